@@ -1,0 +1,3 @@
+"""A desktop workbench for railway dispatchers and timetable planners."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,12 @@
+"""Files that ship with the product."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel holds the resources inside the package; a checkout holds them beside it.
+RESOURCES = _PACKAGE / "resources"
+if not RESOURCES.is_dir():
+    RESOURCES = _PACKAGE.parent / "resources"
+
+EXAMPLE = RESOURCES / "examples" / "wend-valley.railgui"
+ICON = RESOURCES / "icons" / "railgui.svg"

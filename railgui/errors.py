@@ -1,0 +1,8 @@
+"""The one error that is the user's to mend."""
+
+
+class InputError(ValueError):
+    """A file, a typed value or a request cannot be used. The message names the place and cause.
+
+    The window and the command line show it as it is, without a traceback.
+    """

@@ -1,0 +1,220 @@
+"""Reading a project file."""
+
+import codecs
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec.structs import asdict
+
+from railgui.errors import InputError
+from railgui.formats import project_schema as schema
+from railgui.i18n import tr
+from railgui.model.calls import Calls, TimeOrderError
+from railgui.model.category import Category, Dash, Stock
+from railgui.model.clock import parse_days, parse_time
+from railgui.model.closure import Closure, SlowOrder
+from railgui.model.network import Block, Line, Network, Section, Station, Track
+from railgui.model.project import Project, Scenario
+from railgui.model.train import Delay, Link, LinkKind, Train
+from railgui.model.validation import validate, within
+
+_time = lru_cache(maxsize=1 << 18)(parse_time)
+
+
+def read_project(path: Path) -> Project:
+    with within(path.name):
+        try:
+            content = path.read_bytes()
+        except OSError as error:
+            raise InputError(error.strerror or str(error)) from error
+        return decode_project(content)
+
+
+def decode_project(content: bytes) -> Project:
+    return validate(_Reader(_parse(content)).project())
+
+
+def _parse(content: bytes) -> schema.File:
+    try:
+        # Editors on Windows add a mark, or save as UTF-16.
+        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            content = content.decode("utf-16").encode()
+        content = content.removeprefix(codecs.BOM_UTF8)
+        _check_version(msgspec.json.decode(content, type=schema.Envelope))
+        return msgspec.json.decode(content, type=schema.File)
+    except UnicodeError:
+        raise InputError(tr("The file is not UTF-8 text")) from None
+    except RecursionError:
+        raise InputError(tr("The file is nested far too deeply")) from None
+    except msgspec.ValidationError as error:
+        raise InputError(tr("The file has a wrong value: {cause}", cause=error)) from None
+    except msgspec.DecodeError as error:
+        byte = re.search(r"\(byte (\d+)\)", str(error))
+        line = content.count(b"\n", 0, int(byte[1]) if byte else None) + 1
+        message = "The file is damaged at line {line}: {cause}"
+        if not byte:
+            message = "The file is cut short at line {line}"
+        raise InputError(tr(message, line=line, cause=error)) from None
+
+
+def _check_version(envelope: schema.Envelope) -> None:
+    if envelope.format != schema.FORMAT or envelope.version < 1:
+        raise InputError(tr("This is not a railgui project"))
+    if envelope.version > schema.VERSION:
+        raise InputError(
+            tr(
+                "A newer railgui saved this file in format {found}, and this one reads up to "
+                "format {known}. Upgrade railgui to open it",
+                found=envelope.version,
+                known=schema.VERSION,
+            )
+        )
+
+
+def _fields(record: schema.Record, **given: Any) -> dict[str, Any]:
+    return asdict(record) | given
+
+
+class _StationIds(dict[str, int]):
+    def __missing__(self, name: str) -> int:
+        raise InputError(tr('Unknown station "{name}"', name=name))
+
+
+class _Reader:
+    def __init__(self, file: schema.File) -> None:
+        self.file = file
+        self.ids = _StationIds((station.name, station.id) for station in file.stations)
+
+    def project(self) -> Project:
+        file = self.file
+        if not file.scenarios:
+            raise InputError(tr("The file has no scenario"))
+        network = Network(
+            tuple(map(self.station, file.stations)),
+            tuple(map(self.section, file.sections)),
+            tuple(map(self.line, file.lines)),
+        )
+        base = self.scenario(file.scenarios[0], {})
+        return Project(
+            name=file.name,
+            network=network,
+            categories=tuple(map(self.category, file.categories)),
+            stock=tuple(Stock(**_fields(stock)) for stock in file.stock),
+            scenarios=(base, *(self.scenario(other, base.trains) for other in file.scenarios[1:])),
+            active=file.active,
+            repeats=file.repeats,
+            weekday=file.weekday,
+            date=file.date,
+            now=None if file.now is None else _time(file.now),
+            notes=file.notes,
+        )
+
+    def station(self, record: schema.Station) -> Station:
+        with within(tr("Station {name}", name=record.name)):
+            tracks = tuple(Track(**_fields(track)) for track in record.named_tracks)
+            assumed = frozenset(record.assumed)
+            return Station(**_fields(record, named_tracks=tracks, assumed=assumed))
+
+    def section(self, record: schema.Section) -> Section:
+        with within(tr("Section {a}–{b}", a=record.a, b=record.b)):
+            return Section(
+                **_fields(
+                    record,
+                    a=self.ids[record.a],
+                    b=self.ids[record.b],
+                    block=Block(record.block),
+                    assumed=frozenset(record.assumed),
+                )
+            )
+
+    def line(self, record: schema.Line) -> Line:
+        with within(tr("Line {name}", name=record.name)):
+            return Line(**_fields(record, stations=tuple(self.ids[s] for s in record.stations)))
+
+    def category(self, record: schema.Category) -> Category:
+        ids = self.ids
+        with within(tr("Category {name}", name=record.name)):
+            return Category(
+                **_fields(
+                    record,
+                    dash=Dash(record.dash),
+                    running_s={(ids[a], ids[b]): seconds for a, b, seconds in record.running_s},
+                    stops={ids[station]: seconds for station, seconds in record.stops},
+                )
+            )
+
+    def scenario(self, record: schema.Scenario, base: Mapping[int, Train]) -> Scenario:
+        trains: dict[int, Train] = {}
+        for entry in record.trains:
+            train = base.get(entry) if isinstance(entry, int) else self.train(entry)
+            if train is None:
+                raise InputError(tr("The base scenario has no train with id {id}", id=entry))
+            if trains.setdefault(train.id, train) is not train:
+                raise InputError(tr("Two trains have the id {id}", id=train.id))
+        ids = {train.number: key for key, train in trains.items()}
+        return Scenario(
+            record.name,
+            trains,
+            tuple(self.link(link, ids) for link in record.links),
+            tuple(Closure(**self.restriction(closure)) for closure in record.closures),
+            tuple(SlowOrder(**self.restriction(order)) for order in record.slow_orders),
+        )
+
+    def train(self, record: schema.Train) -> Train:
+        with within(tr("Train {number}", number=record.number)):
+            return Train(
+                **_fields(
+                    record,
+                    due=None if record.due is None else _time(record.due),
+                    days=parse_days(record.days),
+                    delays=tuple(Delay(d.call, d.seconds, d.repeats) for d in record.delays),
+                    calls=self.calls(record.calls),
+                )
+            )
+
+    def calls(self, records: tuple[schema.Call, ...]) -> Calls:
+        ids = self.ids
+        rows = [
+            (
+                ids[call.at],
+                _time(call.arr),
+                _time(call.dep or call.arr),
+                call.stop,
+                call.estimated,
+                call.least_dwell_s,
+                call.least_run_s,
+                call.section_track,
+            )
+            for call in records
+        ]
+        try:
+            return Calls.from_table(np.array(rows, np.int64), [call.track for call in records])
+        except OverflowError:
+            raise InputError(tr("A call holds a number that is far too large")) from None
+        except TimeOrderError as error:
+            raise InputError(f"{records[error.position].at}: {error}") from None
+
+    def link(self, record: schema.Link, trains: Mapping[str, int]) -> Link:
+        with within(tr("Link {first} to {second}", first=record.first, second=record.second)):
+            for number in (record.first, record.second):
+                if number not in trains:
+                    raise InputError(tr('Unknown train "{number}"', number=number))
+            return Link(
+                **_fields(
+                    record,
+                    first=trains[record.first],
+                    second=trains[record.second],
+                    station=self.ids[record.station],
+                    kind=LinkKind(record.kind),
+                )
+            )
+
+    def restriction(self, record: schema.Restriction) -> dict[str, Any]:
+        with within(f"{record.a}–{record.b} {record.start}"):
+            a, b = self.ids[record.a], self.ids[record.b]
+            return _fields(record, a=a, b=b, start=_time(record.start), end=_time(record.end))

@@ -1,0 +1,169 @@
+"""The shape of a project file. It stands apart from the model, which is free to change.
+
+Stations and trains are referred to by name and number, and times are HH:MM:SS, so that a
+difference between two files can be read. Fields at their default are left out.
+"""
+
+import datetime
+from typing import Literal
+
+from msgspec import Struct
+
+FORMAT = "railgui"
+VERSION = 1
+
+
+class Envelope(Struct):
+    """What every version of the file has."""
+
+    format: str = ""
+    version: int = 0
+
+
+class Record(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
+    pass
+
+
+class Track(Record):
+    name: str
+    length_m: float | None = None
+
+
+class Station(Record):
+    id: int
+    name: str
+    tracks: int | None = None
+    clearance_s: int = 60
+    arrival_gap_s: int = 0
+    named_tracks: tuple[Track, ...] = ()
+    latitude: float | None = None
+    longitude: float | None = None
+    assumed: tuple[str, ...] = ()
+
+
+class Section(Record, rename={"a": "from", "b": "to"}):
+    a: str
+    b: str
+    km: float
+    tracks: int = 2
+    block: Literal["headway", "absolute", "distance"] = "headway"
+    headway_s: int = 180
+    min_distance_m: int = 0
+    speed_kmh: float | None = None
+    max_mass_t: float | None = None
+    assumed: tuple[str, ...] = ()
+
+
+class Line(Record):
+    name: str
+    stations: tuple[str, ...]
+    start_km: float = 0.0
+
+
+class Stock(Record):
+    name: str
+    length_m: float = 0.0
+    mass_t: float = 0.0
+    braking_m: int = 0
+
+
+class Category(Record):
+    name: str
+    colour: str
+    width: float = 1.0
+    dash: Literal["solid", "dash-dot", "dot"] = "solid"
+    weight: float = 1.0
+    speed_kmh: float | None = None
+    start_s: int = 0
+    brake_s: int = 0
+    stock: str | None = None
+    running_s: tuple[tuple[str, str, int], ...] = ()
+    stops: tuple[tuple[str, int], ...] = ()
+
+
+class Call(Record):
+    at: str
+    arr: str
+    dep: str | None = None  # the same as `arr`
+    stop: bool = False
+    estimated: bool = False
+    least_dwell_s: int = 0
+    least_run_s: int = 0
+    section_track: int = 0
+    track: str = ""
+
+
+class Delay(Record):
+    call: int
+    seconds: int
+    repeats: bool = False
+
+
+class Train(Record, kw_only=True):
+    id: int
+    number: str
+    category: str
+    weight: float = 1.0
+    due: str | None = None
+    days: str = "daily"
+    stock: str | None = None
+    locked: bool = False
+    cancelled: bool = False
+    one_off: bool = False
+    delays: tuple[Delay, ...] = ()
+    calls: tuple[Call, ...]
+
+
+class Link(Record):
+    first: str
+    second: str
+    station: str
+    least_s: int = 0
+    kind: Literal["working", "connection"] = "working"
+    days_later: int = 0
+
+
+class Restriction(Record, rename={"a": "from", "b": "to"}):
+    a: str
+    b: str
+    start: str
+    end: str
+    repeats: bool = False
+    note: str = ""
+
+
+class Closure(Restriction, rename={"a": "from", "b": "to"}):
+    count: int | None = None
+    names: tuple[str, ...] = ()
+
+
+class SlowOrder(Restriction, kw_only=True, rename={"a": "from", "b": "to"}):
+    speed_kmh: float
+
+
+class Scenario(Record):
+    """After the base, a train that is the same as there is written as its id alone."""
+
+    name: str
+    trains: tuple[Train | int, ...] = ()
+    links: tuple[Link, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    slow_orders: tuple[SlowOrder, ...] = ()
+
+
+class File(Record, kw_only=True):
+    format: str
+    version: int
+    name: str = ""
+    repeats: bool = True
+    weekday: int | None = None
+    date: datetime.date | None = None
+    now: str | None = None
+    active: int = 0
+    notes: tuple[str, ...] = ()
+    stations: tuple[Station, ...] = ()
+    sections: tuple[Section, ...] = ()
+    lines: tuple[Line, ...] = ()
+    stock: tuple[Stock, ...] = ()
+    categories: tuple[Category, ...] = ()
+    scenarios: tuple[Scenario, ...]

@@ -1,0 +1,1 @@
+"""Edits: pure functions from one project to the next. They raise InputError to refuse."""

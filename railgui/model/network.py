@@ -1,0 +1,253 @@
+"""Stations, the sections between them, and the lines that graphs show."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from enum import StrEnum
+from functools import cached_property
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.clock import HOUR
+from railgui.model.values import Ints, require_name, require_range
+
+DEFAULT_HEADWAY_S = 180
+DEFAULT_CLEARANCE_S = 60
+LONGEST_SPACING_S = 2 * HOUR
+
+
+class Block(StrEnum):
+    """How following trains are kept apart on a section."""
+
+    HEADWAY = "headway"
+    ABSOLUTE = "absolute"
+    DISTANCE = "distance"
+
+
+@dataclass(frozen=True)
+class Track:
+    """A station track that has a name."""
+
+    name: str
+    length_m: float | None = None
+
+    def __post_init__(self) -> None:
+        require_name("A track's name", self.name)
+        require_range("A track's length in metres", self.length_m, 1, 100_000)
+
+
+@dataclass(frozen=True)
+class Station:
+    """`tracks` is None where unknown, which sets no limit.
+
+    `assumed` names the fields that an import had to guess.
+    """
+
+    id: int
+    name: str
+    tracks: int | None = None
+    clearance_s: int = DEFAULT_CLEARANCE_S
+    arrival_gap_s: int = 0
+    named_tracks: tuple[Track, ...] = ()
+    latitude: float | None = None
+    longitude: float | None = None
+    assumed: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        require_name("A station's name", self.name)
+        require_range("A station's id", self.id, 0, 2**31 - 1)
+        require_range("A station's number of tracks", self.tracks, 1, 200)
+        require_range("The clearance in seconds", self.clearance_s, 0, LONGEST_SPACING_S)
+        require_range("The arrival gap in seconds", self.arrival_gap_s, 0, LONGEST_SPACING_S)
+        require_range("The latitude", self.latitude, -90, 90)
+        require_range("The longitude", self.longitude, -180, 180)
+        if len({track.name for track in self.named_tracks}) < len(self.named_tracks):
+            raise InputError(tr("{name} has two tracks of the same name", name=self.name))
+
+    @property
+    def track_names(self) -> tuple[str, ...]:
+        """The named tracks, then plain numbers for those that have no name."""
+        names = [track.name for track in self.named_tracks]
+        count = self.tracks or 0
+        numbers = [str(n) for n in range(1, count + len(names) + 1) if str(n) not in names]
+        return (*names, *numbers[: max(0, count - len(names))])
+
+
+@dataclass(frozen=True)
+class Section:
+    """The track between two stations. "Forward" is from `a` to `b`."""
+
+    a: int
+    b: int
+    km: float
+    tracks: int = 2
+    block: Block = Block.HEADWAY
+    headway_s: int = DEFAULT_HEADWAY_S
+    min_distance_m: int = 0
+    speed_kmh: float | None = None
+    max_mass_t: float | None = None
+    assumed: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        if self.a == self.b:
+            raise InputError(tr("A section needs two different stations"))
+        require_range("A section's length in km", self.km, 0.001, 10_000)
+        require_range("A section's number of tracks", self.tracks, 1, 12)
+        require_range("The headway in seconds", self.headway_s, 0, LONGEST_SPACING_S)
+        require_range("The least distance in metres", self.min_distance_m, 0, 100_000)
+        require_range("The speed in km/h", self.speed_kmh, 1, 1000)
+        require_range("The greatest weight in tonnes", self.max_mass_t, 1, 200_000)
+
+    def own_tracks(self, forward: bool) -> tuple[int, ...]:
+        """Odd tracks run forward and even ones back. An odd one left over serves both ways."""
+        paired = self.tracks - self.tracks % 2
+        return (*range(1 if forward else 2, paired + 1, 2), *range(paired + 1, self.tracks + 1))
+
+
+@dataclass(frozen=True)
+class Line:
+    """A named path through the network. It may end where it began."""
+
+    name: str
+    stations: tuple[int, ...]
+    start_km: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_name("A line's name", self.name)
+        require_range("A line's first kilometre", self.start_km, -100_000, 100_000)
+        steps = {frozenset(step) for step in pairwise(self.stations)}
+        if not steps:
+            raise InputError(tr("Line {name} needs at least two stations", name=self.name))
+        if len(steps) < len(self.stations) - 1:
+            raise InputError(tr("Line {name} runs over a section twice", name=self.name))
+
+
+@dataclass(frozen=True)
+class Network:
+    stations: tuple[Station, ...] = ()
+    sections: tuple[Section, ...] = ()
+    lines: tuple[Line, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_unique("There is already a station {name}", [s.name for s in self.stations])
+        require_unique("Two stations have the id {name}", [str(s.id) for s in self.stations])
+        require_unique("There is already a line {name}", [line.name for line in self.lines])
+        for index, section in enumerate(self.sections):
+            name = self.section_name(section.a, section.b)
+            if self._section_indices[section.a, section.b] != index:
+                raise InputError(tr("There is already a section {name}", name=name))
+        for line in self.lines:
+            self.lengths_km(line.stations)
+
+    def station(self, station_id: int) -> Station:
+        return self.stations[self.station_index(station_id)]
+
+    def station_index(self, station_id: int) -> int:
+        try:
+            return self._station_indices[station_id]
+        except KeyError:
+            raise InputError(tr("There is no station with id {id}", id=station_id)) from None
+
+    def has_station(self, station_id: int) -> bool:
+        return station_id in self._station_indices
+
+    def name(self, station_id: int) -> str:
+        return self.station(station_id).name
+
+    def find_station(self, name: str) -> Station:
+        """The station that a person means, whatever their letter case."""
+        if name in self._stations_by_name:
+            return self._stations_by_name[name]
+        wanted = name.strip().casefold()
+        matches = [s for s in self.stations if s.name.casefold() == wanted]
+        if len(matches) == 1:
+            return matches[0]
+        names = list(self._stations_by_name)
+        near = [n for n in names if wanted in n.casefold()] or get_close_matches(name, names, 3)
+        message = tr('Unknown station "{name}"', name=name)
+        if near and wanted:
+            message += tr("; the nearest names are {names}", names=listing(near, 4))
+        raise InputError(message)
+
+    def joins(self, a: int, b: int) -> bool:
+        return (a, b) in self._section_indices
+
+    def section(self, a: int, b: int) -> Section:
+        """The section between two stations, given in either order."""
+        return self.sections[self.section_index(a, b)]
+
+    def section_index(self, a: int, b: int) -> int:
+        try:
+            return self._section_indices[a, b]
+        except KeyError:
+            raise InputError(
+                tr("No section joins {a} and {b}", a=self.name(a), b=self.name(b))
+            ) from None
+
+    def section_name(self, a: int, b: int) -> str:
+        return f"{self.name(a)}–{self.name(b)}"
+
+    def neighbours(self, station_id: int) -> list[int]:
+        return [b for a, b in self._section_indices if a == station_id]
+
+    def lengths_km(self, route: Sequence[int]) -> list[float]:
+        return [self.section(a, b).km for a, b in pairwise(route)]
+
+    def kilometres(self, line: Line) -> list[float]:
+        """The kilometre of each station of a line."""
+        lengths = self.lengths_km(line.stations)
+        return [round(km, 6) for km in accumulate(lengths, initial=line.start_km)]
+
+    def line(self, name: str) -> Line | None:
+        return next((line for line in self.lines if line.name == name), None)
+
+    def station_indices(self, ids: Ints) -> Ints:
+        """`station_index` for many stations; -1 where there is none."""
+        return _look_up(*self._station_table, ids)
+
+    def section_indices(self, a: Ints, b: Ints) -> Ints:
+        """`section_index` for many pairs of stations; -1 where there is none."""
+        return _look_up(*self._section_table, a << 32 | b)
+
+    @cached_property
+    def _station_indices(self) -> dict[int, int]:
+        return {station.id: index for index, station in enumerate(self.stations)}
+
+    @cached_property
+    def _stations_by_name(self) -> dict[str, Station]:
+        return {station.name: station for station in self.stations}
+
+    @cached_property
+    def _section_indices(self) -> dict[tuple[int, int], int]:
+        pairs = enumerate((section.a, section.b) for section in self.sections)
+        return {key: index for index, pair in pairs for key in (pair, (pair[1], pair[0]))}
+
+    @cached_property
+    def _station_table(self) -> tuple[Ints, Ints]:
+        return _table(self._station_indices)
+
+    @cached_property
+    def _section_table(self) -> tuple[Ints, Ints]:
+        return _table({a << 32 | b: index for (a, b), index in self._section_indices.items()})
+
+
+def require_unique(message: str, names: Sequence[str]) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise InputError(tr(message, name=name))
+        seen.add(name)
+
+
+def _table(mapping: dict[int, int]) -> tuple[Ints, Ints]:
+    # The last row catches every key that is too large, so a search never runs off the end.
+    rows = np.array([*sorted(mapping.items()), (2**63 - 1, -1)], np.int64)
+    return rows[:, 0].copy(), rows[:, 1].copy()
+
+
+def _look_up(keys: Ints, values: Ints, wanted: Ints) -> Ints:
+    at = keys.searchsorted(wanted)
+    return np.where(keys[at] == wanted, values[at], -1)

@@ -1,0 +1,130 @@
+"""The project: one railway, and the timetable that runs on it."""
+
+import datetime
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.category import Category, Stock
+from railgui.model.closure import Closure, SlowOrder
+from railgui.model.network import Network
+from railgui.model.train import Link, Train
+
+NO_STOCK = Stock("unknown")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One version of the timetable. All scenarios of a project share its network and categories."""
+
+    name: str
+    trains: Mapping[int, Train] = field(default_factory=dict)
+    links: tuple[Link, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    slow_orders: tuple[SlowOrder, ...] = ()
+
+
+@dataclass(frozen=True)
+class Project:
+    """`scenarios[0]` is the base, and `scenarios[active]` the one that is shown and edited.
+
+    `weekday` is the day shown (0 is Monday), or None for all days at once. The timetable
+    `repeats` daily unless that is switched off. `date` is the day taken from a dated source, and
+    `notes` is what its import had to report.
+    """
+
+    name: str = ""
+    network: Network = field(default_factory=Network)
+    categories: tuple[Category, ...] = ()
+    stock: tuple[Stock, ...] = ()
+    scenarios: tuple[Scenario, ...] = (Scenario("Base"),)
+    active: int = 0
+    repeats: bool = True
+    weekday: int | None = None
+    date: datetime.date | None = None
+    now: int | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.scenarios[self.active]
+
+    @property
+    def trains(self) -> Mapping[int, Train]:
+        return self.scenario.trains
+
+    @property
+    def links(self) -> tuple[Link, ...]:
+        return self.scenario.links
+
+    @property
+    def closures(self) -> tuple[Closure, ...]:
+        return self.scenario.closures
+
+    @property
+    def slow_orders(self) -> tuple[SlowOrder, ...]:
+        return self.scenario.slow_orders
+
+    def with_scenario(self, scenario: Scenario) -> "Project":
+        """Put `scenario` in the place of the active one."""
+        before, after = self.scenarios[: self.active], self.scenarios[self.active + 1 :]
+        return replace(self, scenarios=(*before, scenario, *after))
+
+    def with_trains(self, trains: Iterable[Train]) -> "Project":
+        """Add trains, or replace those with the same ids. Nothing is checked."""
+        merged = {**self.trains, **{train.id: train for train in trains}}
+        return self.with_scenario(replace(self.scenario, trains=merged))
+
+    def category(self, name: str) -> Category:
+        try:
+            return self._categories[name]
+        except KeyError:
+            raise InputError(tr('Unknown category "{name}"', name=name)) from None
+
+    def stock_named(self, name: str | None) -> Stock:
+        try:
+            return NO_STOCK if name is None else self._stock[name]
+        except KeyError:
+            raise InputError(tr('Unknown rolling stock "{name}"', name=name)) from None
+
+    def stock_of(self, train: Train) -> Stock:
+        return self.stock_named(train.stock or self.category(train.category).stock)
+
+    def find_train(self, number: str) -> Train:
+        for train in self.trains.values():
+            if train.number == number.strip():
+                return train
+        raise InputError(tr('Unknown train "{number}"', number=number))
+
+    def next_train_id(self) -> int:
+        """An id that no scenario uses, so that comparing them never pairs unrelated trains."""
+        return 1 + max(max(scenario.trains, default=0) for scenario in self.scenarios)
+
+    @cached_property
+    def _categories(self) -> dict[str, Category]:
+        return {category.name: category for category in self.categories}
+
+    @cached_property
+    def _stock(self) -> dict[str, Stock]:
+        return {stock.name: stock for stock in self.stock}
+
+
+def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[int]:
+    """The ids of the trains that were added, removed or replaced."""
+    if old is new:
+        return set()
+    find = old.get
+    return {key for key, train in new.items() if find(key) is not train} | (old.keys() - new.keys())
+
+
+def same_setting(old: Project, new: Project) -> bool:
+    """Whether the railway and the day are the same, whatever became of the timetable."""
+    return (old.network, old.categories, old.stock, old.repeats, old.weekday) == (
+        new.network,
+        new.categories,
+        new.stock,
+        new.repeats,
+        new.weekday,
+    )

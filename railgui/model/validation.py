@@ -1,0 +1,92 @@
+"""Checks that the parts of a project fit together. Each part checks its own values."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.calls import Column
+from railgui.model.clock import LATEST
+from railgui.model.closure import Closure, Restriction
+from railgui.model.network import Network, require_unique
+from railgui.model.project import Project, Scenario
+from railgui.model.train import Link, Train
+from railgui.model.values import require_name, require_range
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put `place` in front of the message of any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from error
+
+
+def validate(project: Project) -> Project:
+    """Return the project, or raise InputError on the first reference that does not hold."""
+    require_range("The active scenario", project.active, 0, len(project.scenarios) - 1)
+    require_range("The weekday", project.weekday, 0, 6)
+    require_range("The present time in seconds", project.now, 0, LATEST)
+    require_unique("There is already a category {name}", [c.name for c in project.categories])
+    require_unique("There is already rolling stock {name}", [s.name for s in project.stock])
+    require_unique("There is already a scenario {name}", [s.name for s in project.scenarios])
+    for category in project.categories:
+        with within(tr("Category {name}", name=category.name)):
+            project.stock_named(category.stock)
+            for step in category.running_s:
+                project.network.section(*step)
+            for station in category.stops:
+                project.network.station(station)
+    for scenario in project.scenarios:
+        _validate_scenario(project, scenario)
+    return project
+
+
+def _validate_scenario(project: Project, scenario: Scenario) -> None:
+    require_name("A scenario's name", scenario.name)
+    require_unique("There is already a train {name}", [t.number for t in scenario.trains.values()])
+    for train in scenario.trains.values():
+        validate_train(project, train)
+    for link in scenario.links:
+        validate_link(project.network, scenario, link)
+    for restriction in (*scenario.closures, *scenario.slow_orders):
+        validate_restriction(project.network, restriction)
+
+
+def validate_train(project: Project, train: Train) -> None:
+    try:
+        project.category(train.category)
+        project.stock_of(train)
+        stations = train.calls.table[:, Column.STATION].astype(np.int64)
+        if project.network.section_indices(stations[:-1], stations[1:]).min() < 0:
+            project.network.lengths_km(train.calls.stations)
+    except InputError as error:
+        raise InputError(tr("Train {number}: {cause}", number=train.number, cause=error)) from error
+
+
+def validate_link(network: Network, scenario: Scenario, link: Link) -> None:
+    if link.first not in scenario.trains or link.second not in scenario.trains:
+        raise InputError(tr("A link names a train that does not exist"))
+    first, second = scenario.trains[link.first], scenario.trains[link.second]
+    if link.positions(first, second) is None:
+        raise InputError(
+            tr(
+                "A link needs {first} to arrive at {station} and {second} to leave from there",
+                first=first.number,
+                second=second.number,
+                station=network.name(link.station),
+            )
+        )
+
+
+def validate_restriction(network: Network, restriction: Restriction) -> None:
+    place = restriction.place(network)
+    if restriction.at_station:
+        return
+    tracks = network.section(restriction.a, restriction.b).tracks
+    for name in restriction.names if isinstance(restriction, Closure) else ():
+        if name not in map(str, range(1, tracks + 1)):
+            raise InputError(tr("{place} has no track {name}", place=place, name=name))
