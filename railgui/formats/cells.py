@@ -1,0 +1,93 @@
+"""What a cell of a CSV file or a workbook means."""
+
+import datetime
+import re
+from collections.abc import Iterable
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import DAY, HOUR, LATEST, MINUTE, checked_time, parse_time
+
+Cell = str | int | float | datetime.time | datetime.date | datetime.timedelta
+
+_DECIMAL = re.compile(r"\d{1,5}[.,](\d+)(?:e-\d+)?", re.ASCII | re.IGNORECASE)
+_YES = frozenset(("1", "yes", "y", "true", "x"))
+_NO = frozenset(("0", "no", "n", "false"))
+
+
+def cell_text(cell: Cell) -> str:
+    """The cell as its author typed it: a workbook's 4712.0 is train 4712."""
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell)
+
+
+def cell_time(cell: Cell, *, fractions: bool = False) -> int:
+    """A time in any of a spreadsheet's forms. `fractions` makes 0.25 six o'clock, not 0:25."""
+    match cell:
+        case str():
+            if ":" not in cell and _is_fraction(cell, fractions):
+                return _fraction_time(float(cell.replace(",", ".")))
+            return parse_time(cell)
+        case datetime.timedelta():
+            return checked_time(round(cell.total_seconds()))
+        case datetime.datetime():
+            return checked_time(_days_shown(cell) * DAY + cell_time(cell.time()))
+        case datetime.date() if _days_shown(cell):
+            return checked_time(_days_shown(cell) * DAY)
+        case datetime.time():
+            seconds = cell.second + round(cell.microsecond / 1e6)
+            return cell.hour * HOUR + cell.minute * MINUTE + seconds
+        case int() | float() if 0 <= cell < 2:
+            return _fraction_time(cell)
+    return cell_time(cell_text(cell), fractions=fractions)
+
+
+def has_fractions(cells: Iterable[Cell]) -> bool:
+    """Whether times are written as parts of a day, as a spreadsheet does with no format set."""
+    texts = map(cell_text, cells)
+    return any(":" not in text and _is_fraction(text, False) for text in texts)
+
+
+def _is_fraction(text: str, fractions: bool) -> bool:
+    decimal = _DECIMAL.fullmatch(text.strip())
+    return decimal is not None and (fractions or len(decimal[1]) > 2)
+
+
+def _fraction_time(days: float) -> int:
+    # A larger number is a date with a time, of which only the time is wanted.
+    return round((days % 1 if days * DAY > LATEST else days) * DAY)
+
+
+def _days_shown(date: datetime.date) -> int:
+    """A spreadsheet holds 25:10 as ten past one on 1 January 1900."""
+    return date.timetuple().tm_yday if date.year == 1900 else 0
+
+
+def parse_flag(text: str) -> bool:
+    if text.lower() not in _YES | _NO:
+        raise InputError(tr('"{text}" is neither yes nor no', text=text))
+    return text.lower() in _YES
+
+
+def parse_date(text: str) -> datetime.date:
+    try:
+        return datetime.datetime.fromisoformat(text).date()
+    except ValueError:
+        raise InputError(tr('"{text}" is not a date; write 2025-10-17', text=text)) from None
+
+
+def unwrapped(times: Iterable[int]) -> list[int]:
+    """Let a clock run on past midnight: a step back of more than 12 hours is the next day."""
+    result: list[int] = []
+    days = 0
+    for time in times:
+        if time < DAY:
+            time += days * DAY
+        if result and result[-1] - time > DAY // 2 and time // DAY <= result[-1] // DAY:
+            time += DAY
+        days = time // DAY
+        result.append(time)
+    return result

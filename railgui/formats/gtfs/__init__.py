@@ -1,0 +1,7 @@
+"""GTFS schedule feeds."""
+
+from railgui.formats.gtfs.feed import recognises
+from railgui.formats.gtfs.reader import read
+from railgui.formats.gtfs.survey import Route, Survey, survey
+
+__all__ = ["Route", "Survey", "read", "recognises", "survey"]

@@ -1,0 +1,49 @@
+"""The files of a feed."""
+
+from railgui.errors import InputError
+from railgui.formats.source import Source
+from railgui.formats.table import RowFilter, Table, read_csv
+from railgui.formats.text import Decoder
+from railgui.i18n import listing, tr
+
+_REQUIRED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
+_CALENDARS = ("calendar.txt", "calendar_dates.txt")
+
+
+def recognises(source: Source) -> bool:
+    return bool(source.folder_with(_marks(source)))
+
+
+def _marks(source: Source) -> tuple[str, ...]:
+    """The names that mark a feed's folder. Any .txt that lies among them stands for the feed."""
+    beside = (source.path.with_name(name) for name in _REQUIRED)
+    if source.path.suffix.lower() == ".txt" and any(path.exists() for path in beside):
+        return (*_REQUIRED, source.name.lower())
+    return _REQUIRED
+
+
+class Feed:
+    """`notes` gathers the import report."""
+
+    def __init__(self, source: Source) -> None:
+        self.name = source.name
+        self.notes: list[str] = []
+        self._files = source.folder_with(_marks(source))
+        self._decoder = Decoder(self.notes)
+        missing = [name for name in _REQUIRED if name not in self._files]
+        if not any(name in self._files for name in _CALENDARS):
+            missing.append(_CALENDARS[0])
+        if missing:
+            message = "{name}: The GTFS feed lacks {files}"
+            raise InputError(tr(message, name=self.name, files=listing(missing)))
+
+    def table(self, name: str, *required: str, keep: RowFilter | None = None) -> Table:
+        """An optional file that is missing or empty gives a table without rows."""
+        file = self._files.get(name)
+        if file is not None:
+            try:
+                return read_csv(file, required, self._decoder, keep)
+            except InputError:
+                if name in _REQUIRED or file.read().strip(b"\xef\xbb\xbf \r\n"):
+                    raise
+        return Table(name, [], [], [], [])

@@ -1,0 +1,96 @@
+"""Points and shapes on the earth.
+
+A point is x, y and z in kilometres from its centre, which holds at any latitude and across the
+date line. Over the length of a section the chord is as good as the arc.
+"""
+
+import math
+from collections.abc import Collection
+from functools import cached_property
+
+import numpy as np
+
+from railgui.formats.gtfs.feed import Feed
+from railgui.formats.table import Table
+from railgui.model.values import Floats, parse_number
+
+EARTH_RADIUS_KM = 6371.0088
+STEP_KM = 0.05
+_MOST_STEPS = 100_000
+
+
+def points_at(degrees: Floats) -> Floats:
+    """From rows of latitude and longitude."""
+    latitude, longitude = np.radians(degrees).T
+    across = np.cos(latitude)
+    axes = [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
+    return EARTH_RADIUS_KM * np.column_stack(axes)
+
+
+def distance_km(a: Floats, b: Floats) -> float:
+    return math.dist(a.tolist(), b.tolist())
+
+
+class Shape:
+    """The path of a trip, as points at short even steps."""
+
+    def __init__(self, corners: Floats) -> None:
+        self._corners = corners
+        self._legs_km = np.linalg.norm(np.diff(corners, axis=0), axis=1)
+        self._corners_km = np.concatenate([[0], self._legs_km.cumsum()])
+        length = self._corners_km[-1]
+        self.km = np.linspace(0, length, min(int(length / STEP_KM) + 2, _MOST_STEPS))
+
+    @cached_property
+    def points(self) -> Floats:
+        return np.column_stack([np.interp(self.km, self._corners_km, x) for x in self._corners.T])
+
+    @cached_property
+    def follows_track(self) -> bool:
+        """Some feeds only join the stops with straight lines."""
+        return bool(np.median(self._legs_km) < 1)
+
+    def offsets_km(self, points: Floats) -> Floats:
+        """The distance from each of `points` (rows) to each step of the shape (columns)."""
+        own, others = self.points - self.points[0], points - self.points[0]
+        squares = (others**2).sum(1)[:, None] + (own**2).sum(1) - 2 * others @ own.T
+        offsets: Floats = np.sqrt(squares.clip(0))
+        return offsets
+
+    def locate(self, stops: Floats) -> tuple[list[int], list[float]]:
+        """The step of each stop and its distance from there, in order even where a shape loops."""
+        offsets = self.offsets_km(stops)
+        costs = offsets.copy()
+        for row in range(1, len(costs)):
+            costs[row] += np.minimum.accumulate(costs[row - 1])
+        steps = [len(self.km) - 1]
+        for cost in costs[::-1]:
+            steps.append(int(cost[: steps[-1] + 1].argmin()))
+        steps = steps[:0:-1]
+        return steps, offsets[np.arange(len(steps)), steps].tolist()
+
+
+def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Shape]:
+    if not wanted:
+        return {}
+    columns = ("shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
+    table = feed.table("shapes.txt", "shape_id", *columns, keep=("shape_id", wanted.__contains__))
+    latitude, longitude, sequence = (_numbers(table, column) for column in columns)
+    names = sorted(wanted)
+    index = {name: at for at, name in enumerate(names)}
+    owner = np.array(table.required("shape_id", index.__getitem__), np.int64)
+    order = np.lexsort((sequence, owner))
+    points = points_at(np.column_stack([latitude, longitude])[order])
+    parts = np.split(points, owner[order].searchsorted(np.arange(1, len(names))))
+    return {name: Shape(part) for name, part in zip(names, parts, strict=True) if len(part) > 1}
+
+
+def _numbers(table: Table, column: str) -> Floats:
+    """numpy is quicker, and the table's own parsing takes over to name a fault."""
+    try:
+        numbers = np.array(table.cells(column), np.float64)
+        if np.isfinite(numbers).all():
+            return numbers
+    except ValueError:
+        pass
+    return np.array(table.required(column, parse_number))

@@ -1,0 +1,116 @@
+"""One day of a feed as a project."""
+
+import datetime
+from collections.abc import Collection
+from dataclasses import replace
+
+from railgui.errors import InputError
+from railgui.formats.gtfs.categories import route_categories
+from railgui.formats.gtfs.feed import Feed
+from railgui.formats.gtfs.journeys import StopTimes, left_out
+from railgui.formats.gtfs.platforms import with_sound_tracks
+from railgui.formats.gtfs.railway import Railway
+from railgui.formats.gtfs.survey import Survey, Trip
+from railgui.formats.gtfs.trains import day_scenario
+from railgui.formats.inference import single_track_notes, with_assumed_headways
+from railgui.formats.options import ReadOptions
+from railgui.formats.source import Source
+from railgui.i18n import listing, tr
+from railgui.model.network import DEFAULT_HEADWAY_S
+from railgui.model.project import Project
+from railgui.model.validation import validate, within
+
+MOST_TRAINS = 100_000
+
+
+def read(source: Source, options: ReadOptions) -> Project:
+    feed = Feed(source)
+    survey = Survey(feed)
+    routes = survey.choose(options.routes)
+    names = {route.id: route.name for route in routes}
+    date = options.date or survey.busiest(names)
+    _require_trains(survey, date, names)
+
+    trips = _usable_trips(survey, names, feed.notes)
+    stop_times = StopTimes(feed, {trip.id for trip in trips}, survey.trips)
+    services = survey.calendar.running_on(date)
+    found = (stop_times.journey(trip, report=True) for trip in trips if trip.service in services)
+    journeys = list(filter(None, found))
+    if not journeys:
+        message = "{name}: No trip of {date} can be used. {fault}"
+        raise InputError(tr(message, name=feed.name, date=date, fault=feed.notes[-1]))
+
+    railway = Railway(feed, stop_times, trips, names)
+    timed = [(journey.trip, railway.calls(journey)) for journey in journeys]
+    running = {journey.trip.route for journey in journeys}
+    project = Project(
+        name=_operator(feed) or source.title,
+        network=railway.network,
+        categories=route_categories(route for route in routes if route.id in running),
+        scenarios=(day_scenario(timed, names, feed.notes),),
+        date=date,
+    )
+    project = with_assumed_headways(with_sound_tracks(project, feed.notes))
+    notes = [*_choice_notes(survey, options, date), _assumptions(), *railway.notes]
+    notes += [*single_track_notes(project), *feed.notes]
+    with within(feed.name):
+        return validate(replace(project, notes=tuple(notes)))
+
+
+def _require_trains(survey: Survey, date: datetime.date, routes: Collection[str]) -> None:
+    count = survey.trips_on(date, routes)
+    if not count:
+        raise InputError(
+            tr(
+                "{name}: No train of the chosen routes runs on {date}. "
+                "The feed covers {first} to {last}",
+                name=survey.name,
+                date=date,
+                first=survey.first,
+                last=survey.last,
+            )
+        )
+    if count > MOST_TRAINS:
+        message = "{name}: {n} trains run on {date}, which is too many; choose fewer routes"
+        raise InputError(tr(message, name=survey.name, n=count, date=date))
+
+
+def _usable_trips(survey: Survey, routes: Collection[str], notes: list[str]) -> list[Trip]:
+    """The trips of the chosen routes, on whichever day they run."""
+    known = {route.id for route in survey.routes}
+    trips = []
+    for trip in survey.trips.values():
+        if trip.route not in known:
+            notes.append(left_out(trip, tr('routes.txt has no route "{id}"', id=trip.route)))
+        elif trip.route in routes and trip.service not in survey.calendar.services:
+            notes.append(left_out(trip, tr('no calendar has service "{id}"', id=trip.service)))
+        elif trip.route in routes:
+            trips.append(trip)
+    return trips
+
+
+def _operator(feed: Feed) -> str:
+    """The name of the only agency. It is just a title, so a fault in its file stops nothing."""
+    try:
+        names = set(feed.table("agency.txt", "agency_name").texts("agency_name"))
+    except InputError:
+        return ""
+    return names.pop() if len(names) == 1 else ""
+
+
+def _choice_notes(survey: Survey, options: ReadOptions, date: datetime.date) -> list[str]:
+    notes = []
+    if options.date is None:
+        notes.append(tr("The trains are those of {date}, the busiest day.", date=date))
+    others = [route.name for route in survey.routes if route.trips and not route.is_rail]
+    if options.routes is None and others:
+        notes.append(tr("Routes that are not rail are left out: {names}.", names=listing(others)))
+    return notes
+
+
+def _assumptions() -> str:
+    return tr(
+        "GTFS gives no tracks or headways. Every section is assumed to have two tracks, and a "
+        "headway of {n} s or the least that its trains keep.",
+        n=DEFAULT_HEADWAY_S,
+    )

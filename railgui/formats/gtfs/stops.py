@@ -1,0 +1,128 @@
+"""Gathering a feed's stops and platforms into stations."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.formats.gtfs.feed import Feed
+from railgui.formats.gtfs.geometry import distance_km, points_at
+from railgui.formats.table import Table
+from railgui.i18n import listing, tr
+from railgui.model.network import Station
+from railgui.model.values import parse_number, unused_name
+
+# The platforms of a large station lie a few hundred metres apart.
+SAME_STATION_KM = 0.6
+
+_PLATFORM = re.compile(
+    r"[\s,(–-]+(?:(?:platform|track|gleis|voie|spoor|spor|peron|binario|v[ií]a)\s*\d+\w?"
+    r"|platform \w|(?:north|south|east|west|in|out)bound(?: platform)?)\)?$",
+    re.IGNORECASE,
+)
+# Codes such as NB name a direction, which may have many tracks.
+_TRACK = re.compile(r"\w?\d+\w?|[A-Za-z]")
+
+
+class _Place(NamedTuple):
+    """A stop that has no parent."""
+
+    name: str
+    position: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Stops:
+    """`station` and `track` are keyed by stop_id."""
+
+    stations: dict[int, Station]
+    station: dict[str, int]
+    track: dict[str, str]
+
+
+def read_stops(feed: Feed, used: Collection[str]) -> Stops:
+    table = feed.table("stops.txt", "stop_id")
+    rows = {stop: row for row, stop in enumerate(table.texts("stop_id"))}
+    parents, names = table.texts("parent_station"), table.texts("stop_name")
+    positions, codes = _positions(table), table.texts("platform_code")
+    rows_used = {stop: row for stop, row in rows.items() if stop in used}
+    places: defaultdict[_Place, list[str]] = defaultdict(list)
+    for stop, row in rows_used.items():
+        parent = rows.get(parents[row], row)
+        top = rows.get(parents[parent], parent)
+        name = " ".join((names[top] or names[row] or stop).split())
+        places[_Place(name, positions[top] or positions[row])].append(stop)
+    stations: dict[int, Station] = {}
+    station_of: dict[str, int] = {}
+    for number, group in enumerate(_groups(places), 1):
+        stations[number] = _station(number, group)
+        station_of |= {stop: number for place in group for stop in places[place]}
+    tracks = {stop: codes[row] for stop, row in rows_used.items() if _TRACK.fullmatch(codes[row])}
+    return Stops(_told_apart(stations, feed.notes), station_of, tracks)
+
+
+def _positions(table: Table) -> list[tuple[float, float] | None]:
+    """Zero for both is a common way to write "unknown"."""
+    pairs = zip(*(table.values(c, parse_number) for c in ("stop_lat", "stop_lon")), strict=True)
+    return [
+        (lat, lon)
+        if lat is not None
+        and lon is not None
+        and (lat or lon)
+        and abs(lat) <= 90
+        and abs(lon) <= 180
+        else None
+        for lat, lon in pairs
+    ]
+
+
+def _bare_name(place: _Place) -> str:
+    return _PLATFORM.sub("", place.name) or place.name
+
+
+def _groups(places: Collection[_Place]) -> list[list[_Place]]:
+    """Places of the same name that lie together."""
+    by_name: defaultdict[str, list[list[_Place]]] = defaultdict(list)
+    for place in places:
+        groups = by_name[_bare_name(place).casefold()]
+        group = next((g for g in groups if any(_together(place, other) for other in g)), None)
+        if group is None:
+            groups.append([place])
+        else:
+            group.append(place)
+    return [group for groups in by_name.values() for group in groups]
+
+
+def _together(one: _Place, other: _Place) -> bool:
+    if one.position is None or other.position is None:
+        return True
+    return distance_km(*points_at(np.array([one.position, other.position]))) <= SAME_STATION_KM
+
+
+def _station(number: int, group: list[_Place]) -> Station:
+    name = group[0].name if len({place.name for place in group}) == 1 else _bare_name(group[0])
+    known = [place.position for place in group if place.position]
+    if not known:
+        return Station(number, name)
+    latitude, longitude = (round(fmean(values), 6) for values in zip(*known, strict=True))
+    return Station(number, name, latitude=latitude, longitude=longitude)
+
+
+def _told_apart(stations: dict[int, Station], notes: list[str]) -> dict[int, Station]:
+    taken = {station.name for station in stations.values()}
+    seen: set[str] = set()
+    renamed: dict[int, Station] = {}
+    for station in stations.values():
+        if station.name in seen:
+            renamed[station.id] = replace(station, name=unused_name(station.name, taken))
+            taken.add(renamed[station.id].name)
+        seen.add(station.name)
+    if renamed:
+        names = listing([station.name for station in renamed.values()])
+        message = "Stations that share a name but lie far apart have a suffix: {names}."
+        notes.append(tr(message, names=names))
+    return stations | renamed

@@ -1,0 +1,182 @@
+"""What a feed offers, found without reading its large files."""
+
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from railgui.errors import InputError
+from railgui.formats.gtfs.calendar import read_calendar
+from railgui.formats.gtfs.feed import Feed
+from railgui.formats.source import Source
+from railgui.i18n import listing, tr
+from railgui.model.clock import DAY, parse_time
+from railgui.model.values import parse_whole
+
+RAIL_TYPES = frozenset((2, *range(100, 118)))
+
+
+@dataclass(frozen=True)
+class Route:
+    """`trips` counts the route's rows in trips.txt, whichever days they run on."""
+
+    id: str
+    short_name: str
+    long_name: str
+    type: int
+    colour: str
+    trips: int
+
+    @property
+    def name(self) -> str:
+        return self.short_name or self.long_name or self.id
+
+    @property
+    def is_rail(self) -> bool:
+        return self.type in RAIL_TYPES
+
+
+class Trip(NamedTuple):
+    """`starts` holds the departures of a trip that runs at a frequency, and is empty otherwise."""
+
+    id: str
+    route: str
+    service: str
+    number: str
+    block: str
+    shape: str
+    starts: tuple[range, ...]
+    row: int
+
+    @property
+    def runs(self) -> int:
+        return sum(map(len, self.starts)) if self.starts else 1
+
+
+class Survey:
+    """The routes of a feed and the days on which they run. No `route_ids` means the rail routes."""
+
+    def __init__(self, feed: Feed) -> None:
+        self.name = feed.name
+        self.calendar = read_calendar(feed)
+        self.trips = _read_trips(feed)
+        self.routes = _read_routes(feed, self.trips.values())
+        self._runs: Counter[tuple[str, str]] = Counter()
+        for trip in self.trips.values():
+            if trip.service in self.calendar.services:
+                self._runs[trip.route, trip.service] += trip.runs
+        dates = self._trains_by_date({route.id for route in self.routes})
+        if not dates:
+            raise InputError(tr("{name}: No trip of the feed runs on any day", name=self.name))
+        self.first, self.last = min(dates), max(dates)
+
+    def trips_on(self, date: datetime.date, route_ids: Collection[str] | None = None) -> int:
+        """The number of trains that day, counting each run of a trip that has a frequency."""
+        trains = self._trains_by_service(route_ids)
+        return sum(trains[service] for service in self.calendar.running_on(date))
+
+    def busiest(self, route_ids: Collection[str] | None = None) -> datetime.date:
+        """The earliest of the days with the most trains."""
+        dates = self._trains_by_date(route_ids)
+        return max(dates, key=dates.__getitem__, default=self.first)
+
+    def choose(self, wanted: Collection[str] | None) -> list[Route]:
+        """The routes with these ids or names, or else the rail routes."""
+        if wanted is None:
+            chosen = {route for route in self.routes if route.is_rail}
+        else:
+            chosen = {route for name in sorted(wanted) for route in self._named(name)}
+        if not chosen:
+            raise self._choice_error(
+                tr("No rail route" if wanted is None else "No route is chosen")
+            )
+        return [route for route in self.routes if route in chosen]
+
+    def _named(self, name: str) -> list[Route]:
+        key = name.strip().casefold()
+        routes = [route for route in self.routes if route.id == name] or [
+            route
+            for route in self.routes
+            if key and key in map(str.casefold, (route.id, route.short_name, route.long_name))
+        ]
+        if not routes:
+            raise self._choice_error(tr('Unknown route "{name}"', name=name))
+        return routes
+
+    def _choice_error(self, cause: str) -> InputError:
+        names = listing(list(dict.fromkeys(route.name for route in self.routes)), 20)
+        message = "{name}, routes.txt: {cause}; choose among {routes}"
+        return InputError(tr(message, name=self.name, cause=cause, routes=names))
+
+    def _trains_by_date(self, route_ids: Collection[str] | None) -> dict[datetime.date, int]:
+        return self.calendar.trains_by_date(self._trains_by_service(route_ids))
+
+    def _trains_by_service(self, route_ids: Collection[str] | None) -> Counter[str]:
+        wanted = {r.id for r in self.routes if r.is_rail} if route_ids is None else set(route_ids)
+        trains: Counter[str] = Counter()
+        for (route, service), runs in self._runs.items():
+            if route in wanted:
+                trains[service] += runs
+        return trains
+
+
+def survey(source: Source) -> Survey:
+    return Survey(Feed(source))
+
+
+def _read_routes(feed: Feed, trips: Iterable[Trip]) -> tuple[Route, ...]:
+    table = feed.table("routes.txt", "route_id", "route_type")
+    counts = Counter(trip.route for trip in trips)
+    ids = table.required("route_id", str)
+    routes = map(
+        Route,
+        ids,
+        table.texts("route_short_name"),
+        table.texts("route_long_name"),
+        table.required("route_type", parse_whole),
+        table.texts("route_color"),
+        [counts[route] for route in ids],
+    )
+    return tuple({route.id: route for route in routes}.values())
+
+
+def _read_trips(feed: Feed) -> dict[str, Trip]:
+    starts = _read_frequencies(feed)
+    table = feed.table("trips.txt", "route_id", "service_id", "trip_id")
+    ids = table.required("trip_id", str)
+    trips: dict[str, Trip] = {}
+    for trip in map(
+        Trip,
+        ids,
+        table.texts("route_id"),
+        table.texts("service_id"),
+        [name or trip for name, trip in zip(table.texts("trip_short_name"), ids, strict=True)],
+        table.texts("block_id"),
+        table.texts("shape_id"),
+        [tuple(starts.get(trip, ())) for trip in ids],
+        table.numbers,
+    ):
+        first = trips.setdefault(trip.id, trip)
+        if first is not trip and first != trip._replace(row=first.row):
+            message = "trips.txt, row {row} is left out: row {first} has the trip_id {id} too."
+            feed.notes.append(tr(message, row=trip.row, first=first.row, id=trip.id))
+    return trips
+
+
+def _read_frequencies(feed: Feed) -> dict[str, list[range]]:
+    table = feed.table("frequencies.txt", "trip_id", "start_time", "end_time", "headway_secs")
+    starts: defaultdict[str, list[range]] = defaultdict(list)
+    for trip, start, end, headway_s in zip(
+        table.texts("trip_id"),
+        table.required("start_time", parse_time),
+        table.required("end_time", parse_time),
+        table.required("headway_secs", parse_whole),
+        strict=True,
+    ):
+        end += DAY if end < start else 0
+        # A period with no length or no headway is how some feeds write a single run.
+        period = range(start, max(end, start + 1), headway_s if headway_s > 0 else DAY)
+        if period not in starts[trip]:
+            starts[trip].append(period)
+    return starts

@@ -1,0 +1,118 @@
+"""Every format that railgui reads and writes. A new one takes a module and a line here."""
+
+import gc
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from railgui.errors import InputError
+from railgui.formats import gtfs
+from railgui.formats.gtfs import Survey
+from railgui.formats.options import ReadOptions
+from railgui.formats.project_reader import read_project
+from railgui.formats.project_writer import write_project
+from railgui.formats.source import Source
+from railgui.formats.text import unicode_encoding
+from railgui.i18n import tr
+from railgui.model.project import Project
+
+__all__ = ["ReadOptions", "Survey", "is_project_file", "read", "survey", "write"]
+
+PROJECT_ENDING = ".railgui"
+
+
+class Reader(NamedTuple):
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, ReadOptions], Project]
+    survey: Callable[[Source], Survey] | None = None
+
+
+def _is_project(source: Source) -> bool:
+    if source.is_folder or source.is_zip:
+        return False
+    # A damaged project is still one, and its own reader says best what is wrong.
+    if source.path.suffix.lower() == PROJECT_ENDING:
+        return True
+    encoding = unicode_encoding(source.head)
+    if not source.head.decode(encoding, "replace").lstrip().startswith("{"):
+        return False
+    text = source.file.read().decode(encoding, "replace")
+    return re.search(r'"format"\s*:\s*"railgui"', text) is not None
+
+
+# The first that recognises a source reads it.
+READERS = (
+    Reader(_is_project, lambda source, _: read_project(source.path)),
+    Reader(gtfs.recognises, gtfs.read, gtfs.survey),
+)
+
+WRITERS: dict[str, Callable[[Project, Path], None]] = {
+    PROJECT_ENDING: write_project,
+}
+
+
+def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: B008 (it is frozen)
+    """Read any file or folder that railgui knows. The import report is the project's `notes`."""
+    source = Source(path)
+    with _collector_paused():
+        return _reader(source).read(source, options)
+
+
+def survey(path: Path) -> Survey | None:
+    """The routes and days to choose from, or None where the source has no dates."""
+    source = Source(path)
+    look = _reader(source).survey
+    return look(source) if look else None
+
+
+def is_project_file(path: Path) -> bool:
+    try:
+        return _is_project(Source(path))
+    except InputError:
+        return False
+
+
+def write(project: Project, target: str) -> None:
+    """Write in the format that the ending names. A trailing slash means a folder of tables."""
+    ending = "/" if target.endswith(("/", os.sep)) else Path(target).suffix.lower()
+    if ending not in WRITERS:
+        raise InputError(
+            tr(
+                "Cannot tell what to write to {target}. End the name with {endings}, with / for a "
+                "folder of tables, or with .pdf, .svg or .png for the graph",
+                target=target,
+                endings=", ".join(known for known in WRITERS if known != "/"),
+            )
+        )
+    with _collector_paused():
+        WRITERS[ending](project, Path(target))
+
+
+def _reader(source: Source) -> Reader:
+    for reader in READERS:
+        if reader.recognises(source):
+            return reader
+    if not source.head and not source.is_folder:
+        raise InputError(tr("{name} is empty", name=source.name))
+    raise InputError(
+        tr(
+            "{name} is not a railgui project, a GTFS feed, a workbook or a set of tables "
+            "with a timetable.csv",
+            name=source.name,
+        )
+    )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, yet searching them for some takes a third of a large import's time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
