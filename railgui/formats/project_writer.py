@@ -173,7 +173,7 @@ class _Writer:
         )
 
 
-def _copy(source: object, kind: type[R], **given: Any) -> R:
+def _copy(source: object, kind: type[R], /, **given: Any) -> R:
     """Fill a record from the like-named attributes of `source`, except for those `given`."""
     fields = kind.__struct_fields__
     defaults = dict(zip(reversed(fields), reversed(kind.__struct_defaults__), strict=False))

@@ -1,0 +1,109 @@
+"""Moving trains and their times."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from enum import Flag, auto
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.calls import Call, TimeOrderError, interpolated
+from railgui.model.clock import LATEST
+from railgui.model.project import Project
+from railgui.model.train import Train
+
+
+class Side(Flag):
+    """Which of a call's two times is meant."""
+
+    ARRIVAL = auto()
+    DEPARTURE = auto()
+    BOTH = ARRIVAL | DEPARTURE
+
+
+def unlocked(project: Project, train_id: int) -> Train:
+    train = project.trains[train_id]
+    if train.locked:
+        raise InputError(tr("{number} is locked. Unlock it to change it", number=train.number))
+    return train
+
+
+def shift_trains(project: Project, ids: Iterable[int], seconds: int) -> Project:
+    trains = [unlocked(project, train_id) for train_id in ids]
+    if not seconds:
+        return project
+    return project.with_trains(replace(t, calls=t.calls.shifted(seconds)) for t in trains)
+
+
+def shift_range(project: Project, ids: Iterable[int]) -> tuple[int, int]:
+    """The least and the greatest shift that keep all the trains on the clock."""
+    trains = [project.trains[train_id] for train_id in ids]
+    return -min(t.calls.span[0] for t in trains), LATEST - max(t.expected.span[1] for t in trains)
+
+
+def move_time(
+    project: Project, train_id: int, position: int, side: Side, seconds: int, alone: bool = False
+) -> Project:
+    """Move one time and, unless it moves `alone`, all later ones. It stops being an estimate."""
+    train = unlocked(project, train_id)
+    if not seconds:
+        return project
+    calls = list(train.calls)
+    call, side = calls[position], _moving(calls, position, side, alone)
+    arrival = call.arrival + seconds * (Side.ARRIVAL in side)
+    departure = call.departure + seconds * (Side.DEPARTURE in side)
+    stop = call.stop or departure > arrival
+    calls[position] = call._replace(
+        arrival=arrival, departure=departure, stop=stop, estimated=False
+    )
+    if not alone:
+        calls[position + 1 :] = [
+            later._replace(arrival=later.arrival + seconds, departure=later.departure + seconds)
+            for later in calls[position + 1 :]
+        ]
+    return with_calls(project, train, calls)
+
+
+def move_range(train: Train, position: int, side: Side, alone: bool) -> tuple[int, int]:
+    """How far `move_time` can go before a time would overtake its neighbour."""
+    calls = list(train.calls)
+    call, side = calls[position], _moving(calls, position, side, alone)
+    timed = [(i, c) for i, c in enumerate(calls) if not c.estimated or i in (0, len(calls) - 1)]
+    before = max((c.departure for i, c in timed if i < position), default=0)
+    after = min((c.arrival for i, c in timed if i > position), default=LATEST)
+    dwell = call.departure - call.arrival
+    least = before - call.arrival if Side.ARRIVAL in side else -dwell
+    most = LATEST - train.expected.span[1]
+    if alone:
+        most = min(most, after - call.departure if Side.DEPARTURE in side else dwell)
+    return least, most
+
+
+def _moving(calls: Sequence[Call], position: int, side: Side, alone: bool) -> Side:
+    """Both times move at a pass, and at an end of the train that has only one."""
+    call = calls[position]
+    at_end = position in (0, len(calls) - 1)
+    if call.arrival == call.departure and (at_end or (side is Side.ARRIVAL and not call.stop)):
+        return Side.BOTH
+    return Side.BOTH if side is Side.ARRIVAL and not alone else side
+
+
+def replace_call(project: Project, train_id: int, position: int, call: Call) -> Project:
+    """Replace a call. Later times move with its departure."""
+    train = unlocked(project, train_id)
+    calls = list(train.calls)
+    late = call.departure - calls[position].departure
+    calls[position:] = [call] + [
+        later._replace(arrival=later.arrival + late, departure=later.departure + late)
+        for later in calls[position + 1 :]
+    ]
+    return with_calls(project, train, calls)
+
+
+def with_calls(project: Project, train: Train, calls: Sequence[Call]) -> Project:
+    """Give a train new times at the same stations."""
+    try:
+        packed = interpolated(project.network, calls)
+    except TimeOrderError as error:
+        station = project.network.name(calls[error.position].station)
+        raise InputError(f"{station}: {error}") from None
+    return project if packed == train.calls else project.with_trains([replace(train, calls=packed)])

@@ -1,0 +1,1 @@
+"""What a conflict is: the full and the incremental check, and free windows for solvers."""

@@ -1,0 +1,149 @@
+"""The full and the incremental check.
+
+There is one implementation of the rules. The incremental check runs it on the regions that an edit
+touched, and replaces the findings anchored there.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import overload
+
+import numpy as np
+
+from railgui.model.project import Project, changed_trains, same_setting
+from railgui.model.timeline import NOWHERE, Visits
+from railgui.model.values import Flags
+from railgui.rules.conflict import Conflict, describe
+from railgui.rules.findings import Cause, Findings
+from railgui.rules.links import link_findings
+from railgui.rules.regions import Regions
+from railgui.rules.sections import section_findings
+from railgui.rules.stations import station_findings
+from railgui.rules.traffic import Traffic
+
+# Past this share of changed trains, the regions cover most of the day anyway.
+_MOST_CHANGED = 0.05
+
+
+class Check(Sequence[Conflict]):
+    """A project's conflicts in order of time. `marks` also has their copies across midnight."""
+
+    def __init__(self, traffic: Traffic, found: Findings) -> None:
+        self.traffic = traffic
+        self.marks = found.take(found.start.argsort(kind="stable"))
+
+    @property
+    def project(self) -> Project:
+        return self.traffic.project
+
+    @cached_property
+    def findings(self) -> Findings:
+        return self.marks.take(self.marks.distinct())
+
+    @property
+    def possible_count(self) -> int:
+        return int(self.findings.possible.sum())
+
+    @property
+    def certain_count(self) -> int:
+        return len(self) - self.possible_count
+
+    def __len__(self) -> int:
+        return len(self.findings)
+
+    @overload
+    def __getitem__(self, row: int) -> Conflict: ...
+    @overload
+    def __getitem__(self, row: slice) -> list[Conflict]: ...
+    def __getitem__(self, row: int | slice) -> Conflict | list[Conflict]:
+        if isinstance(row, slice):
+            return [self[each] for each in range(len(self))[row]]
+        return describe(self.project, self.findings, row)
+
+    def __iter__(self) -> Iterator[Conflict]:
+        return map(self.__getitem__, range(len(self)))
+
+    def involving(self, train_id: int) -> list[Conflict]:
+        found = self.findings
+        hit = (found.first == train_id) | (found.second == train_id)
+        for row in np.flatnonzero(found.group.astype(bool)):
+            hit[row] = train_id in found.group[row]
+        return [self[row] for row in np.flatnonzero(hit).tolist()]
+
+    def updated(self, project: Project) -> "Check":
+        """The check of `project`, for the price of what differs from this one's."""
+        old = self.project
+        if project is old:
+            return self
+        traffic = self.traffic.updated(project)
+        changed = changed_trains(old.trains, project.trains)
+        if (
+            not same_setting(old, project)
+            or traffic.until != self.traffic.until
+            or len(changed) > max(8, _MOST_CHANGED * len(project.trains))
+        ):
+            return _full(traffic)
+        sections, stations = _touched(self.traffic, traffic, changed)
+
+        def within(found: Findings) -> Flags:
+            where = (found.place, found.start, found.start)
+            inside = np.where(found.on_section, sections.touch(*where), stations.touch(*where))
+            return inside & (found.cause != Cause.LINK)
+
+        stale, links = self.marks.cause == Cause.LINK, project.links
+        if links is old.links:
+            ids = list(changed)
+            stale &= np.isin(self.marks.first, ids) | np.isin(self.marks.second, ids)
+            links = tuple(k for k in links if k.first in changed or k.second in changed)
+        fresh = _find(traffic, sections, stations)
+        parts = [
+            self.marks.take(~(stale | within(self.marks))),
+            fresh.take(within(fresh)),
+            link_findings(project, links),
+        ]
+        return Check(traffic, Findings.joined(parts))
+
+
+def check(project: Project) -> Check:
+    return _full(Traffic(project))
+
+
+def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -> list[Conflict]:
+    """The conflicts of some trains of `project`, links aside. `traffic` is of a similar project."""
+    ids, changed = set(train_ids), traffic.updated(project)
+    nearby = Check(changed, _find(changed, *_touched(changed, changed, ids)))
+    return list(dict.fromkeys(c for train_id in sorted(ids) for c in nearby.involving(train_id)))
+
+
+def _full(traffic: Traffic) -> Check:
+    links = link_findings(traffic.project, traffic.project.links)
+    return Check(traffic, Findings.joined([_find(traffic, None, None), links]))
+
+
+def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) -> Findings:
+    found = Findings.joined(
+        section_findings(traffic, traffic.runs(sections))
+        + station_findings(traffic, traffic.stays(stations))
+    )
+    return found.take((found.end >= 0) & (found.start < traffic.until))
+
+
+def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Regions]:
+    """The regions of sections and of stations in which findings may have come or gone."""
+    rows = Visits.joined([old.visits_of(changed), new.visits_of(changed)])
+    runs = rows.take(rows.section != NOWHERE)
+    # With more than two tracks, one run can move others to another track for hours after it.
+    sections = set(runs.section[new.limits.tracks[runs.section] > 2].tolist())
+    stations: set[int] = set()
+    network = new.project.network
+    for before, after in (
+        (old.project.closures, new.project.closures),
+        (old.project.slow_orders, new.project.slow_orders),
+    ):
+        # Findings name a closure by its position, so one that only moved in the list counts too.
+        for _, item in set(enumerate(before)) ^ set(enumerate(after)) if before != after else ():
+            if item.at_station:
+                stations.add(network.station_index(item.a))
+            else:
+                sections.add(network.section_index(item.a, item.b))
+    return Regions.of(*new.run_extent(runs), sections), Regions.of(*new.stay_extent(rows), stations)

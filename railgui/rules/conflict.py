@@ -1,0 +1,136 @@
+"""A conflict in a dispatcher's words."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from railgui.i18n import listing, tr, tr_count
+from railgui.model.clock import format_duration, format_time
+from railgui.model.closure import Closure
+from railgui.model.project import Project
+from railgui.rules.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
+
+
+class Kind(StrEnum):
+    HEADWAY = "headway"
+    OPPOSING = "opposing"
+    ARRIVAL = "arrival"
+    CAPACITY = "capacity"
+    CLOSURE = "closure"
+    RUNNING = "running"
+    LINK = "link"
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """`stations` are the section's two ends, or the station twice. Times are on the day shown.
+
+    A `possible` conflict rests on an estimated time or an assumed value.
+    """
+
+    kind: Kind
+    train_ids: tuple[int, ...]
+    trains: tuple[str, ...]
+    stations: tuple[int, int]
+    place: str
+    start: int
+    end: int
+    at: int
+    missing_s: int
+    possible: bool
+    message: str
+    closure: Closure | None = None
+
+
+_SENTENCES = {
+    Kind.HEADWAY: {
+        Cause.ENTERS_TOO_SOON: "{b} enters {place} {gap} s after {a}; {needed} s are needed.",
+        Cause.LEAVES_TOO_SOON: "{b} leaves {place} {gap} s after {a}; {needed} s are needed.",
+        Cause.OVERTAKES: "{b} overtakes {a} on the same track of {place}; {missing} s are missing.",
+        Cause.BLOCK_NOT_CLEAR: "{b} enters {place} {gap_words} {a} leaves it; "
+        "{needed} s after are needed.",
+        Cause.TOO_NEAR: "{b} runs within {needed} m of {a} on {place}; {missing} s are missing.",
+    },
+    Kind.OPPOSING: {
+        Cause.HEAD_ON: "{a} and {b} meet head-on on one track of {place}; {missing} s are missing.",
+        Cause.CLEARANCE: "{b} enters {place} {gap} s after the opposing {a} leaves it; "
+        "{needed} s are needed.",
+    },
+    Kind.ARRIVAL: {
+        Cause.ARRIVAL_GAP: "{b} reaches {place} {gap} s after {a}, from another side; "
+        "{needed} s are needed.",
+    },
+    Kind.CAPACITY: {
+        Cause.STATION_FULL: "{trains} are at {place} together; it has room for {needed}.",
+        Cause.DIRECTION_FULL: "{trains} are at {place} together; "
+        "it has room for {needed} in that direction.",
+        Cause.SAME_TRACK: "{b} comes to track {track} at {place} while {a} is still on it.",
+        Cause.TOO_LONG: "{a} is {length:g} m long; track {track} at {place} holds {needed} m.",
+    },
+    Kind.CLOSURE: {
+        Cause.SECTION_CLOSED: "{a} runs on {place} while its track is closed, {period}.",
+        Cause.STATION_CLOSED: "{a} is at {place} while its track is closed, {period}.",
+        Cause.TOO_FEW_OPEN: "A closure leaves {place} room for {needed}, too little for {trains}.",
+    },
+    Kind.RUNNING: {
+        Cause.TOO_FAST: "{a} runs {place} in {gap} s; {needed} s are needed.",
+        Cause.TOO_HEAVY: "{a} weighs {mass:g} t; {place} bears {bears:g} t.",
+        Cause.STOP_TOO_SHORT: "{a} stops at {place} for {gap} s; {needed} s are needed.",
+    },
+    Kind.LINK: {
+        Cause.LINK: "{b} leaves {place} {gap_words} {a} arrives; {needed} s after are needed.",
+    },
+}
+_KINDS = {cause: kind for kind, causes in _SENTENCES.items() for cause in causes}
+
+
+def describe(project: Project, found: Findings, row: int) -> Conflict:
+    network, cause = project.network, Cause(found.cause[row])
+    kind, index = _KINDS[cause], int(found.place[row])
+    if cause <= LAST_ON_SECTION:
+        section = network.sections[index]
+        stations, bears = (section.a, section.b), section.max_mass_t
+        place = network.section_name(*stations)
+    else:
+        station = network.stations[index]
+        stations, bears, place = (station.id, station.id), None, station.name
+    pair = (int(found.first[row]), int(found.second[row]))
+    ids = found.group[row] or tuple(train for train in pair if train != NO_TRAIN)
+    numbers = tuple(project.trains[train].number for train in ids)
+    first = project.trains[pair[0]]
+    missing, needed = int(found.missing[row]), int(found.needed[row])
+    closure = None
+    if cause in (Cause.SECTION_CLOSED, Cause.STATION_CLOSED):
+        closure = project.closures[found.source[row]]
+    stock = project.stock_of(first)
+    message = tr(
+        _SENTENCES[kind][cause],
+        a=numbers[0],
+        b=numbers[-1],
+        trains=listing(numbers),
+        place=place,
+        needed=needed,
+        missing=missing,
+        gap=needed - missing,
+        gap_words=_before_or_after(needed - missing),
+        track=first.calls.tracks[found.first_call[row]] if first.calls.tracks else "",
+        length=stock.length_m,
+        mass=stock.mass_t,
+        bears=bears,
+        period=closure and f"{format_time(closure.start)}–{format_time(closure.end)}",
+    )
+    times = (int(found.start[row]), int(found.end[row]), int(found.at[row]))
+    possible = bool(found.possible[row])
+    return Conflict(
+        kind, ids, numbers, stations, place, *times, missing, possible, message, closure
+    )
+
+
+def _before_or_after(seconds: int) -> str:
+    span = format_duration(abs(seconds)) if seconds else tr("{n} s", n=0)
+    return tr("{span} before" if seconds < 0 else "{span} after", span=span)
+
+
+def count_words(certain: int, possible: int) -> str:
+    """Possible conflicts are counted apart from certain ones."""
+    text = tr_count(certain, "{n} conflict", "{n} conflicts") if certain else tr("No conflicts")
+    return tr("{text}, {n} possible", text=text, n=possible) if possible else text

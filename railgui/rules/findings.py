@@ -1,0 +1,114 @@
+"""Broken rules as a table of numbers. `conflict` turns a row into words when someone asks."""
+
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from railgui.model.clock import DAY
+from railgui.model.columns import Columns
+from railgui.model.values import Flags, Floats, Ints
+
+NO_TRAIN = -1
+
+
+class Cause(IntEnum):
+    """The ways in which a rule can break. Those on sections come first."""
+
+    ENTERS_TOO_SOON = auto()
+    LEAVES_TOO_SOON = auto()
+    OVERTAKES = auto()
+    BLOCK_NOT_CLEAR = auto()
+    TOO_NEAR = auto()
+    HEAD_ON = auto()
+    CLEARANCE = auto()
+    SECTION_CLOSED = auto()
+    TOO_FAST = auto()
+    TOO_HEAVY = auto()
+
+    ARRIVAL_GAP = auto()
+    STATION_FULL = auto()
+    DIRECTION_FULL = auto()
+    SAME_TRACK = auto()
+    TOO_LONG = auto()
+    STATION_CLOSED = auto()
+    TOO_FEW_OPEN = auto()
+    STOP_TOO_SHORT = auto()
+    LINK = auto()
+
+
+LAST_ON_SECTION = Cause.TOO_HEAVY
+
+
+@dataclass(frozen=True, eq=False)
+class Findings(Columns):
+    """`place` is a position among the sections or the stations, as the cause has it.
+
+    `start` anchors a finding: it lies within the extent of every row that the finding rests on,
+    which is what lets the incremental check replace findings by region. The mark goes at time `at`,
+    `share` of the way along the section. `source` numbers the closure, if there is one. `group`
+    holds all the train ids where more than `first` and `second` can be involved.
+    """
+
+    cause: Ints
+    place: Ints
+    first: Ints
+    first_call: Ints
+    second: Ints
+    second_call: Ints
+    start: Ints
+    end: Ints
+    missing: Ints
+    needed: Ints
+    source: Ints
+    at: Ints
+    share: Floats
+    possible: Flags
+    group: NDArray[np.object_]
+
+    @property
+    def on_section(self) -> Flags:
+        return self.cause <= LAST_ON_SECTION
+
+    def distinct(self) -> Ints:
+        """The rows that are not another day's copy of one within the day shown."""
+        outside = (self.start < 0) | (self.start >= DAY)
+        if not outside.any():
+            return np.arange(len(self))
+        time = self.start % DAY
+        suspect_times = np.zeros(DAY, bool)
+        suspect_times[time[outside]] = True
+        rows = np.flatnonzero(suspect_times[time])
+        columns = (self.cause, self.place, self.first, self.first_call, self.second, self.missing)
+        keys = np.array([c[rows] for c in (*columns, self.second_call, self.source, time)])
+        order = np.lexsort((self.start[rows], outside[rows], *keys))
+        keys = keys[:, order]
+        keep = np.ones(len(self), bool)
+        keep[rows[order[1:][(keys[:, 1:] == keys[:, :-1]).all(axis=0)]]] = False
+        return np.flatnonzero(keep)
+
+
+_DEFAULTS: dict[str, tuple[type, Any]] = {
+    **dict.fromkeys(Findings.__dataclass_fields__, (np.int64, 0)),
+    "second": (np.int64, NO_TRAIN),
+    "share": (np.float64, 0.0),
+    "possible": (np.bool_, False),
+    "group": (np.object_, None),
+}
+
+
+def findings(start: ArrayLike, **given: ArrayLike) -> Findings:
+    """Rows from columns or single values. `end` and `at` default to `start`."""
+    size = np.size(start)
+    values = {"start": start, "end": start, "at": start, **given}
+    return Findings(
+        **{
+            name: np.full(size, values.get(name, default), kind)
+            for name, (kind, default) in _DEFAULTS.items()
+        }
+    )
+
+
+NOTHING = findings([])

@@ -1,0 +1,50 @@
+"""Stretches of time at stations or on sections."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from railgui.model.columns import spread
+from railgui.model.values import Flags, Ints
+
+FOREVER = 2**29
+
+
+def key(place: Ints, time: Ints | int) -> Ints:
+    """One number that orders by place, then by time. Places lie too far apart to touch."""
+    return (place << 32) + time
+
+
+def near_pairs(keys: Ints, until: Ints) -> tuple[Ints, Ints]:
+    """Every i < j of the sorted `keys` with `keys[j] <= until[i]`."""
+    return spread(np.arange(1, len(keys) + 1), keys.searchsorted(until, "right"))
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    """Sorted ranges of keys that do not overlap. Both ends are included."""
+
+    low: Ints
+    high: Ints
+
+    @classmethod
+    def of(cls, place: Ints, start: Ints | int, end: Ints | int, whole: Iterable[int] = ()) -> Self:
+        """The union of the stretches given, and of all time at the places in `whole`."""
+        always = np.fromiter(whole, np.int64)
+        low = np.concatenate((key(place, start), key(always, -FOREVER)))
+        high = np.concatenate((key(place, end), key(always, FOREVER)))
+        order = low.argsort()
+        low, high = low[order], np.maximum.accumulate(high[order])
+        opens = np.ones(len(low), bool)
+        opens[1:] = low[1:] > high[:-1]
+        return cls(low[opens], high[np.roll(opens, -1)])
+
+    @property
+    def places(self) -> Ints:
+        return (self.low + 2**31) >> 32
+
+    def touch(self, place: Ints, start: Ints, end: Ints) -> Flags:
+        begun = self.low.searchsorted(key(place, end), "right")
+        return begun > self.high.searchsorted(key(place, start), "left")

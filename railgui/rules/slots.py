@@ -1,0 +1,165 @@
+"""When one more train can run through a section without a conflict."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.model.network import Block
+from railgui.model.timeline import Visits
+from railgui.model.values import Ints, seconds_at
+from railgui.rules.regions import FOREVER
+from railgui.rules.tracks import section_closures
+from railgui.rules.traffic import Traffic
+
+Span = tuple[int, int]
+
+
+class Slot(NamedTuple):
+    """A run is free if it enters, leaves and lasts within these bounds, all of them included."""
+
+    enter_from: int
+    enter_to: int
+    leave_from: int
+    leave_to: int
+    least: int
+    most: int
+    track: int
+
+
+class SectionSlots:
+    """The gaps of one section, for a one-off train that runs from `origin` to `target`.
+
+    `runs` are the section's runs that matter within `span`, in order of entry, on `tracks`.
+    """
+
+    def __init__(
+        self,
+        traffic: Traffic,
+        step: tuple[int, int],
+        span: Span,
+        runs: Visits,
+        tracks: Ints,
+        braking_m: int,
+    ) -> None:
+        network = traffic.project.network
+        self._limits, self._span, self._braking_m = traffic.limits, span, braking_m
+        self._index, self._section = network.section_index(*step), network.section(*step)
+        self._forward = self._section.a == step[0]
+        self._clearances = [network.station(station).clearance_s for station in step]
+        self._runs, self._tracks = runs, tracks
+        self._closed = [
+            ((period.start, period.end), bits)
+            for period, bits in section_closures(traffic)
+            if {period.restriction.a, period.restriction.b} == set(step)
+        ]
+        self._slow = [
+            ((start, end), seconds_at(self._section.km, order.speed_kmh))
+            for start, end, _, order in traffic.slow_orders
+            if {order.a, order.b} == set(step)
+        ]
+
+    def slots(self, least: int, longest: Callable[[int], int]) -> list[Slot]:
+        """For a run of `least` to `longest(least)` seconds, or more where a slow order binds."""
+        found: list[Slot] = []
+        for level in sorted({least, *(seconds for _, seconds in self._slow if seconds > least)}):
+            slots = self._on_any_track(level, longest(level))
+            for span, seconds in self._slow:
+                if seconds > level:
+                    slots = _outside(slots, span)
+            if level > least:
+                slots = _overlapping(slots, [s for s, seconds in self._slow if seconds == level])
+            found += slots
+        return found
+
+    def _on_any_track(self, least: int, most: int) -> list[Slot]:
+        own = self._section.own_tracks(self._forward)
+        found = [slot for track in own for slot in self._on_track(track, least, most)]
+        if self._closed:
+            # The other direction's tracks are for when all of the train's own are closed.
+            for track in sorted(set(range(1, self._section.tracks + 1)) - set(own)):
+                slots = self._on_track(track, least, most)
+                for closed in own:
+                    slots = _overlapping(slots, self._closures_of(closed))
+                found += slots
+        return found
+
+    def _closures_of(self, track: int) -> list[Span]:
+        return [span for span, bits in self._closed if bits >> track & 1]
+
+    def _on_track(self, track: int, least: int, most: int) -> list[Slot]:
+        rows = np.flatnonzero(self._tracks == track)
+        if self._section.block is Block.DISTANCE:
+            # The spacing depends on the new train's own speed, so each speed has its own slots.
+            slots = [s for d in range(least, most + 1) for s in self._gaps(rows, track, d, d)]
+        else:
+            slots = self._gaps(rows, track, least, most)
+        for span in self._closures_of(track):
+            slots = _outside(slots, span)
+        return slots
+
+    def _gaps(self, rows: Ints, track: int, least: int, most: int) -> list[Slot]:
+        """A run goes after all runs up to some point in their order, and before all the rest."""
+        bounds = self._bounds(rows, least)
+        table = np.empty((4, len(rows) + 1), np.int64)
+        after, before = table[0::2], table[1::2]
+        after[:, 0], before[:, -1] = self._span
+        after[:, 1:], before[:, :-1] = bounds[:2], bounds[2:]
+        np.maximum.accumulate(after, axis=1, out=after)
+        np.minimum.accumulate(before[:, ::-1], axis=1, out=before[:, ::-1])
+        earliest = np.maximum(after[0], after[1] - most)
+        latest = np.minimum(before[0], before[1] - least)
+        usable = table[:, (earliest <= latest) & (after[1] <= before[1])]
+        return [Slot(a, b, c, d, least, most, track) for a, b, c, d in usable.T.tolist()]
+
+    def _bounds(self, rows: Ints, seconds: int) -> Ints:
+        """For each run: the earliest entry and exit behind it, and the latest ahead of it."""
+        runs, headway = self._runs, self._section.headway_s
+        enter, leave = runs.departure[rows], runs.next_arrival[rows]
+        if self._section.block is Block.HEADWAY:
+            bounds = np.array([enter + headway, leave + headway, enter - headway, leave - headway])
+        elif self._section.block is Block.ABSOLUTE:
+            bounds = np.array([leave + headway] * 2 + [enter - headway] * 2)
+        else:
+            cover, index = self._limits.time_to_cover, self._index
+            mine, theirs = self._braking_m, runs.braking_m[rows]
+            behind = enter + cover(index, mine, leave - enter), leave + cover(index, mine, seconds)
+            ahead = (
+                enter - cover(index, theirs, seconds),
+                leave - cover(index, theirs, leave - enter),
+            )
+            bounds = np.array([*behind, *ahead])
+        if (opposed := runs.forward[rows] != self._forward).any():
+            bounds[:2, opposed] = leave[opposed] + self._clearances[0]
+            bounds[2:, opposed] = enter[opposed] - self._clearances[1]
+        return bounds
+
+
+def _narrowed(
+    slot: Slot,
+    enter_from: int = -FOREVER,
+    enter_to: int = FOREVER,
+    leave_from: int = -FOREVER,
+    leave_to: int = FOREVER,
+) -> list[Slot]:
+    enter = max(slot.enter_from, enter_from), min(slot.enter_to, enter_to)
+    leave = max(slot.leave_from, leave_from), min(slot.leave_to, leave_to)
+    fits = max(enter[0], leave[0] - slot.most) <= min(enter[1], leave[1] - slot.least)
+    return [Slot(*enter, *leave, *slot[4:])] if fits and leave[0] <= leave[1] else []
+
+
+def _outside(slots: list[Slot], span: Span) -> list[Slot]:
+    return [
+        part
+        for slot in slots
+        for part in _narrowed(slot, leave_to=span[0]) + _narrowed(slot, enter_from=span[1])
+    ]
+
+
+def _overlapping(slots: list[Slot], spans: list[Span]) -> list[Slot]:
+    return [
+        part
+        for start, end in spans
+        for slot in slots
+        for part in _narrowed(slot, enter_to=end - 1, leave_from=start + 1)
+    ]

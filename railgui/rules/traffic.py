@@ -1,0 +1,117 @@
+"""An index of who is where and when, which follows edits without being rebuilt."""
+
+from collections.abc import Callable, Iterable
+from copy import copy
+
+import numpy as np
+
+from railgui.model.columns import spread
+from railgui.model.project import Project, changed_trains, same_setting
+from railgui.model.timeline import NOWHERE, Visits, horizon, periods, unroll
+from railgui.model.values import Ints
+from railgui.rules.limits import Limits
+from railgui.rules.regions import Regions, key
+
+# Past this many edited trains, a new index is cheaper than searching beside the old one.
+_MOST_EDITED = 64
+
+# For each row: its place, and the first and last second at which it can matter to another.
+Extent = Callable[[Visits], tuple[Ints, Ints, Ints]]
+
+
+class Traffic:
+    """The project's timeline up to `until`. Immutable: `updated` gives a new one."""
+
+    def __init__(self, project: Project, at_least: int = 0) -> None:
+        self.limits = Limits(project)
+        self._at_least = at_least
+        self.until = max(horizon(project), at_least)
+        self._base = unroll(project, project.trains.values(), self.until)
+        self._base_trains = project.trains
+        self._runs = _Index(*self.run_extent(self._base))
+        self._stays = _Index(*self.stay_extent(self._base))
+        self._adopt(project, set())
+
+    def _adopt(self, project: Project, edited: set[int]) -> None:
+        self.project = project
+        self.closures = periods(project, project.closures, self.until)
+        self.slow_orders = periods(project, project.slow_orders, self.until)
+        self._edited = np.fromiter(edited, np.int64)
+        self._fresh = self.visits_of(edited)
+
+    def updated(self, project: Project) -> "Traffic":
+        if project is self.project:
+            return self
+        edited = changed_trains(self._base_trains, project.trains)
+        if (
+            len(edited) > _MOST_EDITED
+            or not same_setting(self.project, project)
+            or max(horizon(project), self._at_least) != self.until
+        ):
+            return Traffic(project, self._at_least)
+        traffic = copy(self)
+        traffic._adopt(project, edited)
+        return traffic
+
+    def reaching(self, time: int) -> "Traffic":
+        """This index, or a longer one if the timetable's repeats are needed up to `time`."""
+        if time <= self.until or not self.project.repeats:
+            return self
+        return Traffic(self.project, time)
+
+    def visits_of(self, ids: Iterable[int]) -> Visits:
+        trains = self.project.trains
+        return unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
+
+    def run_extent(self, rows: Visits) -> tuple[Ints, Ints, Ints]:
+        return rows.section, rows.departure, rows.next_arrival + self.limits.reach[rows.section]
+
+    def stay_extent(self, rows: Visits) -> tuple[Ints, Ints, Ints]:
+        return rows.station, rows.arrival, rows.departure + self.limits.arrival_gap[rows.station]
+
+    def runs(self, regions: Regions | None = None) -> Visits:
+        """The runs that matter within `regions`, in order of section and entry."""
+        rows = self._gather(self._runs, self.run_extent, regions)
+        return _ordered(rows, key(rows.section, rows.departure), rows.next_arrival)
+
+    def stays(self, regions: Regions | None = None) -> Visits:
+        """The calls that matter within `regions`, in order of station and arrival."""
+        rows = self._gather(self._stays, self.stay_extent, regions)
+        return _ordered(rows, key(rows.station, rows.arrival), rows.departure)
+
+    def _gather(self, index: "_Index", extent: Extent, regions: Regions | None) -> Visits:
+        found = index.rows if regions is None else index.near(regions)
+        if not len(self._edited):
+            return self._base.take(found)
+        found = found[~np.isin(self._base.train[found], self._edited)]
+        place, start, end = extent(self._fresh)
+        wanted = place != NOWHERE if regions is None else regions.touch(place, start, end)
+        return Visits.joined([self._base.take(found), self._fresh.take(wanted)])
+
+
+class _Index:
+    def __init__(self, place: Ints, start: Ints, end: Ints) -> None:
+        rows = np.flatnonzero(place != NOWHERE)
+        self.rows = rows[key(place, start)[rows].argsort()]
+        self._starts = key(place, start)[self.rows]
+        self._ends = key(place, end)[self.rows]
+        self._latest_end = np.maximum.accumulate(self._ends)
+
+    def near(self, regions: Regions) -> Ints:
+        first = self._latest_end.searchsorted(regions.low, "left")
+        region, found = spread(first, self._starts.searchsorted(regions.high, "right"))
+        wanted = np.zeros(len(self.rows), bool)
+        wanted[found[self._ends[found] >= regions.low[region]]] = True
+        return self.rows[wanted]
+
+
+def _ordered(rows: Visits, first: Ints, second: Ints) -> Visits:
+    """Sort by two keys. Ties go by train, so that no order depends on how the rows were found."""
+    order = first.argsort(kind="stable")
+    same = np.flatnonzero(first[order][1:] == first[order][:-1])
+    if len(same):
+        slots = np.union1d(same, same + 1)
+        tied = order[slots]
+        by = (rows.position, rows.day, rows.train, second, first)
+        order[slots] = tied[np.lexsort([column[tied] for column in by])]
+    return rows.take(order) if (order[1:] < order[:-1]).any() else rows

@@ -1,0 +1,117 @@
+"""Free windows: what the rules leave for one more train along a route."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from railgui.model.timeline import NOWHERE, Visits
+from railgui.model.values import Ints
+from railgui.rules.capacity import outages, station_closures
+from railgui.rules.regions import Regions
+from railgui.rules.slots import SectionSlots, Span
+from railgui.rules.tracks import assign_tracks
+from railgui.rules.traffic import Traffic
+
+
+class FreeWindows:
+    """For a one-off train that is at station `route[i]` only within `spans[i]`.
+
+    It may meet a train of any weekday that the day shown can be.
+    """
+
+    def __init__(
+        self, traffic: Traffic, route: Sequence[int], spans: Sequence[Span], braking_m: int = 0
+    ) -> None:
+        network, limits = traffic.project.network, traffic.limits
+        self._traffic, self._route, self._spans, self._braking_m = traffic, route, spans, braking_m
+        self._stations = [network.station_index(station) for station in route]
+        self._sections = [network.section_index(*step) for step in pairwise(route)]
+        stations, sections = np.array(self._stations), np.array(self._sections)
+        first, last = np.array(spans).T
+        wide = sections[limits.tracks[sections] > 2].tolist()
+        self._runs = traffic.runs(
+            Regions.of(sections, first[:-1], last[1:] + limits.reach[sections], wide)
+        )
+        self._tracks, _ = assign_tracks(traffic, self._runs)
+        self._stays = traffic.stays(
+            Regions.of(stations, first, last + limits.arrival_gap[stations])
+        )
+        self._weekdays = _telling_weekdays(self._stays)
+        self._outages = outages(traffic)
+
+    def section(self, position: int) -> SectionSlots:
+        """The section that leaves the station at `position`."""
+        rows = _rows(self._runs.section, self._sections[position])
+        return SectionSlots(
+            self._traffic,
+            (self._route[position], self._route[position + 1]),
+            (self._spans[position][0], self._spans[position + 1][1]),
+            self._runs.take(rows),
+            self._tracks[rows],
+            self._braking_m,
+        )
+
+    def presence(self, position: int) -> list[Span]:
+        """The train's whole stay must lie within one of these."""
+        station, stays = self._stations[position], self._stays
+        network = self._traffic.project.network
+        blocked = [
+            np.array([[period.start], [period.end]])
+            for index, period in station_closures(self._traffic)
+            if index == station and period.restriction.is_full(network)
+        ]
+        if tracks := network.stations[station].tracks:
+            rows = _rows(stays.station, station)
+            times = np.array([stays.arrival[rows], stays.departure[rows]])
+            shut = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
+            goes_on = 0 < position < len(self._sections)
+            came_by = self._sections[position - 1]
+            for weekday in self._weekdays:
+                running = stays.worlds[rows] >> weekday & 1 != 0
+                blocked.append(_full(np.concatenate((times[:, running], shut), axis=1), tracks))
+                if goes_on and network.sections[came_by].tracks == 2:
+                    running &= (stays.came_by[rows] == came_by) & (stays.section[rows] != NOWHERE)
+                    blocked.append(_full(times[:, running], max(1, tracks - 1)))
+        return _between(blocked, self._spans[position])
+
+    def arrivals(self, position: int) -> list[Span]:
+        """When the train may arrive, clear of those that come from other sides."""
+        station, stays = self._stations[position], self._stays
+        gap = self._traffic.limits.arrival_gap[station]
+        if not gap or not position:
+            return [self._spans[position]]
+        rows = _rows(stays.station, station)
+        side = stays.came_by[rows]
+        others = stays.arrival[rows][(side != NOWHERE) & (side != self._sections[position - 1])]
+        return _between([np.array([others - gap, others + gap])], self._spans[position])
+
+
+def _rows(places: Ints, place: int) -> slice:
+    return slice(places.searchsorted(place), places.searchsorted(place + 1))
+
+
+def _telling_weekdays(stays: Visits) -> list[int]:
+    """One weekday for each different set of trains."""
+    masks = np.flatnonzero(np.bincount(stays.worlds)).tolist()
+    return list({tuple(mask >> day & 1 for mask in masks): day for day in range(7)}.values())
+
+
+def _full(times: Ints, room: int) -> Ints:
+    """The last free second before, and the first after, each time that `room` stays overlap."""
+    arrivals = np.sort(times[0])[room - 1 :]
+    departures = np.sort(times[1])[: len(arrivals)]
+    full = arrivals <= departures
+    return np.array([arrivals[full] - 1, departures[full] + 1])
+
+
+def _between(blocked: list[Ints], span: Span) -> list[Span]:
+    """What obstacles leave of `span`. Each is its last free second before, and its first after."""
+    before, after = np.concatenate(blocked, axis=1) if blocked else ((), ())
+    if not len(before):
+        return [span]
+    order = np.argsort(before)
+    first = np.maximum.accumulate(np.concatenate(([span[0]], np.take(after, order))))
+    last = np.minimum(np.concatenate((np.take(before, order), [span[1]])), span[1])
+    free = first <= last
+    return list(zip(first[free].tolist(), last[free].tolist(), strict=True))

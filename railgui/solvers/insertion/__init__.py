@@ -1,0 +1,1 @@
+"""Finding a path for one more train. Start at `solve.insert`."""

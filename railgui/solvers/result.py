@@ -1,0 +1,44 @@
+"""What every solver answers with."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from railgui.model.category import Category
+from railgui.model.project import Project
+from railgui.model.train import Train
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """Trains to add or replace, and any categories that they need and the project lacks."""
+
+    trains: tuple[Train, ...]
+    categories: tuple[Category, ...] = ()
+
+    def apply(self, project: Project) -> Project:
+        if self.categories:
+            project = replace(project, categories=project.categories + self.categories)
+        return project.with_trains(self.trains)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`bound` is a proved limit on the objective. `reason` says why there is no proposal."""
+
+    status: Status
+    proposal: Proposal | None = None
+    objective: float | None = None
+    bound: float | None = None
+    reason: str = ""
+    seconds: float = 0.0
+
+
+class UnsoundProposalError(RuntimeError):
+    """The checker turned a proposal down. That is a fault in the solver, not in the input."""

@@ -1,0 +1,234 @@
+"""The rules again, as plainly as they can be written: every pair, every weekday, no index.
+
+It shares only the model's data with the product. Sections have one or two tracks.
+"""
+
+import math
+from collections import namedtuple
+from fractions import Fraction
+from itertools import combinations, pairwise
+
+DAY = 86_400
+Run = namedtuple("Run", "train day section origin target enter leave braking")
+Stay = namedtuple("Stay", "train day station arrival departure came_from goes_on track")
+
+
+def times_of(train, day):
+    """The train's calls on that day, on the clock of the day shown."""
+    delays = [delay for delay in train.delays if day == 0 or delay.repeats]
+    for i, call in enumerate(train.calls):
+        arriving = max([d.seconds for d in delays if d.position < i or d.position == 0], default=0)
+        leaving = max([d.seconds for d in delays if d.position <= i], default=0)
+        yield call._replace(
+            arrival=call.arrival + arriving + day * DAY,
+            departure=call.departure + leaving + day * DAY,
+        )
+
+
+def runs_on(project, train, weekday, day):
+    if train.cancelled or (day and (train.one_off or not project.repeats)):
+        return False
+    return train.one_off or bool(train.days >> (weekday + day) % 7 & 1)
+
+
+def weekdays(project):
+    return range(7) if project.weekday is None else [project.weekday]
+
+
+def spans(project, item):
+    days = range(-3, 4) if item.repeats and project.repeats else [0]
+    return [(item.start + day * DAY, item.end + day * DAY) for day in days]
+
+
+def seconds_at(km, speed):
+    return math.ceil(3600 * Fraction(str(km)) / Fraction(str(speed)))
+
+
+class World:
+    """What runs when the day shown is one particular weekday."""
+
+    def __init__(self, project, weekday):
+        self.project, self.network = project, project.network
+        self.runs, self.stays, self.journeys = [], [], []
+        for train in project.trains.values():
+            for day in range(-2, 3):
+                if not runs_on(project, train, weekday, day):
+                    continue
+                calls = list(times_of(train, day))
+                braking = project.stock_of(train).braking_m
+                runs = [
+                    self.run(train.id, day, a.station, b.station, a.departure, b.arrival, braking)
+                    for a, b in pairwise(calls)
+                ]
+                self.runs += runs
+                self.journeys.append((train, calls, runs))
+                for i, c in enumerate(calls):
+                    way = (calls[i - 1].station if i else None, i < len(calls) - 1)
+                    stay = Stay(train.id, day, c.station, c.arrival, c.departure, *way, c.track)
+                    self.stays.append(stay)
+
+    def run(self, train, day, origin, target, enter, leave, braking):
+        section = self.network.section(origin, target)
+        return Run(train, day, section, origin, target, enter, leave, braking)
+
+    def during(self, items, ends, start, end):
+        return [
+            item
+            for item in items
+            if {item.a, item.b} == set(ends)
+            and any(start < last and end > first for first, last in spans(self.project, item))
+        ]
+
+    def closed_tracks(self, run):
+        numbers, closed = range(1, run.section.tracks + 1), set()
+        for c in self.during(self.project.closures, (run.origin, run.target), run.enter, run.leave):
+            closed |= set(map(int, c.names) if c.names else numbers[-(c.count or 99) :])
+        return closed
+
+    def track(self, run):
+        if run.section.tracks == 1:
+            return 1
+        own, other = (1, 2) if run.origin == run.section.a else (2, 1)
+        return other if self.closed_tracks(run) == {own} else own
+
+    def is_closed(self, run):
+        return self.track(run) in self.closed_tracks(run)
+
+    def slow_time(self, run):
+        ends = (run.origin, run.target)
+        orders = self.during(self.project.slow_orders, ends, run.enter, run.leave)
+        return max([seconds_at(run.section.km, order.speed_kmh) for order in orders], default=0)
+
+    def clash(self, one, other):
+        """The kind of conflict between two runs, or None."""
+        if one.section != other.section or one[:2] == other[:2]:
+            return None
+        if abs(one.enter - other.enter) > DAY / 2 or self.track(one) != self.track(other):
+            return None
+        a, b = sorted((one, other), key=lambda run: (run.enter, run.leave, run.train))
+        section = a.section
+        if a.origin != b.origin:
+            apart = any(
+                y.enter >= x.leave + self.network.station(x.target).clearance_s
+                for x, y in ((a, b), (b, a))
+            )
+            return None if apart else "opposing"
+        if section.block == "headway":
+            apart = min(b.enter - a.enter, b.leave - a.leave) >= section.headway_s
+        elif section.block == "absolute":
+            apart = b.enter >= a.leave + section.headway_s
+        else:
+            metres = Fraction(str(section.km)) * 1000
+            share = min(1, max(section.min_distance_m, b.braking) / metres)
+            apart = b.enter - a.enter >= share * (a.leave - a.enter)
+            apart &= b.leave - a.leave >= share * (b.leave - b.enter)
+        return None if apart else "headway"
+
+    def arrive_too_close(self, a, b):
+        sides = {a.came_from, b.came_from}
+        gap = self.network.station(a.station).arrival_gap_s
+        return len(sides) == 2 and None not in sides and abs(a.arrival - b.arrival) < gap
+
+    def shut_tracks(self, station_id, start, end):
+        """The names of the closed tracks, or None when one closure takes the whole station."""
+        station, shut = self.network.station(station_id), set()
+        for c in self.during(self.project.closures, [station_id], start, end):
+            names = set(c.names or station.track_names[-(c.count or 999) :])
+            if not (c.names or c.count) or (station.tracks and names >= set(station.track_names)):
+                return None
+            shut |= names
+        return shut
+
+    def crowds(self, station_id, second, extra=()):
+        """Each group of stays that is too large at this second, with the kind of its conflict."""
+        tracks = self.network.station(station_id).tracks
+        here = [s for s in (*self.stays, *extra) if s.station == station_id]
+        here = [s for s in here if s.arrival <= second <= s.departure]
+        if tracks is None or not here:
+            return
+        shut = self.shut_tracks(station_id, second, second)
+        if len(here) > tracks:
+            yield "capacity", here
+        elif shut and len(here) > tracks - len(shut):
+            yield "closure", here
+        for side in {s.came_from for s in here} - {None}:
+            same_way = [s for s in here if s.came_from == side and s.goes_on]
+            double = self.network.section(side, station_id).tracks == 2
+            if double and len(same_way) > max(1, tracks - 1):
+                yield "capacity", same_way
+
+
+def plain_conflicts(project, until):
+    """Two sets: (kind, stations, trains) for single trains and pairs, and crowded (station, train).
+
+    Only what happens between 00:00 and `until` counts.
+    """
+    found, crowded = set(), set()
+
+    def note(kind, stations, rows, start, end):
+        if end >= 0 and start < until:
+            found.add((kind, frozenset(stations), frozenset(row.train for row in rows)))
+
+    for weekday in weekdays(project):
+        world = World(project, weekday)
+        for a, b in combinations(world.runs, 2):
+            if kind := world.clash(a, b):
+                start = max(a.enter, b.enter)
+                note(kind, a[3:5], (a, b), start, max(start, min(a.leave, b.leave)))
+        for a, b in combinations(world.stays, 2):
+            if a.station == b.station and a[:2] != b[:2]:
+                start, end = max(a.arrival, b.arrival), min(a.departure, b.departure)
+                if world.arrive_too_close(a, b):
+                    note("arrival", [a.station], (a, b), start, start)
+                if a.track and a.track == b.track and start <= end:
+                    note("capacity", [a.station], (a, b), start, end)
+        for stay in world.stays:
+            _check_stay(world, stay, note)
+            for second in range(max(0, stay.arrival), min(until, stay.departure + 1)):
+                for _, crowd in world.crowds(stay.station, second):
+                    if stay in crowd:
+                        crowded.add((stay.station, stay.train))
+        for journey in world.journeys:
+            _check_journey(world, *journey, note)
+        found |= set(_broken_links(project, weekday))
+    return found, crowded
+
+
+def _check_stay(world, stay, note):
+    where = ([stay.station], [stay], stay.arrival, stay.departure)
+    shut = world.shut_tracks(stay.station, stay.arrival, stay.departure)
+    if shut is None or stay.track in shut:
+        note("closure", *where)
+    length = world.project.stock_of(world.project.trains[stay.train]).length_m
+    for track in world.network.station(stay.station).named_tracks:
+        if track.name == stay.track and track.length_m and length > track.length_m:
+            note("capacity", *where)
+
+
+def _check_journey(world, train, calls, runs, note):
+    category = world.project.category(train.category)
+    for (a, b), run in zip(pairwise(calls), runs, strict=True):
+        where = (run[3:5], [run], run.enter, run.leave)
+        least = max(a.least_run_s, world.slow_time(run))
+        if category.speed_kmh:
+            own = seconds_at(run.section.km, category.speed_kmh)
+            least = max(least, own + a.stop * category.start_s + b.stop * category.brake_s)
+        heavy = world.project.stock_of(train).mass_t > (run.section.max_mass_t or math.inf)
+        if heavy or run.leave - run.enter < least:
+            note("running", *where)
+        if world.is_closed(run):
+            note("closure", *where)
+    for call in calls[1:-1]:
+        if call.stop and call.departure - call.arrival < call.least_dwell_s:
+            note("running", [call.station], runs[:1], call.arrival, call.departure)
+
+
+def _broken_links(project, weekday):
+    for link in project.links:
+        first, second = project.trains[link.first], project.trains[link.second]
+        days = link.days_later
+        if runs_on(project, first, weekday, 0) and runs_on(project, second, weekday, days):
+            arrival = [c.arrival for c in times_of(first, 0) if c.station == link.station][-1]
+            leaves = next(c.departure for c in times_of(second, days) if c.station == link.station)
+            if leaves - arrival < link.least_s:
+                yield "link", frozenset([link.station]), frozenset([first.id, second.id])

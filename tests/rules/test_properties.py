@@ -1,0 +1,73 @@
+import random
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from railgui.model.clock import DAY
+from railgui.rules.checker import check
+from railgui.rules.conflict import Kind
+from tests.plain_rules import plain_conflicts
+from tests.railways import random_closure, random_project, random_train
+
+
+@pytest.mark.parametrize("block", range(6))
+def test_the_checker_equals_a_plain_pairwise_one(block):
+    kinds = Counter()
+    for seed in range(50 * block, 50 * block + 50):
+        project = random_project(seed)
+        checked = check(project)
+        found, crowded = set(), set()
+        for conflict, group in zip(checked, checked.findings.group, strict=True):
+            kinds[conflict.kind] += 1
+            if group:
+                crowded |= {(conflict.stations[0], train) for train in group}
+            else:
+                found.add(
+                    (conflict.kind, frozenset(conflict.stations), frozenset(conflict.train_ids))
+                )
+        assert (found, crowded) == plain_conflicts(project, checked.traffic.until), seed
+    assert set(kinds) == set(Kind)
+
+
+def edited(rng, project):
+    trains, closures = dict(project.trains), list(project.closures)
+    around = rng.choice([train.calls.span[0] for train in trains.values()] or [DAY])
+    match rng.choice(["shift"] * 4 + ["add", "add", "remove", "close", "open"]):
+        case "shift" if trains:
+            train = rng.choice(list(trains.values()))
+            seconds = max(rng.randint(-60, 60), -train.calls.span[0])
+            trains[train.id] = replace(train, calls=train.calls.shifted(seconds))
+        case "add":
+            train = random_train(rng, project, project.next_train_id(), around)
+            trains[train.id] = train
+        case "remove" if trains:
+            del trains[rng.choice(list(trains))]
+        case "close":
+            closures.append(random_closure(rng, project.network, around))
+        case "open" if closures:
+            closures.pop(rng.randrange(len(closures)))
+    links = tuple(k for k in project.links if k.first in trains and k.second in trains)
+    links = project.links if links == project.links else links
+    scenario = replace(project.scenario, trains=trains, links=links, closures=tuple(closures))
+    return project.with_scenario(scenario)
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_the_incremental_check_equals_the_full_one(wide):
+    for seed in range(60):
+        rng, project = random.Random(seed), random_project(seed, trains=10, wide=wide)
+        running = check(project)
+        for step in range(12):
+            project = edited(rng, project)
+            running = running.updated(project)
+            assert Counter(running) == Counter(check(project)), (seed, step)
+
+
+def test_it_stays_equal_after_the_index_is_rebuilt():
+    project = random_project(3, trains=90)
+    running = check(project)
+    for train in list(project.trains.values()):
+        project = project.with_trains([replace(train, calls=train.calls.shifted(7))])
+        running = running.updated(project)
+    assert Counter(running) == Counter(check(project))
