@@ -41,7 +41,8 @@ class Stock:
 class Category:
     """`running_s` maps (from, to) to the non-stop time of a section, and overrides the speed.
 
-    `stops` maps each station of the stopping pattern to its dwell in seconds.
+    `stops` maps each station of the stopping pattern to its dwell in seconds. `delay_price` is
+    what a minute's delay to one of its trains costs; without one, no new path may slow them.
     """
 
     name: str
@@ -55,6 +56,7 @@ class Category:
     running_s: Mapping[tuple[int, int], int] = field(default_factory=dict)
     stops: Mapping[int, int] = field(default_factory=dict)
     stock: str | None = None
+    delay_price: float | None = None
 
     def __post_init__(self) -> None:
         require_name("A category's name", self.name)
@@ -62,6 +64,7 @@ class Category:
             raise InputError(tr('"{text}" is not a colour; write #0072b2', text=self.colour))
         require_range("The line width", self.width, 0.5, 6)
         require_range("A category's weight", self.weight, 0, 1e9)
+        require_range("The price of a minute's delay", self.delay_price, 0, 1e9)
         require_range("The speed in km/h", self.speed_kmh, 1, 1000)
         require_range("The starting supplement in seconds", self.start_s, 0, HOUR)
         require_range("The braking supplement in seconds", self.brake_s, 0, HOUR)

@@ -1,6 +1,6 @@
 """Trains, the delays reported for them, and the links between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
@@ -29,7 +29,8 @@ class Delay:
 class Train:
     """`id` stays the same through renumbering and across scenarios. `calls` are as planned.
 
-    A `one_off` train runs on the day shown only. `weight` is its priority.
+    A `one_off` train runs on the day shown only. `weight` is its priority. A `delay_price`, for
+    each minute, overrides its category's.
     """
 
     id: int
@@ -44,11 +45,13 @@ class Train:
     cancelled: bool = False
     one_off: bool = False
     delays: tuple[Delay, ...] = ()
+    delay_price: float | None = None
 
     def __post_init__(self) -> None:
         require_name("A train's number", self.number)
         require_range("A train's id", self.id, 0, 2**31 - 1)
         require_range("A train's weight", self.weight, 0, 1e9)
+        require_range("The price of a minute's delay", self.delay_price, 0, 1e9)
         require_range("The due time in seconds", self.due, 0, LATEST)
         if not 0 < self.days <= EVERY_DAY:
             raise InputError(tr("A train must run on at least one weekday"))
@@ -66,6 +69,9 @@ class Train:
     def usual(self) -> Calls:
         """The calls on any other day."""
         return _delayed(self.calls, tuple(delay for delay in self.delays if delay.repeats))
+
+    def as_planned(self) -> "Train":
+        return replace(self, delays=())
 
 
 def _delayed(calls: Calls, delays: tuple[Delay, ...]) -> Calls:

@@ -88,7 +88,7 @@ class Check(Sequence[Conflict]):
         def within(found: Findings) -> Flags:
             where = (found.place, found.start, found.start)
             inside = np.where(found.on_section, sections.touch(*where), stations.touch(*where))
-            return inside & (found.cause != Cause.LINK)
+            return np.where(found.cause == Cause.LINK, False, inside)
 
         stale, links = self.marks.cause == Cause.LINK, project.links
         if links is old.links:

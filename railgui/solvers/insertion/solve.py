@@ -68,7 +68,7 @@ def _pace(project: Project, request: Request, route: tuple[int, ...]) -> Pace:
         return pace_of_category(project, route, project.category(request.category))
     if request.speed_kmh is not None:
         return pace_at_speed(project.network, route, _plain_category(project), request.speed_kmh)
-    if request.like not in project.trains:
+    if request.like is None or request.like not in project.trains:
         raise InputError(tr("The train to copy is no longer in the timetable"))
     return pace_like(project, route, project.trains[request.like])
 

@@ -1,0 +1,43 @@
+"""List every conflict."""
+
+import argparse
+
+from railgui.cli.command import DONE, NOT_CLEAR, Answer, load
+from railgui.i18n import tr
+from railgui.model.clock import format_time
+from railgui.rules.checker import check
+from railgui.rules.conflict import Conflict, count_words
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The common ones are enough."""
+
+
+def run(arguments: argparse.Namespace) -> Answer:
+    checked = check(load(arguments))
+    conflicts = list(checked)
+    data: dict[str, object] = {
+        "conflicts": [_record(conflict) for conflict in conflicts],
+        "certain": checked.certain_count,
+        "possible": checked.possible_count,
+    }
+    text = [*map(_line, conflicts), count_words(checked.certain_count, checked.possible_count)]
+    return Answer(data, "\n".join(text), NOT_CLEAR if conflicts else DONE)
+
+
+def _record(conflict: Conflict) -> dict[str, object]:
+    return {
+        "kind": conflict.kind.value,
+        "trains": list(conflict.trains),
+        "place": conflict.place,
+        "possible": conflict.possible,
+        "message": conflict.message,
+        "start_s": conflict.start,
+        "end_s": conflict.end,
+        "missing_s": conflict.missing_s,
+    }
+
+
+def _line(conflict: Conflict) -> str:
+    doubt = " " + tr("(possible)") if conflict.possible else ""
+    return f"{format_time(conflict.start, full=True)}  {conflict.kind:8}  {conflict.message}{doubt}"

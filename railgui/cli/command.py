@@ -1,0 +1,90 @@
+"""What the commands share. Each is a module whose docstring is its help."""
+
+import argparse
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.formats.registry import ReadOptions
+from railgui.model.project import Project
+
+T = TypeVar("T")
+
+DONE = 0
+NOT_CLEAR = 1  # conflicts found, or no solution
+BAD_INPUT = 2
+
+_PICTURES = (".pdf", ".svg", ".png")
+
+
+@dataclass(frozen=True)
+class Answer:
+    data: dict[str, object]
+    text: str
+    status: int = DONE
+
+
+class Command(Protocol):
+    def add_arguments(self, parser: argparse.ArgumentParser) -> None: ...
+
+    def run(self, arguments: argparse.Namespace) -> Answer: ...
+
+
+def typed(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """An argparse type that keeps the message of an InputError."""
+
+    def convert(text: str) -> T:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def _date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f'"{text}" is not a date; write 2025-10-17') from None
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--date", type=_date, metavar="YYYY-MM-DD", help="day of a GTFS feed (default: its busiest)"
+    )
+    parser.add_argument(
+        "--route",
+        action="append",
+        metavar="ROUTE",
+        help="id or name of a GTFS route to read; may be repeated (default: all rail routes)",
+    )
+
+
+def add_output_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="OUT", help="write the project with the result")
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(arguments.date, frozenset(arguments.route) if arguments.route else None)
+
+
+def load(arguments: argparse.Namespace) -> Project:
+    return registry.read(arguments.file, read_options(arguments))
+
+
+def is_picture(target: str) -> bool:
+    return target.lower().endswith(_PICTURES)
+
+
+def store(project: Project, target: str, line: str | None = None) -> None:
+    if is_picture(target):
+        from railgui.views.graph.export import export_project
+
+        export_project(project, Path(target), line)
+    else:
+        registry.write(project, target)

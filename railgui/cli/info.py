@@ -1,0 +1,43 @@
+"""Count what a file holds, and list what its import assumed or left out."""
+
+import argparse
+
+from railgui.cli.command import Answer, load
+from railgui.i18n import tr
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """The common ones are enough."""
+
+
+def run(arguments: argparse.Namespace) -> Answer:
+    project = load(arguments)
+    network = project.network
+    counts = {
+        "stations": len(network.stations),
+        "sections": len(network.sections),
+        "trains": len(project.trains),
+    }
+    date = project.date and project.date.isoformat()
+    text = [
+        ", ".join(filter(None, [project.name, date])),
+        tr("{stations} stations, {sections} sections, {trains} trains", **counts),
+        *(
+            tr(
+                "Line {name}: {n} stations, {km:.1f} km",
+                name=line.name,
+                n=len(line.stations),
+                km=sum(network.lengths_km(line.stations)),
+            )
+            for line in network.lines
+        ),
+        *(f"- {note}" for note in project.notes),
+    ]
+    data: dict[str, object] = {
+        "name": project.name,
+        "date": date,
+        **counts,
+        "lines": [line.name for line in network.lines],
+        "warnings": list(project.notes),
+    }
+    return Answer(data, "\n".join(filter(None, text)))

@@ -1,0 +1,76 @@
+"""The `railgui` command."""
+
+import argparse
+import io
+import json
+import multiprocessing
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from railgui import __version__
+from railgui.cli import check, convert, info, insert
+from railgui.cli.command import BAD_INPUT, Command, add_source_options, read_options
+from railgui.errors import InputError
+from railgui.i18n import tr
+
+COMMANDS: dict[str, Command] = {"info": info, "convert": convert, "check": check, "insert": insert}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may not have every letter
+    words = list(sys.argv[1:] if argv is None else argv)
+    wants_window = not words or words[0] not in {*COMMANDS, "-h", "--help", "--version"}
+    try:
+        return _open_window(words) if wants_window else _run_command(words)
+    except InputError as error:
+        print(f"railgui: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # Python flushes again on exit, and would complain there.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _run_command(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="railgui",
+        usage="railgui [FILE] | railgui COMMAND FILE [options]",
+        description="A workbench for railway timetables. With no command, it opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"railgui {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, prog="railgui")
+    for name, command in COMMANDS.items():
+        own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
+        own.add_argument("file", type=Path, metavar="FILE", help="anything that railgui reads")
+        own.add_argument("--json", action="store_true", help="print one JSON object")
+        add_source_options(own)
+        command.add_arguments(own)
+    arguments = parser.parse_args(words)
+    answer = COMMANDS[arguments.command].run(arguments)
+    print(json.dumps(answer.data) if arguments.json else answer.text, flush=True)
+    return answer.status
+
+
+def _open_window(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(
+        prog="railgui", usage=f"railgui [FILE] | railgui {{{','.join(COMMANDS)}}} FILE [options]"
+    )
+    parser.add_argument("file", type=Path, nargs="?", metavar="FILE")
+    add_source_options(parser)
+    arguments = parser.parse_args(words)
+    if arguments.file and not arguments.file.exists():
+        raise InputError(tr("{path}: there is no such file or command", path=arguments.file))
+    displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, displays)):
+        raise InputError(tr("There is no display for a window. See railgui --help for commands"))
+
+    from railgui.views.app import run
+
+    return run(arguments.file, read_options(arguments))
