@@ -5,10 +5,10 @@ import argparse
 from railgui.cli.command import NOT_CLEAR, Answer, add_output_option, load, store, typed
 from railgui.model.clock import format_time, parse_time
 from railgui.model.project import Project
+from railgui.model.request import DEFAULT_STRETCH_PERCENT, Request
 from railgui.model.train import Train
 from railgui.model.values import parse_number
 from railgui.rules.traffic import Traffic
-from railgui.solvers.insertion.request import DEFAULT_STRETCH_PERCENT, Request
 from railgui.solvers.insertion.solve import insert
 from railgui.solvers.insertion.words import headline, waits
 

@@ -6,10 +6,10 @@ import pytest
 
 from railgui.model.category import Category
 from railgui.model.clock import DAY
+from railgui.model.request import Request
 from railgui.model.routes import Router
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
-from railgui.solvers.insertion.request import Request
 from railgui.solvers.insertion.solve import insert
 from tests.railways import random_project
 from tests.solvers.brute_insertion import brute_force

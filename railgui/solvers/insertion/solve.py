@@ -12,6 +12,7 @@ from railgui.model.category import Category, styled_category
 from railgui.model.clock import DAY, LATEST, MINUTE, format_duration, format_time
 from railgui.model.pace import Pace, pace_at_speed, pace_like, pace_of_category
 from railgui.model.project import Project
+from railgui.model.request import Request
 from railgui.model.routes import Router
 from railgui.model.timeline import horizon
 from railgui.model.train import Train
@@ -20,7 +21,6 @@ from railgui.rules.checker import conflicts_of
 from railgui.rules.conflict import Conflict
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.graph import Graph
-from railgui.solvers.insertion.request import Request
 from railgui.solvers.insertion.search import Step, earliest_arrival, latest_path
 from railgui.solvers.result import Proposal, Result, Status, UnsoundProposalError
 
