@@ -97,6 +97,31 @@ def pace_like(project: Project, route: Sequence[int], model: Train) -> Pace:
     return _pace(network, route, category, own, stopping_pattern(model), model.stock)
 
 
+def own_pace(project: Project, route: Sequence[int], train: Train) -> Pace:
+    """The pace of a train that is to take a new path, without what its old path cost it.
+
+    Where its least time is known, a slower run is forgotten. So are the waits of a one-off train
+    whose least times are all known, as those of an inserted one are.
+    """
+    pace, category = pace_like(project, route, train), project.category(train.category)
+    least = {(a.station, b.station): a.least_run_s for a, b in pairwise(train.calls)}
+    own = [
+        0 if (category.speed_kmh or step in category.running_s) and not least.get(step) else seconds
+        for step, seconds in zip(pairwise(route), pace.own_s, strict=True)
+    ]
+    stops = stopping_pattern(train)
+    if train.one_off and all(
+        seconds or category.speed_kmh or step in category.running_s
+        for step, seconds in least.items()
+    ):
+        stops = {
+            call.station: call.least_dwell_s
+            for call in train.calls
+            if call.stop and (call.least_dwell_s or call.arrival == call.departure)
+        }
+    return _pace(project.network, route, category, own, stops, train.stock)
+
+
 def running_times(train: Train) -> dict[tuple[int, int], int]:
     return {
         (a.station, b.station): a.least_run_s or b.arrival - a.departure

@@ -15,8 +15,25 @@ from railgui.rules.traffic import Traffic
 Span = tuple[int, int]
 
 
+class Neighbour(NamedTuple):
+    """A planned run. One more is clear behind it from the first two times on, and clear ahead of
+    it up to the next two. `price` is for a second's delay; without one it never gives way.
+    """
+
+    enter_from: int
+    leave_from: int
+    enter_to: int
+    leave_to: int
+    train: int
+    price: int | None
+
+
 class Slot(NamedTuple):
-    """A run is free if it enters, leaves and lasts within these bounds, all of them included."""
+    """A run is free if it enters, leaves and lasts within these bounds, all of them included.
+
+    Slots of one `track` and `gap` lie between the same trains and closures. Where trains may give
+    way, the run is free only once those `behind` it have done so.
+    """
 
     enter_from: int
     enter_to: int
@@ -25,6 +42,12 @@ class Slot(NamedTuple):
     least: int
     most: int
     track: int
+    gap: int
+    behind: tuple[Neighbour, ...] = ()
+
+
+# Finds the slots of one track from its runs, the track's number, and the least and the most time.
+GapFinder = Callable[[Ints, int, int, int], list[Slot]]
 
 
 class SectionSlots:
@@ -43,11 +66,11 @@ class SectionSlots:
         braking_m: int,
     ) -> None:
         network = traffic.project.network
-        self._limits, self._span, self._braking_m = traffic.limits, span, braking_m
+        self._limits, self.span, self._braking_m = traffic.limits, span, braking_m
         self._index, self._section = network.section_index(*step), network.section(*step)
         self._forward = self._section.a == step[0]
         self._clearances = [network.station(station).clearance_s for station in step]
-        self._runs, self._tracks = runs, tracks
+        self.runs, self._tracks = runs, tracks
         self._closed = [
             ((period.start, period.end), bits)
             for period, bits in section_closures(traffic)
@@ -59,11 +82,13 @@ class SectionSlots:
             if {order.a, order.b} == set(step)
         ]
 
-    def slots(self, least: int, longest: Callable[[int], int]) -> list[Slot]:
+    def slots(
+        self, least: int, longest: Callable[[int], int], gaps: GapFinder | None = None
+    ) -> list[Slot]:
         """For a run of `least` to `longest(least)` seconds, or more where a slow order binds."""
         found: list[Slot] = []
         for level in sorted({least, *(seconds for _, seconds in self._slow if seconds > least)}):
-            slots = self._on_any_track(level, longest(level))
+            slots = self._on_any_track(level, longest(level), gaps or self._gaps)
             for span, seconds in self._slow:
                 if seconds > level:
                     slots = _outside(slots, span)
@@ -72,13 +97,20 @@ class SectionSlots:
             found += slots
         return found
 
-    def _on_any_track(self, least: int, most: int) -> list[Slot]:
+    def let_by(self, track: int, enter: int, leave: int, sooner: int) -> list[int]:
+        """The trains that are ahead of this run, but would not be if it were so much `sooner`."""
+        rows = np.flatnonzero(self._tracks == track)
+        room = np.min([[enter], [leave]] - self.bounds(rows, leave - enter)[:2], axis=0)
+        trains: list[int] = self.runs.train[rows[(room >= 0) & (room < sooner)]].tolist()
+        return trains
+
+    def _on_any_track(self, least: int, most: int, gaps: GapFinder) -> list[Slot]:
         own = self._section.own_tracks(self._forward)
-        found = [slot for track in own for slot in self._on_track(track, least, most)]
+        found = [slot for track in own for slot in self._on_track(track, least, most, gaps)]
         if self._closed:
             # The other direction's tracks are for when all of the train's own are closed.
             for track in sorted(set(range(1, self._section.tracks + 1)) - set(own)):
-                slots = self._on_track(track, least, most)
+                slots = self._on_track(track, least, most, gaps)
                 for closed in own:
                     slots = _overlapping(slots, self._closures_of(closed))
                 found += slots
@@ -87,34 +119,35 @@ class SectionSlots:
     def _closures_of(self, track: int) -> list[Span]:
         return [span for span, bits in self._closed if bits >> track & 1]
 
-    def _on_track(self, track: int, least: int, most: int) -> list[Slot]:
+    def _on_track(self, track: int, least: int, most: int, gaps: GapFinder) -> list[Slot]:
         rows = np.flatnonzero(self._tracks == track)
         if self._section.block is Block.DISTANCE:
             # The spacing depends on the new train's own speed, so each speed has its own slots.
-            slots = [s for d in range(least, most + 1) for s in self._gaps(rows, track, d, d)]
+            slots = [s for d in range(least, most + 1) for s in gaps(rows, track, d, d)]
         else:
-            slots = self._gaps(rows, track, least, most)
+            slots = gaps(rows, track, least, most)
         for span in self._closures_of(track):
-            slots = _outside(slots, span)
+            slots = _outside(slots, span, renumber=len(rows) + 1)
         return slots
 
     def _gaps(self, rows: Ints, track: int, least: int, most: int) -> list[Slot]:
         """A run goes after all runs up to some point in their order, and before all the rest."""
-        bounds = self._bounds(rows, least)
+        bounds = self.bounds(rows, least)
         table = np.empty((4, len(rows) + 1), np.int64)
         after, before = table[0::2], table[1::2]
-        after[:, 0], before[:, -1] = self._span
+        after[:, 0], before[:, -1] = self.span
         after[:, 1:], before[:, :-1] = bounds[:2], bounds[2:]
         np.maximum.accumulate(after, axis=1, out=after)
         np.minimum.accumulate(before[:, ::-1], axis=1, out=before[:, ::-1])
         earliest = np.maximum(after[0], after[1] - most)
         latest = np.minimum(before[0], before[1] - least)
-        usable = table[:, (earliest <= latest) & (after[1] <= before[1])]
-        return [Slot(a, b, c, d, least, most, track) for a, b, c, d in usable.T.tolist()]
+        usable = np.flatnonzero((earliest <= latest) & (after[1] <= before[1]))
+        found = zip(table[:, usable].T.tolist(), usable.tolist(), strict=True)
+        return [Slot(a, b, c, d, least, most, track, gap) for (a, b, c, d), gap in found]
 
-    def _bounds(self, rows: Ints, seconds: int) -> Ints:
+    def bounds(self, rows: Ints, seconds: int) -> Ints:
         """For each run: the earliest entry and exit behind it, and the latest ahead of it."""
-        runs, headway = self._runs, self._section.headway_s
+        runs, headway = self.runs, self._section.headway_s
         enter, leave = runs.departure[rows], runs.next_arrival[rows]
         if self._section.block is Block.HEADWAY:
             bounds = np.array([enter + headway, leave + headway, enter - headway, leave - headway])
@@ -148,12 +181,11 @@ def _narrowed(
     return [Slot(*enter, *leave, *slot[4:])] if fits and leave[0] <= leave[1] else []
 
 
-def _outside(slots: list[Slot], span: Span) -> list[Slot]:
-    return [
-        part
-        for slot in slots
-        for part in _narrowed(slot, leave_to=span[0]) + _narrowed(slot, enter_from=span[1])
-    ]
+def _outside(slots: list[Slot], span: Span, renumber: int = 0) -> list[Slot]:
+    """What comes after the span has `renumber` added to its gap."""
+    before = [part for slot in slots for part in _narrowed(slot, leave_to=span[0])]
+    after = [part for slot in slots for part in _narrowed(slot, enter_from=span[1])]
+    return before + [part._replace(gap=part.gap + renumber) for part in after]
 
 
 def _overlapping(slots: list[Slot], spans: list[Span]) -> list[Slot]:

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from railgui.model.clock import EVERY_DAY
 from railgui.model.timeline import NOWHERE, Visits
 from railgui.model.values import Ints
 from railgui.rules.capacity import outages, station_closures
@@ -17,11 +18,16 @@ from railgui.rules.traffic import Traffic
 class FreeWindows:
     """For a one-off train that is at station `route[i]` only within `spans[i]`.
 
-    It may meet a train of any weekday that the day shown can be.
+    It may meet a train of any weekday among `days` that the day shown can be.
     """
 
     def __init__(
-        self, traffic: Traffic, route: Sequence[int], spans: Sequence[Span], braking_m: int = 0
+        self,
+        traffic: Traffic,
+        route: Sequence[int],
+        spans: Sequence[Span],
+        braking_m: int = 0,
+        days: int = EVERY_DAY,
     ) -> None:
         network, limits = traffic.project.network, traffic.limits
         self._traffic, self._route, self._spans, self._braking_m = traffic, route, spans, braking_m
@@ -37,7 +43,11 @@ class FreeWindows:
         self._stays = traffic.stays(
             Regions.of(stations, first, last + limits.arrival_gap[stations])
         )
-        self._weekdays = _telling_weekdays(self._stays)
+        if days != EVERY_DAY:
+            met = self._runs.worlds & days != 0
+            self._runs, self._tracks = self._runs.take(met), self._tracks[met]
+            self._stays = self._stays.take(self._stays.worlds & days != 0)
+        self._weekdays = _telling_weekdays(self._stays, days)
         self._outages = outages(traffic)
 
     def section(self, position: int) -> SectionSlots:
@@ -75,6 +85,27 @@ class FreeWindows:
                     blocked.append(_full(times[:, running], max(1, tracks - 1)))
         return _between(blocked, self._spans[position])
 
+    def on_track(self, position: int, name: str) -> list[Span]:
+        """When the station track of this name is open, and no planned train has it."""
+        station, stays = self._stations[position], self._stays
+        rows = _rows(stays.station, station)
+        times = np.array([stays.arrival[rows] - 1, stays.departure[rows] + 1])
+        closed = [
+            np.array([[period.start], [period.end]])
+            for index, period in station_closures(self._traffic)
+            if index == station
+            and name in period.restriction.closed_tracks(self._traffic.project.network)
+        ]
+        return _between([times[:, stays.track[rows] == name], *closed], self._spans[position])
+
+    def present(self, position: int, span: Span) -> list[int]:
+        """The trains that are at the station, or within its arrival gap, during `span`."""
+        station, stays = self._stations[position], self._stays
+        rows, gap = _rows(stays.station, station), self._traffic.limits.arrival_gap[station]
+        near = (stays.arrival[rows] <= span[1]) & (stays.departure[rows] + gap >= span[0])
+        trains: list[int] = stays.train[rows][near].tolist()
+        return trains
+
     def arrivals(self, position: int) -> list[Span]:
         """When the train may arrive, clear of those that come from other sides."""
         station, stays = self._stations[position], self._stays
@@ -91,10 +122,11 @@ def _rows(places: Ints, place: int) -> slice:
     return slice(places.searchsorted(place), places.searchsorted(place + 1))
 
 
-def _telling_weekdays(stays: Visits) -> list[int]:
+def _telling_weekdays(stays: Visits, days: int) -> list[int]:
     """One weekday for each different set of trains."""
     masks = np.flatnonzero(np.bincount(stays.worlds)).tolist()
-    return list({tuple(mask >> day & 1 for mask in masks): day for day in range(7)}.values())
+    wanted = [day for day in range(7) if days >> day & 1]
+    return list({tuple(mask >> day & 1 for mask in masks): day for day in wanted}.values())
 
 
 def _full(times: Ints, room: int) -> Ints:

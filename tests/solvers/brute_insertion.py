@@ -1,85 +1,186 @@
-"""Insertion by trying every second. It shares no code with the solver or with the checker."""
+"""Insertion by trying every second. It shares no code with the solver or with the checker.
 
+Prices must be whole for a second, so that all sums are exact.
+"""
+
+import math
 from fractions import Fraction
 from functools import cache
 
-from tests.plain_rules import Stay, World, seconds_at, weekdays
+from tests.plain_rules import DAY, Stay, World, seconds_at, spans, weekdays
 
 NEW = 10**6
+NEAR_S = 300  # nothing on a toy railway lasts this long
 
 
 class Rules:
-    """Whether single moves of one more train are free on every weekday."""
+    """What single moves of one more train cost, if they are allowed on every weekday."""
 
-    def __init__(self, project, route, braking_m, first, last):
-        self.route, self.braking_m = route, braking_m
-        self.worlds = [World(project, weekday) for weekday in weekdays(project)]
-        for world in self.worlds:
-            world.runs = [r for r in world.runs if first - 999 < r.enter < last + 999]
-            world.stays = [s for s in world.stays if first - 999 < s.arrival < last + 999]
-        self.runs = {run for world in self.worlds for run in world.runs}
-        self.can_be = cache(self.can_be)
-        self.can_run = cache(self.can_run)
+    def __init__(self, project, request, route, stock, first, last):
+        self.project, self.request, self.route, self.stock = project, request, route, stock
+        worlds = {}
+        for weekday in weekdays(project):
+            world = World(project, weekday)
+            world.runs = [r for r in world.runs if first - NEAR_S < r.enter < last + NEAR_S]
+            world.stays = [s for s in world.stays if first - NEAR_S < s.arrival < last + NEAR_S]
+            worlds[tuple(world.stays)] = world
+        self.worlds, self.world = list(worlds.values()), world
+        runs = {run for world in self.worlds for run in world.runs}
+        stays = {stay for world in self.worlds for stay in world.stays}
+        self.runs = [
+            [run for run in runs if {run.origin, run.target} == set(route[i : i + 2])]
+            for i in range(len(route) - 1)
+        ]
+        self.stays = [[stay for stay in stays if stay.station == station] for station in route]
+        self.restricted = {
+            frozenset((item.a, item.b))
+            for item in (*project.closures, *project.slow_orders)
+            if any(start <= last and end >= first for start, end in spans(project, item))
+        }
+        self.can_be, self.can_run = cache(self.can_be), cache(self.can_run)
 
     def run(self, i, enter, leave):
-        return self.worlds[0].run(NEW, 0, *self.route[i : i + 2], enter, leave, self.braking_m)
+        return self.world.run(NEW, 0, *self.route[i : i + 2], enter, leave, self.stock.braking_m)
+
+    def is_restricted(self, *stations):
+        return frozenset(stations) in self.restricted
+
+    def price(self, run):
+        train, now = self.project.trains[run.train], self.project.now
+        past = now is not None and min(run.enter, run.enter - run.day * DAY) < now
+        if train.locked or past or not self.request.slow_others:
+            return None
+        category = self.project.category(train.category)
+        for price in (train.delay_price, category.delay_price, self.request.delay_price):
+            if price is not None:
+                return int(price) // 60
+        return None
+
+    def put_back(self, new, run):
+        """How much later a planned run has to be to follow the new one."""
+        section = run.section
+        if run.origin != new.origin:
+            return new.leave + self.project.network.station(new.target).clearance_s - run.enter
+        if section.block == "headway":
+            return section.headway_s + max(new.enter - run.enter, new.leave - run.leave)
+        if section.block == "absolute":
+            return new.leave + section.headway_s - run.enter
+        metres = Fraction(str(section.km)) * 1000
+        share = min(1, max(section.min_distance_m, run.braking) / metres)
+        at_entry = new.enter + share * (new.leave - new.enter) - run.enter
+        return math.ceil(max(at_entry, new.leave + share * (run.leave - run.enter) - run.leave))
 
     def can_run(self, i, enter, leave):
-        world, run = self.worlds[0], self.run(i, enter, leave)
-        return not world.is_closed(run) and not any(world.clash(run, r) for r in self.runs)
+        """The price of the seconds forced on others, and those seconds; or None."""
+        new, cost, forced = self.run(i, enter, leave), 0, 0
+        if self.is_restricted(new.origin, new.target) and self.world.is_closed(new):
+            return None
+        for run in self.runs[i]:
+            near = enter - 15 < run.leave and run.enter < leave + 15  # no spacing is over 13 s
+            if near and self.world.clash(new, run):
+                if (price := self.price(run)) is None:
+                    return None
+                seconds = self.put_back(new, run)
+                cost, forced = cost + price * seconds, forced + seconds
+        return cost, forced
 
     def stay(self, i, second):
         came_from = self.route[i - 1] if i else None
         return Stay(NEW, 0, self.route[i], second, second, came_from, i < len(self.route) - 1, "")
 
-    def can_be(self, i, second):
+    def can_be(self, i, second, track=""):
         stay = self.stay(i, second)
-        return self.worlds[0].shut_tracks(stay.station, second, second) is not None and not any(
-            stay in crowd
-            for world in self.worlds
-            for _, crowd in world.crowds(stay.station, second, [stay])
-        )
+        here = [other for other in self.stays[i] if other.arrival <= second <= other.departure]
+        if not here and not self.is_restricted(stay.station):
+            return True
+        shut = self.world.shut_tracks(stay.station, second, second)
+        if shut is None or (track and track in shut | {other.track for other in here}):
+            return False
+        crowds = (c for world in self.worlds for _, c in world.crowds(stay.station, second, [stay]))
+        return not any(stay in crowd for crowd in crowds)
 
     def can_arrive(self, i, second):
         stay = self.stay(i, second)
-        return not any(
-            other.station == stay.station and world.arrive_too_close(stay, other)
-            for world in self.worlds
-            for other in world.stays
-        )
+        return not any(self.world.arrive_too_close(stay, other) for other in self.stays[i])
+
+    def tracks_to_stand_on(self, i):
+        station = self.project.network.station(self.route[i])
+        length = max(self.request.length_m or 0, self.stock.length_m)
+        short = [t.name for t in station.named_tracks if (t.length_m or math.inf) < length]
+        return [name for name in station.track_names if name not in short] if short else [""]
 
 
-def brute_force(project, route, category, speed, stretch, first, last):
-    """For each arrival up to `last`: the best (latest departure, fewest stops) from `first` on."""
-    braking = project.stock_named(category.stock).braking_m
-    rules = Rules(project, route, braking, first, last)
-    seconds = range(first, last + 1)
-    leaving = {(second, True): (second, 0) for second in seconds if rules.can_be(0, second)}
-    for i in range(len(route) - 1):
-        final, dwell = i == len(route) - 2, category.stops.get(route[i + 1])
-        base = seconds_at(project.network.section(*route[i : i + 2]).km, speed)
-        arriving = {}
-        for (enter, started), value in leaving.items():
-            for brakes in [True] if final or dwell is not None else [False, True]:
-                own = base + started * category.start_s + brakes * category.brake_s
-                for leave in range(enter + own, min(last, enter + 70) + 1):
-                    least = max(own, rules.worlds[0].slow_time(rules.run(i, enter, leave)))
-                    most = least * (1 + Fraction(stretch, 100))
-                    if least <= leave - enter <= most and rules.can_run(i, enter, leave):
-                        arriving[leave, brakes] = max(value, arriving.get((leave, brakes), value))
-        arriving = {
-            (second, stops): value
-            for (second, stops), value in arriving.items()
-            if rules.can_be(i + 1, second) and rules.can_arrive(i + 1, second)
-        }
-        if final:
-            return {second: (value[0], -value[1]) for (second, _), value in arriving.items()}
-        leaving = {key: value for key, value in arriving.items() if not key[1]}
-        for (arrival, stops), (departure, merit) in arriving.items():
-            for second in range(arrival, last + 1) if stops else ():
-                if not rules.can_be(i + 1, second):
-                    break
-                if second >= arrival + (dwell or 0):
-                    value = (departure, merit - 1)
-                    leaving[second, True] = max(value, leaving.get((second, True), value))
-    raise AssertionError("a route has at least two stations")
+def late_loss(request, arrival):
+    """The price of arriving then, or None if it is forbidden."""
+    late, lateness = arrival - request.time, request.lateness
+    if late <= 0 or not request.arrive_by:
+        return 0
+    if lateness is None or (lateness.limit_s is not None and late > lateness.limit_s):
+        return None
+    step = max([0] + [step.price for step in lateness.steps if late > step.after_s])
+    return late * lateness.per_minute / 60 + step
+
+
+def brute_force(project, request, route, category, first, last):
+    """The best path from `first` to `last` as (cost, departure, arrival, stops), or None."""
+    rules = Rules(project, request, route, project.stock_named(category.stock), first, last)
+    rate = int(request.hourly_rate) // 3600
+    dwells = {**category.stops, **{stop.station: stop.dwell_s for stop in request.stops}}
+    latest = last if request.depart_to is None else min(last, request.depart_to)
+    # A path so far is (what it is ranked by, minus its departure, seconds forced, stops, price).
+    leaving = {
+        (second, True): (-rate * second * request.arrive_by, -second, 0, 0, 0)
+        for second in range(max(first, request.depart_from or 0), latest + 1)
+        if rules.can_be(0, second)
+    }
+    for i in range(1, len(route)):
+        dwell = 0 if i == len(route) - 1 else dwells.get(route[i])
+        arriving = _run(rules, i - 1, category, leaving, [True] + [False] * (dwell is None), last)
+        leaving = _stand(rules, i, arriving, dwell or 0, last) if i < len(route) - 1 else {}
+    paths = []
+    for (arrival, _), (rank, early, forced, stops, price) in arriving.items():
+        if (loss := late_loss(request, arrival)) is not None:
+            end = rate * max(arrival, request.time) + loss
+            order = (rank + end, max(0, arrival - request.time), early, forced, stops, arrival)
+            paths.append((order, (end + rate * early + price, -early, arrival, stops)))
+    return min(paths)[1] if paths else None
+
+
+def _run(rules, i, category, leaving, may_brake, last):
+    step = rules.route[i : i + 2]
+    base = seconds_at(rules.project.network.section(*step).km, category.speed_kmh)
+    restricted, stretch = rules.is_restricted(*step), 100 + rules.request.stretch_percent
+    arriving = {}
+    for (enter, started), (rank, early, forced, stops, price) in leaving.items():
+        for brakes in may_brake:
+            own = base + started * category.start_s + brakes * category.brake_s
+            longest = 70 if restricted else own * stretch // 100
+            for leave in range(enter + own, min(last, enter + longest) + 1):
+                slow = rules.world.slow_time(rules.run(i, enter, leave)) if restricted else 0
+                least = max(own, slow)
+                in_time = least <= leave - enter <= least * stretch // 100
+                if in_time and (cost := rules.can_run(i, enter, leave)):
+                    path = (rank + cost[0], early, forced + cost[1], stops, price + cost[0])
+                    arriving[leave, brakes] = min(path, arriving.get((leave, brakes), path))
+    return {
+        (second, stop): path
+        for (second, stop), path in arriving.items()
+        if rules.can_be(i + 1, second) and rules.can_arrive(i + 1, second)
+    }
+
+
+def _stand(rules, i, arriving, dwell, last):
+    leaving = {key: path for key, path in arriving.items() if not key[1]}
+    for track in rules.tracks_to_stand_on(i) if arriving else ():
+        best, free_s = None, 0
+        for second in range(min(arriving)[0], last + 1):
+            if not rules.can_be(i, second, track):
+                best, free_s = None, 0
+                continue
+            if free_s >= dwell and (ready := arriving.get((second - dwell, True))):
+                best = min(ready, best or ready)
+            free_s += 1
+            if best:
+                path = (*best[:3], best[3] + 1, best[4])
+                leaving[second, True] = min(path, leaving.get((second, True), path))
+    return leaving

@@ -1,83 +1,98 @@
-import random
 from collections import Counter
 from dataclasses import replace
 
 import pytest
 
-from railgui.model.category import Category
-from railgui.model.clock import DAY
-from railgui.model.request import Request
-from railgui.model.routes import Router
+from railgui.model.request import Method
 from railgui.rules.checker import check
-from railgui.rules.traffic import Traffic
+from railgui.solvers.insertion.profile import cost_profile, departing_at
+from railgui.solvers.insertion.ranking import ranked_paths
 from railgui.solvers.insertion.solve import insert
-from tests.railways import random_project
+from railgui.solvers.insertion.task import Task
+from railgui.solvers.result import Status
 from tests.solvers.brute_insertion import brute_force
+from tests.solvers.insertion_cases import added_conflicts, random_case
+
+# With no path to bound it, the brute force looks this far either way. The toy trains end sooner.
+FAR_S = 450
 
 
-def random_case(seed, wide=False):
-    rng, project = random.Random(-seed), random_project(seed, trains=14, wide=wide)
-    ids = [station.id for station in project.network.stations]
-    routes = [Router(project.network).shortest(*rng.sample(ids, 2)) for _ in range(4)]
-    route = max(routes, key=len)
-    category = Category(
-        "New",
-        speed_kmh=rng.choice([60.0, 90.0, 140.0]),
-        start_s=rng.choice([0, 3]),
-        brake_s=rng.choice([0, 0, 2]),
-        stops=rng.choice([{}, {}, {route[1]: rng.choice([0, 6])}]),
-        stock=rng.choice([None, "Short"]),
-    )
-    project = replace(project, categories=(*project.categories, category))
-    around = rng.choice(list(project.trains.values())).calls.span[0]
-    request = Request(
-        route[0],
-        route[-1],
-        max(0, around + rng.randint(-40, 80)),
-        arrive_by=rng.random() < 0.5,
-        category="New",
-        stretch_percent=rng.choice([0, 25, 25, 60]),
-    )
-    return project, request, route, category
+def period_to_search(request, cost, arrival):
+    """Where any path at least as good as the one found must lie."""
+    time = request.time
+    reach = FAR_S if cost is None else int(cost * 3600 / request.hourly_rate) + 1
+    if not request.arrive_by:
+        return time, (arrival or time) + (reach if cost is None or request.slow_others else 0)
+    lateness = request.lateness
+    late = 0 if lateness is None else lateness.limit_s
+    if late is None:
+        late = FAR_S if cost is None else int(cost * 60 / lateness.per_minute)
+    return max(0, time - reach), time + late
 
 
-@pytest.mark.parametrize("block", range(4))
-def test_insertion_equals_a_brute_force_search(block):
+def check_case(seed, priced, seen):
+    project, request, route, category = random_case(seed, priced)
+    before = check(project)
+    answers, proposals = set(), []
+    for method in Method:
+        ranked, path = ranked_paths(Task(before.traffic, replace(request, method=method)))
+        proposals += [item.alternative.proposal for item in ranked]
+        stops = path and sum(step.stop for step in path.steps) - 2
+        found = path and (path.cost().direct, path.departure, path.arrival, stops)
+        answers.add((found, tuple(item.alternative.cost for item in ranked)))
+    assert len(answers) == 1, seed
+    cost, _, arrival, _ = found or (None,) * 4
+    period = period_to_search(request, cost, arrival)
+    assert found == brute_force(project, request, route, category, *period), seed
+    for proposal in dict.fromkeys(proposals):
+        assert not added_conflicts(before, proposal), seed
+        for train in proposal.trains[1:]:
+            assert not train.locked, seed
+    seen["no path"] += not found
+    if found:
+        seen["hindered"] += arrival - path.departure > path.graph.fastest[-1][0]
+        seen["late"] += path.cost().lateness > 0
+        seen["slows"] += len(proposals[0].trains) > 1 if proposals else 0
+        seen["knock-on"] += bool(ranked) and ranked[0].alternative.cost.knock_on > 0
+
+
+@pytest.mark.parametrize(
+    ("priced", "cases"),
+    [(False, {"hindered", "no path"}), (True, {"hindered", "late", "slows", "knock-on"})],
+)
+def test_the_three_methods_equal_a_brute_force_search(priced, cases):
     seen = Counter()
-    for seed in range(40 * block, 40 * block + 40):
-        project, request, route, category = random_case(seed)
-        result = insert(Traffic(project), request)
-        time = request.time
-        if result.train is None:
-            assert request.arrive_by and time < DAY / 2, seed
-            first, last = 0, time
-        else:
-            # Any better path lies between the time asked for and the far end of the one found.
-            departure, arrival = result.train.calls.span
-            first, last = (departure, time) if request.arrive_by else (time, arrival)
-        best = brute_force(
-            project, route, category, category.speed_kmh, request.stretch_percent, first, last
-        )
-        if result.train is None:
-            assert not best, seed
-            continue
-        stops = sum(call.stop for call in result.train.calls) - 2
-        options = [(-leaves, count, arrives) for arrives, (leaves, count) in best.items()]
-        key = None if request.arrive_by else lambda option: option[2]
-        assert (-departure, stops, arrival) == min(options, key=key), seed
-        seen["hindered"] += result.objective > result.fastest_s
-        seen["waits"] += stops > len(category.stops)
-    assert seen["hindered"] >= 12
-    assert seen["waits"] > 0
+    for seed in range(250 * priced, 250 * priced + 250):
+        check_case(seed, priced, seen)
+    assert all(seen[case] >= 5 for case in cases), seen
 
 
 @pytest.mark.parametrize("wide", [False, True])
-def test_a_path_leaves_the_conflicts_as_they_were(wide):
-    paths = 0
-    for seed in range(1000, 1150):
-        project, request, _, _ = random_case(seed, wide)
+def test_alternatives_are_ranked_and_add_no_conflict(wide):
+    several = 0
+    for seed in range(1000, 1012):
+        project, request, _, _ = random_case(seed, priced=True, wide=wide)
         before = check(project)
-        if proposal := insert(before.traffic, request).proposal:
-            paths += 1
-            assert Counter(check(proposal.apply(project))) == Counter(before), seed
-    assert paths > 100
+        result = insert(before.traffic, replace(request, alternatives=5))
+        for alternative in result.alternatives:
+            assert not added_conflicts(before, alternative.proposal), seed
+        costs = [alternative.cost.total for alternative in result.alternatives]
+        if request.arrive_by and costs:
+            assert costs == sorted(costs), seed
+            assert (result.status is Status.OPTIMAL) == (costs[0] == result.bound), seed
+        several += len(costs) > 2
+    assert several >= 4
+
+
+def test_the_profile_equals_the_cost_of_each_departure():
+    gaps = paths = 0
+    for seed in range(2000, 2010):
+        project, request, _, _ = random_case(seed, priced=seed % 3 > 0)
+        traffic = check(project).traffic
+        profile = cost_profile(traffic, request)
+        for departure in range(max(0, request.time - 90), request.time + 30, 25):
+            _, path = ranked_paths(Task(traffic, departing_at(request, departure)))
+            assert profile.at(departure) == (path and pytest.approx(path.cost().direct)), seed
+            gaps, paths = gaps + (not path), paths + bool(path)
+    assert gaps >= 5
+    assert paths >= 15

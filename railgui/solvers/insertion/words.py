@@ -1,9 +1,14 @@
 """A path in a dispatcher's words."""
 
-from railgui.i18n import tr
+from collections.abc import Iterable
+
+from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration, format_time
+from railgui.model.network import Network
 from railgui.model.project import Project
+from railgui.model.routes import Route
 from railgui.model.train import Train
+from railgui.solvers.insertion.answer import Alternative, Cost, Slowed, Wait
 
 
 def headline(project: Project, train: Train) -> str:
@@ -28,3 +33,66 @@ def waits(project: Project, train: Train) -> list[str]:
         for call in train.calls
         if (seconds := call.departure - call.arrival - call.least_dwell_s) > 0
     ]
+
+
+def describe_wait(project: Project, wait: Wait) -> str:
+    network = project.network
+    causes = [project.trains[train].number for train in wait.train_ids]
+    causes += [tr("the closure at {place}", place=c.place(network)) for c in wait.closures]
+    return tr(
+        "Waits {duration} at {station} for {causes}" if causes else "Waits {duration} at {station}",
+        duration=format_duration(wait.seconds),
+        station=network.name(wait.station),
+        causes=listing(causes, 4),
+    )
+
+
+def describe_slowed(project: Project, slowed: Slowed) -> str:
+    text = (
+        "Slows {train} by {duration}" if slowed.forced_s else "Slows {train} by {duration} in turn"
+    )
+    number = project.trains[slowed.train_id].number
+    return tr(text, train=number, duration=format_duration(slowed.delay_s))
+
+
+def amount(cost: float) -> str:
+    return f"{cost:,.2f}".removesuffix(".00")
+
+
+def describe_cost(cost: Cost) -> str:
+    """The total, and its terms where there is more than the running."""
+    terms = {
+        "{cost} running": cost.running,
+        "{cost} lateness": cost.lateness,
+        "{cost} slowing others": cost.slowing,
+        "{cost} knock-on": cost.knock_on,
+    }
+    parts = [tr(text, cost=amount(value)) for text, value in terms.items() if value]
+    text = "Costs {total}: {terms}" if len(parts) > 1 else "Costs {total}"
+    return tr(text, total=amount(cost.total), terms=" + ".join(parts))
+
+
+def details(project: Project, alternative: Alternative) -> list[str]:
+    """All that there is to say about an alternative, under its headline."""
+    late = tr("Arrives {duration} late", duration=format_duration(alternative.late_s))
+    return [
+        describe_cost(alternative.cost),
+        *([late] if alternative.late_s else []),
+        *(describe_wait(project, wait) for wait in alternative.waits),
+        *(describe_slowed(project, slowed) for slowed in alternative.slowed),
+    ]
+
+
+def route_name(network: Network, route: Route, others: Iterable[Route] = ()) -> str:
+    """Its length, and the stations that tell it best from the other routes."""
+    km, rest = f"{sum(network.lengths_km(route)):.1f}", [o for o in others if o != route]
+    via: list[int] = []
+    while rest and route[1:-1]:
+        station = min(route[1:-1], key=lambda station: sum(station in other for other in rest))
+        if all(station in other for other in rest):
+            break
+        via, rest = [*via, station], [other for other in rest if station in other]
+    if not via:
+        return tr("Direct, {km} km", km=km)
+    names = [network.name(station) for station in route if station in via]
+    return tr("Via {stations}, {km} km", stations=listing(names), km=km)

@@ -1,4 +1,4 @@
-"""The exact search. It carries sets of times, so no path is lost to a grid or to a greedy choice.
+"""The quick search for one path without prices. It carries sets of times, so it loses no path.
 
 A forward sweep finds the earliest arrival, and a backward sweep the latest departure that makes an
 arrival. Within what that sweep left open, labels then find the path with the fewest stops.
@@ -8,20 +8,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from railgui.rules.slots import Slot, Span
-from railgui.solvers.insertion.graph import Graph, Layer
+from railgui.solvers.insertion.graph import Graph, Layer, Step
 from railgui.solvers.insertion.spans import clipped, intersection, union, without
 
 # The times at which the train can be at a station, by whether it stops there.
 Times = dict[bool, list[Span]]
-
-
-class Step(NamedTuple):
-    """The train at one station. `track` is that of the section it leaves by."""
-
-    arrival: int
-    departure: int
-    stop: bool
-    track: int
 
 
 def earliest_arrival(graph: Graph, departures: Span) -> int | None:
@@ -40,7 +31,7 @@ def earliest_arrival(graph: Graph, departures: Span) -> int | None:
         leaving = {
             stop: times
             for stop, spans in arriving.items()
-            if (times := _departures(layer, stop, intersection(spans, layer.arrivals)))
+            if (times := union(_departures(layer, stop, intersection(spans, layer.arrivals))))
         }
         if not leaving:
             return None
@@ -60,9 +51,10 @@ def latest_path(graph: Graph, departures: Span, deadline: int) -> list[Step] | N
 
 
 def _worth_sweeping(graph: Graph, layer: Layer) -> tuple[bool, ...]:
-    """Without supplements a stop can do all that a pass can, so passes need no sweep."""
+    """Without supplements or short tracks, a stop can do all that a pass can."""
     category = graph.pace.category
-    return layer.states if category.start_s or category.brake_s else layer.states[-1:]
+    differ = category.start_s or category.brake_s or layer.stands is not layer.presence
+    return layer.states if differ else layer.states[-1:]
 
 
 def _exits(slot: Slot, entries: list[Span]) -> Iterator[Span]:
@@ -84,18 +76,18 @@ def _departures(layer: Layer, stop: bool, arrivals: list[Span]) -> list[Span]:
         return intersection(arrivals, layer.presence)
     return [
         (first[0] + layer.dwell_s, window[1])
-        for window in layer.presence
+        for window in layer.stands
         if (first := next(clipped(arrivals, window[0], window[1] - layer.dwell_s), None))
     ]
 
 
 def _arrivals(layer: Layer, stop: bool, departures: list[Span]) -> list[Span]:
     if stop:
-        departures = [
+        departures = union(
             (window[0], inside[-1][1] - layer.dwell_s)
-            for window in layer.presence
+            for window in layer.stands
             if (inside := list(clipped(departures, window[0] + layer.dwell_s, window[1])))
-        ]
+        )
     return intersection(departures, layer.arrivals)
 
 
@@ -163,10 +155,10 @@ def _undominated(labels: list[_Label]) -> list[_Label]:
 
 def _traced(label: _Label) -> list[Step]:
     """Back from the destination, running each section as fast as the label before it allows."""
-    steps, departure, track = [], label.leaves[0], 0
+    steps, departure, slot = [], label.leaves[0], None
     while label.parent and label.slot:
         arrival = label.arrived if label.stop else departure
-        steps.append(Step(arrival, departure, label.stop, track))
+        steps.append(Step(arrival, departure, label.stop, slot))
         departure = min(label.parent.leaves[1], label.slot.enter_to, arrival - label.slot.least)
-        track, label = label.slot.track, label.parent
-    return [Step(departure, departure, True, track), *reversed(steps)]
+        slot, label = label.slot, label.parent
+    return [Step(departure, departure, True, slot), *reversed(steps)]

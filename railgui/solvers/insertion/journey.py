@@ -1,0 +1,108 @@
+"""A planned train while it is being put back."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railgui.model.calls import TIMES, Calls, Column
+from railgui.model.clock import HOUR, LATEST
+from railgui.model.train import Train
+from railgui.solvers.insertion.task import Task
+
+_LONGEST_DELAY_S = 3 * HOUR
+
+
+class StuckError(Exception):
+    """The trains in the way of a path cannot be put back without a new conflict."""
+
+
+class Journey:
+    """Its events are numbered: call p arrives at 2p and leaves at 2p + 1. Each is `late` by so
+    many seconds, on every day that the train runs. It catches up only where a least time is known.
+    """
+
+    def __init__(self, task: Task, train: Train) -> None:
+        self.train, self._tariff = train, task.tariff
+        self._network, self._category = task.project.network, task.project.category(train.category)
+        table = train.calls.table
+        self.stations: list[int] = train.calls.stations
+        self.times: list[int] = train.expected.table[:, TIMES].ravel().tolist()
+        self.late = [0] * len(self.times)
+        self._planned: list[int] = table[:, TIMES].ravel().tolist()
+        self._least: list[int] = table[:, [Column.LEAST_DWELL, Column.LEAST_RUN]].ravel().tolist()
+        self._stops: list[int] = table[:, Column.STOP].tolist()
+        self._spare = [self._spare_s(event) for event in range(len(self.times) - 1)]
+
+    def hold(self, event: int, late: int, stand: bool = False) -> range:
+        """Make an event this late, and return the runs that change.
+
+        Before a pass the train slows down, unless it has to `stand` to leave the section free.
+        """
+        if late <= self.late[event]:
+            return range(0)
+        position, leaves = divmod(event, 2)
+        if leaves and stand and position and not self._stops[position]:
+            braked = self._stop_at(position)
+            rest = self._push(event, late)
+            return range(position - 1, max(braked.stop, rest.stop))
+        moment = self.times[event] == self.times[event - 1]
+        if leaves and moment and not (position and self._stops[position]):
+            event -= 1
+        return self._push(event, late)
+
+    def retimed(self) -> Train:
+        table = self.train.calls.table.astype(np.int64)
+        late = np.array(self.late).reshape(-1, 2)
+        table[:, TIMES] += late
+        table[:, Column.STOP] = self._stops
+        # An estimate follows its neighbours, so a time that moved otherwise is one no longer.
+        table[1:-1, Column.ESTIMATED] *= (late[1:-1] == late[:-2, 1:]).all(axis=1) & (
+            late[1:-1, 1] == late[2:, 0]
+        )
+        return replace(self.train, calls=Calls.from_table(table, self.train.calls.tracks))
+
+    def _stop_at(self, position: int) -> range:
+        self._stops[position] = True
+        for event in (2 * position - 1, 2 * position + 1):
+            least = self._least_run_s(event // 2)
+            self._spare[event] = min(self._spare[event], self._takes_s(event) - least)
+        arrival = 2 * position
+        braked = self._push(arrival, self.late[arrival - 1] - self._spare[arrival - 1])
+        started = self._push(arrival + 2, self.late[arrival + 1] - self._spare[arrival + 1])
+        return range(position - 1, max(braked.stop, started.stop))
+
+    def _push(self, first: int, late: int) -> range:
+        if late <= self.late[first]:
+            return range(0)
+        off_the_clock = late > _LONGEST_DELAY_S or self.times[-1] + late > LATEST
+        if off_the_clock or self._tariff.is_past(self.times[first]):
+            raise StuckError
+        event = first
+        self.late[event] = late
+        while (
+            event < len(self._spare) and (late := late - self._spare[event]) > self.late[event + 1]
+        ):
+            event += 1
+            self.late[event] = late
+        return range(max(0, (first - 1) // 2), min((event + 1) // 2, len(self.stations) - 1))
+
+    def _takes_s(self, event: int) -> int:
+        return self._planned[event + 1] - self._planned[event]
+
+    def _spare_s(self, event: int) -> int:
+        """What the train can make up between this event and the next."""
+        least = self._least[event]
+        if event % 2:
+            # The line's speed limit alone says nothing about what this train can do.
+            step = self.stations[event // 2], self.stations[event // 2 + 1]
+            if least or self._category.speed_kmh or step in self._category.running_s:
+                least = self._least_run_s(event // 2)
+        return max(0, self._takes_s(event) - least) if least else 0
+
+    def _least_run_s(self, position: int) -> int:
+        a, b = self.stations[position : position + 2]
+        section, category = self._network.section(a, b), self._category
+        if rule := category.non_stop_s(section, section.a == a):
+            rule += self._stops[position] * category.start_s
+            rule += self._stops[position + 1] * category.brake_s
+        return max(rule, self._least[2 * position + 1])

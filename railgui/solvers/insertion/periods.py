@@ -1,0 +1,53 @@
+"""Ever longer stretches of the day to search, each with what it proves about the rest."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from railgui.model.clock import DAY, MINUTE
+from railgui.model.pace import Pace
+from railgui.model.timeline import horizon
+from railgui.rules.slots import Span
+from railgui.solvers.insertion.tariff import COST, LATE, UNBOUNDED
+from railgui.solvers.insertion.task import Task
+
+_FIRST_SLACK_S = 10 * MINUTE
+_GROWTH = 3
+
+
+class Period(NamedTuple):
+    """Every path whose key is under `bound` leaves and arrives within `span`."""
+
+    span: Span
+    bound: int
+    slack_s: int
+
+
+def fastest_s(pace: Pace) -> int:
+    return pace.fastest()[-1][0]
+
+
+def periods(task: Task, pace: Pace) -> Iterator[Period]:
+    request, tariff, fastest = task.request, task.tariff, fastest_s(pace)
+    first, last = request.departures
+    final = tariff.last_arrival
+    if final > request.time:
+        # A whole day after everything that happens only once, nothing new is to come.
+        final = min(final, max(horizon(task.project), request.time, first) + DAY + fastest)
+    if first + fastest > final or task.too_heavy(pace):
+        return
+    start, end = min(request.time - fastest, last), max(request.time, first + fastest)
+    slack, latest, bound = _FIRST_SLACK_S, 0, 0
+    while bound < UNBOUNDED:
+        # Going past the end of the index means building another, so stop there first.
+        indexed = task.traffic.until if max(latest, end) < task.traffic.until else final
+        earliest, latest = max(first, start - slack), min(final, indexed, end + slack)
+        bound = UNBOUNDED
+        if earliest > first:
+            bound = tariff.running(earliest - 1, request.time) * COST
+        if latest < final:
+            arrival = latest + 1
+            departure = min(last, arrival - fastest) if request.arrive_by else request.time
+            cost = tariff.running(departure, arrival) + tariff.lateness(arrival)
+            bound = min(bound, cost * COST + (arrival - request.time) * LATE)
+        yield Period((earliest, latest), bound, slack)
+        slack *= _GROWTH

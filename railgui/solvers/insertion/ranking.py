@@ -1,0 +1,141 @@
+"""Choosing the alternatives: the cheapest paths, re-ranked by their knock-on, and all different."""
+
+import heapq
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+from typing import NamedTuple
+
+from railgui.model.request import Method
+from railgui.solvers.insertion.answer import Alternative, Slowed
+from railgui.solvers.insertion.board import Board
+from railgui.solvers.insertion.journey import StuckError
+from railgui.solvers.insertion.knock_on import fitted
+from railgui.solvers.insertion.paths import Floor, Path, best_unpriced, paths_in_order
+from railgui.solvers.insertion.tariff import COST, money
+from railgui.solvers.insertion.task import Task
+from railgui.solvers.insertion.waits import waits_of
+
+# Knock-on is slow to work out. After so many paths, only those that slow nobody are looked at.
+_MOST_TRIED = 6
+
+
+class Ranked(NamedTuple):
+    """`key` is the path's own, with the knock-on added."""
+
+    key: int
+    path: Path
+    alternative: Alternative
+
+
+def ranked_paths(task: Task) -> tuple[list[Ranked], Path | None]:
+    """The alternatives in order, and the cheapest path before knock-on."""
+    queue, board, wanted = _Queue(task), Board(task.traffic), task.request.alternatives
+    ranked: list[Ranked] = []
+    cheapest, tried = None, 0
+    for found in queue:
+        if len(ranked) >= wanted and ranked[wanted - 1].key <= found.key:
+            break
+        if isinstance(found, Floor):
+            if found.far and ranked and ranked[0].key <= found.key:
+                queue.drop_search()
+            continue
+        cheapest = cheapest or found
+        if any(other.key <= found.key and _outdoes(other.path, found) for other in ranked):
+            continue
+        if found.forced:
+            queue.search_without_slowing(found)
+            if (tried := tried + 1) > _MOST_TRIED:
+                queue.drop_search()
+                continue
+        with suppress(StuckError):
+            ranked = _different(sorted([*ranked, _priced(found, board)], key=lambda r: r.key))
+        if len(ranked) >= wanted and ranked[wanted - 1].key <= found.key:
+            break
+    return ranked[:wanted], cheapest
+
+
+class _Queue:
+    """The paths of several searches, merged in order of key. A search goes on only when asked."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, request = task, task.request
+        self._heap: list[tuple[int, int, Path | Floor, Iterator[Path | Floor]]] = []
+        self._order = count()
+        self._dropped = False
+        self._unslowed: set[tuple[int, ...]] = set()
+        priced = request.slow_others or (request.arrive_by and request.lateness)
+        repeats = task.replaced and not task.replaced.one_off
+        quick = not priced and request.alternatives == 1 and request.method == Method.DP
+        for pace in task.paces:
+            search = paths_in_order(task, pace, request.slow_others)
+            if quick:
+                search = _either(best_unpriced(task, pace), search if repeats else None)
+            self._add(Floor(0), search)
+
+    def __iter__(self) -> Iterator[Path | Floor]:
+        while self._heap:
+            *_, found, search = heapq.heappop(self._heap)
+            self._dropped = False
+            yield found
+            if not self._dropped and (following := next(search, None)):
+                self._add(following, search)
+
+    def drop_search(self) -> None:
+        """Take nothing more from the search that gave the last item."""
+        self._dropped = True
+
+    def search_without_slowing(self, path: Path) -> None:
+        """Knock-on may make a dearer path from the same gap the better one."""
+        pace = path.graph.pace
+        if pace.route not in self._unslowed:
+            self._unslowed.add(pace.route)
+            self._add(Floor(path.key), paths_in_order(self._task, pace, slowing=False))
+
+    def _add(self, found: Path | Floor, search: Iterator[Path | Floor]) -> None:
+        heapq.heappush(self._heap, (found.key, next(self._order), found, search))
+
+
+def _either(
+    quick: Iterator[Path | Floor], full: Iterator[Path | Floor] | None
+) -> Iterator[Path | Floor]:
+    """The quick search, and the full one behind it in case its only path is turned down."""
+    for found in quick:
+        yield found
+        if full and isinstance(found, Path):
+            yield from full
+
+
+def _outdoes(one: Path, other: Path) -> bool:
+    """Whether `other` is only a worse way of doing what `one` does."""
+    return (
+        one.graph.pace.route == other.graph.pace.route
+        and one.departure >= other.departure
+        and one.arrival <= other.arrival
+        and one.forced.keys() <= other.forced.keys()
+    )
+
+
+def _different(ranked: list[Ranked]) -> list[Ranked]:
+    return [
+        item
+        for place, item in enumerate(ranked)
+        if not any(_outdoes(better.path, item.path) for better in ranked[:place])
+    ]
+
+
+def _priced(path: Path, board: Board) -> Ranked:
+    task = path.graph.task
+    tariff, request = task.tariff, task.request
+    proposal, journeys = fitted(path, board)
+    slowed, knock_on = [], 0
+    for journey in journeys:
+        train, delay = journey.train.id, max(journey.late)
+        price, forced = tariff.delay_units(train) or 0, path.forced[train]
+        knock_on += price * max(0, delay - forced)
+        cost = money(price * max(delay, forced))
+        slowed.append(Slowed(train, forced, delay, journey.late[-2], cost))
+    late_s = max(0, path.arrival - request.time) if request.arrive_by else 0
+    costs = path.cost(money(knock_on))
+    alternative = Alternative(proposal, costs, late_s, tuple(waits_of(path)), tuple(slowed))
+    return Ranked(path.key + knock_on * COST, path, alternative)

@@ -1,0 +1,125 @@
+"""Why there is no path, and what would work instead."""
+
+from dataclasses import replace
+
+from railgui.i18n import listing, tr
+from railgui.model.clock import DAY, LATEST, format_duration, format_time
+from railgui.model.pace import Pace
+from railgui.model.request import HIGHEST_PRICE, Method, Request
+from railgui.rules.conflict import Conflict, Kind
+from railgui.rules.traffic import Traffic
+from railgui.solvers.insertion.answer import Insertion
+from railgui.solvers.insertion.knock_on import new_conflicts
+from railgui.solvers.insertion.paths import Path
+from railgui.solvers.insertion.periods import fastest_s
+from railgui.solvers.insertion.ranking import ranked_paths
+from railgui.solvers.insertion.task import Task
+from railgui.solvers.result import Status
+
+
+def refusal(traffic: Traffic, task: Task, turned_down: Path | None) -> Insertion:
+    """`turned_down` is a path that the search found, but that could not be fitted in."""
+    request, pace = task.request, min(task.paces, key=fastest_s)
+    result = Insertion(Status.INFEASIBLE, fastest_s=fastest_s(pace))
+    if cause := _too_long(task, pace):
+        return replace(result, reason=cause)
+    first, last = request.departures
+    if first + result.fastest_s > task.tariff.last_arrival:
+        sentences = [_too_soon(request, result.fastest_s)]
+    else:
+        departure = max(first, min(last, request.time - result.fastest_s))
+        proposal = task.proposal(pace, pace.calls(departure))
+        blockers = tuple(new_conflicts(task, proposal))
+        result = replace(result, wanted=proposal.trains[0], blockers=blockers)
+        sentences = [_blocked(blockers, task.number)]
+    if turned_down:
+        sentences += [
+            tr("The paths tried by slowing others all end in a new conflict.")
+            if turned_down.forced
+            else tr("The paths tried are free today, but not on every day that the train runs.")
+        ]
+    if path := _nearest(traffic, task):
+        deadline = _deadline(request, path)
+        departure_s = path.departure if path.departure > last else None
+        result = replace(result, nearest_deadline=deadline, nearest_departure=departure_s)
+        text = "The nearest deadline that works is {deadline}."
+        if departure_s is not None:
+            text = "The nearest path leaves at {departure}, after the window, for {deadline}."
+        sentences += [
+            tr(text, deadline=format_time(deadline), departure=format_time(path.departure))
+        ]
+    return replace(result, reason=" ".join(sentences))
+
+
+def _nearest(traffic: Traffic, task: Task) -> Path | None:
+    """The earliest arrival with no deadline, and failing that with no end to the window either."""
+    request, (first, last) = task.request, task.request.departures
+    loose = replace(request, time=first, arrive_by=False, window_s=None, method=Method.DP)
+    loose = replace(loose, alternatives=1, slow_others=False)
+    ends = [last] * request.arrive_by + [LATEST] * (last < LATEST)
+    for end in ends:
+        if path := _best(traffic, replace(loose, depart_to=end)):
+            break
+    else:
+        path = None
+    if request.slow_others and request.arrive_by:
+        # Slowing others may allow an earlier one, if the request then finds it at its own prices.
+        rushed = replace(loose, depart_to=last, slow_others=True, hourly_rate=HIGHEST_PRICE)
+        if (sooner := _best(traffic, rushed)) and not (path and path.arrival <= sooner.arrival):
+            deadline = _deadline(request, sooner)
+            path = (
+                sooner
+                if _best(traffic, replace(request, time=deadline, method=Method.DP))
+                else path
+            )
+    return path
+
+
+def _deadline(request: Request, path: Path) -> int:
+    """The earliest deadline that lets the path arrive when it does."""
+    limit_s = request.lateness.limit_s if request.arrive_by and request.lateness else None
+    return max(0, path.arrival - (limit_s or 0))
+
+
+def _best(traffic: Traffic, request: Request) -> Path | None:
+    ranked, _ = ranked_paths(Task(traffic, request))
+    return ranked[0].path if ranked else None
+
+
+def _too_long(task: Task, pace: Pace) -> str:
+    short = [[p for p in each.dwells if task.long_tracks(each, p) == ()] for each in task.paces]
+    if not all(short):
+        return ""
+    return tr(
+        "No path: no track at {station} holds a train of {length:g} m.",
+        station=task.project.network.name(pace.route[short[task.paces.index(pace)][0]]),
+        length=task.length_m(pace),
+    )
+
+
+def _too_soon(request: Request, fastest: int) -> str:
+    first = request.departures[0]
+    text = tr(
+        "The deadline is before the fastest run, which takes {duration} from {time}.",
+        duration=format_duration(fastest),
+        time=format_time(first),
+    )
+    if first or not request.arrive_by:
+        return text
+    night = format_time(request.time + DAY)
+    return tr("{text} For the night after, ask for {time}.", text=text, time=night)
+
+
+def _blocked(blockers: tuple[Conflict, ...], number: str) -> str:
+    """Each closure and train once, with the first place where it is in the way."""
+    names: dict[object, str] = {}
+    for conflict in sorted(blockers, key=lambda conflict: conflict.kind is not Kind.CLOSURE):
+        if conflict.kind is Kind.CLOSURE:
+            names[conflict.stations] = tr("the closure at {place}", place=conflict.place)
+        for other in conflict.trains:
+            if other != number:
+                names.setdefault(other, tr("{train} at {place}", train=other, place=conflict.place))
+    if not names:
+        return tr("No path: {cause}", cause=blockers[0].message) if blockers else tr("No path.")
+    sentence = "No path: {names} blocks it." if len(names) == 1 else "No path: {names} block it."
+    return tr(sentence, names=listing(list(names.values()), 6))

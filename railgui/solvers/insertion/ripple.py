@@ -1,0 +1,103 @@
+"""Passing a delay down the line, from the new train to those behind it and on to theirs."""
+
+import heapq
+from collections import defaultdict
+from itertools import pairwise
+
+from railgui.solvers.insertion.board import Board, Run, shortfall
+from railgui.solvers.insertion.journey import Journey, StuckError
+from railgui.solvers.insertion.paths import Path
+
+_MOST_TRAINS = 40
+
+
+class Ripple:
+    """Keeps runs apart on the sections. Of two that clash, the one planned later gives way, unless
+    it may not be slowed. The new train keeps its path.
+    """
+
+    def __init__(self, path: Path, board: Board) -> None:
+        self._task = task = path.graph.task
+        self._board, self._limits = board, board.traffic.limits
+        self._around = (path.departure + path.arrival) // 2
+        self.journeys: dict[int, Journey] = {}
+        self._runs: dict[int, dict[int, Run]] = {}
+        self._moved: dict[int, set[Run]] = defaultdict(set)
+        self._queue: list[Run] = []
+        self._waiting: set[Run] = set()
+        network, pace = task.project.network, path.graph.pace
+        for position, (step, ahead) in enumerate(pairwise(path.steps)):
+            a, b = pace.route[position : position + 2]
+            track = step.slot.track if step.slot else 0
+            where = (position, network.section_index(a, b), track, network.section(a, b).a == a)
+            who = (task.days, task.stock(pace).braking_m)
+            self._look_at(Run(step.departure, ahead.arrival, task.train_id, 0, *where, *who))
+
+    def may_slow(self, train: int) -> bool:
+        return train != self._task.train_id and self._task.tariff.delay_units(train) is not None
+
+    def journey(self, train: int) -> Journey:
+        if train not in self.journeys:
+            if len(self.journeys) == _MOST_TRAINS or not self.may_slow(train):
+                raise StuckError
+            self.journeys[train] = Journey(self._task, self._task.project.trains[train])
+            self._runs[train] = self._board.runs_of(train, self._around)
+        return self.journeys[train]
+
+    def hold(self, train: int, event: int, late: int, stand: bool = False) -> bool:
+        changed = self.journey(train).hold(event, late, stand)
+        for position in changed:
+            if run := self._runs[train].get(position):
+                self._look_at(self._board.with_track(run))
+        return bool(changed)
+
+    def settle(self) -> None:
+        while self._queue:
+            run = heapq.heappop(self._queue)
+            self._waiting.remove(run)
+            planned = self._board.near(run.section, *self._times(run))
+            others = {other for other in planned if other.train not in self.journeys}
+            for other in sorted(others | self._moved[run.section]):
+                meet = other.track == run.track and other.worlds & run.worlds
+                if meet and other.train != run.train:
+                    self._separate(*sorted((run, other)))
+
+    def _look_at(self, run: Run) -> None:
+        if run not in self._waiting:
+            self._waiting.add(run)
+            self._moved[run.section].add(run)
+            heapq.heappush(self._queue, run)
+
+    def _times(self, run: Run) -> tuple[int, int]:
+        if (journey := self.journeys.get(run.train)) is None:
+            return run.enter, run.leave
+        event = 2 * run.position + 1
+        return run.enter + journey.late[event], run.leave + journey.late[event + 1]
+
+    def _missing(self, a: Run, a_times: tuple[int, int], b: Run, b_times: tuple[int, int]) -> int:
+        missing = max(shortfall(self._limits, a, a_times, b, b_times))
+        return missing and min(missing, max(shortfall(self._limits, b, b_times, a, a_times)))
+
+    def _separate(self, ahead: Run, behind: Run) -> None:
+        times, own = self._times(ahead), self._times(behind)
+        if (missing := self._missing(ahead, times, behind, own)) <= 0:
+            return
+        new = self._task.train_id in (ahead.train, behind.train)
+        before = 0 if new else self._missing(ahead, ahead[:2], behind, behind[:2])
+        if missing <= before:
+            return
+        if not self.may_slow(behind.train):
+            ahead, times, behind, own = behind, own, ahead, times
+        elif before > 0 and self._put_back(behind, times[0] - ahead.enter, times[1] - ahead.leave):
+            return  # they were too close already, and stay as they were
+        at_entry, _ = shortfall(self._limits, ahead, times, behind, own)
+        opposed = ahead.forward != behind.forward
+        self._put_back(behind, own[0] + at_entry - behind.enter, 0, opposed)
+        own = self._times(behind)
+        _, at_exit = shortfall(self._limits, ahead, times, behind, own)
+        self._put_back(behind, 0, own[1] + at_exit - behind.leave)
+
+    def _put_back(self, run: Run, at_entry: int, at_exit: int, stand: bool = False) -> bool:
+        event = 2 * run.position + 1
+        entered = self.hold(run.train, event, at_entry, stand)
+        return self.hold(run.train, event + 1, at_exit) or entered

@@ -1,0 +1,64 @@
+"""The routes that a request may take."""
+
+from functools import lru_cache
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.network import Network
+from railgui.model.project import Project
+from railgui.model.request import Request
+from railgui.model.routes import Route, Router
+
+
+@lru_cache(maxsize=64)  # a drag asks for the same routes in every frame
+def reasonable_routes(
+    network: Network, origin: int, destination: int, via: tuple[int, ...] = ()
+) -> tuple[Route, ...]:
+    """The routes that are no great detour and pass all of `via`, shortest first.
+
+    If none does, the one that goes through `via` in the order given, without turning back.
+    """
+    _require_known(network, (origin, destination, *via))
+    router = Router(network)
+    routes = [r for r in router.reasonable(origin, destination) if set(via) <= set(r)]
+    if routes:
+        return tuple(routes)
+    legs = [router.shortest(a, b)[1:] for a, b in pairwise((origin, *via, destination))]
+    route = (origin, *(station for leg in legs for station in leg))
+    if len(set(route)) < len(route):
+        raise InputError(
+            tr(
+                "There is no route from {a} to {b} through {stations}",
+                a=network.name(origin),
+                b=network.name(destination),
+                stations=listing([network.name(station) for station in via]),
+            )
+        )
+    return (route,)
+
+
+def routes_of(project: Project, request: Request) -> tuple[Route, ...]:
+    network, via = project.network, tuple(stop.station for stop in request.stops)
+    if request.route:
+        _require_known(network, request.route + via)
+        for a, b in pairwise(request.route):
+            if not network.joins(a, b):
+                text = "There is no route from {a} straight to {b}"
+                raise InputError(tr(text, a=network.name(a), b=network.name(b)))
+        if missed := [network.name(station) for station in via if station not in request.route]:
+            raise InputError(tr("The route does not pass {stations}", stations=listing(missed)))
+        return (request.route,)
+    ends = (request.origin, request.destination)
+    own = () if request.replaces is None else tuple(project.trains[request.replaces].calls.stations)
+    if not own or (own[0], own[-1]) != ends or not set(via) <= set(own):
+        return reasonable_routes(network, *ends, via)
+    # A train that turns back, or takes the long way round, does so for a reason.
+    others = reasonable_routes(network, *ends, via) if len(set(own)) == len(own) else ()
+    return (own, *(route for route in others if route != own)) if own in others else (own,)
+
+
+def _require_known(network: Network, stations: tuple[int, ...]) -> None:
+    for station in stations:
+        if not network.has_station(station):
+            raise InputError(tr("Unknown station: none has the id {id}", id=station))

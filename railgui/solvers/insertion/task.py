@@ -1,0 +1,159 @@
+"""A request made ready for one timetable: the traffic to fit into, the paces, and the new train."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.calls import Calls
+from railgui.model.category import Category, Stock, styled_category
+from railgui.model.clock import DAY, EVERY_DAY, LATEST
+from railgui.model.edits.times import unlocked
+from railgui.model.pace import Pace, own_pace, pace_at_speed, pace_like, pace_of_category
+from railgui.model.project import Project
+from railgui.model.request import Request
+from railgui.model.routes import Route
+from railgui.model.train import Link, Train
+from railgui.model.values import unused_name
+from railgui.rules.links import link_holds
+from railgui.rules.traffic import Traffic
+from railgui.solvers.insertion.routes import routes_of
+from railgui.solvers.insertion.tariff import Tariff
+from railgui.solvers.result import Proposal
+
+
+class Task:
+    """`project` is the timetable as it stands, and `traffic` lacks the train that is `replaced`."""
+
+    def __init__(self, traffic: Traffic, request: Request) -> None:
+        self.project = project = traffic.project
+        self.request, self.tariff = request, Tariff(project, request)
+        self.replaced = _replaced(project, request)
+        self.traffic = traffic.updated(_without(project, self.replaced))
+        self.paces = [self._pace(route) for route in routes_of(project, request)]
+        self.train_id = self.replaced.id if self.replaced else project.next_train_id()
+        self.number = self.replaced.number if self.replaced else _number(project, request)
+        self.days = self.replaced.days if self.replaced and not self.replaced.one_off else EVERY_DAY
+        if self.replaced:
+            self.paces = _keeping_links(project, self.replaced, self.paces)
+
+    def reach(self, time: int) -> Traffic:
+        """The traffic up to `time`. It is kept, since a longer index is slow to build."""
+        self.traffic = self.traffic.reaching(time)
+        return self.traffic
+
+    def stock(self, pace: Pace) -> Stock:
+        return self.project.stock_named(pace.stock or pace.category.stock)
+
+    def too_heavy(self, pace: Pace) -> bool:
+        limits = [self.project.network.section(*step).max_mass_t for step in pairwise(pace.route)]
+        return any(limit is not None and self.stock(pace).mass_t > limit for limit in limits)
+
+    def length_m(self, pace: Pace) -> float:
+        return max(self.request.length_m or 0, self.stock(pace).length_m)
+
+    def long_tracks(self, pace: Pace, position: int) -> tuple[str, ...] | None:
+        """The tracks that hold the train at a station on its way, or None where any will do."""
+        station, length_m = self.project.network.station(pace.route[position]), self.length_m(pace)
+        short = {t.name for t in station.named_tracks if t.length_m and t.length_m < length_m}
+        if not short or position in (0, len(pace.route) - 1):
+            return None
+        return tuple(name for name in station.track_names if name not in short)
+
+    def link_bounds(self, route: Route) -> Iterator[tuple[int, int, int]]:
+        """A position, the latest arrival there and the earliest departure, for each link of the
+        replaced train. A link that is broken already may stay so, but get no worse.
+        """
+        for link in _links(self.project, self.replaced):
+            first, second = (self.project.trains[key] for key in (link.first, link.second))
+            positions = link.positions(first, second)
+            if positions is None or first is second or not link_holds(self.project, link):
+                continue
+            arrives = first.expected[positions[0]].arrival
+            leaves = (second.usual if link.days_later else second.expected)[positions[1]].departure
+            spare = max(0, leaves + link.days_later * DAY - arrives - link.least_s)
+            if first is self.replaced:
+                yield len(route) - 1 - route[::-1].index(link.station), arrives + spare, 0
+            else:
+                yield route.index(link.station), LATEST, leaves - spare
+
+    def proposal(self, pace: Pace, calls: Calls) -> Proposal:
+        category = pace.category
+        if self.replaced:
+            # Reported delays count from the old path; the new one is how the train will run.
+            train = replace(
+                self.replaced, category=category.name, calls=calls, stock=pace.stock, delays=()
+            )
+        else:
+            name, weight = category.name, category.weight
+            train = Train(
+                self.train_id, self.number, name, calls, weight, stock=pace.stock, one_off=True
+            )
+        return Proposal((train,), () if category in self.project.categories else (category,))
+
+    def _pace(self, route: Route) -> Pace:
+        pace = self._plain_pace(route)
+        asked = {stop.station: stop.dwell_s for stop in self.request.stops}
+        dwells = {i: asked[route[i]] for i in range(1, len(route) - 1) if route[i] in asked}
+        stock = (self.replaced and self.replaced.stock) or pace.stock
+        return replace(pace, dwells={**pace.dwells, **dwells}, stock=stock)
+
+    def _plain_pace(self, route: Route) -> Pace:
+        project, request, old = self.project, self.request, self.replaced
+        if request.category is not None:
+            return pace_of_category(project, route, project.category(request.category))
+        if request.speed_kmh is not None:
+            category = project.category(old.category) if old else _plain_category(project)
+            return pace_at_speed(project.network, route, category, request.speed_kmh)
+        if old and request.like in (None, old.id):
+            return own_pace(project, route, old)
+        if request.like is None or request.like not in project.trains:
+            raise InputError(tr("The train to copy is no longer in the timetable"))
+        return pace_like(project, route, project.trains[request.like])
+
+
+def _replaced(project: Project, request: Request) -> Train | None:
+    if request.replaces is None:
+        return None
+    if request.replaces not in project.trains:
+        raise InputError(tr("The train to re-route is no longer in the timetable"))
+    return unlocked(project, request.replaces)
+
+
+def _without(project: Project, train: Train | None) -> Project:
+    if train is None:
+        return project
+    trains = dict(project.trains)
+    del trains[train.id]
+    return project.with_scenario(replace(project.scenario, trains=trains))
+
+
+def _links(project: Project, train: Train | None) -> list[Link]:
+    return [k for k in project.links if train.id in (k.first, k.second)] if train else []
+
+
+def _keeping_links(project: Project, train: Train, paces: list[Pace]) -> list[Pace]:
+    links = _links(project, train)
+    arrives = {link.station for link in links if link.first == train.id}
+    leaves = {link.station for link in links if link.second == train.id}
+    if kept := [p for p in paces if arrives <= set(p.route[1:]) and leaves <= set(p.route[:-1])]:
+        return kept
+    raise InputError(tr("There is no route that keeps the links of {name}", name=train.number))
+
+
+def _plain_category(project: Project) -> Category:
+    """A category for trains at a given speed: one that sets no running times of its own."""
+    for category in project.categories:
+        timed = category.speed_kmh or category.running_s or category.start_s or category.brake_s
+        if category.name.startswith(tr("Extra")) and not (timed or category.stock):
+            return category
+    name = unused_name(tr("Extra"), {category.name for category in project.categories})
+    return styled_category(name, len(project.categories))
+
+
+def _number(project: Project, request: Request) -> str:
+    taken = {train.number for train in project.trains.values()}
+    if (number := request.number.strip()) in taken:
+        raise InputError(tr("There is already a train {name}", name=number))
+    return number or next(f"X{n}" for n in count(1) if f"X{n}" not in taken)

@@ -1,0 +1,48 @@
+"""Whom a path waits for."""
+
+from collections.abc import Iterator
+
+from railgui.model.closure import Closure
+from railgui.solvers.insertion.answer import Wait
+from railgui.solvers.insertion.paths import Path
+
+
+def waits_of(path: Path) -> Iterator[Wait]:
+    pace = path.graph.pace
+    for position, step in enumerate(path.steps):
+        ready = step.arrival + pace.dwells.get(position, 0)
+        if (seconds := step.departure - ready) > 0:
+            trains, closures = next(filter(any, _in_the_way(path, position, seconds)), ([], []))
+            unique = tuple(dict.fromkeys(trains)), tuple(dict.fromkeys(closures))
+            yield Wait(pace.route[position], ready, seconds, *unique)
+
+
+def _in_the_way(path: Path, start: int, sooner: int) -> Iterator[tuple[list[int], list[Closure]]]:
+    """What the train would have met had it left `sooner`: in each section, then in each station.
+
+    The cause may lie several stations on, where there is no room to wait.
+    """
+    graph, steps, route = path.graph, path.steps, path.graph.pace.route
+
+    def closed(place: set[int], begins: int) -> list[Closure]:
+        return [
+            period.restriction
+            for period in graph.task.traffic.closures
+            if {period.restriction.a, period.restriction.b} == place
+            and begins - sooner < period.end <= begins
+        ]
+
+    for position in range(start, graph.last):
+        step, leaves = steps[position], steps[position + 1].arrival
+        track = step.slot.track if step.slot else 0
+        trains = graph.section(position).let_by(track, step.departure, leaves, sooner)
+        yield trains, closed(set(route[position : position + 2]), step.departure)
+    for position in range(start + 1, graph.last + 1):
+        arrival, layer = steps[position].arrival, graph.layer(position)
+        free = all(
+            any(first <= arrival - sooner and arrival <= last for first, last in spans)
+            for spans in (layer.stands, layer.arrivals)
+        )
+        if not free:
+            trains = graph.windows.present(position, (arrival - sooner, arrival))
+            yield trains, closed({route[position]}, arrival)
