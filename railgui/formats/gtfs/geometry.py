@@ -57,6 +57,12 @@ class Shape:
         offsets: Floats = np.sqrt(squares.clip(0))
         return offsets
 
+    def aside_km(self, point: Floats, step: int) -> float:
+        """How far `point` lies to the side of the shape at a step that is not one of its ends."""
+        ahead = self.points[step + 1] - self.points[step - 1]
+        area = np.linalg.norm(np.cross(ahead, point - self.points[step]))
+        return float(area / np.linalg.norm(ahead)) if ahead.any() else math.inf
+
     def locate(self, stops: Floats) -> tuple[list[int], list[float]]:
         """The step of each stop and its distance from there, in order even where a shape loops."""
         offsets = self.offsets_km(stops)

@@ -108,13 +108,15 @@ class Topology:
                     queue += [pair(*edge) for edge in self._graph.edges(list(rest.steps))]
 
     def _trimmed(self, section: Pair) -> Stretch | None:
-        stretch, points = self._stretches[section], self._tracer.points
+        stretch = self._stretches[section]
         for end in section:
-            for station, edge in self._graph[end].items():
-                if station in section or station not in points or edge["weight"] > stretch.km:
+            for station in self._graph[end]:
+                near = self._stretches.get(pair(end, station))
+                if near is None or near.km >= stretch.km:
                     continue
-                rest = stretch.cut(end, station, points[station])
-                if rest and edge["weight"] <= 1.1 * (stretch.km - rest.km) + 0.1:
+                # The point on its own track, as a station's coordinates may be its building's.
+                rest = stretch.cut(end, station, near.point(station))
+                if rest and near.km <= 1.1 * (stretch.km - rest.km) + 0.1:
                     return rest
         return None
 

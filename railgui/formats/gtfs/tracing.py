@@ -16,8 +16,8 @@ from railgui.model.values import Floats
 OFF_SHAPE_KM = 0.5
 # A station this near may be on the shape's own track, whose coordinates are rarely exact.
 BESIDE_KM = 0.25
-# A station must be nearer still before a train is taken to run through it with no other proof.
-ON_TRACK_KM = 0.06
+# Tracks this near each other lie on one formation; a line beside or beneath is further off.
+SAME_TRACK_KM = 0.02
 
 
 class Stretch(NamedTuple):
@@ -31,12 +31,15 @@ class Stretch(NamedTuple):
         first, last = self.steps.values()
         return abs(float(self.shape.km[last] - self.shape.km[first]))
 
+    def point(self, station: int) -> Floats:
+        point: Floats = self.shape.points[self.steps[station]]
+        return point
+
     def cut(self, end: int, station: int, point: Floats) -> "Stretch | None":
         """What is left when `station` takes the place of `end`, if it lies on the stretch."""
         first, last = sorted(self.steps.values())
-        offsets = self.shape.offsets_km(point[None])[0, first : last + 1]
-        step = first + int(offsets.argmin())
-        if offsets.min() > ON_TRACK_KM or step in (first, last):
+        step = first + int(self.shape.offsets_km(point[None])[0, first : last + 1].argmin())
+        if step in (first, last) or self.shape.aside_km(point, step) > SAME_TRACK_KM:
             return None
         kept = {other: at for other, at in self.steps.items() if other != end}
         return Stretch(self.shape, kept | {station: step})
