@@ -97,6 +97,11 @@ class SectionSlots:
             found += slots
         return found
 
+    @property
+    def slowest_s(self) -> int:
+        """The longest time that a slow order asks for."""
+        return max((seconds for _, seconds in self._slow), default=0)
+
     def let_by(self, track: int, enter: int, leave: int, sooner: int) -> list[int]:
         """The trains that are ahead of this run, but would not be if it were so much `sooner`."""
         rows = np.flatnonzero(self._tracks == track)

@@ -34,7 +34,7 @@ class Rules:
         self.stays = [[stay for stay in stays if stay.station == station] for station in route]
         self.restricted = {
             frozenset((item.a, item.b))
-            for item in (*project.closures, *project.slow_orders)
+            for item in project.closures
             if any(start <= last and end >= first for start, end in spans(project, item))
         }
         self.can_be, self.can_run = cache(self.can_be), cache(self.can_run)
@@ -148,16 +148,22 @@ def brute_force(project, request, route, category, first, last):
 
 def _run(rules, i, category, leaving, may_brake, last):
     step = rules.route[i : i + 2]
-    base = seconds_at(rules.project.network.section(*step).km, category.speed_kmh)
-    restricted, stretch = rules.is_restricted(*step), 100 + rules.request.stretch_percent
+    km, stretch = rules.project.network.section(*step).km, 100 + rules.request.stretch_percent
+    orders = [
+        (start, end, seconds_at(km, order.speed_kmh))
+        for order in rules.project.slow_orders
+        for start, end in spans(rules.project, order)
+        if {order.a, order.b} == set(step) and last - DAY / 2 < start <= last
+    ]
+    base, slowest = seconds_at(km, category.speed_kmh), max([0] + [order[2] for order in orders])
     arriving = {}
     for (enter, started), (rank, early, forced, stops, price) in leaving.items():
         for brakes in may_brake:
             own = base + started * category.start_s + brakes * category.brake_s
-            longest = 70 if restricted else own * stretch // 100
-            for leave in range(enter + own, min(last, enter + longest) + 1):
-                slow = rules.world.slow_time(rules.run(i, enter, leave)) if restricted else 0
-                least = max(own, slow)
+            for leave in range(
+                enter + own, min(last, enter + max(own, slowest) * stretch // 100) + 1
+            ):
+                least = max([own] + [s for a, b, s in orders if enter < b and leave > a])
                 in_time = least <= leave - enter <= least * stretch // 100
                 if in_time and (cost := rules.can_run(i, enter, leave)):
                     path = (rank + cost[0], early, forced + cost[1], stops, price + cost[0])

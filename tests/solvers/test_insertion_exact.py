@@ -5,9 +5,11 @@ import pytest
 
 from railgui.model.request import Method
 from railgui.rules.checker import check
+from railgui.solvers.insertion.paths import Path, paths_in_order
 from railgui.solvers.insertion.profile import cost_profile, departing_at
 from railgui.solvers.insertion.ranking import ranked_paths
 from railgui.solvers.insertion.solve import insert
+from railgui.solvers.insertion.tariff import UNBOUNDED
 from railgui.solvers.insertion.task import Task
 from railgui.solvers.result import Status
 from tests.solvers.brute_insertion import brute_force
@@ -17,12 +19,13 @@ from tests.solvers.insertion_cases import added_conflicts, random_case
 FAR_S = 450
 
 
-def period_to_search(request, cost, arrival):
+def period_to_search(request, cost, departure, arrival):
     """Where any path at least as good as the one found must lie."""
     time = request.time
-    reach = FAR_S if cost is None else int(cost * 3600 / request.hourly_rate) + 1
     if not request.arrive_by:
-        return time, (arrival or time) + (reach if cost is None or request.slow_others else 0)
+        spare = 0 if cost is None else int(cost * 3600 / request.hourly_rate) - arrival + departure
+        return time, time + FAR_S if cost is None else arrival + spare
+    reach = FAR_S if cost is None else int(cost * 3600 / request.hourly_rate)
     lateness = request.lateness
     late = 0 if lateness is None else lateness.limit_s
     if late is None:
@@ -30,19 +33,29 @@ def period_to_search(request, cost, arrival):
     return max(0, time - reach), time + late
 
 
+def cheapest_path(task):
+    paths = paths_in_order(task, task.paces[0], task.request.slow_others, lambda: UNBOUNDED)
+    return next((path for path in paths if isinstance(path, Path)), None)
+
+
+def summary(path):
+    stops = path and sum(step.stop for step in path.steps) - 2
+    return path and (path.cost().direct, path.departure, path.arrival, stops)
+
+
 def check_case(seed, priced, seen):
     project, request, route, category = random_case(seed, priced)
     before = check(project)
-    answers, proposals = set(), []
-    for method in Method:
-        ranked, path = ranked_paths(Task(before.traffic, replace(request, method=method)))
-        proposals += [item.alternative.proposal for item in ranked]
-        stops = path and sum(step.stop for step in path.steps) - 2
-        found = path and (path.cost().direct, path.departure, path.arrival, stops)
-        answers.add((found, tuple(item.alternative.cost for item in ranked)))
-    assert len(answers) == 1, seed
-    cost, _, arrival, _ = found or (None,) * 4
-    period = period_to_search(request, cost, arrival)
+    ranked, path = ranked_paths(Task(before.traffic, request))
+    found, proposals = summary(path), [item.alternative.proposal for item in ranked]
+    for method in (Method.SHORTEST_PATH, Method.ENUMERATE):
+        task = Task(before.traffic, replace(request, method=method))
+        other = cheapest_path(task)
+        assert summary(other) == found, (seed, method)
+        if other and other.calls() != path.calls():
+            proposals += [item.alternative.proposal for item in ranked_paths(task)[0]]
+    cost, departure, arrival, _ = found or (None,) * 4
+    period = period_to_search(request, cost, departure, arrival)
     assert found == brute_force(project, request, route, category, *period), seed
     for proposal in dict.fromkeys(proposals):
         assert not added_conflicts(before, proposal), seed

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from railgui.rules.slots import Slot
 from railgui.solvers.insertion.graph import Graph, Layer, Step
 from railgui.solvers.insertion.labels import Label, Move, cheapest, negative, within
-from railgui.solvers.insertion.tariff import COST, FORCED, STOP
+from railgui.solvers.insertion.tariff import COST, FORCED, STOP, UNBOUNDED
 
 # Labels at one station, by whether the train stops there.
 States = dict[bool, list[Label]]
@@ -27,18 +27,16 @@ class Start(NamedTuple):
         while move:
             not_before, seconds, way, move = move
             later = max(not_before, time + seconds)
-            if isinstance(way, bool):
-                stop = way
-            else:
+            if way:
                 steps.append(Step(arrival, time, stop, way))
                 arrival = later
-            time = later
+            time, stop = later, not way
         return [*steps, Step(arrival, arrival, True, None)]
 
 
 def gap_of(move: Move | None) -> Gap:
     """The gap that a departure takes."""
-    assert move and isinstance(move[2], Slot)
+    assert move and move[2]
     return move[2].track, move[2].gap
 
 
@@ -80,9 +78,12 @@ class Arcs:
         for stop, labels in leaving.items():
             if labels is not given:
                 given, best = labels, cheapest(labels)
+                passed = False
             # Where braking takes no time, the run before need not know whether the train stops.
             state = stop or not self.graph.pace.category.brake_s
-            arriving.setdefault(state, []).extend((_stops if stop else _passes)(layer, best))
+            found = _stops(layer, best, passed) if stop else _passes(layer, best)
+            arriving.setdefault(state, []).extend(found)
+            passed = state
         return {
             stop: self._arriving(position, cheapest(labels)) for stop, labels in arriving.items()
         }
@@ -119,7 +120,11 @@ class Arcs:
         over = self._tariff.start_key(-self.graph.fastest[position][0]) - self._bound
         gain, parts = self._tariff.start_slope, []
         for span in self.graph.layer(position).arrivals:
-            for first, last, base, slope, move in within(labels, *span):
+            for label in within(labels, *span):
+                first, last, base, slope, move = label
+                if base + over + (slope - gain) * (last if slope > gain else first) < 0:
+                    parts.append(label)
+                    continue
                 first, last = negative(first, last, base + over, slope - gain)
                 if first <= last:
                     parts.append((first, last, base, slope, move))
@@ -135,12 +140,15 @@ def _entries(slots: list[Slot], arrivals: list[Label]) -> list[Label]:
         if leave_to < soonest or leave_from > latest:
             continue
         leave_from, leave_to = max(leave_from, enter_from + least), min(leave_to, enter_to + most)
+        since, dearest = enter_from, UNBOUNDED
         for first, last, base, slope, then in within(arrivals, leave_from, leave_to):
-            move = (first, least, slot, then)
+            move, key = (first, least, slot, then), base + slope * first
             # Entries that dawdle so as not to come too soon, and then those at full speed.
-            a, b = max(enter_from, first - most), min(enter_to, first - least - 1)
-            if a <= b:
-                label = (a, b, base + slope * first, 0, move)
+            # No entry dawdles if it can make the label before, and that one is no dearer.
+            a, b = since if dearest <= key else enter_from, first - least - 1
+            since, dearest = last - least + 1, base + slope * last
+            if a <= b and (a := max(a, first - most)) <= (b := min(b, enter_to)):
+                label = (a, b, key, 0, move)
                 found += _charged(label, slot, first) if behind else (label,)
             a, b = first - least, min(enter_to, last - least)
             if a <= b:
@@ -172,15 +180,14 @@ def _charged(label: Label, slot: Slot, leaves: int | None) -> list[Label]:
 
 
 def _passes(layer: Layer, departures: list[Label]) -> list[Label]:
-    return [
-        (first, last, base, slope, (first, 0, False, then))
-        for span in layer.presence
-        for first, last, base, slope, then in within(departures, *span)
-    ]
+    return [label for span in layer.presence for label in within(departures, *span)]
 
 
-def _stops(layer: Layer, departures: list[Label]) -> list[Label]:
-    """A train that stands leaves by the cheapest departure that is still to come."""
+def _stops(layer: Layer, departures: list[Label], must_wait: bool) -> list[Label]:
+    """A train that stands leaves by the cheapest departure that is still to come.
+
+    It `must_wait` where a stop without waiting is no better than a pass that is known already.
+    """
     found: list[Label] = []
     dwell = layer.dwell_s
     for since, until in layer.stands if departures else ():
@@ -189,10 +196,17 @@ def _stops(layer: Layer, departures: list[Label]) -> list[Label]:
             key = label[2] + label[3] * label[0]
             if not worthwhile or key <= worthwhile[-1][0]:
                 worthwhile.append((key, label))
+        missed, dearest = since, UNBOUNDED
         for key, (first, last, base, slope, then) in reversed(worthwhile):
-            move = (first, dwell, True, then)
+            move = (first, dwell, None, then)
+            if dearest <= key:
+                since = missed
+            missed, dearest = last - dwell + 1, base + slope * last
             if since < first - dwell:
                 found.append((since, first - dwell - 1, key + STOP, 0, move))
-            found.append((first - dwell, last - dwell, base + slope * dwell + STOP, slope, move))
+            if not must_wait:
+                found.append(
+                    (first - dwell, last - dwell, base + slope * dwell + STOP, slope, move)
+                )
             since = first - dwell + 1
     return found

@@ -62,6 +62,7 @@ class Board:
     def __init__(self, traffic: Traffic) -> None:
         self.traffic = traffic
         self._hours: dict[int, tuple[Visits, Ints]] = {}
+        self._trains: dict[int, Visits] = {}
         self._runs: dict[tuple[int, int], tuple[list[Run], int]] = {}
 
     def near(self, section: int, enter: int, leave: int) -> Iterator[Run]:
@@ -73,15 +74,17 @@ class Board:
             yield from runs[first : bisect_right(runs, (leave + reach + 1,))]
 
     def runs_of(self, train: int, around: int) -> dict[int, Run]:
-        """A train's runs by position, on the day that brings it nearest to a time. No tracks."""
-        rows = self.traffic.visits_of([train])
+        """A train's runs by position, on the day that brings it nearest to a time."""
+        if train not in self._trains:
+            self._trains[train] = self.traffic.visits_of([train])
+        rows = self._trains[train]
         if not len(rows):
             return {}
         day = rows.day[np.abs(rows.departure - around).argmin()]
         rows = rows.take((rows.day == day) & (rows.section != NOWHERE))
-        return {run.position: run for run in _runs(rows, rows.section_track)}
+        return {run.position: self._with_track(run) for run in _runs(rows, rows.section_track)}
 
-    def with_track(self, run: Run) -> Run:
+    def _with_track(self, run: Run) -> Run:
         runs, _ = self._of_hour(run.section, run.enter // HOUR)
         return runs[bisect_left(runs, run[:5])]
 

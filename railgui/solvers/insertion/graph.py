@@ -102,5 +102,10 @@ class Graph:
             self._slots[position, least] = slots
         return self._slots[position, least]
 
+    def longest_s(self, position: int) -> int:
+        """No run to the next station takes longer."""
+        least = max(self.pace.least_s(position, True, True), self.section(position).slowest_s)
+        return self._longest(least)
+
     def _longest(self, least: int) -> int:
         return least + least * self._stretch.numerator // self._stretch.denominator

@@ -31,24 +31,20 @@ class Journey:
         self._planned: list[int] = table[:, TIMES].ravel().tolist()
         self._least: list[int] = table[:, [Column.LEAST_DWELL, Column.LEAST_RUN]].ravel().tolist()
         self._stops: list[int] = table[:, Column.STOP].tolist()
-        self._spare = [self._spare_s(event) for event in range(len(self.times) - 1)]
+        self._spare = [self._spare_s(event) for event in range(len(self.times) - 1)] + [0]
 
-    def hold(self, event: int, late: int, stand: bool = False) -> range:
-        """Make an event this late, and return the runs that change.
+    def hold(self, event: int, late: int, stand: bool = False) -> None:
+        """Make an event this late, and those after it as late as they then must be.
 
         Before a pass the train slows down, unless it has to `stand` to leave the section free.
         """
-        if late <= self.late[event]:
-            return range(0)
         position, leaves = divmod(event, 2)
         if leaves and stand and position and not self._stops[position]:
-            braked = self._stop_at(position)
-            rest = self._push(event, late)
-            return range(position - 1, max(braked.stop, rest.stop))
+            self._stop_at(position)
         moment = self.times[event] == self.times[event - 1]
         if leaves and moment and not (position and self._stops[position]):
             event -= 1
-        return self._push(event, late)
+        self._push(event, late)
 
     def retimed(self) -> Train:
         table = self.train.calls.table.astype(np.int64)
@@ -61,30 +57,25 @@ class Journey:
         )
         return replace(self.train, calls=Calls.from_table(table, self.train.calls.tracks))
 
-    def _stop_at(self, position: int) -> range:
+    def _stop_at(self, position: int) -> None:
         self._stops[position] = True
         for event in (2 * position - 1, 2 * position + 1):
-            least = self._least_run_s(event // 2)
-            self._spare[event] = min(self._spare[event], self._takes_s(event) - least)
-        arrival = 2 * position
-        braked = self._push(arrival, self.late[arrival - 1] - self._spare[arrival - 1])
-        started = self._push(arrival + 2, self.late[arrival + 1] - self._spare[arrival + 1])
-        return range(position - 1, max(braked.stop, started.stop))
+            if least := self._least_run_s(event // 2):
+                self._spare[event] = min(self._spare[event], self._takes_s(event) - least)
+            self._push(event + 1, self.late[event] - self._spare[event])
 
-    def _push(self, first: int, late: int) -> range:
-        if late <= self.late[first]:
-            return range(0)
+    def _push(self, event: int, late: int) -> None:
+        lates, spare = self.late, self._spare
+        if late <= lates[event]:
+            return
         off_the_clock = late > _LONGEST_DELAY_S or self.times[-1] + late > LATEST
-        if off_the_clock or self._tariff.is_past(self.times[first]):
+        if off_the_clock or self._tariff.is_past(self.times[event]):
             raise StuckError
-        event = first
-        self.late[event] = late
-        while (
-            event < len(self._spare) and (late := late - self._spare[event]) > self.late[event + 1]
-        ):
-            event += 1
-            self.late[event] = late
-        return range(max(0, (first - 1) // 2), min((event + 1) // 2, len(self.stations) - 1))
+        for later in range(event, len(lates)):
+            if late <= lates[later]:
+                break
+            lates[later] = late
+            late -= spare[later]
 
     def _takes_s(self, event: int) -> int:
         return self._planned[event + 1] - self._planned[event]

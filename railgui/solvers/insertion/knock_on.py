@@ -1,29 +1,24 @@
 """The timetable with a path in it: trains that give way are put back until the checker agrees."""
 
-from collections.abc import Collection
-
 from railgui.model.clock import DAY
 from railgui.model.project import Project
-from railgui.rules.checker import Check, conflicts_of
 from railgui.rules.conflict import Conflict, Kind
-from railgui.rules.links import link_findings
-from railgui.rules.traffic import Traffic
+from railgui.solvers.insertion.audit import Audit
 from railgui.solvers.insertion.board import Board
 from railgui.solvers.insertion.journey import Journey, StuckError
 from railgui.solvers.insertion.paths import Path
 from railgui.solvers.insertion.ripple import Ripple
-from railgui.solvers.insertion.task import Task
 from railgui.solvers.result import Proposal, UnsoundProposalError
 
 _MOST_ROUNDS = 12
 
 
-def fitted(path: Path, board: Board) -> tuple[Proposal, list[Journey]]:
+def fitted(path: Path, board: Board, audit: Audit) -> tuple[Proposal, list[Journey]]:
     """A proposal that adds no conflict, and the trains that it slows. May raise StuckError."""
     task = path.graph.task
     alone = task.proposal(path.graph.pace, path.calls())
     if not path.forced:
-        if not (conflicts := new_conflicts(task, alone)):
+        if not (conflicts := audit.new_conflicts(alone)):
             return alone, []
         if task.replaced and not task.replaced.one_off:
             raise StuckError  # the path is free today, but the train also runs on other days
@@ -33,7 +28,7 @@ def fitted(path: Path, board: Board) -> tuple[Proposal, list[Journey]]:
         ripple.settle()
         slowed = [journey for journey in ripple.journeys.values() if any(journey.late)]
         proposal = Proposal((*alone.trains, *(j.retimed() for j in slowed)), alone.categories)
-        if not (conflicts := new_conflicts(task, proposal)):
+        if not (conflicts := audit.new_conflicts(proposal)):
             return proposal, slowed
         # The later conflicts of a train often go with its first, so they wait for the next round.
         mended: set[int] = set()
@@ -41,40 +36,6 @@ def fitted(path: Path, board: Board) -> tuple[Proposal, list[Journey]]:
             if mended.isdisjoint(conflict.train_ids):
                 mended.add(_mend(ripple, task.project, conflict))
     raise StuckError
-
-
-def new_conflicts(task: Task, proposal: Proposal) -> list[Conflict]:
-    """The conflicts that the proposal would add, or make worse."""
-    ids = {train.id for train in proposal.trains}
-    project = proposal.apply(task.project)
-    found = conflicts_of(task.traffic, project, ids) + _broken_links(task.traffic, project, ids)
-    if not found:
-        return []
-    old = _broken_links(task.traffic, task.project, ids)
-    if others := ids - {task.train_id}:
-        old += conflicts_of(task.traffic, task.traffic.project, others)
-    new = []
-    for conflict in found:
-        if same := next((other for other in old if _no_worse(conflict, other)), None):
-            old.remove(same)
-        else:
-            new.append(conflict)
-    return new
-
-
-def _broken_links(traffic: Traffic, project: Project, ids: Collection[int]) -> list[Conflict]:
-    links = [link for link in project.links if link.first in ids or link.second in ids]
-    found = link_findings(project, links)
-    return list(Check(traffic.updated(project), found)) if len(found) else []
-
-
-def _no_worse(new: Conflict, old: Conflict) -> bool:
-    return (
-        (new.stations, new.kind) == (old.stations, old.kind)
-        and set(new.train_ids) <= set(old.train_ids)
-        and new.missing_s <= old.missing_s
-        and new.possible >= old.possible
-    )
 
 
 def _mend(ripple: Ripple, project: Project, conflict: Conflict) -> int:

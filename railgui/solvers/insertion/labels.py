@@ -3,7 +3,7 @@
 Such a function is a list of straight pieces, so it is exact to the second at any scale.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from operator import itemgetter
 
 from railgui.rules.slots import Slot
@@ -11,24 +11,27 @@ from railgui.rules.slots import Slot
 # These two are plain tuples because a search makes tens of thousands, and named ones cost double.
 
 # (not before, seconds, way, then): the next time is `seconds` later, but not before the first.
-# The way is the slot of a run, or at a station whether the train stops.
-Move = tuple[int, int, Slot | bool, "Move | None"]
+# The way is the slot of a run, or None for a stop. A pass needs no move.
+Move = tuple[int, int, Slot | None, "Move | None"]
 
 # (first, last, base, slope, move): from second t within the first two, the rest of the path has
 # the key base + slope * t. The slope is never negative: within a label, later is never better.
 Label = tuple[int, int, int, int, Move | None]
 
-_LAST = itemgetter(1)
+_FIRST, _LAST = itemgetter(0), itemgetter(1)
 
 
 def within(labels: list[Label], first: int, last: int) -> list[Label]:
     """The parts from `first` to `last` of labels that are in order and do not overlap."""
-    parts = []
-    for index in range(bisect_left(labels, first, key=_LAST), len(labels) * (first <= last)):
-        a, b, base, slope, move = labels[index]
-        if a > last:
-            break
-        parts.append((a if a > first else first, b if b < last else last, base, slope, move))
+    start = bisect_left(labels, first, key=_LAST)
+    parts = labels[start : bisect_right(labels, last, start, key=_FIRST)] if first <= last else []
+    if parts:
+        if parts[0][0] < first:
+            _, b, base, slope, move = parts[0]
+            parts[0] = first, b, base, slope, move
+        if parts[-1][1] > last:
+            a, _, base, slope, move = parts[-1]
+            parts[-1] = a, last, base, slope, move
     return parts
 
 
@@ -46,6 +49,12 @@ def lower(best: list[Label], label: Label) -> list[Label]:
         best.append(label)
         return [label]
     start = end = bisect_left(best, first, key=_LAST)
+    a, b, old_base, old_slope, _ = best[start]
+    if a <= first and last <= b:
+        # By far the most labels lie under one other, and lose to it.
+        more, rise = base - old_base, slope - old_slope
+        if more + rise * first >= 0 and more + rise * last >= 0:
+            return []
     kept: list[Label] = []
     while end < len(best) and best[end][0] <= last:
         a, b, old_base, old_slope, old_move = old = best[end]
@@ -77,6 +86,11 @@ def lower(best: list[Label], label: Label) -> list[Label]:
 def cheapest(labels: list[Label]) -> list[Label]:
     """The least of these labels at every second, in order."""
     best: list[Label] = []
+    end = -1
     for label in labels:
-        lower(best, label)
+        if label[0] > end:
+            best.append(label)
+        else:
+            lower(best, label)
+        end = best[-1][1]
     return best

@@ -1,7 +1,7 @@
 """The paths of one route, in order of cost."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -14,8 +14,8 @@ from railgui.solvers.insertion.arcs import Arcs
 from railgui.solvers.insertion.giving_way import forced_s
 from railgui.solvers.insertion.graph import Graph, Step
 from railgui.solvers.insertion.methods import METHODS
-from railgui.solvers.insertion.periods import periods
-from railgui.solvers.insertion.sweep import earliest_arrival, latest_path
+from railgui.solvers.insertion.periods import FOR_LABELS, FOR_SWEEPS, Period, Widening, periods
+from railgui.solvers.insertion.sweep import earliest_arrival, is_dead_end, latest_path
 from railgui.solvers.insertion.tariff import COST, FORCED, STOP, UNBOUNDED, money
 from railgui.solvers.insertion.task import Task
 
@@ -84,18 +84,21 @@ class Floor:
     far: bool = False
 
 
-def paths_in_order(task: Task, pace: Pace, slowing: bool) -> Iterator[Path | Floor]:
-    """The best path from each gap at the origin. A floor comes before each longer search, so that
-    a caller who has enough by then is spared it.
+def paths_in_order(
+    task: Task, pace: Pace, slowing: bool, ceiling: Callable[[], int], floor: int = 0
+) -> Iterator[Path | Floor]:
+    """The best path from each gap at the origin, from the key `floor` on.
+
+    A floor comes before each longer search, so that a caller who has enough is spared it. The
+    `ceiling` is asked each time for the lowest key that the caller has no more use for.
     """
-    floor = 0
-    for period in periods(task, pace):
-        graph = Graph(task, pace, period.span, slowing)
-        for start in METHODS[task.request.method](Arcs(graph, period.bound)):
+    for period, graph in _graphs(task, pace, FOR_LABELS, slowing, floor):
+        bound = min(period.bound, ceiling())
+        for start in METHODS[task.request.method](Arcs(graph, bound)):
             if start.key >= floor:
                 yield Path(graph, start.steps())
-        floor = period.bound
-        if floor < UNBOUNDED:
+        floor = max(floor, bound)
+        if period.bound < UNBOUNDED:
             yield Floor(floor, period.slack_s >= _FAR_ENOUGH_S)
 
 
@@ -104,12 +107,21 @@ def best_unpriced(task: Task, pace: Pace) -> Iterator[Path | Floor]:
 
     Any path that reaches outside a period leaves earlier, or arrives later, than all inside.
     """
-    for period in periods(task, pace):
-        graph = Graph(task, pace, period.span)
-        deadline = (
-            period.span[1] if task.request.arrive_by else earliest_arrival(graph, graph.departures)
-        )
-        if deadline is not None and (steps := latest_path(graph, graph.departures, deadline)):
+    for period, graph in _graphs(task, pace, FOR_SWEEPS):
+        deadline = period.span[1] if task.request.arrive_by else earliest_arrival(graph)
+        if deadline is not None and (steps := latest_path(graph, deadline)):
             yield Path(graph, steps)
             return
         yield Floor(period.bound)
+
+
+def _graphs(
+    task: Task, pace: Pace, widening: Widening, slowing: bool = False, floor: int = 0
+) -> Iterator[tuple[Period, Graph]]:
+    first, last = task.request.departures
+    for period in periods(task, pace, widening):
+        if period.bound > floor:
+            graph = Graph(task, pace, period.span, slowing)
+            yield period, graph
+            if period.span[0] == first and last < period.span[1] and is_dead_end(graph):
+                return

@@ -10,8 +10,17 @@ from railgui.rules.slots import Span
 from railgui.solvers.insertion.tariff import COST, LATE, UNBOUNDED
 from railgui.solvers.insertion.task import Task
 
-_FIRST_SLACK_S = 10 * MINUTE
-_GROWTH = 3
+
+class Widening(NamedTuple):
+    """How far beyond the fastest run the first period reaches, and how that grows."""
+
+    slack_s: int
+    growth: int
+
+
+# A sweep's work grows with the period, but that of labels with its square, so they step with care.
+FOR_SWEEPS = Widening(20 * MINUTE, 4)
+FOR_LABELS = Widening(8 * MINUTE, 2)
 
 
 class Period(NamedTuple):
@@ -26,7 +35,7 @@ def fastest_s(pace: Pace) -> int:
     return pace.fastest()[-1][0]
 
 
-def periods(task: Task, pace: Pace) -> Iterator[Period]:
+def periods(task: Task, pace: Pace, widening: Widening) -> Iterator[Period]:
     request, tariff, fastest = task.request, task.tariff, fastest_s(pace)
     first, last = request.departures
     final = tariff.last_arrival
@@ -36,7 +45,7 @@ def periods(task: Task, pace: Pace) -> Iterator[Period]:
     if first + fastest > final or task.too_heavy(pace):
         return
     start, end = min(request.time - fastest, last), max(request.time, first + fastest)
-    slack, latest, bound = _FIRST_SLACK_S, 0, 0
+    slack, latest, bound = widening.slack_s, 0, 0
     while bound < UNBOUNDED:
         # Going past the end of the index means building another, so stop there first.
         indexed = task.traffic.until if max(latest, end) < task.traffic.until else final
@@ -50,4 +59,4 @@ def periods(task: Task, pace: Pace) -> Iterator[Period]:
             cost = tariff.running(departure, arrival) + tariff.lateness(arrival)
             bound = min(bound, cost * COST + (arrival - request.time) * LATE)
         yield Period((earliest, latest), bound, slack)
-        slack *= _GROWTH
+        slack *= widening.growth

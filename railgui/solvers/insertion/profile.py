@@ -1,5 +1,6 @@
 """Cost against departure time, for seeing the good slots of a day at once."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 
@@ -36,6 +37,10 @@ class Profile:
             return None
         cost = float(np.interp(departure, self.departure_s, self.cost, np.nan, np.nan))
         return None if np.isnan(cost) else cost
+
+    def corners(self) -> list[tuple[int, float | None]]:
+        pairs = zip(self.departure_s.tolist(), self.cost.tolist(), strict=True)
+        return [(int(second), None if math.isnan(cost) else cost) for second, cost in pairs]
 
     def nearest(self, time: float) -> int | None:
         """The departure with a path that is nearest to a time, such as that of a click."""

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from railgui.model.request import Method
 from railgui.solvers.insertion.answer import Alternative, Slowed
+from railgui.solvers.insertion.audit import Audit
 from railgui.solvers.insertion.board import Board
 from railgui.solvers.insertion.journey import StuckError
 from railgui.solvers.insertion.knock_on import fitted
 from railgui.solvers.insertion.paths import Floor, Path, best_unpriced, paths_in_order
-from railgui.solvers.insertion.tariff import COST, money
+from railgui.solvers.insertion.tariff import COST, UNBOUNDED, money
 from railgui.solvers.insertion.task import Task
 from railgui.solvers.insertion.waits import waits_of
 
@@ -31,11 +32,10 @@ class Ranked(NamedTuple):
 def ranked_paths(task: Task) -> tuple[list[Ranked], Path | None]:
     """The alternatives in order, and the cheapest path before knock-on."""
     queue, board, wanted = _Queue(task), Board(task.traffic), task.request.alternatives
+    audit = Audit(task)
     ranked: list[Ranked] = []
     cheapest, tried = None, 0
     for found in queue:
-        if len(ranked) >= wanted and ranked[wanted - 1].key <= found.key:
-            break
         if isinstance(found, Floor):
             if found.far and ranked and ranked[0].key <= found.key:
                 queue.drop_search()
@@ -45,13 +45,13 @@ def ranked_paths(task: Task) -> tuple[list[Ranked], Path | None]:
             continue
         if found.forced:
             queue.search_without_slowing(found)
-            if (tried := tried + 1) > _MOST_TRIED:
+            if (tried := tried + 1) >= _MOST_TRIED:
                 queue.drop_search()
+            if tried > _MOST_TRIED:
                 continue
         with suppress(StuckError):
-            ranked = _different(sorted([*ranked, _priced(found, board)], key=lambda r: r.key))
-        if len(ranked) >= wanted and ranked[wanted - 1].key <= found.key:
-            break
+            ranked = _different([*ranked, _priced(found, board, audit)])
+        queue.ceiling = ranked[wanted - 1].key if len(ranked) >= wanted else UNBOUNDED
     return ranked[:wanted], cheapest
 
 
@@ -62,23 +62,25 @@ class _Queue:
         self._task, request = task, task.request
         self._heap: list[tuple[int, int, Path | Floor, Iterator[Path | Floor]]] = []
         self._order = count()
+        self.ceiling = UNBOUNDED  # paths with this key or more are not wanted
         self._dropped = False
         self._unslowed: set[tuple[int, ...]] = set()
         priced = request.slow_others or (request.arrive_by and request.lateness)
         repeats = task.replaced and not task.replaced.one_off
         quick = not priced and request.alternatives == 1 and request.method == Method.DP
         for pace in task.paces:
-            search = paths_in_order(task, pace, request.slow_others)
+            search = paths_in_order(task, pace, request.slow_others, lambda: self.ceiling)
             if quick:
                 search = _either(best_unpriced(task, pace), search if repeats else None)
             self._add(Floor(0), search)
 
     def __iter__(self) -> Iterator[Path | Floor]:
-        while self._heap:
+        while self._heap and self._heap[0][0] < self.ceiling:
             *_, found, search = heapq.heappop(self._heap)
             self._dropped = False
             yield found
-            if not self._dropped and (following := next(search, None)):
+            wanted = not self._dropped and found.key < self.ceiling
+            if wanted and (following := next(search, None)):
                 self._add(following, search)
 
     def drop_search(self) -> None:
@@ -90,7 +92,10 @@ class _Queue:
         pace = path.graph.pace
         if pace.route not in self._unslowed:
             self._unslowed.add(pace.route)
-            self._add(Floor(path.key), paths_in_order(self._task, pace, slowing=False))
+            self._add(
+                Floor(path.key),
+                paths_in_order(self._task, pace, False, lambda: self.ceiling, path.key),
+            )
 
     def _add(self, found: Path | Floor, search: Iterator[Path | Floor]) -> None:
         heapq.heappush(self._heap, (found.key, next(self._order), found, search))
@@ -117,6 +122,7 @@ def _outdoes(one: Path, other: Path) -> bool:
 
 
 def _different(ranked: list[Ranked]) -> list[Ranked]:
+    ranked = sorted(ranked, key=lambda item: item.key)
     return [
         item
         for place, item in enumerate(ranked)
@@ -124,10 +130,10 @@ def _different(ranked: list[Ranked]) -> list[Ranked]:
     ]
 
 
-def _priced(path: Path, board: Board) -> Ranked:
+def _priced(path: Path, board: Board, audit: Audit) -> Ranked:
     task = path.graph.task
     tariff, request = task.tariff, task.request
-    proposal, journeys = fitted(path, board)
+    proposal, journeys = fitted(path, board, audit)
     slowed, knock_on = [], 0
     for journey in journeys:
         train, delay = journey.train.id, max(journey.late)

@@ -9,7 +9,7 @@ from railgui.model.request import HIGHEST_PRICE, Method, Request
 from railgui.rules.conflict import Conflict, Kind
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.answer import Insertion
-from railgui.solvers.insertion.knock_on import new_conflicts
+from railgui.solvers.insertion.audit import Audit
 from railgui.solvers.insertion.paths import Path
 from railgui.solvers.insertion.periods import fastest_s
 from railgui.solvers.insertion.ranking import ranked_paths
@@ -29,7 +29,7 @@ def refusal(traffic: Traffic, task: Task, turned_down: Path | None) -> Insertion
     else:
         departure = max(first, min(last, request.time - result.fastest_s))
         proposal = task.proposal(pace, pace.calls(departure))
-        blockers = tuple(new_conflicts(task, proposal))
+        blockers = tuple(Audit(task).new_conflicts(proposal))
         result = replace(result, wanted=proposal.trains[0], blockers=blockers)
         sentences = [_blocked(blockers, task.number)]
     if turned_down:

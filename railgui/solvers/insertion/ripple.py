@@ -23,6 +23,8 @@ class Ripple:
         self.journeys: dict[int, Journey] = {}
         self._runs: dict[int, dict[int, Run]] = {}
         self._moved: dict[int, set[Run]] = defaultdict(set)
+        self._settled: dict[Run, tuple[int, int]] = {}
+        self._reach: list[int] = self._limits.reach.tolist()
         self._queue: list[Run] = []
         self._waiting: set[Run] = set()
         network, pace = task.project.network, path.graph.pace
@@ -45,22 +47,39 @@ class Ripple:
         return self.journeys[train]
 
     def hold(self, train: int, event: int, late: int, stand: bool = False) -> bool:
-        changed = self.journey(train).hold(event, late, stand)
-        for position in changed:
-            if run := self._runs[train].get(position):
-                self._look_at(self._board.with_track(run))
-        return bool(changed)
+        journey = self.journey(train)
+        if late <= journey.late[event]:
+            return False
+        journey.hold(event, late, stand)
+        # The run before may have changed too. Those after follow as each is settled.
+        for position in (event // 2 - 1, event // 2):
+            self._look_again(train, position)
+        return True
 
     def settle(self) -> None:
         while self._queue:
             run = heapq.heappop(self._queue)
             self._waiting.remove(run)
-            planned = self._board.near(run.section, *self._times(run))
-            others = {other for other in planned if other.train not in self.journeys}
-            for other in sorted(others | self._moved[run.section]):
-                meet = other.track == run.track and other.worlds & run.worlds
-                if meet and other.train != run.train:
-                    self._separate(*sorted((run, other)))
+            enter, leave = self._settled[run] = self._times(run)
+            reach = self._reach[run.section]
+            for other in sorted(
+                {*self._board.near(run.section, enter, leave), *self._moved[run.section]}
+            ):
+                if (
+                    other.track == run.track
+                    and other.worlds & run.worlds
+                    and other.train != run.train
+                ):
+                    since, until = self._times(other)
+                    if since <= leave + reach and until + reach >= enter:
+                        self._separate(*((run, other) if run < other else (other, run)))
+            if run.train in self._runs:
+                self._look_again(run.train, run.position + 1)
+
+    def _look_again(self, train: int, position: int) -> None:
+        run = self._runs[train].get(position)
+        if run and self._times(run) != self._settled.get(run, run[:2]):
+            self._look_at(run)
 
     def _look_at(self, run: Run) -> None:
         if run not in self._waiting:
@@ -90,14 +109,14 @@ class Ripple:
             ahead, times, behind, own = behind, own, ahead, times
         elif before > 0 and self._put_back(behind, times[0] - ahead.enter, times[1] - ahead.leave):
             return  # they were too close already, and stay as they were
-        at_entry, _ = shortfall(self._limits, ahead, times, behind, own)
+        at_entry, at_exit = shortfall(self._limits, ahead, times, behind, own)
         opposed = ahead.forward != behind.forward
-        self._put_back(behind, own[0] + at_entry - behind.enter, 0, opposed)
-        own = self._times(behind)
-        _, at_exit = shortfall(self._limits, ahead, times, behind, own)
+        if self._put_back(behind, own[0] + at_entry - behind.enter, 0, opposed):
+            own = self._times(behind)
+            _, at_exit = shortfall(self._limits, ahead, times, behind, own)
         self._put_back(behind, 0, own[1] + at_exit - behind.leave)
 
     def _put_back(self, run: Run, at_entry: int, at_exit: int, stand: bool = False) -> bool:
         event = 2 * run.position + 1
-        entered = self.hold(run.train, event, at_entry, stand)
-        return self.hold(run.train, event + 1, at_exit) or entered
+        entered = at_entry > 0 and self.hold(run.train, event, at_entry, stand)
+        return (at_exit > 0 and self.hold(run.train, event + 1, at_exit)) or entered

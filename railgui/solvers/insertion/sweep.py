@@ -15,8 +15,26 @@ from railgui.solvers.insertion.spans import clipped, intersection, union, withou
 Times = dict[bool, list[Span]]
 
 
-def earliest_arrival(graph: Graph, departures: Span) -> int | None:
-    leaving: Times = {True: list(clipped(graph.layer(0).presence, *departures))}
+def earliest_arrival(graph: Graph) -> int | None:
+    *_, leaving = _sweep_on(graph)
+    return leaving[True][0][0] if leaving else None
+
+
+def is_dead_end(graph: Graph) -> bool:
+    """Whether every departure gets stuck before the period ends, so that no longer one helps."""
+    for position, leaving in enumerate(_sweep_on(graph)):
+        if position == graph.last or not any(leaving.values()):
+            break
+        latest = max(times[-1][1] for times in leaving.values()) + graph.longest_s(position)
+        if latest + graph.layer(position + 1).dwell_s >= graph.spans[position + 1][1]:
+            return False
+    return not any(leaving.values())
+
+
+def _sweep_on(graph: Graph) -> Iterator[Times]:
+    """For each station that can be reached, the times at which the train can leave it."""
+    leaving: Times = {True: list(clipped(graph.layer(0).presence, *graph.departures))}
+    yield leaving
     for position in range(graph.last):
         layer = graph.layer(position + 1)
         arriving = {
@@ -33,15 +51,15 @@ def earliest_arrival(graph: Graph, departures: Span) -> int | None:
             for stop, spans in arriving.items()
             if (times := union(_departures(layer, stop, intersection(spans, layer.arrivals))))
         }
+        yield leaving
         if not leaving:
-            return None
-    return leaving[True][0][0]
+            return
 
 
-def latest_path(graph: Graph, departures: Span, deadline: int) -> list[Step] | None:
+def latest_path(graph: Graph, deadline: int) -> list[Step] | None:
     """The latest departure that arrives in time; then the fewest stops, the earliest arrival."""
     open_times = _sweep_back(graph, deadline)
-    starts = list(clipped(open_times[0][True], *departures)) if open_times else []
+    starts = list(clipped(open_times[0][True], *graph.departures)) if open_times else []
     if not starts:
         return None
     labels = [_Label((starts[-1][1],) * 2, True, 0)]

@@ -1,6 +1,7 @@
 """A request made ready for one timetable: the traffic to fit into, the paces, and the new train."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from itertools import count, pairwise
 
@@ -16,6 +17,7 @@ from railgui.model.request import Request
 from railgui.model.routes import Route
 from railgui.model.train import Link, Train
 from railgui.model.values import unused_name
+from railgui.rules.limits import Limits
 from railgui.rules.links import link_holds
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.routes import routes_of
@@ -30,8 +32,9 @@ class Task:
         self.project = project = traffic.project
         self.request, self.tariff = request, Tariff(project, request)
         self.replaced = _replaced(project, request)
-        self.traffic = traffic.updated(_without(project, self.replaced))
         self.paces = [self._pace(route) for route in routes_of(project, request)]
+        traffic = traffic.updated(_without(project, self.replaced))
+        self.traffic = _knowing(traffic, self.paces[0].category)
         self.train_id = self.replaced.id if self.replaced else project.next_train_id()
         self.number = self.replaced.number if self.replaced else _number(project, request)
         self.days = self.replaced.days if self.replaced and not self.replaced.one_off else EVERY_DAY
@@ -127,6 +130,16 @@ def _without(project: Project, train: Train | None) -> Project:
     trains = dict(project.trains)
     del trains[train.id]
     return project.with_scenario(replace(project.scenario, trains=trains))
+
+
+def _knowing(traffic: Traffic, category: Category) -> Traffic:
+    """One more category changes no row of the index, so checking a proposal need not rebuild it."""
+    if category in traffic.project.categories:
+        return traffic
+    wider = copy(traffic)
+    wider.project = Proposal((), (category,)).apply(traffic.project)
+    wider.limits = Limits(wider.project)
+    return wider
 
 
 def _links(project: Project, train: Train | None) -> list[Link]:
