@@ -18,7 +18,7 @@ def run(arguments: argparse.Namespace) -> Answer:
         "sections": len(network.sections),
         "trains": len(project.trains),
     }
-    date = project.date and project.date.isoformat()
+    date = project.date.isoformat() if project.date else None
     text = [
         ", ".join(filter(None, [project.name, date])),
         tr("{stations} stations, {sections} sections, {trains} trains", **counts),

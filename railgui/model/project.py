@@ -10,6 +10,7 @@ from railgui.i18n import tr
 from railgui.model.category import Category, Stock
 from railgui.model.closure import Closure, SlowOrder
 from railgui.model.network import Network
+from railgui.model.request import Request
 from railgui.model.train import Link, Train
 
 NO_STOCK = Stock("unknown")
@@ -32,7 +33,8 @@ class Project:
 
     `weekday` is the day shown (0 is Monday), or None for all days at once. The timetable
     `repeats` daily unless that is switched off. `date` is the day taken from a dated source, and
-    `notes` is what its import had to report.
+    `notes` is what its import had to report. `requests` are paths that were asked for and are
+    not granted yet.
     """
 
     name: str = ""
@@ -46,6 +48,7 @@ class Project:
     date: datetime.date | None = None
     now: int | None = None
     notes: tuple[str, ...] = ()
+    requests: tuple[Request, ...] = ()
 
     @property
     def scenario(self) -> Scenario:

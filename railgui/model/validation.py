@@ -40,6 +40,13 @@ def validate(project: Project) -> Project:
                 project.network.section(*step)
             for station in category.stops:
                 project.network.station(station)
+    for request in project.requests:
+        with within(tr("A path request")):
+            stops = (stop.station for stop in request.stops)
+            for station in (request.origin, request.destination, *request.route, *stops):
+                project.network.station(station)
+            if request.category is not None:
+                project.category(request.category)
     for scenario in project.scenarios:
         _validate_scenario(project, scenario)
     return project

@@ -28,7 +28,8 @@ def clashing_pairs(limits: Limits, runs: Visits, lane: Ints) -> tuple[Ints, Ints
 def can_meet(rows: Visits, a: Ints, b: Ints) -> Flags:
     """Whether the rows run on a common weekday, and are not the very same train."""
     other: Flags = (rows.train[a] != rows.train[b]) | (rows.day[a] != rows.day[b])
-    return other & (rows.worlds[a] & rows.worlds[b] != 0)
+    other &= rows.worlds[a] & rows.worlds[b] != 0
+    return other
 
 
 def _missing(limits: Limits, runs: Visits, a: Ints, b: Ints) -> Ints:
@@ -36,7 +37,7 @@ def _missing(limits: Limits, runs: Visits, a: Ints, b: Ints) -> Ints:
     a_in, a_out = runs.departure[a], runs.next_arrival[a]
     b_in, b_out = runs.departure[b], runs.next_arrival[b]
     headway = limits.headway[section]
-    missing = headway - np.minimum(b_in - a_in, b_out - a_out)
+    missing: Ints = headway - np.minimum(b_in - a_in, b_out - a_out)
     if limits.absolute.any():
         missing = np.where(limits.absolute[section], headway - (b_in - a_out), missing)
     if limits.by_distance.any():

@@ -1,0 +1,99 @@
+"""Categories and rolling stock. Trains refer to both by name."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.category import Category, Stock, styled_category
+from railgui.model.edits.rebuild import in_every_scenario, put, without
+from railgui.model.network import require_unique
+from railgui.model.pace import stopping_pattern
+from railgui.model.project import Project
+from railgui.model.train import Train
+from railgui.model.values import unused_name
+
+
+def add_category(project: Project) -> Project:
+    name = unused_name(tr("Category"), {category.name for category in project.categories})
+    category = replace(styled_category(name, len(project.categories)), speed_kmh=80.0)
+    return replace(project, categories=(*project.categories, category))
+
+
+def update_category(project: Project, index: int, category: Category) -> Project:
+    old = project.categories[index].name
+    categories = put(project.categories, index, category)
+    require_unique("There is already a category {name}", [each.name for each in categories])
+    project.stock_named(category.stock)
+    project = replace(project, categories=categories)
+    if old == category.name:
+        return project
+    requests = (
+        replace(r, category=category.name) if r.category == old else r for r in project.requests
+    )
+    return in_every_scenario(
+        replace(project, requests=tuple(requests)),
+        lambda t: replace(t, category=category.name) if t.category == old else t,
+    )
+
+
+def remove_category(project: Project, index: int) -> Project:
+    name = project.categories[index].name
+    users = {t.number for s in project.scenarios for t in s.trains.values() if t.category == name}
+    if users:
+        raise InputError(
+            tr(
+                "{name} is the category of {trains}. Give them another first",
+                name=name,
+                trains=listing(sorted(users), 5),
+            )
+        )
+    requests = tuple(request for request in project.requests if request.category != name)
+    return replace(project, categories=without(project.categories, [index]), requests=requests)
+
+
+def learn_from(project: Project, index: int, train: Train) -> Project:
+    """Take a category's running times and stops from a train, less the category's supplements.
+
+    A direction in which the category has no time yet gets the same.
+    """
+    category = project.categories[index]
+    own = {}
+    for a, b in pairwise(train.calls):
+        supplements = a.stop * category.start_s + b.stop * category.brake_s
+        own[a.station, b.station] = max(1, b.arrival - a.departure - supplements)
+    running = {(b, a): seconds for (a, b), seconds in own.items()} | {**category.running_s, **own}
+    passed = set(train.calls.stations[1:-1])
+    stops = {at: dwell for at, dwell in category.stops.items() if at not in passed}
+    learnt = replace(category, running_s=running, stops=stops | stopping_pattern(train))
+    return update_category(project, index, learnt)
+
+
+def usual_dwell(stops: Mapping[int, int]) -> int:
+    return Counter(stops.values()).most_common(1)[0][0] if stops else 60
+
+
+def add_stock(project: Project, stock: Stock | None = None) -> Project:
+    stock = stock or Stock(tr("Stock"))
+    name = unused_name(stock.name, {each.name for each in project.stock})
+    return replace(project, stock=(*project.stock, replace(stock, name=name)))
+
+
+def update_stock(project: Project, index: int, stock: Stock) -> Project:
+    old, every = project.stock[index].name, put(project.stock, index, stock)
+    require_unique("There is already rolling stock {name}", [each.name for each in every])
+    project = replace(project, stock=every)
+    return project if old == stock.name else _restocked(project, old, stock.name)
+
+
+def remove_stock(project: Project, index: int) -> Project:
+    old = project.stock[index].name
+    return _restocked(replace(project, stock=without(project.stock, [index])), old, None)
+
+
+def _restocked(project: Project, old: str, new: str | None) -> Project:
+    categories = tuple(replace(c, stock=new) if c.stock == old else c for c in project.categories)
+    project = replace(project, categories=categories)
+    return in_every_scenario(project, lambda t: replace(t, stock=new) if t.stock == old else t)

@@ -1,0 +1,35 @@
+"""Closures and slow orders."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from railgui.model.closure import Closure, Restriction, SlowOrder
+from railgui.model.project import Project
+from railgui.model.validation import validate_restriction
+
+
+def restrictions_of(project: Project) -> list[Restriction]:
+    return [*project.closures, *project.slow_orders]
+
+
+def covering(like: Restriction, route: Sequence[int], start: int, end: int) -> list[Restriction]:
+    """One for each section of a route, or for its station if it has only one."""
+    steps = list(pairwise(route)) or [(route[0], route[0])]
+    return [replace(like, a=a, b=b, start=start, end=end) for a, b in steps]
+
+
+def swap_restrictions(
+    project: Project, old: Collection[Restriction], new: Sequence[Restriction]
+) -> Project:
+    """Take `old` away, and put `new` where the first of them stood, or else at the end."""
+    for item in new:
+        validate_restriction(project.network, item)
+    items = restrictions_of(project)
+    at = next((index for index, item in enumerate(items) if item in old), len(items))
+    items = list(dict.fromkeys([*items[:at], *new, *(i for i in items[at:] if i not in old)]))
+    closures = tuple(item for item in items if isinstance(item, Closure))
+    slow_orders = tuple(item for item in items if isinstance(item, SlowOrder))
+    return project.with_scenario(
+        replace(project.scenario, closures=closures, slow_orders=slow_orders)
+    )

@@ -1,0 +1,100 @@
+"""Adding, changing and removing sections."""
+
+from dataclasses import replace
+from itertools import pairwise
+from typing import TypeVar
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.calls import Column, interpolated
+from railgui.model.edits.rebuild import R, in_every_scenario, put, restricted, without
+from railgui.model.network import Line, Network, Section, Station
+from railgui.model.project import Project
+from railgui.model.train import Train
+from railgui.model.validation import validate_restriction
+from railgui.model.values import unused_name
+
+P = TypeVar("P", Station, Section)
+
+
+def confirmed(old: P, new: P) -> P:
+    """A value that a person changed is no longer assumed."""
+    same = {name for name in new.assumed if getattr(old, name, None) == getattr(new, name, None)}
+    return replace(new, assumed=frozenset(same))
+
+
+def section_like(section: Section, a: int, b: int, km: float) -> Section:
+    return replace(section, a=a, b=b, km=round(km, 6))
+
+
+def add_section(project: Project, section: Section) -> Project:
+    network = project.network
+    return replace(project, network=replace(network, sections=(*network.sections, section)))
+
+
+def update_section(project: Project, section: Section) -> Project:
+    index = project.network.section_index(section.a, section.b)
+    old = project.network.sections[index]
+    sections = put(project.network.sections, index, confirmed(old, section))
+    network = replace(project.network, sections=sections)
+    project = replace(project, network=network)
+    if section.tracks < old.tracks:
+        for closure in (each for scenario in project.scenarios for each in scenario.closures):
+            validate_restriction(network, closure)
+    if section.km == old.km:
+        return project
+
+    def reestimated(train: Train) -> Train:
+        if not train.calls.table[:, Column.ESTIMATED].any() or not _uses(train, section):
+            return train
+        return replace(train, calls=interpolated(network, train.calls))
+
+    return in_every_scenario(project, reestimated)
+
+
+def mark_single_track(project: Project, sections: list[Section]) -> Project:
+    for section in sections:
+        project = update_section(project, replace(section, tracks=1))
+    return project
+
+
+def remove_section(project: Project, a: int, b: int) -> Project:
+    """Lines that ran over it fall into two."""
+    old = project.network
+    section = old.section(a, b)
+    users = {t.number for s in project.scenarios for t in s.trains.values() if _uses(t, section)}
+    if users:
+        raise InputError(
+            tr(
+                "{section} is used by {trains}. Remove those trains or cut them short first",
+                section=old.section_name(a, b),
+                trains=listing(sorted(users), 5),
+            )
+        )
+    lines: list[Line] = []
+    for line in old.lines:
+        taken = {other.name for other in (*old.lines, *lines) if other is not line}
+        for stations, start in _pieces(old, line, {a, b}):
+            lines.append(Line(unused_name(line.name, taken), stations, start))
+            taken.add(lines[-1].name)
+    network = Network(old.stations, without(old.sections, [old.section_index(a, b)]), tuple(lines))
+    categories = tuple(
+        replace(c, running_s={step: s for step, s in c.running_s.items() if set(step) != {a, b}})
+        for c in project.categories
+    )
+
+    def elsewhere(item: R) -> list[R]:
+        return [] if {item.a, item.b} == {a, b} else [item]
+
+    return restricted(replace(project, network=network, categories=categories), elsewhere)
+
+
+def _pieces(network: Network, line: Line, gone: set[int]) -> list[tuple[tuple[int, ...], float]]:
+    steps, marks = list(map(set, pairwise(line.stations))), network.kilometres(line)
+    cuts = [0, *(i + 1 for i, step in enumerate(steps) if step == gone), len(line.stations)]
+    return [(line.stations[i:j], marks[i]) for i, j in pairwise(cuts) if j - i > 1]
+
+
+def _uses(train: Train, section: Section) -> bool:
+    steps = set(pairwise(train.calls.stations))
+    return (section.a, section.b) in steps or (section.b, section.a) in steps

@@ -1,0 +1,166 @@
+"""Making, copying, changing and removing trains."""
+
+import re
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import replace
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.calls import Call, Calls, interpolated
+from railgui.model.clock import DAY
+from railgui.model.edits.rebuild import recalled, with_sound_links
+from railgui.model.edits.times import unlocked
+from railgui.model.pace import pace_of_category
+from railgui.model.project import Project
+from railgui.model.train import Delay, Train
+from railgui.model.validation import validate_train
+
+MOST_REPEATS = 2000
+
+
+def next_number(number: str, taken: Container[str], step: int = 2) -> str:
+    """The next free number of a series. A step of two keeps the parity that marks a direction."""
+    match = re.fullmatch(r"(.*?)(\d{1,9})(\D*)", number, re.ASCII)
+    before, digits, after = match.groups() if match else (f"{number}-", "1", "")
+    value = int(digits) + (step if match else 1)
+    while (found := f"{before}{value:0{len(digits)}}{after}") in taken:
+        value += 2 if match else 1
+    return found
+
+
+def free_number(project: Project, category: str) -> str:
+    """One that follows the category's latest train, or opens a hundred of its own."""
+    taken = _numbers(project)
+    own = [train.number for train in project.trains.values() if train.category == category]
+    index = project.categories.index(project.category(category))
+    return next_number(own[-1] if own else str(100 * index + 99), taken)
+
+
+def add_train(project: Project, category: str, calls: Calls, number: str = "") -> Project:
+    """The new train has the id that `project.next_train_id()` gave."""
+    number, weight = (
+        number.strip() or free_number(project, category),
+        project.category(category).weight,
+    )
+    return update_train(project, Train(project.next_train_id(), number, category, calls, weight))
+
+
+def add_from_category(
+    project: Project, category: str, route: Sequence[int], departure: int, number: str = ""
+) -> Project:
+    pace = pace_of_category(project, route, project.category(category))
+    return add_train(project, category, pace.calls(departure), number)
+
+
+def update_train(project: Project, train: Train) -> Project:
+    old = project.trains.get(train.id)
+    if (old is None or old.number != train.number) and train.number in _numbers(project):
+        raise InputError(tr("There is already a train {name}", name=train.number))
+    if old and old.locked and train.locked and old.cancelled != train.cancelled:
+        unlocked(project, train.id)
+    validate_train(project, train)
+    project = project.with_trains([train])
+    rerouted = old is not None and old.calls.stations != train.calls.stations
+    return project.with_scenario(with_sound_links(project.scenario)) if rerouted else project
+
+
+def renumber(project: Project, ids: Sequence[int], first: str) -> Project:
+    """The first train gets this number, and the others the free ones that follow."""
+    taken = _numbers(project) - {project.trains[key].number for key in ids}
+    if first in taken:
+        raise InputError(tr("There is already a train {name}", name=first))
+    numbers = [first]
+    while len(numbers) < len(ids):
+        numbers.append(next_number(numbers[-1], taken))
+    pairs = zip(ids, numbers, strict=True)
+    return project.with_trains(replace(project.trains[key], number=new) for key, new in pairs)
+
+
+def set_locked(project: Project, ids: Iterable[int], locked: bool) -> Project:
+    return project.with_trains(replace(project.trains[key], locked=locked) for key in ids)
+
+
+def set_cancelled(project: Project, ids: Iterable[int], cancelled: bool) -> Project:
+    return project.with_trains(replace(unlocked(project, key), cancelled=cancelled) for key in ids)
+
+
+def remove_trains(project: Project, ids: Iterable[int]) -> Project:
+    gone = {unlocked(project, key).id for key in ids}
+    trains = {key: train for key, train in project.trains.items() if key not in gone}
+    return project.with_scenario(with_sound_links(replace(project.scenario, trains=trains)))
+
+
+def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) -> Project:
+    """Add `count` copies of each train, one every `interval_s`, numbered on in its series."""
+    if not interval_s:
+        raise InputError(tr("The interval cannot be zero"))
+    if not 1 <= count <= MOST_REPEATS:
+        raise InputError(tr("The number of copies must be from 1 to {n}", n=MOST_REPEATS))
+    taken, key = _numbers(project), project.next_train_id()
+    latest = [project.trains[each] for each in ids]
+    copies: list[Train] = []
+    for _ in range(count):
+        for index, train in enumerate(latest):
+            due = None if train.due is None else train.due + interval_s
+            number = next_number(train.number, taken)
+            taken.add(number)
+            latest[index] = _copy(
+                train, key + len(copies), number, train.calls.shifted(interval_s), due
+            )
+            copies.append(latest[index])
+    return project.with_trains(copies)
+
+
+def add_return(project: Project, train_id: int, turnaround_s: int) -> Project:
+    """Add the train's mirror image, which leaves so long after it arrives."""
+    train = project.trains[train_id]
+    old, category = list(train.calls)[::-1], project.category(train.category)
+    time = old[0].arrival + turnaround_s
+    if old[0].arrival < DAY <= time and project.repeats and not train.one_off:
+        time -= DAY
+    calls = [Call(old[0].station, time, time)]
+    for position, call in enumerate(old[1:], 1):
+        last, section = old[position - 1], project.network.section(calls[-1].station, call.station)
+        # Starting takes longer than braking, so a mirrored run may need more time than it had.
+        least = category.non_stop_s(section, section.a == last.station)
+        least += bool(least) * (last.stop * category.start_s + call.stop * category.brake_s)
+        time = calls[-1].departure + max(last.arrival - call.departure, least)
+        dwell = (call.departure - call.arrival) * (position < len(old) - 1)
+        calls.append(
+            Call(call.station, time, time + dwell, *call[3:5], min(dwell, call.least_dwell_s))
+        )
+    number = next_number(train.number, _numbers(project), step=1)
+    packed = interpolated(project.network, calls)
+    return project.with_trains([_copy(train, project.next_train_id(), number, packed, None)])
+
+
+def cut_short(project: Project, train_id: int, first: int, last: int) -> Project:
+    """Keep the calls from position `first` to `last`."""
+    train = unlocked(project, train_id)
+    if last <= first:
+        raise InputError(tr("A train needs at least two calls"))
+    shorter = recalled(project.network, train, list(enumerate(train.calls))[first : last + 1])
+    return update_train(
+        project, shorter if last == len(train.calls) - 1 else replace(shorter, due=None)
+    )
+
+
+def report_delay(
+    project: Project, train_id: int, position: int, seconds: int, repeats: bool = False
+) -> Project:
+    """Replace what was reported at that call. Zero takes the report back."""
+    train = project.trains[train_id]
+    delays = [delay for delay in train.delays if delay.position != position]
+    if seconds:
+        delays.append(Delay(position, seconds, repeats))
+    ordered = tuple(sorted(delays, key=lambda delay: delay.position))
+    return project.with_trains([replace(train, delays=ordered)])
+
+
+def _copy(train: Train, key: int, number: str, calls: Calls, due: int | None) -> Train:
+    fresh = replace(train, locked=False, cancelled=False, delays=())
+    return replace(fresh, id=key, number=number, calls=calls, due=due)
+
+
+def _numbers(project: Project) -> set[str]:
+    return {train.number for train in project.trains.values()}
