@@ -9,4 +9,5 @@ if not RESOURCES.is_dir():
     RESOURCES = _PACKAGE.parent / "resources"
 
 EXAMPLE = RESOURCES / "examples" / "wend-valley.railgui"
+EXAMPLES = {"Wend Valley, an invented regional railway": EXAMPLE}
 ICON = RESOURCES / "icons" / "railgui.svg"

@@ -1,0 +1,137 @@
+"""Autosave, and finding what a run that crashed left behind.
+
+Each run has a folder of its own, with a lock file that tells whether the run is still alive.
+"""
+
+import datetime
+import shutil
+import uuid
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from railgui.controller.document import Change, Document
+from railgui.controller.file_jobs import write_copy
+from railgui.controller.pool import Job, Pool
+from railgui.controller.worker import Failure
+from railgui.i18n import tr
+
+AUTOSAVE_MS = 5000
+_COPY, _ORIGIN, _LOCK = "unsaved.railgui", "origin.txt", "lock"
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """Unsaved work. `origin` is the file that it belongs to, if it had one."""
+
+    copy: Path
+    origin: Path | None
+    written: datetime.datetime
+
+    def discard(self) -> None:
+        shutil.rmtree(self.copy.parent, ignore_errors=True)
+
+
+def leftovers(root: Path) -> list[Leftover]:
+    """The newest first."""
+    found = []
+    for folder in root.glob("run-*"):
+        lock = _lock(folder)
+        if not lock.tryLock(0):
+            continue
+        lock.unlock()
+        try:
+            written = datetime.datetime.fromtimestamp((folder / _COPY).stat().st_mtime)
+        except FileNotFoundError:
+            shutil.rmtree(folder, ignore_errors=True)
+            continue
+        origin = ""
+        with suppress(OSError):
+            origin = (folder / _ORIGIN).read_text("utf-8", "surrogateescape")
+        found.append(Leftover(folder / _COPY, Path(origin) if origin else None, written))
+    return sorted(found, key=lambda leftover: leftover.written, reverse=True)
+
+
+def _lock(folder: Path) -> QLockFile:
+    lock = QLockFile(str(folder / _LOCK))
+    lock.setStaleLockTime(0)  # only the death of its process frees it, never its age
+    return lock
+
+
+class Autosave(QObject):
+    """Keeps a copy of unsaved work that is at most a few seconds old."""
+
+    failed = Signal(str)
+    written = Signal()
+
+    def __init__(self, document: Document, pool: Pool, root: Path) -> None:
+        super().__init__(document)
+        self._document, self._pool = document, pool
+        self._folder = root / f"run-{uuid.uuid4().hex}"
+        self._lock = _lock(self._folder)
+        self._job: Job | None = None
+        self._timer = QTimer(self, singleShot=True, interval=AUTOSAVE_MS)
+        self._timer.timeout.connect(self.write)
+        document.changed.connect(self._on_change)
+        document.state_changed.connect(self._forget_if_saved)
+
+    def write(self) -> None:
+        if not self._document.modified:
+            return
+        if self._job is not None:
+            self._timer.start()
+            return
+        try:
+            self._prepare()
+        except OSError as error:
+            self._complain(str(error))
+            return
+        self._job = Job(self._document.committed, write_copy, self._folder / _COPY, self._done)
+        self._pool.submit(self._job)
+
+    def take_over(self, leftover: Leftover) -> None:
+        """Its work is open now. The copy moves here, so that it is never without one."""
+        with suppress(OSError):
+            self._prepare()
+            leftover.copy.replace(self._folder / _COPY)
+            leftover.discard()
+
+    def close(self) -> None:
+        """The run ends in good order, so nothing is left to recover."""
+        self._timer.stop()
+        if self._job is not None:
+            self._pool.cancel(self._job)
+            self._job = None
+        self._lock.unlock()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _prepare(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+        origin = str(self._document.path or "")
+        (self._folder / _ORIGIN).write_text(origin, "utf-8", "surrogateescape")
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened:
+            self.close()
+        if not change.preview and not self._timer.isActive():
+            self._timer.start()
+
+    def _forget_if_saved(self) -> None:
+        if not self._document.modified:
+            with suppress(OSError):
+                (self._folder / _COPY).unlink()
+
+    def _done(self, _: Job, answer: object) -> None:
+        self._job = None
+        self._forget_if_saved()
+        if isinstance(answer, Failure):
+            self._complain(answer.message)
+        else:
+            self.written.emit()
+
+    def _complain(self, cause: str) -> None:
+        self.failed.emit(tr("Autosave failed, so save your work yourself. {cause}", cause=cause))

@@ -1,0 +1,79 @@
+"""What is selected, in every view at once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Signal
+
+from railgui.controller.document import Change, Document
+from railgui.model.closure import Restriction
+from railgui.model.network import Line
+from railgui.model.train import Train
+
+
+@dataclass(frozen=True)
+class Spot:
+    """Something to bring into view: these stations, from `start` to `end`.
+
+    A single moment is a point, `share` of the way from the first station to the last.
+    """
+
+    stations: tuple[int, ...]
+    start: int
+    end: int
+    share: float = 0.5
+
+
+class Selection(QObject):
+    """Either trains, or closures and slow orders."""
+
+    changed = Signal()
+    revealed = Signal(Spot)
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self.ids: tuple[int, ...] = ()
+        self.restrictions: tuple[Restriction, ...] = ()
+        self.call = 0  # where the current train was last clicked, for dialogs to start from
+        self.line_name = ""  # of the graph that was last in front
+        document.changed.connect(self._forget_removed)
+
+    @property
+    def trains(self) -> list[Train]:
+        trains = self._document.project.trains
+        return [trains[key] for key in self.ids if key in trains]
+
+    @property
+    def current(self) -> Train | None:
+        """The train that was selected last."""
+        return self._document.project.trains.get(self.ids[-1]) if self.ids else None
+
+    @property
+    def line(self) -> Line | None:
+        network = self._document.project.network
+        return network.line(self.line_name) or next(iter(network.lines), None)
+
+    def select(self, ids: Iterable[int] = (), restrictions: Iterable[Restriction] = ()) -> None:
+        wanted = tuple(dict.fromkeys(ids)), tuple(restrictions)
+        if wanted != (self.ids, self.restrictions):
+            self.ids, self.restrictions = wanted
+            self.call = 0
+            self.changed.emit()
+
+    def toggle(self, train_id: int) -> None:
+        others = [key for key in self.ids if key != train_id]
+        self.select(others if train_id in self.ids else [*others, train_id])
+
+    def reveal_train(self, train: Train) -> None:
+        self.revealed.emit(Spot(tuple(train.calls.stations), *train.expected.span))
+
+    def _forget_removed(self, change: Change) -> None:
+        if change.opened:
+            self.select()
+        elif not change.preview:
+            new = change.new
+            self.select(
+                (key for key in self.ids if key in new.trains),
+                (item for item in self.restrictions if item in (*new.closures, *new.slow_orders)),
+            )

@@ -1,0 +1,39 @@
+"""What solvers and gestures want drawn on the graphs, on top of the timetable."""
+
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, Signal
+
+from railgui.model.train import Train
+from railgui.rules.conflict import Conflict
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """Proposed `trains` are dashed. A `refused` one is drawn with the `blockers` lit up."""
+
+    trains: tuple[Train, ...] = ()
+    refused: Train | None = None
+    blockers: tuple[Conflict, ...] = ()
+    stale: bool = False
+
+    def dimmed(self, stale: bool) -> "Sketch":
+        return replace(self, stale=stale)
+
+
+class Sketches(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._by_owner: dict[object, Sketch] = {}
+
+    def all(self) -> list[Sketch]:
+        return list(self._by_owner.values())
+
+    def show(self, owner: object, sketch: Sketch | None) -> None:
+        if sketch != self._by_owner.get(owner):
+            self._by_owner.pop(owner, None)
+            if sketch is not None:
+                self._by_owner[owner] = sketch
+            self.changed.emit()

@@ -1,0 +1,58 @@
+"""Everything that the views of one window share."""
+
+from PySide6.QtCore import QObject, Signal
+
+from railgui.controller.comparing import Comparing
+from railgui.controller.document import Document, Edit
+from railgui.controller.pool import Pool
+from railgui.controller.selection import Selection
+from railgui.controller.sketches import Sketches
+from railgui.controller.tools import Tools
+from railgui.controller.wall_clock import WallClock
+from railgui.errors import InputError
+from railgui.model.project import Project
+
+
+class Workbench(QObject):
+    said = Signal(str)  # a passing remark for the status bar
+    refused = Signal(str)  # why an edit was not made
+    # One view asks for another to be shown, by its name.
+    line_asked = Signal(str)
+    page_asked = Signal(str)
+    panel_asked = Signal(str)
+
+    def __init__(self, project: Project, pool: Pool, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = Document(project, self)
+        self.selection = Selection(self.document)
+        self.comparing = Comparing(self.document)
+        self.clock = WallClock(self.document)
+        self.sketches = Sketches(self)
+        self.tools = Tools(self)
+        self.pool = pool
+
+    @property
+    def project(self) -> Project:
+        return self.document.project
+
+    def attempt(self, text: str, edit: Edit, merge: object = None) -> bool:
+        """Make an edit, or say why not."""
+        try:
+            self.edit(text, edit, merge)
+        except InputError as error:
+            self.refused.emit(str(error))
+            return False
+        return True
+
+    def edit(self, text: str, edit: Edit, merge: object = None) -> None:
+        """Make an edit, and select the trains that it adds."""
+        before = self.document.committed
+        self.document.edit(text, edit, merge)
+        after = self.project
+        added = [key for key in after.trains if key not in before.trains]
+        if (
+            added
+            and after.active == before.active
+            and len(after.scenarios) == len(before.scenarios)
+        ):
+            self.selection.select(added)

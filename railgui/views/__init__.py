@@ -1,0 +1,1 @@
+"""The window: the graph, the tables, and a panel for each solver."""

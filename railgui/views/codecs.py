@@ -1,0 +1,82 @@
+"""How each kind of value is shown in a field, and read back from what is typed there."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Generic, TypeVar
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.clock import (
+    format_days,
+    format_duration,
+    format_time,
+    parse_days,
+    parse_duration,
+    parse_time,
+)
+from railgui.model.values import parse_number, parse_whole
+
+T = TypeVar("T")
+E = TypeVar("E", bound=StrEnum)
+
+
+@dataclass(frozen=True)
+class Codec(Generic[T]):
+    """`parse` raises InputError. Where there are `choices`, they are offered in a list."""
+
+    show: Callable[[T], str]
+    parse: Callable[[str], T]
+    numeric: bool = False
+    choices: tuple[str, ...] = ()
+
+
+def optional(codec: Codec[T]) -> Codec[T | None]:
+    """Blank stands for None."""
+    return Codec(
+        lambda value: "" if value is None else codec.show(value),
+        lambda text: codec.parse(text) if text.strip() else None,
+        codec.numeric,
+    )
+
+
+def blank_as_zero(codec: Codec[int]) -> Codec[int]:
+    return Codec(
+        lambda value: codec.show(value) if value else "",
+        lambda text: codec.parse(text) if text.strip() else 0,
+        codec.numeric,
+    )
+
+
+def one_of(kind: type[E]) -> Codec[E]:
+    def parse(text: str) -> E:
+        for member in kind:
+            if text.strip().casefold() in (member.value, tr(member.value).casefold()):
+                return member
+        words = listing([tr(member.value) for member in kind])
+        raise InputError(tr('"{text}" is none of {words}', text=text.strip(), words=words))
+
+    return Codec(lambda member: tr(member.value), parse, choices=tuple(tr(m.value) for m in kind))
+
+
+def _parse_flag(text: str) -> bool:
+    word = text.strip().casefold()
+    if word in (tr("yes"), "yes", "y", "x", "1", "true"):
+        return True
+    if word in (tr("no"), "no", "n", "", "0", "false"):
+        return False
+    raise InputError(tr('"{text}" is neither yes nor no', text=text.strip()))
+
+
+def _parse_names(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.replace(";", ",").split(","))))
+
+
+TEXT: Codec[str] = Codec(str, str.strip)
+WHOLE: Codec[int] = Codec(str, parse_whole, True)
+NUMBER: Codec[float] = Codec("{:.10g}".format, parse_number, True)
+TIME: Codec[int] = Codec(format_time, parse_time, True)
+DURATION: Codec[int] = Codec(format_duration, parse_duration, True)
+DAYS: Codec[int] = Codec(format_days, parse_days)
+FLAG: Codec[bool] = Codec(lambda on: tr("yes") if on else tr("no"), _parse_flag)
+NAMES: Codec[tuple[str, ...]] = Codec(", ".join, _parse_names)

@@ -1,0 +1,98 @@
+"""Asking for a file's name, and for a decision. Tests replace these few functions."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.formats.report import write_report
+from railgui.i18n import tr
+
+
+def _folder() -> Path:
+    return Path(str(QSettings().value("folder", str(Path.home()))))
+
+
+def _chosen(name: str) -> Path | None:
+    if name:
+        QSettings().setValue("folder", str(Path(name).parent))
+    return Path(name) if name else None
+
+
+def file_to_open(parent: QWidget, title: str) -> Path | None:
+    """Any file is offered, since formats are told by their content."""
+    return _chosen(QFileDialog.getOpenFileName(parent, title, str(_folder()))[0])
+
+
+def choose_folder(parent: QWidget, title: str) -> Path | None:
+    return _chosen(QFileDialog.getExistingDirectory(parent, title, str(_folder())))
+
+
+def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
+    """`kinds` maps each ending to its description. The name gets the chosen one if it has none."""
+    filters = {f"{words} (*{ending})": ending for ending, words in kinds.items()}
+    stem = re.sub(r'[\\/:*?"<>|]', "-", name).strip(" .") or tr("Untitled")
+    dialog = QFileDialog(parent, title, str(_folder()), ";;".join(filters))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.selectFile(stem + next(iter(kinds)))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
+    path = _chosen(dialog.selectedFiles()[0]) if dialog.exec() else None
+    ending = filters[dialog.selectedNameFilter()]
+    dialog.deleteLater()
+    return (
+        path if path is None or path.suffix.lower() in kinds else path.with_name(path.name + ending)
+    )
+
+
+def ask(parent: QWidget, question: str, detail: str, answers: Sequence[str]) -> int:
+    """The position of the answer. The first is the default, and Esc gives the last."""
+    box = _box(parent, QMessageBox.Icon.Question, question, detail)
+    buttons = [box.addButton(text, QMessageBox.ButtonRole.ActionRole) for text in answers]
+    box.setDefaultButton(buttons[0])
+    box.setEscapeButton(buttons[-1])
+    box.exec()
+    box.deleteLater()
+    return next(
+        (i for i, each in enumerate(buttons) if each is box.clickedButton()), len(buttons) - 1
+    )
+
+
+def warn(parent: QWidget, headline: str, detail: str) -> None:
+    box = _box(parent, QMessageBox.Icon.Warning, headline, detail)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def _box(parent: QWidget, icon: QMessageBox.Icon, headline: str, detail: str) -> QMessageBox:
+    box = QMessageBox(icon, "railgui", f"{headline}\n\n{detail}".strip(), parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def export(
+    parent: QWidget,
+    workbench: Workbench,
+    name: str,
+    kinds: dict[str, str],
+    write: Callable[[Path], None],
+) -> None:
+    """Ask where to, write, and say how it went."""
+    if path := file_to_write(parent, tr("Export"), name, kinds):
+        try:
+            write(path)
+        except InputError as error:
+            warn(parent, tr("Nothing was exported."), str(error))
+        else:
+            workbench.said.emit(tr("Wrote {path}", path=path))
+
+
+def export_table(
+    parent: QWidget, workbench: Workbench, name: str, rows: Sequence[Sequence[str]]
+) -> None:
+    kinds = {".xlsx": tr("Workbook"), ".csv": tr("CSV table")}
+    export(parent, workbench, name, kinds, lambda path: write_report(rows, path))

@@ -1,0 +1,179 @@
+"""Opening and saving as the user sees it: the questions, the progress and the errors."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from railgui.controller.file_jobs import read_file
+from railgui.controller.pool import Job
+from railgui.controller.recovery import Autosave, leftovers
+from railgui.controller.storage import Storage, backup_of
+from railgui.controller.workbench import Workbench
+from railgui.controller.worker import Failure
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.formats.registry import PROJECT_ENDING, ReadOptions
+from railgui.i18n import tr
+from railgui.model.project import Project
+from railgui.views import file_dialogs
+from railgui.views.dialogs.feed import FeedDialog
+from railgui.views.dialogs.network import new_railway
+from railgui.views.preferences import Preferences
+from railgui.views.widgets import label
+
+
+class Files(QObject):
+    """Whatever goes wrong, the open project stays as it was."""
+
+    def __init__(
+        self, window: QWidget, workbench: Workbench, preferences: Preferences, recovery: Path
+    ) -> None:
+        super().__init__(window)
+        self._window, self._workbench, self._preferences = window, workbench, preferences
+        self._document, self._recovery = workbench.document, recovery
+        self.storage = Storage(workbench.document)
+        self.autosave = Autosave(workbench.document, workbench.pool, recovery)
+        self.autosave.failed.connect(workbench.refused)
+        self.storage.changed_on_disk.connect(self._offer_reload)
+
+    def new(self) -> None:
+        if self.may_close():
+            new_railway(self._window, lambda project: self._document.open(project, modified=True))
+
+    def open(self, path: Path | None, options: ReadOptions | None = None) -> None:
+        """Without `options`, a source that has dates asks which to take."""
+        if path is None or not self.may_close():
+            return
+        try:
+            survey = None if options else registry.survey(path)
+        except InputError as error:
+            self._refuse(path, str(error))
+            return
+        if survey:
+            FeedDialog(self._window, survey, lambda chosen: self._load(path, chosen))
+        else:
+            self._load(path, options or ReadOptions())
+
+    def open_example(self, path: Path) -> None:
+        """As a project with no file, so that Save never writes over what was installed."""
+        if self.may_close():
+            self.read(path, ReadOptions(), self._document.open)
+
+    def read(self, path: Path, options: ReadOptions, take: Callable[[Project], None]) -> None:
+        progress = QProgressDialog(self._window, minimum=0, maximum=0, minimumDuration=400)
+        progress.setLabel(label(tr("Reading {name}…", name=path.name)))
+        progress.setWindowTitle("railgui")
+        progress.setWindowModality(Qt.WindowModality.WindowModal)
+        before = self._document.committed
+
+        def done(_: Job, answer: object) -> None:
+            progress.reset()
+            progress.deleteLater()
+            if isinstance(answer, Failure):
+                self._refuse(path, answer.message)
+            elif isinstance(answer, Project) and (
+                self._document.committed is before or self.may_close()
+            ):
+                take(answer)
+                self._workbench.pool.warm(self._workbench.project)
+
+        job = Job(before, read_file, (path, options), done)
+        progress.canceled.connect(lambda: self._workbench.pool.cancel(job))
+        progress.canceled.connect(progress.deleteLater)
+        self._workbench.pool.submit(job)
+
+    def save(self) -> bool:
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        if self.storage.differs_on_disk:
+            answer = file_dialogs.ask(
+                self._window,
+                tr("{name} was changed by another program.", name=path.name),
+                tr(
+                    "Saving here replaces those changes, and keeps them as {name}.",
+                    name=backup_of(path).name,
+                ),
+                [tr("Save elsewhere…"), tr("Replace"), tr("Cancel")],
+            )
+            if answer != 1:
+                return answer == 0 and self.save_as()
+        return self._write(path)
+
+    def save_as(self) -> bool:
+        name = self._document.path.stem if self._document.path else self._document.project.name
+        kinds = {PROJECT_ENDING: tr("railgui project")}
+        path = file_dialogs.file_to_write(self._window, tr("Save as"), name, kinds)
+        return path is not None and self._write(path)
+
+    def may_close(self) -> bool:
+        if not self._document.modified:
+            return True
+        question = tr("Save the changes to {name}?", name=self._document.project.name)
+        answers = [tr("Save"), tr("Discard them"), tr("Cancel")]
+        answer = file_dialogs.ask(self._window, question, "", answers)
+        return answer == 1 or (answer == 0 and self.save())
+
+    def recover(self) -> bool:
+        """Offer what a crash left behind. Says whether some of it is now open."""
+        for leftover in leftovers(self._recovery):
+            name = leftover.origin.name if leftover.origin else tr("a new project")
+            answer = file_dialogs.ask(
+                self._window,
+                tr("railgui did not close properly."),
+                tr(
+                    "There are unsaved changes to {name} from {time}.",
+                    name=name,
+                    time=f"{leftover.written:%Y-%m-%d %H:%M}",
+                ),
+                [tr("Recover them"), tr("Discard them"), tr("Ask next time")],
+            )
+            if answer == 1:
+                leftover.discard()
+            elif answer == 0:
+                try:
+                    project = registry.read(leftover.copy)
+                except InputError as error:
+                    self._refuse(leftover.copy, str(error))
+                    continue
+                self._document.open(project, leftover.origin, modified=True)
+                self.autosave.take_over(leftover)
+                return True
+        return False
+
+    def _load(self, path: Path, options: ReadOptions) -> None:
+        def take(project: Project) -> None:
+            own = registry.is_project_file(path) and path.suffix.lower() == PROJECT_ENDING
+            self._document.open(project, path.absolute() if own else None)
+            self._preferences.remember(path)
+
+        self.read(path, options, take)
+
+    def _write(self, path: Path) -> bool:
+        try:
+            self.storage.save(path)
+        except InputError as error:
+            file_dialogs.warn(self._window, tr("The project was not saved."), str(error))
+            return False
+        self._preferences.remember(path)
+        self._workbench.said.emit(tr("Saved {path}", path=path))
+        return True
+
+    def _refuse(self, path: Path, cause: str) -> None:
+        if backup_of(path).is_file():
+            cause += "\n\n" + tr(
+                "The save before the last is in {name}.", name=backup_of(path).name
+            )
+        file_dialogs.warn(self._window, tr("{name} cannot be opened.", name=path.name), cause)
+
+    def _offer_reload(self) -> None:
+        if path := self._document.path:
+            question = tr("{name} was changed by another program.", name=path.name)
+            detail = tr("Loading it discards your unsaved changes.") * self._document.modified
+            if (
+                file_dialogs.ask(self._window, question, detail, [tr("Load it"), tr("Keep mine")])
+                == 0
+            ):
+                self._load(path, ReadOptions())

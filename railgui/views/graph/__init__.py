@@ -1,0 +1,1 @@
+"""The time-distance graph. Scales are pure, layers only paint, and gestures only edit."""

@@ -1,0 +1,152 @@
+"""One line's graph as a picture of the workbench: what is drawn, and in which order."""
+
+from PySide6.QtCore import QPointF, QTimer
+from PySide6.QtGui import QColor, QPainter
+
+from railgui.controller.document import Change
+from railgui.controller.selection import Spot
+from railgui.controller.workbench import Workbench
+from railgui.model.clock import HOUR, MINUTE
+from railgui.model.network import Line
+from railgui.views.graph.axes import draw_clock, draw_grid, draw_now, draw_stations, stations_width
+from railgui.views.graph.cache import TimetableCache
+from railgui.views.graph.marks import draw_marks
+from railgui.views.graph.overlay import Overlay
+from railgui.views.graph.picking import Handle, Pointer, handles_of
+from railgui.views.graph.plot import Plot
+from railgui.views.graph.restrictions import boxes, draw_restrictions
+from railgui.views.graph.scale import LineAxis, snapped
+from railgui.views.graph.strokes import Drawing, Strokes
+from railgui.views.preferences import Preferences
+
+_RING_MS = 2500
+_MOST_LINKED = 30  # selected trains whose links are drawn
+
+
+class Canvas(Plot):
+    def __init__(self, workbench: Workbench, preferences: Preferences, line: Line) -> None:
+        super().__init__()
+        self.workbench, self.preferences = workbench, preferences
+        self.cache = TimetableCache(self)
+        self.axis = LineAxis(workbench.project.network, line, preferences.even_spacing)
+        self.hovered: int | None = None
+        self._drawing: Drawing | None = None
+        self._ringed: tuple[float, float] | None = None
+        self._ring_timer = QTimer(self, singleShot=True, interval=_RING_MS)
+        self._ring_timer.timeout.connect(self.redraw)
+        self._bound = 0
+        for signal in (self.cache.rebuilt, workbench.selection.changed, workbench.sketches.changed):
+            signal.connect(self.redraw)
+        workbench.document.changed.connect(self._on_change)
+        workbench.comparing.changed.connect(self._follow_project)
+        preferences.look_changed.connect(self._follow_project)
+        self._follow_project()
+        self.show_whole_line()
+
+    @property
+    def drawing(self) -> Drawing:
+        """Of the committed project. What a drag has moved is drawn over it."""
+        if self._drawing is None:
+            workbench = self.workbench
+            self._drawing = Drawing(
+                workbench.document.committed, self.axis, workbench.comparing.other
+            )
+        return self._drawing
+
+    def show_line(self, line: Line) -> None:
+        network, even = self.workbench.project.network, self.preferences.even_spacing
+        axis = self.axis
+        if (network, line, even) != (axis.network, axis.line, axis.even):
+            self.axis, self._drawing = LineAxis(network, line, even), None
+        self._fit_bounds()
+        if even != axis.even:
+            self.show_whole_line()
+
+    def snap(self, pointer: Pointer, time: float | None = None) -> int:
+        """The pointer's time, or the one given, on the grid that the user chose."""
+        step = 1 if pointer.shift else self.preferences.snap_s
+        return snapped(pointer.time if time is None else time, step)
+
+    def handles(self, strokes: Strokes | None = None) -> list[Handle]:
+        selection = self.workbench.selection
+        if len(selection.ids) != 1 or selection.current is None or selection.current.locked:
+            return []
+        return handles_of(self.frame, self._selected() if strokes is None else strokes)
+
+    def reveal(self, spot: Spot) -> None:
+        """Move the view no more than is needed to show the spot well."""
+        frame, length = self.frame, spot.end - spot.start
+        spans = [span for key in spot.stations if (span := self.axis.span_of(key, key))]
+        width, enough = frame.end - frame.start, max(4 * HOUR, 4 * length)
+        width = max(enough if width > 2 * enough else width, 1.2 * length + 4 * MINUTE)
+        if spot.start < frame.start or spot.end > frame.end or width < frame.end - frame.start:
+            middle = (spot.start + spot.end) / 2
+            self.show_times(middle - width / 2, middle + width / 2)
+        if spans and (min(spans)[0] < frame.top or max(spans)[0] > frame.bottom):
+            self.show_whole_line()
+        if spans and not length:
+            self._ringed = spot.start, spans[0][0] + (spans[-1][0] - spans[0][0]) * spot.share
+            self._ring_timer.start()
+        self.redraw()
+
+    def paint_clock(self, painter: QPainter) -> None:
+        draw_clock(painter, self.frame, self.preferences.theme)
+        if (now := self.workbench.project.now) is not None:
+            draw_now(painter, self.frame, now, self.preferences.theme)
+
+    def paint_stations(self, painter: QPainter) -> None:
+        draw_stations(painter, self.frame, self.axis, self.drawing.ranks, self.preferences.theme)
+
+    def paint_layers(self, painter: QPainter) -> None:
+        frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
+        project, selection = workbench.project, workbench.selection
+        overlay = Overlay(painter, frame, self.drawing, project, theme)
+        overlay.now()
+        draw_grid(painter, frame, self.axis, theme)
+        draw_restrictions(painter, frame, self.axis, project, theme)
+        self.cache.paint(painter, frame, self.drawing, theme)
+        if picture := self.cache.picture:
+            overlay.moved(picture.drawing.project)
+        for box in boxes(frame, self.axis, project) if selection.restrictions else ():
+            if box.restriction in selection.restrictions:
+                overlay.outline(box.rect)
+        if self.hovered is not None and self.hovered not in selection.ids:
+            overlay.hovered(self.hovered)
+        if selection.ids:
+            overlay.selected(strokes := self._selected())
+            if len(ids := selection.ids) <= _MOST_LINKED:
+                overlay.links(k for k in project.links if k.first in ids or k.second in ids)
+            overlay.handles(self.handles(strokes))
+        for sketch in workbench.sketches.all():
+            overlay.sketch(sketch)
+        draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
+        if self._ringed and self._ring_timer.isActive():
+            overlay.ring(QPointF(frame.x(self._ringed[0]), frame.y(self._ringed[1])))
+        self.paint_pointer(overlay)
+
+    def paint_pointer(self, overlay: Overlay) -> None:
+        """The top layer, for what the mouse is doing."""
+
+    def _selected(self) -> Strokes:
+        return self.drawing.strokes_of(self.workbench.project, self.workbench.selection.trains)
+
+    def _on_change(self, change: Change) -> None:
+        if not change.preview:
+            self._follow_project()
+        self.redraw()
+
+    def _follow_project(self) -> None:
+        project = self.workbench.document.committed
+        if self._drawing and not self._drawing.shows(project, self.workbench.comparing.other):
+            self._drawing = None
+        self.setBackground(QColor(self.preferences.theme.paper))
+        # The workspace closes this graph, or gives it another line, if its own is gone.
+        if line := project.network.line(self.axis.line.name):
+            self.show_line(line)
+
+    def _fit_bounds(self) -> None:
+        # They only grow, because an edit never moves the view.
+        self._bound = max(self._bound, self.workbench.document.check.traffic.until)
+        self.set_margin(stations_width(self.axis))
+        self.set_bounds(self._bound, *self.axis.extent)
+        self.redraw()

@@ -1,0 +1,156 @@
+"""The graph as PDF, SVG or PNG, painted by the same layers as the screen."""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QColor,
+    QFontMetricsF,
+    QGuiApplication,
+    QImage,
+    QImageWriter,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+)
+from PySide6.QtSvg import QSvgGenerator
+
+from railgui.errors import InputError
+from railgui.formats.atomic import write_atomically
+from railgui.i18n import listing, tr
+from railgui.model.clock import DAY, HOUR
+from railgui.model.project import Project
+from railgui.rules.checker import Check, check
+from railgui.views.graph.axes import (
+    CLOCK_HEIGHT,
+    draw_clock,
+    draw_grid,
+    draw_stations,
+    stations_width,
+)
+from railgui.views.graph.marks import draw_marks
+from railgui.views.graph.paint import category_pen, font, saved
+from railgui.views.graph.restrictions import draw_restrictions
+from railgui.views.graph.scale import Frame, LineAxis
+from railgui.views.graph.strokes import Drawing
+from railgui.views.graph.trains import draw_timetable, finish
+from railgui.views.theme import LIGHT
+
+# An A3 sheet, lying, at 96 pixels to the inch.
+PAGE = QSize(1587, 1122)
+_MARGIN = 36
+_TITLE_HEIGHT = 34
+
+Paint = Callable[[QPainter], None]
+
+
+def export_project(project: Project, path: Path, line_name: str | None = None) -> None:
+    """Draw all the hours in which trains run on one line. It needs no display."""
+    lines = project.network.lines
+    if not lines:
+        raise InputError(tr("There is no line to draw"))
+    line = project.network.line(line_name) if line_name else lines[0]
+    if line is None:
+        names = listing([each.name for each in lines], 20)
+        raise InputError(
+            tr('Unknown line "{name}"; there are {names}', name=line_name, names=names)
+        )
+    if QGuiApplication.instance() is None:
+        QGuiApplication(["railgui", *([] if os.name == "nt" else ["-platform", "offscreen"])])
+    drawing = Drawing(project, LineAxis(project.network, line))
+    today = drawing.strokes.take(drawing.strokes.day == 0)
+    start, end = (today.start.min(), today.end.max()) if len(today) else (0, DAY)
+    top, bottom = drawing.axis.extent
+    padding = (bottom - top) / 50
+    times = start // HOUR * HOUR, (end // HOUR + 1) * HOUR
+    export_view(drawing, check(project), Frame(*times, top - padding, bottom + padding, 1, 1), path)
+
+
+def export_view(drawing: Drawing, checked: Check, view: Frame, path: Path) -> None:
+    """Fill a page with the times and levels of `view`."""
+    render = {".pdf": _pdf, ".svg": _svg, ".png": _png}.get(path.suffix.lower())
+    if render is None:
+        raise InputError(tr("{name}: a graph is written as .pdf, .svg or .png", name=path.name))
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    render(buffer, lambda painter: _draw_page(painter, drawing, checked, view))
+    write_atomically(path, bytes(buffer.data().data()))
+
+
+def _pdf(buffer: QBuffer, paint: Paint) -> None:
+    writer = QPdfWriter(buffer)
+    size = QPageSize(QPageSize.PageSizeId.A3)
+    writer.setPageLayout(QPageLayout(size, QPageLayout.Orientation.Landscape, QMarginsF()))
+    writer.setResolution(96)
+    writer.setCreator("railgui")
+    with QPainter(writer) as painter:
+        paint(painter)
+
+
+def _svg(buffer: QBuffer, paint: Paint) -> None:
+    # Version 1.1, because SVG Tiny has no clipping.
+    generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
+    generator.setOutputDevice(buffer)
+    generator.setSize(PAGE)
+    generator.setResolution(96)
+    generator.setViewBox(QRectF(0, 0, PAGE.width(), PAGE.height()))
+    with QPainter(generator) as painter:
+        paint(painter)
+
+
+def _png(buffer: QBuffer, paint: Paint) -> None:
+    image = QImage(PAGE * 2, QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(2)
+    with QPainter(image) as painter:
+        paint(painter)
+    QImageWriter(buffer, b"png").write(image)
+
+
+def _draw_page(painter: QPainter, drawing: Drawing, checked: Check, view: Frame) -> None:
+    axis, project = drawing.axis, drawing.project
+    left, top = _MARGIN + stations_width(axis), _MARGIN + _TITLE_HEIGHT + CLOCK_HEIGHT
+    size = PAGE.width() - left - _MARGIN, PAGE.height() - top - _MARGIN
+    frame = Frame(view.start, view.end, view.top, view.bottom, *size)
+    painter.fillRect(QRectF(0, 0, PAGE.width(), PAGE.height()), QColor(LIGHT.paper))
+    _draw_title(painter, drawing, frame)
+    with saved(painter):
+        painter.translate(left, top - CLOCK_HEIGHT)
+        draw_clock(painter, frame, LIGHT)
+    with saved(painter):
+        painter.translate(_MARGIN, top)
+        draw_stations(painter, frame, axis, drawing.ranks, LIGHT)
+    with saved(painter):
+        painter.translate(left, top)
+        painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
+        draw_grid(painter, frame, axis, LIGHT)
+        draw_restrictions(painter, frame, axis, project, LIGHT)
+        finish(draw_timetable(painter, frame, drawing, LIGHT))
+        draw_marks(painter, frame, axis, checked.marks, LIGHT, vector=True)
+
+
+def _draw_title(painter: QPainter, drawing: Drawing, frame: Frame) -> None:
+    """The names on the left, and on the right a key to the categories in view."""
+    project = drawing.project
+    scenario = project.scenario.name if len(project.scenarios) > 1 else ""
+    parts = (project.name, drawing.axis.line.name, scenario, project.date)
+    title = " · ".join(str(part) for part in parts if part)
+    with saved(painter):
+        painter.setFont(font(17, bold=True))
+        painter.setPen(QColor(LIGHT.text))
+        metrics = QFontMetricsF(painter.font())
+        title = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, PAGE.width() * 0.6)
+        painter.drawText(_MARGIN, _MARGIN + 16, title)
+        stop, x = _MARGIN + metrics.horizontalAdvance(title) + 60, PAGE.width() - _MARGIN
+        painter.setFont(font(12))
+        for index in sorted(set(drawing.strokes.within(frame).category.tolist()), reverse=True):
+            category = project.categories[index]
+            x -= round(QFontMetricsF(painter.font()).horizontalAdvance(category.name))
+            if x < stop:
+                break
+            painter.setPen(category_pen(LIGHT, category))
+            painter.drawLine(x - 42, _MARGIN + 12, x - 6, _MARGIN + 12)
+            painter.drawText(x, _MARGIN + 16, category.name)
+            x -= 60

@@ -1,0 +1,1 @@
+"""What the mouse can do on a graph. Each gesture computes from the state in which it began."""

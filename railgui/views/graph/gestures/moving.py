@@ -1,0 +1,72 @@
+"""Dragging trains and their times."""
+
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import format_duration, format_time
+from railgui.model.edits.times import Side, move_range, move_time, shift_range, shift_trains
+from railgui.views.graph.canvas import Canvas
+from railgui.views.graph.gestures.base import Editing, clamped
+from railgui.views.graph.picking import Handle, Hit, Pointer
+
+
+class ShiftTrains(Editing):
+    """Moves the selection. What snaps is the gripped train's first departure."""
+
+    def __init__(self, canvas: Canvas, origin: Pointer, hit: Hit) -> None:
+        super().__init__(canvas, origin)
+        selection = self.workbench.selection
+        if hit.train not in selection.ids:
+            selection.select([hit.train])
+        selection.call = hit.position
+        self._hit, self._ids, self._seconds = hit, selection.ids, 0
+        self._train = self.project.trains[hit.train]
+        self.undo_text = tr_count(
+            len(self._ids), "Move {number}", "Move {n} trains", number=self._train.number
+        )
+
+    def update(self, pointer: Pointer) -> None:
+        call = self._train.expected[0]
+        wanted = self.canvas.snap(pointer, call.departure + pointer.time - self.origin.time)
+        seconds = clamped(wanted - call.departure, *shift_range(self.project, self._ids))
+        if seconds != self._seconds:
+            self.workbench.document.preview(shift_trains(self.project, self._ids, seconds))
+            self._seconds = seconds
+        station = self.project.network.name(call.station)
+        self.note = _old_and_new(
+            self._train.number, station, Side.DEPARTURE, call.departure, seconds
+        )
+
+    def click(self, pointer: Pointer) -> bool:
+        self.workbench.selection.select([self._hit.train])
+        self.workbench.selection.call = self._hit.position
+        return True
+
+
+class MoveTime(Editing):
+    """With Alt the time moves alone. With Ctrl it is the departure, which makes a pass a stop."""
+
+    def __init__(self, canvas: Canvas, origin: Pointer, handle: Handle) -> None:
+        super().__init__(canvas, origin)
+        self._handle, self._train = handle, self.project.trains[handle.train]
+        self.workbench.selection.call = handle.position
+        self.undo_text = tr("Retime {number}", number=self._train.number)
+
+    def update(self, pointer: Pointer) -> None:
+        train, position = self._train, self._handle.position
+        side = Side.DEPARTURE if pointer.control else self._handle.side
+        call = train.expected[position]
+        time = call.arrival if side is Side.ARRIVAL else call.departure
+        wanted = self.canvas.snap(pointer, time + pointer.time - self.origin.time)
+        seconds = clamped(wanted - time, *move_range(train, position, side, pointer.alt))
+        moved = move_time(self.project, train.id, position, side, seconds, pointer.alt)
+        self.workbench.document.preview(moved)
+        station = self.project.network.name(call.station)
+        self.note = _old_and_new(train.number, station, side, time, seconds)
+
+
+def _old_and_new(number: str, station: str, side: Side, time: int, seconds: int) -> str:
+    what = "{number} reaches {station}" if side is Side.ARRIVAL else "{number} leaves {station}"
+    change = format_duration(seconds, signed=True)
+    return (
+        f"{tr(what, number=number, station=station)}\n"
+        f"{format_time(time)} → {format_time(time + seconds)} ({change})"
+    )

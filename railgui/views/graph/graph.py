@@ -1,0 +1,265 @@
+"""The graph that answers the mouse: it picks a gesture for each press, and feeds it."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
+
+from railgui.controller.document import Change
+from railgui.controller.live_path import LivePath
+from railgui.controller.tools import Tool
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import format_time
+from railgui.model.network import Line
+from railgui.views.graph.canvas import Canvas
+from railgui.views.graph.gestures.base import Gesture
+from railgui.views.graph.gestures.closing import DrawBox, Edge, ReshapeBox, grip_at
+from railgui.views.graph.gestures.drawing import DrawTrain
+from railgui.views.graph.gestures.looking import MoveNow, Pan, SelectBox
+from railgui.views.graph.gestures.moving import MoveTime, ShiftTrains
+from railgui.views.graph.gestures.paths import AskPath, PlaceTrain, Reroute
+from railgui.views.graph.hover import about_conflicts, about_restriction, about_train
+from railgui.views.graph.overlay import Overlay
+from railgui.views.graph.paint import draw_note
+from railgui.views.graph.picking import REACH_PX, Hit, Pointer, handle_at, marks_at, train_at
+from railgui.views.preferences import Preferences
+
+_DRAG_PX = 4
+_TOOL_GESTURES: dict[Tool, Callable[[Canvas, Pointer], Gesture]] = {
+    Tool.ASK_PATH: AskPath,
+    Tool.DRAW_TRAIN: DrawTrain,
+    Tool.CLOSE_TRACK: DrawBox,
+    Tool.SLOW_ORDER: DrawBox,
+}
+_MODIFIERS = {
+    Qt.Key.Key_Shift.value: Qt.KeyboardModifier.ShiftModifier,
+    Qt.Key.Key_Control.value: Qt.KeyboardModifier.ControlModifier,
+    Qt.Key.Key_Alt.value: Qt.KeyboardModifier.AltModifier,
+}
+Cursor = Qt.CursorShape
+
+
+class Graph(Canvas):
+    pointed = Signal(str)  # the time and kilometre under the pointer
+    menu_asked = Signal(QPoint)
+
+    def __init__(self, workbench: Workbench, preferences: Preferences, line: Line) -> None:
+        super().__init__(workbench, preferences, line)
+        self.path = LivePath(workbench, self)
+        self.path.changed.connect(self.redraw)
+        self.note = ""
+        self._gesture: Gesture | None = None
+        self._pointer: Pointer | None = None
+        self._pressed: Pointer | None = None
+        self._dragged = False
+        self._acting = False
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        workbench.document.changed.connect(self._interrupt)
+        workbench.tools.changed.connect(self.abort)
+
+    def carry(self, category: str, position: QPoint, keys: Qt.KeyboardModifier) -> None:
+        """A category is dragged over this position of the screen."""
+        pointer = self.pointer(QPointF(self.viewport().mapFromGlobal(position)), keys)
+        if self._gesture is None:
+            self._gesture = PlaceTrain(self, pointer, self.path, category)
+        self._dragged = True
+        self._move_to(pointer)
+
+    def drop(self) -> None:
+        if pointer := self._pointer:
+            self._act(lambda gesture: gesture.finish(pointer))
+
+    def abort(self) -> None:
+        if self._gesture and not self._acting:
+            gesture, self._gesture = self._gesture, None
+            gesture.cancel()
+            self.redraw()
+
+    def retire(self) -> None:
+        """Stop all work before the graph is deleted."""
+        self.abort()
+        self.path.aim(None)
+        self.cache.stop()
+        self.workbench.document.changed.disconnect(self._on_change)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.setFocus()
+        pointer = self.pointer(event.position(), event.modifiers())
+        if event.button() == Qt.MouseButton.RightButton:
+            self.abort()
+            return
+        self._pressed, self._pointer, self._dragged = pointer, pointer, False
+        self.hovered, self.note = None, ""
+        if self._gesture is None:
+            pans = event.button() == Qt.MouseButton.MiddleButton
+            self._gesture = Pan(self, pointer) if pans else self._gesture_at(pointer)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pointer = self.pointer(event.position(), event.modifiers())
+        if self._pressed and (pointer.point - self._pressed.point).manhattanLength() >= _DRAG_PX:
+            self._dragged = True
+        self._move_to(pointer)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pointer = self.pointer(event.position(), event.modifiers())
+        if self._pressed is not None:
+            self._pressed = None
+            self._act(lambda each: each.finish(pointer) if self._dragged else each.click(pointer))
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._gesture:
+            self._confirm()
+        else:
+            self.mousePressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        pointer, selection = (
+            self.pointer(QPointF(event.pos()), event.modifiers()),
+            self.workbench.selection,
+        )
+        if hit := self._train_at(pointer):
+            if hit.train not in selection.ids:
+                selection.select([hit.train])
+            selection.call = hit.position
+        elif grip := grip_at(self, pointer):
+            selection.select(restrictions=grip.members)
+        self.menu_asked.emit(event.globalPos())
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered, self.note = None, ""
+        self.pointed.emit("")
+        self.redraw()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        key = event.key()
+        if key == Qt.Key.Key_Escape:
+            self._escape()
+        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._confirm()
+        elif key in _MODIFIERS and self._pointer and self._gesture:
+            self._move_to(self._pointer._replace(keys=self._pointer.keys | _MODIFIERS[key]))
+        else:
+            event.ignore()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _MODIFIERS and self._pointer and self._gesture:
+            self._move_to(
+                self._pointer._replace(keys=self._pointer.keys & ~_MODIFIERS[event.key()])
+            )
+
+    def paint_pointer(self, overlay: Overlay) -> None:
+        if self._gesture:
+            self._gesture.paint(overlay)
+        note = self._gesture.note if self._gesture else self.note
+        if note and self._pointer:
+            # What a gesture draws mostly lies later than the pointer, so its note keeps left.
+            point, left = self._pointer.point, self._gesture is not None
+            draw_note(overlay.painter, overlay.frame, overlay.theme, point, note, left)
+
+    def _gesture_at(self, pointer: Pointer) -> Gesture:
+        tool = self.workbench.tools.tool
+        if self._on_now_line(pointer) and pointer.y < 0:
+            return MoveNow(self, pointer)
+        if not self.holds(pointer):
+            return Pan(self, pointer)
+        if tool is not Tool.SELECT:
+            return _TOOL_GESTURES[tool](self, pointer)
+        if handle := handle_at(self.handles(), pointer):
+            return MoveTime(self, pointer, handle)
+        if hit := self._train_at(pointer):
+            return (
+                Reroute(self, pointer, self.path, hit)
+                if pointer.control
+                else ShiftTrains(self, pointer, hit)
+            )
+        if pointer.shift or pointer.control:
+            return SelectBox(self, pointer)
+        if self._on_now_line(pointer):
+            return MoveNow(self, pointer)
+        grip = grip_at(self, pointer)
+        return ReshapeBox(self, pointer, grip) if grip else Pan(self, pointer)
+
+    def _move_to(self, pointer: Pointer) -> None:
+        self._pointer = pointer
+        if self._gesture is None:
+            self._hover(pointer)
+        elif self._dragged or self._pressed is None:
+            self._act(lambda gesture: gesture.update(pointer))
+        time, km = format_time(round(pointer.time), full=True), self.axis.km_at(pointer.level)
+        self.pointed.emit(
+            tr("{time}  km {km:.1f}", time=time, km=km) if self.holds(pointer) else ""
+        )
+
+    def _act(self, step: Callable[[Gesture], bool | None]) -> None:
+        """Let the gesture take a step, which ends it if it returns True or is refused."""
+        if (gesture := self._gesture) is None:
+            return
+        self._acting = True
+        try:
+            if step(gesture):
+                self._gesture = None
+        except InputError as error:
+            self._gesture = None
+            gesture.cancel()
+            self.workbench.refused.emit(str(error))
+        finally:
+            self._acting = False
+        self.redraw()
+
+    def _confirm(self) -> None:
+        self._act(lambda gesture: gesture.confirm())
+        self._gesture = None
+
+    def _escape(self) -> None:
+        if self._gesture:
+            self.abort()
+        elif self.workbench.tools.tool is not Tool.SELECT:
+            self.workbench.tools.take(Tool.SELECT)
+        else:
+            self.workbench.selection.select()
+
+    def _interrupt(self, change: Change) -> None:
+        """A gesture computes from the project it began with, so any other edit ends it."""
+        if change.new.trains is not change.old.trains or change.setting:
+            self.hovered, self.note = None, ""
+            if not change.preview:
+                self.abort()
+
+    def _hover(self, pointer: Pointer) -> None:
+        hovered, note, cursor = None, "", Cursor.ArrowCursor
+        project, checked = self.workbench.project, self.workbench.document.check
+        if not self.holds(pointer):
+            cursor = Cursor.SizeHorCursor if self._on_now_line(pointer) else cursor
+        elif self.workbench.tools.tool is not Tool.SELECT:
+            cursor = Cursor.CrossCursor
+        elif hit := self._train_at(pointer):
+            hovered, note = hit.train, about_train(project, hit)
+            on_handle = handle_at(self.handles(), pointer)
+            cursor = Cursor.SizeHorCursor if on_handle else Cursor.OpenHandCursor
+        elif self._on_now_line(pointer):
+            cursor = Cursor.SizeHorCursor
+        elif grip := grip_at(self, pointer):
+            note = about_restriction(project, grip.members[0])
+            cursors = {
+                Edge.ALL: Cursor.SizeAllCursor,
+                Edge.START: Cursor.SizeHorCursor,
+                Edge.END: Cursor.SizeHorCursor,
+            }
+            cursor = cursors.get(grip.edges, Cursor.SizeVerCursor)
+        if self.holds(pointer) and (
+            rows := marks_at(self.frame, self.axis, checked.marks, pointer)
+        ):
+            note = about_conflicts(checked, rows)
+        self.viewport().setCursor(cursor)
+        if note or self.note:
+            self.hovered, self.note = hovered, note
+            self.redraw()
+
+    def _train_at(self, pointer: Pointer) -> Hit | None:
+        return train_at(self.frame, self.drawing.strokes, pointer)
+
+    def _on_now_line(self, pointer: Pointer) -> bool:
+        now, reach = self.workbench.project.now, 25 if pointer.y < 0 else REACH_PX
+        return now is not None and abs(self.frame.x(float(now)) - pointer.x) <= reach

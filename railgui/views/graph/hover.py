@@ -1,0 +1,57 @@
+"""What the graph says about the thing under the pointer."""
+
+from railgui.i18n import tr
+from railgui.model.calls import Call
+from railgui.model.clock import format_duration, format_time
+from railgui.model.closure import Restriction
+from railgui.model.project import Project
+from railgui.rules.checker import Check
+from railgui.rules.conflict import describe
+from railgui.views.graph.picking import Hit
+from railgui.views.graph.restrictions import caption
+
+_MOST_CONFLICTS = 3
+
+
+def about_train(project: Project, hit: Hit) -> str:
+    train, network = project.trains[hit.train], project.network
+    call = train.expected[hit.position]
+    title = [train.number, train.category]
+    if late := call.departure - train.calls[hit.position].departure:
+        title.append(tr("{duration} late", duration=format_duration(late)))
+    if train.locked:
+        title.append(tr("locked"))
+    here = network.name(call.station)
+    if not hit.is_run:
+        dwell = format_duration(call.departure - call.arrival)
+        detail = f"{here} {format_time(call.arrival)}–{format_time(call.departure)}\n{dwell}"
+    else:
+        onward = train.expected[hit.position + 1]
+        seconds, km = (
+            onward.arrival - call.departure,
+            network.section(call.station, onward.station).km,
+        )
+        speed = tr(", {speed:.0f} km/h", speed=3600 * km / seconds) if seconds else ""
+        detail = (
+            f"{here} {_time(call, call.departure)} → "
+            f"{network.name(onward.station)} {_time(onward, onward.arrival)}\n"
+            f"{format_duration(seconds)}{speed}"
+        )
+    return " · ".join(title) + "\n" + detail
+
+
+def _time(call: Call, time: int) -> str:
+    return ("≈" if call.estimated else "") + format_time(time)
+
+
+def about_conflicts(checked: Check, rows: list[int]) -> str:
+    conflicts = [describe(checked.project, checked.marks, row) for row in rows[:_MOST_CONFLICTS]]
+    lines = [(tr("Possible: ") if c.possible else "") + c.message for c in conflicts]
+    if len(rows) > len(lines):
+        lines.append(tr("and {n} more", n=len(rows) - len(lines)))
+    return "\n".join(lines)
+
+
+def about_restriction(project: Project, item: Restriction) -> str:
+    period = f"{format_time(item.start)}–{format_time(item.end)}"
+    return f"{caption(project.network, item)}\n{item.place(project.network)} {period}"

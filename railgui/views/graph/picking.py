@@ -1,0 +1,119 @@
+"""What lies under the pointer."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt
+
+from railgui.model.edits.times import Side
+from railgui.rules.findings import Findings
+from railgui.views.graph.marks import RADIUS, mark_points
+from railgui.views.graph.scale import Frame, LineAxis
+from railgui.views.graph.strokes import Strokes
+
+REACH_PX = 6.0
+_HANDLE_GAP_PX = 13.0
+
+
+class Pointer(NamedTuple):
+    """The mouse, in the pixels of the plot and in its own terms."""
+
+    x: float
+    y: float
+    time: float
+    level: float
+    keys: Qt.KeyboardModifier
+
+    @property
+    def point(self) -> QPointF:
+        return QPointF(self.x, self.y)
+
+    @property
+    def shift(self) -> bool:
+        return Qt.KeyboardModifier.ShiftModifier in self.keys
+
+    @property
+    def control(self) -> bool:
+        return Qt.KeyboardModifier.ControlModifier in self.keys
+
+    @property
+    def alt(self) -> bool:
+        return Qt.KeyboardModifier.AltModifier in self.keys
+
+
+class Hit(NamedTuple):
+    """A train's run from the call at `position`, or its stop there."""
+
+    train: int
+    position: int
+    is_run: bool
+
+
+class Handle(NamedTuple):
+    train: int
+    position: int
+    side: Side
+    estimated: bool
+    x: float
+    y: float
+
+
+def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> Hit | None:
+    margin = REACH_PX / frame.per_second
+    soon = (strokes.end >= pointer.time - margin) & (strokes.start <= pointer.time + margin)
+    near = strokes.take(soon)
+    if not len(near):
+        return None
+    pixels = near.pixels(frame)
+    offset, direction = (pointer.x, pointer.y) - pixels[:, :2], pixels[:, 2:] - pixels[:, :2]
+    share = (offset * direction).sum(axis=1) / np.maximum((direction**2).sum(axis=1), 1e-9)
+    distance = np.hypot(*(offset - direction * share.clip(0, 1)[:, None]).T)
+    row = distance.argmin()
+    if distance[row] > REACH_PX:
+        return None
+    return Hit(int(near.train[row]), int(near.position[row]), bool(near.is_run[row]))
+
+
+def trains_in(frame: Frame, strokes: Strokes, rect: QRectF) -> list[int]:
+    """The trains that run through a box."""
+    x0, y0, x1, y1 = strokes.pixels(frame).T
+    left, right = np.maximum(x0, rect.left()), np.minimum(x1, rect.right())
+    width = np.maximum(x1 - x0, 1e-9)
+    enters = y0 + (y1 - y0) * (left - x0) / width
+    leaves = y1 - (y1 - y0) * (x1 - right) / width
+    low, high = np.minimum(enters, leaves), np.maximum(enters, leaves)
+    inside = (left <= right) & (high >= rect.top()) & (low <= rect.bottom())
+    return list(dict.fromkeys(strokes.train[inside].tolist()))
+
+
+def handles_of(frame: Frame, strokes: Strokes) -> list[Handle]:
+    """One for each end of a run, less those that would crowd the one before.
+
+    Where they meet, the arrival's handle stands for the departure too.
+    """
+    runs = strokes.take(strokes.is_run).within(frame)
+    columns = (runs.train, runs.position, runs.start_estimated, runs.end_estimated)
+    handles: list[Handle] = []
+    for (x0, y0, x1, y1), train, position, *estimated in zip(
+        runs.pixels(frame).tolist(), *(column.tolist() for column in columns), strict=True
+    ):
+        for handle in (
+            Handle(train, position, Side.DEPARTURE, estimated[0], x0, y0),
+            Handle(train, position + 1, Side.ARRIVAL, estimated[1], x1, y1),
+        ):
+            gap = math.dist(handle[4:], handles[-1][4:]) if handles else math.inf
+            if gap >= (REACH_PX if handles and handles[-1][:2] == handle[:2] else _HANDLE_GAP_PX):
+                handles.append(handle)
+    return handles
+
+
+def handle_at(handles: list[Handle], pointer: Pointer) -> Handle | None:
+    near = [(math.dist(handle[4:], pointer[:2]), i) for i, handle in enumerate(handles)]
+    return handles[min(near)[1]] if near and min(near)[0] <= REACH_PX else None
+
+
+def marks_at(frame: Frame, axis: LineAxis, found: Findings, pointer: Pointer) -> list[int]:
+    rows, x, y = mark_points(frame, axis, found)
+    near: list[int] = rows[np.hypot(x - pointer.x, y - pointer.y) <= RADIUS].tolist()
+    return near

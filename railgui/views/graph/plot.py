@@ -1,0 +1,161 @@
+"""The pyqtgraph part of the graph: the view box, its two margins, and zooming and panning."""
+
+from collections.abc import Callable
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QPainter, QWheelEvent
+from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QWidget
+
+from railgui.model.clock import DAY, MINUTE
+from railgui.views.graph.axes import CLOCK_HEIGHT
+from railgui.views.graph.picking import Pointer
+from railgui.views.graph.scale import Frame
+
+_BEFORE_MIDNIGHT_S = 30 * MINUTE
+_PADDING = 0.035  # of the line's length, above and below it
+_ZOOM_PER_NOTCH = 1.25
+
+
+class _Painted(pg.GraphicsWidget):  # type: ignore[misc]
+    """A box in the layout that a function paints, in pixels from its own corner."""
+
+    def __init__(self, draw: Callable[[QPainter], None]) -> None:
+        super().__init__()
+        self._draw = draw
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemClipsToShape)
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        self._draw(painter)
+
+
+class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+    """Subclasses paint the three parts. Time runs across and levels run down."""
+
+    times_changed = Signal(float, float)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
+        self.setAcceptDrops(False)  # a dropped file is for the window
+        self.setMinimumSize(320, 160)
+        self.ci.setContentsMargins(0, 0, 0, 0)
+        self.ci.setSpacing(0)
+        self._box = pg.ViewBox(invertY=True, enableMenu=False, enableMouse=False, defaultPadding=0)
+        self._box.disableAutoRange()
+        self._clock, self._stations = _Painted(self.paint_clock), _Painted(self.paint_stations)
+        self._layers = _Painted(self.paint_layers)
+        self._layers.setParentItem(self._box)
+        self._clock.setFixedHeight(CLOCK_HEIGHT)
+        self.ci.addItem(self._clock, 0, 1)
+        self.ci.addItem(self._stations, 1, 0)
+        self.ci.addItem(self._box, 1, 1)
+        self._box.sigResized.connect(self._fit_layers)
+        self._until, self._levels = DAY, (0.0, 1.0)
+
+    def paint_clock(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def paint_stations(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    def paint_layers(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+    @property
+    def frame(self) -> Frame:
+        (start, end), (top, bottom) = self._box.viewRange()
+        size = self._box.size()
+        return Frame(start, end, top, bottom, max(1.0, size.width()), max(1.0, size.height()))
+
+    def redraw(self) -> None:
+        """Qt merges these into one paint a frame."""
+        self.viewport().update()
+
+    def pointer(self, position: QPointF, keys: Qt.KeyboardModifier) -> Pointer:
+        """From a position in the viewport."""
+        point, frame = position - self._box.scenePos(), self.frame
+        x, y = point.x(), point.y()
+        return Pointer(x, y, frame.time_at(x), frame.level_at(y), keys)
+
+    def position_of(self, time: float, level: float) -> QPointF:
+        """In the viewport."""
+        corner: QPointF = self._box.scenePos()
+        return corner + QPointF(self.frame.x(time), self.frame.y(level))
+
+    def holds(self, pointer: Pointer) -> bool:
+        return QRectF(0, 0, self.frame.width, self.frame.height).contains(pointer.point)
+
+    def set_margin(self, width: float) -> None:
+        self._stations.setFixedWidth(width)
+
+    def set_bounds(self, until: int, top: float, bottom: float) -> None:
+        """How far the view may go. A view of the whole line stays one."""
+        padding = _PADDING * (bottom - top)
+        whole = self.frame.bottom - self.frame.top >= 0.999 * (self._levels[1] - self._levels[0])
+        self._until, self._levels = until, (top - padding, bottom + padding)
+        self._box.setLimits(
+            xMin=-_BEFORE_MIDNIGHT_S,
+            xMax=until,
+            yMin=self._levels[0],
+            yMax=self._levels[1],
+            minXRange=2 * MINUTE,
+            minYRange=(bottom - top) / 200,
+        )
+        if whole:
+            self.show_whole_line()
+
+    def show_times(self, start: float, end: float) -> None:
+        before = self.frame
+        self._set_range(xRange=(start, end))
+        if (after := self.frame) != before:
+            self.times_changed.emit(after.start, after.end)
+
+    def show_levels(self, top: float, bottom: float) -> None:
+        self._set_range(yRange=(top, bottom))
+
+    def show_whole_line(self) -> None:
+        self.show_levels(*self._levels)
+
+    def show_whole_day(self) -> None:
+        self.show_times(-_BEFORE_MIDNIGHT_S, self._until)
+        self.show_whole_line()
+
+    def pan(self, origin: Frame, right: float, down: float) -> None:
+        """Move the picture by so many pixels from where it was in `origin`."""
+        moved = origin.grown(round(right), -round(right), round(down), -round(down))
+        self.show_times(moved.start, moved.end)
+        self.show_levels(moved.top, moved.bottom)
+
+    def zoom_time(self, factor: float, around: float | None = None) -> None:
+        frame = self.frame
+        time = (frame.start + frame.end) / 2 if around is None else around
+        factor = min(factor, (frame.end - frame.start) / (2 * MINUTE))
+        self.show_times(time - (time - frame.start) / factor, time + (frame.end - time) / factor)
+
+    def zoom_distance(self, factor: float, level: float) -> None:
+        frame = self.frame
+        self.show_levels(
+            level - (level - frame.top) / factor, level + (frame.bottom - level) / factor
+        )
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        pointer, turn = self.pointer(event.position(), event.modifiers()), event.angleDelta()
+        factor = _ZOOM_PER_NOTCH ** (turn.y() / 120)
+        if pointer.shift or abs(turn.x()) > abs(turn.y()):
+            self.pan(self.frame, turn.x() or turn.y(), 0)
+        elif pointer.control or pointer.x < 0:
+            self.zoom_distance(factor, pointer.level)
+        else:
+            self.zoom_time(factor, pointer.time)
+        event.accept()
+
+    def _set_range(self, **ranges: tuple[float, float]) -> None:
+        self._box.setRange(padding=0, **ranges)
+        # Otherwise pyqtgraph updates its matrix while painting, and each step paints twice.
+        self._box.updateMatrix()
+        self.redraw()
+
+    def _fit_layers(self) -> None:
+        self._layers.resize(self._box.size())

@@ -1,0 +1,141 @@
+"""Trains as straight strokes in time and level."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from railgui.model.columns import Columns
+from railgui.model.project import Project, same_setting
+from railgui.model.timeline import horizon, unroll
+from railgui.model.train import Train
+from railgui.model.values import Flags, Floats, Ints
+from railgui.views.graph.scale import Frame, LineAxis
+
+
+@dataclass(frozen=True, eq=False)
+class Strokes(Columns):
+    """Runs and stops in running order. A run leaves from the call at `position`.
+
+    Strokes with the same `chain` join up; a train that leaves the line starts another on return.
+    """
+
+    start: Floats
+    end: Floats
+    from_level: Floats
+    to_level: Floats
+    train: Ints
+    day: Ints
+    position: Ints
+    category: Ints
+    chain: Ints
+    is_run: Flags
+    start_estimated: Flags
+    end_estimated: Flags
+    ends_in_stop: Flags
+
+    def within(self, frame: Frame) -> "Strokes":
+        return self.take(self.visible(frame))
+
+    def visible(self, frame: Frame) -> Flags:
+        seen: Flags = (self.end >= frame.start) & (self.start <= frame.end)
+        seen &= (self.from_level >= frame.top) | (self.to_level >= frame.top)
+        seen &= (self.from_level <= frame.bottom) | (self.to_level <= frame.bottom)
+        return seen
+
+    def pixels(self, frame: Frame) -> Floats:
+        """A row of x0, y0, x1, y1 for each stroke."""
+        begin = frame.x(self.start), frame.y(self.from_level)
+        return np.column_stack((*begin, frame.x(self.end), frame.y(self.to_level)))
+
+    def chains(self) -> list[slice]:
+        """The stretches of strokes that join up."""
+        apart = (self.chain[1:] != self.chain[:-1]) | (self.start[1:] != self.end[:-1])
+        cuts = [0, *(np.flatnonzero(apart) + 1).tolist(), len(self)]
+        return list(map(slice, cuts[:-1], cuts[1:])) if len(self) else []
+
+
+def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until: int) -> Strokes:
+    rows = unroll(project, trains, until)
+    at_a, at_b = axis.level_at_a[rows.section], axis.level_at_b[rows.section]
+    leaving, reaching = np.where(rows.forward, at_a, at_b), np.where(rows.forward, at_b, at_a)
+    # A stop is drawn where the train leaves it along the line, or else where it came in.
+    standing = np.where(np.isnan(leaving), np.roll(reaching, 1), leaving)
+    stands = (rows.departure > rows.arrival) & ~np.isnan(standing)
+    row, run = np.divmod(np.flatnonzero(np.column_stack((stands, ~np.isnan(leaving)))), 2)
+    is_run = run == 1
+    start = np.where(is_run, rows.departure[row], rows.arrival[row]).astype(float)
+    end = np.where(is_run, rows.next_arrival[row], rows.departure[row]).astype(float)
+    from_level = standing[row]
+    to_level = np.where(is_run, reaching[row], from_level)
+    occurrence = np.cumsum(rows.position == 0)[row]
+    breaks = np.ones(len(row), bool)
+    breaks[1:] = (occurrence[1:] != occurrence[:-1]) | (from_level[1:] != to_level[:-1])
+    return Strokes(
+        start,
+        end,
+        from_level,
+        to_level,
+        rows.train[row],
+        rows.day[row],
+        rows.position[row],
+        rows.category[row],
+        np.cumsum(breaks),
+        is_run,
+        rows.estimated[row],
+        np.where(is_run, rows.next_estimated[row], rows.estimated[row]),
+        is_run & rows.next_stop[row],
+    )
+
+
+class Drawing:
+    """A project's trains on one line, with those of the scenario it is `compared` with."""
+
+    def __init__(self, project: Project, axis: LineAxis, compared: Project | None = None) -> None:
+        self.project, self.axis, self.compared = project, axis, compared
+        self.until = horizon(project)
+
+    def shows(self, project: Project, compared: Project | None) -> bool:
+        """Whether a drawing of these would be the same as this one."""
+        own, other = (each and each.trains for each in (self.compared, compared))
+        return (
+            project.trains is self.project.trains
+            and own is other
+            and same_setting(project, self.project)
+            and horizon(project) == self.until
+        )
+
+    @cached_property
+    def strokes(self) -> Strokes:
+        return self.strokes_of(self.project, self.project.trains.values())
+
+    def strokes_of(self, project: Project, trains: Iterable[Train]) -> Strokes:
+        return strokes_of(project, trains, self.axis, self.until)
+
+    @cached_property
+    def ranks(self) -> list[float]:
+        """How much each station's name matters: ends and junctions most, then by stops."""
+        levels, stops = self.axis.levels, self.strokes.to_level[self.strokes.ends_in_stop]
+        counts = np.bincount(np.searchsorted(levels, stops), minlength=len(levels)).tolist()
+        ranks = [n + 1e6 * major for n, major in zip(counts, self.axis.major, strict=True)]
+        ranks[0] = ranks[-1] = 1e9
+        return ranks
+
+    def busy_hours(self, trains: int = 24) -> tuple[float, float]:
+        """A first view: from the morning on, and long enough to show about so many trains."""
+        today = self.strokes.take(self.strokes.day == 0)
+        chains = today.chains()
+        if not chains:
+            return 5 * 3600, 13 * 3600
+        starts = np.sort([today.start[chain.start] for chain in chains])
+        typical = np.median(
+            [today.end[chain.stop - 1] - today.start[chain.start] for chain in chains]
+        )
+        if len(starts) <= trains:
+            first, last = starts[0], today.end.max()
+        else:
+            skipped = min(len(starts) // 12, len(starts) - trains - 1)
+            first, last = starts[skipped], starts[skipped + trains]
+        start = (first - 300) // 1800 * 1800
+        return start - 300, max(last + 600, start + 2 * typical, start + 2 * 3600)

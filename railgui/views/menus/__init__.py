@@ -1,0 +1,1 @@
+"""The window's actions, a module for each menu."""

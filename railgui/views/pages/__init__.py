@@ -1,0 +1,1 @@
+"""Editors and charts that open as tabs beside the graphs."""

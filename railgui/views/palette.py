@@ -1,0 +1,102 @@
+"""The categories, as a key to the graph and as new trains to drag onto it."""
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QIcon, QKeyEvent, QMouseEvent, QPainter, QPixmap
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from railgui.controller.workbench import Workbench
+from railgui.model.category import Category
+from railgui.views.graph.graph import Graph
+from railgui.views.graph.paint import category_pen
+from railgui.views.theme import Theme, current_theme
+from railgui.views.widgets import Follower, tip
+from railgui.views.workspace import Workspace
+
+_SAMPLE = QSize(34, 16)
+_MOST_ROWS = 7
+
+
+class Palette(QListWidget):
+    """It keeps the mouse during the drag, because Qt's own drag would hold back the answers."""
+
+    def __init__(self, workbench: Workbench, workspace: Workspace) -> None:
+        super().__init__()
+        self._workbench, self._workspace = workbench, workspace
+        self._shown: tuple[tuple[Category, ...], Theme] | None = None
+        self._carried: str | None = None
+        self._over: Graph | None = None
+        self.setIconSize(_SAMPLE)
+        self.setFrameShape(self.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.viewport().setCursor(Qt.CursorShape.OpenHandCursor)
+        self._follower = Follower(self, workbench.document, self._refresh)
+        self.currentTextChanged.connect(workbench.tools.choose_category)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        item = self.itemAt(event.position().toPoint())
+        self._carried = (
+            item.text() if item and event.button() == Qt.MouseButton.LeftButton else None
+        )
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._carried is not None:
+            position = event.globalPosition().toPoint()
+            graph = self._workspace.graph_at(position)
+            if self._over and self._over is not graph:
+                self._over.abort()
+            self._over = graph
+            if graph:
+                graph.carry(self._carried, position, event.modifiers())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self._over:
+            self._over.drop()
+            self._over.setFocus()
+        self._carried = self._over = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if self._over is None:
+            super().keyPressEvent(event)
+            return
+        self._over.keyPressEvent(event)
+        if event.key() == Qt.Key.Key_Escape:
+            self._carried = self._over = None
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if self._over:
+            self._over.keyReleaseEvent(event)
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.PaletteChange and self._shown:
+            self._follower.update()
+
+    def _refresh(self) -> None:
+        project, theme = self._workbench.project, current_theme()
+        if self._shown == (project.categories, theme):
+            return
+        self._shown, chosen = (project.categories, theme), self._workbench.tools.category(project)
+        self.blockSignals(True)
+        self.clear()
+        for category in project.categories:
+            item = QListWidgetItem(_sample(category, theme), category.name, self)
+            item.setToolTip(tip(category.name))
+            item.setSizeHint(QSize(10, height := self.fontMetrics().height() + 8))
+            if category.name == chosen:
+                self.setCurrentItem(item)
+        self.blockSignals(False)
+        self.setFixedHeight(min(self.count(), _MOST_ROWS) * height + 2 if self.count() else 0)
+
+
+def _sample(category: Category, theme: Theme) -> QIcon:
+    pixmap = QPixmap(_SAMPLE * 2)
+    pixmap.setDevicePixelRatio(2)
+    pixmap.fill(theme.paper)
+    with QPainter(pixmap) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(category_pen(theme, category, 0.3))
+        painter.drawLine(2, 3, _SAMPLE.width() - 2, _SAMPLE.height() - 3)
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)
+    return icon

@@ -1,0 +1,59 @@
+"""Every solver's panel, and the dock that shows one at a time."""
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.views.forms import Picker
+from railgui.views.panels.base import SolverPanel
+from railgui.views.widgets import column, row
+
+
+class PanelKind(NamedTuple):
+    title: str
+    shortcut: str
+    widget: str  # a module of this package and its class, which takes the workbench
+
+
+PANELS = {
+    "insert": PanelKind("Insert a path", "F5", "insertion.InsertionPanel"),
+}
+
+
+class Solvers(QWidget):
+    """A panel is made when it is first chosen."""
+
+    changed = Signal()  # the panel shown, or its state
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._workbench = workbench
+        self._panels: dict[str, SolverPanel[Any, Any]] = {}
+        self._stack = QStackedWidget()
+        self.picker = Picker((tr(kind.title), key) for key, kind in PANELS.items())
+        self.picker.setAccessibleName(tr("Solver"))
+        self.picker.changed.connect(lambda: self.choose(self.picker.value))
+        self.setLayout(column(row(self.picker, margin=4), self._stack))
+        self.setMinimumWidth(250)
+        self.choose(self.picker.value)
+
+    @property
+    def current(self) -> SolverPanel[Any, Any]:
+        return self._panels[self.picker.value]
+
+    def choose(self, key: str) -> SolverPanel[Any, Any]:
+        if key not in self._panels:
+            module, _, name = PANELS[key].widget.rpartition(".")
+            self._panels[key] = getattr(import_module(f"{__package__}.{module}"), name)(
+                self._workbench
+            )
+            self._panels[key].runner.changed.connect(self.changed)
+            self._stack.addWidget(self._panels[key])
+        self.picker.set(key)
+        self._stack.setCurrentWidget(self._panels[key])
+        self.changed.emit()
+        return self._panels[key]

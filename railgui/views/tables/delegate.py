@@ -1,0 +1,111 @@
+"""How a table's cells are painted and typed in."""
+
+from PySide6.QtCore import QAbstractItemModel, QRect, QSize, Qt, QTimer
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPalette
+from PySide6.QtWidgets import (
+    QComboBox,
+    QLineEdit,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionButton,
+    QStyleOptionViewItem,
+    QWidget,
+)
+
+from railgui.views.tables.model import Cell, Index, SheetModel, Tone
+from railgui.views.theme import current_theme, faded
+
+PADDING = 5
+_SWATCH = 16
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def width_of(cell: Cell, metrics: QFontMetrics) -> int:
+    if cell.checked is not None:
+        return 30
+    text = metrics.horizontalAdvance(cell.text or cell.placeholder)
+    return (
+        round(text * (1.15 if cell.tone is Tone.STRONG else 1))
+        + 2 * PADDING
+        + 4
+        + _SWATCH * bool(cell.swatch)
+    )
+
+
+class CellDelegate(QStyledItemDelegate):
+    """Paints a cell from one call to the model, where Qt's own delegate makes seven."""
+
+    def __init__(self, model: SheetModel, view: QWidget) -> None:
+        super().__init__(view)
+        self._model, self._view = model, view
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        cell, theme, rect = (
+            self._model.cell(index.row(), index.column()),
+            current_theme(),
+            option.rect,
+        )
+        state = option.state
+        if QStyle.StateFlag.State_Selected in state:
+            painter.fillRect(rect, faded(theme.accent, 0.2))
+        if QStyle.StateFlag.State_HasFocus in state:
+            painter.setPen(QColor(theme.accent))
+            painter.drawRect(rect.adjusted(0, 0, -1, -1))
+        if cell.checked is not None:
+            self._paint_box(painter, rect, cell.checked)
+            return
+        rect = rect.adjusted(PADDING, 0, -PADDING, 0)
+        if cell.swatch:
+            painter.fillRect(rect.x(), rect.center().y() - 4, 10, 10, theme.ink(cell.swatch))
+            rect.adjust(_SWATCH, 0, 0, 0)
+        if text := cell.text or cell.placeholder:
+            tone = cell.tone if cell.text else Tone.FAINT
+            font = QFont(option.font)
+            font.setItalic(tone is Tone.ASSUMED)
+            font.setBold(tone is Tone.STRONG)
+            painter.setFont(font)
+            colours = {
+                Tone.FAINT: theme.faint,
+                Tone.ASSUMED: theme.faint,
+                Tone.ALERT: theme.conflict,
+            }
+            painter.setPen(QColor(colours.get(tone, theme.text)))
+            text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, rect.width())
+            painter.drawText(rect, _RIGHT if cell.numeric else _LEFT, text)
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        cell = self._model.cell(index.row(), index.column())
+        return QSize(width_of(cell, option.fontMetrics), option.fontMetrics.height() + 6)
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        text = self._model.cell(index.row(), index.column()).text
+        if choices := self._model.choices(index.row(), index.column()):
+            box = QComboBox(parent)
+            box.addItems(choices)
+            box.setCurrentText(text)
+            box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
+            box.activated.connect(lambda _: self._commit(box))
+            QTimer.singleShot(0, box, box.showPopup)
+            return box
+        return QLineEdit(text, parent, frame=False)
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """It is set once, so that a refresh does not overwrite what is being typed."""
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        """The sheet enters the text itself, as it may fill several cells."""
+
+    def _commit(self, editor: QWidget) -> None:
+        self.commitData.emit(editor)
+        self.closeEditor.emit(editor)
+
+    def _paint_box(self, painter: QPainter, cell: QRect, checked: bool) -> None:
+        option = QStyleOptionButton()
+        option.palette = QPalette(self._view.palette())
+        option.rect = QRect(cell.center().x() - 6, cell.center().y() - 6, 14, 14)
+        state = QStyle.StateFlag
+        option.state = state.State_Enabled | (state.State_On if checked else state.State_Off)
+        self._view.style().drawPrimitive(
+            QStyle.PrimitiveElement.PE_IndicatorCheckBox, option, painter
+        )

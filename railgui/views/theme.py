@@ -1,0 +1,102 @@
+"""The light and the dark look."""
+
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+
+
+@dataclass(frozen=True)
+class Theme:
+    dark: bool
+    paper: str
+    window: str
+    text: str
+    faint: str
+    grid_bold: str
+    grid_thin: str
+    accent: str
+    conflict: str
+    closure: str
+    slow: str
+    compared: str
+    good: str
+
+    def ink(self, colour: str) -> QColor:
+        """A category's colour, kept legible on this paper."""
+        ink = QColor(colour)
+        lightness = max(ink.lightnessF(), 0.6) if self.dark else min(ink.lightnessF(), 0.58)
+        return QColor.fromHslF(max(0, ink.hslHueF()), ink.hslSaturationF() * 0.95, lightness)
+
+
+LIGHT = Theme(
+    dark=False,
+    paper="#ffffff",
+    window="#f1f2f4",
+    text="#1c2128",
+    faint="#656d78",
+    grid_bold="#aab1bb",
+    grid_thin="#e6e9ed",
+    accent="#1668c7",
+    conflict="#d7191c",
+    closure="#6b4a2b",
+    slow="#b8860b",
+    compared="#b4b9c1",
+    good="#17703c",
+)
+DARK = Theme(
+    dark=True,
+    paper="#171a1f",
+    window="#24282f",
+    text="#e4e7ec",
+    faint="#99a1ad",
+    grid_bold="#4d5561",
+    grid_thin="#262b33",
+    accent="#4c9bf0",
+    conflict="#ff5c5c",
+    closure="#d2a679",
+    slow="#e6c34d",
+    compared="#5a626e",
+    good="#63d08e",
+)
+
+
+_current = LIGHT
+
+
+def current_theme() -> Theme:
+    return _current
+
+
+def faded(colour: str | QColor, alpha: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(alpha)
+    return result
+
+
+def icon(name: str) -> QIcon:
+    """A Material Design icon, which follows the palette."""
+    import qtawesome
+
+    result: QIcon = qtawesome.icon(f"mdi6.{name}")
+    return result
+
+
+def apply_theme(theme: Theme) -> None:
+    global _current
+    _current = theme
+    role, window = QPalette.ColorRole, QColor(theme.window)
+    palette = QPalette(window.lighter(125) if theme.dark else window, window)
+    colours = {
+        theme.text: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
+        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
+        theme.window: (role.AlternateBase,),
+        theme.faint: (role.PlaceholderText,),
+        theme.accent: (role.Highlight, role.Link, role.Accent),
+    }
+    for colour, roles in colours.items():
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.grid_bold))
+    QApplication.setPalette(palette)
