@@ -13,17 +13,18 @@ from railgui.i18n import tr
 def write_atomically(path: Path, content: bytes) -> None:
     """Write beside `path`, flush to the disk, then rename. A link keeps pointing at its file."""
     target = Path(os.path.realpath(path))
-    scratch = target.parent / f".{target.name[:100]}.{uuid.uuid4().hex[:8]}.tmp"
+    scratch = target.parent / f".{target.name[:40]}.{uuid.uuid4().hex[:8]}.tmp"
     try:
         # A rename would get past the protection that the user put on the file.
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(0, tr("the file is read-only"))
         with scratch.open("xb") as stream:
+            # Before the content, so that a private file is never open to others.
+            with suppress(OSError):
+                shutil.copymode(target, scratch)
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
-        with suppress(OSError):
-            shutil.copymode(target, scratch)
         scratch.replace(target)
     except OSError as error:
         cause = error.strerror or str(error)

@@ -1,11 +1,10 @@
 """Reading a project file."""
 
-import codecs
 import re
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
@@ -13,15 +12,19 @@ from msgspec.structs import asdict
 
 from railgui.errors import InputError
 from railgui.formats import project_schema as schema
+from railgui.formats.text import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.calls import Calls, TimeOrderError
 from railgui.model.category import Category, Dash, Stock
 from railgui.model.clock import parse_days, parse_time
-from railgui.model.closure import Closure, SlowOrder
-from railgui.model.network import Block, Line, Network, Section, Station, Track
+from railgui.model.closure import Closure, Restriction, SlowOrder
+from railgui.model.network import Block, Line, Network, Section, Station, Track, require_unique
 from railgui.model.project import Project, Scenario
+from railgui.model.request import Lateness, LateStep, Method, Request, Stop
 from railgui.model.train import Delay, Link, LinkKind, Train
 from railgui.model.validation import validate, within
+
+R = TypeVar("R", bound=Restriction)
 
 _time = lru_cache(maxsize=1 << 18)(parse_time)
 
@@ -40,15 +43,16 @@ def decode_project(content: bytes) -> Project:
 
 
 def _parse(content: bytes) -> schema.File:
+    if not content.strip():
+        raise InputError(tr("The file is empty"))
     try:
         # Editors on Windows add a mark, or save as UTF-16.
-        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            content = content.decode("utf-16").encode()
-        content = content.removeprefix(codecs.BOM_UTF8)
+        content = content.decode(unicode_encoding(content)).encode()
         _check_version(msgspec.json.decode(content, type=schema.Envelope))
         return msgspec.json.decode(content, type=schema.File)
-    except UnicodeError:
-        raise InputError(tr("The file is not UTF-8 text")) from None
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError(tr("The file is not UTF-8 text at line {line}", line=line)) from None
     except RecursionError:
         raise InputError(tr("The file is nested far too deeply")) from None
     except msgspec.ValidationError as error:
@@ -74,6 +78,10 @@ def _check_version(envelope: schema.Envelope) -> None:
                 known=schema.VERSION,
             )
         )
+
+
+def _any_time(text: str | None) -> int | None:
+    return None if text is None else _time(text)
 
 
 def _fields(record: schema.Record, **given: Any) -> dict[str, Any]:
@@ -104,14 +112,15 @@ class _Reader:
             name=file.name,
             network=network,
             categories=tuple(map(self.category, file.categories)),
-            stock=tuple(Stock(**_fields(stock)) for stock in file.stock),
+            stock=tuple(map(self.stock, file.stock)),
             scenarios=(base, *(self.scenario(other, base.trains) for other in file.scenarios[1:])),
             active=file.active,
             repeats=file.repeats,
             weekday=file.weekday,
             date=file.date,
-            now=None if file.now is None else _time(file.now),
+            now=_any_time(file.now),
             notes=file.notes,
+            requests=tuple(map(self.request, file.requests)),
         )
 
     def station(self, record: schema.Station) -> Station:
@@ -136,15 +145,43 @@ class _Reader:
         with within(tr("Line {name}", name=record.name)):
             return Line(**_fields(record, stations=tuple(self.ids[s] for s in record.stations)))
 
+    def stock(self, record: schema.Stock) -> Stock:
+        with within(tr("Rolling stock {name}", name=record.name)):
+            return Stock(**_fields(record))
+
     def category(self, record: schema.Category) -> Category:
         ids = self.ids
         with within(tr("Category {name}", name=record.name)):
+            steps = [f"{a}–{b}" for a, b, _ in record.running_s]
+            require_unique("The running time of {name} is given twice", steps)
+            require_unique("The stop at {name} is given twice", [s for s, _ in record.stops])
             return Category(
                 **_fields(
                     record,
                     dash=Dash(record.dash),
                     running_s={(ids[a], ids[b]): seconds for a, b, seconds in record.running_s},
                     stops={ids[station]: seconds for station, seconds in record.stops},
+                )
+            )
+
+    def request(self, record: schema.Request) -> Request:
+        ids, lateness = self.ids, None
+        with within(tr("Request {a} to {b}", a=record.origin, b=record.destination)):
+            if record.lateness is not None:
+                steps = tuple(LateStep(**_fields(step)) for step in record.lateness.steps)
+                lateness = Lateness(**_fields(record.lateness, steps=steps))
+            return Request(
+                **_fields(
+                    record,
+                    origin=ids[record.origin],
+                    destination=ids[record.destination],
+                    time=_time(record.time),
+                    route=tuple(ids[station] for station in record.route),
+                    depart_from=_any_time(record.depart_from),
+                    depart_to=_any_time(record.depart_to),
+                    stops=tuple(Stop(ids[stop.station], stop.dwell_s) for stop in record.stops),
+                    lateness=lateness,
+                    method=Method(record.method),
                 )
             )
 
@@ -161,8 +198,8 @@ class _Reader:
             record.name,
             trains,
             tuple(self.link(link, ids) for link in record.links),
-            tuple(Closure(**self.restriction(closure)) for closure in record.closures),
-            tuple(SlowOrder(**self.restriction(order)) for order in record.slow_orders),
+            tuple(self.restriction(closure, Closure) for closure in record.closures),
+            tuple(self.restriction(order, SlowOrder) for order in record.slow_orders),
         )
 
     def train(self, record: schema.Train) -> Train:
@@ -170,7 +207,7 @@ class _Reader:
             return Train(
                 **_fields(
                     record,
-                    due=None if record.due is None else _time(record.due),
+                    due=_any_time(record.due),
                     days=parse_days(record.days),
                     delays=tuple(Delay(d.call, d.seconds, d.repeats) for d in record.delays),
                     calls=self.calls(record.calls),
@@ -214,7 +251,8 @@ class _Reader:
                 )
             )
 
-    def restriction(self, record: schema.Restriction) -> dict[str, Any]:
+    def restriction(self, record: schema.Restriction, kind: type[R]) -> R:
         with within(f"{record.a}–{record.b} {record.start}"):
             a, b = self.ids[record.a], self.ids[record.b]
-            return _fields(record, a=a, b=b, start=_time(record.start), end=_time(record.end))
+            start, end = _time(record.start), _time(record.end)
+            return kind(**_fields(record, a=a, b=b, start=start, end=end))

@@ -77,6 +77,7 @@ class Category(Record):
     start_s: int = 0
     brake_s: int = 0
     stock: str | None = None
+    delay_price: float | None = None
     running_s: tuple[tuple[str, str, int], ...] = ()
     stops: tuple[tuple[str, int], ...] = ()
 
@@ -110,6 +111,7 @@ class Train(Record, kw_only=True):
     locked: bool = False
     cancelled: bool = False
     one_off: bool = False
+    delay_price: float | None = None
     delays: tuple[Delay, ...] = ()
     calls: tuple[Call, ...]
 
@@ -151,6 +153,49 @@ class Scenario(Record):
     slow_orders: tuple[SlowOrder, ...] = ()
 
 
+class Stop(Record):
+    station: str
+    dwell_s: int = 0
+
+
+class LateStep(Record):
+    after_s: int
+    price: float
+
+
+class Lateness(Record):
+    per_minute: float = 0.0
+    steps: tuple[LateStep, ...] = ()
+    limit_s: int | None = None
+
+
+class Request(Record):
+    """`like` and `replaces` are ids, as a request belongs to no one scenario."""
+
+    origin: str
+    destination: str
+    time: str
+    arrive_by: bool = True
+    category: str | None = None
+    like: int | None = None
+    speed_kmh: float | None = None
+    number: str = ""
+    stretch_percent: float = 25.0
+    route: tuple[str, ...] = ()
+    window_s: int | None = None
+    depart_from: str | None = None
+    depart_to: str | None = None
+    stops: tuple[Stop, ...] = ()
+    length_m: float | None = None
+    hourly_rate: float = 3600.0
+    lateness: Lateness | None = None
+    slow_others: bool = False
+    delay_price: float | None = None
+    method: Literal["dp", "shortest-path", "enumerate"] = "dp"
+    alternatives: int = 1
+    replaces: int | None = None
+
+
 class File(Record, kw_only=True):
     format: str
     version: int
@@ -166,4 +211,5 @@ class File(Record, kw_only=True):
     lines: tuple[Line, ...] = ()
     stock: tuple[Stock, ...] = ()
     categories: tuple[Category, ...] = ()
+    requests: tuple[Request, ...] = ()
     scenarios: tuple[Scenario, ...]

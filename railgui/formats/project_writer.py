@@ -1,7 +1,7 @@
 """Writing a project file: JSON with one station, section or call to a line."""
 
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -13,11 +13,20 @@ from railgui.model.category import Category
 from railgui.model.clock import format_days, format_time
 from railgui.model.closure import Restriction
 from railgui.model.project import Project, Scenario
+from railgui.model.request import Request
 from railgui.model.train import Train
 
 R = TypeVar("R", bound=schema.Record)
 
 _encode = msgspec.json.Encoder().encode
+
+# Python takes 10, 10.0 and numpy's numbers for one another. A file must hold the declared type,
+# or it would change on the next save, or not open at all.
+_CASTS: dict[object, Callable[[Any], object]] = {
+    bool: bool,
+    **dict.fromkeys((int, int | None), round),
+    **dict.fromkeys((float, float | None), float),
+}
 
 # Records that get a line for each element of their lists. All others take one line.
 _SPREAD = (schema.File, schema.Scenario, schema.Train, schema.Category, schema.Line)
@@ -52,7 +61,11 @@ def _lists(record: msgspec.Struct) -> Iterator[tuple[str, tuple[object, ...]]]:
 
 @lru_cache(maxsize=1 << 18)
 def _time(seconds: int) -> str:
-    return format_time(seconds, full=True)
+    return format_time(int(seconds), full=True)
+
+
+def _any_time(seconds: int | None) -> str | None:
+    return None if seconds is None else _time(seconds)
 
 
 class _Writer:
@@ -62,16 +75,12 @@ class _Writer:
 
     def file(self) -> schema.File:
         project, network, names = self.project, self.project.network, self.names
-        return schema.File(
+        return _copy(
+            project,
+            schema.File,
             format=schema.FORMAT,
             version=schema.VERSION,
-            name=project.name,
-            repeats=project.repeats,
-            weekday=project.weekday,
-            date=project.date,
-            now=None if project.now is None else _time(project.now),
-            active=project.active,
-            notes=project.notes,
+            now=_any_time(project.now),
             stations=tuple(
                 _copy(
                     station,
@@ -98,17 +107,37 @@ class _Writer:
             ),
             stock=tuple(_copy(stock, schema.Stock) for stock in project.stock),
             categories=tuple(map(self.category, project.categories)),
+            requests=tuple(map(self.request, project.requests)),
             scenarios=tuple(map(self.scenario, project.scenarios)),
         )
 
     def category(self, category: Category) -> schema.Category:
-        names = self.names
+        names, running_s = self.names, category.running_s.items()
         return _copy(
             category,
             schema.Category,
             dash=category.dash.value,
-            running_s=tuple((names[a], names[b], s) for (a, b), s in category.running_s.items()),
-            stops=tuple((names[station], s) for station, s in category.stops.items()),
+            running_s=tuple((names[a], names[b], round(s)) for (a, b), s in running_s),
+            stops=tuple((names[station], round(s)) for station, s in category.stops.items()),
+        )
+
+    def request(self, request: Request) -> schema.Request:
+        names, lateness = self.names, None
+        if request.lateness is not None:
+            steps = tuple(_copy(step, schema.LateStep) for step in request.lateness.steps)
+            lateness = _copy(request.lateness, schema.Lateness, steps=steps)
+        return _copy(
+            request,
+            schema.Request,
+            origin=names[request.origin],
+            destination=names[request.destination],
+            time=_time(request.time),
+            route=tuple(names[station] for station in request.route),
+            depart_from=_any_time(request.depart_from),
+            depart_to=_any_time(request.depart_to),
+            stops=tuple(_copy(s, schema.Stop, station=names[s.station]) for s in request.stops),
+            lateness=lateness,
+            method=request.method.value,
         )
 
     def scenario(self, scenario: Scenario) -> schema.Scenario:
@@ -117,7 +146,7 @@ class _Writer:
         return schema.Scenario(
             name=scenario.name,
             trains=tuple(
-                key if shared.get(key) == train else self.train(train)
+                int(key) if shared.get(key) == train else self.train(train)
                 for key, train in scenario.trains.items()
             ),
             links=tuple(
@@ -166,23 +195,24 @@ class _Writer:
         return _copy(
             train,
             schema.Train,
-            due=None if train.due is None else _time(train.due),
+            due=_any_time(train.due),
             days=format_days(train.days),
-            delays=tuple(schema.Delay(d.position, d.seconds, d.repeats) for d in train.delays),
+            delays=tuple(_copy(d, schema.Delay, call=d.position) for d in train.delays),
             calls=tuple(calls),
         )
 
 
 def _copy(source: object, kind: type[R], /, **given: Any) -> R:
     """Fill a record from the like-named attributes of `source`, except for those `given`."""
-    fields = kind.__struct_fields__
-    defaults = dict(zip(reversed(fields), reversed(kind.__struct_defaults__), strict=False))
-    values = {name: given[name] if name in given else getattr(source, name) for name in fields}
-    # msgspec leaves out a default only when it is the very same object.
-    return kind(
-        **{
-            name: value
-            for name, value in values.items()
-            if name not in defaults or value != defaults[name]
-        }
-    )
+    values = {}
+    for name, default, cast in _fields(kind):
+        value = given[name] if name in given else getattr(source, name)
+        # msgspec leaves out a default only when it is the very same object.
+        if value != default:
+            values[name] = cast(value) if cast and value is not None else value
+    return kind(**values)
+
+
+@cache
+def _fields(kind: type[schema.Record]) -> list[tuple[str, object, Callable[[Any], object] | None]]:
+    return [(f.name, f.default, _CASTS.get(f.type)) for f in msgspec.structs.fields(kind)]

@@ -1,0 +1,177 @@
+"""Projects that use every field of the model, and a way to compare them without their ids."""
+
+import datetime
+import random
+from dataclasses import asdict, replace
+
+from railgui.model.calls import Calls
+from railgui.model.category import COLOURS, Dash, Stock
+from railgui.model.network import Line, Track
+from railgui.model.request import Lateness, LateStep, Method, Request, Stop
+from railgui.model.train import LinkKind
+from railgui.model.validation import validate
+from tests.railways import random_project
+
+# Each is a trap for some format: a formula, a number, a date, a separator, a quote, an escape.
+AWKWARD = (
+    *("=SUM(A1)", "'=1+1", "+49", "-", "@home", "007", "1e5", "1.50", "3/4", "12:30", "TRUE"),
+    *("Ash, North", "a;b", 'The "Elm"', "it's", "back\\slash", "{n}", "<b>&amp;", "two\nlines"),
+    *("Łódź", "東京", "🚆", "http://x", "#N/A", "station", "_x0041_"),
+)
+
+
+def full_project(seed):
+    rng = random.Random(seed)
+    project = random_project(seed, wide=seed % 3 == 0)
+    network = _full_network(rng, project.network)
+    base = _full_scenario(rng, project.scenario)
+    project = replace(
+        project,
+        name=rng.choice(AWKWARD),
+        network=network,
+        stock=(*project.stock, *rng.choice([(), (Stock(rng.choice(AWKWARD)),)])),
+        categories=tuple(_full_category(rng, network, c) for c in project.categories),
+        scenarios=(base, *(_variant(rng, base, n) for n in range(rng.randint(0, 2)))),
+        date=rng.choice([None, datetime.date(2025, 10, 17)]),
+        now=rng.choice([None, 0, 90_061]),
+        requests=tuple(_request(rng, network) for _ in range(rng.randint(0, 2))),
+        notes=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
+    )
+    return validate(replace(project, active=rng.randrange(len(project.scenarios))))
+
+
+def without_ids(project):
+    """The scenario shown, as plain data with names in the place of ids."""
+    name, trains = project.network.name, project.trains
+
+    def between(item):
+        return asdict(item) | {"a": name(item.a), "b": name(item.b)}
+
+    def calls(train):
+        return [call._replace(station=name(call.station)) for call in train.calls]
+
+    return {
+        "settings": [getattr(project, f) for f in ("name", "repeats", "weekday", "date", "now")],
+        "scenario": project.scenario.name,
+        "stock": project.stock,
+        "stations": [replace(station, id=0) for station in project.network.stations],
+        "sections": list(map(between, project.network.sections)),
+        "lines": [(x.name, x.start_km, *map(name, x.stations)) for x in project.network.lines],
+        "categories": [
+            asdict(category)
+            | {"stops": {name(station): s for station, s in category.stops.items()}}
+            | {"running_s": {(name(a), name(b)): s for (a, b), s in category.running_s.items()}}
+            for category in project.categories
+        ],
+        "trains": [asdict(t) | {"id": 0, "calls": calls(t)} for t in trains.values()],
+        "links": [
+            asdict(link)
+            | {"first": trains[link.first].number, "second": trains[link.second].number}
+            | {"station": name(link.station)}
+            for link in project.links
+        ],
+        "restrictions": list(map(between, (*project.closures, *project.slow_orders))),
+    }
+
+
+def _full_network(rng, network):
+    names = rng.sample(AWKWARD, len(network.stations))
+    stations = tuple(
+        replace(
+            station,
+            name=name,
+            named_tracks=(*station.named_tracks, *rng.choice([(), (Track("3, west", 412.5),)])),
+            latitude=rng.choice([None, rng.uniform(-90, 90)]),
+            longitude=rng.choice([None, 0.0, rng.uniform(-180, 180)]),
+            assumed=frozenset(rng.sample(["tracks", "clearance_s"], rng.randint(0, 2))),
+        )
+        for station, name in zip(network.stations, names, strict=True)
+    )
+    sections = tuple(
+        replace(
+            section,
+            km=rng.choice([section.km, 1.234, rng.uniform(0.001, 50)]),
+            speed_kmh=rng.choice([None, 87.5]),
+            assumed=frozenset(rng.sample(["km", "tracks", "headway_s"], rng.randint(0, 3))),
+        )
+        for section in network.sections
+    )
+    last = Line(rng.choice(AWKWARD), (sections[-1].b, sections[-1].a), rng.choice([-3.5, 419.0]))
+    lines = rng.sample([*network.lines, last], rng.randint(0, 2))
+    return replace(network, stations=stations, sections=sections, lines=tuple(lines))
+
+
+def _full_category(rng, network, category):
+    sections = rng.sample(network.sections, rng.randint(0, 2))
+    return replace(
+        category,
+        colour=rng.choice(COLOURS),
+        width=rng.choice([1.0, 2.25]),
+        dash=rng.choice(list(Dash)),
+        weight=rng.choice([0.0, 1.0, 3.0]),
+        running_s={tuple(rng.sample([s.a, s.b], 2)): rng.randint(1, 900) for s in sections},
+        stops={s.id: rng.choice([0, 45]) for s in rng.sample(network.stations, rng.randint(0, 2))},
+        delay_price=rng.choice([None, 0.0, 12.5]),
+    )
+
+
+def _full_scenario(rng, scenario):
+    numbers = rng.sample(AWKWARD, len(scenario.trains))
+    trains = {
+        key: replace(
+            train,
+            number=number,
+            delays=tuple(replace(delay, seconds=rng.randint(1, 900)) for delay in train.delays),
+            delay_price=rng.choice([None, 0.0, 7.25]),
+            calls=Calls.of(
+                call._replace(
+                    stop=rng.random() < 0.5,
+                    estimated=rng.random() < 0.2,
+                    section_track=rng.choice([0, 0, 1]),
+                )
+                for call in train.calls
+            ),
+        )
+        for (key, train), number in zip(scenario.trains.items(), numbers, strict=True)
+    }
+    return replace(
+        scenario,
+        trains=trains,
+        links=tuple(replace(link, kind=rng.choice(list(LinkKind))) for link in scenario.links),
+        closures=tuple(replace(c, note=rng.choice(AWKWARD)) for c in scenario.closures),
+        slow_orders=tuple(replace(s, note=rng.choice(AWKWARD)) for s in scenario.slow_orders),
+    )
+
+
+def _request(rng, network):
+    origin, between, destination = (station.id for station in rng.sample(network.stations, 3))
+    pace = rng.choice([{"category": "Fast"}, {"like": 1}, {"speed_kmh": 80.0}, {"replaces": 2}])
+    steps = (LateStep(rng.randint(0, 600), rng.random()),)
+    lateness = Lateness(rng.random(), rng.choice([(), steps]), rng.choice([None, 900]))
+    options = {
+        "arrive_by": False,
+        "number": rng.choice(AWKWARD),
+        "stretch_percent": 0.0,
+        "route": (origin, between, destination),
+        "window_s": 3600,
+        "depart_from": 0,
+        "depart_to": 90_000,
+        "stops": (Stop(between, rng.choice([0, 60])),),
+        "length_m": 650.0,
+        "hourly_rate": 120.0,
+        "lateness": rng.choice([Lateness(), lateness]),
+        "slow_others": True,
+        "delay_price": 0.0,
+        "method": rng.choice(list(Method)),
+        "alternatives": 3,
+    }
+    chosen = {name: value for name, value in options.items() if rng.random() < 0.5}
+    return Request(origin, destination, rng.randrange(80_000), **pace, **chosen)
+
+
+def _variant(rng, base, count):
+    """A scenario that keeps some trains of the base, moves some and drops the rest."""
+    kept = rng.sample(list(base.trains.values()), rng.randint(0, len(base.trains)))
+    trains = {t.id: rng.choice([t, replace(t, calls=t.calls.shifted(60))]) for t in kept}
+    links = tuple(link for link in base.links if {link.first, link.second} <= trains.keys())
+    return replace(base, name=f"Plan {count}", trains=trains, links=links, slow_orders=())
