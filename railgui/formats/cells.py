@@ -2,11 +2,13 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, LATEST, MINUTE, checked_time, parse_time
+from railgui.model.values import parse_whole
 
 Cell = str | int | float | datetime.time | datetime.date | datetime.timedelta
 
@@ -18,7 +20,8 @@ _NO = frozenset(("0", "no", "n", "false"))
 def cell_text(cell: Cell) -> str:
     """The cell as its author typed it: a workbook's 4712.0 is train 4712."""
     if isinstance(cell, str):
-        return cell.strip()
+        # macOS stores accents apart from their letters, and fixed-width exports pad with NUL.
+        return unicodedata.normalize("NFC", cell.replace("\0", "").strip())
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
@@ -66,15 +69,36 @@ def _days_shown(date: datetime.date) -> int:
     return date.timetuple().tm_yday if date.year == 1900 else 0
 
 
+def is_grouped(text: str, marks: str = ".,") -> bool:
+    """Whether a number such as 1,200 may have one of `marks` between its thousands."""
+    match = re.fullmatch(r"-?[1-9]\d{0,2}([.,])\d{3}", text)
+    return match is not None and match[1] in marks
+
+
+def grouping_error(text: str) -> InputError:
+    message = '"{text}" may have a thousands separator; write the number without one'
+    return InputError(tr(message, text=text))
+
+
+def parse_count(text: str) -> int:
+    if is_grouped(text):
+        raise grouping_error(text)
+    number = parse_whole(text)
+    if abs(number) >= 2**31:
+        raise InputError(tr('"{text}" is far too large', text=text))
+    return number
+
+
 def parse_flag(text: str) -> bool:
-    if text.lower() not in _YES | _NO:
+    word = text.lower().removesuffix(".0")
+    if word not in _YES | _NO:
         raise InputError(tr('"{text}" is neither yes nor no', text=text))
-    return text.lower() in _YES
+    return word in _YES
 
 
 def parse_date(text: str) -> datetime.date:
     try:
-        return datetime.datetime.fromisoformat(text).date()
+        return datetime.datetime.fromisoformat(text.removesuffix(".0")).date()
     except ValueError:
         raise InputError(tr('"{text}" is not a date; write 2025-10-17', text=text)) from None
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgui.i18n import listing, tr_count
+from railgui.i18n import listing, tr, tr_count
 from railgui.model.calls import Column
 from railgui.model.clock import DAY, EVERY_DAY, LATEST
 from railgui.model.network import DEFAULT_HEADWAY_S, Section
@@ -14,6 +14,8 @@ from railgui.model.project import Project
 from railgui.model.values import Ints
 
 LEAST_ASSUMED_HEADWAY_S = 60
+# Rounded and estimated times bring a few trains too close anywhere. This many are a habit.
+SIDE_BY_SIDE_RUNS = 10
 
 
 class _Runs(NamedTuple):
@@ -21,6 +23,21 @@ class _Runs(NamedTuple):
 
     enter: Ints
     leave: Ints
+
+
+def with_assumed_tracks(project: Project, notes: list[str]) -> Project:
+    """Assume four tracks where trains keep overtaking, or follow closer than any headway."""
+    sections, names = [], []
+    for section, directions in _runs_by_section(project):
+        guessed = "tracks" in section.assumed and section.tracks == 2
+        if guessed and sum(map(_side_by_side, directions)) >= SIDE_BY_SIDE_RUNS:
+            section = replace(section, tracks=4)
+            names.append(project.network.section_name(section.a, section.b))
+        sections.append(section)
+    if names:
+        message = "Trains often run side by side on {names}, so four tracks are assumed there."
+        notes.append(tr(message, names=listing(names, most=len(names))))
+    return replace(project, network=replace(project.network, sections=tuple(sections)))
 
 
 def with_assumed_headways(project: Project) -> Project:
@@ -57,6 +74,12 @@ def single_track_notes(project: Project) -> list[str]:
         names=listing(names, most=len(names) + 1),
     )
     return [note] if names else []
+
+
+def _side_by_side(runs: _Runs) -> int:
+    """How many runs of one repetition cannot have been on the track of the run before."""
+    gaps = np.minimum(np.diff(runs.enter), np.diff(runs.leave))[: len(runs.enter) // 2]
+    return int((gaps < LEAST_ASSUMED_HEADWAY_S).sum())
 
 
 def _meet(forward: _Runs, back: _Runs) -> bool:

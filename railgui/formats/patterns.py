@@ -24,6 +24,7 @@ TIME_DETOURS = (1.75, 4.0)
 # Where nothing gives a distance, a minute of running counts as a kilometre.
 ASSUMED_KM_PER_S = 1 / 60
 SHORTEST_KM = 0.01
+LONGEST_KM = 10_000
 
 
 def pair(a: int, b: int) -> Pair:

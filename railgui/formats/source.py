@@ -1,6 +1,7 @@
 """A path that is to be read: one file, a folder, or a zip, which is never unpacked to disk."""
 
 import lzma
+import os
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
@@ -41,12 +42,12 @@ class Source:
 
     @property
     def name(self) -> str:
-        return self.path.name or self.path.absolute().name
+        return name_of(self.path)
 
     @property
     def title(self) -> str:
         """A name for a project whose source gives none."""
-        return self.name if self.is_folder else self.path.stem
+        return self.name if self.is_folder else PurePosixPath(self.name).stem
 
     @cached_property
     def members(self) -> dict[PurePosixPath, File]:
@@ -87,12 +88,17 @@ class Source:
         return {path.name.lower(): file for path, file in members if str(path.parent) in outermost}
 
 
+def name_of(path: Path) -> str:
+    """The last part of a path, as text that can be saved even if it is in an old code page."""
+    return Path(os.path.abspath(path)).name.encode(errors="replace").decode()  # noqa: PTH100
+
+
 def _disk_file(path: Path) -> File:
     def read() -> bytes:
-        with _reading(path.name):
+        with _reading(name_of(path)):
             return path.read_bytes()
 
-    return File(path.name, read)
+    return File(name_of(path), read)
 
 
 def _zip_members(path: Path) -> dict[PurePosixPath, File]:

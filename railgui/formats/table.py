@@ -4,16 +4,24 @@ import csv
 import io
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice, zip_longest
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
-from railgui.formats.cells import Cell, cell_text, cell_time, has_fractions
+from railgui.formats.cells import (
+    Cell,
+    cell_text,
+    cell_time,
+    grouping_error,
+    has_fractions,
+    is_grouped,
+)
 from railgui.formats.source import File
 from railgui.formats.text import Decoder
 from railgui.i18n import listing, tr
+from railgui.model.values import parse_number
 
 T = TypeVar("T")
 Row = Sequence[Cell]
@@ -26,7 +34,7 @@ _HEADER_WITHIN_ROWS = 50
 class Table:
     """Rows are counted from 0 here, and `numbers` holds those that a spreadsheet shows.
 
-    `titles` are the numbers of the filled rows above the header.
+    `titles` are the numbers of the filled rows above the header. A sheet has no `delimiter`.
     """
 
     name: str
@@ -34,6 +42,7 @@ class Table:
     columns: list[Row]
     numbers: Sequence[int]
     titles: list[int]
+    delimiter: str = ""
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -61,6 +70,19 @@ class Table:
         if None in values:
             raise self.error(values.index(None), tr('"{column}" is blank', column=column))
         return values
+
+    def decimals(self, column: str) -> list[float | None]:
+        """Numbers with a decimal point or comma. A mark that may part thousands is refused."""
+        texts = set(self.texts(column))
+        sure = "".join(text for text in texts if not is_grouped(text))
+        doubtful = "." if "," in sure else "," if "." in sure or self.delimiter == "," else ""
+
+        def parse(cell: Cell) -> float:
+            if isinstance(cell, str) and is_grouped(cell.strip(), doubtful):
+                raise grouping_error(cell.strip())
+            return parse_number(cell_text(cell))
+
+        return self._converted(column, parse, None)
 
     def times(self, *columns: str) -> list[list[int | None]]:
         """Columns of times. They are read together because they share one way of writing."""
@@ -117,7 +139,7 @@ def read_csv(
         raise _quote_error(file.name, number + 1) from None
     if reader.line_num > number:
         _require_closed_quotes(file.name, stream, delimiter)
-    return _table(file.name, top, rows)
+    return replace(_table(file.name, top, rows), delimiter=delimiter)
 
 
 def has_header(rows: Sequence[Row], required: Collection[str]) -> bool:
@@ -176,7 +198,7 @@ def _quote_error(name: str, row: int) -> InputError:
 
 
 def _is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cell.strip()
+    return isinstance(cell, str) and not cell.strip().strip("\0")
 
 
 def _is_filled(row: Iterable[Cell]) -> bool:

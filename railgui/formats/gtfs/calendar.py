@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.formats.cells import parse_date, parse_flag
+from railgui.formats.cells import parse_count, parse_date, parse_flag
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS
@@ -89,6 +89,7 @@ def _day(text: str) -> int:
 
 
 def _adds(text: str) -> bool:
-    if text not in ("1", "2"):
+    kind = parse_count(text)
+    if kind not in (1, 2):
         raise InputError(tr('"{text}" is neither 1 (added) nor 2 (removed)', text=text))
-    return text == "1"
+    return kind == 1

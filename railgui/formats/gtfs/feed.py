@@ -47,3 +47,14 @@ class Feed:
                 if name in _REQUIRED or file.read().strip(b"\xef\xbb\xbf \r\n"):
                     raise
         return Table(name, [], [], [], [])
+
+    def rows_by_id(self, table: Table, column: str) -> dict[str, int]:
+        """The first row of each id. A later one that says something else is reported."""
+        rows: dict[str, int] = {}
+        for row, key in enumerate(table.required(column, str)):
+            first = rows.setdefault(key, row)
+            if first != row and any(cells[first] != cells[row] for cells in table.columns):
+                message = "{place} is left out: row {first} has the {column} {id} too."
+                values = {"first": table.numbers[first], "column": column, "id": key}
+                self.notes.append(tr(message, place=table.place(row), **values))
+        return rows

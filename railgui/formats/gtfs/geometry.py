@@ -24,7 +24,8 @@ def points_at(degrees: Floats) -> Floats:
     latitude, longitude = np.radians(degrees).T
     across = np.cos(latitude)
     axes = [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
-    return EARTH_RADIUS_KM * np.column_stack(axes)
+    points: Floats = EARTH_RADIUS_KM * np.column_stack(axes)
+    return points
 
 
 def distance_km(a: Floats, b: Floats) -> float:

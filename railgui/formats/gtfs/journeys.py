@@ -10,9 +10,9 @@ from railgui.errors import InputError
 from railgui.formats.cells import unwrapped
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.stops import read_stops
-from railgui.formats.gtfs.survey import Trip
+from railgui.formats.gtfs.survey import Trip, unlisted
 from railgui.formats.patterns import Pattern
-from railgui.i18n import listing, tr
+from railgui.i18n import tr
 from railgui.model.calls import Call
 from railgui.model.clock import LATEST, format_time, parse_time
 from railgui.model.values import parse_whole
@@ -46,14 +46,14 @@ class StopTimes:
         for row, trip in enumerate(table.required("trip_id", str)):
             self._rows[trip].append(row)
         if strays := [trip for trip in self._rows if trip not in known]:
-            message = "{place}: Trips that trips.txt does not list are left out: {trips}."
-            place = table.place(self._rows[strays[0]][0])
-            feed.notes.append(tr(message, place=place, trips=listing(strays)))
+            feed.notes.append(unlisted(table.place(self._rows[strays[0]][0]), strays))
         for rows in self._rows.values():
             rows.sort(key=self._sequence.__getitem__)
         self._stop = table.texts("stop_id")
         self._arrival, self._departure = table.texts("arrival_time"), table.texts("departure_time")
-        self._pickup, self._drop_off = table.texts("pickup_type"), table.texts("drop_off_type")
+        self._no_pickup, self._no_drop_off = (
+            table.values(c, _is_barred) for c in ("pickup_type", "drop_off_type")
+        )
         used = {self._stop[row] for trip in chosen for row in self._rows[trip]}
         self.stops = read_stops(feed, used)
         self._station = [self.stops.station.get(stop, 0) for stop in self._stop]
@@ -83,7 +83,7 @@ class StopTimes:
             if not station:
                 raise _Fault(row, tr('stops.txt has no stop "{id}"', id=self._stop[row]))
             arrival, departure = times.get(row, (0, 0))
-            stop = not self._pickup[row] == self._drop_off[row] == "1" or departure > arrival
+            stop = not (self._no_pickup[row] and self._no_drop_off[row]) or departure > arrival
             track = self.stops.track.get(self._stop[row], "")
             call = Call(station, arrival, departure, stop, row not in times, track=track)
             if calls and calls[-1].station == station:
@@ -120,6 +120,10 @@ def left_out(trip: Trip, cause: str, place: str = "") -> str:
     place = place or tr("{name}, row {row}", name="trips.txt", row=trip.row)
     name = trip.id if trip.number == trip.id else f"{trip.number} ({trip.id})"
     return tr("{place}: Trip {name} is left out: {cause}.", place=place, name=name, cause=cause)
+
+
+def _is_barred(text: str) -> bool:
+    return text in ("1", "1.0")
 
 
 def _merged(first: Call, second: Call) -> Call:

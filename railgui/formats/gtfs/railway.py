@@ -8,6 +8,7 @@ from statistics import median
 
 import numpy as np
 
+from railgui.errors import InputError
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km, points_at, read_shapes
 from railgui.formats.gtfs.journeys import Journey, StopTimes
@@ -15,11 +16,19 @@ from railgui.formats.gtfs.survey import Trip
 from railgui.formats.gtfs.topology import Course, Topology
 from railgui.formats.gtfs.tracing import Tracer
 from railgui.formats.lines import along_lines, derive_lines
-from railgui.formats.patterns import ASSUMED_KM_PER_S, SHORTEST_KM, Pair, hops, running_times
-from railgui.i18n import tr_count
+from railgui.formats.patterns import (
+    ASSUMED_KM_PER_S,
+    LONGEST_KM,
+    SHORTEST_KM,
+    Pair,
+    hops,
+    running_times,
+)
+from railgui.i18n import tr, tr_count
 from railgui.model.calls import Call, Calls, interpolated
-from railgui.model.network import Network
+from railgui.model.network import Network, Station
 from railgui.model.routes import Route
+from railgui.model.validation import within
 from railgui.model.values import Floats
 
 
@@ -48,6 +57,7 @@ class Railway:
         }
         shapes = read_shapes(feed, {shape for _, shape in samples if shape and points})
         lengths = _rough_lengths(samples, points)
+        _require_one_region(stations, lengths)
         topology = Topology(list(samples), lengths, Tracer(shapes, points))
         self._way = cache(topology.way)
 
@@ -56,7 +66,9 @@ class Railway:
             route = self._route(course)
             for trip in alike[course]:
                 traffic[route, services[trip.route]] += trip.runs
-        bare = Network(stations, topology.sections())
+        with within(feed.name):
+            sections = topology.sections()
+        bare = Network(stations, sections)
         self.network = along_lines(Network(stations, bare.sections, derive_lines(bare, traffic)))
         self.notes = _distance_notes(self.network, points)
 
@@ -90,6 +102,14 @@ def _rough_lengths(
     seconds = running_times(journey.calls for journey in samples.values())
     speed = median([km / seconds[hop] for hop, km in lengths.items()] or [ASSUMED_KM_PER_S])
     return {hop: speed * seconds[hop] for hop in wanted} | lengths
+
+
+def _require_one_region(stations: Sequence[Station], lengths: Mapping[Pair, float]) -> None:
+    names = {station.id: station.name for station in stations}
+    for (a, b), km in lengths.items():
+        if km > LONGEST_KM:
+            message = "stops.txt: {a} and {b} would lie {km:.0f} km apart; check their coordinates"
+            raise InputError(tr(message, a=names[a], b=names[b], km=km))
 
 
 def _distance_notes(network: Network, points: Mapping[int, Floats]) -> list[str]:

@@ -12,7 +12,7 @@ from railgui.formats.gtfs.platforms import with_sound_tracks
 from railgui.formats.gtfs.railway import Railway
 from railgui.formats.gtfs.survey import Survey, Trip
 from railgui.formats.gtfs.trains import day_scenario
-from railgui.formats.inference import single_track_notes, with_assumed_headways
+from railgui.formats.inference import single_track_notes, with_assumed_headways, with_assumed_tracks
 from railgui.formats.options import ReadOptions
 from railgui.formats.source import Source
 from railgui.i18n import listing, tr
@@ -38,7 +38,7 @@ def read(source: Source, options: ReadOptions) -> Project:
     journeys = list(filter(None, found))
     if not journeys:
         message = "{name}: No trip of {date} can be used. {fault}"
-        raise InputError(tr(message, name=feed.name, date=date, fault=feed.notes[-1]))
+        raise InputError(tr(message, name=feed.name, date=date, fault=" ".join(feed.notes[:3])))
 
     railway = Railway(feed, stop_times, trips, names)
     timed = [(journey.trip, railway.calls(journey)) for journey in journeys]
@@ -50,9 +50,9 @@ def read(source: Source, options: ReadOptions) -> Project:
         scenarios=(day_scenario(timed, names, feed.notes),),
         date=date,
     )
-    project = with_assumed_headways(with_sound_tracks(project, feed.notes))
-    notes = [*_choice_notes(survey, options, date), _assumptions(), *railway.notes]
-    notes += [*single_track_notes(project), *feed.notes]
+    notes = [*_choice_notes(survey, options, date), _assumptions()]
+    project = with_assumed_headways(with_assumed_tracks(with_sound_tracks(project, notes), notes))
+    notes += [*railway.notes, *single_track_notes(project), *feed.notes]
     with within(feed.name):
         return validate(replace(project, notes=tuple(notes)))
 
@@ -110,7 +110,7 @@ def _choice_notes(survey: Survey, options: ReadOptions, date: datetime.date) -> 
 
 def _assumptions() -> str:
     return tr(
-        "GTFS gives no tracks or headways. Every section is assumed to have two tracks, and a "
+        "GTFS gives no tracks or headways. Sections are assumed to have two tracks, and a "
         "headway of {n} s or the least that its trains keep.",
         n=DEFAULT_HEADWAY_S,
     )

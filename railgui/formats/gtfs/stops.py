@@ -46,7 +46,7 @@ class Stops:
 
 def read_stops(feed: Feed, used: Collection[str]) -> Stops:
     table = feed.table("stops.txt", "stop_id")
-    rows = {stop: row for row, stop in enumerate(table.texts("stop_id"))}
+    rows = feed.rows_by_id(table, "stop_id")
     parents, names = table.texts("parent_station"), table.texts("stop_name")
     positions, codes = _positions(table), table.texts("platform_code")
     rows_used = {stop: row for stop, row in rows.items() if stop in used}

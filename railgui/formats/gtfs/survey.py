@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from railgui.errors import InputError
+from railgui.formats.cells import parse_count
 from railgui.formats.gtfs.calendar import read_calendar
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.source import Source
@@ -125,6 +126,11 @@ def survey(source: Source) -> Survey:
     return Survey(Feed(source))
 
 
+def unlisted(place: str, trips: list[str]) -> str:
+    message = "{place}: Trips that trips.txt does not list are left out: {trips}."
+    return tr(message, place=place, trips=listing(trips, 50))
+
+
 def _read_routes(feed: Feed, trips: Iterable[Trip]) -> tuple[Route, ...]:
     table = feed.table("routes.txt", "route_id", "route_type")
     counts = Counter(trip.route for trip in trips)
@@ -138,15 +144,15 @@ def _read_routes(feed: Feed, trips: Iterable[Trip]) -> tuple[Route, ...]:
         table.texts("route_color"),
         [counts[route] for route in ids],
     )
-    return tuple({route.id: route for route in routes}.values())
+    return tuple(map(list(routes).__getitem__, feed.rows_by_id(table, "route_id").values()))
 
 
 def _read_trips(feed: Feed) -> dict[str, Trip]:
-    starts = _read_frequencies(feed)
     table = feed.table("trips.txt", "route_id", "service_id", "trip_id")
     ids = table.required("trip_id", str)
-    trips: dict[str, Trip] = {}
-    for trip in map(
+    rows = feed.rows_by_id(table, "trip_id")
+    starts = _read_frequencies(feed, rows)
+    trips = map(
         Trip,
         ids,
         table.texts("route_id"),
@@ -156,22 +162,18 @@ def _read_trips(feed: Feed) -> dict[str, Trip]:
         table.texts("shape_id"),
         [tuple(starts.get(trip, ())) for trip in ids],
         table.numbers,
-    ):
-        first = trips.setdefault(trip.id, trip)
-        if first is not trip and first != trip._replace(row=first.row):
-            message = "trips.txt, row {row} is left out: row {first} has the trip_id {id} too."
-            feed.notes.append(tr(message, row=trip.row, first=first.row, id=trip.id))
-    return trips
+    )
+    return {trip.id: trip for row, trip in enumerate(trips) if rows[trip.id] == row}
 
 
-def _read_frequencies(feed: Feed) -> dict[str, list[range]]:
+def _read_frequencies(feed: Feed, known: Collection[str]) -> dict[str, list[range]]:
     table = feed.table("frequencies.txt", "trip_id", "start_time", "end_time", "headway_secs")
     starts: defaultdict[str, list[range]] = defaultdict(list)
     for trip, start, end, headway_s in zip(
-        table.texts("trip_id"),
+        table.required("trip_id", str),
         table.required("start_time", parse_time),
         table.required("end_time", parse_time),
-        table.required("headway_secs", parse_whole),
+        table.required("headway_secs", parse_count),
         strict=True,
     ):
         end += DAY if end < start else 0
@@ -179,4 +181,6 @@ def _read_frequencies(feed: Feed) -> dict[str, list[range]]:
         period = range(start, max(end, start + 1), headway_s if headway_s > 0 else DAY)
         if period not in starts[trip]:
             starts[trip].append(period)
+    if strays := [trip for trip in starts if trip not in known]:
+        feed.notes.append(unlisted(table.place(table.texts("trip_id").index(strays[0])), strays))
     return starts

@@ -12,6 +12,7 @@ from railgui.formats.patterns import (
     Pair,
     Pattern,
     find_sections,
+    hops,
     pair,
     shortest_way,
 )
@@ -21,6 +22,8 @@ from railgui.model.routes import LONGEST_DETOUR, Route
 Course = tuple[Pattern, str]  # the stations called at, and the shape_id
 
 _ASSUMED = frozenset(("tracks", "headway_s"))
+# A way this much longer than the straight line bends by about 20°.
+_STRAIGHT = 1.015
 
 
 class Topology:
@@ -37,6 +40,7 @@ class Topology:
         self._stretches: dict[Pair, Stretch] = {}
         self._measure(courses)
         self._mend_overshoots(lengths)
+        self._merge_alternate_stops()
         self._add_separate_lines(courses)
 
     def sections(self) -> tuple[Section, ...]:
@@ -44,10 +48,10 @@ class Topology:
             Section(
                 a,
                 b,
-                max(round(km, 3), SHORTEST_KM),
+                max(round(self._km((a, b)), 3), SHORTEST_KM),
                 assumed=_ASSUMED if pair(a, b) in self._stretches else _ASSUMED | {"km"},
             )
-            for a, b, km in self._graph.edges(data="weight")
+            for a, b in self._graph.edges
         )
 
     def way(self, a: int, b: int, shape_id: str) -> Route:
@@ -64,13 +68,20 @@ class Topology:
 
     def _way_along(self, a: int, b: int, shape_id: str) -> Route | None:
         shortest = self._shortest_way(a, b)
-        if len(shortest) == 2:
-            return shortest
         beside = self._tracer.beside(shape_id)
-        if beside.issuperset(shortest) or not beside.issuperset((a, b)):
+        if not beside.issuperset((a, b)):
             return shortest
-        way = shortest_way(self._graph.subgraph(beside), a, b)
+        avoided = [hop for hop in hops(shortest) if self._avoids(shape_id, hop)]
+        if beside.issuperset(shortest) and not avoided:
+            return shortest
+        graph = self._graph.subgraph(beside).copy()
+        graph.remove_edges_from(avoided)
+        way = shortest_way(graph, a, b)
         return way if way and self._km(way) <= LONGEST_DETOUR * self._km(shortest) else None
+
+    def _avoids(self, shape_id: str, section: Pair) -> bool:
+        stretch = self._stretches.get(section)
+        return stretch is not None and not self._tracer.follows(shape_id, stretch)
 
     def _km(self, way: Route) -> float:
         return float(sum(self._graph[a][b]["weight"] for a, b in pairwise(way)))
@@ -120,10 +131,10 @@ class Topology:
                     return rest
         return None
 
-    def _mend_overshoots(self, hops: Mapping[Pair, float]) -> None:
+    def _mend_overshoots(self, lengths: Mapping[Pair, float]) -> None:
         """No train runs past its stop to the next station and back: the stop lies on the way."""
         points = self._tracer.points
-        for a, b in [*hops, *((b, a) for a, b in hops)]:
+        for a, b in [*lengths, *((b, a) for a, b in lengths)]:
             way = self._shortest_way(a, b)[-3:]
             if len(way) < 3 or pair(*way[:2]) in self._stretches or not points.keys() >= set(way):
                 continue
@@ -133,6 +144,36 @@ class Topology:
             if max(near, back) < whole and near + back <= DISTANCE_DETOURS[0] * whole:
                 self._lift(pair(*way[:2]))
                 self._graph.add_edge(way[0], b, weight=near)
+
+    def _merge_alternate_stops(self) -> None:
+        """Trains that each serve every other station seem to run on two lines that rejoin."""
+        queue = [pair(a, b) for a, b in self._graph.edges]
+        while queue:
+            a, b = queue.pop()
+            if not self._graph.has_edge(a, b) or (a, b) in self._stretches:
+                continue
+            for start, end in ((a, b), (b, a)):
+                if (station := self._skipped_station(start, end)) is not None:
+                    self._lift((a, b))
+                    if not self._graph.has_edge(station, end):
+                        km = distance_km(self._tracer.points[station], self._tracer.points[end])
+                        self._graph.add_edge(station, end, weight=km)
+                    queue += [pair(*edge) for edge in self._graph.edges([station, end])]
+                    break
+
+    def _skipped_station(self, start: int, end: int) -> int | None:
+        """A neighbour of `start` that lies straight on the way to `end`, and leads on to it."""
+        points = self._tracer.points
+        for station in self._graph[start]:
+            if station == end or not points.keys() >= {start, station, end}:
+                continue
+            legs = [distance_km(points[station], points[other]) for other in (start, end)]
+            whole = distance_km(points[start], points[end])
+            if max(legs) < whole and sum(legs) <= _STRAIGHT * whole:
+                rest = self._graph.subgraph(self._graph.nodes - {start})
+                if shortest_way(rest, station, end):
+                    return station
+        return None
 
     def _add_separate_lines(self, courses: Sequence[Course]) -> None:
         """A hop whose shape keeps away from most stations of its way has a line of its own."""

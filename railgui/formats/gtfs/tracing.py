@@ -19,6 +19,8 @@ BESIDE_KM = 0.25
 # Tracks this near each other lie on one formation; a line beside or beneath is further off.
 SAME_TRACK_KM = 0.02
 
+_AROUND = np.array(list(product((-BESIDE_KM, 0, BESIDE_KM), repeat=3)))
+
 
 class Stretch(NamedTuple):
     """The part of a shape between the steps at which two stations lie."""
@@ -50,10 +52,11 @@ class Tracer:
         self.shapes = shapes
         self.points = points
         self.beside = cache(self._beside)
+        self._shape_cells = cache(self._cells_of_shape)
+        self._middle_cells = cache(_cells_around_step)
         self._cells: defaultdict[int, list[int]] = defaultdict(list)
-        around = np.array(list(product((-BESIDE_KM, 0, BESIDE_KM), repeat=3)))
         for station, point in points.items():
-            for cell in _cells(point + around):
+            for cell in _cells(point + _AROUND):
                 self._cells[cell].append(station)
 
     def stretches(self, pattern: Pattern, shape_id: str) -> dict[Pair, Stretch]:
@@ -89,13 +92,24 @@ class Tracer:
                 missing -= stretches.keys()
         return found
 
+    def follows(self, shape_id: str, stretch: Stretch) -> bool:
+        """Whether a shape passes the middle of a stretch, and not just its ends."""
+        middle = self._middle_cells(stretch.shape, sum(stretch.steps.values()) // 2)
+        return not self._shape_cells(shape_id).isdisjoint(middle)
+
     def _beside(self, shape_id: str) -> frozenset[int]:
-        """The stations along a shape, found on a grid; none where the shape is no evidence."""
-        shape = self.shapes.get(shape_id)
-        if shape is None or not shape.follows_track:
-            return frozenset()
-        cells = self._cells.keys() & _cells(shape.points[::2])
+        """The stations along a shape, found on a grid."""
+        cells = self._cells.keys() & self._shape_cells(shape_id)
         return frozenset(station for cell in cells for station in self._cells[cell])
+
+    def _cells_of_shape(self, shape_id: str) -> set[int]:
+        """Empty where the shape is no evidence."""
+        shape = self.shapes.get(shape_id)
+        return _cells(shape.points[::2]) if shape and shape.follows_track else set()
+
+
+def _cells_around_step(shape: Shape, step: int) -> set[int]:
+    return _cells(shape.points[step] + _AROUND)
 
 
 def _cells(points: Floats) -> set[int]:

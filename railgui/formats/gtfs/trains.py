@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from railgui.formats.gtfs.survey import Trip
 from railgui.formats.numbering import distinct_numbers
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.calls import Calls
 from railgui.model.clock import format_time
 from railgui.model.project import Scenario
@@ -34,7 +34,7 @@ def day_scenario(
         # The runs of a frequency share their trip's block, but not a train set.
         if trip.block and not trip.starts:
             blocks[trip.block].append(trains[key])
-    return Scenario("Base", trains, tuple(link for b in blocks.values() for link in _links(b)))
+    return Scenario("Base", trains, _links(blocks, notes))
 
 
 def _workings(trip: Trip, calls: Calls) -> Iterator[_Working]:
@@ -51,8 +51,18 @@ def _workings(trip: Trip, calls: Calls) -> Iterator[_Working]:
         yield _Working(f"{trip.number}@{format_time(start)}", trip, shifted)
 
 
-def _links(block: list[Train]) -> Iterator[Link]:
-    for first, second in pairwise(block):
+def _links(blocks: Mapping[str, list[Train]], notes: list[str]) -> tuple[Link, ...]:
+    links, broken = [], []
+    for first, second in (step for block in blocks.values() for step in pairwise(block)):
         end, start = first.calls[-1], second.calls[0]
         if end.station == start.station and end.arrival <= start.departure:
-            yield Link(first.id, second.id, end.station)
+            links.append(Link(first.id, second.id, end.station))
+        else:
+            broken.append(f"{first.number} → {second.number}")
+    if broken:
+        message = (
+            "Trains of one block are not linked where the second starts at another station, "
+            "or before the first arrives: {trains}."
+        )
+        notes.append(tr(message, trains=listing(broken)))
+    return tuple(links)
