@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats import gtfs
+from railgui.formats import gtfs, tables
 from railgui.formats.gtfs import Survey
 from railgui.formats.options import ReadOptions
 from railgui.formats.project_reader import read_project
@@ -47,10 +47,13 @@ def _is_project(source: Source) -> bool:
 READERS = (
     Reader(_is_project, lambda source, _: read_project(source.path)),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
+    Reader(tables.recognises, tables.read),
 )
 
 WRITERS: dict[str, Callable[[Project, Path], None]] = {
     PROJECT_ENDING: write_project,
+    ".xlsx": tables.write_workbook,
+    "/": tables.write_folder,
 }
 
 

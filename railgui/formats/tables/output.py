@@ -1,0 +1,80 @@
+"""Putting tables into a folder of CSV files or a workbook."""
+
+import csv
+import io
+from pathlib import Path
+
+from railgui.errors import InputError
+from railgui.formats.atomic import write_atomically
+from railgui.formats.source import Source
+from railgui.formats.table import read_csv
+from railgui.formats.tables.book import FILE_NAMES
+from railgui.formats.tables.formulas import guarded
+from railgui.formats.tables.writer import Rows, project_tables
+from railgui.formats.text import Decoder
+from railgui.i18n import tr
+from railgui.model.project import Project
+
+_SHEET_ROWS = 1_048_576
+
+
+def write_folder(project: Project, folder: Path) -> None:
+    """Tables left from an earlier project are removed, or they would be read with the new ones."""
+    files = {f"{name}.csv": _csv(rows) for name, rows in project_tables(project).items()}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        earlier = [path for path in folder.iterdir() if path.name.lower() in FILE_NAMES]
+        for path in earlier:
+            _require_own_table(path)
+        for name, content in files.items():
+            write_atomically(folder / name, content)
+        for path in earlier:
+            name = path.name.lower()
+            # Where case is ignored, Timetable.csv may be the very file that was just written.
+            if not (name in files and path.samefile(folder / name)):
+                path.unlink()
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise InputError(tr("Cannot write {path}: {cause}", path=folder, cause=cause)) from error
+
+
+def _require_own_table(path: Path) -> None:
+    """Names such as stock.csv are common, and such a file may be someone's other work."""
+    source = Source(path)
+    try:
+        if source.head or source.is_folder:
+            read_csv(source.file, FILE_NAMES[path.name.lower()].required, Decoder([]))
+    except InputError:
+        message = "{path} is not a railgui table and would be lost; move it, or use another folder"
+        raise InputError(tr(message, path=path)) from None
+
+
+def write_workbook(project: Project, path: Path) -> None:
+    import xlsxwriter
+
+    tables = project_tables(project)
+    if any(len(rows) > _SHEET_ROWS for rows in tables.values()):
+        raise InputError(tr("The timetable has more rows than a sheet holds; write a folder"))
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
+        bold = workbook.add_format({"bold": True})
+        for name, rows in tables.items():
+            sheet = workbook.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            sheet.set_row(0, None, bold)
+            for column, cells in enumerate(zip(*rows, strict=True)):
+                width = max(len(str(cell)) for cell in set(cells))
+                sheet.set_column(column, column, min(width, 40) + 2)
+                for row, cell in enumerate(cells):
+                    # A number cell keeps 16 digits. Text is never taken for a formula or a link.
+                    if not isinstance(cell, str) and float(f"{cell:.16g}") == cell:
+                        sheet.write_number(row, column, cell)
+                    elif cell != "":
+                        sheet.write_string(row, column, str(cell))
+    write_atomically(path, content.getvalue())
+
+
+def _csv(rows: Rows) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(guarded, row) for row in rows)
+    return text.getvalue().encode()

@@ -1,0 +1,155 @@
+"""A set of tables as a project."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from railgui.errors import InputError
+from railgui.formats.cells import unwrapped
+from railgui.formats.options import ReadOptions
+from railgui.formats.source import Source
+from railgui.formats.tables import schema
+from railgui.formats.tables.book import Book, Record
+from railgui.formats.tables.names import StationIds
+from railgui.formats.tables.railway import Railway
+from railgui.formats.tables.timetable import Timetable
+from railgui.i18n import tr
+from railgui.model.category import Category, Stock, styled_category
+from railgui.model.closure import Closure, Restriction, SlowOrder
+from railgui.model.network import Network
+from railgui.model.project import Project, Scenario
+from railgui.model.routes import Router
+from railgui.model.train import Delay, Link, Train
+from railgui.model.validation import validate, validate_link, validate_restriction, within
+
+R = TypeVar("R", bound=Restriction)
+T = TypeVar("T")
+
+
+def read(source: Source, _options: ReadOptions) -> Project:
+    book = Book(source)
+    railway = Railway(book)
+    ids = railway.ids
+    timetable = Timetable(book, ids)
+    network = railway.network(timetable)
+    project = replace(_settings(book), stock=_stock(book))
+    categories = _categories(book, project, timetable.categories)
+    _add_running_times(book, categories, network, ids)
+
+    trains = {train.number: train for train in timetable.trains(Router(network), categories)}
+    for number, train in trains.items():
+        with within(timetable.place(number)):
+            project.stock_named(train.stock)
+    _add_delays(book, trains, ids)
+    scenario = Scenario(
+        project.scenario.name,
+        {train.id: train for train in trains.values()},
+        closures=tuple(_restrictions(book, schema.CLOSURES, Closure, network, ids)),
+        slow_orders=tuple(_restrictions(book, schema.SLOW_ORDERS, SlowOrder, network, ids)),
+    )
+    project = replace(
+        project,
+        network=railway.with_lines(network, trains.values()),
+        categories=tuple(categories.values()),
+        scenarios=(replace(scenario, links=tuple(_links(book, scenario, network, ids))),),
+        notes=(*book.notes, *([] if trains else [tr("The timetable has no trains.")])),
+    )
+    with within(source.name):
+        return validate(project)
+
+
+def _settings(book: Book) -> Project:
+    records = [record for _, record in book.records(schema.PROJECT)]
+    if len(records) > 1:
+        raise book[schema.PROJECT].error(1, tr("This table has only one row"))
+    settings: Record = {"name": book.title} | (records[0] if records else {})
+    scenario = Scenario(settings.pop("scenario", Project().scenario.name))
+    return Project(scenarios=(scenario,), **settings)
+
+
+def _stock(book: Book) -> tuple[Stock, ...]:
+    stock: dict[str, Stock] = {}
+    for place, record in book.records(schema.STOCK):
+        with within(place):
+            _add(stock, record["name"], Stock(**record))
+    return tuple(stock.values())
+
+
+def _categories(book: Book, project: Project, used: Iterable[str]) -> dict[str, Category]:
+    categories: dict[str, Category] = {}
+    for place, record in book.records(schema.CATEGORIES):
+        with within(place):
+            category = replace(styled_category(record["name"], len(categories)), **record)
+            project.stock_named(category.stock)
+            _add(categories, category.name, category)
+    for name in used:
+        categories.setdefault(name, styled_category(name, len(categories)))
+    return categories
+
+
+def _add_running_times(
+    book: Book, categories: dict[str, Category], network: Network, ids: StationIds
+) -> None:
+    for place, record in book.records(schema.RUNNING_TIMES):
+        with within(place):
+            category = _find(categories, record["category"], 'Unknown category "{name}"')
+            step, times = (ids[record["a"]], ids[record["b"]]), dict(category.running_s)
+            network.section(*step)
+            _add(times, step, record["running_s"])
+            categories[category.name] = replace(category, running_s=times)
+    for place, record in book.records(schema.STOPS):
+        with within(place):
+            category = _find(categories, record["category"], 'Unknown category "{name}"')
+            stops = dict(category.stops)
+            _add(stops, ids[record["station"]], record["dwell_s"])
+            categories[category.name] = replace(category, stops=stops)
+
+
+def _add_delays(book: Book, trains: dict[str, Train], ids: StationIds) -> None:
+    for place, record in book.records(schema.DELAYS):
+        with within(place):
+            train = _find(trains, record.pop("train"), 'Unknown train "{name}"')
+            name, visit = record.pop("station"), record.pop("visit", 1)
+            positions = [at for at, s in enumerate(train.calls.stations[:-1]) if s == ids[name]]
+            if not 1 <= visit <= len(positions):
+                message = "{number} has no such departure from {station}"
+                raise InputError(tr(message, number=train.number, station=name))
+            delay = Delay(positions[visit - 1], **record)
+            trains[train.number] = replace(train, delays=(*train.delays, delay))
+
+
+def _links(book: Book, scenario: Scenario, network: Network, ids: StationIds) -> Iterator[Link]:
+    keys = {train.number: key for key, train in scenario.trains.items()}
+    for place, record in book.records(schema.LINKS):
+        with within(place):
+            for field in ("first", "second"):
+                record[field] = _find(keys, record[field], 'Unknown train "{name}"')
+            record["station"] = ids[record["station"]]
+            link = Link(**record)
+            validate_link(network, scenario, link)
+        yield link
+
+
+def _restrictions(
+    book: Book, table: schema.Schema, kind: type[R], network: Network, ids: StationIds
+) -> Iterator[R]:
+    for place, record in book.records(table):
+        with within(place):
+            record.setdefault("b", record["a"])
+            _, end = unwrapped([record["start"], record["end"]])
+            record.update(a=ids[record["a"]], b=ids[record["b"]], end=end)
+            restriction = kind(**record)
+            validate_restriction(network, restriction)
+        yield restriction
+
+
+def _find(items: Mapping[str, T], name: str, message: str) -> T:
+    if name not in items:
+        raise InputError(tr(message, name=name))
+    return items[name]
+
+
+def _add(items: dict[Any, T], key: object, item: T) -> None:
+    if key in items:
+        raise InputError(tr("An earlier row gives this already"))
+    items[key] = item

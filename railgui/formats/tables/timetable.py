@@ -1,0 +1,146 @@
+"""The timetable table as trains."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import starmap
+from typing import Any
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.formats.cells import unwrapped
+from railgui.formats.tables.book import Book, Record, column_values
+from railgui.formats.tables.grouping import train_rows
+from railgui.formats.tables.kinds import FLAG
+from railgui.formats.tables.names import StationIds
+from railgui.formats.tables.schema import LIMIT_COLUMNS, TIMETABLE, TRAIN_COLUMNS
+from railgui.i18n import tr
+from railgui.model.calls import TIMES, Call, Calls, Column, TimeOrderError
+from railgui.model.category import Category
+from railgui.model.clock import DAY
+from railgui.model.routes import Router
+from railgui.model.train import Train
+from railgui.model.validation import within
+from railgui.model.values import Ints
+
+DEFAULT_CATEGORY = "Train"
+
+_BLANK = -1
+
+
+class Timetable:
+    """The rows of each train. They become trains once the network is known."""
+
+    def __init__(self, book: Book, ids: StationIds) -> None:
+        self._table = table = book[TIMETABLE]
+        self._notes = book.notes
+        stations = table.required("station", ids.__getitem__)
+        arrivals, departures = table.times("arrival", "departure")
+        self._rows = train_rows(table, stations, arrivals, departures, book.notes)
+        self._tracks = table.texts("track")
+        # The columns of `Calls.table`, for all rows at once.
+        cells = np.column_stack(
+            [
+                _array(stations, 0),
+                _array(arrivals, _BLANK),
+                _array(departures, _BLANK),
+                _array(table.values("stop", FLAG.parse), _BLANK),
+                _array(table.values("estimated", FLAG.parse), 0),
+                *(_array(column_values(table, column), 0) for column in LIMIT_COLUMNS),
+            ]
+        )
+        times = cells[:, TIMES]
+        times[:] = np.where(times == _BLANK, times[:, ::-1], times)
+        self._calls = {n: self._tidied(n, rows, cells[rows]) for n, rows in self._rows.items()}
+        own = {column.name: column_values(table, column) for column in TRAIN_COLUMNS}
+        given = {name: values for name, values in own.items() if name in table.header}
+        self._own = {number: self._own_values(number, given) for number in self._rows}
+
+    @cached_property
+    def journeys(self) -> list[list[Call]]:
+        """Each train's calls as they are written, without the stations that it skips."""
+        return [self._written_calls(number) for number in self._rows]
+
+    @property
+    def categories(self) -> list[str]:
+        return list(dict.fromkeys(own["category"] for own in self._own.values()))
+
+    def place(self, number: str, position: int = 0) -> str:
+        row = self._table.place(self._rows[number][position])
+        return tr("{row}, train {number}", row=row, number=number)
+
+    def trains(self, router: Router, categories: Mapping[str, Category]) -> Iterator[Train]:
+        for key, (number, own) in enumerate(self._own.items(), 1):
+            calls = self._completed(number, router)
+            values: Record = {"weight": categories[own["category"]].weight} | own
+            # Tables that railgui wrote have this column, and their times never wrap.
+            if "due" in own and "estimated" not in self._table.header:
+                values["due"] += max(0, calls.span[1] - own["due"] + DAY // 2 - 1) // DAY * DAY
+            with within(self.place(number)):
+                train = Train(key, number, calls=calls, **values)
+            yield train
+
+    def _tidied(self, number: str, rows: list[int], calls: Ints) -> Ints:
+        """Check a train's rows, and fill in what blank cells and wrapping clocks stand for."""
+        if len(rows) < 2:
+            raise self._error(number, 0, tr("A train needs at least two calls"))
+        stations, times = calls[:, Column.STATION], calls[:, TIMES]
+        if (again := stations[1:] == stations[:-1]).any():
+            cause = tr("The train's previous row has the same station")
+            raise self._error(number, int(again.argmax()) + 1, cause)
+        timed = times[:, 0] != _BLANK
+        for end in (0, -1):
+            if not timed[end]:
+                raise self._error(number, end, tr("A train's first and last call need a time"))
+        given = times[timed].ravel()
+        if (given[1:] < given[:-1]).any():
+            times[timed] = np.reshape(unwrapped(given.tolist()), (-1, 2))
+        calls[~timed, Column.ESTIMATED] = 1
+        stops = times[:, 1] > times[:, 0]
+        stops[0] = stops[-1] = True
+        np.copyto(calls[:, Column.STOP], stops, where=calls[:, Column.STOP] == _BLANK)
+        return calls
+
+    def _own_values(self, number: str, columns: Mapping[str, Sequence[Any]]) -> Record:
+        rows = self._rows[number]
+        own: Record = {"category": DEFAULT_CATEGORY}
+        for name, column in columns.items():
+            cells = list(map(column.__getitem__, rows))
+            values = [value for value in dict.fromkeys(cells) if value is not None]
+            if values:
+                own[name] = values[0]
+            if len(values) > 1:
+                message = '{place}: A train has only one "{column}", so its first is kept.'
+                place = self.place(number, cells.index(values[1]))
+                self._notes.append(tr(message, place=place, column=name))
+        return own
+
+    def _completed(self, number: str, router: Router) -> Calls:
+        table = self._calls[number]
+        stations, times = table[:, Column.STATION], table[:, TIMES].ravel()
+        joined = router.network.section_indices(stations[:-1], stations[1:]) >= 0
+        for position in np.flatnonzero(~joined).tolist():
+            try:
+                router.shortest(*stations[position : position + 2].tolist())
+            except InputError as error:
+                raise self._error(number, position + 1, error) from None
+        try:
+            # Estimated times stay as they are written while they still fit.
+            if joined.all() and (times[1:] >= times[:-1]).all():
+                return Calls.from_table(table, [self._tracks[row] for row in self._rows[number]])
+            return router.complete(self._written_calls(number))
+        except TimeOrderError as error:
+            raise self._error(number, error.position, error) from None
+        except InputError as error:
+            raise self._error(number, 0, error) from None
+
+    def _written_calls(self, number: str) -> list[Call]:
+        cells = zip(self._calls[number].tolist(), self._rows[number], strict=True)
+        return list(starmap(Call, ([*values, self._tracks[row]] for values, row in cells)))
+
+    def _error(self, number: str, position: int, cause: object) -> InputError:
+        return InputError(f"{self.place(number, position)}: {cause}")
+
+
+def _array(values: Sequence[int | None], blank: int) -> Ints:
+    return np.array([blank if value is None else value for value in values], np.int64)

@@ -1,0 +1,56 @@
+"""Published feeds, with counts that were taken independently."""
+
+from functools import cache
+
+import pytest
+
+from railgui.formats import registry
+from railgui.rules.checker import check
+from tests.data import data_file
+from tests.formats.projects import without_ids
+
+
+@cache
+def opened(name):
+    return registry.read(data_file(f"gtfs/{name}.zip"))
+
+
+@pytest.mark.parametrize(
+    ("name", "date", "trains", "stations"),
+    [
+        ("caltrain-2017", "2017-07-17", 92, 31),
+        ("lirr", "2025-10-17", 957, 126),
+        ("wkd-warsaw", "2023-05-08", 170, 26),
+        ("sao-paulo-cptm", "2008-01-01", 2324, 93),
+    ],
+)
+def test_the_busiest_day_opens_without_a_flood_of_conflicts(name, date, trains, stations):
+    project = opened(name)
+    assert str(project.date) == date
+    assert (len(project.trains), len(project.network.stations)) == (trains, stations)
+    conflicts = list(check(project))
+    assert all(conflict.possible for conflict in conflicts)
+    assert len(conflicts) < 100
+
+
+@pytest.mark.parametrize("name", ["caltrain-2017", "wkd-warsaw"])
+def test_a_plain_railway_is_one_unbranched_line(name):
+    network = opened(name).network
+    (line,) = network.lines
+    assert len(line.stations) == len(network.stations) == len(network.sections) + 1
+
+
+def test_the_lines_of_a_branching_network_cover_it():
+    network = opened("lirr").network
+    assert len(network.sections) == 127
+    assert len({s for line in network.lines for s in line.stations}) == len(network.stations)
+    line = network.line("Port Washington Branch")
+    assert [network.name(line.stations[end]) for end in (0, -1)] == [
+        "Penn Station",
+        "Port Washington",
+    ]
+
+
+def test_a_branching_network_survives_tables(tmp_path):
+    registry.write(opened("lirr"), f"{tmp_path}/")
+    assert without_ids(registry.read(tmp_path)) == without_ids(opened("lirr"))
