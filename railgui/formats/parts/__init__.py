@@ -1,0 +1,1 @@
+"""How each solver's own data stands in the project file."""

@@ -1,0 +1,1 @@
+"""Freight demand and the locomotive fleet."""

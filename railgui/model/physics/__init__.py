@@ -1,0 +1,1 @@
+"""Track profiles, traction and the motion of a train."""

@@ -1,0 +1,1 @@
+"""Track layouts of stations, and the work that is done on them."""
