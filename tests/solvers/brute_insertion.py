@@ -72,12 +72,15 @@ class Rules:
 
     def can_run(self, i, enter, leave):
         """The price of the seconds forced on others, and those seconds; or None."""
+        # No spacing on a toy railway is over 13 s.
+        near = [run for run in self.runs[i] if enter - 15 < run.leave and run.enter < leave + 15]
+        if not near and not self.is_restricted(*self.route[i : i + 2]):
+            return 0, 0
         new, cost, forced = self.run(i, enter, leave), 0, 0
         if self.is_restricted(new.origin, new.target) and self.world.is_closed(new):
             return None
-        for run in self.runs[i]:
-            near = enter - 15 < run.leave and run.enter < leave + 15  # no spacing is over 13 s
-            if near and self.world.clash(new, run):
+        for run in near:
+            if self.world.clash(new, run):
                 if (price := self.price(run)) is None:
                     return None
                 seconds = self.put_back(new, run)
@@ -89,10 +92,10 @@ class Rules:
         return Stay(NEW, 0, self.route[i], second, second, came_from, i < len(self.route) - 1, "")
 
     def can_be(self, i, second, track=""):
-        stay = self.stay(i, second)
         here = [other for other in self.stays[i] if other.arrival <= second <= other.departure]
-        if not here and not self.is_restricted(stay.station):
+        if not here and not self.is_restricted(self.route[i]):
             return True
+        stay = self.stay(i, second)
         shut = self.world.shut_tracks(stay.station, second, second)
         if shut is None or (track and track in shut | {other.track for other in here}):
             return False
@@ -100,8 +103,8 @@ class Rules:
         return not any(stay in crowd for crowd in crowds)
 
     def can_arrive(self, i, second):
-        stay = self.stay(i, second)
-        return not any(self.world.arrive_too_close(stay, other) for other in self.stays[i])
+        near = (other for other in self.stays[i] if abs(other.arrival - second) < 15)
+        return not any(self.world.arrive_too_close(self.stay(i, second), other) for other in near)
 
     def tracks_to_stand_on(self, i):
         station = self.project.network.station(self.route[i])

@@ -4,11 +4,14 @@ import random
 from dataclasses import replace
 
 from railgui.model.category import Category
+from railgui.model.clock import format_time
 from railgui.model.request import Lateness, LateStep, Request, Stop
 from railgui.model.routes import Router
 from railgui.model.validation import validate
 from railgui.rules.checker import check
-from tests.railways import random_project
+from railgui.rules.traffic import Traffic
+from railgui.solvers.insertion.solve import insert
+from tests.railways import A, C, random_project, t
 
 
 def random_case(seed, priced, wide=False):
@@ -47,7 +50,7 @@ def random_case(seed, priced, wide=False):
 
 def _priced(rng, project, request):
     prices = [None, 0.0, 60.0, 60.0, 180.0]
-    trains = [replace(t, delay_price=rng.choice([None, *prices])) for t in project.trains.values()]
+    trains = [replace(x, delay_price=rng.choice([None, *prices])) for x in project.trains.values()]
     project = replace(
         project.with_trains(trains),
         categories=tuple(replace(c, delay_price=rng.choice(prices)) for c in project.categories),
@@ -77,3 +80,16 @@ def added_conflicts(before, proposal):
             for was in old
         )
     ]
+
+
+def ask(project, time, **fields):
+    """A path from Ash to Cedar at 60 km/h, unless the fields say otherwise."""
+    usual = {"origin": A, "destination": C, "time": t(time), "speed_kmh": 60.0}
+    return insert(Traffic(project), Request(**usual | fields))
+
+
+def times(train):
+    """ "08:00 08:10-08:12 08:22": the time at each station, or both where they differ."""
+    return " ".join(
+        "-".join(map(format_time, sorted({call.arrival, call.departure}))) for call in train.calls
+    )

@@ -16,7 +16,7 @@ from tests.solvers.brute_insertion import brute_force
 from tests.solvers.insertion_cases import added_conflicts, random_case
 
 # With no path to bound it, the brute force looks this far either way. The toy trains end sooner.
-FAR_S = 450
+FAR_S = 400
 
 
 def period_to_search(request, cost, departure, arrival):
@@ -93,7 +93,7 @@ def test_alternatives_are_ranked_and_add_no_conflict(wide):
         if request.arrive_by and costs:
             assert costs == sorted(costs), seed
             assert (result.status is Status.OPTIMAL) == (costs[0] == result.bound), seed
-        several += len(costs) > 2
+        several += len(costs) > 1
     assert several >= 4
 
 

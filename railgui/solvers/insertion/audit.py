@@ -11,6 +11,8 @@ from railgui.solvers.result import Proposal
 
 
 class Audit:
+    """Looks up the old conflicts of a slowed train only once it is found to have any."""
+
     def __init__(self, task: Task) -> None:
         self._task = task
         self._known = {task.train_id}
@@ -21,10 +23,8 @@ class Audit:
         task, ids = self._task, {train.id for train in proposal.trains}
         project = proposal.apply(task.project)
         found = conflicts_of(task.traffic, project, ids) + _broken_links(project, ids)
-        if (
-            unknown := {train for conflict in found for train in conflict.train_ids}
-            & ids - self._known
-        ):
+        involved = {train for conflict in found for train in conflict.train_ids}
+        if unknown := (involved & ids) - self._known:
             self._old |= dict.fromkeys(conflicts_of(task.traffic, task.traffic.project, unknown))
             self._known |= unknown
         old = [*self._old, *_broken_links(task.project, ids)] if found else []

@@ -1,7 +1,6 @@
 """The planned runs near any run, one at a time, for following a delay from train to train."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from railgui.model.timeline import NOWHERE, Visits
 from railgui.model.values import Ints
 from railgui.rules.limits import Limits
 from railgui.rules.regions import Regions
-from railgui.rules.tracks import assign_tracks
+from railgui.rules.tracks import assign_tracks, section_closures
 from railgui.rules.traffic import Traffic
 
 
@@ -31,12 +30,10 @@ class Run(NamedTuple):
     braking_m: int
 
 
-def _runs(rows: Visits, tracks: Ints) -> list[Run]:
-    columns = (
-        *(rows.departure, rows.next_arrival, rows.train, rows.day, rows.position),
-        *(rows.section, tracks, rows.forward, rows.worlds, rows.braking_m),
-    )
-    return list(map(Run._make, zip(*(column.tolist() for column in columns), strict=True)))
+def _table(rows: Visits, tracks: Ints) -> Ints:
+    """A row for each run, with the columns of `Run`."""
+    when = (rows.departure, rows.next_arrival, rows.train, rows.day, rows.position)
+    return np.column_stack((*when, rows.section, tracks, rows.forward, rows.worlds, rows.braking_m))
 
 
 def shortfall(
@@ -61,44 +58,77 @@ class Board:
 
     def __init__(self, traffic: Traffic) -> None:
         self.traffic = traffic
-        self._hours: dict[int, tuple[Visits, Ints]] = {}
-        self._trains: dict[int, Visits] = {}
-        self._runs: dict[tuple[int, int], tuple[list[Run], int]] = {}
+        self._reach: list[int] = traffic.limits.reach.tolist()
+        self._closed = {
+            traffic.project.network.section_index(period.restriction.a, period.restriction.b)
+            for period, _ in section_closures(traffic)
+        }
+        self._blocks: dict[int, tuple[Ints, Ints]] = {}
+        self._lanes: dict[tuple[int, int, int], _Lane] = {}
+        self._trains: dict[int, tuple[Ints, Ints]] = {}
 
-    def near(self, section: int, enter: int, leave: int) -> Iterator[Run]:
+    def near(self, section: int, track: int, enter: int, leave: int) -> list[Run]:
         """The runs that can be in the way of this one. Some may come twice."""
-        reach = int(self.traffic.limits.reach[section])
-        for hour in range(enter // HOUR, (leave + reach) // HOUR + 1):
-            runs, longest = self._of_hour(section, hour)
-            first = bisect_left(runs, (enter - reach - longest,))
-            yield from runs[first : bisect_right(runs, (leave + reach + 1,))]
+        reach, runs = self._reach[section], []
+        for block in range(enter // HOUR, (leave + reach) // HOUR + 1):
+            runs += self._lane(section, track, block).between(enter - reach, leave + reach)
+        return runs
 
     def runs_of(self, train: int, around: int) -> dict[int, Run]:
         """A train's runs by position, on the day that brings it nearest to a time."""
         if train not in self._trains:
-            self._trains[train] = self.traffic.visits_of([train])
-        rows = self._trains[train]
-        if not len(rows):
+            rows = self.traffic.visits_of([train])
+            table = _table(rows, np.where(rows.forward, 1, 2))
+            self._trains[train] = table[rows.section != NOWHERE], rows.day[rows.section != NOWHERE]
+        table, days = self._trains[train]
+        if not len(table):
             return {}
-        day = rows.day[np.abs(rows.departure - around).argmin()]
-        rows = rows.take((rows.day == day) & (rows.section != NOWHERE))
-        return {run.position: self._with_track(run) for run in _runs(rows, rows.section_track)}
+        runs = map(Run._make, table[days == days[np.abs(table[:, 0] - around).argmin()]].tolist())
+        return {run.position: self._on_its_track(run) for run in runs}
 
-    def _with_track(self, run: Run) -> Run:
-        runs, _ = self._of_hour(run.section, run.enter // HOUR)
-        return runs[bisect_left(runs, run[:5])]
+    def _on_its_track(self, run: Run) -> Run:
+        tracks = self.traffic.project.network.sections[run.section].tracks
+        if tracks == 2 and run.section not in self._closed:
+            return run
+        return next(
+            other
+            for track in range(1, tracks + 1)
+            for other in self.near(run.section, track, run.enter, run.enter)
+            if other[:5] == run[:5]
+        )
 
-    def _of_hour(self, section: int, hour: int) -> tuple[list[Run], int]:
-        if hour not in self._hours:
-            tracks = self.traffic.limits.tracks[:-1]
+    def _lane(self, section: int, track: int, block: int) -> "_Lane":
+        if (section, track, block) not in self._lanes:
+            lanes, table = self._block(block)
+            first, last = lanes.searchsorted([section * 16 + track, section * 16 + track + 1])
+            self._lanes[section, track, block] = _Lane(table[first:last])
+        return self._lanes[section, track, block]
+
+    def _block(self, block: int) -> tuple[Ints, Ints]:
+        if block not in self._blocks:
+            tracks, start = self.traffic.limits.tracks[:-1], block * HOUR
             wide = np.flatnonzero(tracks > 2).tolist()
-            regions = Regions.of(np.arange(len(tracks)), hour * HOUR, (hour + 1) * HOUR, wide)
+            regions = Regions.of(np.arange(len(tracks)), start, start + HOUR, wide)
             rows = self.traffic.runs(regions)
-            self._hours[hour] = rows, assign_tracks(self.traffic, rows)[0]
-        if (section, hour) not in self._runs:
-            rows, tracks = self._hours[hour]
-            own = slice(*rows.section.searchsorted([section, section + 1]))
-            runs = sorted(_runs(rows.take(own), tracks[own]))
-            longest = max((run.leave - run.enter for run in runs), default=0)
-            self._runs[section, hour] = runs, longest
-        return self._runs[section, hour]
+            track, _ = assign_tracks(self.traffic, rows)
+            lanes = rows.section * 16 + track
+            order = lanes.argsort(kind="stable")
+            self._blocks[block] = lanes[order], _table(rows, track)[order]
+        return self._blocks[block]
+
+
+class _Lane:
+    """The runs of one track in order of entry. Most are never asked for, so they stay packed."""
+
+    def __init__(self, table: Ints) -> None:
+        self._table = table
+        self._entries: list[int] = table[:, 0].tolist()
+        self._gone: list[int] = np.maximum.accumulate(table[:, 1]).tolist()
+        self._runs: dict[int, Run] = {}
+
+    def between(self, first: int, last: int) -> list[Run]:
+        rows = range(bisect_left(self._gone, first), bisect_right(self._entries, last))
+        for row in rows:
+            if row not in self._runs:
+                self._runs[row] = Run._make(self._table[row].tolist())
+        return [self._runs[row] for row in rows]

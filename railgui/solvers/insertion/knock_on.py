@@ -1,5 +1,8 @@
 """The timetable with a path in it: trains that give way are put back until the checker agrees."""
 
+from collections import Counter
+from typing import NamedTuple
+
 from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.rules.conflict import Conflict, Kind
@@ -8,40 +11,62 @@ from railgui.solvers.insertion.board import Board
 from railgui.solvers.insertion.journey import Journey, StuckError
 from railgui.solvers.insertion.paths import Path
 from railgui.solvers.insertion.ripple import Ripple
+from railgui.solvers.insertion.tariff import COST
 from railgui.solvers.result import Proposal, UnsoundProposalError
 
-_MOST_ROUNDS = 12
+_MOST_ROUNDS = 10
+# A conflict that keeps coming back is one of trains that wait for each other.
+_MOST_MENDS = 3
 
 
-def fitted(path: Path, board: Board, audit: Audit) -> tuple[Proposal, list[Journey]]:
-    """A proposal that adds no conflict, and the trains that it slows. May raise StuckError."""
+class Fit(NamedTuple):
+    """A proposal that adds no conflict, the trains that it slows, and the price of knock-on."""
+
+    proposal: Proposal
+    slowed: list[Journey]
+    knock_on: int
+
+
+def fitted(path: Path, board: Board, audit: Audit, ceiling: int) -> Fit:
+    """Raises StuckError if no way is found whose key, with its knock-on, is under `ceiling`."""
     task = path.graph.task
     alone = task.proposal(path.graph.pace, path.calls())
     if not path.forced:
         if not (conflicts := audit.new_conflicts(alone)):
-            return alone, []
+            return Fit(alone, [], 0)
         if task.replaced and not task.replaced.one_off:
             raise StuckError  # the path is free today, but the train also runs on other days
         raise UnsoundProposalError(conflicts[0].message)
-    ripple = Ripple(path, board)
+    ripple = Ripple(path, board, ceiling)
+    met: Counter[object] = Counter()
     for _ in range(_MOST_ROUNDS):
         ripple.settle()
+        if path.key + ripple.knock_on() * COST >= ceiling:
+            break
         slowed = [journey for journey in ripple.journeys.values() if any(journey.late)]
         proposal = Proposal((*alone.trains, *(j.retimed() for j in slowed)), alone.categories)
         if not (conflicts := audit.new_conflicts(proposal)):
-            return proposal, slowed
+            return Fit(proposal, slowed, ripple.knock_on())
         # The later conflicts of a train often go with its first, so they wait for the next round.
         mended: set[int] = set()
         for conflict in sorted(conflicts, key=lambda conflict: conflict.start):
             if mended.isdisjoint(conflict.train_ids):
-                mended.add(_mend(ripple, task.project, conflict))
+                same = conflict.kind, conflict.stations, frozenset(conflict.train_ids)
+                met[same] += 1
+                if met[same] > _MOST_MENDS:
+                    raise StuckError
+                mended.add(_mend(ripple, task.project, conflict, again=met[same] > 1))
     raise StuckError
 
 
-def _mend(ripple: Ripple, project: Project, conflict: Conflict) -> int:
-    """Put back the last train to come that may be slowed, and say which it was."""
+def _mend(ripple: Ripple, project: Project, conflict: Conflict, again: bool) -> int:
+    """Put back the last train to come that may be slowed, and say which it was.
+
+    If the conflict has come `again`, that did not help, so the first to come is put back instead.
+    """
     trains = conflict.train_ids[-1:] if conflict.kind is Kind.LINK else conflict.train_ids
-    train = next((train for train in reversed(trains) if ripple.may_slow(train)), trains[-1])
+    turns = trains if again else trains[::-1]
+    train = next((train for train in turns if ripple.may_slow(train)), trains[-1])
     journey = ripple.journey(train)
     on_section = conflict.stations[0] != conflict.stations[1]
     event, time = _event(journey, conflict, leaves=on_section or conflict.kind is Kind.LINK)

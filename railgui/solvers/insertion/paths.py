@@ -14,7 +14,14 @@ from railgui.solvers.insertion.arcs import Arcs
 from railgui.solvers.insertion.giving_way import forced_s
 from railgui.solvers.insertion.graph import Graph, Step
 from railgui.solvers.insertion.methods import METHODS
-from railgui.solvers.insertion.periods import FOR_LABELS, FOR_SWEEPS, Period, Widening, periods
+from railgui.solvers.insertion.periods import (
+    FOR_LABELS,
+    FOR_SLOWING,
+    FOR_SWEEPS,
+    Period,
+    Widening,
+    periods,
+)
 from railgui.solvers.insertion.sweep import earliest_arrival, is_dead_end, latest_path
 from railgui.solvers.insertion.tariff import COST, FORCED, STOP, UNBOUNDED, money
 from railgui.solvers.insertion.task import Task
@@ -92,7 +99,8 @@ def paths_in_order(
     A floor comes before each longer search, so that a caller who has enough is spared it. The
     `ceiling` is asked each time for the lowest key that the caller has no more use for.
     """
-    for period, graph in _graphs(task, pace, FOR_LABELS, slowing, floor):
+    widening = FOR_SLOWING if slowing else FOR_LABELS
+    for period, graph in _graphs(task, pace, widening, slowing, floor):
         bound = min(period.bound, ceiling())
         for start in METHODS[task.request.method](Arcs(graph, bound)):
             if start.key >= floor:

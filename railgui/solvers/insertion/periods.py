@@ -19,8 +19,10 @@ class Widening(NamedTuple):
 
 
 # A sweep's work grows with the period, but that of labels with its square, so they step with care.
+# Where others may give way there are more labels still, and a path is seldom far off.
 FOR_SWEEPS = Widening(20 * MINUTE, 4)
-FOR_LABELS = Widening(8 * MINUTE, 2)
+FOR_LABELS = Widening(18 * MINUTE, 2)
+FOR_SLOWING = Widening(8 * MINUTE, 2)
 
 
 class Period(NamedTuple):

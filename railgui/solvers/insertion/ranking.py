@@ -6,19 +6,19 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from railgui.model.request import Method
+from railgui.model.request import MOST_ALTERNATIVES, Method
 from railgui.solvers.insertion.answer import Alternative, Slowed
 from railgui.solvers.insertion.audit import Audit
 from railgui.solvers.insertion.board import Board
 from railgui.solvers.insertion.journey import StuckError
-from railgui.solvers.insertion.knock_on import fitted
+from railgui.solvers.insertion.knock_on import Fit, fitted
 from railgui.solvers.insertion.paths import Floor, Path, best_unpriced, paths_in_order
 from railgui.solvers.insertion.tariff import COST, UNBOUNDED, money
 from railgui.solvers.insertion.task import Task
 from railgui.solvers.insertion.waits import waits_of
 
 # Knock-on is slow to work out. After so many paths, only those that slow nobody are looked at.
-_MOST_TRIED = 6
+_MOST_TRIED = MOST_ALTERNATIVES
 
 
 class Ranked(NamedTuple):
@@ -50,7 +50,9 @@ def ranked_paths(task: Task) -> tuple[list[Ranked], Path | None]:
             if tried > _MOST_TRIED:
                 continue
         with suppress(StuckError):
-            ranked = _different([*ranked, _priced(found, board, audit)])
+            ranked = _different(
+                [*ranked, _priced(found, fitted(found, board, audit, queue.ceiling))]
+            )
         queue.ceiling = ranked[wanted - 1].key if len(ranked) >= wanted else UNBOUNDED
     return ranked[:wanted], cheapest
 
@@ -130,15 +132,14 @@ def _different(ranked: list[Ranked]) -> list[Ranked]:
     ]
 
 
-def _priced(path: Path, board: Board, audit: Audit) -> Ranked:
+def _priced(path: Path, fit: Fit) -> Ranked:
     task = path.graph.task
     tariff, request = task.tariff, task.request
-    proposal, journeys = fitted(path, board, audit)
-    slowed, knock_on = [], 0
+    proposal, journeys, knock_on = fit
+    slowed = []
     for journey in journeys:
         train, delay = journey.train.id, max(journey.late)
         price, forced = tariff.delay_units(train) or 0, path.forced[train]
-        knock_on += price * max(0, delay - forced)
         cost = money(price * max(delay, forced))
         slowed.append(Slowed(train, forced, delay, journey.late[-2], cost))
     late_s = max(0, path.arrival - request.time) if request.arrive_by else 0

@@ -4,27 +4,31 @@ import heapq
 from collections import defaultdict
 from itertools import pairwise
 
+from railgui.model.network import Block
+from railgui.rules.regions import FOREVER
 from railgui.solvers.insertion.board import Board, Run, shortfall
 from railgui.solvers.insertion.journey import Journey, StuckError
 from railgui.solvers.insertion.paths import Path
+from railgui.solvers.insertion.tariff import COST
 
 _MOST_TRAINS = 40
 
 
 class Ripple:
     """Keeps runs apart on the sections. Of two that clash, the one planned later gives way, unless
-    it may not be slowed. The new train keeps its path.
+    it may not be slowed. The new train keeps its path. It gives up once knock-on lifts the path's
+    key over the `ceiling`.
     """
 
-    def __init__(self, path: Path, board: Board) -> None:
+    def __init__(self, path: Path, board: Board, ceiling: int) -> None:
         self._task = task = path.graph.task
         self._board, self._limits = board, board.traffic.limits
+        self._forced, self._affordable = path.forced, (ceiling - path.key) // COST
         self._around = (path.departure + path.arrival) // 2
         self.journeys: dict[int, Journey] = {}
         self._runs: dict[int, dict[int, Run]] = {}
-        self._moved: dict[int, set[Run]] = defaultdict(set)
+        self._moved: dict[tuple[int, int], list[Run]] = defaultdict(list)
         self._settled: dict[Run, tuple[int, int]] = {}
-        self._reach: list[int] = self._limits.reach.tolist()
         self._queue: list[Run] = []
         self._waiting: set[Run] = set()
         network, pace = task.project.network, path.graph.pace
@@ -40,7 +44,8 @@ class Ripple:
 
     def journey(self, train: int) -> Journey:
         if train not in self.journeys:
-            if len(self.journeys) == _MOST_TRAINS or not self.may_slow(train):
+            too_much = len(self.journeys) == _MOST_TRAINS or self.knock_on() > self._affordable
+            if too_much or not self.may_slow(train):
                 raise StuckError
             self.journeys[train] = Journey(self._task, self._task.project.trains[train])
             self._runs[train] = self._board.runs_of(train, self._around)
@@ -60,21 +65,34 @@ class Ripple:
         while self._queue:
             run = heapq.heappop(self._queue)
             self._waiting.remove(run)
-            enter, leave = self._settled[run] = self._times(run)
-            reach = self._reach[run.section]
-            for other in sorted(
-                {*self._board.near(run.section, enter, leave), *self._moved[run.section]}
-            ):
-                if (
-                    other.track == run.track
-                    and other.worlds & run.worlds
-                    and other.train != run.train
-                ):
-                    since, until = self._times(other)
-                    if since <= leave + reach and until + reach >= enter:
-                        self._separate(*((run, other) if run < other else (other, run)))
+            self._settled[run] = self._times(run)
+            for other in self._in_the_way(run):
+                self._separate(*((run, other) if run < other else (other, run)))
             if run.train in self._runs:
                 self._look_again(run.train, run.position + 1)
+
+    def knock_on(self) -> int:
+        """The price of all delay so far, beyond what the search has counted."""
+        price = self._task.tariff.delay_units
+        return sum(
+            (price(train) or 0) * max(0, max(journey.late) - self._forced[train])
+            for train, journey in self.journeys.items()
+        )
+
+    def _in_the_way(self, run: Run) -> list[Run]:
+        """Those that may clash with a run. It sifts out the commonest that do not, for speed."""
+        (enter, leave), found = self._settled[run], set()
+        section = self._limits.network.sections[run.section]
+        headway = section.headway_s if section.block is Block.HEADWAY else FOREVER
+        planned = self._board.near(run.section, run.track, enter, leave)
+        for other in planned + self._moved[run.section, run.track]:
+            if other.train != run.train and other.worlds & run.worlds:
+                since, until = self._times(other)
+                ahead = enter - since >= headway and leave - until >= headway
+                behind = since - enter >= headway and until - leave >= headway
+                if other.forward != run.forward or not (ahead or behind):
+                    found.add(other)
+        return sorted(found)
 
     def _look_again(self, train: int, position: int) -> None:
         run = self._runs[train].get(position)
@@ -84,7 +102,8 @@ class Ripple:
     def _look_at(self, run: Run) -> None:
         if run not in self._waiting:
             self._waiting.add(run)
-            self._moved[run.section].add(run)
+            if run not in self._settled:
+                self._moved[run.section, run.track].append(run)
             heapq.heappush(self._queue, run)
 
     def _times(self, run: Run) -> tuple[int, int]:
