@@ -7,15 +7,16 @@ import multiprocessing
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from railgui import __version__
-from railgui.cli import check, convert, info, insert
 from railgui.cli.command import BAD_INPUT, Command, add_source_options, read_options
 from railgui.errors import InputError
 from railgui.i18n import tr
 
-COMMANDS: dict[str, Command] = {"info": info, "convert": convert, "check": check, "insert": insert}
+# Each is a module of this package. Only the one that is asked for is imported.
+COMMANDS = ("info", "convert", "check", "insert", "siding", "resolve")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -46,14 +47,16 @@ def _run_command(words: list[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"railgui {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, prog="railgui")
-    for name, command in COMMANDS.items():
+    names = words[:1] if words[0] in COMMANDS else COMMANDS
+    modules: dict[str, Command] = {name: import_module(f"railgui.cli.{name}") for name in names}
+    for name, command in modules.items():
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         own.add_argument("file", type=Path, metavar="FILE", help="anything that railgui reads")
         own.add_argument("--json", action="store_true", help="print one JSON object")
         add_source_options(own)
         command.add_arguments(own)
     arguments = parser.parse_args(words)
-    answer = COMMANDS[arguments.command].run(arguments)
+    answer = modules[arguments.command].run(arguments)
     print(json.dumps(answer.data) if arguments.json else answer.text, flush=True)
     return answer.status
 

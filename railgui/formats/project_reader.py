@@ -12,6 +12,8 @@ from msgspec.structs import asdict
 
 from railgui.errors import InputError
 from railgui.formats import project_schema as schema
+from railgui.formats.parts import freight, layouts, physics, station_work
+from railgui.formats.parts.base import Record
 from railgui.formats.text import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.calls import Calls, TimeOrderError
@@ -84,7 +86,7 @@ def _any_time(text: str | None) -> int | None:
     return None if text is None else _time(text)
 
 
-def _fields(record: schema.Record, **given: Any) -> dict[str, Any]:
+def _fields(record: Record, **given: Any) -> dict[str, Any]:
     return asdict(record) | given
 
 
@@ -107,13 +109,16 @@ class _Reader:
             tuple(map(self.section, file.sections)),
             tuple(map(self.line, file.lines)),
         )
-        base = self.scenario(file.scenarios[0], {})
+        base = self.scenario(file.scenarios[0], {}, network)
         return Project(
             name=file.name,
             network=network,
             categories=tuple(map(self.category, file.categories)),
             stock=tuple(map(self.stock, file.stock)),
-            scenarios=(base, *(self.scenario(other, base.trains) for other in file.scenarios[1:])),
+            scenarios=(
+                base,
+                *(self.scenario(other, base.trains, network) for other in file.scenarios[1:]),
+            ),
             active=file.active,
             repeats=file.repeats,
             weekday=file.weekday,
@@ -121,6 +126,9 @@ class _Reader:
             now=_any_time(file.now),
             notes=file.notes,
             requests=tuple(map(self.request, file.requests)),
+            layouts=layouts.read(file.layouts or layouts.Stored(), network),
+            physics=physics.read(file.physics or physics.Stored(), network),
+            freight=freight.read(file.freight or freight.Stored(), network),
         )
 
     def station(self, record: schema.Station) -> Station:
@@ -185,7 +193,9 @@ class _Reader:
                 )
             )
 
-    def scenario(self, record: schema.Scenario, base: Mapping[int, Train]) -> Scenario:
+    def scenario(
+        self, record: schema.Scenario, base: Mapping[int, Train], network: Network
+    ) -> Scenario:
         trains: dict[int, Train] = {}
         for entry in record.trains:
             train = base.get(entry) if isinstance(entry, int) else self.train(entry)
@@ -200,6 +210,7 @@ class _Reader:
             tuple(self.link(link, ids) for link in record.links),
             tuple(self.restriction(closure, Closure) for closure in record.closures),
             tuple(self.restriction(order, SlowOrder) for order in record.slow_orders),
+            station_work.read(record.station_work or station_work.Stored(), network),
         )
 
     def train(self, record: schema.Train) -> Train:

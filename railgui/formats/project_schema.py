@@ -9,6 +9,12 @@ from typing import Literal
 
 from msgspec import Struct
 
+from railgui.formats.parts import freight as freight_part
+from railgui.formats.parts import layouts as layouts_part
+from railgui.formats.parts import physics as physics_part
+from railgui.formats.parts import station_work as work_part
+from railgui.formats.parts.base import Record, Spread
+
 FORMAT = "railgui"
 VERSION = 1
 
@@ -18,10 +24,6 @@ class Envelope(Struct):
 
     format: str = ""
     version: int = 0
-
-
-class Record(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
-    pass
 
 
 class Track(Record):
@@ -54,7 +56,7 @@ class Section(Record, rename={"a": "from", "b": "to"}):
     assumed: tuple[str, ...] = ()
 
 
-class Line(Record):
+class Line(Spread):
     name: str
     stations: tuple[str, ...]
     start_km: float = 0.0
@@ -67,7 +69,7 @@ class Stock(Record):
     braking_m: int = 0
 
 
-class Category(Record):
+class Category(Spread):
     name: str
     colour: str
     width: float = 1.0
@@ -100,7 +102,7 @@ class Delay(Record):
     repeats: bool = False
 
 
-class Train(Record, kw_only=True):
+class Train(Spread, kw_only=True):
     id: int
     number: str
     category: str
@@ -143,7 +145,7 @@ class SlowOrder(Restriction, kw_only=True, rename={"a": "from", "b": "to"}):
     speed_kmh: float
 
 
-class Scenario(Record):
+class Scenario(Spread):
     """After the base, a train that is the same as there is written as its id alone."""
 
     name: str
@@ -151,6 +153,7 @@ class Scenario(Record):
     links: tuple[Link, ...] = ()
     closures: tuple[Closure, ...] = ()
     slow_orders: tuple[SlowOrder, ...] = ()
+    station_work: work_part.Stored | None = None
 
 
 class Stop(Record):
@@ -196,7 +199,7 @@ class Request(Record):
     replaces: int | None = None
 
 
-class File(Record, kw_only=True):
+class File(Spread, kw_only=True):
     format: str
     version: int
     name: str = ""
@@ -212,4 +215,7 @@ class File(Record, kw_only=True):
     stock: tuple[Stock, ...] = ()
     categories: tuple[Category, ...] = ()
     requests: tuple[Request, ...] = ()
+    layouts: layouts_part.Stored | None = None
+    physics: physics_part.Stored | None = None
+    freight: freight_part.Stored | None = None
     scenarios: tuple[Scenario, ...]

@@ -1,14 +1,16 @@
 """Writing a project file: JSON with one station, section or call to a line."""
 
-from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
+from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import msgspec
 
 from railgui.formats import project_schema as schema
 from railgui.formats.atomic import write_atomically
+from railgui.formats.parts import freight, layouts, physics, station_work
+from railgui.formats.parts.base import Record, Spread, copied
 from railgui.model.category import Category
 from railgui.model.clock import format_days, format_time
 from railgui.model.closure import Restriction
@@ -16,20 +18,9 @@ from railgui.model.project import Project, Scenario
 from railgui.model.request import Request
 from railgui.model.train import Train
 
-R = TypeVar("R", bound=schema.Record)
+R = TypeVar("R", bound=Record)
 
 _encode = msgspec.json.Encoder().encode
-
-# Python takes 10, 10.0 and numpy's numbers for one another. A file must hold the declared type,
-# or it would change on the next save, or not open at all.
-_CASTS: dict[object, Callable[[Any], object]] = {
-    bool: bool,
-    **dict.fromkeys((int, int | None), round),
-    **dict.fromkeys((float, float | None), float),
-}
-
-# Records that get a line for each element of their lists. All others take one line.
-_SPREAD = (schema.File, schema.Scenario, schema.Train, schema.Category, schema.Line)
 
 
 def write_project(project: Project, path: Path) -> None:
@@ -41,21 +32,23 @@ def encode_project(project: Project) -> bytes:
 
 
 def _layout(record: object, indent: bytes) -> bytes:
-    if not isinstance(record, _SPREAD):
+    if not isinstance(record, Spread):
         return _encode(record)
-    inner = indent + b"  "
-    spread = {name: value for name, value in _lists(record) if value}
+    inner, spread = indent + b"  ", dict(_long_fields(record))
     plain = msgspec.to_builtins(msgspec.structs.replace(record, **dict.fromkeys(spread, ())))
-    parts = [_encode({key: value for key, value in plain.items() if key not in spread})[:-1]]
-    for name, elements in spread.items():
-        lines = (b",\n" + inner).join([_layout(element, inner) for element in elements])
-        parts.append(b'"%s":[\n%s%s\n%s]' % (name.encode(), inner, lines, indent))
-    return b",".join(parts) + b"}"
+    parts = [_encode({key: value for key, value in plain.items() if key not in spread})[1:-1]]
+    for name, value in spread.items():
+        if isinstance(value, tuple):
+            lines = (b",\n" + inner).join([_layout(element, inner) for element in value])
+            parts.append(b'"%s":[\n%s%s\n%s]' % (name.encode(), inner, lines, indent))
+        else:
+            parts.append(b'"%s":%s' % (name.encode(), _layout(value, indent)))
+    return b"{%s}" % b",".join(filter(None, parts))
 
 
-def _lists(record: msgspec.Struct) -> Iterator[tuple[str, tuple[object, ...]]]:
+def _long_fields(record: Spread) -> Iterator[tuple[str, object]]:
     for name in record.__struct_fields__:
-        if isinstance(value := getattr(record, name), tuple):
+        if isinstance(value := getattr(record, name), tuple | Spread) and value:
             yield name, value
 
 
@@ -75,23 +68,23 @@ class _Writer:
 
     def file(self) -> schema.File:
         project, network, names = self.project, self.project.network, self.names
-        return _copy(
+        return copied(
             project,
             schema.File,
             format=schema.FORMAT,
             version=schema.VERSION,
             now=_any_time(project.now),
             stations=tuple(
-                _copy(
+                copied(
                     station,
                     schema.Station,
-                    named_tracks=tuple(_copy(t, schema.Track) for t in station.named_tracks),
+                    named_tracks=tuple(copied(t, schema.Track) for t in station.named_tracks),
                     assumed=tuple(sorted(station.assumed)),
                 )
                 for station in network.stations
             ),
             sections=tuple(
-                _copy(
+                copied(
                     section,
                     schema.Section,
                     a=names[section.a],
@@ -102,18 +95,21 @@ class _Writer:
                 for section in network.sections
             ),
             lines=tuple(
-                _copy(line, schema.Line, stations=tuple(names[s] for s in line.stations))
+                copied(line, schema.Line, stations=tuple(names[s] for s in line.stations))
                 for line in network.lines
             ),
-            stock=tuple(_copy(stock, schema.Stock) for stock in project.stock),
+            stock=tuple(copied(stock, schema.Stock) for stock in project.stock),
             categories=tuple(map(self.category, project.categories)),
             requests=tuple(map(self.request, project.requests)),
+            layouts=_unless_empty(layouts.write(project.layouts, network)),
+            physics=_unless_empty(physics.write(project.physics, network)),
+            freight=_unless_empty(freight.write(project.freight, network)),
             scenarios=tuple(map(self.scenario, project.scenarios)),
         )
 
     def category(self, category: Category) -> schema.Category:
         names, running_s = self.names, category.running_s.items()
-        return _copy(
+        return copied(
             category,
             schema.Category,
             dash=category.dash.value,
@@ -124,9 +120,9 @@ class _Writer:
     def request(self, request: Request) -> schema.Request:
         names, lateness = self.names, None
         if request.lateness is not None:
-            steps = tuple(_copy(step, schema.LateStep) for step in request.lateness.steps)
-            lateness = _copy(request.lateness, schema.Lateness, steps=steps)
-        return _copy(
+            steps = tuple(copied(step, schema.LateStep) for step in request.lateness.steps)
+            lateness = copied(request.lateness, schema.Lateness, steps=steps)
+        return copied(
             request,
             schema.Request,
             origin=names[request.origin],
@@ -135,7 +131,7 @@ class _Writer:
             route=tuple(names[station] for station in request.route),
             depart_from=_any_time(request.depart_from),
             depart_to=_any_time(request.depart_to),
-            stops=tuple(_copy(s, schema.Stop, station=names[s.station]) for s in request.stops),
+            stops=tuple(copied(s, schema.Stop, station=names[s.station]) for s in request.stops),
             lateness=lateness,
             method=request.method.value,
         )
@@ -150,7 +146,7 @@ class _Writer:
                 for key, train in scenario.trains.items()
             ),
             links=tuple(
-                _copy(
+                copied(
                     link,
                     schema.Link,
                     first=scenario.trains[link.first].number,
@@ -160,10 +156,13 @@ class _Writer:
                 )
                 for link in scenario.links
             ),
-            closures=tuple(_copy(c, schema.Closure, **self.where(c)) for c in scenario.closures),
+            closures=tuple(copied(c, schema.Closure, **self.where(c)) for c in scenario.closures),
             slow_orders=tuple(
-                _copy(order, schema.SlowOrder, **self.where(order))
+                copied(order, schema.SlowOrder, **self.where(order))
                 for order in scenario.slow_orders
+            ),
+            station_work=_unless_empty(
+                station_work.write(scenario.station_work, self.project.network)
             ),
         )
 
@@ -192,27 +191,15 @@ class _Writer:
             for (station, arrival, departure, stop, estimated, dwell, run, section_track), track
             in zip(train.calls.table.tolist(), tracks, strict=True)
         ]  # fmt: skip
-        return _copy(
+        return copied(
             train,
             schema.Train,
             due=_any_time(train.due),
             days=format_days(train.days),
-            delays=tuple(_copy(d, schema.Delay, call=d.position) for d in train.delays),
+            delays=tuple(copied(d, schema.Delay, call=d.position) for d in train.delays),
             calls=tuple(calls),
         )
 
 
-def _copy(source: object, kind: type[R], /, **given: Any) -> R:
-    """Fill a record from the like-named attributes of `source`, except for those `given`."""
-    values = {}
-    for name, default, cast in _fields(kind):
-        value = given[name] if name in given else getattr(source, name)
-        # msgspec leaves out a default only when it is the very same object.
-        if value != default:
-            values[name] = cast(value) if cast and value is not None else value
-    return kind(**values)
-
-
-@cache
-def _fields(kind: type[schema.Record]) -> list[tuple[str, object, Callable[[Any], object] | None]]:
-    return [(f.name, f.default, _CASTS.get(f.type)) for f in msgspec.structs.fields(kind)]
+def _unless_empty(part: R) -> R | None:
+    return None if part == type(part)() else part

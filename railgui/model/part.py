@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Self
 
+from railgui.model.network import Network
+
 if TYPE_CHECKING:
     from railgui.model.project import Project
 
@@ -13,8 +15,11 @@ class Aftermath:
     """What an edit did to things that parts refer to. None stands for "gone".
 
     `neighbours` maps a station and a former neighbour to the station that now lies on that side.
+    A section that is in both networks may have another length in the `new` one.
     """
 
+    old: Network
+    new: Network
     removed_station: int | None = None
     neighbours: Mapping[tuple[int, int], int | None] = field(default_factory=dict)
     categories: Mapping[str, str | None] = field(default_factory=dict)

@@ -4,16 +4,22 @@ import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from operator import attrgetter
 
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.category import Category, Stock
 from railgui.model.closure import Closure, SlowOrder
+from railgui.model.freight.plan import FreightPlan
 from railgui.model.network import Network
+from railgui.model.physics.physics import Physics
 from railgui.model.request import Request
+from railgui.model.station.layouts import Layouts
+from railgui.model.station.work import StationWork
 from railgui.model.train import Link, Train
 
 NO_STOCK = Stock("unknown")
+_setting = attrgetter("network", "categories", "stock", "physics", "repeats", "weekday")
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,7 @@ class Scenario:
     links: tuple[Link, ...] = ()
     closures: tuple[Closure, ...] = ()
     slow_orders: tuple[SlowOrder, ...] = ()
+    station_work: StationWork = field(default_factory=StationWork)
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,9 @@ class Project:
     now: int | None = None
     notes: tuple[str, ...] = ()
     requests: tuple[Request, ...] = ()
+    layouts: Layouts = field(default_factory=Layouts)
+    physics: Physics = field(default_factory=Physics)
+    freight: FreightPlan = field(default_factory=FreightPlan)
 
     @property
     def scenario(self) -> Scenario:
@@ -124,10 +134,4 @@ def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[in
 
 def same_setting(old: Project, new: Project) -> bool:
     """Whether the railway and the day are the same, whatever became of the timetable."""
-    return (old.network, old.categories, old.stock, old.repeats, old.weekday) == (
-        new.network,
-        new.categories,
-        new.stock,
-        new.repeats,
-        new.weekday,
-    )
+    return _setting(old) == _setting(new)

@@ -47,8 +47,11 @@ def validate(project: Project) -> Project:
                 project.network.station(station)
             if request.category is not None:
                 project.category(request.category)
+    for part in (project.layouts, project.physics, project.freight):
+        part.validate(project)
     for scenario in project.scenarios:
         _validate_scenario(project, scenario)
+        scenario.station_work.validate(project)
     return project
 
 

@@ -10,6 +10,7 @@ from railgui.model.network import Line, Track
 from railgui.model.request import Lateness, LateStep, Method, Request, Stop
 from railgui.model.train import LinkKind
 from railgui.model.validation import validate
+from tests.formats.parts import freight, layouts, physics
 from tests.railways import random_project
 
 # Each is a trap for some format: a formula, a number, a date, a separator, a quote, an escape.
@@ -37,6 +38,8 @@ def full_project(seed):
         requests=tuple(_request(rng, network) for _ in range(rng.randint(0, 2))),
         notes=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
     )
+    for part in (layouts, physics, freight):
+        project = part.varied(random.Random(seed), project)
     return validate(replace(project, active=rng.randrange(len(project.scenarios))))
 
 

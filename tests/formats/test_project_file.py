@@ -79,7 +79,10 @@ def test_the_seeds_vary_every_field_of_the_model():
             item = tuple(item.values() if isinstance(item, dict) else item)
         if isinstance(item, Call) or is_dataclass(item):
             for name in Call._fields if isinstance(item, Call) else [f.name for f in fields(item)]:
-                value, values = getattr(item, name), seen[type(item).__name__, name]
+                value = getattr(item, name)
+                if is_dataclass(value) and not fields(value):
+                    continue
+                values = seen[type(item).__name__, name]
                 if len(values) < 2:
                     values.add(repr(value))
                 visit(value)

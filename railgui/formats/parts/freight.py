@@ -1,8 +1,8 @@
 """Freight demand and the fleet in the project file."""
 
 from railgui.formats.parts.base import Record
-from railgui.model.network import Network
 from railgui.model.freight.plan import FreightPlan
+from railgui.model.network import Network
 
 
 class Stored(Record):

@@ -7,10 +7,11 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.category import Category
 from railgui.model.closure import Closure
-from railgui.model.edits.rebuild import Kept, R, in_every_scenario, recalled, restricted
+from railgui.model.edits.rebuild import Kept, R, in_every_scenario, recalled, restricted, settled
 from railgui.model.edits.requests import requests_without_station
 from railgui.model.edits.sections import section_like
 from railgui.model.network import Line, Network
+from railgui.model.part import Aftermath
 from railgui.model.project import Project
 from railgui.model.train import Train
 
@@ -62,7 +63,9 @@ def remove_station(project: Project, station_id: int) -> Project:
         requests=requests_without_station(project, station_id),
     )
     result = in_every_scenario(result, lambda train: _train_without(network, train, station_id))
-    return restricted(result, moved)
+    beyond: list[int | None] = [*reversed(sides)] if merges else [None] * len(sides)
+    across = {(side, station_id): far for side, far in zip(sides, beyond, strict=True)}
+    return restricted(settled(result, Aftermath(old, network, station_id, across)), moved)
 
 
 def _line_without(network: Network, line: Line, station_id: int) -> Line | None:

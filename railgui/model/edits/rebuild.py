@@ -7,6 +7,7 @@ from typing import Protocol, TypeVar
 from railgui.model.calls import Call, interpolated
 from railgui.model.closure import Restriction
 from railgui.model.network import Network
+from railgui.model.part import Aftermath
 from railgui.model.project import Project, Scenario
 from railgui.model.train import Train
 
@@ -37,6 +38,20 @@ def in_every_scenario(project: Project, change: Callable[[Train], Train | None])
         trains = {key: new for key, old in scenario.trains.items() if (new := changed[id(old)])}
         scenarios.append(with_sound_links(replace(scenario, trains=trains)))
     return replace(project, scenarios=tuple(scenarios))
+
+
+def settled(project: Project, aftermath: Aftermath) -> Project:
+    """Bring the solvers' own data in line with an edit."""
+    scenarios = (
+        replace(s, station_work=s.station_work.after(aftermath)) for s in project.scenarios
+    )
+    return replace(
+        project,
+        scenarios=tuple(scenarios),
+        layouts=project.layouts.after(aftermath),
+        physics=project.physics.after(aftermath),
+        freight=project.freight.after(aftermath),
+    )
 
 
 def with_sound_links(scenario: Scenario) -> Scenario:

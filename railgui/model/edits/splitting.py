@@ -5,9 +5,10 @@ from itertools import pairwise
 
 from railgui.model.calls import Call
 from railgui.model.category import Category
-from railgui.model.edits.rebuild import Kept, R, in_every_scenario, recalled, restricted
+from railgui.model.edits.rebuild import Kept, R, in_every_scenario, recalled, restricted, settled
 from railgui.model.edits.sections import section_like
 from railgui.model.network import Network, Station
+from railgui.model.part import Aftermath
 from railgui.model.project import Project
 from railgui.model.train import Train
 
@@ -77,4 +78,5 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
         categories=tuple(map(retimed, project.categories)),
         requests=tuple(replace(r, route=r.route and through(r.route)) for r in project.requests),
     )
+    result = settled(result, Aftermath(old, network, neighbours={(a, b): middle, (b, a): middle}))
     return restricted(in_every_scenario(result, passing), on_both)

@@ -1,19 +1,13 @@
-"""Write the example project. The railway is invented, and the insertion solver times its trains.
-
-Run it with the Python of .venv after a change to what the example holds.
-"""
+"""The example railway and its trains, which the insertion solver times."""
 
 import math
 from dataclasses import replace
 from itertools import pairwise
 
-from railgui.bundled import EXAMPLE
-from railgui.formats.project_writer import write_project
 from railgui.model.category import COLOURS, Category, Dash, Stock
 from railgui.model.clock import HOUR, parse_time
 from railgui.model.network import Block, Line, Network, Section, Station
 from railgui.model.project import Project
-from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.solve import Request, insert
 
@@ -106,7 +100,7 @@ def categories(railway: Network) -> tuple[Category, ...]:
     )
 
 
-def example() -> Project:
+def timetable() -> Project:
     railway = network()
     stock = (
         Stock("Express set", 180.0, 390.0, 1000),
@@ -131,10 +125,3 @@ def example() -> Project:
                 train = insert(Traffic(project), request).train
                 project = project.with_trains([replace(train, one_off=False)])
     return project
-
-
-if __name__ == "__main__":
-    made = example()
-    if conflicts := check(made):
-        raise SystemExit(conflicts[0].message)
-    write_project(made, EXAMPLE)
