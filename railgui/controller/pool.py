@@ -49,6 +49,10 @@ class Pool(QObject):
         return [w.process.pid for w in (*self._idle, *self._busy) if w.process.pid]
 
     @property
+    def jobs(self) -> list[Job]:
+        return list(self._busy.values())
+
+    @property
     def busy(self) -> bool:
         return bool(self._busy)
 

@@ -10,11 +10,15 @@ from railgui.rules.conflict import Conflict
 
 @dataclass(frozen=True)
 class Sketch:
-    """Proposed `trains` are dashed. A `refused` one is drawn with the `blockers` lit up."""
+    """Proposed `trains` are dashed. A `refused` one is drawn with the `blockers` lit up.
+
+    `meets` are stations and times to be ringed.
+    """
 
     trains: tuple[Train, ...] = ()
     refused: Train | None = None
     blockers: tuple[Conflict, ...] = ()
+    meets: tuple[tuple[int, int], ...] = ()
     stale: bool = False
 
     def dimmed(self, stale: bool) -> "Sketch":

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.comparing import Comparing
+from railgui.controller.cursor import Cursor
 from railgui.controller.document import Document, Edit
 from railgui.controller.pool import Pool
 from railgui.controller.selection import Selection
@@ -28,6 +29,7 @@ class Workbench(QObject):
         self.comparing = Comparing(self.document)
         self.clock = WallClock(self.document)
         self.sketches = Sketches(self)
+        self.cursor = Cursor(self)
         self.tools = Tools(self)
         self.pool = pool
 

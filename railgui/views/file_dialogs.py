@@ -11,6 +11,7 @@ from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.formats.report import write_report
 from railgui.i18n import tr
+from railgui.views.printing.table import write_table_pdf
 
 
 def _folder() -> Path:
@@ -94,5 +95,12 @@ def export(
 def export_table(
     parent: QWidget, workbench: Workbench, name: str, rows: Sequence[Sequence[str]]
 ) -> None:
-    kinds = {".xlsx": tr("Workbook"), ".csv": tr("CSV table")}
-    export(parent, workbench, name, kinds, lambda path: write_report(rows, path))
+    kinds = {".xlsx": tr("Workbook"), ".csv": tr("CSV table"), ".pdf": tr("PDF document")}
+
+    def write(path: Path) -> None:
+        if path.suffix.lower() == ".pdf":
+            write_table_pdf(name, rows, path)
+        else:
+            write_report(rows, path)
+
+    export(parent, workbench, name, kinds, write)

@@ -36,6 +36,8 @@ class Finder(QLineEdit):
         super().focusInEvent(event)
 
     def _find(self, text: str) -> None:
+        if popup := self.completer().popup():
+            popup.hide()
         selection, wanted = self._workbench.selection, text.strip().casefold()
         found = [
             t for t in self._workbench.project.trains.values() if wanted in t.number.casefold()

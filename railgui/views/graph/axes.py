@@ -56,15 +56,15 @@ def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
             painter.drawLine(QLineF(x, CLOCK_HEIGHT - 4, x, CLOCK_HEIGHT))
 
 
-def draw_now(painter: QPainter, frame: Frame, now: int, theme: Theme) -> None:
-    """The flag of the "now" line, on the clock."""
+def draw_flag(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
+    """A time on the clock, for a line that can be dragged."""
     with saved(painter):
         painter.setFont(font(12, bold=True))
         text = format_time(now)
         half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 6
         box = QRectF(frame.x(float(now)) - half, 2, 2 * half, CLOCK_HEIGHT - 4)
         painter.setPen(pen(theme.paper, 2))
-        painter.setBrush(QColor(theme.good))
+        painter.setBrush(QColor(colour))
         painter.drawRoundedRect(box, 4, 4)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 

@@ -8,7 +8,7 @@ from railgui.controller.selection import Spot
 from railgui.controller.workbench import Workbench
 from railgui.model.clock import HOUR, MINUTE
 from railgui.model.network import Line
-from railgui.views.graph.axes import draw_clock, draw_grid, draw_now, draw_stations, stations_width
+from railgui.views.graph.axes import draw_clock, draw_flag, draw_grid, draw_stations, stations_width
 from railgui.views.graph.cache import TimetableCache
 from railgui.views.graph.marks import draw_marks
 from railgui.views.graph.overlay import Overlay
@@ -35,7 +35,12 @@ class Canvas(Plot):
         self._ring_timer = QTimer(self, singleShot=True, interval=_RING_MS)
         self._ring_timer.timeout.connect(self.redraw)
         self._bound = 0
-        for signal in (self.cache.rebuilt, workbench.selection.changed, workbench.sketches.changed):
+        for signal in (
+            self.cache.rebuilt,
+            workbench.selection.changed,
+            workbench.sketches.changed,
+            workbench.cursor.changed,
+        ):
             signal.connect(self.redraw)
         workbench.document.changed.connect(self._on_change)
         workbench.comparing.changed.connect(self._follow_project)
@@ -90,9 +95,14 @@ class Canvas(Plot):
         self.redraw()
 
     def paint_clock(self, painter: QPainter) -> None:
-        draw_clock(painter, self.frame, self.preferences.theme)
-        if (now := self.workbench.project.now) is not None:
-            draw_now(painter, self.frame, now, self.preferences.theme)
+        theme, workbench = self.preferences.theme, self.workbench
+        draw_clock(painter, self.frame, theme)
+        for time, colour in (
+            (workbench.project.now, theme.good),
+            (workbench.cursor.time, theme.accent),
+        ):
+            if time is not None:
+                draw_flag(painter, self.frame, round(time), colour, theme)
 
     def paint_stations(self, painter: QPainter) -> None:
         draw_stations(painter, self.frame, self.axis, self.drawing.ranks, self.preferences.theme)
@@ -122,6 +132,8 @@ class Canvas(Plot):
         draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
         if self._ringed and self._ring_timer.isActive():
             overlay.ring(QPointF(frame.x(self._ringed[0]), frame.y(self._ringed[1])))
+        if workbench.cursor.time is not None:
+            overlay.cursor(workbench.cursor.time)
         self.paint_pointer(overlay)
 
     def paint_pointer(self, overlay: Overlay) -> None:

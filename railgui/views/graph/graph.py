@@ -17,7 +17,7 @@ from railgui.views.graph.canvas import Canvas
 from railgui.views.graph.gestures.base import Gesture
 from railgui.views.graph.gestures.closing import DrawBox, Edge, ReshapeBox, grip_at
 from railgui.views.graph.gestures.drawing import DrawTrain
-from railgui.views.graph.gestures.looking import MoveNow, Pan, SelectBox
+from railgui.views.graph.gestures.looking import MoveCursor, MoveNow, Pan, SelectBox
 from railgui.views.graph.gestures.moving import MoveTime, ShiftTrains
 from railgui.views.graph.gestures.paths import AskPath, PlaceTrain, Reroute
 from railgui.views.graph.hover import about_conflicts, about_restriction, about_train
@@ -162,6 +162,8 @@ class Graph(Canvas):
         tool = self.workbench.tools.tool
         if self._on_now_line(pointer) and pointer.y < 0:
             return MoveNow(self, pointer)
+        if pointer.y < 0 and self.workbench.cursor.time is not None:
+            return MoveCursor(self, pointer)
         if not self.holds(pointer):
             return Pan(self, pointer)
         if tool is not Tool.SELECT:

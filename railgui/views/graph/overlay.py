@@ -72,6 +72,12 @@ class Overlay:
                 self._blockers(sketch)
                 self._proposed([sketch.refused], lambda _: pen(theme.conflict, 1.5, [2, 2]))
             self._proposed(sketch.trains, lambda c: pen(theme.ink(c.colour), 3, [2.6, 1.4]))
+            self.painter.setPen(pen(theme.text, 1.5))
+            for station, time in sketch.meets:
+                axis = self.drawing.axis
+                if axis.network.has_station(station) and (levels := axis.span_of(station, station)):
+                    centre = QPointF(self.frame.x(float(time)), self.frame.y(levels[0]))
+                    self.painter.drawEllipse(centre, 7, 7)
 
     def links(self, links: Iterable[Link]) -> None:
         """A bracket from one train's arrival to the other's departure, dotted for a connection."""
@@ -115,6 +121,11 @@ class Overlay:
         if x >= 0:
             self.painter.fillRect(QRectF(0, 0, x, self.frame.height), faded(self.theme.faint, 0.09))
             self.painter.fillRect(QRectF(x - 1, 0, 2, self.frame.height), QColor(self.theme.good))
+
+    def cursor(self, time: float) -> None:
+        if self.frame.start <= time <= self.frame.end:
+            line = QRectF(self.frame.x(time) - 1, 0, 2, self.frame.height)
+            self.painter.fillRect(line, QColor(self.theme.accent))
 
     def ring(self, centre: QPointF) -> None:
         with saved(self.painter):

@@ -45,6 +45,15 @@ class SelectBox(Gesture):
         overlay.outline(self._rect)
 
 
+class MoveCursor(Gesture):
+    def update(self, pointer: Pointer) -> None:
+        self.workbench.cursor.move(clamped(round(pointer.time), 0, LATEST))
+
+    def click(self, pointer: Pointer) -> bool:
+        self.update(pointer)
+        return True
+
+
 class MoveNow(Editing):
     def update(self, pointer: Pointer) -> None:
         self.undo_text = tr("Move the now line")

@@ -1,0 +1,38 @@
+"""Qt without a display, and with settings that never touch the user's."""
+
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_pool(qapp):
+    """Real worker processes. They are shared, because starting one takes a second."""
+    from railgui.controller.pool import Pool
+
+    pool = Pool()
+    yield pool
+    pool.close()
+
+
+@pytest.fixture
+def pool(shared_pool, qtbot):
+    yield shared_pool
+    for job in shared_pool.jobs:
+        job.wanted, job.deliver = False, lambda *_: None
+    try:
+        qtbot.waitUntil(lambda: not shared_pool.busy, timeout=3000)
+    except qtbot.TimeoutError:
+        shared_pool.close()

@@ -1,0 +1,43 @@
+import pytest
+from PySide6.QtCore import QEvent, QSettings
+from PySide6.QtWidgets import QApplication
+
+from railgui.controller.workbench import Workbench
+from railgui.views import file_dialogs
+from railgui.views.preferences import Preferences
+from railgui.views.window import Window
+from tests.views.user import User
+
+
+@pytest.fixture
+def open_window(qtbot, qapp, pool, tmp_path, monkeypatch):
+    """Gives a function that opens the real window on a project, and returns its user."""
+    qapp.setStyle("Fusion")
+    qapp.setOrganizationName("railgui-tests")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
+    users = []
+
+    def open_window(project):
+        window = Window(Workbench(project, pool), Preferences(), tmp_path / "recovery")
+        window.showNormal()
+        window.resize(1366, 740)
+        with qtbot.waitActive(window):
+            window.activateWindow()
+        users.append(user := User(window, qtbot))
+        monkeypatch.setattr(file_dialogs, "ask", user.answer)
+        monkeypatch.setattr(
+            file_dialogs, "warn", lambda _, *text: user.warnings.append(" ".join(text))
+        )
+        for name in ("file_to_open", "file_to_write", "choose_folder"):
+            monkeypatch.setattr(file_dialogs, name, lambda *_: user.files.pop(0))
+        user.settle()
+        return user
+
+    yield open_window
+    for user in users:
+        user.answers = ["Discard them"]
+        user.window.close()
+        user.workbench.deleteLater()
+        user.window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
