@@ -1,0 +1,98 @@
+"""Schedule the trains between two stations with one siding, exactly."""
+
+import argparse
+from dataclasses import asdict
+
+from railgui.cli.command import NOT_CLEAR, Answer, add_output_option, load, store, typed
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import format_duration, format_time
+from railgui.model.project import Project
+from railgui.model.values import parse_whole
+from railgui.rules.traffic import Traffic
+from railgui.solvers.siding.request import Objective, Request, Timing
+from railgui.solvers.siding.solve import solve
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--objective",
+        choices=[objective.value for objective in Objective],
+        default=Objective.LATENESS.value,
+        help="the largest lateness (default), or the weighted sum of arrival times",
+    )
+    parser.add_argument(
+        "--stations", nargs=3, metavar="STATION", help="an end, the siding and the other end"
+    )
+    parser.add_argument(
+        "--train",
+        action="append",
+        metavar="TRAIN",
+        help="may be repeated (default: every train that comes to the siding)",
+    )
+    parser.add_argument("--beta", type=typed(parse_whole), metavar="S", help="default: the headway")
+    parser.add_argument(
+        "--release-together", action="store_true", help="all are ready at the earliest departure"
+    )
+    add_output_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> Answer:
+    project = load(arguments)
+    result = solve(Traffic(project), _request(project, arguments))
+    data: dict[str, object] = {"status": result.status.value, "objective": result.objective}
+    if result.proposal is None:
+        text = tr("{reason} railgui resolve has no such limits.", reason=result.reason)
+        return Answer(
+            data | {"assumption": result.failed, "reason": result.reason}, text, NOT_CLEAR
+        )
+    if arguments.output:
+        store(result.proposal.apply(project), arguments.output)
+    number = {key: train.number for key, train in project.trains.items()}
+    data |= {
+        "trains": [asdict(each) | {"train": number[each.train]} for each in result.timings],
+        "meets": [
+            {"waiting": number[meet.waiting], "passing": number[meet.passing], "time_s": meet.time}
+            for meet in result.meets
+        ],
+        "notes": result.notes,
+    }
+    headline = "Weighted sum of arrival times: {value:.12g} s (optimal)"
+    if arguments.objective == Objective.LATENESS:
+        headline = "Largest lateness: {value:.12g} s (optimal)"
+    lines = [_line(number[each.train], each) for each in result.timings]
+    return Answer(data, "\n".join([tr(headline, value=result.objective), *lines, *result.notes]))
+
+
+def _request(project: Project, arguments: argparse.Namespace) -> Request:
+    running = [train for train in project.trains.values() if not train.cancelled]
+    if arguments.train:
+        running = [project.find_train(number) for number in arguments.train]
+    if arguments.stations:
+        stations = [project.network.find_station(name).id for name in arguments.stations]
+    else:
+        routes = (train.calls.stations for train in running)
+        stations = next((route for route in routes if len(route) == len(set(route)) == 3), [])
+    if not stations:
+        raise InputError(
+            tr("No train runs over just three stations. Name them with --stations, or use resolve")
+        )
+    a, siding, b = stations
+    return Request(
+        (a, siding, b),
+        tuple(t.id for t in running if arguments.train or siding in t.calls.stations),
+        Objective(arguments.objective),
+        beta_s=arguments.beta,
+        release_together=arguments.release_together,
+    )
+
+
+def _line(number: str, timing: Timing) -> str:
+    return tr(
+        "  {number}  {departure} → {arrival}  waits {wait} in the loop, lateness {lateness}",
+        number=number,
+        departure=format_time(timing.departure, full=True),
+        arrival=format_time(timing.arrival, full=True),
+        wait=format_duration(timing.wait_s),
+        lateness=format_duration(timing.lateness_s, signed=True),
+    )

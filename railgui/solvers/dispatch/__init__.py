@@ -1,0 +1,1 @@
+"""Resolving conflicts on any network: who waits where."""

@@ -1,0 +1,119 @@
+"""A DISPLIB problem through the engine that resolves projects.
+
+DISPLIB orders the events of one second, and two trains cannot swap places within it. So a second is
+cut into more ticks than there are events, and a resource changes hands a tick after it is left.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from railgui.model import displib
+from railgui.solvers.dispatch.engine.problem import Job, Operation, Path, Price, Problem
+from railgui.solvers.dispatch.engine.resources import FAR, Resource, Use
+from railgui.solvers.dispatch.engine.search import Search
+from railgui.solvers.result import Status
+
+_FILLER = -1
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    solution: displib.Solution | None
+    bound: int | None
+    seconds: float
+
+
+def solve_displib(source: displib.Problem, time_limit_s: float) -> Iterator[Outcome]:
+    """Each better solution. The last outcome is final, and CANCELLED if time ran out with none."""
+    started = time.monotonic()
+    problem = _Translation(source).problem()
+    for step in Search(problem, started + time_limit_s):
+        seconds = time.monotonic() - started
+        if step.infeasible:
+            yield Outcome(Status.INFEASIBLE, None, None, seconds)
+        elif step.paths is None or step.score is None:
+            yield Outcome(Status.CANCELLED, None, step.bound, seconds)
+        else:
+            solution = displib.Solution(step.score.cost, _events(problem, step.paths))
+            status = Status.OPTIMAL if step.proved else Status.FEASIBLE
+            yield Outcome(status, solution, step.bound, seconds)
+
+
+def _events(problem: Problem, paths: Mapping[int, Path]) -> tuple[displib.Event, ...]:
+    starts = sorted(
+        (start, job, stage[choice].label)
+        for job, path in paths.items()
+        for stage, choice, start in zip(problem.jobs[job].stages, *path[:2], strict=False)
+    )
+    return tuple(
+        displib.Event(start // problem.tick, job, label)
+        for start, job, label in starts
+        if label != _FILLER
+    )
+
+
+class _Translation:
+    def __init__(self, source: displib.Problem) -> None:
+        self.source = source
+        operations = [operation for train in source.trains for operation in train]
+        self.tick = len(operations) + 1
+        self.release: dict[str, int] = defaultdict(int)
+        for use in (use for operation in operations for use in operation.resources):
+            self.release[use.resource] = max(self.release[use.resource], use.release_time)
+        self.numbers = {name: number for number, name in enumerate(self.release)}
+        # With everything as early as its order allows, nothing starts later than this.
+        latest = max((operation.start_lb for operation in operations), default=0) + sum(
+            each.min_duration + max((use.release_time for use in each.resources), default=0)
+            for each in operations
+        )
+        self.horizon = (latest + 2) * self.tick
+        self.prices: dict[tuple[int, int], tuple[Price, ...]] = defaultdict(tuple)
+        for cost in source.objective:
+            price = Price(cost.threshold, cost.coeff, cost.increment)
+            self.prices[cost.train, cost.operation] += (price,)
+
+    def problem(self) -> Problem:
+        jobs = [self._job(number, train) for number, train in enumerate(self.source.trains)]
+        resources = [Resource(max(1, seconds * self.tick)) for seconds in self.release.values()]
+        return Problem(jobs, resources, self.horizon, tick=self.tick)
+
+    def _job(self, number: int, train: Sequence[displib.Operation]) -> Job:
+        """Stages by the longest way from the entry. Fillers of no length pad the shorter ways."""
+        depth = [0] * len(train)
+        for index, operation in enumerate(train):
+            for successor in operation.successors:
+                depth[successor] = max(depth[successor], depth[index] + 1)
+        # Each stage maps an operation, or a filler on the way to it, to its position.
+        layers: list[dict[int, int]] = [{0: 0}, *({} for _ in range(depth[-1] + 1))]
+        stages = []
+        for k, layer in enumerate(layers[:-1]):
+            stage, following = [], layers[k + 1]
+            for index in layer:
+                onward = train[index].successors if depth[index] == k else (index,)
+                successors = {following.setdefault(each, len(following)) for each in onward}
+                made = Operation(most=0, label=_FILLER)
+                if depth[index] == k:
+                    made = self._operation(number, index)
+                stage.append(made._replace(successors=tuple(sorted(successors))))
+            stages.append(stage)
+        return Job(stages)
+
+    def _operation(self, train: int, index: int) -> Operation:
+        own, tick = self.source.trains[train][index], self.tick
+        uses = tuple(
+            Use(self.numbers[use.resource], release=max(1, use.release_time * tick))
+            for use in own.resources
+        )
+        return Operation(
+            uses,
+            least=own.min_duration * tick if own.successors else 0,
+            first_start=own.start_lb * tick,
+            last_start=FAR if own.start_ub is None else min(FAR, (own.start_ub + 1) * tick - 1),
+            # What an exit holds, it holds for ever.
+            first_end=self.horizon if uses and not own.successors else 0,
+            prices=self.prices[train, index],
+            label=index,
+        )

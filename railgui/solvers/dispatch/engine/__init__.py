@@ -1,0 +1,1 @@
+"""The search. It knows jobs, operations and resources, and nothing of projects or files."""

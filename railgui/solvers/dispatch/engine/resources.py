@@ -1,0 +1,115 @@
+"""What trains compete for, and how far apart each kind of resource keeps them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+FAR = 2**60
+ALWAYS = -1  # every bit of `worlds`
+
+
+class Use(NamedTuple):
+    """An operation holds `resource` from its start to its end, both moved by `offset`.
+
+    Two uses can clash only if their `worlds` share a bit. `side` is a direction or a role, and
+    `release` how long the resource stays barred afterwards. `distance` is what a follower keeps.
+    """
+
+    resource: int
+    offset: int = 0
+    worlds: int = ALWAYS
+    side: int = 0
+    release: int = 0
+    distance: int = 0
+
+
+class Spacing(NamedTuple):
+    """The least times from a leader to its follower; -FAR where there is no limit.
+
+    They are between the entries, between the exits, and from the leader's exit to the follower's
+    entry. Each train also stays `share` (a numerator and a denominator) of its own time on the
+    resource away from the other.
+    """
+
+    entry: int = -FAR
+    exit: int = -FAR
+    clear: int = -FAR
+    share: tuple[int, int] | None = None
+
+    def kept(self, enter: int, leave: int, next_enter: int, next_leave: int) -> bool:
+        at_entry, at_exit = next_enter - enter, next_leave - leave
+        if at_entry < self.entry or at_exit < self.exit or next_enter - leave < self.clear:
+            return False
+        if self.share is None:
+            return True
+        part, whole = self.share
+        return at_entry * whole >= part * (leave - enter) and (
+            at_exit * whole >= part * (next_leave - next_enter)
+        )
+
+
+FREE = Spacing()
+
+
+@dataclass(frozen=True)
+class Resource:
+    """Holds one train at a time. Uses that are more than `reach` apart never clash.
+
+    Where it `pardons`, two trains that both stand as they stood may go on clashing.
+    """
+
+    reach: int = 0
+    pardons: bool = True
+
+    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+        """What it takes for them to come in this order, or None if they may not."""
+        return Spacing(-FAR, -FAR, leader.release)
+
+
+@dataclass(frozen=True)
+class Track(Resource):
+    """One track of a section: opposing trains exclude each other, and followers keep `behind`."""
+
+    behind: Spacing = FREE
+
+    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+        return self.behind if leader.side == follower.side else Spacing(-FAR, -FAR, leader.release)
+
+
+@dataclass(frozen=True)
+class MovingBlock(Resource):
+    """A track on which followers keep a distance, in the unit of `length`."""
+
+    length: int = 1
+
+    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+        if leader.side != follower.side:
+            return Spacing(clear=leader.release)
+        # Of two that enter together the checker decides which leads, so they may not.
+        entry = int(leader.distance != follower.distance)
+        return Spacing(entry, 0, share=(follower.distance, self.length))
+
+
+@dataclass(frozen=True)
+class Approaches(Resource):
+    """Trains from different sides enter at least `reach` apart."""
+
+    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+        return FREE if leader.side == follower.side else Spacing(self.reach)
+
+
+@dataclass(frozen=True)
+class Precedence(Resource):
+    """The use of side 1 starts at least `gap` after that of side 0, however far apart they are."""
+
+    reach: int = FAR
+    gap: int = 0
+
+    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+        return Spacing(self.gap) if leader.side < follower.side else None
+
+
+@dataclass(frozen=True)
+class Pool(Resource):
+    """Holds `capacity` trains, each from its start to its end, both included."""
+
+    capacity: int = 1

@@ -1,0 +1,145 @@
+"""An answer as orders that a dispatcher can give."""
+
+from collections.abc import Iterator
+
+from railgui.i18n import tr
+from railgui.model.calls import Calls
+from railgui.model.clock import format_duration
+from railgui.solvers.dispatch.engine.board import Board, Hold, holds_of
+from railgui.solvers.dispatch.engine.resources import Precedence
+from railgui.solvers.dispatch.proposal import operations_of
+from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
+from railgui.solvers.dispatch.resolution import Action, Order
+from railgui.solvers.dispatch.translation import Translation
+
+_Reason = tuple[str, int | None, Pin | None]  # the end of the sentence, the other train, the pin
+
+
+def orders_of(translation: Translation, board: Board) -> tuple[Order, ...]:
+    """In order of time, for the answer that the board shows."""
+    found = [
+        order
+        for job in range(len(translation.journeys))
+        if board.paths[job].changed
+        for order in _Orders(translation, board, job)
+    ]
+    return tuple(sorted(found, key=lambda order: (order.time, order.train)))
+
+
+class _Orders:
+    def __init__(self, translation: Translation, board: Board, job: int) -> None:
+        self.translation, self.board, self.job = translation, board, job
+        self.journey, self.network = translation.journeys[job], translation.project.network
+        self.train, self.times = self.journey.train, board.paths[job].times
+        self.stations = self.train.calls.stations
+        self.operations = operations_of(translation, job, board.paths[job])
+
+    def __iter__(self) -> Iterator[Order]:
+        for stage, operation in enumerate(self.operations):
+            if operation.deviates and operation.label:
+                yield self._change_track(stage)
+            if stage < len(self.operations) - 1 and (seconds := self._lost(stage)) > 0:
+                yield self._wait(stage, seconds)
+
+    def _lost(self, stage: int) -> int:
+        """How much later the stage ends than the train alone would make it."""
+        operation, first = self.operations[stage], self.journey.first
+        start = self.times[stage] if stage else first[0]
+        needed = max(operation.least, operation.usual or 0)
+        if operation.deviates and not self.train.calls[stage // 2].stop and not stage % 2:
+            needed = self.journey.times[stage + 1] - self.journey.times[stage]
+        return self.times[stage + 1] - max(start + needed, first[stage + 1])
+
+    def _place(self, stage: int) -> str:
+        position, is_run = divmod(stage, 2)
+        if is_run:
+            return self.network.section_name(*self.stations[position : position + 2])
+        return self.network.name(self.stations[position])
+
+    def _change_track(self, stage: int) -> Order:
+        station, label = self.stations[stage // 2], self.operations[stage].label
+        sentence = tr(
+            "Send {train} over track {track} of {place}"
+            if stage % 2
+            else "Take {train} to track {track} at {place}",
+            train=self.train.number,
+            track=label if stage % 2 else self.network.station(station).track_names[label - 1],
+            place=self._place(stage),
+        )
+        return Order(Action.TRACK, self.train.id, station, self.times[stage], 0, sentence)
+
+    def _wait(self, stage: int, seconds: int) -> Order:
+        action, time = Action.HOLD, self.times[stage + 1] - seconds
+        text = "Hold {train} at {place} for {duration}"
+        if stage % 2:
+            action, time = Action.SLOW, self.times[stage]
+            text = "Let {train} take {duration} longer over {place}"
+        duration = format_duration(seconds)
+        sentence = tr(text, train=self.train.number, place=self._place(stage), duration=duration)
+        why, other, pin = self._reason(stage)
+        if why:
+            sentence = tr("{order}; {reason}", order=sentence, reason=why)
+        station = self.stations[stage // 2]
+        return Order(action, self.train.id, station, time, seconds, sentence, other, pin)
+
+    def _reason(self, waits: int) -> _Reason:
+        """What the train would run into if it went on one second sooner."""
+        journeys = self.translation.journeys
+        for stage in range(waits, len(self.operations)):
+            operation = self.operations[stage]
+            start, end = self.times[stage] - (stage > waits), self.times[stage + 1] - 1
+            if stage > waits and start < operation.first_start > self.journey.first[stage]:
+                place = self._place(stage)
+                return tr("it waits until {place} is open again", place=place), None, None
+            for hold in holds_of(self.job, stage, operation, start, end):
+                for rival in self.board.rivals(hold._replace(settled=False), (self.job,)):
+                    if rival.job < len(journeys):
+                        return self._gives_way(waits, hold, rival)
+                    place = self._place(stage)
+                    return tr("a track is closed at {place}", place=place), None, None
+        return "", None, None
+
+    def _gives_way(self, waits: int, hold: Hold, rival: Hold) -> _Reason:
+        other = self.translation.journeys[rival.job].train
+        shift, position = rival.use.offset - hold.use.offset, hold.stage // 2
+        station = self.stations[waits // 2]
+        theirs = [time + shift for time in self.board.paths[rival.job].times]
+        visit = next(
+            (
+                i
+                for i, each in enumerate(other.calls.stations)
+                if each == station and not waits % 2
+                if theirs[2 * i] <= self.times[waits + 1] and self.times[waits] <= theirs[2 * i + 1]
+            ),
+            None,
+        )
+        if isinstance(self.board.problem.resources[hold.use.resource], Precedence):
+            return tr("it waits for {other}", other=other.number), other.id, None
+        if not hold.stage % 2:
+            text = "{other} is in its way at {place}"
+            return tr(text, other=other.number, place=self._place(hold.stage)), other.id, None
+        order = OrderPin(other.id, self.train.id, *self.stations[position : position + 2])
+        if hold.use.side == rival.use.side:
+            passed = visit and waits and theirs[2 * visit] > self.times[waits]
+            text = "{other} overtakes it there" if passed else "it follows {other}"
+            return tr(text, other=other.number), other.id, order
+        if visit is None:
+            text = "{other} clears {place} first"
+            return tr(text, other=other.number, place=self._place(hold.stage)), other.id, order
+        planned = _meeting_place(self.train.calls, other.calls, shift)
+        text = "it meets {other} there"
+        if planned not in (None, station):
+            text = "it meets {other} there instead of at {place}"
+        place = "" if planned is None else self.network.name(planned)
+        pin = MeetPin(self.train.id, other.id, station) if visit else order
+        return tr(text, other=other.number, place=place), other.id, pin
+
+
+def _meeting_place(one: Calls, other: Calls, shift: int) -> int | None:
+    """The station at which the two are planned to be together."""
+    theirs = {station: times for station, *times in other.table[:, :3].tolist()}
+    for station, arrival, departure in one.table[:, :3].tolist():
+        times = theirs.get(station)
+        if times and times[0] + shift <= departure and arrival <= times[1] + shift:
+            return int(station)
+    return None

@@ -1,0 +1,151 @@
+"""Resolve a project: translate it, search, and let the checker see every answer first."""
+
+import time
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+
+from railgui.i18n import tr
+from railgui.model.clock import DAY, HOUR
+from railgui.rules.checker import check
+from railgui.rules.conflict import describe
+from railgui.rules.findings import Findings
+from railgui.rules.traffic import Traffic
+from railgui.solvers.dispatch.blame import blocker_words, blockers_of
+from railgui.solvers.dispatch.disturbance import Disturbance, event_times
+from railgui.solvers.dispatch.engine.board import Board
+from railgui.solvers.dispatch.engine.problem import Path, Score
+from railgui.solvers.dispatch.engine.search import Progress, Search
+from railgui.solvers.dispatch.orders import orders_of
+from railgui.solvers.dispatch.pricing import delays
+from railgui.solvers.dispatch.proposal import proposal_of
+from railgui.solvers.dispatch.request import Objective, Request
+from railgui.solvers.dispatch.resolution import Resolution
+from railgui.solvers.dispatch.translation import Translation
+from railgui.solvers.result import Proposal, Status, UnsoundProposalError
+from railgui.solvers.siding import request as siding
+from railgui.solvers.siding.solve import solve as solve_siding
+
+# How late a train may be before more of its other days must be laid out.
+_SLACKS = {0: 6 * HOUR, 6 * HOUR: DAY, DAY: DAY}
+_BLAME_S = 3.0
+
+
+def resolve(traffic: Traffic, request: Request) -> Iterator[Resolution]:
+    """Each better answer as it is found. The last one is `final`, and may repeat the one before."""
+    yield from _Resolver(traffic, request).answers()
+
+
+class _Resolver:
+    def __init__(self, traffic: Traffic, request: Request) -> None:
+        self.started = time.monotonic()
+        self.deadline = self.started + request.time_limit_s
+        self.traffic, self.project, self.request = traffic, traffic.project, request
+        self.disturbance = Disturbance(check(self.project), request)
+        self.slack = 0
+        self.best: Resolution | None = None
+        self.score: Score | None = None
+
+    def answers(self) -> Iterator[Resolution]:
+        while not self.disturbance.deadlocks:
+            if (yield from self._search(Translation(self.disturbance, self.slack))):
+                return
+        yield self._no_answer(infeasible=True)
+
+    def _search(self, translation: Translation) -> Generator[Resolution, None, bool]:
+        """False if the checker showed that the problem must be laid out more fully."""
+        search = Search(translation.problem, self.deadline, self._siding_answer(translation))
+        with closing(iter(search)) as steps:
+            for step in steps:
+                better = step.score is not None and (self.score is None or step.score < self.score)
+                if better:
+                    proposal, objections = self._checked(translation, search.best.paths)
+                    if not len(objections):
+                        self.best = self._resolution(translation, search.best.board, proposal)
+                        self.score = step.score
+                    elif self._learn(objections):
+                        return False
+                    elif step.final and self.best is None:
+                        cause = describe(proposal.apply(self.project), objections, 0).message
+                        raise UnsoundProposalError(cause)
+                if self.best and (step.final or step.score == self.score):
+                    yield self._reported(translation, self.best, step)
+                elif step.final:
+                    yield self._no_answer(step.infeasible)
+        return True
+
+    def _checked(
+        self, translation: Translation, paths: Mapping[int, Path]
+    ) -> tuple[Proposal, Findings]:
+        for explicit in (False, True):
+            proposal = proposal_of(translation, paths, explicit)
+            after = self.disturbance.check.updated(proposal.apply(self.project))
+            if not len(objections := self.disturbance.objections(after)):
+                break
+        return proposal, objections
+
+    def _learn(self, objections: Findings) -> bool:
+        """Late trains can reach days that were left out, and conflicts that were out of sight."""
+        slack = self.slack
+        if self.project.repeats:
+            self.slack = _SLACKS[slack]
+        return self.slack != slack or self.disturbance.add(objections)
+
+    def _resolution(self, translation: Translation, board: Board, proposal: Proposal) -> Resolution:
+        total, weighted, worst = delays(
+            (journey.train, path.times)
+            for job, journey in enumerate(translation.journeys)
+            if journey.prices and ((path := board.paths[job]).changed or journey.train.delays)
+        )
+        return Resolution(
+            Status.FEASIBLE,
+            proposal,
+            total_delay_s=total,
+            weighted_delay_s=weighted,
+            worst_delay_s=worst,
+            orders=orders_of(translation, board),
+            unmended=tuple(dict.fromkeys(c.message for c in self.disturbance.unmended)),
+        )
+
+    def _reported(self, translation: Translation, best: Resolution, step: Progress) -> Resolution:
+        assert self.score is not None
+        value, cost = translation.pricing.value, self.score.cost
+        return replace(
+            best,
+            status=Status.OPTIMAL if cost <= step.bound else Status.FEASIBLE,
+            objective=value(cost),
+            bound=value(min(cost, step.bound)),
+            first_come=None if step.first_come is None else value(step.first_come),
+            seconds=time.monotonic() - self.started,
+            final=step.final,
+        )
+
+    def _no_answer(self, infeasible: bool) -> Resolution:
+        answer = Resolution(
+            Status.CANCELLED, reason=tr("No answer was found within the time limit.")
+        )
+        if infeasible:
+            deadline = max(self.deadline, time.monotonic() + _BLAME_S)
+            blockers = blockers_of(self.disturbance, self.slack, deadline)
+            reason = blocker_words(self.disturbance, blockers)
+            answer = Resolution(Status.INFEASIBLE, reason=reason, blockers=blockers)
+        return replace(answer, seconds=time.monotonic() - self.started, final=True)
+
+    def _siding_answer(self, translation: Translation) -> dict[int, Path] | None:
+        """Where the exact siding programme applies, the search starts from its answer."""
+        objective, trains = self.request.objective, [j.train for j in translation.journeys]
+        if objective not in (Objective.LATENESS, Objective.WEIGHTED) or not trains:
+            return None
+        if any(len(train.calls) != 3 for train in trains):
+            return None
+        a, b, c = trains[0].calls.stations
+        if a == c:
+            return None
+        ids = tuple(dict.fromkeys(train.id for train in trains))
+        request = siding.Request((a, b, c), ids, siding.Objective(objective.value))
+        if (proposal := solve_siding(self.traffic, request).proposal) is None:
+            return None
+        times = {train.id: event_times(train.calls) for train in proposal.trains}
+        found = [translation.problem.path_at(j, times[t.id]) for j, t in enumerate(trains)]
+        paths = {job: path for job, path in enumerate(found) if path}
+        return paths if len(paths) == len(found) else None

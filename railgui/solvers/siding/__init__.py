@@ -1,0 +1,1 @@
+"""Two stations and one siding on single track, solved exactly."""
