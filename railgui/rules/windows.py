@@ -9,7 +9,7 @@ from railgui.model.clock import EVERY_DAY
 from railgui.model.timeline import NOWHERE, Visits
 from railgui.model.values import Ints
 from railgui.rules.capacity import outages, station_closures
-from railgui.rules.regions import Regions
+from railgui.rules.regions import Regions, key
 from railgui.rules.slots import SectionSlots, Span
 from railgui.rules.tracks import assign_tracks
 from railgui.rules.traffic import Traffic
@@ -49,6 +49,7 @@ class FreeWindows:
             self._stays = self._stays.take(self._stays.worlds & days != 0)
         self._weekdays = _telling_weekdays(self._stays, days)
         self._outages = outages(traffic)
+        self._most_present = _most_present(self._stays, len(network.stations))
 
     def section(self, position: int) -> SectionSlots:
         """The section that leaves the station at `position`."""
@@ -71,7 +72,8 @@ class FreeWindows:
             for index, period in station_closures(self._traffic)
             if index == station and period.restriction.is_full(network)
         ]
-        if tracks := network.stations[station].tracks:
+        tracks = network.stations[station].tracks
+        if tracks and (station in self._outages or self._most_present[station] >= tracks - 1):
             rows = _rows(stays.station, station)
             times = np.array([stays.arrival[rows], stays.departure[rows]])
             shut = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
@@ -127,6 +129,16 @@ def _telling_weekdays(stays: Visits, days: int) -> list[int]:
     masks = np.flatnonzero(np.bincount(stays.worlds)).tolist()
     wanted = [day for day in range(7) if days >> day & 1]
     return list({tuple(mask >> day & 1 for mask in masks): day for day in wanted}.values())
+
+
+def _most_present(stays: Visits, stations: int) -> list[int]:
+    """The largest crowd at each station, whatever the weekday. Most never come near to full."""
+    gone = np.sort(key(stays.station, stays.departure))
+    present = np.arange(1, len(stays) + 1) - gone.searchsorted(key(stays.station, stays.arrival))
+    most = np.zeros(stations, np.int64)
+    np.maximum.at(most, stays.station, present)
+    counts: list[int] = most.tolist()
+    return counts
 
 
 def _full(times: Ints, room: int) -> Ints:

@@ -4,8 +4,10 @@ Prices must be whole for a second, so that all sums are exact.
 """
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 
 from tests.plain_rules import DAY, Stay, World, seconds_at, spans, weekdays
 
@@ -13,12 +15,30 @@ NEW = 10**6
 NEAR_S = 300  # nothing on a toy railway lasts this long
 
 
+def _near(project, route, first, last):
+    """Without the trains and closures that are never on the route, or there in these hours."""
+
+    def matters(stations, times):
+        return set(stations) & set(route) and any(a <= last and b >= first for a, b in times)
+
+    trains = {
+        key: train
+        for key, train in project.trains.items()
+        if matters(
+            train.calls.stations, [[t + day for t in train.calls.span] for day in (-DAY, 0, DAY)]
+        )
+    }
+    closures = tuple(c for c in project.closures if matters((c.a, c.b), spans(project, c)))
+    return project.with_scenario(replace(project.scenario, trains=trains, closures=closures))
+
+
 class Rules:
     """What single moves of one more train cost, if they are allowed on every weekday."""
 
     def __init__(self, project, request, route, stock, first, last):
         self.project, self.request, self.route, self.stock = project, request, route, stock
-        worlds = {}
+        project, worlds = _near(project, route, first - NEAR_S, last + NEAR_S), {}
+        self.restricted = {frozenset((item.a, item.b)) for item in project.closures}
         for weekday in weekdays(project):
             world = World(project, weekday)
             world.runs = [r for r in world.runs if first - NEAR_S < r.enter < last + NEAR_S]
@@ -28,19 +48,17 @@ class Rules:
         runs = {run for world in self.worlds for run in world.runs}
         stays = {stay for world in self.worlds for stay in world.stays}
         self.runs = [
-            [run for run in runs if {run.origin, run.target} == set(route[i : i + 2])]
-            for i in range(len(route) - 1)
+            [run for run in runs if self.may_share_track(run, step)] for step in pairwise(route)
         ]
         self.stays = [[stay for stay in stays if stay.station == station] for station in route]
-        self.restricted = {
-            frozenset((item.a, item.b))
-            for item in project.closures
-            if any(start <= last and end >= first for start, end in spans(project, item))
-        }
         self.can_be, self.can_run = cache(self.can_be), cache(self.can_run)
 
     def run(self, i, enter, leave):
         return self.world.run(NEW, 0, *self.route[i : i + 2], enter, leave, self.stock.braking_m)
+
+    def may_share_track(self, run, step):
+        two_way = run.section.tracks == 1 or self.is_restricted(*step)
+        return (run.origin, run.target) == step or (two_way and (run.target, run.origin) == step)
 
     def is_restricted(self, *stations):
         return frozenset(stations) in self.restricted

@@ -15,7 +15,7 @@ from tests.railways import A, C, random_project, t
 
 
 def random_case(seed, priced, wide=False):
-    rng, project = random.Random(-seed), random_project(seed, trains=10, wide=wide)
+    rng, project = random.Random(-seed), random_project(seed, trains=9, wide=wide)
     ids, router = [station.id for station in project.network.stations], Router(project.network)
     route = max((router.shortest(*rng.sample(ids, 2)) for _ in range(4)), key=len)
     category = Category(

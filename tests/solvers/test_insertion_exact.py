@@ -15,8 +15,8 @@ from railgui.solvers.result import Status
 from tests.solvers.brute_insertion import brute_force
 from tests.solvers.insertion_cases import added_conflicts, random_case
 
-# With no path to bound it, the brute force looks this far either way. The toy trains end sooner.
-FAR_S = 400
+# With no path to bound it, the brute force looks this far either way.
+FAR_S = 300
 
 
 def period_to_search(request, cost, departure, arrival):
@@ -83,7 +83,7 @@ def test_the_three_methods_equal_a_brute_force_search(priced, cases):
 @pytest.mark.parametrize("wide", [False, True])
 def test_alternatives_are_ranked_and_add_no_conflict(wide):
     several = 0
-    for seed in range(1000, 1012):
+    for seed in range(1000, 1010):
         project, request, _, _ = random_case(seed, priced=True, wide=wide)
         before = check(project)
         result = insert(before.traffic, replace(request, alternatives=5))

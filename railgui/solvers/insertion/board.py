@@ -128,7 +128,8 @@ class _Lane:
 
     def between(self, first: int, last: int) -> list[Run]:
         rows = range(bisect_left(self._gone, first), bisect_right(self._entries, last))
-        for row in rows:
-            if row not in self._runs:
-                self._runs[row] = Run._make(self._table[row].tolist())
-        return [self._runs[row] for row in rows]
+        return [self._runs.get(row) or self._unpacked(row) for row in rows]
+
+    def _unpacked(self, row: int) -> Run:
+        self._runs[row] = run = Run._make(self._table[row].tolist())
+        return run

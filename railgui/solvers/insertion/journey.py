@@ -31,7 +31,9 @@ class Journey:
         self._planned: list[int] = table[:, TIMES].ravel().tolist()
         self._least: list[int] = table[:, [Column.LEAST_DWELL, Column.LEAST_RUN]].ravel().tolist()
         self._stops: list[int] = table[:, Column.STOP].tolist()
-        self._spare = [self._spare_s(event) for event in range(len(self.times) - 1)] + [0]
+        self._spare = [0] * len(self.times)
+        if any(self._least) or self._category.speed_kmh or self._category.running_s:
+            self._spare[:-1] = map(self._spare_s, range(len(self.times) - 1))
 
     def hold(self, event: int, late: int, stand: bool = False) -> None:
         """Make an event this late, and those after it as late as they then must be.

@@ -114,7 +114,9 @@ class Ripple:
 
     def _missing(self, a: Run, a_times: tuple[int, int], b: Run, b_times: tuple[int, int]) -> int:
         missing = max(shortfall(self._limits, a, a_times, b, b_times))
-        return missing and min(missing, max(shortfall(self._limits, b, b_times, a, a_times)))
+        if missing <= 0:
+            return 0
+        return min(missing, max(shortfall(self._limits, b, b_times, a, a_times)))
 
     def _separate(self, ahead: Run, behind: Run) -> None:
         times, own = self._times(ahead), self._times(behind)
