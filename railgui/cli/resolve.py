@@ -13,6 +13,7 @@ from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from railgui.model.validation import within
 from railgui.model.values import parse_number, parse_whole
+from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, Objective, Request
 from railgui.solvers.dispatch.words import summary
@@ -78,7 +79,7 @@ def run(arguments: argparse.Namespace) -> Answer:
             data | {"reason": result.reason, "locked": blockers}, result.reason, NOT_CLEAR
         )
     if arguments.output:
-        store(result.proposal.apply(project), arguments.output)
+        store(_as_it_runs(result.proposal.apply(project)), arguments.output)
     data |= {
         "total_delay_s": result.total_delay_s,
         "weighted_delay_s": result.weighted_delay_s,
@@ -101,6 +102,16 @@ def _disturbed(project: Project, arguments: argparse.Namespace) -> Project:
         with within(f"--delay {number}"):
             project = report_delay(project, project.find_train(number).id, 0, seconds)
     return project if arguments.now is None else replace(project, now=arguments.now)
+
+
+def _as_it_runs(project: Project) -> Project:
+    """Write late trains that got no orders at their real times too, for readers of the timetable.
+
+    That moves their other days as well, so it is done only where the checker finds no more for it.
+    """
+    late = [train for train in project.trains.values() if train.delays]
+    folded = project.with_trains(replace(train, calls=train.expected, delays=()) for train in late)
+    return folded if late and set(check(folded)) <= set(check(project)) else project
 
 
 def _run_displib(arguments: argparse.Namespace) -> Answer:

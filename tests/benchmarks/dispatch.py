@@ -29,8 +29,12 @@ def single_track_line(stations=30, trains=100, seed=1) -> Project:
     rng = random.Random(seed)
     ids = tuple(range(1, stations + 1))
     network = Network(
-        tuple(Station(i, f"Station {i}", 4 if i in (1, stations) else 2 + (i % 5 == 0)) for i in ids),
-        tuple(Section(a, b, round(rng.uniform(3, 7), 1), 1, headway_s=120) for a, b in pairwise(ids)),
+        tuple(
+            Station(i, f"Station {i}", 4 if i in (1, stations) else 2 + (i % 5 == 0)) for i in ids
+        ),
+        tuple(
+            Section(a, b, round(rng.uniform(3, 7), 1), 1, headway_s=120) for a, b in pairwise(ids)
+        ),
         (Line("Main", ids),),
     )
     categories = (

@@ -1,8 +1,7 @@
 """The constraints that keep a pool within its capacity.
 
-A pool is fullest just as a train enters, so each claim counts those that it finds there. Said with
-precedences, a deadlock is a cycle that CP-SAT sees at once. A cumulative constraint would push the
-trains round it a few seconds at a time.
+A pool is fullest just as a train enters, so each claim counts those that it finds there. Unlike a
+cumulative constraint, that needs only precedences, and can excuse a crowd that was there before.
 """
 
 from collections import defaultdict

@@ -6,6 +6,10 @@ from railgui.solvers.dispatch.engine.board import Board
 from railgui.solvers.dispatch.engine.problem import Path, Problem, Score
 
 
+class OutOfTimeError(Exception):
+    """The deadline passed while a model was being built."""
+
+
 class Incumbent:
     """Between trials the board shows `paths`, which are an answer once there is a `score`."""
 

@@ -38,6 +38,13 @@ class Neighbourhoods:
             group.append(rng.choice(near))
         return group
 
+    def start_over(self, jobs: list[int]) -> None:
+        """While there is no answer at all, try these jobs in any order."""
+        if reinsert(self.best.board, self._random.sample(jobs, len(jobs)), self.best.deadline):
+            self.best.offer()
+        else:
+            self.best.restore()
+
     def reorder(self) -> bool:
         """Place a group again in another order. It is quick, but nobody gives way by halves."""
         best = self.best
@@ -51,25 +58,49 @@ class Neighbourhoods:
 
     def optimise(self) -> bool:
         """Solve a group exactly. Groups grow while that succeeds in time, and shrink otherwise."""
-        from railgui.solvers.dispatch.engine.claims import Window
-        from railgui.solvers.dispatch.engine.model import Model, Solve
-
         problem, best = self.problem, self.best
-        group = self.group(round(self._size))
         margin = self._random.choice(_MARGINS_S) * problem.tick
         windows = {}
-        for job in group:
-            last = [min(time + margin, problem.horizon) for time in best.paths[job].times]
-            gain = min(lateness(best.board, job), 3 * margin)
-            times = zip(problem.jobs[job].earliest, best.paths[job].times, strict=True)
-            windows[job] = Window([max(first, now - gain) for first, now in times], last, last)
-        model = Model(best.board, windows, lambda job: True)
-        model.minimise_cost(problem.combine(best.paths[job].cost for job in group))
+        for job in self.group(round(self._size)):
+            times = best.paths[job].times
+            first = list(map(max, problem.jobs[job].earliest, (t - 3 * margin for t in times)))
+            windows[job] = first, [time + margin for time in times]
+        exact = self._solve(windows, _TURN_S, fewest_changes=False)
+        self._size = min(max(2, self._size + (0.3 if exact else -0.7)), len(problem.jobs))
+        return best.offer()
+
+    def change_fewer(self, group: set[int]) -> None:
+        """Among the answers of the same cost, look for one that changes fewer of these jobs."""
+        jobs, late = self.problem.jobs, max(lateness(self.best.board, job) for job in group)
+        windows = {
+            job: (jobs[job].earliest, [time + 2 * late for time in jobs[job].earliest])
+            for job in sorted(group)
+        }
+        self._solve(windows, 2 * _TURN_S, fewest_changes=True)
+        self.best.offer()
+
+    def _solve(
+        self, spans: dict[int, tuple[list[int], list[int]]], seconds: float, fewest_changes: bool
+    ) -> bool:
+        """Put the best found for these jobs on the board. True if nothing is better for them."""
+        from railgui.solvers.dispatch.engine.claims import Window
+        from railgui.solvers.dispatch.engine.model import Model
+        from railgui.solvers.dispatch.engine.solving import Solve
+
+        problem, best, windows = self.problem, self.best, {}
+        for job, (first, last) in spans.items():
+            last = [min(time, problem.horizon) for time in last]
+            windows[job] = Window(first, last, last)
+        model = Model(best, windows, lambda job: True)
+        cost = problem.combine(best.paths[job].cost for job in spans)
+        if fewest_changes:
+            model.minimise_changes(best.bound if problem.worst else cost)
+        else:
+            model.minimise_cost(cost)
         model.hint(best.paths)
-        seconds = min(_TURN_S, best.deadline - time.monotonic())
+        seconds = min(seconds, best.deadline - time.monotonic())
         solve = Solve(model, seconds, self._random.randrange(2**30))
         solve.wait()
-        self._size = min(max(2, self._size + (0.3 if solve.optimal else -0.7)), len(problem.jobs))
         best.board.update(solve.take() or {})
-        tidy(best.board, group, best.deadline)
-        return best.offer()
+        tidy(best.board, spans, best.deadline)
+        return solve.optimal

@@ -55,14 +55,14 @@ def _obstacle(resource: Resource, use: Use, other: Hold) -> _Obstacle | None:
     enter, leave = other.enter - use.offset, other.leave - use.offset
     first_start, first_end, last_start, last_end = FAR, FAR, -FAR, -FAR
     if behind is not None:
-        entry, at_exit, clear, share = behind
+        entry, at_exit, clear, share, distinct = behind
         if share:
-            entry = at_exit = _as_headway(share, leave - enter, entry)
+            entry = at_exit = _as_headway(share, leave - enter, distinct)
         first_start, first_end = max(enter + entry, leave + clear), leave + at_exit
     if ahead is not None:
-        entry, at_exit, clear, share = ahead
+        entry, at_exit, clear, share, distinct = ahead
         if share:
-            entry = at_exit = _as_headway(share, leave - enter, entry)
+            entry = at_exit = _as_headway(share, leave - enter, distinct)
         last_start, last_end = enter - entry, min(leave - at_exit, enter - clear)
     return first_start, first_end, last_start, last_end
 

@@ -10,14 +10,17 @@ from collections.abc import Mapping, Sequence
 
 from railgui.solvers.dispatch.engine.claims import Window
 from railgui.solvers.dispatch.engine.incumbent import Incumbent
-from railgui.solvers.dispatch.engine.model import Model, Solve
+from railgui.solvers.dispatch.engine.model import Model
 from railgui.solvers.dispatch.engine.problem import Path
 from railgui.solvers.dispatch.engine.repair import by_departure, reinsert, tidy
+from railgui.solvers.dispatch.engine.solving import Solve
 
 _MARGIN_S = 600
 _FIRST_TURN_S = 1.0
 # Most turns end this soon, and the next should not have to wait for other work.
 _PATIENCE_S = 0.1
+_FAR_BETTER = 1.5
+_EVENTS_A_SECOND = 2000
 
 
 class Proof:
@@ -32,10 +35,13 @@ class Proof:
         self._turn_s = _FIRST_TURN_S
         self._outside = 0
         self._latest: Mapping[int, Path] | None = None
+        self._relaxed: Mapping[int, Path] | None = None
 
     def advance(self) -> bool:
         """Take in what the solver has found. True if its turn ended, and a larger model is due."""
         best = self.best
+        if self._solve is None and best.score is not None and self._too_large():
+            return False
         patient = self._solve is None or best.score is None
         solve = self._solve = self._solve or self._start()
         ended = solve.wait(_PATIENCE_S if patient else 0)
@@ -46,6 +52,8 @@ class Proof:
         if self._latest and (ended or (fresh and self._promises(fresh))) and not best.proved:
             self._try(self._latest, learn=ended)
         if ended:
+            if self._latest and self._promises(self._latest):
+                self._relaxed = self._latest
             self._solve = self._latest = None
             self._turn_s *= 1 if solve.optimal else 2
         return ended
@@ -54,27 +62,46 @@ class Proof:
         if self._solve:
             self._solve.stop()
 
+    def _too_large(self) -> bool:
+        """Whether the time that is left is better spent on improving the answer."""
+        events = sum(map(len, self.seen.values()))
+        return events > _EVENTS_A_SECOND * (self.best.deadline - time.monotonic())
+
+    def _cost(self, paths: Mapping[int, Path]) -> int:
+        floors = enumerate(self.problem.floors)
+        return self.problem.combine(paths[j].cost if j in paths else floor for j, floor in floors)
+
     def _promises(self, paths: Mapping[int, Path]) -> bool:
-        cost = self.problem.combine([self._outside, *(path.cost for path in paths.values())])
-        return self.best.score is None or cost < self.best.score.cost
+        return self.best.score is None or self._cost(paths) < self.best.score.cost
 
     def _start(self) -> Solve:
         problem, best = self.problem, self.best
         self._outside = problem.combine(
             floor for job, floor in enumerate(problem.floors) if job not in self.seen
         )
-        windows = {job: self._window(job) for job in self.seen}
-        model, most = Model(best.board, windows, lambda job: problem.jobs[job].fixed), None
-        if best.score is not None:
-            most = best.score.cost - (0 if problem.worst else self._outside)
-            model.hint(best.paths)
-        model.minimise_cost(most)
+        guide = self._guide()
+        windows = {job: self._window(job, guide) for job in self.seen}
+        model = Model(best, windows, lambda job: problem.jobs[job].fixed)
+        outside = 0 if problem.worst else self._outside
+        model.minimise_cost(None if best.score is None else best.score.cost - outside)
+        if guide is best.paths:
+            # A poor hint holds the solver near it for longer than no hint costs.
+            model.hint(guide)
         return Solve(model, min(self._turn_s, best.deadline - time.monotonic()))
 
-    def _window(self, job: int) -> Window:
+    def _guide(self) -> Mapping[int, Path]:
+        """Where to look first: near the best answer, unless the relaxed one was far better."""
+        best = self.best
+        if best.score is not None and (
+            self._relaxed is None or best.score.cost <= _FAR_BETTER * self._cost(self._relaxed)
+        ):
+            return best.paths
+        return {**self.problem.standing, **(self._relaxed or {})}
+
+    def _window(self, job: int, guide: Mapping[int, Path]) -> Window:
         problem, seen = self.problem, self.seen[job]
-        if self.best.score is not None:
-            seen = list(map(max, seen, self.best.paths[job].times))
+        if job in guide:
+            seen = list(map(max, seen, guide[job].times))
         watched = [time + _MARGIN_S * problem.tick for time in seen]
         return Window(problem.jobs[job].earliest, watched, [problem.horizon] * len(seen))
 

@@ -10,6 +10,7 @@ from railgui.solvers.dispatch.engine.problem import Path, Problem
 from railgui.solvers.dispatch.engine.resources import FAR, Precedence
 
 _MOST_EVICTIONS = 4
+_PASSES_FOR_WORST = 4
 
 
 def under_way(problem: Problem, job: int) -> Path:
@@ -90,11 +91,18 @@ def _force(board: Board, job: int, waiting: set[int]) -> Path | None:
 def tidy(board: Board, jobs: Iterable[int], deadline: float) -> None:
     """Let each changed job take its best path again, so that none waits without a cause."""
     problem = board.problem
-    for job in by_departure(problem, jobs):
-        old = board.paths[job]
-        if time.monotonic() > deadline:
-            return
-        if old.changed:
-            new = place(board, job, late=lateness(board, job))
-            if new and new != old and problem.score([new]) <= problem.score([old]):
-                board.put(job, new)
+    order = by_departure(problem, jobs)
+    # Where only the worst delay has a price, trains wait for others that wait for nothing.
+    for _ in range(_PASSES_FOR_WORST if problem.worst else 1):
+        gains = [_ease(board, job) for job in order if time.monotonic() <= deadline]
+        if not any(gains):
+            break
+
+
+def _ease(board: Board, job: int) -> bool:
+    old, score = board.paths[job], board.problem.score
+    new = place(board, job, late=lateness(board, job)) if old.changed else None
+    if new is None or new == old or score([new]) > score([old]):
+        return False
+    board.put(job, new)
+    return score([new]) < score([old])

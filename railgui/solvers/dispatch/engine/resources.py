@@ -27,13 +27,14 @@ class Spacing(NamedTuple):
 
     They are between the entries, between the exits, and from the leader's exit to the follower's
     entry. Each train also stays `share` (a numerator and a denominator) of its own time on the
-    resource away from the other.
+    resource away from the other. With `distinct`, they may not both enter and leave together.
     """
 
     entry: int = -FAR
     exit: int = -FAR
     clear: int = -FAR
     share: tuple[int, int] | None = None
+    distinct: bool = False
 
     def kept(self, enter: int, leave: int, next_enter: int, next_leave: int) -> bool:
         at_entry, at_exit = next_enter - enter, next_leave - leave
@@ -41,6 +42,8 @@ class Spacing(NamedTuple):
             return False
         if self.share is None:
             return True
+        if self.distinct and not (at_entry or at_exit):
+            return False
         part, whole = self.share
         return at_entry * whole >= part * (leave - enter) and (
             at_exit * whole >= part * (next_leave - next_enter)
@@ -84,9 +87,9 @@ class MovingBlock(Resource):
     def spacing(self, leader: Use, follower: Use) -> Spacing | None:
         if leader.side != follower.side:
             return Spacing(clear=leader.release)
-        # Of two that enter together the checker decides which leads, so they may not.
-        entry = int(leader.distance != follower.distance)
-        return Spacing(entry, 0, share=(follower.distance, self.length))
+        # Of two with the very same times, either could be taken for the follower.
+        distinct = leader.distance != follower.distance
+        return Spacing(0, 0, share=(follower.distance, self.length), distinct=distinct)
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,18 @@
 
 import time
 from collections.abc import Generator, Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
-from railgui.solvers.dispatch.engine.incumbent import Incumbent
+from railgui.solvers.dispatch.engine.incumbent import Incumbent, OutOfTimeError
 from railgui.solvers.dispatch.engine.neighbourhoods import Neighbourhoods
 from railgui.solvers.dispatch.engine.problem import Path, Problem, Score
-from railgui.solvers.dispatch.engine.repair import by_departure, reinsert, tidy
+from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
 
 # However short the time limit, the quick answer gets this long.
 _GRACE_S = 10.0
 _QUICK_S = 0.15
 _QUICK_FAILURES = 8
-_POLISH_S = 0.5
 
 
 class Progress(NamedTuple):
@@ -42,7 +42,7 @@ class Search:
         self._local = Neighbourhoods(self.best)
         self._broken = [job for job in range(len(problem.jobs)) if job not in problem.standing]
         self._first_come: int | None = None
-        self._reached: frozenset[int] = frozenset()
+        self._reached: list[int] = []
 
     def __iter__(self) -> Generator[Progress, None, None]:
         reported = None
@@ -77,8 +77,12 @@ class Search:
         self._first_come_first_served()
         yield
         yield from self._reorder_while_it_pays()
-        if self._open() or (best.proved and self._spare_changes()):
-            yield from self._prove_and_improve()
+        with suppress(OutOfTimeError):
+            if self._open():
+                yield from self._prove_and_improve()
+            if best.proved:
+                self._change_fewer()
+                yield
 
     def _place(self, jobs: list[int], deadline: float) -> int | None:
         """Offer the answer that comes of placing these jobs as they set out, and give its cost."""
@@ -116,48 +120,23 @@ class Search:
             while self._open():
                 ended = proof.advance()
                 yield
-                if best.score is not None and self._open() and not ended:
+                if ended or not self._open():
+                    continue
+                if best.score is None:
+                    self._local.start_over(self._broken)
+                else:
                     move, began = min(spent, key=spent.__getitem__), time.monotonic()
                     # Time goes to the kind of move that has been finding better answers.
                     weight = 0.3 if move() else 1.0
                     spent[move] += weight * (time.monotonic() - began)
-                    yield
+                yield
         finally:
             proof.close()
-        self._reached = frozenset(proof.seen)
-        if best.proved and self._spare_changes():
-            self._change_fewer()
-            yield
-
-    def _spare_changes(self) -> bool:
-        """Whether an answer of the same cost might change fewer trains."""
-        jobs = self.problem.jobs
-        changed = [job for job, path in self.best.paths.items() if path.changed and jobs[job].times]
-        return len(changed) > 1
+        self._reached = [*proof.seen]
 
     def _change_fewer(self) -> None:
-        from railgui.solvers.dispatch.engine.claims import Window
-        from railgui.solvers.dispatch.engine.model import Model, Solve
-
-        problem, best = self.problem, self.best
-        group = {job for job, path in best.paths.items() if path.changed}
-        group |= {job for job in (*self._reached, *self._broken) if not problem.jobs[job].fixed}
-        late = max(
-            time - first
-            for job in group
-            for time, first in zip(best.paths[job].times, problem.jobs[job].earliest, strict=True)
-        )
-        windows = {}
-        for job in group:
-            first = problem.jobs[job].earliest
-            last = [min(time + 2 * late, problem.horizon) for time in first]
-            windows[job] = Window(first, last, last)
-        model = Model(best.board, windows, lambda job: True)
-        spent = problem.combine(best.paths[job].cost for job in group)
-        model.minimise_changes(best.bound if problem.worst else spent)
-        model.hint(best.paths)
-        solve = Solve(model, min(_POLISH_S, best.deadline - time.monotonic()))
-        solve.wait()
-        best.board.update(solve.take() or {})
-        tidy(best.board, best.moved(), best.deadline)
-        best.offer()
+        """One changed train is the least there can be; more may be more than the cost needs."""
+        jobs, paths = self.problem.jobs, self.best.paths
+        changed = [job for job, path in paths.items() if path.changed and jobs[job].times]
+        if len(changed) > 1:
+            self._local.change_fewer({*changed, *self._broken, *self._reached})

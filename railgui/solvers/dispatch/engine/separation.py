@@ -64,6 +64,9 @@ class Separation:
     def _follow(self, spacing: Spacing, a: Claim, b: Claim, when: list[cp_model.LiteralT]) -> None:
         for earlier, later, gap in _gaps(spacing, a, b):
             self.model.add(later.value >= earlier.value + gap).only_enforce_if(when)
+        if spacing.distinct:
+            both = b.enter.value + b.leave.value > a.enter.value + a.leave.value
+            self.model.add(both).only_enforce_if(when)
         if spacing.share:
             part, whole = (number // gcd(*spacing.share) for number in spacing.share)
             for earlier, later, own in ((a.enter, b.enter, a), (a.leave, b.leave, b)):
