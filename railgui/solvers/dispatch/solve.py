@@ -1,8 +1,9 @@
 """Resolve a project: translate it, search, and let the checker see every answer first."""
 
+import gc
 import time
 from collections.abc import Generator, Iterator, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 
 from railgui.i18n import tr
@@ -33,7 +34,15 @@ _BLAME_S = 3.0
 
 def resolve(traffic: Traffic, request: Request) -> Iterator[Resolution]:
     """Each better answer as it is found. The last one is `final`, and may repeat the one before."""
-    yield from _Resolver(traffic, request).answers()
+    with closing(_Resolver(traffic, request).answers()) as answers:
+        # The problem holds no cycles, yet searching it for some would double the first wait.
+        with ExitStack() as afterwards:
+            if gc.isenabled():
+                gc.disable()
+                afterwards.callback(gc.enable)
+            first = next(answers)
+        yield first
+        yield from answers
 
 
 class _Resolver:
@@ -46,7 +55,7 @@ class _Resolver:
         self.best: Resolution | None = None
         self.score: Score | None = None
 
-    def answers(self) -> Iterator[Resolution]:
+    def answers(self) -> Generator[Resolution, None, None]:
         while not self.disturbance.deadlocks:
             if (yield from self._search(Translation(self.disturbance, self.slack))):
                 return
