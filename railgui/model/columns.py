@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -14,20 +14,37 @@ class Columns:
     """Base of a dataclass whose fields are arrays of one length."""
 
     def __len__(self) -> int:
-        return len(next(iter(vars(self).values())))
+        state = vars(self)
+        return len(state["_rows"] if "_rows" in state else next(iter(state.values())))
 
     def take(self, rows: Ints | Flags | slice) -> Self:
-        if not isinstance(rows, slice) and rows.dtype == np.bool_:
+        """A column is gathered when it is first read, since most readers need only a few."""
+        if isinstance(rows, slice):
+            rows = np.arange(*rows.indices(len(self)))
+        elif rows.dtype == np.bool_:
             rows = np.flatnonzero(rows)
-        return type(self)(*[column[rows] for column in vars(self).values()])
+        taken, state = object.__new__(type(self)), vars(self)
+        if "_rows" in state:
+            rows = state["_rows"][rows]
+        vars(taken).update(_source=state.get("_source", self), _rows=rows)
+        return taken
 
     @classmethod
     def joined(cls, tables: Sequence[Self]) -> Self:
         filled = [table for table in tables if len(table)] or tables[:1]
         if len(filled) == 1:
             return filled[0]
-        columns = zip(*(vars(table).values() for table in filled), strict=True)
+        columns = ([getattr(table, name) for table in filled] for name in cls.__dataclass_fields__)
         return cls(*map(np.concatenate, columns))
+
+    if not TYPE_CHECKING:  # or a misspelt column would pass the type checker
+
+        def __getattr__(self, name: str) -> np.ndarray:
+            state = vars(self)
+            if name not in self.__dataclass_fields__ or "_source" not in state:
+                raise AttributeError(name)
+            state[name] = getattr(state["_source"], name)[state["_rows"]]
+            return state[name]
 
 
 def spread(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:

@@ -4,7 +4,8 @@ import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from operator import attrgetter
+from itertools import compress
+from operator import attrgetter, is_not
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -128,6 +129,8 @@ def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[in
     """The ids of the trains that were added, removed or replaced."""
     if old is new:
         return set()
+    if len(old) == len(new) and list(old) == list(new):  # as in each step of a drag
+        return set(compress(new, map(is_not, new.values(), old.values())))
     find = old.get
     return {key for key, train in new.items() if find(key) is not train} | (old.keys() - new.keys())
 

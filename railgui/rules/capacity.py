@@ -59,7 +59,8 @@ def capacity_findings(traffic: Traffic, stays: Visits) -> Findings:
     if not limited.any():
         return NOTHING
     closed = outages(traffic)
-    moments = _crowded_moments(limits, stays, limited, closed)
+    stays = stays.take(limited & _in_company(stays, list(closed)))
+    moments = _crowded_moments(limits, stays, closed)
     if not moments:
         return NOTHING
     crowds = _Crowds(limits, stays, closed)
@@ -71,8 +72,17 @@ def capacity_findings(traffic: Traffic, stays: Visits) -> Findings:
     return findings(group=np.fromiter(groups, object, len(groups)), **columns)
 
 
+def _in_company(stays: Visits, shut: list[int]) -> Flags:
+    """A train that is alone in a station has room, unless tracks are closed there."""
+    arrivals, departures = key(stays.station, stays.arrival), key(stays.station, stays.departure)
+    found = np.isin(stays.station, shut)
+    found[1:] |= arrivals[1:] <= np.maximum.accumulate(departures)[:-1]
+    found[:-1] |= arrivals[1:] <= departures[:-1]
+    return found
+
+
 def _crowded_moments(
-    limits: Limits, stays: Visits, limited: Flags, closed: dict[int, list[Outage]]
+    limits: Limits, stays: Visits, closed: dict[int, list[Outage]]
 ) -> list[tuple[int, int]]:
     """Where and when to look closely: weekdays and closures are taken at their worst here."""
     tracks = limits.station_tracks[stays.station]
@@ -81,8 +91,8 @@ def _crowded_moments(
             tracks -= (
                 (stays.station == station) & (stays.arrival >= first) & (stays.arrival <= last)
             )
-    crowded = limited & (_present(stays.station, stays.arrival, stays.departure) > tracks)
-    rows = np.flatnonzero(limited & one_direction(limits, stays))
+    crowded = _present(stays.station, stays.arrival, stays.departure) > tracks
+    rows = np.flatnonzero(one_direction(limits, stays))
     side = stays.came_by[rows] * len(limits.station_tracks) + stays.station[rows]
     room = np.maximum(1, limits.station_tracks[stays.station[rows]] - 1)
     crowded[rows] |= _present(side, stays.arrival[rows], stays.departure[rows]) > room

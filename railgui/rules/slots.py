@@ -183,7 +183,9 @@ def _narrowed(
     enter = max(slot.enter_from, enter_from), min(slot.enter_to, enter_to)
     leave = max(slot.leave_from, leave_from), min(slot.leave_to, leave_to)
     fits = max(enter[0], leave[0] - slot.most) <= min(enter[1], leave[1] - slot.least)
-    return [Slot(*enter, *leave, *slot[4:])] if fits and leave[0] <= leave[1] else []
+    if not fits or leave[0] > leave[1]:
+        return []
+    return [Slot(enter[0], enter[1], leave[0], leave[1], *slot[4:])]
 
 
 def _outside(slots: list[Slot], span: Span, renumber: int = 0) -> list[Slot]:

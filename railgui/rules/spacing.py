@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from railgui.model.columns import spread
 from railgui.model.timeline import Visits
 from railgui.model.values import Flags, Floats, Ints
 from railgui.rules.findings import NOTHING, Cause, Findings, findings
 from railgui.rules.limits import Limits
-from railgui.rules.regions import key, near_pairs
+from railgui.rules.regions import key
 
 
 def clashing_pairs(limits: Limits, runs: Visits, lane: Ints) -> tuple[Ints, Ints, Ints]:
@@ -16,13 +17,31 @@ def clashing_pairs(limits: Limits, runs: Visits, lane: Ints) -> tuple[Ints, Ints
     """
     order = lane.argsort(kind="stable")
     entries = key(lane, runs.departure)[order]
-    gone = key(lane, runs.next_arrival + limits.reach[runs.section])[order]
-    i, j = near_pairs(entries, gone)
-    a, b = order[i], order[j]
+    exits, section = key(lane, runs.next_arrival)[order], runs.section[order]
+    suspects = _suspects(limits, section, lane[order], runs.forward[order], entries, exits)
+    gone = exits[suspects] + limits.reach[section[suspects]]
+    i, j = spread(suspects + 1, entries.searchsorted(gone, "right"))
+    a, b = order[suspects[i]], order[j]
     missing = _missing(limits, runs, a, b)
     close = np.flatnonzero(missing > 0)
     close = close[can_meet(runs, a[close], b[close])]
     return a[close], b[close], missing[close]
+
+
+def _suspects(
+    limits: Limits, section: Ints, lane: Ints, forward: Flags, entries: Ints, exits: Ints
+) -> Ints:
+    """The runs that may clash with a later one.
+
+    On a track that is used one way under a plain headway, a run is clear of all that follow once
+    it is clear of the next entry and of the earliest exit among them.
+    """
+    headway = limits.headway[section[:-1]]
+    first_out = np.minimum.accumulate(exits[::-1])[::-1]
+    close = (entries[1:] < entries[:-1] + headway) | (first_out[1:] < exits[:-1] + headway)
+    unusual = limits.absolute | limits.by_distance
+    unusual[section[1:][(forward[1:] != forward[:-1]) & (lane[1:] == lane[:-1])]] = True
+    return np.flatnonzero(close | unusual[section[:-1]])
 
 
 def can_meet(rows: Visits, a: Ints, b: Ints) -> Flags:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,7 +26,9 @@ class Traffic:
     def __init__(self, project: Project, at_least: int = 0) -> None:
         self.limits = Limits(project)
         self._at_least = at_least
-        self.until = max(horizon(project), at_least)
+        # With the last to end first, the horizon after an edit takes no look at the others.
+        self._by_end = sorted(project.trains.values(), key=lambda train: -train.expected.span[1])
+        self.until = self._horizon(project, set())
         self._base = unroll(project, project.trains.values(), self.until)
         self._base_trains = project.trains
         self._runs = _Index(*self.run_extent(self._base))
@@ -37,7 +40,7 @@ class Traffic:
         self.closures = periods(project, project.closures, self.until)
         self.slow_orders = periods(project, project.slow_orders, self.until)
         self._edited = np.fromiter(edited, np.int64)
-        self._fresh = self.visits_of(edited)
+        self._edited_ids, self._fresh = edited, self._unrolled(edited)
 
     def updated(self, project: Project) -> "Traffic":
         if project is self.project:
@@ -46,12 +49,19 @@ class Traffic:
         if (
             len(edited) > _MOST_EDITED
             or not same_setting(self.project, project)
-            or max(horizon(project), self._at_least) != self.until
+            or self._horizon(project, edited) != self.until
         ):
             return Traffic(project, self._at_least)
         traffic = copy(self)
         traffic._adopt(project, edited)
         return traffic
+
+    def _horizon(self, project: Project, edited: set[int]) -> int:
+        ids = edited | {train.id for train in self._by_end[: len(edited) + 1]}
+        trains = {key: project.trains[key] for key in ids if key in project.trains}
+        return max(
+            horizon(project.with_scenario(replace(project.scenario, trains=trains))), self._at_least
+        )
 
     def reaching(self, time: int) -> "Traffic":
         """This index, or a longer one if the timetable's repeats are needed up to `time`."""
@@ -60,6 +70,9 @@ class Traffic:
         return Traffic(self.project, time)
 
     def visits_of(self, ids: Iterable[int]) -> Visits:
+        return self._fresh if ids == self._edited_ids else self._unrolled(ids)
+
+    def _unrolled(self, ids: Iterable[int]) -> Visits:
         trains = self.project.trains
         return unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
 
@@ -83,7 +96,7 @@ class Traffic:
         found = index.rows if regions is None else index.near(regions)
         if not len(self._edited):
             return self._base.take(found)
-        found = found[~np.isin(self._base.train[found], self._edited)]
+        found = found[(self._base.train[found] != self._edited[:, None]).all(axis=0)]
         place, start, end = extent(self._fresh)
         wanted = place != NOWHERE if regions is None else regions.touch(place, start, end)
         return Visits.joined([self._base.take(found), self._fresh.take(wanted)])
