@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,7 +17,7 @@ from railgui.formats.text import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.calls import Calls, TimeOrderError
 from railgui.model.category import Category, Dash, Stock
-from railgui.model.clock import parse_days, parse_time
+from railgui.model.clock import HOUR, parse_days, parse_time
 from railgui.model.closure import Closure, Restriction, SlowOrder
 from railgui.model.network import Block, Line, Network, Section, Station, Track, require_unique
 from railgui.model.project import Project, Scenario
@@ -28,7 +27,8 @@ from railgui.model.validation import validate, within
 
 R = TypeVar("R", bound=Restriction)
 
-_time = lru_cache(maxsize=1 << 18)(parse_time)
+_HOURS = {text: HOUR * hour for hour, text in enumerate(schema.HOURS[:-1])}
+_SECONDS = {text: second for second, text in enumerate(schema.PAST_THE_HOUR)}
 
 
 def read_project(path: Path) -> Project:
@@ -80,6 +80,13 @@ def _check_version(envelope: schema.Envelope) -> None:
                 known=schema.VERSION,
             )
         )
+
+
+def _time(text: str) -> int:
+    try:
+        return _HOURS[text[:-6]] + _SECONDS[text[-6:]]
+    except KeyError:
+        return parse_time(text)
 
 
 def _any_time(text: str | None) -> int | None:

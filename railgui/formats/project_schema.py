@@ -14,9 +14,14 @@ from railgui.formats.parts import layouts as layouts_part
 from railgui.formats.parts import physics as physics_part
 from railgui.formats.parts import station_work as work_part
 from railgui.formats.parts.base import Record, Spread
+from railgui.model.clock import HOUR, LATEST
 
 FORMAT = "railgui"
 VERSION = 1
+
+# The two halves of a time as it is written. Looking them up is far quicker than formatting.
+HOURS = [f"{hour:02}" for hour in range(LATEST // HOUR + 1)]
+PAST_THE_HOUR = [f":{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
 
 
 class Envelope(Struct):

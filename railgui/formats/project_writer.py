@@ -1,18 +1,18 @@
 """Writing a project file: JSON with one station, section or call to a line."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
 import msgspec
 
+from railgui.collector import collector_paused
 from railgui.formats import project_schema as schema
 from railgui.formats.atomic import write_atomically
 from railgui.formats.parts import freight, layouts, physics, station_work
 from railgui.formats.parts.base import Record, Spread, copied
 from railgui.model.category import Category
-from railgui.model.clock import format_days, format_time
+from railgui.model.clock import HOUR, format_days
 from railgui.model.closure import Restriction
 from railgui.model.project import Project, Scenario
 from railgui.model.request import Request
@@ -27,6 +27,7 @@ def write_project(project: Project, path: Path) -> None:
     write_atomically(path, encode_project(project))
 
 
+@collector_paused()
 def encode_project(project: Project) -> bytes:
     return _layout(_Writer(project).file(), b"") + b"\n"
 
@@ -52,9 +53,9 @@ def _long_fields(record: Spread) -> Iterator[tuple[str, object]]:
             yield name, value
 
 
-@lru_cache(maxsize=1 << 18)
 def _time(seconds: int) -> str:
-    return format_time(int(seconds), full=True)
+    hour, rest = divmod(int(seconds), HOUR)
+    return schema.HOURS[hour] + schema.PAST_THE_HOUR[rest]
 
 
 def _any_time(seconds: int | None) -> str | None:
