@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from railgui.model.project import Project, changed_trains, same_setting
+from railgui.model.train import Train
 from railgui.rules.checker import check
 
 Edit = Callable[[Project], Project]
@@ -46,6 +47,7 @@ class Document(QObject):
         self.check = check(project)
         self.path: Path | None = None
         self._clock: int | None = None
+        self._dragged: dict[int, Train] = {}
 
     @property
     def project(self) -> Project:
@@ -54,6 +56,12 @@ class Document(QObject):
     @property
     def modified(self) -> bool:
         return not self.undo_stack.isClean()
+
+    @property
+    def dragged(self) -> frozenset[int]:
+        """The trains of the last drag, while they are still where it put them."""
+        trains = self.project.trains
+        return frozenset(key for key, train in self._dragged.items() if trains.get(key) is train)
 
     def open(self, project: Project, path: Path | None = None, modified: bool = False) -> None:
         """`path` is where Save writes. An imported file has none."""
@@ -85,6 +93,8 @@ class Document(QObject):
 
     def preview(self, project: Project) -> None:
         if project is not self.project:
+            moved = changed_trains(self.committed.trains, project.trains) & project.trains.keys()
+            self._dragged = {key: project.trains[key] for key in moved}
             self._show(project, preview=True)
 
     def commit_preview(self, text: str) -> None:

@@ -57,9 +57,6 @@ class Pool(QObject):
         return bool(self._busy)
 
     def submit(self, job: Job) -> None:
-        for dead in [worker for worker in self._idle if not worker.process.is_alive()]:
-            self._idle.remove(dead)
-            dead.kill()
         warming = [worker for worker, other in self._busy.items() if other.solver is warm_up]
         if self._idle:
             worker = self._idle.pop()
@@ -93,6 +90,10 @@ class Pool(QObject):
             self._idle.append(worker)
             if worker.lost or len(self._idle) > _MOST_IDLE:
                 self._idle.pop().kill()
+            if worker.lost and worker.served:  # it may have died before this job came
+                self.submit(job)
+                return
+            worker.served = True
         job.deliver(job, answer)
 
 
@@ -105,7 +106,7 @@ class _Worker:
         self.process = context.Process(target=serve, args=(theirs,), daemon=True)
         self.process.start()
         theirs.close()
-        self.lost = False
+        self.lost = self.served = False
         self.jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._talk, args=(answered,), daemon=True)
         self._thread.start()

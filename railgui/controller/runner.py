@@ -66,15 +66,18 @@ class Runner(QObject, Generic[Q, R]):
         """The project that the result was found for."""
         return self._answered.project if self._answered else None
 
-    def ask(self, request: Q | None) -> None:
-        """Set the request, and run it if live. None clears everything."""
+    def ask(self, request: Q | None, at_once: bool = True) -> None:
+        """Set the request, and run it if live: at once, or after a pause. None clears all."""
         self.request = request
         if request is None:
             self._pause.stop()
             self.result = self.failure = self._answered = None
             self._overtake()
         elif self.live and (self.stale or self._answered is None):
-            self.run()
+            if at_once:
+                self.run()
+            elif not self.running:
+                self._pause.start()
         self.changed.emit()
 
     def set_live(self, live: bool) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
-from railgui.model.train import Train
+from railgui.model.train import Link, Train
 from railgui.rules.conflict import Conflict
 
 
@@ -12,13 +12,16 @@ from railgui.rules.conflict import Conflict
 class Sketch:
     """Proposed `trains` are dashed. A `refused` one is drawn with the `blockers` lit up.
 
-    `meets` are stations and times to be ringed.
+    `meets` are stations and times to be ringed. `candidates` are faint, and `lit` trains glow.
     """
 
     trains: tuple[Train, ...] = ()
     refused: Train | None = None
     blockers: tuple[Conflict, ...] = ()
     meets: tuple[tuple[int, int], ...] = ()
+    candidates: tuple[Train, ...] = ()
+    lit: tuple[Train, ...] = ()
+    links: tuple[Link, ...] = ()
     stale: bool = False
 
     def dimmed(self, stale: bool) -> "Sketch":
@@ -27,6 +30,7 @@ class Sketch:
 
 class Sketches(QObject):
     changed = Signal()
+    picked = Signal(int)  # the id of a proposed train or a candidate that was clicked
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

@@ -21,6 +21,7 @@ class Workbench(QObject):
     line_asked = Signal(str)
     page_asked = Signal(str)
     panel_asked = Signal(str)
+    project_offered = Signal(Project)  # a new one, to be opened once the present one is safe
 
     def __init__(self, project: Project, pool: Pool, parent: QObject | None = None) -> None:
         super().__init__(parent)

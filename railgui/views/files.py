@@ -36,6 +36,7 @@ class Files(QObject):
         self.storage = Storage(workbench.document)
         self.autosave = Autosave(workbench.document, workbench.pool, recovery)
         self.autosave.failed.connect(workbench.refused)
+        workbench.project_offered.connect(self._take_offered)
         self.storage.changed_on_disk.connect(self._offer_reload)
 
     def new(self) -> None:
@@ -142,6 +143,10 @@ class Files(QObject):
                 self.autosave.take_over(leftover)
                 return True
         return False
+
+    def _take_offered(self, project: Project) -> None:
+        if self.may_close():
+            self._document.open(project, modified=True)
 
     def _load(self, path: Path, options: ReadOptions) -> None:
         def take(project: Project) -> None:

@@ -129,6 +129,7 @@ class Follower(QObject):
     def __init__(self, widget: QWidget, document: Document, refresh: Callable[[], None]) -> None:
         super().__init__(widget)
         self._widget, self._refresh, self._behind = widget, refresh, True
+        self.previews = True  # whether it follows a drag, or only its end
         self._timer = QTimer(self, singleShot=True, interval=_PREVIEW_MS)
         self._timer.timeout.connect(self.update)
         document.changed.connect(self._on_change)
@@ -149,5 +150,5 @@ class Follower(QObject):
     def _on_change(self, change: Change) -> None:
         if not change.preview:
             self.update()
-        elif not self._timer.isActive():
+        elif self.previews and not self._timer.isActive():
             self._timer.start()

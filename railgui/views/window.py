@@ -12,6 +12,7 @@ from railgui.i18n import tr
 from railgui.views.menus import edit, file, help, scenario, solve, train, view
 from railgui.views.preferences import Preferences
 from railgui.views.shell import Shell
+from railgui.views.shield import shield_overrides
 from railgui.views.toolbar import Toolbar
 
 _MENUS = {
@@ -27,6 +28,7 @@ _MENUS = {
 
 class Window(Shell):
     def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
+        shield_overrides()
         super().__init__(workbench, preferences, recovery)
         menus: dict[object, QMenu] = {}
         for title, module in _MENUS.items():
@@ -56,9 +58,10 @@ class Window(Shell):
         self._on_change(Change(workbench.project, workbench.project, opened=True))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # also if asking or saving fails
         if not self.files.may_close():
-            event.ignore()
             return
+        event.accept()
         self.preferences.keep_layout("geometry", self.saveGeometry())
         self.preferences.keep_layout("docks", self.saveState())
         self.workbench.clock.follow(False)

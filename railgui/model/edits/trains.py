@@ -7,7 +7,7 @@ from dataclasses import replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.calls import Call, Calls, interpolated
-from railgui.model.clock import DAY
+from railgui.model.clock import DAY, days_before
 from railgui.model.edits.rebuild import recalled, with_sound_links
 from railgui.model.edits.times import unlocked
 from railgui.model.pace import pace_of_category
@@ -117,7 +117,7 @@ def add_return(project: Project, train_id: int, turnaround_s: int) -> Project:
     old, category = list(train.calls)[::-1], project.category(train.category)
     time = old[0].arrival + turnaround_s
     if old[0].arrival < DAY <= time and project.repeats and not train.one_off:
-        time -= DAY
+        time, train = time - DAY, replace(train, days=days_before(train.days, -1))
     calls = [Call(old[0].station, time, time)]
     for position, call in enumerate(old[1:], 1):
         last, section = old[position - 1], project.network.section(calls[-1].station, call.station)

@@ -97,12 +97,13 @@ def _draw_tracks(
     painter: QPainter, frame: Frame, axis: LineAxis, places: list[float], x: float, theme: Theme
 ) -> None:
     """One rail for each track of a section, dotted where the number is only assumed."""
+    known = [(x - 6, y, x + 6, y) for y in places if 0 <= y <= frame.height]
+    assumed: list[tuple[float, float, float, float]] = []
     for section, top, bottom in zip(axis.sections, places, places[1:], strict=False):
-        assumed, count = "tracks" in section.assumed, min(section.tracks, 4)
-        painter.setPen(pen(theme.faint, 1, [1, 2]) if assumed else pen(theme.text))
-        rails = [x + 4 * n - 2 * (count - 1) for n in range(count)]
+        count, lines = min(section.tracks, 4), assumed if "tracks" in section.assumed else known
         if bottom >= 0 and top <= frame.height:
-            ends = max(top, 0), min(bottom, frame.height)
-            draw_lines(painter, [(rail, ends[0], rail, ends[1]) for rail in rails])
-    painter.setPen(pen(theme.text))
-    draw_lines(painter, [(x - 6, y, x + 6, y) for y in places if 0 <= y <= frame.height])
+            rails = (x + 4 * n - 2 * (count - 1) for n in range(count))
+            lines += [(rail, max(top, 0), rail, min(bottom, frame.height)) for rail in rails]
+    for lines, line in ((assumed, pen(theme.faint, 1, [1, 2])), (known, pen(theme.text))):
+        painter.setPen(line)
+        draw_lines(painter, lines)

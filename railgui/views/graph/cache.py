@@ -5,12 +5,13 @@ if the zoom changed.
 """
 
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, QPointF, QRectF, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
+from railgui.views.graph.paint import saved
 from railgui.views.graph.scale import Frame
 from railgui.views.graph.strokes import Drawing
 from railgui.views.graph.trains import draw_timetable
@@ -20,7 +21,7 @@ _SLICE_S = 0.003
 _MARGIN = 0.3  # of the view, on each side
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Picture:
     drawing: Drawing
     theme: Theme
@@ -37,6 +38,31 @@ class Picture:
             and own.top <= max(top, frame.top)
             and own.bottom >= min(bottom, frame.bottom)
         )
+
+
+class Still:
+    """A layer that is kept as a picture once it has been the same for two frames."""
+
+    def __init__(self, opaque: bool = False) -> None:
+        self._opaque = opaque
+        self._key: object = None
+        self._image: QImage | None = None
+
+    def paint(
+        self, painter: QPainter, size: QSizeF, key: object, draw: Callable[[QPainter], None]
+    ) -> None:
+        ratio = painter.device().devicePixelRatioF()
+        if self._key != (key, size, ratio):
+            self._key, self._image = (key, size, ratio), None
+            with saved(painter, smooth=False):
+                draw(painter)
+            return
+        if self._image is None:
+            self._image = _blank(size, ratio, self._opaque)
+            self._image.fill(Qt.GlobalColor.transparent)
+            with QPainter(self._image) as own:
+                draw(own)
+        painter.drawImage(0, 0, self._image)
 
 
 class TimetableCache(QObject):
@@ -86,10 +112,9 @@ class TimetableCache(QObject):
         side, most = round(_MARGIN * frame.width), _MARGIN * frame.height
         above, below = (round(min(most, max(0, 20 + px))) for px in (-top, bottom - frame.height))
         frame = frame.grown(side, side, above, below)
-        size = round(frame.width * ratio), round(frame.height * ratio)
-        image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
-        image.setDevicePixelRatio(ratio)
-        self._next = Picture(drawing, theme, frame, image)
+        self._next = Picture(
+            drawing, theme, frame, _blank(QSizeF(frame.width, frame.height), ratio)
+        )
         self._work = _painting(self._next)
         self._timer.start()
 
@@ -101,6 +126,13 @@ class TimetableCache(QObject):
         self.picture = self._next or self.picture
         self.stop()
         self.rebuilt.emit()
+
+
+def _blank(size: QSizeF, ratio: float, opaque: bool = False) -> QImage:
+    kind = QImage.Format.Format_RGB32 if opaque else QImage.Format.Format_ARGB32_Premultiplied
+    image = QImage((size * ratio).toSize(), kind)
+    image.setDevicePixelRatio(ratio)
+    return image
 
 
 def _painting(picture: Picture) -> Generator[None, None, None]:

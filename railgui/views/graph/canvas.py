@@ -1,6 +1,8 @@
 """One line's graph as a picture of the workbench: what is drawn, and in which order."""
 
-from PySide6.QtCore import QPointF, QTimer
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, QRectF, QSizeF, QTimer
 from PySide6.QtGui import QColor, QPainter
 
 from railgui.controller.document import Change
@@ -8,8 +10,17 @@ from railgui.controller.selection import Spot
 from railgui.controller.workbench import Workbench
 from railgui.model.clock import HOUR, MINUTE
 from railgui.model.network import Line
-from railgui.views.graph.axes import draw_clock, draw_flag, draw_grid, draw_stations, stations_width
-from railgui.views.graph.cache import TimetableCache
+from railgui.model.project import changed_trains
+from railgui.views.graph.axes import (
+    CLOCK_HEIGHT,
+    draw_clock,
+    draw_flag,
+    draw_grid,
+    draw_stations,
+    stations_width,
+)
+from railgui.views.graph.cache import Still, TimetableCache
+from railgui.views.graph.candidates import Candidates
 from railgui.views.graph.marks import draw_marks
 from railgui.views.graph.overlay import Overlay
 from railgui.views.graph.picking import Handle, Pointer, handles_of
@@ -34,7 +45,10 @@ class Canvas(Plot):
         self._ringed: tuple[float, float] | None = None
         self._ring_timer = QTimer(self, singleShot=True, interval=_RING_MS)
         self._ring_timer.timeout.connect(self.redraw)
-        self._bound = 0
+        self._ranks: list[float] = []
+        self._bound, self._margin_width = 0, 0.0
+        self._clock_strip, self._margin, self._backdrop = Still(), Still(), Still(opaque=True)
+        self.candidates = Candidates()
         for signal in (
             self.cache.rebuilt,
             workbench.selection.changed,
@@ -63,6 +77,7 @@ class Canvas(Plot):
         axis = self.axis
         if (network, line, even) != (axis.network, axis.line, axis.even):
             self.axis, self._drawing = LineAxis(network, line, even), None
+            self._ranks = []
         self._fit_bounds()
         if even != axis.even:
             self.show_whole_line()
@@ -72,11 +87,11 @@ class Canvas(Plot):
         step = 1 if pointer.shift else self.preferences.snap_s
         return snapped(pointer.time if time is None else time, step)
 
-    def handles(self, strokes: Strokes | None = None) -> list[Handle]:
+    def handles(self) -> list[Handle]:
         selection = self.workbench.selection
         if len(selection.ids) != 1 or selection.current is None or selection.current.locked:
             return []
-        return handles_of(self.frame, self._selected() if strokes is None else strokes)
+        return handles_of(self.frame, self._selected())
 
     def reveal(self, spot: Spot) -> None:
         """Move the view no more than is needed to show the spot well."""
@@ -95,38 +110,46 @@ class Canvas(Plot):
         self.redraw()
 
     def paint_clock(self, painter: QPainter) -> None:
-        theme, workbench = self.preferences.theme, self.workbench
-        draw_clock(painter, self.frame, theme)
+        frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
+        size = QSizeF(frame.width, CLOCK_HEIGHT)
+        self._clock_strip.paint(
+            painter, size, (frame, theme), lambda own: draw_clock(own, frame, theme)
+        )
         for time, colour in (
             (workbench.project.now, theme.good),
             (workbench.cursor.time, theme.accent),
         ):
             if time is not None:
-                draw_flag(painter, self.frame, round(time), colour, theme)
+                draw_flag(painter, frame, round(time), colour, theme)
 
     def paint_stations(self, painter: QPainter) -> None:
-        draw_stations(painter, self.frame, self.axis, self.drawing.ranks, self.preferences.theme)
+        # Kept through edits, so that the names shown do not change under the user's hand.
+        self._ranks = ranks = self._ranks or self.drawing.ranks
+        frame, axis, theme = self.frame, self.axis, self.preferences.theme
+        self._margin.paint(
+            painter,
+            QSizeF(self._margin_width, frame.height),
+            (frame.top, frame.bottom, axis, ranks, theme),
+            lambda own: draw_stations(own, frame, axis, ranks, theme),
+        )
 
     def paint_layers(self, painter: QPainter) -> None:
         frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
         project, selection = workbench.project, workbench.selection
         overlay = Overlay(painter, frame, self.drawing, project, theme)
-        overlay.now()
-        draw_grid(painter, frame, self.axis, theme)
-        draw_restrictions(painter, frame, self.axis, project, theme)
-        self.cache.paint(painter, frame, self.drawing, theme)
-        if picture := self.cache.picture:
-            overlay.moved(picture.drawing.project)
+        self._paint_backdrop(overlay)
+        overlay.moved(self._moved() - set(selection.ids))
         for box in boxes(frame, self.axis, project) if selection.restrictions else ():
             if box.restriction in selection.restrictions:
                 overlay.outline(box.rect)
         if self.hovered is not None and self.hovered not in selection.ids:
             overlay.hovered(self.hovered)
         if selection.ids:
-            overlay.selected(strokes := self._selected())
+            dragging = project is not workbench.document.committed
+            overlay.selected(self._selected(), glow=not dragging)
             if len(ids := selection.ids) <= _MOST_LINKED:
                 overlay.links(k for k in project.links if k.first in ids or k.second in ids)
-            overlay.handles(self.handles(strokes))
+            overlay.handles([] if dragging else self.handles())
         for sketch in workbench.sketches.all():
             overlay.sketch(sketch)
         draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
@@ -138,6 +161,33 @@ class Canvas(Plot):
 
     def paint_pointer(self, overlay: Overlay) -> None:
         """The top layer, for what the mouse is doing."""
+
+    def _paint_backdrop(self, overlay: Overlay) -> None:
+        """All that stands still while a train is dragged."""
+        frame, theme, project = overlay.frame, overlay.theme, overlay.project
+        self.candidates.follow(self.drawing, project, self.workbench.sketches.all())
+
+        def draw(painter: QPainter) -> None:
+            own = replace(overlay, painter=painter)
+            painter.fillRect(QRectF(0, 0, frame.width + 1, frame.height + 1), QColor(theme.paper))
+            own.now()
+            draw_grid(painter, frame, self.axis, theme)
+            draw_restrictions(painter, frame, self.axis, project, theme)
+            self.candidates.paint(painter, frame, theme)
+            self.cache.paint(painter, frame, self.drawing, theme)
+            if self.cache.picture:
+                own.left_behind(self.cache.picture.drawing.project, self._moved())
+
+        trains = self.drawing, self.cache.picture, self._moved(), self.candidates.strokes
+        key = frame, theme, project.now, project.closures, project.slow_orders, trains
+        self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
+
+    def _moved(self) -> set[int]:
+        """The trains that are not where the cached picture has them."""
+        project, picture = self.workbench.project, self.cache.picture
+        if picture is None or picture.drawing.project.network != project.network:
+            return set()
+        return changed_trains(picture.drawing.project.trains, project.trains)
 
     def _selected(self) -> Strokes:
         return self.drawing.strokes_of(self.workbench.project, self.workbench.selection.trains)
@@ -159,6 +209,7 @@ class Canvas(Plot):
     def _fit_bounds(self) -> None:
         # They only grow, because an edit never moves the view.
         self._bound = max(self._bound, self.workbench.document.check.traffic.until)
-        self.set_margin(stations_width(self.axis))
+        self._margin_width = stations_width(self.axis)
+        self.set_margin(self._margin_width)
         self.set_bounds(self._bound, *self.axis.extent)
         self.redraw()

@@ -16,7 +16,7 @@ from railgui.views.theme import Theme
 
 RADIUS = 6.0
 _SPRITE = 18
-_MOST_MARKS = 1500
+_MOST_MARKS = 800
 
 
 def mark_points(frame: Frame, axis: LineAxis, found: Findings) -> tuple[Ints, Floats, Floats]:
@@ -59,9 +59,9 @@ def draw_diamond(painter: QPainter, centre: QPointF, theme: Theme, hollow: bool)
 
 
 def _thinned(x: Floats, y: Floats) -> Floats:
-    """One mark for each small cell: more would only hide one another."""
+    """In a crowd, one mark for each small cell: more would only hide one another."""
     points, cell = np.column_stack((x, y)), 4
-    while len(points) > (1 if cell == 4 else _MOST_MARKS):
+    while len(points) > _MOST_MARKS:
         column, row = (points // cell).astype(np.int64).T
         owner = np.full((row.max() + 1, column.max() + 1), -1, np.int32)
         owner[row, column] = np.arange(len(points))

@@ -1,15 +1,14 @@
 """The layers above the cached timetable. They hold few trains, and are drawn on every frame."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
 from railgui.controller.sketches import Sketch
-from railgui.model.category import styled_category
 from railgui.model.clock import DAY
-from railgui.model.project import Project, changed_trains
+from railgui.model.project import Project
 from railgui.model.train import Link, LinkKind, Train
 from railgui.views.graph.labels import Room, draw_numbers
 from railgui.views.graph.paint import category_pen, draw_lines, pen, saved
@@ -32,13 +31,15 @@ class Overlay:
     project: Project
     theme: Theme
 
-    def moved(self, pictured: Project) -> None:
-        """Trains that differ from the picture: faded where they were, and drawn where they are."""
-        ids = changed_trains(pictured.trains, self.project.trains)
-        if ids and pictured.network == self.project.network:
+    def left_behind(self, pictured: Project, ids: set[int]) -> None:
+        """Fade trains out of the cached picture, which shows them where they were."""
+        if ids:
             veil = faded(self.theme.paper, 0.72)
             was = self._strokes(pictured, _among(pictured, ids))
             self._draw(pictured, was, lambda category: pen(veil, category.width + 1.5))
+
+    def moved(self, ids: set[int]) -> None:
+        if ids:
             now = self._strokes(self.project, _among(self.project, ids))
             self._draw(self.project, now, lambda category: category_pen(self.theme, category))
 
@@ -46,42 +47,46 @@ class Overlay:
         strokes = self._strokes(self.project, _among(self.project, [train_id]))
         self._draw(self.project, strokes, lambda category: category_pen(self.theme, category, 1.3))
 
-    def selected(self, strokes: Strokes) -> None:
+    def selected(self, strokes: Strokes, glow: bool) -> None:
         strokes, theme = strokes.within(self.frame), self.theme
         if len(strokes.chains()) > _FEW:
             self._draw(self.project, strokes, lambda _: pen(theme.text, 2.5), crowd=8 * _FEW)
-        else:
+            return
+        if glow:
             self._draw(self.project, strokes, lambda _: pen(faded(theme.accent, 0.22), 9))
-            self._draw(self.project, strokes, lambda category: category_pen(theme, category, 1.3))
+        self._draw(self.project, strokes, lambda category: category_pen(theme, category, 1.3))
 
     def handles(self, handles: list[Handle]) -> None:
         """Estimated times have hollow handles."""
-        with saved(self.painter):
-            for handle in handles:
-                colours = (self.theme.paper, self.theme.text)
-                edge, fill = colours[::-1] if handle.estimated else colours
+        with saved(self.painter, smooth=False):
+            colours = (self.theme.paper, self.theme.text)
+            for estimated, (edge, fill) in enumerate((colours, colours[::-1])):
                 self.painter.setPen(pen(edge))
                 self.painter.setBrush(QColor(fill))
-                self.painter.drawRect(QRectF(handle.x - 3.5, handle.y - 3.5, 7, 7))
+                for handle in handles:
+                    if handle.estimated == estimated:
+                        self.painter.drawRect(round(handle.x) - 4, round(handle.y) - 4, 7, 7)
 
     def sketch(self, sketch: Sketch) -> None:
         theme = self.theme
         with saved(self.painter):
             self.painter.setOpacity(0.35 if sketch.stale else 1)
+            self._proposed(sketch.lit, lambda _: pen(faded(theme.conflict, 0.75), 3.5))
+            self.links(sketch.links, sketch.trains)
             if sketch.refused:
                 self._blockers(sketch)
                 self._proposed([sketch.refused], lambda _: pen(theme.conflict, 1.5, [2, 2]))
             self._proposed(sketch.trains, lambda c: pen(theme.ink(c.colour), 3, [2.6, 1.4]))
             self.painter.setPen(pen(theme.text, 1.5))
             for station, time in sketch.meets:
-                axis = self.drawing.axis
-                if axis.network.has_station(station) and (levels := axis.span_of(station, station)):
+                if levels := self.drawing.axis.span_of(station, station):
                     centre = QPointF(self.frame.x(float(time)), self.frame.y(levels[0]))
                     self.painter.drawEllipse(centre, 7, 7)
 
-    def links(self, links: Iterable[Link]) -> None:
+    def links(self, links: Iterable[Link], proposed: Sequence[Train] = ()) -> None:
         """A bracket from one train's arrival to the other's departure, dotted for a connection."""
-        trains, frame, axis = self.project.trains, self.frame, self.drawing.axis
+        trains = {**self.project.trains, **{train.id: train for train in proposed}}
+        frame, axis = self.frame, self.drawing.axis
         with saved(self.painter):
             for link in links:
                 first, second = trains.get(link.first), trains.get(link.second)
@@ -143,18 +148,14 @@ class Overlay:
             if item in closures:
                 self.painter.fillRect(rect, glow)
 
-    def _proposed(self, trains: Iterable[Train], pen_for: PenFor) -> None:
-        """A stale proposal may name what the project no longer has, or does not have yet."""
-        project = self.project
-        known = {category.name for category in project.categories}
-        trains = [replace(train, stock=None) for train in trains]
+    def _proposed(self, trains: Sequence[Train], pen_for: PenFor) -> None:
         if not trains:
             return
-        for name in {train.category for train in trains} - known:
-            added = styled_category(name, len(project.categories))
-            project = replace(project, categories=(*project.categories, added))
-        project = project.with_trains(trains)
-        strokes = self._strokes(project, trains)
+        project, strokes = self.drawing.sketched(self.project, trains)
+        strokes = strokes.within(self.frame)
+        if len(strokes.chains()) > 8 * _FEW:
+            self._draw(project, strokes, lambda _: pen(self.theme.text))
+            return
         self._draw(project, strokes, lambda _: pen(faded(self.theme.paper, 0.8), 7), crowd=8 * _FEW)
         self._draw(project, strokes, pen_for, crowd=8 * _FEW)
         finish(draw_numbers(self.painter, self.frame, project, strokes, self.theme, Room()))

@@ -14,6 +14,7 @@ from railgui.views.graph.strokes import Strokes
 
 REACH_PX = 6.0
 _HANDLE_GAP_PX = 13.0
+_SIDES = (Side.DEPARTURE, Side.ARRIVAL)  # at the ends of a run
 
 
 class Pointer(NamedTuple):
@@ -95,16 +96,15 @@ def handles_of(frame: Frame, strokes: Strokes) -> list[Handle]:
     runs = strokes.take(strokes.is_run).within(frame)
     columns = (runs.train, runs.position, runs.start_estimated, runs.end_estimated)
     handles: list[Handle] = []
-    for (x0, y0, x1, y1), train, position, *estimated in zip(
+    last, last_call = (math.inf, math.inf), (-1, -1)
+    for (x0, y0, x1, y1), train, leaves, *estimated in zip(
         runs.pixels(frame).tolist(), *(column.tolist() for column in columns), strict=True
     ):
-        for handle in (
-            Handle(train, position, Side.DEPARTURE, estimated[0], x0, y0),
-            Handle(train, position + 1, Side.ARRIVAL, estimated[1], x1, y1),
-        ):
-            gap = math.dist(handle[4:], handles[-1][4:]) if handles else math.inf
-            if gap >= (REACH_PX if handles and handles[-1][:2] == handle[:2] else _HANDLE_GAP_PX):
-                handles.append(handle)
+        for end, point in enumerate(((x0, y0), (x1, y1))):
+            call = train, leaves + end
+            if math.dist(point, last) >= (REACH_PX if call == last_call else _HANDLE_GAP_PX):
+                handles.append(Handle(*call, _SIDES[end], estimated[end], *point))
+                last, last_call = point, call
     return handles
 
 

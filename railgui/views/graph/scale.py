@@ -161,6 +161,8 @@ class LineAxis:
 
     def span_of(self, a: int, b: int) -> tuple[float, float] | None:
         """The levels of a section, or of a station given twice, if it is on the line."""
+        if not (self.network.has_station(a) if a == b else self.network.joins(a, b)):
+            return None
         if a == b:
             ends = [self.station_level[self.network.station_index(a)]] * 2
         else:

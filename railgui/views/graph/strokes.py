@@ -1,17 +1,20 @@
 """Trains as straight strokes in time and level."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from railgui.model.category import styled_category
 from railgui.model.columns import Columns
 from railgui.model.project import Project, same_setting
 from railgui.model.timeline import horizon, unroll
 from railgui.model.train import Train
 from railgui.model.values import Flags, Floats, Ints
 from railgui.views.graph.scale import Frame, LineAxis
+
+_MOST_RECENT = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +98,7 @@ class Drawing:
     def __init__(self, project: Project, axis: LineAxis, compared: Project | None = None) -> None:
         self.project, self.axis, self.compared = project, axis, compared
         self.until = horizon(project)
+        self._recent: dict[tuple[int, ...], tuple[list[Train], Strokes]] = {}
 
     def shows(self, project: Project, compared: Project | None) -> bool:
         """Whether a drawing of these would be the same as this one."""
@@ -111,7 +115,30 @@ class Drawing:
         return self.strokes_of(self.project, self.project.trains.values())
 
     def strokes_of(self, project: Project, trains: Iterable[Train]) -> Strokes:
-        return strokes_of(project, trains, self.axis, self.until)
+        """Those of the last few calls are kept, as every frame asks for the same again."""
+        listed = list(trains)
+        key = tuple(map(id, listed))
+        if not same_setting(project, self.project):
+            return strokes_of(project, listed, self.axis, self.until)
+        # The trains are kept too, or their ids could go to others.
+        found = self._recent.pop(key, None) or (
+            listed,
+            strokes_of(project, listed, self.axis, self.until),
+        )
+        self._recent[key] = found
+        if len(self._recent) > _MOST_RECENT:
+            del self._recent[next(iter(self._recent))]
+        return found[1]
+
+    def sketched(self, project: Project, trains: Sequence[Train]) -> tuple[Project, Strokes]:
+        """A proposal may name what the project no longer has, or does not have yet."""
+        known = {category.name for category in project.categories}
+        for name in sorted({train.category for train in trains} - known):
+            added = styled_category(name, len(project.categories))
+            project = replace(project, categories=(*project.categories, added))
+        stock = {None, *(each.name for each in project.stock)}
+        trains = [t if t.stock in stock else replace(t, stock=None) for t in trains]
+        return project.with_trains(trains), self.strokes_of(project, trains)
 
     @cached_property
     def ranks(self) -> list[float]:

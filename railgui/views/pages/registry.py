@@ -1,11 +1,11 @@
 """Every page. Each is imported when it is first opened, which keeps the start quick."""
 
-from importlib import import_module
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
+from railgui.views.shield import view_class
 
 
 class PageKind(NamedTuple):
@@ -15,8 +15,7 @@ class PageKind(NamedTuple):
     widget: str  # a module of the views and its class, which takes the workbench
 
     def make(self, workbench: Workbench) -> QWidget:
-        module, _, name = self.widget.rpartition(".")
-        page: QWidget = getattr(import_module(f"railgui.views.{module}"), name)(workbench)
+        page: QWidget = view_class(self.widget)(workbench)
         return page
 
 
@@ -26,4 +25,15 @@ PAGES = {
         "Categories", "shape-outline", "Ctrl+2", "pages.categories.CategoriesPage"
     ),
     "timetable": PageKind("Timetable", "table-large", "Ctrl+3", "pages.timetable.TimetablePage"),
+    "station": PageKind("Station", "railroad-light", "Ctrl+4", "station.page.StationPage"),
+    "running": PageKind(
+        "Running", "chart-bell-curve-cumulative", "Ctrl+5", "running.page.RunningPage"
+    ),
+    "profiles": PageKind(
+        "Profiles and traction", "slope-uphill", "Ctrl+6", "running.data.PhysicsPage"
+    ),
+    "demand": PageKind(
+        "Freight demand", "package-variant-closed", "Ctrl+7", "freight.demand.DemandPage"
+    ),
+    "duties": PageKind("Locomotives", "chart-gantt", "Ctrl+8", "freight.duties.DutiesPage"),
 }

@@ -125,7 +125,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
             request, self._problem = self.request(), ""
         except InputError as error:
             request, self._problem = None, str(error)
-        self.runner.ask(request)
+        self.runner.ask(request, self.workbench.project is self.workbench.document.committed)
 
     def run(self) -> None:
         self.ask()
@@ -201,7 +201,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
 
     def _follow(self) -> None:
         self.offer()
-        if self._asked and self.workbench.project is self.workbench.document.committed:
+        if self._asked:
             self.ask()
         self.refresh()
 

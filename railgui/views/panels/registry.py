@@ -1,6 +1,5 @@
 """Every solver's panel, and the dock that shows one at a time."""
 
-from importlib import import_module
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import Signal
@@ -10,6 +9,7 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.views.forms import Picker
 from railgui.views.panels.base import SolverPanel
+from railgui.views.shield import view_class
 from railgui.views.widgets import column, row
 
 
@@ -21,6 +21,12 @@ class PanelKind(NamedTuple):
 
 PANELS = {
     "insert": PanelKind("Insert a path", "F5", "insertion.InsertionPanel"),
+    "resolve": PanelKind("Resolve conflicts", "F6", "dispatch.DispatchPanel"),
+    "siding": PanelKind("Meets at one siding", "F7", "siding.SidingPanel"),
+    "station": PanelKind("Plan a station", "F8", "station.StationPanel"),
+    "running": PanelKind("Time against energy", "F9", "running.RunningPanel"),
+    "select": PanelKind("Choose freight paths", "F10", "selection.SelectionPanel"),
+    "locos": PanelKind("Assign locomotives", "F11", "locomotives.LocomotivesPanel"),
 }
 
 
@@ -47,10 +53,7 @@ class Solvers(QWidget):
 
     def choose(self, key: str) -> SolverPanel[Any, Any]:
         if key not in self._panels:
-            module, _, name = PANELS[key].widget.rpartition(".")
-            self._panels[key] = getattr(import_module(f"{__package__}.{module}"), name)(
-                self._workbench
-            )
+            self._panels[key] = view_class(f"panels.{PANELS[key].widget}")(self._workbench)
             self._panels[key].runner.changed.connect(self.changed)
             self._stack.addWidget(self._panels[key])
         self.picker.set(key)

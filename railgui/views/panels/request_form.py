@@ -172,6 +172,7 @@ class RequestForm:
         named = [(route_name(project.network, route, routes), route) for route in routes]
         self.route.offer([(tr("The best"), ()), *named])
         self._form.setRowVisible(self.speed, self.kind.value is None)
+        self.depart_from.setPlaceholderText(tr("any") if project.now is None else tr("now"))
         self.lateness.setEnabled(self.arrive_by.value)
         self.price.setEnabled(self.slow_others.isChecked())
 
@@ -184,7 +185,7 @@ class RequestForm:
         self.offer()
         if self.origin.count() < 2:
             raise InputError(tr("There is no railway yet. Add a line under Edit > Network."))
-        kind = self.kind.value
+        kind, now = self.kind.value, self._workbench.project.now
         return Request(
             self.origin.value,
             self.destination.value,
@@ -196,7 +197,7 @@ class RequestForm:
             number=self.number.value,
             stretch_percent=self.stretch.value,
             route=self.route.value,
-            depart_from=self.depart_from.value,
+            depart_from=now if self.depart_from.value is None else self.depart_from.value,
             depart_to=self.depart_to.value,
             stops=self.stops.value,
             length_m=self.length.value,

@@ -93,11 +93,16 @@ class SheetModel(QAbstractTableModel):
     def enter(self, entries: Sequence[Entered]) -> None:
         self.workbench.document.edit(self.undo_text(entries), lambda p: self.entered(p, entries))
 
-    def refresh(self) -> None:
-        """No reset, which would lose the scroll position, the selection and an open editor."""
+    def refresh(self, rows_in_sight: int | None = None) -> None:
+        """No reset, which would lose the scroll position, the selection and an open editor.
+
+        Rows that come or go beyond `rows_in_sight` can wait for the next refresh.
+        """
         self.project = self.workbench.project
         self._cells = {}
         rows, columns = self._shape = self.survey()
+        if rows_in_sight is not None and min(rows, self._rows) > rows_in_sight:
+            rows = self._rows
         if rows < self._rows:
             self.beginRemoveRows(_ROOT, rows, self._rows - 1)
             self._rows = rows
@@ -115,6 +120,11 @@ class SheetModel(QAbstractTableModel):
             self._rows = rows
             self.endInsertRows()
         self.refreshed.emit()
+
+    @property
+    def shown(self) -> dict[tuple[int, int], Cell]:
+        """The cells that were asked for since the last refresh."""
+        return self._cells
 
     def cell(self, row: int, column: int) -> Cell:
         if not self._holds(row, column):

@@ -61,6 +61,7 @@ class Records(SheetModel, Generic[K, T]):
     def __init__(self, workbench: Workbench, fields: Sequence[Field[T]]) -> None:
         super().__init__(workbench)
         self.fields = fields
+        self._records: dict[int, T] = {}
 
     def find_keys(self) -> Sequence[K]:
         raise NotImplementedError
@@ -75,7 +76,7 @@ class Records(SheetModel, Generic[K, T]):
         return ""
 
     def survey(self) -> tuple[int, int]:
-        self.keys = self.find_keys()
+        self.keys, self._records = self.find_keys(), {}
         return self._turn(len(self.keys), len(self.fields))
 
     def make_cell(self, row: int, column: int) -> Cell:
@@ -127,7 +128,9 @@ class Records(SheetModel, Generic[K, T]):
 
     def _at(self, row: int, column: int) -> tuple[T, Field[T]]:
         index, place = self._turn(row, column)
-        return self.get(self.project, self.keys[index]), self.fields[place]
+        if index not in self._records:
+            self._records[index] = self.get(self.project, self.keys[index])
+        return self._records[index], self.fields[place]
 
 
 class Listing(Records[int, T]):

@@ -19,7 +19,7 @@ from railgui.errors import InputError
 from railgui.views.codecs import FLAG
 from railgui.views.forms import complain
 from railgui.views.tables.delegate import CellDelegate, width_of
-from railgui.views.tables.model import Entered, Index, SheetModel
+from railgui.views.tables.model import Cell, Entered, Index, SheetModel
 from railgui.views.widgets import Follower
 
 _WIDEST = 260
@@ -58,15 +58,18 @@ class Sheet(QTableView):
         self.follower = Follower(self, source.workbench.document, self.refresh)
 
     def refresh(self) -> None:
-        self._quiet = True
-        self.source.refresh()
+        document, bottom = self.source.workbench.document, self.rowAt(self.viewport().height())
+        dragging = document.project is not document.committed
+        self._quiet, before = True, self.source.shown
+        self.source.refresh(bottom if dragging and bottom >= 0 else None)
         self._quiet = False
-        document = self.source.workbench.document
-        if document.project is document.committed:
-            self._fit_columns()
-            for header in (self.horizontalHeader(), self.verticalHeader()):
-                if header.isVisibleTo(self) and header.count():
-                    self.source.headerDataChanged.emit(header.orientation(), 0, header.count() - 1)
+        if dragging:
+            self._repaint_changes(before)
+            return
+        self._fit_columns()
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            if header.isVisibleTo(self) and header.count():
+                self.source.headerDataChanged.emit(header.orientation(), 0, header.count() - 1)
         self.viewport().update()
 
     def selected_rows(self) -> list[int]:
@@ -212,6 +215,15 @@ class Sheet(QTableView):
 
     def _refuse(self, reason: str) -> None:
         complain(self.viewport(), reason, self.visualRect(self.currentIndex()).bottomLeft())
+
+    def _repaint_changes(self, before: dict[tuple[int, int], Cell]) -> None:
+        """A drag changes few cells, and painting them all would cost it half a frame."""
+        top, bottom = self.rowAt(0), self.rowAt(self.viewport().height())
+        for (row, column), cell in before.items():
+            if top <= row <= (bottom if bottom >= 0 else row) and cell != self.source.cell(
+                row, column
+            ):
+                self.viewport().update(self.visualRect(self.source.index(row, column)))
 
     def _fit_columns(self) -> None:
         """Columns only widen, so that they do not jump about."""

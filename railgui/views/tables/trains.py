@@ -18,11 +18,9 @@ from railgui.views.tables.sheet import Sheet
 _MOST_COLUMNS = 30
 
 
-class _Trains(Records[int, Train]):
+class Trains(Records[int, Train]):
     def find_keys(self) -> Sequence[int]:
         trains = self.project.trains
-        if self.project is not self.workbench.document.committed and len(self.keys) == len(trains):
-            return self.keys  # rows stay where they are during a drag
         return sorted(trains, key=lambda key: trains[key].calls.span)
 
     def get(self, project: Project, key: int) -> Train:
@@ -32,7 +30,7 @@ class _Trains(Records[int, Train]):
         return update_train(project, record)
 
 
-class _Selected(_Trains):
+class _Selected(Trains):
     turned = True
 
     def find_keys(self) -> Sequence[int]:
@@ -40,7 +38,7 @@ class _Selected(_Trains):
 
 
 class TrainList(Sheet):
-    """All trains, in order of departure."""
+    """All trains, in order of departure. Its rows stay where they are during a drag."""
 
     def __init__(self, workbench: Workbench) -> None:
         fields: list[Field[Train]] = [
@@ -48,7 +46,7 @@ class TrainList(Sheet):
             Field(tr("Leaves"), lambda _, train: format_time(train.calls.span[0] // 60 * 60)),
             Field(tr("To"), lambda p, train: p.network.name(train.calls[-1].station)),
         ]
-        self._trains = _Trains(workbench, fields)
+        self._trains = Trains(workbench, fields)
         super().__init__(self._trains, tr("No trains yet."), by_rows=True)
         self.setHorizontalScrollBarPolicy(self.horizontalScrollBarPolicy().ScrollBarAlwaysOff)
         self.remove = lambda _: workbench.attempt(
@@ -56,6 +54,7 @@ class TrainList(Sheet):
         )
         self.picked.connect(self._select)
         self._trains.refreshed.connect(self._follow_selection)
+        self.follower.previews = False
         workbench.selection.changed.connect(self.follower.update)
 
     def _select(self) -> None:

@@ -9,7 +9,7 @@ from railgui.model.clock import LATEST
 from railgui.views.graph.canvas import Canvas
 from railgui.views.graph.gestures.base import Editing, Gesture, clamped
 from railgui.views.graph.overlay import Overlay
-from railgui.views.graph.picking import Pointer, trains_in
+from railgui.views.graph.picking import Pointer, train_at, trains_in
 
 
 class Pan(Gesture):
@@ -21,7 +21,15 @@ class Pan(Gesture):
         self.canvas.pan(self._frame, pointer.x - self.origin.x, pointer.y - self.origin.y)
 
     def click(self, pointer: Pointer) -> bool:
+        canvas, sketches = self.canvas, self.workbench.sketches
+        layers = [canvas.drawing.sketched(self.project, each.trains)[1] for each in sketches.all()]
+        if canvas.candidates.strokes is not None:
+            layers.append(canvas.candidates.strokes)
         self.workbench.selection.select()
+        if hit := next(
+            filter(None, (train_at(canvas.frame, each, pointer) for each in layers)), None
+        ):
+            sketches.picked.emit(hit.train)
         return True
 
 

@@ -1,0 +1,198 @@
+"""The panel that resolves conflicts on any line."""
+
+from PySide6.QtGui import QShowEvent
+
+from railgui.controller.document import Change, Edit
+from railgui.controller.selection import Spot
+from railgui.controller.sketches import Sketch
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import MINUTE
+from railgui.model.edits.scenarios import branch
+from railgui.model.project import Project
+from railgui.model.values import unused_name
+from railgui.solvers.dispatch.pins import pin_words
+from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, MeetPin, Objective, Pin, Request
+from railgui.solvers.dispatch.resolution import Order, Resolution
+from railgui.solvers.dispatch.solve import resolve
+from railgui.solvers.result import Proposal
+from railgui.views.codecs import NUMBER
+from railgui.views.dialogs.pins import PinDialog
+from railgui.views.forms import Entry, Form, Picker
+from railgui.views.panels.base import SolverPanel
+from railgui.views.panels.choices import Choices
+from railgui.views.widgets import Folding, button, holding, label, row, tick_box
+
+_OBJECTIVES = {
+    Objective.DELAY: "weighted delay",
+    Objective.WORST: "worst delay",
+    Objective.LATENESS: "lateness when due",
+    Objective.WEIGHTED: "weighted arrivals",
+}
+_MOST_ORDERS = 200
+
+
+class DispatchPanel(SolverPanel[Request, Resolution]):
+    """It needs no input, so it answers as soon as it is shown."""
+
+    apply_text = "Resolve conflicts"
+    libraries = ("railgui.solvers.dispatch.solve", "railgui.solvers.dispatch.engine.proof")
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, resolve, tr("Resolve"))
+        self._pins: list[Pin] = []
+        form, more = self.form, Form()
+        self.objective = form.add(
+            tr("Least"), self.input(Picker((tr(text), key) for key, text in _OBJECTIVES.items()))
+        )
+        self.holds = form.add(
+            "", self.input(tick_box(tr("The train just dragged stays put"), True))
+        )
+        self.branches = form.add("", tick_box(tr("Apply in a new scenario"), True))
+        self.branches.setToolTip(tr("The base keeps the plan, to compare the answer with"))
+        self.more = form.add("", Folding(tr("More"), holding(more)))
+        self.limit = more.add(
+            tr("Seconds to search"), self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
+        )
+        self.possible = more.add("", self.input(tick_box(tr("Clear possible conflicts too"))))
+        self.orders, self.pins = Choices(), Choices()
+        self.pin_button = button(tr("Pin a meet or order…"), self._pin)
+        self.unpin_button = button(tr("Unpin"), self._unpin)
+        self._pins_title = label(tr("Pinned"), faint=True)
+        self.outcome.addLayout(row(self.pin_button, self.unpin_button))
+        for widget in (self._pins_title, self.pins, self.orders):
+            self.outcome.addWidget(widget)
+        self.orders.currentRowChanged.connect(self._reveal)
+        workbench.document.changed.connect(self._on_change)
+
+    def request(self) -> Request:
+        project = self.workbench.project
+        if not project.trains:
+            raise InputError(tr("There are no trains yet. Add some under Train > New trains."))
+        self._pins = [pin for pin in self._pins if _holds(project, pin)]
+        held = self.workbench.document.dragged if self.holds.isChecked() else frozenset()
+        return Request(
+            self.objective.value,
+            self.limit.value,
+            held,
+            tuple(self._pins),
+            self.possible.isChecked(),
+        )
+
+    def offer(self) -> None:
+        self.form.setRowVisible(self.branches, self.workbench.project.active == 0)
+
+    def proposal(self, result: Resolution) -> Proposal | None:
+        return result.proposal if result.proposal and result.proposal.trains else None
+
+    def edit(self, proposal: Proposal) -> Edit:
+        project = self.workbench.project
+        if project.active or not self.branches.isChecked():
+            return proposal.apply
+        name = unused_name(tr("Resolved"), {scenario.name for scenario in project.scenarios})
+        return lambda project: proposal.apply(branch(project, name))
+
+    def applied(self) -> None:
+        self._pins = []
+        self.ask()
+
+    def sketch(self, result: Resolution) -> Sketch:
+        trains = self.workbench.project.trains
+        return Sketch(
+            result.proposal.trains if result.proposal else (),
+            meets=tuple(
+                (o.station, o.time + o.seconds // 2)
+                for o in result.orders
+                if isinstance(o.pin, MeetPin)
+            ),
+            lit=tuple(trains[key] for key in result.blockers.trains if key in trains),
+        )
+
+    def show_result(self, result: Resolution | None) -> None:
+        project = self.workbench.project
+        if result:
+            idle = result.proposal is not None and not result.proposal.trains
+            lines = [tr("There is nothing to resolve.")] if idle else self._summary(result)
+            if set(result.blockers.trains) & self.workbench.document.dragged:
+                lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
+            self.words.setText("\n".join([*lines, *result.unmended[:5]]))
+        orders = [order.sentence for order in result.orders] if result else []
+        if len(orders) > _MOST_ORDERS:
+            orders[_MOST_ORDERS:] = [tr("and {n} more", n=len(orders) - _MOST_ORDERS)]
+        self.orders.offer(orders)
+        self.pins.offer([pin_words(project, pin) for pin in self._pins if _holds(project, pin)])
+        self._pins_title.setVisible(bool(self._pins))
+        self.unpin_button.setVisible(bool(self._pins))
+        self.pin_button.setEnabled(len(project.trains) > 1)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.ask()
+        super().showEvent(event)
+
+    def _summary(self, result: Resolution) -> list[str]:
+        if result.proposal is None or result.objective is None:
+            return [result.reason]
+        figures = {
+            tr("Delay at destinations"): result.total_delay_s,
+            tr("Worst delay"): result.worst_delay_s,
+            self.objective.currentText().capitalize(): result.objective,
+            tr("No answer is below"): result.bound if result.bound != result.objective else None,
+            tr("First come, first served"): result.first_come,
+        }
+        return [
+            tr_count(len(result.proposal.trains), "{n} train changes", "{n} trains change"),
+            *(f"{name}: {_minutes(value)}" for name, value in figures.items() if value is not None),
+        ]
+
+    def _order(self) -> Order | None:
+        orders, at = (
+            self.runner.result.orders if self.runner.result else (),
+            self.orders.currentRow(),
+        )
+        return orders[at] if 0 <= at < len(orders) else None
+
+    def _reveal(self) -> None:
+        selection, order = self.workbench.selection, self._order()
+        if order and order.train in self.workbench.project.trains:
+            selection.select([order.train])
+            selection.revealed.emit(Spot((order.station,), order.time, order.time))
+
+    def _pin(self) -> None:
+        order = self._order()
+        PinDialog(self, self.workbench, order.pin if order else None, self._take_pin)
+
+    def _take_pin(self, pin: Pin) -> None:
+        """Two trains meet in one place only, so a new meet replaces theirs."""
+        pair, meets = {pin.first, pin.second}, isinstance(pin, MeetPin)
+        self._pins = [
+            old
+            for old in self._pins
+            if old != pin
+            and not (meets and isinstance(old, MeetPin) and {old.first, old.second} == pair)
+        ]
+        self._pins.append(pin)
+        self.run()
+
+    def _unpin(self) -> None:
+        del self._pins[self.pins.currentRow()]  # the last, if none is chosen
+        self.run()
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened:
+            self._pins = []
+            self.ask()
+
+
+def _minutes(seconds: float) -> str:
+    return tr("{n} min", n=f"{round(seconds / MINUTE, 1):,.12g}")
+
+
+def _holds(project: Project, pin: Pin) -> bool:
+    network = project.network
+    exists = (
+        network.has_station(pin.station)
+        if isinstance(pin, MeetPin)
+        else network.joins(pin.a, pin.b)
+    )
+    return exists and pin.first in project.trains and pin.second in project.trains

@@ -1,0 +1,185 @@
+"""The panel for two stations with one siding between them."""
+
+from collections import Counter
+from itertools import combinations
+
+from railgui.controller.document import Change
+from railgui.controller.selection import Spot
+from railgui.controller.sketches import Sketch
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import format_duration
+from railgui.model.network import Network
+from railgui.model.project import Project
+from railgui.model.train import Train
+from railgui.solvers.siding.request import Objective, Request, Schedule
+from railgui.solvers.siding.solve import solve
+from railgui.views.codecs import WHOLE, optional
+from railgui.views.dialogs.siding import new_siding
+from railgui.views.forms import Entry, Picker
+from railgui.views.panels.base import SolverPanel
+from railgui.views.tables.sheet import Sheet
+from railgui.views.tables.siding import SidingTrains
+from railgui.views.widgets import button, tick_box
+
+Triple = tuple[int, int, int]
+_MOST_ROWS = 9
+
+
+def sidings(network: Network) -> list[tuple[str, Triple]]:
+    """Every three stations in a row, those with single track on both sides first."""
+    found = [
+        (a, station.id, b)
+        for station in network.stations
+        for a, b in combinations(network.neighbours(station.id), 2)
+    ]
+    found.sort(key=lambda t: network.section(*t[:2]).tracks + network.section(*t[1:]).tracks > 2)
+    return [("–".join(map(network.name, triple)), triple) for triple in found]
+
+
+class SidingPanel(SolverPanel[Request, Schedule]):
+    apply_text = "Settle the meets"
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, solve, tr("Solve"))
+        self._chosen: tuple[int, ...] | None = None
+        self._network: Network | None = None
+        self._fresh = self._reveals = True
+        form = self.form
+        self.stations: Picker[Triple] = form.add("", Picker())
+        self.stations.changed.connect(lambda: self._take([]))
+        self.stations.setAccessibleName(tr("An end, the siding and the other end"))
+        objectives = [
+            (tr("largest lateness"), Objective.LATENESS),
+            (tr("weighted arrivals"), Objective.WEIGHTED),
+        ]
+        self.objective = form.add(tr("Least"), self.input(Picker(objectives)))
+        self.beta = form.add(
+            tr("β in s"), self.input(Entry(optional(WHOLE), None, tr("the headway")))
+        )
+        self.together = form.add("", self.input(tick_box(tr("Release the trains together"))))
+        self.take = form.add("", button("", lambda: self._take(workbench.selection.trains)))
+        self._trains = SidingTrains(workbench, self._ids)
+        self.sheet = Sheet(self._trains, tr("No train comes to this siding."))
+        self.general = button(
+            tr("Use the general solver"), lambda: workbench.panel_asked.emit("resolve")
+        )
+        self.new = button(
+            tr("New problem from p1, p2 and β…"), lambda: new_siding(self, self._start)
+        )
+        for widget in (self.general, self.sheet, self.new):
+            self.outcome.addWidget(widget)
+        workbench.selection.changed.connect(self.follower.update)
+        workbench.document.changed.connect(self._on_change)
+
+    def offer(self) -> None:
+        network, ids = self.workbench.project.network, self.workbench.selection.ids
+        if network is not self._network:
+            self._network = network
+            self.stations.offer(sidings(network))
+        if self._fresh:
+            self._fresh = False
+            self._suggest()
+        self.take.setText(
+            tr("Take the selected trains ({n})", n=len(ids))
+            if ids
+            else tr("Take all trains that come here")
+        )
+        self.take.setEnabled(bool(ids) or self._chosen is not None)
+
+    def request(self) -> Request:
+        if not self.stations.count():
+            raise InputError(
+                tr("This railway has no three stations in a row. Start a new problem.")
+            )
+        return Request(
+            self.stations.value,
+            self._ids(),
+            self.objective.value,
+            beta_s=self.beta.value,
+            release_together=self.together.isChecked(),
+        )
+
+    def sketch(self, result: Schedule) -> Sketch:
+        trains = self.workbench.project.trains
+        return Sketch(
+            result.proposal.trains if result.proposal else (),
+            meets=tuple((meet.station, meet.time) for meet in result.meets),
+            lit=tuple(
+                trains[key]
+                for key in result.misfits
+                if key in trains and len(result.misfits) <= _MOST_ROWS
+            ),
+        )
+
+    def show_result(self, result: Schedule | None) -> None:
+        if result and result.objective is not None:
+            if self._reveals and self.runner.current:
+                self._reveals, end = False, max(each.arrival for each in result.timings)
+                self.workbench.selection.revealed.emit(Spot(self.stations.value, result.zero, end))
+            p1, p2, beta = map(format_duration, (*result.runs_s, result.beta_s))
+            lateness = self.objective.value is Objective.LATENESS
+            value = format_duration(round(result.objective), signed=lateness)
+            lines = [
+                tr(
+                    "Largest lateness {value}" if lateness else "Weighted sum of arrivals {value}",
+                    value=value,
+                ),
+                tr("p1 {p1}, p2 {p2}, β {beta}", p1=p1, p2=p2, beta=beta),
+                *result.notes,
+            ]
+            self.words.setText("\n".join(lines))
+        elif result:
+            self.words.setText(result.reason)
+        else:
+            self.words.setText(
+                tr("For trains that run just from one end to the other, all at one speed.")
+            )
+        self.general.setVisible(result is not None and result.failed is not None)
+        self._trains.schedule = result
+        self.sheet.follower.update()
+        rows = max(2, min(len(self._ids()), _MOST_ROWS))
+        self.sheet.setFixedHeight((rows + 1) * self.sheet.verticalHeader().defaultSectionSize() + 4)
+
+    def _ids(self) -> tuple[int, ...]:
+        trains = self.workbench.project.trains
+        if self._chosen is not None:
+            return tuple(key for key in self._chosen if key in trains)
+        siding = self.stations.value[1] if self.stations.count() else None
+        return tuple(
+            key for key, t in trains.items() if not t.cancelled and siding in t.calls.stations
+        )
+
+    def _suggest(self) -> None:
+        """Start where some trains run over just three stations, with those trains."""
+        trains = [t for t in self.workbench.project.trains.values() if len(t.calls) == 3]
+        routes = Counter(frozenset(train.calls.stations) for train in trains)
+        for route, _ in routes.most_common(1):
+            self._choose([train for train in trains if set(train.calls.stations) == route])
+            self.together.setChecked(
+                len({self.workbench.project.trains[key].calls.span[0] for key in self._ids()}) > 1
+            )
+
+    def _choose(self, trains: list[Train]) -> None:
+        self._chosen, self._reveals = tuple(train.id for train in trains) or None, True
+        if trains and len(route := trains[0].calls.stations) == 3:
+            self.stations.set((route[0], route[1], route[2]))
+            self.stations.set((route[2], route[1], route[0]))
+
+    def _take(self, trains: list[Train]) -> None:
+        """No trains means all that come to the siding."""
+        self._choose(trains)
+        self.offer()
+        self.run()
+
+    def _start(self, project: Project) -> None:
+        self.workbench.project_offered.emit(project)
+        if self.workbench.project is project:
+            self.beta.set(None)
+            self.run()
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened:
+            self._chosen, self._fresh = None, True
+            self.follower.update()
