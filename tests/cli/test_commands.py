@@ -1,0 +1,88 @@
+"""info, check and convert, and what all commands share."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from railgui.bundled import EXAMPLE
+from railgui.cli.main import main
+
+TIMETABLE = """train,station,arrival,departure
+1,Ash,,8:00
+1,<b>Birch,8:10,
+2,Ash,,8:01
+2,<b>Birch,8:12,
+"""
+
+
+@pytest.fixture
+def tables(tmp_path):
+    (tmp_path / "timetable.csv").write_text(TIMETABLE)
+    return tmp_path
+
+
+def run(capsys, *words):
+    status = main([str(word) for word in words])
+    return status, *capsys.readouterr()
+
+
+def test_info_counts(capsys):
+    status, out, _ = run(capsys, "info", EXAMPLE, "--json")
+    found = json.loads(out)
+    assert status == 0
+    assert [found[key] for key in ("stations", "sections", "trains", "warnings")] == [
+        15,
+        14,
+        80,
+        [],
+    ]
+
+
+def test_check_lists_conflicts_and_exits_with_one(capsys, tables):
+    status, out, _ = run(capsys, "check", tables, "--json")
+    (conflict,) = json.loads(out)["conflicts"]
+    assert status == 1
+    assert {key: conflict[key] for key in ("kind", "trains", "place", "possible")} == {
+        "kind": "headway",
+        "trains": ["1", "2"],
+        "place": "Ash–<b>Birch",
+        "possible": False,
+    }
+    assert conflict["message"] in run(capsys, "check", tables)[1]
+    assert run(capsys, "check", EXAMPLE)[0] == 0
+
+
+@pytest.mark.parametrize("target", ["out.railgui", "out.xlsx", "out/"])
+def test_convert_keeps_the_conflict(capsys, tables, target):
+    assert run(capsys, "convert", tables, f"{tables}/{target}")[0] == 0
+    assert run(capsys, "check", tables / target)[:2] == run(capsys, "check", tables)[:2]
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("g.pdf", b"%PDF"), ("g.svg", b"<?xml"), ("g.png", b"\x89PNG")]
+)
+def test_a_graph_is_drawn_with_no_display(tables, name, start):
+    command = [sys.executable, "-m", "railgui", "convert", tables, tables / name]
+    subprocess.run(command, env={}, check=True, capture_output=True)
+    content = (tables / name).read_bytes()
+    assert content.startswith(start)
+    assert name != "g.svg" or b"&lt;b&gt;Birch" in content
+
+
+def test_bad_input_names_file_row_and_cause(capsys, tables):
+    (tables / "timetable.csv").write_text(TIMETABLE.replace("8:12", "8:72"))
+    status, out, err = run(capsys, "info", tables, "--json")
+    assert (status, out) == (2, "")
+    assert all(part in err for part in ("timetable.csv", "row 5", '"8:72" is not a time'))
+    assert run(capsys, "info", tables / "missing")[0] == run(capsys, "chekc")[0] == 2
+
+
+def test_commands_that_draw_nothing_import_no_qt():
+    script = (
+        "import sys; from railgui.cli.main import main; from railgui.bundled import EXAMPLE;"
+        "main(['info', str(EXAMPLE)]); main(['check', str(EXAMPLE)]);"
+        "sys.exit('PySide6' in sys.modules or 'ortools' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
