@@ -3,7 +3,8 @@
 python3 packaging/dev.py run [ARGUMENTS]    the window, or any railgui command
 python3 packaging/dev.py test [ARGUMENTS]   the tests; arguments go to pytest
 python3 packaging/dev.py lint               ruff, mypy and import-linter
-python3 packaging/dev.py bench NAME         one of tests/benchmarks
+python3 packaging/dev.py bench [NAME]       all of tests/benchmarks, or one
+python3 packaging/dev.py bundle             dist/railgui, which needs no Python
 python3 packaging/dev.py pin                rewrite packaging/requirements.txt
 """
 
@@ -127,11 +128,20 @@ def lint(_: list[str]) -> int:
 
 
 def bench(arguments: list[str]) -> int:
-    if not arguments:
-        sys.exit(__doc__)
     prepare_system(DRAWING_LIBRARIES)
-    name, *rest = arguments
-    return subprocess.call([PYTHON, "-m", f"tests.benchmarks.{name}", *rest], cwd=ROOT)
+    module = ".".join(["tests.benchmarks", *arguments[:1]])
+    return subprocess.call([PYTHON, "-m", module, *arguments[1:]], cwd=ROOT)
+
+
+def bundle(_: list[str]) -> int:
+    # The bundle takes along the system libraries that Qt finds here.
+    prepare_system(DRAWING_LIBRARIES | WINDOW_LIBRARIES)
+    must(PYTHON, "-m", "pip", "install", "--quiet", "pyinstaller>=6.10")
+    must(PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", "packaging/railgui.spec")
+    if sys.platform == "linux":
+        shutil.copytree(ROOT / "packaging" / "linux", ROOT / "dist" / "railgui", dirs_exist_ok=True)
+    say("The bundle is in dist/railgui.")
+    return 0
 
 
 def pin(_: list[str]) -> int:
@@ -144,7 +154,7 @@ def pin(_: list[str]) -> int:
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script meets whatever Python is there
         sys.exit("railgui needs Python 3.11 or later.")
-    jobs = {job.__name__: job for job in (run, test, lint, bench, pin)}
+    jobs = {job.__name__: job for job in (run, test, lint, bench, bundle, pin)}
     if len(sys.argv) < 2 or sys.argv[1] not in jobs:
         sys.exit(__doc__)
     prepare_environment()

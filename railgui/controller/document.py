@@ -14,6 +14,9 @@ from railgui.rules.checker import check
 
 Edit = Callable[[Project], Project]
 
+# Each step holds on to a project, so without a limit a long shift would keep growing.
+MOST_UNDO_STEPS = 1000
+
 
 @dataclass(frozen=True)
 class Change:
@@ -42,6 +45,7 @@ class Document(QObject):
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
+        self.undo_stack.setUndoLimit(MOST_UNDO_STEPS)
         self.undo_stack.cleanChanged.connect(self.state_changed)
         self.committed = project
         self.check = check(project)

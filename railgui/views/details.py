@@ -38,7 +38,7 @@ class Details(QTabWidget):
     def _titles(self) -> dict[QWidget, str]:
         project, train = self._workbench.project, self._workbench.selection.current
         return {
-            self.conflicts: _counted(tr("Conflicts"), len(self._workbench.document.check)),
+            self.conflicts: _counted(tr("Conflicts"), self._workbench.document.check.certain_count),
             self.timetable: tr("Train {number}", number=caption(train.number))
             if train
             else tr("Train"),

@@ -135,7 +135,7 @@ class Form(QFormLayout):
         self.setVerticalSpacing(4)
         self.setFieldGrowthPolicy(self.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
-    def add(self, name: str | QWidget, field: W) -> W:
+    def add(self, name: str, field: W) -> W:
         cells: list[Any] = [name, field] if name else [field]
         self.addRow(*cells)
         return field

@@ -13,6 +13,7 @@ class Theme:
     window: str
     text: str
     faint: str
+    disabled: str
     grid_bold: str
     grid_thin: str
     accent: str
@@ -26,7 +27,8 @@ class Theme:
         """A category's colour, kept legible on this paper."""
         ink = QColor(colour)
         lightness = max(ink.lightnessF(), 0.6) if self.dark else min(ink.lightnessF(), 0.58)
-        return QColor.fromHslF(max(0, ink.hslHueF()), ink.hslSaturationF() * 0.95, lightness)
+        saturation = min(ink.hslSaturationF(), 0.62 if self.dark else 0.95)
+        return QColor.fromHslF(max(0, ink.hslHueF()), saturation, lightness)
 
 
 LIGHT = Theme(
@@ -35,6 +37,7 @@ LIGHT = Theme(
     window="#f1f2f4",
     text="#1c2128",
     faint="#656d78",
+    disabled="#a3aab4",
     grid_bold="#aab1bb",
     grid_thin="#e6e9ed",
     accent="#1668c7",
@@ -50,6 +53,7 @@ DARK = Theme(
     window="#24282f",
     text="#e4e7ec",
     faint="#99a1ad",
+    disabled="#6c7583",
     grid_bold="#4d5561",
     grid_thin="#262b33",
     accent="#4c9bf0",
@@ -62,6 +66,8 @@ DARK = Theme(
 
 
 _current = LIGHT
+# Icons read these as they paint, so a change in place reaches all that exist.
+_icon_ink, _icon_faint = QColor(LIGHT.text), QColor(LIGHT.disabled)
 
 
 def current_theme() -> Theme:
@@ -78,13 +84,15 @@ def icon(name: str) -> QIcon:
     """A Material Design icon, which follows the palette."""
     import qtawesome
 
-    result: QIcon = qtawesome.icon(f"mdi6.{name}")
+    result: QIcon = qtawesome.icon(f"mdi6.{name}", color=_icon_ink, color_disabled=_icon_faint)
     return result
 
 
 def apply_theme(theme: Theme) -> None:
     global _current
     _current = theme
+    _icon_ink.setRgb(QColor(theme.text).rgb())
+    _icon_faint.setRgb(QColor(theme.disabled).rgb())
     role, window = QPalette.ColorRole, QColor(theme.window)
     palette = QPalette(window.lighter(125) if theme.dark else window, window)
     colours = {
@@ -98,5 +106,5 @@ def apply_theme(theme: Theme) -> None:
         for each in roles:
             palette.setColor(each, QColor(colour))
     for each in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.grid_bold))
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.disabled))
     QApplication.setPalette(palette)

@@ -18,6 +18,7 @@ _CELL = 6
 _NUMBER_SIZE = 11
 _REPEAT_PX = 520
 _DIGIT_SIZE = 9
+_LONGEST_NUMBER = 12
 
 
 class Room:
@@ -44,6 +45,8 @@ def draw_numbers(
         metrics, upright = QFontMetricsF(painter.font()), painter.transform()
         for chain in strokes.chains():
             text = project.trains[int(strokes.train[chain.start])].number
+            if len(text) > _LONGEST_NUMBER:  # such numbers differ at their ends
+                text = "…" + text[-(_LONGEST_NUMBER // 2) :]
             painter.setPen(inks[strokes.category[chain.start]])
             width = metrics.horizontalAdvance(text)
             for x, y, angle in _places(pixels[chain], width, frame, room):

@@ -211,10 +211,11 @@ class InsertionPanel(SolverPanel[Request, Insertion]):
         project = self.workbench.project
         self._kept = None
         if project.network.lines:
-            ends, category = (
-                project.network.lines[0].stations,
-                self.workbench.tools.category(project),
+            ends = project.network.lines[0].stations
+            through = (
+                t.category for t in project.trains.values() if t.calls[-1].station == ends[-1]
             )
+            category = next(through, self.workbench.tools.category(project))
             pace = (category, None, None) if category else (None, None, 80.0)
             self.inputs.write(Request(ends[0], ends[-1], 10 * HOUR, True, *pace))
 

@@ -82,14 +82,15 @@ class RequestForm:
         self._like: int | None = None
         more = Form()
 
-        def add(to: Form, name: str | QWidget, field: W, tip: str = "") -> W:
+        def add(to: Form, name: str, field: W, tip: str = "") -> W:
             field.setToolTip(tip)
             return to.add(name, watched(field))
 
         self.origin: Picker[int] = add(form, tr("From"), Picker())
         self.destination: Picker[int] = add(form, tr("To"), Picker())
         self.arrive_by = watched(Picker([(tr("Arrive by"), True), (tr("Leave after"), False)], 9))
-        self.time = add(form, self.arrive_by, Entry(TIME, 10 * HOUR))
+        self.time = watched(Entry(TIME, 10 * HOUR))
+        form.add("", row(self.arrive_by, self.time))
         self.kind: Picker[Kind] = add(form, tr("Run as"), Picker())
         self.speed = add(form, tr("km/h"), Entry(NUMBER, 80.0))
         self.more = form.add("", Folding(tr("Route, stops and prices"), holding(more)))
