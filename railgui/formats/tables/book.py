@@ -65,6 +65,12 @@ class Book:
             cells = zip(fields, values, strict=True)
             yield table.place(row), {field: value for field, value in cells if value is not None}
 
+    def only_record(self, schema: Schema) -> list[tuple[str, Record]]:
+        """The row of a table of settings, if it has one."""
+        if len(self[schema]) > 1:
+            raise self[schema].error(1, tr("This table has only one row"))
+        return list(self.records(schema))
+
     def _read_files(self, source: Source) -> list[str]:
         decoder = Decoder(self.notes)
         files = source.folder_with(_marks(source))

@@ -10,6 +10,7 @@ from railgui.formats.options import ReadOptions
 from railgui.formats.source import Source
 from railgui.formats.tables import schema
 from railgui.formats.tables.book import Book, Record
+from railgui.formats.tables.freight import with_freight
 from railgui.formats.tables.names import StationIds
 from railgui.formats.tables.railway import Railway
 from railgui.formats.tables.timetable import Timetable
@@ -54,14 +55,13 @@ def read(source: Source, _options: ReadOptions) -> Project:
         scenarios=(replace(scenario, links=tuple(_links(book, scenario, network, ids))),),
         notes=(*book.notes, *([] if trains else [tr("The timetable has no trains.")])),
     )
+    project = with_freight(project, book, ids)
     with within(source.name):
         return validate(project)
 
 
 def _settings(book: Book) -> Project:
-    records = [record for _, record in book.records(schema.PROJECT)]
-    if len(records) > 1:
-        raise book[schema.PROJECT].error(1, tr("This table has only one row"))
+    records = [record for _, record in book.only_record(schema.PROJECT)]
     settings: Record = {"name": book.title} | (records[0] if records else {})
     scenario = Scenario(settings.pop("scenario", Project().scenario.name))
     return Project(scenarios=(scenario,), **settings)

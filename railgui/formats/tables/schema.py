@@ -177,11 +177,41 @@ PROJECT = Schema(
     Column("date", DATE),
     Column("now", TIME),
 )
+DEMAND = Schema(
+    "demand",
+    Column("from", TEXT, NEEDED, "origin"),
+    Column("to", TEXT, NEEDED, "destination"),
+    Column("trains", WHOLE, NEEDED),
+    Column("category", TEXT, USUAL),
+    Column("earliest", TIME, USUAL),
+    Column("latest", TIME, USUAL),
+    Column("via", NAMES, USUAL),
+    Column("granted", NAMES),
+)
+LOCOMOTIVES = Schema(
+    "locomotives",
+    Column("locomotive", TEXT, NEEDED, "name"),
+    _STATION,
+    Column("available", TIME, HEADED),
+    Column("class", TEXT, USUAL, "kind"),
+    Column("pinned", NAMES),
+)
+CLASSES = Schema("classes", Column("class", TEXT, NEEDED, "kind"), Column("hauls", NAMES, HEADED))
+TURNAROUNDS = Schema("turnarounds", _STATION, Column("turnaround_s", WHOLE, NEEDED))
+FLEET = Schema(
+    "fleet_rules",
+    Column("turnaround_s", WHOLE, HEADED),
+    Column("unhauled", NAMES),
+    Column("light_moves", FLAG),
+    Column("rides", FLAG),
+    Column("repeats", FLAG),
+)
 
 SCHEMAS = {
     schema.name: schema
     for schema in (
         *(STATIONS, SECTIONS, TIMETABLE, CLOSURES, SLOW_ORDERS, LINES, TRACKS, CATEGORIES),
         *(RUNNING_TIMES, STOPS, STOCK, LINKS, DELAYS, PROJECT),
+        *(DEMAND, LOCOMOTIVES, CLASSES, TURNAROUNDS, FLEET),
     )
 }

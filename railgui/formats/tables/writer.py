@@ -6,6 +6,7 @@ from typing import Any
 
 from railgui.formats.tables import schema
 from railgui.formats.tables.book import Record
+from railgui.formats.tables.freight import freight_records
 from railgui.formats.tables.kinds import Written
 from railgui.model.clock import EVERY_DAY
 from railgui.model.project import Project
@@ -95,6 +96,7 @@ class _Records:
             ),
             schema.DELAYS: (row for train in trains.values() for row in self.delays(train)),
             schema.PROJECT: self.settings(),
+            **freight_records(project),
         }
 
     def stations(self) -> Iterator[Record]:

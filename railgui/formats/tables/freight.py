@@ -1,0 +1,105 @@
+"""The tables of freight demand and of the fleet."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
+
+from railgui.errors import InputError
+from railgui.formats.cells import unwrapped
+from railgui.formats.tables import schema
+from railgui.formats.tables.book import Book, Record
+from railgui.formats.tables.names import StationIds
+from railgui.i18n import tr
+from railgui.model.freight.demand import Demand
+from railgui.model.freight.edits import freight_category, with_fleet
+from railgui.model.freight.fleet import Fleet, Locomotive
+from railgui.model.project import Project
+from railgui.model.validation import within
+
+
+def with_freight(project: Project, book: Book, ids: StationIds) -> Project:
+    demand = []
+    for place, record in book.records(schema.DEMAND):
+        with within(place):
+            demand.append(_demand(project, record, ids))
+    project = replace(project, freight=replace(project.freight, demand=tuple(demand)))
+    for place, record in book.only_record(schema.FLEET):
+        with within(place):
+            project = with_fleet(project, **record)
+    project = _with_rules(project, book, ids)
+    return _with_locomotives(project, book, ids)
+
+
+def _demand(project: Project, record: Record, ids: StationIds) -> Demand:
+    if "latest" in record:
+        record["latest"] = unwrapped([record.get("earliest", 0), record["latest"]])[1]
+    record.update(
+        origin=ids[record["origin"]],
+        destination=ids[record["destination"]],
+        category=project.category(record.get("category") or freight_category(project)).name,
+        via=tuple(ids[name] for name in record.get("via", ())),
+        granted=tuple(project.find_train(number).id for number in record.get("granted", ())),
+    )
+    return Demand(**record)
+
+
+def _with_rules(project: Project, book: Book, ids: StationIds) -> Project:
+    hauls: dict[str, tuple[str, ...]] = {}
+    for place, record in book.records(schema.CLASSES):
+        with within(place):
+            hauls[record["kind"]] = (*hauls.get(record["kind"], ()), *record.get("hauls", ()))
+            project = with_fleet(project, hauls=dict(hauls))
+    turnarounds: dict[int, int] = {}
+    for place, record in book.records(schema.TURNAROUNDS):
+        with within(place):
+            if (station := ids[record["station"]]) in turnarounds:
+                raise InputError(tr("An earlier row gives this already"))
+            turnarounds[station] = record["turnaround_s"]
+            project = with_fleet(project, turnarounds=dict(turnarounds))
+    return project
+
+
+def _with_locomotives(project: Project, book: Book, ids: StationIds) -> Project:
+    locomotives: dict[str, Locomotive] = {}
+    pins: dict[int, str] = {}
+    for place, record in book.records(schema.LOCOMOTIVES):
+        name = record["name"]
+        with within(place), within(tr("Locomotive {name}", name=name)):
+            if name in locomotives:
+                raise InputError(tr("An earlier row gives this already"))
+            for number in record.pop("pinned", ()):
+                if pins.setdefault(project.find_train(number).id, name) != name:
+                    raise InputError(tr("{number} is pinned to another already", number=number))
+            locomotives[name] = Locomotive(**record | {"station": ids[record["station"]]})
+    return with_fleet(project, locomotives=tuple(locomotives.values()), pins=pins)
+
+
+def freight_records(project: Project) -> Mapping[schema.Schema, Iterable[Record]]:
+    name, trains, fleet = project.network.name, project.trains, project.freight.fleet
+
+    def numbers(ids: Iterable[int]) -> tuple[str, ...] | None:
+        return tuple(trains[key].number for key in ids if key in trains) or None
+
+    options = {
+        column.field: getattr(fleet, column.field)
+        for column in schema.FLEET.columns
+        if getattr(fleet, column.field) != getattr(Fleet(), column.field)
+    }
+    return {
+        schema.DEMAND: (
+            asdict(each)
+            | {"origin": name(each.origin), "destination": name(each.destination)}
+            | {"via": tuple(map(name, each.via)), "granted": numbers(each.granted)}
+            for each in project.freight.demand
+        ),
+        schema.LOCOMOTIVES: (
+            asdict(each)
+            | {"station": name(each.station)}
+            | {"pinned": numbers(key for key, to in fleet.pins.items() if to == each.name)}
+            for each in fleet.locomotives
+        ),
+        schema.CLASSES: ({"kind": kind, "hauls": hauls} for kind, hauls in fleet.hauls.items()),
+        schema.TURNAROUNDS: (
+            {"station": name(key), "turnaround_s": s} for key, s in fleet.turnarounds.items()
+        ),
+        schema.FLEET: [options | {"turnaround_s": fleet.turnaround_s}] if options else [],
+    }

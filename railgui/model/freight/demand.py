@@ -1,0 +1,78 @@
+"""The trains that are wanted, the routes they take, and the paths that the user has ruled on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import checked_time
+from railgui.model.network import Network
+from railgui.model.routes import Route, Router
+from railgui.model.train import Train
+from railgui.model.values import require_range
+
+MOST_TRAINS = 2000
+
+
+@dataclass(frozen=True)
+class Demand:
+    """So many more `trains` that leave at `earliest` or later, and arrive by `latest`.
+
+    Without `latest` they leave on the day of `earliest`. They take the shortest route `via` these
+    stations, which is the formation plan. `granted` are the ids of the trains added for it so far.
+    """
+
+    origin: int
+    destination: int
+    category: str
+    trains: int = 1
+    earliest: int = 0
+    latest: int | None = None
+    via: tuple[int, ...] = ()
+    granted: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_range("The number of trains", self.trains, 0, MOST_TRAINS)
+        checked_time(self.earliest)
+        if self.origin == self.destination:
+            raise InputError(tr("Demand needs two different stations"))
+        if self.latest is not None and checked_time(self.latest) <= self.earliest:
+            raise InputError(
+                tr("The arrival must come after the departure; write 25:00 for 01:00 next day")
+            )
+
+    def title(self, network: Network) -> str:
+        return f"{network.name(self.origin)} → {network.name(self.destination)}"
+
+    def route(self, router: Router) -> Route:
+        """InputError says why there is none."""
+        route: Route = (self.origin,)
+        for a, b in pairwise((self.origin, *self.via, self.destination)):
+            route += router.shortest(a, b)[1:] if a != b else ()
+        if twice := [station for station in route if route.count(station) > 1]:
+            name = router.network.name(twice[0])
+            raise InputError(tr("The route would come to {name} twice", name=name))
+        return route
+
+    def running(self, trains: Mapping[int, Train]) -> list[Train]:
+        """The granted trains that still run. The id of a removed one may go to another train."""
+        ends = (self.origin, self.destination)
+        found = (trains[key] for key in self.granted if key in trains)
+        return [t for t in found if not t.cancelled and PathKey.of(t)[:2] == ends]
+
+
+class PathKey(NamedTuple):
+    """What a candidate path is known by, from one solve to the next."""
+
+    origin: int
+    destination: int
+    category: str
+    departure: int
+    arrival: int
+
+    @classmethod
+    def of(cls, train: Train) -> "PathKey":
+        stations = train.calls.stations
+        return cls(stations[0], stations[-1], train.category, *train.calls.span)
