@@ -1,0 +1,106 @@
+"""Give the day's trains to locomotives, or find the least fleet."""
+
+import argparse
+from collections import deque
+from pathlib import Path
+
+from railgui.cli.command import Answer, add_output_option, load, store, typed
+from railgui.formats.report import write_report
+from railgui.i18n import tr
+from railgui.model.clock import format_time
+from railgui.model.freight.edits import with_fleet
+from railgui.model.project import Project
+from railgui.model.values import parse_number, parse_whole
+from railgui.rules.traffic import Traffic
+from railgui.solvers.locomotives import words
+from railgui.solvers.locomotives.answer import DEFAULT_TIME_LIMIT_S, Plan, Request
+from railgui.solvers.locomotives.solve import assign
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--turnaround",
+        type=typed(parse_whole),
+        metavar="S",
+        help="seconds at every station (default: the project's own, or else 600)",
+    )
+    for option, text in (
+        ("--no-light-moves", "add no light moves"),
+        ("--no-rides", "only one locomotive travels with a train"),
+        ("--repeat", "the fleet must end the day where it begins it"),
+        ("--least-fleet", "set the project's locomotives aside, and find how few would do"),
+    ):
+        parser.add_argument(option, action="store_true", help=text)
+    parser.add_argument(
+        "--time-limit",
+        type=typed(parse_number),
+        default=DEFAULT_TIME_LIMIT_S,
+        metavar="S",
+        help="how long to search (default: %(default)g)",
+    )
+    parser.add_argument("--duties", type=Path, metavar="TABLE", help="write them as .csv or .xlsx")
+    add_output_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> Answer:
+    given = load(arguments)
+    project = with_fleet(given, **_rules(arguments))
+    result = deque(assign(Traffic(project), Request(arguments.time_limit)), maxlen=1)[0]
+    plan, greedy = result.plan, result.greedy
+    if arguments.output:
+        store(result.proposal.apply(given) if result.proposal else given, arguments.output)
+    if arguments.duties:
+        write_report(words.duty_rows(project, plan), arguments.duties)
+    shortages = [words.shortage(project, task) for task in plan.uncovered]
+    trains = plan.trains(project)
+    data = {"status": result.status.value, **_counts(plan)} | {
+        "least": result.least._asdict(),
+        "greedy": greedy and _counts(greedy),
+        "shortages": shortages,
+        "duties": [
+            {"locomotive": locomotive.name, "station": project.network.name(locomotive.station)}
+            | {"legs": [[role.name.lower(), trains[trip.train].number] for trip, role in legs]}
+            for locomotive, legs, *_ in plan.duties
+        ],
+    }
+    lines = [words.verdict(result), *words.headline(project, plan), *_duties(project, plan)]
+    if greedy:
+        text = "Greedy baseline: {uncovered} uncovered, {locomotives} used, {light_moves} light"
+        lines.append(tr(text, **_counts(greedy)))
+    return Answer(data, "\n".join([*lines, *shortages]))
+
+
+def _rules(arguments: argparse.Namespace) -> dict[str, object]:
+    """What the options change in the project's fleet, for this run only."""
+    rules: dict[str, object] = {}
+    if arguments.turnaround is not None:
+        rules.update(turnaround_s=arguments.turnaround, turnarounds={})
+    if arguments.no_light_moves:
+        rules.update(light_moves=False)
+    if arguments.no_rides:
+        rules.update(rides=False)
+    if arguments.repeat:
+        rules.update(repeats=True)
+    if arguments.least_fleet:
+        rules.update(locomotives=(), pins={})
+    return rules
+
+
+def _counts(plan: Plan) -> dict[str, object]:
+    return {
+        "covered": plan.covered,
+        "uncovered": plan.score.uncovered,
+        "locomotives": plan.score.locomotives,
+        "light_moves": plan.score.light_moves,
+    }
+
+
+def _duties(project: Project, plan: Plan) -> list[str]:
+    trains, lines = plan.trains(project), []
+    for locomotive, legs, begins, _ in plan.duties:
+        start = format_time(legs[0].trip.departure if legs else begins)
+        work = " ".join(words.leg_label(trains, leg) for leg in legs)
+        lines.append(
+            f"  {locomotive.name}  {project.network.name(locomotive.station)} {start}: {work}"
+        )
+    return lines

@@ -1,0 +1,76 @@
+"""Choose conflict-free paths for the freight demand, or count how many more trains fit."""
+
+import argparse
+from collections import deque
+
+from railgui.cli.command import DONE, NOT_CLEAR, Answer, add_output_option, load, store, typed
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.freight.edits import freight_category
+from railgui.model.project import Project
+from railgui.model.values import parse_number, parse_whole
+from railgui.rules.traffic import Traffic
+from railgui.solvers.result import Status
+from railgui.solvers.selection import words
+from railgui.solvers.selection.request import DEFAULT_TIME_LIMIT_S, Request, Spare
+from railgui.solvers.selection.solve import select
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit",
+        type=typed(parse_number),
+        default=DEFAULT_TIME_LIMIT_S,
+        metavar="S",
+        help="for the exact method; 0 stops after the fast one (default: %(default)g)",
+    )
+    parser.add_argument(
+        "--step", type=typed(parse_whole), metavar="S", help="seconds between candidate paths"
+    )
+    spare = parser.add_argument_group(
+        "spare capacity", "counted where there is no demand, or when one of these is given"
+    )
+    spare.add_argument("--category", metavar="NAME", help="default: freight, or else the busiest")
+    spare.add_argument("--line", metavar="NAME", help="default: the first")
+    add_output_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> Answer:
+    project = load(arguments)
+    request = Request(_spare(project, arguments), arguments.step, arguments.time_limit)
+    result = deque(select(Traffic(project), request), maxlen=1)[0]
+    if arguments.output and result.status is not Status.INFEASIBLE:
+        store(result.proposal.apply(project) if result.proposal else project, arguments.output)
+    name = project.network.name
+    data: dict[str, object] = {
+        "status": result.status.value,
+        "candidates": len(result.paths),
+        "selected": len(result.chosen),
+        "bound": result.bound,
+        "energy_kwh": result.energy_kwh,
+        "cost_gap": result.cost_gap,
+        "pairs": [
+            {"from": name(each.demand.origin), "to": name(each.demand.destination)}
+            | {"wanted": each.wanted, "selected": each.chosen, "reason": each.reason}
+            for each in result.supplies
+        ],
+        "notes": result.notes,
+    }
+    pairs = [f"  {words.supply_words(project, each)}" for each in result.supplies]
+    text = "\n".join([words.verdict(result), *words.headline(result), *pairs])
+    return Answer(data, text, NOT_CLEAR if result.status is Status.INFEASIBLE else DONE)
+
+
+def _spare(project: Project, arguments: argparse.Namespace) -> Spare | None:
+    if project.freight.demand and not (arguments.category or arguments.line):
+        return None
+    if not (lines := project.network.lines):
+        raise InputError(tr("The project has no freight demand, and no line"))
+    if not (line := project.network.line(arguments.line) if arguments.line else lines[0]):
+        names = listing([line.name for line in lines])
+        raise InputError(
+            tr('Unknown line "{name}"; there are {names}', name=arguments.line, names=names)
+        )
+    return Spare(
+        arguments.category or freight_category(project), (line.stations, line.stations[::-1])
+    )

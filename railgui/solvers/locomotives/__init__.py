@@ -1,0 +1,6 @@
+"""Giving trains to locomotives. Start at `solve.assign`.
+
+The `day` of a project is a `problem`, laid out as a time-space `network` on which the `greedy`
+baseline, the min-cost `flow` and the `exact` model each find `duties`. They plan with the `moves`
+that a clear line would allow, until `booking` has found a free path for each that is used.
+"""

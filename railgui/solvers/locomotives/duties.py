@@ -1,0 +1,62 @@
+"""From flows of locomotives to the duty of each."""
+
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from railgui.model.freight.fleet import Locomotive
+from railgui.model.values import Ints
+from railgui.solvers.locomotives.network import DEPOT, Network
+from railgui.solvers.locomotives.problem import Duty, Group, Leg
+
+# For each group, how many of its locomotives take each arc.
+Flows = Sequence[Ints]
+
+
+@dataclass
+class _Working:
+    locomotive: Locomotive
+    begins: int
+    legs: list[Leg] = field(default_factory=list)
+    due: int | None = None
+
+
+def duties_of(network: Network, flows: Flows) -> list[Duty]:
+    return [
+        Duty(each.locomotive, tuple(each.legs), each.begins, each.due)
+        for group, flow in zip(network.problem.groups, flows, strict=True)
+        for each in _followed(network, group, flow)
+    ]
+
+
+def _followed(network: Network, group: Group, flow: Ints) -> list[_Working]:
+    """At each station the locomotive that has stood longest leaves first, which evens out the
+    slack, so that a late train is less likely to delay the next.
+    """
+    arriving: dict[int, list[_Working]] = defaultdict(list)
+    workings, unused = [], set(group.locomotives)
+    for arc, start in enumerate(network.start_list, network.starts.start):
+        spare = [each for each in start.locomotives if each in unused]
+        for index in range(flow[arc]):
+            found = spare[index] if group.locomotives else Locomotive("?", *start[:2])
+            unused.discard(found)
+            workings.append(_Working(found, start.time))
+            arriving[network.head[arc]].append(workings[-1])
+    leaving: dict[int, list[int]] = defaultdict(list)
+    for arc in np.flatnonzero(flow).tolist():
+        if not network.waits.start <= arc < network.waits.stop and network.tail[arc] != DEPOT:
+            leaving[network.tail[arc]] += [arc] * flow[arc]
+    standing: dict[int, deque[_Working]] = defaultdict(deque)
+    for node in network.time.argsort(kind="stable").tolist():
+        queue = standing[network.station[node]]
+        queue += arriving[node]
+        for arc in leaving[node]:
+            working = queue.popleft()
+            if arc < len(network.legs):
+                working.legs.append(network.legs[arc])
+                arriving[network.head[arc]].append(working)
+            else:
+                working.due = int(network.time[node])
+    return workings

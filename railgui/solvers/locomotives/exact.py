@@ -1,0 +1,110 @@
+"""All levels with CP-SAT, for any number of classes. Each level starts from the one before."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+
+from railgui.model.values import Ints
+from railgui.solvers.locomotives.duties import Flows, duties_of
+from railgui.solvers.locomotives.flow import Answer
+from railgui.solvers.locomotives.network import Network
+from railgui.solvers.locomotives.problem import Group, Score
+from railgui.solvers.selection.sat import minimised
+
+
+def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answer]:
+    """An answer for each level that `start` leaves open."""
+    flows, bound = start
+    score = network.problem.score(duties_of(network, flows))
+    if score == bound or time.monotonic() >= deadline:
+        return
+    model = _Model(network)
+    for level, objective in enumerate(model.levels):
+        # A level's bound holds only while those above it are at their own.
+        proving = score[:level] == bound[:level]
+        if score[level] > (bound[level] if proving else 0):
+            share = 1.0 if level == len(model.levels) - 1 else 0.6
+            now = time.monotonic()
+            model.start_from(flows)
+            model.sat.add(objective <= score[level])
+            model.sat.minimize(objective)
+            values, least = minimised(model.sat, now + share * (deadline - now))
+            if values is not None:
+                found = model.flows(values)
+                if (better := network.problem.score(duties_of(network, found))) < score:
+                    flows, score = found, better
+            if proving and least > bound[level]:
+                bound = Score._make([*bound[:level], int(least), 0, 0, 0][: len(bound)])
+            yield Answer(flows, bound)
+        model.sat.add(objective <= score[level])
+
+
+class _Model:
+    def __init__(self, network: Network) -> None:
+        self.network, self.sat = network, CpModel()
+        self._on_arcs = [self._circulation(group) for group in network.problem.groups]
+        self._used = self._light_moves()
+        hauled = self._hauling()
+        pinned = [each for each, pin in zip(hauled, network.pinned, strict=True) if pin]
+        starts = range(network.starts.start, network.starts.stop)
+        self.levels = (
+            len(pinned) - LinearExpr.sum(pinned),
+            len(hauled) - LinearExpr.sum(hauled),
+            LinearExpr.sum([each for arc in starts for each in self._on(arc)]),
+            LinearExpr.sum(list(self._used.values())),
+        )
+
+    def start_from(self, flows: Flows) -> None:
+        self.sat.clear_hints()  # type: ignore[no-untyped-call]
+        for variables, flow in zip(self._on_arcs, flows, strict=True):
+            for arc, variable in variables.items():
+                self.sat.add_hint(variable, int(flow[arc]))
+        total = np.sum(flows, axis=0)
+        for arc, used in self._used.items():
+            self.sat.add_hint(used, bool(total[arc]))
+
+    def flows(self, values: Ints) -> Flows:
+        flows = np.zeros((len(self._on_arcs), len(self.network.tail)), np.int64)
+        for flow, variables in zip(flows, self._on_arcs, strict=True):
+            flow[list(variables)] = values[[variable.index for variable in variables.values()]]
+        return list(flows)
+
+    def _on(self, arc: int) -> list[IntVar]:
+        return [variables[arc] for variables in self._on_arcs if arc in variables]
+
+    def _circulation(self, group: Group) -> dict[int, IntVar]:
+        network, capacity = self.network, self.network.capacities(group).tolist()
+        on_arc = {
+            arc: self.sat.new_int_var(0, most, "") for arc, most in enumerate(capacity) if most
+        }
+        entering, leaving = defaultdict(list), defaultdict(list)
+        for arc, variable in on_arc.items():
+            entering[network.head[arc]].append(variable)
+            leaving[network.tail[arc]].append(variable)
+        for node in range(network.size):
+            self.sat.add(LinearExpr.sum(entering[node]) == LinearExpr.sum(leaving[node]))
+        for arcs in network.shared_starts():
+            if capacity[arcs[0]]:
+                self.sat.add(LinearExpr.sum([on_arc[arc] for arc in arcs]) <= capacity[arcs[0]])
+        return on_arc
+
+    def _hauling(self) -> list[LinearExpr]:
+        """One locomotive hauls a train, and others ride only on a train that is hauled."""
+        hauled = [LinearExpr.sum(self._on(arc)) for arc in range(self.network.hauls.stop)]
+        for arc, haulers in enumerate(hauled, self.network.rides.start):
+            self.sat.add(haulers <= 1)
+            for riders in self._on(arc):
+                self.sat.add(riders <= riders.domain.max() * haulers)
+        return hauled
+
+    def _light_moves(self) -> dict[int, IntVar]:
+        """A move counts once, however many share it."""
+        moves = self.network.moves
+        used = {arc: self.sat.new_bool_var("") for arc in range(moves.start, moves.stop)}
+        for arc, runs in used.items():
+            for riders in self._on(arc):
+                self.sat.add(riders <= riders.domain.max() * runs)
+        return used

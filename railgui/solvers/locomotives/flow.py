@@ -1,0 +1,95 @@
+"""The first two levels as a min-cost flow, in which the first locomotive on a train is rewarded."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.model.values import Ints
+from railgui.solvers.locomotives.duties import Flows
+from railgui.solvers.locomotives.network import Network
+from railgui.solvers.locomotives.problem import Group, Score
+
+# In minutes of light running. They steer the flow towards few and short light moves.
+_MOVE_COST = 600
+_LONGEST_MINUTES = 400
+
+
+class Answer(NamedTuple):
+    """No duties on this network score better than `bound`."""
+
+    flows: Flows
+    bound: Score
+
+
+def by_flow(network: Network) -> Answer:
+    """Exact for one group. Several take turns, and the flow that mixes them gives the bound."""
+    groups, costs = network.problem.groups, _costs(network)
+    everyone = Group(
+        tuple(each for group in groups for each in group.locomotives),
+        frozenset().union(*(group.trains for group in groups)),
+    )
+    capacity = network.capacities(everyone)
+    capacity[network.rides] *= capacity[network.hauls]
+    mixed = _circulation(network, capacity, costs)
+    uncovered = len(network.problem.tasks) - int(mixed[network.hauls].sum())
+    bound = Score(0, uncovered, int(mixed[network.starts].sum()), 0)
+    if len(groups) == 1 and not network.pinned.any() and _fits(network, mixed, capacity):
+        return Answer([mixed], bound)
+    return Answer(_in_turn(network, costs, mixed), bound)
+
+
+def _costs(network: Network) -> Ints:
+    """Each level outweighs all that a simple cycle can gain on the levels below it."""
+    costs = np.zeros(len(network.tail), np.int64)
+    costs[network.rides] = costs[network.lifts] = 1
+    costs[network.moves] = _MOVE_COST + np.minimum(network.minutes[network.moves], _LONGEST_MINUTES)
+    locomotive = network.size * (_MOVE_COST + _LONGEST_MINUTES) + 1
+    costs[network.starts] = locomotive
+    costs[network.hauls] = -locomotive * (len(network.start_list) + 2)
+    return costs
+
+
+def _in_turn(network: Network, costs: Ints, mixed: Ints) -> Flows:
+    """Pinned locomotives go first, and then the groups that have the least choice."""
+    groups, pinned = network.problem.groups, network.problem.pinned
+    hauled = np.zeros(len(network.problem.tasks), bool)
+    flows = {}
+    for group in sorted(groups, key=lambda g: (not g.trains & pinned, len(g.trains))):
+        capacity, own = network.capacities(group), costs
+        capacity[network.rides] *= hauled | (capacity[network.hauls] > 0)
+        capacity[network.hauls] *= ~hauled
+        if group.trains & pinned:
+            # Where it keeps to the mixed flow, it leaves the others a flow that is as good.
+            own = np.where(mixed > 0, 0, 2 * _MOVE_COST) + np.clip(costs, -1, _MOVE_COST)
+            own[network.hauls] -= network.pinned * network.size * 3 * _MOVE_COST
+            own[network.hauls] = np.minimum(own[network.hauls], own[network.rides] - 1)
+        flow = _circulation(network, capacity, own)
+        if not _fits(network, flow, capacity):
+            for arcs in network.shared_starts():
+                capacity[arcs] = _shared_out(flow[arcs], capacity[arcs[0]])
+            flow = _circulation(network, capacity, own)
+        flows[group], mixed = flow, mixed - flow
+        hauled |= flow[network.hauls] > 0
+    return [flows[group] for group in groups]
+
+
+def _fits(network: Network, flow: Ints, capacity: Ints) -> bool:
+    return all(flow[arcs].sum() <= capacity[arcs[0]] for arcs in network.shared_starts())
+
+
+def _shared_out(wanted: Ints, locomotives: int) -> Ints:
+    """The earliest starts get them, and the very first any that are left over."""
+    shares: Ints = np.diff(np.minimum(np.cumsum(wanted), locomotives), prepend=0)
+    shares[0] += locomotives - shares.sum()
+    return shares
+
+
+def _circulation(network: Network, capacity: Ints, costs: Ints) -> Ints:
+    from ortools.graph.python import min_cost_flow  # type: ignore[import-untyped]
+
+    solver = min_cost_flow.SimpleMinCostFlow()
+    arcs = solver.add_arcs_with_capacity_and_unit_cost(network.tail, network.head, capacity, costs)
+    if (status := solver.solve()) != solver.OPTIMAL:
+        raise RuntimeError(f"The min-cost flow ended as {status}")
+    flow: Ints = solver.flows(arcs)
+    return flow

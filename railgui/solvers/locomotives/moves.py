@@ -1,0 +1,84 @@
+"""The light moves to choose from, with the best times that they are not yet known to miss."""
+
+from collections import defaultdict
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.model.category import Category, Dash
+from railgui.model.clock import DAY
+from railgui.model.freight.fleet import LIGHT_ENGINE
+from railgui.model.pace import Pace, pace_of_category
+from railgui.model.project import Project
+from railgui.model.routes import network_graph
+from railgui.model.values import Ints
+from railgui.solvers.locomotives.problem import Problem, Trip
+
+Pair = tuple[int, int]
+
+NEVER = 2**30
+_CATEGORY = Category(LIGHT_ENGINE, "#5c6470", 1.0, Dash.DOT, weight=0.5, speed_kmh=80.0)
+
+
+def light_category(project: Project) -> Category:
+    return next((each for each in project.categories if each.name == LIGHT_ENGINE), _CATEGORY)
+
+
+class Moves:
+    """A move leaves whenever a locomotive comes free, for any station where one is wanted.
+
+    It is taken to have a clear line until `delay` says otherwise, so the optimum over these moves
+    is a bound on the optimum over real ones.
+    """
+
+    def __init__(self, project: Project, problem: Problem) -> None:
+        self._fleet = fleet = project.freight.fleet
+        freed, wanted = defaultdict(set), defaultdict(set)
+        for trip in (*problem.tasks, *problem.lifts):
+            freed[trip.destination].add(trip.ready)
+            if fleet.repeats and fleet.locomotives:
+                freed[trip.destination].update(range(trip.ready - DAY, 0, -DAY))
+            wanted[trip.origin].update([trip.departure, trip.departure + DAY][: 1 + fleet.repeats])
+        for each in fleet.locomotives:
+            freed[each.station].add(each.available)
+            wanted[each.station].update([each.available + DAY] * fleet.repeats)
+        self._freed = {station: np.array(sorted(times)) for station, times in freed.items()}
+        self._wanted = {s: np.array(sorted(times)) for s, times in wanted.items() if times}
+        self.paces = self._paces(project) if fleet.light_moves else {}
+        self._arrivals = {
+            pair: self._freed[pair[0]] + pace.fastest()[-1][0] for pair, pace in self.paces.items()
+        }
+        self.last = max((int(times[-1]) for times in self._wanted.values()), default=0)
+
+    def departures(self, pair: Pair) -> Ints:
+        return self._freed[pair[0]]
+
+    def delay(self, pair: Pair, arrivals: Ints) -> bool:
+        """The moves at `departures` arrive no sooner than this. Says whether that is news."""
+        known = self._arrivals[pair]
+        self._arrivals[pair] = np.maximum.accumulate(np.maximum(known, arrivals))
+        return bool((self._arrivals[pair] != known).any())
+
+    def worthwhile(self) -> list[Trip]:
+        """Of the moves that are in time for the same departure, only the last."""
+        trips = []
+        for (origin, destination), arrivals in self._arrivals.items():
+            turnaround, wanted = self._fleet.turnaround_at(destination), self._wanted[destination]
+            catches = wanted.searchsorted(arrivals + turnaround)
+            kept = catches < np.append(catches[1:], len(wanted))
+            times = zip(self._freed[origin][kept].tolist(), arrivals[kept].tolist(), strict=True)
+            trips += [Trip(origin, a, destination, b, b + turnaround) for a, b in times]
+        return trips
+
+    def _paces(self, project: Project) -> dict[Pair, Pace]:
+        import networkx as nx
+
+        graph, category, paces = network_graph(project.network), light_category(project), {}
+        routes = {a: nx.single_source_dijkstra_path(graph, a, weight="km") for a in self._freed}
+        for a, b in product(self._freed, self._wanted):
+            if a != b and b in routes[a]:
+                with suppress(InputError):  # the category has no running time there
+                    paces[a, b] = pace_of_category(project, routes[a][b], category)
+        return paces

@@ -1,0 +1,109 @@
+"""The time-space network: a node for each time at which a locomotive can leave a station."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from railgui.model.clock import DAY
+from railgui.model.freight.fleet import Locomotive
+from railgui.model.values import Flags, Ints
+from railgui.solvers.locomotives.problem import Group, Leg, Problem, Role
+
+# The time of each station's last node. Where the day does not repeat, all duties end at the depot.
+END = 2**31 - 1
+DEPOT = 0
+
+
+class Start(NamedTuple):
+    """Where and when duties can begin, for the `locomotives` that are available by then."""
+
+    station: int
+    time: int
+    locomotives: tuple[Locomotive, ...]
+
+
+class Network:
+    """Its arcs lie in blocks, which the slices name. `legs` describes those up to `waits`.
+
+    A duty begins on a start arc. If the day repeats, that comes from the same station 24 hours
+    later, and otherwise from the depot, so that the duties always make a circulation.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        blocks = (problem.tasks, problem.tasks, problem.lifts, problem.moves)
+        self.legs = [Leg(t, role) for trips, role in zip(blocks, Role, strict=True) for t in trips]
+        trips = np.array([leg.trip for leg in self.legs], np.int64).reshape(-1, 6)
+        origin, departure, destination, arrival, ready, self.train = trips.T
+        self.minutes = (arrival - departure) // 60
+        self.start_list = _starts(problem)
+        home, time = np.array([s[:2] for s in self.start_list], np.int64).reshape(-1, 2).T
+        stations = np.unique(np.concatenate((origin, destination, home)))
+        events = [_key(origin, departure), _key(home, time), _key(stations, END)]
+        events += [_key(home, time + DAY)] * problem.repeats
+        self._keys = np.unique(np.concatenate([[-1], *events]))
+        self.station, self.time = self._keys >> 32, self._keys & (2**32 - 1)
+        self.size = len(self._keys)
+
+        nodes = np.arange(1, self.size)
+        onward = np.where(self.time[nodes] == END, DEPOT, nodes + 1)
+        waiting = (onward != DEPOT) | (not problem.repeats)
+        back = self._node(home, time + DAY) if problem.repeats else np.full(len(home), DEPOT)
+        self.tail = np.concatenate((self._node(origin, departure), nodes[waiting], back))
+        self.head = np.concatenate(
+            (self._node(destination, ready), onward[waiting], self._node(home, time))
+        )
+        edges = np.cumsum([0, *map(len, blocks), waiting.sum(), len(home)]).tolist()
+        self.hauls, self.rides, self.lifts, self.moves, self.waits, self.starts = map(
+            slice, edges, edges[1:]
+        )
+        self.pinned: Flags = np.isin(self.train[self.hauls], list(problem.pinned))
+
+    def capacities(self, group: Group) -> Ints:
+        """How many of the group's locomotives each arc can take."""
+        days = 2 + max((leg.trip.ready for leg in self.legs[self.hauls]), default=0) // DAY
+        plenty = len(group.locomotives) or len(self.problem.tasks) * (2 * days + 2)
+        capacity = np.full(len(self.tail), plenty)
+        capacity[self.hauls] = np.isin(self.train[self.hauls], list(group.trains))
+        capacity[self.rides] *= self.problem.rides
+        if own := set(group.locomotives):
+            capacity[self.starts] = [len(own.intersection(s.locomotives)) for s in self.start_list]
+        return capacity
+
+    def shared_starts(self) -> list[list[int]]:
+        """Start arcs that draw on the same locomotives: together they take as many as one does."""
+        arcs = defaultdict(list)
+        for arc, start in enumerate(self.start_list, self.starts.start):
+            arcs[start.locomotives].append(arc)
+        return [shared for fleet, shared in arcs.items() if fleet and len(shared) > 1]
+
+    def _node(self, station: Ints, time: Ints) -> Ints:
+        """The first at or after that time."""
+        return self._keys.searchsorted(_key(station, time))
+
+
+def _key(station: Ints, time: ArrayLike) -> Ints:
+    keys: Ints = (station << 32) + np.asarray(time, np.int64)
+    return keys
+
+
+def _starts(problem: Problem) -> list[Start]:
+    """A repeating duty may also begin later, when last night's locomotive has come in."""
+    standing: dict[tuple[int, int], list[Locomotive]] = defaultdict(list)
+    for group in problem.groups:
+        for each in group.locomotives:
+            standing[each.station, each.available].append(each)
+    trips = [*problem.tasks, *problem.lifts, *problem.moves]
+    if not standing:
+        places = {place for trip in trips for place in (trip.origin, trip.destination)}
+        standing = {(station, 0): [] for station in sorted(places)}
+    overnight: dict[int, set[int]] = defaultdict(set)
+    for trip in trips if problem.repeats else ():
+        overnight[trip.destination].update(range(trip.ready - DAY, 0, -DAY))
+    return [
+        Start(station, time, tuple(locomotives))
+        for (station, available), locomotives in standing.items()
+        for time in sorted({available, *(t for t in overnight[station] if t > available)})
+    ]

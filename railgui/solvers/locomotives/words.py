@@ -1,0 +1,104 @@
+"""Duties in a dispatcher's words."""
+
+from collections.abc import Mapping
+
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import format_time
+from railgui.model.project import Project
+from railgui.model.train import Train
+from railgui.solvers.locomotives.answer import Assignment, Plan
+from railgui.solvers.locomotives.day import running_trains
+from railgui.solvers.locomotives.problem import Leg, Role, Trip
+
+_ROLES = {
+    Role.HAULS: "hauls",
+    Role.RIDES: "rides with",
+    Role.LIGHT: "runs light",
+    Role.NEW_LIGHT: "runs light",
+}
+_OPEN_LEVELS = {
+    None: "Optimal",
+    "broken_pins": "Workable, not proved the best",
+    "uncovered": "Workable; at least {n} must stay uncovered",
+    "locomotives": "Most trains covered; at least {n} locomotives",
+    "light_moves": "Fewest locomotives; light moves not proved",
+}
+
+
+def verdict(result: Assignment) -> str:
+    if result.open_level == "uncovered" and not result.least.uncovered:
+        return tr("Workable, not proved the best")
+    return tr(_OPEN_LEVELS[result.open_level], n=round(result.bound or 0))
+
+
+def headline(project: Project, plan: Plan) -> list[str]:
+    fleet, score = project.freight.fleet, plan.score
+    if not (total := plan.covered + score.uncovered):
+        return [tr("No train needs a locomotive today.")]
+    text = "A fleet of {n} hauls {covered} of {total} trains."
+    if fleet.locomotives:
+        text = "{n} of the fleet of {fleet} haul {covered} of {total} trains."
+    lines = [
+        tr(
+            text,
+            n=score.locomotives,
+            fleet=len(fleet.locomotives),
+            covered=plan.covered,
+            total=total,
+        )
+    ]
+    if plan.moves:
+        lines[0] += " " + tr_count(
+            len(plan.moves), "It takes {n} light move.", "It takes {n} light moves."
+        )
+    if project.weekday is None and len({train.days for train in running_trains(project)}) > 1:
+        lines.append(tr("The trains of all weekdays are taken together. Choose a day to plan it."))
+    return lines
+
+
+def shortage(project: Project, task: Trip) -> str:
+    """Where and when a locomotive is missing, and why if the fleet's rules are the cause."""
+    fleet, train = project.freight.fleet, project.trains[task.train]
+    text = "{time} {station}: no locomotive for {number}"
+    kinds = {each.kind for each in fleet.locomotives}
+    if train.id in fleet.pins:
+        text = "{time} {station}: {number} is pinned to {name}, which cannot take it"
+    elif kinds and not any(fleet.may_haul(kind, train.category) for kind in kinds):
+        text = "{time} {station}: no class may haul {number}, a {category} train"
+    return tr(
+        text,
+        time=format_time(task.departure),
+        station=project.network.name(task.origin),
+        number=train.number,
+        name=fleet.pins.get(train.id),
+        category=train.category,
+    )
+
+
+def leg_label(trains: Mapping[int, Train], leg: Leg) -> str:
+    """The train's number, in brackets where the locomotive only rides with it."""
+    number = trains[leg.trip.train].number
+    return f"({number})" if leg.role is Role.RIDES else number
+
+
+def leg_cells(project: Project, trains: Mapping[int, Train], leg: Leg) -> list[str]:
+    return [tr(_ROLES[leg.role]), trains[leg.trip.train].number, *_journey(project, leg.trip)]
+
+
+def duty_rows(project: Project, plan: Plan) -> list[list[str]]:
+    """A heading, a row for each leg of each duty, and one for each uncovered train."""
+    titles = ("Locomotive", "Class", "Work", "Train", "From", "Departure", "To", "Arrival")
+    rows, trains = [[tr(title) for title in titles]], plan.trains(project)
+    for locomotive, legs, *_ in plan.duties:
+        idle = [[tr("is spare"), "", project.network.name(locomotive.station), "", "", ""]]
+        work = [leg_cells(project, trains, leg) for leg in legs] or idle
+        rows += [[locomotive.name, locomotive.kind, *cells] for cells in work]
+    for task in plan.uncovered:
+        rows.append(["", "", tr("uncovered"), trains[task.train].number, *_journey(project, task)])
+    return rows
+
+
+def _journey(project: Project, trip: Trip) -> list[str]:
+    name = project.network.name
+    leaves, arrives = format_time(trip.departure), format_time(trip.arrival)
+    return [name(trip.origin), leaves, name(trip.destination), arrives]

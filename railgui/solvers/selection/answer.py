@@ -1,0 +1,83 @@
+"""What the choice of paths is answered with."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+from railgui.model.freight.demand import Demand
+from railgui.model.freight.edits import grant
+from railgui.model.project import Project
+from railgui.model.train import Train
+from railgui.solvers.result import Proposal, Result
+
+
+class Fate(Enum):
+    CHOSEN = auto()
+    CONFLICT = auto()
+    STATION_FULL = auto()
+    NOT_NEEDED = auto()
+    FORCED_OUT = auto()
+    REFUSED = auto()  # by the checker
+
+
+class Path(NamedTuple):
+    """A candidate, and what became of it. `excluders` are the ids of chosen ones."""
+
+    train: Train
+    flow: int
+    energy_kwh: float | None
+    fate: Fate
+    excluders: tuple[int, ...] = ()
+
+
+class Supply(NamedTuple):
+    """For one flow. `granted` trains run already. `reason` says why some are still missing."""
+
+    demand: Demand
+    wanted: int | None
+    granted: int
+    chosen: int
+    energy_kwh: float | None
+    reason: str
+
+
+@dataclass(frozen=True)
+class Grant(Proposal):
+    """`rows` gives, for each train, the row of the demand that it counts towards."""
+
+    rows: tuple[int, ...] = ()
+
+    def apply(self, project: Project) -> Project:
+        ids: dict[int, list[int]] = {}
+        for row, train in zip(self.rows, self.trains, strict=False):
+            ids.setdefault(row, []).append(train.id)
+        return grant(super().apply(project), ids)
+
+
+@dataclass(frozen=True)
+class Selection(Result):
+    """The objective is the number of trains, and `bound` the most that these candidates allow.
+
+    Next comes the energy, or where that is not known of all, the running time. So many trains
+    cannot do with less than `1 - cost_gap` of what these take.
+    """
+
+    paths: tuple[Path, ...] = ()
+    supplies: tuple[Supply, ...] = ()
+    step_s: int = 0
+    by_energy: bool = False
+    cost_gap: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def chosen(self) -> list[Path]:
+        return [path for path in self.paths if path.fate is Fate.CHOSEN]
+
+    @property
+    def energy_kwh(self) -> float | None:
+        return total_energy(self.chosen)
+
+
+def total_energy(paths: list[Path]) -> float | None:
+    known = [path.energy_kwh for path in paths if path.energy_kwh is not None]
+    return sum(known) if known and len(known) == len(paths) else None

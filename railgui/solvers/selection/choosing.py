@@ -1,0 +1,116 @@
+"""Choosing among candidates, under the user's rulings and the checker's."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from railgui.model.freight.demand import PathKey
+from railgui.model.values import Ints
+from railgui.rules.traffic import Traffic
+from railgui.solvers.selection.answer import Fate, Path
+from railgui.solvers.selection.audit import rejected_groups
+from railgui.solvers.selection.candidates import Candidate
+from railgui.solvers.selection.conflicts import conflict_graph
+from railgui.solvers.selection.independent import Found, better_sets, quick_set
+from railgui.solvers.selection.packing import Choice, Limit, Packing
+
+
+class Chooser:
+    """What the checker rejects is added to the graph, so every bound stays true."""
+
+    def __init__(
+        self, traffic: Traffic, candidates: Sequence[Candidate], costs: Ints, quotas: list[Limit]
+    ) -> None:
+        self._project, self._candidates = traffic.project, candidates
+        self._trains = [candidate.train for candidate in candidates]
+        adjacent, limits = conflict_graph(traffic, self._trains)
+        self._packing = Packing(adjacent, costs, limits, quotas)
+        self._refused, self._forced_out = np.zeros((2, len(candidates)), bool)
+        self._forced_in: list[int] = []
+        self._lessons = 0
+        forced = self._project.freight.forced
+        self.keys = [PathKey.of(train) for train in self._trains] if forced else []
+        # Of two rulings that cannot both hold, the later one does.
+        for key, wanted in reversed(list(forced.items())):
+            vertices = [vertex for vertex, each in enumerate(self.keys) if each == key]
+            self._forced_out[vertices] = not wanted
+            self._forced_in += vertices * wanted
+
+    def sets(self, deadline: float) -> Iterator[Found]:
+        """Ever better ones, all passed by the checker. The first does not wait for `deadline`."""
+        best, lessons = None, -1
+        while lessons != self._lessons:
+            lessons = self._lessons
+            taken = Choice(self._packing, (v for v in self._forced_in if not self._refused[v]))
+            is_open = taken.free & ~self._refused & ~self._forced_out
+            rest, vertices = self._packing.among(is_open, taken.chosen), np.flatnonzero(is_open)
+            base = int(self._packing.costs[taken.chosen].sum())
+            for found in _ever_better(rest, deadline):
+                wanted = [*taken.vertices, *vertices[found.vertices].tolist()]
+                passed = self._passed(wanted)
+                cost = int(self._packing.costs[passed].sum())
+                least = base + found.least_cost if len(passed) == len(wanted) else 0
+                new = Found(passed, max(len(passed), taken.size + found.most), cost, least)
+                yield (best := _better(best, new))
+                if lessons != self._lessons:
+                    break
+            if best is None or best.optimal or time.monotonic() >= deadline:
+                return
+
+    def paths(self, vertices: list[int]) -> list[Path]:
+        choice, paths = Choice(self._packing, vertices), []
+        for vertex, candidate in enumerate(self._candidates):
+            fate, excluders = self._fate(choice, vertex)
+            paths.append(Path(*candidate, fate, tuple(self._trains[v].id for v in excluders)))
+        return paths
+
+    def _fate(self, choice: Choice, vertex: int) -> tuple[Fate, list[int]]:
+        if choice.chosen[vertex]:
+            return Fate.CHOSEN, []
+        if self._forced_out[vertex] or self._refused[vertex]:
+            return Fate.FORCED_OUT if self._forced_out[vertex] else Fate.REFUSED, []
+        if choice.rivals[vertex]:
+            return Fate.CONFLICT, choice.adjacent_to(vertex)
+        for index, crowd in choice.crowds(vertex).items():
+            if index < len(self._packing.limits):
+                return Fate.STATION_FULL, crowd
+        return Fate.NOT_NEEDED, []
+
+    def _passed(self, vertices: list[int]) -> list[int]:
+        """The set, with what the checker rejects replaced. Forced paths stay where they can."""
+        while groups := rejected_groups(self._project, [self._trains[v] for v in vertices]):
+            self._learn([np.array(sorted(group)) - self._trains[0].id for group in groups])
+            usable = ~self._refused & ~self._forced_out
+            spare = np.flatnonzero(usable)[self._packing.costs[usable].argsort(kind="stable")]
+            wanted = [*self._forced_in, *vertices, *spare.tolist()]
+            vertices = Choice(self._packing, (v for v in wanted if usable[v])).vertices
+        return vertices
+
+    def _learn(self, groups: list[Ints]) -> None:
+        self._lessons += 1
+        adjacent, limits = self._packing.adjacent.copy(), list(self._packing.limits)
+        for group in groups:
+            if len(group) == 1:
+                self._refused[group] = True
+            elif len(group) == 2:
+                adjacent[group, group[::-1]] = True
+            else:
+                limits.append(Limit(group, len(group) - 1))
+        self._packing = replace(self._packing, adjacent=adjacent, limits=limits)
+
+
+def _ever_better(packing: Packing, deadline: float) -> Iterator[Found]:
+    yield (found := quick_set(packing))
+    yield from better_sets(packing, found, deadline)
+
+
+def _better(old: Found | None, new: Found) -> Found:
+    """The better set, with the better bounds."""
+    if old is None:
+        return new
+    best = max(old, new, key=lambda found: (len(found.vertices), -found.cost))
+    alike = [found for found in (old, new) if len(found.vertices) == len(best.vertices)]
+    most = max(len(best.vertices), min(old.most, new.most))
+    return Found(best.vertices, most, best.cost, max(found.least_cost for found in alike))

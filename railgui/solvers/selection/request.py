@@ -1,0 +1,34 @@
+"""What is asked of the choice of paths."""
+
+from dataclasses import dataclass
+
+from railgui.model.clock import DAY, HOUR
+from railgui.model.routes import Route
+from railgui.model.values import require_range
+
+DEFAULT_TIME_LIMIT_S = 10.0
+
+
+@dataclass(frozen=True)
+class Spare:
+    """How many more trains of a category fit on these routes today."""
+
+    category: str
+    routes: tuple[Route, ...]
+
+
+@dataclass(frozen=True)
+class Request:
+    """Paths for the project's demand, or else for `spare` capacity.
+
+    Each kind of candidate leaves once in every `step_s`, which by default suits the size of the
+    question. With no time allowed, the fast method's answer is the last.
+    """
+
+    spare: Spare | None = None
+    step_s: int | None = None
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S
+
+    def __post_init__(self) -> None:
+        require_range("The step between candidates in seconds", self.step_s, 1, DAY)
+        require_range("The time limit in seconds", self.time_limit_s, 0, 24 * HOUR)

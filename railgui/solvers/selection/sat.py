@@ -1,0 +1,42 @@
+"""One run of CP-SAT on a model that minimises a whole number."""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from railgui.model.values import Ints
+
+
+class Outcome(NamedTuple):
+    """The `values` of all variables, if a solution was found, and a proved lower `bound`."""
+
+    values: Ints | None
+    bound: float
+
+
+def minimised(model: cp_model.CpModel, deadline: float) -> Outcome:
+    """`deadline` is on the clock of `time.monotonic`."""
+    if (seconds := deadline - time.monotonic()) <= 0:
+        return Outcome(None, -math.inf)
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = seconds
+    parameters.catch_sigint_signal = False
+    # One worker proves bounds on the full linear relaxation, which is strong for cliques and for
+    # flows, while the other searches the neighbourhoods of the best solution.
+    parameters.num_workers = 2
+    parameters.linearization_level = 2
+    # On a large model, these would take all the time that there is.
+    parameters.cp_model_probing_level = 0
+    parameters.symmetry_level = 0
+    parameters.max_presolve_iterations = 1
+    status = solver.solve(model)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(model.validate())
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Outcome(None, -math.inf)
+    values = np.array(solver.response_proto.solution, np.int64)
+    return Outcome(values, math.ceil(solver.best_objective_bound - 1e-6))

@@ -1,0 +1,90 @@
+"""A choice of paths in a dispatcher's words."""
+
+import math
+
+from railgui.i18n import listing, tr, tr_count
+from railgui.model.clock import format_duration, format_time
+from railgui.model.project import Project
+from railgui.solvers.result import Status
+from railgui.solvers.selection.answer import Fate, Path, Selection, Supply
+
+_FATES = {
+    Fate.CHOSEN: "It is chosen, as train {number}.",
+    Fate.CONFLICT: "It conflicts with {trains}.",
+    Fate.STATION_FULL: "A station has no room for it beside {trains}.",
+    Fate.NOT_NEEDED: "It is free, but the demand is met without it.",
+    Fate.FORCED_OUT: "You have forced it out.",
+    Fate.REFUSED: "The checker finds that it conflicts with the timetable.",
+}
+
+
+def verdict(result: Selection) -> str:
+    if result.status is Status.INFEASIBLE:
+        return tr("No free path")
+    if short := round((result.bound or 0) - (result.objective or 0)):
+        return tr_count(
+            short, "At most {n} train short of the best", "At most {n} trains short of the best"
+        )
+    if result.status is Status.OPTIMAL:
+        return tr("Optimal among the candidates")
+    text = (
+        "Most trains; energy within {n}%" if result.by_energy else "Most trains; time within {n}%"
+    )
+    return tr(text, n=math.ceil(100 * result.cost_gap))
+
+
+def headline(result: Selection) -> list[str]:
+    count, wanted = len(result.chosen), [each.wanted for each in result.supplies]
+    if None in wanted:
+        first = tr_count(count, "{n} more train fits today.", "{n} more trains fit today.")
+    elif total := sum(filter(None, wanted)):
+        first = tr_count(
+            total,
+            "{count} of {n} train has a path.",
+            "{count} of {n} trains have a path.",
+            count=count,
+        )
+    else:
+        return [tr("All the demand is met by trains in the timetable.")]
+    if count:
+        first += " " + tr("Energy: {energy}.", energy=energy_words(result.energy_kwh))
+    offered = tr_count(
+        len(result.paths),
+        "Chosen from {n} candidate, at steps of {step}.",
+        "Chosen from {n} candidates, at steps of {step}.",
+        step=format_duration(result.step_s),
+    )
+    return [first, *[offered] * bool(result.paths), *result.notes]
+
+
+def energy_words(kwh: float | None) -> str:
+    return tr("unknown") if kwh is None else tr("{kwh:,.0f} kWh", kwh=kwh)
+
+
+def supply_words(project: Project, supply: Supply) -> str:
+    text = tr_count(supply.chosen, "{n} train", "{n} trains")
+    if supply.wanted is not None:
+        text = tr("{n} of {all}", n=supply.granted + supply.chosen, all=supply.demand.trains)
+    if supply.granted:
+        text += tr(" ({n} in the timetable)", n=supply.granted)
+    if supply.energy_kwh is not None:
+        text += f", {energy_words(supply.energy_kwh)}"
+    return f"{supply.demand.title(project.network)}: {text}" + (
+        supply.reason and f". {supply.reason}"
+    )
+
+
+def path_words(project: Project, result: Selection, path: Path) -> list[str]:
+    name, calls = project.network.name, path.train.calls
+    (leaves, arrives), first, last = map(format_time, calls.span), calls[0], calls[-1]
+    facts = [f"{name(first.station)} {leaves} → {name(last.station)} {arrives}"]
+    waits = [
+        tr("{time} at {station}", time=format_duration(seconds), station=name(call.station))
+        for call in calls
+        if (seconds := call.departure - call.arrival) > call.least_dwell_s
+    ]
+    facts += [tr("waits {waits}", waits=listing(waits, 3))] * bool(waits)
+    facts += [energy_words(path.energy_kwh)] * (path.energy_kwh is not None)
+    numbers = [each.train.number for each in result.chosen if each.train.id in path.excluders]
+    fate = tr(_FATES[path.fate], number=path.train.number, trains=listing(numbers))
+    return [", ".join(facts) + ".", fate]
