@@ -1,6 +1,7 @@
 """Fields that refuse bad typing where it was typed, and dialogs made of them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any, Generic, TypeVar, cast
 
 from PySide6.QtCore import QPoint, Qt, QTimer, Signal
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from railgui.errors import InputError
+from railgui.i18n import tr
 from railgui.model.network import Network
 from railgui.views.codecs import Codec
 from railgui.views.widgets import column
@@ -150,8 +152,11 @@ class FormDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(380)
         self.form, self.complaint = Form(), Complaint()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._buttons = buttons = QDialogButtonBox(self)
         buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.addButton(tr("Cancel"), QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(
+            False
+        )
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.setLayout(layout := column(self.form, self.complaint, buttons, margin=12))
@@ -160,6 +165,7 @@ class FormDialog(QDialog):
 
     def ask(self, act: Callable[[], object]) -> None:
         self._act = act
+        self._order_tabs()
         self.open()
 
     def accept(self) -> None:
@@ -170,3 +176,23 @@ class FormDialog(QDialog):
             self.complaint.say(str(error))
         else:
             super().accept()
+
+    def _order_tabs(self) -> None:
+        """Down the page as it is laid out, whatever order the fields were made in."""
+        fields = [*_fields_of(self.form), *self._buttons.buttons()]
+        for one, other in pairwise(fields):
+            self.setTabOrder(one, other)
+        if self.focusWidget() is None:
+            fields[0].setFocus()
+
+
+def _fields_of(layout: QLayout) -> Iterator[QWidget]:
+    items = [layout.itemAt(index) for index in range(layout.count())]
+    if isinstance(layout, QFormLayout):
+        places = [layout.getItemPosition(index)[0] for index in range(layout.count())]  # type: ignore[index]
+        items = [items[index] for index in sorted(range(len(items)), key=places.__getitem__)]
+    for item in filter(None, items):
+        if inner := item.layout():
+            yield from _fields_of(inner)
+        elif (widget := item.widget()) and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield widget

@@ -157,6 +157,23 @@ def test_reverse_repeat_renumber_cut_short_and_cancel(open_window):
     assert user.conflicts == ["2 leaves Cedar 15 min after 1 arrives; 960 s after are needed."]
 
 
+def test_a_dialog_is_worked_from_the_keyboard_and_stays_open_on_bad_input(open_window):
+    user = open_window(with_trains(railway(3), "A 8:00, B 8:10, C 8:20"))
+    user.click(user.on_train("1"))
+    user.key("Ctrl+D")
+    user.wait(user.dialog.isActiveWindow)
+    user.key("Ctrl+A", "2", "0", "Tab")
+    user.type("many")
+    assert user.complaints == ['"many" is not a number']
+    user.key("Ctrl+A")
+    user.type("2")
+    assert [train.calls.span[0] for train in user.project.trains.values()] == [
+        t("8:00"),
+        t("8:20"),
+        t("8:40"),
+    ]
+
+
 def drawn(user):
     """The chains of strokes, each as its times and kilometres."""
     strokes = user.graph.drawing.strokes.within(user.graph.frame)

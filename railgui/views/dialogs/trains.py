@@ -34,7 +34,7 @@ class NewTrains(FormDialog):
             self.destination.set(line.stations[-1])
         self.departure = form.add(tr("Leaves at"), Entry(TIME, 6 * HOUR))
         self.number = form.add(tr("Number"), Entry(TEXT, "", tr("the next free one")))
-        self.interval = Entry(optional(DURATION), None, tr("minutes; blank for one train"))
+        self.interval = Entry(optional(DURATION), None, tr("minutes"))
         self.until = Entry(TIME, 22 * HOUR)
         self.until.setMaximumWidth(80)
         form.add(tr("Repeat every"), row(self.interval, label(tr("until")), self.until))

@@ -16,6 +16,7 @@ class Choices(QListWidget):
         self.setWordWrap(True)
         self.setMouseTracking(True)
         self.setAlternatingRowColors(True)
+        self.setSpacing(1)
         self.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

@@ -48,6 +48,7 @@ class CellDelegate(QStyledItemDelegate):
         )
         state = option.state
         if QStyle.StateFlag.State_Selected in state:
+            painter.fillRect(rect, QColor(theme.paper))  # over the style's own, darker highlight
             painter.fillRect(rect, faded(theme.accent, 0.2))
         if QStyle.StateFlag.State_HasFocus in state:
             painter.setPen(QColor(theme.accent))
