@@ -74,7 +74,8 @@ def read(stored: Stored, network: Network) -> FreightPlan:
             stands = station(each.station), parse_time(each.available)
             return Locomotive(each.name, *stands, each.kind)
 
-    fields = asdict(stored) | {"locomotives": tuple(map(locomotive, stored.locomotives))}
+    fields = asdict(stored)
+    fields.update(locomotives=tuple(map(locomotive, stored.locomotives)))
     del fields["demand"], fields["forced"]
     with within(tr("The fleet")):
         turnarounds = {station(name): seconds for name, seconds in stored.turnarounds}

@@ -69,7 +69,8 @@ def _with_locomotives(project: Project, book: Book, ids: StationIds) -> Project:
             for number in record.pop("pinned", ()):
                 if pins.setdefault(project.find_train(number).id, name) != name:
                     raise InputError(tr("{number} is pinned to another already", number=number))
-            locomotives[name] = Locomotive(**record | {"station": ids[record["station"]]})
+            record["station"] = ids[record["station"]]
+            locomotives[name] = Locomotive(**record)
     return with_fleet(project, locomotives=tuple(locomotives.values()), pins=pins)
 
 

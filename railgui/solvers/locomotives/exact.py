@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from railgui.model.values import Ints
-from railgui.solvers.locomotives.duties import Flows, duties_of
+from railgui.solvers.locomotives.duties import Flows
 from railgui.solvers.locomotives.flow import Answer
 from railgui.solvers.locomotives.network import Network
 from railgui.solvers.locomotives.problem import Group, Score
@@ -18,7 +18,7 @@ from railgui.solvers.selection.sat import minimised
 def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answer]:
     """An answer for each level that `start` leaves open."""
     flows, bound = start
-    score = network.problem.score(duties_of(network, flows))
+    score = start.score(network)
     if score == bound or time.monotonic() >= deadline:
         return
     model = _Model(network)
@@ -34,7 +34,7 @@ def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answ
             values, least = minimised(model.sat, now + share * (deadline - now))
             if values is not None:
                 found = model.flows(values)
-                if (better := network.problem.score(duties_of(network, found))) < score:
+                if (better := Answer(found, bound).score(network)) < score:
                     flows, score = found, better
             if proving and least > bound[level]:
                 bound = Score._make([*bound[:level], int(least), 0, 0, 0][: len(bound)])

@@ -1,17 +1,19 @@
 """The first two levels as a min-cost flow, in which the first locomotive on a train is rewarded."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from railgui.model.values import Ints
-from railgui.solvers.locomotives.duties import Flows
+from railgui.solvers.locomotives.duties import Flows, duties_of
 from railgui.solvers.locomotives.network import Network
 from railgui.solvers.locomotives.problem import Group, Score
 
 # In minutes of light running. They steer the flow towards few and short light moves.
 _MOVE_COST = 600
 _LONGEST_MINUTES = 400
+_SHARING_ROUNDS = 5
 
 
 class Answer(NamedTuple):
@@ -20,20 +22,40 @@ class Answer(NamedTuple):
     flows: Flows
     bound: Score
 
+    def score(self, network: Network) -> Score:
+        return network.problem.score(duties_of(network, self.flows))
+
 
 def by_flow(network: Network) -> Answer:
     """Exact for one group. Several take turns, and the flow that mixes them gives the bound."""
-    groups, costs = network.problem.groups, _costs(network)
+    return _solved(network, _costs(network))
+
+
+def by_sharing(network: Network) -> Iterator[Answer]:
+    """Flows with ever fewer light moves, as a rule: each pays for a move only the share that it
+    would have paid in those before.
+    """
+    costs, sharers = _costs(network), np.zeros(len(network.problem.moves))
+    full_price = costs[network.moves].copy()
+    for _ in range(_SHARING_ROUNDS):
+        yield (answer := _solved(network, costs))
+        sharers = sharers / 2 + np.sum(answer.flows, axis=0)[network.moves]
+        costs[network.moves] = 2 + (full_price - 2) / (1 + 2 * sharers)
+
+
+def _solved(network: Network, costs: Ints) -> Answer:
+    groups, pinned = network.problem.groups, network.problem.pinned
+    several = len(groups) > 1
     everyone = Group(
         tuple(each for group in groups for each in group.locomotives),
-        frozenset().union(*(group.trains for group in groups)),
+        frozenset().union(*(network.in_reach(g) if several else g.trains for g in groups)),
     )
     capacity = network.capacities(everyone)
     capacity[network.rides] *= capacity[network.hauls]
     mixed = _circulation(network, capacity, costs)
     uncovered = len(network.problem.tasks) - int(mixed[network.hauls].sum())
-    bound = Score(0, uncovered, int(mixed[network.starts].sum()), 0)
-    if len(groups) == 1 and not network.pinned.any() and _fits(network, mixed, capacity):
+    bound = Score(len(pinned - everyone.trains), uncovered, int(mixed[network.starts].sum()), 0)
+    if not (several or pinned) and _fits(network, mixed, capacity):
         return Answer([mixed], bound)
     return Answer(_in_turn(network, costs, mixed), bound)
 

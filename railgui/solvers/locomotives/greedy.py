@@ -14,9 +14,7 @@ _RIDE = 0.01
 
 
 def by_greed(network: Network) -> Flows:
-    problem = network.problem
-    order = np.lexsort((network.tail, network.time[network.tail]))
-    order = order[order < network.starts.start]
+    problem, order = network.problem, network.in_order
     hauled = np.zeros(len(problem.tasks), bool)
     gains = np.zeros(len(network.tail))
     gains[network.moves], gains[network.lifts] = -_MOVE, -_RIDE

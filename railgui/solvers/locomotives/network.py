@@ -1,6 +1,7 @@
 """The time-space network: a node for each time at which a locomotive can leave a station."""
 
 from collections import defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +72,22 @@ class Network:
         if own := set(group.locomotives):
             capacity[self.starts] = [len(own.intersection(s.locomotives)) for s in self.start_list]
         return capacity
+
+    @cached_property
+    def in_order(self) -> Ints:
+        """The arcs that lead forward in time, each after all that lead to it."""
+        order: Ints = np.lexsort((self.tail, self.time[self.tail]))
+        return order.compress(order < self.starts.start)
+
+    def in_reach(self, group: Group) -> frozenset[int]:
+        """Those of the group's trains that one of its locomotives could get to."""
+        capacity, reached = self.capacities(group), np.zeros(self.size, bool)
+        reached[self.head[self.starts][capacity[self.starts] > 0]] = True
+        arcs, marks = self.in_order[capacity[self.in_order] > 0], reached.tolist()
+        for tail, head in zip(self.tail[arcs].tolist(), self.head[arcs].tolist(), strict=True):
+            marks[head] |= marks[tail]
+        tasks = zip(self.problem.tasks, self.tail[self.hauls], strict=True)
+        return group.trains.intersection(task.train for task, tail in tasks if marks[tail])
 
     def shared_starts(self) -> list[list[int]]:
         """Start arcs that draw on the same locomotives: together they take as many as one does."""

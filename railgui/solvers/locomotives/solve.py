@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
@@ -10,7 +11,7 @@ from railgui.solvers.locomotives.answer import Assignment, Plan, Request
 from railgui.solvers.locomotives.booking import Booker, Booking
 from railgui.solvers.locomotives.day import problem_of
 from railgui.solvers.locomotives.duties import duties_of
-from railgui.solvers.locomotives.flow import Answer, by_flow
+from railgui.solvers.locomotives.flow import Answer, by_flow, by_sharing
 from railgui.solvers.locomotives.greedy import by_greed
 from railgui.solvers.locomotives.moves import Moves, light_category
 from railgui.solvers.locomotives.network import Network
@@ -57,7 +58,7 @@ class _Planner:
 
     def plans(self, method: Method, rounds: int) -> Iterator[Plan]:
         """Plan and book in turns, until every light move has a path."""
-        booking = Booking([], {}, [])
+        booking = None
         for _ in range(rounds):
             network = self._network()
             booking = self._book(network, method(network), booking)
@@ -66,21 +67,30 @@ class _Planner:
                 return
 
     def refine(self) -> Iterator[None]:
+        """Book each better answer. One whose moves found no path changes the network."""
+        booking = Booking([], {}, [])
         while self._best.score > self._least and time.monotonic() < self._deadline:
-            from railgui.solvers.locomotives.exact import by_levels
-
-            network, booking = self._network(), Booking([], {}, [])
-            start = by_flow(network)
-            # Booking the last answer takes time too.
-            deadline = self._deadline - 0.1 * (self._deadline - time.monotonic())
-            for answer in by_levels(network, start, deadline):
+            network, missed = self._network(), False
+            for answer in self._better_answers(network):
                 self._prove(answer)
-                if self._problem.score(duties_of(network, answer.flows)) < self._best.score:
-                    booking = self._book(network, answer, Booking([], {}, []))
+                if answer.score(network) < self._best.score:
+                    booking = self._book(network, answer, booking if booking.missed else None)
                     self._offer(booking, by_flow)
+                    missed = bool(booking.missed)
                 yield
-            if not booking.missed:
+                if missed or self._best.score <= self._least:
+                    break
+            if not missed:
                 return
+
+    def _better_answers(self, network: Network) -> Iterator[Answer]:
+        from railgui.solvers.locomotives.exact import by_levels
+
+        in_time = takewhile(lambda _: time.monotonic() < self._deadline, by_sharing(network))
+        if start := min(in_time, key=lambda answer: answer.score(network), default=None):
+            yield start
+            # Booking the last answer takes time too.
+            yield from by_levels(network, start, 0.9 * self._deadline + 0.1 * time.monotonic())
 
     def answer(self) -> Assignment:
         plan, category = self._best, light_category(self._project)
@@ -109,9 +119,11 @@ class _Planner:
         if self._proving:
             self._least = max(self._least, answer.bound)
 
-    def _book(self, network: Network, answer: Answer, earlier: Booking) -> Booking:
+    def _book(self, network: Network, answer: Answer, earlier: Booking | None) -> Booking:
         self._prove(answer)
-        booking = self._booker.book(duties_of(network, answer.flows), earlier.trains)
+        booking = self._booker.book(
+            duties_of(network, answer.flows), earlier.trains if earlier else {}
+        )
         news = [self._booker.survey(need.pair) for need in booking.missed]
         if booking.missed and not any(news):
             self._proving = False

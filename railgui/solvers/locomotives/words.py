@@ -16,41 +16,41 @@ _ROLES = {
     Role.LIGHT: "runs light",
     Role.NEW_LIGHT: "runs light",
 }
+# For the first level that is not proved: without a bound on it, and with one.
 _OPEN_LEVELS = {
-    None: "Optimal",
-    "broken_pins": "Workable, not proved the best",
-    "uncovered": "Workable; at least {n} must stay uncovered",
-    "locomotives": "Most trains covered; at least {n} locomotives",
-    "light_moves": "Fewest locomotives; light moves not proved",
+    None: ("Optimal",) * 2,
+    "broken_pins": ("Workable, not proved the best",) * 2,
+    "uncovered": ("Workable, not proved the best", "Workable; at least {n} must stay uncovered"),
+    "locomotives": ("Most trains covered", "Most trains covered; the fleet needs at least {n}"),
+    "light_moves": ("Fewest locomotives; light moves not proved",) * 2,
 }
 
 
 def verdict(result: Assignment) -> str:
-    if result.open_level == "uncovered" and not result.least.uncovered:
-        return tr("Workable, not proved the best")
-    return tr(_OPEN_LEVELS[result.open_level], n=round(result.bound or 0))
+    return tr(_OPEN_LEVELS[result.open_level][bool(result.bound)], n=round(result.bound or 0))
 
 
 def headline(project: Project, plan: Plan) -> list[str]:
     fleet, score = project.freight.fleet, plan.score
     if not (total := plan.covered + score.uncovered):
         return [tr("No train needs a locomotive today.")]
-    text = "A fleet of {n} hauls {covered} of {total} trains."
+    used = tr_count(score.locomotives, "{n} locomotive", "{n} locomotives")
     if fleet.locomotives:
-        text = "{n} of the fleet of {fleet} haul {covered} of {total} trains."
-    lines = [
-        tr(
-            text,
-            n=score.locomotives,
-            fleet=len(fleet.locomotives),
-            covered=plan.covered,
-            total=total,
+        used = tr_count(
+            len(fleet.locomotives),
+            "{used} of {n} locomotive",
+            "{used} of {n} locomotives",
+            used=score.locomotives,
         )
-    ]
     if plan.moves:
-        lines[0] += " " + tr_count(
-            len(plan.moves), "It takes {n} light move.", "It takes {n} light moves."
+        used = tr_count(
+            len(plan.moves),
+            "{used} and {n} new light move",
+            "{used} and {n} new light moves",
+            used=used,
         )
+    text = "Trains hauled: {covered} of {total}, with {used}."
+    lines = [tr(text, covered=plan.covered, total=total, used=used)]
     if project.weekday is None and len({train.days for train in running_trains(project)}) > 1:
         lines.append(tr("The trains of all weekdays are taken together. Choose a day to plan it."))
     return lines

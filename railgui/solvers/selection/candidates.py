@@ -116,8 +116,9 @@ def _paths(
 
 
 def _best_of_each_step(cost: Floats, first: int, step_s: int) -> Ints:
-    """Steps count from midnight, so that on a clear line the times are round."""
+    """Steps count from midnight. A whole minute is worth a minute, so most times are round."""
     before = first % step_s
+    cost = cost + MINUTE * (np.arange(first, first + len(cost)) % MINUTE != 0)
     padded = np.pad(cost, (before, -(before + len(cost)) % step_s), constant_values=np.inf)
     steps = padded.round(3).reshape(-1, step_s)
     usable = np.flatnonzero(np.isfinite(steps.min(axis=1)))

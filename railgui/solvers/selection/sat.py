@@ -25,9 +25,9 @@ def minimised(model: cp_model.CpModel, deadline: float) -> Outcome:
     parameters = solver.parameters
     parameters.max_time_in_seconds = seconds
     parameters.catch_sigint_signal = False
-    # One worker proves bounds on the full linear relaxation, which is strong for cliques and for
-    # flows, while the other searches the neighbourhoods of the best solution.
-    parameters.num_workers = 2
+    # The full linear relaxation is strong for cliques and for flows. One worker that follows it
+    # does better than several that share two cores, and leaves one for the window.
+    parameters.num_workers = 1
     parameters.linearization_level = 2
     # On a large model, these would take all the time that there is.
     parameters.cp_model_probing_level = 0

@@ -5,6 +5,7 @@ import math
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import format_duration, format_time
 from railgui.model.project import Project
+from railgui.model.train import Train
 from railgui.solvers.result import Status
 from railgui.solvers.selection.answer import Fate, Path, Selection, Supply
 
@@ -46,15 +47,13 @@ def headline(result: Selection) -> list[str]:
         )
     else:
         return [tr("All the demand is met by trains in the timetable.")]
+    lines = [first]
     if count:
-        first += " " + tr("Energy: {energy}.", energy=energy_words(result.energy_kwh))
-    offered = tr_count(
-        len(result.paths),
-        "Chosen from {n} candidate, at steps of {step}.",
-        "Chosen from {n} candidates, at steps of {step}.",
-        step=format_duration(result.step_s),
-    )
-    return [first, *[offered] * bool(result.paths), *result.notes]
+        lines.append(tr("Energy: {energy}", energy=energy_words(result.energy_kwh)))
+    if result.paths:
+        step = format_duration(result.step_s)
+        lines.append(tr("Candidates: {n}, in steps of {step}", n=len(result.paths), step=step))
+    return [*lines, *result.notes]
 
 
 def energy_words(kwh: float | None) -> str:
@@ -74,10 +73,19 @@ def supply_words(project: Project, supply: Supply) -> str:
     )
 
 
+def train_words(project: Project, train: Train) -> str:
+    return f"{train.number}  {_journey(project, train)}"
+
+
+def _journey(project: Project, train: Train) -> str:
+    name, calls = project.network.name, train.calls
+    leaves, arrives = map(format_time, calls.span)
+    return f"{name(calls[0].station)} {leaves} → {name(calls[-1].station)} {arrives}"
+
+
 def path_words(project: Project, result: Selection, path: Path) -> list[str]:
     name, calls = project.network.name, path.train.calls
-    (leaves, arrives), first, last = map(format_time, calls.span), calls[0], calls[-1]
-    facts = [f"{name(first.station)} {leaves} → {name(last.station)} {arrives}"]
+    facts = [_journey(project, path.train)]
     waits = [
         tr("{time} at {station}", time=format_duration(seconds), station=name(call.station))
         for call in calls

@@ -1,0 +1,1 @@
+"""The pages of freight demand and of locomotive duties."""

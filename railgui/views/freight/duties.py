@@ -1,0 +1,115 @@
+"""The page of locomotives: their duties as a chart and a list, and the editors of the fleet."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QTabWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.freight.edits import pin
+from railgui.model.project import Project
+from railgui.solvers.locomotives import words
+from railgui.solvers.locomotives.answer import Plan, Request
+from railgui.views import file_dialogs
+from railgui.views.freight.fleet import Classes, fleet_editor, turnarounds_table
+from railgui.views.freight.legend import Legend
+from railgui.views.freight.pinning import DutyChart
+from railgui.views.freight.roster import Roster, with_found_fleet
+from railgui.views.tables.model import Cell, Heading, SheetModel, Tone
+from railgui.views.tables.sheet import Sheet
+from railgui.views.widgets import Follower, column, holding, icon_button, label, row
+
+
+class _DutyList(SheetModel):
+    rows: Sequence[Sequence[str]] = ((),)
+
+    def survey(self) -> tuple[int, int]:
+        return len(self.rows) - 1, len(self.rows[0])
+
+    def heading(self, index: int, across: bool) -> Heading:
+        return Heading(self.rows[0][index] if across else "")
+
+    def make_cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row + 1]
+        return Cell(cells[column], Tone.PLAIN if cells[0] else Tone.ALERT)
+
+
+class DutiesPage(QTabWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(documentMode=True)
+        self._workbench, self.roster = workbench, Roster.of(workbench)
+        self._plan: Plan | None = None
+        self.chart, self.status = DutyChart(), label(wrap=True)
+        self._rows = _DutyList(workbench)
+        self.duties = Sheet(self._rows, tr("No duties yet."), by_rows=True)
+        self.fleet = fleet_editor(workbench)
+        self.classes = Sheet(Classes(workbench), tr("No categories yet."))
+        self.turnarounds = Sheet(turnarounds_table(workbench), tr("No stations yet."))
+        self.export = icon_button("export-variant", tr("Export the duties…"), self._export)
+        options = icon_button(
+            "tune-variant", tr("Options and Apply"), lambda: workbench.panel_asked.emit("locos")
+        )
+        self.setCornerWidget(holding(row(self.export, options)))
+        chart = column(row(self.status, margin=4), self.chart, Legend())
+        chart.setSpacing(0)
+        for page, title in (
+            (holding(chart), tr("Duty chart")),
+            (self.duties, tr("Duty list")),
+            (self.fleet, tr("Fleet")),
+            (self.classes, tr("Classes")),
+            (self.turnarounds, tr("Turnarounds")),
+        ):
+            self.addTab(page, title)
+        self._follower = Follower(self, workbench.document, self._refresh)
+        self.roster.changed.connect(self._follower.update)
+        workbench.selection.changed.connect(self._follower.update)
+        self.chart.clicked.connect(self._select)
+        self.chart.pinned.connect(self._pin)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.roster.set_charted(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.roster.set_charted(False)
+
+    def _refresh(self) -> None:
+        roster, chart = self.roster, self.chart
+        if roster.request is None:
+            roster.ask(Request())
+        result, project = roster.result, roster.basis or self._workbench.project
+        if (plan := result.plan if result else None) is not self._plan:
+            self._plan = plan
+            chart.show_plan(project, plan)
+            self._rows.rows = words.duty_rows(project, plan) if plan else ((),)
+            self.duties.follower.update()
+        chart.stale, chart.selected = roster.stale, self._workbench.selection.ids
+        chart.viewport().update()
+        self.export.setEnabled(roster.current is not None)
+        self.status.setText(self._status(project))
+
+    def _status(self, project: Project) -> str:
+        roster = self.roster
+        if roster.failure:
+            return roster.failure.message
+        if not roster.current:
+            return tr("Solving…") if roster.running else tr("Stale: something has changed since")
+        return f"{words.headline(project, roster.current.plan)[0]} {words.verdict(roster.current)}."
+
+    def _select(self, train_id: int) -> None:
+        self._workbench.selection.select({train_id} & self._workbench.project.trains.keys())
+
+    def _pin(self, train_id: int, name: str) -> None:
+        """A pin needs a locomotive that stays, so a fleet that was only found is taken over."""
+        plan, train = self._plan, self._workbench.project.trains.get(train_id)
+        if plan and train:
+            text = tr("Pin {number}" if name else "Release {number}", number=train.number)
+            self._workbench.attempt(
+                text,
+                lambda p: pin(with_found_fleet(p, plan) if name else p, train_id, name or None),
+            )
+
+    def _export(self) -> None:
+        name = tr("{name} locomotive duties", name=self._workbench.project.name).strip()
+        file_dialogs.export_table(self, self._workbench, name, self._rows.rows)

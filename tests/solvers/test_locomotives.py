@@ -1,0 +1,153 @@
+import random
+from dataclasses import replace
+
+import pytest
+
+from railgui.model.closure import Closure
+from railgui.model.edits.trains import report_delay
+from railgui.model.freight.edits import pin, with_fleet
+from railgui.model.freight.fleet import LIGHT_ENGINE, Locomotive
+from railgui.model.validation import validate
+from railgui.rules.checker import check
+from railgui.rules.traffic import Traffic
+from railgui.solvers.locomotives import booking, words
+from railgui.solvers.locomotives.day import problem_of
+from railgui.solvers.locomotives.solve import Request, assign
+from tests.railways import A, B, C, railway, random_project, t, with_parts, with_trains
+from tests.solvers.locomotive_cases import assert_workable
+
+
+def solved(project):
+    """The last answer. Every one can be worked, and adds no conflict."""
+    for result in assign(Traffic(project), Request(60)):
+        applied = validate(result.proposal.apply(project)) if result.proposal else project
+        new = {train.id for train in result.plan.moves}
+        assert not [c for c in check(applied) if new.intersection(c.train_ids)]
+        assert_workable(problem_of(project), result.plan.duties)
+        assert result.least <= result.plan.score
+    assert result.plan.score <= result.greedy.score
+    return result
+
+
+def work(project, result):
+    trains = result.plan.trains(project)
+    return {
+        duty.locomotive.name: " ".join(words.leg_label(trains, leg) for leg in duty.legs)
+        for duty in result.plan.duties
+    }
+
+
+def line(*trains, **fleet):
+    """Ash to Cedar is 20 km, which takes a light engine 15 minutes. A turnaround takes 10."""
+    return with_fleet(with_trains(railway(tracks=1), *trains), **fleet)
+
+
+OUT, LATER = "A 8:00, B 8:10, C 8:20", "A 8:55, B 9:05, C 9:15"
+
+
+@pytest.mark.parametrize(("leaves", "fleet"), [("8:30", 1), ("8:29:59", 2)])
+def test_a_turnaround_is_enough_to_the_second(leaves, fleet):
+    project = line(OUT, f"C {leaves}, B 8:40", light_moves=False)
+    assert solved(project).plan.score == (0, 0, fleet, 0)
+    assert solved(with_fleet(project, turnarounds={C: 599})).plan.score.locomotives == 1
+
+
+def test_a_light_move_saves_a_locomotive_and_once_applied_is_not_asked_for_again():
+    project = line(OUT, LATER)
+    result = solved(project)
+    assert (result.status, work(project, result)) == ("optimal", {"L1": "1 LE1 2"})
+    (move,) = result.proposal.trains
+    assert (move.category, move.calls.span) == (LIGHT_ENGINE, (t("8:30"), t("8:45")))
+    applied = result.proposal.apply(project)
+    again = solved(applied)
+    assert (again.proposal, work(applied, again)) == (None, {"L1": "1 LE1 2"})
+
+
+def test_a_light_move_that_has_no_path_is_proved_useless():
+    project = with_parts(line(OUT, LATER), closures=(Closure(A, B, t("8:40"), t("8:50")),))
+    result = solved(project)
+    assert (result.status, result.plan.score) == ("optimal", (0, 0, 2, 0))
+
+
+def test_light_moves_that_bar_one_another_leave_the_answer_unproved():
+    # Each must leave at 8:30 sharp, towards the other, and Birch has one track.
+    project = with_trains(
+        railway(tracks=1, station={"tracks": 1}), "A 8:55, B 9:05", "C 8:55, B 9:06"
+    )
+    fleet = (Locomotive("X", C, t("8:30")), Locomotive("Y", A, t("8:30")))
+    project = pin(pin(with_fleet(project, locomotives=fleet), 1, "X"), 2, "Y")
+    result = solved(project)
+    assert (result.status, result.plan.score) == ("feasible", (1, 1, 1, 1))
+    assert "which cannot take it" in words.shortage(project, result.plan.uncovered[0])
+
+
+def test_two_locomotives_share_one_light_move():
+    fleet = (Locomotive("X", C, t("6:00")), Locomotive("Y", C, t("7:00")))
+    project = line("A 8:00, B 8:10", "A 8:05, B 8:15", locomotives=fleet, rides=False)
+    result = solved(project)
+    assert (result.status, result.plan.score) == ("optimal", (0, 0, 2, 1))
+
+
+def test_a_spare_locomotive_rides_rather_than_runs_light():
+    fleet = (Locomotive("X", A), Locomotive("Y", A))
+    project = line(OUT, "C 9:00, B 9:10", "C 9:05, B 9:15", locomotives=fleet)
+    assert sorted(work(project, solved(project)).values()) in (["(1) 3", "1 2"], ["(1) 2", "1 3"])
+
+
+def test_an_uncovered_train_says_where_and_when_a_locomotive_is_missing():
+    project = line(OUT, "A 8:05, B 8:15", locomotives=(Locomotive("X", A, t("8:01"), "Shunter"),))
+    (task,) = solved(project).plan.uncovered
+    assert words.shortage(project, task) == "08:00 Ash: no locomotive for 1"
+    project = with_fleet(project, hauls={"Shunter": ()})
+    assert "no class may haul 1" in words.shortage(project, solved(project).plan.uncovered[0])
+
+
+def test_a_pin_holds_even_at_the_price_of_other_trains():
+    trains = ("A 8:00, B 8:10", "B 8:20, A 8:30", "A 8:05, B 8:15, C 8:25")
+    project = line(*trains, locomotives=(Locomotive("X", A),))
+    assert work(project, solved(project)) == {"X": "1 2"}
+    assert work(project, solved(pin(project, 3, "X"))) == {"X": "3"}
+
+
+def test_a_repeating_day_brings_the_locomotive_home_every_day():
+    project = line(OUT, repeats=True)
+    result = solved(project)
+    assert (result.status, work(project, result)) == ("optimal", {"L1": "1 LE1"})
+    assert not result.proposal.trains[0].one_off
+    assert solved(with_fleet(project, light_moves=False)).plan.score.uncovered == 1
+
+
+def test_a_locomotive_that_comes_home_after_midnight_still_repeats():
+    fleet = (Locomotive("X", B),)
+    project = line("B 6:00, C 6:10", "C 24:30, B 24:40", locomotives=fleet, repeats=True)
+    assert work(project, solved(project)) == {"X": "1 2"}
+
+
+def test_only_the_trains_of_the_day_shown_count_as_they_are_expected():
+    project = line(OUT, "C 8:30, B 8:40", light_moves=False)
+    assert solved(report_delay(project, 1, 0, 1)).plan.score.locomotives == 2
+    for change in ({"cancelled": True}, {"days": 0b10}):
+        other = project.with_trains([replace(project.trains[2], **change)])
+        assert solved(replace(other, weekday=0)).plan.covered == 1
+    idle = solved(with_fleet(project, unhauled=("Local",)))
+    assert words.headline(project, idle.plan) == ["No train needs a locomotive today."]
+
+
+def test_a_move_that_only_the_checker_objects_to_is_dropped(monkeypatch):
+    def refuse_all(_, trains):
+        return [frozenset([train.id]) for train in trains]
+
+    monkeypatch.setattr(booking, "rejected_groups", refuse_all)
+    result = solved(line(OUT, LATER))
+    assert (result.status, result.plan.score) == ("feasible", (0, 0, 2, 0))
+
+
+def test_plans_on_crowded_railways_add_no_conflict():
+    moves = 0
+    for seed in range(30):
+        rng, project = random.Random(seed), random_project(seed, 8, (0, 20_000), wide=seed % 4 == 0)
+        stations = [station.id for station in project.network.stations]
+        fleet = tuple(Locomotive(f"X{n}", rng.choice(stations)) for n in range(rng.randint(0, 4)))
+        project = with_fleet(project, locomotives=fleet, turnaround_s=5, repeats=seed % 5 == 0)
+        moves += len(solved(project).plan.moves)
+    assert moves > 20
