@@ -9,5 +9,9 @@ if not RESOURCES.is_dir():
     RESOURCES = _PACKAGE.parent / "resources"
 
 EXAMPLE = RESOURCES / "examples" / "wend-valley.railgui"
-EXAMPLES = {"Wend Valley, an invented regional railway": EXAMPLE}
+TERMINUS = RESOURCES / "examples" / "marlstone-central.railgui"
+EXAMPLES = {
+    "Wend Valley, an invented regional railway": EXAMPLE,
+    "Marlstone Central, an invented terminus": TERMINUS,
+}
 ICON = RESOURCES / "icons" / "railgui.svg"

@@ -6,9 +6,10 @@ Run it with the Python of .venv after a change to one of the modules beside it.
 import freight
 import layouts
 import physics
+from terminus import terminus
 from timetable import timetable
 
-from railgui.bundled import EXAMPLE
+from railgui.bundled import EXAMPLE, TERMINUS
 from railgui.formats.project_writer import write_project
 from railgui.model.validation import validate
 from railgui.rules.checker import check
@@ -17,6 +18,7 @@ if __name__ == "__main__":
     project = timetable()
     for part in (physics, layouts, freight):
         project = part.added_to(project)
-    if conflicts := check(validate(project)):
-        raise SystemExit(conflicts[0].message)
-    write_project(project, EXAMPLE)
+    for example, path in ((project, EXAMPLE), (terminus(), TERMINUS)):
+        if conflicts := check(validate(example)):
+            raise SystemExit("\n".join(conflict.message for conflict in conflicts))
+        write_project(example, path)

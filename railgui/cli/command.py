@@ -11,6 +11,7 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.registry import ReadOptions
 from railgui.model.project import Project
+from railgui.model.values import parse_number
 
 T = TypeVar("T")
 
@@ -67,6 +68,16 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help="write the project with the result")
+
+
+def add_time_limit(parser: argparse.ArgumentParser, default: float) -> None:
+    parser.add_argument(
+        "--time-limit",
+        type=typed(parse_number),
+        default=default,
+        metavar="S",
+        help="how many seconds to search (default: %(default)g)",
+    )
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:

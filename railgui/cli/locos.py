@@ -4,13 +4,13 @@ import argparse
 from collections import deque
 from pathlib import Path
 
-from railgui.cli.command import Answer, add_output_option, load, store, typed
+from railgui.cli.command import Answer, add_output_option, add_time_limit, load, store, typed
 from railgui.formats.report import write_report
 from railgui.i18n import tr
 from railgui.model.clock import format_time
 from railgui.model.freight.edits import with_fleet
 from railgui.model.project import Project
-from railgui.model.values import parse_number, parse_whole
+from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives import words
 from railgui.solvers.locomotives.answer import DEFAULT_TIME_LIMIT_S, Plan, Request
@@ -31,13 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ("--least-fleet", "set the project's locomotives aside, and find how few would do"),
     ):
         parser.add_argument(option, action="store_true", help=text)
-    parser.add_argument(
-        "--time-limit",
-        type=typed(parse_number),
-        default=DEFAULT_TIME_LIMIT_S,
-        metavar="S",
-        help="how long to search (default: %(default)g)",
-    )
+    add_time_limit(parser, DEFAULT_TIME_LIMIT_S)
     parser.add_argument("--duties", type=Path, metavar="TABLE", help="write them as .csv or .xlsx")
     add_output_option(parser)
 

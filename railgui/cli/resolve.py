@@ -4,7 +4,16 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from railgui.cli.command import DONE, NOT_CLEAR, Answer, add_output_option, load, store, typed
+from railgui.cli.command import (
+    DONE,
+    NOT_CLEAR,
+    Answer,
+    add_output_option,
+    add_time_limit,
+    load,
+    store,
+    typed,
+)
 from railgui.errors import InputError
 from railgui.formats import displib
 from railgui.i18n import tr
@@ -12,7 +21,7 @@ from railgui.model.clock import format_time, parse_time
 from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from railgui.model.validation import within
-from railgui.model.values import parse_number, parse_whole
+from railgui.model.values import parse_whole
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, Objective, Request
@@ -29,13 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TRAIN=SECONDS",
         help="the train cannot leave its first station until that much later; may be repeated",
     )
-    parser.add_argument(
-        "--time-limit",
-        type=typed(parse_number),
-        default=DEFAULT_TIME_LIMIT_S,
-        metavar="S",
-        help="how long to search (default: %(default)g)",
-    )
+    add_time_limit(parser, DEFAULT_TIME_LIMIT_S)
     parser.add_argument(
         "--objective",
         choices=[objective.value for objective in Objective],

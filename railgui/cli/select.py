@@ -3,12 +3,21 @@
 import argparse
 from collections import deque
 
-from railgui.cli.command import DONE, NOT_CLEAR, Answer, add_output_option, load, store, typed
+from railgui.cli.command import (
+    DONE,
+    NOT_CLEAR,
+    Answer,
+    add_output_option,
+    add_time_limit,
+    load,
+    store,
+    typed,
+)
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.freight.edits import freight_category
 from railgui.model.project import Project
-from railgui.model.values import parse_number, parse_whole
+from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
 from railgui.solvers.result import Status
 from railgui.solvers.selection import words
@@ -17,13 +26,7 @@ from railgui.solvers.selection.solve import select
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--time-limit",
-        type=typed(parse_number),
-        default=DEFAULT_TIME_LIMIT_S,
-        metavar="S",
-        help="for the exact method; 0 stops after the fast one (default: %(default)g)",
-    )
+    add_time_limit(parser, DEFAULT_TIME_LIMIT_S)
     parser.add_argument(
         "--step", type=typed(parse_whole), metavar="S", help="seconds between candidate paths"
     )

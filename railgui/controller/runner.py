@@ -146,3 +146,29 @@ class Runner(QObject, Generic[Q, R]):
             if self.live:
                 self._pause.start()
             self.changed.emit()
+
+
+class SharedRunner(Runner[Q, R]):
+    """One solve for a panel and a page, so that Apply takes what the page shows.
+
+    It is live while either is in sight, unless the user has switched that off.
+    """
+
+    def __init__(self, document: Document, pool: Pool, solver: Solver) -> None:
+        super().__init__(document, pool, solver)
+        self.live = self._for_panel = self._for_page = self._held = False
+
+    def set_live(self, live: bool) -> None:
+        self._for_panel = live
+        self._settle()
+
+    def set_watched(self, watched: bool) -> None:
+        self._for_page = watched
+        self._settle()
+
+    def hold(self, held: bool) -> None:
+        self._held = held
+        self._settle()
+
+    def _settle(self) -> None:
+        super().set_live((self._for_panel or self._for_page) and not self._held)

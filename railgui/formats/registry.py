@@ -1,15 +1,14 @@
 """Every format that railgui reads and writes. A new one takes a module and a line here."""
 
-import gc
 import os
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from railgui.collector import collector_paused
 from railgui.errors import InputError
-from railgui.formats import gtfs, tables
+from railgui.formats import gtfs, railml, tables
 from railgui.formats.gtfs import Survey
 from railgui.formats.options import ReadOptions
 from railgui.formats.project_reader import read_project
@@ -47,6 +46,7 @@ def _is_project(source: Source) -> bool:
 READERS = (
     Reader(_is_project, lambda source, _: read_project(source.path)),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
+    Reader(railml.recognises, railml.read),
     Reader(tables.recognises, tables.read),
 )
 
@@ -60,7 +60,7 @@ WRITERS: dict[str, Callable[[Project, Path], None]] = {
 def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: B008 (it is frozen)
     """Read any file or folder that railgui knows. The import report is the project's `notes`."""
     source = Source(path)
-    with _collector_paused():
+    with collector_paused():
         return _reader(source).read(source, options)
 
 
@@ -90,7 +90,7 @@ def write(project: Project, target: str) -> None:
                 endings=", ".join(known for known in WRITERS if known != "/"),
             )
         )
-    with _collector_paused():
+    with collector_paused():
         WRITERS[ending](project, Path(target))
 
 
@@ -107,15 +107,3 @@ def _reader(source: Source) -> Reader:
             name=source.name,
         )
     )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, yet searching them for some takes a third of a large import's time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

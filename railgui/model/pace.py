@@ -37,6 +37,12 @@ class Pace:
             rule += starts * self.category.start_s + brakes * self.category.brake_s
         return max(1, self.own_s[position], rule)
 
+    def start_matters(self, position: int) -> bool:
+        return bool(self.category.start_s)
+
+    def stop_matters(self, position: int) -> bool:
+        return bool(self.category.brake_s)
+
     def fastest(self) -> list[tuple[int, int]]:
         """The arrival and departure at each station, with a clear line and leaving at zero."""
         times = [(0, 0)]

@@ -20,7 +20,7 @@ from railgui.model.station.work import StationWork
 from railgui.model.train import Link, Train
 
 NO_STOCK = Stock("unknown")
-_setting = attrgetter("network", "categories", "stock", "physics", "repeats", "weekday")
+_setting = attrgetter("network", "categories", "stock", "physics", "layouts", "repeats", "weekday")
 
 
 @dataclass(frozen=True)

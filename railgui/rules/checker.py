@@ -97,7 +97,8 @@ class Check(Sequence[Conflict]):
             links = tuple(k for k in links if k.first in changed or k.second in changed)
         fresh = _find(traffic, sections, stations)
         parts = [
-            self.marks.take(~(stale | within(self.marks))),
+            self.marks.take(~(stale | within(self.marks) | (self.marks.cause == Cause.ROUTE))),
+            *_routes(traffic),
             fresh.take(within(fresh)),
             link_findings(project, links),
         ]
@@ -110,14 +111,16 @@ def check(project: Project) -> Check:
 
 def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -> list[Conflict]:
     """The conflicts of some trains of `project`, links aside. `traffic` is of a similar project."""
+    _routes(traffic)  # which the changed traffic then only brings up to date
     ids, changed = set(train_ids), traffic.updated(project)
-    nearby = Check(changed, _find(changed, *_touched(changed, changed, ids)))
+    found = [_find(changed, *_touched(changed, changed, ids)), *_routes(changed)]
+    nearby = Check(changed, Findings.joined(found))
     return list(dict.fromkeys(c for train_id in sorted(ids) for c in nearby.involving(train_id)))
 
 
 def _full(traffic: Traffic) -> Check:
     links = link_findings(traffic.project, traffic.project.links)
-    return Check(traffic, Findings.joined([_find(traffic, None, None), links]))
+    return Check(traffic, Findings.joined([_find(traffic, None, None), links, *_routes(traffic)]))
 
 
 def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) -> Findings:
@@ -125,6 +128,16 @@ def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) 
         section_findings(traffic, traffic.runs(sections))
         + station_findings(traffic, traffic.stays(stations))
     )
+    return _of_the_day(traffic, found)
+
+
+def _routes(traffic: Traffic) -> list[Findings]:
+    """A turn-round can reach far beyond any region, so each yard follows edits by itself."""
+    yards = filter(None, map(traffic.yard, traffic.project.layouts.at))
+    return [_of_the_day(traffic, yard.findings()) for yard in yards if yard.clashes]
+
+
+def _of_the_day(traffic: Traffic, found: Findings) -> Findings:
     return found.take((found.end >= 0) & (found.start < traffic.until))
 
 

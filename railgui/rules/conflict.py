@@ -18,6 +18,7 @@ class Kind(StrEnum):
     CLOSURE = "closure"
     RUNNING = "running"
     LINK = "link"
+    ROUTE = "route"
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ _SENTENCES = {
     Kind.LINK: {
         Cause.LINK: "{b} leaves {place} {gap_words} {a} arrives; {needed} s after are needed.",
     },
+    Kind.ROUTE: {Cause.ROUTE: "{clash.message}"},
 }
 _KINDS = {cause: kind for kind, causes in _SENTENCES.items() for cause in causes}
 
@@ -116,6 +118,7 @@ def describe(project: Project, found: Findings, row: int) -> Conflict:
         length=stock.length_m,
         mass=stock.mass_t,
         bears=bears,
+        clash=found.clash[row],
         period=closure and f"{format_time(closure.start)}–{format_time(closure.end)}",
     )
     times = (int(found.start[row]), int(found.end[row]), int(found.at[row]))

@@ -37,6 +37,7 @@ class Cause(IntEnum):
     TOO_FEW_OPEN = auto()
     STOP_TOO_SHORT = auto()
     LINK = auto()
+    ROUTE = auto()
 
 
 LAST_ON_SECTION = Cause.TOO_HEAVY
@@ -49,7 +50,8 @@ class Findings(Columns):
     `start` anchors a finding: it lies within the extent of every row that the finding rests on,
     which is what lets the incremental check replace findings by region. The mark goes at time `at`,
     `share` of the way along the section. `source` numbers the closure, if there is one. `group`
-    holds all the train ids where more than `first` and `second` can be involved.
+    holds all the train ids where more than `first` and `second` can be involved. A `route`
+    finding has its details in `clash`.
     """
 
     cause: Ints
@@ -67,6 +69,7 @@ class Findings(Columns):
     share: Floats
     possible: Flags
     group: NDArray[np.object_]
+    clash: NDArray[np.object_]
 
     @property
     def on_section(self) -> Flags:
@@ -96,6 +99,7 @@ _DEFAULTS: dict[str, tuple[type, Any]] = {
     "share": (np.float64, 0.0),
     "possible": (np.bool_, False),
     "group": (np.object_, None),
+    "clash": (np.object_, None),
 }
 
 

@@ -12,6 +12,7 @@ from railgui.model.timeline import NOWHERE, Visits, horizon, periods, unroll
 from railgui.model.values import Ints
 from railgui.rules.limits import Limits
 from railgui.rules.regions import Regions, key
+from railgui.rules.station.yard import Yard
 
 # Past this many edited trains, a new index is cheaper than searching beside the old one.
 _MOST_EDITED = 64
@@ -33,10 +34,12 @@ class Traffic:
         self._base_trains = project.trains
         self._runs = _Index(*self.run_extent(self._base))
         self._stays = _Index(*self.stay_extent(self._base))
+        self._yards: dict[int, Yard] = {}
         self._adopt(project, set())
 
     def _adopt(self, project: Project, edited: set[int]) -> None:
         self.project = project
+        self._yards = dict(self._yards)  # of an earlier project, until they are asked for
         self.closures = periods(project, project.closures, self.until)
         self.slow_orders = periods(project, project.slow_orders, self.until)
         self._edited = np.fromiter(edited, np.int64)
@@ -68,6 +71,15 @@ class Traffic:
         if time <= self.until or not self.project.repeats:
             return self
         return Traffic(self.project, time)
+
+    def yard(self, station: int) -> Yard | None:
+        """The station's visits, if it has a layout."""
+        if station not in self.project.layouts.at:
+            return None
+        known = self._yards.get(station)
+        if known is None or known.project is not self.project:
+            self._yards[station] = Yard(self.project, station, self.until, known)
+        return self._yards[station]
 
     def visits_of(self, ids: Iterable[int]) -> Visits:
         return self._fresh if ids == self._edited_ids else self._unrolled(ids)

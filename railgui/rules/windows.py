@@ -11,6 +11,7 @@ from railgui.model.values import Ints
 from railgui.rules.capacity import outages, station_closures
 from railgui.rules.regions import Regions, key
 from railgui.rules.slots import SectionSlots, Span
+from railgui.rules.station.passage import Kind
 from railgui.rules.tracks import assign_tracks
 from railgui.rules.traffic import Traffic
 
@@ -48,6 +49,8 @@ class FreeWindows:
             self._runs, self._tracks = self._runs.take(met), self._tracks[met]
             self._stays = self._stays.take(self._stays.worlds & days != 0)
         self._weekdays = _telling_weekdays(self._stays, days)
+        self._days = days
+        self._routes: dict[tuple[int, Kind], list[Span]] = {}
         self._outages = outages(traffic)
         self._most_present = _most_present(self._stays, len(network.stations))
 
@@ -118,6 +121,26 @@ class FreeWindows:
         side = stays.came_by[rows]
         others = stays.arrival[rows][(side != NOWHERE) & (side != self._sections[position - 1])]
         return _between([np.array([others - gap, others + gap])], self._spans[position])
+
+    def routes(
+        self, position: int, stops: bool, leaving: bool, length_m: float
+    ) -> list[Span] | None:
+        """When the station's layout has a route for the train to come in, or to leave.
+
+        None where there is no layout. Each movement is judged by itself, so in rare cases a stay
+        has a `route` conflict although both its times are free.
+        """
+        if (yard := self._traffic.yard(self._route[position])) is None:
+            return None
+        kind = Kind.PASS if not stops else Kind.DEPARTURE if leaving else Kind.ARRIVAL
+        if (position, kind) not in self._routes:
+            before, _, after = [None, *self._route, None][position : position + 3]
+            span = self._spans[position]
+            barred = list(yard.barred(kind, (before, after), length_m, span, self._days))
+            self._routes[position, kind] = _between(
+                [np.array(barred, np.int64).reshape(-1, 2).T], span
+            )
+        return self._routes[position, kind]
 
 
 def _rows(places: Ints, place: int) -> slice:

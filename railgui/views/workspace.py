@@ -86,6 +86,8 @@ class Workspace(QSplitter):
         if lines:
             self.show_line(lines[0].name)
             self._close(self._start)
+        elif self._workbench.project.layouts.at:
+            self.show_page("station")
         else:
             self.show_start()
 

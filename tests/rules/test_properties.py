@@ -27,7 +27,7 @@ def test_the_checker_equals_a_plain_pairwise_one(block):
                     (conflict.kind, frozenset(conflict.stations), frozenset(conflict.train_ids))
                 )
         assert (found, crowded) == plain_conflicts(project, checked.traffic.until), seed
-    assert set(kinds) == set(Kind)
+    assert set(kinds) == set(Kind) - {Kind.ROUTE}  # which test_routes.py compares
 
 
 def edited(rng, project):

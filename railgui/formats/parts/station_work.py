@@ -1,17 +1,70 @@
-"""A scenario's station work in the project file."""
+"""A scenario's station work in the project file. Trains and segments are ids."""
 
-from railgui.formats.parts.base import Record
+from railgui.formats.parts.base import Record, Spread, copied
+from railgui.model.clock import format_time, parse_time
 from railgui.model.network import Network
-from railgui.model.station.work import StationWork
+from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt, Shunting, StationWork
 
 
-class Stored(Record):
-    pass
+class StoredShunt(Record, rename={"origin": "from", "destination": "to"}):
+    station: str
+    kind: Shunting
+    seconds: int
+    train: int | None = None
+    origin: int | None = None
+    destination: int | None = None
+
+
+class StoredPin(Record):
+    station: str
+    train: int
+    platform: int
+    visit: int = 0
+
+
+class StoredClosure(Record):
+    station: str
+    segment: int
+    start: str
+    end: str
+
+
+class Stored(Spread):
+    shunts: tuple[StoredShunt, ...] = ()
+    pins: tuple[StoredPin, ...] = ()
+    closed: tuple[StoredClosure, ...] = ()
 
 
 def read(stored: Stored, network: Network) -> StationWork:
-    return StationWork()
+    def at(name: str) -> int:
+        return network.find_station(name).id
+
+    return StationWork(
+        tuple(
+            Shunt(
+                at(each.station), each.kind, each.seconds, each.train, each.origin, each.destination
+            )
+            for each in stored.shunts
+        ),
+        tuple(PlatformPin(at(p.station), p.train, p.visit, p.platform) for p in stored.pins),
+        tuple(
+            ClosedSegment(at(each.station), each.segment, *map(parse_time, (each.start, each.end)))
+            for each in stored.closed
+        ),
+    )
 
 
 def write(part: StationWork, network: Network) -> Stored:
-    return Stored()
+    name = network.name
+    return Stored(
+        tuple(copied(each, StoredShunt, station=name(each.station)) for each in part.shunts),
+        tuple(copied(each, StoredPin, station=name(each.station)) for each in part.pins),
+        tuple(
+            StoredClosure(
+                name(each.station),
+                each.segment,
+                *(format_time(time, full=True) for time in (each.start, each.end)),
+            )
+            for each in part.closed
+        ),
+    )

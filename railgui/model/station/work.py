@@ -1,10 +1,105 @@
 """A scenario's shunting movements, pinned platforms and closed segments."""
 
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import TYPE_CHECKING, Self
 
-from railgui.model.part import Part
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import checked_time
+from railgui.model.part import Aftermath, Part
+
+if TYPE_CHECKING:
+    from railgui.model.project import Project
+
+
+class Shunting(StrEnum):
+    AWAY = "away"  # from the train's platform to stabling, so long after it arrives
+    FETCH = "fetch"  # from stabling to the train's platform, starting so long before it leaves
+    FREE = "free"  # of no train, at a time of day
+
+
+@dataclass(frozen=True)
+class Shunt:
+    """`origin` and `destination` are segment ids, or None where the planner is to choose."""
+
+    station: int
+    kind: Shunting
+    seconds: int
+    train: int | None = None
+    origin: int | None = None
+    destination: int | None = None
+
+    def __post_init__(self) -> None:
+        checked_time(self.seconds)
+        if (self.kind is Shunting.FREE) != (self.train is None):
+            raise InputError(tr("Only a free shunting movement belongs to no train"))
+        if self.kind is Shunting.FREE and None in (self.origin, self.destination):
+            raise InputError(tr("A free shunting movement needs both of its ends"))
+
+    @property
+    def segments(self) -> list[int]:
+        return [key for key in (self.origin, self.destination) if key is not None]
+
+
+@dataclass(frozen=True)
+class PlatformPin:
+    """`visit` counts the train's calls at this station, from 0."""
+
+    station: int
+    train: int
+    visit: int
+    platform: int
+
+
+@dataclass(frozen=True)
+class ClosedSegment:
+    """It belongs to the day shown."""
+
+    station: int
+    segment: int
+    start: int
+    end: int
+
+    def __post_init__(self) -> None:
+        if checked_time(self.start) >= checked_time(self.end):
+            raise InputError(tr("The end must come after the start"))
 
 
 @dataclass(frozen=True)
 class StationWork(Part):
-    pass
+    shunts: tuple[Shunt, ...] = ()
+    pins: tuple[PlatformPin, ...] = ()
+    closed: tuple[ClosedSegment, ...] = ()
+
+    def validate(self, project: "Project") -> None:
+        for station, key in (
+            *((shunt.station, key) for shunt in self.shunts for key in shunt.segments),
+            *((shunt.station, None) for shunt in self.shunts),
+            *((pin.station, pin.platform) for pin in self.pins),
+            *((closed.station, closed.segment) for closed in self.closed),
+        ):
+            if station not in project.layouts.at:
+                name = project.network.name(station)
+                raise InputError(tr("{name} has work to do, but no layout", name=name))
+            if key is not None:
+                project.layouts.at[station].segment(key)
+
+    def after(self, aftermath: Aftermath) -> Self:
+        gone = aftermath.removed_station
+        return self if gone is None else self.within(gone, None)
+
+    def within(self, station: int, segments: Container[int] | None) -> Self:
+        """Without the work at `station` that needs other segments. None drops all of it."""
+
+        def stays(at: int, *needed: int) -> bool:
+            return at != station or (segments is not None and all(k in segments for k in needed))
+
+        kept = replace(
+            self,
+            shunts=tuple(each for each in self.shunts if stays(each.station, *each.segments)),
+            pins=tuple(each for each in self.pins if stays(each.station, each.platform)),
+            closed=tuple(each for each in self.closed if stays(each.station, each.segment)),
+        )
+        return self if kept == self else kept

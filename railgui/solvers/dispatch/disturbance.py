@@ -15,6 +15,9 @@ from railgui.model.network import Block, Station
 from railgui.rules.checker import Check
 from railgui.rules.conflict import Conflict, describe
 from railgui.rules.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
+from railgui.rules.station.clashes import Clash
+from railgui.rules.station.passage import Kind
+from railgui.rules.station.visits import Task
 from railgui.solvers.dispatch.request import Request
 
 Spot = tuple[int, int]  # a train's id and one of its stages
@@ -39,10 +42,19 @@ class _Mark(NamedTuple):
     missing: int
     possible: bool
     group: tuple[int, ...]
+    clash: Clash | None
 
 
 def event_times(calls: Calls) -> tuple[int, ...]:
     return tuple(calls.table[:, TIMES].ravel().tolist())
+
+
+def event_of(task: Task | None) -> Spot | None:
+    """The event of a train's own by which a movement in a station is timed."""
+    if task is None or task.call is None:
+        return None
+    leaves = task.kind is Kind.DEPARTURE or (task.kind is Kind.SHUNT and task.platform_end == 1)
+    return task.call[0], 2 * task.call[1] + leaves
 
 
 def tracks_that_fit(station: Station, planned: str, length_m: float) -> list[str]:
@@ -120,6 +132,9 @@ class Disturbance:
         return self._time(spot[0], spot[1] + 1)
 
     def _spots(self, mark: _Mark) -> Iterator[Spot]:
+        if mark.clash:
+            yield from filter(None, map(event_of, (mark.clash.first, mark.clash.second)))
+            return
         if mark.cause in _CROWDS:
             station = self.project.network.stations[mark.place].id
             for train in map(self.project.trains.__getitem__, mark.group):
@@ -139,6 +154,8 @@ class Disturbance:
             return self._time(*spots[1]) < self.now
         if self.project.now is None:
             return False
+        if mark.clash:
+            return all(self._time(*spot) < self.now for spot in spots)
         starts = [self._time(*spot) for spot in spots]
         if mark.cause in _AT_THE_END and not self._entered_too_soon(mark, starts):
             return (mark.end < self.now and len(spots) == 1) or self._end(spots[-1]) < self.now
@@ -151,6 +168,8 @@ class Disturbance:
         return section.block is not Block.HEADWAY or starts[1] - starts[0] < section.headway_s
 
     def _is_timeless(self, mark: _Mark) -> bool:
+        if mark.clash:
+            return not mark.missing
         if mark.cause != Cause.TOO_LONG:
             return mark.cause == Cause.TOO_HEAVY
         train = self.project.trains[mark.first]

@@ -6,7 +6,7 @@ from railgui.i18n import tr
 from railgui.model.calls import Calls
 from railgui.model.clock import format_duration
 from railgui.solvers.dispatch.engine.board import Board, Hold, holds_of
-from railgui.solvers.dispatch.engine.resources import Precedence
+from railgui.solvers.dispatch.engine.resources import Precedence, Turns
 from railgui.solvers.dispatch.proposal import operations_of
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
 from railgui.solvers.dispatch.resolution import Action, Order
@@ -115,6 +115,13 @@ class _Orders:
         )
         if isinstance(self.board.problem.resources[hold.use.resource], Precedence):
             return tr("it waits for {other}", other=other.number), other.id, None
+        if isinstance(self.board.problem.resources[hold.use.resource], Turns):
+            place = self.network.name(self.stations[position])
+            return (
+                tr("its route crosses that of {other} at {place}", other=other.number, place=place),
+                other.id,
+                None,
+            )
         if not hold.stage % 2:
             text = "{other} is in its way at {place}"
             return tr(text, other=other.number, place=self._place(hold.stage)), other.id, None

@@ -59,6 +59,9 @@ class Railway:
             self.resources.append(resource)
         return self._numbers[name]
 
+    def is_restricted(self, station: int) -> bool:
+        return (station, station) in self._periods
+
     def zones(self, a: int, b: int, copies: Sequence[Copy], start: int) -> Sequence[Zone]:
         """For the section from `a` to `b`, or the station if they are the same, from `start` on."""
         if (a, b) not in self._periods:

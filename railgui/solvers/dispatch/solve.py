@@ -1,16 +1,16 @@
 """Resolve a project: translate it, search, and let the checker see every answer first."""
 
-import gc
 import time
 from collections.abc import Generator, Iterator, Mapping
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 
+from railgui.collector import collector_paused
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
 from railgui.rules.checker import check
 from railgui.rules.conflict import describe
-from railgui.rules.findings import Findings
+from railgui.rules.findings import Cause, Findings
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.blame import blocker_words, blockers_of
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
@@ -22,6 +22,7 @@ from railgui.solvers.dispatch.pricing import delays
 from railgui.solvers.dispatch.proposal import proposal_of
 from railgui.solvers.dispatch.request import Objective, Request
 from railgui.solvers.dispatch.resolution import Resolution
+from railgui.solvers.dispatch.throats import Throats
 from railgui.solvers.dispatch.translation import Translation
 from railgui.solvers.result import Proposal, Status, UnsoundProposalError
 from railgui.solvers.siding import request as siding
@@ -36,10 +37,7 @@ def resolve(traffic: Traffic, request: Request) -> Iterator[Resolution]:
     """Each better answer as it is found. The last one is `final`, and may repeat the one before."""
     with closing(_Resolver(traffic, request).answers()) as answers:
         # The problem holds no cycles, yet searching it for some would double the first wait.
-        with ExitStack() as afterwards:
-            if gc.isenabled():
-                gc.disable()
-                afterwards.callback(gc.enable)
+        with collector_paused():
             first = next(answers)
         yield first
         yield from answers
@@ -51,13 +49,13 @@ class _Resolver:
         self.deadline = self.started + request.time_limit_s
         self.traffic, self.project, self.request = traffic, traffic.project, request
         self.disturbance = Disturbance(check(self.project), request)
-        self.slack = 0
+        self.slack, self.throats, self.bound = 0, Throats(), 0
         self.best: Resolution | None = None
         self.score: Score | None = None
 
     def answers(self) -> Generator[Resolution, None, None]:
         while not self.disturbance.deadlocks:
-            if (yield from self._search(Translation(self.disturbance, self.slack))):
+            if (yield from self._search(Translation(self.disturbance, self.slack, self.throats))):
                 return
         yield self._no_answer(infeasible=True)
 
@@ -66,13 +64,20 @@ class _Resolver:
         search = Search(translation.problem, self.deadline, self._siding_answer(translation))
         with closing(iter(search)) as steps:
             for step in steps:
+                if not self.throats:
+                    self.bound = step.bound
                 better = step.score is not None and (self.score is None or step.score < self.score)
                 if better:
                     proposal, objections = self._checked(translation, search.best.paths)
-                    if not len(objections):
-                        self.best = self._resolution(translation, search.best.board, proposal)
+                    routes = objections.cause == Cause.ROUTE
+                    if routes.any() and self._learn_routes(proposal, objections):
+                        return False
+                    if routes.all() and not (routes.any() and self.best):
+                        self.best = self._resolution(
+                            translation, search.best.board, proposal, objections
+                        )
                         self.score = step.score
-                    elif self._learn(objections):
+                    elif not routes.all() and self._learn(objections.take(~routes)):
                         return False
                     elif step.final and self.best is None:
                         cause = describe(proposal.apply(self.project), objections, 0).message
@@ -80,7 +85,7 @@ class _Resolver:
                 if self.best and (step.final or step.score == self.score):
                     yield self._reported(translation, self.best, step)
                 elif step.final:
-                    yield self._no_answer(step.infeasible)
+                    yield self._no_answer(step.infeasible and not self.throats)
         return True
 
     def _checked(
@@ -100,7 +105,15 @@ class _Resolver:
             self.slack = _SLACKS[slack]
         return self.slack != slack or self.disturbance.add(objections)
 
-    def _resolution(self, translation: Translation, board: Board, proposal: Proposal) -> Resolution:
+    def _learn_routes(self, proposal: Proposal, objections: Findings) -> bool:
+        in_time = time.monotonic() < self.deadline
+        return in_time and self.throats.learn(proposal.apply(self.project), objections)
+
+    def _resolution(
+        self, translation: Translation, board: Board, proposal: Proposal, routes: Findings
+    ) -> Resolution:
+        """`routes` are conflicts in stations that no change of times was found to clear."""
+        left = [*(c.message for c in self.disturbance.unmended), *(c.message for c in routes.clash)]
         total, weighted, worst = delays(
             (journey.train, path.times)
             for job, journey in enumerate(translation.journeys)
@@ -113,7 +126,7 @@ class _Resolver:
             weighted_delay_s=weighted,
             worst_delay_s=worst,
             orders=orders_of(translation, board),
-            unmended=tuple(dict.fromkeys(c.message for c in self.disturbance.unmended)),
+            unmended=tuple(dict.fromkeys(left)),
         )
 
     def _reported(self, translation: Translation, best: Resolution, step: Progress) -> Resolution:
@@ -121,9 +134,9 @@ class _Resolver:
         value, cost = translation.pricing.value, self.score.cost
         return replace(
             best,
-            status=Status.OPTIMAL if cost <= step.bound else Status.FEASIBLE,
+            status=Status.OPTIMAL if cost <= self.bound else Status.FEASIBLE,
             objective=value(cost),
-            bound=value(min(cost, step.bound)),
+            bound=value(min(cost, self.bound)),
             first_come=None if step.first_come is None else value(step.first_come),
             seconds=time.monotonic() - self.started,
             final=step.final,

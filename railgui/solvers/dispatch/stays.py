@@ -17,6 +17,7 @@ class Stays:
     def __init__(self, project: Project, railway: Railway, journey: Journey) -> None:
         self.network, self.railway, self.journey = project.network, railway, journey
         self.calls = list(journey.train.calls)
+        self._laid_out = project.layouts.at
         self._ends = (0, len(self.calls) - 1)
         self._length_m = project.stock_of(journey.train).length_m
         category = project.category(journey.train.category)
@@ -58,6 +59,8 @@ class Stays:
         if not call.track or not self.journey.can_move(2 * position):
             return [(0, call.track)]
         station = self.network.station(call.station)
+        if call.station in self._laid_out and not self.railway.is_restricted(call.station):
+            return [(0, call.track)]  # only the station's planner knows what can be reached
         return [
             (0 if track == call.track else 1 + station.track_names.index(track), track)
             for track in tracks_that_fit(station, call.track, self._length_m) or [call.track]

@@ -15,12 +15,13 @@ from railgui.rules.capacity import outages
 from railgui.rules.tracks import assign_tracks
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
 from railgui.solvers.dispatch.engine.problem import Job, Operation, Problem
-from railgui.solvers.dispatch.engine.resources import Precedence, Use
+from railgui.solvers.dispatch.engine.resources import Precedence, Resource, Turns, Use
 from railgui.solvers.dispatch.journey import Journey
 from railgui.solvers.dispatch.pins import Tie, link_ties, pin_ties
 from railgui.solvers.dispatch.pricing import Pricing
 from railgui.solvers.dispatch.railway import Copy, Railway
 from railgui.solvers.dispatch.stages import job_of
+from railgui.solvers.dispatch.throats import Apart, Throats
 
 
 class Translation:
@@ -30,7 +31,10 @@ class Translation:
     constraints, so a bound holds whatever the slack.
     """
 
-    def __init__(self, disturbance: Disturbance, slack: int = 0) -> None:
+    def __init__(
+        self, disturbance: Disturbance, slack: int = 0, throats: Throats | None = None
+    ) -> None:
+        self._throats = throats or Throats()
         self.disturbance, self.project, self.slack = disturbance, disturbance.project, slack
         traffic = disturbance.check.traffic
         self.traffic = traffic.reaching(traffic.until + slack)
@@ -49,6 +53,9 @@ class Translation:
             for tie in pin_ties(self.project, pin):
                 self._tie(tie, pardons=False)
                 pinned.add(tie.second[0])
+        for apart in self._throats.apart:
+            self._keep_apart(apart)
+            pinned.update((apart.first[0], apart.second[0]))
         jobs = [job_of(self._railway, disturbance, j, j.train.id in pinned) for j in self.journeys]
         jobs += self._closed_station_tracks()
         self.problem = Problem(jobs, self._railway.resources, LATEST, self.pricing.worst)
@@ -106,6 +113,9 @@ class Translation:
         for delay in train.delays:
             for event in (2 * delay.position + 1,) if delay.position else (0, 1):
                 first[event] = max(first[event], planned[event] + delay.seconds)
+        for (key, event), floor in self._throats.floors.items():
+            if key == train.id:
+                first[event] = max(first[event], floor)
         # A repeating train that is a whole day late would be its own next run.
         repeats = self.project.repeats and not train.one_off
         last = [min(LATEST, time + DAY - 1) if repeats else LATEST for time in times]
@@ -118,13 +128,22 @@ class Translation:
         first, second = self._by_train[tie.first[0]], self._by_train[tie.second[0]]
         if not first or not second:
             return
-        railway = self._railway
-        resource = railway.number(Precedence(pardons=pardons, gap=tie.gap), len(railway.resources))
-        ends = (
-            (first[0], tie.first[1], Use(resource)),
-            (second[-1 if tie.offset else 0], tie.second[1], Use(resource, tie.offset, side=1)),
-        )
-        for journey, stage, use in ends:
+        ends = (first[0], tie.first[1]), (second[-1 if tie.offset else 0], tie.second[1])
+        self._share(Precedence(pardons=pardons, gap=tie.gap), *ends, offset=tie.offset)
+
+    def _keep_apart(self, apart: Apart) -> None:
+        ends = [(self._by_train[train][0], stage) for train, stage in (apart.first, apart.second)]
+        gaps = apart.later_s, apart.sooner_s
+        resource: Resource = Turns(max(gaps), pardons=False, gaps=gaps)
+        if not apart.sooner_s:
+            resource = Precedence(pardons=False, gap=apart.later_s)
+        self._share(resource, *ends, offset=-apart.offset)
+
+    def _share(self, resource: Resource, *ends: tuple[Journey, int], offset: int) -> None:
+        """Give a resource of their own to two stages. The second is moved by `offset`."""
+        number = self._railway.number(resource, len(self._railway.resources))
+        for side, (journey, stage) in enumerate(ends):
+            use = Use(number, side * offset, side=side)
             journey.ties[stage] = (*journey.ties.get(stage, ()), use)
 
     def _closed_station_tracks(self) -> Iterator[Job]:

@@ -59,15 +59,15 @@ class Arcs:
         by_start: dict[int, list[Label]] = {}
         leaving: States = {}
         for starts in graph.layer(position).states:
-            supplement = starts * graph.pace.category.start_s
-            if supplement not in by_start:
-                by_start[supplement] = [
+            differs = starts and graph.start_matters(position)
+            if differs not in by_start:
+                by_start[differs] = [
                     label
                     for brakes, labels in arriving.items()
                     if labels
                     for label in _entries(graph.slots(position, starts, brakes), labels)
                 ]
-            leaving[starts] = by_start[supplement]
+            leaving[starts] = by_start[differs]
         return leaving
 
     def stand(self, position: int, leaving: States) -> States:
@@ -80,7 +80,7 @@ class Arcs:
                 given, best = labels, cheapest(labels)
                 passed = False
             # Where braking takes no time, the run before need not know whether the train stops.
-            state = stop or not self.graph.pace.category.brake_s
+            state = stop or not self.graph.stop_matters(position)
             found = _stops(layer, best, passed) if stop else _passes(layer, best)
             arriving.setdefault(state, []).extend(found)
             passed = state

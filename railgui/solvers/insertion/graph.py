@@ -8,7 +8,7 @@ from railgui.model.pace import Pace
 from railgui.rules.slots import SectionSlots, Slot, Span
 from railgui.rules.windows import FreeWindows
 from railgui.solvers.insertion.giving_way import GivingWay
-from railgui.solvers.insertion.spans import clipped, intersection
+from railgui.solvers.insertion.spans import clipped, intersection, without
 from railgui.solvers.insertion.task import Task
 
 
@@ -57,7 +57,7 @@ class Graph:
         self._links = list(task.link_bounds(pace.route))
         self._layers: dict[int, Layer] = {}
         self._sections: dict[int, SectionSlots] = {}
-        self._slots: dict[tuple[int, int], list[Slot]] = {}
+        self._slots: dict[tuple[int, ...], list[Slot]] = {}
 
     def layer(self, position: int) -> Layer:
         if position not in self._layers:
@@ -88,7 +88,13 @@ class Graph:
     def slots(self, position: int, starts: bool, brakes: bool) -> list[Slot]:
         """The ways to the next station, for a train that stops at either end or not."""
         least = self.pace.least_s(position, starts, brakes)
-        if (position, least) not in self._slots:
+        key = (
+            position,
+            least,
+            starts and self.has_layout(position),
+            brakes and self.has_layout(position + 1),
+        )
+        if key not in self._slots:
             section = self.section(position)
             gaps = GivingWay(section, self.task.tariff) if self._slowing else None
             slots = section.slots(least, self._longest, gaps)
@@ -99,8 +105,38 @@ class Graph:
                         for slot in slots
                         if slot.enter_to >= leave_from
                     ]
-            self._slots[position, least] = slots
-        return self._slots[position, least]
+            if (free := self._routes(position, starts, leaving=True)) is not None:
+                slots = [
+                    slot._replace(enter_from=first, enter_to=last)
+                    for slot in slots
+                    for first, last in clipped(free, slot.enter_from, slot.enter_to)
+                ]
+            if (free := self._routes(position + 1, brakes, leaving=False)) is not None:
+                slots = [
+                    slot._replace(leave_from=first, leave_to=last)
+                    for slot in slots
+                    for first, last in clipped(free, slot.leave_from, slot.leave_to)
+                    if first <= slot.enter_to + slot.most and slot.enter_from + slot.least <= last
+                ]
+            self._slots[key] = slots
+        return self._slots[key]
+
+    def has_layout(self, position: int) -> bool:
+        return self.pace.route[position] in self.task.project.layouts.at
+
+    def start_matters(self, position: int) -> bool:
+        """Whether the run from this station depends on the train's having stopped there."""
+        return self.has_layout(position) or self.pace.start_matters(position)
+
+    def stop_matters(self, position: int) -> bool:
+        """Whether the run to this station depends on the train's stopping there."""
+        return self.has_layout(position) or self.pace.stop_matters(position)
+
+    def _routes(self, position: int, stops: bool, leaving: bool) -> list[Span] | None:
+        free = self.windows.routes(position, stops, leaving, self.task.stock(self.pace).length_m)
+        for span in self.task.banned.get(self.pace.route[position], ()):
+            free = free and [part for each in free for part in without(each, [span])]
+        return free
 
     def longest_s(self, position: int) -> int:
         """No run to the next station takes longer."""

@@ -34,6 +34,9 @@ def fitted(path: Path, board: Board, audit: Audit, ceiling: int) -> Fit:
     if not path.forced:
         if not (conflicts := audit.new_conflicts(alone)):
             return Fit(alone, [], 0)
+        if routes := [conflict for conflict in conflicts if conflict.kind is Kind.ROUTE]:
+            task.ban(routes[0], alone.trains[0].calls)
+            raise StuckError
         if task.replaced and not task.replaced.one_off:
             raise StuckError  # the path is free today, but the train also runs on other days
         raise UnsoundProposalError(conflicts[0].message)
@@ -69,11 +72,17 @@ def _mend(ripple: Ripple, project: Project, conflict: Conflict, again: bool) -> 
     train = next((train for train in turns if ripple.may_slow(train)), trains[-1])
     journey = ripple.journey(train)
     on_section = conflict.stations[0] != conflict.stations[1]
-    event, time = _event(journey, conflict, leaves=on_section or conflict.kind is Kind.LINK)
+    starts_here = conflict.kind is Kind.ROUTE and journey.stations[0] in conflict.stations
+    leaves = on_section or starts_here or conflict.kind is Kind.LINK
+    event, time = _event(journey, conflict, leaves)
     if conflict.kind is Kind.RUNNING:
         event, more = event + 1, conflict.missing_s
     elif conflict.closure:
         more = (conflict.closure.end - time) % DAY or DAY
+    elif conflict.kind is Kind.ROUTE:
+        if not conflict.missing_s:
+            raise StuckError
+        more = conflict.missing_s
     elif train == trains[-1]:
         more = conflict.missing_s
     else:

@@ -19,6 +19,7 @@ from railgui.solvers.insertion.waits import waits_of
 
 # Knock-on is slow to work out. After so many paths, only those that slow nobody are looked at.
 _MOST_TRIED = MOST_ALTERNATIVES
+_MOST_BANS = 12
 
 
 class Ranked(NamedTuple):
@@ -31,6 +32,20 @@ class Ranked(NamedTuple):
 
 def ranked_paths(task: Task) -> tuple[list[Ranked], Path | None]:
     """The alternatives in order, and the cheapest path before knock-on."""
+    ranked, cheapest = latest = _ranked(task)
+    for _ in range(_MOST_BANS):
+        # The best path was turned down at a station's layout, and the next may lie right beside it.
+        if not task.banned or not latest[1] or (ranked and ranked[0].key <= latest[1].key):
+            break
+        bans = sum(map(len, task.banned.values()))
+        latest = _ranked(task)
+        ranked = _different([*ranked, *latest[0]])[: task.request.alternatives]
+        if bans == sum(map(len, task.banned.values())):
+            break
+    return ranked, cheapest
+
+
+def _ranked(task: Task) -> tuple[list[Ranked], Path | None]:
     queue, board, wanted = _Queue(task), Board(task.traffic), task.request.alternatives
     audit = Audit(task)
     ranked: list[Ranked] = []

@@ -44,7 +44,7 @@ def _sweep_on(graph: Graph) -> Iterator[Times]:
                 for slot in graph.slots(position, starts, brakes)
                 for span in _exits(slot, times)
             )
-            for brakes in _worth_sweeping(graph, layer)
+            for brakes in _worth_sweeping(graph, position + 1)
         }
         leaving = {
             stop: times
@@ -68,10 +68,11 @@ def latest_path(graph: Graph, deadline: int) -> list[Step] | None:
     return _traced(min(labels, key=lambda label: (label.stops, label.leaves)))
 
 
-def _worth_sweeping(graph: Graph, layer: Layer) -> tuple[bool, ...]:
+def _worth_sweeping(graph: Graph, position: int) -> tuple[bool, ...]:
     """Without supplements or short tracks, a stop can do all that a pass can."""
-    category = graph.pace.category
-    differ = category.start_s or category.brake_s or layer.stands is not layer.presence
+    layer = graph.layer(position)
+    differ = graph.start_matters(position) or graph.stop_matters(position)
+    differ = differ or layer.stands is not layer.presence
     return layer.states if differ else layer.states[-1:]
 
 
@@ -122,7 +123,7 @@ def _sweep_back(graph: Graph, deadline: int) -> list[Times]:
                 for slot in graph.slots(position, starts, brakes)
                 for span in _entries(slot, times)
             )
-            for starts in _worth_sweeping(graph, layer)
+            for starts in _worth_sweeping(graph, position)
         }
         sweep.append({stop: intersection(times, layer.presence) for stop, times in leaving.items()})
         if not any(sweep[-1].values()):

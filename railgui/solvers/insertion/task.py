@@ -9,7 +9,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.calls import Calls
 from railgui.model.category import Category, Stock, styled_category
-from railgui.model.clock import DAY, EVERY_DAY, LATEST
+from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE
 from railgui.model.edits.times import unlocked
 from railgui.model.pace import Pace, own_pace, pace_at_speed, pace_like, pace_of_category
 from railgui.model.project import Project
@@ -17,8 +17,10 @@ from railgui.model.request import Request
 from railgui.model.routes import Route
 from railgui.model.train import Link, Train
 from railgui.model.values import unused_name
+from railgui.rules.conflict import Conflict
 from railgui.rules.limits import Limits
 from railgui.rules.links import link_holds
+from railgui.rules.slots import Span
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.routes import routes_of
 from railgui.solvers.insertion.tariff import Tariff
@@ -38,6 +40,7 @@ class Task:
         self.train_id = self.replaced.id if self.replaced else project.next_train_id()
         self.number = self.replaced.number if self.replaced else _number(project, request)
         self.days = self.replaced.days if self.replaced and not self.replaced.one_off else EVERY_DAY
+        self.banned: dict[int, list[Span]] = {}
         if self.replaced:
             self.paces = _keeping_links(project, self.replaced, self.paces)
 
@@ -45,6 +48,14 @@ class Task:
         """The traffic up to `time`. It is kept, since a longer index is slow to build."""
         self.traffic = self.traffic.reaching(time)
         return self.traffic
+
+    def ban(self, conflict: Conflict, calls: Calls) -> None:
+        """Keep the train's own times away from a `route` conflict that the windows did not show."""
+        station, reach = conflict.stations[0], max(conflict.missing_s - 1, MINUTE)
+        for call in calls:
+            if call.station == station:
+                time = min(call.arrival, call.departure, key=lambda t: abs(t - conflict.at))
+                self.banned.setdefault(station, []).append((time - reach, time + reach))
 
     def stock(self, pace: Pace) -> Stock:
         return self.project.stock_named(pace.stock or pace.category.stock)

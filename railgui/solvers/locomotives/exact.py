@@ -12,7 +12,7 @@ from railgui.solvers.locomotives.duties import Flows
 from railgui.solvers.locomotives.flow import Answer
 from railgui.solvers.locomotives.network import Network
 from railgui.solvers.locomotives.problem import Group, Score
-from railgui.solvers.selection.sat import minimised
+from railgui.solvers.sat import minimised
 
 
 def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answer]:

@@ -39,7 +39,9 @@ class Corridor:
     def arrivals(self) -> list[Flags]:
         """For each station, the seconds at which the train may come to it."""
         return [
-            self._marked(stays) & self._marked(self._counted(self._windows.arrivals(position)))
+            self._marked(stays)
+            & self._marked(self._counted(self._windows.arrivals(position)))
+            & self._routed(position, leaving=False)
             for position, stays in enumerate(self.stays)
         ]
 
@@ -61,7 +63,18 @@ class Corridor:
                 if slot.least not in found:
                     found[slot.least] = np.zeros(self.size, np.int8)
                 found[slot.least][max(0, first) : max(0, last + 1)] = slot.track
+            for tracks in found.values():
+                tracks *= self._routed(position, leaving=True)
         return self._entries[position, seconds]
+
+    def _routed(self, position: int, leaving: bool) -> Flags:
+        """The seconds at which a layout has a route for the train, whether it stops or not."""
+        marks = np.ones(self.size, bool)
+        for stops in (True, self.pace.must_stop(position)) if position or leaving else ():
+            free = self._windows.routes(position, stops, leaving, self._stock.length_m)
+            if free is not None:
+                marks &= self._marked(self._counted(free))
+        return marks
 
     def _counted(self, spans: Iterable[Span]) -> list[Span]:
         return [(first - self.start, last - self.start) for first, last in spans]

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
+from railgui.solvers.sat import minimised
 from railgui.solvers.selection.packing import Packing, lowest
-from railgui.solvers.selection.sat import minimised
 
 
 def covering_cliques(packing: Packing) -> Iterator[list[int]]:

@@ -1,139 +1,106 @@
-"""The duty chart: a row for each locomotive, and time across."""
+"""The duty chart: a row for each locomotive. Dragging a train to another row pins it there."""
 
 from collections.abc import Mapping
+from functools import partial
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QAbstractScrollArea
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QPainter
+from PySide6.QtWidgets import QMenu
 
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR, MINUTE
+from railgui.model.clock import DAY, HOUR
 from railgui.model.project import Project
 from railgui.model.train import Train
+from railgui.solvers.locomotives import words
 from railgui.solvers.locomotives.answer import Plan
-from railgui.solvers.locomotives.problem import Leg
-from railgui.views.freight.lanes import LANE_HEIGHT, Lane, LanePainter, bar_of, lanes_of
-from railgui.views.graph.axes import CLOCK_HEIGHT, draw_clock
-from railgui.views.graph.paint import draw_lines, font, pen, saved
-from railgui.views.graph.scale import Frame, label_step, ticks
-from railgui.views.theme import current_theme, faded
-
-_MARGIN = 104
-_CORNER = QPointF(_MARGIN, CLOCK_HEIGHT)
-_ZOOM_PER_NOTCH = 1.25
+from railgui.solvers.locomotives.problem import Leg, Role
+from railgui.views.freight.lanes import Lane, LanePainter, bar_of, lanes_of
+from railgui.views.graph.scale import Frame
+from railgui.views.lanes import CORNER, MARGIN, Lanes, RowName
+from railgui.views.theme import current_theme
+from railgui.views.widgets import caption
 
 
-class Chart(QAbstractScrollArea):
-    """It paints, zooms and scrolls. Points are in the viewport."""
+class DutyChart(Lanes[Leg]):
+    clicked = Signal(int)  # a train's id
+    pinned = Signal(int, str)  # a train's id, and a locomotive's name or "" to release it
 
     def __init__(self) -> None:
         super().__init__()
-        self.setFrameShape(self.Shape.NoFrame)
         self.setAccessibleName(tr("Duty chart"))
         self.project, self.lanes = Project(), list[Lane]()
         self.trains: Mapping[int, Train] = {}
         self.selected: tuple[int, ...] = ()
-        self.stale = False
-        self._whole = self._times = (0.0, float(DAY))
-        self.verticalScrollBar().setSingleStep(LANE_HEIGHT)
 
     def show_plan(self, project: Project, plan: Plan | None) -> None:
-        """A view of the whole day stays one. Any other stays where it is."""
         self.project, self.lanes = project, lanes_of(project, plan) if plan else []
         self.trains = plan.trains(project) if plan else {}
-        trips = [leg.trip for lane in self.lanes for leg in lane.legs]
+        trips, theme = [leg.trip for lane in self.lanes for leg in lane.legs], current_theme()
+        names = [
+            RowName(own.name, own.kind, "" if legs else theme.faint)
+            if own
+            else RowName(tr("Uncovered"), "", theme.conflict)
+            for own, legs in self.lanes
+        ]
         first = min((trip.departure for trip in trips), default=HOUR)
         last = max((trip.arrival for trip in trips), default=DAY - HOUR)
-        zoomed, self._whole = self._times != self._whole, (first - HOUR, last + HOUR)
-        self.show_times(*(self._times if zoomed else self._whole))
-        self._fit_scroll_bar()
+        self.show_rows(names, first - HOUR, last + HOUR)
 
-    @property
-    def frame(self) -> Frame:
-        width = max(1, self.viewport().width() - _MARGIN)
-        height = max(1, self.viewport().height() - CLOCK_HEIGHT)
-        top = self.verticalScrollBar().value() / LANE_HEIGHT
-        return Frame(*self._times, top, top + height / LANE_HEIGHT, width, height)
+    def box_of(self, row: int, leg: Leg) -> QRectF:
+        return bar_of(self.frame, row, leg).translated(CORNER)
 
-    def show_times(self, start: float, end: float) -> None:
-        first, last = self._whole
-        start = max(first, min(start, last - (span := max(end - start, 30 * MINUTE))))
-        self._times = (start, min(last, start + span))
-        self.viewport().update()
-
-    def row_at(self, point: QPointF) -> int | None:
-        row = int(self.frame.level_at(point.y() - CLOCK_HEIGHT))
-        return row if point.y() >= CLOCK_HEIGHT and row < len(self.lanes) else None
-
-    def leg_at(self, point: QPointF) -> Leg | None:
-        if (row := self.row_at(point)) is None or point.x() < _MARGIN:
+    def bar_at(self, point: QPointF) -> Leg | None:
+        if (row := self.row_at(point)) is None or point.x() < MARGIN:
             return None
         boxes = (
             (leg, self.box_of(row, leg).adjusted(-2, -3, 2, 3)) for leg in self.lanes[row].legs
         )
         return next((leg for leg, box in boxes if box.contains(point)), None)
 
-    def box_of(self, row: int, leg: Leg) -> QRectF:
-        return bar_of(self.frame, row, leg).translated(_CORNER)
+    def paint_rows(self, painter: QPainter, frame: Frame, rows: range) -> None:
+        lanes = self._painter(painter, frame)
+        for row in rows:
+            lanes.lane(row, self.lanes[row])
 
-    def paint_above(self, lanes: LanePainter) -> None:
-        """For what a gesture adds."""
+    def paint_dragged(self, painter: QPainter, frame: Frame, row: int, bar: Leg) -> None:
+        if bar.trip.train in self.trains:
+            self._painter(painter, frame).bar(
+                bar_of(frame, row, bar), bar._replace(role=Role.HAULS)
+            )
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme, frame = current_theme(), self.frame
-        rows = range(int(frame.top), min(len(self.lanes), int(frame.bottom) + 1))
-        with QPainter(self.viewport()) as painter:
-            painter.fillRect(self.viewport().rect(), QColor(theme.paper))
-            painter.translate(_MARGIN, 0)
-            draw_clock(painter, frame, theme)
-            painter.translate(0, CLOCK_HEIGHT)
-            painter.setClipRect(QRectF(-_MARGIN, 0, _MARGIN + frame.width, frame.height))
-            for row in rows:
-                self._paint_name(painter, row)
-            painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
-            xs = (frame.x(float(time)) for time in ticks(frame, label_step(frame, 30)))
-            painter.setPen(pen(theme.grid_thin))
-            draw_lines(painter, [(x, 0, x, frame.y(float(len(self.lanes)))) for x in xs])
-            lanes = LanePainter(painter, frame, theme, self.project, self.trains, self.selected)
-            with saved(painter):
-                painter.setOpacity(0.45 if self.stale else 1)
-                for row in rows:
-                    lanes.lane(row, self.lanes[row])
-            self.paint_above(lanes)
+    def may_drag(self, bar: Leg) -> bool:
+        return bar.role in (Role.HAULS, Role.RIDES)
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit_scroll_bar()
+    def on_click(self, bar: Leg | None, time: float) -> None:
+        if bar:
+            self.clicked.emit(bar.trip.train)
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """As on the graph, it zooms time. Over the names it scrolls."""
-        if event.position().x() < _MARGIN:
-            super().wheelEvent(event)
+    def on_drop(self, bar: Leg, row: int) -> None:
+        locomotive = self.lanes[row].locomotive
+        self.pinned.emit(bar.trip.train, locomotive.name if locomotive else "")
+
+    def words_at(self, point: QPointF) -> str:
+        if (row := self.row_at(point)) is None or not (leg := self.bar_at(point)):
+            return ""
+        if not (locomotive := self.lanes[row].locomotive):
+            return words.shortage(self.project, leg.trip)
+        return "{} {} {}\n{} {} → {} {}".format(
+            locomotive.name, *words.leg_cells(self.project, self.trains, leg)
+        )
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if not (leg := self.bar_at(QPointF(event.pos()))) or not self.may_drag(leg):
             return
-        frame, factor = self.frame, _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
-        factor = min(factor, (frame.end - frame.start) / (30 * MINUTE))
-        time = frame.time_at(event.position().x() - _MARGIN)
-        self.show_times(time - (time - frame.start) / factor, time + (frame.end - time) / factor)
+        menu, train = QMenu(self), leg.trip.train
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        others = menu.addMenu(tr("Pin {number} to", number=caption(self.trains[train].number)))
+        for name in (lane.locomotive.name for lane in self.lanes if lane.locomotive):
+            others.addAction(caption(name), partial(self.pinned.emit, train, name))
+        release = menu.addAction(tr("Release the pin"), partial(self.pinned.emit, train, ""))
+        release.setEnabled(train in self.project.freight.fleet.pins)
+        menu.popup(event.globalPos())
 
-    def _paint_name(self, painter: QPainter, row: int) -> None:
-        theme, (locomotive, legs) = current_theme(), self.lanes[row]
-        band = QRectF(-_MARGIN, self.frame.y(float(row)), _MARGIN + self.frame.width, LANE_HEIGHT)
-        if row % 2 or not locomotive:
-            painter.fillRect(band, faded(theme.faint if locomotive else theme.conflict, 0.07))
-        name = locomotive.name if locomotive else tr("Uncovered")
-        colour = theme.conflict if not locomotive else theme.text if legs else theme.faint
-        box = QRectF(6 - _MARGIN, band.top(), _MARGIN - 10, LANE_HEIGHT)
-        for text, size, ink in (
-            (name, 12, colour),
-            (locomotive and locomotive.kind, 10, theme.faint),
-        ):
-            painter.setFont(font(size, bold=size == 12))
-            painter.setPen(QColor(ink))
-            metrics = QFontMetricsF(painter.font())
-            shown = metrics.elidedText(text or "", Qt.TextElideMode.ElideRight, box.width())
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, shown)
-            box.setLeft(box.left() + metrics.horizontalAdvance(shown) + 5)
-
-    def _fit_scroll_bar(self) -> None:
-        bar, height = self.verticalScrollBar(), round(self.frame.height)
-        bar.setRange(0, max(0, len(self.lanes) * LANE_HEIGHT - height))
-        bar.setPageStep(height)
+    def _painter(self, painter: QPainter, frame: Frame) -> LanePainter:
+        return LanePainter(
+            painter, frame, current_theme(), self.project, self.trains, self.selected
+        )

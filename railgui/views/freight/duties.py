@@ -1,7 +1,5 @@
 """The page of locomotives: their duties as a chart and a list, and the editors of the fleet."""
 
-from collections.abc import Sequence
-
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QTabWidget
 
@@ -12,27 +10,13 @@ from railgui.model.project import Project
 from railgui.solvers.locomotives import words
 from railgui.solvers.locomotives.answer import Plan, Request
 from railgui.views import file_dialogs
+from railgui.views.freight.chart import DutyChart
 from railgui.views.freight.fleet import Classes, fleet_editor, turnarounds_table
 from railgui.views.freight.legend import Legend
-from railgui.views.freight.pinning import DutyChart
 from railgui.views.freight.roster import Roster, with_found_fleet
-from railgui.views.tables.model import Cell, Heading, SheetModel, Tone
+from railgui.views.tables.model import TextRows
 from railgui.views.tables.sheet import Sheet
 from railgui.views.widgets import Follower, column, holding, icon_button, label, row
-
-
-class _DutyList(SheetModel):
-    rows: Sequence[Sequence[str]] = ((),)
-
-    def survey(self) -> tuple[int, int]:
-        return len(self.rows) - 1, len(self.rows[0])
-
-    def heading(self, index: int, across: bool) -> Heading:
-        return Heading(self.rows[0][index] if across else "")
-
-    def make_cell(self, row: int, column: int) -> Cell:
-        cells = self.rows[row + 1]
-        return Cell(cells[column], Tone.PLAIN if cells[0] else Tone.ALERT)
 
 
 class DutiesPage(QTabWidget):
@@ -41,7 +25,7 @@ class DutiesPage(QTabWidget):
         self._workbench, self.roster = workbench, Roster.of(workbench)
         self._plan: Plan | None = None
         self.chart, self.status = DutyChart(), label(wrap=True)
-        self._rows = _DutyList(workbench)
+        self._rows = TextRows(workbench)
         self.duties = Sheet(self._rows, tr("No duties yet."), by_rows=True)
         self.fleet = fleet_editor(workbench)
         self.classes = Sheet(Classes(workbench), tr("No categories yet."))
@@ -69,10 +53,10 @@ class DutiesPage(QTabWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        self.roster.set_charted(True)
+        self.roster.set_watched(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.roster.set_charted(False)
+        self.roster.set_watched(False)
 
     def _refresh(self) -> None:
         roster, chart = self.roster, self.chart

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPainter
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter
 
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.project import Project
@@ -13,13 +13,12 @@ from railgui.model.train import Train
 from railgui.solvers.locomotives.answer import Plan
 from railgui.solvers.locomotives.problem import Leg, Role
 from railgui.solvers.locomotives.words import leg_label
-from railgui.views.graph.paint import font, pen, saved
+from railgui.views.graph.paint import pen, saved
 from railgui.views.graph.scale import Frame
+from railgui.views.lanes import draw_fitting, draw_pin
 from railgui.views.theme import Theme, faded
 
-LANE_HEIGHT = 28
 _BAR_HEIGHT = 18
-_CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
 class Lane(NamedTuple):
@@ -83,8 +82,14 @@ class LanePainter:
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRoundedRect(box.adjusted(-2, -2, 2, 2), 4, 4)
         if leg.role is Role.HAULS and train.id in self.project.freight.fleet.pins:
-            draw_pin(painter, theme, box)
-        self._text(box, [(leg_label(self.trains, leg), pixels) for pixels in (11, 9)], text)
+            draw_pin(painter, box)
+        draw_fitting(
+            self.painter,
+            self.frame,
+            box,
+            [(leg_label(self.trains, leg), pixels) for pixels in (11, 9)],
+            text,
+        )
 
     def _idle_times(self, row: int, locomotive: Locomotive, legs: tuple[Leg, ...]) -> None:
         """A line from when it is available, with the station at which it stands."""
@@ -99,17 +104,13 @@ class LanePainter:
                 self.painter.drawLine(QLineF(left, y, right, y))
                 name = self.project.network.name(station)
                 box = QRectF(left, y - 14, right - left, 14)
-                self._text(box, [(name, 10), (_short(name), 10)], QColor(self.theme.faint))
-
-    def _text(self, box: QRectF, texts: list[tuple[str, int]], colour: QColor) -> None:
-        """The first that fits at its size, if any does."""
-        box = box.intersected(QRectF(0, box.top(), self.frame.width, box.height()))
-        for text, pixels in texts:
-            if QFontMetricsF(font(pixels)).horizontalAdvance(text) + 2 < box.width():
-                self.painter.setFont(font(pixels))
-                self.painter.setPen(colour)
-                self.painter.drawText(box, _CENTRE, text)
-                return
+                draw_fitting(
+                    self.painter,
+                    self.frame,
+                    box,
+                    [(name, 10), (_short(name), 10)],
+                    QColor(self.theme.faint),
+                )
 
 
 def _short(name: str) -> str:
@@ -124,9 +125,3 @@ def draw_bar(painter: QPainter, theme: Theme, box: QRectF, role: Role, ink: QCol
     painter.setPen(pen(ink, 1.2, [3, 2] if role is Role.NEW_LIGHT else None))
     painter.drawRoundedRect(box, 3, 3)
     return QColor(theme.paper if role is Role.HAULS else theme.text)
-
-
-def draw_pin(painter: QPainter, theme: Theme, box: QRectF) -> None:
-    painter.setPen(pen(theme.paper, 1.5))
-    painter.setBrush(QColor(theme.text))
-    painter.drawEllipse(QPointF(box.left() + 1, box.top() + 1), 4, 4)

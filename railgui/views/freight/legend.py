@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QWidget
 
 from railgui.i18n import tr
 from railgui.solvers.locomotives.problem import Role
-from railgui.views.freight.lanes import draw_bar, draw_pin
+from railgui.views.freight.lanes import draw_bar
 from railgui.views.graph.paint import font
+from railgui.views.lanes import draw_pin
 from railgui.views.theme import current_theme
 
 
@@ -31,7 +32,7 @@ class Legend(QWidget):
             for text, role, colour, pinned in keys:
                 draw_bar(painter, theme, box := QRectF(x, 6, 20, 11), role, QColor(colour))
                 if pinned:
-                    draw_pin(painter, theme, box)
+                    draw_pin(painter, box)
                 painter.setPen(QColor(theme.faint))
                 painter.drawText(QPointF(x + 25, 16), text)
                 x += 40 + QFontMetricsF(painter.font()).horizontalAdvance(text)

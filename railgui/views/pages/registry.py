@@ -25,6 +25,7 @@ PAGES = {
         "Categories", "shape-outline", "Ctrl+2", "pages.categories.CategoriesPage"
     ),
     "timetable": PageKind("Timetable", "table-large", "Ctrl+3", "pages.timetable.TimetablePage"),
+    "station": PageKind("Station", "railroad-light", "Ctrl+4", "station.page.StationPage"),
     "demand": PageKind(
         "Freight demand", "package-variant-closed", "Ctrl+7", "freight.demand.DemandPage"
     ),

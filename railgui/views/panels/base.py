@@ -4,10 +4,10 @@ from typing import Generic, TypeVar
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QProgressBar, QScrollArea, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
 from railgui.controller.document import Change, Edit
-from railgui.controller.runner import Runner
+from railgui.controller.runner import Runner, SharedRunner
 from railgui.controller.sketches import Sketch
 from railgui.controller.workbench import Workbench
 from railgui.controller.worker import Solver
@@ -25,6 +25,7 @@ from railgui.views.widgets import (
     holding,
     label,
     row,
+    scrolling,
     tick_box,
 )
 
@@ -54,10 +55,16 @@ class SolverPanel(QWidget, Generic[Q, R]):
     apply_text = ""  # of the undo step
     libraries: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
 
-    def __init__(self, workbench: Workbench, solver: Solver, run_text: str) -> None:
+    def __init__(
+        self, workbench: Workbench, solver: Solver | SharedRunner[Q, R], run_text: str
+    ) -> None:
         super().__init__()
         self.workbench = workbench
-        self.runner: Runner[Q, R] = Runner(workbench.document, workbench.pool, solver)
+        self.runner: Runner[Q, R] = (
+            solver
+            if isinstance(solver, SharedRunner)
+            else Runner(workbench.document, workbench.pool, solver)
+        )
         self.form, self.outcome = Form(), column()
         self.verdict, self.words = label(wrap=True), label(wrap=True)
         font = self.verdict.font()
@@ -79,15 +86,13 @@ class SolverPanel(QWidget, Generic[Q, R]):
         content = column(
             self.form, self.progress, self.verdict, self.words, self.outcome, STRETCH, margin=6
         )
-        scroll = QScrollArea(widgetResizable=True)
-        scroll.setFrameShape(QScrollArea.Shape.NoFrame)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setWidget(body := holding(content))
-        body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        scroll = scrolling(holding(content))
         self.setLayout(
             column(scroll, row(self.live, STRETCH, self.run_button, self.apply_button, margin=4))
         )
-        self.runner.live = False
+        if isinstance(solver, SharedRunner):
+            self.live.toggled.connect(lambda live: solver.hold(not live))
+        self.runner.set_live(False)
         self.runner.changed.connect(self.refresh)
         self.live.toggled.connect(self._set_live)
         self.follower = Follower(self, workbench.document, self._follow)
@@ -103,6 +108,10 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def show_result(self, result: R | None) -> None:
         """Fill `words` and `outcome`."""
         raise NotImplementedError
+
+    def verdict_of(self, result: R) -> tuple[str, bool]:
+        """The status in words, and whether it is good news."""
+        return status_words(result), bool(result.proposal) or result.status is Status.OPTIMAL
 
     def sketch(self, result: R) -> Sketch | None:
         return Sketch(result.proposal.trains) if result.proposal else None
@@ -162,10 +171,9 @@ class SolverPanel(QWidget, Generic[Q, R]):
         elif result and runner.stale:
             verdict = verdict or tr("Stale: something has changed since")
         elif result:
-            verdict = status_words(result) + (tr(", improving…") if runner.running else "")
-            colour = (
-                theme.good if result.proposal or result.status is Status.OPTIMAL else theme.conflict
-            )
+            verdict, good = self.verdict_of(result)
+            verdict += tr(", improving…") * runner.running
+            colour = theme.good if good else theme.conflict
         self.verdict.setText(verdict)
         self.verdict.setVisible(bool(verdict))
         colour_text(self.verdict, colour)

@@ -15,14 +15,12 @@ from railgui.model.freight.edits import with_fleet
 from railgui.model.freight.fleet import DEFAULT_TURNAROUND_S
 from railgui.solvers.locomotives import words
 from railgui.solvers.locomotives.answer import DEFAULT_TIME_LIMIT_S, Assignment, Request
-from railgui.solvers.locomotives.solve import assign
 from railgui.views.codecs import DURATION, NUMBER
 from railgui.views.forms import Entry, complain
 from railgui.views.freight.roster import Roster, with_found_fleet
 from railgui.views.panels.base import SolverPanel
 from railgui.views.panels.choices import Choices
-from railgui.views.theme import current_theme
-from railgui.views.widgets import button, colour_text, holding, label, tick_box
+from railgui.views.widgets import button, holding, label, tick_box
 
 _MOST_LISTED = 40
 _RULES = {
@@ -38,11 +36,7 @@ class LocomotivesPanel(SolverPanel[Request, Assignment]):
     libraries = ("networkx", "ortools.graph.python.min_cost_flow")
 
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__(workbench, assign, tr("Assign"))
-        self.runner.deleteLater()
-        self.runner = roster = Roster.of(workbench)
-        roster.changed.connect(self.refresh)
-        self.live.toggled.connect(lambda live: roster.hold(not live))
+        super().__init__(workbench, Roster.of(workbench), tr("Assign"))
         self.turnaround = self.form.add(tr("Turnaround"), Entry(DURATION, DEFAULT_TURNAROUND_S))
         self.turnaround.setToolTip(tr("At stations that have none of their own"))
         self.turnaround.changed.connect(self._set_turnaround)
@@ -106,13 +100,8 @@ class LocomotivesPanel(SolverPanel[Request, Assignment]):
             missing.append(tr("and {n} more, in the duty chart", n=more))
         self.shortages.offer(missing)
 
-    def refresh(self) -> None:
-        """The verdict names the level that is still open, and a plan needs no proposal."""
-        super().refresh()
-        if result := self.runner.current:
-            theme, improving = current_theme(), tr(", improving…") * self.runner.running
-            self.verdict.setText(words.verdict(result) + improving)
-            colour_text(self.verdict, theme.conflict if result.plan.uncovered else theme.good)
+    def verdict_of(self, result: Assignment) -> tuple[str, bool]:
+        return words.verdict(result), not result.plan.uncovered
 
     def _score_grid(self) -> QGridLayout:
         grid = QGridLayout()

@@ -23,6 +23,7 @@ PANELS = {
     "insert": PanelKind("Insert a path", "F5", "insertion.InsertionPanel"),
     "resolve": PanelKind("Resolve conflicts", "F6", "dispatch.DispatchPanel"),
     "siding": PanelKind("Meets at one siding", "F7", "siding.SidingPanel"),
+    "station": PanelKind("Plan a station", "F8", "station.StationPanel"),
     "select": PanelKind("Choose freight paths", "F10", "selection.SelectionPanel"),
     "locos": PanelKind("Assign locomotives", "F11", "locomotives.LocomotivesPanel"),
 }

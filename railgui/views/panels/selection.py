@@ -104,11 +104,8 @@ class SelectionPanel(SolverPanel[Request, Selection]):
             for wanted, each in self.rulings.items():
                 each.setEnabled(forced.get(self._picked) != wanted)
 
-    def refresh(self) -> None:
-        """The verdict says which of the two aims is still open, and by how much."""
-        super().refresh()
-        if result := self.runner.current:
-            self.verdict.setText(words.verdict(result) + tr(", improving…") * self.runner.running)
+    def verdict_of(self, result: Selection) -> tuple[str, bool]:
+        return words.verdict(result), super().verdict_of(result)[1]
 
     def _on_change(self, change: Change) -> None:
         if change.opened:

@@ -161,3 +161,19 @@ class SheetModel(QAbstractTableModel):
 
     def _holds(self, row: int, column: int) -> bool:
         return 0 <= row < self._shape[0] and 0 <= column < self._shape[1]
+
+
+class TextRows(SheetModel):
+    """A report. The first of its `rows` is the heading, and one that begins blank is an alert."""
+
+    rows: Sequence[Sequence[str]] = ((),)
+
+    def survey(self) -> tuple[int, int]:
+        return len(self.rows) - 1, len(self.rows[0])
+
+    def heading(self, index: int, across: bool) -> Heading:
+        return Heading(self.rows[0][index] if across else "")
+
+    def make_cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row + 1]
+        return Cell(cells[column], Tone.PLAIN if cells[0] else Tone.ALERT)

@@ -112,6 +112,16 @@ class Precedence(Resource):
 
 
 @dataclass(frozen=True)
+class Turns(Resource):
+    """Two uses start apart: by the first of `gaps` if that of side 0 leads, else by the second."""
+
+    gaps: tuple[int, int] = (0, 0)
+
+    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+        return Spacing(self.gaps[leader.side])
+
+
+@dataclass(frozen=True)
 class Pool(Resource):
     """Holds `capacity` trains, each from its start to its end, both included."""
 

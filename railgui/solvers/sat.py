@@ -1,4 +1,4 @@
-"""One run of CP-SAT on a model that minimises a whole number."""
+"""One run of CP-SAT on a model that minimises a whole number, or only has to be satisfied."""
 
 import math
 import time
@@ -11,24 +11,30 @@ from railgui.model.values import Ints
 
 
 class Outcome(NamedTuple):
-    """The `values` of all variables, if a solution was found, and a proved lower `bound`."""
+    """The `values` of all variables, if a solution was found, and a proved lower `bound`.
+
+    The bound is infinite where there is no solution at all.
+    """
 
     values: Ints | None
     bound: float
 
 
-def minimised(model: cp_model.CpModel, deadline: float) -> Outcome:
-    """`deadline` is on the clock of `time.monotonic`."""
+def minimised(model: cp_model.CpModel, deadline: float, relaxed: bool = True) -> Outcome:
+    """`deadline` is on the clock of `time.monotonic`.
+
+    The full linear relaxation is strong for cliques and for flows, and useless for choices of
+    order, for which `relaxed` should be off.
+    """
     if (seconds := deadline - time.monotonic()) <= 0:
         return Outcome(None, -math.inf)
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.max_time_in_seconds = seconds
     parameters.catch_sigint_signal = False
-    # The full linear relaxation is strong for cliques and for flows. One worker that follows it
-    # does better than several that share two cores, and leaves one for the window.
+    # One worker does better than several that share two cores, and leaves one for the window.
     parameters.num_workers = 1
-    parameters.linearization_level = 2
+    parameters.linearization_level = 2 if relaxed else 0
     # On a large model, these would take all the time that there is.
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
@@ -37,6 +43,6 @@ def minimised(model: cp_model.CpModel, deadline: float) -> Outcome:
     if status == cp_model.MODEL_INVALID:
         raise RuntimeError(model.validate())
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Outcome(None, -math.inf)
+        return Outcome(None, math.inf if status == cp_model.INFEASIBLE else -math.inf)
     values = np.array(solver.response_proto.solution, np.int64)
     return Outcome(values, math.ceil(solver.best_objective_bound - 1e-6))

@@ -1,0 +1,83 @@
+"""Route the day's trains through a station that has a layout."""
+
+import argparse
+from collections import deque
+from pathlib import Path
+
+from railgui.cli.command import (
+    DONE,
+    NOT_CLEAR,
+    Answer,
+    add_output_option,
+    add_time_limit,
+    load,
+    store,
+)
+from railgui.errors import InputError
+from railgui.formats.report import write_report
+from railgui.i18n import listing, tr
+from railgui.model.project import Project
+from railgui.model.station.edits import busiest_layout
+from railgui.rules.station.faults import faults_of
+from railgui.rules.traffic import Traffic
+from railgui.solvers.station import words
+from railgui.solvers.station.answer import DEFAULT_TIME_LIMIT_S
+from railgui.solvers.station.solve import Request, plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--station", metavar="NAME", help="default: the busiest that has a layout")
+    parser.add_argument(
+        "--worst", action="store_true", help="if delays are needed, make the longest least"
+    )
+    parser.add_argument("--plan", type=Path, metavar="TABLE", help="write it as .csv or .xlsx")
+    add_time_limit(parser, DEFAULT_TIME_LIMIT_S)
+    add_output_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> Answer:
+    project = load(arguments)
+    station = _station(project, arguments.station)
+    request = Request(station, arguments.time_limit, arguments.worst)
+    result = deque(plan(Traffic(project), request), maxlen=1)[0]
+    layout, name = project.layouts.at[station], project.network.name(station)
+    if arguments.output:
+        store(result.proposal.apply(project) if result.proposal else project, arguments.output)
+    if arguments.plan:
+        write_report(words.plan_rows(project, layout, result), arguments.plan)
+    faults = [fault.message for fault in faults_of(project.network, station, layout)]
+    clashes = [each.message for each in result.obstacles]
+    delays = [text for _, text in words.delays(project, result)]
+    data: dict[str, object] = {
+        "status": result.status.value,
+        "station": name,
+        "transits": result.transits,
+        "cut": result.cut,
+        "routed": result.routed,
+        "unrouted": result.unrouted,
+        "clashes": clashes,
+        "delays": delays,
+        "faults": faults,
+    }
+    lines = [
+        f"{name}: {words.verdict(result)}",
+        *words.headline(result),
+        *clashes,
+        *delays,
+        *faults,
+    ]
+    return Answer(data, "\n".join(lines), NOT_CLEAR if result.unrouted else DONE)
+
+
+def _station(project: Project, name: str | None) -> int:
+    laid_out = list(project.layouts.at)
+    if not laid_out:
+        raise InputError(tr("No station has a layout. Draw one in the window, or import railML"))
+    if name is None:
+        return busiest_layout(project)
+    if (station := project.network.find_station(name).id) not in laid_out:
+        others = listing([project.network.name(each) for each in laid_out])
+        raise InputError(
+            tr("{name} has no layout. These have one: {others}", name=name, others=others)
+        )
+    return station

@@ -1,0 +1,6 @@
+"""railML 2: infrastructure, rolling stock and timetables."""
+
+from railgui.formats.railml.document import recognises
+from railgui.formats.railml.reader import read
+
+__all__ = ["read", "recognises"]

@@ -1,0 +1,81 @@
+"""The XML itself. Names lose their namespaces, which differ from version to version."""
+
+import codecs
+import io
+import re
+from xml.etree.ElementTree import Element, ParseError
+
+from railgui.errors import InputError
+from railgui.formats.source import Source
+from railgui.formats.text import Decoder, unicode_encoding
+from railgui.i18n import tr
+from railgui.model.values import parse_number
+
+DEEPEST = 100
+_ROOT = re.compile(r"<(?:\w+:)?(railml|infrastructure|timetable|rollingstock)[\s>/]", re.IGNORECASE)
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+
+
+def recognises(source: Source) -> bool:
+    head = source.head.decode(unicode_encoding(source.head), "replace")
+    named = source.path.suffix.lower() == ".railml" and not source.is_folder and not source.is_zip
+    return bool(source.head) and (
+        named or bool(head.lstrip().startswith("<") and _ROOT.search(head))
+    )
+
+
+def parse(source: Source, notes: list[str]) -> Element:
+    from defusedxml import DefusedXmlException
+    from defusedxml.ElementTree import iterparse
+
+    text = _decoded(source.name, source.file.read(), notes)
+    # Blank lines stay, so that a fault is reported on its own line.
+    text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
+    depth, root = 0, Element("")
+    try:
+        for event, element in iterparse(io.StringIO(text), ("start", "end")):
+            depth += 1 if event == "start" else -1
+            if depth > DEEPEST:
+                raise InputError(
+                    tr("{name} is nested more than {n} deep", name=source.name, n=DEEPEST)
+                )
+            element.tag, root = element.tag.rpartition("}")[2], element
+    except DefusedXmlException:
+        raise InputError(
+            tr("{name} declares XML entities, which are not read", name=source.name)
+        ) from None
+    except ParseError as error:
+        text = "{name}, line {line}: The XML is damaged or cut short ({cause})"
+        cause = str(error).partition(":")[0]
+        raise InputError(tr(text, name=source.name, line=error.position[0], cause=cause)) from None
+    if root.tag == "railML":
+        raise InputError(tr("{name} is railML 3. Export it as railML 2 instead", name=source.name))
+    return root
+
+
+def place_of(element: Element) -> str:
+    name = element.get("id") or element.get("name") or element.get("ocpRef")
+    return f"<{element.tag}> {name}" if name else f"<{element.tag}>"
+
+
+def number(element: Element, key: str) -> float | None:
+    try:
+        return parse_number(text) if (text := element.get(key, "").strip()) else None
+    except InputError as error:
+        raise InputError(f"{place_of(element)}, {key}: {error}") from None
+
+
+def _decoded(name: str, content: bytes, notes: list[str]) -> str:
+    """A file that was saved again may still declare the encoding that it had."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", content)
+    try:
+        return content.decode(unicode_encoding(content))
+    except UnicodeError:
+        pass
+    try:
+        encoding = codecs.lookup(declared[1].decode() if declared else "utf-8").name
+        if not encoding.startswith("utf"):
+            return content.decode("cp1252" if encoding == "iso8859-1" else encoding)
+    except (UnicodeError, LookupError):
+        pass
+    return Decoder(notes).open(name, content).read()

@@ -1,0 +1,146 @@
+"""Changing a project's layouts, and the work that is done on them."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from railgui.model.calls import Calls
+from railgui.model.edits.rebuild import in_every_scenario, put
+from railgui.model.network import Network, Track
+from railgui.model.project import Project
+from railgui.model.station.layout import Layout, Role
+from railgui.model.station.layouts import Layouts
+from railgui.model.station.work import PlatformPin
+from railgui.model.train import Link, LinkKind, Train
+
+CallKey = tuple[int, int]  # a train's id, and a position among its calls
+
+
+def put_layout(project: Project, station: int, layout: Layout) -> Project:
+    """The platforms become the station's named tracks, and calls follow one that is renamed."""
+    old = project.layouts.at.get(station, Layout())
+    if layout == old:
+        return project
+    layouts = {**project.layouts.at, station: layout}
+    if not layout.segments:
+        del layouts[station]
+    segments = layout.by_id if layout.segments else None
+    project = replace(
+        project,
+        network=_with_platforms(project.network, station, layout),
+        layouts=Layouts(layouts),
+        scenarios=tuple(
+            replace(each, station_work=each.station_work.within(station, segments))
+            for each in project.scenarios
+        ),
+    )
+    platforms = {each.id: each.name for each in layout.having(Role.PLATFORM)}
+    renamed = {
+        each.name: platforms[each.id]
+        for each in old.having(Role.PLATFORM)
+        if platforms.get(each.id, each.name) != each.name
+    }
+
+    def following(train: Train) -> Train:
+        calls = enumerate(train.calls if train.calls.tracks else ())
+        return with_tracks(
+            train,
+            {i: renamed[c.track] for i, c in calls if c.station == station and c.track in renamed},
+        )
+
+    return in_every_scenario(project, following) if renamed else project
+
+
+def busiest_layout(project: Project) -> int:
+    """Of the stations that have one, that with the most calls."""
+    calls = Counter(station for t in project.trains.values() for station in t.calls.stations)
+    return max(project.layouts.at, key=calls.__getitem__)
+
+
+def with_tracks(train: Train, tracks: Mapping[int, str]) -> Train:
+    """`tracks` has the new track of some positions."""
+    old = train.calls.tracks or ("",) * len(train.calls)
+    new = tuple(tracks.get(position, name) for position, name in enumerate(old))
+    return train if new == old else replace(train, calls=Calls.from_table(train.calls.table, new))
+
+
+def with_work(project: Project, **changes: Any) -> Project:
+    scenario = project.scenario
+    work = replace(scenario.station_work, **changes)
+    work.validate(project)
+    return project.with_scenario(replace(scenario, station_work=work))
+
+
+def pin_platform(
+    project: Project, station: int, calls: Collection[CallKey], platform: int | None
+) -> Project:
+    """Pin the first of `calls`, which share a platform. None releases them."""
+    keys = [
+        (station, key, project.trains[key].calls.stations[:at].count(station)) for key, at in calls
+    ]
+    pins = [
+        p for p in project.scenario.station_work.pins if (p.station, p.train, p.visit) not in keys
+    ]
+    added = [] if platform is None else [PlatformPin(*keys[0], platform)]
+    return with_work(project, pins=(*pins, *added))
+
+
+def pinned_calls(project: Project, station: int) -> dict[CallKey, int]:
+    """The platform of each call here that has a pin."""
+    found = {}
+    for pin in project.scenario.station_work.pins:
+        if pin.station == station and (train := project.trains.get(pin.train)):
+            positions = [i for i, each in enumerate(train.calls.stations) if each == station]
+            found.update({(pin.train, at): pin.platform for at in positions[pin.visit :][:1]})
+    return found
+
+
+def turn_rounds(project: Project, station: int) -> list[Link]:
+    """The next workings of trains that end here and begin here."""
+    return [
+        link
+        for link in project.links
+        if link.station == station
+        and link.kind is LinkKind.WORKING
+        and {link.first, link.second} <= project.trains.keys()
+        and project.trains[link.first].calls[-1].station == station
+        and project.trains[link.second].calls[0].station == station
+    ]
+
+
+def pair_up(project: Project, station: int, least_s: int, most_s: int) -> Project:
+    """Turn each train that ends here into the first of its category that can follow it."""
+    linked = turn_rounds(project, station)
+    trains = [train for train in project.trains.values() if not train.cancelled]
+
+    def free(end: int, taken: Iterable[int]) -> list[Train]:
+        done = set(taken)
+        found = (t for t in trains if t.calls[end].station == station and t.id not in done)
+        return sorted(found, key=lambda train: train.calls.span[end])
+
+    starting, links = free(0, (link.second for link in linked)), []
+    for first in free(-1, (link.first for link in linked)):
+        for second in starting:
+            wait = second.calls[0].departure - first.calls[-1].arrival
+            if (
+                second.category == first.category
+                and second.days & first.days
+                and least_s <= wait <= most_s
+            ):
+                links.append(Link(first.id, second.id, station, least_s))
+                starting.remove(second)
+                break
+    return project.with_scenario(replace(project.scenario, links=(*project.links, *links)))
+
+
+def _with_platforms(network: Network, station: int, layout: Layout) -> Network:
+    old = network.station(station)
+    if not (platforms := layout.having(Role.PLATFORM)):
+        return network
+    named = tuple(Track(each.name, float(each.metres)) for each in platforms)
+    new = replace(
+        old, named_tracks=named, tracks=old.tracks and min(200, max(old.tracks, len(named)))
+    )
+    stations = put(network.stations, network.station_index(station), new)
+    return network if new == old else replace(network, stations=stations)

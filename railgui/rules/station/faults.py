@@ -1,0 +1,72 @@
+"""What is wrong with a drawing."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from railgui.i18n import tr
+from railgui.model.network import Network
+from railgui.model.station.grid import Point, every_point
+from railgui.model.station.layout import Fitting, Layout, Role, Segment, Way
+from railgui.rules.station.plant import plant_of
+from railgui.rules.station.transits import transits_of
+
+
+class Fault(NamedTuple):
+    message: str
+    at: Point | None = None
+
+
+def faults_of(network: Network, station: int, layout: Layout) -> list[Fault]:
+    if not layout.segments:
+        return []
+    return [*_of_points(layout), *_of_terminals(layout), *_of_sections(network, station, layout)]
+
+
+def _of_points(layout: Layout) -> Iterator[Fault]:
+    plant = plant_of(layout)
+    for at, legs in sorted(plant.leaving.items()):
+        usable = {leg for move in plant.moves[at] for leg in move}
+        for segment in (layout.by_id[c.segment] for leg, c in legs.items() if leg not in usable):
+            if len(legs) > 1:
+                yield Fault(
+                    tr("{name} meets other track at too sharp an angle", name=_name(segment)), at
+                )
+                break
+            if segment.role is not Role.ENTRY and layout.fittings.get(at) is not Fitting.BUFFER:
+                message = (
+                    "{name} has a loose end. Join it, give it a buffer stop or make it an entry"
+                )
+                yield Fault(tr(message, name=_name(segment)), at)
+
+
+def _of_terminals(layout: Layout) -> Iterator[Fault]:
+    pairs = transits_of(layout).between
+    origins, ends = {a for a, _ in pairs}, {b for _, b in pairs}
+    for segment in layout.segments:
+        message, points = "", every_point(segment.corners)
+        if segment.role is Role.ENTRY:
+            if segment.id not in origins | ends:
+                message = "{name} leads to no platform, stabling track or exit"
+            elif segment.toward is None:
+                message = "{name} is tied to no section"
+        elif segment.role is not Role.PLAIN and segment.id not in ends:
+            message = "{name} cannot be reached without reversing"
+        elif segment.role is not Role.PLAIN and segment.id not in origins:
+            message = "{name} cannot be left"
+        if message:
+            yield Fault(tr(message, name=_name(segment)), points[len(points) // 2])
+
+
+def _of_sections(network: Network, station: int, layout: Layout) -> Iterator[Fault]:
+    entries = layout.having(Role.ENTRY)
+    for neighbour in network.neighbours(station):
+        ways = {entry.way for entry in entries if entry.toward == neighbour}
+        if not ways & {Way.BOTH, Way.IN}:
+            yield Fault(tr("No entry takes trains from {name}", name=network.name(neighbour)))
+        elif not ways & {Way.BOTH, Way.OUT}:
+            yield Fault(tr("No entry lets trains out to {name}", name=network.name(neighbour)))
+
+
+def _name(segment: Segment) -> str:
+    titles = {Role.PLATFORM: "Platform {name}", Role.ENTRY: "Entry {name}"}
+    return tr(titles.get(segment.role, "Track {name}"), name=segment.label)

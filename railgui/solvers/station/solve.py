@@ -1,0 +1,260 @@
+"""From a request to ever better plans, or to the reasons why there is none and the least delays."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from railgui.i18n import tr, tr_count
+from railgui.model.project import Project
+from railgui.rules.checker import check
+from railgui.rules.conflict import Conflict
+from railgui.rules.station.search import Search
+from railgui.rules.station.transits import WIDTHS, transits_of
+from railgui.rules.station.visits import Visit
+from railgui.rules.traffic import Traffic
+from railgui.solvers.result import Status
+from railgui.solvers.station import words
+from railgui.solvers.station.answer import Plan, Platforms, Request
+from railgui.solvers.station.constructor import construct
+from railgui.solvers.station.day import Day
+from railgui.solvers.station.explain import Core, Explainer
+from railgui.solvers.station.obstacles import broken_pin, obstacle, stranded
+from railgui.solvers.station.problem import Choices, Problem, Schedule
+from railgui.solvers.station.proposal import proposal_of
+from railgui.solvers.station.waiting import first_fit
+
+__all__ = ["Plan", "Request", "plan"]
+
+_LEAST_S = 1.0  # for finding out whether there is a plan, however short the time limit
+_MOST_CORES = 5
+_MOST_OPTIONS = 400  # of one movement, past which the list of transits is not widened again
+_KNOCK_ON_S = 1.0
+_SHOW_EVERY_S = 0.7
+
+T = TypeVar("T")
+
+
+def plan(traffic: Traffic, request: Request) -> Iterator[Plan]:
+    return _Planner(traffic, request).answers()
+
+
+class _Planner:
+    def __init__(self, traffic: Traffic, request: Request) -> None:
+        self.started = time.monotonic()
+        self.deadline = self.started + request.time_limit_s
+        self.traffic, self.project, self.request = traffic, traffic.project, request
+        self.day = Day(traffic, request, {})
+        self.cores: list[Core] = []
+        self.complete = False
+
+    def answers(self) -> Iterator[Plan]:
+        choices = self._route_all()
+        if self.complete:
+            yield from self._improve(choices)
+        else:
+            yield from self._delay(choices)
+
+    def _route_all(self) -> Choices:
+        """As much as fits at the timetable's times. More transits are tried before giving up."""
+        limit = max(_LEAST_S, self.request.time_limit_s)
+        while True:
+            day, search = self.day, Search(self.day.problem.on_time)
+            choices, left_out, whole = construct(
+                day.problem, search, (day.planned, day.pinned), self.started + limit / 2
+            )
+            explainer = Explainer(
+                day.problem, search, max(self.started + limit, time.monotonic() + _LEAST_S)
+            )
+            self.cores, self.complete = [], whole
+            for spot in left_out:
+                if len(self.cores) >= _MOST_CORES or (
+                    self.cores and time.monotonic() > self.started + limit / 2
+                ):
+                    break
+                found = explainer.settle(spot, choices)
+                if isinstance(found, dict):
+                    choices = found
+                    continue
+                self.complete = False
+                if found and all(set(found.visits).isdisjoint(core.visits) for core in self.cores):
+                    self.cores.append(found)
+            wider = {v: w for core in self.cores for v, w in self._wider(core).items()}
+            if not wider or time.monotonic() > self.started + limit:
+                return choices
+            self.day = Day(self.traffic, self.request, {**day.widths, **wider})
+
+    def _wider(self, core: Core) -> dict[Visit, int]:
+        day, found = self.day, {}
+        for number in () if core.crowded else core.visits:
+            visit = day.visits[number]
+            width = day.widths.get(visit, WIDTHS[0])
+            most = max(len(day.problem.movements[i].options) for i in day.problem.visits[number])
+            if width < WIDTHS[-1] and 4 * most <= _MOST_OPTIONS and day.is_cut(number):
+                found[visit] = WIDTHS[WIDTHS.index(width) + 1]
+        return found
+
+    def _improve(self, choices: Choices) -> Iterator[Plan]:
+        problem = self.day.problem
+        times = {index: movement.time for index, movement in enumerate(problem.movements)}
+        floor = sum(int(problem.outlooks[visit[0]].min()) for visit in problem.visits)
+
+        def answer(choices: Choices, bound: float) -> Plan:
+            result, cost = self._plan(Schedule(choices, times)), problem.cost(choices)
+            # A shorter route cannot be among those that were cut, but a free one can.
+            proved = cost <= floor or (cost <= bound and not result.cut)
+            status = Status.OPTIMAL if proved else Status.FEASIBLE
+            result = replace(
+                result, objective=cost, bound=cost if proved else floor if result.cut else bound
+            )
+            return self._checked(
+                replace(result, status=Status.INFEASIBLE if result.obstacles else status)
+            )
+
+        yield answer(choices, floor)
+        if problem.cost(choices) > floor and time.monotonic() < self.deadline:
+            from railgui.solvers.station.platforming import Platforming
+
+            yield from _now_and_then(
+                answer, Platforming(problem).improvements(choices, self.deadline)
+            )
+
+    def _delay(self, choices: Choices) -> Iterator[Plan]:
+        day = self.day
+        problem = replace(day.problem, costs=[np.zeros_like(each) for each in day.problem.costs])
+        start = first_fit(problem, choices)
+        obstacles = tuple(obstacle(day, core) for core in self.cores)
+        status = Status.INFEASIBLE if obstacles or day.obstacles else Status.CANCELLED
+
+        def answer(schedule: Schedule, bound: int) -> Plan:
+            result = self._plan(self._tidied(schedule))
+            waits = [
+                problem.weights[i] * (t - problem.movements[i].time)
+                for i, t in schedule.times.items()
+            ]
+            return replace(
+                result,
+                status=status
+                if any(waits) or len(waits) < len(problem.movements) or day.obstacles
+                else Status.FEASIBLE,
+                obstacles=(*obstacles, *result.obstacles),
+                delay=(max if self.request.worst else sum)([0, *waits]),
+                delay_bound=0 if result.cut and not all(c.crowded for c in self.cores) else bound,
+            )
+
+        # The reasons come at once. Delays can be applied when the checker has seen them.
+        yield replace(first := answer(start, 0), proposal=None)
+        if time.monotonic() < self.deadline:
+            from railgui.solvers.station.retiming import Retiming
+
+            search = Retiming(problem, start, self.request.worst, [c.visits for c in self.cores])
+            steps = ((search.best, 0) for _ in search.improve(self.deadline))
+            yield from (replace(each, proposal=None) for each in _now_and_then(answer, steps))
+            first = answer(search.best, search.bound)
+        yield self._checked(first)
+
+    def _tidied(self, schedule: Schedule) -> Schedule:
+        """The same times, on the planned platforms and short routes where those fit."""
+        day = self.day
+        if len(schedule.choices) < len(day.problem.movements):
+            return schedule
+        moved = [day.problem.timed(index, schedule.times) for index in range(len(day.tasks))]
+        problem: Problem = replace(day.problem, movements=moved)
+        found = construct(
+            problem, Search(problem.on_time), (day.planned, day.pinned), time.monotonic() + 0.3
+        )
+        better = not found.left_out and problem.cost(found.choices) < problem.cost(schedule.choices)
+        return schedule._replace(choices=found.choices) if better else schedule
+
+    def _plan(self, schedule: Schedule) -> Plan:
+        day, layout = self.day, self.day.routing.layout
+        routes, made = day.routes(schedule), schedule.choices
+        stuck = [i for visit in day.problem.visits for i in [i for i in visit if i not in made][:1]]
+        return Plan(
+            Status.FEASIBLE,
+            proposal_of(self.project, layout, routes),
+            seconds=time.monotonic() - self.started,
+            station=self.request.station,
+            transits=len(transits_of(layout)),
+            cut=any(map(day.is_cut, range(len(day.visits)))),
+            movements=day.count,
+            routes=routes,
+            obstacles=(
+                *day.obstacles,
+                *(stranded(day, i) for i in stuck if day.tasks[i].day == 0),
+            ),
+            changed_platforms=sum(
+                not wish[made[i]]
+                for i, wish in day.planned.items()
+                if i in made and day.tasks[i].day == 0
+            ),
+            notes=tuple(
+                broken_pin(day, i)
+                for i, wish in day.pinned.items()
+                if i in made and not wish[made[i]]
+            ),
+        )
+
+    def _checked(self, result: Plan) -> Plan:
+        """Delays reach out on to the line, where other trains may have to give way to them."""
+        if not isinstance(proposal := result.proposal, Platforms):
+            return result
+        if firm := words.firm_delay(self.project, result.routes):
+            return replace(result, proposal=None).noting(firm)
+        before = check(self.project)
+        added = _added(before.updated(proposal.apply(self.project)), before)
+        if added and any(route.delay_s for route in result.routes):
+            wider = _with_knock_on(self.project, proposal)
+            if not _added(before.updated(wider.apply(self.project)), before):
+                others = len(wider.trains) - len(proposal.trains)
+                note = tr_count(
+                    others,
+                    "{n} more train gives way on the line.",
+                    "{n} more trains give way on the line.",
+                )
+                longer = tr("Some wait longer, to be clear of trains on the line.")
+                return replace(result, proposal=wider).noting(note if others else longer)
+        if added:
+            return replace(result, proposal=None).noting(
+                tr("It cannot be applied: {cause}", cause=added[0].message)
+            )
+        return result
+
+
+def _added(after: Sequence[Conflict], before: Sequence[Conflict]) -> list[Conflict]:
+    """The conflicts that are new, or worse than they were."""
+    known: dict[object, int] = {}
+    for conflict in before:
+        key = conflict.kind, conflict.stations, frozenset(conflict.train_ids)
+        known[key] = max(known.get(key, 0), conflict.missing_s)
+    return [
+        c
+        for c in after
+        if c.missing_s > known.get((c.kind, c.stations, frozenset(c.train_ids)), -1)
+    ]
+
+
+def _with_knock_on(project: Project, proposal: Platforms) -> Platforms:
+    from railgui.solvers.dispatch.request import Request as Dispatch
+    from railgui.solvers.dispatch.solve import resolve
+
+    answers = resolve(Traffic(proposal.apply(project)), Dispatch(time_limit_s=_KNOCK_ON_S))
+    more = deque(answers, maxlen=1)[0].proposal
+    trains = {train.id: train for train in (*proposal.trains, *(more.trains if more else ()))}
+    return replace(proposal, trains=tuple(trains.values()))
+
+
+def _now_and_then(
+    answer: Callable[[T, Any], Plan], steps: Iterator[tuple[T, Any]]
+) -> Iterator[Plan]:
+    """Putting an answer together takes time too, so not every step is shown. The last one is."""
+    shown, waiting = time.monotonic(), None
+    for waiting in steps:
+        if time.monotonic() > shown + _SHOW_EVERY_S:
+            yield answer(*waiting)
+            shown, waiting = time.monotonic(), None
+    if waiting:
+        yield answer(*waiting)

@@ -1,0 +1,124 @@
+"""The panel that routes the day's trains through a station."""
+
+from dataclasses import replace
+
+from railgui.controller.selection import Spot
+from railgui.controller.sketches import Sketch
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import format_time
+from railgui.rules.station.visits import Task
+from railgui.solvers.station import words
+from railgui.solvers.station.answer import DEFAULT_TIME_LIMIT_S, Plan, Request
+from railgui.views.codecs import NUMBER
+from railgui.views.forms import Entry, Picker
+from railgui.views.panels.base import SolverPanel
+from railgui.views.panels.choices import Choices
+from railgui.views.station.desk import Desk
+from railgui.views.station.picker import StationPicker
+from railgui.views.widgets import button
+
+_MOST_LISTED = 30
+
+
+class StationPanel(SolverPanel[Request, Plan]):
+    apply_text = "Take a station's plan"
+
+    def __init__(self, workbench: Workbench) -> None:
+        self._desk = Desk.of(workbench)
+        super().__init__(workbench, self._desk, tr("Plan"))
+        self.station = self.form.add(tr("Station"), StationPicker(self._desk))
+        self.worst = self.input(
+            Picker([(tr("Least in all"), False), (tr("Least for the worst"), True)])
+        )
+        self.form.add(tr("Delays"), self.worst).setToolTip(
+            tr("Where the day cannot be planned without any")
+        )
+        self.time_limit = self.form.add(
+            tr("Time limit, s"), self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
+        )
+        self.open = self.form.add("", button("", lambda: workbench.page_asked.emit("station")))
+        self.obstacles, self.delays = Choices(), Choices()
+        self.obstacles.itemClicked.connect(lambda: self._show_obstacle(self.obstacles.currentRow()))
+        self.delays.currentRowChanged.connect(self._show_delay)
+        self.outcome.addWidget(self.obstacles)
+        self.outcome.addWidget(self.delays)
+        self.apply_button.setToolTip(tr("Write the platforms, and any delays, into the timetable"))
+        self._desk.chosen.connect(self.follower.update)
+
+    def offer(self) -> None:
+        """It needs no input, so it asks at once."""
+        self.open.setText(
+            tr("Layout, chart and playback")
+            if self._desk.drawing.segments
+            else tr("Draw its layout")
+        )
+        self.ask()
+
+    def request(self) -> Request:
+        desk = self._desk
+        if desk.station is None:
+            raise InputError(tr("There is no station yet."))
+        desk.question = replace(
+            desk.question, worst=self.worst.value, time_limit_s=self.time_limit.value
+        )
+        if not desk.drawing.segments:
+            raise InputError(
+                tr(
+                    "{name} has no layout yet.",
+                    name=self.workbench.project.network.name(desk.station),
+                )
+            )
+        return desk.question
+
+    def applied(self) -> None:
+        """The plan stays in view. What it took from a playback is in the timetable now."""
+        self._desk.replan_from(None)
+        self.ask()
+
+    def verdict_of(self, result: Plan) -> tuple[str, bool]:
+        return words.verdict(result), not result.unrouted
+
+    def sketch(self, result: Plan) -> Sketch | None:
+        if (project := self.runner.basis) is None:
+            return None
+        proposed = result.proposal.trains if result.proposal else ()
+        tasks = [task for obstacle in result.obstacles for task in obstacle.tasks]
+        return Sketch(
+            tuple(t for t in proposed if t.expected.packed != project.trains[t.id].expected.packed),
+            meets=tuple(dict.fromkeys((result.station, task.time) for task in tasks)),
+            lit=tuple(project.trains[key] for key in {task.call[0] for task in tasks if task.call}),
+        )
+
+    def show_result(self, result: Plan | None) -> None:
+        project, since = self.runner.basis, self._desk.question.since
+        self.obstacles.offer(
+            [each.message for each in result.obstacles[:_MOST_LISTED]] if result else []
+        )
+        self.delays.offer(
+            [text for _, text in words.delays(project, result)[:_MOST_LISTED]]
+            if result and project
+            else []
+        )
+        if result:
+            replanned = (
+                [] if since is None else [tr("Planned again from {time}.", time=format_time(since))]
+            )
+            self.words.setText("\n".join([*replanned, *words.headline(result)]))
+
+    def _show_obstacle(self, row: int) -> None:
+        if result := self.runner.result:
+            self._select(result.obstacles[row].tasks)
+            self.workbench.page_asked.emit("station")
+            self._desk.lit.emit(result.obstacles[row].segments)
+
+    def _show_delay(self, row: int) -> None:
+        if row >= 0 and (result := self.runner.result) and (project := self.runner.basis):
+            task = words.delays(project, result)[row][0].task
+            self._select((task,))
+            self.workbench.selection.revealed.emit(Spot((result.station,), task.time, task.time))
+
+    def _select(self, tasks: tuple[Task, ...]) -> None:
+        trains = self.workbench.project.trains
+        self.workbench.selection.select(t.call[0] for t in tasks if t.call and t.call[0] in trains)

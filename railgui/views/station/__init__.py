@@ -1,0 +1,1 @@
+"""The station page: its layout editor, the occupation chart and the playback."""

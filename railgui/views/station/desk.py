@@ -1,0 +1,81 @@
+"""The station that the page and the panel work on, and the one plan that both show."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtCore import Signal
+
+from railgui.controller.document import Change
+from railgui.controller.runner import SharedRunner
+from railgui.controller.workbench import Workbench
+from railgui.model.station.edits import busiest_layout, put_layout
+from railgui.model.station.layout import Layout
+from railgui.solvers.station.answer import Plan, Request, Route
+from railgui.solvers.station.solve import plan
+from railgui.solvers.station.tape import Tape
+
+
+class Desk(SharedRunner[Request, Plan]):
+    """`question` is what is asked, as long as its station has a layout."""
+
+    chosen = Signal()  # another station
+    lit = Signal(tuple)  # the ids of segments that an obstacle is about
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench.document, workbench.pool, plan)
+        self.workbench, self.question = workbench, Request(-1)
+        self._taped: tuple[Plan, Tape] | None = None
+        workbench.document.changed.connect(self._follow_project)
+        self._choose_one()
+
+    @staticmethod
+    def of(workbench: Workbench) -> "Desk":
+        return workbench.document.findChild(Desk) or Desk(workbench)
+
+    @property
+    def station(self) -> int | None:
+        station = self.question.station
+        return station if self.workbench.project.network.has_station(station) else None
+
+    @property
+    def drawing(self) -> Layout:
+        return self.workbench.project.layouts.at.get(self.question.station, Layout())
+
+    @property
+    def tape(self) -> Tape | None:
+        """Of the latest plan for this station, even a stale one, with the layout that it had."""
+        result, basis = self.result, self.basis
+        if result is None or basis is None or result.station != self.station:
+            return None
+        if self._taped is None or self._taped[0] is not result:
+            self._taped = result, Tape(basis.layouts.at[result.station], result.routes)
+        return self._taped[1]
+
+    def choose(self, station: int) -> None:
+        if station != self.question.station:
+            self.put(replace(self.question, station=station, since=None, begun=()))
+            self.chosen.emit()
+
+    def put(self, question: Request, at_once: bool = True) -> None:
+        self.question = question
+        self.ask(question if self.drawing.segments else None, at_once)
+
+    def replan_from(self, since: int | None, begun: tuple[Route, ...] = ()) -> None:
+        self.put(replace(self.question, since=since, begun=begun))
+
+    def change(self, text: str, edit: Callable[[Layout], Layout]) -> bool:
+        """Edit the drawing as one undo step, or say why not."""
+        station = self.question.station
+        return self.workbench.attempt(text, lambda p: put_layout(p, station, edit(self.drawing)))
+
+    def _choose_one(self) -> None:
+        project = self.workbench.project
+        stations = [station.id for station in project.network.stations]
+        self.question = Request(-1)
+        self.choose(busiest_layout(project) if project.layouts.at else min(stations, default=-1))
+
+    def _follow_project(self, change: Change) -> None:
+        if change.opened or self.station is None:
+            self._choose_one()
+        elif change.setting or change.new.active != change.old.active:
+            self.replan_from(None)  # the routes that had begun may no longer exist

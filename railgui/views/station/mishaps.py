@@ -1,0 +1,78 @@
+"""What can go wrong in a playback: an ordinary edit, after which the rest is planned again."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from railgui.controller.document import Edit
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import HOUR, MINUTE, format_time
+from railgui.model.project import Project
+from railgui.model.station.edits import with_work
+from railgui.model.station.layout import Role
+from railgui.model.station.work import ClosedSegment
+from railgui.model.train import Delay
+from railgui.rules.station.passage import Kind
+from railgui.solvers.station import words
+from railgui.solvers.station.answer import Route
+from railgui.solvers.station.tape import Tape
+from railgui.views.codecs import DURATION
+from railgui.views.forms import Entry, FormDialog, Picker
+from railgui.views.station.desk import Desk
+
+Mishap = Callable[[QWidget, Desk, Tape, int], None]
+_MOST_OFFERED = 40
+
+
+def delay(parent: QWidget, desk: Desk, tape: Tape, now: int) -> None:
+    project, dialog = (
+        desk.workbench.project,
+        FormDialog(parent, tr("Delay a train"), tr("Delay it")),
+    )
+    begun = tape.begun(now)
+    ahead = [
+        r for r in tape.routes if r.counts and r.task.kind is not Kind.SHUNT and r not in begun
+    ]
+    choices = (
+        (f"{format_time(r.time)} {tr(r.task.kind.value)} {words.number(project, r.task)}", r)
+        for r in ahead[:_MOST_OFFERED]
+    )
+    movement: Picker[Route | None] = dialog.form.add(tr("Movement"), Picker(choices))
+    seconds = dialog.form.add(tr("Later by"), Entry(DURATION, 10 * MINUTE))
+
+    def edit(project: Project) -> Project:
+        if not (route := movement.value) or not route.task.call:
+            raise InputError(tr("No train is still to come"))
+        key, position = route.task.call
+        train, position = project.trains[key], position - (route.task.kind is not Kind.DEPARTURE)
+        already = train.expected[position].departure - train.calls[position].departure
+        delays = (
+            *(d for d in train.delays if d.position != position),
+            Delay(position, already + seconds.value),
+        )
+        return project.with_trains([replace(train, delays=delays)])
+
+    dialog.ask(lambda: _inject(desk, tape, now, tr("Report a delay"), edit))
+
+
+def failure(parent: QWidget, desk: Desk, tape: Tape, now: int) -> None:
+    dialog = FormDialog(parent, tr("Fail a segment"), tr("Fail it"))
+    layout = tape.layout
+    roles = (Role.PLATFORM, Role.ENTRY, Role.STABLING, Role.PLAIN)
+    segment = dialog.form.add(
+        tr("Segment"), Picker((s.title, s.id) for role in roles for s in layout.having(role))
+    )
+    seconds = dialog.form.add(tr("For"), Entry(DURATION, HOUR))
+
+    def edit(project: Project) -> Project:
+        closed = ClosedSegment(desk.question.station, segment.value, now, now + seconds.value)
+        return with_work(project, closed=(*project.scenario.station_work.closed, closed))
+
+    dialog.ask(lambda: _inject(desk, tape, now, tr("Fail a segment"), edit))
+
+
+def _inject(desk: Desk, tape: Tape, now: int, text: str, edit: Edit) -> None:
+    desk.workbench.edit(text, edit)
+    desk.replan_from(now, tape.begun(now))

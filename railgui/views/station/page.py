@@ -1,0 +1,108 @@
+"""The page of one station: its layout, its occupation, its work and its playback."""
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QTabWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.solvers.station import words
+from railgui.views import file_dialogs
+from railgui.views.station.desk import Desk
+from railgui.views.station.drafting import Drafting
+from railgui.views.station.occupation import Occupation
+from railgui.views.station.picker import StationPicker
+from railgui.views.station.playback import Playback
+from railgui.views.station.work import Work
+from railgui.views.tables.model import TextRows
+from railgui.views.tables.sheet import Sheet
+from railgui.views.theme import current_theme
+from railgui.views.widgets import colour_text, column, holding, icon_button, label, row, tick_box
+
+
+class StationPage(QTabWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(documentMode=True)
+        self._workbench, self.desk = workbench, Desk.of(workbench)
+        desk = self.desk
+        self.station, self.drafting = StationPicker(desk, letters=14), Drafting(desk)
+        self.chart, self.status = Occupation(desk), label(wrap=True)
+        self.throat = tick_box(tr("Every segment"))
+        self.throat.toggled.connect(self._refresh)
+        self._rows = TextRows(workbench)
+        self.plan = Sheet(self._rows, tr("No movements."), by_rows=True)
+        self.work, self.playback = Work(desk), Playback(desk)
+        self.export = icon_button("export-variant", tr("Export the daily plan…"), self._export)
+        options = icon_button(
+            "tune-variant", tr("Options and Apply"), lambda: workbench.panel_asked.emit("station")
+        )
+        self.setCornerWidget(holding(row(self.station, self.export, options)))
+        heading = row(self.status, self.throat, margin=4)
+        heading.setStretch(0, 1)
+        for page, title in (
+            (self.drafting, tr("Layout")),
+            (holding(column(heading, self.chart)), tr("Occupation")),
+            (self.plan, tr("Daily plan")),
+            (self.work, tr("Work")),
+            (self.playback, tr("Playback")),
+        ):
+            self.addTab(page, title)
+        self.currentChanged.connect(self._refresh)
+        desk.changed.connect(self._refresh)
+        desk.lit.connect(self._light)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.desk.set_watched(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.desk.set_watched(False)
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        desk, theme = self.desk, current_theme()
+        result = desk.result if desk.tape else None
+        self.export.setEnabled(bool(desk.current and desk.current.routes))
+        self.chart.throat, self.chart.stale = (
+            self.throat.isChecked(),
+            desk.stale and not desk.running,
+        )
+        if self.chart.isVisible():
+            self.chart.show_plan()
+        if self.plan.isVisible():
+            self._rows.rows = self._plan_rows()
+            self.plan.follower.update()
+        text = tr("Planning…") if desk.running else tr("This station has no layout yet.")
+        if desk.failure:
+            text = desk.failure.message
+        elif result:
+            text = " ".join(
+                [
+                    words.verdict(result) + ".",
+                    words.headline(result)[0],
+                    *(o.message for o in result.obstacles[:1]),
+                ]
+            )
+        self.status.setText(text)
+        colour_text(
+            self.status,
+            theme.conflict if desk.failure or (result and result.unrouted) else theme.text,
+        )
+
+    def _plan_rows(self) -> list[list[str]]:
+        desk, tape = self.desk, self.desk.tape
+        return (
+            words.plan_rows(desk.basis, tape.layout, desk.result)
+            if tape and desk.basis and desk.result
+            else [[]]
+        )
+
+    def _light(self, segments: tuple[int, ...]) -> None:
+        self.setCurrentWidget(self.drafting)
+        self.drafting.light(segments)
+
+    def _export(self) -> None:
+        name = self._workbench.project.network.name(self.desk.question.station)
+        file_dialogs.export_table(
+            self, self._workbench, tr("Daily plan of {name}", name=name), self._plan_rows()
+        )

@@ -1,0 +1,162 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import QPoint
+
+from railgui.model.station.layout import Role
+from railgui.views.station.editor import Tool
+from tests.data import data_file
+from tests.railways import B, railway, t, with_trains
+from tests.stations import assert_sound, loop, platform
+from tests.views.user import CONTROL, SHIFT
+
+MEETING = ("A 8:00, B 8:10-8:14, C 8:24", "C 8:00, B 8:10-8:14, A 8:24")
+
+
+def at_birch(user):
+    user.menu("Station")
+    page = user.window.workspace.show_page("station")
+    user.choose(page.station, "Birch" if user.project.layouts.at else "Birch (no layout)")
+    return page
+
+
+def point(user, page, x, y):
+    editor = page.drafting.editor
+    return user.inside(editor, editor.paper.at((x, y)).toPoint())
+
+
+def show(user, page, title):
+    page.setCurrentIndex([page.tabText(i) for i in range(page.count())].index(title))
+    user.settle()
+    return user.solved(page.desk)
+
+
+def test_a_passing_loop_drawn_with_the_mouse_routes_two_meeting_trains(open_window):
+    user = open_window(with_trains(railway(tracks=1), *MEETING))
+    page = at_birch(user)
+    drafting, fields = page.drafting, page.drafting.inspector.fields
+    user.click(drafting.tools[Tool.TRACK])
+    for start, end in (((0, 0), (24, 0)), ((4, 0), (12, 2)), ((12, 2), (20, 0))):
+        user.drag(point(user, page, *start), point(user, page, *end))
+    assert sum("loose end" in fault.message for fault in drafting.editor.faults) == 2
+    user.click(drafting.tools[Tool.SELECT])
+    for place, role in (
+        ((2, 0), "Entry/exit"),
+        ((22, 0), "Entry/exit"),
+        ((12, 0), "Platform"),
+        ((12, 2), "Platform"),
+    ):
+        user.click(point(user, page, *place))
+        user.choose(fields["role"], role)
+    assert drafting.editor.faults == []
+    user.click(point(user, page, 2, 0), CONTROL)
+    assert drafting.inspector.words.text().startswith("1 transit joins them")
+    user.menu("Plan a station")
+    panel = user.window.solvers.current
+    result = user.solved(panel.runner)
+    assert (result.status, result.routed) == ("optimal", 4)
+    user.click(panel.apply_button)
+    assert (sorted(user.train(n).calls[1].track for n in "12"), user.conflicts) == (["1", "2"], [])
+    while user.workbench.document.undo_stack.canUndo():
+        user.menu("Undo")
+    assert not user.project.layouts.at
+
+
+def test_track_is_boxed_copied_moved_and_deleted_by_its_own_keys(open_window):
+    user = open_window(with_trains(loop(), *MEETING))
+    page = at_birch(user)
+    editor, before = page.drafting.editor, user.project
+    user.workbench.selection.select([1])
+    user.drag(point(user, page, 3, 1), point(user, page, 17, 3), SHIFT)
+    assert editor.ids == (platform(user.project, "2"),)
+    user.key("Ctrl+C", "Ctrl+V", "Down")
+    assert user.project.layouts.at[B].find("3").corners == ((4, 5), (16, 5))
+    user.drag(point(user, page, 8, 5), point(user, page, 9, 4))
+    assert user.project.layouts.at[B].find("3").corners == ((5, 4), (17, 4))
+    user.key("Del")
+    assert user.project == before
+    user.click(point(user, page, 8, 0))
+    user.set(page.drafting.inspector.fields["name"], "2")
+    assert user.complaints == ["There is already a track 2"]
+
+
+def test_a_template_and_a_railml_file_replace_the_drawing(open_window):
+    user = open_window(with_trains(railway(), *MEETING))
+    page = at_birch(user)
+    actions = page.drafting.start.menu().actions()
+    actions[1].trigger()
+    user.fill({"Platform tracks": "5"})
+    assert len(user.project.layouts.at[B].having(Role.PLATFORM)) == 5
+    assert user.solved(page.desk).routed == 4
+    user.files.append(data_file("railml/eidsvoll.railml"))
+    actions[3].trigger()
+    assert "Entry dovrebanen is tied to no section" in [
+        f.message for f in page.drafting.editor.faults
+    ]
+
+
+def test_a_bar_follows_its_train_and_dragging_it_pins_the_platform(open_window):
+    user = open_window(with_trains(loop(), *MEETING))
+    page = at_birch(user)
+    show(user, page, "Occupation")
+    chart = page.chart
+    (bar,) = chart.bars[platform(user.project, "1")]
+    start = user.inside(chart.viewport(), chart.box_of(0, bar).center().toPoint())
+    user.drag(start, start + QPoint(0, chart.row_height))
+    user.solved(page.desk)
+    assert chart.bars[platform(user.project, "2")][0].calls == bar.calls
+    assert len(user.project.scenario.station_work.pins) == 1
+    (bar,) = chart.bars[platform(user.project, "2")]
+    train, left = user.project.trains[bar.calls[0][0]], chart.box_of(1, bar).left()
+    user.workbench.document.preview(
+        user.project.with_trains([replace(train, calls=train.calls.shifted(60))])
+    )
+    assert chart.box_of(1, bar).left() > left
+    user.workbench.document.cancel_preview()
+    user.click(page.throat)
+    assert len(chart.rows) == len(user.project.layouts.at[B].segments)
+
+
+@pytest.mark.parametrize("ending", [".csv", ".pdf"])
+def test_a_closed_platform_is_explained_and_the_plan_exported(open_window, tmp_path, ending):
+    user = open_window(with_trains(loop(tracks=2), *MEETING))
+    page = at_birch(user)
+    user.workbench.cursor.move(t("8:00"))
+    show(user, page, "Work")
+    page.work.setCurrentWidget(page.work.closed)
+    user.click(page.work.closed.add_button)
+    assert len(user.conflicts) == 1
+    user.menu("Plan a station")
+    panel = user.window.solvers.current
+    user.solved(panel.runner)
+    assert "with platform 1 closed" in panel.obstacles.item(0).text()
+    user.files.append(target := tmp_path / f"plan{ending}")
+    user.click(page.export)
+    assert target.read_bytes().count(b"arrival" if ending == ".csv" else b"%PDF") == 1 + (
+        ending == ".csv"
+    )
+    user.click(panel.apply_button)
+    assert user.conflicts == []
+
+
+def test_playback_shares_the_cursor_and_replans_after_a_delay(open_window):
+    user = open_window(with_trains(loop(), *MEETING))
+    page = at_birch(user)
+    show(user, page, "Playback")
+    playback, cursor = page.playback, user.workbench.cursor
+    user.click(playback.forward)
+    assert cursor.time == page.desk.tape.events[0].time
+    user.click(playback.play)
+    user.wait(lambda: cursor.time > page.desk.tape.events[0].time + 2)
+    user.click(playback.play)
+    cursor.move(t("8:11"))
+    assert playback.clock.text() == "08:11:00"
+    assert not playback.stage.grab().isNull()
+    user.click(playback.delay)
+    user.fill({"Later by": "7"})
+    user.solved(page.desk)
+    user.click(playback.fail)
+    user.fill({"Segment": "West", "For": "20"})
+    result = user.solved(page.desk)
+    assert_sound(user.project.layouts.at[B], result.routes)
+    assert sorted(route.time for route in result.routes)[2:] == [t("8:21"), t("8:31:30")]
