@@ -14,4 +14,5 @@ EXAMPLES = {
     "Wend Valley, an invented regional railway": EXAMPLE,
     "Marlstone Central, an invented terminus": TERMINUS,
 }
+TYPICAL_STOCK = RESOURCES / "stock" / "typical.railgui"
 ICON = RESOURCES / "icons" / "railgui.svg"

@@ -16,7 +16,18 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 
 # Each is a module of this package. Only the one that is asked for is imported.
-COMMANDS = ("info", "convert", "check", "insert", "siding", "resolve", "station", "select", "locos")
+COMMANDS = (
+    "info",
+    "convert",
+    "check",
+    "insert",
+    "siding",
+    "resolve",
+    "station",
+    "run",
+    "select",
+    "locos",
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -11,6 +11,7 @@ from railgui.errors import InputError
 from railgui.formats import gtfs, railml, tables
 from railgui.formats.gtfs import Survey
 from railgui.formats.options import ReadOptions
+from railgui.formats.physics import railtoolkit, ttobench
 from railgui.formats.project_reader import read_project
 from railgui.formats.project_writer import write_project
 from railgui.formats.source import Source
@@ -47,6 +48,8 @@ READERS = (
     Reader(_is_project, lambda source, _: read_project(source.path)),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
     Reader(railml.recognises, railml.read),
+    Reader(ttobench.recognises, ttobench.read),
+    Reader(railtoolkit.recognises, railtoolkit.read),
     Reader(tables.recognises, tables.read),
 )
 

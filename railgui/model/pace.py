@@ -1,14 +1,14 @@
 """How a train that is not yet in the timetable would run along a route."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.calls import Call, Calls
 from railgui.model.category import Category
-from railgui.model.network import Network
+from railgui.model.physics.least import LeastTimes, least_times
 from railgui.model.project import Project
 from railgui.model.train import Train
 from railgui.model.values import seconds_at
@@ -18,6 +18,8 @@ from railgui.model.values import seconds_at
 class Pace:
     """`own_s` is what the train needs for each section of `route`, and `non_stop_s` what the
     category's running rule asks before supplements. `dwells` maps positions to required stops.
+
+    Where the `physical` least times are known, a new train keeps to them and to the category's.
     """
 
     route: tuple[int, ...]
@@ -26,6 +28,7 @@ class Pace:
     non_stop_s: tuple[int, ...]
     dwells: Mapping[int, int]
     stock: str | None = None
+    physical: tuple[LeastTimes | None, ...] = ()
 
     def must_stop(self, position: int) -> bool:
         return position in self.dwells or position in (0, len(self.route) - 1)
@@ -35,13 +38,14 @@ class Pace:
         rule = self.non_stop_s[position]
         if rule:
             rule += starts * self.category.start_s + brakes * self.category.brake_s
-        return max(1, self.own_s[position], rule)
+        physical = self.physical[position] if self.physical else None
+        return max(1, self.own_s[position], rule, physical.of(starts, brakes) if physical else 0)
 
     def start_matters(self, position: int) -> bool:
-        return bool(self.category.start_s)
+        return bool(self.category.start_s or any(self.physical[position : position + 1]))
 
     def stop_matters(self, position: int) -> bool:
-        return bool(self.category.brake_s)
+        return bool(self.category.brake_s or any(self.physical[max(0, position - 1) : position]))
 
     def fastest(self) -> list[tuple[int, int]]:
         """The arrival and departure at each station, with a clear line and leaving at zero."""
@@ -66,17 +70,24 @@ class Pace:
         )
 
 
-def pace_at_speed(network: Network, route: Sequence[int], category: Category, kmh: float) -> Pace:
-    own = [seconds_at(km, kmh) for km in network.lengths_km(route)]
-    return _pace(network, route, category, own, {})
+def pace_at_speed(project: Project, route: Sequence[int], category: Category, kmh: float) -> Pace:
+    own = [seconds_at(km, kmh) for km in project.network.lengths_km(route)]
+    return _pace(project, route, category, own, {})
 
 
 def pace_of_category(project: Project, route: Sequence[int], category: Category) -> Pace:
     """By the category's own times, and where it has none, by those of a typical train of it."""
     network, steps = project.network, list(pairwise(route))
-    unknown = [not (category.speed_kmh or step in category.running_s) for step in steps]
+    unknown = [
+        not (
+            category.speed_kmh
+            or step in category.running_s
+            or least_times(project, category.stock, *step)
+        )
+        for step in steps
+    ]
     if not any(unknown):
-        return _pace(network, route, category, [0] * len(steps), category.stops)
+        return _pace(project, route, category, [0] * len(steps), category.stops)
     model = _typical_train(project, category, steps)
     if model is None:
         raise InputError(
@@ -88,7 +99,7 @@ def pace_of_category(project: Project, route: Sequence[int], category: Category)
         )
     borrowed = pace_like(project, route, model).own_s
     own = [seconds * lacking for seconds, lacking in zip(borrowed, unknown, strict=True)]
-    return _pace(network, route, category, own, category.stops or stopping_pattern(model))
+    return _pace(project, route, category, own, category.stops or stopping_pattern(model))
 
 
 def pace_like(project: Project, route: Sequence[int], model: Train) -> Pace:
@@ -100,7 +111,7 @@ def pace_like(project: Project, route: Sequence[int], model: Train) -> Pace:
         for a, b in pairwise(route)
     ]
     category = project.category(model.category)
-    return _pace(network, route, category, own, stopping_pattern(model), model.stock)
+    return _pace(project, route, category, own, stopping_pattern(model), model.stock)
 
 
 def own_pace(project: Project, route: Sequence[int], train: Train) -> Pace:
@@ -125,7 +136,15 @@ def own_pace(project: Project, route: Sequence[int], train: Train) -> Pace:
             for call in train.calls
             if call.stop and (call.least_dwell_s or call.arrival == call.departure)
         }
-    return _pace(project.network, route, category, own, stops, train.stock)
+    return _pace(project, route, category, own, stops, train.stock)
+
+
+def with_stock(project: Project, pace: Pace, stock: str | None) -> Pace:
+    """None stands for the category's own."""
+    name, steps = stock or pace.category.stock, pairwise(pace.route)
+    return replace(
+        pace, stock=stock, physical=tuple(least_times(project, name, *step) for step in steps)
+    )
 
 
 def running_times(train: Train) -> dict[tuple[int, int], int]:
@@ -164,14 +183,14 @@ def _typical_train(
 
 
 def _pace(
-    network: Network,
+    project: Project,
     route: Sequence[int],
     category: Category,
     own: Sequence[int],
     stops: Mapping[int, int],
     stock: str | None = None,
 ) -> Pace:
-    sections = [(network.section(a, b), a) for a, b in pairwise(route)]
+    sections = [(project.network.section(a, b), a) for a, b in pairwise(route)]
     non_stop = tuple(category.non_stop_s(section, section.a == a) for section, a in sections)
     dwells = {i: stops[route[i]] for i in range(1, len(route) - 1) if route[i] in stops}
-    return Pace(tuple(route), category, tuple(own), non_stop, dwells, stock)
+    return with_stock(project, Pace(tuple(route), category, tuple(own), non_stop, dwells), stock)

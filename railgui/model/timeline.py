@@ -34,7 +34,7 @@ class Visits(Columns):
 
     `station`, `section`, `came_by` and `category` are positions in the project's lists. `worlds`
     has a bit for each weekday that the day shown can be with this train running: two trains can
-    meet only if they share one.
+    meet only if they share one. `consist` counts the project's traction from 1, with 0 for none.
     """
 
     train: Ints
@@ -60,6 +60,7 @@ class Visits(Columns):
     length_m: Floats
     mass_t: Floats
     braking_m: Ints
+    consist: Ints
 
 
 class Period(NamedTuple, Generic[R]):
@@ -115,17 +116,19 @@ def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[in
 def unroll(project: Project, trains: Iterable[Train], until: int) -> Visits:
     """The rows of these trains, with those of one occurrence together and in running order."""
     categories = {category.name: index for index, category in enumerate(project.categories)}
+    consists = {name: index for index, name in enumerate(project.physics.consists, 1)}
     packed: list[bytes] = []
     tracks: list[tuple[str, ...]] = []
     facts: list[tuple[float, ...]] = []
     for train in trains:
         stock = project.stock_of(train)
         own = (train.id, categories[train.category], stock.length_m, stock.mass_t, stock.braking_m)
+        consist = consists.get(stock.name, 0)
         for day, worlds, calls in occurrences(project, train, until):
             packed.append(calls.packed)
             tracks.append(calls.tracks)
-            facts.append((len(calls), day, worlds, *own))
-    counts, *columns = np.array(facts, np.float64).reshape(-1, 8).T
+            facts.append((len(calls), day, worlds, *own, consist))
+    counts, *columns = np.array(facts, np.float64).reshape(-1, 9).T
     sizes = counts.astype(np.int64)
     firsts = np.cumsum(sizes) - sizes
     days, masks, ids, category = (np.repeat(c.astype(np.int64), sizes) for c in columns[:4])
@@ -169,6 +172,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> Visits:
         length_m=np.repeat(columns[4], sizes),
         mass_t=np.repeat(columns[5], sizes),
         braking_m=np.repeat(columns[6].astype(np.int64), sizes),
+        consist=np.repeat(columns[7].astype(np.int64), sizes),
     )
 
 

@@ -118,6 +118,19 @@ def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -
     return list(dict.fromkeys(c for train_id in sorted(ids) for c in nearby.involving(train_id)))
 
 
+def new_conflicts(before: Check, after: Check) -> list[Conflict]:
+    """The conflicts that are new, or worse than they were."""
+    known: dict[object, int] = {}
+    for conflict in before:
+        key = conflict.kind, conflict.stations, frozenset(conflict.train_ids)
+        known[key] = max(known.get(key, 0), conflict.missing_s)
+    return [
+        c
+        for c in after
+        if c.missing_s > known.get((c.kind, c.stations, frozenset(c.train_ids)), -1)
+    ]
+
+
 def _full(traffic: Traffic) -> Check:
     links = link_findings(traffic.project, traffic.project.links)
     return Check(traffic, Findings.joined([_find(traffic, None, None), links, *_routes(traffic)]))

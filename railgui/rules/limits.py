@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from railgui.model.network import Block
+from railgui.model.physics.least import least_times
 from railgui.model.project import Project
 from railgui.model.values import Flags, Ints
 
@@ -50,6 +51,12 @@ class Limits:
             ],
             np.int64,
         ).reshape(len(project.categories), len(sections), 2)
+        # Indexed by consist from 1, section, direction, and as LeastTimes is. Zero means unknown.
+        self.physical = np.zeros((len(project.physics.consists) + 1, len(sections), 2, 4), np.int64)
+        for number, name in enumerate(project.physics.consists, 1):
+            for a, b in project.physics.profiles:
+                both = [least_times(project, name, *step) or (0,) * 4 for step in ((b, a), (a, b))]
+                self.physical[number, network.section_index(a, b)] = both
 
     def clearance_on_leaving(self, section: Ints, forward: Flags) -> Ints:
         return np.where(forward, self.clearance_at_b[section], self.clearance_at_a[section])

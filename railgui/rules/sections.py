@@ -24,11 +24,16 @@ def section_findings(traffic: Traffic, runs: Visits) -> list[Findings]:
 
 
 def least_running_times(traffic: Traffic, runs: Visits) -> Ints:
-    """The largest of the run's own least time, its category's and any slow order's; else 0."""
+    """The largest of the run's own least time, `rule_s` and any slow order's; else 0."""
     limits, category = traffic.limits, runs.category
     non_stop = limits.non_stop[category, runs.section, runs.forward.view(np.int8)]
     supplements = runs.stop * limits.start_s[category] + runs.next_stop * limits.brake_s[category]
-    least = np.maximum(runs.least_run, np.where(non_stop > 0, non_stop + supplements, 0))
+    least = np.where(non_stop > 0, non_stop + supplements, 0)
+    if limits.physical.any():
+        stops = 2 * runs.stop + runs.next_stop
+        physical = limits.physical[runs.consist, runs.section, runs.forward.view(np.int8), stops]
+        least = np.where(physical > 0, physical, least)
+    least = np.maximum(runs.least_run, least)
     for period in traffic.slow_orders:
         order, slowed = period.restriction, overlapping(limits, runs, period)
         km = limits.network.section(order.a, order.b).km

@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
+from railgui.formats import registry
 from railgui.formats.report import write_report
 from railgui.i18n import tr
+from railgui.model.project import Project
 from railgui.views.printing.table import write_table_pdf
 
 
@@ -27,6 +29,21 @@ def _chosen(name: str) -> Path | None:
 def file_to_open(parent: QWidget, title: str) -> Path | None:
     """Any file is offered, since formats are told by their content."""
     return _chosen(QFileDialog.getOpenFileName(parent, title, str(_folder()))[0])
+
+
+def project_to_take_from(
+    parent: QWidget, title: str, has: Callable[[Project], object], lack: str
+) -> Project | None:
+    """Ask for a file that `has` something, and read it. `lack` says what is wrong if it has not."""
+    if path := file_to_open(parent, title):
+        try:
+            if has(project := registry.read(path)):
+                return project
+            cause = lack
+        except InputError as error:
+            cause = str(error)
+        warn(parent, tr("Nothing was taken from {name}.", name=path.name), cause)
+    return None
 
 
 def choose_folder(parent: QWidget, title: str) -> Path | None:

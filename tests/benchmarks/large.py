@@ -33,7 +33,9 @@ def large_project(trains=2000, stations=50, seed=1):
     for route in (ids, ids[::-1]):
         gaps = [rng.choice([50, 50, 60, 70, 80, 90, 120, 170]) for _ in range(trains // 2)]
         scale, clock = days * DAY / sum(gaps), 0.0
-        usual, fast = (pace_at_speed(network, route, Category("-"), v) for v in (100, 101.5))
+        usual, fast = (
+            pace_at_speed(Project(network=network), route, Category("-"), v) for v in (100, 101.5)
+        )
         for gap in gaps:
             key, is_fast = len(made) + 1, rng.random() < 0.02
             calls = (fast if is_fast else usual).calls(round(clock))

@@ -11,6 +11,7 @@ from railgui.model.clock import HOUR
 from railgui.model.freight.edits import with_fleet
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.pace import pace_at_speed
+from railgui.model.project import Project
 from railgui.model.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives.solve import Request, assign
@@ -29,7 +30,9 @@ def busy_day(trains=1000, locomotives=150, seed=1):
     for key in range(1, trains + 1):
         a, b = rng.sample(range(0, 50, 7), 2)
         route = stations[a : b + 1] if a < b else stations[b : a + 1][::-1]
-        calls = pace_at_speed(network, route, category, 80).calls(rng.randrange(22 * HOUR))
+        calls = pace_at_speed(Project(network=network), route, category, 80).calls(
+            rng.randrange(22 * HOUR)
+        )
         made[key] = Train(key, str(key), category.name, calls)
     fleet = tuple(Locomotive(f"L{n}", rng.choice(stations[::7])) for n in range(locomotives))
     project = project.with_scenario(replace(project.scenario, trains=made))

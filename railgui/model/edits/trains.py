@@ -11,6 +11,7 @@ from railgui.model.clock import DAY, days_before
 from railgui.model.edits.rebuild import recalled, with_sound_links
 from railgui.model.edits.times import unlocked
 from railgui.model.pace import pace_of_category
+from railgui.model.physics.least import rule_s
 from railgui.model.project import Project
 from railgui.model.train import Delay, Train
 from railgui.model.validation import validate_train
@@ -114,16 +115,17 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
 def add_return(project: Project, train_id: int, turnaround_s: int) -> Project:
     """Add the train's mirror image, which leaves so long after it arrives."""
     train = project.trains[train_id]
-    old, category = list(train.calls)[::-1], project.category(train.category)
+    old = list(train.calls)[::-1]
     time = old[0].arrival + turnaround_s
     if old[0].arrival < DAY <= time and project.repeats and not train.one_off:
         time, train = time - DAY, replace(train, days=days_before(train.days, -1))
     calls = [Call(old[0].station, time, time)]
     for position, call in enumerate(old[1:], 1):
-        last, section = old[position - 1], project.network.section(calls[-1].station, call.station)
+        last = old[position - 1]
         # Starting takes longer than braking, so a mirrored run may need more time than it had.
-        least = category.non_stop_s(section, section.a == last.station)
-        least += bool(least) * (last.stop * category.start_s + call.stop * category.brake_s)
+        least = rule_s(project, train.category, train.stock, last.station, call.station).of(
+            last.stop, call.stop
+        )
         time = calls[-1].departure + max(last.arrival - call.departure, least)
         dwell = (call.departure - call.arrival) * (position < len(old) - 1)
         calls.append(

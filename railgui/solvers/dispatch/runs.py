@@ -2,6 +2,7 @@
 
 from railgui.model.closure import Closure, SlowOrder
 from railgui.model.network import Section
+from railgui.model.physics.least import knows_pace, rule_s
 from railgui.model.project import Project
 from railgui.model.values import seconds_at
 from railgui.solvers.dispatch.engine.resources import FAR, Use
@@ -14,16 +15,15 @@ class Runs:
     def __init__(self, project: Project, stays: Stays) -> None:
         self.network, self.railway, self.journey = project.network, stays.railway, stays.journey
         self.calls, self._stops = stays.calls, stays.stops
-        self._category = project.category(self.journey.train.category)
+        self._project = project
         self._braking_m = project.stock_of(self.journey.train).braking_m
 
     def ways(self, position: int) -> list[Way]:
-        call, following, category = self.calls[position], self.calls[position + 1], self._category
+        call, following, train = self.calls[position], self.calls[position + 1], self.journey.train
         a, b, stage, copies = call.station, following.station, 2 * position + 1, self.journey.copies
         section, planned = self.network.section(a, b), following.arrival - call.departure
-        non_stop = category.non_stop_s(section, a == section.a)
-        # A line speed alone does not say that this train can reach it.
-        known = call.least_run_s or category.speed_kmh or (a, b) in category.running_s
+        run = (self._project, train.category, train.stock, a, b)
+        rule, known = rule_s(*run), call.least_run_s or knows_pace(*run)
         own, found = call.least_run_s if known else planned, []
         for zone in self.railway.zones(a, b, copies, self.journey.first[stage]):
             floor = max(own, _slow_time(section, zone)) if zone.restrictions else own
@@ -32,8 +32,7 @@ class Runs:
                 moved = call.section_track != 0 and number != self.journey.tracks.get(stage, 0)
                 for starts in self._stops[position]:
                     for brakes in self._stops[position + 1]:
-                        extra = starts * category.start_s + brakes * category.brake_s
-                        least, stops = max(floor, non_stop and non_stop + extra), (starts, brakes)
+                        least, stops = max(floor, rule.of(starts, brakes)), (starts, brakes)
                         found.append(Way(uses, zone, stops, least, FAR, number, moved, planned))
         return found
 

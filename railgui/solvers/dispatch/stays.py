@@ -21,7 +21,8 @@ class Stays:
         self._ends = (0, len(self.calls) - 1)
         self._length_m = project.stock_of(journey.train).length_m
         category = project.category(journey.train.category)
-        self._supplements = category.start_s or category.brake_s
+        physical = project.stock_of(journey.train).name in project.physics.consists
+        self._supplements = category.start_s or category.brake_s or physical
         self.stops = [self._stop_choices(position) for position in range(len(self.calls))]
 
     def _stop_choices(self, position: int) -> tuple[bool, ...]:

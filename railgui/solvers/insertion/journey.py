@@ -6,6 +6,7 @@ import numpy as np
 
 from railgui.model.calls import TIMES, Calls, Column
 from railgui.model.clock import HOUR, LATEST
+from railgui.model.physics.least import knows_pace, rule_s
 from railgui.model.train import Train
 from railgui.solvers.insertion.task import Task
 
@@ -23,7 +24,8 @@ class Journey:
 
     def __init__(self, task: Task, train: Train) -> None:
         self.train, self._tariff = train, task.tariff
-        self._network, self._category = task.project.network, task.project.category(train.category)
+        self._runner = task.project, train.category, train.stock
+        category = task.project.category(train.category)
         table = train.calls.table
         self.stations: list[int] = train.calls.stations
         self.times: list[int] = train.expected.table[:, TIMES].ravel().tolist()
@@ -32,7 +34,12 @@ class Journey:
         self._least: list[int] = table[:, [Column.LEAST_DWELL, Column.LEAST_RUN]].ravel().tolist()
         self._stops: list[int] = table[:, Column.STOP].tolist()
         self._spare = [0] * len(self.times)
-        if any(self._least) or self._category.speed_kmh or self._category.running_s:
+        if (
+            any(self._least)
+            or category.speed_kmh
+            or category.running_s
+            or task.project.physics.consists
+        ):
             self._spare[:-1] = map(self._spare_s, range(len(self.times) - 1))
 
     def hold(self, event: int, late: int, stand: bool = False) -> None:
@@ -86,16 +93,12 @@ class Journey:
         """What the train can make up between this event and the next."""
         least = self._least[event]
         if event % 2:
-            # The line's speed limit alone says nothing about what this train can do.
             step = self.stations[event // 2], self.stations[event // 2 + 1]
-            if least or self._category.speed_kmh or step in self._category.running_s:
+            if least or knows_pace(*self._runner, *step):
                 least = self._least_run_s(event // 2)
         return max(0, self._takes_s(event) - least) if least else 0
 
     def _least_run_s(self, position: int) -> int:
         a, b = self.stations[position : position + 2]
-        section, category = self._network.section(a, b), self._category
-        if rule := category.non_stop_s(section, section.a == a):
-            rule += self._stops[position] * category.start_s
-            rule += self._stops[position + 1] * category.brake_s
+        rule = rule_s(*self._runner, a, b).of(self._stops[position], self._stops[position + 1])
         return max(rule, self._least[2 * position + 1])

@@ -11,7 +11,14 @@ from railgui.model.calls import Calls
 from railgui.model.category import Category, Stock, styled_category
 from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE
 from railgui.model.edits.times import unlocked
-from railgui.model.pace import Pace, own_pace, pace_at_speed, pace_like, pace_of_category
+from railgui.model.pace import (
+    Pace,
+    own_pace,
+    pace_at_speed,
+    pace_like,
+    pace_of_category,
+    with_stock,
+)
 from railgui.model.project import Project
 from railgui.model.request import Request
 from railgui.model.routes import Route
@@ -111,7 +118,7 @@ class Task:
         asked = {stop.station: stop.dwell_s for stop in self.request.stops}
         dwells = {i: asked[route[i]] for i in range(1, len(route) - 1) if route[i] in asked}
         stock = (self.replaced and self.replaced.stock) or pace.stock
-        return replace(pace, dwells={**pace.dwells, **dwells}, stock=stock)
+        return with_stock(self.project, replace(pace, dwells={**pace.dwells, **dwells}), stock)
 
     def _plain_pace(self, route: Route) -> Pace:
         project, request, old = self.project, self.request, self.replaced
@@ -119,7 +126,7 @@ class Task:
             return pace_of_category(project, route, project.category(request.category))
         if request.speed_kmh is not None:
             category = project.category(old.category) if old else _plain_category(project)
-            return pace_at_speed(project.network, route, category, request.speed_kmh)
+            return pace_at_speed(project, route, category, request.speed_kmh)
         if old and request.like in (None, old.id):
             return own_pace(project, route, old)
         if request.like is None or request.like not in project.trains:

@@ -19,7 +19,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.selection.corridor import Corridor
 from railgui.solvers.selection.flows import Flow
 from railgui.solvers.selection.search import Search, Style
-from railgui.solvers.selection.strategies import Strategy, plain_strategies
+from railgui.solvers.selection.strategies import Strategy, strategies_of
 
 MOST_CANDIDATES = 15_000
 _USUAL_CANDIDATES = 3000
@@ -42,7 +42,7 @@ def candidates_of(
     """In order of time, with ids that count up, and the step that was taken."""
     project = traffic.project
     paces = {i: flow.pace for i, flow in enumerate(flows) if flow.pace and flow.wanted != 0}
-    strategies = {i: plain_strategies(pace) for i, pace in paces.items()}
+    strategies = {i: strategies_of(project, pace) for i, pace in paces.items()}
     loops = {i: _loops(project, pace, list(paces.values())) for i, pace in paces.items()}
     seconds = sum(
         (flows[i].departures[1] - flows[i].departures[0]) * len(_styles(strategies[i], loops[i], 0))

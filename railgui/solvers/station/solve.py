@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -10,8 +10,7 @@ import numpy as np
 
 from railgui.i18n import tr, tr_count
 from railgui.model.project import Project
-from railgui.rules.checker import check
-from railgui.rules.conflict import Conflict
+from railgui.rules.checker import check, new_conflicts
 from railgui.rules.station.search import Search
 from railgui.rules.station.transits import WIDTHS, transits_of
 from railgui.rules.station.visits import Visit
@@ -205,10 +204,10 @@ class _Planner:
         if firm := words.firm_delay(self.project, result.routes):
             return replace(result, proposal=None).noting(firm)
         before = check(self.project)
-        added = _added(before.updated(proposal.apply(self.project)), before)
+        added = new_conflicts(before, before.updated(proposal.apply(self.project)))
         if added and any(route.delay_s for route in result.routes):
             wider = _with_knock_on(self.project, proposal)
-            if not _added(before.updated(wider.apply(self.project)), before):
+            if not new_conflicts(before, before.updated(wider.apply(self.project))):
                 others = len(wider.trains) - len(proposal.trains)
                 note = tr_count(
                     others,
@@ -222,19 +221,6 @@ class _Planner:
                 tr("It cannot be applied: {cause}", cause=added[0].message)
             )
         return result
-
-
-def _added(after: Sequence[Conflict], before: Sequence[Conflict]) -> list[Conflict]:
-    """The conflicts that are new, or worse than they were."""
-    known: dict[object, int] = {}
-    for conflict in before:
-        key = conflict.kind, conflict.stations, frozenset(conflict.train_ids)
-        known[key] = max(known.get(key, 0), conflict.missing_s)
-    return [
-        c
-        for c in after
-        if c.missing_s > known.get((c.kind, c.stations, frozenset(c.train_ids)), -1)
-    ]
 
 
 def _with_knock_on(project: Project, proposal: Platforms) -> Platforms:

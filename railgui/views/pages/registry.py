@@ -26,6 +26,12 @@ PAGES = {
     ),
     "timetable": PageKind("Timetable", "table-large", "Ctrl+3", "pages.timetable.TimetablePage"),
     "station": PageKind("Station", "railroad-light", "Ctrl+4", "station.page.StationPage"),
+    "running": PageKind(
+        "Running", "chart-bell-curve-cumulative", "Ctrl+5", "running.page.RunningPage"
+    ),
+    "profiles": PageKind(
+        "Profiles and traction", "slope-uphill", "Ctrl+6", "running.data.PhysicsPage"
+    ),
     "demand": PageKind(
         "Freight demand", "package-variant-closed", "Ctrl+7", "freight.demand.DemandPage"
     ),

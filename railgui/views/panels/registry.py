@@ -24,6 +24,7 @@ PANELS = {
     "resolve": PanelKind("Resolve conflicts", "F6", "dispatch.DispatchPanel"),
     "siding": PanelKind("Meets at one siding", "F7", "siding.SidingPanel"),
     "station": PanelKind("Plan a station", "F8", "station.StationPanel"),
+    "running": PanelKind("Time against energy", "F9", "running.RunningPanel"),
     "select": PanelKind("Choose freight paths", "F10", "selection.SelectionPanel"),
     "locos": PanelKind("Assign locomotives", "F11", "locomotives.LocomotivesPanel"),
 }

@@ -6,8 +6,6 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QMenu, QSplitter, QToolButton, QWidget
 
-from railgui.errors import InputError
-from railgui.formats import registry
 from railgui.i18n import tr
 from railgui.model.project import Project
 from railgui.model.station import templates
@@ -166,22 +164,13 @@ class Drafting(QWidget):
         dialog.ask(lambda: self._replace(made()))
 
     def _import(self) -> None:
-        if path := file_dialogs.file_to_open(self, tr("Open a railML layout")):
-            try:
-                found = registry.read(path)
-                if len(found.layouts.at) != 1:
-                    raise InputError(
-                        tr("{name} does not hold the tracks of one station", name=path.name)
-                    )
-                (layout,) = found.layouts.at.values()
-                self._replace(
-                    replace(
-                        layout, segments=tuple(replace(s, toward=None) for s in layout.segments)
-                    ),
-                    found.notes,
-                )
-            except InputError as error:
-                file_dialogs.warn(self, tr("{name} cannot be opened.", name=path.name), str(error))
+        title, lack = tr("Open a railML layout"), tr("It does not hold the tracks of one station.")
+        if found := file_dialogs.project_to_take_from(
+            self, title, lambda p: len(p.layouts.at) == 1, lack
+        ):
+            (layout,) = found.layouts.at.values()
+            segments = tuple(replace(each, toward=None) for each in layout.segments)
+            self._replace(replace(layout, segments=segments), found.notes)
 
     def _replace(self, layout: Layout, notes: tuple[str, ...] = ()) -> None:
         station = self._desk.question.station

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from railgui.controller.runner import Runner
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
 from railgui.model.comparison import Difference, Fate
 from railgui.model.project import Project
 from railgui.rules.checker import Check
+from railgui.solvers.running.energy import Energy, energies
 from railgui.views.file_dialogs import export_table
 from railgui.views.forms import Picker
 from railgui.views.tables.model import Cell, Tone
@@ -52,6 +55,10 @@ class ComparisonView(QWidget):
         bar = row(label(tr("Against")), self.other, self.totals, self.export_button, margin=3)
         bar.setStretchFactor(self.totals, 1)
         self.setLayout(column(bar, self.sheet))
+        self.energy: Runner[tuple[int, ...], list[Energy]] = Runner(
+            workbench.document, workbench.pool, energies
+        )
+        self.energy.changed.connect(self._show_totals)
         follower = Follower(self, workbench.document, self._refresh)
         workbench.comparing.changed.connect(follower.update)
         workbench.comparing.changed.connect(self.sheet.follower.update)
@@ -74,7 +81,26 @@ class ComparisonView(QWidget):
             (tr("Conflicts"), conflicts),
             (tr("Added"), str(comparison.count(Fate.ADDED))),
             (tr("Cancelled"), str(comparison.count(Fate.CANCELLED))),
+            *([(tr("Energy"), self._energy_words())] if self.energy.request else []),
         ]
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.energy.set_live(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.energy.set_live(False)
+
+    def _energy_words(self) -> str:
+        if not self.energy.current:
+            return self.energy.failure.message if self.energy.failure else "…"
+        now, other = self.energy.current
+        text = tr("{kwh:,.0f} kWh, was {other:,.0f}", kwh=now.kwh, other=other.kwh)
+        share = tr(" ({n} of {all} trains)", n=now.counted, all=now.trains)
+        return text + share * (now.counted < now.trains)
+
+    def _show_totals(self) -> None:
+        if self.isVisible():
+            self.totals.setText("   ·   ".join(f"{name} {value}" for name, value in self.summary()))
 
     def _differences(self, _: Project) -> Sequence[Difference]:
         comparison = self._workbench.comparing.comparison
@@ -86,7 +112,8 @@ class ComparisonView(QWidget):
         self.other.offer([(tr("nothing"), None), *((name, name) for name in names)])
         self.other.set(None if index is None else project.scenarios[index].name)
         self.other.setEnabled(bool(names))
-        self.totals.setText("   ·   ".join(f"{name} {value}" for name, value in self.summary()))
+        physical = project.physics.consists and project.physics.profiles
+        self.energy.ask((project.active, index) if physical and index is not None else None, False)
         self.export_button.setEnabled(index is not None)
         if index is not None:
             self.sheet.empty = tr("No train differs.")

@@ -1,0 +1,1 @@
+"""Tracks and trains in the forms of TTOBench and of railtoolkit."""

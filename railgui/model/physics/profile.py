@@ -1,0 +1,71 @@
+"""The gradients, curves and speed limits along a stretch of track."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.values import require_range
+
+# Each value holds from its metre to the next one's. Before the first, the value is 0.
+Steps = tuple[tuple[float, float], ...]
+TIGHTEST_M = 60
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Gradients are per mille uphill, and curves radii in metres, with 0 for straight track.
+
+    Limits are km/h, with 0 where only the section's own speed holds.
+    """
+
+    gradients: Steps = ()
+    curves: Steps = ()
+    limits: Steps = ()
+
+    def __post_init__(self) -> None:
+        for steps, what, low, high in (
+            (self.gradients, "A gradient in per mille", -250, 250),
+            (self.curves, "A curve's radius in metres", TIGHTEST_M, 1e9),
+            (self.limits, "A speed limit in km/h", 1, 1000),
+        ):
+            for metre, value in steps:
+                require_range("A place in metres", metre, 0, 1e7)
+                require_range(what, value or None, low, high)
+            for (a, _), (b, _) in pairwise(steps):
+                if a >= b:
+                    raise InputError(tr("Places must rise, but {b:g} m follows {a:g} m", a=a, b=b))
+
+    def cut(self, start_m: float, end_m: float) -> "Profile":
+        def part(steps: Steps) -> Steps:
+            before = [(0.0, value) for metre, value in steps if metre <= start_m][-1:]
+            return tidy([*before, *((m - start_m, v) for m, v in steps if start_m < m < end_m)])
+
+        return Profile(part(self.gradients), part(self.curves), part(self.limits))
+
+    def reversed(self, length_m: float) -> "Profile":
+        def back(steps: Steps, sign: int = 1) -> Steps:
+            spans = pairwise([(0.0, 0.0), *steps, (length_m, 0.0)])
+            return tidy([(length_m - end, sign * v) for (m, v), (end, _) in spans if m < end][::-1])
+
+        own = self.cut(0, length_m)
+        return Profile(back(own.gradients, -1), back(own.curves), back(own.limits))
+
+    def followed_by(self, other: "Profile", length_m: float) -> "Profile":
+        def both(ours: Steps, theirs: Steps) -> Steps:
+            return tidy([*ours, *((length_m + m, value) for m, value in ((0.0, 0.0), *theirs))])
+
+        own = self.cut(0, length_m)
+        return Profile(
+            both(own.gradients, other.gradients),
+            both(own.curves, other.curves),
+            both(own.limits, other.limits),
+        )
+
+
+def tidy(steps: Iterable[tuple[float, float]]) -> Steps:
+    """To the millimetre, with the last word at each place, and no step that changes nothing."""
+    places = {round(float(metre), 3): float(value) + 0.0 for metre, value in steps}
+    pairs = pairwise([(0.0, 0.0), *places.items()])
+    return tuple(step for before, step in pairs if step[1] != before[1])

@@ -1,0 +1,71 @@
+"""The least energy with which trains can keep their timetable."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from railgui.errors import InputError
+from railgui.model.project import Project
+from railgui.model.timeline import occurrences
+from railgui.model.train import Train
+from railgui.rules.traffic import Traffic
+from railgui.solvers.running.strategies import Curve, curves_of
+from railgui.solvers.running.trip import Trip, trip_of
+
+
+class Energy(NamedTuple):
+    """Of the `counted` trains that have traction and profiles, out of all that run that day."""
+
+    kwh: float
+    counted: int
+    trains: int
+
+
+def energies(traffic: Traffic, scenarios: tuple[int, ...]) -> list[Energy]:
+    return [energy_of(replace(traffic.project, active=index)) for index in scenarios]
+
+
+def energy_of(project: Project) -> Energy:
+    running = [
+        t
+        for t in project.trains.values()
+        if any(day == 0 for day, *_ in occurrences(project, t, 0))
+    ]
+    known = [kwh for train in running if (kwh := train_kwh(project, train)) is not None]
+    return Energy(sum(known), len(known), len(running))
+
+
+def train_kwh(project: Project, train: Train) -> float | None:
+    """None where traction or a profile is lacking, or the train cannot make its run."""
+    profiles = project.physics.profiles
+    if all(step in profiles or step[::-1] in profiles for step in pairwise(train.calls.stations)):
+        with suppress(InputError):
+            times = tuple(b.arrival - a.departure for a, b in pairwise(train.expected))
+            return _kwh(undwelling(trip_of(project, train, 0, len(times))), times)
+    return None
+
+
+def undwelling(trip: Trip) -> Trip:
+    """Trains that differ only in their dwells share their curves."""
+    return replace(trip, stops=tuple((at, 0) for at, _ in trip.stops))
+
+
+def kwh_at(curves: Sequence[Sequence[Curve]], times: Sequence[float]) -> float | None:
+    """With the passing speeds that come nearest to making these times, and then save most."""
+    best = {curve.entry_kmh: (0.0, 0.0) for curve in curves[0]}
+    for section, time in zip(curves, times, strict=True):
+        onward: dict[float, tuple[float, float]] = {}
+        for curve in (each for each in section if each.entry_kmh in best):
+            late, kwh = best[curve.entry_kmh]
+            own = late + max(0, curve.time_s[0] - time - 1), kwh + float(curve.energy_at(time))
+            onward[curve.exit_kmh] = min(own, onward.get(curve.exit_kmh, own))
+        best = onward
+    return min(best.values())[1] if best else None
+
+
+@lru_cache(maxsize=4096)
+def _kwh(trip: Trip, times: tuple[int, ...]) -> float | None:
+    return kwh_at(curves_of(trip), times)

@@ -1,0 +1,197 @@
+"""A run that is to be worked out: the train, the track, and where it stops."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import DAY
+from railgui.model.physics.consist import Consist
+from railgui.model.physics.course import Course, Stretch, course_of
+from railgui.model.physics.motion import Motion, StoppedError, motion_of
+from railgui.model.physics.profile import Profile
+from railgui.model.project import Project
+from railgui.model.train import Train
+from railgui.model.values import Floats, require_range
+
+KWH = 3.6e6
+STAGE_M = 50.0
+LONGEST_KM = 3000
+
+
+class CannotRunError(InputError):
+    """The request makes sense, but the train cannot do it."""
+
+
+class Envelope(NamedTuple):
+    """The states between which every run lies, and those of the fastest."""
+
+    course: Course
+    ceiling: Floats
+    floor: Floats
+    fastest: Floats
+
+
+@dataclass(frozen=True)
+class Trip:
+    """`stops` are positions among the stations, the ends aside, each with its dwell in seconds.
+
+    An `end_kmh` of None leaves the last speed free, and a `start_kmh` of None means the highest.
+    """
+
+    consist: Consist
+    stretches: tuple[Stretch, ...]
+    names: tuple[str, ...] = field(compare=False)
+    stops: tuple[tuple[int, int], ...] = ()
+    start_kmh: float | None = 0.0
+    end_kmh: float | None = 0.0
+
+    def __post_init__(self) -> None:
+        require_range("The speed at the start in km/h", self.start_kmh, 0, 1000)
+        require_range("The speed at the end in km/h", self.end_kmh, 0, 1000)
+        require_range(
+            "The length of a run in km",
+            sum(s.length_m for s in self.stretches) / 1000,
+            0.001,
+            LONGEST_KM,
+        )
+
+    @cached_property
+    def motion(self) -> Motion:
+        return motion_of(self.consist)
+
+    def envelope(self, stage_m: float = STAGE_M) -> Envelope:
+        """Raises CannotRunError, with the place, if the train cannot make the trip."""
+        motion, course = self.motion, course_of(self.stretches, self.consist, stage_m)
+        first, last = (
+            np.inf if kmh is None else (kmh / 3.6) ** 2 / 2
+            for kmh in (self.start_kmh, self.end_kmh)
+        )
+        try:
+            ceiling = motion.ceiling(
+                course, [int(course.stations[at]) for at, _ in self.stops], last
+            )
+            fastest = motion.fastest(course, ceiling, first)
+        except StoppedError as error:
+            text = "The brakes cannot hold the train on the fall of {slope:.3g} ‰ at {place}."
+            if error.stalls:
+                text = "The train stalls on the gradient of {slope:.3g} ‰ at {place}."
+            slope = abs(1000 * course.slope[error.cut])
+            raise CannotRunError(
+                tr(text, slope=slope, place=self.place(course, error.cut))
+            ) from None
+        for kmh, state, text, name in (
+            (
+                self.start_kmh,
+                fastest[0],
+                "It may start from {name} at no more than {kmh:.0f} km/h.",
+                self.names[0],
+            ),
+            (
+                self.end_kmh,
+                fastest[-1],
+                "It can reach {name} at no more than {kmh:.0f} km/h.",
+                self.names[-1],
+            ),
+        ):
+            if kmh and kmh > 3.6 * np.sqrt(2 * state) + 0.01:
+                raise CannotRunError(tr(text, name=name, kmh=3.6 * np.sqrt(2 * state) // 1))
+        floor = motion.floor(
+            course, ceiling, fastest[-1] if self.end_kmh else min(0.5, fastest[-1])
+        )
+        return Envelope(course, ceiling, np.minimum(floor, fastest), fastest)
+
+    def place(self, course: Course, cut: int) -> str:
+        at = min(int(course.stations.searchsorted(cut, "right")), len(self.names) - 1)
+        text = "km {km:.1f}, between {a} and {b}"
+        return tr(text, km=course.metres[cut] / 1000, a=self.names[at - 1], b=self.names[at])
+
+
+def trip_over(
+    project: Project,
+    route: Sequence[int],
+    consist: Consist,
+    stops: Mapping[int, int],
+    slow_kmh: Mapping[int, float] | None = None,
+) -> Trip:
+    """A section with no profile counts as level and straight. `slow_kmh` is by position too."""
+    network, stretches = project.network, []
+    for position, (a, b) in enumerate(pairwise(route)):
+        section = network.section(a, b)
+        limit = min(filter(None, (section.speed_kmh, (slow_kmh or {}).get(position))), default=None)
+        stretches.append(
+            Stretch(project.physics.profile(network, a, b) or Profile(), 1000 * section.km, limit)
+        )
+    return Trip(
+        consist, tuple(stretches), tuple(map(network.name, route)), tuple(sorted(stops.items()))
+    )
+
+
+def consist_of(project: Project, train: Train) -> Consist:
+    stock = train.stock or project.category(train.category).stock
+    if stock is None:
+        raise InputError(
+            tr("{train} has no rolling stock, and nor has its category.", train=train.number)
+        )
+    if stock not in project.physics.consists:
+        raise InputError(tr("The stock {name} has no traction yet.", name=stock))
+    return project.physics.consists[stock]
+
+
+def trip_of(project: Project, train: Train, first: int, last: int) -> Trip:
+    """From one of its calls to a later one, with its stops and the slow orders that it meets.
+
+    Where it passes an end, its speed there is that of its fastest run.
+    """
+    calls = list(train.expected)
+    if not 0 <= first < last < len(calls):
+        raise InputError(
+            tr("Choose two stations of {train}, in the order in which it runs.", train=train.number)
+        )
+
+    def stands(at: int) -> bool:
+        call, ends = calls[at], (0, len(calls) - 1)
+        return (
+            at in ends
+            or call.stop
+            or call.arrival < call.departure
+            or calls[at - 1].station == calls[at + 1].station
+        )
+
+    slow: dict[int, float] = {}
+    for at, (a, b) in enumerate(pairwise(calls)):
+        for order in project.slow_orders:
+            days = range(-2, b.arrival // DAY + 1) if order.repeats and project.repeats else (0,)
+            during = any(
+                a.departure < order.end + d * DAY and order.start + d * DAY < b.arrival
+                for d in days
+            )
+            if during and {order.a, order.b} == {a.station, b.station}:
+                slow[at] = min(order.speed_kmh, slow.get(at, order.speed_kmh))
+
+    def between(a: int, b: int) -> Trip:
+        stops = {
+            at - a: calls[at].departure - calls[at].arrival for at in range(a + 1, b) if stands(at)
+        }
+        route = [call.station for call in calls[a : b + 1]]
+        return trip_over(
+            project,
+            route,
+            consist_of(project, train),
+            stops,
+            {at - a: kmh for at, kmh in slow.items()},
+        )
+
+    if stands(first) and stands(last):
+        return between(first, last)
+    start = next(at for at in range(first, -1, -1) if stands(at))
+    whole = between(start, next(at for at in range(last, len(calls)) if stands(at))).envelope()
+    a, b = (
+        3.6 * np.sqrt(2 * whole.fastest[whole.course.stations[[first - start, last - start]]])
+    ).tolist()
+    return replace(between(first, last), start_kmh=max(0, a - 0.1), end_kmh=None if b else 0.0)

@@ -1,0 +1,133 @@
+"""The selected train's front, the run that is picked on it, and its driving card."""
+
+import math
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QLabel, QSplitter, QTabWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.clock import MINUTE
+from railgui.solvers.running import words
+from railgui.solvers.running.run import Run
+from railgui.solvers.running.solve import Running
+from railgui.views import file_dialogs
+from railgui.views.charts import Chart
+from railgui.views.running import plots
+from railgui.views.running.cab import Cab, Pick
+from railgui.views.tables.model import TextRows
+from railgui.views.tables.sheet import Sheet
+from railgui.views.widgets import column, holding, icon_button, label, row
+
+
+class RunningPage(QTabWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(documentMode=True)
+        self._workbench, self.cab = workbench, Cab.of(workbench)
+        self._drawn: tuple[Running | None, Run | None] = (None, None)
+        self.status, self._key = label(wrap=True), QLabel(textFormat=Qt.TextFormat.RichText)
+        self.front = Chart(tr("Time, min"), tr("Energy, kWh"))
+        self.front.setAccessibleName(tr("Time against energy"))
+        self.speeds = plots.distance_chart(tr("km/h"), with_axis=False)
+        self.heat = plots.distance_chart(tr("Motor, K"), with_axis=False)
+        self.heights = plots.distance_chart(tr("Height, m"))
+        along = column(self.speeds, self.heat, self.heights)
+        along.setSpacing(0)
+        for index, share in enumerate((9, 3, 5)):
+            along.setStretch(index, share)
+        for chart in (self.heat, self.heights):
+            chart.setXLink(self.speeds)
+        self._charts = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        self._charts.addWidget(self.front)
+        self._charts.addWidget(holding(along))
+        self._charts.setSizes([1000, 2200])
+        hint = label(tr("Click the front to pick a run."), faint=True)
+        page = column(
+            row(self.status, margin=4), self._charts, row(hint, None, self._key, margin=3)
+        )
+        page.setSpacing(0)
+        page.setStretch(1, 1)
+        self._rows = TextRows(workbench)
+        self.card = Sheet(self._rows, tr("Select a train that has traction."), by_rows=True)
+        self.addTab(holding(page), tr("Run"))
+        self.addTab(self.card, tr("Driving card"))
+        self.export = icon_button("export-variant", tr("Export the driving card…"), self._export)
+        options = icon_button(
+            "tune-variant", tr("Options and Apply"), lambda: workbench.panel_asked.emit("running")
+        )
+        self.setCornerWidget(holding(row(self.export, options)))
+        self.cab.changed.connect(self._refresh)
+        self.currentChanged.connect(self._refresh)
+        self.front.clicked.connect(self._pick)
+        self.front.restyled.connect(self._draw)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.cab.set_watched(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.cab.set_watched(False)
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        cab = self.cab
+        result, (_, run) = cab.result, cab.picked()
+        self.status.setText(self._status(run))
+        self.export.setEnabled(run is not None and not cab.stale)
+        if result is not self._drawn[0] or run is not self._drawn[1]:
+            self._drawn, self._rows.rows = (result, run), ((),)
+            self._draw()
+        if self.card.isVisible():
+            self._rows.rows = self._card_rows()
+            self.card.follower.update()
+
+    def _status(self, run: Run | None) -> str:
+        cab, result = self.cab, self.cab.result
+        if cab.failure:
+            return cab.failure.message
+        if not (result and result.front and result.train and cab.basis):
+            return (
+                tr("Solving…") if cab.running else tr("Select a train, in the list or on a graph.")
+            )
+        about = (
+            words.run_words(run, cab.basis.physics, cab.departure)
+            if run
+            else [words.too_fast(result.front, cab.aim_s)]
+        )
+        return " ".join([self._title(result) + ":", *about])
+
+    def _title(self, result: Running) -> str:
+        assert result.train and result.front
+        return (
+            f"{result.train.number}, {result.front.trip.names[0]} – {result.front.trip.names[-1]}"
+        )
+
+    def _draw(self) -> None:
+        result, run = self._drawn
+        self._key.setText(plots.key_to_regimes())
+        for chart in (self.front, self.speeds, self.heat, self.heights):
+            chart.clear()
+        self.heat.setVisible(bool(run and run.trip.consist.continuous_kn))
+        if result and (front := result.front):
+            plots.draw_front(self.front, front, result.planned_s, self.cab.picked()[0])
+            plots.draw_limits(self.speeds, front.envelope.course, front.trip.names)
+            plots.draw_heights(self.heights, front.envelope.course)
+            plots.draw_speeds(self.speeds, run or result.run(0))
+            if run:
+                plots.draw_heat(self.heat, run)
+
+    def _pick(self, minutes: float, _: float) -> None:
+        if (result := self.cab.result) and result.front:
+            times = result.front.time_s
+            self.cab.choose(Pick.WANTED, math.ceil(min(max(minutes * MINUTE, times[0]), times[-1])))
+
+    def _card_rows(self) -> list[list[str]]:
+        run = self.cab.picked()[1]
+        return words.card_rows(run, self.cab.departure) if run else [[]]
+
+    def _export(self) -> None:
+        if result := self.cab.result:
+            name = tr("Driving card of {run}", run=self._title(result))
+            file_dialogs.export_table(self, self._workbench, name, self._card_rows())
