@@ -4,12 +4,14 @@ import argparse
 import datetime
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 from typing import Protocol, TypeVar
 
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.registry import ReadOptions
+from railgui.formats.options import Form, ReadOptions, Shape
+from railgui.model.edits.joining import add_project
 from railgui.model.project import Project
 from railgui.model.values import parse_number
 
@@ -56,13 +58,26 @@ def _date(text: str) -> datetime.date:
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--date", type=_date, metavar="YYYY-MM-DD", help="day of a GTFS feed (default: its busiest)"
+        "--date",
+        type=_date,
+        metavar="YYYY-MM-DD",
+        help="day of a dated source (default: its busiest)",
     )
     parser.add_argument(
         "--route",
         action="append",
         metavar="ROUTE",
         help="id or name of a GTFS route to read; may be repeated (default: all rail routes)",
+    )
+    parser.add_argument(
+        "--timetable",
+        metavar="NAME",
+        help="which of an OuDia file's, or its number (default: the first)",
+    )
+    parser.add_argument(
+        "--shape",
+        choices=[form.value for form in Form if form is not Form.UNREAD],
+        help="how a spreadsheet is laid out (default: found out)",
     )
 
 
@@ -81,11 +96,15 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float) -> None:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(arguments.date, frozenset(arguments.route) if arguments.route else None)
+    routes = frozenset(arguments.route) if arguments.route else None
+    shapes = (("", Shape(Form(arguments.shape))),) if arguments.shape else ()
+    return ReadOptions(arguments.date, routes, arguments.timetable, shapes)
 
 
 def load(arguments: argparse.Namespace) -> Project:
-    return registry.read(arguments.file, read_options(arguments))
+    options = read_options(arguments)
+    projects = (registry.read(path, options) for path in (arguments.file, *arguments.add))
+    return reduce(add_project, projects)
 
 
 def is_picture(target: str) -> bool:

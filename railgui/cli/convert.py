@@ -1,26 +1,75 @@
-"""Write a file in another format, or draw its graph."""
+"""Write a file in another format, draw its graph, or print its timetable."""
 
 import argparse
 import sys
+from pathlib import Path
 
 from railgui.cli.command import Answer, is_picture, load, store
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.project import Project
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "output", metavar="OUT", help=".railgui, .xlsx, .pdf, .svg, .png, or FOLDER/ for tables"
+        "output",
+        metavar="OUT",
+        help=".railgui, .xlsx, .csv, .zip (GTFS), .railml, .pdf, .svg, .png, or FOLDER/ for tables",
     )
     parser.add_argument("--line", help="the line to draw (default: the first)")
+    pages = parser.add_argument_group("printing, to .pdf")
+    pages.add_argument("--paper", choices=[f"A{n}" for n in range(4, -1, -1)], type=str.upper)
+    what = pages.add_mutually_exclusive_group()
+    what.add_argument(
+        "--hours", type=int, choices=range(1, 49), metavar="N", help="of the graph, to a page"
+    )
+    what.add_argument("--working-timetable", action="store_true", help="of the line")
+    what.add_argument("--station", metavar="NAME", help="its arrivals and departures")
+    what.add_argument("--train", metavar="NUMBER", help="its schedule")
 
 
 def run(arguments: argparse.Namespace) -> Answer:
+    printed = any(
+        getattr(arguments, name)
+        for name in ("paper", "hours", "working_timetable", "station", "train")
+    )
     if arguments.line and not is_picture(arguments.output):
         raise InputError(tr("--line applies only to .pdf, .svg and .png"))
+    if printed and not arguments.output.lower().endswith(".pdf"):
+        raise InputError(tr("The options for printing apply only to .pdf"))
     project = load(arguments)
-    store(project, arguments.output, arguments.line)
-    for note in project.notes:
+    if printed:
+        _print(project, arguments)
+    else:
+        store(project, arguments.output, arguments.line)
+    notes = list(project.notes)
+    if is_picture(arguments.output):
+        from railgui.views.fonts import font_warning
+
+        notes += filter(None, [font_warning(project)])
+    for note in notes:
         print(note, file=sys.stderr)
     data = {"output": arguments.output, "trains": len(project.trains)}
     return Answer(data, tr("Wrote {output} with {trains} trains", **data))
+
+
+def _print(project: Project, arguments: argparse.Namespace) -> None:
+    from railgui.rules.checker import check
+    from railgui.views.graph.export import line_named, need_no_display
+    from railgui.views.printing import documents
+
+    need_no_display()
+    paper = arguments.paper or "A4"
+    if arguments.station:
+        printout = documents.station_sheet(
+            project, project.network.find_station(arguments.station).id, paper
+        )
+    elif arguments.train:
+        printout = documents.train_schedule(project, project.find_train(arguments.train), paper)
+    elif arguments.working_timetable:
+        printout = documents.working_timetable(project, line_named(project, arguments.line), paper)
+    else:
+        printout = documents.graph(
+            check(project), line_named(project, arguments.line), paper, arguments.hours
+        )
+    printout.write_pdf(Path(arguments.output))

@@ -64,6 +64,14 @@ def _run_command(words: list[str]) -> int:
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
         own.add_argument("file", type=Path, metavar="FILE", help="anything that railgui reads")
         own.add_argument("--json", action="store_true", help="print one JSON object")
+        own.add_argument(
+            "--add",
+            type=Path,
+            action="append",
+            default=[],
+            metavar="FILE",
+            help="add this file too; may be repeated",
+        )
         add_source_options(own)
         command.add_arguments(own)
     arguments = parser.parse_args(words)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from railgui.collector import collector_paused
 from railgui.errors import InputError
-from railgui.formats import gtfs, railml, tables
+from railgui.formats import gtfs, oudia, qetrc, railml, sheets, tables
 from railgui.formats.gtfs import Survey
+from railgui.formats.limits import MOST_TRAINS, require_at_most
 from railgui.formats.options import ReadOptions
 from railgui.formats.physics import railtoolkit, ttobench
 from railgui.formats.project_reader import read_project
@@ -18,16 +19,20 @@ from railgui.formats.source import Source
 from railgui.formats.text import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.project import Project
+from railgui.model.validation import within
 
-__all__ = ["ReadOptions", "Survey", "is_project_file", "read", "survey", "write"]
+__all__ = ["Choice", "ReadOptions", "Survey", "is_project_file", "read", "survey", "write"]
 
 PROJECT_ENDING = ".railgui"
+
+# The days and routes of a feed, the sheets of a spreadsheet, or the names of several timetables.
+Choice = Survey | sheets.Preview | list[str]
 
 
 class Reader(NamedTuple):
     recognises: Callable[[Source], bool]
     read: Callable[[Source, ReadOptions], Project]
-    survey: Callable[[Source], Survey] | None = None
+    survey: Callable[[Source], Choice | None] | None = None
 
 
 def _is_project(source: Source) -> bool:
@@ -48,14 +53,21 @@ READERS = (
     Reader(_is_project, lambda source, _: read_project(source.path)),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
     Reader(railml.recognises, railml.read),
+    Reader(oudia.recognises, oudia.read, oudia.survey),
+    Reader(qetrc.recognises, qetrc.read),
     Reader(ttobench.recognises, ttobench.read),
     Reader(railtoolkit.recognises, railtoolkit.read),
+    Reader(sheets.recognises, sheets.read, sheets.survey),
     Reader(tables.recognises, tables.read),
 )
 
 WRITERS: dict[str, Callable[[Project, Path], None]] = {
     PROJECT_ENDING: write_project,
     ".xlsx": tables.write_workbook,
+    ".csv": tables.write_timetable,
+    ".zip": gtfs.write,
+    ".railml": railml.write,
+    ".xml": railml.write,
     "/": tables.write_folder,
 }
 
@@ -64,11 +76,15 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
     """Read any file or folder that railgui knows. The import report is the project's `notes`."""
     source = Source(path)
     with collector_paused():
-        return _reader(source).read(source, options)
+        # Whoever says what shape a sheet has knows better than any guess.
+        project = (sheets.read if options.shapes else _reader(source).read)(source, options)
+    with within(source.name):
+        require_at_most(max(len(each.trains) for each in project.scenarios), MOST_TRAINS, "trains")
+    return project
 
 
-def survey(path: Path) -> Survey | None:
-    """The routes and days to choose from, or None where the source has no dates."""
+def survey(path: Path) -> Choice | None:
+    """What there is to choose before the source is read, if anything."""
     source = Source(path)
     look = _reader(source).survey
     return look(source) if look else None
@@ -105,8 +121,8 @@ def _reader(source: Source) -> Reader:
         raise InputError(tr("{name} is empty", name=source.name))
     raise InputError(
         tr(
-            "{name} is not a railgui project, a GTFS feed, a workbook or a set of tables "
-            "with a timetable.csv",
+            "{name} is not a railgui project, a GTFS feed, a spreadsheet with a timetable, or a "
+            "file of railML, qETRC, OuDia, TTOBench or railtoolkit",
             name=source.name,
         )
     )

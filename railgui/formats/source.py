@@ -9,11 +9,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
+from typing import Any, TypeVar
 
 from railgui.errors import InputError
+from railgui.formats.limits import LARGEST_FILE_BYTES
 from railgui.i18n import listing, tr
 
-LARGEST_MEMBER_BYTES = 2 << 30
+T = TypeVar("T")
 
 # zipfile lets the errors of whatever it happens to call escape from a damaged archive.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
@@ -33,9 +35,11 @@ class Source:
         self.path = path
         self.file = _disk_file(path)
         self.head = b""
+        self._remembered: dict[object, Any] = {}
         with _reading(self.name):
             self.is_folder = path.is_dir()
             if not self.is_folder:
+                _require_readable(path)
                 with path.open("rb") as stream:
                     self.head = stream.read(4096)
         self.is_zip = self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
@@ -62,6 +66,13 @@ class Source:
                 PurePosixPath(path.relative_to(self.path).as_posix()): _disk_file(path)
                 for path in sorted(paths)
             }
+
+    def remembered(self, make: "Callable[[Source], T]") -> T:
+        """What a reader has made of this source, so that it does so only once."""
+        if make not in self._remembered:
+            self._remembered[make] = make(self)
+        made: T = self._remembered[make]
+        return made
 
     def folder_with(self, names: Collection[str]) -> Folder:
         """The outermost folder that holds one of `names`, or nothing.
@@ -96,9 +107,18 @@ def name_of(path: Path) -> str:
 def _disk_file(path: Path) -> File:
     def read() -> bytes:
         with _reading(name_of(path)):
+            _require_readable(path)
             return path.read_bytes()
 
     return File(name_of(path), read)
+
+
+def _require_readable(path: Path) -> None:
+    """A device or a pipe might never end."""
+    if path.stat().st_size > LARGEST_FILE_BYTES:
+        raise OSError(tr("it is larger than 2 GB; cut it down first"))
+    if not (path.is_file() or path.is_dir()):
+        raise OSError(tr("it is no ordinary file"))
 
 
 def _zip_members(path: Path) -> dict[PurePosixPath, File]:
@@ -113,7 +133,7 @@ def _zip_members(path: Path) -> dict[PurePosixPath, File]:
 
 def _unzip(path: Path, entry: zipfile.ZipInfo) -> bytes:
     name = f"{path.name}, {entry.filename}"
-    if entry.file_size > LARGEST_MEMBER_BYTES:
+    if entry.file_size > LARGEST_FILE_BYTES:
         raise InputError(tr("{name} is larger than 2 GB; cut it down first", name=name))
     with _reading(name), zipfile.ZipFile(path) as archive, archive.open(entry) as stream:
         # Naming the size keeps an entry that lies about it from filling the memory.

@@ -138,12 +138,17 @@ def read_csv(
     except csv.Error:
         raise _quote_error(file.name, number + 1) from None
     if reader.line_num > number:
-        _require_closed_quotes(file.name, stream, delimiter)
+        require_closed_quotes(file.name, stream, delimiter)
     return replace(_table(file.name, top, rows), delimiter=delimiter)
 
 
+def count_named(rows: Sequence[Row], required: Collection[str]) -> int:
+    """How many of these columns the likeliest header names."""
+    return _best_match(rows[:_HEADER_WITHIN_ROWS], required)[0]
+
+
 def has_header(rows: Sequence[Row], required: Collection[str]) -> bool:
-    return _best_match(rows[:_HEADER_WITHIN_ROWS], required)[0] == len(required)
+    return count_named(rows, required) == len(required)
 
 
 def _table(name: str, top: Sequence[Row], rows: dict[int, Row]) -> Table:
@@ -182,7 +187,7 @@ def _header_position(name: str, rows: Sequence[Row], required: Collection[str]) 
     return at
 
 
-def _require_closed_quotes(name: str, stream: io.TextIOWrapper, delimiter: str) -> None:
+def require_closed_quotes(name: str, stream: io.TextIOWrapper, delimiter: str) -> None:
     """A cell may span lines, but a stray quote would swallow whole rows unnoticed."""
     stream.seek(0)
     whole = 0

@@ -13,7 +13,8 @@ from railgui.formats import registry
 from railgui.formats.report import write_report
 from railgui.i18n import tr
 from railgui.model.project import Project
-from railgui.views.printing.table import write_table_pdf
+from railgui.views.printing.paper import about
+from railgui.views.printing.table import Table, table_printout
 
 
 def _folder() -> Path:
@@ -116,7 +117,7 @@ def export_table(
 
     def write(path: Path) -> None:
         if path.suffix.lower() == ".pdf":
-            write_table_pdf(name, rows, path)
+            table_printout(name, about(workbench.project), [Table(rows)]).write_pdf(path)
         else:
             write_report(rows, path)
 

@@ -1,9 +1,11 @@
 """Opening and saving as the user sees it: the questions, the progress and the errors."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import count
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from railgui.controller.file_jobs import read_file
@@ -15,11 +17,13 @@ from railgui.controller.worker import Failure
 from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.registry import PROJECT_ENDING, ReadOptions
-from railgui.i18n import tr
+from railgui.i18n import tr, tr_count
+from railgui.model.edits.joining import add_project
 from railgui.model.project import Project
 from railgui.views import file_dialogs
-from railgui.views.dialogs.feed import FeedDialog
 from railgui.views.dialogs.network import new_railway
+from railgui.views.dialogs.sources import ask_about
+from railgui.views.fonts import font_warning
 from railgui.views.preferences import Preferences
 from railgui.views.widgets import label
 
@@ -44,27 +48,60 @@ class Files(QObject):
             new_railway(self._window, lambda project: self._document.open(project, modified=True))
 
     def open(self, path: Path | None, options: ReadOptions | None = None) -> None:
-        """Without `options`, a source that has dates asks which to take."""
-        if path is None or not self.may_close():
-            return
+        """Without `options`, a source that leaves a choice asks for it."""
+        if path is not None and self.may_close():
+            self._with_options(path, options, partial(self._load, path))
+
+    def add(self, path: Path | None) -> None:
+        """Add what a file holds to the open project, as one step that can be undone."""
+
+        def take(other: Project) -> None:
+            try:
+                self._document.edit(tr("Add a file"), lambda project: add_project(project, other))
+            except InputError as error:
+                file_dialogs.warn(self._window, tr("Nothing was added."), str(error))
+            else:
+                self._workbench.said.emit(
+                    tr_count(len(other.trains), "Added {n} train", "Added {n} trains")
+                )
+
+        if path is not None:
+            self._with_options(
+                path, None, lambda options: self.read(path, options, take, replaces=False)
+            )
+
+    def _with_options(
+        self, path: Path, options: ReadOptions | None, then: Callable[[ReadOptions], None]
+    ) -> None:
         try:
             survey = None if options else registry.survey(path)
         except InputError as error:
             self._refuse(path, str(error))
             return
         if survey:
-            FeedDialog(self._window, survey, lambda chosen: self._load(path, chosen))
+            ask_about(self._window, survey, then)
         else:
-            self._load(path, options or ReadOptions())
+            then(options or ReadOptions())
 
     def open_example(self, path: Path) -> None:
         """As a project with no file, so that Save never writes over what was installed."""
         if self.may_close():
             self.read(path, ReadOptions(), self._document.open)
 
-    def read(self, path: Path, options: ReadOptions, take: Callable[[Project], None]) -> None:
+    def read(
+        self,
+        path: Path,
+        options: ReadOptions,
+        take: Callable[[Project], None],
+        replaces: bool = True,
+    ) -> None:
         progress = QProgressDialog(self._window, minimum=0, maximum=0, minimumDuration=400)
-        progress.setLabel(label(tr("Reading {name}…", name=path.name)))
+        progress.setLabel(words := label(tr("Reading {name}…", name=path.name)))
+        seconds, clock = count(1), QTimer(progress, interval=1000)
+        clock.timeout.connect(
+            lambda: words.setText(tr("Reading {name}… {n} s", name=path.name, n=next(seconds)))
+        )
+        clock.start()
         progress.setWindowTitle("railgui")
         progress.setWindowModality(Qt.WindowModality.WindowModal)
         before = self._document.committed
@@ -75,10 +112,12 @@ class Files(QObject):
             if isinstance(answer, Failure):
                 self._refuse(path, answer.message)
             elif isinstance(answer, Project) and (
-                self._document.committed is before or self.may_close()
+                self._document.committed is before or not replaces or self.may_close()
             ):
                 take(answer)
                 self._workbench.pool.warm(self._workbench.project)
+                if warning := font_warning(answer):
+                    self._workbench.refused.emit(warning)
 
         job = Job(before, read_file, (path, options), done)
         progress.canceled.connect(lambda: self._workbench.pool.cancel(job))

@@ -164,12 +164,13 @@ def test_work_balances_and_no_run_breaks_a_limit(seed):
                     force / 0.85 if force > 0 else 0.7 * max(force, -1000 * consist.regenerative_kn)
                 )
             assert run.energy_kwh == pytest.approx(joules / 3.6e6, rel=0.01, abs=0.3)
-            assert run.time_s == pytest.approx(picked.time_s, rel=0.02)
+            assert run.time_s == pytest.approx(picked.time_s, rel=0.01)
 
 
 def test_the_card_merges_chatter_and_names_each_stop():
-    front = front_of(random_trip(1))
-    run = run_of(front, len(front) // 2)
+    gradients = tidy((m, m % 7 - 3) for m in range(0, 15_000, 300))
+    front = front_of(trip(REAL, 15_000, ((1, 30),), gradients=gradients))
+    run = run_of(front, len(front) - 1)
     instructions, driven = run.card()
     assert (instructions[0].regime, instructions[-1].regime) == (Regime.POWER, Regime.BRAKE)
     assert len(instructions) < np.count_nonzero(np.diff(run.regimes))

@@ -5,22 +5,21 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from railgui.errors import InputError
-from railgui.formats.gtfs.categories import route_categories
+from railgui.formats.colours import coloured_categories
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.journeys import StopTimes, left_out
-from railgui.formats.gtfs.platforms import with_sound_tracks
 from railgui.formats.gtfs.railway import Railway
 from railgui.formats.gtfs.survey import Survey, Trip
 from railgui.formats.gtfs.trains import day_scenario
 from railgui.formats.inference import single_track_notes, with_assumed_headways, with_assumed_tracks
+from railgui.formats.limits import MOST_TRAINS
 from railgui.formats.options import ReadOptions
+from railgui.formats.platforms import with_sound_tracks
 from railgui.formats.source import Source
 from railgui.i18n import listing, tr
 from railgui.model.network import DEFAULT_HEADWAY_S
 from railgui.model.project import Project
 from railgui.model.validation import validate, within
-
-MOST_TRAINS = 100_000
 
 
 def read(source: Source, options: ReadOptions) -> Project:
@@ -46,7 +45,9 @@ def read(source: Source, options: ReadOptions) -> Project:
     project = Project(
         name=_operator(feed) or source.title,
         network=railway.network,
-        categories=route_categories(route for route in routes if route.id in running),
+        categories=coloured_categories(
+            {route.name: route.colour for route in routes if route.id in running}
+        ),
         scenarios=(day_scenario(timed, names, feed.notes),),
         date=date,
     )

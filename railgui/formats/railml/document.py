@@ -6,12 +6,12 @@ import re
 from xml.etree.ElementTree import Element, ParseError
 
 from railgui.errors import InputError
+from railgui.formats.limits import DEEPEST
 from railgui.formats.source import Source
 from railgui.formats.text import Decoder, unicode_encoding
 from railgui.i18n import tr
 from railgui.model.values import parse_number
 
-DEEPEST = 100
 _ROOT = re.compile(r"<(?:\w+:)?(railml|infrastructure|timetable|rollingstock)[\s>/]", re.IGNORECASE)
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 

@@ -1,12 +1,19 @@
-"""A railML file as a project."""
+"""A railML file as a project: a timetable, a network, one station's layout, or rolling stock."""
+
+from dataclasses import replace
 
 from railgui.errors import InputError
+from railgui.formats.draft import Draft
 from railgui.formats.options import ReadOptions
+from railgui.formats.physics.projects import stock_project
 from railgui.formats.railml.document import parse
 from railgui.formats.railml.layout import layout_of
+from railgui.formats.railml.stock import formations_of
+from railgui.formats.railml.timetable import Timetable
 from railgui.formats.source import Source
 from railgui.i18n import tr
 from railgui.model.network import Network, Station
+from railgui.model.physics.edits import with_physics
 from railgui.model.project import Project
 from railgui.model.station.edits import put_layout
 from railgui.model.validation import validate, within
@@ -15,11 +22,25 @@ from railgui.model.validation import validate, within
 def read(source: Source, options: ReadOptions) -> Project:
     notes: list[str] = []
     root = parse(source, notes)
-    infrastructure = root if root.tag == "infrastructure" else root.find("infrastructure")
+    infrastructure = next(root.iter("infrastructure"), None)
     with within(source.name):
-        if infrastructure is None or infrastructure.find("tracks/track") is None:
-            raise InputError(tr("It has neither tracks nor a timetable"))
-        layout = layout_of(infrastructure, notes)
-        name = source.title.strip().title() or tr("Station")
-        project = Project(name, Network((Station(1, name),)), notes=tuple(notes))
-        return validate(put_layout(project, 1, layout))
+        stock, consists = formations_of(root, notes)
+        title = root.findtext("metadata/title", "").strip()
+        draft = Draft(source.title if not title or "\\" in title else title, notes)
+        timetable = Timetable(root, draft, stock, options.date)
+        if timetable.has_trains or draft.stretches:
+            if root.find(".//switch") is not None:
+                notes.append(tr("The tracks and switches within stations were not read."))
+            draft.stock = list(stock.values())
+            return validate(
+                with_physics(replace(draft.project(), date=timetable.date), consists=consists)
+            )
+        if infrastructure is not None and infrastructure.find("tracks/track") is not None:
+            layout = layout_of(infrastructure, notes)
+            named = [station.name for station in draft.stations.values()]
+            name = named[0] if len(named) == 1 else source.title.strip().title() or tr("Station")
+            project = Project(name, Network((Station(1, name),)), notes=tuple(notes))
+            return validate(put_layout(project, 1, layout))
+        if not consists:
+            raise InputError(tr("It has no tracks, no timetable and no train with its traction"))
+        return stock_project(source.title, consists, notes)

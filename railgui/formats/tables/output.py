@@ -38,6 +38,11 @@ def write_folder(project: Project, folder: Path) -> None:
         raise InputError(tr("Cannot write {path}: {cause}", path=folder, cause=cause)) from error
 
 
+def write_timetable(project: Project, path: Path) -> None:
+    """The timetable alone, which is a whole project where the railway can be inferred."""
+    write_atomically(path, _csv(project_tables(project)["timetable"]))
+
+
 def _require_own_table(path: Path) -> None:
     """Names such as stock.csv are common, and such a file may be someone's other work."""
     source = Source(path)

@@ -2,13 +2,17 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Sequence
 
 from railgui.errors import InputError
-from railgui.formats.source import Source
+from railgui.formats.limits import LARGEST_WORKBOOK_BYTES, MOST_CELLS, require_at_most
+from railgui.formats.source import File, Source
 from railgui.formats.table import Row
 from railgui.i18n import listing, tr
 
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_FILLED_CELL = re.compile(rb'<c\b[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ZIP_PARTS = frozenset(("xl/workbook.xml", "xl/workbook.bin", "content.xml"))
 _ERROR_CELL = re.compile(rb' t="e"[^>]*(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>(#[^<]+)')
@@ -22,11 +26,17 @@ def is_workbook(source: Source) -> bool:
 
 def read_workbook(source: Source, notes: list[str]) -> dict[str, Sequence[Row]]:
     """The sheets that hold anything, by name."""
+    sheets = source.remembered(_sheets)
+    notes += _error_notes(source)
+    return sheets
+
+
+def sheets_of(file: File) -> dict[str, Sequence[Row]]:
     from python_calamine import CalamineWorkbook
 
-    content = source.file.read()
-    notes += _error_notes(source)
+    content = file.read()
     try:
+        _require_modest(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = map(workbook.get_sheet_by_name, workbook.sheet_names)
         return {s.name: s.to_python(skip_empty_area=False) for s in sheets if s.start is not None}
@@ -34,7 +44,31 @@ def read_workbook(source: Source, notes: list[str]) -> dict[str, Sequence[Row]]:
         raise
     except BaseException as error:  # a panic in the library's Rust code is not an Exception
         message = "{name} cannot be read as a workbook: {cause}"
-        raise InputError(tr(message, name=source.name, cause=error)) from error
+        raise InputError(tr(message, name=file.name, cause=error)) from error
+
+
+def _sheets(source: Source) -> dict[str, Sequence[Row]]:
+    return sheets_of(source.file)
+
+
+def _require_modest(content: bytes) -> None:
+    """The library unpacks all, and fills in every cell up to the last, however far out that is."""
+    if not content.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        entries = archive.infolist()
+        require_at_most(sum(e.file_size for e in entries), LARGEST_WORKBOOK_BYTES, "bytes unpacked")
+        for entry in (each for each in entries if each.filename.startswith("xl/worksheets/")):
+            with archive.open(entry) as stream:
+                cells = _FILLED_CELL.findall(stream.read(entry.file_size + 1))
+            columns = {column for column, _ in cells}
+            width = max(
+                (sum((c - 64) * 26**n for n, c in enumerate(each[::-1])) for each in columns),
+                default=0,
+            )
+            require_at_most(
+                width * max((int(row) for _, row in cells), default=0), MOST_CELLS, "cells"
+            )
 
 
 def _error_notes(source: Source) -> list[str]:

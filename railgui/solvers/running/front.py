@@ -77,7 +77,9 @@ def front_of(trip: Trip, longest_s: float = 0.0) -> Front:
     )
     time_s, energy_j = (each[pieces, np.arange(len(joints))].sum(axis=1) for each in (time, energy))
     front = Front(trip, envelope, time_s + dwells, energy_j / KWH, runs, joints, pieces)
-    return _best(front, time_s <= longest, grain)
+    # The first run beyond the reach is kept, even where runs lie far apart.
+    beyond = time_s[time_s >= longest / 1.02]
+    return _best(front, time_s <= max(longest, min(beyond, default=0)), grain)
 
 
 def heating(trip: Trip, envelope: Envelope, states: Floats) -> Floats:

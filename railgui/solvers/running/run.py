@@ -15,7 +15,8 @@ from railgui.solvers.running.front import heating
 from railgui.solvers.running.trip import KWH, Envelope, Trip
 
 _SHORTEST_S = 12.0  # that a driver keeps to one regime
-_NOTICED = 0.03  # a change of speed, as a share of it
+_NOTICED = (0.03, 0.01, 0.0)  # changes of speed, as shares of it, that a card may smooth away
+_DRIFT = 0.01  # of the running time, by which a card may miss it
 _NEARLY = 0.03  # of the tractive effort
 
 
@@ -54,15 +55,9 @@ class Run:
             np.abs(force) < 0.1 * motion.at(motion.resistance, before),
         )
         self.regimes: Ints = np.select(
-            [
-                force >= (1 - _NEARLY) * pull,
-                idle,
-                np.abs(gain) < 1e-4,
-                (force > 0) & (gain > 0),
-                (force < 0) & (gain < 0),
-            ],
-            [Regime.POWER, Regime.COAST, Regime.HOLD, Regime.POWER, Regime.BRAKE],
-            Regime.COAST,
+            [force >= (1 - _NEARLY) * pull, idle, np.abs(gain) < 1e-4, force > 0],
+            [Regime.POWER, Regime.COAST, Regime.HOLD, Regime.POWER],
+            Regime.BRAKE,
         )
 
     @property
@@ -98,10 +93,14 @@ class Run:
             *(int(self.course.stations[at]) for at, _ in self.trip.stops),
             len(self.regimes),
         ]
-        instructions = [each for a, b in pairwise(stops) for each in self._merged(a, b)]
-        return instructions, Run(self.trip, self.envelope, self._followed(instructions))
+        for noticed in _NOTICED:
+            card = [each for a, b in pairwise(stops) for each in self._merged(a, b, noticed)]
+            driven = Run(self.trip, self.envelope, self._followed(card))
+            if abs(driven.time_s - self.time_s) <= _DRIFT * self.time_s:
+                break
+        return card, driven
 
-    def _merged(self, first: int, last: int) -> list[Instruction]:
+    def _merged(self, first: int, last: int, noticed: float) -> list[Instruction]:
         """Chatter about one speed becomes holding it. Any other brief instruction gives way to a
         neighbour, unless the speed would then be clearly another.
         """
@@ -122,7 +121,7 @@ class Run:
             (key, list(alike)) for key, alike in groupby(_joined(stages), brief)
         ):
             speeds = self.kmh[group[0].first : group[-1].last + 1]
-            steady = chatter and len(group) > 2 and np.ptp(speeds) < 3 * _NOTICED * speeds.max()
+            steady = chatter and len(group) > 2 and np.ptp(speeds) < 3 * noticed * speeds.max()
             found += [Instruction(Regime.HOLD, group[0].first, group[-1].last)] if steady else group
         index = 1
         while index < len(found := _joined(found)) - 1:
@@ -131,7 +130,7 @@ class Run:
                 (abs(gain(n) - gain(own)), n.regime) for n in found[index - 1 : index + 2 : 2]
             )
             error_kmh = error * (times[own.last] - times[own.first])
-            if brief(own) and error_kmh < _NOTICED * self.kmh[own.last]:
+            if brief(own) and error_kmh < noticed * self.kmh[own.last]:
                 found[index] = own._replace(regime=regime)
             else:
                 index += 1
@@ -154,6 +153,8 @@ class Run:
                     Regime.COAST: coast,
                     Regime.BRAKE: min(coast, self.states[k + 1]),
                 }[regime]
+                if regime == self.regimes[k] != Regime.COAST and regime is not Regime.HOLD:
+                    wanted = self.states[k + 1]
                 states[k + 1] = min(max(wanted, brake, floor[k + 1]), power, ceiling[k + 1])
         return states
 

@@ -22,6 +22,7 @@ from railgui.errors import InputError
 from railgui.formats.atomic import write_atomically
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR
+from railgui.model.network import Line
 from railgui.model.project import Project
 from railgui.rules.checker import Check, check
 from railgui.views.graph.axes import (
@@ -49,24 +50,34 @@ Paint = Callable[[QPainter], None]
 
 def export_project(project: Project, path: Path, line_name: str | None = None) -> None:
     """Draw all the hours in which trains run on one line. It needs no display."""
-    lines = project.network.lines
-    if not lines:
-        raise InputError(tr("There is no line to draw"))
-    line = project.network.line(line_name) if line_name else lines[0]
-    if line is None:
-        names = listing([each.name for each in lines], 20)
-        raise InputError(
-            tr('Unknown line "{name}"; there are {names}', name=line_name, names=names)
-        )
+    line = line_named(project, line_name)
+    need_no_display()
+    drawing = Drawing(project, LineAxis(project.network, line))
+    export_view(drawing, check(project), whole_view(drawing), path)
+
+
+def need_no_display() -> None:
     if QGuiApplication.instance() is None:
         QGuiApplication(["railgui", *([] if os.name == "nt" else ["-platform", "offscreen"])])
-    drawing = Drawing(project, LineAxis(project.network, line))
+
+
+def line_named(project: Project, name: str | None) -> Line:
+    """Without a name, the first."""
+    if not (lines := project.network.lines):
+        raise InputError(tr("There is no line to draw"))
+    if (line := project.network.line(name) if name else lines[0]) is None:
+        names = listing([each.name for each in lines], 20)
+        raise InputError(tr('Unknown line "{name}"; there are {names}', name=name, names=names))
+    return line
+
+
+def whole_view(drawing: Drawing) -> Frame:
     today = drawing.strokes.take(drawing.strokes.day == 0)
     start, end = (today.start.min(), today.end.max()) if len(today) else (0, DAY)
     top, bottom = drawing.axis.extent
     padding = (bottom - top) / 50
     times = start // HOUR * HOUR, (end // HOUR + 1) * HOUR
-    export_view(drawing, check(project), Frame(*times, top - padding, bottom + padding, 1, 1), path)
+    return Frame(*times, top - padding, bottom + padding, 1, 1)
 
 
 def export_view(drawing: Drawing, checked: Check, view: Frame, path: Path) -> None:
@@ -110,17 +121,32 @@ def _png(buffer: QBuffer, paint: Paint) -> None:
 
 
 def _draw_page(painter: QPainter, drawing: Drawing, checked: Check, view: Frame) -> None:
+    page = QRectF(0, 0, PAGE.width(), PAGE.height())
+    painter.fillRect(page, QColor(LIGHT.paper))
+    project = drawing.project
+    scenario = project.scenario.name if len(project.scenarios) > 1 else ""
+    parts = (project.name, drawing.axis.line.name, scenario, project.date)
+    title = " · ".join(str(part) for part in parts if part)
+    draw_graph(
+        drawing, checked, view, painter, page.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN), title
+    )
+
+
+def draw_graph(
+    drawing: Drawing, checked: Check, view: Frame, painter: QPainter, box: QRectF, title: str = ""
+) -> None:
+    """With its clock, its stations and a key."""
     axis, project = drawing.axis, drawing.project
-    left, top = _MARGIN + stations_width(axis), _MARGIN + _TITLE_HEIGHT + CLOCK_HEIGHT
-    size = PAGE.width() - left - _MARGIN, PAGE.height() - top - _MARGIN
-    frame = Frame(view.start, view.end, view.top, view.bottom, *size)
-    painter.fillRect(QRectF(0, 0, PAGE.width(), PAGE.height()), QColor(LIGHT.paper))
-    _draw_title(painter, drawing, frame)
+    left, top = box.left() + stations_width(axis), box.top() + _TITLE_HEIGHT + CLOCK_HEIGHT
+    frame = Frame(
+        view.start, view.end, view.top, view.bottom, box.right() - left, box.bottom() - top
+    )
+    _draw_title(painter, drawing, frame, box, title)
     with saved(painter):
         painter.translate(left, top - CLOCK_HEIGHT)
         draw_clock(painter, frame, LIGHT)
     with saved(painter):
-        painter.translate(_MARGIN, top)
+        painter.translate(box.left(), top)
         draw_stations(painter, frame, axis, drawing.ranks, LIGHT)
     with saved(painter):
         painter.translate(left, top)
@@ -131,26 +157,23 @@ def _draw_page(painter: QPainter, drawing: Drawing, checked: Check, view: Frame)
         draw_marks(painter, frame, axis, checked.marks, LIGHT, vector=True)
 
 
-def _draw_title(painter: QPainter, drawing: Drawing, frame: Frame) -> None:
-    """The names on the left, and on the right a key to the categories in view."""
-    project = drawing.project
-    scenario = project.scenario.name if len(project.scenarios) > 1 else ""
-    parts = (project.name, drawing.axis.line.name, scenario, project.date)
-    title = " · ".join(str(part) for part in parts if part)
+def _draw_title(painter: QPainter, drawing: Drawing, frame: Frame, box: QRectF, title: str) -> None:
+    """The title on the left, and on the right a key to the categories in view."""
+    left, top, x = round(box.left()), round(box.top()), round(box.right())
     with saved(painter):
         painter.setFont(font(17, bold=True))
         painter.setPen(QColor(LIGHT.text))
         metrics = QFontMetricsF(painter.font())
-        title = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, PAGE.width() * 0.6)
-        painter.drawText(_MARGIN, _MARGIN + 16, title)
-        stop, x = _MARGIN + metrics.horizontalAdvance(title) + 60, PAGE.width() - _MARGIN
+        title = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, box.width() * 0.6)
+        painter.drawText(left, top + 16, title)
+        stop = left + metrics.horizontalAdvance(title) + 60
         painter.setFont(font(12))
         for index in sorted(set(drawing.strokes.within(frame).category.tolist()), reverse=True):
-            category = project.categories[index]
+            category = drawing.project.categories[index]
             x -= round(QFontMetricsF(painter.font()).horizontalAdvance(category.name))
             if x < stop:
                 break
             painter.setPen(category_pen(LIGHT, category))
-            painter.drawLine(x - 42, _MARGIN + 12, x - 6, _MARGIN + 12)
-            painter.drawText(x, _MARGIN + 16, category.name)
+            painter.drawLine(x - 42, top + 12, x - 6, top + 12)
+            painter.drawText(x, top + 16, category.name)
             x -= 60

@@ -13,6 +13,7 @@ from railgui.views.dialogs.project import project_settings
 from railgui.views.graph.export import export_view
 from railgui.views.graph.strokes import Drawing
 from railgui.views.shell import Shell
+from railgui.views.shield import view_class
 from railgui.views.widgets import caption
 
 
@@ -28,8 +29,13 @@ def build(shell: Shell, menu: QMenu) -> None:
     add(
         tr("Open a &folder…"),
         lambda: files.open(
-            file_dialogs.choose_folder(shell, tr("Open a folder of GTFS files or tables"))
+            file_dialogs.choose_folder(shell, tr("Open a folder of GTFS files or spreadsheets"))
         ),
+    )
+    add(
+        tr("A&dd a file to the project…"),
+        lambda: files.add(file_dialogs.file_to_open(shell, tr("Add to the project"))),
+        "Ctrl+Shift+O",
     )
     recent = menu.addMenu(tr("Open &recent"))
     recent.aboutToShow.connect(lambda: _list_recent(shell, recent))
@@ -48,8 +54,19 @@ def build(shell: Shell, menu: QMenu) -> None:
         "export",
         when=lambda: shell.workspace.graph,
     )
-    add(tr("Export as a &workbook…"), lambda: _export_workbook(shell))
+    for text, ending, kind in (
+        ("Export as a &workbook…", ".xlsx", "Workbook"),
+        ("Export as GTFS…", ".zip", "GTFS feed"),
+        ("Export as railM&L…", ".railml", "railML 2.4"),
+    ):
+        add(tr(text), partial(_export_project, shell, {ending: tr(kind)}))
     add(tr("Export as &CSV tables…"), lambda: _export_folder(shell))
+    add(
+        tr("&Print…"),
+        lambda: view_class("printing.dialog.PrintDialog")(shell, shell.workbench),
+        "Ctrl+P",
+        "printer-outline",
+    )
     menu.addSeparator()
     add(tr("&Quit"), shell.close, "Ctrl+Q")
 
@@ -74,8 +91,8 @@ def _export_graph(shell: Shell) -> None:
         file_dialogs.export(shell, workbench, graph.axis.line.name, kinds, write)
 
 
-def _export_workbook(shell: Shell) -> None:
-    project, kinds = shell.workbench.project, {".xlsx": tr("Workbook")}
+def _export_project(shell: Shell, kinds: dict[str, str]) -> None:
+    project = shell.workbench.project
     file_dialogs.export(
         shell, shell.workbench, project.name, kinds, lambda path: registry.write(project, str(path))
     )

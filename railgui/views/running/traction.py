@@ -74,7 +74,7 @@ _VALUES: tuple[tuple[str, str, Codec[Any], str], ...] = (
 class _Values(Records[str, Consist]):
     turned = True
 
-    def __init__(self, workbench: Workbench, stock: Picker[str | None]) -> None:
+    def __init__(self, workbench: Workbench, stock: Picker[str]) -> None:
         fields = [
             attribute(tr(title), name, codec, blank=tr(blank))
             for title, name, codec, blank in _VALUES
@@ -99,7 +99,7 @@ class TractionEditor(QWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
-        self.stock, self._state = Picker[str | None](letters=18), label(faint=True)
+        self.stock, self._state = Picker[str](letters=18), label(faint=True)
         self.stock.setAccessibleName(tr("Rolling stock"))
         self.values = Sheet(
             _Values(workbench, self.stock),
@@ -184,7 +184,7 @@ class TractionEditor(QWidget):
     def _refresh(self) -> None:
         project, theme = self._workbench.project, current_theme()
         self.stock.offer(
-            [*((each.name, each.name) for each in project.stock), (tr("(new stock)"), None)]
+            [*((each.name, each.name) for each in project.stock), (tr("(new stock)"), "")]
         )
         consist = self._consist(project)
         self.remove.setEnabled(consist is not None)

@@ -6,6 +6,7 @@ from railgui.controller.workbench import Workbench
 from railgui.formats.inference import never_meeting_sections
 from railgui.i18n import tr, tr_count
 from railgui.model.edits.sections import mark_single_track
+from railgui.views.fonts import font_warning
 from railgui.views.widgets import STRETCH, Follower, button, column, row
 
 
@@ -23,7 +24,10 @@ class ImportReport(QWidget):
         document = self._workbench.document
         if document.project is not document.committed:
             return
-        text = "\n".join(f"•  {note}" for note in document.project.notes)
+        text = "\n".join(
+            f"•  {note}"
+            for note in filter(None, (font_warning(document.project), *document.project.notes))
+        )
         if text != self.text.toPlainText():
             self.text.setPlainText(text)
         count = len(never_meeting_sections(document.project))

@@ -1,12 +1,11 @@
-"""Categories from routes, in the operator's colours where those work on a graph."""
+"""Categories in their source's colours where those work on a graph."""
 
 import colorsys
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from railgui.formats.gtfs.survey import Route
 from railgui.model.category import COLOURS, Category, styled_category
 
 # In this range a line has a contrast of about 2.7 or more on white and on near-black.
@@ -14,9 +13,9 @@ _LEGIBLE_LUMINANCE = (0.12, 0.34)
 _ENOUGH_DIFFERENCE = 0.2
 
 
-def route_categories(routes: Iterable[Route]) -> tuple[Category, ...]:
-    """Routes of the same name share a category."""
-    offered = {route.name: f"#{route.colour.removeprefix('#').lower()}" for route in routes}
+def coloured_categories(wishes: Mapping[str, str]) -> tuple[Category, ...]:
+    """`wishes` has each name with its colour in the source, which may be blank."""
+    offered = {name: f"#{colour.removeprefix('#').lower()}" for name, colour in wishes.items()}
     colours: dict[str, str] = {}
     for name, colour in offered.items():
         if _suits_a_graph(colour) and _difference(colour, colours.values()) == _ENOUGH_DIFFERENCE:

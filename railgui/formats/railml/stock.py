@@ -1,0 +1,96 @@
+"""railML's formations as rolling stock, with traction where the file has tractive efforts."""
+
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from railgui.formats.railml.document import number, place_of
+from railgui.i18n import tr
+from railgui.model.category import Stock
+from railgui.model.physics.consist import Consist, Power, Wagons
+from railgui.model.validation import within
+from railgui.model.values import unused_name
+
+_WAGON_M = 22  # one "vehicle" often stands for a whole rake
+
+
+def formations_of(root: Element, notes: list[str]) -> tuple[dict[str, Stock], dict[str, Consist]]:
+    """The stock by the id of its formation, and the traction by the stock's name."""
+    vehicles = {each.get("id"): each for each in root.iterfind(".//vehicles/vehicle")}
+    stock: dict[str, Stock] = {}
+    consists = {}
+    for formation in root.iterfind(".//formations/formation"):
+        with within(place_of(formation)):
+            parts = [
+                (vehicles[ref.get("vehicleRef")], round(number(ref, "vehicleCount") or 1))
+                for ref in formation.iterfind("trainOrder/vehicleRef")
+                if ref.get("vehicleRef") in vehicles
+            ]
+            name = " ".join((formation.get("name") or formation.get("id", "")).split()) or "?"
+            name = unused_name(name, {each.name for each in stock.values()})
+            length_m = number(formation, "length") or sum(
+                n * (number(v, "length") or 0) for v, n in parts
+            )
+            mass_t = number(formation, "bruttoWeight") or sum(n * _mass_t(v) for v, n in parts)
+            stock[formation.get("id", "")] = Stock(name, length_m, mass_t)
+            if consist := _consist(parts):
+                consists[name] = consist
+    if consists:
+        notes.append(
+            tr("The file gives tractive efforts. Brakes, efficiency and resistance were assumed.")
+        )
+    return stock, consists
+
+
+def _mass_t(vehicle: Element) -> float:
+    net = (number(vehicle, "tareWeight") or 0) + (number(vehicle, "nettoWeight") or 0)
+    return number(vehicle, "bruttoWeight") or net
+
+
+def _consist(parts: list[tuple[Element, int]]) -> Consist | None:
+    curves = {vehicle: curve for vehicle, _ in parts if (curve := _effort(vehicle))}
+    engines = [(vehicle, count) for vehicle, count in parts if vehicle in curves]
+    if not engines or not all(_mass_t(vehicle) for vehicle, _ in parts):
+        return None
+    speeds = sorted({speed for curve in curves.values() for speed, _ in curve})
+    forces = sum(count * np.interp(speeds, *np.array(curves[v]).T) for v, count in engines)
+    diesel = any(each.get("powerType") == "diesel" for each in engines[0][0].iter("propulsion"))
+    wagons = []
+    for vehicle, count in (part for part in parts if part[0] not in curves):
+        length_m = number(vehicle, "length") or 0
+        each = max(1, round(length_m / _WAGON_M))
+        wagons.append(
+            Wagons(
+                count=count * each,
+                axle_load_t=_mass_t(vehicle) / each / 4,
+                length_m=length_m / each,
+            )
+        )
+    return Consist(
+        engine_t=sum(count * _mass_t(vehicle) for vehicle, count in engines),
+        engine_m=sum(count * (number(vehicle, "length") or 0) for vehicle, count in engines),
+        effort=tuple(zip(speeds, np.ravel(forces).tolist(), strict=True)),
+        max_kmh=min(
+            filter(None, (number(vehicle, "speed") for vehicle, _ in parts)),
+            default=max(5, speeds[-1]),
+        ),
+        power=Power.DIESEL if diesel else Power.ELECTRIC,
+        efficiency=0.32 if diesel else 0.85,
+        wagons=tuple(wagons),
+    )
+
+
+def _effort(vehicle: Element) -> list[tuple[float, float]]:
+    """In km/h and kN."""
+    if (table := vehicle.find(".//tractiveEffort/valueTable")) is None:
+        return []
+    across = 3.6 if table.get("xValueUnit") == "m/s" else 1
+    up = 1 if table.get("yValueUnit") == "kN" else 0.001
+    lines = (
+        (line, value)
+        for line in table.iterfind("valueLine")
+        for value in line.findall("values")[:1]
+    )
+    return sorted(
+        (across * (number(a, "xValue") or 0), up * (number(b, "yValue") or 0)) for a, b in lines
+    )

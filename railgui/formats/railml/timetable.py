@@ -1,0 +1,217 @@
+"""railML's timing points, the tracks between them, and its trains."""
+
+import datetime
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import pairwise
+from xml.etree.ElementTree import Element
+
+from railgui.errors import InputError
+from railgui.formats.draft import Draft, Journey, running_on
+from railgui.formats.patterns import Pair, pair
+from railgui.formats.railml.document import number, place_of
+from railgui.formats.tables.names import plain
+from railgui.i18n import tr
+from railgui.model.calls import Call
+from railgui.model.category import Stock
+from railgui.model.clock import DAY, EVERY_DAY, parse_time
+from railgui.model.validation import within
+
+_SCOPES = ("scheduled", "published", "calculated", "actual", "earliest", "latest")
+_CLOCK = re.compile(r"(\d+:\d\d(?::\d\d)?)(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?", re.ASCII)
+_DURATION = re.compile(r"PT(?:(\d{1,3})H)?(?:(\d{1,5})M)?(?:(\d{1,6})(?:\.\d+)?S)?", re.ASCII)
+
+
+class Timetable:
+    """Fills a draft. Where the file has a calendar, only the trains of `date` are taken."""
+
+    def __init__(
+        self, root: Element, draft: Draft, stock: Mapping[str, Stock], date: datetime.date | None
+    ) -> None:
+        self._root, self._draft, self._stock = root, draft, stock
+        self._ids = dict(self._stations())
+        self._join_by_tracks()
+        self._parts = {
+            each.get("id", ""): each for each in root.iterfind(".//trainParts/trainPart")
+        }
+        self._periods = {each.get("id"): each for each in root.iter("operatingPeriod")}
+        self._categories = {
+            c.get("id"): c.get("name") or c.get("code", "") for c in root.iter("category")
+        }
+        self._distances: dict[Pair, float] = {}
+        self.has_trains = bool(self._parts)
+        dates = {key: self._dates(period) for key, period in self._periods.items()}
+        trains = [
+            (train, parts, dates.get(self._period_id(parts[0]))) for train, parts in self._trains()
+        ]
+        counts = Counter(day for *_, days in trains for day in days or ())
+        self.date = (date or min(counts, key=lambda day: (-counts[day], day))) if counts else None
+        if self.date:
+            draft.notes.append(tr("The trains are those of {date}.", date=self.date))
+        for train, parts, days in trains:
+            if days is None or self.date in days:
+                draft.add(self._journey(train, parts))
+        draft.lengths = self._distances
+
+    def _stations(self) -> Iterator[tuple[str, int]]:
+        """Some tools put the code in the name, and the name in the description."""
+        for ocp in self._root.iterfind(".//operationControlPoints/ocp"):
+            name, codes = ocp.get("name", "").strip(), (ocp.get("code"), ocp.get("abbrevation"))
+            if not name or name in codes:
+                name = (
+                    ocp.get("description", "").strip() or name or ocp.get("id", "").strip() or "?"
+                )
+            if plain(name) in self._draft.stations:
+                name = f"{name} ({ocp.get('id')})"
+            yield ocp.get("id", ""), self._draft.station(name)
+
+    def _join_by_tracks(self) -> None:
+        """Each track that leads from one timing point to another is one of their section's."""
+        lengths: dict[Pair, list[tuple[int, int, float]]] = defaultdict(list)
+        for topology in self._root.iterfind(".//tracks/track/trackTopology"):
+            ends = ((end, node) for end in topology for node in end.iterfind("macroscopicNode"))
+            marks = (
+                *ends,
+                *((each, each) for each in topology.iterfind("crossSections/crossSection")),
+            )
+            points = sorted(
+                (number(at, "pos") or 0, self._ids.get(ref.get("ocpRef", ""), 0))
+                for at, ref in marks
+            )
+            for (here, a), (there, b) in pairwise(point for point in points if point[1]):
+                lengths[pair(a, b)].append((a, b, (there - here) / 1000))
+        for tracks in lengths.values():
+            self._draft.join(*tracks[0], min(12, len(tracks)))
+
+    def _trains(self) -> Iterator[tuple[Element, list[Element]]]:
+        """A commercial train cites the parts of the operational ones, and would double them."""
+        trains = self._root.findall(".//trains/train")
+        unused = dict(self._parts)
+        for train in sorted(trains, key=lambda each: each.get("type") == "commercial"):
+            sequences = sorted(
+                train.findall("trainPartSequence"), key=lambda each: number(each, "sequence") or 0
+            )
+            # Parts of one sequence run coupled, so the first stands for them all.
+            coupled = [
+                [ref.get("ref", "") for ref in each.findall("trainPartRef")] for each in sequences
+            ]
+            if missing := [ref for refs in coupled for ref in refs if ref not in self._parts]:
+                raise InputError(
+                    tr(
+                        '{train} cites the part "{id}", which is not there',
+                        train=place_of(train),
+                        id=missing[0],
+                    )
+                )
+            parts = [self._parts[refs[0]] for refs in coupled if refs]
+            if [unused.pop(ref) for refs in coupled for ref in refs if ref in unused] or (
+                parts and train.get("type") != "commercial"
+            ):
+                yield train, parts
+        yield from ((part, [part]) for part in unused.values())
+
+    def _period_id(self, part: Element) -> str | None:
+        return next((each.get("ref") for each in part.iterfind("operatingPeriodRef")), None)
+
+    def _dates(self, period: Element) -> set[datetime.date] | None:
+        """None where it has no mask of days, or nothing says when that begins."""
+        spans = (
+            p
+            for p in self._root.iter("timetablePeriod")
+            if period.get("timetablePeriodRef") in (None, p.get("id"))
+        )
+        start = next((each.get("startDate") for each in spans), None) or period.get("startDate")
+        with suppress(ValueError, OverflowError):
+            if start and (mask := period.get("bitMask")):
+                first = datetime.date.fromisoformat(start[:10])
+                return {first + datetime.timedelta(n) for n, bit in enumerate(mask) if bit == "1"}
+        return None
+
+    def _journey(self, train: Element, parts: list[Element]) -> Journey:
+        first = parts[0]
+        name = next(
+            filter(
+                None,
+                (
+                    each.get(key, "").strip()
+                    for key in ("trainNumber", "name", "id")
+                    for each in (train, first)
+                ),
+            ),
+            "?",
+        )
+        with within(place_of(first)):
+            calls = running_on([call for part in parts for call in self._calls(part)], DAY // 2)
+        formations = (
+            self._stock.get(each.get("formationRef", "")) for each in first.iterfind("formationTT")
+        )
+        period = self._periods.get(self._period_id(first))
+        codes = (
+            []
+            if period is None or self.date
+            else [d.get("operatingCode", "") for d in period.iter("operatingDay")]
+        )
+        days = sum(1 << n for n in range(7) if any(code[n : n + 1] == "1" for code in codes))
+        return Journey(
+            name,
+            place_of(first),
+            calls,
+            self._categories.get(first.get("categoryRef"), "").strip(),
+            days or EVERY_DAY,
+            next((each.name for each in formations if each), None),
+            first.get("cancellation") == "true",
+        )
+
+    def _calls(self, part: Element) -> Iterator[Call]:
+        points = sorted(
+            part.iterfind("ocpsTT/ocpTT"), key=lambda each: number(each, "sequence") or 0
+        )
+        for point in points:
+            if point.get("ocpRef") not in self._ids:
+                raise InputError(tr('There is no timing point "{id}"', id=point.get("ocpRef")))
+        for point, following in pairwise(points):
+            for metres in filter(
+                None, (number(each, "distance") for each in point.iterfind("sectionTT"))
+            ):
+                self._distances[
+                    pair(*(self._ids[p.get("ocpRef", "")] for p in (point, following)))
+                ] = metres / 1000
+        for point in points:
+            timed = [
+                each
+                for each in point.iterfind("times")
+                if each.get("arrival") or each.get("departure")
+            ]
+            timed.sort(key=lambda each: (*_SCOPES, each.get("scope")).index(each.get("scope")))
+            times = [
+                time
+                for key in ("arrival", "departure")
+                for each in timed[:1]
+                if (time := _time(each, key)) is not None
+            ]
+            least = next(
+                (
+                    _DURATION.fullmatch(each.get("minimalTime", ""))
+                    for each in point.iter("stopTimes")
+                ),
+                None,
+            )
+            yield Call(
+                self._ids[point.get("ocpRef", "")],
+                *((times[0], times[-1]) if times else (0, 0)),
+                point.get("ocpType") != "pass",
+                not times,
+                sum(int(n or 0) * 60**power for power, n in enumerate(reversed(least.groups())))
+                if least
+                else 0,
+                track=point.get("trackInfo", "").strip(),
+            )
+
+
+def _time(times: Element, key: str) -> int | None:
+    if not (text := times.get(key, "").strip()):
+        return None
+    clock = _CLOCK.fullmatch(text)
+    return parse_time(clock[1] if clock else text) + DAY * round(number(times, f"{key}Day") or 0)

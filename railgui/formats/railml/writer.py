@@ -1,0 +1,136 @@
+"""The scenario shown as railML 2.4: timing points, a track for each of a section's, and trains."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from railgui import __version__
+from railgui.formats.atomic import write_atomically
+from railgui.model.calls import Call
+from railgui.model.clock import DAY, format_time
+from railgui.model.network import Network
+from railgui.model.project import Project
+from railgui.model.train import Train
+
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write(project: Project, path: Path) -> None:
+    root = Element("railml", version="2.4", xmlns="https://www.railml.org/schemas/2018")
+    metadata = _add(root, "metadata")
+    for tag, text in (("title", project.name), ("source", f"railgui {__version__}")):
+        _add(metadata, tag, xmlns="http://purl.org/dc/elements/1.1/").text = _NOT_IN_XML.sub(
+            " ", text
+        )
+    _infrastructure(_add(root, "infrastructure", id="infrastructure"), project.network)
+    formations = {each.name: f"formation{n}" for n, each in enumerate(project.stock, 1)}
+    if project.stock:
+        listed = _add(_add(root, "rollingstock", id="rollingstock"), "formations")
+        for each in project.stock:
+            _add(
+                listed,
+                "formation",
+                id=formations[each.name],
+                name=each.name,
+                length=each.length_m,
+                bruttoWeight=each.mass_t,
+            )
+    if project.trains:
+        _timetable(_add(root, "timetable", id="timetable"), project, formations)
+    indent(root)
+    write_atomically(path, tostring(root, "utf-8", xml_declaration=True) + b"\n")
+
+
+def _add(parent: Element, tag: str, /, **values: object) -> Element:
+    """Values of None are left out."""
+    texts = {
+        key: _NOT_IN_XML.sub(" ", str(value)) for key, value in values.items() if value is not None
+    }
+    return SubElement(parent, tag, texts)
+
+
+def _infrastructure(parent: Element, network: Network) -> None:
+    tracks = _add(parent, "tracks") if network.sections else Element("")
+    for index, section in enumerate(network.sections, 1):
+        for number in range(1, section.tracks + 1):
+            key = f"track{index}_{number}"
+            topology = _add(_add(tracks, "track", id=key), "trackTopology")
+            for tag, metres, at in (
+                ("trackBegin", 0, section.a),
+                ("trackEnd", round(1000 * section.km, 3), section.b),
+            ):
+                end = _add(topology, tag, id=f"{key}_{tag}", pos=metres)
+                _add(end, "macroscopicNode", id=f"{key}_{tag}_node", ocpRef=f"ocp{at}")
+    points = _add(parent, "operationControlPoints")
+    for station in network.stations:
+        ocp = _add(points, "ocp", id=f"ocp{station.id}", name=station.name)
+        if station.latitude is not None and station.longitude is not None:
+            _add(
+                ocp,
+                "geoCoord",
+                coord=f"{station.latitude} {station.longitude}",
+                epsgCode="urn:ogc:def:crs:EPSG::4326",
+            )
+
+
+def _timetable(parent: Element, project: Project, formations: dict[str, str]) -> None:
+    trains, periods = project.trains.values(), _add(parent, "operatingPeriods")
+    for days in sorted({train.days for train in trains}):
+        _add(
+            _add(periods, "operatingPeriod", id=f"days{days}"),
+            "operatingDay",
+            operatingCode=f"{days:07b}"[::-1],
+        )
+    categories, listed = {}, _add(parent, "categories")
+    for number, category in enumerate(project.categories, 1):
+        categories[category.name] = _add(
+            listed, "category", id=f"category{number}", name=category.name
+        ).get("id")
+    parts, whole = _add(parent, "trainParts"), _add(parent, "trains")
+    for train in trains:
+        cancelled = "true" if train.cancelled else None
+        part = _add(
+            parts,
+            "trainPart",
+            id=f"part{train.id}",
+            trainNumber=train.number,
+            categoryRef=categories[train.category],
+            cancellation=cancelled,
+        )
+        if stock := train.stock or project.category(train.category).stock:
+            _add(part, "formationTT", formationRef=formations[stock])
+        _add(part, "operatingPeriodRef", ref=f"days{train.days}")
+        _calls(_add(part, "ocpsTT"), train)
+        own = _add(
+            whole, "train", id=f"train{train.id}", type="operational", trainNumber=train.number
+        )
+        _add(
+            _add(own, "trainPartSequence", sequence=1),
+            "trainPartRef",
+            ref=f"part{train.id}",
+            position=1,
+        )
+
+
+def _calls(parent: Element, train: Train) -> None:
+    """An estimated time is left out, as one that is not known."""
+    calls: list[Call] = list(train.calls)
+    for sequence, call in enumerate(calls, 1):
+        kind = "stop" if call.stop else "pass"
+        point = _add(
+            parent,
+            "ocpTT",
+            ocpRef=f"ocp{call.station}",
+            sequence=sequence,
+            ocpType=kind,
+            trackInfo=call.track or None,
+        )
+        if not call.estimated or sequence in (1, len(calls)):
+            times: dict[str, object] = {}
+            for key, time in (("arrival", call.arrival), ("departure", call.departure)):
+                times |= {key: format_time(time % DAY, full=True), f"{key}Day": time // DAY or None}
+            _add(point, "times", scope="scheduled", **times)
+        if call.least_dwell_s:
+            _add(
+                _add(point, "stopDescription"), "stopTimes", minimalTime=f"PT{call.least_dwell_s}S"
+            )

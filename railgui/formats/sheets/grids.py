@@ -1,0 +1,97 @@
+"""The cells of each sheet, before anything is known of what they mean."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from railgui.errors import InputError
+from railgui.formats.cells import Cell, cell_text
+from railgui.formats.limits import MOST_CELLS, require_at_most
+from railgui.formats.source import File, Source
+from railgui.formats.table import require_closed_quotes
+from railgui.formats.tables.workbook import WORKBOOK_ENDINGS, is_workbook, read_workbook, sheets_of
+from railgui.formats.text import Decoder
+from railgui.i18n import tr
+from railgui.model.validation import within
+
+_TEXT_ENDINGS = (".csv", ".tsv")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of one length. One that is `turned` has the sheet's columns as its rows."""
+
+    name: str
+    rows: Sequence[Sequence[Cell]]
+    turned: bool = False
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0]) if self.rows else 0
+
+    @cached_property
+    def texts(self) -> list[list[str]]:
+        known = {cell: cell_text(cell) for cell in {cell for row in self.rows for cell in row}}
+        return [[known[cell] for cell in row] for row in self.rows]
+
+    @cached_property
+    def flipped(self) -> "Grid":
+        return Grid(self.name, list(zip(*self.rows, strict=True)), not self.turned)
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if column is None:
+            text = "{name}, column {letters}" if self.turned else "{name}, row {n}"
+            return tr(text, name=self.name, n=row + 1, letters=letters(row))
+        row, column = (column, row) if self.turned else (row, column)
+        return tr("{name}, cell {letters}{n}", name=self.name, letters=letters(column), n=row + 1)
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def grids_of(source: Source, notes: list[str]) -> list[Grid]:
+    """Of a text file, of a workbook, or of all such files in a folder or a zip."""
+    if is_workbook(source):
+        return _of_workbook(source.name, read_workbook(source, notes))
+    decoder, grids = Decoder(notes), []
+    if not (source.is_folder or source.is_zip):
+        return [_of_text(source.file, decoder)]
+    for path, file in source.members.items():
+        if path.suffix.lower() in _TEXT_ENDINGS:
+            grids.append(_of_text(file, decoder))
+        elif path.suffix.lower() in WORKBOOK_ENDINGS and not path.name.startswith("~$"):
+            grids += _of_workbook(file.name, sheets_of(file))
+    return grids
+
+
+def _of_workbook(name: str, sheets: dict[str, Sequence[Sequence[Cell]]]) -> list[Grid]:
+    text = "{name}, sheet {title}" if len(sheets) > 1 else "{name}"
+    return [Grid(tr(text, name=name, title=title), rows) for title, rows in sheets.items()]
+
+
+def _of_text(file: File, decoder: Decoder) -> Grid:
+    """Its delimiter is the one that parts most lines alike. A comma may be a decimal mark too."""
+    stream = decoder.open(file.name, file.read())
+    head = [line for line in islice(stream, 60) if line.strip()]
+
+    def merit(mark: str) -> tuple[bool, int]:
+        counts = sorted(line.count(mark) for line in head) or [0]
+        usual = counts[len(counts) // 2]
+        return mark in "\t;" and counts[len(counts) // 4] > 0, usual
+
+    delimiter = max(",;\t|", key=merit)
+    stream.seek(0)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = list(reader)
+    except csv.Error as error:
+        raise InputError(f"{file.name}: {error}") from None
+    if reader.line_num > len(rows):
+        require_closed_quotes(file.name, stream, delimiter)
+    width = max(map(len, rows), default=0)
+    with within(file.name):
+        require_at_most(width * len(rows), MOST_CELLS, "cells")
+    return Grid(file.name, [row + [""] * (width - len(row)) for row in rows])

@@ -1,0 +1,132 @@
+"""Sheets of any shape as one project."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.formats import tables
+from railgui.formats.draft import Draft
+from railgui.formats.options import Form, ReadOptions, Shape
+from railgui.formats.patterns import pair
+from railgui.formats.sheets.clocks import Clocks
+from railgui.formats.sheets.grids import Grid, grids_of
+from railgui.formats.sheets.shapes import shape_of
+from railgui.formats.sheets.trains import Findings, SheetReader
+from railgui.formats.source import Source
+from railgui.formats.table import count_named
+from railgui.formats.tables.schema import SCHEMAS, TIMETABLE
+from railgui.i18n import tr
+from railgui.model.project import Project
+
+_FORMS = {
+    Form.CALLS: "one row a call",
+    Form.DOWN: "stations down and trains across",
+    Form.ACROSS: "trains down and stations across",
+    Form.DISTANCES: "stations with their kilometres",
+    Form.UNREAD: "no timetable",
+}
+
+
+class Preview:
+    """The sheets of a source, which can be read with any shapes."""
+
+    def __init__(self, source: Source) -> None:
+        self.name, self._title, self._notes = source.name, source.title, list[str]()
+        self.grids = grids_of(source, self._notes)
+        self._clocks: dict[str, Clocks] = {}
+
+    def shape(self, grid: Grid, options: ReadOptions) -> Shape:
+        given = dict(options.shapes)
+        return shape_of(grid, self.clocks(grid), given.get(grid.name, given.get("", Shape())))
+
+    def clocks(self, grid: Grid) -> Clocks:
+        if grid.name not in self._clocks:
+            self._clocks[grid.name] = Clocks(grid)
+        return self._clocks[grid.name]
+
+    def draft(self, options: ReadOptions, grids: Sequence[Grid] | None = None) -> Draft:
+        draft, found = Draft(self._title, list(self._notes)), Findings()
+        for grid in self.grids if grids is None else grids:
+            shape = self.shape(grid, options)
+            draft.notes.append(
+                tr("{name} is read as {form}.", name=grid.name, form=form_words(shape.form))
+            )
+            if shape.form is not Form.UNREAD:
+                SheetReader(grid, self.clocks(grid), shape, draft, found).read()
+        _join(draft, found)
+        return draft
+
+
+def form_words(form: Form | None) -> str:
+    return tr(_FORMS[form or Form.UNREAD])
+
+
+def recognises(source: Source) -> bool:
+    """All that may be a table, unless it is one of railgui's own, which have a stricter reader."""
+    if source.is_folder or source.is_zip:
+        members = {path.name.lower(): path.suffix.lower() for path in source.members}
+        if "timetable.csv" in members and any(
+            f"{name}.csv" in members for name in SCHEMAS if name != "timetable"
+        ):
+            return False
+    elif not tables.recognises(source) or _is_own_table(source):
+        return False
+    try:
+        preview = _preview(source)
+    except InputError:
+        return False
+    grids = preview.grids
+    own = [grid for grid in grids if count_named(grid.rows, TIMETABLE.required) >= 3]
+    if own and any(
+        grid.name.lower().endswith(("sheet timetable", "timetable.csv")) for grid in own
+    ):
+        return False
+    if len(own) == 1 and (len(grids) == 1 or _named_tables(grids)):
+        return False
+    forms = [preview.shape(grid, ReadOptions()).form for grid in grids if grid not in own]
+    return len(own) > 1 or any(form is not Form.UNREAD for form in forms)
+
+
+def survey(source: Source) -> Preview:
+    return _preview(source)
+
+
+def read(source: Source, options: ReadOptions) -> Project:
+    draft = _preview(source).draft(options)
+    if not draft.stations:
+        raise InputError(tr("{name}: No sheet was read as a timetable", name=source.name))
+    return draft.project()
+
+
+def _preview(source: Source) -> Preview:
+    """Recognising a source takes all its cells, so they are kept for reading it."""
+    return source.remembered(Preview)
+
+
+def _is_own_table(source: Source) -> bool:
+    """One such as stations.csv, which stands for the folder whose timetable.csv lies beside it."""
+    others = [f"{name}.csv" for name in SCHEMAS if name != "timetable"]
+    return "timetable.csv" in source.folder_with(others)
+
+
+def _named_tables(grids: Sequence[Grid]) -> bool:
+    return any(grid.name.lower().endswith(f"sheet {name}") for grid in grids for name in SCHEMAS)
+
+
+def _join(draft: Draft, found: Findings) -> None:
+    """Stations are joined as the longest list has them. Others add those between or beyond."""
+    steps: dict[tuple[int, int], tuple[int, int]] = {}
+    known: set[int] = set()
+    for chain in sorted(found.chains, key=len, reverse=True):
+        anchors = [at for at, station in enumerate(chain) if station in known]
+        skipped: set[int] = set()
+        for a, b in pairwise(anchors):
+            if b == a + 1:
+                skipped.add(a)
+            else:
+                steps.pop(pair(chain[a], chain[b]), None)
+        steps |= {pair(*step): step for at, step in enumerate(pairwise(chain)) if at not in skipped}
+        known.update(chain)
+    for a, b in steps.values():
+        measured = a in found.km and b in found.km
+        draft.join(a, b, found.km[b] - found.km[a] if measured else None)

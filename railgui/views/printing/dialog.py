@@ -1,0 +1,160 @@
+"""Choosing what to print, with a preview."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewWidget
+from PySide6.QtWidgets import QDialog, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr, tr_count
+from railgui.views import file_dialogs
+from railgui.views.codecs import TIME, optional
+from railgui.views.fonts import font_warning
+from railgui.views.forms import Complaint, Entry, Form, Picker, station_choices
+from railgui.views.printing import documents
+from railgui.views.printing.paper import PAPERS, Printout
+from railgui.views.widgets import STRETCH, button, column, holding, label, row
+
+_KINDS = {
+    "graph": "The graph",
+    "timetable": "The working timetable",
+    "station": "A station's sheet",
+    "train": "A train's schedule",
+}
+_MOST_PREVIEWED = 30  # pages
+
+
+class PrintDialog(QDialog):
+    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("Print"))
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._workbench, project, selection = workbench, workbench.project, workbench.selection
+        self.printout: Printout | None = None
+        self._form = form = Form()
+        self.kind = form.add(tr("Print"), Picker((tr(text), key) for key, text in _KINDS.items()))
+        self.line = form.add(
+            tr("Line"), Picker((line.name, line) for line in project.network.lines)
+        )
+        self.station = form.add(tr("Station"), Picker(station_choices(project.network)))
+        trains = sorted(
+            project.trains.values(), key=lambda train: (len(train.number), train.number)
+        )
+        self.train = form.add(tr("Train"), Picker((train.number, train.id) for train in trains))
+        self.paper = form.add(tr("Paper"), Picker((name, name) for name in PAPERS))
+        spans: list[tuple[str, int | None]] = [
+            (tr_count(n, "{n} hour", "{n} hours"), n) for n in (1, 2, 3, 4, 6, 8, 12, 24)
+        ]
+        self.hours = form.add(tr("To a page"), Picker([*spans, (tr("all of it"), None)]))
+        self.start = form.add(tr("From"), Entry(optional(TIME), None, tr("the first train")))
+        self.end = form.add(tr("To"), Entry(optional(TIME), None, tr("the last train")))
+        self.hours.set(6)
+        if selection.line:
+            self.line.set(selection.line)
+        if selection.current:
+            self.train.set(selection.current.id)
+        self.count, self.complaint = label(wrap=True), Complaint()
+        self.save, self.send = (
+            button(tr("Save as PDF…"), self._save),
+            button(tr("Print…"), self._print),
+        )
+        self._printer = QPrinter(QPrinter.PrinterMode.ScreenResolution)
+        self._printer.setOutputFormat(QPrinter.OutputFormat.PdfFormat)
+        self._printer.setFullPage(True)
+        self.preview = QPrintPreviewWidget(self._printer, self)
+        self.preview.paintRequested.connect(self._paint_preview)
+        side = holding(
+            column(
+                form,
+                self.count,
+                self.complaint,
+                STRETCH,
+                self.send,
+                self.save,
+                button(tr("Close"), self.close),
+            )
+        )
+        side.setFixedWidth(260)
+        self.setLayout(layout := row(side, self.preview, margin=8))
+        layout.setStretch(1, 1)
+        for field in (
+            self.kind,
+            self.line,
+            self.station,
+            self.train,
+            self.paper,
+            self.hours,
+            self.start,
+            self.end,
+        ):
+            field.changed.connect(self._refresh)
+        self.resize(1100, 660)
+        self._refresh()
+        self.open()
+
+    def _made(self) -> Printout:
+        project, kind, paper = self._workbench.project, self.kind.value, self.paper.value
+        if kind == "station" and project.network.stations:
+            return documents.station_sheet(project, self.station.value, paper)
+        if kind == "train" and project.trains:
+            return documents.train_schedule(project, project.trains[self.train.value], paper)
+        if kind in ("station", "train") or not project.network.lines:
+            raise InputError(tr("The project has nothing of that kind to print"))
+        if kind == "timetable":
+            return documents.working_timetable(project, self.line.value, paper)
+        times = self.start.value, self.end.value
+        return documents.graph(
+            self._workbench.document.check, self.line.value, paper, self.hours.value, *times
+        )
+
+    def _refresh(self) -> None:
+        kind = self.kind.value
+        fields: dict[QWidget, bool] = {
+            self.line: kind in ("graph", "timetable"),
+            self.station: kind == "station",
+            self.train: kind == "train",
+            **dict.fromkeys((self.hours, self.start, self.end), kind == "graph"),
+        }
+        for field, shown in fields.items():
+            self._form.setRowVisible(field, shown)
+        try:
+            self.printout, problem = self._made(), font_warning(self._workbench.project)
+        except InputError as error:
+            self.printout, problem = None, str(error)
+        self.complaint.say(problem)
+        pages = len(self.printout.pages) if self.printout else 0
+        part = tr(" The first {n} are shown.", n=_MOST_PREVIEWED) * (pages > _MOST_PREVIEWED)
+        self.count.setText(tr_count(pages, "{n} page.", "{n} pages.") + part)
+        for each in (self.save, self.send, self.preview):
+            each.setEnabled(bool(pages))
+        if self.printout:
+            self._printer.setPageLayout(self.printout.paper.layout)
+            self.preview.updatePreview()
+            self.preview.fitToWidth()
+
+    def _paint_preview(self, printer: QPrinter) -> None:
+        if self.printout:
+            self.printout.paint(printer, range(min(_MOST_PREVIEWED, len(self.printout.pages))))
+
+    def _save(self) -> None:
+        if printout := self.printout:
+            file_dialogs.export(
+                self,
+                self._workbench,
+                printout.title,
+                {".pdf": tr("PDF document")},
+                printout.write_pdf,
+            )
+
+    def _print(self) -> None:
+        if printout := self.printout:
+            printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+            printer.setPageLayout(printout.paper.layout)
+            printer.setFullPage(True)
+            dialog = QPrintDialog(printer, self)
+            dialog.setMinMax(1, len(printout.pages))
+            if dialog.exec():
+                printout.paint(
+                    printer,
+                    range(max(1, printer.fromPage()) - 1, printer.toPage() or len(printout.pages)),
+                )

@@ -1,0 +1,159 @@
+"""What can be printed: the graph, the working timetable, a station's sheet and a train's."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.calls import Call
+from railgui.model.clock import DAY, EVERY_DAY, HOUR, format_days, format_duration, format_time
+from railgui.model.legs import legs_along
+from railgui.model.network import Line
+from railgui.model.project import Project
+from railgui.model.routes import Route
+from railgui.model.train import Train
+from railgui.rules.checker import Check
+from railgui.views.graph.export import draw_graph, whole_view
+from railgui.views.graph.scale import LineAxis
+from railgui.views.graph.strokes import Drawing
+from railgui.views.printing.paper import Paper, Printout, about
+from railgui.views.printing.table import Table, table_printout
+
+
+def graph(
+    checked: Check,
+    line: Line,
+    paper: str,
+    hours: int | None,
+    start: int | None = None,
+    end: int | None = None,
+) -> Printout:
+    """So many `hours` to a page, or all on one. By default, all the time in which trains run."""
+    project = checked.project
+    drawing = Drawing(project, LineAxis(project.network, line))
+    view = whole_view(drawing)
+    start, end = int(view.start) if start is None else start, end or int(view.end)
+    if start >= end:
+        raise InputError(tr("The end must come after the start"))
+    span = hours * HOUR if hours else end - start
+    pages = [
+        partial(draw_graph, drawing, checked, replace(view, start=t, end=t + span))
+        for t in range(start, end, span)
+    ]
+    return Printout(line.name, about(project), Paper(paper, lying=True), pages)
+
+
+def working_timetable(project: Project, line: Line, paper: str = "A4") -> Printout:
+    tables = [_one_way(project, line.stations[::way]) for way in (1, -1)]
+    title = tr("Working timetable: {line}", line=line.name)
+    note = tr("Times in brackets are passes.")
+    return table_printout(
+        title, f"{about(project)} · {note}", [t for t in tables if len(t.rows[0]) > t.sides], paper
+    )
+
+
+def station_sheet(project: Project, station: int, paper: str = "A4") -> Printout:
+    name = project.network.name
+    found = []
+    for train in _running(project):
+        calls = list(train.calls) if station in train.calls.stations else []
+        for at, call in enumerate(calls):
+            if call.station == station:
+                ends = (
+                    name(calls[0].station) * bool(at),
+                    name(calls[-1].station) * (at < len(calls) - 1),
+                )
+                days = format_days(train.days) * (train.days != EVERY_DAY)
+                cells = [
+                    train.number,
+                    *_times(call, at, len(calls)),
+                    train.category,
+                    *ends,
+                    call.track,
+                    days,
+                ]
+                found.append((call.arrival % DAY, cells))
+    heading = ["Train", "Arrives", "Leaves", "Category", "From", "To", "Track", "Days"]
+    rows = [[tr(title) for title in heading], *(cells for _, cells in sorted(found))]
+    return table_printout(
+        tr("Arrivals and departures: {name}", name=name(station)),
+        about(project),
+        [Table(rows)],
+        paper,
+    )
+
+
+def train_schedule(project: Project, train: Train, paper: str = "A4") -> Printout:
+    network, calls = project.network, list(train.calls)
+    rows = [
+        [
+            tr(title)
+            for title in ("Station", "km", "Running time", "Arrives", "Leaves", "Stop", "Track")
+        ]
+    ]
+    for at, (call, km) in enumerate(
+        zip(calls, accumulate(network.lengths_km(train.calls.stations), initial=0.0), strict=True)
+    ):
+        run = format_duration(call.arrival - calls[at - 1].departure) if at else ""
+        dwell = format_duration(call.departure - call.arrival) * (call.departure > call.arrival)
+        rows.append(
+            [
+                network.name(call.station),
+                f"{km:.1f}",
+                run,
+                *_times(call, at, len(calls)),
+                dwell,
+                call.track,
+            ]
+        )
+    title = tr(
+        "Train {number}, {category}, {days}",
+        number=train.number,
+        category=train.category,
+        days=format_days(train.days),
+    )
+    return table_printout(title, about(project), [Table(rows)], paper)
+
+
+def _running(project: Project) -> Iterable[Train]:
+    shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
+    return (t for t in project.trains.values() if not t.cancelled and (t.one_off or t.days & shown))
+
+
+def _times(call: Call, at: int, count: int) -> tuple[str, str]:
+    """The arrival and the departure. A pass has one time, in brackets."""
+    arrival, departure = format_time(call.arrival), format_time(call.departure)
+    stands = call.arrival < call.departure
+    if not (call.stop or stands):
+        return "", f"({departure})"
+    return arrival * (bool(at) or stands), departure * (at < count - 1 or stands)
+
+
+def _one_way(project: Project, route: Route) -> Table:
+    """A station has a row for arrivals only where a train stands or ends there."""
+    name, legs = project.network.name, legs_along(route, _running(project))
+    trains = [project.trains[leg.train] for leg in legs]
+    rows = [
+        [tr("Train"), "", *(train.number for train in trains)],
+        [tr("Category"), "", *(t.category[:10] for t in trains)],
+    ]
+    if any(train.days != EVERY_DAY for train in trains):
+        rows.append([tr("Days"), "", *(format_days(train.days) for train in trains)])
+    heads = len(rows)
+    for position, station in enumerate(route):
+        places = ((train, leg.call_at(position)) for train, leg in zip(trains, legs, strict=True))
+        cells = [
+            ("", "") if at is None else _times(train.calls[at], at, len(train.calls))
+            for train, at in places
+        ]
+        both = any(arrival and arrival != departure for arrival, departure in cells)
+        own = [
+            [tr(side), *(cell[n] for cell in cells)]
+            for n, side in enumerate(("arr", "dep"))
+            if both or n
+        ]
+        own = [row for row in own if any(row[1:])] or own[-1:]
+        rows += [[name(station) * (not n), *row] for n, row in enumerate(own)]
+    return Table(rows, heads, 2, f"{name(route[0])} → {name(route[-1])}")

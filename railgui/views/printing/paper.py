@@ -1,0 +1,116 @@
+"""Sheets of paper, their title block, and the PDF or printer that they go to."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QLineF, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtGui import (
+    QFontMetricsF,
+    QPagedPaintDevice,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+)
+
+from railgui.formats.atomic import write_atomically
+from railgui.i18n import tr
+from railgui.model.clock import WEEKDAYS
+from railgui.model.project import Project
+from railgui.views.graph.paint import font, pen, saved
+from railgui.views.theme import LIGHT
+
+PAPERS = ("A4", "A3", "A2", "A1", "A0")
+_DPI = 96
+_MARGIN = 40
+_BLOCK = 34
+
+Page = Callable[[QPainter, QRectF], None]  # paints within a box
+
+
+@dataclass(frozen=True)
+class Paper:
+    name: str = "A4"
+    lying: bool = False
+
+    @property
+    def layout(self) -> QPageLayout:
+        way = QPageLayout.Orientation.Landscape if self.lying else QPageLayout.Orientation.Portrait
+        return QPageLayout(QPageSize(getattr(QPageSize.PageSizeId, self.name)), way, QMarginsF())
+
+    @property
+    def size(self) -> QSizeF:
+        """In pixels of a screen, so that everything has the size that it has there."""
+        return self.layout.fullRect(QPageLayout.Unit.Inch).size() * _DPI
+
+    @property
+    def room(self) -> QRectF:
+        return QRectF(
+            _MARGIN,
+            _MARGIN,
+            self.size.width() - 2 * _MARGIN,
+            self.size.height() - 2 * _MARGIN - _BLOCK - 8,
+        )
+
+
+@dataclass(frozen=True)
+class Printout:
+    """Each page ends in a title block: the `title`, what it is `about`, the date and the page."""
+
+    title: str
+    about: str
+    paper: Paper
+    pages: Sequence[Page]
+
+    def paint(self, device: QPagedPaintDevice, numbers: range | None = None) -> None:
+        """It is scaled to the paper that the device has."""
+        size = self.paper.size
+        with QPainter(device) as painter:
+            for count, number in enumerate(numbers or range(len(self.pages))):
+                if count:
+                    device.newPage()
+                with saved(painter):
+                    scale = min(device.width() / size.width(), device.height() / size.height())
+                    painter.scale(scale, scale)
+                    self._paint_block(painter, number)
+                    self.pages[number](painter, self.paper.room)
+
+    def write_pdf(self, path: Path) -> None:
+        buffer = QBuffer()
+        buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+        writer = QPdfWriter(buffer)
+        writer.setPageLayout(self.paper.layout)
+        writer.setResolution(_DPI)
+        writer.setTitle(self.title)
+        writer.setCreator("railgui")
+        self.paint(writer)
+        write_atomically(path, bytes(buffer.data().data()))
+
+    def _paint_block(self, painter: QPainter, number: int) -> None:
+        room = self.paper.room
+        block = QRectF(room.left(), room.bottom() + 8, room.width(), _BLOCK)
+        stamp = block.adjusted(block.width() - 130, 0, 0, 0)
+        painter.setPen(pen(LIGHT.text))
+        painter.drawRect(block)
+        painter.drawLine(QLineF(stamp.topLeft(), stamp.bottomLeft()))
+        page = tr("Page {n} of {all}", n=number + 1, all=len(self.pages))
+        for box, upper, lower in (
+            (block.adjusted(0, 0, -stamp.width(), 0), self.title, self.about),
+            (stamp, page, tr("Printed {date}", date=datetime.date.today())),
+        ):
+            for text, top, own in ((upper, 2, font(13, bold=True)), (lower, 18, font(10))):
+                painter.setFont(own)
+                shown = QFontMetricsF(own).elidedText(
+                    text, Qt.TextElideMode.ElideRight, box.width() - 12
+                )
+                painter.drawText(QRectF(box.left() + 6, box.top() + top, box.width(), 16), shown)
+
+
+def about(project: Project) -> str:
+    scenario = project.scenario.name if len(project.scenarios) > 1 else ""
+    weekday = "" if project.weekday is None else tr(WEEKDAYS[project.weekday])
+    return " · ".join(
+        str(part) for part in (project.name, scenario, project.date or weekday) if part
+    )
