@@ -10,9 +10,11 @@ if not RESOURCES.is_dir():
 
 EXAMPLE = RESOURCES / "examples" / "wend-valley.railgui"
 TERMINUS = RESOURCES / "examples" / "marlstone-central.railgui"
+SIDING = RESOURCES / "examples" / "quarry-loop.railgui"
 EXAMPLES = {
     "Wend Valley, an invented regional railway": EXAMPLE,
     "Marlstone Central, an invented terminus": TERMINUS,
+    "Quarry Loop, ten trains to get past one siding": SIDING,
 }
 TYPICAL_STOCK = RESOURCES / "stock" / "typical.railgui"
 ICON = RESOURCES / "icons" / "railgui.svg"

@@ -3,16 +3,30 @@
 Run it with the Python of .venv after a change to one of the modules beside it.
 """
 
+from dataclasses import replace
+
 import freight
 import layouts
 import physics
 from terminus import terminus
 from timetable import timetable
 
-from railgui.bundled import EXAMPLE, TERMINUS, TYPICAL_STOCK
+from railgui.bundled import EXAMPLE, SIDING, TERMINUS, TYPICAL_STOCK
 from railgui.formats.project_writer import write_project
+from railgui.model.project import Project
 from railgui.model.validation import validate
 from railgui.rules.checker import check
+from railgui.solvers.siding.project import Entry, siding_project
+
+
+def quarry_loop() -> Project:
+    """All its trains want to leave at once, so it opens full of conflicts."""
+    down = [
+        Entry(60 * due, weight) for due, weight in ((25, 3), (40, 1), (55, 2), (80, 1), (95, 1))
+    ]
+    up = [Entry(60 * due, weight) for due, weight in ((30, 2), (45, 1), (60, 3), (75, 1), (90, 1))]
+    return replace(siding_project(480, 720, 180, down, up), name="Quarry Loop")
+
 
 if __name__ == "__main__":
     project = timetable()
@@ -26,3 +40,4 @@ if __name__ == "__main__":
         if conflicts := check(validate(example)):
             raise SystemExit("\n".join(conflict.message for conflict in conflicts))
         write_project(example, path)
+    write_project(quarry_loop(), SIDING)

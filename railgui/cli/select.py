@@ -13,15 +13,11 @@ from railgui.cli.command import (
     store,
     typed,
 )
-from railgui.errors import InputError
-from railgui.i18n import listing, tr
-from railgui.model.freight.edits import freight_category
-from railgui.model.project import Project
 from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
 from railgui.solvers.result import Status
 from railgui.solvers.selection import words
-from railgui.solvers.selection.request import DEFAULT_TIME_LIMIT_S, Request, Spare
+from railgui.solvers.selection.request import DEFAULT_TIME_LIMIT_S, Request, spare_on
 from railgui.solvers.selection.solve import select
 
 
@@ -40,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Answer:
     project = load(arguments)
-    request = Request(_spare(project, arguments), arguments.step, arguments.time_limit)
+    request = Request(
+        spare_on(project, arguments.category, arguments.line), arguments.step, arguments.time_limit
+    )
     result = deque(select(Traffic(project), request), maxlen=1)[0]
     if arguments.output and result.status is not Status.INFEASIBLE:
         store(result.proposal.apply(project) if result.proposal else project, arguments.output)
@@ -62,18 +60,3 @@ def run(arguments: argparse.Namespace) -> Answer:
     pairs = [f"  {words.supply_words(project, each)}" for each in result.supplies]
     text = "\n".join([words.verdict(result), *words.headline(result), *pairs])
     return Answer(data, text, NOT_CLEAR if result.status is Status.INFEASIBLE else DONE)
-
-
-def _spare(project: Project, arguments: argparse.Namespace) -> Spare | None:
-    if project.freight.demand and not (arguments.category or arguments.line):
-        return None
-    if not (lines := project.network.lines):
-        raise InputError(tr("The project has no freight demand, and no line"))
-    if not (line := project.network.line(arguments.line) if arguments.line else lines[0]):
-        names = listing([line.name for line in lines])
-        raise InputError(
-            tr('Unknown line "{name}"; there are {names}', name=arguments.line, names=names)
-        )
-    return Spare(
-        arguments.category or freight_category(project), (line.stations, line.stations[::-1])
-    )

@@ -1,16 +1,14 @@
 """Schedule the trains between two stations with one siding, exactly."""
 
 import argparse
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from railgui.cli.command import NOT_CLEAR, Answer, add_output_option, load, store, typed
-from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_duration, format_time
-from railgui.model.project import Project
 from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
-from railgui.solvers.siding.request import Objective, Request, Timing
+from railgui.solvers.siding.request import Objective, Timing, request_for
 from railgui.solvers.siding.solve import solve
 
 
@@ -39,7 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Answer:
     project = load(arguments)
-    result = solve(Traffic(project), _request(project, arguments))
+    request = replace(
+        request_for(project, arguments.stations or (), arguments.train or ()),
+        objective=Objective(arguments.objective),
+        beta_s=arguments.beta,
+        release_together=arguments.release_together,
+    )
+    result = solve(Traffic(project), request)
     data: dict[str, object] = {"status": result.status.value, "objective": result.objective}
     if result.proposal is None:
         text = tr("{reason} railgui resolve has no such limits.", reason=result.reason)
@@ -62,29 +66,6 @@ def run(arguments: argparse.Namespace) -> Answer:
         headline = "Largest lateness: {value:.12g} s (optimal)"
     lines = [_line(number[each.train], each) for each in result.timings]
     return Answer(data, "\n".join([tr(headline, value=result.objective), *lines, *result.notes]))
-
-
-def _request(project: Project, arguments: argparse.Namespace) -> Request:
-    running = [train for train in project.trains.values() if not train.cancelled]
-    if arguments.train:
-        running = [project.find_train(number) for number in arguments.train]
-    if arguments.stations:
-        stations = [project.network.find_station(name).id for name in arguments.stations]
-    else:
-        routes = (train.calls.stations for train in running)
-        stations = next((route for route in routes if len(route) == len(set(route)) == 3), [])
-    if not stations:
-        raise InputError(
-            tr("No train runs over just three stations. Name them with --stations, or use resolve")
-        )
-    a, siding, b = stations
-    return Request(
-        (a, siding, b),
-        tuple(t.id for t in running if arguments.train or siding in t.calls.stations),
-        Objective(arguments.objective),
-        beta_s=arguments.beta,
-        release_together=arguments.release_together,
-    )
 
 
 def _line(number: str, timing: Timing) -> str:

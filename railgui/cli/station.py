@@ -13,16 +13,12 @@ from railgui.cli.command import (
     load,
     store,
 )
-from railgui.errors import InputError
 from railgui.formats.report import write_report
-from railgui.i18n import listing, tr
-from railgui.model.project import Project
-from railgui.model.station.edits import busiest_layout
 from railgui.rules.station.faults import faults_of
 from railgui.rules.traffic import Traffic
 from railgui.solvers.station import words
 from railgui.solvers.station.answer import DEFAULT_TIME_LIMIT_S
-from railgui.solvers.station.solve import Request, plan
+from railgui.solvers.station.solve import Request, plan, station_to_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Answer:
     project = load(arguments)
-    station = _station(project, arguments.station)
+    station = station_to_plan(project, arguments.station)
     request = Request(station, arguments.time_limit, arguments.worst)
     result = deque(plan(Traffic(project), request), maxlen=1)[0]
     layout, name = project.layouts.at[station], project.network.name(station)
@@ -67,17 +63,3 @@ def run(arguments: argparse.Namespace) -> Answer:
         *faults,
     ]
     return Answer(data, "\n".join(lines), NOT_CLEAR if result.unrouted else DONE)
-
-
-def _station(project: Project, name: str | None) -> int:
-    laid_out = list(project.layouts.at)
-    if not laid_out:
-        raise InputError(tr("No station has a layout. Draw one in the window, or import railML"))
-    if name is None:
-        return busiest_layout(project)
-    if (station := project.network.find_station(name).id) not in laid_out:
-        others = listing([project.network.name(each) for each in laid_out])
-        raise InputError(
-            tr("{name} has no layout. These have one: {others}", name=name, others=others)
-        )
-    return station

@@ -12,5 +12,9 @@ def read_file(_: Traffic, request: tuple[Path, registry.ReadOptions]) -> Project
     return registry.read(*request)
 
 
+def survey_file(_: Traffic, path: Path) -> registry.Choice | None:
+    return registry.survey(path)
+
+
 def write_copy(traffic: Traffic, path: Path) -> None:
     write_project(traffic.project, path)

@@ -28,7 +28,7 @@ from railgui.formats.patterns import (
 from railgui.formats.platforms import with_sound_tracks
 from railgui.formats.tables.names import plain
 from railgui.formats.tables.spacing import spaced
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.calls import Call
 from railgui.model.category import Stock
 from railgui.model.clock import DAY, EVERY_DAY
@@ -75,6 +75,7 @@ class Draft:
     colours: dict[str, str] = field(default_factory=dict)
     stock: list[Stock] = field(default_factory=list)
     lengths: dict[Pair, float] = field(default_factory=dict)
+    _shortened: list[str] = field(default_factory=list)
 
     def station(self, name: str) -> int:
         """The id for a name, whatever its case and spacing. A new name adds a station."""
@@ -101,8 +102,7 @@ class Draft:
             self.leave_out(journey, tr("it has times at fewer than two stations"))
             return
         if timed[0] or timed[-1] < len(calls) - 1:
-            text = "{place}: Train {number} begins or ends where it has a time."
-            self.notes.append(tr(text, place=journey.place, number=journey.number))
+            self._shortened.append(journey.number)
         journey.calls = calls[timed[0] : timed[-1] + 1]
         self.journeys.append(journey)
 
@@ -112,6 +112,9 @@ class Draft:
 
     def project(self) -> Project:
         """Train i + 1 is journey i, where that could be used."""
+        if self._shortened:
+            text = "These trains have no time at an end, and run only where they have: {trains}."
+            self.notes.append(tr(text, trains=listing(self._shortened, len(self._shortened))))
         network = self._network()
         router, trains = Router(network), {}
         numbers = distinct_numbers([journey.number for journey in self.journeys], self.notes)

@@ -26,6 +26,7 @@ from railgui.model.validation import validate, within
 from railgui.model.values import unused_name
 
 _UP_ONLY = 2
+_SUSPECT_S = 6 * HOUR
 _SLIP_S = 5 * MINUTE  # a clock that goes back no further was mistyped, and has not passed midnight
 
 
@@ -52,6 +53,7 @@ class _Diagram:
         self._find, self._clock = cache(self._station), cache(parse_time)
         self._elsewhere: Counter[str] = Counter()
         self._bridged: list[str] = []
+        self._slow: list[str] = []
 
     def project(self) -> Project:
         draft = self._draft
@@ -66,6 +68,9 @@ class _Diagram:
         if self._bridged:
             text = "These trains leave the line and come back, but are drawn on it: {trains}."
             draft.notes.append(tr(text, trains=listing(self._bridged)))
+        if self._slow:
+            text = "These trains have over six hours between two times; check their rows: {trains}."
+            draft.notes.append(tr(text, trains=listing(self._slow)))
         project = draft.project()
         router = Router(project.network)
         scenario = replace(
@@ -134,15 +139,18 @@ class _Diagram:
             if (station := self._find(name)) is None:
                 self._elsewhere[name] += 1
             calls.append(Call(station or 0, arrival, departure, stop, track=row["track"].text()))
-        calls = running_on(calls, _SLIP_S, self._period)
         on_line = [at for at, call in enumerate(calls) if call.station]
+        # Rows of other lines are often out of order, and must not turn the clock to the next day.
+        timed = running_on([calls[at] for at in on_line], _SLIP_S, self._period)
+        if any(b - a > _SUSPECT_S for a, b in pairwise(t for call in timed for t in call[1:3])):
+            self._slow.append(number)
         if any(
             b - a > 4 and abs(calls[b].station - calls[a].station) > 4 for a, b in pairwise(on_line)
         ):
             self._bridged.append(number)
-        days, last = min((calls[at].arrival for at in on_line), default=0) // self._period, 0
-        for call in (calls[at] for at in on_line):
-            arrival, departure = (time - days * self._period for time in call[1:3])
+        last = 0
+        for call in timed:
+            arrival, departure = call.arrival, call.departure
             if arrival < last or departure < arrival:
                 text = "{place}: The clock of {number} goes back a little, and was held instead."
                 self._draft.notes.append(tr(text, place=train.path, number=number))

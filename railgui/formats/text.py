@@ -18,6 +18,13 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "cp950"),
     *("cp1254", "cp1257", "cp1253", "cp1255", "cp1256", "cp874"),
 )
+# The accented letters of each language, under the code page that it is saved in.
+_ALPHABETS = {
+    "cp1252": ("äöüßé", "àâäçéèêëîïôöùûüœ", "áàçéèíïñóòúü", "áàâãçéêíóôõú", "åäöæøé", "àèéìòù"),
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäĺľôŕ", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
+    "cp1254": ("çğıöşüâîû",),
+}
 _CHUNK_BYTES = 1 << 20
 
 
@@ -87,10 +94,19 @@ def _likeliest_code_page(content: bytes) -> str | None:
     possible = [page for page in _CODE_PAGES if _decodes(content, page)]
     cells = dict.fromkeys(re.split(rb"[,;\t\r\n\"]", content[: 8 * _CHUNK_BYTES]))
     sample = b" ".join([cell for cell in cells if not cell.isascii()][:2000])
+    for page in (page for page in _ALPHABETS if page in possible):
+        if _is_one_language(sample.decode(page), _ALPHABETS[page]):
+            return page
     if "cp1252" in possible and _looks_western(sample.decode("cp1252")):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=possible).best() if possible else None
     return best.encoding if best and best.encoding in possible else next(iter(possible), None)
+
+
+def _is_one_language(text: str, alphabets: tuple[str, ...]) -> bool:
+    accented = {letter for letter in text.lower() if not letter.isascii()} - set("–—‘’“”\xa0\u0307")
+    among_plain = 2 * sum(not letter.isascii() for letter in text) < len(text)
+    return among_plain and any(accented <= set(alphabet) for alphabet in alphabets)
 
 
 def _looks_western(text: str) -> bool:

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
-from railgui.controller.file_jobs import read_file
+from railgui.controller.file_jobs import read_file, survey_file
 from railgui.controller.pool import Job
 from railgui.controller.recovery import Autosave, leftovers
 from railgui.controller.storage import Storage, backup_of
@@ -20,6 +21,7 @@ from railgui.formats.registry import PROJECT_ENDING, ReadOptions
 from railgui.i18n import tr, tr_count
 from railgui.model.edits.joining import add_project
 from railgui.model.project import Project
+from railgui.rules.traffic import Traffic
 from railgui.views import file_dialogs
 from railgui.views.dialogs.network import new_railway
 from railgui.views.dialogs.sources import ask_about
@@ -73,15 +75,16 @@ class Files(QObject):
     def _with_options(
         self, path: Path, options: ReadOptions | None, then: Callable[[ReadOptions], None]
     ) -> None:
-        try:
-            survey = None if options else registry.survey(path)
-        except InputError as error:
-            self._refuse(path, str(error))
-            return
-        if survey:
-            ask_about(self._window, survey, then)
-        else:
+        def ask(choice: registry.Choice | None) -> None:
+            if choice:
+                ask_about(self._window, choice, then)
+            else:
+                then(ReadOptions())
+
+        if options or registry.is_project_file(path):
             then(options or ReadOptions())
+        else:
+            self._in_background(path, survey_file, path, ask)
 
     def open_example(self, path: Path) -> None:
         """As a project with no file, so that Save never writes over what was installed."""
@@ -95,6 +98,25 @@ class Files(QObject):
         take: Callable[[Project], None],
         replaces: bool = True,
     ) -> None:
+        before = self._document.committed
+
+        def done(project: Project) -> None:
+            if self._document.committed is before or not replaces or self.may_close():
+                take(project)
+                self._workbench.pool.warm(self._workbench.project)
+                if warning := font_warning(project):
+                    self._workbench.refused.emit(warning)
+
+        self._in_background(path, read_file, (path, options), done)
+
+    def _in_background(
+        self,
+        path: Path,
+        work: Callable[[Traffic, Any], object],
+        request: object,
+        take: Callable[[Any], None],
+    ) -> None:
+        """A worker does the reading, so that it can be cancelled at any point."""
         progress = QProgressDialog(self._window, minimum=0, maximum=0, minimumDuration=400)
         progress.setLabel(words := label(tr("Reading {name}…", name=path.name)))
         seconds, clock = count(1), QTimer(progress, interval=1000)
@@ -104,22 +126,16 @@ class Files(QObject):
         clock.start()
         progress.setWindowTitle("railgui")
         progress.setWindowModality(Qt.WindowModality.WindowModal)
-        before = self._document.committed
 
         def done(_: Job, answer: object) -> None:
             progress.reset()
             progress.deleteLater()
             if isinstance(answer, Failure):
                 self._refuse(path, answer.message)
-            elif isinstance(answer, Project) and (
-                self._document.committed is before or not replaces or self.may_close()
-            ):
+            else:
                 take(answer)
-                self._workbench.pool.warm(self._workbench.project)
-                if warning := font_warning(answer):
-                    self._workbench.refused.emit(warning)
 
-        job = Job(before, read_file, (path, options), done)
+        job = Job(self._document.committed, work, request, done)
         progress.canceled.connect(lambda: self._workbench.pool.cancel(job))
         progress.canceled.connect(progress.deleteLater)
         self._workbench.pool.submit(job)

@@ -301,3 +301,11 @@ def test_freight_paths_take_their_energy_from_physics():
     assert not check(applied) and result.objective == 7
     timed = sum(train_kwh(applied, path.train) for path in result.chosen)
     assert result.energy_kwh == pytest.approx(timed, rel=0.15)
+
+
+def test_one_time_that_is_too_tight_does_not_keep_the_rest_from_being_spread():
+    project = with_trains(physical(count=4), "A 8:00, B 8:02-8:03, C 8:11, D 8:30")
+    result = solve(Traffic(project), Request(1, spread=True, kept=frozenset({1})))
+    (train,) = result.proposal.trains
+    assert train.calls[1] == project.trains[1].calls[1]
+    assert result.objective < result.before_kwh

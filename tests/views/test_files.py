@@ -154,6 +154,7 @@ def test_a_feed_asks_for_its_day_and_its_report_offers_single_track(open_window)
     user = open_window(Project())
     user.files.append(data_file("gtfs/caltrain-2017.zip"))
     user.menu("Open")
+    user.wait(lambda: user.dialog)
     assert user.dialog.count.text() == "92 trains"
     user.fill()
     user.wait(lambda: user.project.trains)

@@ -54,6 +54,7 @@ class StopTimes:
         self._no_pickup, self._no_drop_off = (
             table.values(c, _is_barred) for c in ("pickup_type", "drop_off_type")
         )
+        self._approximate = table.values("timepoint", lambda text: text == "0")
         used = {self._stop[row] for trip in chosen for row in self._rows[trip]}
         self.stops = read_stops(feed, used)
         self._station = [self.stops.station.get(stop, 0) for stop in self._stop]
@@ -85,7 +86,10 @@ class StopTimes:
             arrival, departure = times.get(row, (0, 0))
             stop = not (self._no_pickup[row] and self._no_drop_off[row]) or departure > arrival
             track = self.stops.track.get(self._stop[row], "")
-            call = Call(station, arrival, departure, stop, row not in times, track=track)
+            estimated = row not in times or (
+                self._approximate[row] and not stop and row not in (rows[0], rows[-1])
+            )
+            call = Call(station, arrival, departure, stop, bool(estimated), track=track)
             if calls and calls[-1].station == station:
                 call = _merged(calls.pop(), call)
             calls.append(call)

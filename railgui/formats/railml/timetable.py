@@ -41,6 +41,7 @@ class Timetable:
             c.get("id"): c.get("name") or c.get("code", "") for c in root.iter("category")
         }
         self._distances: dict[Pair, float] = {}
+        self._shortened = 0
         self.has_trains = bool(self._parts)
         dates = {key: self._dates(period) for key, period in self._periods.items()}
         trains = [
@@ -54,6 +55,11 @@ class Timetable:
             if days is None or self.date in days:
                 draft.add(self._journey(train, parts))
         draft.lengths = self._distances
+        if self._shortened:
+            text = (
+                "At {n} stops the least stopping time exceeds the planned one, and was cut to it."
+            )
+            draft.notes.append(tr(text, n=self._shortened))
 
     def _stations(self) -> Iterator[tuple[str, int]]:
         """Some tools put the code in the name, and the name in the description."""
@@ -198,14 +204,17 @@ class Timetable:
                 ),
                 None,
             )
+            least_s = (
+                sum(int(n or 0) * 60**k for k, n in enumerate(least.groups()[::-1])) if least else 0
+            )
+            planned_s = (times[-1] - times[0]) % DAY if times else 0
+            self._shortened += least_s > planned_s
             yield Call(
                 self._ids[point.get("ocpRef", "")],
                 *((times[0], times[-1]) if times else (0, 0)),
                 point.get("ocpType") != "pass",
                 not times,
-                sum(int(n or 0) * 60**power for power, n in enumerate(reversed(least.groups())))
-                if least
-                else 0,
+                min(least_s, planned_s),
                 track=point.get("trackInfo", "").strip(),
             )
 

@@ -37,7 +37,7 @@ def _demand(project: Project, record: Record, ids: StationIds) -> Demand:
         destination=ids[record["destination"]],
         category=project.category(record.get("category") or freight_category(project)).name,
         via=tuple(ids[name] for name in record.get("via", ())),
-        granted=tuple(project.find_train(number).id for number in record.get("granted", ())),
+        granted=tuple(_train_id(project, number) for number in record.get("granted", ())),
     )
     return Demand(**record)
 
@@ -67,7 +67,7 @@ def _with_locomotives(project: Project, book: Book, ids: StationIds) -> Project:
             if name in locomotives:
                 raise InputError(tr("An earlier row gives this already"))
             for number in record.pop("pinned", ()):
-                if pins.setdefault(project.find_train(number).id, name) != name:
+                if pins.setdefault(_train_id(project, number), name) != name:
                     raise InputError(tr("{number} is pinned to another already", number=number))
             record["station"] = ids[record["station"]]
             locomotives[name] = Locomotive(**record)
@@ -104,3 +104,9 @@ def freight_records(project: Project) -> Mapping[schema.Schema, Iterable[Record]
         ),
         schema.FLEET: [options | {"turnaround_s": fleet.turnaround_s}] if options else [],
     }
+
+
+def _train_id(project: Project, number: str) -> int:
+    """A list of names in one cell cannot keep a line break within a name."""
+    same = (t for t in project.trains.values() if " ".join(t.number.splitlines()) == number)
+    return (next(same, None) or project.find_train(number)).id

@@ -14,7 +14,7 @@ from railgui.formats.tables.freight import with_freight
 from railgui.formats.tables.names import StationIds
 from railgui.formats.tables.railway import Railway
 from railgui.formats.tables.timetable import Timetable
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.category import Category, Stock, styled_category
 from railgui.model.closure import Closure, Restriction, SlowOrder
 from railgui.model.network import Network
@@ -38,6 +38,12 @@ def read(source: Source, _options: ReadOptions) -> Project:
     _add_running_times(book, categories, network, ids)
 
     trains = {train.number: train for train in timetable.trains(Router(network), categories)}
+    if schema.STOCK not in book and (
+        named := sorted({t.stock for t in trains.values() if t.stock})
+    ):
+        project = replace(project, stock=tuple(map(Stock, named)))
+        text = "There is no table of rolling stock, so lengths and masses are unknown: {names}."
+        book.notes.append(tr(text, names=listing(named)))
     for number, train in trains.items():
         with within(timetable.place(number)):
             project.stock_named(train.stock)

@@ -53,17 +53,34 @@ def undwelling(trip: Trip) -> Trip:
     return replace(trip, stops=tuple((at, 0) for at, _ in trip.stops))
 
 
-def kwh_at(curves: Sequence[Sequence[Curve]], times: Sequence[float]) -> float | None:
+def nearest_curves(curves: Sequence[Sequence[Curve]], times: Sequence[float]) -> tuple[Curve, ...]:
     """With the passing speeds that come nearest to making these times, and then save most."""
-    best = {curve.entry_kmh: (0.0, 0.0) for curve in curves[0]}
+    best: dict[float, _Way] = {curve.entry_kmh: _Way(0, 0, ()) for curve in curves[0]}
     for section, time in zip(curves, times, strict=True):
-        onward: dict[float, tuple[float, float]] = {}
+        onward: dict[float, _Way] = {}
         for curve in (each for each in section if each.entry_kmh in best):
-            late, kwh = best[curve.entry_kmh]
-            own = late + max(0, curve.time_s[0] - time - 1), kwh + float(curve.energy_at(time))
-            onward[curve.exit_kmh] = min(own, onward.get(curve.exit_kmh, own))
+            late_s, kwh, before = best[curve.entry_kmh]
+            late_s += max(0, curve.time_s[0] - time - 1)
+            own = _Way(late_s, kwh + float(curve.energy_at(time)), (*before, curve))
+            onward[curve.exit_kmh] = min(own, onward.get(curve.exit_kmh, own), key=_merit)
         best = onward
-    return min(best.values())[1] if best else None
+    return min(best.values(), key=_merit).curves if best else ()
+
+
+def kwh_at(curves: Sequence[Sequence[Curve]], times: Sequence[float]) -> float | None:
+    if not (chosen := nearest_curves(curves, times)):
+        return None
+    return sum(float(curve.energy_at(time)) for curve, time in zip(chosen, times, strict=True))
+
+
+class _Way(NamedTuple):
+    late_s: float
+    kwh: float
+    curves: tuple[Curve, ...]
+
+
+def _merit(way: _Way) -> tuple[float, float]:
+    return way.late_s, way.kwh
 
 
 @lru_cache(maxsize=4096)

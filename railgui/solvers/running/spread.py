@@ -18,7 +18,7 @@ from railgui.rules.checker import check, new_conflicts
 from railgui.rules.slots import Span
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows import FreeWindows
-from railgui.solvers.running.energy import kwh_at, undwelling
+from railgui.solvers.running.energy import kwh_at, nearest_curves, undwelling
 from railgui.solvers.running.pareto import Stage, pareto_paths
 from railgui.solvers.running.strategies import Curve, curves_of
 from railgui.solvers.running.trip import trip_of
@@ -41,6 +41,8 @@ class Spreading:
         self._curves = curves_of(undwelling(trip_of(traffic.project, train, first, last)))
         self._kept = {0, last - first, *(at - first for at in kept)}
         self._windows = list(self._free_times(traffic))
+        planned = [b.arrival - a.departure for a, b in pairwise(self._calls)]
+        self._present = {id(curve) for curve in nearest_curves(self._curves, planned)}
         self.before_kwh = self._kwh(self._calls)
 
     def best(self) -> tuple[Train, float]:
@@ -140,7 +142,8 @@ class Spreading:
         times = np.unique(
             [
                 *(least + (most - least) * np.linspace(0, 1, _TIMES) ** 2).round(),
-                max(least, planned),
+                # A time that is too tight already may stay, so that the rest can still be spread.
+                planned if id(curve) in self._present else max(least, planned),
             ]
         )
         return zip(times.tolist(), curve.energy_at(times).tolist(), strict=True)

@@ -2,7 +2,11 @@
 
 from dataclasses import dataclass
 
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR
+from railgui.model.freight.edits import freight_category
+from railgui.model.project import Project
 from railgui.model.routes import Route
 from railgui.model.values import require_range
 
@@ -32,3 +36,15 @@ class Request:
     def __post_init__(self) -> None:
         require_range("The step between candidates in seconds", self.step_s, 1, DAY)
         require_range("The time limit in seconds", self.time_limit_s, 0, 24 * HOUR)
+
+
+def spare_on(project: Project, category: str | None, name: str | None) -> Spare | None:
+    """Both ways on the line of that name. None if there is demand, and neither is given."""
+    if project.freight.demand and not (category or name):
+        return None
+    if not (lines := project.network.lines):
+        raise InputError(tr("The project has no freight demand, and no line"))
+    if not (line := project.network.line(name) if name else lines[0]):
+        names = listing([line.name for line in lines])
+        raise InputError(tr('Unknown line "{name}"; there are {names}', name=name, names=names))
+    return Spare(category or freight_category(project), (line.stations, line.stations[::-1]))

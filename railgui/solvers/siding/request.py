@@ -1,5 +1,6 @@
 """What the siding solver is asked, and what it answers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -7,6 +8,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST
 from railgui.model.network import LONGEST_SPACING_S
+from railgui.model.project import Project
 from railgui.model.values import require_range
 from railgui.solvers.result import Result
 
@@ -43,6 +45,25 @@ class Request:
             require_range("The due time in seconds", due, 0, LATEST)
         for _, weight in self.weights:
             require_range("A train's weight", weight, 0, 1e9)
+
+
+def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) -> Request:
+    """By default the route of the first train with three calls, and all that come to its middle."""
+    trains = [project.find_train(number) for number in numbers]
+    trains = trains or [train for train in project.trains.values() if not train.cancelled]
+    routes = (train.calls.stations for train in trains)
+    stations = [project.network.find_station(name).id for name in names]
+    stations = stations or next(
+        (route for route in routes if len(route) == len(set(route)) == 3), []
+    )
+    if len(stations) != 3:
+        raise InputError(
+            tr("No train runs over just three stations. Name them with --stations, or use resolve")
+        )
+    a, siding, b = stations
+    return Request(
+        (a, siding, b), tuple(t.id for t in trains if numbers or siding in t.calls.stations)
+    )
 
 
 class Assumption(StrEnum):

@@ -8,8 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from railgui.i18n import tr, tr_count
+from railgui.errors import InputError
+from railgui.i18n import listing, tr, tr_count
 from railgui.model.project import Project
+from railgui.model.station.edits import busiest_layout
 from railgui.rules.checker import check, new_conflicts
 from railgui.rules.station.search import Search
 from railgui.rules.station.transits import WIDTHS, transits_of
@@ -244,3 +246,18 @@ def _now_and_then(
             shown, waiting = time.monotonic(), None
     if waiting:
         yield answer(*waiting)
+
+
+def station_to_plan(project: Project, name: str | None) -> int:
+    """By default the busiest that has a layout."""
+    laid_out = list(project.layouts.at)
+    if not laid_out:
+        raise InputError(tr("No station has a layout. Draw one in the window, or import railML"))
+    if name is None:
+        return busiest_layout(project)
+    if (station := project.network.find_station(name).id) not in laid_out:
+        others = listing([project.network.name(each) for each in laid_out])
+        raise InputError(
+            tr("{name} has no layout. These have one: {others}", name=name, others=others)
+        )
+    return station

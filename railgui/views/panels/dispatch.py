@@ -52,7 +52,7 @@ class DispatchPanel(SolverPanel[Request, Resolution]):
         self.branches = form.add("", tick_box(tr("Apply in a new scenario"), True))
         self.branches.setToolTip(tr("The base keeps the plan, to compare the answer with"))
         self.more = form.add("", Folding(tr("More"), holding(more)))
-        self.limit = more.add(
+        self.time_limit = more.add(
             tr("Seconds to search"), self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
         )
         self.possible = more.add("", self.input(tick_box(tr("Clear possible conflicts too"))))
@@ -74,7 +74,7 @@ class DispatchPanel(SolverPanel[Request, Resolution]):
         held = self.workbench.document.dragged if self.holds.isChecked() else frozenset()
         return Request(
             self.objective.value,
-            self.limit.value,
+            self.time_limit.value,
             held,
             tuple(self._pins),
             self.possible.isChecked(),

@@ -1,0 +1,263 @@
+"""railgui for scripts and notebooks. It imports no Qt.
+
+What `__all__` names is public, with the attributes of what these functions return. The rest of the
+package may change. A project never changes: an edit, or `apply`, returns a new one.
+
+Stations go by name and trains by number. A time is text such as "7:05", or seconds after midnight.
+Bad input raises `InputError`.
+"""
+
+import datetime
+import os
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from railgui.bundled import EXAMPLE
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.i18n import tr
+from railgui.model import request as paths
+from railgui.model.clock import format_time, parse_time
+from railgui.model.closure import Closure
+from railgui.model.edits import joining, restrictions, trains
+from railgui.model.project import Project
+from railgui.model.routes import Router
+from railgui.model.train import Train
+from railgui.rules import checker
+from railgui.rules.conflict import Conflict
+from railgui.rules.traffic import Traffic
+from railgui.solvers.dispatch import request as dispatching
+from railgui.solvers.dispatch import solve as dispatcher
+from railgui.solvers.dispatch.resolution import Resolution
+from railgui.solvers.insertion import solve as inserter
+from railgui.solvers.locomotives import answer as duties
+from railgui.solvers.locomotives.solve import assign
+from railgui.solvers.result import Proposal, Result, Status
+from railgui.solvers.running import solve as running
+from railgui.solvers.running.words import too_fast
+from railgui.solvers.selection import request as freight
+from railgui.solvers.selection.answer import Selection
+from railgui.solvers.selection.solve import select as select_paths
+from railgui.solvers.siding import request as meets
+from railgui.solvers.siding.solve import solve as solve_siding
+from railgui.solvers.station import solve as planner
+from railgui.solvers.station.answer import Plan
+
+__all__ = [
+    "EXAMPLE",
+    "Conflict",
+    "InputError",
+    "Project",
+    "Proposal",
+    "Result",
+    "Status",
+    "Train",
+    "add",
+    "apply",
+    "check",
+    "close",
+    "delay",
+    "format_time",
+    "insert",
+    "locos",
+    "open",
+    "resolve",
+    "run",
+    "save",
+    "select",
+    "siding",
+    "station",
+]
+
+T = TypeVar("T")
+Time = str | int
+
+
+def open(
+    path: str | os.PathLike[str],
+    *,
+    date: datetime.date | None = None,
+    routes: Iterable[str] | None = None,
+    timetable: str | None = None,
+) -> Project:
+    """Any file or folder that railgui reads. The import report is the project's `notes`."""
+    chosen = None if routes is None else frozenset(routes)
+    return registry.read(Path(path), registry.ReadOptions(date, chosen, timetable))
+
+
+def add(project: Project, other: Project) -> Project:
+    """With the railway and the trains of `other` too. Stations are matched by name."""
+    return joining.add_project(project, other)
+
+
+def save(project: Project, path: str | os.PathLike[str]) -> None:
+    """In the format that the ending names. Pictures need Qt, so `railgui convert` draws those."""
+    if Path(path).suffix.lower() in (".pdf", ".svg", ".png"):
+        raise InputError(tr("Save the project, and draw it with railgui convert"))
+    registry.write(project, os.fspath(path))
+
+
+def check(project: Project) -> list[Conflict]:
+    """The conflicts of the scenario and the day shown."""
+    return list(checker.check(project))
+
+
+def delay(project: Project, train: str, seconds: int, at: str | None = None) -> Project:
+    """Report that a train leaves a station so much later; by default its first."""
+    late = project.find_train(train)
+    return trains.report_delay(project, late.id, _position(project, late, at, 0), seconds)
+
+
+def close(
+    project: Project, a: str, b: str, start: Time, end: Time, tracks: int | None = None
+) -> Project:
+    """Close so many tracks, or all, between two stations. With `a` twice, in that station."""
+    route = Router(project.network).shortest(_station(project, a), _station(project, b))
+    like = Closure(route[0], route[0], _seconds(start), _seconds(end), count=tracks)
+    closures = restrictions.covering(like, route, like.start, like.end)
+    return restrictions.swap_restrictions(project, (), closures)
+
+
+def apply(project: Project, result: Result) -> Project:
+    """With the result's proposal. Give it the project that was solved."""
+    if result.status in (Status.INFEASIBLE, Status.CANCELLED):
+        raise InputError(result.reason or tr("There is no answer to apply"))
+    return result.proposal.apply(project) if result.proposal else project
+
+
+def insert(
+    project: Project,
+    origin: str,
+    destination: str,
+    *,
+    arrive_by: Time | None = None,
+    depart_after: Time | None = None,
+    like: str | None = None,
+    category: str | None = None,
+    speed_kmh: float | None = None,
+    number: str = "",
+    late_price: float | None = None,
+    delay_price: float | None = None,
+    alternatives: int = 1,
+) -> inserter.Insertion:
+    """A path for one more train. A price for each minute lets it be late, or slow others."""
+    time = depart_after if arrive_by is None else arrive_by
+    if time is None or None not in (arrive_by, depart_after):
+        raise InputError(tr("Give either arrive_by or depart_after"))
+    request = paths.Request(
+        _station(project, origin),
+        _station(project, destination),
+        _seconds(time),
+        arrive_by is not None,
+        category=category,
+        like=None if like is None else project.find_train(like).id,
+        speed_kmh=speed_kmh,
+        number=number,
+        lateness=None if late_price is None else paths.Lateness(late_price),
+        slow_others=delay_price is not None,
+        delay_price=delay_price,
+        alternatives=alternatives,
+    )
+    return inserter.insert(Traffic(project), request)
+
+
+def resolve(project: Project, *, objective: str = "delay", time_limit_s: float = 10) -> Resolution:
+    """Orders that clear the conflicts with the least weighted `delay`, or the least `worst` one."""
+    request = dispatching.Request(_one_of(dispatching.Objective, objective), time_limit_s)
+    return _last(dispatcher.resolve(Traffic(project), request))
+
+
+def siding(
+    project: Project,
+    stations: Sequence[str] = (),
+    trains: Sequence[str] = (),
+    *,
+    objective: str = "lateness",
+    release_together: bool = False,
+) -> meets.Schedule:
+    """The best meets at one siding, for the largest `lateness` or the `weighted` arrivals."""
+    request = replace(
+        meets.request_for(project, stations, trains),
+        objective=_one_of(meets.Objective, objective),
+        release_together=release_together,
+    )
+    return solve_siding(Traffic(project), request)
+
+
+def station(project: Project, name: str | None = None, *, time_limit_s: float = 10) -> Plan:
+    """The day's routes through a station; by default the busiest that has a layout."""
+    request = planner.Request(planner.station_to_plan(project, name), time_limit_s)
+    return _last(planner.plan(Traffic(project), request))
+
+
+def run(
+    project: Project,
+    train: str,
+    origin: str | None = None,
+    destination: str | None = None,
+    *,
+    time_s: float | None = None,
+    spread: bool = False,
+) -> running.Running:
+    """A train's front of time against energy.
+
+    It proposes the thriftiest run within `time_s`, or else may `spread` the train's reserve.
+    """
+    own = project.find_train(train)
+    last = _position(project, own, destination, len(own.calls) - 1)
+    request = running.Request(own.id, _position(project, own, origin, 0), last, spread)
+    result = running.solve(Traffic(project), request)
+    if time_s is None or result.front is None:
+        return result
+    if (point := result.front.within(time_s)) is None:
+        reason = too_fast(result.front, time_s)
+        return replace(result, status=Status.INFEASIBLE, proposal=None, reason=reason)
+    kwh = float(result.front.energy_kwh[point])
+    return replace(result, proposal=result.timed(project, point), objective=kwh)
+
+
+def select(
+    project: Project,
+    *,
+    category: str | None = None,
+    line: str | None = None,
+    time_limit_s: float = 10,
+) -> Selection:
+    """Paths for the freight demand. With none, or with a category or a line, as many as fit."""
+    request = freight.Request(freight.spare_on(project, category, line), None, time_limit_s)
+    return _last(select_paths(Traffic(project), request))
+
+
+def locos(project: Project, *, time_limit_s: float = 10) -> duties.Assignment:
+    """Duties for the project's fleet, or else for the least one. It proposes the light moves."""
+    return _last(assign(Traffic(project), duties.Request(time_limit_s)))
+
+
+def _last(answers: Iterable[T]) -> T:
+    return deque(answers, maxlen=1)[0]
+
+
+def _seconds(time: Time) -> int:
+    return parse_time(time) if isinstance(time, str) else time
+
+
+def _station(project: Project, name: str) -> int:
+    return project.network.find_station(name).id
+
+
+def _position(project: Project, train: Train, name: str | None, default: int) -> int:
+    if name is None:
+        return default
+    if (wanted := _station(project, name)) not in train.calls.stations:
+        raise InputError(tr("{number} does not come to {name}", number=train.number, name=name))
+    return train.calls.stations.index(wanted)
+
+
+def _one_of(choices: Iterable[T], word: str) -> T:
+    known = {str(choice): choice for choice in choices}
+    if word not in known:
+        raise InputError(tr('"{word}" is none of {words}', word=word, words=", ".join(known)))
+    return known[word]

@@ -1,0 +1,186 @@
+"""The formats of other programs: what is read, what is written, and what is refused."""
+
+import json
+import random
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+
+from railgui.errors import InputError
+from railgui.formats import draft, limits
+from railgui.formats.registry import ReadOptions, read, write
+from railgui.model.calls import Calls
+from railgui.model.clock import EVERY_DAY
+from railgui.model.edits.joining import add_project
+from railgui.model.validation import validate
+from tests.data import data_file
+from tests.formats.damage import damaged
+from tests.formats.projects import full_project
+from tests.formats.samples import OUDIA, QETRC, SHEET
+from tests.formats.test_sheets import trains
+from tests.railways import railway, t, with_trains
+
+TRAINS = {"1": "Ash 23:50, Birch 23:59-24:01, Cedar 24:10", "2": "Cedar 06:00, Ash 06:20"}
+
+
+def opened(folder, text, encoding="utf-8", **options):
+    """With an ending that gives nothing away."""
+    (folder / "file.txt").write_bytes(text.encode(encoding))
+    return read(folder / "file.txt", ReadOptions(**options))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_qetrc_diagram(tmp_path, encoding):
+    project = opened(tmp_path, QETRC, encoding)
+    assert trains(project) == TRAINS
+    assert [(s.km, s.tracks) for s in project.network.sections] == [(8.5, 2), (11.5, 1)]
+    assert [(c.a, c.b, c.start, c.end) for c in project.closures] == [(1, 2, t("2:00"), t("4:00"))]
+    assert [(k.first, k.second, k.days_later) for k in project.links] == [(1, 2, 1)]
+    goods = project.category("Goods")
+    assert (goods.running_s[1, 2], goods.start_s, goods.brake_s) == (500, 60, 30)
+    assert any("Far" in note for note in project.notes)
+
+
+@pytest.mark.parametrize("encoding", ["shift_jis", "utf-8-sig", "utf-16"])
+def test_an_oudia_file(tmp_path, encoding):
+    project = opened(tmp_path, OUDIA.replace("Main", "嵯峨野線"), encoding)
+    assert (project.name, trains(project)) == ("嵯峨野線", TRAINS)
+    assert project.category("Fast").colour.lower() == "#2080d0"
+    assert trains(opened(tmp_path, OUDIA, timetable="Sunday")) == {"9": "Ash 09:00, Birch 09:10"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (QETRC.replace("06:20", "6h61"), r"trains\[1\]\.timetable\[1\].*6h61"),
+        (QETRC.replace("8.5", '"far"'), r"stations\[1\]\.licheng"),
+        (OUDIA.replace("1;600", "1;675"), r'line \d+: "675" is not a time'),
+        (OUDIA[:-20], "cut short"),
+        (QETRC.replace('"Main"', "[" * 5000 + "]" * 5000), "nested|deep"),
+        ("<railml>" + "<a>" * 5000 + "</a>" * 5000 + "</railml>", "nested|deep"),
+        ('<!DOCTYPE railml [<!ENTITY a "b">]><railml>&a;</railml>', "(?i)entit"),
+        ('<railML version="3.1"/>', "3"),
+        (QETRC.replace("06:20", "9999:20"), "more than 31 days"),
+    ],
+    ids=range(9),
+)
+def test_a_fault_is_named_with_its_place(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        opened(tmp_path, text)
+
+
+def test_too_many_trains_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(draft, "MOST_TRAINS", 1)
+    with pytest.raises(InputError, match="2 trains; the limit is 1"):
+        opened(tmp_path, QETRC)
+
+
+def test_a_file_that_is_too_large_is_not_read(tmp_path):
+    with (tmp_path / "huge.csv").open("wb") as stream:
+        stream.truncate(limits.LARGEST_FILE_BYTES + 1)
+    with pytest.raises(InputError, match="larger than 2 GB"):
+        read(tmp_path / "huge.csv")
+
+
+def timetable(project):
+    """What every format must keep. Some cannot hold the breaks within a name."""
+
+    def plain(name):
+        return " ".join(name.split())
+
+    return {
+        plain(train.number): [
+            (plain(project.network.name(call.station)), call.arrival, call.departure)
+            for call in train.calls
+        ]
+        for train in project.trains.values()
+        if not train.cancelled
+    }
+
+
+def plain_project(seed):
+    """Any names and times, but every train runs daily and all its times are its own."""
+    project = full_project(seed)
+    nowhere = tuple(replace(each, latitude=None) for each in project.network.stations)
+    project = replace(project, network=replace(project.network, stations=nowhere))
+    return project.with_trains(
+        replace(
+            train,
+            days=EVERY_DAY,
+            one_off=False,
+            calls=Calls.of(call._replace(estimated=False) for call in train.calls),
+        )
+        for train in project.trains.values()
+    )
+
+
+@pytest.mark.parametrize("ending", [".zip", ".railml", ".csv", ".xlsx"])
+@pytest.mark.parametrize("seed", range(25))
+def test_what_is_written_reads_back_to_the_same_trains_and_times(tmp_path, ending, seed):
+    project = plain_project(seed)
+    project = project if timetable(project) else plain_project(1)
+    write(project, f"{tmp_path}/out{ending}")
+    assert timetable(read(tmp_path / f"out{ending}")) == timetable(project)
+
+
+@pytest.mark.parametrize("ending", [".zip", ".railml", ".csv"])
+@pytest.mark.parametrize("name", ["gtfs/caltrain-2017.zip", "oudia/utsube.oud"])
+def test_so_does_a_real_timetable(tmp_path, ending, name):
+    project = read(data_file(name))
+    write(project, f"{tmp_path}/out{ending}")
+    assert trains(read(tmp_path / f"out{ending}")) == trains(project)
+
+
+def _railml(folder):
+    write(
+        with_trains(railway(), "A 8:00, B 8:10-8:12, C 8:20", "C 9:00, B 9:10"), f"{folder}/a.xml"
+    )
+    return (folder / "a.xml").read_text()
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        lambda _: QETRC,
+        lambda _: OUDIA,
+        lambda _: SHEET,
+        _railml,
+        lambda _: min(data_file("railtoolkit").rglob("*.yaml")).read_text(),
+        lambda _: json.dumps(
+            json.loads(min(data_file("ttobench").rglob("*.json")).read_text()), indent=1
+        ),
+    ],
+)
+def test_a_damaged_file_gives_a_sound_project_or_a_clear_error(tmp_path, source):
+    text, rng, outcomes = source(tmp_path), random.Random(1), set()
+    for _ in range(150):
+        try:
+            validate(opened(tmp_path, damaged(rng, text)))
+            outcomes.add("read")
+        except InputError as error:
+            assert "file.txt" in str(error)
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize("ending", [".zip", ".xlsx"])
+def test_so_does_a_damaged_archive(tmp_path, ending):
+    path, rng = tmp_path / f"a{ending}", random.Random(2)
+    write(with_trains(railway(), "A 8:00, B 8:10-8:12, C 8:20"), str(path))
+    whole, read_back = path.read_bytes(), 0
+    for _ in range(60):
+        content, at = bytearray(whole), rng.randrange(len(whole))
+        content[at] ^= 1 << rng.randrange(8)
+        path.write_bytes(content[: rng.choice([at, None, None])])
+        with suppress(InputError):
+            read_back += bool(validate(read(path)))
+    assert 0 < read_back < 60
+
+
+def test_an_added_file_runs_over_the_sections_that_are_there(tmp_path):
+    project = with_trains(railway(4), "A 8:00, B 8:10")
+    added = add_project(project, opened(tmp_path, QETRC))
+    assert added.network.sections == project.network.sections
+    assert trains(added) == {"1": "Ash 08:00, Birch 08:10", "1-2": TRAINS["1"], "2": TRAINS["2"]}
+    assert [(link.first, link.second) for link in added.links] == [(2, 3)]

@@ -1,0 +1,81 @@
+import subprocess
+import sys
+
+import pytest
+
+from railgui import api
+from railgui.bundled import SIDING
+from tests.railways import railway, t, with_trains
+
+LINE = with_trains(
+    railway(tracks=1, station={"tracks": 2, "clearance_s": 0}),
+    "A 8:00, B 8:10-8:12, C 8:22",
+    "C 8:00, B 8:10-8:12, A 8:22",
+)
+
+
+@pytest.fixture(scope="module")
+def example():
+    return api.open(api.EXAMPLE)
+
+
+def test_it_imports_no_qt():
+    code = "import sys, railgui.api; sys.exit('PySide6' in sys.modules)"
+    assert subprocess.call([sys.executable, "-c", code]) == 0
+
+
+def test_a_delay_is_resolved_and_saved(tmp_path):
+    late = api.delay(LINE, "2", 300)
+    assert [conflict.trains for conflict in api.check(late)] == [("2", "1")]
+    result = api.resolve(late)
+    assert result.status is api.Status.OPTIMAL
+    api.save(mended := api.apply(late, result), tmp_path / "a.railgui")
+    assert api.open(tmp_path / "a.railgui") == mended
+    assert (api.check(mended), mended.find_train("1").calls[1].departure) == ([], t("8:15"))
+
+
+def test_a_path_waits_for_a_closure():
+    closed = api.close(LINE, "Ash", "Cedar", "9:00", 10 * 3600)
+    result = api.insert(closed, "Ash", "Cedar", depart_after="9:05", speed_kmh=60, number="X")
+    assert api.apply(closed, result).find_train("X").calls.span == (t("10:00"), t("10:20"))
+
+
+def test_each_solver_leaves_the_example_clean(example):
+    answers = (
+        api.station(example, "Alder Junction"),
+        api.run(example, "8003", spread=True),
+        api.select(example, time_limit_s=0),
+        api.locos(example, time_limit_s=2),
+    )
+    for answer in answers:
+        assert api.check(api.apply(example, answer)) == []
+    assert len(api.apply(example, answers[2]).trains) == len(example.trains) + 7
+
+
+def test_a_run_takes_the_time_that_is_asked(example):
+    ends = ("8003", "Wendmouth", "Brayford")
+    least = api.run(example, *ends).front.time_s[0]
+    calls = api.apply(example, api.run(example, *ends, time_s=least + 90)).find_train("8003").calls
+    assert calls[3].arrival - calls[0].departure == pytest.approx(least + 90, abs=10)
+    with pytest.raises(api.InputError, match="cannot be made"):
+        api.apply(example, api.run(example, *ends, time_s=60))
+
+
+def test_the_siding_example_is_cleared():
+    project = api.open(SIDING)
+    assert api.check(project) and not api.check(api.apply(project, api.siding(project)))
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: api.delay(LINE, "9", 60), 'Unknown train "9"'),
+        (lambda: api.close(LINE, "Ash", "Elm", 0, 1), "Elm"),
+        (lambda: api.insert(LINE, "Ash", "Cedar"), "either arrive_by or depart_after"),
+        (lambda: api.resolve(LINE, objective="best"), "none of delay, worst"),
+        (lambda: api.save(LINE, "a.pdf"), "railgui convert"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    with pytest.raises(api.InputError, match=message):
+        call()
