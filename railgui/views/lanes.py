@@ -3,6 +3,7 @@
 Bars in it can be clicked, and dragged to another row.
 """
 
+import math
 from typing import Generic, NamedTuple, TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
@@ -99,6 +100,12 @@ class Lanes(QAbstractScrollArea, Generic[B]):
         start = max(first, min(start, last - (span := max(end - start, _SHORTEST))))
         self._times = (start, min(last, start + span))
         self.viewport().update()
+
+    def zoom_by(self, factor: float) -> None:
+        self._zoom(math.log(factor, _ZOOM_PER_NOTCH), sum(self._times) / 2)
+
+    def show_all(self) -> None:
+        self.show_times(*self._whole)
 
     def row_at(self, point: QPointF) -> int | None:
         frame, y = self.frame, point.y() - CLOCK_HEIGHT

@@ -108,3 +108,6 @@ def apply_theme(theme: Theme) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.disabled))
     QApplication.setPalette(palette)
+    # The style outlines a box by darkening the window's colour, which shows on no dark one.
+    palette.setColor(role.Base, window.lighter(210) if theme.dark else QColor(theme.paper))
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]

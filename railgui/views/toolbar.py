@@ -18,7 +18,7 @@ _ICONS = (
     ("Open", "Save"),
     ("Undo", "Redo"),
     tuple(text for text, _, _ in TOOLS.values()),
-    ("Zoom in", "Zoom out", "Whole day"),
+    ("Zoom in", "Zoom out", "Show it all"),
 )
 _NAMED = ("New trains", "Network", "Categories", "Timetable")
 

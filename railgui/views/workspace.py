@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol, runtime_checkable
 
 from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QAction
@@ -19,6 +20,13 @@ from railgui.views.theme import icon
 from railgui.views.widgets import caption, icon_button
 
 _LINES_AT_FIRST = 3
+
+
+@runtime_checkable
+class Zoomable(Protocol):
+    def zoom_by(self, factor: float) -> None: ...
+
+    def show_all(self) -> None: ...
 
 
 class _Pane(QTabWidget):
@@ -69,6 +77,15 @@ class Workspace(QSplitter):
         return list(self._graphs)
 
     @property
+    def zoomable(self) -> Zoomable | None:
+        """The graph in front, or the drawing or chart that the page in front shows."""
+        front = self._pane.currentWidget()
+        if front is None or isinstance(front, Graph):
+            return front
+        parts = (part for part in front.findChildren(QWidget) if part.isVisibleTo(front))
+        return next((p for p in parts if hasattr(p, "zoom_by") and isinstance(p, Zoomable)), None)
+
+    @property
     def is_split(self) -> bool:
         return self._panes[1].count() > 0
 
@@ -102,7 +119,9 @@ class Workspace(QSplitter):
     def show_page(self, key: str) -> QWidget:
         if key not in self._pages:
             kind = PAGES[key]
-            self._pages[key] = kind.make(self._workbench)
+            self._pages[key] = page = kind.make(self._workbench)
+            if isinstance(page, QTabWidget):
+                page.currentChanged.connect(self.changed)
             self._pane.addTab(self._pages[key], icon(kind.icon), tr(kind.title))
         self._raise(self._pages[key])
         return self._pages[key]

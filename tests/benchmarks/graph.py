@@ -53,7 +53,7 @@ def measure():
     with desk(project) as user:
         graph, workbench = user.graph, user.workbench
         for view, show in (
-            ("whole day", graph.show_whole_day),
+            ("whole day", graph.show_all),
             ("two hours", lambda: user.look_at("8:00", "10:00")),
         ):
             show()

@@ -139,7 +139,7 @@ def test_an_edit_never_moves_the_view(user):
 def test_split_graphs_share_their_times(user):
     user.menu("Split")
     first, second = user.window.workspace.graphs
-    first.zoom_time(3)
+    first.zoom_by(3)
     assert second.isVisible()
     assert (first.frame.start, first.frame.end) == (second.frame.start, second.frame.end)
 

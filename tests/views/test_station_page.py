@@ -160,3 +160,14 @@ def test_playback_shares_the_cursor_and_replans_after_a_delay(open_window):
     result = user.solved(page.desk)
     assert_sound(user.project.layouts.at[B], result.routes)
     assert sorted(route.time for route in result.routes)[2:] == [t("8:21"), t("8:31:30")]
+
+
+def test_the_zoom_buttons_act_on_what_is_in_front(open_window):
+    user = open_window(with_trains(loop(), *MEETING))
+    page, frame = at_birch(user), user.graph.frame
+    size = page.drafting.editor.paper.size
+    user.menu("Zoom out")
+    assert page.drafting.editor.paper.size == pytest.approx(size / 1.5)
+    assert user.graph.frame.start == frame.start
+    show(user, page, "Daily plan")
+    user.wait(lambda: not user.window.commands.named["Zoom in"].isEnabled())

@@ -60,6 +60,7 @@ class SheetDialog(FormDialog):
         self.cells.setAccessibleName(tr("Preview"))
         self.cells.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         grid = QGridLayout()
+        grid.setHorizontalSpacing(10)
         for index, (name, picker) in enumerate(self.parts.items()):
             grid.addWidget(self._titles[name], index // 3, 2 * (index % 3))
             grid.addWidget(picker, index // 3, 2 * (index % 3) + 1)

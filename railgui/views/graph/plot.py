@@ -118,7 +118,7 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def show_whole_line(self) -> None:
         self.show_levels(*self._levels)
 
-    def show_whole_day(self) -> None:
+    def show_all(self) -> None:
         self.show_times(-_BEFORE_MIDNIGHT_S, self._until)
         self.show_whole_line()
 
@@ -128,7 +128,7 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.show_times(moved.start, moved.end)
         self.show_levels(moved.top, moved.bottom)
 
-    def zoom_time(self, factor: float, around: float | None = None) -> None:
+    def zoom_by(self, factor: float, around: float | None = None) -> None:
         frame = self.frame
         time = (frame.start + frame.end) / 2 if around is None else around
         factor = min(factor, (frame.end - frame.start) / (2 * MINUTE))
@@ -148,7 +148,7 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         elif pointer.control or pointer.x < 0:
             self.zoom_distance(factor, pointer.level)
         else:
-            self.zoom_time(factor, pointer.time)
+            self.zoom_by(factor, pointer.time)
         event.accept()
 
     def _set_range(self, **ranges: tuple[float, float]) -> None:

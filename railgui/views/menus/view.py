@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QMenu
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
-from railgui.views.graph.graph import Graph
 from railgui.views.shell import Shell
+from railgui.views.workspace import Zoomable
 
 _SNAPS_S = (1, 6, 15, 30, 60, 300)
 
@@ -20,32 +20,29 @@ def build(shell: Shell, menu: QMenu) -> None:
         partial(shell.commands.add, menu),
     )
 
-    def of_graph(
-        text: str, act: Callable[[Graph], object], keys: list[str], picture: str = ""
-    ) -> None:
+    def zoom(text: str, act: Callable[[Zoomable], object], keys: list[str], picture: str) -> None:
         add(
             text,
-            lambda: workspace.graph and act(workspace.graph),
+            lambda: workspace.zoomable and act(workspace.zoomable),
             keys,
             picture,
-            lambda: workspace.graph,
+            lambda: workspace.zoomable,
         )
 
-    def stretch(graph: Graph, factor: float) -> None:
-        graph.zoom_distance(factor, (graph.frame.top + graph.frame.bottom) / 2)
+    def stretch(factor: float) -> None:
+        if graph := workspace.graph:
+            graph.zoom_distance(factor, (graph.frame.top + graph.frame.bottom) / 2)
 
-    of_graph(
-        tr("Zoom &in"),
-        lambda graph: graph.zoom_time(1.5),
-        ["Ctrl++", "Ctrl+="],
-        "magnify-plus-outline",
+    def graph_shows() -> bool:
+        return bool(workspace.graph and workspace.graph.isVisible())
+
+    zoom(
+        tr("Zoom &in"), lambda view: view.zoom_by(1.5), ["Ctrl++", "Ctrl+="], "magnify-plus-outline"
     )
-    of_graph(
-        tr("Zoom &out"), lambda graph: graph.zoom_time(1 / 1.5), ["Ctrl+-"], "magnify-minus-outline"
-    )
-    of_graph(tr("Spread the stations"), lambda graph: stretch(graph, 1.5), ["Ctrl+]"])
-    of_graph(tr("Gather the stations"), lambda graph: stretch(graph, 1 / 1.5), ["Ctrl+["])
-    of_graph(tr("&Whole day"), Graph.show_whole_day, ["Ctrl+0"], "fit-to-screen-outline")
+    zoom(tr("Zoom &out"), lambda view: view.zoom_by(1 / 1.5), ["Ctrl+-"], "magnify-minus-outline")
+    zoom(tr("Show it &all"), lambda view: view.show_all(), ["Ctrl+0"], "fit-to-screen-outline")
+    add(tr("Spread the stations"), partial(stretch, 1.5), "Ctrl+]", when=graph_shows)
+    add(tr("Gather the stations"), partial(stretch, 1 / 1.5), "Ctrl+[", when=graph_shows)
     add(
         tr("Space stations &evenly"),
         lambda: preferences.set_even_spacing(not preferences.even_spacing),

@@ -90,6 +90,7 @@ class PrintDialog(QDialog):
             field.changed.connect(self._refresh)
         self.resize(1100, 660)
         self._refresh()
+        self.kind.setFocus()
         self.open()
 
     def _made(self) -> Printout:

@@ -42,10 +42,10 @@ class Canvas(QWidget):
     def show_layout(self, layout: Layout) -> None:
         self.drawing = layout
         if self.fitted:
-            self.fit()
+            self.show_all()
         self.update()
 
-    def fit(self) -> None:
+    def show_all(self) -> None:
         self.fitted, self.paper = True, Paper()
         if corners := [corner for segment in self.drawing.segments for corner in segment.corners]:
             (left, right), (top, bottom) = (
@@ -68,6 +68,9 @@ class Canvas(QWidget):
         size = min(max(self.paper.size * _ZOOM_PER_NOTCH**notches, _SIZES[0]), _SIZES[1])
         x, y = self.paper.place(about)
         self._look(Paper(size, about.x() - x * size, about.y() - y * size))
+
+    def zoom_by(self, factor: float) -> None:
+        self.zoom(math.log(factor, _ZOOM_PER_NOTCH))
 
     def bring_into_view(self, place: Place) -> None:
         if not QRectF(self.rect()).adjusted(20, 20, -20, -20).contains(at := self.paper.at(place)):
@@ -99,7 +102,7 @@ class Canvas(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.fitted:
-            self.fit()
+            self.show_all()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(event.angleDelta().y() / 120, event.position())
@@ -118,7 +121,7 @@ class Canvas(QWidget):
         if event.text() in ("+", "=", "-"):
             self.zoom(-1 if event.text() == "-" else 1)
         elif event.key() == Qt.Key.Key_Home:
-            self.fit()
+            self.show_all()
         else:
             super().keyPressEvent(event)
 

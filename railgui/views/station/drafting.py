@@ -80,7 +80,7 @@ class Drafting(QWidget):
             self._on_selection[0],
             icon_button("content-paste", tr("Paste (Ctrl+V)"), self.editor.paste),
             self._on_selection[1],
-            icon_button("fit-to-screen-outline", tr("Show it all (Home)"), self.editor.fit),
+            icon_button("fit-to-screen-outline", tr("Show it all (Home)"), self.editor.show_all),
             margin=1,
         )
         side, parts = (

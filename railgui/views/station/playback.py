@@ -145,7 +145,7 @@ class Playback(QWidget):
         self._timer, self._watch = QTimer(self, interval=_FRAME_MS), QElapsedTimer()
         self._timer.timeout.connect(self._tick)
         desk.changed.connect(self._on_plan)
-        desk.chosen.connect(self.stage.fit)
+        desk.chosen.connect(self.stage.show_all)
         self._cursor.changed.connect(self._on_time)
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -17,6 +17,7 @@ from railgui.views.theme import current_theme, faded
 
 PADDING = 5
 _SWATCH = 16
+_STRETCHED = 150
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -73,7 +74,9 @@ class CellDelegate(QStyledItemDelegate):
             }
             painter.setPen(QColor(colours.get(tone, theme.text)))
             text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, rect.width())
-            painter.drawText(rect, _RIGHT if cell.numeric else _LEFT, text)
+            # In a column that is stretched, a number stays under its heading.
+            right = cell.numeric and rect.width() < _STRETCHED
+            painter.drawText(rect, _RIGHT if right else _LEFT, text)
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         cell = self._model.cell(index.row(), index.column())
