@@ -43,8 +43,8 @@ from railgui.solvers.selection.answer import Selection
 from railgui.solvers.selection.solve import select as select_paths
 from railgui.solvers.siding import request as meets
 from railgui.solvers.siding.solve import solve as solve_siding
+from railgui.solvers.station import answer as plans
 from railgui.solvers.station import solve as planner
-from railgui.solvers.station.answer import Plan
 
 __all__ = [
     "EXAMPLE",
@@ -164,7 +164,12 @@ def insert(
     return inserter.insert(Traffic(project), request)
 
 
-def resolve(project: Project, *, objective: str = "delay", time_limit_s: float = 10) -> Resolution:
+def resolve(
+    project: Project,
+    *,
+    objective: str = "delay",
+    time_limit_s: float = dispatching.DEFAULT_TIME_LIMIT_S,
+) -> Resolution:
     """Orders that clear the conflicts with the least weighted `delay`, or the least `worst` one."""
     request = dispatching.Request(_one_of(dispatching.Objective, objective), time_limit_s)
     return _last(dispatcher.resolve(Traffic(project), request))
@@ -187,7 +192,9 @@ def siding(
     return solve_siding(Traffic(project), request)
 
 
-def station(project: Project, name: str | None = None, *, time_limit_s: float = 10) -> Plan:
+def station(
+    project: Project, name: str | None = None, *, time_limit_s: float = plans.DEFAULT_TIME_LIMIT_S
+) -> plans.Plan:
     """The day's routes through a station; by default the busiest that has a layout."""
     request = planner.Request(planner.station_to_plan(project, name), time_limit_s)
     return _last(planner.plan(Traffic(project), request))
@@ -224,14 +231,16 @@ def select(
     *,
     category: str | None = None,
     line: str | None = None,
-    time_limit_s: float = 10,
+    time_limit_s: float = freight.DEFAULT_TIME_LIMIT_S,
 ) -> Selection:
     """Paths for the freight demand. With none, or with a category or a line, as many as fit."""
     request = freight.Request(freight.spare_on(project, category, line), None, time_limit_s)
     return _last(select_paths(Traffic(project), request))
 
 
-def locos(project: Project, *, time_limit_s: float = 10) -> duties.Assignment:
+def locos(
+    project: Project, *, time_limit_s: float = duties.DEFAULT_TIME_LIMIT_S
+) -> duties.Assignment:
     """Duties for the project's fleet, or else for the least one. It proposes the light moves."""
     return _last(assign(Traffic(project), duties.Request(time_limit_s)))
 

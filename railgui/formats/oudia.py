@@ -18,6 +18,7 @@ from railgui.model.project import Project
 from railgui.model.validation import within
 
 _CELL = re.compile(r"([0-3]?)(?:;(?:(\d{3,6})?/)?(\d{3,6})?)?(?:\$(\d+))?", re.ASCII)
+_HALF_WIDTH = re.compile("[\uff61-\uff9f]")
 _RUNS = ("1", "2")  # it stops, or passes
 
 
@@ -94,9 +95,9 @@ def _railway(source: Source, notes: list[str]) -> _Block:
     try:
         text = content.decode(unicode_encoding(content))
     except UnicodeError:
-        try:
-            text = content.decode("cp932")
-        except UnicodeError:
+        # The format's own code page, unless it gives what another one looks like in it.
+        text = content.decode("cp932", "replace")
+        if "\ufffd" in text or 2 * len(_HALF_WIDTH.findall(text)) > sum(c > "\x7f" for c in text):
             text = Decoder(notes).open(source.name, content).read()
     open_blocks = [_Block("", 0)]
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):

@@ -50,6 +50,11 @@ def test_an_oudia_file(tmp_path, encoding):
     assert trains(opened(tmp_path, OUDIA, timetable="Sunday")) == {"9": "Ash 09:00, Birch 09:10"}
 
 
+def test_an_oudia_file_that_was_saved_in_china(tmp_path):
+    text = OUDIA.replace("Ash", "济南西").replace("Birch", "泰安").replace("Cedar", "徐州东")
+    assert opened(tmp_path, text, "gbk").network.stations[0].name == "济南西"
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

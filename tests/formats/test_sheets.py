@@ -26,6 +26,9 @@ TRAINS = {
 SHAPES = {
     "down": DOWN,
     "across": [["Train", *(row[0] for row in DOWN[1:])], *list(zip(*DOWN, strict=True))[1:]],
+    "numbers last": [
+        [*row[1:], row[0]] for row in zip(["Train", *DOWN[0][1:]], *DOWN[1:], strict=True)
+    ],
     "calls": [["Zug", "Bahnhof", "Abfahrt"]]
     + [[DOWN[0][n], row[0], row[n]] for n in (1, 2, 3) for row in DOWN[1:] if row[n]],
 }

@@ -52,9 +52,9 @@ def read(source: Source, _: ReadOptions) -> Project:
 
 
 def _unit(node: Node) -> float:
-    if node.text() not in _UNITS:
+    if (unit := node.text().lower()) not in (known := {k.lower(): v for k, v in _UNITS.items()}):
         raise node.fault(tr('The unit "{unit}" is not known', unit=node.text()))
-    return _UNITS[node.text()]
+    return known[unit]
 
 
 def _places(table: Node) -> list[float]:

@@ -10,8 +10,10 @@ from railgui.formats.options import Form, ReadOptions, Shape
 from railgui.formats.patterns import pair
 from railgui.formats.sheets.clocks import Clocks
 from railgui.formats.sheets.grids import Grid, grids_of
+from railgui.formats.sheets.matrix import MatrixReader
+from railgui.formats.sheets.rows import RowReader
 from railgui.formats.sheets.shapes import shape_of
-from railgui.formats.sheets.trains import Findings, SheetReader
+from railgui.formats.sheets.trains import Findings
 from railgui.formats.source import Source
 from railgui.formats.table import count_named
 from railgui.formats.tables.schema import SCHEMAS, TIMETABLE
@@ -52,7 +54,8 @@ class Preview:
                 tr("{name} is read as {form}.", name=grid.name, form=form_words(shape.form))
             )
             if shape.form is not Form.UNREAD:
-                SheetReader(grid, self.clocks(grid), shape, draft, found).read()
+                reader = MatrixReader if shape.form in (Form.DOWN, Form.ACROSS) else RowReader
+                reader(grid, self.clocks(grid), shape, draft, found).read()
         _join(draft, found)
         return draft
 

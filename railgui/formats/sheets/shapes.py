@@ -37,6 +37,12 @@ def roles(grid: Grid, row: int) -> dict[str, int]:
     return {role: column for role, column in found if role}
 
 
+def body_of(grid: Grid, header: int) -> range:
+    """The rows below a header, or those above it if it is the last."""
+    last = header == len(grid.rows) - 1 and grid.turned
+    return range(header) if last else range(header + 1, len(grid.rows))
+
+
 def number_in(text: str) -> float | None:
     with suppress(InputError):
         return parse_number(text)
@@ -160,6 +166,8 @@ def _matrix(grid: Grid, clocks: Clocks, given: Shape) -> Shape:
     if header is None or not merit(header)[1]:
         # Numbers such as 101 look like times where those have no colons.
         header = None if clocks.sure else rows[0]
+    if grid.turned and role_of(grid.texts[-1][station]) == "train":
+        header = len(grid.rows) - 1
     headed = (
         c
         for row in range(rows[0])
@@ -198,7 +206,7 @@ def _is_distance(
 def _merit(grid: Grid, clocks: Clocks, shape: Shape) -> tuple[float, float]:
     """Trains are named with digits, and stations are nearer in time than trains are."""
     assert shape.header is not None and shape.station is not None
-    body = range(shape.header + 1, min(_SAMPLE, len(grid.rows)))
+    body = body_of(grid, shape.header)[:_SAMPLE]
 
     def digits(texts: list[str]) -> float:
         names = [text for text in texts if is_station(text)]

@@ -26,7 +26,8 @@ def recognises(source: Source) -> bool:
     if is_workbook(source) or source.folder_with(_marks(source)):
         return True
     text = source.head.decode(unicode_encoding(source.head), "replace").lstrip()
-    return bool(text) and "\0" not in text and not text.startswith(("{", "[", "<", "%PDF"))
+    other = text.startswith(("{", "[", "<", "%PDF")) and source.path.suffix.lower() != ".csv"
+    return bool(text) and "\0" not in text and not other
 
 
 def _marks(source: Source) -> list[str]:
