@@ -1,6 +1,6 @@
 """Finding a train by its number."""
 
-from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
@@ -11,6 +11,8 @@ from railgui.views.forms import complain
 
 class Finder(QLineEdit):
     """Enter takes the exact number, or else steps through those that contain the text."""
+
+    settled = Signal()  # there is no other train to step to
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(placeholderText=tr("Find a train…"), clearButtonEnabled=True)
@@ -49,3 +51,5 @@ class Finder(QLineEdit):
             after = found.index(selection.current) + 1 if selection.current in found else 0
             selection.select([(train := found[after % len(found)]).id])
             selection.reveal_train(train)
+            if len(found) == 1:
+                self.settled.emit()

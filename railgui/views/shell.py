@@ -45,6 +45,7 @@ class Shell(QMainWindow):
         self.setStatusBar(self.status)
         self.reset_layout()
         self.workspace.pointed.connect(self.status.pointer.setText)
+        self.finder.settled.connect(self._focus_graph)
         workbench.panel_asked.connect(self.show_panel)
         preferences.look_changed.connect(self.status.refresh)
 
@@ -90,6 +91,11 @@ class Shell(QMainWindow):
         ]
         if inside:
             max(inside, key=lambda widget: widget.width() * widget.height()).setFocus()
+
+    def _focus_graph(self) -> None:
+        """So that the keys of its tools work, instead of being typed into a field."""
+        if (graph := self.workspace.graph) and graph.isVisible():
+            graph.setFocus()
 
     def _dock(self, name: str, title: str, content: QWidget) -> QDockWidget:
         dock = QDockWidget(title, self)

@@ -150,6 +150,7 @@ def test_finding_a_train_and_picking_a_conflict_bring_them_into_view(user):
     user.key("Ctrl+F")
     user.type("1")
     assert user.workbench.selection.ids == (1,)
+    assert user.graph.hasFocus()
     assert user.graph.frame.start < t("8:00") < t("8:34") < user.graph.frame.end
     user.look_at("15:00", "17:00")
     user.click(user.cell(user.window.details.conflicts, 0))

@@ -135,9 +135,11 @@ def trip_over(
 def consist_of(project: Project, train: Train) -> Consist:
     stock = train.stock or project.category(train.category).stock
     if stock is None:
-        raise InputError(
-            tr("{train} has no rolling stock, and nor has its category.", train=train.number)
+        text = (
+            "{train} has no rolling stock. Take a typical train under Profiles and traction, and "
+            "name it as the stock of its category."
         )
+        raise InputError(tr(text, train=train.number))
     if stock not in project.physics.consists:
         raise InputError(tr("The stock {name} has no traction yet.", name=stock))
     return project.physics.consists[stock]
