@@ -70,7 +70,7 @@ def fit_out(user, shift):
 @pytest.mark.parametrize(
     ("source", "shift"),
     [
-        (lambda: EXAMPLE, Shift("104", ("Oxley Park", "Brayford"), "Alder Junction", "8003")),
+        (lambda: EXAMPLE, Shift("104", ("Oxley Park", "Brayford"), "Alder Junction", "8001")),
         (
             lambda: data_file("gtfs/caltrain-2017.zip"),
             Shift("206", ("Belmont Caltrain", "San Carlos Caltrain"), "Palo Alto Caltrain", "199"),
@@ -101,9 +101,9 @@ def test_a_shift(open_window, tmp_path, source, shift):
     assert comparison.other.currentText() == "Base"
     assert window.status.against.text().endswith("against Base")
 
-    user.look_at("14:00", "18:00")
+    user.look_at("19:00", "23:00")
     count = len(user.project.trains)
-    point = user.at("15:00", user.graph.axis.names[0])
+    point = user.at("21:00", user.graph.axis.names[0])
     user.hold(user.cell(window.browser.categories, 0), point)
     user.wait(lambda: any(s.trains and not s.stale for s in user.workbench.sketches.all()))
     user.release(point)
