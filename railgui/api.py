@@ -115,8 +115,9 @@ def close(
     project: Project, a: str, b: str, start: Time, end: Time, tracks: int | None = None
 ) -> Project:
     """Close so many tracks, or all, between two stations. With `a` twice, in that station."""
-    route = Router(project.network).shortest(_station(project, a), _station(project, b))
-    like = Closure(route[0], route[0], _seconds(start), _seconds(end), count=tracks)
+    first, last = _station(project, a), _station(project, b)
+    route = (first,) if first == last else Router(project.network).shortest(first, last)
+    like = Closure(first, first, _seconds(start), _seconds(end), count=tracks)
     closures = restrictions.covering(like, route, like.start, like.end)
     return restrictions.swap_restrictions(project, (), closures)
 

@@ -40,6 +40,12 @@ def test_a_path_waits_for_a_closure():
     assert api.apply(closed, result).find_train("X").calls.span == (t("10:00"), t("10:20"))
 
 
+def test_a_station_named_twice_is_closed():
+    closed = api.close(LINE, "Birch", "Birch", "8:00", "9:00", tracks=1)
+    assert [(c.a, c.b, c.count) for c in closed.closures] == [(2, 2, 1)]
+    assert api.check(closed)
+
+
 def test_each_solver_leaves_the_example_clean(example):
     answers = (
         api.station(example, "Alder Junction"),
