@@ -9,7 +9,6 @@ Bad input raises `InputError`.
 
 import datetime
 import os
-from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -35,7 +34,7 @@ from railgui.solvers.dispatch.resolution import Resolution
 from railgui.solvers.insertion import solve as inserter
 from railgui.solvers.locomotives import answer as duties
 from railgui.solvers.locomotives.solve import assign
-from railgui.solvers.result import Proposal, Result, Status
+from railgui.solvers.result import Proposal, Result, Status, last_of
 from railgui.solvers.running import solve as running
 from railgui.solvers.running.words import too_fast
 from railgui.solvers.selection import request as freight
@@ -95,7 +94,7 @@ def add(project: Project, other: Project) -> Project:
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
     """In the format that the ending names. Pictures need Qt, so `railgui convert` draws those."""
-    if Path(path).suffix.lower() in (".pdf", ".svg", ".png"):
+    if registry.is_picture(os.fspath(path)):
         raise InputError(tr("Save the project, and draw it with railgui convert"))
     registry.write(project, os.fspath(path))
 
@@ -173,7 +172,7 @@ def resolve(
 ) -> Resolution:
     """Orders that clear the conflicts with the least weighted `delay`, or the least `worst` one."""
     request = dispatching.Request(_one_of(dispatching.Objective, objective), time_limit_s)
-    return _last(dispatcher.resolve(Traffic(project), request))
+    return last_of(dispatcher.resolve(Traffic(project), request))
 
 
 def siding(
@@ -198,7 +197,7 @@ def station(
 ) -> plans.Plan:
     """The day's routes through a station; by default the busiest that has a layout."""
     request = planner.Request(planner.station_to_plan(project, name), time_limit_s)
-    return _last(planner.plan(Traffic(project), request))
+    return last_of(planner.plan(Traffic(project), request))
 
 
 def run(
@@ -236,18 +235,14 @@ def select(
 ) -> Selection:
     """Paths for the freight demand. With none, or with a category or a line, as many as fit."""
     request = freight.Request(freight.spare_on(project, category, line), None, time_limit_s)
-    return _last(select_paths(Traffic(project), request))
+    return last_of(select_paths(Traffic(project), request))
 
 
 def locos(
     project: Project, *, time_limit_s: float = duties.DEFAULT_TIME_LIMIT_S
 ) -> duties.Assignment:
     """Duties for the project's fleet, or else for the least one. It proposes the light moves."""
-    return _last(assign(Traffic(project), duties.Request(time_limit_s)))
-
-
-def _last(answers: Iterable[T]) -> T:
-    return deque(answers, maxlen=1)[0]
+    return last_of(assign(Traffic(project), duties.Request(time_limit_s)))
 
 
 def _seconds(time: Time) -> int:

@@ -21,8 +21,6 @@ DONE = 0
 NOT_CLEAR = 1  # conflicts found, or no solution
 BAD_INPUT = 2
 
-_PICTURES = (".pdf", ".svg", ".png")
-
 
 @dataclass(frozen=True)
 class Answer:
@@ -107,12 +105,8 @@ def load(arguments: argparse.Namespace) -> Project:
     return reduce(add_project, projects)
 
 
-def is_picture(target: str) -> bool:
-    return target.lower().endswith(_PICTURES)
-
-
 def store(project: Project, target: str, line: str | None = None) -> None:
-    if is_picture(target):
+    if registry.is_picture(target):
         from railgui.views.graph.export import export_project
 
         export_project(project, Path(target), line)

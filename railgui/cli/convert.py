@@ -4,8 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
-from railgui.cli.command import Answer, is_picture, load, store
+from railgui.cli.command import Answer, load, store
 from railgui.errors import InputError
+from railgui.formats.registry import is_picture
 from railgui.i18n import tr
 from railgui.model.project import Project
 

@@ -1,7 +1,6 @@
 """Give the day's trains to locomotives, or find the least fleet."""
 
 import argparse
-from collections import deque
 from pathlib import Path
 
 from railgui.cli.command import Answer, add_output_option, add_time_limit, load, store, typed
@@ -15,6 +14,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives import words
 from railgui.solvers.locomotives.answer import DEFAULT_TIME_LIMIT_S, Plan, Request
 from railgui.solvers.locomotives.solve import assign
+from railgui.solvers.result import last_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Answer:
     given = load(arguments)
     project = with_fleet(given, **_rules(arguments))
-    result = deque(assign(Traffic(project), Request(arguments.time_limit)), maxlen=1)[0]
+    result = last_of(assign(Traffic(project), Request(arguments.time_limit)))
     plan, greedy = result.plan, result.greedy
     if arguments.output:
         store(result.proposal.apply(given) if result.proposal else given, arguments.output)

@@ -26,7 +26,7 @@ from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, Objective, Request
 from railgui.solvers.dispatch.words import summary
-from railgui.solvers.result import Status
+from railgui.solvers.result import Status, last_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     from railgui.solvers.dispatch.solve import resolve
 
     project = _disturbed(load(arguments), arguments)
-    *_, result = resolve(Traffic(project), request)
+    result = last_of(resolve(Traffic(project), request))
     data: dict[str, object] = {
         "status": result.status.value,
         "objective": result.objective,
@@ -122,7 +122,7 @@ def _run_displib(arguments: argparse.Namespace) -> Answer:
 
     if arguments.delay or arguments.objective or arguments.now is not None:
         raise InputError(tr("A DISPLIB problem takes no --delay, --objective or --now"))
-    *_, outcome = solve_displib(displib.read_problem(arguments.file), arguments.time_limit)
+    outcome = last_of(solve_displib(displib.read_problem(arguments.file), arguments.time_limit))
     solution = outcome.solution
     cost = solution and solution.objective_value
     data: dict[str, object] = {

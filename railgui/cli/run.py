@@ -19,7 +19,7 @@ from railgui.model.routes import Route, Router
 from railgui.model.values import parse_number
 from railgui.solvers.running import words
 from railgui.solvers.running.front import front_of
-from railgui.solvers.running.run import Run
+from railgui.solvers.running.run import run_on
 from railgui.solvers.running.trip import CannotRunError, trip_over
 
 _LINES = 12
@@ -94,9 +94,7 @@ def run(arguments: argparse.Namespace) -> Answer:
             )
         )
     if arguments.card:
-        write_report(
-            words.card_rows(Run(front.trip, front.envelope, front.states(point)), 0), arguments.card
-        )
+        write_report(words.card_rows(run_on(front, point), 0), arguments.card)
     return Answer(data, "\n".join(lines))
 
 

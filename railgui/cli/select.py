@@ -1,7 +1,6 @@
 """Choose conflict-free paths for the freight demand, or count how many more trains fit."""
 
 import argparse
-from collections import deque
 
 from railgui.cli.command import (
     DONE,
@@ -15,7 +14,7 @@ from railgui.cli.command import (
 )
 from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import Status
+from railgui.solvers.result import Status, last_of
 from railgui.solvers.selection import words
 from railgui.solvers.selection.request import DEFAULT_TIME_LIMIT_S, Request, spare_on
 from railgui.solvers.selection.solve import select
@@ -39,7 +38,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     request = Request(
         spare_on(project, arguments.category, arguments.line), arguments.step, arguments.time_limit
     )
-    result = deque(select(Traffic(project), request), maxlen=1)[0]
+    result = last_of(select(Traffic(project), request))
     if arguments.output and result.status is not Status.INFEASIBLE:
         store(result.proposal.apply(project) if result.proposal else project, arguments.output)
     name = project.network.name

@@ -1,7 +1,6 @@
 """Route the day's trains through a station that has a layout."""
 
 import argparse
-from collections import deque
 from pathlib import Path
 
 from railgui.cli.command import (
@@ -16,6 +15,7 @@ from railgui.cli.command import (
 from railgui.formats.report import write_report
 from railgui.rules.station.faults import faults_of
 from railgui.rules.traffic import Traffic
+from railgui.solvers.result import last_of
 from railgui.solvers.station import words
 from railgui.solvers.station.answer import DEFAULT_TIME_LIMIT_S
 from railgui.solvers.station.solve import Request, plan, station_to_plan
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     project = load(arguments)
     station = station_to_plan(project, arguments.station)
     request = Request(station, arguments.time_limit, arguments.worst)
-    result = deque(plan(Traffic(project), request), maxlen=1)[0]
+    result = last_of(plan(Traffic(project), request))
     layout, name = project.layouts.at[station], project.network.name(station)
     if arguments.output:
         store(result.proposal.apply(project) if result.proposal else project, arguments.output)

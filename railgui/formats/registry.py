@@ -21,7 +21,16 @@ from railgui.i18n import tr
 from railgui.model.project import Project
 from railgui.model.validation import within
 
-__all__ = ["Choice", "ReadOptions", "Survey", "is_project_file", "read", "survey", "write"]
+__all__ = [
+    "Choice",
+    "ReadOptions",
+    "Survey",
+    "is_picture",
+    "is_project_file",
+    "read",
+    "survey",
+    "write",
+]
 
 PROJECT_ENDING = ".railgui"
 
@@ -95,6 +104,11 @@ def is_project_file(path: Path) -> bool:
         return _is_project(Source(path))
     except InputError:
         return False
+
+
+def is_picture(target: str) -> bool:
+    """Those are drawn by the views, and not written here."""
+    return target.lower().endswith((".pdf", ".svg", ".png"))
 
 
 def write(project: Project, target: str) -> None:

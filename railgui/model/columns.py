@@ -52,3 +52,7 @@ def spread(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     counts = np.maximum(ends - starts, 0)
     i = np.repeat(np.arange(len(counts)), counts)
     return i, np.arange(len(i)) + np.repeat(starts - np.cumsum(counts) + counts, counts)
+
+
+def bit_set(flags: Flags) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

@@ -204,6 +204,12 @@ class Network:
     def line(self, name: str) -> Line | None:
         return next((line for line in self.lines if line.name == name), None)
 
+    def find_line(self, name: str) -> Line:
+        if (line := self.line(name)) is None:
+            names = listing([each.name for each in self.lines], 20)
+            raise InputError(tr('Unknown line "{name}"; there are {names}', name=name, names=names))
+        return line
+
     def station_indices(self, ids: Ints) -> Ints:
         """`station_index` for many stations; -1 where there is none."""
         return _look_up(*self._station_table, ids)

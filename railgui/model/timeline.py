@@ -113,6 +113,16 @@ def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[in
                 yield day, worlds, train.usual
 
 
+def running_trains(project: Project) -> list[Train]:
+    """Those that set out on the day shown."""
+    day = project.weekday
+    return [
+        train
+        for train in project.trains.values()
+        if not train.cancelled and (day is None or train.one_off or train.days >> day & 1)
+    ]
+
+
 def unroll(project: Project, trains: Iterable[Train], until: int) -> Visits:
     """The rows of these trains, with those of one occurrence together and in running order."""
     categories = {category.name: index for index, category in enumerate(project.categories)}

@@ -1,11 +1,16 @@
 """What every solver answers with."""
 
+from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import TypeVar
 
 from railgui.model.category import Category
 from railgui.model.project import Project
 from railgui.model.train import Train
+
+T = TypeVar("T")
 
 
 class Status(StrEnum):
@@ -42,3 +47,8 @@ class Result:
 
 class UnsoundProposalError(RuntimeError):
     """The checker turned a proposal down. That is a fault in the solver, not in the input."""
+
+
+def last_of(answers: Iterable[T]) -> T:
+    """Of a solver's ever better answers."""
+    return deque(answers, maxlen=1)[0]

@@ -3,7 +3,6 @@
 Bars in it can be clicked, and dragged to another row.
 """
 
-import math
 from typing import Generic, NamedTuple, TypeVar
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
@@ -101,8 +100,11 @@ class Lanes(QAbstractScrollArea, Generic[B]):
         self._times = (start, min(last, start + span))
         self.viewport().update()
 
-    def zoom_by(self, factor: float) -> None:
-        self._zoom(math.log(factor, _ZOOM_PER_NOTCH), sum(self._times) / 2)
+    def zoom_by(self, factor: float, about: float | None = None) -> None:
+        start, end = self._times
+        about = (start + end) / 2 if about is None else about
+        factor = min(factor, (end - start) / _SHORTEST)
+        self.show_times(about - (about - start) / factor, about + (end - about) / factor)
 
     def show_all(self) -> None:
         self.show_times(*self._whole)
@@ -151,8 +153,9 @@ class Lanes(QAbstractScrollArea, Generic[B]):
         if event.position().x() < MARGIN:
             super().wheelEvent(event)
         else:
-            self._zoom(
-                event.angleDelta().y() / 120, self.frame.time_at(event.position().x() - MARGIN)
+            self.zoom_by(
+                _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120),
+                self.frame.time_at(event.position().x() - MARGIN),
             )
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -189,14 +192,9 @@ class Lanes(QAbstractScrollArea, Generic[B]):
             step = (end - start) / (8 if event.key() == Qt.Key.Key_Right else -8)
             self.show_times(start + step, end + step)
         elif event.text() in ("+", "=", "-"):
-            self._zoom(-2 if event.text() == "-" else 2, (start + end) / 2)
+            self.zoom_by(_ZOOM_PER_NOTCH ** (-2 if event.text() == "-" else 2))
         else:
             super().keyPressEvent(event)
-
-    def _zoom(self, notches: float, about: float) -> None:
-        start, end = self._times
-        factor = min(_ZOOM_PER_NOTCH**notches, (end - start) / _SHORTEST)
-        self.show_times(about - (about - start) / factor, about + (end - about) / factor)
 
     def _target(self) -> int | None:
         return None if self._dragged_to is None else self.row_at(self._dragged_to)

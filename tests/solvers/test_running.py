@@ -27,7 +27,7 @@ from railgui.solvers.running import words
 from railgui.solvers.running.energy import energy_of, train_kwh
 from railgui.solvers.running.front import front_of
 from railgui.solvers.running.pareto import Stage, pareto_paths
-from railgui.solvers.running.run import Regime, Run
+from railgui.solvers.running.run import Regime, run_on
 from railgui.solvers.running.solve import Request, solve
 from railgui.solvers.running.trip import CannotRunError, Trip
 from railgui.solvers.selection.solve import Request as Freight
@@ -44,10 +44,6 @@ REAL = Consist(power_kw=3000, regenerative_kn=100, wagons=(Wagons(),))
 def trip(consist, metres=5000, stops=(), **profile):
     stretches = (Stretch(Profile(**profile), metres),) * (1 + len(stops))
     return Trip(consist, stretches, ("Ash", "Birch", "Cedar")[: 2 + len(stops)], stops)
-
-
-def run_of(front, point):
-    return Run(front.trip, front.envelope, front.states(point))
 
 
 def physical(consist=REAL, **section):
@@ -129,7 +125,7 @@ def test_work_balances_and_no_run_breaks_a_limit(seed):
         return [0, *(v for m, v in steps if m <= metre % 4000)][-1]
 
     for point in (0, len(front) // 3, len(front) - 1):
-        picked = run_of(front, point)
+        picked = run_on(front, point)
         assert (picked.time_s, picked.energy_kwh) == pytest.approx(
             (front.time_s[point], front.energy_kwh[point]), rel=1e-4
         )
@@ -170,7 +166,7 @@ def test_work_balances_and_no_run_breaks_a_limit(seed):
 def test_the_card_merges_chatter_and_names_each_stop():
     gradients = tidy((m, m % 7 - 3) for m in range(0, 15_000, 300))
     front = front_of(trip(REAL, 15_000, ((1, 30),), gradients=gradients))
-    run = run_of(front, len(front) - 1)
+    run = run_on(front, len(front) - 1)
     instructions, driven = run.card()
     assert (instructions[0].regime, instructions[-1].regime) == (Regime.POWER, Regime.BRAKE)
     assert len(instructions) < np.count_nonzero(np.diff(run.regimes))
@@ -180,7 +176,7 @@ def test_the_card_merges_chatter_and_names_each_stop():
 
 
 def test_the_tariff_prices_each_kwh_at_its_own_time():
-    run = run_of(front_of(trip(IDEAL)), 0)
+    run = run_on(front_of(trip(IDEAL)), 0)
     physics = Physics(tariff=((t("6:00"), 0.3), (t("22:00"), 0.1)))
     # It takes all its energy in the first 40 s.
     for departure, price in (("5:00", 0.1), ("12:00", 0.3), ("21:59", 0.3), ("46:00", 0.1)):
@@ -190,7 +186,7 @@ def test_the_tariff_prices_each_kwh_at_its_own_time():
 
 def test_runs_that_overheat_are_dropped():
     cold = front_of(trip(replace(REAL, continuous_kn=200), gradients=((0, 10),)))
-    rises = [run_of(cold, point).rises_k().max() for point in (0, len(cold) - 1)]
+    rises = [run_on(cold, point).rises_k().max() for point in (0, len(cold) - 1)]
     warm = front_of(
         trip(replace(REAL, continuous_kn=200, hottest_k=sum(rises) / 2), gradients=((0, 10),))
     )

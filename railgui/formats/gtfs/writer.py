@@ -11,7 +11,7 @@ from pathlib import Path
 from railgui.errors import InputError
 from railgui.formats.atomic import write_atomically
 from railgui.i18n import tr
-from railgui.model.clock import WEEKDAYS, format_time
+from railgui.model.clock import EVERY_DAY, WEEKDAYS, format_time
 from railgui.model.project import Project
 from railgui.model.train import LinkKind, Train
 
@@ -28,9 +28,7 @@ def write(project: Project, path: Path) -> None:
     blocks, first = _blocks(project), project.date or datetime.date.today()
     if project.date is None and project.weekday is not None:
         first += datetime.timedelta((project.weekday - first.weekday()) % 7)
-    services = {
-        "once" if t.one_off else f"days{t.days}": 0x7F if t.one_off else t.days for t in trains
-    }
+    services = {_service(t): EVERY_DAY if t.one_off else t.days for t in trains}
     tables: dict[str, tuple[str, Rows]] = {
         "agency": (
             "agency_id,agency_name,agency_url,agency_timezone",
@@ -61,7 +59,7 @@ def write(project: Project, path: Path) -> None:
             [
                 (
                     routes[t.category],
-                    "once" if t.one_off else f"days{t.days}",
+                    _service(t),
                     t.id,
                     t.number,
                     blocks.get(t.id),
@@ -81,6 +79,10 @@ def write(project: Project, path: Path) -> None:
             csv.writer(text).writerows([header.split(","), *rows])
             archive.writestr(f"{name}.txt", text.getvalue())
     write_atomically(path, content.getvalue())
+
+
+def _service(train: Train) -> str:
+    return "once" if train.one_off else f"days{train.days}"
 
 
 def _stop_times(project: Project, train: Train) -> Iterator[Sequence[object]]:

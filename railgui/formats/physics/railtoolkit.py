@@ -13,7 +13,14 @@ from railgui.formats.source import Source
 from railgui.formats.text import unicode_encoding
 from railgui.formats.tree import Node, read_yaml
 from railgui.i18n import listing, tr
-from railgui.model.physics.consist import Consist, Power, Wagons, WagonType
+from railgui.model.physics.consist import (
+    USUAL_EFFICIENCY,
+    Consist,
+    Power,
+    Wagons,
+    WagonType,
+    joint_effort,
+)
 from railgui.model.physics.profile import Profile, tidy
 from railgui.model.project import Project
 from railgui.model.validation import within
@@ -21,7 +28,6 @@ from railgui.model.values import Floats, unused_name
 
 _GRAVITY = 9.80665
 _POWERED = ("traction unit", "multiple unit")
-_EFFICIENCIES = {Power.ELECTRIC: 0.85, Power.DIESEL: 0.32}
 # (u + 15)² and u², over 100², as terms of a polynomial in u.
 _INTO_WIND, _STILL_AIR = np.array([225, 30, 1]) / 1e4, np.array([0, 0, 1]) / 1e4
 
@@ -120,7 +126,7 @@ def _consist(vehicles: list[_Vehicle]) -> Consist:
         effort=_effort(powered),
         max_kmh=min(each.node["speed_limit"].number(1000) for each in vehicles),
         power=power,
-        efficiency=_EFFICIENCIES[power],
+        efficiency=USUAL_EFFICIENCY[power],
         rotating=rotating,
         deceleration=min(rates, default=0.375 if passenger else 0.225),
         resistance=(a, b, c),
@@ -142,10 +148,8 @@ def _effort(powered: list[_Vehicle]) -> tuple[tuple[float, float], ...]:
     for each in powered:
         pairs = [(row[0].number(), row[1].number() / 1000) for row in each.node["tractive_effort"]]
         adhesion = 0.2 * _GRAVITY * each.node["mass_traction"].number(each.empty_t)
-        curves.append(np.array(sorted(pairs) or [(0, adhesion)]).T * [[1], [each.number]])
-    speeds = np.unique(np.concatenate([curve[0] for curve in curves]))
-    forces = np.sum([np.interp(speeds, *curve) for curve in curves], axis=0)
-    return tuple(zip(speeds.tolist(), forces.tolist(), strict=True))
+        curves.append((each.number, sorted(pairs) or [(0, adhesion)]))
+    return joint_effort(curves)
 
 
 def _own_resistance(vehicle: _Vehicle) -> Floats:

@@ -30,6 +30,9 @@ _UNITS = {
 }
 
 
+_ANY_CASE = {unit.lower(): worth for unit, worth in _UNITS.items()}
+
+
 def recognises(source: Source) -> bool:
     return json_with(source, "speed limits", "rolling resistance r0")
 
@@ -52,9 +55,9 @@ def read(source: Source, _: ReadOptions) -> Project:
 
 
 def _unit(node: Node) -> float:
-    if (unit := node.text().lower()) not in (known := {k.lower(): v for k, v in _UNITS.items()}):
+    if (unit := node.text().lower()) not in _ANY_CASE:
         raise node.fault(tr('The unit "{unit}" is not known', unit=node.text()))
-    return known[unit]
+    return _ANY_CASE[unit]
 
 
 def _places(table: Node) -> list[float]:

@@ -2,12 +2,10 @@
 
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
 from railgui.formats.railml.document import number, place_of
 from railgui.i18n import tr
 from railgui.model.category import Stock
-from railgui.model.physics.consist import Consist, Power, Wagons
+from railgui.model.physics.consist import USUAL_EFFICIENCY, Consist, Power, Wagons, joint_effort
 from railgui.model.validation import within
 from railgui.model.values import unused_name
 
@@ -52,9 +50,9 @@ def _consist(parts: list[tuple[Element, int]]) -> Consist | None:
     engines = [(vehicle, count) for vehicle, count in parts if vehicle in curves]
     if not engines or not all(_mass_t(vehicle) for vehicle, _ in parts):
         return None
-    speeds = sorted({speed for curve in curves.values() for speed, _ in curve})
-    forces = sum(count * np.interp(speeds, *np.array(curves[v]).T) for v, count in engines)
     diesel = any(each.get("powerType") == "diesel" for each in engines[0][0].iter("propulsion"))
+    power = Power.DIESEL if diesel else Power.ELECTRIC
+    effort = joint_effort([(count, curves[vehicle]) for vehicle, count in engines])
     wagons = []
     for vehicle, count in (part for part in parts if part[0] not in curves):
         length_m = number(vehicle, "length") or 0
@@ -69,13 +67,13 @@ def _consist(parts: list[tuple[Element, int]]) -> Consist | None:
     return Consist(
         engine_t=sum(count * _mass_t(vehicle) for vehicle, count in engines),
         engine_m=sum(count * (number(vehicle, "length") or 0) for vehicle, count in engines),
-        effort=tuple(zip(speeds, np.ravel(forces).tolist(), strict=True)),
+        effort=effort,
         max_kmh=min(
             filter(None, (number(vehicle, "speed") for vehicle, _ in parts)),
-            default=max(5, speeds[-1]),
+            default=max(5, effort[-1][0]),
         ),
-        power=Power.DIESEL if diesel else Power.ELECTRIC,
-        efficiency=0.32 if diesel else 0.85,
+        power=power,
+        efficiency=USUAL_EFFICIENCY[power],
         wagons=tuple(wagons),
     )
 

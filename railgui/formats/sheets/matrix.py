@@ -69,7 +69,7 @@ class MatrixReader(SheetReader):
         station, paired = 0, False
         for row in rows:
             label = without_marker(grid.texts[row][self._station])
-            timed = any(self._clocks[grid.rows[row][column]] for column in columns)
+            timed = self._has_times(row, columns)
             if (
                 is_station(label)
                 and (

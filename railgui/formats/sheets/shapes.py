@@ -177,7 +177,7 @@ def _matrix(grid: Grid, clocks: Clocks, given: Shape) -> Shape:
     numeric = (
         c
         for c in range(station + 2)
-        if c != station and c < grid.width and _is_distance(grid, clocks, rows, c, header, station)
+        if c != station and c < grid.width and _is_distance(grid, rows, c, header, station)
     )
     return Shape(None, header, station, km=next(headed, next(numeric, None)))
 
@@ -187,7 +187,7 @@ def is_station(label: str) -> bool:
 
 
 def _is_distance(
-    grid: Grid, clocks: Clocks, rows: list[int], column: int, header: int | None, station: int
+    grid: Grid, rows: list[int], column: int, header: int | None, station: int
 ) -> bool:
     """A column with no heading, whose numbers only rise or only fall, and are no row numbers."""
     values = [number_in(grid.texts[row][column]) for row in rows]

@@ -1,8 +1,11 @@
 """What a train is made of: the vehicles that pull it, and its wagons."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from itertools import pairwise
+
+import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -15,6 +18,9 @@ Davis = tuple[float, float, float]  # a + b·v + c·v², with v in km/h
 class Power(StrEnum):
     ELECTRIC = "electric"
     DIESEL = "diesel"
+
+
+USUAL_EFFICIENCY = {Power.ELECTRIC: 0.85, Power.DIESEL: 0.32}
 
 
 class WagonType(StrEnum):
@@ -132,3 +138,12 @@ class Consist:
         parts = [(self.engine_t, _LOCOMOTIVE), *((w.mass_t, w.specific) for w in self.wagons)]
         a, b, c = (sum(t * terms[n] for t, terms in parts) * GRAVITY / 1000 for n in range(3))
         return self.resistance or (a, b, c)
+
+
+def joint_effort(
+    engines: Sequence[tuple[int, Sequence[tuple[float, float]]]],
+) -> tuple[tuple[float, float], ...]:
+    """The tractive effort of so many vehicles with each of these curves."""
+    speeds = sorted({float(speed) for _, curve in engines for speed, _ in curve})
+    forces = np.sum([n * np.interp(speeds, *np.array(curve).T) for n, curve in engines], axis=0)
+    return tuple(zip(speeds, forces.tolist(), strict=True))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgui.model.columns import bit_set
 from railgui.model.values import Flags
 from railgui.rules.station.movement import Movement, compatible, related
 
@@ -31,7 +32,7 @@ class Search:
         self._later: list[list[int]] = [[] for _ in movements]
         for a, b in related(movements):
             self._later[a].append(b)
-        self._allowed = [_bits(movement.allowed) for movement in movements]
+        self._allowed = [bit_set(movement.allowed) for movement in movements]
         self._tables: dict[tuple[int, int], tuple[bytes, int]] = {}
 
     def run(
@@ -45,7 +46,7 @@ class Search:
 
         It gives up after `patience` dead ends without getting further.
         """
-        wanted = {index: _bits(flags) for index, flags in (narrowed or {}).items()}
+        wanted = {index: bit_set(flags) for index, flags in (narrowed or {}).items()}
         chosen = sorted(range(len(self.movements)) if among is None else among)
         level_of = {index: level for level, index in enumerate(chosen)}
         # For each level: its options after each strike, with the level that struck.
@@ -110,7 +111,3 @@ class Search:
             self._tables[a, b] = packed.tobytes(), packed.shape[1]
         table, width = self._tables[a, b]
         return int.from_bytes(table[option * width : (option + 1) * width], "little")
-
-
-def _bits(flags: Flags) -> int:
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

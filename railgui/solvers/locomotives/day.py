@@ -5,17 +5,9 @@ from collections import defaultdict
 from railgui.model.clock import DAY
 from railgui.model.freight.fleet import LIGHT_ENGINE, Fleet, Locomotive
 from railgui.model.project import Project
+from railgui.model.timeline import running_trains
 from railgui.model.train import Train
 from railgui.solvers.locomotives.problem import Group, Problem, Trip
-
-
-def running_trains(project: Project) -> list[Train]:
-    day = project.weekday
-    return [
-        train
-        for train in project.trains.values()
-        if not train.cancelled and (day is None or train.one_off or train.days >> day & 1)
-    ]
 
 
 def trip_of(train: Train, fleet: Fleet) -> Trip:

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_time
 from railgui.model.project import Project
+from railgui.model.timeline import running_trains
 from railgui.model.train import Train
 from railgui.solvers.locomotives.answer import Assignment, Plan
-from railgui.solvers.locomotives.day import running_trains
 from railgui.solvers.locomotives.problem import Leg, Role, Trip
 
 _ROLES = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.model.project import Project
-from railgui.model.timeline import occurrences
+from railgui.model.timeline import running_trains
 from railgui.model.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.running.strategies import Curve, curves_of
@@ -29,11 +29,7 @@ def energies(traffic: Traffic, scenarios: tuple[int, ...]) -> list[Energy]:
 
 
 def energy_of(project: Project) -> Energy:
-    running = [
-        t
-        for t in project.trains.values()
-        if any(day == 0 for day, *_ in occurrences(project, t, 0))
-    ]
+    running = running_trains(project)
     known = [kwh for train in running if (kwh := train_kwh(project, train)) is not None]
     return Energy(sum(known), len(known), len(running))
 

@@ -11,7 +11,7 @@ from railgui.model.physics.consist import Power
 from railgui.model.physics.motion import seconds
 from railgui.model.physics.physics import Physics
 from railgui.model.values import Floats, Ints
-from railgui.solvers.running.front import heating
+from railgui.solvers.running.front import Front, heating
 from railgui.solvers.running.trip import KWH, Envelope, Trip
 
 _SHORTEST_S = 12.0  # that a driver keeps to one regime
@@ -157,6 +157,10 @@ class Run:
                     wanted = self.states[k + 1]
                 states[k + 1] = min(max(wanted, brake, floor[k + 1]), power, ceiling[k + 1])
         return states
+
+
+def run_on(front: Front, point: int) -> Run:
+    return Run(front.trip, front.envelope, front.states(point))
 
 
 def _joined(instructions: list[Instruction]) -> list[Instruction]:

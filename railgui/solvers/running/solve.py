@@ -16,7 +16,7 @@ from railgui.model.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.result import Proposal, Result, Status
 from railgui.solvers.running.front import Front, front_of
-from railgui.solvers.running.run import Run
+from railgui.solvers.running.run import Run, run_on
 from railgui.solvers.running.spread import Spreading
 from railgui.solvers.running.trip import trip_of
 
@@ -53,7 +53,7 @@ class Running(Result):
 
     def run(self, point: int) -> Run:
         assert self.front
-        return Run(self.front.trip, self.front.envelope, self.front.states(point))
+        return run_on(self.front, point)
 
     def cheapest(self, physics: Physics, last: int) -> int:
         """Of the points up to `last`. A faster run is cheaper only if it beats a rise in price."""

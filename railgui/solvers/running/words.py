@@ -7,7 +7,7 @@ from railgui.model.clock import format_duration, format_time
 from railgui.model.physics.consist import Power
 from railgui.model.physics.physics import Physics
 from railgui.solvers.running.front import Front
-from railgui.solvers.running.run import Regime, Run
+from railgui.solvers.running.run import Regime, Run, run_on
 from railgui.solvers.running.solve import Running
 
 REGIMES = {Regime.POWER: "Power", Regime.HOLD: "Hold", Regime.COAST: "Coast", Regime.BRAKE: "Brake"}
@@ -19,7 +19,7 @@ def energy(kwh: float) -> str:
 
 def too_fast(front: Front, wanted_s: float) -> str:
     """Why a time cannot be made, and the place at which it runs out."""
-    run = Run(front.trip, front.envelope, front.states(0))
+    run = run_on(front, 0)
     cut = min(int(run.arrives_s.searchsorted(wanted_s)), len(run.arrives_s) - 1)
     return tr(
         "{wanted} cannot be made: by then the train is only at {place}. It needs {least}.",

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from railgui.model.columns import bit_set
 from railgui.model.values import Flags, Ints
-from railgui.solvers.selection.packing import Packing, bit_set, lowest
+from railgui.solvers.selection.packing import Packing, lowest
 
 # The bound holds whichever vertex is taken, so only those with the fewest neighbours are examined.
 _EXAMINED = 32

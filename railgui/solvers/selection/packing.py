@@ -7,6 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from railgui.model.columns import bit_set
 from railgui.model.values import Flags, Ints
 
 
@@ -68,10 +69,6 @@ class Packing:
         adjacent = self.adjacent if open_.all() else self.adjacent[open_][:, open_]
         binding = [limit for limit in left(self.limits) if len(limit.members) > limit.room]
         return Packing(adjacent, self.costs[open_], binding, list(left(self.quotas)))
-
-
-def bit_set(flags: Flags) -> int:
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 def lowest(bits: int) -> int:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from railgui.errors import InputError
-from railgui.i18n import listing, tr
+from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
 from railgui.model.freight.edits import freight_category
 from railgui.model.project import Project
@@ -44,7 +44,5 @@ def spare_on(project: Project, category: str | None, name: str | None) -> Spare 
         return None
     if not (lines := project.network.lines):
         raise InputError(tr("The project has no freight demand, and no line"))
-    if not (line := project.network.line(name) if name else lines[0]):
-        names = listing([line.name for line in lines])
-        raise InputError(tr('Unknown line "{name}"; there are {names}', name=name, names=names))
+    line = project.network.find_line(name) if name else lines[0]
     return Spare(category or freight_category(project), (line.stations, line.stations[::-1]))

@@ -1,7 +1,6 @@
 """From a request to ever better plans, or to the reasons why there is none and the least delays."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -17,7 +16,7 @@ from railgui.rules.station.search import Search
 from railgui.rules.station.transits import WIDTHS, transits_of
 from railgui.rules.station.visits import Visit
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import Status
+from railgui.solvers.result import Status, last_of
 from railgui.solvers.station import words
 from railgui.solvers.station.answer import Plan, Platforms, Request
 from railgui.solvers.station.constructor import construct
@@ -230,7 +229,7 @@ def _with_knock_on(project: Project, proposal: Platforms) -> Platforms:
     from railgui.solvers.dispatch.solve import resolve
 
     answers = resolve(Traffic(proposal.apply(project)), Dispatch(time_limit_s=_KNOCK_ON_S))
-    more = deque(answers, maxlen=1)[0].proposal
+    more = last_of(answers).proposal
     trains = {train.id: train for train in (*proposal.trains, *(more.trains if more else ()))}
     return replace(proposal, trains=tuple(trains.values()))
 

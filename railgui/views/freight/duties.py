@@ -1,8 +1,5 @@
 """The page of locomotives: their duties as a chart and a list, and the editors of the fleet."""
 
-from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QTabWidget
-
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.freight.edits import pin
@@ -14,15 +11,17 @@ from railgui.views.freight.chart import DutyChart
 from railgui.views.freight.fleet import Classes, fleet_editor, turnarounds_table
 from railgui.views.freight.legend import Legend
 from railgui.views.freight.roster import Roster, with_found_fleet
+from railgui.views.pages.solved import SolvedPage
 from railgui.views.tables.model import TextRows
 from railgui.views.tables.sheet import Sheet
-from railgui.views.widgets import Follower, column, holding, icon_button, label, row
+from railgui.views.widgets import Follower, column, holding, label, row
 
 
-class DutiesPage(QTabWidget):
+class DutiesPage(SolvedPage):
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__(documentMode=True)
-        self._workbench, self.roster = workbench, Roster.of(workbench)
+        roster = Roster.of(workbench)
+        super().__init__(workbench, roster, "locos")
+        self.roster = roster
         self._plan: Plan | None = None
         self.chart, self.status = DutyChart(), label(wrap=True)
         self._rows = TextRows(workbench)
@@ -30,11 +29,7 @@ class DutiesPage(QTabWidget):
         self.fleet = fleet_editor(workbench)
         self.classes = Sheet(Classes(workbench), tr("No categories yet."))
         self.turnarounds = Sheet(turnarounds_table(workbench), tr("No stations yet."))
-        self.export = icon_button("export-variant", tr("Export the duties…"), self._export)
-        options = icon_button(
-            "tune-variant", tr("Options and Apply"), lambda: workbench.panel_asked.emit("locos")
-        )
-        self.setCornerWidget(holding(row(self.export, options)))
+        self.export = self.add_corner(tr("Export the duties…"), self._export)
         chart = column(row(self.status, margin=4), self.chart, Legend())
         chart.setSpacing(0)
         for page, title in (
@@ -50,13 +45,6 @@ class DutiesPage(QTabWidget):
         workbench.selection.changed.connect(self._follower.update)
         self.chart.clicked.connect(self._select)
         self.chart.pinned.connect(self._pin)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self.roster.set_watched(True)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self.roster.set_watched(False)
 
     def _refresh(self) -> None:
         roster, chart = self.roster, self.chart

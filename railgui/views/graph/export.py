@@ -20,7 +20,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from railgui.errors import InputError
 from railgui.formats.atomic import write_atomically
-from railgui.i18n import listing, tr
+from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
 from railgui.model.network import Line
 from railgui.model.project import Project
@@ -65,10 +65,7 @@ def line_named(project: Project, name: str | None) -> Line:
     """Without a name, the first."""
     if not (lines := project.network.lines):
         raise InputError(tr("There is no line to draw"))
-    if (line := project.network.line(name) if name else lines[0]) is None:
-        names = listing([each.name for each in lines], 20)
-        raise InputError(tr('Unknown line "{name}"; there are {names}', name=name, names=names))
-    return line
+    return project.network.find_line(name) if name else lines[0]
 
 
 def whole_view(drawing: Drawing) -> Frame:

@@ -1,6 +1,5 @@
 """What can be printed: the graph, the working timetable, a station's sheet and a train's."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
@@ -13,6 +12,7 @@ from railgui.model.legs import legs_along
 from railgui.model.network import Line
 from railgui.model.project import Project
 from railgui.model.routes import Route
+from railgui.model.timeline import running_trains
 from railgui.model.train import Train
 from railgui.rules.checker import Check
 from railgui.views.graph.export import draw_graph, whole_view
@@ -57,7 +57,7 @@ def working_timetable(project: Project, line: Line, paper: str = "A4") -> Printo
 def station_sheet(project: Project, station: int, paper: str = "A4") -> Printout:
     name = project.network.name
     found = []
-    for train in _running(project):
+    for train in running_trains(project):
         calls = list(train.calls) if station in train.calls.stations else []
         for at, call in enumerate(calls):
             if call.station == station:
@@ -117,11 +117,6 @@ def train_schedule(project: Project, train: Train, paper: str = "A4") -> Printou
     return table_printout(title, about(project), [Table(rows)], paper)
 
 
-def _running(project: Project) -> Iterable[Train]:
-    shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
-    return (t for t in project.trains.values() if not t.cancelled and (t.one_off or t.days & shown))
-
-
 def _times(call: Call, at: int, count: int) -> tuple[str, str]:
     """The arrival and the departure. A pass has one time, in brackets."""
     arrival, departure = format_time(call.arrival), format_time(call.departure)
@@ -133,7 +128,7 @@ def _times(call: Call, at: int, count: int) -> tuple[str, str]:
 
 def _one_way(project: Project, route: Route) -> Table:
     """A station has a row for arrivals only where a train stands or ends there."""
-    name, legs = project.network.name, legs_along(route, _running(project))
+    name, legs = project.network.name, legs_along(route, running_trains(project))
     trains = [project.trains[leg.train] for leg in legs]
     rows = [
         [tr("Train"), "", *(train.number for train in trains)],

@@ -3,8 +3,7 @@
 import math
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QLabel, QSplitter, QTabWidget
+from PySide6.QtWidgets import QLabel, QSplitter
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
@@ -14,17 +13,19 @@ from railgui.solvers.running.run import Run
 from railgui.solvers.running.solve import Running
 from railgui.views import file_dialogs
 from railgui.views.charts import Chart
+from railgui.views.pages.solved import SolvedPage
 from railgui.views.running import plots
 from railgui.views.running.cab import Cab, Pick
 from railgui.views.tables.model import TextRows
 from railgui.views.tables.sheet import Sheet
-from railgui.views.widgets import column, holding, icon_button, label, row
+from railgui.views.widgets import column, holding, label, row
 
 
-class RunningPage(QTabWidget):
+class RunningPage(SolvedPage):
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__(documentMode=True)
-        self._workbench, self.cab = workbench, Cab.of(workbench)
+        cab = Cab.of(workbench)
+        super().__init__(workbench, cab, "running")
+        self.cab = cab
         self._drawn: tuple[Running | None, Run | None] = (None, None)
         self.status, self._key = label(wrap=True), QLabel(textFormat=Qt.TextFormat.RichText)
         self.front = Chart(tr("Time, min"), tr("Energy, kWh"))
@@ -52,22 +53,11 @@ class RunningPage(QTabWidget):
         self.card = Sheet(self._rows, tr("Select a train that has traction."), by_rows=True)
         self.addTab(holding(page), tr("Run"))
         self.addTab(self.card, tr("Driving card"))
-        self.export = icon_button("export-variant", tr("Export the driving card…"), self._export)
-        options = icon_button(
-            "tune-variant", tr("Options and Apply"), lambda: workbench.panel_asked.emit("running")
-        )
-        self.setCornerWidget(holding(row(self.export, options)))
+        self.export = self.add_corner(tr("Export the driving card…"), self._export)
         self.cab.changed.connect(self._refresh)
         self.currentChanged.connect(self._refresh)
         self.front.clicked.connect(self._pick)
         self.front.restyled.connect(self._draw)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self.cab.set_watched(True)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self.cab.set_watched(False)
 
     def _refresh(self) -> None:
         if not self.isVisible():

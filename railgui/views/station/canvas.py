@@ -63,14 +63,11 @@ class Canvas(QWidget):
             self.paper = Paper(size, round(x / 2), round(y / 2))
         self.update()
 
-    def zoom(self, notches: float, about: QPointF | None = None) -> None:
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         about = QRectF(self.rect()).center() if about is None else about
-        size = min(max(self.paper.size * _ZOOM_PER_NOTCH**notches, _SIZES[0]), _SIZES[1])
+        size = min(max(self.paper.size * factor, _SIZES[0]), _SIZES[1])
         x, y = self.paper.place(about)
         self._look(Paper(size, about.x() - x * size, about.y() - y * size))
-
-    def zoom_by(self, factor: float) -> None:
-        self.zoom(math.log(factor, _ZOOM_PER_NOTCH))
 
     def bring_into_view(self, place: Place) -> None:
         if not QRectF(self.rect()).adjusted(20, 20, -20, -20).contains(at := self.paper.at(place)):
@@ -105,7 +102,7 @@ class Canvas(QWidget):
             self.show_all()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        self.zoom(event.angleDelta().y() / 120, event.position())
+        self.zoom_by(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120), event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._grip = event.position(), self.paper
@@ -119,7 +116,7 @@ class Canvas(QWidget):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.text() in ("+", "=", "-"):
-            self.zoom(-1 if event.text() == "-" else 1)
+            self.zoom_by(_ZOOM_PER_NOTCH ** (-1 if event.text() == "-" else 1))
         elif event.key() == Qt.Key.Key_Home:
             self.show_all()
         else:

@@ -1,7 +1,6 @@
 """What can go wrong in a playback: an ordinary edit, after which the rest is planned again."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,11 +8,11 @@ from railgui.controller.document import Edit
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, MINUTE, format_time
+from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from railgui.model.station.edits import with_work
 from railgui.model.station.layout import Role
 from railgui.model.station.work import ClosedSegment
-from railgui.model.train import Delay
 from railgui.rules.station.passage import Kind
 from railgui.solvers.station import words
 from railgui.solvers.station.answer import Route
@@ -48,11 +47,7 @@ def delay(parent: QWidget, desk: Desk, tape: Tape, now: int) -> None:
         key, position = route.task.call
         train, position = project.trains[key], position - (route.task.kind is not Kind.DEPARTURE)
         already = train.expected[position].departure - train.calls[position].departure
-        delays = (
-            *(d for d in train.delays if d.position != position),
-            Delay(position, already + seconds.value),
-        )
-        return project.with_trains([replace(train, delays=delays)])
+        return report_delay(project, key, position, already + seconds.value)
 
     dialog.ask(lambda: _inject(desk, tape, now, tr("Report a delay"), edit))
 

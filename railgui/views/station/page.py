@@ -1,12 +1,10 @@
 """The page of one station: its layout, its occupation, its work and its playback."""
 
-from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QTabWidget
-
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.solvers.station import words
 from railgui.views import file_dialogs
+from railgui.views.pages.solved import SolvedPage
 from railgui.views.station.desk import Desk
 from railgui.views.station.drafting import Drafting
 from railgui.views.station.occupation import Occupation
@@ -16,14 +14,14 @@ from railgui.views.station.work import Work
 from railgui.views.tables.model import TextRows
 from railgui.views.tables.sheet import Sheet
 from railgui.views.theme import current_theme
-from railgui.views.widgets import colour_text, column, holding, icon_button, label, row, tick_box
+from railgui.views.widgets import colour_text, column, holding, label, row, tick_box
 
 
-class StationPage(QTabWidget):
+class StationPage(SolvedPage):
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__(documentMode=True)
-        self._workbench, self.desk = workbench, Desk.of(workbench)
-        desk = self.desk
+        desk = Desk.of(workbench)
+        super().__init__(workbench, desk, "station")
+        self.desk = desk
         self.station, self.drafting = StationPicker(desk, letters=14), Drafting(desk)
         self.chart, self.status = Occupation(desk), label(wrap=True)
         self.throat = tick_box(tr("Every segment"))
@@ -31,11 +29,7 @@ class StationPage(QTabWidget):
         self._rows = TextRows(workbench)
         self.plan = Sheet(self._rows, tr("No movements."), by_rows=True)
         self.work, self.playback = Work(desk), Playback(desk)
-        self.export = icon_button("export-variant", tr("Export the daily plan…"), self._export)
-        options = icon_button(
-            "tune-variant", tr("Options and Apply"), lambda: workbench.panel_asked.emit("station")
-        )
-        self.setCornerWidget(holding(row(self.station, self.export, options)))
+        self.export = self.add_corner(tr("Export the daily plan…"), self._export, self.station)
         heading = row(self.status, self.throat, margin=4)
         heading.setStretch(0, 1)
         for page, title in (
@@ -49,13 +43,6 @@ class StationPage(QTabWidget):
         self.currentChanged.connect(self._refresh)
         desk.changed.connect(self._refresh)
         desk.lit.connect(self._light)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self.desk.set_watched(True)
-
-    def hideEvent(self, event: QHideEvent) -> None:
-        self.desk.set_watched(False)
 
     def _refresh(self) -> None:
         if not self.isVisible():
