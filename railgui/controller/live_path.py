@@ -50,7 +50,7 @@ class LivePath(QObject):
         runner, workbench = self._runner, self._workbench
         result = runner.result
         if self._dropped_as is not None and runner.request and not runner.running:
-            text, words = self._dropped_as, self.words
+            text, words, result = self._dropped_as, self.words, runner.current
             self.aim(None)
             if result and result.proposal:
                 workbench.attempt(text, result.proposal.apply)

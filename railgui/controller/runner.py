@@ -73,7 +73,7 @@ class Runner(QObject, Generic[Q, R]):
             self._pause.stop()
             self.result = self.failure = self._answered = None
             self._overtake()
-        elif self.live and (self.stale or self._answered is None):
+        elif self.live and not self._is_settled():
             if at_once:
                 self.run()
             elif not self.running:
@@ -121,10 +121,16 @@ class Runner(QObject, Generic[Q, R]):
     def _is_current(self, job: Job) -> bool:
         return job.project is self._document.project and job.request == self.request
 
+    def _is_settled(self) -> bool:
+        """Whether the result answers the present request, and no other job is under way."""
+        return self._answered is not None and all(
+            self._is_current(job) for job in (self._answered, self._job) if job
+        )
+
     def _receive(self, job: Job, answer: object) -> None:
         final = not isinstance(answer, Interim)
         following = self._follow and self.request and job.project is self._document.project
-        if self._is_current(job) or following:
+        if self._is_current(job) or (following and self.current is None):
             self._answered = job
             self.failure = answer if isinstance(answer, Failure) else None
             found = answer.answer if isinstance(answer, Interim) else answer

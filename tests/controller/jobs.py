@@ -22,3 +22,7 @@ def failing(traffic, how):
     if how == "die":
         os._exit(1)
     return 1 // 0 if how == "raise" else "fine"
+
+
+def echo(traffic, request):
+    return request

@@ -46,6 +46,16 @@ def test_without_live_a_result_goes_stale_and_undo_makes_it_good_again(document,
     assert runner.current == t("8:00")
 
 
+def test_asking_for_another_and_back_ends_with_the_first_answer(document, pool, wait):
+    runner = Runner(document, pool, jobs.echo, follow=True)
+    runner.ask("A")
+    wait(lambda: runner.current)
+    runner.ask("B")
+    runner.ask("A")
+    wait(lambda: not runner.running)
+    assert (runner.result, runner.current) == ("A", "A")
+
+
 def test_a_quick_job_does_not_wait_for_a_long_one(document, pool, wait, tmp_path):
     slow, quick = (Runner(document, pool, jobs.departure) for _ in range(2))
     slow.ask(tmp_path / "never")
