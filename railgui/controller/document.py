@@ -74,6 +74,8 @@ class Document(QObject):
         self.undo_stack.clear()
         if modified:
             self.undo_stack.resetClean()
+        else:
+            self.undo_stack.setClean()  # clearing an empty stack leaves it marked as it was
         self.changed.emit(Change(old, project, opened=True))
         self.state_changed.emit()
 

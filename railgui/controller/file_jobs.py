@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from railgui.formats import registry
-from railgui.formats.project_writer import write_project
+from railgui.formats.atomic import write_atomically
+from railgui.formats.project_writer import encode_project
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 
@@ -16,5 +17,7 @@ def survey_file(_: Traffic, path: Path) -> registry.Choice | None:
     return registry.survey(path)
 
 
-def write_copy(traffic: Traffic, path: Path) -> None:
-    write_project(traffic.project, path)
+def write_copy(traffic: Traffic, request: tuple[Path, Path]) -> None:
+    """Write an autosave to the first path, with the permissions of the second."""
+    path, private = request
+    write_atomically(path, encode_project(traffic.project), permissions_of=private)

@@ -1,6 +1,7 @@
 """Autosave, and finding what a run that crashed left behind.
 
-Each run has a folder of its own, with a lock file that tells whether the run is still alive.
+Each run has a folder of its own, with a lock file that tells whether the run is still alive. Only
+the user can read the folder and its files.
 """
 
 import datetime
@@ -15,20 +16,30 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from railgui.controller.document import Change, Document
 from railgui.controller.file_jobs import write_copy
 from railgui.controller.pool import Job, Pool
+from railgui.controller.storage import Storage, digest_of
 from railgui.controller.worker import Failure
 from railgui.i18n import tr
 
 AUTOSAVE_MS = 5000
-_COPY, _ORIGIN, _LOCK = "unsaved.railgui", "origin.txt", "lock"
+_COPY, _ORIGIN, _DIGEST, _LOCK = "unsaved.railgui", "origin.txt", "origin.sha256", "lock"
 
 
 @dataclass(frozen=True)
 class Leftover:
-    """Unsaved work. `origin` is the file that it belongs to, if it had one."""
+    """Unsaved work. `origin` is the file that it belongs to, if it had one.
+
+    `digest` is the checksum that the file had when the work began.
+    """
 
     copy: Path
     origin: Path | None
     written: datetime.datetime
+    digest: str
+
+    @property
+    def origin_changed(self) -> bool:
+        """Whether saving this work to its file would replace a newer version."""
+        return digest_of(self.origin) not in (None, self.digest)
 
     def discard(self) -> None:
         shutil.rmtree(self.copy.parent, ignore_errors=True)
@@ -47,11 +58,16 @@ def leftovers(root: Path) -> list[Leftover]:
         except FileNotFoundError:
             shutil.rmtree(folder, ignore_errors=True)
             continue
-        origin = ""
-        with suppress(OSError):
-            origin = (folder / _ORIGIN).read_text("utf-8", "surrogateescape")
-        found.append(Leftover(folder / _COPY, Path(origin) if origin else None, written))
+        origin, digest = (_read_text(folder / name) for name in (_ORIGIN, _DIGEST))
+        found.append(Leftover(folder / _COPY, Path(origin) if origin else None, written, digest))
     return sorted(found, key=lambda leftover: leftover.written, reverse=True)
+
+
+def _read_text(path: Path) -> str:
+    try:
+        return path.read_text("utf-8", "surrogateescape")
+    except OSError:
+        return ""
 
 
 def _lock(folder: Path) -> QLockFile:
@@ -66,9 +82,9 @@ class Autosave(QObject):
     failed = Signal(str)
     written = Signal()
 
-    def __init__(self, document: Document, pool: Pool, root: Path) -> None:
+    def __init__(self, document: Document, storage: Storage, pool: Pool, root: Path) -> None:
         super().__init__(document)
-        self._document, self._pool = document, pool
+        self._document, self._storage, self._pool = document, storage, pool
         self._folder = root / f"run-{uuid.uuid4().hex}"
         self._lock = _lock(self._folder)
         self._job: Job | None = None
@@ -88,13 +104,16 @@ class Autosave(QObject):
         except OSError as error:
             self._complain(str(error))
             return
-        self._job = Job(self._document.committed, write_copy, self._folder / _COPY, self._done)
+        paths = self._folder / _COPY, self._folder / _ORIGIN
+        self._job = Job(self._document.committed, write_copy, paths, self._done)
         self._pool.submit(self._job)
 
     def take_over(self, leftover: Leftover) -> None:
         """Its work is open now. The copy moves here, so that it is never without one."""
+        self._storage.assume_digest(leftover.digest)
         with suppress(OSError):
             self._prepare()
+            leftover.copy.chmod(0o600)
             leftover.copy.replace(self._folder / _COPY)
             leftover.discard()
 
@@ -108,11 +127,13 @@ class Autosave(QObject):
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _prepare(self) -> None:
-        self._folder.mkdir(parents=True, exist_ok=True)
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not self._lock.isLocked():
             self._lock.tryLock(0)
         origin = str(self._document.path or "")
-        (self._folder / _ORIGIN).write_text(origin, "utf-8", "surrogateescape")
+        for name, text in ((_ORIGIN, origin), (_DIGEST, self._storage.known_digest)):
+            (self._folder / name).touch(mode=0o600)
+            (self._folder / name).write_text(text, "utf-8", "surrogateescape")
 
     def _on_change(self, change: Change) -> None:
         if change.opened:

@@ -22,8 +22,8 @@ class Storage(QObject):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self._known: bytes | None = None
-        self._announced: bytes | None = None
+        self._known: str | None = None
+        self._announced: str | None = None
         self._watcher = QFileSystemWatcher(self)
         # Another program may write in several steps.
         self._settle = QTimer(self, singleShot=True, interval=300)
@@ -34,7 +34,16 @@ class Storage(QObject):
     @property
     def differs_on_disk(self) -> bool:
         """Whether a save would overwrite what someone else wrote."""
-        return _digest(self._document.path) not in (None, self._known)
+        return digest_of(self._document.path) not in (None, self._known)
+
+    @property
+    def known_digest(self) -> str:
+        """The checksum of the file that the open project started from; empty if there is none."""
+        return self._known or ""
+
+    def assume_digest(self, digest: str) -> None:
+        """Recovered work started from the file as it was then, which may since have changed."""
+        self._known = digest
 
     def save(self, path: Path) -> None:
         """What the file held before becomes its backup. A failure leaves both as they were."""
@@ -46,7 +55,7 @@ class Storage(QObject):
         write_atomically(path, content)
         if previous and previous != content:
             with suppress(InputError):  # the work itself is safe
-                write_atomically(backup_of(path), previous)
+                write_atomically(backup_of(path), previous, permissions_of=path)
         self._document.mark_saved(path)
         self._watch()
 
@@ -55,7 +64,7 @@ class Storage(QObject):
             self._watch()
 
     def _watch(self) -> None:
-        self._known = self._announced = _digest(self._document.path)
+        self._known = self._announced = digest_of(self._document.path)
         self._renew_watch()
 
     def _renew_watch(self) -> None:
@@ -67,14 +76,15 @@ class Storage(QObject):
 
     def _look(self) -> None:
         self._renew_watch()
-        found = _digest(self._document.path)
+        found = digest_of(self._document.path)
         if found not in (None, self._known, self._announced):
             self._announced = found
             self.changed_on_disk.emit()
 
 
-def _digest(path: Path | None) -> bytes | None:
+def digest_of(path: Path | None) -> str | None:
+    """The checksum of a file, or None if it cannot be read."""
     try:
-        return hashlib.sha256(path.read_bytes()).digest() if path else None
+        return hashlib.sha256(path.read_bytes()).hexdigest() if path else None
     except OSError:
         return None

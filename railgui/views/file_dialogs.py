@@ -60,19 +60,31 @@ def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str])
     dialog.setDefaultSuffix(next(iter(kinds)))
     dialog.selectFile(stem + next(iter(kinds)))
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
-    path = _chosen(dialog.selectedFiles()[0]) if dialog.exec() else None
-    ending = filters[dialog.selectedNameFilter()]
-    dialog.deleteLater()
-    return (
-        path if path is None or path.suffix.lower() in kinds else path.with_name(path.name + ending)
-    )
+    try:
+        while dialog.exec() and (path := _chosen(dialog.selectedFiles()[0])):
+            if path.suffix.lower() in kinds:
+                return path
+            # Qt takes the ".v2" of "plan.v2" for an ending, so it has not looked for this file.
+            path = path.with_name(path.name + filters[dialog.selectedNameFilter()])
+            if not path.exists() or may_replace(parent, tr("{name} exists.", name=path.name)):
+                return path
+        return None
+    finally:
+        dialog.deleteLater()
 
 
-def ask(parent: QWidget, question: str, detail: str, answers: Sequence[str]) -> int:
-    """The position of the answer. The first is the default, and Esc gives the last."""
+def may_replace(parent: QWidget, finding: str) -> bool:
+    """Ask before something is written over. Enter and Esc both keep what is there."""
+    return ask(parent, finding, tr("Replace it?"), [tr("Replace"), tr("Cancel")], default=1) == 0
+
+
+def ask(
+    parent: QWidget, question: str, detail: str, answers: Sequence[str], default: int = 0
+) -> int:
+    """The position of the answer. Enter gives the `default` one, and Esc the last."""
     box = _box(parent, QMessageBox.Icon.Question, question, detail)
     buttons = [box.addButton(text, QMessageBox.ButtonRole.ActionRole) for text in answers]
-    box.setDefaultButton(buttons[0])
+    box.setDefaultButton(buttons[default])
     box.setEscapeButton(buttons[-1])
     box.exec()
     box.deleteLater()

@@ -6,7 +6,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QProgressDialog, QWidget
 
 from railgui.controller.file_jobs import read_file, survey_file
@@ -31,7 +31,14 @@ from railgui.views.widgets import label
 
 
 class Files(QObject):
-    """Whatever goes wrong, the open project stays as it was."""
+    """Whatever goes wrong, the open project stays as it was.
+
+    `source` is the file that the open project came from or was last saved to, in any format.
+    """
+
+    leaving = Signal()  # another project is about to be opened
+    opened = Signal()
+    saved = Signal()
 
     def __init__(
         self, window: QWidget, workbench: Workbench, preferences: Preferences, recovery: Path
@@ -39,15 +46,16 @@ class Files(QObject):
         super().__init__(window)
         self._window, self._workbench, self._preferences = window, workbench, preferences
         self._document, self._recovery = workbench.document, recovery
+        self.source: Path | None = None
         self.storage = Storage(workbench.document)
-        self.autosave = Autosave(workbench.document, workbench.pool, recovery)
+        self.autosave = Autosave(workbench.document, self.storage, workbench.pool, recovery)
         self.autosave.failed.connect(workbench.refused)
         workbench.project_offered.connect(self._take_offered)
         self.storage.changed_on_disk.connect(self._offer_reload)
 
     def new(self) -> None:
         if self.may_close():
-            new_railway(self._window, lambda project: self._document.open(project, modified=True))
+            new_railway(self._window, lambda project: self._show(project, modified=True))
 
     def open(self, path: Path | None, options: ReadOptions | None = None) -> None:
         """Without `options`, a source that leaves a choice asks for it."""
@@ -89,7 +97,7 @@ class Files(QObject):
     def open_example(self, path: Path) -> None:
         """As a project with no file, so that Save never writes over what was installed."""
         if self.may_close():
-            self.read(path, ReadOptions(), self._document.open)
+            self.read(path, ReadOptions(), self._show)
 
     def read(
         self,
@@ -176,14 +184,17 @@ class Files(QObject):
         """Offer what a crash left behind. Says whether some of it is now open."""
         for leftover in leftovers(self._recovery):
             name = leftover.origin.name if leftover.origin else tr("a new project")
+            detail = tr(
+                "There are unsaved changes to {name} from {time}.",
+                name=name,
+                time=f"{leftover.written:%Y-%m-%d %H:%M}",
+            )
+            if leftover.origin_changed:
+                detail += " " + tr("The file has been saved again since, without these changes.")
             answer = file_dialogs.ask(
                 self._window,
                 tr("railgui did not close properly."),
-                tr(
-                    "There are unsaved changes to {name} from {time}.",
-                    name=name,
-                    time=f"{leftover.written:%Y-%m-%d %H:%M}",
-                ),
+                detail,
                 [tr("Recover them"), tr("Discard them"), tr("Ask next time")],
             )
             if answer == 1:
@@ -194,19 +205,31 @@ class Files(QObject):
                 except InputError as error:
                     self._refuse(leftover.copy, str(error))
                     continue
-                self._document.open(project, leftover.origin, modified=True)
+                self._show(project, leftover.origin, leftover.origin, modified=True)
                 self.autosave.take_over(leftover)
                 return True
         return False
 
     def _take_offered(self, project: Project) -> None:
         if self.may_close():
-            self._document.open(project, modified=True)
+            self._show(project, modified=True)
+
+    def _show(
+        self,
+        project: Project,
+        source: Path | None = None,
+        save_to: Path | None = None,
+        modified: bool = False,
+    ) -> None:
+        self.leaving.emit()
+        self.source = source
+        self._document.open(project, save_to, modified)
+        self.opened.emit()
 
     def _load(self, path: Path, options: ReadOptions) -> None:
         def take(project: Project) -> None:
             own = registry.is_project_file(path) and path.suffix.lower() == PROJECT_ENDING
-            self._document.open(project, path.absolute() if own else None)
+            self._show(project, path.absolute(), path.absolute() if own else None)
             self._preferences.remember(path)
 
         self.read(path, options, take)
@@ -217,6 +240,8 @@ class Files(QObject):
         except InputError as error:
             file_dialogs.warn(self._window, tr("The project was not saved."), str(error))
             return False
+        self.source = path.absolute()
+        self.saved.emit()
         self._preferences.remember(path)
         self._workbench.said.emit(tr("Saved {path}", path=path))
         return True

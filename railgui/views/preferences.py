@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+import msgspec
 from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, Signal
 from PySide6.QtGui import QGuiApplication
 
+from railgui.views.saved_view import SavedView
 from railgui.views.theme import DARK, LIGHT, Theme, apply_theme
 
 _MOST_RECENT = 10
+_MOST_VIEWS = 200
 
 
 class Preferences(QObject):
@@ -48,6 +51,22 @@ class Preferences(QObject):
         recent = dict.fromkeys([path.absolute(), *self.recent_files])
         self._store.setValue("recent_files", [str(each) for each in recent][:_MOST_RECENT])
         self.recent_changed.emit()
+
+    def view_of(self, path: Path) -> SavedView | None:
+        return self._views().get(path.resolve().as_uri())
+
+    def keep_view(self, path: Path, view: SavedView) -> None:
+        views, key = self._views(), path.resolve().as_uri()
+        views.pop(key, None)
+        latest = [*views.items(), (key, view)][-_MOST_VIEWS:]
+        self._store.setValue("views", msgspec.json.encode(dict(latest)).decode())
+
+    def _views(self) -> dict[str, SavedView]:
+        try:
+            stored = str(self._store.value("views", "{}"))
+            return msgspec.json.decode(stored, type=dict[str, SavedView])
+        except msgspec.DecodeError:
+            return {}
 
     def layout(self, name: str) -> QByteArray:
         stored = self._store.value(f"layout/{name}")

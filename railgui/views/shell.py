@@ -48,6 +48,19 @@ class Shell(QMainWindow):
         self.finder.settled.connect(self._focus_graph)
         workbench.panel_asked.connect(self.show_panel)
         preferences.look_changed.connect(self.status.refresh)
+        self.files.leaving.connect(self.keep_view)
+        self.files.saved.connect(self.keep_view)
+        self.files.opened.connect(self._restore_view)
+
+    def keep_view(self) -> None:
+        """Remember the tabs and times in view, for the next time that this file is opened."""
+        if self.files.source:
+            self.preferences.keep_view(self.files.source, self.workspace.saved_view())
+
+    def _restore_view(self) -> None:
+        if self.files.source and (view := self.preferences.view_of(self.files.source)):
+            self.workspace.restore(view)
+            self._focus_graph()
 
     def reset_layout(self) -> None:
         areas = (Area.LeftDockWidgetArea, Area.RightDockWidgetArea, Area.BottomDockWidgetArea)

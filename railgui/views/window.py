@@ -62,6 +62,7 @@ class Window(Shell):
         if not self.files.may_close():
             return
         event.accept()
+        self.keep_view()
         self.preferences.keep_layout("geometry", self.saveGeometry())
         self.preferences.keep_layout("docks", self.saveState())
         self.workbench.clock.follow(False)

@@ -1,6 +1,6 @@
 """The middle of the window: graphs and pages in tabs, in one pane or two."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Protocol, runtime_checkable
 
@@ -16,6 +16,7 @@ from railgui.model.network import Line
 from railgui.views.graph.graph import Graph
 from railgui.views.pages.registry import PAGES
 from railgui.views.preferences import Preferences
+from railgui.views.saved_view import SavedTab, SavedView
 from railgui.views.theme import icon
 from railgui.views.widgets import caption, icon_button
 
@@ -107,6 +108,54 @@ class Workspace(QSplitter):
             self.show_page("station")
         else:
             self.show_start()
+
+    def saved_view(self) -> SavedView:
+        """The open tabs and the times in view, for `restore`."""
+        keys = {page: key for key, page in self._pages.items()}
+
+        def tabs(pane: QTabWidget) -> Iterator[SavedTab]:
+            for widget in map(pane.widget, range(pane.count())):
+                in_front = widget is pane.currentWidget()
+                if isinstance(widget, Graph):
+                    levels = float(widget.frame.top), float(widget.frame.bottom)
+                    yield SavedTab(widget.axis.line.name, levels, in_front)
+                elif widget in keys:
+                    yield SavedTab(keys[widget], None, in_front)
+
+        upper, lower = (tuple(tabs(pane)) for pane in self._panes)
+        frame = self.graph.frame if self.graph else None
+        times = (float(frame.start), float(frame.end)) if frame else None
+        return SavedView((upper, lower), times, self._preferences.even_spacing)
+
+    def restore(self, view: SavedView) -> None:
+        """Show those tabs of a saved view that the project still has. With none, change nothing."""
+        network = self._workbench.project.network
+        panes = [
+            [tab for tab in tabs if (network.line(tab.name) if tab.levels else tab.name in PAGES)]
+            for tabs in view.panes
+        ]
+        if not any(panes):
+            return
+        shown: list[QWidget] = [*self.graphs, *self._pages.values(), self._start]
+        for widget in shown:
+            self._close(widget)
+        fronts = []
+        for pane, tabs in zip(self._panes, panes, strict=True):
+            self._pane = pane
+            for tab in tabs:
+                if tab.levels and (line := network.line(tab.name)):
+                    widget = graph = self._add_graph(line)
+                    if view.even_spacing == self._preferences.even_spacing:
+                        graph.show_levels(*tab.levels)
+                else:
+                    widget = self.show_page(tab.name)
+                fronts += [widget] * tab.in_front
+        if view.times and self.graph:
+            self._link_times(*view.times)
+        self._tidy()
+        self.setSizes([1000, 1000])
+        for widget in reversed(fronts):
+            self._raise(widget)
 
     def show_line(self, name: str) -> Graph | None:
         graph = next((g for g in reversed(self._graphs) if g.axis.line.name == name), None)

@@ -2,19 +2,24 @@
 
 import errno
 import os
+import stat
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QFileDialog
 
 from railgui.controller.recovery import leftovers
 from railgui.formats.project_reader import read_project
 from railgui.formats.project_writer import write_project
+from railgui.model.network import Line
 from railgui.model.project import Project
 from railgui.views.app import Guard
+from railgui.views.file_dialogs import file_to_write
 from tests.data import data_file
 from tests.railways import railway, t, with_trains
 from tests.views.user import LEFT, NONE
@@ -105,23 +110,99 @@ from PySide6.QtCore import QCoreApplication
 from railgui.controller import recovery
 from railgui.controller.document import Document
 from railgui.controller.pool import Pool
+from railgui.controller.storage import Storage
 from railgui.formats.project_reader import read_project
 from railgui.model.edits.times import shift_trains
 
 application, path = QCoreApplication(), Path(sys.argv[1])
-document = Document(read_project(path))
-document.mark_saved(path)
+storage = Storage(document := Document(read_project(path)))
+document.open(document.project, path)
 recovery.AUTOSAVE_MS = 1
-autosave = recovery.Autosave(document, Pool(), path.parent / "recovery")
+autosave = recovery.Autosave(document, storage, Pool(), path.parent / "recovery")
 autosave.written.connect(lambda: os.kill(os.getpid(), signal.SIGKILL))
 document.edit("Shift", lambda project: shift_trains(project, [1], 420))
 application.exec()
 """
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
-def test_work_is_recovered_after_a_kill(open_window, path):
+@pytest.fixture
+def crashed(path):
+    """An edit to the file was autosaved, and then the program was killed."""
+    if os.name == "nt":
+        pytest.skip("needs SIGKILL")
     assert subprocess.run([sys.executable, "-c", CRASH, path], timeout=120).returncode < 0
+
+
+def test_recovered_work_is_not_saved_over_a_newer_file_unasked(open_window, path, crashed):
+    write_project(newer := railway(5), path)
+    user = open_window(Project())
+    user.answers = ["Recover them", "Cancel"]
+    assert user.window.files.recover()
+    user.menu("Save")
+    assert "has been saved again since" in user.questions[0]
+    assert "changed by another program" in user.questions[1]
+    assert read_project(path) == newer
+
+
+def test_the_file_opened_after_a_recovery_is_not_modified(open_window, path, crashed):
+    user = open_window(Project())
+    user.answers = ["Recover them", "Discard them"]
+    user.window.files.recover()
+    user.window.files.open(path)
+    user.wait(lambda: user.project == PROJECT)
+    assert not user.window.isWindowModified()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs permission bits")
+def test_the_backup_and_the_autosave_of_a_private_file_are_private(user, path, qtbot):
+    path.chmod(0o600)
+    (backup := path.with_name("line.railgui.bak")).touch(0o644)
+    with qtbot.waitSignal(user.window.files.autosave.written, timeout=60_000):
+        user.window.files.autosave.write()
+    (copy,) = path.parent.glob("recovery/*/*.railgui")
+    assert [stat.S_IMODE(each.stat().st_mode) for each in (copy, copy.parent)] == [0o600, 0o700]
+    user.menu("Save")
+    assert [stat.S_IMODE(each.stat().st_mode) for each in (path, backup)] == [0o600, 0o600]
+
+
+@pytest.mark.parametrize(("answer", "chosen"), [("Replace", "plan.v2"), ("Cancel", "plan.v3")])
+def test_a_name_with_a_dot_does_not_replace_a_file_unasked(user, path, monkeypatch, answer, chosen):
+    path.with_name("plan.v2.railgui").touch()
+    typed = [str(path.with_name(name)) for name in ("plan.v2", "plan.v3")]
+    monkeypatch.setattr(QFileDialog, "exec", lambda _: True)
+    monkeypatch.setattr(QFileDialog, "selectedFiles", lambda _: [typed.pop(0)])
+    user.answers = [answer]
+    written = file_to_write(user.window, "Save", "plan", {".railgui": "Project"})
+    assert user.questions == ["plan.v2.railgui exists. Replace it?"]
+    assert written.name == f"{chosen}.railgui"
+
+
+def test_a_project_reopens_with_its_tabs_and_times(open_window, path):
+    lines = tuple(Line(name, (1, 2, 3)) for name in ("One", "Two", "Three", "Four"))
+    write_project(replace(PROJECT, network=replace(PROJECT.network, lines=lines)), path)
+
+    def opened():
+        user = open_window(Project())
+        user.window.files.open(path)
+        user.wait(lambda: user.project.trains)
+        return user, user.window.workspace
+
+    user, workspace = opened()
+    workspace.show_line("Three")
+    workspace.show_page("network")
+    workspace.split(True)
+    workspace.show_line("Three")
+    user.look_at("13:10", "14:40")
+    before = workspace.saved_view()
+    assert user.window.close()
+    user, workspace = opened()
+    assert [graph.axis.line.name for graph in workspace.graphs] == ["One", "Three"]
+    assert (user.graph.frame.start, user.graph.frame.end) == (t("13:10"), t("14:40"))
+    assert (workspace.is_split, workspace.saved_view()) == (True, before)
+    assert not user.window.isWindowModified()
+
+
+def test_work_is_recovered_after_a_kill(open_window, path, crashed):
     user = open_window(Project())
     user.answers = ["Ask next time", "Recover them"]
     assert not user.window.files.recover()

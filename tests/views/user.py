@@ -45,7 +45,7 @@ class User:
     def train(self, number):
         return self.project.find_train(number)
 
-    def answer(self, _, question, detail, answers):
+    def answer(self, _, question, detail, answers, default=0):
         self.questions.append(f"{question} {detail}".strip())
         return list(answers).index(self.answers.pop(0))
 

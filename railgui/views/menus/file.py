@@ -102,10 +102,8 @@ def _export_folder(shell: Shell) -> None:
     folder = file_dialogs.choose_folder(shell, tr("Folder for the tables"))
     if folder is None:
         return
-    question = tr("{name} already holds tables. Replace them?", name=folder.name)
-    if any(folder.glob("*.csv")) and file_dialogs.ask(
-        shell, question, "", [tr("Replace"), tr("Cancel")]
-    ):
+    finding = tr("{name} already holds a set of tables.", name=folder.name)
+    if any(folder.glob("*.[cC][sS][vV]")) and not file_dialogs.may_replace(shell, finding):
         return
     try:
         registry.write(shell.workbench.project, f"{folder}/")
