@@ -9,10 +9,11 @@ Bad input raises `InputError`.
 
 import datetime
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import wraps
 from pathlib import Path
-from typing import TypeVar
+from typing import ParamSpec, TypeVar, cast
 
 from railgui.bundled import EXAMPLE
 from railgui.errors import InputError
@@ -34,6 +35,7 @@ from railgui.solvers.dispatch.resolution import Resolution
 from railgui.solvers.insertion import solve as inserter
 from railgui.solvers.locomotives import answer as duties
 from railgui.solvers.locomotives.solve import assign
+from railgui.solvers.reapply import apply_to_later
 from railgui.solvers.result import Proposal, Result, Status, last_of
 from railgui.solvers.running import solve as running
 from railgui.solvers.running.words import too_fast
@@ -72,7 +74,20 @@ __all__ = [
 ]
 
 T = TypeVar("T")
+R = TypeVar("R", bound=Result)
+P = ParamSpec("P")
 Time = str | int
+
+
+def _solver(solve: Callable[P, R]) -> Callable[P, R]:
+    """Make a solver's result remember its project, for `apply`."""
+
+    @wraps(solve)
+    def remembering(*arguments: P.args, **options: P.kwargs) -> R:
+        project = cast(Project, arguments[0] if arguments else options["project"])
+        return replace(solve(*arguments, **options), solved_for=project)
+
+    return remembering
 
 
 def open(
@@ -122,12 +137,19 @@ def close(
 
 
 def apply(project: Project, result: Result) -> Project:
-    """With the result's proposal. Give it the project that was solved."""
+    """With the result's proposal.
+
+    The project may have changed since it was solved, as long as the proposal still fits it: it
+    must overwrite no later change and cause no new conflict. Otherwise this raises `InputError`.
+    """
     if result.status in (Status.INFEASIBLE, Status.CANCELLED):
         raise InputError(result.reason or tr("There is no answer to apply"))
-    return result.proposal.apply(project) if result.proposal else project
+    if result.proposal is None:
+        return project
+    return apply_to_later(result.proposal, result.solved_for or project, project)
 
 
+@_solver
 def insert(
     project: Project,
     origin: str,
@@ -164,6 +186,7 @@ def insert(
     return inserter.insert(Traffic(project), request)
 
 
+@_solver
 def resolve(
     project: Project,
     *,
@@ -175,6 +198,7 @@ def resolve(
     return last_of(dispatcher.resolve(Traffic(project), request))
 
 
+@_solver
 def siding(
     project: Project,
     stations: Sequence[str] = (),
@@ -192,6 +216,7 @@ def siding(
     return solve_siding(Traffic(project), request)
 
 
+@_solver
 def station(
     project: Project, name: str | None = None, *, time_limit_s: float = plans.DEFAULT_TIME_LIMIT_S
 ) -> plans.Plan:
@@ -200,6 +225,7 @@ def station(
     return last_of(planner.plan(Traffic(project), request))
 
 
+@_solver
 def run(
     project: Project,
     train: str,
@@ -226,6 +252,7 @@ def run(
     return replace(result, proposal=result.timed(project, point), objective=kwh)
 
 
+@_solver
 def select(
     project: Project,
     *,
@@ -238,6 +265,7 @@ def select(
     return last_of(select_paths(Traffic(project), request))
 
 
+@_solver
 def locos(
     project: Project, *, time_limit_s: float = duties.DEFAULT_TIME_LIMIT_S
 ) -> duties.Assignment:

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
@@ -38,6 +39,44 @@ def test_a_path_waits_for_a_closure():
     closed = api.close(LINE, "Ash", "Cedar", "9:00", 10 * 3600)
     result = api.insert(closed, "Ash", "Cedar", depart_after="9:05", speed_kmh=60, number="X")
     assert api.apply(closed, result).find_train("X").calls.span == (t("10:00"), t("10:20"))
+
+
+def extra(project, time, **options):
+    return api.insert(project, "Ash", "Cedar", depart_after=time, speed_kmh=60, **options)
+
+
+def test_two_paths_solved_on_one_project_can_both_be_applied():
+    first, second = extra(LINE, "10:00"), extra(LINE, "12:00")
+    both = api.apply(api.apply(LINE, first), second)
+    assert [train.calls.span[0] for train in both.trains.values()][2:] == [t("10:00"), t("12:00")]
+    assert len({train.number for train in both.trains.values()}) == 4
+    assert [category.name for category in both.categories] == ["Local", "Extra"]
+    assert api.apply(both, first) == both
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda p: api.apply(p, extra(p, "10:01", number="Y")), "enters Ash–Birch"),
+        (lambda p: api.close(p, "Ash", "Birch", "9:00", "11:00"), "closed"),
+        (lambda p: replace(p, now=t("10:05")), "before now"),
+        (lambda p: railway(2), "no longer there"),
+    ],
+)
+def test_a_path_that_no_longer_fits_is_refused(change, message):
+    result, later = extra(LINE, "10:00"), change(LINE)
+    with pytest.raises(api.InputError, match=f"has changed since.*{message}"):
+        api.apply(later, result)
+
+
+def test_an_old_resolution_does_not_overwrite_a_later_delay():
+    result = api.resolve(late := api.delay(LINE, "2", 300))
+    with pytest.raises(api.InputError, match="1 has been changed"):
+        api.apply(api.delay(late, "1", 3600), result)
+
+
+def test_a_path_never_leaves_before_now():
+    assert extra(replace(LINE, now=t("11:00")), "10:00").train.calls.span[0] == t("11:00")
 
 
 def test_a_station_named_twice_is_closed():

@@ -92,19 +92,20 @@ def run(arguments: argparse.Namespace) -> Answer:
         text = "There is no alternative {pick}; {n} found"
         raise InputError(tr(text, pick=arguments.pick, n=len(result.alternatives)))
     data = report.as_data(project, result, arguments.pick - 1)
-    lines = report.as_lines(project, result, arguments.pick - 1)
+    lines = report.as_lines(project, result, arguments.pick - 1, request.hourly_rate)
     if arguments.compare:
         trials = compare_methods(traffic, request)
         data["methods"] = [asdict(trial) for trial in trials]
         lines += [
             f"{trial.method:<14}{1000 * trial.seconds:8.1f} ms  "
-            + (trial.reason if trial.cost is None else amount(trial.cost))
+            + (trial.reason if trial.cost is None else amount(trial.cost, request.hourly_rate))
             for trial in trials
         ]
     if arguments.profile:
         data["profile"] = corners = cost_profile(traffic, request).corners()
         lines += [
-            f"{format_time(time, full=True)}  {tr('no path') if cost is None else amount(cost)}"
+            f"{format_time(time, full=True)}  "
+            + (tr("no path") if cost is None else amount(cost, request.hourly_rate))
             for time, cost in corners
         ]
     if result.alternatives and arguments.output:

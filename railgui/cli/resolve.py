@@ -93,7 +93,8 @@ def run(arguments: argparse.Namespace) -> Answer:
         "unmended": result.unmended,
     }
     lines = [
-        *summary(result),
+        tr("Optimal" if result.status is Status.OPTIMAL else "Best found so far; not proved"),
+        *summary(result, request.objective),
         *(f"  {format_time(order.time, full=True)}  {order.sentence}" for order in result.orders),
         *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
     ]

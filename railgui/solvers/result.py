@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import TypeVar
 
@@ -11,6 +11,9 @@ from railgui.model.project import Project
 from railgui.model.train import Train
 
 T = TypeVar("T")
+
+# An answer whose gap is at most this counts as nearly proved.
+NEARLY_PROVED_GAP = 0.05
 
 
 class Status(StrEnum):
@@ -35,7 +38,10 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Result:
-    """`bound` is a proved limit on the objective. `reason` says why there is no proposal."""
+    """`bound` is a proved limit on the objective. `reason` says why there is no proposal.
+
+    `solved_for` is the project that the API solved, which lets it apply the result to a later one.
+    """
 
     status: Status
     proposal: Proposal | None = None
@@ -43,6 +49,20 @@ class Result:
     bound: float | None = None
     reason: str = ""
     seconds: float = 0.0
+    solved_for: Project | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective may be from the best, as a share of the bound; None if unknown."""
+        if self.status is Status.OPTIMAL:
+            return 0.0
+        if self.status is not Status.FEASIBLE or self.objective is None or not self.bound:
+            return None
+        return abs(self.objective - self.bound) / abs(self.bound)
+
+    @property
+    def nearly_proved(self) -> bool:
+        return self.gap is not None and self.gap <= NEARLY_PROVED_GAP
 
 
 class UnsoundProposalError(RuntimeError):

@@ -70,9 +70,9 @@ def test_the_report_has_the_path_the_methods_and_the_profile(command):
     status, text = command("--arrive-by 8:20 --speed 60 --compare --profile")
     lines = text.splitlines()
     assert (status, lines[0]) == (0, "Ash 07:59 → Cedar 08:19 (optimal)")
-    methods = [line.split()[0] for line in lines if line.endswith("ms  1,260")]
+    methods = [line.split()[0] for line in lines if line.endswith("ms  21 min")]
     assert methods == ["dp", "shortest-path", "enumerate"]
-    assert lines[-1] == "07:59:00  1,260"
+    assert lines[-1] == "07:59:00  21 min"
 
 
 def test_no_path_exits_with_1_and_writes_nothing(command, tmp_path):

@@ -23,8 +23,8 @@ def test_resolves_a_delay_and_writes_the_day(capsys, tmp_path, out):
 
 def test_the_report(capsys, tmp_path):
     _, text = run(capsys, "resolve", saved(crossing(1500), tmp_path), "--time-limit 60")
-    assert "Delay at destinations 30 min, worst 25 min." in text
-    assert "First come, first served: 5040 s." in text
+    assert "Delay at destinations: 30 min\nWorst delay: 25 min" in text
+    assert "First come, first served would give 1 h 24 min" in text
     assert "08:31:00  Hold 2 at Birch for 5 min; it meets 1 there instead of at Cedar" in text
 
 

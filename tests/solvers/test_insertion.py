@@ -54,7 +54,7 @@ def test_it_waits_for_an_opposing_train_and_says_so():
     assert words.headline(project, result.train) == "Ash 08:04 → Cedar 08:26"
     assert words.waits(project, result.train) == ["Waits 2 min at Birch"]
     details = words.details(project, result.alternatives[0])
-    assert details == ["Costs 1,320", "Waits 2 min at Birch for 1"]
+    assert details == ["Journey time 22 min", "Waits 2 min at Birch for 1"]
 
 
 def test_it_cannot_meet_where_there_is_one_track():

@@ -88,7 +88,9 @@ def test_knock_on_is_priced_and_is_not_called_optimal():
     assert result.alternatives[0].cost == Cost(600, 0, 100, 100)
     assert (result.status, result.objective, result.bound) == (Status.FEASIBLE, 800, 700)
     assert words.details(project, result.alternatives[0]) == [
-        "Costs 800: 600 running + 100 slowing others + 100 knock-on",
+        "Journey time 10 min",
+        "Cost, counted as running time: 13 min 20 s "
+        "(10 min running + 1 min 40 s slowing others + 1 min 40 s knock-on)",
         "Slows 1 by 1 min",
         "Slows 2 by 1 min in turn",
     ]

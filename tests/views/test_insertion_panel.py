@@ -76,7 +76,7 @@ def test_a_price_for_lateness_changes_the_answer_and_alternatives_show_on_hover(
     user.set(panel.inputs.lateness, "20, 30=never")
     # It leaves at 9:41, meets train 1 at Birch, and is 3 minutes late: 1320 + 3 × 20.
     assert span(user, panel) == (t("9:41"), t("10:03"))
-    assert "Costs 1,380: 1,320 running + 60 lateness" in panel.words.text()
+    assert "running time: 23 min (22 min running + 1 min lateness)" in panel.words.text()
     user.click(panel.inputs.more.switch)
     second = panel.runner.current.alternatives[1].train
     user.move(user.cell(panel.alternatives, 1))
@@ -89,7 +89,7 @@ def test_a_price_for_lateness_changes_the_answer_and_alternatives_show_on_hover(
 def test_the_three_methods_are_shown_side_by_side(user, panel):
     user.click(panel.inputs.more.switch)
     user.click(panel.compare)
-    user.wait(lambda: panel.trials.text().count("cost 2,340 in") == 3)
+    user.wait(lambda: panel.trials.text().count("cost 39 min, found in") == 3)
 
 
 def test_a_click_on_the_cost_plot_takes_that_departure(user, panel):
@@ -129,7 +129,7 @@ def test_a_request_is_drawn_kept_answered_again_and_granted(user, panel):
     assert decode_project(encode_project(user.project)).requests == (panel.runner.request,)
     user.window.show_detail(kept := user.window.details.requests)
     user.drag(user.on_train("1"), user.on_train("1", later_s=-1200))
-    user.wait(lambda: kept.sheet.rows_of_text()[1][-1] == "09:43 → 09:53, cost 600")
+    user.wait(lambda: kept.sheet.rows_of_text()[1][-1] == "09:43 → 09:53, 10 min")
     user.solved(panel.runner)
     user.click(panel.apply_button)
     assert not user.project.requests

@@ -2,30 +2,50 @@
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration
+from railgui.solvers.dispatch.request import Objective
 from railgui.solvers.dispatch.resolution import Resolution
-from railgui.solvers.result import Status
+
+OBJECTIVES = {
+    Objective.DELAY: "Delay at all stops",
+    Objective.WORST: "Worst delay",
+    Objective.LATENESS: "Worst lateness when due",
+    Objective.WEIGHTED: "Sum of arrival times",
+}
+_FIGURES = OBJECTIVES | {
+    Objective.DELAY: "Delay at all stops, weighted by priority",
+    Objective.WEIGHTED: "Sum of arrival times, weighted by priority",
+}
 
 
-def summary(result: Resolution) -> list[str]:
+def summary(result: Resolution, objective: Objective) -> list[str]:
+    """What changes and the delays, then the objective with what is proved about it."""
     if result.proposal is None or result.objective is None:
         return [result.reason]
     count = len(result.proposal.trains)
-    changes = tr_count(count, "{n} train changes", "{n} trains change")
+    figures = {
+        tr("Delay at destinations"): result.total_delay_s,
+        tr("Worst delay"): result.worst_delay_s,
+        tr(_FIGURES[objective]): result.objective,
+    }
     lines = [
-        tr(
-            "{changes}. Delay at destinations {total}, worst {worst}.",
-            changes=changes if count else tr("No train has to change"),
-            total=format_duration(result.total_delay_s),
-            worst=format_duration(result.worst_delay_s),
-        ),
-        tr(
-            "Objective {value:.12g} s, which is optimal."
-            if result.status is Status.OPTIMAL
-            else "Objective {value:.12g} s; no answer is below {bound:.12g} s.",
-            value=result.objective,
-            bound=result.bound,
-        ),
+        tr_count(count, "{n} train changes", "{n} trains change")
+        if count
+        else tr("No train has to change"),
+        *(f"{name}: {_duration(seconds)}" for name, seconds in figures.items()),
     ]
+    if result.bound is not None and result.bound != result.objective:
+        lines.append(
+            tr(
+                "The best possible lies between {bound} and {found}",
+                bound=_duration(result.bound),
+                found=_duration(result.objective),
+            )
+        )
     if count and result.first_come is not None:
-        lines.append(tr("First come, first served: {value:.12g} s.", value=result.first_come))
+        text = "First come, first served would give {duration}"
+        lines.append(tr(text, duration=_duration(result.first_come)))
     return lines
+
+
+def _duration(seconds: float) -> str:
+    return format_duration(round(seconds))

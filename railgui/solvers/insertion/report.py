@@ -32,13 +32,13 @@ def as_data(project: Project, result: Insertion, chosen: int = 0) -> dict[str, o
     }
 
 
-def as_lines(project: Project, result: Insertion, chosen: int = 0) -> list[str]:
+def as_lines(project: Project, result: Insertion, chosen: int, hourly_rate: float) -> list[str]:
     if not result.alternatives:
         return [result.reason, *(f"  {conflict.message}" for conflict in result.blockers[:10])]
     best = result.alternatives[chosen]
     lines = [
         f"{headline(project, best.train)} ({_status(result, chosen)})",
-        *details(project, best),
+        *details(project, best, hourly_rate),
     ]
     lines += [
         f"  {format_time(call.arrival, full=True)}  {format_time(call.departure, full=True)}"
@@ -48,7 +48,7 @@ def as_lines(project: Project, result: Insertion, chosen: int = 0) -> list[str]:
     for index, other in enumerate(result.alternatives):
         if index != chosen:
             lines.append(f"{index + 1}. {headline(project, other.train)}")
-            lines += [f"   {line}" for line in details(project, other)]
+            lines += [f"   {line}" for line in details(project, other, hourly_rate)]
     return lines
 
 

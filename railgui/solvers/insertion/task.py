@@ -9,7 +9,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.calls import Calls
 from railgui.model.category import Category, Stock, styled_category
-from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE
+from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE, format_time
 from railgui.model.edits.times import unlocked
 from railgui.model.pace import (
     Pace,
@@ -39,6 +39,7 @@ class Task:
 
     def __init__(self, traffic: Traffic, request: Request) -> None:
         self.project = project = traffic.project
+        request = _from_now(project, request)
         self.request, self.tariff = request, Tariff(project, request)
         self.replaced = _replaced(project, request)
         self.paces = [self._pace(route) for route in routes_of(project, request)]
@@ -134,12 +135,26 @@ class Task:
         return pace_like(project, route, project.trains[request.like])
 
 
+def _from_now(project: Project, request: Request) -> Request:
+    """The request without the departure times that are over."""
+    first, last = request.departures
+    if project.now is None or project.now <= first:
+        return request
+    if project.now > last:
+        now = format_time(project.now)
+        raise InputError(tr("It is {now} now, and a path cannot leave before that", now=now))
+    return replace(request, depart_from=project.now)
+
+
 def _replaced(project: Project, request: Request) -> Train | None:
     if request.replaces is None:
         return None
     if request.replaces not in project.trains:
         raise InputError(tr("The train to re-route is no longer in the timetable"))
-    return unlocked(project, request.replaces)
+    train = unlocked(project, request.replaces)
+    if train.expected[0].departure < (project.now or 0):
+        raise InputError(tr("{name} has already left, so it keeps its path", name=train.number))
+    return train
 
 
 def _without(project: Project, train: Train | None) -> Project:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from railgui.i18n import listing, tr
-from railgui.model.clock import format_duration, format_time
+from railgui.i18n import listing, tr, tr_count
+from railgui.model.clock import HOUR, format_duration, format_time
 from railgui.model.network import Network
 from railgui.model.project import Project
+from railgui.model.request import DEFAULT_HOURLY_RATE
 from railgui.model.routes import Route
 from railgui.model.train import Train
 from railgui.solvers.insertion.answer import Alternative, Cost, Slowed, Wait
@@ -55,28 +56,57 @@ def describe_slowed(project: Project, slowed: Slowed) -> str:
     return tr(text, train=number, duration=format_duration(slowed.delay_s))
 
 
-def amount(cost: float) -> str:
+def amount(cost: float, hourly_rate: float) -> str:
+    """A cost as running time, unless the user has priced an hour in money."""
+    if hourly_rate == DEFAULT_HOURLY_RATE:
+        return format_duration(round(cost * HOUR / hourly_rate))
+    return _money(cost)
+
+
+def _money(cost: float) -> str:
     return f"{cost:,.2f}".removesuffix(".00")
 
 
-def describe_cost(cost: Cost) -> str:
-    """The total, and its terms where there is more than the running."""
+def describe_cost(cost: Cost, hourly_rate: float) -> str:
+    """The total with its unit, and its terms where there is more than the running."""
     terms = {
         "{cost} running": cost.running,
         "{cost} lateness": cost.lateness,
         "{cost} slowing others": cost.slowing,
         "{cost} knock-on": cost.knock_on,
     }
-    parts = [tr(text, cost=amount(value)) for text, value in terms.items() if value]
-    text = "Costs {total}: {terms}" if len(parts) > 1 else "Costs {total}"
-    return tr(text, total=amount(cost.total), terms=" + ".join(parts))
+    parts = [tr(text, cost=amount(value, hourly_rate)) for text, value in terms.items() if value]
+    total = tr(
+        "Cost, counted as running time: {total}"
+        if hourly_rate == DEFAULT_HOURLY_RATE
+        else "Cost, at {rate} for an hour of running: {total}",
+        total=amount(cost.total, hourly_rate),
+        rate=_money(hourly_rate),
+    )
+    return f"{total} ({' + '.join(parts)})" if len(parts) > 1 else total
 
 
-def details(project: Project, alternative: Alternative) -> list[str]:
+def outline(alternative: Alternative) -> str:
+    """One line that tells an alternative from the others."""
+    start, end = alternative.train.calls.span
+    parts = [f"{format_time(start)} → {format_time(end)}", format_duration(end - start)]
+    if alternative.late_s:
+        parts.append(tr("{duration} late", duration=format_duration(alternative.late_s)))
+    if alternative.slowed:
+        parts.append(tr_count(len(alternative.slowed), "slows {n} train", "slows {n} trains"))
+    return ", ".join(parts)
+
+
+def details(
+    project: Project, alternative: Alternative, hourly_rate: float = DEFAULT_HOURLY_RATE
+) -> list[str]:
     """All that there is to say about an alternative, under its headline."""
     late = tr("Arrives {duration} late", duration=format_duration(alternative.late_s))
+    cost, (start, end) = alternative.cost, alternative.train.calls.span
+    only_time = hourly_rate == DEFAULT_HOURLY_RATE and cost.total == cost.running
     return [
-        describe_cost(alternative.cost),
+        tr("Journey time {duration}", duration=format_duration(end - start)),
+        *([] if only_time else [describe_cost(cost, hourly_rate)]),
         *([late] if alternative.late_s else []),
         *(describe_wait(project, wait) for wait in alternative.waits),
         *(describe_slowed(project, slowed) for slowed in alternative.slowed),

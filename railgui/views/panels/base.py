@@ -1,8 +1,9 @@
 """What every solver's panel has: inputs, a result in words, a live switch, Stop and Apply."""
 
+import math
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
 
@@ -33,6 +34,9 @@ Q = TypeVar("Q")
 R = TypeVar("R", bound=Result)
 W = TypeVar("W", bound=QWidget)
 
+# A larger gap says more about the weakness of the bound than about the answer.
+_LARGEST_GAP_STATED = 0.25
+
 
 def status_words(result: Result) -> str:
     """Says "optimal" only where that is proved, and else how far from it the answer may be."""
@@ -40,10 +44,10 @@ def status_words(result: Result) -> str:
         return tr("Optimal")
     if result.status is not Status.FEASIBLE:
         return tr("No solution") if result.status is Status.INFEASIBLE else tr("No answer found")
-    if result.objective and result.bound:
-        gap = abs(result.objective - result.bound) / max(result.objective, result.bound)
-        return tr("Within {percent:.0f}% of the best", percent=max(1, -(-100 * gap // 1)))
-    return tr("Workable, not proved the best")
+    if result.gap is not None and result.gap <= _LARGEST_GAP_STATED:
+        percent = max(1, math.ceil(round(100 * result.gap, 6)))
+        return tr("At most {percent}% worse than the best possible", percent=percent)
+    return tr("Best found so far; not proved")
 
 
 class SolverPanel(QWidget, Generic[Q, R]):
@@ -53,6 +57,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
     """
 
     apply_text = ""  # of the undo step
+    answers_unasked = True  # whether it solves as soon as it is shown, or a file is opened
     libraries: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
 
     def __init__(
@@ -110,7 +115,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         raise NotImplementedError
 
     def verdict_of(self, result: R) -> tuple[str, bool]:
-        """The status in words, and whether it is good news."""
+        """The status in words, and whether it is good news. Only proved good news is green."""
         return status_words(result), bool(result.proposal) or result.status is Status.OPTIMAL
 
     def sketch(self, result: R) -> Sketch | None:
@@ -173,7 +178,8 @@ class SolverPanel(QWidget, Generic[Q, R]):
         elif result:
             verdict, good = self.verdict_of(result)
             verdict += tr(", improving…") * runner.running
-            colour = theme.good if good else theme.conflict
+            colour = theme.good if result.nearly_proved else theme.text
+            colour = colour if good else theme.conflict
         self.verdict.setText(verdict)
         self.verdict.setVisible(bool(verdict))
         colour_text(self.verdict, colour)
@@ -193,6 +199,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def showEvent(self, event: QShowEvent) -> None:
         if self.libraries:
             self.workbench.pool.warm(self.workbench.project, *self.libraries)
+        self._ask_unasked()
         self._set_live()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -206,6 +213,12 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def _clear_if_opened(self, change: Change) -> None:
         if change.opened:
             self.clear()
+            # After the other views, from which the inputs are filled, have followed the new file.
+            QTimer.singleShot(0, self, self._ask_unasked)
+
+    def _ask_unasked(self) -> None:
+        if self.answers_unasked and self.isVisible() and not self._asked:
+            self.ask()
 
     def _follow(self) -> None:
         self.offer()

@@ -8,7 +8,9 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from railgui.controller.runner import Runner
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.model.request import Request
+from railgui.model.clock import MINUTE
+from railgui.model.request import DEFAULT_HOURLY_RATE, Request
+from railgui.model.values import Floats
 from railgui.solvers.insertion.profile import Profile, cost_profile
 from railgui.views.charts import Chart
 from railgui.views.theme import current_theme, faded
@@ -40,7 +42,7 @@ class CostPlot(Chart):
         self.clicked.connect(self._pick)
 
     def mark(self, departures: list[int], costs: list[float]) -> None:
-        self._marks.setData(departures, costs, brush=current_theme().good)
+        self._marks.setData(departures, self._minutes(np.array(costs)), brush=current_theme().good)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.runner.set_live(True)
@@ -57,8 +59,17 @@ class CostPlot(Chart):
         if profile is not self._drawn:
             self._drawn = profile
             self._curve.setData(
-                *((profile.departure_s, profile.cost) if profile else (np.zeros(0),) * 2)
+                *(
+                    (profile.departure_s, self._minutes(profile.cost))
+                    if profile
+                    else (np.zeros(0),) * 2
+                )
             )
+
+    def _minutes(self, costs: Floats) -> Floats:
+        """The minutes of running that would cost as much."""
+        request = self.runner.request
+        return costs * (MINUTE / (request.hourly_rate if request else DEFAULT_HOURLY_RATE))
 
     def _pick(self, time: float, _: float) -> None:
         if self.runner.current and (departure := self.runner.current.nearest(time)) is not None:

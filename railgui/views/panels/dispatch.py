@@ -1,21 +1,19 @@
 """The panel that resolves conflicts on any line."""
 
-from PySide6.QtGui import QShowEvent
-
 from railgui.controller.document import Change, Edit
 from railgui.controller.selection import Spot
 from railgui.controller.sketches import Sketch
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.i18n import tr, tr_count
-from railgui.model.clock import MINUTE
+from railgui.i18n import tr
 from railgui.model.edits.scenarios import branch
 from railgui.model.project import Project
 from railgui.model.values import unused_name
 from railgui.solvers.dispatch.pins import pin_words
-from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, MeetPin, Objective, Pin, Request
+from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, MeetPin, Pin, Request
 from railgui.solvers.dispatch.resolution import Order, Resolution
 from railgui.solvers.dispatch.solve import resolve
+from railgui.solvers.dispatch.words import OBJECTIVES, summary
 from railgui.solvers.result import Proposal
 from railgui.views.codecs import NUMBER
 from railgui.views.dialogs.pins import PinDialog
@@ -24,12 +22,6 @@ from railgui.views.panels.base import SolverPanel
 from railgui.views.panels.choices import Choices
 from railgui.views.widgets import Folding, button, holding, label, row, tick_box
 
-_OBJECTIVES = {
-    Objective.DELAY: "weighted delay",
-    Objective.WORST: "worst delay",
-    Objective.LATENESS: "lateness when due",
-    Objective.WEIGHTED: "weighted arrivals",
-}
 _MOST_ORDERS = 200
 
 
@@ -44,7 +36,7 @@ class DispatchPanel(SolverPanel[Request, Resolution]):
         self._pins: list[Pin] = []
         form, more = self.form, Form()
         self.objective = form.add(
-            tr("Least"), self.input(Picker((tr(text), key) for key, text in _OBJECTIVES.items()))
+            tr("Minimise"), self.input(Picker((tr(text), key) for key, text in OBJECTIVES.items()))
         )
         self.holds = form.add(
             "", self.input(tick_box(tr("The train just dragged stays put"), True))
@@ -113,7 +105,9 @@ class DispatchPanel(SolverPanel[Request, Resolution]):
         project = self.workbench.project
         if result:
             idle = result.proposal is not None and not result.proposal.trains
-            lines = [tr("There is nothing to resolve.")] if idle else self._summary(result)
+            lines = summary(result, self.objective.value)
+            if idle:
+                lines = [tr("There is nothing to resolve.")]
             if set(result.blockers.trains) & self.workbench.document.dragged:
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
             self.words.setText("\n".join([*lines, *result.unmended[:5]]))
@@ -125,25 +119,6 @@ class DispatchPanel(SolverPanel[Request, Resolution]):
         self._pins_title.setVisible(bool(self._pins))
         self.unpin_button.setVisible(bool(self._pins))
         self.pin_button.setEnabled(len(project.trains) > 1)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self.ask()
-        super().showEvent(event)
-
-    def _summary(self, result: Resolution) -> list[str]:
-        if result.proposal is None or result.objective is None:
-            return [result.reason]
-        figures = {
-            tr("Delay at destinations"): result.total_delay_s,
-            tr("Worst delay"): result.worst_delay_s,
-            self.objective.currentText().capitalize(): result.objective,
-            tr("No answer is below"): result.bound if result.bound != result.objective else None,
-            tr("First come, first served"): result.first_come,
-        }
-        return [
-            tr_count(len(result.proposal.trains), "{n} train changes", "{n} trains change"),
-            *(f"{name}: {_minutes(value)}" for name, value in figures.items() if value is not None),
-        ]
 
     def _order(self) -> Order | None:
         orders, at = (
@@ -181,11 +156,6 @@ class DispatchPanel(SolverPanel[Request, Resolution]):
     def _on_change(self, change: Change) -> None:
         if change.opened:
             self._pins = []
-            self.ask()
-
-
-def _minutes(seconds: float) -> str:
-    return tr("{n} min", n=f"{round(seconds / MINUTE, 1):,.12g}")
 
 
 def _holds(project: Project, pin: Pin) -> bool:

@@ -14,7 +14,7 @@ from railgui.model.request import Request
 from railgui.solvers.insertion.answer import Alternative
 from railgui.solvers.insertion.profile import departing_at
 from railgui.solvers.insertion.solve import Insertion, Trial, compare_methods, insert
-from railgui.solvers.insertion.words import amount, details, headline
+from railgui.solvers.insertion.words import amount, details, headline, outline
 from railgui.solvers.result import Proposal
 from railgui.views.panels.base import SolverPanel
 from railgui.views.panels.choices import Choices
@@ -25,6 +25,7 @@ from railgui.views.widgets import Folding, button, label
 
 class InsertionPanel(SolverPanel[Request, Insertion]):
     apply_text = "Insert a path"
+    answers_unasked = False
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, insert, tr("Find"))
@@ -45,7 +46,7 @@ class InsertionPanel(SolverPanel[Request, Insertion]):
         )
         self._trials.live = False
         self._trials.changed.connect(self._show_trials)
-        self.folding = Folding(tr("Cost by departure time"), self.plot, unfolded=True)
+        self.folding = Folding(tr("Cost in minutes, by departure"), self.plot, unfolded=True)
         for widget in (self.nearest, self.alternatives, self.folding, self.keep):
             self.outcome.addWidget(widget)
         self.alternatives.currentRowChanged.connect(self._choose)
@@ -91,14 +92,13 @@ class InsertionPanel(SolverPanel[Request, Insertion]):
 
     def show_result(self, result: Insertion | None) -> None:
         request, found = self.runner.request, result.alternatives if result else ()
-        if self.alternatives.offer([_row(each) for each in found] if len(found) > 1 else []):
+        if self.alternatives.offer([outline(each) for each in found] if len(found) > 1 else []):
             self._hovered = -1
             self.alternatives.setCurrentRow(0)
         shown = self._alternative(result, self.alternatives.currentRow())
         if shown and (project := self.runner.basis):
-            self.words.setText(
-                "\n".join([headline(project, shown.train), *details(project, shown)])
-            )
+            lines = [headline(project, shown.train), *details(project, shown, self._rate)]
+            self.words.setText("\n".join(lines))
         elif result:
             self.words.setText(result.reason)
         elif request is None:
@@ -121,6 +121,10 @@ class InsertionPanel(SolverPanel[Request, Insertion]):
         if self._reveals and self.runner.current:
             self._reveals = False
             self._reveal(self.runner.current)
+
+    @property
+    def _rate(self) -> float:
+        return self.inputs.rate.value
 
     def _alternative(self, result: Insertion | None, row: int) -> Alternative | None:
         found = result.alternatives if result else ()
@@ -185,9 +189,9 @@ class InsertionPanel(SolverPanel[Request, Insertion]):
         if trial.cost is None:
             return f"{name}: {trial.reason}"
         return tr(
-            "{name}: cost {cost} in {ms:.0f} ms",
+            "{name}: cost {cost}, found in {ms:.0f} ms",
             name=name,
-            cost=amount(trial.cost),
+            cost=amount(trial.cost, self._rate),
             ms=1000 * trial.seconds,
         )
 
@@ -218,8 +222,3 @@ class InsertionPanel(SolverPanel[Request, Insertion]):
             category = next(through, self.workbench.tools.category(project))
             pace = (category, None, None) if category else (None, None, 80.0)
             self.inputs.write(Request(ends[0], ends[-1], 10 * HOUR, True, *pace))
-
-
-def _row(alternative: Alternative) -> str:
-    start, end = alternative.train.calls.span
-    return f"{format_time(start)} → {format_time(end)}   {amount(alternative.cost.total)}"

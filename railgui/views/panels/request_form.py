@@ -92,7 +92,7 @@ class RequestForm:
         self.time = watched(Entry(TIME, 10 * HOUR))
         form.add("", row(self.arrive_by, self.time))
         self.kind: Picker[Kind] = add(form, tr("Run as"), Picker())
-        self.speed = add(form, tr("km/h"), Entry(NUMBER, 80.0))
+        self.speed = add(form, tr("Speed, km/h"), Entry(NUMBER, 80.0))
         self.more = form.add("", Folding(tr("Route, stops and prices"), holding(more)))
         self.route: Picker[Route] = add(more, tr("Route"), Picker())
         stops = _stops_codec(lambda: workbench.project.network)
@@ -108,26 +108,26 @@ class RequestForm:
         more.add(tr("Leaves"), row(self.depart_from, label("–"), self.depart_to))
         self.length = add(
             more,
-            tr("Length m"),
+            tr("Length, m"),
             Entry(optional(NUMBER), None, tr("the stock's")),
             tr("It waits only on tracks that hold it"),
         )
         self.stretch = add(
             more,
-            tr("Slower %"),
+            tr("Slower by, %"),
             Entry(NUMBER, DEFAULT_STRETCH_PERCENT),
             tr("How much slower than its best it may run"),
         )
         self.number = add(more, tr("Number"), Entry(TEXT, "", tr("the next free one")))
         self.rate = add(
             more,
-            tr("Cost an hour"),
+            tr("Price per hour"),
             Entry(NUMBER, DEFAULT_HOURLY_RATE),
-            tr("Of stock and crew. At 3600, costs read as seconds"),
+            tr("Of running this train. At 3600, a price of 60 equals a minute of running"),
         )
         self.lateness = add(
             more,
-            tr("Lateness"),
+            tr("Price if late"),
             Entry(optional(Codec(_show_lateness, _parse_lateness)), None, tr("forbidden")),
             tr(
                 "A price for each minute, steps as minutes=price, or both.\n"
@@ -137,12 +137,12 @@ class RequestForm:
         self.slow_others = add(more, "", QCheckBox(tr("Other trains may give way")))
         self.price = add(
             more,
-            tr("Their minute"),
+            tr("Price per min"),
             Entry(optional(NUMBER), 60.0, tr("only if priced")),
             tr("The price of a minute's delay to a train that has none of its own"),
         )
         methods = {
-            Method.DP: tr("Dynamic progr."),
+            Method.DP: tr("Dynamic programming"),
             Method.SHORTEST_PATH: tr("Shortest path"),
             Method.ENUMERATE: tr("Enumeration"),
         }
@@ -186,7 +186,7 @@ class RequestForm:
         self.offer()
         if self.origin.count() < 2:
             raise InputError(tr("There is no railway yet. Add a line under Edit > Network."))
-        kind, now = self.kind.value, self._workbench.project.now
+        kind = self.kind.value
         return Request(
             self.origin.value,
             self.destination.value,
@@ -198,7 +198,7 @@ class RequestForm:
             number=self.number.value,
             stretch_percent=self.stretch.value,
             route=self.route.value,
-            depart_from=now if self.depart_from.value is None else self.depart_from.value,
+            depart_from=self.depart_from.value,
             depart_to=self.depart_to.value,
             stops=self.stops.value,
             length_m=self.length.value,

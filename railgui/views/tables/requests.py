@@ -11,7 +11,7 @@ from railgui.model.project import Project
 from railgui.model.request import Request
 from railgui.solvers.insertion.answer import Insertion
 from railgui.solvers.insertion.kept import answer_each
-from railgui.solvers.insertion.words import amount
+from railgui.solvers.insertion.words import outline
 from railgui.views.tables.editor import SheetEditor
 from railgui.views.tables.model import Cell, Tone
 from railgui.views.tables.records import Field, Listing
@@ -62,12 +62,8 @@ class RequestEditor(SheetEditor):
         if answer is None:
             return Cell("…", Tone.FAINT)
         text, tone = answer.reason, Tone.ALERT
-        if answer.train and answer.objective is not None:
-            start, end = map(format_time, answer.train.calls.span)
-            text = tr(
-                "{start} → {end}, cost {cost}", start=start, end=end, cost=amount(answer.objective)
-            )
-            tone = Tone.PLAIN
+        if answer.alternatives:
+            text, tone = outline(answer.alternatives[0]), Tone.PLAIN
         return Cell(text, Tone.FAINT if self.runner.stale else tone, tip=text)
 
     def _take(self) -> None:
