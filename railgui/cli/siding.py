@@ -1,14 +1,15 @@
-"""Schedule the trains between two stations with one siding, exactly."""
+"""Schedule the trains between two stations with one siding."""
 
 import argparse
 from dataclasses import asdict, replace
 
 from railgui.cli.command import NOT_CLEAR, Answer, add_output_option, load, store, typed
 from railgui.i18n import tr
-from railgui.model.clock import format_duration, format_time
+from railgui.model.clock import format_duration, format_time, parse_time
 from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
-from railgui.solvers.siding.request import Objective, Timing, request_for
+from railgui.solvers.result import Status
+from railgui.solvers.siding.request import Objective, Schedule, Timing, request_for
 from railgui.solvers.siding.solve import solve
 
 
@@ -28,7 +29,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TRAIN",
         help="may be repeated (default: every train that comes to the siding)",
     )
-    parser.add_argument("--beta", type=typed(parse_whole), metavar="S", help="default: the headway")
+    parser.add_argument(
+        "--beta",
+        type=typed(parse_whole),
+        metavar="S",
+        help="the least time between trains in seconds (default: the longest headway, clearance or arrival gap)",
+    )
+    parser.add_argument(
+        "--now", type=typed(parse_time), metavar="T", help="no time before this changes"
+    )
     parser.add_argument(
         "--release-together", action="store_true", help="all are ready at the earliest departure"
     )
@@ -42,6 +51,7 @@ def run(arguments: argparse.Namespace) -> Answer:
         objective=Objective(arguments.objective),
         beta_s=arguments.beta,
         release_together=arguments.release_together,
+        now=arguments.now,
     )
     result = solve(Traffic(project), request)
     data: dict[str, object] = {"status": result.status.value, "objective": result.objective}
@@ -60,12 +70,24 @@ def run(arguments: argparse.Namespace) -> Answer:
             for meet in result.meets
         ],
         "notes": result.notes,
+        "bound": result.bound,
+        "fitted": result.fitted,
+        "changed": [number[key] for key in result.changed],
+        "total_delay_s": result.total_delay_s,
+        "worst_delay_s": result.worst_delay_s,
     }
-    headline = "Weighted sum of arrival times: {value:.12g} s (optimal)"
+    headline = "Weighted sum of arrival times: {value:.12g} s ({status})"
     if arguments.objective == Objective.LATENESS:
-        headline = "Largest lateness: {value:.12g} s (optimal)"
+        headline = "Largest lateness: {value:.12g} s ({status})"
     lines = [_line(number[each.train], each) for each in result.timings]
-    return Answer(data, "\n".join([tr(headline, value=result.objective), *lines, *result.notes]))
+    headline = tr(headline, value=result.objective, status=_status(result))
+    return Answer(data, "\n".join([headline, *lines, *result.notes]))
+
+
+def _status(result: Schedule) -> str:
+    if result.status is Status.OPTIMAL:
+        return tr("optimal for the values taken below" if result.fitted else "optimal")
+    return tr("best found, not proved; it cannot be less than {bound:.12g} s", bound=result.bound)
 
 
 def _line(number: str, timing: Timing) -> str:

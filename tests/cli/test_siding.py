@@ -31,11 +31,25 @@ def test_the_report(capsys, tmp_path):
 
 
 def test_a_misfit_names_the_assumption_and_the_way_out(capsys, tmp_path):
-    file = saved(shift_trains(PAIR, [2], 300), tmp_path)
-    status, data = run(capsys, "siding", file, "--json")
+    file = saved(PAIR, tmp_path)
+    status, data = run(capsys, "siding", file, "--now 6:01 --json")
     assert (status, data["objective"], data["assumption"]) == (1, None, "ready")
-    assert "railgui resolve" in run(capsys, "siding", file)[1]
+    assert "railgui resolve" in run(capsys, "siding", file, "--now 6:01")[1]
+
+
+def test_a_train_leaves_early_only_if_all_are_released_together(capsys, tmp_path):
+    file = saved(shift_trains(PAIR, [2], 300), tmp_path)
     assert run(capsys, "siding", file, "--release-together --json")[1]["objective"] == 50
+    # Train 102 leaves as planned, and passes train 101 in the loop 720 s after time zero.
+    status, data = run(capsys, "siding", file, "--json")
+    assert (status, data["objective"], data["changed"]) == (0, 170, ["101"])
+    assert data["total_delay_s"] == 120
+
+
+def test_the_report_says_what_was_taken(capsys, tmp_path):
+    _, text = run(capsys, "siding", saved(PAIR, tmp_path), "--beta 180")
+    assert "(optimal for the values taken below)" in text
+    assert "Trains are kept 3 min apart everywhere" in text
 
 
 @pytest.mark.parametrize(

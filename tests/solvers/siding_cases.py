@@ -64,7 +64,9 @@ def modelled_optimum(case):
         for time in (1, 2, 3) if a[0] == b[0] else (2,):
             either([a[time] >= b[time] + beta], [b[time] >= a[time] + beta])
         for x, y in ((a, b), (b, a)) if a[0] != b[0] else ():
-            either([y[3] >= x[2]], [x[1] >= y[4] + beta])  # on the section where x sets out
+            either(
+                [y[3] >= x[2] + case.get("clearance", 0)], [x[1] >= y[4] + beta]
+            )  # on the section where x sets out
         either([a[2] > b[3]], [b[2] > a[3]], unless=[~a[5], ~b[5]])  # the loop holds one train
     if case["objective"] == "weighted":
         model.minimize(sum(train[6] * train[4] for train in trains))

@@ -13,7 +13,7 @@ from railgui.solvers.siding.project import STATIONS, Entry, siding_project
 from railgui.solvers.siding.request import Assumption, Meet, Request, Timing
 from tests.data import data_file
 from tests.plain_rules import plain_conflicts
-from tests.railways import calls, railway, t, with_parts, with_trains
+from tests.railways import railway, t, with_parts, with_trains
 from tests.solvers.siding_cases import modelled_optimum, project_of, random_case, solved
 
 ZERO = t("6:00")
@@ -36,7 +36,7 @@ def changed(project, key, **fields):
 
 
 def test_two_trains_meet_at_the_siding():
-    # Train 2 is in the loop from 480 s, β before train 1 passes, and then needs 600 s more.
+    # Train 2 is in the loop from 480 s, 120 s before train 1 passes, and then needs 600 s more.
     result = solved(pair(), "weighted")
     assert (result.status, result.objective, result.bound) == (Status.OPTIMAL, 17580, 17580)
     assert result.meets == (Meet(waiting=2, passing=1, station=2, time=ZERO + 600),)
@@ -102,7 +102,8 @@ def test_a_larger_beta_is_kept_and_noted():
         )
         * 60
     )
-    assert "Siding: the arrival gap is 120, and the model takes 300." in result.notes
+    assert result.notes == ("Trains are kept 5 min apart everywhere, as you asked.",)
+    assert result.fitted
 
 
 def test_an_applied_schedule_can_be_solved_again():
@@ -118,27 +119,11 @@ def test_a_schedule_of_more_than_a_day_runs_once():
     assert not check(result.proposal.apply(project))
 
 
-def stricter_siding():
-    project = pair()
-    first, siding, last = project.network.stations
-    stations = (first, replace(siding, clearance_s=60), last)
-    return replace(project, network=replace(project.network, stations=stations))
-
-
 THREE = siding_project(600, 420, 120, [Entry(), Entry()], [Entry()])
 MISFITS = {
-    "slower": (changed(THREE, 2, calls=calls("A 6:00, B 6:11, C 6:18")), {}, "speeds", (2,), "103"),
-    "stops": (
-        changed(THREE, 2, calls=calls("A 6:00, B 6:10-6:11, C 6:18")),
-        {},
-        "speeds",
-        (2,),
-        "stop",
-    ),
-    "later": (changed(THREE, 3, delays=(Delay(0, 60),)), {}, "ready", (3,), "06:00"),
     "locked": (changed(THREE, 1, locked=True), {}, "ready", (1,), "Locked"),
     "under way": (replace(THREE, now=ZERO + 1), {}, "ready", (1, 2, 3), "under way"),
-    "beta": (THREE, {"beta_s": 420}, "beta", (), "420 s"),
+    "beta": (THREE, {"beta_s": 420}, "beta", (), "it is 7 min"),
     "goes on": (
         with_trains(railway(4), "A 8:00, B 8:10, C 8:20, D 8:30"),
         {},
@@ -146,7 +131,6 @@ MISFITS = {
         (1,),
         "Cedar",
     ),
-    "rules": (stricter_siding(), {}, "rules", (1, 2), "the clearance is 60, and the model takes 0"),
     "other train": (THREE, {"trains": (1, 2)}, "others", (3,), "102"),
     "closure": (
         with_parts(pair(), closures=(Closure(1, 2, ZERO, ZERO + 60),)),
@@ -168,15 +152,15 @@ def test_says_which_assumption_fails(name):
 
 
 def test_trains_can_be_released_together():
-    result = solved(MISFITS["later"][0], release_together=True)
+    result = solved(changed(THREE, 3, delays=(Delay(0, 60),)), release_together=True)
     assert result.timings == solved(THREE).timings
 
 
 @pytest.mark.parametrize(
     ("make", "words"),
     [
-        (lambda: siding_project(600, 420, 420, [Entry()], []), "β in seconds"),
-        (lambda: siding_project(0, 420, 60, [Entry()], []), "p1"),
+        (lambda: siding_project(600, 420, 420, [Entry()], []), "time between trains"),
+        (lambda: siding_project(0, 420, 60, [Entry()], []), "running time"),
         (lambda: siding_project(600, 420, 60, [], []), "at least one train"),
         (lambda: siding_project(600, 420, 60, [Entry(number="7")] * 2, []), "already a train 7"),
         (lambda: Request((1, 2, 1), (1,)), "three different"),

@@ -85,13 +85,13 @@ def test_a_new_siding_problem_is_solved_again_on_every_edit(open_window):
     user.click(panel.new)
     user.fill(
         {
-            "p1, station 1 to the siding": "10",
-            "p2, the siding to station 2": "10",
+            "Minutes from station 1 to the siding": "10",
+            "Minutes from the siding to station 2": "10",
             "Trains from station 1": "20",
             "Trains from station 2": "20",
         }
     )
-    # They meet at the siding, which one must reach β = 2 min after the other.
+    # They meet at the siding, which one must reach 2 min after the other.
     assert user.solved(panel.runner).objective == 120
     assert len(user.workbench.sketches.all()[0].meets) == 1
     user.enter(panel.sheet, 0, 1, "9:00")

@@ -1,1 +1,1 @@
-"""Two stations and one siding on single track, solved exactly."""
+"""Two stations and one siding on single track."""

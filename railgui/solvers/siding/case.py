@@ -1,18 +1,26 @@
-"""A project's trains as the model sees them, or the assumption that they break."""
+"""A project's trains and rules as the solver takes them, or the assumption that they break."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache, partial
 from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.clock import format_duration, format_time
+from railgui.model.calls import Call
+from railgui.model.clock import format_duration
+from railgui.model.closure import SlowOrder
 from railgui.model.network import Block
+from railgui.model.physics.least import rule_s
 from railgui.model.project import Project
 from railgui.model.train import Train
+from railgui.model.values import seconds_at
 from railgui.solvers.siding.programme import Line
 from railgui.solvers.siding.request import Assumption, Request
+from railgui.solvers.siding.timing import Job, LineState, Spacing
+
+# A least dwell of one second tells a wait in the loop from a stop that the train needs.
+WAIT_DWELL_S = 1
 
 
 class MisfitError(Exception):
@@ -21,18 +29,61 @@ class MisfitError(Exception):
         self.assumption, self.trains = assumption, tuple(trains)
 
 
-class Case:
-    """`sides` are the trains from each end, with the request's due times and weights."""
+def needs_stop(call: Call) -> bool:
+    """Whether a call at the siding is more than a pass or a wait that this solver planned."""
+    return (call.stop or call.departure > call.arrival) and call.least_dwell_s != WAIT_DWELL_S
 
-    def __init__(self, project: Project, request: Request) -> None:
-        self.project, self.request = project, request
+
+class Case:
+    """`trains` have the request's due times and weights. Those that have `started` keep their
+    times, and the others are the `jobs`. `slow_orders` are taken to hold for all of them.
+    """
+
+    def __init__(
+        self, project: Project, request: Request, slow_orders: Iterable[SlowOrder] = ()
+    ) -> None:
+        self.project, self.request, self.slow_orders = project, request, tuple(slow_orders)
+        self.now = max(request.now or 0, project.now or 0)
+        self.stations = [project.network.station(key) for key in request.stations]
         self.sections = [project.network.section(*step) for step in pairwise(request.stations)]
-        self.trains = list(self._chosen())
-        self.calls = {train.id: list(train.expected) for train in self.trains}
-        self.sides = self._from_end_to_end()
-        self.zero = self._ready_together()
-        runs = self._equally_fast()
-        self.line = Line(runs, self._beta_below(min(runs)))
+        self.trains = {train.id: train for train in self._chosen()}
+        self.calls = {key: list(train.expected) for key, train in self.trains.items()}
+        self._check_routes()
+        self.started = [t for t in self.trains.values() if self.calls[t.id][0].departure < self.now]
+        free = self._free_trains()
+        self.zero = min(self.calls[train.id][0].departure for train in free)
+        self._rule_s = cache(partial(rule_s, project))
+        self.jobs = [self._job(train) for train in free]
+        self.has_loop = self.stations[1].tracks != 1
+        self.start = LineState(self._spacing())
+        for train in self.started:
+            self.start = self.start.after_running(self._end(train), self.calls[train.id])
+        runs = [job.waiting[:: -1 if job.end else 1] for job in self.jobs]
+        slowest = max(run[0] for run in runs), max(run[1] for run in runs)
+        self.line = Line(slowest, self.start.spacing.gap, self.start.spacing.clearance)
+        self._check_asked_gap()
+
+    @property
+    def alike(self) -> bool:
+        """Whether all trains take the same times, waiting or not, and none must stop."""
+        return all(
+            job.through == job.waiting == self.line.runs[:: -1 if job.end else 1] and not job.dwell
+            for job in self.jobs
+        )
+
+    @property
+    def can_use_programme(self) -> bool:
+        return self.has_loop and self.line.beta < min(self.line.runs)
+
+    @property
+    def programme_is_exact(self) -> bool:
+        return (
+            self.can_use_programme
+            and self.alike
+            and self.start.spacing.blocks == (None, None)
+            and all(job.ready == self.zero for job in self.jobs)
+            and all(left + self.line.beta <= self.zero for _, left in self.start.runs)
+        )
 
     def _chosen(self) -> Iterator[Train]:
         dues, weights = dict(self.request.dues), dict(self.request.weights)
@@ -51,99 +102,85 @@ class Case:
             numbers = listing([train.number for train in trains], 4)
             raise MisfitError(kind, tr(text, trains=numbers, **values), (t.id for t in trains))
 
-    def _from_end_to_end(self) -> list[list[Train]]:
+    def _check_routes(self) -> None:
         routes = [list(self.request.stations), list(self.request.stations[::-1])]
         self._refuse(
             Assumption.ROUTE,
-            [
-                train
-                for train in self.trains
-                if train.cancelled or train.calls.stations not in routes
-            ],
+            [t for t in self.trains.values() if t.cancelled or t.calls.stations not in routes],
             "Every train must run between {a} and {b} and no further. Not so: {trains}.",
-            a=self.project.network.name(routes[0][0]),
-            b=self.project.network.name(routes[1][0]),
+            a=self.stations[0].name,
+            b=self.stations[2].name,
         )
-        return [[t for t in self.trains if t.calls.stations == route] for route in routes]
 
-    def _ready_together(self) -> int:
-        zero = min(calls[0].departure for calls in self.calls.values())
-        now = self.project.now or 0
+    def _free_trains(self) -> list[Train]:
+        free = [t for t in self.trains.values() if self.calls[t.id][0].departure >= self.now]
+        if not free:
+            text = "Every train has arrived or is under way: {trains}."
+            self._refuse(Assumption.READY, self.started, text)
         self._refuse(
             Assumption.READY,
-            [
-                train
-                for train in self.trains
-                if train.locked or self.calls[train.id][0].departure < now
-            ],
-            "Every train must be free to move. Locked or under way: {trains}.",
+            [train for train in free if train.locked],
+            "Every train that has yet to leave must be free to move. Locked: {trains}.",
         )
-        if not self.request.release_together:
-            self._refuse(
-                Assumption.READY,
-                [train for train in self.trains if self.calls[train.id][0].departure != zero],
-                "Every train must be ready at {time}, unless they are released together. "
-                "Ready later: {trains}.",
-                time=format_time(zero),
+        return free
+
+    def _end(self, train: Train) -> int:
+        return int(self.calls[train.id][0].station != self.request.stations[0])
+
+    def _job(self, train: Train) -> Job:
+        origin, siding, destination = self.calls[train.id]
+        stops = needs_stop(siding)
+        into = self._run_times(train, origin, siding)
+        onward = self._run_times(train, siding, destination)
+        return Job(
+            train.id,
+            self._end(train),
+            self.zero if self.request.release_together else origin.departure,
+            (into[stops], onward[stops]),
+            (into[True], onward[True]),
+            max(siding.departure - siding.arrival, siding.least_dwell_s) if stops else 0,
+            train.calls[-1].arrival if train.due is None else train.due,
+            train.weight,
+        )
+
+    def _run_times(self, train: Train, a: Call, b: Call) -> tuple[int, int]:
+        """The time from one call to the next, without and with a stop at the siding."""
+        rule = self._rule_s(train.category, train.stock, a.station, b.station)
+        leaves_siding = a.station == self.request.stations[1]
+        passing, stopping = (
+            rule.of(stop, b.stop) if leaves_siding else rule.of(a.stop, stop)
+            for stop in (False, True)
+        )
+        planned = b.arrival - a.departure
+        if planned == stopping and (a if leaves_siding else b).least_dwell_s == WAIT_DWELL_S:
+            planned = passing  # the rest is what an earlier wait cost in braking or starting
+        km = self.project.network.section(a.station, b.station).km
+        slowed = (o for o in self.slow_orders if {o.a, o.b} == {a.station, b.station})
+        least = max(1, planned, a.least_run_s, *(seconds_at(km, o.speed_kmh) for o in slowed))
+        return max(least, passing), max(least, stopping)
+
+    def _spacing(self) -> Spacing:
+        """One time between trains stands for all the railway's, so it is the longest of them."""
+        gap = max(
+            1,
+            self.request.beta_s or 0,
+            self.stations[1].arrival_gap_s,
+            *(station.clearance_s for station in self.stations),
+            *(section.headway_s for section in self.sections),
+        )
+        first, second = (
+            {Block.HEADWAY: None, Block.ABSOLUTE: each.headway_s, Block.DISTANCE: 0}[each.block]
+            for each in self.sections
+        )
+        return Spacing(gap, self.stations[1].clearance_s, (first, second))
+
+    def _check_asked_gap(self) -> None:
+        asked, shortest = self.request.beta_s, min(self.line.runs)
+        if asked is not None and asked >= shortest:
+            reason = tr(
+                "The time between trains must be less than both running times, "
+                "but it is {gap} and one of them is {run}.",
+                gap=format_duration(asked),
+                run=format_duration(shortest),
             )
-        return zero
-
-    def _equally_fast(self) -> tuple[int, int]:
-        runs = {}
-        for step, side in zip((1, -1), self.sides, strict=True):
-            for train in side:
-                first, second = [
-                    b.arrival - a.departure for a, b in pairwise(self.calls[train.id])
-                ][::step]
-                runs[train.id] = first, second
-        usual = Counter(runs.values()).most_common(1)[0][0]
-        self._refuse(
-            Assumption.SPEEDS,
-            [train for train in self.trains if runs[train.id] != usual],
-            "Every train must take the same times, here {p1} and {p2}. Other speeds: {trains}.",
-            p1=format_duration(usual[0]),
-            p2=format_duration(usual[1]),
-        )
-        middles = {key: calls[1] for key, calls in self.calls.items()}
-        self._refuse(
-            Assumption.SPEEDS,
-            [
-                t
-                for t in self.trains
-                if (c := middles[t.id]).departure > c.arrival and c.least_dwell_s != 1
-            ],
-            "Every train must be able to pass the siding. Planned to stop there: {trains}.",
-        )
-        return usual
-
-    def _beta_below(self, shortest: int) -> int:
-        beta = self.request.beta_s
-        if beta is None:
-            beta = max(section.headway_s for section in self.sections)
-        if beta >= shortest:
-            text = "β must be less than both running times, but it is {beta} s and one is {run} s."
-            raise MisfitError(Assumption.BETA, tr(text, beta=beta, run=shortest))
-        return beta
-
-    def differences(self) -> Iterator[str]:
-        """Where the railway's rules are not those of the model."""
-        network, beta = self.project.network, self.line.beta
-        first, siding, last = map(network.station, self.request.stations)
-        values: list[tuple[str, str, object, object]] = [
-            (first.name, tr("clearance"), first.clearance_s, beta),
-            (last.name, tr("clearance"), last.clearance_s, beta),
-            (siding.name, tr("clearance"), siding.clearance_s, 0),
-            (siding.name, tr("arrival gap"), siding.arrival_gap_s, beta),
-            (siding.name, tr("number of tracks"), siding.tracks or tr("unknown"), 2),
-        ]
-        for section in self.sections:
-            name = network.section_name(section.a, section.b)
-            values += [
-                (name, tr("number of tracks"), section.tracks, 1),
-                (name, tr("block"), section.block, Block.HEADWAY),
-                (name, tr("headway"), section.headway_s, beta),
-            ]
-        text = "{place}: the {what} is {value}, and the model takes {model}."
-        for place, what, value, model in values:
-            if value != model:
-                yield tr(text, place=place, what=what, value=value, model=model)
+            raise MisfitError(Assumption.BETA, reason)

@@ -6,7 +6,7 @@ least time between two expresses depends on their kinds alone. So a state is the
 express that leaves now, and how many trains from each end are still to arrive.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,54 +18,32 @@ _KINDS = [(end, finds) for end in (0, 1) for finds in (EMPTY, STAYS, LEAVES)]
 
 
 class Line(NamedTuple):
-    """`runs[end]` is the time between that end and the siding, and `beta` is less than both."""
+    """`runs[end]` is the time between that end and the siding.
+
+    `beta` is the least time between trains, and less than both. A waiting train leaves `clearance`
+    after the express has passed, which is at most `beta`.
+    """
 
     runs: tuple[int, int]
     beta: int
+    clearance: int = 0
 
 
-class Slot(NamedTuple):
-    """When a train leaves, how long it waits in the loop, and which opposing trains pass it."""
+def expresses(
+    line: Line, values: Sequence[Sequence[float]], weighted: bool
+) -> Iterator[tuple[int, int]]:
+    """The kind of each express in the best schedule: its end, and what it finds at the siding.
 
-    departure: int
-    wait: int = 0
-    passed_by: tuple[int, ...] = ()
-
-
-def schedule(
-    line: Line, values: tuple[Sequence[float], Sequence[float]], weighted: bool
-) -> tuple[float, list[list[Slot]]]:
-    """The optimum, and a slot for each train. `values` are each end's due times or weights.
-
-    Trains are named by their position in `values`.
+    `values` are each end's rising due times or falling weights.
     """
-    sign = -1 if weighted else 1
-    orders = [sorted(range(len(own)), key=[sign * v for v in own].__getitem__) for own in values]
-    slots = [[Slot(0)] * len(order) for order in orders]
-    ranked = [[own[i] for i in order] for own, order in zip(values, orders, strict=True)]
-    table = _Table(line, ranked, weighted)
-    left = [len(order) for order in orders]
-    optimum, kind = table.first_express()
-    time = _lead_in(line, kind)
-    passing: list[int] = []
+    table = _Table(line, values, weighted)
+    left, kind = [len(own) for own in values], table.first_express()
     while any(left):
         end, finds = _KINDS[kind]
-        express, other = orders[end][-left[end]], 1 - end
-        slots[end][express] = Slot(time)
+        yield end, finds
         left[end] -= 1
-        if finds != EMPTY:
-            passing.append(express)
-        if finds == LEAVES:
-            # It reaches the loop as late as it can: beta before the first express that passes it.
-            arrival = slots[end][passing[0]].departure + line.runs[end] - line.beta
-            wait = time + line.runs[end] - arrival
-            waiting = Slot(arrival - line.runs[other], wait, tuple(passing))
-            slots[other][orders[other][-left[other]]], passing = waiting, []
-            left[other] -= 1
-        if any(left):
-            following = int(table.following[kind, left[0], left[1]])
-            time, kind = time + int(table.gaps[kind, following]), following
-    return optimum, slots
+        left[1 - end] -= finds == LEAVES
+        kind = int(table.following[kind, left[0], left[1]])
 
 
 def _gap(line: Line, one: tuple[int, int], following: tuple[int, int]) -> float:
@@ -75,11 +53,12 @@ def _gap(line: Line, one: tuple[int, int], following: tuple[int, int]) -> float:
     same_end, meets = following[0] == end, following[1] != EMPTY
     if finds == STAYS:
         return beta if same_end and meets else np.inf
+    loop_train_gone = 2 * near + line.clearance + beta
     if same_end:
         gap = 2 * (far + beta) if meets else beta
-        return max(gap, 2 * near + beta) if finds == LEAVES else gap
+        return max(gap, loop_train_gone) if finds == LEAVES else gap
     gap = near + far + beta
-    return max(gap, 3 * near + 2 * beta - far) if finds == LEAVES and meets else gap
+    return max(gap, loop_train_gone + near + beta - far) if finds == LEAVES and meets else gap
 
 
 def _lead_in(line: Line, kind: int) -> int:
@@ -91,7 +70,7 @@ def _lead_in(line: Line, kind: int) -> int:
 class _Table:
     """Indexed by kind and the trains left at each end. States of one sum are filled at once."""
 
-    def __init__(self, line: Line, ranked: list[list[float]], weighted: bool) -> None:
+    def __init__(self, line: Line, ranked: Sequence[Sequence[float]], weighted: bool) -> None:
         self.line, self.weighted = line, weighted
         self.sizes = n0, n1 = len(ranked[0]), len(ranked[1])
         # With k trains left, the next is the kth from the end.
@@ -119,7 +98,8 @@ class _Table:
             value = rest[released][kind, k0 - from_first]
             value = self._arrives(value, sum(runs), self.next_value[end][left[end]])
             if released:
-                value = self._arrives(value, 2 * runs[end], self.next_value[other][left[other]])
+                arrival = 2 * runs[end] + self.line.clearance
+                value = self._arrives(value, arrival, self.next_value[other][left[other]])
             best[kind, possible] = value[possible]
         return best
 
@@ -138,7 +118,7 @@ class _Table:
     def _price_of_a_second(self, k0: Ints | int, k1: Ints | int) -> Floats | float:
         return self.weight_left[0][k0] + self.weight_left[1][k1] if self.weighted else 1.0
 
-    def first_express(self) -> tuple[float, int]:
+    def first_express(self) -> int:
         lead_ins = np.array([_lead_in(self.line, kind) for kind in range(6)])
         totals = self._whole + lead_ins * self._price_of_a_second(*self.sizes)
-        return float(totals.min()), int(totals.argmin())
+        return int(totals.argmin())

@@ -35,9 +35,12 @@ def siding_project(
     zero: int = 6 * HOUR,
 ) -> Project:
     """All trains are planned to leave at `zero`. Their ids run from 1, those of `from_1` first."""
-    for what, seconds in (("p1 in seconds", p1), ("p2 in seconds", p2)):
+    for what, seconds in (
+        ("The running time from station 1 to the siding, in seconds,", p1),
+        ("The running time from the siding to station 2, in seconds,", p2),
+    ):
         require_range(what, seconds, 2, DAY)
-    require_range("β in seconds", beta, 1, min(p1, p2) - 1)
+    require_range("The time between trains in seconds", beta, 1, min(p1, p2) - 1)
     if not from_1 and not from_2:
         raise InputError(tr("There must be at least one train"))
     first, siding, last = STATIONS

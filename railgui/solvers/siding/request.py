@@ -1,7 +1,7 @@
 """What the siding solver is asked, and what it answers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from railgui.errors import InputError
@@ -23,8 +23,9 @@ class Request:
     """`stations` are one end, the siding and the other end.
 
     `dues` (times of day) and `weights` pair train ids with values that override their own, and
-    `beta_s` overrides the sections' headway. With `release_together`, every train is ready at the
-    earliest of their departures.
+    `beta_s` asks for more time between trains than the railway's rules do. With
+    `release_together`, every train is ready at the earliest of their departures. No time before
+    `now` changes, nor any before the project's own present time.
     """
 
     stations: tuple[int, int, int]
@@ -34,13 +35,15 @@ class Request:
     weights: tuple[tuple[int, float], ...] = ()
     beta_s: int | None = None
     release_together: bool = False
+    now: int | None = None
 
     def __post_init__(self) -> None:
         if len(set(self.stations)) != 3:
             raise InputError(tr("A siding needs three different stations"))
         if not self.trains or len(set(self.trains)) < len(self.trains):
             raise InputError(tr("Choose at least one train, and each only once"))
-        require_range("β in seconds", self.beta_s, 0, LONGEST_SPACING_S)
+        require_range("The time between trains in seconds", self.beta_s, 0, LONGEST_SPACING_S)
+        require_range("The present time in seconds", self.now, 0, LATEST)
         for _, due in self.dues:
             require_range("The due time in seconds", due, 0, LATEST)
         for _, weight in self.weights:
@@ -68,10 +71,10 @@ def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) 
 
 class Assumption(StrEnum):
     ROUTE = "route"  # each train runs from one end to the other and no further
-    SPEEDS = "speeds"  # all take the same times, and none must stop at the siding
-    READY = "ready"  # all are ready together, and free to move
-    BETA = "beta"  # β is less than both running times
-    RULES = "rules"  # the railway allows what the model allows
+    SPEEDS = "speeds"  # the railway allows each train's running times and weight
+    READY = "ready"  # some train has yet to leave, and none of those is locked
+    BETA = "beta"  # the time asked for between trains is less than both running times
+    RULES = "rules"  # the stations have room and routes for the schedule
     OTHERS = "others"  # no other train, link or closure is in the way
 
 
@@ -87,7 +90,9 @@ class Meet:
 
 @dataclass(frozen=True)
 class Timing:
-    """`wait_s` is in the loop, and `held_s` at the origin. Lateness is negative if it is early."""
+    """`wait_s` is in the loop, and `held_s` at the origin. Lateness counts from the due time,
+    and delay from the arrival in the present timetable. Both are negative for an early train.
+    """
 
     train: int
     departure: int
@@ -95,13 +100,17 @@ class Timing:
     held_s: int
     wait_s: int
     lateness_s: int
+    delay_s: int = field(default=0, compare=False)
 
 
 @dataclass(frozen=True)
 class Schedule(Result):
     """With no proposal, `failed` is the assumption that `reason` explains, about `misfits`.
 
-    `notes` says where the railway is not quite the model, though the schedule fits it.
+    `notes` says what was taken for the railway and its trains. If the schedule is `fitted`, its
+    status and bound hold for those values only, which ask more than the railway does.
+    `runs_s` are the slowest train's times between each end and the siding. The `changed` trains
+    and the delays compare the proposal with the present timetable.
     """
 
     timings: tuple[Timing, ...] = ()
@@ -112,3 +121,7 @@ class Schedule(Result):
     failed: Assumption | None = None
     misfits: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
+    fitted: bool = False
+    changed: tuple[int, ...] = ()
+    total_delay_s: int = 0
+    worst_delay_s: int = 0

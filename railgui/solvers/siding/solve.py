@@ -1,27 +1,34 @@
 """The best schedule for trains between two stations with one siding."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from railgui.i18n import tr
 from railgui.model.calls import Calls
 from railgui.model.clock import DAY
+from railgui.model.comparison import compare
+from railgui.model.project import Project
 from railgui.model.train import Train
 from railgui.rules.checker import check
-from railgui.rules.conflict import Kind
+from railgui.rules.conflict import Conflict, Kind
 from railgui.rules.traffic import Traffic
 from railgui.solvers.result import Proposal, Status
-from railgui.solvers.siding.case import Case, MisfitError
-from railgui.solvers.siding.programme import Slot, schedule
+from railgui.solvers.siding import programme
+from railgui.solvers.siding.case import WAIT_DWELL_S, Case, MisfitError, needs_stop
+from railgui.solvers.siding.notes import railway_notes, train_notes
 from railgui.solvers.siding.request import Assumption, Meet, Objective, Request, Schedule, Timing
+from railgui.solvers.siding.search import search
+from railgui.solvers.siding.timing import Job, Step, Times, timetable
+
+Plan = list[tuple[Job, Times]]
 
 
 def solve(traffic: Traffic, request: Request) -> Schedule:
     """The proposal holds every chosen train, with the due times and weights of the request."""
     started = time.perf_counter()
     try:
-        answer = _best(Case(traffic.project, request))
+        answer = _with_slow_orders_if_needed(traffic.project, request)
     except MisfitError as misfit:
         answer = Schedule(
             Status.INFEASIBLE, reason=str(misfit), failed=misfit.assumption, misfits=misfit.trains
@@ -29,97 +36,185 @@ def solve(traffic: Traffic, request: Request) -> Schedule:
     return replace(answer, seconds=time.perf_counter() - started)
 
 
+def _with_slow_orders_if_needed(project: Project, request: Request) -> Schedule:
+    try:
+        return _best(Case(project, request))
+    except MisfitError as misfit:
+        orders = [o for o in project.slow_orders if {o.a, o.b} <= set(request.stations)]
+        if misfit.assumption is not Assumption.SPEEDS or not orders:
+            raise
+    return _best(Case(project, request, orders))
+
+
 def _best(case: Case) -> Schedule:
-    weighted = case.request.objective is Objective.WEIGHTED
-    first, second = (
-        [train.weight if weighted else _due(train) - case.zero for train in side]
-        for side in case.sides
-    )
-    optimum, slots = schedule(case.line, (first, second), weighted)
-    placed = [
-        (train, slot, end)
-        for end in (0, 1)
-        for train, slot in zip(case.sides[end], slots[end], strict=True)
-    ]
-    placed.sort(key=lambda each: each[1].departure)
-    trains, notes = [_retimed(case, *each) for each in placed], list(case.differences())
+    plans = (list(timetable(case.start, steps)) for steps in _orders(case))
+    plan = min(plans, key=lambda plan: _value(case, plan))
+    cautious, exact = list(railway_notes(case)), case.programme_is_exact
+    notes = [*cautious, *train_notes(case)]
+    present = _present_plan(case)
     if (
-        case.project.repeats
-        and max(t.calls.span[1] for t in trains) + case.line.beta > case.zero + DAY
+        (cautious or not exact)
+        and _value(case, present) <= _value(case, plan)
+        and not any(_conflicts(case, case.project))
     ):
-        trains = [replace(train, one_off=True) for train in trains]
-        notes.append(tr("The schedule takes more than a day, so its trains run once only."))
-    proposal = Proposal(tuple(trains))
-    _verify(case, proposal)
+        exact &= _value(case, present) == _value(case, plan)
+        plan, trains = present, list(case.trains.values())
+        notes = [tr("The timetable has no conflict here, and no better one was found."), *notes]
+    else:
+        plan.sort(key=lambda each: (each[1].departure, each[0].end))
+        trains = _retimed_trains(case, plan)
+        if case.project.repeats and _takes_over_a_day(case, trains):
+            trains = [replace(train, one_off=True) for train in trains]
+            notes.append(tr("The schedule takes more than a day, so its trains run once only."))
+        trains += case.started
+        _verify(case, Proposal(tuple(trains)).apply(case.project))
+    return _schedule(case, plan, Proposal(tuple(trains)), exact, bool(cautious), notes)
+
+
+def _schedule(
+    case: Case, plan: Plan, proposal: Proposal, exact: bool, cautious: bool, notes: list[str]
+) -> Schedule:
+    value = _value(case, plan)
+    unhindered = _objective(case, ((job, job.ready + job.journey) for job, _ in plan))
+    bound = value if exact else min(value, unhindered)
+    difference = compare(proposal.apply(case.project).scenario, case.project.scenario)
     return Schedule(
-        Status.OPTIMAL,
+        Status.OPTIMAL if bound == value else Status.FEASIBLE,
         proposal,
-        optimum,
-        optimum,
-        timings=tuple(_timing(case, *each[:2]) for each in placed),
-        meets=tuple(sorted(_meets(case, slots), key=lambda meet: meet.time)),
+        value,
+        bound,
+        timings=tuple(_timing(case, *each) for each in plan),
+        meets=tuple(_meets(case, plan)),
         runs_s=case.line.runs,
         beta_s=case.line.beta,
         zero=case.zero,
         notes=tuple(notes),
+        fitted=cautious and (value > unhindered or bool(case.slow_orders)),
+        changed=tuple(each.train.id for each in difference.differences),
+        total_delay_s=difference.delay_s,
+        worst_delay_s=difference.worst_delay_s,
     )
 
 
-def _due(train: Train) -> int:
-    return train.calls[-1].arrival if train.due is None else train.due
+def _orders(case: Case) -> Iterator[Sequence[Step]]:
+    """The programme's order for the slowest running times. Unless that is exact, others too."""
+    weighted = case.request.objective is Objective.WEIGHTED
+    by_urgency = sorted(case.jobs, key=lambda job: -job.weight if weighted else job.due)
+    queues = [[job for job in by_urgency if job.end == end] for end in (0, 1)]
+    if case.can_use_programme:
+        values = [[j.weight if weighted else j.due - case.zero for j in own] for own in queues]
+        yield list(_steps(queues, programme.expresses(case.line, values, weighted)))
+    if not case.programme_is_exact:
+        yield search(case.start, queues, weighted, case.has_loop)
+        as_ready = [sorted(queue, key=lambda job: job.ready) for queue in queues]
+        if as_ready != queues:
+            yield search(case.start, as_ready, weighted, case.has_loop)
 
 
-def _retimed(case: Case, train: Train, slot: Slot, end: int) -> Train:
+def _steps(queues: list[list[Job]], expresses: Iterable[tuple[int, int]]) -> Iterator[Step]:
+    jobs, loop_is_empty = [iter(queue) for queue in queues], True
+    for end, finds in expresses:
+        if finds != programme.EMPTY and loop_is_empty:
+            yield Step(next(jobs[1 - end]), waits=True)
+        yield Step(next(jobs[end]), release=finds == programme.LEAVES)
+        loop_is_empty = finds != programme.STAYS
+
+
+def _present_plan(case: Case) -> Plan:
+    plan = []
+    for job in case.jobs:
+        origin, siding, destination = case.calls[job.train]
+        times = Times(origin.departure, siding.arrival, siding.departure, destination.arrival)
+        plan.append((job, times))
+    return sorted(plan, key=lambda each: each[1])
+
+
+def _value(case: Case, plan: Plan) -> float:
+    return _objective(case, ((job, times.arrival) for job, times in plan))
+
+
+def _objective(case: Case, arrivals: Iterable[tuple[Job, int]]) -> float:
+    if case.request.objective is Objective.WEIGHTED:
+        return float(sum(job.weight * (arrival - case.zero) for job, arrival in arrivals))
+    return float(max(arrival - job.due for job, arrival in arrivals))
+
+
+def _retimed_trains(case: Case, plan: Plan) -> list[Train]:
+    """A waiting train gives up its track at the siding if a train that passes it has the same."""
+    track = {key: calls[1].track for key, calls in case.calls.items()}
+    displaced = {m.waiting for m in _meets(case, plan) if track[m.waiting] == track[m.passing]}
+    return [
+        _retimed(case, case.trains[job.train], times, job.train in displaced) for job, times in plan
+    ]
+
+
+def _retimed(case: Case, train: Train, times: Times, displaced: bool) -> Train:
     origin, siding, destination = case.calls[train.id]
-    leaves = case.zero + slot.departure
-    reaches = leaves + case.line.runs[end]
-    arrives = reaches + slot.wait + case.line.runs[1 - end]
+    appears = origin.arrival
+    if appears >= case.now:
+        appears = max(case.now, times.departure - (origin.departure - origin.arrival))
+    if not needs_stop(siding):
+        waits = times.siding_departure > times.siding_arrival
+        siding = siding._replace(stop=waits, least_dwell_s=WAIT_DWELL_S * waits)
     calls = (
-        origin._replace(arrival=leaves - (origin.departure - origin.arrival), departure=leaves),
-        # A least dwell of one second tells a wait from a stop that the train needs.
+        origin._replace(arrival=appears, departure=times.departure),
         siding._replace(
-            arrival=reaches,
-            departure=reaches + slot.wait,
-            stop=bool(slot.wait),
+            arrival=times.siding_arrival,
+            departure=times.siding_departure,
             estimated=False,
-            least_dwell_s=min(1, slot.wait),
+            track="" if displaced else siding.track,
         ),
         destination._replace(
-            arrival=arrives, departure=arrives + destination.departure - destination.arrival
+            arrival=times.arrival,
+            departure=times.arrival + destination.departure - destination.arrival,
         ),
     )
+    if list(calls) == case.calls[train.id]:
+        return train
     return replace(train, calls=Calls.of(calls), delays=())
 
 
-def _timing(case: Case, train: Train, slot: Slot) -> Timing:
-    departure = case.zero + slot.departure
-    arrival = departure + sum(case.line.runs) + slot.wait
-    return Timing(train.id, departure, arrival, slot.departure, slot.wait, arrival - _due(train))
+def _takes_over_a_day(case: Case, trains: list[Train]) -> bool:
+    return max(train.expected.span[1] for train in trains) + case.line.beta > case.zero + DAY
 
 
-def _meets(case: Case, slots: list[list[Slot]]) -> Iterator[Meet]:
-    for end, other in ((0, 1), (1, 0)):
-        for waiting, slot in zip(case.sides[end], slots[end], strict=True):
-            for index in slot.passed_by:
-                time = case.zero + slots[other][index].departure + case.line.runs[other]
-                yield Meet(waiting.id, case.sides[other][index].id, case.request.stations[1], time)
+def _timing(case: Case, job: Job, times: Times) -> Timing:
+    return Timing(
+        job.train,
+        times.departure,
+        times.arrival,
+        held_s=times.departure - job.ready,
+        wait_s=max(0, times.siding_departure - times.siding_arrival - job.dwell),
+        lateness_s=times.arrival - job.due,
+        delay_s=times.arrival - case.calls[job.train][-1].arrival,
+    )
 
 
-def _verify(case: Case, proposal: Proposal) -> None:
+def _meets(case: Case, plan: Plan) -> Iterator[Meet]:
+    standing: Plan = []
+    for job, times in sorted(plan, key=lambda each: each[1].siding_arrival):
+        standing = [each for each in standing if each[1].siding_departure >= times.siding_arrival]
+        for other, _ in standing:
+            if other.end != job.end:
+                yield Meet(other.train, job.train, case.request.stations[1], times.siding_arrival)
+        standing.append((job, times))
+
+
+def _conflicts(case: Case, project: Project) -> Iterator[Conflict]:
+    """Those of the trains that are being scheduled."""
+    scheduled = {job.train for job in case.jobs}
+    return (each for each in check(project) if not scheduled.isdisjoint(each.train_ids))
+
+
+def _verify(case: Case, project: Project) -> None:
     """The checker has the last word on whether the railway and its other trains allow it."""
-    chosen = set(case.request.trains)
-    for conflict in check(proposal.apply(case.project)):
-        if chosen.isdisjoint(conflict.train_ids):
-            continue
-        others = [train for train in conflict.train_ids if train not in chosen]
+    for conflict in _conflicts(case, project):
+        others = [train for train in conflict.train_ids if train not in case.trains]
         if others or conflict.kind in (Kind.CLOSURE, Kind.LINK):
             reason = tr(
                 "The trains must have the line to themselves. {cause}", cause=conflict.message
             )
             raise MisfitError(Assumption.OTHERS, reason, others or conflict.train_ids)
-        reason = tr(
-            "The railway's rules are stricter than the model's. {cause}", cause=conflict.message
-        )
-        raise MisfitError(
-            Assumption.RULES, " ".join([reason, *case.differences()]), conflict.train_ids
-        )
+        reason = tr("The railway does not allow the schedule. {cause}", cause=conflict.message)
+        failed = Assumption.SPEEDS if conflict.kind is Kind.RUNNING else Assumption.RULES
+        raise MisfitError(failed, reason, conflict.train_ids)

@@ -14,14 +14,14 @@ from railgui.views.widgets import label
 
 
 def new_siding(parent: QWidget, take: Callable[[Project], None]) -> None:
-    dialog = FormDialog(parent, tr("New siding problem"), tr("Create"))
-    p1 = dialog.form.add(tr("p1, station 1 to the siding"), Entry(DURATION, 600))
-    p2 = dialog.form.add(tr("p2, the siding to station 2"), Entry(DURATION, 720))
-    beta = dialog.form.add(tr("β, between trains"), Entry(DURATION, 120))
+    dialog = FormDialog(parent, tr("New line with one siding"), tr("Create"))
+    p1 = dialog.form.add(tr("Minutes from station 1 to the siding"), Entry(DURATION, 600))
+    p2 = dialog.form.add(tr("Minutes from the siding to station 2"), Entry(DURATION, 720))
+    beta = dialog.form.add(tr("Minutes between trains"), Entry(DURATION, 120))
     from_1 = dialog.form.add(tr("Trains from station 1"), Entry(NAMES, ("25", "40*2", "70")))
     from_2 = dialog.form.add(tr("Trains from station 2"), Entry(NAMES, ("30*3", "55")))
     how = tr(
-        "Each train is the minutes until it is due, its weight after a *, or both: 40, *2, 40*2."
+        "Each train is the minutes until it is due, its priority after a *, or both: 40, *2, 40*2."
     )
     dialog.form.add("", label(how, wrap=True, faint=True))
 

@@ -8,20 +8,21 @@ from railgui.controller.selection import Spot
 from railgui.controller.sketches import Sketch
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.i18n import tr
-from railgui.model.clock import format_duration
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import format_duration, format_time
 from railgui.model.network import Network
 from railgui.model.project import Project
 from railgui.model.train import Train
+from railgui.solvers.result import Proposal, Status
 from railgui.solvers.siding.request import Objective, Request, Schedule
 from railgui.solvers.siding.solve import solve
-from railgui.views.codecs import WHOLE, optional
+from railgui.views.codecs import DURATION, optional
 from railgui.views.dialogs.siding import new_siding
 from railgui.views.forms import Entry, Picker
 from railgui.views.panels.base import SolverPanel
 from railgui.views.tables.sheet import Sheet
 from railgui.views.tables.siding import SidingTrains
-from railgui.views.widgets import button, tick_box
+from railgui.views.widgets import button, label, tick_box
 
 Triple = tuple[int, int, int]
 _MOST_ROWS = 9
@@ -54,21 +55,24 @@ class SidingPanel(SolverPanel[Request, Schedule]):
             (tr("largest lateness"), Objective.LATENESS),
             (tr("weighted arrivals"), Objective.WEIGHTED),
         ]
-        self.objective = form.add(tr("Least"), self.input(Picker(objectives)))
+        self.objective = form.add(tr("Minimise"), self.input(Picker(objectives)))
         self.beta = form.add(
-            tr("β in s"), self.input(Entry(optional(WHOLE), None, tr("the headway")))
+            tr("Trains apart"),
+            self.input(Entry(optional(DURATION), None, tr("minutes; blank for the headway"))),
         )
         self.together = form.add("", self.input(tick_box(tr("Release the trains together"))))
+        self.together.setToolTip(
+            tr("Every train may leave as early as the first, whatever its own planned departure")
+        )
         self.take = form.add("", button("", lambda: self._take(workbench.selection.trains)))
         self._trains = SidingTrains(workbench, self._ids)
         self.sheet = Sheet(self._trains, tr("No train comes to this siding."))
+        self.notes = label(wrap=True, faint=True)
         self.general = button(
             tr("Use the general solver"), lambda: workbench.panel_asked.emit("resolve")
         )
-        self.new = button(
-            tr("New problem from p1, p2 and β…"), lambda: new_siding(self, self._start)
-        )
-        for widget in (self.general, self.sheet, self.new):
+        self.new = button(tr("New line with one siding…"), lambda: new_siding(self, self._start))
+        for widget in (self.general, self.sheet, self.notes, self.new):
             self.outcome.addWidget(widget)
         workbench.selection.changed.connect(self.follower.update)
         workbench.document.changed.connect(self._on_change)
@@ -90,21 +94,29 @@ class SidingPanel(SolverPanel[Request, Schedule]):
 
     def request(self) -> Request:
         if not self.stations.count():
-            raise InputError(
-                tr("This railway has no three stations in a row. Start a new problem.")
-            )
+            raise InputError(tr("This railway has no three stations in a row. Start a new line."))
         return Request(
             self.stations.value,
             self._ids(),
             self.objective.value,
             beta_s=self.beta.value,
             release_together=self.together.isChecked(),
+            now=self.workbench.project.now,
         )
+
+    def proposal(self, result: Schedule) -> Proposal | None:
+        return result.proposal if result.changed else None
+
+    def verdict_of(self, result: Schedule) -> tuple[str, bool]:
+        if result.status is Status.OPTIMAL and result.fitted:
+            return tr("Optimal for the values taken"), True
+        return super().verdict_of(result)
 
     def sketch(self, result: Schedule) -> Sketch:
         trains = self.workbench.project.trains
+        proposed, changed = result.proposal.trains if result.proposal else (), set(result.changed)
         return Sketch(
-            result.proposal.trains if result.proposal else (),
+            tuple(train for train in proposed if train.id in changed),
             meets=tuple((meet.station, meet.time) for meet in result.meets),
             lit=tuple(
                 trains[key]
@@ -118,29 +130,58 @@ class SidingPanel(SolverPanel[Request, Schedule]):
             if self._reveals and self.runner.current:
                 self._reveals, end = False, max(each.arrival for each in result.timings)
                 self.workbench.selection.revealed.emit(Spot(self.stations.value, result.zero, end))
-            p1, p2, beta = map(format_duration, (*result.runs_s, result.beta_s))
-            lateness = self.objective.value is Objective.LATENESS
-            value = format_duration(round(result.objective), signed=lateness)
-            lines = [
-                tr(
-                    "Largest lateness {value}" if lateness else "Weighted sum of arrivals {value}",
-                    value=value,
-                ),
-                tr("p1 {p1}, p2 {p2}, β {beta}", p1=p1, p2=p2, beta=beta),
-                *result.notes,
-            ]
-            self.words.setText("\n".join(lines))
+            self.words.setText("\n".join(self._summary(result, result.objective)))
         elif result:
             self.words.setText(result.reason)
         else:
-            self.words.setText(
-                tr("For trains that run just from one end to the other, all at one speed.")
-            )
+            self.words.setText(tr("For trains that run just from one end to the other."))
         self.general.setVisible(result is not None and result.failed is not None)
+        self.notes.setText("\n".join(self._values_taken(result)) if result else "")
         self._trains.schedule = result
         self.sheet.follower.update()
         rows = max(2, min(len(self._ids()), _MOST_ROWS))
-        self.sheet.setFixedHeight((rows + 1) * self.sheet.verticalHeader().defaultSectionSize() + 4)
+        heading = self.sheet.horizontalHeader().sizeHint().height()
+        self.sheet.setFixedHeight(
+            heading + rows * self.sheet.verticalHeader().defaultSectionSize() + 4
+        )
+
+    def _summary(self, result: Schedule, objective: float) -> list[str]:
+        lateness = self.objective.value is Objective.LATENESS
+        text = (
+            "Largest lateness: {value}" if lateness else "Weighted arrivals: {value} after {zero}"
+        )
+        lines = [
+            tr(
+                text,
+                value=format_duration(round(objective), signed=lateness),
+                zero=format_time(result.zero),
+            )
+        ]
+        if result.bound is not None and result.bound < objective:
+            bound = format_duration(round(result.bound), signed=lateness)
+            lines.append(tr("With no train in another's way: {value}", value=bound))
+        if not result.changed:
+            return [*lines, tr("No train changes.")]
+        return [
+            *lines,
+            tr_count(len(result.changed), "{n} train changes", "{n} trains change"),
+            tr("Delay at destinations: {value}", value=format_duration(result.total_delay_s)),
+        ]
+
+    def _values_taken(self, result: Schedule) -> list[str]:
+        if result.proposal is None or not self.stations.count():
+            return []
+        first, siding, last = map(self.workbench.project.network.name, self.stations.value)
+        runs = tr(
+            "The slowest train takes {one} between {first} and {siding}, "
+            "and {other} between {siding} and {last}.",
+            one=format_duration(result.runs_s[0]),
+            other=format_duration(result.runs_s[1]),
+            first=first,
+            siding=siding,
+            last=last,
+        )
+        return [*result.notes, runs]
 
     def _ids(self) -> tuple[int, ...]:
         trains = self.workbench.project.trains

@@ -1,4 +1,4 @@
-"""The trains of a siding problem: their due times and weights, and what the answer gives them."""
+"""The trains of a siding problem: their due times and priorities, and what the answer gives them."""
 
 from collections.abc import Callable, Sequence
 
@@ -19,12 +19,14 @@ class SidingTrains(Trains):
         fields: list[Field[Train]] = [
             Field(tr("Train"), self._number),
             attribute(tr("Due"), "due", optional(TIME), tr("Blank for its planned arrival")),
-            attribute(tr("w"), "weight", NUMBER, tr("Its weight")),
+            attribute(tr("Priority"), "weight", NUMBER, tr("How much its arrival time counts")),
             Field(
-                tr("Wait"), lambda _, t: self._minutes(t, "wait_s"), tip=tr("Minutes in the loop")
+                tr("Waits\n(min)"),
+                lambda _, t: self._minutes(t, "wait_s"),
+                tip=tr("Minutes in the loop"),
             ),
             Field(
-                tr("Late"),
+                tr("Late\n(min)"),
                 lambda _, t: self._minutes(t, "lateness_s"),
                 tip=tr("Minutes after it is due"),
             ),

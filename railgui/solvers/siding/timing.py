@@ -1,0 +1,147 @@
+"""The earliest times at which trains can run, once their order is given."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from railgui.model.calls import Call
+
+_LONG_AGO = -(2**40)
+
+
+class Job(NamedTuple):
+    """A train to be scheduled. It leaves from `end` (0 or 1), at `ready` or later.
+
+    `through` are its two running times if it does not wait at the siding, and `waiting` those if
+    it does. `dwell` is the stop that it must make there in any case.
+    """
+
+    train: int
+    end: int
+    ready: int
+    through: tuple[int, int]
+    waiting: tuple[int, int]
+    dwell: int
+    due: int
+    weight: float
+
+    @property
+    def journey(self) -> int:
+        return sum(self.through) + self.dwell
+
+
+class Spacing(NamedTuple):
+    """`gap` is the least time between trains, and `clearance` that for leaving the siding.
+
+    For the section at each end, `blocks` has the time from one train's leaving it to the next
+    one's entering, or None if several trains may follow each other in it.
+    """
+
+    gap: int
+    clearance: int
+    blocks: tuple[int | None, int | None]
+
+
+class Times(NamedTuple):
+    departure: int
+    siding_arrival: int
+    siding_departure: int
+    arrival: int
+
+
+class Step(NamedTuple):
+    """A train sets out. It `waits` in the loop, or it runs through and may `release` the loop."""
+
+    job: Job
+    waits: bool = False
+    release: bool = False
+
+
+class LineState(NamedTuple):
+    """When the line was last used.
+
+    `runs[2 * section + end]` is the last entry and exit on a section by a train from that end.
+    """
+
+    spacing: Spacing
+    runs: tuple[tuple[int, int], ...] = ((_LONG_AGO, _LONG_AGO),) * 4
+    last_arrival: int = _LONG_AGO
+    last_departure: int = _LONG_AGO
+    in_loop: tuple[Job, int] | None = None  # with its arrival there
+
+    def after_running(self, end: int, calls: Iterable[Call]) -> "LineState":
+        """With a train whose times are already settled."""
+        origin, siding, destination = calls
+        return (
+            self._with_run(end, end, origin.departure, siding.arrival)
+            ._with_run(1 - end, end, siding.departure, destination.arrival)
+            ._replace(
+                last_arrival=max(self.last_arrival, siding.arrival),
+                last_departure=max(self.last_departure, siding.departure),
+            )
+        )
+
+    def after(self, step: Step) -> tuple["LineState", list[tuple[Job, Times]]]:
+        """The new state, and the trains whose times this step settles."""
+        job = step.job
+        first, second = job.waiting if step.waits else job.through
+        arrival = self.siding_arrival(job, first)
+        if not step.waits:
+            arrival = max(arrival, self._entry(1 - job.end, job.end, second) - job.dwell)
+        state = self._with_run(job.end, job.end, arrival - first, arrival)
+        if step.waits:
+            return state._replace(last_arrival=arrival, in_loop=(job, arrival)), []
+        state, times = state._replace(last_arrival=arrival)._leave(job, arrival, job.through)
+        settled = [(job, times)]
+        if step.release and self.in_loop:
+            waiting, since = self.in_loop
+            state, times = state._replace(in_loop=None)._leave(waiting, since, waiting.waiting)
+            settled.append((waiting, times))
+        return state, settled
+
+    def siding_arrival(self, job: Job, run: int) -> int:
+        """The earliest time at which the train can reach the siding."""
+        return max(
+            max(job.ready, self._entry(job.end, job.end, run)) + run,
+            self.last_arrival + self.spacing.gap,
+            self.last_departure + 1,
+        )
+
+    def _leave(self, job: Job, arrival: int, runs: tuple[int, int]) -> tuple["LineState", Times]:
+        leaves = max(arrival + job.dwell, self._entry(1 - job.end, job.end, runs[1]))
+        state = self._with_run(1 - job.end, job.end, leaves, leaves + runs[1])
+        state = state._replace(last_departure=max(self.last_departure, leaves))
+        return state, Times(arrival - runs[0], arrival, leaves, leaves + runs[1])
+
+    def _entry(self, section: int, end: int, run: int) -> int:
+        """The earliest time at which a train from `end` can enter a section."""
+        gap, clearance, blocks = self.spacing
+        entered, left = self.runs[2 * section + end]
+        opposing_left = self.runs[2 * section + 1 - end][1]
+        block = blocks[section]
+        return max(
+            entered + gap,
+            left + gap - run,
+            _LONG_AGO if block is None else left + block,
+            opposing_left + (gap if section == end else clearance),
+        )
+
+    def _with_run(self, section: int, end: int, entry: int, exit_: int) -> "LineState":
+        runs, at = list(self.runs), 2 * section + end
+        runs[at] = max(runs[at][0], entry), max(runs[at][1], exit_)
+        return self._replace(runs=tuple(runs))
+
+
+def timetable(state: LineState, steps: Iterable[Step]) -> Iterator[tuple[Job, Times]]:
+    """Every train runs as early as it can, but one that waits reaches the loop as late as it can."""
+    first_passing = None
+    for step in steps:
+        state, settled = state.after(step)
+        if step.waits:
+            first_passing = None
+            continue
+        yield settled[0]
+        if first_passing is None:
+            first_passing = settled[0][1].siding_arrival
+        for job, times in settled[1:]:
+            arrival = min(first_passing - state.spacing.gap, times.siding_departure - job.dwell)
+            yield job, times._replace(departure=arrival - job.waiting[0], siding_arrival=arrival)
