@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--beta",
         type=typed(parse_whole),
         metavar="S",
-        help="the least time between trains in seconds (default: the longest headway, clearance or arrival gap)",
+        help="seconds between trains (default: the longest headway, clearance or arrival gap)",
     )
     parser.add_argument(
         "--now", type=typed(parse_time), metavar="T", help="no time before this changes"

@@ -132,7 +132,7 @@ class LineState(NamedTuple):
 
 
 def timetable(state: LineState, steps: Iterable[Step]) -> Iterator[tuple[Job, Times]]:
-    """Every train runs as early as it can, but one that waits reaches the loop as late as it can."""
+    """Trains run as early as they can, but one that waits reaches the loop as late as it can."""
     first_passing = None
     for step in steps:
         state, settled = state.after(step)

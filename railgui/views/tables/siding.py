@@ -1,4 +1,4 @@
-"""The trains of a siding problem: their due times and priorities, and what the answer gives them."""
+"""The trains of a siding problem: due times, priorities, and what the answer gives them."""
 
 from collections.abc import Callable, Sequence
 
