@@ -18,6 +18,7 @@ from typing import ParamSpec, TypeVar, cast
 from railgui.bundled import EXAMPLE
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.formats.physics.typical import typical_trains
 from railgui.i18n import tr
 from railgui.model import request as paths
 from railgui.model.clock import format_time, parse_time
@@ -38,6 +39,7 @@ from railgui.solvers.locomotives.solve import assign
 from railgui.solvers.reapply import apply_to_later
 from railgui.solvers.result import Proposal, Result, Status, last_of
 from railgui.solvers.running import solve as running
+from railgui.solvers.running.timetable import DWELL_S
 from railgui.solvers.running.words import too_fast
 from railgui.solvers.selection import request as freight
 from railgui.solvers.selection.answer import Selection
@@ -234,22 +236,37 @@ def run(
     *,
     time_s: float | None = None,
     spread: bool = False,
+    stock: str | None = None,
+    dwell_s: int = DWELL_S,
+    leave_early: bool = False,
+    now: Time | None = None,
 ) -> running.Running:
     """A train's front of time against energy.
 
-    It proposes the thriftiest run within `time_s`, or else may `spread` the train's reserve.
+    It proposes the run that uses least energy within `time_s`, or else may `spread` the train's
+    reserve. The train leaves no stop before its time unless it may `leave_early`, and stands for
+    `dwell_s` where the timetable gives no dwell. With no `stock` named here or in the project, a
+    typical train is assumed. No time before `now` changes; by default that is the project's.
     """
     own = project.find_train(train)
-    last = _position(project, own, destination, len(own.calls) - 1)
-    request = running.Request(own.id, _position(project, own, origin, 0), last, spread)
+    request = running.Request(
+        own.id,
+        _position(project, own, origin, 0),
+        _position(project, own, destination, len(own.calls) - 1),
+        spread,
+        stock=stock,
+        typical=typical_trains(),
+        dwell_s=dwell_s,
+        leave_early=leave_early,
+        now=None if now is None else _seconds(now),
+    )
     result = running.solve(Traffic(project), request)
     if time_s is None or result.front is None:
         return result
     if (point := result.front.within(time_s)) is None:
         reason = too_fast(result.front, time_s)
         return replace(result, status=Status.INFEASIBLE, proposal=None, reason=reason)
-    kwh = float(result.front.energy_kwh[point])
-    return replace(result, proposal=result.timed(project, point), objective=kwh)
+    return result.picked(point)
 
 
 @_solver

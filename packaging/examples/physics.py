@@ -71,12 +71,24 @@ HEAVY = replace(
     continuous_kn=280.0,
     wagons=(Wagons(count=24, axle_load_t=22.0, length_m=14.0),),
 )
+HIGH_SPEED = Consist(
+    engine_t=460.0,
+    engine_m=205.0,
+    effort=((0.0, 300.0),),
+    power_kw=9600.0,
+    max_kmh=350.0,
+    deceleration=0.6,
+    regenerative_kn=250.0,
+    regenerative_kw=9600.0,
+    resistance=(3.0, 0.025, 0.00048),
+)
 TYPICAL = {
     "Typical intercity": INTERCITY,
     "Typical electric unit": UNIT,
     "Typical diesel railcar": RAILCAR,
     "Typical electric freight": FREIGHT,
     "Typical diesel freight": HEAVY,
+    "Typical high-speed train": HIGH_SPEED,
 }
 TARIFF = (("6:00", 0.24), ("9:00", 0.17), ("16:00", 0.26), ("20:00", 0.17), ("23:00", 0.09))
 

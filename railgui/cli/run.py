@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from railgui.bundled import TYPICAL_STOCK
 from railgui.cli.command import NOT_CLEAR, Answer, load, typed
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.formats.physics.typical import typical_trains
 from railgui.formats.report import write_report
 from railgui.i18n import listing, tr
-from railgui.model.clock import format_duration
+from railgui.model.clock import HOUR, format_duration
 from railgui.model.physics.consist import Consist
 from railgui.model.project import Project
 from railgui.model.routes import Route, Router
-from railgui.model.values import parse_number
+from railgui.model.values import parse_number, require_range
 from railgui.solvers.running import words
 from railgui.solvers.running.front import front_of
 from railgui.solvers.running.run import run_on
@@ -34,6 +34,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a file of rolling stock, or the name of the project's or of a typical one",
     )
     parser.add_argument("--non-stop", action="store_true", help="pass the stations on the way")
+    parser.add_argument(
+        "--dwell",
+        type=number,
+        default=0.0,
+        metavar="S",
+        help="stand so long at each stop (default: 0)",
+    )
     parser.add_argument("--start-speed", type=number, default=0.0, metavar="KMH")
     parser.add_argument("--end-speed", type=number, default=0.0, metavar="KMH")
     parser.add_argument(
@@ -51,7 +58,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Answer:
     project = load(arguments)
     route = _route(project, arguments)
-    stops = {} if arguments.non_stop else dict.fromkeys(range(1, len(route) - 1), 0)
+    require_range("A dwell in seconds", arguments.dwell, 0, HOUR)
+    stops = {} if arguments.non_stop else dict.fromkeys(range(1, len(route) - 1), arguments.dwell)
     trip = trip_over(project, route, _consist(project, arguments.train), stops)
     try:
         front = front_of(
@@ -70,7 +78,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     shown = np.unique(np.linspace(0, len(front) - 1, _LINES).round().astype(int)).tolist()
     lines = [
         tr(
-            "{a} to {b}: {n} ways to drive, among them",
+            "{a} to {b}: the least energy for some of {n} running times",
             a=trip.names[0],
             b=trip.names[-1],
             n=len(front),
@@ -88,7 +96,7 @@ def run(arguments: argparse.Namespace) -> Answer:
         data["picked"] = points[point]
         lines.append(
             tr(
-                "Within {time:g} s: {energy}",
+                "The least energy for {time:g} s is {energy}.",
                 time=arguments.time,
                 energy=words.energy(front.energy_kwh[point]),
             )
@@ -115,7 +123,7 @@ def _consist(project: Project, stock: str) -> Consist:
         if not (found := registry.read(Path(stock)).physics.consists):
             raise InputError(tr("{name} holds no train with its traction", name=Path(stock).name))
         return next(iter(found.values()))
-    known = {**registry.read(TYPICAL_STOCK).physics.consists, **project.physics.consists}
+    known = {**dict(typical_trains()), **project.physics.consists}
     for name, consist in known.items():
         if name.casefold() == stock.casefold():
             return consist

@@ -167,12 +167,12 @@ def test_the_card_merges_chatter_and_names_each_stop():
     gradients = tidy((m, m % 7 - 3) for m in range(0, 15_000, 300))
     front = front_of(trip(REAL, 15_000, ((1, 30),), gradients=gradients))
     run = run_on(front, len(front) - 1)
-    instructions, driven = run.card()
+    instructions, _ = run.card()
     assert (instructions[0].regime, instructions[-1].regime) == (Regime.POWER, Regime.BRAKE)
     assert len(instructions) < np.count_nonzero(np.diff(run.regimes))
     rows = words.card_rows(run, t("8:00"))
-    assert [row[-1] for row in rows if row[1] == "Stop"] == ["Birch", "Cedar"]
-    assert rows[-1][5] == f"{driven.energy_kwh:.1f}"
+    assert [row[6] for row in rows if row[1] == "Stop"] == ["Birch", "Cedar"]
+    assert rows[-1][5] == f"{run.energy_kwh:.1f}"
 
 
 def test_the_tariff_prices_each_kwh_at_its_own_time():

@@ -96,3 +96,52 @@ def test_a_track_and_a_train_are_imported(open_window):
         page.traction.take.menu().actions()[-1].trigger()
     assert "holds no train" in user.warnings[0]
     assert [stock.mass_t for stock in user.project.stock] == [920]
+
+
+def test_the_driving_card_opens_again_for_another_point(user, panel):
+    page = user.window.workspace.show_page("running")
+    for minutes in (17, 19, 1):
+        page.setCurrentWidget(page.card)
+        user.settle()
+        page.setCurrentIndex(0)
+        user.set(panel.time, str(minutes))
+        page.setCurrentWidget(page.card)
+        user.settle()
+        page.grab()
+        rows = page.card.rows_of_text()[1:]
+        arrivals = [pytest.approx(t("8:00") + 60 * minutes, abs=8)] * (minutes > 1)
+        assert [t(row[4]) for row in rows[-1:]] == arrivals
+
+
+def test_after_spreading_the_page_shows_the_spread_run(user, panel):
+    page = user.window.workspace.show_page("running")
+    user.choose(panel.spread, "Spread the reserve")
+    result = user.solved(panel.runner)
+    (*_, drawn) = page.speeds.plotItem.listDataItems()
+    assert drawn.getData()[1].tolist() == result.driven.kmh.tolist()
+    page.setCurrentWidget(page.card)
+    user.settle()
+    shown = [t(row[4]) for row in page.card.rows_of_text()[1:] if row[6]]
+    user.click(panel.apply_button)
+    assert shown == [call.departure for call in user.train("1").calls] and shown[1] != t("8:08")
+    user.solved(panel.runner)
+    page.front.clicked.emit(17.0, 0.0)
+    assert user.solved(panel.runner).before_kwh is None and not panel.spread.value
+
+
+def test_a_train_with_no_stock_gets_a_front_at_once(open_window):
+    user = open_window(with_trains(railway(), "A 8:00, B 8:08-8:09, C 8:20"))
+    user.workbench.selection.select([1])
+    user.menu("Time against energy")
+    panel = user.window.solvers.current
+    assert len(user.solved(panel.runner).front) > 40
+    assert "Assumed: Typical electric unit (140 t)" in panel.words.text()
+    user.choose(panel.stock, "Typical diesel railcar")
+    user.choose(panel.pick, "The least time")
+    user.solved(panel.runner)
+    assert "of fuel" in panel.words.text() and "leaves every stop on time" in panel.words.text()
+    user.click(panel.early)
+    user.solved(panel.runner)
+    assert "It leaves Birch" in panel.words.text()
+    user.click(panel.apply_button)
+    assert user.train("1").calls[1].departure < t("8:09") and not user.project.stock

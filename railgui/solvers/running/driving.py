@@ -127,3 +127,16 @@ def totals(
     return np.concatenate([time for time, _ in parts]), np.concatenate(
         [energy for _, energy in parts]
     )
+
+
+def taking(time_s: float, faster: Floats, slower: Floats, lengths: Floats) -> Floats:
+    """The states between those of two runs that take this time, or as near to it as either does."""
+    low, high = 0.0, 1.0
+    for _ in range(20):
+        share = (low + high) / 2
+        states = faster + share * (slower - faster)
+        if seconds(states[:-1], states[1:], lengths).sum() > time_s:
+            high = share
+        else:
+            low = share
+    return faster + low * (slower - faster)

@@ -7,12 +7,16 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from railgui.errors import InputError
 from railgui.model.project import Project
 from railgui.model.timeline import running_trains
 from railgui.model.train import Train
 from railgui.rules.traffic import Traffic
-from railgui.solvers.running.strategies import Curve, curves_of
+from railgui.solvers.running.run import Run
+from railgui.solvers.running.strategies import Curve, coarse_envelope, curves_of, states_on
+from railgui.solvers.running.timetable import DWELL_S, dwelling
 from railgui.solvers.running.trip import Trip, trip_of
 
 
@@ -39,6 +43,7 @@ def train_kwh(project: Project, train: Train) -> float | None:
     profiles = project.physics.profiles
     if all(step in profiles or step[::-1] in profiles for step in pairwise(train.calls.stations)):
         with suppress(InputError):
+            train = dwelling(project, train, 0, len(train.calls) - 1, DWELL_S)
             times = tuple(b.arrival - a.departure for a, b in pairwise(train.expected))
             return _kwh(undwelling(trip_of(project, train, 0, len(times))), times)
     return None
@@ -63,10 +68,14 @@ def nearest_curves(curves: Sequence[Sequence[Curve]], times: Sequence[float]) ->
     return min(best.values(), key=_merit).curves if best else ()
 
 
-def kwh_at(curves: Sequence[Sequence[Curve]], times: Sequence[float]) -> float | None:
-    if not (chosen := nearest_curves(curves, times)):
+def run_for(trip: Trip, times: Sequence[float]) -> Run | None:
+    """The run that takes these times over the sections. Where one is too short, it is late."""
+    bare = undwelling(trip)
+    if not (chosen := nearest_curves(curves_of(bare), times)):
         return None
-    return sum(float(curve.energy_at(time)) for curve, time in zip(chosen, times, strict=True))
+    parts = [states_on(bare, at, *each) for at, each in enumerate(zip(chosen, times, strict=True))]
+    states = np.concatenate([parts[0][:1], *(part[1:] for part in parts)])
+    return Run(trip, coarse_envelope(bare), states)
 
 
 class _Way(NamedTuple):
@@ -81,4 +90,5 @@ def _merit(way: _Way) -> tuple[float, float]:
 
 @lru_cache(maxsize=4096)
 def _kwh(trip: Trip, times: tuple[int, ...]) -> float | None:
-    return kwh_at(curves_of(trip), times)
+    run = run_for(trip, times)
+    return run.energy_kwh if run else None

@@ -18,6 +18,7 @@ _CELLS = 600_000
 _SCOUTS, _PRICES, _DRIVEN = 14, 28, 160
 _POINTS = 400
 _PIECES = 10
+_CUTS_A_PIECE = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,8 @@ class Front:
     """Points in order of time, which includes the dwells. A point is made of pieces of the `runs`:
     from each of the `joints` on, it follows the one that `pieces` names.
 
-    `overheating` ones were dropped.
+    `overheating` ones were dropped. Where `intervals_s` are given, the train waits at each stop
+    until so long after its previous departure.
     """
 
     trip: Trip
@@ -36,6 +38,7 @@ class Front:
     joints: Ints
     pieces: Ints
     overheating: int = 0
+    intervals_s: tuple[int, ...] = ()
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -52,17 +55,31 @@ class Front:
 
 
 def front_of(trip: Trip, longest_s: float = 0.0) -> Front:
-    motion, envelope = trip.motion, trip.envelope()
-    course, dwells = envelope.course, sum(dwell for _, dwell in trip.stops)
+    front, grain = candidates(trip, trip.envelope(), longest_s)
+    return undominated(without_overheating(front), grain)
+
+
+def candidates(
+    trip: Trip, envelope: Envelope, longest_s: float, whole_cuts: int = 0
+) -> tuple[Front, float]:
+    """Runs in no order, and a fit spacing for them in seconds.
+
+    If this is one leg of a trip with `whole_cuts`, it gets its share of the effort.
+    """
+    motion, course = trip.motion, envelope.course
+    dwells = sum(dwell for _, dwell in trip.stops)
     least = float(seconds(envelope.fastest[:-1], envelope.fastest[1:], course.lengths).sum())
     longest = min(
         3 * least, max(1.02 * (1 + RESERVE) * (least + dwells), 1.02 * longest_s) - dwells
     )
-    runs = _runs(motion, envelope, least, longest)
+    cuts = len(course.metres)
+    speeds = int(np.clip(_CELLS / max(cuts, whole_cuts), *_SPEEDS))
+    parts = _PIECES if cuts >= whole_cuts else min(_PIECES, 1 + cuts // _CUTS_A_PIECE)
+    runs = _runs(motion, envelope, least, longest, speeds)
     # Runs meet at stops, and wherever several keep to one limit.
     stops = [course.stations[at] for at, _ in trip.stops]
     crowds = (runs[:, :-1] == envelope.ceiling[:-1].astype(np.float32)).sum(axis=0)
-    spans = [span for span in np.array_split(np.arange(len(crowds)), _PIECES) if len(span)]
+    spans = [span for span in np.array_split(np.arange(len(crowds)), parts) if len(span)]
     joints = np.unique([0, *stops, *(span[crowds[span].argmax()] for span in spans)])
     time, energy = totals(motion, course, runs.astype(np.float64), joints)
     nodes = [np.unique(runs[:, cut], return_inverse=True)[1] for cut in (*joints, -1)]
@@ -79,7 +96,7 @@ def front_of(trip: Trip, longest_s: float = 0.0) -> Front:
     front = Front(trip, envelope, time_s + dwells, energy_j / KWH, runs, joints, pieces)
     # The first run beyond the reach is kept, even where runs lie far apart.
     beyond = time_s[time_s >= longest / 1.02]
-    return _best(front, time_s <= max(longest, min(beyond, default=0)), grain)
+    return _only(front, np.flatnonzero(time_s <= max(longest, min(beyond, default=0)))), grain
 
 
 def heating(trip: Trip, envelope: Envelope, states: Floats) -> Floats:
@@ -101,10 +118,11 @@ def heating(trip: Trip, envelope: Envelope, states: Floats) -> Floats:
     return rises
 
 
-def _runs(motion: Motion, envelope: Envelope, least: float, longest: float) -> NDArray[np.float32]:
+def _runs(
+    motion: Motion, envelope: Envelope, least: float, longest: float, speeds: int
+) -> NDArray[np.float32]:
     """The fastest run, and then others whose times are spread evenly up to the longest."""
     course, first = envelope.course, envelope.fastest[0]
-    speeds = int(np.clip(_CELLS / len(course.metres), *_SPEEDS))
     driver = Driver(motion, course, envelope.ceiling[None], envelope.floor[None], speeds)
 
     def driven(prices: Floats) -> Floats:
@@ -123,32 +141,33 @@ def _runs(motion: Motion, envelope: Envelope, least: float, longest: float) -> N
     return np.vstack((envelope.fastest, driven(between))).astype(np.float32)
 
 
-def _best(front: Front, allowed: NDArray[np.bool_], grain: float) -> Front:
-    points, trip, overheating = np.flatnonzero(allowed), front.trip, 0
-    if trip.consist.continuous_kn:
-        chunks = np.array_split(points, 1 + len(points) * front.runs.shape[1] // 1_000_000)
-        rises = (heating(trip, front.envelope, front.states(some)) for some in chunks if len(some))
-        hottest = np.concatenate([each.max(axis=1) for each in rises])
-        if hottest.min() > trip.consist.hottest_k:
-            coolest = heating(trip, front.envelope, front.states(points[hottest.argmin()]))
-            place = trip.place(
-                front.envelope.course, int((coolest > trip.consist.hottest_k).argmax())
-            )
-            raise CannotRunError(
-                tr("The motors overheat at {place}, in every run that was tried.", place=place)
-            )
-        overheating, points = (
-            int((hottest > trip.consist.hottest_k).sum()),
-            points[hottest <= trip.consist.hottest_k],
+def without_overheating(front: Front) -> Front:
+    trip, points = front.trip, np.arange(len(front))
+    if not trip.consist.continuous_kn:
+        return front
+    chunks = np.array_split(points, 1 + len(points) * front.runs.shape[1] // 1_000_000)
+    rises = (heating(trip, front.envelope, front.states(some)) for some in chunks if len(some))
+    hottest = np.concatenate([each.max(axis=1) for each in rises])
+    if hottest.min() > trip.consist.hottest_k:
+        coolest = heating(trip, front.envelope, front.states(int(hottest.argmin())))
+        place = trip.place(front.envelope.course, int((coolest > trip.consist.hottest_k).argmax()))
+        raise CannotRunError(
+            tr("The motors overheat at {place}, in every run that was tried.", place=place)
         )
-    zeros = np.zeros(len(points), np.int64)
-    time_s, energy_kwh, arcs = pareto_paths(
-        [Stage(zeros, zeros, front.time_s[points], front.energy_kwh[points])], grain
-    )
+    cool = points[hottest <= trip.consist.hottest_k]
+    return replace(_only(front, cool), overheating=len(points) - len(cool))
+
+
+def undominated(front: Front, grain: float = 0.0) -> Front:
+    zeros = np.zeros(len(front), np.int64)
+    stage = Stage(zeros, zeros, front.time_s, front.energy_kwh)
+    return _only(front, pareto_paths([stage], grain).arcs[:, 0])
+
+
+def _only(front: Front, points: Ints) -> Front:
     return replace(
         front,
-        time_s=time_s,
-        energy_kwh=energy_kwh,
-        pieces=front.pieces[points[arcs[:, 0]]],
-        overheating=overheating,
+        time_s=front.time_s[points],
+        energy_kwh=front.energy_kwh[points],
+        pieces=front.pieces[points],
     )

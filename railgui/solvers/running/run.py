@@ -1,5 +1,7 @@
 """One way of driving in full: speeds, regimes, energy, cost and heat, and its driving card."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from enum import IntEnum
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -55,7 +57,12 @@ class Run:
             np.abs(force) < 0.1 * motion.at(motion.resistance, before),
         )
         self.regimes: Ints = np.select(
-            [force >= (1 - _NEARLY) * pull, idle, np.abs(gain) < 1e-4, force > 0],
+            [
+                force >= (1 - _NEARLY) * pull,
+                idle,
+                (np.abs(gain) < 1e-4) | (force > 0) & (gain < 0),
+                force > 0,
+            ],
             [Regime.POWER, Regime.COAST, Regime.HOLD, Regime.POWER],
             Regime.BRAKE,
         )
@@ -67,6 +74,27 @@ class Run:
     @property
     def energy_kwh(self) -> float:
         return float(self.used_kwh[-1])
+
+    def times(self, departure: int) -> list[tuple[int, int]]:
+        """The arrival and departure at each station after the first, in whole seconds."""
+        cuts = self.course.stations[1:]
+        return [
+            (departure + round(arrives), departure + round(arrives + dwell))
+            for arrives, dwell in zip(
+                self.arrives_s[cuts].tolist(), self.dwells_s[cuts].tolist(), strict=True
+            )
+        ]
+
+    def legs_s(self) -> list[float]:
+        """The running time to each stop on the way, from the one before."""
+        cuts = self.course.stations[[0, *(at for at, _ in self.trip.stops)]]
+        legs: list[float] = np.add.reduceat(self._seconds, cuts)[:-1].tolist()
+        return legs
+
+    def standing(self, dwells_s: Sequence[float]) -> "Run":
+        """With these dwells at its stops."""
+        stops = tuple(zip((at for at, _ in self.trip.stops), dwells_s, strict=True))
+        return Run(replace(self.trip, stops=stops), self.envelope, self.states)
 
     def rises_k(self) -> Floats | None:
         """How far the motors are above the air, where that is known."""
@@ -160,7 +188,11 @@ class Run:
 
 
 def run_on(front: Front, point: int) -> Run:
-    return Run(front.trip, front.envelope, front.states(point))
+    run = Run(front.trip, front.envelope, front.states(point))
+    if not front.intervals_s:
+        return run
+    stops = zip(front.trip.stops, front.intervals_s, run.legs_s(), strict=True)
+    return run.standing([max(dwell, interval - leg) for (_, dwell), interval, leg in stops])
 
 
 def _joined(instructions: list[Instruction]) -> list[Instruction]:

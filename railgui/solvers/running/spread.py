@@ -9,7 +9,7 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.calls import TIMES, Call, Calls, Column
+from railgui.model.calls import TIMES, Call, Column
 from railgui.model.clock import EVERY_DAY
 from railgui.model.pace import stopping_pattern
 from railgui.model.physics.least import rule_s
@@ -18,34 +18,44 @@ from railgui.rules.checker import check, new_conflicts
 from railgui.rules.slots import Span
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows import FreeWindows
-from railgui.solvers.running.energy import kwh_at, nearest_curves, undwelling
+from railgui.solvers.running.energy import nearest_curves, run_for, undwelling
 from railgui.solvers.running.pareto import Stage, pareto_paths
+from railgui.solvers.running.run import Run
 from railgui.solvers.running.strategies import Curve, curves_of
-from railgui.solvers.running.trip import trip_of
+from railgui.solvers.running.timetable import DWELL_S, expecting
+from railgui.solvers.running.trip import Trip, trip_of
 
 _TIMES = 24  # tried for each pair of speeds
 _LABELS = 300
 
 
 class Spreading:
-    """The train keeps its place among the others, and its times at the ends and at `kept` calls."""
+    """The train keeps its place among the others, and its times at the ends and at `kept` calls.
+
+    It leaves no stop before its time, unless it may `leave_early`.
+    """
 
     def __init__(
-        self, traffic: Traffic, train: Train, first: int, last: int, kept: Collection[int]
+        self,
+        traffic: Traffic,
+        train: Train,
+        first: int,
+        last: int,
+        kept: Collection[int],
+        trip: Trip,
+        leave_early: bool,
     ) -> None:
         self._project, self._first, self._last = traffic.project, first, last
-        self._train = train = (
-            replace(train, calls=train.expected, delays=()) if train.delays else train
-        )
-        self._calls = list(train.calls)[first : last + 1]
-        self._curves = curves_of(undwelling(trip_of(traffic.project, train, first, last)))
-        self._kept = {0, last - first, *(at - first for at in kept)}
+        self._train, self._trip, self._leave_early = train, trip, leave_early
+        self._calls = list(train.expected)[first : last + 1]
+        self._curves = curves_of(undwelling(trip))
+        delayed = (delay.position for delay in train.delays)
+        self._kept = {0, last - first, *(at - first for at in (*kept, *delayed))}
         self._windows = list(self._free_times(traffic))
         planned = [b.arrival - a.departure for a, b in pairwise(self._calls)]
         self._present = {id(curve) for curve in nearest_curves(self._curves, planned)}
-        self.before_kwh = self._kwh(self._calls)
 
-    def best(self) -> tuple[Train, float]:
+    def best(self) -> Train:
         """Where the checker knows better than the windows, the calls concerned keep their times."""
         checked = check(self._project)
         while True:
@@ -56,28 +66,44 @@ class Spreading:
                 at for at, call in enumerate(self._calls) if call.station in places
             } - self._kept
             if not added:
-                return train, self._kwh(list(train.calls)[self._first : self._last + 1])
+                return train
             if not more:
-                return self._train, self.before_kwh
+                return self._train
             self._kept |= more
 
-    def _kwh(self, calls: list[Call]) -> float:
-        return kwh_at(self._curves, [b.arrival - a.departure for a, b in pairwise(calls)]) or 0.0
+    def run_of(self, train: Train) -> Run:
+        """The run that keeps the train's times. If it comes late to a stop, it stands less."""
+        calls = list(train.expected)[self._first : self._last + 1]
+        # At other times it may meet other slow orders.
+        trip = trip_of(self._project, train, self._first, self._last, self._trip.consist)
+        pairs = zip(trip.stretches, self._trip.stretches, strict=True)
+        trip = replace(trip, stretches=tuple(a._replace(length_m=b.length_m) for a, b in pairs))
+        run = run_for(trip, [b.arrival - a.departure for a, b in pairwise(calls)])
+        if run is None:
+            raise self._no_reserve()
+        clock, dwells = float(calls[0].departure), []
+        for (at, dwell), leg in zip(trip.stops, run.legs_s(), strict=True):
+            dwells.append(max(calls[at].departure - clock - leg, min(dwell, DWELL_S)))
+            clock += leg + dwells[-1]
+        return run.standing(dwells)
+
+    def _no_reserve(self) -> InputError:
+        text = "{train} cannot make the times that it is to keep, so it has no reserve."
+        return InputError(tr(text, train=self._train.number))
 
     def _retimed(self) -> Train:
-        start, stages = self._calls[0].departure, list(self._stages())
-        paths = pareto_paths(stages, (self._calls[-1].arrival - start) / _LABELS / 10)
-        if not len(paths.time):
-            raise InputError(
-                tr(
-                    "{train} cannot make the times that it is to keep, so it has no reserve.",
-                    train=self._train.number,
-                )
-            )
+        start = self._calls[0].departure
+        for tight in (False, True):
+            stages = list(self._stages(tight))
+            paths = pareto_paths(stages, (self._calls[-1].arrival - start) / _LABELS / 10)
+            if len(paths.time):
+                break
+        else:
+            raise self._no_reserve()
         times, time = [], 0.0
         for stage, arc in zip(stages, paths.arcs[-1].tolist(), strict=True):
             times.append(start + round(time := max(time + stage.time[arc], stage.earliest)))
-        table = self._train.calls.table.astype(np.int64)
+        table = self._train.expected.table.astype(np.int64)
         events = table[:, TIMES].ravel()
         events[2 * self._first + 2 : 2 * self._last + 1] = times
         for at in range(self._first + 1, self._last):
@@ -89,10 +115,10 @@ class Spreading:
                 events[2 * at] = events[2 * at + 1]
         table[:, TIMES] = events.reshape(-1, 2)
         table[self._first + 1 : self._last, Column.ESTIMATED] = 0
-        return replace(self._train, calls=Calls.from_table(table, self._train.calls.tracks))
+        return expecting(self._train, table)
 
-    def _stages(self) -> Iterator[Stage]:
-        """Each run, and each stay between two."""
+    def _stages(self, tight: bool) -> Iterator[Stage]:
+        """Each run, and each stay between two. With `tight`, a time that is too short may stay."""
         start, dwells = self._calls[0].departure, stopping_pattern(self._train)
         nodes = [
             sorted({c.entry_kmh for c in self._curves[0]}),
@@ -102,11 +128,13 @@ class Spreading:
             arrival, departure = self._windows[at]
             if at + 1 in self._kept:
                 arrival, departure = (b.arrival, b.arrival), (b.departure, b.departure)
+            elif b.stop and not self._leave_early:
+                departure = max(departure[0], b.departure), departure[1]
             arcs = [
                 (nodes[at].index(curve.entry_kmh), nodes[at + 1].index(curve.exit_kmh), time, kwh)
                 for curve in self._curves[at]
                 if curve.entry_kmh in nodes[at]
-                for time, kwh in self._arcs(curve, a, b)
+                for time, kwh in self._arcs(curve, a, b, tight)
             ]
             tail, head, time, energy = np.array(arcs).reshape(-1, 4).T
             yield Stage(
@@ -129,21 +157,20 @@ class Spreading:
                     departure[1] - start,
                 )
 
-    def _arcs(self, curve: Curve, a: Call, b: Call) -> Iterator[tuple[float, float]]:
+    def _arcs(self, curve: Curve, a: Call, b: Call, tight: bool) -> Iterator[tuple[float, float]]:
         train = self._train
         rule = rule_s(self._project, train.category, train.stock, a.station, b.station).of(
             a.stop, b.stop
         )
         least, planned = (
-            max(math.ceil(curve.time_s[0] - 1), rule, a.least_run_s),
+            max(math.ceil(curve.time_s[0]), rule, a.least_run_s),
             b.arrival - a.departure,
         )
         most = max(least, min(curve.time_s[-1], 2.5 * planned))
         times = np.unique(
             [
                 *(least + (most - least) * np.linspace(0, 1, _TIMES) ** 2).round(),
-                # A time that is too tight already may stay, so that the rest can still be spread.
-                planned if id(curve) in self._present else max(least, planned),
+                planned if tight and id(curve) in self._present else max(least, planned),
             ]
         )
         return zip(times.tolist(), curve.energy_at(times).tolist(), strict=True)

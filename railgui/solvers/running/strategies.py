@@ -12,13 +12,14 @@ import numpy as np
 from railgui.model.physics.course import Course
 from railgui.model.physics.motion import Motion, StoppedError
 from railgui.model.values import Floats
-from railgui.solvers.running.driving import Driver, price_range, totals
-from railgui.solvers.running.trip import KWH, Trip
+from railgui.solvers.running.driving import Driver, price_range, taking, totals
+from railgui.solvers.running.trip import KWH, Envelope, Trip
 
 SHARES = (1.0, 0.9, 0.8, 0.65, 0.45)  # of the fastest run's speed at a station that is passed
 _STAGE_M = 150.0
 _SPEEDS = 40
 _PRICES = 10
+_DRIVEN = 64
 
 
 class Curve(NamedTuple):
@@ -36,7 +37,7 @@ class Curve(NamedTuple):
 @lru_cache(maxsize=256)
 def curves_of(trip: Trip, shares: tuple[float, ...] = SHARES) -> list[list[Curve]]:
     """A share of 0 lets the train stop at stations where it need not."""
-    whole, _, _, fastest = trip.envelope(_STAGE_M)
+    whole, _, _, fastest = coarse_envelope(trip)
     tops = fastest[whole.stations].tolist()
     states = [sorted({top * share**2 for share in shares}, reverse=True) for top in tops]
     states[0] = states[0][:1]
@@ -44,6 +45,46 @@ def curves_of(trip: Trip, shares: tuple[float, ...] = SHARES) -> list[list[Curve
         _curves(trip.motion, whole.part(at, at + 1), states[at], states[at + 1])
         for at in range(len(tops) - 1)
     ]
+
+
+@lru_cache(maxsize=256)
+def coarse_envelope(trip: Trip) -> Envelope:
+    return trip.envelope(_STAGE_M)
+
+
+def states_on(trip: Trip, section: int, curve: Curve, time_s: float) -> Floats:
+    """The run over a section that takes this time between the curve's speeds, or the nearest."""
+    times, runs = _runs_between(trip, section, curve.entry_kmh, curve.exit_kmh)
+    slower = int(np.clip(times.searchsorted(time_s), 1, len(times) - 1))
+    lengths = coarse_envelope(trip).course.part(section, section + 1).lengths
+    return taking(time_s, runs[slower - 1], runs[slower], lengths)
+
+
+@lru_cache(maxsize=1024)
+def _runs_between(
+    trip: Trip, section: int, entry_kmh: float, exit_kmh: float
+) -> tuple[Floats, Floats]:
+    """Times and states in order of time, from the fastest run to the slowest."""
+    motion, course = trip.motion, coarse_envelope(trip).course.part(section, section + 1)
+    first, last = ((kmh / 3.6) ** 2 / 2 for kmh in (entry_kmh, exit_kmh))
+    ceiling = motion.ceiling(course, [], last)
+    fastest = motion.fastest(course, ceiling, first)
+    floor = np.minimum(motion.floor(course, ceiling, fastest[-1]), fastest)
+    driver, prices = (
+        Driver(motion, course, ceiling[None], floor[None], _SPEEDS),
+        price_range(motion, _PRICES),
+    )
+    driver.weigh(prices)
+    between = np.geomspace(prices[0], prices[-1], _DRIVEN)
+    driven = driver.drive(np.zeros(_DRIVEN, np.int64), np.full(_DRIVEN, fastest[0]), between)
+    slowest = fastest.copy()
+    for k, (length, gravity) in enumerate(zip(course.lengths, motion.gravity(course), strict=True)):
+        braked = motion.steps(slowest[k : k + 1], length, gravity)[2][0]
+        slowest[k + 1] = min(max(braked, floor[k + 1]), fastest[k + 1])
+    runs = np.vstack((fastest, driven, slowest))
+    times = totals(motion, course, runs, [0])[0][:, 0]
+    order = np.argsort(times, kind="stable")
+    return times[order], runs[order]
 
 
 def _curves(

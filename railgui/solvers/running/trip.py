@@ -36,6 +36,14 @@ class Envelope(NamedTuple):
     floor: Floats
     fastest: Floats
 
+    def part(self, first: int, last: int) -> "Envelope":
+        """From one station at which the train stands to another."""
+        a, b = self.course.stations[[first, last]].tolist()
+        return Envelope(
+            self.course.part(first, last),
+            *(each[a : b + 1] for each in (self.ceiling, self.floor, self.fastest)),
+        )
+
 
 @dataclass(frozen=True)
 class Trip:
@@ -47,7 +55,7 @@ class Trip:
     consist: Consist
     stretches: tuple[Stretch, ...]
     names: tuple[str, ...] = field(compare=False)
-    stops: tuple[tuple[int, int], ...] = ()
+    stops: tuple[tuple[int, float], ...] = ()
     start_kmh: float | None = 0.0
     end_kmh: float | None = 0.0
 
@@ -116,7 +124,7 @@ def trip_over(
     project: Project,
     route: Sequence[int],
     consist: Consist,
-    stops: Mapping[int, int],
+    stops: Mapping[int, float],
     slow_kmh: Mapping[int, float] | None = None,
 ) -> Trip:
     """A section with no profile counts as level and straight. `slow_kmh` is by position too."""
@@ -132,22 +140,24 @@ def trip_over(
     )
 
 
-def consist_of(project: Project, train: Train) -> Consist:
+def own_stock(project: Project, train: Train) -> str | None:
+    """The name of the train's rolling stock, if that has traction data."""
     stock = train.stock or project.category(train.category).stock
-    if stock is None:
-        text = (
-            "{train} has no rolling stock. Take a typical train under Profiles and traction, and "
-            "name it as the stock of its category."
-        )
-        raise InputError(tr(text, train=train.number))
-    if stock not in project.physics.consists:
-        raise InputError(tr("The stock {name} has no traction yet.", name=stock))
+    return stock if stock in project.physics.consists else None
+
+
+def consist_of(project: Project, train: Train) -> Consist:
+    if (stock := own_stock(project, train)) is None:
+        raise InputError(tr("{train} has no rolling stock with traction data.", train=train.number))
     return project.physics.consists[stock]
 
 
-def trip_of(project: Project, train: Train, first: int, last: int) -> Trip:
+def trip_of(
+    project: Project, train: Train, first: int, last: int, consist: Consist | None = None
+) -> Trip:
     """From one of its calls to a later one, with its stops and the slow orders that it meets.
 
+    On a section without a profile it keeps to its category's speed, as the checker demands.
     Where it passes an end, its speed there is that of its fastest run.
     """
     calls = list(train.expected)
@@ -166,7 +176,10 @@ def trip_of(project: Project, train: Train, first: int, last: int) -> Trip:
         )
 
     slow: dict[int, float] = {}
+    category_kmh = project.category(train.category).speed_kmh
     for at, (a, b) in enumerate(pairwise(calls)):
+        if category_kmh and not project.physics.profile(project.network, a.station, b.station):
+            slow[at] = category_kmh
         for order in project.slow_orders:
             days = range(-2, b.arrival // DAY + 1) if order.repeats and project.repeats else (0,)
             during = any(
@@ -184,7 +197,7 @@ def trip_of(project: Project, train: Train, first: int, last: int) -> Trip:
         return trip_over(
             project,
             route,
-            consist_of(project, train),
+            consist or consist_of(project, train),
             stops,
             {at - a: kmh for at, kmh in slow.items()},
         )

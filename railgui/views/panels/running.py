@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from railgui.controller.sketches import Sketch
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
+from railgui.formats.physics.typical import typical_trains
 from railgui.i18n import tr, tr_count
 from railgui.model.train import Train
 from railgui.rules.checker import new_conflicts
@@ -15,11 +16,13 @@ from railgui.rules.conflict import Conflict
 from railgui.solvers.result import Proposal
 from railgui.solvers.running import words
 from railgui.solvers.running.solve import Request, Running
+from railgui.solvers.running.timetable import DWELL_S
+from railgui.solvers.running.trip import own_stock
 from railgui.views.codecs import DURATION, optional
 from railgui.views.forms import Entry, Picker
 from railgui.views.panels.base import SolverPanel
 from railgui.views.running.cab import Cab, Pick
-from railgui.views.widgets import button, label
+from railgui.views.widgets import button, label, tick_box
 
 _PICKS = {
     Pick.PLANNED: "The timetable's time",
@@ -36,8 +39,10 @@ class RunningPanel(SolverPanel[Request, Running]):
         self._cab = Cab.of(workbench)
         super().__init__(workbench, self._cab, tr("Solve"))
         self._offered: tuple[int, list[int]] | None = None
-        self._proposed: tuple[object, Proposal | None, list[Conflict]] = (None, None, [])
+        self._checked: tuple[Running | None, list[Conflict]] = (None, [])
         self.train = self.form.add(tr("Train"), label())
+        self.stock = self.form.add(tr("Stock"), self.input(Picker[str | None]()))
+        self.stock.setToolTip(tr("For this calculation only. The train's own stock stays as it is"))
         self.first = self.form.add(tr("From"), self.input(Picker[int]()))
         self.last = self.form.add(tr("To"), self.input(Picker[int]()))
         self.spread = self.input(
@@ -45,14 +50,23 @@ class RunningPanel(SolverPanel[Request, Running]):
         )
         self.form.add(tr("Task"), self.spread)
         self.pick = self.form.add(
-            tr("For"), Picker((tr(text), pick) for pick, text in _PICKS.items())
+            tr("Aim"), Picker((tr(text), pick) for pick, text in _PICKS.items())
         )
         self.time = self.form.add(tr("Time"), Entry(optional(DURATION), None))
-        self.kept = self.form.add(tr("Keep at"), QListWidget())
+        self.kept = self.form.add(tr("Keep times at"), QListWidget())
         self.kept.setToolTip(tr("The stations at which the train keeps its times"))
         self.kept.setFixedHeight(110)
+        self.dwell = self.form.add(tr("Dwell"), self.input(Entry(DURATION, DWELL_S)))
+        self.dwell.setToolTip(
+            tr("At stops for which the timetable gives none, and the least when the train is late")
+        )
+        self.early = self.form.add("", self.input(tick_box(tr("May leave stops early"), False)))
+        self.early.setToolTip(tr("Allow departures before the times in the timetable"))
         self.form.add(
-            "", button(tr("Front, speeds and card"), lambda: workbench.page_asked.emit("running"))
+            "",
+            button(
+                tr("Show curves and driving card"), lambda: workbench.page_asked.emit("running")
+            ),
         )
         self.form.add(
             "",
@@ -70,13 +84,21 @@ class RunningPanel(SolverPanel[Request, Running]):
         if self._offered != (offered := (train.id, train.calls.stations) if train else None):
             self._offered = offered
             self._offer_stations(train)
+            # Stock that was tried, and leave to depart early, are for one train.
+            self.stock.set(None)
+            self.early.setChecked(False)
+        project = self.workbench.project
+        own = own_stock(project, train) if train else None
+        names = {**project.physics.consists, **dict(typical_trains())}
+        default = tr("Its own: {stock}", stock=own) if own else tr("A typical train that suits")
+        self.stock.offer([(default, None), *((name, name) for name in names if name != own)])
         self.ask()
 
     def request(self) -> Request:
         if (train := self.workbench.selection.current) is None:
             raise InputError(tr("Select a train, in the list or on a graph."))
         if self._offered != (train.id, train.calls.stations):
-            return Request(train.id)
+            return Request(train.id, typical=typical_trains())
         items = map(self.kept.item, range(self.kept.count()))
         kept = (
             at for at, item in enumerate(items, 1) if item.checkState() is Qt.CheckState.Checked
@@ -88,26 +110,36 @@ class RunningPanel(SolverPanel[Request, Running]):
             last,
             self.spread.value,
             frozenset(kept if self.spread.value else ()),
+            self.stock.value,
+            typical_trains(),
+            self.dwell.value,
+            self.early.isChecked(),
         )
 
     def applied(self) -> None:
-        self._cab.choose(Pick.PLANNED)
+        if not self.spread.value:
+            self._cab.choose(Pick.PLANNED)
         self.ask()
 
     def proposal(self, result: Running) -> Proposal | None:
-        return self._checked(result)[0]
+        return answer.proposal if (answer := self._cab.answer) else None
 
     def verdict_of(self, result: Running) -> tuple[str, bool]:
-        if result.before_kwh is None and self._cab.picked()[0] is None:
+        if (answer := self._cab.answer) is None:
             return tr("That time cannot be made"), False
-        return tr("The best that was found"), True
+        if not answer.keeps_timetable:
+            return tr("This stock cannot keep the timetable"), False
+        return tr("The best run that was found"), True
 
     def sketch(self, result: Running) -> Sketch | None:
-        proposal, conflicts = self._checked(result)
-        return Sketch(proposal.trains, blockers=tuple(conflicts)) if proposal else None
+        proposal = self.proposal(result)
+        return Sketch(proposal.trains, blockers=tuple(self._conflicts())) if proposal else None
 
     def show_result(self, result: Running | None) -> None:
-        cab, spreading = self._cab, self.spread.value
+        cab, answer = self._cab, self._cab.answer
+        if cab.request:
+            self.spread.set(cab.request.spread)  # a click on the front ends the spreading
+        spreading = self.spread.value
         for field, shown in (
             (self.pick, not spreading),
             (self.time, not spreading),
@@ -115,54 +147,36 @@ class RunningPanel(SolverPanel[Request, Running]):
         ):
             self.form.setRowVisible(field, shown)
         self.pick.set(cab.pick)
-        if not (result and result.front and result.train and cab.basis):
+        if not (result and result.front and cab.basis):
             return
-        run, lines = cab.picked()[1], words.front_words(result)
+        run = answer.driven if answer else None
         if not self.time.isModified():
             self.time.set(round(run.time_s if run and cab.pick is not Pick.WANTED else cab.aim_s))
-        if result.before_kwh is not None:
-            lines.insert(0, words.spread_words(result))
-        elif run:
-            lines[:0] = words.run_words(run, cab.basis.physics, cab.departure)
+        if answer and run:
+            lines = [words.spread_words(answer)] if answer.before_kwh is not None else []
+            lines += words.run_words(run, cab.basis.physics, answer.departure)
+            lines += words.change_words(answer)
         else:
-            lines.insert(0, words.too_fast(result.front, cab.aim_s))
-        if conflicts := self._checked(result)[1]:
+            lines = [words.too_fast(result.front, cab.aim_s)]
+        if conflicts := self._conflicts():
             text = tr_count(
                 len(conflicts),
                 "Applying it makes {n} conflict.",
                 "Applying it makes {n} conflicts.",
             )
             lines.append(f"{text} {conflicts[0].message}")
-        if result.train.locked:
-            lines.append(tr("The train is locked, so its times stay."))
-        self.words.setText("\n".join(lines))
+        paragraphs = " ".join(lines), words.assumptions(result), " ".join(words.front_words(result))
+        self.words.setText("\n\n".join(filter(None, paragraphs)))
 
-    def _checked(self, result: Running) -> tuple[Proposal | None, list[Conflict]]:
-        """What Apply would do, and the conflicts that it would add."""
-        point, run = self._cab.picked()
-        project, before = self._cab.basis, self.workbench.document.check
-        if self._proposed[0] != (key := (id(result), run, project is before.project)):
-            proposal = result.proposal
-            if project and result.before_kwh is None and point is not None:
-                proposal = result.timed(project, point)
-            if (
-                not project
-                or not result.train
-                or result.train.locked
-                or (proposal and proposal.trains == (result.train,))
-            ):
-                proposal = None
-            after = (
-                before.updated(proposal.apply(project))
-                if proposal and project is before.project
-                else before
-            )
-            self._proposed = (
-                key,
-                proposal,
-                new_conflicts(before, after) if after is not before else [],
-            )
-        return self._proposed[1:]
+    def _conflicts(self) -> list[Conflict]:
+        """Those that Apply would add."""
+        answer, before = self._cab.answer, self.workbench.document.check
+        if not (answer and answer.proposal and self._cab.basis is before.project):
+            return []
+        if self._checked[0] is not answer:
+            after = before.updated(answer.proposal.apply(before.project))
+            self._checked = answer, new_conflicts(before, after)
+        return self._checked[1]
 
     def _offer_stations(self, train: Train | None) -> None:
         """At first it keeps its times wherever it stops."""

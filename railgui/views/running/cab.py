@@ -1,10 +1,11 @@
 """The run that the page and the panel both show: its front, and the point that is picked."""
 
+from dataclasses import replace
 from enum import Enum, auto
 
 from railgui.controller.runner import SharedRunner
 from railgui.controller.workbench import Workbench
-from railgui.solvers.running.run import Run
+from railgui.formats.physics.typical import typical_trains
 from railgui.solvers.running.solve import Request, Running, solve
 
 
@@ -22,7 +23,11 @@ class Cab(SharedRunner[Request, Running]):
         super().__init__(workbench.document, workbench.pool, solve)
         self._workbench = workbench
         self.pick, self.wanted_s = Pick.PLANNED, 0.0
-        self._picked: tuple[tuple[object, ...], int | None, Run | None] = ((), None, None)
+        self._answer: tuple[Running | None, tuple[Pick, float], Running | None] = (
+            None,
+            (self.pick, 0.0),
+            None,
+        )
         workbench.selection.changed.connect(self._follow_selection)
         self._follow_selection()
 
@@ -31,33 +36,35 @@ class Cab(SharedRunner[Request, Running]):
         return workbench.document.findChild(Cab) or Cab(workbench)
 
     def choose(self, pick: Pick, wanted_s: float = 0.0) -> None:
+        """Picking a run ends the spreading of the reserve."""
         self.pick, self.wanted_s = pick, wanted_s
+        if self.request and self.request.spread:
+            self.ask(replace(self.request, spread=False, kept=frozenset()))
         self.changed.emit()
 
     @property
     def aim_s(self) -> float:
         """The time that the picked run may take."""
         return (
-            self.wanted_s if self.pick is Pick.WANTED or not self.result else self.result.planned_s
+            self.wanted_s if self.pick is Pick.WANTED or not self.result else self.result.nearest_s
         )
 
     @property
-    def departure(self) -> int:
-        result = self.result
-        return result.train.expected[result.first].departure if result and result.train else 0
+    def answer(self) -> Running | None:
+        """The run to show, with the proposal that Apply takes. None if the time cannot be made."""
+        choice = self.pick, self.wanted_s
+        if self._answer[0] is not self.result or self._answer[1] != choice:
+            self._answer = self.result, choice, self._chosen()
+        return self._answer[2]
 
-    def picked(self) -> tuple[int | None, Run | None]:
-        """Neither, where the time cannot be made."""
-        result, key = self.result, (id(self.result), self.pick, self.wanted_s)
-        if result is None or result.front is None:
-            return None, None
-        if self._picked[0][:3] != key:
-            point = 0 if self.pick is Pick.FASTEST else result.front.within(self.aim_s)
-            if point and self.pick is Pick.CHEAPEST and self.basis:
-                point = result.cheapest(self.basis.physics, point)
-            # The result is held on to, so that no other can come to have its id.
-            self._picked = (*key, result), point, None if point is None else result.run(point)
-        return self._picked[1:]
+    def _chosen(self) -> Running | None:
+        result = self.result
+        if result is None or result.front is None or result.driven:
+            return result
+        point = 0 if self.pick is Pick.FASTEST else result.front.within(self.aim_s)
+        if point and self.pick is Pick.CHEAPEST and self.basis:
+            point = result.cheapest(self.basis.physics, point)
+        return None if point is None else result.picked(point)
 
     def _follow_selection(self) -> None:
         train = self._workbench.selection.current
@@ -65,4 +72,4 @@ class Cab(SharedRunner[Request, Running]):
             self.pick = Pick.PLANNED if self.pick is Pick.WANTED else self.pick
             self.ask(None)
             if train:
-                self.ask(Request(train.id))
+                self.ask(Request(train.id, typical=typical_trains()))

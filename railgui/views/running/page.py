@@ -27,15 +27,16 @@ class RunningPage(SolvedPage):
         super().__init__(workbench, cab, "running")
         self.cab = cab
         self._drawn: tuple[Running | None, Run | None] = (None, None)
+        self._carded: Run | None = None
         self.status, self._key = label(wrap=True), QLabel(textFormat=Qt.TextFormat.RichText)
-        self.front = Chart(tr("Time, min"), tr("Energy, kWh"))
+        self.front = Chart(tr("Journey time, min"), tr("Energy, kWh"))
         self.front.setAccessibleName(tr("Time against energy"))
-        self.speeds = plots.distance_chart(tr("km/h"), with_axis=False)
-        self.heat = plots.distance_chart(tr("Motor, K"), with_axis=False)
+        self.speeds = plots.distance_chart(tr("Speed, km/h"), with_axis=False)
+        self.heat = plots.distance_chart(tr("Motor warming, °C"), with_axis=False)
         self.heights = plots.distance_chart(tr("Height, m"))
         along = column(self.speeds, self.heat, self.heights)
         along.setSpacing(0)
-        for index, share in enumerate((9, 3, 5)):
+        for index, share in enumerate((9, 5, 5)):
             along.setStretch(index, share)
         for chart in (self.heat, self.heights):
             chart.setXLink(self.speeds)
@@ -43,14 +44,16 @@ class RunningPage(SolvedPage):
         self._charts.addWidget(self.front)
         self._charts.addWidget(holding(along))
         self._charts.setSizes([1000, 2200])
-        hint = label(tr("Click the front to pick a run."), faint=True)
+        hint = label(tr("Click the curve on the left to pick a run."), faint=True)
         page = column(
             row(self.status, margin=4), self._charts, row(hint, None, self._key, margin=3)
         )
         page.setSpacing(0)
         page.setStretch(1, 1)
         self._rows = TextRows(workbench)
-        self.card = Sheet(self._rows, tr("Select a train that has traction."), by_rows=True)
+        self.card = Sheet(
+            self._rows, tr("Select a train, in the list or on a graph."), by_rows=True
+        )
         self.addTab(holding(page), tr("Run"))
         self.addTab(self.card, tr("Driving card"))
         self.export = self.add_corner(tr("Export the driving card…"), self._export)
@@ -63,15 +66,16 @@ class RunningPage(SolvedPage):
         if not self.isVisible():
             return
         cab = self.cab
-        result, (_, run) = cab.result, cab.picked()
+        result, run = cab.result, cab.answer.driven if cab.answer else None
         self.status.setText(self._status(run))
         self.export.setEnabled(run is not None and not cab.stale)
         if result is not self._drawn[0] or run is not self._drawn[1]:
-            self._drawn, self._rows.rows = (result, run), ((),)
+            self._drawn = result, run
             self._draw()
-        if self.card.isVisible():
-            self._rows.rows = self._card_rows()
-            self.card.follower.update()
+        # The rows change only together with the table that shows them.
+        if self.currentWidget() is self.card and run is not self._carded:
+            self._carded, self._rows.rows = run, self._card_rows()
+            self.card.refresh()
 
     def _status(self, run: Run | None) -> str:
         cab, result = self.cab, self.cab.result
@@ -82,11 +86,11 @@ class RunningPage(SolvedPage):
                 tr("Solving…") if cab.running else tr("Select a train, in the list or on a graph.")
             )
         about = (
-            words.run_words(run, cab.basis.physics, cab.departure)
+            words.run_words(run, cab.basis.physics, result.departure)
             if run
             else [words.too_fast(result.front, cab.aim_s)]
         )
-        return " ".join([self._title(result) + ":", *about])
+        return " ".join([self._title(result) + ":", *about, words.assumptions(result)])
 
     def _title(self, result: Running) -> str:
         assert result.train and result.front
@@ -101,7 +105,7 @@ class RunningPage(SolvedPage):
             chart.clear()
         self.heat.setVisible(bool(run and run.trip.consist.continuous_kn))
         if result and (front := result.front):
-            plots.draw_front(self.front, front, result.planned_s, self.cab.picked()[0])
+            plots.draw_front(self.front, front, result.planned_s, run)
             plots.draw_limits(self.speeds, front.envelope.course, front.trip.names)
             plots.draw_heights(self.heights, front.envelope.course)
             plots.draw_speeds(self.speeds, run or result.run(0))
@@ -114,8 +118,10 @@ class RunningPage(SolvedPage):
             self.cab.choose(Pick.WANTED, math.ceil(min(max(minutes * MINUTE, times[0]), times[-1])))
 
     def _card_rows(self) -> list[list[str]]:
-        run = self.cab.picked()[1]
-        return words.card_rows(run, self.cab.departure) if run else [[]]
+        answer = self.cab.answer
+        return (
+            words.card_rows(answer.driven, answer.departure) if answer and answer.driven else [[]]
+        )
 
     def _export(self) -> None:
         if result := self.cab.result:

@@ -31,12 +31,12 @@ def key_to_regimes() -> str:
     """As rich text."""
     inks = ((current_theme().ink(colour).name(), regime) for regime, (colour, _) in _LOOKS.items())
     keys = [f"<b style='color:{ink}'>━</b>&nbsp;{html.escape(tr(REGIMES[r]))}" for ink, r in inks]
-    return " &nbsp; ".join([*keys, f"┅&nbsp;{html.escape(tr('Limit'))}"])
+    return " &nbsp; ".join([*keys, f"┅&nbsp;{html.escape(tr('Speed limit'))}"])
 
 
 def distance_chart(title: str, with_axis: bool = True) -> Chart:
     """Several of these line up under one another."""
-    chart = Chart(tr("km") * with_axis, title)
+    chart = Chart(tr("Distance, km") * with_axis, title)
     chart.plotItem.getAxis("left").setWidth(_AXIS_WIDTH)
     chart.plotItem.getAxis("bottom").setStyle(showValues=with_axis)
     chart.setAccessibleName(title)
@@ -44,7 +44,7 @@ def distance_chart(title: str, with_axis: bool = True) -> Chart:
     return chart
 
 
-def draw_front(chart: Chart, front: Front, planned_s: int, point: int | None) -> None:
+def draw_front(chart: Chart, front: Front, planned_s: int, run: Run | None) -> None:
     theme, minutes = current_theme(), front.time_s / MINUTE
     chart.plot(minutes, front.energy_kwh, pen=pg.mkPen(theme.accent, width=2), antialias=True)
     mark = pg.InfiniteLine(planned_s / MINUTE, pen=pg.mkPen(theme.text, style=Qt.PenStyle.DashLine))
@@ -52,14 +52,14 @@ def draw_front(chart: Chart, front: Front, planned_s: int, point: int | None) ->
         mark, tr("timetable"), position=0.97, color=theme.text, anchors=[(0, 0), (1, 0)]
     ).setFont(font(11))
     chart.addItem(mark)
-    if point is not None:
+    if run is not None:
         style = {
             "symbol": "o",
             "symbolSize": 10,
             "symbolBrush": theme.accent,
             "symbolPen": theme.paper,
         }
-        chart.plot([minutes[point]], [front.energy_kwh[point]], pen=None, **style)
+        chart.plot([run.time_s / MINUTE], [run.energy_kwh], pen=None, **style)
     chart.setXRange(min(minutes[0], planned_s / MINUTE), max(minutes[-1], planned_s / MINUTE))
 
 

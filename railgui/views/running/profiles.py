@@ -41,7 +41,7 @@ class ProfileEditor(QWidget):
         self.load.setToolTip(tr("A TTOBench track or a railtoolkit path"))
         self.switch = icon_button("slope-uphill", "", self._switch, named=True)
         self.speeds, self.heights = (
-            plots.distance_chart(tr("km/h"), False),
+            plots.distance_chart(tr("Limit, km/h"), False),
             plots.distance_chart(tr("Height, m")),
         )
         self.heights.setXLink(self.speeds)
@@ -156,7 +156,7 @@ class ProfileEditor(QWidget):
             for at, step in enumerate(pairwise(stations)):
                 if step in routes:
                     routes[step] = max(routes[step], stations[at:], key=len)
-        dialog = FormDialog(self, tr("Import a track"), tr("Lay it"))
+        dialog = FormDialog(self, tr("Import a track"), tr("Import"))
         text = "The track is {km:.1f} km long. It is laid over the sections as far as it reaches."
         dialog.form.add("", label(tr(text, km=length_m / 1000), wrap=True))
         choices = (

@@ -9,10 +9,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QSplitter, QTabWidget, QToolButton, QWidget
 
-from railgui.bundled import TYPICAL_STOCK
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.formats import registry
+from railgui.formats.physics.typical import typical_trains
 from railgui.i18n import tr
 from railgui.model.edits.rebuild import put, without
 from railgui.model.physics.consist import Consist, Davis, Power, Wagons, WagonType
@@ -51,23 +50,23 @@ _MAYBE = optional(NUMBER)
 _DAVIS: Codec[Davis] = Codec(lambda terms: "; ".join(f"{t:.5g}" for t in terms), _parse_davis, True)
 # The title, the field, how it is typed, and what a blank means.
 _VALUES: tuple[tuple[str, str, Codec[Any], str], ...] = (
-    ("Power from", "power", one_of(Power), ""),
+    ("Traction", "power", one_of(Power), ""),
     ("Mass t", "engine_t", NUMBER, ""),
     ("Length m", "engine_m", NUMBER, ""),
     ("Top speed km/h", "max_kmh", NUMBER, ""),
-    ("Power at the wheel kW", "power_kw", _MAYBE, "by the curve"),
-    ("Efficiency", "efficiency", NUMBER, ""),
+    ("Power at the wheel kW", "power_kw", _MAYBE, "from the effort curve"),
+    ("Efficiency, 0 to 1", "efficiency", NUMBER, ""),
     ("Rotating mass factor", "rotating", NUMBER, ""),
-    ("Resistance kN: a; b; c", "resistance", optional(_DAVIS), "by the vehicles"),
+    ("Davis resistance kN: a; b; c", "resistance", optional(_DAVIS), "from the vehicles"),
     ("Deceleration m/s²", "deceleration", NUMBER, ""),
-    ("Friction brake kN", "friction_kn", _MAYBE, "enough"),
+    ("Friction brake kN", "friction_kn", _MAYBE, "no limit"),
     ("Regenerative brake kN", "regenerative_kn", NUMBER, ""),
     ("Regenerative brake kW", "regenerative_kw", _MAYBE, "no limit"),
-    ("Regenerative efficiency", "regenerative_efficiency", NUMBER, ""),
+    ("Regenerative efficiency, 0 to 1", "regenerative_efficiency", NUMBER, ""),
     ("Continuous effort kN", "continuous_kn", _MAYBE, "no thermal data"),
-    ("Motor rise at that, K", "rise_k", NUMBER, ""),
-    ("Heating time constant s", "heating_s", NUMBER, ""),
-    ("Highest rise K", "hottest_k", NUMBER, ""),
+    ("Motor warming at that effort °C", "rise_k", NUMBER, ""),
+    ("Motor thermal time constant s", "heating_s", NUMBER, ""),
+    ("Motor warming allowed °C", "hottest_k", NUMBER, ""),
 )
 
 
@@ -103,23 +102,23 @@ class TractionEditor(QWidget):
         self.stock.setAccessibleName(tr("Rolling stock"))
         self.values = Sheet(
             _Values(workbench, self.stock),
-            tr("No traction yet. Take a typical train, or import one."),
+            tr("No traction yet. Choose a typical train, or import one."),
         )
         self.values.verticalHeader().show()
         self.effort = PairEditor(
             workbench,
-            (tr("km/h"), tr("Effort kN")),
+            (tr("Speed km/h"), tr("Tractive effort kN")),
             lambda project: consist.effort if (consist := self._consist(project)) else (),
             lambda project, pairs: self._changed(project, effort=pairs),
             lambda _, pairs: (pairs[-1][0] + 10, pairs[-1][1]) if pairs else (0.0, 0.0),
         )
-        self.wagons, self.chart = self._wagon_editor(), Chart(tr("km/h"), tr("kN"))
+        self.wagons, self.chart = self._wagon_editor(), Chart(tr("Speed, km/h"), tr("Force, kN"))
         self.chart.setAccessibleName(tr("Forces"))
         self.chart.addLegend(offset=(-4, 2), verSpacing=-6, labelTextSize="8pt")
-        self.take = icon_button("train-variant", tr("Take"), lambda: None, named=True)
+        self.take = icon_button("train-variant", tr("Choose a train"), lambda: None, named=True)
         self.take.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.take.setMenu(menu := QMenu(self.take))
-        for name, consist in registry.read(TYPICAL_STOCK).physics.consists.items():
+        for name, consist in typical_trains():
             menu.addAction(caption(name), partial(self._take, {name: consist}))
         menu.addAction(tr("From a file…"), self._import)
         self.remove = icon_button("minus", tr("Remove the traction"), self._remove, named=True)
@@ -151,7 +150,7 @@ class TractionEditor(QWidget):
 
     def _changed(self, project: Project, **changes: Any) -> Project:
         if not (consist := self._consist(project)) or not self.stock.value:
-            raise InputError(tr("Take a typical train first, or import one"))
+            raise InputError(tr("Choose a typical train first, or import one"))
         return put_consist(project, self.stock.value, replace(consist, **changes))
 
     def _wagon_editor(self) -> SheetEditor:

@@ -94,8 +94,12 @@ class ComparisonView(QWidget):
         if not self.energy.current:
             return self.energy.failure.message if self.energy.failure else "…"
         now, other = self.energy.current
-        text = tr("{kwh:,.0f} kWh, was {other:,.0f}", kwh=now.kwh, other=other.kwh)
-        share = tr(" ({n} of {all} trains)", n=now.counted, all=now.trains)
+        text = tr("{kwh:,.0f} kWh, was {other:,.0f} kWh", kwh=now.kwh, other=other.kwh)
+        share = tr(
+            " (for the {n} of {all} trains that have traction data and profiles)",
+            n=now.counted,
+            all=now.trains,
+        )
         return text + share * (now.counted < now.trains)
 
     def _show_totals(self) -> None:
