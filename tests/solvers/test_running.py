@@ -284,7 +284,8 @@ def test_in_the_example_spreading_saves_energy_and_makes_no_conflict():
     project = read(EXAMPLE)
     before = energy_of(project)
     for number in ("103", "2104", "8003", "4504"):
-        result = solve(Traffic(project), Request(project.find_train(number).id, spread=True))
+        request = Request(project.find_train(number).id, spread=True, leave_early=True)
+        result = solve(Traffic(project), request)
         project = result.proposal.apply(project)
     assert not check(project)
     assert before.counted == before.trains and energy_of(project).kwh < before.kwh - 10

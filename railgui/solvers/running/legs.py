@@ -127,7 +127,8 @@ def _combined(
         stages.append(
             Stage(zeros, zeros, duration[first:], leg.energy_kwh[first:], latest=ahead + spare)
         )
-    return pareto_paths(stages, spare / _POINTS).arcs + np.array(firsts)
+    choices: Ints = pareto_paths(stages, spare / _POINTS).arcs + np.array(firsts)
+    return choices
 
 
 def _leg(trip: Trip, envelope: Envelope, planned_s: int, whole_cuts: int) -> _Leg:
