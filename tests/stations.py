@@ -23,6 +23,13 @@ def loop(**section):
     return put_layout(railway(**{"tracks": 1} | section), B, templates.passing_loop(A, C))
 
 
+def untied_loop():
+    """No entry of Birch's loop is tied to a section."""
+    layout = templates.passing_loop(A, C)
+    entries = [each.id for each in layout.having(Role.ENTRY)]
+    return put_layout(railway(tracks=1), B, drawing.change(layout, entries, toward=None))
+
+
 def platform(project, name, station=B):
     return project.layouts.at[station].find(name).id
 

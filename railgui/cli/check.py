@@ -16,13 +16,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Answer:
     checked = check(load(arguments))
     conflicts = list(checked)
+    unrouted = [each.message for each in checked.unrouted]
     data: dict[str, object] = {
         "conflicts": [_record(conflict) for conflict in conflicts],
         "certain": checked.certain_count,
         "possible": checked.possible_count,
+        "unrouted": unrouted,
     }
-    text = [*map(_line, conflicts), count_words(checked.certain_count, checked.possible_count)]
-    return Answer(data, "\n".join(text), NOT_CLEAR if conflicts else DONE)
+    counts = count_words(checked.certain_count, checked.possible_count, checked.unrouted_count)
+    text = [*map(_line, conflicts), *unrouted, counts]
+    return Answer(data, "\n".join(text), NOT_CLEAR if conflicts or unrouted else DONE)
 
 
 def _record(conflict: Conflict) -> dict[str, object]:

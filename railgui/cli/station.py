@@ -24,7 +24,9 @@ from railgui.solvers.station.solve import Request, plan, station_to_plan
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--station", metavar="NAME", help="default: the busiest that has a layout")
     parser.add_argument(
-        "--worst", action="store_true", help="if delays are needed, make the longest least"
+        "--worst",
+        action="store_true",
+        help="minimise the longest delay instead of the total",
     )
     parser.add_argument("--plan", type=Path, metavar="TABLE", help="write it as .csv or .xlsx")
     add_time_limit(parser, DEFAULT_TIME_LIMIT_S)
@@ -43,7 +45,8 @@ def run(arguments: argparse.Namespace) -> Answer:
         write_report(words.plan_rows(project, layout, result), arguments.plan)
     faults = [fault.message for fault in faults_of(project.network, station, layout)]
     clashes = [each.message for each in result.obstacles]
-    delays = [text for _, text in words.delays(project, result)]
+    delays = [entry.text for entry in words.delays(project, result)]
+    platforms = [entry.text for entry in words.platform_changes(project, result)]
     data: dict[str, object] = {
         "status": result.status.value,
         "station": name,
@@ -53,6 +56,9 @@ def run(arguments: argparse.Namespace) -> Answer:
         "unrouted": result.unrouted,
         "clashes": clashes,
         "delays": delays,
+        "total_delay_s": result.total_delay_s,
+        "worst_delay_s": result.worst_delay_s,
+        "platform_changes": platforms,
         "faults": faults,
     }
     lines = [
@@ -60,6 +66,7 @@ def run(arguments: argparse.Namespace) -> Answer:
         *words.headline(result),
         *clashes,
         *delays,
+        *platforms,
         *faults,
     ]
     return Answer(data, "\n".join(lines), NOT_CLEAR if result.unrouted else DONE)

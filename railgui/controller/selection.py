@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.document import Change, Document
 from railgui.model.closure import Restriction
+from railgui.model.edits.restrictions import restrictions_of
 from railgui.model.network import Line
 from railgui.model.train import Train
 
@@ -75,5 +76,5 @@ class Selection(QObject):
             new = change.new
             self.select(
                 (key for key in self.ids if key in new.trains),
-                (item for item in self.restrictions if item in (*new.closures, *new.slow_orders)),
+                (item for item in self.restrictions if item in restrictions_of(new)),
             )

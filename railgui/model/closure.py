@@ -69,6 +69,17 @@ class Closure(Restriction):
 
 
 @dataclass(frozen=True)
+class SegmentClosure(Restriction):
+    """A closed segment of a station's layout, in the form in which all closures are listed and
+    drawn. The project keeps it with the station's work.
+    """
+
+    segment: int = 0
+    title: str = ""
+    failure: bool = False
+
+
+@dataclass(frozen=True)
 class SlowOrder(Restriction):
     speed_kmh: float = 40.0
 

@@ -18,6 +18,7 @@ from railgui.rules.findings import Cause, Findings
 from railgui.rules.links import link_findings
 from railgui.rules.regions import Regions
 from railgui.rules.sections import section_findings
+from railgui.rules.station.faults import Unrouted, unrouted_at
 from railgui.rules.stations import station_findings
 from railgui.rules.traffic import Traffic
 
@@ -47,6 +48,16 @@ class Check(Sequence[Conflict]):
     @property
     def certain_count(self) -> int:
         return len(self) - self.possible_count
+
+    @cached_property
+    def unrouted(self) -> list[Unrouted]:
+        """The stations whose layouts lack an entry or a platform that trains need."""
+        yards = filter(None, map(self.traffic.yard, self.project.layouts.at))
+        return [unrouted_at(yard.routing, yard.unserved) for yard in yards if yard.unserved]
+
+    @property
+    def unrouted_count(self) -> int:
+        return len({train for each in self.unrouted for train in each.trains})
 
     def __len__(self) -> int:
         return len(self.findings)

@@ -133,7 +133,10 @@ def _before_or_after(seconds: int) -> str:
     return tr("{span} before" if seconds < 0 else "{span} after", span=span)
 
 
-def count_words(certain: int, possible: int) -> str:
-    """Possible conflicts are counted apart from certain ones."""
+def count_words(certain: int, possible: int, unrouted: int = 0) -> str:
+    """Possible conflicts are counted apart from certain ones, and so are trains with no route."""
+    if unrouted:
+        text = tr_count(unrouted, "{n} train has no route", "{n} trains have no route")
+        return f"{count_words(certain, possible)}; {text}" if certain or possible else text
     text = tr_count(certain, "{n} conflict", "{n} conflicts") if certain else tr("No conflicts")
     return tr("{text}, {n} possible", text=text, n=possible) if possible else text

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
+from railgui.model.edits.restrictions import restrictions_of
 from railgui.views.dialogs import trains
 from railgui.views.dialogs.restrictions import NewRestriction
 from railgui.views.tables.calls import TrainTimetable
@@ -42,9 +43,7 @@ class Details(QTabWidget):
             self.timetable: tr("Train {number}", number=caption(train.number))
             if train
             else tr("Train"),
-            self.restrictions: _counted(
-                tr("Closures"), len(project.closures + project.slow_orders)
-            ),
+            self.restrictions: _counted(tr("Closures"), len(restrictions_of(project))),
             self.links: _counted(tr("Links"), len(project.links)),
             self.requests: _counted(tr("Requests"), len(project.requests)),
             self.comparison: tr("Compare"),

@@ -48,8 +48,12 @@ class Status(QStatusBar):
     def refresh(self) -> None:
         workbench, theme = self._workbench, current_theme()
         checked, comparing = workbench.document.check, workbench.comparing
-        self.conflicts.setText(count_words(checked.certain_count, checked.possible_count))
-        colour_text(self.conflicts, theme.conflict if checked.certain_count else theme.good)
+        certain, unrouted = checked.certain_count, checked.unrouted_count
+        self.conflicts.setText(text := count_words(certain, checked.possible_count, unrouted))
+        self.conflicts.setToolTip(tip("\n".join(each.message for each in checked.unrouted)))
+        if (width := self.fontMetrics().horizontalAdvance(text) + 4) > self.conflicts.width():
+            self.conflicts.setFixedWidth(width)
+        colour_text(self.conflicts, theme.conflict if certain or unrouted else theme.good)
         text = ""
         if comparing.comparison and comparing.index is not None:
             delay = format_duration(comparing.comparison.delay_s, signed=True)

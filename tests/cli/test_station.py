@@ -2,7 +2,7 @@ from railgui.formats.registry import read
 from tests.cli.running import run, saved
 from tests.data import data_file
 from tests.railways import railway, with_trains
-from tests.stations import loop
+from tests.stations import loop, untied_loop
 
 STANDING = ("A 8:00, B 8:10-8:30, C 8:40", "C 8:00, B 8:10-8:36, A 8:46")
 
@@ -36,3 +36,13 @@ def test_a_station_without_a_layout_is_bad_input(capsys, tmp_path):
         2,
         "railgui: Ash has no layout. These have one: Birch\n",
     )
+
+
+def test_check_does_not_pass_a_layout_that_routes_no_train(capsys, tmp_path):
+    file = saved(with_trains(untied_loop(), *STANDING), tmp_path)
+    status, text = run(capsys, "check", file)
+    assert status == 1 and "No conflicts" not in text
+    assert "2 trains have no route at Birch: no entry" in text
+    status, text = run(capsys, "station", file)
+    assert status == 1 and text.startswith("Birch: The layout has a route for no train")
+    assert "transit" not in text

@@ -153,14 +153,14 @@ def test_a_third_train_waits_outside_for_the_least_time():
     assert (result.status, result.delay) == ("infeasible", result.delay_bound)
     assert result.obstacles[0].message == (
         "At 08:20, the arrival of 1, the arrival of 2 and the arrival of 3 cannot all be made: "
-        "they fight over platform 1 and platform 2."
+        "they compete for platform 1 and platform 2."
     )
     (late,) = (route for route in result.routes if route.delay_s)
     visits = visits_of(project)
     assert [
         can_be_routed(project, visits, [0, 0, 0, 0, late.delay_s - less]) for less in (0, 1)
     ] == [True, False]
-    assert words.delays(project, result)[0][1].startswith("3 comes in 1")
+    assert words.delays(project, result)[0].text.startswith("3 reaches Birch 1")
     assert not planned(result.proposal.apply(project)).unrouted
     locked = project.with_trains(replace(train, locked=True) for train in project.trains.values())
     assert planned(locked).proposal is None
@@ -176,6 +176,7 @@ def test_the_delays_are_no_longer_than_any_on_a_grid():
         queue = len({visit.tasks[0].sides[0] or visit for visit in visits}) < len(visits)
         if (
             result.delay
+            and not result.knock_on
             and not queue
             and len(result.routes) == sum(len(visit.tasks) for visit in visits)
         ):
@@ -233,7 +234,9 @@ def test_in_playback_with_random_mishaps_no_two_trains_hold_hostile_track():
                 delays = (*train.delays, Delay(position, rng.randint(30, 900)))
                 project = project.with_trains([replace(train, delays=delays)])
             else:
-                failed = ClosedSegment(B, rng.choice(layout.segments).id, now, now + 600)
+                failed = ClosedSegment(
+                    B, rng.choice(layout.segments).id, now, now + 600, failure=True
+                )
                 project = with_work(project, closed=(*project.scenario.station_work.closed, failed))
             count = len(result.routes)
             result = planned(project, since=now, begun=begun, time_limit_s=rng.choice([0, 0.1]))
@@ -255,7 +258,9 @@ def test_the_tape_sets_switches_and_clears_signals_before_a_train_takes_its_trac
     layout = project.layouts.at[B]
     tape = Tape(layout, planned(project).routes)
     commands = [
-        (e.act, e.what, e.active) for e in tape.events if e.act not in (Act.TAKE, Act.RELEASE)
+        (e.act, f"{e.what} {e.position}".strip(), e.active)
+        for e in tape.events
+        if e.act not in (Act.TAKE, Act.RELEASE)
     ]
     assert commands == [
         (Act.SWITCH, "switch 1 right", 1),

@@ -2,15 +2,22 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QPoint
+from PySide6.QtGui import QImage, QPainter
 
+from railgui.model.clock import format_duration
+from railgui.model.comparison import Fate, compare
 from railgui.model.station.layout import Role
+from railgui.views.graph.restrictions import boxes, caption
 from railgui.views.station.editor import Tool
+from railgui.views.station.painting import LayoutPainter, Paper
+from railgui.views.theme import current_theme
 from tests.data import data_file
 from tests.railways import B, railway, t, with_trains
-from tests.stations import assert_sound, loop, platform
+from tests.stations import assert_sound, loop, platform, untied_loop
 from tests.views.user import CONTROL, SHIFT
 
 MEETING = ("A 8:00, B 8:10-8:14, C 8:24", "C 8:00, B 8:10-8:14, A 8:24")
+LATER_MEETING = ("A 8:30, B 8:40-8:44, C 8:54", "C 8:30, B 8:40-8:44, A 8:54")
 
 
 def at_birch(user):
@@ -50,7 +57,7 @@ def test_a_passing_loop_drawn_with_the_mouse_routes_two_meeting_trains(open_wind
         user.choose(fields["role"], role)
     assert drafting.editor.faults == []
     user.click(point(user, page, 2, 0), CONTROL)
-    assert drafting.inspector.words.text().startswith("1 transit joins them")
+    assert drafting.inspector.words.text().startswith("1 route joins them")
     user.menu("Plan a station")
     panel = user.window.solvers.current
     result = user.solved(panel.runner)
@@ -171,3 +178,87 @@ def test_the_zoom_buttons_act_on_what_is_in_front(open_window):
     assert user.graph.frame.start == frame.start
     show(user, page, "Daily plan")
     user.wait(lambda: not user.window.commands.named["Zoom in"].isEnabled())
+
+
+def fail_in_playback(user, page, now, segment):
+    user.workbench.cursor.move(t(now))
+    user.click(page.playback.fail)
+    user.fill({"Segment": segment})
+    return user.solved(page.desk)
+
+
+def test_a_failed_platform_is_drawn_and_listed_and_apply_does_what_the_panel_says(open_window):
+    user = open_window(with_trains(loop(), *MEETING, *LATER_MEETING))
+    page = at_birch(user)
+    user.menu("Plan a station")
+    show(user, page, "Playback")
+    fail_in_playback(user, page, "8:12", "platform 2")
+    panel, before = user.window.solvers.current, user.project
+    ((item, _),) = boxes(user.graph.frame, user.graph.axis, before)
+    assert caption(before.network, item) == "Platform 2 failed"
+    closures = user.window.details.restrictions.sheet.source
+    user.window.details.setCurrentWidget(user.window.details.restrictions)
+    user.settle()
+    assert [closures.make_cell(0, column).text for column in (0, 1, 5)] == [
+        "Failure",
+        "Birch",
+        "platform 2",
+    ]
+    said, listed = panel.words.text(), panel.delays.count()
+    assert "instead of 2" in panel.platforms.item(0).text()
+    user.click(panel.apply_button)
+    difference = compare(user.project.scenario, before.scenario)
+    assert f"at destinations: {format_duration(difference.delay_s)}." in said
+    assert (listed, user.conflicts) == (difference.count(Fate.RETIMED), [])
+    user.workbench.selection.select(restrictions=[item])
+    user.graph.setFocus()
+    user.key("Del")
+    assert not user.project.scenario.station_work.closed
+
+
+def test_a_second_mishap_keeps_the_delays_that_have_been_played(open_window):
+    user = open_window(with_trains(loop(), *MEETING, *LATER_MEETING))
+    page = at_birch(user)
+    show(user, page, "Playback")
+    first = fail_in_playback(user, page, "8:27", "platform 2")
+    played = first.proposal.apply(user.project).trains
+    fail_in_playback(user, page, "8:58", "East")
+    assert user.project.trains == played
+
+
+def test_a_train_that_is_on_its_way_is_delayed_without_changing_its_departure(open_window):
+    user = open_window(with_trains(loop(), MEETING[0]))
+    page = at_birch(user)
+    show(user, page, "Playback")
+    user.workbench.cursor.move(t("8:05"))
+    user.click(page.playback.delay)
+    user.fill({"Later by": "7"})
+    calls = user.train("1").expected
+    assert (calls[0].departure, calls[1].arrival) == (t("8:00"), t("8:17"))
+
+
+def test_a_layout_that_routes_no_train_is_not_called_free_of_conflicts(open_window):
+    user = open_window(with_trains(untied_loop(), *MEETING))
+    assert user.window.statusBar().conflicts.text() == "2 trains have no route"
+    assert user.window.details.conflicts.empty.startswith("2 trains have no route at Birch")
+    user.menu("Plan a station")
+    panel = user.window.solvers.current
+    user.solved(panel.runner)
+    assert panel.verdict.text() == "The layout has a route for no train"
+
+
+def test_the_drawing_labels_all_that_the_event_log_names(open_window):
+    user = open_window(with_trains(loop(), *MEETING))
+    page = at_birch(user)
+    show(user, page, "Playback")
+    tape, image = page.desk.tape, QImage(900, 400, QImage.Format.Format_RGB32)
+    named = {event.what for event in tape.events}
+
+    def written(size, first=""):
+        with QPainter(image) as painter:
+            drawn = LayoutPainter(painter, Paper(size), current_theme(), tape.layout)
+            drawn.names(first)
+        return set(drawn.written)
+
+    assert named <= written(22)
+    assert all(name in written(2, name) for name in named)

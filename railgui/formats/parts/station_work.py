@@ -27,6 +27,7 @@ class StoredClosure(Record):
     segment: int
     start: str
     end: str
+    failure: bool = False
 
 
 class Stored(Spread):
@@ -48,7 +49,13 @@ def read(stored: Stored, network: Network) -> StationWork:
         ),
         tuple(PlatformPin(at(p.station), p.train, p.visit, p.platform) for p in stored.pins),
         tuple(
-            ClosedSegment(at(each.station), each.segment, *map(parse_time, (each.start, each.end)))
+            ClosedSegment(
+                at(each.station),
+                each.segment,
+                parse_time(each.start),
+                parse_time(each.end),
+                each.failure,
+            )
             for each in stored.closed
         ),
     )
@@ -63,7 +70,9 @@ def write(part: StationWork, network: Network) -> Stored:
             StoredClosure(
                 name(each.station),
                 each.segment,
-                *(format_time(time, full=True) for time in (each.start, each.end)),
+                format_time(each.start, full=True),
+                format_time(each.end, full=True),
+                each.failure,
             )
             for each in part.closed
         ),

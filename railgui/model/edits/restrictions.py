@@ -4,13 +4,29 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from railgui.model.closure import Closure, Restriction, SlowOrder
+from railgui.model.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
+from railgui.model.station.work import ClosedSegment
 from railgui.model.validation import validate_restriction
 
 
 def restrictions_of(project: Project) -> list[Restriction]:
-    return [*project.closures, *project.slow_orders]
+    return [*project.closures, *project.slow_orders, *segment_closures(project)]
+
+
+def segment_closures(project: Project) -> list[SegmentClosure]:
+    return [
+        SegmentClosure(
+            each.station,
+            each.station,
+            each.start,
+            each.end,
+            segment=each.segment,
+            title=project.layouts.at[each.station].segment(each.segment).title,
+            failure=each.failure,
+        )
+        for each in project.scenario.station_work.closed
+    ]
 
 
 def covering(like: Restriction, route: Sequence[int], start: int, end: int) -> list[Restriction]:
@@ -30,6 +46,12 @@ def swap_restrictions(
     items = list(dict.fromkeys([*items[:at], *new, *(i for i in items[at:] if i not in old)]))
     closures = tuple(item for item in items if isinstance(item, Closure))
     slow_orders = tuple(item for item in items if isinstance(item, SlowOrder))
+    closed = tuple(
+        ClosedSegment(item.a, item.segment, item.start, item.end, item.failure)
+        for item in items
+        if isinstance(item, SegmentClosure)
+    )
+    work = replace(project.scenario.station_work, closed=closed)
     return project.with_scenario(
-        replace(project.scenario, closures=closures, slow_orders=slow_orders)
+        replace(project.scenario, closures=closures, slow_orders=slow_orders, station_work=work)
     )

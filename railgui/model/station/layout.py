@@ -151,6 +151,12 @@ class Layout:
         return {segment.id: segment for segment in self.segments}
 
     @cached_property
+    def signal_numbers(self) -> dict[Signal, int]:
+        """From left to right."""
+        ordered = sorted(self.signals, key=lambda signal: (signal.at, signal.heading))
+        return {signal: number for number, signal in enumerate(ordered, 1)}
+
+    @cached_property
     def owners(self) -> dict[Edge, Segment]:
         return {edge: segment for segment in self.segments for edge in edges_of(segment.corners)}
 

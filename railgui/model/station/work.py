@@ -55,12 +55,17 @@ class PlatformPin:
 
 @dataclass(frozen=True)
 class ClosedSegment:
-    """It belongs to the day shown."""
+    """It belongs to the day shown.
+
+    A `failure` comes without warning. A train that is on the segment by then, or has its route set
+    over it, still runs.
+    """
 
     station: int
     segment: int
     start: int
     end: int
+    failure: bool = False
 
     def __post_init__(self) -> None:
         if checked_time(self.start) >= checked_time(self.end):

@@ -1,19 +1,41 @@
 """What is wrong with a drawing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from railgui.i18n import tr
+from railgui.i18n import tr, tr_count
 from railgui.model.network import Network
 from railgui.model.station.grid import Point, every_point
 from railgui.model.station.layout import Fitting, Layout, Role, Segment, Way
 from railgui.rules.station.plant import plant_of
+from railgui.rules.station.routing import Routing
 from railgui.rules.station.transits import transits_of
+from railgui.rules.station.visits import Task
 
 
 class Fault(NamedTuple):
     message: str
     at: Point | None = None
+
+
+class Unrouted(NamedTuple):
+    """Trains that a station's layout cannot take at any time, so that their routes go unchecked."""
+
+    station: int
+    trains: frozenset[int]
+    message: str
+
+
+def unrouted_at(routing: Routing, tasks: Sequence[Task]) -> Unrouted:
+    trains = frozenset(task.call[0] for task in tasks if task.call)
+    count = tr_count(len(trains), "{n} train has no route", "{n} trains have no route")
+    message = tr(
+        "{count} at {place}: {causes}.",
+        count=count,
+        place=routing.project.network.name(routing.station),
+        causes="; ".join(sorted({routing.why_not(task) for task in tasks})),
+    )
+    return Unrouted(routing.station, trains, message)
 
 
 def faults_of(network: Network, station: int, layout: Layout) -> list[Fault]:

@@ -18,7 +18,8 @@ class Movement:
     """It takes one of the `allowed` options at `time`, and stays `stay_s` where that ends.
 
     `places` name its origin and its destination. Movements that name the same place must choose
-    the same track for it. Two can meet only if their `worlds` share a weekday.
+    the same track for it. Two can meet only if their `worlds` share a weekday. A closure is a
+    movement too, and may be a `failure`.
     """
 
     options: Options
@@ -27,6 +28,7 @@ class Movement:
     stay_s: int = 0
     places: tuple[Hashable, Hashable] = (None, None)
     worlds: int = EVERY_DAY
+    failure: bool = False
 
     @property
     def start(self) -> int:

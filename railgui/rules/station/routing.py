@@ -9,6 +9,7 @@ import numpy as np
 from railgui.i18n import listing, tr
 from railgui.model.project import Project
 from railgui.model.station.layout import Layout, Role
+from railgui.model.values import Flags
 from railgui.rules.station.movement import Movement, clashing, contested
 from railgui.rules.station.options import Hold, Option, Options
 from railgui.rules.station.passage import Kind, Passages, passages_of
@@ -32,7 +33,11 @@ class Routing:
         self.plant = plant_of(self.layout)
         self.platforms = {each.name: each.id for each in self.layout.having(Role.PLATFORM)}
         closed = project.scenario.station_work.closed
-        self.closed = [self.shut(c.segment, c.start, c.end) for c in closed if c.station == station]
+        self.closed = [
+            replace(self.shut(c.segment, c.start, c.end), failure=c.failure)
+            for c in closed
+            if c.station == station
+        ]
 
     def shut(self, segment: int, start: int, end: int) -> Movement:
         """A closure is a movement that stays on the segment."""
@@ -85,6 +90,8 @@ class Routing:
     def why_not(self, task: Task, platform: int | None = None) -> str:
         """Why a task has no option at all."""
         name = self.project.network.name
+        if not self.platforms and task.kind is not Kind.PASS:
+            return tr("the layout has no platform")
         for side, ends, text in (
             (task.sides[0], task.origins, "no entry takes trains from {name}"),
             (task.sides[1], task.ends, "no entry lets trains out to {name}"),
@@ -103,7 +110,7 @@ class Routing:
                 else "{name} does not hold its {m:g} m"
             )
         else:
-            text = "no transit leads there" if platform is None else "no transit leads by {name}"
+            text = "no track leads there" if platform is None else "no track leads by way of {name}"
         return tr(text, **values)
 
 
@@ -112,11 +119,25 @@ def clear_of(movement: Movement, closed: Iterable[Movement]) -> Movement:
     for closure in closed:
         if closure.start < movement.end and movement.start < closure.end:
             free = ~clashing(movement, closure)[:, 0]
+            if closure.failure:
+                free |= _is_spared(movement, closure)
             movement = replace(movement, allowed=movement.allowed & free)
     return movement
+
+
+def _is_spared(movement: Movement, failure: Movement) -> Flags:
+    """The options that had the segment before it failed, and those that take a train off it."""
+    options, segment = movement.options, failure.options.all[0].destination
+    taken = movement.time + options.start[failure.options.held[0, 0]]
+    leaves = (options.terminals[0] == segment) & (movement.places[0] is not None)
+    spared: Flags = (taken <= failure.time) | leaves
+    return spared
 
 
 @lru_cache(maxsize=256)
 def _closure(layout: Layout, segment: int) -> Options:
     plant = plant_of(layout)
-    return Options([Option((Hold(plant.of_segment[segment][0], 0, 1, True),))], len(plant.names))
+    return Options(
+        [Option((Hold(plant.of_segment[segment][0], 0, 1, True),), destination=segment)],
+        len(plant.names),
+    )

@@ -27,7 +27,8 @@ class _Present(NamedTuple):
 
 class Yard:
     """Trains for which the layout has no entry or platform yet are a fault of the drawing, and no
-    conflict. `earlier` must be of the same railway and day.
+    conflict between trains. They are listed in `unserved`. `earlier` must be of the same railway
+    and day.
     """
 
     def __init__(self, project: Project, station: int, until: int, earlier: "Yard | None") -> None:
@@ -35,6 +36,7 @@ class Yard:
         self._timetable = timetable = Timetable(project, station, until)
         self._present: list[_Present] = []
         self.clashes: list[Clash] = []
+        self.unserved: list[Task] = []
         if earlier is None or _work(earlier.project) != _work(project):
             self._add([*timetable.visits(project.trains), *timetable.free_shunts()])
             return
@@ -46,6 +48,7 @@ class Yard:
             for clash in earlier.clashes
             if all(changed.isdisjoint(visit.trains) for visit in clash.visits)
         ]
+        self.unserved = [t for t in earlier.unserved if t.call and t.call[0] not in changed]
         self._add(timetable.visits(changed))
 
     def findings(self) -> Findings:
@@ -102,11 +105,10 @@ class Yard:
     def _add(self, visits: Iterable[Visit]) -> None:
         routing, fresh = self.routing, []
         for visit in visits:
-            if not all(
-                task.ends and (task.origins or task.kind is Kind.STAND) for task in visit.tasks
-            ):
-                continue
-            if clash := clash_within(routing, visit):
+            tasks = (t for t in visit.tasks if not (t.ends and (t.origins or t.kind is Kind.STAND)))
+            if unserved := list(tasks):
+                self.unserved += [task for task in unserved if task.day == 0]
+            elif clash := clash_within(routing, visit):
                 self.clashes.append(clash)
             else:
                 movements = routing.as_written(visit)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from railgui.model.clock import DAY
 from railgui.model.project import Project
-from railgui.model.station.edits import with_work
+from railgui.model.station.edits import CallKey, with_work
 from railgui.model.station.layout import Layout
 from railgui.model.station.work import Shunt
 from railgui.model.values import require_range
@@ -53,7 +53,8 @@ class Route(NamedTuple):
 class Request:
     """With `worst`, the longest delay is made least, instead of the sum.
 
-    To plan again from the moment `since`, give the routes that were set by then as `begun`.
+    To plan again from the moment `since`, give the routes that were set by then as `begun`, and
+    the platform that each call had in that plan as `shown`.
     """
 
     station: int
@@ -61,9 +62,14 @@ class Request:
     worst: bool = False
     since: int | None = None
     begun: tuple[Route, ...] = ()
+    shown: tuple[tuple[CallKey, str], ...] = ()
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)
+
+    def now_in(self, project: Project) -> int | None:
+        """No time before this may change."""
+        return max((time for time in (self.since, project.now) if time is not None), default=None)
 
     def begun_by_key(self) -> dict[Hashable, Route]:
         return {(route.task.key, route.worlds): route for route in self.begun}
@@ -75,6 +81,28 @@ class Obstacle(NamedTuple):
     message: str
     tasks: tuple[Task, ...]
     segments: tuple[int, ...] = ()
+
+
+class TrainDelay(NamedTuple):
+    """The first of a train's times to change is `time`, when it `leaves` or reaches `station`.
+
+    That becomes `first_s` later, and its arrival at its destination `arrival_s` later.
+    """
+
+    train: int
+    station: int
+    time: int
+    leaves: bool
+    first_s: int
+    arrival_s: int
+
+
+class PlatformChange(NamedTuple):
+    train: int
+    station: int
+    time: int
+    old: str
+    new: str
 
 
 @dataclass(frozen=True)
@@ -91,7 +119,13 @@ class Platforms(Proposal):
 @dataclass(frozen=True)
 class Plan(Result):
     """Where the day cannot be planned, `obstacles` say why, and `routes` are those of the proposal,
-    with its delays. `delay_bound` and `delay` are then weighted seconds, and equal at a proof.
+    with its delays. `delay_bound` and `delay` are then weighted seconds in this station, and equal
+    at a proof. With `knock_on`, times were changed to suit the line too. The delays of a
+    `provisional` plan do not suit the line, and it has no proposal.
+
+    From `changed_trains` on, the attributes are the difference that the proposal makes to the
+    project. `total_delay_s` counts at destinations, and `worst_delay_s` at stops too.
+    `new_platforms` counts the calls that had none. No time before `now` changes.
 
     The list of transits was `cut` if there may be more than were tried.
     """
@@ -106,6 +140,15 @@ class Plan(Result):
     delay: int = 0
     delay_bound: int = 0
     notes: tuple[str, ...] = ()
+    knock_on: bool = False
+    provisional: bool = False
+    now: int | None = None
+    changed_trains: tuple[int, ...] = ()
+    delays: tuple[TrainDelay, ...] = ()
+    total_delay_s: int = 0
+    worst_delay_s: int = 0
+    platform_changes: tuple[PlatformChange, ...] = ()
+    new_platforms: int = 0
 
     @property
     def routed(self) -> int:
@@ -115,6 +158,14 @@ class Plan(Result):
     @property
     def unrouted(self) -> int:
         return self.movements - self.routed
+
+    @property
+    def playable(self) -> tuple[Route, ...]:
+        """The routes, without those from a delay onward while the line may not allow it."""
+        if not self.provisional:
+            return self.routes
+        late = {route.visit: route.time for route in reversed(self.routes) if route.delay_s > 0}
+        return tuple(r for r in self.routes if r.visit not in late or r.time < late[r.visit])
 
     def noting(self, *notes: str) -> "Plan":
         return replace(self, notes=(*self.notes, *notes))

@@ -39,6 +39,7 @@ class Day:
             raise InputError(tr("{name} has no layout yet", name=project.network.name(station)))
         self.routing, self.widths = Routing(project, station), widths
         self._begun = request.begun_by_key()
+        self._shown = dict(request.shown)
         self._pins = pinned_calls(project, station)
         self.obstacles: list[Obstacle] = []
         wanted = _wanted(Timetable(project, station, traffic.until, holding=True))
@@ -65,7 +66,7 @@ class Day:
             chains,
             self._costs(movements, chains),
             self._closures(traffic, movements, chains, begun),
-            [self._weight(task) for task in self.tasks],
+            [self.weight(task) for task in self.tasks],
             [
                 *self._in_order(movements),
                 *(Gap(a, b, self._least(a, b, movements)) for c in chains for a, b in pairwise(c)),
@@ -152,13 +153,17 @@ class Day:
                     continue
                 pinned = any(each in self._pins for each in calls)
                 terminals = movements[index].options.terminals[task.platform_end]
+                track = task.track or self._shown.get(call, "")
+                # Where a train has been already is as firm as a pin.
+                past = bool(task.track) and task.day == 0 and task.time < (self.project.now or 0)
+                pinned = pinned and not past
                 for platform, price, wishes in (
                     (
-                        None if pinned else self.routing.platforms.get(task.track),
-                        OTHER_PLATFORM,
+                        None if pinned else self.routing.platforms.get(track),
+                        _BROKEN_PIN if past else OTHER_PLATFORM,
                         self.planned,
                     ),
-                    (self._pins.get(call), _BROKEN_PIN, self.pinned),
+                    (None if past else self._pins.get(call), _BROKEN_PIN, self.pinned),
                 ):
                     if platform is not None:
                         wishes[index] = terminals == platform
@@ -189,23 +194,32 @@ class Day:
             )
         found = {}
         for chain in chains:
+            spared: list[Movement] = []
             for before, index in pairwise([-1, *chain]):
+                # A failure does not stop a train whose route was set by then, or that stands there.
+                movement = movements[index]
+                set_at = movement.time + int(movement.options.start.min(axis=0).max())
+                origins = [routing.plant.of_segment[key][0] for key in self.tasks[index].origins]
+                spared = [c for c in spared if c.options.held[0, 0] in origins]
+                spared += [c for c in closed if c.failure and set_at <= c.time]
                 # A train that stands on a track as it closes may still leave it.
                 own = movements[before].options.kept[0, :1].tolist() if before in begun else None
                 usable = [
                     c
                     for c in closed
-                    if c.end > movements[index].start and c.options.held[0].tolist() != own
+                    if c.end > movement.start
+                    and c.options.held[0].tolist() != own
+                    and c not in spared
                 ]
                 if usable and index not in begun:
                     found[index] = usable
         return found
 
-    def _weight(self, task: Task) -> int:
+    def weight(self, task: Task) -> int:
         train = task.call and self.project.trains[task.call[0]]
         if not train or task.kind in (Kind.STAND, Kind.SHUNT):
             return 1
-        firm = train.locked or (self.request.since is None and task.time < (self.project.now or 0))
+        firm = train.locked or task.time < (self.project.now or 0)
         return max(1, min(10**4, round(10 * train.weight))) * (_FIRM if firm else 1)
 
     def _least(self, a: int, b: int, movements: list[Movement]) -> int:

@@ -39,11 +39,11 @@ def obstacle(day: Day, core: Core) -> Obstacle:
     tasks = tuple(day.tasks[index] for index in involved or movements)
     sentence = _opening(day, tasks)
     if resources and len(tasks) > 1:
-        sentence += tr(": they fight over {names}", names=routing.names(resources))
+        sentence += tr(": they compete for {names}", names=routing.names(resources))
     if shut := [closure.options.all[0].holds[0].resource for closure in closed]:
         sentence += tr(", with {names} closed", names=routing.names(shut))
     if not core.crowded and any(day.is_cut(visit) for visit in core.visits):
-        sentence += tr(" (of the transits that were tried)")
+        sentence += tr(" (on the routes that were tried)")
     return Obstacle(sentence + ".", tasks, routing.plant.segments_at([*resources, *shut]))
 
 

@@ -39,7 +39,7 @@ def proposal_of(project: Project, layout: Layout, routes: Sequence[Route]) -> Pl
             stood = before and before.task.call == task.call
             waits[train][event if stood or position else 0] = route.delay_s
     trains = (
-        with_tracks(_delayed(project.trains[key], waits[key]), tracks[key])
+        with_tracks(delayed(project.trains[key], waits[key]), tracks[key])
         for key in sorted({*tracks, *waits})
     )
     changed = tuple(train for train in trains if train != project.trains[train.id])
@@ -59,7 +59,7 @@ def _overlaps(project: Project, before: Route | None, route: Route) -> bool:
     return before.task.day == route.task.day and ending.departure >= starting.arrival
 
 
-def _delayed(train: Train, waits: dict[int, int]) -> Train:
+def delayed(train: Train, waits: dict[int, int]) -> Train:
     """Each wait holds from its event on. The new times contain the delays that were reported."""
     if not waits:
         return train

@@ -3,25 +3,26 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.i18n import listing, tr, tr_count
+from railgui.i18n import listing, tr
 from railgui.model.project import Project
 from railgui.model.station.edits import busiest_layout
-from railgui.rules.checker import check, new_conflicts
 from railgui.rules.station.search import Search
 from railgui.rules.station.transits import WIDTHS, transits_of
 from railgui.rules.station.visits import Visit
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import Status, last_of
-from railgui.solvers.station import words
-from railgui.solvers.station.answer import Plan, Platforms, Request
+from railgui.solvers.result import Status
+from railgui.solvers.station.answer import Plan, Request, Route
 from railgui.solvers.station.constructor import construct
 from railgui.solvers.station.day import Day
+from railgui.solvers.station.effects import with_effects
 from railgui.solvers.station.explain import Core, Explainer
+from railgui.solvers.station.knock_on import RESOLVING_S, KnockOn
 from railgui.solvers.station.obstacles import broken_pin, obstacle, stranded
 from railgui.solvers.station.problem import Choices, Problem, Schedule
 from railgui.solvers.station.proposal import proposal_of
@@ -32,7 +33,6 @@ __all__ = ["Plan", "Request", "plan"]
 _LEAST_S = 1.0  # for finding out whether there is a plan, however short the time limit
 _MOST_CORES = 5
 _MOST_OPTIONS = 400  # of one movement, past which the list of transits is not widened again
-_KNOCK_ON_S = 1.0
 _SHOW_EVERY_S = 0.7
 
 T = TypeVar("T")
@@ -123,8 +123,9 @@ class _Planner:
             )
 
     def _delay(self, choices: Choices) -> Iterator[Plan]:
-        day = self.day
-        problem = replace(day.problem, costs=[np.zeros_like(each) for each in day.problem.costs])
+        day, problem = self.day, self._unpriced()
+        # Some of the time is kept for the line.
+        deadline = self.deadline - min(2 * RESOLVING_S, self.request.time_limit_s / 2)
         start = first_fit(problem, choices)
         obstacles = tuple(obstacle(day, core) for core in self.cores)
         status = Status.INFEASIBLE if obstacles or day.obstacles else Status.CANCELLED
@@ -145,14 +146,14 @@ class _Planner:
                 delay_bound=0 if result.cut and not all(c.crowded for c in self.cores) else bound,
             )
 
-        # The reasons come at once. Delays can be applied when the checker has seen them.
-        yield replace(first := answer(start, 0), proposal=None)
-        if time.monotonic() < self.deadline:
+        # The reasons come at once. The delays are known only when the line has been cleared.
+        yield replace(first := answer(start, 0), proposal=None, provisional=True)
+        if time.monotonic() < deadline:
             from railgui.solvers.station.retiming import Retiming
 
             search = Retiming(problem, start, self.request.worst, [c.visits for c in self.cores])
-            steps = ((search.best, 0) for _ in search.improve(self.deadline))
-            yield from (replace(each, proposal=None) for each in _now_and_then(answer, steps))
+            for _ in search.improve(deadline):
+                pass
             first = answer(search.best, search.bound)
         yield self._checked(first)
 
@@ -186,11 +187,7 @@ class _Planner:
                 *day.obstacles,
                 *(stranded(day, i) for i in stuck if day.tasks[i].day == 0),
             ),
-            changed_platforms=sum(
-                not wish[made[i]]
-                for i, wish in day.planned.items()
-                if i in made and day.tasks[i].day == 0
-            ),
+            now=self.request.now_in(self.project),
             notes=tuple(
                 broken_pin(day, i)
                 for i, wish in day.pinned.items()
@@ -199,39 +196,39 @@ class _Planner:
         )
 
     def _checked(self, result: Plan) -> Plan:
-        """Delays reach out on to the line, where other trains may have to give way to them."""
-        if not isinstance(proposal := result.proposal, Platforms):
-            return result
-        if firm := words.firm_delay(self.project, result.routes):
-            return replace(result, proposal=None).noting(firm)
-        before = check(self.project)
-        added = new_conflicts(before, before.updated(proposal.apply(self.project)))
-        if added and any(route.delay_s for route in result.routes):
-            wider = _with_knock_on(self.project, proposal)
-            if not new_conflicts(before, before.updated(wider.apply(self.project))):
-                others = len(wider.trains) - len(proposal.trains)
-                note = tr_count(
-                    others,
-                    "{n} more train gives way on the line.",
-                    "{n} more trains give way on the line.",
-                )
-                longer = tr("Some wait longer, to be clear of trains on the line.")
-                return replace(result, proposal=wider).noting(note if others else longer)
-        if added:
-            return replace(result, proposal=None).noting(
-                tr("It cannot be applied: {cause}", cause=added[0].message)
+        """With what the plan causes along the line, and with all that it changes."""
+        result = self._knock_on.settled(result)
+        if result.knock_on:
+            routes = result.routes
+            waits = [self.day.weight(route.task) * max(0, route.delay_s) for route in routes]
+            result = replace(
+                result,
+                status=Status.FEASIBLE if result.status is Status.OPTIMAL else result.status,
+                objective=None,
+                bound=None,
+                movements=max(result.movements, sum(route.counts for route in routes)),
+                delay=(max if self.request.worst else sum)([0, *waits]),
+                delay_bound=0,
             )
-        return result
+        result = with_effects(result, self.project, dict(self.request.shown))
+        return replace(result, seconds=time.monotonic() - self.started)
 
+    def first_routes(self) -> tuple[Route, ...]:
+        """The first plan that is found, with delays if it needs any."""
+        choices = self._route_all()
+        if not self.complete:
+            return self.day.routes(self._tidied(first_fit(self._unpriced(), choices)))
+        times = {index: each.time for index, each in enumerate(self.day.problem.movements)}
+        return self.day.routes(Schedule(choices, times))
 
-def _with_knock_on(project: Project, proposal: Platforms) -> Platforms:
-    from railgui.solvers.dispatch.request import Request as Dispatch
-    from railgui.solvers.dispatch.solve import resolve
+    def _unpriced(self) -> Problem:
+        """Where trains must wait, only their delays count."""
+        problem = self.day.problem
+        return replace(problem, costs=[np.zeros_like(each) for each in problem.costs])
 
-    answers = resolve(Traffic(proposal.apply(project)), Dispatch(time_limit_s=_KNOCK_ON_S))
-    more = last_of(answers).proposal
-    trains = {train.id: train for train in (*proposal.trains, *(more.trains if more else ()))}
-    return replace(proposal, trains=tuple(trains.values()))
+    @cached_property
+    def _knock_on(self) -> KnockOn:
+        return KnockOn(self.project, self.request, lambda *asked: _Planner(*asked).first_routes())
 
 
 def _now_and_then(

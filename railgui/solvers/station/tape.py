@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.i18n import tr
+from railgui.model.station.edits import CallKey
 from railgui.model.station.grid import Point, heading, turn
 from railgui.model.station.layout import Layout, Signal
 from railgui.rules.station.passage import Kind, Passage
@@ -31,13 +32,17 @@ class Act(IntEnum):
 
 
 class Event(NamedTuple):
-    """`route` is a position among the plan's. `active` routes are set at that time."""
+    """`route` is a position among the plan's. `active` routes are set at that time.
+
+    `what` is the name of a segment, a signal or a switch, and `position` how the switch is set.
+    """
 
     time: int
     act: Act
     route: int
     what: str
     active: int = 0
+    position: str = ""
 
 
 class Occupation(NamedTuple):
@@ -94,6 +99,15 @@ class Tape:
         last = {route.visit: i for i, route in enumerate(self.routes) if self.spans[i][0] <= time}
         return tuple(route for i, route in enumerate(self.routes) if i <= last.get(route.visit, -1))
 
+    def platforms(self) -> tuple[tuple[CallKey, str], ...]:
+        """The name of each call's platform."""
+        found = {
+            route.task.call: self.layout.by_id[route.platform].name
+            for route in self.routes
+            if route.task.call and route.platform is not None
+        }
+        return tuple(found.items())
+
     @cached_property
     def events(self) -> list[Event]:
         """Every segment taken and released, and every command, in order of time."""
@@ -116,16 +130,10 @@ class Tape:
                 if not number or move != settings[number - 1][1]:
                     name = self._plant.names[self._plant.of_point[at]]
                     events.append(
-                        Event(time, Act.SWITCH, index, f"{name} {self._position(at, move)}")
+                        Event(time, Act.SWITCH, index, name, position=self._position(at, move))
                     )
-        numbers = {
-            signal: n
-            for n, signal in enumerate(
-                sorted(self.layout.signals, key=lambda s: (s.at, s.heading)), 1
-            )
-        }
         for signal, start, end, index in self._aspects:
-            name = tr("signal {n}", n=numbers[signal])
+            name = tr("signal {n}", n=self.layout.signal_numbers[signal])
             events += [Event(start, Act.CLEAR, index, name), Event(end, Act.RESTORE, index, name)]
         return [event._replace(active=self.active(event.time)) for event in sorted(events)]
 
@@ -185,10 +193,10 @@ class Tape:
 
 def event_words(event: Event) -> str:
     texts = {
-        Act.RELEASE: "releases {what}",
-        Act.RESTORE: "Restore {what}",
-        Act.SWITCH: "Set {what}",
-        Act.TAKE: "takes {what}",
+        Act.RELEASE: "Releases {what}",
+        Act.RESTORE: "Put {what} back to stop",
+        Act.SWITCH: "Set {what} {position}",
+        Act.TAKE: "Reserves {what}",
         Act.CLEAR: "Clear {what}",
     }
-    return tr(texts[event.act], what=event.what)
+    return tr(texts[event.act], what=event.what, position=event.position)

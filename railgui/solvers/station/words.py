@@ -1,6 +1,6 @@
 """A station's plan in a dispatcher's words."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
@@ -8,26 +8,10 @@ from railgui.model.project import Project
 from railgui.model.station.layout import Layout
 from railgui.rules.station.passage import Kind
 from railgui.rules.station.plant import plant_of
+from railgui.rules.station.routing import Routing
 from railgui.rules.station.visits import Task
 from railgui.solvers.result import Status
-from railgui.solvers.station.answer import Plan, Route
-
-
-def firm_delay(project: Project, routes: Sequence[Route]) -> str:
-    """Why these delays may not be applied, if they may not."""
-    for route in routes:
-        if route.counts and route.delay_s > 0 and route.task.call:
-            train = project.trains[route.task.call[0]]
-            if train.locked:
-                return tr(
-                    "The delays cannot be applied, since {train} is locked.", train=train.number
-                )
-            if route.task.time < (project.now or 0):
-                return tr(
-                    "The delays cannot be applied, since those of {train} lie in the past.",
-                    train=train.number,
-                )
-    return ""
+from railgui.solvers.station.answer import Plan, TrainDelay
 
 
 def number(project: Project, task: Task) -> str:
@@ -35,10 +19,14 @@ def number(project: Project, task: Task) -> str:
 
 
 def verdict(plan: Plan) -> str:
+    if plan.movements and not plan.routes:
+        return tr("The layout has a route for no train")
     if plan.status is Status.INFEASIBLE:
-        return tr("The day cannot be planned as it stands")
+        return tr("Not every train can be routed on time")
     if plan.status is Status.CANCELLED:
         return tr("No plan without delays was found in time")
+    if plan.delays:
+        return tr("Trains must wait for each other on the line")
     return tr("Optimal") if plan.status is Status.OPTIMAL else tr("Workable, not proved the best")
 
 
@@ -48,45 +36,109 @@ def headline(plan: Plan) -> list[str]:
     ]
     if not plan.movements:
         lines = [tr("No train comes here.")]
-    if plan.changed_platforms:
+    if plan.delays:
         lines.append(
-            tr_count(
-                plan.changed_platforms,
-                "{n} call gets another platform.",
-                "{n} calls get another platform.",
+            tr_count(len(plan.delays), "{n} train gets new times.", "{n} trains get new times.")
+            + tr(
+                " Total delay at destinations: {total}. Longest delay at a stop: {worst}.",
+                total=format_duration(plan.total_delay_s),
+                worst=format_duration(plan.worst_delay_s),
             )
         )
-    if waits := [route.delay_s for route in plan.routes if route.counts and route.delay_s > 0]:
-        text = "The least delays" if plan.delay <= plan.delay_bound else "The least delays found"
-        values = {"total": format_duration(sum(waits)), "worst": format_duration(max(waits))}
-        lines.append(tr(text) + tr(": {total} in all, at most {worst}.", **values))
-    transits = tr_count(
-        plan.transits, "The layout has {n} transit.", "The layout has {n} transits."
-    )
-    if plan.cut:
-        transits = tr(
-            "The layout has more transits than the {n} best that are kept.", n=plan.transits
+        if plan.knock_on:
+            lines.append(tr("This includes the knock-on delays along the line."))
+        proved = not plan.knock_on and plan.delay <= plan.delay_bound
+        lines.append(
+            tr("No plan has less delay in this station.")
+            if proved
+            else tr("A plan with less delay may exist.")
         )
-    return [*lines, *plan.notes, transits]
-
-
-def delays(project: Project, plan: Plan) -> list[tuple[Route, str]]:
-    texts = {
-        Kind.DEPARTURE: "{train} leaves {time} later",
-        Kind.SHUNT: "{train} is shunted {time} later",
-    }
-    return [
+    for count, one, many in (
+        (plan.changed_platforms, "{n} call changes platform.", "{n} calls change platform."),
         (
-            route,
-            tr(
-                texts.get(route.task.kind, "{train} comes in {time} later"),
-                train=number(project, route.task),
-                time=format_duration(route.delay_s),
-            ),
-        )
-        for route in plan.routes
-        if route.counts and route.delay_s > 0
+            plan.new_platforms,
+            "{n} call gets its platform written into the timetable.",
+            "{n} calls get their platforms written into the timetable.",
+        ),
+    ):
+        lines += [tr_count(count, one, many)] * bool(count)
+    if plan.cut:
+        lines.append(tr("Only the shortest routes between each two tracks were tried."))
+    return [*lines, *plan.notes]
+
+
+class Entry(NamedTuple):
+    """A line in a list of changes, with the train, the station and the time that it is about."""
+
+    text: str
+    train: int | None
+    station: int
+    time: int
+
+
+def delays(project: Project, plan: Plan) -> list[Entry]:
+    """Each train and each shunting movement that the proposal gives other times."""
+    found = [
+        Entry(_delay(project, each), each.train, each.station, each.time) for each in plan.delays
     ]
+    for route in plan.routes if plan.proposal else ():
+        if route.counts and route.task.kind is Kind.SHUNT and route.delay_s > 0:
+            task = route.task
+            text = tr(
+                "At {time}, {task} starts {later}",
+                time=format_time(task.time),
+                task=Routing(project, plan.station).title(task),
+                later=_later(route.delay_s),
+            )
+            found.append(Entry(text, task.call[0] if task.call else None, plan.station, task.time))
+    return found
+
+
+def platform_changes(project: Project, plan: Plan) -> list[Entry]:
+    return [
+        Entry(
+            tr(
+                "{train} uses platform {new} instead of {old} at {place}, {time}"
+                if change.new
+                else "{train} passes {place} clear of platform {old}, {time}",
+                train=project.trains[change.train].number,
+                new=change.new,
+                old=change.old,
+                place=project.network.name(change.station),
+                time=format_time(change.time),
+            ),
+            change.train,
+            change.station,
+            change.time,
+        )
+        for change in plan.platform_changes
+    ]
+
+
+def _delay(project: Project, delay: TrainDelay) -> str:
+    train, name = project.trains[delay.train], project.network.name
+    text = tr(
+        "{train} leaves {place} {later}" if delay.leaves else "{train} reaches {place} {later}",
+        train=train.number,
+        place=name(delay.station),
+        later=_later(delay.first_s),
+    )
+    last = train.expected[-1]
+    if not delay.leaves and (delay.station, delay.time) == (last.station, last.arrival):
+        return text
+    return tr(
+        "{text}, and reaches {place} {later}",
+        text=text,
+        place=name(last.station),
+        later=_later(delay.arrival_s),
+    )
+
+
+def _later(seconds: int) -> str:
+    if not seconds:
+        return tr("at the same time as before")
+    text = "{time} later" if seconds > 0 else "{time} earlier"
+    return tr(text, time=format_duration(abs(seconds)))
 
 
 def plan_rows(project: Project, layout: Layout, plan: Plan) -> list[list[str]]:

@@ -9,6 +9,7 @@ from railgui.controller.document import Change
 from railgui.controller.selection import Spot
 from railgui.controller.workbench import Workbench
 from railgui.model.clock import HOUR, MINUTE
+from railgui.model.edits.restrictions import restrictions_of
 from railgui.model.network import Line
 from railgui.model.project import changed_trains
 from railgui.views.graph.axes import (
@@ -179,7 +180,7 @@ class Canvas(Plot):
                 own.left_behind(self.cache.picture.drawing.project, self._moved())
 
         trains = self.drawing, self.cache.picture, self._moved(), self.candidates.strokes
-        key = frame, theme, project.now, project.closures, project.slow_orders, trains
+        key = frame, theme, project.now, restrictions_of(project), trains
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
 
     def _moved(self) -> set[int]:

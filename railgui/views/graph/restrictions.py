@@ -8,7 +8,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.i18n import tr, tr_count
-from railgui.model.closure import Closure, Restriction, SlowOrder
+from railgui.model.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.edits.restrictions import segment_closures
 from railgui.model.network import Network
 from railgui.model.project import Project
 from railgui.model.timeline import periods
@@ -26,7 +27,7 @@ class Box(NamedTuple):
 
 
 def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Box]:
-    items: list[Restriction] = [*project.slow_orders, *project.closures]
+    items: list[Restriction] = [*project.slow_orders, *project.closures, *segment_closures(project)]
     for start, end, _, item in periods(project, items, int(frame.end)):
         if start < frame.end and end > frame.start and (levels := axis.span_of(item.a, item.b)):
             grow = _STATION_HALF_HEIGHT * item.at_station
@@ -39,6 +40,9 @@ def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Box]:
 def caption(network: Network, item: Restriction) -> str:
     if isinstance(item, SlowOrder):
         what = tr("{speed:g} km/h", speed=item.speed_kmh)
+    elif isinstance(item, SegmentClosure):
+        what = tr("{name} failed" if item.failure else "{name} closed", name=item.title)
+        what = what[:1].upper() + what[1:] if " " in item.title else what
     elif not isinstance(item, Closure) or item.is_full(network):
         what = tr("Closed")
     elif item.names:
@@ -60,6 +64,8 @@ def draw_restrictions(
         colour, leans = theme.slow, [1]
         if isinstance(item, Closure):
             colour, leans = theme.closure, [-1, 1] if item.is_full(project.network) else [-1]
+        elif isinstance(item, SegmentClosure):
+            colour, leans = theme.closure, [-1]
         with saved(painter, smooth=False):
             painter.setPen(pen(colour))
             painter.setBrush(faded(colour, 0.08))
@@ -68,7 +74,10 @@ def draw_restrictions(
             painter.setPen(pen(faded(colour, 0.35)))
             for lean in leans:
                 _hatch(painter, rect, lean)
-            _draw_caption(painter, rect, caption(project.network, item), colour, theme)
+        with saved(painter, smooth=False):
+            # A station's box is too low for text, which goes above it.
+            room = rect.adjusted(0, -18, 0, 0) if item.at_station and rect.top() > 18 else rect
+            _draw_caption(painter, room, caption(project.network, item), colour, theme)
 
 
 def _hatch(painter: QPainter, rect: QRectF, lean: int) -> None:

@@ -32,7 +32,10 @@ _GESTURES = (
     ("Drag a bar to another row", "Pins the train to that platform, or that locomotive"),
     ("Click a faint freight path", "Says what excludes it; the panel can force it in"),
     ("Click the time-energy front", "Picks that way of driving"),
-    ("In a layout, drag", "Draws track, or moves it. Ctrl+click two ends to see their transits"),
+    (
+        "In a layout, drag",
+        "Draws track, or moves it. Ctrl+click two ends to see their routes",
+    ),
     ("In a layout, Space and arrows", "Select, move and draw without a mouse"),
     ("Ctrl+Tab, Ctrl+PgDown", "Moves to the next part of the window, or the next tab"),
     ("In a table", "Type 714, 7.14, 7:14:30 or +5. What is typed fills all selected rows"),

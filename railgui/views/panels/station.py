@@ -29,21 +29,22 @@ class StationPanel(SolverPanel[Request, Plan]):
         self._desk = Desk.of(workbench)
         super().__init__(workbench, self._desk, tr("Plan"))
         self.station = self.form.add(tr("Station"), StationPicker(self._desk))
-        self.worst = self.input(
-            Picker([(tr("Least in all"), False), (tr("Least for the worst"), True)])
-        )
-        self.form.add(tr("Delays"), self.worst).setToolTip(
-            tr("Where the day cannot be planned without any")
+        self.worst = self.input(Picker([(tr("Total delay"), False), (tr("Longest delay"), True)]))
+        self.form.add(tr("Minimise"), self.worst).setToolTip(
+            tr("It matters only if some trains have to be delayed")
         )
         self.time_limit = self.form.add(
             tr("Time limit, s"), self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
         )
         self.open = self.form.add("", button("", lambda: workbench.page_asked.emit("station")))
-        self.obstacles, self.delays = Choices(), Choices()
+        self.obstacles, self.delays, self.platforms = Choices(), Choices(), Choices()
+        self._delays: list[words.Entry] = []
+        self._platforms: list[words.Entry] = []
         self.obstacles.itemClicked.connect(lambda: self._show_obstacle(self.obstacles.currentRow()))
-        self.delays.currentRowChanged.connect(self._show_delay)
-        self.outcome.addWidget(self.obstacles)
-        self.outcome.addWidget(self.delays)
+        self.delays.currentRowChanged.connect(lambda row: self._reveal(self._delays, row))
+        self.platforms.currentRowChanged.connect(lambda row: self._reveal(self._platforms, row))
+        for each in (self.delays, self.platforms, self.obstacles):
+            self.outcome.addWidget(each)
         self.apply_button.setToolTip(tr("Write the platforms, and any delays, into the timetable"))
         self._desk.chosen.connect(self.follower.update)
 
@@ -78,7 +79,7 @@ class StationPanel(SolverPanel[Request, Plan]):
         self.ask()
 
     def verdict_of(self, result: Plan) -> tuple[str, bool]:
-        return words.verdict(result), not result.unrouted
+        return words.verdict(result), not (result.unrouted or result.delays)
 
     def sketch(self, result: Plan) -> Sketch | None:
         if (project := self.runner.basis) is None:
@@ -96,16 +97,17 @@ class StationPanel(SolverPanel[Request, Plan]):
         self.obstacles.offer(
             [each.message for each in result.obstacles[:_MOST_LISTED]] if result else []
         )
-        self.delays.offer(
-            [text for _, text in words.delays(project, result)[:_MOST_LISTED]]
-            if result and project
-            else []
-        )
+        self._delays = words.delays(project, result) if result and project else []
+        self._platforms = words.platform_changes(project, result) if result and project else []
+        self.delays.offer([entry.text for entry in self._delays])
+        self.platforms.offer([entry.text for entry in self._platforms])
         if result:
-            replanned = (
-                [] if since is None else [tr("Planned again from {time}.", time=format_time(since))]
-            )
-            self.words.setText("\n".join([*replanned, *words.headline(result)]))
+            lines = words.headline(result)
+            if result.provisional and self.runner.running:
+                lines = [tr("Working out the delays here and along the line…")]
+            if since is not None:
+                lines.insert(0, tr("Planned again from {time}.", time=format_time(since)))
+            self.words.setText("\n".join(lines))
 
     def _show_obstacle(self, row: int) -> None:
         if result := self.runner.result:
@@ -113,11 +115,12 @@ class StationPanel(SolverPanel[Request, Plan]):
             self.workbench.page_asked.emit("station")
             self._desk.lit.emit(result.obstacles[row].segments)
 
-    def _show_delay(self, row: int) -> None:
-        if row >= 0 and (result := self.runner.result) and (project := self.runner.basis):
-            task = words.delays(project, result)[row][0].task
-            self._select((task,))
-            self.workbench.selection.revealed.emit(Spot((result.station,), task.time, task.time))
+    def _reveal(self, entries: list[words.Entry], row: int) -> None:
+        if 0 <= row < len(entries):
+            _, train, station, time = entries[row]
+            selection = self.workbench.selection
+            selection.select(key for key in self.workbench.project.trains if key == train)
+            selection.revealed.emit(Spot((station,), time, time))
 
     def _select(self, tasks: tuple[Task, ...]) -> None:
         trains = self.workbench.project.trains

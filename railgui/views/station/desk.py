@@ -10,7 +10,7 @@ from railgui.controller.runner import SharedRunner
 from railgui.controller.workbench import Workbench
 from railgui.model.station.edits import busiest_layout, put_layout
 from railgui.model.station.layout import Layout
-from railgui.solvers.station.answer import Plan, Request, Route
+from railgui.solvers.station.answer import Plan, Request
 from railgui.solvers.station.solve import plan
 from railgui.solvers.station.tape import Tape
 
@@ -24,7 +24,7 @@ class Desk(SharedRunner[Request, Plan]):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.document, workbench.pool, plan)
         self.workbench, self.question = workbench, Request(-1)
-        self._taped: tuple[Plan, Tape] | None = None
+        self._taped: tuple[Plan, Tape, Tape] | None = None
         workbench.document.changed.connect(self._follow_project)
         self._choose_one()
 
@@ -44,24 +44,39 @@ class Desk(SharedRunner[Request, Plan]):
     @property
     def tape(self) -> Tape | None:
         """Of the latest plan for this station, even a stale one, with the layout that it had."""
+        tapes = self._tapes()
+        return tapes[0] if tapes else None
+
+    @property
+    def playable(self) -> Tape | None:
+        """The same, without the delayed trains for which the line has not been cleared."""
+        tapes = self._tapes()
+        return tapes[1] if tapes else None
+
+    def _tapes(self) -> tuple[Tape, Tape] | None:
         result, basis = self.result, self.basis
         if result is None or basis is None or result.station != self.station:
             return None
         if self._taped is None or self._taped[0] is not result:
-            self._taped = result, Tape(basis.layouts.at[result.station], result.routes)
-        return self._taped[1]
+            whole = Tape(basis.layouts.at[result.station], result.routes)
+            playable = Tape(whole.layout, result.playable) if result.provisional else whole
+            self._taped = result, whole, playable
+        return self._taped[1:]
 
     def choose(self, station: int) -> None:
         if station != self.question.station:
-            self.put(replace(self.question, station=station, since=None, begun=()))
+            self.put(replace(self.question, station=station, since=None, begun=(), shown=()))
             self.chosen.emit()
 
     def put(self, question: Request, at_once: bool = True) -> None:
         self.question = question
         self.ask(question if self.drawing.segments else None, at_once)
 
-    def replan_from(self, since: int | None, begun: tuple[Route, ...] = ()) -> None:
-        self.put(replace(self.question, since=since, begun=begun))
+    def replan_from(self, since: int | None, played: Tape | None = None) -> None:
+        """From a moment of the tape that was `played`, or with None, the whole day."""
+        begun = played.begun(since) if played and since is not None else ()
+        shown = played.platforms() if played else ()
+        self.put(replace(self.question, since=since, begun=begun, shown=shown))
 
     def change(self, text: str, edit: Callable[[Layout], Layout]) -> bool:
         """Edit the drawing as one undo step, or say why not."""
@@ -79,3 +94,17 @@ class Desk(SharedRunner[Request, Plan]):
             self._choose_one()
         elif change.setting or change.new.active != change.old.active:
             self.replan_from(None)  # the routes that had begun may no longer exist
+        elif self._past_has_changed(change):
+            self.replan_from(None)
+
+    def _past_has_changed(self, change: Change) -> bool:
+        """Whether an edit, or an undo, has moved or removed a train whose route was set."""
+        for route in self.question.begun:
+            if (call := route.task.call) and call[0] in change.trains and route.counts:
+                train, task = change.new.trains.get(call[0]), route.task
+                if train is None or call[1] >= len(train.calls):
+                    return True
+                own = train.expected[call[1]]
+                if task.shunt is None and route.time not in (own.arrival, own.departure):
+                    return True
+        return False

@@ -52,7 +52,7 @@ class Inspector(QWidget):
         titles = ("Kind", "Name", "Leads to", "Trains", "Length, m", "Speed, km/h")
         for title, (name, field) in zip(titles, self.fields.items(), strict=True):
             self._form.add(tr(title), field).changed.connect(partial(self._set, name))
-        self.hostile = self._form.add("", tick_box(tr("Hostile to each other")))
+        self.hostile = self._form.add("", tick_box(tr("Cannot be used at the same time")))
         self.hostile.setToolTip(tr("They cannot be used at once, although they do not touch"))
         self.hostile.clicked.connect(self._toggle_hostile)
         self.settings: dict[str, Entry[Any]] = {}
@@ -101,9 +101,13 @@ class Inspector(QWidget):
     def _summary(self, layout: Layout) -> str:
         ids, transits = self._editor.ids, self._editor.transits()
         if transits is not None:
-            text = tr_count(len(transits), "{n} transit joins them", "{n} transits join them")
-            cut = tr(", of more") * (ids in transits_of(layout).cut)
-            return text + cut + tr(", in green. What is hostile is red." if transits else ".")
+            text = tr_count(len(transits), "{n} route joins them", "{n} routes join them")
+            cut = tr(" (the shortest of more)") * (ids in transits_of(layout).cut)
+            return (
+                text
+                + cut
+                + tr(", in green. Track that conflicts with them is red." if transits else ".")
+            )
         if len(ids) == 1:
             rivals = [
                 layout.by_id[a if b in ids else b].label
@@ -111,13 +115,15 @@ class Inspector(QWidget):
                 if ids[0] in (a, b)
             ]
             if rivals:
-                return tr("Hostile to {names}.", names=", ".join(rivals))
+                return tr("Cannot be used at the same time as {names}.", names=", ".join(rivals))
             terminal = layout.by_id[ids[0]].role is not Role.PLAIN
-            return tr("Ctrl+click another terminal to see their transits.") * terminal
+            return (
+                tr("Ctrl+click another platform, entry or stabling track to see routes.") * terminal
+            )
         if ids or not layout.segments:
             return ""
         counts = {"segments": len(layout.segments), "transits": len(transits_of(layout))}
-        return tr("{segments} segments, {transits} transits.", **counts) + tr(" No faults.") * (
+        return tr("{segments} segments, {transits} routes.", **counts) + tr(" No faults.") * (
             not self._editor.faults
         )
 
@@ -153,7 +159,7 @@ class Inspector(QWidget):
     def _toggle_hostile(self) -> None:
         ids = self._editor.ids
         self._desk.change(
-            tr("Change what is hostile"), lambda old: drawing.toggle_hostile(old, *ids)
+            tr("Change which tracks conflict"), lambda old: drawing.toggle_hostile(old, *ids)
         )
 
     def _show_fault(self, row: int) -> None:

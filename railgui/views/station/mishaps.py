@@ -14,22 +14,23 @@ from railgui.model.station.edits import with_work
 from railgui.model.station.layout import Role
 from railgui.model.station.work import ClosedSegment
 from railgui.rules.station.passage import Kind
+from railgui.solvers.result import Proposal
 from railgui.solvers.station import words
 from railgui.solvers.station.answer import Route
+from railgui.solvers.station.proposal import delayed
 from railgui.solvers.station.tape import Tape
 from railgui.views.codecs import DURATION
 from railgui.views.forms import Entry, FormDialog, Picker
 from railgui.views.station.desk import Desk
+from railgui.views.widgets import label
 
 Mishap = Callable[[QWidget, Desk, Tape, int], None]
 _MOST_OFFERED = 40
 
 
 def delay(parent: QWidget, desk: Desk, tape: Tape, now: int) -> None:
-    project, dialog = (
-        desk.workbench.project,
-        FormDialog(parent, tr("Delay a train"), tr("Delay it")),
-    )
+    project = desk.workbench.project
+    dialog = _dialog(parent, desk, now, tr("Delay a train"), tr("Delay it"))
     begun = tape.begun(now)
     ahead = [
         r for r in tape.routes if r.counts and r.task.kind is not Kind.SHUNT and r not in begun
@@ -46,14 +47,20 @@ def delay(parent: QWidget, desk: Desk, tape: Tape, now: int) -> None:
             raise InputError(tr("No train is still to come"))
         key, position = route.task.call
         train, position = project.trains[key], position - (route.task.kind is not Kind.DEPARTURE)
+        own = train.expected[route.task.call[1]]
+        due = own.departure if route.task.kind is Kind.DEPARTURE else own.arrival
+        if train.expected[position].departure < now:
+            # It has left the station before, so it loses the time on the way.
+            event = 2 * route.task.call[1]
+            return project.with_trains([delayed(train, {event: route.time - due + seconds.value})])
         already = train.expected[position].departure - train.calls[position].departure
-        return report_delay(project, key, position, already + seconds.value)
+        return report_delay(project, key, position, already + route.time - due + seconds.value)
 
     dialog.ask(lambda: _inject(desk, tape, now, tr("Report a delay"), edit))
 
 
 def failure(parent: QWidget, desk: Desk, tape: Tape, now: int) -> None:
-    dialog = FormDialog(parent, tr("Fail a segment"), tr("Fail it"))
+    dialog = _dialog(parent, desk, now, tr("Fail a segment"), tr("Fail it"))
     layout = tape.layout
     roles = (Role.PLATFORM, Role.ENTRY, Role.STABLING, Role.PLAIN)
     segment = dialog.form.add(
@@ -62,12 +69,31 @@ def failure(parent: QWidget, desk: Desk, tape: Tape, now: int) -> None:
     seconds = dialog.form.add(tr("For"), Entry(DURATION, HOUR))
 
     def edit(project: Project) -> Project:
-        closed = ClosedSegment(desk.question.station, segment.value, now, now + seconds.value)
+        closed = ClosedSegment(
+            desk.question.station, segment.value, now, now + seconds.value, failure=True
+        )
         return with_work(project, closed=(*project.scenario.station_work.closed, closed))
 
     dialog.ask(lambda: _inject(desk, tape, now, tr("Fail a segment"), edit))
 
 
 def _inject(desk: Desk, tape: Tape, now: int, text: str, edit: Edit) -> None:
-    desk.workbench.edit(text, edit)
-    desk.replan_from(now, tape.begun(now))
+    played = _played(desk, now)
+    desk.workbench.edit(text, lambda project: edit(played.apply(project) if played else project))
+    desk.replan_from(now, tape)
+
+
+def _played(desk: Desk, now: int) -> Proposal | None:
+    """The plan in view, if some of its delays have happened by now and so cannot be taken back."""
+    if (plan := desk.current) is None:
+        return None
+    set_late = desk.playable and any(route.delay_s for route in desk.playable.begun(now))
+    return plan.proposal if set_late or any(each.time < now for each in plan.delays) else None
+
+
+def _dialog(parent: QWidget, desk: Desk, now: int, title: str, action: str) -> FormDialog:
+    dialog = FormDialog(parent, title, action)
+    if _played(desk, now):
+        text = tr("Delays of the plan in view have begun, so that plan is applied first.")
+        dialog.form.add("", label(text, True, True))
+    return dialog

@@ -1,14 +1,16 @@
 """A layout on a painter. Nothing here knows of the mouse."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPolygonF
 
+from railgui.i18n import tr
 from railgui.model.station.grid import STEPS, Point, distance, turn
 from railgui.model.station.layout import Fitting, Layout, Role, Segment, Signal, Way
 from railgui.rules.station.passage import Passage
@@ -18,6 +20,7 @@ from railgui.views.theme import Theme, faded
 
 Place = tuple[float, float]
 _SHORTEST_TRAIN_M = 60  # so that one of unknown length can be seen
+_LEAST_FOR_DETAIL = 7  # pixels a square, to name switches, signals and plain track
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
@@ -40,11 +43,22 @@ class Paper:
         return round(x), round(y)
 
 
+class _Name(NamedTuple):
+    """A label. It goes on the first of the `sides` of its `place` with room, `gap` pixels away."""
+
+    text: str
+    place: Place
+    sides: Sequence[tuple[int, int]]
+    gap: float
+    major: bool = False
+
+
 class LayoutPainter:
     def __init__(self, painter: QPainter, paper: Paper, theme: Theme, layout: Layout) -> None:
         self.painter, self.paper, self.theme, self.layout = painter, paper, theme, layout
         self.rail = min(3.0, max(1.2, paper.size / 7))
         self._labelled: list[QRectF] = []
+        self.written: list[str] = []
 
     def grid(self, area: QRectF) -> None:
         if self.paper.size >= 7:
@@ -133,56 +147,91 @@ class LayoutPainter:
                         self.rail * 1.3,
                     )
 
-    def names(self) -> None:
-        painter, theme = self.painter, self.theme
-        painter.setFont(font(11 if self.paper.size >= 7 else 9, bold=True))
-        for segment in self.layout.segments:
-            ends = [
-                at
-                for at in (segment.corners[0], segment.corners[-1])
-                if len(self.layout.legs[at]) == 1
-            ]
-            if segment.role is Role.ENTRY and ends:
-                reach = QFontMetricsF(painter.font()).horizontalAdvance(segment.name) / 2 + 14
-                self.tag(
-                    _along(ends[0], self.layout.legs[ends[0]][0], -reach / self.paper.size),
-                    segment.name,
-                    theme.text,
-                )
-            elif segment.name:
-                a, b = max(pairwise(segment.corners), key=lambda pair: distance(*pair))
-                self.tag(
-                    ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2),
-                    segment.name,
-                    theme.text,
-                    segment.role is not Role.PLATFORM,
-                )
-        if self.paper.size >= 13:
-            painter.setFont(font(9))
-            for at, number in plant_of(self.layout).numbers.items():
-                upward = any(STEPS[leg][1] < 0 for leg in self.layout.legs[at])
-                self.tag(
-                    (at[0] + 0.1, at[1] + (0.6 if upward else -0.6)),
-                    str(number),
-                    theme.faint,
-                    boxed=False,
-                )
+    def names(self, first: str = "") -> None:
+        """Everything under the name that the event log has for it.
 
-    def tag(
-        self, place: Place, text: str, colour: QColor | str, above: bool = False, boxed: bool = True
-    ) -> None:
+        A name that finds no room is left out until the view is zoomed. That of `first` never is.
+        """
+        names = [
+            each
+            for each in self._names()
+            if each.major or each.text == first or self.paper.size >= _LEAST_FOR_DETAIL
+        ]
+        for each in sorted(names, key=lambda name: name.text != first):
+            chosen, theme = each.text == first, self.theme
+            size = (11 if self.paper.size >= 7 else 9) if each.major or chosen else 9
+            self.painter.setFont(font(size, bold=each.major or chosen))
+            colour = theme.accent if chosen else theme.text if each.major else theme.faint
+            width, height = self._size(each.text)
+            centres = [
+                self.paper.at(each.place)
+                + QPointF(x * (width / 2 + each.gap), y * (height / 2 + each.gap))
+                for x, y in each.sides
+            ]
+            if (
+                not any(self._write(at, each.text, colour, not each.gap) for at in centres)
+                and chosen
+            ):
+                self._write(centres[0], each.text, colour, boxed=True, always=True)
+
+    def _names(self) -> Iterator[_Name]:
+        """The most important first."""
+        layout, plant, size = self.layout, plant_of(self.layout), self.paper.size
+        around = [(0, -1), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1)]
+        plain = []
+        for segment in layout.segments:
+            ends = [
+                at for at in (segment.corners[0], segment.corners[-1]) if len(layout.legs[at]) == 1
+            ]
+            a, b = max(pairwise(segment.corners), key=lambda pair: distance(*pair))
+            middle, title = ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2), segment.title
+            if segment.role is Role.ENTRY and ends:
+                x, y = STEPS[layout.legs[ends[0]][0]]
+                yield _Name(title, ends[0], [(-x, -y), *around], 11, major=True)
+            elif segment.role is Role.PLATFORM:
+                yield _Name(title, middle, [(0, 0), (-2, 0), (2, 0), *around], 0, major=True)
+            elif segment.role is Role.STABLING:
+                yield _Name(title, middle, around, self.rail, major=True)
+            else:
+                sides = around if a[1] == b[1] else [(1, 0), (-1, 0), *around]
+                plain.append(_Name(title, middle, sides, self.rail + 1))
+        for at, resource in plant.of_point.items():
+            away = 1 if any(STEPS[leg][1] < 0 for leg in layout.legs[at]) else -1
+            sides = [(x, y * away) for y in (1, -1) for x in (0, -1, 1)]
+            yield _Name(plant.names[resource], at, sides, self.rail)
+        for signal, number in layout.signal_numbers.items():
+            foot = _along(signal.at, signal.heading + 2, 0.6 * max(6.0, size) / size)
+            (x, y), (ahead, _) = STEPS[(signal.heading + 2) % 8], STEPS[signal.heading]
+            sides = [(x, y), (-ahead, 0), (-ahead, y), (ahead, y)]
+            yield _Name(tr("signal {n}", n=number), foot, sides, 3)
+        yield from plain
+
+    def tag(self, place: Place, text: str, colour: QColor | str) -> None:
         """Left out if it would cover another."""
+        self._write(self.paper.at(place), text, colour, boxed=True)
+
+    def _size(self, text: str) -> tuple[float, float]:
         metrics = QFontMetricsF(self.painter.font())
-        box = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
-        box.moveCenter(self.paper.at(place) - QPointF(0, above * (box.height() / 2 + self.rail)))
-        if not any(box.adjusted(1, 2, -1, -2).intersects(other) for other in self._labelled):
-            self._labelled.append(box.adjusted(1, 2, -1, -2))
-            if boxed and not above:
-                self.painter.setPen(Qt.PenStyle.NoPen)
-                self.painter.setBrush(QColor(self.theme.paper))
-                self.painter.drawRoundedRect(box, 3, 3)
-            self.painter.setPen(QColor(colour))
-            self.painter.drawText(box, _CENTRE, text)
+        return metrics.horizontalAdvance(text) + 6, metrics.height()
+
+    def _write(
+        self, centre: QPointF, text: str, colour: QColor | str, boxed: bool, always: bool = False
+    ) -> bool:
+        """False if there is no room for the text."""
+        box = QRectF(0, 0, *self._size(text))
+        box.moveCenter(centre)
+        inner = box.adjusted(1, 2, -1, -2)
+        if not always and any(map(inner.intersects, self._labelled)):
+            return False
+        self._labelled.append(inner)
+        if boxed:
+            self.painter.setPen(Qt.PenStyle.NoPen)
+            self.painter.setBrush(QColor(self.theme.paper))
+            self.painter.drawRoundedRect(box, 3, 3)
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(box, _CENTRE, text)
+        self.written.append(text)
+        return True
 
     def ring(self, at: Place, colour: str, radius: float = 7.0) -> None:
         self.painter.setPen(pen(colour, 2))

@@ -30,12 +30,13 @@ class Stage(Canvas):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
+        self.named = ""  # what the current event is about
         self.hint = tr("There is nothing to play until the station has a layout.")
         self.setAccessibleName(tr("The station at the cursor's time"))
 
     def paint(self, painter: LayoutPainter) -> None:
         desk, theme = self._desk, painter.theme
-        tape, project, time = desk.tape, desk.basis, desk.workbench.cursor.time
+        tape, project, time = desk.playable, desk.basis, desk.workbench.cursor.time
         if not tape or not project or time is None:
             painter.tracks()
             painter.names()
@@ -62,7 +63,7 @@ class Stage(Canvas):
                 words.number(project, tape.routes[index].task),
                 ink(index),
             )
-        painter.names()
+        painter.names(self.named)
 
 
 class _Events(SheetModel):
@@ -75,8 +76,8 @@ class _Events(SheetModel):
 
     def heading(self, index: int, across: bool) -> Heading:
         return Heading(
-            tr(("Time", "Train", "Active", "Event")[index]) if across else "",
-            tr("Routes that are set") * (index == 2),
+            tr(("Time", "Train", "Routes set", "Event")[index]) if across else "",
+            tr("How many routes are set at that time") * (index == 2),
         )
 
     def make_cell(self, row: int, column: int) -> Cell:
@@ -100,6 +101,7 @@ class Playback(QWidget):
         self.events = Sheet(self._events, tr("No movements."), by_rows=True)
         self.events.follower.previews = False
         self.events.picked.connect(self._go_to_row)
+        self.events.selectionModel().selectionChanged.connect(self._name_event)
         self.play = icon_button("play", tr("Play"), self._toggle)
         self.back = icon_button("step-backward", tr("The event before"), lambda: self._step(-1))
         self.forward = icon_button("step-forward", tr("The next event"), lambda: self._step(1))
@@ -128,6 +130,7 @@ class Playback(QWidget):
         self.afresh = icon_button(
             "restore", tr("Plan the whole day"), lambda: desk.replan_from(None), named=True
         )
+        self.notice = label(wrap=True)
         parts = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
         parts.addWidget(self.stage)
         parts.addWidget(self.events)
@@ -137,6 +140,7 @@ class Playback(QWidget):
             layout := column(
                 bar,
                 parts,
+                self.notice,
                 row(self.delay, self.fail, self.afresh, None, self.commands_only, margin=2),
             )
         )
@@ -157,18 +161,27 @@ class Playback(QWidget):
     def _on_plan(self) -> None:
         if not self.isVisible():
             return
-        desk, tape = self._desk, self._desk.tape
+        desk, tape = self._desk, self._desk.playable
         self.stage.show_layout(tape.layout if tape else desk.drawing)
         for each in (self.play, self.back, self.forward, self.slider):
             each.setEnabled(bool(tape and tape.routes))
         for each in (self.delay, self.fail):
-            each.setEnabled(bool(desk.current and desk.current.routes))
+            each.setEnabled(bool(desk.current and desk.current.routes and not self._is_waiting()))
+        self.notice.setText(self._notice())
+        self.notice.setVisible(bool(self.notice.text()))
         self.afresh.setVisible(desk.question.since is not None)
         if tape is not self._events.tape:
             self._show_tape()
 
+    def _notice(self) -> str:
+        if not (self._desk.result and self._desk.result.provisional):
+            return ""
+        if self._desk.running:
+            return tr("Working out the delays here and along the line…")
+        return tr("The delayed trains are not shown, because the line is not clear for them.")
+
     def _show_tape(self) -> None:
-        model, tape = self._events, self._desk.tape
+        model, tape = self._events, self._desk.playable
         model.tape, model.planned = tape, self._desk.basis or Project()
         hidden = (Act.TAKE, Act.RELEASE) if self.commands_only.isChecked() else ()
         model.events = [event for event in (tape.events if tape else ()) if event.act not in hidden]
@@ -194,6 +207,11 @@ class Playback(QWidget):
                     self._events.index(done - 1, 0), Sheet.ScrollHint.PositionAtCenter
                 )
 
+    def _name_event(self) -> None:
+        events, rows = self._events.events, self.events.selected_rows()
+        self.stage.named = events[rows[0]].what if rows and rows[0] < len(events) else ""
+        self.stage.update()
+
     def _go_to_row(self) -> None:
         for index in self.events.selected_rows()[:1]:
             self._cursor.move(max(0, self._events.events[index].time))
@@ -216,9 +234,13 @@ class Playback(QWidget):
         self._watch.start()
         self._timer.start() if on else self._timer.stop()
 
+    def _is_waiting(self) -> bool:
+        """The clock stands while the plan is out of date, or its delays are not known yet."""
+        desk = self._desk
+        return desk.stale or bool(desk.running and desk.result and desk.result.provisional)
+
     def _tick(self) -> None:
-        """The clock stands while the plan is out of date."""
-        seconds = self._watch.restart() / 1000 * self.speed.value * (not self._desk.stale)
+        seconds = self._watch.restart() / 1000 * self.speed.value * (not self._is_waiting())
         time = max(self._cursor.time or 0, self.slider.minimum()) + seconds
         self._cursor.move(min(time, self.slider.maximum()))
         if time >= self.slider.maximum():
@@ -226,5 +248,5 @@ class Playback(QWidget):
 
     def _ask(self, mishap: mishaps.Mishap) -> None:
         self._toggle(False)
-        if tape := self._desk.tape:
+        if tape := self._desk.playable:
             mishap(self, self._desk, tape, int(self._cursor.time or 0))

@@ -15,7 +15,7 @@ from railgui.model.station.layout import Role
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt, Shunting
 from railgui.model.train import Link, Train
 from railgui.model.validation import validate_link
-from railgui.views.codecs import DURATION, TIME
+from railgui.views.codecs import DURATION, FLAG, TIME
 from railgui.views.forms import Entry, FormDialog
 from railgui.views.station.desk import Desk
 from railgui.views.tables.editor import SheetEditor
@@ -65,10 +65,12 @@ class Work(QTabWidget):
         )
         times = [attribute(tr("Start"), "start", TIME), attribute(tr("End"), "end", TIME)]
         times[0] = replace(times[0], change=_restarted)
+        tip = tr("A train that is on it at the start, or has its route set over it, still runs")
+        failure = attribute(tr("Failure"), "failure", FLAG, tip)
         self.closed = self._table(
             "closed",
             "Closed segments",
-            [self._track("Segment", "segment"), *times],
+            [self._track("Segment", "segment"), *times, failure],
             self._new_closure,
             "No segment is closed.",
         )

@@ -26,10 +26,16 @@ class ConflictSheet(Sheet):
         metrics = self.fontMetrics()
         self.fits_columns = False
         self.horizontalHeader().setDefaultSectionSize(metrics.horizontalAdvance("00:00:00") + 16)
+        self._conflicts.refreshed.connect(self._say_why_empty)
         self.refresh()
         self.setColumnWidth(
             1, metrics.horizontalAdvance(tr("possible {kind}", kind="opposing")) + 34
         )
+
+    def _say_why_empty(self) -> None:
+        unrouted = self.source.workbench.document.check.unrouted
+        self.empty = "\n".join(each.message for each in unrouted) or tr("No conflicts.")
+        self.viewport().update()
 
     def _reveal(self) -> None:
         workbench = self.source.workbench

@@ -9,7 +9,7 @@ from railgui.controller.selection import Spot
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.closure import Closure, Restriction, SlowOrder
+from railgui.model.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.edits.restrictions import restrictions_of, swap_restrictions
 from railgui.model.network import Network
 from railgui.model.project import Project
@@ -25,9 +25,45 @@ def places(network: Network) -> dict[str, tuple[int, int]]:
     return sections | {station.name: (station.id, station.id) for station in network.stations}
 
 
+def _kind(_: Project, item: Restriction) -> str:
+    if isinstance(item, SegmentClosure) and item.failure:
+        return tr("Failure")
+    return tr("Slow order") if isinstance(item, SlowOrder) else tr("Closure")
+
+
+def _kind_choices(_: Project, item: Restriction) -> list[str]:
+    return [tr("Closure"), tr("Failure")] if isinstance(item, SegmentClosure) else list(_kinds())
+
+
+def _place_choices(project: Project, item: Restriction) -> list[str]:
+    own = isinstance(item, SegmentClosure)
+    return [item.place(project.network)] if own else list(places(project.network))
+
+
+def _which() -> Field[Restriction]:
+    """The names of the closed tracks, or the segment of a layout."""
+    names = attribute(tr("Which"), "names", NAMES, tr("The closed tracks; else the last ones"))
+
+    def change(project: Project, item: Restriction, text: str) -> Restriction:
+        if isinstance(item, SegmentClosure):
+            segment = project.layouts.at[item.a].find(text)
+            return replace(item, segment=segment.id, title=segment.title)
+        assert isinstance(item, Closure)
+        return replace(item, names=NAMES.parse(text))
+
+    return replace(
+        names,
+        show=lambda p, i: i.title if isinstance(i, SegmentClosure) else names.show(p, i),
+        change=change,
+        applies=lambda item: not isinstance(item, SlowOrder),
+    )
+
+
 def _moved(project: Project, item: Restriction, text: str) -> Restriction:
     if (ends := places(project.network).get(text.strip())) is None:
         raise InputError(tr('"{text}" is neither a section nor a station', text=text.strip()))
+    if isinstance(item, SegmentClosure) and ends != (item.a, item.b):
+        raise InputError(tr("{name} belongs to this station's layout", name=item.title))
     return replace(item, a=ends[0], b=ends[1])
 
 
@@ -41,7 +77,11 @@ def _kinds() -> dict[str, type[Restriction]]:
     return {tr("Closure"): Closure, tr("Slow order"): SlowOrder}
 
 
-def _converted(_: Project, item: Restriction, text: str) -> Restriction:
+def _converted(project: Project, item: Restriction, text: str) -> Restriction:
+    if isinstance(item, SegmentClosure):
+        if text.strip() not in _kind_choices(project, item):
+            raise InputError(tr('"{text}" is neither a closure nor a failure', text=text.strip()))
+        return replace(item, failure=text.strip() == tr("Failure"))
     if (kind := _kinds().get(text.strip())) is None:
         raise InputError(tr('"{text}" is neither a closure nor a slow order', text=text.strip()))
     shared = {field.name: getattr(item, field.name) for field in dataclass_fields(Restriction)}
@@ -50,30 +90,26 @@ def _converted(_: Project, item: Restriction, text: str) -> Restriction:
 
 def _fields() -> list[Field[Restriction]]:
     closure: dict[str, Any] = {"applies": lambda item: isinstance(item, Closure)}
+    no_segment: dict[str, Any] = {"applies": lambda item: not isinstance(item, SegmentClosure)}
     return [
-        Field(
-            tr("Kind"),
-            lambda _, item: tr("Closure") if isinstance(item, Closure) else tr("Slow order"),
-            _converted,
-            lambda *_: list(_kinds()),
-        ),
+        Field(tr("Kind"), _kind, _converted, _kind_choices),
         Field(
             tr("Place"),
             lambda p, i: i.place(p.network),
             _moved,
-            lambda p, _: list(places(p.network)),
+            _place_choices,
         ),
         replace(attribute(tr("Start"), "start", TIME), change=_retimed),
         attribute(tr("End"), "end", TIME),
         attribute(
             tr("Tracks"), "count", optional(WHOLE), tr("How many are closed"), tr("all"), **closure
         ),
-        attribute(
-            tr("Which"), "names", NAMES, tr("The closed tracks; else the last ones"), **closure
-        ),
+        _which(),
         attribute(tr("km/h"), "speed_kmh", NUMBER, applies=lambda i: isinstance(i, SlowOrder)),
-        attribute(tr("Daily"), "repeats", FLAG, tr("Else it holds on the day shown only")),
-        attribute(tr("Note"), "note", TEXT),
+        attribute(
+            tr("Daily"), "repeats", FLAG, tr("Else it holds on the day shown only"), **no_segment
+        ),
+        attribute(tr("Note"), "note", TEXT, **no_segment),
     ]
 
 

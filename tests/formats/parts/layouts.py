@@ -27,7 +27,11 @@ def varied(rng, project):
         )
         pin = PlatformPin(station, rng.randint(1, 5), rng.randint(0, 1), rng.choice([one, other]))
         closed = ClosedSegment(
-            station, rng.choice([one, other]), rng.randint(0, 99), rng.randint(100, 10**5)
+            station,
+            rng.choice([one, other]),
+            rng.randint(0, 99),
+            rng.randint(100, 10**5),
+            rng.random() < 0.5,
         )
         return rng.choice([StationWork(), StationWork(shunts, (pin,), (closed,))])
 

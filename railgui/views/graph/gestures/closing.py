@@ -11,7 +11,7 @@ from railgui.controller.tools import Tool
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST, format_time
-from railgui.model.closure import Closure, Restriction, SlowOrder
+from railgui.model.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.edits.restrictions import covering, restrictions_of, swap_restrictions
 from railgui.model.project import Project
 from railgui.views.graph.canvas import Canvas
@@ -123,7 +123,7 @@ class ReshapeBox(_Boxing):
         super().__init__(canvas, origin)
         self._grip = grip
         self.workbench.selection.select(restrictions=grip.members)
-        is_closure = isinstance(grip.members[0], Closure)
+        is_closure = not isinstance(grip.members[0], SlowOrder)
         self.undo_text = tr("Change a closure") if is_closure else tr("Change a slow order")
 
     def update(self, pointer: Pointer) -> None:
@@ -139,7 +139,8 @@ class ReshapeBox(_Boxing):
             end += start - item.start
             steps = axis.nearest(axis.levels[top] + pointer.level - self.origin.level) - top
             steps = clamped(steps, -top, len(axis.sections) - bottom)
-            top, bottom = top + steps, bottom + steps
+            if not isinstance(item, SegmentClosure):  # which belongs to one station's layout
+                top, bottom = top + steps, bottom + steps
         elif edges is Edge.START:
             start = clamped(wanted, 0, end - 1)
         elif edges is Edge.END:
