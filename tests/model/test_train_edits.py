@@ -147,3 +147,11 @@ def test_a_comparison_totals_lateness_and_counts_added_and_cancelled_trains():
         (4, Fate.ADDED, 0, 0),
     ]
     assert (found.delay_s, found.weighted_delay_s, found.worst_delay_s) == (420, 840, 420)
+
+
+def test_a_linked_return_after_midnight_is_the_next_days_and_repeats_keep_the_link():
+    project = with_trains(railway(2), "A 23:40, B 23:55")
+    project = trains.repeat(trains.add_return(project, 1, 600, linked=True), [1, 2], 1800, 1)
+    links = [(k.first, k.second, k.station, k.least_s, k.days_later) for k in project.links]
+    assert links == [(1, 2, 2, 300, 1), (3, 4, 2, 300, 1)]
+    assert trains.repeat(project, [1], 3600, 1).links == project.links

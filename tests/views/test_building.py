@@ -31,6 +31,13 @@ def test_a_line_with_a_branch_from_nothing_to_a_reopened_file(open_window, tmp_p
         str(101 + n) for n in range(8)
     ]
     assert user.train("107").calls.span == (t("12:00"), t("12:31"))
+    number = {key: train.number for key, train in user.project.trains.items()}
+    assert [(number[link.first], number[link.second]) for link in user.project.links] == [
+        ("101", "102"),
+        ("103", "104"),
+        ("105", "106"),
+        ("107", "108"),
+    ]
     assert not user.conflicts
 
     user.menu("Branch")

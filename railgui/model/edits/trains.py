@@ -7,16 +7,17 @@ from dataclasses import replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.calls import Call, Calls, interpolated
-from railgui.model.clock import DAY, days_before
+from railgui.model.clock import DAY, MINUTE, days_before
 from railgui.model.edits.rebuild import recalled, with_sound_links
 from railgui.model.edits.times import unlocked
 from railgui.model.pace import pace_of_category
 from railgui.model.physics.least import rule_s
 from railgui.model.project import Project
-from railgui.model.train import Delay, Train
+from railgui.model.train import Delay, Link, Train
 from railgui.model.validation import validate_train
 
 MOST_REPEATS = 2000
+_LEAST_TURNAROUND_S = 5 * MINUTE
 
 
 def next_number(number: str, taken: Container[str], step: int = 2) -> str:
@@ -92,7 +93,10 @@ def remove_trains(project: Project, ids: Iterable[int]) -> Project:
 
 
 def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) -> Project:
-    """Add `count` copies of each train, one every `interval_s`, numbered on in its series."""
+    """Add `count` copies of each train, one every `interval_s`, numbered on in its series.
+
+    Links between the trains are copied with them.
+    """
     if not interval_s:
         raise InputError(tr("The interval cannot be zero"))
     if not 1 <= count <= MOST_REPEATS:
@@ -100,6 +104,9 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
     taken, key = _numbers(project), project.next_train_id()
     latest = [project.trains[each] for each in ids]
     copies: list[Train] = []
+    place = {train_id: index for index, train_id in enumerate(ids)}
+    among = [link for link in project.links if link.first in place and link.second in place]
+    links: list[Link] = []
     for _ in range(count):
         for index, train in enumerate(latest):
             due = None if train.due is None else train.due + interval_s
@@ -109,16 +116,26 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
                 train, key + len(copies), number, train.calls.shifted(interval_s), due
             )
             copies.append(latest[index])
-    return project.with_trains(copies)
+        links += [
+            replace(link, first=latest[place[link.first]].id, second=latest[place[link.second]].id)
+            for link in among
+        ]
+    return _with_links(project.with_trains(copies), links)
 
 
-def add_return(project: Project, train_id: int, turnaround_s: int) -> Project:
-    """Add the train's mirror image, which leaves so long after it arrives."""
+def add_return(project: Project, train_id: int, turnaround_s: int, linked: bool = False) -> Project:
+    """Add the train's mirror image, which leaves so long after it arrives.
+
+    If it is `linked` as the next working, it needs five minutes to turn, or as long as it has.
+    """
+    if turnaround_s < 0:
+        raise InputError(tr("The return train cannot leave before the train has arrived"))
     train = project.trains[train_id]
     old = list(train.calls)[::-1]
-    time = old[0].arrival + turnaround_s
+    time, days_later = old[0].arrival + turnaround_s, 0
     if old[0].arrival < DAY <= time and project.repeats and not train.one_off:
         time, train = time - DAY, replace(train, days=days_before(train.days, -1))
+        days_later = 1
     calls = [Call(old[0].station, time, time)]
     for position, call in enumerate(old[1:], 1):
         last = old[position - 1]
@@ -133,7 +150,13 @@ def add_return(project: Project, train_id: int, turnaround_s: int) -> Project:
         )
     number = next_number(train.number, _numbers(project), step=1)
     packed = interpolated(project.network, calls)
-    return project.with_trains([_copy(train, project.next_train_id(), number, packed, None)])
+    back = _copy(train, project.next_train_id(), number, packed, None)
+    project = project.with_trains([back])
+    if not linked:
+        return project
+    least = min(turnaround_s, _LEAST_TURNAROUND_S)
+    link = Link(train.id, back.id, old[0].station, least, days_later=days_later)
+    return _with_links(project, [link])
 
 
 def cut_short(project: Project, train_id: int, first: int, last: int) -> Project:
@@ -162,6 +185,12 @@ def report_delay(
 def _copy(train: Train, key: int, number: str, calls: Calls, due: int | None) -> Train:
     fresh = replace(train, locked=False, cancelled=False, delays=())
     return replace(fresh, id=key, number=number, calls=calls, due=due)
+
+
+def _with_links(project: Project, links: Sequence[Link]) -> Project:
+    if not links:
+        return project
+    return project.with_scenario(replace(project.scenario, links=(*project.links, *links)))
 
 
 def _numbers(project: Project) -> set[str]:

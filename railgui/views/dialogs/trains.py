@@ -51,7 +51,7 @@ class NewTrains(FormDialog):
         )
         if (turnaround := self.turnaround.value) is not None:
             ids.append(project.next_train_id())
-            project = edits.add_return(project, ids[0], turnaround)
+            project = edits.add_return(project, ids[0], turnaround, linked=True)
         if interval := self.interval.value:
             if interval < 0:
                 raise InputError(tr("The interval cannot be negative"))
@@ -79,12 +79,7 @@ def add_return(parent: QWidget, workbench: Workbench) -> None:
 
     def edit(project: Project) -> Project:
         for train in workbench.selection.trains:
-            key = project.next_train_id()
-            project = edits.add_return(project, train.id, turnaround.value)
-            if linked.isChecked():
-                least, end = min(turnaround.value, 5 * MINUTE), train.calls[-1].station
-                link = link_between(train, project.trains[key], end, least, LinkKind.WORKING)
-                project = put_link(project, link)
+            project = edits.add_return(project, train.id, turnaround.value, linked.isChecked())
         return project
 
     dialog.ask(lambda: workbench.edit(tr("Add a return train"), edit))
