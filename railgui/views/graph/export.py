@@ -4,10 +4,9 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, Qt
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize
 from PySide6.QtGui import (
     QColor,
-    QFontMetricsF,
     QGuiApplication,
     QImage,
     QImageWriter,
@@ -32,8 +31,9 @@ from railgui.views.graph.axes import (
     draw_stations,
     stations_width,
 )
+from railgui.views.graph.key import draw_title_and_key
 from railgui.views.graph.marks import draw_marks
-from railgui.views.graph.paint import category_pen, font, saved
+from railgui.views.graph.paint import saved
 from railgui.views.graph.restrictions import draw_restrictions
 from railgui.views.graph.scale import Frame, LineAxis
 from railgui.views.graph.strokes import Drawing
@@ -43,7 +43,6 @@ from railgui.views.theme import LIGHT
 # An A3 sheet, lying, at 96 pixels to the inch.
 PAGE = QSize(1587, 1122)
 _MARGIN = 36
-_TITLE_HEIGHT = 34
 
 Paint = Callable[[QPainter], None]
 
@@ -130,15 +129,21 @@ def _draw_page(painter: QPainter, drawing: Drawing, checked: Check, view: Frame)
 
 
 def draw_graph(
-    drawing: Drawing, checked: Check, view: Frame, painter: QPainter, box: QRectF, title: str = ""
+    drawing: Drawing,
+    checked: Check,
+    view: Frame,
+    painter: QPainter,
+    box: QRectF,
+    title: str = "",
+    share: float = 1.0,
 ) -> None:
-    """With its clock, its stations and a key."""
+    """With its clock, its stations and a key. The hours take this `share` of the room for them."""
     axis, project = drawing.axis, drawing.project
-    left, top = box.left() + stations_width(axis), box.top() + _TITLE_HEIGHT + CLOCK_HEIGHT
-    frame = Frame(
-        view.start, view.end, view.top, view.bottom, box.right() - left, box.bottom() - top
-    )
-    _draw_title(painter, drawing, frame, box, title)
+    in_view = sorted(set(drawing.strokes.within(view).category.tolist()))
+    heading = draw_title_and_key(painter, box, title, [project.categories[i] for i in in_view])
+    left, top = box.left() + stations_width(axis), box.top() + heading + CLOCK_HEIGHT
+    width, height = share * (box.right() - left), box.bottom() - top
+    frame = Frame(view.start, view.end, view.top, view.bottom, width, height)
     with saved(painter):
         painter.translate(left, top - CLOCK_HEIGHT)
         draw_clock(painter, frame, LIGHT)
@@ -152,25 +157,3 @@ def draw_graph(
         draw_restrictions(painter, frame, axis, project, LIGHT)
         finish(draw_timetable(painter, frame, drawing, LIGHT))
         draw_marks(painter, frame, axis, checked.marks, LIGHT, vector=True)
-
-
-def _draw_title(painter: QPainter, drawing: Drawing, frame: Frame, box: QRectF, title: str) -> None:
-    """The title on the left, and on the right a key to the categories in view."""
-    left, top, x = round(box.left()), round(box.top()), round(box.right())
-    with saved(painter):
-        painter.setFont(font(17, bold=True))
-        painter.setPen(QColor(LIGHT.text))
-        metrics = QFontMetricsF(painter.font())
-        title = metrics.elidedText(title, Qt.TextElideMode.ElideMiddle, box.width() * 0.6)
-        painter.drawText(left, top + 16, title)
-        stop = left + metrics.horizontalAdvance(title) + 60
-        painter.setFont(font(12))
-        for index in sorted(set(drawing.strokes.within(frame).category.tolist()), reverse=True):
-            category = drawing.project.categories[index]
-            x -= round(QFontMetricsF(painter.font()).horizontalAdvance(category.name))
-            if x < stop:
-                break
-            painter.setPen(category_pen(LIGHT, category))
-            painter.drawLine(x - 42, top + 12, x - 6, top + 12)
-            painter.drawText(x, top + 16, category.name)
-            x -= 60

@@ -63,7 +63,9 @@ def build(shell: Shell, menu: QMenu) -> None:
     add(tr("Export as &CSV tables…"), lambda: _export_folder(shell))
     add(
         tr("&Print…"),
-        lambda: view_class("printing.dialog.PrintDialog")(shell, shell.workbench),
+        lambda: view_class("printing.dialog.PrintDialog")(
+            shell, shell.workbench, shell.workspace.graph
+        ),
         "Ctrl+P",
         "printer-outline",
     )

@@ -7,10 +7,13 @@ from PySide6.QtWidgets import QDialog, QWidget
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr, tr_count
+from railgui.model.clock import LATEST, MINUTE
 from railgui.views import file_dialogs
 from railgui.views.codecs import TIME, optional
 from railgui.views.fonts import font_warning
 from railgui.views.forms import Complaint, Entry, Form, Picker, station_choices
+from railgui.views.graph.graph import Graph
+from railgui.views.graph.scale import snapped
 from railgui.views.printing import documents
 from railgui.views.printing.paper import PAPERS, Printout
 from railgui.views.widgets import STRETCH, button, column, holding, label, row
@@ -25,7 +28,8 @@ _MOST_PREVIEWED = 30  # pages
 
 
 class PrintDialog(QDialog):
-    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+    def __init__(self, parent: QWidget, workbench: Workbench, graph: Graph | None) -> None:
+        """It starts from the line and the hours that `graph` shows."""
         super().__init__(parent)
         self.setWindowTitle(tr("Print"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -48,9 +52,10 @@ class PrintDialog(QDialog):
         self.hours = form.add(tr("To a page"), Picker([*spans, (tr("all of it"), None)]))
         self.start = form.add(tr("From"), Entry(optional(TIME), None, tr("the first train")))
         self.end = form.add(tr("To"), Entry(optional(TIME), None, tr("the last train")))
-        self.hours.set(6)
-        if selection.line:
-            self.line.set(selection.line)
+        self.hours.set(None)
+        self._even = bool(graph and graph.axis.even)
+        if graph:
+            self._start_from(graph)
         if selection.current:
             self.train.set(selection.current.id)
         self.count, self.complaint = label(wrap=True), Complaint()
@@ -93,6 +98,12 @@ class PrintDialog(QDialog):
         self.kind.setFocus()
         self.open()
 
+    def _start_from(self, graph: Graph) -> None:
+        self.line.set(graph.axis.line)
+        start = min(max(0, snapped(graph.frame.start, MINUTE)), LATEST - MINUTE)
+        self.start.set(start)
+        self.end.set(min(max(start + MINUTE, snapped(graph.frame.end, MINUTE)), LATEST))
+
     def _made(self) -> Printout:
         project, kind, paper = self._workbench.project, self.kind.value, self.paper.value
         if kind == "station" and project.network.stations:
@@ -105,7 +116,12 @@ class PrintDialog(QDialog):
             return documents.working_timetable(project, self.line.value, paper)
         times = self.start.value, self.end.value
         return documents.graph(
-            self._workbench.document.check, self.line.value, paper, self.hours.value, *times
+            self._workbench.document.check,
+            self.line.value,
+            paper,
+            self.hours.value,
+            *times,
+            self._even,
         )
 
     def _refresh(self) -> None:

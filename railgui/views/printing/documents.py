@@ -29,18 +29,24 @@ def graph(
     hours: int | None,
     start: int | None = None,
     end: int | None = None,
+    even: bool = False,
 ) -> Printout:
-    """So many `hours` to a page, or all on one. By default, all the time in which trains run."""
+    """So many `hours` to a page, or all on one. By default, all the time in which trains run.
+
+    A last page with fewer hours keeps the scale of the others. `even` spaces the stations evenly.
+    """
     project = checked.project
-    drawing = Drawing(project, LineAxis(project.network, line))
+    drawing = Drawing(project, LineAxis(project.network, line, even))
     view = whole_view(drawing)
-    start, end = int(view.start) if start is None else start, end or int(view.end)
+    start = int(view.start) if start is None else start
+    end = int(view.end) if end is None else end
     if start >= end:
         raise InputError(tr("The end must come after the start"))
-    span = hours * HOUR if hours else end - start
+    span = min(hours * HOUR, end - start) if hours else end - start
+    views = (replace(view, start=t, end=min(t + span, end)) for t in range(start, end, span))
     pages = [
-        partial(draw_graph, drawing, checked, replace(view, start=t, end=t + span))
-        for t in range(start, end, span)
+        partial(draw_graph, drawing, checked, each, share=(each.end - each.start) / span)
+        for each in views
     ]
     return Printout(line.name, about(project), Paper(paper, lying=True), pages)
 
