@@ -5,10 +5,42 @@ from itertools import combinations
 
 from ortools.sat.python import cp_model
 
+from railgui.model.category import Category
+from railgui.model.edits.trains import add_from_category
+from railgui.model.network import Line, Network, Section, Station
+from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.siding.project import STATIONS, Entry, siding_project
 from railgui.solvers.siding.request import Objective, Request
 from railgui.solvers.siding.solve import solve
+from tests.railways import t
+
+CATEGORIES = (
+    Category("Freight", speed_kmh=60),
+    Category("Express", speed_kmh=120, start_s=60, brake_s=30, weight=4),
+    Category("Local", speed_kmh=80, start_s=30, brake_s=30, stops={2: 60}, weight=2),
+)
+
+
+def works_line(*trains, siding=(), section=()):
+    """Default settings, 5 and 8 km. A train is its category, the end it leaves, and when."""
+    network = Network(
+        (
+            Station(1, "Mine"),
+            Station(2, "Loop", **{"tracks": 2, **dict(siding)}),
+            Station(3, "Quay"),
+        ),
+        (Section(1, 2, 5, 1, **dict(section)), Section(2, 3, 8, 1, **dict(section))),
+        (Line("Works line", STATIONS),),
+    )
+    project = Project("Works", network, CATEGORIES)
+    for category, end, leaves in trains:
+        project = add_from_category(project, category, STATIONS[:: -1 if end else 1], leaves)
+    return project
+
+
+def freights(*times, **settings):
+    return works_line(*(("Freight", n % 2, t(time)) for n, time in enumerate(times)), **settings)
 
 
 def project_of(case):

@@ -5,43 +5,20 @@ from dataclasses import replace
 
 import pytest
 
-from railgui.model.category import Category
 from railgui.model.closure import SlowOrder
-from railgui.model.edits.trains import add_from_category
-from railgui.model.network import Block, Line, Network, Section, Station
-from railgui.model.project import Project
+from railgui.model.network import Block
 from railgui.rules.checker import check
 from railgui.solvers.result import Status
-from railgui.solvers.siding.project import STATIONS
 from tests.railways import t, with_parts
-from tests.solvers.siding_cases import modelled_optimum, project_of, random_case, solved
-
-CATEGORIES = (
-    Category("Freight", speed_kmh=60),
-    Category("Express", speed_kmh=120, start_s=60, brake_s=30, weight=4),
-    Category("Local", speed_kmh=80, start_s=30, brake_s=30, stops={2: 60}, weight=2),
+from tests.solvers.siding_cases import (
+    CATEGORIES,
+    freights,
+    modelled_optimum,
+    project_of,
+    random_case,
+    solved,
+    works_line,
 )
-
-
-def works_line(*trains, siding=(), section=()):
-    """Default settings, 5 and 8 km. A train is its category, the end it leaves, and when."""
-    network = Network(
-        (
-            Station(1, "Mine"),
-            Station(2, "Loop", **{"tracks": 2, **dict(siding)}),
-            Station(3, "Quay"),
-        ),
-        (Section(1, 2, 5, 1, **dict(section)), Section(2, 3, 8, 1, **dict(section))),
-        (Line("Works line", STATIONS),),
-    )
-    project = Project("Works", network, CATEGORIES)
-    for category, end, leaves in trains:
-        project = add_from_category(project, category, STATIONS[:: -1 if end else 1], leaves)
-    return project
-
-
-def freights(*times, **settings):
-    return works_line(*(("Freight", n % 2, t(time)) for n, time in enumerate(times)), **settings)
 
 
 def test_default_settings_are_fitted_and_named():
@@ -81,7 +58,7 @@ def test_a_waiting_train_brakes_and_starts_and_the_answer_is_not_called_optimal(
 
 def test_trains_that_have_left_keep_their_times():
     result = solved(freights("6:00", "6:05", "6:06"), now=t("6:01"))
-    assert [timing.train for timing in result.timings if timing.train == 1] == []
+    assert {timing.train for timing in result.timings} == {2, 3}
     assert 1 not in result.changed
     assert "left before 06:01" in result.notes[-1]
 

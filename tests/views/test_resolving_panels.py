@@ -6,6 +6,7 @@ import pytest
 
 from railgui.model.project import Project
 from tests.railways import C, railway, t, with_trains
+from tests.solvers.siding_cases import freights
 
 
 @pytest.fixture
@@ -97,5 +98,19 @@ def test_a_new_siding_problem_is_solved_again_on_every_edit(open_window):
     user.enter(panel.sheet, 0, 1, "9:00")
     assert user.solved(panel.runner).objective == 0
     assert panel.sheet.rows_of_text()[2][-1] == "0"
+    user.click(panel.apply_button)
+    assert not user.conflicts
+
+
+def test_the_siding_panel_solves_a_line_with_default_settings(open_window):
+    user = open_window(freights("6:00", "6:05", "6:10", "6:15"))
+    user.menu("Meets at one siding")
+    panel = user.window.solvers.current
+    user.choose(panel.objective, "Arrival times, by priority")
+    result = user.solved(panel.runner)
+    assert panel.verdict.text() == "Optimal for the values taken"
+    assert "kept 3 min apart" in panel.notes.text()
+    assert f"{len(result.changed)} trains change" in panel.words.text()
+    assert user.conflicts
     user.click(panel.apply_button)
     assert not user.conflicts

@@ -52,13 +52,13 @@ class SidingPanel(SolverPanel[Request, Schedule]):
         self.stations.changed.connect(lambda: self._take([]))
         self.stations.setAccessibleName(tr("An end, the siding and the other end"))
         objectives = [
-            (tr("largest lateness"), Objective.LATENESS),
-            (tr("weighted arrivals"), Objective.WEIGHTED),
+            (tr("Largest lateness"), Objective.LATENESS),
+            (tr("Arrival times, by priority"), Objective.WEIGHTED),
         ]
         self.objective = form.add(tr("Minimise"), self.input(Picker(objectives)))
         self.beta = form.add(
-            tr("Trains apart"),
-            self.input(Entry(optional(DURATION), None, tr("minutes; blank for the headway"))),
+            tr("Minutes apart"),
+            self.input(Entry(optional(DURATION), None, tr("as the rules ask"))),
         )
         self.together = form.add("", self.input(tick_box(tr("Release the trains together"))))
         self.together.setToolTip(
@@ -148,7 +148,9 @@ class SidingPanel(SolverPanel[Request, Schedule]):
     def _summary(self, result: Schedule, objective: float) -> list[str]:
         lateness = self.objective.value is Objective.LATENESS
         text = (
-            "Largest lateness: {value}" if lateness else "Weighted arrivals: {value} after {zero}"
+            "Largest lateness: {value}"
+            if lateness
+            else "Sum of priority × time from {zero} to arrival: {value}"
         )
         lines = [
             tr(
@@ -181,7 +183,7 @@ class SidingPanel(SolverPanel[Request, Schedule]):
             siding=siding,
             last=last,
         )
-        return [*result.notes, runs]
+        return [f"•  {note}" for note in (*result.notes, runs)]
 
     def _ids(self) -> tuple[int, ...]:
         trains = self.workbench.project.trains
