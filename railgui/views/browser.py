@@ -39,7 +39,8 @@ class Browser(QWidget):
         self.tabs.addTab(self.stations, tr("Stations"))
         hint = label(tr("Drag in a new train:"), wrap=True, faint=True)
         self.setLayout(layout := column(self.tabs, row(hint, margin=3), self.categories))
-        layout.setStretchFactor(self.tabs, 1)
+        layout.setStretchFactor(self.tabs, 2)
+        layout.setStretchFactor(self.categories, 3)  # it takes no more than its categories need
 
     def _list(self, items: Listing[Line | Station]) -> Sheet:
         sheet = Sheet(items, tr("There is no railway yet."), by_rows=True)

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QIcon, QKeyEvent, QMouseEvent, QPainter, QPixmap
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidgetItem
 
 from railgui.controller.workbench import Workbench
 from railgui.model.category import Category
@@ -11,12 +11,12 @@ from railgui.views.graph.paint import category_pen
 from railgui.views.theme import Theme, current_theme
 from railgui.views.widgets import Follower, tip
 from railgui.views.workspace import Workspace
+from railgui.views.wrapping import WrappingList
 
 _SAMPLE = QSize(34, 16)
-_MOST_ROWS = 7
 
 
-class Palette(QListWidget):
+class Palette(WrappingList):
     """It keeps the mouse during the drag, because Qt's own drag would hold back the answers."""
 
     def __init__(self, workbench: Workbench, workspace: Workspace) -> None:
@@ -27,7 +27,6 @@ class Palette(QListWidget):
         self._over: Graph | None = None
         self.setIconSize(_SAMPLE)
         self.setFrameShape(self.Shape.NoFrame)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.viewport().setCursor(Qt.CursorShape.OpenHandCursor)
         self._follower = Follower(self, workbench.document, self._refresh)
         self.currentTextChanged.connect(workbench.tools.choose_category)
@@ -67,6 +66,9 @@ class Palette(QListWidget):
         if self._over:
             self._over.keyReleaseEvent(event)
 
+    def fit_height(self) -> None:
+        self.setMaximumHeight(self.full_height())
+
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self._shown:
@@ -82,11 +84,10 @@ class Palette(QListWidget):
         for category in project.categories:
             item = QListWidgetItem(_sample(category, theme), category.name, self)
             item.setToolTip(tip(category.name))
-            item.setSizeHint(QSize(10, height := self.fontMetrics().height() + 8))
             if category.name == chosen:
                 self.setCurrentItem(item)
         self.blockSignals(False)
-        self.setFixedHeight(min(self.count(), _MOST_ROWS) * height + 2 if self.count() else 0)
+        self.fit_height()
 
 
 def _sample(category: Category, theme: Theme) -> QIcon:

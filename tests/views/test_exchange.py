@@ -1,5 +1,6 @@
 """Spreadsheets coming in, and paper going out."""
 
+import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -7,6 +8,8 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtWidgets import QProgressDialog
 
+from railgui.model.category import Category
+from railgui.model.network import Line
 from railgui.model.project import Project
 from railgui.views.fonts import font_warning
 from railgui.views.graph.export import export_project
@@ -76,11 +79,60 @@ def printed(user, path, **fields):
 
 
 def test_the_graph_runs_over_pages_that_each_name_the_stations(open_window, tmp_path):
-    pages, size = printed(open_window(LINE), tmp_path / "a.pdf", paper="A0", hours="2 hours")
+    fields = {"paper": "A0", "hours": "2 hours", "start": "", "end": ""}
+    pages, size = printed(open_window(LINE), tmp_path / "a.pdf", **fields)
     assert size == pytest.approx((1189, 841), abs=1)
     assert len(pages) == 3
     assert all(word in page for page in pages for word in ("Test", "Ash", "Birch", "Cedar"))
     assert b"/Subtype /Image" not in (tmp_path / "a.pdf").read_bytes()
+
+
+def hours_on(page):
+    return sorted(set(re.findall(r"\b\d\d:[03]0\b", page)))
+
+
+@pytest.mark.parametrize("hours", ["all of it", "6 hours"])
+def test_printing_starts_from_the_hours_in_view(open_window, tmp_path, hours):
+    user = open_window(LINE)
+    user.look_at("6:30", "8:30")
+    (page,), _ = printed(user, tmp_path / "a.pdf", hours=hours)
+    assert {"07:00", "08:00"} <= set(hours_on(page))
+    assert "06:30" <= hours_on(page)[0] < hours_on(page)[-1] <= "08:30"
+
+
+def test_the_last_page_ends_where_it_was_asked_to(open_window, tmp_path):
+    pages, _ = printed(
+        open_window(LINE), tmp_path / "a.pdf", hours="4 hours", start="6:00", end="11:15"
+    )
+    assert [hours_on(page)[-1] for page in pages][1:] == ["11:00"]
+
+
+def test_printing_starts_from_the_line_in_view(open_window, tmp_path):
+    lines = (*LINE.network.lines, Line("Short line", LINE.network.lines[0].stations[1:3]))
+    user = open_window(replace(LINE, network=replace(LINE.network, lines=lines)))
+    user.workbench.line_asked.emit("Short line")
+    (page,), _ = printed(user, tmp_path / "a.pdf")
+    assert "Short line" in page
+    assert "Ash" not in page
+
+
+def test_the_keys_name_every_category(open_window, tmp_path):
+    names = [f"Regional express of kind {n}." for n in range(12)]
+    trains = [
+        replace(LINE.trains[1], id=10 + n, number=f"R{n}", category=name)
+        for n, name in enumerate(names)
+    ]
+    categories = (*LINE.categories, *map(Category, names))
+    user = open_window(replace(LINE, categories=categories).with_trains(trains))
+    user.look_at("7:30", "9:00")
+    (page,), _ = printed(user, tmp_path / "a.pdf")
+    user.files.append(tmp_path / "b.svg")
+    user.menu("Export the graph")
+    drawing = (tmp_path / "b.svg").read_text()
+    assert [name for name in names if name not in page or name not in drawing] == []
+    palette = user.window.browser.categories
+    assert palette.count() == len(categories)
+    assert palette.height() >= min(palette.full_height(), user.window.browser.height() // 2)
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from typing import cast
 
 from PySide6.QtCore import QDate, Qt
-from PySide6.QtWidgets import QDateEdit, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QDateEdit, QListWidgetItem, QWidget
 
 from railgui.errors import InputError
 from railgui.formats.registry import ReadOptions, Survey
 from railgui.i18n import tr, tr_count
 from railgui.views.forms import FormDialog
 from railgui.views.widgets import STRETCH, button, label, row
+from railgui.views.wrapping import WrappingList
 
 _STATES = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
 
@@ -23,7 +24,7 @@ class FeedDialog(FormDialog):
         super().__init__(parent, tr("Open {name}", name=survey.name), tr("Open"))
         self._survey = survey
         self._routes = sorted(survey.routes, key=lambda route: not route.is_rail)
-        self.routes = QListWidget()
+        self.routes = WrappingList()
         for route in self._routes:
             name = " ".join(dict.fromkeys(filter(None, [route.name, route.long_name])))
             kind = "" if route.is_rail else tr("  (not rail)")

@@ -3,23 +3,20 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QListWidget
+
+from railgui.views.wrapping import WrappingList
 
 
-class Choices(QListWidget):
+class Choices(WrappingList):
     hovered = Signal(int)  # -1 when the pointer leaves
 
     def __init__(self) -> None:
         super().__init__()
         self._texts: list[str] = []
-        self.setWordWrap(True)
         self.setMouseTracking(True)
         self.setAlternatingRowColors(True)
         self.setSpacing(1)
-        self.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.entered.connect(lambda index: self.hovered.emit(index.row()))
         self.hide()
 
@@ -33,18 +30,12 @@ class Choices(QListWidget):
         self.addItems(self._texts)
         self.blockSignals(False)
         self.setVisible(bool(texts))
-        self._fit()
+        self.fit_height()
         return True
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        super().resizeEvent(event)
-        self._fit()
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(-1)
 
-    def _fit(self) -> None:
+    def fit_height(self) -> None:
         """The panel scrolls, so the list need not."""
-        self.doItemsLayout()
-        bottom = self.visualItemRect(self.item(self.count() - 1)).bottom() if self.count() else 0
-        self.setFixedHeight(bottom + 2 * self.frameWidth() + 2)
+        self.setFixedHeight(self.full_height())

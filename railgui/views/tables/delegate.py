@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 
 from railgui.views.tables.model import Cell, Index, SheetModel, Tone
 from railgui.views.theme import current_theme, faded
+from railgui.views.wrapping import draw_wrapped, wrapped_height
 
 PADDING = 5
 _SWATCH = 16
@@ -32,6 +33,29 @@ def width_of(cell: Cell, metrics: QFontMetrics) -> int:
         + 4
         + _SWATCH * bool(cell.swatch)
     )
+
+
+def height_of(cell: Cell, font: QFont, metrics: QFontMetrics, width: int) -> int:
+    """What a cell's text needs in a column of this width, or 0 if one line is enough."""
+    text = cell.text or cell.placeholder
+    if cell.checked is not None or not text:
+        return 0
+    room = width - 2 * PADDING - _SWATCH * bool(cell.swatch)
+    if cell.tone in (Tone.ASSUMED, Tone.STRONG):
+        metrics = QFontMetrics(font := _font_for(cell, font))
+    return 0 if _fits(text, metrics, room) else wrapped_height(text, font, room) + 4
+
+
+def _fits(text: str, metrics: QFontMetrics, width: int) -> bool:
+    return "\n" not in text and metrics.horizontalAdvance(text) <= width
+
+
+def _font_for(cell: Cell, plain: QFont) -> QFont:
+    font = QFont(plain)
+    if cell.text:
+        font.setItalic(cell.tone is Tone.ASSUMED)
+        font.setBold(cell.tone is Tone.STRONG)
+    return font
 
 
 class CellDelegate(QStyledItemDelegate):
@@ -63,17 +87,16 @@ class CellDelegate(QStyledItemDelegate):
             rect.adjust(_SWATCH, 0, 0, 0)
         if text := cell.text or cell.placeholder:
             tone = cell.tone if cell.text else Tone.FAINT
-            font = QFont(option.font)
-            font.setItalic(tone is Tone.ASSUMED)
-            font.setBold(tone is Tone.STRONG)
-            painter.setFont(font)
+            painter.setFont(_font_for(cell, option.font))
             colours = {
                 Tone.FAINT: theme.faint,
                 Tone.ASSUMED: theme.faint,
                 Tone.ALERT: theme.conflict,
             }
             painter.setPen(QColor(colours.get(tone, theme.text)))
-            text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, rect.width())
+            if not _fits(text, painter.fontMetrics(), rect.width()):
+                draw_wrapped(painter, rect, text)
+                return
             # In a column that is stretched, a number stays under its heading.
             right = cell.numeric and rect.width() < _STRETCHED
             painter.drawText(rect, _RIGHT if right else _LEFT, text)

@@ -18,12 +18,10 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QLineEdit, QTabl
 from railgui.errors import InputError
 from railgui.views.codecs import FLAG
 from railgui.views.forms import complain
-from railgui.views.tables.delegate import CellDelegate, width_of
+from railgui.views.tables.delegate import CellDelegate
+from railgui.views.tables.fitting import Fitting
 from railgui.views.tables.model import Cell, Entered, Index, SheetModel
 from railgui.views.widgets import Follower
-
-_WIDEST = 260
-_ROWS_MEASURED = 60
 
 
 class Sheet(QTableView):
@@ -55,6 +53,7 @@ class Sheet(QTableView):
         down.setMinimumSectionSize(8)
         down.setDefaultSectionSize(self.fontMetrics().height() + 6)
         down.hide()
+        self._fitting = Fitting(self, source)
         self.follower = Follower(self, source.workbench.document, self.refresh)
 
     def refresh(self) -> None:
@@ -65,12 +64,22 @@ class Sheet(QTableView):
         self._quiet = False
         if dragging:
             self._repaint_changes(before)
+            self._fitting.fit_rows()
             return
-        self._fit_columns()
+        if self.fits_columns:
+            self._fitting.measure_columns()
+        self._fitting.fit()
         for header in (self.horizontalHeader(), self.verticalHeader()):
             if header.isVisibleTo(self) and header.count():
                 self.source.headerDataChanged.emit(header.orientation(), 0, header.count() - 1)
         self.viewport().update()
+
+    def scrollTo(
+        self, index: Index, hint: QTableView.ScrollHint = QTableView.ScrollHint.EnsureVisible
+    ) -> None:
+        """Rows that come into sight may grow, and push the one asked for out of it again."""
+        for _ in range(2):
+            super().scrollTo(index, hint)
 
     def selected_rows(self) -> list[int]:
         return sorted(
@@ -224,16 +233,3 @@ class Sheet(QTableView):
                 row, column
             ):
                 self.viewport().update(self.visualRect(self.source.index(row, column)))
-
-    def _fit_columns(self) -> None:
-        """Columns only widen, so that they do not jump about."""
-        source, metrics = self.source, self.fontMetrics()
-        rows = range(0, source.rowCount(), 1 + source.rowCount() // _ROWS_MEASURED)
-        # In a list, the last column takes what room is left, however little.
-        is_list = self.selectionBehavior() is self.SelectionBehavior.SelectRows
-        for column in range(source.columnCount() - is_list if self.fits_columns else 0):
-            widths = [width_of(source.cell(row, column), metrics) for row in rows]
-            heading = metrics.horizontalAdvance(source.heading(column, True).text) + 14
-            wanted = max(heading, min(_WIDEST, max(widths, default=0)))
-            if wanted > self.columnWidth(column):
-                self.setColumnWidth(column, wanted)
