@@ -4,6 +4,7 @@ import logging
 from typing import Generic, TypeVar, cast
 
 from PySide6.QtCore import QObject, QTimer, Signal
+from shiboken6 import isValid
 
 from railgui.controller.document import Change, Document
 from railgui.controller.pool import Job, Pool
@@ -128,6 +129,9 @@ class Runner(QObject, Generic[Q, R]):
         )
 
     def _receive(self, job: Job, answer: object) -> None:
+        if not isValid(self):  # its view was closed while the job ran
+            job.wanted = False
+            return
         final = not isinstance(answer, Interim)
         following = self._follow and self.request and job.project is self._document.project
         if self._is_current(job) or (following and self.current is None):

@@ -58,7 +58,10 @@ class Occupation(Lanes[Bar]):
             self._workbench.cursor.changed,
             self._workbench.document.changed,
         ):
-            signal.connect(lambda *_: self.viewport().update())
+            signal.connect(self._redraw)
+
+    def _redraw(self) -> None:
+        self.viewport().update()
 
     def show_plan(self) -> None:
         desk = self._desk

@@ -1,0 +1,305 @@
+"""A seeded random walk through the real window.
+
+The walker knows no feature. It uses whatever menu entry, button, field, table or drawing is on
+show, so a new view is covered without a change here. The seed fixes the choices; when a solver's
+answer arrives still depends on the machine.
+
+A long walk: python -m tests.views.random_walk STEPS [SEED]
+"""
+
+import logging
+import random
+import sys
+import tempfile
+import time
+import traceback
+from collections import Counter, deque
+from contextlib import ExitStack
+from pathlib import Path
+from unittest.mock import patch
+
+from PySide6.QtCore import QEvent, QPoint
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QAbstractSlider,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QDockWidget,
+    QGraphicsView,
+    QHeaderView,
+    QLineEdit,
+    QProgressDialog,
+    QTabBar,
+    QToolBar,
+    QWidget,
+)
+
+from railgui.bundled import EXAMPLES
+from railgui.model.project import Project
+from railgui.views import file_dialogs
+from railgui.views.panels.registry import PANELS
+from tests.data import DATA
+from tests.views.user import ALT, CONTROL, NONE, SHIFT
+
+REAL_FILES = (
+    "gtfs/caltrain-2017.zip",
+    "gtfs/wkd-warsaw.zip",
+    "oudia/obama.oud",
+    "qetrc/chengkun-2018.json",
+    "railml/eidsvoll.railml",
+    "faults/window/cray.railgui",
+    "faults/window/pit.railgui",
+)
+# These end the walk, wait for a person or a printer, or change the project without an edit.
+LEFT_OUT = {"Quit", "About railgui", "Now follows the clock", "Print"}
+TEXTS = ("", "0", "1", "2", "5", "30", "90s", "-1", "1e9", "7:05", "8:30", "25:10", "+5", "x", "東")
+KEYS = ("Esc", "Left", "Right", "Up", "Down", "Return", "Space", "Tab", "Del")
+LONGEST_WAIT_S = 1.0
+
+
+class RandomWalk(logging.Handler):
+    """`faults` gets each exception and each failure inside a solver, with the steps before it."""
+
+    def __init__(self, user, seed, folder, files):
+        super().__init__(logging.ERROR)
+        self.user, self.window, self.document = user, user.window, user.workbench.document
+        self.random, self.folder, self.files = random.Random(seed), folder, files
+        self.faults, self.recent, self.counts = {}, deque(maxlen=12), Counter()
+        self.opened = user.project
+        self.document.changed.connect(self._note_opened)
+
+    def run(self, steps):
+        weights = {
+            self.use_menu: 16,
+            self.press_button: 12,
+            self.switch_tab: 10,
+            self.choose: 7,
+            self.type_in_field: 5,
+            self.use_table: 12,
+            self.use_mouse: 14,
+            self.drag_train: 6,
+            self.press_key: 4,
+            self.move_slider: 1,
+            self.solve_and_apply: 4,
+            self.undo_or_redo: 5,
+            self.open_file: 1.5,
+        }
+        stand_ins = {
+            "ask": lambda _, __, ___, answers, default=0: self.random.randrange(len(answers)),
+            "warn": lambda *_: None,
+            "file_to_open": lambda *_: self.random.choice(self.files),
+            "file_to_write": lambda *args: self.folder / f"out{self.random.choice([*args[3]])}",
+            "choose_folder": lambda *_: self.folder / "tables",
+        }
+        with ExitStack() as stack:
+            for name, stand_in in stand_ins.items():
+                stack.enter_context(patch.object(file_dialogs, name, stand_in))
+            stack.enter_context(patch.object(sys, "excepthook", self._note_exception))
+            logging.getLogger("railgui").addHandler(self)
+            stack.callback(logging.getLogger("railgui").removeHandler, self)
+            for step in self.random.choices([*weights], [*weights.values()], k=steps):
+                self._take(step)
+            self._take(self.undo_everything)
+
+    def _take(self, step):
+        self.counts[step.__name__] += 1
+        try:
+            step()
+            self._finish_dialogs()
+        except Exception as error:
+            self._note_exception(type(error), error, error.__traceback__)
+        self.user.settle()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+    def use_menu(self):
+        named = self.window.commands.named
+        name = self.random.choice([n for n in named if named[n].isEnabled() and n not in LEFT_OUT])
+        self.recent.append(f"menu {name}")
+        named[name].trigger()
+
+    def press_button(self, within=None):
+        def usable(button):
+            parent = button.parent()
+            return not isinstance(parent, QDockWidget | QToolBar) and "Print" not in button.text()
+
+        if button := self._any(QAbstractButton, within, usable):
+            self.recent.append(f"button {button.text()}")
+            button.click()
+
+    def switch_tab(self):
+        if tabs := self._any(QTabBar, None, QTabBar.count):
+            index = self.random.randrange(tabs.count())
+            self.recent.append(f"tab {tabs.tabText(index)}")
+            if tabs.isTabVisible(index):
+                tabs.setCurrentIndex(index)
+
+    def choose(self, within=None):
+        if box := self._any(QComboBox, within, QComboBox.count):
+            text = box.itemText(self.random.randrange(box.count()))
+            self.recent.append(f"choose {text}")
+            self.user.choose(box, text)
+
+    def type_in_field(self, within=None):
+        if field := self._any(QLineEdit, within, lambda field: not field.isReadOnly()):
+            text = self.random.choice(TEXTS)
+            self.recent.append(f"type {text!r} over {field.text()!r} in {type(field.parent())}")
+            self.user.set(field, text)
+
+    def use_table(self):
+        def has_cells(view):
+            return not isinstance(view, QHeaderView) and view.model() and view.model().rowCount()
+
+        if view := self._any(QAbstractItemView, None, has_cells):
+            point = self._point(view.viewport())
+            index = view.indexAt(point)
+            text = self.random.choice((None, *TEXTS[1:-1])) if self.random.random() < 0.5 else None
+            self.recent.append(f"cell {index.row()},{index.column()} of {type(view)}: {text!r}")
+            self.user.click(self.user.inside(view.viewport(), point))
+            if text and QApplication.focusWidget() is view:
+                self.user.type(text)
+
+    def use_mouse(self):
+        def handles_mouse(widget):
+            own = type(widget).__module__.startswith("railgui")
+            return own and (
+                isinstance(widget, QGraphicsView) or "mousePressEvent" in vars(type(widget))
+            )
+
+        if widget := self._any(QWidget, None, handles_mouse):
+            target = self._any(QGraphicsView) if self.random.random() < 0.2 else None
+            start, end = (self.user.inside(w, self._point(w)) for w in (widget, target or widget))
+            keys = self.random.choice((NONE, NONE, NONE, SHIFT, CONTROL, ALT))
+            self.recent.append(f"mouse in {type(widget)} {start} {end} {keys}")
+            if self.random.random() < 0.4:
+                self.user.click(start, keys)
+            else:
+                self.user.drag(start, end, keys)
+
+    def drag_train(self):
+        graph, trains = self.user.graph, [*self.user.project.trains.values()]
+        if graph is None or not graph.isVisible() or not trains:
+            return
+        train = self.random.choice(trains)
+        position = self.random.randrange(len(train.calls) - 1)
+        names = map(self.user.project.network.name, train.calls.stations[position : position + 2])
+        if set(names) <= set(graph.axis.names):
+            self.recent.append(f"drag {train.number}")
+            departure = train.expected[position].departure
+            graph.show_times(departure - 5400, departure + 5400)
+            start = self.user.on_train(train.number, position)
+            keys = self.random.choice((NONE, NONE, CONTROL))
+            self.user.drag(start, start + QPoint(self.random.randint(-90, 90), 0), keys)
+
+    def press_key(self):
+        self.recent.append(f"key {(key := self.random.choice(KEYS))}")
+        self.user.key(key)
+
+    def move_slider(self):
+        if slider := self._any(QAbstractSlider):
+            self.recent.append(f"slider in {type(slider.parent())}")
+            slider.setValue(self.random.randint(slider.minimum(), slider.maximum()))
+
+    def solve_and_apply(self):
+        self.recent.append(f"solve {(key := self.random.choice([*PANELS]))}")
+        self.window.show_panel(key)
+        panel = self.window.solvers.current
+        panel.run()
+        deadline = time.monotonic() + LONGEST_WAIT_S
+        while panel.runner.running and time.monotonic() < deadline:
+            self._pause()
+        if panel.apply_button.isEnabled():
+            self.counts["applied"] += 1
+            panel.apply_button.click()
+
+    def undo_or_redo(self):
+        stack = self.document.undo_stack
+        self.recent.append("undo or redo")
+        self.random.choice((stack.undo, stack.undo, stack.redo))()
+
+    def undo_everything(self):
+        stack, edited = self.document.undo_stack, self.document.committed
+        self.recent.append("undo everything")
+        position = stack.index()
+        stack.setIndex(0)
+        assert self.user.project == self.opened, "Undoing everything did not restore the project"
+        stack.setIndex(position)
+        assert self.user.project == edited, "Redoing everything did not restore the edits"
+
+    def open_file(self):
+        self.undo_everything()
+        self.recent.append(f"open {(path := self.random.choice(self.files)).name}")
+        self.window.files.open(path)
+
+    def _finish_dialogs(self):
+        """Wait for files to be read. Change some inputs of any dialog, then confirm or cancel."""
+        while self.window.findChildren(QProgressDialog) or self._dialog():
+            if dialog := self._dialog():
+                for _ in range(self.random.randrange(3)):
+                    self.random.choice((self.choose, self.type_in_field))(dialog)
+                self.recent.append(f"dialog {dialog.windowTitle()}")
+                if self.random.random() < 0.85:
+                    dialog.accept()
+                if dialog.isVisible():
+                    dialog.reject()
+                self.window.activateWindow()
+            self._pause()
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        while popup := QApplication.activePopupWidget():
+            popup.close()
+
+    def _pause(self):
+        """QTest.qWait would hold the interpreter lock against the threads that talk to workers."""
+        time.sleep(0.01)
+        QApplication.processEvents()
+
+    def _dialog(self):
+        dialogs = self.window.findChildren(QDialog)
+        return next((d for d in dialogs if d.isVisible() and type(d) is not QProgressDialog), None)
+
+    def _any(self, kind, within=None, condition=lambda _: True):
+        widgets = (within or self.window).findChildren(kind)
+        usable = [w for w in widgets if w.isVisible() and w.isEnabled() and condition(w)]
+        return self.random.choice(usable) if usable else None
+
+    def _point(self, widget):
+        width, height = max(1, widget.width()), max(1, widget.height())
+        return QPoint(self.random.randrange(width), self.random.randrange(height))
+
+    def _note_opened(self, change):
+        if change.opened:
+            self.opened = change.new
+
+    def _note_exception(self, kind, error, trace):
+        self._note("".join(traceback.format_exception(kind, error, trace)))
+
+    def emit(self, record):
+        self._note(record.getMessage())
+
+    def _note(self, fault):
+        if fault not in self.faults:
+            self.faults[fault] = [*self.recent]
+            print(fault, *self.recent, "", sep="\n", file=sys.stderr, flush=True)
+
+
+def main(steps, seed=0):
+    from tests.benchmarks.desk import desk
+
+    files = [*EXAMPLES.values(), *(DATA / name for name in REAL_FILES if (DATA / name).exists())]
+    with desk(Project()) as user, tempfile.TemporaryDirectory() as folder:
+        walk = RandomWalk(user, seed, Path(folder), copies(files, Path(folder)))
+        walk.run(steps)
+    print(f"{steps} steps, {len(walk.faults)} faults", dict(walk.counts))
+    return bool(walk.faults)
+
+
+def copies(files, folder):
+    """The walk saves, so it must never be given the files themselves."""
+    for path in files:
+        (folder / path.name).write_bytes(path.read_bytes())
+    return [folder / path.name for path in files]
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))
