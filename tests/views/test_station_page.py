@@ -260,5 +260,12 @@ def test_the_drawing_labels_all_that_the_event_log_names(open_window):
             drawn.names(first)
         return set(drawn.written)
 
-    assert named <= written(22)
+    assert named <= written(30)
     assert all(name in written(2, name) for name in named)
+
+
+def test_playback_warns_of_a_timetable_whose_trains_meet_outside_the_station(open_window):
+    user = open_window(with_trains(loop(), MEETING[0], "C 8:15, B 8:25-8:26, A 8:36"))
+    page = at_birch(user)
+    show(user, page, "Playback")
+    assert "conflicts on the lines to this station" in page.playback.notice.text()

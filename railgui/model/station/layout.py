@@ -146,12 +146,15 @@ class Layout:
         found = (segment for segment in self.segments if segment.role is role)
         return sorted(found, key=lambda segment: _middle(segment)[::-1])
 
+    def signal_title(self, signal: Signal) -> str:
+        return tr("signal {n}", n=self._signal_numbers[signal])
+
     @cached_property
     def by_id(self) -> dict[int, Segment]:
         return {segment.id: segment for segment in self.segments}
 
     @cached_property
-    def signal_numbers(self) -> dict[Signal, int]:
+    def _signal_numbers(self) -> dict[Signal, int]:
         """From left to right."""
         ordered = sorted(self.signals, key=lambda signal: (signal.at, signal.heading))
         return {signal: number for number, signal in enumerate(ordered, 1)}

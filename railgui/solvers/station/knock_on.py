@@ -4,6 +4,7 @@ The station's model knows nothing of the sections outside. So the line is resolv
 routed again at the new times, and the two take turns until neither has anything to change.
 """
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from railgui.solvers.station.proposal import delayed, proposal_of
 
 RESOLVING_S = 1.0
 _MOST_TURNS = 4
+_PATIENCE_S = 8.0  # after which no further turn is begun
 
 # The first routes that are found for a project, without regard to the line.
 Router = Callable[[Traffic, Request], tuple[Route, ...]]
@@ -42,6 +44,7 @@ class KnockOn:
         self._layout = project.layouts.at[request.station]
         self._now = request.now_in(project) or 0
         self._before = check(project)
+        self._deadline = 0.0
 
     def settled(self, plan: Plan) -> Plan:
         """With a proposal that adds no conflict and keeps the past, or with why there is none."""
@@ -50,8 +53,10 @@ class KnockOn:
         waits = any(route.delay_s > 0 for route in plan.routes)
         # A delay that is reported during a playback may clash on the line and not in the station.
         disturbed = self._request.since is not None and self._has_conflicts_ahead(own)
-        if not (fault or disturbed) and (not waits or self._agrees(own, plan.routes)):
+        sound = not fault and (not waits or self._agrees(own, plan.routes))
+        if sound and not disturbed:
             return plan
+        self._deadline = time.monotonic() + max(_PATIENCE_S, self._request.time_limit_s)
         outcomes = list(self._outcomes(own, plan.routes)) if waits or disturbed else []
         if best := min(outcomes, key=self._cost, default=None):
             return replace(
@@ -60,6 +65,8 @@ class KnockOn:
                 routes=tuple(self._against_the_timetable(best)),
                 knock_on=True,
             )
+        if sound:
+            return plan.noting(tr("Conflicts on the line remain."))
         cause = fault or tr("No way to clear the line was found in time.")
         return replace(plan, proposal=None, provisional=waits).noting(
             tr("The plan cannot be applied. {cause}", cause=cause)
@@ -118,6 +125,8 @@ class KnockOn:
         request = Dispatch(Objective.WORST if self._request.worst else Objective.DELAY, RESOLVING_S)
         count = len({route.task.call or route.task.shunt for route in routes if route.counts})
         for _ in range(_MOST_TURNS):
+            if time.monotonic() > self._deadline:
+                return None
             resolved = last_of(resolve(Traffic(replace(project, now=now or None)), request))
             if resolved.proposal is None:
                 return None
@@ -214,8 +223,8 @@ class KnockOn:
             elif task.call:
                 # A train that was to pass may have to stop, and then has other tasks.
                 call = before.trains[task.call[0]].expected[task.call[1]]
-                time = call.departure if task.kind is Kind.DEPARTURE else call.arrival
-                yield route._replace(task=known.get(task.key) or replace(task, time=time))
+                due = call.departure if task.kind is Kind.DEPARTURE else call.arrival
+                yield route._replace(task=known.get(task.key) or replace(task, time=due))
 
 
 def _without_platforms(project: Project, routes: Sequence[Route]) -> Project:

@@ -133,7 +133,7 @@ class Tape:
                         Event(time, Act.SWITCH, index, name, position=self._position(at, move))
                     )
         for signal, start, end, index in self._aspects:
-            name = tr("signal {n}", n=self.layout.signal_numbers[signal])
+            name = self.layout.signal_title(signal)
             events += [Event(start, Act.CLEAR, index, name), Event(end, Act.RESTORE, index, name)]
         return [event._replace(active=self.active(event.time)) for event in sorted(events)]
 
@@ -194,7 +194,7 @@ class Tape:
 def event_words(event: Event) -> str:
     texts = {
         Act.RELEASE: "Releases {what}",
-        Act.RESTORE: "Put {what} back to stop",
+        Act.RESTORE: "Set {what} to stop",
         Act.SWITCH: "Set {what} {position}",
         Act.TAKE: "Reserves {what}",
         Act.CLEAR: "Clear {what}",

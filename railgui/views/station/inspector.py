@@ -28,9 +28,13 @@ _ROLES = {
 }
 _WAYS = {Way.BOTH: "In and out", Way.IN: "In only", Way.OUT: "Out only"}
 _SETTINGS: dict[str, tuple[str, Codec[Any], str]] = {
-    "set_s": ("Setting, s", WHOLE, "How long before a train moves on to a route it is set"),
-    "release_s": ("Release, s", WHOLE, "How long after the tail has left a segment it is free"),
-    "speed_kmh": ("Through, km/h", NUMBER, "On segments that have no speed of their own"),
+    "set_s": ("Route setting, s", WHOLE, "How long before a train moves on to a route it is set"),
+    "release_s": (
+        "Route release, s",
+        WHOLE,
+        "How long after the tail has left a segment it is free",
+    ),
+    "speed_kmh": ("Straight, km/h", NUMBER, "On segments that have no speed of their own"),
     "turnout_kmh": ("Turnout, km/h", NUMBER, "On a route that takes the curve of a switch"),
     "shunting_kmh": ("Shunting, km/h", NUMBER, "Of shunting movements"),
 }

@@ -1,7 +1,7 @@
 """A layout on a painter. Nothing here knows of the mouse."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,7 +10,6 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPolygonF
 
-from railgui.i18n import tr
 from railgui.model.station.grid import STEPS, Point, distance, turn
 from railgui.model.station.layout import Fitting, Layout, Role, Segment, Signal, Way
 from railgui.rules.station.passage import Passage
@@ -20,7 +19,9 @@ from railgui.views.theme import Theme, faded
 
 Place = tuple[float, float]
 _SHORTEST_TRAIN_M = 60  # so that one of unknown length can be seen
-_LEAST_FOR_DETAIL = 7  # pixels a square, to name switches, signals and plain track
+_LEAST_FOR_NUMBERS = 9  # pixels a square, to number the switches
+_LEAST_FOR_SIGNALS = 14
+_ROOM_FOR_A_NAME = 2400  # square pixels of the drawing
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
@@ -51,6 +52,7 @@ class _Name(NamedTuple):
     sides: Sequence[tuple[int, int]]
     gap: float
     major: bool = False
+    short: str = ""
 
 
 class LayoutPainter:
@@ -147,16 +149,19 @@ class LayoutPainter:
                         self.rail * 1.3,
                     )
 
-    def names(self, first: str = "") -> None:
+    def names(self, first: str = "", in_use: Container[str] = ()) -> None:
         """Everything under the name that the event log has for it.
 
-        A name that finds no room is left out until the view is zoomed. That of `first` never is.
+        Until a crowded drawing is zoomed, its switches have only their numbers, and its signals and
+        plain track are named only while they are `in_use`. There is always room for `first`.
         """
-        names = [
-            each
-            for each in self._names()
-            if each.major or each.text == first or self.paper.size >= _LEAST_FOR_DETAIL
-        ]
+        names = list(self._names())
+        if self._is_crowded(sum(not each.major for each in names)):
+            kept = [each for each in names if each.major or each.text == first]
+            others = [each for each in names if not each.major and each.text != first]
+            names = kept + [each for each in others if each.text in in_use and not each.short]
+            if self.paper.size >= _LEAST_FOR_NUMBERS:
+                names += [each._replace(text=each.short) for each in others if each.short]
         for each in sorted(names, key=lambda name: name.text != first):
             chosen, theme = each.text == first, self.theme
             size = (11 if self.paper.size >= 7 else 9) if each.major or chosen else 9
@@ -173,6 +178,11 @@ class LayoutPainter:
                 and chosen
             ):
                 self._write(centres[0], each.text, colour, boxed=True, always=True)
+
+    def _is_crowded(self, names: int) -> bool:
+        xs, ys = zip(*self.layout.legs or [(0, 0)], strict=True)
+        width, height = ((max(each) - min(each)) * self.paper.size + 40 for each in (xs, ys))
+        return names * _ROOM_FOR_A_NAME > width * height
 
     def _names(self) -> Iterator[_Name]:
         """The most important first."""
@@ -198,12 +208,13 @@ class LayoutPainter:
         for at, resource in plant.of_point.items():
             away = 1 if any(STEPS[leg][1] < 0 for leg in layout.legs[at]) else -1
             sides = [(x, y * away) for y in (1, -1) for x in (0, -1, 1)]
-            yield _Name(plant.names[resource], at, sides, self.rail)
-        for signal, number in layout.signal_numbers.items():
+            yield _Name(plant.names[resource], at, sides, self.rail, short=str(plant.numbers[at]))
+        for signal in layout.signals:
             foot = _along(signal.at, signal.heading + 2, 0.6 * max(6.0, size) / size)
             (x, y), (ahead, _) = STEPS[(signal.heading + 2) % 8], STEPS[signal.heading]
             sides = [(x, y), (-ahead, 0), (-ahead, y), (ahead, y)]
-            yield _Name(tr("signal {n}", n=number), foot, sides, 3)
+            title = layout.signal_title(signal)
+            yield _Name(title, foot, sides, 3, short=title * (size >= _LEAST_FOR_SIGNALS))
         yield from plain
 
     def tag(self, place: Place, text: str, colour: QColor | str) -> None:

@@ -63,7 +63,8 @@ class Stage(Canvas):
                 words.number(project, tape.routes[index].task),
                 ink(index),
             )
-        painter.names(self.named)
+        in_use = {tape.layout.by_id[key].title for key in scene.held}
+        painter.names(self.named, in_use | set(map(tape.layout.signal_title, scene.cleared)))
 
 
 class _Events(SheetModel):
@@ -131,10 +132,10 @@ class Playback(QWidget):
             "restore", tr("Plan the whole day"), lambda: desk.replan_from(None), named=True
         )
         self.notice = label(wrap=True)
-        parts = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         parts.addWidget(self.stage)
         parts.addWidget(self.events)
-        parts.setSizes([1700, 1000])
+        parts.setSizes([1800, 1000])
         bar = row(self.back, self.play, self.forward, self.speed, self.clock, self.slider, margin=2)
         self.setLayout(
             layout := column(
@@ -174,11 +175,22 @@ class Playback(QWidget):
             self._show_tape()
 
     def _notice(self) -> str:
-        if not (self._desk.result and self._desk.result.provisional):
+        plan = self._desk.result
+        if plan and not plan.provisional and not plan.knock_on and self._line_has_conflicts():
+            return tr(
+                "The timetable has conflicts on the lines to this station. Resolve them first."
+            )
+        if not (plan and plan.provisional):
             return ""
         if self._desk.running:
             return tr("Working out the delays here and along the line…")
         return tr("The delayed trains are not shown, because the line is not clear for them.")
+
+    def _line_has_conflicts(self) -> bool:
+        checked, station = self._desk.workbench.document.check, self._desk.station
+        found, sections = checked.findings, checked.project.network.sections
+        places = set(found.place[found.on_section & ~found.possible].tolist())
+        return any(station in (sections[place].a, sections[place].b) for place in places)
 
     def _show_tape(self) -> None:
         model, tape = self._events, self._desk.playable
