@@ -182,7 +182,7 @@ class LayoutPainter:
     def _is_crowded(self, names: int) -> bool:
         xs, ys = zip(*self.layout.legs or [(0, 0)], strict=True)
         width, height = ((max(each) - min(each)) * self.paper.size + 40 for each in (xs, ys))
-        return names * _ROOM_FOR_A_NAME > width * height
+        return bool(names * _ROOM_FOR_A_NAME > width * height)
 
     def _names(self) -> Iterator[_Name]:
         """The most important first."""
