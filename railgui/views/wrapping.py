@@ -19,6 +19,7 @@ def _laid_out(text: str, font: QFont, width: int) -> QTextLayout:
     layout.beginLayout()
     top = 0.0
     while (line := layout.createLine()).isValid():
+        line.setLeadingIncluded(True)
         line.setLineWidth(max(1, width))
         line.setPosition(QPointF(0, top))
         top += line.height()  # a fallback font, as for Chinese, makes a line taller

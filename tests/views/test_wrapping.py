@@ -1,11 +1,12 @@
 """No list cuts its text off. The tests hold with whatever fonts the machine has."""
 
+import math
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import QRect, Qt
-from PySide6.QtGui import QFontMetrics
+from PySide6.QtGui import QFontMetricsF
 
+from railgui.views.freight.legend import Legend
 from railgui.views.panels.choices import Choices
 from railgui.views.tables.delegate import PADDING
 from tests.railways import railway, with_trains
@@ -20,8 +21,8 @@ NAMES = {
 
 def least_height(text, font, width):
     """Even if lines broke at any letter, and were no taller than the font's own."""
-    box = QRect(0, 0, width, 10_000)
-    return QFontMetrics(font).boundingRect(box, Qt.TextFlag.TextWrapAnywhere, text).height()
+    metrics = QFontMetricsF(font)
+    return math.ceil(metrics.horizontalAdvance(text) / width - 0.1) * int(metrics.height())
 
 
 def cut_off(sheet):
@@ -49,6 +50,8 @@ def clashing(name, trains):
 @pytest.mark.parametrize("name", NAMES)
 def test_tables_give_each_row_in_sight_the_height_of_its_text(open_window, name):
     user = open_window(clashing(NAMES[name], 40))
+    user.window.resize(1100, 740)
+    user.settle()
     conflicts, browser = user.window.details.conflicts, user.window.browser
     one_line = conflicts.verticalHeader().defaultSectionSize()
     last = conflicts.source.rowCount() - 1
@@ -86,3 +89,13 @@ def test_choices_show_every_line_of_every_item(qtbot, width):
         box = choices.visualRect(index)
         assert choices.viewport().rect().contains(box)
         assert box.height() >= least_height(index.data(), choices.font(), box.width())
+
+
+def test_the_key_to_the_duty_chart_takes_more_rows_when_it_is_narrow(qtbot):
+    legend = Legend()
+    qtbot.addWidget(legend)
+    legend.setFixedWidth(300)
+    legend.show()
+    boxes = [box.toRect() for box, _ in legend.entries()]
+    assert len({box.top() for box in boxes}) > 1
+    assert all(legend.rect().contains(box) for box in boxes)

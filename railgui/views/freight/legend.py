@@ -1,7 +1,9 @@
 """The key to the duty chart."""
 
+from collections.abc import Iterator
+
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from railgui.i18n import tr
@@ -11,14 +13,24 @@ from railgui.views.graph.paint import font
 from railgui.views.lanes import draw_pin
 from railgui.views.theme import current_theme
 
+_ROW = 18
+
+Key = tuple[str, Role, str, bool]  # the text, the bar's role and colour, and whether it is pinned
+
 
 class Legend(QWidget):
+    """It takes as many rows as its keys need."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setFixedHeight(22)
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        theme, x = current_theme(), 8.0
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.setFixedHeight(round(max(box.bottom() for box, _ in self.entries())) + 5)
+
+    def entries(self) -> Iterator[tuple[QRectF, Key]]:
+        """Each key, with the box of its bar and text."""
+        theme, x, y = current_theme(), 8.0, 6.0
         keys = (
             (tr("hauls"), Role.HAULS, theme.accent, False),
             (tr("rides"), Role.RIDES, theme.accent, False),
@@ -26,13 +38,22 @@ class Legend(QWidget):
             (tr("uncovered"), Role.HAULS, theme.conflict, False),
             (tr("pinned: drag a train to a locomotive"), Role.HAULS, theme.accent, True),
         )
+        for key in keys:
+            width = 25 + QFontMetricsF(font(11)).horizontalAdvance(key[0])
+            if x > 8 and x + width > self.width():
+                x, y = 8.0, y + _ROW
+            yield QRectF(x, y, width, 11), key
+            x += width + 15
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = current_theme()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(font(11))
-            for text, role, colour, pinned in keys:
-                draw_bar(painter, theme, box := QRectF(x, 6, 20, 11), role, QColor(colour))
+            for box, (text, role, colour, pinned) in self.entries():
+                bar = QRectF(box.left(), box.top(), 20, box.height())
+                draw_bar(painter, theme, bar, role, QColor(colour))
                 if pinned:
-                    draw_pin(painter, box)
+                    draw_pin(painter, bar)
                 painter.setPen(QColor(theme.faint))
-                painter.drawText(QPointF(x + 25, 16), text)
-                x += 40 + QFontMetricsF(painter.font()).horizontalAdvance(text)
+                painter.drawText(QPointF(box.left() + 25, box.top() + 10), text)

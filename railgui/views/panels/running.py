@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidgetItem
 
 from railgui.controller.sketches import Sketch
 from railgui.controller.workbench import Workbench
@@ -23,6 +23,7 @@ from railgui.views.forms import Entry, Picker
 from railgui.views.panels.base import SolverPanel
 from railgui.views.running.cab import Cab, Pick
 from railgui.views.widgets import button, label, tick_box
+from railgui.views.wrapping import WrappingList
 
 _PICKS = {
     Pick.PLANNED: "The timetable's time",
@@ -53,7 +54,7 @@ class RunningPanel(SolverPanel[Request, Running]):
             tr("Aim"), Picker((tr(text), pick) for pick, text in _PICKS.items())
         )
         self.time = self.form.add(tr("Time"), Entry(optional(DURATION), None))
-        self.kept = self.form.add(tr("Keep times at"), QListWidget())
+        self.kept = self.form.add(tr("Keep times at"), WrappingList())
         self.kept.setToolTip(tr("The stations at which the train keeps its times"))
         self.kept.setFixedHeight(110)
         self.dwell = self.form.add(tr("Dwell"), self.input(Entry(DURATION, DWELL_S)))

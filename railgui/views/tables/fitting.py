@@ -9,6 +9,7 @@ from railgui.views.tables.model import SheetModel
 _WIDEST = 260
 _LEAST_LAST = 160  # the room that a list keeps for long text in its last column
 _ROWS_MEASURED = 60
+_MOST_REFITS = 5
 
 
 class Fitting(QObject):
@@ -72,9 +73,13 @@ class Fitting(QObject):
         bar = self._view.verticalScrollBar()
         at_end = 0 < value == bar.maximum() and not self._busy
         self.fit_rows()
-        if at_end:
+        for _ in range(_MOST_REFITS if at_end else 0):
             self._view.updateGeometries()
             bar.setValue(bar.maximum())
+            height = self._view.verticalHeader().length()
+            self.fit_rows()
+            if height == self._view.verticalHeader().length():
+                break
 
     def _fit_columns(self) -> None:
         """Columns only widen, so that they do not jump about, unless they must share the width."""
@@ -93,8 +98,9 @@ class Fitting(QObject):
         last = view.columnAt(room.width() - 1)
         columns = range(max(0, view.columnAt(0)), last + 1 if last >= 0 else source.columnCount())
         widths = [(c, view.columnWidth(c) - view.showGrid()) for c in columns]
-        least, bottom = view.verticalHeader().defaultSectionSize(), 0
-        for row in range(max(0, view.rowAt(0)), source.rowCount()):
+        least, first = view.verticalHeader().defaultSectionSize(), max(0, view.rowAt(0))
+        bottom = view.rowViewportPosition(first)
+        for row in range(first, source.rowCount()):
             if bottom >= room.height():
                 break
             needed = (height_of(source.cell(row, c), font, metrics, w) for c, w in widths if w > 0)
