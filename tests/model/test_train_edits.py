@@ -10,6 +10,7 @@ from railgui.model.edits.cells import Typed, retype, shown_time, type_new_train
 from railgui.model.edits.links import link_between
 from railgui.model.edits.times import Side, shift_trains
 from railgui.model.legs import Leg, legs_along
+from railgui.model.numbering import next_number
 from railgui.model.train import Link, LinkKind
 from railgui.rules.checker import check
 from tests.railways import A, B, C, D, calls, railway, t, with_parts, with_trains
@@ -94,7 +95,7 @@ def test_repeats_keep_the_parity_of_their_numbers_and_skip_those_in_use():
         ("5", t("8:30"), t("9:30")),
         ("7", t("9:00"), t("10:00")),
     ]
-    assert [trains.next_number(n, ()) for n in ("RE 0099a", "Extra")] == ["RE 0101a", "Extra-2"]
+    assert [next_number(n, ()) for n in ("RE 0099a", "Extra")] == ["RE 0101a", "Extra-2"]
 
 
 def test_the_return_train_mirrors_runs_and_stops():

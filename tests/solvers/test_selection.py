@@ -38,7 +38,9 @@ def solved(project, **asked):
     """The last answer. Every one adds no conflict, and none claims too much."""
     results = list(select(Traffic(project), Request(**{"time_limit_s": 60} | asked)))
     for result in results:
-        assert result.objective <= results[-1].objective <= result.bound
+        assert result.objective <= results[-1].objective
+        # A bound holds among the candidates, and each one that is added may raise it by one.
+        assert results[-1].objective <= result.bound + len(results[-1].paths) - len(result.paths)
         if result.proposal:
             validate(result.proposal.apply(project))
             assert clear(project, result.proposal.trains)
@@ -139,6 +141,41 @@ def test_what_only_the_checker_knows_is_learnt(monkeypatch, size):
     result = solved(line((A, C, 9, "8:00", "8:29")))
     assert not objections(None, result.proposal.trains)
     assert (result.status, result.objective) == ("optimal", 3)
+
+
+@pytest.mark.parametrize("time_limit_s", [0, 60])
+def test_paths_between_the_candidates_are_found_before_answering(time_limit_s):
+    # Candidates leave every five minutes, and the headway allows one more in between.
+    project = line((A, C, 9, "8:00", "8:40"), headway_s=140)
+    result = solved(project, step_s=300, time_limit_s=time_limit_s)
+    assert result.objective == 9
+    assert len({train.number for train in result.proposal.trains}) == 9
+
+
+def test_after_apply_a_new_solve_finds_no_further_path():
+    unmet = 0
+    for seed in range(25):
+        project = crowded(seed)
+        result = solved(project, step_s=60)
+        if result.proposal and any(each.reason for each in result.supplies):
+            unmet += 1
+            for step_s in (60, 1):
+                assert not solved(result.proposal.apply(project), step_s=step_s).chosen, seed
+    assert unmet > 5
+
+
+def test_no_path_leaves_before_now():
+    project = line((A, C, 9, "8:00", "8:30"))
+    for result in (solved(project, now=t("8:06")), solved(replace(project, now=t("8:06")))):
+        assert (result.objective, departures(result)[0]) == (2, t("8:06"))
+
+
+def test_new_trains_are_odd_and_even_as_the_timetable_has_it():
+    project = line((A, C, 2, "8:00", "9:00"), (C, A, 2, "8:00", "9:00"))
+    planned = with_trains(railway(), "C 6:00, B 6:10, A 6:20", "A 6:00, B 6:10, C 6:20")
+    project = replace(planned, categories=(*planned.categories, FREIGHT), freight=project.freight)
+    found = [(x.calls[0].station, int(x.number) % 2) for x in solved(project).proposal.trains]
+    assert sorted(found) == [(A, 0), (A, 0), (C, 1), (C, 1)]
 
 
 def crowded(seed):

@@ -1,7 +1,6 @@
 """Making, copying, changing and removing trains."""
 
-import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from railgui.errors import InputError
@@ -10,6 +9,7 @@ from railgui.model.calls import Call, Calls, interpolated
 from railgui.model.clock import DAY, MINUTE, days_before
 from railgui.model.edits.rebuild import recalled, with_sound_links
 from railgui.model.edits.times import unlocked
+from railgui.model.numbering import Numbering, next_number
 from railgui.model.pace import pace_of_category
 from railgui.model.physics.least import rule_s
 from railgui.model.project import Project
@@ -20,30 +20,10 @@ MOST_REPEATS = 2000
 _LEAST_TURNAROUND_S = 5 * MINUTE
 
 
-def next_number(number: str, taken: Container[str], step: int = 2) -> str:
-    """The next free number of a series. A step of two keeps the parity that marks a direction."""
-    match = re.fullmatch(r"(.*?)(\d{1,9})(\D*)", number, re.ASCII)
-    before, digits, after = match.groups() if match else (f"{number}-", "1", "")
-    value = int(digits) + (step if match else 1)
-    while (found := f"{before}{value:0{len(digits)}}{after}") in taken:
-        value += 2 if match else 1
-    return found
-
-
-def free_number(project: Project, category: str) -> str:
-    """One that follows the category's latest train, or opens a hundred of its own."""
-    taken = _numbers(project)
-    own = [train.number for train in project.trains.values() if train.category == category]
-    index = project.categories.index(project.category(category))
-    return next_number(own[-1] if own else str(100 * index + 99), taken)
-
-
 def add_train(project: Project, category: str, calls: Calls, number: str = "") -> Project:
     """The new train has the id that `project.next_train_id()` gave."""
-    number, weight = (
-        number.strip() or free_number(project, category),
-        project.category(category).weight,
-    )
+    number = number.strip() or Numbering(project).of_category(category, calls.stations)
+    weight = project.category(category).weight
     return update_train(project, Train(project.next_train_id(), number, category, calls, weight))
 
 

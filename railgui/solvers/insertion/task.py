@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
-from itertools import count, pairwise
+from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -11,6 +11,7 @@ from railgui.model.calls import Calls
 from railgui.model.category import Category, Stock, styled_category
 from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE, format_time
 from railgui.model.edits.times import unlocked
+from railgui.model.numbering import Numbering
 from railgui.model.pace import (
     Pace,
     own_pace,
@@ -46,7 +47,8 @@ class Task:
         traffic = traffic.updated(_without(project, self.replaced))
         self.traffic = _knowing(traffic, self.paces[0].category)
         self.train_id = self.replaced.id if self.replaced else project.next_train_id()
-        self.number = self.replaced.number if self.replaced else _number(project, request)
+        route = self.paces[0].route
+        self.number = self.replaced.number if self.replaced else _number(project, request, route)
         self.days = self.replaced.days if self.replaced and not self.replaced.one_off else EVERY_DAY
         self.banned: dict[int, list[Span]] = {}
         if self.replaced:
@@ -198,8 +200,8 @@ def _plain_category(project: Project) -> Category:
     return styled_category(name, len(project.categories))
 
 
-def _number(project: Project, request: Request) -> str:
+def _number(project: Project, request: Request, route: Route) -> str:
     taken = {train.number for train in project.trains.values()}
     if (number := request.number.strip()) in taken:
         raise InputError(tr("There is already a train {name}", name=number))
-    return number or next(f"X{n}" for n in count(1) if f"X{n}" not in taken)
+    return number or Numbering(project).with_prefix("X", route)

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from railgui.model.calls import Calls
 from railgui.model.clock import HOUR, LATEST, MINUTE
+from railgui.model.numbering import Numbering
 from railgui.model.project import Project
 from railgui.model.train import Train
 from railgui.model.values import Ints
@@ -56,7 +56,6 @@ class Booker:
             project = replace(project, categories=(*project.categories, category))
         self._project, self._moves, self._fleet = project, moves, project.freight.fleet
         self._next_id = project.next_train_id()
-        self._numbers = {train.number for train in project.trains.values()}
         self._booked: Traffic | None = None
         # Free windows know neither tomorrow's copy of a move nor every rule of the checker. Asking
         # the checker about each path is slow, so that begins only when it has cause to.
@@ -125,9 +124,14 @@ class Booker:
 
     def numbered(self, trains: Sequence[Train]) -> tuple[Train, ...]:
         """In order of departure, as a series of their own."""
-        numbers = (f"LE{n}" for n in count(1) if f"LE{n}" not in self._numbers)
+        if not trains:
+            return ()
+        numbering = Numbering(self._project)
         in_order = sorted(trains, key=lambda train: train.calls.span)
-        return tuple(replace(train, number=next(numbers)) for train in in_order)
+        return tuple(
+            replace(train, number=numbering.with_prefix("LE", train.calls.stations))
+            for train in in_order
+        )
 
     def _add(self, need: Need, trains: dict[Trip, Train]) -> Trip | None:
         project = self._project.with_trains(trains.values())

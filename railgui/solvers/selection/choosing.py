@@ -13,7 +13,8 @@ from railgui.solvers.selection.answer import Fate, Path
 from railgui.solvers.selection.audit import rejected_groups
 from railgui.solvers.selection.candidates import Candidate
 from railgui.solvers.selection.conflicts import conflict_graph
-from railgui.solvers.selection.independent import Found, better_sets, quick_set
+from railgui.solvers.selection.flows import Flow
+from railgui.solvers.selection.independent import Found, better_sets, continued_set, quick_set
 from railgui.solvers.selection.packing import Choice, Limit, Packing
 
 
@@ -21,9 +22,17 @@ class Chooser:
     """What the checker rejects is added to the graph, so every bound stays true."""
 
     def __init__(
-        self, traffic: Traffic, candidates: Sequence[Candidate], costs: Ints, quotas: list[Limit]
+        self, traffic: Traffic, flows: Sequence[Flow], candidates: Sequence[Candidate]
     ) -> None:
         self._project, self._candidates = traffic.project, candidates
+        self.by_energy = all(candidate.energy_kwh is not None for candidate in candidates)
+        costs = _costs(candidates, self.by_energy)
+        if any(flow.wanted is None for flow in flows):  # spare capacity is only counted
+            costs[:] = 0
+        flow_of = np.array([candidate.flow for candidate in candidates])
+        quotas = [
+            Limit(np.flatnonzero(flow_of == i), f.wanted) for i, f in enumerate(flows) if f.wanted
+        ]
         self._trains = [candidate.train for candidate in candidates]
         adjacent, limits = conflict_graph(traffic, self._trains)
         self._packing = Packing(adjacent, costs, limits, quotas)
@@ -38,8 +47,11 @@ class Chooser:
             self._forced_out[vertices] = not wanted
             self._forced_in += vertices * wanted
 
-    def sets(self, deadline: float) -> Iterator[Found]:
-        """Ever better ones, all passed by the checker. The first does not wait for `deadline`."""
+    def sets(self, deadline: float, start: Sequence[int] = ()) -> Iterator[Found]:
+        """Ever better ones, all passed by the checker. The first does not wait for `deadline`.
+
+        The search goes on from the set `start`, if one is given.
+        """
         best, lessons = None, -1
         while lessons != self._lessons:
             lessons = self._lessons
@@ -47,7 +59,8 @@ class Chooser:
             is_open = taken.free & ~self._refused & ~self._forced_out
             rest, vertices = self._packing.among(is_open, taken.chosen), np.flatnonzero(is_open)
             base = int(self._packing.costs[taken.chosen].sum())
-            for found in _ever_better(rest, deadline):
+            begun = np.flatnonzero(np.isin(vertices, start)).tolist()
+            for found in _ever_better(rest, begun, deadline):
                 wanted = [*taken.vertices, *vertices[found.vertices].tolist()]
                 passed = self._passed(wanted)
                 cost = int(self._packing.costs[passed].sum())
@@ -101,8 +114,18 @@ class Chooser:
         self._packing = replace(self._packing, adjacent=adjacent, limits=limits)
 
 
-def _ever_better(packing: Packing, deadline: float) -> Iterator[Found]:
-    yield (found := quick_set(packing))
+def _costs(candidates: Sequence[Candidate], by_energy: bool) -> Ints:
+    """Tenths of a kWh, or seconds. Downhill a train may gain energy, but no cost is negative."""
+    if not by_energy:
+        return np.array([np.ptp(each.train.calls.span) for each in candidates], np.int64)
+    tenths: Ints = np.array([round(10 * (each.energy_kwh or 0)) for each in candidates], np.int64)
+    tenths -= tenths.min(initial=0)
+    return tenths
+
+
+def _ever_better(packing: Packing, start: list[int], deadline: float) -> Iterator[Found]:
+    start = Choice(packing, start).vertices
+    yield (found := continued_set(packing, start, deadline) if start else quick_set(packing))
     yield from better_sets(packing, found, deadline)
 
 

@@ -33,9 +33,10 @@ class Flow:
 
 
 def flows_of(project: Project, request: Request) -> list[Flow]:
+    now = max(request.now or 0, project.now or 0)
     if spare := request.spare:
         return [
-            _flow(project, Demand(route[0], route[-1], spare.category), None, 0, route)
+            _flow(project, Demand(route[0], route[-1], spare.category), None, 0, route, now)
             for route in spare.routes
         ]
     router, flows = Router(project.network), []
@@ -43,13 +44,15 @@ def flows_of(project: Project, request: Request) -> list[Flow]:
         granted = len(demand.running(project.trains))
         wanted = max(0, demand.trains - granted)
         try:
-            flows.append(_flow(project, demand, wanted, granted, demand.route(router)))
+            flows.append(_flow(project, demand, wanted, granted, demand.route(router), now))
         except InputError as error:
             flows.append(Flow(demand, wanted, granted, reason=str(error)))
     return flows
 
 
-def _flow(project: Project, demand: Demand, wanted: int | None, granted: int, route: Route) -> Flow:
+def _flow(
+    project: Project, demand: Demand, wanted: int | None, granted: int, route: Route, now: int
+) -> Flow:
     pace = pace_of_category(project, route, project.category(demand.category))
     network, mass_t = project.network, project.stock_named(pace.category.stock).mass_t
     for step in pairwise(route):
@@ -57,7 +60,7 @@ def _flow(project: Project, demand: Demand, wanted: int | None, granted: int, ro
             message = "The train weighs {mass:g} t; {place} bears {bears:g} t"
             place = network.section_name(*step)
             raise InputError(tr(message, mass=mass_t, place=place, bears=bears))
-    fastest_s, first = pace.fastest()[-1][0], max(demand.earliest, project.now or 0)
+    fastest_s, first = pace.fastest()[-1][0], max(demand.earliest, now)
     last = demand.latest - fastest_s if demand.latest else (demand.earliest // DAY + 1) * DAY - 1
     if last < first:
         message = "The run takes {time}, so it is too late to leave at {first}"

@@ -34,6 +34,14 @@ def quick_set(packing: Packing) -> Found:
     return _polished(packing, enlarged(packing, start, most, steps, math.inf), most)
 
 
+def continued_set(packing: Packing, start: list[int], deadline: float) -> Found:
+    """As `quick_set`, but no smaller than `start`, and within the time."""
+    found, short = nearly_simplicial(packing.adjacent)
+    most = min(len(found) + short, clique_bound(packing))
+    steps = min(_QUICK_STEPS, 10 * len(packing))
+    return _polished(packing, enlarged(packing, start, most, steps, deadline), most)
+
+
 def better_sets(packing: Packing, found: Found, deadline: float) -> Iterator[Found]:
     """Each is as good as the one before, or better proved. `deadline` is on `time.monotonic`."""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR
+from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.freight.edits import freight_category
 from railgui.model.project import Project
 from railgui.model.routes import Route
@@ -26,16 +26,19 @@ class Request:
     """Paths for the project's demand, or else for `spare` capacity.
 
     Each kind of candidate leaves once in every `step_s`, which by default suits the size of the
-    question. With no time allowed, the fast method's answer is the last.
+    question. With no time allowed, the fast method's answer is the last. No path leaves before
+    `now`, nor before the project's own.
     """
 
     spare: Spare | None = None
     step_s: int | None = None
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
+    now: int | None = None
 
     def __post_init__(self) -> None:
         require_range("The step between candidates in seconds", self.step_s, 1, DAY)
         require_range("The time limit in seconds", self.time_limit_s, 0, 24 * HOUR)
+        require_range("The time now in seconds", self.now, 0, LATEST)
 
 
 def spare_on(project: Project, category: str | None, name: str | None) -> Spare | None:

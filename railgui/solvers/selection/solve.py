@@ -1,25 +1,21 @@
 """From the demand to checked proposals."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-
-import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time
-from railgui.model.edits.trains import free_number, next_number
 from railgui.model.freight.demand import PathKey
+from railgui.model.numbering import Numbering
 from railgui.model.project import Project
-from railgui.model.values import Ints
 from railgui.rules.traffic import Traffic
 from railgui.solvers.result import Status
 from railgui.solvers.selection.answer import Fate, Grant, Path, Selection, Supply, total_energy
-from railgui.solvers.selection.candidates import Candidate, candidates_of
-from railgui.solvers.selection.choosing import Chooser
+from railgui.solvers.selection.candidates import candidates_of
 from railgui.solvers.selection.flows import Flow, flows_of
-from railgui.solvers.selection.packing import Limit
+from railgui.solvers.selection.refining import refined_sets
 from railgui.solvers.selection.request import Request, Spare
 
 __all__ = ["Request", "Selection", "Spare", "select"]
@@ -31,14 +27,9 @@ def select(traffic: Traffic, request: Request) -> Iterator[Selection]:
     if not (flows := flows_of(project, request)):
         raise InputError(tr("The project has no freight demand"))
     candidates, step_s = candidates_of(traffic, flows, request.step_s)
-    by_energy = all(candidate.energy_kwh is not None for candidate in candidates)
-    costs = np.zeros(len(candidates), np.int64) if request.spare else _costs(candidates, by_energy)
-    flow_of = np.array([candidate.flow for candidate in candidates])
-    quotas = [
-        Limit(np.flatnonzero(flow_of == i), f.wanted) for i, f in enumerate(flows) if f.wanted
-    ]
-    chooser = Chooser(traffic, candidates, costs, quotas)
-    for found in chooser.sets(started + request.time_limit_s):
+    # Refining the last set takes about as long as finding the candidates did.
+    deadline = started + request.time_limit_s - (time.monotonic() - started)
+    for chooser, found in refined_sets(traffic, request, flows, candidates, deadline):
         paths = _numbered(project, chooser.paths(found.vertices))
         chosen = [path for path in paths if path.fate is Fate.CHOSEN]
         supplies = [_supply(index, flow, paths) for index, flow in enumerate(flows)]
@@ -56,30 +47,19 @@ def select(traffic: Traffic, request: Request) -> Iterator[Selection]:
             tuple(paths),
             tuple(supplies),
             step_s,
-            by_energy,
+            chooser.by_energy,
             1 - found.least_cost / found.cost if found.cost else 0.0,
             tuple(_unmet_rulings(project, flows, chosen)),
         )
 
 
-def _costs(candidates: Sequence[Candidate], by_energy: bool) -> Ints:
-    """Tenths of a kWh, or seconds. Downhill a train may gain energy, but no cost is negative."""
-    if not by_energy:
-        return np.array([np.ptp(each.train.calls.span) for each in candidates], np.int64)
-    tenths: Ints = np.array([round(10 * (each.energy_kwh or 0)) for each in candidates], np.int64)
-    tenths -= tenths.min(initial=0)
-    return tenths
-
-
 def _numbered(project: Project, paths: list[Path]) -> list[Path]:
     """Each category goes on with its own series."""
-    taken, last = {train.number for train in project.trains.values()}, dict[str, str]()
+    numbering = Numbering(project)
     chosen = (index for index, path in enumerate(paths) if path.fate is Fate.CHOSEN)
     for index in sorted(chosen, key=lambda index: paths[index].train.calls.span):
         train = paths[index].train
-        number = last.get(train.category) or free_number(project, train.category)
-        last[train.category] = number = next_number(number, taken) if number in taken else number
-        taken.add(number)
+        number = numbering.of_category(train.category, train.calls.stations)
         paths[index] = paths[index]._replace(train=replace(train, number=number))
     return paths
 

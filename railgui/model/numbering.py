@@ -1,0 +1,81 @@
+"""Numbers for new trains, which keep to the project's own odd and even directions."""
+
+import re
+from collections import Counter
+from collections.abc import Container, Sequence
+from itertools import count, pairwise
+
+from railgui.model.project import Project
+
+_NUMBER = re.compile(r"(.*?)(\d{1,9})(\D*)", re.ASCII)
+# A direction is odd or even if at least this share of the trains on the route say so.
+_CLEAR_MAJORITY = 0.75
+
+
+def next_number(number: str, taken: Container[str], step: int = 2) -> str:
+    """The next free number of a series. A step of two keeps the parity that marks a direction."""
+    match = _NUMBER.fullmatch(number)
+    before, digits, after = match.groups() if match else (f"{number}-", "1", "")
+    value = int(digits) + (step if match else 1)
+    while (found := f"{before}{value:0{len(digits)}}{after}") in taken:
+        value += 2 if match else 1
+    return found
+
+
+class Numbering:
+    """Gives out free numbers, each only once. A `route` is the stations that the train passes."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._taken = {train.number for train in project.trains.values()}
+        # The latest number of each category, and of each category between two stations.
+        self._latest: dict[str | tuple[str, int, int], str] = {}
+        routes: Counter[tuple[tuple[int, ...], int]] = Counter()
+        for train in project.trains.values():
+            route = tuple(train.calls.stations)
+            self._latest[train.category] = train.number
+            self._latest[train.category, route[0], route[-1]] = train.number
+            if (parity := _parity_of(train.number)) is not None:
+                routes[route, parity] += 1
+        self._runs: Counter[tuple[int, int, int]] = Counter()
+        for (route, parity), trains in routes.items():
+            for a, b in pairwise(route):
+                self._runs[a, b, parity] += trains
+
+    def parity(self, route: Sequence[int]) -> int | None:
+        """1 if trains in this direction are odd, 0 if even, and None if the project has no rule."""
+        even, odd = (
+            sum(self._runs[a, b, parity] + self._runs[b, a, 1 - parity] for a, b in pairwise(route))
+            for parity in (0, 1)
+        )
+        if even == odd or max(even, odd) < _CLEAR_MAJORITY * (even + odd):
+            return None
+        return int(odd > even)
+
+    def of_category(self, category: str, route: Sequence[int]) -> str:
+        """It follows the category's latest train between the same stations, or else its latest of
+        all. A category without trains opens a hundred of its own.
+        """
+        project, service = self._project, (category, route[0], route[-1])
+        opening = str(100 * project.categories.index(project.category(category)) + 99)
+        latest = self._latest.get(service) or self._latest.get(category) or opening
+        wanted = self.parity(route)
+        if latest == opening and wanted == 0:
+            latest = next_number(latest, ())
+        step = 2 if wanted in (None, _parity_of(latest)) else 1
+        self._taken.add(number := next_number(latest, self._taken, step))
+        self._latest[service] = number
+        return number
+
+    def with_prefix(self, prefix: str, route: Sequence[int]) -> str:
+        """The lowest free one of a series of its own, such as X1, X2 and so on."""
+        wanted = self.parity(route)
+        values = count(1) if wanted is None else count(2 - wanted, 2)
+        number = next(f"{prefix}{n}" for n in values if f"{prefix}{n}" not in self._taken)
+        self._taken.add(number)
+        return number
+
+
+def _parity_of(number: str) -> int | None:
+    match = _NUMBER.fullmatch(number)
+    return int(match[2]) % 2 if match else None
