@@ -286,7 +286,7 @@ def select(
 def locos(
     project: Project, *, time_limit_s: float = duties.DEFAULT_TIME_LIMIT_S
 ) -> duties.Assignment:
-    """Duties for the project's fleet, or else for the least one. It proposes the light moves."""
+    """Duties for the project's fleet, or else for the least one. Applying approves them."""
     return last_of(assign(Traffic(project), duties.Request(time_limit_s)))
 
 

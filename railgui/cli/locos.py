@@ -26,8 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for option, text in (
         ("--no-light-moves", "add no light moves"),
-        ("--no-rides", "only one locomotive travels with a train"),
+        ("--no-rides", "no locomotive is hauled dead in a train"),
         ("--repeat", "the fleet must end the day where it begins it"),
+        ("--afresh", "set the approved duties aside"),
         ("--least-fleet", "set the project's locomotives aside, and find how few would do"),
     ):
         parser.add_argument(option, action="store_true", help=text)
@@ -42,7 +43,11 @@ def run(arguments: argparse.Namespace) -> Answer:
     result = last_of(assign(Traffic(project), Request(arguments.time_limit)))
     plan, greedy = result.plan, result.greedy
     if arguments.output:
-        store(result.proposal.apply(given) if result.proposal else given, arguments.output)
+        applied = result.proposal.apply(given) if result.proposal else given
+        if arguments.least_fleet and (own := given.freight.fleet).locomotives:
+            # These duties are not for the project's locomotives.
+            applied = with_fleet(applied, duties=own.duties, uncovered=own.uncovered)
+        store(applied, arguments.output)
     if arguments.duties:
         write_report(words.duty_rows(project, plan), arguments.duties)
     shortages = [words.shortage(project, task) for task in plan.uncovered]
@@ -50,6 +55,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     data = {"status": result.status.value, **_counts(plan)} | {
         "least": result.least._asdict(),
         "greedy": greedy and _counts(greedy),
+        "changed": [project.trains[key].number for key in plan.changed],
         "shortages": shortages,
         "duties": [
             {"locomotive": locomotive.name, "station": project.network.name(locomotive.station)}
@@ -59,7 +65,10 @@ def run(arguments: argparse.Namespace) -> Answer:
     }
     lines = [words.verdict(result), *words.headline(project, plan), *_duties(project, plan)]
     if greedy:
-        text = "Greedy baseline: {uncovered} uncovered, {locomotives} used, {light_moves} light"
+        text = (
+            "Greedy baseline: uncovered trains {uncovered}, locomotives {locomotives},"
+            " light moves {light_moves}"
+        )
         lines.append(tr(text, **_counts(greedy)))
     return Answer(data, "\n".join([*lines, *shortages]))
 
@@ -75,6 +84,8 @@ def _rules(arguments: argparse.Namespace) -> dict[str, object]:
         rules.update(rides=False)
     if arguments.repeat:
         rules.update(repeats=True)
+    if arguments.afresh or arguments.least_fleet:
+        rules.update(duties=(), uncovered=())
     if arguments.least_fleet:
         rules.update(locomotives=(), pins={})
     return rules

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from railgui.formats import registry
 from railgui.model.clock import HOUR
+from railgui.model.edits.trains import report_delay
 from railgui.model.freight.edits import with_fleet
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.pace import pace_at_speed
@@ -15,6 +16,7 @@ from railgui.model.project import Project
 from railgui.model.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives.solve import Request, assign
+from railgui.solvers.result import last_of
 from tests.benchmarks.figures import Figure, report
 from tests.benchmarks.large import large_project
 from tests.data import DATA
@@ -48,18 +50,31 @@ def measure() -> Iterator[Figure]:
     name, score = "1,000 trains, 150 locomotives", result.plan.score
     yield Figure(f"{name}: two levels proved", two_levels, "s", 1)
     yield Figure(f"{name}: the third with its gap", time.perf_counter() - started, "s", 10)
-    yield Figure(f"{name}: uncovered", score.uncovered, "", result.greedy.score.uncovered)
-    yield Figure(f"{name}: used", score.locomotives, "", result.greedy.score.locomotives)
+    greedy = result.greedy and result.greedy.score
+    yield Figure(f"{name}: uncovered", score.uncovered, "", greedy and greedy.uncovered)
+    yield Figure(f"{name}: used", score.locomotives, "", greedy and greedy.locomotives)
     yield Figure(f"{name}: light moves", score.light_moves)
     yield Figure(f"{name}: the bound on them", result.least.light_moves)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     yield Figure(f"{name}: peak memory", megabytes, "MB", 1024)
+    yield from _repair(result.proposal.apply(traffic.project), name)
+    if (path := DATA / "gtfs" / "sao-paulo-cptm.zip").exists():
+        traffic, started = Traffic(registry.read(path)), time.perf_counter()
+        last_of(assign(traffic, Request(2)))
+        yield Figure("São Paulo: with a limit of 2 s", time.perf_counter() - started, "s", 2.2)
     for name, feed in (("Caltrain", "caltrain-2017.zip"), ("LIRR", "lirr.zip")):
         if (path := DATA / "gtfs" / feed).exists():
             project = with_fleet(registry.read(path), light_moves=False)
             fleet = next(assign(Traffic(project), Request())).plan.score.locomotives
             matched = least_fleet_by_matching(project.trains.values(), 600, rides=True)
             yield Figure(f"{name}: least fleet, against a matching", fleet, "", matched)
+
+
+def _repair(approved: Project, name: str) -> Iterator[Figure]:
+    duty = max(approved.freight.fleet.duties, key=lambda duty: len(duty.hauls))
+    result = last_of(assign(Traffic(report_delay(approved, duty.hauls[1], 0, 2 * HOUR)), Request()))
+    yield Figure(f"{name}: changed when one is two hours late", len(result.plan.changed))
+    yield Figure(f"{name}: uncovered then", len(result.plan.uncovered))
 
 
 if __name__ == "__main__":

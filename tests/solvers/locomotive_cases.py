@@ -1,6 +1,7 @@
 """Small fleets drawn from a seed, and answers to them that share no code with the solver."""
 
 import random
+from dataclasses import replace
 from itertools import permutations, product
 
 import networkx as nx
@@ -35,7 +36,20 @@ def random_problem(seed, repeats=False):
     return Problem(tasks, groups, lifts, moves, frozenset(pinned), rng.random() < 0.8, repeats)
 
 
-def best_score(problem):
+def with_priorities(problem, seed):
+    rng = random.Random(seed)
+    return replace(problem, priorities={t.train: rng.choice([0, 1, 3]) for t in problem.tasks})
+
+
+def with_approved(problem, seed):
+    """Each locomotive is a group by itself, and most trains are approved for one of them."""
+    rng = random.Random(seed)
+    groups = [Group((each,), g.trains) for g in problem.groups for each in g.locomotives]
+    approved = {t.train: f"L{rng.randrange(3)}" for t in problem.tasks if rng.random() < 0.8}
+    return replace(problem, groups=groups, approved=approved)
+
+
+def best_rank(problem):
     """Tries every combination of a chain of trips for each locomotive."""
     trips = [*problem.tasks, *problem.lifts, *problem.moves]
 
@@ -62,7 +76,14 @@ def best_score(problem):
         left = {task.train for task, groups in aboard.items() if not groups}
         moves = {trip for chain in choice for trip in chain if trip in problem.moves}
         if not problem.repeats or _comes_round(working):
-            scores.append((len(left & problem.pinned), len(left), len(working), len(moves)))
+            kept = sum(
+                problem.approved.get(trip.train) == each.name and trip.train in group.trains
+                for each, group, chain in working
+                for trip in chain
+            )
+            priority = sum(problem.priorities.get(key, 0) for key in left)
+            coverage = len(left & problem.pinned), len(left), priority
+            scores.append((*coverage, len(problem.approved) - kept, len(working), len(moves)))
     return min(scores)
 
 
@@ -85,7 +106,7 @@ def assert_workable(problem, duties):
     assert len({duty.locomotive for duty in duties}) == len(duties)
     working = []
     for locomotive, legs, *_ in duties:
-        (group,) = (g for g in problem.groups if locomotive in g.locomotives or not g.locomotives)
+        group = next(g for g in problem.groups if locomotive in g.locomotives or not g.locomotives)
         station, time = locomotive.station, locomotive.available
         for trip, role in legs:
             assert trip.origin == station
@@ -94,7 +115,7 @@ def assert_workable(problem, duties):
             assert role is not Role.RIDES or (problem.rides and trip.train in hauled)
             station, time = trip.destination, trip.ready
         working += [(locomotive, group, [trip for trip, _ in legs])] * bool(legs)
-    if problem.repeats and len(working) < 7 and problem.groups[0].locomotives:
+    if problem.repeats and len(working) < 7 and problem.groups[-1].locomotives:
         assert _comes_round(working)
 
 

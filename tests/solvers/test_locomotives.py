@@ -3,29 +3,30 @@ from dataclasses import replace
 
 import pytest
 
+from railgui import api
 from railgui.model.closure import Closure
-from railgui.model.edits.trains import report_delay
-from railgui.model.freight.edits import pin, with_fleet
-from railgui.model.freight.fleet import LIGHT_ENGINE, Locomotive
+from railgui.model.edits.trains import remove_trains, report_delay
+from railgui.model.freight.edits import pin, put_locomotive, release_duties, with_fleet
+from railgui.model.freight.fleet import LIGHT_ENGINE, ApprovedDuty, Locomotive
 from railgui.model.validation import validate
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
-from railgui.solvers.locomotives import booking, words
+from railgui.solvers.locomotives import booking, greedy, words
 from railgui.solvers.locomotives.day import problem_of
 from railgui.solvers.locomotives.solve import Request, assign
 from tests.railways import A, B, C, railway, random_project, t, with_parts, with_trains
 from tests.solvers.locomotive_cases import assert_workable
 
 
-def solved(project):
+def solved(project, now=None):
     """The last answer. Every one can be worked, and adds no conflict."""
-    for result in assign(Traffic(project), Request(60)):
+    for result in assign(Traffic(project), Request(60, now)):
         applied = validate(result.proposal.apply(project)) if result.proposal else project
         new = {train.id for train in result.plan.moves}
         assert not [c for c in check(applied) if new.intersection(c.train_ids)]
         assert_workable(problem_of(project), result.plan.duties)
-        assert result.least <= result.plan.score
-    assert result.plan.score <= result.greedy.score
+        assert result.least_rank <= result.plan.rank
+    assert project.freight.fleet.duties or result.plan.rank <= result.greedy.rank
     return result
 
 
@@ -88,7 +89,7 @@ def test_two_locomotives_share_one_light_move():
     assert (result.status, result.plan.score) == ("optimal", (0, 0, 2, 1))
 
 
-def test_a_spare_locomotive_rides_rather_than_runs_light():
+def test_a_spare_locomotive_is_hauled_dead_rather_than_run_light():
     fleet = (Locomotive("X", A), Locomotive("Y", A))
     project = line(OUT, "C 9:00, B 9:10", "C 9:05, B 9:15", locomotives=fleet)
     assert sorted(work(project, solved(project)).values()) in (["(1) 3", "1 2"], ["(1) 2", "1 3"])
@@ -112,7 +113,7 @@ def test_a_pin_holds_even_at_the_price_of_other_trains():
 def test_a_repeating_day_brings_the_locomotive_home_every_day():
     project = line(OUT, repeats=True)
     result = solved(project)
-    assert (result.status, work(project, result)) == ("optimal", {"L1": "1 LE1"})
+    assert (result.status, work(project, result)) == ("optimal", {"L1": "1 LE2"})
     assert not result.proposal.trains[0].one_off
     assert solved(with_fleet(project, light_moves=False)).plan.score.uncovered == 1
 
@@ -142,6 +143,100 @@ def test_a_move_that_only_the_checker_objects_to_is_dropped(monkeypatch):
     assert (result.status, result.plan.score) == ("feasible", (0, 0, 2, 0))
 
 
+def approved(project):
+    return solved(project).proposal.apply(project)
+
+
+def weighted(project, *weights):
+    pairs = zip(project.trains.values(), weights, strict=True)
+    return project.with_trains(replace(train, weight=weight) for train, weight in pairs)
+
+
+@pytest.mark.parametrize(("weights", "left"), [((4, 1), 2), ((1, 4), 1), ((0.5, 0.25), 2)])
+def test_the_train_of_least_priority_is_left_uncovered(weights, left):
+    project = weighted(line(OUT, "A 8:05, B 8:15", locomotives=(Locomotive("X", A),)), *weights)
+    result = solved(project)
+    assert (result.status, [task.train for task in result.plan.uncovered]) == ("optimal", [left])
+
+
+def test_priority_never_leaves_more_trains_uncovered():
+    trains = ("A 8:00, B 8:10", "B 8:20, A 8:30", "A 8:05, B 8:15, C 8:25")
+    project = weighted(line(*trains, locomotives=(Locomotive("X", A),)), 1, 1, 1e9)
+    assert work(project, solved(project)) == {"X": "1 2"}
+
+
+SHUTTLES = ("A 8:00, B 8:10", "A 8:05, B 8:15", "B 8:30, A 8:40", "B 9:00, A 9:10")
+PAIR = (Locomotive("X", A), Locomotive("Y", A))
+
+
+def with_duties(project, **trains):
+    duties = tuple(ApprovedDuty(name, A, ids) for name, ids in trains.items())
+    return with_fleet(project, duties=duties)
+
+
+@pytest.mark.parametrize("fleet", [PAIR, ()], ids=["given", "found"])
+@pytest.mark.parametrize("repeats", [False, True])
+def test_approved_duties_are_kept_through_saving_and_harmless_edits(fleet, repeats, tmp_path):
+    project = line(*SHUTTLES, locomotives=fleet, repeats=repeats)
+    api.save(with_duties(project, X=(2, 3), Y=(1, 4)), tmp_path / "plan.railgui")
+    project = report_delay(api.open(tmp_path / "plan.railgui"), 2, 0, 300)
+    result = solved(project)
+    assert (result.status, result.proposal) == ("optimal", None)
+    assert work(project, result) == {"X": "2 3", "Y": "1 4"}
+    assert words.verdict(result) == "The approved duties hold"
+
+
+def test_a_broken_duty_changes_the_fewest_trains():
+    project = with_duties(line(*SHUTTLES, locomotives=PAIR), X=(2, 3), Y=(1, 4))
+    project = report_delay(project, 2, 0, 301)
+    result = solved(project)
+    assert (result.status, result.plan.rank) == ("optimal", (0, 0, 0, 2, 2, 0))
+    # Once the first two have left, only the later two can change.
+    result = solved(project, now=t("8:12"))
+    assert (result.status, work(project, result)) == ("optimal", {"X": "2 4", "Y": "1 3"})
+    assert words.headline(project, result.plan)[1] == (
+        "2 trains lose their approved locomotive: 3 (X → Y) and 4 (Y → X)."
+    )
+
+
+def test_a_light_move_is_added_rather_than_a_train_changed():
+    project = with_duties(line(*SHUTTLES, locomotives=PAIR), X=(2, 3), Y=(1, 4))
+    project = remove_trains(project, [1])
+    result = solved(with_fleet(project, rides=False))
+    assert (result.status, work(project, result)) == ("optimal", {"X": "2 3", "Y": "LE1 4"})
+
+
+def test_approved_duties_follow_a_new_name_and_can_be_released():
+    project = with_duties(line(OUT, "C 9:00, B 9:10", locomotives=PAIR), X=(1,), Y=(2,))
+    project = put_locomotive(approved(project), 1, Locomotive("Z", A))
+    result = solved(project)
+    assert (result.proposal, work(project, result)) == (None, {"X": "1", "Z": "(1) 2"})
+    assert solved(release_duties(project)).plan.score.locomotives == 1
+
+
+def test_a_further_locomotive_takes_an_uncovered_train_and_changes_no_other():
+    project = approved(line(*SHUTTLES, locomotives=PAIR[:1], light_moves=False))
+    before = work(project, solved(project))
+    project = with_fleet(project, locomotives=PAIR)
+    result = solved(project)
+    assert (result.plan.uncovered, work(project, result)["X"]) == ((), before["X"])
+
+
+def test_no_light_move_leaves_before_now():
+    project = line(OUT, "A 9:30, B 9:40")
+    for result in (solved(project, now=t("9:00")), solved(replace(project, now=t("9:00")))):
+        assert [move.calls.span[0] for move in result.plan.moves] == [t("9:00")]
+    result = solved(project, now=t("9:10"))
+    assert (result.status, result.plan.score) == ("optimal", (0, 0, 2, 0))
+
+
+def test_with_no_time_only_the_first_flow_is_worked_out(monkeypatch):
+    monkeypatch.setattr(greedy, "_best_path", None)
+    monkeypatch.setattr(booking, "Search", None)
+    (result,) = assign(Traffic(line(OUT, LATER)), Request(0))
+    assert (result.status, result.plan.score, result.greedy) == ("feasible", (0, 0, 2, 0), None)
+
+
 def test_plans_on_crowded_railways_add_no_conflict():
     moves = 0
     for seed in range(30):
@@ -149,5 +244,10 @@ def test_plans_on_crowded_railways_add_no_conflict():
         stations = [station.id for station in project.network.stations]
         fleet = tuple(Locomotive(f"X{n}", rng.choice(stations)) for n in range(rng.randint(0, 4)))
         project = with_fleet(project, locomotives=fleet, turnaround_s=5, repeats=seed % 5 == 0)
-        moves += len(solved(project).plan.moves)
+        result = solved(project)
+        moves += len(result.plan.moves)
+        if result.proposal:
+            applied = result.proposal.apply(project)
+            again = solved(applied)
+            assert (again.proposal, work(applied, again)) == (None, work(project, result)), seed
     assert moves > 20

@@ -19,24 +19,26 @@ from railgui.solvers.locomotives.solve import Request, assign
 from tests.data import data_file
 from tests.solvers.locomotive_cases import (
     assert_workable,
-    best_score,
+    best_rank,
     least_fleet_by_matching,
     random_problem,
+    with_approved,
+    with_priorities,
 )
 
 
 def scored(network, flows):
     duties = duties_of(network, flows)
     assert_workable(network.problem, duties)
-    return network.problem.score(duties)
+    return network.problem.rank(duties)
 
 
 @pytest.mark.parametrize("repeats", [False, True])
 def test_the_exact_assignment_equals_brute_force_and_greed_never_beats_it(repeats):
     beaten = {"greedy": 0, "flow": 0}
     for seed in range(120):
-        network = Network(random_problem(seed, repeats))
-        best, start = best_score(network.problem), by_flow(network)
+        network = Network(with_priorities(random_problem(seed, repeats), seed))
+        best, start = best_rank(network.problem), by_flow(network)
         flows, bound = [start, *by_levels(network, start, time.monotonic() + 60)][-1]
         assert scored(network, flows) == bound == best, seed
         assert start.bound <= best
@@ -46,11 +48,30 @@ def test_the_exact_assignment_equals_brute_force_and_greed_never_beats_it(repeat
     assert all(beaten.values())
 
 
+def test_the_fewest_changes_equal_brute_force():
+    changed = 0
+    for seed in range(80):
+        network = Network(with_approved(with_priorities(random_problem(seed), seed), seed))
+        best, start = best_rank(network.problem), by_flow(network)
+        flows, bound = [start, *by_levels(network, start, time.monotonic() + 60)][-1]
+        assert scored(network, flows) == bound == best, seed
+        assert start.bound <= best <= scored(network, start.flows)
+        changed += 0 < bound.changes < len(network.problem.approved)
+    assert changed > 20
+
+
+def test_the_flow_alone_settles_coverage_and_priority_for_one_class():
+    problems = (with_priorities(random_problem(seed), seed) for seed in range(200))
+    for problem in (each for each in problems if len(each.groups) == 1):
+        network = Network(problem)
+        assert scored(network, by_flow(network).flows)[:3] == best_rank(problem)[:3]
+
+
 def test_the_flow_alone_settles_two_levels_for_one_class():
     problems = (random_problem(seed) for seed in range(200))
     for problem in (each for each in problems if len(each.groups) == 1):
         network = Network(problem)
-        assert scored(network, by_flow(network).flows)[:3] == best_score(problem)[:3]
+        assert scored(network, by_flow(network).flows)[:5] == best_rank(problem)[:5]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -70,7 +91,7 @@ def test_the_least_repeating_fleet_is_the_cheapest_way_round(seed):
     )
     network = Network(Problem(tasks, [Group((), frozenset(range(6)))], rides=False, repeats=True))
     duties = duties_of(network, by_flow(network).flows)
-    assert network.problem.score(duties) == (0, 0, least, 0)
+    assert network.problem.rank(duties).score == (0, 0, least, 0)
 
 
 @pytest.mark.parametrize("feed", ["caltrain-2017.zip", "lirr.zip"])

@@ -74,6 +74,21 @@ def test_a_light_move_saves_a_locomotive_and_is_added_free_of_conflicts(user):
     assert user.conflicts == []
 
 
+def test_apply_approves_the_duties_in_the_chart_until_they_are_released(user):
+    panel = user.window.solvers.current
+
+    def work(result):
+        return {d.locomotive: [leg.trip for leg in d.legs] for d in result.plan.duties}
+
+    shown = work(user.solved(panel.runner))
+    user.click(panel.apply_button)
+    assert work(user.solved(panel.runner)) == shown
+    assert panel.verdict.text() == "The approved duties hold"
+    assert not panel.apply_button.isEnabled()
+    user.click(panel.afresh)
+    assert user.project.freight.fleet.duties == ()
+
+
 def test_it_follows_a_train_that_is_dragged(user):
     panel = user.window.solvers.current
     user.solved(panel.runner)

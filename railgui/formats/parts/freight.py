@@ -6,7 +6,7 @@ from railgui.formats.parts.base import Record, Spread, copied
 from railgui.i18n import tr
 from railgui.model.clock import format_time, parse_time
 from railgui.model.freight.demand import Demand, PathKey
-from railgui.model.freight.fleet import Fleet, Locomotive
+from railgui.model.freight.fleet import ApprovedDuty, Fleet, Locomotive
 from railgui.model.freight.plan import FreightPlan
 from railgui.model.network import Network
 from railgui.model.validation import within
@@ -39,6 +39,13 @@ class StoredLocomotive(Record, rename={"kind": "class"}):
     kind: str = ""
 
 
+class StoredDuty(Record):
+    locomotive: str
+    station: str
+    hauls: tuple[int, ...] = ()
+    travels: tuple[int, ...] = ()
+
+
 class Stored(Spread):
     demand: tuple[StoredDemand, ...] = ()
     forced: tuple[StoredPath, ...] = ()
@@ -51,6 +58,8 @@ class Stored(Spread):
     light_moves: bool = True
     rides: bool = True
     repeats: bool = False
+    duties: tuple[StoredDuty, ...] = ()
+    uncovered: tuple[int, ...] = ()
 
 
 def read(stored: Stored, network: Network) -> FreightPlan:
@@ -74,7 +83,12 @@ def read(stored: Stored, network: Network) -> FreightPlan:
             stands = station(each.station), parse_time(each.available)
             return Locomotive(each.name, *stands, each.kind)
 
+    def duty(each: StoredDuty) -> ApprovedDuty:
+        with within(tr("The duty of {name}", name=each.locomotive)):
+            return ApprovedDuty(each.locomotive, station(each.station), each.hauls, each.travels)
+
     fields = asdict(stored)
+    fields.update(duties=tuple(map(duty, stored.duties)))
     fields.update(locomotives=tuple(map(locomotive, stored.locomotives)))
     del fields["demand"], fields["forced"]
     with within(tr("The fleet")):
@@ -123,4 +137,5 @@ def write(part: FreightPlan, network: Network) -> Stored:
         hauls=tuple(fleet.hauls.items()),
         turnarounds=tuple((name(key), seconds) for key, seconds in fleet.turnarounds.items()),
         pins=tuple(fleet.pins.items()),
+        duties=tuple(copied(each, StoredDuty, station=name(each.station)) for each in fleet.duties),
     )

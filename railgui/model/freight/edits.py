@@ -100,7 +100,14 @@ def put_locomotive(project: Project, index: int, locomotive: Locomotive) -> Proj
     fleet = project.freight.fleet
     old = fleet.locomotives[index].name
     pins = {train: locomotive.name if name == old else name for train, name in fleet.pins.items()}
-    return with_fleet(project, locomotives=put(fleet.locomotives, index, locomotive), pins=pins)
+    # The duty of a locomotive that was removed may still bear the new name.
+    duties = tuple(
+        replace(duty, locomotive=locomotive.name) if duty.locomotive == old else duty
+        for duty in fleet.duties
+        if duty.locomotive == old or duty.locomotive != locomotive.name
+    )
+    locomotives = put(fleet.locomotives, index, locomotive)
+    return with_fleet(project, locomotives=locomotives, pins=pins, duties=duties)
 
 
 def remove_locomotives(project: Project, indices: Iterable[int]) -> Project:
@@ -109,6 +116,11 @@ def remove_locomotives(project: Project, indices: Iterable[int]) -> Project:
     names = {each.name for each in left}
     pins = {train: name for train, name in fleet.pins.items() if name in names}
     return with_fleet(project, locomotives=left, pins=pins)
+
+
+def release_duties(project: Project) -> Project:
+    """Forget the approved duties, so that the day is planned afresh."""
+    return with_fleet(project, duties=(), uncovered=())
 
 
 def pin(project: Project, train_id: int, name: str | None) -> Project:

@@ -29,12 +29,30 @@ class Locomotive:
 
 
 @dataclass(frozen=True)
+class ApprovedDuty:
+    """The ids of the trains that a locomotive `hauls`, and of those that it only `travels` with:
+    light moves, and trains in which it is hauled dead. It begins the day at `station`.
+    """
+
+    locomotive: str
+    station: int
+    hauls: tuple[int, ...] = ()
+    travels: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        require_name("A locomotive's name", self.locomotive)
+
+
+@dataclass(frozen=True)
 class Fleet:
     """`hauls` gives the categories that a class may haul; a class that it leaves out hauls any.
 
     Trains of the `unhauled` categories need no locomotive. `pins` maps a train's id to the
-    locomotive that must haul it. With `rides`, spare locomotives may travel with a hauled train.
+    locomotive that must haul it. With `rides`, spare locomotives may be hauled dead in a train.
     If the day `repeats`, the fleet must end it where it begins.
+
+    `duties` are the approved ones, and `uncovered` the ids of the trains that they left without a
+    locomotive. Later edits may have broken them, which is for the solver to find.
     """
 
     locomotives: tuple[Locomotive, ...] = ()
@@ -46,10 +64,13 @@ class Fleet:
     light_moves: bool = True
     rides: bool = True
     repeats: bool = False
+    duties: tuple[ApprovedDuty, ...] = ()
+    uncovered: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         names = [locomotive.name for locomotive in self.locomotives]
         require_unique("There is already a locomotive {name}", names)
+        require_unique("There is already a duty for {name}", [d.locomotive for d in self.duties])
         for seconds in (self.turnaround_s, *self.turnarounds.values()):
             require_range("A turnaround in seconds", seconds, 0, DAY)
         if unknown := set(self.pins.values()) - set(names):

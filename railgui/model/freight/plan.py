@@ -31,6 +31,8 @@ class FreightPlan(Part):
             _require(project, tr("A forced path"), path[:2], [path.category])
         for each in fleet.locomotives:
             _require(project, tr("Locomotive {name}", name=each.name), [each.station], ())
+        for duty in fleet.duties:
+            _require(project, tr("The duty of {name}", name=duty.locomotive), [duty.station], ())
         for kind, categories in fleet.hauls.items():
             _require(project, tr("Class {name}", name=kind), (), categories)
         _require(project, tr("The fleet"), fleet.turnarounds, fleet.unhauled)
@@ -62,6 +64,7 @@ class FreightPlan(Part):
             unhauled=renamed(*fleet.unhauled),
             turnarounds={s: seconds for s, seconds in fleet.turnarounds.items() if s != gone},
             pins={train: name for train, name in fleet.pins.items() if name in staying},
+            duties=tuple(duty for duty in fleet.duties if duty.station != gone),
         )
         return replace(self, demand=demand, forced=forced, fleet=fleet)
 

@@ -3,34 +3,50 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from railgui.model.clock import DAY, HOUR
+from railgui.model.clock import DAY, HOUR, LATEST
+from railgui.model.freight.edits import with_fleet
+from railgui.model.freight.fleet import ApprovedDuty
 from railgui.model.project import Project
 from railgui.model.train import Link, Train
 from railgui.model.values import require_range
-from railgui.solvers.locomotives.problem import Duty, Role, Score, Trip, trips_of
-from railgui.solvers.result import Result
+from railgui.solvers.locomotives.problem import Duty, Rank, Role, Score, Trip, trips_of
+from railgui.solvers.result import Proposal, Result
 
 DEFAULT_TIME_LIMIT_S = 10.0
 
 
 @dataclass(frozen=True)
 class Request:
-    """Everything else is in the project's fleet."""
+    """Everything else is in the project's fleet.
+
+    Before `now`, or the project's own if that is later, no light move is added and no train gets
+    another locomotive than the approved one.
+    """
 
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
+    now: int | None = None
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, 24 * HOUR)
+        require_range("The time now in seconds", self.now, 0, LATEST)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Duties that can be worked once `moves` are in the timetable."""
+    """Duties that can be worked once `moves` are in the timetable.
 
-    score: Score
+    `changed` are the ids of the trains that lose their approved locomotive.
+    """
+
+    rank: Rank
     duties: tuple[Duty, ...]
     uncovered: tuple[Trip, ...]
     moves: tuple[Train, ...]
+    changed: tuple[int, ...] = ()
+
+    @property
+    def score(self) -> Score:
+        return self.rank.score
 
     @property
     def covered(self) -> int:
@@ -56,20 +72,37 @@ class Plan:
         return tuple(dict.fromkeys(links))
 
 
+@dataclass(frozen=True)
+class Approval(Proposal):
+    """Adds the light moves, and stores the duties as the approved ones."""
+
+    duties: tuple[ApprovedDuty, ...] = ()
+    uncovered: tuple[int, ...] = ()
+
+    def apply(self, project: Project) -> Project:
+        project = super().apply(project) if self.trains else project
+        return with_fleet(project, duties=self.duties, uncovered=self.uncovered)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Assignment(Result):
-    """No plan scores better than `least`. `greedy` is the baseline, once that is worked out.
+    """No plan ranks better than `least_rank`. `greedy` is the baseline, if there was time for it.
 
     `objective` and `bound` are those of the first level that is not proved, or else of the last.
-    The proposal holds the light moves, if any are needed.
+    There is no proposal if the plan is the approved one.
     """
 
     plan: Plan
-    least: Score
+    least_rank: Rank
     greedy: Plan | None = None
 
     @property
+    def least(self) -> Score:
+        """A bound on each level of the score, given the levels above it."""
+        return self.least_rank.score
+
+    @property
     def open_level(self) -> str | None:
-        """The first field of the score that is not proved the best."""
-        levels = zip(Score._fields, self.plan.score, self.least, strict=True)
+        """The first field of the rank that is not proved the best."""
+        levels = zip(Rank._fields, self.plan.rank, self.least_rank, strict=True)
         return next((name for name, found, least in levels if found != least), None)

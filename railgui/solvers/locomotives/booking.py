@@ -1,5 +1,6 @@
 """Free paths for the light moves that duties count on."""
 
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -66,10 +67,11 @@ class Booker:
     def _fixed(self) -> Traffic:
         return Traffic(self._project, self._moves.last + HOUR)
 
-    def book(self, duties: Sequence[Duty], earlier: dict[Trip, Train]) -> Booking:
+    def book(self, duties: Sequence[Duty], earlier: dict[Trip, Train], deadline: float) -> Booking:
         """Keeps those of the `earlier` moves that still serve.
 
         The latest need comes first and leaves as soon as it can, so that earlier ones can share it.
+        Those that are not reached by `deadline` are missed.
         """
         legs = [list(duty.legs) for duty in duties]
         places = [
@@ -78,12 +80,16 @@ class Booker:
             for i, leg in enumerate(own)
             if leg.role is Role.NEW_LIGHT
         ]
-        needs = [_need(duties[d], legs[d], i) for d, i in places]
+        if not places:
+            return Booking(list(duties), {}, [])
+        needs = [self._need(duties[d], legs[d], i) for d, i in places]
         trains = {t: train for t, train in earlier.items() if any(n.met_by(t) for n in needs)}
         missed: list[Need] = []
         for _, (d, i) in sorted(zip(needs, places, strict=True), key=lambda each: -each[0].free):
-            need = _need(duties[d], legs[d], i)
-            trip = next(filter(need.met_by, trains), None) or self._add(need, trains)
+            need = self._need(duties[d], legs[d], i)
+            trip = next(filter(need.met_by, trains), None)
+            if trip is None and time.monotonic() < deadline:
+                trip = self._add(need, trains)
             if trip:
                 legs[d][i] = Leg(trip, Role.NEW_LIGHT)
             else:
@@ -93,9 +99,11 @@ class Booker:
         refused = frozenset().union(*rejected_groups(self._project, list(trains.values())))
         if refused and not self._careful:
             self._careful = True
-            return self.book(duties, {t: x for t, x in trains.items() if x.id not in refused})
+            return self.book(
+                duties, {t: x for t, x in trains.items() if x.id not in refused}, deadline
+            )
         missed += [
-            _need(duties[d], legs[d], i) for d, i in places if legs[d][i].trip.train in refused
+            self._need(duties[d], legs[d], i) for d, i in places if legs[d][i].trip.train in refused
         ]
         return Booking(
             [duty._replace(legs=tuple(own)) for duty, own in zip(duties, legs, strict=True)],
@@ -166,9 +174,8 @@ class Booker:
         corridor = Corridor(traffic, pace, (span[0], max(span)))
         return Search(corridor, plain_strategies(pace), _SOONEST)
 
-
-def _need(duty: Duty, legs: Sequence[Leg], index: int) -> Need:
-    trip = legs[index].trip
-    free = legs[index - 1].trip.ready if index else duty.begins
-    due = legs[index + 1].trip.departure if index + 1 < len(legs) else duty.due or trip.ready
-    return Need((trip.origin, trip.destination), free, due)
+    def _need(self, duty: Duty, legs: Sequence[Leg], index: int) -> Need:
+        trip = legs[index].trip
+        free = legs[index - 1].trip.ready if index else duty.begins
+        due = legs[index + 1].trip.departure if index + 1 < len(legs) else duty.due or trip.ready
+        return Need((trip.origin, trip.destination), max(free, self._moves.now), due)

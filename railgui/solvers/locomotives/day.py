@@ -1,5 +1,6 @@
 """The day shown, as a problem for the fleet."""
 
+import math
 from collections import defaultdict
 
 from railgui.model.clock import DAY
@@ -8,6 +9,9 @@ from railgui.model.project import Project
 from railgui.model.timeline import running_trains
 from railgui.model.train import Train
 from railgui.solvers.locomotives.problem import Group, Problem, Trip
+
+# Weights are compared to this many parts of the span from the least to the greatest, or better.
+_FINEST_PRIORITY = 10_000
 
 
 def trip_of(train: Train, fleet: Fleet) -> Trip:
@@ -28,7 +32,19 @@ def problem_of(project: Project) -> Problem:
         tasks, lifts = ([_within_day(trip, first) for trip in trips] for trips in (tasks, lifts))
     pinned = frozenset(train.id for train in hauled if train.id in fleet.pins)
     groups = _groups(fleet, hauled)
-    return Problem(tasks, groups, lifts, (), pinned, fleet.rides, fleet.repeats)
+    ids = {train.id for train in hauled}
+    approved = {key: duty.locomotive for duty in fleet.duties for key in duty.hauls if key in ids}
+    rules = fleet.rides, fleet.repeats
+    return Problem(tasks, groups, lifts, (), pinned, *rules, _priorities(hauled), approved)
+
+
+def _priorities(trains: list[Train]) -> dict[int, int]:
+    """Small whole numbers, in proportion to each train's weight above the least."""
+    least = min((train.weight for train in trains), default=0)
+    above = {train.id: round(1000 * (train.weight - least)) for train in trains}
+    most = max(above.values(), default=0)
+    unit = max(math.gcd(*above.values()), math.ceil(most / _FINEST_PRIORITY))
+    return {key: math.ceil(weight / unit) for key, weight in above.items() if weight}
 
 
 def _within_day(trip: Trip, first: int) -> Trip:
@@ -41,7 +57,10 @@ def _within_day(trip: Trip, first: int) -> Trip:
 
 def _groups(fleet: Fleet, trains: list[Train]) -> list[Group]:
     if not fleet.locomotives:
-        return [Group((), frozenset(train.id for train in trains))]
+        # Those that were found and approved stay where they are, and more can be found.
+        every = frozenset(train.id for train in trains)
+        found = tuple(Locomotive(duty.locomotive, duty.station) for duty in fleet.duties)
+        return [Group(found, every)] * bool(found) + [Group((), every)]
     known: dict[tuple[str, str], frozenset[int]] = {}
     alike: dict[frozenset[int], list[Locomotive]] = defaultdict(list)
     for each in fleet.locomotives:

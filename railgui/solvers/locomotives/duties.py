@@ -15,7 +15,7 @@ from railgui.solvers.locomotives.problem import Duty, Group, Leg
 Flows = Sequence[Ints]
 
 
-@dataclass
+@dataclass(eq=False)
 class _Working:
     locomotive: Locomotive
     begins: int
@@ -37,8 +37,10 @@ def _followed(network: Network, group: Group, flow: Ints) -> list[_Working]:
     """
     arriving: dict[int, list[_Working]] = defaultdict(list)
     workings, unused = [], set(group.locomotives)
+    approved = set(network.problem.approved.values())
     for arc, start in enumerate(network.start_list, network.starts.start):
         spare = [each for each in start.locomotives if each in unused]
+        spare.sort(key=lambda each: each.name not in approved)
         for index in range(flow[arc]):
             found = spare[index] if group.locomotives else Locomotive("?", *start[:2])
             unused.discard(found)
@@ -53,10 +55,21 @@ def _followed(network: Network, group: Group, flow: Ints) -> list[_Working]:
         queue = standing[network.station[node]]
         queue += arriving[node]
         for arc in leaving[node]:
-            working = queue.popleft()
+            working = _next_to_leave(network, queue, arc) if approved else queue[0]
+            queue.remove(working)
             if arc < len(network.legs):
                 working.legs.append(network.legs[arc])
                 arriving[network.head[arc]].append(working)
             else:
                 working.due = int(network.time[node])
     return workings
+
+
+def _next_to_leave(network: Network, standing: deque[_Working], arc: int) -> _Working:
+    """The one that is approved for the train, or else one that no later train here waits for."""
+    approved, node = network.problem.approved, network.tail[arc]
+    own = approved.get(int(network.train[arc])) if arc < network.hauls.stop else None
+    tails = network.tail[network.hauls]
+    later = np.flatnonzero((tails >= node) & (network.station[tails] == network.station[node]))
+    awaited = {approved.get(train) for train in network.train[later].tolist()}
+    return min(standing, key=lambda w: (w.locomotive.name != own, w.locomotive.name in awaited))

@@ -11,20 +11,25 @@ from railgui.model.values import Ints
 from railgui.solvers.locomotives.duties import Flows
 from railgui.solvers.locomotives.flow import Answer
 from railgui.solvers.locomotives.network import Network
-from railgui.solvers.locomotives.problem import Group, Score
+from railgui.solvers.locomotives.problem import Group, Rank
 from railgui.solvers.sat import minimised
 
 
 def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answer]:
     """An answer for each level that `start` leaves open."""
     flows, bound = start
-    score = start.score(network)
+    score = start.rank(network)
     if score == bound or time.monotonic() >= deadline:
         return
-    model = _Model(network)
+    try:
+        model = _Model(network, deadline)
+    except TimeoutError:
+        return
     for level, objective in enumerate(model.levels):
         # A level's bound holds only while those above it are at their own.
         proving = score[:level] == bound[:level]
+        if time.monotonic() >= deadline:
+            return
         if score[level] > (bound[level] if proving else 0):
             share = 1.0 if level == len(model.levels) - 1 else 0.6
             now = time.monotonic()
@@ -34,28 +39,36 @@ def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answ
             values, least = minimised(model.sat, now + share * (deadline - now))
             if values is not None:
                 found = model.flows(values)
-                if (better := Answer(found, bound).score(network)) < score:
+                if (better := Answer(found, bound).rank(network)) < score:
                     flows, score = found, better
             if proving and least > bound[level]:
-                bound = Score._make([*bound[:level], int(least), 0, 0, 0][: len(bound)])
+                bound = Rank._make([*bound[:level], int(least), *[0] * len(bound)][: len(bound)])
             yield Answer(flows, bound)
         model.sat.add(objective <= score[level])
 
 
 class _Model:
-    def __init__(self, network: Network) -> None:
+    """Raises TimeoutError if building it takes more than half of the time that is left."""
+
+    def __init__(self, network: Network, deadline: float) -> None:
         self.network, self.sat = network, CpModel()
+        self._built_by = (time.monotonic() + deadline) / 2
         self._on_arcs = [self._circulation(group) for group in network.problem.groups]
         self._used = self._light_moves()
         hauled = self._hauling()
         pinned = [each for each, pin in zip(hauled, network.pinned, strict=True) if pin]
         starts = range(network.starts.start, network.starts.stop)
-        self.levels = (
+        priority = network.priority.tolist()
+        self.levels = [
             len(pinned) - LinearExpr.sum(pinned),
             len(hauled) - LinearExpr.sum(hauled),
+            sum(priority) - LinearExpr.weighted_sum(hauled, priority),
+            len(network.problem.approved) - LinearExpr.sum(self._as_approved()),
             LinearExpr.sum([each for arc in starts for each in self._on(arc)]),
             LinearExpr.sum(list(self._used.values())),
-        )
+        ]
+        if not network.problem.tells_locomotives_apart:
+            del self.levels[Rank._fields.index("changes") :]
 
     def start_from(self, flows: Flows) -> None:
         self.sat.clear_hints()  # type: ignore[no-untyped-call]
@@ -75,8 +88,23 @@ class _Model:
     def _on(self, arc: int) -> list[IntVar]:
         return [variables[arc] for variables in self._on_arcs if arc in variables]
 
+    def _keep_time(self) -> None:
+        if time.monotonic() > self._built_by:
+            raise TimeoutError
+
+    def _as_approved(self) -> list[IntVar]:
+        problem = self.network.problem
+        arcs = {task.train: arc for arc, task in enumerate(problem.tasks)}
+        return [
+            variables[arcs[train]]
+            for group, variables in zip(problem.groups, self._on_arcs, strict=True)
+            for train in problem.approved_for(group)
+            if arcs[train] in variables
+        ]
+
     def _circulation(self, group: Group) -> dict[int, IntVar]:
         network, capacity = self.network, self.network.capacities(group).tolist()
+        self._keep_time()
         on_arc = {
             arc: self.sat.new_int_var(0, most, "") for arc, most in enumerate(capacity) if most
         }
@@ -85,6 +113,7 @@ class _Model:
             entering[network.head[arc]].append(variable)
             leaving[network.tail[arc]].append(variable)
         for node in range(network.size):
+            self._keep_time()
             self.sat.add(LinearExpr.sum(entering[node]) == LinearExpr.sum(leaving[node]))
         for arcs in network.shared_starts():
             if capacity[arcs[0]]:
@@ -105,6 +134,7 @@ class _Model:
         moves = self.network.moves
         used = {arc: self.sat.new_bool_var("") for arc in range(moves.start, moves.stop)}
         for arc, runs in used.items():
+            self._keep_time()
             for riders in self._on(arc):
                 self.sat.add(riders <= riders.domain.max() * runs)
         return used

@@ -1,4 +1,4 @@
-"""The first two levels as a min-cost flow, in which the first locomotive on a train is rewarded."""
+"""Coverage and fleet size as a min-cost flow, which rewards the first locomotive on a train."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from railgui.model.values import Ints
 from railgui.solvers.locomotives.duties import Flows, duties_of
 from railgui.solvers.locomotives.network import Network
-from railgui.solvers.locomotives.problem import Group, Score
+from railgui.solvers.locomotives.problem import Group, Rank
 
 # In minutes of light running. They steer the flow towards few and short light moves.
 _MOVE_COST = 600
@@ -17,13 +17,13 @@ _SHARING_ROUNDS = 5
 
 
 class Answer(NamedTuple):
-    """No duties on this network score better than `bound`."""
+    """No duties on this network rank better than `bound`."""
 
     flows: Flows
-    bound: Score
+    bound: Rank
 
-    def score(self, network: Network) -> Score:
-        return network.problem.score(duties_of(network, self.flows))
+    def rank(self, network: Network) -> Rank:
+        return network.problem.rank(duties_of(network, self.flows))
 
 
 def by_flow(network: Network) -> Answer:
@@ -47,17 +47,39 @@ def _solved(network: Network, costs: Ints) -> Answer:
     groups, pinned = network.problem.groups, network.problem.pinned
     several = len(groups) > 1
     everyone = Group(
-        tuple(each for group in groups for each in group.locomotives),
+        tuple(network.problem.locomotives) if all(g.locomotives for g in groups) else (),
         frozenset().union(*(network.in_reach(g) if several else g.trains for g in groups)),
     )
     capacity = network.capacities(everyone)
     capacity[network.rides] *= capacity[network.hauls]
-    mixed = _circulation(network, capacity, costs)
-    uncovered = len(network.problem.tasks) - int(mixed[network.hauls].sum())
-    bound = Score(len(pinned - everyone.trains), uncovered, int(mixed[network.starts].sum()), 0)
+    smallest = _circulation(network, capacity, costs)
+    mixed = _by_priority(network, capacity, costs, smallest)
+    left = mixed[network.hauls] == 0
+    # With no change, each locomotive that has approved trains is used.
+    locomotives = max(smallest[network.starts].sum(), len(set(network.problem.approved.values())))
+    levels = len(pinned - everyone.trains), left.sum(), network.priority[left].sum(), 0, locomotives
+    bound = Rank._make(map(int, (*levels, 0)))
     if not (several or pinned) and _fits(network, mixed, capacity):
         return Answer([mixed], bound)
     return Answer(_in_turn(network, costs, mixed), bound)
+
+
+def _by_priority(network: Network, capacity: Ints, costs: Ints, flow: Ints) -> Ints:
+    """A flow that hauls as many trains as `flow`, and of all such the most important ones.
+
+    As one more level of `costs`, the priorities could overflow, so they get a flow of their own.
+    """
+    priority, hauled = network.priority, flow[network.hauls] > 0
+    if not priority[~hauled & (capacity[network.hauls] > 0)].any():
+        return flow
+    rewards = np.zeros(len(costs), np.int64)
+    rewards[network.hauls] = -(priority.sum() + 1 + priority)
+    best = _circulation(network, capacity, rewards)[network.hauls] > 0
+    if priority[best].sum() == priority[hauled].sum():
+        return flow
+    capacity = capacity.copy()
+    capacity[network.hauls] = best
+    return _circulation(network, capacity, costs)
 
 
 def _costs(network: Network) -> Ints:
@@ -72,12 +94,24 @@ def _costs(network: Network) -> Ints:
 
 
 def _in_turn(network: Network, costs: Ints, mixed: Ints) -> Flows:
-    """Pinned locomotives go first, and then the groups that have the least choice."""
+    """Pinned locomotives go first, and then the groups that have the least choice. Each leaves
+    alone the trains that are approved for a later one.
+    """
     groups, pinned = network.problem.groups, network.problem.pinned
     hauled = np.zeros(len(network.problem.tasks), bool)
     flows = {}
-    for group in sorted(groups, key=lambda g: (not g.trains & pinned, len(g.trains))):
-        capacity, own = network.capacities(group), costs
+    approved = {
+        g: np.isin(network.train[network.hauls], network.problem.approved_for(g)) for g in groups
+    }
+
+    def turn(group: Group) -> tuple[bool, bool, int]:
+        return not group.trains & pinned, not group.locomotives, len(group.trains)
+
+    for group in sorted(groups, key=turn):
+        capacity, own = network.capacities(group), costs.copy()
+        own[network.hauls] *= 1 + approved.pop(group)
+        for awaited in approved.values():
+            capacity[network.hauls] *= ~awaited | network.pinned
         capacity[network.rides] *= hauled | (capacity[network.hauls] > 0)
         capacity[network.hauls] *= ~hauled
         if group.trains & pinned:
@@ -86,6 +120,8 @@ def _in_turn(network: Network, costs: Ints, mixed: Ints) -> Flows:
             own[network.hauls] -= network.pinned * network.size * 3 * _MOVE_COST
             own[network.hauls] = np.minimum(own[network.hauls], own[network.rides] - 1)
         flow = _circulation(network, capacity, own)
+        if not (group.trains & pinned or network.problem.approved):
+            flow = _by_priority(network, capacity, own, flow)
         if not _fits(network, flow, capacity):
             for arcs in network.shared_starts():
                 capacity[arcs] = _shared_out(flow[arcs], capacity[arcs[0]])

@@ -1,6 +1,7 @@
 """The baseline: one locomotive after another takes the duty that is best for it alone."""
 
 import math
+import time
 
 import numpy as np
 
@@ -13,7 +14,8 @@ _TRAIN, _LOCOMOTIVE, _MOVE = 1000.0, 100.0, 10.0
 _RIDE = 0.01
 
 
-def by_greed(network: Network) -> Flows:
+def by_greed(network: Network, deadline: float = math.inf) -> Flows:
+    """Raises TimeoutError at `deadline`."""
     problem, order = network.problem, network.in_order
     hauled = np.zeros(len(problem.tasks), bool)
     gains = np.zeros(len(network.tail))
@@ -24,6 +26,8 @@ def by_greed(network: Network) -> Flows:
         flow = flows[group] = np.zeros(len(capacity), np.int64)
         spare = capacity[network.starts].copy()
         while spare.any() and (wanted := (capacity[network.hauls] > 0) & ~hauled).any():
+            if time.monotonic() >= deadline:
+                raise TimeoutError
             worth = _TRAIN * (1 + network.pinned * len(hauled))
             gains[network.hauls] = np.where(wanted, worth, -math.inf)
             gains[network.rides] = np.where(hauled & problem.rides, -_RIDE, -math.inf)

@@ -1,6 +1,7 @@
 """The light moves to choose from, with the best times that they are not yet known to miss."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from itertools import product
 
@@ -30,21 +31,22 @@ class Moves:
     """A move leaves whenever a locomotive comes free, for any station where one is wanted.
 
     It is taken to have a clear line until `delay` says otherwise, so the optimum over these moves
-    is a bound on the optimum over real ones.
+    is a bound on the optimum over real ones. None leaves before `now`.
     """
 
-    def __init__(self, project: Project, problem: Problem) -> None:
+    def __init__(self, project: Project, problem: Problem, now: int) -> None:
         self._fleet = fleet = project.freight.fleet
         freed, wanted = defaultdict(set), defaultdict(set)
         for trip in (*problem.tasks, *problem.lifts):
             freed[trip.destination].add(trip.ready)
-            if fleet.repeats and fleet.locomotives:
+            if fleet.repeats and problem.locomotives:
                 freed[trip.destination].update(range(trip.ready - DAY, 0, -DAY))
             wanted[trip.origin].update([trip.departure, trip.departure + DAY][: 1 + fleet.repeats])
-        for each in fleet.locomotives:
+        for each in problem.locomotives:
             freed[each.station].add(each.available)
             wanted[each.station].update([each.available + DAY] * fleet.repeats)
-        self._freed = {station: np.array(sorted(times)) for station, times in freed.items()}
+        self.now = now
+        self._freed = {s: np.unique(np.maximum(list(times), now)) for s, times in freed.items()}
         self._wanted = {s: np.array(sorted(times)) for s, times in wanted.items() if times}
         self.paces = self._paces(project) if fleet.light_moves else {}
         self._arrivals = {
@@ -61,11 +63,19 @@ class Moves:
         self._arrivals[pair] = np.maximum.accumulate(np.maximum(known, arrivals))
         return bool((self._arrivals[pair] != known).any())
 
-    def worthwhile(self) -> list[Trip]:
-        """Of the moves that are in time for the same departure, only the last."""
-        trips = []
+    def worthwhile(self, tasks: Sequence[Trip] | None = None) -> list[Trip]:
+        """Of the moves that are in time for the same departure, only the last.
+
+        If `tasks` are given, only their departures count.
+        """
+        trips, departures = [], self._wanted
+        if tasks is not None:
+            departures = {
+                station: np.array(sorted(t.departure for t in tasks if t.origin == station), int)
+                for station in departures
+            }
         for (origin, destination), arrivals in self._arrivals.items():
-            turnaround, wanted = self._fleet.turnaround_at(destination), self._wanted[destination]
+            turnaround, wanted = self._fleet.turnaround_at(destination), departures[destination]
             catches = wanted.searchsorted(arrivals + turnaround)
             kept = catches < np.append(catches[1:], len(wanted))
             times = zip(self._freed[origin][kept].tolist(), arrivals[kept].tolist(), strict=True)

@@ -61,6 +61,7 @@ class Network:
             slice, edges, edges[1:]
         )
         self.pinned: Flags = np.isin(self.train[self.hauls], list(problem.pinned))
+        self.priority = np.array([problem.priorities.get(t.train, 0) for t in problem.tasks], int)
 
     def capacities(self, group: Group) -> Ints:
         """How many of the group's locomotives each arc can take."""
@@ -113,9 +114,9 @@ def _starts(problem: Problem) -> list[Start]:
         for each in group.locomotives:
             standing[each.station, each.available].append(each)
     trips = [*problem.tasks, *problem.lifts, *problem.moves]
-    if not standing:
+    if not all(group.locomotives for group in problem.groups):
         places = {place for trip in trips for place in (trip.origin, trip.destination)}
-        standing = {(station, 0): [] for station in sorted(places)}
+        standing = {(station, 0): [] for station in sorted(places)} | standing
     overnight: dict[int, set[int]] = defaultdict(set)
     for trip in trips if problem.repeats else ():
         overnight[trip.destination].update(range(trip.ready - DAY, 0, -DAY))

@@ -1,7 +1,7 @@
 """The assignment problem, with nothing of the railway left in it but stations and times."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class Trip(NamedTuple):
 
 class Role(Enum):
     HAULS = auto()
-    RIDES = auto()
+    RIDES = auto()  # hauled dead in another locomotive's train
     LIGHT = auto()  # on a light move that is in the timetable
     NEW_LIGHT = auto()
 
@@ -66,11 +66,32 @@ class Score(NamedTuple):
     light_moves: int
 
 
+class Rank(NamedTuple):
+    """All that a plan is judged by, in order: the score, with two more levels.
+
+    `priority` is the sum of the uncovered trains' priorities. `changes` counts the trains that are
+    not hauled by the locomotive that was approved for them.
+    """
+
+    broken_pins: int
+    uncovered: int
+    priority: int
+    changes: int
+    locomotives: int
+    light_moves: int
+
+    @property
+    def score(self) -> Score:
+        return Score(self.broken_pins, self.uncovered, self.locomotives, self.light_moves)
+
+
 @dataclass(frozen=True)
 class Problem:
     """`tasks` are to be hauled. `lifts` are light moves that run anyway, and `moves` may be added.
 
-    `pinned` are the ids of the tasks that only one locomotive, a group by itself, may haul.
+    `pinned` are the ids of the tasks that only one locomotive, a group by itself, may haul. By
+    a task's id, `priorities` gives its priority where that is more than 0, and `approved` the name
+    of the locomotive that is to keep it.
     """
 
     tasks: Sequence[Trip]
@@ -80,15 +101,52 @@ class Problem:
     pinned: frozenset[int] = frozenset()
     rides: bool = True
     repeats: bool = False
+    priorities: Mapping[int, int] = field(default_factory=dict)
+    approved: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def locomotives(self) -> list[Locomotive]:
+        return [each for group in self.groups for each in group.locomotives]
+
+    @property
+    def tells_locomotives_apart(self) -> bool:
+        """Whether each locomotive that has approved trains is a group by itself."""
+        larger = (group.locomotives for group in self.groups if len(group.locomotives) > 1)
+        return not {each.name for own in larger for each in own} & set(self.approved.values())
+
+    def approved_for(self, group: Group) -> list[int]:
+        names = {each.name for each in group.locomotives}
+        return [train for train, name in self.approved.items() if name in names]
 
     def uncovered(self, duties: Sequence[Duty]) -> list[Trip]:
         hauled = {trip.train for trip in trips_of(duties, Role.HAULS)}
         return [task for task in self.tasks if task.train not in hauled]
 
-    def score(self, duties: Sequence[Duty]) -> Score:
+    def changed(self, duties: Sequence[Duty]) -> list[int]:
+        """The ids of the trains that have lost their approved locomotive."""
+        hauled_by = haulers(duties)
+        return [train for train, name in self.approved.items() if hauled_by.get(train) != name]
+
+    def rank(self, duties: Sequence[Duty]) -> Rank:
         left = [task.train for task in self.uncovered(duties)]
-        moves = trips_of(duties, Role.NEW_LIGHT)
-        return Score(len(self.pinned.intersection(left)), len(left), len(duties), len(moves))
+        return Rank(
+            len(self.pinned.intersection(left)),
+            len(left),
+            sum(self.priorities.get(train, 0) for train in left),
+            len(self.changed(duties)),
+            len(duties),
+            len(trips_of(duties, Role.NEW_LIGHT)),
+        )
+
+
+def haulers(duties: Sequence[Duty]) -> dict[int, str]:
+    """The name of the locomotive for each train that is hauled."""
+    return {
+        trip.train: duty.locomotive.name
+        for duty in duties
+        for trip, role in duty.legs
+        if role is Role.HAULS
+    }
 
 
 def trips_of(duties: Sequence[Duty], role: Role) -> set[Trip]:

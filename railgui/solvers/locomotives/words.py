@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping
 
-from railgui.i18n import tr, tr_count
+from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import format_time
 from railgui.model.project import Project
 from railgui.model.timeline import running_trains
 from railgui.model.train import Train
 from railgui.solvers.locomotives.answer import Assignment, Plan
-from railgui.solvers.locomotives.problem import Leg, Role, Trip
+from railgui.solvers.locomotives.problem import Leg, Role, Trip, haulers
 
 _ROLES = {
     Role.HAULS: "hauls",
-    Role.RIDES: "rides with",
+    Role.RIDES: "is hauled dead in",
     Role.LIGHT: "runs light",
     Role.NEW_LIGHT: "runs light",
 }
@@ -21,12 +21,16 @@ _OPEN_LEVELS = {
     None: ("Optimal",) * 2,
     "broken_pins": ("Workable, not proved the best",) * 2,
     "uncovered": ("Workable, not proved the best", "Workable; at least {n} must stay uncovered"),
+    "priority": ("Most trains covered; their priority not proved",) * 2,
+    "changes": ("Most trains covered; fewest changes not proved",) * 2,
     "locomotives": ("Most trains covered", "Most trains covered; the fleet needs at least {n}"),
     "light_moves": ("Fewest locomotives; light moves not proved",) * 2,
 }
 
 
 def verdict(result: Assignment) -> str:
+    if result.proposal is None and result.plan.duties:
+        return tr("The approved duties hold")
     return tr(_OPEN_LEVELS[result.open_level][bool(result.bound)], n=round(result.bound or 0))
 
 
@@ -51,9 +55,24 @@ def headline(project: Project, plan: Plan) -> list[str]:
         )
     text = "Trains hauled: {covered} of {total}, with {used}."
     lines = [tr(text, covered=plan.covered, total=total, used=used)]
+    if plan.changed:
+        one = "{n} train loses its approved locomotive: {numbers}."
+        many = "{n} trains lose their approved locomotive: {numbers}."
+        lines.append(tr_count(len(plan.changed), one, many, numbers=_changes(project, plan)))
     if project.weekday is None and len({train.days for train in running_trains(project)}) > 1:
         lines.append(tr("The trains of all weekdays are taken together. Choose a day to plan it."))
     return lines
+
+
+def _changes(project: Project, plan: Plan) -> str:
+    old = {key: duty.locomotive for duty in project.freight.fleet.duties for key in duty.hauls}
+    new = haulers(plan.duties)
+    return listing(
+        [
+            f"{project.trains[key].number} ({old[key]} → {new.get(key, tr('uncovered'))})"
+            for key in plan.changed
+        ]
+    )
 
 
 def shortage(project: Project, task: Trip) -> str:
@@ -76,7 +95,7 @@ def shortage(project: Project, task: Trip) -> str:
 
 
 def leg_label(trains: Mapping[int, Train], leg: Leg) -> str:
-    """The train's number, in brackets where the locomotive only rides with it."""
+    """The train's number, in brackets where the locomotive is hauled dead in it."""
     number = trains[leg.trip.train].number
     return f"({number})" if leg.role is Role.RIDES else number
 

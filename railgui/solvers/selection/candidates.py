@@ -1,7 +1,6 @@
 """The paths to choose from: for each style of running, the best one in each step of time."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -69,16 +68,6 @@ def candidates_of(
         train = Train(train_id, "?", key.category, calls, weight, one_off=True)
         candidates.append(Candidate(train, i, energy))
     return candidates, step_s
-
-
-def merged(project: Project, candidates: Iterable[Candidate]) -> list[Candidate]:
-    """Each of them once, again in order of time and with ids that count up."""
-    distinct = {(each.flow, each.train.calls): each for each in candidates}
-    in_order = sorted(distinct.values(), key=lambda each: sum(each.train.calls.span))
-    return [
-        each._replace(train=replace(each.train, id=train_id))
-        for train_id, each in enumerate(in_order, project.next_train_id())
-    ]
 
 
 def _loops(project: Project, pace: Pace, all_paces: list[Pace]) -> dict[int, int]:

@@ -5,8 +5,9 @@ them. Such paths are searched for, and made candidates, before any set is given 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
-from railgui.solvers.selection.candidates import Candidate, candidates_of, merged
+from railgui.solvers.selection.candidates import Candidate, candidates_of
 from railgui.solvers.selection.choosing import Chooser
 from railgui.solvers.selection.flows import Flow
 from railgui.solvers.selection.independent import Found
@@ -35,9 +36,22 @@ def refined_sets(
             yield chooser, found
         else:
             return
-        wanted = {(each.flow, each.train.calls) for each in (*chosen, *further)}
-        candidates, full = merged(traffic.project, [*candidates, *further]), set()
-        start = [v for v, each in enumerate(candidates) if (each.flow, each.train.calls) in wanted]
+        candidates, start = _merged(traffic.project, [*chosen, *further], candidates)
+        full = set()
+
+
+def _merged(
+    project: Project, chosen: Sequence[Candidate], others: Sequence[Candidate]
+) -> tuple[list[Candidate], list[int]]:
+    """All in order of time, with ids that count up, and the positions of the chosen ones."""
+    known = {(each.flow, each.train.calls) for each in chosen}
+    both = [*chosen, *(each for each in others if (each.flow, each.train.calls) not in known)]
+    order = sorted(range(len(both)), key=lambda index: sum(both[index].train.calls.span))
+    candidates = [
+        both[index]._replace(train=replace(both[index].train, id=train_id))
+        for train_id, index in enumerate(order, project.next_train_id())
+    ]
+    return candidates, [position for position, index in enumerate(order) if index < len(chosen)]
 
 
 def _further_paths(

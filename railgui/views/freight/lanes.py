@@ -119,7 +119,7 @@ def _short(name: str) -> str:
 
 
 def draw_bar(painter: QPainter, theme: Theme, box: QRectF, role: Role, ink: QColor) -> QColor:
-    """Filled for hauling, hollow for a ride, hatched for a light move. Gives the text's colour."""
+    """Filled for hauling, hollow if hauled dead, hatched if light. Gives the text's colour."""
     fills = {Role.HAULS: QBrush(ink), Role.RIDES: QBrush(QColor(theme.paper))}
     painter.setBrush(fills.get(role, QBrush(faded(ink, 0.55), Qt.BrushStyle.BDiagPattern)))
     painter.setPen(pen(ink, 1.2, [3, 2] if role is Role.NEW_LIGHT else None))

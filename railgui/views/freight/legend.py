@@ -33,7 +33,7 @@ class Legend(QWidget):
         theme, x, y = current_theme(), 8.0, 6.0
         keys = (
             (tr("hauls"), Role.HAULS, theme.accent, False),
-            (tr("rides"), Role.RIDES, theme.accent, False),
+            (tr("hauled dead"), Role.RIDES, theme.accent, False),
             (tr("runs light"), Role.LIGHT, theme.faint, False),
             (tr("uncovered"), Role.HAULS, theme.conflict, False),
             (tr("pinned: drag a train to a locomotive"), Role.HAULS, theme.accent, True),

@@ -11,7 +11,7 @@ from railgui.controller.sketches import Sketch
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.freight.edits import with_fleet
+from railgui.model.freight.edits import release_duties, with_fleet
 from railgui.model.freight.fleet import DEFAULT_TURNAROUND_S
 from railgui.solvers.locomotives import words
 from railgui.solvers.locomotives.answer import DEFAULT_TIME_LIMIT_S, Assignment, Request
@@ -25,14 +25,18 @@ from railgui.views.widgets import button, holding, label, tick_box
 _MOST_LISTED = 40
 _RULES = {
     "light_moves": ("Add light moves", "A locomotive may run alone, on a free path"),
-    "rides": ("Allow rides", "Spare locomotives may travel with a hauled train"),
+    "rides": ("Haul locomotives dead", "A train may take spare locomotives along"),
     "repeats": ("The day repeats", "The fleet must end the day where it begins it"),
 }
-_LEVELS = {"uncovered": "Uncovered", "locomotives": "Locomotives", "light_moves": "Light moves"}
+_LEVELS = {
+    "uncovered": "Uncovered trains",
+    "locomotives": "Locomotives",
+    "light_moves": "Light moves",
+}
 
 
 class LocomotivesPanel(SolverPanel[Request, Assignment]):
-    apply_text = "Add light moves"
+    apply_text = "Approve the duties"
     libraries = ("networkx", "ortools.graph.python.min_cost_flow")
 
     def __init__(self, workbench: Workbench) -> None:
@@ -54,9 +58,22 @@ class LocomotivesPanel(SolverPanel[Request, Assignment]):
         self.unpin = button(
             tr("Release all pins"), lambda: self._change(tr("Release all pins"), pins={})
         )
-        for widget in (self._table, self.chart, self.adopt, self.unpin, self.shortages):
+        self.afresh = button(
+            tr("Plan afresh"), lambda: workbench.attempt(tr("Release the duties"), release_duties)
+        )
+        self.afresh.setToolTip(tr("Forget the approved duties, and find the best ones again"))
+        for widget in (
+            self._table,
+            self.chart,
+            self.adopt,
+            self.afresh,
+            self.unpin,
+            self.shortages,
+        ):
             self.outcome.addWidget(widget)
-        self.apply_button.setToolTip(tr("Add the light moves to the timetable"))
+        self.apply_button.setToolTip(
+            tr("Keep these duties, and add their light moves to the timetable")
+        )
 
     def offer(self) -> None:
         """It needs no input, so it asks at once."""
@@ -72,7 +89,7 @@ class LocomotivesPanel(SolverPanel[Request, Assignment]):
         return Request(self.time_limit.value)
 
     def applied(self) -> None:
-        """The duties stay in view, now with light moves that are in the timetable."""
+        """The duties stay in view, now as the approved ones."""
         self.ask()
 
     def sketch(self, result: Assignment) -> Sketch | None:
@@ -86,6 +103,7 @@ class LocomotivesPanel(SolverPanel[Request, Assignment]):
         self._table.setVisible(result is not None)
         self.adopt.setVisible(bool(result and result.plan.duties and not fleet.locomotives))
         self.adopt.setEnabled(not self.runner.stale)
+        self.afresh.setVisible(bool(fleet.duties))
         self.unpin.setVisible(bool(fleet.pins))
         if result is None or project is None:
             self.shortages.offer([])
@@ -94,7 +112,7 @@ class LocomotivesPanel(SolverPanel[Request, Assignment]):
         scores = (result.greedy and result.greedy.score, result.plan.score, result.least)
         for name, cells in self.scores.items():
             for cell, score in zip(cells, scores, strict=True):
-                cell.setText(str(getattr(score, name)) if score else "…")
+                cell.setText(str(getattr(score, name)) if score else "–")
         missing = [words.shortage(project, task) for task in result.plan.uncovered[:_MOST_LISTED]]
         if more := len(result.plan.uncovered) - len(missing):
             missing.append(tr("and {n} more, in the duty chart", n=more))
@@ -107,7 +125,7 @@ class LocomotivesPanel(SolverPanel[Request, Assignment]):
         grid = QGridLayout()
         grid.setContentsMargins(0, 2, 0, 4)
         grid.setVerticalSpacing(2)
-        titles = [label(tr(title), faint=True) for title in ("Greedy", "Exact", "Bound")]
+        titles = [label(tr(title), faint=True) for title in ("Greedy", "Plan", "At least")]
         titles[-1].setToolTip(tr("No plan that is as good in the rows above can do with fewer"))
         for row, cells in enumerate([titles, *self.scores.values()]):
             for column, cell in enumerate(cells, 1):

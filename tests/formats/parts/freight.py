@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from railgui.model.freight.demand import Demand, PathKey
-from railgui.model.freight.fleet import Fleet, Locomotive
+from railgui.model.freight.fleet import ApprovedDuty, Fleet, Locomotive
 from railgui.model.freight.plan import FreightPlan
 
 
@@ -41,5 +41,10 @@ def varied(rng, project):
         {station: rng.choice([0, 300]) for station in some(stations)},
         {t: each.name for each in locomotives if not each.kind for t in some(project.trains)},
         *(rng.random() < 0.5 for _ in range(3)),
+        tuple(
+            ApprovedDuty(name, rng.choice(stations), some(project.trains), some(project.trains))
+            for name in some(["007", "L2"])
+        ),
+        some(project.trains),
     )
     return replace(project, freight=FreightPlan(demand, forced, fleet))

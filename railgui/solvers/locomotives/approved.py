@@ -1,0 +1,125 @@
+"""The duties that were approved, and how much of them can still be worked."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from railgui.model.clock import DAY
+from railgui.model.freight.fleet import ApprovedDuty, Fleet, Locomotive
+from railgui.solvers.locomotives.problem import Duty, Leg, Problem, Role, haulers, trips_of
+
+
+def to_store(duties: Sequence[Duty]) -> tuple[ApprovedDuty, ...]:
+    return tuple(
+        ApprovedDuty(
+            duty.locomotive.name,
+            duty.locomotive.station,
+            tuple(trip.train for trip, role in duty.legs if role is Role.HAULS),
+            tuple(trip.train for trip, role in duty.legs if role is not Role.HAULS),
+        )
+        for duty in duties
+    )
+
+
+def workable_duties(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
+    """Each approved duty, less the trains that its locomotive can no longer take.
+
+    If the day repeats, there are none unless they still lead into one another.
+    """
+    legs = _approved_legs(problem, fleet)
+    while True:
+        duties = [
+            Duty(locomotive, _longest_chain(locomotive, own, now), locomotive.available)
+            for locomotive, own in legs.items()
+        ]
+        hauled = haulers(duties)
+        if not (unhauled := {t for t in trips_of(duties, Role.RIDES) if t.train not in hauled}):
+            break
+        legs = {
+            locomotive: [x for x in own if x.role is not Role.RIDES or x.trip not in unhauled]
+            for locomotive, own in legs.items()
+        }
+    if not problem.repeats:
+        return [duty for duty in duties if duty.legs]
+    alike = ([d for d in duties if d.locomotive in group.locomotives] for group in problem.groups)
+    return duties if all(map(_can_repeat, alike)) else []
+
+
+def binding(problem: Problem, fleet: Fleet, kept: Sequence[Duty], now: int) -> dict[int, str]:
+    """The trains that must keep their locomotive, with its name.
+
+    That is all of them until an edit breaks a duty, or brings a train that needs a locomotive.
+    After that it is those that have left.
+    """
+    hauled_by = haulers(kept)
+    accepted = set(fleet.uncovered) - problem.pinned
+    if all(task.train in accepted for task in problem.uncovered(kept)):
+        return hauled_by
+    return {t.train: hauled_by[t.train] for t in trips_of(kept, Role.HAULS) if t.departure < now}
+
+
+def _approved_legs(problem: Problem, fleet: Fleet) -> dict[Locomotive, list[Leg]]:
+    tasks, lifts = ({t.train: t for t in trips} for trips in (problem.tasks, problem.lifts))
+    known = {each.name: (each, group) for group in problem.groups for each in group.locomotives}
+    legs = {}
+    for duty in (duty for duty in fleet.duties if duty.locomotive in known):
+        locomotive, group = known[duty.locomotive]
+        own = [
+            Leg(tasks[key], Role.HAULS)
+            for key in duty.hauls
+            if key in group.trains and problem.approved[key] == duty.locomotive
+        ]
+        own += [Leg(tasks[k], Role.RIDES) for k in duty.travels if problem.rides and k in tasks]
+        for trip in (lifts[key] for key in duty.travels if key in lifts):
+            own.append(Leg(trip, Role.LIGHT))
+            if problem.repeats and not fleet.locomotives:  # it may have been moved a day back
+                times = trip.departure + DAY, trip.arrival + DAY, trip.ready + DAY
+                later = trip._replace(departure=times[0], arrival=times[1], ready=times[2])
+                own.append(Leg(later, Role.LIGHT))
+        legs[locomotive] = sorted(own, key=lambda leg: leg.trip.departure)
+    return legs
+
+
+def _longest_chain(locomotive: Locomotive, legs: Sequence[Leg], now: int) -> tuple[Leg, ...]:
+    """Of legs in order of time, those that follow one another and haul the most trains."""
+
+    def worth(chain: tuple[Leg, ...]) -> tuple[int, int, int]:
+        hauls = [trip for trip, role in chain if role is Role.HAULS]
+        return sum(trip.departure < now for trip in hauls), len(hauls), len(chain)
+
+    def may_follow(chain: tuple[Leg, ...], leg: Leg) -> bool:
+        station, ready = locomotive.station, locomotive.available
+        if chain:
+            station, ready = chain[-1].trip.destination, chain[-1].trip.ready
+        again = any(trip.train == leg.trip.train for trip, _ in chain)
+        return station == leg.trip.origin and ready <= leg.trip.departure and not again
+
+    chains: dict[tuple[Leg, ...], tuple[int, int, int]] = {(): worth(())}
+    for leg in legs:
+        best_first = sorted(chains, key=chains.__getitem__, reverse=True)
+        if (before := next((c for c in best_first if may_follow(c, leg)), None)) is not None:
+            chains[*before, leg] = worth((*before, leg))
+    return max(chains, key=chains.__getitem__)
+
+
+def _can_repeat(duties: Sequence[Duty]) -> bool:
+    """Whether, day after day, a locomotive stands ready wherever one of these duties begins."""
+    events: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    spare: dict[int, int] = defaultdict(int)
+    days = 3 + max((duty.legs[-1].trip.ready for duty in duties if duty.legs), default=0) // DAY
+    for duty in duties:
+        if not duty.legs:
+            spare[duty.locomotive.station] += 1
+            continue
+        first, last = duty.legs[0].trip, duty.legs[-1].trip
+        for day in range(days):
+            events[last.destination].append((last.ready + day * DAY, -1))
+            events[first.origin].append((first.departure + (day + 1) * DAY, 1))
+    for station, own in events.items():
+        missing = 0
+        for _, change in sorted(own):
+            missing += change
+            if missing > spare[station]:
+                return False
+        if missing:
+            return False
+    return True
