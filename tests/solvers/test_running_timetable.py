@@ -108,6 +108,15 @@ def test_the_spread_run_is_the_one_that_is_applied(delays):
     assert (result.changed, result.delay_s, after.trains[1].delays) == ((1,), 0, delays)
 
 
+def test_spreading_from_a_station_that_is_passed_counts_the_energy_before_it():
+    project = with_trains(hilly(), "A 8:00, B 8:10, C 8:19, D 8:42")
+    result = api.run(project, "1", "Birch", spread=True)
+    after = api.apply(project, result)
+    before_kwh, after_kwh = (train_kwh(each, each.trains[1]) for each in (project, after))
+    assert after.trains[1].calls[1] == project.trains[1].calls[1]
+    assert result.saved_kwh == pytest.approx(before_kwh - after_kwh)
+
+
 @pytest.mark.parametrize("options", [{"spread": True}, {"time_s": 2000}])
 def test_no_time_before_now_changes(options):
     project = with_trains(hilly(), "A 8:00, B 8:12-8:13, C 8:21, D 8:42")
@@ -118,7 +127,7 @@ def test_no_time_before_now_changes(options):
     ):
         calls = applied(project, result)
         assert calls[:2] == before[:2] and calls[2] != before[2]
-        assert "the run starts at Birch" in words.change_words(result)[-1]
+        assert "It is now 08:05" in words.change_words(result)[-1]
     past = api.run(project, "1", now="8:30", spread=True)
     assert past.proposal is None and past.picked(0).proposal is None
 

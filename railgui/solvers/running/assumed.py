@@ -43,6 +43,8 @@ def fitted_trip(
         if all(guessed[a:b]):
             stretches[a:b] = _shortened(leg, (due.arrival - left) / (1 + _RESERVE)).stretches
         left = due.departure
+    if trip.start_kmh and tuple(stretches) != trip.stretches:
+        trip = replace(trip, start_kmh=None)  # it may have less room to brake now
     return replace(trip, stretches=tuple(stretches))
 
 

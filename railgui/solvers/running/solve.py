@@ -28,7 +28,7 @@ from railgui.solvers.running.timetable import (
     retimed,
     timeless_stops,
 )
-from railgui.solvers.running.trip import Trip, own_stock
+from railgui.solvers.running.trip import Trip, own_stock, stops_around
 
 _LEAST_SAVING_KWH = 0.05
 
@@ -153,6 +153,12 @@ def solve(traffic: Traffic, request: Request) -> Running:
     past = sum(call.departure < (now or 0) for call in train.expected)
     if first < past < last:
         first = past
+    fixed, kept = train.locked or past >= last, request.kept
+    if request.spread:
+        # The speed at which it passes an end bears on the energy before or after it.
+        start, end = stops_around(train, first, last)
+        kept |= {*range(start, first + 1), *range(last, end + 1)}
+        first, last = start, end
     stock, trip = _stock_and_trip(project, train, first, last, request)
     dues = dues_of(train, first, trip, request.dwell_s)
     front, nearest_s = timetable_front(trip, dues, request.leave_early)
@@ -185,10 +191,10 @@ def solve(traffic: Traffic, request: Request) -> Running:
         dwell_s=request.dwell_s,
         leave_early=request.leave_early,
         now=now if past > request.first else None,
-        fixed=train.locked or past >= last,
+        fixed=fixed,
     )
     if request.spread:
-        result = _spread(traffic, result, request.kept, trip)
+        result = _spread(traffic, result, kept, trip)
     return replace(result, seconds=time.monotonic() - started)
 
 

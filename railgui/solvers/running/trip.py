@@ -10,6 +10,7 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.calls import Call
 from railgui.model.clock import DAY
 from railgui.model.physics.consist import Consist
 from railgui.model.physics.course import Course, Stretch, course_of
@@ -152,6 +153,28 @@ def consist_of(project: Project, train: Train) -> Consist:
     return project.physics.consists[stock]
 
 
+def stops_around(train: Train, first: int, last: int) -> tuple[int, int]:
+    """The nearest calls at which the train stands: at or before `first`, and at or after `last`."""
+    calls = list(train.expected)
+    if not 0 <= first < last < len(calls):
+        raise InputError(
+            tr("Choose two stations of {train}, in the order in which it runs.", train=train.number)
+        )
+    return (
+        next(at for at in range(first, -1, -1) if _stands(calls, at)),
+        next(at for at in range(last, len(calls)) if _stands(calls, at)),
+    )
+
+
+def _stands(calls: Sequence[Call], at: int) -> bool:
+    return (
+        at in (0, len(calls) - 1)
+        or calls[at].stop
+        or calls[at].arrival < calls[at].departure
+        or calls[at - 1].station == calls[at + 1].station
+    )
+
+
 def trip_of(
     project: Project, train: Train, first: int, last: int, consist: Consist | None = None
 ) -> Trip:
@@ -161,20 +184,7 @@ def trip_of(
     Where it passes an end, its speed there is that of its fastest run.
     """
     calls = list(train.expected)
-    if not 0 <= first < last < len(calls):
-        raise InputError(
-            tr("Choose two stations of {train}, in the order in which it runs.", train=train.number)
-        )
-
-    def stands(at: int) -> bool:
-        call, ends = calls[at], (0, len(calls) - 1)
-        return (
-            at in ends
-            or call.stop
-            or call.arrival < call.departure
-            or calls[at - 1].station == calls[at + 1].station
-        )
-
+    start, end = stops_around(train, first, last)
     slow: dict[int, float] = {}
     category_kmh = project.category(train.category).speed_kmh
     for at, (a, b) in enumerate(pairwise(calls)):
@@ -191,7 +201,9 @@ def trip_of(
 
     def between(a: int, b: int) -> Trip:
         stops = {
-            at - a: calls[at].departure - calls[at].arrival for at in range(a + 1, b) if stands(at)
+            at - a: calls[at].departure - calls[at].arrival
+            for at in range(a + 1, b)
+            if _stands(calls, at)
         }
         route = [call.station for call in calls[a : b + 1]]
         return trip_over(
@@ -202,10 +214,9 @@ def trip_of(
             {at - a: kmh for at, kmh in slow.items()},
         )
 
-    if stands(first) and stands(last):
+    if (start, end) == (first, last):
         return between(first, last)
-    start = next(at for at in range(first, -1, -1) if stands(at))
-    whole = between(start, next(at for at in range(last, len(calls)) if stands(at))).envelope()
+    whole = between(start, end).envelope()
     a, b = (
         3.6 * np.sqrt(2 * whole.fastest[whole.course.stations[[first - start, last - start]]])
     ).tolist()

@@ -79,6 +79,9 @@ def assumptions(result: Running) -> str:
     if result.unlimited:
         text = "the train's top speed of {kmh:.0f} km/h as the speed limit {where}"
         parts.append(tr(text, kmh=trip.consist.max_kmh, where=sections(result.unlimited)))
+    if trip.start_kmh != 0:
+        text = "{kmh:.0f} km/h where it passes {name}"
+        parts.append(tr(text, kmh=result.run(0).kmh[0], name=trip.names[0]))
     if result.timeless:
         text = "a dwell of {dwell} where the timetable gives none"
         parts.append(tr(text, dwell=format_duration(result.dwell_s)))
@@ -119,13 +122,18 @@ def change_words(answer: Running) -> list[str]:
     if late := times[-1][0] - answer.departure - answer.planned_s:
         text = "It reaches {name} {time} late." if late > 0 else "It reaches {name} {time} early."
         lines.append(tr(text, name=run.trip.names[-1], time=format_duration(abs(late))))
+    if answer.delay_s and answer.last < len(train.calls) - 1:
+        text = "The times after that move too: it ends its journey {time} late."
+        if answer.delay_s < 0:
+            text = "The times after that move too: it ends its journey {time} early."
+        lines.append(tr(text, time=format_duration(abs(answer.delay_s))))
     if train.locked:
         lines.append(tr("The train is locked, so its times stay."))
     elif answer.now is not None:
-        text = "The times before now, {now}, stay, so the run starts at {name}."
+        text = "It is now {now}, and the times before that stay."
         if answer.fixed:
             text = "It is now {now}, and this run is in the past, so its times stay."
-        lines.append(tr(text, now=format_time(answer.now), name=run.trip.names[0]))
+        lines.append(tr(text, now=format_time(answer.now)))
     elif not answer.proposal and answer.before_kwh is None:
         lines.append(tr("The timetable has these times already."))
     return lines

@@ -75,6 +75,7 @@ class RunningPanel(SolverPanel[Request, Running]):
         )
         self.pick.changed.connect(lambda: self._cab.choose(self.pick.value, self._cab.aim_s))
         self.time.changed.connect(self._set_time)
+        self._cab.spreading_ended.connect(lambda: self.spread.set(False))
         self.kept.itemChanged.connect(self.ask)
         workbench.selection.changed.connect(self.follower.update)
 
@@ -138,8 +139,6 @@ class RunningPanel(SolverPanel[Request, Running]):
 
     def show_result(self, result: Running | None) -> None:
         cab, answer = self._cab, self._cab.answer
-        if cab.request:
-            self.spread.set(cab.request.spread)  # a click on the front ends the spreading
         spreading = self.spread.value
         for field, shown in (
             (self.pick, not spreading),

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from enum import Enum, auto
 
+from PySide6.QtCore import Signal
+
 from railgui.controller.runner import SharedRunner
 from railgui.controller.workbench import Workbench
 from railgui.formats.physics.typical import typical_trains
@@ -18,6 +20,8 @@ class Pick(Enum):
 
 class Cab(SharedRunner[Request, Running]):
     """It follows the selection from train to train."""
+
+    spreading_ended = Signal()
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.document, workbench.pool, solve)
@@ -39,6 +43,7 @@ class Cab(SharedRunner[Request, Running]):
         """Picking a run ends the spreading of the reserve."""
         self.pick, self.wanted_s = pick, wanted_s
         if self.request and self.request.spread:
+            self.spreading_ended.emit()
             self.ask(replace(self.request, spread=False, kept=frozenset()))
         self.changed.emit()
 

@@ -32,7 +32,7 @@ class RunningPage(SolvedPage):
         self.front = Chart(tr("Journey time, min"), tr("Energy, kWh"))
         self.front.setAccessibleName(tr("Time against energy"))
         self.speeds = plots.distance_chart(tr("Speed, km/h"), with_axis=False)
-        self.heat = plots.distance_chart(tr("Motor warming, °C"), with_axis=False)
+        self.heat = plots.distance_chart(tr("Motor<br>rise, °C"), with_axis=False)
         self.heights = plots.distance_chart(tr("Height, m"))
         along = column(self.speeds, self.heat, self.heights)
         along.setSpacing(0)

@@ -24,7 +24,8 @@ _LOOKS = {
     Regime.COAST: ("#009e73", 2.0),
     Regime.BRAKE: ("#aa4499", 1.5),
 }
-_AXIS_WIDTH = 48
+_AXIS_WIDTH = 64
+_NAME_GAP = 0.028  # of the chart's width, between two stations' names
 
 
 def key_to_regimes() -> str:
@@ -39,7 +40,7 @@ def distance_chart(title: str, with_axis: bool = True) -> Chart:
     chart = Chart(tr("Distance, km") * with_axis, title)
     chart.plotItem.getAxis("left").setWidth(_AXIS_WIDTH)
     chart.plotItem.getAxis("bottom").setStyle(showValues=with_axis)
-    chart.setAccessibleName(title)
+    chart.setAccessibleName(title.replace("<br>", " "))
     chart.setMinimumHeight(60)
     return chart
 
@@ -70,7 +71,11 @@ def draw_limits(chart: Chart, course: Course, names: tuple[str, ...] = ()) -> No
     chart.setYRange(0, 3.6 * course.limit.max() * 1.05)
     chart.setXRange(km[0], km[-1], padding=0.02)
     ticks = list(zip(km[course.stations].tolist(), names, strict=False))
-    for at, name in ticks if len(ticks) <= 40 else ticks[:: len(ticks) - 1]:
+    gap, named = _NAME_GAP * (km[-1] - km[0]), ticks[:1]
+    for at, name in ticks[1:-1]:
+        if at - named[-1][0] >= gap and km[-1] - at >= 2 * gap:
+            named.append((at, name))
+    for at, name in named + ticks[-1:]:
         text = pg.TextItem(name, theme.faint, anchor=(0, float(at == km[-1])), angle=90)
         text.setFont(font(10))
         text.setPos(at, 0)
