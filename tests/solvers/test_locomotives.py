@@ -199,6 +199,32 @@ def test_a_broken_duty_changes_the_fewest_trains():
     )
 
 
+def test_a_broken_repeating_duty_gives_up_one_train_and_the_others_stand():
+    fleet = (*PAIR, Locomotive("Z", A))
+    project = with_duties(line(*SHUTTLES, locomotives=fleet, repeats=True), X=(2, 3), Y=(1, 4))
+    assert len(solved(report_delay(project, 2, 0, 301)).plan.changed) == 1
+
+
+def test_duties_that_are_repaired_after_any_edit_can_be_worked_and_then_hold():
+    changed = 0
+    for seed in range(16):
+        rng, project = random.Random(seed), random_project(seed, 8, (20_000,))
+        stations = [station.id for station in project.network.stations]
+        fleet = tuple(Locomotive(f"X{n}", rng.choice(stations)) for n in range(seed % 3 * 2))
+        project = with_fleet(project, locomotives=fleet, turnaround_s=5, repeats=seed % 4 == 0)
+        project = report_delay(approved(project), rng.choice(list(project.trains)), 0, 200)
+        result = solved(project)
+        applied = result.proposal.apply(project) if result.proposal else project
+        old, new = (
+            {(key, duty.locomotive) for duty in each.freight.fleet.duties for key in duty.hauls}
+            for each in (project, applied)
+        )
+        assert {key for key, _ in old - new} == set(result.plan.changed)
+        assert solved(applied).proposal is None, seed
+        changed += len(result.plan.changed)
+    assert changed > 5
+
+
 def test_a_light_move_is_added_rather_than_a_train_changed():
     project = with_duties(line(*SHUTTLES, locomotives=PAIR), X=(2, 3), Y=(1, 4))
     project = remove_trains(project, [1])

@@ -14,8 +14,9 @@ from railgui.model.freight.plan import FreightPlan
 from railgui.model.validation import validate
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
+from railgui.solvers.result import Status
 from railgui.solvers.selection import choosing, words
-from railgui.solvers.selection.answer import Fate
+from railgui.solvers.selection.answer import Fate, Selection
 from railgui.solvers.selection.conflicts import conflict_graph
 from railgui.solvers.selection.solve import Request, Spare, select
 from tests.railways import A, B, C, railway, random_project, t, with_parts, with_trains
@@ -115,9 +116,9 @@ def test_demand_that_cannot_run_says_why_and_the_rest_goes_on():
     project = line((A, C, 1, "8:00", "9:00"), (A, B, 1, "8:00", "9:00"), (B, A, 1, "8:00", "8:05"))
     result = solved(remove_section(project, B, C))
     assert [words.supply_words(project, each) for each in result.supplies] == [
-        "Ash → Cedar: 0 of 1. There is no route from Ash to Cedar",
-        "Ash → Birch: 1 of 1",
-        "Birch → Ash: 0 of 1. The run takes 10 min, so it is too late to leave at 08:00",
+        "Ash → Cedar: 0 of 1 train. There is no route from Ash to Cedar",
+        "Ash → Birch: 1 of 1 train",
+        "Birch → Ash: 0 of 1 train. The run takes 10 min, so it is too late to leave at 08:00",
     ]
     heavy = replace(
         line((A, C, 1, "8:00", "9:00"), max_mass_t=900.0),
@@ -162,6 +163,12 @@ def test_after_apply_a_new_solve_finds_no_further_path():
             for step_s in (60, 1):
                 assert not solved(result.proposal.apply(project), step_s=step_s).chosen, seed
     assert unmet > 5
+
+
+def test_a_wide_gap_in_energy_is_stated_against_the_bound_and_is_not_nearly_proved():
+    result = Selection(Status.FEASIBLE, None, 3, 3, by_energy=True, cost_gap=0.5)
+    assert words.verdict(result) == "Most trains; energy at most 100% above the least"
+    assert not result.nearly_proved
 
 
 def test_no_path_leaves_before_now():

@@ -23,7 +23,8 @@ def to_store(duties: Sequence[Duty]) -> tuple[ApprovedDuty, ...]:
 def workable_duties(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
     """Each approved duty, less the trains that its locomotive can no longer take.
 
-    If the day repeats, there are none unless they still lead into one another.
+    If the day repeats, they must still lead into one another. Otherwise only those are left that
+    end where they begin.
     """
     legs = _approved_legs(problem, fleet)
     while True:
@@ -40,20 +41,30 @@ def workable_duties(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
         }
     if not problem.repeats:
         return [duty for duty in duties if duty.legs]
-    alike = ([d for d in duties if d.locomotive in group.locomotives] for group in problem.groups)
-    return duties if all(map(_can_repeat, alike)) else []
+    return duties if can_repeat(problem, duties) else [d for d in duties if _comes_round([d])]
+
+
+def can_repeat(problem: Problem, duties: Sequence[Duty]) -> bool:
+    """Whether each duty can be taken over, the next day, by a locomotive of its own group."""
+    group_of = {each: n for n, group in enumerate(problem.groups) for each in group.locomotives}
+    alike = defaultdict(list)
+    for duty in duties:
+        alike[group_of.get(duty.locomotive)].append(duty)
+    return all(map(_comes_round, alike.values()))
 
 
 def binding(problem: Problem, fleet: Fleet, kept: Sequence[Duty], now: int) -> dict[int, str]:
     """The trains that must keep their locomotive, with its name.
 
     That is all of them until an edit breaks a duty, or brings a train that needs a locomotive.
-    After that it is those that have left.
+    After that it is those that have left, unless the duties are for every day.
     """
     hauled_by = haulers(kept)
     accepted = set(fleet.uncovered) - problem.pinned
     if all(task.train in accepted for task in problem.uncovered(kept)):
         return hauled_by
+    if problem.repeats:
+        return {}
     return {t.train: hauled_by[t.train] for t in trips_of(kept, Role.HAULS) if t.departure < now}
 
 
@@ -101,7 +112,7 @@ def _longest_chain(locomotive: Locomotive, legs: Sequence[Leg], now: int) -> tup
     return max(chains, key=chains.__getitem__)
 
 
-def _can_repeat(duties: Sequence[Duty]) -> bool:
+def _comes_round(duties: Sequence[Duty]) -> bool:
     """Whether, day after day, a locomotive stands ready wherever one of these duties begins."""
     events: dict[int, list[tuple[int, int]]] = defaultdict(list)
     spare: dict[int, int] = defaultdict(int)

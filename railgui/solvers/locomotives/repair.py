@@ -25,6 +25,8 @@ class Repair:
         involved = {name for key in changed for name in (day.approved[key], hauled_by.get(key))}
         trouble = [t for t in day.tasks if t.train in changed or t.train not in hauled_by]
         others = [duty for duty in duties if duty.locomotive.name not in involved]
+        if len(others) == len(day.locomotives):  # none is involved, and none is spare
+            helpers = max(1, helpers)
         others.sort(key=lambda duty: _remoteness(day, duty, trouble))
         # Locomotives that were only found have no place in the fleet, and are found again.
         self._standing = [duty for duty in others if duty.locomotive in day.locomotives][helpers:]

@@ -10,7 +10,7 @@ from itertools import count
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives.answer import Approval, Assignment, Plan, Request
-from railgui.solvers.locomotives.approved import binding, to_store, workable_duties
+from railgui.solvers.locomotives.approved import binding, can_repeat, to_store, workable_duties
 from railgui.solvers.locomotives.booking import Booker, Booking
 from railgui.solvers.locomotives.day import problem_of
 from railgui.solvers.locomotives.duties import duties_of
@@ -88,25 +88,31 @@ class _Planner:
         return bool(plans)
 
     def repair(self) -> Iterator[None]:
-        """Plan again for ever more locomotives, while the others keep their duties."""
-        if not self._problem.approved or self._problem.repeats:
+        """Plan again for ever more locomotives, while the others keep their duties.
+
+        If the day repeats, each of them must end where it begins, so that proves nothing.
+        """
+        if not self._problem.approved:
             return
         from railgui.solvers.locomotives.exact import by_levels
 
+        repeats = self._problem.repeats
         base, helpers = Booking(self._kept, {}, []), 0
         while not self._proved and self._has_time(self._deadline):
             repair = Repair(self._problem, base.duties, self._binding, helpers)
-            moves = self._moves.worthwhile(None if repair.whole else repair.problem.tasks)
+            moves = self._moves.worthwhile(
+                None if repair.whole or repeats else repair.problem.tasks
+            )
             network = Network(replace(repair.problem, moves=moves))
             answer = by_flow(network)
             deadline = self._after(0.8 if repair.whole else 0.3)
             *_, answer = answer, *by_levels(network, answer, deadline)
-            if repair.whole:
+            if repair.whole and not repeats:
                 self._prove(answer)
             duties = repair.joined(duties_of(network, answer.flows))
-            if self._allows(duties) and self._problem.rank(duties) < self._problem.rank(
-                base.duties
-            ):
+            better = self._problem.rank(duties) < self._problem.rank(base.duties)
+            sound = self._allows(duties) and (not repeats or can_repeat(self._problem, duties))
+            if better and sound:
                 booking = self._book(duties, base, self._deadline)
                 if booking.missed:
                     continue

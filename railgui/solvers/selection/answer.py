@@ -8,7 +8,7 @@ from railgui.model.freight.demand import Demand
 from railgui.model.freight.edits import grant
 from railgui.model.project import Project
 from railgui.model.train import Train
-from railgui.solvers.result import Proposal, Result
+from railgui.solvers.result import Proposal, Result, Status
 
 
 class Fate(Enum):
@@ -72,6 +72,13 @@ class Selection(Result):
     @property
     def chosen(self) -> list[Path]:
         return [path for path in self.paths if path.fate is Fate.CHOSEN]
+
+    @property
+    def gap(self) -> float | None:
+        """That of the number of trains, and once that is proved, that of their cost."""
+        if self.status is not Status.FEASIBLE or self.objective != self.bound:
+            return super().gap
+        return self.cost_gap / (1 - self.cost_gap) if self.cost_gap < 1 else None
 
     @property
     def energy_kwh(self) -> float | None:

@@ -24,14 +24,18 @@ def verdict(result: Selection) -> str:
         return tr("No free path")
     if short := round((result.bound or 0) - (result.objective or 0)):
         return tr_count(
-            short, "At most {n} train short of the best", "At most {n} trains short of the best"
+            short,
+            "Another choice may fit {n} more train",
+            "Another choice may fit up to {n} more trains",
         )
     if result.status is Status.OPTIMAL:
         return tr("Optimal among the candidates")
-    text = (
-        "Most trains; energy within {n}%" if result.by_energy else "Most trains; time within {n}%"
-    )
-    return tr(text, n=math.ceil(100 * result.cost_gap))
+    if result.gap is None:
+        return tr("Most trains; not proved the best of such sets")
+    text = "Most trains; travel time at most {n}% above the least"
+    if result.by_energy:
+        text = "Most trains; energy at most {n}% above the least"
+    return tr(text, n=math.ceil(100 * result.gap))
 
 
 def headline(result: Selection) -> list[str]:
@@ -49,10 +53,10 @@ def headline(result: Selection) -> list[str]:
         return [tr("All the demand is met by trains in the timetable.")]
     lines = [first]
     if count:
-        lines.append(tr("Energy: {energy}", energy=energy_words(result.energy_kwh)))
+        lines.append(tr("Traction energy: {energy}", energy=energy_words(result.energy_kwh)))
     if result.paths:
         step = format_duration(result.step_s)
-        lines.append(tr("Candidates: {n}, in steps of {step}", n=len(result.paths), step=step))
+        lines.append(tr("Candidate paths: {n}, in steps of {step}", n=len(result.paths), step=step))
     return [*lines, *result.notes]
 
 
@@ -63,11 +67,16 @@ def energy_words(kwh: float | None) -> str:
 def supply_words(project: Project, supply: Supply) -> str:
     text = tr_count(supply.chosen, "{n} train", "{n} trains")
     if supply.wanted is not None:
-        text = tr("{n} of {all}", n=supply.granted + supply.chosen, all=supply.demand.trains)
+        text = tr_count(
+            supply.demand.trains,
+            "{count} of {n} train",
+            "{count} of {n} trains",
+            count=supply.granted + supply.chosen,
+        )
     if supply.granted:
         text += tr(" ({n} in the timetable)", n=supply.granted)
     if supply.energy_kwh is not None:
-        text += f", {energy_words(supply.energy_kwh)}"
+        text += tr(", using {energy}", energy=energy_words(supply.energy_kwh))
     return f"{supply.demand.title(project.network)}: {text}" + (
         supply.reason and f". {supply.reason}"
     )
