@@ -65,6 +65,7 @@ def measure() -> Iterator[Figure]:
         last = [first, *answers][-1]
         yield Figure(f"Paths on {name}: candidates", len(first.paths), "", 5000, at_least=True)
         yield Figure(f"Paths on {name}: from the request to a checked set", seconds, "s", 3)
+        yield Figure(f"Paths on {name}: to the last set", time.perf_counter() - started, "s", 10)
         yield Figure(f"Paths on {name}: chosen within 10 s", last.objective)
         yield Figure(f"Paths on {name}: the bound then", last.bound)
         graphs.append((name, traffic, first))

@@ -42,9 +42,11 @@ def solved(project, **asked):
         assert result.objective <= results[-1].objective
         # A bound holds among the candidates, and each one that is added may raise it by one.
         assert results[-1].objective <= result.bound + len(results[-1].paths) - len(result.paths)
+        assert result.refined or result.status == "feasible"
         if result.proposal:
             validate(result.proposal.apply(project))
             assert clear(project, result.proposal.trains)
+    assert results[-1].refined
     return results[-1]
 
 

@@ -59,7 +59,8 @@ class Selection(Result):
     """The objective is the number of trains, and `bound` the most that these candidates allow.
 
     Next comes the energy, or where that is not known of all, the running time. So many trains
-    cannot do with less than `1 - cost_gap` of what these take.
+    cannot do with less than `1 - cost_gap` of what these take. Until it is `refined`, there may be
+    room for a train that is not among the candidates.
     """
 
     paths: tuple[Path, ...] = ()
@@ -68,6 +69,7 @@ class Selection(Result):
     by_energy: bool = False
     cost_gap: float = 0.0
     notes: tuple[str, ...] = ()
+    refined: bool = True
 
     @property
     def chosen(self) -> list[Path]:
@@ -76,6 +78,8 @@ class Selection(Result):
     @property
     def gap(self) -> float | None:
         """That of the number of trains, and once that is proved, that of their cost."""
+        if not self.refined:
+            return None
         if self.status is not Status.FEASIBLE or self.objective != self.bound:
             return super().gap
         return self.cost_gap / (1 - self.cost_gap) if self.cost_gap < 1 else None

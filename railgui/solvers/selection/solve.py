@@ -29,12 +29,12 @@ def select(traffic: Traffic, request: Request) -> Iterator[Selection]:
     candidates, step_s = candidates_of(traffic, flows, request.step_s)
     # Refining the last set takes about as long as finding the candidates did.
     deadline = started + request.time_limit_s - (time.monotonic() - started)
-    for chooser, found in refined_sets(traffic, request, flows, candidates, deadline):
+    for chooser, found, refined in refined_sets(traffic, request, flows, candidates, deadline):
         paths = _numbered(project, chooser.paths(found.vertices))
         chosen = [path for path in paths if path.fate is Fate.CHOSEN]
         supplies = [_supply(index, flow, paths) for index, flow in enumerate(flows)]
         rows = () if request.spare else tuple(path.flow for path in chosen)
-        status = Status.OPTIMAL if found.optimal else Status.FEASIBLE
+        status = Status.OPTIMAL if found.optimal and refined else Status.FEASIBLE
         if not found.most and any(flow.wanted != 0 for flow in flows):
             status = Status.INFEASIBLE
         yield Selection(
@@ -50,6 +50,7 @@ def select(traffic: Traffic, request: Request) -> Iterator[Selection]:
             chooser.by_energy,
             1 - found.least_cost / found.cost if found.cost else 0.0,
             tuple(_unmet_rulings(project, flows, chosen)),
+            refined,
         )
 
 

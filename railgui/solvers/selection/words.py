@@ -22,6 +22,8 @@ _FATES = {
 def verdict(result: Selection) -> str:
     if result.status is Status.INFEASIBLE:
         return tr("No free path")
+    if not result.refined:
+        return tr("There may be room for more trains")
     if short := round((result.bound or 0) - (result.objective or 0)):
         return tr_count(
             short,
