@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from railgui import api
+from railgui.bundled import EXAMPLE
 from railgui.model.closure import Closure
 from railgui.model.edits.trains import remove_trains, report_delay
 from railgui.model.freight.edits import pin, put_locomotive, release_duties, with_fleet
@@ -13,6 +14,7 @@ from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives import booking, greedy, words
 from railgui.solvers.locomotives.day import problem_of
+from railgui.solvers.locomotives.light_runs import LightRuns
 from railgui.solvers.locomotives.solve import Request, assign
 from tests.railways import A, B, C, railway, random_project, t, with_parts, with_trains
 from tests.solvers.locomotive_cases import assert_workable
@@ -261,6 +263,17 @@ def test_with_no_time_only_the_first_flow_is_worked_out(monkeypatch):
     monkeypatch.setattr(booking, "Search", None)
     (result,) = assign(Traffic(line(OUT, LATER)), Request(0))
     assert (result.status, result.plan.score, result.greedy) == ("feasible", (0, 0, 2, 0), None)
+
+
+@pytest.mark.parametrize("stops", [{}, {2: 60}])
+def test_a_light_run_summed_from_its_sections_takes_as_long_as_the_whole(stops):
+    project = api.open(EXAMPLE)
+    category = replace(project.category("Freight"), speed_kmh=80.0, stops=stops)
+    runs, stations = LightRuns(project, category), [s.id for s in project.network.stations]
+    for origin in stations:
+        times = dict(runs.least_times(origin, stations))
+        others = (end for end in stations if end != origin)
+        assert times == {end: runs.pace((origin, end)).fastest()[-1][0] for end in others}
 
 
 def test_plans_on_crowded_railways_add_no_conflict():

@@ -18,7 +18,8 @@ from railgui.rules.checker import conflicts_of
 from railgui.rules.slots import Span
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives.day import trip_of
-from railgui.solvers.locomotives.moves import NEVER, Moves, Pair, light_category
+from railgui.solvers.locomotives.light_runs import Pair
+from railgui.solvers.locomotives.moves import NEVER, Moves, light_category
 from railgui.solvers.locomotives.problem import Duty, Leg, Role, Trip
 from railgui.solvers.selection.audit import rejected_groups
 from railgui.solvers.selection.corridor import Corridor
@@ -144,7 +145,7 @@ class Booker:
     def _add(self, need: Need, trains: dict[Trip, Train]) -> Trip | None:
         project = self._project.with_trains(trains.values())
         traffic = self._booked = (self._booked or self._fixed).updated(project)
-        category = self._moves.paces[need.pair].category
+        category = self._moves.runs.pace(need.pair).category
         for calls in self._paths(traffic, need):
             key, once = self._next_id, not self._fleet.repeats
             train = Train(key, "LE", category.name, calls, category.weight, one_off=once)
@@ -157,7 +158,7 @@ class Booker:
     def _paths(self, traffic: Traffic, need: Need) -> Iterator[Calls]:
         """The soonest to arrive, and then later ones, for when the checker knows better."""
         last = min(LATEST, need.due - self._fleet.turnaround_at(need.pair[1]))
-        soon = need.free + self._moves.paces[need.pair].fastest()[-1][0] + HOUR // 2
+        soon = need.free + self._moves.runs.pace(need.pair).fastest()[-1][0] + HOUR // 2
         for end in sorted({min(soon, last), last}):
             search, first = self._search(traffic, need.pair, (need.free, end)), 0
             for attempt in range(_TRIES):
@@ -170,7 +171,7 @@ class Booker:
                 first += (attempt + 1) * MINUTE
 
     def _search(self, traffic: Traffic, pair: Pair, span: Span) -> Search:
-        pace = self._moves.paces[pair]
+        pace = self._moves.runs.pace(pair)
         corridor = Corridor(traffic, pace, (span[0], max(span)))
         return Search(corridor, plain_strategies(pace), _SOONEST)
 

@@ -2,22 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
-from itertools import product
 
 import numpy as np
 
-from railgui.errors import InputError
 from railgui.model.category import Category, Dash
 from railgui.model.clock import DAY
 from railgui.model.freight.fleet import LIGHT_ENGINE
-from railgui.model.pace import Pace, pace_of_category
 from railgui.model.project import Project
-from railgui.model.routes import network_graph
 from railgui.model.values import Ints
+from railgui.solvers.locomotives.light_runs import LightRuns, Pair
 from railgui.solvers.locomotives.problem import Problem, Trip
-
-Pair = tuple[int, int]
 
 NEVER = 2**30
 _CATEGORY = Category(LIGHT_ENGINE, "#5c6470", 1.0, Dash.DOT, weight=0.5, speed_kmh=80.0)
@@ -48,9 +42,11 @@ class Moves:
         self.now = now
         self._freed = {s: np.unique(np.maximum(list(times), now)) for s, times in freed.items()}
         self._wanted = {s: np.array(sorted(times)) for s, times in wanted.items() if times}
-        self.paces = self._paces(project) if fleet.light_moves else {}
+        self.runs = LightRuns(project, light_category(project))
         self._arrivals = {
-            pair: self._freed[pair[0]] + pace.fastest()[-1][0] for pair, pace in self.paces.items()
+            (origin, destination): times + seconds
+            for origin, times in (self._freed.items() if fleet.light_moves else ())
+            for destination, seconds in self.runs.least_times(origin, self._wanted)
         }
         self.last = max((int(times[-1]) for times in self._wanted.values()), default=0)
 
@@ -81,14 +77,3 @@ class Moves:
             times = zip(self._freed[origin][kept].tolist(), arrivals[kept].tolist(), strict=True)
             trips += [Trip(origin, a, destination, b, b + turnaround) for a, b in times]
         return trips
-
-    def _paces(self, project: Project) -> dict[Pair, Pace]:
-        import networkx as nx
-
-        graph, category, paces = network_graph(project.network), light_category(project), {}
-        routes = {a: nx.single_source_dijkstra_path(graph, a, weight="km") for a in self._freed}
-        for a, b in product(self._freed, self._wanted):
-            if a != b and b in routes[a]:
-                with suppress(InputError):  # the category has no running time there
-                    paces[a, b] = pace_of_category(project, routes[a][b], category)
-        return paces

@@ -1,0 +1,60 @@
+"""How long a locomotive takes from one station to another, alone and on a clear line."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+
+from railgui.errors import InputError
+from railgui.model.category import Category
+from railgui.model.pace import Pace, pace_of_category
+from railgui.model.project import Project
+from railgui.model.routes import network_graph
+
+Pair = tuple[int, int]
+
+
+class LightRuns:
+    """By the shortest route. A national network has tens of thousands of pairs, so their times are
+    summed from those of the sections, and a whole pace is made only when it is asked for.
+    """
+
+    def __init__(self, project: Project, category: Category) -> None:
+        self._project, self._category = project, category
+        self._graph = network_graph(project.network)
+        self._before: dict[int, dict[int, list[int]]] = {}
+        self._paces: dict[Pair, Pace] = {}
+        self._sections: dict[tuple[int, int, bool, bool], int] = {}
+
+    def least_times(self, origin: int, destinations: Collection[int]) -> Iterator[tuple[int, int]]:
+        """Each of the destinations that can be reached, with the seconds that it takes."""
+        import networkx as nx
+
+        before, _ = nx.dijkstra_predecessor_and_distance(self._graph, origin, weight="km")
+        self._before[origin], passing = before, {origin: 0}
+        for end in (each for each in destinations if before.get(each)):
+            if self._category.stops or not self._category.speed_kmh:
+                # Its stops, or times borrowed from a train, depend on the whole route.
+                with suppress(InputError):  # the category has no running time there
+                    yield end, self.pace((origin, end)).fastest()[-1][0]
+                continue
+            unknown = [before[end][0]]
+            while unknown[-1] not in passing:
+                unknown.append(before[unknown[-1]][0])
+            a = unknown.pop()
+            for b in reversed(unknown):
+                passing[b], a = passing[a] + self._section_s(a, b, a == origin, False), b
+            yield end, passing[a] + self._section_s(a, end, a == origin, True)
+
+    def pace(self, pair: Pair) -> Pace:
+        """For a pair that `least_times` has given."""
+        if pair not in self._paces:
+            before, route = self._before[pair[0]], [pair[1]]
+            while route[-1] != pair[0]:
+                route.append(before[route[-1]][0])
+            self._paces[pair] = pace_of_category(self._project, route[::-1], self._category)
+        return self._paces[pair]
+
+    def _section_s(self, a: int, b: int, starts: bool, stops: bool) -> int:
+        if (key := (a, b, starts, stops)) not in self._sections:
+            pace = pace_of_category(self._project, (a, b), self._category)
+            self._sections[key] = pace.least_s(0, starts, stops)
+        return self._sections[key]
