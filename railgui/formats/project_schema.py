@@ -17,7 +17,7 @@ from railgui.formats.parts.base import Record, Spread
 from railgui.model.clock import HOUR, LATEST
 
 FORMAT = "railgui"
-VERSION = 1
+VERSION = 2
 
 # The two halves of a time as it is written. Looking them up is far quicker than formatting.
 HOURS = [f"{hour:02}" for hour in range(LATEST // HOUR + 1)]

@@ -101,9 +101,10 @@ def test_an_empty_project_is_kept(tmp_path):
     assert read_project(tmp_path / "new.railgui") == Project()
 
 
-def test_version_1_is_read_and_written_to_the_letter():
+def test_version_1_is_read_and_written_again_with_only_its_version_raised():
     assert decode_project(VERSION_1.encode()) == small()
-    assert encode_project(small()).decode() == VERSION_1
+    present = VERSION_1.replace('"version":1', f'"version":{VERSION}')
+    assert encode_project(small()).decode() == present
 
 
 @pytest.mark.parametrize("number", [int, float, np.int64, np.float64])

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from railgui.controller.recovery import leftovers
 from railgui.formats.project_reader import read_project
+from railgui.formats.project_schema import VERSION
 from railgui.formats.project_writer import write_project
 from railgui.model.network import Line
 from railgui.model.project import Project
@@ -78,7 +79,7 @@ def test_a_full_disk_leaves_the_old_file_and_the_window_open(user, path, monkeyp
     ("spoil", "words"),
     [
         (lambda text: text[:200], "cut short"),
-        (lambda text: text.replace('"version":1', '"version":99'), "A newer railgui"),
+        (lambda text: text.replace(f'"version":{VERSION}', '"version":99'), "A newer railgui"),
     ],
 )
 def test_a_bad_file_gets_a_message_and_the_project_stays(user, path, spoil, words):
