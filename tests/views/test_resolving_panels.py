@@ -108,6 +108,11 @@ def test_the_siding_panel_solves_a_line_with_default_settings(open_window):
     panel = user.window.solvers.current
     user.choose(panel.objective, "Arrival times, by priority")
     result = user.solved(panel.runner)
+    assert not panel.together.isChecked()
+    planned = {key: train.calls[0].departure for key, train in user.project.trains.items()}
+    assert all(each.departure >= planned[each.train] for each in result.timings)
+    panel.together.click()
+    result = user.solved(panel.runner)
     assert panel.verdict.text() == "Optimal for the values taken"
     assert "kept 3 min apart" in panel.notes.text()
     assert f"{len(result.changed)} trains change" in panel.words.text()

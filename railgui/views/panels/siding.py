@@ -200,9 +200,6 @@ class SidingPanel(SolverPanel[Request, Schedule]):
         routes = Counter(frozenset(train.calls.stations) for train in trains)
         for route, _ in routes.most_common(1):
             self._choose([train for train in trains if set(train.calls.stations) == route])
-            self.together.setChecked(
-                len({self.workbench.project.trains[key].calls.span[0] for key in self._ids()}) > 1
-            )
 
     def _choose(self, trains: list[Train]) -> None:
         self._chosen, self._reveals = tuple(train.id for train in trains) or None, True
