@@ -26,6 +26,21 @@ def workable_duties(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
     If the day repeats, they must still lead into one another. Otherwise only those are left that
     end where they begin.
     """
+    duties = _chains(problem, fleet, now)
+    if not problem.repeats:
+        return [duty for duty in duties if duty.legs]
+    return duties if can_repeat(problem, duties) else [d for d in duties if _comes_round([d])]
+
+
+def departed(problem: Problem, fleet: Fleet, now: int) -> dict[int, str]:
+    """The trains that have left behind their approved locomotive, with its name."""
+    duties = _chains(problem, fleet, now)
+    hauled_by = haulers(duties)
+    return {t.train: hauled_by[t.train] for t in trips_of(duties, Role.HAULS) if t.departure < now}
+
+
+def _chains(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
+    """What can be worked of each approved duty today, whether or not it can be tomorrow."""
     legs = _approved_legs(problem, fleet)
     while True:
         duties = [
@@ -34,14 +49,11 @@ def workable_duties(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
         ]
         hauled = haulers(duties)
         if not (unhauled := {t for t in trips_of(duties, Role.RIDES) if t.train not in hauled}):
-            break
+            return duties
         legs = {
             locomotive: [x for x in own if x.role is not Role.RIDES or x.trip not in unhauled]
             for locomotive, own in legs.items()
         }
-    if not problem.repeats:
-        return [duty for duty in duties if duty.legs]
-    return duties if can_repeat(problem, duties) else [d for d in duties if _comes_round([d])]
 
 
 def can_repeat(problem: Problem, duties: Sequence[Duty]) -> bool:
@@ -53,19 +65,13 @@ def can_repeat(problem: Problem, duties: Sequence[Duty]) -> bool:
     return all(map(_comes_round, alike.values()))
 
 
-def binding(problem: Problem, fleet: Fleet, kept: Sequence[Duty], now: int) -> dict[int, str]:
-    """The trains that must keep their locomotive, with its name.
+def binding(problem: Problem, fleet: Fleet, kept: Sequence[Duty]) -> dict[int, str]:
+    """The trains that must keep their locomotive for the plan to stand, with its name.
 
     That is all of them until an edit breaks a duty, or brings a train that needs a locomotive.
-    After that it is those that have left, unless the duties are for every day.
     """
-    hauled_by = haulers(kept)
     accepted = set(fleet.uncovered) - problem.pinned
-    if all(task.train in accepted for task in problem.uncovered(kept)):
-        return hauled_by
-    if problem.repeats:
-        return {}
-    return {t.train: hauled_by[t.train] for t in trips_of(kept, Role.HAULS) if t.departure < now}
+    return haulers(kept) if all(task.train in accepted for task in problem.uncovered(kept)) else {}
 
 
 def _approved_legs(problem: Problem, fleet: Fleet) -> dict[Locomotive, list[Leg]]:

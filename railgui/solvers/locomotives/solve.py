@@ -10,7 +10,13 @@ from itertools import count
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives.answer import Approval, Assignment, Plan, Request
-from railgui.solvers.locomotives.approved import binding, can_repeat, to_store, workable_duties
+from railgui.solvers.locomotives.approved import (
+    binding,
+    can_repeat,
+    departed,
+    to_store,
+    workable_duties,
+)
 from railgui.solvers.locomotives.booking import Booker, Booking
 from railgui.solvers.locomotives.day import problem_of
 from railgui.solvers.locomotives.duties import duties_of
@@ -59,7 +65,8 @@ class _Planner:
         self._moves = Moves(project, self._problem, now)
         self._booker = Booker(project, self._moves)
         self._kept = workable_duties(self._problem, project.freight.fleet, now)
-        self._binding = binding(self._problem, project.freight.fleet, self._kept, now)
+        self._binding = binding(self._problem, project.freight.fleet, self._kept)
+        self._departed = departed(self._problem, project.freight.fleet, now)
         self._best = self._plan(Booking(self._kept, {}, []))
         self._least = _NOTHING_PROVED._replace(
             locomotives=len(set(self._problem.approved.values()))
@@ -99,7 +106,7 @@ class _Planner:
         repeats = self._problem.repeats
         base, helpers = Booking(self._kept, {}, []), 0
         while not self._proved and self._has_time(self._deadline):
-            repair = Repair(self._problem, base.duties, self._binding, helpers)
+            repair = Repair(self._problem, base.duties, self._binding | self._departed, helpers)
             moves = self._moves.worthwhile(
                 None if repair.whole or repeats else repair.problem.tasks
             )
@@ -110,7 +117,7 @@ class _Planner:
             if repair.whole and not repeats:
                 self._prove(answer)
             duties = repair.joined(duties_of(network, answer.flows))
-            better = self._problem.rank(duties) < self._problem.rank(base.duties)
+            better = self._merit(duties) < self._merit(base.duties)
             sound = self._allows(duties) and (not repeats or can_repeat(self._problem, duties))
             if better and sound:
                 booking = self._book(duties, base, self._deadline)
@@ -130,7 +137,7 @@ class _Planner:
             for answer in self._better_answers(network):
                 self._prove(answer)
                 duties = duties_of(network, answer.flows)
-                if self._allows(duties) and self._problem.rank(duties) < self._best.rank:
+                if self._allows(duties) and self._merit(duties) < self._merit(self._best.duties):
                     booking = self._book(
                         duties, booking if booking.missed else None, self._deadline
                     )
@@ -163,7 +170,7 @@ class _Planner:
 
     @property
     def _proved(self) -> bool:
-        return self._best.rank <= self._least
+        return self._merit(self._best.duties) <= (0, self._least)
 
     def _has_time(self, deadline: float) -> bool:
         """For one more flow, and for finishing the plan that comes of it."""
@@ -216,6 +223,13 @@ class _Planner:
         if self._proving:
             self._least = max(self._least, answer.bound)
 
+    def _merit(self, duties: Sequence[Duty]) -> tuple[int, Rank]:
+        """Less is better. First come the trains that have left, and yet lose their locomotive.
+
+        There are none, unless the day repeats and a locomotive could then not come round.
+        """
+        return len(self._departed.items() - haulers(duties).items()), self._problem.rank(duties)
+
     def _allows(self, duties: Sequence[Duty]) -> bool:
         """Whether the binding trains keep their locomotives, and none is hauled dead by nobody."""
         hauled_by = haulers(duties)
@@ -242,7 +256,7 @@ class _Planner:
 
     def _offer(self, booking: Booking) -> Plan:
         plan = self._plan(booking)
-        if plan.rank < self._best.rank and self._allows(plan.duties):
+        if self._merit(plan.duties) < self._merit(self._best.duties) and self._allows(plan.duties):
             self._best = plan
         return plan
 
