@@ -144,9 +144,9 @@ def apply(project: Project, result: Result) -> Project:
     The project may have changed since it was solved, as long as the proposal still fits it: it
     must overwrite no later change and cause no new conflict. Otherwise this raises `InputError`.
     """
-    if result.status in (Status.INFEASIBLE, Status.CANCELLED):
-        raise InputError(result.reason or tr("There is no answer to apply"))
     if result.proposal is None:
+        if result.status in (Status.INFEASIBLE, Status.CANCELLED):
+            raise InputError(result.reason or tr("There is no answer to apply"))
         return project
     return apply_to_later(result.proposal, result.solved_for or project, project)
 
