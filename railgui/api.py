@@ -18,36 +18,36 @@ from typing import ParamSpec, TypeVar, cast
 from railgui.bundled import EXAMPLE
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.physics.typical import typical_trains
+from railgui.formats.project_file.typical_stock import typical_trains
 from railgui.i18n import tr
-from railgui.model import request as paths
 from railgui.model.clock import format_time, parse_time
-from railgui.model.closure import Closure
-from railgui.model.edits import joining, restrictions, trains
+from railgui.model.edits import merge_projects, restrictions, trains
+from railgui.model.infrastructure.router import Router
+from railgui.model.operations import path_request as paths
+from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
-from railgui.model.routes import Router
-from railgui.model.train import Train
+from railgui.model.timetable.train import Train
 from railgui.rules import checker
 from railgui.rules.conflict import Conflict
 from railgui.rules.traffic import Traffic
+from railgui.solvers.common.reapply import apply_to_later
+from railgui.solvers.common.result import Proposal, Result, Status, last_of
 from railgui.solvers.dispatch import request as dispatching
 from railgui.solvers.dispatch import solve as dispatcher
-from railgui.solvers.dispatch.resolution import Resolution
+from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.freight_paths import request as freight
+from railgui.solvers.freight_paths.result import PathSelection
+from railgui.solvers.freight_paths.solve import select as select_paths
 from railgui.solvers.insertion import solve as inserter
-from railgui.solvers.locomotives import answer as duties
+from railgui.solvers.locomotives import result as duties
 from railgui.solvers.locomotives.solve import assign
-from railgui.solvers.reapply import apply_to_later
-from railgui.solvers.result import Proposal, Result, Status, last_of
+from railgui.solvers.platforming import result as plans
+from railgui.solvers.platforming import solve as planner
 from railgui.solvers.running import solve as running
+from railgui.solvers.running.messages import too_fast
 from railgui.solvers.running.timetable import DWELL_S
-from railgui.solvers.running.words import too_fast
-from railgui.solvers.selection import request as freight
-from railgui.solvers.selection.answer import Selection
-from railgui.solvers.selection.solve import select as select_paths
 from railgui.solvers.siding import request as meets
 from railgui.solvers.siding.solve import solve as solve_siding
-from railgui.solvers.station import answer as plans
-from railgui.solvers.station import solve as planner
 
 __all__ = [
     "EXAMPLE",
@@ -106,7 +106,7 @@ def open(
 
 def add(project: Project, other: Project) -> Project:
     """With the railway and the trains of `other` too. Stations are matched by name."""
-    return joining.add_project(project, other)
+    return merge_projects.add_project(project, other)
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
@@ -171,7 +171,7 @@ def insert(
     time = depart_after if arrive_by is None else arrive_by
     if time is None or None not in (arrive_by, depart_after):
         raise InputError(tr("Give either arrive_by or depart_after"))
-    request = paths.Request(
+    request = paths.PathRequest(
         _station(project, origin),
         _station(project, destination),
         _seconds(time),
@@ -196,7 +196,9 @@ def resolve(
     time_limit_s: float = dispatching.DEFAULT_TIME_LIMIT_S,
 ) -> Resolution:
     """Orders that clear the conflicts with the least weighted `delay`, or the least `worst` one."""
-    request = dispatching.Request(_one_of(dispatching.Objective, objective), time_limit_s)
+    request = dispatching.DispatchRequest(
+        _one_of(dispatching.DispatchObjective, objective), time_limit_s
+    )
     return last_of(dispatcher.resolve(Traffic(project), request))
 
 
@@ -208,11 +210,11 @@ def siding(
     *,
     objective: str = "lateness",
     release_together: bool = False,
-) -> meets.Schedule:
+) -> meets.SidingSchedule:
     """The best meets at one siding, for the largest `lateness` or the `weighted` arrivals."""
     request = replace(
         meets.request_for(project, stations, trains),
-        objective=_one_of(meets.Objective, objective),
+        objective=_one_of(meets.SidingObjective, objective),
         release_together=release_together,
     )
     return solve_siding(Traffic(project), request)
@@ -221,9 +223,9 @@ def siding(
 @_solver
 def station(
     project: Project, name: str | None = None, *, time_limit_s: float = plans.DEFAULT_TIME_LIMIT_S
-) -> plans.Plan:
+) -> plans.StationPlan:
     """The day's routes through a station; by default the busiest that has a layout."""
-    request = planner.Request(planner.station_to_plan(project, name), time_limit_s)
+    request = planner.PlatformingRequest(planner.station_to_plan(project, name), time_limit_s)
     return last_of(planner.plan(Traffic(project), request))
 
 
@@ -249,7 +251,7 @@ def run(
     typical train is assumed. No time before `now` changes; by default that is the project's.
     """
     own = project.find_train(train)
-    request = running.Request(
+    request = running.RunningRequest(
         own.id,
         _position(project, own, origin, 0),
         _position(project, own, destination, len(own.calls) - 1),
@@ -276,9 +278,9 @@ def select(
     category: str | None = None,
     line: str | None = None,
     time_limit_s: float = freight.DEFAULT_TIME_LIMIT_S,
-) -> Selection:
+) -> PathSelection:
     """Paths for the freight demand. With none, or with a category or a line, as many as fit."""
-    request = freight.Request(freight.spare_on(project, category, line), None, time_limit_s)
+    request = freight.FreightRequest(freight.spare_on(project, category, line), None, time_limit_s)
     return last_of(select_paths(Traffic(project), request))
 
 
@@ -287,7 +289,7 @@ def locos(
     project: Project, *, time_limit_s: float = duties.DEFAULT_TIME_LIMIT_S
 ) -> duties.Assignment:
     """Duties for the project's fleet, or else for the least one. Applying approves them."""
-    return last_of(assign(Traffic(project), duties.Request(time_limit_s)))
+    return last_of(assign(Traffic(project), duties.LocomotiveRequest(time_limit_s)))
 
 
 def _seconds(time: Time) -> int:

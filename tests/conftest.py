@@ -20,9 +20,9 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def shared_pool(qapp):
     """Real worker processes. They are shared, because starting one takes a second."""
-    from railgui.controller.pool import Pool
+    from railgui.controller.jobs.pool import WorkerPool
 
-    pool = Pool()
+    pool = WorkerPool()
     yield pool
     pool.close()
 

@@ -11,12 +11,12 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication
 
 from railgui.bundled import EXAMPLE
-from railgui.controller.pool import Pool
+from railgui.controller.jobs.pool import WorkerPool
 from railgui.controller.workbench import Workbench
 from railgui.formats.registry import read
 from railgui.model.project import Project
-from railgui.views.preferences import Preferences
-from railgui.views.window import Window
+from railgui.views.app.window import Window
+from railgui.views.widgets.preferences import Preferences
 from tests.views.user import User
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
@@ -37,7 +37,7 @@ class Patience:
 @contextmanager
 def at_the_window(project: Project, size: tuple[int, int] = (1366, 750)) -> Iterator[User]:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    application, pool = QApplication([]), Pool()
+    application, pool = QApplication([]), WorkerPool()
     application.setStyle("Fusion")
     application.setOrganizationName("railgui-pictures")
     with tempfile.TemporaryDirectory() as folder:

@@ -4,13 +4,13 @@ import random
 from dataclasses import replace
 from itertools import pairwise
 
-from railgui.model.calls import Call, Calls
-from railgui.model.category import Category, Stock
 from railgui.model.clock import DAY, EVERY_DAY, parse_time
-from railgui.model.closure import Closure, SlowOrder
-from railgui.model.network import Block, Line, Network, Section, Station, Track
+from railgui.model.infrastructure.network import Block, Line, Network, Section, Station, Track
+from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.project import Project, Scenario
-from railgui.model.train import Delay, Link, Train
+from railgui.model.timetable.calls import Call, Calls
+from railgui.model.timetable.category import Category, Stock
+from railgui.model.timetable.train import Delay, Link, Train
 from railgui.model.validation import validate
 
 A, B, C, D, E = range(1, 6)

@@ -4,15 +4,15 @@ import random
 from dataclasses import replace
 from itertools import combinations, pairwise, repeat
 
-from railgui.model.calls import Call, Calls
-from railgui.model.category import Category, Stock
 from railgui.model.station import drawing, templates
 from railgui.model.station.edits import put_layout, with_work
-from railgui.model.station.layout import Role
+from railgui.model.station.layout import SegmentRole
 from railgui.model.station.work import ClosedSegment, Shunt, Shunting
-from railgui.model.train import Link, Train
-from railgui.rules.station.passage import Kind, passages_of
-from railgui.rules.station.visits import Timetable
+from railgui.model.timetable.calls import Call, Calls
+from railgui.model.timetable.category import Category, Stock
+from railgui.model.timetable.train import Link, Train
+from railgui.rules.interlocking.occupation_times import MovementKind, passages_of
+from railgui.rules.interlocking.visits import VisitFinder
 from tests.railways import A, B, C, railway, with_parts
 
 ALL = 1000  # transits
@@ -26,7 +26,7 @@ def loop(**section):
 def untied_loop():
     """No entry of Birch's loop is tied to a section."""
     layout = templates.passing_loop(A, C)
-    entries = [each.id for each in layout.having(Role.ENTRY)]
+    entries = [each.id for each in layout.having(SegmentRole.ENTRY)]
     return put_layout(railway(tracks=1), B, drawing.change(layout, entries, toward=None))
 
 
@@ -43,7 +43,7 @@ def random_station(seed, trains=4, spread=420):
         templates.through_station(A, C, rng.randint(2, 3)),
         templates.terminus(A, rng.randint(2, 3)),
     ][kind]
-    platforms = layout.having(Role.PLATFORM)
+    platforms = layout.having(SegmentRole.PLATFORM)
     layout = drawing.change(layout, [platforms[-1].id], length_m=rng.choice([450.0, 200.0]))
     if rng.random() < 0.3:
         layout = drawing.toggle_hostile(layout, *(s.id for s in rng.sample(layout.segments, 2)))
@@ -118,7 +118,7 @@ def assert_sound(layout, routes):
 
 
 def visits_of(project):
-    return [v for v in Timetable(project, B, 86_400).visits(project.trains) if v.today]
+    return [v for v in VisitFinder(project, B, 86_400).visits(project.trains) if v.today]
 
 
 def every_plan(project, visits, delays=None):
@@ -140,7 +140,7 @@ def every_plan(project, visits, delays=None):
             ours = list(holds(each, time, stay_s))
             ends = (
                 each.transit.origin,
-                each.transit.via if task.kind is Kind.PASS else each.transit.destination,
+                each.transit.via if task.kind is MovementKind.PASS else each.transit.destination,
             )
             if task.track and layout.find(task.track).id != ends[task.platform_end]:
                 continue

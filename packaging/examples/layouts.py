@@ -2,14 +2,17 @@
 
 from railgui.model.project import Project
 from railgui.model.station.edits import pair_up, put_layout
-from railgui.model.station.layout import Fitting, Layout, Role, Way
-from railgui.model.station.templates import Sketcher, terminus
+from railgui.model.station.layout import EntryDirection, Fitting, Layout, SegmentRole
+from railgui.model.station.templates import LayoutBuilder, terminus
 
 
 def junction(down: int, up: int, branch: int) -> Layout:
     """Four platforms on the main line. The branch joins on the side of platforms 3 and 4."""
-    sketch = Sketcher()
-    for y, way, other in ((0, Way.OUT, Way.IN), (2, Way.IN, Way.OUT)):
+    sketch = LayoutBuilder()
+    for y, way, other in (
+        (0, EntryDirection.OUT, EntryDirection.IN),
+        (2, EntryDirection.IN, EntryDirection.OUT),
+    ):
         sketch.line((0, y), (37, y))
         sketch.entry((0, y), -1, f"Brayford {way.value}", down, way)
         sketch.entry((37, y), 1, f"Corvey {other.value}", up, other)
@@ -22,10 +25,10 @@ def junction(down: int, up: int, branch: int) -> Layout:
     sketch.line((31, 0), (35, 4))
     sketch.fit((33, 2), Fitting.DOUBLE_SLIP)
     sketch.line((25, 4), (23, 6), (22, 6))
-    sketch.entry((37, 4), 1, "Branch", branch, Way.BOTH)
+    sketch.entry((37, 4), 1, "Branch", branch, EntryDirection.BOTH)
     for number, y in enumerate((-2, 0, 2, 4), 1):
-        sketch.track((11, y), Role.PLATFORM, str(number))
-    sketch.track((10, 6), Role.STABLING, "Yard", stops=-1)
+        sketch.track((11, y), SegmentRole.PLATFORM, str(number))
+    sketch.track((10, 6), SegmentRole.STABLING, "Yard", stops=-1)
     return sketch.layout()
 
 

@@ -12,19 +12,21 @@ from terminus import terminus
 from timetable import timetable
 
 from railgui.bundled import EXAMPLE, SIDING, TERMINUS, TYPICAL_STOCK
-from railgui.formats.project_writer import write_project
+from railgui.formats.project_file.writer import write_project
 from railgui.model.project import Project
 from railgui.model.validation import validate
 from railgui.rules.checker import check
-from railgui.solvers.siding.project import Entry, siding_project
+from railgui.solvers.siding.new_project import NewTrain, siding_project
 
 
 def quarry_loop() -> Project:
     """All its trains want to leave at once, so it opens full of conflicts."""
     down = [
-        Entry(60 * due, weight) for due, weight in ((25, 3), (40, 1), (55, 2), (80, 1), (95, 1))
+        NewTrain(60 * due, weight) for due, weight in ((25, 3), (40, 1), (55, 2), (80, 1), (95, 1))
     ]
-    up = [Entry(60 * due, weight) for due, weight in ((30, 2), (45, 1), (60, 3), (75, 1), (90, 1))]
+    up = [
+        NewTrain(60 * due, weight) for due, weight in ((30, 2), (45, 1), (60, 3), (75, 1), (90, 1))
+    ]
     return replace(siding_project(480, 720, 180, down, up), name="Quarry Loop")
 
 

@@ -4,10 +4,10 @@ import random
 from dataclasses import replace
 
 from railgui.model.clock import parse_time
-from railgui.model.physics.consist import Consist, Power, Wagons, WagonType
-from railgui.model.physics.edits import put_consist, put_profile, with_physics
-from railgui.model.physics.profile import Profile, tidy
+from railgui.model.infrastructure.profile import Profile, tidy
 from railgui.model.project import Project
+from railgui.model.rolling_stock.consist import Consist, Power, Wagons, WagonType
+from railgui.model.rolling_stock.edits import put_consist, put_profile, with_physics
 
 INTERCITY = Consist(
     effort=((0.0, 280.0), (80.0, 245.0)),

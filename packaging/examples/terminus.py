@@ -3,17 +3,17 @@
 import random
 from dataclasses import replace
 
-from railgui.model.calls import Call, Calls
-from railgui.model.category import COLOURS, Category, Stock
 from railgui.model.clock import HOUR, MINUTE
-from railgui.model.network import Line, Network, Section, Station
+from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project, Scenario
 from railgui.model.station.edits import put_layout, with_work
 from railgui.model.station.grid import every_point
-from railgui.model.station.layout import Fitting, Layout, Role, Way
-from railgui.model.station.templates import Sketcher
+from railgui.model.station.layout import EntryDirection, Fitting, Layout, SegmentRole
+from railgui.model.station.templates import LayoutBuilder
 from railgui.model.station.work import Shunt, Shunting
-from railgui.model.train import Link, Train
+from railgui.model.timetable.calls import Call, Calls
+from railgui.model.timetable.category import COLOURS, Category, Stock
+from railgui.model.timetable.train import Link, Train
 
 TERMINUS = 1
 PLATFORMS = 18
@@ -28,7 +28,7 @@ _THROAT = 92
 
 def layout() -> Layout:
     """Three double lines fan out to six platforms each, and ladders cross from side to side."""
-    sketch, bottom = Sketcher(), 2 * (PLATFORMS - 1)
+    sketch, bottom = LayoutBuilder(), 2 * (PLATFORMS - 1)
     for number in range(PLATFORMS):
         y, (group, place) = 2 * number, divmod(number, 6)
         start = {2: 0, 3: 0, 1: 12, 4: 12}.get(place, 14)
@@ -36,13 +36,13 @@ def layout() -> Layout:
         sketch.line(*([(10, beside)] if start else []), (start, y), (_THROAT, y))
         sketch.track(
             (_THROAT, y),
-            Role.PLATFORM,
+            SegmentRole.PLATFORM,
             str(number + 1),
             stops=1,
             length_m=(260.0, 400.0)[1 <= place <= 4],
         )
         if not start:
-            name, way = list(LINES)[group], (Way.OUT, Way.IN)[place - 2]
+            name, way = list(LINES)[group], (EntryDirection.OUT, EntryDirection.IN)[place - 2]
             sketch.entry((0, y), -1, f"{name} {way.value}", 2 + 2 * group, way)
     for y in (4, 16, 28):
         sketch.line((2, y), (4, y + 2))
@@ -65,14 +65,14 @@ def layout() -> Layout:
         for number, name in enumerate(names, 1):
             level = y + 2 * number * side
             sketch.line((40 - 2 * number, level), (30, level))
-            sketch.track((18, level), Role.STABLING, name, stops=-1)
+            sketch.track((18, level), SegmentRole.STABLING, name, stops=-1)
     for x in range(23, _THROAT - 2, 4):
         for y in range(0, bottom + 1, 2):
             sketch.fit((x, y), Fitting.JOINT)
     drawn = sketch.layout()
     # The drawing stretches the throat, which is about 800 m long.
     segments = (
-        replace(s, length_m=float(round(s.metres / 3))) if s.role is Role.PLAIN else s
+        replace(s, length_m=float(round(s.metres / 3))) if s.role is SegmentRole.PLAIN else s
         for s in drawn.segments
     )
     return replace(drawn, segments=tuple(segments))

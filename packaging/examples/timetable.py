@@ -4,12 +4,12 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from railgui.model.category import COLOURS, Category, Dash, Stock
 from railgui.model.clock import HOUR, parse_time
-from railgui.model.network import Block, Line, Network, Section, Station
+from railgui.model.infrastructure.network import Block, Line, Network, Section, Station
 from railgui.model.project import Project
+from railgui.model.timetable.category import COLOURS, Category, Dash, Stock
 from railgui.rules.traffic import Traffic
-from railgui.solvers.insertion.solve import Request, insert
+from railgui.solvers.insertion.solve import PathRequest, insert
 
 # Name, kilometre, station tracks, and the tracks and speed of the section that leads to it.
 MAIN = (
@@ -113,7 +113,7 @@ def timetable() -> Project:
         ends = [railway.find_station(name).id for name in (a, b)]
         for turn in range(count):
             for side, first in enumerate((out, back)):
-                request = Request(
+                request = PathRequest(
                     ends[side],
                     ends[1 - side],
                     parse_time(first) + turn * hours * HOUR,

@@ -2,7 +2,7 @@
 
 import argparse
 
-from railgui.cli.command import DONE, NOT_CLEAR, Answer, load
+from railgui.cli.command import DONE, NOT_CLEAR, CommandOutput, load
 from railgui.i18n import tr
 from railgui.model.clock import format_time
 from railgui.rules.checker import check
@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The common ones are enough."""
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     checked = check(load(arguments))
     conflicts = list(checked)
     unrouted = [each.message for each in checked.unrouted]
@@ -25,7 +25,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     }
     counts = count_words(checked.certain_count, checked.possible_count, checked.unrouted_count)
     text = [*map(_line, conflicts), *unrouted, counts]
-    return Answer(data, "\n".join(text), NOT_CLEAR if conflicts or unrouted else DONE)
+    return CommandOutput(data, "\n".join(text), NOT_CLEAR if conflicts or unrouted else DONE)
 
 
 def _record(conflict: Conflict) -> dict[str, object]:

@@ -10,8 +10,8 @@ from typing import Protocol, TypeVar
 
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.options import Form, ReadOptions, Shape
-from railgui.model.edits.joining import add_project
+from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
+from railgui.model.edits.merge_projects import add_project
 from railgui.model.project import Project
 from railgui.model.values import parse_number
 
@@ -23,7 +23,7 @@ BAD_INPUT = 2
 
 
 @dataclass(frozen=True)
-class Answer:
+class CommandOutput:
     data: dict[str, object]
     text: str
     status: int = DONE
@@ -32,7 +32,7 @@ class Answer:
 class Command(Protocol):
     def add_arguments(self, parser: argparse.ArgumentParser) -> None: ...
 
-    def run(self, arguments: argparse.Namespace) -> Answer: ...
+    def run(self, arguments: argparse.Namespace) -> CommandOutput: ...
 
 
 def typed(parse: Callable[[str], T]) -> Callable[[str], T]:
@@ -74,7 +74,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--shape",
-        choices=[form.value for form in Form if form is not Form.UNREAD],
+        choices=[form.value for form in SheetForm if form is not SheetForm.UNREAD],
         help="how a spreadsheet is laid out (default: found out)",
     )
 
@@ -95,7 +95,7 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float) -> None:
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
     routes = frozenset(arguments.route) if arguments.route else None
-    shapes = (("", Shape(Form(arguments.shape))),) if arguments.shape else ()
+    shapes = (("", SheetShape(SheetForm(arguments.shape))),) if arguments.shape else ()
     return ReadOptions(arguments.date, routes, arguments.timetable, shapes)
 
 

@@ -4,7 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
-from railgui.cli.command import Answer, load, store
+from railgui.cli.command import CommandOutput, load, store
 from railgui.errors import InputError
 from railgui.formats.registry import is_picture
 from railgui.i18n import tr
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--train", metavar="NUMBER", help="its schedule")
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     printed = any(
         getattr(arguments, name)
         for name in ("paper", "hours", "working_timetable", "station", "train")
@@ -45,13 +45,13 @@ def run(arguments: argparse.Namespace) -> Answer:
         store(project, arguments.output, arguments.line)
     notes = list(project.notes)
     if is_picture(arguments.output):
-        from railgui.views.fonts import font_warning
+        from railgui.views.widgets.fonts import font_warning
 
         notes += filter(None, [font_warning(project)])
     for note in notes:
         print(note, file=sys.stderr)
     data = {"output": arguments.output, "trains": len(project.trains)}
-    return Answer(data, tr("Wrote {output} with {trains} trains", **data))
+    return CommandOutput(data, tr("Wrote {output} with {trains} trains", **data))
 
 
 def _print(project: Project, arguments: argparse.Namespace) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from railgui.cli.command import Answer, load
+from railgui.cli.command import CommandOutput, load
 from railgui.i18n import tr
 
 
@@ -10,7 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """The common ones are enough."""
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     project = load(arguments)
     network = project.network
     counts = {
@@ -40,4 +40,4 @@ def run(arguments: argparse.Namespace) -> Answer:
         "lines": [line.name for line in network.lines],
         "warnings": list(project.notes),
     }
-    return Answer(data, "\n".join(filter(None, text)))
+    return CommandOutput(data, "\n".join(filter(None, text)))

@@ -3,27 +3,35 @@
 import argparse
 from dataclasses import asdict
 
-from railgui.cli.command import DONE, NOT_CLEAR, Answer, add_output_option, load, store, typed
+from railgui.cli.command import (
+    DONE,
+    NOT_CLEAR,
+    CommandOutput,
+    add_output_option,
+    load,
+    store,
+    typed,
+)
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time, parse_duration, parse_time
-from railgui.model.project import Project
-from railgui.model.request import (
+from railgui.model.operations.path_request import (
     DEFAULT_HOURLY_RATE,
     DEFAULT_STRETCH_PERCENT,
     Lateness,
     LateStep,
     Method,
-    Request,
+    PathRequest,
     Stop,
 )
+from railgui.model.project import Project
 from railgui.model.values import parse_number, parse_whole
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion import report
-from railgui.solvers.insertion.profile import cost_profile
+from railgui.solvers.insertion.cost_profile import cost_profile
+from railgui.solvers.insertion.messages import amount
 from railgui.solvers.insertion.routes import reasonable_routes
 from railgui.solvers.insertion.solve import compare_methods, insert
-from railgui.solvers.insertion.words import amount
 
 _TIME, _NUMBER, _DURATION = typed(parse_time), typed(parse_number), typed(parse_duration)
 
@@ -84,7 +92,7 @@ def _step(text: str) -> LateStep:
     return LateStep(parse_duration(after), parse_number(price))
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     project = load(arguments)
     traffic, request = Traffic(project), _request(project, arguments)
     result = insert(traffic, request)
@@ -110,10 +118,10 @@ def run(arguments: argparse.Namespace) -> Answer:
         ]
     if result.alternatives and arguments.output:
         store(result.alternatives[arguments.pick - 1].proposal.apply(project), arguments.output)
-    return Answer(data, "\n".join(lines), DONE if result.alternatives else NOT_CLEAR)
+    return CommandOutput(data, "\n".join(lines), DONE if result.alternatives else NOT_CLEAR)
 
 
-def _request(project: Project, arguments: argparse.Namespace) -> Request:
+def _request(project: Project, arguments: argparse.Namespace) -> PathRequest:
     def station(name: str) -> int:
         return project.network.find_station(name).id
 
@@ -127,7 +135,7 @@ def _request(project: Project, arguments: argparse.Namespace) -> Request:
     )
     via = tuple(map(station, arguments.via))
     arrive_by = arguments.arrive_by is not None
-    return Request(
+    return PathRequest(
         *ends,
         arguments.arrive_by if arrive_by else arguments.depart_after,
         arrive_by,

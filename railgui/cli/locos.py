@@ -3,18 +3,18 @@
 import argparse
 from pathlib import Path
 
-from railgui.cli.command import Answer, add_output_option, add_time_limit, load, store, typed
-from railgui.formats.report import write_report
+from railgui.cli.command import CommandOutput, add_output_option, add_time_limit, load, store, typed
+from railgui.formats.common.report import write_report
 from railgui.i18n import tr
 from railgui.model.clock import format_time
 from railgui.model.freight.edits import with_fleet
 from railgui.model.project import Project
 from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
-from railgui.solvers.locomotives import words
-from railgui.solvers.locomotives.answer import DEFAULT_TIME_LIMIT_S, Plan, Request
+from railgui.solvers.common.result import last_of
+from railgui.solvers.locomotives import messages
+from railgui.solvers.locomotives.result import DEFAULT_TIME_LIMIT_S, DutyPlan, LocomotiveRequest
 from railgui.solvers.locomotives.solve import assign
-from railgui.solvers.result import last_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,10 +37,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_option(parser)
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     given = load(arguments)
     project = with_fleet(given, **_rules(arguments))
-    result = last_of(assign(Traffic(project), Request(arguments.time_limit)))
+    result = last_of(assign(Traffic(project), LocomotiveRequest(arguments.time_limit)))
     plan, greedy = result.plan, result.greedy
     if arguments.output:
         applied = result.proposal.apply(given) if result.proposal else given
@@ -49,8 +49,8 @@ def run(arguments: argparse.Namespace) -> Answer:
             applied = with_fleet(applied, duties=own.duties, uncovered=own.uncovered)
         store(applied, arguments.output)
     if arguments.duties:
-        write_report(words.duty_rows(project, plan), arguments.duties)
-    shortages = [words.shortage(project, task) for task in plan.uncovered]
+        write_report(messages.duty_rows(project, plan), arguments.duties)
+    shortages = [messages.shortage(project, task) for task in plan.uncovered]
     trains = plan.trains(project)
     data = {"status": result.status.value, **_counts(plan)} | {
         "least": result.least._asdict(),
@@ -63,14 +63,14 @@ def run(arguments: argparse.Namespace) -> Answer:
             for locomotive, legs, *_ in plan.duties
         ],
     }
-    lines = [words.verdict(result), *words.headline(project, plan), *_duties(project, plan)]
+    lines = [messages.verdict(result), *messages.headline(project, plan), *_duties(project, plan)]
     if greedy:
         text = (
             "Greedy baseline: uncovered trains {uncovered}, locomotives {locomotives},"
             " light moves {light_moves}"
         )
         lines.append(tr(text, **_counts(greedy)))
-    return Answer(data, "\n".join([*lines, *shortages]))
+    return CommandOutput(data, "\n".join([*lines, *shortages]))
 
 
 def _rules(arguments: argparse.Namespace) -> dict[str, object]:
@@ -91,7 +91,7 @@ def _rules(arguments: argparse.Namespace) -> dict[str, object]:
     return rules
 
 
-def _counts(plan: Plan) -> dict[str, object]:
+def _counts(plan: DutyPlan) -> dict[str, object]:
     return {
         "covered": plan.covered,
         "uncovered": plan.score.uncovered,
@@ -100,11 +100,11 @@ def _counts(plan: Plan) -> dict[str, object]:
     }
 
 
-def _duties(project: Project, plan: Plan) -> list[str]:
+def _duties(project: Project, plan: DutyPlan) -> list[str]:
     trains, lines = plan.trains(project), []
     for locomotive, legs, begins, _ in plan.duties:
         start = format_time(legs[0].trip.departure if legs else begins)
-        work = " ".join(words.leg_label(trains, leg) for leg in legs)
+        work = " ".join(messages.leg_label(trains, leg) for leg in legs)
         lines.append(
             f"  {locomotive.name}  {project.network.name(locomotive.station)} {start}: {work}"
         )

@@ -93,6 +93,6 @@ def _open_window(words: list[str]) -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
         raise InputError(tr("There is no display for a window. See railgui --help for commands"))
 
-    from railgui.views.app import run
+    from railgui.views.app.application import run
 
     return run(arguments.file, read_options(arguments))

@@ -7,7 +7,7 @@ from pathlib import Path
 from railgui.cli.command import (
     DONE,
     NOT_CLEAR,
-    Answer,
+    CommandOutput,
     add_output_option,
     add_time_limit,
     load,
@@ -24,9 +24,13 @@ from railgui.model.validation import within
 from railgui.model.values import parse_whole
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
-from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, Objective, Request
-from railgui.solvers.dispatch.words import summary
-from railgui.solvers.result import Status, last_of
+from railgui.solvers.common.result import Status, last_of
+from railgui.solvers.dispatch.messages import summary
+from railgui.solvers.dispatch.request import (
+    DEFAULT_TIME_LIMIT_S,
+    DispatchObjective,
+    DispatchRequest,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_time_limit(parser, DEFAULT_TIME_LIMIT_S)
     parser.add_argument(
         "--objective",
-        choices=[objective.value for objective in Objective],
+        choices=[objective.value for objective in DispatchObjective],
         help="the weighted delay (default), the worst delay, or one of the siding command's",
     )
     parser.add_argument("--now", type=typed(parse_time), metavar="T", help="earlier times stand")
@@ -58,9 +62,9 @@ def _parse_delay(text: str) -> tuple[str, int]:
     return number, parse_whole(seconds)
 
 
-def run(arguments: argparse.Namespace) -> Answer:
-    request = Request(
-        Objective(arguments.objective or Objective.DELAY),
+def run(arguments: argparse.Namespace) -> CommandOutput:
+    request = DispatchRequest(
+        DispatchObjective(arguments.objective or DispatchObjective.DELAY),
         arguments.time_limit,
         clear_possible=arguments.clear_possible,
     )
@@ -78,7 +82,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     }
     if result.proposal is None:
         blockers = [project.trains[key].number for key in result.blockers.trains]
-        return Answer(
+        return CommandOutput(
             data | {"reason": result.reason, "locked": blockers}, result.reason, NOT_CLEAR
         )
     if arguments.output:
@@ -98,7 +102,7 @@ def run(arguments: argparse.Namespace) -> Answer:
         *(f"  {format_time(order.time, full=True)}  {order.sentence}" for order in result.orders),
         *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
     ]
-    return Answer(data, "\n".join(lines), NOT_CLEAR if result.unmended else DONE)
+    return CommandOutput(data, "\n".join(lines), NOT_CLEAR if result.unmended else DONE)
 
 
 def _disturbed(project: Project, arguments: argparse.Namespace) -> Project:
@@ -118,7 +122,7 @@ def _as_it_runs(project: Project) -> Project:
     return folded if late and set(check(folded)) <= set(check(project)) else project
 
 
-def _run_displib(arguments: argparse.Namespace) -> Answer:
+def _run_displib(arguments: argparse.Namespace) -> CommandOutput:
     from railgui.solvers.dispatch.displib import solve_displib
 
     if arguments.delay or arguments.objective or arguments.now is not None:
@@ -138,7 +142,7 @@ def _run_displib(arguments: argparse.Namespace) -> Answer:
             if proved
             else "No answer was found within the time limit."
         )
-        return Answer(data | {"reason": tr(text)}, tr(text), NOT_CLEAR)
+        return CommandOutput(data | {"reason": tr(text)}, tr(text), NOT_CLEAR)
     if arguments.output:
         displib.write_solution(solution, Path(arguments.output))
-    return Answer(data, tr("Objective {objective}, bound {bound} ({status})", **data))
+    return CommandOutput(data, tr("Objective {objective}, bound {bound} ({status})", **data))

@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from railgui.cli.command import NOT_CLEAR, Answer, load, typed
+from railgui.cli.command import NOT_CLEAR, CommandOutput, load, typed
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.physics.typical import typical_trains
-from railgui.formats.report import write_report
+from railgui.formats.common.report import write_report
+from railgui.formats.project_file.typical_stock import typical_trains
 from railgui.i18n import listing, tr
 from railgui.model.clock import HOUR, format_duration
-from railgui.model.physics.consist import Consist
+from railgui.model.infrastructure.router import Route, Router
 from railgui.model.project import Project
-from railgui.model.routes import Route, Router
+from railgui.model.rolling_stock.consist import Consist
 from railgui.model.values import parse_number, require_range
-from railgui.solvers.running import words
+from railgui.solvers.running import messages
 from railgui.solvers.running.front import front_of
 from railgui.solvers.running.run import run_on
 from railgui.solvers.running.trip import CannotRunError, trip_over
@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     project = load(arguments)
     route = _route(project, arguments)
     require_range("A dwell in seconds", arguments.dwell, 0, HOUR)
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> Answer:
             arguments.time or 0,
         )
     except CannotRunError as error:
-        return Answer(
+        return CommandOutput(
             {"least_time_s": None, "front": [], "reason": str(error)}, str(error), NOT_CLEAR
         )
     points = [
@@ -85,25 +85,25 @@ def run(arguments: argparse.Namespace) -> Answer:
         )
     ]
     lines += [
-        f"{format_duration(round(front.time_s[i])):>18}{words.energy(front.energy_kwh[i]):>14}"
+        f"{format_duration(round(front.time_s[i])):>18}{messages.energy(front.energy_kwh[i]):>14}"
         for i in shown
     ]
     point = 0 if arguments.time is None else front.within(arguments.time)
     if point is None:
-        reason = words.too_fast(front, arguments.time)
-        return Answer(data | {"reason": reason}, reason, NOT_CLEAR)
+        reason = messages.too_fast(front, arguments.time)
+        return CommandOutput(data | {"reason": reason}, reason, NOT_CLEAR)
     if arguments.time is not None:
         data["picked"] = points[point]
         lines.append(
             tr(
                 "The least energy for {time:g} s is {energy}.",
                 time=arguments.time,
-                energy=words.energy(front.energy_kwh[point]),
+                energy=messages.energy(front.energy_kwh[point]),
             )
         )
     if arguments.card:
-        write_report(words.card_rows(run_on(front, point), 0), arguments.card)
-    return Answer(data, "\n".join(lines))
+        write_report(messages.card_rows(run_on(front, point), 0), arguments.card)
+    return CommandOutput(data, "\n".join(lines))
 
 
 def _route(project: Project, arguments: argparse.Namespace) -> Route:

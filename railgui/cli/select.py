@@ -5,7 +5,7 @@ import argparse
 from railgui.cli.command import (
     DONE,
     NOT_CLEAR,
-    Answer,
+    CommandOutput,
     add_output_option,
     add_time_limit,
     load,
@@ -14,10 +14,10 @@ from railgui.cli.command import (
 )
 from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import Status, last_of
-from railgui.solvers.selection import words
-from railgui.solvers.selection.request import DEFAULT_TIME_LIMIT_S, Request, spare_on
-from railgui.solvers.selection.solve import select
+from railgui.solvers.common.result import Status, last_of
+from railgui.solvers.freight_paths import messages
+from railgui.solvers.freight_paths.request import DEFAULT_TIME_LIMIT_S, FreightRequest, spare_on
+from railgui.solvers.freight_paths.solve import select
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,9 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_option(parser)
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     project = load(arguments)
-    request = Request(
+    request = FreightRequest(
         spare_on(project, arguments.category, arguments.line), arguments.step, arguments.time_limit
     )
     result = last_of(select(Traffic(project), request))
@@ -56,6 +56,6 @@ def run(arguments: argparse.Namespace) -> Answer:
         ],
         "notes": result.notes,
     }
-    pairs = [f"  {words.supply_words(project, each)}" for each in result.supplies]
-    text = "\n".join([words.verdict(result), *words.headline(result), *pairs])
-    return Answer(data, text, NOT_CLEAR if result.status is Status.INFEASIBLE else DONE)
+    pairs = [f"  {messages.supply_words(project, each)}" for each in result.supplies]
+    text = "\n".join([messages.verdict(result), *messages.headline(result), *pairs])
+    return CommandOutput(data, text, NOT_CLEAR if result.status is Status.INFEASIBLE else DONE)

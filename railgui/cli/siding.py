@@ -3,21 +3,21 @@
 import argparse
 from dataclasses import asdict, replace
 
-from railgui.cli.command import NOT_CLEAR, Answer, add_output_option, load, store, typed
+from railgui.cli.command import NOT_CLEAR, CommandOutput, add_output_option, load, store, typed
 from railgui.i18n import tr
 from railgui.model.clock import format_duration, format_time, parse_time
 from railgui.model.values import parse_whole
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import Status
-from railgui.solvers.siding.request import Objective, Schedule, Timing, request_for
+from railgui.solvers.common.result import Status
+from railgui.solvers.siding.request import SidingObjective, SidingSchedule, Timing, request_for
 from railgui.solvers.siding.solve import solve
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--objective",
-        choices=[objective.value for objective in Objective],
-        default=Objective.LATENESS.value,
+        choices=[objective.value for objective in SidingObjective],
+        default=SidingObjective.LATENESS.value,
         help="the largest lateness (default), or the weighted sum of arrival times",
     )
     parser.add_argument(
@@ -44,11 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_option(parser)
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     project = load(arguments)
     request = replace(
         request_for(project, arguments.stations or (), arguments.train or ()),
-        objective=Objective(arguments.objective),
+        objective=SidingObjective(arguments.objective),
         beta_s=arguments.beta,
         release_together=arguments.release_together,
         now=arguments.now,
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> Answer:
     data: dict[str, object] = {"status": result.status.value, "objective": result.objective}
     if result.proposal is None:
         text = tr("{reason} railgui resolve has no such limits.", reason=result.reason)
-        return Answer(
+        return CommandOutput(
             data | {"assumption": result.failed, "reason": result.reason}, text, NOT_CLEAR
         )
     if arguments.output:
@@ -77,14 +77,14 @@ def run(arguments: argparse.Namespace) -> Answer:
         "worst_delay_s": result.worst_delay_s,
     }
     headline = "Weighted sum of arrival times: {value:.12g} s ({status})"
-    if arguments.objective == Objective.LATENESS:
+    if arguments.objective == SidingObjective.LATENESS:
         headline = "Largest lateness: {value:.12g} s ({status})"
     lines = [_line(number[each.train], each) for each in result.timings]
     headline = tr(headline, value=result.objective, status=_status(result))
-    return Answer(data, "\n".join([headline, *lines, *result.notes]))
+    return CommandOutput(data, "\n".join([headline, *lines, *result.notes]))
 
 
-def _status(result: Schedule) -> str:
+def _status(result: SidingSchedule) -> str:
     if result.status is Status.OPTIMAL:
         return tr("optimal for the values taken below" if result.fitted else "optimal")
     return tr("best found, not proved; it cannot be less than {bound:.12g} s", bound=result.bound)

@@ -6,19 +6,19 @@ from pathlib import Path
 from railgui.cli.command import (
     DONE,
     NOT_CLEAR,
-    Answer,
+    CommandOutput,
     add_output_option,
     add_time_limit,
     load,
     store,
 )
-from railgui.formats.report import write_report
-from railgui.rules.station.faults import faults_of
+from railgui.formats.common.report import write_report
+from railgui.rules.interlocking.layout_faults import faults_of
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import last_of
-from railgui.solvers.station import words
-from railgui.solvers.station.answer import DEFAULT_TIME_LIMIT_S
-from railgui.solvers.station.solve import Request, plan, station_to_plan
+from railgui.solvers.common.result import last_of
+from railgui.solvers.platforming import messages
+from railgui.solvers.platforming.result import DEFAULT_TIME_LIMIT_S
+from railgui.solvers.platforming.solve import PlatformingRequest, plan, station_to_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,20 +33,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_option(parser)
 
 
-def run(arguments: argparse.Namespace) -> Answer:
+def run(arguments: argparse.Namespace) -> CommandOutput:
     project = load(arguments)
     station = station_to_plan(project, arguments.station)
-    request = Request(station, arguments.time_limit, arguments.worst)
+    request = PlatformingRequest(station, arguments.time_limit, arguments.worst)
     result = last_of(plan(Traffic(project), request))
     layout, name = project.layouts.at[station], project.network.name(station)
     if arguments.output:
         store(result.proposal.apply(project) if result.proposal else project, arguments.output)
     if arguments.plan:
-        write_report(words.plan_rows(project, layout, result), arguments.plan)
+        write_report(messages.plan_rows(project, layout, result), arguments.plan)
     faults = [fault.message for fault in faults_of(project.network, station, layout)]
     clashes = [each.message for each in result.obstacles]
-    delays = [entry.text for entry in words.delays(project, result)]
-    platforms = [entry.text for entry in words.platform_changes(project, result)]
+    delays = [entry.text for entry in messages.delays(project, result)]
+    platforms = [entry.text for entry in messages.platform_changes(project, result)]
     data: dict[str, object] = {
         "status": result.status.value,
         "station": name,
@@ -62,11 +62,11 @@ def run(arguments: argparse.Namespace) -> Answer:
         "faults": faults,
     }
     lines = [
-        f"{name}: {words.verdict(result)}",
-        *words.headline(result),
+        f"{name}: {messages.verdict(result)}",
+        *messages.headline(result),
         *clashes,
         *delays,
         *platforms,
         *faults,
     ]
-    return Answer(data, "\n".join(lines), NOT_CLEAR if result.unrouted else DONE)
+    return CommandOutput(data, "\n".join(lines), NOT_CLEAR if result.unrouted else DONE)

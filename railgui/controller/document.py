@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from railgui.model.project import Project, changed_trains, same_setting
-from railgui.model.train import Train
+from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 
 Edit = Callable[[Project], Project]

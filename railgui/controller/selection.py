@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.document import Change, Document
-from railgui.model.closure import Restriction
 from railgui.model.edits.restrictions import restrictions_of
-from railgui.model.network import Line
-from railgui.model.train import Train
+from railgui.model.infrastructure.network import Line
+from railgui.model.operations.closure import Restriction
+from railgui.model.timetable.train import Train
 
 
 @dataclass(frozen=True)
-class Spot:
+class FocusArea:
     """Something to bring into view: these stations, from `start` to `end`.
 
     A single moment is a point, `share` of the way from the first station to the last.
@@ -29,7 +29,7 @@ class Selection(QObject):
     """Either trains, or closures and slow orders."""
 
     changed = Signal()
-    revealed = Signal(Spot)
+    revealed = Signal(FocusArea)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -67,7 +67,7 @@ class Selection(QObject):
         self.select(others if train_id in self.ids else [*others, train_id])
 
     def reveal_train(self, train: Train) -> None:
-        self.revealed.emit(Spot(tuple(train.calls.stations), *train.expected.span))
+        self.revealed.emit(FocusArea(tuple(train.calls.stations), *train.expected.span))
 
     def _forget_removed(self, change: Change) -> None:
         if change.opened:

@@ -2,12 +2,12 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from railgui.controller.comparing import Comparing
-from railgui.controller.cursor import Cursor
+from railgui.controller.compared_scenario import ComparedScenario
 from railgui.controller.document import Document, Edit
-from railgui.controller.pool import Pool
+from railgui.controller.jobs.pool import WorkerPool
+from railgui.controller.playback_cursor import PlaybackCursor
+from railgui.controller.previews import Previews
 from railgui.controller.selection import Selection
-from railgui.controller.sketches import Sketches
 from railgui.controller.tools import Tools
 from railgui.controller.wall_clock import WallClock
 from railgui.errors import InputError
@@ -23,14 +23,14 @@ class Workbench(QObject):
     panel_asked = Signal(str)
     project_offered = Signal(Project)  # a new one, to be opened once the present one is safe
 
-    def __init__(self, project: Project, pool: Pool, parent: QObject | None = None) -> None:
+    def __init__(self, project: Project, pool: WorkerPool, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = Document(project, self)
         self.selection = Selection(self.document)
-        self.comparing = Comparing(self.document)
+        self.comparing = ComparedScenario(self.document)
         self.clock = WallClock(self.document)
-        self.sketches = Sketches(self)
-        self.cursor = Cursor(self)
+        self.sketches = Previews(self)
+        self.cursor = PlaybackCursor(self)
         self.tools = Tools(self)
         self.pool = pool
 

@@ -6,17 +6,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from railgui.collector import collector_paused
 from railgui.errors import InputError
-from railgui.formats import gtfs, oudia, qetrc, railml, sheets, tables
+from railgui.formats import gtfs, oudia, qetrc, railml, railtoolkit, sheets, tables, ttobench
+from railgui.formats.common.options import ReadOptions
+from railgui.formats.common.size_limits import MOST_TRAINS, require_at_most
+from railgui.formats.common.source import Source
+from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.formats.gtfs import Survey
-from railgui.formats.limits import MOST_TRAINS, require_at_most
-from railgui.formats.options import ReadOptions
-from railgui.formats.physics import railtoolkit, ttobench
-from railgui.formats.project_reader import read_project
-from railgui.formats.project_writer import write_project
-from railgui.formats.source import Source
-from railgui.formats.text import unicode_encoding
+from railgui.formats.project_file.reader import read_project
+from railgui.formats.project_file.writer import write_project
+from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
 from railgui.model.project import Project
 from railgui.model.validation import within
@@ -35,7 +34,7 @@ __all__ = [
 PROJECT_ENDING = ".railgui"
 
 # The days and routes of a feed, the sheets of a spreadsheet, or the names of several timetables.
-Choice = Survey | sheets.Preview | list[str]
+Choice = Survey | sheets.SheetPreview | list[str]
 
 
 class Reader(NamedTuple):

@@ -9,15 +9,15 @@ from operator import attrgetter, is_not
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.category import Category, Stock
-from railgui.model.closure import Closure, SlowOrder
 from railgui.model.freight.plan import FreightPlan
-from railgui.model.network import Network
-from railgui.model.physics.physics import Physics
-from railgui.model.request import Request
+from railgui.model.infrastructure.network import Network
+from railgui.model.operations.closure import Closure, SlowOrder
+from railgui.model.operations.path_request import PathRequest
+from railgui.model.rolling_stock.physics import Physics
 from railgui.model.station.layouts import Layouts
 from railgui.model.station.work import StationWork
-from railgui.model.train import Link, Train
+from railgui.model.timetable.category import Category, Stock
+from railgui.model.timetable.train import Link, Train
 
 NO_STOCK = Stock("unknown")
 _setting = attrgetter("network", "categories", "stock", "physics", "layouts", "repeats", "weekday")
@@ -56,7 +56,7 @@ class Project:
     date: datetime.date | None = None
     now: int | None = None
     notes: tuple[str, ...] = ()
-    requests: tuple[Request, ...] = ()
+    requests: tuple[PathRequest, ...] = ()
     layouts: Layouts = field(default_factory=Layouts)
     physics: Physics = field(default_factory=Physics)
     freight: FreightPlan = field(default_factory=FreightPlan)

@@ -7,12 +7,12 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.calls import Column
 from railgui.model.clock import LATEST
-from railgui.model.closure import Closure, Restriction
-from railgui.model.network import Network, require_unique
+from railgui.model.infrastructure.network import Network, require_unique
+from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project, Scenario
-from railgui.model.train import Link, Train
+from railgui.model.timetable.calls import Column
+from railgui.model.timetable.train import Link, Train
 from railgui.model.values import require_name, require_range
 
 

@@ -11,15 +11,15 @@ from typing import overload
 import numpy as np
 
 from railgui.model.project import Project, changed_trains, same_setting
-from railgui.model.timeline import NOWHERE, Visits
+from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Flags
+from railgui.rules.checks.findings import Cause, Findings
+from railgui.rules.checks.links import link_findings
+from railgui.rules.checks.regions import Regions
+from railgui.rules.checks.sections import section_findings
+from railgui.rules.checks.stations import station_findings
 from railgui.rules.conflict import Conflict, describe
-from railgui.rules.findings import Cause, Findings
-from railgui.rules.links import link_findings
-from railgui.rules.regions import Regions
-from railgui.rules.sections import section_findings
-from railgui.rules.station.faults import Unrouted, unrouted_at
-from railgui.rules.stations import station_findings
+from railgui.rules.interlocking.layout_faults import Unrouted, unrouted_at
 from railgui.rules.traffic import Traffic
 
 # Past this share of changed trains, the regions cover most of the day anyway.
@@ -167,7 +167,7 @@ def _of_the_day(traffic: Traffic, found: Findings) -> Findings:
 
 def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Regions]:
     """The regions of sections and of stations in which findings may have come or gone."""
-    rows = Visits.joined([old.visits_of(changed), new.visits_of(changed)])
+    rows = CallTable.joined([old.visits_of(changed), new.visits_of(changed)])
     runs = rows.take(rows.section != NOWHERE)
     # With more than two tracks, one run can move others to another track for hours after it.
     sections = set(runs.section[new.limits.tracks[runs.section] > 2].tolist())

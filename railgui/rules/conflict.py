@@ -5,12 +5,12 @@ from enum import StrEnum
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import format_duration, format_time
-from railgui.model.closure import Closure
+from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
-from railgui.rules.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
+from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
 
 
-class Kind(StrEnum):
+class ConflictKind(StrEnum):
     HEADWAY = "headway"
     OPPOSING = "opposing"
     ARRIVAL = "arrival"
@@ -28,7 +28,7 @@ class Conflict:
     A `possible` conflict rests on an estimated time or an assumed value.
     """
 
-    kind: Kind
+    kind: ConflictKind
     train_ids: tuple[int, ...]
     trains: tuple[str, ...]
     stations: tuple[int, int]
@@ -43,7 +43,7 @@ class Conflict:
 
 
 _SENTENCES = {
-    Kind.HEADWAY: {
+    ConflictKind.HEADWAY: {
         Cause.ENTERS_TOO_SOON: "{b} enters {place} {gap} s after {a}; {needed} s are needed.",
         Cause.LEAVES_TOO_SOON: "{b} leaves {place} {gap} s after {a}; {needed} s are needed.",
         Cause.OVERTAKES: "{b} overtakes {a} on the same track of {place}; {missing} s are missing.",
@@ -51,36 +51,36 @@ _SENTENCES = {
         "{needed} s after are needed.",
         Cause.TOO_NEAR: "{b} runs within {needed} m of {a} on {place}; {missing} s are missing.",
     },
-    Kind.OPPOSING: {
+    ConflictKind.OPPOSING: {
         Cause.HEAD_ON: "{a} and {b} meet head-on on one track of {place}; {missing} s are missing.",
         Cause.CLEARANCE: "{b} enters {place} {gap} s after the opposing {a} leaves it; "
         "{needed} s are needed.",
     },
-    Kind.ARRIVAL: {
+    ConflictKind.ARRIVAL: {
         Cause.ARRIVAL_GAP: "{b} reaches {place} {gap} s after {a}, from another side; "
         "{needed} s are needed.",
     },
-    Kind.CAPACITY: {
+    ConflictKind.CAPACITY: {
         Cause.STATION_FULL: "{trains} are at {place} together; it has room for {needed}.",
         Cause.DIRECTION_FULL: "{trains} are at {place} together; "
         "it has room for {needed} in that direction.",
         Cause.SAME_TRACK: "{b} comes to track {track} at {place} while {a} is still on it.",
         Cause.TOO_LONG: "{a} is {length:g} m long; track {track} at {place} holds {needed} m.",
     },
-    Kind.CLOSURE: {
+    ConflictKind.CLOSURE: {
         Cause.SECTION_CLOSED: "{a} runs on {place} while its track is closed, {period}.",
         Cause.STATION_CLOSED: "{a} is at {place} while its track is closed, {period}.",
         Cause.TOO_FEW_OPEN: "A closure leaves {place} room for {needed}, too little for {trains}.",
     },
-    Kind.RUNNING: {
+    ConflictKind.RUNNING: {
         Cause.TOO_FAST: "{a} runs {place} in {gap} s; {needed} s are needed.",
         Cause.TOO_HEAVY: "{a} weighs {mass:g} t; {place} bears {bears:g} t.",
         Cause.STOP_TOO_SHORT: "{a} stops at {place} for {gap} s; {needed} s are needed.",
     },
-    Kind.LINK: {
+    ConflictKind.LINK: {
         Cause.LINK: "{b} leaves {place} {gap_words} {a} arrives; {needed} s after are needed.",
     },
-    Kind.ROUTE: {Cause.ROUTE: "{clash.message}"},
+    ConflictKind.ROUTE: {Cause.ROUTE: "{clash.message}"},
 }
 _KINDS = {cause: kind for kind, causes in _SENTENCES.items() for cause in causes}
 

@@ -8,24 +8,24 @@ import numpy as np
 
 from railgui.model.columns import spread
 from railgui.model.project import Project, changed_trains, same_setting
-from railgui.model.timeline import NOWHERE, Visits, horizon, periods, unroll
+from railgui.model.timetable.timeline import NOWHERE, CallTable, horizon, periods, unroll
 from railgui.model.values import Ints
-from railgui.rules.limits import Limits
-from railgui.rules.regions import Regions, key
-from railgui.rules.station.yard import Yard
+from railgui.rules.checks.regions import Regions, key
+from railgui.rules.interlocking.route_checker import RouteChecker
+from railgui.rules.rule_values import RuleValues
 
 # Past this many edited trains, a new index is cheaper than searching beside the old one.
 _MOST_EDITED = 64
 
 # For each row: its place, and the first and last second at which it can matter to another.
-Extent = Callable[[Visits], tuple[Ints, Ints, Ints]]
+Extent = Callable[[CallTable], tuple[Ints, Ints, Ints]]
 
 
 class Traffic:
     """The project's timeline up to `until`. Immutable: `updated` gives a new one."""
 
     def __init__(self, project: Project, at_least: int = 0) -> None:
-        self.limits = Limits(project)
+        self.limits = RuleValues(project)
         self._at_least = at_least
         # With the last to end first, the horizon after an edit takes no look at the others.
         self._by_end = sorted(project.trains.values(), key=lambda train: -train.expected.span[1])
@@ -34,7 +34,7 @@ class Traffic:
         self._base_trains = project.trains
         self._runs = _Index(*self.run_extent(self._base))
         self._stays = _Index(*self.stay_extent(self._base))
-        self._yards: dict[int, Yard] = {}
+        self._yards: dict[int, RouteChecker] = {}
         self._adopt(project, set())
 
     def _adopt(self, project: Project, edited: set[int]) -> None:
@@ -72,46 +72,46 @@ class Traffic:
             return self
         return Traffic(self.project, time)
 
-    def yard(self, station: int) -> Yard | None:
+    def yard(self, station: int) -> RouteChecker | None:
         """The station's visits, if it has a layout."""
         if station not in self.project.layouts.at:
             return None
         known = self._yards.get(station)
         if known is None or known.project is not self.project:
-            self._yards[station] = Yard(self.project, station, self.until, known)
+            self._yards[station] = RouteChecker(self.project, station, self.until, known)
         return self._yards[station]
 
-    def visits_of(self, ids: Iterable[int]) -> Visits:
+    def visits_of(self, ids: Iterable[int]) -> CallTable:
         return self._fresh if ids == self._edited_ids else self._unrolled(ids)
 
-    def _unrolled(self, ids: Iterable[int]) -> Visits:
+    def _unrolled(self, ids: Iterable[int]) -> CallTable:
         trains = self.project.trains
         return unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
 
-    def run_extent(self, rows: Visits) -> tuple[Ints, Ints, Ints]:
+    def run_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
         return rows.section, rows.departure, rows.next_arrival + self.limits.reach[rows.section]
 
-    def stay_extent(self, rows: Visits) -> tuple[Ints, Ints, Ints]:
+    def stay_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
         return rows.station, rows.arrival, rows.departure + self.limits.arrival_gap[rows.station]
 
-    def runs(self, regions: Regions | None = None) -> Visits:
+    def runs(self, regions: Regions | None = None) -> CallTable:
         """The runs that matter within `regions`, in order of section and entry."""
         rows = self._gather(self._runs, self.run_extent, regions)
         return _ordered(rows, key(rows.section, rows.departure), rows.next_arrival)
 
-    def stays(self, regions: Regions | None = None) -> Visits:
+    def stays(self, regions: Regions | None = None) -> CallTable:
         """The calls that matter within `regions`, in order of station and arrival."""
         rows = self._gather(self._stays, self.stay_extent, regions)
         return _ordered(rows, key(rows.station, rows.arrival), rows.departure)
 
-    def _gather(self, index: "_Index", extent: Extent, regions: Regions | None) -> Visits:
+    def _gather(self, index: "_Index", extent: Extent, regions: Regions | None) -> CallTable:
         found = index.rows if regions is None else index.near(regions)
         if not len(self._edited):
             return self._base.take(found)
         found = found[(self._base.train[found] != self._edited[:, None]).all(axis=0)]
         place, start, end = extent(self._fresh)
         wanted = place != NOWHERE if regions is None else regions.touch(place, start, end)
-        return Visits.joined([self._base.take(found), self._fresh.take(wanted)])
+        return CallTable.joined([self._base.take(found), self._fresh.take(wanted)])
 
 
 class _Index:
@@ -130,7 +130,7 @@ class _Index:
         return self.rows[wanted]
 
 
-def _ordered(rows: Visits, first: Ints, second: Ints) -> Visits:
+def _ordered(rows: CallTable, first: Ints, second: Ints) -> CallTable:
     """Sort by two keys. Ties go by train, so that no order depends on how the rows were found."""
     order = first.argsort(kind="stable")
     same = np.flatnonzero(first[order][1:] == first[order][:-1])

@@ -5,16 +5,16 @@ import time
 from collections.abc import Iterator
 from itertools import pairwise
 
-from railgui.model.category import Category
 from railgui.model.clock import HOUR
 from railgui.model.edits.trains import report_delay
-from railgui.model.network import Line, Network, Section, Station
-from railgui.model.pace import pace_of_category
+from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.timetable.category import Category
+from railgui.model.timetable.running_pattern import pace_of_category
+from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
-from railgui.solvers.dispatch.request import Request
+from railgui.solvers.dispatch.request import DispatchRequest
 from railgui.solvers.dispatch.solve import resolve
 from tests.benchmarks.figures import Figure, report
 
@@ -50,7 +50,7 @@ def single_track_line(stations=30, trains=100, seed=1) -> Project:
         calls = pace_of_category(project, ids[:: (-1) ** key], kind).calls(departure)
         made.append(Train(key, str(key), kind.name, calls, kind.weight))
     project = project.with_trains(made)
-    return next(resolve(Traffic(project), Request(time_limit_s=0))).proposal.apply(project)
+    return next(resolve(Traffic(project), DispatchRequest(time_limit_s=0))).proposal.apply(project)
 
 
 def measure() -> Iterator[Figure]:
@@ -59,7 +59,9 @@ def measure() -> Iterator[Figure]:
     for train, seconds in DELAYS:
         project = report_delay(planned, train, 0, seconds)
         traffic, started = Traffic(project), time.perf_counter()
-        answers = [(time.perf_counter() - started, each) for each in resolve(traffic, Request())]
+        answers = [
+            (time.perf_counter() - started, each) for each in resolve(traffic, DispatchRequest())
+        ]
         (first_s, first), (final_s, final) = answers[0], answers[-1]
         if any(len(check(each.proposal.apply(project))) for each in (first, final)):
             raise AssertionError(f"Conflicts remain after the delay of train {train}")

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import mean
 
-from railgui.formats.displib import read_problem, write_solution
+from railgui.formats.displib.json_files import read_problem, write_solution
 from railgui.solvers.dispatch.displib import solve_displib
 from tests.benchmarks.figures import Figure, report
 from tests.data import DATA
-from tests.displib_verifier import verified_cost
+from tests.solvers.dispatch.displib_verifier import verified_cost
 
 TIME_LIMIT_S = 10
 

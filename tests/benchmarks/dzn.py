@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from railgui.rules.station.movement import Movement
-from railgui.rules.station.options import Hold, Option, Options
-from railgui.solvers.station.problem import FOR_GOOD, Gap, Problem
+from railgui.rules.interlocking.movement import Movement
+from railgui.rules.interlocking.options import Option, Options, ResourceHold
+from railgui.solvers.platforming.search.problem import FOR_GOOD, Gap, PlatformingProblem
 
 
 class Instance:
@@ -100,7 +100,7 @@ class Translation:
             for q in instance.queues()
             for a, b in pairwise(q)
         ]
-        self.problem = Problem(
+        self.problem = PlatformingProblem(
             [row[3] for row in self._rows],
             visits,
             [row[3].options.costs for row in self._rows],
@@ -138,28 +138,28 @@ class Translation:
             end, leaves = earliest + instance.r_dur_min[route] + dwell, self._leaves(route)
             last_stop = max((i for i, block in enumerate(blocks) if block[3]), default=len(blocks))
             if kind == "origin":
-                first = [Hold(segment, 0, 0, True) for segment, *_, stop in blocks if stop]
+                first = [ResourceHold(segment, 0, 0, True) for segment, *_, stop in blocks if stop]
                 second = [
-                    Hold(s, 0 if stop else a, b)
+                    ResourceHold(s, 0 if stop else a, b)
                     for s, a, b, stop in blocks
                     if (0 if stop else a) < b
                 ]
             elif kind == "pass":
                 first = [
-                    Hold(s, a, leaves if stop else b, stop)
+                    ResourceHold(s, a, leaves if stop else b, stop)
                     for s, a, b, stop in blocks[: last_stop + 1]
                 ]
                 later = [(s, leaves, b) for s, _, b, stop in blocks if stop and b > leaves]
                 later += [block[:3] for block in blocks[last_stop + 1 :]]
-                second = [Hold(s, a - leaves, b - leaves) for s, a, b in later if a < b]
+                second = [ResourceHold(s, a - leaves, b - leaves) for s, a, b in later if a < b]
                 first, second, end = (
-                    [*first, Hold(own, -1, leaves)],
-                    [*second, Hold(own, 0, 1)],
+                    [*first, ResourceHold(own, -1, leaves)],
+                    [*second, ResourceHold(own, 0, 1)],
                     end - leaves,
                 )
             else:
                 first, second = (
-                    [Hold(s, a, b, stop and kind == "dest") for s, a, b, stop in blocks],
+                    [ResourceHold(s, a, b, stop and kind == "dest") for s, a, b, stop in blocks],
                     None,
                 )
             first = [hold for hold in first if hold.start < hold.end or hold.stays]

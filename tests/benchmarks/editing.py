@@ -7,9 +7,9 @@ from railgui.formats import registry
 from railgui.model.edits.times import shift_trains
 from railgui.model.edits.trains import remove_trains
 from railgui.model.project import Project
-from tests.benchmarks.desk import desk
 from tests.benchmarks.figures import Figure, median_ms, milliseconds, report
 from tests.benchmarks.large import large_project
+from tests.benchmarks.window import desk
 from tests.data import data_file
 
 
@@ -41,7 +41,7 @@ def timings(trains):
 def opening(path):
     """As File > Open does it: read in a worker, then checked and drawn."""
     with desk(Project()) as user:
-        user.workbench.pool.warm(user.project, "networkx", "railgui.controller.file_jobs")
+        user.workbench.pool.warm(user.project, "networkx", "railgui.controller.jobs.file_jobs")
         user.wait(lambda: not user.workbench.pool.busy)
 
         def load():

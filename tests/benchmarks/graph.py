@@ -10,11 +10,11 @@ from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from railgui.controller.runner import Runner
+from railgui.controller.jobs.runner import Runner
 from railgui.rules.checker import check
-from tests.benchmarks.desk import desk, memory_mb
 from tests.benchmarks.figures import Figure, median_ms, milliseconds, p95, report
 from tests.benchmarks.large import large_project
+from tests.benchmarks.window import desk, memory_mb
 
 FRAMES = 300
 FRAME_S = 1 / 60

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
-from railgui.solvers.selection.independent import better_sets, quick_set
-from railgui.solvers.selection.packing import Packing
+from railgui.solvers.freight_paths.independent_set.problem import SetProblem
+from railgui.solvers.freight_paths.independent_set.solve import better_sets, quick_set
 from tests.benchmarks.figures import Figure, report
 from tests.data import DATA
 
@@ -31,7 +31,7 @@ def read_graph(path):
                 raise ValueError(f'{path}, line {number}: "{line}" does not fit the graph')
     if size is None:
         raise ValueError(f'{path}: there is no line "p edge N M"')
-    return Packing.of_edges(size, edges)
+    return SetProblem.of_edges(size, edges)
 
 
 def known_optima(folder):

@@ -8,9 +8,9 @@ from functools import partial
 from statistics import median
 
 from railgui.model.clock import HOUR, MINUTE
-from railgui.model.request import Lateness, Request
+from railgui.model.operations.path_request import Lateness, PathRequest
 from railgui.rules.traffic import Traffic
-from railgui.solvers.insertion.profile import cost_profile
+from railgui.solvers.insertion.cost_profile import cost_profile
 from railgui.solvers.insertion.solve import insert
 from tests.benchmarks.figures import Figure, median_ms, milliseconds, report
 from tests.benchmarks.large import large_project
@@ -32,7 +32,7 @@ def measure() -> Iterator[Figure]:
     traffic = Traffic(large_project())
     route = traffic.project.network.lines[0].stations
     requests = [
-        Request(route[0], route[-1], hour * HOUR, arrive_by, speed_kmh=speed)
+        PathRequest(route[0], route[-1], hour * HOUR, arrive_by, speed_kmh=speed)
         for speed in SPEEDS_KMH
         for hour, arrive_by in ((9, True), (15, False))
     ]
@@ -48,7 +48,9 @@ def measure() -> Iterator[Figure]:
         each = times(asked)
         yield Figure(f"{name}, median of {len(each)} requests", median(each), "ms", target)
         yield Figure(f"{name}, slowest of them", max(each), "ms")
-    drags = [Request(route[0], route[-1], 30_000 + 97 * i, False, replaces=345) for i in range(5)]
+    drags = [
+        PathRequest(route[0], route[-1], 30_000 + 97 * i, False, replaces=345) for i in range(5)
+    ]
     yield Figure("Re-routing a dragged train", median(times(drags, 1)), "ms", 50)
     crawler = replace(requests[0], speed_kmh=80)
     yield Figure("Unpriced, at 80 km/h: waits at half the stations", *times([crawler], 1), "ms")

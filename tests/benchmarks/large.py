@@ -3,12 +3,12 @@
 import random
 from itertools import pairwise
 
-from railgui.model.category import Category, styled_category
 from railgui.model.clock import DAY
-from railgui.model.network import Line, Network, Section, Station
-from railgui.model.pace import pace_at_speed
+from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project, Scenario
-from railgui.model.train import Train
+from railgui.model.timetable.category import Category, styled_category
+from railgui.model.timetable.running_pattern import pace_at_speed
+from railgui.model.timetable.train import Train
 
 
 def large_project(trains=2000, stations=50, seed=1):

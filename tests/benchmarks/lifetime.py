@@ -12,8 +12,8 @@ import psutil
 from railgui.bundled import EXAMPLE
 from railgui.formats.registry import read
 from railgui.model.edits.times import shift_trains
-from tests.benchmarks.desk import desk, memory_mb
 from tests.benchmarks.figures import Figure, median_ms, report
+from tests.benchmarks.window import desk, memory_mb
 
 # The real start, which says when the graph has its first picture and then closes its window.
 LAUNCH = """
@@ -21,17 +21,17 @@ import sys
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 from railgui.cli.main import main
-from railgui.views.graph.canvas import Canvas
+from railgui.views.graph.canvas import GraphCanvas
 
-paint = Canvas.paint_layers
+paint = GraphCanvas.paint_layers
 
 def painted(canvas, painter):
     paint(canvas, painter)
-    Canvas.paint_layers = paint
+    GraphCanvas.paint_layers = paint
     print("drawn", flush=True)
     QTimer.singleShot(2500, QApplication.closeAllWindows)
 
-Canvas.paint_layers = painted
+GraphCanvas.paint_layers = painted
 sys.exit(main([]))
 """
 

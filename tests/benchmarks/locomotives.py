@@ -11,16 +11,16 @@ from railgui.model.clock import HOUR
 from railgui.model.edits.trains import report_delay
 from railgui.model.freight.edits import with_fleet
 from railgui.model.freight.fleet import Locomotive
-from railgui.model.pace import pace_at_speed
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.timetable.running_pattern import pace_at_speed
+from railgui.model.timetable.train import Train
 from railgui.rules.traffic import Traffic
-from railgui.solvers.locomotives.solve import Request, assign
-from railgui.solvers.result import last_of
+from railgui.solvers.common.result import last_of
+from railgui.solvers.locomotives.solve import LocomotiveRequest, assign
 from tests.benchmarks.figures import Figure, report
 from tests.benchmarks.large import large_project
 from tests.data import DATA
-from tests.solvers.locomotive_cases import least_fleet_by_matching
+from tests.solvers.locomotives.cases import least_fleet_by_matching
 
 
 def busy_day(trains=1000, locomotives=150, seed=1):
@@ -42,9 +42,11 @@ def busy_day(trains=1000, locomotives=150, seed=1):
 
 
 def measure() -> Iterator[Figure]:
-    next(assign(Traffic(busy_day(5, 2)), Request(0)))  # loads the libraries, as a worker does ahead
+    next(
+        assign(Traffic(busy_day(5, 2)), LocomotiveRequest(0))
+    )  # loads the libraries, as a worker does ahead
     traffic, started, two_levels = Traffic(busy_day()), time.perf_counter(), float("inf")
-    for result in assign(traffic, Request(9.5)):
+    for result in assign(traffic, LocomotiveRequest(9.5)):
         if result.open_level in (None, "light_moves"):
             two_levels = min(two_levels, time.perf_counter() - started)
     name, score = "1,000 trains, 150 locomotives", result.plan.score
@@ -60,19 +62,21 @@ def measure() -> Iterator[Figure]:
     yield from _repair(result.proposal.apply(traffic.project), name)
     if (path := DATA / "gtfs" / "sao-paulo-cptm.zip").exists():
         traffic, started = Traffic(registry.read(path)), time.perf_counter()
-        last_of(assign(traffic, Request(2)))
+        last_of(assign(traffic, LocomotiveRequest(2)))
         yield Figure("São Paulo: with a limit of 2 s", time.perf_counter() - started, "s", 2.2)
     for name, feed in (("Caltrain", "caltrain-2017.zip"), ("LIRR", "lirr.zip")):
         if (path := DATA / "gtfs" / feed).exists():
             project = with_fleet(registry.read(path), light_moves=False)
-            fleet = next(assign(Traffic(project), Request())).plan.score.locomotives
+            fleet = next(assign(Traffic(project), LocomotiveRequest())).plan.score.locomotives
             matched = least_fleet_by_matching(project.trains.values(), 600, rides=True)
             yield Figure(f"{name}: least fleet, against a matching", fleet, "", matched)
 
 
 def _repair(approved: Project, name: str) -> Iterator[Figure]:
     duty = max(approved.freight.fleet.duties, key=lambda duty: len(duty.hauls))
-    result = last_of(assign(Traffic(report_delay(approved, duty.hauls[1], 0, 2 * HOUR)), Request()))
+    result = last_of(
+        assign(Traffic(report_delay(approved, duty.hauls[1], 0, 2 * HOUR)), LocomotiveRequest())
+    )
     yield Figure(f"{name}: changed when one is two hours late", len(result.plan.changed))
     yield Figure(f"{name}: uncovered then", len(result.plan.uncovered))
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from railgui.bundled import TYPICAL_STOCK
 from railgui.formats.registry import read
-from railgui.model.physics.course import Stretch
-from railgui.model.physics.motion import seconds
-from railgui.model.physics.profile import Profile, tidy
+from railgui.model.infrastructure.profile import Profile, tidy
+from railgui.model.rolling_stock.course import CourseSection
+from railgui.model.rolling_stock.motion import seconds
 from railgui.solvers.running.front import front_of
 from railgui.solvers.running.trip import Trip, trip_over
 from tests.benchmarks.figures import Figure, median_ms, report
@@ -66,7 +66,7 @@ def hilly(km):
     gradients = tidy((250 * n, (7 * n) % 23 - 11) for n in range(4 * km))
     limits = tidy((4000 * n, (140, 100, 160, 80, 120)[n % 5]) for n in range(km // 4 + 1))
     consist = read(TYPICAL_STOCK).physics.consists["Typical intercity"]
-    return Trip(consist, (Stretch(Profile(gradients, (), limits), 1000.0 * km),), ("A", "B"))
+    return Trip(consist, (CourseSection(Profile(gradients, (), limits), 1000.0 * km),), ("A", "B"))
 
 
 def measure():

@@ -13,23 +13,23 @@ from dataclasses import replace
 
 from railgui.bundled import TERMINUS
 from railgui.formats.registry import read
-from railgui.model.calls import Calls
 from railgui.model.clock import HOUR, MINUTE
 from railgui.model.project import Scenario
 from railgui.model.station.edits import with_work
-from railgui.model.station.layout import Role
+from railgui.model.station.layout import SegmentRole
 from railgui.model.station.work import ClosedSegment
-from railgui.model.train import Link
-from railgui.rules.station.options import spacing
-from railgui.rules.station.passage import passages_of
-from railgui.rules.station.plant import plant_of
-from railgui.rules.station.transits import transits_of
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.train import Link
+from railgui.rules.interlocking.occupation_times import passages_of
+from railgui.rules.interlocking.options import spacing
+from railgui.rules.interlocking.routes import transits_of
+from railgui.rules.interlocking.topology import plant_of
 from railgui.rules.traffic import Traffic
-from railgui.solvers.station.day import Day
-from railgui.solvers.station.proposal import proposal_of
-from railgui.solvers.station.retiming import Retiming
-from railgui.solvers.station.solve import Request, plan
-from railgui.solvers.station.waiting import first_fit
+from railgui.solvers.platforming.day import StationDay
+from railgui.solvers.platforming.proposal import proposal_of
+from railgui.solvers.platforming.search.greedy import first_fit
+from railgui.solvers.platforming.search.retiming import Retiming
+from railgui.solvers.platforming.solve import PlatformingRequest, plan
 from tests.benchmarks.dzn import Instance, Translation
 from tests.benchmarks.figures import Figure, report
 from tests.data import DATA
@@ -101,7 +101,7 @@ def busy(trains, seed=0):
             )
         links.append(Link(len(made) - 1, len(made), 1, 5 * MINUTE))
     project = replace(project, scenarios=(Scenario("Base", {t.id: t for t in made}, tuple(links)),))
-    day = Day(Traffic(project), Request(1), {})
+    day = StationDay(Traffic(project), PlatformingRequest(1), {})
     proposal = proposal_of(project, day.routing.layout, day.routes(first_fit(day.problem, {})))
     return project.with_trains(replace(t, calls=Calls(t.calls.packed)) for t in proposal.trains)
 
@@ -111,7 +111,7 @@ def first_answer(project):
     for cached in (plant_of, transits_of, passages_of, spacing):
         cached.cache_clear()
     started = time.monotonic()
-    result = next(plan(Traffic(project), Request(1, 60)))
+    result = next(plan(Traffic(project), PlatformingRequest(1, 60)))
     return result, time.monotonic() - started
 
 
@@ -124,7 +124,7 @@ def days():
     result, seconds = first_answer(busy(750))
     assert not result.unrouted, result.obstacles
     yield Figure(f"{name}, {result.routed:,} movements: planned", seconds, "s", 10)
-    platforms = project.layouts.at[1].having(Role.PLATFORM)
+    platforms = project.layouts.at[1].having(SegmentRole.PLATFORM)
     closed = tuple(ClosedSegment(1, each.id, 7 * HOUR, 9 * HOUR) for each in platforms[4:])
     coast = next(
         t

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 
 from railgui.model.values import seconds_at
-from railgui.rules.regions import Regions
+from railgui.rules.checks.regions import Regions
 
 SOURCE, SINK = -1, -2
 

@@ -5,9 +5,9 @@ import pytest
 from railgui.formats.registry import read
 from railgui.rules.checker import check
 from tests.cli.running import run, saved
-from tests.displib_verifier import verified_cost
 from tests.railways import t
-from tests.solvers.dispatch_cases import crossing, edited
+from tests.solvers.dispatch.cases import crossing, edited
+from tests.solvers.dispatch.displib_verifier import verified_cost
 
 
 @pytest.mark.parametrize("out", ["out.railgui", "out/"])

@@ -6,12 +6,12 @@ import pytest
 from railgui.formats.registry import read
 from railgui.model.edits.times import shift_trains
 from railgui.rules.checker import check
-from railgui.solvers.siding.project import Entry, siding_project
+from railgui.solvers.siding.new_project import NewTrain, siding_project
 from tests.cli.running import run, saved
 from tests.railways import railway, with_trains
 
 # Train 102 waits in the loop and arrives after 1200 s; train 101 runs through in 1020 s.
-PAIR = siding_project(600, 420, 120, [Entry(1000, 9)], [Entry(1150, 7)])
+PAIR = siding_project(600, 420, 120, [NewTrain(1000, 9)], [NewTrain(1150, 7)])
 
 
 @pytest.mark.parametrize("name", ["line.railgui", "tables/"])

@@ -17,9 +17,8 @@ from hypothesis.stateful import (
 
 from railgui.controller.document import Document
 from railgui.errors import InputError
-from railgui.formats.project_reader import decode_project
-from railgui.formats.project_writer import encode_project
-from railgui.model.closure import Closure, SlowOrder
+from railgui.formats.project_file.reader import decode_project
+from railgui.formats.project_file.writer import encode_project
 from railgui.model.edits import (
     categories,
     lines,
@@ -30,13 +29,14 @@ from railgui.model.edits import (
     times,
     trains,
 )
-from railgui.model.edits.cells import Typed, retype
-from railgui.model.edits.merging import remove_station
+from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.restrictions import covering, restrictions_of, swap_restrictions
-from railgui.model.legs import legs_along
-from railgui.model.network import Section
-from railgui.model.routes import Router
-from railgui.model.train import LinkKind
+from railgui.model.edits.typed_times import TypedTime, retype
+from railgui.model.infrastructure.network import Section
+from railgui.model.infrastructure.router import Router
+from railgui.model.operations.closure import Closure, SlowOrder
+from railgui.model.timetable.legs import legs_along
+from railgui.model.timetable.train import LinkKind
 from railgui.model.validation import validate
 from railgui.rules.checker import check
 from tests.formats.projects import full_project
@@ -111,7 +111,7 @@ edit(lambda p, k: k.one([scenarios.drop, scenarios.make_base])(p))
 @edit
 def move_a_time(p, k):
     train = k.train()
-    position, side = k.one(range(len(train.calls))), k.one(times.Side)
+    position, side = k.one(range(len(train.calls))), k.one(times.CallTime)
     return times.move_time(p, train.id, position, side, k.seconds(), k.one([True, False]))
 
 
@@ -133,7 +133,9 @@ def link(p, k):
 def type_times(p, k):
     route = k.route()
     texts = ["", "+1", "-1", "0:02", "5:33", "x"]
-    cells = [Typed(k.one(range(len(route))), k.one(times.Side), k.one(texts)) for _ in range(2)]
+    cells = [
+        TypedTime(k.one(range(len(route))), k.one(times.CallTime), k.one(texts)) for _ in range(2)
+    ]
     return retype(p, k.one(legs_along(route, p.trains.values())), route, cells)
 
 
@@ -154,7 +156,10 @@ def remove_a_section(p, k):
 
 @edit
 def add_a_branch(p, k):
-    posts = [lines.Post(k.network.name(k.station()), 0), lines.Post(k.name(), 0.2)]
+    posts = [
+        lines.ListedStation(k.network.name(k.station()), 0),
+        lines.ListedStation(k.name(), 0.2),
+    ]
     return lines.lay_line(p, k.name(), posts, 1)
 
 

@@ -8,10 +8,10 @@ import pytest
 KILLER = """
 import os, random, signal, sys, time
 from pathlib import Path
-from railgui.controller import storage
+from railgui.controller.storage import project_storage as storage
 from railgui.controller.document import Document
-from railgui.formats.project_reader import decode_project
-from railgui.formats.project_writer import encode_project
+from railgui.formats.project_file.reader import decode_project
+from railgui.formats.project_file.writer import encode_project
 from tests.benchmarks.large import large_project
 
 path, rng = Path(sys.argv[1]), random.Random(0)

@@ -4,8 +4,8 @@ import psutil
 import pytest
 
 from railgui.controller.document import Document
-from railgui.controller.pool import Pool
-from railgui.controller.runner import Runner
+from railgui.controller.jobs.pool import WorkerPool
+from railgui.controller.jobs.runner import Runner
 from railgui.model.edits.times import shift_trains
 from tests.controller import jobs
 from tests.railways import railway, t, with_trains
@@ -89,7 +89,7 @@ def test_a_failure_is_reported_and_the_next_job_works(document, pool, wait, how,
 
 
 def test_a_worker_that_died_while_idle_is_replaced_and_none_outlives_the_pool(document, wait):
-    runner = Runner(document, pool := Pool(), jobs.failing)
+    runner = Runner(document, pool := WorkerPool(), jobs.failing)
     runner.ask("well")
     wait(lambda: runner.current)
     (first := psutil.Process(*pool.process_ids)).kill()

@@ -4,13 +4,13 @@ import datetime
 import random
 from dataclasses import asdict, replace
 
-from railgui.model.calls import Calls
-from railgui.model.category import COLOURS, Dash, Stock
-from railgui.model.network import Line, Track
-from railgui.model.request import Lateness, LateStep, Method, Request, Stop
-from railgui.model.train import LinkKind
+from railgui.model.infrastructure.network import Line, Track
+from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.category import COLOURS, Dash, Stock
+from railgui.model.timetable.train import LinkKind
 from railgui.model.validation import validate
-from tests.formats.parts import freight, layouts, physics
+from tests.formats.project_file.parts import freight, layouts, physics
 from tests.railways import random_project
 
 # Each is a trap for some format: a formula, a number, a date, a separator, a quote, an escape.
@@ -169,7 +169,7 @@ def _request(rng, network):
         "alternatives": 3,
     }
     chosen = {name: value for name, value in options.items() if rng.random() < 0.5}
-    return Request(origin, destination, rng.randrange(80_000), **pace, **chosen)
+    return PathRequest(origin, destination, rng.randrange(80_000), **pace, **chosen)
 
 
 def _variant(rng, base, count):

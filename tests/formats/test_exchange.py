@@ -8,17 +8,17 @@ from dataclasses import replace
 import pytest
 
 from railgui.errors import InputError
-from railgui.formats import draft, limits
+from railgui.formats.common import draft, size_limits
 from railgui.formats.registry import ReadOptions, read, write
-from railgui.model.calls import Calls
 from railgui.model.clock import EVERY_DAY
-from railgui.model.edits.joining import add_project
+from railgui.model.edits.merge_projects import add_project
+from railgui.model.timetable.calls import Calls
 from railgui.model.validation import validate
 from tests.data import data_file
 from tests.formats.damage import damaged
 from tests.formats.projects import full_project
 from tests.formats.samples import OUDIA, QETRC, SHEET
-from tests.formats.test_sheets import trains
+from tests.formats.sheets.test_sheets import trains
 from tests.railways import railway, t, with_trains
 
 TRAINS = {"1": "Ash 23:50, Birch 23:59-24:01, Cedar 24:10", "2": "Cedar 06:00, Ash 06:20"}
@@ -83,7 +83,7 @@ def test_too_many_trains_are_refused(tmp_path, monkeypatch):
 
 def test_a_file_that_is_too_large_is_not_read(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as stream:
-        stream.truncate(limits.LARGEST_FILE_BYTES + 1)
+        stream.truncate(size_limits.LARGEST_FILE_BYTES + 1)
     with pytest.raises(InputError, match="larger than 2 GB"):
         read(tmp_path / "huge.csv")
 

@@ -3,7 +3,7 @@
 import pytest
 
 from railgui.formats.registry import ReadOptions, read, survey
-from railgui.model.edits.joining import add_project
+from railgui.model.edits.merge_projects import add_project
 from railgui.rules.checker import check
 from tests.data import data_file
 

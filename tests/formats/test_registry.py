@@ -6,7 +6,7 @@ import pytest
 
 from railgui.errors import InputError
 from railgui.formats import registry
-from tests.formats.feeds import LOCAL, feed, numbers
+from tests.formats.gtfs.feeds import LOCAL, feed, numbers
 from tests.railways import railway
 
 ROWS = "train,station,arrival,departure\n1,Ash,,8:00\n1,Birch,8:10,\n"

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from railgui.bundled import EXAMPLE
-from railgui.formats.project_reader import read_project
-from railgui.model.category import Category, Stock
-from railgui.model.closure import Closure
+from railgui.formats.project_file.reader import read_project
 from railgui.model.edits.times import shift_trains
-from railgui.model.network import Block, Track
-from railgui.model.train import Link
+from railgui.model.infrastructure.network import Block, Track
+from railgui.model.operations.closure import Closure
+from railgui.model.timetable.category import Category, Stock
+from railgui.model.timetable.train import Link
 from railgui.rules.checker import check
 from tests.railways import A, B, C, railway, t, with_parts, with_trains
 

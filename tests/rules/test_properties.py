@@ -6,9 +6,9 @@ import pytest
 
 from railgui.model.clock import DAY
 from railgui.rules.checker import check
-from railgui.rules.conflict import Kind
-from tests.plain_rules import plain_conflicts
+from railgui.rules.conflict import ConflictKind
 from tests.railways import random_closure, random_project, random_train
+from tests.rules.reference_rules import plain_conflicts
 
 
 @pytest.mark.parametrize("block", range(6))
@@ -27,7 +27,7 @@ def test_the_checker_equals_a_plain_pairwise_one(block):
                     (conflict.kind, frozenset(conflict.stations), frozenset(conflict.train_ids))
                 )
         assert (found, crowded) == plain_conflicts(project, checked.traffic.until), seed
-    assert set(kinds) == set(Kind) - {Kind.ROUTE}  # which test_routes.py compares
+    assert set(kinds) == set(ConflictKind) - {ConflictKind.ROUTE}  # which test_routes.py compares
 
 
 def edited(rng, project):

@@ -9,22 +9,23 @@ from dataclasses import replace
 import pytest
 
 from railgui import api
-from railgui.model.category import Category
 from railgui.model.edits.trains import report_delay
 from railgui.model.freight.demand import Demand
 from railgui.model.freight.edits import with_fleet
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.freight.plan import FreightPlan
-from railgui.model.physics.edits import put_profile
-from railgui.model.physics.profile import Profile
+from railgui.model.infrastructure.profile import Profile
+from railgui.model.rolling_stock.edits import put_profile
+from railgui.model.timetable.category import Category
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.solve import insert
 from railgui.solvers.running.energy import train_kwh
 from tests.railways import A, B, C, D, random_project, t, with_trains
-from tests.solvers import insertion_cases, siding_cases
-from tests.solvers.dispatch_cases import PATIENT_S, times
-from tests.solvers.test_dispatch_properties import mendable
-from tests.solvers.test_running import physical
+from tests.solvers.dispatch.cases import PATIENT_S, times
+from tests.solvers.dispatch.test_properties import mendable
+from tests.solvers.insertion import cases
+from tests.solvers.running.test_running import physical
+from tests.solvers.siding import cases as siding_cases
 from tests.stations import random_station
 
 pytestmark = pytest.mark.parametrize("with_now", [False, True], ids=["without now", "with now"])
@@ -144,7 +145,7 @@ def test_dispatch(with_now):
 def test_insertion(with_now):
     slowing = late_arrivals = 0
     for seed in range(55):
-        project, request, *_ = insertion_cases.random_case(seed, priced=True)
+        project, request, *_ = cases.random_case(seed, priced=True)
         before = replace(project, now=max(0, request.time - 60) if with_now else None)
         result = insert(Traffic(before), replace(request, alternatives=3))
         for shown in result.alternatives:

@@ -3,9 +3,9 @@ from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
 
 from railgui.controller.workbench import Workbench
-from railgui.views import file_dialogs
-from railgui.views.preferences import Preferences
-from railgui.views.window import Window
+from railgui.views.app.window import Window
+from railgui.views.widgets import file_dialogs
+from railgui.views.widgets.preferences import Preferences
 from tests.views.user import User
 
 

@@ -38,8 +38,8 @@ from PySide6.QtWidgets import (
 
 from railgui.bundled import EXAMPLES
 from railgui.model.project import Project
-from railgui.views import file_dialogs
-from railgui.views.panels.registry import PANELS
+from railgui.views.app.solver_dock import PANELS
+from railgui.views.widgets import file_dialogs
 from tests.data import DATA
 from tests.views.user import ALT, CONTROL, NONE, SHIFT
 
@@ -284,7 +284,7 @@ class RandomWalk(logging.Handler):
 
 
 def main(steps, seed=0):
-    from tests.benchmarks.desk import desk
+    from tests.benchmarks.window import desk
 
     files = [*EXAMPLES.values(), *(DATA / name for name in REAL_FILES if (DATA / name).exists())]
     with desk(Project()) as user, tempfile.TemporaryDirectory() as folder:

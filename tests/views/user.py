@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLineEdit
 
 from railgui.model.clock import parse_time
-from railgui.views.forms import Complaint, FormDialog
+from railgui.views.widgets.forms import ErrorLabel, FormDialog
 
 LEFT = Qt.MouseButton.LeftButton
 NONE = Qt.KeyboardModifier.NoModifier
@@ -39,7 +39,9 @@ class User:
 
     @property
     def complaints(self):
-        shown = (w for w in QApplication.allWidgets() if isinstance(w, Complaint) and w.isVisible())
+        shown = (
+            w for w in QApplication.allWidgets() if isinstance(w, ErrorLabel) and w.isVisible()
+        )
         return [complaint.text() for complaint in shown]
 
     def train(self, number):

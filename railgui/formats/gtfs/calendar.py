@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.formats.cells import parse_count, parse_date, parse_flag
+from railgui.formats.common.cells import parse_count, parse_date, parse_flag
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS

@@ -1,9 +1,9 @@
 """The files of a feed."""
 
 from railgui.errors import InputError
-from railgui.formats.source import Source
-from railgui.formats.table import RowFilter, Table, read_csv
-from railgui.formats.text import Decoder
+from railgui.formats.common.source import Source
+from railgui.formats.common.table import RowFilter, Table, read_csv
+from railgui.formats.common.text_encoding import Decoder
 from railgui.i18n import listing, tr
 
 _REQUIRED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")

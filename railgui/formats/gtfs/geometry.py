@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from railgui.formats.common.table import Table
 from railgui.formats.gtfs.feed import Feed
-from railgui.formats.table import Table
 from railgui.model.values import Floats, parse_number
 
 EARTH_RADIUS_KM = 6371.0088

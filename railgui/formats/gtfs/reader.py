@@ -5,19 +5,19 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from railgui.errors import InputError
-from railgui.formats.colours import coloured_categories
+from railgui.formats.common.colours import coloured_categories
+from railgui.formats.common.options import ReadOptions
+from railgui.formats.common.size_limits import MOST_TRAINS
+from railgui.formats.common.source import Source
 from railgui.formats.gtfs.feed import Feed
-from railgui.formats.gtfs.journeys import StopTimes, left_out
-from railgui.formats.gtfs.railway import Railway
-from railgui.formats.gtfs.survey import Survey, Trip
+from railgui.formats.gtfs.network import FeedNetwork
+from railgui.formats.gtfs.stop_times import StopTimes, left_out
+from railgui.formats.gtfs.survey import FeedTrip, Survey
 from railgui.formats.gtfs.trains import day_scenario
-from railgui.formats.inference import single_track_notes, with_assumed_headways, with_assumed_tracks
-from railgui.formats.limits import MOST_TRAINS
-from railgui.formats.options import ReadOptions
-from railgui.formats.platforms import with_sound_tracks
-from railgui.formats.source import Source
 from railgui.i18n import listing, tr
-from railgui.model.network import DEFAULT_HEADWAY_S
+from railgui.inference.margins import single_track_notes, with_assumed_headways, with_assumed_tracks
+from railgui.inference.platforms import with_sound_tracks
+from railgui.model.infrastructure.network import DEFAULT_HEADWAY_S
 from railgui.model.project import Project
 from railgui.model.validation import validate, within
 
@@ -39,7 +39,7 @@ def read(source: Source, options: ReadOptions) -> Project:
         message = "{name}: No trip of {date} can be used. {fault}"
         raise InputError(tr(message, name=feed.name, date=date, fault=" ".join(feed.notes[:3])))
 
-    railway = Railway(feed, stop_times, trips, names)
+    railway = FeedNetwork(feed, stop_times, trips, names)
     timed = [(journey.trip, railway.calls(journey)) for journey in journeys]
     running = {journey.trip.route for journey in journeys}
     project = Project(
@@ -76,7 +76,7 @@ def _require_trains(survey: Survey, date: datetime.date, routes: Collection[str]
         raise InputError(tr(message, name=survey.name, n=count, date=date))
 
 
-def _usable_trips(survey: Survey, routes: Collection[str], notes: list[str]) -> list[Trip]:
+def _usable_trips(survey: Survey, routes: Collection[str], notes: list[str]) -> list[FeedTrip]:
     """The trips of the chosen routes, on whichever day they run."""
     known = {route.id for route in survey.routes}
     trips = []

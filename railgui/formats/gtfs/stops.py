@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgui.formats.common.table import Table
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km, points_at
-from railgui.formats.table import Table
 from railgui.i18n import listing, tr
-from railgui.model.network import Station
+from railgui.model.infrastructure.network import Station
 from railgui.model.values import parse_number, unused_name
 
 # The platforms of a large station lie a few hundred metres apart.

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.cells import parse_count
+from railgui.formats.common.cells import parse_count
+from railgui.formats.common.source import Source
 from railgui.formats.gtfs.calendar import read_calendar
 from railgui.formats.gtfs.feed import Feed
-from railgui.formats.source import Source
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, parse_time
 from railgui.model.values import parse_whole
@@ -19,7 +19,7 @@ RAIL_TYPES = frozenset((2, *range(100, 118)))
 
 
 @dataclass(frozen=True)
-class Route:
+class FeedRoute:
     """`trips` counts the route's rows in trips.txt, whichever days they run on."""
 
     id: str
@@ -38,7 +38,7 @@ class Route:
         return self.type in RAIL_TYPES
 
 
-class Trip(NamedTuple):
+class FeedTrip(NamedTuple):
     """`starts` holds the departures of a trip that runs at a frequency, and is empty otherwise."""
 
     id: str
@@ -82,7 +82,7 @@ class Survey:
         dates = self._trains_by_date(route_ids)
         return max(dates, key=dates.__getitem__, default=self.first)
 
-    def choose(self, wanted: Collection[str] | None) -> list[Route]:
+    def choose(self, wanted: Collection[str] | None) -> list[FeedRoute]:
         """The routes with these ids or names, or else the rail routes."""
         if wanted is None:
             chosen = {route for route in self.routes if route.is_rail}
@@ -94,7 +94,7 @@ class Survey:
             )
         return [route for route in self.routes if route in chosen]
 
-    def _named(self, name: str) -> list[Route]:
+    def _named(self, name: str) -> list[FeedRoute]:
         key = name.strip().casefold()
         routes = [route for route in self.routes if route.id == name] or [
             route
@@ -131,12 +131,12 @@ def unlisted(place: str, trips: list[str]) -> str:
     return tr(message, place=place, trips=listing(trips, 50))
 
 
-def _read_routes(feed: Feed, trips: Iterable[Trip]) -> tuple[Route, ...]:
+def _read_routes(feed: Feed, trips: Iterable[FeedTrip]) -> tuple[FeedRoute, ...]:
     table = feed.table("routes.txt", "route_id", "route_type")
     counts = Counter(trip.route for trip in trips)
     ids = table.required("route_id", str)
     routes = map(
-        Route,
+        FeedRoute,
         ids,
         table.texts("route_short_name"),
         table.texts("route_long_name"),
@@ -147,13 +147,13 @@ def _read_routes(feed: Feed, trips: Iterable[Trip]) -> tuple[Route, ...]:
     return tuple(map(list(routes).__getitem__, feed.rows_by_id(table, "route_id").values()))
 
 
-def _read_trips(feed: Feed) -> dict[str, Trip]:
+def _read_trips(feed: Feed) -> dict[str, FeedTrip]:
     table = feed.table("trips.txt", "route_id", "service_id", "trip_id")
     ids = table.required("trip_id", str)
     rows = feed.rows_by_id(table, "trip_id")
     starts = _read_frequencies(feed, rows)
     trips = map(
-        Trip,
+        FeedTrip,
         ids,
         table.texts("route_id"),
         table.texts("service_id"),

@@ -5,24 +5,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from railgui.formats.gtfs.survey import Trip
-from railgui.formats.numbering import distinct_numbers
+from railgui.formats.common.numbering import distinct_numbers
+from railgui.formats.gtfs.survey import FeedTrip
 from railgui.i18n import listing, tr
-from railgui.model.calls import Calls
 from railgui.model.clock import format_time
 from railgui.model.project import Scenario
-from railgui.model.train import Link, Train
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.train import Link, Train
 from railgui.model.validation import within
 
 
 class _Working(NamedTuple):
     number: str
-    trip: Trip
+    trip: FeedTrip
     calls: Calls
 
 
 def day_scenario(
-    trips: Sequence[tuple[Trip, Calls]], categories: Mapping[str, str], notes: list[str]
+    trips: Sequence[tuple[FeedTrip, Calls]], categories: Mapping[str, str], notes: list[str]
 ) -> Scenario:
     workings = [working for trip, calls in trips for working in _workings(trip, calls)]
     workings.sort(key=lambda working: (working.calls.span, working.trip.id))
@@ -37,7 +37,7 @@ def day_scenario(
     return Scenario("Base", trains, _links(blocks, notes))
 
 
-def _workings(trip: Trip, calls: Calls) -> Iterator[_Working]:
+def _workings(trip: FeedTrip, calls: Calls) -> Iterator[_Working]:
     if not trip.starts:
         yield _Working(trip.number, trip, calls)
         return

@@ -9,11 +9,11 @@ from itertools import accumulate
 from pathlib import Path
 
 from railgui.errors import InputError
-from railgui.formats.atomic import write_atomically
+from railgui.formats.common.atomic import write_atomically
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, WEEKDAYS, format_time
 from railgui.model.project import Project
-from railgui.model.train import LinkKind, Train
+from railgui.model.timetable.train import LinkKind, Train
 
 _RAIL = 2
 Rows = Iterable[Sequence[object]]

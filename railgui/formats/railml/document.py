@@ -6,9 +6,9 @@ import re
 from xml.etree.ElementTree import Element, ParseError
 
 from railgui.errors import InputError
-from railgui.formats.limits import DEEPEST
-from railgui.formats.source import Source
-from railgui.formats.text import Decoder, unicode_encoding
+from railgui.formats.common.size_limits import DEEPEST
+from railgui.formats.common.source import Source
+from railgui.formats.common.text_encoding import Decoder, unicode_encoding
 from railgui.i18n import tr
 from railgui.model.values import parse_number
 

@@ -9,10 +9,10 @@ from xml.etree.ElementTree import Element
 
 from railgui.errors import InputError
 from railgui.formats.railml.schematic import DRAWN, Schematic, is_crossover
-from railgui.formats.railml.tracks import Mark, Strand, What, strands_of
+from railgui.formats.railml.tracks import JoinedTrack, TrackElement, TrackElementKind, strands_of
 from railgui.i18n import listing, tr
 from railgui.model.station.grid import Point, corners_of, every_point
-from railgui.model.station.layout import Fitting, Layout, Role, Segment, Signal
+from railgui.model.station.layout import Fitting, Layout, Segment, SegmentRole, Signal
 from railgui.model.values import unused_name
 
 MOST_TRACKS = 2000
@@ -23,21 +23,21 @@ _ENTRY_M = 200
 class _Piece(NamedTuple):
     """The track between two marks of a strand."""
 
-    strand: Strand
-    left: Mark
-    right: Mark
+    strand: JoinedTrack
+    left: TrackElement
+    right: TrackElement
 
     @property
     def metres(self) -> float:
         return self.right.x - self.left.x
 
-    def holds(self, what: What) -> list[Mark]:
+    def holds(self, what: TrackElementKind) -> list[TrackElement]:
         marks = self.strand.marks
         return [
             m for m in marks[marks.index(self.left) : marks.index(self.right)] if m.what is what
         ]
 
-    def end(self, *kinds: What) -> Mark | None:
+    def end(self, *kinds: TrackElementKind) -> TrackElement | None:
         return next((mark for mark in (self.left, self.right) if mark.what in kinds), None)
 
 
@@ -64,19 +64,29 @@ def layout_of(infrastructure: Element, notes: list[str]) -> Layout:
     for piece, role, name in _terminals(pieces, points, notes):
         taken.add(name := unused_name(name, taken))
         segments[piece] = replace(segments[piece], role=role, name=name)
-    crossed = {mark: segments[piece].id for piece in pieces for mark in piece.holds(What.CROSSING)}
+    crossed = {
+        mark: segments[piece].id
+        for piece in pieces
+        for mark in piece.holds(TrackElementKind.CROSSING)
+    }
     drawn = Counter(at for each in segments.values() for at in every_point(each.corners)[1:-1])
     fittings = {at: Fitting.BRIDGE for at, count in drawn.items() if count > 1}
     marks = [mark for strand in strands for mark in strand.marks]
-    fittings |= {points[m]: Fitting.BUFFER for m in marks if m.what in (What.BUFFER, What.BARE)}
-    fittings |= {points[m]: Fitting.JOINT for m in marks if m.what is What.SIGNAL and not m.way}
+    fittings |= {
+        points[m]: Fitting.BUFFER
+        for m in marks
+        if m.what in (TrackElementKind.BUFFER, TrackElementKind.BARE)
+    }
+    fittings |= {
+        points[m]: Fitting.JOINT for m in marks if m.what is TrackElementKind.SIGNAL and not m.way
+    }
     return Layout(
         tuple(segments.values()),
         fittings,
         tuple(
             Signal(points[m], 0 if m.way > 0 else 4)
             for m in marks
-            if m.what is What.SIGNAL and m.way
+            if m.what is TrackElementKind.SIGNAL and m.way
         ),
         tuple(
             (a, crossed[m.partner])
@@ -86,16 +96,16 @@ def layout_of(infrastructure: Element, notes: list[str]) -> Layout:
     )
 
 
-def _part_ends(strand: Strand) -> None:
+def _part_ends(strand: JoinedTrack) -> None:
     """An entry is only the outermost stretch, so that a long track can have a platform as well."""
     for way in (1, -1):
         end, inner = [mark for mark in strand.marks if mark.what in DRAWN][::way][:2]
         if (
-            end.what is What.OPEN
-            and inner.what is not What.SIGNAL
+            end.what is TrackElementKind.OPEN
+            and inner.what is not TrackElementKind.SIGNAL
             and abs(inner.x - end.x) > 3 * _ENTRY_M
         ):
-            joint = Mark(What.SIGNAL, end.x + way * _ENTRY_M, strand=strand)
+            joint = TrackElement(TrackElementKind.SIGNAL, end.x + way * _ENTRY_M, strand=strand)
             before = sum(mark.x < joint.x for mark in strand.marks)
             strand.marks.insert(before, joint)
 
@@ -103,20 +113,28 @@ def _part_ends(strand: Strand) -> None:
 def _speed(piece: _Piece) -> float | None:
     """The lowest that is in force on it, in either direction."""
     speeds = [
-        mark.value for mark in piece.holds(What.SPEED) if piece.left.x < mark.x < piece.right.x
+        mark.value
+        for mark in piece.holds(TrackElementKind.SPEED)
+        if piece.left.x < mark.x < piece.right.x
     ]
     for way, at in ((1, piece.left.x), (-1, piece.right.x)):
-        met = (m for m in piece.strand.marks[::way] if m.what is What.SPEED and m.way == way)
+        met = (
+            m
+            for m in piece.strand.marks[::way]
+            if m.what is TrackElementKind.SPEED and m.way == way
+        )
         speeds += [m.value for m in met if way * m.x <= way * at][-1:]
     return min(speeds, default=None)
 
 
 def _terminals(
-    pieces: list[_Piece], points: dict[Mark, Point], notes: list[str]
-) -> Iterator[tuple[_Piece, Role, str]]:
-    entries = {piece: end for piece in pieces if (end := piece.end(What.OPEN))}
+    pieces: list[_Piece], points: dict[TrackElement, Point], notes: list[str]
+) -> Iterator[tuple[_Piece, SegmentRole, str]]:
+    entries = {piece: end for piece in pieces if (end := piece.end(TrackElementKind.OPEN))}
     inner = [piece for piece in pieces if piece not in entries]
-    platforms = {piece: named[0].name for piece in inner if (named := piece.holds(What.PLATFORM))}
+    platforms = {
+        piece: named[0].name for piece in inner if (named := piece.holds(TrackElementKind.PLATFORM))
+    }
     if not platforms:
         platforms = dict.fromkeys(_side_by_side(inner), "")
         notes.append(
@@ -130,18 +148,20 @@ def _terminals(
         return points[piece.left][1] + points[piece.right][1], points[piece.left][0]
 
     for number, piece in enumerate(sorted(platforms, key=lambda p: _level(p, points)), 1):
-        yield piece, Role.PLATFORM, platforms[piece].strip() or str(number)
+        yield piece, SegmentRole.PLATFORM, platforms[piece].strip() or str(number)
     for number, piece in enumerate(sorted(entries, key=down), 1):
-        yield piece, Role.ENTRY, entries[piece].name.strip() or f"E{number}"
+        yield piece, SegmentRole.ENTRY, entries[piece].name.strip() or f"E{number}"
     dead = [
-        p for p in sorted(inner, key=down) if p not in platforms and p.end(What.BUFFER, What.BARE)
+        p
+        for p in sorted(inner, key=down)
+        if p not in platforms and p.end(TrackElementKind.BUFFER, TrackElementKind.BARE)
     ]
     for number, piece in enumerate(dead, 1):
-        yield piece, Role.STABLING, f"S{number}"
+        yield piece, SegmentRole.STABLING, f"S{number}"
     notes.append(
         tr("Open ends were taken as entries, and tracks that end at a buffer stop as stabling.")
     )
-    if bare := [f"S{n}" for n, piece in enumerate(dead, 1) if piece.end(What.BARE)]:
+    if bare := [f"S{n}" for n, piece in enumerate(dead, 1) if piece.end(TrackElementKind.BARE)]:
         notes.append(
             tr(
                 "The file does not say how these tracks end; a buffer stop was assumed: {names}.",
@@ -150,8 +170,12 @@ def _terminals(
         )
 
 
-def _level(piece: _Piece, points: dict[Mark, Point]) -> int:
-    own = (mark for mark in piece.strand.marks if mark in points and mark.what is not What.TIED)
+def _level(piece: _Piece, points: dict[TrackElement, Point]) -> int:
+    own = (
+        mark
+        for mark in piece.strand.marks
+        if mark in points and mark.what is not TrackElementKind.TIED
+    )
     return next((points[mark][1] for mark in own), points[piece.left][1])
 
 
@@ -167,7 +191,7 @@ def _side_by_side(pieces: list[_Piece]) -> list[_Piece]:
         ends = ((piece.left, -1), (piece.right, 1))
         return (
             min(piece.metres, 400) / 400
-            + sum(m.what is What.SIGNAL and m.way == way for m, way in ends) / 2
+            + sum(m.what is TrackElementKind.SIGNAL and m.way == way for m, way in ends) / 2
         )
 
     middles = ((piece.left.x + piece.right.x) / 2 for piece in long)

@@ -3,18 +3,18 @@
 from dataclasses import replace
 
 from railgui.errors import InputError
-from railgui.formats.draft import Draft
-from railgui.formats.options import ReadOptions
-from railgui.formats.physics.projects import stock_project
+from railgui.formats.common.draft import Draft
+from railgui.formats.common.options import ReadOptions
+from railgui.formats.common.physics_projects import stock_project
+from railgui.formats.common.source import Source
 from railgui.formats.railml.document import parse
 from railgui.formats.railml.layout import layout_of
 from railgui.formats.railml.stock import formations_of
-from railgui.formats.railml.timetable import Timetable
-from railgui.formats.source import Source
+from railgui.formats.railml.timetable import TimetableReader
 from railgui.i18n import tr
-from railgui.model.network import Network, Station
-from railgui.model.physics.edits import with_physics
+from railgui.model.infrastructure.network import Network, Station
 from railgui.model.project import Project
+from railgui.model.rolling_stock.edits import with_physics
 from railgui.model.station.edits import put_layout
 from railgui.model.validation import validate, within
 
@@ -27,7 +27,7 @@ def read(source: Source, options: ReadOptions) -> Project:
         stock, consists = formations_of(root, notes)
         title = root.findtext("metadata/title", "").strip()
         draft = Draft(source.title if not title or "\\" in title else title, notes)
-        timetable = Timetable(root, draft, stock, options.date)
+        timetable = TimetableReader(root, draft, stock, options.date)
         if timetable.has_trains or draft.stretches:
             if root.find(".//switch") is not None:
                 notes.append(tr("The tracks and switches within stations were not read."))

@@ -4,10 +4,14 @@ import heapq
 from collections import defaultdict
 from itertools import pairwise
 
-from railgui.formats.railml.tracks import Mark, Strand, What, cut
+from railgui.formats.railml.tracks import JoinedTrack, TrackElement, TrackElementKind, cut
 from railgui.model.station.grid import Point
 
-DRAWN = frozenset(What) - {What.CROSSING, What.PLATFORM, What.SPEED}
+DRAWN = frozenset(TrackElementKind) - {
+    TrackElementKind.CROSSING,
+    TrackElementKind.PLATFORM,
+    TrackElementKind.SPEED,
+}
 _LONGEST_CROSSOVER_M = 500
 _METRES_A_COLUMN = 45
 _METRES_A_SQUARE = 100  # at most, along any one strand
@@ -15,7 +19,7 @@ _MOST_SQUARES = 10  # between two marks, however far apart they are
 _MOST_TRIES = 4000
 
 # What takes one column of the drawing: a single mark, or a diagonal from its first to its last.
-Event = tuple[Mark, ...]
+Event = tuple[TrackElement, ...]
 
 
 class Schematic:
@@ -23,7 +27,7 @@ class Schematic:
     corner in `bends`, unless the whole strand is one diagonal.
     """
 
-    def __init__(self, strands: list[Strand], notes: list[str]) -> None:
+    def __init__(self, strands: list[JoinedTrack], notes: list[str]) -> None:
         self._crossovers = [strand for strand in strands if is_crossover(strand)]
         while True:
             self._level = [strand for strand in strands if strand not in self._crossovers]
@@ -36,17 +40,17 @@ class Schematic:
             else:
                 cut(min((mark for mark in stuck if mark.partner), key=lambda mark: mark.x), notes)
         self._diagonals = [(i, e[0], e[1]) for i, e in enumerate(self._events) if len(e) > 1]
-        self._spans: dict[Strand | None, tuple[int, int]] = {}
+        self._spans: dict[JoinedTrack | None, tuple[int, int]] = {}
         for index, event in enumerate(self._events):
             for mark in event:
                 self._spans[mark.strand] = self._spans.get(mark.strand, (index, 0))[0], index
-        self.points: dict[Mark, Point] = {}
-        self.bends: dict[Mark, Point] = {}
+        self.points: dict[TrackElement, Point] = {}
+        self.bends: dict[TrackElement, Point] = {}
         self._place(self._levels(self._best_order()))
 
-    def _in_order(self) -> tuple[list[Event], list[Mark]]:
+    def _in_order(self) -> tuple[list[Event], list[TrackElement]]:
         """From left to right as far as the strands agree, and the marks that are then stuck."""
-        event_of: dict[Mark, Event] = {}
+        event_of: dict[TrackElement, Event] = {}
         for strand in self._crossovers:
             ends = tuple(end.partner for end in (strand.marks[0], strand.marks[-1]) if end.partner)
             event_of |= dict.fromkeys(ends, ends)
@@ -54,7 +58,9 @@ class Schematic:
         for mark in (mark for chain in chains for mark in chain if mark not in event_of):
             event: Event = (mark,)
             if mark.partner:
-                first = mark.way > 0 if mark.what is What.SWITCH else mark.partner.way < 0
+                first = (
+                    mark.way > 0 if mark.what is TrackElementKind.SWITCH else mark.partner.way < 0
+                )
                 event = (mark, mark.partner) if first else (mark.partner, mark)
             event_of |= dict.fromkeys(event, event)
         numbers = {event: n for n, event in enumerate(dict.fromkeys(event_of.values()))}
@@ -72,9 +78,9 @@ class Schematic:
                     heapq.heappush(ready, (later[0].x, numbers[later], later))
         return events, [mark for event, count in needs.items() if count for mark in event]
 
-    def _best_order(self) -> list[Strand]:
+    def _best_order(self) -> list[JoinedTrack]:
         """Move one strand at a time up or down, for as long as the drawing gets clearer."""
-        order: list[Strand] = []
+        order: list[JoinedTrack] = []
         for _, a, b in self._diagonals:
             known, new = (a, b) if a.strand in order or b.strand not in order else (b, a)
             assert known.strand and new.strand
@@ -100,8 +106,8 @@ class Schematic:
                     order, least, improved = other, muddle, True
         return order
 
-    def _levels(self, order: list[Strand]) -> dict[Strand | None, int]:
-        levels: dict[Strand | None, int] = {}
+    def _levels(self, order: list[JoinedTrack]) -> dict[JoinedTrack | None, int]:
+        levels: dict[JoinedTrack | None, int] = {}
         for strand in order:
             first, last = self._spans[strand]
             beside = (
@@ -112,7 +118,7 @@ class Schematic:
             levels[strand] = 2 + max(beside, default=-2)
         return levels
 
-    def _muddle(self, order: list[Strand]) -> int:
+    def _muddle(self, order: list[JoinedTrack]) -> int:
         """Branches on the wrong side count most, then crossings, then long diagonals."""
         levels, muddle = self._levels(order), 0
         for index, a, b in self._diagonals:
@@ -125,10 +131,10 @@ class Schematic:
             muddle += 30 * (a.side * down < 0 or b.side * down > 0) + 20 * crossed + abs(down)
         return muddle
 
-    def _place(self, levels: dict[Strand | None, int]) -> None:
+    def _place(self, levels: dict[JoinedTrack | None, int]) -> None:
         """Each event takes the first column that is free on all the levels that it touches."""
         fronts: dict[int, int] = defaultdict(lambda: -1)
-        last: dict[Strand | None, tuple[Mark, int]] = {}
+        last: dict[JoinedTrack | None, tuple[TrackElement, int]] = {}
         column, metres = 0.0, min((event[0].x for event in self._events), default=0)
         for event in self._events:
             # A rough scale for the whole, so that what lies side by side is drawn so.
@@ -149,13 +155,15 @@ class Schematic:
             fronts.update(dict.fromkeys(rows, x + abs(to - y)))
             for mark, point in zip(event, ((x, y), (x + abs(to - y), to)), strict=False):
                 last[mark.strand] = mark, point[0]
-                (self.bends if mark.what is What.TIED else self.points)[mark] = point
+                (self.bends if mark.what is TrackElementKind.TIED else self.points)[mark] = point
         for mark, point in list(self.points.items()):
             if mark.partner:
                 self.points[mark.partner] = point
 
 
-def is_crossover(strand: Strand) -> bool:
+def is_crossover(strand: JoinedTrack) -> bool:
     marks = [mark for mark in strand.marks if mark.what in DRAWN]
-    carriers = {mark.partner.strand for mark in marks if mark.what is What.TIED and mark.partner}
+    carriers = {
+        mark.partner.strand for mark in marks if mark.what is TrackElementKind.TIED and mark.partner
+    }
     return len(marks) == len(carriers) == 2 and marks[1].x - marks[0].x <= _LONGEST_CROSSOVER_M

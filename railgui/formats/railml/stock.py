@@ -4,8 +4,14 @@ from xml.etree.ElementTree import Element
 
 from railgui.formats.railml.document import number, place_of
 from railgui.i18n import tr
-from railgui.model.category import Stock
-from railgui.model.physics.consist import USUAL_EFFICIENCY, Consist, Power, Wagons, joint_effort
+from railgui.model.rolling_stock.consist import (
+    USUAL_EFFICIENCY,
+    Consist,
+    Power,
+    Wagons,
+    joint_effort,
+)
+from railgui.model.timetable.category import Stock
 from railgui.model.validation import within
 from railgui.model.values import unused_name
 

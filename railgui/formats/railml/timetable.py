@@ -9,14 +9,14 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from railgui.errors import InputError
-from railgui.formats.draft import Draft, Journey, running_on
-from railgui.formats.patterns import Pair, pair
+from railgui.formats.common.draft import Draft, DraftTrain, running_on
 from railgui.formats.railml.document import number, place_of
 from railgui.formats.tables.names import plain
 from railgui.i18n import tr
-from railgui.model.calls import Call
-from railgui.model.category import Stock
+from railgui.inference.sections import Pair, pair
 from railgui.model.clock import DAY, EVERY_DAY, parse_time
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.category import Stock
 from railgui.model.validation import within
 
 _SCOPES = ("scheduled", "published", "calculated", "actual", "earliest", "latest")
@@ -24,7 +24,7 @@ _CLOCK = re.compile(r"(\d+:\d\d(?::\d\d)?)(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?", re.AS
 _DURATION = re.compile(r"PT(?:(\d{1,3})H)?(?:(\d{1,5})M)?(?:(\d{1,6})(?:\.\d+)?S)?", re.ASCII)
 
 
-class Timetable:
+class TimetableReader:
     """Fills a draft. Where the file has a calendar, only the trains of `date` are taken."""
 
     def __init__(
@@ -135,7 +135,7 @@ class Timetable:
                 return {first + datetime.timedelta(n) for n, bit in enumerate(mask) if bit == "1"}
         return None
 
-    def _journey(self, train: Element, parts: list[Element]) -> Journey:
+    def _journey(self, train: Element, parts: list[Element]) -> DraftTrain:
         first = parts[0]
         name = next(
             filter(
@@ -160,7 +160,7 @@ class Timetable:
             else [d.get("operatingCode", "") for d in period.iter("operatingDay")]
         )
         days = sum(1 << n for n in range(7) if any(code[n : n + 1] == "1" for code in codes))
-        return Journey(
+        return DraftTrain(
             name,
             place_of(first),
             calls,

@@ -11,7 +11,7 @@ from railgui.formats.railml.document import number, place_of
 from railgui.i18n import listing, tr
 
 
-class What(Enum):
+class TrackElementKind(Enum):
     OPEN = auto()
     BUFFER = auto()
     BARE = auto()  # an end of which the file says nothing
@@ -24,28 +24,28 @@ class What(Enum):
 
 
 @dataclass(eq=False)
-class Mark:
+class TrackElement:
     """Something at `x` metres from the left.
 
     A switch's branch, or a signal, faces right if `way` is 1. The branch lies below if `side` is 1.
     A switch and the end that it carries are each other's `partner`, as are two that cross.
     """
 
-    what: What
+    what: TrackElementKind
     x: float
     name: str = ""
     way: int = 0
     side: int = 0
     value: float = 0.0
-    partner: "Mark | None" = None
-    strand: "Strand | None" = None
+    partner: "TrackElement | None" = None
+    strand: "JoinedTrack | None" = None
 
 
 @dataclass(eq=False)
-class Strand:
+class JoinedTrack:
     """The first and the last of its `marks` are its ends."""
 
-    marks: list[Mark] = field(default_factory=list)
+    marks: list[TrackElement] = field(default_factory=list)
 
     def reverse(self) -> None:
         self.marks.reverse()
@@ -57,9 +57,9 @@ class Strand:
             mark.x += metres
 
 
-def strands_of(infrastructure: Element, notes: list[str]) -> list[Strand]:
-    ports: dict[str, tuple[Mark, str]] = {}
-    through: list[tuple[Mark, list[str]]] = []
+def strands_of(infrastructure: Element, notes: list[str]) -> list[JoinedTrack]:
+    ports: dict[str, tuple[TrackElement, str]] = {}
+    through: list[tuple[TrackElement, list[str]]] = []
     strands = [_strand(track, ports, through) for track in infrastructure.findall("tracks/track")]
     for crossing, refs in through:
         # The track that crosses is cut in two in the file, and whole here.
@@ -69,18 +69,26 @@ def strands_of(infrastructure: Element, notes: list[str]) -> list[Strand]:
     lost = []
     for own, (mark, ref) in ports.items():
         other = ports[ref][0] if ref in ports and ports[ref][1] == own else None
-        if other is None or (mark.what is What.SWITCH and other.what is What.SWITCH):
+        if other is None or (
+            mark.what is TrackElementKind.SWITCH and other.what is TrackElementKind.SWITCH
+        ):
             lost.append(own)
-        elif What.SWITCH in (mark.what, other.what):
+        elif TrackElementKind.SWITCH in (mark.what, other.what):
             mark.partner = other
-        elif mark.what is other.what is What.TIED and mark.strand is not other.strand:
+        elif mark.what is other.what is TrackElementKind.TIED and mark.strand is not other.strand:
             strands.remove(_join(mark, other))
     for strand in strands:
         strand.marks = [
-            m for m in strand.marks if m.partner or m.what not in (What.SWITCH, What.CROSSING)
+            m
+            for m in strand.marks
+            if m.partner or m.what not in (TrackElementKind.SWITCH, TrackElementKind.CROSSING)
         ]
         for end in (strand.marks[0], strand.marks[-1]):
-            end.what = What.BARE if end.what is What.TIED and not end.partner else end.what
+            end.what = (
+                TrackElementKind.BARE
+                if end.what is TrackElementKind.TIED and not end.partner
+                else end.what
+            )
     if lost:
         notes.append(
             tr("These connections lead nowhere, and were left open: {ids}.", ids=listing(lost))
@@ -90,19 +98,23 @@ def strands_of(infrastructure: Element, notes: list[str]) -> list[Strand]:
 
 
 def _strand(
-    track: Element, ports: dict[str, tuple[Mark, str]], through: list[tuple[Mark, list[str]]]
-) -> Strand:
+    track: Element,
+    ports: dict[str, tuple[TrackElement, str]],
+    through: list[tuple[TrackElement, list[str]]],
+) -> JoinedTrack:
     ends = []
     for tag in ("trackBegin", "trackEnd"):
         if (end := track.find(f"trackTopology/{tag}")) is None or (x := number(end, "pos")) is None:
             raise InputError(tr("{track} has no {tag} with a pos", track=place_of(track), tag=tag))
-        mark = Mark(What.BARE, x)
+        mark = TrackElement(TrackElementKind.BARE, x)
         for child in end:
             if child.tag == "connection":
-                mark.what = What.TIED
+                mark.what = TrackElementKind.TIED
                 ports[child.get("id", "")] = mark, child.get("ref", "")
             elif child.tag in ("openEnd", "macroscopicNode", "bufferStop"):
-                mark.what = What.BUFFER if child.tag == "bufferStop" else What.OPEN
+                mark.what = (
+                    TrackElementKind.BUFFER if child.tag == "bufferStop" else TrackElementKind.OPEN
+                )
                 mark.name = child.get("name") or child.get("ocpRef") or child.get("id", "")
         ends.append(mark)
     if ends[0].x > ends[1].x:
@@ -110,49 +122,57 @@ def _strand(
     inner = [*_points(track, ports, through), *_fittings(track)]
     for mark in inner:
         mark.x = min(max(mark.x, ends[0].x), ends[1].x)
-    strand = Strand([ends[0], *sorted(inner, key=lambda mark: (mark.x, mark.way)), ends[1]])
+    strand = JoinedTrack([ends[0], *sorted(inner, key=lambda mark: (mark.x, mark.way)), ends[1]])
     for mark in strand.marks:
         mark.strand = strand
     return strand
 
 
 def _points(
-    track: Element, ports: dict[str, tuple[Mark, str]], through: list[tuple[Mark, list[str]]]
-) -> Iterator[Mark]:
+    track: Element,
+    ports: dict[str, tuple[TrackElement, str]],
+    through: list[tuple[TrackElement, list[str]]],
+) -> Iterator[TrackElement]:
     """A slip becomes two switches, toe to toe."""
     for element in track.findall("trackTopology/connections/*"):
         x, connections = number(element, "pos") or 0.0, element.findall("connection")
         if element.tag == "crossing" and "Switch" not in element.get("type", ""):
-            yield (mark := Mark(What.CROSSING, x))
+            yield (mark := TrackElement(TrackElementKind.CROSSING, x))
             through.append((mark, [each.get("ref", "") for each in connections]))
             continue
         for each in connections:
             way = -1 if each.get("orientation") == "incoming" else 1
             onward = {"left": 1, "right": -1}.get(element.get("trackContinueCourse", ""), 0)
             side = {"left": -1, "right": 1}.get(each.get("course", ""), onward)
-            yield (mark := Mark(What.SWITCH, x, way=way, side=way * side))
+            yield (mark := TrackElement(TrackElementKind.SWITCH, x, way=way, side=way * side))
             ports[each.get("id", "")] = mark, each.get("ref", "")
 
 
-def _fittings(track: Element) -> Iterator[Mark]:
+def _fittings(track: Element) -> Iterator[TrackElement]:
     for signal in track.findall("ocsElements/signals/signal"):
         if signal.get("type", "main") in ("main", "combined") and signal.get("dir") in (
             "up",
             "down",
         ):
-            yield Mark(
-                What.SIGNAL, number(signal, "pos") or 0, way=1 if signal.get("dir") == "up" else -1
+            yield TrackElement(
+                TrackElementKind.SIGNAL,
+                number(signal, "pos") or 0,
+                way=1 if signal.get("dir") == "up" else -1,
             )
     for edge in track.findall("trackElements/platformEdges/platformEdge"):
         middle = (number(edge, "pos") or 0) + (number(edge, "length") or 0) / 2
-        yield Mark(What.PLATFORM, middle, edge.get("name") or edge.get("code", ""))
+        yield TrackElement(
+            TrackElementKind.PLATFORM, middle, edge.get("name") or edge.get("code", "")
+        )
     for change in track.findall("trackElements/speedChanges/speedChange"):
         if change.get("vMax") != "end" and 5 <= (speed := number(change, "vMax") or 0) < 999:
             way = -1 if change.get("dir") == "down" else 1
-            yield Mark(What.SPEED, number(change, "pos") or 0, way=way, value=speed)
+            yield TrackElement(
+                TrackElementKind.SPEED, number(change, "pos") or 0, way=way, value=speed
+            )
 
 
-def _join(one: Mark, other: Mark) -> Strand:
+def _join(one: TrackElement, other: TrackElement) -> JoinedTrack:
     """Make one strand of the two that end here, and give the one that is gone."""
     left, right = one.strand, other.strand
     assert left and right
@@ -163,25 +183,25 @@ def _join(one: Mark, other: Mark) -> Strand:
     right.shift(one.x - other.x)
     for end in (one, other):
         if crossing := end.partner:
-            crossing.partner = Mark(What.CROSSING, one.x, partner=crossing)
+            crossing.partner = TrackElement(TrackElementKind.CROSSING, one.x, partner=crossing)
             left.marks.insert(-1, crossing.partner)
     left.marks = left.marks[:-1] + right.marks[1:]
     for mark in left.marks:
         mark.strand = left
-    one.what = other.what = What.BARE
+    one.what = other.what = TrackElementKind.BARE
     return right
 
 
-def _align(strands: list[Strand], notes: list[str]) -> None:
+def _align(strands: list[JoinedTrack], notes: list[str]) -> None:
     """Turn and shift each strand so that its ends lie on the switches that carry them."""
-    placed: set[Strand] = set()
+    placed: set[JoinedTrack] = set()
     for first in sorted(strands, key=lambda strand: strand.marks[0].x - strand.marks[-1].x):
         waiting = deque([] if first in placed else [first])
         placed.add(first)
         while waiting:
             for mark in list(waiting.popleft().marks):
                 other = mark.partner
-                if other is None or other.strand is None or mark.what is What.CROSSING:
+                if other is None or other.strand is None or mark.what is TrackElementKind.CROSSING:
                     continue
                 if other.strand not in placed:
                     if not _fits(mark, other):
@@ -193,17 +213,19 @@ def _align(strands: list[Strand], notes: list[str]) -> None:
                     cut(mark, notes)
 
 
-def _fits(one: Mark, other: Mark) -> bool:
-    switch, end = (one, other) if one.what is What.SWITCH else (other, one)
+def _fits(one: TrackElement, other: TrackElement) -> bool:
+    switch, end = (one, other) if one.what is TrackElementKind.SWITCH else (other, one)
     return end.strand is not None and (end is end.strand.marks[0]) == (switch.way > 0)
 
 
-def cut(mark: Mark, notes: list[str]) -> None:
+def cut(mark: TrackElement, notes: list[str]) -> None:
     """Undo a connection that a drawing from left to right cannot show."""
     assert mark.partner
-    switch, end = (mark, mark.partner) if mark.what is What.SWITCH else (mark.partner, mark)
+    switch, end = (
+        (mark, mark.partner) if mark.what is TrackElementKind.SWITCH else (mark.partner, mark)
+    )
     assert switch.strand
     switch.strand.marks.remove(switch)
-    end.what, end.partner, switch.partner = What.BARE, None, None
+    end.what, end.partner, switch.partner = TrackElementKind.BARE, None, None
     note = tr("A track that turns trains round was cut open. Join it again in the drawing.")
     notes += [note] * (note not in notes)

@@ -5,12 +5,12 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from railgui import __version__
-from railgui.formats.atomic import write_atomically
-from railgui.model.calls import Call
+from railgui.formats.common.atomic import write_atomically
 from railgui.model.clock import DAY, format_time
-from railgui.model.network import Network
+from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.train import Train
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 

@@ -1,5 +1,5 @@
 """Spreadsheets as people keep them, whatever their shape."""
 
-from railgui.formats.sheets.reader import Preview, read, recognises, survey
+from railgui.formats.sheets.reader import SheetPreview, read, recognises, survey
 
-__all__ = ["Preview", "read", "recognises", "survey"]
+__all__ = ["SheetPreview", "read", "recognises", "survey"]

@@ -7,12 +7,12 @@ from functools import cached_property
 from itertools import islice
 
 from railgui.errors import InputError
-from railgui.formats.cells import Cell, cell_text
-from railgui.formats.limits import MOST_CELLS, require_at_most
-from railgui.formats.source import File, Source
-from railgui.formats.table import require_closed_quotes
+from railgui.formats.common.cells import Cell, cell_text
+from railgui.formats.common.size_limits import MOST_CELLS, require_at_most
+from railgui.formats.common.source import Source, SourceFile
+from railgui.formats.common.table import require_closed_quotes
+from railgui.formats.common.text_encoding import Decoder
 from railgui.formats.tables.workbook import WORKBOOK_ENDINGS, is_workbook, read_workbook, sheets_of
-from railgui.formats.text import Decoder
 from railgui.i18n import tr
 from railgui.model.validation import within
 
@@ -20,7 +20,7 @@ _TEXT_ENDINGS = (".csv", ".tsv")
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """Rows of one length. One that is `turned` has the sheet's columns as its rows."""
 
     name: str
@@ -37,8 +37,8 @@ class Grid:
         return [[known[cell] for cell in row] for row in self.rows]
 
     @cached_property
-    def flipped(self) -> "Grid":
-        return Grid(self.name, list(zip(*self.rows, strict=True)), not self.turned)
+    def flipped(self) -> "CellGrid":
+        return CellGrid(self.name, list(zip(*self.rows, strict=True)), not self.turned)
 
     def place(self, row: int, column: int | None = None) -> str:
         if column is None:
@@ -52,7 +52,7 @@ def letters(column: int) -> str:
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
-def grids_of(source: Source, notes: list[str]) -> list[Grid]:
+def grids_of(source: Source, notes: list[str]) -> list[CellGrid]:
     """Of a text file, of a workbook, or of all such files in a folder or a zip."""
     if is_workbook(source):
         return _of_workbook(source.name, read_workbook(source, notes))
@@ -67,12 +67,12 @@ def grids_of(source: Source, notes: list[str]) -> list[Grid]:
     return grids
 
 
-def _of_workbook(name: str, sheets: dict[str, Sequence[Sequence[Cell]]]) -> list[Grid]:
+def _of_workbook(name: str, sheets: dict[str, Sequence[Sequence[Cell]]]) -> list[CellGrid]:
     text = "{name}, sheet {title}" if len(sheets) > 1 else "{name}"
-    return [Grid(tr(text, name=name, title=title), rows) for title, rows in sheets.items()]
+    return [CellGrid(tr(text, name=name, title=title), rows) for title, rows in sheets.items()]
 
 
-def _of_text(file: File, decoder: Decoder) -> Grid:
+def _of_text(file: SourceFile, decoder: Decoder) -> CellGrid:
     """Its delimiter is the one that parts most lines alike. A comma may be a decimal mark too."""
     stream = decoder.open(file.name, file.read())
     head = [line for line in islice(stream, 60) if line.strip()]
@@ -94,4 +94,4 @@ def _of_text(file: File, decoder: Decoder) -> Grid:
     width = max(map(len, rows), default=0)
     with within(file.name):
         require_at_most(width * len(rows), MOST_CELLS, "cells")
-    return Grid(file.name, [row + [""] * (width - len(row)) for row in rows])
+    return CellGrid(file.name, [row + [""] * (width - len(row)) for row in rows])

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from railgui.errors import InputError
-from railgui.formats.draft import Journey
+from railgui.formats.common.draft import DraftTrain
 from railgui.formats.sheets.grids import letters
+from railgui.formats.sheets.headings import is_marker, role_of, without_marker
 from railgui.formats.sheets.shapes import body_of, is_station
 from railgui.formats.sheets.trains import SheetReader
-from railgui.formats.sheets.words import is_marker, role_of, without_marker
 from railgui.i18n import tr
-from railgui.model.calls import Call
 from railgui.model.clock import DAY, parse_days
+from railgui.model.timetable.calls import Call
 from railgui.model.validation import within
 
 
@@ -115,7 +115,7 @@ class MatrixReader(SheetReader):
                 text = "{place}: A train with no number is called {name}."
                 draft.notes.append(tr(text, place=place, name=letters(own[0])))
             with within(place):
-                journey = Journey(
+                journey = DraftTrain(
                     grid.texts[header][own[0]] or letters(own[0]),
                     place,
                     [],
@@ -127,7 +127,9 @@ class MatrixReader(SheetReader):
     def _has_times(self, row: int, columns: list[int]) -> bool:
         return any(self._clocks[self._grid.rows[row][column]] for column in columns)
 
-    def _read_column(self, journey: Journey, stations: dict[int, int], columns: list[int]) -> None:
+    def _read_column(
+        self, journey: DraftTrain, stations: dict[int, int], columns: list[int]
+    ) -> None:
         """A train whose times mostly rise up the page runs that way."""
         places = []
         for station, alike in groupby(stations, stations.__getitem__):

@@ -5,63 +5,65 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.formats import tables
-from railgui.formats.draft import Draft
-from railgui.formats.options import Form, ReadOptions, Shape
-from railgui.formats.patterns import pair
-from railgui.formats.sheets.clocks import Clocks
-from railgui.formats.sheets.grids import Grid, grids_of
+from railgui.formats.common.draft import Draft
+from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
+from railgui.formats.common.source import Source
+from railgui.formats.common.table import count_named
+from railgui.formats.sheets.grids import CellGrid, grids_of
 from railgui.formats.sheets.matrix import MatrixReader
 from railgui.formats.sheets.rows import RowReader
 from railgui.formats.sheets.shapes import shape_of
-from railgui.formats.sheets.trains import Findings
-from railgui.formats.source import Source
-from railgui.formats.table import count_named
+from railgui.formats.sheets.time_cells import TimeCells
+from railgui.formats.sheets.trains import SheetContents
 from railgui.formats.tables.schema import SCHEMAS, TIMETABLE
 from railgui.i18n import tr
+from railgui.inference.sections import pair
 from railgui.model.project import Project
 
 _FORMS = {
-    Form.CALLS: "one row a call",
-    Form.DOWN: "stations down and trains across",
-    Form.ACROSS: "trains down and stations across",
-    Form.DISTANCES: "stations with their kilometres",
-    Form.UNREAD: "no timetable",
+    SheetForm.CALLS: "one row a call",
+    SheetForm.DOWN: "stations down and trains across",
+    SheetForm.ACROSS: "trains down and stations across",
+    SheetForm.DISTANCES: "stations with their kilometres",
+    SheetForm.UNREAD: "no timetable",
 }
 
 
-class Preview:
+class SheetPreview:
     """The sheets of a source, which can be read with any shapes."""
 
     def __init__(self, source: Source) -> None:
         self.name, self._title, self._notes = source.name, source.title, list[str]()
         self.grids = grids_of(source, self._notes)
-        self._clocks: dict[str, Clocks] = {}
+        self._clocks: dict[str, TimeCells] = {}
 
-    def shape(self, grid: Grid, options: ReadOptions) -> Shape:
+    def shape(self, grid: CellGrid, options: ReadOptions) -> SheetShape:
         given = dict(options.shapes)
-        return shape_of(grid, self.clocks(grid), given.get(grid.name, given.get("", Shape())))
+        return shape_of(grid, self.clocks(grid), given.get(grid.name, given.get("", SheetShape())))
 
-    def clocks(self, grid: Grid) -> Clocks:
+    def clocks(self, grid: CellGrid) -> TimeCells:
         if grid.name not in self._clocks:
-            self._clocks[grid.name] = Clocks(grid)
+            self._clocks[grid.name] = TimeCells(grid)
         return self._clocks[grid.name]
 
-    def draft(self, options: ReadOptions, grids: Sequence[Grid] | None = None) -> Draft:
-        draft, found = Draft(self._title, list(self._notes)), Findings()
+    def draft(self, options: ReadOptions, grids: Sequence[CellGrid] | None = None) -> Draft:
+        draft, found = Draft(self._title, list(self._notes)), SheetContents()
         for grid in self.grids if grids is None else grids:
             shape = self.shape(grid, options)
             draft.notes.append(
                 tr("{name} is read as {form}.", name=grid.name, form=form_words(shape.form))
             )
-            if shape.form is not Form.UNREAD:
-                reader = MatrixReader if shape.form in (Form.DOWN, Form.ACROSS) else RowReader
+            if shape.form is not SheetForm.UNREAD:
+                reader = (
+                    MatrixReader if shape.form in (SheetForm.DOWN, SheetForm.ACROSS) else RowReader
+                )
                 reader(grid, self.clocks(grid), shape, draft, found).read()
         _join(draft, found)
         return draft
 
 
-def form_words(form: Form | None) -> str:
-    return tr(_FORMS[form or Form.UNREAD])
+def form_words(form: SheetForm | None) -> str:
+    return tr(_FORMS[form or SheetForm.UNREAD])
 
 
 def recognises(source: Source) -> bool:
@@ -87,10 +89,10 @@ def recognises(source: Source) -> bool:
     if len(own) == 1 and (len(grids) == 1 or _named_tables(grids)):
         return False
     forms = [preview.shape(grid, ReadOptions()).form for grid in grids if grid not in own]
-    return len(own) > 1 or any(form is not Form.UNREAD for form in forms)
+    return len(own) > 1 or any(form is not SheetForm.UNREAD for form in forms)
 
 
-def survey(source: Source) -> Preview:
+def survey(source: Source) -> SheetPreview:
     return _preview(source)
 
 
@@ -101,9 +103,9 @@ def read(source: Source, options: ReadOptions) -> Project:
     return draft.project()
 
 
-def _preview(source: Source) -> Preview:
+def _preview(source: Source) -> SheetPreview:
     """Recognising a source takes all its cells, so they are kept for reading it."""
-    return source.remembered(Preview)
+    return source.remembered(SheetPreview)
 
 
 def _is_own_table(source: Source) -> bool:
@@ -112,11 +114,11 @@ def _is_own_table(source: Source) -> bool:
     return "timetable.csv" in source.folder_with(others)
 
 
-def _named_tables(grids: Sequence[Grid]) -> bool:
+def _named_tables(grids: Sequence[CellGrid]) -> bool:
     return any(grid.name.lower().endswith(f"sheet {name}") for grid in grids for name in SCHEMAS)
 
 
-def _join(draft: Draft, found: Findings) -> None:
+def _join(draft: Draft, found: SheetContents) -> None:
     """Stations are joined as the longest list has them. Others add those between or beyond."""
     steps: dict[tuple[int, int], tuple[int, int]] = {}
     known: set[int] = set()

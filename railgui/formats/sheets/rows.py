@@ -3,14 +3,14 @@
 import unicodedata
 
 from railgui.errors import InputError
-from railgui.formats.draft import Journey
-from railgui.formats.options import Form
+from railgui.formats.common.draft import DraftTrain
+from railgui.formats.common.options import SheetForm
 from railgui.formats.sheets.grids import letters
 from railgui.formats.sheets.shapes import roles
 from railgui.formats.sheets.trains import SheetReader
 from railgui.i18n import listing, tr
-from railgui.model.calls import Call
 from railgui.model.clock import parse_days
+from railgui.model.timetable.calls import Call
 from railgui.model.validation import within
 
 
@@ -18,7 +18,7 @@ class RowReader(SheetReader):
     def _read_body(self) -> None:
         grid, shape, draft = self._grid, self._shape, self._draft
         named = roles(grid, self._header) if self._header >= 0 else {}
-        journeys: dict[str, tuple[Journey, list[int]]] = {}
+        journeys: dict[str, tuple[DraftTrain, list[int]]] = {}
         number, chain = "", []
 
         def cell(row: int, role: str) -> str:
@@ -40,7 +40,7 @@ class RowReader(SheetReader):
                 self._unread.append(row)
                 continue
             chain.append(station := draft.station(texts[self._station]))
-            if shape.form is Form.DISTANCES:
+            if shape.form is SheetForm.DISTANCES:
                 self._measure(row, station)
                 continue
             if not (number := unicodedata.normalize("NFKC", texts[shape.train or 0]) or number):
@@ -50,7 +50,7 @@ class RowReader(SheetReader):
             if number not in journeys:
                 with within(grid.place(row)):
                     journeys[number] = (
-                        Journey(
+                        DraftTrain(
                             number,
                             grid.place(row),
                             [],
@@ -70,7 +70,7 @@ class RowReader(SheetReader):
                 Call(station, first, last, stop, not times, track=cell(row, "track"))
             )
             journeys[number][1].append(row)
-        if shape.form is Form.DISTANCES:
+        if shape.form is SheetForm.DISTANCES:
             self._found.chains.append(chain)
         used = {
             self._station,
@@ -79,7 +79,7 @@ class RowReader(SheetReader):
             shape.departure,
             *(named.get(r) for r in ("track", "category", "days")),
         }
-        used.add(shape.km if shape.form is Form.DISTANCES else None)
+        used.add(shape.km if shape.form is SheetForm.DISTANCES else None)
         if others := [
             grid.texts[max(0, self._header)][c] or letters(c)
             for c in range(grid.width)

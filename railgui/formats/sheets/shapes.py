@@ -7,10 +7,10 @@ from itertools import pairwise
 from statistics import median
 
 from railgui.errors import InputError
-from railgui.formats.options import Form, Shape
-from railgui.formats.sheets.clocks import Clocks
-from railgui.formats.sheets.grids import Grid
-from railgui.formats.sheets.words import is_marker, role_of
+from railgui.formats.common.options import SheetForm, SheetShape
+from railgui.formats.sheets.grids import CellGrid
+from railgui.formats.sheets.headings import is_marker, role_of
+from railgui.formats.sheets.time_cells import TimeCells
 from railgui.model.clock import DAY
 from railgui.model.values import parse_number
 
@@ -19,25 +19,25 @@ _LEFT = 8  # columns, among which the stations' names are
 _SAMPLE = 300
 
 
-def shape_of(grid: Grid, clocks: Clocks, given: Shape) -> Shape:
+def shape_of(grid: CellGrid, clocks: TimeCells, given: SheetShape) -> SheetShape:
     form = given.form or _form(grid, clocks)
-    if form is Form.UNREAD:
-        return Shape(form)
-    if form in (Form.CALLS, Form.DISTANCES):
+    if form is SheetForm.UNREAD:
+        return SheetShape(form)
+    if form in (SheetForm.CALLS, SheetForm.DISTANCES):
         found = _columns(grid, clocks, given.header)
     else:
-        found = _matrix(grid.flipped if form is Form.ACROSS else grid, clocks, given)
+        found = _matrix(grid.flipped if form is SheetForm.ACROSS else grid, clocks, given)
     said = {name: value for name, value in vars(given).items() if value is not None}
     return replace(replace(found, form=form), **said)
 
 
-def roles(grid: Grid, row: int) -> dict[str, int]:
+def roles(grid: CellGrid, row: int) -> dict[str, int]:
     """The first column that a row heads with each known word."""
     found = ((role_of(text), column) for column, text in reversed(list(enumerate(grid.texts[row]))))
     return {role: column for role, column in found if role}
 
 
-def body_of(grid: Grid, header: int) -> range:
+def body_of(grid: CellGrid, header: int) -> range:
     """The rows below a header, or those above it if it is the last."""
     last = header == len(grid.rows) - 1 and grid.turned
     return range(header) if last else range(header + 1, len(grid.rows))
@@ -49,19 +49,19 @@ def number_in(text: str) -> float | None:
     return None
 
 
-def _form(grid: Grid, clocks: Clocks) -> Form:
+def _form(grid: CellGrid, clocks: TimeCells) -> SheetForm:
     if len(grid.rows) < 2 or grid.width < 2:
-        return Form.UNREAD
+        return SheetForm.UNREAD
     columns = _columns(grid, clocks, None)
     timed = columns.arrival is not None or columns.departure is not None
     if timed and None not in (columns.train, columns.station) and _repeats(grid, columns.station):
-        return Form.CALLS
+        return SheetForm.CALLS
     wide = max(sum(map(bool, row)) for row in grid.texts[:_SAMPLE]) > 3
     if None not in (columns.station, columns.km) and not wide and not clocks.sure:
-        return Form.DISTANCES
+        return SheetForm.DISTANCES
     options = [
-        (form, each, _matrix(each, clocks, Shape()))
-        for form, each in ((Form.DOWN, grid), (Form.ACROSS, grid.flipped))
+        (form, each, _matrix(each, clocks, SheetShape()))
+        for form, each in ((SheetForm.DOWN, grid), (SheetForm.ACROSS, grid.flipped))
     ]
     fitting = [
         (_merit(each, clocks, shape), form)
@@ -71,18 +71,18 @@ def _form(grid: Grid, clocks: Clocks) -> Form:
     if fitting:
         return max(fitting)[1]
     if timed and None not in (columns.train, columns.station):
-        return Form.CALLS
-    return Form.UNREAD if None in (columns.station, columns.km) else Form.DISTANCES
+        return SheetForm.CALLS
+    return SheetForm.UNREAD if None in (columns.station, columns.km) else SheetForm.DISTANCES
 
 
-def _repeats(grid: Grid, column: int | None) -> bool:
+def _repeats(grid: CellGrid, column: int | None) -> bool:
     return (
         column is not None
         and sum(not is_marker(row[column]) for row in grid.texts if row[column]) > 2
     )
 
 
-def _columns(grid: Grid, clocks: Clocks, header: int | None) -> Shape:
+def _columns(grid: CellGrid, clocks: TimeCells, header: int | None) -> SheetShape:
     """By the words of a header, and where those are unknown, by what the columns hold."""
     if header is None:
         header = max(
@@ -90,17 +90,17 @@ def _columns(grid: Grid, clocks: Clocks, header: int | None) -> Shape:
         )
     named = roles(grid, header) if header < len(grid.rows) else {}
     if sum(map(is_marker, grid.texts[header] if named else ())) > 2:
-        return Shape()  # a column of each for every train, or for every station
+        return SheetShape()  # a column of each for every train, or for every station
     times = [named.get(role, named.get("time")) for role in ("arrival", "departure")]
     if "station" in named and (times != [None, None] or "km" in named):
-        return Shape(
+        return SheetShape(
             None, header, named["station"], named.get("train"), times[0], times[1], named.get("km")
         )
     body = [
         row for row, cells in enumerate(grid.rows[:_SAMPLE]) if any(clocks[cell] for cell in cells)
     ]
     if not clocks.sure or len(body) < 3:
-        return Shape()
+        return SheetShape()
     timed = [
         c
         for c in range(grid.width)
@@ -115,8 +115,8 @@ def _columns(grid: Grid, clocks: Clocks, header: int | None) -> Shape:
     ]
     trains = [c for c in others if 0 < changes[c] <= len(body) / 2]
     if len(timed) > 2 or not (timed and stations and trains):
-        return Shape()
-    return Shape(
+        return SheetShape()
+    return SheetShape(
         None, body[0] - 1, stations[0], max(trains, key=changes.__getitem__), timed[0], timed[-1]
     )
 
@@ -125,7 +125,7 @@ def _is_name(text: str) -> bool:
     return bool(text) and number_in(text) is None and not is_marker(text)
 
 
-def _matrix(grid: Grid, clocks: Clocks, given: Shape) -> Shape:
+def _matrix(grid: CellGrid, clocks: TimeCells, given: SheetShape) -> SheetShape:
     """As if the stations ran down its side."""
     texts, timed = (
         grid.texts[:_SAMPLE],
@@ -147,12 +147,12 @@ def _matrix(grid: Grid, clocks: Clocks, given: Shape) -> Shape:
         else given.station
     )
     if station >= grid.width or (names(station) < 2 and given.form is None):
-        return Shape()
+        return SheetShape()
     rows = [
         row for row in body if any(timed[row][station + 1 :]) and is_station(texts[row][station])
     ]
     if not rows:
-        return Shape(station=station)
+        return SheetShape(station=station)
 
     def merit(row: int) -> tuple[bool, int, int]:
         cells = {text for text in texts[row][station + 1 :] if text and not role_of(text)}
@@ -179,7 +179,7 @@ def _matrix(grid: Grid, clocks: Clocks, given: Shape) -> Shape:
         for c in range(station + 2)
         if c != station and c < grid.width and _is_distance(grid, rows, c, header, station)
     )
-    return Shape(None, header, station, km=next(headed, next(numeric, None)))
+    return SheetShape(None, header, station, km=next(headed, next(numeric, None)))
 
 
 def is_station(label: str) -> bool:
@@ -187,7 +187,7 @@ def is_station(label: str) -> bool:
 
 
 def _is_distance(
-    grid: Grid, rows: list[int], column: int, header: int | None, station: int
+    grid: CellGrid, rows: list[int], column: int, header: int | None, station: int
 ) -> bool:
     """A column with no heading, whose numbers only rise or only fall, and are no row numbers."""
     values = [number_in(grid.texts[row][column]) for row in rows]
@@ -203,7 +203,7 @@ def _is_distance(
     )
 
 
-def _merit(grid: Grid, clocks: Clocks, shape: Shape) -> tuple[float, float]:
+def _merit(grid: CellGrid, clocks: TimeCells, shape: SheetShape) -> tuple[float, float]:
     """Trains are named with digits, and stations are nearer in time than trains are."""
     assert shape.header is not None and shape.station is not None
     body = body_of(grid, shape.header)[:_SAMPLE]

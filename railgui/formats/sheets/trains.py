@@ -5,17 +5,17 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from railgui.errors import InputError
-from railgui.formats.draft import Draft, Journey, running_on
-from railgui.formats.options import Form, Shape
-from railgui.formats.sheets.clocks import Clocks
-from railgui.formats.sheets.grids import Grid, letters
+from railgui.formats.common.draft import Draft, DraftTrain, running_on
+from railgui.formats.common.options import SheetForm, SheetShape
+from railgui.formats.sheets.grids import CellGrid, letters
 from railgui.formats.sheets.shapes import body_of, number_in
+from railgui.formats.sheets.time_cells import TimeCells
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR, format_time
 
 
 @dataclass
-class Findings:
+class SheetContents:
     """`chains` are stations in the order in which a sheet lists them, and `km` their kilometres."""
 
     chains: list[list[int]] = field(default_factory=list)
@@ -24,19 +24,24 @@ class Findings:
 
 class SheetReader:
     def __init__(
-        self, grid: Grid, clocks: Clocks, shape: Shape, draft: Draft, found: Findings
+        self,
+        grid: CellGrid,
+        clocks: TimeCells,
+        shape: SheetShape,
+        draft: Draft,
+        found: SheetContents,
     ) -> None:
-        self._grid = grid.flipped if shape.form is Form.ACROSS else grid
+        self._grid = grid.flipped if shape.form is SheetForm.ACROSS else grid
         self._clocks, self._shape, self._draft, self._found = clocks, shape, draft, found
         self._unread: list[int] = []
         self._marks: Counter[str] = Counter()
         wanted = {"the stations' names": shape.station, "the header": shape.header}
-        if shape.form is Form.CALLS:
+        if shape.form is SheetForm.CALLS:
             wanted |= {
                 "the trains' numbers": shape.train,
                 "the times": shape.departure if shape.arrival is None else shape.arrival,
             }
-        elif shape.form is Form.DISTANCES:
+        elif shape.form is SheetForm.DISTANCES:
             wanted["the kilometres"] = shape.km
         columns = (shape.station, shape.train, shape.arrival, shape.departure, shape.km)
         outside = any((column or 0) >= self._grid.width for column in columns) or (
@@ -110,7 +115,7 @@ class SheetReader:
                 )
             self._found.km.setdefault(station, km)
 
-    def _add(self, journey: Journey, places: list[str]) -> None:
+    def _add(self, journey: DraftTrain, places: list[str]) -> None:
         journey.calls = calls = running_on(journey.calls, DAY // 2)
         last = 0
         for call, place in zip(calls, places, strict=True):

@@ -6,8 +6,8 @@ Names come from other people's feeds, and CSV has no way to mark a cell as text 
 import re
 from dataclasses import replace
 
-from railgui.formats.table import Row, Table
-from railgui.formats.tables.kinds import Written
+from railgui.formats.common.table import Row, Table
+from railgui.formats.tables.value_kinds import Written
 
 # Text that already begins with apostrophes gets one more, so that reading can always take one off.
 _FORMULA = re.compile(r"'*[=+@-].", re.DOTALL)

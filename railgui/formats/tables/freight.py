@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 
 from railgui.errors import InputError
-from railgui.formats.cells import unwrapped
+from railgui.formats.common.cells import unwrapped
 from railgui.formats.tables import schema
-from railgui.formats.tables.book import Book, Record
 from railgui.formats.tables.names import StationIds
+from railgui.formats.tables.table_set import Record, TableSet
 from railgui.i18n import tr
 from railgui.model.freight.demand import Demand
 from railgui.model.freight.edits import freight_category, with_fleet
@@ -16,7 +16,7 @@ from railgui.model.project import Project
 from railgui.model.validation import within
 
 
-def with_freight(project: Project, book: Book, ids: StationIds) -> Project:
+def with_freight(project: Project, book: TableSet, ids: StationIds) -> Project:
     demand = []
     for place, record in book.records(schema.DEMAND):
         with within(place):
@@ -42,7 +42,7 @@ def _demand(project: Project, record: Record, ids: StationIds) -> Demand:
     return Demand(**record)
 
 
-def _with_rules(project: Project, book: Book, ids: StationIds) -> Project:
+def _with_rules(project: Project, book: TableSet, ids: StationIds) -> Project:
     hauls: dict[str, tuple[str, ...]] = {}
     for place, record in book.records(schema.CLASSES):
         with within(place):
@@ -58,7 +58,7 @@ def _with_rules(project: Project, book: Book, ids: StationIds) -> Project:
     return project
 
 
-def _with_locomotives(project: Project, book: Book, ids: StationIds) -> Project:
+def _with_locomotives(project: Project, book: TableSet, ids: StationIds) -> Project:
     locomotives: dict[str, Locomotive] = {}
     pins: dict[int, str] = {}
     for place, record in book.records(schema.LOCOMOTIVES):

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from railgui.formats.numbering import distinct_numbers
-from railgui.formats.table import Table
+from railgui.formats.common.numbering import distinct_numbers
+from railgui.formats.common.table import Table
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
 

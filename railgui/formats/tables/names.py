@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from railgui.model.network import Network, Station
+from railgui.model.infrastructure.network import Network, Station
 
 
 def plain(name: str) -> str:

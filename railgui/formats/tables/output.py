@@ -5,13 +5,13 @@ import io
 from pathlib import Path
 
 from railgui.errors import InputError
-from railgui.formats.atomic import write_atomically
-from railgui.formats.source import Source
-from railgui.formats.table import read_csv
-from railgui.formats.tables.book import FILE_NAMES
+from railgui.formats.common.atomic import write_atomically
+from railgui.formats.common.source import Source
+from railgui.formats.common.table import read_csv
+from railgui.formats.common.text_encoding import Decoder
 from railgui.formats.tables.formulas import guarded
+from railgui.formats.tables.table_set import FILE_NAMES
 from railgui.formats.tables.writer import Rows, project_tables
-from railgui.formats.text import Decoder
 from railgui.i18n import tr
 from railgui.model.project import Project
 

@@ -5,22 +5,22 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
-from railgui.formats.cells import unwrapped
-from railgui.formats.options import ReadOptions
-from railgui.formats.source import Source
+from railgui.formats.common.cells import unwrapped
+from railgui.formats.common.options import ReadOptions
+from railgui.formats.common.source import Source
 from railgui.formats.tables import schema
-from railgui.formats.tables.book import Book, Record
 from railgui.formats.tables.freight import with_freight
 from railgui.formats.tables.names import StationIds
-from railgui.formats.tables.railway import Railway
-from railgui.formats.tables.timetable import Timetable
+from railgui.formats.tables.network import NetworkTables
+from railgui.formats.tables.table_set import Record, TableSet
+from railgui.formats.tables.timetable import TimetableRows
 from railgui.i18n import listing, tr
-from railgui.model.category import Category, Stock, styled_category
-from railgui.model.closure import Closure, Restriction, SlowOrder
-from railgui.model.network import Network
+from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.router import Router
+from railgui.model.operations.closure import Closure, Restriction, SlowOrder
 from railgui.model.project import Project, Scenario
-from railgui.model.routes import Router
-from railgui.model.train import Delay, Link, Train
+from railgui.model.timetable.category import Category, Stock, styled_category
+from railgui.model.timetable.train import Delay, Link, Train
 from railgui.model.validation import validate, validate_link, validate_restriction, within
 
 R = TypeVar("R", bound=Restriction)
@@ -28,10 +28,10 @@ T = TypeVar("T")
 
 
 def read(source: Source, _options: ReadOptions) -> Project:
-    book = Book(source)
-    railway = Railway(book)
+    book = TableSet(source)
+    railway = NetworkTables(book)
     ids = railway.ids
-    timetable = Timetable(book, ids)
+    timetable = TimetableRows(book, ids)
     network = railway.network(timetable)
     project = replace(_settings(book), stock=_stock(book))
     categories = _categories(book, project, timetable.categories)
@@ -66,14 +66,14 @@ def read(source: Source, _options: ReadOptions) -> Project:
         return validate(project)
 
 
-def _settings(book: Book) -> Project:
+def _settings(book: TableSet) -> Project:
     records = [record for _, record in book.only_record(schema.PROJECT)]
     settings: Record = {"name": book.title} | (records[0] if records else {})
     scenario = Scenario(settings.pop("scenario", Project().scenario.name))
     return Project(scenarios=(scenario,), **settings)
 
 
-def _stock(book: Book) -> tuple[Stock, ...]:
+def _stock(book: TableSet) -> tuple[Stock, ...]:
     stock: dict[str, Stock] = {}
     for place, record in book.records(schema.STOCK):
         with within(place):
@@ -81,7 +81,7 @@ def _stock(book: Book) -> tuple[Stock, ...]:
     return tuple(stock.values())
 
 
-def _categories(book: Book, project: Project, used: Iterable[str]) -> dict[str, Category]:
+def _categories(book: TableSet, project: Project, used: Iterable[str]) -> dict[str, Category]:
     categories: dict[str, Category] = {}
     for place, record in book.records(schema.CATEGORIES):
         with within(place):
@@ -94,7 +94,7 @@ def _categories(book: Book, project: Project, used: Iterable[str]) -> dict[str, 
 
 
 def _add_running_times(
-    book: Book, categories: dict[str, Category], network: Network, ids: StationIds
+    book: TableSet, categories: dict[str, Category], network: Network, ids: StationIds
 ) -> None:
     for place, record in book.records(schema.RUNNING_TIMES):
         with within(place):
@@ -111,7 +111,7 @@ def _add_running_times(
             categories[category.name] = replace(category, stops=stops)
 
 
-def _add_delays(book: Book, trains: dict[str, Train], ids: StationIds) -> None:
+def _add_delays(book: TableSet, trains: dict[str, Train], ids: StationIds) -> None:
     for place, record in book.records(schema.DELAYS):
         with within(place):
             train = _find(trains, record.pop("train"), 'Unknown train "{name}"')
@@ -124,7 +124,7 @@ def _add_delays(book: Book, trains: dict[str, Train], ids: StationIds) -> None:
             trains[train.number] = replace(train, delays=(*train.delays, delay))
 
 
-def _links(book: Book, scenario: Scenario, network: Network, ids: StationIds) -> Iterator[Link]:
+def _links(book: TableSet, scenario: Scenario, network: Network, ids: StationIds) -> Iterator[Link]:
     keys = {train.number: key for key, train in scenario.trains.items()}
     for place, record in book.records(schema.LINKS):
         with within(place):
@@ -137,7 +137,7 @@ def _links(book: Book, scenario: Scenario, network: Network, ids: StationIds) ->
 
 
 def _restrictions(
-    book: Book, table: schema.Schema, kind: type[R], network: Network, ids: StationIds
+    book: TableSet, table: schema.Schema, kind: type[R], network: Network, ids: StationIds
 ) -> Iterator[R]:
     for place, record in book.records(table):
         with within(place):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from railgui.formats.tables.kinds import (
+from railgui.formats.tables.value_kinds import (
     DATE,
     DAYS,
     FIELDS,
@@ -14,31 +14,31 @@ from railgui.formats.tables.kinds import (
     TIME,
     WEEKDAY,
     WHOLE,
-    Kind,
+    ValueKind,
     choice,
 )
-from railgui.model.category import Dash
-from railgui.model.network import Block
-from railgui.model.train import LinkKind
+from railgui.model.infrastructure.network import Block
+from railgui.model.timetable.category import Dash
+from railgui.model.timetable.train import LinkKind
 
 
-class Use(Enum):
+class ColumnUse(Enum):
     NEEDED = auto()  # in the header, and filled in every row
     HEADED = auto()  # in the header
     USUAL = auto()  # always written, so that there is a column to type in
     EXTRA = auto()  # written where a row has something to say in it
 
 
-NEEDED, HEADED, USUAL, EXTRA = Use
+NEEDED, HEADED, USUAL, EXTRA = ColumnUse
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     """`renamed` is the model's field, where that has another name than the column."""
 
     name: str
-    kind: Kind
-    use: Use = EXTRA
+    kind: ValueKind
+    use: ColumnUse = EXTRA
     renamed: str = ""
 
     @property
@@ -47,164 +47,173 @@ class Column:
 
 
 class Schema:
-    def __init__(self, name: str, *columns: Column) -> None:
+    def __init__(self, name: str, *columns: TableColumn) -> None:
         self.name = name
         self.columns = columns
         self.required = [column.name for column in columns if column.use in (NEEDED, HEADED)]
 
 
-_STATION = Column("station", TEXT, NEEDED)
-_CATEGORY = Column("category", TEXT, NEEDED)
-_FROM = Column("from", TEXT, NEEDED, "a")
-_TO = Column("to", TEXT, NEEDED, "b")
-_PERIOD = (Column("start", TIME, NEEDED), Column("end", TIME, NEEDED))
-_REMARKS = (Column("repeats", FLAG), Column("note", TEXT))
+_STATION = TableColumn("station", TEXT, NEEDED)
+_CATEGORY = TableColumn("category", TEXT, NEEDED)
+_FROM = TableColumn("from", TEXT, NEEDED, "a")
+_TO = TableColumn("to", TEXT, NEEDED, "b")
+_PERIOD = (TableColumn("start", TIME, NEEDED), TableColumn("end", TIME, NEEDED))
+_REMARKS = (TableColumn("repeats", FLAG), TableColumn("note", TEXT))
 
 STATIONS = Schema(
     "stations",
-    Column("station", TEXT, NEEDED, "name"),
-    Column("km", NUMBER, USUAL),
-    Column("tracks", WHOLE, USUAL),
-    Column("clearance_s", WHOLE, USUAL),
-    Column("arrival_gap_s", WHOLE, USUAL),
-    Column("latitude", NUMBER),
-    Column("longitude", NUMBER),
-    Column("assumed", FIELDS),
+    TableColumn("station", TEXT, NEEDED, "name"),
+    TableColumn("km", NUMBER, USUAL),
+    TableColumn("tracks", WHOLE, USUAL),
+    TableColumn("clearance_s", WHOLE, USUAL),
+    TableColumn("arrival_gap_s", WHOLE, USUAL),
+    TableColumn("latitude", NUMBER),
+    TableColumn("longitude", NUMBER),
+    TableColumn("assumed", FIELDS),
 )
 SECTIONS = Schema(
     "sections",
     _FROM,
     _TO,
-    Column("km", NUMBER, USUAL),
-    Column("tracks", WHOLE, USUAL),
-    Column("headway_s", WHOLE, USUAL),
-    Column("block", choice(Block), USUAL),
-    Column("min_distance_m", WHOLE, USUAL),
-    Column("speed_kmh", NUMBER),
-    Column("max_mass_t", NUMBER),
-    Column("assumed", FIELDS),
+    TableColumn("km", NUMBER, USUAL),
+    TableColumn("tracks", WHOLE, USUAL),
+    TableColumn("headway_s", WHOLE, USUAL),
+    TableColumn("block", choice(Block), USUAL),
+    TableColumn("min_distance_m", WHOLE, USUAL),
+    TableColumn("speed_kmh", NUMBER),
+    TableColumn("max_mass_t", NUMBER),
+    TableColumn("assumed", FIELDS),
 )
 # A train's own values, which stand on its first row of the timetable.
 TRAIN_COLUMNS = (
-    Column("category", TEXT, USUAL),
-    Column("weight", NUMBER, USUAL),
-    Column("due", TIME, USUAL),
-    Column("locked", FLAG, USUAL),
-    Column("days", DAYS, USUAL),
-    Column("stock", TEXT),
-    Column("cancelled", FLAG),
-    Column("one_off", FLAG),
-    Column("delay_price", NUMBER),
+    TableColumn("category", TEXT, USUAL),
+    TableColumn("weight", NUMBER, USUAL),
+    TableColumn("due", TIME, USUAL),
+    TableColumn("locked", FLAG, USUAL),
+    TableColumn("days", DAYS, USUAL),
+    TableColumn("stock", TEXT),
+    TableColumn("cancelled", FLAG),
+    TableColumn("one_off", FLAG),
+    TableColumn("delay_price", NUMBER),
 )
 LIMIT_COLUMNS = (
-    Column("least_dwell_s", WHOLE),
-    Column("least_run_s", WHOLE),
-    Column("section_track", WHOLE),
+    TableColumn("least_dwell_s", WHOLE),
+    TableColumn("least_run_s", WHOLE),
+    TableColumn("section_track", WHOLE),
 )
 TIMETABLE = Schema(
     "timetable",
-    Column("train", TEXT, HEADED),
+    TableColumn("train", TEXT, HEADED),
     _STATION,
-    Column("arrival", TIME, HEADED),
-    Column("departure", TIME, HEADED),
-    Column("track", TEXT, USUAL),
+    TableColumn("arrival", TIME, HEADED),
+    TableColumn("departure", TIME, HEADED),
+    TableColumn("track", TEXT, USUAL),
     *TRAIN_COLUMNS,
-    Column("estimated", FLAG, USUAL),
-    Column("stop", FLAG),
+    TableColumn("estimated", FLAG, USUAL),
+    TableColumn("stop", FLAG),
     *LIMIT_COLUMNS,
 )
 CLOSURES = Schema(
     "closures",
     _FROM,
-    Column("to", TEXT, HEADED, "b"),
+    TableColumn("to", TEXT, HEADED, "b"),
     *_PERIOD,
-    Column("tracks", WHOLE, USUAL, "count"),
-    Column("track_names", NAMES, EXTRA, "names"),
+    TableColumn("tracks", WHOLE, USUAL, "count"),
+    TableColumn("track_names", NAMES, EXTRA, "names"),
     *_REMARKS,
 )
 SLOW_ORDERS = Schema(
-    "slow_orders", _FROM, _TO, *_PERIOD, Column("speed_kmh", NUMBER, NEEDED), *_REMARKS
+    "slow_orders", _FROM, _TO, *_PERIOD, TableColumn("speed_kmh", NUMBER, NEEDED), *_REMARKS
 )
-LINES = Schema("lines", Column("line", TEXT, NEEDED), _STATION, Column("start_km", NUMBER))
+LINES = Schema(
+    "lines", TableColumn("line", TEXT, NEEDED), _STATION, TableColumn("start_km", NUMBER)
+)
 TRACKS = Schema(
-    "tracks", _STATION, Column("track", TEXT, NEEDED, "name"), Column("length_m", NUMBER, USUAL)
+    "tracks",
+    _STATION,
+    TableColumn("track", TEXT, NEEDED, "name"),
+    TableColumn("length_m", NUMBER, USUAL),
 )
 CATEGORIES = Schema(
     "categories",
-    Column("category", TEXT, NEEDED, "name"),
-    Column("colour", TEXT, USUAL),
-    Column("width", NUMBER, USUAL),
-    Column("dash", choice(Dash), USUAL),
-    Column("weight", NUMBER, USUAL),
-    Column("speed_kmh", NUMBER, USUAL),
-    Column("start_s", WHOLE, USUAL),
-    Column("brake_s", WHOLE, USUAL),
-    Column("stock", TEXT),
-    Column("delay_price", NUMBER),
+    TableColumn("category", TEXT, NEEDED, "name"),
+    TableColumn("colour", TEXT, USUAL),
+    TableColumn("width", NUMBER, USUAL),
+    TableColumn("dash", choice(Dash), USUAL),
+    TableColumn("weight", NUMBER, USUAL),
+    TableColumn("speed_kmh", NUMBER, USUAL),
+    TableColumn("start_s", WHOLE, USUAL),
+    TableColumn("brake_s", WHOLE, USUAL),
+    TableColumn("stock", TEXT),
+    TableColumn("delay_price", NUMBER),
 )
-RUNNING_TIMES = Schema("running_times", _CATEGORY, _FROM, _TO, Column("running_s", WHOLE, NEEDED))
-STOPS = Schema("stops", _CATEGORY, _STATION, Column("dwell_s", WHOLE, NEEDED))
+RUNNING_TIMES = Schema(
+    "running_times", _CATEGORY, _FROM, _TO, TableColumn("running_s", WHOLE, NEEDED)
+)
+STOPS = Schema("stops", _CATEGORY, _STATION, TableColumn("dwell_s", WHOLE, NEEDED))
 STOCK = Schema(
     "stock",
-    Column("stock", TEXT, NEEDED, "name"),
-    Column("length_m", NUMBER, USUAL),
-    Column("mass_t", NUMBER, USUAL),
-    Column("braking_m", WHOLE, USUAL),
+    TableColumn("stock", TEXT, NEEDED, "name"),
+    TableColumn("length_m", NUMBER, USUAL),
+    TableColumn("mass_t", NUMBER, USUAL),
+    TableColumn("braking_m", WHOLE, USUAL),
 )
 LINKS = Schema(
     "links",
-    Column("first", TEXT, NEEDED),
-    Column("second", TEXT, NEEDED),
+    TableColumn("first", TEXT, NEEDED),
+    TableColumn("second", TEXT, NEEDED),
     _STATION,
-    Column("least_s", WHOLE, USUAL),
-    Column("kind", choice(LinkKind), USUAL),
-    Column("days_later", WHOLE),
+    TableColumn("least_s", WHOLE, USUAL),
+    TableColumn("kind", choice(LinkKind), USUAL),
+    TableColumn("days_later", WHOLE),
 )
 DELAYS = Schema(
     "delays",
-    Column("train", TEXT, NEEDED),
+    TableColumn("train", TEXT, NEEDED),
     _STATION,
-    Column("delay_s", WHOLE, NEEDED, "seconds"),
-    Column("visit", WHOLE),
-    Column("repeats", FLAG),
+    TableColumn("delay_s", WHOLE, NEEDED, "seconds"),
+    TableColumn("visit", WHOLE),
+    TableColumn("repeats", FLAG),
 )
 PROJECT = Schema(
     "project",
-    Column("name", TEXT, HEADED),
-    Column("scenario", TEXT),
-    Column("repeats", FLAG),
-    Column("weekday", WEEKDAY),
-    Column("date", DATE),
-    Column("now", TIME),
+    TableColumn("name", TEXT, HEADED),
+    TableColumn("scenario", TEXT),
+    TableColumn("repeats", FLAG),
+    TableColumn("weekday", WEEKDAY),
+    TableColumn("date", DATE),
+    TableColumn("now", TIME),
 )
 DEMAND = Schema(
     "demand",
-    Column("from", TEXT, NEEDED, "origin"),
-    Column("to", TEXT, NEEDED, "destination"),
-    Column("trains", WHOLE, NEEDED),
-    Column("category", TEXT, USUAL),
-    Column("earliest", TIME, USUAL),
-    Column("latest", TIME, USUAL),
-    Column("via", NAMES, USUAL),
-    Column("granted", NAMES),
+    TableColumn("from", TEXT, NEEDED, "origin"),
+    TableColumn("to", TEXT, NEEDED, "destination"),
+    TableColumn("trains", WHOLE, NEEDED),
+    TableColumn("category", TEXT, USUAL),
+    TableColumn("earliest", TIME, USUAL),
+    TableColumn("latest", TIME, USUAL),
+    TableColumn("via", NAMES, USUAL),
+    TableColumn("granted", NAMES),
 )
 LOCOMOTIVES = Schema(
     "locomotives",
-    Column("locomotive", TEXT, NEEDED, "name"),
+    TableColumn("locomotive", TEXT, NEEDED, "name"),
     _STATION,
-    Column("available", TIME, HEADED),
-    Column("class", TEXT, USUAL, "kind"),
-    Column("pinned", NAMES),
+    TableColumn("available", TIME, HEADED),
+    TableColumn("class", TEXT, USUAL, "kind"),
+    TableColumn("pinned", NAMES),
 )
-CLASSES = Schema("classes", Column("class", TEXT, NEEDED, "kind"), Column("hauls", NAMES, HEADED))
-TURNAROUNDS = Schema("turnarounds", _STATION, Column("turnaround_s", WHOLE, NEEDED))
+CLASSES = Schema(
+    "classes", TableColumn("class", TEXT, NEEDED, "kind"), TableColumn("hauls", NAMES, HEADED)
+)
+TURNAROUNDS = Schema("turnarounds", _STATION, TableColumn("turnaround_s", WHOLE, NEEDED))
 FLEET = Schema(
     "fleet_rules",
-    Column("turnaround_s", WHOLE, HEADED),
-    Column("unhauled", NAMES),
-    Column("light_moves", FLAG),
-    Column("rides", FLAG),
-    Column("repeats", FLAG),
+    TableColumn("turnaround_s", WHOLE, HEADED),
+    TableColumn("unhauled", NAMES),
+    TableColumn("light_moves", FLAG),
+    TableColumn("rides", FLAG),
+    TableColumn("repeats", FLAG),
 )
 
 SCHEMAS = {

@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.formats.cells import unwrapped
-from railgui.formats.tables.book import Book, Record, column_values
+from railgui.formats.common.cells import unwrapped
 from railgui.formats.tables.grouping import train_rows
-from railgui.formats.tables.kinds import FLAG
 from railgui.formats.tables.names import StationIds
 from railgui.formats.tables.schema import LIMIT_COLUMNS, TIMETABLE, TRAIN_COLUMNS
+from railgui.formats.tables.table_set import Record, TableSet, column_values
+from railgui.formats.tables.value_kinds import FLAG
 from railgui.i18n import tr
-from railgui.model.calls import TIMES, Call, Calls, Column, TimeOrderError
-from railgui.model.category import Category
 from railgui.model.clock import DAY
-from railgui.model.routes import Router
-from railgui.model.train import Train
+from railgui.model.infrastructure.router import Router
+from railgui.model.timetable.calls import TIMES, Call, Calls, Column, TimeOrderError
+from railgui.model.timetable.category import Category
+from railgui.model.timetable.train import Train
 from railgui.model.validation import within
 from railgui.model.values import Ints
 
@@ -28,10 +28,10 @@ DEFAULT_CATEGORY = "Train"
 _BLANK = -1
 
 
-class Timetable:
+class TimetableRows:
     """The rows of each train. They become trains once the network is known."""
 
-    def __init__(self, book: Book, ids: StationIds) -> None:
+    def __init__(self, book: TableSet, ids: StationIds) -> None:
         self._table = table = book[TIMETABLE]
         self._notes = book.notes
         stations = table.required("station", ids.__getitem__)

@@ -6,9 +6,9 @@ import zipfile
 from collections.abc import Sequence
 
 from railgui.errors import InputError
-from railgui.formats.limits import LARGEST_WORKBOOK_BYTES, MOST_CELLS, require_at_most
-from railgui.formats.source import File, Source
-from railgui.formats.table import Row
+from railgui.formats.common.size_limits import LARGEST_WORKBOOK_BYTES, MOST_CELLS, require_at_most
+from railgui.formats.common.source import Source, SourceFile
+from railgui.formats.common.table import Row
 from railgui.i18n import listing, tr
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -31,7 +31,7 @@ def read_workbook(source: Source, notes: list[str]) -> dict[str, Sequence[Row]]:
     return sheets
 
 
-def sheets_of(file: File) -> dict[str, Sequence[Row]]:
+def sheets_of(file: SourceFile) -> dict[str, Sequence[Row]]:
     from python_calamine import CalamineWorkbook
 
     content = file.read()

@@ -5,12 +5,12 @@ from dataclasses import fields
 from typing import Any
 
 from railgui.formats.tables import schema
-from railgui.formats.tables.book import Record
 from railgui.formats.tables.freight import freight_records
-from railgui.formats.tables.kinds import Written
+from railgui.formats.tables.table_set import Record
+from railgui.formats.tables.value_kinds import Written
 from railgui.model.clock import EVERY_DAY
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.timetable.train import Train
 
 Rows = list[Sequence[Written]]
 

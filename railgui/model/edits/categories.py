@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.category import Category, Stock, styled_category
-from railgui.model.edits.rebuild import in_every_scenario, put, settled, without
-from railgui.model.network import require_unique
-from railgui.model.pace import stopping_pattern
-from railgui.model.part import Aftermath
+from railgui.model.edits.references import in_every_scenario, put, settled, without
+from railgui.model.infrastructure.network import require_unique
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.project_part import NetworkChange
+from railgui.model.timetable.category import Category, Stock, styled_category
+from railgui.model.timetable.running_pattern import stopping_pattern
+from railgui.model.timetable.train import Train
 from railgui.model.values import unused_name
 
 
@@ -32,7 +32,7 @@ def update_category(project: Project, index: int, category: Category) -> Project
     if old == category.name:
         return project
     project = settled(
-        project, Aftermath(project.network, project.network, categories={old: category.name})
+        project, NetworkChange(project.network, project.network, categories={old: category.name})
     )
     requests = (
         replace(r, category=category.name) if r.category == old else r for r in project.requests
@@ -54,7 +54,9 @@ def remove_category(project: Project, index: int) -> Project:
                 trains=listing(sorted(users), 5),
             )
         )
-    project = settled(project, Aftermath(project.network, project.network, categories={name: None}))
+    project = settled(
+        project, NetworkChange(project.network, project.network, categories={name: None})
+    )
     requests = tuple(request for request in project.requests if request.category != name)
     return replace(project, categories=without(project.categories, [index]), requests=requests)
 
@@ -100,6 +102,6 @@ def remove_stock(project: Project, index: int) -> Project:
 
 def _restocked(project: Project, old: str, new: str | None) -> Project:
     categories = tuple(replace(c, stock=new) if c.stock == old else c for c in project.categories)
-    aftermath = Aftermath(project.network, project.network, stock={old: new})
+    aftermath = NetworkChange(project.network, project.network, stock={old: new})
     project = settled(replace(project, categories=categories), aftermath)
     return in_every_scenario(project, lambda t: replace(t, stock=new) if t.stock == old else t)

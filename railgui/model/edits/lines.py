@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.category import COLOURS, Category, Dash
-from railgui.model.edits.rebuild import put, without
+from railgui.model.edits.references import put, without
 from railgui.model.edits.stations import new_station
-from railgui.model.network import Line, Network, Section
+from railgui.model.infrastructure.network import Line, Network, Section
+from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project
-from railgui.model.routes import Router
+from railgui.model.timetable.category import COLOURS, Category, Dash
 from railgui.model.values import unused_name
 
 _USUAL_DWELL_S = 60
 
 
-class Post(NamedTuple):
+class ListedStation(NamedTuple):
     """A station as a list gives it."""
 
     name: str
@@ -26,7 +26,7 @@ class Post(NamedTuple):
     tracks: int | None = None
 
 
-def lay_line(project: Project, name: str, posts: Sequence[Post], tracks: int) -> Project:
+def lay_line(project: Project, name: str, posts: Sequence[ListedStation], tracks: int) -> Project:
     """Add a line with sections of so many tracks. Known stations join it to the network.
 
     A project that has no categories gets a first three, and those that stop everywhere stop at the

@@ -6,9 +6,9 @@ from dataclasses import replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY
-from railgui.model.edits.rebuild import put, without
+from railgui.model.edits.references import put, without
 from railgui.model.project import Project
-from railgui.model.train import Link, LinkKind, Train
+from railgui.model.timetable.train import Link, LinkKind, Train
 from railgui.model.validation import validate_link
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from railgui.model.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
 from railgui.model.station.work import ClosedSegment
 from railgui.model.validation import validate_restriction

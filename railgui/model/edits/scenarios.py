@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.edits.rebuild import put, without
-from railgui.model.network import require_unique
+from railgui.model.edits.references import put, without
+from railgui.model.infrastructure.network import require_unique
 from railgui.model.project import Project, Scenario
 from railgui.model.values import require_name
 

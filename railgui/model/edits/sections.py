@@ -6,12 +6,12 @@ from typing import TypeVar
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.calls import Column, interpolated
-from railgui.model.edits.rebuild import R, in_every_scenario, put, restricted, settled, without
-from railgui.model.network import Line, Network, Section, Station
-from railgui.model.part import Aftermath
+from railgui.model.edits.references import R, in_every_scenario, put, restricted, settled, without
+from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.project_part import NetworkChange
+from railgui.model.timetable.calls import Column, interpolated
+from railgui.model.timetable.train import Train
 from railgui.model.validation import validate_restriction
 from railgui.model.values import unused_name
 
@@ -38,7 +38,7 @@ def update_section(project: Project, section: Section) -> Project:
     old = project.network.sections[index]
     sections = put(project.network.sections, index, confirmed(old, section))
     network = replace(project.network, sections=sections)
-    project = settled(replace(project, network=network), Aftermath(project.network, network))
+    project = settled(replace(project, network=network), NetworkChange(project.network, network))
     if section.tracks < old.tracks:
         for closure in (each for scenario in project.scenarios for each in scenario.closures):
             validate_restriction(network, closure)
@@ -88,7 +88,7 @@ def remove_section(project: Project, a: int, b: int) -> Project:
         return [] if {item.a, item.b} == {a, b} else [item]
 
     project = restricted(replace(project, network=network, categories=categories), elsewhere)
-    return settled(project, Aftermath(old, network, neighbours={(a, b): None, (b, a): None}))
+    return settled(project, NetworkChange(old, network, neighbours={(a, b): None, (b, a): None}))
 
 
 def _pieces(network: Network, line: Line, gone: set[int]) -> list[tuple[tuple[int, ...], float]]:

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.edits.merging import remove_station
-from railgui.model.edits.rebuild import put
+from railgui.model.edits.references import put
+from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.sections import confirmed, section_like, update_section
-from railgui.model.edits.splitting import split_section
-from railgui.model.network import Line, Network, Station
+from railgui.model.edits.split_section import split_section
+from railgui.model.infrastructure.network import Line, Network, Station
 from railgui.model.project import Project
 
 

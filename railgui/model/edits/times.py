@@ -6,13 +6,13 @@ from enum import Flag, auto
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.calls import Call, TimeOrderError, interpolated
 from railgui.model.clock import LATEST
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.timetable.calls import Call, TimeOrderError, interpolated
+from railgui.model.timetable.train import Train
 
 
-class Side(Flag):
+class CallTime(Flag):
     """Which of a call's two times is meant."""
 
     ARRIVAL = auto()
@@ -41,7 +41,12 @@ def shift_range(project: Project, ids: Iterable[int]) -> tuple[int, int]:
 
 
 def move_time(
-    project: Project, train_id: int, position: int, side: Side, seconds: int, alone: bool = False
+    project: Project,
+    train_id: int,
+    position: int,
+    side: CallTime,
+    seconds: int,
+    alone: bool = False,
 ) -> Project:
     """Move one time and, unless it moves `alone`, all later ones. It stops being an estimate."""
     train = unlocked(project, train_id)
@@ -49,8 +54,8 @@ def move_time(
         return project
     calls = list(train.calls)
     call, side = calls[position], _moving(calls, position, side, alone)
-    arrival = call.arrival + seconds * (Side.ARRIVAL in side)
-    departure = call.departure + seconds * (Side.DEPARTURE in side)
+    arrival = call.arrival + seconds * (CallTime.ARRIVAL in side)
+    departure = call.departure + seconds * (CallTime.DEPARTURE in side)
     stop = call.stop or departure > arrival
     calls[position] = call._replace(
         arrival=arrival, departure=departure, stop=stop, estimated=False
@@ -63,7 +68,7 @@ def move_time(
     return with_calls(project, train, calls)
 
 
-def move_range(train: Train, position: int, side: Side, alone: bool) -> tuple[int, int]:
+def move_range(train: Train, position: int, side: CallTime, alone: bool) -> tuple[int, int]:
     """How far `move_time` can go before a time would overtake its neighbour."""
     calls = list(train.calls)
     call, side = calls[position], _moving(calls, position, side, alone)
@@ -71,20 +76,20 @@ def move_range(train: Train, position: int, side: Side, alone: bool) -> tuple[in
     before = max((c.departure for i, c in timed if i < position), default=0)
     after = min((c.arrival for i, c in timed if i > position), default=LATEST)
     dwell = call.departure - call.arrival
-    least = before - call.arrival if Side.ARRIVAL in side else -dwell
+    least = before - call.arrival if CallTime.ARRIVAL in side else -dwell
     most = LATEST - train.expected.span[1]
     if alone:
-        most = min(most, after - call.departure if Side.DEPARTURE in side else dwell)
+        most = min(most, after - call.departure if CallTime.DEPARTURE in side else dwell)
     return least, most
 
 
-def _moving(calls: Sequence[Call], position: int, side: Side, alone: bool) -> Side:
+def _moving(calls: Sequence[Call], position: int, side: CallTime, alone: bool) -> CallTime:
     """Both times move at a pass, and at an end of the train that has only one."""
     call = calls[position]
     at_end = position in (0, len(calls) - 1)
-    if call.arrival == call.departure and (at_end or (side is Side.ARRIVAL and not call.stop)):
-        return Side.BOTH
-    return Side.BOTH if side is Side.ARRIVAL and not alone else side
+    if call.arrival == call.departure and (at_end or (side is CallTime.ARRIVAL and not call.stop)):
+        return CallTime.BOTH
+    return CallTime.BOTH if side is CallTime.ARRIVAL and not alone else side
 
 
 def replace_call(project: Project, train_id: int, position: int, call: Call) -> Project:

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.calls import Call, Calls, interpolated
 from railgui.model.clock import DAY, MINUTE, days_before
-from railgui.model.edits.rebuild import recalled, with_sound_links
+from railgui.model.edits.references import recalled, with_sound_links
 from railgui.model.edits.times import unlocked
-from railgui.model.numbering import Numbering, next_number
-from railgui.model.pace import pace_of_category
-from railgui.model.physics.least import rule_s
 from railgui.model.project import Project
-from railgui.model.train import Delay, Link, Train
+from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.timetable.calls import Call, Calls, interpolated
+from railgui.model.timetable.numbering import Numbering, next_number
+from railgui.model.timetable.running_pattern import pace_of_category
+from railgui.model.timetable.train import Delay, Link, Train
 from railgui.model.validation import validate_train
 
 MOST_REPEATS = 2000

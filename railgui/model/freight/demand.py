@@ -8,9 +8,9 @@ from typing import NamedTuple
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import checked_time
-from railgui.model.network import Network
-from railgui.model.routes import Route, Router
-from railgui.model.train import Train
+from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.router import Route, Router
+from railgui.model.timetable.train import Train
 from railgui.model.values import require_range
 
 MOST_TRAINS = 2000

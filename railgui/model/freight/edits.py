@@ -6,11 +6,11 @@ from typing import Any
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.edits.rebuild import put, without
+from railgui.model.edits.references import put, without
 from railgui.model.freight.demand import Demand, PathKey
 from railgui.model.freight.fleet import LIGHT_ENGINE, Locomotive
-from railgui.model.numbering import next_number
 from railgui.model.project import Project
+from railgui.model.timetable.numbering import next_number
 
 
 def _with_plan(project: Project, **changes: Any) -> Project:

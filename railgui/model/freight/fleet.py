@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, MINUTE, checked_time
-from railgui.model.network import require_unique
+from railgui.model.infrastructure.network import require_unique
 from railgui.model.values import require_name, require_range
 
 DEFAULT_TURNAROUND_S = 10 * MINUTE

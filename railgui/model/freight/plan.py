@@ -8,14 +8,14 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.freight.demand import Demand, PathKey
 from railgui.model.freight.fleet import Fleet
-from railgui.model.part import Aftermath, Part
+from railgui.model.project_part import NetworkChange, ProjectPart
 
 if TYPE_CHECKING:
     from railgui.model.project import Project
 
 
 @dataclass(frozen=True)
-class FreightPlan(Part):
+class FreightPlan(ProjectPart):
     """`forced` holds the candidate paths that must be chosen (True) or must not be (False)."""
 
     demand: tuple[Demand, ...] = ()
@@ -37,7 +37,7 @@ class FreightPlan(Part):
             _require(project, tr("Class {name}", name=kind), (), categories)
         _require(project, tr("The fleet"), fleet.turnarounds, fleet.unhauled)
 
-    def after(self, aftermath: Aftermath) -> Self:
+    def after(self, aftermath: NetworkChange) -> Self:
         """What stood at a removed station, or was for a removed category, goes with it."""
         fleet, gone = self.fleet, aftermath.removed_station
 

@@ -8,11 +8,18 @@ from typing import Any
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.station.grid import Point, edges_of, every_point, is_crossing
-from railgui.model.station.layout import Fitting, Layout, Role, Segment, Signal, Way
-from railgui.model.station.recut import fits, recut
+from railgui.model.station.layout import (
+    EntryDirection,
+    Fitting,
+    Layout,
+    Segment,
+    SegmentRole,
+    Signal,
+)
+from railgui.model.station.segmentation import fits, recut
 
 _AT_CROSSINGS = (Fitting.SLIP, Fitting.OTHER_SLIP, Fitting.DOUBLE_SLIP, Fitting.BRIDGE)
-_PREFIXES = {Role.PLATFORM: "", Role.ENTRY: "E", Role.STABLING: "S"}
+_PREFIXES = {SegmentRole.PLATFORM: "", SegmentRole.ENTRY: "E", SegmentRole.STABLING: "S"}
 _PLACES = {
     Fitting.JOINT: "A joint goes on plain track, away from switches and ends",
     Fitting.BUFFER: "A buffer stop goes on the end of a track",
@@ -66,7 +73,7 @@ def paste(layout: Layout, part: Layout) -> Layout:
     first, copies = 1 + max([0, *layout.by_id]), dict[int, Segment]()
     for key, each in enumerate(part.segments, first):
         others = [*layout.segments, *copies.values()]
-        taken = each.role is not Role.PLAIN and any(s.name == each.name for s in others)
+        taken = each.role is not SegmentRole.PLAIN and any(s.name == each.name for s in others)
         name = _free_name(others, each.role) if taken else each.name
         copies[each.id] = replace(each, id=key, name=name)
     owners = {edge: copies[each.id] for edge, each in part.owners.items()} | layout.owners
@@ -109,11 +116,11 @@ def change(layout: Layout, ids: Iterable[int], **changes: Any) -> Layout:
         old, own = layout.segment(key), dict(changes)
         role = own.get("role", old.role)
         if role is not old.role:
-            if role is not Role.ENTRY:
-                own.update(toward=None, way=Way.BOTH)
-            if role is Role.PLAIN:
+            if role is not SegmentRole.ENTRY:
+                own.update(toward=None, way=EntryDirection.BOTH)
+            if role is SegmentRole.PLAIN:
                 own.setdefault("name", "")
-            elif not old.name or old.role is not Role.PLAIN:
+            elif not old.name or old.role is not SegmentRole.PLAIN:
                 own.setdefault("name", _free_name(segments.values(), role))
         segments[key] = replace(old, **own)
     return replace(layout, segments=tuple(segments.values()))
@@ -132,6 +139,6 @@ def _fitted(layout: Layout, at: Point, fitting: Fitting | None) -> Layout:
     )
 
 
-def _free_name(segments: Iterable[Segment], role: Role) -> str:
+def _free_name(segments: Iterable[Segment], role: SegmentRole) -> str:
     taken = {each.name for each in segments}
     return next(name for n in count(1) if (name := f"{_PREFIXES[role]}{n}") not in taken)

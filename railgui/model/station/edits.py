@@ -5,14 +5,14 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from railgui.model.calls import Calls
-from railgui.model.edits.rebuild import in_every_scenario, put
-from railgui.model.network import Network, Track
+from railgui.model.edits.references import in_every_scenario, put
+from railgui.model.infrastructure.network import Network, Track
 from railgui.model.project import Project
-from railgui.model.station.layout import Layout, Role
+from railgui.model.station.layout import Layout, SegmentRole
 from railgui.model.station.layouts import Layouts
 from railgui.model.station.work import PlatformPin
-from railgui.model.train import Link, LinkKind, Train
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.train import Link, LinkKind, Train
 
 CallKey = tuple[int, int]  # a train's id, and a position among its calls
 
@@ -35,10 +35,10 @@ def put_layout(project: Project, station: int, layout: Layout) -> Project:
             for each in project.scenarios
         ),
     )
-    platforms = {each.id: each.name for each in layout.having(Role.PLATFORM)}
+    platforms = {each.id: each.name for each in layout.having(SegmentRole.PLATFORM)}
     renamed = {
         each.name: platforms[each.id]
-        for each in old.having(Role.PLATFORM)
+        for each in old.having(SegmentRole.PLATFORM)
         if platforms.get(each.id, each.name) != each.name
     }
 
@@ -136,7 +136,7 @@ def pair_up(project: Project, station: int, least_s: int, most_s: int) -> Projec
 
 def _with_platforms(network: Network, station: int, layout: Layout) -> Network:
     old = network.station(station)
-    if not (platforms := layout.having(Role.PLATFORM)):
+    if not (platforms := layout.having(SegmentRole.PLATFORM)):
         return network
     named = tuple(Track(each.name, float(each.metres)) for each in platforms)
     new = replace(

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.network import require_unique
+from railgui.model.infrastructure.network import require_unique
 from railgui.model.station.grid import Edge, Point, distance, edges_of, is_straight, legs_at
 from railgui.model.values import require_name, require_range
 
@@ -18,14 +18,14 @@ FARTHEST = 10_000  # from the origin, in squares
 _MOST_SQUARES = 200_000
 
 
-class Role(StrEnum):
+class SegmentRole(StrEnum):
     PLAIN = "plain"
     ENTRY = "entry"
     PLATFORM = "platform"
     STABLING = "stabling"
 
 
-class Way(StrEnum):
+class EntryDirection(StrEnum):
     """Which trains use an entry."""
 
     BOTH = "both"
@@ -50,12 +50,12 @@ class Segment:
 
     id: int
     corners: tuple[Point, ...]
-    role: Role = Role.PLAIN
+    role: SegmentRole = SegmentRole.PLAIN
     name: str = ""
     length_m: float | None = None
     speed_kmh: float | None = None
     toward: int | None = None
-    way: Way = Way.BOTH
+    way: EntryDirection = EntryDirection.BOTH
 
     def __post_init__(self) -> None:
         require_range("A segment's id", self.id, 0, 2**31 - 1)
@@ -65,7 +65,7 @@ class Segment:
             raise InputError(tr("Track must run along the grid or its diagonals"))
         farthest = max(abs(value) for corner in self.corners for value in corner)
         require_range("A place on the grid", farthest, 0, FARTHEST)
-        if self.role is not Role.PLAIN:
+        if self.role is not SegmentRole.PLAIN:
             require_name("The name of a platform, an entry or a stabling track", self.name)
 
     @property
@@ -79,7 +79,11 @@ class Segment:
 
     @property
     def title(self) -> str:
-        return tr("platform {name}", name=self.name) if self.role is Role.PLATFORM else self.label
+        return (
+            tr("platform {name}", name=self.name)
+            if self.role is SegmentRole.PLATFORM
+            else self.label
+        )
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,7 @@ class Layout:
         for speed in (self.speed_kmh, self.turnout_kmh, self.shunting_kmh):
             require_range("The speed in km/h", speed, 5, 1000)
         require_unique("Two segments have the id {name}", [str(s.id) for s in self.segments])
-        names = [s.name for s in self.segments if s.role is not Role.PLAIN]
+        names = [s.name for s in self.segments if s.role is not SegmentRole.PLAIN]
         require_unique("There is already a track {name}", names)
         squares = sum(distance(*pair) for s in self.segments for pair in pairwise(s.corners))
         require_range("The track of a layout, in squares,", squares, 0, _MOST_SQUARES)
@@ -136,12 +140,12 @@ class Layout:
 
     def find(self, label: str) -> Segment:
         wanted = label.strip().casefold()
-        for segment in sorted(self.segments, key=lambda each: each.role is Role.PLAIN):
+        for segment in sorted(self.segments, key=lambda each: each.role is SegmentRole.PLAIN):
             if wanted in (segment.label.casefold(), segment.title.casefold()):
                 return segment
         raise InputError(tr('The layout has no track "{name}"', name=label.strip()))
 
-    def having(self, role: Role) -> list[Segment]:
+    def having(self, role: SegmentRole) -> list[Segment]:
         """From the top of the drawing down."""
         found = (segment for segment in self.segments if segment.role is role)
         return sorted(found, key=lambda segment: _middle(segment)[::-1])

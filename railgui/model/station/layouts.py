@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Self
 
-from railgui.model.part import Aftermath, Part
+from railgui.model.project_part import NetworkChange, ProjectPart
 from railgui.model.station.layout import Layout, Segment
 
 if TYPE_CHECKING:
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Layouts(Part):
+class Layouts(ProjectPart):
     """`at` has them by the id of their station."""
 
     at: Mapping[int, Layout] = field(default_factory=dict)
@@ -24,7 +24,7 @@ class Layouts(Part):
                 if segment.toward is not None:
                     project.network.section(station, segment.toward)
 
-    def after(self, aftermath: Aftermath) -> Self:
+    def after(self, aftermath: NetworkChange) -> Self:
         """An entry stays tied to the section on its side, wherever that now leads."""
 
         def retied(station: int, segment: Segment) -> Segment:

@@ -5,8 +5,8 @@ from typing import Any
 
 from railgui.model.station.drawing import change, draw
 from railgui.model.station.grid import Point, edge, step
-from railgui.model.station.layout import Fitting, Layout, Role, Signal, Way
-from railgui.model.station.recut import recut
+from railgui.model.station.layout import EntryDirection, Fitting, Layout, SegmentRole, Signal
+from railgui.model.station.segmentation import recut
 from railgui.model.values import require_range
 
 PLATFORM_M = 450.0
@@ -15,7 +15,7 @@ _ENTRY = 4
 _EAST, _WEST = 0, 4
 
 
-class Sketcher:
+class LayoutBuilder:
     """Draws a layout by calls instead of by hand. A track is named by the point at its left end."""
 
     def __init__(self) -> None:
@@ -30,7 +30,7 @@ class Sketcher:
     def fit(self, at: Point, fitting: Fitting) -> None:
         self._fittings.setdefault(at, fitting)
 
-    def track(self, left: Point, role: Role, name: str, stops: int = 0, **more: Any) -> None:
+    def track(self, left: Point, role: SegmentRole, name: str, stops: int = 0, **more: Any) -> None:
         """A platform or a stabling track. It `stops` at a buffer on the left (-1) or right (1)."""
         right = step(left, _EAST, _PLATFORM)
         self.line(left, right)
@@ -41,15 +41,17 @@ class Sketcher:
                 self._signals.append(Signal(end, way))
         self._tracks.append((left, {"role": role, "name": name, "length_m": PLATFORM_M} | more))
 
-    def entry(self, inner: Point, side: int, name: str, toward: int | None, way: Way) -> None:
+    def entry(
+        self, inner: Point, side: int, name: str, toward: int | None, way: EntryDirection
+    ) -> None:
         """It reaches out to the left (-1) or right (1) of its home signal."""
         outer = step(inner, _EAST, side * _ENTRY)
         self.line(inner, outer)
-        if way is Way.OUT:
+        if way is EntryDirection.OUT:
             self.fit(inner, Fitting.JOINT)
         else:
             self._signals.append(Signal(inner, _EAST if side < 0 else _WEST))
-        values = {"role": Role.ENTRY, "name": name, "toward": toward, "way": way}
+        values = {"role": SegmentRole.ENTRY, "name": name, "toward": toward, "way": way}
         self._tracks.append((min(inner, outer), values))
 
     def layout(self) -> Layout:
@@ -61,34 +63,34 @@ class Sketcher:
 
 
 def passing_loop(left: int | None, right: int | None) -> Layout:
-    sketch, end = Sketcher(), _PLATFORM + 4
+    sketch, end = LayoutBuilder(), _PLATFORM + 4
     sketch.line((-1, 0), (end + 5, 0))
     sketch.line((0, 0), (2, 2), (end + 2, 2), (end + 4, 0))
-    sketch.entry((-1, 0), -1, "West", left, Way.BOTH)
-    sketch.entry((end + 5, 0), 1, "East", right, Way.BOTH)
+    sketch.entry((-1, 0), -1, "West", left, EntryDirection.BOTH)
+    sketch.entry((end + 5, 0), 1, "East", right, EntryDirection.BOTH)
     for number in (1, 2):
-        sketch.track((4, 2 * number - 2), Role.PLATFORM, str(number))
+        sketch.track((4, 2 * number - 2), SegmentRole.PLATFORM, str(number))
     return sketch.layout()
 
 
 def through_station(left: int | None, right: int | None, tracks: int) -> Layout:
     """On a double track, with every platform in reach of both lines."""
-    sketch = Sketcher()
+    sketch = LayoutBuilder()
     start = _throat(sketch, tracks, 0, 1, "West", left)
     _throat(sketch, tracks, 2 * start + _PLATFORM, -1, "East", right)
     for number, y in enumerate(_levels(tracks), 1):
-        sketch.track((start, y), Role.PLATFORM, str(number))
+        sketch.track((start, y), SegmentRole.PLATFORM, str(number))
     return sketch.layout()
 
 
 def terminus(toward: int | None, tracks: int) -> Layout:
     """At the end of a double track, with a stabling track beside the platforms."""
-    sketch = Sketcher()
+    sketch = LayoutBuilder()
     start = _throat(sketch, tracks, 0, 1, "Line", toward)
     for number, y in enumerate(_levels(tracks), 1):
-        sketch.track((start, y), Role.PLATFORM, str(number), stops=1)
+        sketch.track((start, y), SegmentRole.PLATFORM, str(number), stops=1)
     sketch.line((-2, -2), (-1, -2), (1, 0))
-    sketch.track((-2 - _PLATFORM, -2), Role.STABLING, "S1", stops=-1)
+    sketch.track((-2 - _PLATFORM, -2), SegmentRole.STABLING, "S1", stops=-1)
     return sketch.layout()
 
 
@@ -100,7 +102,7 @@ def _levels(tracks: int) -> range:
 
 
 def _throat(
-    sketch: Sketcher, tracks: int, outer: int, inward: int, name: str, toward: int | None
+    sketch: LayoutBuilder, tracks: int, outer: int, inward: int, name: str, toward: int | None
 ) -> int:
     """Two crossovers and a ladder to each side. Gives the x at which the platforms begin."""
     levels = _levels(tracks)
@@ -116,7 +118,7 @@ def _throat(
         if y == beside:
             line((0, y), (length, y))
             # Trains keep to the right.
-            way = Way.IN if (y == 2) == (inward > 0) else Way.OUT
+            way = EntryDirection.IN if (y == 2) == (inward > 0) else EntryDirection.OUT
             sketch.entry((outer, y), -inward, f"{name} {way.value}", toward, way)
         else:
             line((10, beside), (10 + abs(y - beside), y), (length, y))

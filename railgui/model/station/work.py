@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import checked_time
-from railgui.model.part import Aftermath, Part
+from railgui.model.project_part import NetworkChange, ProjectPart
 
 if TYPE_CHECKING:
     from railgui.model.project import Project
@@ -73,7 +73,7 @@ class ClosedSegment:
 
 
 @dataclass(frozen=True)
-class StationWork(Part):
+class StationWork(ProjectPart):
     shunts: tuple[Shunt, ...] = ()
     pins: tuple[PlatformPin, ...] = ()
     closed: tuple[ClosedSegment, ...] = ()
@@ -91,7 +91,7 @@ class StationWork(Part):
             if key is not None:
                 project.layouts.at[station].segment(key)
 
-    def after(self, aftermath: Aftermath) -> Self:
+    def after(self, aftermath: NetworkChange) -> Self:
         gone = aftermath.removed_station
         return self if gone is None else self.within(gone, None)
 

@@ -9,54 +9,62 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from railgui.model import displib
-from railgui.solvers.dispatch.engine.problem import Job, Operation, Path, Price, Problem
+from railgui.model.operations import displib
+from railgui.solvers.common.result import Status
+from railgui.solvers.dispatch.engine.problem import (
+    Job,
+    JobPath,
+    Operation,
+    Price,
+    SchedulingProblem,
+)
 from railgui.solvers.dispatch.engine.resources import FAR, Resource, Use
-from railgui.solvers.dispatch.engine.search import Search
-from railgui.solvers.result import Status
+from railgui.solvers.dispatch.engine.search import SchedulingSearch
 
 _FILLER = -1
 
 
 @dataclass(frozen=True)
-class Outcome:
+class DisplibResult:
     status: Status
-    solution: displib.Solution | None
+    solution: displib.DisplibSolution | None
     bound: int | None
     seconds: float
 
 
-def solve_displib(source: displib.Problem, time_limit_s: float) -> Iterator[Outcome]:
+def solve_displib(source: displib.DisplibProblem, time_limit_s: float) -> Iterator[DisplibResult]:
     """Each better solution. The last outcome is final, and CANCELLED if time ran out with none."""
     started = time.monotonic()
     problem = _Translation(source).problem()
-    for step in Search(problem, started + time_limit_s):
+    for step in SchedulingSearch(problem, started + time_limit_s):
         seconds = time.monotonic() - started
         if step.infeasible:
-            yield Outcome(Status.INFEASIBLE, None, None, seconds)
+            yield DisplibResult(Status.INFEASIBLE, None, None, seconds)
         elif step.paths is None or step.score is None:
-            yield Outcome(Status.CANCELLED, None, step.bound, seconds)
+            yield DisplibResult(Status.CANCELLED, None, step.bound, seconds)
         else:
-            solution = displib.Solution(step.score.cost, _events(problem, step.paths))
+            solution = displib.DisplibSolution(step.score.cost, _events(problem, step.paths))
             status = Status.OPTIMAL if step.proved else Status.FEASIBLE
-            yield Outcome(status, solution, step.bound, seconds)
+            yield DisplibResult(status, solution, step.bound, seconds)
 
 
-def _events(problem: Problem, paths: Mapping[int, Path]) -> tuple[displib.Event, ...]:
+def _events(
+    problem: SchedulingProblem, paths: Mapping[int, JobPath]
+) -> tuple[displib.DisplibEvent, ...]:
     starts = sorted(
         (start, job, stage[choice].label)
         for job, path in paths.items()
         for stage, choice, start in zip(problem.jobs[job].stages, *path[:2], strict=False)
     )
     return tuple(
-        displib.Event(start // problem.tick, job, label)
+        displib.DisplibEvent(start // problem.tick, job, label)
         for start, job, label in starts
         if label != _FILLER
     )
 
 
 class _Translation:
-    def __init__(self, source: displib.Problem) -> None:
+    def __init__(self, source: displib.DisplibProblem) -> None:
         self.source = source
         operations = [operation for train in source.trains for operation in train]
         self.tick = len(operations) + 1
@@ -75,12 +83,12 @@ class _Translation:
             price = Price(cost.threshold, cost.coeff, cost.increment)
             self.prices[cost.train, cost.operation] += (price,)
 
-    def problem(self) -> Problem:
+    def problem(self) -> SchedulingProblem:
         jobs = [self._job(number, train) for number, train in enumerate(self.source.trains)]
         resources = [Resource(max(1, seconds * self.tick)) for seconds in self.release.values()]
-        return Problem(jobs, resources, self.horizon, tick=self.tick)
+        return SchedulingProblem(jobs, resources, self.horizon, tick=self.tick)
 
-    def _job(self, number: int, train: Sequence[displib.Operation]) -> Job:
+    def _job(self, number: int, train: Sequence[displib.DisplibOperation]) -> Job:
         """Stages by the longest way from the entry. Fillers of no length pad the shorter ways."""
         depth = [0] * len(train)
         for index, operation in enumerate(train):

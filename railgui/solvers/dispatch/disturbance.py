@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgui.model.calls import TIMES, Calls
 from railgui.model.clock import DAY
-from railgui.model.network import Block, Station
+from railgui.model.infrastructure.network import Block, Station
+from railgui.model.timetable.calls import TIMES, Calls
 from railgui.rules.checker import Check
+from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
 from railgui.rules.conflict import Conflict, describe
-from railgui.rules.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
-from railgui.rules.station.clashes import Clash
-from railgui.rules.station.passage import Kind
-from railgui.rules.station.visits import Task
-from railgui.solvers.dispatch.request import Request
+from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.rules.interlocking.route_conflicts import RouteConflict
+from railgui.rules.interlocking.visits import MovementTask
+from railgui.solvers.dispatch.request import DispatchRequest
 
 Spot = tuple[int, int]  # a train's id and one of its stages
 
@@ -42,18 +42,20 @@ class _Mark(NamedTuple):
     missing: int
     possible: bool
     group: tuple[int, ...]
-    clash: Clash | None
+    clash: RouteConflict | None
 
 
 def event_times(calls: Calls) -> tuple[int, ...]:
     return tuple(calls.table[:, TIMES].ravel().tolist())
 
 
-def event_of(task: Task | None) -> Spot | None:
+def event_of(task: MovementTask | None) -> Spot | None:
     """The event of a train's own by which a movement in a station is timed."""
     if task is None or task.call is None:
         return None
-    leaves = task.kind is Kind.DEPARTURE or (task.kind is Kind.SHUNT and task.platform_end == 1)
+    leaves = task.kind is MovementKind.DEPARTURE or (
+        task.kind is MovementKind.SHUNT and task.platform_end == 1
+    )
     return task.call[0], 2 * task.call[1] + leaves
 
 
@@ -74,7 +76,7 @@ class Disturbance:
     certain ones that lie in the past or have nothing to do with time.
     """
 
-    def __init__(self, check: Check, request: Request) -> None:
+    def __init__(self, check: Check, request: DispatchRequest) -> None:
         self.check, self.project, self.request = check, check.project, request
         self.now = self.project.now or 0
         self.unsettled: set[Spot] = set()

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 
 from railgui.i18n import tr
-from railgui.model.calls import Calls
 from railgui.model.clock import format_duration
-from railgui.solvers.dispatch.engine.board import Board, Hold, holds_of
-from railgui.solvers.dispatch.engine.resources import Precedence, Turns
+from railgui.model.timetable.calls import Calls
+from railgui.solvers.dispatch.engine.occupancy import Hold, Occupancy, holds_of
+from railgui.solvers.dispatch.engine.resources import OrderResource, PrecedenceResource
 from railgui.solvers.dispatch.proposal import operations_of
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
-from railgui.solvers.dispatch.resolution import Action, Order
-from railgui.solvers.dispatch.translation import Translation
+from railgui.solvers.dispatch.result import Action, Order
+from railgui.solvers.dispatch.translation.translator import Translator
 
 _Reason = tuple[str, int | None, Pin | None]  # the end of the sentence, the other train, the pin
 
 
-def orders_of(translation: Translation, board: Board) -> tuple[Order, ...]:
+def orders_of(translation: Translator, board: Occupancy) -> tuple[Order, ...]:
     """In order of time, for the answer that the board shows."""
     found = [
         order
@@ -27,7 +27,7 @@ def orders_of(translation: Translation, board: Board) -> tuple[Order, ...]:
 
 
 class _Orders:
-    def __init__(self, translation: Translation, board: Board, job: int) -> None:
+    def __init__(self, translation: Translator, board: Occupancy, job: int) -> None:
         self.translation, self.board, self.job = translation, board, job
         self.journey, self.network = translation.journeys[job], translation.project.network
         self.train, self.times = self.journey.train, board.paths[job].times
@@ -113,9 +113,9 @@ class _Orders:
             ),
             None,
         )
-        if isinstance(self.board.problem.resources[hold.use.resource], Precedence):
+        if isinstance(self.board.problem.resources[hold.use.resource], PrecedenceResource):
             return tr("it waits for {other}", other=other.number), other.id, None
-        if isinstance(self.board.problem.resources[hold.use.resource], Turns):
+        if isinstance(self.board.problem.resources[hold.use.resource], OrderResource):
             place = self.network.name(self.stations[position])
             return (
                 tr("its route crosses that of {other} at {place}", other=other.number, place=place),

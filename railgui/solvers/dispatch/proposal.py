@@ -7,20 +7,20 @@ those times contain them. A delay could not say that a train makes up time.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from railgui.model.calls import Call, Calls, interpolated
-from railgui.model.train import Train
-from railgui.solvers.dispatch.engine.problem import Operation, Path
-from railgui.solvers.dispatch.stays import least_dwell
-from railgui.solvers.dispatch.translation import Translation
-from railgui.solvers.result import Proposal
+from railgui.model.timetable.calls import Call, Calls, interpolated
+from railgui.model.timetable.train import Train
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.dispatch.engine.problem import JobPath, Operation
+from railgui.solvers.dispatch.translation.stay_options import least_dwell
+from railgui.solvers.dispatch.translation.translator import Translator
 
 
-def operations_of(translation: Translation, job: int, path: Path) -> list[Operation]:
+def operations_of(translation: Translator, job: int, path: JobPath) -> list[Operation]:
     stages = translation.problem.jobs[job].stages
     return [stage[choice] for stage, choice in zip(stages, path.choices, strict=True)]
 
 
-def proposal_of(translation: Translation, paths: Mapping[int, Path], explicit: bool) -> Proposal:
+def proposal_of(translation: Translator, paths: Mapping[int, JobPath], explicit: bool) -> Proposal:
     """An `explicit` proposal also writes down what the engine assumed of unchanged trains.
 
     That is the tracks that it gave them, and that a reported delay holds on every day.
@@ -42,7 +42,7 @@ def proposal_of(translation: Translation, paths: Mapping[int, Path], explicit: b
     return Proposal(tuple(trains))
 
 
-def _resolved(translation: Translation, job: int, path: Path, explicit: bool) -> Train:
+def _resolved(translation: Translator, job: int, path: JobPath, explicit: bool) -> Train:
     journey, network = translation.journeys[job], translation.project.network
     train, times = journey.train, path.times
     operations, planned = operations_of(translation, job, path), list(train.calls)
@@ -83,7 +83,7 @@ def _with_least_dwells(planned: list[Call], calls: list[Call]) -> list[Call]:
     return calls
 
 
-def _with_estimates(translation: Translation, train: Train, calls: list[Call]) -> Calls:
+def _with_estimates(translation: Translator, train: Train, calls: list[Call]) -> Calls:
     """A time that was set on purpose is no estimate, or the next edit would smooth it away."""
     if not any(call.estimated for call in calls):
         return Calls.of(calls)

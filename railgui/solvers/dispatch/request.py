@@ -11,7 +11,7 @@ from railgui.model.values import require_range
 DEFAULT_TIME_LIMIT_S = 4.0
 
 
-class Objective(StrEnum):
+class DispatchObjective(StrEnum):
     DELAY = "delay"  # weight × delay, summed over all stops and destinations
     WORST = "worst"  # the largest delay at any of them
     LATENESS = "lateness"  # the largest arrival at a destination less the train's due time
@@ -47,13 +47,13 @@ Pin = MeetPin | OrderPin
 
 
 @dataclass(frozen=True)
-class Request:
+class DispatchRequest:
     """The trains in `held` stay where they are, as if locked.
 
     Possible conflicts that the disturbance does not touch are left, unless `clear_possible`.
     """
 
-    objective: Objective = Objective.DELAY
+    objective: DispatchObjective = DispatchObjective.DELAY
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
     held: frozenset[int] = frozenset()
     pins: tuple[Pin, ...] = ()

@@ -5,26 +5,26 @@ from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 
-from railgui.collector import collector_paused
+from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
 from railgui.rules.checker import check
+from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
-from railgui.rules.findings import Cause, Findings
 from railgui.rules.traffic import Traffic
-from railgui.solvers.dispatch.blame import blocker_words, blockers_of
+from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
-from railgui.solvers.dispatch.engine.board import Board
-from railgui.solvers.dispatch.engine.problem import Path, Score
-from railgui.solvers.dispatch.engine.search import Progress, Search
+from railgui.solvers.dispatch.engine.occupancy import Occupancy
+from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
+from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
+from railgui.solvers.dispatch.infeasibility import blocker_words, blockers_of
 from railgui.solvers.dispatch.orders import orders_of
-from railgui.solvers.dispatch.pricing import delays
 from railgui.solvers.dispatch.proposal import proposal_of
-from railgui.solvers.dispatch.request import Objective, Request
-from railgui.solvers.dispatch.resolution import Resolution
-from railgui.solvers.dispatch.throats import Throats
-from railgui.solvers.dispatch.translation import Translation
-from railgui.solvers.result import Proposal, Status, UnsoundProposalError
+from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
+from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.dispatch.translation.pricing import delays
+from railgui.solvers.dispatch.translation.route_constraints import RouteConstraints
+from railgui.solvers.dispatch.translation.translator import Translator
 from railgui.solvers.siding import request as siding
 from railgui.solvers.siding.solve import solve as solve_siding
 
@@ -33,7 +33,7 @@ _SLACKS = {0: 6 * HOUR, 6 * HOUR: DAY, DAY: DAY}
 _BLAME_S = 3.0
 
 
-def resolve(traffic: Traffic, request: Request) -> Iterator[Resolution]:
+def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
     """Each better answer as it is found. The last one is `final`, and may repeat the one before."""
     with closing(_Resolver(traffic, request).answers()) as answers:
         # The problem holds no cycles, yet searching it for some would double the first wait.
@@ -44,24 +44,26 @@ def resolve(traffic: Traffic, request: Request) -> Iterator[Resolution]:
 
 
 class _Resolver:
-    def __init__(self, traffic: Traffic, request: Request) -> None:
+    def __init__(self, traffic: Traffic, request: DispatchRequest) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + request.time_limit_s
         self.traffic, self.project, self.request = traffic, traffic.project, request
         self.disturbance = Disturbance(check(self.project), request)
-        self.slack, self.throats, self.bound = 0, Throats(), 0
+        self.slack, self.throats, self.bound = 0, RouteConstraints(), 0
         self.best: Resolution | None = None
-        self.score: Score | None = None
+        self.score: SchedulingScore | None = None
 
     def answers(self) -> Generator[Resolution, None, None]:
         while not self.disturbance.deadlocks:
-            if (yield from self._search(Translation(self.disturbance, self.slack, self.throats))):
+            if (yield from self._search(Translator(self.disturbance, self.slack, self.throats))):
                 return
         yield self._no_answer(infeasible=True)
 
-    def _search(self, translation: Translation) -> Generator[Resolution, None, bool]:
+    def _search(self, translation: Translator) -> Generator[Resolution, None, bool]:
         """False if the checker showed that the problem must be laid out more fully."""
-        search = Search(translation.problem, self.deadline, self._siding_answer(translation))
+        search = SchedulingSearch(
+            translation.problem, self.deadline, self._siding_answer(translation)
+        )
         with closing(iter(search)) as steps:
             for step in steps:
                 if not self.throats:
@@ -89,7 +91,7 @@ class _Resolver:
         return True
 
     def _checked(
-        self, translation: Translation, paths: Mapping[int, Path]
+        self, translation: Translator, paths: Mapping[int, JobPath]
     ) -> tuple[Proposal, Findings]:
         for explicit in (False, True):
             proposal = proposal_of(translation, paths, explicit)
@@ -110,7 +112,7 @@ class _Resolver:
         return in_time and self.throats.learn(proposal.apply(self.project), objections)
 
     def _resolution(
-        self, translation: Translation, board: Board, proposal: Proposal, routes: Findings
+        self, translation: Translator, board: Occupancy, proposal: Proposal, routes: Findings
     ) -> Resolution:
         """`routes` are conflicts in stations that no change of times was found to clear."""
         left = [*(c.message for c in self.disturbance.unmended), *(c.message for c in routes.clash)]
@@ -129,7 +131,7 @@ class _Resolver:
             unmended=tuple(dict.fromkeys(left)),
         )
 
-    def _reported(self, translation: Translation, best: Resolution, step: Progress) -> Resolution:
+    def _reported(self, translation: Translator, best: Resolution, step: Progress) -> Resolution:
         assert self.score is not None
         value, cost = translation.pricing.value, self.score.cost
         return replace(
@@ -153,10 +155,10 @@ class _Resolver:
             answer = Resolution(Status.INFEASIBLE, reason=reason, blockers=blockers)
         return replace(answer, seconds=time.monotonic() - self.started, final=True)
 
-    def _siding_answer(self, translation: Translation) -> dict[int, Path] | None:
+    def _siding_answer(self, translation: Translator) -> dict[int, JobPath] | None:
         """Where the exact siding programme applies, the search starts from its answer."""
         objective, trains = self.request.objective, [j.train for j in translation.journeys]
-        if objective not in (Objective.LATENESS, Objective.WEIGHTED) or not trains:
+        if objective not in (DispatchObjective.LATENESS, DispatchObjective.WEIGHTED) or not trains:
             return None
         if any(len(train.calls) != 3 for train in trains):
             return None
@@ -164,7 +166,7 @@ class _Resolver:
         if a == c:
             return None
         ids = tuple(dict.fromkeys(train.id for train in trains))
-        request = siding.Request((a, b, c), ids, siding.Objective(objective.value))
+        request = siding.SidingRequest((a, b, c), ids, siding.SidingObjective(objective.value))
         if (proposal := solve_siding(self.traffic, request).proposal) is None:
             return None
         times = {train.id: event_times(train.calls) for train in proposal.trains}

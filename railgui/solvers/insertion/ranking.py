@@ -6,15 +6,20 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from railgui.model.request import MOST_ALTERNATIVES, Method
-from railgui.solvers.insertion.answer import Alternative, Slowed
-from railgui.solvers.insertion.audit import Audit
-from railgui.solvers.insertion.board import Board
-from railgui.solvers.insertion.journey import StuckError
-from railgui.solvers.insertion.knock_on import Fit, fitted
-from railgui.solvers.insertion.paths import Floor, Path, best_unpriced, paths_in_order
-from railgui.solvers.insertion.tariff import COST, UNBOUNDED, money
-from railgui.solvers.insertion.task import Task
+from railgui.model.operations.path_request import MOST_ALTERNATIVES, Method
+from railgui.solvers.insertion.cost_model import COST, UNBOUNDED, money
+from railgui.solvers.insertion.knock_on.delayed_train import StuckError
+from railgui.solvers.insertion.knock_on.fitting import FittedPath, fitted
+from railgui.solvers.insertion.knock_on.run_index import RunIndex
+from railgui.solvers.insertion.problem import InsertionProblem
+from railgui.solvers.insertion.result import Alternative, Slowed
+from railgui.solvers.insertion.search.paths import (
+    CostBound,
+    FoundPath,
+    best_unpriced,
+    paths_in_order,
+)
+from railgui.solvers.insertion.verification import ProposalVerifier
 from railgui.solvers.insertion.waits import waits_of
 
 # Knock-on is slow to work out. After so many paths, only those that slow nobody are looked at.
@@ -26,11 +31,11 @@ class Ranked(NamedTuple):
     """`key` is the path's own, with the knock-on added."""
 
     key: int
-    path: Path
+    path: FoundPath
     alternative: Alternative
 
 
-def ranked_paths(task: Task) -> tuple[list[Ranked], Path | None]:
+def ranked_paths(task: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
     """The alternatives in order, and the cheapest path before knock-on."""
     ranked, cheapest = latest = _ranked(task)
     for _ in range(_MOST_BANS):
@@ -45,13 +50,13 @@ def ranked_paths(task: Task) -> tuple[list[Ranked], Path | None]:
     return ranked, cheapest
 
 
-def _ranked(task: Task) -> tuple[list[Ranked], Path | None]:
-    queue, board, wanted = _Queue(task), Board(task.traffic), task.request.alternatives
-    audit = Audit(task)
+def _ranked(task: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
+    queue, board, wanted = _Queue(task), RunIndex(task.traffic), task.request.alternatives
+    audit = ProposalVerifier(task)
     ranked: list[Ranked] = []
     cheapest, tried = None, 0
     for found in queue:
-        if isinstance(found, Floor):
+        if isinstance(found, CostBound):
             if found.far and ranked and ranked[0].key <= found.key:
                 queue.drop_search()
             continue
@@ -75,9 +80,11 @@ def _ranked(task: Task) -> tuple[list[Ranked], Path | None]:
 class _Queue:
     """The paths of several searches, merged in order of key. A search goes on only when asked."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: InsertionProblem) -> None:
         self._task, request = task, task.request
-        self._heap: list[tuple[int, int, Path | Floor, Iterator[Path | Floor]]] = []
+        self._heap: list[
+            tuple[int, int, FoundPath | CostBound, Iterator[FoundPath | CostBound]]
+        ] = []
         self._order = count()
         self.ceiling = UNBOUNDED  # paths with this key or more are not wanted
         self._dropped = False
@@ -89,9 +96,9 @@ class _Queue:
             search = paths_in_order(task, pace, request.slow_others, lambda: self.ceiling)
             if quick:
                 search = _either(best_unpriced(task, pace), search if repeats else None)
-            self._add(Floor(0), search)
+            self._add(CostBound(0), search)
 
-    def __iter__(self) -> Iterator[Path | Floor]:
+    def __iter__(self) -> Iterator[FoundPath | CostBound]:
         while self._heap and self._heap[0][0] < self.ceiling:
             *_, found, search = heapq.heappop(self._heap)
             self._dropped = False
@@ -104,31 +111,31 @@ class _Queue:
         """Take nothing more from the search that gave the last item."""
         self._dropped = True
 
-    def search_without_slowing(self, path: Path) -> None:
+    def search_without_slowing(self, path: FoundPath) -> None:
         """Knock-on may make a dearer path from the same gap the better one."""
         pace = path.graph.pace
         if pace.route not in self._unslowed:
             self._unslowed.add(pace.route)
             self._add(
-                Floor(path.key),
+                CostBound(path.key),
                 paths_in_order(self._task, pace, False, lambda: self.ceiling, path.key),
             )
 
-    def _add(self, found: Path | Floor, search: Iterator[Path | Floor]) -> None:
+    def _add(self, found: FoundPath | CostBound, search: Iterator[FoundPath | CostBound]) -> None:
         heapq.heappush(self._heap, (found.key, next(self._order), found, search))
 
 
 def _either(
-    quick: Iterator[Path | Floor], full: Iterator[Path | Floor] | None
-) -> Iterator[Path | Floor]:
+    quick: Iterator[FoundPath | CostBound], full: Iterator[FoundPath | CostBound] | None
+) -> Iterator[FoundPath | CostBound]:
     """The quick search, and the full one behind it in case its only path is turned down."""
     for found in quick:
         yield found
-        if full and isinstance(found, Path):
+        if full and isinstance(found, FoundPath):
             yield from full
 
 
-def _outdoes(one: Path, other: Path) -> bool:
+def _outdoes(one: FoundPath, other: FoundPath) -> bool:
     """Whether `other` is only a worse way of doing what `one` does."""
     return (
         one.graph.pace.route == other.graph.pace.route
@@ -147,7 +154,7 @@ def _different(ranked: list[Ranked]) -> list[Ranked]:
     ]
 
 
-def _priced(path: Path, fit: Fit) -> Ranked:
+def _priced(path: FoundPath, fit: FittedPath) -> Ranked:
     task = path.graph.task
     tariff, request = task.tariff, task.request
     proposal, journeys, knock_on = fit

@@ -4,20 +4,20 @@ from dataclasses import replace
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, LATEST, format_duration, format_time
-from railgui.model.pace import Pace
-from railgui.model.request import HIGHEST_PRICE, Method, Request
-from railgui.rules.conflict import Conflict, Kind
+from railgui.model.operations.path_request import HIGHEST_PRICE, Method, PathRequest
+from railgui.model.timetable.running_pattern import RunningPattern
+from railgui.rules.conflict import Conflict, ConflictKind
 from railgui.rules.traffic import Traffic
-from railgui.solvers.insertion.answer import Insertion
-from railgui.solvers.insertion.audit import Audit
-from railgui.solvers.insertion.paths import Path
-from railgui.solvers.insertion.periods import fastest_s
+from railgui.solvers.common.result import Status
+from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.ranking import ranked_paths
-from railgui.solvers.insertion.task import Task
-from railgui.solvers.result import Status
+from railgui.solvers.insertion.result import Insertion
+from railgui.solvers.insertion.search.paths import FoundPath
+from railgui.solvers.insertion.search.periods import fastest_s
+from railgui.solvers.insertion.verification import ProposalVerifier
 
 
-def refusal(traffic: Traffic, task: Task, turned_down: Path | None) -> Insertion:
+def refusal(traffic: Traffic, task: InsertionProblem, turned_down: FoundPath | None) -> Insertion:
     """`turned_down` is a path that the search found, but that could not be fitted in."""
     request, pace = task.request, min(task.paces, key=fastest_s)
     result = Insertion(Status.INFEASIBLE, fastest_s=fastest_s(pace))
@@ -29,7 +29,7 @@ def refusal(traffic: Traffic, task: Task, turned_down: Path | None) -> Insertion
     else:
         departure = max(first, min(last, request.time - result.fastest_s))
         proposal = task.proposal(pace, pace.calls(departure))
-        blockers = tuple(Audit(task).new_conflicts(proposal))
+        blockers = tuple(ProposalVerifier(task).new_conflicts(proposal))
         result = replace(result, wanted=proposal.trains[0], blockers=blockers)
         sentences = [_blocked(blockers, task.number)]
     if turned_down:
@@ -51,7 +51,7 @@ def refusal(traffic: Traffic, task: Task, turned_down: Path | None) -> Insertion
     return replace(result, reason=" ".join(sentences))
 
 
-def _nearest(traffic: Traffic, task: Task) -> Path | None:
+def _nearest(traffic: Traffic, task: InsertionProblem) -> FoundPath | None:
     """The earliest arrival with no deadline, and failing that with no end to the window either."""
     request, (first, last) = task.request, task.request.departures
     loose = replace(request, time=first, arrive_by=False, window_s=None, method=Method.DP)
@@ -75,18 +75,18 @@ def _nearest(traffic: Traffic, task: Task) -> Path | None:
     return path
 
 
-def _deadline(request: Request, path: Path) -> int:
+def _deadline(request: PathRequest, path: FoundPath) -> int:
     """The earliest deadline that lets the path arrive when it does."""
     limit_s = request.lateness.limit_s if request.arrive_by and request.lateness else None
     return max(0, path.arrival - (limit_s or 0))
 
 
-def _best(traffic: Traffic, request: Request) -> Path | None:
-    ranked, _ = ranked_paths(Task(traffic, request))
+def _best(traffic: Traffic, request: PathRequest) -> FoundPath | None:
+    ranked, _ = ranked_paths(InsertionProblem(traffic, request))
     return ranked[0].path if ranked else None
 
 
-def _too_long(task: Task, pace: Pace) -> str:
+def _too_long(task: InsertionProblem, pace: RunningPattern) -> str:
     short = [[p for p in each.dwells if task.long_tracks(each, p) == ()] for each in task.paces]
     if not all(short):
         return ""
@@ -97,7 +97,7 @@ def _too_long(task: Task, pace: Pace) -> str:
     )
 
 
-def _too_soon(request: Request, fastest: int) -> str:
+def _too_soon(request: PathRequest, fastest: int) -> str:
     first = request.departures[0]
     text = tr(
         "The deadline is before the fastest run, which takes {duration} from {time}.",
@@ -113,8 +113,10 @@ def _too_soon(request: Request, fastest: int) -> str:
 def _blocked(blockers: tuple[Conflict, ...], number: str) -> str:
     """Each closure and train once, with the first place where it is in the way."""
     names: dict[object, str] = {}
-    for conflict in sorted(blockers, key=lambda conflict: conflict.kind is not Kind.CLOSURE):
-        if conflict.kind is Kind.CLOSURE:
+    for conflict in sorted(
+        blockers, key=lambda conflict: conflict.kind is not ConflictKind.CLOSURE
+    ):
+        if conflict.kind is ConflictKind.CLOSURE:
             names[conflict.stations] = tr("the closure at {place}", place=conflict.place)
         for other in conflict.trains:
             if other != number:

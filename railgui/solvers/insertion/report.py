@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 from railgui.model.clock import format_time
 from railgui.model.project import Project
-from railgui.solvers.insertion.answer import Alternative, Insertion
-from railgui.solvers.insertion.words import details, headline
-from railgui.solvers.result import Status
+from railgui.solvers.common.result import Status
+from railgui.solvers.insertion.messages import details, headline
+from railgui.solvers.insertion.result import Alternative, Insertion
 
 
 def as_data(project: Project, result: Insertion, chosen: int = 0) -> dict[str, object]:

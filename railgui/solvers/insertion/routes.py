@@ -5,10 +5,10 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.network import Network
+from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.router import Route, Router
+from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project
-from railgui.model.request import Request
-from railgui.model.routes import Route, Router
 
 
 @lru_cache(maxsize=64)  # a drag asks for the same routes in every frame
@@ -38,7 +38,7 @@ def reasonable_routes(
     return (route,)
 
 
-def routes_of(project: Project, request: Request) -> tuple[Route, ...]:
+def routes_of(project: Project, request: PathRequest) -> tuple[Route, ...]:
     network, via = project.network, tuple(stop.station for stop in request.stops)
     if request.route:
         _require_known(network, request.route + via)

@@ -3,24 +3,24 @@
 import time
 from dataclasses import dataclass, replace
 
-from railgui.model.request import Method, Request
+from railgui.model.operations.path_request import Method, PathRequest
 from railgui.rules.traffic import Traffic
-from railgui.solvers.insertion.answer import Insertion
-from railgui.solvers.insertion.methods import TooManyStringsError
-from railgui.solvers.insertion.periods import fastest_s
+from railgui.solvers.common.result import Status
+from railgui.solvers.insertion.cost_model import COST
+from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.ranking import ranked_paths
 from railgui.solvers.insertion.refusal import refusal
-from railgui.solvers.insertion.tariff import COST
-from railgui.solvers.insertion.task import Task
-from railgui.solvers.result import Status
+from railgui.solvers.insertion.result import Insertion
+from railgui.solvers.insertion.search.methods import TooManyStringsError
+from railgui.solvers.insertion.search.periods import fastest_s
 
-__all__ = ["Insertion", "Request", "Trial", "compare_methods", "insert"]
+__all__ = ["Insertion", "MethodResult", "PathRequest", "compare_methods", "insert"]
 
 
-def insert(traffic: Traffic, request: Request) -> Insertion:
+def insert(traffic: Traffic, request: PathRequest) -> Insertion:
     """The cheapest paths on any reasonable route. None of them adds a conflict."""
     started = time.perf_counter()
-    task = Task(traffic, request)
+    task = InsertionProblem(traffic, request)
     ranked, cheapest = ranked_paths(task)
     searched = cheapest.cost().direct if cheapest else None
     if ranked and cheapest:
@@ -43,7 +43,7 @@ def insert(traffic: Traffic, request: Request) -> Insertion:
 
 
 @dataclass(frozen=True)
-class Trial:
+class MethodResult:
     """One method's answer. `cost` is before knock-on. A method that refused has no `status`."""
 
     method: Method
@@ -53,17 +53,21 @@ class Trial:
     reason: str = ""
 
 
-def compare_methods(traffic: Traffic, request: Request) -> tuple[Trial, ...]:
+def compare_methods(traffic: Traffic, request: PathRequest) -> tuple[MethodResult, ...]:
     """The request answered by each method in turn."""
-    Task(traffic, request)  # finds the routes, so that the first method does not pay for them
+    InsertionProblem(
+        traffic, request
+    )  # finds the routes, so that the first method does not pay for them
     trials = []
     for method in Method:
         started = time.perf_counter()
         try:
             result = insert(traffic, replace(request, method=method))
             trials.append(
-                Trial(method, result.status, result.searched, result.seconds, result.reason)
+                MethodResult(method, result.status, result.searched, result.seconds, result.reason)
             )
         except TooManyStringsError as error:
-            trials.append(Trial(method, None, None, time.perf_counter() - started, str(error)))
+            trials.append(
+                MethodResult(method, None, None, time.perf_counter() - started, str(error))
+            )
     return tuple(trials)

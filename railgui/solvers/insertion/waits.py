@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from railgui.model.closure import Closure
-from railgui.solvers.insertion.answer import Wait
-from railgui.solvers.insertion.paths import Path
+from railgui.model.operations.closure import Closure
+from railgui.solvers.insertion.result import Wait
+from railgui.solvers.insertion.search.paths import FoundPath
 
 
-def waits_of(path: Path) -> Iterator[Wait]:
+def waits_of(path: FoundPath) -> Iterator[Wait]:
     pace = path.graph.pace
     for position, step in enumerate(path.steps):
         ready = step.arrival + pace.dwells.get(position, 0)
@@ -17,7 +17,9 @@ def waits_of(path: Path) -> Iterator[Wait]:
             yield Wait(pace.route[position], ready, seconds, *unique)
 
 
-def _in_the_way(path: Path, start: int, sooner: int) -> Iterator[tuple[list[int], list[Closure]]]:
+def _in_the_way(
+    path: FoundPath, start: int, sooner: int
+) -> Iterator[tuple[list[int], list[Closure]]]:
     """What the train would have met had it left `sooner`: in each section, then in each station.
 
     The cause may lie several stations on, where there is no room to wait.

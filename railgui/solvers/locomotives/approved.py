@@ -5,7 +5,14 @@ from collections.abc import Sequence
 
 from railgui.model.clock import DAY
 from railgui.model.freight.fleet import ApprovedDuty, Fleet, Locomotive
-from railgui.solvers.locomotives.problem import Duty, Leg, Problem, Role, haulers, trips_of
+from railgui.solvers.locomotives.problem import (
+    AssignmentProblem,
+    Duty,
+    DutyLeg,
+    LegRole,
+    haulers,
+    trips_of,
+)
 
 
 def to_store(duties: Sequence[Duty]) -> tuple[ApprovedDuty, ...]:
@@ -13,14 +20,14 @@ def to_store(duties: Sequence[Duty]) -> tuple[ApprovedDuty, ...]:
         ApprovedDuty(
             duty.locomotive.name,
             duty.locomotive.station,
-            tuple(trip.train for trip, role in duty.legs if role is Role.HAULS),
-            tuple(trip.train for trip, role in duty.legs if role is not Role.HAULS),
+            tuple(trip.train for trip, role in duty.legs if role is LegRole.HAULS),
+            tuple(trip.train for trip, role in duty.legs if role is not LegRole.HAULS),
         )
         for duty in duties
     )
 
 
-def workable_duties(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
+def workable_duties(problem: AssignmentProblem, fleet: Fleet, now: int) -> list[Duty]:
     """Each approved duty, less the trains that its locomotive can no longer take.
 
     If the day repeats, they must still lead into one another. Otherwise only those are left that
@@ -32,14 +39,16 @@ def workable_duties(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
     return duties if can_repeat(problem, duties) else [d for d in duties if _comes_round([d])]
 
 
-def departed(problem: Problem, fleet: Fleet, now: int) -> dict[int, str]:
+def departed(problem: AssignmentProblem, fleet: Fleet, now: int) -> dict[int, str]:
     """The trains that have left behind their approved locomotive, with its name."""
     duties = _chains(problem, fleet, now)
     hauled_by = haulers(duties)
-    return {t.train: hauled_by[t.train] for t in trips_of(duties, Role.HAULS) if t.departure < now}
+    return {
+        t.train: hauled_by[t.train] for t in trips_of(duties, LegRole.HAULS) if t.departure < now
+    }
 
 
-def _chains(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
+def _chains(problem: AssignmentProblem, fleet: Fleet, now: int) -> list[Duty]:
     """What can be worked of each approved duty today, whether or not it can be tomorrow."""
     legs = _approved_legs(problem, fleet)
     while True:
@@ -48,15 +57,15 @@ def _chains(problem: Problem, fleet: Fleet, now: int) -> list[Duty]:
             for locomotive, own in legs.items()
         ]
         hauled = haulers(duties)
-        if not (unhauled := {t for t in trips_of(duties, Role.RIDES) if t.train not in hauled}):
+        if not (unhauled := {t for t in trips_of(duties, LegRole.RIDES) if t.train not in hauled}):
             return duties
         legs = {
-            locomotive: [x for x in own if x.role is not Role.RIDES or x.trip not in unhauled]
+            locomotive: [x for x in own if x.role is not LegRole.RIDES or x.trip not in unhauled]
             for locomotive, own in legs.items()
         }
 
 
-def can_repeat(problem: Problem, duties: Sequence[Duty]) -> bool:
+def can_repeat(problem: AssignmentProblem, duties: Sequence[Duty]) -> bool:
     """Whether each duty can be taken over, the next day, by a locomotive of its own group."""
     group_of = {each: n for n, group in enumerate(problem.groups) for each in group.locomotives}
     alike = defaultdict(list)
@@ -65,7 +74,7 @@ def can_repeat(problem: Problem, duties: Sequence[Duty]) -> bool:
     return all(map(_comes_round, alike.values()))
 
 
-def binding(problem: Problem, fleet: Fleet, kept: Sequence[Duty]) -> dict[int, str]:
+def binding(problem: AssignmentProblem, fleet: Fleet, kept: Sequence[Duty]) -> dict[int, str]:
     """The trains that must keep their locomotive for the plan to stand, with its name.
 
     That is all of them until an edit breaks a duty, or brings a train that needs a locomotive.
@@ -74,43 +83,47 @@ def binding(problem: Problem, fleet: Fleet, kept: Sequence[Duty]) -> dict[int, s
     return haulers(kept) if all(task.train in accepted for task in problem.uncovered(kept)) else {}
 
 
-def _approved_legs(problem: Problem, fleet: Fleet) -> dict[Locomotive, list[Leg]]:
+def _approved_legs(problem: AssignmentProblem, fleet: Fleet) -> dict[Locomotive, list[DutyLeg]]:
     tasks, lifts = ({t.train: t for t in trips} for trips in (problem.tasks, problem.lifts))
     known = {each.name: (each, group) for group in problem.groups for each in group.locomotives}
     legs = {}
     for duty in (duty for duty in fleet.duties if duty.locomotive in known):
         locomotive, group = known[duty.locomotive]
         own = [
-            Leg(tasks[key], Role.HAULS)
+            DutyLeg(tasks[key], LegRole.HAULS)
             for key in duty.hauls
             if key in group.trains and problem.approved[key] == duty.locomotive
         ]
-        own += [Leg(tasks[k], Role.RIDES) for k in duty.travels if problem.rides and k in tasks]
+        own += [
+            DutyLeg(tasks[k], LegRole.RIDES) for k in duty.travels if problem.rides and k in tasks
+        ]
         for trip in (lifts[key] for key in duty.travels if key in lifts):
-            own.append(Leg(trip, Role.LIGHT))
+            own.append(DutyLeg(trip, LegRole.LIGHT))
             if problem.repeats and not fleet.locomotives:  # it may have been moved a day back
                 times = trip.departure + DAY, trip.arrival + DAY, trip.ready + DAY
                 later = trip._replace(departure=times[0], arrival=times[1], ready=times[2])
-                own.append(Leg(later, Role.LIGHT))
+                own.append(DutyLeg(later, LegRole.LIGHT))
         legs[locomotive] = sorted(own, key=lambda leg: leg.trip.departure)
     return legs
 
 
-def _longest_chain(locomotive: Locomotive, legs: Sequence[Leg], now: int) -> tuple[Leg, ...]:
+def _longest_chain(
+    locomotive: Locomotive, legs: Sequence[DutyLeg], now: int
+) -> tuple[DutyLeg, ...]:
     """Of legs in order of time, those that follow one another and haul the most trains."""
 
-    def worth(chain: tuple[Leg, ...]) -> tuple[int, int, int]:
-        hauls = [trip for trip, role in chain if role is Role.HAULS]
+    def worth(chain: tuple[DutyLeg, ...]) -> tuple[int, int, int]:
+        hauls = [trip for trip, role in chain if role is LegRole.HAULS]
         return sum(trip.departure < now for trip in hauls), len(hauls), len(chain)
 
-    def may_follow(chain: tuple[Leg, ...], leg: Leg) -> bool:
+    def may_follow(chain: tuple[DutyLeg, ...], leg: DutyLeg) -> bool:
         station, ready = locomotive.station, locomotive.available
         if chain:
             station, ready = chain[-1].trip.destination, chain[-1].trip.ready
         again = any(trip.train == leg.trip.train for trip, _ in chain)
         return station == leg.trip.origin and ready <= leg.trip.departure and not again
 
-    chains: dict[tuple[Leg, ...], tuple[int, int, int]] = {(): worth(())}
+    chains: dict[tuple[DutyLeg, ...], tuple[int, int, int]] = {(): worth(())}
     for leg in legs:
         best_first = sorted(chains, key=chains.__getitem__, reverse=True)
         if (before := next((c for c in best_first if may_follow(c, leg)), None)) is not None:

@@ -6,22 +6,22 @@ from collections import defaultdict
 from railgui.model.clock import DAY
 from railgui.model.freight.fleet import LIGHT_ENGINE, Fleet, Locomotive
 from railgui.model.project import Project
-from railgui.model.timeline import running_trains
-from railgui.model.train import Train
-from railgui.solvers.locomotives.problem import Group, Problem, Trip
+from railgui.model.timetable.timeline import running_trains
+from railgui.model.timetable.train import Train
+from railgui.solvers.locomotives.problem import AssignmentProblem, Group, TimedTrip
 
 # Weights are compared to this many parts of the span from the least to the greatest, or better.
 _FINEST_PRIORITY = 10_000
 
 
-def trip_of(train: Train, fleet: Fleet) -> Trip:
+def trip_of(train: Train, fleet: Fleet) -> TimedTrip:
     first, last = train.expected[0], train.expected[-1]
     # A trip that took no time at all could follow itself.
     ready = max(last.arrival + fleet.turnaround_at(last.station), first.departure + 1)
-    return Trip(first.station, first.departure, last.station, last.arrival, ready, train.id)
+    return TimedTrip(first.station, first.departure, last.station, last.arrival, ready, train.id)
 
 
-def problem_of(project: Project) -> Problem:
+def problem_of(project: Project) -> AssignmentProblem:
     """It has no light moves to choose from yet."""
     fleet, trains = project.freight.fleet, running_trains(project)
     hauled = [train for train in trains if fleet.must_haul(train.category)]
@@ -35,7 +35,9 @@ def problem_of(project: Project) -> Problem:
     ids = {train.id for train in hauled}
     approved = {key: duty.locomotive for duty in fleet.duties for key in duty.hauls if key in ids}
     rules = fleet.rides, fleet.repeats
-    return Problem(tasks, groups, lifts, (), pinned, *rules, _priorities(hauled), approved)
+    return AssignmentProblem(
+        tasks, groups, lifts, (), pinned, *rules, _priorities(hauled), approved
+    )
 
 
 def _priorities(trains: list[Train]) -> dict[int, int]:
@@ -47,7 +49,7 @@ def _priorities(trains: list[Train]) -> dict[int, int]:
     return {key: math.ceil(weight / unit) for key, weight in above.items() if weight}
 
 
-def _within_day(trip: Trip, first: int) -> Trip:
+def _within_day(trip: TimedTrip, first: int) -> TimedTrip:
     """Where every day is alike, the train at 29:00 is the one at 05:00."""
     shift = max(0, (trip.departure - first) // DAY) * DAY
     return trip._replace(

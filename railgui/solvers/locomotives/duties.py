@@ -8,8 +8,8 @@ import numpy as np
 
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.values import Ints
-from railgui.solvers.locomotives.network import DEPOT, Network
-from railgui.solvers.locomotives.problem import Duty, Group, Leg
+from railgui.solvers.locomotives.network import DEPOT, TimeSpaceNetwork
+from railgui.solvers.locomotives.problem import Duty, DutyLeg, Group
 
 # For each group, how many of its locomotives take each arc.
 Flows = Sequence[Ints]
@@ -19,11 +19,11 @@ Flows = Sequence[Ints]
 class _Working:
     locomotive: Locomotive
     begins: int
-    legs: list[Leg] = field(default_factory=list)
+    legs: list[DutyLeg] = field(default_factory=list)
     due: int | None = None
 
 
-def duties_of(network: Network, flows: Flows) -> list[Duty]:
+def duties_of(network: TimeSpaceNetwork, flows: Flows) -> list[Duty]:
     return [
         Duty(each.locomotive, tuple(each.legs), each.begins, each.due)
         for group, flow in zip(network.problem.groups, flows, strict=True)
@@ -31,7 +31,7 @@ def duties_of(network: Network, flows: Flows) -> list[Duty]:
     ]
 
 
-def _followed(network: Network, group: Group, flow: Ints) -> list[_Working]:
+def _followed(network: TimeSpaceNetwork, group: Group, flow: Ints) -> list[_Working]:
     """At each station the locomotive that has stood longest leaves first, which evens out the
     slack, so that a late train is less likely to delay the next.
     """
@@ -65,7 +65,7 @@ def _followed(network: Network, group: Group, flow: Ints) -> list[_Working]:
     return workings
 
 
-def _next_to_leave(network: Network, standing: deque[_Working], arc: int) -> _Working:
+def _next_to_leave(network: TimeSpaceNetwork, standing: deque[_Working], arc: int) -> _Working:
     """The one that is approved for the train, or else one that no later train here waits for."""
     approved, node = network.problem.approved, network.tail[arc]
     own = approved.get(int(network.train[arc])) if arc < network.hauls.stop else None

@@ -8,14 +8,16 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from railgui.model.values import Ints
+from railgui.solvers.common.cp_sat import minimised
 from railgui.solvers.locomotives.duties import Flows
-from railgui.solvers.locomotives.flow import Answer
-from railgui.solvers.locomotives.network import Network
+from railgui.solvers.locomotives.flow import FlowResult
+from railgui.solvers.locomotives.network import TimeSpaceNetwork
 from railgui.solvers.locomotives.problem import Group, Rank
-from railgui.solvers.sat import minimised
 
 
-def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answer]:
+def by_levels(
+    network: TimeSpaceNetwork, start: FlowResult, deadline: float
+) -> Iterator[FlowResult]:
     """An answer for each level that `start` leaves open."""
     flows, bound = start
     score = start.rank(network)
@@ -39,18 +41,18 @@ def by_levels(network: Network, start: Answer, deadline: float) -> Iterator[Answ
             values, least = minimised(model.sat, now + share * (deadline - now))
             if values is not None:
                 found = model.flows(values)
-                if (better := Answer(found, bound).rank(network)) < score:
+                if (better := FlowResult(found, bound).rank(network)) < score:
                     flows, score = found, better
             if proving and least > bound[level]:
                 bound = Rank._make([*bound[:level], int(least), *[0] * len(bound)][: len(bound)])
-            yield Answer(flows, bound)
+            yield FlowResult(flows, bound)
         model.sat.add(objective <= score[level])
 
 
 class _Model:
     """Raises TimeoutError if building it takes more than half of the time that is left."""
 
-    def __init__(self, network: Network, deadline: float) -> None:
+    def __init__(self, network: TimeSpaceNetwork, deadline: float) -> None:
         self.network, self.sat = network, CpModel()
         self._built_by = (time.monotonic() + deadline) / 2
         self._on_arcs = [self._circulation(group) for group in network.problem.groups]

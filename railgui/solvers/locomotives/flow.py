@@ -7,7 +7,7 @@ import numpy as np
 
 from railgui.model.values import Ints
 from railgui.solvers.locomotives.duties import Flows, duties_of
-from railgui.solvers.locomotives.network import Network
+from railgui.solvers.locomotives.network import TimeSpaceNetwork
 from railgui.solvers.locomotives.problem import Group, Rank
 
 # In minutes of light running. They steer the flow towards few and short light moves.
@@ -16,22 +16,22 @@ _LONGEST_MINUTES = 400
 _SHARING_ROUNDS = 5
 
 
-class Answer(NamedTuple):
+class FlowResult(NamedTuple):
     """No duties on this network rank better than `bound`."""
 
     flows: Flows
     bound: Rank
 
-    def rank(self, network: Network) -> Rank:
+    def rank(self, network: TimeSpaceNetwork) -> Rank:
         return network.problem.rank(duties_of(network, self.flows))
 
 
-def by_flow(network: Network) -> Answer:
+def by_flow(network: TimeSpaceNetwork) -> FlowResult:
     """Exact for one group. Several take turns, and the flow that mixes them gives the bound."""
     return _solved(network, _costs(network))
 
 
-def by_sharing(network: Network) -> Iterator[Answer]:
+def by_sharing(network: TimeSpaceNetwork) -> Iterator[FlowResult]:
     """Flows with ever fewer light moves, as a rule: each pays for a move only the share that it
     would have paid in those before.
     """
@@ -43,7 +43,7 @@ def by_sharing(network: Network) -> Iterator[Answer]:
         costs[network.moves] = 2 + (full_price - 2) / (1 + 2 * sharers)
 
 
-def _solved(network: Network, costs: Ints) -> Answer:
+def _solved(network: TimeSpaceNetwork, costs: Ints) -> FlowResult:
     groups, pinned = network.problem.groups, network.problem.pinned
     several = len(groups) > 1
     everyone = Group(
@@ -60,11 +60,11 @@ def _solved(network: Network, costs: Ints) -> Answer:
     levels = len(pinned - everyone.trains), left.sum(), network.priority[left].sum(), 0, locomotives
     bound = Rank._make(map(int, (*levels, 0)))
     if not (several or pinned) and _fits(network, mixed, capacity):
-        return Answer([mixed], bound)
-    return Answer(_in_turn(network, costs, mixed), bound)
+        return FlowResult([mixed], bound)
+    return FlowResult(_in_turn(network, costs, mixed), bound)
 
 
-def _by_priority(network: Network, capacity: Ints, costs: Ints, flow: Ints) -> Ints:
+def _by_priority(network: TimeSpaceNetwork, capacity: Ints, costs: Ints, flow: Ints) -> Ints:
     """A flow that hauls as many trains as `flow`, and of all such the most important ones.
 
     As one more level of `costs`, the priorities could overflow, so they get a flow of their own.
@@ -82,7 +82,7 @@ def _by_priority(network: Network, capacity: Ints, costs: Ints, flow: Ints) -> I
     return _circulation(network, capacity, costs)
 
 
-def _costs(network: Network) -> Ints:
+def _costs(network: TimeSpaceNetwork) -> Ints:
     """Each level outweighs all that a simple cycle can gain on the levels below it."""
     costs = np.zeros(len(network.tail), np.int64)
     costs[network.rides] = costs[network.lifts] = 1
@@ -93,7 +93,7 @@ def _costs(network: Network) -> Ints:
     return costs
 
 
-def _in_turn(network: Network, costs: Ints, mixed: Ints) -> Flows:
+def _in_turn(network: TimeSpaceNetwork, costs: Ints, mixed: Ints) -> Flows:
     """Pinned locomotives go first, and then the groups that have the least choice. Each leaves
     alone the trains that are approved for a later one.
     """
@@ -131,7 +131,7 @@ def _in_turn(network: Network, costs: Ints, mixed: Ints) -> Flows:
     return [flows[group] for group in groups]
 
 
-def _fits(network: Network, flow: Ints, capacity: Ints) -> bool:
+def _fits(network: TimeSpaceNetwork, flow: Ints, capacity: Ints) -> bool:
     return all(flow[arcs].sum() <= capacity[arcs[0]] for arcs in network.shared_starts())
 
 
@@ -142,7 +142,7 @@ def _shared_out(wanted: Ints, locomotives: int) -> Ints:
     return shares
 
 
-def _circulation(network: Network, capacity: Ints, costs: Ints) -> Ints:
+def _circulation(network: TimeSpaceNetwork, capacity: Ints, costs: Ints) -> Ints:
     from ortools.graph.python import min_cost_flow  # type: ignore[import-untyped]
 
     solver = min_cost_flow.SimpleMinCostFlow()

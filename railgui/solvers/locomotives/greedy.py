@@ -7,14 +7,14 @@ import numpy as np
 
 from railgui.model.values import Ints
 from railgui.solvers.locomotives.duties import Flows
-from railgui.solvers.locomotives.network import DEPOT, Network
+from railgui.solvers.locomotives.network import DEPOT, TimeSpaceNetwork
 
 # The weights of the three levels in one sum.
 _TRAIN, _LOCOMOTIVE, _MOVE = 1000.0, 100.0, 10.0
 _RIDE = 0.01
 
 
-def by_greed(network: Network, deadline: float = math.inf) -> Flows:
+def by_greed(network: TimeSpaceNetwork, deadline: float = math.inf) -> Flows:
     """Raises TimeoutError at `deadline`."""
     problem, order = network.problem, network.in_order
     hauled = np.zeros(len(problem.tasks), bool)
@@ -48,7 +48,9 @@ def by_greed(network: Network, deadline: float = math.inf) -> Flows:
     return [flows[group] for group in problem.groups]
 
 
-def _best_path(network: Network, arcs: Ints, gains: list[float], starts: Ints) -> list[int]:
+def _best_path(
+    network: TimeSpaceNetwork, arcs: Ints, gains: list[float], starts: Ints
+) -> list[int]:
     """Its arcs from the last to the first, or none if no duty is worth a locomotive."""
     best, came_by = [-math.inf] * network.size, [0] * network.size
     for arc in starts.tolist():

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from railgui.errors import InputError
-from railgui.model.category import Category
-from railgui.model.pace import Pace, pace_of_category
+from railgui.model.infrastructure.router import network_graph
 from railgui.model.project import Project
-from railgui.model.routes import network_graph
+from railgui.model.timetable.category import Category
+from railgui.model.timetable.running_pattern import RunningPattern, pace_of_category
 
 Pair = tuple[int, int]
 
@@ -21,7 +21,7 @@ class LightRuns:
         self._project, self._category = project, category
         self._graph = network_graph(project.network)
         self._before: dict[int, dict[int, list[int]]] = {}
-        self._paces: dict[Pair, Pace] = {}
+        self._paces: dict[Pair, RunningPattern] = {}
         self._sections: dict[tuple[int, int, bool, bool], int] = {}
 
     def least_times(self, origin: int, destinations: Collection[int]) -> Iterator[tuple[int, int]]:
@@ -44,7 +44,7 @@ class LightRuns:
                 passing[b], a = passing[a] + self._section_s(a, b, a == origin, False), b
             yield end, passing[a] + self._section_s(a, end, a == origin, True)
 
-    def pace(self, pair: Pair) -> Pace:
+    def pace(self, pair: Pair) -> RunningPattern:
         """For a pair that `least_times` has given."""
         if pair not in self._paces:
             before, route = self._before[pair[0]], [pair[1]]

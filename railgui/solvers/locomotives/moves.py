@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railgui.model.category import Category, Dash
 from railgui.model.clock import DAY
 from railgui.model.freight.fleet import LIGHT_ENGINE
 from railgui.model.project import Project
+from railgui.model.timetable.category import Category, Dash
 from railgui.model.values import Ints
 from railgui.solvers.locomotives.light_runs import LightRuns, Pair
-from railgui.solvers.locomotives.problem import Problem, Trip
+from railgui.solvers.locomotives.problem import AssignmentProblem, TimedTrip
 
 NEVER = 2**30
 _CATEGORY = Category(LIGHT_ENGINE, "#5c6470", 1.0, Dash.DOT, weight=0.5, speed_kmh=80.0)
@@ -28,7 +28,7 @@ class Moves:
     is a bound on the optimum over real ones. None leaves before `now`.
     """
 
-    def __init__(self, project: Project, problem: Problem, now: int) -> None:
+    def __init__(self, project: Project, problem: AssignmentProblem, now: int) -> None:
         self._fleet = fleet = project.freight.fleet
         freed, wanted = defaultdict(set), defaultdict(set)
         for trip in (*problem.tasks, *problem.lifts):
@@ -59,7 +59,7 @@ class Moves:
         self._arrivals[pair] = np.maximum.accumulate(np.maximum(known, arrivals))
         return bool((self._arrivals[pair] != known).any())
 
-    def worthwhile(self, tasks: Sequence[Trip] | None = None) -> list[Trip]:
+    def worthwhile(self, tasks: Sequence[TimedTrip] | None = None) -> list[TimedTrip]:
         """Of the moves that are in time for the same departure, only the last.
 
         If `tasks` are given, only their departures count.
@@ -75,5 +75,5 @@ class Moves:
             catches = wanted.searchsorted(arrivals + turnaround)
             kept = catches < np.append(catches[1:], len(wanted))
             times = zip(self._freed[origin][kept].tolist(), arrivals[kept].tolist(), strict=True)
-            trips += [Trip(origin, a, destination, b, b + turnaround) for a, b in times]
+            trips += [TimedTrip(origin, a, destination, b, b + turnaround) for a, b in times]
         return trips

@@ -10,14 +10,14 @@ from numpy.typing import ArrayLike
 from railgui.model.clock import DAY
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.values import Flags, Ints
-from railgui.solvers.locomotives.problem import Group, Leg, Problem, Role
+from railgui.solvers.locomotives.problem import AssignmentProblem, DutyLeg, Group, LegRole
 
 # The time of each station's last node. Where the day does not repeat, all duties end at the depot.
 END = 2**31 - 1
 DEPOT = 0
 
 
-class Start(NamedTuple):
+class DutyStart(NamedTuple):
     """Where and when duties can begin, for the `locomotives` that are available by then."""
 
     station: int
@@ -25,17 +25,19 @@ class Start(NamedTuple):
     locomotives: tuple[Locomotive, ...]
 
 
-class Network:
+class TimeSpaceNetwork:
     """Its arcs lie in blocks, which the slices name. `legs` describes those up to `waits`.
 
     A duty begins on a start arc. If the day repeats, that comes from the same station 24 hours
     later, and otherwise from the depot, so that the duties always make a circulation.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: AssignmentProblem) -> None:
         self.problem = problem
         blocks = (problem.tasks, problem.tasks, problem.lifts, problem.moves)
-        self.legs = [Leg(t, role) for trips, role in zip(blocks, Role, strict=True) for t in trips]
+        self.legs = [
+            DutyLeg(t, role) for trips, role in zip(blocks, LegRole, strict=True) for t in trips
+        ]
         trips = np.array([leg.trip for leg in self.legs], np.int64).reshape(-1, 6)
         origin, departure, destination, arrival, ready, self.train = trips.T
         self.minutes = (arrival - departure) // 60
@@ -107,7 +109,7 @@ def _key(station: Ints, time: ArrayLike) -> Ints:
     return keys
 
 
-def _starts(problem: Problem) -> list[Start]:
+def _starts(problem: AssignmentProblem) -> list[DutyStart]:
     """A repeating duty may also begin later, when last night's locomotive has come in."""
     standing: dict[tuple[int, int], list[Locomotive]] = defaultdict(list)
     for group in problem.groups:
@@ -121,7 +123,7 @@ def _starts(problem: Problem) -> list[Start]:
     for trip in trips if problem.repeats else ():
         overnight[trip.destination].update(range(trip.ready - DAY, 0, -DAY))
     return [
-        Start(station, time, tuple(locomotives))
+        DutyStart(station, time, tuple(locomotives))
         for (station, available), locomotives in standing.items()
         for time in sorted({available, *(t for t in overnight[station] if t > available)})
     ]

@@ -10,7 +10,7 @@ from railgui.model.freight.fleet import Locomotive
 UNBOOKED = -1
 
 
-class Trip(NamedTuple):
+class TimedTrip(NamedTuple):
     """A locomotive on it is `ready` to leave again once it has turned round.
 
     `train` is an id. A light move has none until a path is booked for it.
@@ -24,16 +24,16 @@ class Trip(NamedTuple):
     train: int = UNBOOKED
 
 
-class Role(Enum):
+class LegRole(Enum):
     HAULS = auto()
     RIDES = auto()  # hauled dead in another locomotive's train
     LIGHT = auto()  # on a light move that is in the timetable
     NEW_LIGHT = auto()
 
 
-class Leg(NamedTuple):
-    trip: Trip
-    role: Role
+class DutyLeg(NamedTuple):
+    trip: TimedTrip
+    role: LegRole
 
 
 class Duty(NamedTuple):
@@ -42,7 +42,7 @@ class Duty(NamedTuple):
     """
 
     locomotive: Locomotive
-    legs: tuple[Leg, ...]
+    legs: tuple[DutyLeg, ...]
     begins: int
     due: int | None = None
 
@@ -57,7 +57,7 @@ class Group(NamedTuple):
     trains: frozenset[int]
 
 
-class Score(NamedTuple):
+class DutyScore(NamedTuple):
     """Lower is better, in this order. A pin is the user's own word, so it comes first."""
 
     broken_pins: int
@@ -81,12 +81,12 @@ class Rank(NamedTuple):
     light_moves: int
 
     @property
-    def score(self) -> Score:
-        return Score(self.broken_pins, self.uncovered, self.locomotives, self.light_moves)
+    def score(self) -> DutyScore:
+        return DutyScore(self.broken_pins, self.uncovered, self.locomotives, self.light_moves)
 
 
 @dataclass(frozen=True)
-class Problem:
+class AssignmentProblem:
     """`tasks` are to be hauled. `lifts` are light moves that run anyway, and `moves` may be added.
 
     `pinned` are the ids of the tasks that only one locomotive, a group by itself, may haul. By
@@ -94,10 +94,10 @@ class Problem:
     of the locomotive that is to keep it.
     """
 
-    tasks: Sequence[Trip]
+    tasks: Sequence[TimedTrip]
     groups: Sequence[Group]
-    lifts: Sequence[Trip] = ()
-    moves: Sequence[Trip] = ()
+    lifts: Sequence[TimedTrip] = ()
+    moves: Sequence[TimedTrip] = ()
     pinned: frozenset[int] = frozenset()
     rides: bool = True
     repeats: bool = False
@@ -118,8 +118,8 @@ class Problem:
         names = {each.name for each in group.locomotives}
         return [train for train, name in self.approved.items() if name in names]
 
-    def uncovered(self, duties: Sequence[Duty]) -> list[Trip]:
-        hauled = {trip.train for trip in trips_of(duties, Role.HAULS)}
+    def uncovered(self, duties: Sequence[Duty]) -> list[TimedTrip]:
+        hauled = {trip.train for trip in trips_of(duties, LegRole.HAULS)}
         return [task for task in self.tasks if task.train not in hauled]
 
     def changed(self, duties: Sequence[Duty]) -> list[int]:
@@ -135,7 +135,7 @@ class Problem:
             sum(self.priorities.get(train, 0) for train in left),
             len(self.changed(duties)),
             len(duties),
-            len(trips_of(duties, Role.NEW_LIGHT)),
+            len(trips_of(duties, LegRole.NEW_LIGHT)),
         )
 
 
@@ -145,9 +145,9 @@ def haulers(duties: Sequence[Duty]) -> dict[int, str]:
         trip.train: duty.locomotive.name
         for duty in duties
         for trip, role in duty.legs
-        if role is Role.HAULS
+        if role is LegRole.HAULS
     }
 
 
-def trips_of(duties: Sequence[Duty], role: Role) -> set[Trip]:
+def trips_of(duties: Sequence[Duty], role: LegRole) -> set[TimedTrip]:
     return {leg.trip for duty in duties for leg in duty.legs if leg.role is role}

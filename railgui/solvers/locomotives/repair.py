@@ -8,7 +8,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from railgui.model.clock import DAY, HOUR
-from railgui.solvers.locomotives.problem import Duty, Group, Leg, Problem, Role, Trip, haulers
+from railgui.solvers.locomotives.problem import (
+    AssignmentProblem,
+    Duty,
+    DutyLeg,
+    Group,
+    LegRole,
+    TimedTrip,
+    haulers,
+)
 
 
 class Repair:
@@ -19,7 +27,11 @@ class Repair:
     """
 
     def __init__(
-        self, day: Problem, duties: Sequence[Duty], binding: Mapping[int, str], helpers: int
+        self,
+        day: AssignmentProblem,
+        duties: Sequence[Duty],
+        binding: Mapping[int, str],
+        helpers: int,
     ) -> None:
         hauled_by, changed = haulers(duties), set(day.changed(duties))
         involved = {name for key in changed for name in (day.approved[key], hauled_by.get(key))}
@@ -46,15 +58,15 @@ class Repair:
     def joined(self, duties: Sequence[Duty]) -> list[Duty]:
         """Duties for `problem`, and those that stand, as duties for the day."""
 
-        def legs(duty: Duty) -> tuple[Leg, ...]:
+        def legs(duty: Duty) -> tuple[DutyLeg, ...]:
             return tuple(
-                Leg(trip, Role.RIDES if trip.train in self._taken else role)
+                DutyLeg(trip, LegRole.RIDES if trip.train in self._taken else role)
                 for trip, role in duty.legs
             )
 
         return [*self._standing, *(duty._replace(legs=legs(duty)) for duty in duties)]
 
-    def _groups(self, day: Problem, binding: Mapping[int, str]) -> list[Group]:
+    def _groups(self, day: AssignmentProblem, binding: Mapping[int, str]) -> list[Group]:
         busy, owners = {duty.locomotive for duty in self._standing}, set(day.approved.values())
         groups = []
         for locomotives, allowed in day.groups:
@@ -71,7 +83,7 @@ class Repair:
         return groups
 
 
-def _remoteness(day: Problem, duty: Duty, trouble: Sequence[Trip]) -> int:
+def _remoteness(day: AssignmentProblem, duty: Duty, trouble: Sequence[TimedTrip]) -> int:
     """In seconds, how far the locomotive is from standing ready for one of these trains."""
     group = next(g for g in day.groups if duty.locomotive in g.locomotives or not g.locomotives)
     arrivals = [(duty.locomotive.station, duty.begins)]

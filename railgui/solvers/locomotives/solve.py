@@ -9,7 +9,7 @@ from itertools import count
 
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
-from railgui.solvers.locomotives.answer import Approval, Assignment, Plan, Request
+from railgui.solvers.common.result import Status
 from railgui.solvers.locomotives.approved import (
     binding,
     can_repeat,
@@ -17,27 +17,27 @@ from railgui.solvers.locomotives.approved import (
     to_store,
     workable_duties,
 )
-from railgui.solvers.locomotives.booking import Booker, Booking
 from railgui.solvers.locomotives.day import problem_of
 from railgui.solvers.locomotives.duties import duties_of
-from railgui.solvers.locomotives.flow import Answer, by_flow, by_sharing
+from railgui.solvers.locomotives.flow import FlowResult, by_flow, by_sharing
 from railgui.solvers.locomotives.greedy import by_greed
+from railgui.solvers.locomotives.light_paths import LightPathFinder, LightPaths
 from railgui.solvers.locomotives.moves import Moves, light_category
-from railgui.solvers.locomotives.network import Network
-from railgui.solvers.locomotives.problem import Duty, Rank, Role, haulers, trips_of
+from railgui.solvers.locomotives.network import TimeSpaceNetwork
+from railgui.solvers.locomotives.problem import Duty, LegRole, Rank, haulers, trips_of
 from railgui.solvers.locomotives.repair import Repair
-from railgui.solvers.result import Status
+from railgui.solvers.locomotives.result import Approval, Assignment, DutyPlan, LocomotiveRequest
 
-__all__ = ["Assignment", "Request", "assign"]
+__all__ = ["Assignment", "LocomotiveRequest", "assign"]
 
-Method = Callable[[Network], Answer]
+Method = Callable[[TimeSpaceNetwork], FlowResult]
 
 _NOTHING_PROVED = Rank(0, 0, 0, 0, 0, 0)
 # How often a method may plan again because a light move found no path.
 _ROUNDS, _GREEDY_ROUNDS = 25, 2
 
 
-def assign(traffic: Traffic, request: Request) -> Iterator[Assignment]:
+def assign(traffic: Traffic, request: LocomotiveRequest) -> Iterator[Assignment]:
     """Ever better answers: the flow's, then those of CP-SAT, with the baseline beside them."""
     planner = _Planner(traffic.project, request)
     for _ in planner.first_plans():
@@ -50,30 +50,30 @@ def assign(traffic: Traffic, request: Request) -> Iterator[Assignment]:
         yield planner.answer()
 
 
-def _baseline(network: Network, deadline: float) -> Answer:
-    return Answer(by_greed(network, deadline), _NOTHING_PROVED)
+def _baseline(network: TimeSpaceNetwork, deadline: float) -> FlowResult:
+    return FlowResult(by_greed(network, deadline), _NOTHING_PROVED)
 
 
 class _Planner:
     """Keeps the best plan so far, and the best bound."""
 
-    def __init__(self, project: Project, request: Request) -> None:
+    def __init__(self, project: Project, request: LocomotiveRequest) -> None:
         self._started = time.monotonic()
         self._deadline = self._started + request.time_limit_s
         self._project, self._problem = project, problem_of(project)
         now = max(request.now or 0, project.now or 0)
         self._moves = Moves(project, self._problem, now)
-        self._booker = Booker(project, self._moves)
+        self._booker = LightPathFinder(project, self._moves)
         self._kept = workable_duties(self._problem, project.freight.fleet, now)
         self._binding = binding(self._problem, project.freight.fleet, self._kept)
         self._departed = departed(self._problem, project.freight.fleet, now)
-        self._best = self._plan(Booking(self._kept, {}, []))
+        self._best = self._plan(LightPaths(self._kept, {}, []))
         self._least = _NOTHING_PROVED._replace(
             locomotives=len(set(self._problem.approved.values()))
         )
         self._proving = True  # until a move is given up that the timetable alone would allow
         self._step_s = 0.0  # the longest that a flow has taken, which cannot be interrupted
-        self._greedy: Plan | None = None
+        self._greedy: DutyPlan | None = None
 
     def first_plans(self) -> Iterator[object]:
         """Approved duties that hold and haul every train need no search."""
@@ -104,13 +104,13 @@ class _Planner:
         from railgui.solvers.locomotives.exact import by_levels
 
         repeats = self._problem.repeats
-        base, helpers = Booking(self._kept, {}, []), 0
+        base, helpers = LightPaths(self._kept, {}, []), 0
         while not self._proved and self._has_time(self._deadline):
             repair = Repair(self._problem, base.duties, self._binding | self._departed, helpers)
             moves = self._moves.worthwhile(
                 None if repair.whole or repeats else repair.problem.tasks
             )
-            network = Network(replace(repair.problem, moves=moves))
+            network = TimeSpaceNetwork(replace(repair.problem, moves=moves))
             answer = by_flow(network)
             deadline = self._after(0.8 if repair.whole else 0.3)
             *_, answer = answer, *by_levels(network, answer, deadline)
@@ -131,7 +131,7 @@ class _Planner:
 
     def refine(self) -> Iterator[None]:
         """Book each better answer. One whose moves found no path changes the network."""
-        booking = Booking([], {}, [])
+        booking = LightPaths([], {}, [])
         while not self._proved and self._has_time(self._deadline):
             network, missed = self._network(), False
             for answer in self._better_answers(network):
@@ -180,7 +180,7 @@ class _Planner:
         """When this share of the time that is left has passed."""
         return (1 - share) * time.monotonic() + share * self._deadline
 
-    def _plans(self, method: Method, rounds: int, deadline: float) -> Iterator[Plan]:
+    def _plans(self, method: Method, rounds: int, deadline: float) -> Iterator[DutyPlan]:
         """Plan and book in turns, until every light move has a path."""
         booking = None
         for _ in range(rounds):
@@ -194,7 +194,7 @@ class _Planner:
             if not booking.missed or not self._has_time(deadline):
                 return
 
-    def _better_answers(self, network: Network) -> Iterator[Answer]:
+    def _better_answers(self, network: TimeSpaceNetwork) -> Iterator[FlowResult]:
         from railgui.solvers.locomotives.exact import by_levels
 
         answers = []
@@ -206,7 +206,7 @@ class _Planner:
         # Booking the last answer takes time too.
         yield from by_levels(network, start, self._after(0.9) - self._step_s)
 
-    def _approval(self, plan: Plan) -> Approval | None:
+    def _approval(self, plan: DutyPlan) -> Approval | None:
         fleet, category = self._project.freight.fleet, light_category(self._project)
         duties, uncovered = to_store(plan.duties), tuple(task.train for task in plan.uncovered)
         stored = {duty.locomotive: {*duty.hauls, *duty.travels} for duty in fleet.duties}
@@ -216,10 +216,10 @@ class _Planner:
         lacking = (category,) if plan.moves and category not in self._project.categories else ()
         return Approval(plan.moves, lacking, duties, uncovered)
 
-    def _network(self) -> Network:
-        return Network(replace(self._problem, moves=self._moves.worthwhile()))
+    def _network(self) -> TimeSpaceNetwork:
+        return TimeSpaceNetwork(replace(self._problem, moves=self._moves.worthwhile()))
 
-    def _prove(self, answer: Answer) -> None:
+    def _prove(self, answer: FlowResult) -> None:
         if self._proving:
             self._least = max(self._least, answer.bound)
 
@@ -233,10 +233,10 @@ class _Planner:
     def _allows(self, duties: Sequence[Duty]) -> bool:
         """Whether the binding trains keep their locomotives, and none is hauled dead by nobody."""
         hauled_by = haulers(duties)
-        carrying = {trip.train for trip in trips_of(duties, Role.RIDES)}
+        carrying = {trip.train for trip in trips_of(duties, LegRole.RIDES)}
         return self._binding.items() <= hauled_by.items() and carrying <= hauled_by.keys()
 
-    def _book(self, duties: list[Duty], earlier: Booking | None, deadline: float) -> Booking:
+    def _book(self, duties: list[Duty], earlier: LightPaths | None, deadline: float) -> LightPaths:
         deadline -= self._step_s
         booking = self._booker.book(duties, earlier.trains if earlier else {}, deadline)
         in_time = (need for need in booking.missed if time.monotonic() < deadline)
@@ -247,25 +247,27 @@ class _Planner:
                 self._booker.give_up(need)
         return booking
 
-    def _completed(self, booking: Booking, method: Method) -> Booking:
+    def _completed(self, booking: LightPaths, method: Method) -> LightPaths:
         """Where moves found no path, the method must make do with those that did."""
         if not booking.missed:
             return booking
-        network = Network(replace(self._problem, moves=list(booking.trains)))
-        return Booking(duties_of(network, method(network).flows), booking.trains, [])
+        network = TimeSpaceNetwork(replace(self._problem, moves=list(booking.trains)))
+        return LightPaths(duties_of(network, method(network).flows), booking.trains, [])
 
-    def _offer(self, booking: Booking) -> Plan:
+    def _offer(self, booking: LightPaths) -> DutyPlan:
         plan = self._plan(booking)
         if self._merit(plan.duties) < self._merit(self._best.duties) and self._allows(plan.duties):
             self._best = plan
         return plan
 
-    def _plan(self, booking: Booking) -> Plan:
+    def _plan(self, booking: LightPaths) -> DutyPlan:
         problem, duties = self._problem, self._named(booking.duties)
         used = {leg.trip for duty in duties for leg in duty.legs}
         moves = self._booker.numbered([t for trip, t in booking.trains.items() if trip in used])
         uncovered = tuple(sorted(problem.uncovered(duties), key=lambda trip: trip.departure))
-        return Plan(problem.rank(duties), duties, uncovered, moves, tuple(problem.changed(duties)))
+        return DutyPlan(
+            problem.rank(duties), duties, uncovered, moves, tuple(problem.changed(duties))
+        )
 
     def _named(self, duties: list[Duty]) -> tuple[Duty, ...]:
         """In the order of the fleet. A fleet that was found is numbered as it sets out."""

@@ -8,10 +8,10 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.physics.consist import Consist, Power, WagonType
-from railgui.model.physics.motion import seconds
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.rolling_stock.consist import Consist, Power, WagonType
+from railgui.model.rolling_stock.motion import seconds
+from railgui.model.timetable.train import Train
 from railgui.solvers.running.legs import lateness_s
 from railgui.solvers.running.timetable import dues_of
 from railgui.solvers.running.trip import CannotRunError, Trip, trip_of

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railgui.model.physics.course import Course
-from railgui.model.physics.motion import Motion, seconds
+from railgui.model.rolling_stock.course import Course
+from railgui.model.rolling_stock.motion import Motion, seconds
 from railgui.model.values import Floats, Ints
 
 _BLOCK = 64  # stages whose steps are worked out together

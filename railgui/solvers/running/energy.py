@@ -11,11 +11,11 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.model.project import Project
-from railgui.model.timeline import running_trains
-from railgui.model.train import Train
+from railgui.model.timetable.timeline import running_trains
+from railgui.model.timetable.train import Train
 from railgui.rules.traffic import Traffic
-from railgui.solvers.running.run import Run
-from railgui.solvers.running.strategies import Curve, coarse_envelope, curves_of, states_on
+from railgui.solvers.running.energy_curves import EnergyCurve, coarse_envelope, curves_of, states_on
+from railgui.solvers.running.run import DrivenRun
 from railgui.solvers.running.timetable import DWELL_S, dwelling
 from railgui.solvers.running.trip import Trip, trip_of
 
@@ -54,7 +54,9 @@ def undwelling(trip: Trip) -> Trip:
     return replace(trip, stops=tuple((at, 0) for at, _ in trip.stops))
 
 
-def nearest_curves(curves: Sequence[Sequence[Curve]], times: Sequence[float]) -> tuple[Curve, ...]:
+def nearest_curves(
+    curves: Sequence[Sequence[EnergyCurve]], times: Sequence[float]
+) -> tuple[EnergyCurve, ...]:
     """With the passing speeds that come nearest to making these times, and then save most."""
     best: dict[float, _Way] = {curve.entry_kmh: _Way(0, 0, ()) for curve in curves[0]}
     for section, time in zip(curves, times, strict=True):
@@ -68,20 +70,20 @@ def nearest_curves(curves: Sequence[Sequence[Curve]], times: Sequence[float]) ->
     return min(best.values(), key=_merit).curves if best else ()
 
 
-def run_for(trip: Trip, times: Sequence[float]) -> Run | None:
+def run_for(trip: Trip, times: Sequence[float]) -> DrivenRun | None:
     """The run that takes these times over the sections. Where one is too short, it is late."""
     bare = undwelling(trip)
     if not (chosen := nearest_curves(curves_of(bare), times)):
         return None
     parts = [states_on(bare, at, *each) for at, each in enumerate(zip(chosen, times, strict=True))]
     states = np.concatenate([parts[0][:1], *(part[1:] for part in parts)])
-    return Run(trip, coarse_envelope(bare), states)
+    return DrivenRun(trip, coarse_envelope(bare), states)
 
 
 class _Way(NamedTuple):
     late_s: float
     kwh: float
-    curves: tuple[Curve, ...]
+    curves: tuple[EnergyCurve, ...]
 
 
 def _merit(way: _Way) -> tuple[float, float]:

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railgui.i18n import tr
-from railgui.model.physics.motion import Motion, seconds
+from railgui.model.rolling_stock.motion import Motion, seconds
 from railgui.model.values import Floats, Ints
 from railgui.solvers.running.driving import Driver, price_range, totals
-from railgui.solvers.running.pareto import Stage, pareto_paths
-from railgui.solvers.running.trip import KWH, CannotRunError, Envelope, Trip
+from railgui.solvers.running.pareto import GraphStage, pareto_paths
+from railgui.solvers.running.trip import KWH, CannotRunError, SpeedEnvelope, Trip
 
 RESERVE = 0.3  # how far the front reaches beyond the least time, unless more is asked for
 _SPEEDS = (100, 260)  # on the grid: fewer on a long trip, whose costs would fill the memory
@@ -31,7 +31,7 @@ class Front:
     """
 
     trip: Trip
-    envelope: Envelope
+    envelope: SpeedEnvelope
     time_s: Floats
     energy_kwh: Floats
     runs: NDArray[np.float32]
@@ -60,7 +60,7 @@ def front_of(trip: Trip, longest_s: float = 0.0) -> Front:
 
 
 def candidates(
-    trip: Trip, envelope: Envelope, longest_s: float, whole_cuts: int = 0
+    trip: Trip, envelope: SpeedEnvelope, longest_s: float, whole_cuts: int = 0
 ) -> tuple[Front, float]:
     """Runs in no order, and a fit spacing for them in seconds.
 
@@ -85,7 +85,9 @@ def candidates(
     nodes = [np.unique(runs[:, cut], return_inverse=True)[1] for cut in (*joints, -1)]
     ahead = np.cumsum(time[0])
     stages = [
-        Stage(nodes[n], nodes[n + 1], time[:, n], energy[:, n], latest=ahead[n] + longest - least)
+        GraphStage(
+            nodes[n], nodes[n + 1], time[:, n], energy[:, n], latest=ahead[n] + longest - least
+        )
         for n in range(len(joints))
     ]
     grain = (longest - least) / _POINTS
@@ -99,7 +101,7 @@ def candidates(
     return _only(front, np.flatnonzero(time_s <= max(longest, min(beyond, default=0)))), grain
 
 
-def heating(trip: Trip, envelope: Envelope, states: Floats) -> Floats:
+def heating(trip: Trip, envelope: SpeedEnvelope, states: Floats) -> Floats:
     """How far above the air the motors are at each cut, for runs that start cold."""
     motion, consist, course = trip.motion, trip.consist, envelope.course
     before, after = states[..., :-1], states[..., 1:]
@@ -119,7 +121,7 @@ def heating(trip: Trip, envelope: Envelope, states: Floats) -> Floats:
 
 
 def _runs(
-    motion: Motion, envelope: Envelope, least: float, longest: float, speeds: int
+    motion: Motion, envelope: SpeedEnvelope, least: float, longest: float, speeds: int
 ) -> NDArray[np.float32]:
     """The fastest run, and then others whose times are spread evenly up to the longest."""
     course, first = envelope.course, envelope.fastest[0]
@@ -160,7 +162,7 @@ def without_overheating(front: Front) -> Front:
 
 def undominated(front: Front, grain: float = 0.0) -> Front:
     zeros = np.zeros(len(front), np.int64)
-    stage = Stage(zeros, zeros, front.time_s, front.energy_kwh)
+    stage = GraphStage(zeros, zeros, front.time_s, front.energy_kwh)
     return _only(front, pareto_paths([stage], grain).arcs[:, 0])
 
 

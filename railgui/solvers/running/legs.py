@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railgui.model.physics.motion import seconds
+from railgui.model.rolling_stock.motion import seconds
 from railgui.model.values import Floats, Ints
 from railgui.solvers.running.driving import taking, totals
 from railgui.solvers.running.front import (
@@ -19,14 +19,14 @@ from railgui.solvers.running.front import (
     undominated,
     without_overheating,
 )
-from railgui.solvers.running.pareto import Stage, pareto_paths
-from railgui.solvers.running.trip import KWH, Envelope, Trip
+from railgui.solvers.running.pareto import GraphStage, pareto_paths
+from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
 
 _LATER = 0.1  # how far the front reaches beyond the timetable's time
 _POINTS = 400
 
 
-class Due(NamedTuple):
+class LegDeadline(NamedTuple):
     """The times at the end of a leg, in seconds after the trip's start."""
 
     arrival: int
@@ -43,7 +43,9 @@ class _Leg(NamedTuple):
     planned: int
 
 
-def nearest_times(trip: Trip, envelope: Envelope, dues: Sequence[Due]) -> list[tuple[int, int]]:
+def nearest_times(
+    trip: Trip, envelope: SpeedEnvelope, dues: Sequence[LegDeadline]
+) -> list[tuple[int, int]]:
     """The running time and the dwell for each leg that come nearest to the timetable.
 
     A train that is late runs as fast as it can, and cuts its dwells to the least.
@@ -59,7 +61,7 @@ def nearest_times(trip: Trip, envelope: Envelope, dues: Sequence[Due]) -> list[t
     return times
 
 
-def lateness_s(trip: Trip, dues: Sequence[Due]) -> int:
+def lateness_s(trip: Trip, dues: Sequence[LegDeadline]) -> int:
     """The least that the train must be late, summed over its departures and its last arrival."""
     times = nearest_times(trip, trip.envelope(), dues)
     left = accumulate(map(sum, times[:-1]))
@@ -71,7 +73,9 @@ def _total_s(times: Sequence[tuple[int, int]]) -> int:
     return sum(map(sum, times)) - times[-1][1]
 
 
-def timetable_front(trip: Trip, dues: Sequence[Due], leave_early: bool) -> tuple[Front, int]:
+def timetable_front(
+    trip: Trip, dues: Sequence[LegDeadline], leave_early: bool
+) -> tuple[Front, int]:
     """The front, and the time of its run that comes nearest to the timetable.
 
     Unless the train may `leave_early`, a faster run gains only after the last stop on the way,
@@ -125,13 +129,13 @@ def _combined(
     for leg, duration, first, ahead in zip(legs, durations, firsts, soonest, strict=True):
         zeros = np.zeros(len(duration) - first, np.int64)
         stages.append(
-            Stage(zeros, zeros, duration[first:], leg.energy_kwh[first:], latest=ahead + spare)
+            GraphStage(zeros, zeros, duration[first:], leg.energy_kwh[first:], latest=ahead + spare)
         )
     choices: Ints = pareto_paths(stages, spare / _POINTS).arcs + np.array(firsts)
     return choices
 
 
-def _leg(trip: Trip, envelope: Envelope, planned_s: int, whole_cuts: int) -> _Leg:
+def _leg(trip: Trip, envelope: SpeedEnvelope, planned_s: int, whole_cuts: int) -> _Leg:
     course, longest_s = envelope.course, (1 + _LATER) * planned_s
     front, grain = candidates(replace(trip, stops=()), envelope, longest_s, whole_cuts)
     front = undominated(front, grain * min(1 + len(trip.stops), 4))

@@ -9,7 +9,7 @@ from railgui.model.columns import spread
 from railgui.model.values import Floats, Ints
 
 
-class Stage(NamedTuple):
+class GraphStage(NamedTuple):
     """Arcs from the nodes of one cut to those of the next.
 
     A path that would end the stage before `earliest` takes its time until then, and one that would
@@ -32,7 +32,7 @@ class Paths(NamedTuple):
     arcs: Ints
 
 
-def pareto_paths(stages: Sequence[Stage], grain: float = 0.0) -> Paths:
+def pareto_paths(stages: Sequence[GraphStage], grain: float = 0.0) -> Paths:
     """The paths from node 0 to any last node that no other beats in both time and energy.
 
     With a `grain`, each node keeps its soonest label, and else one in each such span of time.

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.model.clock import DAY
-from railgui.model.physics.consist import Power
-from railgui.model.physics.motion import seconds
-from railgui.model.physics.physics import Physics
+from railgui.model.rolling_stock.consist import Power
+from railgui.model.rolling_stock.motion import seconds
+from railgui.model.rolling_stock.physics import Physics
 from railgui.model.values import Floats, Ints
 from railgui.solvers.running.front import Front, heating
-from railgui.solvers.running.trip import KWH, Envelope, Trip
+from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
 
 _SHORTEST_S = 12.0  # that a driver keeps to one regime
 _NOTICED = (0.03, 0.01, 0.0)  # changes of speed, as shares of it, that a card may smooth away
@@ -37,10 +37,10 @@ class Instruction(NamedTuple):
     last: int
 
 
-class Run:
+class DrivenRun:
     """`kmh`, `arrives_s` and `used_kwh` are for each cut, and `regimes` for each stage."""
 
-    def __init__(self, trip: Trip, envelope: Envelope, states: Floats) -> None:
+    def __init__(self, trip: Trip, envelope: SpeedEnvelope, states: Floats) -> None:
         self.trip, self.envelope, self.states = trip, envelope, states
         self.course = course = envelope.course
         motion, before, after = trip.motion, states[:-1], states[1:]
@@ -91,10 +91,10 @@ class Run:
         legs: list[float] = np.add.reduceat(self._seconds, cuts)[:-1].tolist()
         return legs
 
-    def standing(self, dwells_s: Sequence[float]) -> "Run":
+    def standing(self, dwells_s: Sequence[float]) -> "DrivenRun":
         """With these dwells at its stops."""
         stops = tuple(zip((at for at, _ in self.trip.stops), dwells_s, strict=True))
-        return Run(replace(self.trip, stops=stops), self.envelope, self.states)
+        return DrivenRun(replace(self.trip, stops=stops), self.envelope, self.states)
 
     def rises_k(self) -> Floats | None:
         """How far the motors are above the air, where that is known."""
@@ -114,7 +114,7 @@ class Run:
         clock = (departure + self.arrives_s[1:] - self._seconds / 2) % DAY
         return float(prices[starts.searchsorted(clock, "right") - 1] @ np.diff(self.used_kwh))
 
-    def card(self) -> tuple[list[Instruction], "Run"]:
+    def card(self) -> tuple[list[Instruction], "DrivenRun"]:
         """Instructions that a driver can follow, and the run that comes of following them."""
         stops = [
             0,
@@ -123,7 +123,7 @@ class Run:
         ]
         for noticed in _NOTICED:
             card = [each for a, b in pairwise(stops) for each in self._merged(a, b, noticed)]
-            driven = Run(self.trip, self.envelope, self._followed(card))
+            driven = DrivenRun(self.trip, self.envelope, self._followed(card))
             if abs(driven.time_s - self.time_s) <= _DRIFT * self.time_s:
                 break
         return card, driven
@@ -187,8 +187,8 @@ class Run:
         return states
 
 
-def run_on(front: Front, point: int) -> Run:
-    run = Run(front.trip, front.envelope, front.states(point))
+def run_on(front: Front, point: int) -> DrivenRun:
+    run = DrivenRun(front.trip, front.envelope, front.states(point))
     if not front.intervals_s:
         return run
     stops = zip(front.trip.stops, front.intervals_s, run.legs_s(), strict=True)

@@ -9,32 +9,26 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import HOUR
-from railgui.model.physics.consist import Consist
-from railgui.model.physics.physics import Physics
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.rolling_stock.consist import Consist
+from railgui.model.rolling_stock.physics import Physics
+from railgui.model.timetable.train import Train
 from railgui.model.values import require_range
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import Proposal, Result, Status
+from railgui.solvers.common.result import Proposal, Result, Status
 from railgui.solvers.running.assumed import fitted_trip, guessed_lengths, typical_trip
 from railgui.solvers.running.front import Front
 from railgui.solvers.running.legs import lateness_s, timetable_front
-from railgui.solvers.running.run import Run, run_on
+from railgui.solvers.running.run import DrivenRun, run_on
 from railgui.solvers.running.spread import Spreading
-from railgui.solvers.running.timetable import (
-    DWELL_S,
-    dues_of,
-    dwelling,
-    retimed,
-    timeless_stops,
-)
+from railgui.solvers.running.timetable import DWELL_S, dues_of, dwelling, retimed, timeless_stops
 from railgui.solvers.running.trip import Trip, own_stock, stops_around
 
 _LEAST_SAVING_KWH = 0.05
 
 
 @dataclass(frozen=True)
-class Request:
+class RunningRequest:
     """`first` and `last` are positions among the train's calls; None means its destination.
 
     To `spread` the reserve keeps the times at those two, and at the calls in `kept`.
@@ -92,7 +86,7 @@ class Running(Result):
     leave_early: bool = False
     now: int | None = None
     fixed: bool = False
-    driven: Run | None = None
+    driven: DrivenRun | None = None
 
     @property
     def departure(self) -> int:
@@ -117,7 +111,7 @@ class Running(Result):
             return None
         return self.before_kwh - self.objective
 
-    def run(self, point: int) -> Run:
+    def run(self, point: int) -> DrivenRun:
         assert self.front
         return run_on(self.front, point)
 
@@ -143,7 +137,7 @@ class Running(Result):
         return self.picked(point).proposal or Proposal(())
 
 
-def solve(traffic: Traffic, request: Request) -> Running:
+def solve(traffic: Traffic, request: RunningRequest) -> Running:
     """The speeds lie on a grid, so nothing here is proved the best."""
     started, project = time.monotonic(), traffic.project
     if (train := project.trains.get(request.train)) is None:
@@ -216,7 +210,7 @@ def _spread(traffic: Traffic, result: Running, kept: frozenset[int], trip: Trip)
 
 
 def _stock_and_trip(
-    project: Project, train: Train, first: int, last: int, request: Request
+    project: Project, train: Train, first: int, last: int, request: RunningRequest
 ) -> tuple[str, Trip]:
     known = {**dict(request.typical), **project.physics.consists}
     if name := request.stock or own_stock(project, train):

@@ -9,19 +9,19 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.calls import TIMES, Call, Column
 from railgui.model.clock import EVERY_DAY
-from railgui.model.pace import stopping_pattern
-from railgui.model.physics.least import rule_s
-from railgui.model.train import Train
+from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.timetable.calls import TIMES, Call, Column
+from railgui.model.timetable.running_pattern import stopping_pattern
+from railgui.model.timetable.train import Train
 from railgui.rules.checker import check, new_conflicts
-from railgui.rules.slots import Span
 from railgui.rules.traffic import Traffic
-from railgui.rules.windows import FreeWindows
+from railgui.rules.windows.free_windows import FreeWindows
+from railgui.rules.windows.section_slots import Span
 from railgui.solvers.running.energy import nearest_curves, run_for, undwelling
-from railgui.solvers.running.pareto import Stage, pareto_paths
-from railgui.solvers.running.run import Run
-from railgui.solvers.running.strategies import Curve, curves_of
+from railgui.solvers.running.energy_curves import EnergyCurve, curves_of
+from railgui.solvers.running.pareto import GraphStage, pareto_paths
+from railgui.solvers.running.run import DrivenRun
 from railgui.solvers.running.timetable import DWELL_S, expecting
 from railgui.solvers.running.trip import Trip, trip_of
 
@@ -71,7 +71,7 @@ class Spreading:
                 return self._train
             self._kept |= more
 
-    def run_of(self, train: Train) -> Run:
+    def run_of(self, train: Train) -> DrivenRun:
         """The run that keeps the train's times. If it comes late to a stop, it stands less."""
         calls = list(train.expected)[self._first : self._last + 1]
         # At other times it may meet other slow orders.
@@ -117,7 +117,7 @@ class Spreading:
         table[self._first + 1 : self._last, Column.ESTIMATED] = 0
         return expecting(self._train, table)
 
-    def _stages(self, tight: bool) -> Iterator[Stage]:
+    def _stages(self, tight: bool) -> Iterator[GraphStage]:
         """Each run, and each stay between two. With `tight`, a time that is too short may stay."""
         start, dwells = self._calls[0].departure, stopping_pattern(self._train)
         nodes = [
@@ -137,7 +137,7 @@ class Spreading:
                 for time, kwh in self._arcs(curve, a, b, tight)
             ]
             tail, head, time, energy = np.array(arcs).reshape(-1, 4).T
-            yield Stage(
+            yield GraphStage(
                 tail.astype(np.int64),
                 head.astype(np.int64),
                 time,
@@ -148,7 +148,7 @@ class Spreading:
             if at + 2 < len(self._calls):
                 same = np.arange(len(nodes[at + 1]))
                 dwell = min(b.departure - b.arrival, dwells.get(b.station, 0))
-                yield Stage(
+                yield GraphStage(
                     same,
                     same,
                     np.full(len(same), float(dwell)),
@@ -157,7 +157,9 @@ class Spreading:
                     departure[1] - start,
                 )
 
-    def _arcs(self, curve: Curve, a: Call, b: Call, tight: bool) -> Iterator[tuple[float, float]]:
+    def _arcs(
+        self, curve: EnergyCurve, a: Call, b: Call, tight: bool
+    ) -> Iterator[tuple[float, float]]:
         train = self._train
         rule = rule_s(self._project, train.category, train.stock, a.station, b.station).of(
             a.stop, b.stop

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgui.model.calls import TIMES, Calls, Column
-from railgui.model.physics.least import rule_s
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.timetable.train import Train
 from railgui.model.values import Ints
-from railgui.solvers.running.legs import Due
+from railgui.solvers.running.legs import LegDeadline
 from railgui.solvers.running.trip import Trip
 
 DWELL_S = 30  # at a stop for which the timetable gives only one time
@@ -24,7 +24,7 @@ def with_dwells(train: Train, first: int, last: int, dwell_s: int) -> tuple[list
     return arrivals, [call.departure for call in calls]
 
 
-def dues_of(train: Train, first: int, trip: Trip, dwell_s: int) -> list[Due]:
+def dues_of(train: Train, first: int, trip: Trip, dwell_s: int) -> list[LegDeadline]:
     """For each stop of a trip that starts at the call `first`, and for its end."""
     last = first + len(trip.stretches)
     arrivals, departures = with_dwells(train, first, last, dwell_s)
@@ -32,7 +32,7 @@ def dues_of(train: Train, first: int, trip: Trip, dwell_s: int) -> list[Due]:
     for at in (*(first + at for at, _ in trip.stops), last):
         dwell = departures[at] - arrivals[at]
         least = dwell if at in delayed else train.calls[at].least_dwell_s or min(dwell, dwell_s)
-        dues.append(Due(arrivals[at] - start, departures[at] - start, least))
+        dues.append(LegDeadline(arrivals[at] - start, departures[at] - start, least))
     return dues
 
 

@@ -10,14 +10,14 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.calls import Call
 from railgui.model.clock import DAY
-from railgui.model.physics.consist import Consist
-from railgui.model.physics.course import Course, Stretch, course_of
-from railgui.model.physics.motion import Motion, StoppedError, motion_of
-from railgui.model.physics.profile import Profile
+from railgui.model.infrastructure.profile import Profile
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.rolling_stock.consist import Consist
+from railgui.model.rolling_stock.course import Course, CourseSection, course_of
+from railgui.model.rolling_stock.motion import Motion, StoppedError, motion_of
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.train import Train
 from railgui.model.values import Floats, require_range
 
 KWH = 3.6e6
@@ -29,7 +29,7 @@ class CannotRunError(InputError):
     """The request makes sense, but the train cannot do it."""
 
 
-class Envelope(NamedTuple):
+class SpeedEnvelope(NamedTuple):
     """The states between which every run lies, and those of the fastest."""
 
     course: Course
@@ -37,10 +37,10 @@ class Envelope(NamedTuple):
     floor: Floats
     fastest: Floats
 
-    def part(self, first: int, last: int) -> "Envelope":
+    def part(self, first: int, last: int) -> "SpeedEnvelope":
         """From one station at which the train stands to another."""
         a, b = self.course.stations[[first, last]].tolist()
-        return Envelope(
+        return SpeedEnvelope(
             self.course.part(first, last),
             *(each[a : b + 1] for each in (self.ceiling, self.floor, self.fastest)),
         )
@@ -54,7 +54,7 @@ class Trip:
     """
 
     consist: Consist
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[CourseSection, ...]
     names: tuple[str, ...] = field(compare=False)
     stops: tuple[tuple[int, float], ...] = ()
     start_kmh: float | None = 0.0
@@ -74,7 +74,7 @@ class Trip:
     def motion(self) -> Motion:
         return motion_of(self.consist)
 
-    def envelope(self, stage_m: float = STAGE_M) -> Envelope:
+    def envelope(self, stage_m: float = STAGE_M) -> SpeedEnvelope:
         """Raises CannotRunError, with the place, if the train cannot make the trip."""
         motion, course = self.motion, course_of(self.stretches, self.consist, stage_m)
         first, last = (
@@ -113,7 +113,7 @@ class Trip:
         floor = motion.floor(
             course, ceiling, fastest[-1] if self.end_kmh else min(0.5, fastest[-1])
         )
-        return Envelope(course, ceiling, np.minimum(floor, fastest), fastest)
+        return SpeedEnvelope(course, ceiling, np.minimum(floor, fastest), fastest)
 
     def place(self, course: Course, cut: int) -> str:
         at = min(int(course.stations.searchsorted(cut, "right")), len(self.names) - 1)
@@ -134,7 +134,9 @@ def trip_over(
         section = network.section(a, b)
         limit = min(filter(None, (section.speed_kmh, (slow_kmh or {}).get(position))), default=None)
         stretches.append(
-            Stretch(project.physics.profile(network, a, b) or Profile(), 1000 * section.km, limit)
+            CourseSection(
+                project.physics.profile(network, a, b) or Profile(), 1000 * section.km, limit
+            )
         )
     return Trip(
         consist, tuple(stretches), tuple(map(network.name, route)), tuple(sorted(stops.items()))

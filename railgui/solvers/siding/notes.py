@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration, format_time
-from railgui.model.network import Block
-from railgui.solvers.siding.case import Case
+from railgui.model.infrastructure.network import Block
+from railgui.solvers.siding.problem import SidingProblem
 
 
-def railway_notes(case: Case) -> Iterator[str]:
+def railway_notes(case: SidingProblem) -> Iterator[str]:
     """Where the solver asks more than the railway's rules do."""
     first, siding, last = case.stations
     network, gap = case.project.network, case.line.beta
@@ -37,7 +37,7 @@ def railway_notes(case: Case) -> Iterator[str]:
         )
 
 
-def train_notes(case: Case) -> Iterator[str]:
+def train_notes(case: SidingProblem) -> Iterator[str]:
     siding = case.stations[1]
     if not case.has_loop:
         yield tr("{name} has only one track, so no trains meet there.", name=siding.name)

@@ -7,19 +7,19 @@ from enum import StrEnum
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST
-from railgui.model.network import LONGEST_SPACING_S
+from railgui.model.infrastructure.network import LONGEST_SPACING_S
 from railgui.model.project import Project
 from railgui.model.values import require_range
-from railgui.solvers.result import Result
+from railgui.solvers.common.result import Result
 
 
-class Objective(StrEnum):
+class SidingObjective(StrEnum):
     LATENESS = "lateness"  # the largest arrival less due time
     WEIGHTED = "weighted"  # the sum of weight × arrival, counted from time zero
 
 
 @dataclass(frozen=True)
-class Request:
+class SidingRequest:
     """`stations` are one end, the siding and the other end.
 
     `dues` (times of day) and `weights` pair train ids with values that override their own, and
@@ -30,7 +30,7 @@ class Request:
 
     stations: tuple[int, int, int]
     trains: tuple[int, ...]
-    objective: Objective = Objective.LATENESS
+    objective: SidingObjective = SidingObjective.LATENESS
     dues: tuple[tuple[int, int], ...] = ()
     weights: tuple[tuple[int, float], ...] = ()
     beta_s: int | None = None
@@ -50,7 +50,7 @@ class Request:
             require_range("A train's weight", weight, 0, 1e9)
 
 
-def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) -> Request:
+def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) -> SidingRequest:
     """By default the route of the first train with three calls, and all that come to its middle."""
     trains = [project.find_train(number) for number in numbers]
     trains = trains or [train for train in project.trains.values() if not train.cancelled]
@@ -64,7 +64,7 @@ def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) 
             tr("No train runs over just three stations. Name them with --stations, or use resolve")
         )
     a, siding, b = stations
-    return Request(
+    return SidingRequest(
         (a, siding, b), tuple(t.id for t in trains if numbers or siding in t.calls.stations)
     )
 
@@ -104,7 +104,7 @@ class Timing:
 
 
 @dataclass(frozen=True)
-class Schedule(Result):
+class SidingSchedule(Result):
     """With no proposal, `failed` is the assumption that `reason` explains, about `misfits`.
 
     `notes` says what was taken for the railway and its trains. If the schedule is `fitted`, its

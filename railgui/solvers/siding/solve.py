@@ -5,48 +5,55 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from railgui.i18n import tr
-from railgui.model.calls import Calls
 from railgui.model.clock import DAY
-from railgui.model.comparison import compare
 from railgui.model.project import Project
-from railgui.model.train import Train
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.comparison import compare
+from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
-from railgui.rules.conflict import Conflict, Kind
+from railgui.rules.conflict import Conflict, ConflictKind
 from railgui.rules.traffic import Traffic
-from railgui.solvers.result import Proposal, Status
-from railgui.solvers.siding import programme
-from railgui.solvers.siding.case import WAIT_DWELL_S, Case, MisfitError, needs_stop
+from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.siding import dynamic_programme
+from railgui.solvers.siding.beam_search import search
 from railgui.solvers.siding.notes import railway_notes, train_notes
-from railgui.solvers.siding.request import Assumption, Meet, Objective, Request, Schedule, Timing
-from railgui.solvers.siding.search import search
-from railgui.solvers.siding.timing import Job, Step, Times, timetable
+from railgui.solvers.siding.problem import WAIT_DWELL_S, AssumptionError, SidingProblem, needs_stop
+from railgui.solvers.siding.request import (
+    Assumption,
+    Meet,
+    SidingObjective,
+    SidingRequest,
+    SidingSchedule,
+    Timing,
+)
+from railgui.solvers.siding.timing import Departure, SidingJob, Times, timetable
 
-Plan = list[tuple[Job, Times]]
+Plan = list[tuple[SidingJob, Times]]
 
 
-def solve(traffic: Traffic, request: Request) -> Schedule:
+def solve(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
     """The proposal holds every chosen train, with the due times and weights of the request."""
     started = time.perf_counter()
     try:
         answer = _with_slow_orders_if_needed(traffic.project, request)
-    except MisfitError as misfit:
-        answer = Schedule(
+    except AssumptionError as misfit:
+        answer = SidingSchedule(
             Status.INFEASIBLE, reason=str(misfit), failed=misfit.assumption, misfits=misfit.trains
         )
     return replace(answer, seconds=time.perf_counter() - started)
 
 
-def _with_slow_orders_if_needed(project: Project, request: Request) -> Schedule:
+def _with_slow_orders_if_needed(project: Project, request: SidingRequest) -> SidingSchedule:
     try:
-        return _best(Case(project, request))
-    except MisfitError as misfit:
+        return _best(SidingProblem(project, request))
+    except AssumptionError as misfit:
         orders = [o for o in project.slow_orders if {o.a, o.b} <= set(request.stations)]
         if misfit.assumption is not Assumption.SPEEDS or not orders:
             raise
-    return _best(Case(project, request, orders))
+    return _best(SidingProblem(project, request, orders))
 
 
-def _best(case: Case) -> Schedule:
+def _best(case: SidingProblem) -> SidingSchedule:
     plans = (list(timetable(case.start, steps)) for steps in _orders(case))
     plan = min(plans, key=lambda plan: _value(case, plan))
     cautious, exact = list(railway_notes(case)), case.programme_is_exact
@@ -72,13 +79,18 @@ def _best(case: Case) -> Schedule:
 
 
 def _schedule(
-    case: Case, plan: Plan, proposal: Proposal, exact: bool, cautious: bool, notes: list[str]
-) -> Schedule:
+    case: SidingProblem,
+    plan: Plan,
+    proposal: Proposal,
+    exact: bool,
+    cautious: bool,
+    notes: list[str],
+) -> SidingSchedule:
     value = _value(case, plan)
     unhindered = _objective(case, ((job, job.ready + job.journey) for job, _ in plan))
     bound = value if exact else min(value, unhindered)
     difference = compare(proposal.apply(case.project).scenario, case.project.scenario)
-    return Schedule(
+    return SidingSchedule(
         Status.OPTIMAL if bound == value else Status.FEASIBLE,
         proposal,
         value,
@@ -96,14 +108,14 @@ def _schedule(
     )
 
 
-def _orders(case: Case) -> Iterator[Sequence[Step]]:
+def _orders(case: SidingProblem) -> Iterator[Sequence[Departure]]:
     """The programme's order for the slowest running times. Unless that is exact, others too."""
-    weighted = case.request.objective is Objective.WEIGHTED
+    weighted = case.request.objective is SidingObjective.WEIGHTED
     by_urgency = sorted(case.jobs, key=lambda job: -job.weight if weighted else job.due)
     queues = [[job for job in by_urgency if job.end == end] for end in (0, 1)]
     if case.can_use_programme:
         values = [[j.weight if weighted else j.due - case.zero for j in own] for own in queues]
-        yield list(_steps(queues, programme.expresses(case.line, values, weighted)))
+        yield list(_steps(queues, dynamic_programme.expresses(case.line, values, weighted)))
     if not case.programme_is_exact:
         yield search(case.start, queues, weighted, case.has_loop)
         as_ready = [sorted(queue, key=lambda job: job.ready) for queue in queues]
@@ -111,16 +123,18 @@ def _orders(case: Case) -> Iterator[Sequence[Step]]:
             yield search(case.start, as_ready, weighted, case.has_loop)
 
 
-def _steps(queues: list[list[Job]], expresses: Iterable[tuple[int, int]]) -> Iterator[Step]:
+def _steps(
+    queues: list[list[SidingJob]], expresses: Iterable[tuple[int, int]]
+) -> Iterator[Departure]:
     jobs, loop_is_empty = [iter(queue) for queue in queues], True
     for end, finds in expresses:
-        if finds != programme.EMPTY and loop_is_empty:
-            yield Step(next(jobs[1 - end]), waits=True)
-        yield Step(next(jobs[end]), release=finds == programme.LEAVES)
-        loop_is_empty = finds != programme.STAYS
+        if finds != dynamic_programme.EMPTY and loop_is_empty:
+            yield Departure(next(jobs[1 - end]), waits=True)
+        yield Departure(next(jobs[end]), release=finds == dynamic_programme.LEAVES)
+        loop_is_empty = finds != dynamic_programme.STAYS
 
 
-def _present_plan(case: Case) -> Plan:
+def _present_plan(case: SidingProblem) -> Plan:
     plan = []
     for job in case.jobs:
         origin, siding, destination = case.calls[job.train]
@@ -129,17 +143,17 @@ def _present_plan(case: Case) -> Plan:
     return sorted(plan, key=lambda each: each[1])
 
 
-def _value(case: Case, plan: Plan) -> float:
+def _value(case: SidingProblem, plan: Plan) -> float:
     return _objective(case, ((job, times.arrival) for job, times in plan))
 
 
-def _objective(case: Case, arrivals: Iterable[tuple[Job, int]]) -> float:
-    if case.request.objective is Objective.WEIGHTED:
+def _objective(case: SidingProblem, arrivals: Iterable[tuple[SidingJob, int]]) -> float:
+    if case.request.objective is SidingObjective.WEIGHTED:
         return float(sum(job.weight * (arrival - case.zero) for job, arrival in arrivals))
     return float(max(arrival - job.due for job, arrival in arrivals))
 
 
-def _retimed_trains(case: Case, plan: Plan) -> list[Train]:
+def _retimed_trains(case: SidingProblem, plan: Plan) -> list[Train]:
     """A waiting train gives up its track at the siding if a train that passes it has the same."""
     track = {key: calls[1].track for key, calls in case.calls.items()}
     displaced = {m.waiting for m in _meets(case, plan) if track[m.waiting] == track[m.passing]}
@@ -148,7 +162,7 @@ def _retimed_trains(case: Case, plan: Plan) -> list[Train]:
     ]
 
 
-def _retimed(case: Case, train: Train, times: Times, displaced: bool) -> Train:
+def _retimed(case: SidingProblem, train: Train, times: Times, displaced: bool) -> Train:
     origin, siding, destination = case.calls[train.id]
     appears = origin.arrival
     if appears >= case.now:
@@ -174,11 +188,11 @@ def _retimed(case: Case, train: Train, times: Times, displaced: bool) -> Train:
     return replace(train, calls=Calls.of(calls), delays=())
 
 
-def _takes_over_a_day(case: Case, trains: list[Train]) -> bool:
+def _takes_over_a_day(case: SidingProblem, trains: list[Train]) -> bool:
     return max(train.expected.span[1] for train in trains) + case.line.beta > case.zero + DAY
 
 
-def _timing(case: Case, job: Job, times: Times) -> Timing:
+def _timing(case: SidingProblem, job: SidingJob, times: Times) -> Timing:
     return Timing(
         job.train,
         times.departure,
@@ -190,7 +204,7 @@ def _timing(case: Case, job: Job, times: Times) -> Timing:
     )
 
 
-def _meets(case: Case, plan: Plan) -> Iterator[Meet]:
+def _meets(case: SidingProblem, plan: Plan) -> Iterator[Meet]:
     standing: Plan = []
     for job, times in sorted(plan, key=lambda each: each[1].siding_arrival):
         standing = [each for each in standing if each[1].siding_departure >= times.siding_arrival]
@@ -200,21 +214,21 @@ def _meets(case: Case, plan: Plan) -> Iterator[Meet]:
         standing.append((job, times))
 
 
-def _conflicts(case: Case, project: Project) -> Iterator[Conflict]:
+def _conflicts(case: SidingProblem, project: Project) -> Iterator[Conflict]:
     """Those of the trains that are being scheduled."""
     scheduled = {job.train for job in case.jobs}
     return (each for each in check(project) if not scheduled.isdisjoint(each.train_ids))
 
 
-def _verify(case: Case, project: Project) -> None:
+def _verify(case: SidingProblem, project: Project) -> None:
     """The checker has the last word on whether the railway and its other trains allow it."""
     for conflict in _conflicts(case, project):
         others = [train for train in conflict.train_ids if train not in case.trains]
-        if others or conflict.kind in (Kind.CLOSURE, Kind.LINK):
+        if others or conflict.kind in (ConflictKind.CLOSURE, ConflictKind.LINK):
             reason = tr(
                 "The trains must have the line to themselves. {cause}", cause=conflict.message
             )
-            raise MisfitError(Assumption.OTHERS, reason, others or conflict.train_ids)
+            raise AssumptionError(Assumption.OTHERS, reason, others or conflict.train_ids)
         reason = tr("The railway does not allow the schedule. {cause}", cause=conflict.message)
-        failed = Assumption.SPEEDS if conflict.kind is Kind.RUNNING else Assumption.RULES
-        raise MisfitError(failed, reason, conflict.train_ids)
+        failed = Assumption.SPEEDS if conflict.kind is ConflictKind.RUNNING else Assumption.RULES
+        raise AssumptionError(failed, reason, conflict.train_ids)

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from railgui.model.calls import Call
+from railgui.model.timetable.calls import Call
 
 _LONG_AGO = -(2**40)
 
 
-class Job(NamedTuple):
+class SidingJob(NamedTuple):
     """A train to be scheduled. It leaves from `end` (0 or 1), at `ready` or later.
 
     `through` are its two running times if it does not wait at the siding, and `waiting` those if
@@ -29,7 +29,7 @@ class Job(NamedTuple):
         return sum(self.through) + self.dwell
 
 
-class Spacing(NamedTuple):
+class SidingMargins(NamedTuple):
     """`gap` is the least time between trains, and `clearance` that for leaving the siding.
 
     For the section at each end, `blocks` has the time from one train's leaving it to the next
@@ -48,10 +48,10 @@ class Times(NamedTuple):
     arrival: int
 
 
-class Step(NamedTuple):
+class Departure(NamedTuple):
     """A train sets out. It `waits` in the loop, or it runs through and may `release` the loop."""
 
-    job: Job
+    job: SidingJob
     waits: bool = False
     release: bool = False
 
@@ -62,11 +62,11 @@ class LineState(NamedTuple):
     `runs[2 * section + end]` is the last entry and exit on a section by a train from that end.
     """
 
-    spacing: Spacing
+    spacing: SidingMargins
     runs: tuple[tuple[int, int], ...] = ((_LONG_AGO, _LONG_AGO),) * 4
     last_arrival: int = _LONG_AGO
     last_departure: int = _LONG_AGO
-    in_loop: tuple[Job, int] | None = None  # with its arrival there
+    in_loop: tuple[SidingJob, int] | None = None  # with its arrival there
 
     def after_running(self, end: int, calls: Iterable[Call]) -> "LineState":
         """With a train whose times are already settled."""
@@ -80,7 +80,7 @@ class LineState(NamedTuple):
             )
         )
 
-    def after(self, step: Step) -> tuple["LineState", list[tuple[Job, Times]]]:
+    def after(self, step: Departure) -> tuple["LineState", list[tuple[SidingJob, Times]]]:
         """The new state, and the trains whose times this step settles."""
         job = step.job
         first, second = job.waiting if step.waits else job.through
@@ -98,7 +98,7 @@ class LineState(NamedTuple):
             settled.append((waiting, times))
         return state, settled
 
-    def siding_arrival(self, job: Job, run: int) -> int:
+    def siding_arrival(self, job: SidingJob, run: int) -> int:
         """The earliest time at which the train can reach the siding."""
         return max(
             max(job.ready, self._entry(job.end, job.end, run)) + run,
@@ -106,7 +106,9 @@ class LineState(NamedTuple):
             self.last_departure + 1,
         )
 
-    def _leave(self, job: Job, arrival: int, runs: tuple[int, int]) -> tuple["LineState", Times]:
+    def _leave(
+        self, job: SidingJob, arrival: int, runs: tuple[int, int]
+    ) -> tuple["LineState", Times]:
         leaves = max(arrival + job.dwell, self._entry(1 - job.end, job.end, runs[1]))
         state = self._with_run(1 - job.end, job.end, leaves, leaves + runs[1])
         state = state._replace(last_departure=max(self.last_departure, leaves))
@@ -131,7 +133,7 @@ class LineState(NamedTuple):
         return self._replace(runs=tuple(runs))
 
 
-def timetable(state: LineState, steps: Iterable[Step]) -> Iterator[tuple[Job, Times]]:
+def timetable(state: LineState, steps: Iterable[Departure]) -> Iterator[tuple[SidingJob, Times]]:
     """Trains run as early as they can, but one that waits reaches the loop as late as it can."""
     first_passing = None
     for step in steps:

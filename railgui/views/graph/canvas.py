@@ -6,13 +6,13 @@ from PySide6.QtCore import QPointF, QRectF, QSizeF, QTimer
 from PySide6.QtGui import QColor, QPainter
 
 from railgui.controller.document import Change
-from railgui.controller.selection import Spot
+from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.model.clock import HOUR, MINUTE
 from railgui.model.edits.restrictions import restrictions_of
-from railgui.model.network import Line
+from railgui.model.infrastructure.network import Line
 from railgui.model.project import changed_trains
-from railgui.views.graph.axes import (
+from railgui.views.graph.layers.axes import (
     CLOCK_HEIGHT,
     draw_clock,
     draw_flag,
@@ -20,22 +20,22 @@ from railgui.views.graph.axes import (
     draw_stations,
     stations_width,
 )
-from railgui.views.graph.cache import Still, TimetableCache
-from railgui.views.graph.candidates import Candidates
-from railgui.views.graph.marks import draw_marks
-from railgui.views.graph.overlay import Overlay
+from railgui.views.graph.layers.cache import CachedLayer, TimetableCache
+from railgui.views.graph.layers.candidates import Candidates
+from railgui.views.graph.layers.conflict_marks import draw_marks
+from railgui.views.graph.layers.overlay import Overlay
+from railgui.views.graph.layers.restrictions import boxes, draw_restrictions
 from railgui.views.graph.picking import Handle, Pointer, handles_of
 from railgui.views.graph.plot import Plot
-from railgui.views.graph.restrictions import boxes, draw_restrictions
-from railgui.views.graph.scale import LineAxis, snapped
 from railgui.views.graph.strokes import Drawing, Strokes
-from railgui.views.preferences import Preferences
+from railgui.views.widgets.preferences import Preferences
+from railgui.views.widgets.scale import LineAxis, snapped
 
 _RING_MS = 2500
 _MOST_LINKED = 30  # selected trains whose links are drawn
 
 
-class Canvas(Plot):
+class GraphCanvas(Plot):
     def __init__(self, workbench: Workbench, preferences: Preferences, line: Line) -> None:
         super().__init__()
         self.workbench, self.preferences = workbench, preferences
@@ -48,7 +48,11 @@ class Canvas(Plot):
         self._ring_timer.timeout.connect(self.redraw)
         self._ranks: list[float] = []
         self._bound, self._margin_width = 0, 0.0
-        self._clock_strip, self._margin, self._backdrop = Still(), Still(), Still(opaque=True)
+        self._clock_strip, self._margin, self._backdrop = (
+            CachedLayer(),
+            CachedLayer(),
+            CachedLayer(opaque=True),
+        )
         self.candidates = Candidates()
         for signal in (
             self.cache.rebuilt,
@@ -94,7 +98,7 @@ class Canvas(Plot):
             return []
         return handles_of(self.frame, self._selected())
 
-    def reveal(self, spot: Spot) -> None:
+    def reveal(self, spot: FocusArea) -> None:
         """Move the view no more than is needed to show the spot well."""
         frame, length = self.frame, spot.end - spot.start
         spans = [span for key in spot.stations if (span := self.axis.span_of(key, key))]

@@ -18,27 +18,27 @@ from PySide6.QtGui import (
 from PySide6.QtSvg import QSvgGenerator
 
 from railgui.errors import InputError
-from railgui.formats.atomic import write_atomically
+from railgui.formats.common.atomic import write_atomically
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
-from railgui.model.network import Line
+from railgui.model.infrastructure.network import Line
 from railgui.model.project import Project
 from railgui.rules.checker import Check, check
-from railgui.views.graph.axes import (
+from railgui.views.graph.layers.axes import (
     CLOCK_HEIGHT,
     draw_clock,
     draw_grid,
     draw_stations,
     stations_width,
 )
-from railgui.views.graph.key import draw_title_and_key
-from railgui.views.graph.marks import draw_marks
-from railgui.views.graph.paint import saved
-from railgui.views.graph.restrictions import draw_restrictions
-from railgui.views.graph.scale import Frame, LineAxis
+from railgui.views.graph.layers.conflict_marks import draw_marks
+from railgui.views.graph.layers.legend import draw_title_and_key
+from railgui.views.graph.layers.restrictions import draw_restrictions
+from railgui.views.graph.layers.trains import draw_timetable, finish
 from railgui.views.graph.strokes import Drawing
-from railgui.views.graph.trains import draw_timetable, finish
-from railgui.views.theme import LIGHT
+from railgui.views.widgets.painting import saved
+from railgui.views.widgets.scale import Frame, LineAxis
+from railgui.views.widgets.theme import LIGHT
 
 # An A3 sheet, lying, at 96 pixels to the inch.
 PAGE = QSize(1587, 1122)

@@ -6,28 +6,28 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent
 
 from railgui.controller.document import Change
-from railgui.controller.live_path import LivePath
+from railgui.controller.jobs.live_path import LivePath
 from railgui.controller.tools import Tool
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time
-from railgui.model.network import Line
-from railgui.views.graph.canvas import Canvas
+from railgui.model.infrastructure.network import Line
+from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import Gesture
-from railgui.views.graph.gestures.closing import DrawBox, Edge, ReshapeBox, grip_at
 from railgui.views.graph.gestures.drawing import DrawTrain
-from railgui.views.graph.gestures.looking import MoveCursor, MoveNow, Pan, SelectBox
 from railgui.views.graph.gestures.moving import MoveTime, ShiftTrains
+from railgui.views.graph.gestures.navigation import MoveCursor, MoveNow, Pan, SelectBox
 from railgui.views.graph.gestures.paths import AskPath, PlaceTrain, Reroute
+from railgui.views.graph.gestures.restrictions import DrawBox, Edge, ReshapeBox, grip_at
 from railgui.views.graph.hover import about_conflicts, about_restriction, about_train
-from railgui.views.graph.overlay import Overlay
-from railgui.views.graph.paint import draw_note
+from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import REACH_PX, Hit, Pointer, handle_at, marks_at, train_at
-from railgui.views.preferences import Preferences
+from railgui.views.widgets.painting import draw_note
+from railgui.views.widgets.preferences import Preferences
 
 _DRAG_PX = 4
-_TOOL_GESTURES: dict[Tool, Callable[[Canvas, Pointer], Gesture]] = {
+_TOOL_GESTURES: dict[Tool, Callable[[GraphCanvas, Pointer], Gesture]] = {
     Tool.ASK_PATH: AskPath,
     Tool.DRAW_TRAIN: DrawTrain,
     Tool.CLOSE_TRACK: DrawBox,
@@ -41,7 +41,7 @@ _MODIFIERS = {
 Cursor = Qt.CursorShape
 
 
-class Graph(Canvas):
+class Graph(GraphCanvas):
     pointed = Signal(str)  # the time and kilometre under the pointer
     menu_asked = Signal(QPoint)
 

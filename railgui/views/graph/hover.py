@@ -1,14 +1,14 @@
 """What the graph says about the thing under the pointer."""
 
 from railgui.i18n import tr
-from railgui.model.calls import Call
 from railgui.model.clock import format_duration, format_time
-from railgui.model.closure import Restriction
+from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project
+from railgui.model.timetable.calls import Call
 from railgui.rules.checker import Check
 from railgui.rules.conflict import describe
+from railgui.views.graph.layers.restrictions import caption
 from railgui.views.graph.picking import Hit
-from railgui.views.graph.restrictions import caption
 
 _MOST_CONFLICTS = 3
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 
-from railgui.model.edits.times import Side
-from railgui.rules.findings import Findings
-from railgui.views.graph.marks import RADIUS, mark_points
-from railgui.views.graph.scale import Frame, LineAxis
+from railgui.model.edits.times import CallTime
+from railgui.rules.checks.findings import Findings
+from railgui.views.graph.layers.conflict_marks import RADIUS, mark_points
 from railgui.views.graph.strokes import Strokes
+from railgui.views.widgets.scale import Frame, LineAxis
 
 REACH_PX = 6.0
 _HANDLE_GAP_PX = 13.0
-_SIDES = (Side.DEPARTURE, Side.ARRIVAL)  # at the ends of a run
+_SIDES = (CallTime.DEPARTURE, CallTime.ARRIVAL)  # at the ends of a run
 
 
 class Pointer(NamedTuple):
@@ -54,7 +54,7 @@ class Hit(NamedTuple):
 class Handle(NamedTuple):
     train: int
     position: int
-    side: Side
+    side: CallTime
     estimated: bool
     x: float
     y: float

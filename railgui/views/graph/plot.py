@@ -8,9 +8,9 @@ from PySide6.QtGui import QPainter, QWheelEvent
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QWidget
 
 from railgui.model.clock import DAY, MINUTE
-from railgui.views.graph.axes import CLOCK_HEIGHT
+from railgui.views.graph.layers.axes import CLOCK_HEIGHT
 from railgui.views.graph.picking import Pointer
-from railgui.views.graph.scale import Frame
+from railgui.views.widgets.scale import Frame
 
 _BEFORE_MIDNIGHT_S = 30 * MINUTE
 _PADDING = 0.035  # of the line's length, above and below it

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from railgui.model.category import styled_category
 from railgui.model.columns import Columns
 from railgui.model.project import Project, same_setting
-from railgui.model.timeline import horizon, unroll
-from railgui.model.train import Train
+from railgui.model.timetable.category import styled_category
+from railgui.model.timetable.timeline import horizon, unroll
+from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Floats, Ints
-from railgui.views.graph.scale import Frame, LineAxis
+from railgui.views.widgets.scale import Frame, LineAxis
 
 _MOST_RECENT = 10
 

@@ -8,15 +8,15 @@ from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import LATEST, MINUTE
-from railgui.views import file_dialogs
-from railgui.views.codecs import TIME, optional
-from railgui.views.fonts import font_warning
-from railgui.views.forms import Complaint, Entry, Form, Picker, station_choices
 from railgui.views.graph.graph import Graph
-from railgui.views.graph.scale import snapped
 from railgui.views.printing import documents
 from railgui.views.printing.paper import PAPERS, Printout
-from railgui.views.widgets import STRETCH, button, column, holding, label, row
+from railgui.views.widgets import file_dialogs
+from railgui.views.widgets.basic import STRETCH, button, column, holding, label, row
+from railgui.views.widgets.codecs import TIME, optional
+from railgui.views.widgets.fonts import font_warning
+from railgui.views.widgets.forms import Entry, ErrorLabel, Form, Picker, station_choices
+from railgui.views.widgets.scale import snapped
 
 _KINDS = {
     "graph": "The graph",
@@ -58,7 +58,7 @@ class PrintDialog(QDialog):
             self._start_from(graph)
         if selection.current:
             self.train.set(selection.current.id)
-        self.count, self.complaint = label(wrap=True), Complaint()
+        self.count, self.complaint = label(wrap=True), ErrorLabel()
         self.save, self.send = (
             button(tr("Save as PDF…"), self._save),
             button(tr("Print…"), self._print),

@@ -6,20 +6,20 @@ from itertools import accumulate
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.calls import Call
 from railgui.model.clock import DAY, EVERY_DAY, HOUR, format_days, format_duration, format_time
-from railgui.model.legs import legs_along
-from railgui.model.network import Line
+from railgui.model.infrastructure.network import Line
+from railgui.model.infrastructure.router import Route
 from railgui.model.project import Project
-from railgui.model.routes import Route
-from railgui.model.timeline import running_trains
-from railgui.model.train import Train
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.legs import legs_along
+from railgui.model.timetable.timeline import running_trains
+from railgui.model.timetable.train import Train
 from railgui.rules.checker import Check
 from railgui.views.graph.export import draw_graph, whole_view
-from railgui.views.graph.scale import LineAxis
 from railgui.views.graph.strokes import Drawing
 from railgui.views.printing.paper import Paper, Printout, about
-from railgui.views.printing.table import Table, table_printout
+from railgui.views.printing.table import PrintedTable, table_printout
+from railgui.views.widgets.scale import LineAxis
 
 
 def graph(
@@ -86,7 +86,7 @@ def station_sheet(project: Project, station: int, paper: str = "A4") -> Printout
     return table_printout(
         tr("Arrivals and departures: {name}", name=name(station)),
         about(project),
-        [Table(rows)],
+        [PrintedTable(rows)],
         paper,
     )
 
@@ -120,7 +120,7 @@ def train_schedule(project: Project, train: Train, paper: str = "A4") -> Printou
         category=train.category,
         days=format_days(train.days),
     )
-    return table_printout(title, about(project), [Table(rows)], paper)
+    return table_printout(title, about(project), [PrintedTable(rows)], paper)
 
 
 def _times(call: Call, at: int, count: int) -> tuple[str, str]:
@@ -132,7 +132,7 @@ def _times(call: Call, at: int, count: int) -> tuple[str, str]:
     return arrival * (bool(at) or stands), departure * (at < count - 1 or stands)
 
 
-def _one_way(project: Project, route: Route) -> Table:
+def _one_way(project: Project, route: Route) -> PrintedTable:
     """A station has a row for arrivals only where a train stands or ends there."""
     name, legs = project.network.name, legs_along(route, running_trains(project))
     trains = [project.trains[leg.train] for leg in legs]
@@ -157,4 +157,4 @@ def _one_way(project: Project, route: Route) -> Table:
         ]
         own = [row for row in own if any(row[1:])] or own[-1:]
         rows += [[name(station) * (not n), *row] for n, row in enumerate(own)]
-    return Table(rows, heads, 2, f"{name(route[0])} → {name(route[-1])}")
+    return PrintedTable(rows, heads, 2, f"{name(route[0])} → {name(route[-1])}")

@@ -15,12 +15,12 @@ from PySide6.QtGui import (
     QPdfWriter,
 )
 
-from railgui.formats.atomic import write_atomically
+from railgui.formats.common.atomic import write_atomically
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS
 from railgui.model.project import Project
-from railgui.views.graph.paint import font, pen, saved
-from railgui.views.theme import LIGHT
+from railgui.views.widgets.painting import font, pen, saved
+from railgui.views.widgets.theme import LIGHT
 
 PAPERS = ("A4", "A3", "A2", "A1", "A0")
 _DPI = 96

@@ -8,16 +8,16 @@ from typing import NamedTuple
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from railgui.views.graph.paint import font, pen
 from railgui.views.printing.paper import Page, Paper, Printout
-from railgui.views.theme import LIGHT
+from railgui.views.widgets.painting import font, pen
+from railgui.views.widgets.theme import LIGHT
 
 _SIZE = 10
 _ROW = 15
 _PADDING = 10
 
 
-class Table(NamedTuple):
+class PrintedTable(NamedTuple):
     """Its first `heads` rows, and its first `sides` columns, are repeated on every page."""
 
     rows: Sequence[Sequence[str]]
@@ -26,7 +26,9 @@ class Table(NamedTuple):
     caption: str = ""
 
 
-def table_printout(title: str, about: str, tables: Sequence[Table], paper: str = "A4") -> Printout:
+def table_printout(
+    title: str, about: str, tables: Sequence[PrintedTable], paper: str = "A4"
+) -> Printout:
     """The paper stands or lies, whichever takes fewer pages."""
     sheets = [Paper(paper, lying) for lying in (False, True)]
     ways = [(sheet, [page for t in tables for page in _pages(t, sheet.room)]) for sheet in sheets]
@@ -34,7 +36,7 @@ def table_printout(title: str, about: str, tables: Sequence[Table], paper: str =
     return Printout(title, about, sheet, pages or [lambda *_: None])
 
 
-def _widths(table: Table, room: QRectF) -> list[float]:
+def _widths(table: PrintedTable, room: QRectF) -> list[float]:
     metrics = QFontMetricsF(font(_SIZE, bold=True))
     columns = zip_longest(*table.rows, fillvalue="")
     return [
@@ -43,7 +45,7 @@ def _widths(table: Table, room: QRectF) -> list[float]:
     ]
 
 
-def _pages(table: Table, room: QRectF) -> Iterator[Page]:
+def _pages(table: PrintedTable, room: QRectF) -> Iterator[Page]:
     widths = _widths(table, room)
     sides, groups = list(range(min(table.sides, len(widths)))), [list[int]()]
     for column in range(table.sides, len(widths)):
@@ -58,7 +60,7 @@ def _pages(table: Table, room: QRectF) -> Iterator[Page]:
 
 
 def _paint(
-    table: Table, rows: list[int], widths: dict[int, float], painter: QPainter, room: QRectF
+    table: PrintedTable, rows: list[int], widths: dict[int, float], painter: QPainter, room: QRectF
 ) -> None:
     top, right = room.top() + 2 * _ROW * bool(table.caption), room.left() + sum(widths.values())
     painter.setFont(font(13, bold=True))

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from railgui.solvers.dispatch.engine.board import Board
-from railgui.solvers.dispatch.engine.problem import Path, Problem, Score
+from railgui.solvers.dispatch.engine.occupancy import Occupancy
+from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem, SchedulingScore
 
 
 class OutOfTimeError(Exception):
@@ -13,11 +13,11 @@ class OutOfTimeError(Exception):
 class Incumbent:
     """Between trials the board shows `paths`, which are an answer once there is a `score`."""
 
-    def __init__(self, problem: Problem, deadline: float) -> None:
+    def __init__(self, problem: SchedulingProblem, deadline: float) -> None:
         self.problem, self.deadline = problem, deadline
-        self.paths: Mapping[int, Path] = problem.standing
-        self.board = Board(problem, self.paths)
-        self.score: Score | None = None
+        self.paths: Mapping[int, JobPath] = problem.standing
+        self.board = Occupancy(problem, self.paths)
+        self.score: SchedulingScore | None = None
         self.bound = problem.combine(problem.floors)
         self.infeasible = False
 

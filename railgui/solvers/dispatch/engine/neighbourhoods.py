@@ -3,8 +3,8 @@
 import random
 import time
 
+from railgui.solvers.dispatch.engine.cheapest_path import lateness
 from railgui.solvers.dispatch.engine.incumbent import Incumbent
-from railgui.solvers.dispatch.engine.placing import lateness
 from railgui.solvers.dispatch.engine.repair import reinsert, tidy
 
 _NEAR_S = 60
@@ -83,15 +83,15 @@ class Neighbourhoods:
         self, spans: dict[int, tuple[list[int], list[int]]], seconds: float, fewest_changes: bool
     ) -> bool:
         """Put the best found for these jobs on the board. True if nothing is better for them."""
-        from railgui.solvers.dispatch.engine.claims import Window
-        from railgui.solvers.dispatch.engine.model import Model
-        from railgui.solvers.dispatch.engine.solving import Solve
+        from railgui.solvers.dispatch.engine.background_solve import BackgroundSolve
+        from railgui.solvers.dispatch.engine.job_model import JobWindow
+        from railgui.solvers.dispatch.engine.subproblem import SubproblemModel
 
         problem, best, windows = self.problem, self.best, {}
         for job, (first, last) in spans.items():
             last = [min(time, problem.horizon) for time in last]
-            windows[job] = Window(first, last, last)
-        model = Model(best, windows, lambda job: True)
+            windows[job] = JobWindow(first, last, last)
+        model = SubproblemModel(best, windows, lambda job: True)
         cost = problem.combine(best.paths[job].cost for job in spans)
         if fewest_changes:
             model.minimise_changes(best.bound if problem.worst else cost)
@@ -99,7 +99,7 @@ class Neighbourhoods:
             model.minimise_cost(cost)
         model.hint(best.paths)
         seconds = min(seconds, best.deadline - time.monotonic())
-        solve = Solve(model, seconds, self._random.randrange(2**30))
+        solve = BackgroundSolve(model, seconds, self._random.randrange(2**30))
         solve.wait()
         best.board.update(solve.take() or {})
         tidy(best.board, spans, best.deadline)

@@ -57,7 +57,7 @@ class Operation(NamedTuple):
 Stage = Sequence[Operation]
 
 
-class Path(NamedTuple):
+class JobPath(NamedTuple):
     """A job's choice in each stage and the time of each event. `total` sums all its prices."""
 
     choices: tuple[int, ...]
@@ -99,7 +99,7 @@ class Job:
         return [*events, end]
 
 
-class Score(NamedTuple):
+class SchedulingScore(NamedTuple):
     """Smaller is better, field by field."""
 
     cost: int
@@ -108,7 +108,7 @@ class Score(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class SchedulingProblem:
     """Minimise the sum of all prices or, with `worst`, the largest.
 
     A second has `tick` units of time, and no event lies after `horizon`.
@@ -123,7 +123,7 @@ class Problem:
     def combine(self, costs: Iterable[int]) -> int:
         return max(costs, default=0) if self.worst else sum(costs)
 
-    def path(self, job: int, choices: Sequence[int], times: Sequence[int]) -> Path:
+    def path(self, job: int, choices: Sequence[int], times: Sequence[int]) -> JobPath:
         own = self.jobs[job]
         operations = [stage[choice] for stage, choice in zip(own.stages, choices, strict=True)]
         costs = [
@@ -132,9 +132,9 @@ class Problem:
             for price in operation.prices
         ]
         changed = tuple(times) != own.times or any(each.deviates for each in operations)
-        return Path(tuple(choices), tuple(times), self.combine(costs), sum(costs), changed)
+        return JobPath(tuple(choices), tuple(times), self.combine(costs), sum(costs), changed)
 
-    def path_at(self, job: int, times: Sequence[int]) -> Path | None:
+    def path_at(self, job: int, times: Sequence[int]) -> JobPath | None:
         """A path with exactly these times, if the job has one."""
         ways: list[tuple[tuple[int, ...], tuple[int, ...] | None]] = [((), None)]
         for k, stage in enumerate(self.jobs[job].stages):
@@ -147,12 +147,12 @@ class Problem:
             ways = list(onward.values())
         return self.path(job, ways[0][0], times) if ways else None
 
-    def score(self, paths: Iterable[Path]) -> Score:
-        _, _, costs, totals, changed = zip(Path((), ()), *paths, strict=True)
-        return Score(self.combine(costs), sum(changed), sum(totals))
+    def score(self, paths: Iterable[JobPath]) -> SchedulingScore:
+        _, _, costs, totals, changed = zip(JobPath((), ()), *paths, strict=True)
+        return SchedulingScore(self.combine(costs), sum(changed), sum(totals))
 
     @cached_property
-    def standing(self) -> dict[int, Path]:
+    def standing(self) -> dict[int, JobPath]:
         """The paths of the jobs that can stay as they are."""
         return {
             index: self.path(index, job.choices, job.times)

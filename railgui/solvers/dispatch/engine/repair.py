@@ -4,16 +4,16 @@ import time
 from collections import Counter, deque
 from collections.abc import Iterable
 
-from railgui.solvers.dispatch.engine.board import Board
-from railgui.solvers.dispatch.engine.placing import lateness, place
-from railgui.solvers.dispatch.engine.problem import Path, Problem
-from railgui.solvers.dispatch.engine.resources import FAR, Precedence
+from railgui.solvers.dispatch.engine.cheapest_path import lateness, place
+from railgui.solvers.dispatch.engine.occupancy import Occupancy
+from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem
+from railgui.solvers.dispatch.engine.resources import FAR, PrecedenceResource
 
 _MOST_EVICTIONS = 4
 _PASSES_FOR_WORST = 4
 
 
-def under_way(problem: Problem, job: int) -> Path:
+def under_way(problem: SchedulingProblem, job: int) -> JobPath:
     """The stages that the job has begun already. It holds them even before it has a path."""
     own = problem.jobs[job]
     count = 0
@@ -21,10 +21,10 @@ def under_way(problem: Problem, job: int) -> Path:
         if any(operation.last_start >= start + problem.tick for operation in stage):
             break
         count += 1
-    return Path((0,) * count, tuple(own.earliest[: count + 1]))
+    return JobPath((0,) * count, tuple(own.earliest[: count + 1]))
 
 
-def by_departure(problem: Problem, jobs: Iterable[int]) -> list[int]:
+def by_departure(problem: SchedulingProblem, jobs: Iterable[int]) -> list[int]:
     """In the order in which they first need a resource."""
 
     def ready(job: int) -> tuple[int, int]:
@@ -35,7 +35,7 @@ def by_departure(problem: Problem, jobs: Iterable[int]) -> list[int]:
     return sorted(jobs, key=ready)
 
 
-def reinsert(board: Board, order: list[int], deadline: float, evict: bool = True) -> bool:
+def reinsert(board: Occupancy, order: list[int], deadline: float, evict: bool = True) -> bool:
     """Take the jobs off the board and place them in this order. On failure, some stay off.
 
     With `evict`, a job that finds no path pushes others off, and they are placed last.
@@ -66,14 +66,14 @@ def reinsert(board: Board, order: list[int], deadline: float, evict: bool = True
     return True
 
 
-def _force(board: Board, job: int, waiting: set[int]) -> Path | None:
+def _force(board: Occupancy, job: int, waiting: set[int]) -> JobPath | None:
     """A path that overrides the trains that must wait for this one, or else all that can move."""
     problem = board.problem
     followers = {
         other.job
         for stage in problem.jobs[job].stages
         for use in stage[0].uses
-        if isinstance(problem.resources[use.resource], Precedence) and not use.side
+        if isinstance(problem.resources[use.resource], PrecedenceResource) and not use.side
         for other in board.near(use, 0, 0)
     }
     movable = {other for other in board.paths if not problem.jobs[other].fixed} - waiting
@@ -88,7 +88,7 @@ def _force(board: Board, job: int, waiting: set[int]) -> Path | None:
     return path
 
 
-def tidy(board: Board, jobs: Iterable[int], deadline: float) -> None:
+def tidy(board: Occupancy, jobs: Iterable[int], deadline: float) -> None:
     """Let each changed job take its best path again, so that none waits without a cause."""
     problem = board.problem
     order = by_departure(problem, jobs)
@@ -99,7 +99,7 @@ def tidy(board: Board, jobs: Iterable[int], deadline: float) -> None:
             break
 
 
-def _ease(board: Board, job: int) -> bool:
+def _ease(board: Occupancy, job: int) -> bool:
     old, score = board.paths[job], board.problem.score
     new = place(board, job, late=lateness(board, job)) if old.changed else None
     if new is None or new == old or score([new]) > score([old]):

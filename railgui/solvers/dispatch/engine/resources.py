@@ -22,7 +22,7 @@ class Use(NamedTuple):
     distance: int = 0
 
 
-class Spacing(NamedTuple):
+class LeastGaps(NamedTuple):
     """The least times from a leader to its follower; -FAR where there is no limit.
 
     They are between the entries, between the exits, and from the leader's exit to the follower's
@@ -50,7 +50,7 @@ class Spacing(NamedTuple):
         )
 
 
-FREE = Spacing()
+FREE = LeastGaps()
 
 
 @dataclass(frozen=True)
@@ -63,66 +63,68 @@ class Resource:
     reach: int = 0
     pardons: bool = True
 
-    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
         """What it takes for them to come in this order, or None if they may not."""
-        return Spacing(-FAR, -FAR, leader.release)
+        return LeastGaps(-FAR, -FAR, leader.release)
 
 
 @dataclass(frozen=True)
-class Track(Resource):
+class TrackResource(Resource):
     """One track of a section: opposing trains exclude each other, and followers keep `behind`."""
 
-    behind: Spacing = FREE
+    behind: LeastGaps = FREE
 
-    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
-        return self.behind if leader.side == follower.side else Spacing(-FAR, -FAR, leader.release)
+    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
+        return (
+            self.behind if leader.side == follower.side else LeastGaps(-FAR, -FAR, leader.release)
+        )
 
 
 @dataclass(frozen=True)
-class MovingBlock(Resource):
+class MovingBlockResource(Resource):
     """A track on which followers keep a distance, in the unit of `length`."""
 
     length: int = 1
 
-    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
+    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
         if leader.side != follower.side:
-            return Spacing(clear=leader.release)
+            return LeastGaps(clear=leader.release)
         # Of two with the very same times, either could be taken for the follower.
         distinct = leader.distance != follower.distance
-        return Spacing(0, 0, share=(follower.distance, self.length), distinct=distinct)
+        return LeastGaps(0, 0, share=(follower.distance, self.length), distinct=distinct)
 
 
 @dataclass(frozen=True)
-class Approaches(Resource):
+class ArrivalResource(Resource):
     """Trains from different sides enter at least `reach` apart."""
 
-    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
-        return FREE if leader.side == follower.side else Spacing(self.reach)
+    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
+        return FREE if leader.side == follower.side else LeastGaps(self.reach)
 
 
 @dataclass(frozen=True)
-class Precedence(Resource):
+class PrecedenceResource(Resource):
     """The use of side 1 starts at least `gap` after that of side 0, however far apart they are."""
 
     reach: int = FAR
     gap: int = 0
 
-    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
-        return Spacing(self.gap) if leader.side < follower.side else None
+    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
+        return LeastGaps(self.gap) if leader.side < follower.side else None
 
 
 @dataclass(frozen=True)
-class Turns(Resource):
+class OrderResource(Resource):
     """Two uses start apart: by the first of `gaps` if that of side 0 leads, else by the second."""
 
     gaps: tuple[int, int] = (0, 0)
 
-    def spacing(self, leader: Use, follower: Use) -> Spacing | None:
-        return Spacing(self.gaps[leader.side])
+    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
+        return LeastGaps(self.gaps[leader.side])
 
 
 @dataclass(frozen=True)
-class Pool(Resource):
+class CapacityResource(Resource):
     """Holds `capacity` trains, each from its start to its end, both included."""
 
     capacity: int = 1

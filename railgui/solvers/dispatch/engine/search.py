@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from railgui.solvers.dispatch.engine.incumbent import Incumbent, OutOfTimeError
 from railgui.solvers.dispatch.engine.neighbourhoods import Neighbourhoods
-from railgui.solvers.dispatch.engine.problem import Path, Problem, Score
+from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem, SchedulingScore
 from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
 
 # However short the time limit, the quick answer gets this long.
@@ -19,8 +19,8 @@ _QUICK_FAILURES = 8
 class Progress(NamedTuple):
     """`paths` is None while there is no answer."""
 
-    paths: Mapping[int, Path] | None
-    score: Score | None
+    paths: Mapping[int, JobPath] | None
+    score: SchedulingScore | None
     bound: int
     final: bool = False
     infeasible: bool = False
@@ -31,11 +31,14 @@ class Progress(NamedTuple):
         return self.score is not None and self.score.cost <= self.bound
 
 
-class Search:
+class SchedulingSearch:
     """Yields each better answer, and last a final report. `start` is an answer known already."""
 
     def __init__(
-        self, problem: Problem, deadline: float, start: Mapping[int, Path] | None = None
+        self,
+        problem: SchedulingProblem,
+        deadline: float,
+        start: Mapping[int, JobPath] | None = None,
     ) -> None:
         self.problem, self._start = problem, start
         self.best = Incumbent(problem, deadline)
@@ -112,9 +115,11 @@ class Search:
                 break
 
     def _prove_and_improve(self) -> Iterator[None]:
-        from railgui.solvers.dispatch.engine.proof import Proof  # CP-SAT is slow to import
+        from railgui.solvers.dispatch.engine.lower_bound import (
+            LowerBound,  # CP-SAT is slow to import
+        )
 
-        best, proof = self.best, Proof(self.best)
+        best, proof = self.best, LowerBound(self.best)
         spent = {self._local.reorder: 0.0, self._local.optimise: 0.0}
         try:
             while self._open():

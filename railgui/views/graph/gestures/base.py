@@ -1,7 +1,7 @@
 """What all gestures have in common."""
 
-from railgui.views.graph.canvas import Canvas
-from railgui.views.graph.overlay import Overlay
+from railgui.views.graph.canvas import GraphCanvas
+from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import Pointer
 
 
@@ -11,7 +11,7 @@ class Gesture:
     Any of the methods may raise InputError, which ends the gesture with that message.
     """
 
-    def __init__(self, canvas: Canvas, origin: Pointer) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
         self.canvas, self.origin, self.workbench = canvas, origin, canvas.workbench
         self.project = self.workbench.document.committed
         self.note = ""

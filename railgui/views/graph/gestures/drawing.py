@@ -4,19 +4,19 @@ from itertools import pairwise
 
 from railgui.controller.tools import Tool
 from railgui.i18n import tr
-from railgui.model.calls import Call, interpolated
 from railgui.model.clock import LATEST, format_time
 from railgui.model.edits.trains import add_train
-from railgui.views.graph.canvas import Canvas
+from railgui.model.timetable.calls import Call, interpolated
+from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import Gesture, clamped
-from railgui.views.graph.overlay import Overlay
+from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import Pointer
 
 
 class DrawTrain(Gesture):
     """A second click at a station makes a stop there. One drag draws a train with no stops."""
 
-    def __init__(self, canvas: Canvas, origin: Pointer) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
         super().__init__(canvas, origin)
         self._points: list[tuple[int, int]] = []  # a time, and a position along the line
         self._next = self._point(origin)

@@ -2,8 +2,8 @@
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
-from railgui.model.edits.times import Side, move_range, move_time, shift_range, shift_trains
-from railgui.views.graph.canvas import Canvas
+from railgui.model.edits.times import CallTime, move_range, move_time, shift_range, shift_trains
+from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import Editing, clamped
 from railgui.views.graph.picking import Handle, Hit, Pointer
 
@@ -11,7 +11,7 @@ from railgui.views.graph.picking import Handle, Hit, Pointer
 class ShiftTrains(Editing):
     """Moves the selection. What snaps is the gripped train's first departure."""
 
-    def __init__(self, canvas: Canvas, origin: Pointer, hit: Hit) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, hit: Hit) -> None:
         super().__init__(canvas, origin)
         selection = self.workbench.selection
         if hit.train not in selection.ids:
@@ -32,7 +32,7 @@ class ShiftTrains(Editing):
             self._seconds = seconds
         station = self.project.network.name(call.station)
         self.note = _old_and_new(
-            self._train.number, station, Side.DEPARTURE, call.departure, seconds
+            self._train.number, station, CallTime.DEPARTURE, call.departure, seconds
         )
 
     def click(self, pointer: Pointer) -> bool:
@@ -44,7 +44,7 @@ class ShiftTrains(Editing):
 class MoveTime(Editing):
     """With Alt the time moves alone. With Ctrl it is the departure, which makes a pass a stop."""
 
-    def __init__(self, canvas: Canvas, origin: Pointer, handle: Handle) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, handle: Handle) -> None:
         super().__init__(canvas, origin)
         self._handle, self._train = handle, self.project.trains[handle.train]
         self.workbench.selection.call = handle.position
@@ -52,9 +52,9 @@ class MoveTime(Editing):
 
     def update(self, pointer: Pointer) -> None:
         train, position = self._train, self._handle.position
-        side = Side.DEPARTURE if pointer.control else self._handle.side
+        side = CallTime.DEPARTURE if pointer.control else self._handle.side
         call = train.expected[position]
-        time = call.arrival if side is Side.ARRIVAL else call.departure
+        time = call.arrival if side is CallTime.ARRIVAL else call.departure
         wanted = self.canvas.snap(pointer, time + pointer.time - self.origin.time)
         seconds = clamped(wanted - time, *move_range(train, position, side, pointer.alt))
         moved = move_time(self.project, train.id, position, side, seconds, pointer.alt)
@@ -63,8 +63,8 @@ class MoveTime(Editing):
         self.note = _old_and_new(train.number, station, side, time, seconds)
 
 
-def _old_and_new(number: str, station: str, side: Side, time: int, seconds: int) -> str:
-    what = "{number} reaches {station}" if side is Side.ARRIVAL else "{number} leaves {station}"
+def _old_and_new(number: str, station: str, side: CallTime, time: int, seconds: int) -> str:
+    what = "{number} reaches {station}" if side is CallTime.ARRIVAL else "{number} leaves {station}"
     change = format_duration(seconds, signed=True)
     return (
         f"{tr(what, number=number, station=station)}\n"

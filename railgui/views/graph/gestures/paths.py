@@ -1,15 +1,15 @@
 """Gestures that ask the insertion solver for a path."""
 
-from railgui.controller.live_path import LivePath
+from railgui.controller.jobs.live_path import LivePath
 from railgui.controller.tools import Tool
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST, MINUTE, format_time
 from railgui.model.edits.times import unlocked
-from railgui.model.request import Request
-from railgui.views.graph.canvas import Canvas
+from railgui.model.operations.path_request import PathRequest
+from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import Gesture, clamped
-from railgui.views.graph.overlay import Overlay
+from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import Hit, Pointer
 
 # A path that leaves later than this after the pointer is no longer the one pointed at.
@@ -20,7 +20,7 @@ class _Following(Gesture):
     hint = ""
     undo_text = ""
 
-    def __init__(self, canvas: Canvas, origin: Pointer, path: LivePath) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, path: LivePath) -> None:
         super().__init__(canvas, origin)
         self._path = path
 
@@ -38,7 +38,7 @@ class _Following(Gesture):
 class PlaceTrain(_Following):
     """A new train from the station under the pointer to the line's further end."""
 
-    def __init__(self, canvas: Canvas, origin: Pointer, path: LivePath, category: str) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, path: LivePath, category: str) -> None:
         super().__init__(canvas, origin, path)
         self._category = category
         self.undo_text = tr("Insert a path")
@@ -55,7 +55,7 @@ class PlaceTrain(_Following):
         step = self.canvas.preferences.snap_s
         time = clamped(round(pointer.time / step) * step, 0, LATEST)
         self._path.aim(
-            Request(
+            PathRequest(
                 route[0], route[-1], time, False, self._category, route=route, window_s=_WINDOW_S
             )
         )
@@ -64,7 +64,7 @@ class PlaceTrain(_Following):
 class Reroute(_Following):
     """Finds a new path for a train at the time it is dragged to. A click toggles its selection."""
 
-    def __init__(self, canvas: Canvas, origin: Pointer, path: LivePath, hit: Hit) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, path: LivePath, hit: Hit) -> None:
         super().__init__(canvas, origin, path)
         self._id = hit.train
 
@@ -75,7 +75,7 @@ class Reroute(_Following):
         time = clamped(self.canvas.snap(pointer, wanted), 0, LATEST)
         route = tuple(train.calls.stations)
         self._path.aim(
-            Request(
+            PathRequest(
                 route[0],
                 route[-1],
                 time,
@@ -95,7 +95,7 @@ class Reroute(_Following):
 class AskPath(Gesture):
     """Drawn forward, it asks to leave after its start; drawn back in time, to arrive by it."""
 
-    def __init__(self, canvas: Canvas, origin: Pointer) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
         super().__init__(canvas, origin)
         self._ends = [self._point(origin)] * 2
 
@@ -120,7 +120,7 @@ class AskPath(Gesture):
         tools, arrive_by = self.workbench.tools, other < time
         route = self.canvas.axis.route(*((second, first) if arrive_by else (first, second)))
         tools.path_asked.emit(
-            Request(route[0], route[-1], time, arrive_by, tools.category(self.project))
+            PathRequest(route[0], route[-1], time, arrive_by, tools.category(self.project))
         )
         tools.take(Tool.SELECT)
         return True

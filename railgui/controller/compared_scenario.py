@@ -1,0 +1,54 @@
+"""Which scenario the active one is compared with."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Signal
+
+from railgui.controller.document import Change, Document
+from railgui.model.project import Project
+from railgui.model.timetable.comparison import Comparison, compare
+
+
+class ComparedScenario(QObject):
+    """Every scenario but the base is compared with the base, until another is chosen."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._document = document
+        self._chosen: str | None = None
+        self.enabled = True
+        self._compared: tuple[Project, int, Comparison] | None = None
+        document.changed.connect(self._on_change)
+
+    @property
+    def index(self) -> int | None:
+        project = self._document.project
+        names = [scenario.name for scenario in project.scenarios]
+        chosen = names.index(self._chosen) if self._chosen in names else 0
+        index = chosen if chosen != project.active else 0
+        return index if self.enabled and index != project.active else None
+
+    @property
+    def other(self) -> Project | None:
+        """The committed project as it is with the other scenario active."""
+        return None if self.index is None else replace(self._document.committed, active=self.index)
+
+    @property
+    def comparison(self) -> Comparison | None:
+        project, index, known = self._document.project, self.index, self._compared
+        if index is None:
+            return None
+        if known is None or known[0] is not project or known[1] != index:
+            known = project, index, compare(project.scenario, project.scenarios[index])
+            self._compared = known
+        return known[2]
+
+    def choose(self, name: str | None) -> None:
+        self._chosen, self.enabled = name, name is not None
+        self.changed.emit()
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened:
+            self._chosen, self.enabled = None, True

@@ -1,0 +1,23 @@
+"""File work that runs in a worker process, where it cannot stall the window and can be stopped."""
+
+from pathlib import Path
+
+from railgui.formats import registry
+from railgui.formats.common.atomic import write_atomically
+from railgui.formats.project_file.writer import encode_project
+from railgui.model.project import Project
+from railgui.rules.traffic import Traffic
+
+
+def read_file(_: Traffic, request: tuple[Path, registry.ReadOptions]) -> Project:
+    return registry.read(*request)
+
+
+def survey_file(_: Traffic, path: Path) -> registry.Choice | None:
+    return registry.survey(path)
+
+
+def write_copy(traffic: Traffic, request: tuple[Path, Path]) -> None:
+    """Write an autosave to the first path, with the permissions of the second."""
+    path, private = request
+    write_atomically(path, encode_project(traffic.project), permissions_of=private)

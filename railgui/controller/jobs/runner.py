@@ -1,0 +1,184 @@
+"""One panel's solver: its request, its latest result, and whether that still holds."""
+
+import logging
+from typing import Generic, TypeVar, cast
+
+from PySide6.QtCore import QObject, QTimer, Signal
+from shiboken6 import isValid
+
+from railgui.controller.document import Change, Document
+from railgui.controller.jobs.pool import WorkerJob, WorkerPool
+from railgui.controller.jobs.worker import Failure, InterimResult, Solver
+from railgui.model.project import Project
+
+Q = TypeVar("Q")
+R = TypeVar("R")
+
+PAUSE_MS = 120
+# A job that is overtaken may end within this time, which is cheaper than a new process.
+_GRACE_MS = 500
+_STARTING_GRACE_MS = 4000
+
+log = logging.getLogger(__name__)
+
+
+class Runner(QObject, Generic[Q, R]):
+    """Runs one job at a time. An answer to an older request or project is dropped.
+
+    With `follow`, an answer to an older request on the same project is shown until the newer one
+    comes, so that a path keeps up with a pointer that never rests.
+    """
+
+    changed = Signal()
+
+    def __init__(
+        self, document: Document, pool: WorkerPool, solver: Solver, follow: bool = False
+    ) -> None:
+        super().__init__(document)
+        self._document, self._pool, self._solver, self._follow = document, pool, solver, follow
+        self.live = True
+        self.request: Q | None = None
+        self.result: R | None = None
+        self.failure: Failure | None = None
+        self._answered: WorkerJob | None = None
+        self._job: WorkerJob | None = None
+        self._queued = False
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        self._pause.timeout.connect(self.run)
+        self._grace = QTimer(self, singleShot=True)
+        self._grace.timeout.connect(self._start)
+        document.changed.connect(self._on_change)
+
+    @property
+    def running(self) -> bool:
+        return self.request is not None and (self._job is not None or self._pause.isActive())
+
+    @property
+    def stale(self) -> bool:
+        return self._answered is not None and not self._is_current(self._answered)
+
+    @property
+    def current(self) -> R | None:
+        """The result, unless it is stale."""
+        return None if self.stale else self.result
+
+    @property
+    def basis(self) -> Project | None:
+        """The project that the result was found for."""
+        return self._answered.project if self._answered else None
+
+    def ask(self, request: Q | None, at_once: bool = True) -> None:
+        """Set the request, and run it if live: at once, or after a pause. None clears all."""
+        self.request = request
+        if request is None:
+            self._pause.stop()
+            self.result = self.failure = self._answered = None
+            self._overtake()
+        elif self.live and not self._is_settled():
+            if at_once:
+                self.run()
+            elif not self.running:
+                self._pause.start()
+        self.changed.emit()
+
+    def set_live(self, live: bool) -> None:
+        self.live = live
+        if not live:
+            self._pause.stop()
+        self.ask(self.request)
+
+    def run(self) -> None:
+        self._pause.stop()
+        if self._job is None:
+            self._start()
+        elif not (self._job.wanted and self._is_current(self._job)):
+            self._overtake()
+        self.changed.emit()
+
+    def stop(self) -> None:
+        """The best answer so far stays."""
+        self._pause.stop()
+        self._abandon()
+        self.changed.emit()
+
+    def _overtake(self) -> None:
+        if self._job is not None and not self._queued:
+            self._job.wanted, self._queued = False, True
+            self._grace.start(_STARTING_GRACE_MS if self._job.waiting else _GRACE_MS)
+
+    def _abandon(self) -> None:
+        self._grace.stop()
+        self._queued = False
+        if self._job is not None:
+            self._pool.cancel(self._job)
+            self._job = None
+
+    def _start(self) -> None:
+        self._abandon()
+        if self.request is not None:
+            self._job = WorkerJob(self._document.project, self._solver, self.request, self._receive)
+            self._pool.submit(self._job)
+
+    def _is_current(self, job: WorkerJob) -> bool:
+        return job.project is self._document.project and job.request == self.request
+
+    def _is_settled(self) -> bool:
+        """Whether the result answers the present request, and no other job is under way."""
+        return self._answered is not None and all(
+            self._is_current(job) for job in (self._answered, self._job) if job
+        )
+
+    def _receive(self, job: WorkerJob, answer: object) -> None:
+        if not isValid(self):  # its view was closed while the job ran
+            job.wanted = False
+            return
+        final = not isinstance(answer, InterimResult)
+        following = self._follow and self.request and job.project is self._document.project
+        if self._is_current(job) or (following and self.current is None):
+            self._answered = job
+            self.failure = answer if isinstance(answer, Failure) else None
+            found = answer.answer if isinstance(answer, InterimResult) else answer
+            self.result = None if self.failure else cast(R, found)
+            if self.failure and self.failure.details:
+                log.error("A solver failed:\n%s", self.failure.details)
+        if final:
+            self._job = None
+            if self._queued:
+                self._start()
+        self.changed.emit()
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened:
+            self.ask(None)
+        elif self.request is not None and change.new is not change.old:
+            if self._job is not None:
+                self._job.wanted = False
+            if self.live:
+                self._pause.start()
+            self.changed.emit()
+
+
+class SharedRunner(Runner[Q, R]):
+    """One solve for a panel and a page, so that Apply takes what the page shows.
+
+    It is live while either is in sight, unless the user has switched that off.
+    """
+
+    def __init__(self, document: Document, pool: WorkerPool, solver: Solver) -> None:
+        super().__init__(document, pool, solver)
+        self.live = self._for_panel = self._for_page = self._held = False
+
+    def set_live(self, live: bool) -> None:
+        self._for_panel = live
+        self._settle()
+
+    def set_watched(self, watched: bool) -> None:
+        self._for_page = watched
+        self._settle()
+
+    def hold(self, held: bool) -> None:
+        self._held = held
+        self._settle()
+
+    def _settle(self) -> None:
+        super().set_live((self._for_panel or self._for_page) and not self._held)

@@ -1,0 +1,152 @@
+"""A path that is to be read: one file, a folder, or a zip, which is never unpacked to disk."""
+
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path, PurePosixPath
+from typing import Any, TypeVar
+
+from railgui.errors import InputError
+from railgui.formats.common.size_limits import LARGEST_FILE_BYTES
+from railgui.i18n import listing, tr
+
+T = TypeVar("T")
+
+# zipfile lets the errors of whatever it happens to call escape from a damaged archive.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    name: str
+    read: Callable[[], bytes]
+
+
+Folder = dict[str, SourceFile]  # by name, in lower case
+
+
+class Source:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.file = _disk_file(path)
+        self.head = b""
+        self._remembered: dict[object, Any] = {}
+        with _reading(self.name):
+            self.is_folder = path.is_dir()
+            if not self.is_folder:
+                _require_readable(path)
+                with path.open("rb") as stream:
+                    self.head = stream.read(4096)
+        self.is_zip = self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+    @property
+    def name(self) -> str:
+        return name_of(self.path)
+
+    @property
+    def title(self) -> str:
+        """A name for a project whose source gives none."""
+        return self.name if self.is_folder else PurePosixPath(self.name).stem
+
+    @cached_property
+    def members(self) -> dict[PurePosixPath, SourceFile]:
+        """The files of a zip, or those of a folder and of the folders directly in it."""
+        with _reading(self.name):
+            if self.is_zip:
+                return _zip_members(self.path)
+            if not self.is_folder:
+                return {}
+            paths = [*self.path.iterdir(), *self.path.glob("*/*")]
+            return {
+                PurePosixPath(path.relative_to(self.path).as_posix()): _disk_file(path)
+                for path in sorted(paths)
+            }
+
+    def remembered(self, make: "Callable[[Source], T]") -> T:
+        """What a reader has made of this source, so that it does so only once."""
+        if make not in self._remembered:
+            self._remembered[make] = make(self)
+        made: T = self._remembered[make]
+        return made
+
+    def folder_with(self, names: Collection[str]) -> Folder:
+        """The outermost folder that holds one of `names`, or nothing.
+
+        A path to one of those files stands for the folder that it lies in.
+        """
+        if not self.is_folder and not self.is_zip:
+            if self.name.lower() not in names:
+                return {}
+            with _reading(self.name):
+                return {p.name.lower(): _disk_file(p) for p in sorted(self.path.parent.iterdir())}
+        found = {path.parent for path in self.members if path.name.lower() in names}
+        depth = min((len(folder.parts) for folder in found), default=0)
+        outermost = sorted(str(folder) for folder in found if len(folder.parts) == depth)
+        if len(outermost) > 1:
+            raise InputError(
+                tr(
+                    "{name} holds several timetables, in {folders}; open one of them",
+                    name=self.name,
+                    folders=listing(outermost),
+                )
+            )
+        members = self.members.items()
+        return {path.name.lower(): file for path, file in members if str(path.parent) in outermost}
+
+
+def name_of(path: Path) -> str:
+    """The last part of a path, as text that can be saved even if it is in an old code page."""
+    return Path(os.path.abspath(path)).name.encode(errors="replace").decode()  # noqa: PTH100
+
+
+def _disk_file(path: Path) -> SourceFile:
+    def read() -> bytes:
+        with _reading(name_of(path)):
+            _require_readable(path)
+            return path.read_bytes()
+
+    return SourceFile(name_of(path), read)
+
+
+def _require_readable(path: Path) -> None:
+    """A device or a pipe might never end."""
+    if path.stat().st_size > LARGEST_FILE_BYTES:
+        raise OSError(tr("it is larger than 2 GB; cut it down first"))
+    if not (path.is_file() or path.is_dir()):
+        raise OSError(tr("it is no ordinary file"))
+
+
+def _zip_members(path: Path) -> dict[PurePosixPath, SourceFile]:
+    with zipfile.ZipFile(path) as archive:
+        entries = {PurePosixPath(i.filename.replace("\\", "/")): i for i in archive.infolist()}
+    return {
+        inner: SourceFile(inner.name, partial(_unzip, path, entry))
+        for inner, entry in entries.items()
+        if not entry.filename.endswith("/") and not inner.name.startswith("._")
+    }
+
+
+def _unzip(path: Path, entry: zipfile.ZipInfo) -> bytes:
+    name = f"{path.name}, {entry.filename}"
+    if entry.file_size > LARGEST_FILE_BYTES:
+        raise InputError(tr("{name} is larger than 2 GB; cut it down first", name=name))
+    with _reading(name), zipfile.ZipFile(path) as archive, archive.open(entry) as stream:
+        # Naming the size keeps an entry that lies about it from filling the memory.
+        return stream.read(entry.file_size + 1)
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or str(error)
+        raise InputError(tr("Cannot read {name}: {cause}", name=name, cause=cause)) from error
+    except _DAMAGE as error:
+        message = tr("{name} is damaged or cut short: {cause}", name=name, cause=error)
+        raise InputError(message) from error

@@ -1,0 +1,210 @@
+"""A table with named columns, from a CSV file or a sheet, that can name the row of any fault."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import islice, zip_longest
+from typing import Any, TypeVar
+
+from railgui.errors import InputError
+from railgui.formats.common.cells import (
+    Cell,
+    cell_text,
+    cell_time,
+    grouping_error,
+    has_fractions,
+    is_grouped,
+)
+from railgui.formats.common.source import SourceFile
+from railgui.formats.common.text_encoding import Decoder
+from railgui.i18n import listing, tr
+from railgui.model.values import parse_number
+
+T = TypeVar("T")
+Row = Sequence[Cell]
+RowFilter = tuple[str, Callable[[str], bool]]
+
+_HEADER_WITHIN_ROWS = 50
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows are counted from 0 here, and `numbers` holds those that a spreadsheet shows.
+
+    `titles` are the numbers of the filled rows above the header. A sheet has no `delimiter`.
+    """
+
+    name: str
+    header: list[str]
+    columns: list[Row]
+    numbers: Sequence[int]
+    titles: list[int]
+    delimiter: str = ""
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def place(self, row: int) -> str:
+        return tr("{name}, row {row}", name=self.name, row=self.numbers[row])
+
+    def error(self, row: int, cause: object) -> InputError:
+        return InputError(f"{self.place(row)}: {cause}")
+
+    def cells(self, column: str) -> Row:
+        return (
+            self.columns[self.header.index(column)] if column in self.header else [""] * len(self)
+        )
+
+    def texts(self, column: str) -> list[str]:
+        return self._converted(column, cell_text, "")
+
+    def values(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
+        """Each cell parsed, or None where it is blank."""
+        return self._converted(column, lambda cell: parse(cell_text(cell)), None)
+
+    def required(self, column: str, parse: Callable[[str], T]) -> list[T]:
+        values: list[Any] = self.values(column, parse)
+        if None in values:
+            raise self.error(values.index(None), tr('"{column}" is blank', column=column))
+        return values
+
+    def decimals(self, column: str) -> list[float | None]:
+        """Numbers with a decimal point or comma. A mark that may part thousands is refused."""
+        texts = set(self.texts(column))
+        sure = "".join(text for text in texts if not is_grouped(text))
+        doubtful = "." if "," in sure else "," if "." in sure or self.delimiter == "," else ""
+
+        def parse(cell: Cell) -> float:
+            if isinstance(cell, str) and is_grouped(cell.strip(), doubtful):
+                raise grouping_error(cell.strip())
+            return parse_number(cell_text(cell))
+
+        return self._converted(column, parse, None)
+
+    def times(self, *columns: str) -> list[list[int | None]]:
+        """Columns of times. They are read together because they share one way of writing."""
+        distinct = {cell for column in columns for cell in self.cells(column)}
+        parse = partial(cell_time, fractions=has_fractions(distinct))
+        known: dict[Cell, Any] = {}
+        return [self._converted(column, parse, None, known) for column in columns]
+
+    def _converted(
+        self,
+        column: str,
+        convert: Callable[[Cell], object],
+        blank: object,
+        known: dict[Cell, Any] | None = None,
+    ) -> list[Any]:
+        # Columns repeat themselves, so each distinct cell is converted once.
+        cells, known = self.cells(column), {} if known is None else known
+        for cell in dict.fromkeys(cells):
+            if cell not in known:
+                try:
+                    known[cell] = blank if _is_blank(cell) else convert(cell)
+                except InputError as error:
+                    raise self.error(cells.index(cell), f"{column}: {error}") from None
+        return list(map(known.__getitem__, cells))
+
+
+def read_sheet(name: str, rows: Sequence[Row], required: Collection[str]) -> Table:
+    top = rows[:_HEADER_WITHIN_ROWS]
+    at = _header_position(name, top, required)
+    numbered = enumerate(rows[at + 1 :], at + 2)
+    return _table(name, top[: at + 1], {n: row for n, row in numbered if _is_filled(row)})
+
+
+def read_csv(
+    file: SourceFile, required: Collection[str], decoder: Decoder, keep: RowFilter | None = None
+) -> Table:
+    """`keep` names a column and a test of its text, so that a huge file need not be held whole."""
+    stream = decoder.open(file.name, file.read())
+    head = list(islice(stream, _HEADER_WITHIN_ROWS))
+    delimiter = max(",;\t|", key=lambda mark: _best_match(_loose_rows(head, mark), required)[0])
+    at = _header_position(file.name, _loose_rows(head, delimiter), required)
+    stream.seek(0)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
+    rows: dict[int, Row] = {}
+    number = at + 1
+    try:
+        top = list(islice(reader, at + 1))
+        key = _names(top[-1]).index(keep[0]) if keep else 0
+        for number, row in enumerate(reader, at + 2):
+            text = row[key].strip() if key < len(row) else ""
+            if (keep is None or keep[1](text)) and (text or _is_filled(row)):
+                rows[number] = row
+    except csv.Error:
+        raise _quote_error(file.name, number + 1) from None
+    if reader.line_num > number:
+        require_closed_quotes(file.name, stream, delimiter)
+    return replace(_table(file.name, top, rows), delimiter=delimiter)
+
+
+def count_named(rows: Sequence[Row], required: Collection[str]) -> int:
+    """How many of these columns the likeliest header names."""
+    return _best_match(rows[:_HEADER_WITHIN_ROWS], required)[0]
+
+
+def has_header(rows: Sequence[Row], required: Collection[str]) -> bool:
+    return count_named(rows, required) == len(required)
+
+
+def _table(name: str, top: Sequence[Row], rows: dict[int, Row]) -> Table:
+    header = _names(top[-1])
+    columns: list[Row] = list(zip_longest(*rows.values(), fillvalue=""))
+    columns += [[""] * len(rows)] * (len(header) - len(columns))
+    titles = [number for number, row in enumerate(top[:-1], 1) if _is_filled(row)]
+    return Table(name, header, columns, list(rows), titles)
+
+
+def _loose_rows(lines: list[str], delimiter: str) -> list[list[str]]:
+    try:
+        return list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+
+
+def _names(row: Row) -> list[str]:
+    return [re.sub(r"[\s-]+", "_", cell_text(cell).strip('\ufeff" ').lower()) for cell in row]
+
+
+def _best_match(rows: Sequence[Row], required: Collection[str]) -> tuple[int, int]:
+    """How many required names the likeliest header holds, and its position."""
+    hits = [len(set(required).intersection(_names(row))) for row in rows] or [0]
+    return max(hits), hits.index(max(hits))
+
+
+def _header_position(name: str, rows: Sequence[Row], required: Collection[str]) -> int:
+    hits, at = _best_match(rows, required)
+    if not hits:
+        message = "{name}: No row names the columns {columns}"
+        raise InputError(tr(message, name=name, columns=listing(list(required))))
+    if missing := [column for column in required if column not in _names(rows[at])]:
+        message = "{name}, row {row}: The header lacks {columns}"
+        raise InputError(tr(message, name=name, row=at + 1, columns=listing(missing)))
+    return at
+
+
+def require_closed_quotes(name: str, stream: io.TextIOWrapper, delimiter: str) -> None:
+    """A cell may span lines, but a stray quote would swallow whole rows unnoticed."""
+    stream.seek(0)
+    whole = 0
+    try:
+        for _ in csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=True):
+            whole += 1
+    except csv.Error:
+        raise _quote_error(name, whole + 1) from None
+
+
+def _quote_error(name: str, row: int) -> InputError:
+    return InputError(tr("{name}, row {row}: A quotation mark is not closed", name=name, row=row))
+
+
+def _is_blank(cell: Cell) -> bool:
+    return isinstance(cell, str) and not cell.strip().strip("\0")
+
+
+def _is_filled(row: Iterable[Cell]) -> bool:
+    return not all(map(_is_blank, row))

@@ -1,0 +1,131 @@
+"""The network that a feed's trips run on, over all of their days."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import pairwise
+from statistics import median
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.formats.gtfs.feed import Feed
+from railgui.formats.gtfs.geometry import distance_km, points_at, read_shapes
+from railgui.formats.gtfs.sections import Course, FeedSections
+from railgui.formats.gtfs.shapes import ShapeMatcher
+from railgui.formats.gtfs.stop_times import StopTimes, TripCalls
+from railgui.formats.gtfs.survey import FeedTrip
+from railgui.i18n import tr, tr_count
+from railgui.inference.lines import along_lines, derive_lines
+from railgui.inference.sections import (
+    ASSUMED_KM_PER_S,
+    LONGEST_KM,
+    SHORTEST_KM,
+    Pair,
+    hops,
+    running_times,
+)
+from railgui.model.infrastructure.network import Network, Station
+from railgui.model.infrastructure.router import Route
+from railgui.model.timetable.calls import Call, Calls, interpolated
+from railgui.model.validation import within
+from railgui.model.values import Floats
+
+
+class FeedNetwork:
+    """`services` gives the name of each route, which a line may take."""
+
+    def __init__(
+        self,
+        feed: Feed,
+        stop_times: StopTimes,
+        trips: Sequence[FeedTrip],
+        services: Mapping[str, str],
+    ) -> None:
+        alike: dict[Course, list[FeedTrip]] = {}
+        for trip in trips:
+            alike.setdefault((stop_times.pattern(trip), trip.shape), []).append(trip)
+        # A course counts once one sound trip vouches for it: faulty ones would invent sections.
+        samples: dict[Course, TripCalls] = {}
+        for course, group in sorted(alike.items(), key=lambda item: -len(item[1])):
+            journeys = (stop_times.journey(trip, report=False) for trip in group)
+            if course[0] and (journey := next(filter(None, journeys), None)):
+                samples[course] = journey
+
+        used = {station for pattern, _ in samples for station in pattern}
+        stations = tuple(s for s in stop_times.stops.stations.values() if s.id in used)
+        points = {
+            s.id: points_at(np.array([[s.latitude, s.longitude]]))[0]
+            for s in stations
+            if s.latitude is not None
+        }
+        shapes = read_shapes(feed, {shape for _, shape in samples if shape and points})
+        lengths = _rough_lengths(samples, points)
+        _require_one_region(stations, lengths)
+        topology = FeedSections(list(samples), lengths, ShapeMatcher(shapes, points))
+        self._way = cache(topology.way)
+
+        traffic: Counter[tuple[Route, str]] = Counter()
+        for course in samples:
+            route = self._route(course)
+            for trip in alike[course]:
+                traffic[route, services[trip.route]] += trip.runs
+        with within(feed.name):
+            sections = topology.sections()
+        bare = Network(stations, sections)
+        self.network = along_lines(Network(stations, bare.sections, derive_lines(bare, traffic)))
+        self.notes = _distance_notes(self.network, points)
+
+    def calls(self, journey: TripCalls) -> Calls:
+        """The journey with an estimated pass at every station that it skips."""
+        rows = journey.calls[:1]
+        for before, call in pairwise(journey.calls):
+            between = self._way(before.station, call.station, journey.trip.shape)[1:-1]
+            rows += [Call(station, 0, 0, stop=False, estimated=True) for station in between]
+            rows.append(call)
+        return interpolated(self.network, rows)
+
+    def _route(self, course: Course) -> Route:
+        pattern, shape = course
+        onward = (s for a, b in pairwise(pattern) for s in self._way(a, b, shape)[1:])
+        return (pattern[0], *onward)
+
+
+def _rough_lengths(
+    samples: Mapping[Course, TripCalls], points: Mapping[int, Floats]
+) -> dict[Pair, float]:
+    """Straight lines, or running times at the feed's usual speed where coordinates are missing."""
+    wanted = {hop for pattern, _ in samples for hop in hops(pattern)}
+    lengths = {
+        (a, b): max(distance_km(points[a], points[b]), SHORTEST_KM)
+        for a, b in wanted
+        if a in points and b in points
+    }
+    if len(lengths) == len(wanted):
+        return lengths
+    seconds = running_times(journey.calls for journey in samples.values())
+    speed = median([km / seconds[hop] for hop, km in lengths.items()] or [ASSUMED_KM_PER_S])
+    return {hop: speed * seconds[hop] for hop in wanted} | lengths
+
+
+def _require_one_region(stations: Sequence[Station], lengths: Mapping[Pair, float]) -> None:
+    names = {station.id: station.name for station in stations}
+    for (a, b), km in lengths.items():
+        if km > LONGEST_KM:
+            message = "stops.txt: {a} and {b} would lie {km:.0f} km apart; check their coordinates"
+            raise InputError(tr(message, a=names[a], b=names[b], km=km))
+
+
+def _distance_notes(network: Network, points: Mapping[int, Floats]) -> list[str]:
+    assumed = [section for section in network.sections if "km" in section.assumed]
+    straight = sum(section.a in points and section.b in points for section in assumed)
+    notes = []
+    if straight:
+        one = "One section has no shape, so its length is the straight line between its stations."
+        many = "{n} sections have no shape, so their lengths are straight lines between stations."
+        notes.append(tr_count(straight, one, many))
+    if timed := len(assumed) - straight:
+        one = "Coordinates are missing, so one section is spaced by running time."
+        many = "Coordinates are missing, so {n} sections are spaced by running time."
+        notes.append(tr_count(timed, one, many))
+    return notes

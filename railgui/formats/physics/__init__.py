@@ -1,1 +1,0 @@
-"""Tracks and trains in the forms of TTOBench and of railtoolkit."""

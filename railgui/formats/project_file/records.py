@@ -1,0 +1,43 @@
+"""What all records of the project file have in common."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+import msgspec
+from msgspec import Struct
+
+# Python takes 10, 10.0 and numpy's numbers for one another. A file must hold the declared type,
+# or it would change on the next save, or not open at all.
+_CASTS: dict[object, Callable[[Any], object]] = {
+    bool: bool,
+    **dict.fromkeys((int, int | None), round),
+    **dict.fromkeys((float, float | None), float),
+}
+
+
+class Record(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
+    """It takes one line of the file."""
+
+
+class MultilineRecord(Record):
+    """It takes a line for each element of its lists."""
+
+
+R = TypeVar("R", bound=Record)
+
+
+def copied(source: object, kind: type[R], /, **given: Any) -> R:
+    """Fill a record from the like-named attributes of `source`, except for those `given`."""
+    values = {}
+    for name, default, cast in _fields(kind):
+        value = given[name] if name in given else getattr(source, name)
+        # msgspec leaves out a default only when it is the very same object.
+        if value != default:
+            values[name] = cast(value) if cast and value is not None else value
+    return kind(**values)
+
+
+@cache
+def _fields(kind: type[Record]) -> list[tuple[str, object, Callable[[Any], object] | None]]:
+    return [(f.name, f.default, _CASTS.get(f.type)) for f in msgspec.structs.fields(kind)]

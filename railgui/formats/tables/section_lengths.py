@@ -1,0 +1,74 @@
+"""Lengths for the sections that the tables give none."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from statistics import median
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.inference.sections import (
+    ASSUMED_KM_PER_S,
+    LONGEST_KM,
+    SHORTEST_KM,
+    Pair,
+    hops,
+    pair,
+    running_times,
+)
+from railgui.model.clock import MINUTE
+from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.router import Router
+from railgui.model.timetable.calls import Call
+
+
+def spaced(
+    network: Network,
+    unmeasured: Collection[Pair],
+    posts: Mapping[int, float],
+    journeys: Sequence[Sequence[Call]],
+    notes: list[str],
+) -> Network:
+    """Space stations by running time, at the speed of the sections whose length is known.
+
+    `posts` holds the known kilometres of stations that are joined in the order of their ids.
+    """
+    seconds = _section_times(network, journeys)
+    given = {pair(s.a, s.b): s.km for s in network.sections if pair(s.a, s.b) not in unmeasured}
+    speeds = [km / seconds[section] for section, km in given.items() if section in seconds]
+    speed, usual_s = median(speeds or [ASSUMED_KM_PER_S]), median(seconds.values() or [MINUTE])
+    lengths = {section: speed * seconds.get(section, usual_s) for section in unmeasured}
+    for a, b in pairwise(posts):
+        if b > a + 1:
+            between = hops(range(a, b + 1))
+            scale = abs(posts[b] - posts[a]) / sum(lengths[section] for section in between)
+            lengths |= {section: scale * lengths[section] for section in between}
+    sections, names = [], []
+    for section in network.sections:
+        if km := lengths.get(pair(section.a, section.b)):
+            km = min(max(round(km, 3), SHORTEST_KM), LONGEST_KM)
+            section = replace(section, km=km, assumed=section.assumed | {"km"})
+            names.append(network.section_name(section.a, section.b))
+        sections.append(section)
+    message = "No km are given for {names}, so the stations are spaced by running time."
+    notes.append(tr(message, names=listing(names, 4)))
+    return replace(network, sections=tuple(sections))
+
+
+def _section_times(network: Network, journeys: Sequence[Sequence[Call]]) -> dict[Pair, float]:
+    """A section that no train is timed over gets its share of the hops that span it."""
+    times = {hop: max(seconds, 1) for hop, seconds in running_times(journeys).items()}
+    own = {hop: seconds for hop, seconds in times.items() if network.joins(*hop)}
+    if len(own) == len(network.sections):
+        return own
+    router = Router(network)
+    shares: defaultdict[Pair, list[float]] = defaultdict(list)
+    for hop, seconds in times.items():
+        # A hop with no route is reported with its row when the trains are made.
+        with suppress(InputError):
+            way = hops(router.shortest(*hop))
+            for section in way:
+                shares[section].append(seconds / len(way))
+    return {section: median(share) for section, share in shares.items()} | own

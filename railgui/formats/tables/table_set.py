@@ -1,0 +1,137 @@
+"""Finding the tables in a folder, a zip, a workbook or a lone CSV file."""
+
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+from railgui.errors import InputError
+from railgui.formats.common.cells import cell_text
+from railgui.formats.common.source import Source, name_of
+from railgui.formats.common.table import Table, has_header, read_csv, read_sheet
+from railgui.formats.common.text_encoding import Decoder, unicode_encoding
+from railgui.formats.tables.formulas import unguarded
+from railgui.formats.tables.schema import NEEDED, SCHEMAS, TIMETABLE, Schema, TableColumn
+from railgui.formats.tables.value_kinds import NUMBER, TIME
+from railgui.formats.tables.workbook import is_workbook, read_workbook
+from railgui.i18n import listing, tr
+
+FILE_NAMES = {f"{name}.csv": schema for name, schema in SCHEMAS.items()}
+
+# The filled cells of a row, by the model's names for them.
+Record = dict[str, Any]
+
+
+def recognises(source: Source) -> bool:
+    if is_workbook(source) or source.folder_with(_marks(source)):
+        return True
+    text = source.head.decode(unicode_encoding(source.head), "replace").lstrip()
+    other = text.startswith(("{", "[", "<", "%PDF")) and source.path.suffix.lower() != ".csv"
+    return bool(text) and "\0" not in text and not other
+
+
+def _marks(source: Source) -> list[str]:
+    """A folder is known by its timetable, but any of its tables may be opened for it."""
+    return ["timetable.csv"] if source.is_folder or source.is_zip else list(FILE_NAMES)
+
+
+class TableSet:
+    """The tables of one source. `notes` gathers the import report."""
+
+    def __init__(self, source: Source) -> None:
+        self.notes: list[str] = []
+        self.title = source.title
+        self._tables: dict[Schema, Table] = {}
+        unread = self._read_sheets(source) if is_workbook(source) else self._read_files(source)
+        if TIMETABLE not in self._tables:
+            raise InputError(tr("{name}: There is no timetable table", name=source.name))
+        if unread:
+            self.notes.append(tr("These tables were not read: {names}.", names=listing(unread, 20)))
+        for schema, table in self._tables.items():
+            self._check_layout(schema, table)
+
+    def __contains__(self, schema: Schema) -> bool:
+        return schema in self._tables
+
+    def __getitem__(self, schema: Schema) -> Table:
+        """A table that is missing has no rows."""
+        return self._tables.get(schema, Table(schema.name, [], [], [], []))
+
+    def records(self, schema: Schema) -> Iterator[tuple[str, Record]]:
+        """Each row, with its place for messages."""
+        table = self[schema]
+        fields = [column.field for column in schema.columns]
+        columns = [column_values(table, column) for column in schema.columns]
+        for row, values in enumerate(zip(*columns, strict=True)):
+            cells = zip(fields, values, strict=True)
+            yield table.place(row), {field: value for field, value in cells if value is not None}
+
+    def only_record(self, schema: Schema) -> list[tuple[str, Record]]:
+        """The row of a table of settings, if it has one."""
+        if len(self[schema]) > 1:
+            raise self[schema].error(1, tr("This table has only one row"))
+        return list(self.records(schema))
+
+    def _read_files(self, source: Source) -> list[str]:
+        decoder = Decoder(self.notes)
+        files = source.folder_with(_marks(source))
+        if files and source.name.lower() in FILE_NAMES:
+            self.title = name_of(source.path.parent)
+        files = files or {"timetable.csv": source.file}
+        for name, schema in FILE_NAMES.items():
+            if name in files:
+                self._tables[schema] = unguarded(read_csv(files[name], schema.required, decoder))
+        return [
+            file.name
+            for name, file in files.items()
+            if name not in FILE_NAMES and (name.endswith(".csv") or PurePath(name).stem in SCHEMAS)
+        ]
+
+    def _read_sheets(self, source: Source) -> list[str]:
+        sheets = read_workbook(source, self.notes)
+        titles: dict[Schema, str] = {}
+        for title in sheets:
+            if schema := SCHEMAS.get(re.sub(r"[\s-]+", "_", title.strip().lower())):
+                titles.setdefault(schema, title)
+        others = [title for title in sheets if title not in titles.values()]
+        if TIMETABLE not in titles and others:
+            fitting = (title for title in others if has_header(sheets[title], TIMETABLE.required))
+            titles[TIMETABLE] = next(fitting, others[0])
+            others.remove(titles[TIMETABLE])
+        for schema, title in titles.items():
+            name = tr("{name}, sheet {title}", name=source.name, title=title)
+            self._tables[schema] = read_sheet(name, sheets[title], schema.required)
+        return others
+
+    def _check_layout(self, schema: Schema, table: Table) -> None:
+        known = {column.name for column in schema.columns}
+        unread = []
+        for position, cells in enumerate(table.columns):
+            name = table.header[position] if position < len(table.header) else None
+            if name in known and table.header.index(name) == position:
+                continue
+            filled = next((row for row, cell in enumerate(cells) if cell_text(cell)), None)
+            if name in known and filled is not None:
+                raise table.error(filled, tr('Two columns are named "{name}"', name=name))
+            if name is None and filled is not None:
+                cause = "There are more cells than columns; put quotes around a cell with a comma"
+                raise table.error(filled, tr(cause))
+            if name or filled is not None:
+                unread.append(name or tr("number {n}", n=position + 1))
+        if unread:
+            message = "{name}: These columns were not read: {columns}."
+            self.notes.append(tr(message, name=table.name, columns=listing(unread, 20)))
+        if table.titles:
+            message = "{name}: What stands above the header, up to row {row}, is taken for a title."
+            self.notes.append(tr(message, name=table.name, row=table.titles[-1]))
+
+
+def column_values(table: Table, column: TableColumn) -> list[Any]:
+    """A column's values, with None for blank cells."""
+    if column.use is NEEDED:
+        table.required(column.name, str)
+    if column.kind is TIME:
+        return table.times(column.name)[0]
+    if column.kind is NUMBER:
+        return table.decimals(column.name)
+    return table.values(column.name, column.kind.parse)

@@ -1,0 +1,74 @@
+"""The kinds of value that a column holds, each with its way into a cell and back."""
+
+import csv
+import datetime
+import io
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from railgui.errors import InputError
+from railgui.formats.common.cells import parse_count, parse_date, parse_flag
+from railgui.i18n import listing, tr
+from railgui.model.clock import WEEKDAYS, format_days, format_time, parse_days, parse_time
+from railgui.model.values import parse_number
+
+Written = str | int | float
+
+
+class ValueKind(NamedTuple):
+    parse: Callable[[str], Any]
+    show: Callable[[Any], Written]
+
+
+def choice(options: type[StrEnum]) -> ValueKind:
+    def parse(text: str) -> StrEnum:
+        try:
+            return options(text.lower())
+        except ValueError:
+            message = '"{text}" is none of {options}'
+            raise InputError(tr(message, text=text, options=listing(list(options)))) from None
+
+    return ValueKind(parse, str)
+
+
+def _show_number(number: float) -> Written:
+    return int(number) if float(number).is_integer() else number
+
+
+def _parse_names(text: str) -> tuple[str, ...]:
+    names = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))
+    return tuple(name.strip() for name in names if name.strip())
+
+
+def _show_names(names: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(names)
+    return line.getvalue()
+
+
+def _parse_weekday(text: str) -> int:
+    days = parse_days(text)
+    if days.bit_count() != 1:
+        raise InputError(tr('"{text}" is not one weekday', text=text))
+    return days.bit_length() - 1
+
+
+@lru_cache(maxsize=1 << 18)
+def _show_time(seconds: int) -> str:
+    return format_time(seconds, full=True)
+
+
+TEXT = ValueKind(str, str)
+NUMBER = ValueKind(parse_number, _show_number)
+WHOLE = ValueKind(parse_count, int)
+FLAG = ValueKind(parse_flag, int)
+TIME = ValueKind(parse_time, _show_time)
+DATE = ValueKind(parse_date, datetime.date.isoformat)
+DAYS = ValueKind(parse_days, format_days)
+WEEKDAY = ValueKind(_parse_weekday, WEEKDAYS.__getitem__)
+NAMES = ValueKind(_parse_names, _show_names)
+FIELDS = ValueKind(
+    lambda text: frozenset(_parse_names(text)), lambda names: _show_names(sorted(names))
+)

@@ -1,0 +1,143 @@
+"""Adding one project's railway and trains to another's."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.edits.references import R, with_sound_links
+from railgui.model.edits.sections import update_section
+from railgui.model.infrastructure.network import Line, Section
+from railgui.model.infrastructure.router import Router
+from railgui.model.project import Project
+from railgui.model.rolling_stock.edits import put_consist, put_profile
+from railgui.model.station.edits import put_layout
+from railgui.model.validation import validate, within
+from railgui.model.values import unused_name
+
+
+def add_project(project: Project, other: Project) -> Project:
+    """Stations are matched by name. What both have stays as `project` has it, except for lengths
+    that it only assumes. Trains go into the scenario shown, over its own sections.
+    """
+    names = {station.name.casefold(): station.id for station in project.network.stations}
+    stations, ids = list(project.network.stations), {}
+    for station in other.network.stations:
+        if (name := station.name.casefold()) not in names:
+            names[name] = 1 + max((each.id for each in stations), default=0)
+            stations.append(replace(station, id=names[name]))
+        ids[station.id] = names[name]
+    project = _with_sections(
+        replace(project, network=replace(project.network, stations=tuple(stations))), other, ids
+    )
+    project = _with_trains(_with_kinds(project, other, ids), other, ids)
+    for (a, b), profile in other.physics.profiles.items():
+        if project.network.joins(ids[a], ids[b]) and not project.physics.profile(
+            project.network, ids[a], ids[b]
+        ):
+            project = put_profile(project, ids[a], ids[b], profile)
+    for key, layout in other.layouts.at.items():
+        if ids[key] not in project.layouts.at:
+            sides = {old: new for old, new in ids.items() if project.network.joins(ids[key], new)}
+            segments = tuple(replace(s, toward=sides.get(s.toward or -1)) for s in layout.segments)
+            project = put_layout(project, ids[key], replace(layout, segments=segments))
+    return validate(replace(project, notes=tuple(dict.fromkeys((*project.notes, *other.notes)))))
+
+
+def _with_sections(project: Project, other: Project, ids: dict[int, int]) -> Project:
+    """A section is added unless the railway has a way between its ends already."""
+    before, sections = Router(project.network), list[Section]()
+    for section in other.network.sections:
+        a, b = ids[section.a], ids[section.b]
+        if project.network.joins(a, b):
+            if (
+                "km" in (own := project.network.section(a, b)).assumed
+                and "km" not in section.assumed
+            ):
+                project = update_section(project, replace(own, km=section.km))
+        elif a != b and not _has_way(before, a, b):
+            sections.append(replace(section, a=a, b=b))
+    network = replace(project.network, sections=(*project.network.sections, *sections))
+    router, lines = Router(network), {line.name: line for line in network.lines}
+    added = {frozenset((section.a, section.b)) for section in sections}
+    for line in other.network.lines:
+        steps = [(ids[a], ids[b]) for a, b in pairwise(line.stations) if ids[a] != ids[b]]
+        if not added.isdisjoint(map(frozenset, steps)):
+            route = (steps[0][0], *(s for step in steps for s in router.shortest(*step)[1:]))
+            with suppress(InputError):  # on this railway it would run over a section twice
+                name = unused_name(line.name, lines)
+                lines[name] = Line(name, route, line.start_km)
+    return replace(project, network=replace(network, lines=tuple(lines.values())))
+
+
+def _has_way(router: Router, a: int, b: int) -> bool:
+    with suppress(InputError):
+        return bool(router.shortest(a, b))
+    return False
+
+
+def _with_kinds(project: Project, other: Project, ids: dict[int, int]) -> Project:
+    known = {each.name for each in project.stock}
+    project = replace(
+        project, stock=(*project.stock, *(s for s in other.stock if s.name not in known))
+    )
+    for name, consist in other.physics.consists.items():
+        project = project if name in known else put_consist(project, name, consist)
+    known, joins = {each.name for each in project.categories}, project.network.joins
+    categories = (
+        replace(
+            each,
+            running_s={
+                (ids[a], ids[b]): s for (a, b), s in each.running_s.items() if joins(ids[a], ids[b])
+            },
+            stops={ids[station]: dwell for station, dwell in each.stops.items()},
+        )
+        for each in other.categories
+        if each.name not in known
+    )
+    return replace(project, categories=(*project.categories, *categories))
+
+
+def _with_trains(project: Project, other: Project, ids: dict[int, int]) -> Project:
+    router, first = Router(project.network), project.next_train_id()
+    taken, trains, renamed = {train.number for train in project.trains.values()}, {}, []
+    for key, train in enumerate(other.trains.values(), first):
+        with within(tr("Train {number}", number=train.number)):
+            timed = (c for c in train.calls if c.stop or not c.estimated)
+            calls = router.complete(call._replace(station=ids[call.station]) for call in timed)
+        taken.add(number := unused_name(train.number, taken))
+        renamed += [train.number] * (number != train.number)
+        delays = train.delays if len(calls) == len(train.calls) else ()
+        trains[train.id] = replace(train, id=key, number=number, calls=calls, delays=delays)
+
+    def moved(items: tuple[R, ...]) -> tuple[R, ...]:
+        ways = (
+            (
+                item,
+                (ids[item.a],) * 2
+                if item.at_station
+                else router.shortest(ids[item.a], ids[item.b]),
+            )
+            for item in items
+        )
+        return tuple(replace(item, a=a, b=b) for item, way in ways for a, b in pairwise(way))
+
+    links = (
+        replace(k, first=trains[k.first].id, second=trains[k.second].id, station=ids[k.station])
+        for k in other.links
+    )
+    scenario = project.with_trains(trains.values()).scenario
+    scenario = replace(
+        scenario,
+        links=(*scenario.links, *links),
+        closures=tuple(dict.fromkeys(scenario.closures + moved(other.closures))),
+        slow_orders=tuple(dict.fromkeys(scenario.slow_orders + moved(other.slow_orders))),
+    )
+    note = [
+        tr(
+            "Added trains whose numbers were taken have a suffix: {numbers}.",
+            numbers=listing(renamed),
+        )
+    ] * bool(renamed)
+    return replace(project.with_scenario(with_sound_links(scenario)), notes=(*project.notes, *note))

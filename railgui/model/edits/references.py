@@ -1,0 +1,103 @@
+"""Carrying a change through everything that refers to what changed."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Protocol, TypeVar
+
+from railgui.model.infrastructure.network import Network
+from railgui.model.operations.closure import Restriction
+from railgui.model.project import Project, Scenario
+from railgui.model.project_part import NetworkChange
+from railgui.model.timetable.calls import Call, interpolated
+from railgui.model.timetable.train import Train
+
+T = TypeVar("T")
+R = TypeVar("R", bound=Restriction)
+
+# A call, and the position that it had in the train before. New calls have none.
+Kept = tuple[int | None, Call]
+
+
+def put(items: Sequence[T], index: int, item: T) -> tuple[T, ...]:
+    return (*items[:index], item, *items[index + 1 :])
+
+
+def without(items: Sequence[T], indices: Iterable[int]) -> tuple[T, ...]:
+    gone = set(indices)
+    return tuple(item for index, item in enumerate(items) if index not in gone)
+
+
+def in_every_scenario(project: Project, change: Callable[[Train], Train | None]) -> Project:
+    """Change or drop each train. One that scenarios share stays shared."""
+    changed: dict[int, Train | None] = {}
+    scenarios = []
+    for scenario in project.scenarios:
+        for train in scenario.trains.values():
+            if id(train) not in changed:
+                changed[id(train)] = change(train)
+        trains = {key: new for key, old in scenario.trains.items() if (new := changed[id(old)])}
+        scenarios.append(with_sound_links(replace(scenario, trains=trains)))
+    return replace(project, scenarios=tuple(scenarios))
+
+
+def settled(project: Project, aftermath: NetworkChange) -> Project:
+    """Bring the solvers' own data in line with an edit."""
+    scenarios = (
+        replace(s, station_work=s.station_work.after(aftermath)) for s in project.scenarios
+    )
+    return replace(
+        project,
+        scenarios=tuple(scenarios),
+        layouts=project.layouts.after(aftermath),
+        physics=project.physics.after(aftermath),
+        freight=project.freight.after(aftermath),
+    )
+
+
+def with_sound_links(scenario: Scenario) -> Scenario:
+    """Drop the links whose trains are gone, or no longer come to the station."""
+    trains = scenario.trains
+    links = tuple(
+        link
+        for link in scenario.links
+        if link.first in trains
+        and link.second in trains
+        and link.positions(trains[link.first], trains[link.second])
+    )
+    return scenario if len(links) == len(scenario.links) else replace(scenario, links=links)
+
+
+def recalled(network: Network, train: Train, kept: Sequence[Kept]) -> Train:
+    """The train with other calls. Each delay goes to the first call that remains from it on."""
+    calls = [call for _, call in kept]
+    if kept[0][0] != 0:
+        calls[0] = _as_end(calls[0], calls[0].departure)
+    if kept[-1][0] != len(train.calls) - 1:
+        calls[-1] = _as_end(calls[-1], calls[-1].arrival)._replace(least_run_s=0, section_track=0)
+    delays = []
+    for delay in train.delays:
+        later = (i for i, (old, _) in enumerate(kept[:-1]) if (old or 0) >= delay.position)
+        if (position := next(later, None)) is not None:
+            delays.append(replace(delay, position=position))
+    return replace(train, calls=interpolated(network, calls), delays=tuple(delays))
+
+
+def _as_end(call: Call, time: int) -> Call:
+    return call._replace(arrival=time, departure=time, stop=True, estimated=False, least_dwell_s=0)
+
+
+class _Replacements(Protocol):
+    def __call__(self, item: R, /) -> list[R]: ...
+
+
+def restricted(project: Project, change: _Replacements) -> Project:
+    """Replace each closure and slow order of every scenario by what `change` makes of it."""
+
+    def changed(items: Iterable[R]) -> tuple[R, ...]:
+        return tuple(dict.fromkeys(new for item in items for new in change(item)))
+
+    scenarios = tuple(
+        replace(s, closures=changed(s.closures), slow_orders=changed(s.slow_orders))
+        for s in project.scenarios
+    )
+    return replace(project, scenarios=scenarios)

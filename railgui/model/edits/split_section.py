@@ -1,0 +1,84 @@
+"""A new station in the middle of a section."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from railgui.model.edits.references import Kept, R, in_every_scenario, recalled, restricted, settled
+from railgui.model.edits.sections import section_like
+from railgui.model.infrastructure.network import Network, Station
+from railgui.model.project import Project
+from railgui.model.project_part import NetworkChange
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.category import Category
+from railgui.model.timetable.train import Train
+
+
+def split_section(project: Project, a: int, b: int, station: Station, km: float) -> Project:
+    """Put `station` on the section, `km` from `a`. Trains pass it, and keep their other times."""
+    old, middle = project.network, station.id
+    whole = old.section(a, b)
+    lengths = {a: km, b: whole.km - km}
+    halves = (
+        section_like(whole, whole.a, middle, lengths[whole.a]),
+        section_like(whole, middle, whole.b, lengths[whole.b]),
+    )
+    index = old.section_index(a, b)
+
+    def through(stations: tuple[int, ...]) -> tuple[int, ...]:
+        steps = (((middle, y) if {x, y} == {a, b} else (y,)) for x, y in pairwise(stations))
+        return (stations[0], *(each for step in steps for each in step))
+
+    network = Network(
+        (*old.stations, station),
+        (*old.sections[:index], *halves, *old.sections[index + 1 :]),
+        tuple(replace(line, stations=through(line.stations)) for line in old.lines),
+    )
+
+    def parts(seconds: int, origin: int) -> tuple[int, int]:
+        """Rounded down, so that a train that kept the least time still does."""
+        first = seconds * lengths[origin] / whole.km
+        return int(first), int(seconds - first)
+
+    def retimed(category: Category) -> Category:
+        running = {step: s for step, s in category.running_s.items() if set(step) != {a, b}}
+        for x, y in ((a, b), (b, a)):
+            if category.speed_kmh or (x, y) in category.running_s:
+                first, second = parts(category.non_stop_s(whole, x == whole.a), x)
+                running |= {(x, middle): max(1, first), (middle, y): max(1, second)}
+        return replace(category, running_s=running)
+
+    def passing(train: Train) -> Train:
+        stations, category = train.calls.stations, project.category(train.category)
+        if {a, b} not in map(set, pairwise(stations)):
+            return train
+        calls = list(train.calls)
+        kept: list[Kept] = []
+        for position, (call, onward) in enumerate(pairwise(calls)):
+            if {call.station, onward.station} != {a, b}:
+                kept.append((position, call))
+                continue
+            start, brake = call.stop * category.start_s, onward.stop * category.brake_s
+            cruising = onward.arrival - call.departure - start - brake
+            # A time by distance alone would leave no room for starting and braking.
+            timed = bool(start or brake) and cruising > 0 and not call.estimated
+            time = call.departure + start + parts(max(0, cruising), call.station)[0]
+            first, second = parts(max(0, call.least_run_s - start - brake), call.station)
+            passes = Call(middle, time, time, False, not timed, 0, second, call.section_track)
+            kept += [(position, call._replace(least_run_s=first)), (None, passes)]
+        return recalled(network, train, [*kept, (len(calls) - 1, calls[-1])])
+
+    def on_both(item: R) -> list[R]:
+        return (
+            [replace(item, a=h.a, b=h.b) for h in halves] if {item.a, item.b} == {a, b} else [item]
+        )
+
+    result = replace(
+        project,
+        network=network,
+        categories=tuple(map(retimed, project.categories)),
+        requests=tuple(replace(r, route=r.route and through(r.route)) for r in project.requests),
+    )
+    result = settled(
+        result, NetworkChange(old, network, neighbours={(a, b): middle, (b, a): middle})
+    )
+    return restricted(in_every_scenario(result, passing), on_both)

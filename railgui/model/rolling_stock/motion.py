@@ -1,0 +1,159 @@
+"""The forces on a train, and its fastest run.
+
+Its state is the kinetic energy of a kilogram, v²/2, since that changes in step with distance.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from railgui.model.rolling_stock.consist import GRAVITY, Consist
+from railgui.model.rolling_stock.course import Course
+from railgui.model.values import Floats
+
+_STEP = 0.1  # m/s between the entries of the tables
+_CRAWL = 0.5  # the state below which no driver lets a train fall: 1 m/s
+
+
+class StoppedError(Exception):
+    """The run cannot go on at this cut: the train `stalls`, or else its brakes cannot hold it."""
+
+    def __init__(self, cut: int, stalls: bool) -> None:
+        super().__init__(cut, stalls)
+        self.cut, self.stalls = cut, stalls
+
+
+class Motion:
+    """Forces are in newtons and speeds in m/s. `pull` and the others are tables over `speeds`."""
+
+    def __init__(self, consist: Consist) -> None:
+        self.consist, self.weight = consist, 1000 * consist.mass_t * GRAVITY
+        self.inertia = 1000 * consist.mass_t * consist.rotating
+        self.speeds = speeds = np.arange(0, consist.max_kmh / 3.6 + 2, _STEP)
+
+        def capped(force: Floats | float, kw: float | None) -> Floats:
+            most: Floats = 1000 * (math.inf if kw is None else kw) / np.maximum(speeds, 1e-6)
+            return np.minimum(force, most)
+
+        kmh, kn = np.array(consist.effort).T
+        self.pull = capped(1000 * np.interp(3.6 * speeds, kmh, kn), consist.power_kw)
+        self.regenerative = capped(1000 * consist.regenerative_kn, consist.regenerative_kw)
+        self.resistance = 1000 * np.polyval(consist.davis[::-1], 3.6 * speeds)
+        friction = 1000 * (1e9 if consist.friction_kn is None else consist.friction_kn)
+        # On the level, in m/s².
+        self.powering = (self.pull - self.resistance) / self.inertia
+        self.coasting = -self.resistance / self.inertia
+        self.braking = (friction + self.regenerative + self.resistance) / self.inertia
+        self._lists = self.powering.tolist(), self.braking.tolist()
+
+    def at(self, table: Floats, state: Floats) -> Floats:
+        position = np.minimum(np.sqrt(2 * np.maximum(state, 0)) / _STEP, len(table) - 1.001)
+        index = position.astype(np.intp)
+        below = table[index]
+        found: Floats = below + (position - index) * (table[index + 1] - below)
+        return found
+
+    def gravity(self, course: Course) -> Floats:
+        """What each stage's gradient and curves take from the acceleration."""
+        return course.drag * (self.weight / self.inertia)
+
+    def ceiling(self, course: Course, stops: list[int], last: float) -> Floats:
+        """The highest state at each cut from which the train can keep every limit and stop."""
+        caps = course.limit**2 / 2
+        caps = np.minimum(np.append(caps, last), np.append(caps[0], caps))
+        caps[stops] = 0
+        states, most = caps.tolist(), self.consist.deceleration
+        lengths, gravity, braking = (
+            course.lengths.tolist(),
+            self.gravity(course).tolist(),
+            self._lists[1],
+        )
+        for k in range(len(lengths) - 1, -1, -1):
+            state = states[k + 1]
+            half = state + min(most, _at(braking, state) + gravity[k]) * lengths[k] / 2
+            state += min(most, _at(braking, half) + gravity[k]) * lengths[k]
+            if state <= 0:
+                raise StoppedError(k, stalls=False)
+            if state < states[k]:
+                states[k] = state
+        return np.array(states)
+
+    def floor(self, course: Course, ceiling: Floats, last: float) -> Floats:
+        """The lowest from which it can still climb each hill, and end in the `last` state."""
+        states, tops = [last], ceiling.tolist()
+        lengths, gravity, powering = (
+            course.lengths.tolist(),
+            self.gravity(course).tolist(),
+            self._lists[0],
+        )
+        for k in range(len(lengths) - 1, -1, -1):
+            half = states[-1] - (_at(powering, states[-1]) - gravity[k]) * lengths[k] / 2
+            state = states[-1] - (_at(powering, half) - gravity[k]) * lengths[k]
+            states.append(min(tops[k], max(state, _CRAWL)) if k else max(state, 0))
+        return np.array(states[::-1])
+
+    def fastest(self, course: Course, ceiling: Floats, first: float) -> Floats:
+        """The states at full power under a ceiling."""
+        states, powering = ceiling.tolist(), self._lists[0]
+        states[0] = state = min(first, states[0])
+        for k, (length, gravity) in enumerate(
+            zip(course.lengths.tolist(), self.gravity(course).tolist(), strict=True), 1
+        ):
+            half = state + (_at(powering, state) - gravity) * length / 2
+            state += (_at(powering, half) - gravity) * length
+            if state <= 0 < states[k]:
+                raise StoppedError(k - 1, stalls=True)
+            states[k] = state = min(max(state, 0), states[k])
+        return np.array(states)
+
+    def steps(
+        self, state: Floats, length: Floats | float, gravity: Floats | float
+    ) -> tuple[Floats, Floats, Floats]:
+        """The states after a stage at full power, coasting, and braking in full."""
+
+        def after(table: Floats) -> Floats:
+            half = state + (self.at(table, state) - gravity) * length / 2
+            return state + (self.at(table, half) - gravity) * length
+
+        slowing = np.minimum(self.consist.deceleration, self.at(self.braking, state) + gravity)
+        return np.maximum(after(self.powering), 0), after(self.coasting), state - slowing * length
+
+    def force(
+        self, before: Floats, after: Floats, length: Floats | float, gravity: Floats | float
+    ) -> Floats:
+        """The mean that traction (or, below zero, the brakes) must give over a stage."""
+        return self.inertia * ((after - before) / length + gravity) + self.at(
+            self.resistance, (before + after) / 2
+        )
+
+    def energy(
+        self, before: Floats, after: Floats, length: Floats | float, gravity: Floats | float
+    ) -> Floats:
+        """Joules taken from the wire or the tank, less those given back."""
+        force, consist = self.force(before, after, length, gravity), self.consist
+        if not consist.regenerative_kn:
+            return np.maximum(force, 0) * (length / consist.efficiency)
+        back = np.maximum(force, -self.at(self.regenerative, (before + after) / 2))
+        return length * np.where(
+            force > 0, force / consist.efficiency, back * consist.regenerative_efficiency
+        )
+
+
+@lru_cache(maxsize=64)
+def motion_of(consist: Consist) -> Motion:
+    return Motion(consist)
+
+
+def seconds(before: Floats, after: Floats, length: Floats | float) -> Floats:
+    """Exact where the acceleration is even."""
+    speed: Floats = np.maximum(np.sqrt(before) + np.sqrt(after), 1e-3) / math.sqrt(2)
+    return length / speed
+
+
+def _at(table: list[float], state: float) -> float:
+    position = math.sqrt(2 * state) / _STEP if state > 0 else 0.0
+    index = int(position)
+    if index >= len(table) - 1:
+        return table[-1]
+    return table[index] + (position - index) * (table[index + 1] - table[index])

@@ -1,0 +1,193 @@
+"""The timetable laid out on one clock that starts at the midnight of the day shown.
+
+A repeating train stands on it once for every day that it touches, so midnight needs no special
+case in the checker, the solvers or the graph.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railgui.model.clock import DAY, EVERY_DAY, HOUR, days_before
+from railgui.model.columns import Columns
+from railgui.model.infrastructure.network import LONGEST_SPACING_S
+from railgui.model.operations.closure import Restriction
+from railgui.model.project import Project
+from railgui.model.timetable.calls import Calls, Column
+from railgui.model.timetable.train import Train
+from railgui.model.values import Flags, Floats, Ints
+
+R = TypeVar("R", bound=Restriction)
+
+NOWHERE = -1
+_HORIZON_STEP = 4 * HOUR
+_days_before = lru_cache(maxsize=None)(days_before)
+
+
+@dataclass(frozen=True, eq=False)
+class CallTable(Columns):
+    """A row for each call, with the run that leaves from it.
+
+    `station`, `section`, `came_by` and `category` are positions in the project's lists. `worlds`
+    has a bit for each weekday that the day shown can be with this train running: two trains can
+    meet only if they share one. `consist` counts the project's traction from 1, with 0 for none.
+    """
+
+    train: Ints
+    day: Ints
+    position: Ints
+    worlds: Ints
+    category: Ints
+    station: Ints
+    arrival: Ints
+    departure: Ints
+    stop: Flags
+    estimated: Flags
+    track: NDArray[np.object_]
+    least_dwell: Ints
+    came_by: Ints
+    section: Ints
+    forward: Flags
+    next_arrival: Ints
+    next_stop: Flags
+    next_estimated: Flags
+    section_track: Ints
+    least_run: Ints
+    length_m: Floats
+    mass_t: Floats
+    braking_m: Ints
+    consist: Ints
+
+
+class RestrictionPeriod(NamedTuple, Generic[R]):
+    """One day's occurrence of the closure or slow order that has this `number` in its list."""
+
+    start: int
+    end: int
+    number: int
+    restriction: R
+
+
+def horizon(project: Project) -> int:
+    """Where the day shown ends: past all its trains and closures.
+
+    It moves in coarse steps, so that an edit seldom changes it.
+    """
+    ends = [train.expected.span[1] for train in project.trains.values()]
+    ends += [restriction.end for restriction in (*project.closures, *project.slow_orders)]
+    return (max([DAY, *ends]) // _HORIZON_STEP + 1) * _HORIZON_STEP
+
+
+def periods(project: Project, restrictions: Iterable[R], until: int) -> list[RestrictionPeriod[R]]:
+    # A run that reaches into the day shown may have begun in yesterday's closure.
+    return [
+        RestrictionPeriod(item.start + day * DAY, item.end + day * DAY, number, item)
+        for number, item in enumerate(restrictions)
+        for day in (
+            range(-(item.end // DAY) - 1, (until - item.start) // DAY + 2)
+            if item.repeats and project.repeats
+            else (0,)
+        )
+    ]
+
+
+def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[int, int, Calls]]:
+    """The day, worlds and calls of each time that the train runs in or near 00:00 to `until`."""
+    if train.cancelled:
+        return
+    shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
+    if train.one_off:
+        yield 0, shown, train.expected
+        return
+    if worlds := shown & train.days:
+        yield 0, worlds, train.expected
+    if project.repeats:
+        start, end = train.usual.span
+        reach = LONGEST_SPACING_S
+        for day in range(-((end + reach) // DAY), (until + reach - start) // DAY + 1):
+            if day and (worlds := shown & _days_before(train.days, day)):
+                yield day, worlds, train.usual
+
+
+def running_trains(project: Project) -> list[Train]:
+    """Those that set out on the day shown."""
+    day = project.weekday
+    return [
+        train
+        for train in project.trains.values()
+        if not train.cancelled and (day is None or train.one_off or train.days >> day & 1)
+    ]
+
+
+def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
+    """The rows of these trains, with those of one occurrence together and in running order."""
+    categories = {category.name: index for index, category in enumerate(project.categories)}
+    consists = {name: index for index, name in enumerate(project.physics.consists, 1)}
+    packed: list[bytes] = []
+    tracks: list[tuple[str, ...]] = []
+    facts: list[tuple[float, ...]] = []
+    for train in trains:
+        stock = project.stock_of(train)
+        own = (train.id, categories[train.category], stock.length_m, stock.mass_t, stock.braking_m)
+        consist = consists.get(stock.name, 0)
+        for day, worlds, calls in occurrences(project, train, until):
+            packed.append(calls.packed)
+            tracks.append(calls.tracks)
+            facts.append((len(calls), day, worlds, *own, consist))
+    counts, *columns = np.array(facts, np.float64).reshape(-1, 9).T
+    sizes = counts.astype(np.int64)
+    firsts = np.cumsum(sizes) - sizes
+    days, masks, ids, category = (np.repeat(c.astype(np.int64), sizes) for c in columns[:4])
+    table = np.frombuffer(b"".join(packed), np.int32).reshape(-1, len(Column))
+
+    def column(which: Column) -> Ints:
+        return table[:, which].astype(np.int64)
+
+    network = project.network
+    station = column(Column.STATION)
+    section = network.section_indices(station, _following(station))
+    section[firsts + sizes - 1] = NOWHERE
+    section_starts = np.array([*(s.a for s in network.sections), NOWHERE])
+    arrival = column(Column.ARRIVAL) + days * DAY
+    stop, estimated = table[:, Column.STOP] != 0, table[:, Column.ESTIMATED] != 0
+    track = np.full(len(table), "", object)
+    for first, names in zip(firsts.tolist(), tracks, strict=True):
+        if names:
+            track[first : first + len(names)] = names
+    return CallTable(
+        train=ids,
+        day=days,
+        position=np.arange(len(table)) - np.repeat(firsts, sizes),
+        worlds=masks,
+        category=category,
+        station=network.station_indices(station),
+        arrival=arrival,
+        departure=column(Column.DEPARTURE) + days * DAY,
+        stop=stop,
+        estimated=estimated,
+        track=track,
+        least_dwell=column(Column.LEAST_DWELL),
+        came_by=np.concatenate((section[-1:], section[:-1])),
+        section=section,
+        forward=section_starts[section] == station,
+        next_arrival=_following(arrival),
+        next_stop=_following(stop),
+        next_estimated=_following(estimated),
+        section_track=column(Column.SECTION_TRACK),
+        least_run=column(Column.LEAST_RUN),
+        length_m=np.repeat(columns[4], sizes),
+        mass_t=np.repeat(columns[5], sizes),
+        braking_m=np.repeat(columns[6].astype(np.int64), sizes),
+        consist=np.repeat(columns[7].astype(np.int64), sizes),
+    )
+
+
+S = TypeVar("S", bound=np.generic)
+
+
+def _following(values: NDArray[S]) -> NDArray[S]:
+    return np.concatenate((values[1:], values[:1]))

@@ -1,0 +1,53 @@
+"""`link`: a next working or a connection gets its time."""
+
+from collections.abc import Iterable
+
+from railgui.model.clock import DAY, EVERY_DAY, days_before
+from railgui.model.project import Project
+from railgui.model.timetable.calls import Column
+from railgui.model.timetable.train import Link, Train
+from railgui.rules.checks.findings import NOTHING, Cause, Findings, findings
+
+_COLUMNS = (
+    *("start", "end", "at", "place", "first", "first_call", "second", "second_call"),
+    *("missing", "needed", "possible"),
+)
+
+
+def link_findings(project: Project, links: Iterable[Link]) -> Findings:
+    rows = [row for link in links if (row := _broken(project, link))]
+    if not rows:
+        return NOTHING
+    return findings(cause=Cause.LINK, **dict(zip(_COLUMNS, zip(*rows, strict=True), strict=True)))
+
+
+def link_holds(project: Project, link: Link) -> bool:
+    """Whether both trains run, on days that bring them together."""
+    first, second = project.trains[link.first], project.trains[link.second]
+    shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
+    if link.days_later and (second.one_off or not project.repeats):
+        return False
+    return bool(shown & _days(first) & days_before(_days(second), link.days_later))
+
+
+def _days(train: Train) -> int:
+    return 0 if train.cancelled else EVERY_DAY if train.one_off else train.days
+
+
+def _broken(project: Project, link: Link) -> tuple[int, ...] | None:
+    first, second = project.trains[link.first], project.trains[link.second]
+    positions = link.positions(first, second)
+    if positions is None or not link_holds(project, link):
+        return None
+    arriving = first.expected.table[positions[0]].tolist()
+    leaving = (second.usual if link.days_later else second.expected).table[positions[1]].tolist()
+    arrival, departure = arriving[Column.ARRIVAL], leaving[Column.DEPARTURE] + link.days_later * DAY
+    missing = link.least_s - (departure - arrival)
+    if missing <= 0:
+        return None
+    return (
+        *(min(arrival, departure), max(arrival, departure), departure),
+        project.network.station_index(link.station),
+        *(first.id, positions[0], second.id, positions[1]),
+        *(missing, link.least_s, arriving[Column.ESTIMATED] or leaving[Column.ESTIMATED]),
+    )

@@ -1,0 +1,291 @@
+"""What the timetable and the shunting ask of one station, before any track is chosen."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from railgui.model.clock import DAY, EVERY_DAY
+from railgui.model.project import Project
+from railgui.model.station.edits import CallKey, turn_rounds
+from railgui.model.station.layout import EntryDirection, SegmentRole
+from railgui.model.station.work import Shunt, Shunting
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.timeline import occurrences
+from railgui.model.timetable.train import Link, Train
+from railgui.rules.interlocking.occupation_times import MovementKind
+
+
+@dataclass(frozen=True)
+class MovementTask:
+    """One movement, from any of `origins` to any of `ends`. `sides` are the neighbours concerned.
+
+    `places` and `stay_s` are as for a Movement. `least_s` must pass since the task before.
+    `track` is the one that the timetable names for `call`.
+    """
+
+    kind: MovementKind
+    time: int
+    origins: tuple[int, ...]
+    ends: tuple[int, ...]
+    length_m: float = 0.0
+    places: tuple[Hashable, Hashable] = (None, None)
+    stay_s: int = 0
+    least_s: int = 0
+    call: CallKey | None = None
+    day: int = 0
+    sides: tuple[int | None, int | None] = (None, None)
+    track: str = ""
+    estimated: bool = False
+    shunt: Shunt | None = None
+
+    @property
+    def platform_end(self) -> int | None:
+        """Which end is the train's platform: 0 for the origin, 1 for the destination."""
+        if self.shunt:
+            return {Shunting.AWAY: 0, Shunting.FETCH: 1}.get(self.shunt.kind)
+        return 0 if self.kind is MovementKind.DEPARTURE else 1
+
+    @property
+    def key(self) -> Hashable:
+        """The same for this task after any change of times."""
+        return self.kind, self.call or self.shunt, self.day, self.platform_end
+
+
+@dataclass(frozen=True)
+class Visit:
+    """The tasks of one set of vehicles, each beginning where the one before ends."""
+
+    tasks: tuple[MovementTask, ...]
+    worlds: int = EVERY_DAY
+
+    @cached_property
+    def trains(self) -> frozenset[int]:
+        return frozenset(task.call[0] for task in self.tasks if task.call)
+
+    @property
+    def today(self) -> bool:
+        return any(task.day == 0 for task in self.tasks)
+
+
+_StopKey = tuple[int, int, int]  # a train's id, the day of its run, and a position
+
+
+class _Stop(NamedTuple):
+    train: Train
+    day: int
+    position: int
+    worlds: int
+    call: Call
+    sides: tuple[int | None, int | None]
+
+    @property
+    def key(self) -> _StopKey:
+        return self.train.id, self.day, self.position
+
+    @property
+    def place(self) -> CallKey:
+        return self.train.id, self.position
+
+    @property
+    def arrival(self) -> int:
+        return self.call.arrival + self.day * DAY
+
+    @property
+    def departure(self) -> int:
+        return self.call.departure + self.day * DAY
+
+    @property
+    def passes(self) -> bool:
+        through = None not in self.sides and self.sides[0] != self.sides[1]
+        return through and not self.call.stop and self.arrival == self.departure
+
+
+class VisitFinder:
+    """Finds the visits to one station.
+
+    A next working that is timed to leave before its stock has come breaks the `link` rule. It is
+    taken to have other stock, unless `holding` says that it will wait.
+    """
+
+    def __init__(self, project: Project, station: int, until: int, holding: bool = False) -> None:
+        self._holding = holding
+        self.project, self.station, self._until = project, station, until
+        self.layout = layout = project.layouts.at[station]
+        self.platforms = tuple(each.id for each in layout.having(SegmentRole.PLATFORM))
+        self._stabling = tuple(each.id for each in layout.having(SegmentRole.STABLING))
+        self._entries = layout.having(SegmentRole.ENTRY)
+        self._links = turn_rounds(project, station)
+        self._shunts = [s for s in project.scenario.station_work.shunts if s.station == station]
+
+    def with_partners(self, ids: set[int]) -> set[int]:
+        """These trains, and all that turn round into or out of them."""
+        found = set(ids)
+        while more := [k for k in self._links if (k.first in found) != (k.second in found)]:
+            found.update(end for link in more for end in (link.first, link.second))
+        return found
+
+    def visits(self, ids: Iterable[int]) -> Iterator[Visit]:
+        """`ids` must include the partners of each."""
+        stops = dict(self._stops(ids))
+        worlds = {key: stop.worlds for key, stop in stops.items()}
+        places: dict[CallKey, CallKey] = {}
+        turning = []
+        for link, first, second in self._turning(stops):
+            if shared := worlds[first.key] & worlds[second.key]:
+                worlds[first.key] &= ~shared
+                worlds[second.key] &= ~shared
+                turning.append((link, first, second, shared))
+                if not self._shunt(first, Shunting.AWAY) and not self._shunt(
+                    second, Shunting.FETCH
+                ):
+                    places[second.place] = places.get(first.place, first.place)
+        for link, first, second, shared in turning:
+            yield from self._visits(first, second, shared, places, link.least_s)
+        for key, stop in stops.items():
+            if worlds[key]:
+                call = stop.call
+                least_s = call.least_dwell_s or call.departure - call.arrival
+                yield from self._visits(stop, stop, worlds[key], places, least_s)
+
+    def free_shunts(self) -> Iterator[Visit]:
+        days = range(self._until // DAY + 1 if self.project.repeats else 1)
+        for shunt in self._shunts:
+            if shunt.kind is Shunting.FREE:
+                origin, end = shunt.segments
+                for day in days:
+                    time, stay_s = shunt.seconds + day * DAY, self.layout.release_s
+                    task = MovementTask(
+                        MovementKind.SHUNT, time, (origin,), (end,), stay_s=stay_s, day=day
+                    )
+                    yield Visit((replace(task, shunt=shunt),))
+
+    def entries(self, neighbour: int | None, way: EntryDirection) -> tuple[int, ...]:
+        usable = (each for each in self._entries if each.way in (way, EntryDirection.BOTH))
+        return tuple(each.id for each in usable if each.toward == neighbour)
+
+    def _stops(self, ids: Iterable[int]) -> Iterator[tuple[_StopKey, _Stop]]:
+        for train in (
+            self.project.trains[key] for key in sorted(ids) if key in self.project.trains
+        ):
+            stations = [None, *train.calls.stations, None]
+            if self.station not in stations:
+                continue
+            positions = [i - 1 for i, each in enumerate(stations) if each == self.station]
+            for day, worlds, calls in occurrences(self.project, train, self._until):
+                for at in positions:
+                    stop = _Stop(
+                        train, day, at, worlds, calls[at], (stations[at], stations[at + 2])
+                    )
+                    yield stop.key, stop
+
+    def _turning(self, stops: dict[_StopKey, _Stop]) -> Iterator[tuple[Link, _Stop, _Stop]]:
+        ending: dict[int, list[_Stop]] = {}
+        for stop in stops.values():
+            if stop.sides[1] is None:
+                ending.setdefault(stop.train.id, []).append(stop)
+        for link in self._links:
+            for first in ending.get(link.first, ()):
+                second = stops.get((link.second, first.day + link.days_later, 0))
+                if second and (self._holding or first.arrival <= second.departure):
+                    yield link, first, second
+
+    def _shunt(self, stop: _Stop, kind: Shunting) -> Shunt | None:
+        """A train is put away where it ends, and fetched where it begins."""
+        at_the_end = stop.sides[kind is Shunting.AWAY] is None
+        own = (s for s in self._shunts if s.train == stop.train.id and s.kind is kind)
+        return next(own, None) if at_the_end else None
+
+    def _visits(
+        self, first: _Stop, second: _Stop, worlds: int, places: dict[CallKey, CallKey], least_s: int
+    ) -> Iterator[Visit]:
+        """From the coming of `first` to the leaving of `second`, which may be the same stop."""
+        coming, going = list(self._coming(first, places)), list(self._going(second, places))
+        if coming and going and coming[-1].shunt and going[0].shunt:
+            # It waits on one stabling track, which either movement may name.
+            both = tuple(key for key in coming[-1].ends if key in going[0].origins)
+            siding = ("stabled", first.place)
+            coming[-1] = replace(coming[-1], ends=both, places=(coming[-1].places[0], siding))
+            going[0] = replace(going[0], origins=both, places=(siding, going[0].places[1]))
+        elif going and going[0].kind is MovementKind.DEPARTURE:
+            going[0] = replace(going[0], least_s=least_s)
+        tasks: list[MovementTask] = []
+        for task in (*coming, *going):
+            joined = tasks and task.places[0] is not None and tasks[-1].places[1] == task.places[0]
+            if tasks and not joined:
+                yield self._ended(tasks, first, worlds)
+                tasks = []
+            if tasks:
+                tasks[-1] = replace(tasks[-1], stay_s=max(0, task.time - tasks[-1].time))
+            elif task.kind is MovementKind.DEPARTURE:
+                # It is at its platform by the time that its route is set.
+                stands_s = max(task.time - second.arrival, self.layout.set_s, 1)
+                stand = self._task(
+                    second, MovementKind.STAND, task.time - stands_s, (), self.platforms
+                )
+                tasks.append(replace(stand, places=(None, task.places[0]), stay_s=stands_s))
+                task = replace(task, least_s=stands_s)
+            tasks.append(task)
+        yield self._ended(tasks, first, worlds)
+
+    def _ended(self, tasks: list[MovementTask], stop: _Stop, worlds: int) -> Visit:
+        """A train that goes no further is taken to be gone once its own times are over."""
+        last = tasks[-1]
+        if last.kind is MovementKind.ARRIVAL:
+            last = replace(last, stay_s=max(stop.departure - last.time + 1, self.layout.release_s))
+        return Visit((*tasks[:-1], last), worlds)
+
+    def _coming(self, stop: _Stop, places: dict[CallKey, CallKey]) -> Iterator[MovementTask]:
+        if stop.sides[0] is None:
+            return
+        entries, place = (
+            self.entries(stop.sides[0], EntryDirection.IN),
+            places.get(stop.place, stop.place),
+        )
+        if stop.passes:
+            exits = self.entries(stop.sides[1], EntryDirection.OUT)
+            task = self._task(stop, MovementKind.PASS, stop.arrival, entries, exits)
+            yield replace(task, places=(None, place))
+            return
+        task = self._task(stop, MovementKind.ARRIVAL, stop.arrival, entries, self.platforms)
+        yield replace(task, places=(None, place))
+        if shunt := self._shunt(stop, Shunting.AWAY):
+            ends = self._stabling if shunt.destination is None else (shunt.destination,)
+            task = self._task(
+                stop, MovementKind.SHUNT, stop.arrival + shunt.seconds, self.platforms, ends
+            )
+            yield replace(task, places=(place, None), least_s=shunt.seconds, shunt=shunt)
+
+    def _going(self, stop: _Stop, places: dict[CallKey, CallKey]) -> Iterator[MovementTask]:
+        if stop.sides[1] is None or stop.passes:
+            return
+        place, least_s = places.get(stop.place, stop.place), 0
+        if shunt := self._shunt(stop, Shunting.FETCH):
+            origins = self._stabling if shunt.origin is None else (shunt.origin,)
+            time, least_s = stop.departure - shunt.seconds, shunt.seconds
+            task = self._task(stop, MovementKind.SHUNT, time, origins, self.platforms)
+            yield replace(task, places=(None, place), shunt=shunt)
+        exits = self.entries(stop.sides[1], EntryDirection.OUT)
+        task = self._task(stop, MovementKind.DEPARTURE, stop.departure, self.platforms, exits)
+        yield replace(task, places=(place, None), least_s=least_s)
+
+    def _task(
+        self,
+        stop: _Stop,
+        kind: MovementKind,
+        time: int,
+        origins: tuple[int, ...],
+        ends: tuple[int, ...],
+    ) -> MovementTask:
+        return MovementTask(
+            kind,
+            time,
+            origins,
+            ends,
+            self.project.stock_of(stop.train).length_m,
+            call=stop.place,
+            day=stop.day,
+            sides=stop.sides,
+            track=stop.call.track,
+            estimated=stop.call.estimated,
+        )

@@ -1,0 +1,190 @@
+"""Free windows: what the rules leave for one more train along a route."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from railgui.model.clock import EVERY_DAY
+from railgui.model.timetable.timeline import NOWHERE, CallTable
+from railgui.model.values import Ints
+from railgui.rules.checks.capacity import outages, station_closures
+from railgui.rules.checks.regions import Regions, key
+from railgui.rules.checks.track_assignment import assign_tracks
+from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.rules.traffic import Traffic
+from railgui.rules.windows.section_slots import SectionSlots, Span
+
+
+class FreeWindows:
+    """For a one-off train that is at station `route[i]` only within `spans[i]`.
+
+    It may meet a train of any weekday among `days` that the day shown can be.
+    """
+
+    def __init__(
+        self,
+        traffic: Traffic,
+        route: Sequence[int],
+        spans: Sequence[Span],
+        braking_m: int = 0,
+        days: int = EVERY_DAY,
+    ) -> None:
+        network, limits = traffic.project.network, traffic.limits
+        self._traffic, self._route, self._spans, self._braking_m = traffic, route, spans, braking_m
+        self._stations = [network.station_index(station) for station in route]
+        self._sections = [network.section_index(*step) for step in pairwise(route)]
+        stations, sections = np.array(self._stations), np.array(self._sections)
+        first, last = np.array(spans).T
+        wide = sections[limits.tracks[sections] > 2].tolist()
+        self._runs = traffic.runs(
+            Regions.of(sections, first[:-1], last[1:] + limits.reach[sections], wide)
+        )
+        self._tracks, _ = assign_tracks(traffic, self._runs)
+        self._stays = traffic.stays(
+            Regions.of(stations, first, last + limits.arrival_gap[stations])
+        )
+        if days != EVERY_DAY:
+            met = self._runs.worlds & days != 0
+            self._runs, self._tracks = self._runs.take(met), self._tracks[met]
+            self._stays = self._stays.take(self._stays.worlds & days != 0)
+        self._weekdays = _telling_weekdays(self._stays, days)
+        self._days = days
+        self._routes: dict[tuple[int, MovementKind], list[Span]] = {}
+        self._outages = outages(traffic)
+        self._most_present = _most_present(self._stays, len(network.stations))
+
+    def section(self, position: int) -> SectionSlots:
+        """The section that leaves the station at `position`."""
+        rows = _rows(self._runs.section, self._sections[position])
+        return SectionSlots(
+            self._traffic,
+            (self._route[position], self._route[position + 1]),
+            (self._spans[position][0], self._spans[position + 1][1]),
+            self._runs.take(rows),
+            self._tracks[rows],
+            self._braking_m,
+        )
+
+    def presence(self, position: int) -> list[Span]:
+        """The train's whole stay must lie within one of these."""
+        station, stays = self._stations[position], self._stays
+        network = self._traffic.project.network
+        blocked = [
+            np.array([[period.start], [period.end]])
+            for index, period in station_closures(self._traffic)
+            if index == station and period.restriction.is_full(network)
+        ]
+        tracks = network.stations[station].tracks
+        if tracks and (station in self._outages or self._most_present[station] >= tracks - 1):
+            rows = _rows(stays.station, station)
+            times = np.array([stays.arrival[rows], stays.departure[rows]])
+            shut = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
+            goes_on = 0 < position < len(self._sections)
+            came_by = self._sections[position - 1]
+            for weekday in self._weekdays:
+                running = stays.worlds[rows] >> weekday & 1 != 0
+                blocked.append(_full(np.concatenate((times[:, running], shut), axis=1), tracks))
+                if goes_on and network.sections[came_by].tracks == 2:
+                    running &= (stays.came_by[rows] == came_by) & (stays.section[rows] != NOWHERE)
+                    blocked.append(_full(times[:, running], max(1, tracks - 1)))
+        return _between(blocked, self._spans[position])
+
+    def on_track(self, position: int, name: str) -> list[Span]:
+        """When the station track of this name is open, and no planned train has it."""
+        station, stays = self._stations[position], self._stays
+        rows = _rows(stays.station, station)
+        times = np.array([stays.arrival[rows] - 1, stays.departure[rows] + 1])
+        closed = [
+            np.array([[period.start], [period.end]])
+            for index, period in station_closures(self._traffic)
+            if index == station
+            and name in period.restriction.closed_tracks(self._traffic.project.network)
+        ]
+        return _between([times[:, stays.track[rows] == name], *closed], self._spans[position])
+
+    def present(self, position: int, span: Span) -> list[int]:
+        """The trains that are at the station, or within its arrival gap, during `span`."""
+        station, stays = self._stations[position], self._stays
+        rows, gap = _rows(stays.station, station), self._traffic.limits.arrival_gap[station]
+        near = (stays.arrival[rows] <= span[1]) & (stays.departure[rows] + gap >= span[0])
+        trains: list[int] = stays.train[rows][near].tolist()
+        return trains
+
+    def arrivals(self, position: int) -> list[Span]:
+        """When the train may arrive, clear of those that come from other sides."""
+        station, stays = self._stations[position], self._stays
+        gap = self._traffic.limits.arrival_gap[station]
+        if not gap or not position:
+            return [self._spans[position]]
+        rows = _rows(stays.station, station)
+        side = stays.came_by[rows]
+        others = stays.arrival[rows][(side != NOWHERE) & (side != self._sections[position - 1])]
+        return _between([np.array([others - gap, others + gap])], self._spans[position])
+
+    def routes(
+        self, position: int, stops: bool, leaving: bool, length_m: float
+    ) -> list[Span] | None:
+        """When the station's layout has a route for the train to come in, or to leave.
+
+        None where there is no layout. Each movement is judged by itself, so in rare cases a stay
+        has a `route` conflict although both its times are free.
+        """
+        if (yard := self._traffic.yard(self._route[position])) is None:
+            return None
+        kind = (
+            MovementKind.PASS
+            if not stops
+            else MovementKind.DEPARTURE
+            if leaving
+            else MovementKind.ARRIVAL
+        )
+        if (position, kind) not in self._routes:
+            before, _, after = [None, *self._route, None][position : position + 3]
+            span = self._spans[position]
+            barred = list(yard.barred(kind, (before, after), length_m, span, self._days))
+            self._routes[position, kind] = _between(
+                [np.array(barred, np.int64).reshape(-1, 2).T], span
+            )
+        return self._routes[position, kind]
+
+
+def _rows(places: Ints, place: int) -> slice:
+    return slice(places.searchsorted(place), places.searchsorted(place + 1))
+
+
+def _telling_weekdays(stays: CallTable, days: int) -> list[int]:
+    """One weekday for each different set of trains."""
+    masks = np.flatnonzero(np.bincount(stays.worlds)).tolist()
+    wanted = [day for day in range(7) if days >> day & 1]
+    return list({tuple(mask >> day & 1 for mask in masks): day for day in wanted}.values())
+
+
+def _most_present(stays: CallTable, stations: int) -> list[int]:
+    """The largest crowd at each station, whatever the weekday. Most never come near to full."""
+    gone = np.sort(key(stays.station, stays.departure))
+    present = np.arange(1, len(stays) + 1) - gone.searchsorted(key(stays.station, stays.arrival))
+    most = np.zeros(stations, np.int64)
+    np.maximum.at(most, stays.station, present)
+    counts: list[int] = most.tolist()
+    return counts
+
+
+def _full(times: Ints, room: int) -> Ints:
+    """The last free second before, and the first after, each time that `room` stays overlap."""
+    arrivals = np.sort(times[0])[room - 1 :]
+    departures = np.sort(times[1])[: len(arrivals)]
+    full = arrivals <= departures
+    return np.array([arrivals[full] - 1, departures[full] + 1])
+
+
+def _between(blocked: list[Ints], span: Span) -> list[Span]:
+    """What obstacles leave of `span`. Each is its last free second before, and its first after."""
+    before, after = np.concatenate(blocked, axis=1) if blocked else ((), ())
+    if not len(before):
+        return [span]
+    order = np.argsort(before)
+    first = np.maximum.accumulate(np.concatenate(([span[0]], np.take(after, order))))
+    last = np.minimum(np.concatenate((np.take(before, order), [span[1]])), span[1])
+    free = first <= last
+    return list(zip(first[free].tolist(), last[free].tolist(), strict=True))

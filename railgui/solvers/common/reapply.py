@@ -1,0 +1,88 @@
+"""Applying a proposal to a project that has changed since it was solved."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.project import Project
+from railgui.model.timetable.calls import TIMES
+from railgui.model.timetable.train import Train
+from railgui.model.validation import validate
+from railgui.model.values import unused_name
+from railgui.rules.checker import check, new_conflicts
+from railgui.solvers.common.result import Proposal
+
+
+def apply_to_later(proposal: Proposal, solved: Project, project: Project) -> Project:
+    """Apply to `project` a proposal that was found for `solved`.
+
+    New trains get ids that are still free. Raises InputError if the proposal would overwrite a
+    change made since, alter the past, or cause a conflict that it did not cause in `solved`.
+    """
+    if project is solved or project == solved:
+        return proposal.apply(project)
+    for train in proposal.trains:
+        _require_same_route(train, solved, project)
+        present = project.trains.get(train.id)
+        if train.id in solved.trains and present not in (solved.trains[train.id], train):
+            raise _outdated(tr("{number} has been changed or removed", number=train.number))
+    adapted = _with_free_ids(proposal, solved, project)
+    for train in adapted.trains:
+        if _changes_the_past(project.trains.get(train.id), train, project.now):
+            raise _outdated(tr("{number} would change before now", number=train.number))
+    try:
+        result = validate(adapted.apply(project))
+    except InputError as error:
+        raise _outdated(str(error)) from None
+    foreseen = {conflict.message for conflict in check(proposal.apply(solved))}
+    for conflict in new_conflicts(check(project), check(result)):
+        if conflict.message not in foreseen:
+            raise _outdated(conflict.message)
+    return result
+
+
+def _outdated(cause: str) -> InputError:
+    text = "The project has changed since this result was found: {cause}. Solve it again."
+    return InputError(tr(text, cause=cause.removesuffix(".")))
+
+
+def _require_same_route(train: Train, solved: Project, project: Project) -> None:
+    network, stations = project.network, train.calls.stations
+    if not (
+        all(network.has_station(s) and network.name(s) == solved.network.name(s) for s in stations)
+        and all(network.joins(a, b) for a, b in pairwise(stations))
+    ):
+        raise _outdated(tr("the route of {number} is no longer there", number=train.number))
+
+
+def _with_free_ids(proposal: Proposal, solved: Project, project: Project) -> Proposal:
+    """A new train whose id or number another has taken since gets the next free one."""
+    used = {key for scenario in project.scenarios for key in scenario.trains}
+    numbers = {train.number for train in project.trains.values()}
+    free = max([project.next_train_id(), *(train.id + 1 for train in proposal.trains)])
+    trains = []
+    for train in proposal.trains:
+        if train.id not in solved.trains and project.trains.get(train.id) != train:
+            if train.id in used:
+                train, free = replace(train, id=free), free + 1
+            train = replace(train, number=unused_name(train.number, numbers))
+            numbers.add(train.number)
+        trains.append(train)
+    # The other kinds of proposal also store things that refer to trains by their ids.
+    if type(proposal) is not Proposal and [t.id for t in trains] != [t.id for t in proposal.trains]:
+        raise _outdated(tr("other trains have been added"))
+    categories = tuple(each for each in proposal.categories if each not in project.categories)
+    return replace(proposal, trains=tuple(trains), categories=categories)
+
+
+def _changes_the_past(old: Train | None, new: Train, now: int | None) -> bool:
+    if now is None:
+        return False
+    after = new.expected.table[:, TIMES]
+    if old is None or old.calls.stations != new.calls.stations:
+        return min(train.expected.span[0] for train in (old, new) if train) < now
+    before = old.expected.table[:, TIMES]
+    return bool(((before != after) & (np.minimum(before, after) < now)).any())

@@ -1,0 +1,206 @@
+"""A job in a CP-SAT model: its times and choices, and the resources that it may claim."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+from ortools.sat.python import cp_model
+
+from railgui.solvers.dispatch.engine.occupancy import Hold
+from railgui.solvers.dispatch.engine.problem import JobPath, Operation, Price, SchedulingProblem
+from railgui.solvers.dispatch.engine.resources import FAR, Use
+
+Part = TypeVar("Part")
+Amount = cp_model.LinearExpr | int
+Literals = tuple[cp_model.IntVar, ...]  # all of them hold; none means always
+
+
+class JobWindow(NamedTuple):
+    """Each event lies from `first` to `last`. Other trains are kept apart from it up to `seen`."""
+
+    first: Sequence[int]
+    seen: Sequence[int]
+    last: Sequence[int]
+
+
+class TimeVariable(NamedTuple):
+    value: Amount
+    first: int
+    last: int
+
+
+class Claim(NamedTuple):
+    """A use that may come about between `first` and `seen`. `settled` is its hold if it stays."""
+
+    first: int
+    seen: int
+    job: int
+    stage: int
+    use: Use
+    enter: TimeVariable
+    leave: TimeVariable
+    present: Literals
+    settled: Hold | None
+    stays: Callable[[int], Literals] | None  # None for a claim that cannot move
+
+    def staying(self) -> Literals:
+        return self.stays(self.stage) if self.stays else ()
+
+
+def fixed_claim(hold: Hold) -> Claim:
+    enter, leave = (TimeVariable(time, time, time) for time in hold[:2])
+    return Claim(*hold[:5], enter, leave, (), hold if hold.settled else None, None)
+
+
+class JobModel:
+    def __init__(
+        self, model: cp_model.CpModel, problem: SchedulingProblem, job: int, window: JobWindow
+    ) -> None:
+        self.model, self.problem, self.job, self.window = model, problem, job, window
+        self.stages = problem.jobs[job].stages
+        bounds = zip(window.first, window.last, strict=True)
+        self.times = [model.new_int_var(first, last, "") for first, last in bounds]
+        self.chosen: list[list[Literals]] = [self._one_operation(len(s)) for s in self.stages]
+        self._unions: dict[tuple[int, tuple[int, ...]], Literals] = {}
+        self._stays: dict[int, Literals] = {}
+        for k in range(len(self.stages)):
+            self._keep_times(k)
+        for k in range(len(self.stages) - 1):
+            self._follow_successors(k)
+
+    def _one_operation(self, count: int) -> list[Literals]:
+        if count == 1:
+            return [()]
+        literals = [self.model.new_bool_var("") for _ in range(count)]
+        self.model.add_exactly_one(literals)
+        return [(literal,) for literal in literals]
+
+    def _keep_times(self, k: int) -> None:
+        add, (first, _, last) = self.model.add, self.window
+        start, end = self.times[k], self.times[k + 1]
+        least = min(operation.least for operation in self.stages[k])
+        add(end >= start + least)
+        for operation, chosen in zip(self.stages[k], self.chosen[k], strict=True):
+            if operation.least > least:
+                add(end >= start + operation.least).only_enforce_if(chosen)
+            if operation.most < FAR:
+                add(end <= start + operation.most).only_enforce_if(chosen)
+            if operation.first_start > first[k]:
+                add(start >= operation.first_start).only_enforce_if(chosen)
+            if operation.last_start < last[k]:
+                add(start <= operation.last_start).only_enforce_if(chosen)
+            if operation.first_end > first[k + 1]:
+                add(end >= operation.first_end).only_enforce_if(chosen)
+            if operation.last_end < last[k + 1]:
+                add(end <= operation.last_end).only_enforce_if(chosen)
+
+    def _follow_successors(self, k: int) -> None:
+        """The operations with the same successors lead to those, and nothing else leads there."""
+        everything = tuple(range(len(self.stages[k + 1])))
+        onward = [everything if o.successors is None else o.successors for o in self.stages[k]]
+        for successors in set(onward) - {everything}:
+            here = self._any(k, tuple(i for i, each in enumerate(onward) if each == successors))
+            self.model.add_bool_or([self.chosen[k + 1][i][0] for i in successors]).only_enforce_if(
+                here
+            )
+        for index in everything:
+            sources = [i for i, successors in enumerate(onward) if index in successors]
+            if len(sources) < len(onward):
+                clause = self.model.add_bool_or([self.chosen[k][i][0] for i in sources])
+                clause.only_enforce_if(self.chosen[k + 1][index])
+
+    def _any(self, k: int, choices: tuple[int, ...]) -> Literals:
+        if len(choices) == len(self.stages[k]):
+            return ()
+        if len(choices) == 1:
+            return self.chosen[k][choices[0]]
+        if (k, choices) not in self._unions:
+            union = self.model.new_bool_var("")
+            self.model.add_exactly_one([~union, *(self.chosen[k][i][0] for i in choices)])
+            self._unions[k, choices] = (union,)
+        return self._unions[k, choices]
+
+    def _grouped(
+        self, k: int, parts: Callable[[Operation], Sequence[Part]]
+    ) -> dict[Part, Literals]:
+        choices: dict[Part, list[int]] = defaultdict(list)
+        for index, operation in enumerate(self.stages[k]):
+            if operation.first_start <= self.window.last[k]:
+                for part in set(parts(operation)):
+                    choices[part].append(index)
+        return {part: self._any(k, tuple(found)) for part, found in choices.items()}
+
+    def claims(self) -> Iterator[Claim]:
+        first, seen, last = self.window
+        for k, stage in enumerate(self.stages):
+            settled = next((operation for operation in stage if operation.settled), None)
+            for use, present in self._grouped(k, lambda operation: operation.uses).items():
+                shift, hold = use.offset, None
+                if settled and settled.settled and use in settled.uses:
+                    start, end = settled.settled
+                    hold = Hold(start + shift, end + shift, self.job, k, use, True)
+                enter = TimeVariable(self.times[k] + shift, first[k] + shift, last[k] + shift)
+                leave = TimeVariable(
+                    self.times[k + 1] + shift, first[k + 1] + shift, last[k + 1] + shift
+                )
+                span = (enter.first, seen[k + 1] + shift)
+                yield Claim(*span, self.job, k, use, enter, leave, present, hold, self.stays)
+
+    def stays(self, k: int) -> Literals:
+        """True only if the stage keeps its settled operation and times."""
+        if k not in self._stays:
+            literal = self.model.new_bool_var("")
+            for operation, chosen in zip(self.stages[k], self.chosen[k], strict=True):
+                if operation.settled:
+                    self.model.add_bool_and(chosen).only_enforce_if(literal)
+                    for time, value in zip(self.times[k:], operation.settled, strict=False):
+                        self.model.add(time == value).only_enforce_if(literal)
+            self._stays[k] = (literal,)
+        return self._stays[k]
+
+    def changed(self) -> cp_model.IntVar:
+        """False only if the job keeps all its times and does not deviate."""
+        changed = self.model.new_bool_var("")
+        for time, value in zip(self.times, self.problem.jobs[self.job].times, strict=True):
+            self.model.add(time == value).only_enforce_if(~changed)
+        for stage, literals in zip(self.stages, self.chosen, strict=True):
+            for operation, chosen in zip(stage, literals, strict=True):
+                if operation.deviates:
+                    self.model.add_bool_or([changed]).only_enforce_if(chosen)
+        return changed
+
+    def costs(self) -> Iterator[Amount]:
+        for k, stage in enumerate(self.stages):
+            # The position tells two equal prices of one operation apart.
+            if any(operation.prices for operation in stage):
+                groups = self._grouped(k, lambda operation: list(enumerate(operation.prices)))
+                for (_, price), present in groups.items():
+                    yield self._cost(k, price, present)
+
+    def _cost(self, k: int, price: Price, present: Literals) -> Amount:
+        model, tick, start = self.model, self.problem.tick, self.times[k]
+        cost: Amount = 0
+        if price.rate:
+            late = model.new_int_var(0, max(0, self.window.last[k] // tick - price.threshold), "")
+            model.add(start < (late + price.threshold + 1) * tick).only_enforce_if(present)
+            cost += price.rate * late
+        if price.step:
+            reached = model.new_bool_var("")
+            model.add(start < price.threshold * tick).only_enforce_if([~reached, *present])
+            cost += price.step * reached
+        return cost
+
+    def hint(self, path: JobPath) -> None:
+        for time, value in zip(self.times, path.times, strict=True):
+            self.model.add_hint(time, value)
+        for literals, choice in zip(self.chosen, path.choices, strict=True):
+            for index, chosen in enumerate(literals):
+                for literal in chosen:
+                    self.model.add_hint(literal, index == choice)
+
+    def path(self, values: Sequence[int]) -> JobPath:
+        choices = [
+            next(i for i, chosen in enumerate(literals) if not chosen or values[chosen[0].index])
+            for literals in self.chosen
+        ]
+        return self.problem.path(self.job, choices, [values[time.index] for time in self.times])

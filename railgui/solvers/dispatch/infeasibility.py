@@ -1,0 +1,105 @@
+"""When nothing works: the few things that together make it so.
+
+Everything that could be lifted is lifted in ever smaller groups, for as long as the rest is still
+proved to have no answer.
+"""
+
+import time
+from dataclasses import replace
+from typing import Literal
+
+from railgui.i18n import listing, tr
+from railgui.model.clock import format_time
+from railgui.model.operations.closure import Closure, Restriction
+from railgui.rules.checker import Check
+from railgui.solvers.dispatch.disturbance import Disturbance
+from railgui.solvers.dispatch.engine.search import SchedulingSearch
+from railgui.solvers.dispatch.request import DispatchRequest, Pin
+from railgui.solvers.dispatch.result import Blockers
+from railgui.solvers.dispatch.translation.precedences import pin_words
+from railgui.solvers.dispatch.translation.translator import Translator
+
+_Suspect = int | Pin | Restriction | Literal["links", "now"]  # a number is a train's id
+_ONE_TRY_S = 1.0
+
+
+def blockers_of(disturbance: Disturbance, slack: int, deadline: float) -> Blockers:
+    """If time runs out, the list is longer than it need be, but still leaves no answer."""
+    project, request = disturbance.project, disturbance.request
+    suspects: list[_Suspect] = [*project.slow_orders, *project.closures]
+    suspects += ["links"] if project.links else []
+    suspects += ["now"] if project.now else []
+    suspects += [*filter(disturbance.is_fixed, project.trains), *request.pins]
+    groups = [suspects]
+    while groups and time.monotonic() < deadline:
+        group = groups.pop()
+        rest = [suspect for suspect in suspects if suspect not in group]
+        if _is_hopeless(disturbance.check, request, _sorted_out(rest), slack, deadline):
+            suspects = rest
+        elif len(group) > 1:
+            groups += [group[len(group) // 2 :], group[: len(group) // 2]]
+    return _sorted_out(suspects)
+
+
+def blocker_words(disturbance: Disturbance, blockers: Blockers) -> str:
+    project = disturbance.project
+    things = [
+        tr(
+            "the locked train {number}" if train.locked else "the held train {number}",
+            number=train.number,
+        )
+        for train in map(project.trains.__getitem__, blockers.trains)
+    ]
+    things += [tr('the pin "{pin}"', pin=pin_words(project, pin)) for pin in blockers.pins]
+    things += [
+        tr(
+            "the closure of {place} from {start} to {end}"
+            if isinstance(item, Closure)
+            else "the slow order on {place} from {start} to {end}",
+            place=item.place(project.network),
+            start=format_time(item.start),
+            end=format_time(item.end),
+        )
+        for item in blockers.restrictions
+    ]
+    if blockers.links:
+        things.append(tr("the links between trains"))
+    if blockers.now:
+        things.append(tr("what happened before {now}", now=format_time(project.now or 0)))
+    if not things:
+        return tr("The railway has no room for all these trains every day.")
+    causes = [c.message for c in disturbance.deadlocks if {*c.train_ids} == {*blockers.trains}]
+    return " ".join([tr("No timetable fits {things}.", things=listing(things)), *causes[:1]])
+
+
+def _sorted_out(suspects: list[_Suspect]) -> Blockers:
+    return Blockers(
+        tuple(each for each in suspects if isinstance(each, int)),
+        tuple(each for each in suspects if isinstance(each, Pin)),
+        tuple(each for each in suspects if isinstance(each, Restriction)),
+        "links" in suspects,
+        "now" in suspects,
+    )
+
+
+def _is_hopeless(
+    check: Check, request: DispatchRequest, kept: Blockers, slack: int, deadline: float
+) -> bool:
+    project = check.project
+    scenario = replace(
+        project.scenario,
+        closures=tuple(item for item in project.closures if item in kept.restrictions),
+        slow_orders=tuple(item for item in project.slow_orders if item in kept.restrictions),
+        links=project.links if kept.links else (),
+    )
+    freed = [t for t in project.trains.values() if t.locked and t.id not in kept.trains]
+    eased = replace(project.with_scenario(scenario), now=project.now if kept.now else None)
+    eased = eased.with_trains(replace(train, locked=False) for train in freed)
+    request = replace(request, held=request.held & set(kept.trains), pins=kept.pins)
+    disturbance = Disturbance(check.updated(eased), request)
+    if disturbance.deadlocks:
+        return True
+    search = SchedulingSearch(
+        Translator(disturbance, slack).problem, min(deadline, time.monotonic() + _ONE_TRY_S)
+    )
+    return next(iter(search)).infeasible

@@ -1,0 +1,51 @@
+"""A resolution in a few lines."""
+
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import format_duration
+from railgui.solvers.dispatch.request import DispatchObjective
+from railgui.solvers.dispatch.result import Resolution
+
+OBJECTIVES = {
+    DispatchObjective.DELAY: "Delay at all stops",
+    DispatchObjective.WORST: "Worst delay",
+    DispatchObjective.LATENESS: "Worst lateness when due",
+    DispatchObjective.WEIGHTED: "Sum of arrival times",
+}
+_FIGURES = OBJECTIVES | {
+    DispatchObjective.DELAY: "Delay at all stops, weighted by priority",
+    DispatchObjective.WEIGHTED: "Sum of arrival times, weighted by priority",
+}
+
+
+def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
+    """What changes and the delays, then the objective with what is proved about it."""
+    if result.proposal is None or result.objective is None:
+        return [result.reason]
+    count = len(result.proposal.trains)
+    figures = {
+        tr("Delay at destinations"): result.total_delay_s,
+        tr("Worst delay"): result.worst_delay_s,
+        tr(_FIGURES[objective]): result.objective,
+    }
+    lines = [
+        tr_count(count, "{n} train changes", "{n} trains change")
+        if count
+        else tr("No train has to change"),
+        *(f"{name}: {_duration(seconds)}" for name, seconds in figures.items()),
+    ]
+    if result.bound is not None and result.bound != result.objective:
+        lines.append(
+            tr(
+                "The best possible lies between {bound} and {found}",
+                bound=_duration(result.bound),
+                found=_duration(result.objective),
+            )
+        )
+    if count and result.first_come is not None:
+        text = "First come, first served would give {duration}"
+        lines.append(tr(text, duration=_duration(result.first_come)))
+    return lines
+
+
+def _duration(seconds: float) -> str:
+    return format_duration(round(seconds))

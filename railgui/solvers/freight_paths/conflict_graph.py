@@ -1,0 +1,93 @@
+"""The conflict graph of candidate paths, each of which is free of conflicts on its own."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import numpy as np
+
+from railgui.model.timetable.timeline import NOWHERE, CallTable, unroll
+from railgui.model.timetable.train import Train
+from railgui.model.values import Flags, Ints
+from railgui.rules.checks.capacity import one_direction, outages
+from railgui.rules.checks.headway import clashing_pairs
+from railgui.rules.checks.regions import key, near_pairs
+from railgui.rules.checks.track_assignment import assign_tracks
+from railgui.rules.rule_values import UNLIMITED
+from railgui.rules.traffic import Traffic
+from railgui.solvers.freight_paths.independent_set.problem import VertexLimit
+
+
+def conflict_graph(traffic: Traffic, trains: Sequence[Train]) -> tuple[Flags, list[VertexLimit]]:
+    """Which pairs conflict, and the limits that stations set on larger groups.
+
+    The trains are one-off, and their ids count up from that of the first.
+    """
+    adjacent, limits = np.zeros((len(trains), len(trains)), bool), []
+    if not trains:
+        return adjacent, []
+    traffic = traffic.reaching(max(train.calls.span[1] for train in trains))
+    visits = unroll(traffic.project, trains, traffic.until)
+    for a, b in chain(_on_sections(traffic, visits), _on_arrival(traffic, visits)):
+        adjacent[a - trains[0].id, b - trains[0].id] = True
+    for members, room in _in_stations(traffic, visits):
+        members = members - trains[0].id
+        if room == 1:
+            adjacent[np.ix_(members, members)] = True
+        else:
+            limits.append(VertexLimit(members, room))
+    adjacent |= adjacent.T
+    np.fill_diagonal(adjacent, False)
+    return adjacent, limits
+
+
+def _on_sections(traffic: Traffic, visits: CallTable) -> Iterator[tuple[Ints, Ints]]:
+    """One section at a time, since all pairs of all sections would not fit in memory."""
+    for section in np.unique(visits.section[visits.section != NOWHERE]).tolist():
+        runs = visits.take(visits.section == section)
+        runs = runs.take(np.lexsort((runs.next_arrival, runs.departure)))
+        wide = traffic.limits.tracks[section] > 2
+        track = runs.section_track if wide else assign_tracks(traffic, runs)[0]
+        a, b, _ = clashing_pairs(traffic.limits, runs, track)
+        yield runs.train[a], runs.train[b]
+
+
+def _on_arrival(traffic: Traffic, visits: CallTable) -> Iterator[tuple[Ints, Ints]]:
+    gaps = traffic.limits.arrival_gap
+    stays = visits.take((visits.came_by != NOWHERE) & (gaps[visits.station] > 0))
+    stays = stays.take(key(stays.station, stays.arrival).argsort())
+    arrivals = key(stays.station, stays.arrival)
+    a, b = near_pairs(arrivals, arrivals + gaps[stays.station] - 1)
+    apart = stays.came_by[a] != stays.came_by[b]
+    yield stays.train[a[apart]], stays.train[b[apart]]
+
+
+def _in_stations(traffic: Traffic, visits: CallTable) -> Iterator[VertexLimit]:
+    limits, planned, closed = traffic.limits, traffic.stays(), outages(traffic)
+    for station in np.unique(visits.station).tolist():
+        if (tracks := int(limits.station_tracks[station])) == UNLIMITED:
+            continue
+        own, fixed = (rows.take(rows.station == station) for rows in (visits, planned))
+        shut = np.array(closed.get(station, []), np.int64).reshape(-1, 2)
+        yield from _crowds(own, fixed, shut, tracks)
+        own, fixed = (rows.take(one_direction(limits, rows)) for rows in (own, fixed))
+        for side in np.unique(own.came_by).tolist():
+            same_way = (rows.take(rows.came_by == side) for rows in (own, fixed))
+            yield from _crowds(next(same_way), next(same_way), shut[:0], max(1, tracks - 1))
+
+
+def _crowds(own: CallTable, fixed: CallTable, shut: Ints, tracks: int) -> Iterator[VertexLimit]:
+    """The candidates that are present when something comes, wherever they are too many."""
+    moments = np.unique(np.concatenate((own.arrival, fixed.arrival, shut[:, 0])))
+
+    def count(first: Ints, last: Ints) -> Ints:
+        return np.sort(first).searchsorted(moments, "right") - np.sort(last).searchsorted(moments)
+
+    days = (fixed.take(fixed.worlds >> day & 1 != 0) for day in range(7))
+    taken = np.max([count(day.arrival, day.departure) for day in days], axis=0)
+    room, present = tracks - taken - count(*shut.T), count(own.arrival, own.departure)
+    # A moment says nothing if the next has the same candidates, or more, and no more room.
+    left = np.sort(own.departure).searchsorted(moments)
+    outdone = np.append((left[1:] == left[:-1]) & (room[1:] <= room[:-1]), False)
+    for index in np.flatnonzero((present > np.maximum(room, 0)) & ~outdone).tolist():
+        there = (own.arrival <= moments[index]) & (own.departure >= moments[index])
+        yield VertexLimit(own.train[there], int(room[index]))

@@ -1,0 +1,70 @@
+"""Each row of the demand, or each route whose spare capacity is asked for, made ready."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import DAY, HOUR, LATEST, format_duration, format_time
+from railgui.model.freight.demand import Demand
+from railgui.model.infrastructure.router import Route, Router
+from railgui.model.project import Project
+from railgui.model.timetable.running_pattern import RunningPattern, pace_of_category
+from railgui.rules.windows.section_slots import Span
+from railgui.solvers.freight_paths.request import FreightRequest
+
+
+@dataclass(frozen=True)
+class Flow:
+    """`wanted` more trains, or as many as fit. Without a `pace`, `reason` says why none can run."""
+
+    demand: Demand
+    wanted: int | None
+    granted: int = 0
+    pace: RunningPattern | None = None
+    reason: str = ""
+    departures: Span = (0, 0)
+    longest_s: int = 0
+
+    @property
+    def span(self) -> Span:
+        last = min(self.departures[1] + self.longest_s, self.demand.latest or LATEST)
+        return self.departures[0], last
+
+
+def flows_of(project: Project, request: FreightRequest) -> list[Flow]:
+    now = max(request.now or 0, project.now or 0)
+    if spare := request.spare:
+        return [
+            _flow(project, Demand(route[0], route[-1], spare.category), None, 0, route, now)
+            for route in spare.routes
+        ]
+    router, flows = Router(project.network), []
+    for demand in project.freight.demand:
+        granted = len(demand.running(project.trains))
+        wanted = max(0, demand.trains - granted)
+        try:
+            flows.append(_flow(project, demand, wanted, granted, demand.route(router), now))
+        except InputError as error:
+            flows.append(Flow(demand, wanted, granted, reason=str(error)))
+    return flows
+
+
+def _flow(
+    project: Project, demand: Demand, wanted: int | None, granted: int, route: Route, now: int
+) -> Flow:
+    pace = pace_of_category(project, route, project.category(demand.category))
+    network, mass_t = project.network, project.stock_named(pace.category.stock).mass_t
+    for step in pairwise(route):
+        if mass_t > (bears := network.section(*step).max_mass_t or mass_t):
+            message = "The train weighs {mass:g} t; {place} bears {bears:g} t"
+            place = network.section_name(*step)
+            raise InputError(tr(message, mass=mass_t, place=place, bears=bears))
+    fastest_s, first = pace.fastest()[-1][0], max(demand.earliest, now)
+    last = demand.latest - fastest_s if demand.latest else (demand.earliest // DAY + 1) * DAY - 1
+    if last < first:
+        message = "The run takes {time}, so it is too late to leave at {first}"
+        raise InputError(tr(message, time=format_duration(fastest_s), first=format_time(first)))
+    # A path that is slower than this is mostly waiting, and a later one does as well.
+    longest_s = 2 * fastest_s + HOUR
+    return Flow(demand, wanted, granted, pace, "", (first, last), longest_s)

@@ -1,0 +1,114 @@
+"""A choice of paths in a dispatcher's words."""
+
+import math
+
+from railgui.i18n import listing, tr, tr_count
+from railgui.model.clock import format_duration, format_time
+from railgui.model.project import Project
+from railgui.model.timetable.train import Train
+from railgui.solvers.common.result import Status
+from railgui.solvers.freight_paths.result import (
+    CandidatePath,
+    CandidateStatus,
+    DemandOutcome,
+    PathSelection,
+)
+
+_FATES = {
+    CandidateStatus.CHOSEN: "It is chosen, as train {number}.",
+    CandidateStatus.CONFLICT: "It conflicts with {trains}.",
+    CandidateStatus.STATION_FULL: "A station has no room for it beside {trains}.",
+    CandidateStatus.NOT_NEEDED: "It is free, but the demand is met without it.",
+    CandidateStatus.FORCED_OUT: "You have forced it out.",
+    CandidateStatus.REFUSED: "The checker finds that it conflicts with the timetable.",
+}
+
+
+def verdict(result: PathSelection) -> str:
+    if result.status is Status.INFEASIBLE:
+        return tr("No free path")
+    if not result.refined:
+        return tr("There may be room for more trains")
+    if short := round((result.bound or 0) - (result.objective or 0)):
+        return tr_count(
+            short,
+            "Another choice may fit {n} more train",
+            "Another choice may fit up to {n} more trains",
+        )
+    if result.status is Status.OPTIMAL:
+        return tr("Optimal among the candidates")
+    if result.gap is None:
+        return tr("Most trains; not proved the best of such sets")
+    text = "Most trains; travel time at most {n}% above the least"
+    if result.by_energy:
+        text = "Most trains; energy at most {n}% above the least"
+    return tr(text, n=math.ceil(100 * result.gap))
+
+
+def headline(result: PathSelection) -> list[str]:
+    count, wanted = len(result.chosen), [each.wanted for each in result.supplies]
+    if None in wanted:
+        first = tr_count(count, "{n} more train fits today.", "{n} more trains fit today.")
+    elif total := sum(filter(None, wanted)):
+        first = tr_count(
+            total,
+            "{count} of {n} train has a path.",
+            "{count} of {n} trains have a path.",
+            count=count,
+        )
+    else:
+        return [tr("All the demand is met by trains in the timetable.")]
+    lines = [first]
+    if count:
+        lines.append(tr("Traction energy: {energy}", energy=energy_words(result.energy_kwh)))
+    if result.paths:
+        step = format_duration(result.step_s)
+        lines.append(tr("Candidate paths: {n}, in steps of {step}", n=len(result.paths), step=step))
+    return [*lines, *result.notes]
+
+
+def energy_words(kwh: float | None) -> str:
+    return tr("unknown") if kwh is None else tr("{kwh:,.0f} kWh", kwh=kwh)
+
+
+def supply_words(project: Project, supply: DemandOutcome) -> str:
+    text = tr_count(supply.chosen, "{n} train", "{n} trains")
+    if supply.wanted is not None:
+        text = tr_count(
+            supply.demand.trains,
+            "{count} of {n} train",
+            "{count} of {n} trains",
+            count=supply.granted + supply.chosen,
+        )
+    if supply.granted:
+        text += tr(" ({n} in the timetable)", n=supply.granted)
+    if supply.energy_kwh is not None:
+        text += tr(", using {energy}", energy=energy_words(supply.energy_kwh))
+    return f"{supply.demand.title(project.network)}: {text}" + (
+        supply.reason and f". {supply.reason}"
+    )
+
+
+def train_words(project: Project, train: Train) -> str:
+    return f"{train.number}  {_journey(project, train)}"
+
+
+def _journey(project: Project, train: Train) -> str:
+    name, calls = project.network.name, train.calls
+    leaves, arrives = map(format_time, calls.span)
+    return f"{name(calls[0].station)} {leaves} → {name(calls[-1].station)} {arrives}"
+
+
+def path_words(project: Project, result: PathSelection, path: CandidatePath) -> list[str]:
+    name, calls = project.network.name, path.train.calls
+    facts = [_journey(project, path.train)]
+    waits = [
+        tr("{time} at {station}", time=format_duration(seconds), station=name(call.station))
+        for call in calls
+        if (seconds := call.departure - call.arrival) > call.least_dwell_s
+    ]
+    facts += [tr("waits {waits}", waits=listing(waits, 3))] * bool(waits)
+    facts += [energy_words(path.energy_kwh)] * (path.energy_kwh is not None)
+    numbers = [each.train.number for each in result.chosen if each.train.id in path.excluders]
+    fate = tr(_FATES[path.fate], number=path.train.number, trains=listing(numbers))
+    return [", ".join(facts) + ".", fate]

@@ -1,0 +1,131 @@
+"""The best free path for every second of departure at once, by working back from the end."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railgui.model.timetable.calls import Calls, Column
+from railgui.model.values import Floats, Ints
+from railgui.solvers.freight_paths.corridor import Corridor, Tracks
+from railgui.solvers.freight_paths.strategies import STANDING, Strategy
+
+
+class RunningStyle(NamedTuple):
+    """What a stop and a kWh are worth, in seconds. `waits` are dwells, by position on the route."""
+
+    stop_s: float
+    kwh_s: float = 0.0
+    waits: Mapping[int, int] = {}
+
+
+class _Run(NamedTuple):
+    strategy: Strategy
+    seconds: int
+    tracks: Tracks
+
+
+class _Step(NamedTuple):
+    """From one station: which of the `runs` to take at each speed and second, and when a train
+    that stops there at each second leaves again.
+    """
+
+    runs: list[_Run]
+    taken: dict[float, NDArray[np.int16]]
+    leaves: NDArray[np.int32]
+
+
+class PathSearch:
+    """`cost[t]` is the best of leaving at second `t`: the second of arrival, plus what the style
+    charges on the way. It is infinite where there is no path.
+    """
+
+    def __init__(
+        self, corridor: Corridor, strategies: Sequence[Sequence[Strategy]], style: RunningStyle
+    ) -> None:
+        self._corridor, self._style = corridor, style
+        self._clock = np.arange(corridor.size, dtype=np.int32)
+        self._steps: list[_Step] = []
+        self._never = np.full(corridor.size, np.inf)
+        onward = {STANDING: np.where(corridor.arrivals[-1], self._clock, np.inf)}
+        for position in reversed(range(len(strategies))):
+            runs = [
+                _Run(strategy, seconds, tracks)
+                for strategy in strategies[position]
+                if strategy.exit_kmh in onward
+                and (strategy.entry_kmh == STANDING or self._may_pass(position))
+                for seconds, tracks in corridor.entries(position, strategy.seconds).items()
+                if seconds < corridor.size
+            ]
+            onward, taken = self._best_runs(runs, onward)
+            leaves = self._clock
+            if position and STANDING in onward:
+                onward[STANDING], leaves = self._best_waits(position, onward[STANDING])
+            for cost in onward.values():
+                np.putmask(cost, ~corridor.arrivals[position], np.inf)
+            self._steps.insert(0, _Step(runs, taken, leaves))
+        self.cost = onward.get(STANDING, self._never)
+
+    def paths(self, departures: Ints) -> list[tuple[Calls, float | None]]:
+        """The calls and the energy for each of these seconds, all of which have a path."""
+        pace, start, count = self._corridor.pace, self._corridor.start, len(departures)
+        blank = [
+            pace.call(position, 0, 0, True)[: len(Column)] for position in range(len(pace.route))
+        ]
+        table = np.tile(np.array(blank, np.int32), (count, 1, 1))
+        time, speed, energy = departures.copy(), np.full(count, STANDING), np.zeros(count)
+        for position, step in enumerate(self._steps):
+            call = table[:, position]
+            call[:, Column.ARRIVAL], call[:, Column.STOP] = start + time, speed == STANDING
+            time = np.where(speed == STANDING, step.leaves[time], time)
+            call[:, Column.DEPARTURE] = start + time
+            chosen = np.zeros(count, np.int64)
+            for entry, taken in step.taken.items():
+                chosen = np.where(speed == entry, taken[time], chosen)
+            wide = self._corridor.network.section(*pace.route[position : position + 2]).tracks > 2
+            for index in np.unique(chosen).tolist():
+                (strategy, seconds, tracks), rows = step.runs[index], chosen == index
+                call[rows, Column.SECTION_TRACK] = tracks[time[rows]] * wide
+                time[rows] += seconds
+                speed[rows] = strategy.exit_kmh
+                energy[rows] += np.nan if strategy.energy_kwh is None else strategy.energy_kwh
+        table[:, -1, Column.ARRIVAL] = table[:, -1, Column.DEPARTURE] = start + time
+        known = [None if np.isnan(kwh) else kwh for kwh in energy.tolist()]
+        return [(Calls(rows.tobytes()), kwh) for rows, kwh in zip(table, known, strict=True)]
+
+    def _may_pass(self, position: int) -> bool:
+        return not (self._corridor.pace.must_stop(position) or position in self._style.waits)
+
+    def _best_runs(
+        self, runs: list[_Run], onward: dict[float, Floats]
+    ) -> tuple[dict[float, Floats], dict[float, NDArray[np.int16]]]:
+        speeds = {run.strategy.entry_kmh for run in runs}
+        best = {speed: self._never.copy() for speed in speeds}
+        taken = {speed: np.zeros(self._corridor.size, np.int16) for speed in speeds}
+        for index, ((entry, exit_kmh, _, energy), seconds, tracks) in enumerate(runs):
+            price = self._style.kwh_s * (energy or 0) + self._style.stop_s * (exit_kmh == STANDING)
+            cost = onward[exit_kmh][seconds:] + price
+            better = (cost < best[entry][:-seconds]) & (tracks[:-seconds] != 0)
+            np.copyto(best[entry][:-seconds], cost, where=better)
+            np.copyto(taken[entry][:-seconds], index, where=better)
+        return best, taken
+
+    def _best_waits(self, position: int, leaving: Floats) -> tuple[Floats, NDArray[np.int32]]:
+        corridor = self._corridor
+        dwell = max(corridor.pace.dwells.get(position, 0), self._style.waits.get(position, 0))
+        cost, leaves = self._never.copy(), self._clock + np.int32(dwell)
+        may_wait = corridor.may_wait(position)
+        for first, last in corridor.stays[position]:
+            if last - first < dwell:
+                continue
+            arriving, ready = slice(first, last + 1 - dwell), slice(first + dwell, last + 1)
+            cost[arriving] = _from_here_on(leaving[ready]) if may_wait else leaving[ready]
+            is_best = leaving[ready] == cost[arriving]
+            leaves[arriving] = _from_here_on(np.where(is_best, self._clock[ready], last))
+        return cost, leaves
+
+
+def _from_here_on(values: NDArray[np.generic]) -> NDArray[np.generic]:
+    """The least of each value and all that follow it."""
+    return np.minimum.accumulate(values[::-1])[::-1]

@@ -1,0 +1,21 @@
+"""The best answer to each of several requests, each on its own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from railgui.errors import InputError
+from railgui.model.operations.path_request import PathRequest
+from railgui.rules.traffic import Traffic
+from railgui.solvers.common.result import Status
+from railgui.solvers.insertion.solve import Insertion, insert
+
+
+def answer_each(traffic: Traffic, requests: Sequence[PathRequest]) -> dict[PathRequest, Insertion]:
+    """A request that no longer makes sense gets its reason, and does not stop the others."""
+    answers = {}
+    for request in requests:
+        try:
+            answers[request] = insert(traffic, replace(request, alternatives=1))
+        except InputError as error:
+            answers[request] = Insertion(Status.INFEASIBLE, reason=str(error))
+    return answers

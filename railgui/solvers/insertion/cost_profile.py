@@ -1,0 +1,96 @@
+"""Cost against departure time, for seeing the good slots of a day at once."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from railgui.model.clock import DAY, HOUR
+from railgui.model.operations.path_request import PathRequest
+from railgui.model.values import Floats
+from railgui.rules.traffic import Traffic
+from railgui.solvers.insertion.cost_model import COST, UNBOUNDED, money
+from railgui.solvers.insertion.problem import InsertionProblem
+from railgui.solvers.insertion.search.arcs import Arcs
+from railgui.solvers.insertion.search.graph import LayeredGraph
+from railgui.solvers.insertion.search.labels import Label, cheapest
+from railgui.solvers.insertion.search.methods import swept_back
+from railgui.solvers.insertion.search.periods import fastest_s
+
+# Paths are followed for this long after the fastest one from the last departure has arrived.
+_OVERRUN_S = 3 * HOUR
+
+
+@dataclass(frozen=True, eq=False)
+class CostProfile:
+    """The corners of a line, exact at every second between them. A cost of NaN marks a gap in
+    which there is no path. Costs are before knock-on.
+    """
+
+    departure_s: Floats
+    cost: Floats
+    seconds: float = 0.0
+
+    def at(self, departure: int) -> float | None:
+        if not len(self.cost):
+            return None
+        cost = float(np.interp(departure, self.departure_s, self.cost, np.nan, np.nan))
+        return None if np.isnan(cost) else cost
+
+    def corners(self) -> list[tuple[int, float | None]]:
+        pairs = zip(self.departure_s.tolist(), self.cost.tolist(), strict=True)
+        return [(int(second), None if math.isnan(cost) else cost) for second, cost in pairs]
+
+    def nearest(self, time: float) -> int | None:
+        """The departure with a path that is nearest to a time, such as that of a click."""
+        if self.at(round(time)) is not None:
+            return round(time)
+        corners = self.departure_s[~np.isnan(self.cost)]
+        return int(corners[np.abs(corners - time).argmin()]) if len(corners) else None
+
+
+def cost_profile(traffic: Traffic, request: PathRequest) -> CostProfile:
+    """The least cost of leaving at each second of the day, whatever the departure window.
+
+    The day runs from 00:00 to 24:00, or on to an hour past the time asked for.
+    """
+    started, last = time.perf_counter(), max(DAY, request.time + HOUR)
+    since = request.time if request.arrive_by else 0
+    task = InsertionProblem(
+        traffic, replace(request, time=since, window_s=None, depart_from=0, depart_to=last)
+    )
+    labels: list[Label] = []
+    for pace in task.paces:
+        latest = min(task.tariff.last_arrival, last + fastest_s(pace) + _OVERRUN_S)
+        if latest >= fastest_s(pace) and not task.too_heavy(pace):
+            arcs = Arcs(LayeredGraph(task, pace, (0, latest), request.slow_others), UNBOUNDED)
+            labels += arcs.departures(swept_back(arcs))
+    corners = np.array(_corners(cheapest(labels), task.tariff.rate), np.float64).reshape(-1, 2)
+    return CostProfile(corners[:, 0].copy(), corners[:, 1].copy(), time.perf_counter() - started)
+
+
+def departing_at(request: PathRequest, departure: int) -> PathRequest:
+    """The request for the path that leaves at just this second."""
+    since = request.time if request.arrive_by else departure
+    return replace(request, time=since, window_s=None, depart_from=departure, depart_to=departure)
+
+
+def _corners(labels: list[Label], rate: int) -> list[tuple[float, float]]:
+    lines: list[list[tuple[int, int]]] = []
+    for first, last, base, slope, _ in labels:
+        if not lines or lines[-1][-1][0] + 1 < first:
+            lines.append([])
+        line = lines[-1]
+        for second in sorted({first, last}):
+            cost = (base + slope * second) // COST - rate * second
+            if len(line) > 1:
+                (a, at_a), (b, at_b) = line[-2:]
+                if (cost - at_b) * (b - a) == (at_b - at_a) * (second - b):
+                    line.pop()
+            line.append((second, cost))
+    corners: list[tuple[float, float]] = []
+    for line in lines:
+        corners += [(second, money(cost)) for second, cost in line]
+        corners.append((line[-1][0] + 1, np.nan))
+    return corners[:-1]

@@ -1,0 +1,104 @@
+"""A planned train while it is being put back."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railgui.model.clock import HOUR, LATEST
+from railgui.model.rolling_stock.least_times import knows_pace, rule_s
+from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.timetable.train import Train
+from railgui.solvers.insertion.problem import InsertionProblem
+
+_LONGEST_DELAY_S = 3 * HOUR
+
+
+class StuckError(Exception):
+    """The trains in the way of a path cannot be put back without a new conflict."""
+
+
+class DelayedTrain:
+    """Its events are numbered: call p arrives at 2p and leaves at 2p + 1. Each is `late` by so
+    many seconds, on every day that the train runs. It catches up only where a least time is known.
+    """
+
+    def __init__(self, task: InsertionProblem, train: Train) -> None:
+        self.train, self._tariff = train, task.tariff
+        self._runner = task.project, train.category, train.stock
+        category = task.project.category(train.category)
+        table = train.calls.table
+        self.stations: list[int] = train.calls.stations
+        self.times: list[int] = train.expected.table[:, TIMES].ravel().tolist()
+        self.late = [0] * len(self.times)
+        self._planned: list[int] = table[:, TIMES].ravel().tolist()
+        self._least: list[int] = table[:, [Column.LEAST_DWELL, Column.LEAST_RUN]].ravel().tolist()
+        self._stops: list[int] = table[:, Column.STOP].tolist()
+        self._spare = [0] * len(self.times)
+        if (
+            any(self._least)
+            or category.speed_kmh
+            or category.running_s
+            or task.project.physics.consists
+        ):
+            self._spare[:-1] = map(self._spare_s, range(len(self.times) - 1))
+
+    def hold(self, event: int, late: int, stand: bool = False) -> None:
+        """Make an event this late, and those after it as late as they then must be.
+
+        Before a pass the train slows down, unless it has to `stand` to leave the section free.
+        """
+        position, leaves = divmod(event, 2)
+        if leaves and stand and position and not self._stops[position]:
+            self._stop_at(position)
+        moment = self.times[event] == self.times[event - 1]
+        if leaves and moment and not (position and self._stops[position]):
+            event -= 1
+        self._push(event, late)
+
+    def retimed(self) -> Train:
+        table = self.train.calls.table.astype(np.int64)
+        late = np.array(self.late).reshape(-1, 2)
+        table[:, TIMES] += late
+        table[:, Column.STOP] = self._stops
+        # An estimate follows its neighbours, so a time that moved otherwise is one no longer.
+        table[1:-1, Column.ESTIMATED] *= (late[1:-1] == late[:-2, 1:]).all(axis=1) & (
+            late[1:-1, 1] == late[2:, 0]
+        )
+        return replace(self.train, calls=Calls.from_table(table, self.train.calls.tracks))
+
+    def _stop_at(self, position: int) -> None:
+        self._stops[position] = True
+        for event in (2 * position - 1, 2 * position + 1):
+            if least := self._least_run_s(event // 2):
+                self._spare[event] = min(self._spare[event], self._takes_s(event) - least)
+            self._push(event + 1, self.late[event] - self._spare[event])
+
+    def _push(self, event: int, late: int) -> None:
+        lates, spare = self.late, self._spare
+        if late <= lates[event]:
+            return
+        off_the_clock = late > _LONGEST_DELAY_S or self.times[-1] + late > LATEST
+        if off_the_clock or self._tariff.is_past(self.times[event]):
+            raise StuckError
+        for later in range(event, len(lates)):
+            if late <= lates[later]:
+                break
+            lates[later] = late
+            late -= spare[later]
+
+    def _takes_s(self, event: int) -> int:
+        return self._planned[event + 1] - self._planned[event]
+
+    def _spare_s(self, event: int) -> int:
+        """What the train can make up between this event and the next."""
+        least = self._least[event]
+        if event % 2:
+            step = self.stations[event // 2], self.stations[event // 2 + 1]
+            if least or knows_pace(*self._runner, *step):
+                least = self._least_run_s(event // 2)
+        return max(0, self._takes_s(event) - least) if least else 0
+
+    def _least_run_s(self, position: int) -> int:
+        a, b = self.stations[position : position + 2]
+        rule = rule_s(*self._runner, a, b).of(self._stops[position], self._stops[position + 1])
+        return max(rule, self._least[2 * position + 1])

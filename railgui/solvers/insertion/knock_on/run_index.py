@@ -1,0 +1,141 @@
+"""The planned runs near any run, one at a time, for following a delay from train to train."""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.model.clock import HOUR
+from railgui.model.infrastructure.network import Block
+from railgui.model.timetable.timeline import NOWHERE, CallTable
+from railgui.model.values import Ints
+from railgui.rules.checks.regions import Regions
+from railgui.rules.checks.track_assignment import assign_tracks, section_closures
+from railgui.rules.rule_values import RuleValues
+from railgui.rules.traffic import Traffic
+
+
+class PlannedRun(NamedTuple):
+    """A run as planned. Runs sort in the order of entry."""
+
+    enter: int
+    leave: int
+    train: int
+    day: int
+    position: int
+    section: int
+    track: int
+    forward: bool
+    worlds: int
+    braking_m: int
+
+
+def _table(rows: CallTable, tracks: Ints) -> Ints:
+    """A row for each run, with the columns of `PlannedRun`."""
+    when = (rows.departure, rows.next_arrival, rows.train, rows.day, rows.position)
+    return np.column_stack((*when, rows.section, tracks, rows.forward, rows.worlds, rows.braking_m))
+
+
+def shortfall(
+    limits: RuleValues,
+    ahead: PlannedRun,
+    times: tuple[int, int],
+    behind: PlannedRun,
+    own: tuple[int, int],
+) -> tuple[int, int]:
+    """How much later `behind` must enter and leave than at its `own` times, to follow `ahead`."""
+    section = limits.network.sections[ahead.section]
+    if ahead.forward != behind.forward:
+        clearance = limits.clearance_at_b if ahead.forward else limits.clearance_at_a
+        return times[1] + int(clearance[ahead.section]) - own[0], 0
+    if section.block is Block.HEADWAY:
+        return times[0] + section.headway_s - own[0], times[1] + section.headway_s - own[1]
+    if section.block is Block.ABSOLUTE:
+        return times[1] + section.headway_s - own[0], 0
+    durations = np.array([times[1] - times[0], own[1] - own[0]])
+    at_entry, at_exit = limits.time_to_cover(ahead.section, behind.braking_m, durations).tolist()
+    return times[0] + at_entry - own[0], times[1] + at_exit - own[1]
+
+
+class RunIndex:
+    """Reads the traffic an hour at a time, since a delay seldom spreads far."""
+
+    def __init__(self, traffic: Traffic) -> None:
+        self.traffic = traffic
+        self._reach: list[int] = traffic.limits.reach.tolist()
+        self._closed = {
+            traffic.project.network.section_index(period.restriction.a, period.restriction.b)
+            for period, _ in section_closures(traffic)
+        }
+        self._blocks: dict[int, tuple[Ints, Ints]] = {}
+        self._lanes: dict[tuple[int, int, int], _Lane] = {}
+        self._trains: dict[int, tuple[Ints, Ints]] = {}
+
+    def near(self, section: int, track: int, enter: int, leave: int) -> list[PlannedRun]:
+        """The runs that can be in the way of this one. Some may come twice."""
+        reach, runs = self._reach[section], []
+        for block in range(enter // HOUR, (leave + reach) // HOUR + 1):
+            runs += self._lane(section, track, block).between(enter - reach, leave + reach)
+        return runs
+
+    def runs_of(self, train: int, around: int) -> dict[int, PlannedRun]:
+        """A train's runs by position, on the day that brings it nearest to a time."""
+        if train not in self._trains:
+            rows = self.traffic.visits_of([train])
+            table = _table(rows, np.where(rows.forward, 1, 2))
+            self._trains[train] = table[rows.section != NOWHERE], rows.day[rows.section != NOWHERE]
+        table, days = self._trains[train]
+        if not len(table):
+            return {}
+        runs = map(
+            PlannedRun._make, table[days == days[np.abs(table[:, 0] - around).argmin()]].tolist()
+        )
+        return {run.position: self._on_its_track(run) for run in runs}
+
+    def _on_its_track(self, run: PlannedRun) -> PlannedRun:
+        tracks = self.traffic.project.network.sections[run.section].tracks
+        if tracks == 2 and run.section not in self._closed:
+            return run
+        return next(
+            other
+            for track in range(1, tracks + 1)
+            for other in self.near(run.section, track, run.enter, run.enter)
+            if other[:5] == run[:5]
+        )
+
+    def _lane(self, section: int, track: int, block: int) -> "_Lane":
+        if (section, track, block) not in self._lanes:
+            lanes, table = self._block(block)
+            first, last = lanes.searchsorted([section * 16 + track, section * 16 + track + 1])
+            self._lanes[section, track, block] = _Lane(table[first:last])
+        return self._lanes[section, track, block]
+
+    def _block(self, block: int) -> tuple[Ints, Ints]:
+        if block not in self._blocks:
+            tracks, start = self.traffic.limits.tracks[:-1], block * HOUR
+            wide = np.flatnonzero(tracks > 2).tolist()
+            regions = Regions.of(np.arange(len(tracks)), start, start + HOUR, wide)
+            rows = self.traffic.runs(regions)
+            track, _ = assign_tracks(self.traffic, rows)
+            lanes = rows.section * 16 + track
+            order = lanes.argsort(kind="stable")
+            self._blocks[block] = lanes[order], _table(rows, track)[order]
+        return self._blocks[block]
+
+
+class _Lane:
+    """The runs of one track in order of entry. Most are never asked for, so they stay packed."""
+
+    def __init__(self, table: Ints) -> None:
+        self._table = table
+        self._entries: list[int] = table[:, 0].tolist()
+        self._gone: list[int] = np.maximum.accumulate(table[:, 1]).tolist()
+        self._runs: dict[int, PlannedRun] = {}
+
+    def between(self, first: int, last: int) -> list[PlannedRun]:
+        rows = range(bisect_left(self._gone, first), bisect_right(self._entries, last))
+        return [self._runs.get(row) or self._unpacked(row) for row in rows]
+
+    def _unpacked(self, row: int) -> PlannedRun:
+        self._runs[row] = run = PlannedRun._make(self._table[row].tolist())
+        return run

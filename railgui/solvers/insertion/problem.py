@@ -1,0 +1,209 @@
+"""A request made ready for one timetable: the traffic to fit into, the paces, and the new train."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE, format_time
+from railgui.model.edits.times import unlocked
+from railgui.model.infrastructure.router import Route
+from railgui.model.operations.path_request import PathRequest
+from railgui.model.project import Project
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.category import Category, Stock, styled_category
+from railgui.model.timetable.numbering import Numbering
+from railgui.model.timetable.running_pattern import (
+    RunningPattern,
+    own_pace,
+    pace_at_speed,
+    pace_like,
+    pace_of_category,
+    with_stock,
+)
+from railgui.model.timetable.train import Link, Train
+from railgui.model.values import unused_name
+from railgui.rules.checks.links import link_holds
+from railgui.rules.conflict import Conflict
+from railgui.rules.rule_values import RuleValues
+from railgui.rules.traffic import Traffic
+from railgui.rules.windows.section_slots import Span
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.insertion.cost_model import CostModel
+from railgui.solvers.insertion.routes import routes_of
+
+
+class InsertionProblem:
+    """`project` is the timetable as it stands, and `traffic` lacks the train that is `replaced`."""
+
+    def __init__(self, traffic: Traffic, request: PathRequest) -> None:
+        self.project = project = traffic.project
+        request = _from_now(project, request)
+        self.request, self.tariff = request, CostModel(project, request)
+        self.replaced = _replaced(project, request)
+        self.paces = [self._pace(route) for route in routes_of(project, request)]
+        traffic = traffic.updated(_without(project, self.replaced))
+        self.traffic = _knowing(traffic, self.paces[0].category)
+        self.train_id = self.replaced.id if self.replaced else project.next_train_id()
+        route = self.paces[0].route
+        self.number = self.replaced.number if self.replaced else _number(project, request, route)
+        self.days = self.replaced.days if self.replaced and not self.replaced.one_off else EVERY_DAY
+        self.banned: dict[int, list[Span]] = {}
+        if self.replaced:
+            self.paces = _keeping_links(project, self.replaced, self.paces)
+
+    def reach(self, time: int) -> Traffic:
+        """The traffic up to `time`. It is kept, since a longer index is slow to build."""
+        self.traffic = self.traffic.reaching(time)
+        return self.traffic
+
+    def ban(self, conflict: Conflict, calls: Calls) -> None:
+        """Keep the train's own times away from a `route` conflict that the windows did not show."""
+        station, reach = conflict.stations[0], max(conflict.missing_s - 1, MINUTE)
+        for call in calls:
+            if call.station == station:
+                time = min(call.arrival, call.departure, key=lambda t: abs(t - conflict.at))
+                self.banned.setdefault(station, []).append((time - reach, time + reach))
+
+    def stock(self, pace: RunningPattern) -> Stock:
+        return self.project.stock_named(pace.stock or pace.category.stock)
+
+    def too_heavy(self, pace: RunningPattern) -> bool:
+        limits = [self.project.network.section(*step).max_mass_t for step in pairwise(pace.route)]
+        return any(limit is not None and self.stock(pace).mass_t > limit for limit in limits)
+
+    def length_m(self, pace: RunningPattern) -> float:
+        return max(self.request.length_m or 0, self.stock(pace).length_m)
+
+    def long_tracks(self, pace: RunningPattern, position: int) -> tuple[str, ...] | None:
+        """The tracks that hold the train at a station on its way, or None where any will do."""
+        station, length_m = self.project.network.station(pace.route[position]), self.length_m(pace)
+        short = {t.name for t in station.named_tracks if t.length_m and t.length_m < length_m}
+        if not short or position in (0, len(pace.route) - 1):
+            return None
+        return tuple(name for name in station.track_names if name not in short)
+
+    def link_bounds(self, route: Route) -> Iterator[tuple[int, int, int]]:
+        """A position, the latest arrival there and the earliest departure, for each link of the
+        replaced train. A link that is broken already may stay so, but get no worse.
+        """
+        for link in _links(self.project, self.replaced):
+            first, second = (self.project.trains[key] for key in (link.first, link.second))
+            positions = link.positions(first, second)
+            if positions is None or first is second or not link_holds(self.project, link):
+                continue
+            arrives = first.expected[positions[0]].arrival
+            leaves = (second.usual if link.days_later else second.expected)[positions[1]].departure
+            spare = max(0, leaves + link.days_later * DAY - arrives - link.least_s)
+            if first is self.replaced:
+                yield len(route) - 1 - route[::-1].index(link.station), arrives + spare, 0
+            else:
+                yield route.index(link.station), LATEST, leaves - spare
+
+    def proposal(self, pace: RunningPattern, calls: Calls) -> Proposal:
+        category = pace.category
+        if self.replaced:
+            # Reported delays count from the old path; the new one is how the train will run.
+            train = replace(
+                self.replaced, category=category.name, calls=calls, stock=pace.stock, delays=()
+            )
+        else:
+            name, weight = category.name, category.weight
+            train = Train(
+                self.train_id, self.number, name, calls, weight, stock=pace.stock, one_off=True
+            )
+        return Proposal((train,), () if category in self.project.categories else (category,))
+
+    def _pace(self, route: Route) -> RunningPattern:
+        pace = self._plain_pace(route)
+        asked = {stop.station: stop.dwell_s for stop in self.request.stops}
+        dwells = {i: asked[route[i]] for i in range(1, len(route) - 1) if route[i] in asked}
+        stock = (self.replaced and self.replaced.stock) or pace.stock
+        return with_stock(self.project, replace(pace, dwells={**pace.dwells, **dwells}), stock)
+
+    def _plain_pace(self, route: Route) -> RunningPattern:
+        project, request, old = self.project, self.request, self.replaced
+        if request.category is not None:
+            return pace_of_category(project, route, project.category(request.category))
+        if request.speed_kmh is not None:
+            category = project.category(old.category) if old else _plain_category(project)
+            return pace_at_speed(project, route, category, request.speed_kmh)
+        if old and request.like in (None, old.id):
+            return own_pace(project, route, old)
+        if request.like is None or request.like not in project.trains:
+            raise InputError(tr("The train to copy is no longer in the timetable"))
+        return pace_like(project, route, project.trains[request.like])
+
+
+def _from_now(project: Project, request: PathRequest) -> PathRequest:
+    """The request without the departure times that are over."""
+    first, last = request.departures
+    if project.now is None or project.now <= first:
+        return request
+    if project.now > last:
+        now = format_time(project.now)
+        raise InputError(tr("It is {now} now, and a path cannot leave before that", now=now))
+    return replace(request, depart_from=project.now)
+
+
+def _replaced(project: Project, request: PathRequest) -> Train | None:
+    if request.replaces is None:
+        return None
+    if request.replaces not in project.trains:
+        raise InputError(tr("The train to re-route is no longer in the timetable"))
+    train = unlocked(project, request.replaces)
+    if train.expected[0].departure < (project.now or 0):
+        raise InputError(tr("{name} has already left, so it keeps its path", name=train.number))
+    return train
+
+
+def _without(project: Project, train: Train | None) -> Project:
+    if train is None:
+        return project
+    trains = dict(project.trains)
+    del trains[train.id]
+    return project.with_scenario(replace(project.scenario, trains=trains))
+
+
+def _knowing(traffic: Traffic, category: Category) -> Traffic:
+    """One more category changes no row of the index, so checking a proposal need not rebuild it."""
+    if category in traffic.project.categories:
+        return traffic
+    wider = copy(traffic)
+    wider.project = Proposal((), (category,)).apply(traffic.project)
+    wider.limits = RuleValues(wider.project)
+    return wider
+
+
+def _links(project: Project, train: Train | None) -> list[Link]:
+    return [k for k in project.links if train.id in (k.first, k.second)] if train else []
+
+
+def _keeping_links(
+    project: Project, train: Train, paces: list[RunningPattern]
+) -> list[RunningPattern]:
+    links = _links(project, train)
+    arrives = {link.station for link in links if link.first == train.id}
+    leaves = {link.station for link in links if link.second == train.id}
+    if kept := [p for p in paces if arrives <= set(p.route[1:]) and leaves <= set(p.route[:-1])]:
+        return kept
+    raise InputError(tr("There is no route that keeps the links of {name}", name=train.number))
+
+
+def _plain_category(project: Project) -> Category:
+    """A category for trains at a given speed: one that sets no running times of its own."""
+    for category in project.categories:
+        timed = category.speed_kmh or category.running_s or category.start_s or category.brake_s
+        if category.name.startswith(tr("Extra")) and not (timed or category.stock):
+            return category
+    name = unused_name(tr("Extra"), {category.name for category in project.categories})
+    return styled_category(name, len(project.categories))
+
+
+def _number(project: Project, request: PathRequest, route: Route) -> str:
+    taken = {train.number for train in project.trains.values()}
+    if (number := request.number.strip()) in taken:
+        raise InputError(tr("There is already a train {name}", name=number))
+    return number or Numbering(project).with_prefix("X", route)

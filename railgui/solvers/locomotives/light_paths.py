@@ -1,0 +1,184 @@
+"""Free paths for the light moves that duties count on."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.model.clock import HOUR, LATEST, MINUTE
+from railgui.model.project import Project
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.numbering import Numbering
+from railgui.model.timetable.train import Train
+from railgui.model.values import Ints
+from railgui.rules.checker import conflicts_of
+from railgui.rules.traffic import Traffic
+from railgui.rules.windows.section_slots import Span
+from railgui.solvers.freight_paths.corridor import Corridor
+from railgui.solvers.freight_paths.path_search import PathSearch, RunningStyle
+from railgui.solvers.freight_paths.strategies import plain_strategies
+from railgui.solvers.freight_paths.verification import rejected_groups
+from railgui.solvers.locomotives.day import trip_of
+from railgui.solvers.locomotives.light_runs import Pair
+from railgui.solvers.locomotives.moves import NEVER, Moves, light_category
+from railgui.solvers.locomotives.problem import Duty, DutyLeg, LegRole, TimedTrip
+
+# A stop only breaks ties, so that the whole seconds of a cost are the arrival.
+_SOONEST = RunningStyle(stop_s=1e-4)
+_TRIES = 12
+
+
+class LightMoveNeed(NamedTuple):
+    """A locomotive is `free` at one station, and must be ready at the other when it is `due`."""
+
+    pair: Pair
+    free: int
+    due: int
+
+    def met_by(self, trip: TimedTrip) -> bool:
+        in_time = self.free <= trip.departure and trip.ready <= self.due
+        return in_time and (trip.origin, trip.destination) == self.pair
+
+
+class LightPaths(NamedTuple):
+    """The `trains` are free of conflicts. The duties can be worked if no need was `missed`."""
+
+    duties: list[Duty]
+    trains: dict[TimedTrip, Train]
+    missed: list[LightMoveNeed]
+
+
+class LightPathFinder:
+    def __init__(self, project: Project, moves: Moves) -> None:
+        category = light_category(project)
+        if category not in project.categories:
+            project = replace(project, categories=(*project.categories, category))
+        self._project, self._moves, self._fleet = project, moves, project.freight.fleet
+        self._next_id = project.next_train_id()
+        self._booked: Traffic | None = None
+        # Free windows know neither tomorrow's copy of a move nor every rule of the checker. Asking
+        # the checker about each path is slow, so that begins only when it has cause to.
+        self._careful = self._fleet.repeats
+        self._surveyed: set[Pair] = set()
+
+    @cached_property
+    def _fixed(self) -> Traffic:
+        return Traffic(self._project, self._moves.last + HOUR)
+
+    def book(
+        self, duties: Sequence[Duty], earlier: dict[TimedTrip, Train], deadline: float
+    ) -> LightPaths:
+        """Keeps those of the `earlier` moves that still serve.
+
+        The latest need comes first and leaves as soon as it can, so that earlier ones can share it.
+        Those that are not reached by `deadline` are missed.
+        """
+        legs = [list(duty.legs) for duty in duties]
+        places = [
+            (d, i)
+            for d, own in enumerate(legs)
+            for i, leg in enumerate(own)
+            if leg.role is LegRole.NEW_LIGHT
+        ]
+        if not places:
+            return LightPaths(list(duties), {}, [])
+        needs = [self._need(duties[d], legs[d], i) for d, i in places]
+        trains = {t: train for t, train in earlier.items() if any(n.met_by(t) for n in needs)}
+        missed: list[LightMoveNeed] = []
+        for _, (d, i) in sorted(zip(needs, places, strict=True), key=lambda each: -each[0].free):
+            need = self._need(duties[d], legs[d], i)
+            trip = next(filter(need.met_by, trains), None)
+            if trip is None and time.monotonic() < deadline:
+                trip = self._add(need, trains)
+            if trip:
+                legs[d][i] = DutyLeg(trip, LegRole.NEW_LIGHT)
+            else:
+                missed.append(need)
+        used = {leg.trip for own in legs for leg in own}
+        trains = {trip: train for trip, train in trains.items() if trip in used}
+        refused = frozenset().union(*rejected_groups(self._project, list(trains.values())))
+        if refused and not self._careful:
+            self._careful = True
+            return self.book(
+                duties, {t: x for t, x in trains.items() if x.id not in refused}, deadline
+            )
+        missed += [
+            self._need(duties[d], legs[d], i) for d, i in places if legs[d][i].trip.train in refused
+        ]
+        return LightPaths(
+            [duty._replace(legs=tuple(own)) for duty, own in zip(duties, legs, strict=True)],
+            {trip: train for trip, train in trains.items() if train.id not in refused},
+            missed,
+        )
+
+    def survey(self, pair: Pair) -> bool:
+        """Learn what the timetable allows between two stations. Says whether that is news."""
+        if pair in self._surveyed:
+            return False
+        self._surveyed.add(pair)
+        departures = self._moves.departures(pair)
+        first = int(departures[0])
+        cost = self._search(self._fixed, pair, (first, self._moves.last)).cost
+        soonest = np.minimum.accumulate(np.append(first + cost, NEVER)[::-1])[::-1]
+        arrivals: Ints = soonest[np.minimum(departures - first, len(cost))].astype(np.int64)
+        return self._moves.delay(pair, arrivals)
+
+    def give_up(self, need: LightMoveNeed) -> None:
+        """No longer count on a move for this need, although other moves may be all that bar it."""
+        late = need.due - self._fleet.turnaround_at(need.pair[1]) + 1
+        self._moves.delay(
+            need.pair, np.where(self._moves.departures(need.pair) < need.free, 0, late)
+        )
+
+    def numbered(self, trains: Sequence[Train]) -> tuple[Train, ...]:
+        """In order of departure, as a series of their own."""
+        if not trains:
+            return ()
+        numbering = Numbering(self._project)
+        in_order = sorted(trains, key=lambda train: train.calls.span)
+        return tuple(
+            replace(train, number=numbering.with_prefix("LE", train.calls.stations))
+            for train in in_order
+        )
+
+    def _add(self, need: LightMoveNeed, trains: dict[TimedTrip, Train]) -> TimedTrip | None:
+        project = self._project.with_trains(trains.values())
+        traffic = self._booked = (self._booked or self._fixed).updated(project)
+        category = self._moves.runs.pace(need.pair).category
+        for calls in self._paths(traffic, need):
+            key, once = self._next_id, not self._fleet.repeats
+            train = Train(key, "LE", category.name, calls, category.weight, one_off=once)
+            if not (self._careful and conflicts_of(traffic, project.with_trains([train]), [key])):
+                self._next_id += 1
+                trains[trip := trip_of(train, self._fleet)] = train
+                return trip
+        return None
+
+    def _paths(self, traffic: Traffic, need: LightMoveNeed) -> Iterator[Calls]:
+        """The soonest to arrive, and then later ones, for when the checker knows better."""
+        last = min(LATEST, need.due - self._fleet.turnaround_at(need.pair[1]))
+        soon = need.free + self._moves.runs.pace(need.pair).fastest()[-1][0] + HOUR // 2
+        for end in sorted({min(soon, last), last}):
+            search, first = self._search(traffic, need.pair, (need.free, end)), 0
+            for attempt in range(_TRIES):
+                cost = search.cost[first:]
+                if not np.isfinite(cost).any():
+                    break
+                # Of those that arrive as soon, the last to leave waits least on the way.
+                first += int(np.flatnonzero(cost == cost.min())[-1])
+                yield search.paths(np.array([first]))[0][0]
+                first += (attempt + 1) * MINUTE
+
+    def _search(self, traffic: Traffic, pair: Pair, span: Span) -> PathSearch:
+        pace = self._moves.runs.pace(pair)
+        corridor = Corridor(traffic, pace, (span[0], max(span)))
+        return PathSearch(corridor, plain_strategies(pace), _SOONEST)
+
+    def _need(self, duty: Duty, legs: Sequence[DutyLeg], index: int) -> LightMoveNeed:
+        trip = legs[index].trip
+        free = legs[index - 1].trip.ready if index else duty.begins
+        due = legs[index + 1].trip.departure if index + 1 < len(legs) else duty.due or trip.ready
+        return LightMoveNeed((trip.origin, trip.destination), max(free, self._moves.now), due)

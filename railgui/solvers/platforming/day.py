@@ -1,0 +1,273 @@
+"""A station's day in the project, as the planner's problem."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import HOUR
+from railgui.model.station.edits import pinned_calls
+from railgui.model.values import Flags, Ints
+from railgui.rules.checks.capacity import station_closures
+from railgui.rules.interlocking.movement import Movement
+from railgui.rules.interlocking.occupation_times import MovementKind, RouteTimings
+from railgui.rules.interlocking.options import NEVER, Option, Options, ResourceHold
+from railgui.rules.interlocking.routes import WIDTHS
+from railgui.rules.interlocking.routing import Routing
+from railgui.rules.interlocking.visits import MovementTask, Visit, VisitFinder
+from railgui.rules.traffic import Traffic
+from railgui.solvers.platforming.result import Obstacle, PlannedRoute, PlatformingRequest
+from railgui.solvers.platforming.search.problem import Gap, MovementSchedule, PlatformingProblem
+
+# In metres of route. Each outweighs all that is cheaper, in any station of a real size.
+OTHER_PLATFORM = 10**6
+_BROKEN_PIN = 10**9
+_FIRM = 1000  # how much more a second counts for a locked train, or in the past
+
+
+class StationDay:
+    """Task i is the problem's movement i. `widths` has more transits for some visits."""
+
+    def __init__(
+        self, traffic: Traffic, request: PlatformingRequest, widths: Mapping[Visit, int]
+    ) -> None:
+        self.project, self.request = traffic.project, request
+        project, station = traffic.project, request.station
+        if station not in project.layouts.at:
+            raise InputError(tr("{name} has no layout yet", name=project.network.name(station)))
+        self.routing, self.widths = Routing(project, station), widths
+        self._begun = request.begun_by_key()
+        self._shown = dict(request.shown)
+        self._pins = pinned_calls(project, station)
+        self.obstacles: list[Obstacle] = []
+        wanted = _wanted(VisitFinder(project, station, traffic.until, holding=True))
+        self.count = sum(
+            t.day == 0 and t.kind is not MovementKind.STAND for v in wanted for t in v.tasks
+        )
+        self.visits = [visit for visit in wanted if self._has_options(visit)]
+        rows = sorted(
+            (time, number, position)
+            for number, visit in enumerate(self.visits)
+            for position, time in enumerate(self._times(visit))
+        )
+        self.tasks = [self.visits[number].tasks[position] for _, number, position in rows]
+        chains: list[list[int]] = [[] for _ in self.visits]
+        for index, (_, number, _) in enumerate(rows):
+            chains[number].append(index)
+        self._visit_of = [self.visits[number] for _, number, _ in rows]
+        movements = [self._movement(index, row[0]) for index, row in enumerate(rows)]
+        for a, b in (pair for chain in chains for pair in pairwise(chain)):
+            movements[a] = replace(movements[a], stay_s=movements[b].time - movements[a].time)
+        self.planned: dict[int, Flags] = {}
+        self.pinned: dict[int, Flags] = {}
+        begun = {index for index in range(len(rows)) if self._route_of(index)}
+        self.problem = PlatformingProblem(
+            movements,
+            chains,
+            self._costs(movements, chains),
+            self._closures(traffic, movements, chains, begun),
+            [self.weight(task) for task in self.tasks],
+            [
+                *self._in_order(movements),
+                *(Gap(a, b, self._least(a, b, movements)) for c in chains for a, b in pairwise(c)),
+            ],
+            dict(self._departures(movements)),
+            begun,
+        )
+
+    def routes(self, schedule: MovementSchedule) -> tuple[PlannedRoute, ...]:
+        found = []
+        for index in sorted(schedule.choices, key=lambda each: (schedule.times[each], each)):
+            movement, number = (
+                self.problem.timed(index, schedule.times),
+                self.problem.visit_of[index],
+            )
+            assert isinstance(movement.options, RouteTimings)
+            transit = movement.options.passages[schedule.choices[index]].transit
+            found.append(
+                PlannedRoute(
+                    self.tasks[index],
+                    transit,
+                    movement.time,
+                    movement.stay_s,
+                    number,
+                    movement.worlds,
+                )
+            )
+        return tuple(found)
+
+    def is_cut(self, number: int) -> bool:
+        """Whether a visit may have more transits than it was given."""
+        visit = self.visits[number]
+        return self.routing.is_cut([visit], self.widths.get(visit, WIDTHS[0]))
+
+    def _route_of(self, index: int) -> PlannedRoute | None:
+        return self._begun.get((self.tasks[index].key, self._visit_of[index].worlds))
+
+    def _times(self, visit: Visit) -> Iterator[int]:
+        """As they were for what has begun. None comes too soon after the one that it follows."""
+        time, title = -NEVER, self.routing.title
+        for before, task in pairwise([visit.tasks[0], *visit.tasks]):
+            route = self._begun.get((task.key, visit.worlds))
+            least_s = (
+                task.least_s
+                if task.call != before.call
+                else min(task.least_s, task.time - before.time)
+            )
+            time = max(time, route.time) if route else max(time + max(0, least_s), task.time)
+            if time > task.time and not route and task.day == 0:
+                text = tr("{task} must wait for {other}.", task=title(task), other=title(before))
+                self.obstacles.append(Obstacle(text[:1].upper() + text[1:], (before, task)))
+            yield time
+
+    def _has_options(self, visit: Visit) -> bool:
+        routing = self.routing
+        for task in visit.tasks:
+            if not len(routing.passages(task)):
+                if task.day == 0:
+                    text = tr(
+                        "There is no route for {task}: {cause}.",
+                        task=routing.title(task),
+                        cause=routing.why_not(task),
+                    )
+                    self.obstacles.append(Obstacle(text, (task,)))
+                return False
+        return True
+
+    def _movement(self, index: int, time: int) -> Movement:
+        task, visit, routing = self.tasks[index], self._visit_of[index], self.routing
+        movement = routing.movement(task, visit.worlds, self.widths.get(visit, WIDTHS[0]), None)
+        if route := self._route_of(index):
+            only = RouteTimings(routing.plant, [route.passage(routing.layout)], cut=False)
+            movement = replace(movement, options=only, allowed=np.ones(1, bool))
+        return replace(movement, time=time)
+
+    def _costs(self, movements: list[Movement], chains: list[list[int]]) -> list[Ints]:
+        """A call's platform is priced once, at the first of its tasks."""
+        costs = [movement.options.costs.copy() for movement in movements]
+        for chain in chains:
+            calls = {self.tasks[index].call: index for index in reversed(chain)}
+            for call, index in calls.items():
+                task = self.tasks[index]
+                if call is None or task.platform_end is None:
+                    continue
+                pinned = any(each in self._pins for each in calls)
+                terminals = movements[index].options.terminals[task.platform_end]
+                track = task.track or self._shown.get(call, "")
+                # Where a train has been already is as firm as a pin.
+                past = bool(task.track) and task.day == 0 and task.time < (self.project.now or 0)
+                pinned = pinned and not past
+                for platform, price, wishes in (
+                    (
+                        None if pinned else self.routing.platforms.get(track),
+                        _BROKEN_PIN if past else OTHER_PLATFORM,
+                        self.planned,
+                    ),
+                    (None if past else self._pins.get(call), _BROKEN_PIN, self.pinned),
+                ):
+                    if platform is not None:
+                        wishes[index] = terminals == platform
+                        costs[index] += price * ~wishes[index]
+        return costs
+
+    def _closures(
+        self, traffic: Traffic, movements: list[Movement], chains: list[list[int]], begun: set[int]
+    ) -> dict[int, list[Movement]]:
+        routing, network = self.routing, self.project.network
+        closed = list(routing.closed)
+        for at, (start, end, _, closure) in station_closures(traffic):
+            if network.stations[at].id == routing.station:
+                whole = closure.is_full(network)
+                names = routing.platforms if whole else closure.closed_tracks(network)
+                closed += [
+                    routing.shut(routing.platforms[n], start, end)
+                    for n in names
+                    if n in routing.platforms
+                ]
+        self.closures = list(closed)
+        if self.request.since is not None:
+            # No route can be set in the past.
+            every = len(routing.plant.names)
+            past = Options(
+                [Option(tuple(ResourceHold(each, 0, 1, True) for each in range(every)))], every
+            )
+            closed.append(
+                Movement(past, np.ones(1, bool), -NEVER // 8, self.request.since + NEVER // 8)
+            )
+        found = {}
+        for chain in chains:
+            spared: list[Movement] = []
+            for before, index in pairwise([-1, *chain]):
+                # A failure does not stop a train whose route was set by then, or that stands there.
+                movement = movements[index]
+                set_at = movement.time + int(movement.options.start.min(axis=0).max())
+                origins = [routing.plant.of_segment[key][0] for key in self.tasks[index].origins]
+                spared = [c for c in spared if c.options.held[0, 0] in origins]
+                spared += [c for c in closed if c.failure and set_at <= c.time]
+                # A train that stands on a track as it closes may still leave it.
+                own = movements[before].options.kept[0, :1].tolist() if before in begun else None
+                usable = [
+                    c
+                    for c in closed
+                    if c.end > movement.start
+                    and c.options.held[0].tolist() != own
+                    and c not in spared
+                ]
+                if usable and index not in begun:
+                    found[index] = usable
+        return found
+
+    def weight(self, task: MovementTask) -> int:
+        train = task.call and self.project.trains[task.call[0]]
+        if not train or task.kind in (MovementKind.STAND, MovementKind.SHUNT):
+            return 1
+        firm = train.locked or task.time < (self.project.now or 0)
+        return max(1, min(10**4, round(10 * train.weight))) * (_FIRM if firm else 1)
+
+    def _least(self, a: int, b: int, movements: list[Movement]) -> int:
+        return min(self.tasks[b].least_s, movements[b].time - movements[a].time)
+
+    def _on_one_track(self, side: int) -> Iterator[tuple[int, list[int]]]:
+        """The headway of each section, with the tasks that come in by it (0) or leave by it (1)."""
+        kinds, groups = (
+            (MovementKind.PASS, (MovementKind.ARRIVAL, MovementKind.DEPARTURE)[side]),
+            defaultdict(list),
+        )
+        for index, task in enumerate(self.tasks):
+            if task.kind in kinds and (neighbour := task.sides[side]) is not None:
+                groups[neighbour].append(index)
+        for neighbour, indices in groups.items():
+            section = self.project.network.section(self.request.station, neighbour)
+            if section.tracks <= 2:
+                yield section.headway_s, indices
+
+    def _in_order(self, movements: list[Movement]) -> Iterator[Gap]:
+        """A train that waits outside holds up those behind it."""
+        for headway_s, indices in self._on_one_track(0):
+            for a, b in pairwise(indices):
+                if movements[a].worlds & movements[b].worlds:
+                    yield Gap(a, b, min(headway_s, movements[b].time - movements[a].time))
+
+    def _departures(self, movements: list[Movement]) -> Iterator[tuple[tuple[int, int], int]]:
+        for headway_s, indices in self._on_one_track(1):
+            for at, a in enumerate(indices):
+                for b in indices[at + 1 :]:
+                    if (apart := movements[b].time - movements[a].time) > 2 * HOUR:
+                        break
+                    yield (a, b), min(headway_s, apart)
+
+
+def _wanted(timetable: VisitFinder) -> list[Visit]:
+    """The visits of the day shown, and those of other days that reach in among them."""
+    visits = [*timetable.visits(timetable.project.trains), *timetable.free_shunts()]
+    times = [task.time + s for v in visits if v.today for task in v.tasks for s in (0, task.stay_s)]
+    first, last = min(times, default=0) - HOUR // 4, max(times, default=0) + HOUR // 4
+    return [
+        v
+        for v in visits
+        if v.tasks[0].time <= last and first <= v.tasks[-1].time + v.tasks[-1].stay_s
+    ]

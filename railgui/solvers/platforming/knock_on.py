@@ -1,0 +1,248 @@
+"""A station's plan together with what it causes along the line.
+
+The station's model knows nothing of the sections outside. So the line is resolved, the station is
+routed again at the new times, and the two take turns until neither has anything to change.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from railgui.i18n import tr
+from railgui.model.project import Project, changed_trains
+from railgui.model.station.edits import with_tracks
+from railgui.model.station.work import Shunt
+from railgui.model.timetable.comparison import compare
+from railgui.rules.checker import Check, check, new_conflicts
+from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.rules.interlocking.visits import MovementTask, VisitFinder
+from railgui.rules.traffic import Traffic
+from railgui.solvers.common.result import last_of
+from railgui.solvers.platforming.effects import changed_in_the_past
+from railgui.solvers.platforming.proposal import delayed, proposal_of
+from railgui.solvers.platforming.result import (
+    PlannedRoute,
+    PlatformingRequest,
+    PlatformProposal,
+    StationPlan,
+)
+
+RESOLVING_S = 1.0
+_MOST_TURNS = 4
+_PATIENCE_S = 8.0  # after which no further turn is begun
+
+# The first routes that are found for a project, without regard to the line.
+Router = Callable[[Traffic, PlatformingRequest], tuple[PlannedRoute, ...]]
+
+
+class _Outcome(NamedTuple):
+    """A timetable, and routes at exactly its times."""
+
+    checked: Check
+    routes: tuple[PlannedRoute, ...]
+
+
+class KnockOn:
+    def __init__(self, project: Project, request: PlatformingRequest, router: Router) -> None:
+        self._project, self._request, self._router = project, request, router
+        self._layout = project.layouts.at[request.station]
+        self._now = request.now_in(project) or 0
+        self._before = check(project)
+        self._deadline = 0.0
+
+    def settled(self, plan: StationPlan) -> StationPlan:
+        """With a proposal that adds no conflict and keeps the past, or with why there is none."""
+        own = self._before.updated(self._written(self._project, plan.routes))
+        fault = self._fault(own)
+        waits = any(route.delay_s > 0 for route in plan.routes)
+        # A delay that is reported during a playback may clash on the line and not in the station.
+        disturbed = self._request.since is not None and self._has_conflicts_ahead(own)
+        sound = not fault and (not waits or self._agrees(own, plan.routes))
+        if sound and not disturbed:
+            return plan
+        self._deadline = time.monotonic() + max(_PATIENCE_S, self._request.time_limit_s)
+        outcomes = list(self._outcomes(own, plan.routes)) if waits or disturbed else []
+        if best := min(outcomes, key=self._cost, default=None):
+            return replace(
+                plan,
+                proposal=self._proposal(best.checked.project),
+                routes=tuple(self._against_the_timetable(best)),
+                knock_on=True,
+            )
+        if sound:
+            return plan.noting(tr("Conflicts on the line remain."))
+        cause = fault or tr("No way to clear the line was found in time.")
+        return replace(plan, proposal=None, provisional=waits).noting(
+            tr("The plan cannot be applied. {cause}", cause=cause)
+        )
+
+    def _outcomes(self, own: Check, routes: tuple[PlannedRoute, ...]) -> Iterator[_Outcome]:
+        """It is often better to wait at an earlier station than outside this one. So the line is
+        resolved both from the station's delays and from its platforms alone.
+        """
+        begun = self._request.begun_by_key()
+        ahead = [route for route in routes if (route.task.key, route.worlds) not in begun]
+        on_time = [
+            r if (r.task.key, r.worlds) in begun else r._replace(time=r.task.time) for r in routes
+        ]
+        starts = [self._written(self._project, on_time)]
+        starts += [own.project] * (own.project != starts[0])
+        # Resolving keeps platforms, and those chosen here may leave two trains in each other's way.
+        unplaced = _without_platforms(starts[0], [r for r in ahead if r.delay_s > 0])
+        held = self._held_until_reopened(unplaced, ahead)
+        groups = starts, [unplaced] * (unplaced != starts[0]), [held] * (held != unplaced)
+        # If possible, the trains whose routes are set keep their times too.
+        moving = max([self._now, *(r.time + 1 for r in self._request.begun if r.task.day == 0)])
+        for now in dict.fromkeys((moving, self._now)):
+            for group in groups:
+                found = [each for start in group if (each := self._take_turns(start, routes, now))]
+                yield from found
+                if any(not self._has_conflicts_ahead(each.checked) for each in found):
+                    return
+
+    def _held_until_reopened(self, project: Project, routes: Sequence[PlannedRoute]) -> Project:
+        """The last resort for a delayed train that is on its way here: it waits outside until the
+        closed segments are open. Two that meet on a single line have no other way past each other.
+        """
+        station = self._request.station
+        closed = [each for each in project.scenario.station_work.closed if each.station == station]
+        for route in routes:
+            task = route.task
+            if (
+                task.call
+                and task.kind in (MovementKind.ARRIVAL, MovementKind.PASS)
+                and route.counts
+                and route.delay_s > 0
+            ):
+                train, position = project.trains[task.call[0]], task.call[1]
+                ends = [each.end for each in closed if each.start <= route.time < each.end]
+                if ends and train.expected[position - 1].departure < self._now:
+                    wait = max(ends) - route.passage(self._layout).set_at - task.time
+                    project = project.with_trains([delayed(train, {2 * position: wait})])
+        return project
+
+    def _take_turns(
+        self, project: Project, routes: tuple[PlannedRoute, ...], now: int
+    ) -> _Outcome | None:
+        from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
+        from railgui.solvers.dispatch.solve import resolve
+
+        request = DispatchRequest(
+            DispatchObjective.WORST if self._request.worst else DispatchObjective.DELAY, RESOLVING_S
+        )
+        count = len({route.task.call or route.task.shunt for route in routes if route.counts})
+        for _ in range(_MOST_TURNS):
+            if time.monotonic() > self._deadline:
+                return None
+            resolved = last_of(resolve(Traffic(replace(project, now=now or None)), request))
+            if resolved.proposal is None:
+                return None
+            project = resolved.proposal.apply(project)
+            traffic = Traffic(project)
+            routes = self._router(traffic, self._request_for(traffic))
+            if len({r.task.call or r.task.shunt for r in routes if r.counts}) < count:
+                return None
+            written = self._written(project, routes)
+            checked = self._before.updated(written)
+            if not self._fault(checked) and self._agrees(checked, routes):
+                return _Outcome(checked, routes)
+            if written == project:
+                return None
+            project = written
+        return None
+
+    def _request_for(self, traffic: Traffic) -> PlatformingRequest:
+        """A route that was set is given up if its train has been held since."""
+        times = {task.key: task.time for task in self._tasks(traffic)}
+        begun = (r for r in self._request.begun if r.time >= times.get(r.task.key, r.time))
+        named = {t.call: t.track for t in self._tasks(self._before.traffic) if t.call and t.track}
+        shown = (*self._request.shown, *named.items())
+        return replace(self._request, time_limit_s=0, begun=tuple(begun), shown=shown)
+
+    def _written(self, project: Project, routes: Sequence[PlannedRoute]) -> Project:
+        proposal = proposal_of(project, self._layout, routes)
+        return proposal.apply(project) if proposal else project
+
+    def _tasks(self, traffic: Traffic) -> Iterator[MovementTask]:
+        project = traffic.project
+        timetable = VisitFinder(project, self._request.station, traffic.until, holding=True)
+        return (task for visit in timetable.visits(project.trains) for task in visit.tasks)
+
+    def _agrees(self, checked: Check, routes: Sequence[PlannedRoute]) -> bool:
+        """Whether the day's trains move at the same times in the timetable as on these routes."""
+        written = {
+            (task.kind, task.call, task.time)
+            for task in self._tasks(checked.traffic)
+            if not task.day
+        }
+        return all(
+            (route.task.kind, route.task.call, route.time) in written
+            for route in routes
+            if route.counts and route.task.call
+        )
+
+    def _fault(self, checked: Check) -> str:
+        """Why this timetable may not replace the project's, if it may not."""
+        before, after = self._project, checked.project
+        if train := changed_in_the_past(before, after, self._now):
+            return tr("It would change times of {train} that lie in the past.", train=train.number)
+        for key in sorted(changed_trains(before.trains, after.trains)):
+            old, new = before.trains[key], after.trains[key]
+            if old.locked and old.expected.packed != new.expected.packed:
+                return tr("It would delay {train}, which is locked.", train=old.number)
+        added = new_conflicts(self._before, checked)
+        return added[0].message if added else ""
+
+    def _has_conflicts_ahead(self, checked: Check) -> bool:
+        found = checked.findings
+        return bool((~found.possible & (found.start >= self._now)).any())
+
+    def _cost(self, outcome: _Outcome) -> tuple[int, int, int, float]:
+        comparison = compare(outcome.checked.project.scenario, self._project.scenario)
+        worst = comparison.worst_delay_s if self._request.worst else 0
+        made = {(route.task.key, route.time) for route in outcome.routes}
+        given_up = sum((route.task.key, route.time) not in made for route in self._request.begun)
+        return outcome.checked.certain_count, given_up, worst, comparison.weighted_delay_s
+
+    def _proposal(self, after: Project) -> PlatformProposal | None:
+        before = self._project
+        trains = tuple(t for t in after.trains.values() if t != before.trains[t.id])
+        shunts = after.scenario.station_work.shunts
+        if shunts == before.scenario.station_work.shunts:
+            return PlatformProposal(trains) if trains else None
+        return PlatformProposal(trains, shunts=shunts)
+
+    def _against_the_timetable(self, outcome: _Outcome) -> Iterator[PlannedRoute]:
+        """Each route with the time that its task has in the project, from which delays count."""
+        before, after = self._project, outcome.checked.project
+        shunts: dict[Shunt | None, Shunt] = dict(
+            zip(
+                after.scenario.station_work.shunts, before.scenario.station_work.shunts, strict=True
+            )
+        )
+        known = {task.key: task for task in self._tasks(self._before.traffic)}
+        for route in outcome.routes:
+            task, shunt = route.task, shunts.get(route.task.shunt)
+            if task.day:
+                yield route
+            elif task.call is None and shunt:
+                yield route._replace(task=replace(task, time=shunt.seconds, shunt=shunt))
+            elif task.call:
+                # A train that was to pass may have to stop, and then has other tasks.
+                call = before.trains[task.call[0]].expected[task.call[1]]
+                due = call.departure if task.kind is MovementKind.DEPARTURE else call.arrival
+                yield route._replace(task=known.get(task.key) or replace(task, time=due))
+
+
+def _without_platforms(project: Project, routes: Sequence[PlannedRoute]) -> Project:
+    """For the trains of these routes that have yet to come in."""
+    for route in routes:
+        if (
+            route.task.call
+            and route.task.day == 0
+            and route.task.kind is not MovementKind.DEPARTURE
+        ):
+            key, position = route.task.call
+            project = project.with_trains([with_tracks(project.trains[key], {position: ""})])
+    return project

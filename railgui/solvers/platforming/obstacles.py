@@ -1,0 +1,74 @@
+"""Why a day cannot be planned: the movements that clash, and what they fight over."""
+
+from railgui.i18n import listing, tr
+from railgui.model.clock import MINUTE, format_time
+from railgui.rules.interlocking.movement import Movement, contested
+from railgui.rules.interlocking.visits import MovementTask
+from railgui.solvers.platforming.day import StationDay
+from railgui.solvers.platforming.messages import number
+from railgui.solvers.platforming.result import Obstacle
+from railgui.solvers.platforming.search.infeasibility import InfeasibleSet
+
+_SENTENCES = (
+    "At {time}, {tasks} cannot be made",
+    "At {time}, {tasks} cannot both be made",
+    "At {time}, {tasks} cannot all be made",
+)
+
+
+def obstacle(day: StationDay, core: InfeasibleSet) -> Obstacle:
+    problem, routing = day.problem, day.routing
+    movements = {index: problem.movements[index] for index in problem.members(core.visits)}
+    closed = {
+        closure: None
+        for index, movement in movements.items()
+        for closure in problem.closed.get(index, ())
+        if closure in day.closures and contested(movement, closure).any()
+    }
+    if core.crowded:
+        involved = [index for index, movement in movements.items() if movement.stay_s]
+        open_ends = (
+            m.options.terminals[1][m.allowed] for m in map(problem.on_time.__getitem__, involved)
+        )
+        resources = sorted({routing.plant.of_segment[end][0] for ends in open_ends for end in ends})
+    else:
+        involved = [
+            i for i, own in movements.items() if _meets(own, [*movements.values(), *closed])
+        ]
+        resources = routing.fought_over(list(movements.values()))
+    tasks = tuple(day.tasks[index] for index in involved or movements)
+    sentence = _opening(day, tasks)
+    if resources and len(tasks) > 1:
+        sentence += tr(": they compete for {names}", names=routing.names(resources))
+    if shut := [closure.options.all[0].holds[0].resource for closure in closed]:
+        sentence += tr(", with {names} closed", names=routing.names(shut))
+    if not core.crowded and any(day.is_cut(visit) for visit in core.visits):
+        sentence += tr(" (on the routes that were tried)")
+    return Obstacle(sentence + ".", tasks, routing.plant.segments_at([*resources, *shut]))
+
+
+def stranded(day: StationDay, index: int) -> Obstacle:
+    task = day.tasks[index]
+    text = (
+        "No route is ever free for {task}, or it leads to no track from which the train can go on."
+    )
+    return Obstacle(tr(text, task=day.routing.title(task)), (task,))
+
+
+def broken_pin(day: StationDay, index: int) -> str:
+    return tr(
+        "The pinned platform could not be kept for {task}.",
+        task=day.routing.title(day.tasks[index]),
+    )
+
+
+def _meets(own: Movement, others: list[Movement]) -> bool:
+    return any(other is not own and contested(own, other).any() for other in others)
+
+
+def _opening(day: StationDay, tasks: tuple[MovementTask, ...]) -> str:
+    text, named = _SENTENCES[min(2, len(tasks) - 1)], [day.routing.title(task) for task in tasks]
+    if len(tasks) > 4:
+        text = "At {time}, the movements of {tasks} cannot all be made"
+        named = list(dict.fromkeys(number(day.project, task) for task in tasks))
+    return tr(text, time=format_time(tasks[-1].time // MINUTE * MINUTE), tasks=listing(named, 14))

@@ -1,0 +1,107 @@
+"""A plan as a change to the timetable: platforms, and delays where it has any."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from railgui.model.project import Project
+from railgui.model.station.edits import with_tracks
+from railgui.model.station.layout import Layout
+from railgui.model.station.work import Shunt, Shunting
+from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.timetable.train import Train
+from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.solvers.platforming.result import PlannedRoute, PlatformProposal
+
+# The events of its call that a task moves: the arrival (0), or only the departure (1).
+_EVENTS = {
+    MovementKind.ARRIVAL: 0,
+    MovementKind.PASS: 0,
+    MovementKind.STAND: 0,
+    MovementKind.DEPARTURE: 1,
+}
+
+
+def proposal_of(
+    project: Project, layout: Layout, routes: Sequence[PlannedRoute]
+) -> PlatformProposal | None:
+    """None if the timetable says all that the plan does."""
+    tracks: dict[int, dict[int, str]] = defaultdict(dict)
+    waits: dict[int, dict[int, int]] = defaultdict(dict)
+    standing: dict[int, PlannedRoute] = {}
+    for route in routes:
+        task, before = route.task, standing.get(route.visit)
+        standing[route.visit] = route
+        if task.call is None or task.kind is MovementKind.SHUNT:
+            continue
+        train, position = task.call
+        # A pass needs no platform. Two trains of one stock cannot both be on it in the same second.
+        if task.track or (
+            task.kind is not MovementKind.PASS and not _overlaps(project, before, route)
+        ):
+            name = "" if route.platform is None else layout.by_id[route.platform].name
+            tracks[train].setdefault(position, name)
+        if task.day == 0 and route.delay_s > 0:
+            event = 2 * position + _EVENTS[task.kind]
+            stood = before and before.task.call == task.call
+            waits[train][event if stood or position else 0] = route.delay_s
+    trains = (
+        with_tracks(delayed(project.trains[key], waits[key]), tracks[key])
+        for key in sorted({*tracks, *waits})
+    )
+    changed = tuple(train for train in trains if train != project.trains[train.id])
+    shunts = project.scenario.station_work.shunts
+    retimed = tuple(_retimed(shunt, routes) for shunt in shunts)
+    if not changed and retimed == shunts:
+        return None
+    return PlatformProposal(changed, shunts=None if retimed == shunts else retimed)
+
+
+def _overlaps(project: Project, before: PlannedRoute | None, route: PlannedRoute) -> bool:
+    if not (before and before.task.call and route.task.call) or before.task.call == route.task.call:
+        return False
+    ending, starting = (
+        project.trains[key].expected[at] for key, at in (before.task.call, route.task.call)
+    )
+    return before.task.day == route.task.day and ending.departure >= starting.arrival
+
+
+def delayed(train: Train, waits: dict[int, int]) -> Train:
+    """Each wait holds from its event on. The new times contain the delays that were reported."""
+    if not waits:
+        return train
+    table = train.expected.table.astype(np.int64)
+    late = np.zeros(2 * len(table), np.int64)
+    for event, seconds in sorted(waits.items()):
+        late[event:] = seconds
+        table[event // 2, Column.ESTIMATED] = 0
+        if event % 2 == 0:
+            late[event + 1 :] = max(0, seconds - _reserve(train, event // 2))
+    table[:, TIMES] += late.reshape(-1, 2)
+    return replace(train, calls=Calls.from_table(table, train.calls.tracks), delays=())
+
+
+def _reserve(train: Train, position: int) -> int:
+    """How much of a late arrival the stop makes up for."""
+    call = train.expected[position]
+    on_the_way = 0 < position < len(train.calls) - 1
+    return (
+        max(0, call.departure - call.arrival - call.least_dwell_s)
+        if call.least_dwell_s and on_the_way
+        else 0
+    )
+
+
+def _retimed(shunt: Shunt, routes: Sequence[PlannedRoute]) -> Shunt:
+    own = next(
+        (route for route in routes if route.task.shunt == shunt and route.task.day == 0), None
+    )
+    if own is None:
+        return shunt
+    kinds = {Shunting.AWAY: MovementKind.ARRIVAL, Shunting.FETCH: MovementKind.DEPARTURE}
+    for route in routes:
+        if route.visit == own.visit and route.task.kind is kinds.get(shunt.kind):
+            return replace(shunt, seconds=abs(route.time - own.time))
+    return replace(shunt, seconds=own.time)

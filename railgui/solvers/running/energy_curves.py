@@ -1,0 +1,133 @@
+"""For each section: the least energy for any running time, between a few speeds at its ends."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.model.rolling_stock.course import Course
+from railgui.model.rolling_stock.motion import Motion, StoppedError
+from railgui.model.values import Floats
+from railgui.solvers.running.driving import Driver, price_range, taking, totals
+from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
+
+SHARES = (1.0, 0.9, 0.8, 0.65, 0.45)  # of the fastest run's speed at a station that is passed
+_STAGE_M = 150.0
+_SPEEDS = 40
+_PRICES = 10
+_DRIVEN = 64
+
+
+class EnergyCurve(NamedTuple):
+    """The energy falls as the time rises. Beyond the last point, more time saves nothing."""
+
+    entry_kmh: float
+    exit_kmh: float
+    time_s: Floats
+    energy_kwh: Floats
+
+    def energy_at(self, time_s: Floats | float) -> Floats:
+        return np.asarray(np.interp(time_s, self.time_s, self.energy_kwh))
+
+
+@lru_cache(maxsize=256)
+def curves_of(trip: Trip, shares: tuple[float, ...] = SHARES) -> list[list[EnergyCurve]]:
+    """A share of 0 lets the train stop at stations where it need not."""
+    whole, _, _, fastest = coarse_envelope(trip)
+    tops = fastest[whole.stations].tolist()
+    states = [sorted({top * share**2 for share in shares}, reverse=True) for top in tops]
+    states[0] = states[0][:1]
+    return [
+        _curves(trip.motion, whole.part(at, at + 1), states[at], states[at + 1])
+        for at in range(len(tops) - 1)
+    ]
+
+
+@lru_cache(maxsize=256)
+def coarse_envelope(trip: Trip) -> SpeedEnvelope:
+    return trip.envelope(_STAGE_M)
+
+
+def states_on(trip: Trip, section: int, curve: EnergyCurve, time_s: float) -> Floats:
+    """The run over a section that takes this time between the curve's speeds, or the nearest."""
+    times, runs = _runs_between(trip, section, curve.entry_kmh, curve.exit_kmh)
+    slower = int(np.clip(times.searchsorted(time_s), 1, len(times) - 1))
+    lengths = coarse_envelope(trip).course.part(section, section + 1).lengths
+    return taking(time_s, runs[slower - 1], runs[slower], lengths)
+
+
+@lru_cache(maxsize=1024)
+def _runs_between(
+    trip: Trip, section: int, entry_kmh: float, exit_kmh: float
+) -> tuple[Floats, Floats]:
+    """Times and states in order of time, from the fastest run to the slowest."""
+    motion, course = trip.motion, coarse_envelope(trip).course.part(section, section + 1)
+    first, last = ((kmh / 3.6) ** 2 / 2 for kmh in (entry_kmh, exit_kmh))
+    ceiling = motion.ceiling(course, [], last)
+    fastest = motion.fastest(course, ceiling, first)
+    floor = np.minimum(motion.floor(course, ceiling, fastest[-1]), fastest)
+    driver, prices = (
+        Driver(motion, course, ceiling[None], floor[None], _SPEEDS),
+        price_range(motion, _PRICES),
+    )
+    driver.weigh(prices)
+    between = np.geomspace(prices[0], prices[-1], _DRIVEN)
+    driven = driver.drive(np.zeros(_DRIVEN, np.int64), np.full(_DRIVEN, fastest[0]), between)
+    slowest = fastest.copy()
+    for k, (length, gravity) in enumerate(zip(course.lengths, motion.gravity(course), strict=True)):
+        braked = motion.steps(slowest[k : k + 1], length, gravity)[2][0]
+        slowest[k + 1] = min(max(braked, floor[k + 1]), fastest[k + 1])
+    runs = np.vstack((fastest, driven, slowest))
+    times = totals(motion, course, runs, [0])[0][:, 0]
+    order = np.argsort(times, kind="stable")
+    return times[order], runs[order]
+
+
+def _curves(
+    motion: Motion, course: Course, firsts: Sequence[float], lasts: Sequence[float]
+) -> list[EnergyCurve]:
+    bounds = {}
+    for last in lasts:
+        with suppress(StoppedError):
+            ceiling = motion.ceiling(course, [], last)
+            bounds[last] = ceiling, motion.floor(course, ceiling, min(last, ceiling[-1]))
+    fastest = {}
+    for first, (last, (ceiling, _)) in product(firsts, bounds.items()):
+        with suppress(StoppedError):
+            run = motion.fastest(course, ceiling, first)
+            if run[0] >= first - 1e-6 and run[-1] >= last - 1e-6:
+                fastest[first, last] = run
+    if not fastest:
+        return []
+    ceilings, floors = map(np.array, zip(*bounds.values(), strict=True))
+    driver, prices = Driver(motion, course, ceilings, floors, _SPEEDS), price_range(motion, _PRICES)
+    driver.weigh(prices)
+    endings = np.repeat([list(bounds).index(last) for _, last in fastest], _PRICES)
+    runs = driver.drive(
+        endings, np.repeat([first for first, _ in fastest], _PRICES), np.tile(prices, len(fastest))
+    )
+    runs = np.concatenate(
+        (runs.reshape(len(fastest), _PRICES, -1), np.array([*fastest.values()])[:, None]), axis=1
+    )
+    time, energy = (
+        each.reshape(len(fastest), -1)
+        for each in totals(motion, course, runs.reshape(-1, runs.shape[2]), [0])
+    )
+    return [
+        EnergyCurve(_kmh(first), _kmh(last), *_falling(time[n], energy[n] / KWH))
+        for n, (first, last) in enumerate(fastest)
+    ]
+
+
+def _falling(time: Floats, energy: Floats) -> tuple[Floats, Floats]:
+    order = np.lexsort((energy, time))
+    order = order[np.diff(np.minimum.accumulate(energy[order]), prepend=np.inf) < 0]
+    return time[order], energy[order]
+
+
+def _kmh(state: float) -> float:
+    return round(3.6 * math.sqrt(2 * state), 3)

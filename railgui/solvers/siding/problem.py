@@ -1,0 +1,186 @@
+"""A project's trains and rules as the solver takes them, or the assumption that they break."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+from itertools import pairwise
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr
+from railgui.model.clock import format_duration
+from railgui.model.infrastructure.network import Block
+from railgui.model.operations.closure import SlowOrder
+from railgui.model.project import Project
+from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.train import Train
+from railgui.model.values import seconds_at
+from railgui.solvers.siding.dynamic_programme import SidingLine
+from railgui.solvers.siding.request import Assumption, SidingRequest
+from railgui.solvers.siding.timing import LineState, SidingJob, SidingMargins
+
+# A least dwell of one second tells a wait in the loop from a stop that the train needs.
+WAIT_DWELL_S = 1
+
+
+class AssumptionError(Exception):
+    def __init__(self, assumption: Assumption, reason: str, trains: Iterable[int] = ()) -> None:
+        super().__init__(reason)
+        self.assumption, self.trains = assumption, tuple(trains)
+
+
+def needs_stop(call: Call) -> bool:
+    """Whether a call at the siding is more than a pass or a wait that this solver planned."""
+    return (call.stop or call.departure > call.arrival) and call.least_dwell_s != WAIT_DWELL_S
+
+
+class SidingProblem:
+    """`trains` have the request's due times and weights. Those that have `started` keep their
+    times, and the others are the `jobs`. `slow_orders` are taken to hold for all of them.
+    """
+
+    def __init__(
+        self, project: Project, request: SidingRequest, slow_orders: Iterable[SlowOrder] = ()
+    ) -> None:
+        self.project, self.request, self.slow_orders = project, request, tuple(slow_orders)
+        self.now = max(request.now or 0, project.now or 0)
+        self.stations = [project.network.station(key) for key in request.stations]
+        self.sections = [project.network.section(*step) for step in pairwise(request.stations)]
+        self.trains = {train.id: train for train in self._chosen()}
+        self.calls = {key: list(train.expected) for key, train in self.trains.items()}
+        self._check_routes()
+        self.started = [t for t in self.trains.values() if self.calls[t.id][0].departure < self.now]
+        free = self._free_trains()
+        self.zero = min(self.calls[train.id][0].departure for train in free)
+        self._rule_s = cache(partial(rule_s, project))
+        self.jobs = [self._job(train) for train in free]
+        self.has_loop = self.stations[1].tracks != 1
+        self.start = LineState(self._spacing())
+        for train in self.started:
+            self.start = self.start.after_running(self._end(train), self.calls[train.id])
+        runs = [job.waiting[:: -1 if job.end else 1] for job in self.jobs]
+        slowest = max(run[0] for run in runs), max(run[1] for run in runs)
+        self.line = SidingLine(slowest, self.start.spacing.gap, self.start.spacing.clearance)
+        self._check_asked_gap()
+
+    @property
+    def alike(self) -> bool:
+        """Whether all trains take the same times, waiting or not, and none must stop."""
+        return all(
+            job.through == job.waiting == self.line.runs[:: -1 if job.end else 1] and not job.dwell
+            for job in self.jobs
+        )
+
+    @property
+    def can_use_programme(self) -> bool:
+        return self.has_loop and self.line.beta < min(self.line.runs)
+
+    @property
+    def programme_is_exact(self) -> bool:
+        return (
+            self.can_use_programme
+            and self.alike
+            and self.start.spacing.blocks == (None, None)
+            and all(job.ready == self.zero for job in self.jobs)
+            and all(left + self.line.beta <= self.zero for _, left in self.start.runs)
+        )
+
+    def _chosen(self) -> Iterator[Train]:
+        dues, weights = dict(self.request.dues), dict(self.request.weights)
+        for key in self.request.trains:
+            if key not in self.project.trains:
+                raise InputError(tr("There is no train with id {id}", id=key))
+            train = self.project.trains[key]
+            if key in dues or key in weights:
+                train = replace(
+                    train, due=dues.get(key, train.due), weight=weights.get(key, train.weight)
+                )
+            yield train
+
+    def _refuse(self, kind: Assumption, trains: list[Train], text: str, **values: object) -> None:
+        if trains:
+            numbers = listing([train.number for train in trains], 4)
+            raise AssumptionError(kind, tr(text, trains=numbers, **values), (t.id for t in trains))
+
+    def _check_routes(self) -> None:
+        routes = [list(self.request.stations), list(self.request.stations[::-1])]
+        self._refuse(
+            Assumption.ROUTE,
+            [t for t in self.trains.values() if t.cancelled or t.calls.stations not in routes],
+            "Every train must run between {a} and {b} and no further. Not so: {trains}.",
+            a=self.stations[0].name,
+            b=self.stations[2].name,
+        )
+
+    def _free_trains(self) -> list[Train]:
+        free = [t for t in self.trains.values() if self.calls[t.id][0].departure >= self.now]
+        if not free:
+            text = "Every train has arrived or is under way: {trains}."
+            self._refuse(Assumption.READY, self.started, text)
+        self._refuse(
+            Assumption.READY,
+            [train for train in free if train.locked],
+            "Every train that has yet to leave must be free to move. Locked: {trains}.",
+        )
+        return free
+
+    def _end(self, train: Train) -> int:
+        return int(self.calls[train.id][0].station != self.request.stations[0])
+
+    def _job(self, train: Train) -> SidingJob:
+        origin, siding, destination = self.calls[train.id]
+        stops = needs_stop(siding)
+        into = self._run_times(train, origin, siding)
+        onward = self._run_times(train, siding, destination)
+        return SidingJob(
+            train.id,
+            self._end(train),
+            self.zero if self.request.release_together else origin.departure,
+            (into[stops], onward[stops]),
+            (into[True], onward[True]),
+            max(siding.departure - siding.arrival, siding.least_dwell_s) if stops else 0,
+            train.calls[-1].arrival if train.due is None else train.due,
+            train.weight,
+        )
+
+    def _run_times(self, train: Train, a: Call, b: Call) -> tuple[int, int]:
+        """The time from one call to the next, without and with a stop at the siding."""
+        rule = self._rule_s(train.category, train.stock, a.station, b.station)
+        leaves_siding = a.station == self.request.stations[1]
+        passing, stopping = (
+            rule.of(stop, b.stop) if leaves_siding else rule.of(a.stop, stop)
+            for stop in (False, True)
+        )
+        planned = b.arrival - a.departure
+        if planned == stopping and (a if leaves_siding else b).least_dwell_s == WAIT_DWELL_S:
+            planned = passing  # the rest is what an earlier wait cost in braking or starting
+        km = self.project.network.section(a.station, b.station).km
+        slowed = (o for o in self.slow_orders if {o.a, o.b} == {a.station, b.station})
+        least = max(1, planned, a.least_run_s, *(seconds_at(km, o.speed_kmh) for o in slowed))
+        return max(least, passing), max(least, stopping)
+
+    def _spacing(self) -> SidingMargins:
+        """One time between trains stands for all the railway's, so it is the longest of them."""
+        gap = max(
+            1,
+            self.request.beta_s or 0,
+            self.stations[1].arrival_gap_s,
+            *(station.clearance_s for station in self.stations),
+            *(section.headway_s for section in self.sections),
+        )
+        first, second = (
+            {Block.HEADWAY: None, Block.ABSOLUTE: each.headway_s, Block.DISTANCE: 0}[each.block]
+            for each in self.sections
+        )
+        return SidingMargins(gap, self.stations[1].clearance_s, (first, second))
+
+    def _check_asked_gap(self) -> None:
+        asked, shortest = self.request.beta_s, min(self.line.runs)
+        if asked is not None and asked >= shortest:
+            reason = tr(
+                "The time between trains must be less than both running times, "
+                "but it is {gap} and one of them is {run}.",
+                gap=format_duration(asked),
+                run=format_duration(shortest),
+            )
+            raise AssumptionError(Assumption.BETA, reason)

@@ -1,0 +1,70 @@
+"""The dock below: tables of conflicts, of the selected train, and of the day's troubles."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from railgui.controller.document import Change
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.edits.restrictions import restrictions_of
+from railgui.views.editors.comparison import ComparisonView
+from railgui.views.editors.conflicts import ConflictSheet
+from railgui.views.editors.importing.report import ImportReport
+from railgui.views.editors.restrictions.dialog import NewRestriction
+from railgui.views.editors.restrictions.table import RestrictionEditor
+from railgui.views.editors.timetable import dialogs
+from railgui.views.editors.timetable.calls_table import TrainTimetable
+from railgui.views.editors.timetable.links_table import LinkEditor
+from railgui.views.solvers.insertion.requests_table import RequestEditor
+from railgui.views.widgets.basic import button, caption
+
+
+class DetailsDock(QTabWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(documentMode=True)
+        self._workbench = workbench
+        self.conflicts = ConflictSheet(workbench)
+        self.timetable = TrainTimetable(workbench)
+        self.restrictions = RestrictionEditor(workbench, lambda: NewRestriction(self, workbench))
+        self.links = LinkEditor(workbench, lambda: dialogs.link(self, workbench))
+        self.requests = RequestEditor(workbench)
+        self.comparison = ComparisonView(workbench)
+        edit = button(tr("Edit assumed values"), lambda: workbench.page_asked.emit("network"))
+        self.report = ImportReport(workbench, edit)
+        for widget in self._titles():
+            self.addTab(widget, "")
+        workbench.document.changed.connect(self._on_change)
+        workbench.selection.changed.connect(self._retitle)
+        self._on_change(Change(workbench.project, workbench.project))
+
+    def _titles(self) -> dict[QWidget, str]:
+        project, train = self._workbench.project, self._workbench.selection.current
+        return {
+            self.conflicts: _counted(tr("Conflicts"), self._workbench.document.check.certain_count),
+            self.timetable: tr("Train {number}", number=caption(train.number))
+            if train
+            else tr("Train"),
+            self.restrictions: _counted(tr("Closures"), len(restrictions_of(project))),
+            self.links: _counted(tr("Links"), len(project.links)),
+            self.requests: _counted(tr("Requests"), len(project.requests)),
+            self.comparison: tr("Compare"),
+            self.report: tr("Import report"),
+        }
+
+    def _retitle(self) -> None:
+        for widget, title in self._titles().items():
+            if self.tabText(index := self.indexOf(widget)) != title:
+                self.setTabText(index, title)
+
+    def _on_change(self, change: Change) -> None:
+        if change.preview:
+            return
+        self._retitle()
+        self.setTabVisible(self.indexOf(self.report), bool(change.new.notes))
+        self.restrictions.add_button.setEnabled(bool(change.new.network.stations))
+        if change.opened:
+            imported = change.new.notes and self._workbench.document.path is None
+            self.setCurrentWidget(self.report if imported else self.conflicts)
+
+
+def _counted(title: str, count: int) -> str:
+    return f"{title} ({count})" if count else title

@@ -1,0 +1,264 @@
+"""Opening and saving as the user sees it: the questions, the progress and the errors."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from railgui.controller.jobs.file_jobs import read_file, survey_file
+from railgui.controller.jobs.pool import WorkerJob
+from railgui.controller.jobs.worker import Failure
+from railgui.controller.storage.project_storage import Storage, backup_of
+from railgui.controller.storage.recovery import Autosave, leftovers
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.formats.registry import PROJECT_ENDING, ReadOptions
+from railgui.i18n import tr, tr_count
+from railgui.model.edits.merge_projects import add_project
+from railgui.model.project import Project
+from railgui.rules.traffic import Traffic
+from railgui.views.editors.importing.source_dialogs import ask_about
+from railgui.views.editors.network.dialogs import new_railway
+from railgui.views.widgets import file_dialogs
+from railgui.views.widgets.basic import label
+from railgui.views.widgets.fonts import font_warning
+from railgui.views.widgets.preferences import Preferences
+
+
+class Files(QObject):
+    """Whatever goes wrong, the open project stays as it was.
+
+    `source` is the file that the open project came from or was last saved to, in any format.
+    """
+
+    leaving = Signal()  # another project is about to be opened
+    opened = Signal()
+    saved = Signal()
+
+    def __init__(
+        self, window: QWidget, workbench: Workbench, preferences: Preferences, recovery: Path
+    ) -> None:
+        super().__init__(window)
+        self._window, self._workbench, self._preferences = window, workbench, preferences
+        self._document, self._recovery = workbench.document, recovery
+        self.source: Path | None = None
+        self.storage = Storage(workbench.document)
+        self.autosave = Autosave(workbench.document, self.storage, workbench.pool, recovery)
+        self.autosave.failed.connect(workbench.refused)
+        workbench.project_offered.connect(self._take_offered)
+        self.storage.changed_on_disk.connect(self._offer_reload)
+
+    def new(self) -> None:
+        if self.may_close():
+            new_railway(self._window, lambda project: self._show(project, modified=True))
+
+    def open(self, path: Path | None, options: ReadOptions | None = None) -> None:
+        """Without `options`, a source that leaves a choice asks for it."""
+        if path is not None and self.may_close():
+            self._with_options(path, options, partial(self._load, path))
+
+    def add(self, path: Path | None) -> None:
+        """Add what a file holds to the open project, as one step that can be undone."""
+
+        def take(other: Project) -> None:
+            try:
+                self._document.edit(tr("Add a file"), lambda project: add_project(project, other))
+            except InputError as error:
+                file_dialogs.warn(self._window, tr("Nothing was added."), str(error))
+            else:
+                self._workbench.said.emit(
+                    tr_count(len(other.trains), "Added {n} train", "Added {n} trains")
+                )
+
+        if path is not None:
+            self._with_options(
+                path, None, lambda options: self.read(path, options, take, replaces=False)
+            )
+
+    def _with_options(
+        self, path: Path, options: ReadOptions | None, then: Callable[[ReadOptions], None]
+    ) -> None:
+        def ask(choice: registry.Choice | None) -> None:
+            if choice:
+                ask_about(self._window, choice, then)
+            else:
+                then(ReadOptions())
+
+        if options or registry.is_project_file(path):
+            then(options or ReadOptions())
+        else:
+            self._in_background(path, survey_file, path, ask)
+
+    def open_example(self, path: Path) -> None:
+        """As a project with no file, so that Save never writes over what was installed."""
+        if self.may_close():
+            self.read(path, ReadOptions(), self._show)
+
+    def read(
+        self,
+        path: Path,
+        options: ReadOptions,
+        take: Callable[[Project], None],
+        replaces: bool = True,
+    ) -> None:
+        before = self._document.committed
+
+        def done(project: Project) -> None:
+            if self._document.committed is before or not replaces or self.may_close():
+                take(project)
+                self._workbench.pool.warm(self._workbench.project)
+                if warning := font_warning(project):
+                    self._workbench.refused.emit(warning)
+
+        self._in_background(path, read_file, (path, options), done)
+
+    def _in_background(
+        self,
+        path: Path,
+        work: Callable[[Traffic, Any], object],
+        request: object,
+        take: Callable[[Any], None],
+    ) -> None:
+        """A worker does the reading, so that it can be cancelled at any point."""
+        progress = QProgressDialog(self._window, minimum=0, maximum=0, minimumDuration=400)
+        progress.setLabel(words := label(tr("Reading {name}…", name=path.name)))
+        seconds, clock = count(1), QTimer(progress, interval=1000)
+        clock.timeout.connect(
+            lambda: words.setText(tr("Reading {name}… {n} s", name=path.name, n=next(seconds)))
+        )
+        clock.start()
+        progress.setWindowTitle("railgui")
+        progress.setWindowModality(Qt.WindowModality.WindowModal)
+
+        def done(_: WorkerJob, answer: object) -> None:
+            progress.reset()
+            progress.deleteLater()
+            if isinstance(answer, Failure):
+                self._refuse(path, answer.message)
+            else:
+                take(answer)
+
+        job = WorkerJob(self._document.committed, work, request, done)
+        progress.canceled.connect(lambda: self._workbench.pool.cancel(job))
+        progress.canceled.connect(progress.deleteLater)
+        self._workbench.pool.submit(job)
+
+    def save(self) -> bool:
+        path = self._document.path
+        if path is None:
+            return self.save_as()
+        if self.storage.differs_on_disk:
+            answer = file_dialogs.ask(
+                self._window,
+                tr("{name} was changed by another program.", name=path.name),
+                tr(
+                    "Saving here replaces those changes, and keeps them as {name}.",
+                    name=backup_of(path).name,
+                ),
+                [tr("Save elsewhere…"), tr("Replace"), tr("Cancel")],
+            )
+            if answer != 1:
+                return answer == 0 and self.save_as()
+        return self._write(path)
+
+    def save_as(self) -> bool:
+        name = self._document.path.stem if self._document.path else self._document.project.name
+        kinds = {PROJECT_ENDING: tr("railgui project")}
+        path = file_dialogs.file_to_write(self._window, tr("Save as"), name, kinds)
+        return path is not None and self._write(path)
+
+    def may_close(self) -> bool:
+        if not self._document.modified:
+            return True
+        question = tr("Save the changes to {name}?", name=self._document.project.name)
+        answers = [tr("Save"), tr("Discard them"), tr("Cancel")]
+        answer = file_dialogs.ask(self._window, question, "", answers)
+        return answer == 1 or (answer == 0 and self.save())
+
+    def recover(self) -> bool:
+        """Offer what a crash left behind. Says whether some of it is now open."""
+        for leftover in leftovers(self._recovery):
+            name = leftover.origin.name if leftover.origin else tr("a new project")
+            detail = tr(
+                "There are unsaved changes to {name} from {time}.",
+                name=name,
+                time=f"{leftover.written:%Y-%m-%d %H:%M}",
+            )
+            if leftover.origin_changed:
+                detail += " " + tr("The file has been saved again since, without these changes.")
+            answer = file_dialogs.ask(
+                self._window,
+                tr("railgui did not close properly."),
+                detail,
+                [tr("Recover them"), tr("Discard them"), tr("Ask next time")],
+            )
+            if answer == 1:
+                leftover.discard()
+            elif answer == 0:
+                try:
+                    project = registry.read(leftover.copy)
+                except InputError as error:
+                    self._refuse(leftover.copy, str(error))
+                    continue
+                self._show(project, leftover.origin, leftover.origin, modified=True)
+                self.autosave.take_over(leftover)
+                return True
+        return False
+
+    def _take_offered(self, project: Project) -> None:
+        if self.may_close():
+            self._show(project, modified=True)
+
+    def _show(
+        self,
+        project: Project,
+        source: Path | None = None,
+        save_to: Path | None = None,
+        modified: bool = False,
+    ) -> None:
+        self.leaving.emit()
+        self.source = source
+        self._document.open(project, save_to, modified)
+        self.opened.emit()
+
+    def _load(self, path: Path, options: ReadOptions) -> None:
+        def take(project: Project) -> None:
+            own = registry.is_project_file(path) and path.suffix.lower() == PROJECT_ENDING
+            self._show(project, path.absolute(), path.absolute() if own else None)
+            self._preferences.remember(path)
+
+        self.read(path, options, take)
+
+    def _write(self, path: Path) -> bool:
+        try:
+            self.storage.save(path)
+        except InputError as error:
+            file_dialogs.warn(self._window, tr("The project was not saved."), str(error))
+            return False
+        self.source = path.absolute()
+        self.saved.emit()
+        self._preferences.remember(path)
+        self._workbench.said.emit(tr("Saved {path}", path=path))
+        return True
+
+    def _refuse(self, path: Path, cause: str) -> None:
+        if backup_of(path).is_file():
+            cause += "\n\n" + tr(
+                "The save before the last is in {name}.", name=backup_of(path).name
+            )
+        file_dialogs.warn(self._window, tr("{name} cannot be opened.", name=path.name), cause)
+
+    def _offer_reload(self) -> None:
+        if path := self._document.path:
+            question = tr("{name} was changed by another program.", name=path.name)
+            detail = tr("Loading it discards your unsaved changes.") * self._document.modified
+            if (
+                file_dialogs.ask(self._window, question, detail, [tr("Load it"), tr("Keep mine")])
+                == 0
+            ):
+                self._load(path, ReadOptions())

@@ -1,0 +1,125 @@
+"""The Edit menu."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu
+
+from railgui.controller.tools import Tool
+from railgui.i18n import tr, tr_count
+from railgui.model.edits.restrictions import swap_restrictions
+from railgui.model.edits.trains import remove_trains
+from railgui.views.app.pages import PAGES
+from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.network.dialogs import add_line
+from railgui.views.editors.restrictions.dialog import NewRestriction
+from railgui.views.widgets.tables.sheet import Sheet
+from railgui.views.widgets.theme import icon
+
+TOOLS = {
+    Tool.SELECT: ("Select and move", "V", "cursor-default-outline"),
+    Tool.ASK_PATH: ("Ask for a path", "P", "ray-start-arrow"),
+    Tool.DRAW_TRAIN: ("Draw a train", "T", "pencil-outline"),
+    Tool.CLOSE_TRACK: ("Close a track", "C", "boom-gate-outline"),
+    Tool.SLOW_ORDER: ("Draw a slow order", "S", "speedometer-slow"),
+}
+_HINTS = {
+    Tool.ASK_PATH: "Drag from a station and time to another station.",
+    Tool.DRAW_TRAIN: "Click the train's times from station to station; double-click to finish.",
+    Tool.CLOSE_TRACK: "Drag a box over the sections and the time to close.",
+    Tool.SLOW_ORDER: "Drag a box over the sections and the time; set the speed under Closures.",
+}
+
+
+def build(shell: WindowLayout, menu: QMenu) -> None:
+    workbench, add = shell.workbench, partial(shell.commands.add, menu)
+    stack = workbench.document.undo_stack
+    _history(shell, menu, "Undo", stack.createUndoAction(shell, tr("&Undo")), ["Ctrl+Z"])
+    _history(
+        shell, menu, "Redo", stack.createRedoAction(shell, tr("&Redo")), ["Ctrl+Shift+Z", "Ctrl+Y"]
+    )
+    menu.addSeparator()
+    add(tr("&Copy"), partial(_in_sheet, Sheet.copy), "Ctrl+C", when=_sheet)
+    add(tr("&Paste"), partial(_in_sheet, Sheet.paste), "Ctrl+V", when=_sheet)
+    selection = workbench.selection
+    add(
+        tr("&Delete"),
+        lambda: _delete(shell),
+        "Del",
+        when=lambda: _sheet() or selection.ids or selection.restrictions,
+    )
+    add(tr("Select &all"), lambda: _select_all(shell), "Ctrl+A")
+    add(tr("&Find a train"), shell.finder.begin, "Ctrl+F", "magnify")
+    menu.addSeparator()
+    for tool, (text, key, picture) in TOOLS.items():
+        action = add(
+            tr(text),
+            partial(_take, shell, tool),
+            key,
+            picture,
+            when=lambda: shell.workspace.graph and workbench.project.categories,
+            on=partial(lambda wanted: workbench.tools.tool is wanted, tool),
+        )
+        shell.on_graphs(action)
+    add(
+        tr("Closure or slow &order…"),
+        lambda: NewRestriction(shell, workbench),
+        when=lambda: workbench.project.network.stations,
+    )
+    menu.addSeparator()
+    add(
+        tr("Add a &line or branch…"),
+        lambda: add_line(shell, workbench),
+        picture="source-branch-plus",
+    )
+    for name, kind in PAGES.items():
+        add(tr(kind.title), partial(shell.workspace.show_page, name), kind.shortcut, kind.icon)
+
+
+def _history(shell: WindowLayout, menu: QMenu, name: str, action: QAction, keys: list[str]) -> None:
+    action.setShortcuts([QKeySequence(key) for key in keys])
+    action.setIcon(icon(name.lower()))
+    menu.addAction(action)
+    shell.commands.named[tr(name)] = action
+
+
+def _sheet() -> Sheet | None:
+    widget = QApplication.focusWidget()
+    return widget if isinstance(widget, Sheet) else None
+
+
+def _in_sheet(act: Callable[[Sheet], None]) -> None:
+    if sheet := _sheet():
+        act(sheet)
+
+
+def _delete(shell: WindowLayout) -> None:
+    workbench, sheet = shell.workbench, _sheet()
+    ids, restrictions = workbench.selection.ids, workbench.selection.restrictions
+    if sheet and (
+        sheet.remove or sheet.selectionBehavior() is not Sheet.SelectionBehavior.SelectRows
+    ):
+        sheet.delete()
+    elif sheet is None and ids:
+        workbench.attempt(
+            tr_count(len(ids), "Remove a train", "Remove {n} trains"),
+            lambda p: remove_trains(p, ids),
+        )
+    elif sheet is None:
+        workbench.attempt(tr("Remove a closure"), lambda p: swap_restrictions(p, restrictions, []))
+
+
+def _select_all(shell: WindowLayout) -> None:
+    if sheet := _sheet():
+        sheet.selectAll()
+    else:
+        shell.workbench.selection.select(shell.workbench.project.trains)
+
+
+def _take(shell: WindowLayout, tool: Tool) -> None:
+    shell.workbench.tools.take(tool)
+    shell.workbench.said.emit(tr(_HINTS.get(tool, "")))
+    if graph := shell.workspace.graph:
+        shell.workspace.show_line(graph.axis.line.name)
+        graph.setFocus()

@@ -1,0 +1,115 @@
+"""The File menu."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from railgui.bundled import EXAMPLES
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.i18n import tr
+from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.project_dialogs import project_settings
+from railgui.views.graph.export import export_view
+from railgui.views.graph.strokes import Drawing
+from railgui.views.widgets import file_dialogs
+from railgui.views.widgets.basic import caption
+from railgui.views.widgets.exception_guard import view_class
+
+
+def build(shell: WindowLayout, menu: QMenu) -> None:
+    files, add = shell.files, partial(shell.commands.add, menu)
+    add(tr("&New…"), files.new, "Ctrl+N", "file-plus-outline")
+    add(
+        tr("&Open…"),
+        lambda: files.open(file_dialogs.file_to_open(shell, tr("Open"))),
+        "Ctrl+O",
+        "folder-open-outline",
+    )
+    add(
+        tr("Open a &folder…"),
+        lambda: files.open(
+            file_dialogs.choose_folder(shell, tr("Open a folder of GTFS files or spreadsheets"))
+        ),
+    )
+    add(
+        tr("A&dd a file to the project…"),
+        lambda: files.add(file_dialogs.file_to_open(shell, tr("Add to the project"))),
+        "Ctrl+Shift+O",
+    )
+    recent = menu.addMenu(tr("Open &recent"))
+    recent.aboutToShow.connect(lambda: _list_recent(shell, recent))
+    examples = menu.addMenu(tr("Open an e&xample"))
+    for name, path in EXAMPLES.items():
+        shell.commands.add(examples, tr(name), partial(files.open_example, path))
+    menu.addSeparator()
+    add(tr("&Save"), files.save, "Ctrl+S", "content-save-outline")
+    add(tr("Save &as…"), files.save_as, "Ctrl+Shift+S")
+    add(tr("Project se&ttings…"), lambda: project_settings(shell, shell.workbench))
+    menu.addSeparator()
+    add(
+        tr("Export the &graph…"),
+        lambda: _export_graph(shell),
+        "Ctrl+E",
+        "export",
+        when=lambda: shell.workspace.graph,
+    )
+    for text, ending, kind in (
+        ("Export as a &workbook…", ".xlsx", "Workbook"),
+        ("Export as GTFS…", ".zip", "GTFS feed"),
+        ("Export as railM&L…", ".railml", "railML 2.4"),
+    ):
+        add(tr(text), partial(_export_project, shell, {ending: tr(kind)}))
+    add(tr("Export as &CSV tables…"), lambda: _export_folder(shell))
+    add(
+        tr("&Print…"),
+        lambda: view_class("printing.dialog.PrintDialog")(
+            shell, shell.workbench, shell.workspace.graph
+        ),
+        "Ctrl+P",
+        "printer-outline",
+    )
+    menu.addSeparator()
+    add(tr("&Quit"), shell.close, "Ctrl+Q")
+
+
+def _list_recent(shell: WindowLayout, menu: QMenu) -> None:
+    menu.clear()
+    for path in shell.preferences.recent_files:
+        menu.addAction(caption(str(path))).triggered.connect(
+            lambda _=False, path=path: shell.files.open(path)
+        )
+    if menu.isEmpty():
+        menu.addAction(tr("Nothing yet")).setEnabled(False)
+
+
+def _export_graph(shell: WindowLayout) -> None:
+    """What the graph in front shows."""
+    if graph := shell.workspace.graph:
+        workbench = shell.workbench
+        drawing = Drawing(workbench.project, graph.axis, workbench.comparing.other)
+        kinds = {".pdf": tr("PDF document"), ".svg": tr("SVG drawing"), ".png": tr("PNG picture")}
+        write = partial(export_view, drawing, workbench.document.check, graph.frame)
+        file_dialogs.export(shell, workbench, graph.axis.line.name, kinds, write)
+
+
+def _export_project(shell: WindowLayout, kinds: dict[str, str]) -> None:
+    project = shell.workbench.project
+    file_dialogs.export(
+        shell, shell.workbench, project.name, kinds, lambda path: registry.write(project, str(path))
+    )
+
+
+def _export_folder(shell: WindowLayout) -> None:
+    folder = file_dialogs.choose_folder(shell, tr("Folder for the tables"))
+    if folder is None:
+        return
+    finding = tr("{name} already holds a set of tables.", name=folder.name)
+    if any(folder.glob("*.[cC][sS][vV]")) and not file_dialogs.may_replace(shell, finding):
+        return
+    try:
+        registry.write(shell.workbench.project, f"{folder}/")
+    except InputError as error:
+        file_dialogs.warn(shell, tr("Nothing was exported."), str(error))
+    else:
+        shell.workbench.said.emit(tr("Wrote {path}", path=folder))

@@ -1,0 +1,67 @@
+"""The Scenario menu."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from railgui.i18n import tr
+from railgui.model.edits import scenarios
+from railgui.model.values import unused_name
+from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.project_dialogs import name_scenario, set_now
+
+
+def build(shell: WindowLayout, menu: QMenu) -> None:
+    workbench, add = shell.workbench, partial(shell.commands.add, menu)
+
+    def several() -> bool:
+        return len(workbench.project.scenarios) > 1
+
+    def branch() -> None:
+        name = unused_name(tr("What-if"), {each.name for each in workbench.project.scenarios})
+        name_scenario(shell, workbench, tr("Branch"), name, scenarios.branch)
+
+    def switch() -> None:
+        workbench.attempt(
+            tr("Switch scenario"), lambda p: scenarios.switch(p, (p.active + 1) % len(p.scenarios))
+        )
+
+    def now() -> None:
+        graph = shell.workspace.graph
+        set_now(
+            shell,
+            workbench,
+            *([round(graph.frame.time_at(graph.frame.width / 4) / 600) * 600] if graph else []),
+        )
+
+    add(tr("&Branch…"), branch, "Ctrl+B", "source-fork")
+    add(tr("&Switch to the next"), switch, "Ctrl+Shift+B", when=several)
+    add(
+        tr("&Rename…"),
+        lambda: name_scenario(
+            shell, workbench, tr("Rename"), workbench.project.scenario.name, scenarios.rename
+        ),
+    )
+    add(
+        tr("&Make it the base"),
+        lambda: workbench.attempt(tr("Change the base"), scenarios.make_base),
+        when=lambda: workbench.project.active,
+    )
+    add(
+        tr("&Drop it"),
+        lambda: workbench.attempt(tr("Drop a scenario"), scenarios.drop),
+        when=several,
+    )
+    add(
+        tr("&Compare"),
+        lambda: shell.show_detail(shell.details.comparison),
+        picture="compare-horizontal",
+        when=several,
+    )
+    menu.addSeparator()
+    add(tr("Set &now…"), now, picture="clock-outline")
+    add(
+        tr("Now &follows the clock"),
+        lambda: workbench.clock.follow(not workbench.clock.following),
+        on=lambda: workbench.clock.following,
+    )

@@ -1,0 +1,91 @@
+"""The Train menu, which is also the graph's own."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr, tr_count
+from railgui.model.edits.times import shift_trains
+from railgui.model.edits.trains import set_cancelled, set_locked
+from railgui.model.timetable.train import Train
+from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.timetable import dialogs
+
+
+def build(shell: WindowLayout, menu: QMenu) -> None:
+    workbench, selection = shell.workbench, shell.workbench.selection
+    add = partial(shell.commands.add, menu)
+    of_selection = partial(add, when=lambda: selection.ids)
+
+    def of_one(
+        text: str, ask: Callable[[QWidget, Workbench, Train], object], key: str = ""
+    ) -> None:
+        add(
+            text,
+            lambda: selection.current and ask(shell, workbench, selection.current),
+            key,
+            when=lambda: len(selection.ids) == 1,
+        )
+
+    def locked() -> bool:
+        return bool(selection.ids) and all(train.locked for train in selection.trains)
+
+    def cancelled() -> bool:
+        return bool(selection.ids) and all(train.cancelled for train in selection.trains)
+
+    def lock() -> None:
+        text = tr("Unlock") if locked() else tr("Lock")
+        workbench.attempt(text, lambda project: set_locked(project, selection.ids, not locked()))
+
+    def cancel() -> None:
+        text = tr("Reinstate") if cancelled() else tr("Cancel trains")
+        workbench.attempt(
+            text, lambda project: set_cancelled(project, selection.ids, not cancelled())
+        )
+
+    add(
+        tr("&New trains…"),
+        lambda: dialogs.NewTrains(shell, workbench),
+        "Ctrl+T",
+        "train",
+        lambda: workbench.project.categories and workbench.project.network.sections,
+    )
+    of_selection(
+        tr("&Duplicate or repeat…"),
+        lambda: dialogs.repeat(shell, workbench),
+        "Ctrl+D",
+        "content-duplicate",
+    )
+    of_selection(
+        tr("Re&verse…"), lambda: dialogs.add_return(shell, workbench), "Ctrl+R", "swap-vertical"
+    )
+    of_selection(tr("Ren&umber…"), lambda: dialogs.renumber(shell, workbench), "Ctrl+Shift+N")
+    menu.addSeparator()
+    for text, key, steps in ((tr("Nudge earlier"), "Left", -1), (tr("Nudge later"), "Right", 1)):
+        shell.on_graphs(add(text, partial(_nudge, shell, steps), key))
+    of_selection(tr("&Shift…"), lambda: dialogs.shift(shell, workbench), "Ctrl+M")
+    of_one(tr("Report a de&lay…"), dialogs.report_delay, "Ctrl+L")
+    of_one(tr("Cut s&hort…"), dialogs.cut_short)
+    add(
+        tr("L&ink two trains…"),
+        lambda: dialogs.link(shell, workbench),
+        picture="link-variant",
+        when=lambda: workbench.project.trains,
+    )
+    menu.addSeparator()
+    of_selection(tr("Loc&ked"), lock, "Ctrl+K", on=locked)
+    of_selection(tr("&Cancelled"), cancel, on=cancelled)
+    menu.addAction(shell.commands.named[tr("Delete")])
+
+
+def _nudge(shell: WindowLayout, steps: int) -> None:
+    """With no train selected, the view moves instead."""
+    ids, graph = shell.workbench.selection.ids, shell.workspace.graph
+    if ids:
+        seconds = steps * shell.preferences.snap_s
+        text = tr_count(len(ids), "Nudge a train", "Nudge {n} trains")
+        shell.workbench.attempt(text, lambda p: shift_trains(p, ids, seconds), merge=("nudge", ids))
+    elif graph:
+        graph.pan(graph.frame, -steps * graph.frame.width / 8, 0)

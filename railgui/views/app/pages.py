@@ -1,0 +1,51 @@
+"""Every page. Each is imported when it is first opened, which keeps the start quick."""
+
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.views.widgets.exception_guard import view_class
+
+
+class PageKind(NamedTuple):
+    title: str
+    icon: str
+    shortcut: str
+    widget: str  # a module of the views and its class, which takes the workbench
+
+    def make(self, workbench: Workbench) -> QWidget:
+        page: QWidget = view_class(self.widget)(workbench)
+        return page
+
+
+PAGES = {
+    "network": PageKind("Network", "source-branch", "Ctrl+1", "editors.network.page.NetworkPage"),
+    "categories": PageKind(
+        "Categories", "shape-outline", "Ctrl+2", "editors.categories.page.CategoriesPage"
+    ),
+    "timetable": PageKind(
+        "Timetable", "table-large", "Ctrl+3", "editors.timetable.page.TimetablePage"
+    ),
+    "station": PageKind(
+        "Station", "railroad-light", "Ctrl+4", "solvers.platforming.page.StationPage"
+    ),
+    "running": PageKind(
+        "Running", "chart-bell-curve-cumulative", "Ctrl+5", "solvers.running.page.RunningPage"
+    ),
+    "profiles": PageKind(
+        "Profiles and traction",
+        "slope-uphill",
+        "Ctrl+6",
+        "solvers.running.physics_page.PhysicsPage",
+    ),
+    "demand": PageKind(
+        "Freight demand",
+        "package-variant-closed",
+        "Ctrl+7",
+        "solvers.freight_paths.page.DemandPage",
+    ),
+    "duties": PageKind(
+        "Locomotives", "chart-gantt", "Ctrl+8", "solvers.locomotives.page.DutiesPage"
+    ),
+}

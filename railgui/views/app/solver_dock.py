@@ -1,0 +1,62 @@
+"""Every solver's panel, and the dock that shows one at a time."""
+
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.widgets.basic import column, row
+from railgui.views.widgets.exception_guard import view_class
+from railgui.views.widgets.forms import Picker
+
+
+class PanelKind(NamedTuple):
+    title: str
+    shortcut: str
+    widget: str  # a module of `views.solvers` and its class, which takes the workbench
+
+
+PANELS = {
+    "insert": PanelKind("Insert a path", "F5", "insertion.panel.InsertionPanel"),
+    "resolve": PanelKind("Resolve conflicts", "F6", "dispatch.panel.DispatchPanel"),
+    "siding": PanelKind("Meets at one siding", "F7", "siding.panel.SidingPanel"),
+    "station": PanelKind("Plan a station", "F8", "platforming.panel.PlatformingPanel"),
+    "running": PanelKind("Time against energy", "F9", "running.panel.RunningPanel"),
+    "select": PanelKind("Choose freight paths", "F10", "freight_paths.panel.FreightPathsPanel"),
+    "locos": PanelKind("Assign locomotives", "F11", "locomotives.panel.LocomotivesPanel"),
+}
+
+
+class SolverDock(QWidget):
+    """A panel is made when it is first chosen."""
+
+    changed = Signal()  # the panel shown, or its state
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._workbench = workbench
+        self._panels: dict[str, SolverPanel[Any, Any]] = {}
+        self._stack = QStackedWidget()
+        self.picker = Picker((tr(kind.title), key) for key, kind in PANELS.items())
+        self.picker.setAccessibleName(tr("Solver"))
+        self.picker.changed.connect(lambda: self.choose(self.picker.value))
+        self.setLayout(column(row(self.picker, margin=4), self._stack))
+        self.setMinimumWidth(250)
+        self.choose(self.picker.value)
+
+    @property
+    def current(self) -> SolverPanel[Any, Any]:
+        return self._panels[self.picker.value]
+
+    def choose(self, key: str) -> SolverPanel[Any, Any]:
+        if key not in self._panels:
+            self._panels[key] = view_class(f"solvers.{PANELS[key].widget}")(self._workbench)
+            self._panels[key].runner.changed.connect(self.changed)
+            self._stack.addWidget(self._panels[key])
+        self.picker.set(key)
+        self._stack.setCurrentWidget(self._panels[key])
+        self.changed.emit()
+        return self._panels[key]

@@ -1,0 +1,69 @@
+"""The page that offers a first step."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLabel, QScrollArea
+
+from railgui.bundled import EXAMPLES
+from railgui.i18n import tr
+from railgui.views.app.files import Files
+from railgui.views.widgets.basic import (
+    STRETCH,
+    caption,
+    column,
+    holding,
+    icon_button,
+    label,
+    row,
+    tip,
+)
+from railgui.views.widgets.file_dialogs import file_to_open
+from railgui.views.widgets.preferences import Preferences
+
+
+class StartPage(QScrollArea):
+    def __init__(self, files: Files, preferences: Preferences) -> None:
+        super().__init__(widgetResizable=True)
+        self._files, self._preferences = files, preferences
+        self.setFrameShape(self.Shape.NoFrame)
+        preferences.recent_changed.connect(self._fill, Qt.ConnectionType.QueuedConnection)
+        self._fill()
+
+    def _fill(self) -> None:
+        files = self._files
+        begin = [
+            _heading(tr("Begin")),
+            icon_button("file-plus-outline", tr("New railway…"), files.new, True),
+            icon_button(
+                "folder-open-outline",
+                tr("Open a project or a timetable…"),
+                lambda: files.open(file_to_open(self, tr("Open"))),
+                True,
+            ),
+            _heading(tr("Examples")),
+            *(
+                icon_button("train", tr(name), partial(files.open_example, path), True)
+                for name, path in EXAMPLES.items()
+            ),
+        ]
+        recent = column(_heading(tr("Recent")))
+        for path in self._preferences.recent_files:
+            recent.addWidget(
+                entry := icon_button("history", caption(path.name), partial(files.open, path), True)
+            )
+            entry.setToolTip(tip(str(path)))
+        if not self._preferences.recent_files:
+            recent.addWidget(
+                label(tr("Nothing yet. A file dropped on the window opens."), True, True)
+            )
+        recent.addStretch(1)
+        self.setWidget(holding(layout := row(column(*begin, STRETCH), recent, margin=24)))
+        layout.setSpacing(40)
+        layout.setStretch(1, 1)
+
+
+def _heading(text: str) -> QLabel:
+    heading = label(text)
+    heading.setStyleSheet("font-size: 17px; font-weight: bold; margin-top: 14px")
+    return heading

@@ -1,0 +1,76 @@
+"""The status bar."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QSizePolicy, QStatusBar
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.clock import format_duration
+from railgui.rules.conflict import count_words
+from railgui.views.widgets.basic import colour_text, label, tip
+from railgui.views.widgets.forms import ErrorLabel
+from railgui.views.widgets.theme import current_theme
+
+_MESSAGE_MS = 8000
+
+
+class StatusBar(QStatusBar):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._workbench = workbench
+        self.pointer, self.conflicts, self.against = label(), label(), label()
+        self.remark, self.refusal = label(), ErrorLabel()
+        self.refusal.setWordWrap(False)
+        self.refusal.setStyleSheet(self.refusal.styleSheet() + "; padding: 0 7px")
+        # Fixed widths, so that new text does not lay the whole window out again during a drag.
+        widths = {
+            self.pointer: "00:00:00  km 0000.0",
+            self.conflicts: "0000 conflicts, 0000 possible",
+        }
+        for widget, longest in widths.items():
+            widget.setFixedSize(
+                self.fontMetrics().horizontalAdvance(longest), self.fontMetrics().height() + 2
+            )
+            self.addWidget(widget)
+        for widget in (self.remark, self.refusal):
+            widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            self.addWidget(widget, 1)
+        self.addPermanentWidget(self.against)
+        self._timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
+        self._timer.timeout.connect(self._say)
+        workbench.said.connect(self._say)
+        workbench.refused.connect(self._refuse)
+        workbench.document.changed.connect(self.refresh)
+        workbench.comparing.changed.connect(self.refresh)
+        self._say()
+        self.refresh()
+
+    def refresh(self) -> None:
+        workbench, theme = self._workbench, current_theme()
+        checked, comparing = workbench.document.check, workbench.comparing
+        certain, unrouted = checked.certain_count, checked.unrouted_count
+        self.conflicts.setText(text := count_words(certain, checked.possible_count, unrouted))
+        self.conflicts.setToolTip(tip("\n".join(each.message for each in checked.unrouted)))
+        if (width := self.fontMetrics().horizontalAdvance(text) + 4) > self.conflicts.width():
+            self.conflicts.setFixedWidth(width)
+        colour_text(self.conflicts, theme.conflict if certain or unrouted else theme.good)
+        text = ""
+        if comparing.comparison and comparing.index is not None:
+            delay = format_duration(comparing.comparison.delay_s, signed=True)
+            name = workbench.project.scenarios[comparing.index].name
+            text = tr("{delay} against {name}", delay=delay, name=name)
+        self.against.setText(text)
+
+    def _say(self, text: str = "") -> None:
+        self._show(text, "")
+
+    def _refuse(self, text: str) -> None:
+        self._show("", text)
+
+    def _show(self, remark: str, refusal: str) -> None:
+        self.remark.setText(remark)
+        self.remark.setVisible(not refusal)
+        self.refusal.say(refusal)
+        self.setToolTip(tip(remark or refusal))
+        if remark or refusal:
+            self._timer.start()

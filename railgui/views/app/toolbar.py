@@ -1,0 +1,69 @@
+"""The toolbar: the commonest actions, the day and the scenario shown, and the finder."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
+
+from railgui.controller.document import Change
+from railgui.i18n import tr
+from railgui.model.clock import WEEKDAYS
+from railgui.model.edits.scenarios import switch
+from railgui.views.app.menus.edit import TOOLS
+from railgui.views.app.window_layout import WindowLayout
+from railgui.views.widgets.basic import holding, row
+from railgui.views.widgets.forms import Picker
+
+_ICONS = (
+    ("Open", "Save"),
+    ("Undo", "Redo"),
+    tuple(text for text, _, _ in TOOLS.values()),
+    ("Zoom in", "Zoom out", "Show it all"),
+)
+_NAMED = ("New trains", "Network", "Categories", "Timetable")
+
+
+class Toolbar(QToolBar):
+    def __init__(self, shell: WindowLayout) -> None:
+        super().__init__(tr("Toolbar"), movable=False, iconSize=QSize(20, 20))
+        self.setObjectName("toolbar")
+        self._workbench = workbench = shell.workbench
+        for group in (*_ICONS, _NAMED):
+            self.addActions([shell.commands.named[tr(name)] for name in group])
+            self.addSeparator()
+        for name in _NAMED:
+            if isinstance(
+                button := self.widgetForAction(shell.commands.named[tr(name)]), QToolButton
+            ):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        spacer = QWidget()
+        spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.addWidget(spacer)
+        days: list[tuple[str, int | None]] = [(tr(name), day) for day, name in enumerate(WEEKDAYS)]
+        self.day = Picker([(tr("All days"), None), *days], 9)
+        self.scenario: Picker[int] = Picker(letters=12)
+        self.day.setToolTip(tr("The day shown and checked"))
+        self.scenario.setToolTip(tr("The scenario shown and edited"))
+        self.addWidget(holding(row(self.day, self.scenario)))
+        self.addAction(shell.commands.named[tr("Branch")])
+        self.addWidget(shell.finder)
+        self.day.changed.connect(
+            lambda: workbench.attempt(
+                tr("Show another day"), lambda p: replace(p, weekday=self.day.value)
+            )
+        )
+        self.scenario.changed.connect(
+            lambda: workbench.attempt(
+                tr("Switch scenario"), lambda p: switch(p, self.scenario.value)
+            )
+        )
+        workbench.document.changed.connect(self._follow)
+        self._follow(Change(workbench.project, workbench.project))
+
+    def _follow(self, change: Change) -> None:
+        if not change.preview:
+            self.day.set(change.new.weekday)
+            self.scenario.offer(
+                (each.name, index) for index, each in enumerate(change.new.scenarios)
+            )
+            self.scenario.set(change.new.active)

@@ -1,0 +1,103 @@
+"""The main window: the shell with its menus, and how it opens and closes."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMenu
+
+from railgui.controller.document import Change
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.views.app.menus import edit, file, help, scenario, solve, train, view
+from railgui.views.app.toolbar import Toolbar
+from railgui.views.app.window_layout import WindowLayout
+from railgui.views.widgets.exception_guard import shield_overrides
+from railgui.views.widgets.preferences import Preferences
+
+_MENUS = {
+    "&File": file,
+    "&Edit": edit,
+    "&View": view,
+    "&Train": train,
+    "&Solve": solve,
+    "S&cenario": scenario,
+    "&Help": help,
+}
+
+
+class Window(WindowLayout):
+    def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
+        shield_overrides()
+        super().__init__(workbench, preferences, recovery)
+        menus: dict[object, QMenu] = {}
+        for title, module in _MENUS.items():
+            menus[module] = self.menuBar().addMenu(tr(title))
+            module.build(self, menus[module])
+        self.toolbar = Toolbar(self)
+        self.addToolBar(self.toolbar)
+        self.setAcceptDrops(True)
+        self.resize(1366, 768)
+        if not self.restoreGeometry(preferences.layout("geometry")):
+            self._fit_screen()
+        self.restoreState(preferences.layout("docks"))
+        self.workspace.menu_asked.connect(lambda position: menus[train].popup(position))
+        for signal in (
+            workbench.selection.changed,
+            workbench.tools.changed,
+            workbench.clock.toggled,
+            self.workspace.changed,
+            self.solvers.changed,
+        ):
+            signal.connect(self.commands.refresh)
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self.commands.refresh)
+        workbench.document.changed.connect(self._on_change)
+        workbench.document.state_changed.connect(self._retitle)
+        self.workspace.open_first_lines()
+        self._on_change(Change(workbench.project, workbench.project, opened=True))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # also if asking or saving fails
+        if not self.files.may_close():
+            return
+        event.accept()
+        self.keep_view()
+        self.preferences.keep_layout("geometry", self.saveGeometry())
+        self.preferences.keep_layout("docks", self.saveState())
+        self.workbench.clock.follow(False)
+        self.files.autosave.close()
+        for graph in self.workspace.graphs:
+            graph.cache.stop()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files.open(_dropped_file(event.mimeData()))
+
+    def _fit_screen(self) -> None:
+        room = self.screen().availableSize()
+        if room.width() > 1600 and room.height() > 900:
+            self.resize(room * 0.85)
+        else:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+
+    def _on_change(self, change: Change) -> None:
+        if not change.preview:
+            self.commands.refresh()
+            self._retitle()
+        if change.opened and self.workspace.graph:
+            self.workspace.graph.setFocus()
+
+    def _retitle(self) -> None:
+        document = self.workbench.document
+        name = document.path.name if document.path else document.project.name or tr("Untitled")
+        date = f" ({document.project.date})" if document.project.date else ""
+        self.setWindowTitle(f"{name}{date}[*] – railgui")
+        self.setWindowModified(document.modified)
+
+
+def _dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)

@@ -1,0 +1,117 @@
+"""The parts of the window and their places."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.views.app.browser import Browser
+from railgui.views.app.details_dock import DetailsDock
+from railgui.views.app.files import Files
+from railgui.views.app.menus.actions import Actions
+from railgui.views.app.solver_dock import SolverDock
+from railgui.views.app.start_page import StartPage
+from railgui.views.app.status_bar import StatusBar
+from railgui.views.app.train_finder import TrainFinder
+from railgui.views.app.workspace import Workspace
+from railgui.views.widgets.preferences import Preferences
+
+Area = Qt.DockWidgetArea
+
+
+class WindowLayout(QMainWindow):
+    def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
+        super().__init__()
+        self.workbench, self.preferences = workbench, preferences
+        self.commands = Actions(self)
+        self.files = Files(self, workbench, preferences, recovery)
+        self.workspace = Workspace(workbench, preferences, StartPage(self.files, preferences))
+        self.browser = Browser(workbench, self.workspace)
+        self.solvers, self.details = SolverDock(workbench), DetailsDock(workbench)
+        self.finder, self.status = TrainFinder(workbench), StatusBar(workbench)
+        self.docks = (
+            self._dock("railway", tr("Railway"), self.browser),
+            self._dock("solve", tr("Solve"), self.solvers),
+            self._dock("details", tr("Details"), self.details),
+        )
+        bar = QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar
+        self.docks[2].setFeatures(self.docks[2].features() | bar)
+        self.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
+        self.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
+        self.setCentralWidget(self.workspace)
+        self.setStatusBar(self.status)
+        self.reset_layout()
+        self.workspace.pointed.connect(self.status.pointer.setText)
+        self.finder.settled.connect(self._focus_graph)
+        workbench.panel_asked.connect(self.show_panel)
+        preferences.look_changed.connect(self.status.refresh)
+        self.files.leaving.connect(self.keep_view)
+        self.files.saved.connect(self.keep_view)
+        self.files.opened.connect(self._restore_view)
+
+    def keep_view(self) -> None:
+        """Remember the tabs and times in view, for the next time that this file is opened."""
+        if self.files.source:
+            self.preferences.keep_view(self.files.source, self.workspace.saved_view())
+
+    def _restore_view(self) -> None:
+        if self.files.source and (view := self.preferences.view_of(self.files.source)):
+            self.workspace.restore(view)
+            self._focus_graph()
+
+    def reset_layout(self) -> None:
+        areas = (Area.LeftDockWidgetArea, Area.RightDockWidgetArea, Area.BottomDockWidgetArea)
+        for dock, area in zip(self.docks, areas, strict=True):
+            dock.setFloating(False)
+            self.addDockWidget(area, dock)
+            dock.show()
+        self.resizeDocks(self.docks[:2], [215, 270], Qt.Orientation.Horizontal)
+        self.resizeDocks(self.docks[2:], [175], Qt.Orientation.Vertical)
+
+    def on_graphs(self, action: QAction) -> None:
+        """Its key works only in a graph, since elsewhere it is needed for typing."""
+        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.workspace.graph_actions.append(action)
+
+    def show_panel(self, key: str) -> None:
+        self.solvers.choose(key)
+        self.docks[1].show()
+        self.docks[1].raise_()
+
+    def show_detail(self, widget: QWidget) -> None:
+        self.details.setCurrentWidget(widget)
+        self.docks[2].show()
+        self.docks[2].raise_()
+
+    def focus_next_part(self) -> None:
+        parts = [
+            part
+            for part in (self.workspace, self.details, self.solvers, self.browser)
+            if part.isVisible()
+        ]
+        focused = QApplication.focusWidget()
+        here = next(
+            (i for i, part in enumerate(parts) if focused and part.isAncestorOf(focused)), -1
+        )
+        part = parts[(here + 1) % len(parts)]
+        inside = [
+            w
+            for w in part.findChildren(QWidget)
+            if w.isVisible() and w.isEnabled() and Qt.FocusPolicy.TabFocus & w.focusPolicy()
+        ]
+        if inside:
+            max(inside, key=lambda widget: widget.width() * widget.height()).setFocus()
+
+    def _focus_graph(self) -> None:
+        """So that the keys of its tools work, instead of being typed into a field."""
+        if (graph := self.workspace.graph) and graph.isVisible():
+            graph.setFocus()
+
+    def _dock(self, name: str, title: str, content: QWidget) -> QDockWidget:
+        dock = QDockWidget(title, self)
+        dock.setObjectName(name)
+        dock.setWidget(content)
+        return dock

@@ -1,1 +1,0 @@
-"""Dialogs that ask for what an edit needs. None asks for confirmation: undo is the safety."""

@@ -1,0 +1,139 @@
+"""What the active scenario changes against another."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from railgui.controller.jobs.runner import Runner
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.clock import format_duration
+from railgui.model.project import Project
+from railgui.model.timetable.comparison import Difference, DifferenceKind
+from railgui.rules.checker import Check
+from railgui.solvers.running.energy import Energy, energies
+from railgui.views.printing.export import export_table
+from railgui.views.widgets.basic import Refresher, column, icon_button, label, row
+from railgui.views.widgets.forms import Picker
+from railgui.views.widgets.tables.model import Cell, CellStyle
+from railgui.views.widgets.tables.records import Field, ListRecords
+from railgui.views.widgets.tables.sheet import Sheet
+
+
+def _later(seconds: int) -> Cell:
+    return Cell(format_duration(seconds, signed=True) if seconds else "", CellStyle.PLAIN, True)
+
+
+def _fields() -> list[Field[Difference]]:
+    return [
+        Field(
+            tr("Train"),
+            lambda p, d: Cell(d.train.number, swatch=p.category(d.train.category).colour),
+        ),
+        Field(tr("Change"), lambda _, difference: tr(difference.fate)),
+        Field(tr("Leaves"), lambda _, difference: _later(difference.departure_s)),
+        Field(tr("Arrives"), lambda _, difference: _later(difference.arrival_s)),
+        Field(tr("At its worst stop"), lambda _, difference: _later(difference.worst_s)),
+        Field(
+            tr("Runs"),
+            lambda p, d: " → ".join(p.network.name(d.train.calls[end].station) for end in (0, -1)),
+        ),
+    ]
+
+
+class ComparisonView(QWidget):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._workbench = workbench
+        self._other_check: Check | None = None
+        self._list = ListRecords(workbench, _fields(), self._differences)
+        self.sheet = Sheet(self._list, by_rows=True)
+        self.other: Picker[str | None] = Picker(letters=12)
+        self.totals = label(wrap=True)
+        self.export_button = icon_button("export", tr("Export…"), self._export, named=True)
+        bar = row(label(tr("Against")), self.other, self.totals, self.export_button, margin=3)
+        bar.setStretchFactor(self.totals, 1)
+        self.setLayout(column(bar, self.sheet))
+        self.energy: Runner[tuple[int, ...], list[Energy]] = Runner(
+            workbench.document, workbench.pool, energies
+        )
+        self.energy.changed.connect(self._show_totals)
+        follower = Refresher(self, workbench.document, self._refresh)
+        workbench.comparing.changed.connect(follower.update)
+        workbench.comparing.changed.connect(self.sheet.follower.update)
+        self.other.changed.connect(lambda: workbench.comparing.choose(self.other.value))
+        self.sheet.picked.connect(self._select)
+
+    def summary(self) -> list[tuple[str, str]]:
+        comparing, checked = self._workbench.comparing, self._workbench.document.check
+        comparison, other = comparing.comparison, comparing.other
+        if comparison is None or other is None:
+            return []
+        self._other_check = (self._other_check or checked).updated(other)
+        conflicts = tr(
+            "{n}, was {other}", n=checked.certain_count, other=self._other_check.certain_count
+        )
+        return [
+            (tr("Delay"), format_duration(comparison.delay_s)),
+            (tr("Weighted"), format_duration(round(comparison.weighted_delay_s))),
+            (tr("Worst"), format_duration(comparison.worst_delay_s)),
+            (tr("Conflicts"), conflicts),
+            (tr("Added"), str(comparison.count(DifferenceKind.ADDED))),
+            (tr("Cancelled"), str(comparison.count(DifferenceKind.CANCELLED))),
+            *([(tr("Energy"), self._energy_words())] if self.energy.request else []),
+        ]
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.energy.set_live(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.energy.set_live(False)
+
+    def _energy_words(self) -> str:
+        if not self.energy.current:
+            return self.energy.failure.message if self.energy.failure else "…"
+        now, other = self.energy.current
+        text = tr("{kwh:,.0f} kWh, was {other:,.0f} kWh", kwh=now.kwh, other=other.kwh)
+        share = tr(
+            " (for the {n} of {all} trains that have traction data and profiles)",
+            n=now.counted,
+            all=now.trains,
+        )
+        return text + share * (now.counted < now.trains)
+
+    def _show_totals(self) -> None:
+        if self.isVisible():
+            self.totals.setText("   ·   ".join(f"{name} {value}" for name, value in self.summary()))
+
+    def _differences(self, _: Project) -> Sequence[Difference]:
+        comparison = self._workbench.comparing.comparison
+        return comparison.differences if comparison else ()
+
+    def _refresh(self) -> None:
+        project, index = self._workbench.project, self._workbench.comparing.index
+        names = [each.name for each in project.scenarios if each is not project.scenario]
+        self.other.offer([(tr("nothing"), None), *((name, name) for name in names)])
+        self.other.set(None if index is None else project.scenarios[index].name)
+        self.other.setEnabled(bool(names))
+        physical = project.physics.consists and project.physics.profiles
+        self.energy.ask((project.active, index) if physical and index is not None else None, False)
+        self.export_button.setEnabled(index is not None)
+        if index is not None:
+            self.sheet.empty = tr("No train differs.")
+        elif names:
+            self.sheet.empty = tr("Choose a scenario to compare this one with.")
+        else:
+            self.sheet.empty = tr("There is only one scenario. Scenario > Branch starts a what-if.")
+
+    def _select(self) -> None:
+        selection, trains = self._workbench.selection, self._workbench.project.trains
+        chosen = [self._list.items[row].train for row in self.sheet.selected_rows()]
+        selection.select(train.id for train in chosen if train.id in trains)
+        if len(chosen) == 1:
+            selection.reveal_train(chosen[0])
+
+    def _export(self) -> None:
+        name = tr("{a} against {b}", a=self._workbench.project.scenario.name, b=self.other.value)
+        rows = [*self.sheet.rows_of_text(), [], *map(list, self.summary())]
+        export_table(self, self._workbench, name, rows)

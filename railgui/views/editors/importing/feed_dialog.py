@@ -1,0 +1,92 @@
+"""Choosing the day and the routes of a GTFS feed."""
+
+import datetime
+from collections.abc import Callable
+from typing import cast
+
+from PySide6.QtCore import QDate, Qt
+from PySide6.QtWidgets import QDateEdit, QListWidgetItem, QWidget
+
+from railgui.errors import InputError
+from railgui.formats.registry import ReadOptions, Survey
+from railgui.i18n import tr, tr_count
+from railgui.views.widgets.basic import STRETCH, button, label, row
+from railgui.views.widgets.forms import FormDialog
+from railgui.views.widgets.wrapping import WrappingList
+
+_STATES = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
+
+
+class FeedDialog(FormDialog):
+    def __init__(
+        self, parent: QWidget, survey: Survey, take: Callable[[ReadOptions], None]
+    ) -> None:
+        super().__init__(parent, tr("Open {name}", name=survey.name), tr("Open"))
+        self._survey = survey
+        self._routes = sorted(survey.routes, key=lambda route: not route.is_rail)
+        self.routes = WrappingList()
+        for route in self._routes:
+            name = " ".join(dict.fromkeys(filter(None, [route.name, route.long_name])))
+            kind = "" if route.is_rail else tr("  (not rail)")
+            QListWidgetItem(name + kind, self.routes).setCheckState(_STATES[route.is_rail])
+        self.date = QDateEdit()
+        self.date.setCalendarPopup(True)
+        self.date.setDisplayFormat("yyyy-MM-dd  dddd")
+        self.date.setDateRange(_qt(survey.first), _qt(survey.last))
+        self.count = label()
+        busiest = button(tr("Busiest day"), self._to_busiest)
+        self.form.add("", self.routes)
+        self.form.add(
+            "",
+            row(
+                button(tr("All"), lambda: self._check(True)),
+                button(tr("None"), lambda: self._check(False)),
+                STRETCH,
+            ),
+        )
+        self.form.add(tr("Day"), row(self.date, busiest))
+        self.form.add(" ", self.count)
+        self.routes.itemChanged.connect(self._recount)
+        self.date.dateChanged.connect(self._recount)
+        self._to_busiest()
+        self._recount()
+        self.resize(460, 420)
+        self.ask(lambda: take(self._options()))
+
+    @property
+    def _chosen(self) -> frozenset[str]:
+        states = [self.routes.item(row).checkState() for row in range(len(self._routes))]
+        return frozenset(r.id for r, s in zip(self._routes, states, strict=True) if s == _STATES[1])
+
+    @property
+    def _day(self) -> datetime.date:
+        return cast(datetime.date, self.date.date().toPython())
+
+    def _check(self, on: bool) -> None:
+        self.routes.blockSignals(True)
+        for index in range(len(self._routes)):
+            self.routes.item(index).setCheckState(_STATES[on])
+        self.routes.blockSignals(False)
+        self._recount()
+
+    def _to_busiest(self) -> None:
+        try:
+            self.date.setDate(
+                _qt(self._survey.busiest(self._chosen or {r.id for r in self._routes}))
+            )
+        except InputError as error:
+            self.complaint.say(str(error))
+
+    def _recount(self) -> None:
+        trains = self._survey.trips_on(self._day, self._chosen) if self._chosen else 0
+        self.count.setText(tr_count(trains, "{n} train", "{n} trains"))
+
+    def _options(self) -> ReadOptions:
+        if not self._chosen or not self._survey.trips_on(self._day, self._chosen):
+            raise InputError(tr("No train of the chosen routes runs on that day"))
+        rail = {route.id for route in self._routes if route.is_rail}
+        return ReadOptions(self._day, None if self._chosen == rail else self._chosen)
+
+
+def _qt(date: datetime.date) -> QDate:
+    return QDate(date.year, date.month, date.day)

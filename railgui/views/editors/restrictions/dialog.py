@@ -1,0 +1,56 @@
+"""The dialog for a closure or a slow order."""
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.clock import HOUR
+from railgui.model.edits.restrictions import covering, swap_restrictions
+from railgui.model.infrastructure.router import Router
+from railgui.model.operations.closure import Closure, Restriction, SlowOrder
+from railgui.model.project import Project
+from railgui.views.widgets.basic import label
+from railgui.views.widgets.codecs import NUMBER, TEXT, TIME, WHOLE, optional
+from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choices
+
+
+class NewRestriction(FormDialog):
+    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+        super().__init__(parent, tr("Closure or slow order"), tr("Add"))
+        project, form = workbench.project, self.form
+        self.slow = form.add(tr("Kind"), Picker([(tr("Closure"), False), (tr("Slow order"), True)]))
+        self.a = form.add(tr("From"), Picker(station_choices(project.network)))
+        self.b = form.add(tr("To"), Picker(station_choices(project.network)))
+        form.add(" ", label(tr("The same station twice closes tracks in it."), faint=True))
+        if line := workbench.selection.line:
+            self.a.set(line.stations[0])
+            self.b.set(line.stations[1])
+        start = 10 * HOUR if project.now is None else project.now
+        self.start = form.add(tr("Start"), Entry(TIME, start))
+        self.end = form.add(tr("End"), Entry(TIME, start + 2 * HOUR))
+        self.count = form.add(tr("Tracks closed"), Entry(optional(WHOLE), None, tr("all")))
+        self.speed = form.add(tr("Speed in km/h"), Entry(NUMBER, 40.0))
+        self.note = form.add(tr("Note"), Entry(TEXT, ""))
+        self.daily = form.add("", QCheckBox(tr("Every day, not only the day shown")))
+        self.slow.changed.connect(self._show_kind)
+        self._show_kind()
+        self.ask(
+            lambda: workbench.edit(
+                tr("Add a slow order") if self.slow.value else tr("Add a closure"), self._edit
+            )
+        )
+
+    def _show_kind(self) -> None:
+        self.form.setRowVisible(self.count, not self.slow.value)
+        self.form.setRowVisible(self.speed, self.slow.value)
+
+    def _edit(self, project: Project) -> Project:
+        a, b, start, end = self.a.value, self.b.value, self.start.value, self.end.value
+        shared = a, b, start, end, self.daily.isChecked(), self.note.value
+        like: Restriction = (
+            SlowOrder(*shared, self.speed.value)
+            if self.slow.value
+            else Closure(*shared, self.count.value)
+        )
+        route = (a,) if a == b else Router(project.network).shortest(a, b)
+        return swap_restrictions(project, [], covering(like, route, start, end))

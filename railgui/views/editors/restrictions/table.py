@@ -1,0 +1,149 @@
+"""The table of closures and slow orders."""
+
+from collections.abc import Callable
+from dataclasses import fields as dataclass_fields
+from dataclasses import replace
+from typing import Any
+
+from railgui.controller.selection import FocusArea
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.edits.restrictions import restrictions_of, swap_restrictions
+from railgui.model.infrastructure.network import Network
+from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.project import Project
+from railgui.views.widgets.codecs import FLAG, NAMES, NUMBER, TEXT, TIME, WHOLE, optional
+from railgui.views.widgets.tables.records import Field, ListRecords, attribute
+from railgui.views.widgets.tables.sheet import Sheet
+from railgui.views.widgets.tables.sheet_editor import SheetEditor
+
+
+def places(network: Network) -> dict[str, tuple[int, int]]:
+    """Sections, then stations, by name."""
+    sections = {network.section_name(s.a, s.b): (s.a, s.b) for s in network.sections}
+    return sections | {station.name: (station.id, station.id) for station in network.stations}
+
+
+def _kind(_: Project, item: Restriction) -> str:
+    if isinstance(item, SegmentClosure) and item.failure:
+        return tr("Failure")
+    return tr("Slow order") if isinstance(item, SlowOrder) else tr("Closure")
+
+
+def _kind_choices(_: Project, item: Restriction) -> list[str]:
+    return [tr("Closure"), tr("Failure")] if isinstance(item, SegmentClosure) else list(_kinds())
+
+
+def _place_choices(project: Project, item: Restriction) -> list[str]:
+    own = isinstance(item, SegmentClosure)
+    return [item.place(project.network)] if own else list(places(project.network))
+
+
+def _which() -> Field[Restriction]:
+    """The names of the closed tracks, or the segment of a layout."""
+    names = attribute(tr("Which"), "names", NAMES, tr("The closed tracks; else the last ones"))
+
+    def change(project: Project, item: Restriction, text: str) -> Restriction:
+        if isinstance(item, SegmentClosure):
+            segment = project.layouts.at[item.a].find(text)
+            return replace(item, segment=segment.id, title=segment.title)
+        assert isinstance(item, Closure)
+        return replace(item, names=NAMES.parse(text))
+
+    return replace(
+        names,
+        show=lambda p, i: i.title if isinstance(i, SegmentClosure) else names.show(p, i),
+        change=change,
+        applies=lambda item: not isinstance(item, SlowOrder),
+    )
+
+
+def _moved(project: Project, item: Restriction, text: str) -> Restriction:
+    if (ends := places(project.network).get(text.strip())) is None:
+        raise InputError(tr('"{text}" is neither a section nor a station', text=text.strip()))
+    if isinstance(item, SegmentClosure) and ends != (item.a, item.b):
+        raise InputError(tr("{name} belongs to this station's layout", name=item.title))
+    return replace(item, a=ends[0], b=ends[1])
+
+
+def _retimed(_: Project, item: Restriction, text: str) -> Restriction:
+    """A start that passes the end takes the end along."""
+    start = TIME.parse(text)
+    return replace(item, start=start, end=item.end + (start - item.start) * (start >= item.end))
+
+
+def _kinds() -> dict[str, type[Restriction]]:
+    return {tr("Closure"): Closure, tr("Slow order"): SlowOrder}
+
+
+def _converted(project: Project, item: Restriction, text: str) -> Restriction:
+    if isinstance(item, SegmentClosure):
+        if text.strip() not in _kind_choices(project, item):
+            raise InputError(tr('"{text}" is neither a closure nor a failure', text=text.strip()))
+        return replace(item, failure=text.strip() == tr("Failure"))
+    if (kind := _kinds().get(text.strip())) is None:
+        raise InputError(tr('"{text}" is neither a closure nor a slow order', text=text.strip()))
+    shared = {field.name: getattr(item, field.name) for field in dataclass_fields(Restriction)}
+    return item if isinstance(item, kind) else kind(**shared)
+
+
+def _fields() -> list[Field[Restriction]]:
+    closure: dict[str, Any] = {"applies": lambda item: isinstance(item, Closure)}
+    no_segment: dict[str, Any] = {"applies": lambda item: not isinstance(item, SegmentClosure)}
+    return [
+        Field(tr("Kind"), _kind, _converted, _kind_choices),
+        Field(
+            tr("Place"),
+            lambda p, i: i.place(p.network),
+            _moved,
+            _place_choices,
+        ),
+        replace(attribute(tr("Start"), "start", TIME), change=_retimed),
+        attribute(tr("End"), "end", TIME),
+        attribute(
+            tr("Tracks"), "count", optional(WHOLE), tr("How many are closed"), tr("all"), **closure
+        ),
+        _which(),
+        attribute(tr("km/h"), "speed_kmh", NUMBER, applies=lambda i: isinstance(i, SlowOrder)),
+        attribute(
+            tr("Daily"), "repeats", FLAG, tr("Else it holds on the day shown only"), **no_segment
+        ),
+        attribute(tr("Note"), "note", TEXT, **no_segment),
+    ]
+
+
+class RestrictionEditor(SheetEditor):
+    def __init__(self, workbench: Workbench, add: Callable[[], object]) -> None:
+        self._workbench = workbench
+        self._list = ListRecords(
+            workbench,
+            _fields(),
+            restrictions_of,
+            lambda p, index, item: swap_restrictions(p, [restrictions_of(p)[index]], [item]),
+        )
+        empty = tr(
+            "No closures or slow orders. Draw one on the graph with its tool, or add it here."
+        )
+        super().__init__(
+            Sheet(self._list, empty), (tr("Add…"), add), (tr("Remove a closure"), _removed)
+        )
+        self.sheet.picked.connect(self._select)
+        workbench.selection.changed.connect(self.sheet.follower.update)
+        self._list.refreshed.connect(self._follow_selection)
+
+    def _select(self) -> None:
+        selection = self._workbench.selection
+        selection.select(restrictions=(self._list.items[row] for row in self.sheet.selected_rows()))
+        for item in selection.restrictions[:1]:
+            selection.revealed.emit(FocusArea((item.a, item.b), item.start, item.end))
+
+    def _follow_selection(self) -> None:
+        if not self.sheet.hasFocus() and self.sheet.state() != Sheet.State.EditingState:
+            chosen = self._workbench.selection.restrictions
+            self.sheet.select_rows(i for i, item in enumerate(self._list.items) if item in chosen)
+
+
+def _removed(project: Project, rows: list[int]) -> Project:
+    items = restrictions_of(project)
+    return swap_restrictions(project, [items[row] for row in rows], [])

@@ -1,0 +1,169 @@
+"""The timetable of the selected train."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtWidgets import QSplitter
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import format_duration
+from railgui.model.edits.times import CallTime, replace_call
+from railgui.model.edits.trains import report_delay
+from railgui.model.edits.typed_times import TypedTime, retype, shown_time
+from railgui.model.project import Project
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.legs import Leg
+from railgui.model.timetable.train import Train
+from railgui.views.editors.timetable.train_tables import TrainProperties
+from railgui.views.widgets.codecs import DURATION, FLAG, TEXT, WHOLE, Codec, blank_as_zero
+from railgui.views.widgets.tables.model import Cell, CellInput, CellStyle
+from railgui.views.widgets.tables.records import Field, Records
+from railgui.views.widgets.tables.sheet import Sheet
+
+_SPAN = blank_as_zero(DURATION)
+_SIDES = {1: CallTime.ARRIVAL, 2: CallTime.DEPARTURE}  # by column
+_DELAY = 6
+
+
+class _Row(NamedTuple):
+    train: Train
+    position: int
+    call: Call
+
+    @property
+    def is_first(self) -> bool:
+        return self.position == 0
+
+    @property
+    def goes_on(self) -> bool:
+        return self.position < len(self.train.calls) - 1
+
+    @property
+    def on_the_way(self) -> bool:
+        return self.goes_on and not self.is_first
+
+
+def time_cell(train: Train, position: int, side: CallTime) -> Cell:
+    call, last = train.calls[position], len(train.calls) - 1
+    text = shown_time(call, side, position == 0, position == last)
+    about = tr("Estimated from the distance") if call.estimated else ""
+    return Cell(text, CellStyle.ASSUMED if call.estimated else CellStyle.PLAIN, tip=about)
+
+
+class _Calls(Records[int, _Row]):
+    _train_id = -1
+
+    def find_keys(self) -> Sequence[int]:
+        train = self.workbench.selection.current
+        self._train_id = train.id if train else -1
+        return range(len(train.calls) if train else 0)
+
+    def get(self, project: Project, key: int) -> _Row:
+        train = project.trains[self._train_id]
+        if key >= len(train.calls):
+            raise InputError(tr("The train no longer has this call"))
+        return _Row(train, key, train.calls[key])
+
+    def put(self, project: Project, key: int, record: _Row) -> Project:
+        return replace_call(project, self._train_id, key, record.call)
+
+    def editable(self, row: int, column: int) -> bool:
+        if column == _DELAY:
+            return self.get(self.project, row).goes_on
+        return column in _SIDES or super().editable(row, column)
+
+    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+        """Times go in together and last, as they may cut the train short."""
+        times = [TypedTime(row, _SIDES[c], text) for row, c, text in entries if c in _SIDES]
+        project = super().entered(project, entries)
+        for row, column, text in entries:
+            if column == _DELAY and self.editable(row, column):
+                project = report_delay(project, self._train_id, row, _SPAN.parse(text))
+        train = project.trains[self._train_id]
+        return retype(project, Leg.whole(train), train.calls.stations, times) if times else project
+
+
+def _of_call(title: str, name: str, codec: Codec[Any], tip: str, **more: Any) -> Field[_Row]:
+    return Field(
+        title,
+        lambda _, row: Cell(codec.show(getattr(row.call, name)), numeric=codec.numeric),
+        lambda _, row, text: row._replace(call=row.call._replace(**{name: codec.parse(text)})),
+        tip=tip,
+        **more,
+    )
+
+
+def _stopping(_: Project, row: _Row, text: str) -> _Row:
+    call = row.call
+    if FLAG.parse(text):
+        return row._replace(call=call._replace(stop=True, estimated=False))
+    return row._replace(call=call._replace(stop=False, departure=call.arrival, least_dwell_s=0))
+
+
+def _running(_: Project, row: _Row) -> Cell:
+    seconds = row.train.calls[row.position + 1].arrival - row.call.departure
+    return Cell(format_duration(seconds), CellStyle.FAINT, numeric=True)
+
+
+def _delay(_: Project, row: _Row) -> Cell:
+    reported = sum(d.seconds for d in row.train.delays if d.position == row.position)
+    carried = row.train.expected[row.position].departure - row.call.departure
+    return Cell(_SPAN.show(reported), CellStyle.ALERT, True, placeholder=_SPAN.show(carried))
+
+
+def _fields() -> list[Field[_Row]]:
+    how = tr("Type 714, 7.14, 7:14:30 or +5. Later times follow.")
+    goes_on = {"applies": lambda row: row.goes_on}
+    return [
+        Field(tr("Station"), lambda p, row: p.network.name(row.call.station)),
+        Field(
+            tr("Arrival"), lambda _, r: time_cell(r.train, r.position, CallTime.ARRIVAL), tip=how
+        ),
+        Field(
+            tr("Departure"),
+            lambda _, r: time_cell(r.train, r.position, CallTime.DEPARTURE),
+            tip=how,
+        ),
+        Field(
+            tr("Stops"),
+            lambda _, row: Cell(FLAG.show(row.call.stop), checked=row.call.stop),
+            _stopping,
+            applies=lambda row: row.on_the_way,
+        ),
+        _of_call(tr("Track"), "track", TEXT, tr("The station track that it uses")),
+        Field(tr("Run on"), _running, applies=lambda row: row.goes_on),
+        Field(tr("Delay"), _delay, tip=tr("Report that it leaves here so many minutes late")),
+        _of_call(tr("Least stop"), "least_dwell_s", _SPAN, tr("The shortest dwell"), **goes_on),
+        _of_call(
+            tr("Least run"),
+            "least_run_s",
+            _SPAN,
+            tr("The least time to the next station"),
+            **goes_on,
+        ),
+        _of_call(
+            tr("Line track"),
+            "section_track",
+            blank_as_zero(WHOLE),
+            tr("Its track to the next station, where there are more than two"),
+            **goes_on,
+        ),
+    ]
+
+
+class TrainTimetable(QSplitter):
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self.calls = Sheet(_Calls(workbench, _fields()), tr("Select a train to see its times."))
+        self.properties = TrainProperties(workbench)
+        workbench.selection.changed.connect(self.calls.follower.update)
+        self.addWidget(self.calls)
+        self.addWidget(self.properties)
+        self.setStretchFactor(0, 1)
+        self.setSizes([800, 240])
+        self.properties.hide()
+        workbench.selection.changed.connect(
+            lambda: self.properties.setVisible(bool(workbench.selection.ids))
+        )

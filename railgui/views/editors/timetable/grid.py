@@ -1,0 +1,126 @@
+"""The whole timetable of a route: stations down, trains across."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.edits.times import CallTime
+from railgui.model.edits.trains import update_train
+from railgui.model.edits.typed_times import TypedTime, retype, type_new_train
+from railgui.model.project import Project
+from railgui.model.timetable.legs import Leg, legs_along
+from railgui.model.validation import within
+from railgui.views.editors.timetable.calls_table import time_cell
+from railgui.views.widgets.tables.model import (
+    Cell,
+    CellInput,
+    CellStyle,
+    Heading,
+    Index,
+    SheetModel,
+)
+
+NUMBER_ROW, CATEGORY_ROW, FIRST_TIME_ROW = range(3)
+
+
+class TimetableGrid(SheetModel):
+    """After the trains comes an empty column, in which typing or pasting makes new ones."""
+
+    def __init__(self, workbench: Workbench, route: Callable[[], tuple[int, ...]]) -> None:
+        super().__init__(workbench)
+        self._chosen_route = route
+        self.route: tuple[int, ...] = ()
+        self.legs: list[Leg] = []
+
+    def survey(self) -> tuple[int, int]:
+        route = self._chosen_route()
+        legs = legs_along(route, self.project.trains.values())
+        if route == self.route:
+            # A train keeps its column while its times are being typed.
+            places = {leg.train: place for place, leg in enumerate(self.legs)}
+            legs.sort(key=lambda leg: places.get(leg.train, len(places)))
+        self.route, self.legs = route, legs
+        return (FIRST_TIME_ROW + 2 * len(route) - 2, len(legs) + 1) if route else (0, 0)
+
+    def sort_again(self) -> None:
+        self.legs = []
+        self.refresh()
+
+    def heading(self, index: int, across: bool) -> Heading:
+        if across:
+            return Heading(self.cell(NUMBER_ROW, index).text)
+        if index < FIRST_TIME_ROW:
+            return Heading(tr("Category") if index == CATEGORY_ROW else tr("Train"))
+        position, side = _place(index)
+        name = self.project.network.name(self.route[position])
+        return Heading(f"{name}  {tr('arr') if side is CallTime.ARRIVAL else tr('dep')}")
+
+    def make_cell(self, row: int, column: int) -> Cell:
+        if column == len(self.legs):
+            tip = tr("Type a time here for a new train, or paste whole columns")
+            return Cell(tip=tip, placeholder=tr("new train") if row == NUMBER_ROW else "")
+        leg = self.legs[column]
+        train = self.project.trains[leg.train]
+        if row == NUMBER_ROW:
+            return Cell(
+                train.number,
+                CellStyle.ASSUMED if train.cancelled else CellStyle.STRONG,
+                tip=train.number,
+            )
+        if row == CATEGORY_ROW:
+            colour = self.project.category(train.category).colour
+            return Cell(train.category, swatch=colour, tip=train.category)
+        position, side = _place(row)
+        call = leg.call_at(position)
+        return Cell() if call is None else time_cell(train, call, side)
+
+    def editable(self, row: int, column: int) -> bool:
+        return column < len(self.legs) or row >= FIRST_TIME_ROW
+
+    def choices(self, row: int, column: int) -> Sequence[str]:
+        return [each.name for each in self.project.categories] if row == CATEGORY_ROW else ()
+
+    def alike(self, one: Index, other: Index) -> bool:
+        return one.row() == other.row()
+
+    def undo_text(self, entries: Sequence[CellInput]) -> str:
+        return tr("Edit the timetable")
+
+    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+        columns: dict[int, dict[int, str]] = defaultdict(dict)
+        for row, column, text in entries:
+            if row >= self.rowCount():
+                raise InputError(tr("What is pasted has more rows than the line has times"))
+            columns[column][row] = text.strip()
+        for column, texts in sorted(columns.items()):
+            if column < len(self.legs):
+                with within(project.trains[self.legs[column].train].number):
+                    project = self._changed(project, self.legs[column], texts)
+            elif any(texts.values()):
+                with within(texts.get(NUMBER_ROW) or tr("New train")):
+                    category = texts.get(CATEGORY_ROW) or self.workbench.tools.category(project)
+                    number = texts.get(NUMBER_ROW, "")
+                    project = type_new_train(project, self.route, _typed(texts), category, number)
+        return project
+
+    def _changed(self, project: Project, leg: Leg, texts: dict[int, str]) -> Project:
+        train = project.trains[leg.train]
+        number, category = (
+            texts.get(NUMBER_ROW, train.number),
+            texts.get(CATEGORY_ROW, train.category),
+        )
+        if (number, category) != (train.number, train.category):
+            project = update_train(project, replace(train, number=number, category=category))
+        return retype(project, leg, self.route, times) if (times := _typed(texts)) else project
+
+
+def _place(row: int) -> tuple[int, CallTime]:
+    position, departs = divmod(row - FIRST_TIME_ROW + 1, 2)
+    return position, CallTime.DEPARTURE if departs else CallTime.ARRIVAL
+
+
+def _typed(texts: dict[int, str]) -> list[TypedTime]:
+    return [TypedTime(*_place(row), text) for row, text in texts.items() if row >= FIRST_TIME_ROW]

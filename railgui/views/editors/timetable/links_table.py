@@ -1,0 +1,81 @@
+"""The table of links between trains."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from railgui.controller.selection import FocusArea
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.clock import DAY, format_duration
+from railgui.model.edits.links import meeting_stations, put_link, remove_links
+from railgui.model.project import Project
+from railgui.model.timetable.train import Link, LinkKind
+from railgui.views.widgets.codecs import DURATION, WHOLE, one_of
+from railgui.views.widgets.tables.model import Cell, CellStyle
+from railgui.views.widgets.tables.records import Field, ListRecords, attribute
+from railgui.views.widgets.tables.sheet import Sheet
+from railgui.views.widgets.tables.sheet_editor import SheetEditor
+
+
+def _times(project: Project, link: Link) -> tuple[int, int]:
+    first, second = project.trains[link.first], project.trains[link.second]
+    arrives, leaves = link.positions(first, second) or (-1, 0)
+    return first.expected[arrives].arrival, second.expected[
+        leaves
+    ].departure + link.days_later * DAY
+
+
+def _gap(project: Project, link: Link) -> Cell:
+    arrival, departure = _times(project, link)
+    tone = CellStyle.ALERT if departure - arrival < link.least_s else CellStyle.FAINT
+    return Cell(format_duration(departure - arrival), tone)
+
+
+def _fields() -> list[Field[Link]]:
+    return [
+        Field(
+            tr("Arriving"),
+            lambda p, link: p.trains[link.first].number,
+            lambda p, link, text: replace(link, first=p.find_train(text).id),
+        ),
+        Field(
+            tr("Leaving"),
+            lambda p, link: p.trains[link.second].number,
+            lambda p, link, text: replace(link, second=p.find_train(text).id),
+        ),
+        Field(
+            tr("Station"),
+            lambda p, link: p.network.name(link.station),
+            lambda p, link, text: replace(link, station=p.network.find_station(text).id),
+            lambda p, link: [
+                p.network.name(station)
+                for station in meeting_stations(p.trains[link.first], p.trains[link.second])
+            ],
+        ),
+        attribute(
+            tr("Kind"), "kind", one_of(LinkKind), tr("A working is the same stock's next train")
+        ),
+        attribute(tr("Least time"), "least_s", DURATION),
+        attribute(tr("Days later"), "days_later", WHOLE),
+        Field(tr("Time between"), _gap),
+    ]
+
+
+class LinkEditor(SheetEditor):
+    def __init__(self, workbench: Workbench, add: Callable[[], object]) -> None:
+        self._workbench = workbench
+        self._list = ListRecords(
+            workbench, _fields(), lambda p: p.links, lambda p, i, k: put_link(p, k, i)
+        )
+        empty = tr("No links. A link holds a train for its stock, or for a connection.")
+        super().__init__(
+            Sheet(self._list, empty), (tr("Add…"), add), (tr("Remove a link"), remove_links)
+        )
+        self.sheet.picked.connect(self._select)
+
+    def _select(self) -> None:
+        for row in self.sheet.selected_rows()[:1]:
+            link, selection = self._list.items[row], self._workbench.selection
+            selection.select([link.first, link.second])
+            arrival = _times(self._list.project, link)[0]
+            selection.revealed.emit(FocusArea((link.station,), arrival, arrival))

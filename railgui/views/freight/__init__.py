@@ -1,1 +1,0 @@
-"""The pages of freight demand and of locomotive duties."""

@@ -1,0 +1,70 @@
+"""Gestures that change no train."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QRectF
+
+from railgui.i18n import tr
+from railgui.model.clock import LATEST
+from railgui.views.graph.canvas import GraphCanvas
+from railgui.views.graph.gestures.base import Editing, Gesture, clamped
+from railgui.views.graph.layers.overlay import Overlay
+from railgui.views.graph.picking import Pointer, train_at, trains_in
+
+
+class Pan(Gesture):
+    def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
+        super().__init__(canvas, origin)
+        self._frame = canvas.frame
+
+    def update(self, pointer: Pointer) -> None:
+        self.canvas.pan(self._frame, pointer.x - self.origin.x, pointer.y - self.origin.y)
+
+    def click(self, pointer: Pointer) -> bool:
+        canvas, sketches = self.canvas, self.workbench.sketches
+        layers = [canvas.drawing.sketched(self.project, each.trains)[1] for each in sketches.all()]
+        if canvas.candidates.strokes is not None:
+            layers.append(canvas.candidates.strokes)
+        self.workbench.selection.select()
+        if hit := next(
+            filter(None, (train_at(canvas.frame, each, pointer) for each in layers)), None
+        ):
+            sketches.picked.emit(hit.train)
+        return True
+
+
+class SelectBox(Gesture):
+    """With Ctrl, it adds to the selection."""
+
+    def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
+        super().__init__(canvas, origin)
+        self._rect = QRectF()
+
+    def update(self, pointer: Pointer) -> None:
+        self._rect = QRectF(self.origin.point, pointer.point).normalized()
+
+    def finish(self, pointer: Pointer) -> bool:
+        selection = self.workbench.selection
+        inside = trains_in(self.canvas.frame, self.canvas.drawing.strokes, self._rect)
+        selection.select([*selection.ids, *inside] if pointer.control else inside)
+        return True
+
+    def paint(self, overlay: Overlay) -> None:
+        overlay.outline(self._rect)
+
+
+class MoveCursor(Gesture):
+    def update(self, pointer: Pointer) -> None:
+        self.workbench.cursor.move(clamped(round(pointer.time), 0, LATEST))
+
+    def click(self, pointer: Pointer) -> bool:
+        self.update(pointer)
+        return True
+
+
+class MoveNow(Editing):
+    def update(self, pointer: Pointer) -> None:
+        self.undo_text = tr("Move the now line")
+        self.workbench.clock.follow(False)
+        now = clamped(self.canvas.snap(pointer), 0, LATEST)
+        self.workbench.document.preview(replace(self.project, now=now))

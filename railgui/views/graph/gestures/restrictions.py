@@ -1,0 +1,152 @@
+"""Drawing, moving and resizing closures and slow orders.
+
+A box over several sections is one restriction for each, and they are handled as one again.
+"""
+
+from dataclasses import replace
+from enum import Flag, auto
+from typing import NamedTuple
+
+from railgui.controller.tools import Tool
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import DAY, LATEST, format_time
+from railgui.model.edits.restrictions import covering, restrictions_of, swap_restrictions
+from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.project import Project
+from railgui.views.graph.canvas import GraphCanvas
+from railgui.views.graph.gestures.base import Editing, clamped
+from railgui.views.graph.layers.restrictions import boxes, caption
+from railgui.views.graph.picking import REACH_PX, Pointer
+from railgui.views.widgets.scale import LineAxis
+
+
+class Edge(Flag):
+    START = auto()
+    END = auto()
+    TOP = auto()
+    BOTTOM = auto()
+    ALL = START | END | TOP | BOTTOM
+
+
+class Grip(NamedTuple):
+    """A box from the line's station `top` to `bottom`, and the edges that the pointer holds."""
+
+    members: list[Restriction]
+    top: int
+    bottom: int
+    edges: Edge
+
+
+def grip_at(canvas: GraphCanvas, pointer: Pointer) -> Grip | None:
+    frame, axis, project = canvas.frame, canvas.axis, canvas.workbench.project
+    reach = REACH_PX - 2
+    under = [
+        box
+        for box in boxes(frame, axis, project)
+        if box.rect.adjusted(-reach, -reach, reach, reach).contains(pointer.point)
+    ]
+    if not under:
+        return None
+    item, rect = min(under, key=lambda box: box.rect.width() * box.rect.height())
+    members, top, bottom = _group(project, axis, item)
+    distances = {Edge.START: pointer.x - rect.left(), Edge.END: pointer.x - rect.right()}
+    if not item.at_station:
+        for edge, position in ((Edge.TOP, top), (Edge.BOTTOM, bottom)):
+            distances[edge] = pointer.y - frame.y(axis.levels[position])
+    nearest = min(distances, key=lambda edge: abs(distances[edge]))
+    return Grip(members, top, bottom, nearest if abs(distances[nearest]) <= reach else Edge.ALL)
+
+
+def _group(
+    project: Project, axis: LineAxis, item: Restriction
+) -> tuple[list[Restriction], int, int]:
+    if item.at_station:
+        position = axis.line.stations.index(item.a)
+        return [item], position, position
+    alike = {
+        frozenset((other.a, other.b)): other
+        for other in restrictions_of(project)
+        if not other.at_station and replace(other, a=item.a, b=item.b) == item
+    }
+    along = [alike.get(frozenset((section.a, section.b))) for section in axis.sections]
+    top = bottom = [{s.a, s.b} for s in axis.sections].index({item.a, item.b})
+    while top > 0 and along[top - 1]:
+        top -= 1
+    while bottom < len(along) and along[bottom]:
+        bottom += 1
+    return [each for each in along[top:bottom] if each], top, bottom
+
+
+class _Boxing(Editing):
+    def show(
+        self, old: list[Restriction], like: Restriction, ends: tuple[int, int], start: int, end: int
+    ) -> None:
+        axis = self.canvas.axis
+        new = covering(like, axis.route(*ends), start, end)
+        self.workbench.document.preview(swap_restrictions(self.project, old, new))
+        self.workbench.selection.select(restrictions=new)
+        place = "–".join(dict.fromkeys(axis.names[end] for end in ends))
+        period = f"{format_time(start)}–{format_time(end)}"
+        self.note = f"{caption(self.project.network, new[0])}\n{place} {period}"
+
+
+class DrawBox(_Boxing):
+    """A closure drawn along a station's line closes one of its tracks."""
+
+    def update(self, pointer: Pointer) -> None:
+        canvas, axis = self.canvas, self.canvas.axis
+        slow = self.workbench.tools.tool is Tool.SLOW_ORDER
+        self.undo_text = tr("Add a slow order") if slow else tr("Add a closure")
+        start, end = sorted(clamped(canvas.snap(p), 0, LATEST - 60) for p in (self.origin, pointer))
+        top, bottom = sorted(axis.nearest(p.level) for p in (self.origin, pointer))
+        aside = max(abs(p.y - canvas.frame.y(axis.levels[top])) for p in (self.origin, pointer))
+        if top == bottom and (slow or aside > 2 * REACH_PX):
+            below = self.origin.level + pointer.level > 2 * axis.levels[top]
+            top = clamped(top - (not below), 0, len(axis.sections) - 1)
+            bottom = top + 1
+        like: Restriction = SlowOrder(0, 1, 0, 1) if slow else Closure(0, 1, 0, 1)
+        if top == bottom and axis.network.station(axis.line.stations[top]).tracks:
+            like = Closure(0, 1, 0, 1, count=1)
+        self.show([], like, (top, bottom), start, max(end, start + 60))
+
+    def click(self, pointer: Pointer) -> bool:
+        raise InputError(tr("Drag a box over the sections and the time"))
+
+    def finish(self, pointer: Pointer) -> bool:
+        self.workbench.tools.take(Tool.SELECT)
+        return super().finish(pointer)
+
+
+class ReshapeBox(_Boxing):
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, grip: Grip) -> None:
+        super().__init__(canvas, origin)
+        self._grip = grip
+        self.workbench.selection.select(restrictions=grip.members)
+        is_closure = not isinstance(grip.members[0], SlowOrder)
+        self.undo_text = tr("Change a closure") if is_closure else tr("Change a slow order")
+
+    def update(self, pointer: Pointer) -> None:
+        members, top, bottom, edges = self._grip
+        item, axis = members[0], self.canvas.axis
+        start, end = item.start, item.end
+        time = end if edges is Edge.END else start
+        wanted = self.canvas.snap(pointer, time + pointer.time - self.origin.time)
+        if edges is Edge.ALL:
+            if item.repeats and self.project.repeats:
+                wanted %= DAY
+            start = clamped(wanted, 0, LATEST - (end - start))
+            end += start - item.start
+            steps = axis.nearest(axis.levels[top] + pointer.level - self.origin.level) - top
+            steps = clamped(steps, -top, len(axis.sections) - bottom)
+            if not isinstance(item, SegmentClosure):  # which belongs to one station's layout
+                top, bottom = top + steps, bottom + steps
+        elif edges is Edge.START:
+            start = clamped(wanted, 0, end - 1)
+        elif edges is Edge.END:
+            end = clamped(wanted, start + 1, LATEST)
+        elif edges is Edge.TOP:
+            top = min(axis.nearest(pointer.level), bottom - 1)
+        else:
+            bottom = max(axis.nearest(pointer.level), top + 1)
+        self.show(members, item, (top, bottom), start, end)

@@ -1,0 +1,109 @@
+"""The grid, the clock above it and the stations beside it."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from railgui.model.clock import HOUR, format_time
+from railgui.views.widgets.painting import draw_lines, font, pen, saved
+from railgui.views.widgets.scale import Frame, LineAxis, grid_for, kept_apart, label_step, ticks
+from railgui.views.widgets.theme import Theme
+
+CLOCK_HEIGHT = 24
+_BAR_WIDTH = 22
+_LONGEST_NAME = 170
+_NAME_SIZE = 12
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> None:
+    top, bottom = (min(max(frame.y(level), 0), frame.height) for level in axis.extent)
+    grid = grid_for(frame)
+    thin, bold = pen(theme.grid_thin), pen(theme.grid_bold)
+    with saved(painter, smooth=False):
+        for step, coarser, line in (
+            (grid.thin, grid.dashed, thin),
+            (grid.dashed, grid.bold, pen(theme.grid_bold, 1, [3, 5])),
+            (grid.bold, 0, bold),
+        ):
+            times = [t for t in ticks(frame, step) if not coarser or t % coarser] if step else []
+            painter.setPen(line)
+            draw_lines(painter, [(x, top, x, bottom) for x in map(frame.x, map(float, times))])
+        minor = QColor(theme.grid_thin)
+        minor = minor.lighter(135) if theme.dark else minor.darker(108)
+        for line, wanted in ((pen(minor), False), (bold, True)):
+            levels = [
+                v for v, major in zip(axis.levels, axis.major, strict=True) if major == wanted
+            ]
+            painter.setPen(line)
+            draw_lines(painter, [(0, y, frame.width, y) for y in map(frame.y, levels)])
+
+
+def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
+    """Fills the strip from y = 0 to CLOCK_HEIGHT."""
+    step = label_step(frame, 62)
+    with saved(painter, smooth=False):
+        for time in ticks(frame, step):
+            x, text, on_the_hour = frame.x(float(time)), format_time(time), time % HOUR == 0
+            painter.setFont(font(12, bold=on_the_hour))
+            half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 1
+            painter.setPen(QColor(theme.text if on_the_hour else theme.faint))
+            if half <= x <= frame.width - half:
+                box = QRectF(x - half, 2, 2 * half, CLOCK_HEIGHT - 6)
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            painter.setPen(pen(theme.grid_bold))
+            painter.drawLine(QLineF(x, CLOCK_HEIGHT - 4, x, CLOCK_HEIGHT))
+
+
+def draw_flag(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
+    """A time on the clock, for a line that can be dragged."""
+    with saved(painter):
+        painter.setFont(font(12, bold=True))
+        text = format_time(now)
+        half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 6
+        box = QRectF(frame.x(float(now)) - half, 2, 2 * half, CLOCK_HEIGHT - 4)
+        painter.setPen(pen(theme.paper, 2))
+        painter.setBrush(QColor(colour))
+        painter.drawRoundedRect(box, 4, 4)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+def stations_width(axis: LineAxis) -> float:
+    metrics = QFontMetricsF(font(_NAME_SIZE, bold=True))
+    return (
+        round(min(_LONGEST_NAME, max(map(metrics.horizontalAdvance, axis.names)))) + _BAR_WIDTH + 8
+    )
+
+
+def draw_stations(
+    painter: QPainter, frame: Frame, axis: LineAxis, ranks: Sequence[float], theme: Theme
+) -> None:
+    """Fills the strip from x = 0 to `stations_width`."""
+    room = stations_width(axis) - _BAR_WIDTH
+    places = [frame.y(level) for level in axis.levels]
+    with saved(painter, smooth=False):
+        _draw_tracks(painter, frame, axis, places, room + _BAR_WIDTH / 2, theme)
+        painter.setPen(QColor(theme.text))
+        for index in kept_apart(places, ranks, _NAME_SIZE + 1):
+            if 5 <= places[index] <= frame.height - 5:
+                painter.setFont(font(_NAME_SIZE, bold=axis.major[index]))
+                metrics = QFontMetricsF(painter.font())
+                name = metrics.elidedText(axis.names[index], Qt.TextElideMode.ElideMiddle, room - 4)
+                painter.drawText(QRectF(0, places[index] - 10, room, 20), _RIGHT, name)
+
+
+def _draw_tracks(
+    painter: QPainter, frame: Frame, axis: LineAxis, places: list[float], x: float, theme: Theme
+) -> None:
+    """One rail for each track of a section, dotted where the number is only assumed."""
+    known = [(x - 6, y, x + 6, y) for y in places if 0 <= y <= frame.height]
+    assumed: list[tuple[float, float, float, float]] = []
+    for section, top, bottom in zip(axis.sections, places, places[1:], strict=False):
+        count, lines = min(section.tracks, 4), assumed if "tracks" in section.assumed else known
+        if bottom >= 0 and top <= frame.height:
+            rails = (x + 4 * n - 2 * (count - 1) for n in range(count))
+            lines += [(rail, max(top, 0), rail, min(bottom, frame.height)) for rail in rails]
+    for lines, line in ((assumed, pen(theme.faint, 1, [1, 2])), (known, pen(theme.text))):
+        painter.setPen(line)
+        draw_lines(painter, lines)

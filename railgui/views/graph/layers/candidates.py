@@ -1,0 +1,32 @@
+"""The faint paths that a solver chose among. There may be thousands."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QPainter, QPen
+
+from railgui.controller.previews import Preview
+from railgui.model.project import Project
+from railgui.model.timetable.train import Train
+from railgui.views.graph.strokes import Drawing, Strokes
+from railgui.views.widgets.painting import draw_lines, saved
+from railgui.views.widgets.scale import Frame, LineAxis
+from railgui.views.widgets.theme import Theme, faded
+
+
+class Candidates:
+    def __init__(self) -> None:
+        self.strokes: Strokes | None = None
+        self._trains: tuple[Train, ...] = ()
+        self._axis: LineAxis | None = None
+
+    def follow(self, drawing: Drawing, project: Project, sketches: Sequence[Preview]) -> None:
+        trains = next((sketch.candidates for sketch in sketches if sketch.candidates), ())
+        if trains is not self._trains or drawing.axis is not self._axis:
+            self._trains, self._axis = trains, drawing.axis
+            self.strokes = drawing.sketched(project, trains)[1] if trains else None
+
+    def paint(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
+        if self.strokes is not None:
+            with saved(painter, smooth=False):
+                painter.setPen(QPen(faded(theme.compared, 0.55), 0))
+                draw_lines(painter, self.strokes.within(frame).pixels(frame))

@@ -1,0 +1,90 @@
+"""Conflict marks: red diamonds, hollow where the conflict is only possible."""
+
+from functools import lru_cache
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QImage, QPainter, QPixmap, QPolygonF
+
+from railgui.model.timetable.timeline import NOWHERE
+from railgui.model.values import Floats, Ints
+from railgui.rules.checks.findings import Findings
+from railgui.views.widgets.painting import pen, saved
+from railgui.views.widgets.scale import Frame, LineAxis
+from railgui.views.widgets.theme import Theme
+
+RADIUS = 6.0
+_SPRITE = 18
+_MOST_MARKS = 800
+
+
+def mark_points(frame: Frame, axis: LineAxis, found: Findings) -> tuple[Ints, Floats, Floats]:
+    """The findings that are in view, and their places in pixels."""
+    rows = np.flatnonzero((found.at >= frame.start) & (found.at <= frame.end))
+    on_section, place, share = found.on_section[rows], found.place[rows], found.share[rows]
+    section = np.where(on_section, place, NOWHERE)
+    along = axis.level_at_a[section] * (1 - share) + axis.level_at_b[section] * share
+    level = np.where(on_section, along, axis.station_level[np.where(on_section, NOWHERE, place)])
+    seen = (level >= frame.top) & (level <= frame.bottom)
+    return rows[seen], frame.x(found.at[rows[seen]].astype(float)), frame.y(level[seen])
+
+
+def draw_marks(
+    painter: QPainter,
+    frame: Frame,
+    axis: LineAxis,
+    found: Findings,
+    theme: Theme,
+    vector: bool = False,
+) -> None:
+    rows, x, y = mark_points(frame, axis, found)
+    possible = found.possible[rows]
+    for hollow in (True, False):
+        points = _thinned(x[possible == hollow], y[possible == hollow])
+        if vector:
+            for point in points.tolist():
+                draw_diamond(painter, QPointF(*point), theme, hollow)
+        elif len(points):
+            _stamp(painter, points, _sprite(theme, hollow, painter.device().devicePixelRatioF()))
+
+
+def draw_diamond(painter: QPainter, centre: QPointF, theme: Theme, hollow: bool) -> None:
+    size = RADIUS - hollow
+    corners = [(0, -size), (size, 0), (0, size), (-size, 0)]
+    with saved(painter):
+        painter.setPen(pen(theme.conflict, 1.5) if hollow else pen(theme.paper))
+        painter.setBrush(QColor(theme.paper if hollow else theme.conflict))
+        painter.drawPolygon(QPolygonF([centre + QPointF(*corner) for corner in corners]))
+
+
+def _thinned(x: Floats, y: Floats) -> Floats:
+    """In a crowd, one mark for each small cell: more would only hide one another."""
+    points, cell = np.column_stack((x, y)), 4
+    while len(points) > _MOST_MARKS:
+        column, row = (points // cell).astype(np.int64).T
+        owner = np.full((row.max() + 1, column.max() + 1), -1, np.int32)
+        owner[row, column] = np.arange(len(points))
+        points, cell = points[owner[owner >= 0]], cell * 2
+    return points
+
+
+@lru_cache(maxsize=8)
+def _sprite(theme: Theme, hollow: bool, ratio: float) -> QImage:
+    side = round(_SPRITE * ratio)
+    image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        painter.scale(side / _SPRITE, side / _SPRITE)
+        draw_diamond(painter, QPointF(_SPRITE / 2, _SPRITE / 2), theme, hollow)
+    return image
+
+
+def _stamp(painter: QPainter, points: Floats, sprite: QImage) -> None:
+    array = pg.Qt.internals.PrimitiveArray(QPainter.PixmapFragment, 10)
+    array.resize(len(points))
+    side, fragments = sprite.width(), array.ndarray()
+    fragments[:, :2] = np.rint(points)
+    fragments[:, 2:] = (0, 0, side, side, _SPRITE / side, _SPRITE / side, 0, 1)
+    with saved(painter, smooth=False):
+        painter.drawPixmapFragments(*array.drawargs(), QPixmap.fromImage(sprite))  # type: ignore[call-arg]

@@ -1,0 +1,129 @@
+"""Train numbers along their lines, and minute digits in the angles at stations."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from railgui.model.project import Project
+from railgui.model.values import Floats
+from railgui.views.graph.strokes import Strokes
+from railgui.views.widgets.painting import font, saved
+from railgui.views.widgets.scale import Frame
+from railgui.views.widgets.theme import Theme, faded
+
+_CELL = 6
+_NUMBER_SIZE = 11
+_REPEAT_PX = 520
+_DIGIT_SIZE = 9
+_LONGEST_NUMBER = 12
+
+
+class LabelSpace:
+    """Which parts of the picture already hold text."""
+
+    def __init__(self) -> None:
+        self._taken: set[tuple[int, int]] = set()
+
+    def claim(self, points: Iterable[tuple[float, float]]) -> bool:
+        cells = {(int(x // _CELL), int(y // _CELL)) for x, y in points}
+        if not self._taken.isdisjoint(cells):
+            return False
+        self._taken |= cells
+        return True
+
+
+def draw_numbers(
+    painter: QPainter,
+    frame: Frame,
+    project: Project,
+    strokes: Strokes,
+    theme: Theme,
+    room: LabelSpace,
+) -> Iterator[None]:
+    inks = [theme.ink(category.colour) for category in project.categories]
+    pixels, plate = strokes.pixels(frame), faded(theme.paper, 0.7)
+    with saved(painter):
+        painter.setFont(font(_NUMBER_SIZE))
+        metrics, upright = QFontMetricsF(painter.font()), painter.transform()
+        for chain in strokes.chains():
+            text = project.trains[int(strokes.train[chain.start])].number
+            if len(text) > _LONGEST_NUMBER:  # such numbers differ at their ends
+                text = "…" + text[-(_LONGEST_NUMBER // 2) :]
+            painter.setPen(inks[strokes.category[chain.start]])
+            width = metrics.horizontalAdvance(text)
+            for x, y, angle in _places(pixels[chain], width, frame, room):
+                painter.translate(x, y)
+                painter.rotate(math.degrees(angle))
+                painter.fillRect(QRectF(-1, -9, width + 2, 10), plate)
+                painter.drawText(QPointF(0, 0), text)
+                painter.setTransform(upright)
+            yield
+
+
+def _places(
+    lines: Floats, width: float, frame: Frame, room: LabelSpace
+) -> Iterator[tuple[float, float, float]]:
+    """Where a label's baseline starts, and its angle: just above the line, and again far along."""
+    xs, ys = np.append(lines[:, 0], lines[-1, 2]), np.append(lines[:, 1], lines[-1, 3])
+    along = np.append(0, np.cumsum(np.hypot(np.diff(xs), np.diff(ys))))
+    # Deep zoom makes a line far longer than the frame; only its visible part is tried.
+    first, last = np.interp([0, frame.width], xs, along) if xs[0] < xs[-1] else (0, along[-1])
+    step = max(14.0, (last - first) / 80)
+    offsets = np.arange(
+        first + min(16, max(0, (last - first - width) / 2)), last - 0.7 * width, step
+    )
+    probes = offsets[:, None] + np.linspace(0, width, 5)
+    px, py = np.interp(probes, along, xs), np.interp(probes, along, ys)
+    angles = np.arctan2(py[:, -1] - py[:, 0], px[:, -1] - px[:, 0])
+    cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
+    bulge = (px - px[:, :1]) * sin - (py - py[:, :1]) * cos
+    usable = (np.ptp(bulge, axis=1) < 4) & (py.min(axis=1) > 10) & (py.max(axis=1) < frame.height)
+    resume = 0.0
+    for i in np.flatnonzero(usable).tolist():
+        if offsets[i] < resume:
+            continue
+        c, s, lift = float(cos[i, 0]), float(sin[i, 0]), float(bulge[i].max()) + 3
+        x, y = float(px[i, 0]) + lift * s, float(py[i, 0]) - lift * c
+        cover = [(u, v) for u in range(-3, int(width) + 6, 4) for v in (0, 4, 8)]
+        if room.claim((x + u * c + v * s, y + u * s - v * c) for u, v in cover):
+            resume = offsets[i] + _REPEAT_PX
+            yield x, y, float(angles[i])
+
+
+def draw_minutes(
+    painter: QPainter,
+    frame: Frame,
+    project: Project,
+    strokes: Strokes,
+    theme: Theme,
+    room: LabelSpace,
+) -> Iterator[None]:
+    """The minute's last digit for departures and passes, and for arrivals at a stop."""
+    runs = np.flatnonzero(strokes.is_run)
+    if frame.per_second * 60 < 4 or len(runs) > frame.width * frame.height / 900:
+        return
+    inks = [theme.ink(category.colour) for category in project.categories]
+    pixels = strokes.pixels(frame)
+    runs_on = np.append(strokes.is_run[1:] & (strokes.chain[1:] == strokes.chain[:-1]), False)
+    with saved(painter):
+        painter.setFont(font(_DIGIT_SIZE))
+        for row in runs.tolist():
+            x0, y0, x1, y1 = pixels[row].tolist()
+            if abs(y1 - y0) < 2.2 * _DIGIT_SIZE:
+                continue
+            down = math.copysign(1, y1 - y0)
+            # Far enough into the angle for the digit to clear the line.
+            aside = min(24.0, 5 + _DIGIT_SIZE * (x1 - x0) / abs(y1 - y0))
+            digits = []
+            if not strokes.start_estimated[row]:
+                digits.append((strokes.start[row], x0 + aside, y0 + 6 * down))
+            if not (strokes.end_estimated[row] or runs_on[row]):
+                digits.append((strokes.end[row], x1 - aside, y1 - 6 * down))
+            painter.setPen(inks[strokes.category[row]])
+            for time, x, y in digits:
+                if room.claim((x + u, y + v) for u in (-2, 2) for v in (-3, 3)):
+                    painter.drawText(QPointF(x - 2.5, y + 3.5), str(int(time) // 60 % 10))
+            yield

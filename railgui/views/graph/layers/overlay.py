@@ -1,0 +1,171 @@
+"""The layers above the cached timetable. They hold few trains, and are drawn on every frame."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from railgui.controller.previews import Preview
+from railgui.model.clock import DAY
+from railgui.model.project import Project
+from railgui.model.timetable.train import Link, LinkKind, Train
+from railgui.views.graph.layers.labels import LabelSpace, draw_numbers
+from railgui.views.graph.layers.restrictions import boxes
+from railgui.views.graph.layers.trains import PenFor, draw_strokes, finish
+from railgui.views.graph.picking import Handle
+from railgui.views.graph.strokes import Drawing, Strokes
+from railgui.views.widgets.painting import category_pen, draw_lines, pen, saved
+from railgui.views.widgets.scale import Frame
+from railgui.views.widgets.theme import Theme, faded
+
+# More trains than this are drawn with hairlines and without numbers, to stay within a frame.
+_FEW = 12
+
+
+@dataclass(frozen=True)
+class Overlay:
+    painter: QPainter
+    frame: Frame
+    drawing: Drawing
+    project: Project
+    theme: Theme
+
+    def left_behind(self, pictured: Project, ids: set[int]) -> None:
+        """Fade trains out of the cached picture, which shows them where they were."""
+        if ids:
+            veil = faded(self.theme.paper, 0.72)
+            was = self._strokes(pictured, _among(pictured, ids))
+            self._draw(pictured, was, lambda category: pen(veil, category.width + 1.5))
+
+    def moved(self, ids: set[int]) -> None:
+        if ids:
+            now = self._strokes(self.project, _among(self.project, ids))
+            self._draw(self.project, now, lambda category: category_pen(self.theme, category))
+
+    def hovered(self, train_id: int) -> None:
+        strokes = self._strokes(self.project, _among(self.project, [train_id]))
+        self._draw(self.project, strokes, lambda category: category_pen(self.theme, category, 1.3))
+
+    def selected(self, strokes: Strokes, glow: bool) -> None:
+        strokes, theme = strokes.within(self.frame), self.theme
+        if len(strokes.chains()) > _FEW:
+            self._draw(self.project, strokes, lambda _: pen(theme.text, 2.5), crowd=8 * _FEW)
+            return
+        if glow:
+            self._draw(self.project, strokes, lambda _: pen(faded(theme.accent, 0.22), 9))
+        self._draw(self.project, strokes, lambda category: category_pen(theme, category, 1.3))
+
+    def handles(self, handles: list[Handle]) -> None:
+        """Estimated times have hollow handles."""
+        with saved(self.painter, smooth=False):
+            colours = (self.theme.paper, self.theme.text)
+            for estimated, (edge, fill) in enumerate((colours, colours[::-1])):
+                self.painter.setPen(pen(edge))
+                self.painter.setBrush(QColor(fill))
+                for handle in handles:
+                    if handle.estimated == estimated:
+                        self.painter.drawRect(round(handle.x) - 4, round(handle.y) - 4, 7, 7)
+
+    def sketch(self, sketch: Preview) -> None:
+        theme = self.theme
+        with saved(self.painter):
+            self.painter.setOpacity(0.35 if sketch.stale else 1)
+            self._proposed(sketch.lit, lambda _: pen(faded(theme.conflict, 0.75), 3.5))
+            self.links(sketch.links, sketch.trains)
+            if sketch.refused:
+                self._blockers(sketch)
+                self._proposed([sketch.refused], lambda _: pen(theme.conflict, 1.5, [2, 2]))
+            self._proposed(sketch.trains, lambda c: pen(theme.ink(c.colour), 3, [2.6, 1.4]))
+            self.painter.setPen(pen(theme.text, 1.5))
+            for station, time in sketch.meets:
+                if levels := self.drawing.axis.span_of(station, station):
+                    centre = QPointF(self.frame.x(float(time)), self.frame.y(levels[0]))
+                    self.painter.drawEllipse(centre, 7, 7)
+
+    def links(self, links: Iterable[Link], proposed: Sequence[Train] = ()) -> None:
+        """A bracket from one train's arrival to the other's departure, dotted for a connection."""
+        trains = {**self.project.trains, **{train.id: train for train in proposed}}
+        frame, axis = self.frame, self.drawing.axis
+        with saved(self.painter):
+            for link in links:
+                first, second = trains.get(link.first), trains.get(link.second)
+                levels = axis.span_of(link.station, link.station)
+                if not (first and second and levels and (at := link.positions(first, second))):
+                    continue
+                leaves = second.expected[at[1]].departure + link.days_later * DAY
+                x0, x1 = frame.x(float(first.expected[at[0]].arrival)), frame.x(float(leaves))
+                y = frame.y(levels[0])
+                far = y + (-7 if levels[0] == axis.extent[0] else 7)
+                dots = [1.5, 2.0] if link.kind is LinkKind.CONNECTION else None
+                self.painter.setPen(pen(self.theme.text, 1.2, dots))
+                draw_lines(self.painter, [(x0, y, x0, far), (x0, far, x1, far), (x1, far, x1, y)])
+
+    def outline(self, rect: QRectF) -> None:
+        with saved(self.painter, smooth=False):
+            self.painter.setPen(pen(self.theme.accent, 2))
+            self.painter.setBrush(faded(self.theme.accent, 0.1))
+            self.painter.drawRect(rect)
+
+    def guide(self, points: Sequence[tuple[float, float]]) -> None:
+        """The line that is being drawn, through times and levels."""
+        pixels = [QPointF(self.frame.x(time), self.frame.y(level)) for time, level in points]
+        with saved(self.painter):
+            self.painter.setPen(pen(self.theme.accent, 2, [3, 2]))
+            self.painter.drawPolyline(pixels)
+            self.painter.setPen(pen(self.theme.accent))
+            self.painter.setBrush(QColor(self.theme.accent))
+            for point in pixels:
+                self.painter.drawEllipse(point, 3.5, 3.5)
+
+    def now(self) -> None:
+        """The past is shaded."""
+        if self.project.now is None:
+            return
+        x = min(self.frame.x(float(self.project.now)), self.frame.width + 5)
+        if x >= 0:
+            self.painter.fillRect(QRectF(0, 0, x, self.frame.height), faded(self.theme.faint, 0.09))
+            self.painter.fillRect(QRectF(x - 1, 0, 2, self.frame.height), QColor(self.theme.good))
+
+    def cursor(self, time: float) -> None:
+        if self.frame.start <= time <= self.frame.end:
+            line = QRectF(self.frame.x(time) - 1, 0, 2, self.frame.height)
+            self.painter.fillRect(line, QColor(self.theme.accent))
+
+    def ring(self, centre: QPointF) -> None:
+        with saved(self.painter):
+            self.painter.setPen(pen(self.theme.conflict, 2))
+            self.painter.drawEllipse(centre, 15, 15)
+
+    def _blockers(self, sketch: Preview) -> None:
+        glow = faded(self.theme.conflict, 0.4)
+        own = {sketch.refused.id} if sketch.refused else set()
+        ids = {key for conflict in sketch.blockers for key in conflict.train_ids} - own
+        strokes = self._strokes(self.project, _among(self.project, ids))
+        self._draw(self.project, strokes, lambda _: pen(glow, 6), crowd=8 * _FEW)
+        closures = {conflict.closure for conflict in sketch.blockers}
+        for item, rect in boxes(self.frame, self.drawing.axis, self.project):
+            if item in closures:
+                self.painter.fillRect(rect, glow)
+
+    def _proposed(self, trains: Sequence[Train], pen_for: PenFor) -> None:
+        if not trains:
+            return
+        project, strokes = self.drawing.sketched(self.project, trains)
+        strokes = strokes.within(self.frame)
+        if len(strokes.chains()) > 8 * _FEW:
+            self._draw(project, strokes, lambda _: pen(self.theme.text))
+            return
+        self._draw(project, strokes, lambda _: pen(faded(self.theme.paper, 0.8), 7), crowd=8 * _FEW)
+        self._draw(project, strokes, pen_for, crowd=8 * _FEW)
+        finish(draw_numbers(self.painter, self.frame, project, strokes, self.theme, LabelSpace()))
+
+    def _strokes(self, project: Project, trains: Iterable[Train]) -> Strokes:
+        return self.drawing.strokes_of(project, trains).within(self.frame)
+
+    def _draw(self, project: Project, strokes: Strokes, pen_for: PenFor, crowd: int = _FEW) -> None:
+        finish(draw_strokes(self.painter, self.frame, project, strokes, pen_for, crowd))
+
+
+def _among(project: Project, ids: Iterable[int]) -> list[Train]:
+    return [project.trains[key] for key in ids if key in project.trains]

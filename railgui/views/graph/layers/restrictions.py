@@ -1,0 +1,98 @@
+"""Closures and slow orders as hatched boxes."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+
+from railgui.i18n import tr, tr_count
+from railgui.model.edits.restrictions import segment_closures
+from railgui.model.infrastructure.network import Network
+from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.project import Project
+from railgui.model.timetable.timeline import periods
+from railgui.views.widgets.painting import draw_lines, font, pen, saved
+from railgui.views.widgets.scale import Frame, LineAxis
+from railgui.views.widgets.theme import Theme, faded
+
+_STATION_HALF_HEIGHT = 5
+_HATCH = 9
+
+
+class Box(NamedTuple):
+    restriction: Restriction
+    rect: QRectF
+
+
+def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Box]:
+    items: list[Restriction] = [*project.slow_orders, *project.closures, *segment_closures(project)]
+    for start, end, _, item in periods(project, items, int(frame.end)):
+        if start < frame.end and end > frame.start and (levels := axis.span_of(item.a, item.b)):
+            grow = _STATION_HALF_HEIGHT * item.at_station
+            rect = QRectF()
+            left, right = frame.x(float(start)), frame.x(float(end))
+            rect.setCoords(left, frame.y(levels[0]) - grow, right, frame.y(levels[1]) + grow)
+            yield Box(item, rect)
+
+
+def caption(network: Network, item: Restriction) -> str:
+    if isinstance(item, SlowOrder):
+        what = tr("{speed:g} km/h", speed=item.speed_kmh)
+    elif isinstance(item, SegmentClosure):
+        what = tr("{name} failed" if item.failure else "{name} closed", name=item.title)
+        what = what[:1].upper() + what[1:] if " " in item.title else what
+    elif not isinstance(item, Closure) or item.is_full(network):
+        what = tr("Closed")
+    elif item.names:
+        what = tr("Track {names} closed", names=", ".join(item.names))
+    else:
+        what = tr_count(item.count or 0, "{n} track closed", "{n} tracks closed")
+    return f"{what}: {item.note}" if item.note else what
+
+
+def draw_restrictions(
+    painter: QPainter, frame: Frame, axis: LineAxis, project: Project, theme: Theme
+) -> None:
+    """Full closures are cross-hatched; partial ones and slow orders lean opposite ways."""
+    view = QRectF(-2, -2, frame.width + 4, frame.height + 4)
+    for item, whole in boxes(frame, axis, project):
+        rect = whole.intersected(view)
+        if rect.isEmpty():
+            continue
+        colour, leans = theme.slow, [1]
+        if isinstance(item, Closure):
+            colour, leans = theme.closure, [-1, 1] if item.is_full(project.network) else [-1]
+        elif isinstance(item, SegmentClosure):
+            colour, leans = theme.closure, [-1]
+        with saved(painter, smooth=False):
+            painter.setPen(pen(colour))
+            painter.setBrush(faded(colour, 0.08))
+            painter.drawRect(rect)
+            painter.setClipRect(rect, Qt.ClipOperation.IntersectClip)
+            painter.setPen(pen(faded(colour, 0.35)))
+            for lean in leans:
+                _hatch(painter, rect, lean)
+        with saved(painter, smooth=False):
+            # A station's box is too low for text, which goes above it.
+            room = rect.adjusted(0, -18, 0, 0) if item.at_station and rect.top() > 18 else rect
+            _draw_caption(painter, room, caption(project.network, item), colour, theme)
+
+
+def _hatch(painter: QPainter, rect: QRectF, lean: int) -> None:
+    """Real lines, as pattern brushes turn into pictures in PDF and SVG."""
+    x = np.arange(rect.left() - rect.height(), rect.right() + rect.height(), _HATCH)
+    top, bottom = np.full(len(x), rect.top()), np.full(len(x), rect.bottom())
+    draw_lines(painter, np.column_stack((x, top, x + lean * rect.height(), bottom)))
+
+
+def _draw_caption(painter: QPainter, rect: QRectF, text: str, colour: str, theme: Theme) -> None:
+    painter.setFont(font(11))
+    if rect.height() >= 18 and rect.width() >= 44:
+        metrics = QFontMetricsF(painter.font())
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, rect.width() - 8)
+        plate = QRectF(rect.left() + 2, rect.top() + 2, metrics.horizontalAdvance(text) + 5, 15)
+        painter.fillRect(plate, faded(theme.paper, 0.85))
+        painter.setPen(QColor(colour))
+        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, text)

@@ -1,1 +1,0 @@
-"""Editors and charts that open as tabs beside the graphs."""

@@ -1,0 +1,41 @@
+"""A short list in a panel, of alternatives or of orders, that shows every line in full."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, Qt, Signal
+
+from railgui.views.widgets.wrapping import WrappingList
+
+
+class ChoiceList(WrappingList):
+    hovered = Signal(int)  # -1 when the pointer leaves
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._texts: list[str] = []
+        self.setMouseTracking(True)
+        self.setAlternatingRowColors(True)
+        self.setSpacing(1)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.entered.connect(lambda index: self.hovered.emit(index.row()))
+        self.hide()
+
+    def offer(self, texts: Sequence[str]) -> bool:
+        """Says whether the list is another than before."""
+        if list(texts) == self._texts:
+            return False
+        self._texts = list(texts)
+        self.blockSignals(True)
+        self.clear()
+        self.addItems(self._texts)
+        self.blockSignals(False)
+        self.setVisible(bool(texts))
+        self.fit_height()
+        return True
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered.emit(-1)
+
+    def fit_height(self) -> None:
+        """The panel scrolls, so the list need not."""
+        self.setFixedHeight(self.full_height())

@@ -1,0 +1,236 @@
+"""What every solver's panel has: inputs, a result in words, a live switch, Stop and Apply."""
+
+import math
+from typing import Generic, TypeVar
+
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QCheckBox, QProgressBar, QWidget
+
+from railgui.controller.document import Change, Edit
+from railgui.controller.jobs.runner import Runner, SharedRunner
+from railgui.controller.jobs.worker import Solver
+from railgui.controller.previews import Preview
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.solvers.common.result import Proposal, Result, Status
+from railgui.views.widgets.basic import (
+    STRETCH,
+    Refresher,
+    button,
+    colour_text,
+    column,
+    holding,
+    label,
+    row,
+    scrolling,
+    tick_box,
+)
+from railgui.views.widgets.forms import Entry, Form, Picker
+from railgui.views.widgets.theme import current_theme
+
+Q = TypeVar("Q")
+R = TypeVar("R", bound=Result)
+W = TypeVar("W", bound=QWidget)
+
+# A larger gap says more about the weakness of the bound than about the answer.
+_LARGEST_GAP_STATED = 0.25
+
+
+def status_words(result: Result) -> str:
+    """Says "optimal" only where that is proved, and else how far from it the answer may be."""
+    if result.status is Status.OPTIMAL:
+        return tr("Optimal")
+    if result.status is not Status.FEASIBLE:
+        return tr("No solution") if result.status is Status.INFEASIBLE else tr("No answer found")
+    if result.gap is not None and result.gap <= _LARGEST_GAP_STATED:
+        percent = max(1, math.ceil(round(100 * result.gap, 6)))
+        return tr("At most {percent}% worse than the best possible", percent=percent)
+    return tr("Best found so far; not proved")
+
+
+class SolverPanel(QWidget, Generic[Q, R]):
+    """Subclasses fill `form` and `outcome`, and say what the request is and how a result reads.
+
+    A panel that is out of sight neither runs nor draws, and catches up when it is shown.
+    """
+
+    apply_text = ""  # of the undo step
+    answers_unasked = True  # whether it solves as soon as it is shown, or a file is opened
+    libraries: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
+
+    def __init__(
+        self, workbench: Workbench, solver: Solver | SharedRunner[Q, R], run_text: str
+    ) -> None:
+        super().__init__()
+        self.workbench = workbench
+        self.runner: Runner[Q, R] = (
+            solver
+            if isinstance(solver, SharedRunner)
+            else Runner(workbench.document, workbench.pool, solver)
+        )
+        self.form, self.outcome = Form(), column()
+        self.verdict, self.words = label(wrap=True), label(wrap=True)
+        font = self.verdict.font()
+        font.setBold(True)
+        self.verdict.setFont(font)
+        self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.live = tick_box(tr("Live"), True)
+        self.live.setToolTip(tr("Solve again whenever the timetable or an input changes"))
+        self._run_text, self._problem, self._asked = run_text, "", False
+        self.run_button, self.apply_button = (
+            button(run_text, self._run_or_stop),
+            button(tr("Apply"), self.apply),
+        )
+        self.progress = QProgressBar(textVisible=False, maximum=0)
+        self.progress.setFixedHeight(4)
+        policy = self.progress.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.progress.setSizePolicy(policy)
+        content = column(
+            self.form, self.progress, self.verdict, self.words, self.outcome, STRETCH, margin=6
+        )
+        scroll = scrolling(holding(content))
+        self.setLayout(
+            column(scroll, row(self.live, STRETCH, self.run_button, self.apply_button, margin=4))
+        )
+        if isinstance(solver, SharedRunner):
+            self.live.toggled.connect(lambda live: solver.hold(not live))
+        self.runner.set_live(False)
+        self.runner.changed.connect(self.refresh)
+        self.live.toggled.connect(self._set_live)
+        self.follower = Refresher(self, workbench.document, self._follow)
+        workbench.document.changed.connect(self._clear_if_opened)
+
+    def request(self) -> Q:
+        """From the inputs. InputError says what is missing or wrong."""
+        raise NotImplementedError
+
+    def offer(self) -> None:
+        """Bring the choices of the inputs up to date with the project."""
+
+    def show_result(self, result: R | None) -> None:
+        """Fill `words` and `outcome`."""
+        raise NotImplementedError
+
+    def verdict_of(self, result: R) -> tuple[str, bool]:
+        """The status in words, and whether it is good news. Only proved good news is green."""
+        return status_words(result), bool(result.proposal) or result.status is Status.OPTIMAL
+
+    def sketch(self, result: R) -> Preview | None:
+        return Preview(result.proposal.trains) if result.proposal else None
+
+    def proposal(self, result: R) -> Proposal | None:
+        """What Apply takes, where a result offers several."""
+        return result.proposal
+
+    def input(self, widget: W) -> W:
+        """Make a field ask again when it changes."""
+        if isinstance(widget, Entry | Picker):
+            widget.changed.connect(self.ask)
+        elif isinstance(widget, QCheckBox):
+            widget.clicked.connect(self.ask)
+        return widget
+
+    def ask(self) -> None:
+        self._asked = True
+        try:
+            request, self._problem = self.request(), ""
+        except InputError as error:
+            request, self._problem = None, str(error)
+        self.runner.ask(request, self.workbench.project is self.workbench.document.committed)
+
+    def run(self) -> None:
+        self.ask()
+        if not self.runner.running:
+            self.runner.run()
+
+    def clear(self) -> None:
+        self._asked, self._problem = False, ""
+        self.runner.ask(None)
+
+    def apply(self) -> None:
+        result = self.runner.current
+        if result and (proposal := self.proposal(result)):
+            self.runner.stop()
+            if self.workbench.attempt(tr(self.apply_text), self.edit(proposal)):
+                self.applied()
+
+    def edit(self, proposal: Proposal) -> Edit:
+        return proposal.apply
+
+    def applied(self) -> None:
+        """By default the question is settled, or the same answer would be offered again."""
+        self.clear()
+
+    def refresh(self) -> None:
+        runner, theme = self.runner, current_theme()
+        result, colour = runner.result, theme.faint
+        self.words.setText("")
+        self.show_result(result)
+        verdict = tr("Solving…") if runner.running else ""
+        if problem := self._problem or (runner.failure and runner.failure.message):
+            verdict, colour = "", theme.conflict
+            self.words.setText(problem)
+        elif result and runner.stale:
+            verdict = verdict or tr("Stale: something has changed since")
+        elif result:
+            verdict, good = self.verdict_of(result)
+            verdict += tr(", improving…") * runner.running
+            colour = theme.good if result.nearly_proved else theme.text
+            colour = colour if good else theme.conflict
+        self.verdict.setText(verdict)
+        self.verdict.setVisible(bool(verdict))
+        colour_text(self.verdict, colour)
+        colour_text(
+            self.words, theme.conflict if problem else theme.faint if runner.stale else theme.text
+        )
+        self.progress.setVisible(runner.running)
+        self.run_button.setText(tr("Stop") if runner.running else self._run_text)
+        self.apply_button.setEnabled(bool(runner.current and self.proposal(runner.current)))
+        self.redraw()
+
+    def redraw(self) -> None:
+        result = self.runner.result if self.isVisible() else None
+        sketch = self.sketch(result) if result else None
+        self.workbench.sketches.show(self, sketch and sketch.dimmed(self.runner.stale))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.libraries:
+            self.workbench.pool.warm(self.workbench.project, *self.libraries)
+        self._ask_unasked()
+        self._set_live()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.runner.set_live(False)
+        self.workbench.sketches.show(self, None)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and self.isVisible():
+            self.refresh()
+
+    def _clear_if_opened(self, change: Change) -> None:
+        if change.opened:
+            self.clear()
+            # After the other views, from which the inputs are filled, have followed the new file.
+            QTimer.singleShot(0, self, self._ask_unasked)
+
+    def _ask_unasked(self) -> None:
+        if self.answers_unasked and self.isVisible() and not self._asked:
+            self.ask()
+
+    def _follow(self) -> None:
+        self.offer()
+        if self._asked:
+            self.ask()
+        self.refresh()
+
+    def _set_live(self) -> None:
+        self.runner.set_live(self.live.isChecked() and self.isVisible())
+
+    def _run_or_stop(self) -> None:
+        if self.runner.running:
+            self.runner.stop()
+        else:
+            self.run()

@@ -1,0 +1,260 @@
+"""A chart with a row for each of some things and time across. It zooms, pans and scrolls.
+
+Bars in it can be clicked, and dragged to another row.
+"""
+
+from typing import Generic, NamedTuple, TypeVar
+
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import (
+    QColor,
+    QFontMetricsF,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QAbstractScrollArea, QApplication
+
+from railgui.model.clock import DAY, MINUTE
+from railgui.views.graph.layers.axes import CLOCK_HEIGHT, draw_clock
+from railgui.views.widgets.basic import tip
+from railgui.views.widgets.painting import draw_lines, font, pen, saved
+from railgui.views.widgets.scale import Frame, label_step, ticks
+from railgui.views.widgets.theme import current_theme, faded
+
+B = TypeVar("B")
+
+MARGIN = 104
+CORNER = QPointF(MARGIN, CLOCK_HEIGHT)
+_ZOOM_PER_NOTCH = 1.25
+_SHORTEST = 5 * MINUTE
+
+
+class RowName(NamedTuple):
+    text: str
+    note: str = ""
+    colour: str = ""
+
+
+class RowChart(QAbstractScrollArea, Generic[B]):
+    """Points are in the viewport. `footer` pixels at the bottom do not scroll."""
+
+    row_height = 28
+    footer = 0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFrameShape(self.Shape.NoFrame)
+        self.rows: list[RowName] = []
+        self.stale = False
+        self._whole = self._times = (0.0, float(DAY))
+        self._press: tuple[QPointF, Frame, B | None] | None = None
+        self._dragged_to: QPointF | None = None
+        self._edge = QTimer(self, interval=40)
+        self._edge.timeout.connect(self._scroll_at_edge)
+        self.viewport().setMouseTracking(True)
+
+    def paint_rows(self, painter: QPainter, frame: Frame, rows: range) -> None:
+        raise NotImplementedError
+
+    def paint_dragged(self, painter: QPainter, frame: Frame, row: int, bar: B) -> None:
+        raise NotImplementedError
+
+    def paint_footer(self, painter: QPainter, frame: Frame) -> None:
+        """Its origin is below the rows, at the start of the time."""
+
+    def bar_at(self, point: QPointF) -> B | None:
+        raise NotImplementedError
+
+    def words_at(self, point: QPointF) -> str:
+        raise NotImplementedError
+
+    def may_drag(self, bar: B) -> bool:
+        raise NotImplementedError
+
+    def on_click(self, bar: B | None, time: float) -> None:
+        raise NotImplementedError
+
+    def on_drop(self, bar: B, row: int) -> None:
+        raise NotImplementedError
+
+    def show_rows(self, rows: list[RowName], first: float, last: float) -> None:
+        """A view of the whole time stays one. Any other stays where it is."""
+        zoomed, self._whole, self.rows = self._times != self._whole, (first, last), rows
+        self.show_times(*(self._times if zoomed else self._whole))
+        self._fit_scroll_bar()
+
+    @property
+    def frame(self) -> Frame:
+        width = max(1, self.viewport().width() - MARGIN)
+        height = max(1, self.viewport().height() - CLOCK_HEIGHT - self.footer)
+        top = self.verticalScrollBar().value() / self.row_height
+        return Frame(*self._times, top, top + height / self.row_height, width, height)
+
+    def show_times(self, start: float, end: float) -> None:
+        first, last = self._whole
+        start = max(first, min(start, last - (span := max(end - start, _SHORTEST))))
+        self._times = (start, min(last, start + span))
+        self.viewport().update()
+
+    def zoom_by(self, factor: float, about: float | None = None) -> None:
+        start, end = self._times
+        about = (start + end) / 2 if about is None else about
+        factor = min(factor, (end - start) / _SHORTEST)
+        self.show_times(about - (about - start) / factor, about + (end - about) / factor)
+
+    def show_all(self) -> None:
+        self.show_times(*self._whole)
+
+    def row_at(self, point: QPointF) -> int | None:
+        frame, y = self.frame, point.y() - CLOCK_HEIGHT
+        row = int(frame.level_at(y))
+        return row if 0 <= y < frame.height and row < len(self.rows) else None
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, frame = current_theme(), self.frame
+        rows = range(int(frame.top), min(len(self.rows), int(frame.bottom) + 1))
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(self.viewport().rect(), QColor(theme.paper))
+            painter.translate(MARGIN, 0)
+            draw_clock(painter, frame, theme)
+            painter.translate(0, CLOCK_HEIGHT)
+            with saved(painter, smooth=False):
+                painter.translate(0, frame.height)
+                self.paint_footer(painter, frame)
+            painter.setClipRect(QRectF(-MARGIN, 0, MARGIN + frame.width, frame.height))
+            for row in rows:
+                self._paint_name(painter, frame, row)
+            painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
+            xs = (frame.x(float(time)) for time in ticks(frame, label_step(frame, 30)))
+            painter.setPen(pen(theme.grid_thin))
+            draw_lines(painter, [(x, 0, x, frame.y(float(len(self.rows)))) for x in xs])
+            with saved(painter):
+                painter.setOpacity(0.45 if self.stale else 1)
+                self.paint_rows(painter, frame, rows)
+            if (
+                self._press
+                and (bar := self._press[2]) is not None
+                and (target := self._target()) is not None
+            ):
+                band = QRectF(0, frame.y(float(target)), frame.width, self.row_height)
+                painter.fillRect(band, faded(theme.accent, 0.2))
+                with saved(painter):
+                    self.paint_dragged(painter, frame, target, bar)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_scroll_bar()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """As on the graph, it zooms time. Over the names it scrolls."""
+        if event.position().x() < MARGIN:
+            super().wheelEvent(event)
+        else:
+            self.zoom_by(
+                _ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120),
+                self.frame.time_at(event.position().x() - MARGIN),
+            )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._press = event.position(), self.frame, self.bar_at(event.position())
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        if self._press is None:
+            self.viewport().setToolTip(tip(self.words_at(point)))
+            return
+        start, frame, bar = self._press
+        moved = point - start
+        if bar is None:
+            self.show_times(frame.time_at(-moved.x()), frame.time_at(frame.width - moved.x()))
+            self.verticalScrollBar().setValue(round(frame.top * self.row_height - moved.y()))
+        elif self.may_drag(bar) and (self._edge.isActive() or _is_a_drag(moved)):
+            self._drag_to(point)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        press, row, self._press = self._press, self._target(), None
+        self._drag_to(None)
+        if press and press[2] is not None and row is not None:
+            self.on_drop(press[2], row)
+        elif press and not _is_a_drag(event.position() - press[0]) and press[0].x() >= MARGIN:
+            self.on_click(press[2], self.frame.time_at(press[0].x() - MARGIN))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        start, end = self._times
+        if event.key() == Qt.Key.Key_Escape and self._press:
+            self._press = None
+            self._drag_to(None)
+        elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right):
+            step = (end - start) / (8 if event.key() == Qt.Key.Key_Right else -8)
+            self.show_times(start + step, end + step)
+        elif event.text() in ("+", "=", "-"):
+            self.zoom_by(_ZOOM_PER_NOTCH ** (-2 if event.text() == "-" else 2))
+        else:
+            super().keyPressEvent(event)
+
+    def _target(self) -> int | None:
+        return None if self._dragged_to is None else self.row_at(self._dragged_to)
+
+    def _drag_to(self, point: QPointF | None) -> None:
+        self._dragged_to = point
+        if point is None:
+            self._edge.stop()
+        elif not self._edge.isActive():
+            self._edge.start()
+        self.viewport().update()
+
+    def _scroll_at_edge(self) -> None:
+        """A row that is out of sight can be reached without letting go."""
+        if self._dragged_to is not None:
+            y, bar = self._dragged_to.y() - CLOCK_HEIGHT, self.verticalScrollBar()
+            bar.setValue(bar.value() + ((y > self.frame.height) - (y < 0)) * self.row_height // 2)
+
+    def _paint_name(self, painter: QPainter, frame: Frame, row: int) -> None:
+        theme, (name, note, colour) = current_theme(), self.rows[row]
+        band = QRectF(-MARGIN, frame.y(float(row)), MARGIN + frame.width, self.row_height)
+        if row % 2 or colour == theme.conflict:
+            painter.fillRect(
+                band, faded(theme.conflict if colour == theme.conflict else theme.faint, 0.07)
+            )
+        box = QRectF(6 - MARGIN, band.top(), MARGIN - 10, self.row_height)
+        for text, size, ink in ((name, 12, colour or theme.text), (note, 10, theme.faint)):
+            painter.setFont(font(size, bold=size == 12))
+            painter.setPen(QColor(ink))
+            metrics = QFontMetricsF(painter.font())
+            shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width())
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, shown)
+            box.setLeft(box.left() + metrics.horizontalAdvance(shown) + 5)
+
+    def _fit_scroll_bar(self) -> None:
+        bar, height = self.verticalScrollBar(), round(self.frame.height)
+        bar.setRange(0, max(0, len(self.rows) * self.row_height - height))
+        bar.setPageStep(height)
+        bar.setSingleStep(self.row_height)
+
+
+def _is_a_drag(moved: QPointF) -> bool:
+    return moved.manhattanLength() >= QApplication.startDragDistance()
+
+
+def draw_fitting(
+    painter: QPainter, frame: Frame, box: QRectF, texts: list[tuple[str, int]], colour: QColor
+) -> None:
+    """The first of some texts that fits in a bar at its size, if any does."""
+    box = box.intersected(QRectF(0, box.top(), frame.width, box.height()))
+    for text, pixels in texts if box.width() > 8 else ():
+        if QFontMetricsF(font(pixels)).horizontalAdvance(text) + 2 < box.width():
+            painter.setFont(font(pixels))
+            painter.setPen(colour)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            return
+
+
+def draw_pin(painter: QPainter, box: QRectF) -> None:
+    theme = current_theme()
+    painter.setPen(pen(theme.paper, 1.5))
+    painter.setBrush(QColor(theme.text))
+    painter.drawEllipse(QPointF(box.left() + 1, box.top() + 1), 4, 4)

@@ -1,0 +1,168 @@
+"""The panel that resolves conflicts on any line."""
+
+from railgui.controller.document import Change, Edit
+from railgui.controller.previews import Preview
+from railgui.controller.selection import FocusArea
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.edits.scenarios import branch
+from railgui.model.project import Project
+from railgui.model.values import unused_name
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.dispatch.messages import OBJECTIVES, summary
+from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
+from railgui.solvers.dispatch.result import Order, Resolution
+from railgui.solvers.dispatch.solve import resolve
+from railgui.solvers.dispatch.translation.precedences import pin_words
+from railgui.views.solvers.common.choice_list import ChoiceList
+from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.solvers.dispatch.pin_dialog import PinDialog
+from railgui.views.widgets.basic import CollapsibleSection, button, holding, label, row, tick_box
+from railgui.views.widgets.codecs import NUMBER
+from railgui.views.widgets.forms import Entry, Form, Picker
+
+_MOST_ORDERS = 200
+
+
+class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
+    """It needs no input, so it answers as soon as it is shown."""
+
+    apply_text = "Resolve conflicts"
+    libraries = ("railgui.solvers.dispatch.solve", "railgui.solvers.dispatch.engine.lower_bound")
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, resolve, tr("Resolve"))
+        self._pins: list[Pin] = []
+        form, more = self.form, Form()
+        self.objective = form.add(
+            tr("Minimise"), self.input(Picker((tr(text), key) for key, text in OBJECTIVES.items()))
+        )
+        self.holds = form.add(
+            "", self.input(tick_box(tr("The train just dragged stays put"), True))
+        )
+        self.branches = form.add("", tick_box(tr("Apply in a new scenario"), True))
+        self.branches.setToolTip(tr("The base keeps the plan, to compare the answer with"))
+        self.more = form.add("", CollapsibleSection(tr("More"), holding(more)))
+        self.time_limit = more.add(
+            tr("Seconds to search"), self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
+        )
+        self.possible = more.add("", self.input(tick_box(tr("Clear possible conflicts too"))))
+        self.orders, self.pins = ChoiceList(), ChoiceList()
+        self.pin_button = button(tr("Pin a meet or order…"), self._pin)
+        self.unpin_button = button(tr("Unpin"), self._unpin)
+        self._pins_title = label(tr("Pinned"), faint=True)
+        self.outcome.addLayout(row(self.pin_button, self.unpin_button))
+        for widget in (self._pins_title, self.pins, self.orders):
+            self.outcome.addWidget(widget)
+        self.orders.currentRowChanged.connect(self._reveal)
+        workbench.document.changed.connect(self._on_change)
+
+    def request(self) -> DispatchRequest:
+        project = self.workbench.project
+        if not project.trains:
+            raise InputError(tr("There are no trains yet. Add some under Train > New trains."))
+        self._pins = [pin for pin in self._pins if _holds(project, pin)]
+        held = self.workbench.document.dragged if self.holds.isChecked() else frozenset()
+        return DispatchRequest(
+            self.objective.value,
+            self.time_limit.value,
+            held,
+            tuple(self._pins),
+            self.possible.isChecked(),
+        )
+
+    def offer(self) -> None:
+        self.form.setRowVisible(self.branches, self.workbench.project.active == 0)
+
+    def proposal(self, result: Resolution) -> Proposal | None:
+        return result.proposal if result.proposal and result.proposal.trains else None
+
+    def edit(self, proposal: Proposal) -> Edit:
+        project = self.workbench.project
+        if project.active or not self.branches.isChecked():
+            return proposal.apply
+        name = unused_name(tr("Resolved"), {scenario.name for scenario in project.scenarios})
+        return lambda project: proposal.apply(branch(project, name))
+
+    def applied(self) -> None:
+        self._pins = []
+        self.ask()
+
+    def sketch(self, result: Resolution) -> Preview:
+        trains = self.workbench.project.trains
+        return Preview(
+            result.proposal.trains if result.proposal else (),
+            meets=tuple(
+                (o.station, o.time + o.seconds // 2)
+                for o in result.orders
+                if isinstance(o.pin, MeetPin)
+            ),
+            lit=tuple(trains[key] for key in result.blockers.trains if key in trains),
+        )
+
+    def show_result(self, result: Resolution | None) -> None:
+        project = self.workbench.project
+        if result:
+            idle = result.proposal is not None and not result.proposal.trains
+            lines = summary(result, self.objective.value)
+            if idle:
+                lines = [tr("There is nothing to resolve.")]
+            if set(result.blockers.trains) & self.workbench.document.dragged:
+                lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
+            self.words.setText("\n".join([*lines, *result.unmended[:5]]))
+        orders = [order.sentence for order in result.orders] if result else []
+        if len(orders) > _MOST_ORDERS:
+            orders[_MOST_ORDERS:] = [tr("and {n} more", n=len(orders) - _MOST_ORDERS)]
+        self.orders.offer(orders)
+        self.pins.offer([pin_words(project, pin) for pin in self._pins if _holds(project, pin)])
+        self._pins_title.setVisible(bool(self._pins))
+        self.unpin_button.setVisible(bool(self._pins))
+        self.pin_button.setEnabled(len(project.trains) > 1)
+
+    def _order(self) -> Order | None:
+        orders, at = (
+            self.runner.result.orders if self.runner.result else (),
+            self.orders.currentRow(),
+        )
+        return orders[at] if 0 <= at < len(orders) else None
+
+    def _reveal(self) -> None:
+        selection, order = self.workbench.selection, self._order()
+        if order and order.train in self.workbench.project.trains:
+            selection.select([order.train])
+            selection.revealed.emit(FocusArea((order.station,), order.time, order.time))
+
+    def _pin(self) -> None:
+        order = self._order()
+        PinDialog(self, self.workbench, order.pin if order else None, self._take_pin)
+
+    def _take_pin(self, pin: Pin) -> None:
+        """Two trains meet in one place only, so a new meet replaces theirs."""
+        pair, meets = {pin.first, pin.second}, isinstance(pin, MeetPin)
+        self._pins = [
+            old
+            for old in self._pins
+            if old != pin
+            and not (meets and isinstance(old, MeetPin) and {old.first, old.second} == pair)
+        ]
+        self._pins.append(pin)
+        self.run()
+
+    def _unpin(self) -> None:
+        del self._pins[self.pins.currentRow()]  # the last, if none is chosen
+        self.run()
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened:
+            self._pins = []
+
+
+def _holds(project: Project, pin: Pin) -> bool:
+    network = project.network
+    exists = (
+        network.has_station(pin.station)
+        if isinstance(pin, MeetPin)
+        else network.joins(pin.a, pin.b)
+    )
+    return exists and pin.first in project.trains and pin.second in project.trains

@@ -1,0 +1,67 @@
+"""Fixing where two trains meet, or which goes first."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import pairwise
+
+from PySide6.QtWidgets import QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.project import Project
+from railgui.model.timetable.train import Train
+from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
+from railgui.solvers.dispatch.translation.precedences import pin_words
+from railgui.views.widgets.codecs import TEXT
+from railgui.views.widgets.forms import Entry, FormDialog, Picker
+
+
+def possible_pins(first: Train, second: Train) -> list[Pin]:
+    own, other = first.calls.stations, second.calls.stations
+    shared = set(map(frozenset, pairwise(other)))
+    pins: list[Pin] = [MeetPin(first.id, second.id, station) for station in own if station in other]
+    for step in pairwise(own):
+        if frozenset(step) in shared:
+            pins += [OrderPin(first.id, second.id, *step), OrderPin(second.id, first.id, *step)]
+    return list(dict.fromkeys(pins))
+
+
+class PinDialog(FormDialog):
+    """It starts from `like`, or else from the two selected trains."""
+
+    def __init__(
+        self, parent: QWidget, workbench: Workbench, like: Pin | None, take: Callable[[Pin], None]
+    ) -> None:
+        super().__init__(parent, tr("Pin a meet or an order"), tr("Pin"))
+        self._project: Project = workbench.project
+        ids, trains = (
+            (like.first, like.second) if like else workbench.selection.ids,
+            self._project.trains,
+        )
+        numbers = [*(trains[key].number for key in ids if key in trains), "", ""]
+        self.first = self.form.add(tr("Train"), Entry(TEXT, numbers[0]))
+        self.second = self.form.add(tr("Other train"), Entry(TEXT, numbers[1]))
+        self.pin: Picker[Pin] = self.form.add(tr("Pin"), Picker(letters=36))
+        self.first.textChanged.connect(self._offer)
+        self.second.textChanged.connect(self._offer)
+        self._offer()
+        if like:
+            self.pin.set(like)
+        self.ask(lambda: take(self._chosen()))
+
+    def _pins(self) -> list[Pin]:
+        return possible_pins(
+            *(self._project.find_train(e.value) for e in (self.first, self.second))
+        )
+
+    def _offer(self) -> None:
+        pins: list[Pin] = []
+        with suppress(InputError):
+            pins = self._pins()
+        self.pin.offer((pin_words(self._project, pin), pin) for pin in pins)
+
+    def _chosen(self) -> Pin:
+        if not self._pins():
+            raise InputError(tr("These two trains share no station"))
+        return self.pin.value

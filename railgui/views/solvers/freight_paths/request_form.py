@@ -1,0 +1,94 @@
+"""The inputs of the panel that chooses freight paths."""
+
+from contextlib import suppress
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.freight.edits import freight_category
+from railgui.solvers.freight_paths.request import (
+    DEFAULT_TIME_LIMIT_S,
+    FreightRequest,
+    SpareCapacity,
+)
+from railgui.solvers.freight_paths.result import PathSelection
+from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.widgets.basic import CollapsibleSection, button, holding
+from railgui.views.widgets.codecs import DURATION, NUMBER, optional
+from railgui.views.widgets.forms import Entry, Form, Picker
+
+
+class FreightRequestForm:
+    """Until the user says which, it asks for the demand if there is any."""
+
+    def __init__(
+        self, workbench: Workbench, panel: SolverPanel[FreightRequest, PathSelection]
+    ) -> None:
+        self._workbench, self._form = workbench, panel.form
+        self._touched = False
+        self.spare = Picker([(tr("Paths for the demand"), False), (tr("Spare capacity"), True)])
+        self.spare.changed.connect(self._on_choice)
+        self.category, self.line = Picker[str](), Picker[str]()
+        self.line.changed.connect(self._offer_directions)
+        self.direction = Picker[tuple[int, ...]]()
+        self.edit = button("", lambda: workbench.page_asked.emit("demand"))
+        self.exact = Picker([(tr("Fast, then exact"), True), (tr("Fast only"), False)])
+        self.step = Entry(optional(DURATION), None, tr("automatic"))
+        self.step.setToolTip(tr("The time from one candidate to the next of its kind"))
+        self.time_limit = Entry(NUMBER, DEFAULT_TIME_LIMIT_S)
+        self._form.add(tr("Find"), panel.input(self.spare))
+        self._form.add(tr("Category"), panel.input(self.category))
+        self._form.add(tr("Line"), panel.input(self.line))
+        self._form.add(tr("Direction"), panel.input(self.direction))
+        self._form.add("", self.edit)
+        more = Form()
+        more.add(tr("Method"), panel.input(self.exact))
+        more.add(tr("Step"), panel.input(self.step))
+        more.add(tr("Time limit, s"), panel.input(self.time_limit))
+        self.more = self._form.add("", CollapsibleSection(tr("Method"), holding(more)))
+
+    def offer(self) -> None:
+        project, line = self._workbench.project, self._workbench.selection.line
+        fresh = self.category.value is None
+        self.category.offer((category.name, category.name) for category in project.categories)
+        self.line.offer((each.name, each.name) for each in project.network.lines)
+        if fresh and line:
+            self.line.set(line.name)
+            with suppress(InputError):
+                self.category.set(freight_category(project))
+        if not self._touched:
+            self.spare.set(not project.freight.demand)
+        self.edit.setText(tr("Edit the demand") if project.freight.demand else tr("Add demand"))
+        self._offer_directions()
+
+    def forget(self) -> None:
+        """Another project starts from its own defaults."""
+        self._touched = False
+        self.category.offer(())
+
+    def read(self) -> FreightRequest:
+        project, spare = self._workbench.project, None
+        if self.spare.value:
+            if not (line := project.network.line(self.line.value)) or not self.category.value:
+                raise InputError(tr("Spare capacity needs a line and a category. Add them first"))
+            routes = tuple(line.stations[::way] for way in self.direction.value)
+            spare = SpareCapacity(self.category.value, routes)
+        elif not project.freight.demand:
+            raise InputError(tr("The project has no freight demand yet."))
+        return FreightRequest(
+            spare, self.step.value, self.time_limit.value if self.exact.value else 0
+        )
+
+    def _offer_directions(self) -> None:
+        network = self._workbench.project.network
+        ways: list[tuple[str, tuple[int, ...]]] = [(tr("Both"), (1, -1))]
+        if line := network.line(self.line.value):
+            ends = ((line.stations[-1], 1), (line.stations[0], -1))
+            ways += [(tr("To {name}", name=network.name(end)), (way,)) for end, way in ends]
+        self.direction.offer(ways)
+        for field in (self.category, self.line, self.direction):
+            self._form.setRowVisible(field, self.spare.value)
+
+    def _on_choice(self) -> None:
+        self._touched = True
+        self._offer_directions()

@@ -1,0 +1,226 @@
+"""The panel that finds a path for one more train."""
+
+from dataclasses import replace
+
+from railgui.controller.document import Change, Edit
+from railgui.controller.jobs.runner import Runner
+from railgui.controller.previews import Preview
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import HOUR, format_time
+from railgui.model.edits.path_requests import drop_requests, keep_request
+from railgui.model.operations.path_request import PathRequest
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.insertion.cost_profile import departing_at
+from railgui.solvers.insertion.messages import amount, details, headline, outline
+from railgui.solvers.insertion.result import Alternative
+from railgui.solvers.insertion.solve import Insertion, MethodResult, compare_methods, insert
+from railgui.views.solvers.common.choice_list import ChoiceList
+from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.solvers.insertion.cost_plot import CostPlot
+from railgui.views.solvers.insertion.request_form import PathRequestForm
+from railgui.views.widgets.basic import CollapsibleSection, button, label
+
+
+class InsertionPanel(SolverPanel[PathRequest, Insertion]):
+    apply_text = "Insert a path"
+    answers_unasked = False
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, insert, tr("Find"))
+        self._hovered, self._reveals = -1, False
+        self._kept: PathRequest | None = None  # the project's request that the inputs came from
+        self.inputs = PathRequestForm(workbench, self)
+        self.alternatives, self.plot = ChoiceList(), CostPlot(workbench)
+        self.nearest = button("", self._take_nearest)
+        self.keep = button(tr("Keep the request"), self._keep)
+        self.keep.setToolTip(tr("Kept requests are saved, and answered again as things change"))
+        self.trials = label(wrap=True)
+        self.compare = self.inputs.more_form.add(
+            "", button(tr("Compare the methods"), self._compare)
+        )
+        self.inputs.more_form.add("", self.trials).hide()
+        self._trials: Runner[PathRequest, tuple[MethodResult, ...]] = Runner(
+            workbench.document, workbench.pool, compare_methods
+        )
+        self._trials.live = False
+        self._trials.changed.connect(self._show_trials)
+        self.folding = CollapsibleSection(
+            tr("Cost in minutes, by departure"), self.plot, unfolded=True
+        )
+        for widget in (self.nearest, self.alternatives, self.folding, self.keep):
+            self.outcome.addWidget(widget)
+        self.alternatives.currentRowChanged.connect(self._choose)
+        self.alternatives.hovered.connect(self._hover)
+        self.plot.picked.connect(self._leave_at)
+        workbench.tools.path_asked.connect(self.take)
+        workbench.selection.changed.connect(self._follow_selection)
+        workbench.document.changed.connect(self._on_change)
+        self._start()
+
+    def take(self, request: PathRequest) -> None:
+        self._kept = request if request in self.workbench.project.requests else None
+        self.inputs.write(request)
+        self.workbench.panel_asked.emit("insert")
+        self.run()
+
+    def offer(self) -> None:
+        self.inputs.offer()
+
+    def request(self) -> PathRequest:
+        request = self.inputs.read()
+        self._reveals |= request != self.runner.request
+        return request
+
+    def proposal(self, result: Insertion) -> Proposal | None:
+        alternative = self._alternative(result, self.alternatives.currentRow())
+        return alternative.proposal if alternative else None
+
+    def edit(self, proposal: Proposal) -> Edit:
+        """A request that is granted is no longer kept."""
+        granted = [
+            i
+            for i, each in enumerate(self.workbench.project.requests)
+            if each in (self._kept, self.runner.request)
+        ]
+        return lambda project: drop_requests(proposal.apply(project), granted)
+
+    def sketch(self, result: Insertion) -> Preview:
+        shown = self._alternative(
+            result, self._hovered if self._hovered >= 0 else self.alternatives.currentRow()
+        )
+        return Preview(shown.proposal.trains if shown else (), result.wanted, result.blockers)
+
+    def show_result(self, result: Insertion | None) -> None:
+        request, found = self.runner.request, result.alternatives if result else ()
+        if self.alternatives.offer([outline(each) for each in found] if len(found) > 1 else []):
+            self._hovered = -1
+            self.alternatives.setCurrentRow(0)
+        shown = self._alternative(result, self.alternatives.currentRow())
+        if shown and (project := self.runner.basis):
+            lines = [headline(project, shown.train), *details(project, shown, self._rate)]
+            self.words.setText("\n".join(lines))
+        elif result:
+            self.words.setText(result.reason)
+        elif request is None:
+            self.words.setText(tr("Press Find, or drag a category onto the graph."))
+        nearest = result and (result.nearest_deadline or result.nearest_departure)
+        self.nearest.setVisible(bool(nearest))
+        if result and nearest:
+            text = "Arrive by {time}" if result.nearest_deadline else "Leave at {time}"
+            self.nearest.setText(tr(text, time=format_time(nearest)))
+        self.keep.setVisible(request is not None and request not in self.workbench.project.requests)
+        self.folding.setVisible(request is not None)
+        whole_day = request and replace(
+            request, depart_from=None, depart_to=None, alternatives=1, number=""
+        )
+        if whole_day != self.plot.runner.request:
+            self.plot.runner.ask(whole_day)
+        self.plot.mark(
+            [each.train.calls.span[0] for each in found], [each.cost.direct for each in found]
+        )
+        if self._reveals and self.runner.current:
+            self._reveals = False
+            self._reveal(self.runner.current)
+
+    @property
+    def _rate(self) -> float:
+        return self.inputs.rate.value
+
+    def _alternative(self, result: Insertion | None, row: int) -> Alternative | None:
+        found = result.alternatives if result else ()
+        return found[row if 0 <= row < len(found) else 0] if found else None
+
+    def _reveal(self, result: Insertion) -> None:
+        shown = self._alternative(result, self.alternatives.currentRow())
+        if train := (shown.train if shown else result.wanted):
+            self.workbench.selection.reveal_train(train)
+
+    def _choose(self) -> None:
+        self._reveals = True
+        self.refresh()
+
+    def _hover(self, row: int) -> None:
+        self._hovered = row
+        self.redraw()
+
+    def _leave_at(self, departure: int) -> None:
+        if request := self.runner.request:
+            self.inputs.write(departing_at(request, departure))
+            self.inputs.more.unfold()
+            self.run()
+
+    def _take_nearest(self) -> None:
+        if (result := self.runner.result) and result.nearest_deadline:
+            self.inputs.time.set(result.nearest_deadline)
+            self.run()
+        elif result and result.nearest_departure:
+            self._leave_at(result.nearest_departure)
+
+    def _keep(self) -> None:
+        if request := self.runner.request:
+            self.workbench.attempt(
+                tr("Keep a request"), lambda p: keep_request(p, request, self._kept)
+            )
+            self._kept = request
+
+    def _compare(self) -> None:
+        try:
+            self._trials.ask(replace(self.inputs.read(), alternatives=1))
+        except InputError:
+            self.ask()
+        else:
+            self._trials.run()
+
+    def _show_trials(self) -> None:
+        trials = self._trials
+        rows = [self._trial(trial) for trial in trials.current or ()]
+        text = (
+            tr("Solving…")
+            if trials.running
+            else trials.failure.message
+            if trials.failure
+            else "\n".join(rows)
+        )
+        self.trials.setText(text)
+        self.trials.setVisible(bool(text))
+
+    def _trial(self, trial: MethodResult) -> str:
+        name = self.inputs.method.itemText(list(type(trial.method)).index(trial.method))
+        if trial.cost is None:
+            return f"{name}: {trial.reason}"
+        return tr(
+            "{name}: cost {cost}, found in {ms:.0f} ms",
+            name=name,
+            cost=amount(trial.cost, self._rate),
+            ms=1000 * trial.seconds,
+        )
+
+    def _follow_selection(self) -> None:
+        """Until something is asked, the inputs are those of the selected train."""
+        train = self.workbench.selection.current
+        if (
+            train
+            and self.runner.request is None
+            and train.calls[0].station != train.calls[-1].station
+        ):
+            self.inputs.start_from(tuple(train.calls.stations))
+            self.inputs.kind.set(train.category)
+        self.inputs.offer()
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened or not change.old.network.lines:
+            self._start()
+
+    def _start(self) -> None:
+        project = self.workbench.project
+        self._kept = None
+        if project.network.lines:
+            ends = project.network.lines[0].stations
+            through = (
+                t.category for t in project.trains.values() if t.calls[-1].station == ends[-1]
+            )
+            category = next(through, self.workbench.tools.category(project))
+            pace = (category, None, None) if category else (None, None, 80.0)
+            self.inputs.write(PathRequest(ends[0], ends[-1], 10 * HOUR, True, *pace))

@@ -1,0 +1,233 @@
+"""The inputs of a path request."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeVar
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import HOUR, MINUTE
+from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.router import Route
+from railgui.model.operations.path_request import (
+    DEFAULT_HOURLY_RATE,
+    DEFAULT_STRETCH_PERCENT,
+    MOST_ALTERNATIVES,
+    Lateness,
+    LateStep,
+    Method,
+    PathRequest,
+    Stop,
+)
+from railgui.solvers.insertion.messages import route_name
+from railgui.solvers.insertion.routes import reasonable_routes
+from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.widgets.basic import CollapsibleSection, holding, label, row
+from railgui.views.widgets.codecs import DURATION, NAMES, NUMBER, TEXT, TIME, Codec, optional
+from railgui.views.widgets.forms import Entry, Form, Picker, station_choices
+
+W = TypeVar("W", bound=QWidget)
+# A category's name, the id of a train to copy, or None for a plain speed.
+Kind = str | int | None
+
+
+def _parse_lateness(text: str) -> Lateness:
+    """ "2, 10=300, 30=never": 2 a minute, 300 more past 10 minutes, and no later than 30."""
+    rate, steps, limit = 0.0, [], None
+    for part in text.replace(";", " ").replace(", ", " ").split():
+        after, is_step, price = part.partition("=")
+        if not is_step:
+            rate = NUMBER.parse(part)
+        elif price.casefold() in ("never", tr("never")):
+            limit = DURATION.parse(after)
+        else:
+            steps.append(LateStep(DURATION.parse(after), NUMBER.parse(price)))
+    return Lateness(rate, tuple(steps), limit)
+
+
+def _show_lateness(lateness: Lateness) -> str:
+    def minutes(seconds: int) -> str:
+        return f"{seconds}s" if seconds % MINUTE else str(seconds // MINUTE)
+
+    parts = [f"{minutes(step.after_s)}={NUMBER.show(step.price)}" for step in lateness.steps]
+    if lateness.limit_s is not None:
+        parts.append(f"{minutes(lateness.limit_s)}={tr('never')}")
+    return ", ".join(
+        [NUMBER.show(lateness.per_minute)] * bool(lateness.per_minute or not parts) + parts
+    )
+
+
+def _stops_codec(network: Callable[[], Network]) -> Codec[tuple[Stop, ...]]:
+    def parse(text: str) -> tuple[Stop, ...]:
+        names = filter(None, map(str.strip, text.split(";"))) if ";" in text else NAMES.parse(text)
+        parts = (name.partition("=") for name in names)
+        return tuple(
+            Stop(network().find_station(name.strip()).id, DURATION.parse(dwell or "1"))
+            for name, _, dwell in parts
+        )
+
+    def show(stops: tuple[Stop, ...]) -> str:
+        parts = [f"{network().name(s.station)}={DURATION.show(s.dwell_s)}" for s in stops]
+        return "; ".join(parts) + ";" * any("," in part for part in parts)
+
+    return Codec(show, parse)
+
+
+class PathRequestForm:
+    def __init__(self, workbench: Workbench, panel: SolverPanel[Any, Any]) -> None:
+        self._workbench, form, watched = workbench, panel.form, panel.input
+        self._like: int | None = None
+        more = Form()
+
+        def add(to: Form, name: str, field: W, tip: str = "") -> W:
+            field.setToolTip(tip)
+            return to.add(name, watched(field))
+
+        self.origin: Picker[int] = add(form, tr("From"), Picker())
+        self.destination: Picker[int] = add(form, tr("To"), Picker())
+        self.arrive_by = watched(Picker([(tr("Arrive by"), True), (tr("Leave after"), False)], 9))
+        self.time = watched(Entry(TIME, 10 * HOUR))
+        form.add("", row(self.arrive_by, self.time))
+        self.kind: Picker[Kind] = add(form, tr("Run as"), Picker())
+        self.speed = add(form, tr("Speed, km/h"), Entry(NUMBER, 80.0))
+        self.more = form.add("", CollapsibleSection(tr("Route, stops and prices"), holding(more)))
+        self.route: Picker[Route] = add(more, tr("Route"), Picker())
+        stops = _stops_codec(lambda: workbench.project.network)
+        self.stops = add(
+            more,
+            tr("Stops"),
+            Entry(stops, (), tr("Station=minutes, …")),
+            tr("Besides those of its kind"),
+        )
+        self.depart_from, self.depart_to = (
+            watched(Entry(optional(TIME), None, tr("any"))) for _ in range(2)
+        )
+        more.add(tr("Leaves"), row(self.depart_from, label("–"), self.depart_to))
+        self.length = add(
+            more,
+            tr("Length, m"),
+            Entry(optional(NUMBER), None, tr("the stock's")),
+            tr("It waits only on tracks that hold it"),
+        )
+        self.stretch = add(
+            more,
+            tr("Slower by, %"),
+            Entry(NUMBER, DEFAULT_STRETCH_PERCENT),
+            tr("How much slower than its best it may run"),
+        )
+        self.number = add(more, tr("Number"), Entry(TEXT, "", tr("the next free one")))
+        self.rate = add(
+            more,
+            tr("Price per hour"),
+            Entry(NUMBER, DEFAULT_HOURLY_RATE),
+            tr("Of running this train. At 3600, a price of 60 equals a minute of running"),
+        )
+        self.lateness = add(
+            more,
+            tr("Price if late"),
+            Entry(optional(Codec(_show_lateness, _parse_lateness)), None, tr("forbidden")),
+            tr(
+                "A price for each minute, steps as minutes=price, or both.\n"
+                "20, 10=300, 30=never: 20 a minute, 300 more past 10 minutes, and 30 at most."
+            ),
+        )
+        self.slow_others = add(more, "", QCheckBox(tr("Other trains may give way")))
+        self.price = add(
+            more,
+            tr("Price per min"),
+            Entry(optional(NUMBER), 60.0, tr("only if priced")),
+            tr("The price of a minute's delay to a train that has none of its own"),
+        )
+        methods = {
+            Method.DP: tr("Dynamic programming"),
+            Method.SHORTEST_PATH: tr("Shortest path"),
+            Method.ENUMERATE: tr("Enumeration"),
+        }
+        self.method = add(
+            more, tr("Method"), Picker((text, method) for method, text in methods.items())
+        )
+        self._form, self.more_form = form, more
+        self.more.switch.clicked.connect(self.offer)
+
+    def offer(self) -> None:
+        project, selection = self._workbench.project, self._workbench.selection
+        stations = station_choices(project.network)
+        self.origin.offer(stations)
+        self.destination.offer(stations)
+        kinds: list[tuple[str, Kind]] = [
+            (category.name, category.name) for category in project.categories
+        ]
+        for key in dict.fromkeys([self._like, self.kind.value, *selection.ids[-1:]]):
+            if isinstance(key, int) and key in project.trains:
+                kinds.append((tr("Train {number}", number=project.trains[key].number), key))
+        self.kind.offer([*kinds, (tr("A given speed"), None)])
+        routes: tuple[Route, ...] = ()
+        if self.more.content.isVisibleTo(self.more) or self.route.value:
+            with suppress(InputError):
+                routes = reasonable_routes(
+                    project.network, self.origin.value, self.destination.value
+                )
+        named = [(route_name(project.network, route, routes), route) for route in routes]
+        self.route.offer([(tr("The best"), ()), *named])
+        self._form.setRowVisible(self.speed, self.kind.value is None)
+        self.depart_from.setPlaceholderText(tr("any") if project.now is None else tr("now"))
+        self.lateness.setEnabled(self.arrive_by.value)
+        self.price.setEnabled(self.slow_others.isChecked())
+
+    def start_from(self, stations: tuple[int, ...]) -> None:
+        self.offer()
+        self.origin.set(stations[0])
+        self.destination.set(stations[-1])
+
+    def read(self) -> PathRequest:
+        self.offer()
+        if self.origin.count() < 2:
+            raise InputError(tr("There is no railway yet. Add a line under Edit > Network."))
+        kind = self.kind.value
+        return PathRequest(
+            self.origin.value,
+            self.destination.value,
+            self.time.value,
+            self.arrive_by.value,
+            category=kind if isinstance(kind, str) else None,
+            like=kind if isinstance(kind, int) else None,
+            speed_kmh=self.speed.value if kind is None else None,
+            number=self.number.value,
+            stretch_percent=self.stretch.value,
+            route=self.route.value,
+            depart_from=self.depart_from.value,
+            depart_to=self.depart_to.value,
+            stops=self.stops.value,
+            length_m=self.length.value,
+            hourly_rate=self.rate.value,
+            lateness=self.lateness.value if self.arrive_by.value else None,
+            slow_others=self.slow_others.isChecked(),
+            delay_price=self.price.value if self.slow_others.isChecked() else None,
+            method=self.method.value,
+            alternatives=MOST_ALTERNATIVES,
+        )
+
+    def write(self, request: PathRequest) -> None:
+        self._like = request.like
+        self.start_from((request.origin, request.destination))
+        self.arrive_by.set(request.arrive_by)
+        self.time.set(request.time)
+        self.kind.set(request.like if request.category is None else request.category)
+        self.speed.set(request.speed_kmh or 80.0)
+        self.route.offer([("", request.route)])
+        self.stops.set(request.stops)
+        self.depart_from.set(request.depart_from)
+        self.depart_to.set(request.depart_to)
+        self.length.set(request.length_m)
+        self.stretch.set(request.stretch_percent)
+        self.number.set(request.number)
+        self.rate.set(request.hourly_rate)
+        self.lateness.set(request.lateness)
+        self.slow_others.setChecked(request.slow_others)
+        if request.slow_others:
+            self.price.set(request.delay_price)
+        self.method.set(request.method)
+        self.offer()

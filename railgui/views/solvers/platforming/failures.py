@@ -1,0 +1,106 @@
+"""What can go wrong in a playback: an ordinary edit, after which the rest is planned again."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from railgui.controller.document import Edit
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import HOUR, MINUTE, format_time
+from railgui.model.edits.trains import report_delay
+from railgui.model.project import Project
+from railgui.model.station.edits import with_work
+from railgui.model.station.layout import SegmentRole
+from railgui.model.station.work import ClosedSegment
+from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.platforming import messages
+from railgui.solvers.platforming.event_log import EventLog
+from railgui.solvers.platforming.proposal import delayed
+from railgui.solvers.platforming.result import PlannedRoute
+from railgui.views.solvers.platforming.view_model import StationViewModel
+from railgui.views.widgets.basic import label
+from railgui.views.widgets.codecs import DURATION
+from railgui.views.widgets.forms import Entry, FormDialog, Picker
+
+Mishap = Callable[[QWidget, StationViewModel, EventLog, int], None]
+_MOST_OFFERED = 40
+
+
+def delay(parent: QWidget, desk: StationViewModel, tape: EventLog, now: int) -> None:
+    project = desk.workbench.project
+    dialog = _dialog(parent, desk, now, tr("Delay a train"), tr("Delay it"))
+    begun = tape.begun(now)
+    ahead = [
+        r
+        for r in tape.routes
+        if r.counts and r.task.kind is not MovementKind.SHUNT and r not in begun
+    ]
+    choices = (
+        (f"{format_time(r.time)} {tr(r.task.kind.value)} {messages.number(project, r.task)}", r)
+        for r in ahead[:_MOST_OFFERED]
+    )
+    movement: Picker[PlannedRoute | None] = dialog.form.add(tr("Movement"), Picker(choices))
+    seconds = dialog.form.add(tr("Later by"), Entry(DURATION, 10 * MINUTE))
+
+    def edit(project: Project) -> Project:
+        if not (route := movement.value) or not route.task.call:
+            raise InputError(tr("No train is still to come"))
+        key, position = route.task.call
+        train, position = (
+            project.trains[key],
+            position - (route.task.kind is not MovementKind.DEPARTURE),
+        )
+        own = train.expected[route.task.call[1]]
+        due = own.departure if route.task.kind is MovementKind.DEPARTURE else own.arrival
+        if train.expected[position].departure < now:
+            # It has left the station before, so it loses the time on the way.
+            event = 2 * route.task.call[1]
+            return project.with_trains([delayed(train, {event: route.time - due + seconds.value})])
+        already = train.expected[position].departure - train.calls[position].departure
+        return report_delay(project, key, position, already + route.time - due + seconds.value)
+
+    dialog.ask(lambda: _inject(desk, tape, now, tr("Report a delay"), edit))
+
+
+def failure(parent: QWidget, desk: StationViewModel, tape: EventLog, now: int) -> None:
+    dialog = _dialog(parent, desk, now, tr("Fail a segment"), tr("Fail it"))
+    layout = tape.layout
+    roles = (SegmentRole.PLATFORM, SegmentRole.ENTRY, SegmentRole.STABLING, SegmentRole.PLAIN)
+    segment = dialog.form.add(
+        tr("Segment"), Picker((s.title, s.id) for role in roles for s in layout.having(role))
+    )
+    seconds = dialog.form.add(tr("For"), Entry(DURATION, HOUR))
+
+    def edit(project: Project) -> Project:
+        closed = ClosedSegment(
+            desk.question.station, segment.value, now, now + seconds.value, failure=True
+        )
+        return with_work(project, closed=(*project.scenario.station_work.closed, closed))
+
+    dialog.ask(lambda: _inject(desk, tape, now, tr("Fail a segment"), edit))
+
+
+def _inject(desk: StationViewModel, tape: EventLog, now: int, text: str, edit: Edit) -> None:
+    played = _played(desk, now)
+    desk.workbench.edit(text, lambda project: edit(played.apply(project) if played else project))
+    desk.replan_from(now, tape)
+
+
+def _played(desk: StationViewModel, now: int) -> Proposal | None:
+    """The plan in view, if some of its delays have happened by now and so cannot be taken back."""
+    if (plan := desk.current) is None:
+        return None
+    set_late = desk.playable and any(route.delay_s for route in desk.playable.begun(now))
+    return plan.proposal if set_late or any(each.time < now for each in plan.delays) else None
+
+
+def _dialog(
+    parent: QWidget, desk: StationViewModel, now: int, title: str, action: str
+) -> FormDialog:
+    dialog = FormDialog(parent, title, action)
+    if _played(desk, now):
+        text = tr("Delays of the plan in view have begun, so that plan is applied first.")
+        dialog.form.add("", label(text, True, True))
+    return dialog

@@ -1,0 +1,136 @@
+"""A layout that can be zoomed and panned. The editor and the playback paint on it."""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import (
+    QColor,
+    QFontMetricsF,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+from railgui.model.station.layout import Layout, Segment, SegmentRole
+from railgui.views.solvers.platforming.layout_painter import LayoutPainter, LayoutScale, Place
+from railgui.views.widgets.painting import font
+from railgui.views.widgets.theme import current_theme
+
+_ZOOM_PER_NOTCH = 1.2
+_SIZES = (1.5, 60.0)
+_LARGEST_FIT = 22.0
+_REACH = 7  # pixels
+
+
+class LayoutCanvas(QWidget):
+    """It keeps the whole layout in view until the user zooms, pans or draws."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.drawing, self.paper, self.hint = Layout(), LayoutScale(), ""
+        self.fitted = True
+        self._grip: tuple[QPointF, LayoutScale] | None = None
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumSize(160, 90)
+
+    def show_layout(self, layout: Layout) -> None:
+        self.drawing = layout
+        if self.fitted:
+            self.show_all()
+        self.update()
+
+    def show_all(self) -> None:
+        self.fitted, self.paper = True, LayoutScale()
+        if corners := [corner for segment in self.drawing.segments for corner in segment.corners]:
+            (left, right), (top, bottom) = (
+                (min(each), max(each)) for each in zip(*corners, strict=True)
+            )
+            names = (segment.name for segment in self.drawing.having(SegmentRole.ENTRY))
+            width = QFontMetricsF(font(11, bold=True)).horizontalAdvance
+            margin = min(self.width() / 6, max(map(width, names), default=0))
+            sizes = (
+                (self.width() - 40 - 2 * margin) / max(1, right - left),
+                (self.height() - 44) / max(1, bottom - top),
+            )
+            size = max(_SIZES[0], min(*sizes, _LARGEST_FIT))
+            x, y = self.width() - size * (left + right), self.height() - size * (top + bottom)
+            self.paper = LayoutScale(size, round(x / 2), round(y / 2))
+        self.update()
+
+    def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        about = QRectF(self.rect()).center() if about is None else about
+        size = min(max(self.paper.size * factor, _SIZES[0]), _SIZES[1])
+        x, y = self.paper.place(about)
+        self._look(LayoutScale(size, about.x() - x * size, about.y() - y * size))
+
+    def bring_into_view(self, place: Place) -> None:
+        if not QRectF(self.rect()).adjusted(20, 20, -20, -20).contains(at := self.paper.at(place)):
+            self._pan(self.paper, QRectF(self.rect()).center() - at)
+
+    def segment_at(self, pixel: QPointF) -> Segment | None:
+        place = self.paper.place(pixel)
+
+        def gap(segment: Segment) -> float:
+            return min(_gap(place, a, b) for a, b in pairwise(segment.corners))
+
+        nearest = min(self.drawing.segments, key=gap, default=None)
+        return nearest if nearest and gap(nearest) * self.paper.size <= _REACH else None
+
+    def paint(self, painter: LayoutPainter) -> None:
+        raise NotImplementedError
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme = current_theme()
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.paper))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.paint(LayoutPainter(painter, self.paper, theme, self.drawing))
+            if not self.drawing.segments:
+                painter.setFont(self.font())
+                painter.setPen(QColor(theme.faint))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.rect().adjusted(20, 0, -20, 0), flags, self.hint)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.fitted:
+            self.show_all()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.zoom_by(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120), event.position())
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._grip = event.position(), self.paper
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._grip and (event.position() - self._grip[0]).manhattanLength() > 3:
+            self._pan(self._grip[1], event.position() - self._grip[0])
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._grip = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.text() in ("+", "=", "-"):
+            self.zoom_by(_ZOOM_PER_NOTCH ** (-1 if event.text() == "-" else 1))
+        elif event.key() == Qt.Key.Key_Home:
+            self.show_all()
+        else:
+            super().keyPressEvent(event)
+
+    def _pan(self, paper: LayoutScale, by: QPointF) -> None:
+        self._look(replace(paper, x=paper.x + by.x(), y=paper.y + by.y()))
+
+    def _look(self, paper: LayoutScale) -> None:
+        self.paper, self.fitted = paper, False
+        self.update()
+
+
+def _gap(place: Place, a: Place, b: Place) -> float:
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    share = min(1, max(0, ((place[0] - a[0]) * dx + (place[1] - a[1]) * dy) / (dx * dx + dy * dy)))
+    return math.dist(place, (a[0] + share * dx, a[1] + share * dy))

@@ -1,0 +1,343 @@
+"""A layout on a painter. Nothing here knows of the mouse."""
+
+import math
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPolygonF
+
+from railgui.model.station.grid import STEPS, Point, distance, turn
+from railgui.model.station.layout import (
+    EntryDirection,
+    Fitting,
+    Layout,
+    Segment,
+    SegmentRole,
+    Signal,
+)
+from railgui.rules.interlocking.occupation_times import RouteTiming
+from railgui.rules.interlocking.topology import plant_of
+from railgui.views.widgets.painting import draw_lines, font, pen
+from railgui.views.widgets.theme import Theme, faded
+
+Place = tuple[float, float]
+_SHORTEST_TRAIN_M = 60  # so that one of unknown length can be seen
+_LEAST_FOR_NUMBERS = 9  # pixels a square, to number the switches
+_LEAST_FOR_SIGNALS = 14
+_ROOM_FOR_A_NAME = 2400  # square pixels of the drawing
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+
+
+@dataclass(frozen=True)
+class LayoutScale:
+    """A square is `size` pixels, and the grid's origin is at the pixel (`x`, `y`)."""
+
+    size: float = 16.0
+    x: float = 80.0
+    y: float = 120.0
+
+    def at(self, place: Place) -> QPointF:
+        return QPointF(self.x + place[0] * self.size, self.y + place[1] * self.size)
+
+    def place(self, pixel: QPointF) -> Place:
+        return (pixel.x() - self.x) / self.size, (pixel.y() - self.y) / self.size
+
+    def point(self, pixel: QPointF) -> Point:
+        x, y = self.place(pixel)
+        return round(x), round(y)
+
+
+class _Name(NamedTuple):
+    """A label. It goes on the first of the `sides` of its `place` with room, `gap` pixels away."""
+
+    text: str
+    place: Place
+    sides: Sequence[tuple[int, int]]
+    gap: float
+    major: bool = False
+    short: str = ""
+
+
+class LayoutPainter:
+    def __init__(self, painter: QPainter, paper: LayoutScale, theme: Theme, layout: Layout) -> None:
+        self.painter, self.paper, self.theme, self.layout = painter, paper, theme, layout
+        self.rail = min(3.0, max(1.2, paper.size / 7))
+        self._labelled: list[QRectF] = []
+        self.written: list[str] = []
+
+    def grid(self, area: QRectF) -> None:
+        if self.paper.size >= 7:
+            (left, top), (right, bottom) = map(
+                self.paper.point, (area.topLeft(), area.bottomRight())
+            )
+            xs = self.paper.x + np.arange(left, right + 1) * self.paper.size
+            ys = self.paper.y + np.arange(top, bottom + 1) * self.paper.size
+            self.painter.setPen(pen(faded(self.theme.grid_thin, 0.8)))
+            draw_lines(
+                self.painter,
+                [(x, 0, x, area.height()) for x in xs] + [(0, y, area.width(), y) for y in ys],
+            )
+
+    def line(
+        self,
+        corners: Sequence[Place],
+        colour: QColor | str,
+        width: float,
+        pattern: list[float] | None = None,
+    ) -> None:
+        stroke = pen(colour, width, pattern)
+        stroke.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+        self.painter.setPen(stroke)
+        self.painter.drawPolyline(QPolygonF([self.paper.at(each) for each in corners]))
+
+    def glow(self, ids: Iterable[int], colour: QColor | str, alpha: float = 0.45) -> None:
+        for key in ids:
+            if segment := self.layout.by_id.get(key):
+                self.line(
+                    segment.corners,
+                    faded(colour, alpha),
+                    self.rail + max(4.0, self.paper.size * 0.45),
+                )
+
+    def tracks(self, colours: Mapping[int, QColor] | None = None) -> None:
+        """With `colours` for some, the others are pale."""
+        theme, pale, colours = self.theme, colours is not None, colours or {}
+        for segment in self.layout.having(SegmentRole.PLATFORM):
+            self.line(segment.corners, faded(theme.good, 0.22), max(5.0, self.paper.size * 0.8))
+        for segment in self.layout.segments:
+            plain = theme.faint if pale or segment.role is SegmentRole.STABLING else theme.text
+            dashes = (
+                [3.0, 1.0]
+                if segment.role is SegmentRole.STABLING and segment.id not in colours
+                else None
+            )
+            self.line(
+                segment.corners,
+                colours.get(segment.id, plain),
+                self.rail * (1.7 if segment.id in colours else 1),
+                dashes,
+            )
+        for at, fitting in self.layout.fittings.items():
+            self._fitting(at, fitting)
+        for segment in self.layout.having(SegmentRole.ENTRY):
+            self._arrows(segment)
+
+    def signals(self, cleared: set[Signal] | None = None) -> None:
+        """On the right of the track, as their trains see them. The editor shows no aspects."""
+        painter, theme, size = self.painter, self.theme, max(6.0, self.paper.size)
+        for signal in self.layout.signals:
+            self._tick(signal.at, signal.heading, 0.22, 1.2)
+            ahead, side = (_unit(signal.heading + n) * size for n in (0, 2))
+            foot = self.paper.at(signal.at) + side * 0.6
+            aspect = (
+                theme.paper
+                if cleared is None
+                else theme.good
+                if signal in cleared
+                else theme.conflict
+            )
+            painter.setPen(pen(theme.text if cleared is None else aspect, 1.2))
+            painter.setBrush(QColor(aspect))
+            painter.drawLine(QLineF(foot - side * 0.17, foot + side * 0.17))
+            painter.drawLine(QLineF(foot, foot + ahead * 0.4))
+            radius = min(5.0, size * 0.24)
+            painter.drawEllipse(foot + ahead * 0.4 + ahead * (radius / size), radius, radius)
+
+    def switches(self, positions: Mapping[Point, tuple[int, int]]) -> None:
+        """A gap shows in each leg that a switch is not set for."""
+        for at, move in positions.items():
+            for leg in self.layout.legs[at]:
+                if leg not in move:
+                    self.line(
+                        [_along(at, leg, 0.3), _along(at, leg, 0.75)],
+                        self.theme.paper,
+                        self.rail * 1.3,
+                    )
+
+    def names(self, first: str = "", in_use: Container[str] = ()) -> None:
+        """Everything under the name that the event log has for it.
+
+        Until a crowded drawing is zoomed, its switches have only their numbers, and its signals and
+        plain track are named only while they are `in_use`. There is always room for `first`.
+        """
+        names = list(self._names())
+        if self._is_crowded(sum(not each.major for each in names)):
+            kept = [each for each in names if each.major or each.text == first]
+            others = [each for each in names if not each.major and each.text != first]
+            names = kept + [each for each in others if each.text in in_use and not each.short]
+            if self.paper.size >= _LEAST_FOR_NUMBERS:
+                names += [each._replace(text=each.short) for each in others if each.short]
+        for each in sorted(names, key=lambda name: name.text != first):
+            chosen, theme = each.text == first, self.theme
+            size = (11 if self.paper.size >= 7 else 9) if each.major or chosen else 9
+            self.painter.setFont(font(size, bold=each.major or chosen))
+            colour = theme.accent if chosen else theme.text if each.major else theme.faint
+            width, height = self._size(each.text)
+            centres = [
+                self.paper.at(each.place)
+                + QPointF(x * (width / 2 + each.gap), y * (height / 2 + each.gap))
+                for x, y in each.sides
+            ]
+            if (
+                not any(self._write(at, each.text, colour, not each.gap) for at in centres)
+                and chosen
+            ):
+                self._write(centres[0], each.text, colour, boxed=True, always=True)
+
+    def _is_crowded(self, names: int) -> bool:
+        xs, ys = zip(*self.layout.legs or [(0, 0)], strict=True)
+        width, height = ((max(each) - min(each)) * self.paper.size + 40 for each in (xs, ys))
+        return bool(names * _ROOM_FOR_A_NAME > width * height)
+
+    def _names(self) -> Iterator[_Name]:
+        """The most important first."""
+        layout, plant, size = self.layout, plant_of(self.layout), self.paper.size
+        around = [(0, -1), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1)]
+        plain = []
+        for segment in layout.segments:
+            ends = [
+                at for at in (segment.corners[0], segment.corners[-1]) if len(layout.legs[at]) == 1
+            ]
+            a, b = max(pairwise(segment.corners), key=lambda pair: distance(*pair))
+            middle, title = ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2), segment.title
+            if segment.role is SegmentRole.ENTRY and ends:
+                x, y = STEPS[layout.legs[ends[0]][0]]
+                yield _Name(title, ends[0], [(-x, -y), *around], 11, major=True)
+            elif segment.role is SegmentRole.PLATFORM:
+                yield _Name(title, middle, [(0, 0), (-2, 0), (2, 0), *around], 0, major=True)
+            elif segment.role is SegmentRole.STABLING:
+                yield _Name(title, middle, around, self.rail, major=True)
+            else:
+                sides = around if a[1] == b[1] else [(1, 0), (-1, 0), *around]
+                plain.append(_Name(title, middle, sides, self.rail + 1))
+        for at, resource in plant.of_point.items():
+            away = 1 if any(STEPS[leg][1] < 0 for leg in layout.legs[at]) else -1
+            sides = [(x, y * away) for y in (1, -1) for x in (0, -1, 1)]
+            yield _Name(plant.names[resource], at, sides, self.rail, short=str(plant.numbers[at]))
+        for signal in layout.signals:
+            foot = _along(signal.at, signal.heading + 2, 0.6 * max(6.0, size) / size)
+            (x, y), (ahead, _) = STEPS[(signal.heading + 2) % 8], STEPS[signal.heading]
+            sides = [(x, y), (-ahead, 0), (-ahead, y), (ahead, y)]
+            title = layout.signal_title(signal)
+            yield _Name(title, foot, sides, 3, short=title * (size >= _LEAST_FOR_SIGNALS))
+        yield from plain
+
+    def tag(self, place: Place, text: str, colour: QColor | str) -> None:
+        """Left out if it would cover another."""
+        self._write(self.paper.at(place), text, colour, boxed=True)
+
+    def _size(self, text: str) -> tuple[float, float]:
+        metrics = QFontMetricsF(self.painter.font())
+        return metrics.horizontalAdvance(text) + 6, metrics.height()
+
+    def _write(
+        self, centre: QPointF, text: str, colour: QColor | str, boxed: bool, always: bool = False
+    ) -> bool:
+        """False if there is no room for the text."""
+        box = QRectF(0, 0, *self._size(text))
+        box.moveCenter(centre)
+        inner = box.adjusted(1, 2, -1, -2)
+        if not always and any(map(inner.intersects, self._labelled)):
+            return False
+        self._labelled.append(inner)
+        if boxed:
+            self.painter.setPen(Qt.PenStyle.NoPen)
+            self.painter.setBrush(QColor(self.theme.paper))
+            self.painter.drawRoundedRect(box, 3, 3)
+        self.painter.setPen(QColor(colour))
+        self.painter.drawText(box, _CENTRE, text)
+        self.written.append(text)
+        return True
+
+    def ring(self, at: Place, colour: str, radius: float = 7.0) -> None:
+        self.painter.setPen(pen(colour, 2))
+        self.painter.setBrush(faded(colour, 0.15))
+        self.painter.drawEllipse(self.paper.at(at), radius, radius)
+
+    def train(self, passage: RouteTiming, head_m: float, name: str, colour: QColor) -> None:
+        body = _stretch(passage, head_m - max(passage.length_m, _SHORTEST_TRAIN_M), head_m)
+        if len(body) > 1:
+            width = max(6.0, self.paper.size * 0.6)
+            self.line(body, self.theme.paper, width + 2)
+            self.line(body, colour, width)
+            self.painter.setFont(font(11, bold=True))
+            self.tag(((body[0][0] + body[-1][0]) / 2, (body[0][1] + body[-1][1]) / 2), name, colour)
+
+    def _fitting(self, at: Point, fitting: Fitting) -> None:
+        legs = sorted(self.layout.legs.get(at, ()))
+        if not legs:
+            return
+        if fitting in (Fitting.JOINT, Fitting.BUFFER):
+            self._tick(
+                at, legs[0], *((0.22, 1.2) if fitting is Fitting.JOINT else (0.45, self.rail + 1))
+            )
+        elif fitting is Fitting.BRIDGE:
+            over = [_along(at, legs[1 % len(legs)], reach) for reach in (-0.55, 0.55)]
+            self.line(over, self.theme.paper, self.rail + max(4.0, self.paper.size * 0.45))
+            self.line(over, self.theme.text, self.rail)
+        else:
+            self.painter.setPen(pen(self.theme.text, max(1.0, self.rail / 2)))
+            self.painter.setBrush(Qt.BrushStyle.NoBrush)
+            for one, other in plant_of(self.layout).moves.get(at, ()):
+                if turn(one, other):
+                    curve = QPainterPath(self.paper.at(_along(at, one, 0.9)))
+                    curve.lineTo(self.paper.at(_along(at, other, 0.9)))
+                    self.painter.drawPath(curve)
+
+    def _tick(self, at: Point, leg: int, reach: float, width: float) -> None:
+        side, centre = _unit(leg + 2) * max(3.0, self.paper.size * reach), self.paper.at(at)
+        self.painter.setPen(pen(self.theme.text, width))
+        self.painter.drawLine(QLineF(centre - side, centre + side))
+
+    def _arrows(self, segment: Segment) -> None:
+        """At the open end: which ways trains may go."""
+        size = min(7.0, max(4.0, self.paper.size * 0.45))
+        self.painter.setPen(Qt.PenStyle.NoPen)
+        self.painter.setBrush(QColor(self.theme.text))
+        for end in (segment.corners[0], segment.corners[-1]):
+            if len(legs := self.layout.legs[end]) == 1:
+                inward, side, at = (
+                    _unit(legs[0]) * size,
+                    _unit(legs[0] + 2) * size * 0.7,
+                    self.paper.at(end),
+                )
+                for way, tip, base in (
+                    (EntryDirection.OUT, -1.3, 0),
+                    (EntryDirection.IN, 1.8, 0.5),
+                ):
+                    if segment.way in (way, EntryDirection.BOTH):
+                        foot = at + inward * base
+                        self.painter.drawPolygon(
+                            QPolygonF([at + inward * tip, foot + side, foot - side])
+                        )
+
+
+def _unit(way: int) -> QPointF:
+    x, y = STEPS[way % 8]
+    return QPointF(x, y) / math.hypot(x, y)
+
+
+def _along(at: Point, leg: int, squares: float) -> Place:
+    unit = _unit(leg)
+    return at[0] + unit.x() * squares, at[1] + unit.y() * squares
+
+
+def _stretch(passage: RouteTiming, start_m: float, end_m: float) -> list[Place]:
+    """The corners of a part of a transit. Each segment has a scale of its own."""
+    corners: list[Point] = []
+    metres: list[float] = []
+    for course, (first, last) in zip(passage.transit.courses, pairwise(passage.marks), strict=True):
+        own = passage.plant.corners(course)
+        drawn = np.cumsum([0, *(math.dist(a, b) for a, b in pairwise(own))])
+        corners += own
+        metres += (first + drawn / drawn[-1] * (last - first)).tolist()
+    start_m, end_m = max(start_m, 0), min(end_m, metres[-1])
+    wanted = (
+        [start_m, *(m for m in metres if start_m < m < end_m), end_m] if start_m < end_m else []
+    )
+    xs, ys = (np.interp(wanted, metres, each).tolist() for each in zip(*corners, strict=True))
+    return list(zip(xs, ys, strict=True))

@@ -1,0 +1,287 @@
+"""The occupation chart: tracks down, time across, and the number of active routes under it."""
+
+from collections import defaultdict
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QContextMenuEvent, QPainter, QPolygonF
+from PySide6.QtWidgets import QMenu
+
+from railgui.i18n import tr
+from railgui.model.clock import DAY, HOUR, format_duration, format_time
+from railgui.model.project import Project
+from railgui.model.station.edits import CallKey, pin_platform, pinned_calls
+from railgui.model.station.layout import Segment, SegmentRole
+from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.solvers.platforming.event_log import EventLog
+from railgui.solvers.platforming.result import PlannedRoute
+from railgui.views.solvers.common.row_chart import (
+    CORNER,
+    MARGIN,
+    RowChart,
+    RowName,
+    draw_fitting,
+    draw_pin,
+)
+from railgui.views.solvers.platforming.view_model import StationViewModel
+from railgui.views.widgets.basic import caption
+from railgui.views.widgets.painting import font, pen
+from railgui.views.widgets.scale import Frame
+from railgui.views.widgets.theme import current_theme, faded
+
+_BAR_HEIGHT = 16
+
+
+class Bar(NamedTuple):
+    """A track is held from `start` to `end` by these routes of one visit."""
+
+    segment: Segment
+    start: int
+    end: int
+    routes: tuple[PlannedRoute, ...]
+
+    @property
+    def calls(self) -> list[CallKey]:
+        return list(dict.fromkeys(route.task.call for route in self.routes if route.task.call))
+
+
+class OccupationChart(RowChart[Bar]):
+    row_height = 24
+    footer = 40
+
+    def __init__(self, desk: StationViewModel) -> None:
+        super().__init__()
+        self._desk, self._workbench = desk, desk.workbench
+        self._tape: EventLog | None = None
+        self._planned = Project()
+        self.throat = False
+        self.tracks: list[Segment] = []
+        self.bars: dict[int, list[Bar]] = {}
+        self.setAccessibleName(tr("Occupation chart"))
+        for signal in (
+            self._workbench.selection.changed,
+            self._workbench.cursor.changed,
+            self._workbench.document.changed,
+        ):
+            signal.connect(self._redraw)
+
+    def _redraw(self) -> None:
+        self.viewport().update()
+
+    def show_plan(self) -> None:
+        desk = self._desk
+        if self._tape is not (tape := desk.tape):
+            self._tape, self._planned = tape, desk.basis or Project()
+            self.bars = _bars(tape) if tape else {}
+        layout = tape.layout if tape else desk.drawing
+        self.tracks = [*layout.having(SegmentRole.PLATFORM), *layout.having(SegmentRole.STABLING)]
+        if self.throat:
+            plain = sorted(layout.having(SegmentRole.PLAIN), key=lambda segment: segment.corners)
+            self.tracks += [*layout.having(SegmentRole.ENTRY), *plain]
+        faint = current_theme().faint
+        names = [
+            RowName(
+                s.label, tr("{m:g} m", m=s.metres), faint * (s.role is not SegmentRole.PLATFORM)
+            )
+            for s in self.tracks
+        ]
+        spans = tape.spans if tape and tape.spans else [(HOUR // 2, DAY - HOUR // 2)]
+        self.show_rows(
+            names, min(a for a, _ in spans) - HOUR / 2, max(b for _, b in spans) + HOUR / 2
+        )
+
+    def box_of(self, row: int, bar: Bar) -> QRectF:
+        return self._box(self.frame, row, *self._span(bar)).translated(CORNER)
+
+    def bar_at(self, point: QPointF) -> Bar | None:
+        if (row := self.row_at(point)) is None or point.x() < MARGIN:
+            return None
+        bars = self.bars.get(self.tracks[row].id, ())
+        return next(
+            (b for b in bars if self.box_of(row, b).adjusted(-2, -3, 2, 3).contains(point)), None
+        )
+
+    def may_drag(self, bar: Bar) -> bool:
+        return any(route.platform == bar.segment.id for route in bar.routes)
+
+    def on_click(self, bar: Bar | None, time: float) -> None:
+        trains = self._workbench.project.trains
+        if bar:
+            self._workbench.selection.select(key for key, _ in bar.calls if key in trains)
+        else:
+            self._workbench.cursor.move(max(0, round(time)))
+
+    def on_drop(self, bar: Bar, row: int) -> None:
+        if self.tracks[row].role is SegmentRole.PLATFORM:
+            self._pin(bar, self.tracks[row].id)
+        else:
+            self._workbench.refused.emit(
+                tr("Only a platform can be pinned. Stabling takes a shunting movement.")
+            )
+
+    def words_at(self, point: QPointF) -> str:
+        if not (bar := self.bar_at(point)):
+            return ""
+        lines = [
+            tr(
+                "{name} is held {start}–{end}",
+                name=bar.segment.title,
+                start=format_time(bar.start),
+                end=format_time(bar.end),
+            )
+        ]
+        for route in bar.routes:
+            late = f" ({format_duration(route.delay_s, signed=True)})" * bool(route.delay_s)
+            lines.append(
+                f"{format_time(route.time)} {tr(route.task.kind.value)} {self._number(route)}{late}"
+            )
+        return "\n".join(lines)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if (bar := self.bar_at(QPointF(event.pos()))) and self.may_drag(bar):
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            platforms = menu.addMenu(tr("Pin to platform"))
+            for each in self._desk.drawing.having(SegmentRole.PLATFORM):
+                platforms.addAction(caption(each.name), partial(self._pin, bar, each.id))
+            menu.addAction(tr("Release the pin"), partial(self._pin, bar, None)).setEnabled(
+                self._is_pinned(bar)
+            )
+            menu.popup(event.globalPos())
+
+    def paint_rows(self, painter: QPainter, frame: Frame, rows: range) -> None:
+        theme, project = current_theme(), self._workbench.project
+        closed = [
+            c for c in project.scenario.station_work.closed if c.station == self._desk.station
+        ]
+        for row in rows:
+            for each in (each for each in closed if each.segment == self.tracks[row].id):
+                painter.setPen(pen(theme.closure))
+                painter.setBrush(QBrush(QColor(theme.closure), Qt.BrushStyle.BDiagPattern))
+                painter.drawRect(self._box(frame, row, each.start, each.end).adjusted(0, -3, 0, 3))
+            for bar in self.bars.get(self.tracks[row].id, ()):
+                self.paint_dragged(painter, frame, row, bar)
+        if (time := self._workbench.cursor.time) is not None:
+            painter.setPen(pen(theme.accent, 1.5))
+            painter.drawLine(QLineF(frame.x(time), 0, frame.x(time), frame.height))
+
+    def paint_dragged(self, painter: QPainter, frame: Frame, row: int, bar: Bar) -> None:
+        """Pale while the track is only reserved, and full while the train stands on it."""
+        start, end = self._span(bar)
+        if end < frame.start or start > frame.end:
+            return
+        theme, planned, box = current_theme(), self._planned, self._box(frame, row, start, end)
+        trains = [planned.trains[key] for key, _ in bar.calls]
+        ink = (
+            theme.ink(planned.category(trains[0].category).colour)
+            if trains
+            else QColor(theme.faint)
+        )
+        late = any(route.delay_s > 0 for route in bar.routes)
+        painter.setPen(pen(theme.conflict, 2, [2, 1]) if late else Qt.PenStyle.NoPen)
+        painter.setBrush(faded(ink, 0.4))
+        painter.drawRoundedRect(box, 2, 2)
+        first, last = bar.routes[0], bar.routes[-1]
+        if (
+            first.transit.destination == bar.segment.id
+            and bar.segment.role is not SegmentRole.ENTRY
+        ):
+            leaves = last.time if last is not first else bar.end
+            box = self._box(frame, row, first.time + start - bar.start, leaves + end - bar.end)
+            painter.fillRect(box, ink)
+            names = list(dict.fromkeys(train.number for train in trains))
+            texts = [" → ".join(names), *names[-1:]]
+            draw_fitting(
+                painter,
+                frame,
+                box,
+                [(t, size) for t in texts for size in (11, 9)],
+                QColor(theme.paper),
+            )
+        else:
+            draw_fitting(painter, frame, box, [(self._number(first), 9)], QColor(theme.text))
+        if any(train.id in self._workbench.selection.ids for train in trains):
+            painter.setPen(pen(theme.text, 2))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRoundedRect(self._box(frame, row, start, end).adjusted(-2, -2, 2, 2), 3, 3)
+        if self._is_pinned(bar):
+            draw_pin(painter, box)
+
+    def paint_footer(self, painter: QPainter, frame: Frame) -> None:
+        theme, tape = current_theme(), self._tape
+        times = np.unique([*tape.starts, *tape.ends]).tolist() if tape else []
+        counts = [tape.active(time) for time in times] if tape else []
+        painter.setPen(pen(theme.grid_bold))
+        painter.drawLine(QLineF(-MARGIN, 0, frame.width, 0))
+        painter.setFont(font(10))
+        painter.setPen(QColor(theme.faint))
+        text = tr("Active routes\nat most {n}", n=max(counts, default=0))
+        painter.drawText(
+            QRectF(6 - MARGIN, 0, MARGIN - 8, self.footer), Qt.AlignmentFlag.AlignVCenter, text
+        )
+        scale, floor = (self.footer - 8) / max([1, *counts]), self.footer - 2
+        corners = [
+            QPointF(frame.x(float(time)), floor - count * scale)
+            for time, pair in zip(times, zip([0, *counts], counts, strict=False), strict=True)
+            for count in pair
+        ]
+        painter.setClipRect(QRectF(0, 0, frame.width, self.footer))
+        painter.setPen(pen(theme.accent))
+        painter.setBrush(faded(theme.accent, 0.4))
+        painter.drawPolygon(QPolygonF(corners))
+
+    def _box(self, frame: Frame, row: int, start: float, end: float) -> QRectF:
+        left = frame.x(float(start))
+        return QRectF(
+            left,
+            frame.y(row + 0.5) - _BAR_HEIGHT / 2,
+            max(2, frame.x(float(end)) - left),
+            _BAR_HEIGHT,
+        )
+
+    def _span(self, bar: Bar) -> tuple[int, int]:
+        """A train that has been moved since the plan takes its bar along, until the next plan."""
+        first, last = (self._moved(route) for route in (bar.routes[0], bar.routes[-1]))
+        return bar.start + first, max(bar.start + first, bar.end + last)
+
+    def _moved(self, route: PlannedRoute) -> int:
+        if route.task.call is None:
+            return 0
+        key, position = route.task.call
+        old, new = self._planned.trains[key], self._workbench.project.trains.get(key)
+        if new is None or new is old or len(new.calls) != len(old.calls):
+            return 0
+        a, b = old.expected[position], new.expected[position]
+        return (
+            b.departure - a.departure
+            if route.task.kind is MovementKind.DEPARTURE
+            else b.arrival - a.arrival
+        )
+
+    def _number(self, route: PlannedRoute) -> str:
+        return self._planned.trains[route.task.call[0]].number if route.task.call else ""
+
+    def _is_pinned(self, bar: Bar) -> bool:
+        project = self._workbench.project
+        if not project.scenario.station_work.pins or not self.may_drag(bar):
+            return False
+        return not pinned_calls(project, self._desk.question.station).keys().isdisjoint(bar.calls)
+
+    def _pin(self, bar: Bar, platform: int | None) -> None:
+        trains, station = self._workbench.project.trains, self._desk.question.station
+        if calls := [(key, position) for key, position in bar.calls if key in trains]:
+            text = tr("Release a platform") if platform is None else tr("Pin a platform")
+            self._workbench.attempt(text, lambda p: pin_platform(p, station, calls, platform))
+
+
+def _bars(tape: EventLog) -> dict[int, list[Bar]]:
+    found: dict[int, list[Bar]] = defaultdict(list)
+    for key, start, end, index in sorted(tape.occupations):
+        route, bars = tape.routes[index], found[key]
+        if bars and bars[-1].end == start and bars[-1].routes[-1].visit == route.visit:
+            bars[-1] = bars[-1]._replace(end=end, routes=(*bars[-1].routes, route))
+        else:
+            bars.append(Bar(tape.layout.by_id[key], start, end, (route,)))
+    return found

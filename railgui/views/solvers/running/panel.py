@@ -1,0 +1,207 @@
+"""The panel that trades a train's running time against its energy."""
+
+from contextlib import suppress
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidgetItem
+
+from railgui.controller.previews import Preview
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.formats.project_file.typical_stock import typical_trains
+from railgui.i18n import tr, tr_count
+from railgui.model.timetable.train import Train
+from railgui.rules.checker import new_conflicts
+from railgui.rules.conflict import Conflict
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.running import messages
+from railgui.solvers.running.solve import Running, RunningRequest
+from railgui.solvers.running.timetable import DWELL_S
+from railgui.solvers.running.trip import own_stock
+from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.solvers.running.view_model import PointChoice, RunningViewModel
+from railgui.views.widgets.basic import button, label, tick_box
+from railgui.views.widgets.codecs import DURATION, optional
+from railgui.views.widgets.forms import Entry, Picker
+from railgui.views.widgets.wrapping import WrappingList
+
+_PICKS = {
+    PointChoice.PLANNED: "The timetable's time",
+    PointChoice.FASTEST: "The least time",
+    PointChoice.CHEAPEST: "The least cost, on time",
+    PointChoice.WANTED: "Another time",
+}
+
+
+class RunningPanel(SolverPanel[RunningRequest, Running]):
+    apply_text = "Change running times"
+
+    def __init__(self, workbench: Workbench) -> None:
+        self._cab = RunningViewModel.of(workbench)
+        super().__init__(workbench, self._cab, tr("Solve"))
+        self._offered: tuple[int, list[int]] | None = None
+        self._checked: tuple[Running | None, list[Conflict]] = (None, [])
+        self.train = self.form.add(tr("Train"), label())
+        self.stock = self.form.add(tr("Stock"), self.input(Picker[str | None]()))
+        self.stock.setToolTip(tr("For this calculation only. The train's own stock stays as it is"))
+        self.first = self.form.add(tr("From"), self.input(Picker[int]()))
+        self.last = self.form.add(tr("To"), self.input(Picker[int]()))
+        self.spread = self.input(
+            Picker([(tr("Pick a run"), False), (tr("Spread the reserve"), True)])
+        )
+        self.form.add(tr("Task"), self.spread)
+        self.pick = self.form.add(
+            tr("Aim"), Picker((tr(text), pick) for pick, text in _PICKS.items())
+        )
+        self.time = self.form.add(tr("Time"), Entry(optional(DURATION), None))
+        self.kept = self.form.add(tr("Keep times at"), WrappingList())
+        self.kept.setToolTip(tr("The stations at which the train keeps its times"))
+        self.kept.setFixedHeight(110)
+        self.dwell = self.form.add(tr("Dwell"), self.input(Entry(DURATION, DWELL_S)))
+        self.dwell.setToolTip(
+            tr("At stops for which the timetable gives none, and the least when the train is late")
+        )
+        self.early = self.form.add("", self.input(tick_box(tr("May leave stops early"), False)))
+        self.early.setToolTip(tr("Allow departures before the times in the timetable"))
+        self.form.add(
+            "",
+            button(
+                tr("Show curves and driving card"), lambda: workbench.page_asked.emit("running")
+            ),
+        )
+        self.form.add(
+            "",
+            button(tr("Edit profiles and traction"), lambda: workbench.page_asked.emit("profiles")),
+        )
+        self.pick.changed.connect(lambda: self._cab.choose(self.pick.value, self._cab.aim_s))
+        self.time.changed.connect(self._set_time)
+        self._cab.spreading_ended.connect(lambda: self.spread.set(False))
+        self.kept.itemChanged.connect(self.ask)
+        workbench.selection.changed.connect(self.follower.update)
+
+    def offer(self) -> None:
+        """It needs only the selection, so it asks at once."""
+        train = self.workbench.selection.current
+        self.train.setText(train.number if train else tr("none"))
+        if self._offered != (offered := (train.id, train.calls.stations) if train else None):
+            self._offered = offered
+            self._offer_stations(train)
+            # Stock that was tried, and leave to depart early, are for one train.
+            self.stock.set(None)
+            self.early.setChecked(False)
+        project = self.workbench.project
+        own = own_stock(project, train) if train else None
+        names = {**project.physics.consists, **dict(typical_trains())}
+        default = tr("Its own: {stock}", stock=own) if own else tr("A typical train that suits")
+        self.stock.offer([(default, None), *((name, name) for name in names if name != own)])
+        self.ask()
+
+    def request(self) -> RunningRequest:
+        if (train := self.workbench.selection.current) is None:
+            raise InputError(tr("Select a train, in the list or on a graph."))
+        if self._offered != (train.id, train.calls.stations):
+            return RunningRequest(train.id, typical=typical_trains())
+        items = map(self.kept.item, range(self.kept.count()))
+        kept = (
+            at for at, item in enumerate(items, 1) if item.checkState() is Qt.CheckState.Checked
+        )
+        last = None if self.last.value == len(train.calls) - 1 else self.last.value
+        return RunningRequest(
+            train.id,
+            self.first.value,
+            last,
+            self.spread.value,
+            frozenset(kept if self.spread.value else ()),
+            self.stock.value,
+            typical_trains(),
+            self.dwell.value,
+            self.early.isChecked(),
+        )
+
+    def applied(self) -> None:
+        if not self.spread.value:
+            self._cab.choose(PointChoice.PLANNED)
+        self.ask()
+
+    def proposal(self, result: Running) -> Proposal | None:
+        return answer.proposal if (answer := self._cab.answer) else None
+
+    def verdict_of(self, result: Running) -> tuple[str, bool]:
+        if (answer := self._cab.answer) is None:
+            return tr("That time cannot be made"), False
+        if not answer.keeps_timetable:
+            return tr("This stock cannot keep the timetable"), False
+        return tr("The best run that was found"), True
+
+    def sketch(self, result: Running) -> Preview | None:
+        proposal = self.proposal(result)
+        return Preview(proposal.trains, blockers=tuple(self._conflicts())) if proposal else None
+
+    def show_result(self, result: Running | None) -> None:
+        cab, answer = self._cab, self._cab.answer
+        spreading = self.spread.value
+        for field, shown in (
+            (self.pick, not spreading),
+            (self.time, not spreading),
+            (self.kept, spreading),
+        ):
+            self.form.setRowVisible(field, shown)
+        self.pick.set(cab.pick)
+        if not (result and result.front and cab.basis):
+            return
+        run = answer.driven if answer else None
+        if not self.time.isModified():
+            self.time.set(
+                round(run.time_s if run and cab.pick is not PointChoice.WANTED else cab.aim_s)
+            )
+        if answer and run:
+            lines = [messages.spread_words(answer)] if answer.before_kwh is not None else []
+            lines += messages.run_words(run, cab.basis.physics, answer.departure)
+            lines += messages.change_words(answer)
+        else:
+            lines = [messages.too_fast(result.front, cab.aim_s)]
+        if conflicts := self._conflicts():
+            text = tr_count(
+                len(conflicts),
+                "Applying it makes {n} conflict.",
+                "Applying it makes {n} conflicts.",
+            )
+            lines.append(f"{text} {conflicts[0].message}")
+        paragraphs = (
+            " ".join(lines),
+            messages.assumptions(result),
+            " ".join(messages.front_words(result)),
+        )
+        self.words.setText("\n\n".join(filter(None, paragraphs)))
+
+    def _conflicts(self) -> list[Conflict]:
+        """Those that Apply would add."""
+        answer, before = self._cab.answer, self.workbench.document.check
+        if not (answer and answer.proposal and self._cab.basis is before.project):
+            return []
+        if self._checked[0] is not answer:
+            after = before.updated(answer.proposal.apply(before.project))
+            self._checked = answer, new_conflicts(before, after)
+        return self._checked[1]
+
+    def _offer_stations(self, train: Train | None) -> None:
+        """At first it keeps its times wherever it stops."""
+        calls = list(train.calls) if train else []
+        stations = [
+            (self.workbench.project.network.name(call.station), at) for at, call in enumerate(calls)
+        ]
+        self.first.offer(stations[:-1])
+        self.last.offer(stations[1:])
+        self.first.set(0)
+        self.last.set(len(calls) - 1)
+        self.kept.blockSignals(True)
+        self.kept.clear()
+        for name, at in stations[1:-1]:
+            item = QListWidgetItem(name, self.kept)
+            item.setCheckState(Qt.CheckState.Checked if calls[at].stop else Qt.CheckState.Unchecked)
+        self.kept.blockSignals(False)
+
+    def _set_time(self) -> None:
+        with suppress(InputError):  # which the field has shown
+            seconds = self.time.value
+            self._cab.choose(PointChoice.WANTED if seconds else PointChoice.PLANNED, seconds or 0)

@@ -1,0 +1,227 @@
+"""The panel for two stations with one siding between them."""
+
+from collections import Counter
+from itertools import combinations
+
+from railgui.controller.document import Change
+from railgui.controller.previews import Preview
+from railgui.controller.selection import FocusArea
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import format_duration, format_time
+from railgui.model.infrastructure.network import Network
+from railgui.model.project import Project
+from railgui.model.timetable.train import Train
+from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.siding.request import SidingObjective, SidingRequest, SidingSchedule
+from railgui.solvers.siding.solve import solve
+from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.solvers.siding.new_project_dialog import new_siding
+from railgui.views.solvers.siding.trains_table import SidingTrains
+from railgui.views.widgets.basic import button, label, tick_box
+from railgui.views.widgets.codecs import DURATION, optional
+from railgui.views.widgets.forms import Entry, Picker
+from railgui.views.widgets.tables.sheet import Sheet
+
+Triple = tuple[int, int, int]
+_MOST_ROWS = 9
+
+
+def sidings(network: Network) -> list[tuple[str, Triple]]:
+    """Every three stations in a row, those with single track on both sides first."""
+    found = [
+        (a, station.id, b)
+        for station in network.stations
+        for a, b in combinations(network.neighbours(station.id), 2)
+    ]
+    found.sort(key=lambda t: network.section(*t[:2]).tracks + network.section(*t[1:]).tracks > 2)
+    return [("–".join(map(network.name, triple)), triple) for triple in found]
+
+
+class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
+    apply_text = "Settle the meets"
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, solve, tr("Solve"))
+        self._chosen: tuple[int, ...] | None = None
+        self._network: Network | None = None
+        self._fresh = self._reveals = True
+        form = self.form
+        self.stations: Picker[Triple] = form.add("", Picker())
+        self.stations.changed.connect(lambda: self._take([]))
+        self.stations.setAccessibleName(tr("An end, the siding and the other end"))
+        objectives = [
+            (tr("Largest lateness"), SidingObjective.LATENESS),
+            (tr("Arrival times, by priority"), SidingObjective.WEIGHTED),
+        ]
+        self.objective = form.add(tr("Minimise"), self.input(Picker(objectives)))
+        self.beta = form.add(
+            tr("Minutes apart"),
+            self.input(Entry(optional(DURATION), None, tr("as the rules ask"))),
+        )
+        self.together = form.add("", self.input(tick_box(tr("Release the trains together"))))
+        self.together.setToolTip(
+            tr("Every train may leave as early as the first, whatever its own planned departure")
+        )
+        self.take = form.add("", button("", lambda: self._take(workbench.selection.trains)))
+        self._trains = SidingTrains(workbench, self._ids)
+        self.sheet = Sheet(self._trains, tr("No train comes to this siding."))
+        self.notes = label(wrap=True, faint=True)
+        self.general = button(
+            tr("Use the general solver"), lambda: workbench.panel_asked.emit("resolve")
+        )
+        self.new = button(tr("New line with one siding…"), lambda: new_siding(self, self._start))
+        for widget in (self.general, self.sheet, self.notes, self.new):
+            self.outcome.addWidget(widget)
+        workbench.selection.changed.connect(self.follower.update)
+        workbench.document.changed.connect(self._on_change)
+
+    def offer(self) -> None:
+        network, ids = self.workbench.project.network, self.workbench.selection.ids
+        if network is not self._network:
+            self._network = network
+            self.stations.offer(sidings(network))
+        if self._fresh:
+            self._fresh = False
+            self._suggest()
+        self.take.setText(
+            tr("Take the selected trains ({n})", n=len(ids))
+            if ids
+            else tr("Take all trains that come here")
+        )
+        self.take.setEnabled(bool(ids) or self._chosen is not None)
+
+    def request(self) -> SidingRequest:
+        if not self.stations.count():
+            raise InputError(tr("This railway has no three stations in a row. Start a new line."))
+        return SidingRequest(
+            self.stations.value,
+            self._ids(),
+            self.objective.value,
+            beta_s=self.beta.value,
+            release_together=self.together.isChecked(),
+            now=self.workbench.project.now,
+        )
+
+    def proposal(self, result: SidingSchedule) -> Proposal | None:
+        return result.proposal if result.changed else None
+
+    def verdict_of(self, result: SidingSchedule) -> tuple[str, bool]:
+        if result.status is Status.OPTIMAL and result.fitted:
+            return tr("Optimal for the values taken"), True
+        return super().verdict_of(result)
+
+    def sketch(self, result: SidingSchedule) -> Preview:
+        trains = self.workbench.project.trains
+        proposed, changed = result.proposal.trains if result.proposal else (), set(result.changed)
+        return Preview(
+            tuple(train for train in proposed if train.id in changed),
+            meets=tuple((meet.station, meet.time) for meet in result.meets),
+            lit=tuple(
+                trains[key]
+                for key in result.misfits
+                if key in trains and len(result.misfits) <= _MOST_ROWS
+            ),
+        )
+
+    def show_result(self, result: SidingSchedule | None) -> None:
+        if result and result.objective is not None:
+            if self._reveals and self.runner.current:
+                self._reveals, end = False, max(each.arrival for each in result.timings)
+                self.workbench.selection.revealed.emit(
+                    FocusArea(self.stations.value, result.zero, end)
+                )
+            self.words.setText("\n".join(self._summary(result, result.objective)))
+        elif result:
+            self.words.setText(result.reason)
+        else:
+            self.words.setText(tr("For trains that run just from one end to the other."))
+        self.general.setVisible(result is not None and result.failed is not None)
+        self.notes.setText("\n".join(self._values_taken(result)) if result else "")
+        self._trains.schedule = result
+        self.sheet.follower.update()
+        rows = max(2, min(len(self._ids()), _MOST_ROWS))
+        heading = self.sheet.horizontalHeader().sizeHint().height()
+        self.sheet.setFixedHeight(
+            heading + rows * self.sheet.verticalHeader().defaultSectionSize() + 4
+        )
+
+    def _summary(self, result: SidingSchedule, objective: float) -> list[str]:
+        lateness = self.objective.value is SidingObjective.LATENESS
+        text = (
+            "Largest lateness: {value}"
+            if lateness
+            else "Sum of priority × time from {zero} to arrival: {value}"
+        )
+        lines = [
+            tr(
+                text,
+                value=format_duration(round(objective), signed=lateness),
+                zero=format_time(result.zero),
+            )
+        ]
+        if result.bound is not None and result.bound < objective:
+            bound = format_duration(round(result.bound), signed=lateness)
+            lines.append(tr("With no train in another's way: {value}", value=bound))
+        if not result.changed:
+            return [*lines, tr("No train changes.")]
+        return [
+            *lines,
+            tr_count(len(result.changed), "{n} train changes", "{n} trains change"),
+            tr("Delay at destinations: {value}", value=format_duration(result.total_delay_s)),
+        ]
+
+    def _values_taken(self, result: SidingSchedule) -> list[str]:
+        if result.proposal is None or not self.stations.count():
+            return []
+        first, siding, last = map(self.workbench.project.network.name, self.stations.value)
+        runs = tr(
+            "The slowest train takes {one} between {first} and {siding}, "
+            "and {other} between {siding} and {last}.",
+            one=format_duration(result.runs_s[0]),
+            other=format_duration(result.runs_s[1]),
+            first=first,
+            siding=siding,
+            last=last,
+        )
+        return [f"•  {note}" for note in (*result.notes, runs)]
+
+    def _ids(self) -> tuple[int, ...]:
+        trains = self.workbench.project.trains
+        if self._chosen is not None:
+            return tuple(key for key in self._chosen if key in trains)
+        siding = self.stations.value[1] if self.stations.count() else None
+        return tuple(
+            key for key, t in trains.items() if not t.cancelled and siding in t.calls.stations
+        )
+
+    def _suggest(self) -> None:
+        """Start where some trains run over just three stations, with those trains."""
+        trains = [t for t in self.workbench.project.trains.values() if len(t.calls) == 3]
+        routes = Counter(frozenset(train.calls.stations) for train in trains)
+        for route, _ in routes.most_common(1):
+            self._choose([train for train in trains if set(train.calls.stations) == route])
+
+    def _choose(self, trains: list[Train]) -> None:
+        self._chosen, self._reveals = tuple(train.id for train in trains) or None, True
+        if trains and len(route := trains[0].calls.stations) == 3:
+            self.stations.set((route[0], route[1], route[2]))
+            self.stations.set((route[2], route[1], route[0]))
+
+    def _take(self, trains: list[Train]) -> None:
+        """No trains means all that come to the siding."""
+        self._choose(trains)
+        self.offer()
+        self.run()
+
+    def _start(self, project: Project) -> None:
+        self.workbench.project_offered.emit(project)
+        if self.workbench.project is project:
+            self.beta.set(None)
+            self.run()
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened:
+            self._chosen, self._fresh = None, True
+            self.follower.update()

@@ -1,0 +1,166 @@
+"""Small parts that all views share."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QCheckBox,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from railgui.controller.document import Change, Document
+from railgui.views.widgets.theme import icon
+
+_PREVIEW_MS = 120
+STRETCH = None
+
+
+def label(text: str = "", wrap: bool = False, faint: bool = False) -> QLabel:
+    """Never rich text, so a name such as <b> stays a name."""
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    if faint:
+        result.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return result
+
+
+def colour_text(widget: QWidget, colour: str) -> None:
+    palette = widget.palette()
+    palette.setColor(QPalette.ColorRole.WindowText, QColor(colour))
+    widget.setPalette(palette)
+
+
+def tip(text: str) -> str:
+    """Plain text, for where Qt would guess whether it is rich."""
+    return text and "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
+
+
+def caption(name: str) -> str:
+    """A name in a tab, a menu or a button, where & would mark a shortcut."""
+    return name.replace("&", "&&")
+
+
+def button(text: str, act: Callable[[], object]) -> QPushButton:
+    result = QPushButton(text, autoDefault=False)
+    result.clicked.connect(lambda: act())
+    return result
+
+
+def tick_box(text: str, on: bool = False) -> QCheckBox:
+    result = QCheckBox(text)
+    result.setChecked(on)
+    return result
+
+
+def icon_button(
+    name: str, text: str, act: Callable[[], object], named: bool = False
+) -> QToolButton:
+    result = QToolButton()
+    result.setAutoRaise(True)
+    result.setIcon(icon(name))
+    result.setText(text)
+    result.setAccessibleName(text)
+    if named:
+        result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    else:
+        result.setToolTip(text)
+    result.clicked.connect(lambda: act())
+    return result
+
+
+def row(*items: QWidget | QLayout | None, margin: int = 0) -> QHBoxLayout:
+    layout = QHBoxLayout()
+    _fill(layout, items, margin)
+    return layout
+
+
+def column(*items: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
+    layout = QVBoxLayout()
+    _fill(layout, items, margin)
+    return layout
+
+
+def holding(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def scrolling(body: QWidget) -> QScrollArea:
+    """Up and down only: the body takes the width that there is."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setWidget(body)
+    body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return area
+
+
+def _fill(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margin: int) -> None:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(4)
+    for item in items:
+        if item is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(item, QWidget):
+            layout.addWidget(item)
+        else:
+            layout.addLayout(item)
+
+
+class CollapsibleSection(QWidget):
+    """A heading that shows or hides what is under it."""
+
+    def __init__(self, title: str, content: QWidget, unfolded: bool = False) -> None:
+        super().__init__()
+        self.content = content
+        self.switch = icon_button(
+            "chevron-right", title, lambda: self.unfold(content.isHidden()), True
+        )
+        self.setLayout(column(self.switch, content))
+        self.unfold(unfolded)
+
+    def unfold(self, on: bool = True) -> None:
+        self.switch.setIcon(icon("chevron-down" if on else "chevron-right"))
+        self.content.setVisible(on)
+
+
+class Refresher(QObject):
+    """Keeps a widget up to date at no cost while it is hidden, and at little during a drag."""
+
+    def __init__(self, widget: QWidget, document: Document, refresh: Callable[[], None]) -> None:
+        super().__init__(widget)
+        self._widget, self._refresh, self._behind = widget, refresh, True
+        self.previews = True  # whether it follows a drag, or only its end
+        self._timer = QTimer(self, singleShot=True, interval=_PREVIEW_MS)
+        self._timer.timeout.connect(self.update)
+        document.changed.connect(self._on_change)
+        widget.installEventFilter(self)
+
+    def update(self) -> None:
+        self._timer.stop()
+        self._behind = not self._widget.isVisible()
+        if not self._behind:
+            self._refresh()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show and self._behind:
+            self._behind = False
+            self._refresh()
+        return False
+
+    def _on_change(self, change: Change) -> None:
+        if not change.preview:
+            self.update()
+        elif self.previews and not self._timer.isActive():
+            self._timer.start()

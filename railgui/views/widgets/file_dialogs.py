@@ -1,0 +1,119 @@
+"""Asking for a file's name, and for a decision. Tests replace these few functions."""
+
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.i18n import tr
+from railgui.model.project import Project
+
+
+def _folder() -> Path:
+    return Path(str(QSettings().value("folder", str(Path.home()))))
+
+
+def _chosen(name: str) -> Path | None:
+    if name:
+        QSettings().setValue("folder", str(Path(name).parent))
+    return Path(name) if name else None
+
+
+def file_to_open(parent: QWidget, title: str) -> Path | None:
+    """Any file is offered, since formats are told by their content."""
+    return _chosen(QFileDialog.getOpenFileName(parent, title, str(_folder()))[0])
+
+
+def project_to_take_from(
+    parent: QWidget, title: str, has: Callable[[Project], object], lack: str
+) -> Project | None:
+    """Ask for a file that `has` something, and read it. `lack` says what is wrong if it has not."""
+    if path := file_to_open(parent, title):
+        try:
+            if has(project := registry.read(path)):
+                return project
+            cause = lack
+        except InputError as error:
+            cause = str(error)
+        warn(parent, tr("Nothing was taken from {name}.", name=path.name), cause)
+    return None
+
+
+def choose_folder(parent: QWidget, title: str) -> Path | None:
+    return _chosen(QFileDialog.getExistingDirectory(parent, title, str(_folder())))
+
+
+def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
+    """`kinds` maps each ending to its description. The name gets the chosen one if it has none."""
+    filters = {f"{words} (*{ending})": ending for ending, words in kinds.items()}
+    stem = re.sub(r'[\\/:*?"<>|]', "-", name).strip(" .") or tr("Untitled")
+    dialog = QFileDialog(parent, title, str(_folder()), ";;".join(filters))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.selectFile(stem + next(iter(kinds)))
+    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
+    try:
+        while dialog.exec() and (path := _chosen(dialog.selectedFiles()[0])):
+            if path.suffix.lower() in kinds:
+                return path
+            # Qt takes the ".v2" of "plan.v2" for an ending, so it has not looked for this file.
+            path = path.with_name(path.name + filters[dialog.selectedNameFilter()])
+            if not path.exists() or may_replace(parent, tr("{name} exists.", name=path.name)):
+                return path
+        return None
+    finally:
+        dialog.deleteLater()
+
+
+def may_replace(parent: QWidget, finding: str) -> bool:
+    """Ask before something is written over. Enter and Esc both keep what is there."""
+    return ask(parent, finding, tr("Replace it?"), [tr("Replace"), tr("Cancel")], default=1) == 0
+
+
+def ask(
+    parent: QWidget, question: str, detail: str, answers: Sequence[str], default: int = 0
+) -> int:
+    """The position of the answer. Enter gives the `default` one, and Esc the last."""
+    box = _box(parent, QMessageBox.Icon.Question, question, detail)
+    buttons = [box.addButton(text, QMessageBox.ButtonRole.ActionRole) for text in answers]
+    box.setDefaultButton(buttons[default])
+    box.setEscapeButton(buttons[-1])
+    box.exec()
+    box.deleteLater()
+    return next(
+        (i for i, each in enumerate(buttons) if each is box.clickedButton()), len(buttons) - 1
+    )
+
+
+def warn(parent: QWidget, headline: str, detail: str) -> None:
+    box = _box(parent, QMessageBox.Icon.Warning, headline, detail)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+
+
+def _box(parent: QWidget, icon: QMessageBox.Icon, headline: str, detail: str) -> QMessageBox:
+    box = QMessageBox(icon, "railgui", f"{headline}\n\n{detail}".strip(), parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def export(
+    parent: QWidget,
+    workbench: Workbench,
+    name: str,
+    kinds: dict[str, str],
+    write: Callable[[Path], None],
+) -> None:
+    """Ask where to, write, and say how it went."""
+    if path := file_to_write(parent, tr("Export"), name, kinds):
+        try:
+            write(path)
+        except InputError as error:
+            warn(parent, tr("Nothing was exported."), str(error))
+        else:
+            workbench.said.emit(tr("Wrote {path}", path=path))

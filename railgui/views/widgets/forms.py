@@ -1,0 +1,198 @@
+"""Fields that refuse bad typing where it was typed, and dialogs made of them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any, Generic, TypeVar, cast
+
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QWidget,
+)
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.infrastructure.network import Network
+from railgui.views.widgets.basic import column
+from railgui.views.widgets.codecs import Codec
+
+T = TypeVar("T")
+W = TypeVar("W", bound=QWidget | QLayout)
+
+_COMPLAINT_MS = 6000
+_ALERT = "background: #b3161b; color: white; border-radius: 3px; padding: 4px 7px"
+
+
+class ErrorLabel(QLabel):
+    """Why something was refused, on a red ground."""
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setStyleSheet(_ALERT)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+def complain(field: QWidget, text: str, at: QPoint | None = None) -> None:
+    """Show a reason for a while under a field, or under a point in it. No text takes it away."""
+    window, direct = field.window(), Qt.FindChildOption.FindDirectChildrenOnly
+    for old in window.findChildren(ErrorLabel, "floating", direct):
+        old.hide()
+        old.deleteLater()
+    if not text:
+        return
+    bubble = ErrorLabel(window)
+    bubble.setObjectName("floating")
+    bubble.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    bubble.say(text)
+    width = min(bubble.fontMetrics().horizontalAdvance(text) + 24, 360, window.width())
+    bubble.resize(width, bubble.heightForWidth(width))
+    corner = field.mapTo(window, at or field.rect().bottomLeft()) + QPoint(0, 2)
+    if corner.y() + bubble.height() > window.height():
+        corner.setY(corner.y() - bubble.height() - 28)
+    bubble.move(min(corner.x(), window.width() - width), corner.y())
+    bubble.raise_()
+    QTimer.singleShot(_COMPLAINT_MS, bubble, bubble.deleteLater)
+
+
+class Entry(QLineEdit, Generic[T]):
+    changed = Signal()  # by the user, to a value that can be read
+
+    def __init__(self, codec: Codec[T], value: T, placeholder: str = "") -> None:
+        super().__init__()
+        self._codec = codec
+        self.setPlaceholderText(placeholder)
+        self.setMinimumWidth(48)
+        self.set(value)
+        self.editingFinished.connect(self._check)
+        self.textEdited.connect(lambda _: complain(self, ""))
+
+    @property
+    def value(self) -> T:
+        return self._codec.parse(self.text())
+
+    def set(self, value: T) -> None:
+        self.setText(self._codec.show(value))
+        self.setStyleSheet("")
+
+    def _check(self) -> None:
+        if not self.isModified():
+            return
+        try:
+            self.set(self.value)
+        except InputError as error:
+            self.setStyleSheet("QLineEdit { border: 2px solid #d7191c }")
+            complain(self, str(error))
+        self.changed.emit()
+
+
+class Picker(QComboBox, Generic[T]):
+    changed = Signal()  # by the user
+
+    def __init__(self, choices: Iterable[tuple[str, T]] = (), letters: int = 8) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(letters)
+        self._choices: list[tuple[str, T]] = []
+        self.offer(choices)
+        self.activated.connect(self.changed)
+
+    @property
+    def value(self) -> T:
+        """None where there is nothing to choose from."""
+        return self._choices[self.currentIndex()][1] if self._choices else cast(T, None)
+
+    def set(self, value: T) -> None:
+        values = [each for _, each in self._choices]
+        if value in values:
+            self.setCurrentIndex(values.index(value))
+
+    def offer(self, choices: Iterable[tuple[str, T]]) -> None:
+        """The choice stays where it is still on offer."""
+        if (wanted := list(choices)) != self._choices:
+            chosen, self._choices = self.value, wanted
+            self.clear()
+            self.addItems([text for text, _ in wanted])
+            self.view().setMinimumWidth(min(420, self.view().sizeHintForColumn(0) + 24))
+            self.set(chosen)
+
+
+def station_choices(network: Network) -> list[tuple[str, int]]:
+    return sorted(((s.name, s.id) for s in network.stations), key=lambda pair: pair[0].casefold())
+
+
+class Form(QFormLayout):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setContentsMargins(0, 0, 0, 0)
+        self.setVerticalSpacing(4)
+        self.setFieldGrowthPolicy(self.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+
+    def add(self, name: str, field: W) -> W:
+        cells: list[Any] = [name, field] if name else [field]
+        self.addRow(*cells)
+        return field
+
+
+class FormDialog(QDialog):
+    """Stays open, with the reason, while what it is to do raises InputError."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(380)
+        self.form, self.complaint = Form(), ErrorLabel()
+        self._buttons = buttons = QDialogButtonBox(self)
+        buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        buttons.addButton(tr("Cancel"), QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(
+            False
+        )
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.setLayout(layout := column(self.form, self.complaint, buttons, margin=12))
+        layout.setSpacing(10)
+        self._act: Callable[[], object] = lambda: None
+
+    def ask(self, act: Callable[[], object]) -> None:
+        self._act = act
+        self._order_tabs()
+        self.open()
+
+    def accept(self) -> None:
+        try:
+            self._act()
+        except InputError as error:
+            complain(self, "")
+            self.complaint.say(str(error))
+        else:
+            super().accept()
+
+    def _order_tabs(self) -> None:
+        """Down the page as it is laid out, whatever order the fields were made in."""
+        fields = [*_fields_of(self.form), *self._buttons.buttons()]
+        for one, other in pairwise(fields):
+            self.setTabOrder(one, other)
+        if self.focusWidget() is None:
+            fields[0].setFocus()
+
+
+def _fields_of(layout: QLayout) -> Iterator[QWidget]:
+    items = [layout.itemAt(index) for index in range(layout.count())]
+    if isinstance(layout, QFormLayout):
+        places = [layout.getItemPosition(index)[0] for index in range(layout.count())]  # type: ignore[index]
+        items = [items[index] for index in sorted(range(len(items)), key=places.__getitem__)]
+    for item in filter(None, items):
+        if inner := item.layout():
+            yield from _fields_of(inner)
+        elif (widget := item.widget()) and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+            yield widget

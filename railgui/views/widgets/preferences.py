@@ -1,0 +1,76 @@
+"""What the user chose about the window itself. It is kept between runs, outside any project."""
+
+from pathlib import Path
+
+import msgspec
+from PySide6.QtCore import QByteArray, QObject, QSettings, Qt, Signal
+from PySide6.QtGui import QGuiApplication
+
+from railgui.views.widgets.saved_view import SavedView
+from railgui.views.widgets.theme import DARK, LIGHT, Theme, apply_theme
+
+_MOST_RECENT = 10
+_MOST_VIEWS = 200
+
+
+class Preferences(QObject):
+    look_changed = Signal()
+    recent_changed = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._store = QSettings()
+        system_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+        self.theme: Theme = DARK if self._store.value("dark", system_dark, bool) else LIGHT
+        self.even_spacing = bool(self._store.value("even_spacing", False, bool))
+        snap = self._store.value("snap_s", 60, int)
+        self.snap_s = snap if isinstance(snap, int) and snap > 0 else 60
+        apply_theme(self.theme)
+
+    def set_dark(self, dark: bool) -> None:
+        self.theme = DARK if dark else LIGHT
+        self._store.setValue("dark", dark)
+        apply_theme(self.theme)
+        self.look_changed.emit()
+
+    def set_even_spacing(self, even: bool) -> None:
+        self.even_spacing = even
+        self._store.setValue("even_spacing", even)
+        self.look_changed.emit()
+
+    def set_snap(self, seconds: int) -> None:
+        self.snap_s = seconds
+        self._store.setValue("snap_s", seconds)
+
+    @property
+    def recent_files(self) -> list[Path]:
+        stored = self._store.value("recent_files", [], list)
+        return [Path(name) for name in stored if name] if isinstance(stored, list) else []
+
+    def remember(self, path: Path) -> None:
+        recent = dict.fromkeys([path.absolute(), *self.recent_files])
+        self._store.setValue("recent_files", [str(each) for each in recent][:_MOST_RECENT])
+        self.recent_changed.emit()
+
+    def view_of(self, path: Path) -> SavedView | None:
+        return self._views().get(path.resolve().as_uri())
+
+    def keep_view(self, path: Path, view: SavedView) -> None:
+        views, key = self._views(), path.resolve().as_uri()
+        views.pop(key, None)
+        latest = [*views.items(), (key, view)][-_MOST_VIEWS:]
+        self._store.setValue("views", msgspec.json.encode(dict(latest)).decode())
+
+    def _views(self) -> dict[str, SavedView]:
+        try:
+            stored = str(self._store.value("views", "{}"))
+            return msgspec.json.decode(stored, type=dict[str, SavedView])
+        except msgspec.DecodeError:
+            return {}
+
+    def layout(self, name: str) -> QByteArray:
+        stored = self._store.value(f"layout/{name}")
+        return stored if isinstance(stored, QByteArray) else QByteArray()
+
+    def keep_layout(self, name: str, state: QByteArray) -> None:
+        self._store.setValue(f"layout/{name}", state)

@@ -1,0 +1,119 @@
+"""The widths of a table's columns and the heights of its rows, so that no text is cut off."""
+
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer
+from PySide6.QtWidgets import QTableView
+
+from railgui.views.widgets.tables.delegate import height_of, width_of
+from railgui.views.widgets.tables.model import SheetModel
+
+_WIDEST = 260
+_LEAST_LAST = 160  # the room that a list keeps for long text in its last column
+_ROWS_MEASURED = 60
+_MOST_REFITS = 5
+
+
+class CellSizes(QObject):
+    """Only the rows in sight get their height, so a long table costs no more than a short one."""
+
+    def __init__(self, view: QTableView, source: SheetModel) -> None:
+        super().__init__(view)
+        self._view, self._source = view, source
+        self._wanted: list[int] = []  # the width of each column, if there is room
+        self._busy = False
+        view.viewport().installEventFilter(self)
+        # Qt reports a stretched column's new width before it has taken effect.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self.fit_rows)
+        view.horizontalHeader().sectionResized.connect(lambda *_: self._soon.start())
+        view.horizontalScrollBar().valueChanged.connect(self.fit_rows)
+        view.verticalScrollBar().valueChanged.connect(self._on_scroll)
+
+    def measure_columns(self) -> None:
+        source, metrics = self._source, self._view.fontMetrics()
+        rows = range(0, source.rowCount(), 1 + source.rowCount() // _ROWS_MEASURED)
+        self._wanted = []
+        for column in range(source.columnCount()):
+            widths = [width_of(source.cell(row, column), metrics) for row in rows]
+            heading = source.heading(column, True).text.split("\n")
+            least = max(map(metrics.horizontalAdvance, heading)) + 14
+            self._wanted.append(max(least, min(_WIDEST, max(widths, default=0))))
+        if (
+            self._wanted
+            and self._view.selectionBehavior() is QTableView.SelectionBehavior.SelectRows
+        ):
+            self._wanted[-1] = min(self._wanted[-1], _LEAST_LAST)
+
+    def fit(self) -> None:
+        if self._busy:
+            return
+        self._busy = True
+        try:
+            self._fit_columns()
+        finally:
+            self._busy = False
+        self.fit_rows()
+
+    def fit_rows(self) -> None:
+        if self._busy:
+            return
+        self._busy = True
+        try:
+            self._fit_rows_in_sight()
+        finally:
+            self._busy = False
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self.fit()
+            self._soon.start()
+        return False
+
+    def _on_scroll(self, value: int) -> None:
+        """Whoever scrolls to the end gets there, even though the last rows grow on the way."""
+        bar = self._view.verticalScrollBar()
+        at_end = 0 < value == bar.maximum() and not self._busy
+        self.fit_rows()
+        for _ in range(_MOST_REFITS if at_end else 0):
+            self._view.updateGeometries()
+            bar.setValue(bar.maximum())
+            height = self._view.verticalHeader().length()
+            self.fit_rows()
+            if height == self._view.verticalHeader().length():
+                break
+
+    def _fit_columns(self) -> None:
+        """Columns only widen, so that they do not jump about, unless they must share the width."""
+        view = self._view
+        if view.horizontalScrollBarPolicy() is Qt.ScrollBarPolicy.ScrollBarAlwaysOff:
+            for column, width in enumerate(_shared(self._wanted, view.viewport().width())):
+                view.setColumnWidth(column, width)
+            return
+        for column, width in enumerate(self._wanted):
+            if width > view.columnWidth(column):
+                view.setColumnWidth(column, width)
+
+    def _fit_rows_in_sight(self) -> None:
+        view, source = self._view, self._source
+        font, metrics, room = view.font(), view.fontMetrics(), view.viewport().size()
+        last = view.columnAt(room.width() - 1)
+        columns = range(max(0, view.columnAt(0)), last + 1 if last >= 0 else source.columnCount())
+        widths = [(c, view.columnWidth(c) - view.showGrid()) for c in columns]
+        least, first = view.verticalHeader().defaultSectionSize(), max(0, view.rowAt(0))
+        bottom = view.rowViewportPosition(first)
+        for row in range(first, source.rowCount()):
+            if bottom >= room.height():
+                break
+            needed = (height_of(source.cell(row, c), font, metrics, w) for c, w in widths if w > 0)
+            height = max([least, *needed])
+            if height != view.rowHeight(row):
+                view.setRowHeight(row, height)
+            bottom += height
+
+
+def _shared(wanted: list[int], room: int) -> list[int]:
+    """If they do not all fit, the widest columns give way first."""
+    widths = list(wanted)
+    for count, column in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
+        widths[column] = min(wanted[column], room // (len(wanted) - count))
+        room -= widths[column]
+    return widths

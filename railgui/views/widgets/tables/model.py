@@ -1,0 +1,179 @@
+"""The model behind every table. Cells are text, and typing in them is an edit of the project."""
+
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.project import Project
+from railgui.views.widgets.basic import tip
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_TEXT_ROLES = {int(Qt.ItemDataRole.DisplayRole), int(Qt.ItemDataRole.EditRole)}
+_TIP_ROLE = int(Qt.ItemDataRole.ToolTipRole)
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
+
+
+class CellStyle(Enum):
+    PLAIN = auto()
+    FAINT = auto()
+    ASSUMED = auto()
+    STRONG = auto()
+    ALERT = auto()
+
+
+class Cell(NamedTuple):
+    """A cell that is `checked` or not shows a box instead of its text."""
+
+    text: str = ""
+    tone: CellStyle = CellStyle.PLAIN
+    numeric: bool = False
+    checked: bool | None = None
+    swatch: str = ""
+    tip: str = ""
+    placeholder: str = ""
+
+
+class Heading(NamedTuple):
+    text: str
+    tip: str = ""
+
+
+class CellInput(NamedTuple):
+    row: int
+    column: int
+    text: str
+
+
+class SheetModel(QAbstractTableModel):
+    """Shows `project`, which stays as it is until the next `refresh`."""
+
+    refreshed = Signal()
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self.workbench, self.project = workbench, workbench.project
+        self._shape = (0, 0)
+        self._rows = self._columns = 0  # as Qt knows them, which lags during a refresh
+        self._cells: dict[tuple[int, int], Cell] = {}
+
+    def survey(self) -> tuple[int, int]:
+        """Find what `project` puts in the table, and give the numbers of rows and columns."""
+        raise NotImplementedError
+
+    def make_cell(self, row: int, column: int) -> Cell:
+        raise NotImplementedError
+
+    def heading(self, index: int, across: bool) -> Heading:
+        raise NotImplementedError
+
+    def editable(self, row: int, column: int) -> bool:
+        return False
+
+    def choices(self, row: int, column: int) -> Sequence[str]:
+        return ()
+
+    def alike(self, one: Index, other: Index) -> bool:
+        """Whether what is typed in one cell should also fill the other, if it is selected."""
+        return one.column() == other.column()
+
+    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+        """The edit. Pasted entries may lie beyond the table."""
+        raise InputError(tr("This table cannot be edited"))
+
+    def undo_text(self, entries: Sequence[CellInput]) -> str:
+        return tr("Edit a table")
+
+    def enter(self, entries: Sequence[CellInput]) -> None:
+        self.workbench.document.edit(self.undo_text(entries), lambda p: self.entered(p, entries))
+
+    def refresh(self, rows_in_sight: int | None = None) -> None:
+        """No reset, which would lose the scroll position, the selection and an open editor.
+
+        Rows that come or go beyond `rows_in_sight` can wait for the next refresh.
+        """
+        self.project = self.workbench.project
+        self._cells = {}
+        rows, columns = self._shape = self.survey()
+        if rows_in_sight is not None and min(rows, self._rows) > rows_in_sight:
+            rows = self._rows
+        if rows < self._rows:
+            self.beginRemoveRows(_ROOT, rows, self._rows - 1)
+            self._rows = rows
+            self.endRemoveRows()
+        if columns < self._columns:
+            self.beginRemoveColumns(_ROOT, columns, self._columns - 1)
+            self._columns = columns
+            self.endRemoveColumns()
+        if columns > self._columns:
+            self.beginInsertColumns(_ROOT, self._columns, columns - 1)
+            self._columns = columns
+            self.endInsertColumns()
+        if rows > self._rows:
+            self.beginInsertRows(_ROOT, self._rows, rows - 1)
+            self._rows = rows
+            self.endInsertRows()
+        self.refreshed.emit()
+
+    @property
+    def shown(self) -> dict[tuple[int, int], Cell]:
+        """The cells that were asked for since the last refresh."""
+        return self._cells
+
+    def cell(self, row: int, column: int) -> Cell:
+        if not self._holds(row, column):
+            return Cell()
+        if (row, column) not in self._cells:
+            self._cells[row, column] = self.make_cell(row, column)
+        return self._cells[row, column]
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self._rows
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self._columns
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role in _TEXT_ROLES:
+            return self.cell(index.row(), index.column()).text
+        if role == _TIP_ROLE:
+            return tip(self.cell(index.row(), index.column()).tip) or None
+        return None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if role != _TIP_ROLE and role not in _TEXT_ROLES:
+            return None
+        across = orientation is Qt.Orientation.Horizontal
+        if not 0 <= section < self._shape[across]:
+            return None
+        heading = self.heading(section, across)
+        return (tip(heading.tip) or None) if role == _TIP_ROLE else heading.text
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        row, column = index.row(), index.column()
+        return _EDITABLE if self._holds(row, column) and self.editable(row, column) else _FIXED
+
+    def _holds(self, row: int, column: int) -> bool:
+        return 0 <= row < self._shape[0] and 0 <= column < self._shape[1]
+
+
+class TextRows(SheetModel):
+    """A report. The first of its `rows` is the heading, and one that begins blank is an alert."""
+
+    rows: Sequence[Sequence[str]] = ((),)
+
+    def survey(self) -> tuple[int, int]:
+        return len(self.rows) - 1, len(self.rows[0])
+
+    def heading(self, index: int, across: bool) -> Heading:
+        return Heading(self.rows[0][index] if across else "")
+
+    def make_cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row + 1]
+        return Cell(cells[column], CellStyle.PLAIN if cells[0] else CellStyle.ALERT)

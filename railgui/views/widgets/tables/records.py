@@ -1,0 +1,168 @@
+"""Tables that have a row for each record and a column for each field."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.project import Project
+from railgui.model.validation import within
+from railgui.views.widgets.codecs import FLAG, Codec
+from railgui.views.widgets.tables.model import (
+    Cell,
+    CellInput,
+    CellStyle,
+    Heading,
+    Index,
+    SheetModel,
+)
+
+K = TypeVar("K")
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Field(Generic[T]):
+    """`change` enters typed text in a record. The cell is blank unless the field `applies`."""
+
+    title: str
+    show: Callable[[Project, T], Cell | str]
+    change: Callable[[Project, T, str], T] | None = None
+    choices: Callable[[Project, T], Sequence[str]] | None = None
+    applies: Callable[[T], bool] = lambda _: True
+    tip: str = ""
+
+
+def attribute(
+    title: str, name: str, codec: Codec[Any], tip: str = "", blank: str = "", **more: Any
+) -> Field[Any]:
+    """A field of a frozen dataclass. `blank` says what an empty cell means."""
+
+    def show(_: Project, record: Any) -> Cell:
+        value = getattr(record, name)
+        cell = Cell(codec.show(value), numeric=codec.numeric, placeholder=blank)
+        if name in getattr(record, "assumed", ()):
+            return cell._replace(tone=CellStyle.ASSUMED, tip=tr("Assumed; the file did not say"))
+        return cell._replace(checked=value) if codec is FLAG else cell
+
+    def change(_: Project, record: Any, text: str) -> Any:
+        changes = {name: codec.parse(text)}
+        if hasattr(record, "assumed"):
+            changes["assumed"] = record.assumed - {name}
+        return replace(record, **changes)
+
+    if codec.choices:
+        more.setdefault("choices", lambda *_: codec.choices)
+    return Field(title, show, change, tip=tip, **more)
+
+
+class Records(SheetModel, Generic[K, T]):
+    """A key finds its record again after an edit. `turned` puts the fields down the side."""
+
+    fields: Sequence[Field[T]] = ()
+    keys: Sequence[K] = ()
+    turned = False
+
+    def __init__(self, workbench: Workbench, fields: Sequence[Field[T]]) -> None:
+        super().__init__(workbench)
+        self.fields = fields
+        self._records: dict[int, T] = {}
+
+    def find_keys(self) -> Sequence[K]:
+        raise NotImplementedError
+
+    def get(self, project: Project, key: K) -> T:
+        raise NotImplementedError
+
+    def put(self, project: Project, key: K, record: T) -> Project:
+        raise NotImplementedError
+
+    def name_of(self, key: K) -> str:
+        return ""
+
+    def survey(self) -> tuple[int, int]:
+        self.keys, self._records = self.find_keys(), {}
+        return self._turn(len(self.keys), len(self.fields))
+
+    def make_cell(self, row: int, column: int) -> Cell:
+        record, field = self._at(row, column)
+        shown = field.show(self.project, record) if field.applies(record) else ""
+        return Cell(shown) if isinstance(shown, str) else shown
+
+    def heading(self, index: int, across: bool) -> Heading:
+        if across == self.turned:
+            return Heading(self.name_of(self.keys[index]))
+        return Heading(self.fields[index].title, self.fields[index].tip)
+
+    def editable(self, row: int, column: int) -> bool:
+        if self.fields[self._turn(row, column)[1]].change is None:
+            return False
+        record, field = self._at(row, column)
+        return field.applies(record)
+
+    def choices(self, row: int, column: int) -> Sequence[str]:
+        record, field = self._at(row, column)
+        return field.choices(self.project, record) if field.choices else ()
+
+    def alike(self, one: Index, other: Index) -> bool:
+        return one.row() == other.row() if self.turned else one.column() == other.column()
+
+    def undo_text(self, entries: Sequence[CellInput]) -> str:
+        places = {self._turn(row, column)[1] for row, column, _ in entries}
+        if len(places) > 1 or max(places) >= len(self.fields):
+            return tr("Paste")
+        return tr("Change {field}", field=self.fields[places.pop()].title.lower())
+
+    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+        for row, column, text in entries:
+            index, place = self._turn(row, column)
+            if index >= len(self.keys) or place >= len(self.fields):
+                raise InputError(tr("What is pasted reaches beyond the table"))
+            key, field = self.keys[index], self.fields[place]
+            record = self.get(project, key)
+            if not (field.change and field.applies(record)):
+                continue
+            if len(entries) == 1:
+                return self.put(project, key, field.change(project, record, text))
+            with within(tr("Row {n}, {field}", n=row + 1, field=field.title)):
+                project = self.put(project, key, field.change(project, record, text))
+        return project
+
+    def _turn(self, row: int, column: int) -> tuple[int, int]:
+        return (column, row) if self.turned else (row, column)
+
+    def _at(self, row: int, column: int) -> tuple[T, Field[T]]:
+        index, place = self._turn(row, column)
+        if index not in self._records:
+            self._records[index] = self.get(self.project, self.keys[index])
+        return self._records[index], self.fields[place]
+
+
+class ListRecords(Records[int, T]):
+    """Records that stand in a list, which `items` gives and `update` changes."""
+
+    def __init__(
+        self,
+        workbench: Workbench,
+        fields: Sequence[Field[T]],
+        items: Callable[[Project], Sequence[T]],
+        update: Callable[[Project, int, T], Project] | None = None,
+    ) -> None:
+        super().__init__(workbench, fields)
+        self._items, self._update = items, update
+        self.items: Sequence[T] = ()
+
+    def find_keys(self) -> Sequence[int]:
+        self.items = self._items(self.project)
+        return range(len(self.items))
+
+    def get(self, project: Project, key: int) -> T:
+        items = self.items if project is self.project else self._items(project)
+        if key >= len(items):
+            raise InputError(tr("Two rows would become the same"))
+        return items[key]
+
+    def put(self, project: Project, key: int, record: T) -> Project:
+        return self._update(project, key, record) if self._update else project

@@ -1,0 +1,235 @@
+"""A table that behaves like a spreadsheet: type, fill a selection, copy and paste."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable, Sequence
+
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QItemSelectionRange,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QGuiApplication, QMouseEvent, QPainter, QPaintEvent, QPalette
+from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QLineEdit, QTableView, QWidget
+
+from railgui.errors import InputError
+from railgui.views.widgets.basic import Refresher
+from railgui.views.widgets.codecs import FLAG
+from railgui.views.widgets.forms import complain
+from railgui.views.widgets.tables.cell_sizes import CellSizes
+from railgui.views.widgets.tables.delegate import CellDelegate
+from railgui.views.widgets.tables.model import Cell, CellInput, Index, SheetModel
+
+
+class Sheet(QTableView):
+    """`empty` is shown where there are no rows. `remove` gets the rows that are to be deleted."""
+
+    picked = Signal()  # the user changed the selection
+
+    def __init__(self, source: SheetModel, empty: str = "", by_rows: bool = False) -> None:
+        super().__init__()
+        self.source, self.empty = source, empty
+        self.remove: Callable[[list[int]], object] | None = None
+        self.fits_columns = True
+        self._refused = self._quiet = False
+        source.setParent(self)
+        self.setModel(source)
+        self.setItemDelegate(CellDelegate(source, self))
+        self.setFrameShape(self.Shape.NoFrame)
+        self.setShowGrid(not by_rows)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        if by_rows:
+            self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        across, down = self.horizontalHeader(), self.verticalHeader()
+        across.setHighlightSections(False)
+        across.setDefaultSectionSize(30)
+        across.setStretchLastSection(True)
+        across.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        down.setHighlightSections(False)
+        down.setMinimumSectionSize(8)
+        down.setDefaultSectionSize(self.fontMetrics().height() + 6)
+        down.hide()
+        self._fitting = CellSizes(self, source)
+        self.follower = Refresher(self, source.workbench.document, self.refresh)
+
+    def refresh(self) -> None:
+        document, bottom = self.source.workbench.document, self.rowAt(self.viewport().height())
+        dragging = document.project is not document.committed
+        self._quiet, before = True, self.source.shown
+        self.source.refresh(bottom if dragging and bottom >= 0 else None)
+        self._quiet = False
+        if dragging:
+            self._repaint_changes(before)
+            self._fitting.fit_rows()
+            return
+        if self.fits_columns:
+            self._fitting.measure_columns()
+        self._fitting.fit()
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            if header.isVisibleTo(self) and header.count():
+                self.source.headerDataChanged.emit(header.orientation(), 0, header.count() - 1)
+        self.viewport().update()
+
+    def scrollTo(
+        self, index: Index, hint: QTableView.ScrollHint = QTableView.ScrollHint.EnsureVisible
+    ) -> None:
+        """Rows that come into sight may grow, and push the one asked for out of it again."""
+        for _ in range(2):
+            super().scrollTo(index, hint)
+
+    def selected_rows(self) -> list[int]:
+        return sorted(
+            {row for each in self._ranges() for row in range(each.top(), each.bottom() + 1)}
+        )
+
+    def selected_columns(self) -> list[int]:
+        return sorted({c for each in self._ranges() for c in range(each.left(), each.right() + 1)})
+
+    def select_rows(self, rows: Iterable[int]) -> None:
+        """Follow a selection that was made elsewhere."""
+        wanted, source = sorted(rows), self.source
+        if wanted == self.selected_rows():
+            return
+        selection, last = QItemSelection(), source.columnCount() - 1
+        starts = sorted(set(wanted) - {row + 1 for row in wanted})
+        ends = sorted(set(wanted) - {row - 1 for row in wanted})
+        for first, final in zip(starts, ends, strict=True):
+            selection.select(source.index(first, 0), source.index(final, last))
+        flag, self._quiet = QItemSelectionModel.SelectionFlag, True
+        if wanted:
+            self.selectionModel().setCurrentIndex(source.index(wanted[0], 0), flag.NoUpdate)
+            self.scrollTo(source.index(wanted[0], 0))
+        self.selectionModel().select(selection, flag.ClearAndSelect)
+        self._quiet = False
+
+    def rows_of_text(self) -> list[list[str]]:
+        """The whole table, under its headings."""
+        source = self.source
+        rows, columns = range(source.rowCount()), range(source.columnCount())
+        headings = [source.heading(column, True).text for column in columns]
+        return [headings, *([source.cell(row, column).text for column in columns] for row in rows)]
+
+    def copy(self) -> None:
+        chosen = {(index.row(), index.column()) for index in self.selectedIndexes()}
+        rows, columns = sorted({row for row, _ in chosen}), sorted({c for _, c in chosen})
+        text = io.StringIO()
+        csv.writer(text, "excel-tab", lineterminator="\n").writerows(
+            [self.source.cell(row, c).text if (row, c) in chosen else "" for c in columns]
+            for row in rows
+        )
+        QGuiApplication.clipboard().setText(text.getvalue())
+
+    def paste(self) -> None:
+        """One value fills the selection. A block goes in from the selection's first corner."""
+        text = io.StringIO(QGuiApplication.clipboard().text(), newline="")
+        chosen = [(index.row(), index.column()) for index in self.selectedIndexes()]
+        try:
+            block = [row or [""] for row in csv.reader(text, "excel-tab")]
+        except csv.Error as error:
+            self._refuse(str(error))
+            return
+        if not chosen or not block:
+            return
+        top, left = map(min, zip(*chosen, strict=True))
+        if len(block) == len(block[0]) == 1:
+            self._enter([CellInput(*cell, block[0][0]) for cell in sorted(chosen)])
+        else:
+            cells = ((r, c, text) for r, row in enumerate(block) for c, text in enumerate(row))
+            self._enter([CellInput(top + r, left + c, text) for r, c, text in cells])
+
+    def delete(self) -> None:
+        """Remove the rows that are selected whole, or else empty the selected cells."""
+        chosen, rows = self.selectedIndexes(), self.selected_rows()
+        if self.remove and len(chosen) == len(rows) * self.source.columnCount():
+            self.remove(rows)
+        else:
+            self._enter([CellInput(i.row(), i.column(), "") for i in chosen if self._editable(i)])
+
+    def edit(self, index: Index, trigger: QTableView.EditTrigger, event: QEvent) -> bool:  # type: ignore[override]
+        """A key turns a box over, where it would open an editor in another cell."""
+        checked = self.source.cell(index.row(), index.column()).checked
+        if checked is None:
+            return super().edit(index, trigger, event)
+        if trigger in (self.EditTrigger.AnyKeyPressed, self.EditTrigger.EditKeyPressed):
+            return self._editable(index) and self._fill(index, FLAG.show(not checked))
+        return False
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        complain(self, "")
+        index = self.indexAt(point := event.position().toPoint())
+        checked = self.source.cell(index.row(), index.column()).checked
+        on_box = checked is not None and abs(self.visualRect(index).center().x() - point.x()) < 10
+        if not (on_box and self.selectionModel().isSelected(index)):
+            super().mousePressEvent(event)
+        if on_box and self._editable(index) and not event.modifiers():
+            self._fill(index, FLAG.show(not checked))
+
+    def commitData(self, editor: QWidget) -> None:
+        if isinstance(editor, QLineEdit | QComboBox):
+            text = editor.text() if isinstance(editor, QLineEdit) else editor.currentText()
+            index = self.indexAt(editor.geometry().center())
+            if index.isValid():
+                self._refused = not self._fill(index, text)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """Refused text stays in its editor, to be mended."""
+        refused, self._refused = self._refused, False
+        if refused and isinstance(editor, QLineEdit) and editor.hasFocus():
+            editor.selectAll()
+            return
+        super().closeEditor(editor, hint)
+        below = self.currentIndex().siblingAtRow(self.currentIndex().row() + 1)
+        entered = hint is QAbstractItemDelegate.EndEditHint.SubmitModelCache
+        if entered and below.isValid() and len(self.selectedIndexes()) == 1:
+            self.setCurrentIndex(below)
+
+    def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
+        super().selectionChanged(selected, deselected)
+        if not self._quiet:
+            self.picked.emit()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not (self.source.rowCount() and self.source.columnCount()):
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(self.palette().color(QPalette.ColorRole.PlaceholderText))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(8, 0, -8, 0), flags, self.empty)
+
+    def _ranges(self) -> list[QItemSelectionRange]:
+        return self.selectionModel().selection().toList()
+
+    def _editable(self, index: Index) -> bool:
+        return Qt.ItemFlag.ItemIsEditable in self.source.flags(index)
+
+    def _fill(self, index: Index, text: str) -> bool:
+        chosen = self.selectedIndexes()
+        others = [i for i in chosen if self.source.alike(index, i)] if index in chosen else [index]
+        cells = sorted((i.row(), i.column()) for i in others if self._editable(i))
+        return self._enter([CellInput(*cell, text) for cell in cells])
+
+    def _enter(self, entries: Sequence[CellInput]) -> bool:
+        try:
+            if entries:
+                self.source.enter(entries)
+        except InputError as error:
+            self._refuse(str(error))
+            return False
+        complain(self, "")
+        return True
+
+    def _refuse(self, reason: str) -> None:
+        complain(self.viewport(), reason, self.visualRect(self.currentIndex()).bottomLeft())
+
+    def _repaint_changes(self, before: dict[tuple[int, int], Cell]) -> None:
+        """A drag changes few cells, and painting them all would cost it half a frame."""
+        top, bottom = self.rowAt(0), self.rowAt(self.viewport().height())
+        for (row, column), cell in before.items():
+            if top <= row <= (bottom if bottom >= 0 else row) and cell != self.source.cell(
+                row, column
+            ):
+                self.viewport().update(self.visualRect(self.source.index(row, column)))

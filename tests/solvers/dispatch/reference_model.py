@@ -1,0 +1,190 @@
+"""Resolving as one plain constraint model: every train, every pair, no windows and no search.
+
+It covers one day of a timetable that does not repeat, on sections of one or two tracks.
+"""
+
+from fractions import Fraction
+from itertools import combinations, groupby, pairwise
+from types import SimpleNamespace
+
+from ortools.sat.python import cp_model
+
+from tests.rules.reference_rules import World, runs_on, seconds_at
+from tests.solvers.siding.cases import proved_optimum
+
+
+class PlainModel:
+    def __init__(self, project, latest):
+        self.project, self.network, self.latest = project, project.network, latest
+        self.model, self.stays, self.runs, self.late = cp_model.CpModel(), [], [], []
+        for train in project.trains.values():
+            if runs_on(project, train, project.weekday, 0):
+                self.add_train(train)
+        for a, b in combinations(self.runs, 2):
+            if a.train != b.train and a.section == b.section:
+                self.space(a, b)
+        for a, b in combinations(self.stays, 2):
+            if a.train != b.train and a.station == b.station:
+                self.share_station(a, b)
+        for station in self.network.stations:
+            if station.tracks:
+                self.limit_crowds(station)
+        for link in project.links:
+            first, second = (
+                [s for s in self.stays if (s.train, s.station) == (key, link.station)]
+                for key in (link.first, link.second)
+            )
+            if first and second and not link.days_later:
+                self.model.add(second[0].end >= first[-1].start + link.least_s)
+
+    def optimum(self, objective):
+        if objective == "delay":
+            self.model.minimize(sum(round(2 * weight) * late for weight, late in self.late))
+            doubled = proved_optimum(self.model)
+            return doubled and doubled / 2
+        worst = self.model.new_int_var(0, self.latest, "")
+        for _, late in self.late:
+            self.model.add(worst >= late)
+        self.model.minimize(worst)
+        return proved_optimum(self.model)
+
+    def whether(self, *rules):
+        """A literal that is true exactly when all the rules (pairs for `left < right`) hold."""
+        parts = [self.model.new_bool_var("") for _ in rules]
+        for part, (left, right) in zip(parts, rules, strict=True):
+            self.model.add(left < right).only_enforce_if(part)
+            self.model.add(left >= right).only_enforce_if(~part)
+        return self.extreme(self.model.add_min_equality, [1, *parts])
+
+    def extreme(self, equality, literals):
+        result = self.model.new_bool_var("")
+        equality(result, literals)
+        return result
+
+    def either(self, one, other, when=()):
+        way = self.model.new_bool_var("")
+        for literal, rules in ((way, one), (~way, other)):
+            for rule in rules:
+                self.model.add(rule).only_enforce_if([literal, *when])
+
+    def overlaps(self, items, ends, row):
+        return [
+            (item, self.whether((row.start, item.end), (item.start, row.end)))
+            for item in items
+            if {item.a, item.b} == set(ends)
+        ]
+
+    def add_train(self, train):
+        model, calls, stays = self.model, list(train.calls), []
+        delay = max((each.seconds for each in train.delays), default=0)  # all at the origin
+        for i, call in enumerate(calls):
+            times = []
+            for planned in (call.arrival, call.departure):
+                first = planned + (delay if train.locked or not i else 0)
+                times.append(model.new_int_var(first, first if train.locked else self.latest, ""))
+            stay = SimpleNamespace(
+                train=train.id, station=call.station, start=times[0], end=times[1]
+            )
+            stay.came_from, stay.goes_on = calls[i - 1].station if i else None, i < len(calls) - 1
+            stay.stops, dwell = call.stop, call.departure - call.arrival
+            if not (i and stay.goes_on):
+                model.add(stay.end == stay.start + dwell)
+            elif call.stop:
+                model.add(stay.end >= stay.start + (call.least_dwell_s or dwell))
+            else:
+                stay.stops = self.whether((stay.start, stay.end))
+                model.add(stay.end >= stay.start + call.least_dwell_s * stay.stops)
+            if i and (call.stop or not stay.goes_on):
+                self.late.append((train.weight, stay.start - call.arrival))
+            self.choose_track(train, call, stay)
+            stays.append(stay)
+        self.stays += stays
+        for (a, b), ends in zip(pairwise(calls), pairwise(stays), strict=True):
+            self.add_run(train, a, b, *ends)
+
+    def choose_track(self, train, call, stay):
+        station, length = self.network.station(call.station), self.project.stock_of(train).length_m
+        names = {call.track, *(station.track_names if call.track and not train.locked else ())}
+        stay.on = {name: self.model.new_bool_var("") for name in names}
+        self.model.add_exactly_one(stay.on.values())
+        for track in station.named_tracks:
+            if track.name in names and length > (track.length_m or length):
+                self.model.add(stay.on[track.name] == 0)
+        for closure, during in self.overlaps(self.project.closures, [call.station], stay):
+            for name, on in stay.on.items():
+                if closure.is_full(self.network) or name in closure.closed_tracks(self.network):
+                    self.model.add_implication(during, ~on)
+
+    def add_run(self, train, a, b, origin, target):
+        model, category = self.model, self.project.category(train.category)
+        ends, section = (a.station, b.station), self.network.section(a.station, b.station)
+        run = SimpleNamespace(train=train.id, section=section, start=origin.end, end=target.start)
+        run.target, run.braking = b.station, self.project.stock_of(train).braking_m
+        takes = run.end - run.start
+        model.add(
+            takes >= (a.least_run_s or (0 if category.speed_kmh else b.arrival - a.departure))
+        )
+        if category.speed_kmh:
+            extra = origin.stops * category.start_s + target.stops * category.brake_s
+            model.add(takes >= seconds_at(section.km, category.speed_kmh) + extra)
+        for order, during in self.overlaps(self.project.slow_orders, ends, run):
+            model.add(takes >= seconds_at(section.km, order.speed_kmh) * during)
+        closures = self.overlaps(self.project.closures, ends, run)
+        closed = [
+            self.extreme(
+                model.add_max_equality,
+                [0, *(hit for c, hit in closures if str(n + 1) in c.closed_tracks(self.network))],
+            )
+            for n in range(section.tracks)
+        ]
+        model.add(sum(closed) < section.tracks)
+        forward = section.tracks == 1 or a.station == section.a
+        run.on_first = ~closed[0] if forward else closed[1]
+        self.runs.append(run)
+
+    def space(self, a, b):
+        section = a.section
+
+        def behind(x, y):
+            if x.target != y.target:
+                return [y.start >= x.end + self.network.station(x.target).clearance_s]
+            if section.block == "absolute":
+                return [y.start >= x.end + section.headway_s]
+            if section.block == "headway":
+                return [y.start >= x.start + section.headway_s, y.end >= x.end + section.headway_s]
+            metres = Fraction(str(section.km)) * 1000
+            part, whole = min(1, max(section.min_distance_m, y.braking) / metres).as_integer_ratio()
+            return [
+                whole * (y.start - x.start) >= part * (x.end - x.start),
+                whole * (y.end - x.end) >= part * (y.end - y.start),
+            ]
+
+        for same_track in ([a.on_first, b.on_first], [~a.on_first, ~b.on_first]):
+            self.either(behind(a, b), behind(b, a), same_track)
+
+    def share_station(self, a, b):
+        gap = self.network.station(a.station).arrival_gap_s
+        if len({a.came_from, b.came_from} - {None}) == 2:
+            self.either([a.start >= b.start + gap], [b.start >= a.start + gap])
+        for name in (a.on.keys() & b.on.keys()) - {""}:
+            self.either([a.start > b.end], [b.start > a.end], [a.on[name], b.on[name]])
+
+    def limit_crowds(self, station):
+        model, world = self.model, World(self.project, self.project.weekday)
+        here = [stay for stay in self.stays if stay.station == station.id]
+        for stay in here:
+            length = model.new_int_var(1, self.latest, "")
+            stay.interval = model.new_interval_var(stay.start, length, stay.end + 1, "")
+        rows = [(stay.interval, 1) for stay in here]
+        seconds = range(max((closure.end for closure in self.project.closures), default=0))
+        for shut, span in groupby(
+            seconds, lambda s: len(world.shut_tracks(station.id, s, s) or ())
+        ):
+            first, *rest = span
+            interval = model.new_fixed_size_interval_var(first, 1 + len(rest), "")
+            rows.append((interval, min(shut, station.tracks)))
+        model.add_cumulative([row[0] for row in rows], [row[1] for row in rows], station.tracks)
+        for side in {stay.came_from for stay in here} - {None}:
+            if self.network.section(side, station.id).tracks == 2:
+                same_way = [s.interval for s in here if s.came_from == side and s.goes_on]
+                model.add_cumulative(same_way, [1] * len(same_way), max(1, station.tracks - 1))

@@ -1,0 +1,111 @@
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+from railgui.model.operations.path_request import Method
+from railgui.rules.checker import check
+from railgui.solvers.common.result import Status
+from railgui.solvers.insertion.cost_model import UNBOUNDED
+from railgui.solvers.insertion.cost_profile import cost_profile, departing_at
+from railgui.solvers.insertion.problem import InsertionProblem
+from railgui.solvers.insertion.ranking import ranked_paths
+from railgui.solvers.insertion.search.paths import FoundPath, paths_in_order
+from railgui.solvers.insertion.solve import insert
+from tests.solvers.insertion.brute_force import brute_force
+from tests.solvers.insertion.cases import added_conflicts, random_case
+
+# With no path to bound it, the brute force looks this far either way.
+FAR_S = 300
+
+
+def period_to_search(request, cost, departure, arrival):
+    """Where any path at least as good as the one found must lie."""
+    time = request.time
+    if not request.arrive_by:
+        spare = 0 if cost is None else int(cost * 3600 / request.hourly_rate) - arrival + departure
+        return time, time + FAR_S if cost is None else arrival + spare
+    reach = FAR_S if cost is None else int(cost * 3600 / request.hourly_rate)
+    lateness = request.lateness
+    late = 0 if lateness is None else lateness.limit_s
+    if late is None:
+        late = FAR_S if cost is None else int(cost * 60 / lateness.per_minute)
+    return max(0, time - reach), time + late
+
+
+def cheapest_path(task):
+    paths = paths_in_order(task, task.paces[0], task.request.slow_others, lambda: UNBOUNDED)
+    return next((path for path in paths if isinstance(path, FoundPath)), None)
+
+
+def summary(path):
+    stops = path and sum(step.stop for step in path.steps) - 2
+    return path and (path.cost().direct, path.departure, path.arrival, stops)
+
+
+def check_case(seed, priced, seen):
+    project, request, route, category = random_case(seed, priced)
+    before = check(project)
+    ranked, path = ranked_paths(InsertionProblem(before.traffic, request))
+    found, proposals = summary(path), [item.alternative.proposal for item in ranked]
+    for method in (Method.SHORTEST_PATH, Method.ENUMERATE):
+        task = InsertionProblem(before.traffic, replace(request, method=method))
+        other = cheapest_path(task)
+        assert summary(other) == found, (seed, method)
+        if other and other.calls() != path.calls():
+            proposals += [item.alternative.proposal for item in ranked_paths(task)[0]]
+    cost, departure, arrival, _ = found or (None,) * 4
+    period = period_to_search(request, cost, departure, arrival)
+    assert found == brute_force(project, request, route, category, *period), seed
+    for proposal in dict.fromkeys(proposals):
+        assert not added_conflicts(before, proposal), seed
+        for train in proposal.trains[1:]:
+            assert not train.locked, seed
+    seen["no path"] += not found
+    if found:
+        seen["hindered"] += arrival - path.departure > path.graph.fastest[-1][0]
+        seen["late"] += path.cost().lateness > 0
+        seen["slows"] += len(proposals[0].trains) > 1 if proposals else 0
+        seen["knock-on"] += bool(ranked) and ranked[0].alternative.cost.knock_on > 0
+
+
+@pytest.mark.parametrize(
+    ("priced", "cases"),
+    [(False, {"hindered", "no path"}), (True, {"hindered", "late", "slows", "knock-on"})],
+)
+def test_the_three_methods_equal_a_brute_force_search(priced, cases):
+    seen = Counter()
+    for seed in range(250 * priced, 250 * priced + 250):
+        check_case(seed, priced, seen)
+    assert all(seen[case] >= 5 for case in cases), seen
+
+
+@pytest.mark.parametrize("wide", [False, True])
+def test_alternatives_are_ranked_and_add_no_conflict(wide):
+    several = 0
+    for seed in range(1000, 1010):
+        project, request, _, _ = random_case(seed, priced=True, wide=wide)
+        before = check(project)
+        result = insert(before.traffic, replace(request, alternatives=5))
+        for alternative in result.alternatives:
+            assert not added_conflicts(before, alternative.proposal), seed
+        costs = [alternative.cost.total for alternative in result.alternatives]
+        if request.arrive_by and costs:
+            assert costs == sorted(costs), seed
+            assert (result.status is Status.OPTIMAL) == (costs[0] == result.bound), seed
+        several += len(costs) > 1
+    assert several >= 4
+
+
+def test_the_profile_equals_the_cost_of_each_departure():
+    gaps = paths = 0
+    for seed in range(2000, 2010):
+        project, request, _, _ = random_case(seed, priced=seed % 3 > 0)
+        traffic = check(project).traffic
+        profile = cost_profile(traffic, request)
+        for departure in range(max(0, request.time - 90), request.time + 30, 25):
+            _, path = ranked_paths(InsertionProblem(traffic, departing_at(request, departure)))
+            assert profile.at(departure) == (path and pytest.approx(path.cost().direct)), seed
+            gaps, paths = gaps + (not path), paths + bool(path)
+    assert gaps >= 5
+    assert paths >= 15
