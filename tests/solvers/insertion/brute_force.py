@@ -151,7 +151,7 @@ def brute_force(project, request, route, category, first, last):
     # A path so far is (what it is ranked by, minus its departure, seconds forced, stops, price).
     leaving = {
         (second, True): (-rate * second * request.arrive_by, -second, 0, 0, 0)
-        for second in range(max(first, request.depart_from or 0), latest + 1)
+        for second in range(max(first, request.depart_from or 0, project.now or 0), latest + 1)
         if rules.can_be(0, second)
     }
     for i in range(1, len(route)):

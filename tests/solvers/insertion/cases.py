@@ -51,10 +51,11 @@ def random_case(seed, priced, wide=False):
 def _priced(rng, project, request):
     prices = [None, 0.0, 60.0, 60.0, 180.0]
     trains = [replace(x, delay_price=rng.choice([None, *prices])) for x in project.trains.values()]
+    now = min(max(0, request.time - 30), request.departures[1])
     project = replace(
         project.with_trains(trains),
         categories=tuple(replace(c, delay_price=rng.choice(prices)) for c in project.categories),
-        now=rng.choice([None] * 4 + [max(0, request.time - 30)]),
+        now=rng.choice([None] * 4 + [now]),
     )
     steps = (LateStep(0, 5.0), LateStep(20, 40.0))
     lateness = [None, Lateness(120.0), Lateness(60.0, steps), Lateness(0.0, steps, limit_s=45)]

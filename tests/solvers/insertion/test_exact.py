@@ -104,7 +104,9 @@ def test_the_profile_equals_the_cost_of_each_departure():
         traffic = check(project).traffic
         profile = cost_profile(traffic, request)
         for departure in range(max(0, request.time - 90), request.time + 30, 25):
-            _, path = ranked_paths(InsertionProblem(traffic, departing_at(request, departure)))
+            path = None
+            if departure >= (project.now or 0):
+                _, path = ranked_paths(InsertionProblem(traffic, departing_at(request, departure)))
             assert profile.at(departure) == (path and pytest.approx(path.cost().direct)), seed
             gaps, paths = gaps + (not path), paths + bool(path)
     assert gaps >= 5
