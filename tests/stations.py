@@ -109,7 +109,10 @@ def assert_sound(layout, routes):
     """No two routes hold hostile track at once, and each starts where the one before it ended."""
     held = [list(holds(route.passage(layout), route.time, route.stay_s)) for route in routes]
     for (a, ours), (b, theirs) in combinations(zip(routes, held, strict=True), 2):
-        if abs(a.time - b.time) < 3600 + max(a.stay_s, b.stay_s) and a.worlds & b.worlds:
+        if (
+            abs(a.time - b.time) < 3600 + max(a.stay_s, b.stay_s)
+            and a.weekday_mask & b.weekday_mask
+        ):
             own = b.transit.origin if a.visit == b.visit else None
             assert not overlap(layout, ours, theirs, own), (a, b)
     for visit in {route.visit for route in routes}:

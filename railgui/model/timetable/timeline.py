@@ -32,7 +32,8 @@ _days_before = lru_cache(maxsize=None)(days_before)
 class CallTable(Columns):
     """A row for each call, with the run that leaves from it.
 
-    `station`, `section`, `came_by` and `category` are positions in the project's lists. `worlds`
+    `station`, `section`, `came_by` and `category` are positions in the project's lists.
+    `weekday_mask`
     has a bit for each weekday that the day shown can be with this train running: two trains can
     meet only if they share one. `consist` counts the project's traction from 1, with 0 for none.
     """
@@ -40,7 +41,7 @@ class CallTable(Columns):
     train: Ints
     day: Ints
     position: Ints
-    worlds: Ints
+    weekday_mask: Ints
     category: Ints
     station: Ints
     arrival: Ints
@@ -96,21 +97,22 @@ def periods(project: Project, restrictions: Iterable[R], until: int) -> list[Res
 
 
 def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[int, int, Calls]]:
-    """The day, worlds and calls of each time that the train runs in or near 00:00 to `until`."""
+    """The day, weekday_mask and calls of each time that the train runs in or near 00:00 to
+    `until`."""
     if train.cancelled:
         return
     shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
     if train.one_off:
         yield 0, shown, train.expected
         return
-    if worlds := shown & train.days:
-        yield 0, worlds, train.expected
+    if weekday_mask := shown & train.days:
+        yield 0, weekday_mask, train.expected
     if project.repeats:
         start, end = train.usual.span
         reach = LONGEST_SPACING_S
         for day in range(-((end + reach) // DAY), (until + reach - start) // DAY + 1):
-            if day and (worlds := shown & _days_before(train.days, day)):
-                yield day, worlds, train.usual
+            if day and (weekday_mask := shown & _days_before(train.days, day)):
+                yield day, weekday_mask, train.usual
 
 
 def running_trains(project: Project) -> list[Train]:
@@ -134,10 +136,10 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         stock = project.stock_of(train)
         own = (train.id, categories[train.category], stock.length_m, stock.mass_t, stock.braking_m)
         consist = consists.get(stock.name, 0)
-        for day, worlds, calls in occurrences(project, train, until):
+        for day, weekday_mask, calls in occurrences(project, train, until):
             packed.append(calls.packed)
             tracks.append(calls.tracks)
-            facts.append((len(calls), day, worlds, *own, consist))
+            facts.append((len(calls), day, weekday_mask, *own, consist))
     counts, *columns = np.array(facts, np.float64).reshape(-1, 9).T
     sizes = counts.astype(np.int64)
     firsts = np.cumsum(sizes) - sizes
@@ -162,7 +164,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         train=ids,
         day=days,
         position=np.arange(len(table)) - np.repeat(firsts, sizes),
-        worlds=masks,
+        weekday_mask=masks,
         category=category,
         station=network.station_indices(station),
         arrival=arrival,

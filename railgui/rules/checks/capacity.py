@@ -119,7 +119,7 @@ class _Stay(NamedTuple):
     position: int
     arrival: int
     departure: int
-    worlds: int
+    weekday_mask: int
     estimated: bool
     side: int
 
@@ -153,7 +153,7 @@ class _Crowds:
         moment = (station << 32) + time
         rows = self.table[self.latest.searchsorted(moment) : self.arrivals.searchsorted(moment + 1)]
         present = [stay for stay in map(_Stay._make, rows.tolist()) if stay.departure >= time]
-        crowds = {tuple(s for s in present if s.worlds >> day & 1) for day in range(7)}
+        crowds = {tuple(s for s in present if s.weekday_mask >> day & 1) for day in range(7)}
         found: dict[tuple[_Stay, ...], _Crowd] = {}
         for crowd in sorted(crowds, key=len, reverse=True):
             for cause, stays, room in self._broken(station, time, crowd):

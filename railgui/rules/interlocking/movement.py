@@ -18,7 +18,7 @@ class Movement:
     """It takes one of the `allowed` options at `time`, and stays `stay_s` where that ends.
 
     `places` name its origin and its destination. Movements that name the same place must choose
-    the same track for it. Two can meet only if their `worlds` share a weekday. A closure is a
+    the same track for it. Two can meet only if their `weekday_mask` share a weekday. A closure is a
     movement too, and may be a `failure`.
     """
 
@@ -27,7 +27,7 @@ class Movement:
     time: int
     stay_s: int = 0
     places: tuple[Hashable, Hashable] = (None, None)
-    worlds: int = EVERY_DAY
+    weekday_mask: int = EVERY_DAY
     failure: bool = False
 
     @property
@@ -38,10 +38,10 @@ class Movement:
     def end(self) -> int:
         return self.time + max(self.options.last, self.stay_s)
 
-    def stands_at(self, time: int, worlds: int) -> bool:
-        """Whether it surely holds its destination then, on the first weekday of `worlds`."""
+    def stands_at(self, time: int, weekday_mask: int) -> bool:
+        """Whether it surely holds its destination then, on the first weekday of `weekday_mask`."""
         during = self.time + self.options.latest_taking <= time < self.time + self.stay_s
-        return during and bool(self.worlds & worlds & -worlds)
+        return during and bool(self.weekday_mask & weekday_mask & -weekday_mask)
 
     def later(self, seconds: int) -> Self:
         return replace(self, time=self.time + seconds)
@@ -59,7 +59,7 @@ def barred(a: Movement, b: Movement) -> tuple[Times, Times]:
 def clashing(a: Movement, b: Movement) -> Flags:
     low, high = barred(a, b)
     shift = b.time - a.time
-    return (low < shift) & (shift < high) & bool(a.worlds & b.worlds)
+    return (low < shift) & (shift < high) & bool(a.weekday_mask & b.weekday_mask)
 
 
 def contested(a: Movement, b: Movement) -> Floats:
@@ -76,7 +76,7 @@ def contested(a: Movement, b: Movement) -> Floats:
     (start, end), (other_start, other_end) = holds(a), holds(b)
     shares = np.zeros(len(start))
     both = np.flatnonzero((start < end).any(axis=1) & (other_start < other_end).any(axis=1))
-    if len(both) and a.worlds & b.worlds:
+    if len(both) and a.weekday_mask & b.weekday_mask:
         overlap = start[both, :, None] < other_end[both, None]
         shares[both] = (overlap & (other_start[both, None] < end[both, :, None])).mean(axis=(1, 2))
     return shares
@@ -104,8 +104,10 @@ def related(movements: Sequence[Movement], reach_s: int = 0) -> list[tuple[int, 
     ends = [movement.end + reach_s for movement in movements]
     for start, b in sorted((movement.start, b) for b, movement in enumerate(movements)):
         present = [a for a in present if ends[a] > start]
-        worlds = movements[b].worlds
-        pairs.update((min(a, b), max(a, b)) for a in present if movements[a].worlds & worlds)
+        weekday_mask = movements[b].weekday_mask
+        pairs.update(
+            (min(a, b), max(a, b)) for a in present if movements[a].weekday_mask & weekday_mask
+        )
         present.append(b)
     naming: dict[Hashable, list[int]] = {}
     for b, movement in enumerate(movements):

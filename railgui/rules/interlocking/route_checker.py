@@ -103,7 +103,11 @@ class RouteChecker:
             return
         others: list[Movement] = list(routing.closed)
         for start, end, visit in self._present:
-            if visit.worlds & days and start < span[1] + own.end and span[0] + own.start < end:
+            if (
+                visit.weekday_mask & days
+                and start < span[1] + own.end
+                and span[0] + own.start < end
+            ):
                 others += routing.as_written(visit, WIDTHS[routing.is_cut([visit], WIDTHS[0])])
         for other in others:
             low, high = (limit[other.allowed] for limit in barred(other, own))
@@ -132,7 +136,9 @@ class RouteChecker:
         for index, (start, end, visit) in enumerate(fresh, known):
             for other in np.flatnonzero((starts[:index] < end) & (ends[:index] > start)).tolist():
                 pair = sorted((self._present[other].visit, visit), key=_order)
-                if pair[0].worlds & pair[1].worlds and (clash := clash_between(routing, *pair)):
+                if pair[0].weekday_mask & pair[1].weekday_mask and (
+                    clash := clash_between(routing, *pair)
+                ):
                     self.clashes.append(clash)
 
 
@@ -144,7 +150,7 @@ def _work(project: Project) -> tuple[object, ...]:
 def _order(visit: Visit) -> tuple[object, ...]:
     """So that no finding depends on which visit came to be known first."""
     first = visit.tasks[0]
-    return first.time, first.call or (), first.origins, first.ends, visit.worlds
+    return first.time, first.call or (), first.origins, first.ends, visit.weekday_mask
 
 
 def _calls(clash: RouteConflict) -> list[tuple[int, int]]:

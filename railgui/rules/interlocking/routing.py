@@ -47,19 +47,19 @@ class Routing:
         return passages_of(self.layout, task.kind, task.origins, task.ends, task.length_m, width)
 
     def movement(
-        self, task: MovementTask, worlds: int, width: int, platform: int | None
+        self, task: MovementTask, weekday_mask: int, width: int, platform: int | None
     ) -> Movement:
         """Through any platform, unless one is given."""
         options = self.passages(task, width)
         allowed = np.ones(len(options), bool)
         if platform is not None and task.platform_end is not None:
             allowed = options.terminals[task.platform_end] == platform
-        return Movement(options, allowed, task.time, task.stay_s, task.places, worlds)
+        return Movement(options, allowed, task.time, task.stay_s, task.places, weekday_mask)
 
     def as_written(self, visit: Visit, width: int = WIDTHS[0]) -> list[Movement]:
         """On the platforms that the timetable names. A name that the layout lacks means any."""
         return [
-            self.movement(task, visit.worlds, width, self.platforms.get(task.track))
+            self.movement(task, visit.weekday_mask, width, self.platforms.get(task.track))
             for task in visit.tasks
         ]
 

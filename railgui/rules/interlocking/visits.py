@@ -57,7 +57,7 @@ class Visit:
     """The tasks of one set of vehicles, each beginning where the one before ends."""
 
     tasks: tuple[MovementTask, ...]
-    worlds: int = EVERY_DAY
+    weekday_mask: int = EVERY_DAY
 
     @cached_property
     def trains(self) -> frozenset[int]:
@@ -75,7 +75,7 @@ class _Stop(NamedTuple):
     train: Train
     day: int
     position: int
-    worlds: int
+    weekday_mask: int
     call: Call
     sides: tuple[int | None, int | None]
 
@@ -128,13 +128,13 @@ class VisitFinder:
     def visits(self, ids: Iterable[int]) -> Iterator[Visit]:
         """`ids` must include the partners of each."""
         stops = dict(self._stops(ids))
-        worlds = {key: stop.worlds for key, stop in stops.items()}
+        weekday_mask = {key: stop.weekday_mask for key, stop in stops.items()}
         places: dict[CallKey, CallKey] = {}
         turning = []
         for link, first, second in self._turning(stops):
-            if shared := worlds[first.key] & worlds[second.key]:
-                worlds[first.key] &= ~shared
-                worlds[second.key] &= ~shared
+            if shared := weekday_mask[first.key] & weekday_mask[second.key]:
+                weekday_mask[first.key] &= ~shared
+                weekday_mask[second.key] &= ~shared
                 turning.append((link, first, second, shared))
                 if not self._shunt(first, Shunting.AWAY) and not self._shunt(
                     second, Shunting.FETCH
@@ -143,10 +143,10 @@ class VisitFinder:
         for link, first, second, shared in turning:
             yield from self._visits(first, second, shared, places, link.least_s)
         for key, stop in stops.items():
-            if worlds[key]:
+            if weekday_mask[key]:
                 call = stop.call
                 least_s = call.least_dwell_s or call.departure - call.arrival
-                yield from self._visits(stop, stop, worlds[key], places, least_s)
+                yield from self._visits(stop, stop, weekday_mask[key], places, least_s)
 
     def free_shunts(self) -> Iterator[Visit]:
         days = range(self._until // DAY + 1 if self.project.repeats else 1)
@@ -172,10 +172,10 @@ class VisitFinder:
             if self.station not in stations:
                 continue
             positions = [i - 1 for i, each in enumerate(stations) if each == self.station]
-            for day, worlds, calls in occurrences(self.project, train, self._until):
+            for day, weekday_mask, calls in occurrences(self.project, train, self._until):
                 for at in positions:
                     stop = _Stop(
-                        train, day, at, worlds, calls[at], (stations[at], stations[at + 2])
+                        train, day, at, weekday_mask, calls[at], (stations[at], stations[at + 2])
                     )
                     yield stop.key, stop
 
@@ -197,7 +197,12 @@ class VisitFinder:
         return next(own, None) if at_the_end else None
 
     def _visits(
-        self, first: _Stop, second: _Stop, worlds: int, places: dict[CallKey, CallKey], least_s: int
+        self,
+        first: _Stop,
+        second: _Stop,
+        weekday_mask: int,
+        places: dict[CallKey, CallKey],
+        least_s: int,
     ) -> Iterator[Visit]:
         """From the coming of `first` to the leaving of `second`, which may be the same stop."""
         coming, going = list(self._coming(first, places)), list(self._going(second, places))
@@ -213,7 +218,7 @@ class VisitFinder:
         for task in (*coming, *going):
             joined = tasks and task.places[0] is not None and tasks[-1].places[1] == task.places[0]
             if tasks and not joined:
-                yield self._ended(tasks, first, worlds)
+                yield self._ended(tasks, first, weekday_mask)
                 tasks = []
             if tasks:
                 tasks[-1] = replace(tasks[-1], stay_s=max(0, task.time - tasks[-1].time))
@@ -226,14 +231,14 @@ class VisitFinder:
                 tasks.append(replace(stand, places=(None, task.places[0]), stay_s=stands_s))
                 task = replace(task, least_s=stands_s)
             tasks.append(task)
-        yield self._ended(tasks, first, worlds)
+        yield self._ended(tasks, first, weekday_mask)
 
-    def _ended(self, tasks: list[MovementTask], stop: _Stop, worlds: int) -> Visit:
+    def _ended(self, tasks: list[MovementTask], stop: _Stop, weekday_mask: int) -> Visit:
         """A train that goes no further is taken to be gone once its own times are over."""
         last = tasks[-1]
         if last.kind is MovementKind.ARRIVAL:
             last = replace(last, stay_s=max(stop.departure - last.time + 1, self.layout.release_s))
-        return Visit((*tasks[:-1], last), worlds)
+        return Visit((*tasks[:-1], last), weekday_mask)
 
     def _coming(self, stop: _Stop, places: dict[CallKey, CallKey]) -> Iterator[MovementTask]:
         if stop.sides[0] is None:

@@ -45,9 +45,9 @@ class FreeWindows:
             Regions.of(stations, first, last + limits.arrival_gap[stations])
         )
         if days != EVERY_DAY:
-            met = self._runs.worlds & days != 0
+            met = self._runs.weekday_mask & days != 0
             self._runs, self._tracks = self._runs.take(met), self._tracks[met]
-            self._stays = self._stays.take(self._stays.worlds & days != 0)
+            self._stays = self._stays.take(self._stays.weekday_mask & days != 0)
         self._weekdays = _telling_weekdays(self._stays, days)
         self._days = days
         self._routes: dict[tuple[int, MovementKind], list[Span]] = {}
@@ -83,7 +83,7 @@ class FreeWindows:
             goes_on = 0 < position < len(self._sections)
             came_by = self._sections[position - 1]
             for weekday in self._weekdays:
-                running = stays.worlds[rows] >> weekday & 1 != 0
+                running = stays.weekday_mask[rows] >> weekday & 1 != 0
                 blocked.append(_full(np.concatenate((times[:, running], shut), axis=1), tracks))
                 if goes_on and network.sections[came_by].tracks == 2:
                     running &= (stays.came_by[rows] == came_by) & (stays.section[rows] != NOWHERE)
@@ -155,7 +155,7 @@ def _rows(places: Ints, place: int) -> slice:
 
 def _telling_weekdays(stays: CallTable, days: int) -> list[int]:
     """One weekday for each different set of trains."""
-    masks = np.flatnonzero(np.bincount(stays.worlds)).tolist()
+    masks = np.flatnonzero(np.bincount(stays.weekday_mask)).tolist()
     wanted = [day for day in range(7) if days >> day & 1]
     return list({tuple(mask >> day & 1 for mask in masks): day for day in wanted}.values())
 

@@ -82,7 +82,7 @@ def _crowds(own: CallTable, fixed: CallTable, shut: Ints, tracks: int) -> Iterat
     def count(first: Ints, last: Ints) -> Ints:
         return np.sort(first).searchsorted(moments, "right") - np.sort(last).searchsorted(moments)
 
-    days = (fixed.take(fixed.worlds >> day & 1 != 0) for day in range(7))
+    days = (fixed.take(fixed.weekday_mask >> day & 1 != 0) for day in range(7))
     taken = np.max([count(day.arrival, day.departure) for day in days], axis=0)
     room, present = tracks - taken - count(*shut.T), count(own.arrival, own.departure)
     # A moment says nothing if the next has the same candidates, or more, and no more room.

@@ -95,7 +95,7 @@ class StationDay:
                     movement.time,
                     movement.stay_s,
                     number,
-                    movement.worlds,
+                    movement.weekday_mask,
                 )
             )
         return tuple(found)
@@ -106,13 +106,13 @@ class StationDay:
         return self.routing.is_cut([visit], self.widths.get(visit, WIDTHS[0]))
 
     def _route_of(self, index: int) -> PlannedRoute | None:
-        return self._begun.get((self.tasks[index].key, self._visit_of[index].worlds))
+        return self._begun.get((self.tasks[index].key, self._visit_of[index].weekday_mask))
 
     def _times(self, visit: Visit) -> Iterator[int]:
         """As they were for what has begun. None comes too soon after the one that it follows."""
         time, title = -NEVER, self.routing.title
         for before, task in pairwise([visit.tasks[0], *visit.tasks]):
-            route = self._begun.get((task.key, visit.worlds))
+            route = self._begun.get((task.key, visit.weekday_mask))
             least_s = (
                 task.least_s
                 if task.call != before.call
@@ -140,7 +140,9 @@ class StationDay:
 
     def _movement(self, index: int, time: int) -> Movement:
         task, visit, routing = self.tasks[index], self._visit_of[index], self.routing
-        movement = routing.movement(task, visit.worlds, self.widths.get(visit, WIDTHS[0]), None)
+        movement = routing.movement(
+            task, visit.weekday_mask, self.widths.get(visit, WIDTHS[0]), None
+        )
         if route := self._route_of(index):
             only = RouteTimings(routing.plant, [route.passage(routing.layout)], cut=False)
             movement = replace(movement, options=only, allowed=np.ones(1, bool))
@@ -249,7 +251,7 @@ class StationDay:
         """A train that waits outside holds up those behind it."""
         for headway_s, indices in self._on_one_track(0):
             for a, b in pairwise(indices):
-                if movements[a].worlds & movements[b].worlds:
+                if movements[a].weekday_mask & movements[b].weekday_mask:
                     yield Gap(a, b, min(headway_s, movements[b].time - movements[a].time))
 
     def _departures(self, movements: list[Movement]) -> Iterator[tuple[tuple[int, int], int]]:

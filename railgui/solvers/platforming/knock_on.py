@@ -82,9 +82,10 @@ class KnockOn:
         resolved both from the station's delays and from its platforms alone.
         """
         begun = self._request.begun_by_key()
-        ahead = [route for route in routes if (route.task.key, route.worlds) not in begun]
+        ahead = [route for route in routes if (route.task.key, route.weekday_mask) not in begun]
         on_time = [
-            r if (r.task.key, r.worlds) in begun else r._replace(time=r.task.time) for r in routes
+            r if (r.task.key, r.weekday_mask) in begun else r._replace(time=r.task.time)
+            for r in routes
         ]
         starts = [self._written(self._project, on_time)]
         starts += [own.project] * (own.project != starts[0])

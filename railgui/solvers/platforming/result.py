@@ -27,7 +27,12 @@ class PlannedRoute(NamedTuple):
     time: int
     stay_s: int
     visit: int
-    worlds: int
+    weekday_mask: int
+
+    @property
+    def worlds(self) -> int:
+        """The name under which the first release offered `weekday_mask`."""
+        return self.weekday_mask
 
     @property
     def delay_s(self) -> int:
@@ -72,7 +77,7 @@ class PlatformingRequest:
         return max((time for time in (self.since, project.now) if time is not None), default=None)
 
     def begun_by_key(self) -> dict[Hashable, PlannedRoute]:
-        return {(route.task.key, route.worlds): route for route in self.begun}
+        return {(route.task.key, route.weekday_mask): route for route in self.begun}
 
 
 class Obstacle(NamedTuple):

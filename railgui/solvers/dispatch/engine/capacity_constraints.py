@@ -10,7 +10,7 @@ from itertools import combinations
 from ortools.sat.python import cp_model
 
 from railgui.solvers.dispatch.engine.job_model import Claim
-from railgui.solvers.dispatch.engine.occupancy import crowded_spans, worlds_apart
+from railgui.solvers.dispatch.engine.occupancy import crowded_spans, weekdays_apart
 
 
 class CapacityConstraints:
@@ -30,13 +30,15 @@ class CapacityConstraints:
             if claims[i][2:5] > claims[j][2:5]:
                 i, j = j, i
             a, b = claims[i], claims[j]
-            if a.first <= b.seen and b.first <= a.seen and a.use.worlds & b.use.worlds:
+            if a.first <= b.seen and b.first <= a.seen and a.use.weekday_mask & b.use.weekday_mask:
                 a_finds_b, b_finds_a = self._who_finds_whom(a, b)
                 finds[i].append((b, a_finds_b))
                 finds[j].append((a, b_finds_a))
         for index, others in finds.items():
             claim = claims[index]
-            for members in worlds_apart([each.use.worlds for each, _ in others], claim.use.worlds):
+            for members in weekdays_apart(
+                [each.use.weekday_mask for each, _ in others], claim.use.weekday_mask
+            ):
                 if len(members) >= capacity:
                     self._leave_room(capacity, claim, [others[member] for member in members])
 

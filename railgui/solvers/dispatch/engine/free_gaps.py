@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from railgui.solvers.dispatch.engine.occupancy import Hold, Occupancy, crowded_spans, worlds_apart
+from railgui.solvers.dispatch.engine.occupancy import Hold, Occupancy, crowded_spans, weekdays_apart
 from railgui.solvers.dispatch.engine.resources import FAR, FREE, CapacityResource, Resource, Use
 
 # The first and last start, then the first and last end.
@@ -43,7 +43,9 @@ def openings(
 def _full(pool: CapacityResource, use: Use, others: list[Hold]) -> list[_Obstacle]:
     return [
         (last + 1 - use.offset, 0, FAR, first - 1 - use.offset)
-        for members in worlds_apart([other.use.worlds for other in others], use.worlds)
+        for members in weekdays_apart(
+            [other.use.weekday_mask for other in others], use.weekday_mask
+        )
         for first, last in crowded_spans([others[i][:2] for i in members], pool.capacity)
     ]
 

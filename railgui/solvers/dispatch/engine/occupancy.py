@@ -36,7 +36,7 @@ def apart(resource: Resource, a: Hold, b: Hold) -> bool:
     return spacing is not None and spacing.kept(b.enter, b.leave, a.enter, a.leave)
 
 
-def worlds_apart(masks: Sequence[int], within: int) -> set[tuple[int, ...]]:
+def weekdays_apart(masks: Sequence[int], within: int) -> set[tuple[int, ...]]:
     """The positions of the masks that come together, for each of the weekdays `within`."""
     if all(mask & within == within for mask in masks):
         return {tuple(range(len(masks)))}
@@ -99,12 +99,12 @@ class Occupancy:
 
     def near(self, use: Use, first: int, last: int) -> list[Hold]:
         """The holds that may clash with this use anywhere from `first` to `last`."""
-        resource, worlds = use.resource, use.worlds
+        resource, weekday_mask = use.resource, use.weekday_mask
         row, reach = self._rows[resource], self.problem.resources[resource].reach
         first -= reach
         low = bisect_left(row, (first - self._longest[resource],))
         high = bisect_left(row, (last + reach + 1,), low)
-        return [hold for hold in row[low:high] if hold[1] >= first and hold[4][2] & worlds]
+        return [hold for hold in row[low:high] if hold[1] >= first and hold[4][2] & weekday_mask]
 
     def rivals(self, hold: Hold, ignored: Container[int] = ()) -> list[Hold]:
         """The holds that this one clashes with. They include the job's runs on other days."""
@@ -117,7 +117,7 @@ class Occupancy:
         ]
         if isinstance(resource, CapacityResource):
             return list(_crowd(resource, hold, others)) if len(others) >= resource.capacity else []
-        pardoned = hold.settled and resource.pardons
+        pardoned = hold.settled and resource.allows_existing_conflicts
         return [o for o in others if not (pardoned and o.settled) and not apart(resource, hold, o)]
 
     def in_the_way(self, job: int, path: JobPath | None = None) -> set[int]:
@@ -134,7 +134,9 @@ class Occupancy:
 
 
 def _crowd(pool: CapacityResource, hold: Hold, others: list[Hold]) -> Iterator[Hold]:
-    for members in worlds_apart([other.use.worlds for other in others], hold.use.worlds):
+    for members in weekdays_apart(
+        [other.use.weekday_mask for other in others], hold.use.weekday_mask
+    ):
         together = [others[index] for index in members]
         for time in {max(hold.enter, other.enter) for other in together}:
             present = [other for other in together if other.enter <= time <= other.leave]

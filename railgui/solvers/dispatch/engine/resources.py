@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 FAR = 2**60
-ALWAYS = -1  # every bit of `worlds`
+ALWAYS = -1  # every bit of `weekday_mask`
 
 
 class Use(NamedTuple):
     """An operation holds `resource` from its start to its end, both moved by `offset`.
 
-    Two uses can clash only if their `worlds` share a bit. `side` is a direction or a role, and
+    Two uses can clash only if their `weekday_mask` share a bit. `side` is a direction or a role,
+    and
     `release` how long the resource stays barred afterwards. `distance` is what a follower keeps.
     """
 
     resource: int
     offset: int = 0
-    worlds: int = ALWAYS
+    weekday_mask: int = ALWAYS
     side: int = 0
     release: int = 0
     distance: int = 0
@@ -57,11 +58,12 @@ FREE = LeastGaps()
 class Resource:
     """Holds one train at a time. Uses that are more than `reach` apart never clash.
 
-    Where it `pardons`, two trains that both stand as they stood may go on clashing.
+    Where it `allows_existing_conflicts`, two trains that both stand as they stood may go on
+    clashing.
     """
 
     reach: int = 0
-    pardons: bool = True
+    allows_existing_conflicts: bool = True
 
     def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
         """What it takes for them to come in this order, or None if they may not."""

@@ -24,7 +24,7 @@ class SeparationConstraints:
                 if b.first > a.seen + resource.reach:
                     break
                 other = a.job != b.job or a.use.offset != b.use.offset
-                if other and (a.stays or b.stays) and a.use.worlds & b.use.worlds:
+                if other and (a.stays or b.stays) and a.use.weekday_mask & b.use.weekday_mask:
                     self._keep_apart(resource, *((a, b) if a[2:4] <= b[2:4] else (b, a)))
 
     def _keep_apart(self, resource: Resource, a: Claim, b: Claim) -> None:
@@ -39,7 +39,7 @@ class SeparationConstraints:
         self._done.add(key)
         applies: list[cp_model.LiteralT] = [*a.present, *b.present]
         if (
-            resource.pardons
+            resource.allows_existing_conflicts
             and a.settled
             and b.settled
             and not apart(resource, a.settled, b.settled)

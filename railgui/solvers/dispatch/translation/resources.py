@@ -25,7 +25,7 @@ class DayCopy(NamedTuple):
     """A train's run on one day: how far it lies from the day shown, and on which weekdays."""
 
     offset: int
-    worlds: int
+    weekday_mask: int
 
 
 class RestrictionZone(NamedTuple):
@@ -125,7 +125,7 @@ class NetworkResources:
         key = ("stay", station, came_from, goes_on, copies, track)
         if key not in self._uses:
             self._uses[key] = tuple(
-                use._replace(offset=copy.offset, worlds=copy.worlds)
+                use._replace(offset=copy.offset, weekday_mask=copy.weekday_mask)
                 for use in self._at_station(station, came_from, goes_on, track)
                 for copy in copies
             )

@@ -52,11 +52,11 @@ class Translator:
             self._by_train[train.id] = found = [j for j in self._journeys(train) if j.copies]
             self.journeys += found
         for tie in link_ties(self.project):
-            self._tie(tie, pardons=True)
+            self._tie(tie, allows_existing_conflicts=True)
         pinned = set()
         for pin in disturbance.request.pins:
             for tie in pin_ties(self.project, pin):
-                self._tie(tie, pardons=False)
+                self._tie(tie, allows_existing_conflicts=False)
                 pinned.add(tie.second[0])
         for apart in self._throats.apart:
             self._keep_apart(apart)
@@ -105,9 +105,9 @@ class Translator:
             later = train.usual.shifted(min(self.slack, LATEST - train.usual.span[1]))
             versions.append(replace(train, calls=later, delays=()))
         days = {
-            DayCopy(day * DAY, worlds)
+            DayCopy(day * DAY, weekday_mask)
             for version in versions
-            for day, worlds, _ in occurrences(self.project, version, self.traffic.until)
+            for day, weekday_mask, _ in occurrences(self.project, version, self.traffic.until)
         }
         return tuple(sorted(days))
 
@@ -129,19 +129,23 @@ class Translator:
             last[event] = time if time < now else last[event]
         return first, last
 
-    def _tie(self, tie: Precedence, pardons: bool) -> None:
+    def _tie(self, tie: Precedence, allows_existing_conflicts: bool) -> None:
         first, second = self._by_train[tie.first[0]], self._by_train[tie.second[0]]
         if not first or not second:
             return
         ends = (first[0], tie.first[1]), (second[-1 if tie.offset else 0], tie.second[1])
-        self._share(PrecedenceResource(pardons=pardons, gap=tie.gap), *ends, offset=tie.offset)
+        self._share(
+            PrecedenceResource(allows_existing_conflicts=allows_existing_conflicts, gap=tie.gap),
+            *ends,
+            offset=tie.offset,
+        )
 
     def _keep_apart(self, apart: RouteSeparation) -> None:
         ends = [(self._by_train[train][0], stage) for train, stage in (apart.first, apart.second)]
         gaps = apart.later_s, apart.sooner_s
-        resource: Resource = OrderResource(max(gaps), pardons=False, gaps=gaps)
+        resource: Resource = OrderResource(max(gaps), allows_existing_conflicts=False, gaps=gaps)
         if not apart.sooner_s:
-            resource = PrecedenceResource(pardons=False, gap=apart.later_s)
+            resource = PrecedenceResource(allows_existing_conflicts=False, gap=apart.later_s)
         self._share(resource, *ends, offset=-apart.offset)
 
     def _share(self, resource: Resource, *ends: tuple[TrainJob, int], offset: int) -> None:

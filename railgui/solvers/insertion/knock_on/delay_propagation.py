@@ -86,7 +86,7 @@ class DelayPropagation:
         headway = section.headway_s if section.block is Block.HEADWAY else FOREVER
         planned = self._board.near(run.section, run.track, enter, leave)
         for other in planned + self._moved[run.section, run.track]:
-            if other.train != run.train and other.worlds & run.worlds:
+            if other.train != run.train and other.weekday_mask & run.weekday_mask:
                 since, until = self._times(other)
                 ahead = enter - since >= headway and leave - until >= headway
                 behind = since - enter >= headway and until - leave >= headway

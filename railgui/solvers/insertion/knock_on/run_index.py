@@ -26,14 +26,16 @@ class PlannedRun(NamedTuple):
     section: int
     track: int
     forward: bool
-    worlds: int
+    weekday_mask: int
     braking_m: int
 
 
 def _table(rows: CallTable, tracks: Ints) -> Ints:
     """A row for each run, with the columns of `PlannedRun`."""
     when = (rows.departure, rows.next_arrival, rows.train, rows.day, rows.position)
-    return np.column_stack((*when, rows.section, tracks, rows.forward, rows.worlds, rows.braking_m))
+    return np.column_stack(
+        (*when, rows.section, tracks, rows.forward, rows.weekday_mask, rows.braking_m)
+    )
 
 
 def shortfall(

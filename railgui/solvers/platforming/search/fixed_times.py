@@ -115,7 +115,7 @@ class FixedTimeOptimiser:
         own = self._movements[index]
         others = (b for b in self._neighbours[index] if b in choosing.offered)
         standing = [
-            b for b in (index, *others) if self._movements[b].stands_at(own.time, own.worlds)
+            b for b in (index, *others) if self._movements[b].stands_at(own.time, own.weekday_mask)
         ]
         if len(standing) > 2 and standing[0] == index:
             tracks = defaultdict(list)

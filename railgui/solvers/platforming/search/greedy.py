@@ -162,7 +162,7 @@ class _Board:
         table[1] = -NEVER
         stay_s = 0 if index in problem.following else own.stay_s
         for row, (each, (other, option)) in enumerate(others.items()):
-            if other.worlds & own.worlds:
+            if other.weekday_mask & own.weekday_mask:
                 low, high, into_other, into_own = (
                     t[option] for t in spacing(other.options, own.options)
                 )

@@ -88,7 +88,7 @@ class Explainer:
             for index, movement in movements.items():
                 met = {index}
                 if (
-                    movement.stands_at(moment, own.worlds)
+                    movement.stands_at(moment, own.weekday_mask)
                     and tracks[index]
                     and not _seat(index, tracks, holder, met)
                 ):

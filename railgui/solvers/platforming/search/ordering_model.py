@@ -48,7 +48,7 @@ class OrderingModel:
             self._avoid(index, near + [(each, 0, 0) for each in problem.closed.get(index, ())])
         for a, b in combinations(sorted(offered), 2):
             near_in_time = movements[b].start < self._end(a) + self._spaced(a, b)
-            if near_in_time and movements[a].worlds & movements[b].worlds:
+            if near_in_time and movements[a].weekday_mask & movements[b].weekday_mask:
                 self._order(a, b)
         known: dict[int, Time] = {**around.times, **self.times}
         for first, second, least_s in problem.gaps:
@@ -98,7 +98,7 @@ class OrderingModel:
         model, time, takes = self.model, self.times[index], self.choosing.takes[index]
         moving, bars = replace(own, stay_s=0), [list[list[int]]() for _ in options]
         for other, option, apart in others:
-            if not other.worlds & own.worlds:
+            if not other.weekday_mask & own.weekday_mask:
                 continue
             low, high = (limit[option, options].astype(np.int64) for limit in barred(other, moving))
             if apart:
