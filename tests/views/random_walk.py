@@ -114,7 +114,7 @@ class RandomWalk(logging.Handler):
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def use_menu(self):
-        named = self.window.commands.named
+        named = self.window.action_registry.named
         name = self.random.choice([n for n in named if named[n].isEnabled() and n not in LEFT_OUT])
         self.recent.append(f"menu {name}")
         named[name].trigger()

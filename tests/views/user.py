@@ -174,7 +174,7 @@ class User:
             field.setPlainText(value)
 
     def menu(self, name):
-        action = self.window.commands.named[name]
+        action = self.window.action_registry.named[name]
         assert action.isEnabled(), name
         action.trigger()
         self.settle()

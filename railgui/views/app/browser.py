@@ -44,7 +44,7 @@ class Browser(QWidget):
 
     def _list(self, items: ListRecords[Line | Station]) -> Sheet:
         sheet = Sheet(items, tr("There is no railway yet."), by_rows=True)
-        sheet.fits_columns = sheet.follower.previews = False
+        sheet.fits_columns = sheet.refresher.previews = False
         sheet.horizontalHeader().hide()
         sheet.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         sheet.setSelectionMode(Sheet.SelectionMode.SingleSelection)

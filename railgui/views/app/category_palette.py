@@ -8,7 +8,7 @@ from railgui.controller.workbench import Workbench
 from railgui.model.timetable.category import Category
 from railgui.views.app.workspace import Workspace
 from railgui.views.graph.graph import Graph
-from railgui.views.widgets.basic import Refresher, tip
+from railgui.views.widgets.basic import Refresher, plain_tooltip
 from railgui.views.widgets.painting import category_pen
 from railgui.views.widgets.theme import Theme, current_theme
 from railgui.views.widgets.wrapping import WrappingList
@@ -28,7 +28,7 @@ class CategoryPalette(WrappingList):
         self.setIconSize(_SAMPLE)
         self.setFrameShape(self.Shape.NoFrame)
         self.viewport().setCursor(Qt.CursorShape.OpenHandCursor)
-        self._follower = Refresher(self, workbench.document, self._refresh)
+        self._refresher = Refresher(self, workbench.document, self._refresh)
         self.currentTextChanged.connect(workbench.tools.choose_category)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -72,7 +72,7 @@ class CategoryPalette(WrappingList):
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
         if event.type() == QEvent.Type.PaletteChange and self._shown:
-            self._follower.update()
+            self._refresher.update()
 
     def _refresh(self) -> None:
         project, theme = self._workbench.project, current_theme()
@@ -83,7 +83,7 @@ class CategoryPalette(WrappingList):
         self.clear()
         for category in project.categories:
             item = QListWidgetItem(_sample(category, theme), category.name, self)
-            item.setToolTip(tip(category.name))
+            item.setToolTip(plain_tooltip(category.name))
             if category.name == chosen:
                 self.setCurrentItem(item)
         self.blockSignals(False)
@@ -93,7 +93,7 @@ class CategoryPalette(WrappingList):
 def _sample(category: Category, theme: Theme) -> QIcon:
     pixmap = QPixmap(_SAMPLE * 2)
     pixmap.setDevicePixelRatio(2)
-    pixmap.fill(theme.paper)
+    pixmap.fill(theme.background)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(category_pen(theme, category, 0.3))

@@ -15,7 +15,7 @@ from railgui.views.editors.timetable import dialogs
 from railgui.views.editors.timetable.calls_table import TrainTimetable
 from railgui.views.editors.timetable.links_table import LinkEditor
 from railgui.views.solvers.insertion.requests_table import RequestEditor
-from railgui.views.widgets.basic import button, caption
+from railgui.views.widgets.basic import button, escape_ampersands
 
 
 class DetailsDock(QTabWidget):
@@ -40,7 +40,7 @@ class DetailsDock(QTabWidget):
         project, train = self._workbench.project, self._workbench.selection.current
         return {
             self.conflicts: _counted(tr("Conflicts"), self._workbench.document.check.certain_count),
-            self.timetable: tr("Train {number}", number=caption(train.number))
+            self.timetable: tr("Train {number}", number=escape_ampersands(train.number))
             if train
             else tr("Train"),
             self.restrictions: _counted(tr("Closures"), len(restrictions_of(project))),

@@ -10,13 +10,13 @@ from railgui.i18n import tr
 from railgui.views.app.files import Files
 from railgui.views.widgets.basic import (
     STRETCH,
-    caption,
     column,
-    holding,
+    escape_ampersands,
     icon_button,
     label,
+    plain_tooltip,
     row,
-    tip,
+    widget_with,
 )
 from railgui.views.widgets.file_dialogs import file_to_open
 from railgui.views.widgets.preferences import Preferences
@@ -50,15 +50,17 @@ class StartPage(QScrollArea):
         recent = column(_heading(tr("Recent")))
         for path in self._preferences.recent_files:
             recent.addWidget(
-                entry := icon_button("history", caption(path.name), partial(files.open, path), True)
+                entry := icon_button(
+                    "history", escape_ampersands(path.name), partial(files.open, path), True
+                )
             )
-            entry.setToolTip(tip(str(path)))
+            entry.setToolTip(plain_tooltip(str(path)))
         if not self._preferences.recent_files:
             recent.addWidget(
                 label(tr("Nothing yet. A file dropped on the window opens."), True, True)
             )
         recent.addStretch(1)
-        self.setWidget(holding(layout := row(column(*begin, STRETCH), recent, margin=24)))
+        self.setWidget(widget_with(layout := row(column(*begin, STRETCH), recent, margin=24)))
         layout.setSpacing(40)
         layout.setStretch(1, 1)
 

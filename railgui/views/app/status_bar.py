@@ -7,7 +7,7 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
 from railgui.rules.conflict import count_words
-from railgui.views.widgets.basic import colour_text, label, tip
+from railgui.views.widgets.basic import colour_text, label, plain_tooltip
 from railgui.views.widgets.forms import ErrorLabel
 from railgui.views.widgets.theme import current_theme
 
@@ -50,7 +50,9 @@ class StatusBar(QStatusBar):
         checked, comparing = workbench.document.check, workbench.comparing
         certain, unrouted = checked.certain_count, checked.unrouted_count
         self.conflicts.setText(text := count_words(certain, checked.possible_count, unrouted))
-        self.conflicts.setToolTip(tip("\n".join(each.message for each in checked.unrouted)))
+        self.conflicts.setToolTip(
+            plain_tooltip("\n".join(each.message for each in checked.unrouted))
+        )
         if (width := self.fontMetrics().horizontalAdvance(text) + 4) > self.conflicts.width():
             self.conflicts.setFixedWidth(width)
         colour_text(self.conflicts, theme.conflict if certain or unrouted else theme.good)
@@ -70,7 +72,7 @@ class StatusBar(QStatusBar):
     def _show(self, remark: str, refusal: str) -> None:
         self.remark.setText(remark)
         self.remark.setVisible(not refusal)
-        self.refusal.say(refusal)
-        self.setToolTip(tip(remark or refusal))
+        self.refusal.set_error(refusal)
+        self.setToolTip(plain_tooltip(remark or refusal))
         if remark or refusal:
             self._timer.start()

@@ -11,7 +11,7 @@ from railgui.model.clock import WEEKDAYS
 from railgui.model.edits.scenarios import switch
 from railgui.views.app.menus.edit import TOOLS
 from railgui.views.app.window_layout import WindowLayout
-from railgui.views.widgets.basic import holding, row
+from railgui.views.widgets.basic import row, widget_with
 from railgui.views.widgets.forms import Picker
 
 _ICONS = (
@@ -29,11 +29,11 @@ class Toolbar(QToolBar):
         self.setObjectName("toolbar")
         self._workbench = workbench = shell.workbench
         for group in (*_ICONS, _NAMED):
-            self.addActions([shell.commands.named[tr(name)] for name in group])
+            self.addActions([shell.action_registry.named[tr(name)] for name in group])
             self.addSeparator()
         for name in _NAMED:
             if isinstance(
-                button := self.widgetForAction(shell.commands.named[tr(name)]), QToolButton
+                button := self.widgetForAction(shell.action_registry.named[tr(name)]), QToolButton
             ):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         spacer = QWidget()
@@ -41,11 +41,11 @@ class Toolbar(QToolBar):
         self.addWidget(spacer)
         days: list[tuple[str, int | None]] = [(tr(name), day) for day, name in enumerate(WEEKDAYS)]
         self.day = Picker([(tr("All days"), None), *days], 9)
-        self.scenario: Picker[int] = Picker(letters=12)
+        self.scenario: Picker[int] = Picker(min_chars=12)
         self.day.setToolTip(tr("The day shown and checked"))
         self.scenario.setToolTip(tr("The scenario shown and edited"))
-        self.addWidget(holding(row(self.day, self.scenario)))
-        self.addAction(shell.commands.named[tr("Branch")])
+        self.addWidget(widget_with(row(self.day, self.scenario)))
+        self.addAction(shell.action_registry.named[tr("Branch")])
         self.addWidget(shell.finder)
         self.day.changed.connect(
             lambda: workbench.attempt(
@@ -63,7 +63,7 @@ class Toolbar(QToolBar):
     def _follow(self, change: Change) -> None:
         if not change.preview:
             self.day.set(change.new.weekday)
-            self.scenario.offer(
+            self.scenario.set_choices(
                 (each.name, index) for index, each in enumerate(change.new.scenarios)
             )
             self.scenario.set(change.new.active)

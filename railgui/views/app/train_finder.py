@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.views.widgets.forms import complain
+from railgui.views.widgets.forms import show_error
 
 
 class TrainFinder(QLineEdit):
@@ -24,7 +24,7 @@ class TrainFinder(QLineEdit):
         completer.activated.connect(self._find)
         self.setCompleter(completer)
         self.returnPressed.connect(lambda: self._find(self.text()))
-        self.textEdited.connect(lambda _: complain(self, ""))
+        self.textEdited.connect(lambda _: show_error(self, ""))
 
     def begin(self) -> None:
         self.setFocus()
@@ -46,7 +46,7 @@ class TrainFinder(QLineEdit):
         ]
         found = [train for train in found if train.number.casefold() == wanted] or found
         if not found:
-            complain(self, tr('No train\'s number contains "{text}"', text=text.strip()))
+            show_error(self, tr('No train\'s number contains "{text}"', text=text.strip()))
         elif wanted:
             after = found.index(selection.current) + 1 if selection.current in found else 0
             selection.select([(train := found[after % len(found)]).id])

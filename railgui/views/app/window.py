@@ -49,9 +49,9 @@ class Window(WindowLayout):
             self.workspace.changed,
             self.solvers.changed,
         ):
-            signal.connect(self.commands.refresh)
+            signal.connect(self.action_registry.refresh)
         if isinstance(application := QApplication.instance(), QApplication):
-            application.focusChanged.connect(self.commands.refresh)
+            application.focusChanged.connect(self.action_registry.refresh)
         workbench.document.changed.connect(self._on_change)
         workbench.document.state_changed.connect(self._retitle)
         self.workspace.open_first_lines()
@@ -86,7 +86,7 @@ class Window(WindowLayout):
 
     def _on_change(self, change: Change) -> None:
         if not change.preview:
-            self.commands.refresh()
+            self.action_registry.refresh()
             self._retitle()
         if change.opened and self.workspace.graph:
             self.workspace.graph.setFocus()

@@ -11,7 +11,7 @@ from railgui.i18n import tr
 from railgui.views.app.browser import Browser
 from railgui.views.app.details_dock import DetailsDock
 from railgui.views.app.files import Files
-from railgui.views.app.menus.actions import Actions
+from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.app.solver_dock import SolverDock
 from railgui.views.app.start_page import StartPage
 from railgui.views.app.status_bar import StatusBar
@@ -26,7 +26,7 @@ class WindowLayout(QMainWindow):
     def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
         super().__init__()
         self.workbench, self.preferences = workbench, preferences
-        self.commands = Actions(self)
+        self.action_registry = ActionRegistry(self)
         self.files = Files(self, workbench, preferences, recovery)
         self.workspace = Workspace(workbench, preferences, StartPage(self.files, preferences))
         self.browser = Browser(workbench, self.workspace)

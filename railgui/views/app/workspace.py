@@ -15,7 +15,7 @@ from railgui.i18n import tr
 from railgui.model.infrastructure.network import Line
 from railgui.views.app.pages import PAGES
 from railgui.views.graph.graph import Graph
-from railgui.views.widgets.basic import caption, icon_button
+from railgui.views.widgets.basic import escape_ampersands, icon_button
 from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.saved_view import SavedTab, SavedView
 from railgui.views.widgets.theme import icon
@@ -219,7 +219,9 @@ class Workspace(QSplitter):
         graph.times_changed.connect(self._link_times)
         self._graphs.insert(0, graph)
         self._pane.insertTab(
-            sum(self._pane.indexOf(g) >= 0 for g in self._graphs), graph, caption(line.name)
+            sum(self._pane.indexOf(g) >= 0 for g in self._graphs),
+            graph,
+            escape_ampersands(line.name),
         )
         return graph
 
@@ -312,6 +314,6 @@ class Workspace(QSplitter):
             same += [line for line in lines if line.stations == old.stations]
             if same and pane:
                 graph.show_line(same[0])
-                pane.setTabText(pane.indexOf(graph), caption(same[0].name))
+                pane.setTabText(pane.indexOf(graph), escape_ampersands(same[0].name))
             else:
                 self._close(graph)

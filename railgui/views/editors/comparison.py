@@ -49,7 +49,7 @@ class ComparisonView(QWidget):
         self._other_check: Check | None = None
         self._list = ListRecords(workbench, _fields(), self._differences)
         self.sheet = Sheet(self._list, by_rows=True)
-        self.other: Picker[str | None] = Picker(letters=12)
+        self.other: Picker[str | None] = Picker(min_chars=12)
         self.totals = label(wrap=True)
         self.export_button = icon_button("export", tr("Export…"), self._export, named=True)
         bar = row(label(tr("Against")), self.other, self.totals, self.export_button, margin=3)
@@ -59,9 +59,9 @@ class ComparisonView(QWidget):
             workbench.document, workbench.pool, energies
         )
         self.energy.changed.connect(self._show_totals)
-        follower = Refresher(self, workbench.document, self._refresh)
-        workbench.comparing.changed.connect(follower.update)
-        workbench.comparing.changed.connect(self.sheet.follower.update)
+        refresher = Refresher(self, workbench.document, self._refresh)
+        workbench.comparing.changed.connect(refresher.update)
+        workbench.comparing.changed.connect(self.sheet.refresher.update)
         self.other.changed.connect(lambda: workbench.comparing.choose(self.other.value))
         self.sheet.picked.connect(self._select)
 
@@ -113,7 +113,7 @@ class ComparisonView(QWidget):
     def _refresh(self) -> None:
         project, index = self._workbench.project, self._workbench.comparing.index
         names = [each.name for each in project.scenarios if each is not project.scenario]
-        self.other.offer([(tr("nothing"), None), *((name, name) for name in names)])
+        self.other.set_choices([(tr("nothing"), None), *((name, name) for name in names)])
         self.other.set(None if index is None else project.scenarios[index].name)
         self.other.setEnabled(bool(names))
         physical = project.physics.consists and project.physics.profiles

@@ -9,7 +9,7 @@ class LinePicker(Picker[str]):
     """Starts on the line of the graph in front. `everything` names a choice of no single line."""
 
     def __init__(self, workbench: Workbench, everything: str = "") -> None:
-        super().__init__(letters=16)
+        super().__init__(min_chars=16)
         self._workbench, self._everything = workbench, everything
         self._fill()
         if line := workbench.selection.line:
@@ -22,4 +22,4 @@ class LinePicker(Picker[str]):
 
     def _fill(self) -> None:
         names = [(line.name, line.name) for line in self._workbench.project.network.lines]
-        self.offer([*names, (self._everything, "")] if self._everything else names)
+        self.set_choices([*names, (self._everything, "")] if self._everything else names)

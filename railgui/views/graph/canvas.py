@@ -156,7 +156,7 @@ class GraphCanvas(Plot):
                 overlay.links(k for k in project.links if k.first in ids or k.second in ids)
             overlay.handles([] if dragging else self.handles())
         for sketch in workbench.sketches.all():
-            overlay.sketch(sketch)
+            overlay.preview(sketch)
         draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
         if self._ringed and self._ring_timer.isActive():
             overlay.ring(QPointF(frame.x(self._ringed[0]), frame.y(self._ringed[1])))
@@ -174,7 +174,9 @@ class GraphCanvas(Plot):
 
         def draw(painter: QPainter) -> None:
             own = replace(overlay, painter=painter)
-            painter.fillRect(QRectF(0, 0, frame.width + 1, frame.height + 1), QColor(theme.paper))
+            painter.fillRect(
+                QRectF(0, 0, frame.width + 1, frame.height + 1), QColor(theme.background)
+            )
             own.now()
             draw_grid(painter, frame, self.axis, theme)
             draw_restrictions(painter, frame, self.axis, project, theme)
@@ -206,7 +208,7 @@ class GraphCanvas(Plot):
         project = self.workbench.document.committed
         if self._drawing and not self._drawing.shows(project, self.workbench.comparing.other):
             self._drawing = None
-        self.setBackground(QColor(self.preferences.theme.paper))
+        self.setBackground(QColor(self.preferences.theme.background))
         # The workspace closes this graph, or gives it another line, if its own is gone.
         if line := project.network.line(self.axis.line.name):
             self.show_line(line)

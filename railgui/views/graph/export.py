@@ -36,7 +36,7 @@ from railgui.views.graph.layers.legend import draw_title_and_key
 from railgui.views.graph.layers.restrictions import draw_restrictions
 from railgui.views.graph.layers.trains import draw_timetable, finish
 from railgui.views.graph.strokes import Drawing
-from railgui.views.widgets.painting import saved
+from railgui.views.widgets.painting import saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import LIGHT
 
@@ -118,7 +118,7 @@ def _png(buffer: QBuffer, paint: Paint) -> None:
 
 def _draw_page(painter: QPainter, drawing: Drawing, checked: Check, view: Frame) -> None:
     page = QRectF(0, 0, PAGE.width(), PAGE.height())
-    painter.fillRect(page, QColor(LIGHT.paper))
+    painter.fillRect(page, QColor(LIGHT.background))
     project = drawing.project
     scenario = project.scenario.name if len(project.scenarios) > 1 else ""
     parts = (project.name, drawing.axis.line.name, scenario, project.date)
@@ -144,13 +144,13 @@ def draw_graph(
     left, top = box.left() + stations_width(axis), box.top() + heading + CLOCK_HEIGHT
     width, height = share * (box.right() - left), box.bottom() - top
     frame = Frame(view.start, view.end, view.top, view.bottom, width, height)
-    with saved(painter):
+    with saved_state(painter):
         painter.translate(left, top - CLOCK_HEIGHT)
         draw_clock(painter, frame, LIGHT)
-    with saved(painter):
+    with saved_state(painter):
         painter.translate(box.left(), top)
         draw_stations(painter, frame, axis, drawing.ranks, LIGHT)
-    with saved(painter):
+    with saved_state(painter):
         painter.translate(left, top)
         painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
         draw_grid(painter, frame, axis, LIGHT)

@@ -12,7 +12,7 @@ from railgui.views.graph.graph import Graph
 from railgui.views.printing import documents
 from railgui.views.printing.paper import PAPERS, Printout
 from railgui.views.widgets import file_dialogs
-from railgui.views.widgets.basic import STRETCH, button, column, holding, label, row
+from railgui.views.widgets.basic import STRETCH, button, column, label, row, widget_with
 from railgui.views.widgets.codecs import TIME, optional
 from railgui.views.widgets.fonts import font_warning
 from railgui.views.widgets.forms import Entry, ErrorLabel, Form, Picker, station_choices
@@ -58,7 +58,7 @@ class PrintDialog(QDialog):
             self._start_from(graph)
         if selection.current:
             self.train.set(selection.current.id)
-        self.count, self.complaint = label(wrap=True), ErrorLabel()
+        self.count, self.error_label = label(wrap=True), ErrorLabel()
         self.save, self.send = (
             button(tr("Save as PDF…"), self._save),
             button(tr("Print…"), self._print),
@@ -68,11 +68,11 @@ class PrintDialog(QDialog):
         self._printer.setFullPage(True)
         self.preview = QPrintPreviewWidget(self._printer, self)
         self.preview.paintRequested.connect(self._paint_preview)
-        side = holding(
+        side = widget_with(
             column(
                 form,
                 self.count,
-                self.complaint,
+                self.error_label,
                 STRETCH,
                 self.send,
                 self.save,
@@ -138,7 +138,7 @@ class PrintDialog(QDialog):
             self.printout, problem = self._made(), font_warning(self._workbench.project)
         except InputError as error:
             self.printout, problem = None, str(error)
-        self.complaint.say(problem)
+        self.error_label.set_error(problem)
         pages = len(self.printout.pages) if self.printout else 0
         part = tr(" The first {n} are shown.", n=_MOST_PREVIEWED) * (pages > _MOST_PREVIEWED)
         self.count.setText(tr_count(pages, "{n} page.", "{n} pages.") + part)

@@ -19,7 +19,7 @@ from railgui.formats.common.atomic import write_atomically
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS
 from railgui.model.project import Project
-from railgui.views.widgets.painting import font, pen, saved
+from railgui.views.widgets.painting import font, pen, saved_state
 from railgui.views.widgets.theme import LIGHT
 
 PAPERS = ("A4", "A3", "A2", "A1", "A0")
@@ -71,7 +71,7 @@ class Printout:
             for count, number in enumerate(numbers or range(len(self.pages))):
                 if count:
                     device.newPage()
-                with saved(painter):
+                with saved_state(painter):
                     scale = min(device.width() / size.width(), device.height() / size.height())
                     painter.scale(scale, scale)
                     self._paint_block(painter, number)

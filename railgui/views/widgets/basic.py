@@ -40,12 +40,12 @@ def colour_text(widget: QWidget, colour: str) -> None:
     widget.setPalette(palette)
 
 
-def tip(text: str) -> str:
+def plain_tooltip(text: str) -> str:
     """Plain text, for where Qt would guess whether it is rich."""
     return text and "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
 
 
-def caption(name: str) -> str:
+def escape_ampersands(name: str) -> str:
     """A name in a tab, a menu or a button, where & would mark a shortcut."""
     return name.replace("&", "&&")
 
@@ -90,13 +90,13 @@ def column(*items: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
     return layout
 
 
-def holding(layout: QLayout) -> QWidget:
+def widget_with(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
-def scrolling(body: QWidget) -> QScrollArea:
+def scroll_area(body: QWidget) -> QScrollArea:
     """Up and down only: the body takes the width that there is."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)

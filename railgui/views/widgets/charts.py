@@ -57,7 +57,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
 
     def _restyle(self) -> None:
         theme = current_theme()
-        self.setBackground(theme.paper)
+        self.setBackground(theme.background)
         for side, title in self._titles.items():
             axis = self.plotItem.getAxis(side)
             axis.setPen(theme.grid_bold)

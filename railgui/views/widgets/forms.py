@@ -37,12 +37,12 @@ class ErrorLabel(QLabel):
         self.setStyleSheet(_ALERT)
         self.hide()
 
-    def say(self, text: str) -> None:
+    def set_error(self, text: str) -> None:
         self.setText(text)
         self.setVisible(bool(text))
 
 
-def complain(field: QWidget, text: str, at: QPoint | None = None) -> None:
+def show_error(field: QWidget, text: str, at: QPoint | None = None) -> None:
     """Show a reason for a while under a field, or under a point in it. No text takes it away."""
     window, direct = field.window(), Qt.FindChildOption.FindDirectChildrenOnly
     for old in window.findChildren(ErrorLabel, "floating", direct):
@@ -53,7 +53,7 @@ def complain(field: QWidget, text: str, at: QPoint | None = None) -> None:
     bubble = ErrorLabel(window)
     bubble.setObjectName("floating")
     bubble.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-    bubble.say(text)
+    bubble.set_error(text)
     width = min(bubble.fontMetrics().horizontalAdvance(text) + 24, 360, window.width())
     bubble.resize(width, bubble.heightForWidth(width))
     corner = field.mapTo(window, at or field.rect().bottomLeft()) + QPoint(0, 2)
@@ -74,7 +74,7 @@ class Entry(QLineEdit, Generic[T]):
         self.setMinimumWidth(48)
         self.set(value)
         self.editingFinished.connect(self._check)
-        self.textEdited.connect(lambda _: complain(self, ""))
+        self.textEdited.connect(lambda _: show_error(self, ""))
 
     @property
     def value(self) -> T:
@@ -91,19 +91,19 @@ class Entry(QLineEdit, Generic[T]):
             self.set(self.value)
         except InputError as error:
             self.setStyleSheet("QLineEdit { border: 2px solid #d7191c }")
-            complain(self, str(error))
+            show_error(self, str(error))
         self.changed.emit()
 
 
 class Picker(QComboBox, Generic[T]):
     changed = Signal()  # by the user
 
-    def __init__(self, choices: Iterable[tuple[str, T]] = (), letters: int = 8) -> None:
+    def __init__(self, choices: Iterable[tuple[str, T]] = (), min_chars: int = 8) -> None:
         super().__init__()
         self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(letters)
+        self.setMinimumContentsLength(min_chars)
         self._choices: list[tuple[str, T]] = []
-        self.offer(choices)
+        self.set_choices(choices)
         self.activated.connect(self.changed)
 
     @property
@@ -116,7 +116,7 @@ class Picker(QComboBox, Generic[T]):
         if value in values:
             self.setCurrentIndex(values.index(value))
 
-    def offer(self, choices: Iterable[tuple[str, T]]) -> None:
+    def set_choices(self, choices: Iterable[tuple[str, T]]) -> None:
         """The choice stays where it is still on offer."""
         if (wanted := list(choices)) != self._choices:
             chosen, self._choices = self.value, wanted
@@ -151,7 +151,7 @@ class FormDialog(QDialog):
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setMinimumWidth(380)
-        self.form, self.complaint = Form(), ErrorLabel()
+        self.form, self.error_label = Form(), ErrorLabel()
         self._buttons = buttons = QDialogButtonBox(self)
         buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
         buttons.addButton(tr("Cancel"), QDialogButtonBox.ButtonRole.RejectRole).setAutoDefault(
@@ -159,7 +159,7 @@ class FormDialog(QDialog):
         )
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        self.setLayout(layout := column(self.form, self.complaint, buttons, margin=12))
+        self.setLayout(layout := column(self.form, self.error_label, buttons, margin=12))
         layout.setSpacing(10)
         self._act: Callable[[], object] = lambda: None
 
@@ -172,8 +172,8 @@ class FormDialog(QDialog):
         try:
             self._act()
         except InputError as error:
-            complain(self, "")
-            self.complaint.say(str(error))
+            show_error(self, "")
+            self.error_label.set_error(str(error))
         else:
             super().accept()
 

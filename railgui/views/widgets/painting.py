@@ -18,7 +18,7 @@ _PATTERNS = {Dash.SOLID: [], Dash.DASH_DOT: [10.0, 2.0, 1.5, 2.0], Dash.DOT: [1.
 
 
 @contextmanager
-def saved(painter: QPainter, smooth: bool = True) -> Iterator[None]:
+def saved_state(painter: QPainter, smooth: bool = True) -> Iterator[None]:
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     try:
@@ -36,7 +36,9 @@ def pen(colour: QColor | str, width: float = 1.0, pattern: list[float] | None = 
 
 
 def category_pen(theme: Theme, category: Category, wider: float = 0.0) -> QPen:
-    return pen(theme.ink(category.colour), category.width + 0.2 + wider, _PATTERNS[category.dash])
+    return pen(
+        theme.legible(category.colour), category.width + 0.2 + wider, _PATTERNS[category.dash]
+    )
 
 
 def font(pixels: int, bold: bool = False) -> QFont:
@@ -69,7 +71,7 @@ def draw_note(
     painter: QPainter, frame: Frame, theme: Theme, near: QPointF, text: str, left: bool = False
 ) -> None:
     """Plain text in a box beside a point, kept inside the frame."""
-    with saved(painter):
+    with saved_state(painter):
         painter.setFont(font(12))
         wrap = int(Qt.TextFlag.TextWordWrap)
         room = QRectF(0, 0, min(380, frame.width - 20), 1000)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 @dataclass(frozen=True)
 class Theme:
     dark: bool
-    paper: str
+    background: str
     window: str
     text: str
     faint: str
@@ -23,7 +23,7 @@ class Theme:
     compared: str
     good: str
 
-    def ink(self, colour: str) -> QColor:
+    def legible(self, colour: str) -> QColor:
         """A category's colour, kept legible on this paper."""
         ink = QColor(colour)
         lightness = max(ink.lightnessF(), 0.6) if self.dark else min(ink.lightnessF(), 0.58)
@@ -33,7 +33,7 @@ class Theme:
 
 LIGHT = Theme(
     dark=False,
-    paper="#ffffff",
+    background="#ffffff",
     window="#f1f2f4",
     text="#1c2128",
     faint="#656d78",
@@ -49,7 +49,7 @@ LIGHT = Theme(
 )
 DARK = Theme(
     dark=True,
-    paper="#171a1f",
+    background="#171a1f",
     window="#24282f",
     text="#e4e7ec",
     faint="#99a1ad",
@@ -97,7 +97,7 @@ def apply_theme(theme: Theme) -> None:
     palette = QPalette(window.lighter(125) if theme.dark else window, window)
     colours = {
         theme.text: (role.WindowText, role.Text, role.ButtonText, role.ToolTipText),
-        theme.paper: (role.Base, role.ToolTipBase, role.HighlightedText),
+        theme.background: (role.Base, role.ToolTipBase, role.HighlightedText),
         theme.window: (role.AlternateBase,),
         theme.faint: (role.PlaceholderText,),
         theme.accent: (role.Highlight, role.Link, role.Accent),
@@ -109,5 +109,5 @@ def apply_theme(theme: Theme) -> None:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.disabled))
     QApplication.setPalette(palette)
     # The style outlines a box by darkening the window's colour, which shows on no dark one.
-    palette.setColor(role.Base, window.lighter(210) if theme.dark else QColor(theme.paper))
+    palette.setColor(role.Base, window.lighter(210) if theme.dark else QColor(theme.background))
     QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]

@@ -39,5 +39,5 @@ def test_a_panel_is_not_blank_after_another_file_is_opened(open_window, key):
     panel = user.window.solvers.choose(key)
     user.workbench.document.open(api.open(SIDING))
     user.settle()
-    user.wait(lambda: panel.words.text())
+    user.wait(lambda: panel.summary.text())
     assert panel.runner.basis in (None, user.project)

@@ -82,7 +82,7 @@ def test_rows_take_one_line_again_when_there_is_room(open_window):
 def test_choices_show_every_line_of_every_item(qtbot, width):
     choices = ChoiceList()
     qtbot.addWidget(choices)
-    choices.offer([f"Hold 101 at {name} for 5 min" for name in NAMES.values()])
+    choices.set_choices([f"Hold 101 at {name} for 5 min" for name in NAMES.values()])
     choices.resize(width, choices.height())
     qtbot.waitUntil(lambda: choices.viewport().width() <= width)
     for index in (choices.model().index(row, 0) for row in range(choices.count())):

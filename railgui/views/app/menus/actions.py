@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu
 from railgui.views.widgets.theme import icon
 
 
-class Actions(QObject):
+class ActionRegistry(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.named: dict[str, QAction] = {}

@@ -33,7 +33,7 @@ _HINTS = {
 
 
 def build(shell: WindowLayout, menu: QMenu) -> None:
-    workbench, add = shell.workbench, partial(shell.commands.add, menu)
+    workbench, add = shell.workbench, partial(shell.action_registry.add, menu)
     stack = workbench.document.undo_stack
     _history(shell, menu, "Undo", stack.createUndoAction(shell, tr("&Undo")), ["Ctrl+Z"])
     _history(
@@ -81,7 +81,7 @@ def _history(shell: WindowLayout, menu: QMenu, name: str, action: QAction, keys:
     action.setShortcuts([QKeySequence(key) for key in keys])
     action.setIcon(icon(name.lower()))
     menu.addAction(action)
-    shell.commands.named[tr(name)] = action
+    shell.action_registry.named[tr(name)] = action
 
 
 def _sheet() -> Sheet | None:

@@ -13,12 +13,12 @@ from railgui.views.editors.project_dialogs import project_settings
 from railgui.views.graph.export import export_view
 from railgui.views.graph.strokes import Drawing
 from railgui.views.widgets import file_dialogs
-from railgui.views.widgets.basic import caption
+from railgui.views.widgets.basic import escape_ampersands
 from railgui.views.widgets.exception_guard import view_class
 
 
 def build(shell: WindowLayout, menu: QMenu) -> None:
-    files, add = shell.files, partial(shell.commands.add, menu)
+    files, add = shell.files, partial(shell.action_registry.add, menu)
     add(tr("&New…"), files.new, "Ctrl+N", "file-plus-outline")
     add(
         tr("&Open…"),
@@ -41,7 +41,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     recent.aboutToShow.connect(lambda: _list_recent(shell, recent))
     examples = menu.addMenu(tr("Open an e&xample"))
     for name, path in EXAMPLES.items():
-        shell.commands.add(examples, tr(name), partial(files.open_example, path))
+        shell.action_registry.add(examples, tr(name), partial(files.open_example, path))
     menu.addSeparator()
     add(tr("&Save"), files.save, "Ctrl+S", "content-save-outline")
     add(tr("Save &as…"), files.save_as, "Ctrl+Shift+S")
@@ -76,7 +76,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
 def _list_recent(shell: WindowLayout, menu: QMenu) -> None:
     menu.clear()
     for path in shell.preferences.recent_files:
-        menu.addAction(caption(str(path))).triggered.connect(
+        menu.addAction(escape_ampersands(str(path))).triggered.connect(
             lambda _=False, path=path: shell.files.open(path)
         )
     if menu.isEmpty():

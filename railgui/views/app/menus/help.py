@@ -43,13 +43,15 @@ _GESTURES = (
 
 
 def build(shell: WindowLayout, menu: QMenu) -> None:
-    shell.commands.add(menu, tr("&Gestures"), lambda: _show_gestures(shell), "F1", "gesture-tap")
+    shell.action_registry.add(
+        menu, tr("&Gestures"), lambda: _show_gestures(shell), "F1", "gesture-tap"
+    )
     about = tr(
         "railgui {version}\nA workbench for railway dispatchers and timetable planners.\n\n"
         "Free software under the MIT licence.",
         version=__version__,
     )
-    shell.commands.add(
+    shell.action_registry.add(
         menu, tr("&About railgui"), lambda: QMessageBox.about(shell, "railgui", about)
     )
 

@@ -12,7 +12,7 @@ from railgui.views.editors.project_dialogs import name_scenario, set_now
 
 
 def build(shell: WindowLayout, menu: QMenu) -> None:
-    workbench, add = shell.workbench, partial(shell.commands.add, menu)
+    workbench, add = shell.workbench, partial(shell.action_registry.add, menu)
 
     def several() -> bool:
         return len(workbench.project.scenarios) > 1

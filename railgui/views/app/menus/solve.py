@@ -10,7 +10,7 @@ from railgui.views.app.window_layout import WindowLayout
 
 
 def build(shell: WindowLayout, menu: QMenu) -> None:
-    add, solvers = partial(shell.commands.add, menu), shell.solvers
+    add, solvers = partial(shell.action_registry.add, menu), shell.solvers
     for key, kind in PANELS.items():
         add(tr(kind.title), partial(_solve, shell, key), kind.shortcut)
     menu.addSeparator()

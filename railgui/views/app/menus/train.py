@@ -16,7 +16,7 @@ from railgui.views.editors.timetable import dialogs
 
 def build(shell: WindowLayout, menu: QMenu) -> None:
     workbench, selection = shell.workbench, shell.workbench.selection
-    add = partial(shell.commands.add, menu)
+    add = partial(shell.action_registry.add, menu)
     of_selection = partial(add, when=lambda: selection.ids)
 
     def of_one(
@@ -77,7 +77,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     menu.addSeparator()
     of_selection(tr("Loc&ked"), lock, "Ctrl+K", on=locked)
     of_selection(tr("&Cancelled"), cancel, on=cancelled)
-    menu.addAction(shell.commands.named[tr("Delete")])
+    menu.addAction(shell.action_registry.named[tr("Delete")])
 
 
 def _nudge(shell: WindowLayout, steps: int) -> None:

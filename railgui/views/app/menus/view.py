@@ -17,7 +17,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     workspace, preferences, add = (
         shell.workspace,
         shell.preferences,
-        partial(shell.commands.add, menu),
+        partial(shell.action_registry.add, menu),
     )
 
     def zoom(text: str, act: Callable[[Zoomable], object], keys: list[str], picture: str) -> None:
@@ -51,7 +51,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     snaps = menu.addMenu(tr("S&nap to"))
     for seconds in _SNAPS_S:
         on = partial(lambda own: preferences.snap_s == own, seconds)
-        shell.commands.add(
+        shell.action_registry.add(
             snaps, format_duration(seconds), partial(preferences.set_snap, seconds), on=on
         )
     menu.addSeparator()

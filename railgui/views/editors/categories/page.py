@@ -11,7 +11,15 @@ from railgui.i18n import tr
 from railgui.model.edits import categories as edits
 from railgui.views.editors.categories.tables import StoppingPattern, categories_table, stock_table
 from railgui.views.editors.line_picker import LinePicker
-from railgui.views.widgets.basic import STRETCH, Refresher, column, holding, icon_button, label, row
+from railgui.views.widgets.basic import (
+    STRETCH,
+    Refresher,
+    column,
+    icon_button,
+    label,
+    row,
+    widget_with,
+)
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor, one_by_one
 
@@ -42,19 +50,19 @@ class CategoriesPage(QSplitter):
         self.learn = icon_button("timer-sync-outline", "", self._learn, named=True)
         bar = row(self._title, self.picker, self.learn, STRETCH, margin=3)
         tabs = QTabWidget(documentMode=True)
-        tabs.addTab(holding(column(bar, self.pattern)), tr("Stops and running times"))
+        tabs.addTab(widget_with(column(bar, self.pattern)), tr("Stops and running times"))
         tabs.addTab(self.stock, tr("Rolling stock"))
         self.addWidget(self.categories)
         self.addWidget(tabs)
         self.setSizes([170, 280])
-        follower = Refresher(self, workbench.document, self._refresh)
+        refresher = Refresher(self, workbench.document, self._refresh)
         for signal in (
             self.categories.sheet.picked,
             self.picker.changed,
             workbench.selection.changed,
         ):
-            signal.connect(follower.update)
-            signal.connect(self.pattern.follower.update)
+            signal.connect(refresher.update)
+            signal.connect(self.pattern.refresher.update)
 
     @property
     def _index(self) -> int:

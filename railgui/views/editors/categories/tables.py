@@ -14,25 +14,31 @@ from railgui.model.timetable.category import Category, Dash, Stock
 from railgui.views.editors.timetable.train_tables import stock_field
 from railgui.views.widgets.codecs import DURATION, FLAG, NUMBER, TEXT, WHOLE, one_of, optional
 from railgui.views.widgets.tables.model import Cell
-from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute_field
 
 K = TypeVar("K")
 _SPAN = optional(DURATION)
 
 
 def categories_table(workbench: Workbench) -> ListRecords[Category]:
-    colour = attribute(tr("Colour"), "colour", TEXT)
+    colour = attribute_field(tr("Colour"), "colour", TEXT)
     fields: list[Field[Any]] = [
-        attribute(tr("Category"), "name", TEXT),
+        attribute_field(tr("Category"), "name", TEXT),
         replace(colour, show=lambda _, category: Cell(category.colour, swatch=category.colour)),
-        attribute(tr("Width"), "width", NUMBER),
-        attribute(tr("Line"), "dash", one_of(Dash)),
-        attribute(tr("Priority"), "weight", NUMBER, tr("For new trains: how much delay counts")),
-        attribute(tr("km/h"), "speed_kmh", optional(NUMBER), tr("Where it has no running time")),
-        attribute(tr("Start s"), "start_s", WHOLE, tr("Added to a run that begins at a stop")),
-        attribute(tr("Brake s"), "brake_s", WHOLE, tr("Added to a run that ends in a stop")),
+        attribute_field(tr("Width"), "width", NUMBER),
+        attribute_field(tr("Line"), "dash", one_of(Dash)),
+        attribute_field(
+            tr("Priority"), "weight", NUMBER, tr("For new trains: how much delay counts")
+        ),
+        attribute_field(
+            tr("km/h"), "speed_kmh", optional(NUMBER), tr("Where it has no running time")
+        ),
+        attribute_field(
+            tr("Start s"), "start_s", WHOLE, tr("Added to a run that begins at a stop")
+        ),
+        attribute_field(tr("Brake s"), "brake_s", WHOLE, tr("Added to a run that ends in a stop")),
         stock_field(""),
-        attribute(
+        attribute_field(
             tr("Price of delay"),
             "delay_price",
             optional(NUMBER),
@@ -44,10 +50,10 @@ def categories_table(workbench: Workbench) -> ListRecords[Category]:
 
 def stock_table(workbench: Workbench) -> ListRecords[Stock]:
     fields: list[Field[Stock]] = [
-        attribute(tr("Stock"), "name", TEXT),
-        attribute(tr("Length m"), "length_m", NUMBER),
-        attribute(tr("Mass t"), "mass_t", NUMBER),
-        attribute(tr("Braking distance m"), "braking_m", WHOLE),
+        attribute_field(tr("Stock"), "name", TEXT),
+        attribute_field(tr("Length m"), "length_m", NUMBER),
+        attribute_field(tr("Mass t"), "mass_t", NUMBER),
+        attribute_field(tr("Braking distance m"), "braking_m", WHOLE),
     ]
     return ListRecords(workbench, fields, lambda project: project.stock, update_stock)
 

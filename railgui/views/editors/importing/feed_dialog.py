@@ -75,7 +75,7 @@ class FeedDialog(FormDialog):
                 _qt(self._survey.busiest(self._chosen or {r.id for r in self._routes}))
             )
         except InputError as error:
-            self.complaint.say(str(error))
+            self.error_label.set_error(str(error))
 
     def _recount(self) -> None:
         trains = self._survey.trips_on(self._day, self._chosen) if self._chosen else 0

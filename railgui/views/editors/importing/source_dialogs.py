@@ -110,7 +110,7 @@ class SheetDialog(FormDialog):
         )
         for name, picker in self.parts.items():
             choices = rows if (name == "header") != (shape.form is SheetForm.ACROSS) else columns
-            picker.offer([(tr("none found"), None), *choices])
+            picker.set_choices([(tr("none found"), None), *choices])
             picker.set(None)
             picker.set(getattr(shape, name))
             for widget in (picker, self._titles[name]):
@@ -148,9 +148,9 @@ class SheetDialog(FormDialog):
             draft = self._preview.draft(self._options, [grid])
         except InputError as error:
             self.outcome.setText("")
-            self.complaint.say(str(error))
+            self.error_label.set_error(str(error))
             return
-        self.complaint.say("")
+        self.error_label.set_error("")
         names = {station.id: station.name for station in draft.stations.values()}
         lines = [
             tr(

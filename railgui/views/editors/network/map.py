@@ -54,7 +54,7 @@ class NetworkMap(QWidget):
         theme, points = current_theme(), self.points()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.fillRect(self.rect(), QColor(theme.paper))
+            painter.fillRect(self.rect(), QColor(theme.background))
             on_line = set(map(frozenset, pairwise(self._line.stations))) if self._line else set()
             for section in self._network.sections:
                 colour = theme.accent if {section.a, section.b} in on_line else theme.grid_bold
@@ -64,7 +64,7 @@ class NetworkMap(QWidget):
             for key, point in points.items():
                 marked = key in (self._origin, self._under)
                 radius = 5.0 if marked else 3.0 if len(points) < 60 else 1.8
-                painter.setBrush(QColor(theme.accent if marked else theme.paper))
+                painter.setBrush(QColor(theme.accent if marked else theme.background))
                 painter.drawEllipse(point, radius, radius)
             self._paint_names(painter, points)
             painter.setPen(QColor(theme.faint))
@@ -112,6 +112,6 @@ class NetworkMap(QWidget):
                 free = key == self._under or not any(map(box.intersects, taken + dots))
                 if free and QRectF(self.rect()).contains(box):
                     taken.append(box)
-                    painter.fillRect(box, faded(theme.paper, 0.7))
+                    painter.fillRect(box, faded(theme.background, 0.7))
                     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, name)
                     break

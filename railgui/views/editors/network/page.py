@@ -14,7 +14,7 @@ from railgui.views.editors.line_picker import LinePicker
 from railgui.views.editors.network import dialogs
 from railgui.views.editors.network.map import NetworkMap
 from railgui.views.editors.network.tables import Sections, Stations, lines_table
-from railgui.views.widgets.basic import Refresher, column, holding, icon_button, row
+from railgui.views.widgets.basic import Refresher, column, icon_button, row, widget_with
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
@@ -53,12 +53,12 @@ class NetworkPage(QSplitter):
             named=True,
         )
         self.tabs.setCornerWidget(self.add_line)
-        self.addWidget(holding(column(row(self.picker, margin=2), self.map)))
+        self.addWidget(widget_with(column(row(self.picker, margin=2), self.map)))
         self.addWidget(self.tabs)
         self.setStretchFactor(1, 1)
         self.setSizes([230, 640])
-        follower = Refresher(self, workbench.document, self._refresh)
-        for each in (follower, self.stations.sheet.follower, self.sections.sheet.follower):
+        refresher = Refresher(self, workbench.document, self._refresh)
+        for each in (refresher, self.stations.sheet.refresher, self.sections.sheet.refresher):
             self.picker.changed.connect(each.update)
         self.map.picked.connect(self._pick_line)
 

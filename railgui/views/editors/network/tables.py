@@ -14,7 +14,7 @@ from railgui.model.project import Project
 from railgui.model.values import parse_number
 from railgui.views.widgets.codecs import NAMES, NUMBER, TEXT, WHOLE, Codec, one_of, optional
 from railgui.views.widgets.tables.model import Cell, CellInput
-from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute_field
 
 _KM = 1  # the column
 
@@ -38,22 +38,22 @@ class Stations(Records[int, Station]):
         super().__init__(
             workbench,
             [
-                attribute(tr("Station"), "name", TEXT),
+                attribute_field(tr("Station"), "name", TEXT),
                 Field(tr("km"), self._km),
-                attribute(tr("Tracks"), "tracks", optional(WHOLE), blank=tr("any")),
-                attribute(
+                attribute_field(tr("Tracks"), "tracks", optional(WHOLE), blank=tr("any")),
+                attribute_field(
                     tr("Clearance s"),
                     "clearance_s",
                     WHOLE,
                     tr("From one train leaving a track to an opposing one entering it"),
                 ),
-                attribute(
+                attribute_field(
                     tr("Arrival gap s"),
                     "arrival_gap_s",
                     WHOLE,
                     tr("Between trains that arrive from different sides"),
                 ),
-                attribute(tr("Track names"), "named_tracks", _TRACKS, names),
+                attribute_field(tr("Track names"), "named_tracks", _TRACKS, names),
             ],
         )
         self._chosen_line = line
@@ -72,8 +72,8 @@ class Stations(Records[int, Station]):
     def editable(self, row: int, column: int) -> bool:
         return self._line is not None if column == _KM else super().editable(row, column)
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
-        project = super().entered(project, entries)
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
+        project = super().apply_input(project, entries)
         if self._line is None:
             return project
         name, marks = self._line.name, project.network.kilometres(self._line)
@@ -100,15 +100,17 @@ class Sections(Records[tuple[int, int], Section]):
         )
         fields: list[Field[Any]] = [
             Field(tr("Section"), lambda p, section: p.network.section_name(section.a, section.b)),
-            attribute(tr("km"), "km", NUMBER),
-            attribute(tr("Tracks"), "tracks", WHOLE),
-            attribute(tr("Block"), "block", one_of(Block), blocks),
-            attribute(tr("Headway s"), "headway_s", WHOLE),
-            attribute(tr("km/h"), "speed_kmh", optional(NUMBER), tr("The line speed"), tr("any")),
-            attribute(
+            attribute_field(tr("km"), "km", NUMBER),
+            attribute_field(tr("Tracks"), "tracks", WHOLE),
+            attribute_field(tr("Block"), "block", one_of(Block), blocks),
+            attribute_field(tr("Headway s"), "headway_s", WHOLE),
+            attribute_field(
+                tr("km/h"), "speed_kmh", optional(NUMBER), tr("The line speed"), tr("any")
+            ),
+            attribute_field(
                 tr("Distance m"), "min_distance_m", WHOLE, tr("The least, under distance block")
             ),
-            attribute(
+            attribute_field(
                 tr("Load t"), "max_mass_t", optional(NUMBER), tr("The heaviest train"), tr("any")
             ),
         ]
@@ -132,8 +134,8 @@ def lines_table(workbench: Workbench) -> ListRecords[Line]:
         return Cell(f"{sum(project.network.lengths_km(line.stations)):.1f}", numeric=True)
 
     fields: list[Field[Line]] = [
-        attribute(tr("Line"), "name", TEXT),
-        attribute(tr("First km"), "start_km", NUMBER),
+        attribute_field(tr("Line"), "name", TEXT),
+        attribute_field(tr("First km"), "start_km", NUMBER),
         Field(tr("Length km"), length),
         Field(
             tr("Runs"), lambda p, line: p.network.section_name(line.stations[0], line.stations[-1])

@@ -14,7 +14,7 @@ from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
 from railgui.views.widgets.codecs import FLAG, NAMES, NUMBER, TEXT, TIME, WHOLE, optional
-from railgui.views.widgets.tables.records import Field, ListRecords, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
@@ -42,7 +42,9 @@ def _place_choices(project: Project, item: Restriction) -> list[str]:
 
 def _which() -> Field[Restriction]:
     """The names of the closed tracks, or the segment of a layout."""
-    names = attribute(tr("Which"), "names", NAMES, tr("The closed tracks; else the last ones"))
+    names = attribute_field(
+        tr("Which"), "names", NAMES, tr("The closed tracks; else the last ones")
+    )
 
     def change(project: Project, item: Restriction, text: str) -> Restriction:
         if isinstance(item, SegmentClosure):
@@ -99,17 +101,19 @@ def _fields() -> list[Field[Restriction]]:
             _moved,
             _place_choices,
         ),
-        replace(attribute(tr("Start"), "start", TIME), change=_retimed),
-        attribute(tr("End"), "end", TIME),
-        attribute(
+        replace(attribute_field(tr("Start"), "start", TIME), change=_retimed),
+        attribute_field(tr("End"), "end", TIME),
+        attribute_field(
             tr("Tracks"), "count", optional(WHOLE), tr("How many are closed"), tr("all"), **closure
         ),
         _which(),
-        attribute(tr("km/h"), "speed_kmh", NUMBER, applies=lambda i: isinstance(i, SlowOrder)),
-        attribute(
+        attribute_field(
+            tr("km/h"), "speed_kmh", NUMBER, applies=lambda i: isinstance(i, SlowOrder)
+        ),
+        attribute_field(
             tr("Daily"), "repeats", FLAG, tr("Else it holds on the day shown only"), **no_segment
         ),
-        attribute(tr("Note"), "note", TEXT, **no_segment),
+        attribute_field(tr("Note"), "note", TEXT, **no_segment),
     ]
 
 
@@ -129,7 +133,7 @@ class RestrictionEditor(SheetEditor):
             Sheet(self._list, empty), (tr("Add…"), add), (tr("Remove a closure"), _removed)
         )
         self.sheet.picked.connect(self._select)
-        workbench.selection.changed.connect(self.sheet.follower.update)
+        workbench.selection.changed.connect(self.sheet.refresher.update)
         self._list.refreshed.connect(self._follow_selection)
 
     def _select(self) -> None:

@@ -74,10 +74,10 @@ class _Calls(Records[int, _Row]):
             return self.get(self.project, row).goes_on
         return column in _SIDES or super().editable(row, column)
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         """Times go in together and last, as they may cut the train short."""
         times = [TypedTime(row, _SIDES[c], text) for row, c, text in entries if c in _SIDES]
-        project = super().entered(project, entries)
+        project = super().apply_input(project, entries)
         for row, column, text in entries:
             if column == _DELAY and self.editable(row, column):
                 project = report_delay(project, self._train_id, row, _SPAN.parse(text))
@@ -158,7 +158,7 @@ class TrainTimetable(QSplitter):
         super().__init__()
         self.calls = Sheet(_Calls(workbench, _fields()), tr("Select a train to see its times."))
         self.properties = TrainProperties(workbench)
-        workbench.selection.changed.connect(self.calls.follower.update)
+        workbench.selection.changed.connect(self.calls.refresher.update)
         self.addWidget(self.calls)
         self.addWidget(self.properties)
         self.setStretchFactor(0, 1)

@@ -35,7 +35,7 @@ class TimetableGrid(SheetModel):
         self.route: tuple[int, ...] = ()
         self.legs: list[Leg] = []
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         route = self._chosen_route()
         legs = legs_along(route, self.project.trains.values())
         if route == self.route:
@@ -83,13 +83,13 @@ class TimetableGrid(SheetModel):
     def choices(self, row: int, column: int) -> Sequence[str]:
         return [each.name for each in self.project.categories] if row == CATEGORY_ROW else ()
 
-    def alike(self, one: Index, other: Index) -> bool:
+    def fills_together(self, one: Index, other: Index) -> bool:
         return one.row() == other.row()
 
     def undo_text(self, entries: Sequence[CellInput]) -> str:
         return tr("Edit the timetable")
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         columns: dict[int, dict[int, str]] = defaultdict(dict)
         for row, column, text in entries:
             if row >= self.rowCount():

@@ -12,7 +12,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.train import Link, LinkKind
 from railgui.views.widgets.codecs import DURATION, WHOLE, one_of
 from railgui.views.widgets.tables.model import Cell, CellStyle
-from railgui.views.widgets.tables.records import Field, ListRecords, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
@@ -27,8 +27,8 @@ def _times(project: Project, link: Link) -> tuple[int, int]:
 
 def _gap(project: Project, link: Link) -> Cell:
     arrival, departure = _times(project, link)
-    tone = CellStyle.ALERT if departure - arrival < link.least_s else CellStyle.FAINT
-    return Cell(format_duration(departure - arrival), tone)
+    style = CellStyle.ALERT if departure - arrival < link.least_s else CellStyle.FAINT
+    return Cell(format_duration(departure - arrival), style)
 
 
 def _fields() -> list[Field[Link]]:
@@ -52,11 +52,11 @@ def _fields() -> list[Field[Link]]:
                 for station in meeting_stations(p.trains[link.first], p.trains[link.second])
             ],
         ),
-        attribute(
+        attribute_field(
             tr("Kind"), "kind", one_of(LinkKind), tr("A working is the same stock's next train")
         ),
-        attribute(tr("Least time"), "least_s", DURATION),
-        attribute(tr("Days later"), "days_later", WHOLE),
+        attribute_field(tr("Least time"), "least_s", DURATION),
+        attribute_field(tr("Days later"), "days_later", WHOLE),
         Field(tr("Time between"), _gap),
     ]
 

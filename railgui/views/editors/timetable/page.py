@@ -29,7 +29,7 @@ class TimetablePage(QWidget):
         self.setLayout(
             column(row(self.picker, self.turn, order, export, STRETCH, margin=2), self.sheet)
         )
-        self.picker.changed.connect(self.sheet.follower.update)
+        self.picker.changed.connect(self.sheet.refresher.update)
         self.sheet.picked.connect(self._select)
         workbench.selection.changed.connect(self._follow_selection)
 

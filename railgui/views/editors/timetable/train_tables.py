@@ -12,7 +12,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.views.widgets.codecs import DAYS, FLAG, NUMBER, TEXT, TIME, optional
 from railgui.views.widgets.tables.model import Cell, CellStyle
-from railgui.views.widgets.tables.records import Field, Records, attribute
+from railgui.views.widgets.tables.records import Field, Records, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 
 _MOST_COLUMNS = 30
@@ -31,7 +31,7 @@ class Trains(Records[int, Train]):
 
 
 class _Selected(Trains):
-    turned = True
+    transposed = True
 
     def find_keys(self) -> Sequence[int]:
         return [train.id for train in self.workbench.selection.trains[:_MOST_COLUMNS]]
@@ -54,8 +54,8 @@ class TrainList(Sheet):
         )
         self.picked.connect(self._select)
         self._trains.refreshed.connect(self._follow_selection)
-        self.follower.previews = False
-        workbench.selection.changed.connect(self.follower.update)
+        self.refresher.previews = False
+        workbench.selection.changed.connect(self.refresher.update)
 
     def _select(self) -> None:
         selection = self.source.workbench.selection
@@ -72,9 +72,9 @@ def _number(project: Project, train: Train) -> Cell:
     states = [(train.cancelled, tr("cancelled")), (train.locked, tr("locked"))]
     ends = (project.network.name(train.calls[end].station) for end in (0, -1))
     about = ", ".join([train.category, " → ".join(ends), *(word for on, word in states if on)])
-    tone = CellStyle.ASSUMED if train.cancelled else CellStyle.PLAIN
+    style = CellStyle.ASSUMED if train.cancelled else CellStyle.PLAIN
     text = train.number + " ✕" * train.cancelled
-    return Cell(text, tone, swatch=project.category(train.category).colour, tip=about)
+    return Cell(text, style, swatch=project.category(train.category).colour, tip=about)
 
 
 class TrainProperties(Sheet):
@@ -88,31 +88,33 @@ class TrainProperties(Sheet):
             lambda p, _: [each.name for each in p.categories],
         )
         fields = [
-            attribute(tr("Number"), "number", TEXT),
+            attribute_field(tr("Number"), "number", TEXT),
             category,
-            attribute(tr("Days"), "days", DAYS, tr("Such as daily, Mon-Fri or Sat,Sun")),
-            attribute(tr("Priority"), "weight", NUMBER, tr("How much its delay counts")),
-            attribute(tr("Due"), "due", optional(TIME), blank=tr("as planned")),
+            attribute_field(tr("Days"), "days", DAYS, tr("Such as daily, Mon-Fri or Sat,Sun")),
+            attribute_field(tr("Priority"), "weight", NUMBER, tr("How much its delay counts")),
+            attribute_field(tr("Due"), "due", optional(TIME), blank=tr("as planned")),
             stock_field(tr("the category's")),
-            attribute(
+            attribute_field(
                 tr("Price of delay"),
                 "delay_price",
                 optional(NUMBER),
                 tr("What it costs to slow this train by a minute for a new path"),
                 blank=tr("the category's"),
             ),
-            attribute(tr("Locked"), "locked", FLAG, tr("Neither you nor a solver can move it")),
-            attribute(tr("Cancelled"), "cancelled", FLAG),
-            attribute(tr("This day only"), "one_off", FLAG),
+            attribute_field(
+                tr("Locked"), "locked", FLAG, tr("Neither you nor a solver can move it")
+            ),
+            attribute_field(tr("Cancelled"), "cancelled", FLAG),
+            attribute_field(tr("This day only"), "one_off", FLAG),
         ]
         super().__init__(_Selected(workbench, fields))
         self.horizontalHeader().hide()
         self.verticalHeader().show()
-        workbench.selection.changed.connect(self.follower.update)
+        workbench.selection.changed.connect(self.refresher.update)
 
 
 def stock_field(blank: str) -> Field[Any]:
-    return attribute(
+    return attribute_field(
         tr("Stock"),
         "stock",
         optional(TEXT),

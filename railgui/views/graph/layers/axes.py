@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.model.clock import HOUR, format_time
-from railgui.views.widgets.painting import draw_lines, font, pen, saved
+from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
 from railgui.views.widgets.scale import Frame, LineAxis, grid_for, kept_apart, label_step, ticks
 from railgui.views.widgets.theme import Theme
 
@@ -21,7 +21,7 @@ def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> 
     top, bottom = (min(max(frame.y(level), 0), frame.height) for level in axis.extent)
     grid = grid_for(frame)
     thin, bold = pen(theme.grid_thin), pen(theme.grid_bold)
-    with saved(painter, smooth=False):
+    with saved_state(painter, smooth=False):
         for step, coarser, line in (
             (grid.thin, grid.dashed, thin),
             (grid.dashed, grid.bold, pen(theme.grid_bold, 1, [3, 5])),
@@ -43,7 +43,7 @@ def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> 
 def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
     """Fills the strip from y = 0 to CLOCK_HEIGHT."""
     step = label_step(frame, 62)
-    with saved(painter, smooth=False):
+    with saved_state(painter, smooth=False):
         for time in ticks(frame, step):
             x, text, on_the_hour = frame.x(float(time)), format_time(time), time % HOUR == 0
             painter.setFont(font(12, bold=on_the_hour))
@@ -58,12 +58,12 @@ def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
 
 def draw_flag(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
     """A time on the clock, for a line that can be dragged."""
-    with saved(painter):
+    with saved_state(painter):
         painter.setFont(font(12, bold=True))
         text = format_time(now)
         half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 6
         box = QRectF(frame.x(float(now)) - half, 2, 2 * half, CLOCK_HEIGHT - 4)
-        painter.setPen(pen(theme.paper, 2))
+        painter.setPen(pen(theme.background, 2))
         painter.setBrush(QColor(colour))
         painter.drawRoundedRect(box, 4, 4)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
@@ -82,7 +82,7 @@ def draw_stations(
     """Fills the strip from x = 0 to `stations_width`."""
     room = stations_width(axis) - _BAR_WIDTH
     places = [frame.y(level) for level in axis.levels]
-    with saved(painter, smooth=False):
+    with saved_state(painter, smooth=False):
         _draw_tracks(painter, frame, axis, places, room + _BAR_WIDTH / 2, theme)
         painter.setPen(QColor(theme.text))
         for index in kept_apart(places, ranks, _NAME_SIZE + 1):

@@ -13,7 +13,7 @@ from PySide6.QtGui import QImage, QPainter
 
 from railgui.views.graph.layers.trains import draw_timetable
 from railgui.views.graph.strokes import Drawing
-from railgui.views.widgets.painting import saved
+from railgui.views.widgets.painting import saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme
 
@@ -54,7 +54,7 @@ class CachedLayer:
         ratio = painter.device().devicePixelRatioF()
         if self._key != (key, size, ratio):
             self._key, self._image = (key, size, ratio), None
-            with saved(painter, smooth=False):
+            with saved_state(painter, smooth=False):
                 draw(painter)
             return
         if self._image is None:

@@ -8,7 +8,7 @@ from railgui.controller.previews import Preview
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.views.graph.strokes import Drawing, Strokes
-from railgui.views.widgets.painting import draw_lines, saved
+from railgui.views.widgets.painting import draw_lines, saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import Theme, faded
 
@@ -27,6 +27,6 @@ class Candidates:
 
     def paint(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         if self.strokes is not None:
-            with saved(painter, smooth=False):
+            with saved_state(painter, smooth=False):
                 painter.setPen(QPen(faded(theme.compared, 0.55), 0))
                 draw_lines(painter, self.strokes.within(frame).pixels(frame))

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPixmap, QPolygonF
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.values import Floats, Ints
 from railgui.rules.checks.findings import Findings
-from railgui.views.widgets.painting import pen, saved
+from railgui.views.widgets.painting import pen, saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import Theme
 
@@ -52,9 +52,9 @@ def draw_marks(
 def draw_diamond(painter: QPainter, centre: QPointF, theme: Theme, hollow: bool) -> None:
     size = RADIUS - hollow
     corners = [(0, -size), (size, 0), (0, size), (-size, 0)]
-    with saved(painter):
-        painter.setPen(pen(theme.conflict, 1.5) if hollow else pen(theme.paper))
-        painter.setBrush(QColor(theme.paper if hollow else theme.conflict))
+    with saved_state(painter):
+        painter.setPen(pen(theme.conflict, 1.5) if hollow else pen(theme.background))
+        painter.setBrush(QColor(theme.background if hollow else theme.conflict))
         painter.drawPolygon(QPolygonF([centre + QPointF(*corner) for corner in corners]))
 
 
@@ -86,5 +86,5 @@ def _stamp(painter: QPainter, points: Floats, sprite: QImage) -> None:
     side, fragments = sprite.width(), array.ndarray()
     fragments[:, :2] = np.rint(points)
     fragments[:, 2:] = (0, 0, side, side, _SPRITE / side, _SPRITE / side, 0, 1)
-    with saved(painter, smooth=False):
+    with saved_state(painter, smooth=False):
         painter.drawPixmapFragments(*array.drawargs(), QPixmap.fromImage(sprite))  # type: ignore[call-arg]

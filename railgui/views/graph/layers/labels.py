@@ -10,7 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from railgui.model.project import Project
 from railgui.model.values import Floats
 from railgui.views.graph.strokes import Strokes
-from railgui.views.widgets.painting import font, saved
+from railgui.views.widgets.painting import font, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
@@ -43,9 +43,9 @@ def draw_numbers(
     theme: Theme,
     room: LabelSpace,
 ) -> Iterator[None]:
-    inks = [theme.ink(category.colour) for category in project.categories]
-    pixels, plate = strokes.pixels(frame), faded(theme.paper, 0.7)
-    with saved(painter):
+    inks = [theme.legible(category.colour) for category in project.categories]
+    pixels, plate = strokes.pixels(frame), faded(theme.background, 0.7)
+    with saved_state(painter):
         painter.setFont(font(_NUMBER_SIZE))
         metrics, upright = QFontMetricsF(painter.font()), painter.transform()
         for chain in strokes.chains():
@@ -105,10 +105,10 @@ def draw_minutes(
     runs = np.flatnonzero(strokes.is_run)
     if frame.per_second * 60 < 4 or len(runs) > frame.width * frame.height / 900:
         return
-    inks = [theme.ink(category.colour) for category in project.categories]
+    inks = [theme.legible(category.colour) for category in project.categories]
     pixels = strokes.pixels(frame)
     runs_on = np.append(strokes.is_run[1:] & (strokes.chain[1:] == strokes.chain[:-1]), False)
-    with saved(painter):
+    with saved_state(painter):
         painter.setFont(font(_DIGIT_SIZE))
         for row in runs.tolist():
             x0, y0, x1, y1 = pixels[row].tolist()

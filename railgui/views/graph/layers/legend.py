@@ -6,7 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.model.timetable.category import Category
-from railgui.views.widgets.painting import category_pen, font, saved
+from railgui.views.widgets.painting import category_pen, font, saved_state
 from railgui.views.widgets.theme import LIGHT
 
 _ROW = 18
@@ -19,7 +19,7 @@ def draw_title_and_key(
     painter: QPainter, box: QRectF, title: str, categories: Sequence[Category]
 ) -> float:
     """The key follows the title, over as many rows as it needs. Returns the height of both."""
-    with saved(painter):
+    with saved_state(painter):
         painter.setFont(font(17, bold=True))
         painter.setPen(QColor(LIGHT.text))
         metrics = QFontMetricsF(painter.font())

@@ -15,7 +15,7 @@ from railgui.views.graph.layers.restrictions import boxes
 from railgui.views.graph.layers.trains import PenFor, draw_strokes, finish
 from railgui.views.graph.picking import Handle
 from railgui.views.graph.strokes import Drawing, Strokes
-from railgui.views.widgets.painting import category_pen, draw_lines, pen, saved
+from railgui.views.widgets.painting import category_pen, draw_lines, pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
@@ -34,7 +34,7 @@ class Overlay:
     def left_behind(self, pictured: Project, ids: set[int]) -> None:
         """Fade trains out of the cached picture, which shows them where they were."""
         if ids:
-            veil = faded(self.theme.paper, 0.72)
+            veil = faded(self.theme.background, 0.72)
             was = self._strokes(pictured, _among(pictured, ids))
             self._draw(pictured, was, lambda category: pen(veil, category.width + 1.5))
 
@@ -58,8 +58,8 @@ class Overlay:
 
     def handles(self, handles: list[Handle]) -> None:
         """Estimated times have hollow handles."""
-        with saved(self.painter, smooth=False):
-            colours = (self.theme.paper, self.theme.text)
+        with saved_state(self.painter, smooth=False):
+            colours = (self.theme.background, self.theme.text)
             for estimated, (edge, fill) in enumerate((colours, colours[::-1])):
                 self.painter.setPen(pen(edge))
                 self.painter.setBrush(QColor(fill))
@@ -67,16 +67,16 @@ class Overlay:
                     if handle.estimated == estimated:
                         self.painter.drawRect(round(handle.x) - 4, round(handle.y) - 4, 7, 7)
 
-    def sketch(self, sketch: Preview) -> None:
+    def preview(self, sketch: Preview) -> None:
         theme = self.theme
-        with saved(self.painter):
+        with saved_state(self.painter):
             self.painter.setOpacity(0.35 if sketch.stale else 1)
             self._proposed(sketch.lit, lambda _: pen(faded(theme.conflict, 0.75), 3.5))
             self.links(sketch.links, sketch.trains)
             if sketch.refused:
                 self._blockers(sketch)
                 self._proposed([sketch.refused], lambda _: pen(theme.conflict, 1.5, [2, 2]))
-            self._proposed(sketch.trains, lambda c: pen(theme.ink(c.colour), 3, [2.6, 1.4]))
+            self._proposed(sketch.trains, lambda c: pen(theme.legible(c.colour), 3, [2.6, 1.4]))
             self.painter.setPen(pen(theme.text, 1.5))
             for station, time in sketch.meets:
                 if levels := self.drawing.axis.span_of(station, station):
@@ -87,7 +87,7 @@ class Overlay:
         """A bracket from one train's arrival to the other's departure, dotted for a connection."""
         trains = {**self.project.trains, **{train.id: train for train in proposed}}
         frame, axis = self.frame, self.drawing.axis
-        with saved(self.painter):
+        with saved_state(self.painter):
             for link in links:
                 first, second = trains.get(link.first), trains.get(link.second)
                 levels = axis.span_of(link.station, link.station)
@@ -102,7 +102,7 @@ class Overlay:
                 draw_lines(self.painter, [(x0, y, x0, far), (x0, far, x1, far), (x1, far, x1, y)])
 
     def outline(self, rect: QRectF) -> None:
-        with saved(self.painter, smooth=False):
+        with saved_state(self.painter, smooth=False):
             self.painter.setPen(pen(self.theme.accent, 2))
             self.painter.setBrush(faded(self.theme.accent, 0.1))
             self.painter.drawRect(rect)
@@ -110,7 +110,7 @@ class Overlay:
     def guide(self, points: Sequence[tuple[float, float]]) -> None:
         """The line that is being drawn, through times and levels."""
         pixels = [QPointF(self.frame.x(time), self.frame.y(level)) for time, level in points]
-        with saved(self.painter):
+        with saved_state(self.painter):
             self.painter.setPen(pen(self.theme.accent, 2, [3, 2]))
             self.painter.drawPolyline(pixels)
             self.painter.setPen(pen(self.theme.accent))
@@ -133,7 +133,7 @@ class Overlay:
             self.painter.fillRect(line, QColor(self.theme.accent))
 
     def ring(self, centre: QPointF) -> None:
-        with saved(self.painter):
+        with saved_state(self.painter):
             self.painter.setPen(pen(self.theme.conflict, 2))
             self.painter.drawEllipse(centre, 15, 15)
 
@@ -156,7 +156,9 @@ class Overlay:
         if len(strokes.chains()) > 8 * _FEW:
             self._draw(project, strokes, lambda _: pen(self.theme.text))
             return
-        self._draw(project, strokes, lambda _: pen(faded(self.theme.paper, 0.8), 7), crowd=8 * _FEW)
+        self._draw(
+            project, strokes, lambda _: pen(faded(self.theme.background, 0.8), 7), crowd=8 * _FEW
+        )
         self._draw(project, strokes, pen_for, crowd=8 * _FEW)
         finish(draw_numbers(self.painter, self.frame, project, strokes, self.theme, LabelSpace()))
 

@@ -13,7 +13,7 @@ from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
 from railgui.model.timetable.timeline import periods
-from railgui.views.widgets.painting import draw_lines, font, pen, saved
+from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import Theme, faded
 
@@ -66,7 +66,7 @@ def draw_restrictions(
             colour, leans = theme.closure, [-1, 1] if item.is_full(project.network) else [-1]
         elif isinstance(item, SegmentClosure):
             colour, leans = theme.closure, [-1]
-        with saved(painter, smooth=False):
+        with saved_state(painter, smooth=False):
             painter.setPen(pen(colour))
             painter.setBrush(faded(colour, 0.08))
             painter.drawRect(rect)
@@ -74,7 +74,7 @@ def draw_restrictions(
             painter.setPen(pen(faded(colour, 0.35)))
             for lean in leans:
                 _hatch(painter, rect, lean)
-        with saved(painter, smooth=False):
+        with saved_state(painter, smooth=False):
             # A station's box is too low for text, which goes above it.
             room = rect.adjusted(0, -18, 0, 0) if item.at_station and rect.top() > 18 else rect
             _draw_caption(painter, room, caption(project.network, item), colour, theme)
@@ -93,6 +93,6 @@ def _draw_caption(painter: QPainter, rect: QRectF, text: str, colour: str, theme
         metrics = QFontMetricsF(painter.font())
         text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, rect.width() - 8)
         plate = QRectF(rect.left() + 2, rect.top() + 2, metrics.horizontalAdvance(text) + 5, 15)
-        painter.fillRect(plate, faded(theme.paper, 0.85))
+        painter.fillRect(plate, faded(theme.background, 0.85))
         painter.setPen(QColor(colour))
         painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, text)

@@ -14,7 +14,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.category import Category
 from railgui.views.graph.layers.labels import LabelSpace, draw_minutes, draw_numbers
 from railgui.views.graph.strokes import Drawing, Strokes
-from railgui.views.widgets.painting import category_pen, draw_chain, draw_lines, pen, saved
+from railgui.views.widgets.painting import category_pen, draw_chain, draw_lines, pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme
 
@@ -40,7 +40,7 @@ def draw_strokes(
     pens = [pen_for(category) for category in project.categories]
     pixels, chains = strokes.pixels(frame), strokes.chains()
     yield
-    with saved(painter, smooth=len(chains) <= crowd):
+    with saved_state(painter, smooth=len(chains) <= crowd):
         if len(chains) <= crowd:
             for chain in chains:
                 painter.setPen(pens[strokes.category[chain.start]])

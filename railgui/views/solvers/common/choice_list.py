@@ -20,7 +20,7 @@ class ChoiceList(WrappingList):
         self.entered.connect(lambda index: self.hovered.emit(index.row()))
         self.hide()
 
-    def offer(self, texts: Sequence[str]) -> bool:
+    def set_choices(self, texts: Sequence[str]) -> bool:
         """Says whether the list is another than before."""
         if list(texts) == self._texts:
             return False

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QTabWidget, QToolButton, QWidget
 from railgui.controller.jobs.runner import SharedRunner
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.views.widgets.basic import holding, icon_button, row
+from railgui.views.widgets.basic import icon_button, row, widget_with
 
 
 class SolverPage(QTabWidget):
@@ -27,7 +27,7 @@ class SolverPage(QTabWidget):
             tr("Options and Apply"),
             lambda: self._workbench.panel_asked.emit(self._panel),
         )
-        self.setCornerWidget(holding(row(*before, button, options)))
+        self.setCornerWidget(widget_with(row(*before, button, options)))
         return button
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -21,11 +21,11 @@ from railgui.views.widgets.basic import (
     button,
     colour_text,
     column,
-    holding,
     label,
     row,
-    scrolling,
+    scroll_area,
     tick_box,
+    widget_with,
 )
 from railgui.views.widgets.forms import Entry, Form, Picker
 from railgui.views.widgets.theme import current_theme
@@ -38,7 +38,7 @@ W = TypeVar("W", bound=QWidget)
 _LARGEST_GAP_STATED = 0.25
 
 
-def status_words(result: Result) -> str:
+def status_text(result: Result) -> str:
     """Says "optimal" only where that is proved, and else how far from it the answer may be."""
     if result.status is Status.OPTIMAL:
         return tr("Optimal")
@@ -51,14 +51,14 @@ def status_words(result: Result) -> str:
 
 
 class SolverPanel(QWidget, Generic[Q, R]):
-    """Subclasses fill `form` and `outcome`, and say what the request is and how a result reads.
+    """Subclasses fill `form` and `result_layout`, build the request and show the result.
 
     A panel that is out of sight neither runs nor draws, and catches up when it is shown.
     """
 
     apply_text = ""  # of the undo step
-    answers_unasked = True  # whether it solves as soon as it is shown, or a file is opened
-    libraries: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
+    solves_when_shown = True  # whether it solves as soon as it is shown, or a file is opened
+    preload_modules: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
 
     def __init__(
         self, workbench: Workbench, solver: Solver | SharedRunner[Q, R], run_text: str
@@ -70,12 +70,12 @@ class SolverPanel(QWidget, Generic[Q, R]):
             if isinstance(solver, SharedRunner)
             else Runner(workbench.document, workbench.pool, solver)
         )
-        self.form, self.outcome = Form(), column()
-        self.verdict, self.words = label(wrap=True), label(wrap=True)
+        self.form, self.result_layout = Form(), column()
+        self.verdict, self.summary = label(wrap=True), label(wrap=True)
         font = self.verdict.font()
         font.setBold(True)
         self.verdict.setFont(font)
-        self.words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.live = tick_box(tr("Live"), True)
         self.live.setToolTip(tr("Solve again whenever the timetable or an input changes"))
         self._run_text, self._problem, self._asked = run_text, "", False
@@ -89,9 +89,15 @@ class SolverPanel(QWidget, Generic[Q, R]):
         policy.setRetainSizeWhenHidden(True)
         self.progress.setSizePolicy(policy)
         content = column(
-            self.form, self.progress, self.verdict, self.words, self.outcome, STRETCH, margin=6
+            self.form,
+            self.progress,
+            self.verdict,
+            self.summary,
+            self.result_layout,
+            STRETCH,
+            margin=6,
         )
-        scroll = scrolling(holding(content))
+        scroll = scroll_area(widget_with(content))
         self.setLayout(
             column(scroll, row(self.live, STRETCH, self.run_button, self.apply_button, margin=4))
         )
@@ -100,32 +106,32 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.runner.set_live(False)
         self.runner.changed.connect(self.refresh)
         self.live.toggled.connect(self._set_live)
-        self.follower = Refresher(self, workbench.document, self._follow)
+        self.refresher = Refresher(self, workbench.document, self._follow)
         workbench.document.changed.connect(self._clear_if_opened)
 
     def request(self) -> Q:
         """From the inputs. InputError says what is missing or wrong."""
         raise NotImplementedError
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         """Bring the choices of the inputs up to date with the project."""
 
     def show_result(self, result: R | None) -> None:
-        """Fill `words` and `outcome`."""
+        """Fill `summary` and `result_layout`."""
         raise NotImplementedError
 
     def verdict_of(self, result: R) -> tuple[str, bool]:
         """The status in words, and whether it is good news. Only proved good news is green."""
-        return status_words(result), bool(result.proposal) or result.status is Status.OPTIMAL
+        return status_text(result), bool(result.proposal) or result.status is Status.OPTIMAL
 
-    def sketch(self, result: R) -> Preview | None:
+    def preview(self, result: R) -> Preview | None:
         return Preview(result.proposal.trains) if result.proposal else None
 
     def proposal(self, result: R) -> Proposal | None:
         """What Apply takes, where a result offers several."""
         return result.proposal
 
-    def input(self, widget: W) -> W:
+    def watch_input(self, widget: W) -> W:
         """Make a field ask again when it changes."""
         if isinstance(widget, Entry | Picker):
             widget.changed.connect(self.ask)
@@ -167,12 +173,12 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def refresh(self) -> None:
         runner, theme = self.runner, current_theme()
         result, colour = runner.result, theme.faint
-        self.words.setText("")
+        self.summary.setText("")
         self.show_result(result)
         verdict = tr("Solving…") if runner.running else ""
         if problem := self._problem or (runner.failure and runner.failure.message):
             verdict, colour = "", theme.conflict
-            self.words.setText(problem)
+            self.summary.setText(problem)
         elif result and runner.stale:
             verdict = verdict or tr("Stale: something has changed since")
         elif result:
@@ -184,7 +190,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.verdict.setVisible(bool(verdict))
         colour_text(self.verdict, colour)
         colour_text(
-            self.words, theme.conflict if problem else theme.faint if runner.stale else theme.text
+            self.summary, theme.conflict if problem else theme.faint if runner.stale else theme.text
         )
         self.progress.setVisible(runner.running)
         self.run_button.setText(tr("Stop") if runner.running else self._run_text)
@@ -193,12 +199,12 @@ class SolverPanel(QWidget, Generic[Q, R]):
 
     def redraw(self) -> None:
         result = self.runner.result if self.isVisible() else None
-        sketch = self.sketch(result) if result else None
+        sketch = self.preview(result) if result else None
         self.workbench.sketches.show(self, sketch and sketch.dimmed(self.runner.stale))
 
     def showEvent(self, event: QShowEvent) -> None:
-        if self.libraries:
-            self.workbench.pool.warm(self.workbench.project, *self.libraries)
+        if self.preload_modules:
+            self.workbench.pool.warm(self.workbench.project, *self.preload_modules)
         self._ask_unasked()
         self._set_live()
 
@@ -217,11 +223,11 @@ class SolverPanel(QWidget, Generic[Q, R]):
             QTimer.singleShot(0, self, self._ask_unasked)
 
     def _ask_unasked(self) -> None:
-        if self.answers_unasked and self.isVisible() and not self._asked:
+        if self.solves_when_shown and self.isVisible() and not self._asked:
             self.ask()
 
     def _follow(self) -> None:
-        self.offer()
+        self.update_choices()
         if self._asked:
             self.ask()
         self.refresh()

@@ -20,8 +20,8 @@ from PySide6.QtWidgets import QAbstractScrollArea, QApplication
 
 from railgui.model.clock import DAY, MINUTE
 from railgui.views.graph.layers.axes import CLOCK_HEIGHT, draw_clock
-from railgui.views.widgets.basic import tip
-from railgui.views.widgets.painting import draw_lines, font, pen, saved
+from railgui.views.widgets.basic import plain_tooltip
+from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
 from railgui.views.widgets.scale import Frame, label_step, ticks
 from railgui.views.widgets.theme import current_theme, faded
 
@@ -69,7 +69,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
     def bar_at(self, point: QPointF) -> B | None:
         raise NotImplementedError
 
-    def words_at(self, point: QPointF) -> str:
+    def tooltip_at(self, point: QPointF) -> str:
         raise NotImplementedError
 
     def may_drag(self, bar: B) -> bool:
@@ -118,11 +118,11 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         theme, frame = current_theme(), self.frame
         rows = range(int(frame.top), min(len(self.rows), int(frame.bottom) + 1))
         with QPainter(self.viewport()) as painter:
-            painter.fillRect(self.viewport().rect(), QColor(theme.paper))
+            painter.fillRect(self.viewport().rect(), QColor(theme.background))
             painter.translate(MARGIN, 0)
             draw_clock(painter, frame, theme)
             painter.translate(0, CLOCK_HEIGHT)
-            with saved(painter, smooth=False):
+            with saved_state(painter, smooth=False):
                 painter.translate(0, frame.height)
                 self.paint_footer(painter, frame)
             painter.setClipRect(QRectF(-MARGIN, 0, MARGIN + frame.width, frame.height))
@@ -132,7 +132,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
             xs = (frame.x(float(time)) for time in ticks(frame, label_step(frame, 30)))
             painter.setPen(pen(theme.grid_thin))
             draw_lines(painter, [(x, 0, x, frame.y(float(len(self.rows)))) for x in xs])
-            with saved(painter):
+            with saved_state(painter):
                 painter.setOpacity(0.45 if self.stale else 1)
                 self.paint_rows(painter, frame, rows)
             if (
@@ -142,7 +142,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
             ):
                 band = QRectF(0, frame.y(float(target)), frame.width, self.row_height)
                 painter.fillRect(band, faded(theme.accent, 0.2))
-                with saved(painter):
+                with saved_state(painter):
                     self.paint_dragged(painter, frame, target, bar)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -165,7 +165,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         point = event.position()
         if self._press is None:
-            self.viewport().setToolTip(tip(self.words_at(point)))
+            self.viewport().setToolTip(plain_tooltip(self.tooltip_at(point)))
             return
         start, frame, bar = self._press
         moved = point - start
@@ -240,7 +240,7 @@ def _is_a_drag(moved: QPointF) -> bool:
     return moved.manhattanLength() >= QApplication.startDragDistance()
 
 
-def draw_fitting(
+def draw_fitting_text(
     painter: QPainter, frame: Frame, box: QRectF, texts: list[tuple[str, int]], colour: QColor
 ) -> None:
     """The first of some texts that fits in a bar at its size, if any does."""
@@ -255,6 +255,6 @@ def draw_fitting(
 
 def draw_pin(painter: QPainter, box: QRectF) -> None:
     theme = current_theme()
-    painter.setPen(pen(theme.paper, 1.5))
+    painter.setPen(pen(theme.background, 1.5))
     painter.setBrush(QColor(theme.text))
     painter.drawEllipse(QPointF(box.left() + 1, box.top() + 1), 4, 4)

@@ -18,7 +18,14 @@ from railgui.solvers.dispatch.translation.precedences import pin_words
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.dispatch.pin_dialog import PinDialog
-from railgui.views.widgets.basic import CollapsibleSection, button, holding, label, row, tick_box
+from railgui.views.widgets.basic import (
+    CollapsibleSection,
+    button,
+    label,
+    row,
+    tick_box,
+    widget_with,
+)
 from railgui.views.widgets.codecs import NUMBER
 from railgui.views.widgets.forms import Entry, Form, Picker
 
@@ -29,32 +36,36 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
     """It needs no input, so it answers as soon as it is shown."""
 
     apply_text = "Resolve conflicts"
-    libraries = ("railgui.solvers.dispatch.solve", "railgui.solvers.dispatch.engine.lower_bound")
+    preload_modules = (
+        "railgui.solvers.dispatch.solve",
+        "railgui.solvers.dispatch.engine.lower_bound",
+    )
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, resolve, tr("Resolve"))
         self._pins: list[Pin] = []
         form, more = self.form, Form()
         self.objective = form.add(
-            tr("Minimise"), self.input(Picker((tr(text), key) for key, text in OBJECTIVES.items()))
+            tr("Minimise"),
+            self.watch_input(Picker((tr(text), key) for key, text in OBJECTIVES.items())),
         )
         self.holds = form.add(
-            "", self.input(tick_box(tr("The train just dragged stays put"), True))
+            "", self.watch_input(tick_box(tr("The train just dragged stays put"), True))
         )
         self.branches = form.add("", tick_box(tr("Apply in a new scenario"), True))
         self.branches.setToolTip(tr("The base keeps the plan, to compare the answer with"))
-        self.more = form.add("", CollapsibleSection(tr("More"), holding(more)))
+        self.more = form.add("", CollapsibleSection(tr("More"), widget_with(more)))
         self.time_limit = more.add(
-            tr("Seconds to search"), self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
+            tr("Seconds to search"), self.watch_input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
         )
-        self.possible = more.add("", self.input(tick_box(tr("Clear possible conflicts too"))))
+        self.possible = more.add("", self.watch_input(tick_box(tr("Clear possible conflicts too"))))
         self.orders, self.pins = ChoiceList(), ChoiceList()
         self.pin_button = button(tr("Pin a meet or order…"), self._pin)
         self.unpin_button = button(tr("Unpin"), self._unpin)
         self._pins_title = label(tr("Pinned"), faint=True)
-        self.outcome.addLayout(row(self.pin_button, self.unpin_button))
+        self.result_layout.addLayout(row(self.pin_button, self.unpin_button))
         for widget in (self._pins_title, self.pins, self.orders):
-            self.outcome.addWidget(widget)
+            self.result_layout.addWidget(widget)
         self.orders.currentRowChanged.connect(self._reveal)
         workbench.document.changed.connect(self._on_change)
 
@@ -72,7 +83,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self.possible.isChecked(),
         )
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         self.form.setRowVisible(self.branches, self.workbench.project.active == 0)
 
     def proposal(self, result: Resolution) -> Proposal | None:
@@ -89,7 +100,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self._pins = []
         self.ask()
 
-    def sketch(self, result: Resolution) -> Preview:
+    def preview(self, result: Resolution) -> Preview:
         trains = self.workbench.project.trains
         return Preview(
             result.proposal.trains if result.proposal else (),
@@ -110,12 +121,14 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
                 lines = [tr("There is nothing to resolve.")]
             if set(result.blockers.trains) & self.workbench.document.dragged:
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
-            self.words.setText("\n".join([*lines, *result.unmended[:5]]))
+            self.summary.setText("\n".join([*lines, *result.unmended[:5]]))
         orders = [order.sentence for order in result.orders] if result else []
         if len(orders) > _MOST_ORDERS:
             orders[_MOST_ORDERS:] = [tr("and {n} more", n=len(orders) - _MOST_ORDERS)]
-        self.orders.offer(orders)
-        self.pins.offer([pin_words(project, pin) for pin in self._pins if _holds(project, pin)])
+        self.orders.set_choices(orders)
+        self.pins.set_choices(
+            [pin_words(project, pin) for pin in self._pins if _holds(project, pin)]
+        )
         self._pins_title.setVisible(bool(self._pins))
         self.unpin_button.setVisible(bool(self._pins))
         self.pin_button.setEnabled(len(project.trains) > 1)

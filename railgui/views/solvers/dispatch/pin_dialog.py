@@ -42,7 +42,7 @@ class PinDialog(FormDialog):
         numbers = [*(trains[key].number for key in ids if key in trains), "", ""]
         self.first = self.form.add(tr("Train"), Entry(TEXT, numbers[0]))
         self.second = self.form.add(tr("Other train"), Entry(TEXT, numbers[1]))
-        self.pin: Picker[Pin] = self.form.add(tr("Pin"), Picker(letters=36))
+        self.pin: Picker[Pin] = self.form.add(tr("Pin"), Picker(min_chars=36))
         self.first.textChanged.connect(self._offer)
         self.second.textChanged.connect(self._offer)
         self._offer()
@@ -59,7 +59,7 @@ class PinDialog(FormDialog):
         pins: list[Pin] = []
         with suppress(InputError):
             pins = self._pins()
-        self.pin.offer((pin_words(self._project, pin), pin) for pin in pins)
+        self.pin.set_choices((pin_words(self._project, pin), pin) for pin in pins)
 
     def _chosen(self) -> Pin:
         if not self._pins():

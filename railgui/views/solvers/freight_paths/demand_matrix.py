@@ -28,7 +28,7 @@ class DemandMatrix(SheetModel):
         super().__init__(workbench)
         self._every = every
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         self._totals: Counter[tuple[int, int]] = Counter()
         for demand in self.project.freight.demand:
             self._totals[demand.origin, demand.destination] += demand.trains
@@ -52,13 +52,13 @@ class DemandMatrix(SheetModel):
     def editable(self, row: int, column: int) -> bool:
         return row != column
 
-    def alike(self, one: Index, other: Index) -> bool:
+    def fills_together(self, one: Index, other: Index) -> bool:
         return True
 
     def undo_text(self, entries: Sequence[CellInput]) -> str:
         return tr("Change the demand")
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         for row, column, text in entries:
             if max(row, column) >= len(self._stations):
                 raise InputError(tr("What is pasted reaches beyond the table"))

@@ -13,10 +13,18 @@ from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project
 from railgui.views.solvers.common.freight_fields import station_field
 from railgui.views.solvers.freight_paths.demand_matrix import DemandMatrix
-from railgui.views.widgets.basic import STRETCH, column, holding, icon_button, label, row, tick_box
+from railgui.views.widgets.basic import (
+    STRETCH,
+    column,
+    icon_button,
+    label,
+    row,
+    tick_box,
+    widget_with,
+)
 from railgui.views.widgets.codecs import NAMES, TIME, WHOLE, optional
 from railgui.views.widgets.tables.model import Cell, CellStyle
-from railgui.views.widgets.tables.records import Field, ListRecords, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
@@ -35,12 +43,12 @@ class DemandPage(QTabWidget):
         self.matrix = Sheet(DemandMatrix(workbench, self.every.isChecked), empty)
         self.matrix.verticalHeader().show()
         self.matrix.horizontalHeader().setStretchLastSection(False)
-        self.every.toggled.connect(self.matrix.follower.update)
+        self.every.toggled.connect(self.matrix.refresher.update)
         self.formation = Sheet(self._listing(_formation_fields()), empty)
         hint = label(tr("Trains from each station at the side to each at the top"), faint=True)
         self.addTab(self.rows, tr("Demand"))
         self.addTab(
-            holding(column(row(hint, STRETCH, self.every, margin=4), self.matrix)), tr("Matrix")
+            widget_with(column(row(hint, STRETCH, self.every, margin=4), self.matrix)), tr("Matrix")
         )
         self.addTab(self.formation, tr("Formation plan"))
         self.solve = icon_button("play-outline", tr("Choose paths"), self._solve, named=True)
@@ -67,15 +75,15 @@ def _demand_fields() -> list[Field[Demand]]:
     return [
         station_field(tr("From"), "origin"),
         station_field(tr("To"), "destination"),
-        attribute(tr("Trains"), "trains", WHOLE),
+        attribute_field(tr("Trains"), "trains", WHOLE),
         Field(
             tr("Category"),
             lambda p, demand: Cell(demand.category, swatch=p.category(demand.category).colour),
             lambda p, demand, text: replace(demand, category=p.category(text.strip()).name),
             lambda p, _: [category.name for category in p.categories],
         ),
-        attribute(tr("Leave from"), "earliest", TIME),
-        attribute(tr("Arrive by"), "latest", optional(TIME), blank=tr("any time")),
+        attribute_field(tr("Leave from"), "earliest", TIME),
+        attribute_field(tr("Arrive by"), "latest", optional(TIME), blank=tr("any time")),
         Field(tr("In the timetable"), _granted, tip=tr("The trains that were added for this row")),
     ]
 
@@ -102,7 +110,7 @@ def _formation_fields() -> list[Field[Demand]]:
 
 
 def _granted(project: Project, demand: Demand) -> Cell:
-    if (route := _route(project, demand)).tone is CellStyle.ALERT:
+    if (route := _route(project, demand)).style is CellStyle.ALERT:
         return route
     return Cell(", ".join(train.number for train in demand.running(project.trains)))
 

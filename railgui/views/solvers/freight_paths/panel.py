@@ -16,14 +16,14 @@ from railgui.solvers.freight_paths.solve import select
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.freight_paths.request_form import FreightRequestForm
-from railgui.views.widgets.basic import CollapsibleSection, button, column, holding, label, row
+from railgui.views.widgets.basic import CollapsibleSection, button, column, label, row, widget_with
 
 _MOST_LISTED = 60
 
 
 class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
     apply_text = "Add freight paths"
-    libraries = ("networkx",)
+    preload_modules = ("networkx",)
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, select, tr("Choose"))
@@ -42,19 +42,19 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
         }
         for each in self.rulings.values():
             each.setMinimumWidth(48)
-        self._ruling = holding(column(self.about, row(*self.rulings.values())))
+        self._ruling = widget_with(column(self.about, row(*self.rulings.values())))
         self._hint = label(tr("Click a path on the graph to see why it is in or out."), True, True)
-        self._listed = CollapsibleSection(tr("Chosen trains"), holding(column(self.trains)))
+        self._listed = CollapsibleSection(tr("Chosen trains"), widget_with(column(self.trains)))
         self.release = button("", lambda: workbench.attempt(tr("Release the paths"), release_paths))
         for widget in (self._ruling, self._hint, self.pairs, self._listed, self.release):
-            self.outcome.addWidget(widget)
+            self.result_layout.addWidget(widget)
         self.pairs.itemClicked.connect(lambda: self._show_pair(self.pairs.currentRow()))
         self.trains.currentRowChanged.connect(self._show_train)
         workbench.sketches.picked.connect(self._pick)
         workbench.document.changed.connect(self._on_change)
 
-    def offer(self) -> None:
-        self.question.offer()
+    def update_choices(self) -> None:
+        self.question.update_choices()
 
     def request(self) -> FreightRequest:
         return self.question.read()
@@ -67,7 +67,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
         else:
             self.ask()
 
-    def sketch(self, result: PathSelection) -> Preview:
+    def preview(self, result: PathSelection) -> Preview:
         chosen, path = tuple(each.train for each in result.chosen), self._path(result)
         if path is None:
             return Preview(chosen, candidates=self._candidates)
@@ -97,12 +97,14 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
         self.release.setVisible(bool(forced))
         self.release.setText(tr("Release the forced paths ({n})", n=len(forced)))
         if result is None or project is None:
-            self.pairs.offer([])
-            self.words.setText("" if self.runner.request else tr("Press Choose."))
+            self.pairs.set_choices([])
+            self.summary.setText("" if self.runner.request else tr("Press Choose."))
             return
-        self.words.setText("\n".join(messages.headline(result)))
-        self.pairs.offer([messages.supply_words(project, each) for each in result.supplies])
-        self.trains.offer([messages.train_words(project, each.train) for each in _listed(result)])
+        self.summary.setText("\n".join(messages.headline(result)))
+        self.pairs.set_choices([messages.supply_words(project, each) for each in result.supplies])
+        self.trains.set_choices(
+            [messages.train_words(project, each.train) for each in _listed(result)]
+        )
         if path and self._picked:
             self.about.setText("\n".join(messages.path_words(project, result, path)))
             for wanted, each in self.rulings.items():
@@ -115,7 +117,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
         if change.opened:
             self._picked = None
             self.question.forget()
-            self.question.offer()
+            self.question.update_choices()
 
     def _path(self, result: PathSelection) -> CandidatePath | None:
         """The one that was clicked, which is found again in every later answer."""

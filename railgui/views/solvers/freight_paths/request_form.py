@@ -13,7 +13,7 @@ from railgui.solvers.freight_paths.request import (
 )
 from railgui.solvers.freight_paths.result import PathSelection
 from railgui.views.solvers.common.panel import SolverPanel
-from railgui.views.widgets.basic import CollapsibleSection, button, holding
+from railgui.views.widgets.basic import CollapsibleSection, button, widget_with
 from railgui.views.widgets.codecs import DURATION, NUMBER, optional
 from railgui.views.widgets.forms import Entry, Form, Picker
 
@@ -36,22 +36,22 @@ class FreightRequestForm:
         self.step = Entry(optional(DURATION), None, tr("automatic"))
         self.step.setToolTip(tr("The time from one candidate to the next of its kind"))
         self.time_limit = Entry(NUMBER, DEFAULT_TIME_LIMIT_S)
-        self._form.add(tr("Find"), panel.input(self.spare))
-        self._form.add(tr("Category"), panel.input(self.category))
-        self._form.add(tr("Line"), panel.input(self.line))
-        self._form.add(tr("Direction"), panel.input(self.direction))
+        self._form.add(tr("Find"), panel.watch_input(self.spare))
+        self._form.add(tr("Category"), panel.watch_input(self.category))
+        self._form.add(tr("Line"), panel.watch_input(self.line))
+        self._form.add(tr("Direction"), panel.watch_input(self.direction))
         self._form.add("", self.edit)
         more = Form()
-        more.add(tr("Method"), panel.input(self.exact))
-        more.add(tr("Step"), panel.input(self.step))
-        more.add(tr("Time limit, s"), panel.input(self.time_limit))
-        self.more = self._form.add("", CollapsibleSection(tr("Method"), holding(more)))
+        more.add(tr("Method"), panel.watch_input(self.exact))
+        more.add(tr("Step"), panel.watch_input(self.step))
+        more.add(tr("Time limit, s"), panel.watch_input(self.time_limit))
+        self.more = self._form.add("", CollapsibleSection(tr("Method"), widget_with(more)))
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         project, line = self._workbench.project, self._workbench.selection.line
         fresh = self.category.value is None
-        self.category.offer((category.name, category.name) for category in project.categories)
-        self.line.offer((each.name, each.name) for each in project.network.lines)
+        self.category.set_choices((category.name, category.name) for category in project.categories)
+        self.line.set_choices((each.name, each.name) for each in project.network.lines)
         if fresh and line:
             self.line.set(line.name)
             with suppress(InputError):
@@ -64,7 +64,7 @@ class FreightRequestForm:
     def forget(self) -> None:
         """Another project starts from its own defaults."""
         self._touched = False
-        self.category.offer(())
+        self.category.set_choices(())
 
     def read(self) -> FreightRequest:
         project, spare = self._workbench.project, None
@@ -85,7 +85,7 @@ class FreightRequestForm:
         if line := network.line(self.line.value):
             ends = ((line.stations[-1], 1), (line.stations[0], -1))
             ways += [(tr("To {name}", name=network.name(end)), (way,)) for end, way in ends]
-        self.direction.offer(ways)
+        self.direction.set_choices(ways)
         for field in (self.category, self.line, self.direction):
             self._form.setRowVisible(field, self.spare.value)
 

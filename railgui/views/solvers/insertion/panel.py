@@ -25,7 +25,7 @@ from railgui.views.widgets.basic import CollapsibleSection, button, label
 
 class InsertionPanel(SolverPanel[PathRequest, Insertion]):
     apply_text = "Insert a path"
-    answers_unasked = False
+    solves_when_shown = False
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, insert, tr("Find"))
@@ -50,7 +50,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
             tr("Cost in minutes, by departure"), self.plot, unfolded=True
         )
         for widget in (self.nearest, self.alternatives, self.folding, self.keep):
-            self.outcome.addWidget(widget)
+            self.result_layout.addWidget(widget)
         self.alternatives.currentRowChanged.connect(self._choose)
         self.alternatives.hovered.connect(self._hover)
         self.plot.picked.connect(self._leave_at)
@@ -65,8 +65,8 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self.workbench.panel_asked.emit("insert")
         self.run()
 
-    def offer(self) -> None:
-        self.inputs.offer()
+    def update_choices(self) -> None:
+        self.inputs.update_choices()
 
     def request(self) -> PathRequest:
         request = self.inputs.read()
@@ -86,7 +86,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         ]
         return lambda project: drop_requests(proposal.apply(project), granted)
 
-    def sketch(self, result: Insertion) -> Preview:
+    def preview(self, result: Insertion) -> Preview:
         shown = self._alternative(
             result, self._hovered if self._hovered >= 0 else self.alternatives.currentRow()
         )
@@ -94,17 +94,19 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
 
     def show_result(self, result: Insertion | None) -> None:
         request, found = self.runner.request, result.alternatives if result else ()
-        if self.alternatives.offer([outline(each) for each in found] if len(found) > 1 else []):
+        if self.alternatives.set_choices(
+            [outline(each) for each in found] if len(found) > 1 else []
+        ):
             self._hovered = -1
             self.alternatives.setCurrentRow(0)
         shown = self._alternative(result, self.alternatives.currentRow())
         if shown and (project := self.runner.basis):
             lines = [headline(project, shown.train), *details(project, shown, self._rate)]
-            self.words.setText("\n".join(lines))
+            self.summary.setText("\n".join(lines))
         elif result:
-            self.words.setText(result.reason)
+            self.summary.setText(result.reason)
         elif request is None:
-            self.words.setText(tr("Press Find, or drag a category onto the graph."))
+            self.summary.setText(tr("Press Find, or drag a category onto the graph."))
         nearest = result and (result.nearest_deadline or result.nearest_departure)
         self.nearest.setVisible(bool(nearest))
         if result and nearest:
@@ -207,7 +209,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         ):
             self.inputs.start_from(tuple(train.calls.stations))
             self.inputs.kind.set(train.category)
-        self.inputs.offer()
+        self.inputs.update_choices()
 
     def _on_change(self, change: Change) -> None:
         if change.opened or not change.old.network.lines:

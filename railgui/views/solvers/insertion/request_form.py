@@ -25,7 +25,7 @@ from railgui.model.operations.path_request import (
 from railgui.solvers.insertion.messages import route_name
 from railgui.solvers.insertion.routes import reasonable_routes
 from railgui.views.solvers.common.panel import SolverPanel
-from railgui.views.widgets.basic import CollapsibleSection, holding, label, row
+from railgui.views.widgets.basic import CollapsibleSection, label, row, widget_with
 from railgui.views.widgets.codecs import DURATION, NAMES, NUMBER, TEXT, TIME, Codec, optional
 from railgui.views.widgets.forms import Entry, Form, Picker, station_choices
 
@@ -78,7 +78,7 @@ def _stops_codec(network: Callable[[], Network]) -> Codec[tuple[Stop, ...]]:
 
 class PathRequestForm:
     def __init__(self, workbench: Workbench, panel: SolverPanel[Any, Any]) -> None:
-        self._workbench, form, watched = workbench, panel.form, panel.input
+        self._workbench, form, watched = workbench, panel.form, panel.watch_input
         self._like: int | None = None
         more = Form()
 
@@ -93,7 +93,9 @@ class PathRequestForm:
         form.add("", row(self.arrive_by, self.time))
         self.kind: Picker[Kind] = add(form, tr("Run as"), Picker())
         self.speed = add(form, tr("Speed, km/h"), Entry(NUMBER, 80.0))
-        self.more = form.add("", CollapsibleSection(tr("Route, stops and prices"), holding(more)))
+        self.more = form.add(
+            "", CollapsibleSection(tr("Route, stops and prices"), widget_with(more))
+        )
         self.route: Picker[Route] = add(more, tr("Route"), Picker())
         stops = _stops_codec(lambda: workbench.project.network)
         self.stops = add(
@@ -150,20 +152,20 @@ class PathRequestForm:
             more, tr("Method"), Picker((text, method) for method, text in methods.items())
         )
         self._form, self.more_form = form, more
-        self.more.switch.clicked.connect(self.offer)
+        self.more.switch.clicked.connect(self.update_choices)
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         project, selection = self._workbench.project, self._workbench.selection
         stations = station_choices(project.network)
-        self.origin.offer(stations)
-        self.destination.offer(stations)
+        self.origin.set_choices(stations)
+        self.destination.set_choices(stations)
         kinds: list[tuple[str, Kind]] = [
             (category.name, category.name) for category in project.categories
         ]
         for key in dict.fromkeys([self._like, self.kind.value, *selection.ids[-1:]]):
             if isinstance(key, int) and key in project.trains:
                 kinds.append((tr("Train {number}", number=project.trains[key].number), key))
-        self.kind.offer([*kinds, (tr("A given speed"), None)])
+        self.kind.set_choices([*kinds, (tr("A given speed"), None)])
         routes: tuple[Route, ...] = ()
         if self.more.content.isVisibleTo(self.more) or self.route.value:
             with suppress(InputError):
@@ -171,19 +173,19 @@ class PathRequestForm:
                     project.network, self.origin.value, self.destination.value
                 )
         named = [(route_name(project.network, route, routes), route) for route in routes]
-        self.route.offer([(tr("The best"), ()), *named])
+        self.route.set_choices([(tr("The best"), ()), *named])
         self._form.setRowVisible(self.speed, self.kind.value is None)
         self.depart_from.setPlaceholderText(tr("any") if project.now is None else tr("now"))
         self.lateness.setEnabled(self.arrive_by.value)
         self.price.setEnabled(self.slow_others.isChecked())
 
     def start_from(self, stations: tuple[int, ...]) -> None:
-        self.offer()
+        self.update_choices()
         self.origin.set(stations[0])
         self.destination.set(stations[-1])
 
     def read(self) -> PathRequest:
-        self.offer()
+        self.update_choices()
         if self.origin.count() < 2:
             raise InputError(tr("There is no railway yet. Add a line under Edit > Network."))
         kind = self.kind.value
@@ -217,7 +219,7 @@ class PathRequestForm:
         self.time.set(request.time)
         self.kind.set(request.like if request.category is None else request.category)
         self.speed.set(request.speed_kmh or 80.0)
-        self.route.offer([("", request.route)])
+        self.route.set_choices([("", request.route)])
         self.stops.set(request.stops)
         self.depart_from.set(request.depart_from)
         self.depart_to.set(request.depart_to)
@@ -230,4 +232,4 @@ class PathRequestForm:
         if request.slow_others:
             self.price.set(request.delay_price)
         self.method.set(request.method)
-        self.offer()
+        self.update_choices()

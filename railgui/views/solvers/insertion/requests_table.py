@@ -42,7 +42,7 @@ class RequestEditor(SheetEditor):
             (tr("Remove a request"), drop_requests),
         )
         self._list.refreshed.connect(self._ask)
-        self.runner.changed.connect(self.sheet.follower.update)
+        self.runner.changed.connect(self.sheet.refresher.update)
         self.sheet.picked.connect(self._take)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -61,10 +61,10 @@ class RequestEditor(SheetEditor):
         answer = (self.runner.result or {}).get(request)
         if answer is None:
             return Cell("…", CellStyle.FAINT)
-        text, tone = answer.reason, CellStyle.ALERT
+        text, style = answer.reason, CellStyle.ALERT
         if answer.alternatives:
-            text, tone = outline(answer.alternatives[0]), CellStyle.PLAIN
-        return Cell(text, CellStyle.FAINT if self.runner.stale else tone, tip=text)
+            text, style = outline(answer.alternatives[0]), CellStyle.PLAIN
+        return Cell(text, CellStyle.FAINT if self.runner.stale else style, tip=text)
 
     def _take(self) -> None:
         for row in self.sheet.selected_rows()[:1]:

@@ -16,7 +16,7 @@ from railgui.solvers.locomotives.problem import DutyLeg, LegRole
 from railgui.solvers.locomotives.result import DutyPlan
 from railgui.views.solvers.common.row_chart import CORNER, MARGIN, RowChart, RowName
 from railgui.views.solvers.locomotives.duty_rows import DutyRow, DutyRowPainter, bar_of, lanes_of
-from railgui.views.widgets.basic import caption
+from railgui.views.widgets.basic import escape_ampersands
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import current_theme
 
@@ -79,7 +79,7 @@ class DutyChart(RowChart[DutyLeg]):
         locomotive = self.lanes[row].locomotive
         self.pinned.emit(bar.trip.train, locomotive.name if locomotive else "")
 
-    def words_at(self, point: QPointF) -> str:
+    def tooltip_at(self, point: QPointF) -> str:
         if (row := self.row_at(point)) is None or not (leg := self.bar_at(point)):
             return ""
         if not (locomotive := self.lanes[row].locomotive):
@@ -93,9 +93,11 @@ class DutyChart(RowChart[DutyLeg]):
             return
         menu, train = QMenu(self), leg.trip.train
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        others = menu.addMenu(tr("Pin {number} to", number=caption(self.trains[train].number)))
+        others = menu.addMenu(
+            tr("Pin {number} to", number=escape_ampersands(self.trains[train].number))
+        )
         for name in (lane.locomotive.name for lane in self.lanes if lane.locomotive):
-            others.addAction(caption(name), partial(self.pinned.emit, train, name))
+            others.addAction(escape_ampersands(name), partial(self.pinned.emit, train, name))
         release = menu.addAction(tr("Release the pin"), partial(self.pinned.emit, train, ""))
         release.setEnabled(train in self.project.freight.fleet.pins)
         menu.popup(event.globalPos())

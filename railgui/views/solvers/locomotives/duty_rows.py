@@ -13,8 +13,8 @@ from railgui.model.timetable.train import Train
 from railgui.solvers.locomotives.messages import leg_label
 from railgui.solvers.locomotives.problem import DutyLeg, LegRole
 from railgui.solvers.locomotives.result import DutyPlan
-from railgui.views.solvers.common.row_chart import draw_fitting, draw_pin
-from railgui.views.widgets.painting import pen, saved
+from railgui.views.solvers.common.row_chart import draw_fitting_text, draw_pin
+from railgui.views.widgets.painting import pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
@@ -59,7 +59,7 @@ class DutyRowPainter:
     selected: tuple[int, ...]
 
     def lane(self, row: int, lane: DutyRow) -> None:
-        with saved(self.painter):
+        with saved_state(self.painter):
             if lane.locomotive:
                 self._idle_times(row, lane.locomotive, lane.legs)
             for leg in lane.legs:
@@ -73,7 +73,7 @@ class DutyRowPainter:
         ink = (
             QColor(theme.faint)
             if light
-            else theme.ink(self.project.category(train.category).colour)
+            else theme.legible(self.project.category(train.category).colour)
         )
         ink = QColor(theme.conflict) if uncovered else ink
         text = draw_bar(painter, theme, box, leg.role, ink)
@@ -83,7 +83,7 @@ class DutyRowPainter:
             painter.drawRoundedRect(box.adjusted(-2, -2, 2, 2), 4, 4)
         if leg.role is LegRole.HAULS and train.id in self.project.freight.fleet.pins:
             draw_pin(painter, box)
-        draw_fitting(
+        draw_fitting_text(
             self.painter,
             self.frame,
             box,
@@ -104,7 +104,7 @@ class DutyRowPainter:
                 self.painter.drawLine(QLineF(left, y, right, y))
                 name = self.project.network.name(station)
                 box = QRectF(left, y - 14, right - left, 14)
-                draw_fitting(
+                draw_fitting_text(
                     self.painter,
                     self.frame,
                     box,
@@ -120,8 +120,8 @@ def _short(name: str) -> str:
 
 def draw_bar(painter: QPainter, theme: Theme, box: QRectF, role: LegRole, ink: QColor) -> QColor:
     """Filled for hauling, hollow if hauled dead, hatched if light. Gives the text's colour."""
-    fills = {LegRole.HAULS: QBrush(ink), LegRole.RIDES: QBrush(QColor(theme.paper))}
+    fills = {LegRole.HAULS: QBrush(ink), LegRole.RIDES: QBrush(QColor(theme.background))}
     painter.setBrush(fills.get(role, QBrush(faded(ink, 0.55), Qt.BrushStyle.BDiagPattern)))
     painter.setPen(pen(ink, 1.2, [3, 2] if role is LegRole.NEW_LIGHT else None))
     painter.drawRoundedRect(box, 3, 3)
-    return QColor(theme.paper if role is LegRole.HAULS else theme.text)
+    return QColor(theme.background if role is LegRole.HAULS else theme.text)

@@ -11,17 +11,17 @@ from railgui.model.project import Project
 from railgui.views.solvers.common.freight_fields import station_field
 from railgui.views.widgets.codecs import FLAG, TEXT, TIME
 from railgui.views.widgets.tables.model import Cell, CellInput, Heading, SheetModel
-from railgui.views.widgets.tables.records import Field, ListRecords, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
 
 def fleet_editor(workbench: Workbench) -> SheetEditor:
     fields: list[Field[Locomotive]] = [
-        attribute(tr("Locomotive"), "name", TEXT),
+        attribute_field(tr("Locomotive"), "name", TEXT),
         station_field(tr("Stands at"), "station"),
-        attribute(tr("Available from"), "available", TIME),
-        attribute(tr("Class"), "kind", TEXT, tr("Any name. Classes says what each may haul")),
+        attribute_field(tr("Available from"), "available", TIME),
+        attribute_field(tr("Class"), "kind", TEXT, tr("Any name. Classes says what each may haul")),
         Field(tr("Pinned trains"), _pinned, tip=tr("Drag a train to it in the duty chart")),
     ]
     table = ListRecords(
@@ -45,7 +45,7 @@ def _pinned(project: Project, locomotive: Locomotive) -> str:
 class Classes(SheetModel):
     """A row for each category: whether its trains need a locomotive, and of which classes."""
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         self._categories = [c.name for c in self.project.categories if c.name != LIGHT_ENGINE]
         self._kinds = self.project.freight.fleet.kinds
         # The last column is blank, and takes the room that is left.
@@ -70,7 +70,7 @@ class Classes(SheetModel):
     def undo_text(self, entries: Sequence[CellInput]) -> str:
         return tr("Change what is hauled")
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         for row, column, text in entries:
             if row < len(self._categories) and self.editable(row, column):
                 project = self._ticked(project, self._categories[row], column, FLAG.parse(text))

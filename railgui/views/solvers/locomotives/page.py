@@ -12,7 +12,7 @@ from railgui.views.solvers.locomotives.duty_chart import DutyChart
 from railgui.views.solvers.locomotives.fleet_tables import Classes, fleet_editor, turnarounds_table
 from railgui.views.solvers.locomotives.legend import Legend
 from railgui.views.solvers.locomotives.view_model import DutiesViewModel, with_found_fleet
-from railgui.views.widgets.basic import Refresher, column, holding, label, row
+from railgui.views.widgets.basic import Refresher, column, label, row, widget_with
 from railgui.views.widgets.tables.model import TextRows
 from railgui.views.widgets.tables.sheet import Sheet
 
@@ -33,16 +33,16 @@ class DutiesPage(SolverPage):
         chart = column(row(self.status, margin=4), self.chart, Legend())
         chart.setSpacing(0)
         for page, title in (
-            (holding(chart), tr("Duty chart")),
+            (widget_with(chart), tr("Duty chart")),
             (self.duties, tr("Duty list")),
             (self.fleet, tr("Fleet")),
             (self.classes, tr("Classes")),
             (self.turnarounds, tr("Turnarounds")),
         ):
             self.addTab(page, title)
-        self._follower = Refresher(self, workbench.document, self._refresh)
-        self.roster.changed.connect(self._follower.update)
-        workbench.selection.changed.connect(self._follower.update)
+        self._refresher = Refresher(self, workbench.document, self._refresh)
+        self.roster.changed.connect(self._refresher.update)
+        workbench.selection.changed.connect(self._refresher.update)
         self.chart.clicked.connect(self._select)
         self.chart.pinned.connect(self._pin)
 
@@ -55,7 +55,7 @@ class DutiesPage(SolverPage):
             self._plan = plan
             chart.show_plan(project, plan)
             self._rows.rows = messages.duty_rows(project, plan) if plan else ((),)
-            self.duties.follower.update()
+            self.duties.refresher.update()
         chart.stale, chart.selected = roster.stale, self._workbench.selection.ids
         chart.viewport().update()
         self.export.setEnabled(roster.current is not None)

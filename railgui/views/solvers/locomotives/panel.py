@@ -18,9 +18,9 @@ from railgui.solvers.locomotives.result import DEFAULT_TIME_LIMIT_S, Assignment,
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.locomotives.view_model import DutiesViewModel, with_found_fleet
-from railgui.views.widgets.basic import button, holding, label, tick_box
+from railgui.views.widgets.basic import button, label, tick_box, widget_with
 from railgui.views.widgets.codecs import DURATION, NUMBER
-from railgui.views.widgets.forms import Entry, complain
+from railgui.views.widgets.forms import Entry, show_error
 
 _MOST_LISTED = 40
 _RULES = {
@@ -37,21 +37,21 @@ _LEVELS = {
 
 class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
     apply_text = "Approve the duties"
-    libraries = ("networkx", "ortools.graph.python.min_cost_flow")
+    preload_modules = ("networkx", "ortools.graph.python.min_cost_flow")
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, DutiesViewModel.of(workbench), tr("Assign"))
         self.turnaround = self.form.add(tr("Turnaround"), Entry(DURATION, DEFAULT_TURNAROUND_S))
         self.turnaround.setToolTip(tr("At stations that have none of their own"))
         self.turnaround.changed.connect(self._set_turnaround)
-        self.time_limit = self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
+        self.time_limit = self.watch_input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
         self.form.add(tr("Time limit, s"), self.time_limit)
         self.rules = {name: tick_box(tr(text)) for name, (text, _) in _RULES.items()}
         for name, box in self.rules.items():
             self.form.add("", box).setToolTip(tr(_RULES[name][1]))
             box.clicked.connect(partial(self._set_rule, name))
         self.scores = {name: (label(), label(), label(faint=True)) for name in _LEVELS}
-        self._table, self.shortages = holding(self._score_grid()), ChoiceList()
+        self._table, self.shortages = widget_with(self._score_grid()), ChoiceList()
         self.shortages.itemClicked.connect(lambda: self._reveal(self.shortages.currentRow()))
         self.chart = button(tr("Duty chart and fleet"), lambda: workbench.page_asked.emit("duties"))
         self.adopt = button(tr("Take this as the fleet"), self._adopt)
@@ -70,12 +70,12 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
             self.unpin,
             self.shortages,
         ):
-            self.outcome.addWidget(widget)
+            self.result_layout.addWidget(widget)
         self.apply_button.setToolTip(
             tr("Keep these duties, and add their light moves to the timetable")
         )
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         """It needs no input, so it asks at once."""
         fleet = self.workbench.project.freight.fleet
         if not self.turnaround.isModified():
@@ -92,7 +92,7 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
         """The duties stay in view, now as the approved ones."""
         self.ask()
 
-    def sketch(self, result: Assignment) -> Preview | None:
+    def preview(self, result: Assignment) -> Preview | None:
         if (project := self.runner.basis) is None:
             return None
         uncovered = tuple(project.trains[task.train] for task in result.plan.uncovered)
@@ -106,9 +106,9 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
         self.afresh.setVisible(bool(fleet.duties))
         self.unpin.setVisible(bool(fleet.pins))
         if result is None or project is None:
-            self.shortages.offer([])
+            self.shortages.set_choices([])
             return
-        self.words.setText("\n".join(messages.headline(project, result.plan)))
+        self.summary.setText("\n".join(messages.headline(project, result.plan)))
         scores = (result.greedy and result.greedy.score, result.plan.score, result.least)
         for name, cells in self.scores.items():
             for cell, score in zip(cells, scores, strict=True):
@@ -118,7 +118,7 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
         ]
         if more := len(result.plan.uncovered) - len(missing):
             missing.append(tr("and {n} more, in the duty chart", n=more))
-        self.shortages.offer(missing)
+        self.shortages.set_choices(missing)
 
     def verdict_of(self, result: Assignment) -> tuple[str, bool]:
         return messages.verdict(result), not result.plan.uncovered
@@ -147,7 +147,7 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
             change = partial(with_fleet, turnaround_s=self.turnaround.value)
             self.workbench.edit(tr("Change the turnaround"), change)
         except InputError as error:
-            complain(self.turnaround, str(error))
+            show_error(self.turnaround, str(error))
 
     def _adopt(self) -> None:
         if result := self.runner.current:

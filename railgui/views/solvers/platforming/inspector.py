@@ -15,9 +15,9 @@ from railgui.rules.interlocking.routes import transits_of
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.platforming.layout_editor import LayoutEditor
 from railgui.views.solvers.platforming.view_model import StationViewModel
-from railgui.views.widgets.basic import STRETCH, column, holding, label, tick_box
+from railgui.views.widgets.basic import STRETCH, column, label, tick_box, widget_with
 from railgui.views.widgets.codecs import NUMBER, TEXT, WHOLE, Codec, optional
-from railgui.views.widgets.forms import Entry, Form, Picker, complain
+from railgui.views.widgets.forms import Entry, Form, Picker, show_error
 
 _MOST_FAULTS = 30
 _ROLES = {
@@ -68,7 +68,7 @@ class Inspector(QWidget):
             self.settings[name] = field = settings.add(tr(title), Entry(codec, 0))
             field.setToolTip(tr(words))
             field.changed.connect(partial(self._set_setting, name))
-        self._own, self._whole = holding(self._form), holding(settings)
+        self._own, self._whole = widget_with(self._form), widget_with(settings)
         self.words, self.faults = label(wrap=True), ChoiceList()
         self.faults.setAccessibleName(tr("Faults"))
         self.faults.currentRowChanged.connect(self._show_fault)
@@ -84,13 +84,13 @@ class Inspector(QWidget):
         if editor.ids:
             self._show_segments(layout)
         self.words.setText(self._summary(layout))
-        self.faults.offer([fault.message for fault in editor.faults[:_MOST_FAULTS]])
+        self.faults.set_choices([fault.message for fault in editor.faults[:_MOST_FAULTS]])
 
     def _show_segments(self, layout: Layout) -> None:
         ids, network = self._editor.ids, self._desk.workbench.project.network
         segment, fields = layout.by_id[ids[-1]], self.fields
         neighbours = network.neighbours(self._desk.question.station)
-        fields["toward"].offer(
+        fields["toward"].set_choices(
             [(tr("no section"), None), *((network.name(n), n) for n in neighbours)]
         )
         for name, field in fields.items():
@@ -160,7 +160,7 @@ class Inspector(QWidget):
         try:
             layout = edit(self._desk.drawing)
         except InputError as error:
-            complain(field, str(error))
+            show_error(field, str(error))
         else:
             self._desk.change(text, lambda _: layout)
 

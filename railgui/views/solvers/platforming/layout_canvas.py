@@ -88,7 +88,7 @@ class LayoutCanvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         theme = current_theme()
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(theme.paper))
+            painter.fillRect(self.rect(), QColor(theme.background))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.paint(LayoutPainter(painter, self.paper, theme, self.drawing))
             if not self.drawing.segments:

@@ -17,7 +17,7 @@ from railgui.rules.interlocking.routes import StationRoute, hostile_to, transits
 from railgui.views.solvers.platforming.layout_canvas import LayoutCanvas
 from railgui.views.solvers.platforming.layout_painter import LayoutPainter
 from railgui.views.solvers.platforming.view_model import StationViewModel
-from railgui.views.widgets.basic import tip
+from railgui.views.widgets.basic import plain_tooltip
 from railgui.views.widgets.painting import pen
 from railgui.views.widgets.theme import faded
 
@@ -139,7 +139,7 @@ class LayoutEditor(LayoutCanvas):
         super().mouseMoveEvent(event)
         if self.spot != (spot := self._point(event.position())):
             self.spot = spot
-            self.setToolTip(tip(self._words_at(event.position())))
+            self.setToolTip(plain_tooltip(self._words_at(event.position())))
             if self._start or self.tool is not LayoutTool.SELECT:
                 self.update()
 

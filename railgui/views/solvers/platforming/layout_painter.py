@@ -134,7 +134,7 @@ class LayoutPainter:
             ahead, side = (_unit(signal.heading + n) * size for n in (0, 2))
             foot = self.paper.at(signal.at) + side * 0.6
             aspect = (
-                theme.paper
+                theme.background
                 if cleared is None
                 else theme.good
                 if signal in cleared
@@ -154,7 +154,7 @@ class LayoutPainter:
                 if leg not in move:
                     self.line(
                         [_along(at, leg, 0.3), _along(at, leg, 0.75)],
-                        self.theme.paper,
+                        self.theme.background,
                         self.rail * 1.3,
                     )
 
@@ -246,7 +246,7 @@ class LayoutPainter:
         self._labelled.append(inner)
         if boxed:
             self.painter.setPen(Qt.PenStyle.NoPen)
-            self.painter.setBrush(QColor(self.theme.paper))
+            self.painter.setBrush(QColor(self.theme.background))
             self.painter.drawRoundedRect(box, 3, 3)
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, _CENTRE, text)
@@ -262,7 +262,7 @@ class LayoutPainter:
         body = _stretch(passage, head_m - max(passage.length_m, _SHORTEST_TRAIN_M), head_m)
         if len(body) > 1:
             width = max(6.0, self.paper.size * 0.6)
-            self.line(body, self.theme.paper, width + 2)
+            self.line(body, self.theme.background, width + 2)
             self.line(body, colour, width)
             self.painter.setFont(font(11, bold=True))
             self.tag(((body[0][0] + body[-1][0]) / 2, (body[0][1] + body[-1][1]) / 2), name, colour)
@@ -277,7 +277,7 @@ class LayoutPainter:
             )
         elif fitting is Fitting.BRIDGE:
             over = [_along(at, legs[1 % len(legs)], reach) for reach in (-0.55, 0.55)]
-            self.line(over, self.theme.paper, self.rail + max(4.0, self.paper.size * 0.45))
+            self.line(over, self.theme.background, self.rail + max(4.0, self.paper.size * 0.45))
             self.line(over, self.theme.text, self.rail)
         else:
             self.painter.setPen(pen(self.theme.text, max(1.0, self.rail / 2)))

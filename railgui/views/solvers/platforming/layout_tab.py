@@ -23,7 +23,7 @@ from railgui.views.widgets.basic import (
     icon_button,
     label,
     row,
-    scrolling,
+    scroll_area,
 )
 from railgui.views.widgets.codecs import WHOLE
 from railgui.views.widgets.forms import Entry, FormDialog, Picker
@@ -92,7 +92,7 @@ class LayoutTab(QWidget):
             margin=1,
         )
         side, parts = (
-            scrolling(self.inspector),
+            scroll_area(self.inspector),
             QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False),
         )
         side.setMinimumWidth(200)
@@ -103,8 +103,8 @@ class LayoutTab(QWidget):
         self.setLayout(layout := column(bar, parts, row(self._advice, margin=3)))
         layout.setSpacing(0)
         layout.setStretch(1, 1)
-        self._follower = Refresher(self, desk.workbench.document, self._refresh)
-        self._follower.previews = False
+        self._refresher = Refresher(self, desk.workbench.document, self._refresh)
+        self._refresher.previews = False
         desk.chosen.connect(self._on_station)
         self.editor.selected.connect(self._enable)
         self._take(LayoutTool.SELECT)
@@ -122,7 +122,7 @@ class LayoutTab(QWidget):
     def _on_station(self) -> None:
         self.editor.select()
         self.editor.fitted = True
-        self._follower.update()
+        self._refresher.update()
 
     def _refresh(self) -> None:
         desk, station = self._desk, self._desk.station

@@ -22,11 +22,11 @@ from railgui.views.solvers.common.row_chart import (
     MARGIN,
     RowChart,
     RowName,
-    draw_fitting,
+    draw_fitting_text,
     draw_pin,
 )
 from railgui.views.solvers.platforming.view_model import StationViewModel
-from railgui.views.widgets.basic import caption
+from railgui.views.widgets.basic import escape_ampersands
 from railgui.views.widgets.painting import font, pen
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import current_theme, faded
@@ -121,7 +121,7 @@ class OccupationChart(RowChart[Bar]):
                 tr("Only a platform can be pinned. Stabling takes a shunting movement.")
             )
 
-    def words_at(self, point: QPointF) -> str:
+    def tooltip_at(self, point: QPointF) -> str:
         if not (bar := self.bar_at(point)):
             return ""
         lines = [
@@ -145,7 +145,7 @@ class OccupationChart(RowChart[Bar]):
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             platforms = menu.addMenu(tr("Pin to platform"))
             for each in self._desk.drawing.having(SegmentRole.PLATFORM):
-                platforms.addAction(caption(each.name), partial(self._pin, bar, each.id))
+                platforms.addAction(escape_ampersands(each.name), partial(self._pin, bar, each.id))
             menu.addAction(tr("Release the pin"), partial(self._pin, bar, None)).setEnabled(
                 self._is_pinned(bar)
             )
@@ -175,7 +175,7 @@ class OccupationChart(RowChart[Bar]):
         theme, planned, box = current_theme(), self._planned, self._box(frame, row, start, end)
         trains = [planned.trains[key] for key, _ in bar.calls]
         ink = (
-            theme.ink(planned.category(trains[0].category).colour)
+            theme.legible(planned.category(trains[0].category).colour)
             if trains
             else QColor(theme.faint)
         )
@@ -193,15 +193,15 @@ class OccupationChart(RowChart[Bar]):
             painter.fillRect(box, ink)
             names = list(dict.fromkeys(train.number for train in trains))
             texts = [" → ".join(names), *names[-1:]]
-            draw_fitting(
+            draw_fitting_text(
                 painter,
                 frame,
                 box,
                 [(t, size) for t in texts for size in (11, 9)],
-                QColor(theme.paper),
+                QColor(theme.background),
             )
         else:
-            draw_fitting(painter, frame, box, [(self._number(first), 9)], QColor(theme.text))
+            draw_fitting_text(painter, frame, box, [(self._number(first), 9)], QColor(theme.text))
         if any(train.id in self._workbench.selection.ids for train in trains):
             painter.setPen(pen(theme.text, 2))
             painter.setBrush(Qt.BrushStyle.NoBrush)

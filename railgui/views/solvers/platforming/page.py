@@ -11,7 +11,7 @@ from railgui.views.solvers.platforming.playback import Playback
 from railgui.views.solvers.platforming.station_picker import StationPicker
 from railgui.views.solvers.platforming.view_model import StationViewModel
 from railgui.views.solvers.platforming.work_tables import WorkTables
-from railgui.views.widgets.basic import colour_text, column, holding, label, row, tick_box
+from railgui.views.widgets.basic import colour_text, column, label, row, tick_box, widget_with
 from railgui.views.widgets.tables.model import TextRows
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.theme import current_theme
@@ -22,7 +22,7 @@ class StationPage(SolverPage):
         desk = StationViewModel.of(workbench)
         super().__init__(workbench, desk, "station")
         self.desk = desk
-        self.station, self.drafting = StationPicker(desk, letters=14), LayoutTab(desk)
+        self.station, self.drafting = StationPicker(desk, min_chars=14), LayoutTab(desk)
         self.chart, self.status = OccupationChart(desk), label(wrap=True)
         self.throat = tick_box(tr("Every segment"))
         self.throat.toggled.connect(self._refresh)
@@ -34,7 +34,7 @@ class StationPage(SolverPage):
         heading.setStretch(0, 1)
         for page, title in (
             (self.drafting, tr("Layout")),
-            (holding(column(heading, self.chart)), tr("Occupation")),
+            (widget_with(column(heading, self.chart)), tr("Occupation")),
             (self.plan, tr("Daily plan")),
             (self.work, tr("Work")),
             (self.playback, tr("Playback")),
@@ -58,7 +58,7 @@ class StationPage(SolverPage):
             self.chart.show_plan()
         if self.plan.isVisible():
             self._rows.rows = self._plan_rows()
-            self.plan.follower.update()
+            self.plan.refresher.update()
         text = tr("Planning…") if desk.running else tr("This station has no layout yet.")
         if desk.failure:
             text = desk.failure.message

@@ -29,12 +29,14 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         self._desk = StationViewModel.of(workbench)
         super().__init__(workbench, self._desk, tr("Plan"))
         self.station = self.form.add(tr("Station"), StationPicker(self._desk))
-        self.worst = self.input(Picker([(tr("Total delay"), False), (tr("Longest delay"), True)]))
+        self.worst = self.watch_input(
+            Picker([(tr("Total delay"), False), (tr("Longest delay"), True)])
+        )
         self.form.add(tr("Minimise"), self.worst).setToolTip(
             tr("It matters only if some trains have to be delayed")
         )
         self.time_limit = self.form.add(
-            tr("Time limit, s"), self.input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
+            tr("Time limit, s"), self.watch_input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
         )
         self.open = self.form.add("", button("", lambda: workbench.page_asked.emit("station")))
         self.obstacles, self.delays, self.platforms = ChoiceList(), ChoiceList(), ChoiceList()
@@ -44,11 +46,11 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         self.delays.currentRowChanged.connect(lambda row: self._reveal(self._delays, row))
         self.platforms.currentRowChanged.connect(lambda row: self._reveal(self._platforms, row))
         for each in (self.delays, self.platforms, self.obstacles):
-            self.outcome.addWidget(each)
+            self.result_layout.addWidget(each)
         self.apply_button.setToolTip(tr("Write the platforms, and any delays, into the timetable"))
-        self._desk.chosen.connect(self.follower.update)
+        self._desk.chosen.connect(self.refresher.update)
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         """It needs no input, so it asks at once."""
         self.open.setText(
             tr("Layout, chart and playback")
@@ -81,7 +83,7 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
     def verdict_of(self, result: StationPlan) -> tuple[str, bool]:
         return messages.verdict(result), not (result.unrouted or result.delays)
 
-    def sketch(self, result: StationPlan) -> Preview | None:
+    def preview(self, result: StationPlan) -> Preview | None:
         if (project := self.runner.basis) is None:
             return None
         proposed = result.proposal.trains if result.proposal else ()
@@ -94,20 +96,20 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
 
     def show_result(self, result: StationPlan | None) -> None:
         project, since = self.runner.basis, self._desk.question.since
-        self.obstacles.offer(
+        self.obstacles.set_choices(
             [each.message for each in result.obstacles[:_MOST_LISTED]] if result else []
         )
         self._delays = messages.delays(project, result) if result and project else []
         self._platforms = messages.platform_changes(project, result) if result and project else []
-        self.delays.offer([entry.text for entry in self._delays])
-        self.platforms.offer([entry.text for entry in self._platforms])
+        self.delays.set_choices([entry.text for entry in self._delays])
+        self.platforms.set_choices([entry.text for entry in self._platforms])
         if result:
             lines = messages.headline(result)
             if result.provisional and self.runner.running:
                 lines = [tr("Working out the delays here and along the line…")]
             if since is not None:
                 lines.insert(0, tr("Planned again from {time}.", time=format_time(since)))
-            self.words.setText("\n".join(lines))
+            self.summary.setText("\n".join(lines))
 
     def _show_obstacle(self, row: int) -> None:
         if result := self.runner.result:

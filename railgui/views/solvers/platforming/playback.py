@@ -46,7 +46,7 @@ class PlaybackCanvas(LayoutCanvas):
         def ink(index: int) -> QColor:
             call = tape.routes[index].task.call
             return (
-                theme.ink(project.category(project.trains[call[0]].category).colour)
+                theme.legible(project.category(project.trains[call[0]].category).colour)
                 if call
                 else QColor(theme.text)
             )
@@ -72,7 +72,7 @@ class _Events(SheetModel):
     tape: EventLog | None = None
     planned = Project()
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         return len(self.events), 4
 
     def heading(self, index: int, across: bool) -> Heading:
@@ -102,13 +102,13 @@ class Playback(QWidget):
         self.stage, self._events = PlaybackCanvas(desk), _Events(desk.workbench)
         self._events.events = []
         self.events = Sheet(self._events, tr("No movements."), by_rows=True)
-        self.events.follower.previews = False
+        self.events.refresher.previews = False
         self.events.picked.connect(self._go_to_row)
         self.events.selectionModel().selectionChanged.connect(self._name_event)
         self.play = icon_button("play", tr("Play"), self._toggle)
         self.back = icon_button("step-backward", tr("The event before"), lambda: self._step(-1))
         self.forward = icon_button("step-forward", tr("The next event"), lambda: self._step(1))
-        self.speed = Picker(((f"{n}×", n) for n in (1, 5, 20, 60, 300)), letters=4)
+        self.speed = Picker(((f"{n}×", n) for n in (1, 5, 20, 60, 300)), min_chars=4)
         self.speed.set(20)
         self.speed.setAccessibleName(tr("Speed"))
         self.slider, self.clock = QSlider(Qt.Orientation.Horizontal), label()
@@ -199,7 +199,7 @@ class Playback(QWidget):
         model.tape, model.planned = tape, self._desk.basis or Project()
         hidden = (EventKind.TAKE, EventKind.RELEASE) if self.commands_only.isChecked() else ()
         model.events = [event for event in (tape.events if tape else ()) if event.act not in hidden]
-        self.events.follower.update()
+        self.events.refresher.update()
         if tape and tape.events:
             self.slider.setRange(max(0, tape.events[0].time - 60), tape.events[-1].time + 60)
             if self._cursor.time is None:

@@ -20,7 +20,7 @@ from railgui.views.widgets.basic import icon_button, label
 from railgui.views.widgets.codecs import DURATION, FLAG, TIME
 from railgui.views.widgets.forms import Entry, FormDialog
 from railgui.views.widgets.tables.model import Cell
-from railgui.views.widgets.tables.records import Field, ListRecords, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
@@ -42,7 +42,7 @@ class WorkTables(QTabWidget):
         link_fields = [
             self._train("Arrives", "first", -1),
             self._train("Leaves as", "second", 0),
-            attribute(tr("Least time"), "least_s", DURATION),
+            attribute_field(tr("Least time"), "least_s", DURATION),
         ]
         self.turns = self._table(
             "links",
@@ -63,10 +63,13 @@ class WorkTables(QTabWidget):
             self._new_pin,
             "Drag a bar of the occupation chart to another platform, or add a pin here.",
         )
-        times = [attribute(tr("Start"), "start", TIME), attribute(tr("End"), "end", TIME)]
+        times = [
+            attribute_field(tr("Start"), "start", TIME),
+            attribute_field(tr("End"), "end", TIME),
+        ]
         times[0] = replace(times[0], change=_restarted)
         tip = tr("A train that is on it at the start, or has its route set over it, still runs")
-        failure = attribute(tr("Failure"), "failure", FLAG, tip)
+        failure = attribute_field(tr("Failure"), "failure", FLAG, tip)
         self.closed = self._table(
             "closed",
             "Closed segments",
@@ -123,7 +126,7 @@ class WorkTables(QTabWidget):
             )
 
         sheet = Sheet(ListRecords(self._workbench, fields, own, put), tr(empty))
-        self._desk.chosen.connect(sheet.follower.update)
+        self._desk.chosen.connect(sheet.refresher.update)
         self.addTab(
             editor := SheetEditor(
                 sheet, (tr("Add"), add), (tr("Remove station work"), removed), *more

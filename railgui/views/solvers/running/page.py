@@ -15,7 +15,7 @@ from railgui.views.printing.export import export_table
 from railgui.views.solvers.common.page import SolverPage
 from railgui.views.solvers.running import plots
 from railgui.views.solvers.running.view_model import PointChoice, RunningViewModel
-from railgui.views.widgets.basic import column, holding, label, row
+from railgui.views.widgets.basic import column, label, row, widget_with
 from railgui.views.widgets.charts import Chart
 from railgui.views.widgets.tables.model import TextRows
 from railgui.views.widgets.tables.sheet import Sheet
@@ -42,7 +42,7 @@ class RunningPage(SolverPage):
             chart.setXLink(self.speeds)
         self._charts = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._charts.addWidget(self.front)
-        self._charts.addWidget(holding(along))
+        self._charts.addWidget(widget_with(along))
         self._charts.setSizes([1000, 2200])
         hint = label(tr("Click the curve on the left to pick a run."), faint=True)
         page = column(
@@ -54,7 +54,7 @@ class RunningPage(SolverPage):
         self.card = Sheet(
             self._rows, tr("Select a train, in the list or on a graph."), by_rows=True
         )
-        self.addTab(holding(page), tr("Run"))
+        self.addTab(widget_with(page), tr("Run"))
         self.addTab(self.card, tr("Driving card"))
         self.export = self.add_corner(tr("Export the driving card…"), self._export)
         self.cab.changed.connect(self._refresh)

@@ -55,7 +55,7 @@ class _PairModel(SheetModel):
         self._titles, self._pairs, self._store = titles, pairs, store
         self._codecs, self._blank = (first, NUMBER), blank
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         self._shown = self._pairs(self.project)
         return len(self._shown), 2
 
@@ -75,7 +75,7 @@ class _PairModel(SheetModel):
     def undo_text(self, entries: Sequence[CellInput]) -> str:
         return tr("Change {field}", field=self._titles[1].lower())
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         rows = {row: list(pair) for row, pair in enumerate(self._pairs(project))}
         for row, column, text in entries:
             if column > 1:

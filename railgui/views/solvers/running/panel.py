@@ -42,11 +42,11 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         self._offered: tuple[int, list[int]] | None = None
         self._checked: tuple[Running | None, list[Conflict]] = (None, [])
         self.train = self.form.add(tr("Train"), label())
-        self.stock = self.form.add(tr("Stock"), self.input(Picker[str | None]()))
+        self.stock = self.form.add(tr("Stock"), self.watch_input(Picker[str | None]()))
         self.stock.setToolTip(tr("For this calculation only. The train's own stock stays as it is"))
-        self.first = self.form.add(tr("From"), self.input(Picker[int]()))
-        self.last = self.form.add(tr("To"), self.input(Picker[int]()))
-        self.spread = self.input(
+        self.first = self.form.add(tr("From"), self.watch_input(Picker[int]()))
+        self.last = self.form.add(tr("To"), self.watch_input(Picker[int]()))
+        self.spread = self.watch_input(
             Picker([(tr("Pick a run"), False), (tr("Spread the reserve"), True)])
         )
         self.form.add(tr("Task"), self.spread)
@@ -57,11 +57,13 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         self.kept = self.form.add(tr("Keep times at"), WrappingList())
         self.kept.setToolTip(tr("The stations at which the train keeps its times"))
         self.kept.setFixedHeight(110)
-        self.dwell = self.form.add(tr("Dwell"), self.input(Entry(DURATION, DWELL_S)))
+        self.dwell = self.form.add(tr("Dwell"), self.watch_input(Entry(DURATION, DWELL_S)))
         self.dwell.setToolTip(
             tr("At stops for which the timetable gives none, and the least when the train is late")
         )
-        self.early = self.form.add("", self.input(tick_box(tr("May leave stops early"), False)))
+        self.early = self.form.add(
+            "", self.watch_input(tick_box(tr("May leave stops early"), False))
+        )
         self.early.setToolTip(tr("Allow departures before the times in the timetable"))
         self.form.add(
             "",
@@ -77,9 +79,9 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         self.time.changed.connect(self._set_time)
         self._cab.spreading_ended.connect(lambda: self.spread.set(False))
         self.kept.itemChanged.connect(self.ask)
-        workbench.selection.changed.connect(self.follower.update)
+        workbench.selection.changed.connect(self.refresher.update)
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         """It needs only the selection, so it asks at once."""
         train = self.workbench.selection.current
         self.train.setText(train.number if train else tr("none"))
@@ -93,7 +95,7 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         own = own_stock(project, train) if train else None
         names = {**project.physics.consists, **dict(typical_trains())}
         default = tr("Its own: {stock}", stock=own) if own else tr("A typical train that suits")
-        self.stock.offer([(default, None), *((name, name) for name in names if name != own)])
+        self.stock.set_choices([(default, None), *((name, name) for name in names if name != own)])
         self.ask()
 
     def request(self) -> RunningRequest:
@@ -133,7 +135,7 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
             return tr("This stock cannot keep the timetable"), False
         return tr("The best run that was found"), True
 
-    def sketch(self, result: Running) -> Preview | None:
+    def preview(self, result: Running) -> Preview | None:
         proposal = self.proposal(result)
         return Preview(proposal.trains, blockers=tuple(self._conflicts())) if proposal else None
 
@@ -172,7 +174,7 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
             messages.assumptions(result),
             " ".join(messages.front_words(result)),
         )
-        self.words.setText("\n\n".join(filter(None, paragraphs)))
+        self.summary.setText("\n\n".join(filter(None, paragraphs)))
 
     def _conflicts(self) -> list[Conflict]:
         """Those that Apply would add."""
@@ -190,8 +192,8 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         stations = [
             (self.workbench.project.network.name(call.station), at) for at, call in enumerate(calls)
         ]
-        self.first.offer(stations[:-1])
-        self.last.offer(stations[1:])
+        self.first.set_choices(stations[:-1])
+        self.last.set_choices(stations[1:])
         self.first.set(0)
         self.last.set(len(calls) - 1)
         self.kept.blockSignals(True)

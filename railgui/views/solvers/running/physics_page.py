@@ -12,7 +12,7 @@ from railgui.views.solvers.running.profile_editor import ProfileEditor
 from railgui.views.solvers.running.traction_editor import TractionEditor
 from railgui.views.widgets.basic import STRETCH, Refresher, column, label, row
 from railgui.views.widgets.codecs import NUMBER, TIME, optional
-from railgui.views.widgets.forms import Entry, complain
+from railgui.views.widgets.forms import Entry, show_error
 
 
 class PhysicsPage(QTabWidget):
@@ -54,4 +54,4 @@ class TariffEditor(QWidget):
                 lambda p: with_physics(p, fuel_price=self.fuel.value),
             )
         except InputError as error:
-            complain(self.fuel, str(error))
+            show_error(self.fuel, str(error))

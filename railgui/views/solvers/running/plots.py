@@ -30,7 +30,9 @@ _NAME_GAP = 0.028  # of the chart's width, between two stations' names
 
 def key_to_regimes() -> str:
     """As rich text."""
-    inks = ((current_theme().ink(colour).name(), regime) for regime, (colour, _) in _LOOKS.items())
+    inks = (
+        (current_theme().legible(colour).name(), regime) for regime, (colour, _) in _LOOKS.items()
+    )
     keys = [f"<b style='color:{ink}'>━</b>&nbsp;{html.escape(tr(REGIMES[r]))}" for ink, r in inks]
     return " &nbsp; ".join([*keys, f"┅&nbsp;{html.escape(tr('Speed limit'))}"])
 
@@ -58,7 +60,7 @@ def draw_front(chart: Chart, front: Front, planned_s: int, run: DrivenRun | None
             "symbol": "o",
             "symbolSize": 10,
             "symbolBrush": theme.accent,
-            "symbolPen": theme.paper,
+            "symbolPen": theme.background,
         }
         chart.plot([run.time_s / MINUTE], [run.energy_kwh], pen=None, **style)
     chart.setXRange(min(minutes[0], planned_s / MINUTE), max(minutes[-1], planned_s / MINUTE))
@@ -86,7 +88,7 @@ def draw_speeds(chart: Chart, run: DrivenRun) -> None:
     km = run.course.metres / 1000
     for regime, (colour, width) in _LOOKS.items():
         joined = np.append(run.regimes == regime, False)
-        pen = pg.mkPen(current_theme().ink(colour), width=width)
+        pen = pg.mkPen(current_theme().legible(colour), width=width)
         chart.addItem(pg.PlotCurveItem(km, run.kmh, connect=joined, pen=pen, antialias=True))
 
 

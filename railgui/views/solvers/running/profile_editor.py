@@ -18,7 +18,15 @@ from railgui.model.rolling_stock.edits import lay_along, profile_along, put_prof
 from railgui.views.solvers.running import plots
 from railgui.views.solvers.running.pair_editor import PairEditor, Pairs
 from railgui.views.widgets import file_dialogs
-from railgui.views.widgets.basic import STRETCH, Refresher, column, holding, icon_button, label, row
+from railgui.views.widgets.basic import (
+    STRETCH,
+    Refresher,
+    column,
+    icon_button,
+    label,
+    row,
+    widget_with,
+)
 from railgui.views.widgets.forms import FormDialog, Picker
 
 # Each table's title, the value of a new row, and what a blank value means.
@@ -34,7 +42,7 @@ class ProfileEditor(QWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
-        self.section, self._state = Picker[tuple[int, int] | None](letters=22), label(faint=True)
+        self.section, self._state = Picker[tuple[int, int] | None](min_chars=22), label(faint=True)
         self.section.setAccessibleName(tr("Section"))
         self.tables = {name: self._table(name) for name in _TABLES}
         self.load = icon_button("import", tr("Import…"), self._import, named=True)
@@ -50,16 +58,16 @@ class ProfileEditor(QWidget):
         charts.setStretch(0, 2)
         charts.setStretch(1, 3)
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        parts.addWidget(holding(charts))
-        parts.addWidget(holding(row(*self.tables.values())))
+        parts.addWidget(widget_with(charts))
+        parts.addWidget(widget_with(row(*self.tables.values())))
         parts.setSizes([1000, 1000])
         self.setLayout(
             column(row(self.section, self._state, STRETCH, self.switch, self.load, margin=3), parts)
         )
-        follower = Refresher(self, workbench.document, self._refresh)
-        follower.previews = False
-        self.heights.restyled.connect(follower.update)
-        for each in (follower, *(table.sheet.follower for table in self.tables.values())):
+        refresher = Refresher(self, workbench.document, self._refresh)
+        refresher.previews = False
+        self.heights.restyled.connect(refresher.update)
+        for each in (refresher, *(table.sheet.refresher for table in self.tables.values())):
             self.section.changed.connect(each.update)
 
     def _section(self, project: Project) -> Section | None:
@@ -100,7 +108,9 @@ class ProfileEditor(QWidget):
 
     def _refresh(self) -> None:
         project, network = self._workbench.project, self._workbench.project.network
-        self.section.offer((network.section_name(s.a, s.b), (s.a, s.b)) for s in network.sections)
+        self.section.set_choices(
+            (network.section_name(s.a, s.b), (s.a, s.b)) for s in network.sections
+        )
         section, profile = self._section(project), self._profile(project)
         self.switch.setText(tr("Take it as level") if profile is None else tr("Remove the profile"))
         self.speeds.clear()

@@ -21,11 +21,19 @@ from railgui.model.rolling_stock.motion import motion_of
 from railgui.model.values import parse_number, unused_name
 from railgui.views.solvers.running.pair_editor import PairEditor
 from railgui.views.widgets import file_dialogs
-from railgui.views.widgets.basic import STRETCH, Refresher, caption, column, icon_button, label, row
+from railgui.views.widgets.basic import (
+    STRETCH,
+    Refresher,
+    column,
+    escape_ampersands,
+    icon_button,
+    label,
+    row,
+)
 from railgui.views.widgets.charts import Chart
 from railgui.views.widgets.codecs import NUMBER, WHOLE, Codec, one_of, optional
 from railgui.views.widgets.forms import Picker
-from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute
+from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 from railgui.views.widgets.theme import current_theme
@@ -63,11 +71,11 @@ _VALUES: tuple[tuple[str, str, Codec[Any], str], ...] = (
 
 
 class _Values(Records[str, Consist]):
-    turned = True
+    transposed = True
 
     def __init__(self, workbench: Workbench, stock: Picker[str]) -> None:
         fields = [
-            attribute(tr(title), name, codec, blank=tr(blank))
+            attribute_field(tr(title), name, codec, blank=tr(blank))
             for title, name, codec, blank in _VALUES
         ]
         super().__init__(workbench, fields)
@@ -90,7 +98,7 @@ class TractionEditor(QWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
-        self.stock, self._state = Picker[str](letters=18), label(faint=True)
+        self.stock, self._state = Picker[str](min_chars=18), label(faint=True)
         self.stock.setAccessibleName(tr("Rolling stock"))
         self.values = Sheet(
             _Values(workbench, self.stock),
@@ -111,7 +119,7 @@ class TractionEditor(QWidget):
         self.take.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.take.setMenu(menu := QMenu(self.take))
         for name, consist in typical_trains():
-            menu.addAction(caption(name), partial(self._take, {name: consist}))
+            menu.addAction(escape_ampersands(name), partial(self._take, {name: consist}))
         menu.addAction(tr("From a file…"), self._import)
         self.remove = icon_button("minus", tr("Remove the traction"), self._remove, named=True)
         tables = QTabWidget(documentMode=True)
@@ -132,10 +140,10 @@ class TractionEditor(QWidget):
             )
         )
         layout.setStretch(1, 1)
-        self._follower = Refresher(self, workbench.document, self._refresh)
-        self._follower.previews = False
-        self.stock.changed.connect(self._follower.update)
-        self.chart.restyled.connect(self._follower.update)
+        self._refresher = Refresher(self, workbench.document, self._refresh)
+        self._refresher.previews = False
+        self.stock.changed.connect(self._refresher.update)
+        self.chart.restyled.connect(self._refresher.update)
 
     def _consist(self, project: Project) -> Consist | None:
         return project.physics.consists.get(self.stock.value or "")
@@ -155,10 +163,10 @@ class TractionEditor(QWidget):
             )
 
         fields: list[Field[Wagons]] = [
-            attribute(tr("Type"), "type", one_of(WagonType)),
-            attribute(tr("Count"), "count", WHOLE),
-            attribute(tr("Axle load t"), "axle_load_t", NUMBER),
-            attribute(tr("Length m"), "length_m", NUMBER),
+            attribute_field(tr("Type"), "type", one_of(WagonType)),
+            attribute_field(tr("Count"), "count", WHOLE),
+            attribute_field(tr("Axle load t"), "axle_load_t", NUMBER),
+            attribute_field(tr("Length m"), "length_m", NUMBER),
         ]
         table = ListRecords(
             self._workbench,
@@ -174,7 +182,7 @@ class TractionEditor(QWidget):
 
     def _refresh(self) -> None:
         project, theme = self._workbench.project, current_theme()
-        self.stock.offer(
+        self.stock.set_choices(
             [*((each.name, each.name) for each in project.stock), (tr("(new stock)"), "")]
         )
         consist = self._consist(project)
@@ -183,7 +191,7 @@ class TractionEditor(QWidget):
             tr("{t:,.0f} t, {m:.0f} m", t=consist.mass_t, m=consist.length_m) if consist else ""
         )
         for sheet in (self.values, self.effort.sheet, self.wagons.sheet):
-            sheet.follower.update()
+            sheet.refresher.update()
         self.chart.clear()
         if consist:
             motion = motion_of(consist)
@@ -222,7 +230,7 @@ class TractionEditor(QWidget):
 
         if self._workbench.attempt(tr("Take traction"), edit):
             self.stock.set(names[0])
-            self._follower.update()
+            self._refresher.update()
 
     def _import(self) -> None:
         lack = tr("It holds no train with its traction.")

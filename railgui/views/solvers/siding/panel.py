@@ -55,12 +55,12 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             (tr("Largest lateness"), SidingObjective.LATENESS),
             (tr("Arrival times, by priority"), SidingObjective.WEIGHTED),
         ]
-        self.objective = form.add(tr("Minimise"), self.input(Picker(objectives)))
+        self.objective = form.add(tr("Minimise"), self.watch_input(Picker(objectives)))
         self.beta = form.add(
             tr("Minutes apart"),
-            self.input(Entry(optional(DURATION), None, tr("as the rules ask"))),
+            self.watch_input(Entry(optional(DURATION), None, tr("as the rules ask"))),
         )
-        self.together = form.add("", self.input(tick_box(tr("Release the trains together"))))
+        self.together = form.add("", self.watch_input(tick_box(tr("Release the trains together"))))
         self.together.setToolTip(
             tr("Every train may leave as early as the first, whatever its own planned departure")
         )
@@ -73,15 +73,15 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         )
         self.new = button(tr("New line with one siding…"), lambda: new_siding(self, self._start))
         for widget in (self.general, self.sheet, self.notes, self.new):
-            self.outcome.addWidget(widget)
-        workbench.selection.changed.connect(self.follower.update)
+            self.result_layout.addWidget(widget)
+        workbench.selection.changed.connect(self.refresher.update)
         workbench.document.changed.connect(self._on_change)
 
-    def offer(self) -> None:
+    def update_choices(self) -> None:
         network, ids = self.workbench.project.network, self.workbench.selection.ids
         if network is not self._network:
             self._network = network
-            self.stations.offer(sidings(network))
+            self.stations.set_choices(sidings(network))
         if self._fresh:
             self._fresh = False
             self._suggest()
@@ -112,7 +112,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             return tr("Optimal for the values taken"), True
         return super().verdict_of(result)
 
-    def sketch(self, result: SidingSchedule) -> Preview:
+    def preview(self, result: SidingSchedule) -> Preview:
         trains = self.workbench.project.trains
         proposed, changed = result.proposal.trains if result.proposal else (), set(result.changed)
         return Preview(
@@ -132,15 +132,15 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
                 self.workbench.selection.revealed.emit(
                     FocusArea(self.stations.value, result.zero, end)
                 )
-            self.words.setText("\n".join(self._summary(result, result.objective)))
+            self.summary.setText("\n".join(self._summary(result, result.objective)))
         elif result:
-            self.words.setText(result.reason)
+            self.summary.setText(result.reason)
         else:
-            self.words.setText(tr("For trains that run just from one end to the other."))
+            self.summary.setText(tr("For trains that run just from one end to the other."))
         self.general.setVisible(result is not None and result.failed is not None)
         self.notes.setText("\n".join(self._values_taken(result)) if result else "")
         self._trains.schedule = result
-        self.sheet.follower.update()
+        self.sheet.refresher.update()
         rows = max(2, min(len(self._ids()), _MOST_ROWS))
         heading = self.sheet.horizontalHeader().sizeHint().height()
         self.sheet.setFixedHeight(
@@ -212,7 +212,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
     def _take(self, trains: list[Train]) -> None:
         """No trains means all that come to the siding."""
         self._choose(trains)
-        self.offer()
+        self.update_choices()
         self.run()
 
     def _start(self, project: Project) -> None:
@@ -224,4 +224,4 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
     def _on_change(self, change: Change) -> None:
         if change.opened:
             self._chosen, self._fresh = None, True
-            self.follower.update()
+            self.refresher.update()

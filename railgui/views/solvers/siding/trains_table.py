@@ -11,15 +11,17 @@ from railgui.solvers.siding.request import SidingSchedule
 from railgui.views.editors.timetable.train_tables import Trains
 from railgui.views.widgets.codecs import NUMBER, TIME, optional
 from railgui.views.widgets.tables.model import Cell, CellStyle
-from railgui.views.widgets.tables.records import Field, attribute
+from railgui.views.widgets.tables.records import Field, attribute_field
 
 
 class SidingTrains(Trains):
     def __init__(self, workbench: Workbench, chosen: Callable[[], Sequence[int]]) -> None:
         fields: list[Field[Train]] = [
             Field(tr("Train"), self._number),
-            attribute(tr("Due"), "due", optional(TIME), tr("Blank for its planned arrival")),
-            attribute(tr("Priority"), "weight", NUMBER, tr("How much its arrival time counts")),
+            attribute_field(tr("Due"), "due", optional(TIME), tr("Blank for its planned arrival")),
+            attribute_field(
+                tr("Priority"), "weight", NUMBER, tr("How much its arrival time counts")
+            ),
             Field(
                 tr("Waits\n(min)"),
                 lambda _, t: self._minutes(t, "wait_s"),

@@ -28,7 +28,7 @@ def width_of(cell: Cell, metrics: QFontMetrics) -> int:
         return 30
     text = metrics.horizontalAdvance(cell.text or cell.placeholder)
     return (
-        round(text * (1.15 if cell.tone is CellStyle.STRONG else 1))
+        round(text * (1.15 if cell.style is CellStyle.STRONG else 1))
         + 2 * PADDING
         + 4
         + _SWATCH * bool(cell.swatch)
@@ -41,7 +41,7 @@ def height_of(cell: Cell, font: QFont, metrics: QFontMetrics, width: int) -> int
     if cell.checked is not None or not text:
         return 0
     room = width - 2 * PADDING - _SWATCH * bool(cell.swatch)
-    if cell.tone in (CellStyle.ASSUMED, CellStyle.STRONG):
+    if cell.style in (CellStyle.ASSUMED, CellStyle.STRONG):
         metrics = QFontMetrics(font := _font_for(cell, font))
     return 0 if _fits(text, metrics, room) else wrapped_height(text, font, room) + 4
 
@@ -53,8 +53,8 @@ def _fits(text: str, metrics: QFontMetrics, width: int) -> bool:
 def _font_for(cell: Cell, plain: QFont) -> QFont:
     font = QFont(plain)
     if cell.text:
-        font.setItalic(cell.tone is CellStyle.ASSUMED)
-        font.setBold(cell.tone is CellStyle.STRONG)
+        font.setItalic(cell.style is CellStyle.ASSUMED)
+        font.setBold(cell.style is CellStyle.STRONG)
     return font
 
 
@@ -73,7 +73,9 @@ class CellDelegate(QStyledItemDelegate):
         )
         state = option.state
         if QStyle.StateFlag.State_Selected in state:
-            painter.fillRect(rect, QColor(theme.paper))  # over the style's own, darker highlight
+            painter.fillRect(
+                rect, QColor(theme.background)
+            )  # over the style's own, darker highlight
             painter.fillRect(rect, faded(theme.accent, 0.2))
         if QStyle.StateFlag.State_HasFocus in state:
             painter.setPen(QColor(theme.accent))
@@ -83,17 +85,17 @@ class CellDelegate(QStyledItemDelegate):
             return
         rect = rect.adjusted(PADDING, 0, -PADDING, 0)
         if cell.swatch:
-            painter.fillRect(rect.x(), rect.center().y() - 4, 10, 10, theme.ink(cell.swatch))
+            painter.fillRect(rect.x(), rect.center().y() - 4, 10, 10, theme.legible(cell.swatch))
             rect.adjust(_SWATCH, 0, 0, 0)
         if text := cell.text or cell.placeholder:
-            tone = cell.tone if cell.text else CellStyle.FAINT
+            style = cell.style if cell.text else CellStyle.FAINT
             painter.setFont(_font_for(cell, option.font))
             colours = {
                 CellStyle.FAINT: theme.faint,
                 CellStyle.ASSUMED: theme.faint,
                 CellStyle.ALERT: theme.conflict,
             }
-            painter.setPen(QColor(colours.get(tone, theme.text)))
+            painter.setPen(QColor(colours.get(style, theme.text)))
             if not _fits(text, painter.fontMetrics(), rect.width()):
                 draw_wrapped(painter, rect, text)
                 return

@@ -10,7 +10,7 @@ from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.project import Project
-from railgui.views.widgets.basic import tip
+from railgui.views.widgets.basic import plain_tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -32,7 +32,7 @@ class Cell(NamedTuple):
     """A cell that is `checked` or not shows a box instead of its text."""
 
     text: str = ""
-    tone: CellStyle = CellStyle.PLAIN
+    style: CellStyle = CellStyle.PLAIN
     numeric: bool = False
     checked: bool | None = None
     swatch: str = ""
@@ -63,7 +63,7 @@ class SheetModel(QAbstractTableModel):
         self._rows = self._columns = 0  # as Qt knows them, which lags during a refresh
         self._cells: dict[tuple[int, int], Cell] = {}
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         """Find what `project` puts in the table, and give the numbers of rows and columns."""
         raise NotImplementedError
 
@@ -79,11 +79,11 @@ class SheetModel(QAbstractTableModel):
     def choices(self, row: int, column: int) -> Sequence[str]:
         return ()
 
-    def alike(self, one: Index, other: Index) -> bool:
+    def fills_together(self, one: Index, other: Index) -> bool:
         """Whether what is typed in one cell should also fill the other, if it is selected."""
         return one.column() == other.column()
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         """The edit. Pasted entries may lie beyond the table."""
         raise InputError(tr("This table cannot be edited"))
 
@@ -91,7 +91,9 @@ class SheetModel(QAbstractTableModel):
         return tr("Edit a table")
 
     def enter(self, entries: Sequence[CellInput]) -> None:
-        self.workbench.document.edit(self.undo_text(entries), lambda p: self.entered(p, entries))
+        self.workbench.document.edit(
+            self.undo_text(entries), lambda p: self.apply_input(p, entries)
+        )
 
     def refresh(self, rows_in_sight: int | None = None) -> None:
         """No reset, which would lose the scroll position, the selection and an open editor.
@@ -100,7 +102,7 @@ class SheetModel(QAbstractTableModel):
         """
         self.project = self.workbench.project
         self._cells = {}
-        rows, columns = self._shape = self.survey()
+        rows, columns = self._shape = self.load_contents()
         if rows_in_sight is not None and min(rows, self._rows) > rows_in_sight:
             rows = self._rows
         if rows < self._rows:
@@ -143,7 +145,7 @@ class SheetModel(QAbstractTableModel):
         if role in _TEXT_ROLES:
             return self.cell(index.row(), index.column()).text
         if role == _TIP_ROLE:
-            return tip(self.cell(index.row(), index.column()).tip) or None
+            return plain_tooltip(self.cell(index.row(), index.column()).tip) or None
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -153,7 +155,7 @@ class SheetModel(QAbstractTableModel):
         if not 0 <= section < self._shape[across]:
             return None
         heading = self.heading(section, across)
-        return (tip(heading.tip) or None) if role == _TIP_ROLE else heading.text
+        return (plain_tooltip(heading.tip) or None) if role == _TIP_ROLE else heading.text
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         row, column = index.row(), index.column()
@@ -168,7 +170,7 @@ class TextRows(SheetModel):
 
     rows: Sequence[Sequence[str]] = ((),)
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         return len(self.rows) - 1, len(self.rows[0])
 
     def heading(self, index: int, across: bool) -> Heading:

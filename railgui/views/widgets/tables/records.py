@@ -35,7 +35,7 @@ class Field(Generic[T]):
     tip: str = ""
 
 
-def attribute(
+def attribute_field(
     title: str, name: str, codec: Codec[Any], tip: str = "", blank: str = "", **more: Any
 ) -> Field[Any]:
     """A field of a frozen dataclass. `blank` says what an empty cell means."""
@@ -44,7 +44,7 @@ def attribute(
         value = getattr(record, name)
         cell = Cell(codec.show(value), numeric=codec.numeric, placeholder=blank)
         if name in getattr(record, "assumed", ()):
-            return cell._replace(tone=CellStyle.ASSUMED, tip=tr("Assumed; the file did not say"))
+            return cell._replace(style=CellStyle.ASSUMED, tip=tr("Assumed; the file did not say"))
         return cell._replace(checked=value) if codec is FLAG else cell
 
     def change(_: Project, record: Any, text: str) -> Any:
@@ -59,11 +59,11 @@ def attribute(
 
 
 class Records(SheetModel, Generic[K, T]):
-    """A key finds its record again after an edit. `turned` puts the fields down the side."""
+    """A key finds its record again after an edit. `transposed` puts the fields down the side."""
 
     fields: Sequence[Field[T]] = ()
     keys: Sequence[K] = ()
-    turned = False
+    transposed = False
 
     def __init__(self, workbench: Workbench, fields: Sequence[Field[T]]) -> None:
         super().__init__(workbench)
@@ -82,7 +82,7 @@ class Records(SheetModel, Generic[K, T]):
     def name_of(self, key: K) -> str:
         return ""
 
-    def survey(self) -> tuple[int, int]:
+    def load_contents(self) -> tuple[int, int]:
         self.keys, self._records = self.find_keys(), {}
         return self._turn(len(self.keys), len(self.fields))
 
@@ -92,7 +92,7 @@ class Records(SheetModel, Generic[K, T]):
         return Cell(shown) if isinstance(shown, str) else shown
 
     def heading(self, index: int, across: bool) -> Heading:
-        if across == self.turned:
+        if across == self.transposed:
             return Heading(self.name_of(self.keys[index]))
         return Heading(self.fields[index].title, self.fields[index].tip)
 
@@ -106,8 +106,8 @@ class Records(SheetModel, Generic[K, T]):
         record, field = self._at(row, column)
         return field.choices(self.project, record) if field.choices else ()
 
-    def alike(self, one: Index, other: Index) -> bool:
-        return one.row() == other.row() if self.turned else one.column() == other.column()
+    def fills_together(self, one: Index, other: Index) -> bool:
+        return one.row() == other.row() if self.transposed else one.column() == other.column()
 
     def undo_text(self, entries: Sequence[CellInput]) -> str:
         places = {self._turn(row, column)[1] for row, column, _ in entries}
@@ -115,7 +115,7 @@ class Records(SheetModel, Generic[K, T]):
             return tr("Paste")
         return tr("Change {field}", field=self.fields[places.pop()].title.lower())
 
-    def entered(self, project: Project, entries: Sequence[CellInput]) -> Project:
+    def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         for row, column, text in entries:
             index, place = self._turn(row, column)
             if index >= len(self.keys) or place >= len(self.fields):
@@ -131,7 +131,7 @@ class Records(SheetModel, Generic[K, T]):
         return project
 
     def _turn(self, row: int, column: int) -> tuple[int, int]:
-        return (column, row) if self.turned else (row, column)
+        return (column, row) if self.transposed else (row, column)
 
     def _at(self, row: int, column: int) -> tuple[T, Field[T]]:
         index, place = self._turn(row, column)

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QLineEdit, QTabl
 from railgui.errors import InputError
 from railgui.views.widgets.basic import Refresher
 from railgui.views.widgets.codecs import FLAG
-from railgui.views.widgets.forms import complain
+from railgui.views.widgets.forms import show_error
 from railgui.views.widgets.tables.cell_sizes import CellSizes
 from railgui.views.widgets.tables.delegate import CellDelegate
 from railgui.views.widgets.tables.model import Cell, CellInput, Index, SheetModel
@@ -54,7 +54,7 @@ class Sheet(QTableView):
         down.setDefaultSectionSize(self.fontMetrics().height() + 6)
         down.hide()
         self._fitting = CellSizes(self, source)
-        self.follower = Refresher(self, source.workbench.document, self.refresh)
+        self.refresher = Refresher(self, source.workbench.document, self.refresh)
 
     def refresh(self) -> None:
         document, bottom = self.source.workbench.document, self.rowAt(self.viewport().height())
@@ -159,7 +159,7 @@ class Sheet(QTableView):
         return False
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        complain(self, "")
+        show_error(self, "")
         index = self.indexAt(point := event.position().toPoint())
         checked = self.source.cell(index.row(), index.column()).checked
         on_box = checked is not None and abs(self.visualRect(index).center().x() - point.x()) < 10
@@ -208,7 +208,11 @@ class Sheet(QTableView):
 
     def _fill(self, index: Index, text: str) -> bool:
         chosen = self.selectedIndexes()
-        others = [i for i in chosen if self.source.alike(index, i)] if index in chosen else [index]
+        others = (
+            [i for i in chosen if self.source.fills_together(index, i)]
+            if index in chosen
+            else [index]
+        )
         cells = sorted((i.row(), i.column()) for i in others if self._editable(i))
         return self._enter([CellInput(*cell, text) for cell in cells])
 
@@ -219,11 +223,11 @@ class Sheet(QTableView):
         except InputError as error:
             self._refuse(str(error))
             return False
-        complain(self, "")
+        show_error(self, "")
         return True
 
     def _refuse(self, reason: str) -> None:
-        complain(self.viewport(), reason, self.visualRect(self.currentIndex()).bottomLeft())
+        show_error(self.viewport(), reason, self.visualRect(self.currentIndex()).bottomLeft())
 
     def _repaint_changes(self, before: dict[tuple[int, int], Cell]) -> None:
         """A drag changes few cells, and painting them all would cost it half a frame."""

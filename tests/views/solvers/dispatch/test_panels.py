@@ -65,7 +65,7 @@ def test_locked_trains_that_leave_no_answer_are_named(user, panel):
     user.drag(user.on_train("2"), user.on_train("2", later_s=300))
     user.workbench.edit("Lock", lambda p: p.with_trains([replace(p.trains[1], locked=True)]))
     assert user.solved(panel.runner).blockers.trains == (1, 2)
-    assert "the locked train 1 and the held train 2" in panel.words.text()
+    assert "the locked train 1 and the held train 2" in panel.summary.text()
     user.click(panel.holds)
     assert user.solved(panel.runner).proposal
 
@@ -74,7 +74,7 @@ def test_trains_that_do_not_fit_the_siding_model_are_sent_to_the_general_solver(
     user.menu("Meets at one siding")
     panel = user.window.solvers.current
     user.solved(panel.runner)
-    assert "no further" in panel.words.text()
+    assert "no further" in panel.summary.text()
     user.click(panel.general)
     assert user.window.solvers.picker.value == "resolve"
 
@@ -115,7 +115,7 @@ def test_the_siding_panel_solves_a_line_with_default_settings(open_window):
     result = user.solved(panel.runner)
     assert panel.verdict.text() == "Optimal for the values taken"
     assert "kept 3 min apart" in panel.notes.text()
-    assert f"{len(result.changed)} trains change" in panel.words.text()
+    assert f"{len(result.changed)} trains change" in panel.summary.text()
     assert user.conflicts
     user.click(panel.apply_button)
     assert not user.conflicts

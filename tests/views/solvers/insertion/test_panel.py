@@ -56,7 +56,7 @@ def test_an_answer_that_a_drag_overtook_is_dropped(user, panel):
     user.workbench.selection.select([1])
     panel.inputs.start_from((A, C))
     panel.run()  # no event is handled from here until the train has moved
-    user.window.commands.named["Nudge later"].trigger()
+    user.window.action_registry.named["Nudge later"].trigger()
     assert span(user, panel) == (t("9:22"), t("9:42"))
     assert seen == {(t("9:22"), t("9:42"))}
 
@@ -76,7 +76,7 @@ def test_a_price_for_lateness_changes_the_answer_and_alternatives_show_on_hover(
     user.set(panel.inputs.lateness, "20, 30=never")
     # It leaves at 9:41, meets train 1 at Birch, and is 3 minutes late: 1320 + 3 × 20.
     assert span(user, panel) == (t("9:41"), t("10:03"))
-    assert "running time: 23 min (22 min running + 1 min lateness)" in panel.words.text()
+    assert "running time: 23 min (22 min running + 1 min lateness)" in panel.summary.text()
     user.click(panel.inputs.more.switch)
     second = panel.runner.current.alternatives[1].train
     user.move(user.cell(panel.alternatives, 1))
@@ -108,7 +108,7 @@ def test_with_no_path_it_names_the_blocker_and_offers_the_nearest_deadline(user,
     user.workbench.edit("Close", lambda _: closed)
     user.click(panel.run_button)
     user.solved(panel.runner)
-    assert "the closure at Ash–Birch" in panel.words.text()
+    assert "the closure at Ash–Birch" in panel.summary.text()
     assert panel.nearest.text() == "Arrive by 11:20"
     user.click(panel.nearest)
     assert span(user, panel) == (t("11:00"), t("11:20"))
@@ -116,7 +116,7 @@ def test_with_no_path_it_names_the_blocker_and_offers_the_nearest_deadline(user,
 
 def test_a_request_that_makes_no_sense_says_so(user, panel):
     user.set(panel.inputs.destination, "Ash")
-    user.wait(lambda: "no route" in panel.words.text())
+    user.wait(lambda: "no route" in panel.summary.text())
     user.set(panel.inputs.stops, "Birk=2")
     assert user.complaints == ['Unknown station "Birk"; the nearest names are Birch']
 

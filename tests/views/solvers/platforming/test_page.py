@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QPainter
 from railgui.model.clock import format_duration
 from railgui.model.station.layout import SegmentRole
 from railgui.model.timetable.comparison import DifferenceKind, compare
-from railgui.views.graph.layers.restrictions import boxes, caption
+from railgui.views.graph.layers.restrictions import boxes, escape_ampersands
 from railgui.views.solvers.platforming.layout_editor import LayoutTool
 from railgui.views.solvers.platforming.layout_painter import LayoutPainter, LayoutScale
 from railgui.views.widgets.theme import current_theme
@@ -177,7 +177,7 @@ def test_the_zoom_buttons_act_on_what_is_in_front(open_window):
     assert page.drafting.editor.paper.size == pytest.approx(size / 1.5)
     assert user.graph.frame.start == frame.start
     show(user, page, "Daily plan")
-    user.wait(lambda: not user.window.commands.named["Zoom in"].isEnabled())
+    user.wait(lambda: not user.window.action_registry.named["Zoom in"].isEnabled())
 
 
 def fail_in_playback(user, page, now, segment):
@@ -195,7 +195,7 @@ def test_a_failed_platform_is_drawn_and_listed_and_apply_does_what_the_panel_say
     fail_in_playback(user, page, "8:12", "platform 2")
     panel, before = user.window.solvers.current, user.project
     ((item, _),) = boxes(user.graph.frame, user.graph.axis, before)
-    assert caption(before.network, item) == "Platform 2 failed"
+    assert escape_ampersands(before.network, item) == "Platform 2 failed"
     closures = user.window.details.restrictions.sheet.source
     user.window.details.setCurrentWidget(user.window.details.restrictions)
     user.settle()
@@ -204,7 +204,7 @@ def test_a_failed_platform_is_drawn_and_listed_and_apply_does_what_the_panel_say
         "Birch",
         "platform 2",
     ]
-    said, listed = panel.words.text(), panel.delays.count()
+    said, listed = panel.summary.text(), panel.delays.count()
     assert "instead of 2" in panel.platforms.item(0).text()
     user.click(panel.apply_button)
     difference = compare(user.project.scenario, before.scenario)

@@ -39,7 +39,7 @@ def test_a_click_on_the_front_picks_the_time_that_apply_writes(user, panel, tmp_
 
 def test_too_short_a_time_cannot_be_applied(user, panel):
     user.set(panel.time, "9")
-    assert "9 min cannot be made" in panel.words.text()
+    assert "9 min cannot be made" in panel.summary.text()
     assert not panel.apply_button.isEnabled()
 
 
@@ -71,7 +71,7 @@ def test_an_edit_of_the_profile_or_the_traction_solves_again(user, panel):
     user.enter(page.traction.wagons.sheet, 0, 1, "90")
     assert user.project.stock[0].mass_t == 7284
     user.wait(lambda: not panel.runner.running)
-    assert "stalls on the gradient of 8 ‰" in panel.words.text()
+    assert "stalls on the gradient of 8 ‰" in panel.summary.text()
 
 
 def test_a_track_and_a_train_are_imported(open_window):
@@ -135,13 +135,13 @@ def test_a_train_with_no_stock_gets_a_front_at_once(open_window):
     user.menu("Time against energy")
     panel = user.window.solvers.current
     assert len(user.solved(panel.runner).front) > 40
-    assert "Assumed: Typical electric unit (140 t)" in panel.words.text()
+    assert "Assumed: Typical electric unit (140 t)" in panel.summary.text()
     user.choose(panel.stock, "Typical diesel railcar")
     user.choose(panel.pick, "The least time")
     user.solved(panel.runner)
-    assert "of fuel" in panel.words.text() and "leaves every stop on time" in panel.words.text()
+    assert "of fuel" in panel.summary.text() and "leaves every stop on time" in panel.summary.text()
     user.click(panel.early)
     user.solved(panel.runner)
-    assert "It leaves Birch" in panel.words.text()
+    assert "It leaves Birch" in panel.summary.text()
     user.click(panel.apply_button)
     assert user.train("1").calls[1].departure < t("8:09") and not user.project.stock
