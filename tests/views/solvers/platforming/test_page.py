@@ -7,7 +7,7 @@ from PySide6.QtGui import QImage, QPainter
 from railgui.model.clock import format_duration
 from railgui.model.station.layout import SegmentRole
 from railgui.model.timetable.comparison import DifferenceKind, compare
-from railgui.views.graph.layers.restrictions import boxes, escape_ampersands
+from railgui.views.graph.layers.restrictions import boxes, caption
 from railgui.views.solvers.platforming.layout_editor import LayoutTool
 from railgui.views.solvers.platforming.layout_painter import LayoutPainter, LayoutScale
 from railgui.views.widgets.theme import current_theme
@@ -195,7 +195,7 @@ def test_a_failed_platform_is_drawn_and_listed_and_apply_does_what_the_panel_say
     fail_in_playback(user, page, "8:12", "platform 2")
     panel, before = user.window.solvers.current, user.project
     ((item, _),) = boxes(user.graph.frame, user.graph.axis, before)
-    assert escape_ampersands(before.network, item) == "Platform 2 failed"
+    assert caption(before.network, item) == "Platform 2 failed"
     closures = user.window.details.restrictions.sheet.source
     user.window.details.setCurrentWidget(user.window.details.restrictions)
     user.settle()
