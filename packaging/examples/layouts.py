@@ -1,7 +1,7 @@
 """The example's station layouts: its terminus and its junction."""
 
 from railgui.model.project import Project
-from railgui.model.station.edits import pair_up, put_layout
+from railgui.model.station.edits import link_turn_rounds, put_layout
 from railgui.model.station.layout import EntryDirection, Fitting, Layout, SegmentRole
 from railgui.model.station.templates import LayoutBuilder, terminus
 
@@ -37,4 +37,4 @@ def added_to(project: Project) -> Project:
     project = put_layout(project, ids["Wendmouth"], terminus(ids["Saltings"], 4))
     sides = (ids[name] for name in ("Brayford", "Corvey", "Millbeck"))
     project = put_layout(project, ids["Alder Junction"], junction(*sides))
-    return pair_up(project, ids["Wendmouth"], 300, 3600)
+    return link_turn_rounds(project, ids["Wendmouth"], 300, 3600)

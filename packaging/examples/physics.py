@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 from railgui.model.clock import parse_time
-from railgui.model.infrastructure.profile import Profile, tidy
+from railgui.model.infrastructure.profile import Profile, normalised_steps
 from railgui.model.project import Project
 from railgui.model.rolling_stock.consist import Consist, Power, Wagons, WagonType
 from railgui.model.rolling_stock.edits import put_consist, put_profile, with_physics
@@ -115,7 +115,11 @@ def added_to(project: Project) -> Project:
             metre += 100 * rng.randint(7, 16)
         bend = 100 * round(length / 200)
         limits = [(bend, section.speed_kmh - 20), (bend + 400, 0)] * (rng.random() < 0.4)
-        profile = Profile(tidy([*gradients, (length - 500, 0)]), tidy(curves), tidy(limits))
+        profile = Profile(
+            normalised_steps([*gradients, (length - 500, 0)]),
+            normalised_steps(curves),
+            normalised_steps(limits),
+        )
         project = put_profile(project, section.a, section.b, profile)
     for name, consist in (
         ("Express set", replace(INTERCITY, max_kmh=140.0)),

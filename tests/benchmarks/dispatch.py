@@ -10,7 +10,7 @@ from railgui.model.edits.trains import report_delay
 from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
-from railgui.model.timetable.running_pattern import pace_of_category
+from railgui.model.timetable.running_pattern import pattern_of_category
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
@@ -47,7 +47,7 @@ def single_track_line(stations=30, trains=100, seed=1) -> Project:
     for key in range(1, trains + 1):
         kind = rng.choices(categories, (5, 2, 3))[0]
         departure = 4 * HOUR + key * 18 * HOUR // trains + rng.randint(-240, 240)
-        calls = pace_of_category(project, ids[:: (-1) ** key], kind).calls(departure)
+        calls = pattern_of_category(project, ids[:: (-1) ** key], kind).calls(departure)
         made.append(Train(key, str(key), kind.name, calls, kind.weight))
     project = project.with_trains(made)
     return next(resolve(Traffic(project), DispatchRequest(time_limit_s=0))).proposal.apply(project)

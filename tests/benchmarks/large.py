@@ -7,7 +7,7 @@ from railgui.model.clock import DAY
 from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.category import Category, styled_category
-from railgui.model.timetable.running_pattern import pace_at_speed
+from railgui.model.timetable.running_pattern import pattern_at_speed
 from railgui.model.timetable.train import Train
 
 
@@ -34,7 +34,8 @@ def large_project(trains=2000, stations=50, seed=1):
         gaps = [rng.choice([50, 50, 60, 70, 80, 90, 120, 170]) for _ in range(trains // 2)]
         scale, clock = days * DAY / sum(gaps), 0.0
         usual, fast = (
-            pace_at_speed(Project(network=network), route, Category("-"), v) for v in (100, 101.5)
+            pattern_at_speed(Project(network=network), route, Category("-"), v)
+            for v in (100, 101.5)
         )
         for gap in gaps:
             key, is_fast = len(made) + 1, rng.random() < 0.02

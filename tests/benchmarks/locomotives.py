@@ -12,7 +12,7 @@ from railgui.model.edits.trains import report_delay
 from railgui.model.freight.edits import with_fleet
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.project import Project
-from railgui.model.timetable.running_pattern import pace_at_speed
+from railgui.model.timetable.running_pattern import pattern_at_speed
 from railgui.model.timetable.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import last_of
@@ -32,7 +32,7 @@ def busy_day(trains=1000, locomotives=150, seed=1):
     for key in range(1, trains + 1):
         a, b = rng.sample(range(0, 50, 7), 2)
         route = stations[a : b + 1] if a < b else stations[b : a + 1][::-1]
-        calls = pace_at_speed(Project(network=network), route, category, 80).calls(
+        calls = pattern_at_speed(Project(network=network), route, category, 80).calls(
             rng.randrange(22 * HOUR)
         )
         made[key] = Train(key, str(key), category.name, calls)

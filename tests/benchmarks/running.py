@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from railgui.bundled import TYPICAL_STOCK
 from railgui.formats.registry import read
-from railgui.model.infrastructure.profile import Profile, tidy
+from railgui.model.infrastructure.profile import Profile, normalised_steps
 from railgui.model.rolling_stock.course import CourseSection
 from railgui.model.rolling_stock.motion import seconds
 from railgui.solvers.running.front import front_of
@@ -63,8 +63,10 @@ def errors():
 
 def hilly(km):
     """A new gradient every 250 m, and a new limit every 4 km."""
-    gradients = tidy((250 * n, (7 * n) % 23 - 11) for n in range(4 * km))
-    limits = tidy((4000 * n, (140, 100, 160, 80, 120)[n % 5]) for n in range(km // 4 + 1))
+    gradients = normalised_steps((250 * n, (7 * n) % 23 - 11) for n in range(4 * km))
+    limits = normalised_steps(
+        (4000 * n, (140, 100, 160, 80, 120)[n % 5]) for n in range(km // 4 + 1)
+    )
     consist = read(TYPICAL_STOCK).physics.consists["Typical intercity"]
     return Trip(consist, (CourseSection(Profile(gradients, (), limits), 1000.0 * km),), ("A", "B"))
 

@@ -160,7 +160,7 @@ def add_a_branch(p, k):
         lines.ListedStation(k.network.name(k.station()), 0),
         lines.ListedStation(k.name(), 0.2),
     ]
-    return lines.lay_line(p, k.name(), posts, 1)
+    return lines.add_listed_line(p, k.name(), posts, 1)
 
 
 class Editing(RuleBasedStateMachine):

@@ -9,7 +9,7 @@ from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.infrastructure.profile import Profile
 from railgui.model.project import Project
 from railgui.model.rolling_stock.consist import Consist
-from railgui.model.rolling_stock.edits import lay_along, put_consist
+from railgui.model.rolling_stock.edits import put_consist, put_profile_along
 from railgui.model.timetable.category import Category
 
 
@@ -37,7 +37,9 @@ def track_project(
     )
     note = tr("The file holds a track and no timetable. Its stops became stations.")
     project = Project(name, network, (Category(tr("Train")),), notes=(note, *notes))
-    return lay_along(project, ids, profile.cut(stops_m[0], stops_m[-1]), stops_m[-1] - stops_m[0])
+    return put_profile_along(
+        project, ids, profile.cut(stops_m[0], stops_m[-1]), stops_m[-1] - stops_m[0]
+    )
 
 
 def stock_project(name: str, consists: Mapping[str, Consist], notes: list[str]) -> Project:

@@ -13,7 +13,7 @@ from railgui.formats.common.physics_projects import stock_project, track_project
 from railgui.formats.common.source import Source
 from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.i18n import listing, tr
-from railgui.model.infrastructure.profile import Profile, tidy
+from railgui.model.infrastructure.profile import Profile, normalised_steps
 from railgui.model.project import Project
 from railgui.model.rolling_stock.consist import (
     USUAL_EFFICIENCY,
@@ -97,7 +97,7 @@ def _path(paths: Node, title: str, notes: list[str]) -> Project:
     # A path may run down the kilometres.
     start, way = rows[0][0], 1 if rows[-1][0] > rows[0][0] else -1
     gradients, limits = (
-        tidy((way * (row[0] - start), row[n]) for row in rows[:-1]) for n in (2, 1)
+        normalised_steps((way * (row[0] - start), row[n]) for row in rows[:-1]) for n in (2, 1)
     )
     ends = [0.0, abs(rows[-1][0] - start)]
     return track_project(

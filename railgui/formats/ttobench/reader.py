@@ -8,7 +8,7 @@ from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.physics_projects import stock_project, track_project
 from railgui.formats.common.source import Source
 from railgui.i18n import tr
-from railgui.model.infrastructure.profile import Profile, Steps, tidy
+from railgui.model.infrastructure.profile import Profile, Steps, normalised_steps
 from railgui.model.project import Project
 from railgui.model.rolling_stock.consist import Consist
 from railgui.model.validation import within
@@ -70,7 +70,7 @@ def _places(table: Node) -> list[float]:
 
 def _steps(table: Node, name: str) -> Steps:
     unit = 10.0 if table["units"][name].text() == "%" else _unit(table["units"][name])
-    return tidy(
+    return normalised_steps(
         zip(_places(table), (row[1].number() * unit for row in table["values"]), strict=True)
     )
 
@@ -87,7 +87,7 @@ def _curves(table: Node) -> Steps:
         )
 
     means = (abs(curvature(row[1]) + curvature(row[2])) / 2 for row in table["values"])
-    return tidy(
+    return normalised_steps(
         zip(_places(table), (round(1 / m, 3) if m > 1e-9 else 0 for m in means), strict=True)
     )
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.edits.references import in_every_scenario, put, settled, without
+from railgui.model.edits.references import in_every_scenario, put, with_parts_updated, without
 from railgui.model.infrastructure.network import require_unique
 from railgui.model.project import Project
 from railgui.model.project_part import NetworkChange
@@ -31,7 +31,7 @@ def update_category(project: Project, index: int, category: Category) -> Project
     project = replace(project, categories=categories)
     if old == category.name:
         return project
-    project = settled(
+    project = with_parts_updated(
         project, NetworkChange(project.network, project.network, categories={old: category.name})
     )
     requests = (
@@ -54,7 +54,7 @@ def remove_category(project: Project, index: int) -> Project:
                 trains=listing(sorted(users), 5),
             )
         )
-    project = settled(
+    project = with_parts_updated(
         project, NetworkChange(project.network, project.network, categories={name: None})
     )
     requests = tuple(request for request in project.requests if request.category != name)
@@ -103,5 +103,5 @@ def remove_stock(project: Project, index: int) -> Project:
 def _restocked(project: Project, old: str, new: str | None) -> Project:
     categories = tuple(replace(c, stock=new) if c.stock == old else c for c in project.categories)
     aftermath = NetworkChange(project.network, project.network, stock={old: new})
-    project = settled(replace(project, categories=categories), aftermath)
+    project = with_parts_updated(replace(project, categories=categories), aftermath)
     return in_every_scenario(project, lambda t: replace(t, stock=new) if t.stock == old else t)

@@ -26,7 +26,9 @@ class ListedStation(NamedTuple):
     tracks: int | None = None
 
 
-def lay_line(project: Project, name: str, posts: Sequence[ListedStation], tracks: int) -> Project:
+def add_listed_line(
+    project: Project, name: str, posts: Sequence[ListedStation], tracks: int
+) -> Project:
     """Add a line with sections of so many tracks. Known stations join it to the network.
 
     A project that has no categories gets a first three, and those that stop everywhere stop at the

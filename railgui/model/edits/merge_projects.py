@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.edits.references import R, with_sound_links
+from railgui.model.edits.references import R, without_broken_links
 from railgui.model.edits.sections import update_section
 from railgui.model.infrastructure.network import Line, Section
 from railgui.model.infrastructure.router import Router
@@ -31,7 +31,7 @@ def add_project(project: Project, other: Project) -> Project:
     project = _with_sections(
         replace(project, network=replace(project.network, stations=tuple(stations))), other, ids
     )
-    project = _with_trains(_with_kinds(project, other, ids), other, ids)
+    project = _with_trains(_with_categories_and_stock(project, other, ids), other, ids)
     for (a, b), profile in other.physics.profiles.items():
         if project.network.joins(ids[a], ids[b]) and not project.physics.profile(
             project.network, ids[a], ids[b]
@@ -56,7 +56,7 @@ def _with_sections(project: Project, other: Project, ids: dict[int, int]) -> Pro
                 and "km" not in section.assumed
             ):
                 project = update_section(project, replace(own, km=section.km))
-        elif a != b and not _has_way(before, a, b):
+        elif a != b and not _has_route(before, a, b):
             sections.append(replace(section, a=a, b=b))
     network = replace(project.network, sections=(*project.network.sections, *sections))
     router, lines = Router(network), {line.name: line for line in network.lines}
@@ -71,13 +71,13 @@ def _with_sections(project: Project, other: Project, ids: dict[int, int]) -> Pro
     return replace(project, network=replace(network, lines=tuple(lines.values())))
 
 
-def _has_way(router: Router, a: int, b: int) -> bool:
+def _has_route(router: Router, a: int, b: int) -> bool:
     with suppress(InputError):
         return bool(router.shortest(a, b))
     return False
 
 
-def _with_kinds(project: Project, other: Project, ids: dict[int, int]) -> Project:
+def _with_categories_and_stock(project: Project, other: Project, ids: dict[int, int]) -> Project:
     known = {each.name for each in project.stock}
     project = replace(
         project, stock=(*project.stock, *(s for s in other.stock if s.name not in known))
@@ -140,4 +140,6 @@ def _with_trains(project: Project, other: Project, ids: dict[int, int]) -> Proje
             numbers=listing(renamed),
         )
     ] * bool(renamed)
-    return replace(project.with_scenario(with_sound_links(scenario)), notes=(*project.notes, *note))
+    return replace(
+        project.with_scenario(without_broken_links(scenario)), notes=(*project.notes, *note)
+    )

@@ -15,7 +15,7 @@ T = TypeVar("T")
 R = TypeVar("R", bound=Restriction)
 
 # A call, and the position that it had in the train before. New calls have none.
-Kept = tuple[int | None, Call]
+KeptCall = tuple[int | None, Call]
 
 
 def put(items: Sequence[T], index: int, item: T) -> tuple[T, ...]:
@@ -36,11 +36,11 @@ def in_every_scenario(project: Project, change: Callable[[Train], Train | None])
             if id(train) not in changed:
                 changed[id(train)] = change(train)
         trains = {key: new for key, old in scenario.trains.items() if (new := changed[id(old)])}
-        scenarios.append(with_sound_links(replace(scenario, trains=trains)))
+        scenarios.append(without_broken_links(replace(scenario, trains=trains)))
     return replace(project, scenarios=tuple(scenarios))
 
 
-def settled(project: Project, aftermath: NetworkChange) -> Project:
+def with_parts_updated(project: Project, aftermath: NetworkChange) -> Project:
     """Bring the solvers' own data in line with an edit."""
     scenarios = (
         replace(s, station_work=s.station_work.after(aftermath)) for s in project.scenarios
@@ -54,7 +54,7 @@ def settled(project: Project, aftermath: NetworkChange) -> Project:
     )
 
 
-def with_sound_links(scenario: Scenario) -> Scenario:
+def without_broken_links(scenario: Scenario) -> Scenario:
     """Drop the links whose trains are gone, or no longer come to the station."""
     trains = scenario.trains
     links = tuple(
@@ -67,7 +67,7 @@ def with_sound_links(scenario: Scenario) -> Scenario:
     return scenario if len(links) == len(scenario.links) else replace(scenario, links=links)
 
 
-def recalled(network: Network, train: Train, kept: Sequence[Kept]) -> Train:
+def with_kept_calls(network: Network, train: Train, kept: Sequence[KeptCall]) -> Train:
     """The train with other calls. Each delay goes to the first call that remains from it on."""
     calls = [call for _, call in kept]
     if kept[0][0] != 0:
@@ -90,7 +90,7 @@ class _Replacements(Protocol):
     def __call__(self, item: R, /) -> list[R]: ...
 
 
-def restricted(project: Project, change: _Replacements) -> Project:
+def map_restrictions(project: Project, change: _Replacements) -> Project:
     """Replace each closure and slow order of every scenario by what `change` makes of it."""
 
     def changed(items: Iterable[R]) -> tuple[R, ...]:

@@ -6,7 +6,14 @@ from itertools import groupby, pairwise
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.edits.path_requests import requests_without_station
-from railgui.model.edits.references import Kept, R, in_every_scenario, recalled, restricted, settled
+from railgui.model.edits.references import (
+    KeptCall,
+    R,
+    in_every_scenario,
+    map_restrictions,
+    with_kept_calls,
+    with_parts_updated,
+)
 from railgui.model.edits.sections import section_like
 from railgui.model.infrastructure.network import Line, Network
 from railgui.model.operations.closure import Closure
@@ -65,7 +72,9 @@ def remove_station(project: Project, station_id: int) -> Project:
     result = in_every_scenario(result, lambda train: _train_without(network, train, station_id))
     beyond: list[int | None] = [*reversed(sides)] if merges else [None] * len(sides)
     across = {(side, station_id): far for side, far in zip(sides, beyond, strict=True)}
-    return restricted(settled(result, NetworkChange(old, network, station_id, across)), moved)
+    return map_restrictions(
+        with_parts_updated(result, NetworkChange(old, network, station_id, across)), moved
+    )
 
 
 def _line_without(network: Network, line: Line, station_id: int) -> Line | None:
@@ -80,7 +89,7 @@ def _line_without(network: Network, line: Line, station_id: int) -> Line | None:
 def _train_without(network: Network, train: Train, station_id: int) -> Train | None:
     if station_id not in train.calls.stations:
         return train
-    kept: list[Kept] = []
+    kept: list[KeptCall] = []
     for position, call in enumerate(train.calls):
         old, last = kept[-1] if kept else (None, None)
         if call.station == station_id:
@@ -90,4 +99,4 @@ def _train_without(network: Network, train: Train, station_id: int) -> Train | N
             kept[-1] = old, call._replace(arrival=last.arrival, stop=True, estimated=False)
         else:
             kept.append((position, call))
-    return recalled(network, train, kept) if len(kept) > 1 else None
+    return with_kept_calls(network, train, kept) if len(kept) > 1 else None

@@ -6,7 +6,14 @@ from typing import TypeVar
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.edits.references import R, in_every_scenario, put, restricted, settled, without
+from railgui.model.edits.references import (
+    R,
+    in_every_scenario,
+    map_restrictions,
+    put,
+    with_parts_updated,
+    without,
+)
 from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project
 from railgui.model.project_part import NetworkChange
@@ -18,7 +25,7 @@ from railgui.model.values import unused_name
 P = TypeVar("P", Station, Section)
 
 
-def confirmed(old: P, new: P) -> P:
+def without_edited_assumptions(old: P, new: P) -> P:
     """A value that a person changed is no longer assumed."""
     same = {name for name in new.assumed if getattr(old, name, None) == getattr(new, name, None)}
     return replace(new, assumed=frozenset(same))
@@ -36,9 +43,11 @@ def add_section(project: Project, section: Section) -> Project:
 def update_section(project: Project, section: Section) -> Project:
     index = project.network.section_index(section.a, section.b)
     old = project.network.sections[index]
-    sections = put(project.network.sections, index, confirmed(old, section))
+    sections = put(project.network.sections, index, without_edited_assumptions(old, section))
     network = replace(project.network, sections=sections)
-    project = settled(replace(project, network=network), NetworkChange(project.network, network))
+    project = with_parts_updated(
+        replace(project, network=network), NetworkChange(project.network, network)
+    )
     if section.tracks < old.tracks:
         for closure in (each for scenario in project.scenarios for each in scenario.closures):
             validate_restriction(network, closure)
@@ -87,8 +96,10 @@ def remove_section(project: Project, a: int, b: int) -> Project:
     def elsewhere(item: R) -> list[R]:
         return [] if {item.a, item.b} == {a, b} else [item]
 
-    project = restricted(replace(project, network=network, categories=categories), elsewhere)
-    return settled(project, NetworkChange(old, network, neighbours={(a, b): None, (b, a): None}))
+    project = map_restrictions(replace(project, network=network, categories=categories), elsewhere)
+    return with_parts_updated(
+        project, NetworkChange(old, network, neighbours={(a, b): None, (b, a): None})
+    )
 
 
 def _pieces(network: Network, line: Line, gone: set[int]) -> list[tuple[tuple[int, ...], float]]:

@@ -3,7 +3,14 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from railgui.model.edits.references import Kept, R, in_every_scenario, recalled, restricted, settled
+from railgui.model.edits.references import (
+    KeptCall,
+    R,
+    in_every_scenario,
+    map_restrictions,
+    with_kept_calls,
+    with_parts_updated,
+)
 from railgui.model.edits.sections import section_like
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.project import Project
@@ -52,7 +59,7 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
         if {a, b} not in map(set, pairwise(stations)):
             return train
         calls = list(train.calls)
-        kept: list[Kept] = []
+        kept: list[KeptCall] = []
         for position, (call, onward) in enumerate(pairwise(calls)):
             if {call.station, onward.station} != {a, b}:
                 kept.append((position, call))
@@ -65,7 +72,7 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
             first, second = parts(max(0, call.least_run_s - start - brake), call.station)
             passes = Call(middle, time, time, False, not timed, 0, second, call.section_track)
             kept += [(position, call._replace(least_run_s=first)), (None, passes)]
-        return recalled(network, train, [*kept, (len(calls) - 1, calls[-1])])
+        return with_kept_calls(network, train, [*kept, (len(calls) - 1, calls[-1])])
 
     def on_both(item: R) -> list[R]:
         return (
@@ -78,7 +85,7 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
         categories=tuple(map(retimed, project.categories)),
         requests=tuple(replace(r, route=r.route and through(r.route)) for r in project.requests),
     )
-    result = settled(
+    result = with_parts_updated(
         result, NetworkChange(old, network, neighbours={(a, b): middle, (b, a): middle})
     )
-    return restricted(in_every_scenario(result, passing), on_both)
+    return map_restrictions(in_every_scenario(result, passing), on_both)

@@ -7,7 +7,7 @@ from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.edits.references import put
 from railgui.model.edits.remove_station import remove_station
-from railgui.model.edits.sections import confirmed, section_like, update_section
+from railgui.model.edits.sections import section_like, update_section, without_edited_assumptions
 from railgui.model.edits.split_section import split_section
 from railgui.model.infrastructure.network import Line, Network, Station
 from railgui.model.project import Project
@@ -20,7 +20,9 @@ def new_station(network: Network, name: str, tracks: int | None = None) -> Stati
 def update_station(project: Project, station: Station) -> Project:
     network = project.network
     index = network.station_index(station.id)
-    stations = put(network.stations, index, confirmed(network.stations[index], station))
+    stations = put(
+        network.stations, index, without_edited_assumptions(network.stations[index], station)
+    )
     return replace(project, network=replace(network, stations=stations))
 
 

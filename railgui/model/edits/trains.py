@@ -6,13 +6,13 @@ from dataclasses import replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, MINUTE, days_before
-from railgui.model.edits.references import recalled, with_sound_links
+from railgui.model.edits.references import with_kept_calls, without_broken_links
 from railgui.model.edits.times import unlocked
 from railgui.model.project import Project
-from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import Call, Calls, interpolated
 from railgui.model.timetable.numbering import Numbering, next_number
-from railgui.model.timetable.running_pattern import pace_of_category
+from railgui.model.timetable.running_pattern import pattern_of_category
 from railgui.model.timetable.train import Delay, Link, Train
 from railgui.model.validation import validate_train
 
@@ -30,7 +30,7 @@ def add_train(project: Project, category: str, calls: Calls, number: str = "") -
 def add_from_category(
     project: Project, category: str, route: Sequence[int], departure: int, number: str = ""
 ) -> Project:
-    pace = pace_of_category(project, route, project.category(category))
+    pace = pattern_of_category(project, route, project.category(category))
     return add_train(project, category, pace.calls(departure), number)
 
 
@@ -43,7 +43,7 @@ def update_train(project: Project, train: Train) -> Project:
     validate_train(project, train)
     project = project.with_trains([train])
     rerouted = old is not None and old.calls.stations != train.calls.stations
-    return project.with_scenario(with_sound_links(project.scenario)) if rerouted else project
+    return project.with_scenario(without_broken_links(project.scenario)) if rerouted else project
 
 
 def renumber(project: Project, ids: Sequence[int], first: str) -> Project:
@@ -69,7 +69,7 @@ def set_cancelled(project: Project, ids: Iterable[int], cancelled: bool) -> Proj
 def remove_trains(project: Project, ids: Iterable[int]) -> Project:
     gone = {unlocked(project, key).id for key in ids}
     trains = {key: train for key, train in project.trains.items() if key not in gone}
-    return project.with_scenario(with_sound_links(replace(project.scenario, trains=trains)))
+    return project.with_scenario(without_broken_links(replace(project.scenario, trains=trains)))
 
 
 def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) -> Project:
@@ -120,7 +120,7 @@ def add_return(project: Project, train_id: int, turnaround_s: int, linked: bool 
     for position, call in enumerate(old[1:], 1):
         last = old[position - 1]
         # Starting takes longer than braking, so a mirrored run may need more time than it had.
-        least = rule_s(project, train.category, train.stock, last.station, call.station).of(
+        least = required_times(project, train.category, train.stock, last.station, call.station).of(
             last.stop, call.stop
         )
         time = calls[-1].departure + max(last.arrival - call.departure, least)
@@ -144,7 +144,9 @@ def cut_short(project: Project, train_id: int, first: int, last: int) -> Project
     train = unlocked(project, train_id)
     if last <= first:
         raise InputError(tr("A train needs at least two calls"))
-    shorter = recalled(project.network, train, list(enumerate(train.calls))[first : last + 1])
+    shorter = with_kept_calls(
+        project.network, train, list(enumerate(train.calls))[first : last + 1]
+    )
     return update_train(
         project, shorter if last == len(train.calls) - 1 else replace(shorter, due=None)
     )

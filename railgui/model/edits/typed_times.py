@@ -10,7 +10,7 @@ from typing import NamedTuple
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, format_time, parse_time, parse_typed_time
-from railgui.model.edits.references import Kept, recalled
+from railgui.model.edits.references import KeptCall, with_kept_calls
 from railgui.model.edits.times import CallTime, unlocked
 from railgui.model.edits.trains import add_from_category, add_train, update_train
 from railgui.model.project import Project
@@ -47,7 +47,7 @@ def retype(project: Project, leg: Leg, route: Sequence[int], cells: Sequence[Typ
     A time beyond one of the train's ends extends it, and blanking an end cuts it short.
     """
     train = unlocked(project, leg.train)
-    kept: list[Kept] = list(enumerate(train.calls))
+    kept: list[KeptCall] = list(enumerate(train.calls))
     timed = [cell.position for cell in cells if not cell.blank]
     before = route[min([leg.start, *timed]) : leg.start]
     after = route[leg.end + 1 : max([leg.end, *timed]) + 1]
@@ -61,7 +61,7 @@ def retype(project: Project, leg: Leg, route: Sequence[int], cells: Sequence[Typ
             _enter(calls, cell.position - leg.start + leg.first_call + len(before), cell)
     kept = [(old, call) for (old, _), call in zip(kept, calls, strict=True)][_timed_part(calls)]
     try:
-        return update_train(project, recalled(project.network, train, kept))
+        return update_train(project, with_kept_calls(project.network, train, kept))
     except TimeOrderError as error:
         raise _at_station(project, kept[error.position][1], error) from None
 
@@ -92,7 +92,7 @@ def type_new_train(
         raise _at_station(project, calls[error.position], error) from None
 
 
-def _untimed(stations: Sequence[int]) -> list[Kept]:
+def _untimed(stations: Sequence[int]) -> list[KeptCall]:
     return [(None, Call(station, -1, -1, stop=False, estimated=True)) for station in stations]
 
 

@@ -40,21 +40,27 @@ class Profile:
     def cut(self, start_m: float, end_m: float) -> "Profile":
         def part(steps: Steps) -> Steps:
             before = [(0.0, value) for metre, value in steps if metre <= start_m][-1:]
-            return tidy([*before, *((m - start_m, v) for m, v in steps if start_m < m < end_m)])
+            return normalised_steps(
+                [*before, *((m - start_m, v) for m, v in steps if start_m < m < end_m)]
+            )
 
         return Profile(part(self.gradients), part(self.curves), part(self.limits))
 
     def reversed(self, length_m: float) -> "Profile":
         def back(steps: Steps, sign: int = 1) -> Steps:
             spans = pairwise([(0.0, 0.0), *steps, (length_m, 0.0)])
-            return tidy([(length_m - end, sign * v) for (m, v), (end, _) in spans if m < end][::-1])
+            return normalised_steps(
+                [(length_m - end, sign * v) for (m, v), (end, _) in spans if m < end][::-1]
+            )
 
         own = self.cut(0, length_m)
         return Profile(back(own.gradients, -1), back(own.curves), back(own.limits))
 
     def followed_by(self, other: "Profile", length_m: float) -> "Profile":
         def both(ours: Steps, theirs: Steps) -> Steps:
-            return tidy([*ours, *((length_m + m, value) for m, value in ((0.0, 0.0), *theirs))])
+            return normalised_steps(
+                [*ours, *((length_m + m, value) for m, value in ((0.0, 0.0), *theirs))]
+            )
 
         own = self.cut(0, length_m)
         return Profile(
@@ -64,7 +70,7 @@ class Profile:
         )
 
 
-def tidy(steps: Iterable[tuple[float, float]]) -> Steps:
+def normalised_steps(steps: Iterable[tuple[float, float]]) -> Steps:
     """To the millimetre, with the last word at each place, and no step that changes nothing."""
     places = {round(float(metre), 3): float(value) + 0.0 for metre, value in steps}
     pairs = pairwise([(0.0, 0.0), *places.items()])

@@ -36,7 +36,9 @@ def profile_along(project: Project, route: Sequence[int]) -> Profile:
     return whole.cut(0, metres)
 
 
-def lay_along(project: Project, route: Sequence[int], profile: Profile, length_m: float) -> Project:
+def put_profile_along(
+    project: Project, route: Sequence[int], profile: Profile, length_m: float
+) -> Project:
     """Cut one long profile into the sections of a route, as far as it reaches."""
     start_m = 0.0
     for a, b in pairwise(route):

@@ -43,7 +43,9 @@ def least_times(project: Project, stock: str | None, a: int, b: int) -> LeastTim
     return _least_times(consist, profile, 1000 * section.km, section.speed_kmh, section.a == a)
 
 
-def rule_s(project: Project, category: str, stock: str | None, a: int, b: int) -> LeastTimes:
+def required_times(
+    project: Project, category: str, stock: str | None, a: int, b: int
+) -> LeastTimes:
     """What the `running` rule asks: physics, or else the category's times. Zero means unknown."""
     own = project.category(category)
     if found := least_times(project, stock or own.stock, a, b):
@@ -54,7 +56,7 @@ def rule_s(project: Project, category: str, stock: str | None, a: int, b: int) -
     return LeastTimes(*(non_stop and non_stop + extra for extra in extras))
 
 
-def knows_pace(project: Project, category: str, stock: str | None, a: int, b: int) -> bool:
+def knows_running_time(project: Project, category: str, stock: str | None, a: int, b: int) -> bool:
     """Whether the rule says what this train can do. A line's speed alone does not."""
     own = project.category(category)
     return bool(

@@ -16,7 +16,7 @@ from railgui.model.station.layout import (
     SegmentRole,
     Signal,
 )
-from railgui.model.station.segmentation import fits, recut
+from railgui.model.station.segmentation import fits, resegment
 
 _AT_CROSSINGS = (Fitting.SLIP, Fitting.OTHER_SLIP, Fitting.DOUBLE_SLIP, Fitting.BRIDGE)
 _PREFIXES = {SegmentRole.PLATFORM: "", SegmentRole.ENTRY: "E", SegmentRole.STABLING: "S"}
@@ -29,12 +29,12 @@ _PLACES = {
 def draw(layout: Layout, *strokes: Sequence[Point]) -> Layout:
     """Switches and crossings appear where the new lines meet others."""
     new = dict.fromkeys(edge for corners in strokes if corners for edge in edges_of(corners))
-    return recut(layout, new | layout.owners, layout.fittings, layout.signals)
+    return resegment(layout, new | layout.owners, layout.fittings, layout.signals)
 
 
 def erase(layout: Layout, ids: Collection[int]) -> Layout:
     owners = {edge: each for edge, each in layout.owners.items() if each.id not in ids}
-    return recut(layout, owners, layout.fittings, layout.signals)
+    return resegment(layout, owners, layout.fittings, layout.signals)
 
 
 def excerpt(layout: Layout, ids: Collection[int]) -> Layout:
@@ -65,7 +65,7 @@ def move(layout: Layout, ids: Collection[int], by: Point) -> Layout:
     part = shifted(excerpt(layout, ids), by)
     staying = {edge: each for edge, each in layout.owners.items() if each.id not in ids}
     signals = (*layout.signals, *part.signals)
-    return recut(layout, staying | part.owners, {**layout.fittings, **part.fittings}, signals)
+    return resegment(layout, staying | part.owners, {**layout.fittings, **part.fittings}, signals)
 
 
 def paste(layout: Layout, part: Layout) -> Layout:
@@ -79,7 +79,7 @@ def paste(layout: Layout, part: Layout) -> Layout:
     owners = {edge: copies[each.id] for edge, each in part.owners.items()} | layout.owners
     hostile = (*layout.hostile, *((copies[a].id, copies[b].id) for a, b in part.hostile))
     fittings, signals = {**part.fittings, **layout.fittings}, (*layout.signals, *part.signals)
-    return recut(layout, owners, fittings, signals, hostile)
+    return resegment(layout, owners, fittings, signals, hostile)
 
 
 def toggle_fitting(layout: Layout, at: Point, fitting: Fitting) -> Layout:
@@ -106,7 +106,7 @@ def next_signal(layout: Layout, at: Point) -> Layout:
     present = sorted(each.heading for each in layout.signals if each.at == at)
     wanted = choices[(choices.index(present) + 1) % 4] if present in choices else []
     signals = [each for each in layout.signals if each.at != at] + [Signal(at, h) for h in wanted]
-    return recut(layout, layout.owners, layout.fittings, signals)
+    return resegment(layout, layout.owners, layout.fittings, signals)
 
 
 def change(layout: Layout, ids: Iterable[int], **changes: Any) -> Layout:
@@ -134,7 +134,7 @@ def toggle_hostile(layout: Layout, a: int, b: int) -> Layout:
 
 def _fitted(layout: Layout, at: Point, fitting: Fitting | None) -> Layout:
     fittings = {point: each for point, each in layout.fittings.items() if point != at}
-    return recut(
+    return resegment(
         layout, layout.owners, fittings | ({at: fitting} if fitting else {}), layout.signals
     )
 

@@ -109,7 +109,7 @@ def turn_rounds(project: Project, station: int) -> list[Link]:
     ]
 
 
-def pair_up(project: Project, station: int, least_s: int, most_s: int) -> Project:
+def link_turn_rounds(project: Project, station: int, least_s: int, most_s: int) -> Project:
     """Turn each train that ends here into the first of its category that can follow it."""
     linked = turn_rounds(project, station)
     trains = [train for train in project.trains.values() if not train.cancelled]

@@ -24,7 +24,7 @@ from railgui.model.station.layout import Fitting, Layout, Segment, SegmentRole, 
 Owners = Mapping[Edge, Segment | None]
 
 
-def recut(
+def resegment(
     old: Layout,
     owners: Owners,
     fittings: Mapping[Point, Fitting],

@@ -6,7 +6,7 @@ from typing import Any
 from railgui.model.station.drawing import change, draw
 from railgui.model.station.grid import Point, edge, step
 from railgui.model.station.layout import EntryDirection, Fitting, Layout, SegmentRole, Signal
-from railgui.model.station.segmentation import recut
+from railgui.model.station.segmentation import resegment
 from railgui.model.values import require_range
 
 PLATFORM_M = 450.0
@@ -56,7 +56,7 @@ class LayoutBuilder:
 
     def layout(self) -> Layout:
         drawn = draw(Layout(), *self._strokes)
-        layout = recut(drawn, drawn.owners, self._fittings, self._signals)
+        layout = resegment(drawn, drawn.owners, self._fittings, self._signals)
         for left, values in self._tracks:
             layout = change(layout, [layout.owners[edge(left, step(left, _EAST))].id], **values)
         return layout

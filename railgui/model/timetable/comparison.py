@@ -25,7 +25,7 @@ class Difference(NamedTuple):
     """
 
     train: Train
-    fate: DifferenceKind
+    kind: DifferenceKind
     departure_s: int = 0
     arrival_s: int = 0
     worst_s: int = 0
@@ -49,8 +49,8 @@ class Comparison:
     def worst_delay_s(self) -> int:
         return max([0, *(each.worst_s for each in self.differences)])
 
-    def count(self, fate: DifferenceKind) -> int:
-        return sum(each.fate is fate for each in self.differences)
+    def count(self, kind: DifferenceKind) -> int:
+        return sum(each.kind is kind for each in self.differences)
 
 
 def compare(scenario: Scenario, other: Scenario) -> Comparison:
@@ -74,15 +74,15 @@ def _difference(old: Train, new: Train) -> Difference:
     before, after = _times(old.expected), _times(new.expected)
     shared = [key for key in after if key in before]
     if list(before) != list(after):
-        fate = DifferenceKind.REROUTED
+        kind = DifferenceKind.REROUTED
     else:
-        fate = DifferenceKind.CHANGED if before == after else DifferenceKind.RETIMED
+        kind = DifferenceKind.CHANGED if before == after else DifferenceKind.RETIMED
     if not shared:
-        return Difference(new, fate)
+        return Difference(new, kind)
     departure = after[shared[0]][1] - before[shared[0]][1]
     arrivals = [after[key][0] - before[key][0] for key in shared]
     at_stops = [late for key, late in zip(shared[1:], arrivals[1:], strict=True) if before[key][2]]
-    return Difference(new, fate, departure, arrivals[-1], max([arrivals[-1], *at_stops]))
+    return Difference(new, kind, departure, arrivals[-1], max([arrivals[-1], *at_stops]))
 
 
 def _times(calls: Calls) -> dict[tuple[int, int], tuple[int, int, bool]]:

@@ -70,14 +70,16 @@ class RunningPattern:
         )
 
 
-def pace_at_speed(
+def pattern_at_speed(
     project: Project, route: Sequence[int], category: Category, kmh: float
 ) -> RunningPattern:
     own = [seconds_at(km, kmh) for km in project.network.lengths_km(route)]
-    return _pace(project, route, category, own, {})
+    return _pattern(project, route, category, own, {})
 
 
-def pace_of_category(project: Project, route: Sequence[int], category: Category) -> RunningPattern:
+def pattern_of_category(
+    project: Project, route: Sequence[int], category: Category
+) -> RunningPattern:
     """By the category's own times, and where it has none, by those of a typical train of it."""
     network, steps = project.network, list(pairwise(route))
     unknown = [
@@ -89,7 +91,7 @@ def pace_of_category(project: Project, route: Sequence[int], category: Category)
         for step in steps
     ]
     if not any(unknown):
-        return _pace(project, route, category, [0] * len(steps), category.stops)
+        return _pattern(project, route, category, [0] * len(steps), category.stops)
     model = _typical_train(project, category, steps)
     if model is None:
         raise InputError(
@@ -99,12 +101,12 @@ def pace_of_category(project: Project, route: Sequence[int], category: Category)
                 section=network.section_name(*steps[unknown.index(True)]),
             )
         )
-    borrowed = pace_like(project, route, model).own_s
+    borrowed = pattern_like(project, route, model).own_s
     own = [seconds * lacking for seconds, lacking in zip(borrowed, unknown, strict=True)]
-    return _pace(project, route, category, own, category.stops or stopping_pattern(model))
+    return _pattern(project, route, category, own, category.stops or stopping_pattern(model))
 
 
-def pace_like(project: Project, route: Sequence[int], model: Train) -> RunningPattern:
+def pattern_like(project: Project, route: Sequence[int], model: Train) -> RunningPattern:
     """The model's running times and stops, in either direction; elsewhere its average speed."""
     network, known = project.network, running_times(model)
     seconds_per_km = sum(known.values()) / sum(network.section(*step).km for step in known)
@@ -113,16 +115,16 @@ def pace_like(project: Project, route: Sequence[int], model: Train) -> RunningPa
         for a, b in pairwise(route)
     ]
     category = project.category(model.category)
-    return _pace(project, route, category, own, stopping_pattern(model), model.stock)
+    return _pattern(project, route, category, own, stopping_pattern(model), model.stock)
 
 
-def own_pace(project: Project, route: Sequence[int], train: Train) -> RunningPattern:
+def own_pattern(project: Project, route: Sequence[int], train: Train) -> RunningPattern:
     """The pace of a train that is to take a new path, without what its old path cost it.
 
     Where its least time is known, a slower run is forgotten. So are the waits of a one-off train
     whose least times are all known, as those of an inserted one are.
     """
-    pace, category = pace_like(project, route, train), project.category(train.category)
+    pace, category = pattern_like(project, route, train), project.category(train.category)
     least = {(a.station, b.station): a.least_run_s for a, b in pairwise(train.calls)}
     own = [
         0 if (category.speed_kmh or step in category.running_s) and not least.get(step) else seconds
@@ -138,7 +140,7 @@ def own_pace(project: Project, route: Sequence[int], train: Train) -> RunningPat
             for call in train.calls
             if call.stop and (call.least_dwell_s or call.arrival == call.departure)
         }
-    return _pace(project, route, category, own, stops, train.stock)
+    return _pattern(project, route, category, own, stops, train.stock)
 
 
 def with_stock(project: Project, pace: RunningPattern, stock: str | None) -> RunningPattern:
@@ -184,7 +186,7 @@ def _typical_train(
     return closest[len(closest) // 2] if closest else None
 
 
-def _pace(
+def _pattern(
     project: Project,
     route: Sequence[int],
     category: Category,

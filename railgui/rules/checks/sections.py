@@ -24,7 +24,7 @@ def section_findings(traffic: Traffic, runs: CallTable) -> list[Findings]:
 
 
 def least_running_times(traffic: Traffic, runs: CallTable) -> Ints:
-    """The largest of the run's own least time, `rule_s` and any slow order's; else 0."""
+    """The largest of the run's own least time, `required_times` and any slow order's; else 0."""
     limits, category = traffic.limits, runs.category
     non_stop = limits.non_stop[category, runs.section, runs.forward.view(np.int8)]
     supplements = runs.stop * limits.start_s[category] + runs.next_stop * limits.brake_s[category]

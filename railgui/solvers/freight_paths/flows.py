@@ -9,7 +9,7 @@ from railgui.model.clock import DAY, HOUR, LATEST, format_duration, format_time
 from railgui.model.freight.demand import Demand
 from railgui.model.infrastructure.router import Route, Router
 from railgui.model.project import Project
-from railgui.model.timetable.running_pattern import RunningPattern, pace_of_category
+from railgui.model.timetable.running_pattern import RunningPattern, pattern_of_category
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.freight_paths.request import FreightRequest
 
@@ -53,7 +53,7 @@ def flows_of(project: Project, request: FreightRequest) -> list[Flow]:
 def _flow(
     project: Project, demand: Demand, wanted: int | None, granted: int, route: Route, now: int
 ) -> Flow:
-    pace = pace_of_category(project, route, project.category(demand.category))
+    pace = pattern_of_category(project, route, project.category(demand.category))
     network, mass_t = project.network, project.stock_named(pace.category.stock).mass_t
     for step in pairwise(route):
         if mass_t > (bears := network.section(*step).max_mass_t or mass_t):

@@ -17,10 +17,10 @@ from railgui.model.timetable.category import Category, Stock, styled_category
 from railgui.model.timetable.numbering import Numbering
 from railgui.model.timetable.running_pattern import (
     RunningPattern,
-    own_pace,
-    pace_at_speed,
-    pace_like,
-    pace_of_category,
+    own_pattern,
+    pattern_at_speed,
+    pattern_like,
+    pattern_of_category,
     with_stock,
 )
 from railgui.model.timetable.train import Link, Train
@@ -126,15 +126,15 @@ class InsertionProblem:
     def _plain_pace(self, route: Route) -> RunningPattern:
         project, request, old = self.project, self.request, self.replaced
         if request.category is not None:
-            return pace_of_category(project, route, project.category(request.category))
+            return pattern_of_category(project, route, project.category(request.category))
         if request.speed_kmh is not None:
             category = project.category(old.category) if old else _plain_category(project)
-            return pace_at_speed(project, route, category, request.speed_kmh)
+            return pattern_at_speed(project, route, category, request.speed_kmh)
         if old and request.like in (None, old.id):
-            return own_pace(project, route, old)
+            return own_pattern(project, route, old)
         if request.like is None or request.like not in project.trains:
             raise InputError(tr("The train to copy is no longer in the timetable"))
-        return pace_like(project, route, project.trains[request.like])
+        return pattern_like(project, route, project.trains[request.like])
 
 
 def _from_now(project: Project, request: PathRequest) -> PathRequest:

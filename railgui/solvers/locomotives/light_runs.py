@@ -7,7 +7,7 @@ from railgui.errors import InputError
 from railgui.model.infrastructure.router import network_graph
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
-from railgui.model.timetable.running_pattern import RunningPattern, pace_of_category
+from railgui.model.timetable.running_pattern import RunningPattern, pattern_of_category
 
 Pair = tuple[int, int]
 
@@ -50,11 +50,11 @@ class LightRuns:
             before, route = self._before[pair[0]], [pair[1]]
             while route[-1] != pair[0]:
                 route.append(before[route[-1]][0])
-            self._paces[pair] = pace_of_category(self._project, route[::-1], self._category)
+            self._paces[pair] = pattern_of_category(self._project, route[::-1], self._category)
         return self._paces[pair]
 
     def _section_s(self, a: int, b: int, starts: bool, stops: bool) -> int:
         if (key := (a, b, starts, stops)) not in self._sections:
-            pace = pace_of_category(self._project, (a, b), self._category)
+            pace = pattern_of_category(self._project, (a, b), self._category)
             self._sections[key] = pace.least_s(0, starts, stops)
         return self._sections[key]

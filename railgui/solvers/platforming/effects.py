@@ -23,7 +23,7 @@ def with_effects(plan: StationPlan, project: Project, shown: Mapping[CallKey, st
     delays = (
         _delay(project.trains[each.train.id], each.train)
         for each in comparison.differences
-        if each.fate is DifferenceKind.RETIMED
+        if each.kind is DifferenceKind.RETIMED
     )
     written = [
         change

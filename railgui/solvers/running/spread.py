@@ -10,7 +10,7 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY
-from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import TIMES, Call, Column
 from railgui.model.timetable.running_pattern import stopping_pattern
 from railgui.model.timetable.train import Train
@@ -161,7 +161,7 @@ class Spreading:
         self, curve: EnergyCurve, a: Call, b: Call, tight: bool
     ) -> Iterator[tuple[float, float]]:
         train = self._train
-        rule = rule_s(self._project, train.category, train.stock, a.station, b.station).of(
+        rule = required_times(self._project, train.category, train.stock, a.station, b.station).of(
             a.stop, b.stop
         )
         least, planned = (

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgui.model.project import Project
-from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import TIMES, Calls, Column
 from railgui.model.timetable.train import Train
 from railgui.model.values import Ints
@@ -51,7 +51,7 @@ def dwelling(project: Project, train: Train, first: int, last: int, dwell_s: int
     calls, table = list(train.expected), train.expected.table.astype(np.int64)
     for at in timeless_stops(train, first, last):
         a, b = calls[at - 1 : at + 1]
-        rule = rule_s(project, train.category, train.stock, a.station, b.station)
+        rule = required_times(project, train.category, train.stock, a.station, b.station)
         soonest = a.departure + max(rule.of(a.stop, b.stop), a.least_run_s, 1)
         table[at, Column.ARRIVAL] = min(b.arrival, max(b.arrival - dwell_s, soonest))
     return expecting(train, table)

@@ -11,7 +11,7 @@ from railgui.model.clock import format_duration
 from railgui.model.infrastructure.network import Block
 from railgui.model.operations.closure import SlowOrder
 from railgui.model.project import Project
-from railgui.model.rolling_stock.least_times import rule_s
+from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.train import Train
 from railgui.model.values import seconds_at
@@ -52,7 +52,7 @@ class SidingProblem:
         self.started = [t for t in self.trains.values() if self.calls[t.id][0].departure < self.now]
         free = self._free_trains()
         self.zero = min(self.calls[train.id][0].departure for train in free)
-        self._rule_s = cache(partial(rule_s, project))
+        self._rule_s = cache(partial(required_times, project))
         self.jobs = [self._job(train) for train in free]
         self.has_loop = self.stations[1].tracks != 1
         self.start = LineState(self._spacing())

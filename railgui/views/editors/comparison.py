@@ -31,7 +31,7 @@ def _fields() -> list[Field[Difference]]:
             tr("Train"),
             lambda p, d: Cell(d.train.number, swatch=p.category(d.train.category).colour),
         ),
-        Field(tr("Change"), lambda _, difference: tr(difference.fate)),
+        Field(tr("Change"), lambda _, difference: tr(difference.kind)),
         Field(tr("Leaves"), lambda _, difference: _later(difference.departure_s)),
         Field(tr("Arrives"), lambda _, difference: _later(difference.arrival_s)),
         Field(tr("At its worst stop"), lambda _, difference: _later(difference.worst_s)),

@@ -9,7 +9,7 @@ from railgui.errors import InputError
 from railgui.formats.project_file.reader import read_project
 from railgui.formats.tables.station_list import parse_station_list
 from railgui.model.edits import scenarios
-from railgui.model.edits.lines import ListedStation, lay_line, line_between
+from railgui.model.edits.lines import ListedStation, add_listed_line, line_between
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.sections import remove_section, update_section
 from railgui.model.edits.stations import insert_station, move_station, new_station
@@ -101,9 +101,11 @@ def test_a_section_goes_only_when_no_train_uses_it():
 
 
 def test_a_branch_joins_at_a_known_station_and_the_stopping_service_stops_on_it():
-    project = lay_line(Project(), "Main", parse_station_list("Ash 0\nBirch 5\nCedar 9"), 2)
+    project = add_listed_line(Project(), "Main", parse_station_list("Ash 0\nBirch 5\nCedar 9"), 2)
     project = validate(
-        lay_line(project, "Branch", [ListedStation("birch", 5), ListedStation("Dale", 12)], 1)
+        add_listed_line(
+            project, "Branch", [ListedStation("birch", 5), ListedStation("Dale", 12)], 1
+        )
     )
     assert (project.network.section(B, D).km, project.network.section(B, D).tracks) == (7, 1)
     assert [len(category.stops) for category in project.categories] == [4, 0, 0]
@@ -131,4 +133,4 @@ def test_a_bad_list_names_the_row():
     with pytest.raises(InputError, match='Row 2: "Birch" needs a name and a kilometre'):
         parse_station_list("Ash 0\nBirch\nCedar 9")
     with pytest.raises(InputError, match="Cedar is at km 4, which does not lie beyond Birch"):
-        lay_line(Project(), "Main", parse_station_list("Ash 0\nBirch 5\nCedar 4\nDale 9"), 1)
+        add_listed_line(Project(), "Main", parse_station_list("Ash 0\nBirch 5\nCedar 4\nDale 9"), 1)

@@ -141,7 +141,7 @@ def test_a_comparison_totals_lateness_and_counts_added_and_cancelled_trains():
     project = with_trains(scenarios.branch(project, "Late"), "A 12:00, B 12:10")
     project = trains.set_cancelled(shift_trains(project, [2], -300), [3], True)
     found = compare(trains.report_delay(project, 1, 1, 420).scenario, project.scenarios[0])
-    assert [(d.train.id, d.fate, d.departure_s, d.arrival_s) for d in found.differences] == [
+    assert [(d.train.id, d.kind, d.departure_s, d.arrival_s) for d in found.differences] == [
         (3, DifferenceKind.CANCELLED, 0, 0),
         (1, DifferenceKind.RETIMED, 0, 420),
         (2, DifferenceKind.RETIMED, -300, -300),

@@ -6,7 +6,7 @@ from railgui.errors import InputError
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.stations import insert_station, new_station
 from railgui.model.station import drawing, templates
-from railgui.model.station.edits import pair_up, pin_platform, put_layout
+from railgui.model.station.edits import link_turn_rounds, pin_platform, put_layout
 from railgui.model.station.grid import stroke
 from railgui.model.station.layout import Fitting, Layout, Segment, SegmentRole
 from railgui.model.validation import validate
@@ -107,7 +107,7 @@ def test_pairing_takes_the_first_train_that_leaves_in_time():
     project = with_trains(
         railway(), "A 8:00, B 8:10", "B 8:12, A 8:22", "B 8:20, A 8:30", "B 8:25, A 8:35"
     )
-    paired = pair_up(project, B, 300, 3600)
+    paired = link_turn_rounds(project, B, 300, 3600)
     assert [(link.first, link.second) for link in paired.links] == [(1, 3)]
-    assert pair_up(paired, B, 0, 3600) == paired
-    assert pair_up(project, B, 300, 400) == project
+    assert link_turn_rounds(paired, B, 0, 3600) == paired
+    assert link_turn_rounds(project, B, 300, 400) == project

@@ -53,7 +53,7 @@ def assert_shown_is_applied(project, result, now=0):
     assert {each.train: each.arrival_s for each in result.delays} == {
         each.train.id: each.arrival_s
         for each in difference.differences
-        if each.fate is DifferenceKind.RETIMED
+        if each.kind is DifferenceKind.RETIMED
     }
     assert result.total_delay_s == difference.delay_s
     assert result.worst_delay_s == difference.worst_delay_s

@@ -8,7 +8,7 @@ import pytest
 
 from railgui.bundled import EXAMPLE
 from railgui.formats.registry import read
-from railgui.model.infrastructure.profile import Profile, tidy
+from railgui.model.infrastructure.profile import Profile, normalised_steps
 from railgui.model.operations.closure import SlowOrder
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.rolling_stock.consist import GRAVITY, Consist, Wagons
@@ -100,9 +100,11 @@ def test_level_track_with_a_constant_force_matches_the_closed_form():
 def random_trip(seed):
     rng = random.Random(seed)
     profile = {
-        "gradients": tidy((m, rng.randint(-14, 12)) for m in range(0, 4000, 500)),
+        "gradients": normalised_steps((m, rng.randint(-14, 12)) for m in range(0, 4000, 500)),
         "curves": ((700, rng.choice([250, 800])), (1300, 0)),
-        "limits": tidy((m, rng.choice([40, 70, 100, 140])) for m in range(0, 4000, 900)),
+        "limits": normalised_steps(
+            (m, rng.choice([40, 70, 100, 140])) for m in range(0, 4000, 900)
+        ),
     }
     consist = replace(
         REAL, regenerative_kn=rng.choice([0, 100]), friction_kn=rng.choice([None, 350])
@@ -163,7 +165,7 @@ def test_work_balances_and_no_run_breaks_a_limit(seed):
 
 
 def test_the_card_merges_chatter_and_names_each_stop():
-    gradients = tidy((m, m % 7 - 3) for m in range(0, 15_000, 300))
+    gradients = normalised_steps((m, m % 7 - 3) for m in range(0, 15_000, 300))
     front = front_of(trip(REAL, 15_000, ((1, 30),), gradients=gradients))
     run = run_on(front, len(front) - 1)
     instructions, _ = run.card()

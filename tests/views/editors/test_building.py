@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication
 
 from railgui.bundled import EXAMPLE
 from railgui.formats.project_file.reader import read_project
-from railgui.model.edits.lines import ListedStation, lay_line
+from railgui.model.edits.lines import ListedStation, add_listed_line
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
 from railgui.views.graph.picking import train_at
@@ -205,7 +205,7 @@ def test_a_train_over_midnight_shows_on_both_sides_and_is_dragged_by_either(open
 
 
 def test_a_train_that_leaves_the_line_and_comes_back(open_window):
-    project = lay_line(
+    project = add_listed_line(
         railway(3, tracks=1), "Branch", [ListedStation("Birch", 0), ListedStation("Dale", 5)], 1
     )
     visiting = "A 8:00, B 8:10, D 8:20-8:30, B 8:40, C 8:50"
@@ -224,7 +224,7 @@ def test_a_train_that_leaves_the_line_and_comes_back(open_window):
 
 
 def test_a_train_that_visits_a_station_twice_is_edited_at_the_visit_that_is_dragged(open_window):
-    project = lay_line(
+    project = add_listed_line(
         railway(2, tracks=1), "Branch", [ListedStation("Ash", 0), ListedStation("Cedar", 5)], 1
     )
     user = open_window(

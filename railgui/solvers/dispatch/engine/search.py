@@ -115,9 +115,7 @@ class SchedulingSearch:
                 break
 
     def _prove_and_improve(self) -> Iterator[None]:
-        from railgui.solvers.dispatch.engine.lower_bound import (
-            LowerBound,  # CP-SAT is slow to import
-        )
+        from railgui.solvers.dispatch.engine.lower_bound import LowerBound
 
         best, proof = self.best, LowerBound(self.best)
         spent = {self._local.reorder: 0.0, self._local.optimise: 0.0}

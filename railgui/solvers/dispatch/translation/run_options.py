@@ -3,7 +3,7 @@
 from railgui.model.infrastructure.network import Section
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.project import Project
-from railgui.model.rolling_stock.least_times import knows_pace, rule_s
+from railgui.model.rolling_stock.least_times import knows_running_time, required_times
 from railgui.model.values import seconds_at
 from railgui.solvers.dispatch.engine.resources import FAR, Use
 from railgui.solvers.dispatch.translation.resources import RestrictionZone
@@ -23,7 +23,7 @@ class RunOptions:
         a, b, stage, copies = call.station, following.station, 2 * position + 1, self.journey.copies
         section, planned = self.network.section(a, b), following.arrival - call.departure
         run = (self._project, train.category, train.stock, a, b)
-        rule, known = rule_s(*run), call.least_run_s or knows_pace(*run)
+        rule, known = required_times(*run), call.least_run_s or knows_running_time(*run)
         own, found = call.least_run_s if known else planned, []
         for zone in self.railway.zones(a, b, copies, self.journey.first[stage]):
             floor = max(own, _slow_time(section, zone)) if zone.restrictions else own

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgui.model.clock import HOUR, LATEST
-from railgui.model.rolling_stock.least_times import knows_pace, rule_s
+from railgui.model.rolling_stock.least_times import knows_running_time, required_times
 from railgui.model.timetable.calls import TIMES, Calls, Column
 from railgui.model.timetable.train import Train
 from railgui.solvers.insertion.problem import InsertionProblem
@@ -94,11 +94,13 @@ class DelayedTrain:
         least = self._least[event]
         if event % 2:
             step = self.stations[event // 2], self.stations[event // 2 + 1]
-            if least or knows_pace(*self._runner, *step):
+            if least or knows_running_time(*self._runner, *step):
                 least = self._least_run_s(event // 2)
         return max(0, self._takes_s(event) - least) if least else 0
 
     def _least_run_s(self, position: int) -> int:
         a, b = self.stations[position : position + 2]
-        rule = rule_s(*self._runner, a, b).of(self._stops[position], self._stops[position + 1])
+        rule = required_times(*self._runner, a, b).of(
+            self._stops[position], self._stops[position + 1]
+        )
         return max(rule, self._least[2 * position + 1])

@@ -8,7 +8,7 @@ from railgui.controller.document import Edit
 from railgui.controller.workbench import Workbench
 from railgui.formats.tables.station_list import parse_station_list
 from railgui.i18n import tr
-from railgui.model.edits.lines import lay_line, line_between
+from railgui.model.edits.lines import add_listed_line, line_between
 from railgui.model.edits.sections import add_section
 from railgui.model.edits.stations import insert_station, new_station
 from railgui.model.infrastructure.network import Line, Network, Section
@@ -49,7 +49,7 @@ class LineDialog(FormDialog):
     def edit(self) -> Edit:
         posts = parse_station_list(self.stations.toPlainText())
         posts = [post._replace(tracks=post.tracks or self.station_tracks.value) for post in posts]
-        return lambda project: lay_line(project, self.name.value, posts, self.tracks.value)
+        return lambda project: add_listed_line(project, self.name.value, posts, self.tracks.value)
 
 
 def new_railway(parent: QWidget, take: Callable[[Project], None]) -> None:

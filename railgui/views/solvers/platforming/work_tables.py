@@ -10,7 +10,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, MINUTE
 from railgui.model.project import Project
-from railgui.model.station.edits import pair_up, turn_rounds, with_work
+from railgui.model.station.edits import link_turn_rounds, turn_rounds, with_work
 from railgui.model.station.layout import SegmentRole
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt, Shunting
 from railgui.model.timetable.train import Link, Train
@@ -320,7 +320,7 @@ class WorkTables(QTabWidget):
         most = dialog.form.add(tr("At most"), Entry(DURATION, HOUR))
 
         def edit(project: Project) -> Project:
-            if (paired := pair_up(project, station, least.value, most.value)) == project:
+            if (paired := link_turn_rounds(project, station, least.value, most.value)) == project:
                 raise InputError(tr("No two trains that are left fit these times"))
             return paired
 

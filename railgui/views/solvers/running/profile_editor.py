@@ -14,7 +14,7 @@ from railgui.model.infrastructure.profile import Profile
 from railgui.model.project import Project
 from railgui.model.rolling_stock.consist import Consist
 from railgui.model.rolling_stock.course import CourseSection, course_of
-from railgui.model.rolling_stock.edits import lay_along, profile_along, put_profile
+from railgui.model.rolling_stock.edits import profile_along, put_profile, put_profile_along
 from railgui.views.solvers.running import plots
 from railgui.views.solvers.running.pair_editor import PairEditor, Pairs
 from railgui.views.widgets import file_dialogs
@@ -182,6 +182,6 @@ class ProfileEditor(QWidget):
         profile = profile_along(found, track)
         dialog.ask(
             lambda: self._workbench.edit(
-                tr("Import a track"), lambda p: lay_along(p, route.value, profile, length_m)
+                tr("Import a track"), lambda p: put_profile_along(p, route.value, profile, length_m)
             )
         )
