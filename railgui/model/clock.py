@@ -1,6 +1,7 @@
-"""Times of day, durations and weekdays, and how people write them.
+"""Parsing and formatting of times, durations and weekday masks.
 
-A time is whole seconds from the midnight that starts the train's day. It never wraps.
+A time is whole seconds from the midnight that starts the train's day. It does not wrap, so 25:10 is
+ten past one on the next day.
 """
 
 import re
@@ -55,7 +56,7 @@ def parse_duration(text: str) -> int:
 
 
 def parse_typed_time(text: str, current: int | None) -> int:
-    """Read a time typed over `current`, where +5 and -2:30 count from it."""
+    """Read a time that was typed over `current`. A signed value (+5, -2:30) is added to it."""
     if text.strip()[:1] not in ("+", "-", "−"):
         return parse_time(text)
     if current is None:
@@ -64,6 +65,7 @@ def parse_typed_time(text: str, current: int | None) -> int:
 
 
 def checked_time(seconds: int) -> int:
+    """Return `seconds`, or raise InputError if it is negative or after `LATEST`."""
     if seconds < 0:
         raise InputError(tr("A time cannot lie before 00:00"))
     if seconds > LATEST:
@@ -72,14 +74,14 @@ def checked_time(seconds: int) -> int:
 
 
 def format_time(seconds: int, *, full: bool = False) -> str:
-    """07:05, with seconds where there are any or `full` asks for them."""
+    """Format as 07:05, or as 07:05:30 if the seconds are not zero or `full` is set."""
     minutes, second = divmod(seconds % DAY if seconds < 0 else seconds, MINUTE)
     text = f"{minutes // 60:02}:{minutes % 60:02}"
     return f"{text}:{second:02}" if full or second else text
 
 
 def format_duration(seconds: int, *, signed: bool = False) -> str:
-    """40 s, 6 min, 6 min 30 s, 1 h 5 min."""
+    """Format as 40 s, 6 min 30 s or 1 h 5 min. `signed` puts + before a positive value."""
     minutes, second = divmod(abs(seconds), MINUTE)
     parts = [(minutes // 60, "{n} h"), (minutes % 60, "{n} min"), (second, "{n} s")]
     text = " ".join(tr(unit, n=n) for n, unit in parts if n) or tr("{n} min", n=0)
@@ -115,7 +117,7 @@ def _weekday(word: str) -> int:
 
 
 def format_days(days: int) -> str:
-    """The shortest form that `parse_days` reads back."""
+    """Format a weekday mask as "daily" or like "Mon-Wed,Sat", which `parse_days` reads back."""
     if days == EVERY_DAY:
         return "daily"
     parts = []
@@ -126,6 +128,6 @@ def format_days(days: int) -> str:
 
 
 def days_before(days: int, offset: int) -> int:
-    """The weekdays that lie `offset` days before one of `days`."""
+    """Return the mask of the weekdays that lie `offset` days before one of `days`."""
     offset %= 7
     return (days >> offset | days << (7 - offset)) & EVERY_DAY

@@ -1,4 +1,4 @@
-"""Tables held as one array for each column."""
+"""Column-oriented tables of numpy arrays, and helpers for vectorised code."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,14 +11,14 @@ from railgui.model.values import Flags, Ints
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Base of a dataclass whose fields are arrays of one length."""
+    """Base class of a table: a dataclass whose fields are arrays of equal length."""
 
     def __len__(self) -> int:
         state = vars(self)
         return len(state["_rows"] if "_rows" in state else next(iter(state.values())))
 
     def take(self, rows: Ints | Flags | slice) -> Self:
-        """A column is gathered when it is first read, since most readers need only a few."""
+        """Return the selected rows. A column is copied only when it is first read."""
         if isinstance(rows, slice):
             rows = np.arange(*rows.indices(len(self)))
         elif rows.dtype == np.bool_:
@@ -31,6 +31,7 @@ class Columns:
 
     @classmethod
     def joined(cls, tables: Sequence[Self]) -> Self:
+        """Concatenate the rows of one or more tables."""
         filled = [table for table in tables if len(table)] or tables[:1]
         if len(filled) == 1:
             return filled[0]
@@ -48,11 +49,12 @@ class Columns:
 
 
 def spread(starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
-    """Every (i, j) with `starts[i] <= j < ends[i]`, as two arrays."""
+    """Return every pair (i, j) with `starts[i] <= j < ends[i]`, as an array of i and one of j."""
     counts = np.maximum(ends - starts, 0)
     i = np.repeat(np.arange(len(counts)), counts)
     return i, np.arange(len(i)) + np.repeat(starts - np.cumsum(counts) + counts, counts)
 
 
 def bit_set(flags: Flags) -> int:
+    """Pack booleans into an integer whose bit i is `flags[i]`."""
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

@@ -37,12 +37,15 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Project:
-    """`scenarios[0]` is the base, and `scenarios[active]` the one that is shown and edited.
+    """A railway with its timetable scenarios, and everything else that a project file holds.
 
-    `weekday` is the day shown (0 is Monday), or None for all days at once. The timetable
-    `repeats` daily unless that is switched off. `date` is the day taken from a dated source, and
-    `notes` is what its import had to report. `requests` are paths that were asked for and are
-    not granted yet.
+    `scenarios[0]` is the base. `scenarios[active]` is the one shown and edited, and `trains`,
+    `links`, `closures` and `slow_orders` refer to it.
+
+    `weekday` is the day shown (0 is Monday), or None for all days at once. With `repeats`, the
+    timetable runs every day. `now` is the present time, if one is set. `date` is the day that was
+    imported from a dated source, and `notes` are the import's remarks. `requests` are saved path
+    requests that have not been granted.
     """
 
     name: str = ""
@@ -82,7 +85,7 @@ class Project:
         return self.scenario.slow_orders
 
     def with_scenario(self, scenario: Scenario) -> "Project":
-        """Put `scenario` in the place of the active one."""
+        """Return the project with its active scenario replaced."""
         before, after = self.scenarios[: self.active], self.scenarios[self.active + 1 :]
         return replace(self, scenarios=(*before, scenario, *after))
 
@@ -92,28 +95,32 @@ class Project:
         return self.with_scenario(replace(self.scenario, trains=merged))
 
     def category(self, name: str) -> Category:
+        """Return the category of this name, or raise InputError."""
         try:
             return self._categories[name]
         except KeyError:
             raise InputError(tr('Unknown category "{name}"', name=name)) from None
 
     def stock_named(self, name: str | None) -> Stock:
+        """Return the stock of this name (`NO_STOCK` for None), or raise InputError."""
         try:
             return NO_STOCK if name is None else self._stock[name]
         except KeyError:
             raise InputError(tr('Unknown rolling stock "{name}"', name=name)) from None
 
     def stock_of(self, train: Train) -> Stock:
+        """Return the train's own stock, or else that of its category."""
         return self.stock_named(train.stock or self.category(train.category).stock)
 
     def find_train(self, number: str) -> Train:
+        """Return the train with this number in the active scenario, or raise InputError."""
         for train in self.trains.values():
             if train.number == number.strip():
                 return train
         raise InputError(tr('Unknown train "{number}"', number=number))
 
     def next_train_id(self) -> int:
-        """An id that no scenario uses, so that comparing them never pairs unrelated trains."""
+        """Return an id that no scenario uses, so that a comparison never pairs unrelated trains."""
         return 1 + max(max(scenario.trains, default=0) for scenario in self.scenarios)
 
     @cached_property
@@ -126,7 +133,7 @@ class Project:
 
 
 def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[int]:
-    """The ids of the trains that were added, removed or replaced."""
+    """Return the ids of the trains that were added, removed or replaced."""
     if old is new:
         return set()
     if len(old) == len(new) and list(old) == list(new):  # as in each step of a drag
@@ -136,5 +143,8 @@ def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[in
 
 
 def same_setting(old: Project, new: Project) -> bool:
-    """Whether the railway and the day are the same, whatever became of the timetable."""
+    """Whether two projects agree in infrastructure, categories, stock and the day shown.
+
+    Their scenarios, requests and freight plans may differ.
+    """
     return _setting(old) == _setting(new)

@@ -1,4 +1,4 @@
-"""The data that one solver adds to a project, and how it follows edits of the railway."""
+"""The base class for data that a solver adds to a project, and how it is updated after edits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,10 +12,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class NetworkChange:
-    """What an edit did to things that parts refer to. None stands for "gone".
+    """What an edit did to the stations, sections, categories and stock that parts refer to.
 
-    `neighbours` maps a station and a former neighbour to the station that now lies on that side.
-    A section that is in both networks may have another length in the `new` one.
+    `neighbours` maps (station, former neighbour) to the station that now lies on that side.
+    `categories` and `stock` map old names to new ones. In all three, None means removed. A section
+    that is in both networks may have a different length in the `new` one.
     """
 
     old: Network
@@ -27,10 +28,14 @@ class NetworkChange:
 
 
 class ProjectPart:
-    """Base of a frozen dataclass. It passes over the ids of trains that are no longer there."""
+    """Base class for a solver's data in a project, such as layouts or the freight plan.
+
+    Subclasses are frozen dataclasses. They may hold ids of removed trains, which readers ignore.
+    """
 
     def validate(self, project: "Project") -> None:
-        """Raise InputError on the first reference that does not hold."""
+        """Raise InputError if the part refers to something that the project lacks."""
 
-    def after(self, aftermath: NetworkChange) -> Self:
+    def after(self, change: NetworkChange) -> Self:
+        """Return the part with its references updated for an edit."""
         return self

@@ -1,4 +1,4 @@
-"""Checks that the parts of a project fit together. Each part checks its own values."""
+"""Checks of the references within a project. Each class checks its own values when it is made."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ from railgui.model.values import require_name, require_range
 
 @contextmanager
 def within(place: str) -> Iterator[None]:
-    """Put `place` in front of the message of any InputError."""
+    """Prefix `place` to the message of any InputError raised in the block."""
     try:
         yield
     except InputError as error:
@@ -26,7 +26,7 @@ def within(place: str) -> Iterator[None]:
 
 
 def validate(project: Project) -> Project:
-    """Return the project, or raise InputError on the first reference that does not hold."""
+    """Return the project, or raise InputError at the first duplicate name or broken reference."""
     require_range("The active scenario", project.active, 0, len(project.scenarios) - 1)
     require_range("The weekday", project.weekday, 0, 6)
     require_range("The present time in seconds", project.now, 0, LATEST)
@@ -67,6 +67,7 @@ def _validate_scenario(project: Project, scenario: Scenario) -> None:
 
 
 def validate_train(project: Project, train: Train) -> None:
+    """Raise InputError unless the train's category, stock and sections all exist."""
     try:
         project.category(train.category)
         project.stock_of(train)
@@ -78,6 +79,7 @@ def validate_train(project: Project, train: Train) -> None:
 
 
 def validate_link(network: Network, scenario: Scenario, link: Link) -> None:
+    """Raise InputError unless the first train arrives at the station and the second leaves it."""
     if link.first not in scenario.trains or link.second not in scenario.trains:
         raise InputError(tr("A link names a train that does not exist"))
     first, second = scenario.trains[link.first], scenario.trains[link.second]
@@ -93,6 +95,7 @@ def validate_link(network: Network, scenario: Scenario, link: Link) -> None:
 
 
 def validate_restriction(network: Network, restriction: Restriction) -> None:
+    """Raise InputError unless the place exists, and any section tracks that are named."""
     place = restriction.place(network)
     if restriction.at_station:
         return

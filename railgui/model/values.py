@@ -1,4 +1,4 @@
-"""Checks and array types that the model's classes share."""
+"""Array types, value checks and number parsing shared by the model's classes."""
 
 import math
 from collections.abc import Container
@@ -15,7 +15,7 @@ Flags = NDArray[np.bool_]
 
 
 def require_range(what: str, value: float | None, low: float, high: float) -> None:
-    """Refuse a value outside `low` to `high`. None stands for "unknown" and passes."""
+    """Raise InputError if a value is outside `low` to `high`. None means unknown and passes."""
     if value is not None and not low <= value <= high:
         raise InputError(
             tr(
@@ -29,6 +29,7 @@ def require_range(what: str, value: float | None, low: float, high: float) -> No
 
 
 def require_name(what: str, name: str) -> None:
+    """Raise InputError if the name is blank. `what` is the subject of the message."""
     if not name.strip():
         raise InputError(tr("{what} cannot be empty", what=tr(what)))
 
@@ -45,6 +46,7 @@ def parse_number(text: str) -> float:
 
 
 def parse_whole(text: str) -> int:
+    """Read a whole number, which may be written as 3 or 3.0."""
     number = parse_number(text)
     if not number.is_integer():
         raise InputError(tr('"{text}" is not a whole number', text=text.strip()))
@@ -52,7 +54,7 @@ def parse_whole(text: str) -> int:
 
 
 def unused_name(wanted: str, taken: Container[str]) -> str:
-    """`wanted`, or the first of `wanted-2`, `wanted-3`, ... that is free."""
+    """Return `wanted`, or the first of `wanted-2`, `wanted-3`, ... that is not taken."""
     name, copy = wanted, 1
     while name in taken:
         copy += 1
@@ -61,5 +63,5 @@ def unused_name(wanted: str, taken: Container[str]) -> str:
 
 
 def seconds_at(km: float, speed_kmh: float) -> int:
-    """The whole seconds that `km` take. The allowance absorbs binary rounding of decimals."""
+    """Return the time to cover `km`, rounded up to a second but ignoring floating-point error."""
     return math.ceil(3600 * km / speed_kmh - 1e-7)

@@ -1,4 +1,4 @@
-"""Categories and rolling stock. Trains refer to both by name."""
+"""Edits of categories and rolling stock. Trains refer to both by name."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -18,12 +18,14 @@ from railgui.model.values import unused_name
 
 
 def add_category(project: Project) -> Project:
+    """Append a category with an unused name, a new line style and a default speed."""
     name = unused_name(tr("Category"), {category.name for category in project.categories})
     category = replace(styled_category(name, len(project.categories)), speed_kmh=80.0)
     return replace(project, categories=(*project.categories, category))
 
 
 def update_category(project: Project, index: int, category: Category) -> Project:
+    """Replace the category at `index`. A new name is carried to everything that uses it."""
     old = project.categories[index].name
     categories = put(project.categories, index, category)
     require_unique("There is already a category {name}", [each.name for each in categories])
@@ -44,6 +46,7 @@ def update_category(project: Project, index: int, category: Category) -> Project
 
 
 def remove_category(project: Project, index: int) -> Project:
+    """Remove a category with its requests and demand. Refuses while any train uses it."""
     name = project.categories[index].name
     users = {t.number for s in project.scenarios for t in s.trains.values() if t.category == name}
     if users:
@@ -62,9 +65,9 @@ def remove_category(project: Project, index: int) -> Project:
 
 
 def learn_from(project: Project, index: int, train: Train) -> Project:
-    """Take a category's running times and stops from a train, less the category's supplements.
+    """Set a category's running times and stops from a train, subtracting the supplements.
 
-    A direction in which the category has no time yet gets the same.
+    The opposite direction gets the same times where it has none yet.
     """
     category = project.categories[index]
     own = {}
@@ -79,16 +82,19 @@ def learn_from(project: Project, index: int, train: Train) -> Project:
 
 
 def usual_dwell(stops: Mapping[int, int]) -> int:
+    """Return the most common dwell of a stopping pattern, or a minute if it is empty."""
     return Counter(stops.values()).most_common(1)[0][0] if stops else 60
 
 
 def add_stock(project: Project, stock: Stock | None = None) -> Project:
+    """Append rolling stock, with a suffix on its name if that is taken."""
     stock = stock or Stock(tr("Stock"))
     name = unused_name(stock.name, {each.name for each in project.stock})
     return replace(project, stock=(*project.stock, replace(stock, name=name)))
 
 
 def update_stock(project: Project, index: int, stock: Stock) -> Project:
+    """Replace the stock at `index`. A new name is carried to everything that uses it."""
     old, every = project.stock[index].name, put(project.stock, index, stock)
     require_unique("There is already rolling stock {name}", [each.name for each in every])
     project = replace(project, stock=every)
@@ -96,12 +102,13 @@ def update_stock(project: Project, index: int, stock: Stock) -> Project:
 
 
 def remove_stock(project: Project, index: int) -> Project:
+    """Remove the stock at `index`, and clear every reference to it."""
     old = project.stock[index].name
     return _restocked(replace(project, stock=without(project.stock, [index])), old, None)
 
 
 def _restocked(project: Project, old: str, new: str | None) -> Project:
     categories = tuple(replace(c, stock=new) if c.stock == old else c for c in project.categories)
-    aftermath = NetworkChange(project.network, project.network, stock={old: new})
-    project = with_parts_updated(replace(project, categories=categories), aftermath)
+    change = NetworkChange(project.network, project.network, stock={old: new})
+    project = with_parts_updated(replace(project, categories=categories), change)
     return in_every_scenario(project, lambda t: replace(t, stock=new) if t.stock == old else t)

@@ -1,4 +1,4 @@
-"""Lines, and a whole new railway from a list of stations."""
+"""Edits of lines, including a new line built from a list of stations."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ _USUAL_DWELL_S = 60
 
 
 class ListedStation(NamedTuple):
-    """A station as a list gives it."""
+    """One row of a station list: a name, a kilometre and perhaps a number of tracks."""
 
     name: str
     km: float
@@ -27,25 +27,25 @@ class ListedStation(NamedTuple):
 
 
 def add_listed_line(
-    project: Project, name: str, posts: Sequence[ListedStation], tracks: int
+    project: Project, name: str, listed: Sequence[ListedStation], tracks: int
 ) -> Project:
-    """Add a line with sections of so many tracks. Known stations join it to the network.
+    """Add a line through the listed stations, whose new sections have `tracks` tracks.
 
-    A project that has no categories gets a first three, and those that stop everywhere stop at the
-    new stations too.
+    A name that the network already has refers to that station. A project without categories gets
+    three default ones. Categories that stop everywhere also stop at the new stations.
     """
     old = network = project.network
     ids = []
-    for post in posts:
-        wanted = post.name.casefold()
+    for entry in listed:
+        wanted = entry.name.casefold()
         station = next((s for s in network.stations if s.name.casefold() == wanted), None)
         if station is None:
-            station = new_station(network, post.name, post.tracks)
+            station = new_station(network, entry.name, entry.tracks)
             network = replace(network, stations=(*network.stations, station))
         ids.append(station.id)
-    rising = len(posts) < 2 or posts[-1].km > posts[0].km
+    rising = len(listed) < 2 or listed[-1].km > listed[0].km
     route = ids[:1]
-    for (a, b), (here, there) in zip(pairwise(ids), pairwise(posts), strict=True):
+    for (a, b), (here, there) in zip(pairwise(ids), pairwise(listed), strict=True):
         km = round((there.km - here.km) * (1 if rising else -1), 6)
         if km <= 0:
             raise InputError(
@@ -60,7 +60,7 @@ def add_listed_line(
         if not network.joins(a, b):
             network = replace(network, sections=(*network.sections, Section(a, b, km, tracks)))
         route.append(b)
-    line = Line(name.strip(), tuple(route), posts[0].km if posts and rising else 0.0)
+    line = Line(name.strip(), tuple(route), listed[0].km if listed and rising else 0.0)
     network = replace(network, lines=(*network.lines, line))
     everywhere = dict.fromkeys((station.id for station in network.stations), _USUAL_DWELL_S)
     categories = tuple(
@@ -79,7 +79,7 @@ def _first_categories(everywhere: dict[int, int]) -> tuple[Category, ...]:
 
 
 def line_between(project: Project, origin: int, destination: int) -> Project:
-    """Add the shortest line between two stations, as the last of the list."""
+    """Append a line along the shortest route between two stations."""
     network = project.network
     route = Router(network).reasonable(origin, destination, most=1)[0]
     name = f"{network.name(origin)} – {network.name(destination)}"
@@ -92,7 +92,7 @@ def update_line(project: Project, index: int, line: Line) -> Project:
 
 
 def remove_lines(project: Project, indices: Iterable[int]) -> Project:
-    """Their stations and sections stay."""
+    """Remove lines, but keep their stations and sections."""
     return _with_lines(project, without(project.network.lines, indices))
 
 

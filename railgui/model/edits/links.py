@@ -1,4 +1,4 @@
-"""Links to a next working or a connection."""
+"""Edits of the links between trains: next workings and connections."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,13 +13,13 @@ from railgui.model.validation import validate_link
 
 
 def meeting_stations(first: Train, second: Train) -> list[int]:
-    """Where `first` arrives and `second` leaves, the last of `first` first."""
+    """Return the stations where `first` arrives and `second` leaves, latest arrival first."""
     leaving = set(second.calls.stations[:-1])
     return list(dict.fromkeys(s for s in first.calls.stations[:0:-1] if s in leaving))
 
 
 def link_between(first: Train, second: Train, station: int, least_s: int, kind: LinkKind) -> Link:
-    """A second train that leaves more than half a day earlier is taken to be tomorrow's."""
+    """Make a link. A `second` that leaves 12 hours or more too early is the next day's."""
     link = Link(first.id, second.id, station, least_s, kind, days_later=1)
     if not (positions := link.positions(first, second)):
         raise InputError(
@@ -34,7 +34,7 @@ def link_between(first: Train, second: Train, station: int, least_s: int, kind: 
 
 
 def put_link(project: Project, link: Link, index: int | None = None) -> Project:
-    """Replace the link at `index`, or else the one between the same trains there, or add it."""
+    """Replace the link at `index`, or else one with the same trains and station, or append it."""
     validate_link(project.network, project.scenario, link)
     if index is None:
         same = [

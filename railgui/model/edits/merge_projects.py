@@ -1,4 +1,4 @@
-"""Adding one project's railway and trains to another's."""
+"""Merging one project's railway and trains into another project."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -18,8 +18,11 @@ from railgui.model.values import unused_name
 
 
 def add_project(project: Project, other: Project) -> Project:
-    """Stations are matched by name. What both have stays as `project` has it, except for lengths
-    that it only assumes. Trains go into the scenario shown, over its own sections.
+    """Add the network, categories, stock, layouts and active trains of `other` to `project`.
+
+    Stations are matched by name. Where both have the same object, that of `project` is kept, except
+    that an assumed section length is replaced by a known one. The trains go into the active
+    scenario, and are routed over the merged network.
     """
     names = {station.name.casefold(): station.id for station in project.network.stations}
     stations, ids = list(project.network.stations), {}
@@ -46,7 +49,7 @@ def add_project(project: Project, other: Project) -> Project:
 
 
 def _with_sections(project: Project, other: Project, ids: dict[int, int]) -> Project:
-    """A section is added unless the railway has a way between its ends already."""
+    """Add the sections whose ends are not connected yet, and the lines that use them."""
     before, sections = Router(project.network), list[Section]()
     for section in other.network.sections:
         a, b = ids[section.a], ids[section.b]
@@ -112,7 +115,7 @@ def _with_trains(project: Project, other: Project, ids: dict[int, int]) -> Proje
         trains[train.id] = replace(train, id=key, number=number, calls=calls, delays=delays)
 
     def moved(items: tuple[R, ...]) -> tuple[R, ...]:
-        ways = (
+        routes = (
             (
                 item,
                 (ids[item.a],) * 2
@@ -121,7 +124,7 @@ def _with_trains(project: Project, other: Project, ids: dict[int, int]) -> Proje
             )
             for item in items
         )
-        return tuple(replace(item, a=a, b=b) for item, way in ways for a, b in pairwise(way))
+        return tuple(replace(item, a=a, b=b) for item, route in routes for a, b in pairwise(route))
 
     links = (
         replace(k, first=trains[k.first].id, second=trains[k.second].id, station=ids[k.station])

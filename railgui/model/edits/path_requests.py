@@ -1,4 +1,4 @@
-"""The path requests that a project keeps."""
+"""Edits of a project's saved path requests."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -11,6 +11,7 @@ from railgui.model.project import Project
 def keep_request(
     project: Project, request: PathRequest, instead_of: PathRequest | None = None
 ) -> Project:
+    """Save a request in place of `instead_of`, or else at the end, without duplicates."""
     kept = [request if each == instead_of else each for each in project.requests]
     return replace(project, requests=tuple(dict.fromkeys([*kept, request])))
 
@@ -20,6 +21,7 @@ def drop_requests(project: Project, indices: Iterable[int]) -> Project:
 
 
 def requests_without_station(project: Project, station_id: int) -> tuple[PathRequest, ...]:
+    """Remove a station from the requests, and drop those that start or end there."""
     return tuple(
         replace(
             request,

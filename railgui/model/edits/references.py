@@ -1,4 +1,4 @@
-"""Carrying a change through everything that refers to what changed."""
+"""Helpers that update everything that refers to an edited object."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -14,21 +14,26 @@ from railgui.model.timetable.train import Train
 T = TypeVar("T")
 R = TypeVar("R", bound=Restriction)
 
-# A call, and the position that it had in the train before. New calls have none.
+# A call's position in the train before an edit (None for a new call), and the call.
 KeptCall = tuple[int | None, Call]
 
 
 def put(items: Sequence[T], index: int, item: T) -> tuple[T, ...]:
+    """Return `items` with the one at `index` replaced. An index past the end appends."""
     return (*items[:index], item, *items[index + 1 :])
 
 
 def without(items: Sequence[T], indices: Iterable[int]) -> tuple[T, ...]:
+    """Return `items` without those at `indices`."""
     gone = set(indices)
     return tuple(item for index, item in enumerate(items) if index not in gone)
 
 
 def in_every_scenario(project: Project, change: Callable[[Train], Train | None]) -> Project:
-    """Change or drop each train. One that scenarios share stays shared."""
+    """Apply `change` to every train of every scenario. A result of None removes the train.
+
+    A train object that several scenarios share is changed once, and stays shared.
+    """
     changed: dict[int, Train | None] = {}
     scenarios = []
     for scenario in project.scenarios:
@@ -40,17 +45,15 @@ def in_every_scenario(project: Project, change: Callable[[Train], Train | None])
     return replace(project, scenarios=tuple(scenarios))
 
 
-def with_parts_updated(project: Project, aftermath: NetworkChange) -> Project:
-    """Bring the solvers' own data in line with an edit."""
-    scenarios = (
-        replace(s, station_work=s.station_work.after(aftermath)) for s in project.scenarios
-    )
+def with_parts_updated(project: Project, change: NetworkChange) -> Project:
+    """Update the layouts, physics, freight plan and station work after an edit."""
+    scenarios = (replace(s, station_work=s.station_work.after(change)) for s in project.scenarios)
     return replace(
         project,
         scenarios=tuple(scenarios),
-        layouts=project.layouts.after(aftermath),
-        physics=project.physics.after(aftermath),
-        freight=project.freight.after(aftermath),
+        layouts=project.layouts.after(change),
+        physics=project.physics.after(change),
+        freight=project.freight.after(change),
     )
 
 
@@ -68,7 +71,10 @@ def without_broken_links(scenario: Scenario) -> Scenario:
 
 
 def with_kept_calls(network: Network, train: Train, kept: Sequence[KeptCall]) -> Train:
-    """The train with other calls. Each delay goes to the first call that remains from it on."""
+    """Return the train with these calls, making any new first or last call a plain stop.
+
+    A delay at a removed call moves to the next call that remains.
+    """
     calls = [call for _, call in kept]
     if kept[0][0] != 0:
         calls[0] = _as_end(calls[0], calls[0].departure)
@@ -91,7 +97,7 @@ class _Replacements(Protocol):
 
 
 def map_restrictions(project: Project, change: _Replacements) -> Project:
-    """Replace each closure and slow order of every scenario by what `change` makes of it."""
+    """Replace each closure and slow order of every scenario with those that `change` returns."""
 
     def changed(items: Iterable[R]) -> tuple[R, ...]:
         return tuple(dict.fromkeys(new for item in items for new in change(item)))

@@ -1,4 +1,4 @@
-"""Taking a station out of the railway."""
+"""Removing a station from the network and from everything that refers to it."""
 
 from dataclasses import replace
 from itertools import groupby, pairwise
@@ -24,7 +24,10 @@ from railgui.model.timetable.train import Train
 
 
 def remove_station(project: Project, station_id: int) -> Project:
-    """The two sections beside it become one. Trains that began or ended there are cut short."""
+    """Remove a station and merge the two sections beside it. Refuses a junction.
+
+    Trains that began or ended there are cut short.
+    """
     old, sides = project.network, project.network.neighbours(station_id)
     if len(sides) > 2:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Closures and slow orders."""
+"""Edits of closures and slow orders."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -11,10 +11,12 @@ from railgui.model.validation import validate_restriction
 
 
 def restrictions_of(project: Project) -> list[Restriction]:
+    """List the active scenario's closures, slow orders and closed segments."""
     return [*project.closures, *project.slow_orders, *segment_closures(project)]
 
 
 def segment_closures(project: Project) -> list[SegmentClosure]:
+    """Present the active scenario's closed segments as restrictions."""
     return [
         SegmentClosure(
             each.station,
@@ -30,7 +32,7 @@ def segment_closures(project: Project) -> list[SegmentClosure]:
 
 
 def covering(like: Restriction, route: Sequence[int], start: int, end: int) -> list[Restriction]:
-    """One for each section of a route, or for its station if it has only one."""
+    """Copy `like` onto each section of a route, or onto its station if it has only one."""
     steps = list(pairwise(route)) or [(route[0], route[0])]
     return [replace(like, a=a, b=b, start=start, end=end) for a, b in steps]
 
@@ -38,7 +40,7 @@ def covering(like: Restriction, route: Sequence[int], start: int, end: int) -> l
 def swap_restrictions(
     project: Project, old: Collection[Restriction], new: Sequence[Restriction]
 ) -> Project:
-    """Take `old` away, and put `new` where the first of them stood, or else at the end."""
+    """Remove `old`, and insert `new` where the first of them was, or else at the end."""
     for item in new:
         validate_restriction(project.network, item)
     items = restrictions_of(project)

@@ -1,4 +1,4 @@
-"""What-if versions of the timetable."""
+"""Edits of the list of scenarios, which are what-if versions of the timetable."""
 
 from dataclasses import replace
 
@@ -17,10 +17,12 @@ def branch(project: Project, name: str) -> Project:
 
 
 def switch(project: Project, index: int) -> Project:
+    """Make the scenario at `index` the active one."""
     return replace(project, active=index)
 
 
 def rename(project: Project, name: str) -> Project:
+    """Rename the active scenario."""
     renamed = replace(project.scenario, name=name.strip())
     return _named(project, put(project.scenarios, project.active, renamed), project.active)
 
@@ -33,7 +35,7 @@ def drop(project: Project) -> Project:
 
 
 def make_base(project: Project) -> Project:
-    """The former base stays, as an ordinary scenario."""
+    """Make the active scenario the base. The former base stays as an ordinary scenario."""
     others = without(project.scenarios, [project.active])
     return replace(project, scenarios=(project.scenario, *others), active=0)
 

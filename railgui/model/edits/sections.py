@@ -26,12 +26,13 @@ P = TypeVar("P", Station, Section)
 
 
 def without_edited_assumptions(old: P, new: P) -> P:
-    """A value that a person changed is no longer assumed."""
+    """Return `new` with the fields that differ from `old` no longer marked as assumed."""
     same = {name for name in new.assumed if getattr(old, name, None) == getattr(new, name, None)}
     return replace(new, assumed=frozenset(same))
 
 
 def section_like(section: Section, a: int, b: int, km: float) -> Section:
+    """Copy a section's properties to one with other ends and another length."""
     return replace(section, a=a, b=b, km=round(km, 6))
 
 
@@ -41,6 +42,7 @@ def add_section(project: Project, section: Section) -> Project:
 
 
 def update_section(project: Project, section: Section) -> Project:
+    """Replace the section with the same ends. A new length updates the estimated times on it."""
     index = project.network.section_index(section.a, section.b)
     old = project.network.sections[index]
     sections = put(project.network.sections, index, without_edited_assumptions(old, section))
@@ -69,7 +71,7 @@ def mark_single_track(project: Project, sections: list[Section]) -> Project:
 
 
 def remove_section(project: Project, a: int, b: int) -> Project:
-    """Lines that ran over it fall into two."""
+    """Remove a section, and split the lines that ran over it. Refuses while a train uses it."""
     old = project.network
     section = old.section(a, b)
     users = {t.number for s in project.scenarios for t in s.trains.values() if _uses(t, section)}
@@ -103,6 +105,7 @@ def remove_section(project: Project, a: int, b: int) -> Project:
 
 
 def _pieces(network: Network, line: Line, gone: set[int]) -> list[tuple[tuple[int, ...], float]]:
+    """Return the stations and first kilometre of each part of a line without section `gone`."""
     steps, marks = list(map(set, pairwise(line.stations))), network.kilometres(line)
     cuts = [0, *(i + 1 for i, step in enumerate(steps) if step == gone), len(line.stations)]
     return [(line.stations[i:j], marks[i]) for i, j in pairwise(cuts) if j - i > 1]

@@ -1,4 +1,4 @@
-"""A new station in the middle of a section."""
+"""Splitting a section in two at a new station."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -42,7 +42,7 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
     )
 
     def parts(seconds: int, origin: int) -> tuple[int, int]:
-        """Rounded down, so that a train that kept the least time still does."""
+        """Divide a time by distance, rounding down so that no train becomes too fast."""
         first = seconds * lengths[origin] / whole.km
         return int(first), int(seconds - first)
 

@@ -14,10 +14,12 @@ from railgui.model.project import Project
 
 
 def new_station(network: Network, name: str, tracks: int | None = None) -> Station:
+    """Make a station with an unused id. It is not added to the network."""
     return Station(1 + max((s.id for s in network.stations), default=0), name.strip(), tracks)
 
 
 def update_station(project: Project, station: Station) -> Project:
+    """Replace the station with the same id."""
     network = project.network
     index = network.station_index(station.id)
     stations = put(
@@ -64,6 +66,7 @@ def move_station(project: Project, line: Line, position: int, km: float) -> Proj
 
 
 def _reordered(project: Project, line: Line, station_id: int, km: float) -> Project:
+    """Move a station past a neighbour, by removing it and inserting it again."""
     station = project.network.station(station_id)
     timed = [
         train.number

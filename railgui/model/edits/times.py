@@ -1,4 +1,4 @@
-"""Moving trains and their times."""
+"""Edits that move whole trains or single times."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,6 +21,7 @@ class CallTime(Flag):
 
 
 def unlocked(project: Project, train_id: int) -> Train:
+    """Return the train with this id, or raise InputError if it is locked."""
     train = project.trains[train_id]
     if train.locked:
         raise InputError(tr("{number} is locked. Unlock it to change it", number=train.number))
@@ -28,6 +29,7 @@ def unlocked(project: Project, train_id: int) -> Train:
 
 
 def shift_trains(project: Project, ids: Iterable[int], seconds: int) -> Project:
+    """Move all times of these trains by `seconds`."""
     trains = [unlocked(project, train_id) for train_id in ids]
     if not seconds:
         return project
@@ -35,7 +37,7 @@ def shift_trains(project: Project, ids: Iterable[int], seconds: int) -> Project:
 
 
 def shift_range(project: Project, ids: Iterable[int]) -> tuple[int, int]:
-    """The least and the greatest shift that keep all the trains on the clock."""
+    """Return the least and greatest shift that keep all times between 00:00 and `LATEST`."""
     trains = [project.trains[train_id] for train_id in ids]
     return -min(t.calls.span[0] for t in trains), LATEST - max(t.expected.span[1] for t in trains)
 
@@ -48,7 +50,10 @@ def move_time(
     seconds: int,
     alone: bool = False,
 ) -> Project:
-    """Move one time and, unless it moves `alone`, all later ones. It stops being an estimate."""
+    """Move a time by `seconds`, and all later times too unless `alone` is set.
+
+    The call is then no longer estimated.
+    """
     train = unlocked(project, train_id)
     if not seconds:
         return project
@@ -69,7 +74,7 @@ def move_time(
 
 
 def move_range(train: Train, position: int, side: CallTime, alone: bool) -> tuple[int, int]:
-    """How far `move_time` can go before a time would overtake its neighbour."""
+    """Return the least and greatest `seconds` for which `move_time` keeps the times in order."""
     calls = list(train.calls)
     call, side = calls[position], _moving(calls, position, side, alone)
     timed = [(i, c) for i, c in enumerate(calls) if not c.estimated or i in (0, len(calls) - 1)]
@@ -84,7 +89,7 @@ def move_range(train: Train, position: int, side: CallTime, alone: bool) -> tupl
 
 
 def _moving(calls: Sequence[Call], position: int, side: CallTime, alone: bool) -> CallTime:
-    """Both times move at a pass, and at an end of the train that has only one."""
+    """Return which times of a call move when `side` is dragged."""
     call = calls[position]
     at_end = position in (0, len(calls) - 1)
     if call.arrival == call.departure and (at_end or (side is CallTime.ARRIVAL and not call.stop)):

@@ -21,7 +21,7 @@ _LEAST_TURNAROUND_S = 5 * MINUTE
 
 
 def add_train(project: Project, category: str, calls: Calls, number: str = "") -> Project:
-    """The new train has the id that `project.next_train_id()` gave."""
+    """Add a train with the id `project.next_train_id()`. A blank number is chosen automatically."""
     number = number.strip() or Numbering(project).of_category(category, calls.stations)
     weight = project.category(category).weight
     return update_train(project, Train(project.next_train_id(), number, category, calls, weight))
@@ -30,11 +30,13 @@ def add_train(project: Project, category: str, calls: Calls, number: str = "") -
 def add_from_category(
     project: Project, category: str, route: Sequence[int], departure: int, number: str = ""
 ) -> Project:
+    """Add a train that runs along `route` with the category's running times and stops."""
     pace = pattern_of_category(project, route, project.category(category))
     return add_train(project, category, pace.calls(departure), number)
 
 
 def update_train(project: Project, train: Train) -> Project:
+    """Validate a train, and add it or replace the one with its id. Broken links are dropped."""
     old = project.trains.get(train.id)
     if (old is None or old.number != train.number) and train.number in _numbers(project):
         raise InputError(tr("There is already a train {name}", name=train.number))
@@ -47,7 +49,7 @@ def update_train(project: Project, train: Train) -> Project:
 
 
 def renumber(project: Project, ids: Sequence[int], first: str) -> Project:
-    """The first train gets this number, and the others the free ones that follow."""
+    """Give the first train the number `first`, and the others the free numbers that follow."""
     taken = _numbers(project) - {project.trains[key].number for key in ids}
     if first in taken:
         raise InputError(tr("There is already a train {name}", name=first))
@@ -67,6 +69,7 @@ def set_cancelled(project: Project, ids: Iterable[int], cancelled: bool) -> Proj
 
 
 def remove_trains(project: Project, ids: Iterable[int]) -> Project:
+    """Remove trains and their links. Refuses if one of them is locked."""
     gone = {unlocked(project, key).id for key in ids}
     trains = {key: train for key, train in project.trains.items() if key not in gone}
     return project.with_scenario(without_broken_links(replace(project.scenario, trains=trains)))
@@ -104,9 +107,10 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
 
 
 def add_return(project: Project, train_id: int, turnaround_s: int, linked: bool = False) -> Project:
-    """Add the train's mirror image, which leaves so long after it arrives.
+    """Add a train over the reverse route, which leaves `turnaround_s` after this one arrives.
 
-    If it is `linked` as the next working, it needs five minutes to turn, or as long as it has.
+    With `linked` it becomes the next working, with a least turnaround of five minutes, or
+    `turnaround_s` if that is shorter.
     """
     if turnaround_s < 0:
         raise InputError(tr("The return train cannot leave before the train has arrived"))
@@ -155,7 +159,7 @@ def cut_short(project: Project, train_id: int, first: int, last: int) -> Project
 def report_delay(
     project: Project, train_id: int, position: int, seconds: int, repeats: bool = False
 ) -> Project:
-    """Replace what was reported at that call. Zero takes the report back."""
+    """Set the reported delay at a call, replacing any earlier report. Zero removes it."""
     train = project.trains[train_id]
     delays = [delay for delay in train.delays if delay.position != position]
     if seconds:

@@ -1,7 +1,8 @@
-"""Times as people type them into a timetable's cells.
+"""Edits from times that are typed into the cells of a timetable.
 
 A pass has only a departure, a stop has both times, and a call with neither is estimated. As on the
-graph, later times follow the one that is typed, so a pasted column comes out as it was pasted.
+graph, later times move with the one that is typed. Cells are entered in running order, so a pasted
+column keeps all its values.
 """
 
 from collections.abc import Sequence
@@ -22,7 +23,7 @@ _NO_TIME = ("", "-", "–", "—", "|", "..", "…", "↓")
 
 
 class TypedTime(NamedTuple):
-    """Text for one of the times at the station that has this position in a route."""
+    """The text typed for the arrival or departure at one position of a route."""
 
     position: int
     side: CallTime
@@ -30,10 +31,12 @@ class TypedTime(NamedTuple):
 
     @property
     def blank(self) -> bool:
+        """Whether the text gives no time: it is empty, a placeholder, or marked as estimated."""
         return self.text.strip() in _NO_TIME or self.text.strip()[0] in (ESTIMATED, "~")
 
 
 def shown_time(call: Call, side: CallTime, first: bool, last: bool) -> str:
+    """Return the text of a cell, which is empty for the unused side of a call with one time."""
     has_one = call.arrival == call.departure and (first or last or not call.stop)
     if has_one and (side is CallTime.DEPARTURE) == last:
         return ""
@@ -73,7 +76,11 @@ def type_new_train(
     category: str,
     number: str = "",
 ) -> Project:
-    """From one time alone, the train runs on to the route's end as its category does."""
+    """Add a train from typed times.
+
+    If only one station has a time, the train runs from there to the end of the route with its
+    category's running times.
+    """
     timed = sorted((cell for cell in cells if not cell.blank), key=lambda c: (c[0], c.side.value))
     if not timed:
         raise InputError(tr("A new train needs a time"))
@@ -97,6 +104,7 @@ def _untimed(stations: Sequence[int]) -> list[KeptCall]:
 
 
 def _enter(calls: list[Call], index: int, cell: TypedTime) -> None:
+    """Apply one cell to `calls[index]` in place, and move the later times with it."""
     call, arrives = calls[index], cell.side is CallTime.ARRIVAL
     at_end = index in (0, len(calls) - 1)
     if cell.blank:
@@ -128,6 +136,7 @@ def _enter(calls: list[Call], index: int, cell: TypedTime) -> None:
 
 
 def _blanked(call: Call, arrives: bool, first: bool, last: bool) -> Call:
+    """Return the call after its arrival (if `arrives`) or its departure was cleared."""
     if (first and arrives) or (last and not arrives):
         time = call.departure if first else call.arrival
         return call._replace(arrival=time, departure=time)

@@ -1,4 +1,4 @@
-"""The trains that are wanted, the routes they take, and the paths that the user has ruled on."""
+"""The demand for freight trains, and the key that identifies a candidate path."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -18,10 +18,10 @@ MOST_TRAINS = 2000
 
 @dataclass(frozen=True)
 class Demand:
-    """So many more `trains` that leave at `earliest` or later, and arrive by `latest`.
+    """A demand for a number of new `trains` that leave from `earliest` and arrive by `latest`.
 
-    Without `latest` they leave on the day of `earliest`. They take the shortest route `via` these
-    stations, which is the formation plan. `granted` are the ids of the trains added for it so far.
+    Without `latest`, they leave on the day of `earliest`. They take the shortest route through the
+    stations in `via` (the formation plan). `granted` has the ids of the trains added so far.
     """
 
     origin: int
@@ -47,7 +47,7 @@ class Demand:
         return f"{network.name(self.origin)} → {network.name(self.destination)}"
 
     def route(self, router: Router) -> Route:
-        """InputError says why there is none."""
+        """Return the shortest route through `via`. Raises InputError if none exists or it loops."""
         route: Route = (self.origin,)
         for a, b in pairwise((self.origin, *self.via, self.destination)):
             route += router.shortest(a, b)[1:] if a != b else ()
@@ -57,14 +57,17 @@ class Demand:
         return route
 
     def running(self, trains: Mapping[int, Train]) -> list[Train]:
-        """The granted trains that still run. The id of a removed one may go to another train."""
+        """Return the granted trains that still exist and are not cancelled.
+
+        Their ends are checked too, because the id of a removed train can be reused.
+        """
         ends = (self.origin, self.destination)
         found = (trains[key] for key in self.granted if key in trains)
         return [t for t in found if not t.cancelled and PathKey.of(t)[:2] == ends]
 
 
 class PathKey(NamedTuple):
-    """What a candidate path is known by, from one solve to the next."""
+    """Identifies a candidate path across solves, by its ends, its category and its times."""
 
     origin: int
     destination: int

@@ -20,11 +20,12 @@ def _with_plan(project: Project, **changes: Any) -> Project:
 
 
 def with_fleet(project: Project, **changes: Any) -> Project:
+    """Return the project with these fields of its `Fleet` replaced and validated."""
     return _with_plan(project, fleet=replace(project.freight.fleet, **changes))
 
 
 def freight_category(project: Project) -> str:
-    """The category of the latest demand, or one that is called freight, or the busiest."""
+    """Choose a category for new demand: the last demand's, one named freight, or the most used."""
     names = [each.name for each in project.categories if each.name != LIGHT_ENGINE]
     if not names:
         raise InputError(tr("There is no category of train yet. Add one first"))
@@ -35,7 +36,7 @@ def freight_category(project: Project) -> str:
 
 
 def put_demand(project: Project, index: int, demand: Demand) -> Project:
-    """An index past the end adds it."""
+    """Replace the demand at `index`, or append it if the index is past the end."""
     return _with_plan(project, demand=put(project.freight.demand, index, demand))
 
 
@@ -49,7 +50,10 @@ def remove_demand(project: Project, indices: Iterable[int]) -> Project:
 
 
 def set_pair_total(project: Project, origin: int, destination: int, trains: int) -> Project:
-    """One cell of the demand matrix. Where a pair has several rows, its last ones give way."""
+    """Set the number of trains between two stations, which is one cell of the demand matrix.
+
+    If the pair has several rows, the last ones absorb the change.
+    """
     demand = project.freight.demand
     rows = [i for i, d in enumerate(demand) if (d.origin, d.destination) == (origin, destination)]
     if not trains:
@@ -64,7 +68,7 @@ def set_pair_total(project: Project, origin: int, destination: int, trains: int)
 
 
 def grant(project: Project, trains: Mapping[int, Sequence[int]]) -> Project:
-    """Count trains, by their ids, towards the demand of each row. Forced in, they are settled."""
+    """Record new trains (ids by row of demand) as granted, and release the paths forced in."""
     for row, ids in trains.items():
         demand = project.freight.demand[row]
         granted = tuple(dict.fromkeys([*demand.granted, *ids]))
@@ -74,17 +78,18 @@ def grant(project: Project, trains: Mapping[int, Sequence[int]]) -> Project:
 
 
 def force(project: Project, path: PathKey, wanted: bool | None) -> Project:
-    """None leaves the path to the solver again."""
+    """Force a candidate path in (True) or out (False), or leave it to the solver (None)."""
     others = {key: value for key, value in project.freight.forced.items() if key != path}
     return _with_plan(project, forced=others if wanted is None else others | {path: wanted})
 
 
 def release_paths(project: Project) -> Project:
+    """Leave every forced path to the solver again."""
     return _with_plan(project, forced={})
 
 
 def add_locomotive(project: Project) -> Project:
-    """One more like the last, or a first one where the first train starts."""
+    """Add a copy of the last locomotive, or a first one at the origin of the first train."""
     fleet = project.freight.fleet.locomotives
     if fleet:
         name = next_number(fleet[-1].name, {each.name for each in fleet}, step=1)
@@ -97,6 +102,7 @@ def add_locomotive(project: Project) -> Project:
 
 
 def put_locomotive(project: Project, index: int, locomotive: Locomotive) -> Project:
+    """Replace the locomotive at `index`. If it is renamed, its pins and duty follow."""
     fleet = project.freight.fleet
     old = fleet.locomotives[index].name
     pins = {train: locomotive.name if name == old else name for train, name in fleet.pins.items()}
@@ -111,6 +117,7 @@ def put_locomotive(project: Project, index: int, locomotive: Locomotive) -> Proj
 
 
 def remove_locomotives(project: Project, indices: Iterable[int]) -> Project:
+    """Remove locomotives and the pins that name them."""
     fleet = project.freight.fleet
     left = without(fleet.locomotives, indices)
     names = {each.name for each in left}
@@ -124,7 +131,7 @@ def release_duties(project: Project) -> Project:
 
 
 def pin(project: Project, train_id: int, name: str | None) -> Project:
-    """Give a train to the locomotive of this name. None leaves it to the solver again."""
+    """Require the named locomotive to haul a train. None leaves the choice to the solver."""
     fleet, train = project.freight.fleet, project.trains[train_id]
     for each in fleet.locomotives:
         if each.name == name and not fleet.may_haul(each.kind, train.category):

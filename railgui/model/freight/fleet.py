@@ -16,7 +16,7 @@ LIGHT_ENGINE = "Light engine"
 
 @dataclass(frozen=True)
 class Locomotive:
-    """It can leave `station` from `available` on. `kind` names its class."""
+    """A locomotive that can leave `station` from the time `available`. `kind` is its class."""
 
     name: str
     station: int
@@ -30,8 +30,10 @@ class Locomotive:
 
 @dataclass(frozen=True)
 class ApprovedDuty:
-    """The ids of the trains that a locomotive `hauls`, and of those that it only `travels` with:
-    light moves, and trains in which it is hauled dead. It begins the day at `station`.
+    """The day's work that the user approved for one locomotive, starting at `station`.
+
+    `hauls` has the ids of the trains that it hauls. `travels` has those of its light moves, and of
+    the trains in which it is hauled dead.
     """
 
     locomotive: str
@@ -45,14 +47,16 @@ class ApprovedDuty:
 
 @dataclass(frozen=True)
 class Fleet:
-    """`hauls` gives the categories that a class may haul; a class that it leaves out hauls any.
+    """The locomotives, the rules for assigning them, and their approved duties.
 
-    Trains of the `unhauled` categories need no locomotive. `pins` maps a train's id to the
-    locomotive that must haul it. With `rides`, spare locomotives may be hauled dead in a train.
-    If the day `repeats`, the fleet must end it where it begins.
+    `hauls` maps a class to the categories that it may haul; a class not listed may haul any. The
+    `unhauled` categories need no locomotive. `turnarounds` overrides `turnaround_s` by station.
+    `pins` maps a train's id to the locomotive that must haul it. `light_moves` lets locomotives run
+    alone, and `rides` lets them be hauled dead. With `repeats`, the fleet must end the day where it
+    began.
 
-    `duties` are the approved ones, and `uncovered` the ids of the trains that they left without a
-    locomotive. Later edits may have broken them, which is for the solver to find.
+    `uncovered` has the ids of the trains that the approved `duties` left without a locomotive.
+    Later edits can make the duties infeasible; only the solver checks that.
     """
 
     locomotives: tuple[Locomotive, ...] = ()
@@ -78,7 +82,7 @@ class Fleet:
 
     @property
     def kinds(self) -> list[str]:
-        """The classes that have a name."""
+        """The names of the locomotive classes."""
         named = (locomotive.kind for locomotive in self.locomotives if locomotive.kind)
         return list(dict.fromkeys([*named, *self.hauls]))
 
@@ -89,4 +93,5 @@ class Fleet:
         return kind not in self.hauls or category in self.hauls[kind]
 
     def must_haul(self, category: str) -> bool:
+        """Whether trains of this category need a locomotive."""
         return category != LIGHT_ENGINE and category not in self.unhauled

@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class FreightPlan(ProjectPart):
-    """`forced` holds the candidate paths that must be chosen (True) or must not be (False)."""
+    """The part of a project that holds the freight demand and the fleet.
+
+    `forced` has the candidate paths that must be chosen (True) or must not be (False).
+    """
 
     demand: tuple[Demand, ...] = ()
     forced: Mapping[PathKey, bool] = field(default_factory=dict)
@@ -37,12 +40,12 @@ class FreightPlan(ProjectPart):
             _require(project, tr("Class {name}", name=kind), (), categories)
         _require(project, tr("The fleet"), fleet.turnarounds, fleet.unhauled)
 
-    def after(self, aftermath: NetworkChange) -> Self:
-        """What stood at a removed station, or was for a removed category, goes with it."""
-        fleet, gone = self.fleet, aftermath.removed_station
+    def after(self, change: NetworkChange) -> Self:
+        """Rename categories, and drop whatever refers to a removed station or category."""
+        fleet, gone = self.fleet, change.removed_station
 
         def renamed(*categories: str) -> tuple[str, ...]:
-            return tuple(filter(None, (aftermath.categories.get(c, c) for c in categories)))
+            return tuple(filter(None, (change.categories.get(c, c) for c in categories)))
 
         demand = tuple(
             replace(each, category=category, via=tuple(s for s in each.via if s != gone))

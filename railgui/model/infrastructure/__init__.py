@@ -1,0 +1,1 @@
+"""The fixed railway: the `network` of stations and sections, track `profile`s, and a `router`."""

@@ -41,9 +41,12 @@ class Track:
 
 @dataclass(frozen=True)
 class Station:
-    """`tracks` is None where unknown, which sets no limit.
+    """A place where trains stop or pass.
 
-    `assumed` names the fields that an import had to guess.
+    `tracks` is the number of tracks, or None if unknown, which sets no limit. `clearance_s` is the
+    least time between one train leaving a track here and a conflicting one entering it, and
+    `arrival_gap_s` the least time between arrivals from different sections. `assumed` names the
+    fields that an import had to guess.
     """
 
     id: int
@@ -78,7 +81,11 @@ class Station:
 
 @dataclass(frozen=True)
 class Section:
-    """The track between two stations. "Forward" is from `a` to `b`."""
+    """The track between two neighbouring stations. "Forward" is from `a` to `b`.
+
+    `block` says how following trains are separated. `assumed` names the fields that an import had
+    to guess.
+    """
 
     a: int
     b: int
@@ -102,14 +109,17 @@ class Section:
         require_range("The greatest weight in tonnes", self.max_mass_t, 1, 200_000)
 
     def own_tracks(self, forward: bool) -> tuple[int, ...]:
-        """Odd tracks run forward and even ones back. An odd one left over serves both ways."""
+        """Return the numbers of the tracks that a train in this direction normally uses.
+
+        Odd tracks run forward and even ones back. If the count is odd, the last serves both ways.
+        """
         paired = self.tracks - self.tracks % 2
         return (*range(1 if forward else 2, paired + 1, 2), *range(paired + 1, self.tracks + 1))
 
 
 @dataclass(frozen=True)
 class Line:
-    """A named path through the network. It may end where it began."""
+    """A named sequence of adjacent stations, which a graph shows. It may be a ring."""
 
     name: str
     stations: tuple[int, ...]
@@ -127,6 +137,12 @@ class Line:
 
 @dataclass(frozen=True)
 class Network:
+    """All stations, sections and lines of a project, with look-ups by id and by name.
+
+    At most one section joins two stations. Look-ups raise InputError if there is no match, except
+    where they say otherwise.
+    """
+
     stations: tuple[Station, ...] = ()
     sections: tuple[Section, ...] = ()
     lines: tuple[Line, ...] = ()
@@ -146,6 +162,7 @@ class Network:
         return self.stations[self.station_index(station_id)]
 
     def station_index(self, station_id: int) -> int:
+        """Return the position of a station in `stations`."""
         try:
             return self._station_indices[station_id]
         except KeyError:
@@ -155,10 +172,11 @@ class Network:
         return station_id in self._station_indices
 
     def name(self, station_id: int) -> str:
+        """Return the name of a station."""
         return self.station(station_id).name
 
     def find_station(self, name: str) -> Station:
-        """The station that a person means, whatever their letter case."""
+        """Look up a station by name, ignoring case. The error suggests similar names."""
         if name in self._stations_by_name:
             return self._stations_by_name[name]
         wanted = name.strip().casefold()
@@ -173,13 +191,15 @@ class Network:
         raise InputError(message)
 
     def joins(self, a: int, b: int) -> bool:
+        """Whether a section joins the two stations."""
         return (a, b) in self._section_indices
 
     def section(self, a: int, b: int) -> Section:
-        """The section between two stations, given in either order."""
+        """Return the section between two stations, given in either order."""
         return self.sections[self.section_index(a, b)]
 
     def section_index(self, a: int, b: int) -> int:
+        """Return the position in `sections` of the section between two stations."""
         try:
             return self._section_indices[a, b]
         except KeyError:
@@ -191,31 +211,35 @@ class Network:
         return f"{self.name(a)}–{self.name(b)}"
 
     def neighbours(self, station_id: int) -> list[int]:
+        """Return the ids of the stations that are one section away."""
         return [b for a, b in self._section_indices if a == station_id]
 
     def lengths_km(self, route: Sequence[int]) -> list[float]:
+        """Return the length of each section along a sequence of station ids."""
         return [self.section(a, b).km for a, b in pairwise(route)]
 
     def kilometres(self, line: Line) -> list[float]:
-        """The kilometre of each station of a line."""
+        """Return the kilometre position of each station of a line."""
         lengths = self.lengths_km(line.stations)
         return [round(km, 6) for km in accumulate(lengths, initial=line.start_km)]
 
     def line(self, name: str) -> Line | None:
+        """Return the line of this name, or None."""
         return next((line for line in self.lines if line.name == name), None)
 
     def find_line(self, name: str) -> Line:
+        """Return the line of this name. The error lists the lines that exist."""
         if (line := self.line(name)) is None:
             names = listing([each.name for each in self.lines], 20)
             raise InputError(tr('Unknown line "{name}"; there are {names}', name=name, names=names))
         return line
 
     def station_indices(self, ids: Ints) -> Ints:
-        """`station_index` for many stations; -1 where there is none."""
+        """Vectorised `station_index`, with -1 for an unknown station."""
         return _look_up(*self._station_table, ids)
 
     def section_indices(self, a: Ints, b: Ints) -> Ints:
-        """`section_index` for many pairs of stations; -1 where there is none."""
+        """Vectorised `section_index`, with -1 where no section joins the pair."""
         return _look_up(*self._section_table, a << 32 | b)
 
     @cached_property
@@ -241,6 +265,7 @@ class Network:
 
 
 def require_unique(message: str, names: Sequence[str]) -> None:
+    """Raise InputError with `message`, filled in with the first `name` that occurs twice."""
     seen: set[str] = set()
     for name in names:
         if name in seen:

@@ -8,16 +8,18 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.values import require_range
 
-# Each value holds from its metre to the next one's. Before the first, the value is 0.
+# A step function, as (metre, value) pairs. A value holds up to the next pair, and is 0 before
+# the first.
 Steps = tuple[tuple[float, float], ...]
 TIGHTEST_M = 60
 
 
 @dataclass(frozen=True)
 class Profile:
-    """Gradients are per mille uphill, and curves radii in metres, with 0 for straight track.
+    """The gradients, curves and speed limits of a track, each as a step function of distance.
 
-    Limits are km/h, with 0 where only the section's own speed holds.
+    Gradients are per mille, positive uphill. Curves are radii in metres, with 0 for straight track.
+    Limits are in km/h, with 0 where only the section's own speed applies.
     """
 
     gradients: Steps = ()
@@ -38,6 +40,8 @@ class Profile:
                     raise InputError(tr("Places must rise, but {b:g} m follows {a:g} m", a=a, b=b))
 
     def cut(self, start_m: float, end_m: float) -> "Profile":
+        """Return the part from `start_m` to `end_m`, measured from its own start."""
+
         def part(steps: Steps) -> Steps:
             before = [(0.0, value) for metre, value in steps if metre <= start_m][-1:]
             return normalised_steps(
@@ -47,6 +51,8 @@ class Profile:
         return Profile(part(self.gradients), part(self.curves), part(self.limits))
 
     def reversed(self, length_m: float) -> "Profile":
+        """Return the profile as seen from the other end of a track of this length."""
+
         def back(steps: Steps, sign: int = 1) -> Steps:
             spans = pairwise([(0.0, 0.0), *steps, (length_m, 0.0)])
             return normalised_steps(
@@ -57,6 +63,8 @@ class Profile:
         return Profile(back(own.gradients, -1), back(own.curves), back(own.limits))
 
     def followed_by(self, other: "Profile", length_m: float) -> "Profile":
+        """Return the first `length_m` of this profile with `other` appended."""
+
         def both(ours: Steps, theirs: Steps) -> Steps:
             return normalised_steps(
                 [*ours, *((length_m + m, value) for m, value in ((0.0, 0.0), *theirs))]
@@ -71,7 +79,7 @@ class Profile:
 
 
 def normalised_steps(steps: Iterable[tuple[float, float]]) -> Steps:
-    """To the millimetre, with the last word at each place, and no step that changes nothing."""
+    """Round positions to the millimetre, keep the last value at each, and drop repeated values."""
     places = {round(float(metre), 3): float(value) + 0.0 for metre, value in steps}
     pairs = pairwise([(0.0, 0.0), *places.items()])
     return tuple(step for before, step in pairs if step[1] != before[1])

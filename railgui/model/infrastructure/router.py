@@ -1,4 +1,4 @@
-"""Ways through the network."""
+"""Shortest routes through the network."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 
 Route = tuple[int, ...]
 
-# A route that is longer than this many times the shortest is not a reasonable one.
+# Alternative routes may be at most this many times as long as the shortest.
 LONGEST_DETOUR = 1.5
 
 
 def network_graph(network: Network) -> "nx.Graph[int]":
-    """Station ids as nodes, and sections as edges with their length in `km`."""
+    """Build a graph whose nodes are station ids, and whose edges are sections weighted by `km`."""
     import networkx as nx
 
     graph: nx.Graph[int] = nx.Graph()
@@ -29,7 +29,7 @@ def network_graph(network: Network) -> "nx.Graph[int]":
 
 
 class Router:
-    """Finds routes in one network, and remembers them."""
+    """Finds routes (tuples of station ids) in one network, and caches the shortest ones."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -37,7 +37,7 @@ class Router:
         self._shortest: dict[tuple[int, int], Route] = {}
 
     def shortest(self, origin: int, destination: int) -> Route:
-        """The section between two stations if there is one, or else the shortest route."""
+        """Return the direct section if there is one, or else the shortest route by distance."""
         step = (origin, destination)
         if self.network.joins(*step):
             return step
@@ -46,7 +46,10 @@ class Router:
         return self._shortest[step]
 
     def reasonable(self, origin: int, destination: int, most: int = 4) -> list[Route]:
-        """The shortest route, then the others that are no great detour."""
+        """Return up to `most` routes, shortest first, within `LONGEST_DETOUR` of the shortest.
+
+        Uses Yen's algorithm. Raises InputError if there is no route.
+        """
         import networkx as nx
 
         names = {"a": self.network.name(origin), "b": self.network.name(destination)}

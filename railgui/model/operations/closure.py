@@ -1,4 +1,4 @@
-"""Track that is out of use, or slow, for a time."""
+"""Temporary restrictions: closures and slow orders."""
 
 from dataclasses import dataclass
 
@@ -11,9 +11,10 @@ from railgui.model.values import require_range
 
 @dataclass(frozen=True)
 class Restriction:
-    """Holds on the section from `a` to `b`, or in the station `a` where both are the same.
+    """Base class of closures and slow orders: a place, and a period from `start` to `end`.
 
-    It belongs to the day shown unless it `repeats`.
+    The place is the section between stations `a` and `b`, or the station itself if they are equal.
+    The restriction applies on the day shown only, or daily if it `repeats`.
     """
 
     a: int
@@ -34,14 +35,15 @@ class Restriction:
         return self.a == self.b
 
     def place(self, network: Network) -> str:
+        """Return the name of the station or section."""
         return network.name(self.a) if self.at_station else network.section_name(self.a, self.b)
 
 
 @dataclass(frozen=True)
 class Closure(Restriction):
-    """Closes the tracks in `names`, or else the last `count` tracks, or else all of them.
+    """Closed tracks: those in `names`, or else the last `count` tracks, or else all of them.
 
-    A section's tracks are named by their numbers.
+    The tracks of a section are named "1", "2" and so on.
     """
 
     count: int | None = None
@@ -52,6 +54,7 @@ class Closure(Restriction):
         require_range("The number of closed tracks", self.count, 1, 200)
 
     def all_tracks(self, network: Network) -> tuple[str, ...]:
+        """Return the names of all tracks of the station or section, open or closed."""
         if self.at_station:
             return network.station(self.a).track_names
         return tuple(str(n + 1) for n in range(network.section(self.a, self.b).tracks))
@@ -61,6 +64,7 @@ class Closure(Restriction):
         return self.names or (tracks[-self.count :] if self.count else tracks)
 
     def is_full(self, network: Network) -> bool:
+        """Whether every track is closed."""
         if not self.names and self.count is None:
             return True
         if self.at_station and network.station(self.a).tracks is None:
@@ -70,8 +74,9 @@ class Closure(Restriction):
 
 @dataclass(frozen=True)
 class SegmentClosure(Restriction):
-    """A closed segment of a station's layout, in the form in which all closures are listed and
-    drawn. The project keeps it with the station's work.
+    """A `ClosedSegment` presented as a restriction, to be listed and drawn with the others.
+
+    The project does not store this form. See `edits.restrictions.segment_closures`.
     """
 
     segment: int = 0
@@ -81,6 +86,8 @@ class SegmentClosure(Restriction):
 
 @dataclass(frozen=True)
 class SlowOrder(Restriction):
+    """A temporary speed limit on a section."""
+
     speed_kmh: float = 40.0
 
     def __post_init__(self) -> None:

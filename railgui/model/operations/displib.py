@@ -6,13 +6,18 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class ResourceUse:
+    """A resource that an operation holds, and keeps blocked for `release_time` after it ends."""
+
     resource: str
     release_time: int = 0
 
 
 @dataclass(frozen=True)
 class DisplibOperation:
-    """`successors` are the alternatives that may come next, by their position in the train."""
+    """One step of a train, with bounds on its start time and the resources that it holds.
+
+    `successors` are the operations that may come next, as indices into the train's operations.
+    """
 
     successors: tuple[int, ...]
     start_lb: int = 0
@@ -23,7 +28,10 @@ class DisplibOperation:
 
 @dataclass(frozen=True)
 class DelayCost:
-    """Starting at or after `threshold` costs `increment`, and `coeff` for each second after it."""
+    """A term of the objective, for the start time of one operation.
+
+    Starting at or after `threshold` costs `increment`, plus `coeff` for each second after it.
+    """
 
     type: Literal["op_delay"]
     train: int
@@ -35,13 +43,15 @@ class DelayCost:
 
 @dataclass(frozen=True)
 class DisplibProblem:
+    """A dispatching problem: each train's graph of operations, and the costs to minimise."""
+
     trains: tuple[tuple[DisplibOperation, ...], ...]
     objective: tuple[DelayCost, ...]
 
 
 @dataclass(frozen=True)
 class DisplibEvent:
-    """The train starts this operation, and ends its previous one."""
+    """The time at which a train starts an operation, and so ends its previous one."""
 
     time: int
     train: int
@@ -50,7 +60,7 @@ class DisplibEvent:
 
 @dataclass(frozen=True)
 class DisplibSolution:
-    """The order of the events matters where their times are equal."""
+    """A schedule and its cost. Events with equal times happen in the order listed."""
 
     objective_value: int
     events: tuple[DisplibEvent, ...]

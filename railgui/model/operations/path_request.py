@@ -1,4 +1,4 @@
-"""What a dispatcher asks for: a path for one more train, and what its faults would cost."""
+"""A dispatcher's request for a path for one more train, with its constraints and prices."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,14 +10,14 @@ from railgui.model.clock import DAY, HOUR, LATEST, checked_time
 from railgui.model.values import require_range
 
 DEFAULT_STRETCH_PERCENT = 25.0
-# At this rate a cost reads as seconds.
+# At this rate, a cost equals the journey time in seconds.
 DEFAULT_HOURLY_RATE = float(HOUR)
 MOST_ALTERNATIVES = 5
 HIGHEST_PRICE = 1e9
 
 
 class Method(StrEnum):
-    """The searches. All are exact, and find the same cost."""
+    """The search algorithm for a path. All are exact and find the same cost."""
 
     DP = "dp"
     SHORTEST_PATH = "shortest-path"
@@ -26,7 +26,7 @@ class Method(StrEnum):
 
 @dataclass(frozen=True)
 class Stop:
-    """The train stands at `station` for at least `dwell_s`."""
+    """A required stop at `station`, of at least `dwell_s`."""
 
     station: int
     dwell_s: int = 0
@@ -37,7 +37,10 @@ class Stop:
 
 @dataclass(frozen=True)
 class LateStep:
-    """Arriving more than `after_s` late costs `price`, until a later step takes over."""
+    """One step of a lateness penalty: arriving more than `after_s` late costs `price`.
+
+    Only the last step that was passed is charged.
+    """
 
     after_s: int
     price: float
@@ -49,7 +52,10 @@ class LateStep:
 
 @dataclass(frozen=True)
 class Lateness:
-    """The loss from missing the deadline: a rate, steps, or both. It may not pass `limit_s`."""
+    """The penalty for missing the deadline: a rate, steps, or both.
+
+    A path that is more than `limit_s` late is not allowed.
+    """
 
     per_minute: float = 0.0
     steps: tuple[LateStep, ...] = ()
@@ -64,22 +70,21 @@ class Lateness:
 
 @dataclass(frozen=True)
 class PathRequest:
-    """A path that arrives by `time`, or with `arrive_by` off, one that departs at or after it.
+    """A request for a path that arrives by `time`, or departs from `time` if not `arrive_by`.
 
-    The train runs as one of `category`, `like` the train with that id, or at `speed_kmh`. It may
-    take up to `stretch_percent` longer over a section than its best. A `route` binds it to those
-    stations. It makes `stops` besides those of its kind, and stands on the way only on tracks
-    that hold `length_m`, or else the length of its stock.
+    Running times come from one of `category`, `like` (the id of a train to copy) or `speed_kmh`. A
+    run may take up to `stretch_percent` longer than its least time. A `route` fixes the stations.
+    `stops` are added to the usual ones. On the way, the train stands only on tracks that hold
+    `length_m`, which defaults to the length of its stock.
 
-    It departs from `depart_from` to `depart_to`. Without a deadline, `window_s` also bounds how
-    long after `time` it may depart.
+    The departure lies between `depart_from` and `depart_to`. If there is no deadline, it also lies
+    at most `window_s` after `time`. A deadline is firm unless `lateness` gives a penalty.
 
-    Without `lateness` the deadline is firm. Other trains give way only if `slow_others` is on, and
-    then only those with a price: their own, their category's, or else `delay_price`, each for a
-    minute.
+    Other trains may be delayed only with `slow_others`, and only if they have a price for a
+    minute's delay: their own, their category's, or else `delay_price`.
 
-    The train that it `replaces` leaves the timetable and takes the new path. It runs at its own
-    pace unless the request gives another.
+    `replaces` is the id of a train that gives up its path for the new one. It keeps its own running
+    times unless the request gives others.
     """
 
     origin: int
@@ -115,8 +120,8 @@ class PathRequest:
         require_range("The hourly rate", self.hourly_rate, 0.01, HIGHEST_PRICE)
         require_range("The price of a minute's delay", self.delay_price, 0, HIGHEST_PRICE)
         require_range("The number of alternatives", self.alternatives, 1, MOST_ALTERNATIVES)
-        paces = 3 - [self.category, self.like, self.speed_kmh].count(None)
-        if paces > 1 or (not paces and self.replaces is None):
+        sources = 3 - [self.category, self.like, self.speed_kmh].count(None)
+        if sources > 1 or (not sources and self.replaces is None):
             raise InputError(tr("A request needs one of a category, a train to copy, or a speed"))
         ends = (self.origin, self.destination)
         if self.route and (len(self.route) < 2 or (self.route[0], self.route[-1]) != ends):

@@ -16,6 +16,8 @@ Davis = tuple[float, float, float]  # a + b·v + c·v², with v in km/h
 
 
 class Power(StrEnum):
+    """The source of a consist's energy."""
+
     ELECTRIC = "electric"
     DIESEL = "diesel"
 
@@ -24,6 +26,8 @@ USUAL_EFFICIENCY = {Power.ELECTRIC: 0.85, Power.DIESEL: 0.32}
 
 
 class WagonType(StrEnum):
+    """A kind of wagon, which decides its number of axles and its resistance formula."""
+
     FOUR_AXLE = "4-axle"
     PLAIN_BEARINGS = "4-axle, plain bearings"
     SIX_AXLE = "6-axle"
@@ -44,6 +48,8 @@ _LOCOMOTIVE = (1.9, 0.01, 0.0003)  # N/kN
 
 @dataclass(frozen=True)
 class Wagons:
+    """A group of identical wagons. `length_m` is the length of one."""
+
     type: WagonType = WagonType.FOUR_AXLE
     count: int = 10
     axle_load_t: float = 20.0
@@ -60,21 +66,24 @@ class Wagons:
 
     @property
     def specific(self) -> Davis:
-        """The resistance in N/kN."""
+        """The Davis coefficients of the specific resistance, in N/kN."""
         a, b, c = (term / self.axle_load_t for term in _WAGONS[self.type][1])
         return 0.7 + a, b, c
 
 
 @dataclass(frozen=True)
 class Consist:
-    """The first two fields are those of all the powered vehicles together.
+    """The traction, braking and resistance data of a train.
 
-    `effort` has km/h and kN at the wheel, joined by straight lines and capped by `power_kw`.
-    The train slows by at most `deceleration`, and by less where its brakes are known to be weaker.
-    `resistance` is the whole train's in kN; without it, the vehicles' own formulas hold.
+    `engine_t` and `engine_m` are the mass and length of all powered vehicles together. `effort` is
+    the tractive effort at the wheel as (km/h, kN) points, interpolated linearly and capped by
+    `power_kw`. `rotating` is the factor for rotating masses. Braking is limited to `deceleration`
+    (m/s²), and by the brake forces where they are given. `resistance` has the Davis coefficients of
+    the whole train in kN; without it, they are computed from the vehicles.
 
-    Motors that pull `continuous_kn` for good warm up by `rise_k`, with the time constant
-    `heating_s` and as the square of the force. They may be `hottest_k` above the air.
+    Motor heating is a first-order model with the time constant `heating_s`. At a steady effort of
+    `continuous_kn` the temperature settles `rise_k` above the air, and the rise goes with the
+    square of the effort. `hottest_k` is the greatest rise allowed.
     """
 
     engine_t: float = 84.0
@@ -134,7 +143,7 @@ class Consist:
 
     @property
     def davis(self) -> Davis:
-        """The whole train's resistance in kN."""
+        """The Davis coefficients of the whole train's resistance, in kN."""
         parts = [(self.engine_t, _LOCOMOTIVE), *((w.mass_t, w.specific) for w in self.wagons)]
         a, b, c = (sum(t * terms[n] for t, terms in parts) * GRAVITY / 1000 for n in range(3))
         return self.resistance or (a, b, c)
@@ -143,7 +152,7 @@ class Consist:
 def joint_effort(
     engines: Sequence[tuple[int, Sequence[tuple[float, float]]]],
 ) -> tuple[tuple[float, float], ...]:
-    """The tractive effort of so many vehicles with each of these curves."""
+    """Add up tractive effort curves, given as (number of vehicles, curve) pairs."""
     speeds = sorted({float(speed) for _, curve in engines for speed, _ in curve})
     forces = np.sum([n * np.interp(speeds, *np.array(curve).T) for n, curve in engines], axis=0)
     return tuple(zip(speeds, forces.tolist(), strict=True))

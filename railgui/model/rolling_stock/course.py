@@ -1,4 +1,4 @@
-"""The track ahead of one train, cut into stages."""
+"""The track along a train's route, divided into short stages for numerical integration."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _NEAR_A_STOP_M = np.array([2.0, 6.0, 14.0, 28.0, 50.0, 80.0])
 
 
 class CourseSection(NamedTuple):
-    """A section as the train meets it. `limit_kmh` holds on all of it."""
+    """One section, in the direction of travel. `limit_kmh` applies to its whole length."""
 
     profile: Profile
     length_m: float
@@ -24,10 +24,12 @@ class CourseSection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """`metres` are the cuts, and `stations` the positions of the stations among them.
+    """A route divided into stages of constant gradient and speed limit.
 
-    For each stage, `slope` is its rise, `drag` that and the curves' resistance as a share of the
-    train's weight, and `limit` what holds in m/s until the tail is clear.
+    `metres` are the positions of the cuts between stages, and `stations` the indices of the cuts
+    that are stations. For each stage, `slope` is the rise per metre, `drag` the resistance of
+    gradient and curves as a share of the train's weight, and `limit` the speed limit in m/s,
+    extended until the train's tail has cleared it.
     """
 
     metres: Floats
@@ -45,14 +47,17 @@ class Course:
         return np.concatenate(([0.0], np.cumsum(self.slope * self.lengths)))
 
     def part(self, first: int, last: int) -> "Course":
-        """From one of its stations to another."""
+        """Return the course between two of its stations, given as indices into `stations`."""
         a, b = self.stations[[first, last]].tolist()
         stages = (self.slope[a:b], self.drag[a:b], self.limit[a:b])
         return Course(self.metres[a : b + 1], *stages, self.stations[first : last + 1] - a)
 
 
 def course_of(stretches: Sequence[CourseSection], consist: Consist, stage_m: float) -> Course:
-    """It is cut at every change of gradient or limit, and finely around each station."""
+    """Divide sections into stages of at most `stage_m`.
+
+    There is a cut at every change of gradient or limit, and finer cuts around each station.
+    """
     ends = np.array(list(accumulate((each.length_m for each in stretches), initial=0.0)))
 
     def steps(name: str) -> tuple[Floats, Floats]:
@@ -93,6 +98,6 @@ def _from_zero(steps: Steps) -> Steps:
 
 
 def _curve_drag(radii: Floats) -> Floats:
-    """In the form that the TTOBench problems give."""
+    """Return the curve resistance as a share of weight, by the formula that TTOBench uses."""
     radii = np.where(radii > 0, radii, np.inf)
     return np.where(radii >= 300, 0.5 / (radii - 30), 0.65 / (radii - 55))

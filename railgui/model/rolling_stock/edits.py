@@ -1,4 +1,4 @@
-"""Changing profiles and traction."""
+"""Edits of a project's track profiles and consists."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,11 +12,12 @@ from railgui.model.timetable.category import Stock
 
 
 def with_physics(project: Project, **changes: Any) -> Project:
+    """Return the project with these fields of its `Physics` replaced."""
     return replace(project, physics=replace(project.physics, **changes))
 
 
 def put_profile(project: Project, a: int, b: int, profile: Profile | None) -> Project:
-    """`profile` runs from `a` to `b`. None removes it."""
+    """Set a section's profile, given in the direction from `a` to `b`. None removes it."""
     section, profiles = project.network.section(a, b), dict(project.physics.profiles)
     if profile is None:
         profiles.pop((section.a, section.b), None)
@@ -28,7 +29,7 @@ def put_profile(project: Project, a: int, b: int, profile: Profile | None) -> Pr
 
 
 def profile_along(project: Project, route: Sequence[int]) -> Profile:
-    """Sections that have none count as level and straight."""
+    """Join the profiles along a route. A section without one counts as level and straight."""
     whole, metres, network = Profile(), 0.0, project.network
     for a, b in pairwise(route):
         whole = whole.followed_by(project.physics.profile(network, a, b) or Profile(), metres)
@@ -39,7 +40,7 @@ def profile_along(project: Project, route: Sequence[int]) -> Profile:
 def put_profile_along(
     project: Project, route: Sequence[int], profile: Profile, length_m: float
 ) -> Project:
-    """Cut one long profile into the sections of a route, as far as it reaches."""
+    """Distribute a profile of `length_m` over the sections of a route, as far as it reaches."""
     start_m = 0.0
     for a, b in pairwise(route):
         end_m = start_m + 1000 * project.network.section(a, b).km
@@ -50,7 +51,10 @@ def put_profile_along(
 
 
 def put_consist(project: Project, name: str, consist: Consist | None) -> Project:
-    """The stock of this name, which is added if it is new, takes its length and mass from it."""
+    """Set the consist of the stock of this name. None removes the consist.
+
+    The stock is added if it is new, and takes its length and mass from the consist.
+    """
     consists = dict(project.physics.consists)
     if consist is None:
         return with_physics(

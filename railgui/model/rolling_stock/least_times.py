@@ -1,4 +1,4 @@
-"""The least running times that the `running` rule and the solvers take from physics."""
+"""Least running times from traction data, for the `running` rule and the solvers."""
 
 import math
 from functools import lru_cache
@@ -13,12 +13,12 @@ from railgui.model.rolling_stock.course import CourseSection, course_of
 from railgui.model.rolling_stock.motion import StoppedError, motion_of, seconds
 
 _STAGE_M = 100
-# So that no run which a finer calculation finds is ever too fast for the rule.
+# Times are shortened slightly, so that a run computed with finer stages never breaks the rule.
 _ALLOWANCE = 0.998
 
 
 class LeastTimes(NamedTuple):
-    """Over one section, by whether the train stops at its start and at its end."""
+    """The least seconds over one section, for each combination of stops at its two ends."""
 
     passing: int
     stopping: int
@@ -26,13 +26,15 @@ class LeastTimes(NamedTuple):
     both: int
 
     def of(self, starts: int, brakes: int) -> int:
+        """Return the time for a train that `starts` from a stop, `brakes` for one, or both."""
         return self[2 * starts + brakes]
 
 
 def least_times(project: Project, stock: str | None, a: int, b: int) -> LeastTimes | None:
-    """None without a profile or traction, or where the train cannot run the section at all.
+    """Compute the least times of `stock` from `a` to `b`.
 
-    A train that does not stop is taken to enter as fast as the section allows.
+    Returns None if there is no profile or consist, or the train cannot run the section. A train
+    that does not stop at `a` is assumed to enter as fast as the section allows.
     """
     physics = project.physics
     if (consist := physics.consists.get(stock or "")) is None:
@@ -46,7 +48,10 @@ def least_times(project: Project, stock: str | None, a: int, b: int) -> LeastTim
 def required_times(
     project: Project, category: str, stock: str | None, a: int, b: int
 ) -> LeastTimes:
-    """What the `running` rule asks: physics, or else the category's times. Zero means unknown."""
+    """Return the times that the `running` rule requires, with 0 for unknown.
+
+    They come from traction data if there is any, and otherwise from the category.
+    """
     own = project.category(category)
     if found := least_times(project, stock or own.stock, a, b):
         return found
@@ -57,7 +62,7 @@ def required_times(
 
 
 def knows_running_time(project: Project, category: str, stock: str | None, a: int, b: int) -> bool:
-    """Whether the rule says what this train can do. A line's speed alone does not."""
+    """Whether the category or traction data give a running time, not just the speed limit."""
     own = project.category(category)
     return bool(
         own.speed_kmh or (a, b) in own.running_s or least_times(project, stock or own.stock, a, b)

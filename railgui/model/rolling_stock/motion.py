@@ -1,6 +1,7 @@
-"""The forces on a train, and its fastest run.
+"""The forces on a train, and its equation of motion integrated by the midpoint method.
 
-Its state is the kinetic energy of a kilogram, v²/2, since that changes in step with distance.
+A train's "state" is its kinetic energy per kilogram, v²/2, which changes linearly with distance
+under a constant force.
 """
 
 import math
@@ -13,11 +14,11 @@ from railgui.model.rolling_stock.course import Course
 from railgui.model.values import Floats
 
 _STEP = 0.1  # m/s between the entries of the tables
-_CRAWL = 0.5  # the state below which no driver lets a train fall: 1 m/s
+_CRAWL = 0.5  # the lowest state allowed between stops: 1 m/s
 
 
 class StoppedError(Exception):
-    """The run cannot go on at this cut: the train `stalls`, or else its brakes cannot hold it."""
+    """The train cannot run the stage after `cut`: it `stalls`, or its brakes cannot hold it."""
 
     def __init__(self, cut: int, stalls: bool) -> None:
         super().__init__(cut, stalls)
@@ -25,7 +26,11 @@ class StoppedError(Exception):
 
 
 class Motion:
-    """Forces are in newtons and speeds in m/s. `pull` and the others are tables over `speeds`."""
+    """The dynamics of one consist, with forces in newtons and speeds in m/s.
+
+    The forces (`pull`, `regenerative`, `resistance`) and the accelerations on level track
+    (`powering`, `coasting`, `braking`) are tabulated over `speeds`.
+    """
 
     def __init__(self, consist: Consist) -> None:
         self.consist, self.weight = consist, 1000 * consist.mass_t * GRAVITY
@@ -48,6 +53,7 @@ class Motion:
         self._lists = self.powering.tolist(), self.braking.tolist()
 
     def at(self, table: Floats, state: Floats) -> Floats:
+        """Interpolate one of the tables at the speeds of these states."""
         position = np.minimum(np.sqrt(2 * np.maximum(state, 0)) / _STEP, len(table) - 1.001)
         index = position.astype(np.intp)
         below = table[index]
@@ -55,11 +61,14 @@ class Motion:
         return found
 
     def gravity(self, course: Course) -> Floats:
-        """What each stage's gradient and curves take from the acceleration."""
+        """Return the deceleration that gradient and curves cause on each stage."""
         return course.drag * (self.weight / self.inertia)
 
     def ceiling(self, course: Course, stops: list[int], last: float) -> Floats:
-        """The highest state at each cut from which the train can keep every limit and stop."""
+        """Return the braking curve: the highest state at each cut that keeps all limits and stops.
+
+        `stops` are indices of cuts, and `last` is the highest state allowed at the end.
+        """
         caps = course.limit**2 / 2
         caps = np.minimum(np.append(caps, last), np.append(caps[0], caps))
         caps[stops] = 0
@@ -80,7 +89,7 @@ class Motion:
         return np.array(states)
 
     def floor(self, course: Course, ceiling: Floats, last: float) -> Floats:
-        """The lowest from which it can still climb each hill, and end in the `last` state."""
+        """Return the lowest state at each cut from which full power still reaches state `last`."""
         states, tops = [last], ceiling.tolist()
         lengths, gravity, powering = (
             course.lengths.tolist(),
@@ -94,7 +103,7 @@ class Motion:
         return np.array(states[::-1])
 
     def fastest(self, course: Course, ceiling: Floats, first: float) -> Floats:
-        """The states at full power under a ceiling."""
+        """Return the state at each cut at full power, from state `first` and under `ceiling`."""
         states, powering = ceiling.tolist(), self._lists[0]
         states[0] = state = min(first, states[0])
         for k, (length, gravity) in enumerate(
@@ -110,7 +119,7 @@ class Motion:
     def steps(
         self, state: Floats, length: Floats | float, gravity: Floats | float
     ) -> tuple[Floats, Floats, Floats]:
-        """The states after a stage at full power, coasting, and braking in full."""
+        """Return the states after one stage at full power, coasting, and at full braking."""
 
         def after(table: Floats) -> Floats:
             half = state + (self.at(table, state) - gravity) * length / 2
@@ -122,7 +131,7 @@ class Motion:
     def force(
         self, before: Floats, after: Floats, length: Floats | float, gravity: Floats | float
     ) -> Floats:
-        """The mean that traction (or, below zero, the brakes) must give over a stage."""
+        """Return the mean tractive force (negative for braking) between two states of a stage."""
         return self.inertia * ((after - before) / length + gravity) + self.at(
             self.resistance, (before + after) / 2
         )
@@ -130,7 +139,7 @@ class Motion:
     def energy(
         self, before: Floats, after: Floats, length: Floats | float, gravity: Floats | float
     ) -> Floats:
-        """Joules taken from the wire or the tank, less those given back."""
+        """Return the joules drawn from the wire or tank over a stage, less those regenerated."""
         force, consist = self.force(before, after, length, gravity), self.consist
         if not consist.regenerative_kn:
             return np.maximum(force, 0) * (length / consist.efficiency)
@@ -142,11 +151,12 @@ class Motion:
 
 @lru_cache(maxsize=64)
 def motion_of(consist: Consist) -> Motion:
+    """Return the consist's `Motion`, from a cache."""
     return Motion(consist)
 
 
 def seconds(before: Floats, after: Floats, length: Floats | float) -> Floats:
-    """Exact where the acceleration is even."""
+    """Return the time over a stage between two states, assuming constant acceleration."""
     speed: Floats = np.maximum(np.sqrt(before) + np.sqrt(after), 1e-3) / math.sqrt(2)
     return length / speed
 

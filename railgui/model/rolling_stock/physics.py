@@ -20,10 +20,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Physics(ProjectPart):
-    """`profiles` are by a section's own `a` and `b`, and `consists` by the name of their stock.
+    """The part of a project that holds track profiles, consists and energy prices.
 
-    `tariff` has times of day, each with the price of a kWh from then on; the last holds over
-    midnight. `fuel_price` is for a kWh of diesel.
+    `profiles` are keyed by a section's own (a, b), and `consists` by the name of their stock.
+    `tariff` has (time of day, price of a kWh from then on) pairs; the last price continues past
+    midnight. `fuel_price` is the price of a kWh of diesel.
     """
 
     profiles: Mapping[tuple[int, int], Profile] = field(default_factory=dict)
@@ -40,7 +41,7 @@ class Physics(ProjectPart):
             raise InputError(tr("The times of a tariff must rise"))
 
     def profile(self, network: Network, a: int, b: int) -> Profile | None:
-        """As a train from `a` to `b` meets it."""
+        """Return a section's profile in the direction from `a` to `b`, or None."""
         if (back := self.profiles.get((b, a))) is not None:
             return back.reversed(1000 * network.section(a, b).km)
         return self.profiles.get((a, b))
@@ -53,11 +54,11 @@ class Physics(ProjectPart):
         for name in self.consists:
             project.stock_named(name)
 
-    def after(self, aftermath: NetworkChange) -> Self:
-        """A profile is cut where its section is, and joined to the next where that is."""
-        old, new, gone = aftermath.old, aftermath.new, aftermath.removed_station
+    def after(self, change: NetworkChange) -> Self:
+        """Split and join profiles with their sections, and rename consists with their stock."""
+        old, new, gone = change.old, change.new, change.removed_station
         profiles = {step: each for step, each in self.profiles.items() if new.joins(*step)}
-        for (a, b), middle in aftermath.neighbours.items():
+        for (a, b), middle in change.neighbours.items():
             if middle is None or not new.joins(a, middle):
                 continue
             whole, length_m = self.profile(old, a, b), 1000 * old.section(a, b).km
@@ -71,6 +72,6 @@ class Physics(ProjectPart):
                 profiles[section.a, section.b] = (
                     part if section.a == a else part.reversed(1000 * section.km)
                 )
-        names = ((aftermath.stock.get(name, name), each) for name, each in self.consists.items())
+        names = ((change.stock.get(name, name), each) for name, each in self.consists.items())
         changed = replace(self, profiles=profiles, consists={n: each for n, each in names if n})
         return self if changed == self else changed

@@ -1,1 +1,6 @@
-"""Track layouts of stations, and the work that is done on them."""
+"""Track layouts of stations, and the shunting, pins and closures that refer to them.
+
+A `layout` is drawn on a `grid`. `drawing` has the editor's operations, after which `segmentation`
+divides the track into segments again, and `templates` makes standard layouts. `layouts` and `work`
+are stored in a project, and `edits` changes them there.
+"""

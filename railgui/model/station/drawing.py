@@ -1,4 +1,4 @@
-"""What the editor can do to a layout."""
+"""The layout editor's operations. Each takes a layout and returns a new one."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
@@ -27,18 +27,19 @@ _PLACES = {
 
 
 def draw(layout: Layout, *strokes: Sequence[Point]) -> Layout:
-    """Switches and crossings appear where the new lines meet others."""
+    """Add track along each sequence of corners. Switches and crossings form where lines meet."""
     new = dict.fromkeys(edge for corners in strokes if corners for edge in edges_of(corners))
     return resegment(layout, new | layout.owners, layout.fittings, layout.signals)
 
 
 def erase(layout: Layout, ids: Collection[int]) -> Layout:
+    """Remove these segments, and the fittings and signals that no longer fit."""
     owners = {edge: each for edge, each in layout.owners.items() if each.id not in ids}
     return resegment(layout, owners, layout.fittings, layout.signals)
 
 
 def excerpt(layout: Layout, ids: Collection[int]) -> Layout:
-    """These segments exactly as they are, with what stands on them."""
+    """Return a layout of only these segments, with their fittings and signals, for copying."""
     segments = tuple(each for each in layout.segments if each.id in ids)
     points = {point for each in segments for point in every_point(each.corners)}
     return Layout(
@@ -50,6 +51,8 @@ def excerpt(layout: Layout, ids: Collection[int]) -> Layout:
 
 
 def shifted(layout: Layout, by: Point) -> Layout:
+    """Move the whole layout by a vector."""
+
     def there(point: Point) -> Point:
         return point[0] + by[0], point[1] + by[1]
 
@@ -62,6 +65,7 @@ def shifted(layout: Layout, by: Point) -> Layout:
 
 
 def move(layout: Layout, ids: Collection[int], by: Point) -> Layout:
+    """Move these segments by a vector, with their fittings and signals."""
     part = shifted(excerpt(layout, ids), by)
     staying = {edge: each for edge, each in layout.owners.items() if each.id not in ids}
     signals = (*layout.signals, *part.signals)
@@ -69,7 +73,7 @@ def move(layout: Layout, ids: Collection[int], by: Point) -> Layout:
 
 
 def paste(layout: Layout, part: Layout) -> Layout:
-    """The copies get ids and names of their own."""
+    """Add a copy of `part`. Its segments get new ids, and new names where theirs are taken."""
     first, copies = 1 + max([0, *layout.by_id]), dict[int, Segment]()
     for key, each in enumerate(part.segments, first):
         others = [*layout.segments, *copies.values()]
@@ -83,14 +87,14 @@ def paste(layout: Layout, part: Layout) -> Layout:
 
 
 def toggle_fitting(layout: Layout, at: Point, fitting: Fitting) -> Layout:
-    """A joint or a buffer stop."""
+    """Add a joint or a buffer stop at a point, or remove it if it is there."""
     if not fits(fitting, layout.legs.get(at, [])):
         raise InputError(tr(_PLACES[fitting]))
     return _fitted(layout, at, None if layout.fittings.get(at) is fitting else fitting)
 
 
 def next_crossing(layout: Layout, at: Point) -> Layout:
-    """From a diamond to each single slip, the double slip, a bridge, and round again."""
+    """Cycle a crossing through diamond, each single slip, double slip and bridge."""
     if not is_crossing(legs := layout.legs.get(at, [])):
         raise InputError(tr("A slip or a bridge goes where two straight tracks cross"))
     kinds = [None, *(each for each in _AT_CROSSINGS if fits(each, legs))]
@@ -99,7 +103,7 @@ def next_crossing(layout: Layout, at: Point) -> Layout:
 
 
 def next_signal(layout: Layout, at: Point) -> Layout:
-    """From none to one for each direction, both, and round again."""
+    """Cycle the signals at a point through none, one direction, the other, and both."""
     if len(legs := sorted(layout.legs.get(at, []))) != 2:
         raise InputError(tr("A signal goes on plain track, away from switches and ends"))
     choices: list[list[int]] = [[], legs[:1], legs[1:], legs]
@@ -110,7 +114,7 @@ def next_signal(layout: Layout, at: Point) -> Layout:
 
 
 def change(layout: Layout, ids: Iterable[int], **changes: Any) -> Layout:
-    """A track that gets a role is given a free name, unless it has or gets one."""
+    """Set fields of these segments. One that gets a new role is given a default name for it."""
     segments = dict(layout.by_id)
     for key in ids:
         old, own = layout.segment(key), dict(changes)
@@ -127,6 +131,7 @@ def change(layout: Layout, ids: Iterable[int], **changes: Any) -> Layout:
 
 
 def toggle_hostile(layout: Layout, a: int, b: int) -> Layout:
+    """Declare that two segments may not be used at the same time, or withdraw that."""
     others = tuple(pair for pair in layout.hostile if set(pair) != {a, b})
     added = ((min(a, b), max(a, b)),) if others == layout.hostile else ()
     return replace(layout, hostile=others + added)

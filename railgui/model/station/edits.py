@@ -1,4 +1,4 @@
-"""Changing a project's layouts, and the work that is done on them."""
+"""Edits of a project's layouts, platform pins and turn-rounds."""
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
@@ -18,7 +18,11 @@ CallKey = tuple[int, int]  # a train's id, and a position among its calls
 
 
 def put_layout(project: Project, station: int, layout: Layout) -> Project:
-    """The platforms become the station's named tracks, and calls follow one that is renamed."""
+    """Set a station's layout. A layout without segments removes it.
+
+    The platforms become the station's named tracks, calls follow a renamed platform, and work on
+    removed segments is dropped.
+    """
     old = project.layouts.at.get(station, Layout())
     if layout == old:
         return project
@@ -53,19 +57,20 @@ def put_layout(project: Project, station: int, layout: Layout) -> Project:
 
 
 def busiest_layout(project: Project) -> int:
-    """Of the stations that have one, that with the most calls."""
+    """Return the id of the station with the most calls, among those that have a layout."""
     calls = Counter(station for t in project.trains.values() for station in t.calls.stations)
     return max(project.layouts.at, key=calls.__getitem__)
 
 
 def with_tracks(train: Train, tracks: Mapping[int, str]) -> Train:
-    """`tracks` has the new track of some positions."""
+    """Return the train with new station tracks, given by the position of the call."""
     old = train.calls.tracks or ("",) * len(train.calls)
     new = tuple(tracks.get(position, name) for position, name in enumerate(old))
     return train if new == old else replace(train, calls=Calls.from_table(train.calls.table, new))
 
 
 def with_work(project: Project, **changes: Any) -> Project:
+    """Return the project with these fields of the active `StationWork` replaced and validated."""
     scenario = project.scenario
     work = replace(scenario.station_work, **changes)
     work.validate(project)
@@ -75,7 +80,10 @@ def with_work(project: Project, **changes: Any) -> Project:
 def pin_platform(
     project: Project, station: int, calls: Collection[CallKey], platform: int | None
 ) -> Project:
-    """Pin the first of `calls`, which share a platform. None releases them."""
+    """Pin `calls` to a platform, or unpin them with None.
+
+    The calls share a platform, so only the first of them gets the pin.
+    """
     keys = [
         (station, key, project.trains[key].calls.stations[:at].count(station)) for key, at in calls
     ]
@@ -87,7 +95,7 @@ def pin_platform(
 
 
 def pinned_calls(project: Project, station: int) -> dict[CallKey, int]:
-    """The platform of each call here that has a pin."""
+    """Map each pinned call at this station to its platform."""
     found = {}
     for pin in project.scenario.station_work.pins:
         if pin.station == station and (train := project.trains.get(pin.train)):
@@ -97,7 +105,7 @@ def pinned_calls(project: Project, station: int) -> dict[CallKey, int]:
 
 
 def turn_rounds(project: Project, station: int) -> list[Link]:
-    """The next workings of trains that end here and begin here."""
+    """Return the links from trains that end here to their next workings that start here."""
     return [
         link
         for link in project.links
@@ -110,7 +118,11 @@ def turn_rounds(project: Project, station: int) -> list[Link]:
 
 
 def link_turn_rounds(project: Project, station: int, least_s: int, most_s: int) -> Project:
-    """Turn each train that ends here into the first of its category that can follow it."""
+    """Link each unlinked train that ends here to a next working.
+
+    That is the first free train of its category that starts here `least_s` to `most_s` later, on a
+    common weekday.
+    """
     linked = turn_rounds(project, station)
     trains = [train for train in project.trains.values() if not train.cancelled]
 

@@ -1,4 +1,4 @@
-"""A station's track plan. Its angles decide which moves are possible."""
+"""A station's track layout. The angles at which tracks meet decide which moves are possible."""
 
 import math
 from collections.abc import Mapping
@@ -19,6 +19,8 @@ _MOST_SQUARES = 200_000
 
 
 class SegmentRole(StrEnum):
+    """What a segment is used for. An entry is where trains enter or leave the layout."""
+
     PLAIN = "plain"
     ENTRY = "entry"
     PLATFORM = "platform"
@@ -34,7 +36,11 @@ class EntryDirection(StrEnum):
 
 
 class Fitting(StrEnum):
-    """A crossing with none is a diamond. It has two curves, and a single slip has one of them."""
+    """Equipment at a grid point. A joint separates two segments.
+
+    A crossing without a fitting is a diamond. A double slip adds both connecting curves to it,
+    `SLIP` one of them and `OTHER_SLIP` the other. At a bridge the tracks do not touch.
+    """
 
     JOINT = "joint"
     BUFFER = "buffer"
@@ -46,7 +52,10 @@ class Fitting(StrEnum):
 
 @dataclass(frozen=True)
 class Segment:
-    """Track with no branch in it. An entry leads `toward` a neighbouring station."""
+    """A piece of track without a branch, drawn as a polyline through `corners`.
+
+    An entry leads `toward` a neighbouring station, and `way` says which trains use it.
+    """
 
     id: int
     corners: tuple[Point, ...]
@@ -70,15 +79,18 @@ class Segment:
 
     @property
     def metres(self) -> float:
+        """The given length, or else the length as drawn."""
         drawn = sum(math.dist(a, b) for a, b in pairwise(self.corners))
         return self.length_m or round(drawn * SQUARE_M)
 
     @property
     def label(self) -> str:
+        """The name, or one made from the id."""
         return self.name or f"s{self.id}"
 
     @property
     def title(self) -> str:
+        """The label as used in a sentence, such as "platform 2"."""
         return (
             tr("platform {name}", name=self.name)
             if self.role is SegmentRole.PLATFORM
@@ -88,7 +100,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class Signal:
-    """It stands at a joint, and governs the trains that leave there with this `heading`."""
+    """A signal at a joint, which governs trains that leave the point in this `heading`."""
 
     at: Point
     heading: int
@@ -99,8 +111,11 @@ class Signal:
 
 @dataclass(frozen=True)
 class Layout:
-    """A route is set `set_s` before its train moves on to it, and each part is released
-    `release_s` after the tail has left. `hostile` has the pairs of segment ids that were declared.
+    """The track, fittings and signals of one station, and the timings of its interlocking.
+
+    A station route is set `set_s` before its train moves onto it, and each part is released
+    `release_s` after the tail has left. `hostile` has the pairs of segment ids that the user
+    declared unusable at the same time.
     """
 
     segments: tuple[Segment, ...] = ()
@@ -133,12 +148,14 @@ class Layout:
         return self._hash
 
     def segment(self, key: int) -> Segment:
+        """Return the segment with this id, or raise InputError."""
         try:
             return self.by_id[key]
         except KeyError:
             raise InputError(tr("There is no segment with id {id}", id=key)) from None
 
     def find(self, label: str) -> Segment:
+        """Look up a segment by its label or title, ignoring case, or raise InputError."""
         wanted = label.strip().casefold()
         for segment in sorted(self.segments, key=lambda each: each.role is SegmentRole.PLAIN):
             if wanted in (segment.label.casefold(), segment.title.casefold()):
@@ -146,11 +163,12 @@ class Layout:
         raise InputError(tr('The layout has no track "{name}"', name=label.strip()))
 
     def having(self, role: SegmentRole) -> list[Segment]:
-        """From the top of the drawing down."""
+        """Return the segments with this role, from the top of the drawing down."""
         found = (segment for segment in self.segments if segment.role is role)
         return sorted(found, key=lambda segment: _middle(segment)[::-1])
 
     def signal_title(self, signal: Signal) -> str:
+        """Return a name such as "signal 3". Signals are numbered from left to right."""
         return tr("signal {n}", n=self._signal_numbers[signal])
 
     @cached_property
@@ -159,21 +177,23 @@ class Layout:
 
     @cached_property
     def _signal_numbers(self) -> dict[Signal, int]:
-        """From left to right."""
+        """The number of each signal, from left to right."""
         ordered = sorted(self.signals, key=lambda signal: (signal.at, signal.heading))
         return {signal: number for number, signal in enumerate(ordered, 1)}
 
     @cached_property
     def owners(self) -> dict[Edge, Segment]:
+        """The segment to which each grid edge belongs."""
         return {edge: segment for segment in self.segments for edge in edges_of(segment.corners)}
 
     @cached_property
     def legs(self) -> dict[Point, list[int]]:
+        """The headings in which track leaves each grid point."""
         return dict(legs_at(self.owners))
 
     @cached_property
     def _hash(self) -> int:
-        """Of numbers only, since it is kept when the layout is sent to another process."""
+        """Hashes only numbers: the cached value is pickled, and string hashes differ by process."""
         return hash(tuple((segment.id, segment.corners) for segment in self.segments))
 
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Layouts(ProjectPart):
-    """`at` has them by the id of their station."""
+    """The part of a project that holds layouts. `at` maps a station's id to its layout."""
 
     at: Mapping[int, Layout] = field(default_factory=dict)
 
@@ -24,19 +24,19 @@ class Layouts(ProjectPart):
                 if segment.toward is not None:
                     project.network.section(station, segment.toward)
 
-    def after(self, aftermath: NetworkChange) -> Self:
-        """An entry stays tied to the section on its side, wherever that now leads."""
+    def after(self, change: NetworkChange) -> Self:
+        """Point each entry at its new neighbour, and drop a removed station's layout."""
 
         def retied(station: int, segment: Segment) -> Segment:
             if segment.toward is None:
                 return segment
-            toward = aftermath.neighbours.get((station, segment.toward), segment.toward)
-            joined = toward is not None and aftermath.new.joins(station, toward)
+            toward = change.neighbours.get((station, segment.toward), segment.toward)
+            joined = toward is not None and change.new.joins(station, toward)
             return replace(segment, toward=toward if joined else None)
 
         kept = {
             station: replace(layout, segments=tuple(retied(station, s) for s in layout.segments))
             for station, layout in self.at.items()
-            if station != aftermath.removed_station
+            if station != change.removed_station
         }
         return self if kept == self.at else replace(self, at=kept)

@@ -1,4 +1,4 @@
-"""From lines on the grid to segments, after any change to the drawing."""
+"""Dividing the drawn track into segments again after a change to a layout."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,7 +20,7 @@ from railgui.model.station.grid import (
 )
 from railgui.model.station.layout import Fitting, Layout, Segment, SegmentRole, Signal
 
-# The segment that each bit of track belonged to. New track has none.
+# The segment to which each grid edge belonged before the change, or None for new track.
 Owners = Mapping[Edge, Segment | None]
 
 
@@ -31,7 +31,11 @@ def resegment(
     signals: Iterable[Signal],
     hostile: Iterable[tuple[int, int]] | None = None,
 ) -> Layout:
-    """A segment's id, name and role go to the largest part of it. What lost its place is gone."""
+    """Build a layout from grid edges, cutting at switches, crossings, joints and signals.
+
+    An old segment passes its id, name and role to the new one that holds most of its track.
+    Fittings and signals that no longer fit are dropped. Timings and speeds come from `old`.
+    """
     legs = legs_at(owners)
     kept = {at: each for at, each in fittings.items() if fits(each, legs.get(at, []))}
     standing = tuple(
@@ -71,6 +75,7 @@ def resegment(
 
 
 def fits(fitting: Fitting, legs: list[int]) -> bool:
+    """Whether a fitting can stand at a point with these legs."""
     if fitting in (Fitting.JOINT, Fitting.BUFFER):
         return len(legs) == (2 if fitting is Fitting.JOINT else 1)
     if fitting is Fitting.BRIDGE:
@@ -81,6 +86,7 @@ def fits(fitting: Fitting, legs: list[int]) -> bool:
 def _chains(
     owners: Owners, legs: Mapping[Point, list[int]], cuts: set[Point], bridges: set[Point]
 ) -> Iterator[list[Point]]:
+    """Yield the points of each longest piece of track without a cut, branch or sharp turn."""
     left = set(owners)
 
     def extend(points: list[Point]) -> None:
@@ -89,9 +95,9 @@ def _chains(
             onward = [opposite(came)] if at in bridges else [w for w in legs[at] if w != came]
             if len(onward) != 1 or abs(turn(came, onward[0])) > 1:
                 return
-            if (bit := edge(at, step(at, onward[0]))) not in left:
+            if (next_edge := edge(at, step(at, onward[0]))) not in left:
                 return  # a ring
-            left.remove(bit)
+            left.remove(next_edge)
             points.append(step(at, onward[0]))
 
     for first in sorted(owners):
@@ -108,42 +114,42 @@ def _segments(
     old: Layout, owners: Owners, chains: list[list[Point]]
 ) -> tuple[list[Segment], dict[int, list[int]]]:
     """The segments, and for each former id those that hold some of its track."""
-    formers = {each.id: each for each in owners.values() if each}
+    previous = {each.id: each for each in owners.values() if each}
     shares = [
         Counter(each.id for a, b in pairwise(chain) if (each := owners[edge(a, b)]))
         for chain in chains
     ]
     claims = sorted(
-        (formers[key].role is SegmentRole.PLAIN, -size, key, index)
+        (previous[key].role is SegmentRole.PLAIN, -size, key, index)
         for index, share in enumerate(shares)
         for key, size in share.items()
     )
-    heirs: dict[int, Segment] = {}
-    unclaimed = dict(formers)
+    inherited: dict[int, Segment] = {}
+    unclaimed = dict(previous)
     for *_, key, index in claims:
-        if index not in heirs and key in unclaimed:
-            heirs[index] = unclaimed.pop(key)
-    fresh, segments = count(1 + max([0, *formers, *old.by_id])), []
+        if index not in inherited and key in unclaimed:
+            inherited[index] = unclaimed.pop(key)
+    fresh, segments = count(1 + max([0, *previous, *old.by_id])), []
     parts: dict[int, list[int]] = {}
     for index, (chain, share) in enumerate(zip(chains, shares, strict=True)):
-        corners, heir = corners_of(chain), heirs.get(index)
-        if heir is None or heir.corners != corners:
-            own = [(formers[key], size) for key, size in share.items()]
+        corners, segment = corners_of(chain), inherited.get(index)
+        if segment is None or segment.corners != corners:
+            own = [(previous[key], size) for key, size in share.items()]
             speed = min((each.speed_kmh for each, _ in own if each.speed_kmh), default=None)
-            heir = replace(
-                heir or Segment(next(fresh), corners),
+            segment = replace(
+                segment or Segment(next(fresh), corners),
                 corners=corners,
                 length_m=_length(own, len(chain) - 1),
                 speed_kmh=speed,
             )
-        segments.append(heir)
+        segments.append(segment)
         for key in share:
-            parts.setdefault(key, []).append(heir.id)
+            parts.setdefault(key, []).append(segment.id)
     return segments, parts
 
 
 def _length(own: list[tuple[Segment, int]], squares: int) -> float | None:
-    """A length that was given is shared out among the parts. New track is as long as the rest."""
+    """Share out given lengths among the parts. New track gets the same metres per square."""
     if not any(each.length_m for each, _ in own):
         return None
     known = sum(each.metres * size / len(list(edges_of(each.corners))) for each, size in own)

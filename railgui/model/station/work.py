@@ -15,14 +15,16 @@ if TYPE_CHECKING:
 
 
 class Shunting(StrEnum):
-    AWAY = "away"  # from the train's platform to stabling, so long after it arrives
-    FETCH = "fetch"  # from stabling to the train's platform, starting so long before it leaves
-    FREE = "free"  # of no train, at a time of day
+    """The kind of a shunting movement, which decides what `Shunt.seconds` means."""
+
+    AWAY = "away"  # from the train's platform to stabling, `seconds` after it arrives
+    FETCH = "fetch"  # from stabling to the train's platform, starting `seconds` before it leaves
+    FREE = "free"  # not tied to a train; `seconds` is the time of day
 
 
 @dataclass(frozen=True)
 class Shunt:
-    """`origin` and `destination` are segment ids, or None where the planner is to choose."""
+    """A shunting movement. Its ends are segment ids, or None if the solver is to choose."""
 
     station: int
     kind: Shunting
@@ -40,12 +42,13 @@ class Shunt:
 
     @property
     def segments(self) -> list[int]:
+        """The ids of the ends that are given."""
         return [key for key in (self.origin, self.destination) if key is not None]
 
 
 @dataclass(frozen=True)
 class PlatformPin:
-    """`visit` counts the train's calls at this station, from 0."""
+    """Fixes the platform (a segment id) of a call. `visit` counts calls at the station from 0."""
 
     station: int
     train: int
@@ -55,9 +58,9 @@ class PlatformPin:
 
 @dataclass(frozen=True)
 class ClosedSegment:
-    """It belongs to the day shown.
+    """A segment of a layout that is closed from `start` to `end` on the day shown.
 
-    A `failure` comes without warning. A train that is on the segment by then, or has its route set
+    A `failure` comes without warning: a train that is already on the segment, or has its route set
     over it, still runs.
     """
 
@@ -74,6 +77,8 @@ class ClosedSegment:
 
 @dataclass(frozen=True)
 class StationWork(ProjectPart):
+    """The shunting movements, platform pins and closed segments of one scenario."""
+
     shunts: tuple[Shunt, ...] = ()
     pins: tuple[PlatformPin, ...] = ()
     closed: tuple[ClosedSegment, ...] = ()
@@ -91,12 +96,12 @@ class StationWork(ProjectPart):
             if key is not None:
                 project.layouts.at[station].segment(key)
 
-    def after(self, aftermath: NetworkChange) -> Self:
-        gone = aftermath.removed_station
+    def after(self, change: NetworkChange) -> Self:
+        gone = change.removed_station
         return self if gone is None else self.within(gone, None)
 
     def within(self, station: int, segments: Container[int] | None) -> Self:
-        """Without the work at `station` that needs other segments. None drops all of it."""
+        """Drop the work at `station` that needs a segment outside `segments`. None drops it all."""
 
         def stays(at: int, *needed: int) -> bool:
             return at != station or (segments is not None and all(k in segments for k in needed))

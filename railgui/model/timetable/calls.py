@@ -1,4 +1,4 @@
-"""A train's visits to stations, packed so that many trains are cheap to scan and to send."""
+"""A train's calls, packed into bytes so that many trains are cheap to scan and to pickle."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -17,9 +17,11 @@ from railgui.model.infrastructure.network import Network
 
 
 class Call(NamedTuple):
-    """One visit. A first call with no arrival, or a last with no departure, has both times equal.
+    """A train's stop or pass at one station.
 
-    `least_run_s` and `section_track` belong to the run that leaves from here. Zero means unknown.
+    At an origin or a terminus with only one time, `arrival` equals `departure`. An `estimated` time
+    is interpolated from the calls around it. `track` is the station track. `least_run_s` and
+    `section_track` describe the run that starts here, with 0 for unknown.
     """
 
     station: int
@@ -51,7 +53,7 @@ _WIDTH = len(Column)
 
 
 class TimeOrderError(InputError):
-    """A time lies before the one that precedes it. `position` is the call that holds it."""
+    """A train's times run backwards. `position` is the index of the offending call."""
 
     def __init__(self, message: str, position: int = 0) -> None:
         super().__init__(message)
@@ -60,13 +62,19 @@ class TimeOrderError(InputError):
 
 @dataclass(frozen=True, repr=False)
 class Calls:
-    """Calls in running order, keyed by position because a train may visit a station twice."""
+    """An immutable sequence of a train's calls, in running order.
+
+    A call is identified by its position, because a train may come to a station twice. Make one with
+    `of` or `from_table`, which check that there are at least two calls and that times never run
+    backwards.
+    """
 
     packed: bytes
     tracks: tuple[str, ...] = ()  # empty when no call names one
 
     @classmethod
     def of(cls, calls: Iterable[Call]) -> Self:
+        """Check and pack `Call` tuples."""
         rows = list(calls)
         try:
             table = np.array([row[:_WIDTH] for row in rows], np.int64).reshape(-1, _WIDTH)
@@ -76,6 +84,7 @@ class Calls:
 
     @classmethod
     def from_table(cls, table: NDArray[np.integer], tracks: Sequence[str] = ()) -> Self:
+        """Check and pack an array with the columns of `Column`, and the station tracks."""
         if len(table) < 2:
             raise InputError(tr("A train needs at least two calls"))
         times = table[:, TIMES].ravel()
@@ -124,6 +133,7 @@ class Calls:
         return f"Calls.of({list(self)})"
 
     def shifted(self, seconds: int) -> "Calls":
+        """Return the calls with every time moved by `seconds`."""
         table = self.table.astype(np.int64)
         table[:, TIMES] += seconds
         return Calls.from_table(table, self.tracks)
@@ -137,7 +147,7 @@ def _call(row: list[int], track: str) -> Call:
 
 
 def interpolated(network: Network, calls: Iterable[Call]) -> Calls:
-    """Pack calls, with each estimated time set by distance between its timed neighbours.
+    """Pack calls, interpolating each estimated time by distance between the timed calls around it.
 
     The first and the last call count as timed.
     """

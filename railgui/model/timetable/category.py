@@ -1,4 +1,4 @@
-"""Kinds of train: how they are drawn, how fast they run, where they stop, and their stock."""
+"""Categories of train, and rolling stock."""
 
 import re
 from collections.abc import Mapping
@@ -11,12 +11,12 @@ from railgui.model.clock import DAY, HOUR
 from railgui.model.infrastructure.network import Section
 from railgui.model.values import require_name, require_range, seconds_at
 
-# Told apart under the common kinds of colour blindness. Red is left to conflicts.
+# Distinguishable under the common kinds of colour blindness. Red is left to conflicts.
 COLOURS = ("#0072b2", "#009e73", "#b8780a", "#aa4499", "#5c6470", "#3f9fd8", "#6a4fc1", "#7f8a1c")
 
 
 class Dash(StrEnum):
-    """Plain dashes are not offered: they mark proposals."""
+    """The line style of a category. Plain dashes are reserved for proposals."""
 
     SOLID = "solid"
     DASH_DOT = "dash-dot"
@@ -25,6 +25,8 @@ class Dash(StrEnum):
 
 @dataclass(frozen=True)
 class Stock:
+    """A kind of train set, with the length, mass and braking distance that the rules need."""
+
     name: str
     length_m: float = 0.0
     mass_t: float = 0.0
@@ -39,10 +41,13 @@ class Stock:
 
 @dataclass(frozen=True)
 class Category:
-    """`running_s` maps (from, to) to the non-stop time of a section, and overrides the speed.
+    """A kind of train: how it is drawn, how fast it runs and where it stops.
 
-    `stops` maps each station of the stopping pattern to its dwell in seconds. `delay_price` is
-    what a minute's delay to one of its trains costs; without one, no new path may slow them.
+    `running_s` maps (from, to) to the non-stop time of a section, and overrides `speed_kmh`.
+    `start_s` and `brake_s` are the supplements for starting from a stop and braking for one.
+    `stops` maps each station where it stops to the dwell in seconds. `weight` is the priority of
+    its new trains. `delay_price` is the cost of delaying one of its trains by a minute for a new
+    path.
     """
 
     name: str
@@ -74,7 +79,7 @@ class Category:
             require_range("A dwell in seconds", seconds, 0, DAY)
 
     def non_stop_s(self, section: Section, forward: bool) -> int:
-        """The least time over a section without supplements, or 0 where it is unknown."""
+        """Return the least time over a section without supplements, or 0 if it is unknown."""
         step = (section.a, section.b) if forward else (section.b, section.a)
         own = self.running_s.get(step, 0)
         if not own and self.speed_kmh:
@@ -83,6 +88,6 @@ class Category:
 
 
 def styled_category(name: str, index: int) -> Category:
-    """A new category whose look differs from that of the `index` before it, in grey too."""
+    """Make a category whose colour, width and dash differ from those of lower `index`."""
     dash = list(Dash)[index // 4 % len(Dash)]
     return Category(name, COLOURS[index % len(COLOURS)], (1.0, 1.75, 1.25, 2.25)[index % 4], dash)

@@ -11,6 +11,8 @@ from railgui.model.timetable.train import Train
 
 
 class DifferenceKind(StrEnum):
+    """How a train differs between two scenarios."""
+
     ADDED = "added"
     CANCELLED = "cancelled"
     REROUTED = "rerouted"
@@ -19,9 +21,10 @@ class DifferenceKind(StrEnum):
 
 
 class Difference(NamedTuple):
-    """Seconds later than in the other scenario: on leaving, on arriving, and at the worst stop.
+    """One train that differs, with the seconds by which it is later than in the other scenario.
 
-    The first and the last station that both versions share stand for the ends.
+    `departure_s` and `arrival_s` are measured at the first and last station that both versions
+    share. `worst_s` is the greatest lateness on arrival there or at a stop.
     """
 
     train: Train
@@ -33,7 +36,10 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """The totals count lateness at the destination; an early train makes up for nothing."""
+    """The trains that differ between two scenarios.
+
+    The totals add up lateness at the destination. Early trains do not offset late ones.
+    """
 
     differences: tuple[Difference, ...]
 
@@ -54,6 +60,7 @@ class Comparison:
 
 
 def compare(scenario: Scenario, other: Scenario) -> Comparison:
+    """List the trains of `scenario` that differ from `other`, in order of time."""
     found = []
     for key in changed_trains(other.trains, scenario.trains):
         old, new = (
@@ -86,7 +93,7 @@ def _difference(old: Train, new: Train) -> Difference:
 
 
 def _times(calls: Calls) -> dict[tuple[int, int], tuple[int, int, bool]]:
-    """By station and the number of the visit to it."""
+    """Map (station, number of the visit) to the arrival, the departure and whether it stops."""
     visits: Counter[int] = Counter()
     times = {}
     for station, arrival, departure, stop in calls.table[:, :4].tolist():

@@ -1,4 +1,4 @@
-"""The stretches of trains that follow a route, which are the columns of a timetable."""
+"""Legs: the parts of trains that follow a route. Each is one column of a printed timetable."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -8,7 +8,10 @@ from railgui.model.timetable.train import Train
 
 
 class Leg(NamedTuple):
-    """From its call `first_call` on, the train follows a route from position `start` to `end`."""
+    """The part of a train that follows a route from position `start` to position `end`.
+
+    `first_call` is the index of the train's call at `start`.
+    """
 
     train: int
     first_call: int
@@ -17,16 +20,20 @@ class Leg(NamedTuple):
 
     @classmethod
     def whole(cls, train: Train) -> "Leg":
-        """For the route that is the train's own stations."""
+        """Return the leg for a route that consists of the train's own stations."""
         return cls(train.id, 0, 0, len(train.calls) - 1)
 
     def call_at(self, position: int) -> int | None:
+        """Return the index of the call at a position of the route, or None outside the leg."""
         inside = self.start <= position <= self.end
         return self.first_call + position - self.start if inside else None
 
 
 def legs_along(route: Sequence[int], trains: Iterable[Train]) -> list[Leg]:
-    """In the order in which they would have left the route's start, at their own mean speed."""
+    """Find the legs of the trains that run in the route's direction.
+
+    They are sorted by departure, extrapolated to the route's start at each leg's mean speed.
+    """
     positions = {step: position for position, step in enumerate(pairwise(route))}
     patterns: dict[bytes, list[tuple[int, int, int]]] = {}
     found = []
@@ -44,6 +51,7 @@ def legs_along(route: Sequence[int], trains: Iterable[Train]) -> list[Leg]:
 def _stretches(
     positions: dict[tuple[int, int], int], stations: list[int]
 ) -> Iterator[tuple[int, int, int]]:
+    """Yield (first call, start, end) for each unbroken part of `stations` along the route."""
     open_leg: tuple[int, int, int] | None = None
     for call, step in enumerate(pairwise(stations)):
         position = positions.get(step)

@@ -1,4 +1,4 @@
-"""Numbers for new trains, which keep to the project's own odd and even directions."""
+"""Numbers for new trains, following the project's convention of odd and even directions."""
 
 import re
 from collections import Counter
@@ -8,12 +8,12 @@ from itertools import count, pairwise
 from railgui.model.project import Project
 
 _NUMBER = re.compile(r"(.*?)(\d{1,9})(\D*)", re.ASCII)
-# A direction is odd or even if at least this share of the trains on the route say so.
+# A direction is odd or even if at least this share of the runs on the route agree.
 _CLEAR_MAJORITY = 0.75
 
 
 def next_number(number: str, taken: Container[str], step: int = 2) -> str:
-    """The next free number of a series. A step of two keeps the parity that marks a direction."""
+    """Return the next free number after `number`. A step of 2 keeps the direction's parity."""
     match = _NUMBER.fullmatch(number)
     before, digits, after = match.groups() if match else (f"{number}-", "1", "")
     value = int(digits) + (step if match else 1)
@@ -23,7 +23,7 @@ def next_number(number: str, taken: Container[str], step: int = 2) -> str:
 
 
 class Numbering:
-    """Gives out free numbers, each only once. A `route` is the stations that the train passes."""
+    """Allocates unused train numbers, never the same one twice."""
 
     def __init__(self, project: Project) -> None:
         self._project = project
@@ -43,7 +43,7 @@ class Numbering:
                 self._runs[a, b, parity] += trains
 
     def parity(self, route: Sequence[int]) -> int | None:
-        """1 if trains in this direction are odd, 0 if even, and None if the project has no rule."""
+        """Return 1 if trains along `route` are odd, 0 if even, and None without a clear rule."""
         even, odd = (
             sum(self._runs[a, b, parity] + self._runs[b, a, 1 - parity] for a, b in pairwise(route))
             for parity in (0, 1)
@@ -53,8 +53,10 @@ class Numbering:
         return int(odd > even)
 
     def of_category(self, category: str, route: Sequence[int]) -> str:
-        """It follows the category's latest train between the same stations, or else its latest of
-        all. A category without trains opens a hundred of its own.
+        """Allocate the next number in the category's series.
+
+        The series continues from the category's latest train between the same end stations, or else
+        from its latest of all. A category without trains starts its own block of a hundred.
         """
         project, service = self._project, (category, route[0], route[-1])
         opening = str(100 * project.categories.index(project.category(category)) + 99)
@@ -68,7 +70,7 @@ class Numbering:
         return number
 
     def with_prefix(self, prefix: str, route: Sequence[int]) -> str:
-        """The lowest free one of a series of its own, such as X1, X2 and so on."""
+        """Allocate the lowest free number of the right parity in a series such as X1, X2, ..."""
         wanted = self.parity(route)
         values = count(1) if wanted is None else count(2 - wanted, 2)
         number = next(f"{prefix}{n}" for n in values if f"{prefix}{n}" not in self._taken)

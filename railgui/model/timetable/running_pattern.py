@@ -1,4 +1,4 @@
-"""How a train that is not yet in the timetable would run along a route."""
+"""Running patterns: the least running times and the stops of a new train along a route."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -16,10 +16,11 @@ from railgui.model.values import seconds_at
 
 @dataclass(frozen=True)
 class RunningPattern:
-    """`own_s` is what the train needs for each section of `route`, and `non_stop_s` what the
-    category's running rule asks before supplements. `dwells` maps positions to required stops.
+    """The least running times and the required stops of a train along `route`.
 
-    Where the `physical` least times are known, a new train keeps to them and to the category's.
+    A section's least time is the greatest of `own_s` (particular to this train), `non_stop_s` plus
+    the category's supplements, and `physical` (computed from traction data). Zero or None means
+    unknown. `dwells` maps the position of each required stop to its least dwell.
     """
 
     route: tuple[int, ...]
@@ -31,10 +32,14 @@ class RunningPattern:
     physical: tuple[LeastTimes | None, ...] = ()
 
     def must_stop(self, position: int) -> bool:
+        """Whether this position is a required stop or an end of the route."""
         return position in self.dwells or position in (0, len(self.route) - 1)
 
     def least_s(self, position: int, starts: bool, brakes: bool) -> int:
-        """The least time from the station at `position` to the next."""
+        """Return the least time from `position` to the next station.
+
+        `starts` and `brakes` say whether the train stops at the first and at the second of them.
+        """
         rule = self.non_stop_s[position]
         if rule:
             rule += starts * self.category.start_s + brakes * self.category.brake_s
@@ -42,13 +47,15 @@ class RunningPattern:
         return max(1, self.own_s[position], rule, physical.of(starts, brakes) if physical else 0)
 
     def start_matters(self, position: int) -> bool:
+        """Whether a stop at `position` can lengthen the run that follows it."""
         return bool(self.category.start_s or any(self.physical[position : position + 1]))
 
     def stop_matters(self, position: int) -> bool:
+        """Whether a stop at `position` can lengthen the run that leads to it."""
         return bool(self.category.brake_s or any(self.physical[max(0, position - 1) : position]))
 
     def fastest(self) -> list[tuple[int, int]]:
-        """The arrival and departure at each station, with a clear line and leaving at zero."""
+        """Return (arrival, departure) at each station on a clear line, leaving at time zero."""
         times = [(0, 0)]
         for position in range(len(self.own_s)):
             run = self.least_s(position, self.must_stop(position), self.must_stop(position + 1))
@@ -57,13 +64,13 @@ class RunningPattern:
         return times
 
     def call(self, position: int, arrival: int, departure: int, stop: bool, track: int = 0) -> Call:
-        """A call that remembers the train's least times, so that the checker holds it to them."""
+        """Make a call that records the least times, so that the checker can enforce them."""
         own = self.own_s[position] if position < len(self.own_s) else 0
         dwell = self.dwells.get(position, 0)
         return Call(self.route[position], arrival, departure, stop, False, dwell, own, track)
 
     def calls(self, departure: int) -> Calls:
-        """The fastest run."""
+        """Return the calls of the fastest train that leaves at `departure`."""
         return Calls.of(
             self.call(position, departure + arrives, departure + leaves, self.must_stop(position))
             for position, (arrives, leaves) in enumerate(self.fastest())
@@ -73,6 +80,7 @@ class RunningPattern:
 def pattern_at_speed(
     project: Project, route: Sequence[int], category: Category, kmh: float
 ) -> RunningPattern:
+    """Make the pattern of a non-stop train at a constant speed."""
     own = [seconds_at(km, kmh) for km in project.network.lengths_km(route)]
     return _pattern(project, route, category, own, {})
 
@@ -80,7 +88,7 @@ def pattern_at_speed(
 def pattern_of_category(
     project: Project, route: Sequence[int], category: Category
 ) -> RunningPattern:
-    """By the category's own times, and where it has none, by those of a typical train of it."""
+    """Make a category's pattern. Times that it lacks are taken from a typical train of it."""
     network, steps = project.network, list(pairwise(route))
     unknown = [
         not (
@@ -92,8 +100,8 @@ def pattern_of_category(
     ]
     if not any(unknown):
         return _pattern(project, route, category, [0] * len(steps), category.stops)
-    model = _typical_train(project, category, steps)
-    if model is None:
+    template = _typical_train(project, category, steps)
+    if template is None:
         raise InputError(
             tr(
                 "{category} has no speed, and no running time for {section}",
@@ -101,34 +109,37 @@ def pattern_of_category(
                 section=network.section_name(*steps[unknown.index(True)]),
             )
         )
-    borrowed = pattern_like(project, route, model).own_s
+    borrowed = pattern_like(project, route, template).own_s
     own = [seconds * lacking for seconds, lacking in zip(borrowed, unknown, strict=True)]
-    return _pattern(project, route, category, own, category.stops or stopping_pattern(model))
+    return _pattern(project, route, category, own, category.stops or stopping_pattern(template))
 
 
-def pattern_like(project: Project, route: Sequence[int], model: Train) -> RunningPattern:
-    """The model's running times and stops, in either direction; elsewhere its average speed."""
-    network, known = project.network, running_times(model)
+def pattern_like(project: Project, route: Sequence[int], template: Train) -> RunningPattern:
+    """Copy the running times and stops of `template`, in either direction.
+
+    On sections that it does not use, its average speed applies.
+    """
+    network, known = project.network, running_times(template)
     seconds_per_km = sum(known.values()) / sum(network.section(*step).km for step in known)
     own = [
         known.get((a, b), known.get((b, a), round(network.section(a, b).km * seconds_per_km)))
         for a, b in pairwise(route)
     ]
-    category = project.category(model.category)
-    return _pattern(project, route, category, own, stopping_pattern(model), model.stock)
+    category = project.category(template.category)
+    return _pattern(project, route, category, own, stopping_pattern(template), template.stock)
 
 
 def own_pattern(project: Project, route: Sequence[int], train: Train) -> RunningPattern:
-    """The pace of a train that is to take a new path, without what its old path cost it.
+    """Make the pattern for giving `train` a new path, without the time lost on its old one.
 
-    Where its least time is known, a slower run is forgotten. So are the waits of a one-off train
-    whose least times are all known, as those of an inserted one are.
+    Its least running times replace the timetabled ones where they are known. A one-off train whose
+    least times are all known, such as an inserted one, also drops the stops where it only waited.
     """
-    pace, category = pattern_like(project, route, train), project.category(train.category)
+    pattern, category = pattern_like(project, route, train), project.category(train.category)
     least = {(a.station, b.station): a.least_run_s for a, b in pairwise(train.calls)}
     own = [
         0 if (category.speed_kmh or step in category.running_s) and not least.get(step) else seconds
-        for step, seconds in zip(pairwise(route), pace.own_s, strict=True)
+        for step, seconds in zip(pairwise(route), pattern.own_s, strict=True)
     ]
     stops = stopping_pattern(train)
     if train.one_off and all(
@@ -143,15 +154,16 @@ def own_pattern(project: Project, route: Sequence[int], train: Train) -> Running
     return _pattern(project, route, category, own, stops, train.stock)
 
 
-def with_stock(project: Project, pace: RunningPattern, stock: str | None) -> RunningPattern:
-    """None stands for the category's own."""
-    name, steps = stock or pace.category.stock, pairwise(pace.route)
+def with_stock(project: Project, pattern: RunningPattern, stock: str | None) -> RunningPattern:
+    """Return the pattern with the physical times of `stock`. None means the category's stock."""
+    name, steps = stock or pattern.category.stock, pairwise(pattern.route)
     return replace(
-        pace, stock=stock, physical=tuple(least_times(project, name, *step) for step in steps)
+        pattern, stock=stock, physical=tuple(least_times(project, name, *step) for step in steps)
     )
 
 
 def running_times(train: Train) -> dict[tuple[int, int], int]:
+    """Map each (from, to) of a train to its least running time, or else the timetabled one."""
     return {
         (a.station, b.station): a.least_run_s or b.arrival - a.departure
         for a, b in pairwise(train.calls)
@@ -159,7 +171,10 @@ def running_times(train: Train) -> dict[tuple[int, int], int]:
 
 
 def stopping_pattern(train: Train) -> dict[int, int]:
-    """The dwell at each stop on the way. A train with least dwells only waits at the others."""
+    """Map each intermediate stop to its dwell.
+
+    If the train has any least dwells, only those count: its other stops are taken to be waits.
+    """
     stops = [call for call in list(train.calls)[1:-1] if call.stop]
     if any(call.least_dwell_s for call in stops):
         return {call.station: call.least_dwell_s for call in stops if call.least_dwell_s}
@@ -169,7 +184,7 @@ def stopping_pattern(train: Train) -> dict[int, int]:
 def _typical_train(
     project: Project, category: Category, steps: list[tuple[int, int]]
 ) -> Train | None:
-    """Of the trains that share most of the route, the one whose running time is in the middle."""
+    """Of the category's trains that share most of the route, return the one of median speed."""
     wanted = set(steps)
     trains = [train for train in project.trains.values() if train.category == category.name]
     scores: dict[bytes, int] = {}

@@ -1,7 +1,7 @@
-"""The timetable laid out on one clock that starts at the midnight of the day shown.
+"""The timetable expanded onto one time axis, which starts at midnight of the day shown.
 
-A repeating train stands on it once for every day that it touches, so midnight needs no special
-case in the checker, the solvers or the graph.
+A repeating train has one occurrence for each day that overlaps the axis, so midnight needs no
+special case in the checker, the solvers or the graph.
 """
 
 from collections.abc import Iterable, Iterator
@@ -30,12 +30,15 @@ _days_before = lru_cache(maxsize=None)(days_before)
 
 @dataclass(frozen=True, eq=False)
 class CallTable(Columns):
-    """A row for each call, with the run that leaves from it.
+    """The calls of many trains as arrays: a row for each call, with the run that starts there.
 
-    `station`, `section`, `came_by` and `category` are positions in the project's lists.
-    `weekday_mask`
-    has a bit for each weekday that the day shown can be with this train running: two trains can
-    meet only if they share one. `consist` counts the project's traction from 1, with 0 for none.
+    `train` is an id, `day` the offset of the occurrence from the day shown, and `position` the
+    index of the call. `station`, `category`, `section` (the next one) and `came_by` (the previous
+    one) are indices into the project's lists, with `NOWHERE` at a train's ends. `consist` is an
+    index into the project's consists counted from 1, with 0 for none.
+
+    `weekday_mask` has a bit for each weekday that the day shown may be for this occurrence to run.
+    Two occurrences can conflict only if their masks share a bit.
     """
 
     train: Ints
@@ -65,7 +68,7 @@ class CallTable(Columns):
 
 
 class RestrictionPeriod(NamedTuple, Generic[R]):
-    """One day's occurrence of the closure or slow order that has this `number` in its list."""
+    """One day's occurrence of a closure or slow order. `number` is its index in its list."""
 
     start: int
     end: int
@@ -74,7 +77,7 @@ class RestrictionPeriod(NamedTuple, Generic[R]):
 
 
 def horizon(project: Project) -> int:
-    """Where the day shown ends: past all its trains and closures.
+    """Return the end of the time axis, which lies after all trains and restrictions.
 
     It moves in coarse steps, so that an edit seldom changes it.
     """
@@ -84,6 +87,7 @@ def horizon(project: Project) -> int:
 
 
 def periods(project: Project, restrictions: Iterable[R], until: int) -> list[RestrictionPeriod[R]]:
+    """Expand restrictions into their occurrences in or near 00:00 to `until`."""
     # A run that reaches into the day shown may have begun in yesterday's closure.
     return [
         RestrictionPeriod(item.start + day * DAY, item.end + day * DAY, number, item)
@@ -97,8 +101,7 @@ def periods(project: Project, restrictions: Iterable[R], until: int) -> list[Res
 
 
 def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[int, int, Calls]]:
-    """The day, weekday_mask and calls of each time that the train runs in or near 00:00 to
-    `until`."""
+    """Yield (day, weekday mask, calls) for each occurrence in or near 00:00 to `until`."""
     if train.cancelled:
         return
     shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
@@ -116,7 +119,7 @@ def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[in
 
 
 def running_trains(project: Project) -> list[Train]:
-    """Those that set out on the day shown."""
+    """Return the trains that start on the day shown and are not cancelled."""
     day = project.weekday
     return [
         train
@@ -126,7 +129,7 @@ def running_trains(project: Project) -> list[Train]:
 
 
 def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
-    """The rows of these trains, with those of one occurrence together and in running order."""
+    """Build the table of these trains. Each occurrence's rows are adjacent and in running order."""
     categories = {category.name: index for index, category in enumerate(project.categories)}
     consists = {name: index for index, name in enumerate(project.physics.consists, 1)}
     packed: list[bytes] = []

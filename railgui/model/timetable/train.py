@@ -15,7 +15,10 @@ from railgui.model.values import require_name, require_range
 
 @dataclass(frozen=True)
 class Delay:
-    """The train leaves the call at `position` this much later than planned, and stays as late."""
+    """A reported delay: the train is `seconds` late from leaving the call at `position` onward.
+
+    It applies on the day shown only, or daily if it `repeats`.
+    """
 
     position: int
     seconds: int
@@ -27,10 +30,12 @@ class Delay:
 
 @dataclass(frozen=True)
 class Train:
-    """`id` stays the same through renumbering and across scenarios. `calls` are as planned.
+    """One train of the timetable. `calls` are its planned times, without the reported `delays`.
 
-    A `one_off` train runs on the day shown only. `weight` is its priority. A `delay_price`, for
-    each minute, overrides its category's.
+    `id` stays the same through renumbering and across scenarios. `weight` is its priority, `due`
+    the time by which it should reach its destination, and `days` a weekday mask. `stock` and
+    `delay_price` (for a minute) override the category's. A `locked` train may not be moved. A
+    `one_off` train runs on the day shown only.
     """
 
     id: int
@@ -67,10 +72,11 @@ class Train:
 
     @cached_property
     def usual(self) -> Calls:
-        """The calls on any other day."""
+        """The calls on any other day, with only the delays that repeat."""
         return _delayed(self.calls, tuple(delay for delay in self.delays if delay.repeats))
 
     def as_planned(self) -> "Train":
+        """Return the train without its reported delays."""
         return replace(self, delays=())
 
 
@@ -88,13 +94,15 @@ def _delayed(calls: Calls, delays: tuple[Delay, ...]) -> Calls:
 
 
 class LinkKind(StrEnum):
+    """Why one train waits for another: it uses the same stock, or takes over passengers."""
+
     WORKING = "working"  # the same stock's next train
     CONNECTION = "connection"
 
 
 @dataclass(frozen=True)
 class Link:
-    """Train `second` leaves `station` at least `least_s` after train `first` arrives there.
+    """A dependency: train `second` leaves `station` at least `least_s` after `first` arrives.
 
     `days_later` is 1 where the second train belongs to the following day.
     """
@@ -113,7 +121,10 @@ class Link:
         require_range("The days between linked trains", self.days_later, 0, LATEST // DAY)
 
     def positions(self, first: Train, second: Train) -> tuple[int, int] | None:
-        """The first train's last arrival here and the second's first departure, if both exist."""
+        """Return the positions of the two linked calls, or None if either does not exist.
+
+        They are the first train's last arrival at the station, and the second's first departure.
+        """
         arriving, leaving = first.calls.stations, second.calls.stations
         if self.station not in arriving[1:] or self.station not in leaving[:-1]:
             return None
