@@ -36,6 +36,6 @@ class ProjectPart:
     def validate(self, project: "Project") -> None:
         """Raise InputError if the part refers to something that the project lacks."""
 
-    def after(self, change: NetworkChange) -> Self:
-        """Return the part with its references updated for an edit."""
+    def after(self, aftermath: NetworkChange) -> Self:
+        """Return the part with its references updated for an edit, which `aftermath` describes."""
         return self

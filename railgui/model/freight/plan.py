@@ -40,12 +40,12 @@ class FreightPlan(ProjectPart):
             _require(project, tr("Class {name}", name=kind), (), categories)
         _require(project, tr("The fleet"), fleet.turnarounds, fleet.unhauled)
 
-    def after(self, change: NetworkChange) -> Self:
+    def after(self, aftermath: NetworkChange) -> Self:
         """Rename categories, and drop whatever refers to a removed station or category."""
-        fleet, gone = self.fleet, change.removed_station
+        fleet, gone = self.fleet, aftermath.removed_station
 
         def renamed(*categories: str) -> tuple[str, ...]:
-            return tuple(filter(None, (change.categories.get(c, c) for c in categories)))
+            return tuple(filter(None, (aftermath.categories.get(c, c) for c in categories)))
 
         demand = tuple(
             replace(each, category=category, via=tuple(s for s in each.via if s != gone))

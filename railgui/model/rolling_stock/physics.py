@@ -54,11 +54,11 @@ class Physics(ProjectPart):
         for name in self.consists:
             project.stock_named(name)
 
-    def after(self, change: NetworkChange) -> Self:
+    def after(self, aftermath: NetworkChange) -> Self:
         """Split and join profiles with their sections, and rename consists with their stock."""
-        old, new, gone = change.old, change.new, change.removed_station
+        old, new, gone = aftermath.old, aftermath.new, aftermath.removed_station
         profiles = {step: each for step, each in self.profiles.items() if new.joins(*step)}
-        for (a, b), middle in change.neighbours.items():
+        for (a, b), middle in aftermath.neighbours.items():
             if middle is None or not new.joins(a, middle):
                 continue
             whole, length_m = self.profile(old, a, b), 1000 * old.section(a, b).km
@@ -72,6 +72,6 @@ class Physics(ProjectPart):
                 profiles[section.a, section.b] = (
                     part if section.a == a else part.reversed(1000 * section.km)
                 )
-        names = ((change.stock.get(name, name), each) for name, each in self.consists.items())
+        names = ((aftermath.stock.get(name, name), each) for name, each in self.consists.items())
         changed = replace(self, profiles=profiles, consists={n: each for n, each in names if n})
         return self if changed == self else changed

@@ -24,19 +24,19 @@ class Layouts(ProjectPart):
                 if segment.toward is not None:
                     project.network.section(station, segment.toward)
 
-    def after(self, change: NetworkChange) -> Self:
+    def after(self, aftermath: NetworkChange) -> Self:
         """Point each entry at its new neighbour, and drop a removed station's layout."""
 
         def retied(station: int, segment: Segment) -> Segment:
             if segment.toward is None:
                 return segment
-            toward = change.neighbours.get((station, segment.toward), segment.toward)
-            joined = toward is not None and change.new.joins(station, toward)
+            toward = aftermath.neighbours.get((station, segment.toward), segment.toward)
+            joined = toward is not None and aftermath.new.joins(station, toward)
             return replace(segment, toward=toward if joined else None)
 
         kept = {
             station: replace(layout, segments=tuple(retied(station, s) for s in layout.segments))
             for station, layout in self.at.items()
-            if station != change.removed_station
+            if station != aftermath.removed_station
         }
         return self if kept == self.at else replace(self, at=kept)

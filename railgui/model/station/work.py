@@ -96,8 +96,8 @@ class StationWork(ProjectPart):
             if key is not None:
                 project.layouts.at[station].segment(key)
 
-    def after(self, change: NetworkChange) -> Self:
-        gone = change.removed_station
+    def after(self, aftermath: NetworkChange) -> Self:
+        gone = aftermath.removed_station
         return self if gone is None else self.within(gone, None)
 
     def within(self, station: int, segments: Container[int] | None) -> Self:
