@@ -1,4 +1,4 @@
-"""Every format that railgui reads and writes. A new one takes a module and a line here."""
+"""The list of formats, and the functions that read or write a file in any of them."""
 
 import os
 import re
@@ -38,6 +38,8 @@ Choice = Survey | sheets.SheetPreview | list[str]
 
 
 class Reader(NamedTuple):
+    """One format's functions to recognise a source, to read it, and to list its choices."""
+
     recognises: Callable[[Source], bool]
     read: Callable[[Source, ReadOptions], Project]
     survey: Callable[[Source], Choice | None] | None = None
@@ -46,7 +48,7 @@ class Reader(NamedTuple):
 def _is_project(source: Source) -> bool:
     if source.is_folder or source.is_zip:
         return False
-    # A damaged project is still one, and its own reader says best what is wrong.
+    # Accept a damaged project too, because its own reader gives the best error message.
     if source.path.suffix.lower() == PROJECT_ENDING:
         return True
     encoding = unicode_encoding(source.head)
@@ -56,7 +58,7 @@ def _is_project(source: Source) -> bool:
     return re.search(r'"format"\s*:\s*"railgui"', text) is not None
 
 
-# The first that recognises a source reads it.
+# A source is read by the first reader that recognises it.
 READERS = (
     Reader(_is_project, lambda source, _: read_project(source.path)),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
@@ -84,7 +86,7 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
     """Read any file or folder that railgui knows. The import report is the project's `notes`."""
     source = Source(path)
     with collector_paused():
-        # Whoever says what shape a sheet has knows better than any guess.
+        # If the user has given the shapes of sheets, the format needs no detection.
         project = (sheets.read if options.shapes else _reader(source).read)(source, options)
     with within(source.name):
         require_at_most(max(len(each.trains) for each in project.scenarios), MOST_TRAINS, "trains")
@@ -92,13 +94,14 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
 
 
 def survey(path: Path) -> Choice | None:
-    """What there is to choose before the source is read, if anything."""
+    """Return what the user can choose before the source is read, or None if there is nothing."""
     source = Source(path)
-    look = _reader(source).survey
-    return look(source) if look else None
+    surveyor = _reader(source).survey
+    return surveyor(source) if surveyor else None
 
 
 def is_project_file(path: Path) -> bool:
+    """Whether the path is a railgui project, even a damaged one, rather than a file to import."""
     try:
         return _is_project(Source(path))
     except InputError:
@@ -106,7 +109,7 @@ def is_project_file(path: Path) -> bool:
 
 
 def is_picture(target: str) -> bool:
-    """Those are drawn by the views, and not written here."""
+    """Whether the name ends like a picture. Pictures are written by the views, not here."""
     return target.lower().endswith((".pdf", ".svg", ".png"))
 
 

@@ -1,4 +1,4 @@
-"""Writing a file so that it is always whole: the old one, or the new one."""
+"""Atomic file writes: after a crash, the file has either its old or its new content."""
 
 import os
 import stat
@@ -12,34 +12,34 @@ from railgui.i18n import tr
 
 
 def write_atomically(path: Path, content: bytes, permissions_of: Path | None = None) -> None:
-    """Write beside `path`, flush to the disk, then rename. A link keeps pointing at its file.
+    """Write a temporary file beside `path`, flush it to the disk, and rename it to `path`.
 
-    The file keeps its permissions, or takes those of `permissions_of`.
+    A symbolic link is followed. The file keeps its permissions, or takes those of `permissions_of`.
     """
     target = Path(os.path.realpath(path))
-    scratch = target.parent / f".{target.name[:40]}.{uuid.uuid4().hex[:8]}.tmp"
+    temporary = target.parent / f".{target.name[:40]}.{uuid.uuid4().hex[:8]}.tmp"
     try:
         # A rename would get past the protection that the user put on the file.
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(0, tr("the file is read-only"))
-        with _create(scratch, permissions_of or target) as stream:
+        with _create(temporary, permissions_of or target) as stream:
             stream.write(content)
             stream.flush()
             os.fsync(stream.fileno())
-        scratch.replace(target)
+        temporary.replace(target)
     except OSError as error:
         cause = error.strerror or str(error)
         raise InputError(tr("Cannot write {path}: {cause}", path=path, cause=cause)) from error
     finally:
         with suppress(OSError):
-            scratch.unlink()
+            temporary.unlink()
     _flush_folder(target.parent)
 
 
-def _create(path: Path, model: Path) -> BinaryIO:
-    """A new file that is at no moment open to more users than `model` is, if that exists."""
+def _create(path: Path, like: Path) -> BinaryIO:
+    """Create a file with the permissions of `like`, if that exists, and never wider ones."""
     try:
-        wanted = model.stat()
+        wanted = like.stat()
     except OSError:
         return path.open("xb")
     stream = open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600))  # noqa: SIM115
@@ -55,7 +55,7 @@ def _create(path: Path, model: Path) -> BinaryIO:
 
 
 def _flush_folder(folder: Path) -> None:
-    """Make the rename survive a power cut. Windows and some shares cannot, and need not."""
+    """Flush a folder so that a rename survives a power cut, where the system supports that."""
     with suppress(OSError):
         handle = os.open(folder, os.O_RDONLY)
         try:

@@ -1,4 +1,4 @@
-"""What a cell of a CSV file or a workbook means."""
+"""Parsing the cells of CSV files and workbooks into text, times, numbers and flags."""
 
 import datetime
 import re
@@ -18,7 +18,7 @@ _NO = frozenset(("0", "no", "n", "false"))
 
 
 def cell_text(cell: Cell) -> str:
-    """The cell as its author typed it: a workbook's 4712.0 is train 4712."""
+    """Return a cell as its author typed it, so that a workbook's 4712.0 becomes "4712"."""
     if isinstance(cell, str):
         # macOS stores accents apart from their letters, and fixed-width exports pad with NUL.
         return unicodedata.normalize("NFC", cell.replace("\0", "").strip())
@@ -28,7 +28,7 @@ def cell_text(cell: Cell) -> str:
 
 
 def cell_time(cell: Cell, *, fractions: bool = False) -> int:
-    """A time in any of a spreadsheet's forms. `fractions` makes 0.25 six o'clock, not 0:25."""
+    """Read a time in any spreadsheet form. With `fractions`, 0.25 is 06:00 and not 00:25."""
     match cell:
         case str():
             if ":" not in cell and _is_fraction(cell, fractions):
@@ -49,7 +49,7 @@ def cell_time(cell: Cell, *, fractions: bool = False) -> int:
 
 
 def has_fractions(cells: Iterable[Cell]) -> bool:
-    """Whether times are written as parts of a day, as a spreadsheet does with no format set."""
+    """Whether times are written as fractions of a day, as in unformatted spreadsheet cells."""
     texts = map(cell_text, cells)
     return any(":" not in text and _is_fraction(text, False) for text in texts)
 
@@ -65,7 +65,7 @@ def _fraction_time(days: float) -> int:
 
 
 def _days_shown(date: datetime.date) -> int:
-    """A spreadsheet holds 25:10 as ten past one on 1 January 1900."""
+    """Return the whole days of a time: a spreadsheet stores 25:10 as 01:10 on 1 January 1900."""
     return date.timetuple().tm_yday if date.year == 1900 else 0
 
 
@@ -76,11 +76,13 @@ def is_grouped(text: str, marks: str = ".,") -> bool:
 
 
 def grouping_error(text: str) -> InputError:
+    """Make the error for a number that may contain a thousands separator."""
     message = '"{text}" may have a thousands separator; write the number without one'
     return InputError(tr(message, text=text))
 
 
 def parse_count(text: str) -> int:
+    """Read a 32-bit whole number, and refuse one that may contain a thousands separator."""
     if is_grouped(text):
         raise grouping_error(text)
     number = parse_whole(text)
@@ -90,6 +92,7 @@ def parse_count(text: str) -> int:
 
 
 def parse_flag(text: str) -> bool:
+    """Read yes or no in any of their usual spellings."""
     word = text.lower().removesuffix(".0")
     if word not in _YES | _NO:
         raise InputError(tr('"{text}" is neither yes nor no', text=text))
@@ -97,6 +100,7 @@ def parse_flag(text: str) -> bool:
 
 
 def parse_date(text: str) -> datetime.date:
+    """Read an ISO date, such as 2025-10-17 or 20251017."""
     try:
         return datetime.datetime.fromisoformat(text.removesuffix(".0")).date()
     except ValueError:
@@ -104,7 +108,7 @@ def parse_date(text: str) -> datetime.date:
 
 
 def unwrapped(times: Iterable[int]) -> list[int]:
-    """Let a clock run on past midnight: a step back of more than 12 hours is the next day."""
+    """Continue times past 24:00: a step back of more than 12 hours starts the next day."""
     result: list[int] = []
     days = 0
     for time in times:

@@ -1,4 +1,4 @@
-"""Categories in their source's colours where those work on a graph."""
+"""Choosing colours for imported categories, keeping the source's own where they suit a graph."""
 
 import colorsys
 import math
@@ -13,9 +13,15 @@ _LEGIBLE_LUMINANCE = (0.12, 0.34)
 _ENOUGH_DIFFERENCE = 0.2
 
 
-def coloured_categories(wishes: Mapping[str, str]) -> tuple[Category, ...]:
-    """`wishes` has each name with its colour in the source, which may be blank."""
-    offered = {name: f"#{colour.removeprefix('#').lower()}" for name, colour in wishes.items()}
+def coloured_categories(source_colours: Mapping[str, str]) -> tuple[Category, ...]:
+    """Make a category for each name in `source_colours`, whose values may be blank.
+
+    A source's colour is kept if it is legible in both themes, is not red like a conflict, and
+    differs enough from the others. Otherwise the most distinct standard colour is used.
+    """
+    offered = {
+        name: f"#{colour.removeprefix('#').lower()}" for name, colour in source_colours.items()
+    }
     colours: dict[str, str] = {}
     for name, colour in offered.items():
         if _suits_a_graph(colour) and _difference(colour, colours.values()) == _ENOUGH_DIFFERENCE:
@@ -46,5 +52,5 @@ def _suits_a_graph(colour: str) -> bool:
 
 
 def _difference(colour: str, others: Iterable[str]) -> float:
-    """How far a colour is from the nearest other, up to the point where more does not help."""
+    """Return the RGB distance to the nearest other colour, capped at `_ENOUGH_DIFFERENCE`."""
     return min([_ENOUGH_DIFFERENCE, *(math.dist(_rgb(colour), _rgb(other)) for other in others)])

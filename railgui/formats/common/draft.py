@@ -1,7 +1,7 @@
-"""What a reader has found, by name, and the project that comes of it.
+"""A draft: the stations and trains that a reader has found, from which a project is built.
 
-Most formats give stations in order, and trains with some of their times. What they leave out is
-assumed here, in one way for all.
+Most formats give stations in order, and trains with only some of their times. The missing sections,
+lengths, lines and times are inferred here, in the same way for all formats.
 """
 
 from collections import Counter
@@ -13,9 +13,9 @@ from typing import NamedTuple
 from railgui.errors import InputError
 from railgui.formats.common.colours import coloured_categories
 from railgui.formats.common.numbering import distinct_numbers
+from railgui.formats.common.section_lengths import with_estimated_lengths
 from railgui.formats.common.size_limits import MOST_STATIONS, MOST_TRAINS, require_at_most
-from railgui.formats.tables.names import plain
-from railgui.formats.tables.section_lengths import spaced
+from railgui.formats.common.station_names import normalised_name
 from railgui.i18n import listing, tr
 from railgui.inference.lines import derive_lines
 from railgui.inference.margins import single_track_notes, with_assumed_headways, with_assumed_tracks
@@ -42,7 +42,10 @@ from railgui.model.values import unused_name
 
 @dataclass
 class DraftTrain:
-    """Calls with no time are `estimated`. `place` says where in the file it stands."""
+    """A train as a file gives it. A call without a time is marked `estimated`.
+
+    `place` says where the train is in the file, for messages.
+    """
 
     number: str
     place: str
@@ -64,75 +67,84 @@ class DraftSection(NamedTuple):
 
 @dataclass
 class Draft:
-    """`colours` are the file's own for its categories, and `lengths` those that its trains give."""
+    """Collects a reader's stations, sections and trains. `project` then builds the result.
+
+    `stations` are keyed by normalised name. `colours` has the file's colour for each category, and
+    `lengths` the distances that its trains give between stations. `notes` is the import report.
+    """
 
     name: str
     notes: list[str] = field(default_factory=list)
     stations: dict[str, Station] = field(default_factory=dict)
-    stretches: dict[Pair, DraftSection] = field(default_factory=dict)
+    sections: dict[Pair, DraftSection] = field(default_factory=dict)
     lines: list[Line] = field(default_factory=list)
-    journeys: list[DraftTrain] = field(default_factory=list)
+    trains: list[DraftTrain] = field(default_factory=list)
     colours: dict[str, str] = field(default_factory=dict)
     stock: list[Stock] = field(default_factory=list)
     lengths: dict[Pair, float] = field(default_factory=dict)
     _shortened: list[str] = field(default_factory=list)
 
     def station(self, name: str) -> int:
-        """The id for a name, whatever its case and spacing. A new name adds a station."""
-        if (key := plain(name)) not in self.stations:
+        """Return the id for a name, ignoring case and spacing. A new name adds a station."""
+        if (key := normalised_name(name)) not in self.stations:
             require_at_most(len(self.stations) + 1, MOST_STATIONS, "stations")
             self.stations[key] = Station(len(self.stations) + 1, " ".join(name.split()))
         return self.stations[key].id
 
     def join(self, a: int, b: int, km: float | None = None, tracks: int | None = None) -> None:
-        if a != b and (km is not None or pair(a, b) not in self.stretches):
+        """Add a section. A repeated one replaces the first only if it has a length."""
+        if a != b and (km is not None or pair(a, b) not in self.sections):
             km = None if km is None else min(max(round(abs(km), 6), SHORTEST_KM), LONGEST_KM)
-            self.stretches[pair(a, b)] = DraftSection(a, b, km, tracks)
+            self.sections[pair(a, b)] = DraftSection(a, b, km, tracks)
 
-    def add(self, journey: DraftTrain) -> None:
-        """Rows at one station become one call. A train that cannot be drawn is reported."""
-        require_at_most(len(self.journeys) + 1, MOST_TRAINS, "trains")
+    def add(self, draft_train: DraftTrain) -> None:
+        """Add a train, merging consecutive calls at one station and dropping untimed ends.
+
+        A train with fewer than two timed calls is left out, with a note.
+        """
+        require_at_most(len(self.trains) + 1, MOST_TRAINS, "trains")
         calls: list[Call] = []
-        for call in journey.calls:
+        for call in draft_train.calls:
             calls.append(
                 _merged(calls.pop(), call) if calls and calls[-1].station == call.station else call
             )
         timed = [at for at, call in enumerate(calls) if not call.estimated]
         if len(timed) < 2:
-            self.leave_out(journey, tr("it has times at fewer than two stations"))
+            self.leave_out(draft_train, tr("it has times at fewer than two stations"))
             return
         if timed[0] or timed[-1] < len(calls) - 1:
-            self._shortened.append(journey.number)
-        journey.calls = calls[timed[0] : timed[-1] + 1]
-        self.journeys.append(journey)
+            self._shortened.append(draft_train.number)
+        draft_train.calls = calls[timed[0] : timed[-1] + 1]
+        self.trains.append(draft_train)
 
-    def leave_out(self, journey: DraftTrain, cause: object) -> None:
+    def leave_out(self, draft_train: DraftTrain, cause: object) -> None:
+        """Note in the import report that a train is skipped, and why."""
         text = "{place}: Train {number} is left out: {cause}."
-        self.notes.append(tr(text, place=journey.place, number=journey.number, cause=cause))
+        self.notes.append(tr(text, place=draft_train.place, number=draft_train.number, cause=cause))
 
     def project(self) -> Project:
-        """Train i + 1 is journey i, where that could be used."""
+        """Build and validate the project. `trains[i]` gets the id i + 1, unless it is left out."""
         if self._shortened:
             text = "These trains have no time at an end, and run only where they have: {trains}."
             self.notes.append(tr(text, trains=listing(self._shortened, len(self._shortened))))
         network = self._network()
         router, trains = Router(network), {}
-        numbers = distinct_numbers([journey.number for journey in self.journeys], self.notes)
-        for key, (journey, number) in enumerate(zip(self.journeys, numbers, strict=True), 1):
+        numbers = distinct_numbers([draft_train.number for draft_train in self.trains], self.notes)
+        for key, (draft_train, number) in enumerate(zip(self.trains, numbers, strict=True), 1):
             try:
-                calls = router.complete(journey.calls)
+                calls = router.complete(draft_train.calls)
             except InputError as error:
-                self.leave_out(journey, str(error)[:1].lower() + str(error)[1:])
+                self.leave_out(draft_train, str(error)[:1].lower() + str(error)[1:])
                 continue
-            category = journey.category or tr("Train")
+            category = draft_train.category or tr("Train")
             trains[key] = Train(
                 key,
                 number,
                 category,
                 calls,
-                days=journey.days,
-                stock=journey.stock,
-                cancelled=journey.cancelled,
+                days=draft_train.days,
+                stock=draft_train.stock,
+                cancelled=draft_train.cancelled,
             )
         used = Counter(train.category for train in trains.values())
         categories = coloured_categories(
@@ -156,8 +168,8 @@ class Draft:
         return validate(replace(project, notes=tuple(notes)))
 
     def _network(self) -> Network:
-        journeys = [journey.calls for journey in self.journeys]
-        self._join_the_rest(journeys)
+        call_lists = [draft_train.calls for draft_train in self.trains]
+        self._infer_missing_sections(call_lists)
         sections = tuple(
             Section(
                 a,
@@ -166,27 +178,33 @@ class Draft:
                 tracks or 2,
                 assumed=frozenset(("headway_s", "tracks")[: 1 + (not tracks)]),
             )
-            for a, b, km, tracks in self.stretches.values()
+            for a, b, km, tracks in self.sections.values()
         )
         network = Network(tuple(self.stations.values()), sections)
-        unmeasured = {step for step, stretch in self.stretches.items() if stretch.km is None}
-        return spaced(network, unmeasured, {}, journeys, self.notes) if unmeasured else network
+        unmeasured = {step for step, section in self.sections.items() if section.km is None}
+        return (
+            with_estimated_lengths(network, unmeasured, {}, call_lists, self.notes)
+            if unmeasured
+            else network
+        )
 
-    def _join_the_rest(self, journeys: Sequence[Sequence[Call]]) -> None:
-        """Sections for the hops between stations that nothing joins yet."""
-        parts = _Parts(self.stretches)
-        patterns = {tuple(call.station for call in calls) for calls in journeys}
-        if all(parts.find(a) == parts.find(b) for each in patterns for a, b in pairwise(each)):
+    def _infer_missing_sections(self, call_lists: Sequence[Sequence[Call]]) -> None:
+        """Add sections so that each train's consecutive stations are connected."""
+        components = _UnionFind(self.sections)
+        patterns = {tuple(call.station for call in calls) for calls in call_lists}
+        if all(
+            components.find(a) == components.find(b) for each in patterns for a, b in pairwise(each)
+        ):
             return
-        seconds = {hop: max(1.0, time) for hop, time in running_times(journeys).items()}
+        seconds = {hop: max(1.0, time) for hop, time in running_times(call_lists).items()}
         found = find_sections(patterns, seconds, TIME_DETOURS)
-        given = bool(self.stretches)
+        given = bool(self.sections)
         for a, b in sorted(found.edges, key=lambda hop: seconds[pair(*hop)]):
-            if parts.unite(a, b) or not given:
+            if components.unite(a, b) or not given:
                 self.join(a, b, self.lengths.get(pair(a, b)))
 
     def _lines(self, network: Network, trains: Iterable[Train]) -> tuple[Line, ...]:
-        """The file's own, the busiest first, or else those that the trains suggest."""
+        """Return the file's own lines, busiest first, or else derive lines from the trains."""
         routes = Counter((tuple(train.calls.stations), "") for train in trains)
         if not self.lines:
             return derive_lines(network, routes) if network.sections else ()
@@ -202,24 +220,24 @@ class Draft:
         return tuple(lines.values())
 
 
-class _Parts:
-    """Which stations are joined, however far round."""
+class _UnionFind:
+    """Tracks which stations are connected, directly or through others."""
 
     def __init__(self, steps: Iterable[Pair]) -> None:
-        self._leader: dict[int, int] = {}
+        self._parent: dict[int, int] = {}
         for step in steps:
             self.unite(*step)
 
     def find(self, station: int) -> int:
-        while (leader := self._leader.get(station, station)) != station:
-            self._leader[station] = self._leader.get(leader, leader)
-            station = leader
+        while (parent := self._parent.get(station, station)) != station:
+            self._parent[station] = self._parent.get(parent, parent)
+            station = parent
         return station
 
     def unite(self, a: int, b: int) -> bool:
-        """Says whether they were apart."""
+        """Connect two stations, and return whether they were unconnected before."""
         a, b = self.find(a), self.find(b)
-        self._leader[b] = a
+        self._parent[b] = a
         return a != b
 
 
@@ -230,8 +248,8 @@ def _merged(first: Call, second: Call) -> Call:
     return first._replace(departure=second.departure, stop=stop, track=first.track or second.track)
 
 
-def running_on(calls: Sequence[Call], back_s: int, period: int = DAY) -> list[Call]:
-    """Let the clock run on: a step back of more than `back_s` is the next day."""
+def unwrap_calls(calls: Sequence[Call], back_s: int, period: int = DAY) -> list[Call]:
+    """Continue times past midnight: a step back of more than `back_s` adds a `period`."""
     found, last, added = [], 0, 0
     for call in calls:
         times = []

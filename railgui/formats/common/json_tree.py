@@ -1,4 +1,4 @@
-"""JSON and YAML documents, read so that each complaint names its place in them."""
+"""Reading JSON and YAML, with error messages that give the path of the faulty value."""
 
 import json
 import math
@@ -16,8 +16,12 @@ _SNIFFED_BYTES = 64 << 20
 
 
 @dataclass(frozen=True)
-class Node:
-    """A value with its path. A key that is absent gives a node that is false."""
+class JsonNode:
+    """A value of a JSON or YAML document, with its path, such as $.trains[3].name.
+
+    Indexing and iterating give child nodes. A missing key gives a node that is false, as does an
+    empty value.
+    """
 
     value: Any
     path: str = "$"
@@ -25,17 +29,19 @@ class Node:
     def __bool__(self) -> bool:
         return self.value not in (None, "", [], {})
 
-    def __getitem__(self, key: str | int) -> "Node":
+    def __getitem__(self, key: str | int) -> "JsonNode":
         if isinstance(key, int):
             items = self._as(list, "a list")
-            return Node(items[key] if key < len(items) else None, f"{self.path}[{key}]")
-        return Node(self._as(dict, "an object").get(key), f"{self.path}.{key}")
+            return JsonNode(items[key] if key < len(items) else None, f"{self.path}[{key}]")
+        return JsonNode(self._as(dict, "an object").get(key), f"{self.path}.{key}")
 
-    def __iter__(self) -> Iterator["Node"]:
-        return (Node(each, f"{self.path}[{i}]") for i, each in enumerate(self._as(list, "a list")))
+    def __iter__(self) -> Iterator["JsonNode"]:
+        return (
+            JsonNode(each, f"{self.path}[{i}]") for i, each in enumerate(self._as(list, "a list"))
+        )
 
     def number(self, default: float | None = None) -> float:
-        """Without a default, it must be there."""
+        """Return the value as a number. A missing value gives `default`, or else an error."""
         if self.value in (None, "") and default is not None:
             return default
         if (
@@ -50,6 +56,7 @@ class Node:
             raise self.fault(tr("A number is needed here")) from None
 
     def text(self) -> str:
+        """Return the value as stripped text, which is empty if it is missing."""
         if isinstance(self.value, list | dict):
             raise self.fault(tr("Text is needed here"))
         # JSON can hold half of a surrogate pair, which nothing could write again.
@@ -58,6 +65,7 @@ class Node:
         )
 
     def fault(self, cause: str) -> InputError:
+        """Make an error whose message starts with this node's path."""
         return InputError(f"{self.path}: {cause}")
 
     def _as(self, kind: type, name: str) -> Any:
@@ -68,8 +76,8 @@ class Node:
         return self.value
 
 
-def json_with(source: Source, *keys: str) -> bool:
-    """Whether it looks like a JSON object that has one of these keys somewhere."""
+def is_json_with_key(source: Source, *keys: str) -> bool:
+    """Whether the source looks like a JSON object with one of these keys at any depth."""
     encoding = unicode_encoding(source.head)
     if source.is_folder or not source.head.decode(encoding, "replace").lstrip().startswith("{"):
         return False
@@ -77,10 +85,11 @@ def json_with(source: Source, *keys: str) -> bool:
     return any(f'"{key}"' in text for key in keys)
 
 
-def read_json(source: Source, notes: list[str]) -> Node:
+def read_json(source: Source, notes: list[str]) -> JsonNode:
+    """Parse a JSON file. A guess at its encoding is added to `notes`."""
     text = Decoder(notes).open(source.name, source.file.read()).read()
     try:
-        return Node(json.loads(text, strict=False))
+        return JsonNode(json.loads(text, strict=False))
     except json.JSONDecodeError as error:
         message = "{name}, line {line}: The JSON is damaged or cut short ({cause})"
         raise InputError(
@@ -90,13 +99,13 @@ def read_json(source: Source, notes: list[str]) -> Node:
         raise _too_deep(source) from None
 
 
-def read_yaml(source: Source, notes: list[str]) -> Node:
-    """Aliases are shared and never copied, so they cannot blow a small file up."""
+def read_yaml(source: Source, notes: list[str]) -> JsonNode:
+    """Parse a YAML file. Aliases are shared, not copied, so a small file cannot fill memory."""
     import yaml
 
     text = Decoder(notes).open(source.name, source.file.read()).read()
     try:
-        return Node(yaml.safe_load(text))
+        return JsonNode(yaml.safe_load(text))
     except yaml.YAMLError as error:
         line = getattr(getattr(error, "problem_mark", None), "line", 0) + 1
         message = "{name}, line {line}: The YAML is damaged or cut short ({cause})"

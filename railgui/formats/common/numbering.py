@@ -1,4 +1,4 @@
-"""Keeping apart the trains to which a source gives the same number."""
+"""Making train numbers unique where a source repeats them."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from railgui.i18n import listing, tr
 
 
 def distinct_numbers(numbers: Sequence[str], notes: list[str]) -> list[str]:
-    """The first train keeps a number, and the next get -2, -3 and so on, where those are free."""
+    """Give each repeat of a number a free suffix (-2, -3, ...), and add a note about it."""
     given = set(numbers)
     copies: Counter[str] = Counter()
     distinct = []

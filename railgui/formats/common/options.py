@@ -1,4 +1,4 @@
-"""What a person can choose before a file is read."""
+"""The choices that a user can make before a file is read."""
 
 import datetime
 from dataclasses import dataclass
@@ -17,10 +17,10 @@ class SheetForm(StrEnum):
 
 @dataclass(frozen=True)
 class SheetShape:
-    """Rows and columns count from 0, and None is left to be found. With the stations across, rows
-    and columns change places here.
+    """Where the parts of a timetable are in a sheet. A field that is None is detected.
 
-    `header` is the row that names the columns, or the trains. The others are columns.
+    `header` is the row that names the columns or the trains, and the other numbers are columns. All
+    count from 0. With the stations across, rows and columns change places.
     """
 
     form: SheetForm | None = None
@@ -34,11 +34,11 @@ class SheetShape:
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each source takes what applies to it.
+    """Options for reading a source. Each format ignores those that do not apply to it.
 
-    For a dated source, None means the busiest day, and the rail routes. A route is given by its id
-    or either name. `timetable` names one of several, or is its number from 1. `shapes` correct
-    spreadsheets by the name of the sheet; the name "" stands for all.
+    `date` defaults to the busiest day, and `routes` (ids or names) to the rail routes. `timetable`
+    selects one of several, by name or by number from 1. `shapes` pairs the names of sheets with
+    corrections to their detected shape; the name "" applies to all sheets.
     """
 
     date: datetime.date | None = None

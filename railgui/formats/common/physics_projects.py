@@ -1,4 +1,4 @@
-"""A track, or some trains, as a project of their own."""
+"""Projects for files that hold only a track profile, or only rolling stock."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -16,7 +16,7 @@ from railgui.model.timetable.category import Category
 def track_project(
     name: str, stops_m: Sequence[float], profile: Profile, notes: list[str]
 ) -> Project:
-    """A station at each stop. The profile's metres are those of the stops."""
+    """Make a one-line project with a station at each of `stops_m`, in the profile's metres."""
     if len(stops_m) < 2 or any(b - a < 1 for a, b in pairwise(stops_m)):
         raise InputError(
             tr("A track needs at least two stops, each a metre or more beyond the last")
@@ -43,6 +43,7 @@ def track_project(
 
 
 def stock_project(name: str, consists: Mapping[str, Consist], notes: list[str]) -> Project:
+    """Make a project that has these consists and no network."""
     note = tr(
         "The file holds only rolling stock. Import it into a railway under Profiles and traction."
     )

@@ -1,4 +1,4 @@
-"""One table of text for people to read, as CSV or as a workbook."""
+"""Writing one table of text, for people to read, as CSV or as a workbook."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ from railgui.formats.common.atomic import write_atomically
 
 
 def write_report(rows: Sequence[Sequence[str]], path: Path) -> None:
-    """The first row is the heading."""
+    """Write a workbook if `path` ends in .xlsx, and CSV otherwise. The first row is the header."""
     write_atomically(path, _workbook(rows) if path.suffix.lower() == ".xlsx" else _csv(rows))
 
 

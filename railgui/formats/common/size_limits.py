@@ -1,4 +1,4 @@
-"""How much a file may hold. All of it lies far above real use, and is refused at once beyond."""
+"""Limits on the size of input files. They lie far above real use."""
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -12,6 +12,7 @@ MOST_STATIONS = 50_000
 
 
 def require_at_most(count: int, most: int, what: str) -> None:
+    """Raise InputError if there are more than `most` of `what`, a plural such as "trains"."""
     if count > most:
         raise InputError(
             tr("There are {n:,} {what}; the limit is {most:,}", n=count, what=tr(what), most=most)

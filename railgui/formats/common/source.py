@@ -1,4 +1,4 @@
-"""A path that is to be read: one file, a folder, or a zip, which is never unpacked to disk."""
+"""The input of a reader: a file, a folder, or a zip, which is never unpacked to disk."""
 
 import lzma
 import os
@@ -18,11 +18,13 @@ from railgui.i18n import listing, tr
 T = TypeVar("T")
 
 # zipfile lets the errors of whatever it happens to call escape from a damaged archive.
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True)
 class SourceFile:
+    """A file on the disk or in a zip. Its content is loaded only when `read` is called."""
+
     name: str
     read: Callable[[], bytes]
 
@@ -31,6 +33,11 @@ Folder = dict[str, SourceFile]  # by name, in lower case
 
 
 class Source:
+    """A path to be read, with what readers need in order to recognise its format.
+
+    `head` is the first 4 KB of a file, and is empty for a folder.
+    """
+
     def __init__(self, path: Path) -> None:
         self.path = path
         self.file = _disk_file(path)
@@ -68,16 +75,16 @@ class Source:
             }
 
     def remembered(self, make: "Callable[[Source], T]") -> T:
-        """What a reader has made of this source, so that it does so only once."""
+        """Return `make(self)`, cached so that recognising and reading can share the work."""
         if make not in self._remembered:
             self._remembered[make] = make(self)
         made: T = self._remembered[make]
         return made
 
     def folder_with(self, names: Collection[str]) -> Folder:
-        """The outermost folder that holds one of `names`, or nothing.
+        """Return the files of the outermost folder that holds one of `names`, if there is one.
 
-        A path to one of those files stands for the folder that it lies in.
+        If the source is itself one of those files, the folder around it is used.
         """
         if not self.is_folder and not self.is_zip:
             if self.name.lower() not in names:
@@ -100,7 +107,7 @@ class Source:
 
 
 def name_of(path: Path) -> str:
-    """The last part of a path, as text that can be saved even if it is in an old code page."""
+    """Return the last part of a path, with any bytes that are not valid Unicode replaced."""
     return Path(os.path.abspath(path)).name.encode(errors="replace").decode()  # noqa: PTH100
 
 
@@ -114,7 +121,7 @@ def _disk_file(path: Path) -> SourceFile:
 
 
 def _require_readable(path: Path) -> None:
-    """A device or a pipe might never end."""
+    """Refuse a file that is too large, and a device or a pipe, which might never end."""
     if path.stat().st_size > LARGEST_FILE_BYTES:
         raise OSError(tr("it is larger than 2 GB; cut it down first"))
     if not (path.is_file() or path.is_dir()):
@@ -147,6 +154,6 @@ def _reading(name: str) -> Iterator[None]:
     except OSError as error:
         cause = error.strerror or str(error)
         raise InputError(tr("Cannot read {name}: {cause}", name=name, cause=cause)) from error
-    except _DAMAGE as error:
+    except _ZIP_ERRORS as error:
         message = tr("{name} is damaged or cut short: {cause}", name=name, cause=error)
         raise InputError(message) from error

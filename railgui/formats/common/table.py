@@ -1,4 +1,4 @@
-"""A table with named columns, from a CSV file or a sheet, that can name the row of any fault."""
+"""Tables with named columns, from a CSV file or a sheet, whose errors name the faulty row."""
 
 import csv
 import io
@@ -32,9 +32,11 @@ _HEADER_WITHIN_ROWS = 50
 
 @dataclass(frozen=True)
 class Table:
-    """Rows are counted from 0 here, and `numbers` holds those that a spreadsheet shows.
+    """The cells of a table by column, with methods that parse a whole column.
 
-    `titles` are the numbers of the filled rows above the header. A sheet has no `delimiter`.
+    Methods count rows from 0, and `numbers` has the row numbers that a spreadsheet shows. `titles`
+    are the numbers of the filled rows above the header. `delimiter` is empty for a sheet. A column
+    that the table lacks reads as blank.
     """
 
     name: str
@@ -48,9 +50,11 @@ class Table:
         return len(self.numbers)
 
     def place(self, row: int) -> str:
+        """Return the file and row, for a message."""
         return tr("{name}, row {row}", name=self.name, row=self.numbers[row])
 
     def error(self, row: int, cause: object) -> InputError:
+        """Make an error whose message starts with the place of a row."""
         return InputError(f"{self.place(row)}: {cause}")
 
     def cells(self, column: str) -> Row:
@@ -62,17 +66,18 @@ class Table:
         return self._converted(column, cell_text, "")
 
     def values(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
-        """Each cell parsed, or None where it is blank."""
+        """Parse each cell of a column, with None for a blank one."""
         return self._converted(column, lambda cell: parse(cell_text(cell)), None)
 
     def required(self, column: str, parse: Callable[[str], T]) -> list[T]:
+        """Parse each cell of a column, and raise InputError at a blank one."""
         values: list[Any] = self.values(column, parse)
         if None in values:
             raise self.error(values.index(None), tr('"{column}" is blank', column=column))
         return values
 
     def decimals(self, column: str) -> list[float | None]:
-        """Numbers with a decimal point or comma. A mark that may part thousands is refused."""
+        """Parse numbers with a decimal point or comma. Refuse a possible thousands separator."""
         texts = set(self.texts(column))
         sure = "".join(text for text in texts if not is_grouped(text))
         doubtful = "." if "," in sure else "," if "." in sure or self.delimiter == "," else ""
@@ -85,7 +90,7 @@ class Table:
         return self._converted(column, parse, None)
 
     def times(self, *columns: str) -> list[list[int | None]]:
-        """Columns of times. They are read together because they share one way of writing."""
+        """Parse columns of times. Their notation is detected from all of them together."""
         distinct = {cell for column in columns for cell in self.cells(column)}
         parse = partial(cell_time, fractions=has_fractions(distinct))
         known: dict[Cell, Any] = {}
@@ -110,6 +115,7 @@ class Table:
 
 
 def read_sheet(name: str, rows: Sequence[Row], required: Collection[str]) -> Table:
+    """Make a table from the rows of a sheet, whose header must name the `required` columns."""
     top = rows[:_HEADER_WITHIN_ROWS]
     at = _header_position(name, top, required)
     numbered = enumerate(rows[at + 1 :], at + 2)
@@ -119,7 +125,11 @@ def read_sheet(name: str, rows: Sequence[Row], required: Collection[str]) -> Tab
 def read_csv(
     file: SourceFile, required: Collection[str], decoder: Decoder, keep: RowFilter | None = None
 ) -> Table:
-    """`keep` names a column and a test of its text, so that a huge file need not be held whole."""
+    """Read a CSV file, detecting its delimiter and the header with the `required` columns.
+
+    `keep` is a column and a test of its text. Rows that fail it are dropped while reading, to save
+    memory.
+    """
     stream = decoder.open(file.name, file.read())
     head = list(islice(stream, _HEADER_WITHIN_ROWS))
     delimiter = max(",;\t|", key=lambda mark: _best_match(_loose_rows(head, mark), required)[0])
@@ -143,11 +153,12 @@ def read_csv(
 
 
 def count_named(rows: Sequence[Row], required: Collection[str]) -> int:
-    """How many of these columns the likeliest header names."""
+    """Count how many of the `required` columns the likeliest header row names."""
     return _best_match(rows[:_HEADER_WITHIN_ROWS], required)[0]
 
 
 def has_header(rows: Sequence[Row], required: Collection[str]) -> bool:
+    """Whether one of the first rows names all the `required` columns."""
     return count_named(rows, required) == len(required)
 
 
@@ -171,7 +182,7 @@ def _names(row: Row) -> list[str]:
 
 
 def _best_match(rows: Sequence[Row], required: Collection[str]) -> tuple[int, int]:
-    """How many required names the likeliest header holds, and its position."""
+    """Return how many required names the likeliest header has, and its position."""
     hits = [len(set(required).intersection(_names(row))) for row in rows] or [0]
     return max(hits), hits.index(max(hits))
 
@@ -188,7 +199,7 @@ def _header_position(name: str, rows: Sequence[Row], required: Collection[str]) 
 
 
 def require_closed_quotes(name: str, stream: io.TextIOWrapper, delimiter: str) -> None:
-    """A cell may span lines, but a stray quote would swallow whole rows unnoticed."""
+    """Raise InputError at a stray quote, which would otherwise swallow the rows after it."""
     stream.seek(0)
     whole = 0
     try:

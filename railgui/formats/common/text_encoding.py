@@ -1,4 +1,4 @@
-"""The one place where the bytes of a table become text."""
+"""Detecting the encoding of a text file, and decoding it."""
 
 import codecs
 import io
@@ -12,8 +12,8 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
-# What spreadsheets save, the most usual first. With every code page in the running, a handful of
-# station names is too little to tell them apart.
+# The code pages that spreadsheets save in, the most common first. The list is kept short because
+# a few station names are not enough to choose among all code pages.
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "cp950"),
     *("cp1254", "cp1257", "cp1253", "cp1255", "cp1256", "cp874"),
@@ -29,9 +29,9 @@ _CHUNK_BYTES = 1 << 20
 
 
 class Decoder:
-    """Decodes the files of one source, and adds to `notes` where it has to guess.
+    """Decodes the files of one source, and adds to `notes` when it has to guess a code page.
 
-    One guess serves them all, so that a name is the same in every file.
+    The guess is reused for later files, so that a name comes out the same in all of them.
     """
 
     def __init__(self, notes: list[str]) -> None:
@@ -39,6 +39,7 @@ class Decoder:
         self._code_page: str | None = None
 
     def open(self, name: str, content: bytes) -> io.TextIOWrapper:
+        """Return `content` as a text stream, or raise InputError if no encoding fits."""
         encoding = unicode_encoding(content)
         if not _decodes(content, encoding):
             encoding = self._guess(name, content, encoding)
@@ -47,8 +48,8 @@ class Decoder:
     def _guess(self, name: str, content: bytes, tried: str) -> str:
         text = content.decode(tried, errors="replace")
         faults = text.count("\ufffd")
-        sound = len(re.findall(r"[^\x00-\x7f\ufffd]", text))
-        if tried == "utf-8" and sound <= 3 * faults and b"\0" not in content:
+        valid = len(re.findall(r"[^\x00-\x7f\ufffd]", text))
+        if tried == "utf-8" and valid <= 3 * faults and b"\0" not in content:
             if not (self._code_page and _decodes(content, self._code_page)):
                 self._code_page = _likeliest_code_page(content)
             if self._code_page:
@@ -65,7 +66,7 @@ class Decoder:
 
 
 def unicode_encoding(content: bytes) -> str:
-    """The form of Unicode that `content` is in, if it is Unicode at all."""
+    """Return the Unicode encoding that `content` seems to have. The default is UTF-8."""
     for marks, encoding in _MARKS:
         if content.startswith(marks):
             return encoding
@@ -110,5 +111,5 @@ def _is_one_language(text: str, alphabets: tuple[str, ...]) -> bool:
 
 
 def _looks_western(text: str) -> bool:
-    """Accents stand among plain letters. Another code page shows as runs of them, or as signs."""
+    """Whether accents stand alone among plain letters. A wrong code page gives runs or symbols."""
     return not re.search(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ–—‘’“”°ºª·\xa0]", text)

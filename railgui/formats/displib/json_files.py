@@ -20,12 +20,12 @@ from railgui.model.validation import within
 from railgui.model.values import require_range
 
 # These keep every sum that a solver forms within 64 bits.
-_LONGEST = 2**31
-_DEAREST = 10**6
+_LONGEST_TIME = 2**31
+_HIGHEST_COEFFICIENT = 10**6
 
 
 def is_problem(path: Path) -> bool:
-    """Whether the file looks like one. A damaged problem is still one."""
+    """Whether the file looks like a DISPLIB problem, even a damaged one."""
     source = Source(path)
     if source.is_folder or source.is_zip:
         return False
@@ -36,6 +36,7 @@ def is_problem(path: Path) -> bool:
 
 
 def read_problem(path: Path) -> DisplibProblem:
+    """Read a problem, and check its graphs of operations and the ranges of its numbers."""
     source = Source(path)
     text = _text(source)
     with within(source.name):
@@ -73,15 +74,15 @@ def _check_train(train: tuple[DisplibOperation, ...]) -> None:
             if index not in reached:
                 raise InputError(tr("No operation leads to it"))
             for name in ("start_lb", "min_duration"):
-                require_range(name, getattr(operation, name), 0, _LONGEST)
+                require_range(name, getattr(operation, name), 0, _LONGEST_TIME)
             require_range("start_ub", operation.start_ub, 0, 2**64)
             for use in operation.resources:
-                require_range("release_time", use.release_time, 0, _LONGEST)
+                require_range("release_time", use.release_time, 0, _LONGEST_TIME)
 
 
 def _check_cost(problem: DisplibProblem, cost: DelayCost) -> None:
     require_range("train", cost.train, 0, len(problem.trains) - 1)
     require_range("operation", cost.operation, 0, len(problem.trains[cost.train]) - 1)
-    require_range("threshold", cost.threshold, 0, _LONGEST)
-    require_range("coeff", cost.coeff, 0, _DEAREST)
-    require_range("increment", cost.increment, 0, _LONGEST)
+    require_range("threshold", cost.threshold, 0, _LONGEST_TIME)
+    require_range("coeff", cost.coeff, 0, _HIGHEST_COEFFICIENT)
+    require_range("increment", cost.increment, 0, _LONGEST_TIME)

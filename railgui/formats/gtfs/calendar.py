@@ -19,13 +19,17 @@ _WEEKDAYS = [name.lower() for name in WEEKDAYS]
 
 @dataclass
 class Service:
-    """Days are ordinals. A period is its first day, its last day and its weekdays as a bit mask."""
+    """The days of one service_id, as date ordinals: weekly periods, with exceptions.
+
+    A period is (first day, last day, weekday mask).
+    """
 
     periods: set[tuple[int, int, int]] = field(default_factory=set)
     added: set[int] = field(default_factory=set)
     removed: set[int] = field(default_factory=set)
 
     def runs_on(self, days: Ints) -> Flags:
+        """Return for each of `days` whether the service runs."""
         running = np.isin(days, list(self.added))
         for first, last, weekdays in self.periods:
             running |= (first <= days) & (days <= last) & (weekdays >> (days - 1) % 7 & 1 == 1)
@@ -33,6 +37,8 @@ class Service:
 
 
 class Calendar:
+    """The services of a feed, evaluated only in the weeks around the dates where they change."""
+
     def __init__(self, services: Mapping[str, Service]) -> None:
         self.services = services
         changes: set[int] = set()
@@ -45,6 +51,7 @@ class Calendar:
         self._running = {name: s.runs_on(self._days) for name, s in services.items()}
 
     def running_on(self, date: datetime.date) -> set[str]:
+        """Return the ids of the services that run on a date."""
         at = int(self._days.searchsorted(date.toordinal(), side="right")) - 1
         if at < 0:
             return set()
@@ -53,7 +60,10 @@ class Calendar:
         return {name for name, running in self._running.items() if running[at]}
 
     def trains_by_date(self, trains: Mapping[str, int]) -> dict[datetime.date, int]:
-        """Given each service's trains, a sample in order with the first, last and busiest days."""
+        """Given the number of trains of each service, return the total on some days, in order.
+
+        These days include the first, the last and the busiest with any trains.
+        """
         totals = np.zeros(len(self._days), np.int64)
         for name, count in trains.items():
             totals += count * self._running[name]
@@ -62,6 +72,7 @@ class Calendar:
 
 
 def read_calendar(feed: Feed) -> Calendar:
+    """Read calendar.txt and calendar_dates.txt."""
     services: defaultdict[str, Service] = defaultdict(Service)
     weeks = feed.table("calendar.txt", "service_id", *_WEEKDAYS, "start_date", "end_date")
     for name, first, last, *flags in zip(

@@ -1,4 +1,4 @@
-"""The files of a feed."""
+"""Finding and opening the files of a feed."""
 
 from railgui.errors import InputError
 from railgui.formats.common.source import Source
@@ -11,11 +11,11 @@ _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 
 
 def recognises(source: Source) -> bool:
-    return bool(source.folder_with(_marks(source)))
+    return bool(source.folder_with(_marker_files(source)))
 
 
-def _marks(source: Source) -> tuple[str, ...]:
-    """The names that mark a feed's folder. Any .txt that lies among them stands for the feed."""
+def _marker_files(source: Source) -> tuple[str, ...]:
+    """Return the file names that identify a feed's folder. Any .txt beside them counts too."""
     beside = (source.path.with_name(name) for name in _REQUIRED)
     if source.path.suffix.lower() == ".txt" and any(path.exists() for path in beside):
         return (*_REQUIRED, source.name.lower())
@@ -23,12 +23,12 @@ def _marks(source: Source) -> tuple[str, ...]:
 
 
 class Feed:
-    """`notes` gathers the import report."""
+    """The files of a GTFS feed, checked for completeness. `notes` collects the import report."""
 
     def __init__(self, source: Source) -> None:
         self.name = source.name
         self.notes: list[str] = []
-        self._files = source.folder_with(_marks(source))
+        self._files = source.folder_with(_marker_files(source))
         self._decoder = Decoder(self.notes)
         missing = [name for name in _REQUIRED if name not in self._files]
         if not any(name in self._files for name in _CALENDARS):
@@ -38,7 +38,7 @@ class Feed:
             raise InputError(tr(message, name=self.name, files=listing(missing)))
 
     def table(self, name: str, *required: str, keep: RowFilter | None = None) -> Table:
-        """An optional file that is missing or empty gives a table without rows."""
+        """Read a file that has the `required` columns. A missing optional file has no rows."""
         file = self._files.get(name)
         if file is not None:
             try:
@@ -49,7 +49,7 @@ class Feed:
         return Table(name, [], [], [], [])
 
     def rows_by_id(self, table: Table, column: str) -> dict[str, int]:
-        """The first row of each id. A later one that says something else is reported."""
+        """Map each id in `column` to its first row, and report later rows that disagree with it."""
         rows: dict[str, int] = {}
         for row, key in enumerate(table.required(column, str)):
             first = rows.setdefault(key, row)

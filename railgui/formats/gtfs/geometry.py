@@ -1,7 +1,7 @@
-"""Points and shapes on the earth.
+"""Geometry of stop positions and GTFS shapes.
 
-A point is x, y and z in kilometres from its centre, which holds at any latitude and across the
-date line. Over the length of a section the chord is as good as the arc.
+A point is (x, y, z) in kilometres from the earth's centre, which works at any latitude and across
+the date line. Distances are chords, which equal arcs closely enough over a section.
 """
 
 import math
@@ -20,7 +20,7 @@ _MOST_STEPS = 100_000
 
 
 def points_at(degrees: Floats) -> Floats:
-    """From rows of latitude and longitude."""
+    """Convert rows of (latitude, longitude) in degrees to points."""
     latitude, longitude = np.radians(degrees).T
     across = np.cos(latitude)
     axes = [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
@@ -33,7 +33,7 @@ def distance_km(a: Floats, b: Floats) -> float:
 
 
 class Shape:
-    """The path of a trip, as points at short even steps."""
+    """The polyline of a trip, resampled at even steps. `km` is the distance to each step."""
 
     def __init__(self, corners: Floats) -> None:
         self._corners = corners
@@ -48,24 +48,28 @@ class Shape:
 
     @cached_property
     def follows_track(self) -> bool:
-        """Some feeds only join the stops with straight lines."""
+        """Whether the shape is detailed, and does not just join the stops with straight lines."""
         return bool(np.median(self._legs_km) < 1)
 
     def offsets_km(self, points: Floats) -> Floats:
-        """The distance from each of `points` (rows) to each step of the shape (columns)."""
+        """Return the distance from each of `points` (rows) to each step of the shape (columns)."""
         own, others = self.points - self.points[0], points - self.points[0]
         squares = (others**2).sum(1)[:, None] + (own**2).sum(1) - 2 * others @ own.T
         offsets: Floats = np.sqrt(squares.clip(0))
         return offsets
 
     def aside_km(self, point: Floats, step: int) -> float:
-        """How far `point` lies to the side of the shape at a step that is not one of its ends."""
+        """Return the sideways distance of `point` from the shape at a step other than its ends."""
         ahead = self.points[step + 1] - self.points[step - 1]
         area = np.linalg.norm(np.cross(ahead, point - self.points[step]))
         return float(area / np.linalg.norm(ahead)) if ahead.any() else math.inf
 
     def locate(self, stops: Floats) -> tuple[list[int], list[float]]:
-        """The step of each stop and its distance from there, in order even where a shape loops."""
+        """Match stops to steps, and return the steps and each stop's distance from its step.
+
+        Dynamic programming minimises the total distance while keeping the stops in order, so a
+        shape may loop.
+        """
         offsets = self.offsets_km(stops)
         costs = offsets.copy()
         for row in range(1, len(costs)):
@@ -78,6 +82,7 @@ class Shape:
 
 
 def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Shape]:
+    """Read the `wanted` shapes from shapes.txt, skipping any with fewer than two points."""
     if not wanted:
         return {}
     columns = ("shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
@@ -93,7 +98,7 @@ def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Shape]:
 
 
 def _numbers(table: Table, column: str) -> Floats:
-    """numpy is quicker, and the table's own parsing takes over to name a fault."""
+    """Parse a column with numpy for speed, and with the table's parser if that finds a fault."""
     try:
         numbers = np.array(table.cells(column), np.float64)
         if np.isfinite(numbers).all():

@@ -1,4 +1,4 @@
-"""The network that a feed's trips run on, over all of their days."""
+"""Inferring the network from a feed's trips, using those of all days."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -11,8 +11,8 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km, points_at, read_shapes
-from railgui.formats.gtfs.sections import Course, FeedSections
-from railgui.formats.gtfs.shapes import ShapeMatcher
+from railgui.formats.gtfs.sections import FeedSections, ShapedPattern
+from railgui.formats.gtfs.shape_matching import ShapeMatcher
 from railgui.formats.gtfs.stop_times import StopTimes, TripCalls
 from railgui.formats.gtfs.survey import FeedTrip
 from railgui.i18n import tr, tr_count
@@ -33,24 +33,28 @@ from railgui.model.values import Floats
 
 
 class FeedNetwork:
-    """`services` gives the name of each route, which a line may take."""
+    """Builds the `network` of a feed, and routes its trips over it.
+
+    `route_names` maps each route_id to a name, which a line may take. `notes` says which lengths
+    had to be estimated.
+    """
 
     def __init__(
         self,
         feed: Feed,
         stop_times: StopTimes,
         trips: Sequence[FeedTrip],
-        services: Mapping[str, str],
+        route_names: Mapping[str, str],
     ) -> None:
-        alike: dict[Course, list[FeedTrip]] = {}
+        alike: dict[ShapedPattern, list[FeedTrip]] = {}
         for trip in trips:
             alike.setdefault((stop_times.pattern(trip), trip.shape), []).append(trip)
-        # A course counts once one sound trip vouches for it: faulty ones would invent sections.
-        samples: dict[Course, TripCalls] = {}
-        for course, group in sorted(alike.items(), key=lambda item: -len(item[1])):
-            journeys = (stop_times.journey(trip, report=False) for trip in group)
-            if course[0] and (journey := next(filter(None, journeys), None)):
-                samples[course] = journey
+        # A pattern needs at least one valid trip, because faulty ones would invent sections.
+        samples: dict[ShapedPattern, TripCalls] = {}
+        for key, group in sorted(alike.items(), key=lambda item: -len(item[1])):
+            usable = (stop_times.trip_calls(trip, report=False) for trip in group)
+            if key[0] and (trip_calls := next(filter(None, usable), None)):
+                samples[key] = trip_calls
 
         used = {station for pattern, _ in samples for station in pattern}
         stations = tuple(s for s in stop_times.stops.stations.values() if s.id in used)
@@ -63,38 +67,38 @@ class FeedNetwork:
         lengths = _rough_lengths(samples, points)
         _require_one_region(stations, lengths)
         topology = FeedSections(list(samples), lengths, ShapeMatcher(shapes, points))
-        self._way = cache(topology.way)
+        self._route_between = cache(topology.route)
 
         traffic: Counter[tuple[Route, str]] = Counter()
-        for course in samples:
-            route = self._route(course)
-            for trip in alike[course]:
-                traffic[route, services[trip.route]] += trip.runs
+        for key in samples:
+            route = self._route(key)
+            for trip in alike[key]:
+                traffic[route, route_names[trip.route]] += trip.runs
         with within(feed.name):
             sections = topology.sections()
         bare = Network(stations, sections)
         self.network = along_lines(Network(stations, bare.sections, derive_lines(bare, traffic)))
         self.notes = _distance_notes(self.network, points)
 
-    def calls(self, journey: TripCalls) -> Calls:
-        """The journey with an estimated pass at every station that it skips."""
-        rows = journey.calls[:1]
-        for before, call in pairwise(journey.calls):
-            between = self._way(before.station, call.station, journey.trip.shape)[1:-1]
+    def calls(self, trip_calls: TripCalls) -> Calls:
+        """Return a trip's calls, with an estimated pass at every station that it skips."""
+        rows = trip_calls.calls[:1]
+        for before, call in pairwise(trip_calls.calls):
+            between = self._route_between(before.station, call.station, trip_calls.trip.shape)[1:-1]
             rows += [Call(station, 0, 0, stop=False, estimated=True) for station in between]
             rows.append(call)
         return interpolated(self.network, rows)
 
-    def _route(self, course: Course) -> Route:
-        pattern, shape = course
-        onward = (s for a, b in pairwise(pattern) for s in self._way(a, b, shape)[1:])
+    def _route(self, key: ShapedPattern) -> Route:
+        pattern, shape = key
+        onward = (s for a, b in pairwise(pattern) for s in self._route_between(a, b, shape)[1:])
         return (pattern[0], *onward)
 
 
 def _rough_lengths(
-    samples: Mapping[Course, TripCalls], points: Mapping[int, Floats]
+    samples: Mapping[ShapedPattern, TripCalls], points: Mapping[int, Floats]
 ) -> dict[Pair, float]:
-    """Straight lines, or running times at the feed's usual speed where coordinates are missing."""
+    """Estimate each hop's length as a straight line, or by running time without coordinates."""
     wanted = {hop for pattern, _ in samples for hop in hops(pattern)}
     lengths = {
         (a, b): max(distance_km(points[a], points[b]), SHORTEST_KM)
@@ -103,7 +107,7 @@ def _rough_lengths(
     }
     if len(lengths) == len(wanted):
         return lengths
-    seconds = running_times(journey.calls for journey in samples.values())
+    seconds = running_times(trip_calls.calls for trip_calls in samples.values())
     speed = median([km / seconds[hop] for hop, km in lengths.items()] or [ASSUMED_KM_PER_S])
     return {hop: speed * seconds[hop] for hop in wanted} | lengths
 

@@ -1,4 +1,4 @@
-"""One day of a feed as a project."""
+"""Importing one service day of a feed as a project."""
 
 import datetime
 from collections.abc import Collection
@@ -11,7 +11,7 @@ from railgui.formats.common.size_limits import MOST_TRAINS
 from railgui.formats.common.source import Source
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.network import FeedNetwork
-from railgui.formats.gtfs.stop_times import StopTimes, left_out
+from railgui.formats.gtfs.stop_times import StopTimes, skipped_trip_note
 from railgui.formats.gtfs.survey import FeedTrip, Survey
 from railgui.formats.gtfs.trains import day_scenario
 from railgui.i18n import listing, tr
@@ -23,6 +23,7 @@ from railgui.model.validation import validate, within
 
 
 def read(source: Source, options: ReadOptions) -> Project:
+    """Import the chosen routes on the chosen day: by default, rail on the busiest day."""
     feed = Feed(source)
     survey = Survey(feed)
     routes = survey.choose(options.routes)
@@ -33,18 +34,18 @@ def read(source: Source, options: ReadOptions) -> Project:
     trips = _usable_trips(survey, names, feed.notes)
     stop_times = StopTimes(feed, {trip.id for trip in trips}, survey.trips)
     services = survey.calendar.running_on(date)
-    found = (stop_times.journey(trip, report=True) for trip in trips if trip.service in services)
-    journeys = list(filter(None, found))
-    if not journeys:
+    found = (stop_times.trip_calls(trip, report=True) for trip in trips if trip.service in services)
+    day_trips = list(filter(None, found))
+    if not day_trips:
         message = "{name}: No trip of {date} can be used. {fault}"
         raise InputError(tr(message, name=feed.name, date=date, fault=" ".join(feed.notes[:3])))
 
-    railway = FeedNetwork(feed, stop_times, trips, names)
-    timed = [(journey.trip, railway.calls(journey)) for journey in journeys]
-    running = {journey.trip.route for journey in journeys}
+    feed_network = FeedNetwork(feed, stop_times, trips, names)
+    timed = [(each.trip, feed_network.calls(each)) for each in day_trips]
+    running = {each.trip.route for each in day_trips}
     project = Project(
         name=_operator(feed) or source.title,
-        network=railway.network,
+        network=feed_network.network,
         categories=coloured_categories(
             {route.name: route.colour for route in routes if route.id in running}
         ),
@@ -53,7 +54,7 @@ def read(source: Source, options: ReadOptions) -> Project:
     )
     notes = [*_choice_notes(survey, options, date), _assumptions()]
     project = with_assumed_headways(with_assumed_tracks(with_sound_tracks(project, notes), notes))
-    notes += [*railway.notes, *single_track_notes(project), *feed.notes]
+    notes += [*feed_network.notes, *single_track_notes(project), *feed.notes]
     with within(feed.name):
         return validate(replace(project, notes=tuple(notes)))
 
@@ -82,16 +83,20 @@ def _usable_trips(survey: Survey, routes: Collection[str], notes: list[str]) -> 
     trips = []
     for trip in survey.trips.values():
         if trip.route not in known:
-            notes.append(left_out(trip, tr('routes.txt has no route "{id}"', id=trip.route)))
+            notes.append(
+                skipped_trip_note(trip, tr('routes.txt has no route "{id}"', id=trip.route))
+            )
         elif trip.route in routes and trip.service not in survey.calendar.services:
-            notes.append(left_out(trip, tr('no calendar has service "{id}"', id=trip.service)))
+            notes.append(
+                skipped_trip_note(trip, tr('no calendar has service "{id}"', id=trip.service))
+            )
         elif trip.route in routes:
             trips.append(trip)
     return trips
 
 
 def _operator(feed: Feed) -> str:
-    """The name of the only agency. It is just a title, so a fault in its file stops nothing."""
+    """Return the name of the only agency, or "". It is just a title, so faults are ignored."""
     try:
         names = set(feed.table("agency.txt", "agency_name").texts("agency_name"))
     except InputError:

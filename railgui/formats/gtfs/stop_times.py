@@ -10,7 +10,7 @@ from railgui.errors import InputError
 from railgui.formats.common.cells import unwrapped
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.stops import read_stops
-from railgui.formats.gtfs.survey import FeedTrip, unlisted
+from railgui.formats.gtfs.survey import FeedTrip, unlisted_trips_note
 from railgui.i18n import tr
 from railgui.inference.sections import Pattern
 from railgui.model.clock import LATEST, format_time, parse_time
@@ -26,13 +26,16 @@ class TripCalls(NamedTuple):
 
 
 @dataclass
-class _Fault(Exception):
+class _TripError(Exception):
     row: int
     cause: str
 
 
 class StopTimes:
-    """The rows of the `chosen` trips. Times are read only for trips that are asked for."""
+    """The rows of stop_times.txt for the `chosen` trips, parsed per trip on demand.
+
+    `known` has all trips of the feed, so that rows of unlisted trips can be reported.
+    """
 
     def __init__(self, feed: Feed, chosen: Collection[str], known: Mapping[str, FeedTrip]) -> None:
         self._notes = feed.notes
@@ -46,7 +49,7 @@ class StopTimes:
         for row, trip in enumerate(table.required("trip_id", str)):
             self._rows[trip].append(row)
         if strays := [trip for trip in self._rows if trip not in known]:
-            feed.notes.append(unlisted(table.place(self._rows[strays[0]][0]), strays))
+            feed.notes.append(unlisted_trips_note(table.place(self._rows[strays[0]][0]), strays))
         for rows in self._rows.values():
             rows.sort(key=self._sequence.__getitem__)
         self._stop = table.texts("stop_id")
@@ -61,19 +64,19 @@ class StopTimes:
         self._parse_time = cache(parse_time)
 
     def pattern(self, trip: FeedTrip) -> Pattern:
-        """The stations that a trip calls at; none if it has an unknown stop or too few."""
+        """Return a trip's stations, or () if it has an unknown stop or fewer than two."""
         stations = [self._station[row] for row in self._rows[trip.id]]
         pattern = tuple(b for a, b in zip([None, *stations], stations, strict=False) if a != b)
         return pattern if len(pattern) > 1 and all(pattern) else ()
 
-    def journey(self, trip: FeedTrip, *, report: bool) -> TripCalls | None:
-        """None for a faulty trip, which goes into the notes if `report` asks for it."""
+    def trip_calls(self, trip: FeedTrip, *, report: bool) -> TripCalls | None:
+        """Parse a trip's calls. A faulty trip gives None, and a note if `report` is set."""
         try:
             return TripCalls(trip, self._calls(self._rows[trip.id]))
-        except _Fault as fault:
+        except _TripError as fault:
             if report:
                 place = self._table.place(fault.row) if fault.row >= 0 else ""
-                self._notes.append(left_out(trip, fault.cause, place))
+                self._notes.append(skipped_trip_note(trip, fault.cause, place))
             return None
 
     def _calls(self, rows: list[int]) -> list[Call]:
@@ -82,7 +85,7 @@ class StopTimes:
         for row in rows:
             station = self._station[row]
             if not station:
-                raise _Fault(row, tr('stops.txt has no stop "{id}"', id=self._stop[row]))
+                raise _TripError(row, tr('stops.txt has no stop "{id}"', id=self._stop[row]))
             arrival, departure = times.get(row, (0, 0))
             stop = not (self._no_pickup[row] and self._no_drop_off[row]) or departure > arrival
             track = self.stops.track.get(self._stop[row], "")
@@ -94,10 +97,10 @@ class StopTimes:
                 call = _merged(calls.pop(), call)
             calls.append(call)
         if len(calls) < 2:
-            raise _Fault(rows[0] if rows else -1, tr("it calls at fewer than two stations"))
+            raise _TripError(rows[0] if rows else -1, tr("it calls at fewer than two stations"))
         for end in (0, -1):
             if calls[end].estimated:
-                raise _Fault(rows[end], tr("its first and last call need a time"))
+                raise _TripError(rows[end], tr("its first and last call need a time"))
             calls[end] = calls[end]._replace(stop=True)
         return calls
 
@@ -109,18 +112,19 @@ class StopTimes:
             try:
                 times += map(self._parse_time, (arrival or departure, departure or arrival))
             except InputError as error:
-                raise _Fault(row, str(error)) from None
+                raise _TripError(row, str(error)) from None
         if times != sorted(times):
             times = unwrapped(times)
             for at in range(1, len(times)):
                 if times[at] < times[at - 1] or times[at] > LATEST:
                     before, after = format_time(times[at - 1]), format_time(times[at])
                     message = "its times run backwards, from {before} to {after}"
-                    raise _Fault(timed[at // 2], tr(message, before=before, after=after))
+                    raise _TripError(timed[at // 2], tr(message, before=before, after=after))
         return dict(zip(timed, zip(times[::2], times[1::2], strict=True), strict=True))
 
 
-def left_out(trip: FeedTrip, cause: str, place: str = "") -> str:
+def skipped_trip_note(trip: FeedTrip, cause: str, place: str = "") -> str:
+    """Word the import report's note on a trip that is left out."""
     place = place or tr("{name}, row {row}", name="trips.txt", row=trip.row)
     name = trip.id if trip.number == trip.id else f"{trip.number} ({trip.id})"
     return tr("{place}: Trip {name} is left out: {cause}.", place=place, name=name, cause=cause)
@@ -131,7 +135,7 @@ def _is_barred(text: str) -> bool:
 
 
 def _merged(first: Call, second: Call) -> Call:
-    """Two rows at one station, as where a train changes platform, are one call."""
+    """Merge two rows at one station, such as a change of platform, into one call."""
     if first.estimated or second.estimated:
         return second if first.estimated else first
     stop = first.stop or second.stop or second.departure > first.arrival

@@ -1,4 +1,4 @@
-"""Gathering a feed's stops and platforms into stations."""
+"""Grouping a feed's stops and platforms into stations."""
 
 import re
 from collections import defaultdict
@@ -28,7 +28,7 @@ _PLATFORM = re.compile(
 _TRACK = re.compile(r"\w?\d+\w?|[A-Za-z]")
 
 
-class _Place(NamedTuple):
+class _TopLevelStop(NamedTuple):
     """A stop that has no parent."""
 
     name: str
@@ -37,7 +37,7 @@ class _Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Stops:
-    """`station` and `track` are keyed by stop_id."""
+    """The stations by id, and maps from each stop_id to its `station` id and its `track`."""
 
     stations: dict[int, Station]
     station: dict[str, int]
@@ -45,28 +45,29 @@ class Stops:
 
 
 def read_stops(feed: Feed, used: Collection[str]) -> Stops:
+    """Group the `used` stops into stations: by parent, then by name and closeness."""
     table = feed.table("stops.txt", "stop_id")
     rows = feed.rows_by_id(table, "stop_id")
     parents, names = table.texts("parent_station"), table.texts("stop_name")
     positions, codes = _positions(table), table.texts("platform_code")
     rows_used = {stop: row for stop, row in rows.items() if stop in used}
-    places: defaultdict[_Place, list[str]] = defaultdict(list)
+    places: defaultdict[_TopLevelStop, list[str]] = defaultdict(list)
     for stop, row in rows_used.items():
         parent = rows.get(parents[row], row)
         top = rows.get(parents[parent], parent)
         name = " ".join((names[top] or names[row] or stop).split())
-        places[_Place(name, positions[top] or positions[row])].append(stop)
+        places[_TopLevelStop(name, positions[top] or positions[row])].append(stop)
     stations: dict[int, Station] = {}
     station_of: dict[str, int] = {}
     for number, group in enumerate(_groups(places), 1):
         stations[number] = _station(number, group)
         station_of |= {stop: number for place in group for stop in places[place]}
     tracks = {stop: codes[row] for stop, row in rows_used.items() if _TRACK.fullmatch(codes[row])}
-    return Stops(_told_apart(stations, feed.notes), station_of, tracks)
+    return Stops(_with_distinct_names(stations, feed.notes), station_of, tracks)
 
 
 def _positions(table: Table) -> list[tuple[float, float] | None]:
-    """Zero for both is a common way to write "unknown"."""
+    """Return each stop's (latitude, longitude), or None if it is missing, invalid or (0, 0)."""
     pairs = zip(*(table.values(c, parse_number) for c in ("stop_lat", "stop_lon")), strict=True)
     return [
         (lat, lon)
@@ -80,13 +81,13 @@ def _positions(table: Table) -> list[tuple[float, float] | None]:
     ]
 
 
-def _bare_name(place: _Place) -> str:
+def _bare_name(place: _TopLevelStop) -> str:
     return _PLATFORM.sub("", place.name) or place.name
 
 
-def _groups(places: Collection[_Place]) -> list[list[_Place]]:
-    """Places of the same name that lie together."""
-    by_name: defaultdict[str, list[list[_Place]]] = defaultdict(list)
+def _groups(places: Collection[_TopLevelStop]) -> list[list[_TopLevelStop]]:
+    """Group the stops that have the same name and lie close together."""
+    by_name: defaultdict[str, list[list[_TopLevelStop]]] = defaultdict(list)
     for place in places:
         groups = by_name[_bare_name(place).casefold()]
         group = next((g for g in groups if any(_together(place, other) for other in g)), None)
@@ -97,13 +98,13 @@ def _groups(places: Collection[_Place]) -> list[list[_Place]]:
     return [group for groups in by_name.values() for group in groups]
 
 
-def _together(one: _Place, other: _Place) -> bool:
+def _together(one: _TopLevelStop, other: _TopLevelStop) -> bool:
     if one.position is None or other.position is None:
         return True
     return distance_km(*points_at(np.array([one.position, other.position]))) <= SAME_STATION_KM
 
 
-def _station(number: int, group: list[_Place]) -> Station:
+def _station(number: int, group: list[_TopLevelStop]) -> Station:
     name = group[0].name if len({place.name for place in group}) == 1 else _bare_name(group[0])
     known = [place.position for place in group if place.position]
     if not known:
@@ -112,7 +113,7 @@ def _station(number: int, group: list[_Place]) -> Station:
     return Station(number, name, latitude=latitude, longitude=longitude)
 
 
-def _told_apart(stations: dict[int, Station], notes: list[str]) -> dict[int, Station]:
+def _with_distinct_names(stations: dict[int, Station], notes: list[str]) -> dict[int, Station]:
     taken = {station.name for station in stations.values()}
     seen: set[str] = set()
     renamed: dict[int, Station] = {}

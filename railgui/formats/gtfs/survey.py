@@ -1,4 +1,4 @@
-"""What a feed offers, found without reading its large files."""
+"""A feed's routes, trips and days, read without its large files so that a user can choose."""
 
 import datetime
 from collections import Counter, defaultdict
@@ -20,7 +20,7 @@ RAIL_TYPES = frozenset((2, *range(100, 118)))
 
 @dataclass(frozen=True)
 class FeedRoute:
-    """`trips` counts the route's rows in trips.txt, whichever days they run on."""
+    """A row of routes.txt. `trips` counts the route's trips over all days."""
 
     id: str
     short_name: str
@@ -39,7 +39,7 @@ class FeedRoute:
 
 
 class FeedTrip(NamedTuple):
-    """`starts` holds the departures of a trip that runs at a frequency, and is empty otherwise."""
+    """A row of trips.txt. `starts` has its departure times from frequencies.txt, if any."""
 
     id: str
     route: str
@@ -52,11 +52,15 @@ class FeedTrip(NamedTuple):
 
     @property
     def runs(self) -> int:
+        """The number of trains that the trip stands for on one day."""
         return sum(map(len, self.starts)) if self.starts else 1
 
 
 class Survey:
-    """The routes of a feed and the days on which they run. No `route_ids` means the rail routes."""
+    """The routes and trips of a feed, and the days from `first` to `last` on which they run.
+
+    Where a method takes `route_ids`, None means the rail routes.
+    """
 
     def __init__(self, feed: Feed) -> None:
         self.name = feed.name
@@ -73,17 +77,17 @@ class Survey:
         self.first, self.last = min(dates), max(dates)
 
     def trips_on(self, date: datetime.date, route_ids: Collection[str] | None = None) -> int:
-        """The number of trains that day, counting each run of a trip that has a frequency."""
+        """Count the trains on a date, with each departure of a frequency as one."""
         trains = self._trains_by_service(route_ids)
         return sum(trains[service] for service in self.calendar.running_on(date))
 
     def busiest(self, route_ids: Collection[str] | None = None) -> datetime.date:
-        """The earliest of the days with the most trains."""
+        """Return the earliest of the days with the most trains."""
         dates = self._trains_by_date(route_ids)
         return max(dates, key=dates.__getitem__, default=self.first)
 
     def choose(self, wanted: Collection[str] | None) -> list[FeedRoute]:
-        """The routes with these ids or names, or else the rail routes."""
+        """Return the routes with these ids or names, or the rail routes for None."""
         if wanted is None:
             chosen = {route for route in self.routes if route.is_rail}
         else:
@@ -126,7 +130,8 @@ def survey(source: Source) -> Survey:
     return Survey(Feed(source))
 
 
-def unlisted(place: str, trips: list[str]) -> str:
+def unlisted_trips_note(place: str, trips: list[str]) -> str:
+    """Word the import report's note on rows whose trips are not in trips.txt."""
     message = "{place}: Trips that trips.txt does not list are left out: {trips}."
     return tr(message, place=place, trips=listing(trips, 50))
 
@@ -182,5 +187,7 @@ def _read_frequencies(feed: Feed, known: Collection[str]) -> dict[str, list[rang
         if period not in starts[trip]:
             starts[trip].append(period)
     if strays := [trip for trip in starts if trip not in known]:
-        feed.notes.append(unlisted(table.place(table.texts("trip_id").index(strays[0])), strays))
+        feed.notes.append(
+            unlisted_trips_note(table.place(table.texts("trip_id").index(strays[0])), strays)
+        )
     return starts

@@ -1,4 +1,4 @@
-"""The trains of one day, and the workings that link them."""
+"""Making the trains of one day from trips, and their links from blocks."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from railgui.model.timetable.train import Link, Train
 from railgui.model.validation import within
 
 
-class _Working(NamedTuple):
+class _Departure(NamedTuple):
     number: str
     trip: FeedTrip
     calls: Calls
@@ -24,12 +24,17 @@ class _Working(NamedTuple):
 def day_scenario(
     trips: Sequence[tuple[FeedTrip, Calls]], categories: Mapping[str, str], notes: list[str]
 ) -> Scenario:
-    workings = [working for trip, calls in trips for working in _workings(trip, calls)]
-    workings.sort(key=lambda working: (working.calls.span, working.trip.id))
-    numbers = distinct_numbers([working.number for working in workings], notes)
+    """Make the base scenario. `categories` maps each route_id to the name of its category.
+
+    A trip with frequencies gives a train for each departure. Consecutive trains of a block are
+    linked as next workings.
+    """
+    departures = [departure for trip, calls in trips for departure in _departures(trip, calls)]
+    departures.sort(key=lambda departure: (departure.calls.span, departure.trip.id))
+    numbers = distinct_numbers([departure.number for departure in departures], notes)
     trains: dict[int, Train] = {}
     blocks: defaultdict[str, list[Train]] = defaultdict(list)
-    for key, (number, (_, trip, calls)) in enumerate(zip(numbers, workings, strict=True), 1):
+    for key, (number, (_, trip, calls)) in enumerate(zip(numbers, departures, strict=True), 1):
         trains[key] = Train(key, number, categories[trip.route], calls)
         # The runs of a frequency share their trip's block, but not a train set.
         if trip.block and not trip.starts:
@@ -37,9 +42,9 @@ def day_scenario(
     return Scenario("Base", trains, _links(blocks, notes))
 
 
-def _workings(trip: FeedTrip, calls: Calls) -> Iterator[_Working]:
+def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
     if not trip.starts:
-        yield _Working(trip.number, trip, calls)
+        yield _Departure(trip.number, trip, calls)
         return
     first = calls[0]
     for start in sorted({start for period in trip.starts for start in period}):
@@ -48,7 +53,7 @@ def _workings(trip: FeedTrip, calls: Calls) -> Iterator[_Working]:
             template = Calls.of([first._replace(arrival=first.departure), *list(calls)[1:]])
         with within(tr("frequencies.txt, trip {id}", id=trip.id)):
             shifted = template.shifted(start - first.departure)
-        yield _Working(f"{trip.number}@{format_time(start)}", trip, shifted)
+        yield _Departure(f"{trip.number}@{format_time(start)}", trip, shifted)
 
 
 def _links(blocks: Mapping[str, list[Train]], notes: list[str]) -> tuple[Link, ...]:

@@ -1,4 +1,4 @@
-"""The scenario shown as a GTFS feed."""
+"""Exporting the active scenario as a GTFS feed."""
 
 import csv
 import datetime
@@ -20,7 +20,10 @@ Rows = Iterable[Sequence[object]]
 
 
 def write(project: Project, path: Path) -> None:
-    """It runs for a year from the project's date, or from today. One-off trains run on that day."""
+    """Write a zip that is valid for a year from the project's date, or else from today.
+
+    One-off trains run on the first day only, and cancelled trains are left out.
+    """
     trains = [train for train in project.trains.values() if not train.cancelled]
     if not trains:
         raise InputError(tr("A GTFS feed needs at least one train"))
@@ -86,9 +89,9 @@ def _service(train: Train) -> str:
 
 
 def _stop_times(project: Project, train: Train) -> Iterator[Sequence[object]]:
-    """A pass is a stop at which nobody gets on or off."""
-    posts = accumulate(project.network.lengths_km(train.calls.stations), initial=0.0)
-    for sequence, (call, km) in enumerate(zip(train.calls, posts, strict=True), 1):
+    """Yield a train's rows. A pass is written as a stop with no pickup and no drop-off."""
+    distances = accumulate(project.network.lengths_km(train.calls.stations), initial=0.0)
+    for sequence, (call, km) in enumerate(zip(train.calls, distances, strict=True), 1):
         times = (format_time(time, full=True) for time in (call.arrival, call.departure))
         yield (
             train.id,
@@ -102,7 +105,7 @@ def _stop_times(project: Project, train: Train) -> Iterator[Sequence[object]]:
 
 
 def _blocks(project: Project) -> dict[int, int]:
-    """For each train that has a next working on its own day, the first train of that stock."""
+    """Map each train in a chain of same-day workings to the chain's first train."""
     blocks: dict[int, int] = {}
     links = (
         link for link in project.links if link.kind is LinkKind.WORKING and not link.days_later

@@ -1,4 +1,4 @@
-"""OuDia and OuDiaSecond timetables."""
+"""Reading the files of OuDia and OuDiaSecond, two Japanese timetable editors."""
 
 from railgui.formats.oudia.reader import read, recognises, survey
 

@@ -1,4 +1,9 @@
-"""The timetables of OuDia and OuDiaSecond."""
+"""Importing an OuDia file, which consists of nested blocks of key=value lines.
+
+The keys are romanised Japanese: Rosen is the railway, Eki a station, Dia a timetable, Ressya a
+train, Ressyabangou its number, Syubetsu its category and EkiJikoku its times. Kudari and Nobori are
+the down and up directions, and KitenJikoku is the time at which the day starts.
+"""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from railgui.errors import InputError
-from railgui.formats.common.draft import Draft, DraftTrain, running_on
+from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.size_limits import DEEPEST
 from railgui.formats.common.source import Source
@@ -24,6 +29,8 @@ _RUNS = ("1", "2")  # it stops, or passes
 
 @dataclass
 class _Block:
+    """A block of the file, with its values, its child blocks and the `line` where it opens."""
+
     name: str
     line: int
     values: dict[str, str] = field(default_factory=dict)
@@ -47,19 +54,20 @@ def recognises(source: Source) -> bool:
 
 
 def survey(source: Source) -> list[str] | None:
-    """The names of its timetables, if there is a choice."""
+    """Return the names of the file's timetables, if there is more than one."""
     names = _names(_railway(source, []))
     return names if len(names) > 1 else None
 
 
 def read(source: Source, options: ReadOptions) -> Project:
+    """Import the timetable that the options name, or else the first."""
     draft = Draft(source.title)
     railway = _railway(source, draft.notes)
     with within(source.name):
         draft.name = railway.text("Rosenmei") or source.title
         stations = railway.all("Eki")
         ids = [draft.station(each.text("Ekimei") or f"#{n}") for n, each in enumerate(stations, 1)]
-        for at in _joined(railway, ids):
+        for at in _adjacent_entries(railway, ids):
             draft.join(ids[at], ids[at + 1])
         kinds = [each.text("Syubetsumei") for each in railway.all("Ressyasyubetsu")]
         colours = (each.text("DiagramSenColor") for each in railway.all("Ressyasyubetsu"))
@@ -91,11 +99,12 @@ def read(source: Source, options: ReadOptions) -> Project:
 
 
 def _railway(source: Source, notes: list[str]) -> _Block:
+    """Parse the file, and return its Rosen block."""
     content = source.file.read()
     try:
         text = content.decode(unicode_encoding(content))
     except UnicodeError:
-        # The format's own code page, unless it gives what another one looks like in it.
+        # Try Shift JIS, the format's default. Many half-width kana suggest another code page.
         text = content.decode("cp932", "replace")
         if "\ufffd" in text or 2 * len(_HALF_WIDTH.findall(text)) > sum(c > "\x7f" for c in text):
             text = Decoder(notes).open(source.name, content).read()
@@ -150,9 +159,11 @@ def _chosen(railway: _Block, wanted: str | None, notes: list[str]) -> list[_Bloc
     return railway.all("Dia")[index : index + 1]
 
 
-def _joined(railway: _Block, ids: list[int]) -> Iterator[int]:
-    """The entries that a section joins to the next. Branches are listed one after another, so
-    neighbours in the list are none where trains only ever skip from one part of it to another.
+def _adjacent_entries(railway: _Block, ids: list[int]) -> Iterator[int]:
+    """Yield each index in the station list that a section joins to the next entry.
+
+    Branches are listed one after another, so two entries are not adjacent if trains only ever skip
+    over the gap between them.
     """
     runs, skips = set[int](), set[int]()
     for name, way in (("Kudari", 1), ("Nobori", -1)):
@@ -186,7 +197,7 @@ def _calls(train: _Block, stations: list[tuple[int, _Block]], railway: _Block) -
                 )
         day_starts = _time(railway.text("KitenJikoku").zfill(3))
     first = next((call.arrival for call in calls if not call.estimated), DAY)
-    calls, later = running_on(calls, DAY // 2), DAY * (first < day_starts)
+    calls, later = unwrap_calls(calls, DAY // 2), DAY * (first < day_starts)
     return [
         call._replace(arrival=call.arrival + later, departure=call.departure + later)
         for call in calls
@@ -194,7 +205,7 @@ def _calls(train: _Block, stations: list[tuple[int, _Block]], railway: _Block) -
 
 
 def _time(digits: str) -> int:
-    """Three or four digits are hours and minutes, and five or six have seconds too."""
+    """Read HMM or HHMM, or with seconds HMMSS or HHMMSS."""
     full = digits + "00" * (len(digits) < 5)
     if not re.fullmatch(r"\d\d?[0-5]\d[0-5]\d", full, re.ASCII):
         raise InputError(tr('"{text}" is not a time', text=digits))

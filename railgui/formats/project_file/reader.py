@@ -49,6 +49,7 @@ def read_project(path: Path) -> Project:
 
 
 def decode_project(content: bytes) -> Project:
+    """Parse and validate the bytes of a project file of any version up to the current one."""
     return validate(_Reader(_parse(content)).project())
 
 
@@ -76,15 +77,15 @@ def _parse(content: bytes) -> schema.StoredProject:
         raise InputError(tr(message, line=line, cause=error)) from None
 
 
-def _check_version(envelope: schema.FileHeader) -> None:
-    if envelope.format != schema.FORMAT or envelope.version < 1:
+def _check_version(header: schema.FileHeader) -> None:
+    if header.format != schema.FORMAT or header.version < 1:
         raise InputError(tr("This is not a railgui project"))
-    if envelope.version > schema.VERSION:
+    if header.version > schema.VERSION:
         raise InputError(
             tr(
                 "A newer railgui saved this file in format {found}, and this one reads up to "
                 "format {known}. Upgrade railgui to open it",
-                found=envelope.version,
+                found=header.version,
                 known=schema.VERSION,
             )
         )
@@ -111,6 +112,8 @@ class _StationIds(dict[str, int]):
 
 
 class _Reader:
+    """Converts the records of a file into model objects, resolving names to ids."""
+
     def __init__(self, file: schema.StoredProject) -> None:
         self.file = file
         self.ids = _StationIds((station.name, station.id) for station in file.stations)

@@ -1,4 +1,4 @@
-"""What all records of the project file have in common."""
+"""Base classes for the records of the project file, and copying model objects into them."""
 
 from collections.abc import Callable
 from functools import cache
@@ -17,11 +17,11 @@ _CASTS: dict[object, Callable[[Any], object]] = {
 
 
 class Record(Struct, omit_defaults=True, forbid_unknown_fields=True, gc=False):
-    """It takes one line of the file."""
+    """A JSON object that is written on one line, without the fields at their default."""
 
 
 class MultilineRecord(Record):
-    """It takes a line for each element of its lists."""
+    """A record that is written with a line for each element of its lists."""
 
 
 R = TypeVar("R", bound=Record)

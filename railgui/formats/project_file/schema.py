@@ -1,7 +1,7 @@
-"""The shape of a project file. It stands apart from the model, which is free to change.
+"""The records of a project file. They are separate from the model, so that it can change freely.
 
-Stations and trains are referred to by name and number, and times are HH:MM:SS, so that a
-difference between two files can be read. Fields at their default are left out.
+Stations and trains are referred to by name and number, and times are HH:MM:SS, so that a difference
+between two files can be read. Fields at their default are left out.
 """
 
 import datetime
@@ -25,18 +25,22 @@ PAST_THE_HOUR = [f":{minute:02}:{second:02}" for minute in range(60) for second 
 
 
 class FileHeader(Struct):
-    """What every version of the file has."""
+    """The keys that every version has, which are checked before the rest is decoded."""
 
     format: str = ""
     version: int = 0
 
 
 class StoredTrack(Record):
+    """The stored form of a `Track`."""
+
     name: str
     length_m: float | None = None
 
 
 class StoredStation(Record):
+    """The stored form of a `Station`."""
+
     id: int
     name: str
     tracks: int | None = None
@@ -49,6 +53,8 @@ class StoredStation(Record):
 
 
 class StoredSection(Record, rename={"a": "from", "b": "to"}):
+    """The stored form of a `Section`."""
+
     a: str
     b: str
     km: float
@@ -62,12 +68,16 @@ class StoredSection(Record, rename={"a": "from", "b": "to"}):
 
 
 class StoredLine(MultilineRecord):
+    """The stored form of a `Line`."""
+
     name: str
     stations: tuple[str, ...]
     start_km: float = 0.0
 
 
 class StoredStock(Record):
+    """The stored form of a `Stock`."""
+
     name: str
     length_m: float = 0.0
     mass_t: float = 0.0
@@ -75,6 +85,8 @@ class StoredStock(Record):
 
 
 class StoredCategory(MultilineRecord):
+    """A `Category`. `running_s` has (from, to, seconds), and `stops` (station, dwell)."""
+
     name: str
     colour: str
     width: float = 1.0
@@ -90,6 +102,8 @@ class StoredCategory(MultilineRecord):
 
 
 class StoredCall(Record):
+    """A `Call` at the station named `at`."""
+
     at: str
     arr: str
     dep: str | None = None  # the same as `arr`
@@ -102,12 +116,16 @@ class StoredCall(Record):
 
 
 class StoredDelay(Record):
+    """A `Delay`. `call` is the position of the call, from 0."""
+
     call: int
     seconds: int
     repeats: bool = False
 
 
 class StoredTrain(MultilineRecord, kw_only=True):
+    """The stored form of a `Train`."""
+
     id: int
     number: str
     category: str
@@ -124,6 +142,8 @@ class StoredTrain(MultilineRecord, kw_only=True):
 
 
 class StoredLink(Record):
+    """A `Link` between the trains with the numbers `first` and `second`."""
+
     first: str
     second: str
     station: str
@@ -133,6 +153,8 @@ class StoredLink(Record):
 
 
 class StoredRestriction(Record, rename={"a": "from", "b": "to"}):
+    """The keys that closures and slow orders share."""
+
     a: str
     b: str
     start: str
@@ -142,16 +164,20 @@ class StoredRestriction(Record, rename={"a": "from", "b": "to"}):
 
 
 class StoredClosure(StoredRestriction, rename={"a": "from", "b": "to"}):
+    """The stored form of a `Closure`."""
+
     count: int | None = None
     names: tuple[str, ...] = ()
 
 
 class StoredSlowOrder(StoredRestriction, kw_only=True, rename={"a": "from", "b": "to"}):
+    """The stored form of a `SlowOrder`."""
+
     speed_kmh: float
 
 
 class StoredScenario(MultilineRecord):
-    """After the base, a train that is the same as there is written as its id alone."""
+    """A `Scenario`. Outside the base, a train equal to the base's is stored as its id."""
 
     name: str
     trains: tuple[StoredTrain | int, ...] = ()
@@ -162,23 +188,29 @@ class StoredScenario(MultilineRecord):
 
 
 class StoredStop(Record):
+    """The stored form of a request's `Stop`."""
+
     station: str
     dwell_s: int = 0
 
 
 class StoredLateStep(Record):
+    """The stored form of a `LateStep`."""
+
     after_s: int
     price: float
 
 
 class StoredLateness(Record):
+    """The stored form of a `Lateness`."""
+
     per_minute: float = 0.0
     steps: tuple[StoredLateStep, ...] = ()
     limit_s: int | None = None
 
 
 class StoredRequest(Record):
-    """`like` and `replaces` are ids, as a request belongs to no one scenario."""
+    """A `PathRequest`. `like` and `replaces` are ids, as numbers can differ by scenario."""
 
     origin: str
     destination: str
@@ -205,6 +237,8 @@ class StoredRequest(Record):
 
 
 class StoredProject(MultilineRecord, kw_only=True):
+    """The top-level object of the file."""
+
     format: str
     version: int
     name: str = ""

@@ -29,10 +29,12 @@ def write_project(project: Project, path: Path) -> None:
 
 @collector_paused()
 def encode_project(project: Project) -> bytes:
+    """Return the bytes of the project file."""
     return _layout(_Writer(project).file(), b"") + b"\n"
 
 
 def _layout(record: object, indent: bytes) -> bytes:
+    """Encode a record, with a line for each list element if it is a `MultilineRecord`."""
     if not isinstance(record, MultilineRecord):
         return _encode(record)
     inner, spread = indent + b"  ", dict(_long_fields(record))
@@ -63,6 +65,8 @@ def _any_time(seconds: int | None) -> str | None:
 
 
 class _Writer:
+    """Converts model objects into the records of a file, replacing ids with names."""
+
     def __init__(self, project: Project) -> None:
         self.project = project
         self.names = {station.id: station.name for station in project.network.stations}

@@ -1,4 +1,4 @@
-"""qETRC and pyETRC diagrams."""
+"""Reading the files of qETRC and pyETRC, two Chinese train graph editors."""
 
 from railgui.formats.qetrc.reader import read, recognises
 

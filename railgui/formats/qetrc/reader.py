@@ -1,4 +1,9 @@
-"""The diagrams of qETRC and pyETRC."""
+"""Importing a qETRC or pyETRC diagram, which is JSON.
+
+Many keys are pinyin: zhanming is a station's name, licheng its kilometre, checi a train's numbers,
+ddsj and cfsj the arrival and departure, and fazhan and daozhan the ends of a section. A "ruler" is
+a table of running times, and "forbid" has the maintenance windows.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,11 +13,11 @@ from functools import cache
 from itertools import pairwise
 
 from railgui.errors import InputError
-from railgui.formats.common.draft import Draft, DraftTrain, running_on
-from railgui.formats.common.json_tree import Node, json_with, read_json
+from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
+from railgui.formats.common.json_tree import JsonNode, is_json_with_key, read_json
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
-from railgui.formats.tables.names import plain
+from railgui.formats.common.station_names import normalised_name
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR, MINUTE, parse_time
 from railgui.model.infrastructure.network import Line
@@ -26,15 +31,16 @@ from railgui.model.validation import validate, within
 from railgui.model.values import unused_name
 
 _UP_ONLY = 2
-_SUSPECT_S = 6 * HOUR
-_SLIP_S = 5 * MINUTE  # a clock that goes back no further was mistyped, and has not passed midnight
+_LONG_GAP_S = 6 * HOUR
+_TYPO_S = 5 * MINUTE  # a clock that goes back no further was mistyped, and has not passed midnight
 
 
 def recognises(source: Source) -> bool:
-    return json_with(source, "zhanming", "checi", "qetrc_version")
+    return is_json_with_key(source, "zhanming", "checi", "qetrc_version")
 
 
 def read(source: Source, _: ReadOptions) -> Project:
+    """Import the lines, trains, circuits, maintenance windows and tables of running times."""
     notes: list[str] = []
     root = read_json(source, notes)
     with within(source.name):
@@ -42,7 +48,9 @@ def read(source: Source, _: ReadOptions) -> Project:
 
 
 class _Diagram:
-    def __init__(self, root: Node, draft: Draft) -> None:
+    """Converts one parsed file into a project."""
+
+    def __init__(self, root: JsonNode, draft: Draft) -> None:
         self._root, self._draft = root, draft
         self._railways = [each for each in (root["line"], *root["lines"]) if each["stations"]]
         self._period = round(HOUR * root["options"]["period_hours"].number(24))
@@ -50,10 +58,10 @@ class _Diagram:
             raise InputError(tr("It has no line with stations"))
         if not HOUR <= self._period <= 7 * DAY:
             raise root["options"]["period_hours"].fault(tr("This must be from 1 to 168"))
-        self._find, self._clock = cache(self._station), cache(parse_time)
-        self._elsewhere: Counter[str] = Counter()
-        self._bridged: list[str] = []
-        self._slow: list[str] = []
+        self._find, self._parse_time = cache(self._station), cache(parse_time)
+        self._unknown_stations: Counter[str] = Counter()
+        self._leaving_line: list[str] = []
+        self._long_gaps: list[str] = []
 
     def project(self) -> Project:
         draft = self._draft
@@ -61,16 +69,16 @@ class _Diagram:
             self._add_line(railway)
         for train in self._root["trains"]:
             self._add_train(train)
-        if self._elsewhere:
+        if self._unknown_stations:
             text = "{n} rows name stations that are on no line, and were not read: {names}."
-            names = listing([name for name, _ in self._elsewhere.most_common()], 6)
-            draft.notes.append(tr(text, n=self._elsewhere.total(), names=names))
-        if self._bridged:
+            names = listing([name for name, _ in self._unknown_stations.most_common()], 6)
+            draft.notes.append(tr(text, n=self._unknown_stations.total(), names=names))
+        if self._leaving_line:
             text = "These trains leave the line and come back, but are drawn on it: {trains}."
-            draft.notes.append(tr(text, trains=listing(self._bridged)))
-        if self._slow:
+            draft.notes.append(tr(text, trains=listing(self._leaving_line)))
+        if self._long_gaps:
             text = "These trains have over six hours between two times; check their rows: {trains}."
-            draft.notes.append(tr(text, trains=listing(self._slow)))
+            draft.notes.append(tr(text, trains=listing(self._long_gaps)))
         project = draft.project()
         router = Router(project.network)
         scenario = replace(
@@ -79,7 +87,7 @@ class _Diagram:
             closures=tuple(self._closures(router)),
         )
         notes = [*project.notes]
-        if rulers := tuple(self._rulers(project, router)):
+        if rulers := tuple(self._ruler_categories(project, router)):
             notes.append(
                 tr(
                     "Each table of running times became a category: {names}.",
@@ -101,9 +109,9 @@ class _Diagram:
         )
         return validate(project.with_scenario(scenario))
 
-    def _add_line(self, railway: Node) -> None:
-        """A station for up trains only is listed where they meet it, so its kilometre counts."""
-        draft, rows = self._draft, list[tuple[float, Node]]()
+    def _add_line(self, railway: JsonNode) -> None:
+        """Add a line's stations and sections. Those for up trains only are sorted in by km."""
+        draft, rows = self._draft, list[tuple[float, JsonNode]]()
         for station in railway["stations"]:
             if not station["zhanming"].text():
                 raise station.fault(tr("A station has no name"))
@@ -121,33 +129,35 @@ class _Diagram:
             draft.lines.append(Line(railway["name"].text() or draft.name, stations, rows[0][0]))
 
     def _station(self, name: str) -> int | None:
-        """A name with a yard, as in "Ash::East", also matches the bare station."""
+        """Look up a station's id. A name with a yard, such as "Ash::East", also matches "Ash"."""
         known = self._draft.stations
-        station = known.get(plain(name)) or known.get(plain(name.partition("::")[0]))
+        station = known.get(normalised_name(name)) or known.get(
+            normalised_name(name.partition("::")[0])
+        )
         return station.id if station else None
 
-    def _add_train(self, train: Node) -> None:
+    def _add_train(self, train: JsonNode) -> None:
         number = next(filter(None, (each.text() for each in train["checi"])), "?")
-        journey, calls = DraftTrain(number, train.path, [], train["type"].text()), []
+        draft_train, calls = DraftTrain(number, train.path, [], train["type"].text()), []
         for row in train["timetable"]:
             name, times = row["zhanming"].text(), (row["ddsj"].text(), row["cfsj"].text())
             try:
-                arrival, departure = (self._clock(a or b) for a, b in (times, times[::-1]))
+                arrival, departure = (self._parse_time(a or b) for a, b in (times, times[::-1]))
             except InputError as error:
                 raise row.fault(str(error)) from None
             stop = arrival != departure or row["business"].value is True
             if (station := self._find(name)) is None:
-                self._elsewhere[name] += 1
+                self._unknown_stations[name] += 1
             calls.append(Call(station or 0, arrival, departure, stop, track=row["track"].text()))
         on_line = [at for at, call in enumerate(calls) if call.station]
         # Rows of other lines are often out of order, and must not turn the clock to the next day.
-        timed = running_on([calls[at] for at in on_line], _SLIP_S, self._period)
-        if any(b - a > _SUSPECT_S for a, b in pairwise(t for call in timed for t in call[1:3])):
-            self._slow.append(number)
+        timed = unwrap_calls([calls[at] for at in on_line], _TYPO_S, self._period)
+        if any(b - a > _LONG_GAP_S for a, b in pairwise(t for call in timed for t in call[1:3])):
+            self._long_gaps.append(number)
         if any(
             b - a > 4 and abs(calls[b].station - calls[a].station) > 4 for a, b in pairwise(on_line)
         ):
-            self._bridged.append(number)
+            self._leaving_line.append(number)
         last = 0
         for call in timed:
             arrival, departure = call.arrival, call.departure
@@ -155,14 +165,14 @@ class _Diagram:
                 text = "{place}: The clock of {number} goes back a little, and was held instead."
                 self._draft.notes.append(tr(text, place=train.path, number=number))
             arrival = max(arrival, last)
-            journey.calls.append(
+            draft_train.calls.append(
                 call._replace(arrival=arrival, departure=(last := max(arrival, departure)))
             )
         # A train that comes from beyond the line only passes the first station that is drawn.
         for at in {0, len(calls) - 1}.intersection(on_line):
             index = on_line.index(at)
-            journey.calls[index] = journey.calls[index]._replace(stop=True)
-        self._draft.add(journey)
+            draft_train.calls[index] = draft_train.calls[index]._replace(stop=True)
+        self._draft.add(draft_train)
 
     def _links(self, project: Project) -> Iterator[Link]:
         """Trains of a circuit are linked where one ends at the station that the next leaves."""
@@ -180,14 +190,14 @@ class _Diagram:
                     days = max(0, -((second.calls[0].departure - first.calls[-1].arrival) // DAY))
                     yield Link(first.id, second.id, second.calls[0].station, days_later=days)
 
-    def _steps(self, node: Node, router: Router) -> list[tuple[int, int]]:
+    def _steps(self, node: JsonNode, router: Router) -> list[tuple[int, int]]:
         a, b = self._find(node["fazhan"].text()), self._find(node["daozhan"].text())
         with suppress(InputError):
             return list(pairwise(router.shortest(a, b))) if a and b else []
         return []
 
     def _closures(self, router: Router) -> Iterator[Closure]:
-        """A maintenance window closes the track of its direction, every day."""
+        """Yield a daily closure for each maintenance window, on the tracks of its direction."""
         windows: dict[tuple[int, int, int, int], set[str]] = {}
         for table in (railway[key] for railway in self._railways for key in ("forbid", "forbid2")):
             for node in table["nodes"]:
@@ -209,8 +219,8 @@ class _Diagram:
             )
             yield Closure(a, b, start, end, True, tr("Maintenance"), names=names)
 
-    def _rulers(self, project: Project, router: Router) -> Iterator[Category]:
-        """A category has one pair of supplements, so it takes a table's commonest."""
+    def _ruler_categories(self, project: Project, router: Router) -> Iterator[Category]:
+        """Yield a category for each ruler, with the ruler's most common supplements."""
         names = {category.name for category in project.categories}
         for ruler in (each for railway in self._railways for each in railway["rulers"]):
             running, nodes = {}, [node for node in ruler["nodes"] if node["interval"].number(0) > 0]

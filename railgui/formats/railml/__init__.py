@@ -1,4 +1,9 @@
-"""railML 2: infrastructure, rolling stock and timetables."""
+"""Reading and writing railML 2.
+
+`document` parses the XML, and `reader` decides what to import: a `timetable`, rolling `stock`, or a
+station `layout`. For a layout, `tracks` joins the file's tracks and `schematic` places them on the
+grid. `writer` exports a project.
+"""
 
 from railgui.formats.railml.document import recognises
 from railgui.formats.railml.reader import read

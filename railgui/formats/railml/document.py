@@ -1,4 +1,4 @@
-"""The XML itself. Names lose their namespaces, which differ from version to version."""
+"""Recognising and parsing railML's XML."""
 
 import codecs
 import io
@@ -25,6 +25,7 @@ def recognises(source: Source) -> bool:
 
 
 def parse(source: Source, notes: list[str]) -> Element:
+    """Parse the XML safely, and strip the namespaces, which differ between versions."""
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
 
@@ -54,11 +55,13 @@ def parse(source: Source, notes: list[str]) -> Element:
 
 
 def place_of(element: Element) -> str:
+    """Describe an element for a message, by its tag and its id or name."""
     name = element.get("id") or element.get("name") or element.get("ocpRef")
     return f"<{element.tag}> {name}" if name else f"<{element.tag}>"
 
 
 def number(element: Element, key: str) -> float | None:
+    """Read a numeric attribute, or return None if it is missing."""
     try:
         return parse_number(text) if (text := element.get(key, "").strip()) else None
     except InputError as error:
@@ -66,7 +69,7 @@ def number(element: Element, key: str) -> float | None:
 
 
 def _decoded(name: str, content: bytes, notes: list[str]) -> str:
-    """A file that was saved again may still declare the encoding that it had."""
+    """Decode the file. Unicode is tried first, as the declared encoding may be out of date."""
     declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", content)
     try:
         return content.decode(unicode_encoding(content))

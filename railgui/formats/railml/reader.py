@@ -20,6 +20,7 @@ from railgui.model.validation import validate, within
 
 
 def read(source: Source, options: ReadOptions) -> Project:
+    """Import the timetable and network if there are any, or else a layout, or else the stock."""
     notes: list[str] = []
     root = parse(source, notes)
     infrastructure = next(root.iter("infrastructure"), None)
@@ -28,7 +29,7 @@ def read(source: Source, options: ReadOptions) -> Project:
         title = root.findtext("metadata/title", "").strip()
         draft = Draft(source.title if not title or "\\" in title else title, notes)
         timetable = TimetableReader(root, draft, stock, options.date)
-        if timetable.has_trains or draft.stretches:
+        if timetable.has_trains or draft.sections:
             if root.find(".//switch") is not None:
                 notes.append(tr("The tracks and switches within stations were not read."))
             draft.stock = list(stock.values())

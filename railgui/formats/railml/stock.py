@@ -19,7 +19,7 @@ _WAGON_M = 22  # one "vehicle" often stands for a whole rake
 
 
 def formations_of(root: Element, notes: list[str]) -> tuple[dict[str, Stock], dict[str, Consist]]:
-    """The stock by the id of its formation, and the traction by the stock's name."""
+    """Return the stock by the id of its formation, and the consists by the stock's name."""
     vehicles = {each.get("id"): each for each in root.iterfind(".//vehicles/vehicle")}
     stock: dict[str, Stock] = {}
     consists = {}
@@ -85,7 +85,7 @@ def _consist(parts: list[tuple[Element, int]]) -> Consist | None:
 
 
 def _effort(vehicle: Element) -> list[tuple[float, float]]:
-    """In km/h and kN."""
+    """Return a vehicle's tractive effort curve as (km/h, kN) points, if it has one."""
     if (table := vehicle.find(".//tractiveEffort/valueTable")) is None:
         return []
     across = 3.6 if table.get("xValueUnit") == "m/s" else 1

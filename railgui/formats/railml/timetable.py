@@ -1,4 +1,4 @@
-"""railML's timing points, the tracks between them, and its trains."""
+"""Reading railML's timing points (ocps), the tracks between them, and its trains."""
 
 import datetime
 import re
@@ -9,9 +9,9 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from railgui.errors import InputError
-from railgui.formats.common.draft import Draft, DraftTrain, running_on
+from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
+from railgui.formats.common.station_names import normalised_name
 from railgui.formats.railml.document import number, place_of
-from railgui.formats.tables.names import plain
 from railgui.i18n import tr
 from railgui.inference.sections import Pair, pair
 from railgui.model.clock import DAY, EVERY_DAY, parse_time
@@ -25,7 +25,10 @@ _DURATION = re.compile(r"PT(?:(\d{1,3})H)?(?:(\d{1,5})M)?(?:(\d{1,6})(?:\.\d+)?S
 
 
 class TimetableReader:
-    """Fills a draft. Where the file has a calendar, only the trains of `date` are taken."""
+    """Adds a file's stations, sections and trains to `draft` when it is made.
+
+    If the file has a calendar, only the trains of one day are added: `date`, or else the busiest.
+    """
 
     def __init__(
         self, root: Element, draft: Draft, stock: Mapping[str, Stock], date: datetime.date | None
@@ -53,7 +56,7 @@ class TimetableReader:
             draft.notes.append(tr("The trains are those of {date}.", date=self.date))
         for train, parts, days in trains:
             if days is None or self.date in days:
-                draft.add(self._journey(train, parts))
+                draft.add(self._draft_train(train, parts))
         draft.lengths = self._distances
         if self._shortened:
             text = (
@@ -62,29 +65,31 @@ class TimetableReader:
             draft.notes.append(tr(text, n=self._shortened))
 
     def _stations(self) -> Iterator[tuple[str, int]]:
-        """Some tools put the code in the name, and the name in the description."""
+        """Add the stations, and yield (ocp id, station id). A name that is only a code is replaced
+        by the description.
+        """
         for ocp in self._root.iterfind(".//operationControlPoints/ocp"):
             name, codes = ocp.get("name", "").strip(), (ocp.get("code"), ocp.get("abbrevation"))
             if not name or name in codes:
                 name = (
                     ocp.get("description", "").strip() or name or ocp.get("id", "").strip() or "?"
                 )
-            if plain(name) in self._draft.stations:
+            if normalised_name(name) in self._draft.stations:
                 name = f"{name} ({ocp.get('id')})"
             yield ocp.get("id", ""), self._draft.station(name)
 
     def _join_by_tracks(self) -> None:
-        """Each track that leads from one timing point to another is one of their section's."""
+        """Add a section wherever tracks join two timing points, with that number of tracks."""
         lengths: dict[Pair, list[tuple[int, int, float]]] = defaultdict(list)
         for topology in self._root.iterfind(".//tracks/track/trackTopology"):
             ends = ((end, node) for end in topology for node in end.iterfind("macroscopicNode"))
-            marks = (
+            references = (
                 *ends,
                 *((each, each) for each in topology.iterfind("crossSections/crossSection")),
             )
             points = sorted(
                 (number(at, "pos") or 0, self._ids.get(ref.get("ocpRef", ""), 0))
-                for at, ref in marks
+                for at, ref in references
             )
             for (here, a), (there, b) in pairwise(point for point in points if point[1]):
                 lengths[pair(a, b)].append((a, b, (there - here) / 1000))
@@ -92,7 +97,7 @@ class TimetableReader:
             self._draft.join(*tracks[0], min(12, len(tracks)))
 
     def _trains(self) -> Iterator[tuple[Element, list[Element]]]:
-        """A commercial train cites the parts of the operational ones, and would double them."""
+        """Yield each train with its parts, skipping commercial trains that only repeat others."""
         trains = self._root.findall(".//trains/train")
         unused = dict(self._parts)
         for train in sorted(trains, key=lambda each: each.get("type") == "commercial"):
@@ -122,7 +127,7 @@ class TimetableReader:
         return next((each.get("ref") for each in part.iterfind("operatingPeriodRef")), None)
 
     def _dates(self, period: Element) -> set[datetime.date] | None:
-        """None where it has no mask of days, or nothing says when that begins."""
+        """Return the dates of an operating period, or None without a bit mask and a start date."""
         spans = (
             p
             for p in self._root.iter("timetablePeriod")
@@ -135,7 +140,7 @@ class TimetableReader:
                 return {first + datetime.timedelta(n) for n, bit in enumerate(mask) if bit == "1"}
         return None
 
-    def _journey(self, train: Element, parts: list[Element]) -> DraftTrain:
+    def _draft_train(self, train: Element, parts: list[Element]) -> DraftTrain:
         first = parts[0]
         name = next(
             filter(
@@ -149,7 +154,7 @@ class TimetableReader:
             "?",
         )
         with within(place_of(first)):
-            calls = running_on([call for part in parts for call in self._calls(part)], DAY // 2)
+            calls = unwrap_calls([call for part in parts for call in self._calls(part)], DAY // 2)
         formations = (
             self._stock.get(each.get("formationRef", "")) for each in first.iterfind("formationTT")
         )

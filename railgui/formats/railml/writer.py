@@ -1,4 +1,4 @@
-"""The scenario shown as railML 2.4: timing points, a track for each of a section's, and trains."""
+"""Exporting the active scenario as railML 2.4."""
 
 import re
 from pathlib import Path
@@ -16,6 +16,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def write(project: Project, path: Path) -> None:
+    """Write the stations as timing points, each track of each section, the stock and the trains."""
     root = Element("railml", version="2.4", xmlns="https://www.railml.org/schemas/2018")
     metadata = _add(root, "metadata")
     for tag, text in (("title", project.name), ("source", f"railgui {__version__}")):
@@ -42,7 +43,7 @@ def write(project: Project, path: Path) -> None:
 
 
 def _add(parent: Element, tag: str, /, **values: object) -> Element:
-    """Values of None are left out."""
+    """Append a child element with these attributes, leaving out those that are None."""
     texts = {
         key: _NOT_IN_XML.sub(" ", str(value)) for key, value in values.items() if value is not None
     }
@@ -113,7 +114,7 @@ def _timetable(parent: Element, project: Project, formations: dict[str, str]) ->
 
 
 def _calls(parent: Element, train: Train) -> None:
-    """An estimated time is left out, as one that is not known."""
+    """Add a train's calls. Estimated times are left out, except at its ends."""
     calls: list[Call] = list(train.calls)
     for sequence, call in enumerate(calls, 1):
         kind = "stop" if call.stop else "pass"

@@ -1,4 +1,4 @@
-"""railtoolkit's running paths and rolling stock."""
+"""Reading railtoolkit's running paths and rolling stock."""
 
 from railgui.formats.railtoolkit.reader import read, recognises
 

@@ -1,4 +1,4 @@
-"""railtoolkit's YAML: running paths and rolling stock, with the conventions of TrainRuns."""
+"""Importing railtoolkit's YAML, with the defaults and resistance formulas of TrainRuns."""
 
 import re
 from collections import Counter
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.formats.common.json_tree import Node, read_yaml
+from railgui.formats.common.json_tree import JsonNode, read_yaml
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.physics_projects import stock_project, track_project
 from railgui.formats.common.source import Source
@@ -33,7 +33,9 @@ _INTO_WIND, _STILL_AIR = np.array([225, 30, 1]) / 1e4, np.array([0, 0, 1]) / 1e4
 
 
 class _Vehicle(NamedTuple):
-    node: Node
+    """A type of vehicle, and the `number` of them in a train."""
+
+    node: JsonNode
     number: int
 
     @property
@@ -60,6 +62,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, _: ReadOptions) -> Project:
+    """Import the first running path as a line, or else all trains as rolling stock."""
     notes: list[str] = []
     root = read_yaml(source, notes)
     with within(source.name):
@@ -86,8 +89,8 @@ def read(source: Source, _: ReadOptions) -> Project:
         return stock_project(source.title, consists, notes)
 
 
-def _path(paths: Node, title: str, notes: list[str]) -> Project:
-    """The path's resistance is taken as its gradient. The last row only marks the end."""
+def _path(paths: JsonNode, title: str, notes: list[str]) -> Project:
+    """Import the first path, taking its resistance as gradient. Its last row marks the end."""
     sections = paths[0]["characteristic_sections"]
     rows = [(row[0].number(), row[1].number(), row[2].number(0)) for row in sections]
     if len(rows) < 2:
@@ -143,7 +146,7 @@ def _consist(vehicles: list[_Vehicle]) -> Consist:
 
 
 def _effort(powered: list[_Vehicle]) -> tuple[tuple[float, float], ...]:
-    """A vehicle without a curve pulls what a fifth of its driven weight allows."""
+    """Sum the effort curves. A vehicle without one pulls a fifth of its driven weight."""
     curves = []
     for each in powered:
         pairs = [(row[0].number(), row[1].number() / 1000) for row in each.node["tractive_effort"]]

@@ -1,4 +1,4 @@
-"""The cells of each sheet, before anything is known of what they mean."""
+"""Loading the raw cells of each sheet or text file."""
 
 import csv
 from collections.abc import Sequence
@@ -21,11 +21,11 @@ _TEXT_ENDINGS = (".csv", ".tsv")
 
 @dataclass(frozen=True)
 class CellGrid:
-    """Rows of one length. One that is `turned` has the sheet's columns as its rows."""
+    """The cells of one sheet, as rows of equal length. If `transposed`, these are its columns."""
 
     name: str
     rows: Sequence[Sequence[Cell]]
-    turned: bool = False
+    transposed: bool = False
 
     @property
     def width(self) -> int:
@@ -33,27 +33,31 @@ class CellGrid:
 
     @cached_property
     def texts(self) -> list[list[str]]:
+        """The text of every cell."""
         known = {cell: cell_text(cell) for cell in {cell for row in self.rows for cell in row}}
         return [[known[cell] for cell in row] for row in self.rows]
 
     @cached_property
     def flipped(self) -> "CellGrid":
-        return CellGrid(self.name, list(zip(*self.rows, strict=True)), not self.turned)
+        """The same grid with rows and columns exchanged."""
+        return CellGrid(self.name, list(zip(*self.rows, strict=True)), not self.transposed)
 
     def place(self, row: int, column: int | None = None) -> str:
+        """Name a row or a cell as the original sheet shows it, for a message."""
         if column is None:
-            text = "{name}, column {letters}" if self.turned else "{name}, row {n}"
+            text = "{name}, column {letters}" if self.transposed else "{name}, row {n}"
             return tr(text, name=self.name, n=row + 1, letters=letters(row))
-        row, column = (column, row) if self.turned else (row, column)
+        row, column = (column, row) if self.transposed else (row, column)
         return tr("{name}, cell {letters}{n}", name=self.name, letters=letters(column), n=row + 1)
 
 
 def letters(column: int) -> str:
+    """Return a column's spreadsheet name: A for 0, AA for 26."""
     return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def grids_of(source: Source, notes: list[str]) -> list[CellGrid]:
-    """Of a text file, of a workbook, or of all such files in a folder or a zip."""
+    """Load the sheets of a text file, of a workbook, or of all such files in a folder or zip."""
     if is_workbook(source):
         return _of_workbook(source.name, read_workbook(source, notes))
     decoder, grids = Decoder(notes), []
@@ -73,16 +77,16 @@ def _of_workbook(name: str, sheets: dict[str, Sequence[Sequence[Cell]]]) -> list
 
 
 def _of_text(file: SourceFile, decoder: Decoder) -> CellGrid:
-    """Its delimiter is the one that parts most lines alike. A comma may be a decimal mark too."""
+    """Load a text file. Tabs and semicolons are preferred to commas, which may be decimal marks."""
     stream = decoder.open(file.name, file.read())
     head = [line for line in islice(stream, 60) if line.strip()]
 
-    def merit(mark: str) -> tuple[bool, int]:
+    def score(mark: str) -> tuple[bool, int]:
         counts = sorted(line.count(mark) for line in head) or [0]
         usual = counts[len(counts) // 2]
         return mark in "\t;" and counts[len(counts) // 4] > 0, usual
 
-    delimiter = max(",;\t|", key=merit)
+    delimiter = max(",;\t|", key=score)
     stream.seek(0)
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
     try:

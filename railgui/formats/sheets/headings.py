@@ -26,18 +26,22 @@ _SUFFIX = re.compile(r"(.*\S)[\s,(]+(\w+)\.?\)?|(.*[^\x00-\x7f])([着発])")
 
 @lru_cache(maxsize=65536)
 def role_of(text: str) -> str | None:
-    """What a heading stands for. A unit in brackets, or a second name after a slash, may follow."""
+    """Return what a heading means, such as "train" or "arrival", or None if it is unknown.
+
+    A unit in brackets, or a second name after a slash, is ignored.
+    """
     word = re.split(r"[(\[/\\]", text.casefold())[0]
     word = " ".join(re.sub(r"[_.:\-]", " ", word).split())
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(word)), None)
 
 
 def is_marker(text: str) -> bool:
+    """Whether the text is a word for arrival or departure."""
     return role_of(text) in ("arrival", "departure")
 
 
 def without_marker(label: str) -> str:
-    """The name in "Ash arr." or "Ash (dep)". A capital letter alone is part of a name."""
+    """Return the station's name in "Ash arr." or "Ash (dep)". A lone capital is kept."""
     if parts := _SUFFIX.fullmatch(label):
         name, word = parts[1] or parts[3], parts[2] or parts[4]
         if is_marker(word) and not (len(word) == 1 and word.isupper()):

@@ -1,4 +1,4 @@
-"""A sheet with stations down one side, and trains along the other."""
+"""Reading a sheet with stations down one side and trains along the other."""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +8,8 @@ from railgui.errors import InputError
 from railgui.formats.common.draft import DraftTrain
 from railgui.formats.sheets.grids import letters
 from railgui.formats.sheets.headings import is_marker, role_of, without_marker
-from railgui.formats.sheets.shapes import body_of, is_station
-from railgui.formats.sheets.trains import SheetReader
+from railgui.formats.sheets.shape_detection import body_of, is_station
+from railgui.formats.sheets.sheet_reader import SheetReader
 from railgui.i18n import tr
 from railgui.model.clock import DAY, parse_days
 from railgui.model.timetable.calls import Call
@@ -17,6 +17,8 @@ from railgui.model.validation import within
 
 
 class MatrixReader(SheetReader):
+    """Reads a row for each station and a column for each train, transposing if needed."""
+
     def _read_body(self) -> None:
         for header, rows in self._blocks():
             self._read_block(header, rows)
@@ -25,7 +27,7 @@ class MatrixReader(SheetReader):
         return role_of(self._grid.texts[row][self._station]) in ("category", "days")
 
     def _blocks(self) -> Iterator[tuple[int, list[int]]]:
-        """A sheet may hold one table under another, each with a header of its own."""
+        """Yield (header row, body rows) for each of the tables that lie one under another."""
         grid, header, rows = self._grid, self._header, list[int]()
         corner = grid.texts[header][self._station]
         for row in body_of(grid, header):
@@ -35,7 +37,7 @@ class MatrixReader(SheetReader):
                 for cell, text in zip(cells, grid.texts[row][self._station + 1 :], strict=True)
                 if re.search(r"\d", text)
             ]
-            timeless = names and not any(self._clocks[cell] for cell in names)
+            timeless = names and not any(self._time_cells[cell] for cell in names)
             heads = role_of(label) in ("train", "station") or (
                 label == corner and (label or timeless)
             )
@@ -78,7 +80,7 @@ class MatrixReader(SheetReader):
                 )
                 and (timed or station)
             ):
-                self._measure(row, station := draft.station(label))
+                self._read_km(row, station := draft.station(label))
                 stations[row] = station
             elif timed and station and (not label or is_marker(label)):
                 stations[row] = station
@@ -92,7 +94,7 @@ class MatrixReader(SheetReader):
                 grid.texts[row][c] for c in (self._station, *columns)
             ):
                 self._unread.append(row)
-        self._found.chains.append([station for station, _ in groupby(stations.values())])
+        self._contents.chains.append([station for station, _ in groupby(stations.values())])
         trains: list[list[int]] = []
         for column in columns:
             name = grid.texts[header][column]
@@ -103,7 +105,7 @@ class MatrixReader(SheetReader):
                 and name in ("", grid.texts[header][trains[-1][0]])
             ):
                 trains[-1].append(column)
-            elif name or any(self._clocks[grid.rows[row][column]] for row in stations):
+            elif name or any(self._time_cells[grid.rows[row][column]] for row in stations):
                 trains.append([column])
         for own in trains:
             place = grid.place(header, own[0])
@@ -115,22 +117,20 @@ class MatrixReader(SheetReader):
                 text = "{place}: A train with no number is called {name}."
                 draft.notes.append(tr(text, place=place, name=letters(own[0])))
             with within(place):
-                journey = DraftTrain(
+                train = DraftTrain(
                     grid.texts[header][own[0]] or letters(own[0]),
                     place,
                     [],
                     category,
                     parse_days(days),
                 )
-            self._read_column(journey, stations, own)
+            self._read_column(train, stations, own)
 
     def _has_times(self, row: int, columns: list[int]) -> bool:
-        return any(self._clocks[self._grid.rows[row][column]] for column in columns)
+        return any(self._time_cells[self._grid.rows[row][column]] for column in columns)
 
-    def _read_column(
-        self, journey: DraftTrain, stations: dict[int, int], columns: list[int]
-    ) -> None:
-        """A train whose times mostly rise up the page runs that way."""
+    def _read_column(self, train: DraftTrain, stations: dict[int, int], columns: list[int]) -> None:
+        """Read one train's calls, in reverse if its times mostly rise up the page."""
         places = []
         for station, alike in groupby(stations, stations.__getitem__):
             rows = list(alike)
@@ -139,12 +139,12 @@ class MatrixReader(SheetReader):
             ]:
                 first, last = sorted((times[0], times[-1]))
                 first, last = (last, first) if last - first > DAY // 2 else (first, last)
-                journey.calls.append(Call(station, first, last))
+                train.calls.append(Call(station, first, last))
                 places.append(self._grid.place(rows[0], columns[0]))
         steps = [
-            (b.arrival - a.arrival + DAY // 2) % DAY - DAY // 2 for a, b in pairwise(journey.calls)
+            (b.arrival - a.arrival + DAY // 2) % DAY - DAY // 2 for a, b in pairwise(train.calls)
         ]
         if sum(step < 0 for step in steps) > sum(step > 0 for step in steps):
-            journey.calls.reverse()
+            train.calls.reverse()
             places.reverse()
-        self._add(journey, places)
+        self._add(train, places)

@@ -1,4 +1,4 @@
-"""Sheets of any shape as one project."""
+"""Importing the sheets of a source, whatever their shapes, as one project."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -12,9 +12,9 @@ from railgui.formats.common.table import count_named
 from railgui.formats.sheets.grids import CellGrid, grids_of
 from railgui.formats.sheets.matrix import MatrixReader
 from railgui.formats.sheets.rows import RowReader
-from railgui.formats.sheets.shapes import shape_of
+from railgui.formats.sheets.shape_detection import shape_of
+from railgui.formats.sheets.sheet_reader import SheetContents
 from railgui.formats.sheets.time_cells import TimeCells
-from railgui.formats.sheets.trains import SheetContents
 from railgui.formats.tables.schema import SCHEMAS, TIMETABLE
 from railgui.i18n import tr
 from railgui.inference.sections import pair
@@ -30,24 +30,29 @@ _FORMS = {
 
 
 class SheetPreview:
-    """The sheets of a source, which can be read with any shapes."""
+    """The loaded sheets of a source, which can be read repeatedly with different options."""
 
     def __init__(self, source: Source) -> None:
         self.name, self._title, self._notes = source.name, source.title, list[str]()
         self.grids = grids_of(source, self._notes)
-        self._clocks: dict[str, TimeCells] = {}
+        self._time_cells: dict[str, TimeCells] = {}
 
     def shape(self, grid: CellGrid, options: ReadOptions) -> SheetShape:
+        """Return a sheet's detected shape, with the corrections in `options`."""
         given = dict(options.shapes)
-        return shape_of(grid, self.clocks(grid), given.get(grid.name, given.get("", SheetShape())))
+        return shape_of(
+            grid, self.time_cells(grid), given.get(grid.name, given.get("", SheetShape()))
+        )
 
-    def clocks(self, grid: CellGrid) -> TimeCells:
-        if grid.name not in self._clocks:
-            self._clocks[grid.name] = TimeCells(grid)
-        return self._clocks[grid.name]
+    def time_cells(self, grid: CellGrid) -> TimeCells:
+        """Return the parsed times of a sheet, from a cache."""
+        if grid.name not in self._time_cells:
+            self._time_cells[grid.name] = TimeCells(grid)
+        return self._time_cells[grid.name]
 
     def draft(self, options: ReadOptions, grids: Sequence[CellGrid] | None = None) -> Draft:
-        draft, found = Draft(self._title, list(self._notes)), SheetContents()
+        """Read these sheets, or else all of them, into a draft."""
+        draft, contents = Draft(self._title, list(self._notes)), SheetContents()
         for grid in self.grids if grids is None else grids:
             shape = self.shape(grid, options)
             draft.notes.append(
@@ -57,17 +62,18 @@ class SheetPreview:
                 reader = (
                     MatrixReader if shape.form in (SheetForm.DOWN, SheetForm.ACROSS) else RowReader
                 )
-                reader(grid, self.clocks(grid), shape, draft, found).read()
-        _join(draft, found)
+                reader(grid, self.time_cells(grid), shape, draft, contents).read()
+        _add_sections(draft, contents)
         return draft
 
 
 def form_words(form: SheetForm | None) -> str:
+    """Describe a sheet's form in words, for the user."""
     return tr(_FORMS[form or SheetForm.UNREAD])
 
 
 def recognises(source: Source) -> bool:
-    """All that may be a table, unless it is one of railgui's own, which have a stricter reader."""
+    """Whether the source has a timetable in sheets that are not railgui's own tables."""
     if source.is_folder or source.is_zip:
         members = {path.name.lower(): path.suffix.lower() for path in source.members}
         if "timetable.csv" in members and any(
@@ -104,12 +110,12 @@ def read(source: Source, options: ReadOptions) -> Project:
 
 
 def _preview(source: Source) -> SheetPreview:
-    """Recognising a source takes all its cells, so they are kept for reading it."""
+    """Load the sheets once, for both recognising and reading."""
     return source.remembered(SheetPreview)
 
 
 def _is_own_table(source: Source) -> bool:
-    """One such as stations.csv, which stands for the folder whose timetable.csv lies beside it."""
+    """Whether the source is a table such as stations.csv with a timetable.csv beside it."""
     others = [f"{name}.csv" for name in SCHEMAS if name != "timetable"]
     return "timetable.csv" in source.folder_with(others)
 
@@ -118,11 +124,11 @@ def _named_tables(grids: Sequence[CellGrid]) -> bool:
     return any(grid.name.lower().endswith(f"sheet {name}") for grid in grids for name in SCHEMAS)
 
 
-def _join(draft: Draft, found: SheetContents) -> None:
-    """Stations are joined as the longest list has them. Others add those between or beyond."""
+def _add_sections(draft: Draft, contents: SheetContents) -> None:
+    """Join the stations as the longest list orders them. Other lists insert or add stations."""
     steps: dict[tuple[int, int], tuple[int, int]] = {}
     known: set[int] = set()
-    for chain in sorted(found.chains, key=len, reverse=True):
+    for chain in sorted(contents.chains, key=len, reverse=True):
         anchors = [at for at, station in enumerate(chain) if station in known]
         skipped: set[int] = set()
         for a, b in pairwise(anchors):
@@ -133,5 +139,5 @@ def _join(draft: Draft, found: SheetContents) -> None:
         steps |= {pair(*step): step for at, step in enumerate(pairwise(chain)) if at not in skipped}
         known.update(chain)
     for a, b in steps.values():
-        measured = a in found.km and b in found.km
-        draft.join(a, b, found.km[b] - found.km[a] if measured else None)
+        measured = a in contents.km and b in contents.km
+        draft.join(a, b, contents.km[b] - contents.km[a] if measured else None)

@@ -1,4 +1,4 @@
-"""A sheet with one row a call, or one a station with its kilometre."""
+"""Reading a sheet with one row for each call, or one for each station with its kilometre."""
 
 import unicodedata
 
@@ -6,8 +6,8 @@ from railgui.errors import InputError
 from railgui.formats.common.draft import DraftTrain
 from railgui.formats.common.options import SheetForm
 from railgui.formats.sheets.grids import letters
-from railgui.formats.sheets.shapes import roles
-from railgui.formats.sheets.trains import SheetReader
+from railgui.formats.sheets.shape_detection import roles
+from railgui.formats.sheets.sheet_reader import SheetReader
 from railgui.i18n import listing, tr
 from railgui.model.clock import parse_days
 from railgui.model.timetable.calls import Call
@@ -15,10 +15,12 @@ from railgui.model.validation import within
 
 
 class RowReader(SheetReader):
+    """Reads a sheet of the form `CALLS` or `DISTANCES`."""
+
     def _read_body(self) -> None:
         grid, shape, draft = self._grid, self._shape, self._draft
         named = roles(grid, self._header) if self._header >= 0 else {}
-        journeys: dict[str, tuple[DraftTrain, list[int]]] = {}
+        trains: dict[str, tuple[DraftTrain, list[int]]] = {}
         number, chain = "", []
 
         def cell(row: int, role: str) -> str:
@@ -30,7 +32,7 @@ class RowReader(SheetReader):
                 continue
             if not texts[self._station] or sum(map(bool, texts)) == 1:
                 if any(
-                    self._clocks[grid.rows[row][c]]
+                    self._time_cells[grid.rows[row][c]]
                     for c in (shape.arrival, shape.departure)
                     if c is not None
                 ):
@@ -41,15 +43,15 @@ class RowReader(SheetReader):
                 continue
             chain.append(station := draft.station(texts[self._station]))
             if shape.form is SheetForm.DISTANCES:
-                self._measure(row, station)
+                self._read_km(row, station)
                 continue
             if not (number := unicodedata.normalize("NFKC", texts[shape.train or 0]) or number):
                 raise InputError(
                     tr("{place}: The first row of a train needs its number", place=grid.place(row))
                 )
-            if number not in journeys:
+            if number not in trains:
                 with within(grid.place(row)):
-                    journeys[number] = (
+                    trains[number] = (
                         DraftTrain(
                             number,
                             grid.place(row),
@@ -66,12 +68,12 @@ class RowReader(SheetReader):
                 or (bool(times) and None in (shape.arrival, shape.departure))
                 or (bool(times) and shape.arrival == shape.departure)
             )
-            journeys[number][0].calls.append(
+            trains[number][0].calls.append(
                 Call(station, first, last, stop, not times, track=cell(row, "track"))
             )
-            journeys[number][1].append(row)
+            trains[number][1].append(row)
         if shape.form is SheetForm.DISTANCES:
-            self._found.chains.append(chain)
+            self._contents.chains.append(chain)
         used = {
             self._station,
             shape.train,
@@ -92,5 +94,5 @@ class RowReader(SheetReader):
                     columns=listing(others, 20),
                 )
             )
-        for journey, rows in journeys.values():
-            self._add(journey, [grid.place(row) for row in rows])
+        for train, rows in trains.values():
+            self._add(train, [grid.place(row) for row in rows])

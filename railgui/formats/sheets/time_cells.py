@@ -1,4 +1,4 @@
-"""Which cells of a sheet are times. All of one sheet are read in the same way."""
+"""Deciding which cells of a sheet are times, and parsing them."""
 
 import datetime
 import re
@@ -15,25 +15,27 @@ _NOTED = re.compile(r"\W*(\d+:\d\d(?::\d\d)?)\s*([^\d\s]{0,3})")
 
 
 class TimeCells:
-    """Where times have colons, nothing else is one. Otherwise 7.05, 0705 and 0.295 may be.
+    """Maps each cell of a sheet to the times in it, with one notation for the whole sheet.
 
-    `noted` are the cells whose footnote marks were taken off.
+    If the sheet `has_colons` in its times (or typed time cells), plain numbers are not times.
+    Otherwise 7.05, 0705 and 0.295 may be. `noted` lists the cells whose footnote marks were
+    removed.
     """
 
     def __init__(self, grid: CellGrid) -> None:
         cells = {cell for row in grid.rows for cell in row}
         texts = {cell: cell_text(cell) for cell in cells}
-        sure = sum(_is_sure(cell) for cell in cells)
+        unmistakable = sum(_is_unmistakable(cell) for cell in cells)
         plain = sum(bool(_PLAIN.fullmatch(text)) for text in texts.values())
         parts = sum(bool(_FRACTION.fullmatch(text)) and len(text) > 5 for text in texts.values())
         self._fractions = parts > plain / 4
-        self.sure = sure > max(plain, parts) / 3 and sure > 0
+        self.has_colons = unmistakable > max(plain, parts) / 3 and unmistakable > 0
         self._half_days = any(re.search(r"\d\s*p$", text, re.IGNORECASE) for text in texts.values())
         self.noted: list[str] = []
         self._known = {cell: self._read(cell) for cell in cells}
 
     def __getitem__(self, cell: Cell) -> tuple[int, ...]:
-        """One time, two where a cell holds an arrival and a departure, or none."""
+        """Return no time, one, or an arrival and a departure."""
         return self._known[cell]
 
     def _read(self, cell: Cell) -> tuple[int, ...]:
@@ -56,9 +58,9 @@ class TimeCells:
                 self._fractions and text == "0"
             ):
                 return cell_time(text, fractions=True)
-            if not self.sure and isinstance(cell, float) and not cell.is_integer():
+            if not self.has_colons and isinstance(cell, float) and not cell.is_integer():
                 return cell_time(f"{cell:.2f}") if abs(cell - round(cell, 2)) < 1e-9 else None
-            if not self.sure and (_PLAIN.fullmatch(text) or text.isdecimal()):
+            if not self.has_colons and (_PLAIN.fullmatch(text) or text.isdecimal()):
                 return cell_time(text.zfill(3 if len(text) < 5 else 6))
         return None
 
@@ -74,7 +76,7 @@ class TimeCells:
         return cell_time(noted[1])
 
 
-def _is_sure(cell: Cell) -> bool:
+def _is_unmistakable(cell: Cell) -> bool:
     return (
         bool(re.search(r"\d[:：]\d\d", cell))
         if isinstance(cell, str)

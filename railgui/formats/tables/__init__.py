@@ -1,4 +1,10 @@
-"""railgui's own tables: a folder of CSV files, or a workbook with sheets of the same names."""
+"""railgui's own tables: a folder of CSV files, or a workbook with sheets of the same names.
+
+`schema` and `value_kinds` define the tables for both directions. To read, `table_set` finds them
+(using `workbook`), and `reader` builds the project with `network`, `timetable`, `grouping` and
+`freight`. To write, `writer` makes the rows and `output` saves them, escaping `formulas`.
+`station_list` parses a pasted list of stations.
+"""
 
 from railgui.formats.tables.output import write_folder, write_timetable, write_workbook
 from railgui.formats.tables.reader import read

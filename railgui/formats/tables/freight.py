@@ -1,13 +1,13 @@
-"""The tables of freight demand and of the fleet."""
+"""Reading and writing the tables of freight demand and of the fleet."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import unwrapped
+from railgui.formats.common.station_names import StationIds
 from railgui.formats.tables import schema
-from railgui.formats.tables.names import StationIds
-from railgui.formats.tables.table_set import Record, TableSet
+from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.i18n import tr
 from railgui.model.freight.demand import Demand
 from railgui.model.freight.edits import freight_category, with_fleet
@@ -16,20 +16,21 @@ from railgui.model.project import Project
 from railgui.model.validation import within
 
 
-def with_freight(project: Project, book: TableSet, ids: StationIds) -> Project:
+def with_freight(project: Project, tables: TableSet, ids: StationIds) -> Project:
+    """Return the project with the demand and the fleet from the tables."""
     demand = []
-    for place, record in book.records(schema.DEMAND):
+    for place, record in tables.records(schema.DEMAND):
         with within(place):
             demand.append(_demand(project, record, ids))
     project = replace(project, freight=replace(project.freight, demand=tuple(demand)))
-    for place, record in book.only_record(schema.FLEET):
+    for place, record in tables.only_record(schema.FLEET):
         with within(place):
             project = with_fleet(project, **record)
-    project = _with_rules(project, book, ids)
-    return _with_locomotives(project, book, ids)
+    project = _with_rules(project, tables, ids)
+    return _with_locomotives(project, tables, ids)
 
 
-def _demand(project: Project, record: Record, ids: StationIds) -> Demand:
+def _demand(project: Project, record: RowValues, ids: StationIds) -> Demand:
     if "latest" in record:
         record["latest"] = unwrapped([record.get("earliest", 0), record["latest"]])[1]
     record.update(
@@ -42,14 +43,14 @@ def _demand(project: Project, record: Record, ids: StationIds) -> Demand:
     return Demand(**record)
 
 
-def _with_rules(project: Project, book: TableSet, ids: StationIds) -> Project:
+def _with_rules(project: Project, tables: TableSet, ids: StationIds) -> Project:
     hauls: dict[str, tuple[str, ...]] = {}
-    for place, record in book.records(schema.CLASSES):
+    for place, record in tables.records(schema.CLASSES):
         with within(place):
             hauls[record["kind"]] = (*hauls.get(record["kind"], ()), *record.get("hauls", ()))
             project = with_fleet(project, hauls=dict(hauls))
     turnarounds: dict[int, int] = {}
-    for place, record in book.records(schema.TURNAROUNDS):
+    for place, record in tables.records(schema.TURNAROUNDS):
         with within(place):
             if (station := ids[record["station"]]) in turnarounds:
                 raise InputError(tr("An earlier row gives this already"))
@@ -58,10 +59,10 @@ def _with_rules(project: Project, book: TableSet, ids: StationIds) -> Project:
     return project
 
 
-def _with_locomotives(project: Project, book: TableSet, ids: StationIds) -> Project:
+def _with_locomotives(project: Project, tables: TableSet, ids: StationIds) -> Project:
     locomotives: dict[str, Locomotive] = {}
     pins: dict[int, str] = {}
-    for place, record in book.records(schema.LOCOMOTIVES):
+    for place, record in tables.records(schema.LOCOMOTIVES):
         name = record["name"]
         with within(place), within(tr("Locomotive {name}", name=name)):
             if name in locomotives:
@@ -74,7 +75,8 @@ def _with_locomotives(project: Project, book: TableSet, ids: StationIds) -> Proj
     return with_fleet(project, locomotives=tuple(locomotives.values()), pins=pins)
 
 
-def freight_records(project: Project) -> Mapping[schema.Schema, Iterable[Record]]:
+def freight_records(project: Project) -> Mapping[schema.Schema, Iterable[RowValues]]:
+    """Return the rows of each freight table, for writing."""
     name, trains, fleet = project.network.name, project.trains, project.freight.fleet
 
     def numbers(ids: Iterable[int]) -> tuple[str, ...] | None:
@@ -107,6 +109,6 @@ def freight_records(project: Project) -> Mapping[schema.Schema, Iterable[Record]
 
 
 def _train_id(project: Project, number: str) -> int:
-    """A list of names in one cell cannot keep a line break within a name."""
+    """Look up a train from a list in a cell, where a line break in its number became a space."""
     same = (t for t in project.trains.values() if " ".join(t.number.splitlines()) == number)
     return (next(same, None) or project.find_train(number)).id

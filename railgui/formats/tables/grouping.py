@@ -1,4 +1,4 @@
-"""Telling which rows of the timetable make up each train."""
+"""Grouping the rows of the timetable table into trains."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -16,18 +16,22 @@ _LONGEST_BREAK_S = 6 * HOUR
 def train_rows(
     table: Table, stations: Sequence[int], arrivals: Times, departures: Times, notes: list[str]
 ) -> dict[str, list[int]]:
-    """The rows of each train, by a number that no other has."""
+    """Map each train's number to its rows. A number used for a second train gets a suffix."""
     numbers = _numbers(table, notes)
     blocks = [list(rows) for _, rows in groupby(range(len(table)), numbers.__getitem__)]
     # A table that is sorted by time or by station has trains' rows standing alone.
-    mingled = any(len(block) == 1 for block in blocks)
-    timeline = _Timeline(stations, arrivals, departures, mingled)
+    interleaved = any(len(block) == 1 for block in blocks)
+    splitter = _TrainSplitter(stations, arrivals, departures, interleaved)
     trains: list[list[int]] = []
     latest: dict[str, list[int]] = {}
     for block in blocks:
         number = numbers[block[0]]
-        for part in timeline.journeys(block):
-            if part[0] == block[0] and number in latest and timeline.goes_on(latest[number], part):
+        for part in splitter.split(block):
+            if (
+                part[0] == block[0]
+                and number in latest
+                and splitter.continues(latest[number], part)
+            ):
                 latest[number] += part
             else:
                 latest[number] = part
@@ -37,7 +41,7 @@ def train_rows(
 
 
 def _numbers(table: Table, notes: list[str]) -> list[str]:
-    """Spreadsheets often give the number once, in a merged cell."""
+    """Return each row's train number. A blank, as under a merged cell, repeats the one above."""
     numbers = table.texts("train")
     if "" in numbers:
         first = numbers.index("")
@@ -50,15 +54,17 @@ def _numbers(table: Table, notes: list[str]) -> list[str]:
     return numbers
 
 
-class _Timeline:
+class _TrainSplitter:
+    """Decides from stations and times whether rows with one number are one train or more."""
+
     def __init__(
-        self, stations: Sequence[int], arrivals: Times, departures: Times, mingled: bool
+        self, stations: Sequence[int], arrivals: Times, departures: Times, interleaved: bool
     ) -> None:
         self.stations, self.arrivals, self.departures = stations, arrivals, departures
-        self.mingled = mingled
+        self.interleaved = interleaved
 
-    def journeys(self, block: list[int]) -> list[list[int]]:
-        """Cut adjoining rows of one number where a train ends and the next starts afresh."""
+    def split(self, block: list[int]) -> list[list[int]]:
+        """Split adjacent rows of one number where one train ends and another starts."""
         parts = [block[:1]]
         for row in block[1:]:
             if self.departures[row - 1] is None and self._starts_afresh(parts[-1], row):
@@ -66,7 +72,7 @@ class _Timeline:
             parts[-1].append(row)
         return parts
 
-    def goes_on(self, train: list[int], rows: list[int]) -> bool:
+    def continues(self, train: list[int], rows: list[int]) -> bool:
         """Whether `rows`, which follow those of other trains, continue `train`."""
         if len(train) < 2:
             return True
@@ -76,7 +82,7 @@ class _Timeline:
         step = after[0] - before[-1] if before and after else 0
         step += DAY if step < -DAY // 2 else 0
         visited = [self.stations[row] for row in train]
-        if self.mingled:
+        if self.interleaved:
             return step >= 0 and self.stations[rows[0]] != visited[-1]
         return 0 <= step <= _LONGEST_BREAK_S and self.stations[rows[0]] not in visited
 

@@ -1,4 +1,4 @@
-"""The stations, sections and lines tables as a network, with whatever they leave out inferred."""
+"""Building the network from the stations, sections and lines tables, inferring what is missing."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -6,10 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from railgui.errors import InputError
-from railgui.formats.tables.names import StationIds, plain
+from railgui.formats.common.section_lengths import with_estimated_lengths
+from railgui.formats.common.station_names import StationIds, normalised_name
 from railgui.formats.tables.schema import LINES, SECTIONS, STATIONS, TIMETABLE, TRACKS
-from railgui.formats.tables.section_lengths import spaced
-from railgui.formats.tables.table_set import Record, TableSet
+from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.formats.tables.timetable import TimetableRows
 from railgui.i18n import listing, tr
 from railgui.inference.lines import along_lines, derive_lines
@@ -19,27 +19,33 @@ from railgui.model.infrastructure.router import Route, Router
 from railgui.model.timetable.train import Train
 from railgui.model.validation import within
 
-_STAND_IN_KM = 1.0
+_PLACEHOLDER_KM = 1.0
 
 
 class NetworkTables:
-    def __init__(self, book: TableSet) -> None:
-        self._book = book
-        self._stations = _listed_stations(book) or _mentioned_stations(book)
+    """Reads the stations when it is made, and the sections and lines on request.
+
+    Without a sections table, the stations are joined in the order of their table. Without that
+    either, the sections are inferred from the trains.
+    """
+
+    def __init__(self, tables: TableSet) -> None:
+        self._tables = tables
+        self._stations = _listed_stations(tables) or _mentioned_stations(tables)
         self.ids = StationIds(self._stations.values())
-        posts = enumerate(book[STATIONS].decimals("km"), 1)
-        self._km: dict[int, float] = {station: km for station, km in posts if km is not None}
-        for place, record in book.records(TRACKS):
+        kilometres = enumerate(tables[STATIONS].decimals("km"), 1)
+        self._km: dict[int, float] = {station: km for station, km in kilometres if km is not None}
+        for place, record in tables.records(TRACKS):
             with within(place):
                 station = self._stations[self.ids[record.pop("station")]]
                 tracks = (*station.named_tracks, Track(**record))
                 self._stations[station.id] = replace(station, named_tracks=tracks)
         # An empty sections table beside a timetable with trains is a form that was not filled in.
-        self._has_sections = SECTIONS in book and bool(book[SECTIONS] or not book[TIMETABLE])
-        self._is_chain = not self._has_sections and bool(book[STATIONS])
+        self._has_sections = SECTIONS in tables and bool(tables[SECTIONS] or not tables[TIMETABLE])
+        self._is_chain = not self._has_sections and bool(tables[STATIONS])
 
     def network(self, timetable: TimetableRows) -> Network:
-        """The network without lines, which may need the trains to be derived."""
+        """Build the network without its lines, because deriving those needs the trains."""
         sections: dict[Pair, Section] = {}
         unmeasured: set[Pair] = set()
         for place, record in self._section_records(timetable):
@@ -52,74 +58,79 @@ class NetworkTables:
                 if pair(a, b) in sections:
                     name = f"{self._stations[a].name}–{self._stations[b].name}"
                     raise InputError(tr("There is already a section {name}", name=name))
-                record.setdefault("km", _STAND_IN_KM)
+                record.setdefault("km", _PLACEHOLDER_KM)
                 sections[pair(a, b)] = Section(**record)
         network = Network(tuple(self._stations.values()), tuple(sections.values()))
         joined = {station for section in sections for station in section}
         if alone := [s.name for s in network.stations if s.id not in joined]:
-            self._book.notes.append(tr("No section reaches {names}.", names=listing(alone)))
+            self._tables.notes.append(tr("No section reaches {names}.", names=listing(alone)))
         if unmeasured:
-            posts = self._km if self._is_chain else {}
-            network = spaced(network, unmeasured, posts, timetable.journeys, self._book.notes)
+            kilometres = self._km if self._is_chain else {}
+            network = with_estimated_lengths(
+                network, unmeasured, kilometres, timetable.call_lists, self._tables.notes
+            )
         return network
 
     def with_lines(self, network: Network, trains: Iterable[Train]) -> Network:
-        if LINES in self._book:
+        """Add the lines from their table, or else derive them from the trains."""
+        if LINES in self._tables:
             return replace(network, lines=self._listed_lines(network))
         traffic = Counter((tuple(train.calls.stations), "") for train in trains)
         lines = derive_lines(network, traffic)
-        network = replace(network, lines=tuple(self._posted(network, line) for line in lines))
+        network = replace(network, lines=tuple(self._oriented(network, line) for line in lines))
         return network if self._has_sections or self._is_chain else along_lines(network)
 
-    def _section_records(self, timetable: TimetableRows) -> Iterable[tuple[str, Record]]:
-        book = self._book
+    def _section_records(self, timetable: TimetableRows) -> Iterable[tuple[str, RowValues]]:
+        tables = self._tables
         if self._has_sections:
-            for place, record in book.records(SECTIONS):
+            for place, record in tables.records(SECTIONS):
                 with within(place):
                     record |= {"a": self.ids[record["a"]], "b": self.ids[record["b"]]}
                 yield place, record
         elif self._is_chain:
             self._check_order()
             for a, b in pairwise(self._stations):
-                yield book[STATIONS].place(b - 1), {"a": a, "b": b}
-        elif journeys := timetable.journeys:
-            book.notes.append(tr("The sections are inferred from the order of the trains' calls."))
-            patterns = {tuple(call.station for call in calls) for calls in journeys}
-            for a, b in find_sections(patterns, running_times(journeys), TIME_DETOURS).edges:
-                yield book[TIMETABLE].name, {"a": a, "b": b}
+                yield tables[STATIONS].place(b - 1), {"a": a, "b": b}
+        elif call_lists := timetable.call_lists:
+            tables.notes.append(
+                tr("The sections are inferred from the order of the trains' calls.")
+            )
+            patterns = {tuple(call.station for call in calls) for calls in call_lists}
+            for a, b in find_sections(patterns, running_times(call_lists), TIME_DETOURS).edges:
+                yield tables[TIMETABLE].name, {"a": a, "b": b}
 
     def _check_order(self) -> None:
-        """Joining rows that are out of order would build a railway that does not exist."""
-        posts = list(self._km.items())
-        for (_, before), (station, km) in pairwise(posts):
-            if (km - before) * (posts[1][1] - posts[0][1]) <= 0:
+        """Refuse stations whose kilometres are out of order, which would give false sections."""
+        kilometres = list(self._km.items())
+        for (_, before), (station, km) in pairwise(kilometres):
+            if (km - before) * (kilometres[1][1] - kilometres[0][1]) <= 0:
                 cause = tr(
                     "km {km:g} does not follow on from km {before:g}. "
                     "List the stations in order, or add a sections table",
                     km=km,
                     before=before,
                 )
-                raise self._book[STATIONS].error(station - 1, cause)
+                raise self._tables[STATIONS].error(station - 1, cause)
 
-    def _posted(self, network: Network, line: Line) -> Line:
-        """Run a derived line the way its kilometres rise, or else in the order of the table."""
+    def _oriented(self, network: Network, line: Line) -> Line:
+        """Orient a derived line by rising kilometres, or else by the order of the table."""
         route = line.stations
-        posts = [self._km[station] for station in route if station in self._km]
-        if posts[0] > posts[-1] if len(posts) > 1 else route[0] > route[-1]:
+        kilometres = [self._km[station] for station in route if station in self._km]
+        if kilometres[0] > kilometres[-1] if len(kilometres) > 1 else route[0] > route[-1]:
             ends = [network.name(route[0]), network.name(route[-1])]
             name = line.name.replace(" – ".join(ends), " – ".join(ends[::-1]))
             route = route[::-1]
             line = Line(name, route)
         along = dict(zip(route[::-1], network.kilometres(line)[::-1], strict=True))
         start_km = next((self._km[s] - along[s] for s in route if s in self._km), 0.0)
-        with within(self._book[STATIONS].name):
+        with within(self._tables[STATIONS].name):
             return replace(line, start_km=round(start_km, 9))
 
     def _listed_lines(self, network: Network) -> tuple[Line, ...]:
         router = Router(network)
         routes: defaultdict[str, Route] = defaultdict(tuple)
         firsts: dict[str, tuple[str, float]] = {}
-        for place, record in self._book.records(LINES):
+        for place, record in self._tables.records(LINES):
             with within(place):
                 name, station = record["line"], self.ids[record["station"]]
                 route = routes[name]
@@ -132,9 +143,9 @@ class NetworkTables:
         return tuple(lines)
 
 
-def _listed_stations(book: TableSet) -> dict[int, Station]:
+def _listed_stations(tables: TableSet) -> dict[int, Station]:
     stations: dict[str, Station] = {}
-    for key, (place, record) in enumerate(book.records(STATIONS), 1):
+    for key, (place, record) in enumerate(tables.records(STATIONS), 1):
         record.pop("km", None)
         with within(place):
             if record["name"] in stations:
@@ -143,10 +154,10 @@ def _listed_stations(book: TableSet) -> dict[int, Station]:
     return {station.id: station for station in stations.values()}
 
 
-def _mentioned_stations(book: TableSet) -> dict[int, Station]:
-    ends = zip(book[SECTIONS].texts("from"), book[SECTIONS].texts("to"), strict=True)
-    mentioned = [name for both in ends for name in both] or book[TIMETABLE].texts("station")
+def _mentioned_stations(tables: TableSet) -> dict[int, Station]:
+    ends = zip(tables[SECTIONS].texts("from"), tables[SECTIONS].texts("to"), strict=True)
+    mentioned = [name for both in ends for name in both] or tables[TIMETABLE].texts("station")
     names: dict[str, str] = {}
     for name in filter(None, dict.fromkeys(mentioned)):
-        names.setdefault(plain(name), name)
+        names.setdefault(normalised_name(name), name)
     return {key: Station(key, name) for key, name in enumerate(names.values(), 1)}

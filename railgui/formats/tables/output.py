@@ -1,4 +1,4 @@
-"""Putting tables into a folder of CSV files or a workbook."""
+"""Saving a project's tables as a folder of CSV files, one CSV file or a workbook."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.source import Source
 from railgui.formats.common.table import read_csv
 from railgui.formats.common.text_encoding import Decoder
-from railgui.formats.tables.formulas import guarded
+from railgui.formats.tables.formulas import escape_formula
 from railgui.formats.tables.table_set import FILE_NAMES
 from railgui.formats.tables.writer import Rows, project_tables
 from railgui.i18n import tr
@@ -19,7 +19,7 @@ _SHEET_ROWS = 1_048_576
 
 
 def write_folder(project: Project, folder: Path) -> None:
-    """Tables left from an earlier project are removed, or they would be read with the new ones."""
+    """Write a CSV file for each table, and remove stale tables that would be read with them."""
     files = {f"{name}.csv": _csv(rows) for name, rows in project_tables(project).items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -39,12 +39,12 @@ def write_folder(project: Project, folder: Path) -> None:
 
 
 def write_timetable(project: Project, path: Path) -> None:
-    """The timetable alone, which is a whole project where the railway can be inferred."""
+    """Write only the timetable table. Reading it back infers the network."""
     write_atomically(path, _csv(project_tables(project)["timetable"]))
 
 
 def _require_own_table(path: Path) -> None:
-    """Names such as stock.csv are common, and such a file may be someone's other work."""
+    """Refuse to replace a file that has a table's name but not its columns."""
     source = Source(path)
     try:
         if source.head or source.is_folder:
@@ -55,6 +55,7 @@ def _require_own_table(path: Path) -> None:
 
 
 def write_workbook(project: Project, path: Path) -> None:
+    """Write an xlsx workbook with a sheet for each table."""
     import xlsxwriter
 
     tables = project_tables(project)
@@ -81,5 +82,5 @@ def write_workbook(project: Project, path: Path) -> None:
 
 def _csv(rows: Rows) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows(map(guarded, row) for row in rows)
+    csv.writer(text).writerows(map(escape_formula, row) for row in rows)
     return text.getvalue().encode()

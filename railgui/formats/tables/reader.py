@@ -1,4 +1,4 @@
-"""A set of tables as a project."""
+"""Importing a set of tables as a project."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -8,11 +8,11 @@ from railgui.errors import InputError
 from railgui.formats.common.cells import unwrapped
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
+from railgui.formats.common.station_names import StationIds
 from railgui.formats.tables import schema
 from railgui.formats.tables.freight import with_freight
-from railgui.formats.tables.names import StationIds
 from railgui.formats.tables.network import NetworkTables
-from railgui.formats.tables.table_set import Record, TableSet
+from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.formats.tables.timetable import TimetableRows
 from railgui.i18n import listing, tr
 from railgui.model.infrastructure.network import Network
@@ -28,62 +28,63 @@ T = TypeVar("T")
 
 
 def read(source: Source, _options: ReadOptions) -> Project:
-    book = TableSet(source)
-    railway = NetworkTables(book)
-    ids = railway.ids
-    timetable = TimetableRows(book, ids)
-    network = railway.network(timetable)
-    project = replace(_settings(book), stock=_stock(book))
-    categories = _categories(book, project, timetable.categories)
-    _add_running_times(book, categories, network, ids)
+    """Read all tables of a source. Only the timetable is required."""
+    tables = TableSet(source)
+    network_tables = NetworkTables(tables)
+    ids = network_tables.ids
+    timetable = TimetableRows(tables, ids)
+    network = network_tables.network(timetable)
+    project = replace(_settings(tables), stock=_stock(tables))
+    categories = _categories(tables, project, timetable.categories)
+    _add_running_times(tables, categories, network, ids)
 
     trains = {train.number: train for train in timetable.trains(Router(network), categories)}
-    if schema.STOCK not in book and (
+    if schema.STOCK not in tables and (
         named := sorted({t.stock for t in trains.values() if t.stock})
     ):
         project = replace(project, stock=tuple(map(Stock, named)))
         text = "There is no table of rolling stock, so lengths and masses are unknown: {names}."
-        book.notes.append(tr(text, names=listing(named)))
+        tables.notes.append(tr(text, names=listing(named)))
     for number, train in trains.items():
         with within(timetable.place(number)):
             project.stock_named(train.stock)
-    _add_delays(book, trains, ids)
+    _add_delays(tables, trains, ids)
     scenario = Scenario(
         project.scenario.name,
         {train.id: train for train in trains.values()},
-        closures=tuple(_restrictions(book, schema.CLOSURES, Closure, network, ids)),
-        slow_orders=tuple(_restrictions(book, schema.SLOW_ORDERS, SlowOrder, network, ids)),
+        closures=tuple(_restrictions(tables, schema.CLOSURES, Closure, network, ids)),
+        slow_orders=tuple(_restrictions(tables, schema.SLOW_ORDERS, SlowOrder, network, ids)),
     )
     project = replace(
         project,
-        network=railway.with_lines(network, trains.values()),
+        network=network_tables.with_lines(network, trains.values()),
         categories=tuple(categories.values()),
-        scenarios=(replace(scenario, links=tuple(_links(book, scenario, network, ids))),),
-        notes=(*book.notes, *([] if trains else [tr("The timetable has no trains.")])),
+        scenarios=(replace(scenario, links=tuple(_links(tables, scenario, network, ids))),),
+        notes=(*tables.notes, *([] if trains else [tr("The timetable has no trains.")])),
     )
-    project = with_freight(project, book, ids)
+    project = with_freight(project, tables, ids)
     with within(source.name):
         return validate(project)
 
 
-def _settings(book: TableSet) -> Project:
-    records = [record for _, record in book.only_record(schema.PROJECT)]
-    settings: Record = {"name": book.title} | (records[0] if records else {})
+def _settings(tables: TableSet) -> Project:
+    records = [record for _, record in tables.only_record(schema.PROJECT)]
+    settings: RowValues = {"name": tables.title} | (records[0] if records else {})
     scenario = Scenario(settings.pop("scenario", Project().scenario.name))
     return Project(scenarios=(scenario,), **settings)
 
 
-def _stock(book: TableSet) -> tuple[Stock, ...]:
+def _stock(tables: TableSet) -> tuple[Stock, ...]:
     stock: dict[str, Stock] = {}
-    for place, record in book.records(schema.STOCK):
+    for place, record in tables.records(schema.STOCK):
         with within(place):
             _add(stock, record["name"], Stock(**record))
     return tuple(stock.values())
 
 
-def _categories(book: TableSet, project: Project, used: Iterable[str]) -> dict[str, Category]:
+def _categories(tables: TableSet, project: Project, used: Iterable[str]) -> dict[str, Category]:
     categories: dict[str, Category] = {}
-    for place, record in book.records(schema.CATEGORIES):
+    for place, record in tables.records(schema.CATEGORIES):
         with within(place):
             category = replace(styled_category(record["name"], len(categories)), **record)
             project.stock_named(category.stock)
@@ -94,16 +95,16 @@ def _categories(book: TableSet, project: Project, used: Iterable[str]) -> dict[s
 
 
 def _add_running_times(
-    book: TableSet, categories: dict[str, Category], network: Network, ids: StationIds
+    tables: TableSet, categories: dict[str, Category], network: Network, ids: StationIds
 ) -> None:
-    for place, record in book.records(schema.RUNNING_TIMES):
+    for place, record in tables.records(schema.RUNNING_TIMES):
         with within(place):
             category = _find(categories, record["category"], 'Unknown category "{name}"')
             step, times = (ids[record["a"]], ids[record["b"]]), dict(category.running_s)
             network.section(*step)
             _add(times, step, record["running_s"])
             categories[category.name] = replace(category, running_s=times)
-    for place, record in book.records(schema.STOPS):
+    for place, record in tables.records(schema.STOPS):
         with within(place):
             category = _find(categories, record["category"], 'Unknown category "{name}"')
             stops = dict(category.stops)
@@ -111,8 +112,8 @@ def _add_running_times(
             categories[category.name] = replace(category, stops=stops)
 
 
-def _add_delays(book: TableSet, trains: dict[str, Train], ids: StationIds) -> None:
-    for place, record in book.records(schema.DELAYS):
+def _add_delays(tables: TableSet, trains: dict[str, Train], ids: StationIds) -> None:
+    for place, record in tables.records(schema.DELAYS):
         with within(place):
             train = _find(trains, record.pop("train"), 'Unknown train "{name}"')
             name, visit = record.pop("station"), record.pop("visit", 1)
@@ -124,9 +125,11 @@ def _add_delays(book: TableSet, trains: dict[str, Train], ids: StationIds) -> No
             trains[train.number] = replace(train, delays=(*train.delays, delay))
 
 
-def _links(book: TableSet, scenario: Scenario, network: Network, ids: StationIds) -> Iterator[Link]:
+def _links(
+    tables: TableSet, scenario: Scenario, network: Network, ids: StationIds
+) -> Iterator[Link]:
     keys = {train.number: key for key, train in scenario.trains.items()}
-    for place, record in book.records(schema.LINKS):
+    for place, record in tables.records(schema.LINKS):
         with within(place):
             for field in ("first", "second"):
                 record[field] = _find(keys, record[field], 'Unknown train "{name}"')
@@ -137,9 +140,9 @@ def _links(book: TableSet, scenario: Scenario, network: Network, ids: StationIds
 
 
 def _restrictions(
-    book: TableSet, table: schema.Schema, kind: type[R], network: Network, ids: StationIds
+    tables: TableSet, table: schema.Schema, kind: type[R], network: Network, ids: StationIds
 ) -> Iterator[R]:
-    for place, record in book.records(table):
+    for place, record in tables.records(table):
         with within(place):
             record.setdefault("b", record["a"])
             _, end = unwrapped([record["start"], record["end"]])

@@ -23,10 +23,12 @@ from railgui.model.timetable.train import LinkKind
 
 
 class ColumnUse(Enum):
+    """Whether a column is required when reading, and when it is written."""
+
     NEEDED = auto()  # in the header, and filled in every row
     HEADED = auto()  # in the header
     USUAL = auto()  # always written, so that there is a column to type in
-    EXTRA = auto()  # written where a row has something to say in it
+    EXTRA = auto()  # written only if some row has a value in it
 
 
 NEEDED, HEADED, USUAL, EXTRA = ColumnUse
@@ -34,7 +36,7 @@ NEEDED, HEADED, USUAL, EXTRA = ColumnUse
 
 @dataclass(frozen=True)
 class TableColumn:
-    """`renamed` is the model's field, where that has another name than the column."""
+    """A column of a table. `renamed` is the model's field, if its name differs."""
 
     name: str
     kind: ValueKind
@@ -43,10 +45,13 @@ class TableColumn:
 
     @property
     def field(self) -> str:
+        """The name of the model's field."""
         return self.renamed or self.name
 
 
 class Schema:
+    """A table's name and columns. `required` are the names that its header must have."""
+
     def __init__(self, name: str, *columns: TableColumn) -> None:
         self.name = name
         self.columns = columns

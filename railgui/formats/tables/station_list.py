@@ -1,4 +1,4 @@
-"""A list of stations and kilometres, as typed or pasted from a spreadsheet."""
+"""Parsing a list of stations and kilometres, as typed or pasted from a spreadsheet."""
 
 import re
 
@@ -22,24 +22,24 @@ _WORDS = (
 
 
 def parse_station_list(text: str) -> list[ListedStation]:
-    """A station on each row: its name and kilometre in either order, then maybe its tracks.
+    """Read a station from each row: its name and kilometre in either order, then any tracks.
 
-    Cells are parted by tabs, semicolons, or a comma and a space. A first row with no digit is
-    taken for a heading if it says "km".
+    Cells are separated by tabs, semicolons, or a comma and a space. A first row with no digit is
+    skipped as a heading if it says "km".
     """
     rows = [(n, row.strip()) for n, row in enumerate(text.splitlines(), 1) if row.strip("\t ;,")]
     if rows and re.fullmatch(r"\D*\b(km|kilomet\w+)\b\D*", rows[0][1], re.IGNORECASE):
         del rows[0]
-    posts = []
+    stations = []
     for number, row in rows:
         with within(tr("Row {n}", n=number)):
-            posts.append(_post(row))
-    if len(posts) < 2:
+            stations.append(_listed_station(row))
+    if len(stations) < 2:
         raise InputError(tr("A line needs at least two stations, each on a row of its own"))
-    return posts
+    return stations
 
 
-def _post(row: str) -> ListedStation:
+def _listed_station(row: str) -> ListedStation:
     cells = re.sub(r" *[\t;] *|, +(?=[-−]?\d)", "\t", row).strip("\t")
     matches = (pattern.fullmatch(cells) for pattern in (_CELLS if "\t" in cells else _WORDS))
     match = next(filter(None, matches), None)

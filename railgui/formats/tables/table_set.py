@@ -10,7 +10,7 @@ from railgui.formats.common.cells import cell_text
 from railgui.formats.common.source import Source, name_of
 from railgui.formats.common.table import Table, has_header, read_csv, read_sheet
 from railgui.formats.common.text_encoding import Decoder, unicode_encoding
-from railgui.formats.tables.formulas import unguarded
+from railgui.formats.tables.formulas import unescape_formulas
 from railgui.formats.tables.schema import NEEDED, SCHEMAS, TIMETABLE, Schema, TableColumn
 from railgui.formats.tables.value_kinds import NUMBER, TIME
 from railgui.formats.tables.workbook import is_workbook, read_workbook
@@ -19,24 +19,25 @@ from railgui.i18n import listing, tr
 FILE_NAMES = {f"{name}.csv": schema for name, schema in SCHEMAS.items()}
 
 # The filled cells of a row, by the model's names for them.
-Record = dict[str, Any]
+RowValues = dict[str, Any]
 
 
 def recognises(source: Source) -> bool:
-    if is_workbook(source) or source.folder_with(_marks(source)):
+    """Whether the source is a workbook, a folder of tables, or text that could be CSV."""
+    if is_workbook(source) or source.folder_with(_marker_files(source)):
         return True
     text = source.head.decode(unicode_encoding(source.head), "replace").lstrip()
     other = text.startswith(("{", "[", "<", "%PDF")) and source.path.suffix.lower() != ".csv"
     return bool(text) and "\0" not in text and not other
 
 
-def _marks(source: Source) -> list[str]:
-    """A folder is known by its timetable, but any of its tables may be opened for it."""
+def _marker_files(source: Source) -> list[str]:
+    """Return the file names that identify a set: the timetable, or any table opened directly."""
     return ["timetable.csv"] if source.is_folder or source.is_zip else list(FILE_NAMES)
 
 
 class TableSet:
-    """The tables of one source. `notes` gathers the import report."""
+    """The tables of one source, indexed by `Schema`. `notes` collects the import report."""
 
     def __init__(self, source: Source) -> None:
         self.notes: list[str] = []
@@ -54,11 +55,11 @@ class TableSet:
         return schema in self._tables
 
     def __getitem__(self, schema: Schema) -> Table:
-        """A table that is missing has no rows."""
+        """Return a table, or an empty one if it is missing."""
         return self._tables.get(schema, Table(schema.name, [], [], [], []))
 
-    def records(self, schema: Schema) -> Iterator[tuple[str, Record]]:
-        """Each row, with its place for messages."""
+    def records(self, schema: Schema) -> Iterator[tuple[str, RowValues]]:
+        """Yield each row's place (for messages) and its parsed, non-blank values."""
         table = self[schema]
         fields = [column.field for column in schema.columns]
         columns = [column_values(table, column) for column in schema.columns]
@@ -66,21 +67,23 @@ class TableSet:
             cells = zip(fields, values, strict=True)
             yield table.place(row), {field: value for field, value in cells if value is not None}
 
-    def only_record(self, schema: Schema) -> list[tuple[str, Record]]:
-        """The row of a table of settings, if it has one."""
+    def only_record(self, schema: Schema) -> list[tuple[str, RowValues]]:
+        """Like `records`, for a table of settings, which may have at most one row."""
         if len(self[schema]) > 1:
             raise self[schema].error(1, tr("This table has only one row"))
         return list(self.records(schema))
 
     def _read_files(self, source: Source) -> list[str]:
         decoder = Decoder(self.notes)
-        files = source.folder_with(_marks(source))
+        files = source.folder_with(_marker_files(source))
         if files and source.name.lower() in FILE_NAMES:
             self.title = name_of(source.path.parent)
         files = files or {"timetable.csv": source.file}
         for name, schema in FILE_NAMES.items():
             if name in files:
-                self._tables[schema] = unguarded(read_csv(files[name], schema.required, decoder))
+                self._tables[schema] = unescape_formulas(
+                    read_csv(files[name], schema.required, decoder)
+                )
         return [
             file.name
             for name, file in files.items()
@@ -127,7 +130,7 @@ class TableSet:
 
 
 def column_values(table: Table, column: TableColumn) -> list[Any]:
-    """A column's values, with None for blank cells."""
+    """Parse a column, with None for blank cells."""
     if column.use is NEEDED:
         table.required(column.name, str)
     if column.kind is TIME:

@@ -1,4 +1,4 @@
-"""The timetable table as trains."""
+"""Building trains from the timetable table."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -9,10 +9,10 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import unwrapped
+from railgui.formats.common.station_names import StationIds
 from railgui.formats.tables.grouping import train_rows
-from railgui.formats.tables.names import StationIds
 from railgui.formats.tables.schema import LIMIT_COLUMNS, TIMETABLE, TRAIN_COLUMNS
-from railgui.formats.tables.table_set import Record, TableSet, column_values
+from railgui.formats.tables.table_set import RowValues, TableSet, column_values
 from railgui.formats.tables.value_kinds import FLAG
 from railgui.i18n import tr
 from railgui.model.clock import DAY
@@ -29,14 +29,14 @@ _BLANK = -1
 
 
 class TimetableRows:
-    """The rows of each train. They become trains once the network is known."""
+    """The timetable table, grouped by train. `trains` builds them once the network is known."""
 
-    def __init__(self, book: TableSet, ids: StationIds) -> None:
-        self._table = table = book[TIMETABLE]
-        self._notes = book.notes
+    def __init__(self, tables: TableSet, ids: StationIds) -> None:
+        self._table = table = tables[TIMETABLE]
+        self._notes = tables.notes
         stations = table.required("station", ids.__getitem__)
         arrivals, departures = table.times("arrival", "departure")
-        self._rows = train_rows(table, stations, arrivals, departures, book.notes)
+        self._rows = train_rows(table, stations, arrivals, departures, tables.notes)
         self._tracks = table.texts("track")
         # The columns of `Calls.table`, for all rows at once.
         cells = np.column_stack(
@@ -51,28 +51,31 @@ class TimetableRows:
         )
         times = cells[:, TIMES]
         times[:] = np.where(times == _BLANK, times[:, ::-1], times)
-        self._calls = {n: self._tidied(n, rows, cells[rows]) for n, rows in self._rows.items()}
+        self._calls = {n: self._normalised(n, rows, cells[rows]) for n, rows in self._rows.items()}
         own = {column.name: column_values(table, column) for column in TRAIN_COLUMNS}
         given = {name: values for name, values in own.items() if name in table.header}
         self._own = {number: self._own_values(number, given) for number in self._rows}
 
     @cached_property
-    def journeys(self) -> list[list[Call]]:
+    def call_lists(self) -> list[list[Call]]:
         """Each train's calls as they are written, without the stations that it skips."""
         return [self._written_calls(number) for number in self._rows]
 
     @property
     def categories(self) -> list[str]:
+        """The names of the categories that the trains use."""
         return list(dict.fromkeys(own["category"] for own in self._own.values()))
 
     def place(self, number: str, position: int = 0) -> str:
+        """Name the row of a train's call, for a message."""
         row = self._table.place(self._rows[number][position])
         return tr("{row}, train {number}", row=row, number=number)
 
     def trains(self, router: Router, categories: Mapping[str, Category]) -> Iterator[Train]:
+        """Yield the trains, with an estimated pass at each station that their rows skip."""
         for key, (number, own) in enumerate(self._own.items(), 1):
             calls = self._completed(number, router)
-            values: Record = {"weight": categories[own["category"]].weight} | own
+            values: RowValues = {"weight": categories[own["category"]].weight} | own
             # Tables that railgui wrote have this column, and their times never wrap.
             if "due" in own and "estimated" not in self._table.header:
                 values["due"] += max(0, calls.span[1] - own["due"] + DAY // 2 - 1) // DAY * DAY
@@ -80,8 +83,8 @@ class TimetableRows:
                 train = Train(key, number, calls=calls, **values)
             yield train
 
-    def _tidied(self, number: str, rows: list[int], calls: Ints) -> Ints:
-        """Check a train's rows, and fill in what blank cells and wrapping clocks stand for."""
+    def _normalised(self, number: str, rows: list[int], calls: Ints) -> Ints:
+        """Check a train's rows, fill in blank cells, and unwrap times past midnight."""
         if len(rows) < 2:
             raise self._error(number, 0, tr("A train needs at least two calls"))
         stations, times = calls[:, Column.STATION], calls[:, TIMES]
@@ -101,9 +104,9 @@ class TimetableRows:
         np.copyto(calls[:, Column.STOP], stops, where=calls[:, Column.STOP] == _BLANK)
         return calls
 
-    def _own_values(self, number: str, columns: Mapping[str, Sequence[Any]]) -> Record:
+    def _own_values(self, number: str, columns: Mapping[str, Sequence[Any]]) -> RowValues:
         rows = self._rows[number]
-        own: Record = {"category": DEFAULT_CATEGORY}
+        own: RowValues = {"category": DEFAULT_CATEGORY}
         for name, column in columns.items():
             cells = list(map(column.__getitem__, rows))
             values = [value for value in dict.fromkeys(cells) if value is not None]

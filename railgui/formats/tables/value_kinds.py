@@ -1,4 +1,4 @@
-"""The kinds of value that a column holds, each with its way into a cell and back."""
+"""The kinds of value that a column can hold."""
 
 import csv
 import datetime
@@ -14,15 +14,19 @@ from railgui.i18n import listing, tr
 from railgui.model.clock import WEEKDAYS, format_days, format_time, parse_days, parse_time
 from railgui.model.values import parse_number
 
-Written = str | int | float
+OutputCell = str | int | float
 
 
 class ValueKind(NamedTuple):
+    """A pair of functions: one parses a cell's text, and the other formats a value as a cell."""
+
     parse: Callable[[str], Any]
-    show: Callable[[Any], Written]
+    show: Callable[[Any], OutputCell]
 
 
 def choice(options: type[StrEnum]) -> ValueKind:
+    """Make the kind for the members of an enum."""
+
     def parse(text: str) -> StrEnum:
         try:
             return options(text.lower())
@@ -33,7 +37,7 @@ def choice(options: type[StrEnum]) -> ValueKind:
     return ValueKind(parse, str)
 
 
-def _show_number(number: float) -> Written:
+def _show_number(number: float) -> OutputCell:
     return int(number) if float(number).is_integer() else number
 
 

@@ -1,4 +1,4 @@
-"""The cells of a workbook: xlsx, xlsb, xls or ods."""
+"""Loading the cells of a workbook: xlsx, xlsb, xls or ods."""
 
 import io
 import re
@@ -25,18 +25,19 @@ def is_workbook(source: Source) -> bool:
 
 
 def read_workbook(source: Source, notes: list[str]) -> dict[str, Sequence[Row]]:
-    """The sheets that hold anything, by name."""
+    """Return the non-empty sheets by name, from a cache, and note any failed formulas."""
     sheets = source.remembered(_sheets)
     notes += _error_notes(source)
     return sheets
 
 
 def sheets_of(file: SourceFile) -> dict[str, Sequence[Row]]:
+    """Load the non-empty sheets of a workbook file, by name."""
     from python_calamine import CalamineWorkbook
 
     content = file.read()
     try:
-        _require_modest(content)
+        _require_within_limits(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = map(workbook.get_sheet_by_name, workbook.sheet_names)
         return {s.name: s.to_python(skip_empty_area=False) for s in sheets if s.start is not None}
@@ -51,8 +52,8 @@ def _sheets(source: Source) -> dict[str, Sequence[Row]]:
     return sheets_of(source.file)
 
 
-def _require_modest(content: bytes) -> None:
-    """The library unpacks all, and fills in every cell up to the last, however far out that is."""
+def _require_within_limits(content: bytes) -> None:
+    """Check the sizes first, as the library allocates every cell up to the last filled one."""
     if not content.startswith(b"PK"):
         return
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -72,7 +73,7 @@ def _require_modest(content: bytes) -> None:
 
 
 def _error_notes(source: Source) -> list[str]:
-    """The library gives a failed formula as a blank cell, which would pass for a default."""
+    """Report failed formulas. The library reads them as blank, which looks like a default."""
     sheets = (f for path, f in source.members.items() if path.match("xl/worksheets/*.xml"))
     errors = {error for sheet in sheets for error in _ERROR_CELL.findall(sheet.read())}
     shown = listing(sorted(error.decode(errors="replace") for error in errors))

@@ -1,4 +1,4 @@
-"""A project's active scenario as the rows of tables."""
+"""Converting a project's active scenario into the rows of tables."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
@@ -6,16 +6,16 @@ from typing import Any
 
 from railgui.formats.tables import schema
 from railgui.formats.tables.freight import freight_records
-from railgui.formats.tables.table_set import Record
-from railgui.formats.tables.value_kinds import Written
+from railgui.formats.tables.table_set import RowValues
+from railgui.formats.tables.value_kinds import OutputCell
 from railgui.model.clock import EVERY_DAY
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 
-Rows = list[Sequence[Written]]
+Rows = list[Sequence[OutputCell]]
 
 # Values that a blank cell stands for, and that would only clutter a table.
-_UNSAID: Record = {
+_UNSAID: RowValues = {
     **dict.fromkeys(("locked", "cancelled", "one_off", "repeats"), False),
     **dict.fromkeys(("least_dwell_s", "least_run_s", "section_track", "days_later", "start_km"), 0),
     "days": EVERY_DAY,
@@ -27,7 +27,7 @@ _UNSAID: Record = {
 
 
 def project_tables(project: Project) -> dict[str, Rows]:
-    """The header and the rows of each table that has something to say."""
+    """Return the header and rows of each table by name. Optional empty tables are left out."""
     always = [schema.STATIONS, schema.SECTIONS, schema.TIMETABLE]
     if project.network.sections:
         always.append(schema.LINES)  # without it, lines would be derived
@@ -37,12 +37,12 @@ def project_tables(project: Project) -> dict[str, Rows]:
     return {table.name: rows for table, rows in tables.items() if len(rows) > 1 or table in always}
 
 
-def _rows(table: schema.Schema, records: list[Record]) -> Rows:
-    unsaid = {} if table is schema.PROJECT else _UNSAID
+def _rows(table: schema.Schema, records: list[RowValues]) -> Rows:
+    defaults = {} if table is schema.PROJECT else _UNSAID
     columns: Rows = []
     for column in table.columns:
         values = [record.get(column.field) for record in records]
-        blanks = (None, unsaid.get(column.field))
+        blanks = (None, defaults.get(column.field))
         shown = {v: "" if v in blanks else column.kind.show(v) for v in set(values)}
         if column.use is not schema.EXTRA or any(cell != "" for cell in shown.values()):
             columns.append([column.name, *map(shown.__getitem__, values)])
@@ -50,11 +50,13 @@ def _rows(table: schema.Schema, records: list[Record]) -> Rows:
 
 
 class _Records:
+    """Converts a project's objects into row values, with names in the place of ids."""
+
     def __init__(self, project: Project) -> None:
         self.project = project
         self.names = {station.id: station.name for station in project.network.stations}
 
-    def all(self) -> Mapping[schema.Schema, Iterable[Record]]:
+    def all(self) -> Mapping[schema.Schema, Iterable[RowValues]]:
         project, network, names = self.project, self.project.network, self.names
         trains = project.trains
         return {
@@ -99,18 +101,18 @@ class _Records:
             **freight_records(project),
         }
 
-    def stations(self) -> Iterator[Record]:
-        """Stations off the first line have no km here; the sections table holds every length."""
+    def stations(self) -> Iterator[RowValues]:
+        """Yield the stations. Only those on the first line get a km; sections have the lengths."""
         network = self.project.network
-        posts: dict[int, float] = {}
+        kilometres: dict[int, float] = {}
         for line in network.lines[:1]:
-            posts = dict(zip(line.stations[::-1], network.kilometres(line)[::-1], strict=True))
-        return (_record(station, km=posts.get(station.id)) for station in network.stations)
+            kilometres = dict(zip(line.stations[::-1], network.kilometres(line)[::-1], strict=True))
+        return (_record(station, km=kilometres.get(station.id)) for station in network.stations)
 
-    def between(self, item: Any) -> Record:
+    def between(self, item: Any) -> RowValues:
         return _record(item, a=self.names[item.a], b=self.names[item.b])
 
-    def calls(self, train: Train) -> Iterator[Record]:
+    def calls(self, train: Train) -> Iterator[RowValues]:
         last = len(train.calls) - 1
         for position, call in enumerate(train.calls):
             row = call._asdict() | {"train": train.number, "station": self.names[call.station]}
@@ -118,22 +120,22 @@ class _Records:
                 del row["stop"]
             yield row if position else _record(train, **row)
 
-    def delays(self, train: Train) -> Iterator[Record]:
+    def delays(self, train: Train) -> Iterator[RowValues]:
         for delay in train.delays:
             stations = train.calls.stations[: delay.position + 1]
             visit = stations.count(stations[-1])
             yield _record(delay, train=train.number, station=self.names[stations[-1]], visit=visit)
 
-    def settings(self) -> list[Record]:
+    def settings(self) -> list[RowValues]:
         settings, usual = _settings(self.project), _settings(Project())
         changed = {name: value for name, value in settings.items() if value != usual[name]}
         return [changed] if changed else []
 
 
-def _settings(project: Project) -> Record:
+def _settings(project: Project) -> RowValues:
     values = _record(project, scenario=project.scenario.name)
     return {column.name: values[column.name] for column in schema.PROJECT.columns}
 
 
-def _record(item: Any, /, **given: object) -> Record:
+def _record(item: Any, /, **given: object) -> RowValues:
     return {field.name: getattr(item, field.name) for field in fields(item)} | given

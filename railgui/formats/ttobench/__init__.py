@@ -1,4 +1,4 @@
-"""TTOBench's tracks and trains."""
+"""Reading the tracks and trains of TTOBench, a benchmark for train trajectory optimisation."""
 
 from railgui.formats.ttobench.reader import read, recognises
 

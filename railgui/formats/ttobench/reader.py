@@ -1,9 +1,9 @@
-"""TTOBench's JSON: a track or a train."""
+"""Importing a TTOBench JSON file, which holds either a track or a train."""
 
 import math
 from itertools import pairwise
 
-from railgui.formats.common.json_tree import Node, json_with, read_json
+from railgui.formats.common.json_tree import JsonNode, is_json_with_key, read_json
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.physics_projects import stock_project, track_project
 from railgui.formats.common.source import Source
@@ -13,7 +13,7 @@ from railgui.model.project import Project
 from railgui.model.rolling_stock.consist import Consist
 from railgui.model.validation import within
 
-# What each unit is worth in tonnes, kN, kW, km/h, metres and plain shares.
+# Factors that convert each unit to tonnes, kN, kW, km/h, metres or a plain ratio.
 _UNITS = {
     **dict.fromkeys(("t", "kN", "kW", "km/h", "m", "m/s^2", "permil", "-", ""), 1.0),
     **dict.fromkeys(("kg", "N", "W"), 0.001),
@@ -30,14 +30,15 @@ _UNITS = {
 }
 
 
-_ANY_CASE = {unit.lower(): worth for unit, worth in _UNITS.items()}
+_ANY_CASE = {unit.lower(): factor for unit, factor in _UNITS.items()}
 
 
 def recognises(source: Source) -> bool:
-    return json_with(source, "speed limits", "rolling resistance r0")
+    return is_json_with_key(source, "speed limits", "rolling resistance r0")
 
 
 def read(source: Source, _: ReadOptions) -> Project:
+    """Import a track as a line with its profile, or a train as rolling stock."""
     notes: list[str] = []
     root = read_json(source, notes)
     with within(source.name):
@@ -54,13 +55,13 @@ def read(source: Source, _: ReadOptions) -> Project:
         )
 
 
-def _unit(node: Node) -> float:
+def _unit(node: JsonNode) -> float:
     if (unit := node.text().lower()) not in _ANY_CASE:
         raise node.fault(tr('The unit "{unit}" is not known', unit=node.text()))
     return _ANY_CASE[unit]
 
 
-def _places(table: Node) -> list[float]:
+def _places(table: JsonNode) -> list[float]:
     places = [row[0].number() * _unit(table["units"]["position"]) for row in table["values"]]
     for index, (a, b) in enumerate(pairwise(places), 1):
         if b < a:
@@ -68,17 +69,17 @@ def _places(table: Node) -> list[float]:
     return places
 
 
-def _steps(table: Node, name: str) -> Steps:
+def _steps(table: JsonNode, name: str) -> Steps:
     unit = 10.0 if table["units"][name].text() == "%" else _unit(table["units"][name])
     return normalised_steps(
         zip(_places(table), (row[1].number() * unit for row in table["values"]), strict=True)
     )
 
 
-def _curves(table: Node) -> Steps:
-    """A transition curve counts as the mean of its two ends."""
+def _curves(table: JsonNode) -> Steps:
+    """Read the curve radii. A transition curve gets the mean curvature of its two ends."""
 
-    def curvature(end: Node) -> float:
+    def curvature(end: JsonNode) -> float:
         straight = end.text().lower().lstrip("+-") in ("infinity", "inf")
         return (
             0.0
@@ -92,7 +93,7 @@ def _curves(table: Node) -> Steps:
     )
 
 
-def _consist(root: Node) -> Consist:
+def _consist(root: JsonNode) -> Consist:
     def optional(name: str) -> float | None:
         return root[name]["value"].number() * _unit(root[name]["unit"]) if root[name] else None
 

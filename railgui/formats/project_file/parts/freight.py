@@ -13,6 +13,8 @@ from railgui.model.validation import within
 
 
 class StoredDemand(Record, rename={"origin": "from", "destination": "to"}):
+    """The stored form of a `Demand`."""
+
     origin: str
     destination: str
     category: str
@@ -24,6 +26,8 @@ class StoredDemand(Record, rename={"origin": "from", "destination": "to"}):
 
 
 class StoredPath(Record, rename={"origin": "from", "destination": "to"}):
+    """A `PathKey`, and whether that path is forced in or out."""
+
     origin: str
     destination: str
     category: str
@@ -33,6 +37,8 @@ class StoredPath(Record, rename={"origin": "from", "destination": "to"}):
 
 
 class StoredLocomotive(Record, rename={"kind": "class"}):
+    """The stored form of a `Locomotive`."""
+
     name: str
     station: str
     available: str
@@ -40,6 +46,8 @@ class StoredLocomotive(Record, rename={"kind": "class"}):
 
 
 class StoredDuty(Record):
+    """The stored form of an `ApprovedDuty`."""
+
     locomotive: str
     station: str
     hauls: tuple[int, ...] = ()
@@ -47,6 +55,8 @@ class StoredDuty(Record):
 
 
 class StoredFreight(MultilineRecord):
+    """A `FreightPlan`, with the fields of its `Fleet` at the same level."""
+
     demand: tuple[StoredDemand, ...] = ()
     forced: tuple[StoredPath, ...] = ()
     locomotives: tuple[StoredLocomotive, ...] = ()

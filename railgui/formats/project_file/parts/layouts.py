@@ -16,6 +16,8 @@ from railgui.model.validation import within
 
 
 class StoredSegment(Record):
+    """The stored form of a `Segment`."""
+
     id: int
     corners: tuple[tuple[int, int], ...]
     role: SegmentRole = SegmentRole.PLAIN
@@ -27,6 +29,8 @@ class StoredSegment(Record):
 
 
 class StoredLayout(MultilineRecord):
+    """A `Layout`, with the name of its station."""
+
     station: str
     set_s: int = 30
     release_s: int = 5
@@ -40,6 +44,8 @@ class StoredLayout(MultilineRecord):
 
 
 class StoredLayouts(MultilineRecord):
+    """The layouts of all stations."""
+
     stations: tuple[StoredLayout, ...] = ()
 
 

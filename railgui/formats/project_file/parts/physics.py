@@ -13,6 +13,8 @@ from railgui.model.validation import within
 
 
 class StoredProfile(Record, rename={"a": "from", "b": "to"}):
+    """A `Profile`, with the ends of its section."""
+
     a: str
     b: str
     gradients: Steps = ()
@@ -21,6 +23,8 @@ class StoredProfile(Record, rename={"a": "from", "b": "to"}):
 
 
 class StoredWagons(Record):
+    """The stored form of `Wagons`."""
+
     type: WagonType
     count: int
     axle_load_t: float
@@ -28,6 +32,8 @@ class StoredWagons(Record):
 
 
 class StoredConsist(Record):
+    """A `Consist`, with the name of its stock."""
+
     stock: str
     engine_t: float
     engine_m: float
@@ -51,6 +57,8 @@ class StoredConsist(Record):
 
 
 class StoredPhysics(MultilineRecord):
+    """The stored form of `Physics`."""
+
     fuel_price: float | None = None
     tariff: tuple[tuple[str, float], ...] = ()
     profiles: tuple[StoredProfile, ...] = ()

@@ -7,6 +7,8 @@ from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt, Shunti
 
 
 class StoredShunt(Record, rename={"origin": "from", "destination": "to"}):
+    """The stored form of a `Shunt`."""
+
     station: str
     kind: Shunting
     seconds: int
@@ -16,6 +18,8 @@ class StoredShunt(Record, rename={"origin": "from", "destination": "to"}):
 
 
 class StoredPin(Record):
+    """The stored form of a `PlatformPin`."""
+
     station: str
     train: int
     platform: int
@@ -23,6 +27,8 @@ class StoredPin(Record):
 
 
 class StoredClosedSegment(Record):
+    """The stored form of a `ClosedSegment`."""
+
     station: str
     segment: int
     start: str
@@ -31,6 +37,8 @@ class StoredClosedSegment(Record):
 
 
 class StoredStationWork(MultilineRecord):
+    """The stored form of `StationWork`."""
+
     shunts: tuple[StoredShunt, ...] = ()
     pins: tuple[StoredPin, ...] = ()
     closed: tuple[StoredClosedSegment, ...] = ()

@@ -119,7 +119,7 @@ class SheetDialog(FormDialog):
         self._show_outcome(grid)
 
     def _show_cells(self, grid: CellGrid, shape: SheetShape) -> None:
-        theme, clocks = current_theme(), self._preview.clocks(grid)
+        theme, clocks = current_theme(), self._preview.time_cells(grid)
         self.cells.clear()
         self.cells.setRowCount(min(_SHOWN, len(grid.rows)))
         self.cells.setColumnCount(min(_SHOWN, grid.width))
@@ -155,11 +155,11 @@ class SheetDialog(FormDialog):
         lines = [
             tr(
                 "Trains: {trains}. Stations: {stations}.",
-                trains=len(draft.journeys),
+                trains=len(draft.trains),
                 stations=len(names),
             )
         ]
-        for journey in draft.journeys[:1]:
+        for journey in draft.trains[:1]:
             calls = [
                 f"{names[c.station]} {format_time(c.departure)}"
                 for c in journey.calls

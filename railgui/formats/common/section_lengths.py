@@ -1,4 +1,4 @@
-"""Lengths for the sections that the tables give none."""
+"""Estimating the lengths of sections for which a file gives none."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -24,26 +24,30 @@ from railgui.model.infrastructure.router import Router
 from railgui.model.timetable.calls import Call
 
 
-def spaced(
+def with_estimated_lengths(
     network: Network,
     unmeasured: Collection[Pair],
-    posts: Mapping[int, float],
-    journeys: Sequence[Sequence[Call]],
+    station_km: Mapping[int, float],
+    call_lists: Sequence[Sequence[Call]],
     notes: list[str],
 ) -> Network:
-    """Space stations by running time, at the speed of the sections whose length is known.
+    """Estimate the `unmeasured` sections from running times, and mark them as assumed.
 
-    `posts` holds the known kilometres of stations that are joined in the order of their ids.
+    The speed is the median over the sections of known length. `station_km` has the known kilometres
+    of stations that are joined in the order of their ids; the estimates between two of them are
+    scaled to fit.
     """
-    seconds = _section_times(network, journeys)
+    seconds = _section_times(network, call_lists)
     given = {pair(s.a, s.b): s.km for s in network.sections if pair(s.a, s.b) not in unmeasured}
     speeds = [km / seconds[section] for section, km in given.items() if section in seconds]
     speed, usual_s = median(speeds or [ASSUMED_KM_PER_S]), median(seconds.values() or [MINUTE])
     lengths = {section: speed * seconds.get(section, usual_s) for section in unmeasured}
-    for a, b in pairwise(posts):
+    for a, b in pairwise(station_km):
         if b > a + 1:
             between = hops(range(a, b + 1))
-            scale = abs(posts[b] - posts[a]) / sum(lengths[section] for section in between)
+            scale = abs(station_km[b] - station_km[a]) / sum(
+                lengths[section] for section in between
+            )
             lengths |= {section: scale * lengths[section] for section in between}
     sections, names = [], []
     for section in network.sections:
@@ -57,9 +61,9 @@ def spaced(
     return replace(network, sections=tuple(sections))
 
 
-def _section_times(network: Network, journeys: Sequence[Sequence[Call]]) -> dict[Pair, float]:
-    """A section that no train is timed over gets its share of the hops that span it."""
-    times = {hop: max(seconds, 1) for hop, seconds in running_times(journeys).items()}
+def _section_times(network: Network, call_lists: Sequence[Sequence[Call]]) -> dict[Pair, float]:
+    """Return each section's running time, or its share of a longer hop if none is timed."""
+    times = {hop: max(seconds, 1) for hop, seconds in running_times(call_lists).items()}
     own = {hop: seconds for hop, seconds in times.items() if network.joins(*hop)}
     if len(own) == len(network.sections):
         return own
@@ -68,7 +72,7 @@ def _section_times(network: Network, journeys: Sequence[Sequence[Call]]) -> dict
     for hop, seconds in times.items():
         # A hop with no route is reported with its row when the trains are made.
         with suppress(InputError):
-            way = hops(router.shortest(*hop))
-            for section in way:
-                shares[section].append(seconds / len(way))
+            route = hops(router.shortest(*hop))
+            for section in route:
+                shares[section].append(seconds / len(route))
     return {section: median(share) for section, share in shares.items()} | own

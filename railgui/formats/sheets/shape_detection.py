@@ -1,4 +1,4 @@
-"""Finding out how a sheet is laid out. What the user has said already is left as it is."""
+"""Detecting how a sheet is laid out, from its headings and from where its times are."""
 
 import re
 from contextlib import suppress
@@ -14,57 +14,59 @@ from railgui.formats.sheets.time_cells import TimeCells
 from railgui.model.clock import DAY
 from railgui.model.values import parse_number
 
-_TOP = 50  # rows, among which a header is looked for
-_LEFT = 8  # columns, among which the stations' names are
+_TOP = 50  # the header is looked for in this many rows
+_LEFT = 8  # the stations' names are looked for in this many columns
 _SAMPLE = 300
 
 
-def shape_of(grid: CellGrid, clocks: TimeCells, given: SheetShape) -> SheetShape:
-    form = given.form or _form(grid, clocks)
+def shape_of(grid: CellGrid, time_cells: TimeCells, given: SheetShape) -> SheetShape:
+    """Detect a sheet's shape. The fields that are set in `given` are kept."""
+    form = given.form or _form(grid, time_cells)
     if form is SheetForm.UNREAD:
         return SheetShape(form)
     if form in (SheetForm.CALLS, SheetForm.DISTANCES):
-        found = _columns(grid, clocks, given.header)
+        found = _columns(grid, time_cells, given.header)
     else:
-        found = _matrix(grid.flipped if form is SheetForm.ACROSS else grid, clocks, given)
-    said = {name: value for name, value in vars(given).items() if value is not None}
-    return replace(replace(found, form=form), **said)
+        found = _matrix(grid.flipped if form is SheetForm.ACROSS else grid, time_cells, given)
+    corrections = {name: value for name, value in vars(given).items() if value is not None}
+    return replace(replace(found, form=form), **corrections)
 
 
 def roles(grid: CellGrid, row: int) -> dict[str, int]:
-    """The first column that a row heads with each known word."""
+    """Map each role that a row's headings name to the first column that has it."""
     found = ((role_of(text), column) for column, text in reversed(list(enumerate(grid.texts[row]))))
     return {role: column for role, column in found if role}
 
 
 def body_of(grid: CellGrid, header: int) -> range:
-    """The rows below a header, or those above it if it is the last."""
-    last = header == len(grid.rows) - 1 and grid.turned
+    """Return the rows below a header, or above it if it is a transposed sheet's last row."""
+    last = header == len(grid.rows) - 1 and grid.transposed
     return range(header) if last else range(header + 1, len(grid.rows))
 
 
 def number_in(text: str) -> float | None:
+    """Parse a number, or return None."""
     with suppress(InputError):
         return parse_number(text)
     return None
 
 
-def _form(grid: CellGrid, clocks: TimeCells) -> SheetForm:
+def _form(grid: CellGrid, time_cells: TimeCells) -> SheetForm:
     if len(grid.rows) < 2 or grid.width < 2:
         return SheetForm.UNREAD
-    columns = _columns(grid, clocks, None)
+    columns = _columns(grid, time_cells, None)
     timed = columns.arrival is not None or columns.departure is not None
     if timed and None not in (columns.train, columns.station) and _repeats(grid, columns.station):
         return SheetForm.CALLS
     wide = max(sum(map(bool, row)) for row in grid.texts[:_SAMPLE]) > 3
-    if None not in (columns.station, columns.km) and not wide and not clocks.sure:
+    if None not in (columns.station, columns.km) and not wide and not time_cells.has_colons:
         return SheetForm.DISTANCES
     options = [
-        (form, each, _matrix(each, clocks, SheetShape()))
+        (form, each, _matrix(each, time_cells, SheetShape()))
         for form, each in ((SheetForm.DOWN, grid), (SheetForm.ACROSS, grid.flipped))
     ]
     fitting = [
-        (_merit(each, clocks, shape), form)
+        (_orientation_score(each, time_cells, shape), form)
         for form, each, shape in options
         if None not in (shape.header, shape.station)
     ]
@@ -82,8 +84,8 @@ def _repeats(grid: CellGrid, column: int | None) -> bool:
     )
 
 
-def _columns(grid: CellGrid, clocks: TimeCells, header: int | None) -> SheetShape:
-    """By the words of a header, and where those are unknown, by what the columns hold."""
+def _columns(grid: CellGrid, time_cells: TimeCells, header: int | None) -> SheetShape:
+    """Find the columns of a one-row-a-call sheet, by their headings or else by their content."""
     if header is None:
         header = max(
             range(min(_TOP, len(grid.rows))), key=lambda row: len(roles(grid, row)), default=0
@@ -97,14 +99,16 @@ def _columns(grid: CellGrid, clocks: TimeCells, header: int | None) -> SheetShap
             None, header, named["station"], named.get("train"), times[0], times[1], named.get("km")
         )
     body = [
-        row for row, cells in enumerate(grid.rows[:_SAMPLE]) if any(clocks[cell] for cell in cells)
+        row
+        for row, cells in enumerate(grid.rows[:_SAMPLE])
+        if any(time_cells[cell] for cell in cells)
     ]
-    if not clocks.sure or len(body) < 3:
+    if not time_cells.has_colons or len(body) < 3:
         return SheetShape()
     timed = [
         c
         for c in range(grid.width)
-        if 2 * sum(bool(clocks[grid.rows[r][c]]) for r in body) > len(body)
+        if 2 * sum(bool(time_cells[grid.rows[r][c]]) for r in body) > len(body)
     ]
     others = {c: [grid.texts[r][c] for r in body] for c in range(grid.width) if c not in timed}
     changes = {c: sum(a != b != "" for a, b in pairwise(texts)) for c, texts in others.items()}
@@ -125,11 +129,11 @@ def _is_name(text: str) -> bool:
     return bool(text) and number_in(text) is None and not is_marker(text)
 
 
-def _matrix(grid: CellGrid, clocks: TimeCells, given: SheetShape) -> SheetShape:
-    """As if the stations ran down its side."""
+def _matrix(grid: CellGrid, time_cells: TimeCells, given: SheetShape) -> SheetShape:
+    """Find the header and the station and km columns, assuming that the stations run down."""
     texts, timed = (
         grid.texts[:_SAMPLE],
-        [[bool(clocks[cell]) for cell in row] for row in grid.rows[:_SAMPLE]],
+        [[bool(time_cells[cell]) for cell in row] for row in grid.rows[:_SAMPLE]],
     )
     body = [row for row, marks in enumerate(timed) if any(marks)]
 
@@ -154,7 +158,7 @@ def _matrix(grid: CellGrid, clocks: TimeCells, given: SheetShape) -> SheetShape:
     if not rows:
         return SheetShape(station=station)
 
-    def merit(row: int) -> tuple[bool, int, int]:
+    def score(row: int) -> tuple[bool, int, int]:
         cells = {text for text in texts[row][station + 1 :] if text and not role_of(text)}
         return (
             any(role_of(text) == "train" for text in texts[row][: station + 1]) and bool(cells),
@@ -162,11 +166,11 @@ def _matrix(grid: CellGrid, clocks: TimeCells, given: SheetShape) -> SheetShape:
             row,
         )
 
-    header = max(range(rows[0]), key=merit, default=None)
-    if header is None or not merit(header)[1]:
+    header = max(range(rows[0]), key=score, default=None)
+    if header is None or not score(header)[1]:
         # Numbers such as 101 look like times where those have no colons.
-        header = None if clocks.sure else rows[0]
-    if grid.turned and role_of(grid.texts[-1][station]) == "train":
+        header = None if time_cells.has_colons else rows[0]
+    if grid.transposed and role_of(grid.texts[-1][station]) == "train":
         header = len(grid.rows) - 1
     headed = (
         c
@@ -183,13 +187,14 @@ def _matrix(grid: CellGrid, clocks: TimeCells, given: SheetShape) -> SheetShape:
 
 
 def is_station(label: str) -> bool:
+    """Whether a label can be a station's name: it is neither blank nor a known heading."""
     return bool(label) and role_of(label) is None
 
 
 def _is_distance(
     grid: CellGrid, rows: list[int], column: int, header: int | None, station: int
 ) -> bool:
-    """A column with no heading, whose numbers only rise or only fall, and are no row numbers."""
+    """Whether a column looks like kilometres: monotonic numbers that are not row numbers."""
     values = [number_in(grid.texts[row][column]) for row in rows]
     known = [value for value in values if value is not None]
     steps = {b - a for a, b in pairwise(known)} - {0}
@@ -203,8 +208,14 @@ def _is_distance(
     )
 
 
-def _merit(grid: CellGrid, clocks: TimeCells, shape: SheetShape) -> tuple[float, float]:
-    """Trains are named with digits, and stations are nearer in time than trains are."""
+def _orientation_score(
+    grid: CellGrid, time_cells: TimeCells, shape: SheetShape
+) -> tuple[float, float]:
+    """Score how well a grid reads with the stations down. Higher is better.
+
+    Train names have digits more often than station names, and times are closer between consecutive
+    stations than between consecutive trains.
+    """
     assert shape.header is not None and shape.station is not None
     body = body_of(grid, shape.header)[:_SAMPLE]
 
@@ -213,7 +224,7 @@ def _merit(grid: CellGrid, clocks: TimeCells, shape: SheetShape) -> tuple[float,
         return sum(bool(re.search(r"\d\d|^\W*\d", text)) for text in names) / max(1, len(names))
 
     columns = (
-        [t for r in body for t in clocks[grid.rows[r][c]][:1]]
+        [t for r in body for t in time_cells[grid.rows[r][c]][:1]]
         for c in range(shape.station + 1, min(_SAMPLE, grid.width))
     )
     steps = [min((b - a) % DAY, (a - b) % DAY) for times in columns for a, b in pairwise(times)]

@@ -1,14 +1,14 @@
-"""What it takes to read any sheet whose shape is known."""
+"""The base class for reading one sheet whose shape is known."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass, field
 
 from railgui.errors import InputError
-from railgui.formats.common.draft import Draft, DraftTrain, running_on
+from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
 from railgui.formats.common.options import SheetForm, SheetShape
 from railgui.formats.sheets.grids import CellGrid, letters
-from railgui.formats.sheets.shapes import body_of, number_in
+from railgui.formats.sheets.shape_detection import body_of, number_in
 from railgui.formats.sheets.time_cells import TimeCells
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR, format_time
@@ -16,25 +16,35 @@ from railgui.model.clock import DAY, HOUR, format_time
 
 @dataclass
 class SheetContents:
-    """`chains` are stations in the order in which a sheet lists them, and `km` their kilometres."""
+    """What the sheets say about the line: lists of stations in order, and their kilometres."""
 
     chains: list[list[int]] = field(default_factory=list)
     km: dict[int, float] = field(default_factory=dict)
 
 
 class SheetReader:
+    """Reads one sheet's trains into `draft`, and its station order into `contents`.
+
+    Subclasses implement `_read_body`.
+    """
+
     def __init__(
         self,
         grid: CellGrid,
-        clocks: TimeCells,
+        time_cells: TimeCells,
         shape: SheetShape,
         draft: Draft,
-        found: SheetContents,
+        contents: SheetContents,
     ) -> None:
         self._grid = grid.flipped if shape.form is SheetForm.ACROSS else grid
-        self._clocks, self._shape, self._draft, self._found = clocks, shape, draft, found
+        self._time_cells, self._shape, self._draft, self._contents = (
+            time_cells,
+            shape,
+            draft,
+            contents,
+        )
         self._unread: list[int] = []
-        self._marks: Counter[str] = Counter()
+        self._non_times: Counter[str] = Counter()
         wanted = {"the stations' names": shape.station, "the header": shape.header}
         if shape.form is SheetForm.CALLS:
             wanted |= {
@@ -57,6 +67,7 @@ class SheetReader:
         self._header, self._station = shape.header or 0, shape.station or 0
 
     def read(self) -> None:
+        """Read the sheet, and add notes on whatever was skipped."""
         grid, notes = self._grid, self._draft.notes
         above = (row for row in range(self._header) if row not in body_of(grid, self._header))
         self._unread += [row for row in above if any(grid.texts[row]) and not self._describes(row)]
@@ -64,20 +75,22 @@ class SheetReader:
         if self._unread:
             text = (
                 "{name}: These columns hold no times, and were not read: {which}."
-                if grid.turned
+                if grid.transposed
                 else "{name}: These rows hold no times, and were not read: {which}."
             )
-            which = [letters(row) if grid.turned else str(row + 1) for row in sorted(self._unread)]
+            which = [
+                letters(row) if grid.transposed else str(row + 1) for row in sorted(self._unread)
+            ]
             notes.append(tr(text, name=grid.name, which=listing(which, 12)))
-        if self._marks:
+        if self._non_times:
             notes.append(
                 tr(
                     "{name}: Cells that say {marks} are taken as no time.",
                     name=grid.name,
-                    marks=listing(list(self._marks)),
+                    marks=listing(list(self._non_times)),
                 )
             )
-        if noted := sorted(self._clocks.noted):
+        if noted := sorted(self._time_cells.noted):
             notes.append(
                 tr(
                     "{name}: Marks beside times were not read, as in {cells}.",
@@ -90,20 +103,20 @@ class SheetReader:
         raise NotImplementedError
 
     def _describes(self, row: int) -> bool:
-        """Whether a row holds something other than times that is read all the same."""
+        """Whether a row without times is used anyway, as for categories or days."""
         return False
 
     def _times(self, row: int, column: int | None) -> tuple[int, ...]:
         if column is None or not (text := self._grid.texts[row][column]):
             return ()
-        if not (times := self._clocks[self._grid.rows[row][column]]):
+        if not (times := self._time_cells[self._grid.rows[row][column]]):
             if re.search(r"\d", text):
                 cause = tr('"{text}" is not a time; write it as 7:05 or 7:05:30', text=text)
                 raise InputError(f"{self._grid.place(row, column)}: {cause}")
-            self._marks[text] += 1
+            self._non_times[text] += 1
         return times
 
-    def _measure(self, row: int, station: int) -> None:
+    def _read_km(self, row: int, station: int) -> None:
         if self._shape.km is not None and (text := self._grid.texts[row][self._shape.km]):
             if (km := number_in(text)) is None:
                 raise InputError(
@@ -113,10 +126,11 @@ class SheetReader:
                         text=text,
                     )
                 )
-            self._found.km.setdefault(station, km)
+            self._contents.km.setdefault(station, km)
 
-    def _add(self, journey: DraftTrain, places: list[str]) -> None:
-        journey.calls = calls = running_on(journey.calls, DAY // 2)
+    def _add(self, train: DraftTrain, places: list[str]) -> None:
+        """Unwrap and check a train's times, then add it. `places` locates each call."""
+        train.calls = calls = unwrap_calls(train.calls, DAY // 2)
         last = 0
         for call, place in zip(calls, places, strict=True):
             for time in () if call.estimated else call[1:3]:
@@ -129,7 +143,7 @@ class SheetReader:
                         tr(
                             text,
                             place=place,
-                            number=journey.number,
+                            number=train.number,
                             a=format_time(last),
                             b=format_time(time),
                         )
@@ -138,4 +152,4 @@ class SheetReader:
                 last = time
         for end in (0, -1) if calls else ():
             calls[end] = calls[end]._replace(stop=True)
-        self._draft.add(journey)
+        self._draft.add(train)

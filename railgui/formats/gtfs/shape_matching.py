@@ -1,4 +1,4 @@
-"""What shapes tell about the track: how long a hop is, and which stations lie along it."""
+"""Matching stations to GTFS shapes, to find the length of a hop and the stations along it."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -16,14 +16,14 @@ from railgui.model.values import Floats
 OFF_SHAPE_KM = 0.5
 # A station this near may be on the shape's own track, whose coordinates are rarely exact.
 BESIDE_KM = 0.25
-# Tracks this near each other lie on one formation; a line beside or beneath is further off.
+# Shapes this close together count as the same track.
 SAME_TRACK_KM = 0.02
 
 _AROUND = np.array(list(product((-BESIDE_KM, 0, BESIDE_KM), repeat=3)))
 
 
 class ShapePart(NamedTuple):
-    """The part of a shape between the steps at which two stations lie."""
+    """The part of a shape between two stations. `steps` maps each of them to its step."""
 
     shape: Shape
     steps: dict[int, int]
@@ -34,11 +34,12 @@ class ShapePart(NamedTuple):
         return abs(float(self.shape.km[last] - self.shape.km[first]))
 
     def point(self, station: int) -> Floats:
+        """Return the point of the shape at one of the two stations."""
         point: Floats = self.shape.points[self.steps[station]]
         return point
 
     def cut(self, end: int, station: int, point: Floats) -> "ShapePart | None":
-        """What is left when `station` takes the place of `end`, if it lies on the stretch."""
+        """Shorten the part to end at `station` instead of `end`. None if `point` is not on it."""
         first, last = sorted(self.steps.values())
         step = first + int(self.shape.offsets_km(point[None])[0, first : last + 1].argmin())
         if step in (first, last) or self.shape.aside_km(point, step) > SAME_TRACK_KM:
@@ -48,6 +49,11 @@ class ShapePart(NamedTuple):
 
 
 class ShapeMatcher:
+    """Relates shapes to the stations' `points`, using a grid of cells as a spatial index.
+
+    `beside(shape_id)` returns the stations near a shape.
+    """
+
     def __init__(self, shapes: Mapping[str, Shape], points: Mapping[int, Floats]) -> None:
         self.shapes = shapes
         self.points = points
@@ -59,8 +65,8 @@ class ShapeMatcher:
             for cell in _cells(point + _AROUND):
                 self._cells[cell].append(station)
 
-    def stretches(self, pattern: Pattern, shape_id: str) -> dict[Pair, ShapePart]:
-        """The stretch of each hop that the shape really covers."""
+    def parts(self, pattern: Pattern, shape_id: str) -> dict[Pair, ShapePart]:
+        """Return the part of the shape for each hop of `pattern` that the shape really covers."""
         shape = self.shapes.get(shape_id)
         if shape is None or not all(station in self.points for station in pattern):
             return {}
@@ -73,28 +79,28 @@ class ShapeMatcher:
                 steps, offsets = back_steps[::-1], back_offsets[::-1]
         found = {}
         for at, (a, b) in enumerate(pairwise(pattern)):
-            stretch = ShapePart(shape, {a: steps[at], b: steps[at + 1]})
+            part = ShapePart(shape, {a: steps[at], b: steps[at + 1]})
             straight = distance_km(points[at], points[at + 1])
-            if max(offsets[at : at + 2]) <= OFF_SHAPE_KM and stretch.km > 0.7 * straight:
-                found[pair(a, b)] = stretch
+            if max(offsets[at : at + 2]) <= OFF_SHAPE_KM and part.km > 0.7 * straight:
+                found[pair(a, b)] = part
         return found
 
     def measure(
-        self, wanted: Iterable[Pair], courses: Iterable[tuple[Pattern, str]]
+        self, wanted: Iterable[Pair], patterns: Iterable[tuple[Pattern, str]]
     ) -> dict[Pair, ShapePart]:
-        """A stretch for each wanted hop that has one, from the first course that gives it."""
+        """Find a shape part for each wanted hop, from the first pattern that has one."""
         missing = set(wanted)
         found: dict[Pair, ShapePart] = {}
-        for pattern, shape_id in courses:
+        for pattern, shape_id in patterns:
             if shape_id in self.shapes and not missing.isdisjoint(hops(pattern)):
-                stretches = self.stretches(pattern, shape_id)
-                found |= {hop: stretches[hop] for hop in stretches if hop in missing}
-                missing -= stretches.keys()
+                parts = self.parts(pattern, shape_id)
+                found |= {hop: parts[hop] for hop in parts if hop in missing}
+                missing -= parts.keys()
         return found
 
-    def follows(self, shape_id: str, stretch: ShapePart) -> bool:
-        """Whether a shape passes the middle of a stretch, and not just its ends."""
-        middle = self._middle_cells(stretch.shape, sum(stretch.steps.values()) // 2)
+    def follows(self, shape_id: str, part: ShapePart) -> bool:
+        """Whether a shape passes the middle of `part`, and not just its ends."""
+        middle = self._middle_cells(part.shape, sum(part.steps.values()) // 2)
         return not self._shape_cells(shape_id).isdisjoint(middle)
 
     def _beside(self, shape_id: str) -> frozenset[int]:
@@ -103,7 +109,7 @@ class ShapeMatcher:
         return frozenset(station for cell in cells for station in self._cells[cell])
 
     def _cells_of_shape(self, shape_id: str) -> set[int]:
-        """Empty where the shape is no evidence."""
+        """Return the cells that a shape passes, or none if it is missing or too coarse."""
         shape = self.shapes.get(shape_id)
         return _cells(shape.points[::2]) if shape and shape.follows_track else set()
 
