@@ -11,7 +11,7 @@ from railgui.model.station.work import ClosedSegment, Shunt, Shunting
 from railgui.model.timetable.calls import Call, Calls
 from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.train import Link, Train
-from railgui.rules.interlocking.occupation_times import MovementKind, passages_of
+from railgui.rules.interlocking.occupation_times import MovementKind, route_timings_of
 from railgui.rules.interlocking.visits import VisitFinder
 from tests.railways import A, B, C, railway, with_parts
 
@@ -85,14 +85,14 @@ def random_station(seed, trains=4, spread=420):
     return with_work(project, shunts=tuple(shunts), closed=tuple(closed))
 
 
-def holds(passage, time, stay_s):
+def holds(timing, time, stay_s):
     """Each segment and each switch that a route holds, with its times."""
-    corners = passage.plant.corners
-    for course, start, end, stays in passage.segment_holds():
-        yield course.segment, time + start, time + (max(end, stay_s) if stays else end)
-        inner = course != passage.transit.courses[-1]
-        if inner and len(passage.plant.layout.legs[corners(course)[-1]]) > 2:
-            yield corners(course)[-1], time + passage.set_at, time + end
+    corners = timing.topology.corners
+    for directed, start, end, stays in timing.segment_holds():
+        yield directed.segment, time + start, time + (max(end, stay_s) if stays else end)
+        inner = directed != timing.station_route.directed_segments[-1]
+        if inner and len(timing.topology.layout.legs[corners(directed)[-1]]) > 2:
+            yield corners(directed)[-1], time + timing.set_at, time + end
 
 
 def overlap(layout, ours, theirs, own=None):
@@ -107,17 +107,20 @@ def overlap(layout, ours, theirs, own=None):
 
 def assert_sound(layout, routes):
     """No two routes hold hostile track at once, and each starts where the one before it ended."""
-    held = [list(holds(route.passage(layout), route.time, route.stay_s)) for route in routes]
+    held = [list(holds(route.timing(layout), route.time, route.stay_s)) for route in routes]
     for (a, ours), (b, theirs) in combinations(zip(routes, held, strict=True), 2):
         if (
             abs(a.time - b.time) < 3600 + max(a.stay_s, b.stay_s)
             and a.weekday_mask & b.weekday_mask
         ):
-            own = b.transit.origin if a.visit == b.visit else None
+            own = b.station_route.origin if a.visit == b.visit else None
             assert not overlap(layout, ours, theirs, own), (a, b)
     for visit in {route.visit for route in routes}:
         for a, b in pairwise(route for route in routes if route.visit == visit):
-            assert (a.transit.destination, a.time + a.stay_s) == (b.transit.origin, b.time)
+            assert (a.station_route.destination, a.time + a.stay_s) == (
+                b.station_route.origin,
+                b.time,
+            )
 
 
 def visits_of(project):
@@ -137,24 +140,26 @@ def every_plan(project, visits, delays=None):
             return
         (task, follows, last), time = tasks[len(chosen)], times[len(chosen)]
         stay_s = task.stay_s if last else times[len(chosen) + 1] - time
-        for each in passages_of(
+        for each in route_timings_of(
             layout, task.kind, task.origins, task.ends, task.length_m, ALL
-        ).passages:
+        ).timings:
             ours = list(holds(each, time, stay_s))
             ends = (
-                each.transit.origin,
-                each.transit.via if task.kind is MovementKind.PASS else each.transit.destination,
+                each.station_route.origin,
+                each.station_route.via
+                if task.kind is MovementKind.PASS
+                else each.station_route.destination,
             )
             if task.track and layout.find(task.track).id != ends[task.platform_end]:
                 continue
-            if follows and chosen[-1].destination != each.transit.origin:
+            if follows and chosen[-1].destination != each.station_route.origin:
                 continue
             shut = any(
                 a == b and start < y and x < end for a, start, end in ours for b, x, y in closed
             )
-            owns = [None] * (len(held) - follows) + [each.transit.origin] * follows
+            owns = [None] * (len(held) - follows) + [each.station_route.origin] * follows
             if not shut and not any(map(overlap, repeat(layout), repeat(ours), held, owns)):
-                yield from extend([*chosen, each.transit], [*held, ours])
+                yield from extend([*chosen, each.station_route], [*held, ours])
 
     return extend([], [])
 

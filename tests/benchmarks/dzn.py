@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from railgui.rules.interlocking.movement import Movement
-from railgui.rules.interlocking.options import Option, Options, ResourceHold
-from railgui.solvers.platforming.search.problem import FOR_GOOD, Gap, PlatformingProblem
+from railgui.rules.interlocking.options import MovementOption, OptionTable, ResourceHold
+from railgui.solvers.platforming.search.problem import FOREVER, MinimumGap, PlatformingProblem
 
 
 class Instance:
@@ -63,7 +63,7 @@ class Instance:
             assert kind != "vanish" or dwell <= max(self.r_dwell_min[r] for r in self.routes[train])
             for segment, begin, end, stop in self.blocks(route, dwell):
                 begin = min(self.t_est) if stop and kind == "origin" else start + begin
-                end = FOR_GOOD if stop and kind == "dest" else start + end
+                end = FOREVER if stop and kind == "dest" else start + end
                 held.setdefault(segment, []).extend([(begin, end)] * (begin < end))
         assert all(a[1] <= b[0] for spans in held.values() for a, b in pairwise(sorted(spans)))
         assert all(plan[a][0] <= plan[b][0] for queue in self.queues() for a, b in pairwise(queue))
@@ -94,9 +94,9 @@ class Translation:
             [self._index[t, p] for p in (0, 1) if (t, p) in self._index] for t in instance.trains
         ]
         self._starts = [visit[instance.t_type[t] == "origin"] for t, visit in enumerate(visits)]
-        gaps = [Gap(a, b, 0) for visit in visits for a, b in pairwise(visit)]
+        gaps = [MinimumGap(a, b, 0) for visit in visits for a, b in pairwise(visit)]
         gaps += [
-            Gap(self._starts[a], self._starts[b], 0)
+            MinimumGap(self._starts[a], self._starts[b], 0)
             for q in instance.queues()
             for a, b in pairwise(q)
         ]
@@ -163,14 +163,14 @@ class Translation:
                     None,
                 )
             first = [hold for hold in first if hold.start < hold.end or hold.stays]
-            coming.append(Option(tuple(first), -1, route, end if second is None else 0))
+            coming.append(MovementOption(tuple(first), -1, route, end if second is None else 0))
             if second is not None:
-                going.append(Option(tuple(second), route, -1, end))
+                going.append(MovementOption(tuple(second), route, -1, end))
         for part, options in enumerate((coming, going)):
             if options:
                 time = min(instance.t_est) if kind == "origin" and not part else earliest
                 places = (train, None) if part else (None, train)
-                stay_s = FOR_GOOD // 2 if kind == "dest" else 0
-                every = Options(options, own + len(instance.trains) - train)
+                stay_s = FOREVER // 2 if kind == "dest" else 0
+                every = OptionTable(options, own + len(instance.trains) - train)
                 movement = Movement(every, np.ones(len(options), bool), time, stay_s, places)
                 self._rows.append((time, train, part, movement))

@@ -20,10 +20,10 @@ from railgui.model.station.layout import SegmentRole
 from railgui.model.station.work import ClosedSegment
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.train import Link
-from railgui.rules.interlocking.occupation_times import passages_of
-from railgui.rules.interlocking.options import spacing
-from railgui.rules.interlocking.routes import transits_of
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.occupation_times import route_timings_of
+from railgui.rules.interlocking.options import option_separation
+from railgui.rules.interlocking.routes import station_routes_of
+from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.traffic import Traffic
 from railgui.solvers.platforming.day import StationDay
 from railgui.solvers.platforming.proposal import proposal_of
@@ -108,7 +108,7 @@ def busy(trains, seed=0):
 
 def first_answer(project):
     """From cold, as on opening the project."""
-    for cached in (plant_of, transits_of, passages_of, spacing):
+    for cached in (topology_of, station_routes_of, route_timings_of, option_separation):
         cached.cache_clear()
     started = time.monotonic()
     result = next(plan(Traffic(project), PlatformingRequest(1, 60)))

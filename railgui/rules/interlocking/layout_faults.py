@@ -1,4 +1,4 @@
-"""What is wrong with a drawing."""
+"""Finds faults in a station layout, such as loose ends and platforms that cannot be reached."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,47 +7,51 @@ from railgui.i18n import tr, tr_count
 from railgui.model.infrastructure.network import Network
 from railgui.model.station.grid import Point, every_point
 from railgui.model.station.layout import EntryDirection, Fitting, Layout, Segment, SegmentRole
-from railgui.rules.interlocking.routes import transits_of
-from railgui.rules.interlocking.routing import Routing
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.routes import station_routes_of
+from railgui.rules.interlocking.routing import StationRouting
+from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask
 
 
 class LayoutFault(NamedTuple):
+    """A fault of a layout, with the grid point at which to mark it, if it has one."""
+
     message: str
     at: Point | None = None
 
 
 class Unrouted(NamedTuple):
-    """Trains that a station's layout cannot take at any time, so that their routes go unchecked."""
+    """Trains that lack an entry or a platform in a layout, so their routes cannot be checked."""
 
     station: int
     trains: frozenset[int]
     message: str
 
 
-def unrouted_at(routing: Routing, tasks: Sequence[MovementTask]) -> Unrouted:
+def unrouted_at(routing: StationRouting, tasks: Sequence[MovementTask]) -> Unrouted:
+    """Summarise the tasks that a station's layout cannot serve in one message."""
     trains = frozenset(task.call[0] for task in tasks if task.call)
     count = tr_count(len(trains), "{n} train has no route", "{n} trains have no route")
     message = tr(
         "{count} at {place}: {causes}.",
         count=count,
         place=routing.project.network.name(routing.station),
-        causes="; ".join(sorted({routing.why_not(task) for task in tasks})),
+        causes="; ".join(sorted({routing.no_route_reason(task) for task in tasks})),
     )
     return Unrouted(routing.station, trains, message)
 
 
 def faults_of(network: Network, station: int, layout: Layout) -> list[LayoutFault]:
+    """Return the faults of a layout's track ends, terminals and connections to sections."""
     if not layout.segments:
         return []
     return [*_of_points(layout), *_of_terminals(layout), *_of_sections(network, station, layout)]
 
 
 def _of_points(layout: Layout) -> Iterator[LayoutFault]:
-    plant = plant_of(layout)
-    for at, legs in sorted(plant.leaving.items()):
-        usable = {leg for move in plant.moves[at] for leg in move}
+    topology = topology_of(layout)
+    for at, legs in sorted(topology.leaving.items()):
+        usable = {leg for move in topology.moves[at] for leg in move}
         for segment in (layout.by_id[c.segment] for leg, c in legs.items() if leg not in usable):
             if len(legs) > 1:
                 yield LayoutFault(
@@ -65,7 +69,7 @@ def _of_points(layout: Layout) -> Iterator[LayoutFault]:
 
 
 def _of_terminals(layout: Layout) -> Iterator[LayoutFault]:
-    pairs = transits_of(layout).between
+    pairs = station_routes_of(layout).between
     origins, ends = {a for a, _ in pairs}, {b for _, b in pairs}
     for segment in layout.segments:
         message, points = "", every_point(segment.corners)

@@ -1,4 +1,4 @@
-"""A movement with its options, and which options of two movements go together."""
+"""Movements through a station, and the tests of whether their options conflict."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,21 +8,25 @@ import numpy as np
 
 from railgui.model.clock import EVERY_DAY
 from railgui.model.values import Flags, Floats
-from railgui.rules.interlocking.options import Options, Times, spacing
+from railgui.rules.interlocking.options import OptionTable, Times, option_separation
 
-_SAMPLE = 40  # options, where a rough answer will do
+_SAMPLE = 40  # options of each movement that `contention` samples
 
 
 @dataclass(frozen=True, eq=False)
 class Movement:
-    """It takes one of the `allowed` options at `time`, and stays `stay_s` where that ends.
+    """A movement at a fixed time, which must take one of its `allowed` options.
 
-    `places` name its origin and its destination. Movements that name the same place must choose
-    the same track for it. Two can meet only if their `weekday_mask` share a weekday. A closure is a
-    movement too, and may be a `failure`.
+    The train remains on its destination track until `stay_s` after `time`. `places` holds a key for
+    the origin track and one for the destination track: movements that share a key other than None
+    must choose the same track for it. Two movements can conflict only if their weekday masks
+    overlap.
+
+    A closed segment is modelled as a movement that stays on it; `failure` marks an unplanned
+    closure.
     """
 
-    options: Options
+    options: OptionTable
     allowed: Flags
     time: int
     stay_s: int = 0
@@ -32,14 +36,16 @@ class Movement:
 
     @property
     def start(self) -> int:
+        """The earliest time at which any option holds a resource."""
         return self.time + self.options.first
 
     @property
     def end(self) -> int:
+        """The latest time until which any option holds a resource."""
         return self.time + max(self.options.last, self.stay_s)
 
     def stands_at(self, time: int, weekday_mask: int) -> bool:
-        """Whether it surely holds its destination then, on the first weekday of `weekday_mask`."""
+        """Whether every option holds its destination at `time`, on the mask's first weekday."""
         during = self.time + self.options.latest_taking <= time < self.time + self.stay_s
         return during and bool(self.weekday_mask & weekday_mask & -weekday_mask)
 
@@ -47,23 +53,24 @@ class Movement:
         return replace(self, time=self.time + seconds)
 
 
-def barred(a: Movement, b: Movement) -> tuple[Times, Times]:
-    """For each pair of options, the open interval in which `b.time - a.time` may not lie."""
-    low, high, into_a, into_b = spacing(a.options, b.options)
+def blocked_shifts(a: Movement, b: Movement) -> tuple[Times, Times]:
+    """Return, for each pair of options, the open interval of `b.time - a.time` that conflicts."""
+    low, high, into_a, into_b = option_separation(a.options, b.options)
     return (
         np.minimum(low, into_b - b.stay_s) if b.stay_s else low,
         np.maximum(high, a.stay_s - into_a) if a.stay_s else high,
     )
 
 
-def clashing(a: Movement, b: Movement) -> Flags:
-    low, high = barred(a, b)
+def conflicting(a: Movement, b: Movement) -> Flags:
+    """Return a table of which options of `a` (rows) conflict with which of `b` (columns)."""
+    low, high = blocked_shifts(a, b)
     shift = b.time - a.time
     return (low < shift) & (shift < high) & bool(a.weekday_mask & b.weekday_mask)
 
 
-def contested(a: Movement, b: Movement) -> Floats:
-    """For each resource, the share of allowed pairs of options that hold it at the same time."""
+def contention(a: Movement, b: Movement) -> Floats:
+    """Return, for each resource, the share of allowed option pairs that hold it at once."""
 
     def holds(movement: Movement) -> tuple[Times, Times]:
         options = movement.options
@@ -83,7 +90,7 @@ def contested(a: Movement, b: Movement) -> Floats:
 
 
 def shared_places(a: Movement, b: Movement) -> Iterator[tuple[int, int]]:
-    """Which end of each is the same place: 0 for the origin, 1 for the destination."""
+    """Yield the ends of `a` and `b` that must be one track: 0 is the origin, 1 the destination."""
     for i, place in enumerate(a.places):
         for j, other in enumerate(b.places):
             if place is not None and place == other:
@@ -91,14 +98,15 @@ def shared_places(a: Movement, b: Movement) -> Iterator[tuple[int, int]]:
 
 
 def compatible(a: Movement, b: Movement) -> Flags:
-    fine = ~clashing(a, b)
+    """Return a table of the option pairs that do not conflict and agree on shared places."""
+    fine = ~conflicting(a, b)
     for i, j in shared_places(a, b):
         fine &= a.options.terminals[i][:, None] == b.options.terminals[j]
     return fine
 
 
-def related(movements: Sequence[Movement], reach_s: int = 0) -> list[tuple[int, int]]:
-    """The pairs, lesser index first, that share a place or come within `reach_s` of each other."""
+def related_pairs(movements: Sequence[Movement], reach_s: int = 0) -> list[tuple[int, int]]:
+    """Return the index pairs (lower first) that share a place or are within `reach_s` in time."""
     pairs: set[tuple[int, int]] = set()
     present: list[int] = []
     ends = [movement.end + reach_s for movement in movements]

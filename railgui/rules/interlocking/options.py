@@ -1,7 +1,7 @@
-"""The ways to make a movement, and how far apart in time two of them must be.
+"""The options of a movement as arrays, and the separation in time that two options need.
 
-All that a route holds is taken at once, when it is set. So the times at which a second route would
-clash with it form one interval, and a pair of numbers for each pair of options says everything.
+A route reserves all its resources at once, when it is set. The time shifts at which two options
+conflict therefore form a single interval, which two numbers describe completely.
 """
 
 from collections.abc import Sequence
@@ -16,7 +16,10 @@ Times = NDArray[np.int32]
 
 
 class ResourceHold(NamedTuple):
-    """From `start` to just before `end`. One that `stays` lasts until the train moves on."""
+    """The use of a resource from `start` up to but not including `end`.
+
+    If `stays` is set, the train stops there, and holds the resource until its next movement.
+    """
 
     resource: int
     start: int
@@ -24,17 +27,25 @@ class ResourceHold(NamedTuple):
     stays: bool = False
 
 
-class Option(NamedTuple):
+class MovementOption(NamedTuple):
+    """One way to make a movement: what it holds, its two terminal segments, and its cost."""
+
     holds: tuple[ResourceHold, ...]
     origin: int = -1
     destination: int = -1
     cost: int = 0
 
 
-class Options:
-    """`start` and `end` have a row for each resource, and a spare one that nothing holds."""
+class OptionTable:
+    """All options of a movement, as arrays. Times are relative to the movement's time.
 
-    def __init__(self, options: Sequence[Option], resources: int) -> None:
+    `start` and `end` have a column for each option and a row for each resource, plus a padding row
+    that no option holds. `held` lists each option's resources, and `kept` those that the train
+    stays on; both are padded with that extra row's index. `terminals` has a row of origins and a
+    row of destinations.
+    """
+
+    def __init__(self, options: Sequence[MovementOption], resources: int) -> None:
         self.all = options
         self.terminals = np.array([each[1:3] for each in options], np.int64).reshape(-1, 2).T
         self.costs = np.array([each.cost for each in options], np.int64)
@@ -57,11 +68,12 @@ class Options:
 
 
 class OptionSeparation(NamedTuple):
-    """With a row for each option of one movement, and a column for each of another's.
+    """The conflicting time shifts between the options of two movements (rows and columns).
 
-    They clash if the second's time less the first's lies strictly between `low` and `high`.
-    `into_first` is when the second takes the track that the first stays on, and `into_second` the
-    reverse, each counted from its own time. NEVER stands for no such thing.
+    Two options conflict if the second movement's time minus the first's lies strictly between `low`
+    and `high`. `into_first` is when the second movement reserves the track that the first stays on,
+    relative to the second's time; `into_second` is the reverse. Each is NEVER if that does not
+    happen.
     """
 
     low: Times
@@ -71,7 +83,8 @@ class OptionSeparation(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def spacing(a: Options, b: Options) -> OptionSeparation:
+def option_separation(a: OptionTable, b: OptionTable) -> OptionSeparation:
+    """Return the conflicting time shifts for all pairs of options, not counting stays."""
     rows = np.arange(len(a))[:, None]
     low = (a.start[a.held, rows][:, :, None] - b.end[a.held]).min(axis=1)
     high = (a.end[a.held, rows][:, :, None] - b.start[a.held]).max(axis=1)

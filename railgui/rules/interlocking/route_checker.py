@@ -1,4 +1,4 @@
-"""The visits to one station with a layout and their clashes, kept up to date through edits."""
+"""Keeps the route conflicts of one station up to date as the project is edited."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -9,16 +9,20 @@ from railgui.model.clock import EVERY_DAY
 from railgui.model.project import Project, changed_trains
 from railgui.model.station.layout import EntryDirection
 from railgui.rules.checks.findings import NO_TRAIN, Cause, Findings, findings
-from railgui.rules.interlocking.movement import Movement, barred
+from railgui.rules.interlocking.movement import Movement, blocked_shifts
 from railgui.rules.interlocking.occupation_times import MovementKind
-from railgui.rules.interlocking.route_conflicts import RouteConflict, clash_between, clash_within
-from railgui.rules.interlocking.routes import WIDTHS
-from railgui.rules.interlocking.routing import Routing
+from railgui.rules.interlocking.route_conflicts import (
+    RouteConflict,
+    conflict_between,
+    conflict_within,
+)
+from railgui.rules.interlocking.routes import ROUTE_LIMITS
+from railgui.rules.interlocking.routing import StationRouting
 from railgui.rules.interlocking.visits import MovementTask, Visit, VisitFinder
 
 
-class _Present(NamedTuple):
-    """A visit that can be routed by itself, from its first hold to its last."""
+class _RoutableVisit(NamedTuple):
+    """A visit that can be routed by itself, and the span of time in which it holds resources."""
 
     start: int
     end: int
@@ -26,35 +30,40 @@ class _Present(NamedTuple):
 
 
 class RouteChecker:
-    """Trains for which the layout has no entry or platform yet are a fault of the drawing, and no
-    conflict between trains. They are listed in `unserved`. `earlier` must be of the same railway
-    and day.
+    """The route conflicts of one station that has a layout.
+
+    Given an `earlier` checker, which must be for the same network, layout and day, only the visits
+    of changed trains are checked again. Tasks for which the layout has no entry or platform are a
+    fault of the layout and not a conflict; they are listed in `unserved`.
     """
 
     def __init__(
         self, project: Project, station: int, until: int, earlier: "RouteChecker | None"
     ) -> None:
-        self.project, self.routing = project, Routing(project, station)
-        self._timetable = timetable = VisitFinder(project, station, until)
-        self._present: list[_Present] = []
+        self.project, self.routing = project, StationRouting(project, station)
+        self._finder = finder = VisitFinder(project, station, until)
+        self._routable: list[_RoutableVisit] = []
         self.clashes: list[RouteConflict] = []
         self.unserved: list[MovementTask] = []
         if earlier is None or _work(earlier.project) != _work(project):
-            self._add([*timetable.visits(project.trains), *timetable.free_shunts()])
+            self._add([*finder.visits(project.trains), *finder.free_shunts()])
             return
         changed = changed_trains(earlier.project.trains, project.trains)
-        changed = timetable.with_partners(earlier._timetable.with_partners(changed))
-        self._present = [p for p in earlier._present if changed.isdisjoint(p.visit.trains)]
+        changed = finder.with_partners(earlier._finder.with_partners(changed))
+        self._routable = [p for p in earlier._routable if changed.isdisjoint(p.visit.trains)]
         self.clashes = [
-            clash
-            for clash in earlier.clashes
-            if all(changed.isdisjoint(visit.trains) for visit in clash.visits)
+            conflict
+            for conflict in earlier.clashes
+            if all(changed.isdisjoint(visit.trains) for visit in conflict.visits)
         ]
         self.unserved = [t for t in earlier.unserved if t.call and t.call[0] not in changed]
-        self._add(timetable.visits(changed))
+        self._add(finder.visits(changed))
 
     def findings(self) -> Findings:
-        """A free shunting movement is no train, so the planner alone reports two that clash."""
+        """Return the conflicts that involve a train.
+
+        Conflicts among free shunting movements are reported only by the platforming solver.
+        """
         rows = [(c, calls) for c in self.clashes if (calls := _calls(c))]
         found = findings(
             [min(t.time for t in (c.first, c.second) if t) for c, _ in rows],
@@ -69,8 +78,8 @@ class RouteChecker:
             missing=[c.missing_s for c, _ in rows],
             possible=[c.possible for c, _ in rows],
         )
-        for row, (clash, _) in enumerate(rows):
-            found.clash[row] = clash
+        for row, (conflict, _) in enumerate(rows):
+            found.clash[row] = conflict
         return found
 
     def barred(
@@ -81,36 +90,41 @@ class RouteChecker:
         span: tuple[int, int],
         days: int = EVERY_DAY,
     ) -> Iterator[tuple[int, int]]:
-        """Open intervals in which one more such movement clashes, whatever its route."""
-        timetable, routing = self._timetable, self.routing
+        """Yield the open time intervals in which a new movement would conflict on every route.
+
+        `sides` are the neighbouring stations that it comes from and goes to.
+        """
+        finder, routing = self._finder, self.routing
         origins = (
-            timetable.platforms
+            finder.platforms
             if kind is MovementKind.DEPARTURE
-            else timetable.entries(sides[0], EntryDirection.IN)
+            else finder.entries(sides[0], EntryDirection.IN)
         )
         ends = (
-            timetable.platforms
+            finder.platforms
             if kind is MovementKind.ARRIVAL
-            else timetable.entries(sides[1], EntryDirection.OUT)
+            else finder.entries(sides[1], EntryDirection.OUT)
         )
         if not origins or not ends:
             return
         task = MovementTask(kind, 0, origins, ends, length_m)
-        width = WIDTHS[routing.passages(task).cut]
-        own = routing.movement(task, days, width, None)
+        route_limit = ROUTE_LIMITS[routing.timings(task).truncated]
+        own = routing.movement(task, days, route_limit, None)
         if not len(own.options):
             yield span[0] - 1, span[1] + 1
             return
         others: list[Movement] = list(routing.closed)
-        for start, end, visit in self._present:
+        for start, end, visit in self._routable:
             if (
                 visit.weekday_mask & days
                 and start < span[1] + own.end
                 and span[0] + own.start < end
             ):
-                others += routing.as_written(visit, WIDTHS[routing.is_cut([visit], WIDTHS[0])])
+                others += routing.timetabled_movements(
+                    visit, ROUTE_LIMITS[routing.is_truncated([visit], ROUTE_LIMITS[0])]
+                )
         for other in others:
-            low, high = (limit[other.allowed] for limit in barred(other, own))
+            low, high = (limit[other.allowed] for limit in blocked_shifts(other, own))
             if low.size and low.max() + 1 < high.min():
                 yield other.time + int(low.max()), other.time + int(high.min())
 
@@ -124,22 +138,22 @@ class RouteChecker:
             )
             if unserved := list(tasks):
                 self.unserved += [task for task in unserved if task.day == 0]
-            elif clash := clash_within(routing, visit):
-                self.clashes.append(clash)
+            elif conflict := conflict_within(routing, visit):
+                self.clashes.append(conflict)
             else:
-                movements = routing.as_written(visit)
+                movements = routing.timetabled_movements(visit)
                 span = min(m.start for m in movements), max(m.end for m in movements)
-                fresh.append(_Present(*span, visit))
-        known = len(self._present)
-        self._present += fresh
-        starts, ends = np.array([each[:2] for each in self._present], np.int64).reshape(-1, 2).T
+                fresh.append(_RoutableVisit(*span, visit))
+        known = len(self._routable)
+        self._routable += fresh
+        starts, ends = np.array([each[:2] for each in self._routable], np.int64).reshape(-1, 2).T
         for index, (start, end, visit) in enumerate(fresh, known):
             for other in np.flatnonzero((starts[:index] < end) & (ends[:index] > start)).tolist():
-                pair = sorted((self._present[other].visit, visit), key=_order)
+                pair = sorted((self._routable[other].visit, visit), key=_order)
                 if pair[0].weekday_mask & pair[1].weekday_mask and (
-                    clash := clash_between(routing, *pair)
+                    conflict := conflict_between(routing, *pair)
                 ):
-                    self.clashes.append(clash)
+                    self.clashes.append(conflict)
 
 
 def _work(project: Project) -> tuple[object, ...]:
@@ -148,11 +162,11 @@ def _work(project: Project) -> tuple[object, ...]:
 
 
 def _order(visit: Visit) -> tuple[object, ...]:
-    """So that no finding depends on which visit came to be known first."""
+    """Return a sort key that makes findings independent of the order in which visits were added."""
     first = visit.tasks[0]
     return first.time, first.call or (), first.origins, first.ends, visit.weekday_mask
 
 
-def _calls(clash: RouteConflict) -> list[tuple[int, int]]:
-    calls = (task.call for task in (clash.first, clash.second) if task and task.call)
+def _calls(conflict: RouteConflict) -> list[tuple[int, int]]:
+    calls = (task.call for task in (conflict.first, conflict.second) if task and task.call)
     return list(dict.fromkeys(calls))

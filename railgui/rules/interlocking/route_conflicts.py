@@ -1,6 +1,7 @@
-"""The `route` rule: each visit can be routed, and so can each pair of visits.
+"""Finds and describes route conflicts within one visit and between two visits.
 
-Three visits may fail together although any two of them fit. That is for the planner to find.
+Three visits may be infeasible together although every pair fits. Only the platforming solver finds
+that.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,16 +14,19 @@ from railgui.i18n import tr
 from railgui.model.clock import HOUR, format_time
 from railgui.model.station.layout import SegmentRole
 from railgui.rules.interlocking.backtracking import Backtracking
-from railgui.rules.interlocking.movement import Movement, clashing
-from railgui.rules.interlocking.routes import WIDTHS
-from railgui.rules.interlocking.routing import Routing, clear_of
+from railgui.rules.interlocking.movement import Movement, conflicting
+from railgui.rules.interlocking.routes import ROUTE_LIMITS
+from railgui.rules.interlocking.routing import StationRouting, avoiding_closures
 from railgui.rules.interlocking.visits import MovementTask, Visit
 
 
 class RouteConflict(NamedTuple):
-    """It is gone if `second` comes `later_s` later, or `sooner_s` sooner, against `first`.
+    """A visit, or a pair of visits, that cannot be routed.
 
-    Against a closure, or where no time helps, `first` is None. Zero means that no shift does.
+    The conflict disappears if `second` moves `later_s` later or `sooner_s` earlier, relative to
+    `first`; zero means that no shift in that direction is known to help. `first` is None if the
+    cause is a closure or the layout. The conflict is only `possible` if a time is estimated or not
+    every route was tried.
     """
 
     visits: tuple[Visit, ...]
@@ -35,20 +39,27 @@ class RouteConflict(NamedTuple):
 
     @property
     def missing_s(self) -> int:
+        """The smallest shift that removes the conflict, or 0 if none does."""
         return min(filter(None, (self.later_s, self.sooner_s)), default=0)
 
 
 def can_route(movements: Sequence[Movement]) -> bool:
+    """Whether all these movements can be given compatible options."""
     return Backtracking(movements).run().stuck is None
 
 
-def clash_within(routing: Routing, visit: Visit) -> RouteConflict | None:
-    width = _failing_width(routing, [visit])
-    if width is None:
-        return None
-    movements = routing.as_written(visit, width)
+def conflict_within(routing: StationRouting, visit: Visit) -> RouteConflict | None:
+    """Return the conflict that a visit has by itself, if any.
 
-    def clash(
+    The cause is a missing route, a closed segment, or a task that follows the previous one too
+    soon.
+    """
+    route_limit = _failing_route_limit(routing, [visit])
+    if route_limit is None:
+        return None
+    movements = routing.timetabled_movements(visit, route_limit)
+
+    def conflict(
         first: MovementTask | None, second: MovementTask, later_s: int, cause: str
     ) -> RouteConflict:
         place = routing.project.network.name(routing.station)
@@ -58,21 +69,26 @@ def clash_within(routing: Routing, visit: Visit) -> RouteConflict | None:
 
     for task, movement in zip(visit.tasks, movements, strict=True):
         if not movement.allowed.any():
-            return clash(None, task, 0, routing.why_not(task, routing.platforms.get(task.track)))
+            return conflict(
+                None, task, 0, routing.no_route_reason(task, routing.platforms.get(task.track))
+            )
     if can_route(movements):
         left = [
-            clear_of(each, routing.closed).allowed.sum() / each.allowed.sum() for each in movements
+            avoiding_closures(each, routing.closed).allowed.sum() / each.allowed.sum()
+            for each in movements
         ]
         index = int(np.argmin(left))
-        closed = [each for each in routing.closed if clashing(movements[index], each).any()]
+        closed = [each for each in routing.closed if conflicting(movements[index], each).any()]
         names = routing.names(each.options.all[0].holds[0].resource for each in closed)
         cause = tr(
             "{names} cannot be used until {time}",
             names=names,
             time=format_time(max(each.end for each in closed)),
         )
-        later_s = _least(lambda s: can_route(_open(routing, [m.later(s) for m in movements])))
-        return clash(None, visit.tasks[index], later_s, cause)
+        later_s = _least_shift(
+            lambda s: can_route(_avoiding_closures(routing, [m.later(s) for m in movements]))
+        )
+        return conflict(None, visit.tasks[index], later_s, cause)
     index = next(i for i in range(1, len(movements)) if not can_route(movements[: i + 1]))
     before, own = movements[index - 1], movements[index]
 
@@ -83,36 +99,39 @@ def clash_within(routing: Routing, visit: Visit) -> RouteConflict | None:
     first, second = visit.tasks[index - 1 : index + 1]
     if not fits_after(max(0, before.time - own.time) + 4 * HOUR):
         cause = tr("it cannot start from where {task} ends", task=routing.title(first))
-        return clash(None, second, 0, cause)
-    later_s = _least(fits_after)
+        return conflict(None, second, 0, cause)
+    later_s = _least_shift(fits_after)
     cause = tr("it follows {task} {n} s too soon", task=routing.title(first), n=later_s)
-    return clash(first, second, later_s, cause)
+    return conflict(first, second, later_s, cause)
 
 
-def clash_between(routing: Routing, one: Visit, other: Visit) -> RouteConflict | None:
-    """Each of the two can be routed by itself."""
-    width = _failing_width(routing, [one, other])
-    if width is None:
+def conflict_between(routing: StationRouting, one: Visit, other: Visit) -> RouteConflict | None:
+    """Return the conflict between two visits, if any. Each must be routable by itself."""
+    route_limit = _failing_route_limit(routing, [one, other])
+    if route_limit is None:
         return None
-    ours, theirs = (_open(routing, routing.as_written(visit, width)) for visit in (one, other))
-    theirs = _apart(theirs)
+    ours, theirs = (
+        _avoiding_closures(routing, routing.timetabled_movements(visit, route_limit))
+        for visit in (one, other)
+    )
+    theirs = _with_own_places(theirs)
 
     def share(pair: tuple[int, int]) -> float:
         a, b = ours[pair[0]], theirs[pair[1]]
-        return float(clashing(a, b)[np.ix_(a.allowed, b.allowed)].mean())
+        return float(conflicting(a, b)[np.ix_(a.allowed, b.allowed)].mean())
 
     i, j = max(((i, j) for i in range(len(ours)) for j in range(len(theirs))), key=share)
-    resources = routing.fought_over([ours[i], theirs[j]])
+    resources = routing.contested_resources([ours[i], theirs[j]])
 
     def fits(seconds: int) -> bool:
         return can_route([*ours, *(each.later(seconds) for each in theirs)])
 
-    later_s, sooner_s = _least(fits), _least(lambda seconds: fits(-seconds))
+    later_s, sooner_s = _least_shift(fits), _least_shift(lambda seconds: fits(-seconds))
     first, second, segments = one.tasks[i], other.tasks[j], routing.layout.segments
     on_a_terminal = any(
         r < len(segments) and segments[r].role is not SegmentRole.PLAIN for r in resources
     )
-    unsure = routing.is_cut([one, other], width) and not on_a_terminal
+    unsure = routing.is_truncated([one, other], route_limit) and not on_a_terminal
     message = tr(
         "At {place}, {a} and {b} both need {names}; {missing} s are missing.",
         place=routing.project.network.name(routing.station),
@@ -125,29 +144,36 @@ def clash_between(routing: Routing, one: Visit, other: Visit) -> RouteConflict |
     return RouteConflict((one, other), first, second, later_s, sooner_s, possible, message)
 
 
-def _open(routing: Routing, movements: list[Movement]) -> list[Movement]:
-    return [clear_of(each, routing.closed) for each in movements]
+def _avoiding_closures(routing: StationRouting, movements: list[Movement]) -> list[Movement]:
+    return [avoiding_closures(each, routing.closed) for each in movements]
 
 
-def _apart(movements: list[Movement]) -> list[Movement]:
-    """With places of their own, even where the other visit is the same train's on another day."""
+def _with_own_places(movements: list[Movement]) -> list[Movement]:
+    """Return copies with distinct place keys, for when both visits are of the same train."""
     renamed = ([place and (place, "other") for place in each.places] for each in movements)
     return [replace(m, places=(a, b)) for m, (a, b) in zip(movements, renamed, strict=True)]
 
 
-def _failing_width(routing: Routing, visits: list[Visit]) -> int | None:
-    """How many transits were tried in vain, or None if the visits can be routed."""
-    for width in WIDTHS[:2]:
-        first, *others = (routing.as_written(visit, width) for visit in visits)
-        if can_route(_open(routing, first + [m for each in others for m in _apart(each)])):
+def _failing_route_limit(routing: StationRouting, visits: list[Visit]) -> int | None:
+    """Return the route limit at which the visits still fail, or None if they can be routed."""
+    for route_limit in ROUTE_LIMITS[:2]:
+        first, *others = (routing.timetabled_movements(visit, route_limit) for visit in visits)
+        if can_route(
+            _avoiding_closures(
+                routing, first + [m for each in others for m in _with_own_places(each)]
+            )
+        ):
             return None
-        if not routing.is_cut(visits, width):
+        if not routing.is_truncated(visits, route_limit):
             break
-    return width
+    return route_limit
 
 
-def _least(fits: Callable[[int], bool]) -> int:
-    """A number of seconds that fits, while one less does not. All great ones must fit."""
+def _least_shift(fits: Callable[[int], bool]) -> int:
+    """Bisect for a shift in seconds that fits while one second less does not.
+
+    Every sufficiently large shift must fit.
+    """
     low, high = 0, 32
     while not fits(high):
         low, high = high, 4 * high

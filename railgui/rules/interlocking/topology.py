@@ -1,7 +1,8 @@
-"""A layout as trains see it: the moves at each point, and what a route must hold.
+"""The track graph of a layout: how trains can move at each point, and what a route must hold.
 
 A route holds *resources*, each of which serves one train at a time. They are the segments, the
-switches and crossings, and one for each pair of segments that are hostile without sharing a point.
+switches and crossings, and one for each pair of segments that conflict without sharing a point. A
+*leg* is one of the eight grid directions in which track leaves a point.
 """
 
 from collections import defaultdict
@@ -16,7 +17,7 @@ from railgui.model.station.layout import Fitting, Layout, Segment
 
 
 class DirectedSegment(NamedTuple):
-    """A segment, driven from its first corner to its last or back."""
+    """A segment with a direction of travel: `forward` is from its first corner to its last."""
 
     segment: int
     forward: bool
@@ -27,10 +28,17 @@ class DirectedSegment(NamedTuple):
 
 
 class Topology:
+    """The track graph of a layout, with its resources numbered.
+
+    `moves` has the pairs of legs that a train can use at each point. `of_segment` and `of_point`
+    give resource numbers, `names` the name of each resource, and `numbers` the number that is
+    displayed for each switch or crossing.
+    """
+
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.metres = {segment.id: segment.metres for segment in layout.segments}
-        # At each end of a segment: the course that leaves by each leg.
+        # For each end of a segment, the directed segment that leaves by each leg.
         self.leaving: dict[Point, dict[int, DirectedSegment]] = defaultdict(dict)
         for segment in layout.segments:
             for forward in (True, False):
@@ -40,7 +48,7 @@ class Topology:
             at: list(_moves(sorted(legs), layout.fittings.get(at)))
             for at, legs in self.leaving.items()
         }
-        # What can follow each course, and whether the train takes a curve of a switch to do so.
+        # The successors of each directed segment, and whether reaching one takes a switch's curve.
         self.onward: dict[DirectedSegment, list[tuple[DirectedSegment, bool]]] = defaultdict(list)
         for at, moves in self.moves.items():
             legs = self.leaving[at]
@@ -50,8 +58,9 @@ class Topology:
                 self.onward[legs[other].back].append((legs[one], turns))
         self._number_resources()
 
-    def corners(self, course: DirectedSegment) -> tuple[Point, ...]:
-        return self.layout.by_id[course.segment].corners[:: 1 if course.forward else -1]
+    def corners(self, directed: DirectedSegment) -> tuple[Point, ...]:
+        """Return the corners of a segment in the order of travel."""
+        return self.layout.by_id[directed.segment].corners[:: 1 if directed.forward else -1]
 
     def is_switch(self, at: Point) -> bool:
         """Whether a train has a choice here, coming from some side."""
@@ -59,7 +68,7 @@ class Topology:
         return len(legs) > len(set(legs))
 
     def segments_at(self, resources: Collection[int]) -> tuple[int, ...]:
-        """The segments that show where these are: themselves, or else those that meet there."""
+        """Return the segments that hold these resources, or else those that meet at them."""
         own = [key for key, held in self.of_segment.items() if not set(held).isdisjoint(resources)]
         points = (at for at, resource in self.of_point.items() if resource in resources)
         return tuple(own or {c.segment for at in points for c in self.leaving[at].values()})
@@ -81,7 +90,7 @@ class Topology:
             self.names.append(f"{layout.by_id[a].label}/{layout.by_id[b].label}")
 
     def _crossing_between_points(self) -> Iterator[tuple[int, int]]:
-        """The two diagonals of one square, as in a tight scissors."""
+        """Yield the pairs of segments that cross as the two diagonals of one grid square."""
         owners = self.layout.owners
         for ((x, y), other), segment in owners.items():
             across: Segment | None = owners.get(edge((x, y + 1), (x + 1, y)))
@@ -90,12 +99,16 @@ class Topology:
 
 
 @lru_cache(maxsize=16)
-def plant_of(layout: Layout) -> Topology:
+def topology_of(layout: Layout) -> Topology:
     return Topology(layout)
 
 
 def _moves(legs: list[int], fitting: Fitting | None) -> Iterator[tuple[int, int]]:
-    """No train turns by more than 45°. Between two through lines it needs a slip to turn at all."""
+    """Yield the pairs of legs that a train can use at a point.
+
+    No train turns by more than 45°, and at a crossing of two through lines it turns only over a
+    slip.
+    """
     slips = []
     for one, other in combinations(legs, 2):
         if abs(angle := turn(one, other)) <= 1:

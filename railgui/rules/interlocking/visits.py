@@ -1,4 +1,7 @@
-"""What the timetable and the shunting ask of one station, before any track is chosen."""
+"""Reads the movements that the timetable and the shunting require at a station.
+
+No track or route is chosen yet.
+"""
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -18,10 +21,12 @@ from railgui.rules.interlocking.occupation_times import MovementKind
 
 @dataclass(frozen=True)
 class MovementTask:
-    """One movement, from any of `origins` to any of `ends`. `sides` are the neighbours concerned.
+    """A required movement, from any segment of `origins` to any of `ends`.
 
-    `places` and `stay_s` are as for a Movement. `least_s` must pass since the task before.
-    `track` is the one that the timetable names for `call`.
+    `places` and `stay_s` are as in `Movement`. `least_s` is the minimum time since the previous
+    task of the visit. `call` is the train's call, `day` the day of its run relative to the day
+    shown, and `track` the platform that the timetable names. `sides` are the previous and the next
+    station. `estimated` says that the call's times are estimates.
     """
 
     kind: MovementKind
@@ -48,13 +53,16 @@ class MovementTask:
 
     @property
     def key(self) -> Hashable:
-        """The same for this task after any change of times."""
+        """An identifier of the task that does not change when its time does."""
         return self.kind, self.call or self.shunt, self.day, self.platform_end
 
 
 @dataclass(frozen=True)
 class Visit:
-    """The tasks of one set of vehicles, each beginning where the one before ends."""
+    """The tasks of one set of vehicles in a station, each beginning where the previous one ends.
+
+    With a turn-round, one visit covers both the arriving and the departing train.
+    """
 
     tasks: tuple[MovementTask, ...]
     weekday_mask: int = EVERY_DAY
@@ -65,6 +73,7 @@ class Visit:
 
     @property
     def today(self) -> bool:
+        """Whether any task belongs to the day shown."""
         return any(task.day == 0 for task in self.tasks)
 
 
@@ -72,6 +81,8 @@ _StopKey = tuple[int, int, int]  # a train's id, the day of its run, and a posit
 
 
 class _Stop(NamedTuple):
+    """One call of a train at the station, on one day."""
+
     train: Train
     day: int
     position: int
@@ -104,12 +115,14 @@ class _Stop(NamedTuple):
 class VisitFinder:
     """Finds the visits to one station.
 
-    A next working that is timed to leave before its stock has come breaks the `link` rule. It is
-    taken to have other stock, unless `holding` says that it will wait.
+    A linked train that is timed to leave before its stock arrives breaks the `link` rule. It is
+    then assumed to have other stock, unless `wait_for_stock` is set.
     """
 
-    def __init__(self, project: Project, station: int, until: int, holding: bool = False) -> None:
-        self._holding = holding
+    def __init__(
+        self, project: Project, station: int, until: int, wait_for_stock: bool = False
+    ) -> None:
+        self._wait_for_stock = wait_for_stock
         self.project, self.station, self._until = project, station, until
         self.layout = layout = project.layouts.at[station]
         self.platforms = tuple(each.id for each in layout.having(SegmentRole.PLATFORM))
@@ -119,19 +132,19 @@ class VisitFinder:
         self._shunts = [s for s in project.scenario.station_work.shunts if s.station == station]
 
     def with_partners(self, ids: set[int]) -> set[int]:
-        """These trains, and all that turn round into or out of them."""
+        """Return these train ids and all that are linked to them by turn-rounds here."""
         found = set(ids)
         while more := [k for k in self._links if (k.first in found) != (k.second in found)]:
             found.update(end for link in more for end in (link.first, link.second))
         return found
 
     def visits(self, ids: Iterable[int]) -> Iterator[Visit]:
-        """`ids` must include the partners of each."""
+        """Yield the visits of these trains. `ids` must be closed under `with_partners`."""
         stops = dict(self._stops(ids))
         weekday_mask = {key: stop.weekday_mask for key, stop in stops.items()}
         places: dict[CallKey, CallKey] = {}
         turning = []
-        for link, first, second in self._turning(stops):
+        for link, first, second in self._turn_rounds(stops):
             if shared := weekday_mask[first.key] & weekday_mask[second.key]:
                 weekday_mask[first.key] &= ~shared
                 weekday_mask[second.key] &= ~shared
@@ -149,6 +162,7 @@ class VisitFinder:
                 yield from self._visits(stop, stop, weekday_mask[key], places, least_s)
 
     def free_shunts(self) -> Iterator[Visit]:
+        """Yield a visit for each shunting movement that belongs to no train, on each day."""
         days = range(self._until // DAY + 1 if self.project.repeats else 1)
         for shunt in self._shunts:
             if shunt.kind is Shunting.FREE:
@@ -161,6 +175,7 @@ class VisitFinder:
                     yield Visit((replace(task, shunt=shunt),))
 
     def entries(self, neighbour: int | None, way: EntryDirection) -> tuple[int, ...]:
+        """Return the entries that lead to this neighbour and allow this direction."""
         usable = (each for each in self._entries if each.way in (way, EntryDirection.BOTH))
         return tuple(each.id for each in usable if each.toward == neighbour)
 
@@ -179,7 +194,7 @@ class VisitFinder:
                     )
                     yield stop.key, stop
 
-    def _turning(self, stops: dict[_StopKey, _Stop]) -> Iterator[tuple[Link, _Stop, _Stop]]:
+    def _turn_rounds(self, stops: dict[_StopKey, _Stop]) -> Iterator[tuple[Link, _Stop, _Stop]]:
         ending: dict[int, list[_Stop]] = {}
         for stop in stops.values():
             if stop.sides[1] is None:
@@ -187,11 +202,11 @@ class VisitFinder:
         for link in self._links:
             for first in ending.get(link.first, ()):
                 second = stops.get((link.second, first.day + link.days_later, 0))
-                if second and (self._holding or first.arrival <= second.departure):
+                if second and (self._wait_for_stock or first.arrival <= second.departure):
                     yield link, first, second
 
     def _shunt(self, stop: _Stop, kind: Shunting) -> Shunt | None:
-        """A train is put away where it ends, and fetched where it begins."""
+        """Return the train's shunting movement of this kind, if it ends or begins at this stop."""
         at_the_end = stop.sides[kind is Shunting.AWAY] is None
         own = (s for s in self._shunts if s.train == stop.train.id and s.kind is kind)
         return next(own, None) if at_the_end else None
@@ -204,8 +219,14 @@ class VisitFinder:
         places: dict[CallKey, CallKey],
         least_s: int,
     ) -> Iterator[Visit]:
-        """From the coming of `first` to the leaving of `second`, which may be the same stop."""
-        coming, going = list(self._coming(first, places)), list(self._going(second, places))
+        """Yield the visits from the arrival of `first` to the departure of `second`.
+
+        The two are the same stop unless the train turns round.
+        """
+        coming, going = (
+            list(self._arriving_tasks(first, places)),
+            list(self._departing_tasks(second, places)),
+        )
         if coming and going and coming[-1].shunt and going[0].shunt:
             # It waits on one stabling track, which either movement may name.
             both = tuple(key for key in coming[-1].ends if key in going[0].origins)
@@ -234,13 +255,15 @@ class VisitFinder:
         yield self._ended(tasks, first, weekday_mask)
 
     def _ended(self, tasks: list[MovementTask], stop: _Stop, weekday_mask: int) -> Visit:
-        """A train that goes no further is taken to be gone once its own times are over."""
+        """Finish a visit. A train that terminates frees its platform after its last time."""
         last = tasks[-1]
         if last.kind is MovementKind.ARRIVAL:
             last = replace(last, stay_s=max(stop.departure - last.time + 1, self.layout.release_s))
         return Visit((*tasks[:-1], last), weekday_mask)
 
-    def _coming(self, stop: _Stop, places: dict[CallKey, CallKey]) -> Iterator[MovementTask]:
+    def _arriving_tasks(
+        self, stop: _Stop, places: dict[CallKey, CallKey]
+    ) -> Iterator[MovementTask]:
         if stop.sides[0] is None:
             return
         entries, place = (
@@ -261,7 +284,9 @@ class VisitFinder:
             )
             yield replace(task, places=(place, None), least_s=shunt.seconds, shunt=shunt)
 
-    def _going(self, stop: _Stop, places: dict[CallKey, CallKey]) -> Iterator[MovementTask]:
+    def _departing_tasks(
+        self, stop: _Stop, places: dict[CallKey, CallKey]
+    ) -> Iterator[MovementTask]:
         if stop.sides[1] is None or stop.passes:
             return
         place, least_s = places.get(stop.place, stop.place), 0

@@ -1,7 +1,10 @@
-"""Routing a day's trains through a station.
+"""Chooses a platform and a route for each movement through a station. Start at `solve.plan`.
 
-`day` turns the project into a `problem`. At the timetable's own times, `constructor` finds a plan,
-`platforming` improves it and `explain` says why there is none. `waiting` and `retiming` find the
-delays that make one, and `knock_on` adds what they cause along the line. `effects` says what the
-proposal changes, and `tape` plays the plan.
+`day` translates the project into a problem for the algorithms in `search`. They route every
+movement on time if they can; otherwise they find the visits that conflict, which `obstacles`
+describes, and the delays that make them fit. `proposal` writes a plan into the timetable,
+`knock_on` adds the delays that it causes along the line, and `effects` lists what it changes.
+
+`result` has the request and result types, `messages` their text, and `event_log` the data for
+playing a plan back.
 """

@@ -1,4 +1,4 @@
-"""A station's day in the project, as the planner's problem."""
+"""Translates one station's day in the project into a platforming problem."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -15,13 +15,17 @@ from railgui.model.values import Flags, Ints
 from railgui.rules.checks.capacity import station_closures
 from railgui.rules.interlocking.movement import Movement
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTimings
-from railgui.rules.interlocking.options import NEVER, Option, Options, ResourceHold
-from railgui.rules.interlocking.routes import WIDTHS
-from railgui.rules.interlocking.routing import Routing
+from railgui.rules.interlocking.options import NEVER, MovementOption, OptionTable, ResourceHold
+from railgui.rules.interlocking.routes import ROUTE_LIMITS
+from railgui.rules.interlocking.routing import StationRouting
 from railgui.rules.interlocking.visits import MovementTask, Visit, VisitFinder
 from railgui.rules.traffic import Traffic
 from railgui.solvers.platforming.result import Obstacle, PlannedRoute, PlatformingRequest
-from railgui.solvers.platforming.search.problem import Gap, MovementSchedule, PlatformingProblem
+from railgui.solvers.platforming.search.problem import (
+    MinimumGap,
+    MovementSchedule,
+    PlatformingProblem,
+)
 
 # In metres of route. Each outweighs all that is cheaper, in any station of a real size.
 OTHER_PLATFORM = 10**6
@@ -30,21 +34,26 @@ _FIRM = 1000  # how much more a second counts for a locked train, or in the past
 
 
 class StationDay:
-    """Task i is the problem's movement i. `widths` has more transits for some visits."""
+    """The platforming `problem` of a station, and the means to read its solutions.
+
+    `tasks[i]` is the task of movement i. `route_limits` raises the route limit for some visits.
+    `planned` and `pinned` flag the options on a movement's preferred platform. `obstacles` are the
+    reasons for delay or failure that are known before any search.
+    """
 
     def __init__(
-        self, traffic: Traffic, request: PlatformingRequest, widths: Mapping[Visit, int]
+        self, traffic: Traffic, request: PlatformingRequest, route_limits: Mapping[Visit, int]
     ) -> None:
         self.project, self.request = traffic.project, request
         project, station = traffic.project, request.station
         if station not in project.layouts.at:
             raise InputError(tr("{name} has no layout yet", name=project.network.name(station)))
-        self.routing, self.widths = Routing(project, station), widths
+        self.routing, self.route_limits = StationRouting(project, station), route_limits
         self._begun = request.begun_by_key()
         self._shown = dict(request.shown)
         self._pins = pinned_calls(project, station)
         self.obstacles: list[Obstacle] = []
-        wanted = _wanted(VisitFinder(project, station, traffic.until, holding=True))
+        wanted = _relevant_visits(VisitFinder(project, station, traffic.until, wait_for_stock=True))
         self.count = sum(
             t.day == 0 and t.kind is not MovementKind.STAND for v in wanted for t in v.tasks
         )
@@ -73,13 +82,18 @@ class StationDay:
             [self.weight(task) for task in self.tasks],
             [
                 *self._in_order(movements),
-                *(Gap(a, b, self._least(a, b, movements)) for c in chains for a, b in pairwise(c)),
+                *(
+                    MinimumGap(a, b, self._least(a, b, movements))
+                    for c in chains
+                    for a, b in pairwise(c)
+                ),
             ],
             dict(self._departures(movements)),
             begun,
         )
 
     def routes(self, schedule: MovementSchedule) -> tuple[PlannedRoute, ...]:
+        """Return the planned routes of a schedule, in order of time."""
         found = []
         for index in sorted(schedule.choices, key=lambda each: (schedule.times[each], each)):
             movement, number = (
@@ -87,11 +101,11 @@ class StationDay:
                 self.problem.visit_of[index],
             )
             assert isinstance(movement.options, RouteTimings)
-            transit = movement.options.passages[schedule.choices[index]].transit
+            station_route = movement.options.timings[schedule.choices[index]].station_route
             found.append(
                 PlannedRoute(
                     self.tasks[index],
-                    transit,
+                    station_route,
                     movement.time,
                     movement.stay_s,
                     number,
@@ -100,16 +114,19 @@ class StationDay:
             )
         return tuple(found)
 
-    def is_cut(self, number: int) -> bool:
-        """Whether a visit may have more transits than it was given."""
+    def is_truncated(self, number: int) -> bool:
+        """Whether a visit may have more station routes than it was given."""
         visit = self.visits[number]
-        return self.routing.is_cut([visit], self.widths.get(visit, WIDTHS[0]))
+        return self.routing.is_truncated([visit], self.route_limits.get(visit, ROUTE_LIMITS[0]))
 
     def _route_of(self, index: int) -> PlannedRoute | None:
         return self._begun.get((self.tasks[index].key, self._visit_of[index].weekday_mask))
 
     def _times(self, visit: Visit) -> Iterator[int]:
-        """As they were for what has begun. None comes too soon after the one that it follows."""
+        """Yield each task's earliest time, and record an obstacle if it must wait for the previous.
+
+        A movement that has begun keeps its time.
+        """
         time, title = -NEVER, self.routing.title
         for before, task in pairwise([visit.tasks[0], *visit.tasks]):
             route = self._begun.get((task.key, visit.weekday_mask))
@@ -127,12 +144,12 @@ class StationDay:
     def _has_options(self, visit: Visit) -> bool:
         routing = self.routing
         for task in visit.tasks:
-            if not len(routing.passages(task)):
+            if not len(routing.timings(task)):
                 if task.day == 0:
                     text = tr(
                         "There is no route for {task}: {cause}.",
                         task=routing.title(task),
-                        cause=routing.why_not(task),
+                        cause=routing.no_route_reason(task),
                     )
                     self.obstacles.append(Obstacle(text, (task,)))
                 return False
@@ -141,15 +158,19 @@ class StationDay:
     def _movement(self, index: int, time: int) -> Movement:
         task, visit, routing = self.tasks[index], self._visit_of[index], self.routing
         movement = routing.movement(
-            task, visit.weekday_mask, self.widths.get(visit, WIDTHS[0]), None
+            task, visit.weekday_mask, self.route_limits.get(visit, ROUTE_LIMITS[0]), None
         )
         if route := self._route_of(index):
-            only = RouteTimings(routing.plant, [route.passage(routing.layout)], cut=False)
+            only = RouteTimings(routing.topology, [route.timing(routing.layout)], truncated=False)
             movement = replace(movement, options=only, allowed=np.ones(1, bool))
         return replace(movement, time=time)
 
     def _costs(self, movements: list[Movement], chains: list[list[int]]) -> list[Ints]:
-        """A call's platform is priced once, at the first of its tasks."""
+        """Return each option's cost: its length, plus a penalty for a platform that is not
+        preferred.
+
+        A call's penalty is counted once, at its first task.
+        """
         costs = [movement.options.costs.copy() for movement in movements]
         for chain in chains:
             calls = {self.tasks[index].call: index for index in reversed(chain)}
@@ -163,7 +184,7 @@ class StationDay:
                 # Where a train has been already is as firm as a pin.
                 past = bool(task.track) and task.day == 0 and task.time < (self.project.now or 0)
                 pinned = pinned and not past
-                for platform, price, wishes in (
+                for platform, price, preferences in (
                     (
                         None if pinned else self.routing.platforms.get(track),
                         _BROKEN_PIN if past else OTHER_PLATFORM,
@@ -172,8 +193,8 @@ class StationDay:
                     (None if past else self._pins.get(call), _BROKEN_PIN, self.pinned),
                 ):
                     if platform is not None:
-                        wishes[index] = terminals == platform
-                        costs[index] += price * ~wishes[index]
+                        preferences[index] = terminals == platform
+                        costs[index] += price * ~preferences[index]
         return costs
 
     def _closures(
@@ -186,16 +207,17 @@ class StationDay:
                 whole = closure.is_full(network)
                 names = routing.platforms if whole else closure.closed_tracks(network)
                 closed += [
-                    routing.shut(routing.platforms[n], start, end)
+                    routing.closure(routing.platforms[n], start, end)
                     for n in names
                     if n in routing.platforms
                 ]
         self.closures = list(closed)
         if self.request.since is not None:
             # No route can be set in the past.
-            every = len(routing.plant.names)
-            past = Options(
-                [Option(tuple(ResourceHold(each, 0, 1, True) for each in range(every)))], every
+            every = len(routing.topology.names)
+            past = OptionTable(
+                [MovementOption(tuple(ResourceHold(each, 0, 1, True) for each in range(every)))],
+                every,
             )
             closed.append(
                 Movement(past, np.ones(1, bool), -NEVER // 8, self.request.since + NEVER // 8)
@@ -207,7 +229,7 @@ class StationDay:
                 # A failure does not stop a train whose route was set by then, or that stands there.
                 movement = movements[index]
                 set_at = movement.time + int(movement.options.start.min(axis=0).max())
-                origins = [routing.plant.of_segment[key][0] for key in self.tasks[index].origins]
+                origins = [routing.topology.of_segment[key][0] for key in self.tasks[index].origins]
                 spared = [c for c in spared if c.options.held[0, 0] in origins]
                 spared += [c for c in closed if c.failure and set_at <= c.time]
                 # A train that stands on a track as it closes may still leave it.
@@ -224,6 +246,7 @@ class StationDay:
         return found
 
     def weight(self, task: MovementTask) -> int:
+        """Return the cost of delaying this task by one second."""
         train = task.call and self.project.trains[task.call[0]]
         if not train or task.kind in (MovementKind.STAND, MovementKind.SHUNT):
             return 1
@@ -234,7 +257,10 @@ class StationDay:
         return min(self.tasks[b].least_s, movements[b].time - movements[a].time)
 
     def _on_one_track(self, side: int) -> Iterator[tuple[int, list[int]]]:
-        """The headway of each section, with the tasks that come in by it (0) or leave by it (1)."""
+        """Yield each section's headway, with the tasks that arrive (side 0) or leave (1) by it.
+
+        Sections with more than two tracks are left out.
+        """
         kinds, groups = (
             (MovementKind.PASS, (MovementKind.ARRIVAL, MovementKind.DEPARTURE)[side]),
             defaultdict(list),
@@ -247,14 +273,15 @@ class StationDay:
             if section.tracks <= 2:
                 yield section.headway_s, indices
 
-    def _in_order(self, movements: list[Movement]) -> Iterator[Gap]:
-        """A train that waits outside holds up those behind it."""
+    def _in_order(self, movements: list[Movement]) -> Iterator[MinimumGap]:
+        """Yield the constraints that keep trains from one section in their order of arrival."""
         for headway_s, indices in self._on_one_track(0):
             for a, b in pairwise(indices):
                 if movements[a].weekday_mask & movements[b].weekday_mask:
-                    yield Gap(a, b, min(headway_s, movements[b].time - movements[a].time))
+                    yield MinimumGap(a, b, min(headway_s, movements[b].time - movements[a].time))
 
     def _departures(self, movements: list[Movement]) -> Iterator[tuple[tuple[int, int], int]]:
+        """Yield the minimum separation of each pair of departures on to the same section."""
         for headway_s, indices in self._on_one_track(1):
             for at, a in enumerate(indices):
                 for b in indices[at + 1 :]:
@@ -263,9 +290,9 @@ class StationDay:
                     yield (a, b), min(headway_s, apart)
 
 
-def _wanted(timetable: VisitFinder) -> list[Visit]:
-    """The visits of the day shown, and those of other days that reach in among them."""
-    visits = [*timetable.visits(timetable.project.trains), *timetable.free_shunts()]
+def _relevant_visits(finder: VisitFinder) -> list[Visit]:
+    """Return the visits of the day shown, and those of other days that are close in time."""
+    visits = [*finder.visits(finder.project.trains), *finder.free_shunts()]
     times = [task.time + s for v in visits if v.today for task in v.tasks for s in (0, task.stay_s)]
     first, last = min(times, default=0) - HOUR // 4, max(times, default=0) + HOUR // 4
     return [

@@ -1,4 +1,4 @@
-"""What applying a plan changes, read from the projects before and after."""
+"""Lists what applying a station plan changes, by comparing the project before and after."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -15,7 +15,10 @@ from railgui.solvers.platforming.result import PlatformChange, StationPlan, Trai
 
 
 def with_effects(plan: StationPlan, project: Project, shown: Mapping[CallKey, str]) -> StationPlan:
-    """`shown` has the platforms of an earlier plan, for calls that have none in the timetable."""
+    """Return the plan with its changed trains, delays and platform changes filled in.
+
+    `shown` has the platforms of an earlier plan, for calls that have none in the timetable.
+    """
     if plan.proposal is None:
         return replace(plan, changed_platforms=0)
     after = plan.proposal.apply(project)
@@ -46,7 +49,7 @@ def with_effects(plan: StationPlan, project: Project, shown: Mapping[CallKey, st
 
 
 def changed_in_the_past(before: Project, after: Project, now: int) -> Train | None:
-    """A train of which a time before `now` differs, if there is one."""
+    """Return a train of which a time before `now` has changed, if there is one."""
     for key in sorted(changed_trains(before.trains, after.trains)):
         old, new = _times(before.trains[key]), _times(after.trains[key])
         if ((old != new) & (np.minimum(old, new) < now)).any():
@@ -55,7 +58,7 @@ def changed_in_the_past(before: Project, after: Project, now: int) -> Train | No
 
 
 def _times(train: Train) -> Ints:
-    """Arrival and departure of each call in turn."""
+    """Return the expected arrival and departure of each call, as one flat array."""
     return train.expected.table[:, TIMES].astype(np.int64).ravel()
 
 

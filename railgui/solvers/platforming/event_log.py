@@ -1,4 +1,4 @@
-"""A plan played out: who holds what at each second, and the commands that bring it about."""
+"""The reservations and signalling commands of a station plan over time, for playback."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -15,37 +15,44 @@ from railgui.model.station.edits import CallKey
 from railgui.model.station.grid import Point, heading, turn
 from railgui.model.station.layout import Layout, Signal
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTiming
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.topology import topology_of
 from railgui.solvers.platforming.result import PlannedRoute
 
 Move = tuple[int, int]  # the two legs that a switch joins, the lesser first
 
 
 class EventKind(IntEnum):
-    """In the order in which they happen within one second."""
+    """The kinds of logged event, in the order in which they happen within one second.
+
+    RELEASE and RESERVE concern a segment. RESTORE sets a signal to stop, and CLEAR to proceed.
+    """
 
     RELEASE = auto()
     RESTORE = auto()
     SWITCH = auto()
-    TAKE = auto()
+    RESERVE = auto()
     CLEAR = auto()
 
 
 class LogEvent(NamedTuple):
-    """`route` is a position among the plan's. `active` routes are set at that time.
+    """One line of the event log.
 
-    `what` is the name of a segment, a signal or a switch, and `position` how the switch is set.
+    `route` is an index into the plan's routes, and `active` the number of routes that are set at
+    that time. `subject` names a segment, a signal or a switch, and `position` says how a switch is
+    set.
     """
 
     time: int
-    act: EventKind
+    kind: EventKind
     route: int
-    what: str
+    subject: str
     active: int = 0
     position: str = ""
 
 
 class SegmentOccupation(NamedTuple):
+    """The time for which a route, given by its index in the plan, holds a segment."""
+
     segment: int
     start: int
     end: int
@@ -53,7 +60,11 @@ class SegmentOccupation(NamedTuple):
 
 
 class StationState(NamedTuple):
-    """One moment. `heads` has the place along its transit of each train that is to be seen."""
+    """The state of the station at one moment. Routes are given by their index in the plan.
+
+    `held` maps segments to the routes that hold them, and `heads` maps the route of each visible
+    train to the distance of its head along it. `cleared` has the signals that show proceed.
+    """
 
     held: dict[int, int]
     heads: dict[int, float]
@@ -62,18 +73,20 @@ class StationState(NamedTuple):
 
 
 class EventLog:
+    """The events that a plan's routes cause, and the state of the station at any time."""
+
     def __init__(self, layout: Layout, routes: Sequence[PlannedRoute]) -> None:
-        self.layout, self.routes, self._plant = layout, routes, plant_of(layout)
-        self.passages: list[RouteTiming] = [route.passage(layout) for route in routes]
+        self.layout, self.routes, self._topology = layout, routes, topology_of(layout)
+        self.timings: list[RouteTiming] = [route.timing(layout) for route in routes]
         self.occupations = [
             SegmentOccupation(
-                course.segment,
+                directed.segment,
                 route.time + start,
                 route.time + (max(end, route.stay_s) if stays else end),
                 index,
             )
-            for index, (route, passage) in enumerate(zip(routes, self.passages, strict=True))
-            for course, start, end, stays in passage.segment_holds()
+            for index, (route, timing) in enumerate(zip(routes, self.timings, strict=True))
+            for directed, start, end, stays in timing.segment_holds()
         ]
         self._held = np.array(self.occupations, np.int64).reshape(-1, 4)
         # When each route is set, and when its train has stopped or gone.
@@ -82,7 +95,7 @@ class EventLog:
                 route.time + each.set_at,
                 route.time + max(end for _, _, end, _ in each.segment_holds()),
             )
-            for route, each in zip(routes, self.passages, strict=True)
+            for route, each in zip(routes, self.timings, strict=True)
         ]
         moving = [
             span
@@ -92,15 +105,16 @@ class EventLog:
         self.starts, self.ends = np.sort(np.array(moving, np.int64).reshape(-1, 2), axis=0).T
 
     def active(self, time: float) -> int:
+        """Return the number of routes that are set at this time."""
         return int(self.starts.searchsorted(time, "right") - self.ends.searchsorted(time, "right"))
 
     def begun(self, time: int) -> tuple[PlannedRoute, ...]:
-        """The routes that are set by then, with all that led up to them."""
+        """Return the routes that are set by this time, and the earlier routes of their visits."""
         last = {route.visit: i for i, route in enumerate(self.routes) if self.spans[i][0] <= time}
         return tuple(route for i, route in enumerate(self.routes) if i <= last.get(route.visit, -1))
 
     def platforms(self) -> tuple[tuple[CallKey, str], ...]:
-        """The name of each call's platform."""
+        """Return each call with the name of its planned platform."""
         found = {
             route.task.call: self.layout.by_id[route.platform].name
             for route in self.routes
@@ -110,9 +124,9 @@ class EventLog:
 
     @cached_property
     def events(self) -> list[LogEvent]:
-        """Every segment taken and released, and every command, in order of time."""
+        """Every reservation, release and command, in order of time."""
         events, segments = [], self.layout.by_id
-        # A train that moves on from a track keeps it, so neither end of that is an event.
+        # A segment that passes from one movement of a visit to the next causes no event.
         ending = {
             (each.segment, each.end, self.routes[each.route].visit) for each in self.occupations
         }
@@ -122,13 +136,13 @@ class EventLog:
         for segment, start, end, index in self.occupations:
             visit, name = self.routes[index].visit, segments[segment].title
             if (segment, start, visit) not in ending or start == end:
-                events.append(LogEvent(start, EventKind.TAKE, index, name))
+                events.append(LogEvent(start, EventKind.RESERVE, index, name))
             if (segment, end, visit) not in starting or start == end:
                 events.append(LogEvent(end, EventKind.RELEASE, index, name))
         for at, settings in self._settings.items():
             for number, (time, move, index) in enumerate(settings):
                 if not number or move != settings[number - 1][1]:
-                    name = self._plant.names[self._plant.of_point[at]]
+                    name = self._topology.names[self._topology.of_point[at]]
                     events.append(
                         LogEvent(
                             time, EventKind.SWITCH, index, name, position=self._position(at, move)
@@ -142,12 +156,12 @@ class EventLog:
             ]
         return [event._replace(active=self.active(event.time)) for event in sorted(events)]
 
-    def scene(self, time: float) -> StationState:
+    def state_at(self, time: float) -> StationState:
         rows = self._held[(self._held[:, 1] <= time) & (time < self._held[:, 2])]
         latest: dict[int, int] = {}
         for index in sorted(set(rows[:, 3].tolist())):
-            route, passage = self.routes[index], self.passages[index]
-            begun = time >= route.time + passage.time_at(passage.first)
+            route, timing = self.routes[index], self.timings[index]
+            begun = time >= route.time + timing.time_at(timing.first)
             if begun or (
                 route.task.kind in (MovementKind.DEPARTURE, MovementKind.SHUNT)
                 and route.visit not in latest
@@ -159,50 +173,51 @@ class EventLog:
                 switches[at] = settings[made - 1][1]
         return StationState(
             dict(rows[:, [0, 3]].tolist()),
-            {i: self.passages[i].head_at(time - self.routes[i].time) for i in latest.values()},
+            {i: self.timings[i].head_at(time - self.routes[i].time) for i in latest.values()},
             switches,
             {signal for signal, start, end, _ in self._aspects if start <= time < end},
         )
 
     def _joints(self) -> Iterator[tuple[int, int, Point, int, int]]:
-        """Each route's points: its index, the position, the point, and the legs in and out."""
+        """Yield the route index, position, point, and legs in and out of each segment boundary."""
         for index, route in enumerate(self.routes):
-            for position, pair in enumerate(pairwise(route.transit.courses), 1):
-                (*_, before, at), (_, after, *_) = map(self._plant.corners, pair)
+            for position, pair in enumerate(pairwise(route.station_route.directed_segments), 1):
+                (*_, before, at), (_, after, *_) = map(self._topology.corners, pair)
                 yield index, position, at, heading(at, before), heading(at, after)
 
     @cached_property
     def _settings(self) -> dict[Point, list[tuple[int, Move, int]]]:
+        """For each switch, the time, move and route index of each setting, in order of time."""
         found = defaultdict(list)
         for index, _, at, came, goes in self._joints():
-            if self._plant.is_switch(at):
+            if self._topology.is_switch(at):
                 found[at].append((self.spans[index][0], (min(came, goes), max(came, goes)), index))
         return {at: sorted(settings) for at, settings in found.items()}
 
     @cached_property
     def _aspects(self) -> list[tuple[Signal, int, int, int]]:
-        """A signal is clear from when its route is set until the train's head has passed it."""
+        """Each signal's clear periods, from route setting until the train's head has passed."""
         found, signals = [], set(self.layout.signals)
         for index, position, at, _, goes in self._joints():
             if (signal := Signal(at, goes)) in signals:
-                passage = self.passages[index]
-                passes = self.routes[index].time + int(passage.time_at(passage.marks[position])) + 1
+                timing = self.timings[index]
+                passes = self.routes[index].time + int(timing.time_at(timing.marks[position])) + 1
                 found.append((signal, self.spans[index][0], passes, index))
         return found
 
     def _position(self, at: Point, move: Move) -> str:
-        """As seen from the leg that has the choice."""
-        moves = self._plant.moves[at]
+        """Return left, straight or right, as seen from the toe of the switch."""
+        moves = self._topology.moves[at]
         toe, other = sorted(move, key=lambda leg: -sum(leg in each for each in moves))
         return tr(("left", "straight", "right")[turn(toe, other) + 1])
 
 
-def event_words(event: LogEvent) -> str:
+def describe_event(event: LogEvent) -> str:
     texts = {
         EventKind.RELEASE: "Releases {what}",
         EventKind.RESTORE: "Set {what} to stop",
         EventKind.SWITCH: "Set {what} {position}",
-        EventKind.TAKE: "Reserves {what}",
+        EventKind.RESERVE: "Reserves {what}",
         EventKind.CLEAR: "Clear {what}",
     }
-    return tr(texts[event.act], what=event.what, position=event.position)
+    return tr(texts[event.kind], what=event.subject, position=event.position)

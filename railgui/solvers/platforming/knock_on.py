@@ -1,7 +1,8 @@
-"""A station's plan together with what it causes along the line.
+"""Extends a station plan with the knock-on delays that it causes along the line.
 
-The station's model knows nothing of the sections outside. So the line is resolved, the station is
-routed again at the new times, and the two take turns until neither has anything to change.
+The station model does not know the sections outside. So the dispatcher resolves the line, the
+station is routed again at the new times, and these two steps alternate until neither changes
+anything.
 """
 
 import time
@@ -29,21 +30,23 @@ from railgui.solvers.platforming.result import (
 )
 
 RESOLVING_S = 1.0
-_MOST_TURNS = 4
-_PATIENCE_S = 8.0  # after which no further turn is begun
+_MOST_ROUNDS = 4
+_SEARCH_S = 8.0  # no further round starts after this, or after the time limit if longer
 
-# The first routes that are found for a project, without regard to the line.
+# Returns the first routes that are found for the station, ignoring the line.
 Router = Callable[[Traffic, PlatformingRequest], tuple[PlannedRoute, ...]]
 
 
 class _Outcome(NamedTuple):
-    """A timetable, and routes at exactly its times."""
+    """A checked timetable, with station routes at exactly its times."""
 
     checked: Check
     routes: tuple[PlannedRoute, ...]
 
 
 class KnockOn:
+    """Makes the station plans for one request consistent with the rest of the line."""
+
     def __init__(self, project: Project, request: PlatformingRequest, router: Router) -> None:
         self._project, self._request, self._router = project, request, router
         self._layout = project.layouts.at[request.station]
@@ -51,9 +54,12 @@ class KnockOn:
         self._before = check(project)
         self._deadline = 0.0
 
-    def settled(self, plan: StationPlan) -> StationPlan:
-        """With a proposal that adds no conflict and keeps the past, or with why there is none."""
-        own = self._before.updated(self._written(self._project, plan.routes))
+    def reconcile(self, plan: StationPlan) -> StationPlan:
+        """Return the plan with a proposal that adds no conflict and changes no past time.
+
+        If none is found, the plan has no proposal, and a note gives the reason.
+        """
+        own = self._before.updated(self._with_routes(self._project, plan.routes))
         fault = self._fault(own)
         waits = any(route.delay_s > 0 for route in plan.routes)
         # A delay that is reported during a playback may clash on the line and not in the station.
@@ -61,13 +67,13 @@ class KnockOn:
         sound = not fault and (not waits or self._agrees(own, plan.routes))
         if sound and not disturbed:
             return plan
-        self._deadline = time.monotonic() + max(_PATIENCE_S, self._request.time_limit_s)
+        self._deadline = time.monotonic() + max(_SEARCH_S, self._request.time_limit_s)
         outcomes = list(self._outcomes(own, plan.routes)) if waits or disturbed else []
         if best := min(outcomes, key=self._cost, default=None):
             return replace(
                 plan,
                 proposal=self._proposal(best.checked.project),
-                routes=tuple(self._against_the_timetable(best)),
+                routes=tuple(self._with_original_times(best)),
                 knock_on=True,
             )
         if sound:
@@ -78,8 +84,10 @@ class KnockOn:
         )
 
     def _outcomes(self, own: Check, routes: tuple[PlannedRoute, ...]) -> Iterator[_Outcome]:
-        """It is often better to wait at an earlier station than outside this one. So the line is
-        resolved both from the station's delays and from its platforms alone.
+        """Yield consistent timetables, found by resolving the line from several starting points.
+
+        Waiting at an earlier station is often better than waiting outside this one, so the line is
+        resolved both with the station's delays and with its platforms alone.
         """
         begun = self._request.begun_by_key()
         ahead = [route for route in routes if (route.task.key, route.weekday_mask) not in begun]
@@ -87,7 +95,7 @@ class KnockOn:
             r if (r.task.key, r.weekday_mask) in begun else r._replace(time=r.task.time)
             for r in routes
         ]
-        starts = [self._written(self._project, on_time)]
+        starts = [self._with_routes(self._project, on_time)]
         starts += [own.project] * (own.project != starts[0])
         # Resolving keeps platforms, and those chosen here may leave two trains in each other's way.
         unplaced = _without_platforms(starts[0], [r for r in ahead if r.delay_s > 0])
@@ -97,14 +105,15 @@ class KnockOn:
         moving = max([self._now, *(r.time + 1 for r in self._request.begun if r.task.day == 0)])
         for now in dict.fromkeys((moving, self._now)):
             for group in groups:
-                found = [each for start in group if (each := self._take_turns(start, routes, now))]
+                found = [each for start in group if (each := self._alternate(start, routes, now))]
                 yield from found
                 if any(not self._has_conflicts_ahead(each.checked) for each in found):
                     return
 
     def _held_until_reopened(self, project: Project, routes: Sequence[PlannedRoute]) -> Project:
-        """The last resort for a delayed train that is on its way here: it waits outside until the
-        closed segments are open. Two that meet on a single line have no other way past each other.
+        """Hold delayed trains that are on their way here until the closed segments reopen.
+
+        This is the last resort: two trains that meet on a single line have no other way to pass.
         """
         station = self._request.station
         closed = [each for each in project.scenario.station_work.closed if each.station == station]
@@ -119,13 +128,14 @@ class KnockOn:
                 train, position = project.trains[task.call[0]], task.call[1]
                 ends = [each.end for each in closed if each.start <= route.time < each.end]
                 if ends and train.expected[position - 1].departure < self._now:
-                    wait = max(ends) - route.passage(self._layout).set_at - task.time
+                    wait = max(ends) - route.timing(self._layout).set_at - task.time
                     project = project.with_trains([delayed(train, {2 * position: wait})])
         return project
 
-    def _take_turns(
+    def _alternate(
         self, project: Project, routes: tuple[PlannedRoute, ...], now: int
     ) -> _Outcome | None:
+        """Resolve the line and route the station in turn. Return None if they do not converge."""
         from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
         from railgui.solvers.dispatch.solve import resolve
 
@@ -133,7 +143,7 @@ class KnockOn:
             DispatchObjective.WORST if self._request.worst else DispatchObjective.DELAY, RESOLVING_S
         )
         count = len({route.task.call or route.task.shunt for route in routes if route.counts})
-        for _ in range(_MOST_TURNS):
+        for _ in range(_MOST_ROUNDS):
             if time.monotonic() > self._deadline:
                 return None
             resolved = last_of(resolve(Traffic(replace(project, now=now or None)), request))
@@ -144,7 +154,7 @@ class KnockOn:
             routes = self._router(traffic, self._request_for(traffic))
             if len({r.task.call or r.task.shunt for r in routes if r.counts}) < count:
                 return None
-            written = self._written(project, routes)
+            written = self._with_routes(project, routes)
             checked = self._before.updated(written)
             if not self._fault(checked) and self._agrees(checked, routes):
                 return _Outcome(checked, routes)
@@ -154,21 +164,21 @@ class KnockOn:
         return None
 
     def _request_for(self, traffic: Traffic) -> PlatformingRequest:
-        """A route that was set is given up if its train has been held since."""
+        """Return the request for the next round, without set routes whose trains are now later."""
         times = {task.key: task.time for task in self._tasks(traffic)}
         begun = (r for r in self._request.begun if r.time >= times.get(r.task.key, r.time))
         named = {t.call: t.track for t in self._tasks(self._before.traffic) if t.call and t.track}
         shown = (*self._request.shown, *named.items())
         return replace(self._request, time_limit_s=0, begun=tuple(begun), shown=shown)
 
-    def _written(self, project: Project, routes: Sequence[PlannedRoute]) -> Project:
+    def _with_routes(self, project: Project, routes: Sequence[PlannedRoute]) -> Project:
         proposal = proposal_of(project, self._layout, routes)
         return proposal.apply(project) if proposal else project
 
     def _tasks(self, traffic: Traffic) -> Iterator[MovementTask]:
         project = traffic.project
-        timetable = VisitFinder(project, self._request.station, traffic.until, holding=True)
-        return (task for visit in timetable.visits(project.trains) for task in visit.tasks)
+        finder = VisitFinder(project, self._request.station, traffic.until, wait_for_stock=True)
+        return (task for visit in finder.visits(project.trains) for task in visit.tasks)
 
     def _agrees(self, checked: Check, routes: Sequence[PlannedRoute]) -> bool:
         """Whether the day's trains move at the same times in the timetable as on these routes."""
@@ -184,7 +194,7 @@ class KnockOn:
         )
 
     def _fault(self, checked: Check) -> str:
-        """Why this timetable may not replace the project's, if it may not."""
+        """Return the reason why this timetable cannot be proposed, or "" if it can."""
         before, after = self._project, checked.project
         if train := changed_in_the_past(before, after, self._now):
             return tr("It would change times of {train} that lie in the past.", train=train.number)
@@ -214,8 +224,8 @@ class KnockOn:
             return PlatformProposal(trains) if trains else None
         return PlatformProposal(trains, shunts=shunts)
 
-    def _against_the_timetable(self, outcome: _Outcome) -> Iterator[PlannedRoute]:
-        """Each route with the time that its task has in the project, from which delays count."""
+    def _with_original_times(self, outcome: _Outcome) -> Iterator[PlannedRoute]:
+        """Yield the routes with their tasks' original times, from which delays are measured."""
         before, after = self._project, outcome.checked.project
         shunts: dict[Shunt | None, Shunt] = dict(
             zip(
@@ -237,7 +247,7 @@ class KnockOn:
 
 
 def _without_platforms(project: Project, routes: Sequence[PlannedRoute]) -> Project:
-    """For the trains of these routes that have yet to come in."""
+    """Clear the platforms of the calls that these routes, other than departures, belong to."""
     for route in routes:
         if (
             route.task.call

@@ -1,4 +1,4 @@
-"""A station's plan in a dispatcher's words."""
+"""The text that describes a station plan, in the window and on the command line."""
 
 from typing import NamedTuple
 
@@ -7,18 +7,20 @@ from railgui.model.clock import format_duration, format_time
 from railgui.model.project import Project
 from railgui.model.station.layout import Layout
 from railgui.rules.interlocking.occupation_times import MovementKind
-from railgui.rules.interlocking.routing import Routing
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.routing import StationRouting
+from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask
 from railgui.solvers.common.result import Status
 from railgui.solvers.platforming.result import StationPlan, TrainDelay
 
 
 def number(project: Project, task: MovementTask) -> str:
+    """Return the number of a task's train, or "shunt" if it has none."""
     return project.trains[task.call[0]].number if task.call else tr("shunt")
 
 
 def verdict(plan: StationPlan) -> str:
+    """Return the plan's status in a few words."""
     if plan.movements and not plan.routes:
         return tr("The layout has a route for no train")
     if plan.status is Status.INFEASIBLE:
@@ -31,6 +33,7 @@ def verdict(plan: StationPlan) -> str:
 
 
 def headline(plan: StationPlan) -> list[str]:
+    """Return the sentences that summarise the plan."""
     lines = [
         tr("{routed} of {n} movements are routed on time.", routed=plan.routed, n=plan.movements)
     ]
@@ -77,7 +80,7 @@ class ChangeLine(NamedTuple):
 
 
 def delays(project: Project, plan: StationPlan) -> list[ChangeLine]:
-    """Each train and each shunting movement that the proposal gives other times."""
+    """Return a line for each train and shunting movement that the proposal retimes."""
     found = [
         ChangeLine(_delay(project, each), each.train, each.station, each.time)
         for each in plan.delays
@@ -88,7 +91,7 @@ def delays(project: Project, plan: StationPlan) -> list[ChangeLine]:
             text = tr(
                 "At {time}, {task} starts {later}",
                 time=format_time(task.time),
-                task=Routing(project, plan.station).title(task),
+                task=StationRouting(project, plan.station).title(task),
                 later=_later(route.delay_s),
             )
             found.append(
@@ -98,6 +101,7 @@ def delays(project: Project, plan: StationPlan) -> list[ChangeLine]:
 
 
 def platform_changes(project: Project, plan: StationPlan) -> list[ChangeLine]:
+    """Return a line for each call that the proposal moves off its platform."""
     return [
         ChangeLine(
             tr(
@@ -145,7 +149,7 @@ def _later(seconds: int) -> str:
 
 
 def plan_rows(project: Project, layout: Layout, plan: StationPlan) -> list[list[str]]:
-    """The daily plan, under a heading."""
+    """Return the daily plan as a table: a header row, then a row for each movement."""
     titles = (
         "Time",
         "Train",
@@ -159,21 +163,24 @@ def plan_rows(project: Project, layout: Layout, plan: StationPlan) -> list[list[
         "Over",
     )
     rows = [[tr(title) for title in titles]]
-    plant = plant_of(layout)
+    topology = topology_of(layout)
     for route in (each for each in plan.routes if each.counts):
-        passage, task = route.passage(layout), route.task
-        released = max(end for _, _, end, _ in passage.segment_holds())
-        points = (plant.corners(course)[-1] for course in route.transit.courses[:-1])
-        switches = [str(plant.numbers[at]) for at in points if at in plant.numbers]
+        timing, task = route.timing(layout), route.task
+        released = max(end for _, _, end, _ in timing.segment_holds())
+        points = (
+            topology.corners(directed)[-1]
+            for directed in route.station_route.directed_segments[:-1]
+        )
+        switches = [str(topology.numbers[at]) for at in points if at in topology.numbers]
         rows.append(
             [
                 format_time(route.time, full=True),
                 number(project, task),
                 tr(task.kind.value),
-                layout.by_id[route.transit.origin].title,
-                layout.by_id[route.transit.destination].title,
+                layout.by_id[route.station_route.origin].title,
+                layout.by_id[route.station_route.destination].title,
                 "" if route.platform is None else layout.by_id[route.platform].name,
-                format_time(route.time + passage.set_at, full=True),
+                format_time(route.time + timing.set_at, full=True),
                 format_time(route.time + released, full=True),
                 format_duration(route.delay_s, signed=True) if route.delay_s else "",
                 tr("switches {numbers}", numbers=" ".join(switches)) if switches else "",

@@ -1,8 +1,8 @@
-"""Why a day cannot be planned: the movements that clash, and what they fight over."""
+"""Describes why movements cannot be routed on time: which ones conflict, and on what track."""
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import MINUTE, format_time
-from railgui.rules.interlocking.movement import Movement, contested
+from railgui.rules.interlocking.movement import Movement, contention
 from railgui.rules.interlocking.visits import MovementTask
 from railgui.solvers.platforming.day import StationDay
 from railgui.solvers.platforming.messages import number
@@ -17,37 +17,41 @@ _SENTENCES = (
 
 
 def obstacle(day: StationDay, core: InfeasibleSet) -> Obstacle:
+    """Describe a set of visits that cannot all be on time."""
     problem, routing = day.problem, day.routing
-    movements = {index: problem.movements[index] for index in problem.members(core.visits)}
+    movements = {index: problem.movements[index] for index in problem.movements_of(core.visits)}
     closed = {
         closure: None
         for index, movement in movements.items()
         for closure in problem.closed.get(index, ())
-        if closure in day.closures and contested(movement, closure).any()
+        if closure in day.closures and contention(movement, closure).any()
     }
     if core.crowded:
         involved = [index for index, movement in movements.items() if movement.stay_s]
         open_ends = (
             m.options.terminals[1][m.allowed] for m in map(problem.on_time.__getitem__, involved)
         )
-        resources = sorted({routing.plant.of_segment[end][0] for ends in open_ends for end in ends})
+        resources = sorted(
+            {routing.topology.of_segment[end][0] for ends in open_ends for end in ends}
+        )
     else:
         involved = [
             i for i, own in movements.items() if _meets(own, [*movements.values(), *closed])
         ]
-        resources = routing.fought_over(list(movements.values()))
+        resources = routing.contested_resources(list(movements.values()))
     tasks = tuple(day.tasks[index] for index in involved or movements)
     sentence = _opening(day, tasks)
     if resources and len(tasks) > 1:
         sentence += tr(": they compete for {names}", names=routing.names(resources))
     if shut := [closure.options.all[0].holds[0].resource for closure in closed]:
         sentence += tr(", with {names} closed", names=routing.names(shut))
-    if not core.crowded and any(day.is_cut(visit) for visit in core.visits):
+    if not core.crowded and any(day.is_truncated(visit) for visit in core.visits):
         sentence += tr(" (on the routes that were tried)")
-    return Obstacle(sentence + ".", tasks, routing.plant.segments_at([*resources, *shut]))
+    return Obstacle(sentence + ".", tasks, routing.topology.segments_at([*resources, *shut]))
 
 
-def stranded(day: StationDay, index: int) -> Obstacle:
+def unroutable_obstacle(day: StationDay, index: int) -> Obstacle:
+    """Describe a movement that cannot be routed with any delay."""
     task = day.tasks[index]
     text = (
         "No route is ever free for {task}, or it leads to no track from which the train can go on."
@@ -56,6 +60,7 @@ def stranded(day: StationDay, index: int) -> Obstacle:
 
 
 def broken_pin(day: StationDay, index: int) -> str:
+    """Return the note that a movement does not get its pinned platform."""
     return tr(
         "The pinned platform could not be kept for {task}.",
         task=day.routing.title(day.tasks[index]),
@@ -63,7 +68,7 @@ def broken_pin(day: StationDay, index: int) -> str:
 
 
 def _meets(own: Movement, others: list[Movement]) -> bool:
-    return any(other is not own and contested(own, other).any() for other in others)
+    return any(other is not own and contention(own, other).any() for other in others)
 
 
 def _opening(day: StationDay, tasks: tuple[MovementTask, ...]) -> str:

@@ -1,4 +1,4 @@
-"""A plan as a change to the timetable: platforms, and delays where it has any."""
+"""Turns planned routes into a proposal that writes platforms and delays into the timetable."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ _EVENTS = {
 def proposal_of(
     project: Project, layout: Layout, routes: Sequence[PlannedRoute]
 ) -> PlatformProposal | None:
-    """None if the timetable says all that the plan does."""
+    """Return the proposal for these routes, or None if it would change nothing."""
     tracks: dict[int, dict[int, str]] = defaultdict(dict)
     waits: dict[int, dict[int, int]] = defaultdict(dict)
     standing: dict[int, PlannedRoute] = {}
@@ -37,7 +37,8 @@ def proposal_of(
         if task.call is None or task.kind is MovementKind.SHUNT:
             continue
         train, position = task.call
-        # A pass needs no platform. Two trains of one stock cannot both be on it in the same second.
+        # Unless the call names a platform already, write none for a pass, or for a turn-round whose
+        # two trains would both be on it in the same second.
         if task.track or (
             task.kind is not MovementKind.PASS and not _overlaps(project, before, route)
         ):
@@ -60,6 +61,7 @@ def proposal_of(
 
 
 def _overlaps(project: Project, before: PlannedRoute | None, route: PlannedRoute) -> bool:
+    """Whether `before` and `route` are of a turn-round whose two calls overlap in time."""
     if not (before and before.task.call and route.task.call) or before.task.call == route.task.call:
         return False
     ending, starting = (
@@ -69,7 +71,11 @@ def _overlaps(project: Project, before: PlannedRoute | None, route: PlannedRoute
 
 
 def delayed(train: Train, waits: dict[int, int]) -> Train:
-    """Each wait holds from its event on. The new times contain the delays that were reported."""
+    """Return the train with delays, given in seconds by event.
+
+    Event 2 × i is the arrival at call i, and 2 × i + 1 the departure. Each delay applies from its
+    event until the next one in `waits`. Reported delays become part of the new times.
+    """
     if not waits:
         return train
     table = train.expected.table.astype(np.int64)
@@ -84,7 +90,7 @@ def delayed(train: Train, waits: dict[int, int]) -> Train:
 
 
 def _reserve(train: Train, position: int) -> int:
-    """How much of a late arrival the stop makes up for."""
+    """Return the dwell above the minimum at a call, which can absorb a late arrival."""
     call = train.expected[position]
     on_the_way = 0 < position < len(train.calls) - 1
     return (

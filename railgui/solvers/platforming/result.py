@@ -1,4 +1,4 @@
-"""What the station's planner is asked, and what it answers."""
+"""The request and the result of the platforming solver."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
@@ -12,7 +12,7 @@ from railgui.model.station.work import Shunt
 from railgui.model.values import require_range
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTiming
 from railgui.rules.interlocking.routes import StationRoute
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask
 from railgui.solvers.common.result import Proposal, Result
 
@@ -20,10 +20,13 @@ DEFAULT_TIME_LIMIT_S = 5.0
 
 
 class PlannedRoute(NamedTuple):
-    """A task on its transit, at `time`. It stays `stay_s` where it ends."""
+    """A movement task with the station route and the time that the plan gives it.
+
+    The train holds its destination until `stay_s` after `time`. `visit` is the number of its visit.
+    """
 
     task: MovementTask
-    transit: StationRoute
+    station_route: StationRoute
     time: int
     stay_s: int
     visit: int
@@ -35,31 +38,44 @@ class PlannedRoute(NamedTuple):
         return self.weekday_mask
 
     @property
+    def transit(self) -> StationRoute:
+        """The name under which the first release offered `station_route`."""
+        return self.station_route
+
+    @property
     def delay_s(self) -> int:
         return self.time - self.task.time
 
     @property
     def counts(self) -> bool:
-        """Whether it is one of the day's movements, and no mere stay or another day's copy."""
+        """Whether it counts as a movement: it is of the day shown, and its kind is not STAND."""
         return self.task.day == 0 and self.task.kind is not MovementKind.STAND
 
     @property
     def platform(self) -> int | None:
+        """The id of the platform segment that the train uses, if any."""
         if self.task.kind is MovementKind.PASS:
-            return self.transit.via
-        ends = (self.transit.origin, self.transit.destination)
+            return self.station_route.via
+        ends = (self.station_route.origin, self.station_route.destination)
         return None if self.task.platform_end is None else ends[self.task.platform_end]
 
+    def timing(self, layout: Layout) -> RouteTiming:
+        """Return the train's motion along the station route."""
+        return RouteTiming(
+            topology_of(layout), self.station_route, self.task.kind, self.task.length_m
+        )
+
     def passage(self, layout: Layout) -> RouteTiming:
-        return RouteTiming(plant_of(layout), self.transit, self.task.kind, self.task.length_m)
+        """The name under which the first release offered `timing`."""
+        return self.timing(layout)
 
 
 @dataclass(frozen=True)
 class PlatformingRequest:
-    """With `worst`, the longest delay is made least, instead of the sum.
+    """A request to plan one station. With `worst`, the longest delay is minimised, not the sum.
 
-    To plan again from the moment `since`, give the routes that were set by then as `begun`, and
-    the platform that each call had in that plan as `shown`.
+    To plan again from the time `since`, pass the routes that were set by then as `begun`, and the
+    platform that each call had in the previous plan as `shown`.
     """
 
     station: int
@@ -73,15 +89,16 @@ class PlatformingRequest:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)
 
     def now_in(self, project: Project) -> int | None:
-        """No time before this may change."""
+        """Return the time before which nothing may change: `since` or the project's, if later."""
         return max((time for time in (self.since, project.now) if time is not None), default=None)
 
     def begun_by_key(self) -> dict[Hashable, PlannedRoute]:
+        """Return the `begun` routes by task key and weekday mask."""
         return {(route.task.key, route.weekday_mask): route for route in self.begun}
 
 
 class Obstacle(NamedTuple):
-    """Why some tasks cannot be made at their times. `segments` are those fought over."""
+    """The reason why some tasks cannot be on time, with the segments that they compete for."""
 
     message: str
     tasks: tuple[MovementTask, ...]
@@ -89,9 +106,10 @@ class Obstacle(NamedTuple):
 
 
 class TrainDelay(NamedTuple):
-    """The first of a train's times to change is `time`, when it `leaves` or reaches `station`.
+    """How a plan delays one train.
 
-    That becomes `first_s` later, and its arrival at its destination `arrival_s` later.
+    The first time to change is `time`, a departure from `station` if `leaves` is set and otherwise
+    an arrival. It becomes `first_s` later, and the arrival at the destination `arrival_s` later.
     """
 
     train: int
@@ -103,6 +121,8 @@ class TrainDelay(NamedTuple):
 
 
 class PlatformChange(NamedTuple):
+    """A call that a plan moves from the platform named `old` to `new`."""
+
     train: int
     station: int
     time: int
@@ -112,7 +132,7 @@ class PlatformChange(NamedTuple):
 
 @dataclass(frozen=True)
 class PlatformProposal(Proposal):
-    """`shunts` replace the scenario's own, where some must wait."""
+    """The changed trains of a plan, and the scenario's `shunts` if any of them is retimed."""
 
     shunts: tuple[Shunt, ...] | None = None
 
@@ -123,16 +143,19 @@ class PlatformProposal(Proposal):
 
 @dataclass(frozen=True)
 class StationPlan(Result):
-    """Where the day cannot be planned, `obstacles` say why, and `routes` are those of the proposal,
-    with its delays. `delay_bound` and `delay` are then weighted seconds in this station, and equal
-    at a proof. With `knock_on`, times were changed to suit the line too. The delays of a
-    `provisional` plan do not suit the line, and it has no proposal.
+    """The result of planning a station.
 
-    From `changed_trains` on, the attributes are the difference that the proposal makes to the
-    project. `total_delay_s` counts at destinations, and `worst_delay_s` at stops too.
-    `new_platforms` counts the calls that had none. No time before `now` changes.
+    `routes` are the planned movements, with any delays. If not all can be on time, `obstacles` say
+    why. `delay` is then the weighted delay in this station, and `delay_bound` its lower bound.
+    `knock_on` says that times were also changed to suit the line. A `provisional` plan has delays
+    that the line does not allow, or is not yet known to, and has no proposal.
 
-    The list of transits was `cut` if there may be more than were tried.
+    The attributes from `changed_trains` on describe what the proposal changes. `total_delay_s` is
+    summed over destinations, while `worst_delay_s` includes stops. `new_platforms` counts the calls
+    that had no platform. No time before `now` changes.
+
+    `transits` is the number of station routes found in the layout, and `cut` says that some
+    movements may have more routes than were tried.
     """
 
     station: int = 0
@@ -157,7 +180,7 @@ class StationPlan(Result):
 
     @property
     def routed(self) -> int:
-        """The movements that have a route at their own time."""
+        """The number of movements that have a route at their timetabled time."""
         return sum(route.counts and not route.delay_s for route in self.routes)
 
     @property
@@ -166,11 +189,12 @@ class StationPlan(Result):
 
     @property
     def playable(self) -> tuple[PlannedRoute, ...]:
-        """The routes, without those from a delay onward while the line may not allow it."""
+        """The routes to play back. In a provisional plan, a visit ends before its first delay."""
         if not self.provisional:
             return self.routes
         late = {route.visit: route.time for route in reversed(self.routes) if route.delay_s > 0}
         return tuple(r for r in self.routes if r.visit not in late or r.time < late[r.visit])
 
     def noting(self, *notes: str) -> "StationPlan":
+        """Return the plan with these notes added."""
         return replace(self, notes=(*self.notes, *notes))

@@ -1,4 +1,4 @@
-"""From a request to ever better plans, or to the reasons why there is none and the least delays."""
+"""The platforming solver's entry point, which runs the algorithms of `search` in order."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -13,36 +13,43 @@ from railgui.i18n import listing, tr
 from railgui.model.project import Project
 from railgui.model.station.edits import busiest_layout
 from railgui.rules.interlocking.backtracking import Backtracking
-from railgui.rules.interlocking.routes import WIDTHS, transits_of
+from railgui.rules.interlocking.routes import ROUTE_LIMITS, station_routes_of
 from railgui.rules.interlocking.visits import Visit
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status
 from railgui.solvers.platforming.day import StationDay
 from railgui.solvers.platforming.effects import with_effects
 from railgui.solvers.platforming.knock_on import RESOLVING_S, KnockOn
-from railgui.solvers.platforming.obstacles import broken_pin, obstacle, stranded
+from railgui.solvers.platforming.obstacles import broken_pin, obstacle, unroutable_obstacle
 from railgui.solvers.platforming.proposal import proposal_of
 from railgui.solvers.platforming.result import PlannedRoute, PlatformingRequest, StationPlan
 from railgui.solvers.platforming.search.constructor import construct
 from railgui.solvers.platforming.search.greedy import first_fit
-from railgui.solvers.platforming.search.infeasibility import Explainer, InfeasibleSet
+from railgui.solvers.platforming.search.infeasibility import InfeasibilityExplainer, InfeasibleSet
 from railgui.solvers.platforming.search.problem import Choices, MovementSchedule, PlatformingProblem
 
 __all__ = ["PlatformingRequest", "StationPlan", "plan"]
 
-_LEAST_S = 1.0  # for finding out whether there is a plan, however short the time limit
+_LEAST_S = 1.0  # minimum time for deciding feasibility, even with a shorter time limit
 _MOST_CORES = 5
-_MOST_OPTIONS = 400  # of one movement, past which the list of transits is not widened again
+_MOST_OPTIONS = 400  # a route limit is raised only while a movement stays within this
 _SHOW_EVERY_S = 0.7
 
 T = TypeVar("T")
 
 
 def plan(traffic: Traffic, request: PlatformingRequest) -> Iterator[StationPlan]:
+    """Yield ever better plans for the requested station.
+
+    If not all movements can be on time, the first plan is provisional and gives the reasons, and
+    the last has the least delays that were found. Raises InputError if the station has no layout.
+    """
     return _Planner(traffic, request).answers()
 
 
 class _Planner:
+    """The state of one solve: the problem, and the sets of visits found infeasible (`cores`)."""
+
     def __init__(self, traffic: Traffic, request: PlatformingRequest) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + request.time_limit_s
@@ -59,52 +66,59 @@ class _Planner:
             yield from self._delay(choices)
 
     def _route_all(self) -> Choices:
-        """As much as fits at the timetable's times. More transits are tried before giving up."""
+        """Route as many visits as fit on time, raising the route limit of those that do not."""
         limit = max(_LEAST_S, self.request.time_limit_s)
         while True:
             day, search = self.day, Backtracking(self.day.problem.on_time)
             choices, left_out, whole = construct(
                 day.problem, search, (day.planned, day.pinned), self.started + limit / 2
             )
-            explainer = Explainer(
+            explainer = InfeasibilityExplainer(
                 day.problem, search, max(self.started + limit, time.monotonic() + _LEAST_S)
             )
             self.cores, self.complete = [], whole
-            for spot in left_out:
+            for left_out_visit in left_out:
                 if len(self.cores) >= _MOST_CORES or (
                     self.cores and time.monotonic() > self.started + limit / 2
                 ):
                     break
-                found = explainer.settle(spot, choices)
+                found = explainer.fit_or_explain(left_out_visit, choices)
                 if isinstance(found, dict):
                     choices = found
                     continue
                 self.complete = False
                 if found and all(set(found.visits).isdisjoint(core.visits) for core in self.cores):
                     self.cores.append(found)
-            wider = {v: w for core in self.cores for v, w in self._wider(core).items()}
-            if not wider or time.monotonic() > self.started + limit:
+            raised = {v: w for core in self.cores for v, w in self._raised_limits(core).items()}
+            if not raised or time.monotonic() > self.started + limit:
                 return choices
-            self.day = StationDay(self.traffic, self.request, {**day.widths, **wider})
+            self.day = StationDay(self.traffic, self.request, {**day.route_limits, **raised})
 
-    def _wider(self, core: InfeasibleSet) -> dict[Visit, int]:
+    def _raised_limits(self, core: InfeasibleSet) -> dict[Visit, int]:
+        """Return the next route limit for each visit of the set that more routes could help."""
         day, found = self.day, {}
         for number in () if core.crowded else core.visits:
             visit = day.visits[number]
-            width = day.widths.get(visit, WIDTHS[0])
+            route_limit = day.route_limits.get(visit, ROUTE_LIMITS[0])
             most = max(len(day.problem.movements[i].options) for i in day.problem.visits[number])
-            if width < WIDTHS[-1] and 4 * most <= _MOST_OPTIONS and day.is_cut(number):
-                found[visit] = WIDTHS[WIDTHS.index(width) + 1]
+            if (
+                route_limit < ROUTE_LIMITS[-1]
+                and 4 * most <= _MOST_OPTIONS
+                and day.is_truncated(number)
+            ):
+                found[visit] = ROUTE_LIMITS[ROUTE_LIMITS.index(route_limit) + 1]
         return found
 
     def _improve(self, choices: Choices) -> Iterator[StationPlan]:
+        """Yield ever cheaper plans for a day in which every visit fits on time."""
         problem = self.day.problem
         times = {index: movement.time for index, movement in enumerate(problem.movements)}
-        floor = sum(int(problem.outlooks[visit[0]].min()) for visit in problem.visits)
+        floor = sum(int(problem.costs_to_go[visit[0]].min()) for visit in problem.visits)
 
         def answer(choices: Choices, bound: float) -> StationPlan:
             result, cost = self._plan(MovementSchedule(choices, times)), problem.cost(choices)
-            # A shorter route cannot be among those that were cut, but a free one can.
+            # Routes beyond the limit are no shorter, but they may avoid a conflict. So the solver's
+            # bound is a proof only if no list of routes was truncated.
             proved = cost <= floor or (cost <= bound and not result.cut)
             status = Status.OPTIMAL if proved else Status.FEASIBLE
             result = replace(
@@ -118,12 +132,13 @@ class _Planner:
         if problem.cost(choices) > floor and time.monotonic() < self.deadline:
             from railgui.solvers.platforming.search.fixed_times import FixedTimeOptimiser
 
-            yield from _now_and_then(
+            yield from _throttled(
                 answer, FixedTimeOptimiser(problem).improvements(choices, self.deadline)
             )
 
     def _delay(self, choices: Choices) -> Iterator[StationPlan]:
-        day, problem = self.day, self._unpriced()
+        """Yield a provisional plan with the obstacles, then the final plan with its delays."""
+        day, problem = self.day, self._without_costs()
         # Some of the time is kept for the line.
         deadline = self.deadline - min(2 * RESOLVING_S, self.request.time_limit_s / 2)
         start = first_fit(problem, choices)
@@ -131,7 +146,7 @@ class _Planner:
         status = Status.INFEASIBLE if obstacles or day.obstacles else Status.CANCELLED
 
         def answer(schedule: MovementSchedule, bound: int) -> StationPlan:
-            result = self._plan(self._tidied(schedule))
+            result = self._plan(self._with_cheaper_options(schedule))
             waits = [
                 problem.weights[i] * (t - problem.movements[i].time)
                 for i, t in schedule.times.items()
@@ -157,8 +172,10 @@ class _Planner:
             first = answer(search.best, search.bound)
         yield self._checked(first)
 
-    def _tidied(self, schedule: MovementSchedule) -> MovementSchedule:
-        """The same times, on the planned platforms and short routes where those fit."""
+    def _with_cheaper_options(self, schedule: MovementSchedule) -> MovementSchedule:
+        """Keep a schedule's times, and choose the planned platforms and short routes where they
+        fit.
+        """
         day = self.day
         if len(schedule.choices) < len(day.problem.movements):
             return schedule
@@ -182,25 +199,25 @@ class _Planner:
             proposal_of(self.project, layout, routes),
             seconds=time.monotonic() - self.started,
             station=self.request.station,
-            transits=len(transits_of(layout)),
-            cut=any(map(day.is_cut, range(len(day.visits)))),
+            transits=len(station_routes_of(layout)),
+            cut=any(map(day.is_truncated, range(len(day.visits)))),
             movements=day.count,
             routes=routes,
             obstacles=(
                 *day.obstacles,
-                *(stranded(day, i) for i in stuck if day.tasks[i].day == 0),
+                *(unroutable_obstacle(day, i) for i in stuck if day.tasks[i].day == 0),
             ),
             now=self.request.now_in(self.project),
             notes=tuple(
                 broken_pin(day, i)
-                for i, wish in day.pinned.items()
-                if i in made and not wish[made[i]]
+                for i, preference in day.pinned.items()
+                if i in made and not preference[made[i]]
             ),
         )
 
     def _checked(self, result: StationPlan) -> StationPlan:
-        """With what the plan causes along the line, and with all that it changes."""
-        result = self._knock_on.settled(result)
+        """Add the knock-on delays and the list of changes to a plan."""
+        result = self._knock_on.reconcile(result)
         if result.knock_on:
             routes = result.routes
             waits = [self.day.weight(route.task) * max(0, route.delay_s) for route in routes]
@@ -217,15 +234,17 @@ class _Planner:
         return replace(result, seconds=time.monotonic() - self.started)
 
     def first_routes(self) -> tuple[PlannedRoute, ...]:
-        """The first plan that is found, with delays if it needs any."""
+        """Return the routes of the first plan that is found, with delays if it needs any."""
         choices = self._route_all()
         if not self.complete:
-            return self.day.routes(self._tidied(first_fit(self._unpriced(), choices)))
+            return self.day.routes(
+                self._with_cheaper_options(first_fit(self._without_costs(), choices))
+            )
         times = {index: each.time for index, each in enumerate(self.day.problem.movements)}
         return self.day.routes(MovementSchedule(choices, times))
 
-    def _unpriced(self) -> PlatformingProblem:
-        """Where trains must wait, only their delays count."""
+    def _without_costs(self) -> PlatformingProblem:
+        """Return the problem with zero option costs, so that only delays count."""
         problem = self.day.problem
         return replace(problem, costs=[np.zeros_like(each) for each in problem.costs])
 
@@ -234,10 +253,10 @@ class _Planner:
         return KnockOn(self.project, self.request, lambda *asked: _Planner(*asked).first_routes())
 
 
-def _now_and_then(
+def _throttled(
     answer: Callable[[T, Any], StationPlan], steps: Iterator[tuple[T, Any]]
 ) -> Iterator[StationPlan]:
-    """Putting an answer together takes time too, so not every step is shown. The last one is."""
+    """Yield an answer at intervals, since building one takes time, and for the last step."""
     shown, waiting = time.monotonic(), None
     for waiting in steps:
         if time.monotonic() > shown + _SHOW_EVERY_S:
@@ -248,7 +267,7 @@ def _now_and_then(
 
 
 def station_to_plan(project: Project, name: str | None) -> int:
-    """By default the busiest that has a layout."""
+    """Return the id of the named station, or by default of the busiest one with a layout."""
     laid_out = list(project.layouts.at)
     if not laid_out:
         raise InputError(tr("No station has a layout. Draw one in the window, or import railML"))

@@ -5,8 +5,8 @@ from railgui.formats.registry import read
 from railgui.model.station import drawing
 from railgui.model.station.layout import SegmentRole
 from railgui.rules.interlocking.layout_faults import faults_of
-from railgui.rules.interlocking.routes import transits_of
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.routes import station_routes_of
+from railgui.rules.interlocking.topology import topology_of
 from tests.data import data_file
 
 
@@ -36,7 +36,9 @@ def opened(tmp_path, *tracks):
 
 
 def joined(layout):
-    return {layout.by_id[a].name + layout.by_id[b].name for a, b in transits_of(layout).between}
+    return {
+        layout.by_id[a].name + layout.by_id[b].name for a, b in station_routes_of(layout).between
+    }
 
 
 def end(name):
@@ -56,7 +58,7 @@ def test_real_stations_keep_their_switches_and_their_ways(
 ):
     project = read(data_file(f"railml/{name}.railml"))
     layout = project.layouts.at[1]
-    plant = plant_of(layout)
+    plant = topology_of(layout)
     assert [plant.is_switch(at) for at in plant.numbers] == [True] * switches
     assert [len(layout.having(role)) for role in (SegmentRole.PLATFORM, SegmentRole.ENTRY)] == [
         platforms,

@@ -16,8 +16,8 @@ from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.train import Link
 from railgui.rules.checker import check
 from railgui.rules.interlocking.layout_faults import faults_of
-from railgui.rules.interlocking.routes import hostile_to, transits_of
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.routes import hostile_to, station_routes_of
+from railgui.rules.interlocking.topology import topology_of
 from tests.railways import A, B, C, railway, t, with_parts, with_trains
 from tests.stations import ALL, can_be_routed, loop, platform, random_station, visits_of
 
@@ -31,10 +31,10 @@ def with_entries(layout):
 
 def test_a_switch_a_diamond_and_the_slips_allow_what_they_should():
     line = drawing.draw(Layout(), [(0, 0), (10, 0)])
-    assert len(transits_of(with_entries(drawing.draw(line, [(5, 0), (7, 2)])))) == 4
+    assert len(station_routes_of(with_entries(drawing.draw(line, [(5, 0), (7, 2)])))) == 4
     layout = with_entries(drawing.draw(line, [(3, -2), (7, 2)]))
-    for transits in (4, 6, 6, 8):
-        assert len(transits_of(layout)) == transits
+    for station_routes in (4, 6, 6, 8):
+        assert len(station_routes_of(layout)) == station_routes
         layout = drawing.next_crossing(layout, (5, 0))
 
 
@@ -47,8 +47,13 @@ def test_no_transit_reverses_through_a_switch_or_turns_on_a_diamond():
             stroke(*((rng.randint(1, 23), 2 * rng.randint(0, 3)) for _ in "ab")) for _ in range(7)
         ]
         layout = with_entries(drawing.draw(Layout(), *strokes))
-        for transit in (each for some in transits_of(layout).between.values() for each in some):
-            corners = [plant_of(layout).corners(course) for course in transit.courses]
+        for station_route in (
+            each for some in station_routes_of(layout).between.values() for each in some
+        ):
+            corners = [
+                topology_of(layout).corners(directed)
+                for directed in station_route.directed_segments
+            ]
             assert all(a[-1] == b[0] for a, b in pairwise(corners))
             points = every_point([corners[0][0], *(at for each in corners for at in each[1:])])
             for a, b, c in zip(points, points[1:], points[2:], strict=False):
@@ -63,19 +68,21 @@ def test_no_transit_reverses_through_a_switch_or_turns_on_a_diamond():
 def test_a_ladder_is_cut_to_the_best_few_and_says_so():
     rungs = [[(x, 2 * (x % 8 > 0)), (x + 2, 2 * (x % 8 == 0))] for x in range(4, 36, 4)]
     layout = with_entries(drawing.draw(Layout(), [(0, 0), (40, 0)], [(0, 2), (40, 2)], *rungs))
-    few, every = transits_of(layout), transits_of(layout, ALL)
-    assert few.cut and not every.cut and len(few) < len(every)
-    for pair, transits in few.between.items():
-        assert [each.cost for each in transits] == sorted(e.cost for e in every.between[pair])[:3]
+    few, every = station_routes_of(layout), station_routes_of(layout, ALL)
+    assert few.truncated and not every.truncated and len(few) < len(every)
+    for pair, station_routes in few.between.items():
+        assert [each.cost for each in station_routes] == sorted(
+            e.cost for e in every.between[pair]
+        )[:3]
 
 
 def test_the_diagonals_of_one_square_are_hostile():
     lines = [(0, 0), (9, 0)], [(0, 1), (9, 1)], [(4, 0), (5, 1)], [(4, 1), (5, 0)]
     layout = with_entries(drawing.draw(Layout(), *lines))
     down, up = layout.owners[(4, 0), (5, 1)].id, layout.owners[(4, 1), (5, 0)].id
-    assert set(plant_of(layout).of_segment[down]) & set(plant_of(layout).of_segment[up])
+    assert set(topology_of(layout).of_segment[down]) & set(topology_of(layout).of_segment[up])
     crossing = [
-        t for some in transits_of(layout).between.values() for t in some if down in t.segments
+        t for some in station_routes_of(layout).between.values() for t in some if down in t.segments
     ]
     assert up in hostile_to(layout, crossing)
 

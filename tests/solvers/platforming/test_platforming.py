@@ -15,7 +15,7 @@ from railgui.model.timetable.train import Delay, Link
 from railgui.model.validation import validate
 from railgui.rules.checker import check
 from railgui.rules.interlocking.backtracking import Backtracking
-from railgui.rules.interlocking.routes import transits_of
+from railgui.rules.interlocking.routes import station_routes_of
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.request import DispatchRequest
 from railgui.solvers.dispatch.solve import resolve
@@ -24,7 +24,7 @@ from railgui.solvers.platforming import messages
 from railgui.solvers.platforming.day import StationDay
 from railgui.solvers.platforming.event_log import EventKind, EventLog
 from railgui.solvers.platforming.search.constructor import construct
-from railgui.solvers.platforming.search.infeasibility import Explainer, InfeasibleSet
+from railgui.solvers.platforming.search.infeasibility import InfeasibilityExplainer, InfeasibleSet
 from railgui.solvers.platforming.solve import PlatformingRequest, plan
 from tests.benchmarks import station as benchmark
 from tests.data import data_file
@@ -99,7 +99,7 @@ def test_the_constructor_finds_a_plan_exactly_when_brute_force_does():
         project = random_station(seed, spread=900)
         day = whole_day(project)
         choices, left_out, _ = construct(
-            day.problem, Backtracking(day.problem.on_time), patience=float("inf")
+            day.problem, Backtracking(day.problem.on_time), max_dead_ends=float("inf")
         )
         outcomes.append(not left_out and not day.obstacles)
         assert outcomes[-1] == can_be_routed(project, visits_of(project)), seed
@@ -115,7 +115,7 @@ def test_the_optimiser_finds_the_shortest_routes_of_all():
             sum(each.cost for each in transits)
             for transits in every_plan(project, visits_of(project))
         ]
-        if costs and not transits_of(project.layouts.at[B]).cut:
+        if costs and not station_routes_of(project.layouts.at[B]).cut:
             result = planned(project)
             assert (result.status, result.objective, result.bound) == (
                 "optimal",
@@ -134,10 +134,12 @@ def test_the_movements_that_are_blamed_clash_and_no_fewer_do(proved):
         project = random_station(seed, 5, spread=500)
         day = whole_day(project)
         search = Backtracking(day.problem.on_time)
-        choices, left_out, _ = construct(day.problem, search, patience=float("inf"))
+        choices, left_out, _ = construct(day.problem, search, max_dead_ends=float("inf"))
         for spot in left_out[:1]:
             spot = spot if proved else spot._replace(culprits=frozenset())
-            core = Explainer(day.problem, search, float("inf")).settle(spot, choices)
+            core = InfeasibilityExplainer(day.problem, search, float("inf")).fit_or_explain(
+                spot, choices
+            )
             if isinstance(core, InfeasibleSet):
                 visits = [day.visits[number] for number in core.visits]
                 assert not can_be_routed(project, visits), seed
@@ -207,7 +209,10 @@ def test_late_stock_holds_its_next_working_and_shunting_frees_a_platform():
     closed = tuple(ClosedSegment(B, platform(project, name), t("8:25"), t("8:45")) for name in "12")
     assert planned(with_work(project, closed=closed)).status == "infeasible"
     result = planned(with_work(project, closed=closed, shunts=shunts))
-    assert (result.routed, result.routes[1].transit.destination) == (4, platform(project, "S1"))
+    assert (result.routed, result.routes[1].station_route.destination) == (
+        4,
+        platform(project, "S1"),
+    )
 
 
 def test_a_train_after_midnight_meets_one_of_the_next_morning():
@@ -243,8 +248,8 @@ def test_in_playback_with_random_mishaps_no_two_trains_hold_hostile_track():
             count = len(result.routes)
             result = planned(project, since=now, begun=begun, time_limit_s=rng.choice([0, 0.1]))
             assert len(result.routes) == count, seed
-            after = {(route.task.key, route.time, route.transit) for route in result.routes}
-            assert {(route.task.key, route.time, route.transit) for route in begun} <= after
+            after = {(route.task.key, route.time, route.station_route) for route in result.routes}
+            assert {(route.task.key, route.time, route.station_route) for route in begun} <= after
             assert len(EventLog(layout, result.routes).begun(now - 1)) <= len(begun), seed
             assert all(
                 route.delay_s >= 0
@@ -260,9 +265,9 @@ def test_the_tape_sets_switches_and_clears_signals_before_a_train_takes_its_trac
     layout = project.layouts.at[B]
     tape = EventLog(layout, planned(project).routes)
     commands = [
-        (e.act, f"{e.what} {e.position}".strip(), e.active)
+        (e.kind, f"{e.what} {e.position}".strip(), e.active)
         for e in tape.events
-        if e.act not in (EventKind.TAKE, EventKind.RELEASE)
+        if e.kind not in (EventKind.RESERVE, EventKind.RELEASE)
     ]
     assert commands == [
         (EventKind.SWITCH, "switch 1 right", 1),
@@ -272,17 +277,17 @@ def test_the_tape_sets_switches_and_clears_signals_before_a_train_takes_its_trac
         (EventKind.CLEAR, "signal 5", 1),
         (EventKind.RESTORE, "signal 5", 1),
     ]
-    standing = tape.scene(t("8:12"))
+    standing = tape.state_at(t("8:12"))
     assert (list(standing.held), standing.cleared, tape.active(t("8:12"))) == (
         [platform(project, "2")],
         set(),
         0,
     )
-    assert [e.act for e in tape.events if e.what == "platform 2"] == [
-        EventKind.TAKE,
+    assert [e.kind for e in tape.events if e.what == "platform 2"] == [
+        EventKind.RESERVE,
         EventKind.RELEASE,
     ]
-    assert not tape.scene(t("8:30")).heads
+    assert not tape.state_at(t("8:30")).heads
 
 
 @pytest.mark.parametrize("path", [EXAMPLE, TERMINUS])

@@ -56,7 +56,7 @@ def fit_out(user, shift):
     """A feed has no layouts, traction or demand, so the user adds them."""
     page = user.window.workspace.show_page("station")
     user.choose(page.station, f"{shift.junction} (no layout)")
-    page.drafting.start.menu().actions()[1].trigger()
+    page.layout_tab.start.menu().actions()[1].trigger()
     user.fill({"Platform tracks": "4"})
     user.files.append(TYPICAL_STOCK)
     user.menu("Add a file to the project")

@@ -1,4 +1,4 @@
-"""The live answer: backtracking over whole transits, which keeps to the timetable's platforms."""
+"""Finds a first plan at fixed times by backtracking, on the preferred platforms where possible."""
 
 import time
 from collections.abc import Sequence
@@ -8,19 +8,19 @@ from railgui.model.values import Flags
 from railgui.rules.interlocking.backtracking import Backtracking
 from railgui.solvers.platforming.search.problem import Choices, PlatformingProblem
 
-PATIENCE = 400  # dead ends in one place, after which CP-SAT does better
+MAX_DEAD_ENDS = 400  # without progress, after which CP-SAT does better
 _NEIGHBOURS = 12
 
 
 class LeftOutVisit(NamedTuple):
-    """A visit that was left out, and those that are proved not to fit with it, if any are."""
+    """A visit that was left out. `culprits` is a set of visits proved infeasible, or empty."""
 
     visit: int
     culprits: frozenset[int]
 
 
 class Construction(NamedTuple):
-    """A plan for all but the visits `left_out`, unless time ran out before it was `whole`."""
+    """Options for all visits but those `left_out`. `whole` is False if time ran out first."""
 
     choices: Choices
     left_out: list[LeftOutVisit]
@@ -30,28 +30,35 @@ class Construction(NamedTuple):
 def construct(
     problem: PlatformingProblem,
     search: Backtracking,
-    wishes: Sequence[dict[int, Flags]] = (),
+    preferences: Sequence[dict[int, Flags]] = (),
     deadline: float = float("inf"),
-    patience: float = PATIENCE,
+    max_dead_ends: float = MAX_DEAD_ENDS,
 ) -> Construction:
-    """Each of `wishes` narrows the options of some movements. The earlier are given up first."""
-    wishes = [dict(each) for each in wishes]
-    orders = [outlook.argsort(kind="stable").tolist() for outlook in problem.outlooks]
+    """Route as many visits as possible at their own times.
+
+    Each of `preferences` restricts the options of some movements, and earlier ones are dropped
+    first. When the search fails, a preference near the failure is dropped; if there is none, a
+    visit is left out.
+    """
+    preferences = [dict(each) for each in preferences]
+    orders = [cost_to_go.argsort(kind="stable").tolist() for cost_to_go in problem.costs_to_go]
     planned, left_out = set(range(len(problem.visits))), list[LeftOutVisit]()
     while True:
-        narrowed = {index: flags for each in wishes for index, flags in each.items()}
-        choices, stuck, culprits = search.run(problem.members(planned), orders, patience, narrowed)
+        narrowed = {index: flags for each in preferences for index, flags in each.items()}
+        choices, stuck, culprits = search.run(
+            problem.movements_of(planned), orders, max_dead_ends, narrowed
+        )
         if stuck is None:
             return Construction(choices, left_out)
-        # The next attempt comes as far without a dead end.
+        # Try these options first next time, to get as far without a dead end.
         for index, option in choices.items():
             orders[index].remove(option)
             orders[index].insert(0, option)
         proved = frozenset(problem.visit_of[index] for index in culprits)
         suspects = problem.nearest(stuck, proved or planned)[: len(proved) or _NEIGHBOURS]
-        if _give_up_a_wish(problem, wishes, suspects):
+        if _drop_preference(problem, preferences, suspects):
             if time.monotonic() > deadline:
-                wishes = wishes[1:]
+                preferences = preferences[1:]
             continue
         movable = (v for v in suspects if problem.visits[v][0] not in problem.begun)
         own = problem.visit_of[stuck]
@@ -62,11 +69,12 @@ def construct(
             return Construction(choices, left_out, whole=False)
 
 
-def _give_up_a_wish(
-    problem: PlatformingProblem, wishes: list[dict[int, Flags]], suspects: list[int]
+def _drop_preference(
+    problem: PlatformingProblem, preferences: list[dict[int, Flags]], suspects: list[int]
 ) -> bool:
-    for wish in wishes:
+    """Drop the weakest preference that a suspect visit has. Return whether there was one."""
+    for preference in preferences:
         for visit in suspects:
-            if [wish.pop(index) for index in problem.visits[visit] if index in wish]:
+            if [preference.pop(index) for index in problem.visits[visit] if index in preference]:
                 return True
     return False

@@ -1,4 +1,4 @@
-"""The optimiser at fixed times: planned platforms first, then short routes."""
+"""Optimises the options at fixed times with CP-SAT: platforms first, then route length."""
 
 import math
 import time
@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgui.rules.interlocking.movement import clashing, compatible, related
+from railgui.rules.interlocking.movement import compatible, conflicting, related_pairs
 from railgui.solvers.common.cp_sat import minimised
-from railgui.solvers.platforming.search.option_model import OptionModel, alike_rows
+from railgui.solvers.platforming.search.option_model import OptionModel, identical_rows
 from railgui.solvers.platforming.search.problem import Choices, PlatformingProblem
 
 _WINDOW = 8  # visits
@@ -19,25 +19,30 @@ _MOST_OPTIONS = 40_000  # in one model
 
 
 class FixedTimeResult(NamedTuple):
-    """An infinite `bound` means that there is no plan."""
+    """The options that were found, if any, and a lower bound that is infinite if none exist."""
 
     choices: Choices | None
     bound: float
 
 
 class FixedTimeOptimiser:
+    """Builds and solves CP-SAT models for subsets of a problem's visits, without delays."""
+
     def __init__(self, problem: PlatformingProblem) -> None:
         self.problem, self._movements = problem, problem.on_time
         self._neighbours: dict[int, list[int]] = defaultdict(list)
-        for a, b in related(self._movements):
+        for a, b in related_pairs(self._movements):
             self._neighbours[a].append(b)
             self._neighbours[b].append(a)
 
     def solve(
         self, visits: Collection[int], around: Choices, deadline: float, priced: bool = True
     ) -> FixedTimeResult:
-        """Plan these visits, with the other movements of `around` as they are there."""
-        movements, free = self._movements, self.problem.members(visits)
+        """Choose options for these visits while other movements keep theirs from `around`.
+
+        Unless `priced`, any feasible choice is accepted.
+        """
+        movements, free = self._movements, self.problem.movements_of(visits)
         allowed = {index: movements[index].allowed.copy() for index in free}
         for a in free:
             for b in self._neighbours[a]:
@@ -48,25 +53,31 @@ class FixedTimeOptimiser:
             return FixedTimeResult(None, math.inf)
         if sum(map(len, offered.values())) > _MOST_OPTIONS:
             return FixedTimeResult(None, -math.inf)
-        choosing = OptionModel(movements, offered, around)
+        option_model = OptionModel(movements, offered, around)
         for a in free:
             if time.monotonic() > deadline:
                 return FixedTimeResult(None, -math.inf)
             for b in self._neighbours[a]:
                 if b > a and b in offered:
-                    self._keep_apart(choosing, a, b)
-            self._one_on_each_track(choosing, a)
+                    self._keep_apart(option_model, a, b)
+            self._one_on_each_track(option_model, a)
         if priced:
             costs = self.problem.costs
-            choosing.model.minimize(sum(choosing.total(i, costs[i][offered[i]]) for i in free))
-        values, bound = minimised(choosing.model, deadline)
-        return FixedTimeResult(None if values is None else choosing.choices(values), bound)
+            option_model.model.minimize(
+                sum(option_model.total(i, costs[i][offered[i]]) for i in free)
+            )
+        values, bound = minimised(option_model.model, deadline)
+        return FixedTimeResult(None if values is None else option_model.choices(values), bound)
 
     def improvements(self, choices: Choices, deadline: float) -> Iterator[tuple[Choices, float]]:
-        """Ever cheaper plans, each with a bound: window by window, and then the day as a whole."""
+        """Yield ever cheaper choices, each with a lower bound.
+
+        A window around each costly visit is solved first, and then each independent group as a
+        whole.
+        """
         problem, choices = self.problem, dict(choices)
         visits = sorted({problem.visit_of[index] for index in choices})
-        floors = {v: int(problem.outlooks[problem.visits[v][0]].min()) for v in visits}
+        floors = {v: int(problem.costs_to_go[problem.visits[v][0]].min()) for v in visits}
 
         def excess(visit: int) -> int:
             return problem.cost({i: choices[i] for i in problem.visits[visit]}) - floors[visit]
@@ -88,7 +99,7 @@ class FixedTimeOptimiser:
         yield choices, bound
 
     def _groups(self, visits: list[int]) -> list[set[int]]:
-        """Those that have nothing to do with each other, the smallest first."""
+        """Split the visits into groups that cannot affect each other, the smallest first."""
         import networkx as nx
 
         problem = self.problem
@@ -103,25 +114,29 @@ class FixedTimeOptimiser:
         )
         return sorted(nx.connected_components(graph), key=len)
 
-    def _keep_apart(self, choosing: OptionModel, a: int, b: int) -> None:
-        rows, columns = choosing.offered[a], choosing.offered[b]
-        table = clashing(self._movements[a], self._movements[b])[np.ix_(rows, columns)]
-        for alike in alike_rows(table) if table.any() else ():
-            if rivals := choosing.some(b, np.flatnonzero(table[alike[0]]).tolist()):
-                choosing.model.add_at_most_one(choosing.some(a, alike) + rivals)
+    def _keep_apart(self, option_model: OptionModel, a: int, b: int) -> None:
+        """Forbid the conflicting pairs of options of two movements."""
+        rows, columns = option_model.offered[a], option_model.offered[b]
+        table = conflicting(self._movements[a], self._movements[b])[np.ix_(rows, columns)]
+        for alike in identical_rows(table) if table.any() else ():
+            if rivals := option_model.literals(b, np.flatnonzero(table[alike[0]]).tolist()):
+                option_model.model.add_at_most_one(option_model.literals(a, alike) + rivals)
 
-    def _one_on_each_track(self, choosing: OptionModel, index: int) -> None:
-        """Implied by the pairs, but only in this form can the solver count platforms."""
+    def _one_on_each_track(self, option_model: OptionModel, index: int) -> None:
+        """Allow one standing train on each track at the time of this movement.
+
+        The pairwise constraints imply this, but only in this form can the solver count platforms.
+        """
         own = self._movements[index]
-        others = (b for b in self._neighbours[index] if b in choosing.offered)
+        others = (b for b in self._neighbours[index] if b in option_model.offered)
         standing = [
             b for b in (index, *others) if self._movements[b].stands_at(own.time, own.weekday_mask)
         ]
         if len(standing) > 2 and standing[0] == index:
             tracks = defaultdict(list)
             for b in standing:
-                ends = self._movements[b].options.terminals[1][choosing.offered[b]]
-                for terminal, take in zip(ends.tolist(), choosing.takes[b], strict=True):
+                ends = self._movements[b].options.terminals[1][option_model.offered[b]]
+                for terminal, take in zip(ends.tolist(), option_model.takes[b], strict=True):
                     tracks[terminal].append(take)
             for takes in tracks.values():
-                choosing.model.add_at_most_one(takes)
+                option_model.model.add_at_most_one(takes)

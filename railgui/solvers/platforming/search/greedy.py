@@ -1,4 +1,4 @@
-"""A plan that always exists: each visit in turn takes the first times at which it fits whole."""
+"""Finds a first schedule with delays: each visit in turn takes the earliest times that fit."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -9,11 +9,11 @@ import numpy as np
 
 from railgui.model.values import Flags, Ints
 from railgui.rules.interlocking.movement import Movement
-from railgui.rules.interlocking.options import NEVER, spacing
+from railgui.rules.interlocking.options import NEVER, option_separation
 from railgui.solvers.platforming.search.problem import (
-    FOR_GOOD,
+    FOREVER,
     Choices,
-    Gap,
+    MinimumGap,
     MovementSchedule,
     PlatformingProblem,
 )
@@ -30,13 +30,16 @@ class _Placed(NamedTuple):
     option: int
 
 
-def first_fit(problem: PlatformingProblem, liked: Choices) -> MovementSchedule:
-    """Of equal options, a `liked` one is taken. Visits that can never end are left out."""
-    board = _Board(problem, liked)
+def first_fit(problem: PlatformingProblem, preferred: Choices) -> MovementSchedule:
+    """Return a greedy schedule, which breaks ties in favour of the `preferred` options.
+
+    Movements that can never be made are left out.
+    """
+    partial = _PartialSchedule(problem, preferred)
     waiting = []
     for visit in problem.visits:
         made = [index for index in visit if index in problem.begun]
-        board.add(
+        partial.add(
             [
                 _Step(i, int(problem.movements[i].allowed.argmax()), problem.movements[i].time)
                 for i in made
@@ -47,29 +50,32 @@ def first_fit(problem: PlatformingProblem, liked: Choices) -> MovementSchedule:
     # Trains that are in the station come first, since each holds its track until it has left.
     for fresh in (False, True):
         queue = sorted(rest for is_new, rest in waiting if is_new == fresh)
-        while len(blocked := [rest for rest in queue if not board.place(rest)]) < len(queue):
+        while len(blocked := [rest for rest in queue if not partial.place(rest)]) < len(queue):
             queue = blocked
-    return board.schedule
+    return partial.schedule
 
 
-class _Board:
-    def __init__(self, problem: PlatformingProblem, liked: Choices) -> None:
-        self._problem, self._liked = problem, liked
+class _PartialSchedule:
+    """A schedule under construction. Movements that are placed never move again."""
+
+    def __init__(self, problem: PlatformingProblem, preferred: Choices) -> None:
+        self._problem, self._preferred = problem, preferred
         self.schedule = MovementSchedule({}, {})
         self._placed: dict[int, _Placed] = {}
         self._ends = np.full(len(problem.movements), -NEVER)
         self._places: dict[Hashable, int] = {}
         self._before = {b: a for a, b in problem.following.items()}
-        self._gaps: dict[int, list[Gap]] = defaultdict(list)
+        self._gaps: dict[int, list[MinimumGap]] = defaultdict(list)
         for gap in problem.gaps:
             self._gaps[gap.second].append(gap)
-        self._spaced: dict[int, dict[int, int]] = defaultdict(dict)
-        for (a, b), seconds in problem.spaced.items():
-            self._spaced[a][b] = self._spaced[b][a] = seconds
+        self._headway: dict[int, dict[int, int]] = defaultdict(dict)
+        for (a, b), seconds in problem.headways.items():
+            self._headway[a][b] = self._headway[b][a] = seconds
 
     def place(self, indices: Sequence[int]) -> bool:
+        """Schedule these consecutive movements of a visit. Return whether that was possible."""
         steps = self._best(indices, [], self._places)
-        # The train's platform on another day is only a wish here.
+        # If that fails, let the train use a different platform than on other days.
         own = {self._problem.movements[indices[0]].places[0]}
         steps = steps or self._best(
             indices, [], {k: v for k, v in self._places.items() if k in own}
@@ -91,7 +97,7 @@ class _Board:
     def _best(
         self, indices: Sequence[int], made: list[_Step], places: dict[Hashable, int]
     ) -> list[_Step] | None:
-        """The cheapest way to make these movements after those just `made`."""
+        """Return the cheapest steps for these movements after those just `made`, or None."""
         problem, index = self._problem, indices[0]
         movement, best, least = problem.movements[index], None, (NEVER**2, True, 0)
         times = (
@@ -103,17 +109,21 @@ class _Board:
             times[first] + seconds for first, _, seconds in self._gaps[index] if first in times
         )
         soonest = max([movement.time, *floors])
-        low, high, taken = self._obstacles(index, soonest, made)
+        low, high, taken = self._blocked_intervals(index, soonest, made)
         starts = _first_free(low, high, np.full(len(movement.options), soonest))
         options = np.flatnonzero(_agreeing(movement, places)).tolist()
         for option in sorted(
             options,
-            key=lambda o: (starts[o], o != self._liked.get(index), problem.outlooks[index][o]),
+            key=lambda o: (
+                starts[o],
+                o != self._preferred.get(index),
+                problem.costs_to_go[index][o],
+            ),
         ):
             time, ends = int(starts[option]), movement.options.terminals[:, option].tolist()
             chosen = places | dict(zip(movement.places, ends, strict=True)) if indices[1:] else {}
             while (
-                time < FOR_GOOD // 2 and self._price(steps := [_Step(index, option, time)]) < least
+                time < FOREVER // 2 and self._price(steps := [_Step(index, option, time)]) < least
             ):
                 rest = self._best(indices[1:], made + steps, chosen) if indices[1:] else []
                 if rest is None:
@@ -135,16 +145,20 @@ class _Board:
         price += sum(int(problem.costs[index][option]) for index, option, _ in steps)
         return (
             price,
-            steps[0].option != self._liked.get(steps[0].movement),
+            steps[0].option != self._preferred.get(steps[0].movement),
             sum(s for _, s in waits),
         )
 
-    def _obstacles(self, index: int, soonest: int, made: list[_Step]) -> tuple[Ints, Ints, Ints]:
-        """A row for each: the open interval of times that it bars for each option, and when it
-        takes the track that the option stays on.
+    def _blocked_intervals(
+        self, index: int, soonest: int, made: list[_Step]
+    ) -> tuple[Ints, Ints, Ints]:
+        """Return three tables with a row for each placed movement and a column for each option.
+
+        The first two bound the open interval of blocked times. The third is when the placed
+        movement reserves the track that the option stays on.
         """
         problem, own = self._problem, self._problem.movements[index]
-        reach = max([-own.options.first, *self._spaced[index].values()])
+        reach = max([-own.options.first, *self._headway[index].values()])
         others = {
             each: self._placed[each]
             for each in np.flatnonzero(self._ends > soonest - reach).tolist()
@@ -164,17 +178,18 @@ class _Board:
         for row, (each, (other, option)) in enumerate(others.items()):
             if other.weekday_mask & own.weekday_mask:
                 low, high, into_other, into_own = (
-                    t[option] for t in spacing(other.options, own.options)
+                    t[option] for t in option_separation(other.options, own.options)
                 )
                 high = np.maximum(high, other.stay_s - into_other)
                 table[:, row] = np.minimum(low, into_own - stay_s), high, into_own
-                if apart := self._spaced[index].get(each):
+                if apart := self._headway[index].get(each):
                     table[:2, row] = np.minimum(table[0, row], -apart), np.maximum(high, apart)
                 table[:, row] += other.time
         return table[0], table[1], table[2]
 
 
 def _agreeing(movement: Movement, places: dict[Hashable, int]) -> Flags:
+    """Flag the allowed options that use the tracks already chosen for the movement's places."""
     flags = movement.allowed
     for place, terminals in zip(movement.places, movement.options.terminals, strict=True):
         if place is not None and place in places:
@@ -183,6 +198,7 @@ def _agreeing(movement: Movement, places: dict[Hashable, int]) -> Flags:
 
 
 def _first_free(low: Ints, high: Ints, times: Ints) -> Ints:
+    """Return each option's earliest time from `times` on that is outside all blocked intervals."""
     while (inside := (low < times) & (times < high)).any():
         times = np.maximum(times, np.where(inside, high, -NEVER).max(axis=0))
     return times

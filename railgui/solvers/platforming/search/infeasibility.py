@@ -1,4 +1,4 @@
-"""For a visit that was left out: room for it after all, or a proof that there is none."""
+"""Fits a left-out visit into a plan, or finds a minimal set of visits that cannot all be routed."""
 
 import math
 import time
@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from railgui.rules.interlocking.backtracking import Backtracking
-from railgui.solvers.platforming.search.constructor import PATIENCE, LeftOutVisit
+from railgui.solvers.platforming.search.constructor import MAX_DEAD_ENDS, LeftOutVisit
 from railgui.solvers.platforming.search.problem import Choices, PlatformingProblem
 
 if TYPE_CHECKING:
@@ -15,72 +15,85 @@ if TYPE_CHECKING:
 
 
 class InfeasibleSet(NamedTuple):
-    """Visits that cannot all be made. Without any one of them they can, unless time ran out.
+    """Visits that cannot all be routed on time. The set is minimal unless time ran out.
 
-    They are `crowded` if there are simply too few tracks to stand on.
+    `crowded` says that more trains stand at one moment than there are tracks for them.
     """
 
     visits: list[int]
     crowded: bool
 
 
-class Explainer:
+class InfeasibilityExplainer:
+    """Decides whether left-out visits fit, by matching, then backtracking, then CP-SAT."""
+
     def __init__(self, problem: PlatformingProblem, search: Backtracking, deadline: float) -> None:
         self._problem, self._search, self._deadline = problem, search, deadline
 
     @cached_property
-    def _platforming(self) -> "FixedTimeOptimiser":
-        """Most days need no CP-SAT, which takes longer to load than they take to explain."""
+    def _optimiser(self) -> "FixedTimeOptimiser":
+        """The CP-SAT optimiser, imported late because that takes longer than most explanations."""
         from railgui.solvers.platforming.search.fixed_times import FixedTimeOptimiser
 
         return FixedTimeOptimiser(self._problem)
 
-    def settle(self, spot: LeftOutVisit, choices: Choices) -> Choices | InfeasibleSet | None:
-        """The plan with the visit in it, or why there is none. None if time ran out."""
+    def fit_or_explain(
+        self, left_out: LeftOutVisit, choices: Choices
+    ) -> Choices | InfeasibleSet | None:
+        """Return choices that include the visit, or an infeasible set, or None if time ran out.
+
+        The window of neighbouring visits that may change doubles until one of the two is found.
+        """
         problem = self._problem
-        index = problem.visits[spot.visit][0]
-        if spot.culprits:
-            return self._smallest(problem.nearest(index, spot.culprits))
-        others = problem.nearest(index, {problem.visit_of[each] for each in choices} - {spot.visit})
+        index = problem.visits[left_out.visit][0]
+        if left_out.culprits:
+            return self._minimised(problem.nearest(index, left_out.culprits))
+        others = problem.nearest(
+            index, {problem.visit_of[each] for each in choices} - {left_out.visit}
+        )
         size = 8
         while time.monotonic() < self._deadline:
-            window = [spot.visit, *others[:size]]
-            if crowd := self._crowd(window):
-                return self._smallest(crowd)
+            window = [left_out.visit, *others[:size]]
+            if shortage := self._track_shortage(window):
+                return self._minimised(shortage)
             if self._can_route(window) is False:
-                return self._smallest(window)
-            if found := self._platforming.solve(window, choices, self._deadline, False).choices:
+                return self._minimised(window)
+            if found := self._optimiser.solve(window, choices, self._deadline, False).choices:
                 return choices | found
             size *= 2
         return None
 
-    def _smallest(self, visits: list[int]) -> InfeasibleSet:
-        """Leave out what can be left out, beginning with large parts and with the furthest."""
+    def _minimised(self, visits: list[int]) -> InfeasibleSet:
+        """Shrink an infeasible set by deletion: large chunks first, from the end of the list."""
         size = max(1, len(visits) // 2)
         while True:
             for end in range(len(visits), 0, -size):
                 fewer = visits[: max(0, end - size)] + visits[end:]
                 visits = fewer if self._can_route(fewer) is False else visits
             if size == 1:
-                return InfeasibleSet(sorted(visits), bool(self._crowd(visits)))
+                return InfeasibleSet(sorted(visits), bool(self._track_shortage(visits)))
             size //= 2
 
     def _can_route(self, visits: Collection[int]) -> bool | None:
-        if self._crowd(visits):
+        """Whether these visits can be routed together, or None if that was not decided."""
+        if self._track_shortage(visits):
             return False
-        _, stuck, culprits = self._search.run(self._problem.members(visits), patience=PATIENCE)
+        _, stuck, culprits = self._search.run(
+            self._problem.movements_of(visits), max_dead_ends=MAX_DEAD_ENDS
+        )
         if stuck is None or culprits:
             return stuck is None
-        found = self._platforming.solve(visits, {}, self._deadline, priced=False)
+        found = self._optimiser.solve(visits, {}, self._deadline, priced=False)
         return True if found.choices else False if found.bound == math.inf else None
 
-    def _crowd(self, visits: Collection[int]) -> list[int]:
-        """Visits that stand at one moment and have fewer tracks among them than they are many.
+    def _track_shortage(self, visits: Collection[int]) -> list[int]:
+        """Return visits that stand at one moment and outnumber their possible tracks, or [].
 
-        Backtracking would try every order of them on the tracks before it gave up.
+        Bipartite matching finds them at once, whereas backtracking would try every assignment of
+        tracks.
         """
         problem = self._problem
-        movements = {index: problem.on_time[index] for index in problem.members(visits)}
+        movements = {index: problem.on_time[index] for index in problem.movements_of(visits)}
         tracks = {i: set(m.options.terminals[1][m.allowed].tolist()) for i, m in movements.items()}
         for own in movements.values():
             holder: dict[int, int] = {}
@@ -90,20 +103,25 @@ class Explainer:
                 if (
                     movement.stands_at(moment, own.weekday_mask)
                     and tracks[index]
-                    and not _seat(index, tracks, holder, met)
+                    and not _augment(index, tracks, holder, met)
                 ):
                     return [problem.visit_of[each] for each in met]
         return []
 
 
-def _seat(index: int, tracks: dict[int, set[int]], holder: dict[int, int], met: set[int]) -> bool:
-    """One step of a bipartite matching. If it fails, those `met` are too many for their tracks."""
+def _augment(
+    index: int, tracks: dict[int, set[int]], holder: dict[int, int], met: set[int]
+) -> bool:
+    """Extend the matching `holder` by an augmenting path.
+
+    If there is none, the movements in `met` outnumber their tracks.
+    """
     for track in sorted(tracks[index], key=holder.__contains__):
         if (other := holder.get(track)) in met:
             continue
         if other is not None:
             met.add(other)
-        if other is None or _seat(other, tracks, holder, met):
+        if other is None or _augment(other, tracks, holder, met):
             holder[track] = index
             return True
     return False

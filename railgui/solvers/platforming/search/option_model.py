@@ -1,4 +1,4 @@
-"""The part that both CP-SAT models share: an option for each movement, and the places."""
+"""The CP-SAT variables that choose an option for each movement, which both models share."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -11,7 +11,11 @@ from railgui.solvers.platforming.search.problem import Choices
 
 
 class OptionModel:
-    """`offered` has the options that each free movement may take. `known` ones are only hints."""
+    """A CP-SAT model in which each movement takes exactly one of its `offered` options.
+
+    `takes` has a literal for each offered option. Movements that share a place must agree on its
+    track. The `known` choices are hints.
+    """
 
     def __init__(
         self, movements: Sequence[Movement], offered: Mapping[int, Ints], known: Choices
@@ -39,20 +43,23 @@ class OptionModel:
                     self.model.add(sum(first[terminal]) == sum(other[terminal]))
 
     def total(self, index: int, values: Ints) -> cp_model.LinearExpr:
-        """The value of the option that is taken. `values` has one for each that is offered."""
+        """Return an expression for the chosen option's value, given one for each offered option."""
         return cp_model.LinearExpr.weighted_sum(self.takes[index], values.tolist())
 
-    def some(self, index: int, positions: Iterable[int]) -> list[cp_model.IntVar]:
+    def literals(self, index: int, positions: Iterable[int]) -> list[cp_model.IntVar]:
+        """Return the literals at these positions among a movement's offered options."""
         return [self.takes[index][position] for position in positions]
 
     def choices(self, values: Ints) -> Choices:
+        """Read the chosen options from the variable values of a solution."""
         return {
             index: int(self.offered[index][values[[take.index for take in takes]].argmax()])
             for index, takes in self.takes.items()
         }
 
 
-def alike_rows(table: Ints | Flags) -> list[list[int]]:
+def identical_rows(table: Ints | Flags) -> list[list[int]]:
+    """Group the indices of a table's identical rows."""
     groups = defaultdict(list)
     for position, row in enumerate(table):
         groups[row.tobytes()].append(position)

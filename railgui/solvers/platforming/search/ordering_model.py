@@ -1,4 +1,4 @@
-"""The CP-SAT model in which some visits may wait: an option and a time for each movement."""
+"""The CP-SAT model that allows delays: it chooses an option and a time for each movement."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,17 +8,19 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from railgui.model.values import Ints
-from railgui.rules.interlocking.movement import Movement, barred, shared_places
-from railgui.rules.interlocking.options import NEVER, spacing
-from railgui.solvers.platforming.search.option_model import OptionModel, alike_rows
+from railgui.rules.interlocking.movement import Movement, blocked_shifts, shared_places
+from railgui.rules.interlocking.options import NEVER, option_separation
+from railgui.solvers.platforming.search.option_model import OptionModel, identical_rows
 from railgui.solvers.platforming.search.problem import MovementSchedule, PlatformingProblem
 
 Time = cp_model.LinearExpr | int
 
 
 class OrderingModel:
-    """The movements that are `offered` options may come up to their `latest` times. The others of
-    `around` stay as they are there.
+    """A disjunctive scheduling model, with a literal for the order of each competing pair.
+
+    The movements in `offered` are free, and may be delayed until their `latest` times. All other
+    movements of the schedule `around` are fixed.
     """
 
     def __init__(
@@ -32,22 +34,22 @@ class OrderingModel:
         movements = problem.movements
         fixed = {i: problem.timed(i, around.times) for i in around.choices if i not in offered}
         offered = {i: self._agreeing(i, options, fixed) for i, options in offered.items()}
-        self.choosing = OptionModel(movements, offered, around.choices)
-        self.model = model = self.choosing.model
+        self.option_model = OptionModel(movements, offered, around.choices)
+        self.model = model = self.option_model.model
         self.times = {i: model.new_int_var(movements[i].time, latest[i], "") for i in offered}
         for index, time in self.times.items():
             if index in around.times:
                 model.add_hint(time, around.times[index])
             end = self._end(index)
             near = [
-                (movement, around.choices[other], self._spaced(index, other))
+                (movement, around.choices[other], self._headway(index, other))
                 for other, movement in fixed.items()
-                if movement.start - self._spaced(index, other) < end
-                and movements[index].start < movement.end + self._spaced(index, other)
+                if movement.start - self._headway(index, other) < end
+                and movements[index].start < movement.end + self._headway(index, other)
             ]
             self._avoid(index, near + [(each, 0, 0) for each in problem.closed.get(index, ())])
         for a, b in combinations(sorted(offered), 2):
-            near_in_time = movements[b].start < self._end(a) + self._spaced(a, b)
+            near_in_time = movements[b].start < self._end(a) + self._headway(a, b)
             if near_in_time and movements[a].weekday_mask & movements[b].weekday_mask:
                 self._order(a, b)
         known: dict[int, Time] = {**around.times, **self.times}
@@ -56,16 +58,18 @@ class OrderingModel:
                 model.add(known[second] - known[first] >= least_s)
 
     def price(self, index: int) -> cp_model.LinearExpr:
+        """Return an expression for a movement's weighted delay plus the cost of its option."""
         problem = self._problem
         waiting = problem.weights[index] * (self.times[index] - problem.movements[index].time)
-        return waiting + self.choosing.total(
-            index, problem.costs[index][self.choosing.offered[index]]
+        return waiting + self.option_model.total(
+            index, problem.costs[index][self.option_model.offered[index]]
         )
 
     def schedule(self, values: Ints) -> MovementSchedule:
+        """Return the whole schedule, with the free movements read from a solution's values."""
         times = {index: int(values[time.index]) for index, time in self.times.items()}
         return MovementSchedule(
-            self._around.choices | self.choosing.choices(values), self._around.times | times
+            self._around.choices | self.option_model.choices(values), self._around.times | times
         )
 
     def _agreeing(self, index: int, options: Ints, fixed: Mapping[int, Movement]) -> Ints:
@@ -76,10 +80,11 @@ class OrderingModel:
                 options = options[own.options.terminals[i][options] == track]
         return options
 
-    def _spaced(self, a: int, b: int) -> int:
-        return self._problem.spaced.get((min(a, b), max(a, b)), 0)
+    def _headway(self, a: int, b: int) -> int:
+        return self._problem.headways.get((min(a, b), max(a, b)), 0)
 
     def _end(self, index: int) -> int:
+        """Return the latest time until which a free movement can hold a resource."""
         movement, after = self._problem.movements[index], self._problem.following.get(index, -1)
         leaves = (
             self._latest[after] if after in self._latest else self._latest[index] + movement.stay_s
@@ -87,23 +92,26 @@ class OrderingModel:
         return max(self._latest[index] + movement.options.last, leaves)
 
     def _leaves(self, index: int) -> Time:
+        """Return the time at which the train leaves the track where this movement ends."""
         after = self._problem.following.get(index)
         if after is not None and after in self.times:
             return self.times[after]
         return self.times[index] + self._problem.movements[index].stay_s
 
     def _avoid(self, index: int, others: list[tuple[Movement, int, int]]) -> None:
-        """Keep a movement clear of fixed ones, each with its option and its least distance."""
-        own, options = self._problem.movements[index], self.choosing.offered[index]
-        model, time, takes = self.model, self.times[index], self.choosing.takes[index]
+        """Keep a free movement clear of fixed ones, each given with its option and headway."""
+        own, options = self._problem.movements[index], self.option_model.offered[index]
+        model, time, takes = self.model, self.times[index], self.option_model.takes[index]
         moving, bars = replace(own, stay_s=0), [list[list[int]]() for _ in options]
         for other, option, apart in others:
             if not other.weekday_mask & own.weekday_mask:
                 continue
-            low, high = (limit[option, options].astype(np.int64) for limit in barred(other, moving))
+            low, high = (
+                limit[option, options].astype(np.int64) for limit in blocked_shifts(other, moving)
+            )
             if apart:
                 low, high = np.minimum(low, -apart), np.maximum(high, apart)
-            taken = spacing(other.options, own.options).into_second[option, options]
+            taken = option_separation(other.options, own.options).into_second[option, options]
             for at in np.flatnonzero(low + 1 < high).tolist():
                 bars[at].append([other.time + int(low[at]) + 1, other.time + int(high[at]) - 1])
             rivals = np.flatnonzero((taken < NEVER) & (other.time + high > own.time)).tolist()
@@ -119,11 +127,12 @@ class OrderingModel:
                 model.add_linear_expression_in_domain(time, free).only_enforce_if(take)
 
     def _order(self, a: int, b: int) -> None:
-        movements, offered = self._problem.movements, self.choosing.offered
-        cells, apart = np.ix_(offered[a], offered[b]), self._spaced(a, b)
+        """Require one of two free movements to precede the other if their options conflict."""
+        movements, offered = self._problem.movements, self.option_model.offered
+        cells, apart = np.ix_(offered[a], offered[b]), self._headway(a, b)
         low, high, into_a, into_b = (
             table[cells].astype(np.int64)
-            for table in spacing(movements[a].options, movements[b].options)
+            for table in option_separation(movements[a].options, movements[b].options)
         )
         if apart:
             low, high = np.minimum(low, -apart), np.maximum(high, apart)
@@ -153,15 +162,17 @@ class OrderingModel:
         gaps: Ints,
         least: int,
     ) -> None:
-        """If `literal`, the second comes the gap of their options after `since`.
+        """If `literal` holds, start `second` no sooner after `since` than their options' gap.
 
-        It comes at least `least` after it in any case.
+        A gap of `least` or less holds in any case, and needs no constraint.
         """
-        choosing, model = self.choosing, self.model
+        option_model, model = self.option_model, self.model
         gaps = np.maximum(gaps, least)
-        for alike in alike_rows(gaps):
+        for alike in identical_rows(gaps):
             if (row := gaps[alike[0]]).max() > least:
                 base = int(row.min())
-                gap = base + choosing.total(second, row - base) if row.max() > base else base
-                for take in choosing.some(first, alike) if len(alike) < len(gaps) else [True]:
+                gap = base + option_model.total(second, row - base) if row.max() > base else base
+                for take in (
+                    option_model.literals(first, alike) if len(alike) < len(gaps) else [True]
+                ):
                     model.add(self.times[second] - since >= gap).only_enforce_if(literal, take)

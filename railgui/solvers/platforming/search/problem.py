@@ -1,4 +1,4 @@
-"""The planner's input, which knows nothing of trains or drawings."""
+"""The input of the platforming algorithms, in terms of movements and their options only."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,14 +11,14 @@ import numpy as np
 from railgui.model.values import Ints
 from railgui.rules.interlocking.movement import Movement, shared_places
 from railgui.rules.interlocking.options import NEVER
-from railgui.rules.interlocking.routing import clear_of
+from railgui.rules.interlocking.routing import avoiding_closures
 
-FOR_GOOD = NEVER // 4
+FOREVER = NEVER // 4
 Choices = dict[int, int]  # the option of each movement
 
 
-class Gap(NamedTuple):
-    """The second movement comes at least so long after the first."""
+class MinimumGap(NamedTuple):
+    """A precedence constraint: movement `second` is at least `least_s` after movement `first`."""
 
     first: int
     second: int
@@ -26,7 +26,7 @@ class Gap(NamedTuple):
 
 
 class MovementSchedule(NamedTuple):
-    """The option and the time of each movement that is made."""
+    """The option and the time of each scheduled movement, by its index."""
 
     choices: Choices
     times: dict[int, int]
@@ -34,11 +34,14 @@ class MovementSchedule(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PlatformingProblem:
-    """Movements are in order of time. Those of a visit follow one another, each staying where it
-    ends until the next. `costs` has one for each option, and `closed` each movement's closures.
+    """The movements to route, in order of time. Everything else refers to them by index.
 
-    The rest matters only where movements may wait. A second's wait costs the movement's weight.
-    `spaced` movements keep their seconds apart in either order, and `begun` ones cannot change.
+    Each of `visits` lists consecutive movements, between which the train stays on its track. For
+    each movement, `costs` has the cost of each option, and `closed` the closures that apply.
+
+    The other fields matter only if movements may be delayed. `weights` is the cost of a second's
+    delay, `gaps` are precedence constraints, and `headways` are minimum separations in either
+    order. The `begun` movements cannot change.
     """
 
     movements: Sequence[Movement]
@@ -46,14 +49,14 @@ class PlatformingProblem:
     costs: Sequence[Ints]
     closed: Mapping[int, Sequence[Movement]] = field(default_factory=dict)
     weights: Sequence[int] = ()
-    gaps: Sequence[Gap] = ()
-    spaced: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    gaps: Sequence[MinimumGap] = ()
+    headways: Mapping[tuple[int, int], int] = field(default_factory=dict)
     begun: Collection[int] = ()
 
     @cached_property
     def on_time(self) -> list[Movement]:
-        """With only the options that are open at their own times."""
-        return [clear_of(m, self.closed.get(i, ())) for i, m in enumerate(self.movements)]
+        """The movements without the options that are closed at their timetabled times."""
+        return [avoiding_closures(m, self.closed.get(i, ())) for i, m in enumerate(self.movements)]
 
     @cached_property
     def visit_of(self) -> dict[int, int]:
@@ -61,11 +64,12 @@ class PlatformingProblem:
 
     @cached_property
     def following(self) -> dict[int, int]:
+        """The next movement in the same visit, for each movement that has one."""
         return {a: b for visit in self.visits for a, b in pairwise(visit)}
 
     @cached_property
-    def outlooks(self) -> list[Ints]:
-        """The cost of each option with the cheapest rest of its visit, in an empty station."""
+    def costs_to_go(self) -> list[Ints]:
+        """Each option's cost plus the cheapest completion of its visit, in an empty station."""
         found = [
             np.where(m.allowed, c, NEVER**2) for m, c in zip(self.on_time, self.costs, strict=True)
         ]
@@ -78,14 +82,15 @@ class PlatformingProblem:
                     found[a] = found[a] + onward
         return found
 
-    def members(self, visits: Collection[int]) -> list[int]:
+    def movements_of(self, visits: Collection[int]) -> list[int]:
+        """Return the indices of the movements of these visits, in order."""
         return sorted(index for number in visits for index in self.visits[number])
 
     def cost(self, choices: Choices) -> int:
         return sum(int(self.costs[index][option]) for index, option in choices.items())
 
     def nearest(self, index: int, among: Collection[int]) -> list[int]:
-        """Visits in order of how far in time they are from a movement."""
+        """Sort the visits `among` by their distance in time from a movement."""
         time = self.movements[index].time
 
         def distance(number: int) -> tuple[int, int]:
@@ -96,7 +101,10 @@ class PlatformingProblem:
         return sorted(among, key=distance)
 
     def timed(self, index: int, times: Mapping[int, int]) -> Movement:
-        """At its time among `times`, and staying until that of the next, if that ever comes."""
+        """Return a movement at its scheduled time, staying until the next of its visit.
+
+        If that one is not scheduled, the train stays for ever.
+        """
         movement, after = self.movements[index], self.following.get(index)
-        stay_s = movement.stay_s if after is None else times.get(after, FOR_GOOD) - times[index]
+        stay_s = movement.stay_s if after is None else times.get(after, FOREVER) - times[index]
         return replace(movement, time=times[index], stay_s=stay_s)

@@ -1,4 +1,4 @@
-"""The optimiser where movements may wait: a few visits at a time, and at last all together."""
+"""Reduces the delays of a schedule by large neighbourhood search with CP-SAT."""
 
 import math
 import random
@@ -15,21 +15,25 @@ from railgui.solvers.platforming.search.problem import MovementSchedule, Platfor
 
 _FIRST_SIZE = 4  # visits
 _STEP_S = 0.4
-_MORE_WAIT_S = 900  # that a step may add to one movement
+_MORE_WAIT_S = 900  # the most delay that one step may add to a movement
 _FAR = 2**24
 _FEW_OPTIONS = 12
 _MOST_OPTIONS = 1500  # in a model that is to prove something
 
 
 class RetimingScore(NamedTuple):
-    """The highest price of any movement, where that comes first, and the sum of them all."""
+    """The highest cost of any movement (0 unless that is the objective), then the total cost."""
 
     worst: int
     total: int
 
 
 class Retiming:
-    """`cores` are groups of visits that cannot all be on time. They give the lower bound."""
+    """A search that solves ever larger windows of visits, and finally all of them.
+
+    `best` is the best schedule so far, and `bound` a lower bound on `objective`. `cores` are sets
+    of visits that cannot all be on time; solving each alone raises the bound.
+    """
 
     def __init__(
         self,
@@ -41,17 +45,17 @@ class Retiming:
         self._problem, self._worst, self._cores = problem, worst, cores
         self.best, self._random = start, random.Random(0)
         self._visits = [n for n, visit in enumerate(problem.visits) if visit[-1] in start.choices]
-        self._floors = {
+        self._least_costs = {
             i: int(problem.costs[i][problem.movements[i].allowed].min()) for i in start.choices
         }
-        self.bound = (max if worst else sum)([0, *self._floors.values()])
+        self.bound = (max if worst else sum)([0, *self._least_costs.values()])
 
     @property
     def objective(self) -> int:
         return self._score(self.best)[not self._worst]
 
     def improve(self, deadline: float) -> Iterator[None]:
-        """Yields after each improvement. It ends early only with a proof."""
+        """Search, and yield after each improvement, until the deadline or the last window."""
         size, bounded = float(_FIRST_SIZE), False
         tried: set[tuple[int, ...]] = set()
         while self.objective > self.bound and (now := time.monotonic()) < deadline:
@@ -77,18 +81,19 @@ class Retiming:
                 yield
 
     def _window(self, size: int, tried: set[tuple[int, ...]]) -> tuple[int, ...] | None:
-        """Visits around one that waits, unless all such were tried."""
+        """Return an untried window of visits around a costly movement, or None if there is none."""
         problem, prices = self._problem, self._prices(self.best)
-        dear = [
+        costly = [
             index
             for index, price in prices.items()
-            if price > self._floors[index] and problem.visits[problem.visit_of[index]][-1] in prices
+            if price > self._least_costs[index]
+            and problem.visits[problem.visit_of[index]][-1] in prices
         ]
-        self._random.shuffle(dear)
+        self._random.shuffle(costly)
         if self._worst and self._random.random() < 0.5:
-            dear.sort(key=prices.__getitem__, reverse=True)
+            costly.sort(key=prices.__getitem__, reverse=True)
         starts = {visit: self.best.times[problem.visits[visit][0]] for visit in self._visits}
-        for index in dear:
+        for index in costly:
             own = problem.visit_of[index]
             for near in (
                 problem.nearest(index, self._visits),
@@ -100,27 +105,29 @@ class Retiming:
         return None
 
     def _bound_by_cores(self, deadline: float) -> None:
-        """What each group costs by itself, it costs at least among the others."""
+        """Raise the bound, using that disjoint cores cost at least what each costs alone."""
         met: set[int] = set()
         for core in self._cores:
             if met.isdisjoint(core) and set(core) <= set(self._visits):
                 met.update(core)
-                own = self._problem.members(core)
+                own = self._problem.movements_of(core)
                 alone = MovementSchedule(*({i: each[i] for i in own} for each in self.best))
                 _, bound = self._solve(core, alone, deadline, exact=True)
-                more = max(0, bound - sum(self._floors[index] for index in own))
+                more = max(0, bound - sum(self._least_costs[index] for index in own))
                 self.bound = max(self.bound, bound) if self._worst else self.bound + more
 
     def _solve(
         self, visits: Collection[int], around: MovementSchedule, deadline: float, exact: bool
     ) -> tuple[MovementSchedule | None, int]:
-        """A schedule, and if `exact`, a bound on the objective of these visits."""
+        """Re-optimise these visits. Return a schedule or None, and a bound if `exact`, else 0."""
         problem, prices = self._problem, self._prices(around)
-        free = [index for index in problem.members(visits) if index in around.choices]
+        free = [index for index in problem.movements_of(visits) if index in around.choices]
         offered = {index: np.flatnonzero(problem.movements[index].allowed) for index in free}
         exact = exact and sum(map(len, offered.values())) <= _MOST_OPTIONS
         if not exact:
-            offered = {index: self._few(index, options) for index, options in offered.items()}
+            offered = {
+                index: self._sample_options(index, options) for index, options in offered.items()
+            }
         ordering = OrderingModel(problem, offered, self._latest(free, around, exact), around)
         model, own = ordering.model, [ordering.price(index) for index in free]
         others = [price for index, price in prices.items() if index not in offered]
@@ -138,11 +145,14 @@ class Retiming:
         return None if values is None else ordering.schedule(values), int(bound)
 
     def _latest(self, free: list[int], around: MovementSchedule, exact: bool) -> dict[int, int]:
-        """No movement waits longer in a better schedule, or than one step allows."""
+        """Return the latest time of each free movement in any better schedule.
+
+        Unless `exact`, it is also limited by what one step may add.
+        """
         problem, prices, latest = self._problem, self._prices(around), dict[int, int]()
-        spare = sum(prices[index] - self._floors[index] for index in free)
+        spare = sum(prices[index] - self._least_costs[index] for index in free)
         for index in sorted(free, reverse=True):
-            room = max(prices.values()) - self._floors[index] if self._worst else spare
+            room = max(prices.values()) - self._least_costs[index] if self._worst else spare
             weight, after = problem.weights[index], problem.following.get(index)
             last = problem.movements[index].time + room // weight if weight else _FAR
             last = min(last, latest[after]) if after in latest else last
@@ -153,8 +163,8 @@ class Retiming:
             )
         return latest
 
-    def _few(self, index: int, options: Ints) -> Ints:
-        """The present one, and one other between each pair of terminals."""
+    def _sample_options(self, index: int, options: Ints) -> Ints:
+        """Sample the options: the current one, and one for each pair of terminals."""
         if len(options) <= _FEW_OPTIONS:
             return options
         ends = self._problem.movements[index].options.terminals

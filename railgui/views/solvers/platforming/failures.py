@@ -1,4 +1,7 @@
-"""What can go wrong in a playback: an ordinary edit, after which the rest is planned again."""
+"""The dialogs that delay a train or fail a segment during playback.
+
+Each makes an ordinary edit, after which the rest of the day is planned again.
+"""
 
 from collections.abc import Callable
 
@@ -24,17 +27,18 @@ from railgui.views.widgets.basic import label
 from railgui.views.widgets.codecs import DURATION
 from railgui.views.widgets.forms import Entry, FormDialog, Picker
 
-Mishap = Callable[[QWidget, StationViewModel, EventLog, int], None]
+DisturbanceDialog = Callable[[QWidget, StationViewModel, EventLog, int], None]
 _MOST_OFFERED = 40
 
 
-def delay(parent: QWidget, desk: StationViewModel, tape: EventLog, now: int) -> None:
-    project = desk.workbench.project
-    dialog = _dialog(parent, desk, now, tr("Delay a train"), tr("Delay it"))
-    begun = tape.begun(now)
+def delay(parent: QWidget, view_model: StationViewModel, event_log: EventLog, now: int) -> None:
+    """Ask for a movement that has not begun and a delay, and apply that delay at time `now`."""
+    project = view_model.workbench.project
+    dialog = _dialog(parent, view_model, now, tr("Delay a train"), tr("Delay it"))
+    begun = event_log.begun(now)
     ahead = [
         r
-        for r in tape.routes
+        for r in event_log.routes
         if r.counts and r.task.kind is not MovementKind.SHUNT and r not in begun
     ]
     choices = (
@@ -61,12 +65,13 @@ def delay(parent: QWidget, desk: StationViewModel, tape: EventLog, now: int) -> 
         already = train.expected[position].departure - train.calls[position].departure
         return report_delay(project, key, position, already + route.time - due + seconds.value)
 
-    dialog.ask(lambda: _inject(desk, tape, now, tr("Report a delay"), edit))
+    dialog.ask(lambda: _inject(view_model, event_log, now, tr("Report a delay"), edit))
 
 
-def failure(parent: QWidget, desk: StationViewModel, tape: EventLog, now: int) -> None:
-    dialog = _dialog(parent, desk, now, tr("Fail a segment"), tr("Fail it"))
-    layout = tape.layout
+def failure(parent: QWidget, view_model: StationViewModel, event_log: EventLog, now: int) -> None:
+    """Ask for a segment and a duration, and close the segment as failed from `now`."""
+    dialog = _dialog(parent, view_model, now, tr("Fail a segment"), tr("Fail it"))
+    layout = event_log.layout
     roles = (SegmentRole.PLATFORM, SegmentRole.ENTRY, SegmentRole.STABLING, SegmentRole.PLAIN)
     segment = dialog.form.add(
         tr("Segment"), Picker((s.title, s.id) for role in roles for s in layout.having(role))
@@ -75,32 +80,39 @@ def failure(parent: QWidget, desk: StationViewModel, tape: EventLog, now: int) -
 
     def edit(project: Project) -> Project:
         closed = ClosedSegment(
-            desk.question.station, segment.value, now, now + seconds.value, failure=True
+            view_model.settings.station, segment.value, now, now + seconds.value, failure=True
         )
         return with_work(project, closed=(*project.scenario.station_work.closed, closed))
 
-    dialog.ask(lambda: _inject(desk, tape, now, tr("Fail a segment"), edit))
+    dialog.ask(lambda: _inject(view_model, event_log, now, tr("Fail a segment"), edit))
 
 
-def _inject(desk: StationViewModel, tape: EventLog, now: int, text: str, edit: Edit) -> None:
-    played = _played(desk, now)
-    desk.workbench.edit(text, lambda project: edit(played.apply(project) if played else project))
-    desk.replan_from(now, tape)
+def _inject(
+    view_model: StationViewModel, event_log: EventLog, now: int, text: str, edit: Edit
+) -> None:
+    """Make the edit as one undo step, and plan again from `now`."""
+    played = _played(view_model, now)
+    view_model.workbench.edit(
+        text, lambda project: edit(played.apply(project) if played else project)
+    )
+    view_model.replan_from(now, event_log)
 
 
-def _played(desk: StationViewModel, now: int) -> Proposal | None:
-    """The plan in view, if some of its delays have happened by now and so cannot be taken back."""
-    if (plan := desk.current) is None:
+def _played(view_model: StationViewModel, now: int) -> Proposal | None:
+    """Return the current plan's proposal if any of its delays has happened by `now`."""
+    if (plan := view_model.current) is None:
         return None
-    set_late = desk.playable and any(route.delay_s for route in desk.playable.begun(now))
+    set_late = view_model.playable and any(
+        route.delay_s for route in view_model.playable.begun(now)
+    )
     return plan.proposal if set_late or any(each.time < now for each in plan.delays) else None
 
 
 def _dialog(
-    parent: QWidget, desk: StationViewModel, now: int, title: str, action: str
+    parent: QWidget, view_model: StationViewModel, now: int, title: str, action: str
 ) -> FormDialog:
     dialog = FormDialog(parent, title, action)
-    if _played(desk, now):
+    if _played(view_model, now):
         text = tr("Delays of the plan in view have begun, so that plan is applied first.")
         dialog.form.add("", label(text, True, True))
     return dialog

@@ -1,4 +1,4 @@
-"""Beside the drawing: the values of what is selected, or of the whole layout, and its faults."""
+"""The side panel of the layout editor."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr, tr_count
 from railgui.model.station import drawing
 from railgui.model.station.layout import EntryDirection, Layout, SegmentRole
-from railgui.rules.interlocking.routes import transits_of
+from railgui.rules.interlocking.routes import station_routes_of
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.platforming.layout_editor import LayoutEditor
 from railgui.views.solvers.platforming.view_model import StationViewModel
@@ -44,10 +44,12 @@ _SETTINGS: dict[str, tuple[str, Codec[Any], str]] = {
 }
 
 
-class Inspector(QWidget):
-    def __init__(self, desk: StationViewModel, editor: LayoutEditor) -> None:
+class LayoutInspector(QWidget):
+    """Edits the selected segments, or with no selection the layout's settings, and lists faults."""
+
+    def __init__(self, view_model: StationViewModel, editor: LayoutEditor) -> None:
         super().__init__()
-        self._desk, self._editor = desk, editor
+        self._view_model, self._editor = view_model, editor
         self._form, settings = Form(), Form()
         self.fields: dict[str, Any] = {
             "role": Picker((tr(text), role) for role, text in _ROLES.items()),
@@ -64,15 +66,15 @@ class Inspector(QWidget):
         self.hostile.setToolTip(tr("They cannot be used at once, although they do not touch"))
         self.hostile.clicked.connect(self._toggle_hostile)
         self.settings: dict[str, Entry[Any]] = {}
-        for name, (title, codec, words) in _SETTINGS.items():
+        for name, (title, codec, tooltip) in _SETTINGS.items():
             self.settings[name] = field = settings.add(tr(title), Entry(codec, 0))
-            field.setToolTip(tr(words))
+            field.setToolTip(tr(tooltip))
             field.changed.connect(partial(self._set_setting, name))
         self._own, self._whole = widget_with(self._form), widget_with(settings)
-        self.words, self.faults = label(wrap=True), ChoiceList()
+        self.summary, self.faults = label(wrap=True), ChoiceList()
         self.faults.setAccessibleName(tr("Faults"))
         self.faults.currentRowChanged.connect(self._show_fault)
-        self.setLayout(column(self._own, self._whole, self.words, self.faults, STRETCH, margin=4))
+        self.setLayout(column(self._own, self._whole, self.summary, self.faults, STRETCH, margin=4))
         editor.selected.connect(self.refresh)
 
     def refresh(self) -> None:
@@ -83,13 +85,13 @@ class Inspector(QWidget):
             field.set(getattr(layout, name))
         if editor.ids:
             self._show_segments(layout)
-        self.words.setText(self._summary(layout))
+        self.summary.setText(self._summary(layout))
         self.faults.set_choices([fault.message for fault in editor.faults[:_MOST_FAULTS]])
 
     def _show_segments(self, layout: Layout) -> None:
-        ids, network = self._editor.ids, self._desk.workbench.project.network
+        ids, network = self._editor.ids, self._view_model.workbench.project.network
         segment, fields = layout.by_id[ids[-1]], self.fields
-        neighbours = network.neighbours(self._desk.question.station)
+        neighbours = network.neighbours(self._view_model.settings.station)
         fields["toward"].set_choices(
             [(tr("no section"), None), *((network.name(n), n) for n in neighbours)]
         )
@@ -107,14 +109,14 @@ class Inspector(QWidget):
         self.hostile.setChecked(any(set(pair) == set(ids) for pair in layout.hostile))
 
     def _summary(self, layout: Layout) -> str:
-        ids, transits = self._editor.ids, self._editor.transits()
-        if transits is not None:
-            text = tr_count(len(transits), "{n} route joins them", "{n} routes join them")
-            cut = tr(" (the shortest of more)") * (ids in transits_of(layout).cut)
+        ids, routes = self._editor.ids, self._editor.selected_routes()
+        if routes is not None:
+            text = tr_count(len(routes), "{n} route joins them", "{n} routes join them")
+            truncated = tr(" (the shortest of more)") * (ids in station_routes_of(layout).truncated)
             return (
                 text
-                + cut
-                + tr(", in green. Track that conflicts with them is red." if transits else ".")
+                + truncated
+                + tr(", in green. Track that conflicts with them is red." if routes else ".")
             )
         if len(ids) == 1:
             rivals = [
@@ -130,7 +132,7 @@ class Inspector(QWidget):
             )
         if ids or not layout.segments:
             return ""
-        counts = {"segments": len(layout.segments), "transits": len(transits_of(layout))}
+        counts = {"segments": len(layout.segments), "transits": len(station_routes_of(layout))}
         return tr("{segments} segments, {transits} routes.", **counts) + tr(" No faults.") * (
             not self._editor.faults
         )
@@ -142,12 +144,12 @@ class Inspector(QWidget):
         )
 
     def _values(self, name: str) -> dict[str, Any]:
-        """A new entry is tied to a section that has none yet."""
+        """Return the changes for one field. A new entry also gets a neighbour that has none yet."""
         values = {name: self.fields[name].value}
         if values.get("role") is SegmentRole.ENTRY and len(self._editor.ids) == 1:
-            tied = {entry.toward for entry in self._desk.drawing.having(SegmentRole.ENTRY)}
-            neighbours = self._desk.workbench.project.network.neighbours(
-                self._desk.question.station
+            tied = {entry.toward for entry in self._view_model.drawing.having(SegmentRole.ENTRY)}
+            neighbours = self._view_model.workbench.project.network.neighbours(
+                self._view_model.settings.station
             )
             values["toward"] = next((each for each in neighbours if each not in tied), None)
         return values
@@ -158,20 +160,20 @@ class Inspector(QWidget):
 
     def _edit(self, field: QWidget, text: str, edit: Callable[[Layout], Layout]) -> None:
         try:
-            layout = edit(self._desk.drawing)
+            layout = edit(self._view_model.drawing)
         except InputError as error:
             show_error(field, str(error))
         else:
-            self._desk.change(text, lambda _: layout)
+            self._view_model.change(text, lambda _: layout)
 
     def _toggle_hostile(self) -> None:
         ids = self._editor.ids
-        self._desk.change(
+        self._view_model.change(
             tr("Change which tracks conflict"), lambda old: drawing.toggle_hostile(old, *ids)
         )
 
     def _show_fault(self, row: int) -> None:
         if row >= 0 and (at := self._editor.faults[row].at):
             self._editor.bring_into_view(at)
-            if segment := self._editor.segment_at(self._editor.paper.at(at)):
+            if segment := self._editor.segment_at(self._editor.scale.at(at)):
                 self._editor.select(segment.id)

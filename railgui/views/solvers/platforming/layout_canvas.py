@@ -1,4 +1,4 @@
-"""A layout that can be zoomed and panned. The editor and the playback paint on it."""
+"""The base widget of the layout editor and the playback."""
 
 import math
 from dataclasses import replace
@@ -29,13 +29,17 @@ _REACH = 7  # pixels
 
 
 class LayoutCanvas(QWidget):
-    """It keeps the whole layout in view until the user zooms, pans or draws."""
+    """Shows a layout that can be zoomed and panned. Subclasses implement `paint`.
+
+    While `fitted` is set, the whole layout stays in view; zooming or panning clears it. `hint` is
+    shown if the layout is empty.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        self.drawing, self.paper, self.hint = Layout(), LayoutScale(), ""
+        self.drawing, self.scale, self.hint = Layout(), LayoutScale(), ""
         self.fitted = True
-        self._grip: tuple[QPointF, LayoutScale] | None = None
+        self._pan_start: tuple[QPointF, LayoutScale] | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(160, 90)
 
@@ -46,7 +50,8 @@ class LayoutCanvas(QWidget):
         self.update()
 
     def show_all(self) -> None:
-        self.fitted, self.paper = True, LayoutScale()
+        """Scale and centre the layout to fit the widget."""
+        self.fitted, self.scale = True, LayoutScale()
         if corners := [corner for segment in self.drawing.segments for corner in segment.corners]:
             (left, right), (top, bottom) = (
                 (min(each), max(each)) for each in zip(*corners, strict=True)
@@ -60,27 +65,29 @@ class LayoutCanvas(QWidget):
             )
             size = max(_SIZES[0], min(*sizes, _LARGEST_FIT))
             x, y = self.width() - size * (left + right), self.height() - size * (top + bottom)
-            self.paper = LayoutScale(size, round(x / 2), round(y / 2))
+            self.scale = LayoutScale(size, round(x / 2), round(y / 2))
         self.update()
 
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
+        """Zoom, keeping the pixel `about` (by default the centre) in place."""
         about = QRectF(self.rect()).center() if about is None else about
-        size = min(max(self.paper.size * factor, _SIZES[0]), _SIZES[1])
-        x, y = self.paper.place(about)
-        self._look(LayoutScale(size, about.x() - x * size, about.y() - y * size))
+        size = min(max(self.scale.size * factor, _SIZES[0]), _SIZES[1])
+        x, y = self.scale.place(about)
+        self._set_scale(LayoutScale(size, about.x() - x * size, about.y() - y * size))
 
     def bring_into_view(self, place: Place) -> None:
-        if not QRectF(self.rect()).adjusted(20, 20, -20, -20).contains(at := self.paper.at(place)):
-            self._pan(self.paper, QRectF(self.rect()).center() - at)
+        if not QRectF(self.rect()).adjusted(20, 20, -20, -20).contains(at := self.scale.at(place)):
+            self._pan(self.scale, QRectF(self.rect()).center() - at)
 
     def segment_at(self, pixel: QPointF) -> Segment | None:
-        place = self.paper.place(pixel)
+        """Return the nearest segment, if it is within a few pixels."""
+        place = self.scale.place(pixel)
 
-        def gap(segment: Segment) -> float:
-            return min(_gap(place, a, b) for a, b in pairwise(segment.corners))
+        def distance(segment: Segment) -> float:
+            return min(_distance_to_line(place, a, b) for a, b in pairwise(segment.corners))
 
-        nearest = min(self.drawing.segments, key=gap, default=None)
-        return nearest if nearest and gap(nearest) * self.paper.size <= _REACH else None
+        nearest = min(self.drawing.segments, key=distance, default=None)
+        return nearest if nearest and distance(nearest) * self.scale.size <= _REACH else None
 
     def paint(self, painter: LayoutPainter) -> None:
         raise NotImplementedError
@@ -90,7 +97,7 @@ class LayoutCanvas(QWidget):
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(theme.background))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.paint(LayoutPainter(painter, self.paper, theme, self.drawing))
+            self.paint(LayoutPainter(painter, self.scale, theme, self.drawing))
             if not self.drawing.segments:
                 painter.setFont(self.font())
                 painter.setPen(QColor(theme.faint))
@@ -105,14 +112,14 @@ class LayoutCanvas(QWidget):
         self.zoom_by(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120), event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grip = event.position(), self.paper
+        self._pan_start = event.position(), self.scale
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._grip and (event.position() - self._grip[0]).manhattanLength() > 3:
-            self._pan(self._grip[1], event.position() - self._grip[0])
+        if self._pan_start and (event.position() - self._pan_start[0]).manhattanLength() > 3:
+            self._pan(self._pan_start[1], event.position() - self._pan_start[0])
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._grip = None
+        self._pan_start = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.text() in ("+", "=", "-"):
@@ -122,15 +129,16 @@ class LayoutCanvas(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def _pan(self, paper: LayoutScale, by: QPointF) -> None:
-        self._look(replace(paper, x=paper.x + by.x(), y=paper.y + by.y()))
+    def _pan(self, scale: LayoutScale, by: QPointF) -> None:
+        self._set_scale(replace(scale, x=scale.x + by.x(), y=scale.y + by.y()))
 
-    def _look(self, paper: LayoutScale) -> None:
-        self.paper, self.fitted = paper, False
+    def _set_scale(self, scale: LayoutScale) -> None:
+        self.scale, self.fitted = scale, False
         self.update()
 
 
-def _gap(place: Place, a: Place, b: Place) -> float:
+def _distance_to_line(place: Place, a: Place, b: Place) -> float:
+    """Return the distance from `place` to the line segment from `a` to `b`."""
     dx, dy = b[0] - a[0], b[1] - a[1]
     share = min(1, max(0, ((place[0] - a[0]) * dx + (place[1] - a[1]) * dy) / (dx * dx + dy * dy)))
     return math.dist(place, (a[0] + share * dx, a[1] + share * dy))

@@ -1,4 +1,4 @@
-"""The drawing board: each tool's answer to the mouse and the keys."""
+"""The canvas on which a layout is edited with the mouse and the keyboard."""
 
 from collections.abc import Callable
 from enum import Enum, auto
@@ -13,7 +13,7 @@ from railgui.model.station import drawing
 from railgui.model.station.grid import Point, stroke
 from railgui.model.station.layout import FARTHEST, Fitting, Layout, SegmentRole
 from railgui.rules.interlocking.layout_faults import LayoutFault
-from railgui.rules.interlocking.routes import StationRoute, hostile_to, transits_of
+from railgui.rules.interlocking.routes import StationRoute, hostile_to, station_routes_of
 from railgui.views.solvers.platforming.layout_canvas import LayoutCanvas
 from railgui.views.solvers.platforming.layout_painter import LayoutPainter
 from railgui.views.solvers.platforming.view_model import StationViewModel
@@ -27,6 +27,8 @@ _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifie
 
 
 class LayoutTool(Enum):
+    """What a click or a drag does in the layout editor."""
+
     SELECT = auto()
     TRACK = auto()
     JOINT = auto()
@@ -47,18 +49,22 @@ _CLICKS: dict[LayoutTool, tuple[str, Callable[[Layout, Point], Layout]]] = {
 
 
 class LayoutEditor(LayoutCanvas):
-    """`spot` is the point of the grid that a tool is at. The arrow keys move it too."""
+    """Edits the chosen station's layout with the current tool, one undo step for each gesture.
+
+    `ids` are the selected segments, and `contested` those highlighted for an obstacle. `tool_point`
+    is the grid point that the tool acts on; it follows the mouse and the arrow keys.
+    """
 
     selected = Signal()
     clipboard: ClassVar[Layout] = Layout()
 
-    def __init__(self, desk: StationViewModel) -> None:
+    def __init__(self, view_model: StationViewModel) -> None:
         super().__init__()
-        self._desk, self.tool = desk, LayoutTool.SELECT
+        self._view_model, self.tool = view_model, LayoutTool.SELECT
         self.ids: tuple[int, ...] = ()
         self.faults: list[LayoutFault] = []
-        self.fought_over: tuple[int, ...] = ()
-        self.spot: Point | None = None
+        self.contested: tuple[int, ...] = ()
+        self.tool_point: Point | None = None
         self._start: Point | None = None  # of a stroke, a move or a box
         self._boxing = False
         self.hint = tr("Start from a template, or take the track tool and drag to draw.")
@@ -69,7 +75,7 @@ class LayoutEditor(LayoutCanvas):
         super().show_layout(layout)
         self.select(*(key for key in self.ids if key in layout.by_id))
 
-    def take(self, tool: LayoutTool) -> None:
+    def set_tool(self, tool: LayoutTool) -> None:
         self.tool, self._start = tool, None
         self.setCursor(
             Qt.CursorShape.ArrowCursor if tool is LayoutTool.SELECT else Qt.CursorShape.CrossCursor
@@ -78,17 +84,17 @@ class LayoutEditor(LayoutCanvas):
 
     def select(self, *ids: int) -> None:
         if ids != self.ids:
-            self.ids, self.fought_over = ids, ()
+            self.ids, self.contested = ids, ()
             self.selected.emit()
         self.update()
 
-    def transits(self) -> list[StationRoute] | None:
-        """Those between the two terminals that are selected, if two are."""
+    def selected_routes(self) -> list[StationRoute] | None:
+        """Return the routes between the two selected terminals, or None for any other selection."""
         if len(self.ids) != 2 or SegmentRole.PLAIN in {
             self.drawing.by_id[key].role for key in self.ids
         }:
             return None
-        between, (a, b) = transits_of(self.drawing).between, self.ids
+        between, (a, b) = station_routes_of(self.drawing).between, self.ids
         return between.get((a, b)) or between.get((b, a), [])
 
     def copy(self) -> None:
@@ -96,7 +102,7 @@ class LayoutEditor(LayoutCanvas):
             LayoutEditor.clipboard = drawing.excerpt(self.drawing, self.ids)
 
     def paste(self) -> None:
-        """Below all that is drawn, from where it can be dragged into place."""
+        """Paste below the existing track, and select the copy so that it can be moved."""
         if part := LayoutEditor.clipboard.segments:
             lowest = max((y for each in self.drawing.segments for _, y in each.corners), default=-2)
             by, known = (
@@ -117,7 +123,7 @@ class LayoutEditor(LayoutCanvas):
         self._change(tr("Remove track"), lambda old: drawing.erase(old, ids))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.spot = self._point(event.position())
+        self.tool_point = self._point(event.position())
         if event.button() != Qt.MouseButton.LeftButton:
             super().mousePressEvent(event)
         elif self.tool is not LayoutTool.SELECT:
@@ -128,18 +134,18 @@ class LayoutEditor(LayoutCanvas):
                 self.select(*others, *[segment.id] * (segment.id not in self.ids))
             else:
                 self.select(*(self.ids if segment.id in self.ids else (segment.id,)))
-                self._start = self.spot
+                self._start = self.tool_point
         elif event.modifiers() & _ADDING:
-            self._start, self._boxing = self.spot, True
+            self._start, self._boxing = self.tool_point, True
         else:
             self.select()
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)
-        if self.spot != (spot := self._point(event.position())):
-            self.spot = spot
-            self.setToolTip(plain_tooltip(self._words_at(event.position())))
+        if self.tool_point != (tool_point := self._point(event.position())):
+            self.tool_point = tool_point
+            self.setToolTip(plain_tooltip(self._tooltip_at(event.position())))
             if self._start or self.tool is not LayoutTool.SELECT:
                 self.update()
 
@@ -147,18 +153,20 @@ class LayoutEditor(LayoutCanvas):
         super().mouseReleaseEvent(event)
         if event.button() == Qt.MouseButton.LeftButton:
             unmoved = (
-                self.tool is LayoutTool.SELECT and self._start == self.spot and not self._boxing
+                self.tool is LayoutTool.SELECT
+                and self._start == self.tool_point
+                and not self._boxing
             )
             if unmoved and (segment := self.segment_at(event.position())):
                 self.select(segment.id)
             self._finish()
 
     def leaveEvent(self, event: QEvent) -> None:
-        self.spot = self.spot if self._start else None
+        self.tool_point = self.tool_point if self._start else None
         self.update()
 
     def event(self, event: QEvent) -> bool:
-        """These keys are the drawing's own while it has the focus, and not the menus'."""
+        """Override the menu shortcuts for the keys that the editor handles."""
         if (
             event.type() == QEvent.Type.ShortcutOverride
             and isinstance(event, QKeyEvent)
@@ -175,32 +183,33 @@ class LayoutEditor(LayoutCanvas):
             super().keyPressEvent(event)
 
     def paint(self, painter: LayoutPainter) -> None:
-        theme, start, spot = painter.theme, self._start, self.spot
+        theme, start, tool_point = painter.theme, self._start, self.tool_point
         painter.grid(QRectF(self.rect()))
-        if transits := self.transits():
-            painter.glow(hostile_to(self.drawing, transits), theme.conflict, 0.3)
-            painter.glow({key for each in transits for key in each.segments[1:-1]}, theme.good)
-        painter.glow(self.fought_over, theme.conflict)
-        painter.glow(self.ids, theme.accent)
+        if routes := self.selected_routes():
+            painter.highlight(hostile_to(self.drawing, routes), theme.conflict, 0.3)
+            painter.highlight({key for each in routes for key in each.segments[1:-1]}, theme.good)
+        painter.highlight(self.contested, theme.conflict)
+        painter.highlight(self.ids, theme.accent)
         painter.tracks()
         painter.signals()
         painter.names()
         for fault in self.faults:
             if fault.at:
                 painter.ring(fault.at, theme.conflict)
-        if spot and self.tool is not LayoutTool.SELECT:
-            painter.ring(spot, theme.accent, 4)
-        if not (start and spot) or start == spot:
+        if tool_point and self.tool is not LayoutTool.SELECT:
+            painter.ring(tool_point, theme.accent, 4)
+        if not (start and tool_point) or start == tool_point:
             return
         if self._boxing:
             painter.painter.setPen(pen(theme.accent, 1, [4, 3]))
             painter.painter.setBrush(faded(theme.accent, 0.08))
-            painter.painter.drawRect(QRectF(self.paper.at(start), self.paper.at(spot)))
+            painter.painter.drawRect(QRectF(self.scale.at(start), self.scale.at(tool_point)))
         elif self.tool is LayoutTool.TRACK:
-            painter.line(self._stroke(start, spot), theme.accent, painter.rail)
+            painter.line(self._stroke(start, tool_point), theme.accent, painter.rail)
         else:
             moved = drawing.shifted(
-                drawing.excerpt(self.drawing, self.ids), (spot[0] - start[0], spot[1] - start[1])
+                drawing.excerpt(self.drawing, self.ids),
+                (tool_point[0] - start[0], tool_point[1] - start[1]),
             )
             for segment in moved.segments:
                 painter.line(segment.corners, theme.accent, painter.rail, [2, 1.5])
@@ -235,12 +244,12 @@ class LayoutEditor(LayoutCanvas):
         if self.tool is LayoutTool.SELECT:
             self._change(tr("Move track"), lambda old: drawing.move(old, self.ids, by))
         else:
-            x, y = self.spot or self.paper.point(QRectF(self.rect()).center())
-            self.spot = x + by[0], y + by[1]
+            x, y = self.tool_point or self.scale.point(QRectF(self.rect()).center())
+            self.tool_point = x + by[0], y + by[1]
             self.update()
 
     def _space(self) -> None:
-        """Selects the next segment, or does what a click would."""
+        """Select the next segment, or with another tool, act as a click."""
         if self.tool is LayoutTool.SELECT and (ids := list(self.drawing.by_id)):
             self.select(ids[(ids.index(self.ids[-1]) + 1) % len(ids) if self.ids else 0])
         elif self._start:
@@ -250,13 +259,14 @@ class LayoutEditor(LayoutCanvas):
 
     def _use_tool(self) -> None:
         if self.tool is LayoutTool.TRACK:
-            self._start = self.spot
-        elif (spot := self.spot) and self.tool in _CLICKS:
+            self._start = self.tool_point
+        elif (tool_point := self.tool_point) and self.tool in _CLICKS:
             text, edit = _CLICKS[self.tool]
-            self._change(tr(text), lambda old: edit(old, spot))
+            self._change(tr(text), lambda old: edit(old, tool_point))
 
     def _finish(self) -> None:
-        start, end, boxing = self._start, self.spot, self._boxing
+        """Complete the selection box, stroke or move that is in progress."""
+        start, end, boxing = self._start, self.tool_point, self._boxing
         self._start, self._boxing = None, False
         if not (start and end) or start == end:
             return
@@ -273,22 +283,22 @@ class LayoutEditor(LayoutCanvas):
             self._change(tr("Move track"), lambda old: drawing.move(old, self.ids, by))
 
     def _stroke(self, start: Point, end: Point) -> tuple[Point, ...]:
-        """The slant goes where the line leaves track that runs on, or else where it joins some."""
+        """Return the corners of new track. Its diagonal part comes last only if it joins a line."""
         legs = self.drawing.legs
         joins = len(legs.get(end, ())) > 1 and len(legs.get(start, ())) < 2
         return stroke(start, end, slant_first=not joins)
 
     def _point(self, pixel: QPointF) -> Point:
-        x, y = (min(max(value, -FARTHEST), FARTHEST) for value in self.paper.point(pixel))
+        x, y = (min(max(value, -FARTHEST), FARTHEST) for value in self.scale.point(pixel))
         return x, y
 
     def _change(self, text: str, edit: Callable[[Layout], Layout]) -> None:
         self.fitted = False  # an edit never moves the view
-        self._desk.change(text, edit)
+        self._view_model.change(text, edit)
         self.update()
 
-    def _words_at(self, pixel: QPointF) -> str:
-        words = [fault.message for fault in self.faults if fault.at == self.spot]
+    def _tooltip_at(self, pixel: QPointF) -> str:
+        lines = [fault.message for fault in self.faults if fault.at == self.tool_point]
         if segment := self.segment_at(pixel):
-            words.insert(0, tr("{name}, {m:g} m", name=segment.title, m=segment.metres))
-        return "\n".join(words)
+            lines.insert(0, tr("{name}, {m:g} m", name=segment.title, m=segment.metres))
+        return "\n".join(lines)

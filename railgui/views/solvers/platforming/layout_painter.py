@@ -1,4 +1,4 @@
-"""A layout on a painter. Nothing here knows of the mouse."""
+"""Draws a station layout with its signals, labels and trains."""
 
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
@@ -20,7 +20,7 @@ from railgui.model.station.layout import (
     Signal,
 )
 from railgui.rules.interlocking.occupation_times import RouteTiming
-from railgui.rules.interlocking.topology import plant_of
+from railgui.rules.interlocking.topology import topology_of
 from railgui.views.widgets.painting import draw_lines, font, pen
 from railgui.views.widgets.theme import Theme, faded
 
@@ -34,25 +34,34 @@ _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 @dataclass(frozen=True)
 class LayoutScale:
-    """A square is `size` pixels, and the grid's origin is at the pixel (`x`, `y`)."""
+    """Converts between grid coordinates and pixels.
+
+    A grid square is `size` pixels wide, and the grid's origin is at the pixel (`x`, `y`).
+    """
 
     size: float = 16.0
     x: float = 80.0
     y: float = 120.0
 
     def at(self, place: Place) -> QPointF:
+        """Return the pixel of a grid position."""
         return QPointF(self.x + place[0] * self.size, self.y + place[1] * self.size)
 
     def place(self, pixel: QPointF) -> Place:
+        """Return the exact grid position of a pixel."""
         return (pixel.x() - self.x) / self.size, (pixel.y() - self.y) / self.size
 
     def point(self, pixel: QPointF) -> Point:
+        """Return the grid point nearest to a pixel."""
         x, y = self.place(pixel)
         return round(x), round(y)
 
 
-class _Name(NamedTuple):
-    """A label. It goes on the first of the `sides` of its `place` with room, `gap` pixels away."""
+class _Label(NamedTuple):
+    """A label, drawn `gap` pixels from its `place` on the first of its `sides` that has room.
+
+    In a crowded drawing, a label that is not `major` is replaced by its `short` form or left out.
+    """
 
     text: str
     place: Place
@@ -63,19 +72,24 @@ class _Name(NamedTuple):
 
 
 class LayoutPainter:
-    def __init__(self, painter: QPainter, paper: LayoutScale, theme: Theme, layout: Layout) -> None:
-        self.painter, self.paper, self.theme, self.layout = painter, paper, theme, layout
-        self.rail = min(3.0, max(1.2, paper.size / 7))
+    """Draws the parts of a layout for one paint event, and keeps labels from overlapping.
+
+    `rail` is the line width of track, and `written` lists the labels that were drawn.
+    """
+
+    def __init__(self, painter: QPainter, scale: LayoutScale, theme: Theme, layout: Layout) -> None:
+        self.painter, self.scale, self.theme, self.layout = painter, scale, theme, layout
+        self.rail = min(3.0, max(1.2, scale.size / 7))
         self._labelled: list[QRectF] = []
         self.written: list[str] = []
 
     def grid(self, area: QRectF) -> None:
-        if self.paper.size >= 7:
+        if self.scale.size >= 7:
             (left, top), (right, bottom) = map(
-                self.paper.point, (area.topLeft(), area.bottomRight())
+                self.scale.point, (area.topLeft(), area.bottomRight())
             )
-            xs = self.paper.x + np.arange(left, right + 1) * self.paper.size
-            ys = self.paper.y + np.arange(top, bottom + 1) * self.paper.size
+            xs = self.scale.x + np.arange(left, right + 1) * self.scale.size
+            ys = self.scale.y + np.arange(top, bottom + 1) * self.scale.size
             self.painter.setPen(pen(faded(self.theme.grid_thin, 0.8)))
             draw_lines(
                 self.painter,
@@ -92,22 +106,23 @@ class LayoutPainter:
         stroke = pen(colour, width, pattern)
         stroke.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
         self.painter.setPen(stroke)
-        self.painter.drawPolyline(QPolygonF([self.paper.at(each) for each in corners]))
+        self.painter.drawPolyline(QPolygonF([self.scale.at(each) for each in corners]))
 
-    def glow(self, ids: Iterable[int], colour: QColor | str, alpha: float = 0.45) -> None:
+    def highlight(self, ids: Iterable[int], colour: QColor | str, alpha: float = 0.45) -> None:
+        """Highlight these segments with a wide, translucent line."""
         for key in ids:
             if segment := self.layout.by_id.get(key):
                 self.line(
                     segment.corners,
                     faded(colour, alpha),
-                    self.rail + max(4.0, self.paper.size * 0.45),
+                    self.rail + max(4.0, self.scale.size * 0.45),
                 )
 
     def tracks(self, colours: Mapping[int, QColor] | None = None) -> None:
-        """With `colours` for some, the others are pale."""
+        """Draw all track. If `colours` is given, the segments that it lacks are pale."""
         theme, pale, colours = self.theme, colours is not None, colours or {}
         for segment in self.layout.having(SegmentRole.PLATFORM):
-            self.line(segment.corners, faded(theme.good, 0.22), max(5.0, self.paper.size * 0.8))
+            self.line(segment.corners, faded(theme.good, 0.22), max(5.0, self.scale.size * 0.8))
         for segment in self.layout.segments:
             plain = theme.faint if pale or segment.role is SegmentRole.STABLING else theme.text
             dashes = (
@@ -127,12 +142,12 @@ class LayoutPainter:
             self._arrows(segment)
 
     def signals(self, cleared: set[Signal] | None = None) -> None:
-        """On the right of the track, as their trains see them. The editor shows no aspects."""
-        painter, theme, size = self.painter, self.theme, max(6.0, self.paper.size)
+        """Draw each signal to the right of its track, with its aspect if `cleared` is given."""
+        painter, theme, size = self.painter, self.theme, max(6.0, self.scale.size)
         for signal in self.layout.signals:
             self._tick(signal.at, signal.heading, 0.22, 1.2)
             ahead, side = (_unit(signal.heading + n) * size for n in (0, 2))
-            foot = self.paper.at(signal.at) + side * 0.6
+            foot = self.scale.at(signal.at) + side * 0.6
             aspect = (
                 theme.background
                 if cleared is None
@@ -148,7 +163,7 @@ class LayoutPainter:
             painter.drawEllipse(foot + ahead * 0.4 + ahead * (radius / size), radius, radius)
 
     def switches(self, positions: Mapping[Point, tuple[int, int]]) -> None:
-        """A gap shows in each leg that a switch is not set for."""
+        """Show how switches are set, by a gap in each leg that is not in use."""
         for at, move in positions.items():
             for leg in self.layout.legs[at]:
                 if leg not in move:
@@ -159,26 +174,26 @@ class LayoutPainter:
                     )
 
     def names(self, first: str = "", in_use: Container[str] = ()) -> None:
-        """Everything under the name that the event log has for it.
+        """Label segments, switches and signals with the names that the event log uses.
 
-        Until a crowded drawing is zoomed, its switches have only their numbers, and its signals and
-        plain track are named only while they are `in_use`. There is always room for `first`.
+        In a crowded drawing, switches show only their numbers, and signals and plain track are
+        labelled only while `in_use`. The label `first` is highlighted and always drawn.
         """
         names = list(self._names())
         if self._is_crowded(sum(not each.major for each in names)):
             kept = [each for each in names if each.major or each.text == first]
             others = [each for each in names if not each.major and each.text != first]
             names = kept + [each for each in others if each.text in in_use and not each.short]
-            if self.paper.size >= _LEAST_FOR_NUMBERS:
+            if self.scale.size >= _LEAST_FOR_NUMBERS:
                 names += [each._replace(text=each.short) for each in others if each.short]
         for each in sorted(names, key=lambda name: name.text != first):
             chosen, theme = each.text == first, self.theme
-            size = (11 if self.paper.size >= 7 else 9) if each.major or chosen else 9
+            size = (11 if self.scale.size >= 7 else 9) if each.major or chosen else 9
             self.painter.setFont(font(size, bold=each.major or chosen))
             colour = theme.accent if chosen else theme.text if each.major else theme.faint
             width, height = self._size(each.text)
             centres = [
-                self.paper.at(each.place)
+                self.scale.at(each.place)
                 + QPointF(x * (width / 2 + each.gap), y * (height / 2 + each.gap))
                 for x, y in each.sides
             ]
@@ -190,12 +205,12 @@ class LayoutPainter:
 
     def _is_crowded(self, names: int) -> bool:
         xs, ys = zip(*self.layout.legs or [(0, 0)], strict=True)
-        width, height = ((max(each) - min(each)) * self.paper.size + 40 for each in (xs, ys))
+        width, height = ((max(each) - min(each)) * self.scale.size + 40 for each in (xs, ys))
         return bool(names * _ROOM_FOR_A_NAME > width * height)
 
-    def _names(self) -> Iterator[_Name]:
-        """The most important first."""
-        layout, plant, size = self.layout, plant_of(self.layout), self.paper.size
+    def _names(self) -> Iterator[_Label]:
+        """Yield all labels, the most important first."""
+        layout, topology, size = self.layout, topology_of(self.layout), self.scale.size
         around = [(0, -1), (0, 1), (-1, -1), (1, -1), (-1, 1), (1, 1)]
         plain = []
         for segment in layout.segments:
@@ -206,29 +221,31 @@ class LayoutPainter:
             middle, title = ((a[0] + b[0]) / 2, (a[1] + b[1]) / 2), segment.title
             if segment.role is SegmentRole.ENTRY and ends:
                 x, y = STEPS[layout.legs[ends[0]][0]]
-                yield _Name(title, ends[0], [(-x, -y), *around], 11, major=True)
+                yield _Label(title, ends[0], [(-x, -y), *around], 11, major=True)
             elif segment.role is SegmentRole.PLATFORM:
-                yield _Name(title, middle, [(0, 0), (-2, 0), (2, 0), *around], 0, major=True)
+                yield _Label(title, middle, [(0, 0), (-2, 0), (2, 0), *around], 0, major=True)
             elif segment.role is SegmentRole.STABLING:
-                yield _Name(title, middle, around, self.rail, major=True)
+                yield _Label(title, middle, around, self.rail, major=True)
             else:
                 sides = around if a[1] == b[1] else [(1, 0), (-1, 0), *around]
-                plain.append(_Name(title, middle, sides, self.rail + 1))
-        for at, resource in plant.of_point.items():
+                plain.append(_Label(title, middle, sides, self.rail + 1))
+        for at, resource in topology.of_point.items():
             away = 1 if any(STEPS[leg][1] < 0 for leg in layout.legs[at]) else -1
             sides = [(x, y * away) for y in (1, -1) for x in (0, -1, 1)]
-            yield _Name(plant.names[resource], at, sides, self.rail, short=str(plant.numbers[at]))
+            yield _Label(
+                topology.names[resource], at, sides, self.rail, short=str(topology.numbers[at])
+            )
         for signal in layout.signals:
             foot = _along(signal.at, signal.heading + 2, 0.6 * max(6.0, size) / size)
             (x, y), (ahead, _) = STEPS[(signal.heading + 2) % 8], STEPS[signal.heading]
             sides = [(x, y), (-ahead, 0), (-ahead, y), (ahead, y)]
             title = layout.signal_title(signal)
-            yield _Name(title, foot, sides, 3, short=title * (size >= _LEAST_FOR_SIGNALS))
+            yield _Label(title, foot, sides, 3, short=title * (size >= _LEAST_FOR_SIGNALS))
         yield from plain
 
     def tag(self, place: Place, text: str, colour: QColor | str) -> None:
-        """Left out if it would cover another."""
-        self._write(self.paper.at(place), text, colour, boxed=True)
+        """Draw a boxed label, unless it would cover another."""
+        self._write(self.scale.at(place), text, colour, boxed=True)
 
     def _size(self, text: str) -> tuple[float, float]:
         metrics = QFontMetricsF(self.painter.font())
@@ -237,7 +254,7 @@ class LayoutPainter:
     def _write(
         self, centre: QPointF, text: str, colour: QColor | str, boxed: bool, always: bool = False
     ) -> bool:
-        """False if there is no room for the text."""
+        """Draw a label if there is room or `always` is set, and return whether it was drawn."""
         box = QRectF(0, 0, *self._size(text))
         box.moveCenter(centre)
         inner = box.adjusted(1, 2, -1, -2)
@@ -256,12 +273,13 @@ class LayoutPainter:
     def ring(self, at: Place, colour: str, radius: float = 7.0) -> None:
         self.painter.setPen(pen(colour, 2))
         self.painter.setBrush(faded(colour, 0.15))
-        self.painter.drawEllipse(self.paper.at(at), radius, radius)
+        self.painter.drawEllipse(self.scale.at(at), radius, radius)
 
-    def train(self, passage: RouteTiming, head_m: float, name: str, colour: QColor) -> None:
-        body = _stretch(passage, head_m - max(passage.length_m, _SHORTEST_TRAIN_M), head_m)
+    def train(self, timing: RouteTiming, head_m: float, name: str, colour: QColor) -> None:
+        """Draw a train with its head at `head_m` along its route."""
+        body = _stretch(timing, head_m - max(timing.length_m, _SHORTEST_TRAIN_M), head_m)
         if len(body) > 1:
-            width = max(6.0, self.paper.size * 0.6)
+            width = max(6.0, self.scale.size * 0.6)
             self.line(body, self.theme.background, width + 2)
             self.line(body, colour, width)
             self.painter.setFont(font(11, bold=True))
@@ -277,25 +295,25 @@ class LayoutPainter:
             )
         elif fitting is Fitting.BRIDGE:
             over = [_along(at, legs[1 % len(legs)], reach) for reach in (-0.55, 0.55)]
-            self.line(over, self.theme.background, self.rail + max(4.0, self.paper.size * 0.45))
+            self.line(over, self.theme.background, self.rail + max(4.0, self.scale.size * 0.45))
             self.line(over, self.theme.text, self.rail)
         else:
             self.painter.setPen(pen(self.theme.text, max(1.0, self.rail / 2)))
             self.painter.setBrush(Qt.BrushStyle.NoBrush)
-            for one, other in plant_of(self.layout).moves.get(at, ()):
+            for one, other in topology_of(self.layout).moves.get(at, ()):
                 if turn(one, other):
-                    curve = QPainterPath(self.paper.at(_along(at, one, 0.9)))
-                    curve.lineTo(self.paper.at(_along(at, other, 0.9)))
+                    curve = QPainterPath(self.scale.at(_along(at, one, 0.9)))
+                    curve.lineTo(self.scale.at(_along(at, other, 0.9)))
                     self.painter.drawPath(curve)
 
     def _tick(self, at: Point, leg: int, reach: float, width: float) -> None:
-        side, centre = _unit(leg + 2) * max(3.0, self.paper.size * reach), self.paper.at(at)
+        side, centre = _unit(leg + 2) * max(3.0, self.scale.size * reach), self.scale.at(at)
         self.painter.setPen(pen(self.theme.text, width))
         self.painter.drawLine(QLineF(centre - side, centre + side))
 
     def _arrows(self, segment: Segment) -> None:
-        """At the open end: which ways trains may go."""
-        size = min(7.0, max(4.0, self.paper.size * 0.45))
+        """Draw arrows at an entry's open end for the directions that it allows."""
+        size = min(7.0, max(4.0, self.scale.size * 0.45))
         self.painter.setPen(Qt.PenStyle.NoPen)
         self.painter.setBrush(QColor(self.theme.text))
         for end in (segment.corners[0], segment.corners[-1]):
@@ -303,7 +321,7 @@ class LayoutPainter:
                 inward, side, at = (
                     _unit(legs[0]) * size,
                     _unit(legs[0] + 2) * size * 0.7,
-                    self.paper.at(end),
+                    self.scale.at(end),
                 )
                 for way, tip, base in (
                     (EntryDirection.OUT, -1.3, 0),
@@ -326,12 +344,14 @@ def _along(at: Point, leg: int, squares: float) -> Place:
     return at[0] + unit.x() * squares, at[1] + unit.y() * squares
 
 
-def _stretch(passage: RouteTiming, start_m: float, end_m: float) -> list[Place]:
-    """The corners of a part of a transit. Each segment has a scale of its own."""
+def _stretch(timing: RouteTiming, start_m: float, end_m: float) -> list[Place]:
+    """Return the grid positions of a route between two distances, scaled segment by segment."""
     corners: list[Point] = []
     metres: list[float] = []
-    for course, (first, last) in zip(passage.transit.courses, pairwise(passage.marks), strict=True):
-        own = passage.plant.corners(course)
+    for directed, (first, last) in zip(
+        timing.station_route.directed_segments, pairwise(timing.marks), strict=True
+    ):
+        own = timing.topology.corners(directed)
         drawn = np.cumsum([0, *(math.dist(a, b) for a, b in pairwise(own))])
         corners += own
         metres += (first + drawn / drawn[-1] * (last - first)).tolist()

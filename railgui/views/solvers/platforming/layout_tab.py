@@ -1,4 +1,4 @@
-"""The Layout tab: the tools, the drawing board and the inspector."""
+"""The Layout tab of the Station page."""
 
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ from railgui.model.station import templates
 from railgui.model.station.edits import put_layout
 from railgui.model.station.layout import Layout
 from railgui.rules.interlocking.layout_faults import faults_of
-from railgui.views.solvers.platforming.inspector import Inspector
+from railgui.views.solvers.platforming.inspector import LayoutInspector
 from railgui.views.solvers.platforming.layout_editor import LayoutEditor, LayoutTool
 from railgui.views.solvers.platforming.view_model import StationViewModel
 from railgui.views.widgets import file_dialogs
@@ -28,7 +28,7 @@ from railgui.views.widgets.basic import (
 from railgui.views.widgets.codecs import WHOLE
 from railgui.views.widgets.forms import Entry, FormDialog, Picker
 
-# The icon, the name and what to do with it.
+# Each tool's icon, name and usage hint.
 _TOOLS = {
     LayoutTool.SELECT: (
         "cursor-default-outline",
@@ -61,14 +61,19 @@ _TEMPLATES = ("Passing loop", "Through station", "Terminus")
 
 
 class LayoutTab(QWidget):
-    def __init__(self, desk: StationViewModel) -> None:
+    """The layout editor with its tool bar, its templates and the inspector."""
+
+    def __init__(self, view_model: StationViewModel) -> None:
         super().__init__()
-        self._desk, self.editor = desk, LayoutEditor(desk)
-        self.inspector, self._advice = Inspector(desk, self.editor), label(faint=True, wrap=True)
+        self._view_model, self.editor = view_model, LayoutEditor(view_model)
+        self.inspector, self._advice = (
+            LayoutInspector(view_model, self.editor),
+            label(faint=True, wrap=True),
+        )
         self.tools: dict[LayoutTool, QToolButton] = {}
         group = QButtonGroup(self)
         for tool, (picture, name, _) in _TOOLS.items():
-            self.tools[tool] = each = icon_button(picture, tr(name), partial(self._take, tool))
+            self.tools[tool] = each = icon_button(picture, tr(name), partial(self._set_tool, tool))
             each.setCheckable(True)
             group.addButton(each)
         self.start = icon_button("shape-plus-outline", tr("Start from"), lambda: None, named=True)
@@ -103,19 +108,20 @@ class LayoutTab(QWidget):
         self.setLayout(layout := column(bar, parts, row(self._advice, margin=3)))
         layout.setSpacing(0)
         layout.setStretch(1, 1)
-        self._refresher = Refresher(self, desk.workbench.document, self._refresh)
+        self._refresher = Refresher(self, view_model.workbench.document, self._refresh)
         self._refresher.previews = False
-        desk.chosen.connect(self._on_station)
+        view_model.chosen.connect(self._on_station)
         self.editor.selected.connect(self._enable)
-        self._take(LayoutTool.SELECT)
+        self._set_tool(LayoutTool.SELECT)
 
-    def light(self, segments: tuple[int, ...]) -> None:
+    def show_contested(self, segments: tuple[int, ...]) -> None:
+        """Clear the selection, and highlight the segments that an obstacle is about."""
         self.editor.select()
-        self.editor.fought_over = segments
+        self.editor.contested = segments
 
-    def _take(self, tool: LayoutTool) -> None:
+    def _set_tool(self, tool: LayoutTool) -> None:
         self.tools[tool].setChecked(True)
-        self.editor.take(tool)
+        self.editor.set_tool(tool)
         self.editor.setFocus()
         self._advice.setText(tr(_TOOLS[tool][2]))
 
@@ -125,11 +131,13 @@ class LayoutTab(QWidget):
         self._refresher.update()
 
     def _refresh(self) -> None:
-        desk, station = self._desk, self._desk.station
+        view_model, station = self._view_model, self._view_model.station
         self.setEnabled(station is not None)
-        network = desk.workbench.project.network
-        self.editor.faults = [] if station is None else faults_of(network, station, desk.drawing)
-        self.editor.show_layout(desk.drawing)
+        network = view_model.workbench.project.network
+        self.editor.faults = (
+            [] if station is None else faults_of(network, station, view_model.drawing)
+        )
+        self.editor.show_layout(view_model.drawing)
         self.inspector.refresh()
         self._enable()
 
@@ -138,9 +146,9 @@ class LayoutTab(QWidget):
             each.setEnabled(bool(self.editor.ids))
 
     def _ask_template(self, kind: int) -> None:
-        desk, dialog = self._desk, FormDialog(self, tr(_TEMPLATES[kind]), tr("Draw it"))
-        network = desk.workbench.project.network
-        station = network.station(desk.question.station)
+        view_model, dialog = self._view_model, FormDialog(self, tr(_TEMPLATES[kind]), tr("Draw it"))
+        network = view_model.workbench.project.network
+        station = network.station(view_model.settings.station)
         neighbours = [
             *((network.name(n), n) for n in network.neighbours(station.id)),
             (tr("no section"), None),
@@ -154,7 +162,7 @@ class LayoutTab(QWidget):
         tracks = Entry(WHOLE, min(40, max(2, station.tracks or 4)))
         if kind:
             dialog.form.add(tr("Platform tracks"), tracks)
-        if desk.drawing.segments:
+        if view_model.drawing.segments:
             dialog.form.add(
                 "", label(tr("It replaces the present drawing. Undo brings that back."), True, True)
             )
@@ -172,22 +180,25 @@ class LayoutTab(QWidget):
         dialog.ask(lambda: self._replace(made()))
 
     def _import(self) -> None:
-        title, lack = tr("Open a railML layout"), tr("It does not hold the tracks of one station.")
+        title, error_text = (
+            tr("Open a railML layout"),
+            tr("It does not hold the tracks of one station."),
+        )
         if found := file_dialogs.project_to_take_from(
-            self, title, lambda p: len(p.layouts.at) == 1, lack
+            self, title, lambda p: len(p.layouts.at) == 1, error_text
         ):
             (layout,) = found.layouts.at.values()
             segments = tuple(replace(each, toward=None) for each in layout.segments)
             self._replace(replace(layout, segments=segments), found.notes)
 
     def _replace(self, layout: Layout, notes: tuple[str, ...] = ()) -> None:
-        station = self._desk.question.station
+        station = self._view_model.settings.station
 
         def edit(project: Project) -> Project:
-            # Its segments are others, so nothing that named the old ones may stay.
+            # Clearing the layout first removes the work that refers to the old segments.
             project = put_layout(put_layout(project, station, Layout()), station, layout)
             return replace(project, notes=tuple(dict.fromkeys((*project.notes, *notes))))
 
         self.editor.fitted = True
-        self._desk.workbench.edit(tr("Start a layout"), edit)
-        self._take(LayoutTool.SELECT)
+        self._view_model.workbench.edit(tr("Start a layout"), edit)
+        self._set_tool(LayoutTool.SELECT)

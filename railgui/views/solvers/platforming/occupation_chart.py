@@ -1,4 +1,4 @@
-"""The occupation chart: tracks down, time across, and the number of active routes under it."""
+"""The chart of which train holds each track of a station, and when."""
 
 from collections import defaultdict
 from functools import partial
@@ -34,8 +34,8 @@ from railgui.views.widgets.theme import current_theme, faded
 _BAR_HEIGHT = 16
 
 
-class Bar(NamedTuple):
-    """A track is held from `start` to `end` by these routes of one visit."""
+class OccupationBar(NamedTuple):
+    """The time for which consecutive routes of one visit hold a segment."""
 
     segment: Segment
     start: int
@@ -47,18 +47,24 @@ class Bar(NamedTuple):
         return list(dict.fromkeys(route.task.call for route in self.routes if route.task.call))
 
 
-class OccupationChart(RowChart[Bar]):
+class OccupationChart(RowChart[OccupationBar]):
+    """A row for each track, with the number of active routes in the footer.
+
+    Dragging a bar to another platform pins the train there. Only platforms and stabling tracks are
+    shown, unless `all_segments` is set.
+    """
+
     row_height = 24
     footer = 40
 
-    def __init__(self, desk: StationViewModel) -> None:
+    def __init__(self, view_model: StationViewModel) -> None:
         super().__init__()
-        self._desk, self._workbench = desk, desk.workbench
-        self._tape: EventLog | None = None
+        self._view_model, self._workbench = view_model, view_model.workbench
+        self._event_log: EventLog | None = None
         self._planned = Project()
-        self.throat = False
+        self.all_segments = False
         self.tracks: list[Segment] = []
-        self.bars: dict[int, list[Bar]] = {}
+        self.bars: dict[int, list[OccupationBar]] = {}
         self.setAccessibleName(tr("Occupation chart"))
         for signal in (
             self._workbench.selection.changed,
@@ -71,13 +77,14 @@ class OccupationChart(RowChart[Bar]):
         self.viewport().update()
 
     def show_plan(self) -> None:
-        desk = self._desk
-        if self._tape is not (tape := desk.tape):
-            self._tape, self._planned = tape, desk.basis or Project()
-            self.bars = _bars(tape) if tape else {}
-        layout = tape.layout if tape else desk.drawing
+        """Rebuild the rows and bars from the view model's latest plan."""
+        view_model = self._view_model
+        if self._event_log is not (event_log := view_model.event_log):
+            self._event_log, self._planned = event_log, view_model.basis or Project()
+            self.bars = _bars(event_log) if event_log else {}
+        layout = event_log.layout if event_log else view_model.drawing
         self.tracks = [*layout.having(SegmentRole.PLATFORM), *layout.having(SegmentRole.STABLING)]
-        if self.throat:
+        if self.all_segments:
             plain = sorted(layout.having(SegmentRole.PLAIN), key=lambda segment: segment.corners)
             self.tracks += [*layout.having(SegmentRole.ENTRY), *plain]
         faint = current_theme().faint
@@ -87,15 +94,16 @@ class OccupationChart(RowChart[Bar]):
             )
             for s in self.tracks
         ]
-        spans = tape.spans if tape and tape.spans else [(HOUR // 2, DAY - HOUR // 2)]
+        spans = event_log.spans if event_log and event_log.spans else [(HOUR // 2, DAY - HOUR // 2)]
         self.show_rows(
             names, min(a for a, _ in spans) - HOUR / 2, max(b for _, b in spans) + HOUR / 2
         )
 
-    def box_of(self, row: int, bar: Bar) -> QRectF:
+    def box_of(self, row: int, bar: OccupationBar) -> QRectF:
+        """Return a bar's rectangle in viewport coordinates."""
         return self._box(self.frame, row, *self._span(bar)).translated(CORNER)
 
-    def bar_at(self, point: QPointF) -> Bar | None:
+    def bar_at(self, point: QPointF) -> OccupationBar | None:
         if (row := self.row_at(point)) is None or point.x() < MARGIN:
             return None
         bars = self.bars.get(self.tracks[row].id, ())
@@ -103,17 +111,17 @@ class OccupationChart(RowChart[Bar]):
             (b for b in bars if self.box_of(row, b).adjusted(-2, -3, 2, 3).contains(point)), None
         )
 
-    def may_drag(self, bar: Bar) -> bool:
+    def may_drag(self, bar: OccupationBar) -> bool:
         return any(route.platform == bar.segment.id for route in bar.routes)
 
-    def on_click(self, bar: Bar | None, time: float) -> None:
+    def on_click(self, bar: OccupationBar | None, time: float) -> None:
         trains = self._workbench.project.trains
         if bar:
             self._workbench.selection.select(key for key, _ in bar.calls if key in trains)
         else:
             self._workbench.cursor.move(max(0, round(time)))
 
-    def on_drop(self, bar: Bar, row: int) -> None:
+    def on_drop(self, bar: OccupationBar, row: int) -> None:
         if self.tracks[row].role is SegmentRole.PLATFORM:
             self._pin(bar, self.tracks[row].id)
         else:
@@ -144,7 +152,7 @@ class OccupationChart(RowChart[Bar]):
             menu = QMenu(self)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             platforms = menu.addMenu(tr("Pin to platform"))
-            for each in self._desk.drawing.having(SegmentRole.PLATFORM):
+            for each in self._view_model.drawing.having(SegmentRole.PLATFORM):
                 platforms.addAction(escape_ampersands(each.name), partial(self._pin, bar, each.id))
             menu.addAction(tr("Release the pin"), partial(self._pin, bar, None)).setEnabled(
                 self._is_pinned(bar)
@@ -154,7 +162,7 @@ class OccupationChart(RowChart[Bar]):
     def paint_rows(self, painter: QPainter, frame: Frame, rows: range) -> None:
         theme, project = current_theme(), self._workbench.project
         closed = [
-            c for c in project.scenario.station_work.closed if c.station == self._desk.station
+            c for c in project.scenario.station_work.closed if c.station == self._view_model.station
         ]
         for row in rows:
             for each in (each for each in closed if each.segment == self.tracks[row].id):
@@ -167,8 +175,8 @@ class OccupationChart(RowChart[Bar]):
             painter.setPen(pen(theme.accent, 1.5))
             painter.drawLine(QLineF(frame.x(time), 0, frame.x(time), frame.height))
 
-    def paint_dragged(self, painter: QPainter, frame: Frame, row: int, bar: Bar) -> None:
-        """Pale while the track is only reserved, and full while the train stands on it."""
+    def paint_dragged(self, painter: QPainter, frame: Frame, row: int, bar: OccupationBar) -> None:
+        """Paint a bar: pale while the track is only reserved, and solid while the train stands."""
         start, end = self._span(bar)
         if end < frame.start or start > frame.end:
             return
@@ -185,7 +193,7 @@ class OccupationChart(RowChart[Bar]):
         painter.drawRoundedRect(box, 2, 2)
         first, last = bar.routes[0], bar.routes[-1]
         if (
-            first.transit.destination == bar.segment.id
+            first.station_route.destination == bar.segment.id
             and bar.segment.role is not SegmentRole.ENTRY
         ):
             leaves = last.time if last is not first else bar.end
@@ -210,9 +218,9 @@ class OccupationChart(RowChart[Bar]):
             draw_pin(painter, box)
 
     def paint_footer(self, painter: QPainter, frame: Frame) -> None:
-        theme, tape = current_theme(), self._tape
-        times = np.unique([*tape.starts, *tape.ends]).tolist() if tape else []
-        counts = [tape.active(time) for time in times] if tape else []
+        theme, event_log = current_theme(), self._event_log
+        times = np.unique([*event_log.starts, *event_log.ends]).tolist() if event_log else []
+        counts = [event_log.active(time) for time in times] if event_log else []
         painter.setPen(pen(theme.grid_bold))
         painter.drawLine(QLineF(-MARGIN, 0, frame.width, 0))
         painter.setFont(font(10))
@@ -241,8 +249,8 @@ class OccupationChart(RowChart[Bar]):
             _BAR_HEIGHT,
         )
 
-    def _span(self, bar: Bar) -> tuple[int, int]:
-        """A train that has been moved since the plan takes its bar along, until the next plan."""
+    def _span(self, bar: OccupationBar) -> tuple[int, int]:
+        """Return a bar's start and end, shifted by any edit of its trains since the plan."""
         first, last = (self._moved(route) for route in (bar.routes[0], bar.routes[-1]))
         return bar.start + first, max(bar.start + first, bar.end + last)
 
@@ -263,25 +271,30 @@ class OccupationChart(RowChart[Bar]):
     def _number(self, route: PlannedRoute) -> str:
         return self._planned.trains[route.task.call[0]].number if route.task.call else ""
 
-    def _is_pinned(self, bar: Bar) -> bool:
+    def _is_pinned(self, bar: OccupationBar) -> bool:
         project = self._workbench.project
         if not project.scenario.station_work.pins or not self.may_drag(bar):
             return False
-        return not pinned_calls(project, self._desk.question.station).keys().isdisjoint(bar.calls)
+        return (
+            not pinned_calls(project, self._view_model.settings.station)
+            .keys()
+            .isdisjoint(bar.calls)
+        )
 
-    def _pin(self, bar: Bar, platform: int | None) -> None:
-        trains, station = self._workbench.project.trains, self._desk.question.station
+    def _pin(self, bar: OccupationBar, platform: int | None) -> None:
+        trains, station = self._workbench.project.trains, self._view_model.settings.station
         if calls := [(key, position) for key, position in bar.calls if key in trains]:
             text = tr("Release a platform") if platform is None else tr("Pin a platform")
             self._workbench.attempt(text, lambda p: pin_platform(p, station, calls, platform))
 
 
-def _bars(tape: EventLog) -> dict[int, list[Bar]]:
-    found: dict[int, list[Bar]] = defaultdict(list)
-    for key, start, end, index in sorted(tape.occupations):
-        route, bars = tape.routes[index], found[key]
+def _bars(event_log: EventLog) -> dict[int, list[OccupationBar]]:
+    """Return each segment's bars, merging the adjoining occupations of one visit."""
+    found: dict[int, list[OccupationBar]] = defaultdict(list)
+    for key, start, end, index in sorted(event_log.occupations):
+        route, bars = event_log.routes[index], found[key]
         if bars and bars[-1].end == start and bars[-1].routes[-1].visit == route.visit:
             bars[-1] = bars[-1]._replace(end=end, routes=(*bars[-1].routes, route))
         else:
-            bars.append(Bar(tape.layout.by_id[key], start, end, (route,)))
+            bars.append(OccupationBar(event_log.layout.by_id[key], start, end, (route,)))
     return found

@@ -23,12 +23,14 @@ _MOST_LISTED = 30
 
 
 class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
+    """Sets the options of a station plan, and lists its delays, platform changes and obstacles."""
+
     apply_text = "Take a station's plan"
 
     def __init__(self, workbench: Workbench) -> None:
-        self._desk = StationViewModel.of(workbench)
-        super().__init__(workbench, self._desk, tr("Plan"))
-        self.station = self.form.add(tr("Station"), StationPicker(self._desk))
+        self._view_model = StationViewModel.of(workbench)
+        super().__init__(workbench, self._view_model, tr("Plan"))
+        self.station = self.form.add(tr("Station"), StationPicker(self._view_model))
         self.worst = self.watch_input(
             Picker([(tr("Total delay"), False), (tr("Longest delay"), True)])
         )
@@ -48,36 +50,36 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         for each in (self.delays, self.platforms, self.obstacles):
             self.result_layout.addWidget(each)
         self.apply_button.setToolTip(tr("Write the platforms, and any delays, into the timetable"))
-        self._desk.chosen.connect(self.refresher.update)
+        self._view_model.chosen.connect(self.refresher.update)
 
     def update_choices(self) -> None:
-        """It needs no input, so it asks at once."""
+        """Update the page button and request a plan, which needs no further input."""
         self.open.setText(
             tr("Layout, chart and playback")
-            if self._desk.drawing.segments
+            if self._view_model.drawing.segments
             else tr("Draw its layout")
         )
         self.ask()
 
     def request(self) -> PlatformingRequest:
-        desk = self._desk
-        if desk.station is None:
+        view_model = self._view_model
+        if view_model.station is None:
             raise InputError(tr("There is no station yet."))
-        desk.question = replace(
-            desk.question, worst=self.worst.value, time_limit_s=self.time_limit.value
+        view_model.settings = replace(
+            view_model.settings, worst=self.worst.value, time_limit_s=self.time_limit.value
         )
-        if not desk.drawing.segments:
+        if not view_model.drawing.segments:
             raise InputError(
                 tr(
                     "{name} has no layout yet.",
-                    name=self.workbench.project.network.name(desk.station),
+                    name=self.workbench.project.network.name(view_model.station),
                 )
             )
-        return desk.question
+        return view_model.settings
 
     def applied(self) -> None:
-        """The plan stays in view. What it took from a playback is in the timetable now."""
-        self._desk.replan_from(None)
+        """Plan the whole day again, since any changes from a playback are now in the timetable."""
+        self._view_model.replan_from(None)
         self.ask()
 
     def verdict_of(self, result: StationPlan) -> tuple[str, bool]:
@@ -95,7 +97,7 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         )
 
     def show_result(self, result: StationPlan | None) -> None:
-        project, since = self.runner.basis, self._desk.question.since
+        project, since = self.runner.basis, self._view_model.settings.since
         self.obstacles.set_choices(
             [each.message for each in result.obstacles[:_MOST_LISTED]] if result else []
         )
@@ -115,7 +117,7 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         if result := self.runner.result:
             self._select(result.obstacles[row].tasks)
             self.workbench.page_asked.emit("station")
-            self._desk.lit.emit(result.obstacles[row].segments)
+            self._view_model.segments_highlighted.emit(result.obstacles[row].segments)
 
     def _reveal(self, entries: list[messages.ChangeLine], row: int) -> None:
         if 0 <= row < len(entries):

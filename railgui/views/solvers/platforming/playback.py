@@ -1,4 +1,4 @@
-"""The Playback tab: the day on the layout, with its tape. The time is the graph's cursor."""
+"""The Playback tab, which animates a station plan at the time of the shared cursor."""
 
 from bisect import bisect_left, bisect_right
 from operator import attrgetter
@@ -11,7 +11,7 @@ from railgui.i18n import tr
 from railgui.model.clock import format_time
 from railgui.model.project import Project
 from railgui.solvers.platforming import messages
-from railgui.solvers.platforming.event_log import EventKind, EventLog, LogEvent, event_words
+from railgui.solvers.platforming.event_log import EventKind, EventLog, LogEvent, describe_event
 from railgui.views.solvers.platforming import failures
 from railgui.views.solvers.platforming.layout_canvas import LayoutCanvas
 from railgui.views.solvers.platforming.layout_painter import LayoutPainter
@@ -27,49 +27,61 @@ _time = attrgetter("time")
 
 
 class PlaybackCanvas(LayoutCanvas):
-    def __init__(self, desk: StationViewModel) -> None:
+    """Draws the trains, reservations, switches and signals at the cursor's time."""
+
+    def __init__(self, view_model: StationViewModel) -> None:
         super().__init__()
-        self._desk = desk
-        self.named = ""  # what the current event is about
+        self._view_model = view_model
+        self.named = ""  # the name of the current event's segment, switch or signal
         self.hint = tr("There is nothing to play until the station has a layout.")
         self.setAccessibleName(tr("The station at the cursor's time"))
 
     def paint(self, painter: LayoutPainter) -> None:
-        desk, theme = self._desk, painter.theme
-        tape, project, time = desk.playable, desk.basis, desk.workbench.cursor.time
-        if not tape or not project or time is None:
+        view_model, theme = self._view_model, painter.theme
+        event_log, project, time = (
+            view_model.playable,
+            view_model.basis,
+            view_model.workbench.cursor.time,
+        )
+        if not event_log or not project or time is None:
             painter.tracks()
             painter.names()
             return
-        scene = tape.scene(time)
+        state = event_log.state_at(time)
 
         def ink(index: int) -> QColor:
-            call = tape.routes[index].task.call
+            call = event_log.routes[index].task.call
             return (
                 theme.legible(project.category(project.trains[call[0]].category).colour)
                 if call
                 else QColor(theme.text)
             )
 
-        closed = (c for c in project.scenario.station_work.closed if c.station == desk.station)
-        painter.glow((c.segment for c in closed if c.start <= time < c.end), theme.conflict, 0.6)
-        painter.tracks({key: ink(index) for key, index in scene.held.items()})
-        painter.switches(scene.switches)
-        painter.signals(scene.cleared)
-        for index, head_m in scene.heads.items():
+        closed = (
+            c for c in project.scenario.station_work.closed if c.station == view_model.station
+        )
+        painter.highlight(
+            (c.segment for c in closed if c.start <= time < c.end), theme.conflict, 0.6
+        )
+        painter.tracks({key: ink(index) for key, index in state.held.items()})
+        painter.switches(state.switches)
+        painter.signals(state.cleared)
+        for index, head_m in state.heads.items():
             painter.train(
-                tape.passages[index],
+                event_log.timings[index],
                 head_m,
-                messages.number(project, tape.routes[index].task),
+                messages.number(project, event_log.routes[index].task),
                 ink(index),
             )
-        in_use = {tape.layout.by_id[key].title for key in scene.held}
-        painter.names(self.named, in_use | set(map(tape.layout.signal_title, scene.cleared)))
+        in_use = {event_log.layout.by_id[key].title for key in state.held}
+        painter.names(self.named, in_use | set(map(event_log.layout.signal_title, state.cleared)))
 
 
-class _Events(SheetModel):
+class _EventModel(SheetModel):
+    """The table model of the event log."""
+
     events: list[LogEvent]
-    tape: EventLog | None = None
+    event_log: EventLog | None = None
     planned = Project()
 
     def load_contents(self) -> tuple[int, int]:
@@ -83,23 +95,30 @@ class _Events(SheetModel):
 
     def make_cell(self, row: int, column: int) -> Cell:
         event = self.events[row]
-        assert self.tape
-        number = messages.number(self.planned, self.tape.routes[event.route].task)
-        texts = (format_time(event.time, full=True), number, str(event.active), event_words(event))
+        assert self.event_log
+        number = messages.number(self.planned, self.event_log.routes[event.route].task)
+        texts = (
+            format_time(event.time, full=True),
+            number,
+            str(event.active),
+            describe_event(event),
+        )
         return Cell(
             texts[column],
             CellStyle.FAINT
-            if event.act in (EventKind.TAKE, EventKind.RELEASE)
+            if event.kind in (EventKind.RESERVE, EventKind.RELEASE)
             else CellStyle.PLAIN,
             column == 2,
         )
 
 
 class Playback(QWidget):
-    def __init__(self, desk: StationViewModel) -> None:
+    """The animated layout, with its event log, playback controls and disturbance buttons."""
+
+    def __init__(self, view_model: StationViewModel) -> None:
         super().__init__()
-        self._desk, self._cursor = desk, desk.workbench.cursor
-        self.stage, self._events = PlaybackCanvas(desk), _Events(desk.workbench)
+        self._view_model, self._cursor = view_model, view_model.workbench.cursor
+        self.canvas, self._events = PlaybackCanvas(view_model), _EventModel(view_model.workbench)
         self._events.events = []
         self.events = Sheet(self._events, tr("No movements."), by_rows=True)
         self.events.refresher.previews = False
@@ -117,7 +136,7 @@ class Playback(QWidget):
         self.slider.setAccessibleName(tr("Time"))
         self.slider.actionTriggered.connect(lambda: self._cursor.move(self.slider.sliderPosition()))
         self.commands_only = tick_box(tr("Commands only"))
-        self.commands_only.toggled.connect(self._show_tape)
+        self.commands_only.toggled.connect(self._show_events)
         self.delay = icon_button(
             "clock-alert-outline",
             tr("Delay a train…"),
@@ -131,11 +150,11 @@ class Playback(QWidget):
             named=True,
         )
         self.afresh = icon_button(
-            "restore", tr("Plan the whole day"), lambda: desk.replan_from(None), named=True
+            "restore", tr("Plan the whole day"), lambda: view_model.replan_from(None), named=True
         )
         self.notice = label(wrap=True)
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        parts.addWidget(self.stage)
+        parts.addWidget(self.canvas)
         parts.addWidget(self.events)
         parts.setSizes([1800, 1000])
         bar = row(self.back, self.play, self.forward, self.speed, self.clock, self.slider, margin=2)
@@ -151,8 +170,8 @@ class Playback(QWidget):
         layout.setStretch(1, 1)
         self._timer, self._watch = QTimer(self, interval=_FRAME_MS), QElapsedTimer()
         self._timer.timeout.connect(self._tick)
-        desk.changed.connect(self._on_plan)
-        desk.chosen.connect(self.stage.show_all)
+        view_model.changed.connect(self._on_plan)
+        view_model.chosen.connect(self.canvas.show_all)
         self._cursor.changed.connect(self._on_time)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -164,53 +183,59 @@ class Playback(QWidget):
     def _on_plan(self) -> None:
         if not self.isVisible():
             return
-        desk, tape = self._desk, self._desk.playable
-        self.stage.show_layout(tape.layout if tape else desk.drawing)
+        view_model, event_log = self._view_model, self._view_model.playable
+        self.canvas.show_layout(event_log.layout if event_log else view_model.drawing)
         for each in (self.play, self.back, self.forward, self.slider):
-            each.setEnabled(bool(tape and tape.routes))
+            each.setEnabled(bool(event_log and event_log.routes))
         for each in (self.delay, self.fail):
-            each.setEnabled(bool(desk.current and desk.current.routes and not self._is_waiting()))
+            each.setEnabled(
+                bool(view_model.current and view_model.current.routes and not self._is_waiting())
+            )
         self.notice.setText(self._notice())
         self.notice.setVisible(bool(self.notice.text()))
-        self.afresh.setVisible(desk.question.since is not None)
-        if tape is not self._events.tape:
-            self._show_tape()
+        self.afresh.setVisible(view_model.settings.since is not None)
+        if event_log is not self._events.event_log:
+            self._show_events()
 
     def _notice(self) -> str:
-        plan = self._desk.result
+        plan = self._view_model.result
         if plan and not plan.provisional and not plan.knock_on and self._line_has_conflicts():
             return tr(
                 "The timetable has conflicts on the lines to this station. Resolve them first."
             )
         if not (plan and plan.provisional):
             return ""
-        if self._desk.running:
+        if self._view_model.running:
             return tr("Working out the delays here and along the line…")
         return tr("The delayed trains are not shown, because the line is not clear for them.")
 
     def _line_has_conflicts(self) -> bool:
-        checked, station = self._desk.workbench.document.check, self._desk.station
+        checked, station = self._view_model.workbench.document.check, self._view_model.station
         found, sections = checked.findings, checked.project.network.sections
         places = set(found.place[found.on_section & ~found.possible].tolist())
         return any(station in (sections[place].a, sections[place].b) for place in places)
 
-    def _show_tape(self) -> None:
-        model, tape = self._events, self._desk.playable
-        model.tape, model.planned = tape, self._desk.basis or Project()
-        hidden = (EventKind.TAKE, EventKind.RELEASE) if self.commands_only.isChecked() else ()
-        model.events = [event for event in (tape.events if tape else ()) if event.act not in hidden]
+    def _show_events(self) -> None:
+        model, event_log = self._events, self._view_model.playable
+        model.event_log, model.planned = event_log, self._view_model.basis or Project()
+        hidden = (EventKind.RESERVE, EventKind.RELEASE) if self.commands_only.isChecked() else ()
+        model.events = [
+            event for event in (event_log.events if event_log else ()) if event.kind not in hidden
+        ]
         self.events.refresher.update()
-        if tape and tape.events:
-            self.slider.setRange(max(0, tape.events[0].time - 60), tape.events[-1].time + 60)
+        if event_log and event_log.events:
+            self.slider.setRange(
+                max(0, event_log.events[0].time - 60), event_log.events[-1].time + 60
+            )
             if self._cursor.time is None:
-                self._cursor.move(self._desk.workbench.project.now or self.slider.minimum())
+                self._cursor.move(self._view_model.workbench.project.now or self.slider.minimum())
         self._on_time()
 
     def _on_time(self) -> None:
         if self.isVisible() and (time := self._cursor.time) is not None:
             self.clock.setText(format_time(int(time), full=True))
             self.slider.setValue(int(time))
-            self.stage.update()
+            self.canvas.update()
             done = bisect_right(self._events.events, time, key=_time)
             picked = self.events.selected_rows()
             if done and not (
@@ -223,8 +248,8 @@ class Playback(QWidget):
 
     def _name_event(self) -> None:
         events, rows = self._events.events, self.events.selected_rows()
-        self.stage.named = events[rows[0]].what if rows and rows[0] < len(events) else ""
-        self.stage.update()
+        self.canvas.named = events[rows[0]].subject if rows and rows[0] < len(events) else ""
+        self.canvas.update()
 
     def _go_to_row(self) -> None:
         for index in self.events.selected_rows()[:1]:
@@ -249,9 +274,11 @@ class Playback(QWidget):
         self._timer.start() if on else self._timer.stop()
 
     def _is_waiting(self) -> bool:
-        """The clock stands while the plan is out of date, or its delays are not known yet."""
-        desk = self._desk
-        return desk.stale or bool(desk.running and desk.result and desk.result.provisional)
+        """Whether playback must pause because the plan is stale or its delays are not yet known."""
+        view_model = self._view_model
+        return view_model.stale or bool(
+            view_model.running and view_model.result and view_model.result.provisional
+        )
 
     def _tick(self) -> None:
         seconds = self._watch.restart() / 1000 * self.speed.value * (not self._is_waiting())
@@ -260,7 +287,7 @@ class Playback(QWidget):
         if time >= self.slider.maximum():
             self._toggle(False)
 
-    def _ask(self, mishap: failures.Mishap) -> None:
+    def _ask(self, dialog: failures.DisturbanceDialog) -> None:
         self._toggle(False)
-        if tape := self._desk.playable:
-            mishap(self, self._desk, tape, int(self._cursor.time or 0))
+        if event_log := self._view_model.playable:
+            dialog(self, self._view_model, event_log, int(self._cursor.time or 0))

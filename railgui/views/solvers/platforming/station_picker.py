@@ -1,4 +1,4 @@
-"""The choice of the station, which the page and the panel share."""
+"""The drop-down list of stations that the Station page and its panel both use."""
 
 from railgui.i18n import tr
 from railgui.views.solvers.platforming.view_model import StationViewModel
@@ -7,19 +7,19 @@ from railgui.views.widgets.forms import Picker, station_choices
 
 
 class StationPicker(Picker[int]):
-    """Those that have a layout come first."""
+    """Chooses the view model's station. Stations that have a layout are listed first."""
 
-    def __init__(self, desk: StationViewModel, min_chars: int = 8) -> None:
+    def __init__(self, view_model: StationViewModel, min_chars: int = 8) -> None:
         super().__init__(min_chars=min_chars)
-        self._desk = desk
+        self._view_model = view_model
         self.setAccessibleName(tr("Station"))
-        self.changed.connect(lambda: desk.choose(self.value))
-        self._refresher = Refresher(self, desk.workbench.document, self._refresh)
+        self.changed.connect(lambda: view_model.choose(self.value))
+        self._refresher = Refresher(self, view_model.workbench.document, self._refresh)
         self._refresher.previews = False
-        desk.chosen.connect(self._refresher.update)
+        view_model.chosen.connect(self._refresher.update)
 
     def _refresh(self) -> None:
-        project = self._desk.workbench.project
+        project = self._view_model.workbench.project
         stations = sorted(
             station_choices(project.network), key=lambda each: each[1] not in project.layouts.at
         )
@@ -27,4 +27,4 @@ class StationPicker(Picker[int]):
             (name if key in project.layouts.at else tr("{name} (no layout)", name=name), key)
             for name, key in stations
         )
-        self.set(self._desk.question.station)
+        self.set(self._view_model.settings.station)

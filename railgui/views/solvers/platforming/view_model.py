@@ -1,4 +1,4 @@
-"""The station that the page and the panel work on, and the one plan that both show."""
+"""The state that the Station page and the platforming panel share."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,77 +16,84 @@ from railgui.solvers.platforming.solve import plan
 
 
 class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
-    """`question` is what is asked, as long as its station has a layout."""
+    """The chosen station and its latest plan.
 
-    chosen = Signal()  # another station
-    lit = Signal(tuple)  # the ids of segments that an obstacle is about
+    `settings` is the request that is solved, provided that its station has a layout.
+    """
+
+    chosen = Signal()  # another station was chosen
+    segments_highlighted = Signal(tuple)  # the ids of segments that an obstacle is about
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench.document, workbench.pool, plan)
-        self.workbench, self.question = workbench, PlatformingRequest(-1)
-        self._taped: tuple[StationPlan, EventLog, EventLog] | None = None
+        self.workbench, self.settings = workbench, PlatformingRequest(-1)
+        self._cached_logs: tuple[StationPlan, EventLog, EventLog] | None = None
         workbench.document.changed.connect(self._follow_project)
         self._choose_one()
 
     @staticmethod
     def of(workbench: Workbench) -> "StationViewModel":
+        """Return the document's view model, which is created on first use."""
         return workbench.document.findChild(StationViewModel) or StationViewModel(workbench)
 
     @property
     def station(self) -> int | None:
-        station = self.question.station
+        station = self.settings.station
         return station if self.workbench.project.network.has_station(station) else None
 
     @property
     def drawing(self) -> Layout:
-        return self.workbench.project.layouts.at.get(self.question.station, Layout())
+        """The chosen station's layout, which is empty if it has none."""
+        return self.workbench.project.layouts.at.get(self.settings.station, Layout())
 
     @property
-    def tape(self) -> EventLog | None:
-        """Of the latest plan for this station, even a stale one, with the layout that it had."""
-        tapes = self._tapes()
-        return tapes[0] if tapes else None
+    def event_log(self) -> EventLog | None:
+        """The event log of this station's latest plan, even if that is stale."""
+        logs = self._event_logs()
+        return logs[0] if logs else None
 
     @property
     def playable(self) -> EventLog | None:
-        """The same, without the delayed trains for which the line has not been cleared."""
-        tapes = self._tapes()
-        return tapes[1] if tapes else None
+        """The event log without the delayed movements for which the line is not clear."""
+        logs = self._event_logs()
+        return logs[1] if logs else None
 
-    def _tapes(self) -> tuple[EventLog, EventLog] | None:
+    def _event_logs(self) -> tuple[EventLog, EventLog] | None:
         result, basis = self.result, self.basis
         if result is None or basis is None or result.station != self.station:
             return None
-        if self._taped is None or self._taped[0] is not result:
+        if self._cached_logs is None or self._cached_logs[0] is not result:
             whole = EventLog(basis.layouts.at[result.station], result.routes)
             playable = EventLog(whole.layout, result.playable) if result.provisional else whole
-            self._taped = result, whole, playable
-        return self._taped[1:]
+            self._cached_logs = result, whole, playable
+        return self._cached_logs[1:]
 
     def choose(self, station: int) -> None:
-        if station != self.question.station:
-            self.put(replace(self.question, station=station, since=None, begun=(), shown=()))
+        """Switch to another station, and plan its whole day."""
+        if station != self.settings.station:
+            self.submit(replace(self.settings, station=station, since=None, begun=(), shown=()))
             self.chosen.emit()
 
-    def put(self, question: PlatformingRequest, at_once: bool = True) -> None:
-        self.question = question
-        self.ask(question if self.drawing.segments else None, at_once)
+    def submit(self, settings: PlatformingRequest, at_once: bool = True) -> None:
+        """Store the request, and solve it if the station has a layout."""
+        self.settings = settings
+        self.ask(settings if self.drawing.segments else None, at_once)
 
     def replan_from(self, since: int | None, played: EventLog | None = None) -> None:
-        """From a moment of the tape that was `played`, or with None, the whole day."""
+        """Plan again from the time `since` of the `played` log, or the whole day if None."""
         begun = played.begun(since) if played and since is not None else ()
         shown = played.platforms() if played else ()
-        self.put(replace(self.question, since=since, begun=begun, shown=shown))
+        self.submit(replace(self.settings, since=since, begun=begun, shown=shown))
 
     def change(self, text: str, edit: Callable[[Layout], Layout]) -> bool:
-        """Edit the drawing as one undo step, or say why not."""
-        station = self.question.station
+        """Edit the layout as one undo step. Report the error and return False if it is refused."""
+        station = self.settings.station
         return self.workbench.attempt(text, lambda p: put_layout(p, station, edit(self.drawing)))
 
     def _choose_one(self) -> None:
         project = self.workbench.project
         stations = [station.id for station in project.network.stations]
-        self.question = PlatformingRequest(-1)
+        self.settings = PlatformingRequest(-1)
         self.choose(busiest_layout(project) if project.layouts.at else min(stations, default=-1))
 
     def _follow_project(self, change: Change) -> None:
@@ -99,7 +106,7 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
 
     def _past_has_changed(self, change: Change) -> bool:
         """Whether an edit, or an undo, has moved or removed a train whose route was set."""
-        for route in self.question.begun:
+        for route in self.settings.begun:
             if (call := route.task.call) and call[0] in change.trains and route.counts:
                 train, task = change.new.trains.get(call[0]), route.task
                 if train is None or call[1] >= len(train.calls):

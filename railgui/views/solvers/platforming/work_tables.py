@@ -1,4 +1,4 @@
-"""The tables of a station's work: shunting, turn-rounds, pinned platforms and closed segments."""
+"""The Work tab of the Station page."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -28,9 +28,11 @@ _KINDS = {Shunting.AWAY: "Put away", Shunting.FETCH: "Fetch", Shunting.FREE: "Fr
 
 
 class WorkTables(QTabWidget):
-    def __init__(self, desk: StationViewModel) -> None:
+    """The tables of a station's shunting, turn-rounds, pinned platforms and closed segments."""
+
+    def __init__(self, view_model: StationViewModel) -> None:
         super().__init__(documentMode=True)
-        self._desk, self._workbench = desk, desk.workbench
+        self._view_model, self._workbench = view_model, view_model.workbench
         self.shunts = self._table(
             "shunts",
             "Shunting",
@@ -67,7 +69,7 @@ class WorkTables(QTabWidget):
             attribute_field(tr("Start"), "start", TIME),
             attribute_field(tr("End"), "end", TIME),
         ]
-        times[0] = replace(times[0], change=_restarted)
+        times[0] = replace(times[0], change=_with_start)
         tip = tr("A train that is on it at the start, or has its route set over it, still runs")
         failure = attribute_field(tr("Failure"), "failure", FLAG, tip)
         self.closed = self._table(
@@ -87,6 +89,8 @@ class WorkTables(QTabWidget):
         empty: str,
         *more: QWidget,
     ) -> SheetEditor:
+        """Add a tab that edits the scenario's list `name`, showing only this station's items."""
+
         def every(project: Project) -> tuple[Any, ...]:
             return tuple(
                 getattr(
@@ -95,7 +99,7 @@ class WorkTables(QTabWidget):
             )
 
         def own(project: Project) -> list[Any]:
-            station = self._desk.question.station
+            station = self._view_model.settings.station
             return (
                 turn_rounds(project, station)
                 if name == "links"
@@ -126,7 +130,7 @@ class WorkTables(QTabWidget):
             )
 
         sheet = Sheet(ListRecords(self._workbench, fields, own, put), tr(empty))
-        self._desk.chosen.connect(sheet.refresher.update)
+        self._view_model.chosen.connect(sheet.refresher.update)
         self.addTab(
             editor := SheetEditor(
                 sheet, (tr("Add"), add), (tr("Remove station work"), removed), *more
@@ -136,13 +140,15 @@ class WorkTables(QTabWidget):
         return editor
 
     def _calling(self, project: Project, end: int | None = None) -> list[Train]:
-        """The trains that call here, or begin (0) or end (-1) here; the selected ones first."""
-        station, selected = self._desk.question.station, self._workbench.selection.ids
+        """Return the trains that call, begin (`end` 0) or end (-1) here, selected ones first."""
+        station, selected = self._view_model.settings.station, self._workbench.selection.ids
         trains = (t for t in project.trains.values() if station in t.calls.stations)
         found = (t for t in trains if end is None or t.calls[end].station == station)
         return sorted(found, key=lambda train: (train.id not in selected, train.calls.span))
 
     def _train(self, title: str, name: str, end: int | None = None) -> Field[Any]:
+        """Return a column that edits the train id in the attribute `name`."""
+
         def candidates(project: Project, item: Any) -> list[Train]:
             ends = {Shunting.AWAY: -1, Shunting.FETCH: 0}
             return self._calling(project, ends[item.kind] if isinstance(item, Shunt) else end)
@@ -167,18 +173,22 @@ class WorkTables(QTabWidget):
         )
 
     def _track(self, title: str, name: str, role: SegmentRole | None = None) -> Field[Any]:
+        """Return a column that edits the segment id in the attribute `name`."""
+
         def wanted(item: Any) -> SegmentRole | None:
             return (
                 SegmentRole.STABLING if isinstance(item, Shunt) and item.train is not None else role
             )
 
         def show(_: Project, item: Any) -> Cell:
-            segment = self._desk.drawing.by_id.get(getattr(item, name))
+            segment = self._view_model.drawing.by_id.get(getattr(item, name))
             return Cell(segment.label if segment else "", placeholder=tr("any stabling track"))
 
         def choices(_: Project, item: Any) -> list[str]:
             terminals = isinstance(item, Shunt)
-            segments = (s for s in self._desk.drawing.segments if wanted(item) in (None, s.role))
+            segments = (
+                s for s in self._view_model.drawing.segments if wanted(item) in (None, s.role)
+            )
             return sorted(
                 (s.label for s in segments if s.role is not SegmentRole.PLAIN or not terminals),
                 key=lambda text: (len(text), text),
@@ -187,7 +197,7 @@ class WorkTables(QTabWidget):
         def change(project: Project, item: Any, text: str) -> Any:
             if not text.strip() and wanted(item) is SegmentRole.STABLING:
                 return replace(item, **{name: None})
-            if (segment := self._desk.drawing.find(text)).label not in choices(project, item):
+            if (segment := self._view_model.drawing.find(text)).label not in choices(project, item):
                 raise InputError(
                     tr("{name} is not the kind of track that this needs", name=segment.title)
                 )
@@ -240,7 +250,7 @@ class WorkTables(QTabWidget):
         ]
 
     def _new_shunt(self, project: Project, kind: Shunting | None = None) -> Shunt:
-        station, layout = self._desk.question.station, self._desk.drawing
+        station, layout = self._view_model.settings.station, self._view_model.drawing
         stabling, platforms = (
             layout.having(SegmentRole.STABLING),
             layout.having(SegmentRole.PLATFORM),
@@ -265,7 +275,7 @@ class WorkTables(QTabWidget):
         return Shunt(station, Shunting.FREE, self._moment(), None, stabling[0].id, platforms[0].id)
 
     def _new_turn(self, project: Project) -> Link:
-        station = self._desk.question.station
+        station = self._view_model.settings.station
         linked = turn_rounds(project, station)
         starting = [t for t in self._calling(project, 0) if all(t.id != k.second for k in linked)]
         for first in (
@@ -278,8 +288,8 @@ class WorkTables(QTabWidget):
 
     def _new_pin(self, project: Project) -> PlatformPin:
         station, platforms = (
-            self._desk.question.station,
-            self._desk.drawing.having(SegmentRole.PLATFORM),
+            self._view_model.settings.station,
+            self._view_model.drawing.having(SegmentRole.PLATFORM),
         )
         pinned = {pin.train for pin in project.scenario.station_work.pins if pin.station == station}
         trains = [train for train in self._calling(project) if train.id not in pinned]
@@ -288,15 +298,16 @@ class WorkTables(QTabWidget):
         return PlatformPin(station, trains[0].id, 0, platforms[0].id)
 
     def _new_closure(self, _: Project) -> ClosedSegment:
-        layout = self._desk.drawing
+        layout = self._view_model.drawing
         if not layout.segments:
             raise InputError(tr("Draw the layout first"))
         segment = [*layout.having(SegmentRole.PLATFORM), *layout.segments][0]
         return ClosedSegment(
-            self._desk.question.station, segment.id, self._moment(), self._moment() + HOUR
+            self._view_model.settings.station, segment.id, self._moment(), self._moment() + HOUR
         )
 
     def _moment(self) -> int:
+        """Return the default time of a new item: the cursor's, or now, or noon."""
         return (
             int(self._workbench.cursor.time or self._workbench.project.now or 12 * HOUR)
             // MINUTE
@@ -306,7 +317,7 @@ class WorkTables(QTabWidget):
     def _ask_pairing(self) -> None:
         dialog, station = (
             FormDialog(self, tr("Pair up trains"), tr("Pair them")),
-            self._desk.question.station,
+            self._view_model.settings.station,
         )
         dialog.form.add(
             "",
@@ -327,8 +338,8 @@ class WorkTables(QTabWidget):
         dialog.ask(lambda: self._workbench.edit(tr("Pair up trains"), edit))
 
 
-def _restarted(_: Project, closed: ClosedSegment, text: str) -> ClosedSegment:
-    """A start that passes the end takes the end along."""
+def _with_start(_: Project, closed: ClosedSegment, text: str) -> ClosedSegment:
+    """Change a closure's start. If that passes its end, move the end by as much."""
     start = TIME.parse(text)
     return replace(
         closed, start=start, end=closed.end + (start - closed.start) * (start >= closed.end)

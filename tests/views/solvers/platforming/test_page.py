@@ -28,25 +28,25 @@ def at_birch(user):
 
 
 def point(user, page, x, y):
-    editor = page.drafting.editor
-    return user.inside(editor, editor.paper.at((x, y)).toPoint())
+    editor = page.layout_tab.editor
+    return user.inside(editor, editor.scale.at((x, y)).toPoint())
 
 
 def show(user, page, title):
     page.setCurrentIndex([page.tabText(i) for i in range(page.count())].index(title))
     user.settle()
-    return user.solved(page.desk)
+    return user.solved(page.view_model)
 
 
 def test_a_passing_loop_drawn_with_the_mouse_routes_two_meeting_trains(open_window):
     user = open_window(with_trains(railway(tracks=1), *MEETING))
     page = at_birch(user)
-    drafting, fields = page.drafting, page.drafting.inspector.fields
-    user.click(drafting.tools[LayoutTool.TRACK])
+    layout_tab, fields = page.layout_tab, page.layout_tab.inspector.fields
+    user.click(layout_tab.tools[LayoutTool.TRACK])
     for start, end in (((0, 0), (24, 0)), ((4, 0), (12, 2)), ((12, 2), (20, 0))):
         user.drag(point(user, page, *start), point(user, page, *end))
-    assert sum("loose end" in fault.message for fault in drafting.editor.faults) == 2
-    user.click(drafting.tools[LayoutTool.SELECT])
+    assert sum("loose end" in fault.message for fault in layout_tab.editor.faults) == 2
+    user.click(layout_tab.tools[LayoutTool.SELECT])
     for place, role in (
         ((2, 0), "Entry/exit"),
         ((22, 0), "Entry/exit"),
@@ -55,9 +55,9 @@ def test_a_passing_loop_drawn_with_the_mouse_routes_two_meeting_trains(open_wind
     ):
         user.click(point(user, page, *place))
         user.choose(fields["role"], role)
-    assert drafting.editor.faults == []
+    assert layout_tab.editor.faults == []
     user.click(point(user, page, 2, 0), CONTROL)
-    assert drafting.inspector.words.text().startswith("1 route joins them")
+    assert layout_tab.inspector.summary.text().startswith("1 route joins them")
     user.menu("Plan a station")
     panel = user.window.solvers.current
     result = user.solved(panel.runner)
@@ -72,7 +72,7 @@ def test_a_passing_loop_drawn_with_the_mouse_routes_two_meeting_trains(open_wind
 def test_track_is_boxed_copied_moved_and_deleted_by_its_own_keys(open_window):
     user = open_window(with_trains(loop(), *MEETING))
     page = at_birch(user)
-    editor, before = page.drafting.editor, user.project
+    editor, before = page.layout_tab.editor, user.project
     user.workbench.selection.select([1])
     user.drag(point(user, page, 3, 1), point(user, page, 17, 3), SHIFT)
     assert editor.ids == (platform(user.project, "2"),)
@@ -83,22 +83,22 @@ def test_track_is_boxed_copied_moved_and_deleted_by_its_own_keys(open_window):
     user.key("Del")
     assert user.project == before
     user.click(point(user, page, 8, 0))
-    user.set(page.drafting.inspector.fields["name"], "2")
+    user.set(page.layout_tab.inspector.fields["name"], "2")
     assert user.complaints == ["There is already a track 2"]
 
 
 def test_a_template_and_a_railml_file_replace_the_drawing(open_window):
     user = open_window(with_trains(railway(), *MEETING))
     page = at_birch(user)
-    actions = page.drafting.start.menu().actions()
+    actions = page.layout_tab.start.menu().actions()
     actions[1].trigger()
     user.fill({"Platform tracks": "5"})
     assert len(user.project.layouts.at[B].having(SegmentRole.PLATFORM)) == 5
-    assert user.solved(page.desk).routed == 4
+    assert user.solved(page.view_model).routed == 4
     user.files.append(data_file("railml/eidsvoll.railml"))
     actions[3].trigger()
     assert "Entry dovrebanen is tied to no section" in [
-        f.message for f in page.drafting.editor.faults
+        f.message for f in page.layout_tab.editor.faults
     ]
 
 
@@ -110,7 +110,7 @@ def test_a_bar_follows_its_train_and_dragging_it_pins_the_platform(open_window):
     (bar,) = chart.bars[platform(user.project, "1")]
     start = user.inside(chart.viewport(), chart.box_of(0, bar).center().toPoint())
     user.drag(start, start + QPoint(0, chart.row_height))
-    user.solved(page.desk)
+    user.solved(page.view_model)
     assert chart.bars[platform(user.project, "2")][0].calls == bar.calls
     assert len(user.project.scenario.station_work.pins) == 1
     (bar,) = chart.bars[platform(user.project, "2")]
@@ -120,7 +120,7 @@ def test_a_bar_follows_its_train_and_dragging_it_pins_the_platform(open_window):
     )
     assert chart.box_of(1, bar).left() > left
     user.workbench.document.cancel_preview()
-    user.click(page.throat)
+    user.click(page.all_segments)
     assert len(chart.rows) == len(user.project.layouts.at[B].segments)
 
 
@@ -152,19 +152,19 @@ def test_playback_shares_the_cursor_and_replans_after_a_delay(open_window):
     show(user, page, "Playback")
     playback, cursor = page.playback, user.workbench.cursor
     user.click(playback.forward)
-    assert cursor.time == page.desk.tape.events[0].time
+    assert cursor.time == page.view_model.event_log.events[0].time
     user.click(playback.play)
-    user.wait(lambda: cursor.time > page.desk.tape.events[0].time + 2)
+    user.wait(lambda: cursor.time > page.view_model.event_log.events[0].time + 2)
     user.click(playback.play)
     cursor.move(t("8:11"))
     assert playback.clock.text() == "08:11:00"
-    assert not playback.stage.grab().isNull()
+    assert not playback.canvas.grab().isNull()
     user.click(playback.delay)
     user.fill({"Later by": "7"})
-    user.solved(page.desk)
+    user.solved(page.view_model)
     user.click(playback.fail)
     user.fill({"Segment": "West", "For": "20"})
-    result = user.solved(page.desk)
+    result = user.solved(page.view_model)
     assert_sound(user.project.layouts.at[B], result.routes)
     assert sorted(route.time for route in result.routes)[2:] == [t("8:21"), t("8:31:30")]
 
@@ -172,9 +172,9 @@ def test_playback_shares_the_cursor_and_replans_after_a_delay(open_window):
 def test_the_zoom_buttons_act_on_what_is_in_front(open_window):
     user = open_window(with_trains(loop(), *MEETING))
     page, frame = at_birch(user), user.graph.frame
-    size = page.drafting.editor.paper.size
+    size = page.layout_tab.editor.scale.size
     user.menu("Zoom out")
-    assert page.drafting.editor.paper.size == pytest.approx(size / 1.5)
+    assert page.layout_tab.editor.scale.size == pytest.approx(size / 1.5)
     assert user.graph.frame.start == frame.start
     show(user, page, "Daily plan")
     user.wait(lambda: not user.window.action_registry.named["Zoom in"].isEnabled())
@@ -184,7 +184,7 @@ def fail_in_playback(user, page, now, segment):
     user.workbench.cursor.move(t(now))
     user.click(page.playback.fail)
     user.fill({"Segment": segment})
-    return user.solved(page.desk)
+    return user.solved(page.view_model)
 
 
 def test_a_failed_platform_is_drawn_and_listed_and_apply_does_what_the_panel_says(open_window):
@@ -251,12 +251,12 @@ def test_the_drawing_labels_all_that_the_event_log_names(open_window):
     user = open_window(with_trains(loop(), *MEETING))
     page = at_birch(user)
     show(user, page, "Playback")
-    tape, image = page.desk.tape, QImage(900, 400, QImage.Format.Format_RGB32)
-    named = {event.what for event in tape.events}
+    event_log, image = page.view_model.event_log, QImage(900, 400, QImage.Format.Format_RGB32)
+    named = {event.what for event in event_log.events}
 
     def written(size, first=""):
         with QPainter(image) as painter:
-            drawn = LayoutPainter(painter, LayoutScale(size), current_theme(), tape.layout)
+            drawn = LayoutPainter(painter, LayoutScale(size), current_theme(), event_log.layout)
             drawn.names(first)
         return set(drawn.written)
 
