@@ -1,4 +1,4 @@
-"""Small stations for tests, and a plain reading of the rule that shares nothing with the search."""
+"""Small stations for tests, and a brute-force `route` rule that shares no code with the search."""
 
 import random
 from dataclasses import replace
@@ -15,16 +15,16 @@ from railgui.rules.interlocking.occupation_times import MovementKind, route_timi
 from railgui.rules.interlocking.visits import VisitFinder
 from tests.railways import A, B, C, railway, with_parts
 
-ALL = 1000  # transits
+ALL = 1000  # a route limit that no test layout reaches
 
 
 def loop(**section):
-    """Birch has a passing loop."""
+    """Return the test railway with a passing loop at Birch."""
     return put_layout(railway(**{"tracks": 1} | section), B, templates.passing_loop(A, C))
 
 
 def untied_loop():
-    """No entry of Birch's loop is tied to a section."""
+    """Return a railway in which no entry of Birch's loop leads to a section."""
     layout = templates.passing_loop(A, C)
     entries = [each.id for each in layout.having(SegmentRole.ENTRY)]
     return put_layout(railway(tracks=1), B, drawing.change(layout, entries, toward=None))
@@ -86,7 +86,7 @@ def random_station(seed, trains=4, spread=420):
 
 
 def holds(timing, time, stay_s):
-    """Each segment and each switch that a route holds, with its times."""
+    """Yield each segment and switch that a route holds, with its start and end times."""
     corners = timing.topology.corners
     for directed, start, end, stays in timing.segment_holds():
         yield directed.segment, time + start, time + (max(end, stay_s) if stays else end)
@@ -96,7 +96,7 @@ def holds(timing, time, stay_s):
 
 
 def overlap(layout, ours, theirs, own=None):
-    """A train's `own` track, on which it stands, is not hostile to the route that takes it away."""
+    """Whether two lists of holds conflict, ignoring hostile pairs with the train's `own` track."""
     hostile = [pair for a, b in layout.hostile if own not in (a, b) for pair in ((a, b), (b, a))]
     return any(
         start < other_end and other_start < end and (a == b or (a, b) in hostile)
@@ -106,7 +106,7 @@ def overlap(layout, ours, theirs, own=None):
 
 
 def assert_sound(layout, routes):
-    """No two routes hold hostile track at once, and each starts where the one before it ended."""
+    """Assert that no two routes conflict, and that each starts where the previous one ended."""
     held = [list(holds(route.timing(layout), route.time, route.stay_s)) for route in routes]
     for (a, ours), (b, theirs) in combinations(zip(routes, held, strict=True), 2):
         if (
@@ -128,7 +128,7 @@ def visits_of(project):
 
 
 def every_plan(project, visits, delays=None):
-    """The transits of each way to route the visits, by trying them all. `delays` are by task."""
+    """Yield the station routes of every feasible plan. `delays` has a number for each task."""
     layout = project.layouts.at[B]
     tasks = [(t, t is not v.tasks[0], t is v.tasks[-1]) for v in visits for t in v.tasks]
     times = [task.time + (delays[i] if delays else 0) for i, (task, *_) in enumerate(tasks)]

@@ -1,4 +1,4 @@
-"""The in-station dispatching benchmark's MiniZinc data, as the planner's problem."""
+"""Reads the in-station dispatching benchmark's MiniZinc data as a platforming problem."""
 
 import re
 from itertools import pairwise
@@ -12,7 +12,7 @@ from railgui.solvers.platforming.search.problem import FOREVER, MinimumGap, Plat
 
 
 class Instance:
-    """The file's own arrays are attributes. Indices count from 0."""
+    """One benchmark file, with its arrays as attributes. Methods use indices that count from 0."""
 
     def __init__(self, path):
         text = re.sub(r"%.*", "", Path(path).read_text())
@@ -23,7 +23,7 @@ class Instance:
         self.routes = [sorted(route - 1 for route in routes) for routes in self.t_routes]
 
     def blocks(self, route, dwell):
-        """Each reservation's segment, start and end from the train's start, and if it stops."""
+        """Yield each reservation's segment, relative start and end, and whether it is a stop."""
         begin, first = 0, self.r_block_start[route] - 1
         for b in range(first, self.r_block_end[route]):
             if b > first:
@@ -45,7 +45,7 @@ class Instance:
         )
 
     def queues(self):
-        """The trains that must start in this order, because they share their first segment."""
+        """Return the lists of trains that must start in order, since they share a first segment."""
         queues = {}
         for train in sorted(self.trains, key=self.t_est.__getitem__):
             queues.setdefault(
@@ -54,7 +54,7 @@ class Instance:
         return [q for q in queues.values() if any(self.t_type[train] != "origin" for train in q)]
 
     def ends(self, plan):
-        """Check (start, route, dwell) of each train by the benchmark's rules, and give its end."""
+        """Check each train's (start, route, dwell) by the benchmark's rules. Return end times."""
         held = {}
         for train, (start, route, dwell) in enumerate(plan):
             kind, stops = self.t_type[train], any(stop for *_, stop in self.blocks(route, 0))
@@ -80,7 +80,7 @@ def _value(word):
 
 
 class Translation:
-    """A train that stands for as long as it likes is two movements, which meet where it stops."""
+    """An instance as a `problem`. A train with a free dwell becomes two movements."""
 
     def __init__(self, instance):
         self.instance, self._rows = instance, []
@@ -114,7 +114,7 @@ class Translation:
         )
 
     def plan(self, schedule):
-        """The start, route and dwell of each train."""
+        """Return the start, route and dwell of each train in a schedule."""
         instance, plan = self.instance, []
         for train, visit in enumerate(self.problem.visits):
             route = instance.routes[train][schedule.choices[visit[0]]]

@@ -36,7 +36,7 @@ from tests.data import DATA
 
 
 def solve(path, objective, seconds, enough=0):
-    """The status, and the objective as the benchmark's own rules count it."""
+    """Solve a benchmark file. Return the status, and the objective by the benchmark's own rules."""
     deadline = time.monotonic() + seconds
     instance = Instance(path)
     translation = Translation(instance)
@@ -70,9 +70,9 @@ def published():
 
 
 def busy(trains, seed=0):
-    """The example's terminus with so many trains in and out again, spread over 20 hours.
+    """Return the example terminus with this many turn-rounds, spread over 20 hours.
 
-    Each is added where first-fit has room for it, so a plan exists.
+    The trains take their times from a first-fit schedule, so a plan without delays exists.
     """
     rng, project = random.Random(seed), read(TERMINUS)
     sample = list(project.trains.values())
@@ -107,7 +107,7 @@ def busy(trains, seed=0):
 
 
 def first_answer(project):
-    """From cold, as on opening the project."""
+    """Return the first plan and its time in seconds, with empty caches as on opening a project."""
     for cached in (topology_of, station_routes_of, route_timings_of, option_separation):
         cached.cache_clear()
     started = time.monotonic()
@@ -120,7 +120,7 @@ def days():
     result, seconds = first_answer(project)
     assert not result.unrouted
     name = f"{len(project.layouts.at[1].segments)} segments"
-    yield Figure(f"{name}, {result.routed} movements: planned, with transits", seconds, "s", 1)
+    yield Figure(f"{name}, {result.routed} movements: planned, with routes", seconds, "s", 1)
     result, seconds = first_answer(busy(750))
     assert not result.unrouted, result.obstacles
     yield Figure(f"{name}, {result.routed:,} movements: planned", seconds, "s", 10)

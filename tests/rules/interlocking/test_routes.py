@@ -1,4 +1,4 @@
-"""Transits, and the `route` rule."""
+"""Station routes, and the `route` rule."""
 
 import math
 import random
@@ -38,7 +38,7 @@ def test_a_switch_a_diamond_and_the_slips_allow_what_they_should():
         layout = drawing.next_crossing(layout, (5, 0))
 
 
-def test_no_transit_reverses_through_a_switch_or_turns_on_a_diamond():
+def test_no_route_reverses_through_a_switch_or_turns_on_a_diamond():
     diamonds = 0
     for seed in range(60):
         rng = random.Random(seed)

@@ -1,4 +1,4 @@
-"""What the station's planner reports is what applying its plan does."""
+"""The delays that a station plan reports are those that applying it causes."""
 
 import random
 from dataclasses import replace
@@ -32,9 +32,11 @@ def answers(project, station=B, **asked):
     return list(plan(Traffic(project), PlatformingRequest(station, **{"time_limit_s": 0} | asked)))
 
 
-def after_mishap(project, disturbed, now, station=B):
-    tape = EventLog(project.layouts.at[station], answers(project, station)[-1].routes)
-    return answers(disturbed, station, since=now, begun=tape.begun(now), shown=tape.platforms())
+def after_disturbance(project, disturbed, now, station=B):
+    event_log = EventLog(project.layouts.at[station], answers(project, station)[-1].routes)
+    return answers(
+        disturbed, station, since=now, begun=event_log.begun(now), shown=event_log.platforms()
+    )
 
 
 def failed(project, name, now, station=B):
@@ -78,7 +80,7 @@ def assert_shown_is_applied(project, result, now=0):
 def test_a_failure_at_a_loop_is_cleared_along_the_line(name, now):
     day = with_trains(loop(), *MEETS)
     project = failed(day, name, t(now))
-    *early, result = after_mishap(day, project, t(now))
+    *early, result = after_disturbance(day, project, t(now))
     assert all(each.provisional and not each.proposal and not each.delays for each in early)
     assert all(not route.delay_s for each in early for route in each.playable)
     after = assert_shown_is_applied(project, result, t(now))
@@ -92,7 +94,7 @@ def test_a_failure_at_a_loop_is_cleared_along_the_line(name, now):
 def test_a_train_waits_at_the_station_before_and_is_listed():
     day = with_trains(loop(), *MEETS)
     project = failed(day, "2", t("8:27"))
-    result = after_mishap(day, project, t("8:27"))[-1]
+    result = after_disturbance(day, project, t("8:27"))[-1]
     (entry,) = messages.delays(project, result)
     assert entry.text in (
         "3 leaves Ash 25 min later, and reaches Cedar 25 min later",
@@ -106,10 +108,10 @@ def test_a_train_waits_at_the_station_before_and_is_listed():
     )
 
 
-def test_a_reported_delay_that_clashes_only_on_the_line_is_cleared():
+def test_a_reported_delay_that_conflicts_only_on_the_line_is_cleared():
     day = with_trains(loop(), "A 8:00, B 8:10-8:11, C 8:21", "C 8:25, B 8:35-8:36, A 8:46")
     project = day.with_trains([replace(day.trains[1], delays=(Delay(1, 600),))])
-    result = after_mishap(day, project, t("8:05"))[-1]
+    result = after_disturbance(day, project, t("8:05"))[-1]
     assert [each.train for each in result.delays] == [2]
     assert not check(assert_shown_is_applied(project, result, t("8:05")))
 
@@ -139,6 +141,6 @@ def test_a_failed_platform_on_a_busy_single_line(now):
     day = read(data_file("faults/window/cray.railgui"))
     station = day.network.find_station("Cray").id
     project = failed(day, "2", t(now), station)
-    result = after_mishap(day, project, t(now), station)[-1]
+    result = after_disturbance(day, project, t(now), station)[-1]
     assert result.delays and result.platform_changes
     assert not check(assert_shown_is_applied(project, result, t(now)))

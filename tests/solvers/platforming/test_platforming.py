@@ -1,3 +1,5 @@
+"""The platforming solver against exhaustive search, and the event log of its plans."""
+
 import random
 from dataclasses import replace
 from itertools import combinations, product
@@ -112,10 +114,9 @@ def test_the_optimiser_finds_the_shortest_routes_of_all():
     for seed in range(90):
         project = random_station(seed, 3, spread=600)
         costs = [
-            sum(each.cost for each in transits)
-            for transits in every_plan(project, visits_of(project))
+            sum(each.cost for each in routes) for routes in every_plan(project, visits_of(project))
         ]
-        if costs and not station_routes_of(project.layouts.at[B]).cut:
+        if costs and not station_routes_of(project.layouts.at[B]).truncated:
             result = planned(project)
             assert (result.status, result.objective, result.bound) == (
                 "optimal",
@@ -127,7 +128,7 @@ def test_the_optimiser_finds_the_shortest_routes_of_all():
 
 
 @pytest.mark.parametrize("proved", [True, False])
-def test_the_movements_that_are_blamed_clash_and_no_fewer_do(proved):
+def test_the_reported_movements_conflict_and_no_subset_does(proved):
     """Without the constructor's proof, CP-SAT and the count of platforms must find one."""
     sizes = set()
     for seed in range(60):
@@ -220,7 +221,7 @@ def test_a_train_after_midnight_meets_one_of_the_next_morning():
     assert sorted(tracks(project, planned(project))) == ["1", "2"]
 
 
-def test_in_playback_with_random_mishaps_no_two_trains_hold_hostile_track():
+def test_in_playback_with_random_disturbances_no_two_trains_hold_hostile_track():
     waited = 0
     for seed in range(25):
         rng, project = random.Random(seed), random_station(seed, 6, spread=2500)
@@ -260,13 +261,13 @@ def test_in_playback_with_random_mishaps_no_two_trains_hold_hostile_track():
     assert waited > 20
 
 
-def test_the_tape_sets_switches_and_clears_signals_before_a_train_takes_its_track():
+def test_the_event_log_sets_switches_and_clears_signals_before_a_train_takes_its_track():
     project = with_trains(loop(), MEETING[0].replace("8:14", "8:14 #2"))
     layout = project.layouts.at[B]
-    tape = EventLog(layout, planned(project).routes)
+    event_log = EventLog(layout, planned(project).routes)
     commands = [
-        (e.kind, f"{e.what} {e.position}".strip(), e.active)
-        for e in tape.events
+        (e.kind, f"{e.subject} {e.position}".strip(), e.active)
+        for e in event_log.events
         if e.kind not in (EventKind.RESERVE, EventKind.RELEASE)
     ]
     assert commands == [
@@ -277,17 +278,17 @@ def test_the_tape_sets_switches_and_clears_signals_before_a_train_takes_its_trac
         (EventKind.CLEAR, "signal 5", 1),
         (EventKind.RESTORE, "signal 5", 1),
     ]
-    standing = tape.state_at(t("8:12"))
-    assert (list(standing.held), standing.cleared, tape.active(t("8:12"))) == (
+    standing = event_log.state_at(t("8:12"))
+    assert (list(standing.held), standing.cleared, event_log.active(t("8:12"))) == (
         [platform(project, "2")],
         set(),
         0,
     )
-    assert [e.kind for e in tape.events if e.what == "platform 2"] == [
+    assert [e.kind for e in event_log.events if e.subject == "platform 2"] == [
         EventKind.RESERVE,
         EventKind.RELEASE,
     ]
-    assert not tape.state_at(t("8:30")).heads
+    assert not event_log.state_at(t("8:30")).heads
 
 
 @pytest.mark.parametrize("path", [EXAMPLE, TERMINUS])

@@ -1,3 +1,5 @@
+"""The Station page and the platforming panel, driven with the mouse and the keyboard."""
+
 from dataclasses import replace
 
 import pytest
@@ -216,7 +218,7 @@ def test_a_failed_platform_is_drawn_and_listed_and_apply_does_what_the_panel_say
     assert not user.project.scenario.station_work.closed
 
 
-def test_a_second_mishap_keeps_the_delays_that_have_been_played(open_window):
+def test_a_second_disturbance_keeps_the_delays_that_have_been_played(open_window):
     user = open_window(with_trains(loop(), *MEETING, *LATER_MEETING))
     page = at_birch(user)
     show(user, page, "Playback")
@@ -252,7 +254,7 @@ def test_the_drawing_labels_all_that_the_event_log_names(open_window):
     page = at_birch(user)
     show(user, page, "Playback")
     event_log, image = page.view_model.event_log, QImage(900, 400, QImage.Format.Format_RGB32)
-    named = {event.what for event in event_log.events}
+    named = {event.subject for event in event_log.events}
 
     def written(size, first=""):
         with QPainter(image) as painter:
