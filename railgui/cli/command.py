@@ -1,42 +1,34 @@
-"""What the commands share. Each is a module whose docstring is its help."""
+"""The options, and the loading and saving, that the commands share."""
 
 import argparse
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
+from railgui import api
+from railgui.api.files import SHEET_FORMS
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
-from railgui.model.edits.merge_projects import add_project
 from railgui.model.project import Project
 from railgui.model.values import parse_number
 
 T = TypeVar("T")
 
-DONE = 0
-NOT_CLEAR = 1  # conflicts found, or no solution
-BAD_INPUT = 2
-
-
-@dataclass(frozen=True)
-class CommandOutput:
-    data: dict[str, object]
-    text: str
-    status: int = DONE
-
 
 class Command(Protocol):
-    def add_arguments(self, parser: argparse.ArgumentParser) -> None: ...
+    """What the module of a command defines. Its docstring is the command's help."""
 
-    def run(self, arguments: argparse.Namespace) -> CommandOutput: ...
+    def add_arguments(self, parser: argparse.ArgumentParser) -> None:
+        """Add the options that only this command has."""
+
+    def run(self, arguments: argparse.Namespace) -> api.Report:
+        """Call the API, write any output files, and return what to print."""
 
 
 def typed(parse: Callable[[str], T]) -> Callable[[str], T]:
-    """An argparse type that keeps the message of an InputError."""
+    """Wrap a parser as an argparse type, so that argparse shows its `InputError` message."""
 
     def convert(text: str) -> T:
         try:
@@ -55,6 +47,7 @@ def _date(text: str) -> datetime.date:
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:
+    """Add the options that choose what to read from a file."""
     parser.add_argument(
         "--date",
         type=_date,
@@ -74,7 +67,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--shape",
-        choices=[form.value for form in SheetForm if form is not SheetForm.UNREAD],
+        choices=[form.value for form in SHEET_FORMS],
         help="how a spreadsheet is laid out (default: found out)",
     )
 
@@ -93,22 +86,23 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float) -> None:
     )
 
 
-def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    routes = frozenset(arguments.route) if arguments.route else None
-    shapes = (("", SheetShape(SheetForm(arguments.shape))),) if arguments.shape else ()
-    return ReadOptions(arguments.date, routes, arguments.timetable, shapes)
+def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the values of `add_source_options` as keyword arguments for `api.open`."""
+    options = {name: getattr(arguments, name) for name in ("date", "timetable", "shape")}
+    return options | {"routes": arguments.route}
 
 
 def load(arguments: argparse.Namespace) -> Project:
-    options = read_options(arguments)
-    projects = (registry.read(path, options) for path in (arguments.file, *arguments.add))
-    return reduce(add_project, projects)
+    """Open the command's file, and add those given with --add."""
+    paths, options = (arguments.file, *arguments.add), source_options(arguments)
+    return reduce(api.add, (api.open(path, **options) for path in paths))
 
 
 def store(project: Project, target: str, line: str | None = None) -> None:
+    """Save the project, or draw the graph of `line` if `target` names a picture."""
     if registry.is_picture(target):
         from railgui.views.graph.export import export_project
 
         export_project(project, Path(target), line)
     else:
-        registry.write(project, target)
+        api.save(project, target)

@@ -4,7 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from railgui.cli.command import CommandOutput, load, store
+from railgui.api import Report
+from railgui.cli.command import load, store
 from railgui.errors import InputError
 from railgui.formats.registry import is_picture
 from railgui.i18n import tr
@@ -29,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     what.add_argument("--train", metavar="NUMBER", help="its schedule")
 
 
-def run(arguments: argparse.Namespace) -> CommandOutput:
+def run(arguments: argparse.Namespace) -> Report:
     printed = any(
         getattr(arguments, name)
         for name in ("paper", "hours", "working_timetable", "station", "train")
@@ -51,7 +52,7 @@ def run(arguments: argparse.Namespace) -> CommandOutput:
     for note in notes:
         print(note, file=sys.stderr)
     data = {"output": arguments.output, "trains": len(project.trains)}
-    return CommandOutput(data, tr("Wrote {output} with {trains} trains", **data))
+    return Report(data, tr("Wrote {output} with {trains} trains", **data))
 
 
 def _print(project: Project, arguments: argparse.Namespace) -> None:

@@ -1,4 +1,4 @@
-"""The `railgui` command."""
+"""The entry point of `railgui`: run a command, or open the window."""
 
 import argparse
 import io
@@ -11,11 +11,15 @@ from importlib import import_module
 from pathlib import Path
 
 from railgui import __version__
-from railgui.cli.command import BAD_INPUT, Command, add_source_options, read_options
+from railgui.api.files import read_options
+from railgui.cli.command import Command, add_source_options, source_options
 from railgui.errors import InputError
 from railgui.i18n import tr
 
-# Each is a module of this package. Only the one that is asked for is imported.
+# The exit statuses. UNRESOLVED means that there are conflicts, or that there is no solution.
+DONE, UNRESOLVED, BAD_INPUT = 0, 1, 2
+
+# Each command is a module of this package. Only the one that runs is imported.
 COMMANDS = (
     "info",
     "convert",
@@ -31,14 +35,15 @@ COMMANDS = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, by default the process's own, and return the exit status."""
     multiprocessing.freeze_support()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may not have every letter
-    words = list(sys.argv[1:] if argv is None else argv)
-    wants_window = not words or words[0] not in {*COMMANDS, "-h", "--help", "--version"}
+    args = list(sys.argv[1:] if argv is None else argv)
+    wants_window = not args or args[0] not in {*COMMANDS, "-h", "--help", "--version"}
     try:
-        return _open_window(words) if wants_window else _run_command(words)
+        return _open_window(args) if wants_window else _run_command(args)
     except InputError as error:
         print(f"railgui: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -50,7 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
 
 
-def _run_command(words: list[str]) -> int:
+def _run_command(args: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="railgui",
         usage="railgui [FILE] | railgui COMMAND FILE [options]",
@@ -58,7 +63,7 @@ def _run_command(words: list[str]) -> int:
     )
     parser.add_argument("--version", action="version", version=f"railgui {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, prog="railgui")
-    names = words[:1] if words[0] in COMMANDS else COMMANDS
+    names = args[:1] if args[0] in COMMANDS else COMMANDS
     modules: dict[str, Command] = {name: import_module(f"railgui.cli.{name}") for name in names}
     for name, command in modules.items():
         own = commands.add_parser(name, help=command.__doc__, description=command.__doc__)
@@ -74,19 +79,19 @@ def _run_command(words: list[str]) -> int:
         )
         add_source_options(own)
         command.add_arguments(own)
-    arguments = parser.parse_args(words)
-    answer = modules[arguments.command].run(arguments)
-    print(json.dumps(answer.data) if arguments.json else answer.text, flush=True)
-    return answer.status
+    arguments = parser.parse_args(args)
+    report = modules[arguments.command].run(arguments)
+    print(json.dumps(report.data) if arguments.json else report.text, flush=True)
+    return DONE if report.ok else UNRESOLVED
 
 
-def _open_window(words: list[str]) -> int:
+def _open_window(args: list[str]) -> int:
     parser = argparse.ArgumentParser(
         prog="railgui", usage=f"railgui [FILE] | railgui {{{','.join(COMMANDS)}}} FILE [options]"
     )
     parser.add_argument("file", type=Path, nargs="?", metavar="FILE")
     add_source_options(parser)
-    arguments = parser.parse_args(words)
+    arguments = parser.parse_args(args)
     if arguments.file and not arguments.file.exists():
         raise InputError(tr("{path}: there is no such file or command", path=arguments.file))
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
@@ -95,4 +100,4 @@ def _open_window(words: list[str]) -> int:
 
     from railgui.views.app.application import run
 
-    return run(arguments.file, read_options(arguments))
+    return run(arguments.file, read_options(**source_options(arguments)))

@@ -2,26 +2,14 @@
 
 import argparse
 
-from railgui.cli.command import (
-    DONE,
-    NOT_CLEAR,
-    CommandOutput,
-    add_output_option,
-    add_time_limit,
-    load,
-    store,
-    typed,
-)
+from railgui import api
+from railgui.api.freight_paths import SELECT_TIME_LIMIT_S
+from railgui.cli.command import add_output_option, add_time_limit, load, store, typed
 from railgui.model.values import parse_whole
-from railgui.rules.traffic import Traffic
-from railgui.solvers.common.result import Status, last_of
-from railgui.solvers.freight_paths import messages
-from railgui.solvers.freight_paths.request import DEFAULT_TIME_LIMIT_S, FreightRequest, spare_on
-from railgui.solvers.freight_paths.solve import select
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_time_limit(parser, DEFAULT_TIME_LIMIT_S)
+    add_time_limit(parser, SELECT_TIME_LIMIT_S)
     parser.add_argument(
         "--step", type=typed(parse_whole), metavar="S", help="seconds between candidate paths"
     )
@@ -33,29 +21,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output_option(parser)
 
 
-def run(arguments: argparse.Namespace) -> CommandOutput:
+def run(arguments: argparse.Namespace) -> api.Report:
     project = load(arguments)
-    request = FreightRequest(
-        spare_on(project, arguments.category, arguments.line), arguments.step, arguments.time_limit
+    result = api.select(
+        project,
+        category=arguments.category,
+        line=arguments.line,
+        time_limit_s=arguments.time_limit,
+        step_s=arguments.step,
     )
-    result = last_of(select(Traffic(project), request))
-    if arguments.output and result.status is not Status.INFEASIBLE:
-        store(result.proposal.apply(project) if result.proposal else project, arguments.output)
-    name = project.network.name
-    data: dict[str, object] = {
-        "status": result.status.value,
-        "candidates": len(result.paths),
-        "selected": len(result.chosen),
-        "bound": result.bound,
-        "energy_kwh": result.energy_kwh,
-        "cost_gap": result.cost_gap,
-        "pairs": [
-            {"from": name(each.demand.origin), "to": name(each.demand.destination)}
-            | {"wanted": each.wanted, "selected": each.chosen, "reason": each.reason}
-            for each in result.supplies
-        ],
-        "notes": result.notes,
-    }
-    pairs = [f"  {messages.supply_words(project, each)}" for each in result.supplies]
-    text = "\n".join([messages.verdict(result), *messages.headline(result), *pairs])
-    return CommandOutput(data, text, NOT_CLEAR if result.status is Status.INFEASIBLE else DONE)
+    if arguments.output and result.status is not api.Status.INFEASIBLE:
+        store(api.apply(project, result) if result.proposal else project, arguments.output)
+    return api.report(result)

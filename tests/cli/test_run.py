@@ -1,5 +1,6 @@
 import pytest
 
+from railgui import api
 from railgui.bundled import EXAMPLE
 from tests.cli.running import run
 from tests.data import data_file
@@ -30,3 +31,14 @@ def test_what_cannot_be_done_is_told_from_bad_input(capsys):
     assert status == 1 and "cannot be made" in text
     status, text = run(capsys, "run", EXAMPLE, "--train Nothing")
     assert status == 2 and "Typical diesel freight" in text
+
+
+def test_a_train_of_the_timetable_is_taken_by_its_number(capsys, tmp_path):
+    front = api.run(api.open(EXAMPLE), "8003", None, "Brayford").front
+    options = f"--train 8003 --to Brayford --time {front.time_s[0] + 60} --card {tmp_path}/card.csv"
+    status, found = run(capsys, "run", EXAMPLE, f"{options} --json")
+    assert (status, found["least_time_s"]) == (0, pytest.approx(front.time_s[0], abs=0.001))
+    assert found["picked"]["energy_kwh"] < found["front"][0]["energy_kwh"]
+    assert "Brayford" in (tmp_path / "card.csv").read_text()
+    assert run(capsys, "run", EXAMPLE, "--train 8003 --to Brayford --time 60")[0] == 1
+    assert run(capsys, "run", EXAMPLE, "--train 8003 --non-stop")[0] == 2

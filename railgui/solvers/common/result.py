@@ -1,10 +1,10 @@
 """What every solver answers with."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
@@ -50,6 +50,9 @@ class Result:
     reason: str = ""
     seconds: float = 0.0
     solved_for: Project | None = field(default=None, kw_only=True, compare=False, repr=False)
+    solved_with: Mapping[str, Any] = field(
+        default_factory=dict, kw_only=True, compare=False, repr=False
+    )
 
     @property
     def gap(self) -> float | None:

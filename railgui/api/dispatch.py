@@ -1,0 +1,162 @@
+"""Clear the conflicts of a timetable, or solve a DISPLIB dispatching problem."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from railgui.api.arguments import Time, one_of, station_id, train_ids
+from railgui.api.edits import set_now
+from railgui.api.results import Report, project_of, report, with_inputs
+from railgui.errors import InputError
+from railgui.formats import displib
+from railgui.i18n import tr
+from railgui.model.clock import format_time
+from railgui.model.project import Project
+from railgui.rules.traffic import Traffic
+from railgui.solvers.common.result import Status, last_of
+from railgui.solvers.dispatch import solve
+from railgui.solvers.dispatch.displib import DisplibResult, solve_displib
+from railgui.solvers.dispatch.messages import summary
+from railgui.solvers.dispatch.request import (
+    DEFAULT_TIME_LIMIT_S,
+    DispatchObjective,
+    DispatchRequest,
+    MeetPin,
+    OrderPin,
+    Pin,
+)
+from railgui.solvers.dispatch.result import Resolution
+
+RESOLVE_TIME_LIMIT_S = DEFAULT_TIME_LIMIT_S
+RESOLVE_OBJECTIVES = [objective.value for objective in DispatchObjective]
+
+
+def resolve(
+    project: Project,
+    *,
+    objective: str = "delay",
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S,
+    locked: str | Iterable[str] = (),
+    pins: Iterable[tuple[str, str, str] | tuple[str, str, str, str]] = (),
+    clear_possible: bool = False,
+    now: Time | None = None,
+) -> Resolution:
+    """Find the dispatching orders that clear a timetable's conflicts with the least delay.
+
+    Args:
+        project: The timetable, with its delays and closures.
+        objective: What to minimise: "delay" (weighted, over all stops), "worst" (the largest
+            delay), "lateness" (the largest, against due times) or "weighted" (arrival times).
+        time_limit_s: How long to search.
+        locked: Trains that must not change, besides those locked in the project.
+        pins: Decisions to keep. `(train, other, station)` makes the two meet at that station.
+            `(train, other, a, b)` sends `train` first into the section between `a` and `b`.
+        clear_possible: Also clear the possible conflicts that no disturbance touches.
+        now: No time before this changes; by default the project's present time.
+
+    Returns:
+        The `orders`, the delays, and in `unmended` the conflicts that no order can clear. If
+        there is no solution, a `reason` and the `blockers`.
+
+    Raises:
+        InputError: A name or the objective is unknown, a pin does not fit its trains, or a value
+            is out of range.
+    """
+    request = DispatchRequest(
+        one_of(DispatchObjective, objective),
+        time_limit_s,
+        frozenset(train_ids(project, locked)),
+        tuple(_pin(project, pin) for pin in pins),
+        clear_possible,
+    )
+    traffic = Traffic(project if now is None else set_now(project, now))
+    result = last_of(solve.resolve(traffic, request))
+    return with_inputs(result, project, objective=request.objective)
+
+
+def is_displib(path: str | os.PathLike[str]) -> bool:
+    """Return whether the file at `path` is a DISPLIB problem, which `open` does not read."""
+    return displib.is_problem(Path(path))
+
+
+def resolve_displib(
+    path: str | os.PathLike[str], *, time_limit_s: float = DEFAULT_TIME_LIMIT_S
+) -> DisplibResult:
+    """Solve the DISPLIB problem in the file at `path`, searching for at most `time_limit_s`.
+
+    Returns:
+        The `status`, the proved `bound`, and the best `solution`, or None if none was found.
+
+    Raises:
+        InputError: The file is not a valid problem, or the time limit is out of range.
+    """
+    request = DispatchRequest(time_limit_s=time_limit_s)
+    return last_of(solve_displib(displib.read_problem(Path(path)), request.time_limit_s))
+
+
+def save_displib(result: DisplibResult, path: str | os.PathLike[str]) -> None:
+    """Write the solution in a `result` of `resolve_displib` to `path`, in DISPLIB's format.
+
+    Raises:
+        InputError: There is no solution, or the file cannot be written.
+    """
+    if result.solution is None:
+        raise InputError(report(result).text)
+    displib.write_solution(result.solution, Path(path))
+
+
+def _pin(project: Project, names: tuple[str, ...]) -> Pin:
+    if len(names) not in (3, 4):
+        raise InputError(tr("A pin is two trains, and then a station or the ends of a section"))
+    first, second = train_ids(project, names[:2])
+    stations = [station_id(project, name) for name in names[2:]]
+    return (MeetPin if len(stations) == 1 else OrderPin)(first, second, *stations)
+
+
+@report.register
+def _report(result: Resolution) -> Report:
+    project = project_of(result)
+    data: dict[str, object] = {
+        "status": result.status.value,
+        "objective": result.objective,
+        "bound": result.bound,
+    }
+    if result.proposal is None:
+        blockers = [project.trains[key].number for key in result.blockers.trains]
+        return Report(data | {"reason": result.reason, "locked": blockers}, result.reason, ok=False)
+    data |= {
+        "total_delay_s": result.total_delay_s,
+        "weighted_delay_s": result.weighted_delay_s,
+        "worst_delay_s": result.worst_delay_s,
+        "first_come": result.first_come,
+        "changed": [train.number for train in result.proposal.trains],
+        "orders": [order.sentence for order in result.orders],
+        "unmended": result.unmended,
+    }
+    lines = [
+        tr("Optimal" if result.status is Status.OPTIMAL else "Best found so far; not proved"),
+        *summary(result, result.solved_with["objective"]),
+        *(f"  {format_time(order.time, full=True)}  {order.sentence}" for order in result.orders),
+        *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
+    ]
+    return Report(data, "\n".join(lines), not result.unmended)
+
+
+@report.register
+def _displib_report(result: DisplibResult) -> Report:
+    solution = result.solution
+    cost = solution and solution.objective_value
+    data: dict[str, object] = {
+        "status": result.status.value,
+        "objective": cost,
+        "bound": result.bound,
+    }
+    if solution is None:
+        proved = result.status is Status.INFEASIBLE
+        text = (
+            "The problem has no solution."
+            if proved
+            else "No answer was found within the time limit."
+        )
+        return Report(data | {"reason": tr(text)}, tr(text), ok=False)
+    return Report(data, tr("Objective {objective}, bound {bound} ({status})", **data))

@@ -1,0 +1,117 @@
+"""Open, combine, summarise and save projects."""
+
+import datetime
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from railgui.api.arguments import as_list, one_of
+from railgui.api.results import Report
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
+from railgui.i18n import tr
+from railgui.model.edits.merge_projects import add_project
+from railgui.model.project import Project
+
+SHEET_FORMS = [form for form in SheetForm if form is not SheetForm.UNREAD]
+
+
+def open(
+    path: str | os.PathLike[str],
+    *,
+    date: datetime.date | None = None,
+    routes: Iterable[str] | None = None,
+    timetable: str | None = None,
+    shape: str | None = None,
+) -> Project:
+    """Read a file or folder of any format that railgui knows.
+
+    Args:
+        path: The file or folder. Its content decides the format.
+        date: The day to take from a dated source; by default its busiest.
+        routes: The ids or names of the GTFS routes to read; by default all rail routes.
+        timetable: Which timetable of an OuDia file, by name or number; by default the first.
+        shape: How a spreadsheet is laid out: "calls", "stations-down", "stations-across" or
+            "distances". By default this is detected.
+
+    Returns:
+        The project. Its `notes` say what the import assumed or left out.
+
+    Raises:
+        InputError: The file is missing, damaged or of no known format.
+    """
+    return registry.read(Path(path), read_options(date, routes, timetable, shape))
+
+
+def read_options(
+    date: datetime.date | None,
+    routes: Iterable[str] | None,
+    timetable: str | None,
+    shape: str | None,
+) -> ReadOptions:
+    """Return the options of `open` in the form that the readers and the window take."""
+    shapes = (("", SheetShape(one_of(SHEET_FORMS, shape))),) if shape else ()
+    chosen = None if routes is None else frozenset(as_list(routes))
+    return ReadOptions(date, chosen, timetable, shapes)
+
+
+def add(project: Project, other: Project) -> Project:
+    """Return `project` with the railway and the trains of `other` added.
+
+    Stations are matched by name.
+
+    Raises:
+        InputError: The two do not make a valid project together.
+    """
+    return add_project(project, other)
+
+
+def save(project: Project, path: str | os.PathLike[str]) -> None:
+    """Write a project to a file.
+
+    Args:
+        project: What to write.
+        path: Its ending gives the format: .railgui, .xlsx, .csv, .zip (GTFS), .railml or .xml,
+            or a trailing / for a folder of tables.
+
+    Raises:
+        InputError: The ending is unknown, or the file cannot be written. Pictures are refused
+            too: they need Qt, so `railgui convert` draws them.
+    """
+    if registry.is_picture(os.fspath(path)):
+        raise InputError(tr("Save the project, and draw it with railgui convert"))
+    registry.write(project, os.fspath(path))
+
+
+def info(project: Project) -> Report:
+    """Return the counts, the lines and the import notes of `project`, as `railgui info` does."""
+    network = project.network
+    counts = {
+        "stations": len(network.stations),
+        "sections": len(network.sections),
+        "trains": len(project.trains),
+    }
+    date = project.date.isoformat() if project.date else None
+    text = [
+        ", ".join(filter(None, [project.name, date])),
+        tr("{stations} stations, {sections} sections, {trains} trains", **counts),
+        *(
+            tr(
+                "Line {name}: {n} stations, {km:.1f} km",
+                name=line.name,
+                n=len(line.stations),
+                km=sum(network.lengths_km(line.stations)),
+            )
+            for line in network.lines
+        ),
+        *(f"- {note}" for note in project.notes),
+    ]
+    data: dict[str, object] = {
+        "name": project.name,
+        "date": date,
+        **counts,
+        "lines": [line.name for line in network.lines],
+        "warnings": list(project.notes),
+    }
+    return Report(data, "\n".join(filter(None, text)))
