@@ -32,7 +32,7 @@ class Change:
         return changed_trains(self.old.trains, self.new.trains)
 
     @cached_property
-    def setting(self) -> bool:
+    def setting_changed(self) -> bool:
         return self.opened or not same_setting(self.old, self.new)
 
 

@@ -20,7 +20,7 @@ class Preview:
     blockers: tuple[Conflict, ...] = ()
     meets: tuple[tuple[int, int], ...] = ()
     candidates: tuple[Train, ...] = ()
-    lit: tuple[Train, ...] = ()
+    highlighted: tuple[Train, ...] = ()
     links: tuple[Link, ...] = ()
     stale: bool = False
 
@@ -39,9 +39,9 @@ class Previews(QObject):
     def all(self) -> list[Preview]:
         return list(self._by_owner.values())
 
-    def show(self, owner: object, sketch: Preview | None) -> None:
-        if sketch != self._by_owner.get(owner):
+    def show(self, owner: object, preview: Preview | None) -> None:
+        if preview != self._by_owner.get(owner):
             self._by_owner.pop(owner, None)
-            if sketch is not None:
-                self._by_owner[owner] = sketch
+            if preview is not None:
+                self._by_owner[owner] = preview
             self.changed.emit()

@@ -24,7 +24,7 @@ class Tools(QObject):
         self.tool = Tool.SELECT
         self._category = ""
 
-    def take(self, tool: Tool) -> None:
+    def set_tool(self, tool: Tool) -> None:
         self.tool = tool
         self.changed.emit()
 

@@ -15,7 +15,7 @@ from railgui.model.project import Project
 
 
 class Workbench(QObject):
-    said = Signal(str)  # a passing remark for the status bar
+    announced = Signal(str)  # a passing remark for the status bar
     refused = Signal(str)  # why an edit was not made
     # One view asks for another to be shown, by its name.
     line_asked = Signal(str)
@@ -27,9 +27,9 @@ class Workbench(QObject):
         super().__init__(parent)
         self.document = Document(project, self)
         self.selection = Selection(self.document)
-        self.comparing = ComparedScenario(self.document)
+        self.compared_scenario = ComparedScenario(self.document)
         self.clock = WallClock(self.document)
-        self.sketches = Previews(self)
+        self.previews = Previews(self)
         self.cursor = PlaybackCursor(self)
         self.tools = Tools(self)
         self.pool = pool

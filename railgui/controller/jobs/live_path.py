@@ -25,7 +25,7 @@ class LivePath(QObject):
         self._dropped_as: str | None = None
 
     @property
-    def words(self) -> str:
+    def summary(self) -> str:
         result, project = self._runner.result, self._workbench.project
         if self._runner.failure:
             return self._runner.failure.message
@@ -35,7 +35,7 @@ class LivePath(QObject):
             return result.reason
         return "\n".join([headline(project, result.train), *waits(project, result.train)[:4]])
 
-    def aim(self, request: PathRequest | None) -> None:
+    def set_request(self, request: PathRequest | None) -> None:
         """None takes the path away."""
         self._dropped_as = None
         if request != self._runner.request:
@@ -50,16 +50,16 @@ class LivePath(QObject):
         runner, workbench = self._runner, self._workbench
         result = runner.result
         if self._dropped_as is not None and runner.request and not runner.running:
-            text, words, result = self._dropped_as, self.words, runner.current
-            self.aim(None)
+            text, summary, result = self._dropped_as, self.summary, runner.current
+            self.set_request(None)
             if result and result.proposal:
                 workbench.attempt(text, result.proposal.apply)
-                workbench.said.emit(words.replace("\n", ". "))
+                workbench.announced.emit(summary.replace("\n", ". "))
             else:
-                workbench.refused.emit(words)
+                workbench.refused.emit(summary)
             return
         trains = result.proposal.trains if result and result.proposal else ()
-        workbench.sketches.show(
+        workbench.previews.show(
             self, Preview(trains, result.wanted, result.blockers) if result else None
         )
         self.changed.emit()

@@ -63,7 +63,7 @@ class Runner(QObject, Generic[Q, R]):
         return None if self.stale else self.result
 
     @property
-    def basis(self) -> Project | None:
+    def solved_project(self) -> Project | None:
         """The project that the result was found for."""
         return self._answered.project if self._answered else None
 

@@ -45,7 +45,7 @@ class RecoverableCopy:
         shutil.rmtree(self.copy.parent, ignore_errors=True)
 
 
-def leftovers(root: Path) -> list[RecoverableCopy]:
+def recoverable_copies(root: Path) -> list[RecoverableCopy]:
     """The newest first."""
     found = []
     for folder in root.glob("run-*"):

@@ -20,7 +20,7 @@ class CpSatResult(NamedTuple):
     bound: float
 
 
-def minimised(model: cp_model.CpModel, deadline: float, relaxed: bool = True) -> CpSatResult:
+def minimise(model: cp_model.CpModel, deadline: float, relaxed: bool = True) -> CpSatResult:
     """`deadline` is on the clock of `time.monotonic`.
 
     The full linear relaxation is strong for cliques and for flows, and useless for choices of

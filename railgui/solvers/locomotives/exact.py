@@ -8,7 +8,7 @@ import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from railgui.model.values import Ints
-from railgui.solvers.common.cp_sat import minimised
+from railgui.solvers.common.cp_sat import minimise
 from railgui.solvers.locomotives.duties import Flows
 from railgui.solvers.locomotives.flow import FlowResult
 from railgui.solvers.locomotives.network import TimeSpaceNetwork
@@ -38,7 +38,7 @@ def by_levels(
             model.start_from(flows)
             model.sat.add(objective <= score[level])
             model.sat.minimize(objective)
-            values, least = minimised(model.sat, now + share * (deadline - now))
+            values, least = minimise(model.sat, now + share * (deadline - now))
             if values is not None:
                 found = model.flows(values)
                 if (better := FlowResult(found, bound).rank(network)) < score:

@@ -13,7 +13,7 @@ from railgui.controller.jobs.file_jobs import read_file, survey_file
 from railgui.controller.jobs.pool import WorkerJob
 from railgui.controller.jobs.worker import Failure
 from railgui.controller.storage.project_storage import Storage, backup_of
-from railgui.controller.storage.recovery import Autosave, leftovers
+from railgui.controller.storage.recovery import Autosave, recoverable_copies
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.formats import registry
@@ -71,7 +71,7 @@ class Files(QObject):
             except InputError as error:
                 file_dialogs.warn(self._window, tr("Nothing was added."), str(error))
             else:
-                self._workbench.said.emit(
+                self._workbench.announced.emit(
                     tr_count(len(other.trains), "Added {n} train", "Added {n} trains")
                 )
 
@@ -182,7 +182,7 @@ class Files(QObject):
 
     def recover(self) -> bool:
         """Offer what a crash left behind. Says whether some of it is now open."""
-        for leftover in leftovers(self._recovery):
+        for leftover in recoverable_copies(self._recovery):
             name = leftover.origin.name if leftover.origin else tr("a new project")
             detail = tr(
                 "There are unsaved changes to {name} from {time}.",
@@ -243,7 +243,7 @@ class Files(QObject):
         self.source = path.absolute()
         self.saved.emit()
         self._preferences.remember(path)
-        self._workbench.said.emit(tr("Saved {path}", path=path))
+        self._workbench.announced.emit(tr("Saved {path}", path=path))
         return True
 
     def _refuse(self, path: Path, cause: str) -> None:

@@ -38,16 +38,16 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.against)
         self._timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._timer.timeout.connect(self._say)
-        workbench.said.connect(self._say)
+        workbench.announced.connect(self._say)
         workbench.refused.connect(self._refuse)
         workbench.document.changed.connect(self.refresh)
-        workbench.comparing.changed.connect(self.refresh)
+        workbench.compared_scenario.changed.connect(self.refresh)
         self._say()
         self.refresh()
 
     def refresh(self) -> None:
         workbench, theme = self._workbench, current_theme()
-        checked, comparing = workbench.document.check, workbench.comparing
+        checked, comparing = workbench.document.check, workbench.compared_scenario
         certain, unrouted = checked.certain_count, checked.unrouted_count
         self.conflicts.setText(text := count_words(certain, checked.possible_count, unrouted))
         self.conflicts.setToolTip(

@@ -60,13 +60,13 @@ class ComparisonView(QWidget):
         )
         self.energy.changed.connect(self._show_totals)
         refresher = Refresher(self, workbench.document, self._refresh)
-        workbench.comparing.changed.connect(refresher.update)
-        workbench.comparing.changed.connect(self.sheet.refresher.update)
-        self.other.changed.connect(lambda: workbench.comparing.choose(self.other.value))
+        workbench.compared_scenario.changed.connect(refresher.update)
+        workbench.compared_scenario.changed.connect(self.sheet.refresher.update)
+        self.other.changed.connect(lambda: workbench.compared_scenario.choose(self.other.value))
         self.sheet.picked.connect(self._select)
 
     def summary(self) -> list[tuple[str, str]]:
-        comparing, checked = self._workbench.comparing, self._workbench.document.check
+        comparing, checked = self._workbench.compared_scenario, self._workbench.document.check
         comparison, other = comparing.comparison, comparing.other
         if comparison is None or other is None:
             return []
@@ -107,11 +107,11 @@ class ComparisonView(QWidget):
             self.totals.setText("   ·   ".join(f"{name} {value}" for name, value in self.summary()))
 
     def _differences(self, _: Project) -> Sequence[Difference]:
-        comparison = self._workbench.comparing.comparison
+        comparison = self._workbench.compared_scenario.comparison
         return comparison.differences if comparison else ()
 
     def _refresh(self) -> None:
-        project, index = self._workbench.project, self._workbench.comparing.index
+        project, index = self._workbench.project, self._workbench.compared_scenario.index
         names = [each.name for each in project.scenarios if each is not project.scenario]
         self.other.set_choices([(tr("nothing"), None), *((name, name) for name in names)])
         self.other.set(None if index is None else project.scenarios[index].name)

@@ -57,12 +57,12 @@ class GraphCanvas(Plot):
         for signal in (
             self.cache.rebuilt,
             workbench.selection.changed,
-            workbench.sketches.changed,
+            workbench.previews.changed,
             workbench.cursor.changed,
         ):
             signal.connect(self.redraw)
         workbench.document.changed.connect(self._on_change)
-        workbench.comparing.changed.connect(self._follow_project)
+        workbench.compared_scenario.changed.connect(self._follow_project)
         preferences.look_changed.connect(self._follow_project)
         self._follow_project()
         self.show_whole_line()
@@ -73,7 +73,7 @@ class GraphCanvas(Plot):
         if self._drawing is None:
             workbench = self.workbench
             self._drawing = Drawing(
-                workbench.document.committed, self.axis, workbench.comparing.other
+                workbench.document.committed, self.axis, workbench.compared_scenario.other
             )
         return self._drawing
 
@@ -155,7 +155,7 @@ class GraphCanvas(Plot):
             if len(ids := selection.ids) <= _MOST_LINKED:
                 overlay.links(k for k in project.links if k.first in ids or k.second in ids)
             overlay.handles([] if dragging else self.handles())
-        for sketch in workbench.sketches.all():
+        for sketch in workbench.previews.all():
             overlay.preview(sketch)
         draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
         if self._ringed and self._ring_timer.isActive():
@@ -170,7 +170,7 @@ class GraphCanvas(Plot):
     def _paint_backdrop(self, overlay: Overlay) -> None:
         """All that stands still while a train is dragged."""
         frame, theme, project = overlay.frame, overlay.theme, overlay.project
-        self.candidates.follow(self.drawing, project, self.workbench.sketches.all())
+        self.candidates.follow(self.drawing, project, self.workbench.previews.all())
 
         def draw(painter: QPainter) -> None:
             own = replace(overlay, painter=painter)
@@ -206,7 +206,9 @@ class GraphCanvas(Plot):
 
     def _follow_project(self) -> None:
         project = self.workbench.document.committed
-        if self._drawing and not self._drawing.shows(project, self.workbench.comparing.other):
+        if self._drawing and not self._drawing.shows(
+            project, self.workbench.compared_scenario.other
+        ):
             self._drawing = None
         self.setBackground(QColor(self.preferences.theme.background))
         # The workspace closes this graph, or gives it another line, if its own is gone.

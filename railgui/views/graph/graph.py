@@ -80,7 +80,7 @@ class Graph(GraphCanvas):
     def retire(self) -> None:
         """Stop all work before the graph is deleted."""
         self.abort()
-        self.path.aim(None)
+        self.path.set_request(None)
         self.cache.stop()
         self.workbench.document.changed.disconnect(self._on_change)
 
@@ -218,13 +218,13 @@ class Graph(GraphCanvas):
         if self._gesture:
             self.abort()
         elif self.workbench.tools.tool is not Tool.SELECT:
-            self.workbench.tools.take(Tool.SELECT)
+            self.workbench.tools.set_tool(Tool.SELECT)
         else:
             self.workbench.selection.select()
 
     def _interrupt(self, change: Change) -> None:
         """A gesture computes from the project it began with, so any other edit ends it."""
-        if change.new.trains is not change.old.trains or change.setting:
+        if change.new.trains is not change.old.trains or change.setting_changed:
             self.hovered, self.note = None, ""
             if not change.preview:
                 self.abort()

@@ -116,4 +116,4 @@ def export(
         except InputError as error:
             warn(parent, tr("Nothing was exported."), str(error))
         else:
-            workbench.said.emit(tr("Wrote {path}", path=path))
+            workbench.announced.emit(tr("Wrote {path}", path=path))

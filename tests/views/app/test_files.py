@@ -13,7 +13,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
-from railgui.controller.storage.recovery import leftovers
+from railgui.controller.storage.recovery import recoverable_copies
 from railgui.formats.project_file.reader import read_project
 from railgui.formats.project_file.schema import VERSION
 from railgui.formats.project_file.writer import write_project
@@ -210,7 +210,7 @@ def test_work_is_recovered_after_a_kill(open_window, path, crashed):
     assert user.window.files.recover()
     assert user.train("1").calls.span[0] == t("8:07")
     assert user.window.isWindowModified()
-    assert not leftovers(path.parent / "recovery")  # the copy is this window's now
+    assert not recoverable_copies(path.parent / "recovery")  # the copy is this window's now
     user.menu("Save")
     assert read_project(path) == user.project
     assert not list(path.parent.glob("recovery/*/*.railgui"))

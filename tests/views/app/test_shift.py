@@ -33,7 +33,7 @@ def agree(user):
     runner = window.solvers.current.runner
     if runner.request is not None:
         user.solved(runner)
-        assert runner.basis is project
+        assert runner.solved_project is project
     assert (user.refusals, user.warnings) == ([], [])
 
 
@@ -105,7 +105,7 @@ def test_a_shift(open_window, tmp_path, source, shift):
     count = len(user.project.trains)
     point = user.at("21:00", user.graph.axis.names[0])
     user.hold(user.cell(window.browser.categories, 0), point)
-    user.wait(lambda: any(s.trains and not s.stale for s in user.workbench.sketches.all()))
+    user.wait(lambda: any(s.trains and not s.stale for s in user.workbench.previews.all()))
     user.release(point)
     user.wait(lambda: len(user.project.trains) == count + 1)
     agree(user)

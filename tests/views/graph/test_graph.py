@@ -218,8 +218,8 @@ def test_where_no_path_exists_the_blockers_light_up_and_nothing_is_added(open_wi
     user = open_window(with_parts(project, closures=(Closure(1, B, t("7:00"), t("12:00")),)))
     user.look_at("7:30", "9:30")
     user.hold(user.cell(user.window.browser.categories, 0), point := user.at("8:00", "Ash"))
-    user.wait(lambda: any(sketch.blockers for sketch in user.workbench.sketches.all()))
-    assert user.workbench.sketches.all()[0].blockers[0].closure == user.project.closures[0]
+    user.wait(lambda: any(sketch.blockers for sketch in user.workbench.previews.all()))
+    assert user.workbench.previews.all()[0].blockers[0].closure == user.project.closures[0]
     user.release(point)
     user.wait(lambda: user.refusals)
     assert "the closure at Ash–Birch" in user.refusals[0]
@@ -228,7 +228,7 @@ def test_where_no_path_exists_the_blockers_light_up_and_nothing_is_added(open_wi
 
 def test_a_dragged_category_shows_its_path_and_a_drop_adds_it(user):
     user.hold(user.cell(user.window.browser.categories, 0), user.at("8:40", "Ash"))
-    user.wait(lambda: "Ash 08:40 → Dale 09:10" in user.graph.path.words)
+    user.wait(lambda: "Ash 08:40 → Dale 09:10" in user.graph.path.summary)
     assert len(user.project.trains) == 2
     # Train 2 holds the first section until 8:22, and the clearance is a minute.
     user.move(point := user.at("8:10", "Ash"))
@@ -236,7 +236,7 @@ def test_a_dragged_category_shows_its_path_and_a_drop_adds_it(user):
     user.wait(lambda: len(user.project.trains) == 3)
     assert user.workbench.selection.current.calls.span == (t("8:23"), t("8:53"))
     assert not user.conflicts
-    assert not user.workbench.sketches.all()
+    assert not user.workbench.previews.all()
     user.key("Ctrl+Z")
     assert len(user.project.trains) == 2
 

@@ -40,4 +40,4 @@ def test_a_panel_is_not_blank_after_another_file_is_opened(open_window, key):
     user.workbench.document.open(api.open(SIDING))
     user.settle()
     user.wait(lambda: panel.summary.text())
-    assert panel.runner.basis in (None, user.project)
+    assert panel.runner.solved_project in (None, user.project)

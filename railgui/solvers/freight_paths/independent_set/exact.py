@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, LinearExpr
 
-from railgui.solvers.common.cp_sat import minimised
+from railgui.solvers.common.cp_sat import minimise
 from railgui.solvers.freight_paths.independent_set.problem import SetProblem, lowest
 
 
@@ -64,5 +64,5 @@ class CliqueModel:
         for vertex, chosen in enumerate(self._chosen):
             self._sat.add_hint(chosen, vertex in hinted)
         self._sat.minimize(objective)
-        values, bound = minimised(self._sat, deadline)
+        values, bound = minimise(self._sat, deadline)
         return start if values is None else np.flatnonzero(values).tolist(), bound

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.rules.interlocking.movement import compatible, conflicting, related_pairs
-from railgui.solvers.common.cp_sat import minimised
+from railgui.solvers.common.cp_sat import minimise
 from railgui.solvers.platforming.search.option_model import OptionModel, identical_rows
 from railgui.solvers.platforming.search.problem import Choices, PlatformingProblem
 
@@ -66,7 +66,7 @@ class FixedTimeOptimiser:
             option_model.model.minimize(
                 sum(option_model.total(i, costs[i][offered[i]]) for i in free)
             )
-        values, bound = minimised(option_model.model, deadline)
+        values, bound = minimise(option_model.model, deadline)
         return FixedTimeResult(None if values is None else option_model.choices(values), bound)
 
     def improvements(self, choices: Choices, deadline: float) -> Iterator[tuple[Choices, float]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.model.values import Ints
-from railgui.solvers.common.cp_sat import minimised
+from railgui.solvers.common.cp_sat import minimise
 from railgui.solvers.platforming.search.ordering_model import OrderingModel
 from railgui.solvers.platforming.search.problem import MovementSchedule, PlatformingProblem
 
@@ -137,7 +137,7 @@ class Retiming:
         for price in own if self._worst else ():
             model.add(worst >= price)
         model.minimize(scale * worst + sum(own))
-        values, bound = minimised(model, deadline, relaxed=False)
+        values, bound = minimise(model, deadline, relaxed=False)
         if not (exact and math.isfinite(bound)):
             bound = 0
         elif self._worst:

@@ -118,8 +118,8 @@ def _select_all(shell: WindowLayout) -> None:
 
 
 def _take(shell: WindowLayout, tool: Tool) -> None:
-    shell.workbench.tools.take(tool)
-    shell.workbench.said.emit(tr(_HINTS.get(tool, "")))
+    shell.workbench.tools.set_tool(tool)
+    shell.workbench.announced.emit(tr(_HINTS.get(tool, "")))
     if graph := shell.workspace.graph:
         shell.workspace.show_line(graph.axis.line.name)
         graph.setFocus()

@@ -87,7 +87,7 @@ def _export_graph(shell: WindowLayout) -> None:
     """What the graph in front shows."""
     if graph := shell.workspace.graph:
         workbench = shell.workbench
-        drawing = Drawing(workbench.project, graph.axis, workbench.comparing.other)
+        drawing = Drawing(workbench.project, graph.axis, workbench.compared_scenario.other)
         kinds = {".pdf": tr("PDF document"), ".svg": tr("SVG drawing"), ".png": tr("PNG picture")}
         write = partial(export_view, drawing, workbench.document.check, graph.frame)
         file_dialogs.export(shell, workbench, graph.axis.line.name, kinds, write)
@@ -112,4 +112,4 @@ def _export_folder(shell: WindowLayout) -> None:
     except InputError as error:
         file_dialogs.warn(shell, tr("Nothing was exported."), str(error))
     else:
-        shell.workbench.said.emit(tr("Wrote {path}", path=folder))
+        shell.workbench.announced.emit(tr("Wrote {path}", path=folder))

@@ -48,7 +48,7 @@ class DrawTrain(Gesture):
         calls = interpolated(self.project.network, self._calls())
         category = tools.category(self.project)
         self.workbench.edit(tr("Draw a train"), lambda project: add_train(project, category, calls))
-        tools.take(Tool.SELECT)
+        tools.set_tool(Tool.SELECT)
 
     def paint(self, overlay: Overlay) -> None:
         levels = self.canvas.axis.levels

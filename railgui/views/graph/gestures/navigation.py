@@ -21,7 +21,7 @@ class Pan(Gesture):
         self.canvas.pan(self._frame, pointer.x - self.origin.x, pointer.y - self.origin.y)
 
     def click(self, pointer: Pointer) -> bool:
-        canvas, sketches = self.canvas, self.workbench.sketches
+        canvas, sketches = self.canvas, self.workbench.previews
         layers = [canvas.drawing.sketched(self.project, each.trains)[1] for each in sketches.all()]
         if canvas.candidates.strokes is not None:
             layers.append(canvas.candidates.strokes)

@@ -29,10 +29,10 @@ class _Following(Gesture):
         return True
 
     def cancel(self) -> None:
-        self._path.aim(None)
+        self._path.set_request(None)
 
     def paint(self, overlay: Overlay) -> None:
-        self.note = "\n".join(filter(None, [self._path.words, self.hint]))
+        self.note = "\n".join(filter(None, [self._path.summary, self.hint]))
 
 
 class PlaceTrain(_Following):
@@ -54,7 +54,7 @@ class PlaceTrain(_Following):
         self.hint = tr("Hold Shift for the other direction") if turns else ""
         step = self.canvas.preferences.snap_s
         time = clamped(round(pointer.time / step) * step, 0, LATEST)
-        self._path.aim(
+        self._path.set_request(
             PathRequest(
                 route[0], route[-1], time, False, self._category, route=route, window_s=_WINDOW_S
             )
@@ -74,7 +74,7 @@ class Reroute(_Following):
         wanted = train.expected[0].departure + pointer.time - self.origin.time
         time = clamped(self.canvas.snap(pointer, wanted), 0, LATEST)
         route = tuple(train.calls.stations)
-        self._path.aim(
+        self._path.set_request(
             PathRequest(
                 route[0],
                 route[-1],
@@ -122,7 +122,7 @@ class AskPath(Gesture):
         tools.path_asked.emit(
             PathRequest(route[0], route[-1], time, arrive_by, tools.category(self.project))
         )
-        tools.take(Tool.SELECT)
+        tools.set_tool(Tool.SELECT)
         return True
 
     def paint(self, overlay: Overlay) -> None:

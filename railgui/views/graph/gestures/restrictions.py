@@ -114,7 +114,7 @@ class DrawBox(_Boxing):
         raise InputError(tr("Drag a box over the sections and the time"))
 
     def finish(self, pointer: Pointer) -> bool:
-        self.workbench.tools.take(Tool.SELECT)
+        self.workbench.tools.set_tool(Tool.SELECT)
         return super().finish(pointer)
 
 

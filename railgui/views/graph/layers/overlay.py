@@ -71,7 +71,7 @@ class Overlay:
         theme = self.theme
         with saved_state(self.painter):
             self.painter.setOpacity(0.35 if sketch.stale else 1)
-            self._proposed(sketch.lit, lambda _: pen(faded(theme.conflict, 0.75), 3.5))
+            self._proposed(sketch.highlighted, lambda _: pen(faded(theme.conflict, 0.75), 3.5))
             self.links(sketch.links, sketch.trains)
             if sketch.refused:
                 self._blockers(sketch)

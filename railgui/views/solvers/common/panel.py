@@ -200,7 +200,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def redraw(self) -> None:
         result = self.runner.result if self.isVisible() else None
         sketch = self.preview(result) if result else None
-        self.workbench.sketches.show(self, sketch and sketch.dimmed(self.runner.stale))
+        self.workbench.previews.show(self, sketch and sketch.dimmed(self.runner.stale))
 
     def showEvent(self, event: QShowEvent) -> None:
         if self.preload_modules:
@@ -210,7 +210,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.runner.set_live(False)
-        self.workbench.sketches.show(self, None)
+        self.workbench.previews.show(self, None)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.isVisible():

@@ -109,7 +109,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
                 for o in result.orders
                 if isinstance(o.pin, MeetPin)
             ),
-            lit=tuple(trains[key] for key in result.blockers.trains if key in trains),
+            highlighted=tuple(trains[key] for key in result.blockers.trains if key in trains),
         )
 
     def show_result(self, result: Resolution | None) -> None:

@@ -50,7 +50,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
             self.result_layout.addWidget(widget)
         self.pairs.itemClicked.connect(lambda: self._show_pair(self.pairs.currentRow()))
         self.trains.currentRowChanged.connect(self._show_train)
-        workbench.sketches.picked.connect(self._pick)
+        workbench.previews.picked.connect(self._pick)
         workbench.document.changed.connect(self._on_change)
 
     def update_choices(self) -> None:
@@ -77,7 +77,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
             refused=None if path.fate is CandidateStatus.CHOSEN else path.train,
             meets=((calls[0].station, calls.span[0]), (calls[-1].station, calls.span[1])),
             candidates=self._candidates,
-            lit=tuple(train for train in chosen if train.id in path.excluders),
+            highlighted=tuple(train for train in chosen if train.id in path.excluders),
         )
 
     def show_result(self, result: PathSelection | None) -> None:
@@ -89,7 +89,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
                 else ()
             )
             self._shown, self._candidates = result, tuple(others)
-        project, forced = self.runner.basis, self.workbench.project.freight.forced
+        project, forced = self.runner.solved_project, self.workbench.project.freight.forced
         path = self._path(result) if result else None
         self._ruling.setVisible(path is not None)
         self._hint.setVisible(bool(result and result.paths and not path))

@@ -100,7 +100,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
             self._hovered = -1
             self.alternatives.setCurrentRow(0)
         shown = self._alternative(result, self.alternatives.currentRow())
-        if shown and (project := self.runner.basis):
+        if shown and (project := self.runner.solved_project):
             lines = [headline(project, shown.train), *details(project, shown, self._rate)]
             self.summary.setText("\n".join(lines))
         elif result:

@@ -50,7 +50,7 @@ class DutiesPage(SolverPage):
         roster, chart = self.roster, self.chart
         if roster.request is None:
             roster.ask(LocomotiveRequest())
-        result, project = roster.result, roster.basis or self._workbench.project
+        result, project = roster.result, roster.solved_project or self._workbench.project
         if (plan := result.plan if result else None) is not self._plan:
             self._plan = plan
             chart.show_plan(project, plan)

@@ -93,13 +93,13 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
         self.ask()
 
     def preview(self, result: Assignment) -> Preview | None:
-        if (project := self.runner.basis) is None:
+        if (project := self.runner.solved_project) is None:
             return None
         uncovered = tuple(project.trains[task.train] for task in result.plan.uncovered)
-        return Preview(result.plan.moves, lit=uncovered, links=result.plan.links(project))
+        return Preview(result.plan.moves, highlighted=uncovered, links=result.plan.links(project))
 
     def show_result(self, result: Assignment | None) -> None:
-        project, fleet = self.runner.basis, self.workbench.project.freight.fleet
+        project, fleet = self.runner.solved_project, self.workbench.project.freight.fleet
         self._table.setVisible(result is not None)
         self.adopt.setVisible(bool(result and result.plan.duties and not fleet.locomotives))
         self.adopt.setEnabled(not self.runner.stale)

@@ -80,7 +80,7 @@ class OccupationChart(RowChart[OccupationBar]):
         """Rebuild the rows and bars from the view model's latest plan."""
         view_model = self._view_model
         if self._event_log is not (event_log := view_model.event_log):
-            self._event_log, self._planned = event_log, view_model.basis or Project()
+            self._event_log, self._planned = event_log, view_model.solved_project or Project()
             self.bars = _bars(event_log) if event_log else {}
         layout = event_log.layout if event_log else view_model.drawing
         self.tracks = [*layout.having(SegmentRole.PLATFORM), *layout.having(SegmentRole.STABLING)]

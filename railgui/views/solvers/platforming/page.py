@@ -84,8 +84,8 @@ class StationPage(SolverPage):
     def _plan_rows(self) -> list[list[str]]:
         view_model, event_log = self.view_model, self.view_model.event_log
         return (
-            messages.plan_rows(view_model.basis, event_log.layout, view_model.result)
-            if event_log and view_model.basis and view_model.result
+            messages.plan_rows(view_model.solved_project, event_log.layout, view_model.result)
+            if event_log and view_model.solved_project and view_model.result
             else [[]]
         )
 

@@ -86,18 +86,20 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         return messages.verdict(result), not (result.unrouted or result.delays)
 
     def preview(self, result: StationPlan) -> Preview | None:
-        if (project := self.runner.basis) is None:
+        if (project := self.runner.solved_project) is None:
             return None
         proposed = result.proposal.trains if result.proposal else ()
         tasks = [task for obstacle in result.obstacles for task in obstacle.tasks]
         return Preview(
             tuple(t for t in proposed if t.expected.packed != project.trains[t.id].expected.packed),
             meets=tuple(dict.fromkeys((result.station, task.time) for task in tasks)),
-            lit=tuple(project.trains[key] for key in {task.call[0] for task in tasks if task.call}),
+            highlighted=tuple(
+                project.trains[key] for key in {task.call[0] for task in tasks if task.call}
+            ),
         )
 
     def show_result(self, result: StationPlan | None) -> None:
-        project, since = self.runner.basis, self._view_model.settings.since
+        project, since = self.runner.solved_project, self._view_model.settings.since
         self.obstacles.set_choices(
             [each.message for each in result.obstacles[:_MOST_LISTED]] if result else []
         )

@@ -40,7 +40,7 @@ class PlaybackCanvas(LayoutCanvas):
         view_model, theme = self._view_model, painter.theme
         event_log, project, time = (
             view_model.playable,
-            view_model.basis,
+            view_model.solved_project,
             view_model.workbench.cursor.time,
         )
         if not event_log or not project or time is None:
@@ -217,7 +217,7 @@ class Playback(QWidget):
 
     def _show_events(self) -> None:
         model, event_log = self._events, self._view_model.playable
-        model.event_log, model.planned = event_log, self._view_model.basis or Project()
+        model.event_log, model.planned = event_log, self._view_model.solved_project or Project()
         hidden = (EventKind.RESERVE, EventKind.RELEASE) if self.commands_only.isChecked() else ()
         model.events = [
             event for event in (event_log.events if event_log else ()) if event.kind not in hidden

@@ -59,7 +59,7 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
         return logs[1] if logs else None
 
     def _event_logs(self) -> tuple[EventLog, EventLog] | None:
-        result, basis = self.result, self.basis
+        result, basis = self.result, self.solved_project
         if result is None or basis is None or result.station != self.station:
             return None
         if self._cached_logs is None or self._cached_logs[0] is not result:
@@ -99,7 +99,7 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
     def _follow_project(self, change: Change) -> None:
         if change.opened or self.station is None:
             self._choose_one()
-        elif change.setting or change.new.active != change.old.active:
+        elif change.setting_changed or change.new.active != change.old.active:
             self.replan_from(None)  # the routes that had begun may no longer exist
         elif self._past_has_changed(change):
             self.replan_from(None)

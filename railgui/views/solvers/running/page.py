@@ -81,12 +81,12 @@ class RunningPage(SolverPage):
         cab, result = self.cab, self.cab.result
         if cab.failure:
             return cab.failure.message
-        if not (result and result.front and result.train and cab.basis):
+        if not (result and result.front and result.train and cab.solved_project):
             return (
                 tr("Solving…") if cab.running else tr("Select a train, in the list or on a graph.")
             )
         about = (
-            messages.run_words(run, cab.basis.physics, result.departure)
+            messages.run_words(run, cab.solved_project.physics, result.departure)
             if run
             else [messages.too_fast(result.front, cab.aim_s)]
         )

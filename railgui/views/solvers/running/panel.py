@@ -149,7 +149,7 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         ):
             self.form.setRowVisible(field, shown)
         self.pick.set(cab.pick)
-        if not (result and result.front and cab.basis):
+        if not (result and result.front and cab.solved_project):
             return
         run = answer.driven if answer else None
         if not self.time.isModified():
@@ -158,7 +158,7 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
             )
         if answer and run:
             lines = [messages.spread_words(answer)] if answer.before_kwh is not None else []
-            lines += messages.run_words(run, cab.basis.physics, answer.departure)
+            lines += messages.run_words(run, cab.solved_project.physics, answer.departure)
             lines += messages.change_words(answer)
         else:
             lines = [messages.too_fast(result.front, cab.aim_s)]
@@ -179,7 +179,7 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
     def _conflicts(self) -> list[Conflict]:
         """Those that Apply would add."""
         answer, before = self._cab.answer, self.workbench.document.check
-        if not (answer and answer.proposal and self._cab.basis is before.project):
+        if not (answer and answer.proposal and self._cab.solved_project is before.project):
             return []
         if self._checked[0] is not answer:
             after = before.updated(answer.proposal.apply(before.project))

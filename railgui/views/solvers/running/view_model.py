@@ -69,8 +69,8 @@ class RunningViewModel(SharedRunner[RunningRequest, Running]):
         if result is None or result.front is None or result.driven:
             return result
         point = 0 if self.pick is PointChoice.FASTEST else result.front.within(self.aim_s)
-        if point and self.pick is PointChoice.CHEAPEST and self.basis:
-            point = result.cheapest(self.basis.physics, point)
+        if point and self.pick is PointChoice.CHEAPEST and self.solved_project:
+            point = result.cheapest(self.solved_project.physics, point)
         return None if point is None else result.picked(point)
 
     def _follow_selection(self) -> None:

@@ -118,7 +118,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         return Preview(
             tuple(train for train in proposed if train.id in changed),
             meets=tuple((meet.station, meet.time) for meet in result.meets),
-            lit=tuple(
+            highlighted=tuple(
                 trains[key]
                 for key in result.misfits
                 if key in trains and len(result.misfits) <= _MOST_ROWS

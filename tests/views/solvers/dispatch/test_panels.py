@@ -39,7 +39,7 @@ def test_the_dragged_train_stays_and_the_other_gives_way_in_a_new_scenario(user,
     dragged = user.train("2")
     assert user.solved(panel.runner).total_delay_s == 300
     assert orders(panel)[0].startswith("Hold 1 at Birch for 5 min")
-    assert [train.number for train in user.workbench.sketches.all()[0].trains] == ["1"]
+    assert [train.number for train in user.workbench.previews.all()[0].trains] == ["1"]
     user.click(panel.apply_button)
     assert (user.conflicts, user.train("2"), user.project.scenario.name) == (
         [],
@@ -94,7 +94,7 @@ def test_a_new_siding_problem_is_solved_again_on_every_edit(open_window):
     )
     # They meet at the siding, which one must reach 2 min after the other.
     assert user.solved(panel.runner).objective == 120
-    assert len(user.workbench.sketches.all()[0].meets) == 1
+    assert len(user.workbench.previews.all()[0].meets) == 1
     user.enter(panel.sheet, 0, 1, "9:00")
     assert user.solved(panel.runner).objective == 0
     assert panel.sheet.rows_of_text()[2][-1] == "0"

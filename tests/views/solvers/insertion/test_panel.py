@@ -30,7 +30,7 @@ def span(user, panel):
 
 
 def shown(user):
-    (sketch,) = user.workbench.sketches.all()
+    (sketch,) = user.workbench.previews.all()
     return sketch
 
 
@@ -43,15 +43,15 @@ def test_the_live_panel_follows_a_dragged_train_and_apply_is_one_step(user, pane
     before = user.project
     user.click(panel.apply_button)
     assert (len(user.project.trains), user.conflicts) == (2, [])
-    assert not user.workbench.sketches.all()
+    assert not user.workbench.previews.all()
     user.menu("Undo")
     assert user.project is before
 
 
 def test_an_answer_that_a_drag_overtook_is_dropped(user, panel):
     seen = set()
-    user.workbench.sketches.changed.connect(
-        lambda: seen.update(s.trains[0].calls.span for s in user.workbench.sketches.all())
+    user.workbench.previews.changed.connect(
+        lambda: seen.update(s.trains[0].calls.span for s in user.workbench.previews.all())
     )
     user.workbench.selection.select([1])
     panel.inputs.start_from((A, C))
