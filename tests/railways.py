@@ -1,4 +1,4 @@
-"""Small railways for tests: written by hand, or drawn from a seed."""
+"""Small railways for tests, either written out or generated from a seed."""
 
 import random
 from dataclasses import replace
@@ -19,7 +19,7 @@ t = parse_time
 
 
 def railway(count=3, *, km=10.0, station=None, **section):
-    """Ash, Birch, Cedar, ... in a row, with the same values everywhere."""
+    """Make a project with Ash, Birch, Cedar, ... in a row, and the same values everywhere."""
     ids = range(1, count + 1)
     network = Network(
         tuple(Station(i, NAMES[i - 1], **(station or {})) for i in ids),
@@ -30,7 +30,7 @@ def railway(count=3, *, km=10.0, station=None, **section):
 
 
 def calls(text):
-    """ "A 8:00, B 8:10-8:12 #2, C ~8:20": a stop on track 2, then an estimated time."""
+    """Parse calls such as "A 8:00, B 8:10-8:12 #2, C ~8:20". #2 is a track; ~ is an estimate."""
     rows = []
     for entry in text.split(","):
         letter, times, *track = entry.split()
@@ -59,10 +59,12 @@ def with_trains(project, *texts, **fields):
 
 
 def with_parts(project, **parts):
+    """Replace these fields of the active scenario, such as `closures` or `links`."""
     return validate(project.with_scenario(replace(project.scenario, **parts)))
 
 
 def random_network(rng, longest=40):
+    """Make a random tree of three to five stations. `longest` scales its time rules."""
     count = rng.randint(3, 5)
     stations = tuple(
         Station(
@@ -93,7 +95,7 @@ def random_network(rng, longest=40):
 
 
 def random_train(rng, project, key, around, spread=150, longest=40):
-    """A random walk, which may reverse and visit a station twice."""
+    """Make a train near the time `around`, on a random walk that may reverse or revisit."""
     network = project.network
     station, time = rng.choice(network.stations).id, max(0, around + rng.randint(-spread, spread))
     rows = []
@@ -130,6 +132,7 @@ def random_train(rng, project, key, around, spread=150, longest=40):
 
 
 def random_closure(rng, network, around, spread=150):
+    """Make a full or partial closure of a station or a section, near the time `around`."""
     start = max(0, around + rng.randint(-spread, spread))
     when = {"start": start, "end": start + rng.randint(2, spread), "repeats": rng.random() < 0.4}
     which = rng.choice([{}, {"count": 1}, {"count": 1}, {"names": ("1",)}])
@@ -141,7 +144,11 @@ def random_closure(rng, network, around, spread=150):
 
 
 def random_project(seed, trains=7, times=(0, 20_000, DAY), wide=False):
-    """A crowded toy railway that uses every rule. Runs take seconds, so brute force is quick."""
+    """Make a crowded toy railway that uses every rule.
+
+    Runs take seconds, so brute force is quick. Trains cluster around one of `times`, or around
+    midnight. With `wide`, sections have two to four tracks.
+    """
     rng = random.Random(seed)
     network = random_network(rng)
     if wide:

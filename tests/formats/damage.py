@@ -1,4 +1,4 @@
-"""The small accidents that befall text files."""
+"""Random damage to text files, for testing that readers refuse bad input cleanly."""
 
 import re
 
@@ -6,7 +6,7 @@ _VALUES = ("", "0", "-1", "x", "99999999999999999999", "1e400", "1.5", "700:00:0
 
 
 def damaged(rng, text):
-    """`text` with one value replaced, one row lost, doubled or moved, or its end cut off."""
+    """Return `text` with one value replaced, one row lost, doubled or moved, or its end cut off."""
     rows = text.splitlines(keepends=True)
     at = rng.randrange(len(rows))
     match rng.randrange(8):

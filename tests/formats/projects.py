@@ -22,6 +22,7 @@ AWKWARD = (
 
 
 def full_project(seed):
+    """Generate a project in which every field of the model varies with the seed."""
     rng = random.Random(seed)
     project = random_project(seed, wide=seed % 3 == 0)
     network = _full_network(rng, project.network)
@@ -44,7 +45,7 @@ def full_project(seed):
 
 
 def without_ids(project):
-    """The scenario shown, as plain data with names in the place of ids."""
+    """Return the active scenario as plain data, with names in the place of ids."""
     name, trains = project.network.name, project.trains
 
     def between(item):
@@ -148,7 +149,9 @@ def _full_scenario(rng, scenario):
 
 def _request(rng, network):
     origin, between, destination = (station.id for station in rng.sample(network.stations, 3))
-    pace = rng.choice([{"category": "Fast"}, {"like": 1}, {"speed_kmh": 80.0}, {"replaces": 2}])
+    running_times = rng.choice(
+        [{"category": "Fast"}, {"like": 1}, {"speed_kmh": 80.0}, {"replaces": 2}]
+    )
     steps = (LateStep(rng.randint(0, 600), rng.random()),)
     lateness = Lateness(rng.random(), rng.choice([(), steps]), rng.choice([None, 900]))
     options = {
@@ -169,7 +172,7 @@ def _request(rng, network):
         "alternatives": 3,
     }
     chosen = {name: value for name, value in options.items() if rng.random() < 0.5}
-    return PathRequest(origin, destination, rng.randrange(80_000), **pace, **chosen)
+    return PathRequest(origin, destination, rng.randrange(80_000), **running_times, **chosen)
 
 
 def _variant(rng, base, count):

@@ -25,7 +25,7 @@ TRAINS = {"1": "Ash 23:50, Birch 23:59-24:01, Cedar 24:10", "2": "Cedar 06:00, A
 
 
 def opened(folder, text, encoding="utf-8", **options):
-    """With an ending that gives nothing away."""
+    """Save `text` under a name that does not reveal its format, and read it."""
     (folder / "file.txt").write_bytes(text.encode(encoding))
     return read(folder / "file.txt", ReadOptions(**options))
 
@@ -89,7 +89,7 @@ def test_a_file_that_is_too_large_is_not_read(tmp_path):
 
 
 def timetable(project):
-    """What every format must keep. Some cannot hold the breaks within a name."""
+    """Return the data that every format must keep, ignoring line breaks within names."""
 
     def plain(name):
         return " ".join(name.split())
@@ -105,7 +105,7 @@ def timetable(project):
 
 
 def plain_project(seed):
-    """Any names and times, but every train runs daily and all its times are its own."""
+    """Generate a project whose trains all run daily and have no estimated times."""
     project = full_project(seed)
     nowhere = tuple(replace(each, latitude=None) for each in project.network.stations)
     project = replace(project, network=replace(project.network, stations=nowhere))

@@ -1,3 +1,5 @@
+"""Tests of recognising a source's format, and of refusing unknown or damaged sources."""
+
 import os
 import sys
 import zipfile

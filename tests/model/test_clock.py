@@ -1,3 +1,5 @@
+"""Tests of parsing and formatting times, durations and weekdays."""
+
 import pytest
 
 from railgui.errors import InputError

@@ -65,8 +65,9 @@ class TimetableReader:
             draft.notes.append(tr(text, n=self._shortened))
 
     def _stations(self) -> Iterator[tuple[str, int]]:
-        """Add the stations, and yield (ocp id, station id). A name that is only a code is replaced
-        by the description.
+        """Add the stations, and yield (ocp id, station id).
+
+        Some tools put the code in the name, and the real name in the description.
         """
         for ocp in self._root.iterfind(".//operationControlPoints/ocp"):
             name, codes = ocp.get("name", "").strip(), (ocp.get("code"), ocp.get("abbrevation"))

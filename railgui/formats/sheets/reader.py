@@ -103,6 +103,7 @@ def survey(source: Source) -> SheetPreview:
 
 
 def read(source: Source, options: ReadOptions) -> Project:
+    """Import all sheets, by their detected shapes and the corrections in `options`."""
     draft = _preview(source).draft(options)
     if not draft.stations:
         raise InputError(tr("{name}: No sheet was read as a timetable", name=source.name))

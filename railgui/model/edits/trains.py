@@ -31,8 +31,8 @@ def add_from_category(
     project: Project, category: str, route: Sequence[int], departure: int, number: str = ""
 ) -> Project:
     """Add a train that runs along `route` with the category's running times and stops."""
-    pace = pattern_of_category(project, route, project.category(category))
-    return add_train(project, category, pace.calls(departure), number)
+    pattern = pattern_of_category(project, route, project.category(category))
+    return add_train(project, category, pattern.calls(departure), number)
 
 
 def update_train(project: Project, train: Train) -> Project:

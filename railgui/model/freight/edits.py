@@ -41,6 +41,7 @@ def put_demand(project: Project, index: int, demand: Demand) -> Project:
 
 
 def add_demand(project: Project, origin: int, destination: int, trains: int = 1) -> Project:
+    """Append demand between two stations, in the category that `freight_category` chooses."""
     demand = Demand(origin, destination, freight_category(project), trains)
     return put_demand(project, len(project.freight.demand), demand)
 

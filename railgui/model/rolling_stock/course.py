@@ -40,10 +40,12 @@ class Course:
 
     @property
     def lengths(self) -> Floats:
+        """The length of each stage, in metres."""
         return np.diff(self.metres)
 
     @property
     def heights(self) -> Floats:
+        """The height of each cut above the first, in metres."""
         return np.concatenate(([0.0], np.cumsum(self.slope * self.lengths)))
 
     def part(self, first: int, last: int) -> "Course":

@@ -53,6 +53,7 @@ class Comparison:
 
     @property
     def worst_delay_s(self) -> int:
+        """The greatest lateness of any train, at a stop or at its destination."""
         return max([0, *(each.worst_s for each in self.differences)])
 
     def count(self, kind: DifferenceKind) -> int:

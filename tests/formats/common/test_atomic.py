@@ -1,3 +1,5 @@
+"""Tests that an atomic write keeps the old file on failure, and its link and mode on success."""
+
 import errno
 import os
 

@@ -1,3 +1,5 @@
+"""Tests of reading DISPLIB problems and writing solutions."""
+
 import json
 
 import pytest

@@ -15,7 +15,7 @@ LOCAL = "A 8:00, B 8:10-8:11, C 8:20-8:21, D 8:30"
 
 
 def feed(*trips, **files):
-    """The files of a feed. A trip is its calls, or those and "route,service,block,shape"."""
+    """Return a feed's files. A trip is its calls, or (calls, "route,service,block,shape")."""
     listed = "trip_id,route_id,service_id,block_id,shape_id\n"
     times = "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
     for number, trip in enumerate(trips, 1):
@@ -46,7 +46,7 @@ def read(folder, files, **options):
 
 
 def route(project, number):
-    """The stations of a train, with those whose time is estimated in brackets."""
+    """List a train's stations, with those whose time is estimated in brackets."""
     names = ((project.network.name(c.station), c) for c in project.find_train(number).calls)
     return " ".join(f"({name})" if call.estimated else name for name, call in names)
 

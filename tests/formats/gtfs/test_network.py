@@ -1,4 +1,4 @@
-"""The stations, sections, lines and assumptions that a feed leads to."""
+"""Tests of the stations, sections, lines and assumed values that a GTFS import infers."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Which trips a feed gives, and with which times."""
+"""Tests of which trips a GTFS import takes, and of their times."""
 
 import random
 import re

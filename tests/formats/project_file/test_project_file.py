@@ -1,3 +1,5 @@
+"""Tests that a project file round-trips exactly, diffs well, and reports its faults."""
+
 import difflib
 import json
 import random

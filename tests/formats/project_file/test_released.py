@@ -1,4 +1,4 @@
-"""Files as each released version of the format wrote them. They are never written again."""
+"""Tests that files saved by each release still open whole. Those files are never regenerated."""
 
 import json
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""Tests of importing a station's layout from railML tracks and switches."""
+
 import pytest
 
 from railgui.errors import InputError

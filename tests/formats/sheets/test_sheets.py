@@ -1,4 +1,4 @@
-"""One small timetable, kept in all the ways that people keep it."""
+"""Tests that one small timetable is read alike from spreadsheets of every shape and notation."""
 
 import datetime
 import zipfile

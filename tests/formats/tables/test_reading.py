@@ -1,4 +1,4 @@
-"""Tables as people type them."""
+"""Tests of reading railgui's own tables as people type them."""
 
 import datetime
 import random

@@ -1,3 +1,5 @@
+"""Tests that written tables read back as the same project, and overwrite nothing else."""
+
 import csv
 import zipfile
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Changing the railway while trains use it."""
+"""Tests that edits of stations, sections and lines keep the trains that use them valid."""
 
 from dataclasses import replace
 

@@ -1,3 +1,5 @@
+"""Tests of typing times, of copying and changing trains, and of comparing scenarios."""
+
 from dataclasses import replace
 
 import pytest
@@ -21,6 +23,7 @@ STOPPING = "A 8:00, B 8:10-8:12, C 8:22, D 8:32"
 
 
 def typed(text, *cells):
+    """Return the calls of the train in `text` after these cells are typed over them."""
     project = with_trains(railway(4), text)
     leg = legs_along(LINE, project.trains.values())[0]
     return retype(project, leg, LINE, [TypedTime(*cell) for cell in cells]).trains[1].calls

@@ -1,3 +1,5 @@
+"""Tests of track profiles and consists, and of how they follow edits."""
+
 import pytest
 
 from railgui.errors import InputError

@@ -1,3 +1,5 @@
+"""Tests of drawing layouts, and of keeping a project consistent with them."""
+
 import random
 
 import pytest

@@ -1,3 +1,5 @@
+"""Tests of choosing numbers for new trains."""
+
 from dataclasses import replace
 
 from railgui import api
@@ -9,6 +11,7 @@ DOWN, UP = "A 8:00, B 8:10, C 8:20", "C 9:00, B 9:10, A 9:20"
 
 
 def numbered(*trains):
+    """Make a project from (number, calls) pairs."""
     project = with_trains(railway(), *(calls for _, calls in trains))
     pairs = zip(project.trains.values(), trains, strict=True)
     return project.with_trains(replace(train, number=number) for train, (number, _) in pairs)

@@ -1,3 +1,5 @@
+"""Random freight data for the project file's round-trip tests."""
+
 from dataclasses import replace
 
 from railgui.model.freight.demand import Demand, PathKey

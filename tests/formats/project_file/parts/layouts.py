@@ -1,3 +1,5 @@
+"""Random layouts and station work for the project file's round-trip tests."""
+
 from dataclasses import replace
 
 from railgui.model.station import drawing

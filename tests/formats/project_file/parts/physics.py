@@ -1,3 +1,5 @@
+"""Random profiles and consists for the project file's round-trip tests."""
+
 from dataclasses import replace
 
 from railgui.model.infrastructure.profile import Profile
