@@ -57,10 +57,10 @@ def run(arguments: argparse.Namespace) -> Report:
 
 def _print(project: Project, arguments: argparse.Namespace) -> None:
     from railgui.rules.checker import check
-    from railgui.views.graph.export import line_named, need_no_display
+    from railgui.views.graph.export import ensure_gui_application, line_named
     from railgui.views.printing import documents
 
-    need_no_display()
+    ensure_gui_application()
     paper = arguments.paper or "A4"
     if arguments.station:
         printout = documents.station_sheet(

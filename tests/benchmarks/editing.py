@@ -9,14 +9,14 @@ from railgui.model.edits.trains import remove_trains
 from railgui.model.project import Project
 from tests.benchmarks.figures import Figure, median_ms, milliseconds, report
 from tests.benchmarks.large import large_project
-from tests.benchmarks.window import desk
+from tests.benchmarks.window import open_window
 from tests.data import data_file
 
 
 def timings(trains):
     """Each edit with its check and the first frame that shows it."""
     project, ids = large_project(trains), range(1, trains + 1, 4)
-    with desk(project) as user, tempfile.TemporaryDirectory() as folder:
+    with open_window(project) as user, tempfile.TemporaryDirectory() as folder:
         workbench, path, found = user.workbench, Path(folder) / "large.railgui", {}
         for name, edit in (
             ("Shift", lambda p: shift_trains(p, ids, 60)),
@@ -40,7 +40,7 @@ def timings(trains):
 
 def opening(path):
     """As File > Open does it: read in a worker, then checked and drawn."""
-    with desk(Project()) as user:
+    with open_window(Project()) as user:
         user.workbench.pool.warm(user.project, "networkx", "railgui.controller.jobs.file_jobs")
         user.wait(lambda: not user.workbench.pool.busy)
 

@@ -14,7 +14,7 @@ from railgui.controller.jobs.runner import Runner
 from railgui.rules.checker import check
 from tests.benchmarks.figures import Figure, median_ms, milliseconds, p95, report
 from tests.benchmarks.large import large_project
-from tests.benchmarks.window import desk, memory_mb
+from tests.benchmarks.window import memory_mb, open_window
 
 FRAMES = 300
 FRAME_S = 1 / 60
@@ -50,7 +50,7 @@ def busy(traffic, _):
 def measure():
     project = large_project()
     yield Figure("Full check", median_ms(lambda: len(check(project))), "ms", 150)
-    with desk(project) as user:
+    with open_window(project) as user:
         graph, workbench = user.graph, user.workbench
         for view, show in (
             ("whole day", graph.show_all),

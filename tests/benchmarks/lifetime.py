@@ -13,7 +13,7 @@ from railgui.bundled import EXAMPLE
 from railgui.formats.registry import read
 from railgui.model.edits.times import shift_trains
 from tests.benchmarks.figures import Figure, median_ms, report
-from tests.benchmarks.window import desk, memory_mb
+from tests.benchmarks.window import memory_mb, open_window
 
 # The real start, which says when the graph has its first picture and then closes its window.
 LAUNCH = """
@@ -59,7 +59,7 @@ def launch():
 def memory_through(edits):
     """After every 500 edits, each tenth of which is answered by a live solver."""
     rng, found = random.Random(0), []
-    with desk(read(EXAMPLE)) as user:
+    with open_window(read(EXAMPLE)) as user:
         ids = list(user.project.trains)
         for count in range(edits):
             if count % 100 == 0:

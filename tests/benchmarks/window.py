@@ -32,7 +32,7 @@ class Waiter:
 
 
 @contextmanager
-def desk(project):
+def open_window(project):
     application = QApplication.instance() or QApplication(["railgui"])
     application.setStyle("Fusion")
     with tempfile.TemporaryDirectory() as folder:

@@ -284,10 +284,10 @@ class RandomWalk(logging.Handler):
 
 
 def main(steps, seed=0):
-    from tests.benchmarks.window import desk
+    from tests.benchmarks.window import open_window
 
     files = [*EXAMPLES.values(), *(DATA / name for name in REAL_FILES if (DATA / name).exists())]
-    with desk(Project()) as user, tempfile.TemporaryDirectory() as folder:
+    with open_window(Project()) as user, tempfile.TemporaryDirectory() as folder:
         walk = RandomWalk(user, seed, Path(folder), copies(files, Path(folder)))
         walk.run(steps)
     print(f"{steps} steps, {len(walk.faults)} faults", dict(walk.counts))

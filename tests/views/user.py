@@ -13,7 +13,7 @@ NONE = Qt.KeyboardModifier.NoModifier
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 CONTROL = Qt.KeyboardModifier.ControlModifier
 ALT = Qt.KeyboardModifier.AltModifier
-PATIENCE_MS = 60_000
+TIMEOUT_MS = 60_000
 
 
 class User:
@@ -38,11 +38,11 @@ class User:
         return [conflict.message for conflict in self.workbench.document.check]
 
     @property
-    def complaints(self):
+    def error_messages(self):
         shown = (
             w for w in QApplication.allWidgets() if isinstance(w, ErrorLabel) and w.isVisible()
         )
-        return [complaint.text() for complaint in shown]
+        return [error_label.text() for error_label in shown]
 
     def train(self, number):
         return self.project.find_train(number)
@@ -56,7 +56,7 @@ class User:
             QApplication.processEvents()
 
     def wait(self, condition):
-        self._qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+        self._qtbot.waitUntil(lambda: bool(condition()), timeout=TIMEOUT_MS)
 
     def solved(self, runner):
         """Wait for the final answer to the present request and project."""

@@ -83,22 +83,24 @@ class ErrorReporter:
 
     def __init__(self, window: Window, log_file: Path) -> None:
         self._window, self._log_file = window, log_file
-        self._told: set[tuple[type, str]] = set()
+        self._reported: set[tuple[type, str]] = set()
 
     def __call__(
         self, kind: type[BaseException], error: BaseException, trace: TracebackType | None
     ) -> None:
         # An error in painting comes again with every frame.
-        if (kind, str(error)) not in self._told:
-            self._told.add((kind, str(error)))
+        if (kind, str(error)) not in self._reported:
+            self._reported.add((kind, str(error)))
             log.error("Unexpected error", exc_info=(kind, error, trace))
-            QTimer.singleShot(0, self._window, lambda: self._tell(f"{kind.__name__}: {error}"))
+            QTimer.singleShot(
+                0, self._window, lambda: self._show_dialog(f"{kind.__name__}: {error}")
+            )
         else:
             self._window.workbench.refused.emit(
                 tr("Something went wrong again: {error}", error=error)
             )
 
-    def _tell(self, error: str) -> None:
+    def _show_dialog(self, error: str) -> None:
         self._window.files.autosave.write()
         if not self._window.findChildren(QMessageBox):
             detail = tr(

@@ -16,7 +16,7 @@ from railgui.views.widgets.tables.records import Field, ListRecords
 from railgui.views.widgets.tables.sheet import Sheet
 
 
-class Browser(QWidget):
+class RailwayBrowser(QWidget):
     def __init__(self, workbench: Workbench, workspace: Workspace) -> None:
         super().__init__()
         self._workbench, self._workspace = workbench, workspace
@@ -44,7 +44,7 @@ class Browser(QWidget):
 
     def _list(self, items: ListRecords[Line | Station]) -> Sheet:
         sheet = Sheet(items, tr("There is no railway yet."), by_rows=True)
-        sheet.fits_columns = sheet.refresher.previews = False
+        sheet.auto_column_widths = sheet.refresher.follows_drags = False
         sheet.horizontalHeader().hide()
         sheet.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         sheet.setSelectionMode(Sheet.SelectionMode.SingleSelection)

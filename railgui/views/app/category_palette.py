@@ -23,8 +23,8 @@ class CategoryPalette(WrappingList):
         super().__init__()
         self._workbench, self._workspace = workbench, workspace
         self._shown: tuple[tuple[Category, ...], Theme] | None = None
-        self._carried: str | None = None
-        self._over: Graph | None = None
+        self._dragged_category: str | None = None
+        self._target_graph: Graph | None = None
         self.setIconSize(_SAMPLE)
         self.setFrameShape(self.Shape.NoFrame)
         self.viewport().setCursor(Qt.CursorShape.OpenHandCursor)
@@ -34,37 +34,37 @@ class CategoryPalette(WrappingList):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
         item = self.itemAt(event.position().toPoint())
-        self._carried = (
+        self._dragged_category = (
             item.text() if item and event.button() == Qt.MouseButton.LeftButton else None
         )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._carried is not None:
+        if self._dragged_category is not None:
             position = event.globalPosition().toPoint()
             graph = self._workspace.graph_at(position)
-            if self._over and self._over is not graph:
-                self._over.abort()
-            self._over = graph
+            if self._target_graph and self._target_graph is not graph:
+                self._target_graph.abort()
+            self._target_graph = graph
             if graph:
-                graph.carry(self._carried, position, event.modifiers())
+                graph.drag_category(self._dragged_category, position, event.modifiers())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._over:
-            self._over.drop()
-            self._over.setFocus()
-        self._carried = self._over = None
+        if self._target_graph:
+            self._target_graph.drop()
+            self._target_graph.setFocus()
+        self._dragged_category = self._target_graph = None
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if self._over is None:
+        if self._target_graph is None:
             super().keyPressEvent(event)
             return
-        self._over.keyPressEvent(event)
+        self._target_graph.keyPressEvent(event)
         if event.key() == Qt.Key.Key_Escape:
-            self._carried = self._over = None
+            self._dragged_category = self._target_graph = None
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        if self._over:
-            self._over.keyReleaseEvent(event)
+        if self._target_graph:
+            self._target_graph.keyReleaseEvent(event)
 
     def fit_height(self) -> None:
         self.setMaximumHeight(self.full_height())

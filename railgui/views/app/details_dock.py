@@ -9,7 +9,7 @@ from railgui.model.edits.restrictions import restrictions_of
 from railgui.views.editors.comparison import ComparisonView
 from railgui.views.editors.conflicts import ConflictSheet
 from railgui.views.editors.importing.report import ImportReport
-from railgui.views.editors.restrictions.dialog import NewRestriction
+from railgui.views.editors.restrictions.dialog import RestrictionDialog
 from railgui.views.editors.restrictions.table import RestrictionEditor
 from railgui.views.editors.timetable import dialogs
 from railgui.views.editors.timetable.calls_table import TrainTimetable
@@ -24,7 +24,7 @@ class DetailsDock(QTabWidget):
         self._workbench = workbench
         self.conflicts = ConflictSheet(workbench)
         self.timetable = TrainTimetable(workbench)
-        self.restrictions = RestrictionEditor(workbench, lambda: NewRestriction(self, workbench))
+        self.restrictions = RestrictionEditor(workbench, lambda: RestrictionDialog(self, workbench))
         self.links = LinkEditor(workbench, lambda: dialogs.link(self, workbench))
         self.requests = RequestEditor(workbench)
         self.comparison = ComparisonView(workbench)

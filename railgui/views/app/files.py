@@ -22,7 +22,7 @@ from railgui.i18n import tr, tr_count
 from railgui.model.edits.merge_projects import add_project
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
-from railgui.views.editors.importing.source_dialogs import ask_about
+from railgui.views.editors.importing.source_dialogs import ask_read_options
 from railgui.views.editors.network.dialogs import new_railway
 from railgui.views.widgets import file_dialogs
 from railgui.views.widgets.basic import label
@@ -30,13 +30,13 @@ from railgui.views.widgets.fonts import font_warning
 from railgui.views.widgets.preferences import Preferences
 
 
-class Files(QObject):
+class FileCommands(QObject):
     """Whatever goes wrong, the open project stays as it was.
 
     `source` is the file that the open project came from or was last saved to, in any format.
     """
 
-    leaving = Signal()  # another project is about to be opened
+    closing = Signal()  # another project is about to be opened
     opened = Signal()
     saved = Signal()
 
@@ -50,7 +50,7 @@ class Files(QObject):
         self.storage = Storage(workbench.document)
         self.autosave = Autosave(workbench.document, self.storage, workbench.pool, recovery)
         self.autosave.failed.connect(workbench.refused)
-        workbench.project_offered.connect(self._take_offered)
+        workbench.project_offered.connect(self._open_offered)
         self.storage.changed_on_disk.connect(self._offer_reload)
 
     def new(self) -> None:
@@ -65,7 +65,7 @@ class Files(QObject):
     def add(self, path: Path | None) -> None:
         """Add what a file holds to the open project, as one step that can be undone."""
 
-        def take(other: Project) -> None:
+        def on_read(other: Project) -> None:
             try:
                 self._document.edit(tr("Add a file"), lambda project: add_project(project, other))
             except InputError as error:
@@ -77,7 +77,7 @@ class Files(QObject):
 
         if path is not None:
             self._with_options(
-                path, None, lambda options: self.read(path, options, take, replaces=False)
+                path, None, lambda options: self.read(path, options, on_read, replaces=False)
             )
 
     def _with_options(
@@ -85,7 +85,7 @@ class Files(QObject):
     ) -> None:
         def ask(choice: registry.Choice | None) -> None:
             if choice:
-                ask_about(self._window, choice, then)
+                ask_read_options(self._window, choice, then)
             else:
                 then(ReadOptions())
 
@@ -103,14 +103,14 @@ class Files(QObject):
         self,
         path: Path,
         options: ReadOptions,
-        take: Callable[[Project], None],
+        on_read: Callable[[Project], None],
         replaces: bool = True,
     ) -> None:
         before = self._document.committed
 
         def done(project: Project) -> None:
             if self._document.committed is before or not replaces or self.may_close():
-                take(project)
+                on_read(project)
                 self._workbench.pool.warm(self._workbench.project)
                 if warning := font_warning(project):
                     self._workbench.refused.emit(warning)
@@ -122,14 +122,14 @@ class Files(QObject):
         path: Path,
         work: Callable[[Traffic, Any], object],
         request: object,
-        take: Callable[[Any], None],
+        on_read: Callable[[Any], None],
     ) -> None:
         """A worker does the reading, so that it can be cancelled at any point."""
         progress = QProgressDialog(self._window, minimum=0, maximum=0, minimumDuration=400)
-        progress.setLabel(words := label(tr("Reading {name}…", name=path.name)))
+        progress.setLabel(message := label(tr("Reading {name}…", name=path.name)))
         seconds, clock = count(1), QTimer(progress, interval=1000)
         clock.timeout.connect(
-            lambda: words.setText(tr("Reading {name}… {n} s", name=path.name, n=next(seconds)))
+            lambda: message.setText(tr("Reading {name}… {n} s", name=path.name, n=next(seconds)))
         )
         clock.start()
         progress.setWindowTitle("railgui")
@@ -141,7 +141,7 @@ class Files(QObject):
             if isinstance(answer, Failure):
                 self._refuse(path, answer.message)
             else:
-                take(answer)
+                on_read(answer)
 
         job = WorkerJob(self._document.committed, work, request, done)
         progress.canceled.connect(lambda: self._workbench.pool.cancel(job))
@@ -210,7 +210,7 @@ class Files(QObject):
                 return True
         return False
 
-    def _take_offered(self, project: Project) -> None:
+    def _open_offered(self, project: Project) -> None:
         if self.may_close():
             self._show(project, modified=True)
 
@@ -221,18 +221,18 @@ class Files(QObject):
         save_to: Path | None = None,
         modified: bool = False,
     ) -> None:
-        self.leaving.emit()
+        self.closing.emit()
         self.source = source
         self._document.open(project, save_to, modified)
         self.opened.emit()
 
     def _load(self, path: Path, options: ReadOptions) -> None:
-        def take(project: Project) -> None:
+        def on_read(project: Project) -> None:
             own = registry.is_project_file(path) and path.suffix.lower() == PROJECT_ENDING
             self._show(project, path.absolute(), path.absolute() if own else None)
-            self._preferences.remember(path)
+            self._preferences.add_recent_file(path)
 
-        self.read(path, options, take)
+        self.read(path, options, on_read)
 
     def _write(self, path: Path) -> bool:
         try:
@@ -242,7 +242,7 @@ class Files(QObject):
             return False
         self.source = path.absolute()
         self.saved.emit()
-        self._preferences.remember(path)
+        self._preferences.add_recent_file(path)
         self._workbench.announced.emit(tr("Saved {path}", path=path))
         return True
 

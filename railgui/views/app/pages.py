@@ -5,7 +5,7 @@ from typing import NamedTuple
 from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
-from railgui.views.widgets.exception_guard import view_class
+from railgui.views.widgets.exception_guard import import_view_class
 
 
 class PageKind(NamedTuple):
@@ -15,7 +15,7 @@ class PageKind(NamedTuple):
     widget: str  # a module of the views and its class, which takes the workbench
 
     def make(self, workbench: Workbench) -> QWidget:
-        page: QWidget = view_class(self.widget)(workbench)
+        page: QWidget = import_view_class(self.widget)(workbench)
         return page
 
 

@@ -9,7 +9,7 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.widgets.basic import column, row
-from railgui.views.widgets.exception_guard import view_class
+from railgui.views.widgets.exception_guard import import_view_class
 from railgui.views.widgets.forms import Picker
 
 
@@ -53,7 +53,7 @@ class SolverDock(QWidget):
 
     def choose(self, key: str) -> SolverPanel[Any, Any]:
         if key not in self._panels:
-            self._panels[key] = view_class(f"solvers.{PANELS[key].widget}")(self._workbench)
+            self._panels[key] = import_view_class(f"solvers.{PANELS[key].widget}")(self._workbench)
             self._panels[key].runner.changed.connect(self.changed)
             self._stack.addWidget(self._panels[key])
         self.picker.set(key)

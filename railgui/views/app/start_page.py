@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLabel, QScrollArea
 
 from railgui.bundled import EXAMPLES
 from railgui.i18n import tr
-from railgui.views.app.files import Files
+from railgui.views.app.files import FileCommands
 from railgui.views.widgets.basic import (
     STRETCH,
     column,
@@ -23,7 +23,7 @@ from railgui.views.widgets.preferences import Preferences
 
 
 class StartPage(QScrollArea):
-    def __init__(self, files: Files, preferences: Preferences) -> None:
+    def __init__(self, files: FileCommands, preferences: Preferences) -> None:
         super().__init__(widgetResizable=True)
         self._files, self._preferences = files, preferences
         self.setFrameShape(self.Shape.NoFrame)

@@ -18,10 +18,10 @@ class StatusBar(QStatusBar):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
-        self.pointer, self.conflicts, self.against = label(), label(), label()
-        self.remark, self.refusal = label(), ErrorLabel()
-        self.refusal.setWordWrap(False)
-        self.refusal.setStyleSheet(self.refusal.styleSheet() + "; padding: 0 7px")
+        self.pointer, self.conflicts, self.comparison = label(), label(), label()
+        self.message, self.error = label(), ErrorLabel()
+        self.error.setWordWrap(False)
+        self.error.setStyleSheet(self.error.styleSheet() + "; padding: 0 7px")
         # Fixed widths, so that new text does not lay the whole window out again during a drag.
         widths = {
             self.pointer: "00:00:00  km 0000.0",
@@ -32,17 +32,17 @@ class StatusBar(QStatusBar):
                 self.fontMetrics().horizontalAdvance(longest), self.fontMetrics().height() + 2
             )
             self.addWidget(widget)
-        for widget in (self.remark, self.refusal):
+        for widget in (self.message, self.error):
             widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             self.addWidget(widget, 1)
-        self.addPermanentWidget(self.against)
+        self.addPermanentWidget(self.comparison)
         self._timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
-        self._timer.timeout.connect(self._say)
-        workbench.announced.connect(self._say)
-        workbench.refused.connect(self._refuse)
+        self._timer.timeout.connect(self._show_message)
+        workbench.announced.connect(self._show_message)
+        workbench.refused.connect(self._show_error)
         workbench.document.changed.connect(self.refresh)
         workbench.compared_scenario.changed.connect(self.refresh)
-        self._say()
+        self._show_message()
         self.refresh()
 
     def refresh(self) -> None:
@@ -61,18 +61,18 @@ class StatusBar(QStatusBar):
             delay = format_duration(comparing.comparison.delay_s, signed=True)
             name = workbench.project.scenarios[comparing.index].name
             text = tr("{delay} against {name}", delay=delay, name=name)
-        self.against.setText(text)
+        self.comparison.setText(text)
 
-    def _say(self, text: str = "") -> None:
+    def _show_message(self, text: str = "") -> None:
         self._show(text, "")
 
-    def _refuse(self, text: str) -> None:
+    def _show_error(self, text: str) -> None:
         self._show("", text)
 
-    def _show(self, remark: str, refusal: str) -> None:
-        self.remark.setText(remark)
-        self.remark.setVisible(not refusal)
-        self.refusal.set_error(refusal)
-        self.setToolTip(plain_tooltip(remark or refusal))
-        if remark or refusal:
+    def _show(self, message: str, error: str) -> None:
+        self.message.setText(message)
+        self.message.setVisible(not error)
+        self.error.set_error(error)
+        self.setToolTip(plain_tooltip(message or error))
+        if message or error:
             self._timer.start()

@@ -24,16 +24,16 @@ _NAMED = ("New trains", "Network", "Categories", "Timetable")
 
 
 class Toolbar(QToolBar):
-    def __init__(self, shell: WindowLayout) -> None:
+    def __init__(self, window: WindowLayout) -> None:
         super().__init__(tr("Toolbar"), movable=False, iconSize=QSize(20, 20))
         self.setObjectName("toolbar")
-        self._workbench = workbench = shell.workbench
+        self._workbench = workbench = window.workbench
         for group in (*_ICONS, _NAMED):
-            self.addActions([shell.action_registry.named[tr(name)] for name in group])
+            self.addActions([window.action_registry.named[tr(name)] for name in group])
             self.addSeparator()
         for name in _NAMED:
             if isinstance(
-                button := self.widgetForAction(shell.action_registry.named[tr(name)]), QToolButton
+                button := self.widgetForAction(window.action_registry.named[tr(name)]), QToolButton
             ):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         spacer = QWidget()
@@ -45,8 +45,8 @@ class Toolbar(QToolBar):
         self.day.setToolTip(tr("The day shown and checked"))
         self.scenario.setToolTip(tr("The scenario shown and edited"))
         self.addWidget(widget_with(row(self.day, self.scenario)))
-        self.addAction(shell.action_registry.named[tr("Branch")])
-        self.addWidget(shell.finder)
+        self.addAction(window.action_registry.named[tr("Branch")])
+        self.addWidget(window.finder)
         self.day.changed.connect(
             lambda: workbench.attempt(
                 tr("Show another day"), lambda p: replace(p, weekday=self.day.value)

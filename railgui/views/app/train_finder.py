@@ -12,7 +12,7 @@ from railgui.views.widgets.forms import show_error
 class TrainFinder(QLineEdit):
     """Enter takes the exact number, or else steps through those that contain the text."""
 
-    settled = Signal()  # there is no other train to step to
+    found = Signal()  # there is no other train to step to
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(placeholderText=tr("Find a train…"), clearButtonEnabled=True)
@@ -52,4 +52,4 @@ class TrainFinder(QLineEdit):
             selection.select([(train := found[after % len(found)]).id])
             selection.reveal_train(train)
             if len(found) == 1:
-                self.settled.emit()
+                self.found.emit()

@@ -12,7 +12,7 @@ from railgui.i18n import tr
 from railgui.views.app.menus import edit, file, help, scenario, solve, train, view
 from railgui.views.app.toolbar import Toolbar
 from railgui.views.app.window_layout import WindowLayout
-from railgui.views.widgets.exception_guard import shield_overrides
+from railgui.views.widgets.exception_guard import guard_overrides
 from railgui.views.widgets.preferences import Preferences
 
 _MENUS = {
@@ -28,7 +28,7 @@ _MENUS = {
 
 class Window(WindowLayout):
     def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
-        shield_overrides()
+        guard_overrides()
         super().__init__(workbench, preferences, recovery)
         menus: dict[object, QMenu] = {}
         for title, module in _MENUS.items():
@@ -62,9 +62,9 @@ class Window(WindowLayout):
         if not self.files.may_close():
             return
         event.accept()
-        self.keep_view()
-        self.preferences.keep_layout("geometry", self.saveGeometry())
-        self.preferences.keep_layout("docks", self.saveState())
+        self.save_view()
+        self.preferences.save_layout("geometry", self.saveGeometry())
+        self.preferences.save_layout("docks", self.saveState())
         self.workbench.clock.follow(False)
         self.files.autosave.close()
         for graph in self.workspace.graphs:

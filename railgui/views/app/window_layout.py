@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.views.app.browser import Browser
+from railgui.views.app.browser import RailwayBrowser
 from railgui.views.app.details_dock import DetailsDock
-from railgui.views.app.files import Files
+from railgui.views.app.files import FileCommands
 from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.app.solver_dock import SolverDock
 from railgui.views.app.start_page import StartPage
@@ -27,9 +27,9 @@ class WindowLayout(QMainWindow):
         super().__init__()
         self.workbench, self.preferences = workbench, preferences
         self.action_registry = ActionRegistry(self)
-        self.files = Files(self, workbench, preferences, recovery)
+        self.files = FileCommands(self, workbench, preferences, recovery)
         self.workspace = Workspace(workbench, preferences, StartPage(self.files, preferences))
-        self.browser = Browser(workbench, self.workspace)
+        self.browser = RailwayBrowser(workbench, self.workspace)
         self.solvers, self.details = SolverDock(workbench), DetailsDock(workbench)
         self.finder, self.status = TrainFinder(workbench), StatusBar(workbench)
         self.docks = (
@@ -45,20 +45,20 @@ class WindowLayout(QMainWindow):
         self.setStatusBar(self.status)
         self.reset_layout()
         self.workspace.pointed.connect(self.status.pointer.setText)
-        self.finder.settled.connect(self._focus_graph)
+        self.finder.found.connect(self._focus_graph)
         workbench.panel_asked.connect(self.show_panel)
         preferences.look_changed.connect(self.status.refresh)
-        self.files.leaving.connect(self.keep_view)
-        self.files.saved.connect(self.keep_view)
+        self.files.closing.connect(self.save_view)
+        self.files.saved.connect(self.save_view)
         self.files.opened.connect(self._restore_view)
 
-    def keep_view(self) -> None:
+    def save_view(self) -> None:
         """Remember the tabs and times in view, for the next time that this file is opened."""
         if self.files.source:
-            self.preferences.keep_view(self.files.source, self.workspace.saved_view())
+            self.preferences.save_view(self.files.source, self.workspace.saved_view())
 
     def _restore_view(self) -> None:
-        if self.files.source and (view := self.preferences.view_of(self.files.source)):
+        if self.files.source and (view := self.preferences.saved_view(self.files.source)):
             self.workspace.restore(view)
             self._focus_graph()
 
@@ -71,7 +71,7 @@ class WindowLayout(QMainWindow):
         self.resizeDocks(self.docks[:2], [215, 270], Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks[2:], [175], Qt.Orientation.Vertical)
 
-    def on_graphs(self, action: QAction) -> None:
+    def restrict_to_graphs(self, action: QAction) -> None:
         """Its key works only in a graph, since elsewhere it is needed for typing."""
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.workspace.graph_actions.append(action)

@@ -20,7 +20,7 @@ from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.saved_view import SavedTab, SavedView
 from railgui.views.widgets.theme import icon
 
-_LINES_AT_FIRST = 3
+_MAX_INITIAL_LINES = 3
 
 
 @runtime_checkable
@@ -99,7 +99,7 @@ class Workspace(QSplitter):
         for graph in self.graphs:
             self._close(graph)
         lines = self._workbench.project.network.lines
-        for line in lines if len(lines) <= _LINES_AT_FIRST else lines[:1]:
+        for line in lines if len(lines) <= _MAX_INITIAL_LINES else lines[:1]:
             self._add_graph(line)
         if lines:
             self.show_line(lines[0].name)
@@ -204,7 +204,7 @@ class Workspace(QSplitter):
 
     def _new_pane(self) -> QTabWidget:
         pane = _Pane(self.close_tab)
-        pane.currentChanged.connect(lambda _: self._note_front(pane.currentWidget()))
+        pane.currentChanged.connect(lambda _: self._set_front(pane.currentWidget()))
         self.addWidget(pane)
         return pane
 
@@ -231,7 +231,7 @@ class Workspace(QSplitter):
     def _raise(self, widget: QWidget) -> None:
         if pane := self._pane_of(widget):
             pane.setCurrentWidget(widget)
-            self._note_front(widget)
+            self._set_front(widget)
 
     def _move(self, source: QTabWidget, index: int, target: QTabWidget) -> None:
         if widget := source.widget(index):
@@ -242,7 +242,7 @@ class Workspace(QSplitter):
             return
         if isinstance(widget, Graph):
             self._graphs.remove(widget)
-            widget.retire()
+            widget.dispose()
         self._pages = {key: page for key, page in self._pages.items() if page is not widget}
         pane.removeTab(pane.indexOf(widget))
         if widget is not self._start:
@@ -259,7 +259,7 @@ class Workspace(QSplitter):
             self.show_start()
         self.changed.emit()
 
-    def _note_front(self, widget: QWidget | None) -> None:
+    def _set_front(self, widget: QWidget | None) -> None:
         if widget is not None:
             self._pane = self._pane_of(widget) or self._pane
         if isinstance(widget, Graph) and widget in self._graphs:
@@ -271,7 +271,7 @@ class Workspace(QSplitter):
     def _on_focus(self, _: QWidget | None, widget: QWidget | None) -> None:
         for pane in self._panes:
             if widget and pane.isAncestorOf(widget):
-                self._note_front(pane.currentWidget())
+                self._set_front(pane.currentWidget())
 
     def _link_times(self, start: float, end: float) -> None:
         for graph in self._graphs:
@@ -280,12 +280,12 @@ class Workspace(QSplitter):
                 graph.show_times(start, end)
                 graph.blockSignals(False)
 
-    def _reveal(self, spot: FocusArea) -> None:
+    def _reveal(self, area: FocusArea) -> None:
         """On a graph in view if that shows any of it, and else on the line that shows most."""
 
         def share(line: Line) -> int:
-            shown = len(set(line.stations) & set(spot.stations))
-            return shown if shown >= min(2, len(set(spot.stations))) else 0
+            shown = len(set(line.stations) & set(area.stations))
+            return shown if shown >= min(2, len(set(area.stations))) else 0
 
         graph = next(
             (g for g in reversed(self._graphs) if g.isVisible() and share(g.axis.line)), None
@@ -295,7 +295,7 @@ class Workspace(QSplitter):
         if graph is None and best and share(best):
             graph = self.show_line(best.name)
         if graph:
-            graph.reveal(spot)
+            graph.reveal(area)
 
     def _on_change(self, change: Change) -> None:
         if change.opened:

@@ -21,7 +21,7 @@ from railgui.views.widgets.tables.records import Field, ListRecords
 from railgui.views.widgets.tables.sheet import Sheet
 
 
-def _later(seconds: int) -> Cell:
+def _delay_cell(seconds: int) -> Cell:
     return Cell(format_duration(seconds, signed=True) if seconds else "", CellStyle.PLAIN, True)
 
 
@@ -32,9 +32,9 @@ def _fields() -> list[Field[Difference]]:
             lambda p, d: Cell(d.train.number, swatch=p.category(d.train.category).colour),
         ),
         Field(tr("Change"), lambda _, difference: tr(difference.kind)),
-        Field(tr("Leaves"), lambda _, difference: _later(difference.departure_s)),
-        Field(tr("Arrives"), lambda _, difference: _later(difference.arrival_s)),
-        Field(tr("At its worst stop"), lambda _, difference: _later(difference.worst_s)),
+        Field(tr("Leaves"), lambda _, difference: _delay_cell(difference.departure_s)),
+        Field(tr("Arrives"), lambda _, difference: _delay_cell(difference.arrival_s)),
+        Field(tr("At its worst stop"), lambda _, difference: _delay_cell(difference.worst_s)),
         Field(
             tr("Runs"),
             lambda p, d: " → ".join(p.network.name(d.train.calls[end].station) for end in (0, -1)),
@@ -81,7 +81,7 @@ class ComparisonView(QWidget):
             (tr("Conflicts"), conflicts),
             (tr("Added"), str(comparison.count(DifferenceKind.ADDED))),
             (tr("Cancelled"), str(comparison.count(DifferenceKind.CANCELLED))),
-            *([(tr("Energy"), self._energy_words())] if self.energy.request else []),
+            *([(tr("Energy"), self._energy_text())] if self.energy.request else []),
         ]
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -90,7 +90,7 @@ class ComparisonView(QWidget):
     def hideEvent(self, event: QHideEvent) -> None:
         self.energy.set_live(False)
 
-    def _energy_words(self) -> str:
+    def _energy_text(self) -> str:
         if not self.energy.current:
             return self.energy.failure.message if self.energy.failure else "…"
         now, other = self.energy.current

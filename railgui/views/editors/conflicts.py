@@ -24,7 +24,7 @@ class ConflictSheet(Sheet):
         self.clicked.connect(self._reveal)
         self.picked.connect(self._reveal)
         metrics = self.fontMetrics()
-        self.fits_columns = False
+        self.auto_column_widths = False
         self.horizontalHeader().setDefaultSectionSize(metrics.horizontalAdvance("00:00:00") + 16)
         self._conflicts.refreshed.connect(self._say_why_empty)
         self.refresh()
@@ -44,8 +44,8 @@ class ConflictSheet(Sheet):
             if row < len(checked):
                 conflict, share = checked[row], float(checked.findings.share[row])
                 workbench.selection.select(conflict.train_ids)
-                spot = FocusArea(conflict.stations, conflict.at, conflict.at, share)
-                workbench.selection.revealed.emit(spot)
+                area = FocusArea(conflict.stations, conflict.at, conflict.at, share)
+                workbench.selection.revealed.emit(area)
 
 
 def _kind(_: Project, conflict: Conflict) -> Cell:

@@ -15,9 +15,9 @@ from railgui.model.project import changed_trains
 from railgui.views.graph.layers.axes import (
     CLOCK_HEIGHT,
     draw_clock,
-    draw_flag,
     draw_grid,
     draw_stations,
+    draw_time_marker,
     stations_width,
 )
 from railgui.views.graph.layers.cache import CachedLayer, TimetableCache
@@ -26,26 +26,26 @@ from railgui.views.graph.layers.conflict_marks import draw_marks
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.layers.restrictions import boxes, draw_restrictions
 from railgui.views.graph.picking import Handle, Pointer, handles_of
-from railgui.views.graph.plot import Plot
-from railgui.views.graph.strokes import Drawing, Strokes
+from railgui.views.graph.plot import ZoomablePlot
+from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.scale import LineAxis, snapped
 
-_RING_MS = 2500
-_MOST_LINKED = 30  # selected trains whose links are drawn
+_HIGHLIGHT_MS = 2500
+_MAX_TRAINS_WITH_LINKS = 30  # selected trains whose links are drawn
 
 
-class GraphCanvas(Plot):
+class GraphCanvas(ZoomablePlot):
     def __init__(self, workbench: Workbench, preferences: Preferences, line: Line) -> None:
         super().__init__()
         self.workbench, self.preferences = workbench, preferences
         self.cache = TimetableCache(self)
         self.axis = LineAxis(workbench.project.network, line, preferences.even_spacing)
         self.hovered: int | None = None
-        self._drawing: Drawing | None = None
-        self._ringed: tuple[float, float] | None = None
-        self._ring_timer = QTimer(self, singleShot=True, interval=_RING_MS)
-        self._ring_timer.timeout.connect(self.redraw)
+        self._drawing: LineDiagram | None = None
+        self._highlight_at: tuple[float, float] | None = None
+        self._highlight_timer = QTimer(self, singleShot=True, interval=_HIGHLIGHT_MS)
+        self._highlight_timer.timeout.connect(self.redraw)
         self._ranks: list[float] = []
         self._bound, self._margin_width = 0, 0.0
         self._clock_strip, self._margin, self._backdrop = (
@@ -68,11 +68,11 @@ class GraphCanvas(Plot):
         self.show_whole_line()
 
     @property
-    def drawing(self) -> Drawing:
+    def drawing(self) -> LineDiagram:
         """Of the committed project. What a drag has moved is drawn over it."""
         if self._drawing is None:
             workbench = self.workbench
-            self._drawing = Drawing(
+            self._drawing = LineDiagram(
                 workbench.document.committed, self.axis, workbench.compared_scenario.other
             )
         return self._drawing
@@ -98,20 +98,20 @@ class GraphCanvas(Plot):
             return []
         return handles_of(self.frame, self._selected())
 
-    def reveal(self, spot: FocusArea) -> None:
+    def reveal(self, area: FocusArea) -> None:
         """Move the view no more than is needed to show the spot well."""
-        frame, length = self.frame, spot.end - spot.start
-        spans = [span for key in spot.stations if (span := self.axis.span_of(key, key))]
+        frame, length = self.frame, area.end - area.start
+        spans = [span for key in area.stations if (span := self.axis.span_of(key, key))]
         width, enough = frame.end - frame.start, max(4 * HOUR, 4 * length)
         width = max(enough if width > 2 * enough else width, 1.2 * length + 4 * MINUTE)
-        if spot.start < frame.start or spot.end > frame.end or width < frame.end - frame.start:
-            middle = (spot.start + spot.end) / 2
+        if area.start < frame.start or area.end > frame.end or width < frame.end - frame.start:
+            middle = (area.start + area.end) / 2
             self.show_times(middle - width / 2, middle + width / 2)
         if spans and (min(spans)[0] < frame.top or max(spans)[0] > frame.bottom):
             self.show_whole_line()
         if spans and not length:
-            self._ringed = spot.start, spans[0][0] + (spans[-1][0] - spans[0][0]) * spot.share
-            self._ring_timer.start()
+            self._highlight_at = area.start, spans[0][0] + (spans[-1][0] - spans[0][0]) * area.share
+            self._highlight_timer.start()
         self.redraw()
 
     def paint_clock(self, painter: QPainter) -> None:
@@ -125,7 +125,7 @@ class GraphCanvas(Plot):
             (workbench.cursor.time, theme.accent),
         ):
             if time is not None:
-                draw_flag(painter, frame, round(time), colour, theme)
+                draw_time_marker(painter, frame, round(time), colour, theme)
 
     def paint_stations(self, painter: QPainter) -> None:
         # Kept through edits, so that the names shown do not change under the user's hand.
@@ -152,14 +152,14 @@ class GraphCanvas(Plot):
         if selection.ids:
             dragging = project is not workbench.document.committed
             overlay.selected(self._selected(), glow=not dragging)
-            if len(ids := selection.ids) <= _MOST_LINKED:
+            if len(ids := selection.ids) <= _MAX_TRAINS_WITH_LINKS:
                 overlay.links(k for k in project.links if k.first in ids or k.second in ids)
             overlay.handles([] if dragging else self.handles())
-        for sketch in workbench.previews.all():
-            overlay.preview(sketch)
+        for preview in workbench.previews.all():
+            overlay.preview(preview)
         draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
-        if self._ringed and self._ring_timer.isActive():
-            overlay.ring(QPointF(frame.x(self._ringed[0]), frame.y(self._ringed[1])))
+        if self._highlight_at and self._highlight_timer.isActive():
+            overlay.ring(QPointF(frame.x(self._highlight_at[0]), frame.y(self._highlight_at[1])))
         if workbench.cursor.time is not None:
             overlay.cursor(workbench.cursor.time)
         self.paint_pointer(overlay)
@@ -182,19 +182,19 @@ class GraphCanvas(Plot):
             draw_restrictions(painter, frame, self.axis, project, theme)
             self.candidates.paint(painter, frame, theme)
             self.cache.paint(painter, frame, self.drawing, theme)
-            if self.cache.picture:
-                own.left_behind(self.cache.picture.drawing.project, self._moved())
+            if self.cache.current:
+                own.fade_old_positions(self.cache.current.drawing.project, self._moved())
 
-        trains = self.drawing, self.cache.picture, self._moved(), self.candidates.strokes
+        trains = self.drawing, self.cache.current, self._moved(), self.candidates.strokes
         key = frame, theme, project.now, restrictions_of(project), trains
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
 
     def _moved(self) -> set[int]:
         """The trains that are not where the cached picture has them."""
-        project, picture = self.workbench.project, self.cache.picture
-        if picture is None or picture.drawing.project.network != project.network:
+        project, cached = self.workbench.project, self.cache.current
+        if cached is None or cached.drawing.project.network != project.network:
             return set()
-        return changed_trains(picture.drawing.project.trains, project.trains)
+        return changed_trains(cached.drawing.project.trains, project.trains)
 
     def _selected(self) -> Strokes:
         return self.drawing.strokes_of(self.workbench.project, self.workbench.selection.trains)

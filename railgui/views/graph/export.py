@@ -34,8 +34,8 @@ from railgui.views.graph.layers.axes import (
 from railgui.views.graph.layers.conflict_marks import draw_marks
 from railgui.views.graph.layers.legend import draw_title_and_key
 from railgui.views.graph.layers.restrictions import draw_restrictions
-from railgui.views.graph.layers.trains import draw_timetable, finish
-from railgui.views.graph.strokes import Drawing
+from railgui.views.graph.layers.trains import draw_timetable, run_to_end
+from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets.painting import saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import LIGHT
@@ -50,12 +50,12 @@ Paint = Callable[[QPainter], None]
 def export_project(project: Project, path: Path, line_name: str | None = None) -> None:
     """Draw all the hours in which trains run on one line. It needs no display."""
     line = line_named(project, line_name)
-    need_no_display()
-    drawing = Drawing(project, LineAxis(project.network, line))
-    export_view(drawing, check(project), whole_view(drawing), path)
+    ensure_gui_application()
+    drawing = LineDiagram(project, LineAxis(project.network, line))
+    export_view(drawing, check(project), full_frame(drawing), path)
 
 
-def need_no_display() -> None:
+def ensure_gui_application() -> None:
     if QGuiApplication.instance() is None:
         QGuiApplication(["railgui", *([] if os.name == "nt" else ["-platform", "offscreen"])])
 
@@ -67,7 +67,7 @@ def line_named(project: Project, name: str | None) -> Line:
     return project.network.find_line(name) if name else lines[0]
 
 
-def whole_view(drawing: Drawing) -> Frame:
+def full_frame(drawing: LineDiagram) -> Frame:
     today = drawing.strokes.take(drawing.strokes.day == 0)
     start, end = (today.start.min(), today.end.max()) if len(today) else (0, DAY)
     top, bottom = drawing.axis.extent
@@ -76,7 +76,7 @@ def whole_view(drawing: Drawing) -> Frame:
     return Frame(*times, top - padding, bottom + padding, 1, 1)
 
 
-def export_view(drawing: Drawing, checked: Check, view: Frame, path: Path) -> None:
+def export_view(drawing: LineDiagram, checked: Check, view: Frame, path: Path) -> None:
     """Fill a page with the times and levels of `view`."""
     render = {".pdf": _pdf, ".svg": _svg, ".png": _png}.get(path.suffix.lower())
     if render is None:
@@ -116,7 +116,7 @@ def _png(buffer: QBuffer, paint: Paint) -> None:
     QImageWriter(buffer, b"png").write(image)
 
 
-def _draw_page(painter: QPainter, drawing: Drawing, checked: Check, view: Frame) -> None:
+def _draw_page(painter: QPainter, drawing: LineDiagram, checked: Check, view: Frame) -> None:
     page = QRectF(0, 0, PAGE.width(), PAGE.height())
     painter.fillRect(page, QColor(LIGHT.background))
     project = drawing.project
@@ -129,7 +129,7 @@ def _draw_page(painter: QPainter, drawing: Drawing, checked: Check, view: Frame)
 
 
 def draw_graph(
-    drawing: Drawing,
+    drawing: LineDiagram,
     checked: Check,
     view: Frame,
     painter: QPainter,
@@ -155,5 +155,5 @@ def draw_graph(
         painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
         draw_grid(painter, frame, axis, LIGHT)
         draw_restrictions(painter, frame, axis, project, LIGHT)
-        finish(draw_timetable(painter, frame, drawing, LIGHT))
+        run_to_end(draw_timetable(painter, frame, drawing, LIGHT))
         draw_marks(painter, frame, axis, checked.marks, LIGHT, vector=True)

@@ -19,10 +19,15 @@ from railgui.views.graph.gestures.drawing import DrawTrain
 from railgui.views.graph.gestures.moving import MoveTime, ShiftTrains
 from railgui.views.graph.gestures.navigation import MoveCursor, MoveNow, Pan, SelectBox
 from railgui.views.graph.gestures.paths import AskPath, PlaceTrain, Reroute
-from railgui.views.graph.gestures.restrictions import DrawBox, Edge, ReshapeBox, grip_at
-from railgui.views.graph.hover import about_conflicts, about_restriction, about_train
+from railgui.views.graph.gestures.restrictions import (
+    DrawRestriction,
+    Edge,
+    ReshapeRestriction,
+    restriction_at,
+)
+from railgui.views.graph.hover import conflicts_tooltip, restriction_tooltip, train_tooltip
 from railgui.views.graph.layers.overlay import Overlay
-from railgui.views.graph.picking import REACH_PX, Hit, Pointer, handle_at, marks_at, train_at
+from railgui.views.graph.picking import REACH_PX, Pointer, TrainHit, handle_at, marks_at, train_at
 from railgui.views.widgets.painting import draw_note
 from railgui.views.widgets.preferences import Preferences
 
@@ -30,8 +35,8 @@ _DRAG_PX = 4
 _TOOL_GESTURES: dict[Tool, Callable[[GraphCanvas, Pointer], Gesture]] = {
     Tool.ASK_PATH: AskPath,
     Tool.DRAW_TRAIN: DrawTrain,
-    Tool.CLOSE_TRACK: DrawBox,
-    Tool.SLOW_ORDER: DrawBox,
+    Tool.CLOSE_TRACK: DrawRestriction,
+    Tool.SLOW_ORDER: DrawRestriction,
 }
 _MODIFIERS = {
     Qt.Key.Key_Shift.value: Qt.KeyboardModifier.ShiftModifier,
@@ -54,12 +59,12 @@ class Graph(GraphCanvas):
         self._pointer: Pointer | None = None
         self._pressed: Pointer | None = None
         self._dragged = False
-        self._acting = False
+        self._in_step = False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         workbench.document.changed.connect(self._interrupt)
         workbench.tools.changed.connect(self.abort)
 
-    def carry(self, category: str, position: QPoint, keys: Qt.KeyboardModifier) -> None:
+    def drag_category(self, category: str, position: QPoint, keys: Qt.KeyboardModifier) -> None:
         """A category is dragged over this position of the screen."""
         pointer = self.pointer(QPointF(self.viewport().mapFromGlobal(position)), keys)
         if self._gesture is None:
@@ -69,15 +74,15 @@ class Graph(GraphCanvas):
 
     def drop(self) -> None:
         if pointer := self._pointer:
-            self._act(lambda gesture: gesture.finish(pointer))
+            self._run_step(lambda gesture: gesture.finish(pointer))
 
     def abort(self) -> None:
-        if self._gesture and not self._acting:
+        if self._gesture and not self._in_step:
             gesture, self._gesture = self._gesture, None
             gesture.cancel()
             self.redraw()
 
-    def retire(self) -> None:
+    def dispose(self) -> None:
         """Stop all work before the graph is deleted."""
         self.abort()
         self.path.set_request(None)
@@ -106,7 +111,9 @@ class Graph(GraphCanvas):
         pointer = self.pointer(event.position(), event.modifiers())
         if self._pressed is not None:
             self._pressed = None
-            self._act(lambda each: each.finish(pointer) if self._dragged else each.click(pointer))
+            self._run_step(
+                lambda each: each.finish(pointer) if self._dragged else each.click(pointer)
+            )
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self._gesture:
@@ -123,8 +130,8 @@ class Graph(GraphCanvas):
             if hit.train not in selection.ids:
                 selection.select([hit.train])
             selection.call = hit.position
-        elif grip := grip_at(self, pointer):
-            selection.select(restrictions=grip.members)
+        elif restriction_hit := restriction_at(self, pointer):
+            selection.select(restrictions=restriction_hit.members)
         self.menu_asked.emit(event.globalPos())
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -164,7 +171,7 @@ class Graph(GraphCanvas):
             return MoveNow(self, pointer)
         if pointer.y < 0 and self.workbench.cursor.time is not None:
             return MoveCursor(self, pointer)
-        if not self.holds(pointer):
+        if not self.contains(pointer):
             return Pan(self, pointer)
         if tool is not Tool.SELECT:
             return _TOOL_GESTURES[tool](self, pointer)
@@ -180,25 +187,29 @@ class Graph(GraphCanvas):
             return SelectBox(self, pointer)
         if self._on_now_line(pointer):
             return MoveNow(self, pointer)
-        grip = grip_at(self, pointer)
-        return ReshapeBox(self, pointer, grip) if grip else Pan(self, pointer)
+        restriction_hit = restriction_at(self, pointer)
+        return (
+            ReshapeRestriction(self, pointer, restriction_hit)
+            if restriction_hit
+            else Pan(self, pointer)
+        )
 
     def _move_to(self, pointer: Pointer) -> None:
         self._pointer = pointer
         if self._gesture is None:
             self._hover(pointer)
         elif self._dragged or self._pressed is None:
-            self._act(lambda gesture: gesture.update(pointer))
+            self._run_step(lambda gesture: gesture.update(pointer))
         time, km = format_time(round(pointer.time), full=True), self.axis.km_at(pointer.level)
         self.pointed.emit(
-            tr("{time}  km {km:.1f}", time=time, km=km) if self.holds(pointer) else ""
+            tr("{time}  km {km:.1f}", time=time, km=km) if self.contains(pointer) else ""
         )
 
-    def _act(self, step: Callable[[Gesture], bool | None]) -> None:
+    def _run_step(self, step: Callable[[Gesture], bool | None]) -> None:
         """Let the gesture take a step, which ends it if it returns True or is refused."""
         if (gesture := self._gesture) is None:
             return
-        self._acting = True
+        self._in_step = True
         try:
             if step(gesture):
                 self._gesture = None
@@ -207,11 +218,11 @@ class Graph(GraphCanvas):
             gesture.cancel()
             self.workbench.refused.emit(str(error))
         finally:
-            self._acting = False
+            self._in_step = False
         self.redraw()
 
     def _confirm(self) -> None:
-        self._act(lambda gesture: gesture.confirm())
+        self._run_step(lambda gesture: gesture.confirm())
         self._gesture = None
 
     def _escape(self) -> None:
@@ -232,34 +243,34 @@ class Graph(GraphCanvas):
     def _hover(self, pointer: Pointer) -> None:
         hovered, note, cursor = None, "", Cursor.ArrowCursor
         project, checked = self.workbench.project, self.workbench.document.check
-        if not self.holds(pointer):
+        if not self.contains(pointer):
             cursor = Cursor.SizeHorCursor if self._on_now_line(pointer) else cursor
         elif self.workbench.tools.tool is not Tool.SELECT:
             cursor = Cursor.CrossCursor
         elif hit := self._train_at(pointer):
-            hovered, note = hit.train, about_train(project, hit)
+            hovered, note = hit.train, train_tooltip(project, hit)
             on_handle = handle_at(self.handles(), pointer)
             cursor = Cursor.SizeHorCursor if on_handle else Cursor.OpenHandCursor
         elif self._on_now_line(pointer):
             cursor = Cursor.SizeHorCursor
-        elif grip := grip_at(self, pointer):
-            note = about_restriction(project, grip.members[0])
+        elif restriction_hit := restriction_at(self, pointer):
+            note = restriction_tooltip(project, restriction_hit.members[0])
             cursors = {
                 Edge.ALL: Cursor.SizeAllCursor,
                 Edge.START: Cursor.SizeHorCursor,
                 Edge.END: Cursor.SizeHorCursor,
             }
-            cursor = cursors.get(grip.edges, Cursor.SizeVerCursor)
-        if self.holds(pointer) and (
+            cursor = cursors.get(restriction_hit.edges, Cursor.SizeVerCursor)
+        if self.contains(pointer) and (
             rows := marks_at(self.frame, self.axis, checked.marks, pointer)
         ):
-            note = about_conflicts(checked, rows)
+            note = conflicts_tooltip(checked, rows)
         self.viewport().setCursor(cursor)
         if note or self.note:
             self.hovered, self.note = hovered, note
             self.redraw()
 
-    def _train_at(self, pointer: Pointer) -> Hit | None:
+    def _train_at(self, pointer: Pointer) -> TrainHit | None:
         return train_at(self.frame, self.drawing.strokes, pointer)
 
     def _on_now_line(self, pointer: Pointer) -> bool:

@@ -8,12 +8,12 @@ from railgui.model.timetable.calls import Call
 from railgui.rules.checker import Check
 from railgui.rules.conflict import describe
 from railgui.views.graph.layers.restrictions import caption
-from railgui.views.graph.picking import Hit
+from railgui.views.graph.picking import TrainHit
 
-_MOST_CONFLICTS = 3
+_MAX_CONFLICTS = 3
 
 
-def about_train(project: Project, hit: Hit) -> str:
+def train_tooltip(project: Project, hit: TrainHit) -> str:
     train, network = project.trains[hit.train], project.network
     call = train.expected[hit.position]
     title = [train.number, train.category]
@@ -44,14 +44,14 @@ def _time(call: Call, time: int) -> str:
     return ("≈" if call.estimated else "") + format_time(time)
 
 
-def about_conflicts(checked: Check, rows: list[int]) -> str:
-    conflicts = [describe(checked.project, checked.marks, row) for row in rows[:_MOST_CONFLICTS]]
+def conflicts_tooltip(checked: Check, rows: list[int]) -> str:
+    conflicts = [describe(checked.project, checked.marks, row) for row in rows[:_MAX_CONFLICTS]]
     lines = [(tr("Possible: ") if c.possible else "") + c.message for c in conflicts]
     if len(rows) > len(lines):
         lines.append(tr("and {n} more", n=len(rows) - len(lines)))
     return "\n".join(lines)
 
 
-def about_restriction(project: Project, item: Restriction) -> str:
+def restriction_tooltip(project: Project, item: Restriction) -> str:
     period = f"{format_time(item.start)}–{format_time(item.end)}"
     return f"{caption(project.network, item)}\n{item.place(project.network)} {period}"

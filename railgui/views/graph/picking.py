@@ -43,7 +43,7 @@ class Pointer(NamedTuple):
         return Qt.KeyboardModifier.AltModifier in self.keys
 
 
-class Hit(NamedTuple):
+class TrainHit(NamedTuple):
     """A train's run from the call at `position`, or its stop there."""
 
     train: int
@@ -60,7 +60,7 @@ class Handle(NamedTuple):
     y: float
 
 
-def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> Hit | None:
+def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> TrainHit | None:
     margin = REACH_PX / frame.per_second
     soon = (strokes.end >= pointer.time - margin) & (strokes.start <= pointer.time + margin)
     near = strokes.take(soon)
@@ -73,7 +73,7 @@ def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> Hit | None:
     row = distance.argmin()
     if distance[row] > REACH_PX:
         return None
-    return Hit(int(near.train[row]), int(near.position[row]), bool(near.is_run[row]))
+    return TrainHit(int(near.train[row]), int(near.position[row]), bool(near.is_run[row]))
 
 
 def trains_in(frame: Frame, strokes: Strokes, rect: QRectF) -> list[int]:

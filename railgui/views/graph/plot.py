@@ -17,7 +17,7 @@ _PADDING = 0.035  # of the line's length, above and below it
 _ZOOM_PER_NOTCH = 1.25
 
 
-class _Painted(pg.GraphicsWidget):  # type: ignore[misc]
+class _PaintedItem(pg.GraphicsWidget):  # type: ignore[misc]
     """A box in the layout that a function paints, in pixels from its own corner."""
 
     def __init__(self, draw: Callable[[QPainter], None]) -> None:
@@ -29,7 +29,7 @@ class _Painted(pg.GraphicsWidget):  # type: ignore[misc]
         self._draw(painter)
 
 
-class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
+class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     """Subclasses paint the three parts. Time runs across and levels run down."""
 
     times_changed = Signal(float, float)
@@ -44,8 +44,11 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.ci.setSpacing(0)
         self._box = pg.ViewBox(invertY=True, enableMenu=False, enableMouse=False, defaultPadding=0)
         self._box.disableAutoRange()
-        self._clock, self._stations = _Painted(self.paint_clock), _Painted(self.paint_stations)
-        self._layers = _Painted(self.paint_layers)
+        self._clock, self._stations = (
+            _PaintedItem(self.paint_clock),
+            _PaintedItem(self.paint_stations),
+        )
+        self._layers = _PaintedItem(self.paint_layers)
         self._layers.setParentItem(self._box)
         self._clock.setFixedHeight(CLOCK_HEIGHT)
         self.ci.addItem(self._clock, 0, 1)
@@ -84,7 +87,7 @@ class Plot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         corner: QPointF = self._box.scenePos()
         return corner + QPointF(self.frame.x(time), self.frame.y(level))
 
-    def holds(self, pointer: Pointer) -> bool:
+    def contains(self, pointer: Pointer) -> bool:
         return QRectF(0, 0, self.frame.width, self.frame.height).contains(pointer.point)
 
     def set_margin(self, width: float) -> None:

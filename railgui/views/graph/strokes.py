@@ -14,7 +14,7 @@ from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Floats, Ints
 from railgui.views.widgets.scale import Frame, LineAxis
 
-_MOST_RECENT = 10
+_CACHE_SIZE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
     )
 
 
-class Drawing:
+class LineDiagram:
     """A project's trains on one line, with those of the scenario it is `compared` with."""
 
     def __init__(self, project: Project, axis: LineAxis, compared: Project | None = None) -> None:
@@ -126,11 +126,13 @@ class Drawing:
             strokes_of(project, listed, self.axis, self.until),
         )
         self._recent[key] = found
-        if len(self._recent) > _MOST_RECENT:
+        if len(self._recent) > _CACHE_SIZE:
             del self._recent[next(iter(self._recent))]
         return found[1]
 
-    def sketched(self, project: Project, trains: Sequence[Train]) -> tuple[Project, Strokes]:
+    def proposed_strokes(
+        self, project: Project, trains: Sequence[Train]
+    ) -> tuple[Project, Strokes]:
         """A proposal may name what the project no longer has, or does not have yet."""
         known = {category.name for category in project.categories}
         for name in sorted({train.category for train in trains} - known):

@@ -24,7 +24,7 @@ _KINDS = {
     "station": "A station's sheet",
     "train": "A train's schedule",
 }
-_MOST_PREVIEWED = 30  # pages
+_MAX_PREVIEW_PAGES = 30  # pages
 
 
 class PrintDialog(QDialog):
@@ -104,7 +104,7 @@ class PrintDialog(QDialog):
         self.start.set(start)
         self.end.set(min(max(start + MINUTE, snapped(graph.frame.end, MINUTE)), LATEST))
 
-    def _made(self) -> Printout:
+    def _make_printout(self) -> Printout:
         project, kind, paper = self._workbench.project, self.kind.value, self.paper.value
         if kind == "station" and project.network.stations:
             return documents.station_sheet(project, self.station.value, paper)
@@ -135,12 +135,12 @@ class PrintDialog(QDialog):
         for field, shown in fields.items():
             self._form.setRowVisible(field, shown)
         try:
-            self.printout, problem = self._made(), font_warning(self._workbench.project)
+            self.printout, problem = self._make_printout(), font_warning(self._workbench.project)
         except InputError as error:
             self.printout, problem = None, str(error)
         self.error_label.set_error(problem)
         pages = len(self.printout.pages) if self.printout else 0
-        part = tr(" The first {n} are shown.", n=_MOST_PREVIEWED) * (pages > _MOST_PREVIEWED)
+        part = tr(" The first {n} are shown.", n=_MAX_PREVIEW_PAGES) * (pages > _MAX_PREVIEW_PAGES)
         self.count.setText(tr_count(pages, "{n} page.", "{n} pages.") + part)
         for each in (self.save, self.send, self.preview):
             each.setEnabled(bool(pages))
@@ -151,7 +151,7 @@ class PrintDialog(QDialog):
 
     def _paint_preview(self, printer: QPrinter) -> None:
         if self.printout:
-            self.printout.paint(printer, range(min(_MOST_PREVIEWED, len(self.printout.pages))))
+            self.printout.paint(printer, range(min(_MAX_PREVIEW_PAGES, len(self.printout.pages))))
 
     def _save(self) -> None:
         if printout := self.printout:

@@ -15,9 +15,9 @@ from railgui.model.timetable.legs import legs_along
 from railgui.model.timetable.timeline import running_trains
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import Check
-from railgui.views.graph.export import draw_graph, whole_view
-from railgui.views.graph.strokes import Drawing
-from railgui.views.printing.paper import Paper, Printout, about
+from railgui.views.graph.export import draw_graph, full_frame
+from railgui.views.graph.strokes import LineDiagram
+from railgui.views.printing.paper import Paper, Printout, project_subtitle
 from railgui.views.printing.table import PrintedTable, table_printout
 from railgui.views.widgets.scale import LineAxis
 
@@ -36,8 +36,8 @@ def graph(
     A last page with fewer hours keeps the scale of the others. `even` spaces the stations evenly.
     """
     project = checked.project
-    drawing = Drawing(project, LineAxis(project.network, line, even))
-    view = whole_view(drawing)
+    drawing = LineDiagram(project, LineAxis(project.network, line, even))
+    view = full_frame(drawing)
     start = int(view.start) if start is None else start
     end = int(view.end) if end is None else end
     if start >= end:
@@ -48,7 +48,7 @@ def graph(
         partial(draw_graph, drawing, checked, each, share=(each.end - each.start) / span)
         for each in views
     ]
-    return Printout(line.name, about(project), Paper(paper, lying=True), pages)
+    return Printout(line.name, project_subtitle(project), Paper(paper, landscape=True), pages)
 
 
 def working_timetable(project: Project, line: Line, paper: str = "A4") -> Printout:
@@ -56,7 +56,10 @@ def working_timetable(project: Project, line: Line, paper: str = "A4") -> Printo
     title = tr("Working timetable: {line}", line=line.name)
     note = tr("Times in brackets are passes.")
     return table_printout(
-        title, f"{about(project)} · {note}", [t for t in tables if len(t.rows[0]) > t.sides], paper
+        title,
+        f"{project_subtitle(project)} · {note}",
+        [t for t in tables if len(t.rows[0]) > t.header_columns],
+        paper,
     )
 
 
@@ -85,7 +88,7 @@ def station_sheet(project: Project, station: int, paper: str = "A4") -> Printout
     rows = [[tr(title) for title in heading], *(cells for _, cells in sorted(found))]
     return table_printout(
         tr("Arrivals and departures: {name}", name=name(station)),
-        about(project),
+        project_subtitle(project),
         [PrintedTable(rows)],
         paper,
     )
@@ -120,7 +123,7 @@ def train_schedule(project: Project, train: Train, paper: str = "A4") -> Printou
         category=train.category,
         days=format_days(train.days),
     )
-    return table_printout(title, about(project), [PrintedTable(rows)], paper)
+    return table_printout(title, project_subtitle(project), [PrintedTable(rows)], paper)
 
 
 def _times(call: Call, at: int, count: int) -> tuple[str, str]:
@@ -142,7 +145,7 @@ def _one_way(project: Project, route: Route) -> PrintedTable:
     ]
     if any(train.days != EVERY_DAY for train in trains):
         rows.append([tr("Days"), "", *(format_days(train.days) for train in trains)])
-    heads = len(rows)
+    header_rows = len(rows)
     for position, station in enumerate(route):
         places = ((train, leg.call_at(position)) for train, leg in zip(trains, legs, strict=True))
         cells = [
@@ -157,4 +160,4 @@ def _one_way(project: Project, route: Route) -> PrintedTable:
         ]
         own = [row for row in own if any(row[1:])] or own[-1:]
         rows += [[name(station) * (not n), *row] for n, row in enumerate(own)]
-    return PrintedTable(rows, heads, 2, f"{name(route[0])} → {name(route[-1])}")
+    return PrintedTable(rows, header_rows, 2, f"{name(route[0])} → {name(route[-1])}")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from railgui.controller.workbench import Workbench
 from railgui.formats.common.report import write_report
 from railgui.i18n import tr
-from railgui.views.printing.paper import about
+from railgui.views.printing.paper import project_subtitle
 from railgui.views.printing.table import PrintedTable, table_printout
 from railgui.views.widgets.file_dialogs import export
 
@@ -20,7 +20,9 @@ def export_table(
 
     def write(path: Path) -> None:
         if path.suffix.lower() == ".pdf":
-            table_printout(name, about(workbench.project), [PrintedTable(rows)]).write_pdf(path)
+            table_printout(
+                name, project_subtitle(workbench.project), [PrintedTable(rows)]
+            ).write_pdf(path)
         else:
             write_report(rows, path)
 

@@ -25,7 +25,7 @@ from railgui.views.widgets.theme import LIGHT
 PAPERS = ("A4", "A3", "A2", "A1", "A0")
 _DPI = 96
 _MARGIN = 40
-_BLOCK = 34
+_TITLE_BLOCK_HEIGHT = 34
 
 Page = Callable[[QPainter, QRectF], None]  # paints within a box
 
@@ -33,11 +33,15 @@ Page = Callable[[QPainter, QRectF], None]  # paints within a box
 @dataclass(frozen=True)
 class Paper:
     name: str = "A4"
-    lying: bool = False
+    landscape: bool = False
 
     @property
     def layout(self) -> QPageLayout:
-        way = QPageLayout.Orientation.Landscape if self.lying else QPageLayout.Orientation.Portrait
+        way = (
+            QPageLayout.Orientation.Landscape
+            if self.landscape
+            else QPageLayout.Orientation.Portrait
+        )
         return QPageLayout(QPageSize(getattr(QPageSize.PageSizeId, self.name)), way, QMarginsF())
 
     @property
@@ -46,21 +50,24 @@ class Paper:
         return self.layout.fullRect(QPageLayout.Unit.Inch).size() * _DPI
 
     @property
-    def room(self) -> QRectF:
+    def content_rect(self) -> QRectF:
         return QRectF(
             _MARGIN,
             _MARGIN,
             self.size.width() - 2 * _MARGIN,
-            self.size.height() - 2 * _MARGIN - _BLOCK - 8,
+            self.size.height() - 2 * _MARGIN - _TITLE_BLOCK_HEIGHT - 8,
         )
 
 
 @dataclass(frozen=True)
 class Printout:
-    """Each page ends in a title block: the `title`, what it is `about`, the date and the page."""
+    """A document ready to print.
+
+    Each page ends in a title block with the `title`, the `subtitle`, the date and the page number.
+    """
 
     title: str
-    about: str
+    subtitle: str
     paper: Paper
     pages: Sequence[Page]
 
@@ -74,8 +81,8 @@ class Printout:
                 with saved_state(painter):
                     scale = min(device.width() / size.width(), device.height() / size.height())
                     painter.scale(scale, scale)
-                    self._paint_block(painter, number)
-                    self.pages[number](painter, self.paper.room)
+                    self._paint_title_block(painter, number)
+                    self.pages[number](painter, self.paper.content_rect)
 
     def write_pdf(self, path: Path) -> None:
         buffer = QBuffer()
@@ -88,16 +95,21 @@ class Printout:
         self.paint(writer)
         write_atomically(path, bytes(buffer.data().data()))
 
-    def _paint_block(self, painter: QPainter, number: int) -> None:
-        room = self.paper.room
-        block = QRectF(room.left(), room.bottom() + 8, room.width(), _BLOCK)
+    def _paint_title_block(self, painter: QPainter, number: int) -> None:
+        content_rect = self.paper.content_rect
+        block = QRectF(
+            content_rect.left(),
+            content_rect.bottom() + 8,
+            content_rect.width(),
+            _TITLE_BLOCK_HEIGHT,
+        )
         stamp = block.adjusted(block.width() - 130, 0, 0, 0)
         painter.setPen(pen(LIGHT.text))
         painter.drawRect(block)
         painter.drawLine(QLineF(stamp.topLeft(), stamp.bottomLeft()))
         page = tr("Page {n} of {all}", n=number + 1, all=len(self.pages))
         for box, upper, lower in (
-            (block.adjusted(0, 0, -stamp.width(), 0), self.title, self.about),
+            (block.adjusted(0, 0, -stamp.width(), 0), self.title, self.subtitle),
             (stamp, page, tr("Printed {date}", date=datetime.date.today())),
         ):
             for text, top, own in ((upper, 2, font(13, bold=True)), (lower, 18, font(10))):
@@ -108,7 +120,7 @@ class Printout:
                 painter.drawText(QRectF(box.left() + 6, box.top() + top, box.width(), 16), shown)
 
 
-def about(project: Project) -> str:
+def project_subtitle(project: Project) -> str:
     scenario = project.scenario.name if len(project.scenarios) > 1 else ""
     weekday = "" if project.weekday is None else tr(WEEKDAYS[project.weekday])
     return " · ".join(

@@ -50,20 +50,20 @@ def escape_ampersands(name: str) -> str:
     return name.replace("&", "&&")
 
 
-def button(text: str, act: Callable[[], object]) -> QPushButton:
+def button(text: str, on_click: Callable[[], object]) -> QPushButton:
     result = QPushButton(text, autoDefault=False)
-    result.clicked.connect(lambda: act())
+    result.clicked.connect(lambda: on_click())
     return result
 
 
-def tick_box(text: str, on: bool = False) -> QCheckBox:
+def tick_box(text: str, checked: bool = False) -> QCheckBox:
     result = QCheckBox(text)
-    result.setChecked(on)
+    result.setChecked(checked)
     return result
 
 
 def icon_button(
-    name: str, text: str, act: Callable[[], object], named: bool = False
+    name: str, text: str, on_click: Callable[[], object], named: bool = False
 ) -> QToolButton:
     result = QToolButton()
     result.setAutoRaise(True)
@@ -74,7 +74,7 @@ def icon_button(
         result.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     else:
         result.setToolTip(text)
-    result.clicked.connect(lambda: act())
+    result.clicked.connect(lambda: on_click())
     return result
 
 
@@ -121,18 +121,18 @@ def _fill(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margi
 class CollapsibleSection(QWidget):
     """A heading that shows or hides what is under it."""
 
-    def __init__(self, title: str, content: QWidget, unfolded: bool = False) -> None:
+    def __init__(self, title: str, content: QWidget, expanded: bool = False) -> None:
         super().__init__()
         self.content = content
-        self.switch = icon_button(
-            "chevron-right", title, lambda: self.unfold(content.isHidden()), True
+        self.toggle_button = icon_button(
+            "chevron-right", title, lambda: self.expand(content.isHidden()), True
         )
-        self.setLayout(column(self.switch, content))
-        self.unfold(unfolded)
+        self.setLayout(column(self.toggle_button, content))
+        self.expand(expanded)
 
-    def unfold(self, on: bool = True) -> None:
-        self.switch.setIcon(icon("chevron-down" if on else "chevron-right"))
-        self.content.setVisible(on)
+    def expand(self, checked: bool = True) -> None:
+        self.toggle_button.setIcon(icon("chevron-down" if checked else "chevron-right"))
+        self.content.setVisible(checked)
 
 
 class Refresher(QObject):
@@ -140,8 +140,8 @@ class Refresher(QObject):
 
     def __init__(self, widget: QWidget, document: Document, refresh: Callable[[], None]) -> None:
         super().__init__(widget)
-        self._widget, self._refresh, self._behind = widget, refresh, True
-        self.previews = True  # whether it follows a drag, or only its end
+        self._widget, self._refresh, self._outdated = widget, refresh, True
+        self.follows_drags = True  # whether it follows a drag, or only its end
         self._timer = QTimer(self, singleShot=True, interval=_PREVIEW_MS)
         self._timer.timeout.connect(self.update)
         document.changed.connect(self._on_change)
@@ -149,18 +149,18 @@ class Refresher(QObject):
 
     def update(self) -> None:
         self._timer.stop()
-        self._behind = not self._widget.isVisible()
-        if not self._behind:
+        self._outdated = not self._widget.isVisible()
+        if not self._outdated:
             self._refresh()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.Show and self._behind:
-            self._behind = False
+        if event.type() == QEvent.Type.Show and self._outdated:
+            self._outdated = False
             self._refresh()
         return False
 
     def _on_change(self, change: Change) -> None:
         if not change.preview:
             self.update()
-        elif self.previews and not self._timer.isActive():
+        elif self.follows_drags and not self._timer.isActive():
             self._timer.start()

@@ -38,11 +38,11 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
     clicked = Signal(float, float)
     restyled = Signal()
 
-    def __init__(self, across: str = "", up: str = "", clock: bool = False) -> None:
+    def __init__(self, x_title: str = "", y_title: str = "", clock: bool = False) -> None:
         super().__init__(
             axisItems={"bottom": ClockAxis("bottom")} if clock else None, enableMenu=False
         )
-        self._titles = {"bottom": across, "left": up}
+        self._titles = {"bottom": x_title, "left": y_title}
         self.plotItem.hideButtons()
         self.plotItem.setMouseEnabled(x=True, y=False)
         self.plotItem.showGrid(x=True, y=True, alpha=0.15)

@@ -53,8 +53,8 @@ def one_of(kind: type[E]) -> Codec[E]:
         for member in kind:
             if text.strip().casefold() in (member.value, tr(member.value).casefold()):
                 return member
-        words = listing([tr(member.value) for member in kind])
-        raise InputError(tr('"{text}" is none of {words}', text=text.strip(), words=words))
+        allowed = listing([tr(member.value) for member in kind])
+        raise InputError(tr('"{text}" is none of {words}', text=text.strip(), allowed=allowed))
 
     return Codec(lambda member: tr(member.value), parse, choices=tuple(tr(m.value) for m in kind))
 

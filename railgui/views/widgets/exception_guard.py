@@ -17,30 +17,30 @@ from PySide6.QtCore import QObject, QSize
 from railgui.errors import InputError
 
 
-def shield_overrides(base: type = QObject) -> None:
+def guard_overrides(base: type = QObject) -> None:
     """Call it after importing views, and before making any of them."""
-    kinds: list[type] = base.__subclasses__()
-    for kind in kinds:
-        if kind.__module__.startswith("railgui."):
-            qt = next(each for each in kind.__mro__ if each.__module__.startswith("PySide6."))
-            for name, member in list(vars(kind).items()):
-                fresh = isinstance(member, FunctionType) and not hasattr(member, "__wrapped__")
-                if fresh and not name.startswith("_") and hasattr(qt, name):
-                    setattr(kind, name, _catching(member))
-        shield_overrides(kind)
+    subclasses: list[type] = base.__subclasses__()
+    for subclass in subclasses:
+        if subclass.__module__.startswith("railgui."):
+            qt = next(each for each in subclass.__mro__ if each.__module__.startswith("PySide6."))
+            for name, member in list(vars(subclass).items()):
+                unwrapped = isinstance(member, FunctionType) and not hasattr(member, "__wrapped__")
+                if unwrapped and not name.startswith("_") and hasattr(qt, name):
+                    setattr(subclass, name, _catching(member))
+        guard_overrides(subclass)
 
 
-def view_class(path: str) -> Any:
+def import_view_class(path: str) -> Any:
     """Import a class such as "editors.network.page.NetworkPage" when it is first needed."""
     module, _, name = path.rpartition(".")
     found = getattr(import_module(f"railgui.views.{module}"), name)
-    shield_overrides()
+    guard_overrides()
     return found
 
 
 def _catching(method: Callable[..., object]) -> Callable[..., object]:
     returns = method.__annotations__.get("return")
-    neutral = returns() if returns in (bool, int, QSize) else None
+    fallback = returns() if returns in (bool, int, QSize) else None
 
     @wraps(method)
     def override(*arguments: object, **keywords: object) -> object:
@@ -50,6 +50,6 @@ def _catching(method: Callable[..., object]) -> Callable[..., object]:
             raise  # meant for a caller in Python
         except Exception as error:
             sys.excepthook(type(error), error, error.__traceback__)
-            return neutral
+            return fallback
 
     return override

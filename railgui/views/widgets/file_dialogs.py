@@ -18,7 +18,7 @@ def _folder() -> Path:
     return Path(str(QSettings().value("folder", str(Path.home()))))
 
 
-def _chosen(name: str) -> Path | None:
+def _remember_folder(name: str) -> Path | None:
     if name:
         QSettings().setValue("folder", str(Path(name).parent))
     return Path(name) if name else None
@@ -26,18 +26,22 @@ def _chosen(name: str) -> Path | None:
 
 def file_to_open(parent: QWidget, title: str) -> Path | None:
     """Any file is offered, since formats are told by their content."""
-    return _chosen(QFileDialog.getOpenFileName(parent, title, str(_folder()))[0])
+    return _remember_folder(QFileDialog.getOpenFileName(parent, title, str(_folder()))[0])
 
 
 def project_to_take_from(
-    parent: QWidget, title: str, has: Callable[[Project], object], lack: str
+    parent: QWidget, title: str, has: Callable[[Project], object], missing_message: str
 ) -> Project | None:
-    """Ask for a file that `has` something, and read it. `lack` says what is wrong if it has not."""
+    """Ask for a file and read it, to copy some part of it into the open project.
+
+    If the file cannot be read, or `has` finds nothing in it, show a warning (in the second case
+    `missing_message`) and return None.
+    """
     if path := file_to_open(parent, title):
         try:
             if has(project := registry.read(path)):
                 return project
-            cause = lack
+            cause = missing_message
         except InputError as error:
             cause = str(error)
         warn(parent, tr("Nothing was taken from {name}.", name=path.name), cause)
@@ -45,12 +49,12 @@ def project_to_take_from(
 
 
 def choose_folder(parent: QWidget, title: str) -> Path | None:
-    return _chosen(QFileDialog.getExistingDirectory(parent, title, str(_folder())))
+    return _remember_folder(QFileDialog.getExistingDirectory(parent, title, str(_folder())))
 
 
 def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
     """`kinds` maps each ending to its description. The name gets the chosen one if it has none."""
-    filters = {f"{words} (*{ending})": ending for ending, words in kinds.items()}
+    filters = {f"{description} (*{ending})": ending for ending, description in kinds.items()}
     stem = re.sub(r'[\\/:*?"<>|]', "-", name).strip(" .") or tr("Untitled")
     dialog = QFileDialog(parent, title, str(_folder()), ";;".join(filters))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
@@ -58,7 +62,7 @@ def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str])
     dialog.selectFile(stem + next(iter(kinds)))
     dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
     try:
-        while dialog.exec() and (path := _chosen(dialog.selectedFiles()[0])):
+        while dialog.exec() and (path := _remember_folder(dialog.selectedFiles()[0])):
             if path.suffix.lower() in kinds:
                 return path
             # Qt takes the ".v2" of "plan.v2" for an ending, so it has not looked for this file.
@@ -70,9 +74,9 @@ def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str])
         dialog.deleteLater()
 
 
-def may_replace(parent: QWidget, finding: str) -> bool:
+def may_replace(parent: QWidget, message: str) -> bool:
     """Ask before something is written over. Enter and Esc both keep what is there."""
-    return ask(parent, finding, tr("Replace it?"), [tr("Replace"), tr("Cancel")], default=1) == 0
+    return ask(parent, message, tr("Replace it?"), [tr("Replace"), tr("Cancel")], default=1) == 0
 
 
 def ask(

@@ -25,7 +25,7 @@ from railgui.views.widgets.codecs import Codec
 T = TypeVar("T")
 W = TypeVar("W", bound=QWidget | QLayout)
 
-_COMPLAINT_MS = 6000
+_ERROR_MS = 6000
 _ALERT = "background: #b3161b; color: white; border-radius: 3px; padding: 4px 7px"
 
 
@@ -61,7 +61,7 @@ def show_error(field: QWidget, text: str, at: QPoint | None = None) -> None:
         corner.setY(corner.y() - bubble.height() - 28)
     bubble.move(min(corner.x(), window.width() - width), corner.y())
     bubble.raise_()
-    QTimer.singleShot(_COMPLAINT_MS, bubble, bubble.deleteLater)
+    QTimer.singleShot(_ERROR_MS, bubble, bubble.deleteLater)
 
 
 class Entry(QLineEdit, Generic[T]):
@@ -161,16 +161,16 @@ class FormDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.setLayout(layout := column(self.form, self.error_label, buttons, margin=12))
         layout.setSpacing(10)
-        self._act: Callable[[], object] = lambda: None
+        self._on_accept: Callable[[], object] = lambda: None
 
-    def ask(self, act: Callable[[], object]) -> None:
-        self._act = act
+    def ask(self, on_accept: Callable[[], object]) -> None:
+        self._on_accept = on_accept
         self._order_tabs()
         self.open()
 
     def accept(self) -> None:
         try:
-            self._act()
+            self._on_accept()
         except InputError as error:
             show_error(self, "")
             self.error_label.set_error(str(error))

@@ -9,8 +9,8 @@ from PySide6.QtGui import QGuiApplication
 from railgui.views.widgets.saved_view import SavedView
 from railgui.views.widgets.theme import DARK, LIGHT, Theme, apply_theme
 
-_MOST_RECENT = 10
-_MOST_VIEWS = 200
+_MAX_RECENT_FILES = 10
+_MAX_SAVED_VIEWS = 200
 
 
 class Preferences(QObject):
@@ -47,18 +47,18 @@ class Preferences(QObject):
         stored = self._store.value("recent_files", [], list)
         return [Path(name) for name in stored if name] if isinstance(stored, list) else []
 
-    def remember(self, path: Path) -> None:
+    def add_recent_file(self, path: Path) -> None:
         recent = dict.fromkeys([path.absolute(), *self.recent_files])
-        self._store.setValue("recent_files", [str(each) for each in recent][:_MOST_RECENT])
+        self._store.setValue("recent_files", [str(each) for each in recent][:_MAX_RECENT_FILES])
         self.recent_changed.emit()
 
-    def view_of(self, path: Path) -> SavedView | None:
+    def saved_view(self, path: Path) -> SavedView | None:
         return self._views().get(path.resolve().as_uri())
 
-    def keep_view(self, path: Path, view: SavedView) -> None:
+    def save_view(self, path: Path, view: SavedView) -> None:
         views, key = self._views(), path.resolve().as_uri()
         views.pop(key, None)
-        latest = [*views.items(), (key, view)][-_MOST_VIEWS:]
+        latest = [*views.items(), (key, view)][-_MAX_SAVED_VIEWS:]
         self._store.setValue("views", msgspec.json.encode(dict(latest)).decode())
 
     def _views(self) -> dict[str, SavedView]:
@@ -72,5 +72,5 @@ class Preferences(QObject):
         stored = self._store.value(f"layout/{name}")
         return stored if isinstance(stored, QByteArray) else QByteArray()
 
-    def keep_layout(self, name: str, state: QByteArray) -> None:
+    def save_layout(self, name: str, state: QByteArray) -> None:
         self._store.setValue(f"layout/{name}", state)

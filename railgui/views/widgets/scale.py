@@ -104,7 +104,9 @@ def snapped(time: float, step: int) -> int:
     return round(time / step) * step
 
 
-def kept_apart(places: Sequence[float], ranks: Sequence[float], gap: float) -> list[int]:
+def non_overlapping_labels(
+    places: Sequence[float], ranks: Sequence[float], gap: float
+) -> list[int]:
     """Which labels to show so that none overlap. Those of lower rank give way."""
     taken: list[float] = []
     kept = []

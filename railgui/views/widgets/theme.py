@@ -25,10 +25,12 @@ class Theme:
 
     def legible(self, colour: str) -> QColor:
         """A category's colour, kept legible on this paper."""
-        ink = QColor(colour)
-        lightness = max(ink.lightnessF(), 0.6) if self.dark else min(ink.lightnessF(), 0.58)
-        saturation = min(ink.hslSaturationF(), 0.62 if self.dark else 0.95)
-        return QColor.fromHslF(max(0, ink.hslHueF()), saturation, lightness)
+        original = QColor(colour)
+        lightness = (
+            max(original.lightnessF(), 0.6) if self.dark else min(original.lightnessF(), 0.58)
+        )
+        saturation = min(original.hslSaturationF(), 0.62 if self.dark else 0.95)
+        return QColor.fromHslF(max(0, original.hslHueF()), saturation, lightness)
 
 
 LIGHT = Theme(
@@ -67,7 +69,7 @@ DARK = Theme(
 
 _current = LIGHT
 # Icons read these as they paint, so a change in place reaches all that exist.
-_icon_ink, _icon_faint = QColor(LIGHT.text), QColor(LIGHT.disabled)
+_icon_colour, _icon_disabled_colour = QColor(LIGHT.text), QColor(LIGHT.disabled)
 
 
 def current_theme() -> Theme:
@@ -84,15 +86,17 @@ def icon(name: str) -> QIcon:
     """A Material Design icon, which follows the palette."""
     import qtawesome
 
-    result: QIcon = qtawesome.icon(f"mdi6.{name}", color=_icon_ink, color_disabled=_icon_faint)
+    result: QIcon = qtawesome.icon(
+        f"mdi6.{name}", color=_icon_colour, color_disabled=_icon_disabled_colour
+    )
     return result
 
 
 def apply_theme(theme: Theme) -> None:
     global _current
     _current = theme
-    _icon_ink.setRgb(QColor(theme.text).rgb())
-    _icon_faint.setRgb(QColor(theme.disabled).rgb())
+    _icon_colour.setRgb(QColor(theme.text).rgb())
+    _icon_disabled_colour.setRgb(QColor(theme.disabled).rgb())
     role, window = QPalette.ColorRole, QColor(theme.window)
     palette = QPalette(window.lighter(125) if theme.dark else window, window)
     colours = {

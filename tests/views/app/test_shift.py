@@ -20,7 +20,7 @@ class Shift(NamedTuple):
     freight: str
 
 
-def agree(user):
+def assert_consistent(user):
     """The checker finds nothing certain afresh, and the lists and the graph show this project."""
     user.settle()
     project, window = user.project, user.window
@@ -41,7 +41,7 @@ def solve(user, name, limit_s=None):
     user.menu(name)
     panel = user.window.solvers.current
     if limit_s:
-        user.set(getattr(panel, "question", panel).time_limit, str(limit_s))
+        user.set(getattr(panel, "inputs", panel).time_limit, str(limit_s))
     return panel, user.solved(panel.runner)
 
 
@@ -49,10 +49,10 @@ def apply(user, panel):
     before = user.project
     user.click(panel.apply_button)
     assert user.project != before
-    agree(user)
+    assert_consistent(user)
 
 
-def fit_out(user, shift):
+def add_missing_data(user, shift):
     """A feed has no layouts, traction or demand, so the user adds them."""
     page = user.window.workspace.show_page("station")
     user.choose(page.station, f"{shift.junction} (no layout)")
@@ -99,7 +99,7 @@ def test_a_shift(open_window, tmp_path, source, shift):
     window.show_detail(comparison := window.details.comparison)
     user.settle()
     assert comparison.other.currentText() == "Base"
-    assert window.status.against.text().endswith("against Base")
+    assert window.status.comparison.text().endswith("against Base")
 
     user.look_at("19:00", "23:00")
     count = len(user.project.trains)
@@ -108,10 +108,10 @@ def test_a_shift(open_window, tmp_path, source, shift):
     user.wait(lambda: any(s.trains and not s.stale for s in user.workbench.previews.all()))
     user.release(point)
     user.wait(lambda: len(user.project.trains) == count + 1)
-    agree(user)
+    assert_consistent(user)
 
     if not start.layouts.at:
-        fit_out(user, shift)
+        add_missing_data(user, shift)
     user.menu("Plan a station")
     panel = window.solvers.current
     user.choose(panel.station, shift.junction)
@@ -152,4 +152,4 @@ def test_a_shift(open_window, tmp_path, source, shift):
     user.files.append(tmp_path / "shift.railgui")
     user.menu("Open")
     user.wait(lambda: user.project == end)
-    agree(user)
+    assert_consistent(user)

@@ -51,7 +51,7 @@ def test_a_line_with_a_branch_from_nothing_to_a_reopened_file(open_window, tmp_p
     comparison = user.window.details.comparison
     assert comparison.sheet.rows_of_text()[1][:4] == ["103", "retimed", "+1 h", "+1 h"]
     assert dict(comparison.summary())["Weighted"] == "2 h"
-    assert user.window.status.against.text() == "+1 h against Base"
+    assert user.window.status.comparison.text() == "+1 h against Base"
     user.files += [tmp_path / "changes.csv", tmp_path / "graph.pdf", tmp_path / "moor.railgui"]
     user.click(comparison.export_button)
     user.menu("Export the graph")
@@ -76,12 +76,12 @@ def test_one_value_fills_all_selected_rows_and_bad_typing_stays_at_its_field(ope
     user.click(user.cell(sheet, 0, 4))
     user.click(user.cell(sheet, 2, 4), SHIFT)
     user.type("soon")
-    assert user.complaints == ['Row 1, Headway s: "soon" is not a number']
+    assert user.error_messages == ['Row 1, Headway s: "soon" is not a number']
     assert user.project is before
     user.type("900")
     assert [section.headway_s for section in user.project.network.sections[:4]] == [900] * 3 + [180]
     assert user.conflicts
-    assert not user.complaints
+    assert not user.error_messages
     user.key("Ctrl+Z")
     assert user.project is before
 
@@ -171,7 +171,7 @@ def test_a_dialog_is_worked_from_the_keyboard_and_stays_open_on_bad_input(open_w
     user.wait(user.dialog.isActiveWindow)
     user.key("Ctrl+A", "2", "0", "Tab")
     user.type("many")
-    assert user.complaints == ['"many" is not a number']
+    assert user.error_messages == ['"many" is not a number']
     user.key("Ctrl+A")
     user.type("2")
     assert [train.calls.span[0] for train in user.project.trains.values()] == [

@@ -33,7 +33,7 @@ def test_a_sheet_is_shown_first_and_its_shape_can_be_corrected(open_window, tmp_
     dialog = user.dialog
     assert dialog.outcome.text().startswith("Trains: 2. Stations: 3. The first is 1: Ash 23:50")
     user.choose(dialog.parts["km"], "column D")
-    assert "cell D2" in user.complaints[0]
+    assert "cell D2" in user.error_messages[0]
     user.fill()
     assert user.dialog is dialog
     user.choose(dialog.parts["km"], "column A")

@@ -218,7 +218,7 @@ def test_where_no_path_exists_the_blockers_light_up_and_nothing_is_added(open_wi
     user = open_window(with_parts(project, closures=(Closure(1, B, t("7:00"), t("12:00")),)))
     user.look_at("7:30", "9:30")
     user.hold(user.cell(user.window.browser.categories, 0), point := user.at("8:00", "Ash"))
-    user.wait(lambda: any(sketch.blockers for sketch in user.workbench.previews.all()))
+    user.wait(lambda: any(preview.blockers for preview in user.workbench.previews.all()))
     assert user.workbench.previews.all()[0].blockers[0].closure == user.project.closures[0]
     user.release(point)
     user.wait(lambda: user.refusals)

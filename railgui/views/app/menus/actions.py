@@ -22,7 +22,7 @@ class ActionRegistry(QObject):
         text: str,
         act: Callable[[], object],
         keys: str | Sequence[str] = (),
-        picture: str = "",
+        icon_name: str = "",
         when: Callable[[], object] | None = None,
         on: Callable[[], object] | None = None,
     ) -> QAction:
@@ -31,8 +31,8 @@ class ActionRegistry(QObject):
         action.setShortcuts(
             [QKeySequence(key) for key in ([keys] if isinstance(keys, str) else keys)]
         )
-        if picture:
-            action.setIcon(icon(picture))
+        if icon_name:
+            action.setIcon(icon(icon_name))
         plain = text.replace("&", "").rstrip("…")
         if keys:
             action.setToolTip(

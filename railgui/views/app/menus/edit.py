@@ -13,7 +13,7 @@ from railgui.model.edits.trains import remove_trains
 from railgui.views.app.pages import PAGES
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.network.dialogs import add_line
-from railgui.views.editors.restrictions.dialog import NewRestriction
+from railgui.views.editors.restrictions.dialog import RestrictionDialog
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.theme import icon
 
@@ -32,70 +32,76 @@ _HINTS = {
 }
 
 
-def build(shell: WindowLayout, menu: QMenu) -> None:
-    workbench, add = shell.workbench, partial(shell.action_registry.add, menu)
+def build(window: WindowLayout, menu: QMenu) -> None:
+    workbench, add = window.workbench, partial(window.action_registry.add, menu)
     stack = workbench.document.undo_stack
-    _history(shell, menu, "Undo", stack.createUndoAction(shell, tr("&Undo")), ["Ctrl+Z"])
-    _history(
-        shell, menu, "Redo", stack.createRedoAction(shell, tr("&Redo")), ["Ctrl+Shift+Z", "Ctrl+Y"]
+    _add_undo_action(window, menu, "Undo", stack.createUndoAction(window, tr("&Undo")), ["Ctrl+Z"])
+    _add_undo_action(
+        window,
+        menu,
+        "Redo",
+        stack.createRedoAction(window, tr("&Redo")),
+        ["Ctrl+Shift+Z", "Ctrl+Y"],
     )
     menu.addSeparator()
-    add(tr("&Copy"), partial(_in_sheet, Sheet.copy), "Ctrl+C", when=_sheet)
-    add(tr("&Paste"), partial(_in_sheet, Sheet.paste), "Ctrl+V", when=_sheet)
+    add(tr("&Copy"), partial(_in_sheet, Sheet.copy), "Ctrl+C", when=_focused_sheet)
+    add(tr("&Paste"), partial(_in_sheet, Sheet.paste), "Ctrl+V", when=_focused_sheet)
     selection = workbench.selection
     add(
         tr("&Delete"),
-        lambda: _delete(shell),
+        lambda: _delete(window),
         "Del",
-        when=lambda: _sheet() or selection.ids or selection.restrictions,
+        when=lambda: _focused_sheet() or selection.ids or selection.restrictions,
     )
-    add(tr("Select &all"), lambda: _select_all(shell), "Ctrl+A")
-    add(tr("&Find a train"), shell.finder.begin, "Ctrl+F", "magnify")
+    add(tr("Select &all"), lambda: _select_all(window), "Ctrl+A")
+    add(tr("&Find a train"), window.finder.begin, "Ctrl+F", "magnify")
     menu.addSeparator()
-    for tool, (text, key, picture) in TOOLS.items():
+    for tool, (text, key, icon_name) in TOOLS.items():
         action = add(
             tr(text),
-            partial(_take, shell, tool),
+            partial(_select_tool, window, tool),
             key,
-            picture,
-            when=lambda: shell.workspace.graph and workbench.project.categories,
+            icon_name,
+            when=lambda: window.workspace.graph and workbench.project.categories,
             on=partial(lambda wanted: workbench.tools.tool is wanted, tool),
         )
-        shell.on_graphs(action)
+        window.restrict_to_graphs(action)
     add(
         tr("Closure or slow &order…"),
-        lambda: NewRestriction(shell, workbench),
+        lambda: RestrictionDialog(window, workbench),
         when=lambda: workbench.project.network.stations,
     )
     menu.addSeparator()
     add(
         tr("Add a &line or branch…"),
-        lambda: add_line(shell, workbench),
-        picture="source-branch-plus",
+        lambda: add_line(window, workbench),
+        icon_name="source-branch-plus",
     )
     for name, kind in PAGES.items():
-        add(tr(kind.title), partial(shell.workspace.show_page, name), kind.shortcut, kind.icon)
+        add(tr(kind.title), partial(window.workspace.show_page, name), kind.shortcut, kind.icon)
 
 
-def _history(shell: WindowLayout, menu: QMenu, name: str, action: QAction, keys: list[str]) -> None:
+def _add_undo_action(
+    window: WindowLayout, menu: QMenu, name: str, action: QAction, keys: list[str]
+) -> None:
     action.setShortcuts([QKeySequence(key) for key in keys])
     action.setIcon(icon(name.lower()))
     menu.addAction(action)
-    shell.action_registry.named[tr(name)] = action
+    window.action_registry.named[tr(name)] = action
 
 
-def _sheet() -> Sheet | None:
+def _focused_sheet() -> Sheet | None:
     widget = QApplication.focusWidget()
     return widget if isinstance(widget, Sheet) else None
 
 
 def _in_sheet(act: Callable[[Sheet], None]) -> None:
-    if sheet := _sheet():
+    if sheet := _focused_sheet():
         act(sheet)
 
 
-def _delete(shell: WindowLayout) -> None:
-    workbench, sheet = shell.workbench, _sheet()
+def _delete(window: WindowLayout) -> None:
+    workbench, sheet = window.workbench, _focused_sheet()
     ids, restrictions = workbench.selection.ids, workbench.selection.restrictions
     if sheet and (
         sheet.remove or sheet.selectionBehavior() is not Sheet.SelectionBehavior.SelectRows
@@ -110,16 +116,16 @@ def _delete(shell: WindowLayout) -> None:
         workbench.attempt(tr("Remove a closure"), lambda p: swap_restrictions(p, restrictions, []))
 
 
-def _select_all(shell: WindowLayout) -> None:
-    if sheet := _sheet():
+def _select_all(window: WindowLayout) -> None:
+    if sheet := _focused_sheet():
         sheet.selectAll()
     else:
-        shell.workbench.selection.select(shell.workbench.project.trains)
+        window.workbench.selection.select(window.workbench.project.trains)
 
 
-def _take(shell: WindowLayout, tool: Tool) -> None:
-    shell.workbench.tools.set_tool(tool)
-    shell.workbench.announced.emit(tr(_HINTS.get(tool, "")))
-    if graph := shell.workspace.graph:
-        shell.workspace.show_line(graph.axis.line.name)
+def _select_tool(window: WindowLayout, tool: Tool) -> None:
+    window.workbench.tools.set_tool(tool)
+    window.workbench.announced.emit(tr(_HINTS.get(tool, "")))
+    if graph := window.workspace.graph:
+        window.workspace.show_line(graph.axis.line.name)
         graph.setFocus()

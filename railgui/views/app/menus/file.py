@@ -11,105 +11,109 @@ from railgui.i18n import tr
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.project_dialogs import project_settings
 from railgui.views.graph.export import export_view
-from railgui.views.graph.strokes import Drawing
+from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets import file_dialogs
 from railgui.views.widgets.basic import escape_ampersands
-from railgui.views.widgets.exception_guard import view_class
+from railgui.views.widgets.exception_guard import import_view_class
 
 
-def build(shell: WindowLayout, menu: QMenu) -> None:
-    files, add = shell.files, partial(shell.action_registry.add, menu)
+def build(window: WindowLayout, menu: QMenu) -> None:
+    files, add = window.files, partial(window.action_registry.add, menu)
     add(tr("&New…"), files.new, "Ctrl+N", "file-plus-outline")
     add(
         tr("&Open…"),
-        lambda: files.open(file_dialogs.file_to_open(shell, tr("Open"))),
+        lambda: files.open(file_dialogs.file_to_open(window, tr("Open"))),
         "Ctrl+O",
         "folder-open-outline",
     )
     add(
         tr("Open a &folder…"),
         lambda: files.open(
-            file_dialogs.choose_folder(shell, tr("Open a folder of GTFS files or spreadsheets"))
+            file_dialogs.choose_folder(window, tr("Open a folder of GTFS files or spreadsheets"))
         ),
     )
     add(
         tr("A&dd a file to the project…"),
-        lambda: files.add(file_dialogs.file_to_open(shell, tr("Add to the project"))),
+        lambda: files.add(file_dialogs.file_to_open(window, tr("Add to the project"))),
         "Ctrl+Shift+O",
     )
     recent = menu.addMenu(tr("Open &recent"))
-    recent.aboutToShow.connect(lambda: _list_recent(shell, recent))
+    recent.aboutToShow.connect(lambda: _list_recent(window, recent))
     examples = menu.addMenu(tr("Open an e&xample"))
     for name, path in EXAMPLES.items():
-        shell.action_registry.add(examples, tr(name), partial(files.open_example, path))
+        window.action_registry.add(examples, tr(name), partial(files.open_example, path))
     menu.addSeparator()
     add(tr("&Save"), files.save, "Ctrl+S", "content-save-outline")
     add(tr("Save &as…"), files.save_as, "Ctrl+Shift+S")
-    add(tr("Project se&ttings…"), lambda: project_settings(shell, shell.workbench))
+    add(tr("Project se&ttings…"), lambda: project_settings(window, window.workbench))
     menu.addSeparator()
     add(
         tr("Export the &graph…"),
-        lambda: _export_graph(shell),
+        lambda: _export_graph(window),
         "Ctrl+E",
         "export",
-        when=lambda: shell.workspace.graph,
+        when=lambda: window.workspace.graph,
     )
     for text, ending, kind in (
         ("Export as a &workbook…", ".xlsx", "Workbook"),
         ("Export as GTFS…", ".zip", "GTFS feed"),
         ("Export as railM&L…", ".railml", "railML 2.4"),
     ):
-        add(tr(text), partial(_export_project, shell, {ending: tr(kind)}))
-    add(tr("Export as &CSV tables…"), lambda: _export_folder(shell))
+        add(tr(text), partial(_export_project, window, {ending: tr(kind)}))
+    add(tr("Export as &CSV tables…"), lambda: _export_folder(window))
     add(
         tr("&Print…"),
-        lambda: view_class("printing.dialog.PrintDialog")(
-            shell, shell.workbench, shell.workspace.graph
+        lambda: import_view_class("printing.dialog.PrintDialog")(
+            window, window.workbench, window.workspace.graph
         ),
         "Ctrl+P",
         "printer-outline",
     )
     menu.addSeparator()
-    add(tr("&Quit"), shell.close, "Ctrl+Q")
+    add(tr("&Quit"), window.close, "Ctrl+Q")
 
 
-def _list_recent(shell: WindowLayout, menu: QMenu) -> None:
+def _list_recent(window: WindowLayout, menu: QMenu) -> None:
     menu.clear()
-    for path in shell.preferences.recent_files:
+    for path in window.preferences.recent_files:
         menu.addAction(escape_ampersands(str(path))).triggered.connect(
-            lambda _=False, path=path: shell.files.open(path)
+            lambda _=False, path=path: window.files.open(path)
         )
     if menu.isEmpty():
         menu.addAction(tr("Nothing yet")).setEnabled(False)
 
 
-def _export_graph(shell: WindowLayout) -> None:
+def _export_graph(window: WindowLayout) -> None:
     """What the graph in front shows."""
-    if graph := shell.workspace.graph:
-        workbench = shell.workbench
-        drawing = Drawing(workbench.project, graph.axis, workbench.compared_scenario.other)
+    if graph := window.workspace.graph:
+        workbench = window.workbench
+        drawing = LineDiagram(workbench.project, graph.axis, workbench.compared_scenario.other)
         kinds = {".pdf": tr("PDF document"), ".svg": tr("SVG drawing"), ".png": tr("PNG picture")}
         write = partial(export_view, drawing, workbench.document.check, graph.frame)
-        file_dialogs.export(shell, workbench, graph.axis.line.name, kinds, write)
+        file_dialogs.export(window, workbench, graph.axis.line.name, kinds, write)
 
 
-def _export_project(shell: WindowLayout, kinds: dict[str, str]) -> None:
-    project = shell.workbench.project
+def _export_project(window: WindowLayout, kinds: dict[str, str]) -> None:
+    project = window.workbench.project
     file_dialogs.export(
-        shell, shell.workbench, project.name, kinds, lambda path: registry.write(project, str(path))
+        window,
+        window.workbench,
+        project.name,
+        kinds,
+        lambda path: registry.write(project, str(path)),
     )
 
 
-def _export_folder(shell: WindowLayout) -> None:
-    folder = file_dialogs.choose_folder(shell, tr("Folder for the tables"))
+def _export_folder(window: WindowLayout) -> None:
+    folder = file_dialogs.choose_folder(window, tr("Folder for the tables"))
     if folder is None:
         return
     finding = tr("{name} already holds a set of tables.", name=folder.name)
-    if any(folder.glob("*.[cC][sS][vV]")) and not file_dialogs.may_replace(shell, finding):
+    if any(folder.glob("*.[cC][sS][vV]")) and not file_dialogs.may_replace(window, finding):
         return
     try:
-        registry.write(shell.workbench.project, f"{folder}/")
+        registry.write(window.workbench.project, f"{folder}/")
     except InputError as error:
-        file_dialogs.warn(shell, tr("Nothing was exported."), str(error))
+        file_dialogs.warn(window, tr("Nothing was exported."), str(error))
     else:
-        shell.workbench.announced.emit(tr("Wrote {path}", path=folder))
+        window.workbench.announced.emit(tr("Wrote {path}", path=folder))

@@ -42,26 +42,26 @@ _GESTURES = (
 )
 
 
-def build(shell: WindowLayout, menu: QMenu) -> None:
-    shell.action_registry.add(
-        menu, tr("&Gestures"), lambda: _show_gestures(shell), "F1", "gesture-tap"
+def build(window: WindowLayout, menu: QMenu) -> None:
+    window.action_registry.add(
+        menu, tr("&Gestures"), lambda: _show_gestures(window), "F1", "gesture-tap"
     )
     about = tr(
         "railgui {version}\nA workbench for railway dispatchers and timetable planners.\n\n"
         "Free software under the MIT licence.",
         version=__version__,
     )
-    shell.action_registry.add(
-        menu, tr("&About railgui"), lambda: QMessageBox.about(shell, "railgui", about)
+    window.action_registry.add(
+        menu, tr("&About railgui"), lambda: QMessageBox.about(window, "railgui", about)
     )
 
 
-def _show_gestures(shell: WindowLayout) -> None:
+def _show_gestures(window: WindowLayout) -> None:
     rows = "".join(
         f"<tr><td><b>{html.escape(tr(how))}</b></td><td>{html.escape(tr(what))}</td></tr>"
         for how, what in _GESTURES
     )
-    dialog, text = QDialog(shell), QTextBrowser()
+    dialog, text = QDialog(window), QTextBrowser()
     text.setHtml(f"<table cellpadding=4>{rows}</table>")
     dialog.setWindowTitle(tr("Gestures"))
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -11,15 +11,15 @@ from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.project_dialogs import name_scenario, set_now
 
 
-def build(shell: WindowLayout, menu: QMenu) -> None:
-    workbench, add = shell.workbench, partial(shell.action_registry.add, menu)
+def build(window: WindowLayout, menu: QMenu) -> None:
+    workbench, add = window.workbench, partial(window.action_registry.add, menu)
 
     def several() -> bool:
         return len(workbench.project.scenarios) > 1
 
     def branch() -> None:
         name = unused_name(tr("What-if"), {each.name for each in workbench.project.scenarios})
-        name_scenario(shell, workbench, tr("Branch"), name, scenarios.branch)
+        name_scenario(window, workbench, tr("Branch"), name, scenarios.branch)
 
     def switch() -> None:
         workbench.attempt(
@@ -27,9 +27,9 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
         )
 
     def now() -> None:
-        graph = shell.workspace.graph
+        graph = window.workspace.graph
         set_now(
-            shell,
+            window,
             workbench,
             *([round(graph.frame.time_at(graph.frame.width / 4) / 600) * 600] if graph else []),
         )
@@ -39,7 +39,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     add(
         tr("&Rename…"),
         lambda: name_scenario(
-            shell, workbench, tr("Rename"), workbench.project.scenario.name, scenarios.rename
+            window, workbench, tr("Rename"), workbench.project.scenario.name, scenarios.rename
         ),
     )
     add(
@@ -54,12 +54,12 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     )
     add(
         tr("&Compare"),
-        lambda: shell.show_detail(shell.details.comparison),
-        picture="compare-horizontal",
+        lambda: window.show_detail(window.details.comparison),
+        icon_name="compare-horizontal",
         when=several,
     )
     menu.addSeparator()
-    add(tr("Set &now…"), now, picture="clock-outline")
+    add(tr("Set &now…"), now, icon_name="clock-outline")
     add(
         tr("Now &follows the clock"),
         lambda: workbench.clock.follow(not workbench.clock.following),

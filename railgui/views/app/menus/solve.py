@@ -9,10 +9,10 @@ from railgui.views.app.solver_dock import PANELS
 from railgui.views.app.window_layout import WindowLayout
 
 
-def build(shell: WindowLayout, menu: QMenu) -> None:
-    add, solvers = partial(shell.action_registry.add, menu), shell.solvers
+def build(window: WindowLayout, menu: QMenu) -> None:
+    add, solvers = partial(window.action_registry.add, menu), window.solvers
     for key, kind in PANELS.items():
-        add(tr(kind.title), partial(_solve, shell, key), kind.shortcut)
+        add(tr(kind.title), partial(_solve, window, key), kind.shortcut)
     menu.addSeparator()
     add(
         tr("&Apply the answer"),
@@ -34,6 +34,6 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     )
 
 
-def _solve(shell: WindowLayout, key: str) -> None:
-    shell.show_panel(key)
-    shell.solvers.current.run()
+def _solve(window: WindowLayout, key: str) -> None:
+    window.show_panel(key)
+    window.solvers.current.run()

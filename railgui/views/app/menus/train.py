@@ -14,9 +14,9 @@ from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.timetable import dialogs
 
 
-def build(shell: WindowLayout, menu: QMenu) -> None:
-    workbench, selection = shell.workbench, shell.workbench.selection
-    add = partial(shell.action_registry.add, menu)
+def build(window: WindowLayout, menu: QMenu) -> None:
+    workbench, selection = window.workbench, window.workbench.selection
+    add = partial(window.action_registry.add, menu)
     of_selection = partial(add, when=lambda: selection.ids)
 
     def of_one(
@@ -24,7 +24,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     ) -> None:
         add(
             text,
-            lambda: selection.current and ask(shell, workbench, selection.current),
+            lambda: selection.current and ask(window, workbench, selection.current),
             key,
             when=lambda: len(selection.ids) == 1,
         )
@@ -47,45 +47,47 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
 
     add(
         tr("&New trains…"),
-        lambda: dialogs.NewTrains(shell, workbench),
+        lambda: dialogs.NewTrainsDialog(window, workbench),
         "Ctrl+T",
         "train",
         lambda: workbench.project.categories and workbench.project.network.sections,
     )
     of_selection(
         tr("&Duplicate or repeat…"),
-        lambda: dialogs.repeat(shell, workbench),
+        lambda: dialogs.repeat(window, workbench),
         "Ctrl+D",
         "content-duplicate",
     )
     of_selection(
-        tr("Re&verse…"), lambda: dialogs.add_return(shell, workbench), "Ctrl+R", "swap-vertical"
+        tr("Re&verse…"), lambda: dialogs.add_return(window, workbench), "Ctrl+R", "swap-vertical"
     )
-    of_selection(tr("Ren&umber…"), lambda: dialogs.renumber(shell, workbench), "Ctrl+Shift+N")
+    of_selection(tr("Ren&umber…"), lambda: dialogs.renumber(window, workbench), "Ctrl+Shift+N")
     menu.addSeparator()
     for text, key, steps in ((tr("Nudge earlier"), "Left", -1), (tr("Nudge later"), "Right", 1)):
-        shell.on_graphs(add(text, partial(_nudge, shell, steps), key))
-    of_selection(tr("&Shift…"), lambda: dialogs.shift(shell, workbench), "Ctrl+M")
+        window.restrict_to_graphs(add(text, partial(_nudge, window, steps), key))
+    of_selection(tr("&Shift…"), lambda: dialogs.shift(window, workbench), "Ctrl+M")
     of_one(tr("Report a de&lay…"), dialogs.report_delay, "Ctrl+L")
     of_one(tr("Cut s&hort…"), dialogs.cut_short)
     add(
         tr("L&ink two trains…"),
-        lambda: dialogs.link(shell, workbench),
-        picture="link-variant",
+        lambda: dialogs.link(window, workbench),
+        icon_name="link-variant",
         when=lambda: workbench.project.trains,
     )
     menu.addSeparator()
     of_selection(tr("Loc&ked"), lock, "Ctrl+K", on=locked)
     of_selection(tr("&Cancelled"), cancel, on=cancelled)
-    menu.addAction(shell.action_registry.named[tr("Delete")])
+    menu.addAction(window.action_registry.named[tr("Delete")])
 
 
-def _nudge(shell: WindowLayout, steps: int) -> None:
+def _nudge(window: WindowLayout, steps: int) -> None:
     """With no train selected, the view moves instead."""
-    ids, graph = shell.workbench.selection.ids, shell.workspace.graph
+    ids, graph = window.workbench.selection.ids, window.workspace.graph
     if ids:
-        seconds = steps * shell.preferences.snap_s
+        seconds = steps * window.preferences.snap_s
         text = tr_count(len(ids), "Nudge a train", "Nudge {n} trains")
-        shell.workbench.attempt(text, lambda p: shift_trains(p, ids, seconds), merge=("nudge", ids))
+        window.workbench.attempt(
+            text, lambda p: shift_trains(p, ids, seconds), merge=("nudge", ids)
+        )
     elif graph:
         graph.pan(graph.frame, -steps * graph.frame.width / 8, 0)

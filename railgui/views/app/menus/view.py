@@ -13,19 +13,19 @@ from railgui.views.app.workspace import Zoomable
 _SNAPS_S = (1, 6, 15, 30, 60, 300)
 
 
-def build(shell: WindowLayout, menu: QMenu) -> None:
+def build(window: WindowLayout, menu: QMenu) -> None:
     workspace, preferences, add = (
-        shell.workspace,
-        shell.preferences,
-        partial(shell.action_registry.add, menu),
+        window.workspace,
+        window.preferences,
+        partial(window.action_registry.add, menu),
     )
 
-    def zoom(text: str, act: Callable[[Zoomable], object], keys: list[str], picture: str) -> None:
+    def zoom(text: str, act: Callable[[Zoomable], object], keys: list[str], icon_name: str) -> None:
         add(
             text,
             lambda: workspace.zoomable and act(workspace.zoomable),
             keys,
-            picture,
+            icon_name,
             lambda: workspace.zoomable,
         )
 
@@ -51,7 +51,7 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     snaps = menu.addMenu(tr("S&nap to"))
     for seconds in _SNAPS_S:
         on = partial(lambda own: preferences.snap_s == own, seconds)
-        shell.action_registry.add(
+        window.action_registry.add(
             snaps, format_duration(seconds), partial(preferences.set_snap, seconds), on=on
         )
     menu.addSeparator()
@@ -65,12 +65,12 @@ def build(shell: WindowLayout, menu: QMenu) -> None:
     )
     add(tr("Next tab"), workspace.next_tab, "Ctrl+PgDown")
     add(tr("&Close the tab"), workspace.close_tab, "Ctrl+W")
-    add(tr("Start page"), workspace.show_start, picture="home-outline")
+    add(tr("Start page"), workspace.show_start, icon_name="home-outline")
     menu.addSeparator()
-    for dock in shell.docks:
+    for dock in window.docks:
         menu.addAction(dock.toggleViewAction())
-    add(tr("Next part of the window"), shell.focus_next_part, "Ctrl+Tab")
-    add(tr("&Reset the layout"), shell.reset_layout)
+    add(tr("Next part of the window"), window.focus_next_part, "Ctrl+Tab")
+    add(tr("&Reset the layout"), window.reset_layout)
     add(
         tr("&Dark theme"),
         lambda: preferences.set_dark(not preferences.theme.dark),

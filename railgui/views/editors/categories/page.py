@@ -21,7 +21,7 @@ from railgui.views.widgets.basic import (
     widget_with,
 )
 from railgui.views.widgets.tables.sheet import Sheet
-from railgui.views.widgets.tables.sheet_editor import SheetEditor, one_by_one
+from railgui.views.widgets.tables.sheet_editor import SheetEditor, remove_each_row
 
 
 class CategoriesPage(QSplitter):
@@ -37,18 +37,18 @@ class CategoriesPage(QSplitter):
                 tr("Add category"),
                 lambda: workbench.attempt(tr("Add a category"), edits.add_category),
             ),
-            (tr("Remove a category"), one_by_one(edits.remove_category)),
+            (tr("Remove a category"), remove_each_row(edits.remove_category)),
             self._colour,
         )
         self.stock = SheetEditor(
             Sheet(stock_table(workbench), tr("No rolling stock yet.")),
             (tr("Add stock"), lambda: workbench.attempt(tr("Add stock"), edits.add_stock)),
-            (tr("Remove stock"), one_by_one(edits.remove_stock)),
+            (tr("Remove stock"), remove_each_row(edits.remove_stock)),
         )
         self.picker, self._title = LinePicker(workbench), label()
         self.pattern = Sheet(StoppingPattern(workbench, lambda: (self._index, self.picker.line)))
-        self.learn = icon_button("timer-sync-outline", "", self._learn, named=True)
-        bar = row(self._title, self.picker, self.learn, STRETCH, margin=3)
+        self.copy_times_button = icon_button("timer-sync-outline", "", self._copy_times, named=True)
+        bar = row(self._title, self.picker, self.copy_times_button, STRETCH, margin=3)
         tabs = QTabWidget(documentMode=True)
         tabs.addTab(widget_with(column(bar, self.pattern)), tr("Stops and running times"))
         tabs.addTab(self.stock, tr("Rolling stock"))
@@ -75,8 +75,8 @@ class CategoriesPage(QSplitter):
             tr("{name} on", name=categories[self._index].name) if categories else ""
         )
         self._colour.setEnabled(bool(categories))
-        self.learn.setEnabled(train is not None)
-        self.learn.setText(
+        self.copy_times_button.setEnabled(train is not None)
+        self.copy_times_button.setText(
             tr("Take them from train {number}", number=train.number)
             if train
             else tr("Select a train to take them from it")
@@ -92,7 +92,7 @@ class CategoriesPage(QSplitter):
                 tr("Change colour"), lambda p: edits.update_category(p, index, coloured)
             )
 
-    def _learn(self) -> None:
+    def _copy_times(self) -> None:
         if train := self._workbench.selection.current:
             text = tr("Take times from {number}", number=train.number)
             self._workbench.attempt(text, lambda p: edits.learn_from(p, self._index, train))

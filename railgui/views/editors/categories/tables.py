@@ -17,7 +17,7 @@ from railgui.views.widgets.tables.model import Cell
 from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute_field
 
 K = TypeVar("K")
-_SPAN = optional(DURATION)
+_DURATION = optional(DURATION)
 
 
 def categories_table(workbench: Workbench) -> ListRecords[Category]:
@@ -58,7 +58,7 @@ def stock_table(workbench: Workbench) -> ListRecords[Stock]:
     return ListRecords(workbench, fields, lambda project: project.stock, update_stock)
 
 
-class _Place(NamedTuple):
+class _StationRow(NamedTuple):
     category: Category
     station: int
     onward: int | None
@@ -67,7 +67,7 @@ class _Place(NamedTuple):
         ends = self.station, self.station if self.onward is None else self.onward
         return ends if forward else (ends[1], ends[0])
 
-    def dwelling(self, seconds: int | None) -> "_Place":
+    def with_dwell(self, seconds: int | None) -> "_StationRow":
         stops = _set(self.category.stops, self.station, seconds)
         return self._replace(category=replace(self.category, stops=stops))
 
@@ -77,45 +77,45 @@ def _set(values: Mapping[K, int], key: K, value: int | None) -> dict[K, int]:
     return others if value is None else {**values, key: value}
 
 
-def _running(title: str, forward: bool) -> Field[_Place]:
-    def show(project: Project, place: _Place) -> Cell:
+def _running(title: str, forward: bool) -> Field[_StationRow]:
+    def show(project: Project, place: _StationRow) -> Cell:
         step = place.step(forward)
         section = project.network.section(*step)
         by_speed = place.category.non_stop_s(section, section.a == step[0])
-        own = _SPAN.show(place.category.running_s.get(step))
+        own = _DURATION.show(place.category.running_s.get(step))
         return Cell(own, numeric=True, placeholder=format_duration(by_speed) if by_speed else "")
 
-    def change(_: Project, place: _Place, text: str) -> _Place:
-        running = _set(place.category.running_s, place.step(forward), _SPAN.parse(text))
+    def change(_: Project, place: _StationRow, text: str) -> _StationRow:
+        running = _set(place.category.running_s, place.step(forward), _DURATION.parse(text))
         return place._replace(category=replace(place.category, running_s=running))
 
     tip = tr("Without stopping at either end. Type 4:30, 4.5 or 270s; blank goes by the speed.")
     return Field(title, show, change, applies=lambda place: place.onward is not None, tip=tip)
 
 
-def _stopping(_: Project, place: _Place, text: str) -> _Place:
+def _stopping(_: Project, place: _StationRow, text: str) -> _StationRow:
     stops = place.category.stops
-    return place.dwelling(
+    return place.with_dwell(
         stops.get(place.station, usual_dwell(stops)) if FLAG.parse(text) else None
     )
 
 
-def _stops(_: Project, place: _Place) -> Cell:
+def _stops(_: Project, place: _StationRow) -> Cell:
     stops = place.station in place.category.stops
     return Cell(FLAG.show(stops), checked=stops)
 
 
-class StoppingPattern(Records[tuple[int, int | None], _Place]):
+class StoppingPattern(Records[tuple[int, int | None], _StationRow]):
     """One category along one line."""
 
     def __init__(self, workbench: Workbench, chosen: Callable[[], tuple[int, Line | None]]) -> None:
-        fields: list[Field[_Place]] = [
+        fields: list[Field[_StationRow]] = [
             Field(tr("Station"), lambda project, place: project.network.name(place.station)),
             Field(tr("Stops"), _stops, _stopping),
             Field(
                 tr("Dwell"),
-                lambda _, at: Cell(_SPAN.show(at.category.stops.get(at.station)), numeric=True),
-                lambda _, place, text: place.dwelling(_SPAN.parse(text)),
+                lambda _, at: Cell(_DURATION.show(at.category.stops.get(at.station)), numeric=True),
+                lambda _, place, text: place.with_dwell(_DURATION.parse(text)),
             ),
             _running(tr("Time to the next"), True),
             _running(tr("Time back from it"), False),
@@ -130,8 +130,8 @@ class StoppingPattern(Records[tuple[int, int | None], _Place]):
             return []
         return list(zip(line.stations, [*line.stations[1:], None], strict=True))
 
-    def get(self, project: Project, key: tuple[int, int | None]) -> _Place:
-        return _Place(project.categories[self._index], *key)
+    def get(self, project: Project, key: tuple[int, int | None]) -> _StationRow:
+        return _StationRow(project.categories[self._index], *key)
 
-    def put(self, project: Project, key: tuple[int, int | None], record: _Place) -> Project:
+    def put(self, project: Project, key: tuple[int, int | None], record: _StationRow) -> Project:
         return update_category(project, self._index, record.category)

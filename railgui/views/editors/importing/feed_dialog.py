@@ -19,7 +19,7 @@ _STATES = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
 
 class FeedDialog(FormDialog):
     def __init__(
-        self, parent: QWidget, survey: Survey, take: Callable[[ReadOptions], None]
+        self, parent: QWidget, survey: Survey, on_accept: Callable[[ReadOptions], None]
     ) -> None:
         super().__init__(parent, tr("Open {name}", name=survey.name), tr("Open"))
         self._survey = survey
@@ -51,7 +51,7 @@ class FeedDialog(FormDialog):
         self._to_busiest()
         self._recount()
         self.resize(460, 420)
-        self.ask(lambda: take(self._options()))
+        self.ask(lambda: on_accept(self._options()))
 
     @property
     def _chosen(self) -> frozenset[str]:

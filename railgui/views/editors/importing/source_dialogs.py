@@ -21,7 +21,7 @@ from railgui.views.widgets.basic import label
 from railgui.views.widgets.forms import FormDialog, Picker
 from railgui.views.widgets.theme import current_theme, faded
 
-Take = Callable[[ReadOptions], None]
+OnAccept = Callable[[ReadOptions], None]
 _SHOWN = 40  # rows and columns
 _PARTS = {
     "header": "Header",
@@ -33,23 +33,23 @@ _PARTS = {
 }
 
 
-def ask_about(parent: QWidget, choice: Choice, take: Take) -> None:
+def ask_read_options(parent: QWidget, choice: Choice, on_accept: OnAccept) -> None:
     if isinstance(choice, Survey):
-        FeedDialog(parent, choice, take)
+        FeedDialog(parent, choice, on_accept)
     elif isinstance(choice, SheetPreview):
-        SheetDialog(parent, choice, take)
+        SheetDialog(parent, choice, on_accept)
     else:
         dialog = FormDialog(parent, tr("The file has several timetables"), tr("Open"))
         names = dialog.form.add(tr("Timetable"), Picker((name, name) for name in choice))
-        dialog.ask(lambda: take(ReadOptions(timetable=names.value)))
+        dialog.ask(lambda: on_accept(ReadOptions(timetable=names.value)))
 
 
 class SheetDialog(FormDialog):
     """Shows each sheet with what was found in it, and the trains that come of that."""
 
-    def __init__(self, parent: QWidget, preview: SheetPreview, take: Take) -> None:
+    def __init__(self, parent: QWidget, preview: SheetPreview, on_accept: OnAccept) -> None:
         super().__init__(parent, tr("Open {name}", name=preview.name), tr("Open"))
-        self._preview, self._given = preview, dict[str, SheetShape]()
+        self._preview, self._shapes = preview, dict[str, SheetShape]()
         self.sheet = Picker((grid.name, index) for index, grid in enumerate(preview.grids))
         self.kind = Picker((form_words(form), form) for form in SheetForm)
         self.parts = {name: Picker[int | None]() for name in _PARTS}
@@ -75,7 +75,7 @@ class SheetDialog(FormDialog):
         self.kind.changed.connect(self._reshape)
         self._refresh()
         self.resize(760, 560)
-        self.ask(lambda: self._open(take))
+        self.ask(lambda: self._open(on_accept))
 
     @property
     def _grid(self) -> CellGrid:
@@ -83,20 +83,20 @@ class SheetDialog(FormDialog):
 
     @property
     def _options(self) -> ReadOptions:
-        return ReadOptions(shapes=tuple(self._given.items()))
+        return ReadOptions(shapes=tuple(self._shapes.items()))
 
-    def _open(self, take: Take) -> None:
+    def _open(self, on_accept: OnAccept) -> None:
         self._preview.draft(self._options)  # whose fault keeps the dialog open
-        take(self._options)
+        on_accept(self._options)
 
     def _reshape(self) -> None:
-        self._given[self._grid.name] = SheetShape(self.kind.value)
+        self._shapes[self._grid.name] = SheetShape(self.kind.value)
         self._refresh()
 
     def _correct(self, name: str) -> None:
-        given = self._given.get(self._grid.name, SheetShape(self.kind.value))
+        given = self._shapes.get(self._grid.name, SheetShape(self.kind.value))
         changes: dict[str, Any] = {name: self.parts[name].value}
-        self._given[self._grid.name] = replace(given, **changes)
+        self._shapes[self._grid.name] = replace(given, **changes)
         self._refresh()
 
     def _refresh(self) -> None:
@@ -159,16 +159,16 @@ class SheetDialog(FormDialog):
                 stations=len(names),
             )
         ]
-        for journey in draft.trains[:1]:
+        for train in draft.trains[:1]:
             calls = [
                 f"{names[c.station]} {format_time(c.departure)}"
-                for c in journey.calls
+                for c in train.calls
                 if not c.estimated
             ]
             lines.append(
                 tr(
                     "The first is {number}: {calls}.",
-                    number=journey.number,
+                    number=train.number,
                     calls=listing(calls, 4),
                 )
             )

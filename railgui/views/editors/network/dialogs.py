@@ -47,9 +47,12 @@ class LineDialog(FormDialog):
         self.resize(440, 400)
 
     def edit(self) -> Edit:
-        posts = parse_station_list(self.stations.toPlainText())
-        posts = [post._replace(tracks=post.tracks or self.station_tracks.value) for post in posts]
-        return lambda project: add_listed_line(project, self.name.value, posts, self.tracks.value)
+        stations = parse_station_list(self.stations.toPlainText())
+        stations = [
+            station._replace(tracks=station.tracks or self.station_tracks.value)
+            for station in stations
+        ]
+        return lambda project: add_listed_line(project, self.name.value, stations, self.tracks.value)
 
 
 def new_railway(parent: QWidget, take: Callable[[Project], None]) -> None:
@@ -90,14 +93,14 @@ def add_station(
         add_line(parent, workbench)
         return
     line = line or network.lines[0]
-    marks = [*network.kilometres(line), network.kilometres(line)[-1] + 10]
-    after = min(len(marks) if after is None else after, len(marks) - 2)
+    kilometres = [*network.kilometres(line), network.kilometres(line)[-1] + 10]
+    after = min(len(kilometres) if after is None else after, len(kilometres) - 2)
     dialog = FormDialog(parent, tr("Add a station"), tr("Add"))
     name = dialog.form.add(tr("Name"), Entry(TEXT, ""))
     on = dialog.form.add(tr("On the line"), Picker([(each.name, each) for each in network.lines]))
     on.set(line)
     km = dialog.form.add(
-        tr("At kilometre"), Entry(NUMBER, round((marks[after] + marks[after + 1]) / 2, 2))
+        tr("At kilometre"), Entry(NUMBER, round((kilometres[after] + kilometres[after + 1]) / 2, 2))
     )
     tracks = dialog.form.add(tr("Tracks"), Entry(optional(WHOLE), 2, tr("any")))
 

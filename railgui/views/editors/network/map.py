@@ -30,14 +30,14 @@ class NetworkMap(QWidget):
         self._network, self._positions = Network(), np.zeros((0, 2))
         self._line: Line | None = None
         self._origin: int | None = None
-        self._under: int | None = None
+        self._hovered: int | None = None
 
     def show_network(self, network: Network, line: Line | None) -> None:
         def shape(each: Network) -> object:
             return [s.id for s in each.stations], [(s.a, s.b, s.km) for s in each.sections]
 
         if shape(network) != shape(self._network):
-            self._positions, self._origin, self._under = map_positions(network), None, None
+            self._positions, self._origin, self._hovered = map_positions(network), None, None
         self._network, self._line = network, line
         self.update()
 
@@ -62,7 +62,7 @@ class NetworkMap(QWidget):
                 painter.drawLine(points[section.a], points[section.b])
             painter.setPen(pen(theme.text))
             for key, point in points.items():
-                marked = key in (self._origin, self._under)
+                marked = key in (self._origin, self._hovered)
                 radius = 5.0 if marked else 3.0 if len(points) < 60 else 1.8
                 painter.setBrush(QColor(theme.accent if marked else theme.background))
                 painter.drawEllipse(point, radius, radius)
@@ -77,7 +77,7 @@ class NetworkMap(QWidget):
             )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._under = self._station_at(event.position())
+        self._hovered = self._station_at(event.position())
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -104,12 +104,12 @@ class NetworkMap(QWidget):
         ends = [end for section in network.sections for end in (section.a, section.b)]
         taken: list[QRectF] = []
         dots = [QRectF(p.x() - 2, p.y() - 2, 4, 4) for p in points.values()]
-        for key in sorted(points, key=lambda key: (key != self._under, ends.count(key) == 2)):
+        for key in sorted(points, key=lambda key: (key != self._hovered, ends.count(key) == 2)):
             name, at = network.name(key), points[key]
             width = metrics.horizontalAdvance(name) + 2
             for x, y in ((7, -7), (-7 - width, -7), (-width / 2, -20), (-width / 2, 6), (0, 6)):
                 box = QRectF(at.x() + x, at.y() + y, width, 14)
-                free = key == self._under or not any(map(box.intersects, taken + dots))
+                free = key == self._hovered or not any(map(box.intersects, taken + dots))
                 if free and QRectF(self.rect()).contains(box):
                     taken.append(box)
                     painter.fillRect(box, faded(theme.background, 0.7))

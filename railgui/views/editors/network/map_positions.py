@@ -16,7 +16,7 @@ def map_positions(network: Network) -> Floats:
     if len(known) == len(stations):
         east, north = np.array(known, float).reshape(-1, 2).T
         return np.column_stack((east * np.cos(np.radians(north.mean() if known else 0)), -north))
-    return _upright(_spread(_distances(network))) if len(stations) > 1 else np.zeros((1, 2))
+    return _upright(_embed(_distances(network))) if len(stations) > 1 else np.zeros((1, 2))
 
 
 def _distances(network: Network) -> Floats:
@@ -35,7 +35,7 @@ def _distances(network: Network) -> Floats:
     return found
 
 
-def _spread(distances: Floats) -> Floats:
+def _embed(distances: Floats) -> Floats:
     """Classical scaling for a start, then stress majorisation, which unfolds the branches."""
     size, squares = len(distances), distances**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()

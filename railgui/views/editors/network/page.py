@@ -13,7 +13,7 @@ from railgui.model.project import Project
 from railgui.views.editors.line_picker import LinePicker
 from railgui.views.editors.network import dialogs
 from railgui.views.editors.network.map import NetworkMap
-from railgui.views.editors.network.tables import Sections, Stations, lines_table
+from railgui.views.editors.network.tables import SectionRecords, StationRecords, lines_table
 from railgui.views.widgets.basic import Refresher, column, icon_button, row, widget_with
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
@@ -24,8 +24,8 @@ class NetworkPage(QSplitter):
         super().__init__()
         self._workbench = workbench
         self.picker, self.map = LinePicker(workbench, tr("Whole network")), NetworkMap()
-        self._stations = Stations(workbench, lambda: self.picker.line)
-        self._sections = Sections(workbench, lambda: self.picker.line)
+        self._stations = StationRecords(workbench, lambda: self.picker.line)
+        self._sections = SectionRecords(workbench, lambda: self.picker.line)
         empty = tr("There is no railway yet. Add a line or branch.")
         self.stations = SheetEditor(
             Sheet(self._stations, empty),

@@ -30,7 +30,7 @@ _TRACKS: Codec[tuple[Track, ...]] = Codec(
 )
 
 
-class Stations(Records[int, Station]):
+class StationRecords(Records[int, Station]):
     """Those of the chosen line, or all if there is none."""
 
     def __init__(self, workbench: Workbench, line: Callable[[], Line | None]) -> None:
@@ -76,10 +76,10 @@ class Stations(Records[int, Station]):
         project = super().apply_input(project, entries)
         if self._line is None:
             return project
-        name, marks = self._line.name, project.network.kilometres(self._line)
+        name, kilometres = self._line.name, project.network.kilometres(self._line)
         moves = [(row, NUMBER.parse(text)) for row, column, text in entries if column == _KM]
         # In this order, no station has to pass a neighbour that is about to move on as well.
-        backward = sorted(move for move in moves if move[1] < marks[move[0]])
+        backward = sorted(move for move in moves if move[1] < kilometres[move[0]])
         for row, km in backward + sorted(set(moves) - set(backward), reverse=True):
             project = move_station(project, project.network.line(name) or self._line, row, km)
         return project
@@ -91,7 +91,7 @@ class Stations(Records[int, Station]):
         return Cell(NUMBER.show(km), numeric=True)
 
 
-class Sections(Records[tuple[int, int], Section]):
+class SectionRecords(Records[tuple[int, int], Section]):
     def __init__(self, workbench: Workbench, line: Callable[[], Line | None]) -> None:
         blocks = tr(
             "headway: trains enter and leave so long apart\n"

@@ -14,7 +14,7 @@ from railgui.views.widgets.codecs import NUMBER, TEXT, TIME, WHOLE, optional
 from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choices
 
 
-class NewRestriction(FormDialog):
+class RestrictionDialog(FormDialog):
     def __init__(self, parent: QWidget, workbench: Workbench) -> None:
         super().__init__(parent, tr("Closure or slow order"), tr("Add"))
         project, form = workbench.project, self.form

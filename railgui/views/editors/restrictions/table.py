@@ -40,7 +40,7 @@ def _place_choices(project: Project, item: Restriction) -> list[str]:
     return [item.place(project.network)] if own else list(places(project.network))
 
 
-def _which() -> Field[Restriction]:
+def _closed_tracks_field() -> Field[Restriction]:
     """The names of the closed tracks, or the segment of a layout."""
     names = attribute_field(
         tr("Which"), "names", NAMES, tr("The closed tracks; else the last ones")
@@ -106,7 +106,7 @@ def _fields() -> list[Field[Restriction]]:
         attribute_field(
             tr("Tracks"), "count", optional(WHOLE), tr("How many are closed"), tr("all"), **closure
         ),
-        _which(),
+        _closed_tracks_field(),
         attribute_field(
             tr("km/h"), "speed_kmh", NUMBER, applies=lambda i: isinstance(i, SlowOrder)
         ),

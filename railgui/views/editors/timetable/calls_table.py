@@ -22,7 +22,7 @@ from railgui.views.widgets.tables.model import Cell, CellInput, CellStyle
 from railgui.views.widgets.tables.records import Field, Records
 from railgui.views.widgets.tables.sheet import Sheet
 
-_SPAN = blank_as_zero(DURATION)
+_DURATION = blank_as_zero(DURATION)
 _SIDES = {1: CallTime.ARRIVAL, 2: CallTime.DEPARTURE}  # by column
 _DELAY = 6
 
@@ -37,12 +37,12 @@ class _Row(NamedTuple):
         return self.position == 0
 
     @property
-    def goes_on(self) -> bool:
+    def has_next(self) -> bool:
         return self.position < len(self.train.calls) - 1
 
     @property
-    def on_the_way(self) -> bool:
-        return self.goes_on and not self.is_first
+    def is_intermediate(self) -> bool:
+        return self.has_next and not self.is_first
 
 
 def time_cell(train: Train, position: int, side: CallTime) -> Cell:
@@ -52,7 +52,7 @@ def time_cell(train: Train, position: int, side: CallTime) -> Cell:
     return Cell(text, CellStyle.ASSUMED if call.estimated else CellStyle.PLAIN, tip=about)
 
 
-class _Calls(Records[int, _Row]):
+class _CallRecords(Records[int, _Row]):
     _train_id = -1
 
     def find_keys(self) -> Sequence[int]:
@@ -71,7 +71,7 @@ class _Calls(Records[int, _Row]):
 
     def editable(self, row: int, column: int) -> bool:
         if column == _DELAY:
-            return self.get(self.project, row).goes_on
+            return self.get(self.project, row).has_next
         return column in _SIDES or super().editable(row, column)
 
     def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
@@ -80,12 +80,12 @@ class _Calls(Records[int, _Row]):
         project = super().apply_input(project, entries)
         for row, column, text in entries:
             if column == _DELAY and self.editable(row, column):
-                project = report_delay(project, self._train_id, row, _SPAN.parse(text))
+                project = report_delay(project, self._train_id, row, _DURATION.parse(text))
         train = project.trains[self._train_id]
         return retype(project, Leg.whole(train), train.calls.stations, times) if times else project
 
 
-def _of_call(title: str, name: str, codec: Codec[Any], tip: str, **more: Any) -> Field[_Row]:
+def _call_field(title: str, name: str, codec: Codec[Any], tip: str, **more: Any) -> Field[_Row]:
     return Field(
         title,
         lambda _, row: Cell(codec.show(getattr(row.call, name)), numeric=codec.numeric),
@@ -110,12 +110,14 @@ def _running(_: Project, row: _Row) -> Cell:
 def _delay(_: Project, row: _Row) -> Cell:
     reported = sum(d.seconds for d in row.train.delays if d.position == row.position)
     carried = row.train.expected[row.position].departure - row.call.departure
-    return Cell(_SPAN.show(reported), CellStyle.ALERT, True, placeholder=_SPAN.show(carried))
+    return Cell(
+        _DURATION.show(reported), CellStyle.ALERT, True, placeholder=_DURATION.show(carried)
+    )
 
 
 def _fields() -> list[Field[_Row]]:
     how = tr("Type 714, 7.14, 7:14:30 or +5. Later times follow.")
-    goes_on = {"applies": lambda row: row.goes_on}
+    has_next = {"applies": lambda row: row.has_next}
     return [
         Field(tr("Station"), lambda p, row: p.network.name(row.call.station)),
         Field(
@@ -130,25 +132,27 @@ def _fields() -> list[Field[_Row]]:
             tr("Stops"),
             lambda _, row: Cell(FLAG.show(row.call.stop), checked=row.call.stop),
             _stopping,
-            applies=lambda row: row.on_the_way,
+            applies=lambda row: row.is_intermediate,
         ),
-        _of_call(tr("Track"), "track", TEXT, tr("The station track that it uses")),
-        Field(tr("Run on"), _running, applies=lambda row: row.goes_on),
+        _call_field(tr("Track"), "track", TEXT, tr("The station track that it uses")),
+        Field(tr("Run on"), _running, applies=lambda row: row.has_next),
         Field(tr("Delay"), _delay, tip=tr("Report that it leaves here so many minutes late")),
-        _of_call(tr("Least stop"), "least_dwell_s", _SPAN, tr("The shortest dwell"), **goes_on),
-        _of_call(
+        _call_field(
+            tr("Least stop"), "least_dwell_s", _DURATION, tr("The shortest dwell"), **has_next
+        ),
+        _call_field(
             tr("Least run"),
             "least_run_s",
-            _SPAN,
+            _DURATION,
             tr("The least time to the next station"),
-            **goes_on,
+            **has_next,
         ),
-        _of_call(
+        _call_field(
             tr("Line track"),
             "section_track",
             blank_as_zero(WHOLE),
             tr("Its track to the next station, where there are more than two"),
-            **goes_on,
+            **has_next,
         ),
     ]
 
@@ -156,7 +160,9 @@ def _fields() -> list[Field[_Row]]:
 class TrainTimetable(QSplitter):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
-        self.calls = Sheet(_Calls(workbench, _fields()), tr("Select a train to see its times."))
+        self.calls = Sheet(
+            _CallRecords(workbench, _fields()), tr("Select a train to see its times.")
+        )
         self.properties = TrainProperties(workbench)
         workbench.selection.changed.connect(self.calls.refresher.update)
         self.addWidget(self.calls)

@@ -17,7 +17,7 @@ from railgui.views.widgets.codecs import DURATION, TEXT, TIME, WHOLE, optional
 from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choices
 
 
-class NewTrains(FormDialog):
+class NewTrainsDialog(FormDialog):
     """One train of a category, or a whole service in one or both directions."""
 
     def __init__(self, parent: QWidget, workbench: Workbench) -> None:

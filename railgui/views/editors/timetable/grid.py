@@ -49,8 +49,8 @@ class TimetableGrid(SheetModel):
         self.legs = []
         self.refresh()
 
-    def heading(self, index: int, across: bool) -> Heading:
-        if across:
+    def heading(self, index: int, horizontal: bool) -> Heading:
+        if horizontal:
             return Heading(self.cell(NUMBER_ROW, index).text)
         if index < FIRST_TIME_ROW:
             return Heading(tr("Category") if index == CATEGORY_ROW else tr("Train"))

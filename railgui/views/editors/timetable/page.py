@@ -18,7 +18,7 @@ class TimetablePage(QWidget):
         self.picker = LinePicker(workbench)
         self.grid = TimetableGrid(workbench, self._route)
         self.sheet = Sheet(self.grid, tr("There is no line yet."))
-        self.sheet.fits_columns = False
+        self.sheet.auto_column_widths = False
         self.sheet.verticalHeader().show()
         across = self.sheet.horizontalHeader()
         across.setStretchLastSection(False)

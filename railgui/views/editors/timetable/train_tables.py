@@ -15,10 +15,10 @@ from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, Records, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 
-_MOST_COLUMNS = 30
+_MAX_COLUMNS = 30
 
 
-class Trains(Records[int, Train]):
+class TrainRecords(Records[int, Train]):
     def find_keys(self) -> Sequence[int]:
         trains = self.project.trains
         return sorted(trains, key=lambda key: trains[key].calls.span)
@@ -30,11 +30,11 @@ class Trains(Records[int, Train]):
         return update_train(project, record)
 
 
-class _Selected(Trains):
+class _SelectedTrains(TrainRecords):
     transposed = True
 
     def find_keys(self) -> Sequence[int]:
-        return [train.id for train in self.workbench.selection.trains[:_MOST_COLUMNS]]
+        return [train.id for train in self.workbench.selection.trains[:_MAX_COLUMNS]]
 
 
 class TrainList(Sheet):
@@ -46,7 +46,7 @@ class TrainList(Sheet):
             Field(tr("Leaves"), lambda _, train: format_time(train.calls.span[0] // 60 * 60)),
             Field(tr("To"), lambda p, train: p.network.name(train.calls[-1].station)),
         ]
-        self._trains = Trains(workbench, fields)
+        self._trains = TrainRecords(workbench, fields)
         super().__init__(self._trains, tr("No trains yet."), by_rows=True)
         self.setHorizontalScrollBarPolicy(self.horizontalScrollBarPolicy().ScrollBarAlwaysOff)
         self.remove = lambda _: workbench.attempt(
@@ -54,7 +54,7 @@ class TrainList(Sheet):
         )
         self.picked.connect(self._select)
         self._trains.refreshed.connect(self._follow_selection)
-        self.refresher.previews = False
+        self.refresher.follows_drags = False
         workbench.selection.changed.connect(self.refresher.update)
 
     def _select(self) -> None:
@@ -107,7 +107,7 @@ class TrainProperties(Sheet):
             attribute_field(tr("Cancelled"), "cancelled", FLAG),
             attribute_field(tr("This day only"), "one_off", FLAG),
         ]
-        super().__init__(_Selected(workbench, fields))
+        super().__init__(_SelectedTrains(workbench, fields))
         self.horizontalHeader().hide()
         self.verticalHeader().show()
         workbench.selection.changed.connect(self.refresher.update)

@@ -38,7 +38,7 @@ class Gesture:
         """Most gestures show through their preview alone."""
 
 
-class Editing(Gesture):
+class EditGesture(Gesture):
     """A gesture that previews as it goes, and becomes one undo step."""
 
     undo_text = ""

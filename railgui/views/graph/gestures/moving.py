@@ -4,14 +4,14 @@ from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
 from railgui.model.edits.times import CallTime, move_range, move_time, shift_range, shift_trains
 from railgui.views.graph.canvas import GraphCanvas
-from railgui.views.graph.gestures.base import Editing, clamped
-from railgui.views.graph.picking import Handle, Hit, Pointer
+from railgui.views.graph.gestures.base import EditGesture, clamped
+from railgui.views.graph.picking import Handle, Pointer, TrainHit
 
 
-class ShiftTrains(Editing):
+class ShiftTrains(EditGesture):
     """Moves the selection. What snaps is the gripped train's first departure."""
 
-    def __init__(self, canvas: GraphCanvas, origin: Pointer, hit: Hit) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, hit: TrainHit) -> None:
         super().__init__(canvas, origin)
         selection = self.workbench.selection
         if hit.train not in selection.ids:
@@ -41,7 +41,7 @@ class ShiftTrains(Editing):
         return True
 
 
-class MoveTime(Editing):
+class MoveTime(EditGesture):
     """With Alt the time moves alone. With Ctrl it is the departure, which makes a pass a stop."""
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer, handle: Handle) -> None:

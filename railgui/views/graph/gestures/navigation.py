@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from railgui.i18n import tr
 from railgui.model.clock import LATEST
 from railgui.views.graph.canvas import GraphCanvas
-from railgui.views.graph.gestures.base import Editing, Gesture, clamped
+from railgui.views.graph.gestures.base import EditGesture, Gesture, clamped
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import Pointer, train_at, trains_in
 
@@ -21,15 +21,17 @@ class Pan(Gesture):
         self.canvas.pan(self._frame, pointer.x - self.origin.x, pointer.y - self.origin.y)
 
     def click(self, pointer: Pointer) -> bool:
-        canvas, sketches = self.canvas, self.workbench.previews
-        layers = [canvas.drawing.sketched(self.project, each.trains)[1] for each in sketches.all()]
+        canvas, previews = self.canvas, self.workbench.previews
+        layers = [
+            canvas.drawing.proposed_strokes(self.project, each.trains)[1] for each in previews.all()
+        ]
         if canvas.candidates.strokes is not None:
             layers.append(canvas.candidates.strokes)
         self.workbench.selection.select()
         if hit := next(
             filter(None, (train_at(canvas.frame, each, pointer) for each in layers)), None
         ):
-            sketches.picked.emit(hit.train)
+            previews.picked.emit(hit.train)
         return True
 
 
@@ -62,7 +64,7 @@ class MoveCursor(Gesture):
         return True
 
 
-class MoveNow(Editing):
+class MoveNow(EditGesture):
     def update(self, pointer: Pointer) -> None:
         self.undo_text = tr("Move the now line")
         self.workbench.clock.follow(False)

@@ -10,13 +10,13 @@ from railgui.model.operations.path_request import PathRequest
 from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import Gesture, clamped
 from railgui.views.graph.layers.overlay import Overlay
-from railgui.views.graph.picking import Hit, Pointer
+from railgui.views.graph.picking import Pointer, TrainHit
 
 # A path that leaves later than this after the pointer is no longer the one pointed at.
 _WINDOW_S = 30 * MINUTE
 
 
-class _Following(Gesture):
+class _PathGesture(Gesture):
     hint = ""
     undo_text = ""
 
@@ -35,7 +35,7 @@ class _Following(Gesture):
         self.note = "\n".join(filter(None, [self._path.summary, self.hint]))
 
 
-class PlaceTrain(_Following):
+class PlaceTrain(_PathGesture):
     """A new train from the station under the pointer to the line's further end."""
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer, path: LivePath, category: str) -> None:
@@ -61,10 +61,10 @@ class PlaceTrain(_Following):
         )
 
 
-class Reroute(_Following):
+class Reroute(_PathGesture):
     """Finds a new path for a train at the time it is dragged to. A click toggles its selection."""
 
-    def __init__(self, canvas: GraphCanvas, origin: Pointer, path: LivePath, hit: Hit) -> None:
+    def __init__(self, canvas: GraphCanvas, origin: Pointer, path: LivePath, hit: TrainHit) -> None:
         super().__init__(canvas, origin, path)
         self._id = hit.train
 

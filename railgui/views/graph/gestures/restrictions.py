@@ -15,7 +15,7 @@ from railgui.model.edits.restrictions import covering, restrictions_of, swap_res
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
 from railgui.views.graph.canvas import GraphCanvas
-from railgui.views.graph.gestures.base import Editing, clamped
+from railgui.views.graph.gestures.base import EditGesture, clamped
 from railgui.views.graph.layers.restrictions import boxes, caption
 from railgui.views.graph.picking import REACH_PX, Pointer
 from railgui.views.widgets.scale import LineAxis
@@ -29,7 +29,7 @@ class Edge(Flag):
     ALL = START | END | TOP | BOTTOM
 
 
-class Grip(NamedTuple):
+class RestrictionHit(NamedTuple):
     """A box from the line's station `top` to `bottom`, and the edges that the pointer holds."""
 
     members: list[Restriction]
@@ -38,7 +38,7 @@ class Grip(NamedTuple):
     edges: Edge
 
 
-def grip_at(canvas: GraphCanvas, pointer: Pointer) -> Grip | None:
+def restriction_at(canvas: GraphCanvas, pointer: Pointer) -> RestrictionHit | None:
     frame, axis, project = canvas.frame, canvas.axis, canvas.workbench.project
     reach = REACH_PX - 2
     under = [
@@ -55,7 +55,9 @@ def grip_at(canvas: GraphCanvas, pointer: Pointer) -> Grip | None:
         for edge, position in ((Edge.TOP, top), (Edge.BOTTOM, bottom)):
             distances[edge] = pointer.y - frame.y(axis.levels[position])
     nearest = min(distances, key=lambda edge: abs(distances[edge]))
-    return Grip(members, top, bottom, nearest if abs(distances[nearest]) <= reach else Edge.ALL)
+    return RestrictionHit(
+        members, top, bottom, nearest if abs(distances[nearest]) <= reach else Edge.ALL
+    )
 
 
 def _group(
@@ -78,7 +80,7 @@ def _group(
     return [each for each in along[top:bottom] if each], top, bottom
 
 
-class _Boxing(Editing):
+class _RestrictionGesture(EditGesture):
     def show(
         self, old: list[Restriction], like: Restriction, ends: tuple[int, int], start: int, end: int
     ) -> None:
@@ -91,7 +93,7 @@ class _Boxing(Editing):
         self.note = f"{caption(self.project.network, new[0])}\n{place} {period}"
 
 
-class DrawBox(_Boxing):
+class DrawRestriction(_RestrictionGesture):
     """A closure drawn along a station's line closes one of its tracks."""
 
     def update(self, pointer: Pointer) -> None:
@@ -118,16 +120,18 @@ class DrawBox(_Boxing):
         return super().finish(pointer)
 
 
-class ReshapeBox(_Boxing):
-    def __init__(self, canvas: GraphCanvas, origin: Pointer, grip: Grip) -> None:
+class ReshapeRestriction(_RestrictionGesture):
+    def __init__(
+        self, canvas: GraphCanvas, origin: Pointer, restriction_hit: RestrictionHit
+    ) -> None:
         super().__init__(canvas, origin)
-        self._grip = grip
-        self.workbench.selection.select(restrictions=grip.members)
-        is_closure = not isinstance(grip.members[0], SlowOrder)
+        self._hit = restriction_hit
+        self.workbench.selection.select(restrictions=restriction_hit.members)
+        is_closure = not isinstance(restriction_hit.members[0], SlowOrder)
         self.undo_text = tr("Change a closure") if is_closure else tr("Change a slow order")
 
     def update(self, pointer: Pointer) -> None:
-        members, top, bottom, edges = self._grip
+        members, top, bottom, edges = self._hit
         item, axis = members[0], self.canvas.axis
         start, end = item.start, item.end
         time = end if edges is Edge.END else start

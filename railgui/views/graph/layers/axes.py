@@ -7,7 +7,14 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.model.clock import HOUR, format_time
 from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
-from railgui.views.widgets.scale import Frame, LineAxis, grid_for, kept_apart, label_step, ticks
+from railgui.views.widgets.scale import (
+    Frame,
+    LineAxis,
+    grid_for,
+    label_step,
+    non_overlapping_labels,
+    ticks,
+)
 from railgui.views.widgets.theme import Theme
 
 CLOCK_HEIGHT = 24
@@ -56,7 +63,7 @@ def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
             painter.drawLine(QLineF(x, CLOCK_HEIGHT - 4, x, CLOCK_HEIGHT))
 
 
-def draw_flag(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
+def draw_time_marker(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
     """A time on the clock, for a line that can be dragged."""
     with saved_state(painter):
         painter.setFont(font(12, bold=True))
@@ -85,7 +92,7 @@ def draw_stations(
     with saved_state(painter, smooth=False):
         _draw_tracks(painter, frame, axis, places, room + _BAR_WIDTH / 2, theme)
         painter.setPen(QColor(theme.text))
-        for index in kept_apart(places, ranks, _NAME_SIZE + 1):
+        for index in non_overlapping_labels(places, ranks, _NAME_SIZE + 1):
             if 5 <= places[index] <= frame.height - 5:
                 painter.setFont(font(_NAME_SIZE, bold=axis.major[index]))
                 metrics = QFontMetricsF(painter.font())

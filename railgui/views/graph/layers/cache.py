@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
 
 from railgui.views.graph.layers.trains import draw_timetable
-from railgui.views.graph.strokes import Drawing
+from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets.painting import saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme
@@ -22,13 +22,13 @@ _MARGIN = 0.3  # of the view, on each side
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
-    drawing: Drawing
+class TimetableImage:
+    drawing: LineDiagram
     theme: Theme
     frame: Frame
     image: QImage
 
-    def serves(self, drawing: Drawing, theme: Theme, frame: Frame, ratio: float) -> bool:
+    def covers(self, drawing: LineDiagram, theme: Theme, frame: Frame, ratio: float) -> bool:
         own, (top, bottom) = self.frame, drawing.axis.extent
         return (
             (self.drawing, self.theme, self.image.devicePixelRatio()) == (drawing, theme, ratio)
@@ -70,8 +70,8 @@ class TimetableCache(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.picture: Picture | None = None
-        self._next: Picture | None = None
+        self.current: TimetableImage | None = None
+        self._next: TimetableImage | None = None
         self._work: Generator[None, None, None] | None = None
         self._timer = QTimer(self, interval=0)
         self._timer.timeout.connect(self._advance)
@@ -80,19 +80,19 @@ class TimetableCache(QObject):
     def building(self) -> bool:
         return self._work is not None
 
-    def paint(self, painter: QPainter, frame: Frame, drawing: Drawing, theme: Theme) -> None:
-        ratio, picture = painter.device().devicePixelRatioF(), self.picture
-        if picture is None or picture.drawing.axis is not drawing.axis or picture.theme != theme:
+    def paint(self, painter: QPainter, frame: Frame, drawing: LineDiagram, theme: Theme) -> None:
+        ratio, cached = painter.device().devicePixelRatioF(), self.current
+        if cached is None or cached.drawing.axis is not drawing.axis or cached.theme != theme:
             # There is nothing that could stand in meanwhile.
             self._begin(frame, drawing, theme, ratio)
             self._advance(float("inf"))
-        elif not picture.serves(drawing, theme, frame, ratio) and (
+        elif not cached.covers(drawing, theme, frame, ratio) and (
             # One for an earlier view may finish first, or a long zoom would never get any.
             self._next is None or self._next.drawing is not drawing
         ):
             self._begin(frame, drawing, theme, ratio)
-        if self.picture:
-            own, image = self.picture.frame, self.picture.image
+        if self.current:
+            own, image = self.current.frame, self.current.image
             corner = QPointF(frame.x(own.start), frame.y(own.top))
             if own.same_scale(frame):
                 painter.drawImage(corner.toPoint(), image)
@@ -106,13 +106,13 @@ class TimetableCache(QObject):
         self._next = self._work = None
         self._timer.stop()
 
-    def _begin(self, frame: Frame, drawing: Drawing, theme: Theme, ratio: float) -> None:
+    def _begin(self, frame: Frame, drawing: LineDiagram, theme: Theme, ratio: float) -> None:
         self.stop()
         top, bottom = map(frame.y, drawing.axis.extent)
         side, most = round(_MARGIN * frame.width), _MARGIN * frame.height
         above, below = (round(min(most, max(0, 20 + px))) for px in (-top, bottom - frame.height))
         frame = frame.grown(side, side, above, below)
-        self._next = Picture(
+        self._next = TimetableImage(
             drawing, theme, frame, _blank(QSizeF(frame.width, frame.height), ratio)
         )
         self._work = _painting(self._next)
@@ -123,7 +123,7 @@ class TimetableCache(QObject):
         for _ in self._work or ():
             if time.perf_counter() > deadline:
                 return
-        self.picture = self._next or self.picture
+        self.current = self._next or self.current
         self.stop()
         self.rebuilt.emit()
 
@@ -135,8 +135,8 @@ def _blank(size: QSizeF, ratio: float, opaque: bool = False) -> QImage:
     return image
 
 
-def _painting(picture: Picture) -> Generator[None, None, None]:
-    picture.image.fill(Qt.GlobalColor.transparent)
+def _painting(cached: TimetableImage) -> Generator[None, None, None]:
+    cached.image.fill(Qt.GlobalColor.transparent)
     yield
-    with QPainter(picture.image) as painter:
-        yield from draw_timetable(painter, picture.frame, picture.drawing, picture.theme)
+    with QPainter(cached.image) as painter:
+        yield from draw_timetable(painter, cached.frame, cached.drawing, cached.theme)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QPen
 from railgui.controller.previews import Preview
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
-from railgui.views.graph.strokes import Drawing, Strokes
+from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.painting import draw_lines, saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import Theme, faded
@@ -19,11 +19,11 @@ class Candidates:
         self._trains: tuple[Train, ...] = ()
         self._axis: LineAxis | None = None
 
-    def follow(self, drawing: Drawing, project: Project, sketches: Sequence[Preview]) -> None:
-        trains = next((sketch.candidates for sketch in sketches if sketch.candidates), ())
+    def follow(self, drawing: LineDiagram, project: Project, previews: Sequence[Preview]) -> None:
+        trains = next((preview.candidates for preview in previews if preview.candidates), ())
         if trains is not self._trains or drawing.axis is not self._axis:
             self._trains, self._axis = trains, drawing.axis
-            self.strokes = drawing.sketched(project, trains)[1] if trains else None
+            self.strokes = drawing.proposed_strokes(project, trains)[1] if trains else None
 
     def paint(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         if self.strokes is not None:

@@ -16,7 +16,7 @@ from railgui.views.widgets.theme import Theme
 
 RADIUS = 6.0
 _SPRITE = 18
-_MOST_MARKS = 800
+_MAX_MARKS = 800
 
 
 def mark_points(frame: Frame, axis: LineAxis, found: Findings) -> tuple[Ints, Floats, Floats]:
@@ -46,7 +46,9 @@ def draw_marks(
             for point in points.tolist():
                 draw_diamond(painter, QPointF(*point), theme, hollow)
         elif len(points):
-            _stamp(painter, points, _sprite(theme, hollow, painter.device().devicePixelRatioF()))
+            _draw_sprites(
+                painter, points, _sprite(theme, hollow, painter.device().devicePixelRatioF())
+            )
 
 
 def draw_diamond(painter: QPainter, centre: QPointF, theme: Theme, hollow: bool) -> None:
@@ -61,7 +63,7 @@ def draw_diamond(painter: QPainter, centre: QPointF, theme: Theme, hollow: bool)
 def _thinned(x: Floats, y: Floats) -> Floats:
     """In a crowd, one mark for each small cell: more would only hide one another."""
     points, cell = np.column_stack((x, y)), 4
-    while len(points) > _MOST_MARKS:
+    while len(points) > _MAX_MARKS:
         column, row = (points // cell).astype(np.int64).T
         owner = np.full((row.max() + 1, column.max() + 1), -1, np.int32)
         owner[row, column] = np.arange(len(points))
@@ -80,7 +82,7 @@ def _sprite(theme: Theme, hollow: bool, ratio: float) -> QImage:
     return image
 
 
-def _stamp(painter: QPainter, points: Floats, sprite: QImage) -> None:
+def _draw_sprites(painter: QPainter, points: Floats, sprite: QImage) -> None:
     array = pg.Qt.internals.PrimitiveArray(QPainter.PixmapFragment, 10)
     array.resize(len(points))
     side, fragments = sprite.width(), array.ndarray()

@@ -41,10 +41,10 @@ def draw_numbers(
     project: Project,
     strokes: Strokes,
     theme: Theme,
-    room: LabelSpace,
+    space: LabelSpace,
 ) -> Iterator[None]:
-    inks = [theme.legible(category.colour) for category in project.categories]
-    pixels, plate = strokes.pixels(frame), faded(theme.background, 0.7)
+    colours = [theme.legible(category.colour) for category in project.categories]
+    pixels, label_background = strokes.pixels(frame), faded(theme.background, 0.7)
     with saved_state(painter):
         painter.setFont(font(_NUMBER_SIZE))
         metrics, upright = QFontMetricsF(painter.font()), painter.transform()
@@ -52,19 +52,19 @@ def draw_numbers(
             text = project.trains[int(strokes.train[chain.start])].number
             if len(text) > _LONGEST_NUMBER:  # such numbers differ at their ends
                 text = "…" + text[-(_LONGEST_NUMBER // 2) :]
-            painter.setPen(inks[strokes.category[chain.start]])
+            painter.setPen(colours[strokes.category[chain.start]])
             width = metrics.horizontalAdvance(text)
-            for x, y, angle in _places(pixels[chain], width, frame, room):
+            for x, y, angle in _places(pixels[chain], width, frame, space):
                 painter.translate(x, y)
                 painter.rotate(math.degrees(angle))
-                painter.fillRect(QRectF(-1, -9, width + 2, 10), plate)
+                painter.fillRect(QRectF(-1, -9, width + 2, 10), label_background)
                 painter.drawText(QPointF(0, 0), text)
                 painter.setTransform(upright)
             yield
 
 
 def _places(
-    lines: Floats, width: float, frame: Frame, room: LabelSpace
+    lines: Floats, width: float, frame: Frame, space: LabelSpace
 ) -> Iterator[tuple[float, float, float]]:
     """Where a label's baseline starts, and its angle: just above the line, and again far along."""
     xs, ys = np.append(lines[:, 0], lines[-1, 2]), np.append(lines[:, 1], lines[-1, 3])
@@ -88,7 +88,7 @@ def _places(
         c, s, lift = float(cos[i, 0]), float(sin[i, 0]), float(bulge[i].max()) + 3
         x, y = float(px[i, 0]) + lift * s, float(py[i, 0]) - lift * c
         cover = [(u, v) for u in range(-3, int(width) + 6, 4) for v in (0, 4, 8)]
-        if room.claim((x + u * c + v * s, y + u * s - v * c) for u, v in cover):
+        if space.claim((x + u * c + v * s, y + u * s - v * c) for u, v in cover):
             resume = offsets[i] + _REPEAT_PX
             yield x, y, float(angles[i])
 
@@ -99,13 +99,13 @@ def draw_minutes(
     project: Project,
     strokes: Strokes,
     theme: Theme,
-    room: LabelSpace,
+    space: LabelSpace,
 ) -> Iterator[None]:
     """The minute's last digit for departures and passes, and for arrivals at a stop."""
     runs = np.flatnonzero(strokes.is_run)
     if frame.per_second * 60 < 4 or len(runs) > frame.width * frame.height / 900:
         return
-    inks = [theme.legible(category.colour) for category in project.categories]
+    colours = [theme.legible(category.colour) for category in project.categories]
     pixels = strokes.pixels(frame)
     runs_on = np.append(strokes.is_run[1:] & (strokes.chain[1:] == strokes.chain[:-1]), False)
     with saved_state(painter):
@@ -122,8 +122,8 @@ def draw_minutes(
                 digits.append((strokes.start[row], x0 + aside, y0 + 6 * down))
             if not (strokes.end_estimated[row] or runs_on[row]):
                 digits.append((strokes.end[row], x1 - aside, y1 - 6 * down))
-            painter.setPen(inks[strokes.category[row]])
+            painter.setPen(colours[strokes.category[row]])
             for time, x, y in digits:
-                if room.claim((x + u, y + v) for u in (-2, 2) for v in (-3, 3)):
+                if space.claim((x + u, y + v) for u in (-2, 2) for v in (-3, 3)):
                     painter.drawText(QPointF(x - 2.5, y + 3.5), str(int(time) // 60 % 10))
             yield

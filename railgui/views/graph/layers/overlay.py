@@ -12,45 +12,50 @@ from railgui.model.project import Project
 from railgui.model.timetable.train import Link, LinkKind, Train
 from railgui.views.graph.layers.labels import LabelSpace, draw_numbers
 from railgui.views.graph.layers.restrictions import boxes
-from railgui.views.graph.layers.trains import PenFor, draw_strokes, finish
+from railgui.views.graph.layers.trains import PenFor, draw_strokes, run_to_end
 from railgui.views.graph.picking import Handle
-from railgui.views.graph.strokes import Drawing, Strokes
+from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.painting import category_pen, draw_lines, pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
 # More trains than this are drawn with hairlines and without numbers, to stay within a frame.
-_FEW = 12
+_OVERLAY_DETAIL_LIMIT = 12
 
 
 @dataclass(frozen=True)
 class Overlay:
     painter: QPainter
     frame: Frame
-    drawing: Drawing
+    drawing: LineDiagram
     project: Project
     theme: Theme
 
-    def left_behind(self, pictured: Project, ids: set[int]) -> None:
+    def fade_old_positions(self, cached_project: Project, ids: set[int]) -> None:
         """Fade trains out of the cached picture, which shows them where they were."""
         if ids:
-            veil = faded(self.theme.background, 0.72)
-            was = self._strokes(pictured, _among(pictured, ids))
-            self._draw(pictured, was, lambda category: pen(veil, category.width + 1.5))
+            fade = faded(self.theme.background, 0.72)
+            was = self._strokes(cached_project, _trains_by_id(cached_project, ids))
+            self._draw(cached_project, was, lambda category: pen(fade, category.width + 1.5))
 
     def moved(self, ids: set[int]) -> None:
         if ids:
-            now = self._strokes(self.project, _among(self.project, ids))
+            now = self._strokes(self.project, _trains_by_id(self.project, ids))
             self._draw(self.project, now, lambda category: category_pen(self.theme, category))
 
     def hovered(self, train_id: int) -> None:
-        strokes = self._strokes(self.project, _among(self.project, [train_id]))
+        strokes = self._strokes(self.project, _trains_by_id(self.project, [train_id]))
         self._draw(self.project, strokes, lambda category: category_pen(self.theme, category, 1.3))
 
     def selected(self, strokes: Strokes, glow: bool) -> None:
         strokes, theme = strokes.within(self.frame), self.theme
-        if len(strokes.chains()) > _FEW:
-            self._draw(self.project, strokes, lambda _: pen(theme.text, 2.5), crowd=8 * _FEW)
+        if len(strokes.chains()) > _OVERLAY_DETAIL_LIMIT:
+            self._draw(
+                self.project,
+                strokes,
+                lambda _: pen(theme.text, 2.5),
+                detail_limit=8 * _OVERLAY_DETAIL_LIMIT,
+            )
             return
         if glow:
             self._draw(self.project, strokes, lambda _: pen(faded(theme.accent, 0.22), 9))
@@ -67,18 +72,18 @@ class Overlay:
                     if handle.estimated == estimated:
                         self.painter.drawRect(round(handle.x) - 4, round(handle.y) - 4, 7, 7)
 
-    def preview(self, sketch: Preview) -> None:
+    def preview(self, preview: Preview) -> None:
         theme = self.theme
         with saved_state(self.painter):
-            self.painter.setOpacity(0.35 if sketch.stale else 1)
-            self._proposed(sketch.highlighted, lambda _: pen(faded(theme.conflict, 0.75), 3.5))
-            self.links(sketch.links, sketch.trains)
-            if sketch.refused:
-                self._blockers(sketch)
-                self._proposed([sketch.refused], lambda _: pen(theme.conflict, 1.5, [2, 2]))
-            self._proposed(sketch.trains, lambda c: pen(theme.legible(c.colour), 3, [2.6, 1.4]))
+            self.painter.setOpacity(0.35 if preview.stale else 1)
+            self._proposed(preview.highlighted, lambda _: pen(faded(theme.conflict, 0.75), 3.5))
+            self.links(preview.links, preview.trains)
+            if preview.refused:
+                self._blockers(preview)
+                self._proposed([preview.refused], lambda _: pen(theme.conflict, 1.5, [2, 2]))
+            self._proposed(preview.trains, lambda c: pen(theme.legible(c.colour), 3, [2.6, 1.4]))
             self.painter.setPen(pen(theme.text, 1.5))
-            for station, time in sketch.meets:
+            for station, time in preview.meets:
                 if levels := self.drawing.axis.span_of(station, station):
                     centre = QPointF(self.frame.x(float(time)), self.frame.y(levels[0]))
                     self.painter.drawEllipse(centre, 7, 7)
@@ -137,13 +142,15 @@ class Overlay:
             self.painter.setPen(pen(self.theme.conflict, 2))
             self.painter.drawEllipse(centre, 15, 15)
 
-    def _blockers(self, sketch: Preview) -> None:
+    def _blockers(self, preview: Preview) -> None:
         glow = faded(self.theme.conflict, 0.4)
-        own = {sketch.refused.id} if sketch.refused else set()
-        ids = {key for conflict in sketch.blockers for key in conflict.train_ids} - own
-        strokes = self._strokes(self.project, _among(self.project, ids))
-        self._draw(self.project, strokes, lambda _: pen(glow, 6), crowd=8 * _FEW)
-        closures = {conflict.closure for conflict in sketch.blockers}
+        own = {preview.refused.id} if preview.refused else set()
+        ids = {key for conflict in preview.blockers for key in conflict.train_ids} - own
+        strokes = self._strokes(self.project, _trains_by_id(self.project, ids))
+        self._draw(
+            self.project, strokes, lambda _: pen(glow, 6), detail_limit=8 * _OVERLAY_DETAIL_LIMIT
+        )
+        closures = {conflict.closure for conflict in preview.blockers}
         for item, rect in boxes(self.frame, self.drawing.axis, self.project):
             if item in closures:
                 self.painter.fillRect(rect, glow)
@@ -151,23 +158,34 @@ class Overlay:
     def _proposed(self, trains: Sequence[Train], pen_for: PenFor) -> None:
         if not trains:
             return
-        project, strokes = self.drawing.sketched(self.project, trains)
+        project, strokes = self.drawing.proposed_strokes(self.project, trains)
         strokes = strokes.within(self.frame)
-        if len(strokes.chains()) > 8 * _FEW:
+        if len(strokes.chains()) > 8 * _OVERLAY_DETAIL_LIMIT:
             self._draw(project, strokes, lambda _: pen(self.theme.text))
             return
         self._draw(
-            project, strokes, lambda _: pen(faded(self.theme.background, 0.8), 7), crowd=8 * _FEW
+            project,
+            strokes,
+            lambda _: pen(faded(self.theme.background, 0.8), 7),
+            detail_limit=8 * _OVERLAY_DETAIL_LIMIT,
         )
-        self._draw(project, strokes, pen_for, crowd=8 * _FEW)
-        finish(draw_numbers(self.painter, self.frame, project, strokes, self.theme, LabelSpace()))
+        self._draw(project, strokes, pen_for, detail_limit=8 * _OVERLAY_DETAIL_LIMIT)
+        run_to_end(
+            draw_numbers(self.painter, self.frame, project, strokes, self.theme, LabelSpace())
+        )
 
     def _strokes(self, project: Project, trains: Iterable[Train]) -> Strokes:
         return self.drawing.strokes_of(project, trains).within(self.frame)
 
-    def _draw(self, project: Project, strokes: Strokes, pen_for: PenFor, crowd: int = _FEW) -> None:
-        finish(draw_strokes(self.painter, self.frame, project, strokes, pen_for, crowd))
+    def _draw(
+        self,
+        project: Project,
+        strokes: Strokes,
+        pen_for: PenFor,
+        detail_limit: int = _OVERLAY_DETAIL_LIMIT,
+    ) -> None:
+        run_to_end(draw_strokes(self.painter, self.frame, project, strokes, pen_for, detail_limit))
 
 
-def _among(project: Project, ids: Iterable[int]) -> list[Train]:
+def _trains_by_id(project: Project, ids: Iterable[int]) -> list[Train]:
     return [project.trains[key] for key in ids if key in project.trains]

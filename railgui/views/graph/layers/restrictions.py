@@ -21,12 +21,12 @@ _STATION_HALF_HEIGHT = 5
 _HATCH = 9
 
 
-class Box(NamedTuple):
+class RestrictionBox(NamedTuple):
     restriction: Restriction
     rect: QRectF
 
 
-def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Box]:
+def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[RestrictionBox]:
     items: list[Restriction] = [*project.slow_orders, *project.closures, *segment_closures(project)]
     for start, end, _, item in periods(project, items, int(frame.end)):
         if start < frame.end and end > frame.start and (levels := axis.span_of(item.a, item.b)):
@@ -34,7 +34,7 @@ def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Box]:
             rect = QRectF()
             left, right = frame.x(float(start)), frame.x(float(end))
             rect.setCoords(left, frame.y(levels[0]) - grow, right, frame.y(levels[1]) + grow)
-            yield Box(item, rect)
+            yield RestrictionBox(item, rect)
 
 
 def caption(network: Network, item: Restriction) -> str:
@@ -61,30 +61,30 @@ def draw_restrictions(
         rect = whole.intersected(view)
         if rect.isEmpty():
             continue
-        colour, leans = theme.slow, [1]
+        colour, slopes = theme.slow, [1]
         if isinstance(item, Closure):
-            colour, leans = theme.closure, [-1, 1] if item.is_full(project.network) else [-1]
+            colour, slopes = theme.closure, [-1, 1] if item.is_full(project.network) else [-1]
         elif isinstance(item, SegmentClosure):
-            colour, leans = theme.closure, [-1]
+            colour, slopes = theme.closure, [-1]
         with saved_state(painter, smooth=False):
             painter.setPen(pen(colour))
             painter.setBrush(faded(colour, 0.08))
             painter.drawRect(rect)
             painter.setClipRect(rect, Qt.ClipOperation.IntersectClip)
             painter.setPen(pen(faded(colour, 0.35)))
-            for lean in leans:
-                _hatch(painter, rect, lean)
+            for slope in slopes:
+                _hatch(painter, rect, slope)
         with saved_state(painter, smooth=False):
             # A station's box is too low for text, which goes above it.
             room = rect.adjusted(0, -18, 0, 0) if item.at_station and rect.top() > 18 else rect
             _draw_caption(painter, room, caption(project.network, item), colour, theme)
 
 
-def _hatch(painter: QPainter, rect: QRectF, lean: int) -> None:
+def _hatch(painter: QPainter, rect: QRectF, slope: int) -> None:
     """Real lines, as pattern brushes turn into pictures in PDF and SVG."""
     x = np.arange(rect.left() - rect.height(), rect.right() + rect.height(), _HATCH)
     top, bottom = np.full(len(x), rect.top()), np.full(len(x), rect.bottom())
-    draw_lines(painter, np.column_stack((x, top, x + lean * rect.height(), bottom)))
+    draw_lines(painter, np.column_stack((x, top, x + slope * rect.height(), bottom)))
 
 
 def _draw_caption(painter: QPainter, rect: QRectF, text: str, colour: str, theme: Theme) -> None:
@@ -92,7 +92,9 @@ def _draw_caption(painter: QPainter, rect: QRectF, text: str, colour: str, theme
     if rect.height() >= 18 and rect.width() >= 44:
         metrics = QFontMetricsF(painter.font())
         text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, rect.width() - 8)
-        plate = QRectF(rect.left() + 2, rect.top() + 2, metrics.horizontalAdvance(text) + 5, 15)
-        painter.fillRect(plate, faded(theme.background, 0.85))
+        label_background = QRectF(
+            rect.left() + 2, rect.top() + 2, metrics.horizontalAdvance(text) + 5, 15
+        )
+        painter.fillRect(label_background, faded(theme.background, 0.85))
         painter.setPen(QColor(colour))
-        painter.drawText(plate, Qt.AlignmentFlag.AlignCenter, text)
+        painter.drawText(label_background, Qt.AlignmentFlag.AlignCenter, text)

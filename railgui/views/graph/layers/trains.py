@@ -1,7 +1,7 @@
 """The layers that draw trains.
 
 Those that can take long are generators that yield after a small piece of work, so that the screen
-can spread them over several frames. `finish` runs one to its end.
+can spread them over several frames. `run_to_end` runs one to its end.
 """
 
 from collections import deque
@@ -13,19 +13,19 @@ from PySide6.QtGui import QPainter, QPen
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
 from railgui.views.graph.layers.labels import LabelSpace, draw_minutes, draw_numbers
-from railgui.views.graph.strokes import Drawing, Strokes
+from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.painting import category_pen, draw_chain, draw_lines, pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme
 
 # Past this many trains in view, widths and dashes only blur together, and cost ten times as much.
-CROWD = 500
+DETAIL_LIMIT = 500
 _LINES_AT_ONCE = 4000
 
 PenFor = Callable[[Category], QPen]
 
 
-def finish(work: Iterator[None]) -> None:
+def run_to_end(work: Iterator[None]) -> None:
     deque(work, maxlen=0)
 
 
@@ -35,13 +35,13 @@ def draw_strokes(
     project: Project,
     strokes: Strokes,
     pen_for: PenFor,
-    crowd: int = CROWD,
+    detail_limit: int = DETAIL_LIMIT,
 ) -> Iterator[None]:
     pens = [pen_for(category) for category in project.categories]
     pixels, chains = strokes.pixels(frame), strokes.chains()
     yield
-    with saved_state(painter, smooth=len(chains) <= crowd):
-        if len(chains) <= crowd:
+    with saved_state(painter, smooth=len(chains) <= detail_limit):
+        if len(chains) <= detail_limit:
             for chain in chains:
                 painter.setPen(pens[strokes.category[chain.start]])
                 draw_chain(painter, pixels[chain])
@@ -56,23 +56,27 @@ def draw_strokes(
 
 
 def draw_timetable(
-    painter: QPainter, frame: Frame, drawing: Drawing, theme: Theme, crowd: int = CROWD
+    painter: QPainter,
+    frame: Frame,
+    drawing: LineDiagram,
+    theme: Theme,
+    detail_limit: int = DETAIL_LIMIT,
 ) -> Iterator[None]:
     """The compared scenario in grey, the trains, and their labels."""
     project, grey = drawing.project, pen(theme.compared, 1.5)
     if other := drawing.compared:
         differing = [t for key, t in other.trains.items() if project.trains.get(key) != t]
         strokes = drawing.strokes_of(other, differing).within(frame)
-        yield from draw_strokes(painter, frame, other, strokes, lambda _: grey, crowd)
+        yield from draw_strokes(painter, frame, other, strokes, lambda _: grey, detail_limit)
     if delayed := [train for train in project.trains.values() if train.delays]:
         planned = drawing.strokes_of(project, [train.as_planned() for train in delayed])
         yield from draw_strokes(painter, frame, project, planned.within(frame), lambda _: grey)
     strokes = drawing.strokes.within(frame)
     yield
     yield from draw_strokes(
-        painter, frame, project, strokes, lambda c: category_pen(theme, c), crowd
+        painter, frame, project, strokes, lambda c: category_pen(theme, c), detail_limit
     )
-    if len(strokes.chains()) <= crowd:
-        room = LabelSpace()
-        yield from draw_numbers(painter, frame, project, strokes, theme, room)
-        yield from draw_minutes(painter, frame, project, strokes, theme, room)
+    if len(strokes.chains()) <= detail_limit:
+        space = LabelSpace()
+        yield from draw_numbers(painter, frame, project, strokes, theme, space)
+        yield from draw_minutes(painter, frame, project, strokes, theme, space)

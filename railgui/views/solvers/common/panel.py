@@ -199,13 +199,13 @@ class SolverPanel(QWidget, Generic[Q, R]):
 
     def redraw(self) -> None:
         result = self.runner.result if self.isVisible() else None
-        sketch = self.preview(result) if result else None
-        self.workbench.previews.show(self, sketch and sketch.dimmed(self.runner.stale))
+        preview = self.preview(result) if result else None
+        self.workbench.previews.show(self, preview and preview.dimmed(self.runner.stale))
 
     def showEvent(self, event: QShowEvent) -> None:
         if self.preload_modules:
             self.workbench.pool.warm(self.workbench.project, *self.preload_modules)
-        self._ask_unasked()
+        self._ask_initially()
         self._set_live()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -220,9 +220,9 @@ class SolverPanel(QWidget, Generic[Q, R]):
         if change.opened:
             self.clear()
             # After the other views, from which the inputs are filled, have followed the new file.
-            QTimer.singleShot(0, self, self._ask_unasked)
+            QTimer.singleShot(0, self, self._ask_initially)
 
-    def _ask_unasked(self) -> None:
+    def _ask_initially(self) -> None:
         if self.solves_when_shown and self.isVisible() and not self._asked:
             self.ask()
 

@@ -50,11 +50,11 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         self.setFrameShape(self.Shape.NoFrame)
         self.rows: list[RowName] = []
         self.stale = False
-        self._whole = self._times = (0.0, float(DAY))
+        self._full_range = self._times = (0.0, float(DAY))
         self._press: tuple[QPointF, Frame, B | None] | None = None
         self._dragged_to: QPointF | None = None
-        self._edge = QTimer(self, interval=40)
-        self._edge.timeout.connect(self._scroll_at_edge)
+        self._edge_timer = QTimer(self, interval=40)
+        self._edge_timer.timeout.connect(self._scroll_at_edge)
         self.viewport().setMouseTracking(True)
 
     def paint_rows(self, painter: QPainter, frame: Frame, rows: range) -> None:
@@ -83,8 +83,8 @@ class RowChart(QAbstractScrollArea, Generic[B]):
 
     def show_rows(self, rows: list[RowName], first: float, last: float) -> None:
         """A view of the whole time stays one. Any other stays where it is."""
-        zoomed, self._whole, self.rows = self._times != self._whole, (first, last), rows
-        self.show_times(*(self._times if zoomed else self._whole))
+        zoomed, self._full_range, self.rows = self._times != self._full_range, (first, last), rows
+        self.show_times(*(self._times if zoomed else self._full_range))
         self._fit_scroll_bar()
 
     @property
@@ -95,19 +95,19 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         return Frame(*self._times, top, top + height / self.row_height, width, height)
 
     def show_times(self, start: float, end: float) -> None:
-        first, last = self._whole
+        first, last = self._full_range
         start = max(first, min(start, last - (span := max(end - start, _SHORTEST))))
         self._times = (start, min(last, start + span))
         self.viewport().update()
 
-    def zoom_by(self, factor: float, about: float | None = None) -> None:
+    def zoom_by(self, factor: float, around: float | None = None) -> None:
         start, end = self._times
-        about = (start + end) / 2 if about is None else about
+        around = (start + end) / 2 if around is None else around
         factor = min(factor, (end - start) / _SHORTEST)
-        self.show_times(about - (about - start) / factor, about + (end - about) / factor)
+        self.show_times(around - (around - start) / factor, around + (end - around) / factor)
 
     def show_all(self) -> None:
-        self.show_times(*self._whole)
+        self.show_times(*self._full_range)
 
     def row_at(self, point: QPointF) -> int | None:
         frame, y = self.frame, point.y() - CLOCK_HEIGHT
@@ -172,7 +172,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         if bar is None:
             self.show_times(frame.time_at(-moved.x()), frame.time_at(frame.width - moved.x()))
             self.verticalScrollBar().setValue(round(frame.top * self.row_height - moved.y()))
-        elif self.may_drag(bar) and (self._edge.isActive() or _is_a_drag(moved)):
+        elif self.may_drag(bar) and (self._edge_timer.isActive() or _is_a_drag(moved)):
             self._drag_to(point)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
@@ -202,9 +202,9 @@ class RowChart(QAbstractScrollArea, Generic[B]):
     def _drag_to(self, point: QPointF | None) -> None:
         self._dragged_to = point
         if point is None:
-            self._edge.stop()
-        elif not self._edge.isActive():
-            self._edge.start()
+            self._edge_timer.stop()
+        elif not self._edge_timer.isActive():
+            self._edge_timer.start()
         self.viewport().update()
 
     def _scroll_at_edge(self) -> None:
@@ -221,9 +221,9 @@ class RowChart(QAbstractScrollArea, Generic[B]):
                 band, faded(theme.conflict if colour == theme.conflict else theme.faint, 0.07)
             )
         box = QRectF(6 - MARGIN, band.top(), MARGIN - 10, self.row_height)
-        for text, size, ink in ((name, 12, colour or theme.text), (note, 10, theme.faint)):
+        for text, size, text_colour in ((name, 12, colour or theme.text), (note, 10, theme.faint)):
             painter.setFont(font(size, bold=size == 12))
-            painter.setPen(QColor(ink))
+            painter.setPen(QColor(text_colour))
             metrics = QFontMetricsF(painter.font())
             shown = metrics.elidedText(text, Qt.TextElideMode.ElideRight, box.width())
             painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, shown)

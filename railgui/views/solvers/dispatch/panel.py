@@ -29,7 +29,7 @@ from railgui.views.widgets.basic import (
 from railgui.views.widgets.codecs import NUMBER
 from railgui.views.widgets.forms import Entry, Form, Picker
 
-_MOST_ORDERS = 200
+_MAX_ORDERS = 200
 
 
 class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
@@ -49,11 +49,11 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             tr("Minimise"),
             self.watch_input(Picker((tr(text), key) for key, text in OBJECTIVES.items())),
         )
-        self.holds = form.add(
+        self.hold_dragged = form.add(
             "", self.watch_input(tick_box(tr("The train just dragged stays put"), True))
         )
-        self.branches = form.add("", tick_box(tr("Apply in a new scenario"), True))
-        self.branches.setToolTip(tr("The base keeps the plan, to compare the answer with"))
+        self.new_scenario = form.add("", tick_box(tr("Apply in a new scenario"), True))
+        self.new_scenario.setToolTip(tr("The base keeps the plan, to compare the answer with"))
         self.more = form.add("", CollapsibleSection(tr("More"), widget_with(more)))
         self.time_limit = more.add(
             tr("Seconds to search"), self.watch_input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
@@ -73,8 +73,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         project = self.workbench.project
         if not project.trains:
             raise InputError(tr("There are no trains yet. Add some under Train > New trains."))
-        self._pins = [pin for pin in self._pins if _holds(project, pin)]
-        held = self.workbench.document.dragged if self.holds.isChecked() else frozenset()
+        self._pins = [pin for pin in self._pins if _still_exists(project, pin)]
+        held = self.workbench.document.dragged if self.hold_dragged.isChecked() else frozenset()
         return DispatchRequest(
             self.objective.value,
             self.time_limit.value,
@@ -84,14 +84,14 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         )
 
     def update_choices(self) -> None:
-        self.form.setRowVisible(self.branches, self.workbench.project.active == 0)
+        self.form.setRowVisible(self.new_scenario, self.workbench.project.active == 0)
 
     def proposal(self, result: Resolution) -> Proposal | None:
         return result.proposal if result.proposal and result.proposal.trains else None
 
     def edit(self, proposal: Proposal) -> Edit:
         project = self.workbench.project
-        if project.active or not self.branches.isChecked():
+        if project.active or not self.new_scenario.isChecked():
             return proposal.apply
         name = unused_name(tr("Resolved"), {scenario.name for scenario in project.scenarios})
         return lambda project: proposal.apply(branch(project, name))
@@ -123,11 +123,11 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
             self.summary.setText("\n".join([*lines, *result.unmended[:5]]))
         orders = [order.sentence for order in result.orders] if result else []
-        if len(orders) > _MOST_ORDERS:
-            orders[_MOST_ORDERS:] = [tr("and {n} more", n=len(orders) - _MOST_ORDERS)]
+        if len(orders) > _MAX_ORDERS:
+            orders[_MAX_ORDERS:] = [tr("and {n} more", n=len(orders) - _MAX_ORDERS)]
         self.orders.set_choices(orders)
         self.pins.set_choices(
-            [pin_words(project, pin) for pin in self._pins if _holds(project, pin)]
+            [pin_words(project, pin) for pin in self._pins if _still_exists(project, pin)]
         )
         self._pins_title.setVisible(bool(self._pins))
         self.unpin_button.setVisible(bool(self._pins))
@@ -148,9 +148,9 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def _pin(self) -> None:
         order = self._order()
-        PinDialog(self, self.workbench, order.pin if order else None, self._take_pin)
+        PinDialog(self, self.workbench, order.pin if order else None, self._add_pin)
 
-    def _take_pin(self, pin: Pin) -> None:
+    def _add_pin(self, pin: Pin) -> None:
         """Two trains meet in one place only, so a new meet replaces theirs."""
         pair, meets = {pin.first, pin.second}, isinstance(pin, MeetPin)
         self._pins = [
@@ -171,7 +171,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self._pins = []
 
 
-def _holds(project: Project, pin: Pin) -> bool:
+def _still_exists(project: Project, pin: Pin) -> bool:
     network = project.network
     exists = (
         network.has_station(pin.station)

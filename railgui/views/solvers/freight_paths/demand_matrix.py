@@ -22,23 +22,25 @@ _COUNT = blank_as_zero(WHOLE)
 
 
 class DemandMatrix(SheetModel):
-    """It shows the stations that have demand, or `every` station."""
+    """It shows the stations that have demand, or `all_stations` station."""
 
-    def __init__(self, workbench: Workbench, every: Callable[[], bool]) -> None:
+    def __init__(self, workbench: Workbench, all_stations: Callable[[], bool]) -> None:
         super().__init__(workbench)
-        self._every = every
+        self._all_stations = all_stations
 
     def load_contents(self) -> tuple[int, int]:
         self._totals: Counter[tuple[int, int]] = Counter()
         for demand in self.project.freight.demand:
             self._totals[demand.origin, demand.destination] += demand.trains
         used = {station for pair in self._totals for station in pair}
-        self._stations = [s for s in self.project.network.stations if self._every() or s.id in used]
+        self._stations = [
+            s for s in self.project.network.stations if self._all_stations() or s.id in used
+        ]
         return len(self._stations), len(self._stations)
 
-    def heading(self, index: int, across: bool) -> Heading:
+    def heading(self, index: int, horizontal: bool) -> Heading:
         name = self._stations[index].name
-        return Heading(name, tr("To {name}" if across else "From {name}", name=name))
+        return Heading(name, tr("To {name}" if horizontal else "From {name}", name=name))
 
     def make_cell(self, row: int, column: int) -> Cell:
         if row == column:

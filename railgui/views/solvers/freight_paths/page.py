@@ -39,16 +39,17 @@ class DemandPage(QTabWidget):
             (tr("Add demand"), lambda: workbench.attempt(tr("Add demand"), self._added)),
             (tr("Remove demand"), edits.remove_demand),
         )
-        self.every = tick_box(tr("All stations"), not workbench.project.freight.demand)
-        self.matrix = Sheet(DemandMatrix(workbench, self.every.isChecked), empty)
+        self.all_stations = tick_box(tr("All stations"), not workbench.project.freight.demand)
+        self.matrix = Sheet(DemandMatrix(workbench, self.all_stations.isChecked), empty)
         self.matrix.verticalHeader().show()
         self.matrix.horizontalHeader().setStretchLastSection(False)
-        self.every.toggled.connect(self.matrix.refresher.update)
+        self.all_stations.toggled.connect(self.matrix.refresher.update)
         self.formation = Sheet(self._listing(_formation_fields()), empty)
         hint = label(tr("Trains from each station at the side to each at the top"), faint=True)
         self.addTab(self.rows, tr("Demand"))
         self.addTab(
-            widget_with(column(row(hint, STRETCH, self.every, margin=4), self.matrix)), tr("Matrix")
+            widget_with(column(row(hint, STRETCH, self.all_stations, margin=4), self.matrix)),
+            tr("Matrix"),
         )
         self.addTab(self.formation, tr("Formation plan"))
         self.solve = icon_button("play-outline", tr("Choose paths"), self._solve, named=True)

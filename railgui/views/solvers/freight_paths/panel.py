@@ -18,7 +18,7 @@ from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.freight_paths.request_form import FreightRequestForm
 from railgui.views.widgets.basic import CollapsibleSection, button, column, label, row, widget_with
 
-_MOST_LISTED = 60
+_MAX_LISTED = 60
 
 
 class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
@@ -27,26 +27,26 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, select, tr("Choose"))
-        self.question = FreightRequestForm(workbench, self)
+        self.inputs = FreightRequestForm(workbench, self)
         self._picked: PathKey | None = None
         self._shown: PathSelection | None = None
         self._candidates: tuple[Train, ...] = ()
-        self.about, self.pairs, self.trains = label(wrap=True), ChoiceList(), ChoiceList()
-        self.rulings = {
-            wanted: button(text, partial(self._rule, wanted))
+        self.explanation, self.pairs, self.trains = label(wrap=True), ChoiceList(), ChoiceList()
+        self.force_buttons = {
+            wanted: button(text, partial(self._force, wanted))
             for wanted, text in (
                 (True, tr("Force in")),
                 (False, tr("Force out")),
                 (None, tr("Release")),
             )
         }
-        for each in self.rulings.values():
+        for each in self.force_buttons.values():
             each.setMinimumWidth(48)
-        self._ruling = widget_with(column(self.about, row(*self.rulings.values())))
+        self._force_box = widget_with(column(self.explanation, row(*self.force_buttons.values())))
         self._hint = label(tr("Click a path on the graph to see why it is in or out."), True, True)
         self._listed = CollapsibleSection(tr("Chosen trains"), widget_with(column(self.trains)))
         self.release = button("", lambda: workbench.attempt(tr("Release the paths"), release_paths))
-        for widget in (self._ruling, self._hint, self.pairs, self._listed, self.release):
+        for widget in (self._force_box, self._hint, self.pairs, self._listed, self.release):
             self.result_layout.addWidget(widget)
         self.pairs.itemClicked.connect(lambda: self._show_pair(self.pairs.currentRow()))
         self.trains.currentRowChanged.connect(self._show_train)
@@ -54,10 +54,10 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
         workbench.document.changed.connect(self._on_change)
 
     def update_choices(self) -> None:
-        self.question.update_choices()
+        self.inputs.update_choices()
 
     def request(self) -> FreightRequest:
-        return self.question.read()
+        return self.inputs.read()
 
     def applied(self) -> None:
         """Demand stays asked, to show what is left of it."""
@@ -91,7 +91,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
             self._shown, self._candidates = result, tuple(others)
         project, forced = self.runner.solved_project, self.workbench.project.freight.forced
         path = self._path(result) if result else None
-        self._ruling.setVisible(path is not None)
+        self._force_box.setVisible(path is not None)
         self._hint.setVisible(bool(result and result.paths and not path))
         self._listed.setVisible(bool(result and result.proposal))
         self.release.setVisible(bool(forced))
@@ -106,8 +106,8 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
             [messages.train_words(project, each.train) for each in _listed(result)]
         )
         if path and self._picked:
-            self.about.setText("\n".join(messages.path_words(project, result, path)))
-            for wanted, each in self.rulings.items():
+            self.explanation.setText("\n".join(messages.path_words(project, result, path)))
+            for wanted, each in self.force_buttons.items():
                 each.setEnabled(forced.get(self._picked) != wanted)
 
     def verdict_of(self, result: PathSelection) -> tuple[str, bool]:
@@ -116,8 +116,8 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
     def _on_change(self, change: Change) -> None:
         if change.opened:
             self._picked = None
-            self.question.forget()
-            self.question.update_choices()
+            self.inputs.reset()
+            self.inputs.update_choices()
 
     def _path(self, result: PathSelection) -> CandidatePath | None:
         """The one that was clicked, which is found again in every later answer."""
@@ -145,11 +145,11 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
         self._pick(train.id)
         self.workbench.selection.reveal_train(train)
 
-    def _rule(self, wanted: bool | None) -> None:
+    def _force(self, wanted: bool | None) -> None:
         if key := self._picked:
             text = tr("Release a path") if wanted is None else tr("Force a path")
             self.workbench.attempt(text, lambda project: force(project, key, wanted))
 
 
 def _listed(result: PathSelection) -> list[CandidatePath]:
-    return sorted(result.chosen, key=lambda path: path.train.calls.span)[:_MOST_LISTED]
+    return sorted(result.chosen, key=lambda path: path.train.calls.span)[:_MAX_LISTED]

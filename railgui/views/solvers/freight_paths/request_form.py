@@ -25,7 +25,7 @@ class FreightRequestForm:
         self, workbench: Workbench, panel: SolverPanel[FreightRequest, PathSelection]
     ) -> None:
         self._workbench, self._form = workbench, panel.form
-        self._touched = False
+        self._user_chose = False
         self.spare = Picker([(tr("Paths for the demand"), False), (tr("Spare capacity"), True)])
         self.spare.changed.connect(self._on_choice)
         self.category, self.line = Picker[str](), Picker[str]()
@@ -56,14 +56,14 @@ class FreightRequestForm:
             self.line.set(line.name)
             with suppress(InputError):
                 self.category.set(freight_category(project))
-        if not self._touched:
+        if not self._user_chose:
             self.spare.set(not project.freight.demand)
         self.edit.setText(tr("Edit the demand") if project.freight.demand else tr("Add demand"))
         self._offer_directions()
 
-    def forget(self) -> None:
+    def reset(self) -> None:
         """Another project starts from its own defaults."""
-        self._touched = False
+        self._user_chose = False
         self.category.set_choices(())
 
     def read(self) -> FreightRequest:
@@ -90,5 +90,5 @@ class FreightRequestForm:
             self._form.setRowVisible(field, self.spare.value)
 
     def _on_choice(self) -> None:
-        self._touched = True
+        self._user_chose = True
         self._offer_directions()

@@ -29,27 +29,31 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, insert, tr("Find"))
-        self._hovered, self._reveals = -1, False
-        self._kept: PathRequest | None = None  # the project's request that the inputs came from
+        self._hovered, self._reveal_next = -1, False
+        self._saved_request: PathRequest | None = (
+            None  # the project's request that the inputs came from
+        )
         self.inputs = PathRequestForm(workbench, self)
         self.alternatives, self.plot = ChoiceList(), CostPlot(workbench)
         self.nearest = button("", self._take_nearest)
-        self.keep = button(tr("Keep the request"), self._keep)
-        self.keep.setToolTip(tr("Kept requests are saved, and answered again as things change"))
-        self.trials = label(wrap=True)
+        self.keep_button = button(tr("Keep the request"), self._keep)
+        self.keep_button.setToolTip(
+            tr("Kept requests are saved, and answered again as things change")
+        )
+        self.method_results = label(wrap=True)
         self.compare = self.inputs.more_form.add(
             "", button(tr("Compare the methods"), self._compare)
         )
-        self.inputs.more_form.add("", self.trials).hide()
-        self._trials: Runner[PathRequest, tuple[MethodResult, ...]] = Runner(
+        self.inputs.more_form.add("", self.method_results).hide()
+        self._method_runner: Runner[PathRequest, tuple[MethodResult, ...]] = Runner(
             workbench.document, workbench.pool, compare_methods
         )
-        self._trials.live = False
-        self._trials.changed.connect(self._show_trials)
-        self.folding = CollapsibleSection(
-            tr("Cost in minutes, by departure"), self.plot, unfolded=True
+        self._method_runner.live = False
+        self._method_runner.changed.connect(self._show_method_results)
+        self.plot_section = CollapsibleSection(
+            tr("Cost in minutes, by departure"), self.plot, expanded=True
         )
-        for widget in (self.nearest, self.alternatives, self.folding, self.keep):
+        for widget in (self.nearest, self.alternatives, self.plot_section, self.keep_button):
             self.result_layout.addWidget(widget)
         self.alternatives.currentRowChanged.connect(self._choose)
         self.alternatives.hovered.connect(self._hover)
@@ -60,7 +64,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self._start()
 
     def take(self, request: PathRequest) -> None:
-        self._kept = request if request in self.workbench.project.requests else None
+        self._saved_request = request if request in self.workbench.project.requests else None
         self.inputs.write(request)
         self.workbench.panel_asked.emit("insert")
         self.run()
@@ -70,7 +74,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
 
     def request(self) -> PathRequest:
         request = self.inputs.read()
-        self._reveals |= request != self.runner.request
+        self._reveal_next |= request != self.runner.request
         return request
 
     def proposal(self, result: Insertion) -> Proposal | None:
@@ -82,7 +86,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         granted = [
             i
             for i, each in enumerate(self.workbench.project.requests)
-            if each in (self._kept, self.runner.request)
+            if each in (self._saved_request, self.runner.request)
         ]
         return lambda project: drop_requests(proposal.apply(project), granted)
 
@@ -112,8 +116,10 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         if result and nearest:
             text = "Arrive by {time}" if result.nearest_deadline else "Leave at {time}"
             self.nearest.setText(tr(text, time=format_time(nearest)))
-        self.keep.setVisible(request is not None and request not in self.workbench.project.requests)
-        self.folding.setVisible(request is not None)
+        self.keep_button.setVisible(
+            request is not None and request not in self.workbench.project.requests
+        )
+        self.plot_section.setVisible(request is not None)
         whole_day = request and replace(
             request, depart_from=None, depart_to=None, alternatives=1, number=""
         )
@@ -122,8 +128,8 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self.plot.mark(
             [each.train.calls.span[0] for each in found], [each.cost.direct for each in found]
         )
-        if self._reveals and self.runner.current:
-            self._reveals = False
+        if self._reveal_next and self.runner.current:
+            self._reveal_next = False
             self._reveal(self.runner.current)
 
     @property
@@ -140,7 +146,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
             self.workbench.selection.reveal_train(train)
 
     def _choose(self) -> None:
-        self._reveals = True
+        self._reveal_next = True
         self.refresh()
 
     def _hover(self, row: int) -> None:
@@ -150,7 +156,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
     def _leave_at(self, departure: int) -> None:
         if request := self.runner.request:
             self.inputs.write(departing_at(request, departure))
-            self.inputs.more.unfold()
+            self.inputs.more.expand()
             self.run()
 
     def _take_nearest(self) -> None:
@@ -163,40 +169,40 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
     def _keep(self) -> None:
         if request := self.runner.request:
             self.workbench.attempt(
-                tr("Keep a request"), lambda p: keep_request(p, request, self._kept)
+                tr("Keep a request"), lambda p: keep_request(p, request, self._saved_request)
             )
-            self._kept = request
+            self._saved_request = request
 
     def _compare(self) -> None:
         try:
-            self._trials.ask(replace(self.inputs.read(), alternatives=1))
+            self._method_runner.ask(replace(self.inputs.read(), alternatives=1))
         except InputError:
             self.ask()
         else:
-            self._trials.run()
+            self._method_runner.run()
 
-    def _show_trials(self) -> None:
-        trials = self._trials
-        rows = [self._trial(trial) for trial in trials.current or ()]
+    def _show_method_results(self) -> None:
+        runner = self._method_runner
+        rows = [self._method_text(result) for result in runner.current or ()]
         text = (
             tr("Solving…")
-            if trials.running
-            else trials.failure.message
-            if trials.failure
+            if runner.running
+            else runner.failure.message
+            if runner.failure
             else "\n".join(rows)
         )
-        self.trials.setText(text)
-        self.trials.setVisible(bool(text))
+        self.method_results.setText(text)
+        self.method_results.setVisible(bool(text))
 
-    def _trial(self, trial: MethodResult) -> str:
-        name = self.inputs.method.itemText(list(type(trial.method)).index(trial.method))
-        if trial.cost is None:
-            return f"{name}: {trial.reason}"
+    def _method_text(self, result: MethodResult) -> str:
+        name = self.inputs.method.itemText(list(type(result.method)).index(result.method))
+        if result.cost is None:
+            return f"{name}: {result.reason}"
         return tr(
             "{name}: cost {cost}, found in {ms:.0f} ms",
             name=name,
-            cost=amount(trial.cost, self._rate),
-            ms=1000 * trial.seconds,
+            cost=amount(result.cost, self._rate),
+            ms=1000 * result.seconds,
         )
 
     def _follow_selection(self) -> None:
@@ -217,12 +223,12 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
 
     def _start(self) -> None:
         project = self.workbench.project
-        self._kept = None
+        self._saved_request = None
         if project.network.lines:
             ends = project.network.lines[0].stations
             through = (
                 t.category for t in project.trains.values() if t.calls[-1].station == ends[-1]
             )
             category = next(through, self.workbench.tools.category(project))
-            pace = (category, None, None) if category else (None, None, 80.0)
-            self.inputs.write(PathRequest(ends[0], ends[-1], 10 * HOUR, True, *pace))
+            runs_as = (category, None, None) if category else (None, None, 80.0)
+            self.inputs.write(PathRequest(ends[0], ends[-1], 10 * HOUR, True, *runs_as))

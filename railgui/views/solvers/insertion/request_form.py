@@ -152,7 +152,7 @@ class PathRequestForm:
             more, tr("Method"), Picker((text, method) for method, text in methods.items())
         )
         self._form, self.more_form = form, more
-        self.more.switch.clicked.connect(self.update_choices)
+        self.more.toggle_button.clicked.connect(self.update_choices)
 
     def update_choices(self) -> None:
         project, selection = self._workbench.project, self._workbench.selection

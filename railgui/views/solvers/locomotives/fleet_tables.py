@@ -51,10 +51,10 @@ class Classes(SheetModel):
         # The last column is blank, and takes the room that is left.
         return len(self._categories), len(self._kinds) + 3
 
-    def heading(self, index: int, across: bool) -> Heading:
+    def heading(self, index: int, horizontal: bool) -> Heading:
         classes = (tr("Class {name} may haul", name=kind) for kind in self._kinds)
         titles = [tr("Category"), tr("Needs a locomotive"), *classes, ""]
-        return Heading(titles[index] if across else "")
+        return Heading(titles[index] if horizontal else "")
 
     def make_cell(self, row: int, column: int) -> Cell:
         fleet, name = self.project.freight.fleet, self._categories[row]

@@ -109,7 +109,7 @@ class LayoutTab(QWidget):
         layout.setSpacing(0)
         layout.setStretch(1, 1)
         self._refresher = Refresher(self, view_model.workbench.document, self._refresh)
-        self._refresher.previews = False
+        self._refresher.follows_drags = False
         view_model.chosen.connect(self._on_station)
         self.editor.selected.connect(self._enable)
         self._set_tool(LayoutTool.SELECT)

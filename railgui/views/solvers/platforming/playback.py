@@ -87,9 +87,9 @@ class _EventModel(SheetModel):
     def load_contents(self) -> tuple[int, int]:
         return len(self.events), 4
 
-    def heading(self, index: int, across: bool) -> Heading:
+    def heading(self, index: int, horizontal: bool) -> Heading:
         return Heading(
-            tr(("Time", "Train", "Routes set", "Event")[index]) if across else "",
+            tr(("Time", "Train", "Routes set", "Event")[index]) if horizontal else "",
             tr("How many routes are set at that time") * (index == 2),
         )
 
@@ -121,7 +121,7 @@ class Playback(QWidget):
         self.canvas, self._events = PlaybackCanvas(view_model), _EventModel(view_model.workbench)
         self._events.events = []
         self.events = Sheet(self._events, tr("No movements."), by_rows=True)
-        self.events.refresher.previews = False
+        self.events.refresher.follows_drags = False
         self.events.picked.connect(self._go_to_row)
         self.events.selectionModel().selectionChanged.connect(self._name_event)
         self.play = icon_button("play", tr("Play"), self._toggle)

@@ -15,7 +15,7 @@ class StationPicker(Picker[int]):
         self.setAccessibleName(tr("Station"))
         self.changed.connect(lambda: view_model.choose(self.value))
         self._refresher = Refresher(self, view_model.workbench.document, self._refresh)
-        self._refresher.previews = False
+        self._refresher.follows_drags = False
         view_model.chosen.connect(self._refresher.update)
 
     def _refresh(self) -> None:

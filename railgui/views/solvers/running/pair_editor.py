@@ -59,8 +59,8 @@ class _PairModel(SheetModel):
         self._shown = self._pairs(self.project)
         return len(self._shown), 2
 
-    def heading(self, index: int, across: bool) -> Heading:
-        return Heading(self._titles[index] if across else "")
+    def heading(self, index: int, horizontal: bool) -> Heading:
+        return Heading(self._titles[index] if horizontal else "")
 
     def make_cell(self, row: int, column: int) -> Cell:
         value = self._shown[row][column]

@@ -65,7 +65,7 @@ class ProfileEditor(QWidget):
             column(row(self.section, self._state, STRETCH, self.switch, self.load, margin=3), parts)
         )
         refresher = Refresher(self, workbench.document, self._refresh)
-        refresher.previews = False
+        refresher.follows_drags = False
         self.heights.restyled.connect(refresher.update)
         for each in (refresher, *(table.sheet.refresher for table in self.tables.values())):
             self.section.changed.connect(each.update)

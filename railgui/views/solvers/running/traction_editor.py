@@ -141,7 +141,7 @@ class TractionEditor(QWidget):
         )
         layout.setStretch(1, 1)
         self._refresher = Refresher(self, workbench.document, self._refresh)
-        self._refresher.previews = False
+        self._refresher.follows_drags = False
         self.stock.changed.connect(self._refresher.update)
         self.chart.restyled.connect(self._refresher.update)
 

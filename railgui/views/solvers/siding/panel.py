@@ -25,7 +25,7 @@ from railgui.views.widgets.forms import Entry, Picker
 from railgui.views.widgets.tables.sheet import Sheet
 
 Triple = tuple[int, int, int]
-_MOST_ROWS = 9
+_MAX_ROWS = 9
 
 
 def sidings(network: Network) -> list[tuple[str, Triple]]:
@@ -46,7 +46,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         super().__init__(workbench, solve, tr("Solve"))
         self._chosen: tuple[int, ...] | None = None
         self._network: Network | None = None
-        self._fresh = self._reveals = True
+        self._needs_suggestion = self._reveal_next = True
         form = self.form
         self.stations: Picker[Triple] = form.add("", Picker())
         self.stations.changed.connect(lambda: self._take([]))
@@ -82,8 +82,8 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         if network is not self._network:
             self._network = network
             self.stations.set_choices(sidings(network))
-        if self._fresh:
-            self._fresh = False
+        if self._needs_suggestion:
+            self._needs_suggestion = False
             self._suggest()
         self.take.setText(
             tr("Take the selected trains ({n})", n=len(ids))
@@ -121,33 +121,33 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             highlighted=tuple(
                 trains[key]
                 for key in result.misfits
-                if key in trains and len(result.misfits) <= _MOST_ROWS
+                if key in trains and len(result.misfits) <= _MAX_ROWS
             ),
         )
 
     def show_result(self, result: SidingSchedule | None) -> None:
         if result and result.objective is not None:
-            if self._reveals and self.runner.current:
-                self._reveals, end = False, max(each.arrival for each in result.timings)
+            if self._reveal_next and self.runner.current:
+                self._reveal_next, end = False, max(each.arrival for each in result.timings)
                 self.workbench.selection.revealed.emit(
                     FocusArea(self.stations.value, result.zero, end)
                 )
-            self.summary.setText("\n".join(self._summary(result, result.objective)))
+            self.summary.setText("\n".join(self._summary_lines(result, result.objective)))
         elif result:
             self.summary.setText(result.reason)
         else:
             self.summary.setText(tr("For trains that run just from one end to the other."))
         self.general.setVisible(result is not None and result.failed is not None)
-        self.notes.setText("\n".join(self._values_taken(result)) if result else "")
+        self.notes.setText("\n".join(self._assumptions(result)) if result else "")
         self._trains.schedule = result
         self.sheet.refresher.update()
-        rows = max(2, min(len(self._ids()), _MOST_ROWS))
+        rows = max(2, min(len(self._ids()), _MAX_ROWS))
         heading = self.sheet.horizontalHeader().sizeHint().height()
         self.sheet.setFixedHeight(
             heading + rows * self.sheet.verticalHeader().defaultSectionSize() + 4
         )
 
-    def _summary(self, result: SidingSchedule, objective: float) -> list[str]:
+    def _summary_lines(self, result: SidingSchedule, objective: float) -> list[str]:
         lateness = self.objective.value is SidingObjective.LATENESS
         text = (
             "Largest lateness: {value}"
@@ -172,7 +172,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             tr("Delay at destinations: {value}", value=format_duration(result.total_delay_s)),
         ]
 
-    def _values_taken(self, result: SidingSchedule) -> list[str]:
+    def _assumptions(self, result: SidingSchedule) -> list[str]:
         if result.proposal is None or not self.stations.count():
             return []
         first, siding, last = map(self.workbench.project.network.name, self.stations.value)
@@ -204,7 +204,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             self._choose([train for train in trains if set(train.calls.stations) == route])
 
     def _choose(self, trains: list[Train]) -> None:
-        self._chosen, self._reveals = tuple(train.id for train in trains) or None, True
+        self._chosen, self._reveal_next = tuple(train.id for train in trains) or None, True
         if trains and len(route := trains[0].calls.stations) == 3:
             self.stations.set((route[0], route[1], route[2]))
             self.stations.set((route[2], route[1], route[0]))
@@ -223,5 +223,5 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
 
     def _on_change(self, change: Change) -> None:
         if change.opened:
-            self._chosen, self._fresh = None, True
+            self._chosen, self._needs_suggestion = None, True
             self.refresher.update()

@@ -8,13 +8,13 @@ from railgui.model.clock import MINUTE
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.solvers.siding.request import SidingSchedule
-from railgui.views.editors.timetable.train_tables import Trains
+from railgui.views.editors.timetable.train_tables import TrainRecords
 from railgui.views.widgets.codecs import NUMBER, TIME, optional
 from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, attribute_field
 
 
-class SidingTrains(Trains):
+class SidingTrains(TrainRecords):
     def __init__(self, workbench: Workbench, chosen: Callable[[], Sequence[int]]) -> None:
         fields: list[Field[Train]] = [
             Field(tr("Train"), self._number),

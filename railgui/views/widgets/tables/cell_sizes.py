@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QTableView
 from railgui.views.widgets.tables.delegate import height_of, width_of
 from railgui.views.widgets.tables.model import SheetModel
 
-_WIDEST = 260
-_LEAST_LAST = 160  # the room that a list keeps for long text in its last column
+_MAX_COLUMN_WIDTH = 260
+_LAST_COLUMN_WIDTH = 160  # the room that a list keeps for long text in its last column
 _ROWS_MEASURED = 60
-_MOST_REFITS = 5
+_MAX_REFITS = 5
 
 
 class CellSizes(QObject):
@@ -18,30 +18,32 @@ class CellSizes(QObject):
     def __init__(self, view: QTableView, source: SheetModel) -> None:
         super().__init__(view)
         self._view, self._source = view, source
-        self._wanted: list[int] = []  # the width of each column, if there is room
+        self._preferred_widths: list[int] = []  # the width of each column, if there is room
         self._busy = False
         view.viewport().installEventFilter(self)
         # Qt reports a stretched column's new width before it has taken effect.
-        self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self.fit_rows)
-        view.horizontalHeader().sectionResized.connect(lambda *_: self._soon.start())
+        self._refit_timer = QTimer(self, singleShot=True, interval=0)
+        self._refit_timer.timeout.connect(self.fit_rows)
+        view.horizontalHeader().sectionResized.connect(lambda *_: self._refit_timer.start())
         view.horizontalScrollBar().valueChanged.connect(self.fit_rows)
         view.verticalScrollBar().valueChanged.connect(self._on_scroll)
 
     def measure_columns(self) -> None:
         source, metrics = self._source, self._view.fontMetrics()
         rows = range(0, source.rowCount(), 1 + source.rowCount() // _ROWS_MEASURED)
-        self._wanted = []
+        self._preferred_widths = []
         for column in range(source.columnCount()):
             widths = [width_of(source.cell(row, column), metrics) for row in rows]
             heading = source.heading(column, True).text.split("\n")
             least = max(map(metrics.horizontalAdvance, heading)) + 14
-            self._wanted.append(max(least, min(_WIDEST, max(widths, default=0))))
+            self._preferred_widths.append(
+                max(least, min(_MAX_COLUMN_WIDTH, max(widths, default=0)))
+            )
         if (
-            self._wanted
+            self._preferred_widths
             and self._view.selectionBehavior() is QTableView.SelectionBehavior.SelectRows
         ):
-            self._wanted[-1] = min(self._wanted[-1], _LEAST_LAST)
+            self._preferred_widths[-1] = min(self._preferred_widths[-1], _LAST_COLUMN_WIDTH)
 
     def fit(self) -> None:
         if self._busy:
@@ -58,14 +60,14 @@ class CellSizes(QObject):
             return
         self._busy = True
         try:
-            self._fit_rows_in_sight()
+            self._fit_visible_rows()
         finally:
             self._busy = False
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
             self.fit()
-            self._soon.start()
+            self._refit_timer.start()
         return False
 
     def _on_scroll(self, value: int) -> None:
@@ -73,7 +75,7 @@ class CellSizes(QObject):
         bar = self._view.verticalScrollBar()
         at_end = 0 < value == bar.maximum() and not self._busy
         self.fit_rows()
-        for _ in range(_MOST_REFITS if at_end else 0):
+        for _ in range(_MAX_REFITS if at_end else 0):
             self._view.updateGeometries()
             bar.setValue(bar.maximum())
             height = self._view.verticalHeader().length()
@@ -85,14 +87,16 @@ class CellSizes(QObject):
         """Columns only widen, so that they do not jump about, unless they must share the width."""
         view = self._view
         if view.horizontalScrollBarPolicy() is Qt.ScrollBarPolicy.ScrollBarAlwaysOff:
-            for column, width in enumerate(_shared(self._wanted, view.viewport().width())):
+            for column, width in enumerate(
+                _share_width(self._preferred_widths, view.viewport().width())
+            ):
                 view.setColumnWidth(column, width)
             return
-        for column, width in enumerate(self._wanted):
+        for column, width in enumerate(self._preferred_widths):
             if width > view.columnWidth(column):
                 view.setColumnWidth(column, width)
 
-    def _fit_rows_in_sight(self) -> None:
+    def _fit_visible_rows(self) -> None:
         view, source = self._view, self._source
         font, metrics, room = view.font(), view.fontMetrics(), view.viewport().size()
         last = view.columnAt(room.width() - 1)
@@ -110,7 +114,7 @@ class CellSizes(QObject):
             bottom += height
 
 
-def _shared(wanted: list[int], room: int) -> list[int]:
+def _share_width(wanted: list[int], room: int) -> list[int]:
     """If they do not all fit, the widest columns give way first."""
     widths = list(wanted)
     for count, column in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):

@@ -70,7 +70,7 @@ class SheetModel(QAbstractTableModel):
     def make_cell(self, row: int, column: int) -> Cell:
         raise NotImplementedError
 
-    def heading(self, index: int, across: bool) -> Heading:
+    def heading(self, index: int, horizontal: bool) -> Heading:
         raise NotImplementedError
 
     def editable(self, row: int, column: int) -> bool:
@@ -95,15 +95,15 @@ class SheetModel(QAbstractTableModel):
             self.undo_text(entries), lambda p: self.apply_input(p, entries)
         )
 
-    def refresh(self, rows_in_sight: int | None = None) -> None:
+    def refresh(self, visible_rows: int | None = None) -> None:
         """No reset, which would lose the scroll position, the selection and an open editor.
 
-        Rows that come or go beyond `rows_in_sight` can wait for the next refresh.
+        Rows that come or go beyond `visible_rows` can wait for the next refresh.
         """
         self.project = self.workbench.project
         self._cells = {}
         rows, columns = self._shape = self.load_contents()
-        if rows_in_sight is not None and min(rows, self._rows) > rows_in_sight:
+        if visible_rows is not None and min(rows, self._rows) > visible_rows:
             rows = self._rows
         if rows < self._rows:
             self.beginRemoveRows(_ROOT, rows, self._rows - 1)
@@ -124,12 +124,12 @@ class SheetModel(QAbstractTableModel):
         self.refreshed.emit()
 
     @property
-    def shown(self) -> dict[tuple[int, int], Cell]:
+    def cached_cells(self) -> dict[tuple[int, int], Cell]:
         """The cells that were asked for since the last refresh."""
         return self._cells
 
     def cell(self, row: int, column: int) -> Cell:
-        if not self._holds(row, column):
+        if not self._contains(row, column):
             return Cell()
         if (row, column) not in self._cells:
             self._cells[row, column] = self.make_cell(row, column)
@@ -151,17 +151,17 @@ class SheetModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role != _TIP_ROLE and role not in _TEXT_ROLES:
             return None
-        across = orientation is Qt.Orientation.Horizontal
-        if not 0 <= section < self._shape[across]:
+        horizontal = orientation is Qt.Orientation.Horizontal
+        if not 0 <= section < self._shape[horizontal]:
             return None
-        heading = self.heading(section, across)
+        heading = self.heading(section, horizontal)
         return (plain_tooltip(heading.tip) or None) if role == _TIP_ROLE else heading.text
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         row, column = index.row(), index.column()
-        return _EDITABLE if self._holds(row, column) and self.editable(row, column) else _FIXED
+        return _EDITABLE if self._contains(row, column) and self.editable(row, column) else _FIXED
 
-    def _holds(self, row: int, column: int) -> bool:
+    def _contains(self, row: int, column: int) -> bool:
         return 0 <= row < self._shape[0] and 0 <= column < self._shape[1]
 
 
@@ -173,8 +173,8 @@ class TextRows(SheetModel):
     def load_contents(self) -> tuple[int, int]:
         return len(self.rows) - 1, len(self.rows[0])
 
-    def heading(self, index: int, across: bool) -> Heading:
-        return Heading(self.rows[0][index] if across else "")
+    def heading(self, index: int, horizontal: bool) -> Heading:
+        return Heading(self.rows[0][index] if horizontal else "")
 
     def make_cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row + 1]

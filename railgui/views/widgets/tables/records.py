@@ -84,20 +84,20 @@ class Records(SheetModel, Generic[K, T]):
 
     def load_contents(self) -> tuple[int, int]:
         self.keys, self._records = self.find_keys(), {}
-        return self._turn(len(self.keys), len(self.fields))
+        return self._transpose(len(self.keys), len(self.fields))
 
     def make_cell(self, row: int, column: int) -> Cell:
         record, field = self._at(row, column)
         shown = field.show(self.project, record) if field.applies(record) else ""
         return Cell(shown) if isinstance(shown, str) else shown
 
-    def heading(self, index: int, across: bool) -> Heading:
-        if across == self.transposed:
+    def heading(self, index: int, horizontal: bool) -> Heading:
+        if horizontal == self.transposed:
             return Heading(self.name_of(self.keys[index]))
         return Heading(self.fields[index].title, self.fields[index].tip)
 
     def editable(self, row: int, column: int) -> bool:
-        if self.fields[self._turn(row, column)[1]].change is None:
+        if self.fields[self._transpose(row, column)[1]].change is None:
             return False
         record, field = self._at(row, column)
         return field.applies(record)
@@ -110,14 +110,14 @@ class Records(SheetModel, Generic[K, T]):
         return one.row() == other.row() if self.transposed else one.column() == other.column()
 
     def undo_text(self, entries: Sequence[CellInput]) -> str:
-        places = {self._turn(row, column)[1] for row, column, _ in entries}
+        places = {self._transpose(row, column)[1] for row, column, _ in entries}
         if len(places) > 1 or max(places) >= len(self.fields):
             return tr("Paste")
         return tr("Change {field}", field=self.fields[places.pop()].title.lower())
 
     def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
         for row, column, text in entries:
-            index, place = self._turn(row, column)
+            index, place = self._transpose(row, column)
             if index >= len(self.keys) or place >= len(self.fields):
                 raise InputError(tr("What is pasted reaches beyond the table"))
             key, field = self.keys[index], self.fields[place]
@@ -130,11 +130,11 @@ class Records(SheetModel, Generic[K, T]):
                 project = self.put(project, key, field.change(project, record, text))
         return project
 
-    def _turn(self, row: int, column: int) -> tuple[int, int]:
+    def _transpose(self, row: int, column: int) -> tuple[int, int]:
         return (column, row) if self.transposed else (row, column)
 
     def _at(self, row: int, column: int) -> tuple[T, Field[T]]:
-        index, place = self._turn(row, column)
+        index, place = self._transpose(row, column)
         if index not in self._records:
             self._records[index] = self.get(self.project, self.keys[index])
         return self._records[index], self.fields[place]

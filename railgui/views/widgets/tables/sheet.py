@@ -33,8 +33,8 @@ class Sheet(QTableView):
         super().__init__()
         self.source, self.empty = source, empty
         self.remove: Callable[[list[int]], object] | None = None
-        self.fits_columns = True
-        self._refused = self._quiet = False
+        self.auto_column_widths = True
+        self._refused = self._suppress_picked = False
         source.setParent(self)
         self.setModel(source)
         self.setItemDelegate(CellDelegate(source, self))
@@ -44,31 +44,33 @@ class Sheet(QTableView):
         self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
         if by_rows:
             self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
-        across, down = self.horizontalHeader(), self.verticalHeader()
-        across.setHighlightSections(False)
-        across.setDefaultSectionSize(30)
-        across.setStretchLastSection(True)
-        across.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        down.setHighlightSections(False)
-        down.setMinimumSectionSize(8)
-        down.setDefaultSectionSize(self.fontMetrics().height() + 6)
-        down.hide()
-        self._fitting = CellSizes(self, source)
+        columns_header, rows_header = self.horizontalHeader(), self.verticalHeader()
+        columns_header.setHighlightSections(False)
+        columns_header.setDefaultSectionSize(30)
+        columns_header.setStretchLastSection(True)
+        columns_header.setDefaultAlignment(
+            Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+        )
+        rows_header.setHighlightSections(False)
+        rows_header.setMinimumSectionSize(8)
+        rows_header.setDefaultSectionSize(self.fontMetrics().height() + 6)
+        rows_header.hide()
+        self._cell_sizes = CellSizes(self, source)
         self.refresher = Refresher(self, source.workbench.document, self.refresh)
 
     def refresh(self) -> None:
         document, bottom = self.source.workbench.document, self.rowAt(self.viewport().height())
         dragging = document.project is not document.committed
-        self._quiet, before = True, self.source.shown
+        self._suppress_picked, before = True, self.source.cached_cells
         self.source.refresh(bottom if dragging and bottom >= 0 else None)
-        self._quiet = False
+        self._suppress_picked = False
         if dragging:
             self._repaint_changes(before)
-            self._fitting.fit_rows()
+            self._cell_sizes.fit_rows()
             return
-        if self.fits_columns:
-            self._fitting.measure_columns()
-        self._fitting.fit()
+        if self.auto_column_widths:
+            self._cell_sizes.measure_columns()
+        self._cell_sizes.fit()
         for header in (self.horizontalHeader(), self.verticalHeader()):
             if header.isVisibleTo(self) and header.count():
                 self.source.headerDataChanged.emit(header.orientation(), 0, header.count() - 1)
@@ -99,12 +101,12 @@ class Sheet(QTableView):
         ends = sorted(set(wanted) - {row - 1 for row in wanted})
         for first, final in zip(starts, ends, strict=True):
             selection.select(source.index(first, 0), source.index(final, last))
-        flag, self._quiet = QItemSelectionModel.SelectionFlag, True
+        flag, self._suppress_picked = QItemSelectionModel.SelectionFlag, True
         if wanted:
             self.selectionModel().setCurrentIndex(source.index(wanted[0], 0), flag.NoUpdate)
             self.scrollTo(source.index(wanted[0], 0))
         self.selectionModel().select(selection, flag.ClearAndSelect)
-        self._quiet = False
+        self._suppress_picked = False
 
     def rows_of_text(self) -> list[list[str]]:
         """The whole table, under its headings."""
@@ -189,7 +191,7 @@ class Sheet(QTableView):
 
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         super().selectionChanged(selected, deselected)
-        if not self._quiet:
+        if not self._suppress_picked:
             self.picked.emit()
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -13,7 +13,7 @@ from railgui.views.widgets.tables.sheet import Sheet
 Removal = Callable[[Project, list[int]], Project]
 
 
-def one_by_one(remove: Callable[[Project, int], Project]) -> Removal:
+def remove_each_row(remove: Callable[[Project, int], Project]) -> Removal:
     """From the last row up, so that the others keep their numbers."""
     return lambda project, rows: reduce(remove, sorted(rows, reverse=True), project)
 

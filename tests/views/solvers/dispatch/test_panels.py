@@ -46,7 +46,7 @@ def test_the_dragged_train_stays_and_the_other_gives_way_in_a_new_scenario(user,
         dragged,
         "Resolved",
     )
-    assert user.window.status.against.text() == "+5 min against Base"
+    assert user.window.status.comparison.text() == "+5 min against Base"
     user.menu("Undo")
     assert (len(user.project.scenarios), len(user.conflicts)) == (1, 1)
 
@@ -66,7 +66,7 @@ def test_locked_trains_that_leave_no_answer_are_named(user, panel):
     user.workbench.edit("Lock", lambda p: p.with_trains([replace(p.trains[1], locked=True)]))
     assert user.solved(panel.runner).blockers.trains == (1, 2)
     assert "the locked train 1 and the held train 2" in panel.summary.text()
-    user.click(panel.holds)
+    user.click(panel.hold_dragged)
     assert user.solved(panel.runner).proposal
 
 

@@ -42,8 +42,8 @@ def test_a_rejected_path_can_be_clicked_and_forced_in(open_window):
     user.graph.show_times(leaves - 600, arrives + 600)
     user.settle()
     user.click(user.at((leaves + arrives) / 2, "Ash", "Birch"))
-    assert panel.about.isVisible()
-    user.click(panel.rulings[True])
+    assert panel.explanation.isVisible()
+    user.click(panel.force_buttons[True])
     (chosen,) = user.solved(panel.runner).chosen
     assert chosen.train.calls.span == left.calls.span
 
@@ -52,7 +52,7 @@ def test_with_no_demand_it_counts_what_fits(open_window):
     user = open_window(LINE)
     user.menu("Choose freight paths")
     panel = user.window.solvers.current
-    user.set(panel.question.exact, "Fast only")
+    user.set(panel.inputs.exact, "Fast only")
     count = len(user.solved(panel.runner).chosen)
     user.click(panel.apply_button)
     assert count > 50

@@ -30,8 +30,8 @@ def span(user, panel):
 
 
 def shown(user):
-    (sketch,) = user.workbench.previews.all()
-    return sketch
+    (preview,) = user.workbench.previews.all()
+    return preview
 
 
 def test_the_live_panel_follows_a_dragged_train_and_apply_is_one_step(user, panel):
@@ -72,12 +72,12 @@ def test_without_live_the_answer_is_marked_stale(user, panel):
 
 
 def test_a_price_for_lateness_changes_the_answer_and_alternatives_show_on_hover(user, panel):
-    user.click(panel.inputs.more.switch)
+    user.click(panel.inputs.more.toggle_button)
     user.set(panel.inputs.lateness, "20, 30=never")
     # It leaves at 9:41, meets train 1 at Birch, and is 3 minutes late: 1320 + 3 × 20.
     assert span(user, panel) == (t("9:41"), t("10:03"))
     assert "running time: 23 min (22 min running + 1 min lateness)" in panel.summary.text()
-    user.click(panel.inputs.more.switch)
+    user.click(panel.inputs.more.toggle_button)
     second = panel.runner.current.alternatives[1].train
     user.move(user.cell(panel.alternatives, 1))
     assert shown(user).trains[0] == second != panel.runner.current.train
@@ -87,9 +87,9 @@ def test_a_price_for_lateness_changes_the_answer_and_alternatives_show_on_hover(
 
 
 def test_the_three_methods_are_shown_side_by_side(user, panel):
-    user.click(panel.inputs.more.switch)
+    user.click(panel.inputs.more.toggle_button)
     user.click(panel.compare)
-    user.wait(lambda: panel.trials.text().count("cost 39 min, found in") == 3)
+    user.wait(lambda: panel.method_results.text().count("cost 39 min, found in") == 3)
 
 
 def test_a_click_on_the_cost_plot_takes_that_departure(user, panel):
@@ -118,14 +118,14 @@ def test_a_request_that_makes_no_sense_says_so(user, panel):
     user.set(panel.inputs.destination, "Ash")
     user.wait(lambda: "no route" in panel.summary.text())
     user.set(panel.inputs.stops, "Birk=2")
-    assert user.complaints == ['Unknown station "Birk"; the nearest names are Birch']
+    assert user.error_messages == ['Unknown station "Birk"; the nearest names are Birch']
 
 
 def test_a_request_is_drawn_kept_answered_again_and_granted(user, panel):
     user.menu("Ask for a path")
     user.drag(user.at("9:30", "Ash"), user.at("9:50", "Birch"))
     assert span(user, panel) == (t("9:30"), t("9:40"))
-    user.click(panel.keep)
+    user.click(panel.keep_button)
     assert decode_project(encode_project(user.project)).requests == (panel.runner.request,)
     user.window.show_detail(kept := user.window.details.requests)
     user.drag(user.on_train("1"), user.on_train("1", later_s=-1200))

@@ -86,7 +86,7 @@ def test_track_is_boxed_copied_moved_and_deleted_by_its_own_keys(open_window):
     assert user.project == before
     user.click(point(user, page, 8, 0))
     user.set(page.layout_tab.inspector.fields["name"], "2")
-    assert user.complaints == ["There is already a track 2"]
+    assert user.error_messages == ["There is already a track 2"]
 
 
 def test_a_template_and_a_railml_file_replace_the_drawing(open_window):
