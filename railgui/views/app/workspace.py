@@ -211,7 +211,7 @@ class Workspace(QSplitter):
     def _add_graph(self, line: Line) -> Graph:
         graph, other = Graph(self._workbench, self._preferences, line), self.graph
         graph.show_times(
-            *((other.frame.start, other.frame.end) if other else graph.drawing.busy_hours())
+            *((other.frame.start, other.frame.end) if other else graph.diagram.busy_hours())
         )
         graph.addActions(self.graph_actions)
         graph.pointed.connect(self.pointed)

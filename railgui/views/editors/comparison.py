@@ -1,4 +1,4 @@
-"""What the active scenario changes against another."""
+"""The Compare tab: how the active scenario differs from another."""
 
 from collections.abc import Sequence
 
@@ -43,6 +43,8 @@ def _fields() -> list[Field[Difference]]:
 
 
 class ComparisonView(QWidget):
+    """A table of the trains that differ between two scenarios, under a line of totals."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
@@ -66,6 +68,7 @@ class ComparisonView(QWidget):
         self.sheet.picked.connect(self._select)
 
     def summary(self) -> list[tuple[str, str]]:
+        """Return the totals as (label, value) pairs, or none if nothing is being compared."""
         comparing, checked = self._workbench.compared_scenario, self._workbench.document.check
         comparison, other = comparing.comparison, comparing.other
         if comparison is None or other is None:

@@ -1,4 +1,4 @@
-"""One line's graph as a picture of the workbench: what is drawn, and in which order."""
+"""Paints the graph of one line: which layers are drawn, in which order, and which are cached."""
 
 from dataclasses import replace
 
@@ -32,17 +32,23 @@ from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.scale import LineAxis, snapped
 
 _HIGHLIGHT_MS = 2500
-_MAX_TRAINS_WITH_LINKS = 30  # selected trains whose links are drawn
+_MAX_TRAINS_WITH_LINKS = 30  # links are not drawn for a larger selection
 
 
 class GraphCanvas(ZoomablePlot):
+    """The graph of one line without input handling. It repaints when the workbench changes.
+
+    The grid, restrictions and trains form a cached backdrop. Trains that have moved since, the
+    selection, previews and conflict marks are drawn over it on every frame.
+    """
+
     def __init__(self, workbench: Workbench, preferences: Preferences, line: Line) -> None:
         super().__init__()
         self.workbench, self.preferences = workbench, preferences
         self.cache = TimetableCache(self)
         self.axis = LineAxis(workbench.project.network, line, preferences.even_spacing)
         self.hovered: int | None = None
-        self._drawing: LineDiagram | None = None
+        self._diagram: LineDiagram | None = None
         self._highlight_at: tuple[float, float] | None = None
         self._highlight_timer = QTimer(self, singleShot=True, interval=_HIGHLIGHT_MS)
         self._highlight_timer.timeout.connect(self.redraw)
@@ -68,38 +74,40 @@ class GraphCanvas(ZoomablePlot):
         self.show_whole_line()
 
     @property
-    def drawing(self) -> LineDiagram:
-        """Of the committed project. What a drag has moved is drawn over it."""
-        if self._drawing is None:
+    def diagram(self) -> LineDiagram:
+        """The diagram of the committed project. Trains being dragged are drawn over it."""
+        if self._diagram is None:
             workbench = self.workbench
-            self._drawing = LineDiagram(
+            self._diagram = LineDiagram(
                 workbench.document.committed, self.axis, workbench.compared_scenario.other
             )
-        return self._drawing
+        return self._diagram
 
     def show_line(self, line: Line) -> None:
+        """Show this line, rebuilding the axis if the line, network or spacing has changed."""
         network, even = self.workbench.project.network, self.preferences.even_spacing
         axis = self.axis
         if (network, line, even) != (axis.network, axis.line, axis.even):
-            self.axis, self._drawing = LineAxis(network, line, even), None
+            self.axis, self._diagram = LineAxis(network, line, even), None
             self._ranks = []
         self._fit_bounds()
         if even != axis.even:
             self.show_whole_line()
 
     def snap(self, pointer: Pointer, time: float | None = None) -> int:
-        """The pointer's time, or the one given, on the grid that the user chose."""
+        """Round `time`, or else the pointer's time, to the snap interval (1 s with Shift)."""
         step = 1 if pointer.shift else self.preferences.snap_s
         return snapped(pointer.time if time is None else time, step)
 
     def handles(self) -> list[Handle]:
+        """Return the drag handles of the selected train, if just one is selected and unlocked."""
         selection = self.workbench.selection
         if len(selection.ids) != 1 or selection.current is None or selection.current.locked:
             return []
         return handles_of(self.frame, self._selected())
 
     def reveal(self, area: FocusArea) -> None:
-        """Move the view no more than is needed to show the spot well."""
+        """Pan and zoom only as needed to show an area. Circle it briefly if it is an instant."""
         frame, length = self.frame, area.end - area.start
         spans = [span for key in area.stations if (span := self.axis.span_of(key, key))]
         width, enough = frame.end - frame.start, max(4 * HOUR, 4 * length)
@@ -128,8 +136,8 @@ class GraphCanvas(ZoomablePlot):
                 draw_time_marker(painter, frame, round(time), colour, theme)
 
     def paint_stations(self, painter: QPainter) -> None:
-        # Kept through edits, so that the names shown do not change under the user's hand.
-        self._ranks = ranks = self._ranks or self.drawing.ranks
+        # The ranks are kept across edits, so that an edit does not change which names show.
+        self._ranks = ranks = self._ranks or self.diagram.ranks
         frame, axis, theme = self.frame, self.axis, self.preferences.theme
         self._margin.paint(
             painter,
@@ -141,7 +149,7 @@ class GraphCanvas(ZoomablePlot):
     def paint_layers(self, painter: QPainter) -> None:
         frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
         project, selection = workbench.project, workbench.selection
-        overlay = Overlay(painter, frame, self.drawing, project, theme)
+        overlay = Overlay(painter, frame, self.diagram, project, theme)
         self._paint_backdrop(overlay)
         overlay.moved(self._moved() - set(selection.ids))
         for box in boxes(frame, self.axis, project) if selection.restrictions else ():
@@ -165,12 +173,12 @@ class GraphCanvas(ZoomablePlot):
         self.paint_pointer(overlay)
 
     def paint_pointer(self, overlay: Overlay) -> None:
-        """The top layer, for what the mouse is doing."""
+        """Hook that paints the top layer: the current gesture and the tooltip."""
 
     def _paint_backdrop(self, overlay: Overlay) -> None:
-        """All that stands still while a train is dragged."""
+        """Paint the layers that do not change while a train is dragged."""
         frame, theme, project = overlay.frame, overlay.theme, overlay.project
-        self.candidates.follow(self.drawing, project, self.workbench.previews.all())
+        self.candidates.follow(self.diagram, project, self.workbench.previews.all())
 
         def draw(painter: QPainter) -> None:
             own = replace(overlay, painter=painter)
@@ -181,23 +189,23 @@ class GraphCanvas(ZoomablePlot):
             draw_grid(painter, frame, self.axis, theme)
             draw_restrictions(painter, frame, self.axis, project, theme)
             self.candidates.paint(painter, frame, theme)
-            self.cache.paint(painter, frame, self.drawing, theme)
+            self.cache.paint(painter, frame, self.diagram, theme)
             if self.cache.current:
-                own.fade_old_positions(self.cache.current.drawing.project, self._moved())
+                own.fade_old_positions(self.cache.current.diagram.project, self._moved())
 
-        trains = self.drawing, self.cache.current, self._moved(), self.candidates.strokes
+        trains = self.diagram, self.cache.current, self._moved(), self.candidates.strokes
         key = frame, theme, project.now, restrictions_of(project), trains
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
 
     def _moved(self) -> set[int]:
-        """The trains that are not where the cached picture has them."""
+        """Return the ids of the trains that differ from the cached image."""
         project, cached = self.workbench.project, self.cache.current
-        if cached is None or cached.drawing.project.network != project.network:
+        if cached is None or cached.diagram.project.network != project.network:
             return set()
-        return changed_trains(cached.drawing.project.trains, project.trains)
+        return changed_trains(cached.diagram.project.trains, project.trains)
 
     def _selected(self) -> Strokes:
-        return self.drawing.strokes_of(self.workbench.project, self.workbench.selection.trains)
+        return self.diagram.strokes_of(self.workbench.project, self.workbench.selection.trains)
 
     def _on_change(self, change: Change) -> None:
         if not change.preview:
@@ -206,17 +214,17 @@ class GraphCanvas(ZoomablePlot):
 
     def _follow_project(self) -> None:
         project = self.workbench.document.committed
-        if self._drawing and not self._drawing.shows(
+        if self._diagram and not self._diagram.shows(
             project, self.workbench.compared_scenario.other
         ):
-            self._drawing = None
+            self._diagram = None
         self.setBackground(QColor(self.preferences.theme.background))
         # The workspace closes this graph, or gives it another line, if its own is gone.
         if line := project.network.line(self.axis.line.name):
             self.show_line(line)
 
     def _fit_bounds(self) -> None:
-        # They only grow, because an edit never moves the view.
+        # The time limit only grows, so that an edit never moves the view.
         self._bound = max(self._bound, self.workbench.document.check.traffic.until)
         self._margin_width = stations_width(self.axis)
         self.set_margin(self._margin_width)

@@ -1,4 +1,4 @@
-"""The graph as PDF, SVG or PNG, painted by the same layers as the screen."""
+"""Exports the graph as PDF, SVG or PNG, using the same layers as the screen."""
 
 import os
 from collections.abc import Callable
@@ -40,7 +40,7 @@ from railgui.views.widgets.painting import saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import LIGHT
 
-# An A3 sheet, lying, at 96 pixels to the inch.
+# A3 landscape, at 96 pixels to the inch.
 PAGE = QSize(1587, 1122)
 _MARGIN = 36
 
@@ -48,42 +48,44 @@ Paint = Callable[[QPainter], None]
 
 
 def export_project(project: Project, path: Path, line_name: str | None = None) -> None:
-    """Draw all the hours in which trains run on one line. It needs no display."""
+    """Write one line's graph to a file, for all hours with trains. It needs no display."""
     line = line_named(project, line_name)
     ensure_gui_application()
-    drawing = LineDiagram(project, LineAxis(project.network, line))
-    export_view(drawing, check(project), full_frame(drawing), path)
+    diagram = LineDiagram(project, LineAxis(project.network, line))
+    export_view(diagram, check(project), full_frame(diagram), path)
 
 
 def ensure_gui_application() -> None:
+    """Create the QGuiApplication that painting needs, offscreen except on Windows."""
     if QGuiApplication.instance() is None:
         QGuiApplication(["railgui", *([] if os.name == "nt" else ["-platform", "offscreen"])])
 
 
 def line_named(project: Project, name: str | None) -> Line:
-    """Without a name, the first."""
+    """Return the line with this name, or the first line if no name is given."""
     if not (lines := project.network.lines):
         raise InputError(tr("There is no line to draw"))
     return project.network.find_line(name) if name else lines[0]
 
 
-def full_frame(drawing: LineDiagram) -> Frame:
-    today = drawing.strokes.take(drawing.strokes.day == 0)
+def full_frame(diagram: LineDiagram) -> Frame:
+    """Return a frame of the whole line and of the whole hours in which the day's trains run."""
+    today = diagram.strokes.take(diagram.strokes.day == 0)
     start, end = (today.start.min(), today.end.max()) if len(today) else (0, DAY)
-    top, bottom = drawing.axis.extent
+    top, bottom = diagram.axis.extent
     padding = (bottom - top) / 50
     times = start // HOUR * HOUR, (end // HOUR + 1) * HOUR
     return Frame(*times, top - padding, bottom + padding, 1, 1)
 
 
-def export_view(drawing: LineDiagram, checked: Check, view: Frame, path: Path) -> None:
-    """Fill a page with the times and levels of `view`."""
+def export_view(diagram: LineDiagram, checked: Check, view: Frame, path: Path) -> None:
+    """Write the times and levels of `view` as one page, in the format of the path's suffix."""
     render = {".pdf": _pdf, ".svg": _svg, ".png": _png}.get(path.suffix.lower())
     if render is None:
         raise InputError(tr("{name}: a graph is written as .pdf, .svg or .png", name=path.name))
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    render(buffer, lambda painter: _draw_page(painter, drawing, checked, view))
+    render(buffer, lambda painter: _draw_page(painter, diagram, checked, view))
     write_atomically(path, bytes(buffer.data().data()))
 
 
@@ -116,20 +118,20 @@ def _png(buffer: QBuffer, paint: Paint) -> None:
     QImageWriter(buffer, b"png").write(image)
 
 
-def _draw_page(painter: QPainter, drawing: LineDiagram, checked: Check, view: Frame) -> None:
+def _draw_page(painter: QPainter, diagram: LineDiagram, checked: Check, view: Frame) -> None:
     page = QRectF(0, 0, PAGE.width(), PAGE.height())
     painter.fillRect(page, QColor(LIGHT.background))
-    project = drawing.project
+    project = diagram.project
     scenario = project.scenario.name if len(project.scenarios) > 1 else ""
-    parts = (project.name, drawing.axis.line.name, scenario, project.date)
+    parts = (project.name, diagram.axis.line.name, scenario, project.date)
     title = " · ".join(str(part) for part in parts if part)
     draw_graph(
-        drawing, checked, view, painter, page.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN), title
+        diagram, checked, view, painter, page.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN), title
     )
 
 
 def draw_graph(
-    drawing: LineDiagram,
+    diagram: LineDiagram,
     checked: Check,
     view: Frame,
     painter: QPainter,
@@ -137,9 +139,12 @@ def draw_graph(
     title: str = "",
     share: float = 1.0,
 ) -> None:
-    """With its clock, its stations and a key. The hours take this `share` of the room for them."""
-    axis, project = drawing.axis, drawing.project
-    in_view = sorted(set(drawing.strokes.within(view).category.tolist()))
+    """Paint a complete graph in `box`, with its title, key, time axis and station names.
+
+    The plot takes the fraction `share` of the available width.
+    """
+    axis, project = diagram.axis, diagram.project
+    in_view = sorted(set(diagram.strokes.within(view).category.tolist()))
     heading = draw_title_and_key(painter, box, title, [project.categories[i] for i in in_view])
     left, top = box.left() + stations_width(axis), box.top() + heading + CLOCK_HEIGHT
     width, height = share * (box.right() - left), box.bottom() - top
@@ -149,11 +154,11 @@ def draw_graph(
         draw_clock(painter, frame, LIGHT)
     with saved_state(painter):
         painter.translate(box.left(), top)
-        draw_stations(painter, frame, axis, drawing.ranks, LIGHT)
+        draw_stations(painter, frame, axis, diagram.ranks, LIGHT)
     with saved_state(painter):
         painter.translate(left, top)
         painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
         draw_grid(painter, frame, axis, LIGHT)
         draw_restrictions(painter, frame, axis, project, LIGHT)
-        run_to_end(draw_timetable(painter, frame, drawing, LIGHT))
+        run_to_end(draw_timetable(painter, frame, diagram, LIGHT))
         draw_marks(painter, frame, axis, checked.marks, LIGHT, vector=True)

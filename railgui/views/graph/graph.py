@@ -1,4 +1,4 @@
-"""The graph that answers the mouse: it picks a gesture for each press, and feeds it."""
+"""The interactive graph, which turns mouse and key events into gestures and tooltips."""
 
 from collections.abc import Callable
 
@@ -47,6 +47,11 @@ Cursor = Qt.CursorShape
 
 
 class Graph(GraphCanvas):
+    """The graph widget of one line.
+
+    Each press starts a gesture, chosen by the current tool and by what is under the pointer.
+    """
+
     pointed = Signal(str)  # the time and kilometre under the pointer
     menu_asked = Signal(QPoint)
 
@@ -65,7 +70,7 @@ class Graph(GraphCanvas):
         workbench.tools.changed.connect(self.abort)
 
     def drag_category(self, category: str, position: QPoint, keys: Qt.KeyboardModifier) -> None:
-        """A category is dragged over this position of the screen."""
+        """Preview a new train while a category is dragged over this screen position."""
         pointer = self.pointer(QPointF(self.viewport().mapFromGlobal(position)), keys)
         if self._gesture is None:
             self._gesture = PlaceTrain(self, pointer, self.path, category)
@@ -73,10 +78,12 @@ class Graph(GraphCanvas):
         self._move_to(pointer)
 
     def drop(self) -> None:
+        """Finish the drag that `drag_category` began."""
         if pointer := self._pointer:
             self._run_step(lambda gesture: gesture.finish(pointer))
 
     def abort(self) -> None:
+        """Cancel the current gesture, unless this call results from that gesture's own step."""
         if self._gesture and not self._in_step:
             gesture, self._gesture = self._gesture, None
             gesture.cancel()
@@ -161,7 +168,7 @@ class Graph(GraphCanvas):
             self._gesture.paint(overlay)
         note = self._gesture.note if self._gesture else self.note
         if note and self._pointer:
-            # What a gesture draws mostly lies later than the pointer, so its note keeps left.
+            # A gesture mostly draws to the right of the pointer, so its note goes on the left.
             point, left = self._pointer.point, self._gesture is not None
             draw_note(overlay.painter, overlay.frame, overlay.theme, point, note, left)
 
@@ -206,7 +213,7 @@ class Graph(GraphCanvas):
         )
 
     def _run_step(self, step: Callable[[Gesture], bool | None]) -> None:
-        """Let the gesture take a step, which ends it if it returns True or is refused."""
+        """Run one step of the gesture. It ends if the step returns True or raises InputError."""
         if (gesture := self._gesture) is None:
             return
         self._in_step = True
@@ -234,7 +241,7 @@ class Graph(GraphCanvas):
             self.workbench.selection.select()
 
     def _interrupt(self, change: Change) -> None:
-        """A gesture computes from the project it began with, so any other edit ends it."""
+        """Cancel the gesture after another edit, since it works from the project it began with."""
         if change.new.trains is not change.old.trains or change.setting_changed:
             self.hovered, self.note = None, ""
             if not change.preview:
@@ -271,7 +278,7 @@ class Graph(GraphCanvas):
             self.redraw()
 
     def _train_at(self, pointer: Pointer) -> TrainHit | None:
-        return train_at(self.frame, self.drawing.strokes, pointer)
+        return train_at(self.frame, self.diagram.strokes, pointer)
 
     def _on_now_line(self, pointer: Pointer) -> bool:
         now, reach = self.workbench.project.now, 25 if pointer.y < 0 else REACH_PX

@@ -1,4 +1,4 @@
-"""What the graph says about the thing under the pointer."""
+"""Tooltip texts for the train, conflicts or restriction under the pointer."""
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration, format_time
@@ -14,6 +14,7 @@ _MAX_CONFLICTS = 3
 
 
 def train_tooltip(project: Project, hit: TrainHit) -> str:
+    """Describe a train, and the times of the run or stop that was hit."""
     train, network = project.trains[hit.train], project.network
     call = train.expected[hit.position]
     title = [train.number, train.category]
@@ -45,6 +46,7 @@ def _time(call: Call, time: int) -> str:
 
 
 def conflicts_tooltip(checked: Check, rows: list[int]) -> str:
+    """Describe the first few conflicts among these rows of `checked.marks`."""
     conflicts = [describe(checked.project, checked.marks, row) for row in rows[:_MAX_CONFLICTS]]
     lines = [(tr("Possible: ") if c.possible else "") + c.message for c in conflicts]
     if len(rows) > len(lines):
@@ -53,5 +55,6 @@ def conflicts_tooltip(checked: Check, rows: list[int]) -> str:
 
 
 def restriction_tooltip(project: Project, item: Restriction) -> str:
+    """Describe a closure or slow order, with its place and period."""
     period = f"{format_time(item.start)}–{format_time(item.end)}"
     return f"{caption(project.network, item)}\n{item.place(project.network)} {period}"

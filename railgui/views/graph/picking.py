@@ -1,4 +1,4 @@
-"""What lies under the pointer."""
+"""Hit testing: finds the train, handle or conflict mark under the pointer."""
 
 import math
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _SIDES = (CallTime.DEPARTURE, CallTime.ARRIVAL)  # at the ends of a run
 
 
 class Pointer(NamedTuple):
-    """The mouse, in the pixels of the plot and in its own terms."""
+    """The mouse position, in plot pixels and as a time and level, with the modifier keys."""
 
     x: float
     y: float
@@ -44,7 +44,7 @@ class Pointer(NamedTuple):
 
 
 class TrainHit(NamedTuple):
-    """A train's run from the call at `position`, or its stop there."""
+    """A part of a train: its run from the call at `position`, or else its stop at that call."""
 
     train: int
     position: int
@@ -52,6 +52,8 @@ class TrainHit(NamedTuple):
 
 
 class Handle(NamedTuple):
+    """The square at pixel `x`, `y` that drags the arrival or departure of a call."""
+
     train: int
     position: int
     side: CallTime
@@ -61,6 +63,7 @@ class Handle(NamedTuple):
 
 
 def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> TrainHit | None:
+    """Return the run or stop nearest to the pointer, if it is within REACH_PX."""
     margin = REACH_PX / frame.per_second
     soon = (strokes.end >= pointer.time - margin) & (strokes.start <= pointer.time + margin)
     near = strokes.take(soon)
@@ -77,7 +80,7 @@ def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> TrainHit | Non
 
 
 def trains_in(frame: Frame, strokes: Strokes, rect: QRectF) -> list[int]:
-    """The trains that run through a box."""
+    """Return the ids of the trains that cross a rectangle of pixels."""
     x0, y0, x1, y1 = strokes.pixels(frame).T
     left, right = np.maximum(x0, rect.left()), np.minimum(x1, rect.right())
     width = np.maximum(x1 - x0, 1e-9)
@@ -89,9 +92,9 @@ def trains_in(frame: Frame, strokes: Strokes, rect: QRectF) -> list[int]:
 
 
 def handles_of(frame: Frame, strokes: Strokes) -> list[Handle]:
-    """One for each end of a run, less those that would crowd the one before.
+    """Return a handle for each end of each run, omitting any too close to the previous one.
 
-    Where they meet, the arrival's handle stands for the departure too.
+    Where a call's arrival and departure coincide, only the arrival has a handle.
     """
     runs = strokes.take(strokes.is_run).within(frame)
     columns = (runs.train, runs.position, runs.start_estimated, runs.end_estimated)
@@ -109,11 +112,13 @@ def handles_of(frame: Frame, strokes: Strokes) -> list[Handle]:
 
 
 def handle_at(handles: list[Handle], pointer: Pointer) -> Handle | None:
+    """Return the handle nearest to the pointer, if it is within REACH_PX."""
     near = [(math.dist(handle[4:], pointer[:2]), i) for i, handle in enumerate(handles)]
     return handles[min(near)[1]] if near and min(near)[0] <= REACH_PX else None
 
 
 def marks_at(frame: Frame, axis: LineAxis, found: Findings, pointer: Pointer) -> list[int]:
+    """Return the rows of the findings whose marks are under the pointer."""
     rows, x, y = mark_points(frame, axis, found)
     near: list[int] = rows[np.hypot(x - pointer.x, y - pointer.y) <= RADIUS].tolist()
     return near

@@ -18,7 +18,7 @@ _ZOOM_PER_NOTCH = 1.25
 
 
 class _PaintedItem(pg.GraphicsWidget):  # type: ignore[misc]
-    """A box in the layout that a function paints, in pixels from its own corner."""
+    """A layout item that a function paints, in pixels from the item's top left corner."""
 
     def __init__(self, draw: Callable[[QPainter], None]) -> None:
         super().__init__()
@@ -30,7 +30,10 @@ class _PaintedItem(pg.GraphicsWidget):  # type: ignore[misc]
 
 
 class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
-    """Subclasses paint the three parts. Time runs across and levels run down."""
+    """A plot with time across and levels down, which zooms and pans.
+
+    Subclasses paint its three parts: the time axis, the station margin and the plot area.
+    """
 
     times_changed = Signal(float, float)
 
@@ -58,43 +61,48 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._until, self._levels = DAY, (0.0, 1.0)
 
     def paint_clock(self, painter: QPainter) -> None:
+        """Paint the time axis above the plot."""
         raise NotImplementedError
 
     def paint_stations(self, painter: QPainter) -> None:
+        """Paint the margin to the left of the plot."""
         raise NotImplementedError
 
     def paint_layers(self, painter: QPainter) -> None:
+        """Paint the plot area."""
         raise NotImplementedError
 
     @property
     def frame(self) -> Frame:
+        """The times and levels now in view, and the size of the plot area."""
         (start, end), (top, bottom) = self._box.viewRange()
         size = self._box.size()
         return Frame(start, end, top, bottom, max(1.0, size.width()), max(1.0, size.height()))
 
     def redraw(self) -> None:
-        """Qt merges these into one paint a frame."""
+        """Schedule a repaint. Qt merges the requests of one frame."""
         self.viewport().update()
 
     def pointer(self, position: QPointF, keys: Qt.KeyboardModifier) -> Pointer:
-        """From a position in the viewport."""
+        """Convert a position in the viewport to a `Pointer`."""
         point, frame = position - self._box.scenePos(), self.frame
         x, y = point.x(), point.y()
         return Pointer(x, y, frame.time_at(x), frame.level_at(y), keys)
 
     def position_of(self, time: float, level: float) -> QPointF:
-        """In the viewport."""
+        """Convert a time and level to a position in the viewport."""
         corner: QPointF = self._box.scenePos()
         return corner + QPointF(self.frame.x(time), self.frame.y(level))
 
     def contains(self, pointer: Pointer) -> bool:
+        """Return whether the pointer is in the plot area, and not over an axis."""
         return QRectF(0, 0, self.frame.width, self.frame.height).contains(pointer.point)
 
     def set_margin(self, width: float) -> None:
         self._stations.setFixedWidth(width)
 
     def set_bounds(self, until: int, top: float, bottom: float) -> None:
-        """How far the view may go. A view of the whole line stays one."""
+        """Limit panning and zooming. If the whole line was in view, it stays in view."""
         padding = _PADDING * (bottom - top)
         whole = self.frame.bottom - self.frame.top >= 0.999 * (self._levels[1] - self._levels[0])
         self._until, self._levels = until, (top - padding, bottom + padding)
@@ -126,18 +134,20 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.show_whole_line()
 
     def pan(self, origin: Frame, right: float, down: float) -> None:
-        """Move the picture by so many pixels from where it was in `origin`."""
+        """Show the frame `origin` with its contents moved right and down by so many pixels."""
         moved = origin.grown(round(right), -round(right), round(down), -round(down))
         self.show_times(moved.start, moved.end)
         self.show_levels(moved.top, moved.bottom)
 
     def zoom_by(self, factor: float, around: float | None = None) -> None:
+        """Zoom the time axis about the time `around`, or else about the middle."""
         frame = self.frame
         time = (frame.start + frame.end) / 2 if around is None else around
         factor = min(factor, (frame.end - frame.start) / (2 * MINUTE))
         self.show_times(time - (time - frame.start) / factor, time + (frame.end - time) / factor)
 
     def zoom_distance(self, factor: float, level: float) -> None:
+        """Zoom the vertical axis about a level."""
         frame = self.frame
         self.show_levels(
             level - (level - frame.top) / factor, level + (frame.bottom - level) / factor

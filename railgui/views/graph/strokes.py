@@ -1,4 +1,4 @@
-"""Trains as straight strokes in time and level."""
+"""Converts trains to strokes: the straight line segments of the graph, in time and level."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -19,9 +19,11 @@ _CACHE_SIZE = 10
 
 @dataclass(frozen=True, eq=False)
 class Strokes(Columns):
-    """Runs and stops in running order. A run leaves from the call at `position`.
+    """Parallel arrays with a row for each run and stop, in running order.
 
-    Strokes with the same `chain` join up; a train that leaves the line starts another on return.
+    `position` is the index of the stop's call, or of the call that the run leaves from. Strokes
+    with the same `chain` form one polyline; a train that leaves the line and returns starts
+    another.
     """
 
     start: Floats
@@ -39,27 +41,30 @@ class Strokes(Columns):
     ends_in_stop: Flags
 
     def within(self, frame: Frame) -> "Strokes":
+        """Return the strokes that may be visible in a frame."""
         return self.take(self.visible(frame))
 
     def visible(self, frame: Frame) -> Flags:
+        """Return a mask of the strokes whose bounding box overlaps a frame."""
         seen: Flags = (self.end >= frame.start) & (self.start <= frame.end)
         seen &= (self.from_level >= frame.top) | (self.to_level >= frame.top)
         seen &= (self.from_level <= frame.bottom) | (self.to_level <= frame.bottom)
         return seen
 
     def pixels(self, frame: Frame) -> Floats:
-        """A row of x0, y0, x1, y1 for each stroke."""
+        """Return a row of x0, y0, x1, y1 for each stroke."""
         begin = frame.x(self.start), frame.y(self.from_level)
         return np.column_stack((*begin, frame.x(self.end), frame.y(self.to_level)))
 
     def chains(self) -> list[slice]:
-        """The stretches of strokes that join up."""
+        """Return a slice for each sequence of strokes that join up."""
         apart = (self.chain[1:] != self.chain[:-1]) | (self.start[1:] != self.end[:-1])
         cuts = [0, *(np.flatnonzero(apart) + 1).tolist(), len(self)]
         return list(map(slice, cuts[:-1], cuts[1:])) if len(self) else []
 
 
 def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until: int) -> Strokes:
+    """Return the strokes of these trains on a line, for each day that they run up to `until`."""
     rows = unroll(project, trains, until)
     at_a, at_b = axis.level_at_a[rows.section], axis.level_at_b[rows.section]
     leaving, reaching = np.where(rows.forward, at_a, at_b), np.where(rows.forward, at_b, at_a)
@@ -93,7 +98,10 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
 
 
 class LineDiagram:
-    """A project's trains on one line, with those of the scenario it is `compared` with."""
+    """The strokes of a project's trains on one line, computed on demand and cached.
+
+    `compared` is the scenario to draw in grey behind them.
+    """
 
     def __init__(self, project: Project, axis: LineAxis, compared: Project | None = None) -> None:
         self.project, self.axis, self.compared = project, axis, compared
@@ -101,7 +109,7 @@ class LineDiagram:
         self._recent: dict[tuple[int, ...], tuple[list[Train], Strokes]] = {}
 
     def shows(self, project: Project, compared: Project | None) -> bool:
-        """Whether a drawing of these would be the same as this one."""
+        """Return whether this diagram is still valid for these projects."""
         own, other = (each and each.trains for each in (self.compared, compared))
         return (
             project.trains is self.project.trains
@@ -112,15 +120,19 @@ class LineDiagram:
 
     @cached_property
     def strokes(self) -> Strokes:
+        """The strokes of all the project's trains."""
         return self.strokes_of(self.project, self.project.trains.values())
 
     def strokes_of(self, project: Project, trains: Iterable[Train]) -> Strokes:
-        """Those of the last few calls are kept, as every frame asks for the same again."""
+        """Return the strokes of some trains.
+
+        Recent results are cached, as each frame asks again.
+        """
         listed = list(trains)
         key = tuple(map(id, listed))
         if not same_setting(project, self.project):
             return strokes_of(project, listed, self.axis, self.until)
-        # The trains are kept too, or their ids could go to others.
+        # The cache keeps the trains alive, so that Python cannot reuse their id() values.
         found = self._recent.pop(key, None) or (
             listed,
             strokes_of(project, listed, self.axis, self.until),
@@ -133,7 +145,11 @@ class LineDiagram:
     def proposed_strokes(
         self, project: Project, trains: Sequence[Train]
     ) -> tuple[Project, Strokes]:
-        """A proposal may name what the project no longer has, or does not have yet."""
+        """Return the project with proposed trains put in, and the strokes of those trains.
+
+        A proposal may name a category or stock that the project lacks. Such a category is added,
+        and such stock is ignored.
+        """
         known = {category.name for category in project.categories}
         for name in sorted({train.category for train in trains} - known):
             added = styled_category(name, len(project.categories))
@@ -144,7 +160,7 @@ class LineDiagram:
 
     @cached_property
     def ranks(self) -> list[float]:
-        """How much each station's name matters: ends and junctions most, then by stops."""
+        """The priority of each station's label: line ends, then junctions, then by stops made."""
         levels, stops = self.axis.levels, self.strokes.to_level[self.strokes.ends_in_stop]
         counts = np.bincount(np.searchsorted(levels, stops), minlength=len(levels)).tolist()
         ranks = [n + 1e6 * major for n, major in zip(counts, self.axis.major, strict=True)]
@@ -152,7 +168,7 @@ class LineDiagram:
         return ranks
 
     def busy_hours(self, trains: int = 24) -> tuple[float, float]:
-        """A first view: from the morning on, and long enough to show about so many trains."""
+        """Return the start and end of an initial view that shows about `trains` early trains."""
         today = self.strokes.take(self.strokes.day == 0)
         chains = today.chains()
         if not chains:

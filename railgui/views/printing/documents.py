@@ -36,8 +36,8 @@ def graph(
     A last page with fewer hours keeps the scale of the others. `even` spaces the stations evenly.
     """
     project = checked.project
-    drawing = LineDiagram(project, LineAxis(project.network, line, even))
-    view = full_frame(drawing)
+    diagram = LineDiagram(project, LineAxis(project.network, line, even))
+    view = full_frame(diagram)
     start = int(view.start) if start is None else start
     end = int(view.end) if end is None else end
     if start >= end:
@@ -45,7 +45,7 @@ def graph(
     span = min(hours * HOUR, end - start) if hours else end - start
     views = (replace(view, start=t, end=min(t + span, end)) for t in range(start, end, span))
     pages = [
-        partial(draw_graph, drawing, checked, each, share=(each.end - each.start) / span)
+        partial(draw_graph, diagram, checked, each, share=(each.end - each.start) / span)
         for each in views
     ]
     return Printout(line.name, project_subtitle(project), Paper(paper, landscape=True), pages)

@@ -1,4 +1,4 @@
-"""Small parts that all views share."""
+"""Shorthand for labels, buttons and layouts, and `Refresher`, which keeps a widget up to date."""
 
 import html
 from collections.abc import Callable
@@ -27,7 +27,7 @@ STRETCH = None
 
 
 def label(text: str = "", wrap: bool = False, faint: bool = False) -> QLabel:
-    """Never rich text, so a name such as <b> stays a name."""
+    """Make a plain-text label, so that a name such as <b> is never read as markup."""
     result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     if faint:
         result.setForegroundRole(QPalette.ColorRole.PlaceholderText)
@@ -35,18 +35,19 @@ def label(text: str = "", wrap: bool = False, faint: bool = False) -> QLabel:
 
 
 def colour_text(widget: QWidget, colour: str) -> None:
+    """Set the text colour of a widget."""
     palette = widget.palette()
     palette.setColor(QPalette.ColorRole.WindowText, QColor(colour))
     widget.setPalette(palette)
 
 
 def plain_tooltip(text: str) -> str:
-    """Plain text, for where Qt would guess whether it is rich."""
+    """Escape plain text for a tooltip, which Qt might otherwise read as rich text."""
     return text and "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>"
 
 
 def escape_ampersands(name: str) -> str:
-    """A name in a tab, a menu or a button, where & would mark a shortcut."""
+    """Escape a name for a tab, menu or button, where & would mark a shortcut."""
     return name.replace("&", "&&")
 
 
@@ -65,6 +66,10 @@ def tick_box(text: str, checked: bool = False) -> QCheckBox:
 def icon_button(
     name: str, text: str, on_click: Callable[[], object], named: bool = False
 ) -> QToolButton:
+    """Make a flat button with the icon `name`.
+
+    Its `text` is beside the icon if `named`, and otherwise in the tooltip.
+    """
     result = QToolButton()
     result.setAutoRaise(True)
     result.setIcon(icon(name))
@@ -79,25 +84,28 @@ def icon_button(
 
 
 def row(*items: QWidget | QLayout | None, margin: int = 0) -> QHBoxLayout:
+    """Lay items out from left to right. `STRETCH` takes up the spare space."""
     layout = QHBoxLayout()
     _fill(layout, items, margin)
     return layout
 
 
 def column(*items: QWidget | QLayout | None, margin: int = 0) -> QVBoxLayout:
+    """Lay items out from top to bottom. `STRETCH` takes up the spare space."""
     layout = QVBoxLayout()
     _fill(layout, items, margin)
     return layout
 
 
 def widget_with(layout: QLayout) -> QWidget:
+    """Wrap a layout in a widget."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 def scroll_area(body: QWidget) -> QScrollArea:
-    """Up and down only: the body takes the width that there is."""
+    """Wrap a widget in an area that scrolls vertically and gives it the available width."""
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -119,7 +127,7 @@ def _fill(layout: QBoxLayout, items: tuple[QWidget | QLayout | None, ...], margi
 
 
 class CollapsibleSection(QWidget):
-    """A heading that shows or hides what is under it."""
+    """A clickable heading that shows or hides the content under it."""
 
     def __init__(self, title: str, content: QWidget, expanded: bool = False) -> None:
         super().__init__()
@@ -131,23 +139,29 @@ class CollapsibleSection(QWidget):
         self.expand(expanded)
 
     def expand(self, checked: bool = True) -> None:
+        """Show the content, or hide it if `on` is false."""
         self.toggle_button.setIcon(icon("chevron-down" if checked else "chevron-right"))
         self.content.setVisible(checked)
 
 
 class Refresher(QObject):
-    """Keeps a widget up to date at no cost while it is hidden, and at little during a drag."""
+    """Calls `refresh` when the project changes, to keep a widget up to date.
+
+    A hidden widget is not refreshed until it is shown. During a drag, refreshes are throttled, or
+    skipped if `follows_drags` is false.
+    """
 
     def __init__(self, widget: QWidget, document: Document, refresh: Callable[[], None]) -> None:
         super().__init__(widget)
         self._widget, self._refresh, self._outdated = widget, refresh, True
-        self.follows_drags = True  # whether it follows a drag, or only its end
+        self.follows_drags = True
         self._timer = QTimer(self, singleShot=True, interval=_PREVIEW_MS)
         self._timer.timeout.connect(self.update)
         document.changed.connect(self._on_change)
         widget.installEventFilter(self)
 
     def update(self) -> None:
+        """Refresh the widget now if it is visible, and otherwise when it is next shown."""
         self._timer.stop()
         self._outdated = not self._widget.isVisible()
         if not self._outdated:

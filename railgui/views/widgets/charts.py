@@ -1,4 +1,4 @@
-"""Small pyqtgraph charts in the window's colours."""
+"""The base class of the small pyqtgraph charts, in the colours of the current theme."""
 
 from collections.abc import Sequence
 
@@ -24,6 +24,8 @@ _STEPS = (
 
 
 class ClockAxis(pg.AxisItem):  # type: ignore[misc]
+    """An axis that labels seconds as times of day, at round intervals."""
+
     def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
         fitting = (step for step in _STEPS if step * size >= 48 * (maxVal - minVal))
         return [(next(fitting, DAY), 0)]
@@ -33,7 +35,11 @@ class ClockAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 class Chart(pg.PlotWidget):  # type: ignore[misc]
-    """It zooms and pans across only. `restyled` asks its owner to draw again in a new theme."""
+    """A plot that zooms and pans along x only. With `clock`, x is a time of day.
+
+    `clicked` gives the data coordinates of a click. `restyled` tells the owner to redraw after a
+    change of theme.
+    """
 
     clicked = Signal(float, float)
     restyled = Signal()

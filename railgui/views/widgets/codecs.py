@@ -1,4 +1,4 @@
-"""How each kind of value is shown in a field, and read back from what is typed there."""
+"""Conversions between values and the text that is shown in a field or typed into it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +23,11 @@ E = TypeVar("E", bound=StrEnum)
 
 @dataclass(frozen=True)
 class Codec(Generic[T]):
-    """`parse` raises InputError. Where there are `choices`, they are offered in a list."""
+    """A pair of functions that format a value as text and parse it back.
+
+    `parse` raises InputError for bad text. Tables align `numeric` values to the right, and show
+    `choices` in a drop-down list.
+    """
 
     show: Callable[[T], str]
     parse: Callable[[str], T]
@@ -32,7 +36,7 @@ class Codec(Generic[T]):
 
 
 def optional(codec: Codec[T]) -> Codec[T | None]:
-    """Blank stands for None."""
+    """Extend a codec so that blank text means None."""
     return Codec(
         lambda value: "" if value is None else codec.show(value),
         lambda text: codec.parse(text) if text.strip() else None,
@@ -41,6 +45,7 @@ def optional(codec: Codec[T]) -> Codec[T | None]:
 
 
 def blank_as_zero(codec: Codec[int]) -> Codec[int]:
+    """Extend a codec so that blank text means 0."""
     return Codec(
         lambda value: codec.show(value) if value else "",
         lambda text: codec.parse(text) if text.strip() else 0,
@@ -49,6 +54,8 @@ def blank_as_zero(codec: Codec[int]) -> Codec[int]:
 
 
 def one_of(kind: type[E]) -> Codec[E]:
+    """Make a codec for an enum, which accepts a member's value or its translation."""
+
     def parse(text: str) -> E:
         for member in kind:
             if text.strip().casefold() in (member.value, tr(member.value).casefold()):

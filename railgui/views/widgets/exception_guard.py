@@ -1,8 +1,8 @@
-"""Keeps an error in an event handler from taking the process down.
+"""Keeps an exception in a Qt override from crashing the process.
 
-On Python 3.11, PySide6 (6.11 and 6.12 at least) crashes when an override that Qt calls in the
-middle of a call from Python lets out an exception that C code raised, such as a ZeroDivisionError.
-So no override lets one out: it goes to `sys.excepthook`, as an error in a slot does.
+On Python 3.11, PySide6 (6.11 and 6.12 at least) crashes if Python calls Qt, Qt calls an override,
+and the override lets out an exception raised by C code, such as ZeroDivisionError. Every override
+is therefore wrapped to pass exceptions to `sys.excepthook`, as PySide6 does for slots.
 """
 
 import sys
@@ -18,7 +18,10 @@ from railgui.errors import InputError
 
 
 def guard_overrides(base: type = QObject) -> None:
-    """Call it after importing views, and before making any of them."""
+    """Wrap the Qt overrides of every railgui subclass of `base` that has been imported.
+
+    Call it after importing a view and before creating an instance.
+    """
     subclasses: list[type] = base.__subclasses__()
     for subclass in subclasses:
         if subclass.__module__.startswith("railgui."):
@@ -31,7 +34,7 @@ def guard_overrides(base: type = QObject) -> None:
 
 
 def import_view_class(path: str) -> Any:
-    """Import a class such as "editors.network.page.NetworkPage" when it is first needed."""
+    """Import a class such as "editors.network.page.NetworkPage", and guard its overrides."""
     module, _, name = path.rpartition(".")
     found = getattr(import_module(f"railgui.views.{module}"), name)
     guard_overrides()

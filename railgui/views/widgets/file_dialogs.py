@@ -1,4 +1,4 @@
-"""Asking for a file's name, and for a decision. Tests replace these few functions."""
+"""File choosers and message boxes. Tests replace these functions with scripted answers."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -25,7 +25,7 @@ def _remember_folder(name: str) -> Path | None:
 
 
 def file_to_open(parent: QWidget, title: str) -> Path | None:
-    """Any file is offered, since formats are told by their content."""
+    """Ask for a file to open. There is no filter, since formats are detected by content."""
     return _remember_folder(QFileDialog.getOpenFileName(parent, title, str(_folder()))[0])
 
 
@@ -49,11 +49,16 @@ def project_to_take_from(
 
 
 def choose_folder(parent: QWidget, title: str) -> Path | None:
+    """Ask for a folder. Return None if the user cancels."""
     return _remember_folder(QFileDialog.getExistingDirectory(parent, title, str(_folder())))
 
 
 def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str]) -> Path | None:
-    """`kinds` maps each ending to its description. The name gets the chosen one if it has none."""
+    """Ask for a file name to save to, suggesting `name`. Return None if the user cancels.
+
+    `kinds` maps each allowed suffix to its description. A name without one of them gets the suffix
+    of the selected filter.
+    """
     filters = {f"{description} (*{ending})": ending for ending, description in kinds.items()}
     stem = re.sub(r'[\\/:*?"<>|]', "-", name).strip(" .") or tr("Untitled")
     dialog = QFileDialog(parent, title, str(_folder()), ";;".join(filters))
@@ -65,7 +70,7 @@ def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str])
         while dialog.exec() and (path := _remember_folder(dialog.selectedFiles()[0])):
             if path.suffix.lower() in kinds:
                 return path
-            # Qt takes the ".v2" of "plan.v2" for an ending, so it has not looked for this file.
+            # Qt takes the ".v2" of "plan.v2" for a suffix, so it has not checked this file.
             path = path.with_name(path.name + filters[dialog.selectedNameFilter()])
             if not path.exists() or may_replace(parent, tr("{name} exists.", name=path.name)):
                 return path
@@ -75,14 +80,17 @@ def file_to_write(parent: QWidget, title: str, name: str, kinds: dict[str, str])
 
 
 def may_replace(parent: QWidget, message: str) -> bool:
-    """Ask before something is written over. Enter and Esc both keep what is there."""
+    """Ask whether to overwrite something. Enter and Esc both answer no."""
     return ask(parent, message, tr("Replace it?"), [tr("Replace"), tr("Cancel")], default=1) == 0
 
 
 def ask(
     parent: QWidget, question: str, detail: str, answers: Sequence[str], default: int = 0
 ) -> int:
-    """The position of the answer. Enter gives the `default` one, and Esc the last."""
+    """Show a question and return the index of the chosen answer.
+
+    Enter chooses the `default` answer, and Esc the last.
+    """
     box = _box(parent, QMessageBox.Icon.Question, question, detail)
     buttons = [box.addButton(text, QMessageBox.ButtonRole.ActionRole) for text in answers]
     box.setDefaultButton(buttons[default])
@@ -95,6 +103,7 @@ def ask(
 
 
 def warn(parent: QWidget, headline: str, detail: str) -> None:
+    """Show a warning without waiting for the user to close it."""
     box = _box(parent, QMessageBox.Icon.Warning, headline, detail)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
@@ -113,7 +122,7 @@ def export(
     kinds: dict[str, str],
     write: Callable[[Path], None],
 ) -> None:
-    """Ask where to, write, and say how it went."""
+    """Ask for a file name, call `write` with it, and report the success or the error."""
     if path := file_to_write(parent, tr("Export"), name, kinds):
         try:
             write(path)

@@ -1,4 +1,4 @@
-"""Whether the names in a project can be shown at all."""
+"""Checks that the installed fonts can show the names in a project."""
 
 import unicodedata
 
@@ -9,7 +9,7 @@ from railgui.model.project import Project
 
 
 def font_warning(project: Project) -> str:
-    """Nothing, unless some letter is in no font of this machine."""
+    """Return a warning if a name has a letter that no installed font has, and otherwise ""."""
     names = [
         project.name,
         *(each.name for each in project.network.stations),

@@ -1,4 +1,4 @@
-"""Fields that refuse bad typing where it was typed, and dialogs made of them."""
+"""Input fields that show errors where they were typed, and dialogs made of such fields."""
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
@@ -30,7 +30,7 @@ _ALERT = "background: #b3161b; color: white; border-radius: 3px; padding: 4px 7p
 
 
 class ErrorLabel(QLabel):
-    """Why something was refused, on a red ground."""
+    """An error message on a red background, hidden while it is empty."""
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
@@ -43,7 +43,10 @@ class ErrorLabel(QLabel):
 
 
 def show_error(field: QWidget, text: str, at: QPoint | None = None) -> None:
-    """Show a reason for a while under a field, or under a point in it. No text takes it away."""
+    """Show a message for a few seconds under a field, or under the point `at` in it.
+
+    It replaces any earlier message in the window, so empty text just removes that one.
+    """
     window, direct = field.window(), Qt.FindChildOption.FindDirectChildrenOnly
     for old in window.findChildren(ErrorLabel, "floating", direct):
         old.hide()
@@ -65,7 +68,9 @@ def show_error(field: QWidget, text: str, at: QPoint | None = None) -> None:
 
 
 class Entry(QLineEdit, Generic[T]):
-    changed = Signal()  # by the user, to a value that can be read
+    """A text field for one value, which a codec formats and parses."""
+
+    changed = Signal()  # the user finished an edit, valid or not
 
     def __init__(self, codec: Codec[T], value: T, placeholder: str = "") -> None:
         super().__init__()
@@ -78,6 +83,7 @@ class Entry(QLineEdit, Generic[T]):
 
     @property
     def value(self) -> T:
+        """The parsed text. Raises InputError if the text is not valid."""
         return self._codec.parse(self.text())
 
     def set(self, value: T) -> None:
@@ -96,6 +102,8 @@ class Entry(QLineEdit, Generic[T]):
 
 
 class Picker(QComboBox, Generic[T]):
+    """A combo box whose choices are pairs of a text and a value."""
+
     changed = Signal()  # by the user
 
     def __init__(self, choices: Iterable[tuple[str, T]] = (), min_chars: int = 8) -> None:
@@ -108,16 +116,17 @@ class Picker(QComboBox, Generic[T]):
 
     @property
     def value(self) -> T:
-        """None where there is nothing to choose from."""
+        """The chosen value, or None if there are no choices."""
         return self._choices[self.currentIndex()][1] if self._choices else cast(T, None)
 
     def set(self, value: T) -> None:
+        """Choose this value if it is among the choices. `changed` is not emitted."""
         values = [each for _, each in self._choices]
         if value in values:
             self.setCurrentIndex(values.index(value))
 
     def set_choices(self, choices: Iterable[tuple[str, T]]) -> None:
-        """The choice stays where it is still on offer."""
+        """Replace the choices, keeping the chosen value if it is still among them."""
         if (wanted := list(choices)) != self._choices:
             chosen, self._choices = self.value, wanted
             self.clear()
@@ -127,10 +136,13 @@ class Picker(QComboBox, Generic[T]):
 
 
 def station_choices(network: Network) -> list[tuple[str, int]]:
+    """Return the name and id of each station, sorted by name, for a `Picker`."""
     return sorted(((s.name, s.id) for s in network.stations), key=lambda pair: pair[0].casefold())
 
 
 class Form(QFormLayout):
+    """A compact form layout."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setContentsMargins(0, 0, 0, 0)
@@ -138,13 +150,17 @@ class Form(QFormLayout):
         self.setFieldGrowthPolicy(self.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
     def add(self, name: str, field: W) -> W:
+        """Add a row and return its field. Without a name, the field takes the full width."""
         cells: list[Any] = [name, field] if name else [field]
         self.addRow(*cells)
         return field
 
 
 class FormDialog(QDialog):
-    """Stays open, with the reason, while what it is to do raises InputError."""
+    """A dialog with a form, a button labelled `verb`, and Cancel.
+
+    Add fields to `form`, then call `ask`.
+    """
 
     def __init__(self, parent: QWidget, title: str, verb: str) -> None:
         super().__init__(parent)
@@ -164,6 +180,10 @@ class FormDialog(QDialog):
         self._on_accept: Callable[[], object] = lambda: None
 
     def ask(self, on_accept: Callable[[], object]) -> None:
+        """Open the dialog without blocking, and call `on_accept` when the user confirms.
+
+        If that raises InputError, the dialog stays open and shows the message.
+        """
         self._on_accept = on_accept
         self._order_tabs()
         self.open()
@@ -178,7 +198,7 @@ class FormDialog(QDialog):
             super().accept()
 
     def _order_tabs(self) -> None:
-        """Down the page as it is laid out, whatever order the fields were made in."""
+        """Set the tab order from the layout, whatever order the fields were created in."""
         fields = [*_fields_of(self.form), *self._buttons.buttons()]
         for one, other in pairwise(fields):
             self.setTabOrder(one, other)

@@ -1,4 +1,4 @@
-"""Small painting helpers that the layers share."""
+"""QPainter helpers that the graph, the charts and the printouts share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +19,7 @@ _PATTERNS = {Dash.SOLID: [], Dash.DASH_DOT: [10.0, 2.0, 1.5, 2.0], Dash.DOT: [1.
 
 @contextmanager
 def saved_state(painter: QPainter, smooth: bool = True) -> Iterator[None]:
+    """Restore the painter's state after the block. `smooth` sets antialiasing within it."""
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     try:
@@ -28,6 +29,7 @@ def saved_state(painter: QPainter, smooth: bool = True) -> Iterator[None]:
 
 
 def pen(colour: QColor | str, width: float = 1.0, pattern: list[float] | None = None) -> QPen:
+    """Make a pen with flat ends. `pattern` gives the lengths of dashes and gaps."""
     result = QPen(QColor(colour), width)
     result.setCapStyle(Qt.PenCapStyle.FlatCap)
     if pattern:
@@ -36,13 +38,14 @@ def pen(colour: QColor | str, width: float = 1.0, pattern: list[float] | None = 
 
 
 def category_pen(theme: Theme, category: Category, wider: float = 0.0) -> QPen:
+    """Make the pen for a category's trains, `wider` pixels wider than usual."""
     return pen(
         theme.legible(category.colour), category.width + 0.2 + wider, _PATTERNS[category.dash]
     )
 
 
 def font(pixels: int, bold: bool = False) -> QFont:
-    """Sized in pixels, so that paper and screen lay out alike."""
+    """Return the application's font, sized in pixels so that print and screen lay out alike."""
     result = QFont(QGuiApplication.font())
     result.setPixelSize(pixels)
     result.setBold(bold)
@@ -50,7 +53,7 @@ def font(pixels: int, bold: bool = False) -> QFont:
 
 
 def draw_lines(painter: QPainter, lines: ArrayLike) -> None:
-    """Rows of x0, y0, x1, y1, handed to Qt without a Python object for each."""
+    """Draw rows of x0, y0, x1, y1 in one call, without making a Python object for each."""
     rows = np.reshape(lines, (-1, 4))
     if len(rows):
         array = pg.Qt.internals.PrimitiveArray(QLineF, 4)
@@ -60,7 +63,7 @@ def draw_lines(painter: QPainter, lines: ArrayLike) -> None:
 
 
 def draw_chain(painter: QPainter, lines: Floats) -> None:
-    """Lines that join up, as one polyline, so that dashes run on round the corners."""
+    """Draw consecutive lines as one polyline, so that dashes continue round the corners."""
     polygon = pg.functions.create_qpolygonf(len(lines) + 1)
     points = pg.functions.ndarray_from_qpolygonf(polygon)
     points[:-1], points[-1] = lines[:, :2], lines[-1, 2:]
@@ -70,7 +73,7 @@ def draw_chain(painter: QPainter, lines: Floats) -> None:
 def draw_note(
     painter: QPainter, frame: Frame, theme: Theme, near: QPointF, text: str, left: bool = False
 ) -> None:
-    """Plain text in a box beside a point, kept inside the frame."""
+    """Draw text in a box beside a point, inside the frame. `left` prefers the left side."""
     with saved_state(painter):
         painter.setFont(font(12))
         wrap = int(Qt.TextFlag.TextWordWrap)

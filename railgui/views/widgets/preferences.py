@@ -1,4 +1,4 @@
-"""What the user chose about the window itself. It is kept between runs, outside any project."""
+"""The user's settings for the window, stored with QSettings and not in any project."""
 
 from pathlib import Path
 
@@ -14,6 +14,8 @@ _MAX_SAVED_VIEWS = 200
 
 
 class Preferences(QObject):
+    """The theme, station spacing, snap interval, recent files, saved views and window layout."""
+
     look_changed = Signal()
     recent_changed = Signal()
 
@@ -48,14 +50,17 @@ class Preferences(QObject):
         return [Path(name) for name in stored if name] if isinstance(stored, list) else []
 
     def add_recent_file(self, path: Path) -> None:
+        """Put a file first in the list of recent files."""
         recent = dict.fromkeys([path.absolute(), *self.recent_files])
         self._store.setValue("recent_files", [str(each) for each in recent][:_MAX_RECENT_FILES])
         self.recent_changed.emit()
 
     def saved_view(self, path: Path) -> SavedView | None:
+        """Return the tabs and times that were last shown for a file, if they are known."""
         return self._views().get(path.resolve().as_uri())
 
     def save_view(self, path: Path, view: SavedView) -> None:
+        """Store the view of a file. Only the most recent views are kept."""
         views, key = self._views(), path.resolve().as_uri()
         views.pop(key, None)
         latest = [*views.items(), (key, view)][-_MAX_SAVED_VIEWS:]
@@ -69,6 +74,7 @@ class Preferences(QObject):
             return {}
 
     def layout(self, name: str) -> QByteArray:
+        """Return the Qt state that `save_layout` stored under `name`, or an empty one."""
         stored = self._store.value(f"layout/{name}")
         return stored if isinstance(stored, QByteArray) else QByteArray()
 

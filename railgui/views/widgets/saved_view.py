@@ -1,10 +1,14 @@
-"""What the middle of the window showed of a file, kept so that it reopens the same way."""
+"""The tabs and times that were shown for a file, stored so that it reopens the same way."""
 
 import msgspec
 
 
 class SavedTab(msgspec.Struct, frozen=True):
-    """A graph of the line `name`, with the distances in view, or else the page `name`."""
+    """One tab: a graph or a page.
+
+    For a graph, `name` is its line and `levels` the vertical range in view. For a page, `name` is
+    its key and `levels` is None.
+    """
 
     name: str
     levels: tuple[float, float] | None = None

@@ -1,4 +1,8 @@
-"""From times and places to pixels. Nothing here paints."""
+"""Coordinates of the graph: conversions between time, position on a line, and pixels.
+
+A *level* is the vertical coordinate before it is scaled to pixels. On the graph it is a kilometre,
+or a station's index if stations are evenly spaced. In a row chart it is a row number.
+"""
 
 import math
 from bisect import bisect
@@ -19,7 +23,10 @@ V = TypeVar("V", float, Floats)
 
 @dataclass(frozen=True)
 class Frame:
-    """The times from `start` to `end` and the levels from `top` to `bottom`, in a box of pixels."""
+    """The visible range of times and levels, and its mapping to `width` × `height` pixels.
+
+    Times run from `start` to `end`, left to right, and levels from `top` to `bottom`.
+    """
 
     start: float
     end: float
@@ -30,10 +37,12 @@ class Frame:
 
     @property
     def per_second(self) -> float:
+        """Pixels per second."""
         return self.width / (self.end - self.start)
 
     @property
     def per_level(self) -> float:
+        """Pixels per level."""
         return self.height / (self.bottom - self.top)
 
     def x(self, time: V) -> V:
@@ -49,7 +58,7 @@ class Frame:
         return self.top + y / self.per_level
 
     def grown(self, left: float, right: float, above: float, below: float) -> "Frame":
-        """The same scale with so many more pixels on each side."""
+        """Return a frame of the same scale, extended by so many pixels on each side."""
         return Frame(
             self.time_at(-left),
             self.time_at(self.width + right),
@@ -60,13 +69,14 @@ class Frame:
         )
 
     def same_scale(self, other: "Frame") -> bool:
+        """Return whether both frames have the same zoom on both axes."""
         return math.isclose(self.per_second, other.per_second, rel_tol=1e-6) and math.isclose(
             self.per_level, other.per_level, rel_tol=1e-6
         )
 
 
 class GridSteps(NamedTuple):
-    """The seconds between bold, dashed and thin lines. Zero means none."""
+    """The seconds between the bold, dashed and thin lines of the grid. Zero omits that kind."""
 
     bold: int
     dashed: int
@@ -86,28 +96,31 @@ _LABEL_STEPS = (10, 30, *(m * MINUTE for m in (1, 2, 5, 10, 30, 60, 120, 180, 36
 
 
 def grid_for(frame: Frame) -> GridSteps:
-    """The finest grid whose lines stay apart."""
+    """Return the finest grid whose lines are not too close together."""
     fitting = (grid for grid in _GRIDS if min(filter(None, grid)) * frame.per_second >= 11)
     return next(fitting, _GRIDS[-1])
 
 
 def label_step(frame: Frame, label_width: float) -> int:
+    """Return the shortest round interval, in seconds, at which time labels do not overlap."""
     fitting = (step for step in _LABEL_STEPS if step * frame.per_second >= label_width)
     return next(fitting, DAY * math.ceil(label_width / frame.per_second / DAY))
 
 
 def ticks(frame: Frame, step: int) -> range:
+    """Return the multiples of `step` among the frame's times."""
     return range(math.ceil(frame.start / step) * step, math.floor(frame.end) + 1, step)
 
 
 def snapped(time: float, step: int) -> int:
+    """Round a time to the nearest multiple of `step`."""
     return round(time / step) * step
 
 
 def non_overlapping_labels(
     places: Sequence[float], ranks: Sequence[float], gap: float
 ) -> list[int]:
-    """Which labels to show so that none overlap. Those of lower rank give way."""
+    """Return the indices of labels that are `gap` apart, chosen greedily by highest rank."""
     taken: list[float] = []
     kept = []
     for index in sorted(range(len(places)), key=lambda index: -ranks[index]):
@@ -119,10 +132,12 @@ def non_overlapping_labels(
 
 
 class LineAxis:
-    """Where a line puts its stations. A level is a kilometre, or with even spacing a position.
+    """The vertical axis of a graph: the level of each station of a line.
 
-    The arrays are indexed like the network's lists, with NaN for what is off the line and in a
-    spare last entry for NOWHERE.
+    `km`, `levels`, `names` and `major` (an end or a junction) are indexed by position on the line.
+    `station_level` is indexed like the network's stations, and `level_at_a` and `level_at_b`, the
+    levels of a section's ends, like its sections. These three hold NaN for places off the line, and
+    in an extra last entry for the index NOWHERE.
     """
 
     def __init__(self, network: Network, line: Line, even: bool = False) -> None:
@@ -147,22 +162,26 @@ class LineAxis:
 
     @property
     def extent(self) -> tuple[float, float]:
+        """The levels of the first and the last station."""
         return self.levels[0], self.levels[-1]
 
     def nearest(self, level: float) -> int:
-        """The position along the line of the station nearest to a level."""
+        """Return the position on the line of the station nearest to a level."""
         return min(range(len(self.levels)), key=lambda i: abs(self.levels[i] - level))
 
     def km_at(self, level: float) -> float:
         return float(np.interp(level, self.levels, self.km))
 
     def route(self, first: int, last: int) -> tuple[int, ...]:
-        """The stations from one position to another, in either direction."""
+        """Return the station ids from one position to another, in either direction."""
         stations = self.line.stations[min(first, last) : max(first, last) + 1]
         return stations if first <= last else stations[::-1]
 
     def span_of(self, a: int, b: int) -> tuple[float, float] | None:
-        """The levels of a section, or of a station given twice, if it is on the line."""
+        """Return the top and bottom level of section a–b, or of the station if a == b.
+
+        Return None for a place that is not on the line.
+        """
         if not (self.network.has_station(a) if a == b else self.network.joins(a, b)):
             return None
         if a == b:

@@ -1,4 +1,4 @@
-"""The light and the dark look."""
+"""The light and dark colour themes, and icons that follow them."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QApplication
 
 @dataclass(frozen=True)
 class Theme:
+    """A set of colours. `background` is behind graphs and tables, and `window` around them."""
+
     dark: bool
     background: str
     window: str
@@ -24,7 +26,7 @@ class Theme:
     good: str
 
     def legible(self, colour: str) -> QColor:
-        """A category's colour, kept legible on this paper."""
+        """Return a category's colour, adjusted to be legible on this theme's background."""
         original = QColor(colour)
         lightness = (
             max(original.lightnessF(), 0.6) if self.dark else min(original.lightnessF(), 0.58)
@@ -68,7 +70,7 @@ DARK = Theme(
 
 
 _current = LIGHT
-# Icons read these as they paint, so a change in place reaches all that exist.
+# Icons read these colours when they paint, so changing them in place recolours every icon.
 _icon_colour, _icon_disabled_colour = QColor(LIGHT.text), QColor(LIGHT.disabled)
 
 
@@ -77,13 +79,14 @@ def current_theme() -> Theme:
 
 
 def faded(colour: str | QColor, alpha: float) -> QColor:
+    """Return a colour with the opacity `alpha`."""
     result = QColor(colour)
     result.setAlphaF(alpha)
     return result
 
 
 def icon(name: str) -> QIcon:
-    """A Material Design icon, which follows the palette."""
+    """Return a Material Design icon whose colour follows the theme."""
     import qtawesome
 
     result: QIcon = qtawesome.icon(
@@ -93,6 +96,7 @@ def icon(name: str) -> QIcon:
 
 
 def apply_theme(theme: Theme) -> None:
+    """Make a theme the current one, and set the application's palette from it."""
     global _current
     _current = theme
     _icon_colour.setRgb(QColor(theme.text).rgb())
@@ -112,6 +116,6 @@ def apply_theme(theme: Theme) -> None:
     for each in (role.WindowText, role.Text, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.disabled))
     QApplication.setPalette(palette)
-    # The style outlines a box by darkening the window's colour, which shows on no dark one.
+    # The style outlines a tick box by darkening the window colour: invisible in the dark theme.
     palette.setColor(role.Base, window.lighter(210) if theme.dark else QColor(theme.background))
     QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""Text that takes as many lines as it needs, and a list that shows it so."""
+"""Word-wrapped text, and a list widget whose items wrap."""
 
 import math
 from functools import lru_cache
@@ -12,7 +12,7 @@ _LINE_SEPARATOR = "\u2028"
 
 
 def _laid_out(text: str, font: QFont, width: int) -> QTextLayout:
-    """Lines break between words, and inside a word that is too long for a line of its own."""
+    """Lay text out, breaking between words, or inside a word that is wider than a line."""
     layout, option = QTextLayout(text.replace("\n", _LINE_SEPARATOR), font), QTextOption()
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
     layout.setTextOption(option)
@@ -29,18 +29,22 @@ def _laid_out(text: str, font: QFont, width: int) -> QTextLayout:
 
 @lru_cache(maxsize=4096)
 def wrapped_height(text: str, font: QFont, width: int) -> int:
+    """Return the height in pixels of text wrapped to `width`."""
     return math.ceil(_laid_out(text, font, width).boundingRect().height())
 
 
 def draw_wrapped(painter: QPainter, box: QRect, text: str) -> None:
-    """From the left of the box, and centred in its height."""
+    """Draw wrapped text in a box, left-aligned and centred vertically."""
     layout = _laid_out(text, painter.font(), box.width())
     spare = max(0.0, box.height() - layout.boundingRect().height())
     layout.draw(painter, QPointF(box.left(), box.top() + spare // 2))
 
 
 class WrappingList(QListWidget):
-    """For short lists, since every item is measured whenever the width changes."""
+    """A list whose items wrap.
+
+    Use it for short lists only: every item is measured whenever the width changes.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -51,17 +55,17 @@ class WrappingList(QListWidget):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
     def event(self, event: QEvent) -> bool:
-        """Not in `resizeEvent`: a height that is set from there never reaches the viewport."""
+        """Refit here, since a height set in `resizeEvent` never reaches the viewport."""
         handled = super().event(event)
         if event.type() in (QEvent.Type.Resize, QEvent.Type.FontChange):
             self.fit_height()
         return handled
 
     def fit_height(self) -> None:
-        """For a list whose height follows its items. It is called when they may wrap anew."""
+        """Hook for subclasses that size themselves to their items, called when those rewrap."""
 
     def full_height(self) -> int:
-        """The height at which it shows every item."""
+        """Return the height needed to show every item."""
         self.doItemsLayout()
         rows = sum(self.sizeHintForRow(row) + 2 * self.spacing() for row in range(self.count()))
         return rows + 2 * self.frameWidth()

@@ -28,7 +28,7 @@ def assert_consistent(user):
     assert [each.message for each in afresh if not each.possible] == []
     assert set(user.workbench.document.check) == set(afresh)
     assert all(
-        graph.drawing.project is project for graph in window.workspace.graphs if graph.isVisible()
+        graph.diagram.project is project for graph in window.workspace.graphs if graph.isVisible()
     )
     runner = window.solvers.current.runner
     if runner.request is not None:

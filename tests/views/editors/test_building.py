@@ -183,7 +183,7 @@ def test_a_dialog_is_worked_from_the_keyboard_and_stays_open_on_bad_input(open_w
 
 def drawn(user):
     """The chains of strokes, each as its times and kilometres."""
-    strokes = user.graph.drawing.strokes.within(user.graph.frame)
+    strokes = user.graph.diagram.strokes.within(user.graph.frame)
     return [
         [
             (strokes.start[c.start], strokes.from_level[c.start]),
@@ -216,7 +216,7 @@ def test_a_train_that_leaves_the_line_and_comes_back(open_window):
         [(t("8:40"), 10), (t("8:50"), 20)],
     ]
     away = user.graph.pointer(user.graph.position_of(t("8:25"), 10.0), NONE)
-    assert train_at(user.graph.frame, user.graph.drawing.strokes, away) is None
+    assert train_at(user.graph.frame, user.graph.diagram.strokes, away) is None
     user.click(user.on_train("1", 3))
     user.drag(user.at("8:40", "Birch"), user.at("8:45", "Birch"))
     assert user.train("1").calls == calls("A 8:00, B 8:10, D 8:20-8:30, B 8:40-8:45, C 8:55")

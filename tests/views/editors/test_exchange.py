@@ -128,8 +128,8 @@ def test_the_keys_name_every_category(open_window, tmp_path):
     (page,), _ = printed(user, tmp_path / "a.pdf")
     user.files.append(tmp_path / "b.svg")
     user.menu("Export the graph")
-    drawing = (tmp_path / "b.svg").read_text()
-    assert [name for name in names if name not in page or name not in drawing] == []
+    diagram = (tmp_path / "b.svg").read_text()
+    assert [name for name in names if name not in page or name not in diagram] == []
     palette = user.window.browser.categories
     assert palette.count() == len(categories)
     assert palette.height() >= min(palette.full_height(), user.window.browser.height() // 2)

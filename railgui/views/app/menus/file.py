@@ -87,9 +87,9 @@ def _export_graph(window: WindowLayout) -> None:
     """What the graph in front shows."""
     if graph := window.workspace.graph:
         workbench = window.workbench
-        drawing = LineDiagram(workbench.project, graph.axis, workbench.compared_scenario.other)
+        diagram = LineDiagram(workbench.project, graph.axis, workbench.compared_scenario.other)
         kinds = {".pdf": tr("PDF document"), ".svg": tr("SVG drawing"), ".png": tr("PNG picture")}
-        write = partial(export_view, drawing, workbench.document.check, graph.frame)
+        write = partial(export_view, diagram, workbench.document.check, graph.frame)
         file_dialogs.export(window, workbench, graph.axis.line.name, kinds, write)
 
 

@@ -1,0 +1,1 @@
+"""The Categories page (`page`) and the models of its three tables (`tables`)."""

@@ -25,6 +25,8 @@ from railgui.views.widgets.tables.sheet_editor import SheetEditor, remove_each_r
 
 
 class CategoriesPage(QSplitter):
+    """The table of categories, above tabs for the selected one's stops and for rolling stock."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(Qt.Orientation.Vertical)
         self._workbench = workbench

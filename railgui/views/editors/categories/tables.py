@@ -21,6 +21,7 @@ _DURATION = optional(DURATION)
 
 
 def categories_table(workbench: Workbench) -> ListRecords[Category]:
+    """Make the model with a row for each category."""
     colour = attribute_field(tr("Colour"), "colour", TEXT)
     fields: list[Field[Any]] = [
         attribute_field(tr("Category"), "name", TEXT),
@@ -49,6 +50,7 @@ def categories_table(workbench: Workbench) -> ListRecords[Category]:
 
 
 def stock_table(workbench: Workbench) -> ListRecords[Stock]:
+    """Make the model with a row for each type of rolling stock."""
     fields: list[Field[Stock]] = [
         attribute_field(tr("Stock"), "name", TEXT),
         attribute_field(tr("Length m"), "length_m", NUMBER),
@@ -59,6 +61,8 @@ def stock_table(workbench: Workbench) -> ListRecords[Stock]:
 
 
 class _StationRow(NamedTuple):
+    """A category at one station of a line. `onward` is the next station, if there is one."""
+
     category: Category
     station: int
     onward: int | None
@@ -106,7 +110,10 @@ def _stops(_: Project, place: _StationRow) -> Cell:
 
 
 class StoppingPattern(Records[tuple[int, int | None], _StationRow]):
-    """One category along one line."""
+    """A category's stops, dwell times and running times, with a row for each station of a line.
+
+    `chosen` returns the category's index and the line.
+    """
 
     def __init__(self, workbench: Workbench, chosen: Callable[[], tuple[int, Line | None]]) -> None:
         fields: list[Field[_StationRow]] = [

@@ -52,13 +52,15 @@ class LineDialog(FormDialog):
             station._replace(tracks=station.tracks or self.station_tracks.value)
             for station in stations
         ]
-        return lambda project: add_listed_line(project, self.name.value, stations, self.tracks.value)
+        return lambda project: add_listed_line(
+            project, self.name.value, stations, self.tracks.value
+        )
 
 
-def new_railway(parent: QWidget, take: Callable[[Project], None]) -> None:
+def new_railway(parent: QWidget, on_accept: Callable[[Project], None]) -> None:
     dialog = LineDialog(parent, tr("New railway"), Network())
     dialog.form.insertRow(0, tr("Railway"), name := Entry(TEXT, tr("My railway")))
-    dialog.ask(lambda: take(dialog.edit()(Project(name.value))))
+    dialog.ask(lambda: on_accept(dialog.edit()(Project(name.value))))
 
 
 def add_line(parent: QWidget, workbench: Workbench) -> None:

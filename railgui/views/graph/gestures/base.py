@@ -1,4 +1,4 @@
-"""What all gestures have in common."""
+"""The base classes of the gestures."""
 
 from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.layers.overlay import Overlay
@@ -6,9 +6,9 @@ from railgui.views.graph.picking import Pointer
 
 
 class Gesture:
-    """`update` is first called once the pointer has really moved. `note` is shown beside it.
+    """One mouse interaction that began at `origin`. `note` is text shown beside the pointer.
 
-    Any of the methods may raise InputError, which ends the gesture with that message.
+    Any method may raise InputError, which cancels the gesture and shows the message.
     """
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
@@ -17,29 +17,31 @@ class Gesture:
         self.note = ""
 
     def update(self, pointer: Pointer) -> None:
+        """Follow the pointer. With the button down, calls begin once it has moved a few pixels."""
         raise NotImplementedError
 
     def click(self, pointer: Pointer) -> bool:
-        """The button was released where it was pressed. Says whether the gesture is over."""
+        """Handle a release without a drag. Return whether the gesture is over."""
         return True
 
     def finish(self, pointer: Pointer) -> bool:
-        """The button was released after a drag. Says whether the gesture is over."""
+        """Handle a release after a drag. Return whether the gesture is over."""
         return True
 
     def confirm(self) -> None:
-        """Enter, or a double click, for a gesture that takes several clicks."""
+        """Handle Enter or a double click, which ends a gesture of several clicks."""
         self.cancel()
 
     def cancel(self) -> None:
+        """Discard whatever the gesture has previewed."""
         self.workbench.document.cancel_preview()
 
     def paint(self, overlay: Overlay) -> None:
-        """Most gestures show through their preview alone."""
+        """Hook that draws guides. Most gestures need none, as their preview is visible."""
 
 
 class EditGesture(Gesture):
-    """A gesture that previews as it goes, and becomes one undo step."""
+    """A gesture that previews its edit during the drag, and commits it as one undo step."""
 
     undo_text = ""
 

@@ -1,4 +1,4 @@
-"""Drawing a train, a click for each time."""
+"""The gesture that draws a new train."""
 
 from itertools import pairwise
 
@@ -14,7 +14,10 @@ from railgui.views.graph.picking import Pointer
 
 
 class DrawTrain(Gesture):
-    """A second click at a station makes a stop there. One drag draws a train with no stops."""
+    """Draws a train with a click for each time.
+
+    A second click at the same station makes a stop there. A single drag draws a non-stop train.
+    """
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
         super().__init__(canvas, origin)

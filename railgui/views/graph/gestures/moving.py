@@ -1,4 +1,4 @@
-"""Dragging trains and their times."""
+"""Gestures that drag whole trains or single times."""
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
@@ -9,7 +9,7 @@ from railgui.views.graph.picking import Handle, Pointer, TrainHit
 
 
 class ShiftTrains(EditGesture):
-    """Moves the selection. What snaps is the gripped train's first departure."""
+    """Shifts the selected trains in time, snapping the dragged train's first departure."""
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer, hit: TrainHit) -> None:
         super().__init__(canvas, origin)
@@ -42,7 +42,10 @@ class ShiftTrains(EditGesture):
 
 
 class MoveTime(EditGesture):
-    """With Alt the time moves alone. With Ctrl it is the departure, which makes a pass a stop."""
+    """Drags one arrival or departure, and all later times with it.
+
+    With Alt, only that time moves. With Ctrl, the departure moves, which turns a pass into a stop.
+    """
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer, handle: Handle) -> None:
         super().__init__(canvas, origin)

@@ -1,4 +1,4 @@
-"""Gestures that change no train."""
+"""Gestures that change no train: panning, selecting, and moving the cursor or the now line."""
 
 from dataclasses import replace
 
@@ -13,6 +13,11 @@ from railgui.views.graph.picking import Pointer, train_at, trains_in
 
 
 class Pan(Gesture):
+    """Drags the view.
+
+    A click clears the selection, and picks any proposed train or candidate under the pointer.
+    """
+
     def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
         super().__init__(canvas, origin)
         self._frame = canvas.frame
@@ -23,7 +28,7 @@ class Pan(Gesture):
     def click(self, pointer: Pointer) -> bool:
         canvas, previews = self.canvas, self.workbench.previews
         layers = [
-            canvas.drawing.proposed_strokes(self.project, each.trains)[1] for each in previews.all()
+            canvas.diagram.proposed_strokes(self.project, each.trains)[1] for each in previews.all()
         ]
         if canvas.candidates.strokes is not None:
             layers.append(canvas.candidates.strokes)
@@ -36,7 +41,7 @@ class Pan(Gesture):
 
 
 class SelectBox(Gesture):
-    """With Ctrl, it adds to the selection."""
+    """Selects the trains that cross a rectangle. With Ctrl, adds them to the selection."""
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
         super().__init__(canvas, origin)
@@ -47,7 +52,7 @@ class SelectBox(Gesture):
 
     def finish(self, pointer: Pointer) -> bool:
         selection = self.workbench.selection
-        inside = trains_in(self.canvas.frame, self.canvas.drawing.strokes, self._rect)
+        inside = trains_in(self.canvas.frame, self.canvas.diagram.strokes, self._rect)
         selection.select([*selection.ids, *inside] if pointer.control else inside)
         return True
 
@@ -56,6 +61,8 @@ class SelectBox(Gesture):
 
 
 class MoveCursor(Gesture):
+    """Drags the time cursor that the views share."""
+
     def update(self, pointer: Pointer) -> None:
         self.workbench.cursor.move(clamped(round(pointer.time), 0, LATEST))
 
@@ -65,6 +72,8 @@ class MoveCursor(Gesture):
 
 
 class MoveNow(EditGesture):
+    """Drags the now line, and stops it following the clock."""
+
     def update(self, pointer: Pointer) -> None:
         self.undo_text = tr("Move the now line")
         self.workbench.clock.follow(False)

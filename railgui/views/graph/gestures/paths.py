@@ -12,11 +12,13 @@ from railgui.views.graph.gestures.base import Gesture, clamped
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import Pointer, TrainHit
 
-# A path that leaves later than this after the pointer is no longer the one pointed at.
+# The path must depart within this long after the time under the pointer.
 _WINDOW_S = 30 * MINUTE
 
 
 class _PathGesture(Gesture):
+    """A gesture that previews a solved path during the drag, and applies it on release."""
+
     hint = ""
     undo_text = ""
 
@@ -36,7 +38,10 @@ class _PathGesture(Gesture):
 
 
 class PlaceTrain(_PathGesture):
-    """A new train from the station under the pointer to the line's further end."""
+    """Inserts a train from the station under the pointer to the farther end of the line.
+
+    With Shift, it runs to the nearer end.
+    """
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer, path: LivePath, category: str) -> None:
         super().__init__(canvas, origin, path)
@@ -93,7 +98,11 @@ class Reroute(_PathGesture):
 
 
 class AskPath(Gesture):
-    """Drawn forward, it asks to leave after its start; drawn back in time, to arrive by it."""
+    """Sends the insertion panel a request for a path between the two ends of a drag.
+
+    A drag forward in time asks to leave the first point after its time. A drag backward asks to
+    arrive at the first point by its time.
+    """
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
         super().__init__(canvas, origin)

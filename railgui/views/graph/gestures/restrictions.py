@@ -1,6 +1,7 @@
-"""Drawing, moving and resizing closures and slow orders.
+"""Gestures that draw, move and resize closures and slow orders.
 
-A box over several sections is one restriction for each, and they are handled as one again.
+A box over several sections is stored as one restriction for each. Adjacent restrictions that are
+otherwise equal are dragged together.
 """
 
 from dataclasses import replace
@@ -22,6 +23,8 @@ from railgui.views.widgets.scale import LineAxis
 
 
 class Edge(Flag):
+    """The edges of a restriction's box that a drag moves. ALL moves the whole box."""
+
     START = auto()
     END = auto()
     TOP = auto()
@@ -30,7 +33,10 @@ class Edge(Flag):
 
 
 class RestrictionHit(NamedTuple):
-    """A box from the line's station `top` to `bottom`, and the edges that the pointer holds."""
+    """The group of restrictions under the pointer, and the `edges` that a drag would move.
+
+    `top` and `bottom` are the positions on the line of the group's end stations.
+    """
 
     members: list[Restriction]
     top: int
@@ -39,6 +45,7 @@ class RestrictionHit(NamedTuple):
 
 
 def restriction_at(canvas: GraphCanvas, pointer: Pointer) -> RestrictionHit | None:
+    """Return the smallest restriction box under the pointer, with its group, or None."""
     frame, axis, project = canvas.frame, canvas.axis, canvas.workbench.project
     reach = REACH_PX - 2
     under = [
@@ -63,6 +70,7 @@ def restriction_at(canvas: GraphCanvas, pointer: Pointer) -> RestrictionHit | No
 def _group(
     project: Project, axis: LineAxis, item: Restriction
 ) -> tuple[list[Restriction], int, int]:
+    """Return the adjacent restrictions that match `item`, and the positions of their ends."""
     if item.at_station:
         position = axis.line.stations.index(item.a)
         return [item], position, position
@@ -84,6 +92,7 @@ class _RestrictionGesture(EditGesture):
     def show(
         self, old: list[Restriction], like: Restriction, ends: tuple[int, int], start: int, end: int
     ) -> None:
+        """Preview replacing `old` by copies of `like` between two positions and two times."""
         axis = self.canvas.axis
         new = covering(like, axis.route(*ends), start, end)
         self.workbench.document.preview(swap_restrictions(self.project, old, new))
@@ -94,7 +103,10 @@ class _RestrictionGesture(EditGesture):
 
 
 class DrawRestriction(_RestrictionGesture):
-    """A closure drawn along a station's line closes one of its tracks."""
+    """Draws a new closure or slow order.
+
+    A closure drawn along a station's line closes one of that station's tracks.
+    """
 
     def update(self, pointer: Pointer) -> None:
         canvas, axis = self.canvas, self.canvas.axis
@@ -121,6 +133,8 @@ class DrawRestriction(_RestrictionGesture):
 
 
 class ReshapeRestriction(_RestrictionGesture):
+    """Moves a group of restrictions, or drags one edge of its box."""
+
     def __init__(
         self, canvas: GraphCanvas, origin: Pointer, restriction_hit: RestrictionHit
     ) -> None:

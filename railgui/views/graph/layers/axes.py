@@ -1,4 +1,4 @@
-"""The grid, the clock above it and the stations beside it."""
+"""Paints the grid, the time axis above it and the station names beside it."""
 
 from collections.abc import Sequence
 
@@ -25,6 +25,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> None:
+    """Draw vertical lines at round times, and a horizontal line at each station."""
     top, bottom = (min(max(frame.y(level), 0), frame.height) for level in axis.extent)
     grid = grid_for(frame)
     thin, bold = pen(theme.grid_thin), pen(theme.grid_bold)
@@ -48,7 +49,7 @@ def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> 
 
 
 def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
-    """Fills the strip from y = 0 to CLOCK_HEIGHT."""
+    """Draw the time axis, in the strip from y = 0 to CLOCK_HEIGHT."""
     step = label_step(frame, 62)
     with saved_state(painter, smooth=False):
         for time in ticks(frame, step):
@@ -64,7 +65,7 @@ def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
 
 
 def draw_time_marker(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
-    """A time on the clock, for a line that can be dragged."""
+    """Draw a coloured time label on the time axis, for the now line or the cursor."""
     with saved_state(painter):
         painter.setFont(font(12, bold=True))
         text = format_time(now)
@@ -77,6 +78,7 @@ def draw_time_marker(painter: QPainter, frame: Frame, now: int, colour: str, the
 
 
 def stations_width(axis: LineAxis) -> float:
+    """Return the width in pixels of the margin with the station names."""
     metrics = QFontMetricsF(font(_NAME_SIZE, bold=True))
     return (
         round(min(_LONGEST_NAME, max(map(metrics.horizontalAdvance, axis.names)))) + _BAR_WIDTH + 8
@@ -86,7 +88,10 @@ def stations_width(axis: LineAxis) -> float:
 def draw_stations(
     painter: QPainter, frame: Frame, axis: LineAxis, ranks: Sequence[float], theme: Theme
 ) -> None:
-    """Fills the strip from x = 0 to `stations_width`."""
+    """Draw the station names and the track diagram, from x = 0 to `stations_width`.
+
+    Where names would overlap, those of higher rank are shown.
+    """
     room = stations_width(axis) - _BAR_WIDTH
     places = [frame.y(level) for level in axis.levels]
     with saved_state(painter, smooth=False):
@@ -103,7 +108,7 @@ def draw_stations(
 def _draw_tracks(
     painter: QPainter, frame: Frame, axis: LineAxis, places: list[float], x: float, theme: Theme
 ) -> None:
-    """One rail for each track of a section, dotted where the number is only assumed."""
+    """Draw a line for each track of a section, dotted if the number of tracks is assumed."""
     known = [(x - 6, y, x + 6, y) for y in places if 0 <= y <= frame.height]
     assumed: list[tuple[float, float, float, float]] = []
     for section, top, bottom in zip(axis.sections, places, places[1:], strict=False):

@@ -1,8 +1,4 @@
-"""The standing trains as a picture, so that a pan or a drag does not draw them again.
-
-A new picture is painted in slices between frames. Until it is ready the old one is shown, stretched
-if the zoom changed.
-"""
+"""Caches layers as images, so that a pan or a drag does not redraw every train."""
 
 import time
 from collections.abc import Callable, Generator
@@ -23,15 +19,18 @@ _MARGIN = 0.3  # of the view, on each side
 
 @dataclass(frozen=True, eq=False)
 class TimetableImage:
-    drawing: LineDiagram
+    """An image of all trains, with the diagram, theme and frame that it was painted for."""
+
+    diagram: LineDiagram
     theme: Theme
     frame: Frame
     image: QImage
 
-    def covers(self, drawing: LineDiagram, theme: Theme, frame: Frame, ratio: float) -> bool:
-        own, (top, bottom) = self.frame, drawing.axis.extent
+    def covers(self, diagram: LineDiagram, theme: Theme, frame: Frame, ratio: float) -> bool:
+        """Return whether this image can show `frame` without being repainted."""
+        own, (top, bottom) = self.frame, diagram.axis.extent
         return (
-            (self.drawing, self.theme, self.image.devicePixelRatio()) == (drawing, theme, ratio)
+            (self.diagram, self.theme, self.image.devicePixelRatio()) == (diagram, theme, ratio)
             and own.same_scale(frame)
             and own.start <= frame.start
             and own.end >= frame.end
@@ -41,7 +40,7 @@ class TimetableImage:
 
 
 class CachedLayer:
-    """A layer that is kept as a picture once it has been the same for two frames."""
+    """A layer that is cached as an image once it has been the same for two frames."""
 
     def __init__(self, opaque: bool = False) -> None:
         self._opaque = opaque
@@ -51,6 +50,7 @@ class CachedLayer:
     def paint(
         self, painter: QPainter, size: QSizeF, key: object, draw: Callable[[QPainter], None]
     ) -> None:
+        """Paint the layer with `draw`, or from the image if `key` and `size` are unchanged."""
         ratio = painter.device().devicePixelRatioF()
         if self._key != (key, size, ratio):
             self._key, self._image = (key, size, ratio), None
@@ -66,6 +66,12 @@ class CachedLayer:
 
 
 class TimetableCache(QObject):
+    """Keeps an image of all trains, somewhat larger than the view.
+
+    A new image is painted in short slices between frames. Until it is ready the `current` one is
+    shown, stretched if the zoom has changed.
+    """
+
     rebuilt = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -80,17 +86,18 @@ class TimetableCache(QObject):
     def building(self) -> bool:
         return self._work is not None
 
-    def paint(self, painter: QPainter, frame: Frame, drawing: LineDiagram, theme: Theme) -> None:
+    def paint(self, painter: QPainter, frame: Frame, diagram: LineDiagram, theme: Theme) -> None:
+        """Draw the current image, and start a new one if it is out of date."""
         ratio, cached = painter.device().devicePixelRatioF(), self.current
-        if cached is None or cached.drawing.axis is not drawing.axis or cached.theme != theme:
-            # There is nothing that could stand in meanwhile.
-            self._begin(frame, drawing, theme, ratio)
+        if cached is None or cached.diagram.axis is not diagram.axis or cached.theme != theme:
+            # There is no old image to show meanwhile, so paint the new one at once.
+            self._begin(frame, diagram, theme, ratio)
             self._advance(float("inf"))
-        elif not cached.covers(drawing, theme, frame, ratio) and (
-            # One for an earlier view may finish first, or a long zoom would never get any.
-            self._next is None or self._next.drawing is not drawing
+        elif not cached.covers(diagram, theme, frame, ratio) and (
+            # Let an image for an earlier view finish, or none would during a long zoom.
+            self._next is None or self._next.diagram is not diagram
         ):
-            self._begin(frame, drawing, theme, ratio)
+            self._begin(frame, diagram, theme, ratio)
         if self.current:
             own, image = self.current.frame, self.current.image
             corner = QPointF(frame.x(own.start), frame.y(own.top))
@@ -101,19 +108,20 @@ class TimetableCache(QObject):
                 painter.drawImage(QRectF(corner, far), image)
 
     def stop(self) -> None:
+        """Abandon the image that is being painted."""
         if self._work:
             self._work.close()
         self._next = self._work = None
         self._timer.stop()
 
-    def _begin(self, frame: Frame, drawing: LineDiagram, theme: Theme, ratio: float) -> None:
+    def _begin(self, frame: Frame, diagram: LineDiagram, theme: Theme, ratio: float) -> None:
         self.stop()
-        top, bottom = map(frame.y, drawing.axis.extent)
+        top, bottom = map(frame.y, diagram.axis.extent)
         side, most = round(_MARGIN * frame.width), _MARGIN * frame.height
         above, below = (round(min(most, max(0, 20 + px))) for px in (-top, bottom - frame.height))
         frame = frame.grown(side, side, above, below)
         self._next = TimetableImage(
-            drawing, theme, frame, _blank(QSizeF(frame.width, frame.height), ratio)
+            diagram, theme, frame, _blank(QSizeF(frame.width, frame.height), ratio)
         )
         self._work = _painting(self._next)
         self._timer.start()
@@ -139,4 +147,4 @@ def _painting(cached: TimetableImage) -> Generator[None, None, None]:
     cached.image.fill(Qt.GlobalColor.transparent)
     yield
     with QPainter(cached.image) as painter:
-        yield from draw_timetable(painter, cached.frame, cached.drawing, cached.theme)
+        yield from draw_timetable(painter, cached.frame, cached.diagram, cached.theme)

@@ -1,4 +1,4 @@
-"""The faint paths that a solver chose among. There may be thousands."""
+"""Paints the candidate paths that a solver chose among, of which there may be thousands."""
 
 from collections.abc import Sequence
 
@@ -14,16 +14,19 @@ from railgui.views.widgets.theme import Theme, faded
 
 
 class Candidates:
+    """The layer of faint candidate paths. It keeps their strokes between frames."""
+
     def __init__(self) -> None:
         self.strokes: Strokes | None = None
         self._trains: tuple[Train, ...] = ()
         self._axis: LineAxis | None = None
 
-    def follow(self, drawing: LineDiagram, project: Project, previews: Sequence[Preview]) -> None:
+    def follow(self, diagram: LineDiagram, project: Project, previews: Sequence[Preview]) -> None:
+        """Take the candidates of the first preview that has any, rebuilding only on a change."""
         trains = next((preview.candidates for preview in previews if preview.candidates), ())
-        if trains is not self._trains or drawing.axis is not self._axis:
-            self._trains, self._axis = trains, drawing.axis
-            self.strokes = drawing.proposed_strokes(project, trains)[1] if trains else None
+        if trains is not self._trains or diagram.axis is not self._axis:
+            self._trains, self._axis = trains, diagram.axis
+            self.strokes = diagram.proposed_strokes(project, trains)[1] if trains else None
 
     def paint(self, painter: QPainter, frame: Frame, theme: Theme) -> None:
         if self.strokes is not None:

@@ -20,7 +20,7 @@ _MAX_MARKS = 800
 
 
 def mark_points(frame: Frame, axis: LineAxis, found: Findings) -> tuple[Ints, Floats, Floats]:
-    """The findings that are in view, and their places in pixels."""
+    """Return the rows of the findings in view, and their x and y in pixels."""
     rows = np.flatnonzero((found.at >= frame.start) & (found.at <= frame.end))
     on_section, place, share = found.on_section[rows], found.place[rows], found.share[rows]
     section = np.where(on_section, place, NOWHERE)
@@ -38,6 +38,7 @@ def draw_marks(
     theme: Theme,
     vector: bool = False,
 ) -> None:
+    """Draw a diamond for each finding in view: as a polygon if `vector`, else as a sprite."""
     rows, x, y = mark_points(frame, axis, found)
     possible = found.possible[rows]
     for hollow in (True, False):
@@ -61,7 +62,7 @@ def draw_diamond(painter: QPainter, centre: QPointF, theme: Theme, hollow: bool)
 
 
 def _thinned(x: Floats, y: Floats) -> Floats:
-    """In a crowd, one mark for each small cell: more would only hide one another."""
+    """Limit the number of marks by keeping one in each cell of an ever coarser grid."""
     points, cell = np.column_stack((x, y)), 4
     while len(points) > _MAX_MARKS:
         column, row = (points // cell).astype(np.int64).T

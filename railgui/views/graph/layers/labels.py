@@ -1,4 +1,4 @@
-"""Train numbers along their lines, and minute digits in the angles at stations."""
+"""Paints train numbers along their lines, and minute digits where they cross stations."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -22,12 +22,13 @@ _LONGEST_NUMBER = 12
 
 
 class LabelSpace:
-    """Which parts of the picture already hold text."""
+    """A coarse grid of the places that already have text, to keep labels from overlapping."""
 
     def __init__(self) -> None:
         self._taken: set[tuple[int, int]] = set()
 
     def claim(self, points: Iterable[tuple[float, float]]) -> bool:
+        """Reserve the cells of these points if all are free, and return whether they were."""
         cells = {(int(x // _CELL), int(y // _CELL)) for x, y in points}
         if not self._taken.isdisjoint(cells):
             return False
@@ -43,6 +44,7 @@ def draw_numbers(
     theme: Theme,
     space: LabelSpace,
 ) -> Iterator[None]:
+    """Draw each train's number along its line where there is room. Yields after each chain."""
     colours = [theme.legible(category.colour) for category in project.categories]
     pixels, label_background = strokes.pixels(frame), faded(theme.background, 0.7)
     with saved_state(painter):
@@ -66,7 +68,7 @@ def draw_numbers(
 def _places(
     lines: Floats, width: float, frame: Frame, space: LabelSpace
 ) -> Iterator[tuple[float, float, float]]:
-    """Where a label's baseline starts, and its angle: just above the line, and again far along."""
+    """Yield the baseline start and angle of each label, above straight parts of a line."""
     xs, ys = np.append(lines[:, 0], lines[-1, 2]), np.append(lines[:, 1], lines[-1, 3])
     along = np.append(0, np.cumsum(np.hypot(np.diff(xs), np.diff(ys))))
     # Deep zoom makes a line far longer than the frame; only its visible part is tried.
@@ -101,7 +103,10 @@ def draw_minutes(
     theme: Theme,
     space: LabelSpace,
 ) -> Iterator[None]:
-    """The minute's last digit for departures and passes, and for arrivals at a stop."""
+    """Draw the last digit of the minute at each departure, pass and arrival at a stop.
+
+    Nothing is drawn when the view is too dense. Yields as it goes.
+    """
     runs = np.flatnonzero(strokes.is_run)
     if frame.per_second * 60 < 4 or len(runs) > frame.width * frame.height / 900:
         return

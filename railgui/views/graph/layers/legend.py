@@ -18,7 +18,7 @@ _SPACE = 18  # between entries, and under the last row
 def draw_title_and_key(
     painter: QPainter, box: QRectF, title: str, categories: Sequence[Category]
 ) -> float:
-    """The key follows the title, over as many rows as it needs. Returns the height of both."""
+    """Draw the title, then the key over as many rows as it needs. Return their height."""
     with saved_state(painter):
         painter.setFont(font(17, bold=True))
         painter.setPen(QColor(LIGHT.text))

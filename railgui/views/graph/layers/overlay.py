@@ -1,4 +1,4 @@
-"""The layers above the cached timetable. They hold few trains, and are drawn on every frame."""
+"""Paints what lies over the cached timetable: a few trains and marks, redrawn on every frame."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -25,29 +25,34 @@ _OVERLAY_DETAIL_LIMIT = 12
 
 @dataclass(frozen=True)
 class Overlay:
+    """The painter and context of one frame, with a method to draw each kind of item."""
+
     painter: QPainter
     frame: Frame
-    drawing: LineDiagram
+    diagram: LineDiagram
     project: Project
     theme: Theme
 
     def fade_old_positions(self, cached_project: Project, ids: set[int]) -> None:
-        """Fade trains out of the cached picture, which shows them where they were."""
+        """Fade these trains out of the cached image, which shows them at their old times."""
         if ids:
             fade = faded(self.theme.background, 0.72)
             was = self._strokes(cached_project, _trains_by_id(cached_project, ids))
             self._draw(cached_project, was, lambda category: pen(fade, category.width + 1.5))
 
     def moved(self, ids: set[int]) -> None:
+        """Draw these trains at their current times."""
         if ids:
             now = self._strokes(self.project, _trains_by_id(self.project, ids))
             self._draw(self.project, now, lambda category: category_pen(self.theme, category))
 
     def hovered(self, train_id: int) -> None:
+        """Draw the train under the pointer with a wider line."""
         strokes = self._strokes(self.project, _trains_by_id(self.project, [train_id]))
         self._draw(self.project, strokes, lambda category: category_pen(self.theme, category, 1.3))
 
     def selected(self, strokes: Strokes, glow: bool) -> None:
+        """Draw the selected trains with wider lines, and with a `glow` if there are few."""
         strokes, theme = strokes.within(self.frame), self.theme
         if len(strokes.chains()) > _OVERLAY_DETAIL_LIMIT:
             self._draw(
@@ -62,7 +67,7 @@ class Overlay:
         self._draw(self.project, strokes, lambda category: category_pen(theme, category, 1.3))
 
     def handles(self, handles: list[Handle]) -> None:
-        """Estimated times have hollow handles."""
+        """Draw the drag handles, hollow for estimated times."""
         with saved_state(self.painter, smooth=False):
             colours = (self.theme.background, self.theme.text)
             for estimated, (edge, fill) in enumerate((colours, colours[::-1])):
@@ -73,6 +78,7 @@ class Overlay:
                         self.painter.drawRect(round(handle.x) - 4, round(handle.y) - 4, 7, 7)
 
     def preview(self, preview: Preview) -> None:
+        """Draw a solver's preview: proposed and blocking trains, links and meets."""
         theme = self.theme
         with saved_state(self.painter):
             self.painter.setOpacity(0.35 if preview.stale else 1)
@@ -84,14 +90,14 @@ class Overlay:
             self._proposed(preview.trains, lambda c: pen(theme.legible(c.colour), 3, [2.6, 1.4]))
             self.painter.setPen(pen(theme.text, 1.5))
             for station, time in preview.meets:
-                if levels := self.drawing.axis.span_of(station, station):
+                if levels := self.diagram.axis.span_of(station, station):
                     centre = QPointF(self.frame.x(float(time)), self.frame.y(levels[0]))
                     self.painter.drawEllipse(centre, 7, 7)
 
     def links(self, links: Iterable[Link], proposed: Sequence[Train] = ()) -> None:
-        """A bracket from one train's arrival to the other's departure, dotted for a connection."""
+        """Draw each link as a bracket from arrival to departure, dotted for a connection."""
         trains = {**self.project.trains, **{train.id: train for train in proposed}}
-        frame, axis = self.frame, self.drawing.axis
+        frame, axis = self.frame, self.diagram.axis
         with saved_state(self.painter):
             for link in links:
                 first, second = trains.get(link.first), trains.get(link.second)
@@ -107,13 +113,14 @@ class Overlay:
                 draw_lines(self.painter, [(x0, y, x0, far), (x0, far, x1, far), (x1, far, x1, y)])
 
     def outline(self, rect: QRectF) -> None:
+        """Highlight a rectangle: a selected restriction or the selection box."""
         with saved_state(self.painter, smooth=False):
             self.painter.setPen(pen(self.theme.accent, 2))
             self.painter.setBrush(faded(self.theme.accent, 0.1))
             self.painter.drawRect(rect)
 
     def guide(self, points: Sequence[tuple[float, float]]) -> None:
-        """The line that is being drawn, through times and levels."""
+        """Draw a gesture's dashed guide line through (time, level) points."""
         pixels = [QPointF(self.frame.x(time), self.frame.y(level)) for time, level in points]
         with saved_state(self.painter):
             self.painter.setPen(pen(self.theme.accent, 2, [3, 2]))
@@ -124,7 +131,7 @@ class Overlay:
                 self.painter.drawEllipse(point, 3.5, 3.5)
 
     def now(self) -> None:
-        """The past is shaded."""
+        """Draw the now line, and shade the time before it."""
         if self.project.now is None:
             return
         x = min(self.frame.x(float(self.project.now)), self.frame.width + 5)
@@ -133,11 +140,13 @@ class Overlay:
             self.painter.fillRect(QRectF(x - 1, 0, 2, self.frame.height), QColor(self.theme.good))
 
     def cursor(self, time: float) -> None:
+        """Draw the time cursor as a vertical line."""
         if self.frame.start <= time <= self.frame.end:
             line = QRectF(self.frame.x(time) - 1, 0, 2, self.frame.height)
             self.painter.fillRect(line, QColor(self.theme.accent))
 
     def ring(self, centre: QPointF) -> None:
+        """Circle a point to draw attention to it."""
         with saved_state(self.painter):
             self.painter.setPen(pen(self.theme.conflict, 2))
             self.painter.drawEllipse(centre, 15, 15)
@@ -151,14 +160,14 @@ class Overlay:
             self.project, strokes, lambda _: pen(glow, 6), detail_limit=8 * _OVERLAY_DETAIL_LIMIT
         )
         closures = {conflict.closure for conflict in preview.blockers}
-        for item, rect in boxes(self.frame, self.drawing.axis, self.project):
+        for item, rect in boxes(self.frame, self.diagram.axis, self.project):
             if item in closures:
                 self.painter.fillRect(rect, glow)
 
     def _proposed(self, trains: Sequence[Train], pen_for: PenFor) -> None:
         if not trains:
             return
-        project, strokes = self.drawing.proposed_strokes(self.project, trains)
+        project, strokes = self.diagram.proposed_strokes(self.project, trains)
         strokes = strokes.within(self.frame)
         if len(strokes.chains()) > 8 * _OVERLAY_DETAIL_LIMIT:
             self._draw(project, strokes, lambda _: pen(self.theme.text))
@@ -175,7 +184,7 @@ class Overlay:
         )
 
     def _strokes(self, project: Project, trains: Iterable[Train]) -> Strokes:
-        return self.drawing.strokes_of(project, trains).within(self.frame)
+        return self.diagram.strokes_of(project, trains).within(self.frame)
 
     def _draw(
         self,

@@ -1,4 +1,4 @@
-"""Closures and slow orders as hatched boxes."""
+"""Paints closures and slow orders as hatched boxes."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -22,11 +22,14 @@ _HATCH = 9
 
 
 class RestrictionBox(NamedTuple):
+    """One occurrence of a restriction, and its rectangle in pixels."""
+
     restriction: Restriction
     rect: QRectF
 
 
 def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[RestrictionBox]:
+    """Yield a box for each occurrence of a restriction on this line in the frame's times."""
     items: list[Restriction] = [*project.slow_orders, *project.closures, *segment_closures(project)]
     for start, end, _, item in periods(project, items, int(frame.end)):
         if start < frame.end and end > frame.start and (levels := axis.span_of(item.a, item.b)):
@@ -38,6 +41,7 @@ def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Restrictio
 
 
 def caption(network: Network, item: Restriction) -> str:
+    """Return a restriction's short label, such as "40 km/h" or "Closed", with its note."""
     if isinstance(item, SlowOrder):
         what = tr("{speed:g} km/h", speed=item.speed_kmh)
     elif isinstance(item, SegmentClosure):
@@ -55,7 +59,11 @@ def caption(network: Network, item: Restriction) -> str:
 def draw_restrictions(
     painter: QPainter, frame: Frame, axis: LineAxis, project: Project, theme: Theme
 ) -> None:
-    """Full closures are cross-hatched; partial ones and slow orders lean opposite ways."""
+    """Draw the boxes and their captions.
+
+    Full closures are cross-hatched. Partial closures and slow orders are hatched in opposite
+    directions.
+    """
     view = QRectF(-2, -2, frame.width + 4, frame.height + 4)
     for item, whole in boxes(frame, axis, project):
         rect = whole.intersected(view)
@@ -81,7 +89,7 @@ def draw_restrictions(
 
 
 def _hatch(painter: QPainter, rect: QRectF, slope: int) -> None:
-    """Real lines, as pattern brushes turn into pictures in PDF and SVG."""
+    """Hatch a rectangle with lines, since a pattern brush becomes a bitmap in PDF and SVG."""
     x = np.arange(rect.left() - rect.height(), rect.right() + rect.height(), _HATCH)
     top, bottom = np.full(len(x), rect.top()), np.full(len(x), rect.bottom())
     draw_lines(painter, np.column_stack((x, top, x + slope * rect.height(), bottom)))

@@ -1,7 +1,7 @@
-"""The layers that draw trains.
+"""Paints the lines of trains.
 
-Those that can take long are generators that yield after a small piece of work, so that the screen
-can spread them over several frames. `run_to_end` runs one to its end.
+Slow drawing functions are generators that yield after each small piece of work, so that the screen
+can spread them over several frames. `run_to_end` runs one without pausing.
 """
 
 from collections import deque
@@ -26,6 +26,7 @@ PenFor = Callable[[Category], QPen]
 
 
 def run_to_end(work: Iterator[None]) -> None:
+    """Exhaust a drawing generator."""
     deque(work, maxlen=0)
 
 
@@ -37,6 +38,10 @@ def draw_strokes(
     pen_for: PenFor,
     detail_limit: int = DETAIL_LIMIT,
 ) -> Iterator[None]:
+    """Draw strokes with the pen that `pen_for` gives for each category.
+
+    With more than `detail_limit` chains, draw them as hairlines in batches, which is faster.
+    """
     pens = [pen_for(category) for category in project.categories]
     pixels, chains = strokes.pixels(frame), strokes.chains()
     yield
@@ -58,20 +63,23 @@ def draw_strokes(
 def draw_timetable(
     painter: QPainter,
     frame: Frame,
-    drawing: LineDiagram,
+    diagram: LineDiagram,
     theme: Theme,
     detail_limit: int = DETAIL_LIMIT,
 ) -> Iterator[None]:
-    """The compared scenario in grey, the trains, and their labels."""
-    project, grey = drawing.project, pen(theme.compared, 1.5)
-    if other := drawing.compared:
+    """Draw all trains and their labels.
+
+    Under them, in grey, go the compared scenario and the planned times of delayed trains.
+    """
+    project, grey = diagram.project, pen(theme.compared, 1.5)
+    if other := diagram.compared:
         differing = [t for key, t in other.trains.items() if project.trains.get(key) != t]
-        strokes = drawing.strokes_of(other, differing).within(frame)
+        strokes = diagram.strokes_of(other, differing).within(frame)
         yield from draw_strokes(painter, frame, other, strokes, lambda _: grey, detail_limit)
     if delayed := [train for train in project.trains.values() if train.delays]:
-        planned = drawing.strokes_of(project, [train.as_planned() for train in delayed])
+        planned = diagram.strokes_of(project, [train.as_planned() for train in delayed])
         yield from draw_strokes(painter, frame, project, planned.within(frame), lambda _: grey)
-    strokes = drawing.strokes.within(frame)
+    strokes = diagram.strokes.within(frame)
     yield
     yield from draw_strokes(
         painter, frame, project, strokes, lambda c: category_pen(theme, c), detail_limit

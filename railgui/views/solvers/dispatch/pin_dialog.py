@@ -31,7 +31,11 @@ class PinDialog(FormDialog):
     """It starts from `like`, or else from the two selected trains."""
 
     def __init__(
-        self, parent: QWidget, workbench: Workbench, like: Pin | None, take: Callable[[Pin], None]
+        self,
+        parent: QWidget,
+        workbench: Workbench,
+        like: Pin | None,
+        on_accept: Callable[[Pin], None],
     ) -> None:
         super().__init__(parent, tr("Pin a meet or an order"), tr("Pin"))
         self._project: Project = workbench.project
@@ -48,7 +52,7 @@ class PinDialog(FormDialog):
         self._offer()
         if like:
             self.pin.set(like)
-        self.ask(lambda: take(self._chosen()))
+        self.ask(lambda: on_accept(self._chosen()))
 
     def _pins(self) -> list[Pin]:
         return possible_pins(

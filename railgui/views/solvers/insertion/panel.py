@@ -58,12 +58,12 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self.alternatives.currentRowChanged.connect(self._choose)
         self.alternatives.hovered.connect(self._hover)
         self.plot.picked.connect(self._leave_at)
-        workbench.tools.path_asked.connect(self.take)
+        workbench.tools.path_asked.connect(self.load_request)
         workbench.selection.changed.connect(self._follow_selection)
         workbench.document.changed.connect(self._on_change)
         self._start()
 
-    def take(self, request: PathRequest) -> None:
+    def load_request(self, request: PathRequest) -> None:
         self._saved_request = request if request in self.workbench.project.requests else None
         self.inputs.write(request)
         self.workbench.panel_asked.emit("insert")

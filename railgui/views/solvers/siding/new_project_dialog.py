@@ -13,7 +13,7 @@ from railgui.views.widgets.codecs import DURATION, NAMES, NUMBER
 from railgui.views.widgets.forms import Entry, FormDialog
 
 
-def new_siding(parent: QWidget, take: Callable[[Project], None]) -> None:
+def new_siding(parent: QWidget, on_accept: Callable[[Project], None]) -> None:
     dialog = FormDialog(parent, tr("New line with one siding"), tr("Create"))
     p1 = dialog.form.add(tr("Minutes from station 1 to the siding"), Entry(DURATION, 600))
     p2 = dialog.form.add(tr("Minutes from the siding to station 2"), Entry(DURATION, 720))
@@ -27,7 +27,7 @@ def new_siding(parent: QWidget, take: Callable[[Project], None]) -> None:
 
     def create() -> None:
         ends = ([_entry(text) for text in field.value] for field in (from_1, from_2))
-        take(siding.siding_project(p1.value, p2.value, beta.value, next(ends), next(ends)))
+        on_accept(siding.siding_project(p1.value, p2.value, beta.value, next(ends), next(ends)))
 
     dialog.ask(create)
 

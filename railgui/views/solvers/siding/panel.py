@@ -49,7 +49,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         self._needs_suggestion = self._reveal_next = True
         form = self.form
         self.stations: Picker[Triple] = form.add("", Picker())
-        self.stations.changed.connect(lambda: self._take([]))
+        self.stations.changed.connect(lambda: self._solve_for([]))
         self.stations.setAccessibleName(tr("An end, the siding and the other end"))
         objectives = [
             (tr("Largest lateness"), SidingObjective.LATENESS),
@@ -64,7 +64,9 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         self.together.setToolTip(
             tr("Every train may leave as early as the first, whatever its own planned departure")
         )
-        self.take = form.add("", button("", lambda: self._take(workbench.selection.trains)))
+        self.take_button = form.add(
+            "", button("", lambda: self._solve_for(workbench.selection.trains))
+        )
         self._trains = SidingTrains(workbench, self._ids)
         self.sheet = Sheet(self._trains, tr("No train comes to this siding."))
         self.notes = label(wrap=True, faint=True)
@@ -85,12 +87,12 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         if self._needs_suggestion:
             self._needs_suggestion = False
             self._suggest()
-        self.take.setText(
+        self.take_button.setText(
             tr("Take the selected trains ({n})", n=len(ids))
             if ids
             else tr("Take all trains that come here")
         )
-        self.take.setEnabled(bool(ids) or self._chosen is not None)
+        self.take_button.setEnabled(bool(ids) or self._chosen is not None)
 
     def request(self) -> SidingRequest:
         if not self.stations.count():
@@ -209,7 +211,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             self.stations.set((route[0], route[1], route[2]))
             self.stations.set((route[2], route[1], route[0]))
 
-    def _take(self, trains: list[Train]) -> None:
+    def _solve_for(self, trains: list[Train]) -> None:
         """No trains means all that come to the siding."""
         self._choose(trains)
         self.update_choices()

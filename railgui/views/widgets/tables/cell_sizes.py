@@ -1,4 +1,4 @@
-"""The widths of a table's columns and the heights of its rows, so that no text is cut off."""
+"""Sizes a table's columns and rows so that no text is cut off."""
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtWidgets import QTableView
@@ -13,7 +13,11 @@ _MAX_REFITS = 5
 
 
 class CellSizes(QObject):
-    """Only the rows in sight get their height, so a long table costs no more than a short one."""
+    """Keeps the column widths and row heights of one table fitted to its text.
+
+    Widths come from a sample of rows, and only visible rows get a height, so the cost does not grow
+    with the table.
+    """
 
     def __init__(self, view: QTableView, source: SheetModel) -> None:
         super().__init__(view)
@@ -29,6 +33,7 @@ class CellSizes(QObject):
         view.verticalScrollBar().valueChanged.connect(self._on_scroll)
 
     def measure_columns(self) -> None:
+        """Work out each column's preferred width from its heading and a sample of its cells."""
         source, metrics = self._source, self._view.fontMetrics()
         rows = range(0, source.rowCount(), 1 + source.rowCount() // _ROWS_MEASURED)
         self._preferred_widths = []
@@ -46,6 +51,7 @@ class CellSizes(QObject):
             self._preferred_widths[-1] = min(self._preferred_widths[-1], _LAST_COLUMN_WIDTH)
 
     def fit(self) -> None:
+        """Apply the preferred column widths, then fit the visible rows."""
         if self._busy:
             return
         self._busy = True
@@ -56,6 +62,7 @@ class CellSizes(QObject):
         self.fit_rows()
 
     def fit_rows(self) -> None:
+        """Give each visible row the height that its wrapped text needs."""
         if self._busy:
             return
         self._busy = True
@@ -71,7 +78,7 @@ class CellSizes(QObject):
         return False
 
     def _on_scroll(self, value: int) -> None:
-        """Whoever scrolls to the end gets there, even though the last rows grow on the way."""
+        """Fit the newly visible rows. After a scroll to the end, stay there as they grow."""
         bar = self._view.verticalScrollBar()
         at_end = 0 < value == bar.maximum() and not self._busy
         self.fit_rows()
@@ -84,7 +91,10 @@ class CellSizes(QObject):
                 break
 
     def _fit_columns(self) -> None:
-        """Columns only widen, so that they do not jump about, unless they must share the width."""
+        """Share the width out if the table cannot scroll sideways.
+
+        Otherwise only widen columns, so that they do not jump about.
+        """
         view = self._view
         if view.horizontalScrollBarPolicy() is Qt.ScrollBarPolicy.ScrollBarAlwaysOff:
             for column, width in enumerate(
@@ -115,7 +125,7 @@ class CellSizes(QObject):
 
 
 def _share_width(wanted: list[int], room: int) -> list[int]:
-    """If they do not all fit, the widest columns give way first."""
+    """Fit the widths into `room` by narrowing the widest columns first."""
     widths = list(wanted)
     for count, column in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
         widths[column] = min(wanted[column], room // (len(wanted) - count))

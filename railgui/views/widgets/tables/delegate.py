@@ -1,4 +1,4 @@
-"""How a table's cells are painted and typed in."""
+"""Paints table cells and creates their editors."""
 
 from PySide6.QtCore import QAbstractItemModel, QRect, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPalette
@@ -24,6 +24,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def width_of(cell: Cell, metrics: QFontMetrics) -> int:
+    """Return the width in pixels that a cell needs to show its text on one line."""
     if cell.checked is not None:
         return 30
     text = metrics.horizontalAdvance(cell.text or cell.placeholder)
@@ -36,7 +37,7 @@ def width_of(cell: Cell, metrics: QFontMetrics) -> int:
 
 
 def height_of(cell: Cell, font: QFont, metrics: QFontMetrics, width: int) -> int:
-    """What a cell's text needs in a column of this width, or 0 if one line is enough."""
+    """Return the height of a cell's wrapped text at this width, or 0 if one line is enough."""
     text = cell.text or cell.placeholder
     if cell.checked is not None or not text:
         return 0
@@ -120,10 +121,10 @@ class CellDelegate(QStyledItemDelegate):
         return QLineEdit(text, parent, frame=False)
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
-        """It is set once, so that a refresh does not overwrite what is being typed."""
+        """Do nothing: `createEditor` sets the text, and a refresh must not overwrite typing."""
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        """The sheet enters the text itself, as it may fill several cells."""
+        """Do nothing: `Sheet.commitData` enters the text, since it may fill several cells."""
 
     def _commit(self, editor: QWidget) -> None:
         self.commitData.emit(editor)

@@ -1,4 +1,4 @@
-"""The model behind every table. Cells are text, and typing in them is an edit of the project."""
+"""The base model of every table. Cells are text, and typing in one edits the project."""
 
 from collections.abc import Sequence
 from enum import Enum, auto
@@ -21,6 +21,8 @@ _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 
 
 class CellStyle(Enum):
+    """How a cell's text is drawn. ASSUMED is grey italics, STRONG is bold and ALERT is red."""
+
     PLAIN = auto()
     FAINT = auto()
     ASSUMED = auto()
@@ -29,7 +31,11 @@ class CellStyle(Enum):
 
 
 class Cell(NamedTuple):
-    """A cell that is `checked` or not shows a box instead of its text."""
+    """What one cell shows.
+
+    If `checked` is not None, a tick box replaces the text. `swatch` is the colour of a square
+    before the text, `tip` the tooltip, and `placeholder` faint text for an empty cell.
+    """
 
     text: str = ""
     style: CellStyle = CellStyle.PLAIN
@@ -41,18 +47,26 @@ class Cell(NamedTuple):
 
 
 class Heading(NamedTuple):
+    """The text and tooltip of a row or column header."""
+
     text: str
     tip: str = ""
 
 
 class CellInput(NamedTuple):
+    """Text that the user typed or pasted into one cell."""
+
     row: int
     column: int
     text: str
 
 
 class SheetModel(QAbstractTableModel):
-    """Shows `project`, which stays as it is until the next `refresh`."""
+    """A table model over `project`, a snapshot that changes only in `refresh`.
+
+    Subclasses implement `load_contents`, `make_cell` and `heading`. An editable table also
+    implements `editable` and `apply_input`. Cells are made on demand and cached.
+    """
 
     refreshed = Signal()
 
@@ -64,41 +78,51 @@ class SheetModel(QAbstractTableModel):
         self._cells: dict[tuple[int, int], Cell] = {}
 
     def load_contents(self) -> tuple[int, int]:
-        """Find what `project` puts in the table, and give the numbers of rows and columns."""
+        """Collect the table's contents from `project`, and return its (rows, columns)."""
         raise NotImplementedError
 
     def make_cell(self, row: int, column: int) -> Cell:
+        """Build the cell at a position. Other code calls `cell`, which caches the result."""
         raise NotImplementedError
 
     def heading(self, index: int, horizontal: bool) -> Heading:
+        """Return the header of a column if `horizontal`, and otherwise of a row."""
         raise NotImplementedError
 
     def editable(self, row: int, column: int) -> bool:
         return False
 
     def choices(self, row: int, column: int) -> Sequence[str]:
+        """Return the texts for a cell's drop-down list, or none if it takes free text."""
         return ()
 
     def fills_together(self, one: Index, other: Index) -> bool:
-        """Whether what is typed in one cell should also fill the other, if it is selected."""
+        """Return whether text typed in one cell also fills the other, if both are selected."""
         return one.column() == other.column()
 
     def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
-        """The edit. Pasted entries may lie beyond the table."""
+        """Return the project with the entries applied, or raise InputError.
+
+        Pasted entries may lie beyond the table.
+        """
         raise InputError(tr("This table cannot be edited"))
 
     def undo_text(self, entries: Sequence[CellInput]) -> str:
+        """Return the name of the undo step for these entries."""
         return tr("Edit a table")
 
     def enter(self, entries: Sequence[CellInput]) -> None:
+        """Apply the entries to the document as one undo step."""
         self.workbench.document.edit(
             self.undo_text(entries), lambda p: self.apply_input(p, entries)
         )
 
     def refresh(self, visible_rows: int | None = None) -> None:
-        """No reset, which would lose the scroll position, the selection and an open editor.
+        """Load the current project.
 
-        Rows that come or go beyond `visible_rows` can wait for the next refresh.
+        The model is not reset, since that would lose the scroll position, the selection and an open
+        editor. If `visible_rows` is given, a change in the number of rows below it is left for the
+        next refresh.
         """
         self.project = self.workbench.project
         self._cells = {}
@@ -125,10 +149,11 @@ class SheetModel(QAbstractTableModel):
 
     @property
     def cached_cells(self) -> dict[tuple[int, int], Cell]:
-        """The cells that were asked for since the last refresh."""
+        """The cells that were requested since the last refresh, by row and column."""
         return self._cells
 
     def cell(self, row: int, column: int) -> Cell:
+        """Return the cell at a position, or an empty one outside the table."""
         if not self._contains(row, column):
             return Cell()
         if (row, column) not in self._cells:
@@ -166,7 +191,11 @@ class SheetModel(QAbstractTableModel):
 
 
 class TextRows(SheetModel):
-    """A report. The first of its `rows` is the heading, and one that begins blank is an alert."""
+    """A read-only table of strings.
+
+    The first of its `rows` is the heading, and a row whose first cell is blank is drawn as an
+    alert.
+    """
 
     rows: Sequence[Sequence[str]] = ((),)
 

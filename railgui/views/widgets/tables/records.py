@@ -25,7 +25,12 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Field(Generic[T]):
-    """`change` enters typed text in a record. The cell is blank unless the field `applies`."""
+    """One column of a table of records.
+
+    `show` gives a record's cell. `change` returns the record with typed text applied; without it
+    the column is read-only. `choices` fills a drop-down list. Where `applies` is false for a
+    record, its cell is blank.
+    """
 
     title: str
     show: Callable[[Project, T], Cell | str]
@@ -38,7 +43,11 @@ class Field(Generic[T]):
 def attribute_field(
     title: str, name: str, codec: Codec[Any], tip: str = "", blank: str = "", **more: Any
 ) -> Field[Any]:
-    """A field of a frozen dataclass. `blank` says what an empty cell means."""
+    """Make an editable field for the attribute `name` of a frozen dataclass.
+
+    `blank` is the placeholder of an empty cell. A value that the record lists as `assumed` is
+    marked so until it is edited.
+    """
 
     def show(_: Project, record: Any) -> Cell:
         value = getattr(record, name)
@@ -59,7 +68,10 @@ def attribute_field(
 
 
 class Records(SheetModel, Generic[K, T]):
-    """A key finds its record again after an edit. `transposed` puts the fields down the side."""
+    """A table with a row for each record, or a column for each if `transposed`.
+
+    Subclasses implement `find_keys`, `get` and `put`. A key identifies its record across edits.
+    """
 
     fields: Sequence[Field[T]] = ()
     keys: Sequence[K] = ()
@@ -71,15 +83,19 @@ class Records(SheetModel, Generic[K, T]):
         self._records: dict[int, T] = {}
 
     def find_keys(self) -> Sequence[K]:
+        """Return the keys of the records in `project` to show, in order."""
         raise NotImplementedError
 
     def get(self, project: Project, key: K) -> T:
+        """Return the record with this key."""
         raise NotImplementedError
 
     def put(self, project: Project, key: K, record: T) -> Project:
+        """Return the project with the record of this key replaced."""
         raise NotImplementedError
 
     def name_of(self, key: K) -> str:
+        """Return the header text of a record."""
         return ""
 
     def load_contents(self) -> tuple[int, int]:
@@ -141,7 +157,10 @@ class Records(SheetModel, Generic[K, T]):
 
 
 class ListRecords(Records[int, T]):
-    """Records that stand in a list, which `items` gives and `update` changes."""
+    """Records keyed by their index in a list.
+
+    `items` gets the list from a project, and `update` returns the project with one item replaced.
+    """
 
     def __init__(
         self,

@@ -25,7 +25,11 @@ from railgui.views.widgets.tables.model import Cell, CellInput, Index, SheetMode
 
 
 class Sheet(QTableView):
-    """`empty` is shown where there are no rows. `remove` gets the rows that are to be deleted."""
+    """The table view for a `SheetModel`, which it refreshes when the project changes.
+
+    `empty` is the text shown when there are no rows, and `by_rows` selects whole rows. If `remove`
+    is set, Delete calls it with the selected rows.
+    """
 
     picked = Signal()  # the user changed the selection
 
@@ -59,6 +63,7 @@ class Sheet(QTableView):
         self.refresher = Refresher(self, source.workbench.document, self.refresh)
 
     def refresh(self) -> None:
+        """Reload the model and refit the cells. During a drag, repaint only changed cells."""
         document, bottom = self.source.workbench.document, self.rowAt(self.viewport().height())
         dragging = document.project is not document.committed
         self._suppress_picked, before = True, self.source.cached_cells
@@ -79,7 +84,7 @@ class Sheet(QTableView):
     def scrollTo(
         self, index: Index, hint: QTableView.ScrollHint = QTableView.ScrollHint.EnsureVisible
     ) -> None:
-        """Rows that come into sight may grow, and push the one asked for out of it again."""
+        """Scroll twice, since rows that become visible may grow and push the target out."""
         for _ in range(2):
             super().scrollTo(index, hint)
 
@@ -92,7 +97,7 @@ class Sheet(QTableView):
         return sorted({c for each in self._ranges() for c in range(each.left(), each.right() + 1)})
 
     def select_rows(self, rows: Iterable[int]) -> None:
-        """Follow a selection that was made elsewhere."""
+        """Select these rows and scroll to the first, without emitting `picked`."""
         wanted, source = sorted(rows), self.source
         if wanted == self.selected_rows():
             return
@@ -109,13 +114,14 @@ class Sheet(QTableView):
         self._suppress_picked = False
 
     def rows_of_text(self) -> list[list[str]]:
-        """The whole table, under its headings."""
+        """Return the text of the whole table, with the headings as the first row."""
         source = self.source
         rows, columns = range(source.rowCount()), range(source.columnCount())
         headings = [source.heading(column, True).text for column in columns]
         return [headings, *([source.cell(row, column).text for column in columns] for row in rows)]
 
     def copy(self) -> None:
+        """Copy the selected cells to the clipboard as tab-separated text."""
         chosen = {(index.row(), index.column()) for index in self.selectedIndexes()}
         rows, columns = sorted({row for row, _ in chosen}), sorted({c for _, c in chosen})
         text = io.StringIO()
@@ -126,7 +132,7 @@ class Sheet(QTableView):
         QGuiApplication.clipboard().setText(text.getvalue())
 
     def paste(self) -> None:
-        """One value fills the selection. A block goes in from the selection's first corner."""
+        """Paste one value into every selected cell, or a block from the top left one."""
         text = io.StringIO(QGuiApplication.clipboard().text(), newline="")
         chosen = [(index.row(), index.column()) for index in self.selectedIndexes()]
         try:
@@ -152,7 +158,7 @@ class Sheet(QTableView):
             self._enter([CellInput(i.row(), i.column(), "") for i in chosen if self._editable(i)])
 
     def edit(self, index: Index, trigger: QTableView.EditTrigger, event: QEvent) -> bool:  # type: ignore[override]
-        """A key turns a box over, where it would open an editor in another cell."""
+        """Toggle a tick box on the keys that would open an editor in a text cell."""
         checked = self.source.cell(index.row(), index.column()).checked
         if checked is None:
             return super().edit(index, trigger, event)
@@ -178,7 +184,7 @@ class Sheet(QTableView):
                 self._refused = not self._fill(index, text)
 
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
-        """Refused text stays in its editor, to be mended."""
+        """Keep the editor open if its text was refused. After Enter, move down a row."""
         refused, self._refused = self._refused, False
         if refused and isinstance(editor, QLineEdit) and editor.hasFocus():
             editor.selectAll()
@@ -232,7 +238,7 @@ class Sheet(QTableView):
         show_error(self.viewport(), reason, self.visualRect(self.currentIndex()).bottomLeft())
 
     def _repaint_changes(self, before: dict[tuple[int, int], Cell]) -> None:
-        """A drag changes few cells, and painting them all would cost it half a frame."""
+        """Repaint only the changed cells, since painting all of them takes half a frame."""
         top, bottom = self.rowAt(0), self.rowAt(self.viewport().height())
         for (row, column), cell in before.items():
             if top <= row <= (bottom if bottom >= 0 else row) and cell != self.source.cell(

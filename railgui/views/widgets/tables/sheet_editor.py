@@ -14,11 +14,13 @@ Removal = Callable[[Project, list[int]], Project]
 
 
 def remove_each_row(remove: Callable[[Project, int], Project]) -> Removal:
-    """From the last row up, so that the others keep their numbers."""
+    """Turn an edit that removes one row into one that removes several, the last first."""
     return lambda project, rows: reduce(remove, sorted(rows, reverse=True), project)
 
 
 class SheetEditor(QWidget):
+    """A `Sheet` with Add and Remove buttons above it."""
+
     def __init__(
         self,
         sheet: Sheet,
@@ -26,7 +28,11 @@ class SheetEditor(QWidget):
         removing: tuple[str, Removal],
         *more: QWidget,
     ) -> None:
-        """`adding` has the button's text, and `removing` that of the undo step."""
+        """Build the bar, with the widgets in `more` after the two buttons.
+
+        `adding` is the Add button's text and callback. `removing` is the name of the undo step and
+        the edit that removes rows.
+        """
         super().__init__()
         self.sheet, self._removing = sheet, removing
         self.add_button = icon_button("plus", *adding, named=True)
