@@ -1,0 +1,1 @@
+"""Speed and quality benchmarks. Each has a `measure` function that gives `Figure`s."""

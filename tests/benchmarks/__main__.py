@@ -1,4 +1,4 @@
-"""Every benchmark, each in a process of its own so that none pays for another's memory."""
+"""Runs every benchmark, each in its own process so that memory use does not carry over."""
 
 import pkgutil
 import subprocess

@@ -14,7 +14,7 @@ from tests.data import data_file
 
 
 def timings(trains):
-    """Each edit with its check and the first frame that shows it."""
+    """Time each edit, including its check and the first frame that shows it."""
     project, ids = large_project(trains), range(1, trains + 1, 4)
     with open_window(project) as user, tempfile.TemporaryDirectory() as folder:
         workbench, path, found = user.workbench, Path(folder) / "large.railgui", {}
@@ -39,7 +39,7 @@ def timings(trains):
 
 
 def opening(path):
-    """As File > Open does it: read in a worker, then checked and drawn."""
+    """Time File > Open: reading in a worker, then checking and drawing."""
     with open_window(Project()) as user:
         user.workbench.pool.warm(user.project, "networkx", "railgui.controller.jobs.file_jobs")
         user.wait(lambda: not user.workbench.pool.busy)

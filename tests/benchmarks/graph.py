@@ -21,7 +21,7 @@ FRAME_S = 1 / 60
 
 
 def frames(events):
-    """At the pace of a screen, so that timers and background painting fall in as they would."""
+    """Time each event, at 60 a second so that timers and background painting run as usual."""
     times = []
     for event in events:
         started = time.perf_counter()

@@ -22,6 +22,8 @@ from tests.views.user import User
 
 
 class Waiter:
+    """Stands in for pytest-qt's `qtbot`, which `User` needs for waiting."""
+
     def waitUntil(self, condition, timeout):
         deadline = time.monotonic() + timeout / 1000
         while not condition():
@@ -33,6 +35,7 @@ class Waiter:
 
 @contextmanager
 def open_window(project):
+    """Open the real window on a project, and yield its `User`."""
     application = QApplication.instance() or QApplication(["railgui"])
     application.setStyle("Fusion")
     with tempfile.TemporaryDirectory() as folder:
@@ -56,6 +59,6 @@ def open_window(project):
 
 
 def memory_mb():
-    """Of this process and its workers, with shared libraries counted once."""
+    """Return the memory of this process and its workers, counting shared libraries once."""
     family = [psutil.Process(), *psutil.Process().children(recursive=True)]
     return sum(getattr(info := each.memory_full_info(), "pss", info.rss) for each in family) / 1e6

@@ -1,3 +1,5 @@
+"""The fixture that opens the real window for a test."""
+
 import pytest
 from PySide6.QtCore import QEvent, QSettings
 from PySide6.QtWidgets import QApplication
@@ -11,7 +13,7 @@ from tests.views.user import User
 
 @pytest.fixture
 def open_window(qtbot, qapp, pool, tmp_path, monkeypatch):
-    """Gives a function that opens the real window on a project, and returns its user."""
+    """Yield a function that opens the real window on a project and returns its `User`."""
     qapp.setStyle("Fusion")
     qapp.setOrganizationName("railgui-tests")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)

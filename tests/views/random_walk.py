@@ -60,7 +60,10 @@ LONGEST_WAIT_S = 1.0
 
 
 class RandomWalk(logging.Handler):
-    """`faults` gets each exception and each failure inside a solver, with the steps before it."""
+    """Takes random steps in a window.
+
+    `faults` maps each exception, and each error logged by a solver, to the steps before it.
+    """
 
     def __init__(self, user, seed, folder, files):
         super().__init__(logging.ERROR)
@@ -295,7 +298,7 @@ def main(steps, seed=0):
 
 
 def copies(files, folder):
-    """The walk saves, so it must never be given the files themselves."""
+    """Copy files into a folder, because the walk may save over any file that it opens."""
     for path in files:
         (folder / path.name).write_bytes(path.read_bytes())
     return [folder / path.name for path in files]

@@ -1,3 +1,5 @@
+"""A short random walk through the window raises no error."""
+
 from railgui import api
 from railgui.bundled import EXAMPLES
 from tests.views.random_walk import RandomWalk, copies

@@ -1,4 +1,4 @@
-"""A person at the window: real mouse and key events, and scripted answers to questions."""
+"""Drives the window as a user would, with real mouse and key events and scripted answers."""
 
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QWheelEvent
@@ -17,7 +17,12 @@ TIMEOUT_MS = 60_000
 
 
 class User:
-    """Mouse positions are in the window, so Qt itself finds the widget and keeps the grab."""
+    """Operates one window.
+
+    Points are in window coordinates, so that Qt itself finds the widget and grabs the mouse.
+    Message boxes take their replies from `answers`, and file dialogs from `files`. What the window
+    asks and reports is collected in `questions`, `warnings` and `refusals`.
+    """
 
     def __init__(self, window, qtbot):
         self.window, self.workbench, self._qtbot = window, window.workbench, qtbot
@@ -48,10 +53,12 @@ class User:
         return self.project.find_train(number)
 
     def answer(self, _, question, detail, answers, default=0):
+        """Stand in for `file_dialogs.ask`: record the question and give the next answer."""
         self.questions.append(f"{question} {detail}".strip())
         return list(answers).index(self.answers.pop(0))
 
     def settle(self):
+        """Process pending events."""
         for _ in range(3):
             QApplication.processEvents()
 
@@ -69,7 +76,7 @@ class User:
         self.settle()
 
     def at(self, time, station, towards=None, share=0.5):
-        """A point of the graph at a station, or `share` of the way to another."""
+        """Return the graph's point at a time and station, or `share` of the way to another."""
         axis = self.graph.axis
         here, there = (
             axis.levels[axis.names.index(name)] for name in (station, towards or station)
@@ -79,12 +86,13 @@ class User:
         return self.inside(self.graph.viewport(), point.toPoint())
 
     def on_train(self, number, position=0, later_s=0):
-        """The middle of the run that leaves from a call."""
+        """Return the middle of a train's run from the call at `position`."""
         calls, name = self.train(number).expected, self.project.network.name
         a, b = calls[position], calls[position + 1]
         return self.at((a.departure + b.arrival) / 2 + later_s, name(a.station), name(b.station))
 
     def inside(self, widget, point=None):
+        """Convert a point in a widget, by default its centre, to window coordinates."""
         return widget.mapTo(self.window, widget.rect().center() if point is None else point)
 
     def cell(self, view, row, column=0):
@@ -96,7 +104,7 @@ class User:
         QTest.mousePress(self.window.windowHandle(), LEFT, keys, point, delay=1000)
 
     def move(self, point, keys=NONE):
-        """QTest's own move carries no modifier keys, but a move of no button to a place does."""
+        """Move the mouse. `QTest.mouseMove` is not used, since it sends no modifier keys."""
         QTest.mouseEvent(
             QTest.MouseAction.MouseMove,
             self.window.windowHandle(),
@@ -111,7 +119,7 @@ class User:
         self.settle()
 
     def click(self, target, keys=NONE):
-        """A point, or a widget."""
+        """Click a point or a widget."""
         if isinstance(target, QAbstractButton):
             assert target.isVisible()
             assert target.isEnabled()
@@ -123,6 +131,7 @@ class User:
         self.release(point, keys)
 
     def hold(self, start, end, keys=NONE):
+        """Press at `start` and move to `end`, without releasing."""
         self.press(start, keys)
         for step in (1, 2, 3):
             self.move(start + (end - start) * (step / 3), keys)
@@ -147,7 +156,7 @@ class User:
             self.settle()
 
     def type(self, text):
-        """Into whatever has the focus, and then Enter."""
+        """Type into the focused widget, then press Enter."""
         for letter in text:
             QTest.keyClicks(QApplication.focusWidget(), letter)
         self.key("Return")
@@ -163,7 +172,7 @@ class User:
         self.settle()
 
     def set(self, field, value):
-        """A text field or a list of choices."""
+        """Set a text field or a combo box."""
         if isinstance(field, QComboBox):
             self.choose(field, value)
         elif isinstance(field, QLineEdit):

@@ -1,4 +1,4 @@
-"""Starting the window, and keeping it alive through errors that nobody foresaw."""
+"""Starts the application, and reports unexpected errors without ending it."""
 
 import gc
 import logging
@@ -29,6 +29,10 @@ log = logging.getLogger(__name__)
 
 
 def run(path: Path | None, options: ReadOptions) -> int:
+    """Open the main window, run the event loop, and return the exit code.
+
+    Without a `path`, open the most recent file if it is a project, and otherwise the example.
+    """
     application = QApplication(["railgui"])
     application.setOrganizationName("railgui")
     application.setApplicationName("railgui")
@@ -52,7 +56,7 @@ def run(path: Path | None, options: ReadOptions) -> int:
         window.workspace.show_start(in_front=False)
     window.show()
     QTimer.singleShot(0, lambda: _open_first(window, path, options))
-    # What start-up made lives for good. Searching it for cycles would cost a drag whole frames.
+    # Start-up objects are never freed, and scanning them for cycles would drop frames in a drag.
     gc.freeze()
     try:
         return application.exec()
@@ -79,7 +83,10 @@ def _start_log(folder: Path) -> Path:
 
 
 class ErrorReporter:
-    """Logs an unexpected error and says so. The project is immutable, so it is still whole."""
+    """The `sys.excepthook`: logs an unexpected error, autosaves and shows a message.
+
+    Work can continue, because an error cannot leave the immutable project half changed.
+    """
 
     def __init__(self, window: Window, log_file: Path) -> None:
         self._window, self._log_file = window, log_file

@@ -1,4 +1,4 @@
-"""The dock on the left: the railway's lines, stations and trains, and the palette."""
+"""The Railway dock, on the left of the window."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTabWidget, QWidget
@@ -17,6 +17,8 @@ from railgui.views.widgets.tables.sheet import Sheet
 
 
 class RailwayBrowser(QWidget):
+    """Lists of the trains, lines and stations, above the category palette."""
+
     def __init__(self, workbench: Workbench, workspace: Workspace) -> None:
         super().__init__()
         self._workbench, self._workspace = workbench, workspace

@@ -1,4 +1,4 @@
-"""The categories, as a key to the graph and as new trains to drag onto it."""
+"""The list of categories, which is both the graph's key and a source of new trains."""
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QIcon, QKeyEvent, QMouseEvent, QPainter, QPixmap
@@ -17,7 +17,10 @@ _SAMPLE = QSize(34, 16)
 
 
 class CategoryPalette(WrappingList):
-    """It keeps the mouse during the drag, because Qt's own drag would hold back the answers."""
+    """A list of categories. Dragging one onto a graph inserts a train of that category.
+
+    The list tracks the mouse itself, since Qt's drag and drop would delay the solver's results.
+    """
 
     def __init__(self, workbench: Workbench, workspace: Workspace) -> None:
         super().__init__()

@@ -1,4 +1,4 @@
-"""The dock below: tables of conflicts, of the selected train, and of the day's troubles."""
+"""The Details dock, at the bottom of the window."""
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
@@ -19,6 +19,8 @@ from railgui.views.widgets.basic import button, escape_ampersands
 
 
 class DetailsDock(QTabWidget):
+    """The tabs under the graph: conflicts, the selected train, closures, links and others."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(documentMode=True)
         self._workbench = workbench

@@ -1,4 +1,4 @@
-"""Opening and saving as the user sees it: the questions, the progress and the errors."""
+"""The commands that open and save projects, with their questions, progress and error messages."""
 
 from collections.abc import Callable
 from functools import partial
@@ -31,7 +31,7 @@ from railgui.views.widgets.preferences import Preferences
 
 
 class FileCommands(QObject):
-    """Whatever goes wrong, the open project stays as it was.
+    """New, Open, Add, Save and crash recovery. A failure leaves the open project unchanged.
 
     `source` is the file that the open project came from or was last saved to, in any format.
     """
@@ -54,16 +54,17 @@ class FileCommands(QObject):
         self.storage.changed_on_disk.connect(self._offer_reload)
 
     def new(self) -> None:
+        """Ask for a new railway, and open it in place of the current project."""
         if self.may_close():
             new_railway(self._window, lambda project: self._show(project, modified=True))
 
     def open(self, path: Path | None, options: ReadOptions | None = None) -> None:
-        """Without `options`, a source that leaves a choice asks for it."""
+        """Open a file in any format. Without `options`, ask for them if the file needs any."""
         if path is not None and self.may_close():
             self._with_options(path, options, partial(self._load, path))
 
     def add(self, path: Path | None) -> None:
-        """Add what a file holds to the open project, as one step that can be undone."""
+        """Add a file's contents to the open project, as one undo step."""
 
         def on_read(other: Project) -> None:
             try:
@@ -95,7 +96,7 @@ class FileCommands(QObject):
             self._in_background(path, survey_file, path, ask)
 
     def open_example(self, path: Path) -> None:
-        """As a project with no file, so that Save never writes over what was installed."""
+        """Open an example as a project with no file, so that Save cannot overwrite it."""
         if self.may_close():
             self.read(path, ReadOptions(), self._show)
 
@@ -106,6 +107,10 @@ class FileCommands(QObject):
         on_read: Callable[[Project], None],
         replaces: bool = True,
     ) -> None:
+        """Read a file in a worker, and pass the project to `on_read`.
+
+        If it `replaces` the open project, and that was edited meanwhile, offer to save it first.
+        """
         before = self._document.committed
 
         def done(project: Project) -> None:
@@ -124,7 +129,7 @@ class FileCommands(QObject):
         request: object,
         on_read: Callable[[Any], None],
     ) -> None:
-        """A worker does the reading, so that it can be cancelled at any point."""
+        """Run `work` in a worker process, behind a progress dialog that can cancel it."""
         progress = QProgressDialog(self._window, minimum=0, maximum=0, minimumDuration=400)
         progress.setLabel(message := label(tr("Reading {name}…", name=path.name)))
         seconds, clock = count(1), QTimer(progress, interval=1000)
@@ -149,6 +154,7 @@ class FileCommands(QObject):
         self._workbench.pool.submit(job)
 
     def save(self) -> bool:
+        """Save, asking first if another program changed the file. Return True if saved."""
         path = self._document.path
         if path is None:
             return self.save_as()
@@ -167,12 +173,14 @@ class FileCommands(QObject):
         return self._write(path)
 
     def save_as(self) -> bool:
+        """Ask for a file name and save. Return True if saved."""
         name = self._document.path.stem if self._document.path else self._document.project.name
         kinds = {PROJECT_ENDING: tr("railgui project")}
         path = file_dialogs.file_to_write(self._window, tr("Save as"), name, kinds)
         return path is not None and self._write(path)
 
     def may_close(self) -> bool:
+        """Offer to save any unsaved changes. Return whether the project may now be closed."""
         if not self._document.modified:
             return True
         question = tr("Save the changes to {name}?", name=self._document.project.name)
@@ -181,7 +189,7 @@ class FileCommands(QObject):
         return answer == 1 or (answer == 0 and self.save())
 
     def recover(self) -> bool:
-        """Offer what a crash left behind. Says whether some of it is now open."""
+        """Offer each autosave that a crash left behind. Return whether one was opened."""
         for leftover in recoverable_copies(self._recovery):
             name = leftover.origin.name if leftover.origin else tr("a new project")
             detail = tr(

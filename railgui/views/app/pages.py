@@ -1,4 +1,4 @@
-"""Every page. Each is imported when it is first opened, which keeps the start quick."""
+"""The registry of pages. Each is imported when it is first opened, to keep start-up fast."""
 
 from typing import NamedTuple
 
@@ -9,12 +9,15 @@ from railgui.views.widgets.exception_guard import import_view_class
 
 
 class PageKind(NamedTuple):
+    """A page's menu entry, and the class that implements it."""
+
     title: str
     icon: str
     shortcut: str
-    widget: str  # a module of the views and its class, which takes the workbench
+    widget: str  # dotted path below `railgui.views` of a class that takes the workbench
 
     def make(self, workbench: Workbench) -> QWidget:
+        """Import the page's class and create the page."""
         page: QWidget = import_view_class(self.widget)(workbench)
         return page
 

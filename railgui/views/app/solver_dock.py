@@ -1,4 +1,4 @@
-"""Every solver's panel, and the dock that shows one at a time."""
+"""The registry of solver panels, and the Solve dock that shows one at a time."""
 
 from typing import Any, NamedTuple
 
@@ -14,9 +14,11 @@ from railgui.views.widgets.forms import Picker
 
 
 class PanelKind(NamedTuple):
+    """A solver panel's menu entry, and the class that implements it."""
+
     title: str
     shortcut: str
-    widget: str  # a module of `views.solvers` and its class, which takes the workbench
+    widget: str  # dotted path below `railgui.views.solvers` of a class that takes the workbench
 
 
 PANELS = {
@@ -31,7 +33,7 @@ PANELS = {
 
 
 class SolverDock(QWidget):
-    """A panel is made when it is first chosen."""
+    """A list of solvers above the chosen one's panel. Panels are created on first use."""
 
     changed = Signal()  # the panel shown, or its state
 
@@ -52,6 +54,7 @@ class SolverDock(QWidget):
         return self._panels[self.picker.value]
 
     def choose(self, key: str) -> SolverPanel[Any, Any]:
+        """Show and return the panel with this key of `PANELS`."""
         if key not in self._panels:
             self._panels[key] = import_view_class(f"solvers.{PANELS[key].widget}")(self._workbench)
             self._panels[key].runner.changed.connect(self.changed)

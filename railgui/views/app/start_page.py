@@ -1,4 +1,4 @@
-"""The page that offers a first step."""
+"""The Start page."""
 
 from functools import partial
 
@@ -23,6 +23,8 @@ from railgui.views.widgets.preferences import Preferences
 
 
 class StartPage(QScrollArea):
+    """Buttons to create a railway, or to open a file, an example or a recent project."""
+
     def __init__(self, files: FileCommands, preferences: Preferences) -> None:
         super().__init__(widgetResizable=True)
         self._files, self._preferences = files, preferences

@@ -15,6 +15,8 @@ _MESSAGE_MS = 8000
 
 
 class StatusBar(QStatusBar):
+    """Shows the pointer's position, the conflict count, messages and the scenario's delay."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
@@ -46,6 +48,7 @@ class StatusBar(QStatusBar):
         self.refresh()
 
     def refresh(self) -> None:
+        """Update the conflict count, and the delay against the compared scenario."""
         workbench, theme = self._workbench, current_theme()
         checked, comparing = workbench.document.check, workbench.compared_scenario
         certain, unrouted = checked.certain_count, checked.unrouted_count

@@ -1,4 +1,4 @@
-"""The toolbar: the commonest actions, the day and the scenario shown, and the finder."""
+"""The main window's toolbar."""
 
 from dataclasses import replace
 
@@ -24,6 +24,8 @@ _NAMED = ("New trains", "Network", "Categories", "Timetable")
 
 
 class Toolbar(QToolBar):
+    """The most used actions, the choices of day and scenario, and the train finder."""
+
     def __init__(self, window: WindowLayout) -> None:
         super().__init__(tr("Toolbar"), movable=False, iconSize=QSize(20, 20))
         self.setObjectName("toolbar")

@@ -1,4 +1,4 @@
-"""Finding a train by its number."""
+"""The search field that finds a train by its number."""
 
 from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtGui import QFocusEvent
@@ -10,9 +10,12 @@ from railgui.views.widgets.forms import show_error
 
 
 class TrainFinder(QLineEdit):
-    """Enter takes the exact number, or else steps through those that contain the text."""
+    """Selects and shows the train whose number is typed.
 
-    found = Signal()  # there is no other train to step to
+    Without an exact match, Enter steps through the trains whose numbers contain the text.
+    """
+
+    found = Signal()  # exactly one train matched
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(placeholderText=tr("Find a train…"), clearButtonEnabled=True)
@@ -27,6 +30,7 @@ class TrainFinder(QLineEdit):
         self.textEdited.connect(lambda _: show_error(self, ""))
 
     def begin(self) -> None:
+        """Take the focus, ready for a new search."""
         self.setFocus()
         self.selectAll()
 

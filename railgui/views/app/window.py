@@ -1,4 +1,4 @@
-"""The main window: the shell with its menus, and how it opens and closes."""
+"""The main window."""
 
 from pathlib import Path
 
@@ -27,6 +27,8 @@ _MENUS = {
 
 
 class Window(WindowLayout):
+    """Adds the menus, toolbar, title, file drops and closing to `WindowLayout`."""
+
     def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
         guard_overrides()
         super().__init__(workbench, preferences, recovery)

@@ -1,4 +1,4 @@
-"""The parts of the window and their places."""
+"""Creates and arranges the parts of the main window."""
 
 from pathlib import Path
 
@@ -23,6 +23,8 @@ Area = Qt.DockWidgetArea
 
 
 class WindowLayout(QMainWindow):
+    """The main window without its menus and toolbar, which are built from its parts."""
+
     def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
         super().__init__()
         self.workbench, self.preferences = workbench, preferences
@@ -63,6 +65,7 @@ class WindowLayout(QMainWindow):
             self._focus_graph()
 
     def reset_layout(self) -> None:
+        """Show all docks in their default places and sizes."""
         areas = (Area.LeftDockWidgetArea, Area.RightDockWidgetArea, Area.BottomDockWidgetArea)
         for dock, area in zip(self.docks, areas, strict=True):
             dock.setFloating(False)
@@ -72,21 +75,24 @@ class WindowLayout(QMainWindow):
         self.resizeDocks(self.docks[2:], [175], Qt.Orientation.Vertical)
 
     def restrict_to_graphs(self, action: QAction) -> None:
-        """Its key works only in a graph, since elsewhere it is needed for typing."""
+        """Make a shortcut work only in a graph, since elsewhere its key is for typing."""
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         self.workspace.graph_actions.append(action)
 
     def show_panel(self, key: str) -> None:
+        """Show the Solve dock, with the panel of this key."""
         self.solvers.choose(key)
         self.docks[1].show()
         self.docks[1].raise_()
 
     def show_detail(self, widget: QWidget) -> None:
+        """Show the Details dock, with this tab in front."""
         self.details.setCurrentWidget(widget)
         self.docks[2].show()
         self.docks[2].raise_()
 
     def focus_next_part(self) -> None:
+        """Focus the largest focusable widget in the next visible part of the window."""
         parts = [
             part
             for part in (self.workspace, self.details, self.solvers, self.browser)
@@ -106,7 +112,7 @@ class WindowLayout(QMainWindow):
             max(inside, key=lambda widget: widget.width() * widget.height()).setFocus()
 
     def _focus_graph(self) -> None:
-        """So that the keys of its tools work, instead of being typed into a field."""
+        """Focus the graph, so that tool shortcuts work and are not typed into a field."""
         if (graph := self.workspace.graph) and graph.isVisible():
             graph.setFocus()
 

@@ -25,13 +25,15 @@ _MAX_INITIAL_LINES = 3
 
 @runtime_checkable
 class Zoomable(Protocol):
+    """A view that the View menu's zoom actions can control."""
+
     def zoom_by(self, factor: float) -> None: ...
 
     def show_all(self) -> None: ...
 
 
 class _Pane(QTabWidget):
-    """Its close buttons are quiet ones, since red means a conflict here."""
+    """A tab widget with plain close buttons, since the style's red ones suggest a conflict."""
 
     def __init__(self, close: Callable[[QWidget | None], None]) -> None:
         super().__init__(documentMode=True, movable=True, usesScrollButtons=True)
@@ -46,7 +48,10 @@ class _Pane(QTabWidget):
 
 
 class Workspace(QSplitter):
-    """All graphs show the same times. With nothing else open, it shows the `start` page."""
+    """The tabs of graphs and pages, in an upper pane and an optional lower one.
+
+    All graphs show the same times. When nothing else is open, the `start` page is shown.
+    """
 
     pointed = Signal(str)
     menu_asked = Signal(QPoint)
@@ -56,7 +61,7 @@ class Workspace(QSplitter):
         super().__init__(Qt.Orientation.Vertical)
         self._workbench, self._preferences, self._start = workbench, preferences, start
         self.graph_actions: list[QAction] = []
-        self._graphs: list[Graph] = []  # the one last in front comes last
+        self._graphs: list[Graph] = []  # the most recently in front is last
         self._pages: dict[str, QWidget] = {}
         self._panes = (self._new_pane(), self._new_pane())
         self._pane = self._panes[0]
@@ -71,6 +76,7 @@ class Workspace(QSplitter):
 
     @property
     def graph(self) -> Graph | None:
+        """The graph that was most recently in front, or None."""
         return self._graphs[-1] if self._graphs else None
 
     @property
@@ -91,11 +97,12 @@ class Workspace(QSplitter):
         return self._panes[1].count() > 0
 
     def graph_at(self, position: QPoint) -> Graph | None:
-        """At a position on the screen."""
+        """Return the visible graph at a screen position, or None."""
         shown = (graph for graph in self._graphs if graph.isVisible())
         return next((g for g in shown if g.rect().contains(g.mapFromGlobal(position))), None)
 
     def open_first_lines(self) -> None:
+        """Replace the graphs by those of a newly opened project: all lines if few, else one."""
         for graph in self.graphs:
             self._close(graph)
         lines = self._workbench.project.network.lines
@@ -110,7 +117,7 @@ class Workspace(QSplitter):
             self.show_start()
 
     def saved_view(self) -> SavedView:
-        """The open tabs and the times in view, for `restore`."""
+        """Return the open tabs and the times in view, for `restore`."""
         keys = {page: key for key, page in self._pages.items()}
 
         def tabs(pane: QTabWidget) -> Iterator[SavedTab]:
@@ -128,7 +135,7 @@ class Workspace(QSplitter):
         return SavedView((upper, lower), times, self._preferences.even_spacing)
 
     def restore(self, view: SavedView) -> None:
-        """Show those tabs of a saved view that the project still has. With none, change nothing."""
+        """Show the tabs of a saved view that the project still has. If none, change nothing."""
         network = self._workbench.project.network
         panes = [
             [tab for tab in tabs if (network.line(tab.name) if tab.levels else tab.name in PAGES)]
@@ -158,6 +165,10 @@ class Workspace(QSplitter):
             self._raise(widget)
 
     def show_line(self, name: str) -> Graph | None:
+        """Bring a line's graph to the front, opening it if needed.
+
+        Return None if there is no such line.
+        """
         graph = next((g for g in reversed(self._graphs) if g.axis.line.name == name), None)
         if graph is None and (line := self._workbench.project.network.line(name)):
             graph = self._add_graph(line)
@@ -166,6 +177,7 @@ class Workspace(QSplitter):
         return graph
 
     def show_page(self, key: str) -> QWidget:
+        """Bring the page with this key of `PAGES` to the front, opening it if needed."""
         if key not in self._pages:
             kind = PAGES[key]
             self._pages[key] = page = kind.make(self._workbench)
@@ -182,7 +194,10 @@ class Workspace(QSplitter):
             self._raise(self._start)
 
     def split(self, on: bool) -> None:
-        """The tab in front goes below. If it is the only one, its graph is opened again there."""
+        """Open or close the lower pane.
+
+        Opening moves the front tab down. If that is the only tab, its graph is opened again below.
+        """
         upper, lower = self._panes
         if on and not self.is_split:
             self._pane = lower
@@ -199,6 +214,7 @@ class Workspace(QSplitter):
         self._pane.setCurrentIndex((self._pane.currentIndex() + 1) % self._pane.count())
 
     def close_tab(self, widget: QWidget | None = None) -> None:
+        """Close this tab, or else the one in front."""
         self._close(widget or self._pane.currentWidget())
         self._tidy()
 
@@ -281,7 +297,7 @@ class Workspace(QSplitter):
                 graph.blockSignals(False)
 
     def _reveal(self, area: FocusArea) -> None:
-        """On a graph in view if that shows any of it, and else on the line that shows most."""
+        """Show an area on a visible graph that has it, or else on the line with most of it."""
 
         def share(line: Line) -> int:
             shown = len(set(line.stations) & set(area.stations))
@@ -307,7 +323,7 @@ class Workspace(QSplitter):
         self._tidy()
 
     def _follow_lines(self, lines: tuple[Line, ...]) -> None:
-        """A graph follows its line through a change of name, and closes with it."""
+        """Update the graphs of renamed or changed lines, and close those of removed lines."""
         for graph in self.graphs:
             old, pane = graph.axis.line, self._pane_of(graph)
             same = [line for line in lines if line.name == old.name]

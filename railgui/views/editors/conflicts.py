@@ -1,4 +1,4 @@
-"""The list of conflicts."""
+"""The Conflicts tab."""
 
 from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
@@ -12,6 +12,8 @@ from railgui.views.widgets.tables.sheet import Sheet
 
 
 class ConflictSheet(Sheet):
+    """A table of the current conflicts. Selecting one shows it on the graph."""
+
     def __init__(self, workbench: Workbench) -> None:
         fields: list[Field[Conflict]] = [
             Field(tr("Time"), lambda _, conflict: format_time(conflict.at, full=True)),

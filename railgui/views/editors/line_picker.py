@@ -1,4 +1,4 @@
-"""Choosing one of the project's lines."""
+"""A combo box of the project's lines."""
 
 from railgui.controller.workbench import Workbench
 from railgui.model.infrastructure.network import Line
@@ -6,7 +6,10 @@ from railgui.views.widgets.forms import Picker
 
 
 class LinePicker(Picker[str]):
-    """Starts on the line of the graph in front. `everything` names a choice of no single line."""
+    """Chooses a line, starting with that of the graph in front.
+
+    If `everything` is given, it is the text of an extra choice for which `line` is None.
+    """
 
     def __init__(self, workbench: Workbench, everything: str = "") -> None:
         super().__init__(min_chars=16)
@@ -18,6 +21,7 @@ class LinePicker(Picker[str]):
 
     @property
     def line(self) -> Line | None:
+        """The chosen line, or None."""
         return self._workbench.project.network.line(self.value)
 
     def _fill(self) -> None:

@@ -15,6 +15,7 @@ from railgui.views.widgets.forms import Entry, FormDialog
 
 
 def project_settings(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for the project's name, and whether its timetable repeats every day."""
     dialog = FormDialog(parent, tr("Project settings"), tr("Change"))
     name = dialog.form.add(tr("Name"), Entry(TEXT, workbench.project.name))
     repeats = dialog.form.add(
@@ -35,6 +36,7 @@ def name_scenario(
     name: str,
     edit: Callable[[Project, str], Project],
 ) -> None:
+    """Ask for a scenario name, suggesting `name`, and apply `edit` with it."""
     dialog = FormDialog(parent, title, title)
     entry = dialog.form.add(tr("Name"), Entry(TEXT, name))
     entry.selectAll()
@@ -42,6 +44,7 @@ def name_scenario(
 
 
 def set_now(parent: QWidget, workbench: Workbench, suggested: int = 8 * HOUR) -> None:
+    """Ask for the time of the now line. A blank time removes the line."""
     dialog = FormDialog(parent, tr("The now line"), tr("Set"))
     now = workbench.project.now
     entry = dialog.form.add(

@@ -1,4 +1,4 @@
-"""Choosing what to print, with a preview."""
+"""The Print dialog."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewWidget
@@ -28,8 +28,10 @@ _MAX_PREVIEW_PAGES = 30  # pages
 
 
 class PrintDialog(QDialog):
+    """Chooses a document and its paper, previews it, and prints it or saves it as PDF."""
+
     def __init__(self, parent: QWidget, workbench: Workbench, graph: Graph | None) -> None:
-        """It starts from the line and the hours that `graph` shows."""
+        """Open the dialog, starting from the line and hours that `graph` shows."""
         super().__init__(parent)
         self.setWindowTitle(tr("Print"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

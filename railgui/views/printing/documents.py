@@ -1,4 +1,4 @@
-"""What can be printed: the graph, the working timetable, a station's sheet and a train's."""
+"""Builds the printable documents: graph, working timetable, station sheet and train schedule."""
 
 from dataclasses import replace
 from functools import partial
@@ -31,9 +31,10 @@ def graph(
     end: int | None = None,
     even: bool = False,
 ) -> Printout:
-    """So many `hours` to a page, or all on one. By default, all the time in which trains run.
+    """Lay out a line's graph with so many `hours` to a page, or on one page if that is None.
 
-    A last page with fewer hours keeps the scale of the others. `even` spaces the stations evenly.
+    `start` and `end` default to the hours in which trains run. A last page with fewer hours keeps
+    the scale of the others. `even` spaces the stations evenly.
     """
     project = checked.project
     diagram = LineDiagram(project, LineAxis(project.network, line, even))
@@ -52,6 +53,7 @@ def graph(
 
 
 def working_timetable(project: Project, line: Line, paper: str = "A4") -> Printout:
+    """Lay out a line's timetable, with a table for each direction that has trains."""
     tables = [_one_way(project, line.stations[::way]) for way in (1, -1)]
     title = tr("Working timetable: {line}", line=line.name)
     note = tr("Times in brackets are passes.")
@@ -64,6 +66,7 @@ def working_timetable(project: Project, line: Line, paper: str = "A4") -> Printo
 
 
 def station_sheet(project: Project, station: int, paper: str = "A4") -> Printout:
+    """Lay out a station's arrivals and departures, in order of arrival."""
     name = project.network.name
     found = []
     for train in running_trains(project):
@@ -95,6 +98,7 @@ def station_sheet(project: Project, station: int, paper: str = "A4") -> Printout
 
 
 def train_schedule(project: Project, train: Train, paper: str = "A4") -> Printout:
+    """Lay out one train's calls, with kilometres, running times and stops."""
     network, calls = project.network, list(train.calls)
     rows = [
         [
@@ -127,7 +131,7 @@ def train_schedule(project: Project, train: Train, paper: str = "A4") -> Printou
 
 
 def _times(call: Call, at: int, count: int) -> tuple[str, str]:
-    """The arrival and the departure. A pass has one time, in brackets."""
+    """Format a call's arrival and departure. A pass has only a departure, in brackets."""
     arrival, departure = format_time(call.arrival), format_time(call.departure)
     stands = call.arrival < call.departure
     if not (call.stop or stands):
@@ -136,7 +140,7 @@ def _times(call: Call, at: int, count: int) -> tuple[str, str]:
 
 
 def _one_way(project: Project, route: Route) -> PrintedTable:
-    """A station has a row for arrivals only where a train stands or ends there."""
+    """Build one direction's table. A station has an arrival row only if a train needs it."""
     name, legs = project.network.name, legs_along(route, running_trains(project))
     trains = [project.trains[leg.train] for leg in legs]
     rows = [

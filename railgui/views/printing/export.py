@@ -16,6 +16,7 @@ from railgui.views.widgets.file_dialogs import export
 def export_table(
     parent: QWidget, workbench: Workbench, name: str, rows: Sequence[Sequence[str]]
 ) -> None:
+    """Ask for a file name, and write the rows in the format of its suffix."""
     kinds = {".xlsx": tr("Workbook"), ".csv": tr("CSV table"), ".pdf": tr("PDF document")}
 
     def write(path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Sheets of paper, their title block, and the PDF or printer that they go to."""
+"""Paper sizes, the title block, and painting pages to a printer or a PDF file."""
 
 import datetime
 from collections.abc import Callable, Sequence
@@ -32,11 +32,14 @@ Page = Callable[[QPainter, QRectF], None]  # paints within a box
 
 @dataclass(frozen=True)
 class Paper:
+    """A paper size from `PAPERS`, and its orientation."""
+
     name: str = "A4"
     landscape: bool = False
 
     @property
     def layout(self) -> QPageLayout:
+        """The Qt page layout, without margins."""
         way = (
             QPageLayout.Orientation.Landscape
             if self.landscape
@@ -46,11 +49,12 @@ class Paper:
 
     @property
     def size(self) -> QSizeF:
-        """In pixels of a screen, so that everything has the size that it has there."""
+        """The size in pixels at 96 dpi, so that things print at their size on screen."""
         return self.layout.fullRect(QPageLayout.Unit.Inch).size() * _DPI
 
     @property
     def content_rect(self) -> QRectF:
+        """The area inside the margins and above the title block."""
         return QRectF(
             _MARGIN,
             _MARGIN,
@@ -72,7 +76,7 @@ class Printout:
     pages: Sequence[Page]
 
     def paint(self, device: QPagedPaintDevice, numbers: range | None = None) -> None:
-        """It is scaled to the paper that the device has."""
+        """Paint the pages with these indices, or all, scaled to the device's paper."""
         size = self.paper.size
         with QPainter(device) as painter:
             for count, number in enumerate(numbers or range(len(self.pages))):
@@ -85,6 +89,7 @@ class Printout:
                     self.pages[number](painter, self.paper.content_rect)
 
     def write_pdf(self, path: Path) -> None:
+        """Write all pages to a PDF file, atomically."""
         buffer = QBuffer()
         buffer.open(QIODevice.OpenModeFlag.WriteOnly)
         writer = QPdfWriter(buffer)
@@ -121,6 +126,7 @@ class Printout:
 
 
 def project_subtitle(project: Project) -> str:
+    """Return the project's name, scenario and day as one line for the title block."""
     scenario = project.scenario.name if len(project.scenarios) > 1 else ""
     weekday = "" if project.weekday is None else tr(WEEKDAYS[project.weekday])
     return " · ".join(

@@ -1,4 +1,4 @@
-"""A table of text over as many pages as it needs, each with its headings."""
+"""Splits tables of text into pages, repeating their headings on each."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -32,7 +32,7 @@ class PrintedTable(NamedTuple):
 def table_printout(
     title: str, subtitle: str, tables: Sequence[PrintedTable], paper: str = "A4"
 ) -> Printout:
-    """The paper stands or lies, whichever takes fewer pages."""
+    """Lay out tables in portrait or landscape, whichever takes fewer pages."""
     sheets = [Paper(paper, landscape) for landscape in (False, True)]
     ways = [
         (sheet, [page for t in tables for page in _pages(t, sheet.content_rect)])

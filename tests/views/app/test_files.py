@@ -1,4 +1,4 @@
-"""Opening, saving, and never losing work."""
+"""Opening, saving, autosaving and recovering projects in the window."""
 
 import errno
 import os
@@ -36,7 +36,7 @@ def path(tmp_path):
 
 @pytest.fixture
 def user(open_window, path):
-    """With the file open, and its train moved by a minute."""
+    """Open the file in a window, and move its train by a minute."""
     user = open_window(Project())
     (data := QMimeData()).setUrls([QUrl.fromLocalFile(str(path))])
     user.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, NONE))
@@ -128,7 +128,7 @@ application.exec()
 
 @pytest.fixture
 def crashed(path):
-    """An edit to the file was autosaved, and then the program was killed."""
+    """Leave an autosaved edit of the file behind, as a killed program would."""
     if os.name == "nt":
         pytest.skip("needs SIGKILL")
     assert subprocess.run([sys.executable, "-c", CRASH, path], timeout=120).returncode < 0

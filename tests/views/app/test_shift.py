@@ -21,7 +21,7 @@ class Shift(NamedTuple):
 
 
 def assert_consistent(user):
-    """The checker finds nothing certain afresh, and the lists and the graph show this project."""
+    """Assert that a fresh check finds no certain conflict, and the views show this project."""
     user.settle()
     project, window = user.project, user.window
     afresh = check(project)
@@ -53,7 +53,7 @@ def apply(user, panel):
 
 
 def add_missing_data(user, shift):
-    """A feed has no layouts, traction or demand, so the user adds them."""
+    """Add the layouts, traction and demand that a GTFS feed lacks."""
     page = user.window.workspace.show_page("station")
     user.choose(page.station, f"{shift.junction} (no layout)")
     page.layout_tab.start.menu().actions()[1].trigger()

@@ -1,4 +1,4 @@
-"""From an empty window to a saved what-if."""
+"""Building a project in the window, from nothing to a saved scenario."""
 
 from dataclasses import replace
 

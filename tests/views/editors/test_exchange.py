@@ -1,4 +1,4 @@
-"""Spreadsheets coming in, and paper going out."""
+"""Importing spreadsheets, and printing and exporting."""
 
 import re
 from dataclasses import replace

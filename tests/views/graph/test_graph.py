@@ -1,4 +1,4 @@
-"""The graph under a real mouse."""
+"""The graph's gestures, driven by real mouse events."""
 
 from dataclasses import replace
 

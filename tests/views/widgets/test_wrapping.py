@@ -20,13 +20,13 @@ NAMES = {
 
 
 def least_height(text, font, width):
-    """Even if lines broke at any letter, and were no taller than the font's own."""
+    """Return a lower bound on the height of wrapped text, as if it broke at any letter."""
     metrics = QFontMetricsF(font)
     return math.ceil(metrics.horizontalAdvance(text) / width - 0.1) * int(metrics.height())
 
 
 def cut_off(sheet):
-    """The texts in sight that their cells have no room for."""
+    """Return the visible texts that do not fit their cells."""
     source, last = sheet.source, sheet.rowAt(sheet.viewport().height() - 1)
     return [
         text

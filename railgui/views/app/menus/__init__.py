@@ -1,1 +1,1 @@
-"""The window's actions, a module for each menu."""
+"""The menus. Each has a module with a `build` function, which adds actions through `actions`."""

@@ -1,4 +1,4 @@
-"""Making actions, and keeping them enabled only while they can do something."""
+"""Creates menu actions, and keeps their enabled and ticked states up to date."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,6 +10,8 @@ from railgui.views.widgets.theme import icon
 
 
 class ActionRegistry(QObject):
+    """All the window's actions. `named` maps each one's text, without & or …, to the action."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.named: dict[str, QAction] = {}
@@ -26,7 +28,10 @@ class ActionRegistry(QObject):
         when: Callable[[], object] | None = None,
         on: Callable[[], object] | None = None,
     ) -> QAction:
-        """It is enabled `when` that holds, and ticked while it is `on`."""
+        """Add an action that calls `act` to a menu.
+
+        It is enabled while `when()` is true. If `on` is given, it is ticked while `on()` is true.
+        """
         action = QAction(text, self)
         action.setShortcuts(
             [QKeySequence(key) for key in ([keys] if isinstance(keys, str) else keys)]
@@ -50,6 +55,7 @@ class ActionRegistry(QObject):
         return action
 
     def refresh(self) -> None:
+        """Re-evaluate every action's `when` and `on`."""
         for action, when in self._conditions:
             action.setEnabled(bool(when()))
         for action, on in self._states:

@@ -33,6 +33,7 @@ _HINTS = {
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add undo, the clipboard, the mouse tools and the pages to the menu."""
     workbench, add = window.workbench, partial(window.action_registry.add, menu)
     stack = workbench.document.undo_stack
     _add_undo_action(window, menu, "Undo", stack.createUndoAction(window, tr("&Undo")), ["Ctrl+Z"])

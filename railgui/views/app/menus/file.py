@@ -18,6 +18,7 @@ from railgui.views.widgets.exception_guard import import_view_class
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add the actions that open, save, export and print to the menu."""
     files, add = window.files, partial(window.action_registry.add, menu)
     add(tr("&New…"), files.new, "Ctrl+N", "file-plus-outline")
     add(
@@ -84,7 +85,7 @@ def _list_recent(window: WindowLayout, menu: QMenu) -> None:
 
 
 def _export_graph(window: WindowLayout) -> None:
-    """What the graph in front shows."""
+    """Export what the graph in front shows."""
     if graph := window.workspace.graph:
         workbench = window.workbench
         diagram = LineDiagram(workbench.project, graph.axis, workbench.compared_scenario.other)

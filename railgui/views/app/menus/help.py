@@ -43,6 +43,7 @@ _GESTURES = (
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add the list of gestures and the About box to the menu."""
     window.action_registry.add(
         menu, tr("&Gestures"), lambda: _show_gestures(window), "F1", "gesture-tap"
     )

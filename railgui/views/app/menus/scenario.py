@@ -12,6 +12,7 @@ from railgui.views.editors.project_dialogs import name_scenario, set_now
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add the actions for scenarios and the now line to the menu."""
     workbench, add = window.workbench, partial(window.action_registry.add, menu)
 
     def several() -> bool:

@@ -10,6 +10,7 @@ from railgui.views.app.window_layout import WindowLayout
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add an action for each solver, and Apply, Stop and Clear for the current one."""
     add, solvers = partial(window.action_registry.add, menu), window.solvers
     for key, kind in PANELS.items():
         add(tr(kind.title), partial(_solve, window, key), kind.shortcut)

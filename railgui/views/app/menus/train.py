@@ -1,4 +1,4 @@
-"""The Train menu, which is also the graph's own."""
+"""The Train menu, which is also the graph's context menu."""
 
 from collections.abc import Callable
 from functools import partial
@@ -15,6 +15,7 @@ from railgui.views.editors.timetable import dialogs
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add the actions that create trains and change the selected ones to the menu."""
     workbench, selection = window.workbench, window.workbench.selection
     add = partial(window.action_registry.add, menu)
     of_selection = partial(add, when=lambda: selection.ids)
@@ -81,7 +82,7 @@ def build(window: WindowLayout, menu: QMenu) -> None:
 
 
 def _nudge(window: WindowLayout, steps: int) -> None:
-    """With no train selected, the view moves instead."""
+    """Shift the selected trains by `steps` snap intervals, or pan if none is selected."""
     ids, graph = window.workbench.selection.ids, window.workspace.graph
     if ids:
         seconds = steps * window.preferences.snap_s

@@ -14,6 +14,7 @@ _SNAPS_S = (1, 6, 15, 30, 60, 300)
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add the actions for zoom, snapping, tabs, docks and the theme to the menu."""
     workspace, preferences, add = (
         window.workspace,
         window.preferences,

@@ -1,4 +1,4 @@
-"""Choosing the day and the routes of a GTFS feed."""
+"""The dialog for importing a GTFS feed."""
 
 import datetime
 from collections.abc import Callable
@@ -18,6 +18,8 @@ _STATES = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
 
 
 class FeedDialog(FormDialog):
+    """Asks which day and which routes of a GTFS feed to read, and counts their trains."""
+
     def __init__(
         self, parent: QWidget, survey: Survey, on_accept: Callable[[ReadOptions], None]
     ) -> None:

@@ -1,4 +1,4 @@
-"""The import report."""
+"""The Import report tab."""
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
@@ -11,6 +11,11 @@ from railgui.views.widgets.fonts import font_warning
 
 
 class ImportReport(QWidget):
+    """Lists the project's import notes.
+
+    A button marks as single track the sections on which trains never meet.
+    """
+
     def __init__(self, workbench: Workbench, *more: QWidget) -> None:
         super().__init__()
         self._workbench = workbench

@@ -1,4 +1,4 @@
-"""What to ask before a file is read: which of its timetables, or how its sheets are laid out."""
+"""Dialogs shown before an import: which timetable to read, or how a spreadsheet is laid out."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -34,6 +34,7 @@ _PARTS = {
 
 
 def ask_read_options(parent: QWidget, choice: Choice, on_accept: OnAccept) -> None:
+    """Open the dialog that suits this kind of source, and pass its options to `on_accept`."""
     if isinstance(choice, Survey):
         FeedDialog(parent, choice, on_accept)
     elif isinstance(choice, SheetPreview):
@@ -45,7 +46,7 @@ def ask_read_options(parent: QWidget, choice: Choice, on_accept: OnAccept) -> No
 
 
 class SheetDialog(FormDialog):
-    """Shows each sheet with what was found in it, and the trains that come of that."""
+    """Previews each sheet of a spreadsheet, and lets the user correct its detected layout."""
 
     def __init__(self, parent: QWidget, preview: SheetPreview, on_accept: OnAccept) -> None:
         super().__init__(parent, tr("Open {name}", name=preview.name), tr("Open"))
@@ -86,7 +87,7 @@ class SheetDialog(FormDialog):
         return ReadOptions(shapes=tuple(self._shapes.items()))
 
     def _open(self, on_accept: OnAccept) -> None:
-        self._preview.draft(self._options)  # whose fault keeps the dialog open
+        self._preview.draft(self._options)  # an InputError here keeps the dialog open
         on_accept(self._options)
 
     def _reshape(self) -> None:

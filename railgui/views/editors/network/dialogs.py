@@ -1,4 +1,4 @@
-"""Dialogs that build the railway."""
+"""Dialogs that add lines, sections and stations."""
 
 from collections.abc import Callable
 
@@ -24,7 +24,7 @@ def _tracks_picker() -> Picker[int]:
 
 
 class LineDialog(FormDialog):
-    """A name and a list of stations. `edit` lays that line."""
+    """Asks for a new line's name, tracks and list of stations."""
 
     def __init__(self, parent: QWidget, title: str, network: Network) -> None:
         super().__init__(parent, title, tr("Create"))
@@ -47,6 +47,7 @@ class LineDialog(FormDialog):
         self.resize(440, 400)
 
     def edit(self) -> Edit:
+        """Parse the list of stations, and return the edit that adds the line."""
         stations = parse_station_list(self.stations.toPlainText())
         stations = [
             station._replace(tracks=station.tracks or self.station_tracks.value)
@@ -58,23 +59,27 @@ class LineDialog(FormDialog):
 
 
 def new_railway(parent: QWidget, on_accept: Callable[[Project], None]) -> None:
+    """Ask for a railway's name and first line, and pass the new project to `on_accept`."""
     dialog = LineDialog(parent, tr("New railway"), Network())
     dialog.form.insertRow(0, tr("Railway"), name := Entry(TEXT, tr("My railway")))
     dialog.ask(lambda: on_accept(dialog.edit()(Project(name.value))))
 
 
 def add_line(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for a list of stations, add it as a line, and show its graph."""
     dialog = LineDialog(parent, tr("Add a line or branch"), workbench.project.network)
     dialog.ask(lambda: _add_and_show(workbench, dialog.edit()))
 
 
 def pick_line(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for two stations, add a line between them over existing sections, and show it."""
     dialog = FormDialog(parent, tr("Line between two stations"), tr("Add"))
     a, b = _two_stations(dialog, workbench.project.network)
     dialog.ask(lambda: _add_and_show(workbench, lambda p: line_between(p, a.value, b.value)))
 
 
 def join_stations(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for two stations, and add a section between them."""
     dialog = FormDialog(parent, tr("Join two stations"), tr("Add"))
     a, b = _two_stations(dialog, workbench.project.network)
     km = dialog.form.add(tr("Length in km"), Entry(NUMBER, 5.0))
@@ -89,7 +94,11 @@ def join_stations(parent: QWidget, workbench: Workbench) -> None:
 def add_station(
     parent: QWidget, workbench: Workbench, line: Line | None, after: int | None
 ) -> None:
-    """It starts half way to the station that follows position `after`, or beyond the last."""
+    """Ask for a new station on a line.
+
+    The suggested kilometre is halfway between the station at position `after` and the next, or else
+    beyond the last station.
+    """
     network = workbench.project.network
     if not network.lines:
         add_line(parent, workbench)

@@ -1,4 +1,4 @@
-"""A small map of how the lines hang together."""
+"""A small map of the network."""
 
 from itertools import pairwise
 
@@ -18,7 +18,10 @@ _REACH = 12
 
 
 class NetworkMap(QWidget):
-    """Click one station and then another to pick the line between them."""
+    """Draws the stations and sections.
+
+    Clicking two stations in turn emits `picked` with their ids.
+    """
 
     picked = Signal(int, int)
 
@@ -33,6 +36,8 @@ class NetworkMap(QWidget):
         self._hovered: int | None = None
 
     def show_network(self, network: Network, line: Line | None) -> None:
+        """Show a network with `line` highlighted, laying it out again if its shape changed."""
+
         def shape(each: Network) -> object:
             return [s.id for s in each.stations], [(s.a, s.b, s.km) for s in each.sections]
 
@@ -42,6 +47,7 @@ class NetworkMap(QWidget):
         self.update()
 
     def points(self) -> dict[int, QPointF]:
+        """Return the pixel position of each station, by id."""
         if not len(self._positions):
             return {}
         low, size = self._positions.min(axis=0), np.ptp(self._positions, axis=0)
@@ -97,7 +103,7 @@ class NetworkMap(QWidget):
         return min(near)[1] if near and min(near)[0] <= _REACH else None
 
     def _paint_names(self, painter: QPainter, points: dict[int, QPointF]) -> None:
-        """Ends and junctions first; a name that finds no room beside its station is left out."""
+        """Label the stations, ends and junctions first. A name that does not fit is left out."""
         network, theme = self._network, current_theme()
         painter.setFont(font(11))
         metrics = QFontMetricsF(painter.font())

@@ -1,4 +1,4 @@
-"""Where the map puts the stations."""
+"""Computes the positions of stations on the network map."""
 
 import numpy as np
 
@@ -10,7 +10,11 @@ _ROUNDS = 120
 
 
 def map_positions(network: Network) -> Floats:
-    """A row of x and y for each station: by its coordinates if all have some, else by distances."""
+    """Return a row of x and y for each station.
+
+    Geographic coordinates are used if every station has them. Otherwise the positions are fitted to
+    the distances along the track.
+    """
     stations = network.stations
     known = [(s.longitude, s.latitude) for s in stations if None not in (s.longitude, s.latitude)]
     if len(known) == len(stations):
@@ -20,7 +24,7 @@ def map_positions(network: Network) -> Floats:
 
 
 def _distances(network: Network) -> Floats:
-    """Along the track, with lengths evened out so that close stations stay apart."""
+    """Return all shortest distances, with lengths compressed so close stations stay apart."""
     import networkx as nx
 
     graph, size = network_graph(network), len(network.stations)
@@ -36,7 +40,7 @@ def _distances(network: Network) -> Floats:
 
 
 def _embed(distances: Floats) -> Floats:
-    """Classical scaling for a start, then stress majorisation, which unfolds the branches."""
+    """Place points by classical multidimensional scaling, then stress majorisation."""
     size, squares = len(distances), distances**2
     centred = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     values, vectors = np.linalg.eigh(-centred / 2)
@@ -52,7 +56,7 @@ def _embed(distances: Floats) -> Floats:
 
 
 def _upright(points: Floats) -> Floats:
-    """The long way down the page from the first station, as on the graph."""
+    """Rotate the points so that the long axis is vertical and the first station is above."""
     centred = points - points.mean(axis=0)
     turned: Floats = centred @ np.linalg.eigh(centred.T @ centred)[1]
     return -turned if turned[0, 1] > 0 else turned

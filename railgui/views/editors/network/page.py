@@ -20,6 +20,8 @@ from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
 
 class NetworkPage(QSplitter):
+    """The network map, beside the tables of stations, sections and lines."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
@@ -72,7 +74,7 @@ class NetworkPage(QSplitter):
         dialogs.add_station(self, self._workbench, self.picker.line, rows[0] if rows else None)
 
     def _without_stations(self, project: Project, rows: list[int]) -> Project:
-        """From the far end, so that a whole branch can go before its junction."""
+        """Remove stations from the last row up, so that a branch goes before its junction."""
         keys = dict.fromkeys(self._stations.keys[row] for row in reversed(rows))
         return reduce(remove_station, keys, project)
 

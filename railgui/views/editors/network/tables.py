@@ -31,7 +31,7 @@ _TRACKS: Codec[tuple[Track, ...]] = Codec(
 
 
 class StationRecords(Records[int, Station]):
-    """Those of the chosen line, or all if there is none."""
+    """A row for each station of the chosen line, or of the whole network if none is chosen."""
 
     def __init__(self, workbench: Workbench, line: Callable[[], Line | None]) -> None:
         names = tr("Names, each with its usable length in metres if known: 1=400, 2=650, Bay")
@@ -92,6 +92,8 @@ class StationRecords(Records[int, Station]):
 
 
 class SectionRecords(Records[tuple[int, int], Section]):
+    """A row for each section of the chosen line, or of the whole network if none is chosen."""
+
     def __init__(self, workbench: Workbench, line: Callable[[], Line | None]) -> None:
         blocks = tr(
             "headway: trains enter and leave so long apart\n"
@@ -130,6 +132,8 @@ class SectionRecords(Records[tuple[int, int], Section]):
 
 
 def lines_table(workbench: Workbench) -> ListRecords[Line]:
+    """Make the model with a row for each line."""
+
     def length(project: Project, line: Line) -> Cell:
         return Cell(f"{sum(project.network.lengths_km(line.stations)):.1f}", numeric=True)
 

@@ -15,6 +15,8 @@ from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choic
 
 
 class RestrictionDialog(FormDialog):
+    """Adds a closure or slow order on the shortest route between two stations, or in one."""
+
     def __init__(self, parent: QWidget, workbench: Workbench) -> None:
         super().__init__(parent, tr("Closure or slow order"), tr("Add"))
         project, form = workbench.project, self.form

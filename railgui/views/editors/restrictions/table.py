@@ -20,7 +20,7 @@ from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
 
 def places(network: Network) -> dict[str, tuple[int, int]]:
-    """Sections, then stations, by name."""
+    """Map the name of each section and station to its two ends. A station is both ends."""
     sections = {network.section_name(s.a, s.b): (s.a, s.b) for s in network.sections}
     return sections | {station.name: (station.id, station.id) for station in network.stations}
 
@@ -41,7 +41,7 @@ def _place_choices(project: Project, item: Restriction) -> list[str]:
 
 
 def _closed_tracks_field() -> Field[Restriction]:
-    """The names of the closed tracks, or the segment of a layout."""
+    """Make the column that names the closed tracks, or the closed segment of a layout."""
     names = attribute_field(
         tr("Which"), "names", NAMES, tr("The closed tracks; else the last ones")
     )
@@ -70,7 +70,7 @@ def _moved(project: Project, item: Restriction, text: str) -> Restriction:
 
 
 def _retimed(_: Project, item: Restriction, text: str) -> Restriction:
-    """A start that passes the end takes the end along."""
+    """Set the start. If it reaches or passes the end, move the end by as much."""
     start = TIME.parse(text)
     return replace(item, start=start, end=item.end + (start - item.start) * (start >= item.end))
 
@@ -118,6 +118,8 @@ def _fields() -> list[Field[Restriction]]:
 
 
 class RestrictionEditor(SheetEditor):
+    """The Closures tab: a table of restrictions that shares its selection with the graph."""
+
     def __init__(self, workbench: Workbench, add: Callable[[], object]) -> None:
         self._workbench = workbench
         self._list = ListRecords(

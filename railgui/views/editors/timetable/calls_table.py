@@ -46,6 +46,7 @@ class _Row(NamedTuple):
 
 
 def time_cell(train: Train, position: int, side: CallTime) -> Cell:
+    """Make the cell for a call's arrival or departure, marked if the time is estimated."""
     call, last = train.calls[position], len(train.calls) - 1
     text = shown_time(call, side, position == 0, position == last)
     about = tr("Estimated from the distance") if call.estimated else ""
@@ -75,7 +76,7 @@ class _CallRecords(Records[int, _Row]):
         return column in _SIDES or super().editable(row, column)
 
     def apply_input(self, project: Project, entries: Sequence[CellInput]) -> Project:
-        """Times go in together and last, as they may cut the train short."""
+        """Apply typed times together and last, since they may cut the train short."""
         times = [TypedTime(row, _SIDES[c], text) for row, c, text in entries if c in _SIDES]
         project = super().apply_input(project, entries)
         for row, column, text in entries:
@@ -158,6 +159,8 @@ def _fields() -> list[Field[_Row]]:
 
 
 class TrainTimetable(QSplitter):
+    """The Train tab: the selected train's calls, beside the selection's properties."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self.calls = Sheet(

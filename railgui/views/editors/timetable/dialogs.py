@@ -18,7 +18,7 @@ from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choic
 
 
 class NewTrainsDialog(FormDialog):
-    """One train of a category, or a whole service in one or both directions."""
+    """Adds one train of a category, or a regular service in one or both directions."""
 
     def __init__(self, parent: QWidget, workbench: Workbench) -> None:
         super().__init__(parent, tr("New trains"), tr("Add"))
@@ -62,6 +62,7 @@ class NewTrainsDialog(FormDialog):
 
 
 def repeat(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for an interval and a count, and add copies of the selected trains."""
     ids = workbench.selection.ids
     dialog = FormDialog(parent, tr("Duplicate or repeat"), tr("Add"))
     interval = dialog.form.add(tr("Later by"), Entry(DURATION, HOUR))
@@ -73,6 +74,7 @@ def repeat(parent: QWidget, workbench: Workbench) -> None:
 
 
 def add_return(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for a turnaround time, and add a return train for each selected train."""
     dialog = FormDialog(parent, tr("Reverse"), tr("Add the return train"))
     turnaround = dialog.form.add(tr("Leaves after arriving"), Entry(DURATION, 15 * MINUTE))
     linked = dialog.form.add("", tick_box(tr("Link it as the next working"), True))
@@ -86,6 +88,7 @@ def add_return(parent: QWidget, workbench: Workbench) -> None:
 
 
 def shift(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for a duration, and shift the selected trains by it."""
     ids = workbench.selection.ids
     dialog = FormDialog(parent, tr("Shift"), tr("Shift"))
     by = dialog.form.add(tr("Later by"), Entry(DURATION, 5 * MINUTE))
@@ -97,6 +100,7 @@ def shift(parent: QWidget, workbench: Workbench) -> None:
 
 
 def renumber(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for a first number, and renumber the selected trains in order of departure."""
     trains = sorted(workbench.selection.trains, key=lambda train: train.calls.span)
     dialog = FormDialog(parent, tr("Renumber"), tr("Renumber"))
     first = dialog.form.add(
@@ -113,6 +117,7 @@ def renumber(parent: QWidget, workbench: Workbench) -> None:
 
 
 def cut_short(parent: QWidget, workbench: Workbench, train: Train) -> None:
+    """Ask for a train's new first and last call, and remove the calls outside them."""
     dialog = FormDialog(parent, tr("Cut {number} short", number=train.number), tr("Cut"))
     first = dialog.form.add(tr("Starts at"), Picker(_calls(workbench.project, train)[:-1]))
     last = dialog.form.add(tr("Ends at"), Picker(_calls(workbench.project, train)[1:]))
@@ -125,6 +130,7 @@ def cut_short(parent: QWidget, workbench: Workbench, train: Train) -> None:
 
 
 def report_delay(parent: QWidget, workbench: Workbench, train: Train) -> None:
+    """Ask where and how late a train leaves, and record the delay."""
     project = workbench.project
     dialog = FormDialog(parent, tr("Report a delay of {number}", number=train.number), tr("Report"))
     at = dialog.form.add(tr("Leaves"), Picker(_calls(project, train)[:-1]))
@@ -145,6 +151,7 @@ def report_delay(parent: QWidget, workbench: Workbench, train: Train) -> None:
 
 
 def link(parent: QWidget, workbench: Workbench) -> None:
+    """Ask for two trains, and link them as a next working or a connection."""
     chosen = sorted(workbench.selection.trains[:2], key=lambda train: train.calls.span)
     numbers = [*(train.number for train in chosen), "", ""]
     dialog = FormDialog(parent, tr("Link two trains"), tr("Link"))

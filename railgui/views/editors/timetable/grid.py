@@ -27,7 +27,11 @@ NUMBER_ROW, CATEGORY_ROW, FIRST_TIME_ROW = range(3)
 
 
 class TimetableGrid(SheetModel):
-    """After the trains comes an empty column, in which typing or pasting makes new ones."""
+    """The model of the Timetable page, with arrival and departure rows for each station.
+
+    Each column is a `Leg`: the part of a train that runs along the route. Typing or pasting in the
+    empty last column adds trains.
+    """
 
     def __init__(self, workbench: Workbench, route: Callable[[], tuple[int, ...]]) -> None:
         super().__init__(workbench)
@@ -46,6 +50,7 @@ class TimetableGrid(SheetModel):
         return (FIRST_TIME_ROW + 2 * len(route) - 2, len(legs) + 1) if route else (0, 0)
 
     def sort_again(self) -> None:
+        """Sort the columns by time again. Edits alone never reorder them."""
         self.legs = []
         self.refresh()
 

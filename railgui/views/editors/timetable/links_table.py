@@ -62,6 +62,8 @@ def _fields() -> list[Field[Link]]:
 
 
 class LinkEditor(SheetEditor):
+    """The Links tab. Selecting a link selects its two trains and shows it on the graph."""
+
     def __init__(self, workbench: Workbench, add: Callable[[], object]) -> None:
         self._workbench = workbench
         self._list = ListRecords(

@@ -12,6 +12,8 @@ from railgui.views.widgets.tables.sheet import Sheet
 
 
 class TimetablePage(QWidget):
+    """The timetable grid under a bar that chooses its line and direction, sorts and exports."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench, self._backward = workbench, False

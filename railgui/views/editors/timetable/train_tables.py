@@ -19,6 +19,8 @@ _MAX_COLUMNS = 30
 
 
 class TrainRecords(Records[int, Train]):
+    """A record for each train, keyed by id, in order of departure."""
+
     def find_keys(self) -> Sequence[int]:
         trains = self.project.trains
         return sorted(trains, key=lambda key: trains[key].calls.span)
@@ -38,7 +40,7 @@ class _SelectedTrains(TrainRecords):
 
 
 class TrainList(Sheet):
-    """All trains, in order of departure. Its rows stay where they are during a drag."""
+    """The list of all trains in the Railway dock. It is not refreshed during a drag."""
 
     def __init__(self, workbench: Workbench) -> None:
         fields: list[Field[Train]] = [
@@ -78,7 +80,7 @@ def _number(project: Project, train: Train) -> Cell:
 
 
 class TrainProperties(Sheet):
-    """A column for each selected train."""
+    """A table of the selected trains' properties, with a column for each train."""
 
     def __init__(self, workbench: Workbench) -> None:
         category: Field[Train] = Field(
@@ -114,6 +116,7 @@ class TrainProperties(Sheet):
 
 
 def stock_field(blank: str) -> Field[Any]:
+    """Make the column that chooses rolling stock. `blank` is the placeholder for none."""
     return attribute_field(
         tr("Stock"),
         "stock",

@@ -1,4 +1,4 @@
-"""A short list in a panel, of alternatives or of orders, that shows every line in full."""
+"""The list widget that panels use for alternatives, orders and other short results."""
 
 from collections.abc import Sequence
 
@@ -8,6 +8,8 @@ from railgui.views.widgets.wrapping import WrappingList
 
 
 class ChoiceList(WrappingList):
+    """A list that is as tall as its wrapped items, and hidden while it is empty."""
+
     hovered = Signal(int)  # -1 when the pointer leaves
 
     def __init__(self) -> None:
@@ -21,7 +23,7 @@ class ChoiceList(WrappingList):
         self.hide()
 
     def set_choices(self, texts: Sequence[str]) -> bool:
-        """Says whether the list is another than before."""
+        """Replace the items if they differ, and return whether they did."""
         if list(texts) == self._texts:
             return False
         self._texts = list(texts)
@@ -37,5 +39,5 @@ class ChoiceList(WrappingList):
         self.hovered.emit(-1)
 
     def fit_height(self) -> None:
-        """The panel scrolls, so the list need not."""
+        """Grow to show every item, since the panel around the list scrolls."""
         self.setFixedHeight(self.full_height())

@@ -1,4 +1,4 @@
-"""What the tables of demand and of the fleet have in common."""
+"""A table column that the demand and fleet tables share."""
 
 from dataclasses import replace
 from typing import Any
@@ -8,7 +8,7 @@ from railgui.views.widgets.tables.records import Field
 
 
 def station_field(title: str, name: str) -> Field[Any]:
-    """For the field of a frozen dataclass that holds a station's id."""
+    """Make a column that edits, by station name, the station id in the attribute `name`."""
     return Field(
         title,
         lambda project, record: project.network.name(getattr(record, name)),

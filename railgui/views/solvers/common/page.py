@@ -1,4 +1,4 @@
-"""What the pages that show a solver's answer have in common."""
+"""The base class of the pages that show a solver's result."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,14 +13,17 @@ from railgui.views.widgets.basic import icon_button, row, widget_with
 
 
 class SolverPage(QTabWidget):
-    """Its solver runs while it is in sight. `panel` is the key of the panel that shares it."""
+    """A tabbed page that keeps its solver running while the page is visible.
+
+    `panel` is the key of the panel that shares the `runner`.
+    """
 
     def __init__(self, workbench: Workbench, runner: SharedRunner[Any, Any], panel: str) -> None:
         super().__init__(documentMode=True)
         self._workbench, self._runner, self._panel = workbench, runner, panel
 
     def add_corner(self, text: str, export: Callable[[], None], *before: QWidget) -> QToolButton:
-        """Gives the button that exports."""
+        """Add buttons that export and that open the panel, and return the export button."""
         button = icon_button("export-variant", text, export)
         options = icon_button(
             "tune-variant",

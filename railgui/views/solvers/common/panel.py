@@ -1,4 +1,4 @@
-"""What every solver's panel has: inputs, a result in words, a live switch, Stop and Apply."""
+"""The base class of the solver panels."""
 
 import math
 from typing import Generic, TypeVar
@@ -39,7 +39,7 @@ _LARGEST_GAP_STATED = 0.25
 
 
 def status_text(result: Result) -> str:
-    """Says "optimal" only where that is proved, and else how far from it the answer may be."""
+    """Describe a result's status: optimal only if proved, and otherwise its gap if small."""
     if result.status is Status.OPTIMAL:
         return tr("Optimal")
     if result.status is not Status.FEASIBLE:
@@ -51,12 +51,15 @@ def status_text(result: Result) -> str:
 
 
 class SolverPanel(QWidget, Generic[Q, R]):
-    """Subclasses fill `form` and `result_layout`, build the request and show the result.
+    """A solver's inputs and result, above a Live switch and the Run/Stop and Apply buttons.
 
-    A panel that is out of sight neither runs nor draws, and catches up when it is shown.
+    `Q` is the solver's request type and `R` its result type. A subclass adds inputs to `form` and
+    result widgets to `result_layout`, and implements `request` and `show_result`. The `runner`
+    solves in a worker process. A hidden panel neither solves nor draws, and catches up when it is
+    shown.
     """
 
-    apply_text = ""  # of the undo step
+    apply_text = ""  # the name of Apply's undo step
     solves_when_shown = True  # whether it solves as soon as it is shown, or a file is opened
     preload_modules: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
 
@@ -110,29 +113,33 @@ class SolverPanel(QWidget, Generic[Q, R]):
         workbench.document.changed.connect(self._clear_if_opened)
 
     def request(self) -> Q:
-        """From the inputs. InputError says what is missing or wrong."""
+        """Build the request from the inputs. Raise InputError if one is missing or wrong."""
         raise NotImplementedError
 
     def update_choices(self) -> None:
-        """Bring the choices of the inputs up to date with the project."""
+        """Hook that updates the inputs' choices after the project changes."""
 
     def show_result(self, result: R | None) -> None:
-        """Fill `summary` and `result_layout`."""
+        """Show a result, or the lack of one, in `summary` and `result_layout`."""
         raise NotImplementedError
 
     def verdict_of(self, result: R) -> tuple[str, bool]:
-        """The status in words, and whether it is good news. Only proved good news is green."""
+        """Return the status line, and whether the result is a success.
+
+        A failure is shown in red, and a success in green if it is proved or nearly so.
+        """
         return status_text(result), bool(result.proposal) or result.status is Status.OPTIMAL
 
     def preview(self, result: R) -> Preview | None:
+        """Return what the graphs should draw for a result."""
         return Preview(result.proposal.trains) if result.proposal else None
 
     def proposal(self, result: R) -> Proposal | None:
-        """What Apply takes, where a result offers several."""
+        """Return the proposal that Apply would use, or None to disable Apply."""
         return result.proposal
 
     def watch_input(self, widget: W) -> W:
-        """Make a field ask again when it changes."""
+        """Call `ask` whenever the user changes this widget, and return the widget."""
         if isinstance(widget, Entry | Picker):
             widget.changed.connect(self.ask)
         elif isinstance(widget, QCheckBox):
@@ -140,6 +147,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         return widget
 
     def ask(self) -> None:
+        """Give the runner the current request, which it solves if the panel is live."""
         self._asked = True
         try:
             request, self._problem = self.request(), ""
@@ -148,15 +156,18 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.runner.ask(request, self.workbench.project is self.workbench.document.committed)
 
     def run(self) -> None:
+        """Solve the current request now, even if the panel is not live."""
         self.ask()
         if not self.runner.running:
             self.runner.run()
 
     def clear(self) -> None:
+        """Forget the request and its result."""
         self._asked, self._problem = False, ""
         self.runner.ask(None)
 
     def apply(self) -> None:
+        """Stop the solver, and apply the up-to-date proposal as one undo step."""
         result = self.runner.current
         if result and (proposal := self.proposal(result)):
             self.runner.stop()
@@ -164,13 +175,15 @@ class SolverPanel(QWidget, Generic[Q, R]):
                 self.applied()
 
     def edit(self, proposal: Proposal) -> Edit:
+        """Return the edit that applies a proposal. Subclasses may add to it."""
         return proposal.apply
 
     def applied(self) -> None:
-        """By default the question is settled, or the same answer would be offered again."""
+        """Hook called after Apply. By default it clears, so the result is not offered again."""
         self.clear()
 
     def refresh(self) -> None:
+        """Update the panel and its preview from the runner's state."""
         runner, theme = self.runner, current_theme()
         result, colour = runner.result, theme.faint
         self.summary.setText("")
@@ -198,6 +211,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.redraw()
 
     def redraw(self) -> None:
+        """Send the result's preview to the graphs, or remove it if the panel is hidden."""
         result = self.runner.result if self.isVisible() else None
         preview = self.preview(result) if result else None
         self.workbench.previews.show(self, preview and preview.dimmed(self.runner.stale))
@@ -219,7 +233,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def _clear_if_opened(self, change: Change) -> None:
         if change.opened:
             self.clear()
-            # After the other views, from which the inputs are filled, have followed the new file.
+            # Deferred, since the inputs come from other views that must load the file first.
             QTimer.singleShot(0, self, self._ask_initially)
 
     def _ask_initially(self) -> None:

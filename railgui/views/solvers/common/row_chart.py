@@ -1,7 +1,4 @@
-"""A chart with a row for each of some things and time across. It zooms, pans and scrolls.
-
-Bars in it can be clicked, and dragged to another row.
-"""
+"""The base class of the Gantt charts, which have named rows and a time axis."""
 
 from typing import Generic, NamedTuple, TypeVar
 
@@ -34,13 +31,19 @@ _SHORTEST = 5 * MINUTE
 
 
 class RowName(NamedTuple):
+    """A row's label: its text, a faint note after it, and optionally the text's colour."""
+
     text: str
     note: str = ""
     colour: str = ""
 
 
 class RowChart(QAbstractScrollArea, Generic[B]):
-    """Points are in the viewport. `footer` pixels at the bottom do not scroll."""
+    """A Gantt chart that zooms, pans and scrolls. Bars can be clicked or dragged to another row.
+
+    Subclasses paint and hit-test the bars, which are of type `B`. Points are in viewport
+    coordinates, and a frame's levels are row numbers. The bottom `footer` pixels do not scroll.
+    """
 
     row_height = 28
     footer = 0
@@ -58,49 +61,58 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         self.viewport().setMouseTracking(True)
 
     def paint_rows(self, painter: QPainter, frame: Frame, rows: range) -> None:
+        """Paint the bars of the visible rows."""
         raise NotImplementedError
 
     def paint_dragged(self, painter: QPainter, frame: Frame, row: int, bar: B) -> None:
+        """Paint a dragged bar over the row that it would be dropped in."""
         raise NotImplementedError
 
     def paint_footer(self, painter: QPainter, frame: Frame) -> None:
-        """Its origin is below the rows, at the start of the time."""
+        """Hook that paints the footer. The origin is the plot area's bottom left corner."""
 
     def bar_at(self, point: QPointF) -> B | None:
+        """Return the bar at a point, or None."""
         raise NotImplementedError
 
     def tooltip_at(self, point: QPointF) -> str:
+        """Return the plain text of the tooltip for a point."""
         raise NotImplementedError
 
     def may_drag(self, bar: B) -> bool:
         raise NotImplementedError
 
     def on_click(self, bar: B | None, time: float) -> None:
+        """Handle a click on a bar, or on empty space if `bar` is None."""
         raise NotImplementedError
 
     def on_drop(self, bar: B, row: int) -> None:
+        """Handle a bar being dropped in a row."""
         raise NotImplementedError
 
     def show_rows(self, rows: list[RowName], first: float, last: float) -> None:
-        """A view of the whole time stays one. Any other stays where it is."""
+        """Set the rows and the full time range. A zoomed view stays where it is."""
         zoomed, self._full_range, self.rows = self._times != self._full_range, (first, last), rows
         self.show_times(*(self._times if zoomed else self._full_range))
         self._fit_scroll_bar()
 
     @property
     def frame(self) -> Frame:
+        """The times and rows now in view, and the size of the plot area."""
         width = max(1, self.viewport().width() - MARGIN)
         height = max(1, self.viewport().height() - CLOCK_HEIGHT - self.footer)
         top = self.verticalScrollBar().value() / self.row_height
         return Frame(*self._times, top, top + height / self.row_height, width, height)
 
     def show_times(self, start: float, end: float) -> None:
+        """Show these times, moved or cut to fit within the full range."""
         first, last = self._full_range
         start = max(first, min(start, last - (span := max(end - start, _SHORTEST))))
         self._times = (start, min(last, start + span))
         self.viewport().update()
 
     def zoom_by(self, factor: float, around: float | None = None) -> None:
+        """Zoom the time axis about the time `around`, or else about the middle."""
         start, end = self._times
         around = (start + end) / 2 if around is None else around
         factor = min(factor, (end - start) / _SHORTEST)
@@ -110,6 +122,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         self.show_times(*self._full_range)
 
     def row_at(self, point: QPointF) -> int | None:
+        """Return the index of the row at a point, or None."""
         frame, y = self.frame, point.y() - CLOCK_HEIGHT
         row = int(frame.level_at(y))
         return row if 0 <= y < frame.height and row < len(self.rows) else None
@@ -149,7 +162,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         self._fit_scroll_bar()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """As on the graph, it zooms time. Over the names it scrolls."""
+        """Zoom the time axis as the graph does, or scroll if the pointer is over the names."""
         if event.position().x() < MARGIN:
             super().wheelEvent(event)
         else:
@@ -208,7 +221,7 @@ class RowChart(QAbstractScrollArea, Generic[B]):
         self.viewport().update()
 
     def _scroll_at_edge(self) -> None:
-        """A row that is out of sight can be reached without letting go."""
+        """Scroll while a bar is dragged above or below the visible rows."""
         if self._dragged_to is not None:
             y, bar = self._dragged_to.y() - CLOCK_HEIGHT, self.verticalScrollBar()
             bar.setValue(bar.value() + ((y > self.frame.height) - (y < 0)) * self.row_height // 2)
@@ -243,7 +256,7 @@ def _is_a_drag(moved: QPointF) -> bool:
 def draw_fitting_text(
     painter: QPainter, frame: Frame, box: QRectF, texts: list[tuple[str, int]], colour: QColor
 ) -> None:
-    """The first of some texts that fits in a bar at its size, if any does."""
+    """Draw the first of these (text, font size) pairs that fits in a bar, if any does."""
     box = box.intersected(QRectF(0, box.top(), frame.width, box.height()))
     for text, pixels in texts if box.width() > 8 else ():
         if QFontMetricsF(font(pixels)).horizontalAdvance(text) + 2 < box.width():
@@ -254,6 +267,7 @@ def draw_fitting_text(
 
 
 def draw_pin(painter: QPainter, box: QRectF) -> None:
+    """Mark a bar as pinned, with a dot on its top left corner."""
     theme = current_theme()
     painter.setPen(pen(theme.background, 1.5))
     painter.setBrush(QColor(theme.text))

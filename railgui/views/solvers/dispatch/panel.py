@@ -33,7 +33,7 @@ _MAX_ORDERS = 200
 
 
 class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
-    """It needs no input, so it answers as soon as it is shown."""
+    """Resolves the project's conflicts, lists the orders to give, and keeps the user's pins."""
 
     apply_text = "Resolve conflicts"
     preload_modules = (
@@ -90,6 +90,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         return result.proposal if result.proposal and result.proposal.trains else None
 
     def edit(self, proposal: Proposal) -> Edit:
+        """Apply the proposal, in a new scenario if the base is active and the box is ticked."""
         project = self.workbench.project
         if project.active or not self.new_scenario.isChecked():
             return proposal.apply
@@ -151,7 +152,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         PinDialog(self, self.workbench, order.pin if order else None, self._add_pin)
 
     def _add_pin(self, pin: Pin) -> None:
-        """Two trains meet in one place only, so a new meet replaces theirs."""
+        """Add a pin and solve. A meet replaces any earlier meet of the same two trains."""
         pair, meets = {pin.first, pin.second}, isinstance(pin, MeetPin)
         self._pins = [
             old
@@ -172,6 +173,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
 
 def _still_exists(project: Project, pin: Pin) -> bool:
+    """Return whether the project still has the pin's trains and its station or section."""
     network = project.network
     exists = (
         network.has_station(pin.station)

@@ -1,4 +1,4 @@
-"""Fixing where two trains meet, or which goes first."""
+"""The dialog that pins where two trains meet, or which of them goes first."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,6 +18,7 @@ from railgui.views.widgets.forms import Entry, FormDialog, Picker
 
 
 def possible_pins(first: Train, second: Train) -> list[Pin]:
+    """Return a meet at each station that two trains share, and both orders on each section."""
     own, other = first.calls.stations, second.calls.stations
     shared = set(map(frozenset, pairwise(other)))
     pins: list[Pin] = [MeetPin(first.id, second.id, station) for station in own if station in other]
@@ -28,7 +29,7 @@ def possible_pins(first: Train, second: Train) -> list[Pin]:
 
 
 class PinDialog(FormDialog):
-    """It starts from `like`, or else from the two selected trains."""
+    """Asks for two trains and a pin. It starts from the pin `like`, or the selected trains."""
 
     def __init__(
         self,

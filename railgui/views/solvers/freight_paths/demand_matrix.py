@@ -22,7 +22,10 @@ _COUNT = blank_as_zero(WHOLE)
 
 
 class DemandMatrix(SheetModel):
-    """It shows the stations that have demand, or `all_stations` station."""
+    """The number of trains wanted from each station (row) to each other (column).
+
+    Only stations with demand are shown, unless `all_stations()` is true.
+    """
 
     def __init__(self, workbench: Workbench, all_stations: Callable[[], bool]) -> None:
         super().__init__(workbench)

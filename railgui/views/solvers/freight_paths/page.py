@@ -30,6 +30,8 @@ from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
 
 class DemandPage(QTabWidget):
+    """The Freight demand page, with tabs for the list, the matrix and the formation plan."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(documentMode=True)
         self._workbench = workbench
@@ -59,7 +61,7 @@ class DemandPage(QTabWidget):
         return ListRecords(self._workbench, fields, lambda p: p.freight.demand, edits.put_demand)
 
     def _added(self, project: Project) -> Project:
-        """Between the ends of the selected train, or else of the line."""
+        """Add demand between the ends of the selected train, or else of the current line."""
         train, line = self._workbench.selection.current, self._workbench.selection.line
         route = train.calls.stations if train else line.stations if line else ()
         if len(ends := list(dict.fromkeys(route))) < 2:

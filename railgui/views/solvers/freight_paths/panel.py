@@ -22,6 +22,8 @@ _MAX_LISTED = 60
 
 
 class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
+    """Chooses freight paths. A clicked candidate is explained, and can be forced in or out."""
+
     apply_text = "Add freight paths"
     preload_modules = ("networkx",)
 
@@ -60,7 +62,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
         return self.inputs.read()
 
     def applied(self) -> None:
-        """Demand stays asked, to show what is left of it."""
+        """Solve again to show the remaining demand, or clear a request for spare capacity."""
         self._picked = None
         if self.runner.request and self.runner.request.spare:
             self.clear()
@@ -120,7 +122,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
             self.inputs.update_choices()
 
     def _path(self, result: PathSelection) -> CandidatePath | None:
-        """The one that was clicked, which is found again in every later answer."""
+        """Find the clicked path in a result. Its key identifies it across solves."""
         if (key := self._picked) is None:
             return None
         timed = (path for path in result.paths if path.train.calls.span == key[3:])

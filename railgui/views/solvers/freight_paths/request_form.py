@@ -19,7 +19,10 @@ from railgui.views.widgets.forms import Entry, Form, Picker
 
 
 class FreightRequestForm:
-    """Until the user says which, it asks for the demand if there is any."""
+    """The freight panel's input fields, which ask for the demand's paths or for spare capacity.
+
+    Until the user chooses, it asks for the demand's paths if the project has any demand.
+    """
 
     def __init__(
         self, workbench: Workbench, panel: SolverPanel[FreightRequest, PathSelection]
@@ -48,6 +51,7 @@ class FreightRequestForm:
         self.more = self._form.add("", CollapsibleSection(tr("Method"), widget_with(more)))
 
     def update_choices(self) -> None:
+        """Update the lists of categories, lines and directions from the project."""
         project, line = self._workbench.project, self._workbench.selection.line
         fresh = self.category.value is None
         self.category.set_choices((category.name, category.name) for category in project.categories)
@@ -62,11 +66,12 @@ class FreightRequestForm:
         self._offer_directions()
 
     def reset(self) -> None:
-        """Another project starts from its own defaults."""
+        """Forget the user's choices, so that a newly opened project gets its own defaults."""
         self._user_chose = False
         self.category.set_choices(())
 
     def read(self) -> FreightRequest:
+        """Build a request from the fields, or raise InputError."""
         project, spare = self._workbench.project, None
         if self.spare.value:
             if not (line := project.network.line(self.line.value)) or not self.category.value:

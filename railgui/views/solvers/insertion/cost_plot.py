@@ -17,7 +17,10 @@ from railgui.views.widgets.theme import current_theme, faded
 
 
 class CostPlot(Chart):
-    """Where the line breaks off, no path leaves. It is worked out only while it is in sight."""
+    """Plots the cost of the best path for each departure time, with gaps where there is none.
+
+    It is computed only while visible. A click emits `picked` with the nearest possible departure.
+    """
 
     picked = Signal(int)
 
@@ -42,6 +45,7 @@ class CostPlot(Chart):
         self.clicked.connect(self._pick)
 
     def mark(self, departures: list[int], costs: list[float]) -> None:
+        """Mark the alternatives on the plot."""
         self._marks.setData(departures, self._minutes(np.array(costs)), brush=current_theme().good)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -67,7 +71,7 @@ class CostPlot(Chart):
             )
 
     def _minutes(self, costs: Floats) -> Floats:
-        """The minutes of running that would cost as much."""
+        """Convert costs to the minutes of running that would cost as much."""
         request = self.runner.request
         return costs * (MINUTE / (request.hourly_rate if request else DEFAULT_HOURLY_RATE))
 

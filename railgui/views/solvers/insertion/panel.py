@@ -24,6 +24,8 @@ from railgui.views.widgets.basic import CollapsibleSection, button, label
 
 
 class InsertionPanel(SolverPanel[PathRequest, Insertion]):
+    """Finds conflict-free paths for one request, and previews the chosen alternative."""
+
     apply_text = "Insert a path"
     solves_when_shown = False
 
@@ -64,6 +66,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self._start()
 
     def load_request(self, request: PathRequest) -> None:
+        """Fill the inputs from a request, show the panel and solve."""
         self._saved_request = request if request in self.workbench.project.requests else None
         self.inputs.write(request)
         self.workbench.panel_asked.emit("insert")
@@ -82,7 +85,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         return alternative.proposal if alternative else None
 
     def edit(self, proposal: Proposal) -> Edit:
-        """A request that is granted is no longer kept."""
+        """Insert the path, and remove the saved request that it fulfils."""
         granted = [
             i
             for i, each in enumerate(self.workbench.project.requests)
@@ -206,7 +209,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         )
 
     def _follow_selection(self) -> None:
-        """Until something is asked, the inputs are those of the selected train."""
+        """Until a request is made, take the stations and category from the selected train."""
         train = self.workbench.selection.current
         if (
             train

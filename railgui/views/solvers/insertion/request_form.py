@@ -35,7 +35,10 @@ Kind = str | int | None
 
 
 def _parse_lateness(text: str) -> Lateness:
-    """ "2, 10=300, 30=never": 2 a minute, 300 more past 10 minutes, and no later than 30."""
+    """Parse the price of lateness.
+
+    "2, 10=300, 30=never" means 2 a minute, 300 more past 10 minutes, and at most 30 minutes late.
+    """
     rate, steps, limit = 0.0, [], None
     for part in text.replace(";", " ").replace(", ", " ").split():
         after, is_step, price = part.partition("=")
@@ -77,6 +80,8 @@ def _stops_codec(network: Callable[[], Network]) -> Codec[tuple[Stop, ...]]:
 
 
 class PathRequestForm:
+    """The insertion panel's input fields, which convert to and from a `PathRequest`."""
+
     def __init__(self, workbench: Workbench, panel: SolverPanel[Any, Any]) -> None:
         self._workbench, form, watched = workbench, panel.form, panel.watch_input
         self._like: int | None = None
@@ -155,6 +160,7 @@ class PathRequestForm:
         self.more.toggle_button.clicked.connect(self.update_choices)
 
     def update_choices(self) -> None:
+        """Update the lists of stations, kinds and routes, and which fields are available."""
         project, selection = self._workbench.project, self._workbench.selection
         stations = station_choices(project.network)
         self.origin.set_choices(stations)
@@ -180,11 +186,13 @@ class PathRequestForm:
         self.price.setEnabled(self.slow_others.isChecked())
 
     def start_from(self, stations: tuple[int, ...]) -> None:
+        """Set the origin and destination to the first and last of these stations."""
         self.update_choices()
         self.origin.set(stations[0])
         self.destination.set(stations[-1])
 
     def read(self) -> PathRequest:
+        """Build a request from the fields, or raise InputError."""
         self.update_choices()
         if self.origin.count() < 2:
             raise InputError(tr("There is no railway yet. Add a line under Edit > Network."))
@@ -213,6 +221,7 @@ class PathRequestForm:
         )
 
     def write(self, request: PathRequest) -> None:
+        """Fill the fields from a request."""
         self._like = request.like
         self.start_from((request.origin, request.destination))
         self.arrive_by.set(request.arrive_by)

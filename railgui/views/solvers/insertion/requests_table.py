@@ -1,4 +1,4 @@
-"""The kept path requests, each with its present answer."""
+"""The Requests tab: the path requests that are saved in the project."""
 
 from PySide6.QtGui import QHideEvent, QShowEvent
 
@@ -19,7 +19,10 @@ from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
 
 class RequestEditor(SheetEditor):
-    """A click takes a request to the insertion panel."""
+    """Lists each saved request with its best path now.
+
+    Selecting one opens it in the insertion panel.
+    """
 
     def __init__(self, workbench: Workbench) -> None:
         self._workbench = workbench

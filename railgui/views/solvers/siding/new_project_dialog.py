@@ -1,4 +1,4 @@
-"""A new small project that is exactly the siding model."""
+"""The dialog that creates a project of two stations with one siding between them."""
 
 from collections.abc import Callable
 
@@ -14,6 +14,7 @@ from railgui.views.widgets.forms import Entry, FormDialog
 
 
 def new_siding(parent: QWidget, on_accept: Callable[[Project], None]) -> None:
+    """Ask for the running times, headway and trains, and pass the new project to `on_accept`."""
     dialog = FormDialog(parent, tr("New line with one siding"), tr("Create"))
     p1 = dialog.form.add(tr("Minutes from station 1 to the siding"), Entry(DURATION, 600))
     p2 = dialog.form.add(tr("Minutes from the siding to station 2"), Entry(DURATION, 720))

@@ -29,7 +29,7 @@ _MAX_ROWS = 9
 
 
 def sidings(network: Network) -> list[tuple[str, Triple]]:
-    """Every three stations in a row, those with single track on both sides first."""
+    """Return picker choices for every three stations in a row, the single-track ones first."""
     found = [
         (a, station.id, b)
         for station in network.stations
@@ -40,6 +40,8 @@ def sidings(network: Network) -> list[tuple[str, Triple]]:
 
 
 class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
+    """Schedules the chosen trains over a single track with one siding."""
+
     apply_text = "Settle the meets"
 
     def __init__(self, workbench: Workbench) -> None:
@@ -199,7 +201,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         )
 
     def _suggest(self) -> None:
-        """Start where some trains run over just three stations, with those trains."""
+        """Choose the commonest route among trains with just three calls, and its trains."""
         trains = [t for t in self.workbench.project.trains.values() if len(t.calls) == 3]
         routes = Counter(frozenset(train.calls.stations) for train in trains)
         for route, _ in routes.most_common(1):
@@ -212,7 +214,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             self.stations.set((route[2], route[1], route[0]))
 
     def _solve_for(self, trains: list[Train]) -> None:
-        """No trains means all that come to the siding."""
+        """Solve for these trains, or for all that come to the siding if the list is empty."""
         self._choose(trains)
         self.update_choices()
         self.run()

@@ -1,4 +1,4 @@
-"""The trains of a siding problem: due times, priorities, and what the answer gives them."""
+"""The table of trains in the siding panel."""
 
 from collections.abc import Callable, Sequence
 
@@ -15,6 +15,8 @@ from railgui.views.widgets.tables.records import Field, attribute_field
 
 
 class SidingTrains(TrainRecords):
+    """The chosen trains' due times and priorities, with their waits and lateness in `schedule`."""
+
     def __init__(self, workbench: Workbench, chosen: Callable[[], Sequence[int]]) -> None:
         fields: list[Field[Train]] = [
             Field(tr("Train"), self._number),

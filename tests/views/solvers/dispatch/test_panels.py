@@ -1,4 +1,4 @@
-"""The panels that settle meets."""
+"""The dispatch and siding panels."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""From demand to paths to duties, in the window."""
+"""The freight path and locomotive panels, and their pages."""
 
 import csv
 

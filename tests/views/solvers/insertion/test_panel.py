@@ -1,3 +1,5 @@
+"""The insertion panel and the saved requests."""
+
 from dataclasses import replace
 
 import pytest
