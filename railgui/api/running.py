@@ -22,7 +22,7 @@ from railgui.solvers.common.result import Result, Status
 from railgui.solvers.running import messages
 from railgui.solvers.running.front import Front, front_of
 from railgui.solvers.running.run import DrivenRun, run_on
-from railgui.solvers.running.solve import Running, RunningRequest, solve
+from railgui.solvers.running.solve import RunningRequest, RunningResult, solve
 from railgui.solvers.running.timetable import DWELL_S
 from railgui.solvers.running.trip import CannotRunError as CannotRunError
 from railgui.solvers.running.trip import trip_over
@@ -54,7 +54,7 @@ def run(
     dwell_s: int = DWELL_S,
     leave_early: bool = False,
     now: Time | None = None,
-) -> Running:
+) -> RunningResult:
     """Find the least energy for each running time of a train in the timetable.
 
     Args:
@@ -176,15 +176,15 @@ def _route(project: Project, origin: str | None, destination: str | None) -> Rou
 
 
 @table_rows.register
-def _driving_card(result: Running | TrackRun) -> list[list[str]]:
+def _driving_card(result: RunningResult | TrackRun) -> list[list[str]]:
     if result.front is None or result.status is Status.INFEASIBLE:
         raise InputError(result.reason)
-    departure = result.departure if isinstance(result, Running) else 0
+    departure = result.departure if isinstance(result, RunningResult) else 0
     return messages.card_rows(result.driven or run_on(result.front, 0), departure)
 
 
 @report.register
-def _report(result: Running | TrackRun) -> Report:
+def _report(result: RunningResult | TrackRun) -> Report:
     if (front := result.front) is None:
         nothing: dict[str, object] = {"least_time_s": None, "front": [], "reason": result.reason}
         return Report(nothing, result.reason, ok=False)

@@ -1,7 +1,13 @@
-"""Giving trains to locomotives. Start at `solve.assign`.
+"""Assigns locomotives to the day's trains. Start at `solve.assign`.
 
-The `day` of a project is a `problem`, laid out as a time-space `network` on which the `greedy`
-baseline, the min-cost `flow` and the `exact` model each find `duties`. They plan with the `moves`
-that a clear line would allow, until `booking` has found a free path for each that is used.
-Duties that are `approved` are kept as far as they can be worked, and the rest is put to `repair`.
+`day` translates the project into a `problem`, which becomes a time-space `network`. The `greedy`
+baseline, the min-cost `flow` and the `exact` CP-SAT model each find flows on it, which `duties`
+splits into one duty for each locomotive.
+
+The network's light moves are the candidates of `moves`, timed by `light_runs` as if the line were
+clear. `light_paths` then finds a conflict-free path for each one that is used; if it cannot, the
+candidates are corrected and the network is solved again.
+
+`approved` keeps what is still workable of the approved duties, and `repair` plans the rest.
+`result` has the request and result types, and `messages` their text.
 """

@@ -1,4 +1,4 @@
-"""The duties that were approved, and how much of them can still be worked."""
+"""Converts between planned and approved duties, and finds what is still workable after edits."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from railgui.solvers.locomotives.problem import (
 
 
 def to_store(duties: Sequence[Duty]) -> tuple[ApprovedDuty, ...]:
+    """Return the duties in the form in which the project stores them."""
     return tuple(
         ApprovedDuty(
             duty.locomotive.name,
@@ -28,19 +29,19 @@ def to_store(duties: Sequence[Duty]) -> tuple[ApprovedDuty, ...]:
 
 
 def workable_duties(problem: AssignmentProblem, fleet: Fleet, now: int) -> list[Duty]:
-    """Each approved duty, less the trains that its locomotive can no longer take.
+    """Return the approved duties without the trains that their locomotives can no longer take.
 
-    If the day repeats, they must still lead into one another. Otherwise only those are left that
-    end where they begin.
+    If the day repeats and the duties no longer lead into one another, only those that can follow
+    themselves the next day are kept.
     """
     duties = _chains(problem, fleet, now)
     if not problem.repeats:
         return [duty for duty in duties if duty.legs]
-    return duties if can_repeat(problem, duties) else [d for d in duties if _comes_round([d])]
+    return duties if can_repeat(problem, duties) else [d for d in duties if _is_cyclic([d])]
 
 
 def departed(problem: AssignmentProblem, fleet: Fleet, now: int) -> dict[int, str]:
-    """The trains that have left behind their approved locomotive, with its name."""
+    """Return the locomotive's name for each train that left before `now` with its approved one."""
     duties = _chains(problem, fleet, now)
     hauled_by = haulers(duties)
     return {
@@ -49,7 +50,7 @@ def departed(problem: AssignmentProblem, fleet: Fleet, now: int) -> dict[int, st
 
 
 def _chains(problem: AssignmentProblem, fleet: Fleet, now: int) -> list[Duty]:
-    """What can be worked of each approved duty today, whether or not it can be tomorrow."""
+    """Return the workable part of each approved duty, ignoring whether it can repeat."""
     legs = _approved_legs(problem, fleet)
     while True:
         duties = [
@@ -71,20 +72,22 @@ def can_repeat(problem: AssignmentProblem, duties: Sequence[Duty]) -> bool:
     alike = defaultdict(list)
     for duty in duties:
         alike[group_of.get(duty.locomotive)].append(duty)
-    return all(map(_comes_round, alike.values()))
+    return all(map(_is_cyclic, alike.values()))
 
 
 def binding(problem: AssignmentProblem, fleet: Fleet, kept: Sequence[Duty]) -> dict[int, str]:
-    """The trains that must keep their locomotive for the plan to stand, with its name.
+    """Return the locomotive's name for each train that must keep its locomotive.
 
-    That is all of them until an edit breaks a duty, or brings a train that needs a locomotive.
+    That is every hauled train, unless an edit has left a new train uncovered; then it is none.
     """
     accepted = set(fleet.uncovered) - problem.pinned
     return haulers(kept) if all(task.train in accepted for task in problem.uncovered(kept)) else {}
 
 
 def _approved_legs(problem: AssignmentProblem, fleet: Fleet) -> dict[Locomotive, list[DutyLeg]]:
-    tasks, lifts = ({t.train: t for t in trips} for trips in (problem.tasks, problem.lifts))
+    tasks, existing_moves = (
+        {t.train: t for t in trips} for trips in (problem.tasks, problem.existing_moves)
+    )
     known = {each.name: (each, group) for group in problem.groups for each in group.locomotives}
     legs = {}
     for duty in (duty for duty in fleet.duties if duty.locomotive in known):
@@ -97,7 +100,7 @@ def _approved_legs(problem: AssignmentProblem, fleet: Fleet) -> dict[Locomotive,
         own += [
             DutyLeg(tasks[k], LegRole.RIDES) for k in duty.travels if problem.rides and k in tasks
         ]
-        for trip in (lifts[key] for key in duty.travels if key in lifts):
+        for trip in (existing_moves[key] for key in duty.travels if key in existing_moves):
             own.append(DutyLeg(trip, LegRole.LIGHT))
             if problem.repeats and not fleet.locomotives:  # it may have been moved a day back
                 times = trip.departure + DAY, trip.arrival + DAY, trip.ready + DAY
@@ -110,7 +113,10 @@ def _approved_legs(problem: AssignmentProblem, fleet: Fleet) -> dict[Locomotive,
 def _longest_chain(
     locomotive: Locomotive, legs: Sequence[DutyLeg], now: int
 ) -> tuple[DutyLeg, ...]:
-    """Of legs in order of time, those that follow one another and haul the most trains."""
+    """Return the connected sequence of these legs, given in order of time, that is worth most.
+
+    Hauling trains that have already left counts first, then hauling any, then the number of legs.
+    """
 
     def worth(chain: tuple[DutyLeg, ...]) -> tuple[int, int, int]:
         hauls = [trip for trip, role in chain if role is LegRole.HAULS]
@@ -131,8 +137,8 @@ def _longest_chain(
     return max(chains, key=chains.__getitem__)
 
 
-def _comes_round(duties: Sequence[Duty]) -> bool:
-    """Whether, day after day, a locomotive stands ready wherever one of these duties begins."""
+def _is_cyclic(duties: Sequence[Duty]) -> bool:
+    """Whether these duties can repeat daily, with a locomotive ready wherever one begins."""
     events: dict[int, list[tuple[int, int]]] = defaultdict(list)
     spare: dict[int, int] = defaultdict(int)
     days = 3 + max((duty.legs[-1].trip.ready for duty in duties if duty.legs), default=0) // DAY

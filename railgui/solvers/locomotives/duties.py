@@ -1,4 +1,4 @@
-"""From flows of locomotives to the duty of each."""
+"""Decomposes the flows of locomotives into one duty for each locomotive."""
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -9,14 +9,16 @@ import numpy as np
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.values import Ints
 from railgui.solvers.locomotives.network import DEPOT, TimeSpaceNetwork
-from railgui.solvers.locomotives.problem import Duty, DutyLeg, Group
+from railgui.solvers.locomotives.problem import Duty, DutyLeg, LocomotiveGroup
 
 # For each group, how many of its locomotives take each arc.
 Flows = Sequence[Ints]
 
 
 @dataclass(eq=False)
-class _Working:
+class _PartialDuty:
+    """A duty under construction."""
+
     locomotive: Locomotive
     begins: int
     legs: list[DutyLeg] = field(default_factory=list)
@@ -24,18 +26,21 @@ class _Working:
 
 
 def duties_of(network: TimeSpaceNetwork, flows: Flows) -> list[Duty]:
+    """Return a duty for each locomotive that the flows use."""
     return [
         Duty(each.locomotive, tuple(each.legs), each.begins, each.due)
         for group, flow in zip(network.problem.groups, flows, strict=True)
-        for each in _followed(network, group, flow)
+        for each in _decompose(network, group, flow)
     ]
 
 
-def _followed(network: TimeSpaceNetwork, group: Group, flow: Ints) -> list[_Working]:
-    """At each station the locomotive that has stood longest leaves first, which evens out the
-    slack, so that a late train is less likely to delay the next.
+def _decompose(network: TimeSpaceNetwork, group: LocomotiveGroup, flow: Ints) -> list[_PartialDuty]:
+    """Follow one group's flow through the network, in order of time.
+
+    At each station the locomotive that has stood longest leaves first. That evens out the slack, so
+    a late train is less likely to delay the next.
     """
-    arriving: dict[int, list[_Working]] = defaultdict(list)
+    arriving: dict[int, list[_PartialDuty]] = defaultdict(list)
     workings, unused = [], set(group.locomotives)
     approved = set(network.problem.approved.values())
     for arc, start in enumerate(network.start_list, network.starts.start):
@@ -44,13 +49,13 @@ def _followed(network: TimeSpaceNetwork, group: Group, flow: Ints) -> list[_Work
         for index in range(flow[arc]):
             found = spare[index] if group.locomotives else Locomotive("?", *start[:2])
             unused.discard(found)
-            workings.append(_Working(found, start.time))
+            workings.append(_PartialDuty(found, start.time))
             arriving[network.head[arc]].append(workings[-1])
     leaving: dict[int, list[int]] = defaultdict(list)
     for arc in np.flatnonzero(flow).tolist():
         if not network.waits.start <= arc < network.waits.stop and network.tail[arc] != DEPOT:
             leaving[network.tail[arc]] += [arc] * flow[arc]
-    standing: dict[int, deque[_Working]] = defaultdict(deque)
+    standing: dict[int, deque[_PartialDuty]] = defaultdict(deque)
     for node in network.time.argsort(kind="stable").tolist():
         queue = standing[network.station[node]]
         queue += arriving[node]
@@ -65,8 +70,10 @@ def _followed(network: TimeSpaceNetwork, group: Group, flow: Ints) -> list[_Work
     return workings
 
 
-def _next_to_leave(network: TimeSpaceNetwork, standing: deque[_Working], arc: int) -> _Working:
-    """The one that is approved for the train, or else one that no later train here waits for."""
+def _next_to_leave(
+    network: TimeSpaceNetwork, standing: deque[_PartialDuty], arc: int
+) -> _PartialDuty:
+    """Choose the train's approved locomotive, or else one that no later train here needs."""
     approved, node = network.problem.approved, network.tail[arc]
     own = approved.get(int(network.train[arc])) if arc < network.hauls.stop else None
     tails = network.tail[network.hauls]

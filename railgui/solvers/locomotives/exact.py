@@ -1,4 +1,4 @@
-"""All levels with CP-SAT, for any number of classes. Each level starts from the one before."""
+"""Solves the assignment with CP-SAT as a multi-commodity flow, one level of the rank at a time."""
 
 import time
 from collections import defaultdict
@@ -12,13 +12,13 @@ from railgui.solvers.common.cp_sat import minimise
 from railgui.solvers.locomotives.duties import Flows
 from railgui.solvers.locomotives.flow import FlowResult
 from railgui.solvers.locomotives.network import TimeSpaceNetwork
-from railgui.solvers.locomotives.problem import Group, Rank
+from railgui.solvers.locomotives.problem import DutyRank, LocomotiveGroup
 
 
-def by_levels(
+def solve_by_levels(
     network: TimeSpaceNetwork, start: FlowResult, deadline: float
 ) -> Iterator[FlowResult]:
-    """An answer for each level that `start` leaves open."""
+    """Minimise each unproved level in turn, starting from `start`, and yield a result for each."""
     flows, bound = start
     score = start.rank(network)
     if score == bound or time.monotonic() >= deadline:
@@ -28,7 +28,7 @@ def by_levels(
     except TimeoutError:
         return
     for level, objective in enumerate(model.levels):
-        # A level's bound holds only while those above it are at their own.
+        # A level's bound is valid only if all earlier levels are at their bounds.
         proving = score[:level] == bound[:level]
         if time.monotonic() >= deadline:
             return
@@ -44,13 +44,18 @@ def by_levels(
                 if (better := FlowResult(found, bound).rank(network)) < score:
                     flows, score = found, better
             if proving and least > bound[level]:
-                bound = Rank._make([*bound[:level], int(least), *[0] * len(bound)][: len(bound)])
+                bound = DutyRank._make(
+                    [*bound[:level], int(least), *[0] * len(bound)][: len(bound)]
+                )
             yield FlowResult(flows, bound)
         model.sat.add(objective <= score[level])
 
 
 class _Model:
-    """Raises TimeoutError if building it takes more than half of the time that is left."""
+    """A circulation for each group of locomotives, with an objective for each level.
+
+    Raises TimeoutError if building it takes more than half of the time that is left.
+    """
 
     def __init__(self, network: TimeSpaceNetwork, deadline: float) -> None:
         self.network, self.sat = network, CpModel()
@@ -70,7 +75,7 @@ class _Model:
             LinearExpr.sum(list(self._used.values())),
         ]
         if not network.problem.tells_locomotives_apart:
-            del self.levels[Rank._fields.index("changes") :]
+            del self.levels[DutyRank._fields.index("changes") :]
 
     def start_from(self, flows: Flows) -> None:
         self.sat.clear_hints()  # type: ignore[no-untyped-call]
@@ -90,7 +95,7 @@ class _Model:
     def _on(self, arc: int) -> list[IntVar]:
         return [variables[arc] for variables in self._on_arcs if arc in variables]
 
-    def _keep_time(self) -> None:
+    def _check_deadline(self) -> None:
         if time.monotonic() > self._built_by:
             raise TimeoutError
 
@@ -104,9 +109,9 @@ class _Model:
             if arcs[train] in variables
         ]
 
-    def _circulation(self, group: Group) -> dict[int, IntVar]:
+    def _circulation(self, group: LocomotiveGroup) -> dict[int, IntVar]:
         network, capacity = self.network, self.network.capacities(group).tolist()
-        self._keep_time()
+        self._check_deadline()
         on_arc = {
             arc: self.sat.new_int_var(0, most, "") for arc, most in enumerate(capacity) if most
         }
@@ -115,7 +120,7 @@ class _Model:
             entering[network.head[arc]].append(variable)
             leaving[network.tail[arc]].append(variable)
         for node in range(network.size):
-            self._keep_time()
+            self._check_deadline()
             self.sat.add(LinearExpr.sum(entering[node]) == LinearExpr.sum(leaving[node]))
         for arcs in network.shared_starts():
             if capacity[arcs[0]]:
@@ -123,7 +128,10 @@ class _Model:
         return on_arc
 
     def _hauling(self) -> list[LinearExpr]:
-        """One locomotive hauls a train, and others ride only on a train that is hauled."""
+        """Allow one locomotive to haul each train, and others to ride only if one does.
+
+        Returns an expression for each train that is 1 if it is hauled.
+        """
         hauled = [LinearExpr.sum(self._on(arc)) for arc in range(self.network.hauls.stop)]
         for arc, haulers in enumerate(hauled, self.network.rides.start):
             self.sat.add(haulers <= 1)
@@ -132,11 +140,11 @@ class _Model:
         return hauled
 
     def _light_moves(self) -> dict[int, IntVar]:
-        """A move counts once, however many share it."""
+        """Return a literal for each candidate move, true if any number of locomotives use it."""
         moves = self.network.moves
         used = {arc: self.sat.new_bool_var("") for arc in range(moves.start, moves.stop)}
         for arc, runs in used.items():
-            self._keep_time()
+            self._check_deadline()
             for riders in self._on(arc):
                 self.sat.add(riders <= riders.domain.max() * runs)
         return used

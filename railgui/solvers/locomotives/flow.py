@@ -1,4 +1,4 @@
-"""Coverage and fleet size as a min-cost flow, which rewards the first locomotive on a train."""
+"""Solves the assignment as a min-cost circulation, with a reward for hauling each train."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,7 +8,7 @@ import numpy as np
 from railgui.model.values import Ints
 from railgui.solvers.locomotives.duties import Flows, duties_of
 from railgui.solvers.locomotives.network import TimeSpaceNetwork
-from railgui.solvers.locomotives.problem import Group, Rank
+from railgui.solvers.locomotives.problem import DutyRank, LocomotiveGroup
 
 # In minutes of light running. They steer the flow towards few and short light moves.
 _MOVE_COST = 600
@@ -17,23 +17,28 @@ _SHARING_ROUNDS = 5
 
 
 class FlowResult(NamedTuple):
-    """No duties on this network rank better than `bound`."""
+    """A flow for each group, with a lower bound on the rank of all duties on the network."""
 
     flows: Flows
-    bound: Rank
+    bound: DutyRank
 
-    def rank(self, network: TimeSpaceNetwork) -> Rank:
+    def rank(self, network: TimeSpaceNetwork) -> DutyRank:
         return network.problem.rank(duties_of(network, self.flows))
 
 
-def by_flow(network: TimeSpaceNetwork) -> FlowResult:
-    """Exact for one group. Several take turns, and the flow that mixes them gives the bound."""
+def solve_flow(network: TimeSpaceNetwork) -> FlowResult:
+    """Return flows that maximise the trains covered, and then minimise the fleet.
+
+    This is exact for one group. Several groups are solved in turn, and the bound comes from a
+    relaxation that merges them.
+    """
     return _solved(network, _costs(network))
 
 
-def by_sharing(network: TimeSpaceNetwork) -> Iterator[FlowResult]:
-    """Flows with ever fewer light moves, as a rule: each pays for a move only the share that it
-    would have paid in those before.
+def solve_with_shared_moves(network: TimeSpaceNetwork) -> Iterator[FlowResult]:
+    """Yield flows that tend to have fewer light moves, by slope scaling.
+
+    Each round divides a move's cost among the locomotives that shared it in the earlier rounds.
     """
     costs, sharers = _costs(network), np.zeros(len(network.problem.moves))
     full_price = costs[network.moves].copy()
@@ -46,28 +51,28 @@ def by_sharing(network: TimeSpaceNetwork) -> Iterator[FlowResult]:
 def _solved(network: TimeSpaceNetwork, costs: Ints) -> FlowResult:
     groups, pinned = network.problem.groups, network.problem.pinned
     several = len(groups) > 1
-    everyone = Group(
+    everyone = LocomotiveGroup(
         tuple(network.problem.locomotives) if all(g.locomotives for g in groups) else (),
         frozenset().union(*(network.in_reach(g) if several else g.trains for g in groups)),
     )
     capacity = network.capacities(everyone)
     capacity[network.rides] *= capacity[network.hauls]
     smallest = _circulation(network, capacity, costs)
-    mixed = _by_priority(network, capacity, costs, smallest)
-    left = mixed[network.hauls] == 0
+    merged = _by_priority(network, capacity, costs, smallest)
+    left = merged[network.hauls] == 0
     # With no change, each locomotive that has approved trains is used.
     locomotives = max(smallest[network.starts].sum(), len(set(network.problem.approved.values())))
     levels = len(pinned - everyone.trains), left.sum(), network.priority[left].sum(), 0, locomotives
-    bound = Rank._make(map(int, (*levels, 0)))
-    if not (several or pinned) and _fits(network, mixed, capacity):
-        return FlowResult([mixed], bound)
-    return FlowResult(_in_turn(network, costs, mixed), bound)
+    bound = DutyRank._make(map(int, (*levels, 0)))
+    if not (several or pinned) and _fits(network, merged, capacity):
+        return FlowResult([merged], bound)
+    return FlowResult(_in_turn(network, costs, merged), bound)
 
 
 def _by_priority(network: TimeSpaceNetwork, capacity: Ints, costs: Ints, flow: Ints) -> Ints:
-    """A flow that hauls as many trains as `flow`, and of all such the most important ones.
+    """Return a flow that hauls as many trains as `flow`, with the highest total priority.
 
-    As one more level of `costs`, the priorities could overflow, so they get a flow of their own.
+    This is a separate solve, because one more level in `costs` could overflow.
     """
     priority, hauled = network.priority, flow[network.hauls] > 0
     if not priority[~hauled & (capacity[network.hauls] > 0)].any():
@@ -83,9 +88,9 @@ def _by_priority(network: TimeSpaceNetwork, capacity: Ints, costs: Ints, flow: I
 
 
 def _costs(network: TimeSpaceNetwork) -> Ints:
-    """Each level outweighs all that a simple cycle can gain on the levels below it."""
+    """Return arc costs in which each level outweighs all that a cycle can gain on lower ones."""
     costs = np.zeros(len(network.tail), np.int64)
-    costs[network.rides] = costs[network.lifts] = 1
+    costs[network.rides] = costs[network.existing_moves] = 1
     costs[network.moves] = _MOVE_COST + np.minimum(network.minutes[network.moves], _LONGEST_MINUTES)
     locomotive = network.size * (_MOVE_COST + _LONGEST_MINUTES) + 1
     costs[network.starts] = locomotive
@@ -93,9 +98,10 @@ def _costs(network: TimeSpaceNetwork) -> Ints:
     return costs
 
 
-def _in_turn(network: TimeSpaceNetwork, costs: Ints, mixed: Ints) -> Flows:
-    """Pinned locomotives go first, and then the groups that have the least choice. Each leaves
-    alone the trains that are approved for a later one.
+def _in_turn(network: TimeSpaceNetwork, costs: Ints, merged: Ints) -> Flows:
+    """Solve the groups one by one: pinned locomotives first, then those with the least choice.
+
+    Each group leaves alone the trains that are approved for a later one.
     """
     groups, pinned = network.problem.groups, network.problem.pinned
     hauled = np.zeros(len(network.problem.tasks), bool)
@@ -104,7 +110,7 @@ def _in_turn(network: TimeSpaceNetwork, costs: Ints, mixed: Ints) -> Flows:
         g: np.isin(network.train[network.hauls], network.problem.approved_for(g)) for g in groups
     }
 
-    def turn(group: Group) -> tuple[bool, bool, int]:
+    def turn(group: LocomotiveGroup) -> tuple[bool, bool, int]:
         return not group.trains & pinned, not group.locomotives, len(group.trains)
 
     for group in sorted(groups, key=turn):
@@ -115,8 +121,8 @@ def _in_turn(network: TimeSpaceNetwork, costs: Ints, mixed: Ints) -> Flows:
         capacity[network.rides] *= hauled | (capacity[network.hauls] > 0)
         capacity[network.hauls] *= ~hauled
         if group.trains & pinned:
-            # Where it keeps to the mixed flow, it leaves the others a flow that is as good.
-            own = np.where(mixed > 0, 0, 2 * _MOVE_COST) + np.clip(costs, -1, _MOVE_COST)
+            # Following the merged flow leaves an equally good flow for the other groups.
+            own = np.where(merged > 0, 0, 2 * _MOVE_COST) + np.clip(costs, -1, _MOVE_COST)
             own[network.hauls] -= network.pinned * network.size * 3 * _MOVE_COST
             own[network.hauls] = np.minimum(own[network.hauls], own[network.rides] - 1)
         flow = _circulation(network, capacity, own)
@@ -126,17 +132,18 @@ def _in_turn(network: TimeSpaceNetwork, costs: Ints, mixed: Ints) -> Flows:
             for arcs in network.shared_starts():
                 capacity[arcs] = _shared_out(flow[arcs], capacity[arcs[0]])
             flow = _circulation(network, capacity, own)
-        flows[group], mixed = flow, mixed - flow
+        flows[group], merged = flow, merged - flow
         hauled |= flow[network.hauls] > 0
     return [flows[group] for group in groups]
 
 
 def _fits(network: TimeSpaceNetwork, flow: Ints, capacity: Ints) -> bool:
+    """Whether the start arcs that share locomotives use no more of them than there are."""
     return all(flow[arcs].sum() <= capacity[arcs[0]] for arcs in network.shared_starts())
 
 
 def _shared_out(wanted: Ints, locomotives: int) -> Ints:
-    """The earliest starts get them, and the very first any that are left over."""
+    """Divide the locomotives among start arcs, earliest first. The first also gets any left."""
     shares: Ints = np.diff(np.minimum(np.cumsum(wanted), locomotives), prepend=0)
     shares[0] += locomotives - shares.sum()
     return shares

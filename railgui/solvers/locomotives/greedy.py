@@ -1,4 +1,4 @@
-"""The baseline: one locomotive after another takes the duty that is best for it alone."""
+"""The baseline for comparison: each locomotive in turn takes the duty that is best for it alone."""
 
 import math
 import time
@@ -14,12 +14,12 @@ _TRAIN, _LOCOMOTIVE, _MOVE = 1000.0, 100.0, 10.0
 _RIDE = 0.01
 
 
-def by_greed(network: TimeSpaceNetwork, deadline: float = math.inf) -> Flows:
-    """Raises TimeoutError at `deadline`."""
+def solve_greedy(network: TimeSpaceNetwork, deadline: float = math.inf) -> Flows:
+    """Return greedy flows. Raises TimeoutError at `deadline`."""
     problem, order = network.problem, network.in_order
     hauled = np.zeros(len(problem.tasks), bool)
     gains = np.zeros(len(network.tail))
-    gains[network.moves], gains[network.lifts] = -_MOVE, -_RIDE
+    gains[network.moves], gains[network.existing_moves] = -_MOVE, -_RIDE
     flows = {}
     for group in sorted(problem.groups, key=lambda group: not group.trains & problem.pinned):
         capacity = network.capacities(group)
@@ -51,7 +51,7 @@ def by_greed(network: TimeSpaceNetwork, deadline: float = math.inf) -> Flows:
 def _best_path(
     network: TimeSpaceNetwork, arcs: Ints, gains: list[float], starts: Ints
 ) -> list[int]:
-    """Its arcs from the last to the first, or none if no duty is worth a locomotive."""
+    """Return the arcs of the longest path in reverse, or [] if no duty is worth a locomotive."""
     best, came_by = [-math.inf] * network.size, [0] * network.size
     for arc in starts.tolist():
         best[network.head[arc]], came_by[network.head[arc]] = -_LOCOMOTIVE, arc

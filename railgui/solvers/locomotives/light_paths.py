@@ -1,4 +1,4 @@
-"""Free paths for the light moves that duties count on."""
+"""Finds conflict-free paths in the timetable for the light moves that duties need."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -21,18 +21,18 @@ from railgui.solvers.freight_paths.corridor import Corridor
 from railgui.solvers.freight_paths.path_search import PathSearch, RunningStyle
 from railgui.solvers.freight_paths.strategies import plain_strategies
 from railgui.solvers.freight_paths.verification import rejected_groups
-from railgui.solvers.locomotives.day import trip_of
+from railgui.solvers.locomotives.day import timed_trip_of
 from railgui.solvers.locomotives.light_runs import Pair
-from railgui.solvers.locomotives.moves import NEVER, Moves, light_category
+from railgui.solvers.locomotives.moves import NEVER, LightMoveCandidates, light_category
 from railgui.solvers.locomotives.problem import Duty, DutyLeg, LegRole, TimedTrip
 
-# A stop only breaks ties, so that the whole seconds of a cost are the arrival.
+# The cost of a stop only breaks ties, so the whole seconds of a cost are the time taken.
 _SOONEST = RunningStyle(stop_s=1e-4)
 _TRIES = 12
 
 
 class LightMoveNeed(NamedTuple):
-    """A locomotive is `free` at one station, and must be ready at the other when it is `due`."""
+    """A locomotive that is `free` at one station and must be ready at another by `due`."""
 
     pair: Pair
     free: int
@@ -44,7 +44,10 @@ class LightMoveNeed(NamedTuple):
 
 
 class LightPaths(NamedTuple):
-    """The `trains` are free of conflicts. The duties can be worked if no need was `missed`."""
+    """Duties with the conflict-free `trains` of their light moves.
+
+    The duties are workable only if no need was `missed`.
+    """
 
     duties: list[Duty]
     trains: dict[TimedTrip, Train]
@@ -52,29 +55,31 @@ class LightPaths(NamedTuple):
 
 
 class LightPathFinder:
-    def __init__(self, project: Project, moves: Moves) -> None:
+    """Finds paths for light moves, and corrects the candidates when there is none."""
+
+    def __init__(self, project: Project, moves: LightMoveCandidates) -> None:
         category = light_category(project)
         if category not in project.categories:
             project = replace(project, categories=(*project.categories, category))
         self._project, self._moves, self._fleet = project, moves, project.freight.fleet
         self._next_id = project.next_train_id()
         self._booked: Traffic | None = None
-        # Free windows know neither tomorrow's copy of a move nor every rule of the checker. Asking
-        # the checker about each path is slow, so that begins only when it has cause to.
-        self._careful = self._fleet.repeats
+        # The free windows ignore tomorrow's copy of a move, and some of the checker's rules.
+        # Checking each path is slow, so it is done only if the day repeats or a path was refused.
+        self._check_each_path = self._fleet.repeats
         self._surveyed: set[Pair] = set()
 
     @cached_property
     def _fixed(self) -> Traffic:
         return Traffic(self._project, self._moves.last + HOUR)
 
-    def book(
+    def find_paths(
         self, duties: Sequence[Duty], earlier: dict[TimedTrip, Train], deadline: float
     ) -> LightPaths:
-        """Keeps those of the `earlier` moves that still serve.
+        """Find a path for each new light move of the duties, reusing `earlier` ones that fit.
 
-        The latest need comes first and leaves as soon as it can, so that earlier ones can share it.
-        Those that are not reached by `deadline` are missed.
+        The latest need is served first and leaves as soon as it can, so that earlier needs can
+        share its move. Needs that are not reached by `deadline` are missed.
         """
         legs = [list(duty.legs) for duty in duties]
         places = [
@@ -100,9 +105,9 @@ class LightPathFinder:
         used = {leg.trip for own in legs for leg in own}
         trains = {trip: train for trip, train in trains.items() if trip in used}
         refused = frozenset().union(*rejected_groups(self._project, list(trains.values())))
-        if refused and not self._careful:
-            self._careful = True
-            return self.book(
+        if refused and not self._check_each_path:
+            self._check_each_path = True
+            return self.find_paths(
                 duties, {t: x for t, x in trains.items() if x.id not in refused}, deadline
             )
         missed += [
@@ -114,8 +119,11 @@ class LightPathFinder:
             missed,
         )
 
-    def survey(self, pair: Pair) -> bool:
-        """Learn what the timetable allows between two stations. Says whether that is news."""
+    def update_candidates(self, pair: Pair) -> bool:
+        """Update a pair's candidates with the earliest arrivals that the timetable allows.
+
+        Returns whether any of them changed.
+        """
         if pair in self._surveyed:
             return False
         self._surveyed.add(pair)
@@ -127,14 +135,14 @@ class LightPathFinder:
         return self._moves.delay(pair, arrivals)
 
     def give_up(self, need: LightMoveNeed) -> None:
-        """No longer count on a move for this need, although other moves may be all that bar it."""
+        """Rule out the candidates for this need, even if only other light moves block them."""
         late = need.due - self._fleet.turnaround_at(need.pair[1]) + 1
         self._moves.delay(
             need.pair, np.where(self._moves.departures(need.pair) < need.free, 0, late)
         )
 
     def numbered(self, trains: Sequence[Train]) -> tuple[Train, ...]:
-        """In order of departure, as a series of their own."""
+        """Return the trains in order of departure, numbered in a series of their own."""
         if not trains:
             return ()
         numbering = Numbering(self._project)
@@ -147,20 +155,22 @@ class LightPathFinder:
     def _add(self, need: LightMoveNeed, trains: dict[TimedTrip, Train]) -> TimedTrip | None:
         project = self._project.with_trains(trains.values())
         traffic = self._booked = (self._booked or self._fixed).updated(project)
-        category = self._moves.runs.pace(need.pair).category
+        category = self._moves.runs.pattern(need.pair).category
         for calls in self._paths(traffic, need):
             key, once = self._next_id, not self._fleet.repeats
             train = Train(key, "LE", category.name, calls, category.weight, one_off=once)
-            if not (self._careful and conflicts_of(traffic, project.with_trains([train]), [key])):
+            if not (
+                self._check_each_path and conflicts_of(traffic, project.with_trains([train]), [key])
+            ):
                 self._next_id += 1
-                trains[trip := trip_of(train, self._fleet)] = train
+                trains[trip := timed_trip_of(train, self._fleet)] = train
                 return trip
         return None
 
     def _paths(self, traffic: Traffic, need: LightMoveNeed) -> Iterator[Calls]:
-        """The soonest to arrive, and then later ones, for when the checker knows better."""
+        """Yield the path that arrives first, and then later ones in case the checker refuses it."""
         last = min(LATEST, need.due - self._fleet.turnaround_at(need.pair[1]))
-        soon = need.free + self._moves.runs.pace(need.pair).fastest()[-1][0] + HOUR // 2
+        soon = need.free + self._moves.runs.pattern(need.pair).fastest()[-1][0] + HOUR // 2
         for end in sorted({min(soon, last), last}):
             search, first = self._search(traffic, need.pair, (need.free, end)), 0
             for attempt in range(_TRIES):
@@ -173,9 +183,9 @@ class LightPathFinder:
                 first += (attempt + 1) * MINUTE
 
     def _search(self, traffic: Traffic, pair: Pair, span: Span) -> PathSearch:
-        pace = self._moves.runs.pace(pair)
-        corridor = Corridor(traffic, pace, (span[0], max(span)))
-        return PathSearch(corridor, plain_strategies(pace), _SOONEST)
+        pattern = self._moves.runs.pattern(pair)
+        corridor = Corridor(traffic, pattern, (span[0], max(span)))
+        return PathSearch(corridor, plain_strategies(pattern), _SOONEST)
 
     def _need(self, duty: Duty, legs: Sequence[DutyLeg], index: int) -> LightMoveNeed:
         trip = legs[index].trip

@@ -1,4 +1,4 @@
-"""How long a locomotive takes from one station to another, alone and on a clear line."""
+"""The running times of a light engine between stations, on a clear line."""
 
 from collections.abc import Collection, Iterator
 from contextlib import suppress
@@ -13,19 +13,21 @@ Pair = tuple[int, int]
 
 
 class LightRuns:
-    """By the shortest route. A national network has tens of thousands of pairs, so their times are
-    summed from those of the sections, and a whole pace is made only when it is asked for.
+    """Times light runs along the shortest route.
+
+    A national network has tens of thousands of station pairs. So their times are summed from those
+    of the sections, and a whole running pattern is built only on request.
     """
 
     def __init__(self, project: Project, category: Category) -> None:
         self._project, self._category = project, category
         self._graph = network_graph(project.network)
         self._before: dict[int, dict[int, list[int]]] = {}
-        self._paces: dict[Pair, RunningPattern] = {}
+        self._patterns: dict[Pair, RunningPattern] = {}
         self._sections: dict[tuple[int, int, bool, bool], int] = {}
 
     def least_times(self, origin: int, destinations: Collection[int]) -> Iterator[tuple[int, int]]:
-        """Each of the destinations that can be reached, with the seconds that it takes."""
+        """Yield each destination that can be reached, with the running time in seconds."""
         import networkx as nx
 
         before, _ = nx.dijkstra_predecessor_and_distance(self._graph, origin, weight="km")
@@ -34,7 +36,7 @@ class LightRuns:
             if self._category.stops or not self._category.speed_kmh:
                 # Its stops, or times borrowed from a train, depend on the whole route.
                 with suppress(InputError):  # the category has no running time there
-                    yield end, self.pace((origin, end)).fastest()[-1][0]
+                    yield end, self.pattern((origin, end)).fastest()[-1][0]
                 continue
             unknown = [before[end][0]]
             while unknown[-1] not in passing:
@@ -44,17 +46,17 @@ class LightRuns:
                 passing[b], a = passing[a] + self._section_s(a, b, a == origin, False), b
             yield end, passing[a] + self._section_s(a, end, a == origin, True)
 
-    def pace(self, pair: Pair) -> RunningPattern:
-        """For a pair that `least_times` has given."""
-        if pair not in self._paces:
+    def pattern(self, pair: Pair) -> RunningPattern:
+        """Return the running pattern for a pair that `least_times` has yielded."""
+        if pair not in self._patterns:
             before, route = self._before[pair[0]], [pair[1]]
             while route[-1] != pair[0]:
                 route.append(before[route[-1]][0])
-            self._paces[pair] = pattern_of_category(self._project, route[::-1], self._category)
-        return self._paces[pair]
+            self._patterns[pair] = pattern_of_category(self._project, route[::-1], self._category)
+        return self._patterns[pair]
 
     def _section_s(self, a: int, b: int, starts: bool, stops: bool) -> int:
         if (key := (a, b, starts, stops)) not in self._sections:
-            pace = pattern_of_category(self._project, (a, b), self._category)
-            self._sections[key] = pace.least_s(0, starts, stops)
+            pattern = pattern_of_category(self._project, (a, b), self._category)
+            self._sections[key] = pattern.least_s(0, starts, stops)
         return self._sections[key]

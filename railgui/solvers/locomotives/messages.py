@@ -1,4 +1,4 @@
-"""Duties in a dispatcher's words."""
+"""The text that describes locomotive duties, in the window and on the command line."""
 
 from collections.abc import Mapping
 
@@ -29,12 +29,14 @@ _OPEN_LEVELS = {
 
 
 def verdict(result: Assignment) -> str:
+    """Say in a few words how much of the result is proved."""
     if result.proposal is None and result.plan.duties:
         return tr("The approved duties hold")
     return tr(_OPEN_LEVELS[result.open_level][bool(result.bound)], n=round(result.bound or 0))
 
 
 def headline(project: Project, plan: DutyPlan) -> list[str]:
+    """Return the sentences that summarise a plan."""
     fleet, score = project.freight.fleet, plan.score
     if not (total := plan.covered + score.uncovered):
         return [tr("No train needs a locomotive today.")]
@@ -76,7 +78,7 @@ def _changes(project: Project, plan: DutyPlan) -> str:
 
 
 def shortage(project: Project, task: TimedTrip) -> str:
-    """Where and when a locomotive is missing, and why if the fleet's rules are the cause."""
+    """Say where and when a locomotive is missing, and why if a pin or a class is the cause."""
     fleet, train = project.freight.fleet, project.trains[task.train]
     text = "{time} {station}: no locomotive for {number}"
     kinds = {each.kind for each in fleet.locomotives}
@@ -95,17 +97,18 @@ def shortage(project: Project, task: TimedTrip) -> str:
 
 
 def leg_label(trains: Mapping[int, Train], leg: DutyLeg) -> str:
-    """The train's number, in brackets where the locomotive is hauled dead in it."""
+    """Return the train's number, in brackets if the locomotive is hauled dead in it."""
     number = trains[leg.trip.train].number
     return f"({number})" if leg.role is LegRole.RIDES else number
 
 
 def leg_cells(project: Project, trains: Mapping[int, Train], leg: DutyLeg) -> list[str]:
+    """Return a leg's role, train, origin, departure, destination and arrival as text."""
     return [tr(_ROLES[leg.role]), trains[leg.trip.train].number, *_journey(project, leg.trip)]
 
 
 def duty_rows(project: Project, plan: DutyPlan) -> list[list[str]]:
-    """A heading, a row for each leg of each duty, and one for each uncovered train."""
+    """Return a table with a header row, a row for each leg, and one for each uncovered train."""
     titles = ("Locomotive", "Class", "Work", "Train", "From", "Departure", "To", "Arrival")
     rows, trains = [[tr(title) for title in titles]], plan.trains(project)
     for locomotive, legs, *_ in plan.duties:

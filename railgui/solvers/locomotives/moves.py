@@ -1,4 +1,4 @@
-"""The light moves to choose from, with the best times that they are not yet known to miss."""
+"""The candidate light moves, with optimistic times that the path search later corrects."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,20 +18,21 @@ _CATEGORY = Category(LIGHT_ENGINE, "#5c6470", 1.0, Dash.DOT, weight=0.5, speed_k
 
 
 def light_category(project: Project) -> Category:
+    """Return the project's category for light engines, or the default one."""
     return next((each for each in project.categories if each.name == LIGHT_ENGINE), _CATEGORY)
 
 
-class Moves:
-    """A move leaves whenever a locomotive comes free, for any station where one is wanted.
+class LightMoveCandidates:
+    """Light moves from wherever a locomotive becomes free to wherever one is needed.
 
-    It is taken to have a clear line until `delay` says otherwise, so the optimum over these moves
-    is a bound on the optimum over real ones. None leaves before `now`.
+    A move is assumed to have a clear line until `delay` says otherwise, so the optimum over these
+    candidates is a lower bound on the optimum over real moves. None leaves before `now`.
     """
 
     def __init__(self, project: Project, problem: AssignmentProblem, now: int) -> None:
         self._fleet = fleet = project.freight.fleet
         freed, wanted = defaultdict(set), defaultdict(set)
-        for trip in (*problem.tasks, *problem.lifts):
+        for trip in (*problem.tasks, *problem.existing_moves):
             freed[trip.destination].add(trip.ready)
             if fleet.repeats and problem.locomotives:
                 freed[trip.destination].update(range(trip.ready - DAY, 0, -DAY))
@@ -51,16 +52,17 @@ class Moves:
         self.last = max((int(times[-1]) for times in self._wanted.values()), default=0)
 
     def departures(self, pair: Pair) -> Ints:
+        """Return the departure times of the candidates between two stations, in order."""
         return self._freed[pair[0]]
 
     def delay(self, pair: Pair, arrivals: Ints) -> bool:
-        """The moves at `departures` arrive no sooner than this. Says whether that is news."""
+        """Raise the arrival times of a pair's candidates to these. Return whether any changed."""
         known = self._arrivals[pair]
         self._arrivals[pair] = np.maximum.accumulate(np.maximum(known, arrivals))
         return bool((self._arrivals[pair] != known).any())
 
-    def worthwhile(self, tasks: Sequence[TimedTrip] | None = None) -> list[TimedTrip]:
-        """Of the moves that are in time for the same departure, only the last.
+    def undominated(self, tasks: Sequence[TimedTrip] | None = None) -> list[TimedTrip]:
+        """Return the undominated candidates: of those in time for the same departure, the last.
 
         If `tasks` are given, only their departures count.
         """

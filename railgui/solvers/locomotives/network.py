@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from railgui.model.clock import DAY
 from railgui.model.freight.fleet import Locomotive
 from railgui.model.values import Flags, Ints
-from railgui.solvers.locomotives.problem import AssignmentProblem, DutyLeg, Group, LegRole
+from railgui.solvers.locomotives.problem import AssignmentProblem, DutyLeg, LegRole, LocomotiveGroup
 
 # The time of each station's last node. Where the day does not repeat, all duties end at the depot.
 END = 2**31 - 1
@@ -18,7 +18,7 @@ DEPOT = 0
 
 
 class DutyStart(NamedTuple):
-    """Where and when duties can begin, for the `locomotives` that are available by then."""
+    """A station and time at which duties can begin, with the `locomotives` available there."""
 
     station: int
     time: int
@@ -26,15 +26,18 @@ class DutyStart(NamedTuple):
 
 
 class TimeSpaceNetwork:
-    """Its arcs lie in blocks, which the slices name. `legs` describes those up to `waits`.
+    """The nodes and arcs along which locomotives flow, as arrays.
 
-    A duty begins on a start arc. If the day repeats, that comes from the same station 24 hours
-    later, and otherwise from the depot, so that the duties always make a circulation.
+    The arcs lie in blocks, named by slices: `hauls`, `rides` (hauled dead), `existing_moves`,
+    `moves` (candidates), `waits` and `starts`. `legs` describes the arcs of the first four blocks.
+
+    A duty begins on a start arc. If the day repeats, that arc comes from the same station 24 hours
+    later, and otherwise from the depot node, so the duties always form a circulation.
     """
 
     def __init__(self, problem: AssignmentProblem) -> None:
         self.problem = problem
-        blocks = (problem.tasks, problem.tasks, problem.lifts, problem.moves)
+        blocks = (problem.tasks, problem.tasks, problem.existing_moves, problem.moves)
         self.legs = [
             DutyLeg(t, role) for trips, role in zip(blocks, LegRole, strict=True) for t in trips
         ]
@@ -59,14 +62,14 @@ class TimeSpaceNetwork:
             (self._node(destination, ready), onward[waiting], self._node(home, time))
         )
         edges = np.cumsum([0, *map(len, blocks), waiting.sum(), len(home)]).tolist()
-        self.hauls, self.rides, self.lifts, self.moves, self.waits, self.starts = map(
+        self.hauls, self.rides, self.existing_moves, self.moves, self.waits, self.starts = map(
             slice, edges, edges[1:]
         )
         self.pinned: Flags = np.isin(self.train[self.hauls], list(problem.pinned))
         self.priority = np.array([problem.priorities.get(t.train, 0) for t in problem.tasks], int)
 
-    def capacities(self, group: Group) -> Ints:
-        """How many of the group's locomotives each arc can take."""
+    def capacities(self, group: LocomotiveGroup) -> Ints:
+        """Return how many of the group's locomotives each arc can take."""
         days = 2 + max((leg.trip.ready for leg in self.legs[self.hauls]), default=0) // DAY
         plenty = len(group.locomotives) or len(self.problem.tasks) * (2 * days + 2)
         capacity = np.full(len(self.tail), plenty)
@@ -78,12 +81,12 @@ class TimeSpaceNetwork:
 
     @cached_property
     def in_order(self) -> Ints:
-        """The arcs that lead forward in time, each after all that lead to it."""
+        """All arcs but the start arcs, in topological order."""
         order: Ints = np.lexsort((self.tail, self.time[self.tail]))
         return order.compress(order < self.starts.start)
 
-    def in_reach(self, group: Group) -> frozenset[int]:
-        """Those of the group's trains that one of its locomotives could get to."""
+    def in_reach(self, group: LocomotiveGroup) -> frozenset[int]:
+        """Return the group's trains that one of its locomotives can reach in time."""
         capacity, reached = self.capacities(group), np.zeros(self.size, bool)
         reached[self.head[self.starts][capacity[self.starts] > 0]] = True
         arcs, marks = self.in_order[capacity[self.in_order] > 0], reached.tolist()
@@ -93,14 +96,14 @@ class TimeSpaceNetwork:
         return group.trains.intersection(task.train for task, tail in tasks if marks[tail])
 
     def shared_starts(self) -> list[list[int]]:
-        """Start arcs that draw on the same locomotives: together they take as many as one does."""
+        """Return the sets of start arcs that share their locomotives, and so one capacity."""
         arcs = defaultdict(list)
         for arc, start in enumerate(self.start_list, self.starts.start):
             arcs[start.locomotives].append(arc)
         return [shared for fleet, shared in arcs.items() if fleet and len(shared) > 1]
 
     def _node(self, station: Ints, time: Ints) -> Ints:
-        """The first at or after that time."""
+        """Return each station's first node at or after the given time."""
         return self._keys.searchsorted(_key(station, time))
 
 
@@ -110,12 +113,12 @@ def _key(station: Ints, time: ArrayLike) -> Ints:
 
 
 def _starts(problem: AssignmentProblem) -> list[DutyStart]:
-    """A repeating duty may also begin later, when last night's locomotive has come in."""
+    """Return where duties can begin. If the day repeats, that includes overnight arrivals."""
     standing: dict[tuple[int, int], list[Locomotive]] = defaultdict(list)
     for group in problem.groups:
         for each in group.locomotives:
             standing[each.station, each.available].append(each)
-    trips = [*problem.tasks, *problem.lifts, *problem.moves]
+    trips = [*problem.tasks, *problem.existing_moves, *problem.moves]
     if not all(group.locomotives for group in problem.groups):
         places = {place for trip in trips for place in (trip.origin, trip.destination)}
         standing = {(station, 0): [] for station in sorted(places)} | standing

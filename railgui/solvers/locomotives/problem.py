@@ -1,4 +1,4 @@
-"""The assignment problem, with nothing of the railway left in it but stations and times."""
+"""The locomotive assignment problem and its solutions, in terms of stations and times only."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,9 +11,9 @@ UNBOOKED = -1
 
 
 class TimedTrip(NamedTuple):
-    """A locomotive on it is `ready` to leave again once it has turned round.
+    """A journey between two stations. The locomotive is `ready` again after its turnaround.
 
-    `train` is an id. A light move has none until a path is booked for it.
+    `train` is a train id, or UNBOOKED for a light move that has no path yet.
     """
 
     origin: int
@@ -25,20 +25,26 @@ class TimedTrip(NamedTuple):
 
 
 class LegRole(Enum):
+    """How a locomotive travels on one leg of its duty."""
+
     HAULS = auto()
     RIDES = auto()  # hauled dead in another locomotive's train
     LIGHT = auto()  # on a light move that is in the timetable
-    NEW_LIGHT = auto()
+    NEW_LIGHT = auto()  # on a light move that the plan adds
 
 
 class DutyLeg(NamedTuple):
+    """One trip of a duty, with the locomotive's role in it."""
+
     trip: TimedTrip
     role: LegRole
 
 
 class Duty(NamedTuple):
-    """It `begins` when the locomotive is there. If the day repeats, the locomotive is `due` where
-    its legs end, to begin one of tomorrow's duties.
+    """The day's work of one locomotive, which is available from the time `begins`.
+
+    If the day repeats, `due` is when it must be ready at its last station for one of tomorrow's
+    duties.
     """
 
     locomotive: Locomotive
@@ -47,10 +53,10 @@ class Duty(NamedTuple):
     due: int | None = None
 
 
-class Group(NamedTuple):
-    """Locomotives that can stand in for one another, and the ids of the trains they may haul.
+class LocomotiveGroup(NamedTuple):
+    """Interchangeable locomotives, with the ids of the trains that they may haul.
 
-    A group without locomotives has as many as it needs, wherever it needs them.
+    A group with no locomotives stands for an unlimited supply at every station.
     """
 
     locomotives: tuple[Locomotive, ...]
@@ -58,7 +64,7 @@ class Group(NamedTuple):
 
 
 class DutyScore(NamedTuple):
-    """Lower is better, in this order. A pin is the user's own word, so it comes first."""
+    """The main objectives of a plan, compared in this order. Lower is better."""
 
     broken_pins: int
     uncovered: int
@@ -66,11 +72,11 @@ class DutyScore(NamedTuple):
     light_moves: int
 
 
-class Rank(NamedTuple):
-    """All that a plan is judged by, in order: the score, with two more levels.
+class DutyRank(NamedTuple):
+    """All objectives of a plan, called levels, compared in this order. Lower is better.
 
     `priority` is the sum of the uncovered trains' priorities. `changes` counts the trains that are
-    not hauled by the locomotive that was approved for them.
+    not hauled by their approved locomotive.
     """
 
     broken_pins: int
@@ -87,16 +93,19 @@ class Rank(NamedTuple):
 
 @dataclass(frozen=True)
 class AssignmentProblem:
-    """`tasks` are to be hauled. `lifts` are light moves that run anyway, and `moves` may be added.
+    """The trains to haul (`tasks`) and the locomotives that can haul them.
 
-    `pinned` are the ids of the tasks that only one locomotive, a group by itself, may haul. By
-    a task's id, `priorities` gives its priority where that is more than 0, and `approved` the name
-    of the locomotive that is to keep it.
+    `existing_moves` are light moves that run in any case, and `moves` are candidates that may be
+    added. `rides` allows hauling locomotives dead, and `repeats` requires the duties to repeat
+    daily.
+
+    The rest is by train id. A `pinned` train may be hauled by only one locomotive, which is a group
+    by itself. `priorities` has those above 0, and `approved` the name of the approved locomotive.
     """
 
     tasks: Sequence[TimedTrip]
-    groups: Sequence[Group]
-    lifts: Sequence[TimedTrip] = ()
+    groups: Sequence[LocomotiveGroup]
+    existing_moves: Sequence[TimedTrip] = ()
     moves: Sequence[TimedTrip] = ()
     pinned: frozenset[int] = frozenset()
     rides: bool = True
@@ -114,7 +123,8 @@ class AssignmentProblem:
         larger = (group.locomotives for group in self.groups if len(group.locomotives) > 1)
         return not {each.name for own in larger for each in own} & set(self.approved.values())
 
-    def approved_for(self, group: Group) -> list[int]:
+    def approved_for(self, group: LocomotiveGroup) -> list[int]:
+        """Return the ids of the trains that are approved for this group's locomotives."""
         names = {each.name for each in group.locomotives}
         return [train for train, name in self.approved.items() if name in names]
 
@@ -123,13 +133,13 @@ class AssignmentProblem:
         return [task for task in self.tasks if task.train not in hauled]
 
     def changed(self, duties: Sequence[Duty]) -> list[int]:
-        """The ids of the trains that have lost their approved locomotive."""
+        """Return the ids of the trains that lose their approved locomotive in these duties."""
         hauled_by = haulers(duties)
         return [train for train, name in self.approved.items() if hauled_by.get(train) != name]
 
-    def rank(self, duties: Sequence[Duty]) -> Rank:
+    def rank(self, duties: Sequence[Duty]) -> DutyRank:
         left = [task.train for task in self.uncovered(duties)]
-        return Rank(
+        return DutyRank(
             len(self.pinned.intersection(left)),
             len(left),
             sum(self.priorities.get(train, 0) for train in left),
@@ -140,7 +150,7 @@ class AssignmentProblem:
 
 
 def haulers(duties: Sequence[Duty]) -> dict[int, str]:
-    """The name of the locomotive for each train that is hauled."""
+    """Return the locomotive's name for each train id that is hauled."""
     return {
         trip.train: duty.locomotive.name
         for duty in duties
@@ -150,4 +160,5 @@ def haulers(duties: Sequence[Duty]) -> dict[int, str]:
 
 
 def trips_of(duties: Sequence[Duty], role: LegRole) -> set[TimedTrip]:
+    """Return the trips on which some locomotive has this role."""
     return {leg.trip for duty in duties for leg in duty.legs if leg.role is role}

@@ -1,4 +1,4 @@
-"""What the fleet is asked, and what it answers."""
+"""The request and the result of the locomotive solver."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,17 +10,24 @@ from railgui.model.project import Project
 from railgui.model.timetable.train import Link, Train
 from railgui.model.values import require_range
 from railgui.solvers.common.result import Proposal, Result
-from railgui.solvers.locomotives.problem import Duty, DutyScore, LegRole, Rank, TimedTrip, trips_of
+from railgui.solvers.locomotives.problem import (
+    Duty,
+    DutyRank,
+    DutyScore,
+    LegRole,
+    TimedTrip,
+    trips_of,
+)
 
 DEFAULT_TIME_LIMIT_S = 10.0
 
 
 @dataclass(frozen=True)
 class LocomotiveRequest:
-    """Everything else is in the project's fleet.
+    """A request to assign locomotives. The fleet and its rules come from the project.
 
-    Before `now`, or the project's own if that is later, no light move is added and no train gets
-    another locomotive than the approved one.
+    Before `now`, or the project's own if that is later, no light move is added and every train
+    keeps its approved locomotive.
     """
 
     time_limit_s: float = DEFAULT_TIME_LIMIT_S
@@ -33,12 +40,12 @@ class LocomotiveRequest:
 
 @dataclass(frozen=True)
 class DutyPlan:
-    """Duties that can be worked once `moves` are in the timetable.
+    """Duties that are workable once the light `moves` are added to the timetable.
 
-    `changed` are the ids of the trains that lose their approved locomotive.
+    `changed` has the ids of the trains that lose their approved locomotive.
     """
 
-    rank: Rank
+    rank: DutyRank
     duties: tuple[Duty, ...]
     uncovered: tuple[TimedTrip, ...]
     moves: tuple[Train, ...]
@@ -50,14 +57,15 @@ class DutyPlan:
 
     @property
     def covered(self) -> int:
+        """The number of trains that are hauled."""
         return len(trips_of(self.duties, LegRole.HAULS))
 
     def trains(self, project: Project) -> dict[int, Train]:
-        """All that its duties name."""
+        """Return the project's trains and the new light moves, by id."""
         return {**project.trains, **{train.id: train for train in self.moves}}
 
     def links(self, project: Project) -> tuple[Link, ...]:
-        """From each train to the next one of the same locomotive."""
+        """Return a link from each train to the next one of the same locomotive."""
         trains = self.trains(project)
 
         def day(trip: TimedTrip) -> int:
@@ -74,7 +82,7 @@ class DutyPlan:
 
 @dataclass(frozen=True)
 class Approval(Proposal):
-    """Adds the light moves, and stores the duties as the approved ones."""
+    """A proposal that adds the light moves, and stores the duties as approved."""
 
     duties: tuple[ApprovedDuty, ...] = ()
     uncovered: tuple[int, ...] = ()
@@ -86,23 +94,24 @@ class Approval(Proposal):
 
 @dataclass(frozen=True, kw_only=True)
 class Assignment(Result):
-    """No plan ranks better than `least_rank`. `greedy` is the baseline, if there was time for it.
+    """The best `plan` found, with a lower bound `least_rank` on the rank of any plan.
 
-    `objective` and `bound` are those of the first level that is not proved, or else of the last.
-    There is no proposal if the plan is the approved one.
+    `greedy` is the baseline, if there was time for it. `objective` and `bound` belong to the first
+    level that is not proved, or else to the last. There is no proposal if the plan is already the
+    approved one.
     """
 
     plan: DutyPlan
-    least_rank: Rank
+    least_rank: DutyRank
     greedy: DutyPlan | None = None
 
     @property
     def least(self) -> DutyScore:
-        """A bound on each level of the score, given the levels above it."""
+        """A lower bound on each level of the score, given the levels before it."""
         return self.least_rank.score
 
     @property
     def open_level(self) -> str | None:
-        """The first field of the rank that is not proved the best."""
-        levels = zip(Rank._fields, self.plan.rank, self.least_rank, strict=True)
+        """The name of the first level of the rank that is not proved optimal, if any."""
+        levels = zip(DutyRank._fields, self.plan.rank, self.least_rank, strict=True)
         return next((name for name, found, least in levels if found != least), None)

@@ -1,4 +1,4 @@
-"""From a project to duties whose light moves the checker has passed."""
+"""The locomotive solver's entry point, which alternates between duties and light-move paths."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -19,26 +19,26 @@ from railgui.solvers.locomotives.approved import (
 )
 from railgui.solvers.locomotives.day import problem_of
 from railgui.solvers.locomotives.duties import duties_of
-from railgui.solvers.locomotives.flow import FlowResult, by_flow, by_sharing
-from railgui.solvers.locomotives.greedy import by_greed
+from railgui.solvers.locomotives.flow import FlowResult, solve_flow, solve_with_shared_moves
+from railgui.solvers.locomotives.greedy import solve_greedy
 from railgui.solvers.locomotives.light_paths import LightPathFinder, LightPaths
-from railgui.solvers.locomotives.moves import Moves, light_category
+from railgui.solvers.locomotives.moves import LightMoveCandidates, light_category
 from railgui.solvers.locomotives.network import TimeSpaceNetwork
-from railgui.solvers.locomotives.problem import Duty, LegRole, Rank, haulers, trips_of
-from railgui.solvers.locomotives.repair import Repair
+from railgui.solvers.locomotives.problem import Duty, DutyRank, LegRole, haulers, trips_of
+from railgui.solvers.locomotives.repair import RepairProblem
 from railgui.solvers.locomotives.result import Approval, Assignment, DutyPlan, LocomotiveRequest
 
 __all__ = ["Assignment", "LocomotiveRequest", "assign"]
 
 Method = Callable[[TimeSpaceNetwork], FlowResult]
 
-_NOTHING_PROVED = Rank(0, 0, 0, 0, 0, 0)
+_NOTHING_PROVED = DutyRank(0, 0, 0, 0, 0, 0)
 # How often a method may plan again because a light move found no path.
 _ROUNDS, _GREEDY_ROUNDS = 25, 2
 
 
 def assign(traffic: Traffic, request: LocomotiveRequest) -> Iterator[Assignment]:
-    """Ever better answers: the flow's, then those of CP-SAT, with the baseline beside them."""
+    """Yield ever better results: from the flow, the repair, the baseline, and then CP-SAT."""
     planner = _Planner(traffic.project, request)
     for _ in planner.first_plans():
         yield planner.answer()
@@ -51,19 +51,19 @@ def assign(traffic: Traffic, request: LocomotiveRequest) -> Iterator[Assignment]
 
 
 def _baseline(network: TimeSpaceNetwork, deadline: float) -> FlowResult:
-    return FlowResult(by_greed(network, deadline), _NOTHING_PROVED)
+    return FlowResult(solve_greedy(network, deadline), _NOTHING_PROVED)
 
 
 class _Planner:
-    """Keeps the best plan so far, and the best bound."""
+    """The state of one solve: the best plan so far, and the best lower bound."""
 
     def __init__(self, project: Project, request: LocomotiveRequest) -> None:
         self._started = time.monotonic()
         self._deadline = self._started + request.time_limit_s
         self._project, self._problem = project, problem_of(project)
         now = max(request.now or 0, project.now or 0)
-        self._moves = Moves(project, self._problem, now)
-        self._booker = LightPathFinder(project, self._moves)
+        self._moves = LightMoveCandidates(project, self._problem, now)
+        self._path_finder = LightPathFinder(project, self._moves)
         self._kept = workable_duties(self._problem, project.freight.fleet, now)
         self._binding = binding(self._problem, project.freight.fleet, self._kept)
         self._departed = departed(self._problem, project.freight.fleet, now)
@@ -76,15 +76,15 @@ class _Planner:
         self._greedy: DutyPlan | None = None
 
     def first_plans(self) -> Iterator[object]:
-        """Approved duties that hold and haul every train need no search."""
+        """Yield the approved duties if they still haul every train, or else the flow's plans."""
         if self._kept and not (self._best.uncovered or self._best.changed):
             self._least = self._best.rank
             yield self._best
         else:
-            yield from self._plans(by_flow, _ROUNDS, self._deadline)
+            yield from self._plans(solve_flow, _ROUNDS, self._deadline)
 
     def add_baseline(self) -> bool:
-        """It is only for comparison, so it leaves most of the time to a search that goes on."""
+        """Compute the greedy plan, and return whether it finished in its share of the time."""
         plans, deadline = [], self._after(1.0 if self._proved else 0.4)
         method = partial(_baseline, deadline=deadline)
         with suppress(TimeoutError):
@@ -95,54 +95,58 @@ class _Planner:
         return bool(plans)
 
     def repair(self) -> Iterator[None]:
-        """Plan again for ever more locomotives, while the others keep their duties.
+        """Plan again for ever more locomotives, while the others keep their approved duties.
 
-        If the day repeats, each of them must end where it begins, so that proves nothing.
+        This gives a bound only once it includes all locomotives, and never if the day repeats.
         """
         if not self._problem.approved:
             return
-        from railgui.solvers.locomotives.exact import by_levels
+        from railgui.solvers.locomotives.exact import solve_by_levels
 
         repeats = self._problem.repeats
-        base, helpers = LightPaths(self._kept, {}, []), 0
+        base, extra = LightPaths(self._kept, {}, []), 0
         while not self._proved and self._has_time(self._deadline):
-            repair = Repair(self._problem, base.duties, self._binding | self._departed, helpers)
-            moves = self._moves.worthwhile(
+            repair = RepairProblem(
+                self._problem, base.duties, self._binding | self._departed, extra
+            )
+            moves = self._moves.undominated(
                 None if repair.whole or repeats else repair.problem.tasks
             )
             network = TimeSpaceNetwork(replace(repair.problem, moves=moves))
-            answer = by_flow(network)
+            answer = solve_flow(network)
             deadline = self._after(0.8 if repair.whole else 0.3)
-            *_, answer = answer, *by_levels(network, answer, deadline)
+            *_, answer = answer, *solve_by_levels(network, answer, deadline)
             if repair.whole and not repeats:
-                self._prove(answer)
+                self._raise_bound(answer)
             duties = repair.joined(duties_of(network, answer.flows))
-            better = self._merit(duties) < self._merit(base.duties)
+            better = self._sort_key(duties) < self._sort_key(base.duties)
             sound = self._allows(duties) and (not repeats or can_repeat(self._problem, duties))
             if better and sound:
-                booking = self._book(duties, base, self._deadline)
-                if booking.missed:
+                paths = self._find_paths(duties, base, self._deadline)
+                if paths.missed:
                     continue
-                self._offer(base := booking)
+                self._keep_if_best(base := paths)
             yield
             if repair.whole:
                 return
-            helpers = max(2, 2 * helpers)
+            extra = max(2, 2 * extra)
 
     def refine(self) -> Iterator[None]:
-        """Book each better answer. One whose moves found no path changes the network."""
-        booking = LightPaths([], {}, [])
+        """Improve the plan with CP-SAT, starting again whenever a light move finds no path."""
+        paths = LightPaths([], {}, [])
         while not self._proved and self._has_time(self._deadline):
             network, missed = self._network(), False
             for answer in self._better_answers(network):
-                self._prove(answer)
+                self._raise_bound(answer)
                 duties = duties_of(network, answer.flows)
-                if self._allows(duties) and self._merit(duties) < self._merit(self._best.duties):
-                    booking = self._book(
-                        duties, booking if booking.missed else None, self._deadline
+                if self._allows(duties) and self._sort_key(duties) < self._sort_key(
+                    self._best.duties
+                ):
+                    paths = self._find_paths(
+                        duties, paths if paths.missed else None, self._deadline
                     )
-                    self._offer(self._completed(booking, by_flow))
-                    missed = bool(booking.missed)
+                    self._keep_if_best(self._completed(paths, solve_flow))
+                    missed = bool(paths.missed)
                 yield
                 if missed or self._proved:
                     break
@@ -151,7 +155,7 @@ class _Planner:
 
     def answer(self) -> Assignment:
         plan = self._best
-        # Sharing at booking can beat a bound that holds for moves at their planned times.
+        # Moves that get shared when paths are found can beat the bound for candidate times.
         least = min(self._least, plan.rank)
         found, bound = next(
             (pair for pair in zip(plan.rank, least, strict=True) if pair[0] != pair[1]),
@@ -170,41 +174,41 @@ class _Planner:
 
     @property
     def _proved(self) -> bool:
-        return self._merit(self._best.duties) <= (0, self._least)
+        return self._sort_key(self._best.duties) <= (0, self._least)
 
     def _has_time(self, deadline: float) -> bool:
-        """For one more flow, and for finishing the plan that comes of it."""
+        """Whether there is time to solve one more flow and to finish its plan."""
         return time.monotonic() + 2 * self._step_s < deadline
 
     def _after(self, share: float) -> float:
-        """When this share of the time that is left has passed."""
+        """Return the time at which this share of the remaining time will have passed."""
         return (1 - share) * time.monotonic() + share * self._deadline
 
     def _plans(self, method: Method, rounds: int, deadline: float) -> Iterator[DutyPlan]:
-        """Plan and book in turns, until every light move has a path."""
-        booking = None
+        """Alternate between solving and finding paths, until every light move has one."""
+        paths = None
         for _ in range(rounds):
             started, network = time.monotonic(), self._network()
-            self._prove(answer := method(network))
+            self._raise_bound(answer := method(network))
             duties = duties_of(network, answer.flows)
-            if method is by_flow:
+            if method is solve_flow:
                 self._step_s = max(self._step_s, time.monotonic() - started)
-            booking = self._book(duties, booking, deadline)
-            yield self._offer(self._completed(booking, method))
-            if not booking.missed or not self._has_time(deadline):
+            paths = self._find_paths(duties, paths, deadline)
+            yield self._keep_if_best(self._completed(paths, method))
+            if not paths.missed or not self._has_time(deadline):
                 return
 
     def _better_answers(self, network: TimeSpaceNetwork) -> Iterator[FlowResult]:
-        from railgui.solvers.locomotives.exact import by_levels
+        from railgui.solvers.locomotives.exact import solve_by_levels
 
         answers = []
-        for answer in by_sharing(network):
+        for answer in solve_with_shared_moves(network):
             answers.append(answer)
             if not self._has_time(self._deadline):
                 break
         yield (start := min(answers, key=lambda answer: answer.rank(network)))
         # Booking the last answer takes time too.
-        yield from by_levels(network, start, self._after(0.9) - self._step_s)
+        yield from solve_by_levels(network, start, self._after(0.9) - self._step_s)
 
     def _approval(self, plan: DutyPlan) -> Approval | None:
         fleet, category = self._project.freight.fleet, light_category(self._project)
@@ -217,60 +221,66 @@ class _Planner:
         return Approval(plan.moves, lacking, duties, uncovered)
 
     def _network(self) -> TimeSpaceNetwork:
-        return TimeSpaceNetwork(replace(self._problem, moves=self._moves.worthwhile()))
+        return TimeSpaceNetwork(replace(self._problem, moves=self._moves.undominated()))
 
-    def _prove(self, answer: FlowResult) -> None:
+    def _raise_bound(self, answer: FlowResult) -> None:
         if self._proving:
             self._least = max(self._least, answer.bound)
 
-    def _merit(self, duties: Sequence[Duty]) -> tuple[int, Rank]:
-        """Less is better. First come the trains that have left, and yet lose their locomotive.
+    def _sort_key(self, duties: Sequence[Duty]) -> tuple[int, DutyRank]:
+        """Return a sort key: the departed trains that lose their locomotive, and then the rank.
 
-        There are none, unless the day repeats and a locomotive could then not come round.
+        The first is 0 unless the day repeats and the duties could not repeat otherwise.
         """
         return len(self._departed.items() - haulers(duties).items()), self._problem.rank(duties)
 
     def _allows(self, duties: Sequence[Duty]) -> bool:
-        """Whether the binding trains keep their locomotives, and none is hauled dead by nobody."""
+        """Whether binding trains keep their locomotives, and every train ridden on is hauled."""
         hauled_by = haulers(duties)
         carrying = {trip.train for trip in trips_of(duties, LegRole.RIDES)}
         return self._binding.items() <= hauled_by.items() and carrying <= hauled_by.keys()
 
-    def _book(self, duties: list[Duty], earlier: LightPaths | None, deadline: float) -> LightPaths:
+    def _find_paths(
+        self, duties: list[Duty], earlier: LightPaths | None, deadline: float
+    ) -> LightPaths:
+        """Find paths for the duties' light moves, and correct the candidates that have none."""
         deadline -= self._step_s
-        booking = self._booker.book(duties, earlier.trains if earlier else {}, deadline)
-        in_time = (need for need in booking.missed if time.monotonic() < deadline)
-        news = [self._booker.survey(need.pair) for need in in_time]
-        if booking.missed and not any(news) and time.monotonic() < deadline:
+        paths = self._path_finder.find_paths(duties, earlier.trains if earlier else {}, deadline)
+        in_time = (need for need in paths.missed if time.monotonic() < deadline)
+        changed = [self._path_finder.update_candidates(need.pair) for need in in_time]
+        if paths.missed and not any(changed) and time.monotonic() < deadline:
             self._proving = False
-            for need in booking.missed:
-                self._booker.give_up(need)
-        return booking
+            for need in paths.missed:
+                self._path_finder.give_up(need)
+        return paths
 
-    def _completed(self, booking: LightPaths, method: Method) -> LightPaths:
-        """Where moves found no path, the method must make do with those that did."""
-        if not booking.missed:
-            return booking
-        network = TimeSpaceNetwork(replace(self._problem, moves=list(booking.trains)))
-        return LightPaths(duties_of(network, method(network).flows), booking.trains, [])
+    def _completed(self, paths: LightPaths, method: Method) -> LightPaths:
+        """If some moves found no path, solve again with only those that did."""
+        if not paths.missed:
+            return paths
+        network = TimeSpaceNetwork(replace(self._problem, moves=list(paths.trains)))
+        return LightPaths(duties_of(network, method(network).flows), paths.trains, [])
 
-    def _offer(self, booking: LightPaths) -> DutyPlan:
-        plan = self._plan(booking)
-        if self._merit(plan.duties) < self._merit(self._best.duties) and self._allows(plan.duties):
+    def _keep_if_best(self, paths: LightPaths) -> DutyPlan:
+        """Make a plan of these duties, and keep it if it is the best so far."""
+        plan = self._plan(paths)
+        if self._sort_key(plan.duties) < self._sort_key(self._best.duties) and self._allows(
+            plan.duties
+        ):
             self._best = plan
         return plan
 
-    def _plan(self, booking: LightPaths) -> DutyPlan:
-        problem, duties = self._problem, self._named(booking.duties)
+    def _plan(self, paths: LightPaths) -> DutyPlan:
+        problem, duties = self._problem, self._named(paths.duties)
         used = {leg.trip for duty in duties for leg in duty.legs}
-        moves = self._booker.numbered([t for trip, t in booking.trains.items() if trip in used])
+        moves = self._path_finder.numbered([t for trip, t in paths.trains.items() if trip in used])
         uncovered = tuple(sorted(problem.uncovered(duties), key=lambda trip: trip.departure))
         return DutyPlan(
             problem.rank(duties), duties, uncovered, moves, tuple(problem.changed(duties))
         )
 
     def _named(self, duties: list[Duty]) -> tuple[Duty, ...]:
-        """In the order of the fleet. A fleet that was found is numbered as it sets out."""
+        """Sort the duties in fleet order. Added locomotives are named L1, L2... as they depart."""
         if fleet := self._project.freight.fleet.locomotives:
             return tuple(sorted(duties, key=lambda duty: fleet.index(duty.locomotive)))
 

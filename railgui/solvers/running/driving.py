@@ -1,8 +1,9 @@
-"""The way of driving that makes energy + price × time least, for many prices at once.
+"""Minimises energy + price × time by dynamic programming, for many prices at once.
 
-A backward pass gives the cost to go on a grid of speeds. Trains are then driven forward, at their
-exact speeds, by the regime that this cost favours: power, hold, coast or the regenerative brake.
-Braking in full, and not stalling, are what the ceiling and the floor force on them.
+A backward pass computes the cost to go on a grid of speeds. Trains are then simulated forward at
+their exact speeds, choosing at each stage the regime with the least cost: power, hold, coast or
+regenerative braking. Full braking is used only where the speed ceiling forces it, and the speed
+floor prevents stalling.
 """
 
 from collections.abc import Sequence
@@ -16,8 +17,12 @@ from railgui.model.values import Floats, Ints
 _BLOCK = 64  # stages whose steps are worked out together
 
 
-class Driver:
-    """`ceilings` and `floors` have a row for each *ending*, and a column for each cut."""
+class DrivingOptimiser:
+    """The dynamic programme for one course. Call `backward_pass` before `drive`.
+
+    `ceilings` and `floors` bound the state. They have a column for each cut, and a row for each
+    *ending*: a final speed that the runs must reach. `speeds` is the size of the grid.
+    """
 
     def __init__(
         self, motion: Motion, course: Course, ceilings: Floats, floors: Floats, speeds: int
@@ -30,8 +35,8 @@ class Driver:
         self._prices = np.zeros(0)
         self._values = np.zeros((0, 0, 0), np.float32)
 
-    def weigh(self, prices: Floats) -> None:
-        """The backward pass, for rising prices in joules a second."""
+    def backward_pass(self, prices: Floats) -> None:
+        """Compute the cost to go for these prices, which are ascending and in joules per second."""
         count, (endings, cuts) = len(self._grid), self._ceilings.shape
         self._prices, own = prices, prices.astype(np.float32)
         self._values = values = np.zeros((cuts, endings * count, len(prices)), np.float32)
@@ -57,7 +62,10 @@ class Driver:
                 values[ks[at, 0]] = (best - best[:, -1:]).reshape(endings * count, -1)
 
     def drive(self, endings: Ints, firsts: Floats, prices: Floats) -> Floats:
-        """The states of one train for each ending, first state and price between those weighed."""
+        """Simulate one train for each ending, first state and price. Return a row of states each.
+
+        The cost to go is interpolated between the prices of the backward pass.
+        """
         position = np.interp(prices, self._prices, np.arange(len(self._prices), dtype=float))
         column = np.minimum(position.astype(np.intp), len(self._prices) - 2)
         share, trains = position - column, np.arange(len(prices))
@@ -77,7 +85,7 @@ class Driver:
     def _steps(
         self, k: Ints | int, ending: Ints, state: Floats
     ) -> tuple[Floats, Ints, Floats, Floats, Floats]:
-        """For each regime: the next state, its place in the grid, and the energy and time."""
+        """Return each regime's next state, grid row, interpolation weight, energy and time."""
         motion, length, gravity = self._motion, self._lengths[k], self._gravity[k]
         floor, ceiling = self._floors[ending, k + 1], self._ceilings[ending, k + 1]
         power, coast, brake = motion.steps(state, length, gravity)
@@ -97,7 +105,11 @@ class Driver:
 
 
 def price_range(motion: Motion, count: int, slowest_share: float = 0.2) -> Floats:
-    """From the price that makes a share of the top speed best, to one that spares nothing."""
+    """Return prices of time in geometric steps.
+
+    At the lowest, `slowest_share` of the top speed is the best speed. At the highest, energy hardly
+    counts.
+    """
     at = int(slowest_share * len(motion.speeds))
     slope = (
         np.gradient(motion.resistance, motion.speeds)[at]
@@ -111,7 +123,7 @@ def price_range(motion: Motion, count: int, slowest_share: float = 0.2) -> Float
 def totals(
     motion: Motion, course: Course, states: Floats, cuts: Sequence[int] | Ints
 ) -> tuple[Floats, Floats]:
-    """The seconds and the joules of each run from each of these cuts to the next, or to the end."""
+    """Return each run's seconds and joules from each of these cuts to the next, or to the end."""
     lengths, gravity = course.lengths, motion.gravity(course)
     parts = [
         [
@@ -129,8 +141,8 @@ def totals(
     )
 
 
-def taking(time_s: float, faster: Floats, slower: Floats, lengths: Floats) -> Floats:
-    """The states between those of two runs that take this time, or as near to it as either does."""
+def interpolate_run(time_s: float, faster: Floats, slower: Floats, lengths: Floats) -> Floats:
+    """Interpolate between two runs to get the one that takes `time_s`, or comes nearest to it."""
     low, high = 0.0, 1.0
     for _ in range(20):
         share = (low + high) / 2

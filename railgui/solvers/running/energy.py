@@ -1,4 +1,4 @@
-"""The least energy with which trains can keep their timetable."""
+"""Estimates the least energy with which trains can keep their timetable."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -16,63 +16,73 @@ from railgui.model.timetable.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.running.energy_curves import EnergyCurve, coarse_envelope, curves_of, states_on
 from railgui.solvers.running.run import DrivenRun
-from railgui.solvers.running.timetable import DWELL_S, dwelling
+from railgui.solvers.running.timetable import DWELL_S, with_assumed_dwells
 from railgui.solvers.running.trip import Trip, trip_of
 
 
-class Energy(NamedTuple):
-    """Of the `counted` trains that have traction and profiles, out of all that run that day."""
+class ScenarioEnergy(NamedTuple):
+    """A scenario's energy, summed over the `counted` trains that have traction and profiles.
+
+    `trains` is the number of all trains that run that day.
+    """
 
     kwh: float
     counted: int
     trains: int
 
 
-def energies(traffic: Traffic, scenarios: tuple[int, ...]) -> list[Energy]:
+def energies(traffic: Traffic, scenarios: tuple[int, ...]) -> list[ScenarioEnergy]:
+    """Return the energy of each of these scenarios, given by index."""
     return [energy_of(replace(traffic.project, active=index)) for index in scenarios]
 
 
-def energy_of(project: Project) -> Energy:
+def energy_of(project: Project) -> ScenarioEnergy:
+    """Return the energy of the active scenario on the day shown."""
     running = running_trains(project)
     known = [kwh for train in running if (kwh := train_kwh(project, train)) is not None]
-    return Energy(sum(known), len(known), len(running))
+    return ScenarioEnergy(sum(known), len(known), len(running))
 
 
 def train_kwh(project: Project, train: Train) -> float | None:
-    """None where traction or a profile is lacking, or the train cannot make its run."""
+    """Return a train's energy, or None if traction or a profile is missing or it cannot run."""
     profiles = project.physics.profiles
     if all(step in profiles or step[::-1] in profiles for step in pairwise(train.calls.stations)):
         with suppress(InputError):
-            train = dwelling(project, train, 0, len(train.calls) - 1, DWELL_S)
+            train = with_assumed_dwells(project, train, 0, len(train.calls) - 1, DWELL_S)
             times = tuple(b.arrival - a.departure for a, b in pairwise(train.expected))
-            return _kwh(undwelling(trip_of(project, train, 0, len(times))), times)
+            return _kwh(without_dwells(trip_of(project, train, 0, len(times))), times)
     return None
 
 
-def undwelling(trip: Trip) -> Trip:
-    """Trains that differ only in their dwells share their curves."""
+def without_dwells(trip: Trip) -> Trip:
+    """Return the trip with zero dwells, so that otherwise equal trips share cached curves."""
     return replace(trip, stops=tuple((at, 0) for at, _ in trip.stops))
 
 
 def nearest_curves(
     curves: Sequence[Sequence[EnergyCurve]], times: Sequence[float]
 ) -> tuple[EnergyCurve, ...]:
-    """With the passing speeds that come nearest to making these times, and then save most."""
-    best: dict[float, _Way] = {curve.entry_kmh: _Way(0, 0, ()) for curve in curves[0]}
+    """Choose one curve for each section, with matching speeds at the stations between them.
+
+    The choice minimises lateness against these running times first, and then energy.
+    """
+    best: dict[float, _CurveChoice] = {
+        curve.entry_kmh: _CurveChoice(0, 0, ()) for curve in curves[0]
+    }
     for section, time in zip(curves, times, strict=True):
-        onward: dict[float, _Way] = {}
+        onward: dict[float, _CurveChoice] = {}
         for curve in (each for each in section if each.entry_kmh in best):
             late_s, kwh, before = best[curve.entry_kmh]
             late_s += max(0, curve.time_s[0] - time - 1)
-            own = _Way(late_s, kwh + float(curve.energy_at(time)), (*before, curve))
-            onward[curve.exit_kmh] = min(own, onward.get(curve.exit_kmh, own), key=_merit)
+            own = _CurveChoice(late_s, kwh + float(curve.energy_at(time)), (*before, curve))
+            onward[curve.exit_kmh] = min(own, onward.get(curve.exit_kmh, own), key=_sort_key)
         best = onward
-    return min(best.values(), key=_merit).curves if best else ()
+    return min(best.values(), key=_sort_key).curves if best else ()
 
 
 def run_for(trip: Trip, times: Sequence[float]) -> DrivenRun | None:
-    """The run that takes these times over the sections. Where one is too short, it is late."""
-    bare = undwelling(trip)
+    """Return the run with these section times, or None. It is late where a time is too short."""
+    bare = without_dwells(trip)
     if not (chosen := nearest_curves(curves_of(bare), times)):
         return None
     parts = [states_on(bare, at, *each) for at, each in enumerate(zip(chosen, times, strict=True))]
@@ -80,13 +90,13 @@ def run_for(trip: Trip, times: Sequence[float]) -> DrivenRun | None:
     return DrivenRun(trip, coarse_envelope(bare), states)
 
 
-class _Way(NamedTuple):
+class _CurveChoice(NamedTuple):
     late_s: float
     kwh: float
     curves: tuple[EnergyCurve, ...]
 
 
-def _merit(way: _Way) -> tuple[float, float]:
+def _sort_key(way: _CurveChoice) -> tuple[float, float]:
     return way.late_s, way.kwh
 
 

@@ -1,4 +1,4 @@
-"""For each section: the least energy for any running time, between a few speeds at its ends."""
+"""Computes each section's least energy against running time, for a few entry and exit speeds."""
 
 import math
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ import numpy as np
 from railgui.model.rolling_stock.course import Course
 from railgui.model.rolling_stock.motion import Motion, StoppedError
 from railgui.model.values import Floats
-from railgui.solvers.running.driving import Driver, price_range, taking, totals
+from railgui.solvers.running.driving import DrivingOptimiser, interpolate_run, price_range, totals
 from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
 
 SHARES = (1.0, 0.9, 0.8, 0.65, 0.45)  # of the fastest run's speed at a station that is passed
@@ -23,7 +23,10 @@ _DRIVEN = 64
 
 
 class EnergyCurve(NamedTuple):
-    """The energy falls as the time rises. Beyond the last point, more time saves nothing."""
+    """The least energy over a section against its running time, for one entry and exit speed.
+
+    Energy falls as time rises. Beyond the last point, more time saves nothing.
+    """
 
     entry_kmh: float
     exit_kmh: float
@@ -36,7 +39,10 @@ class EnergyCurve(NamedTuple):
 
 @lru_cache(maxsize=256)
 def curves_of(trip: Trip, shares: tuple[float, ...] = SHARES) -> list[list[EnergyCurve]]:
-    """A share of 0 lets the train stop at stations where it need not."""
+    """Return each section's curves, for passing speeds that are `shares` of the fastest run's.
+
+    A share of 0 lets the train stop at a station where it has no stop.
+    """
     whole, _, _, fastest = coarse_envelope(trip)
     tops = fastest[whole.stations].tolist()
     states = [sorted({top * share**2 for share in shares}, reverse=True) for top in tops]
@@ -49,32 +55,33 @@ def curves_of(trip: Trip, shares: tuple[float, ...] = SHARES) -> list[list[Energ
 
 @lru_cache(maxsize=256)
 def coarse_envelope(trip: Trip) -> SpeedEnvelope:
+    """Return the trip's envelope with the long stages that the curves use."""
     return trip.envelope(_STAGE_M)
 
 
 def states_on(trip: Trip, section: int, curve: EnergyCurve, time_s: float) -> Floats:
-    """The run over a section that takes this time between the curve's speeds, or the nearest."""
+    """Return the run over a section at the curve's end speeds that is nearest to `time_s`."""
     times, runs = _runs_between(trip, section, curve.entry_kmh, curve.exit_kmh)
     slower = int(np.clip(times.searchsorted(time_s), 1, len(times) - 1))
     lengths = coarse_envelope(trip).course.part(section, section + 1).lengths
-    return taking(time_s, runs[slower - 1], runs[slower], lengths)
+    return interpolate_run(time_s, runs[slower - 1], runs[slower], lengths)
 
 
 @lru_cache(maxsize=1024)
 def _runs_between(
     trip: Trip, section: int, entry_kmh: float, exit_kmh: float
 ) -> tuple[Floats, Floats]:
-    """Times and states in order of time, from the fastest run to the slowest."""
+    """Return the times and states of runs between two speeds, from the fastest to the slowest."""
     motion, course = trip.motion, coarse_envelope(trip).course.part(section, section + 1)
     first, last = ((kmh / 3.6) ** 2 / 2 for kmh in (entry_kmh, exit_kmh))
     ceiling = motion.ceiling(course, [], last)
     fastest = motion.fastest(course, ceiling, first)
     floor = np.minimum(motion.floor(course, ceiling, fastest[-1]), fastest)
     driver, prices = (
-        Driver(motion, course, ceiling[None], floor[None], _SPEEDS),
+        DrivingOptimiser(motion, course, ceiling[None], floor[None], _SPEEDS),
         price_range(motion, _PRICES),
     )
-    driver.weigh(prices)
+    driver.backward_pass(prices)
     between = np.geomspace(prices[0], prices[-1], _DRIVEN)
     driven = driver.drive(np.zeros(_DRIVEN, np.int64), np.full(_DRIVEN, fastest[0]), between)
     slowest = fastest.copy()
@@ -90,6 +97,7 @@ def _runs_between(
 def _curves(
     motion: Motion, course: Course, firsts: Sequence[float], lasts: Sequence[float]
 ) -> list[EnergyCurve]:
+    """Return a curve for each feasible pair of first and last state."""
     bounds = {}
     for last in lasts:
         with suppress(StoppedError):
@@ -104,8 +112,11 @@ def _curves(
     if not fastest:
         return []
     ceilings, floors = map(np.array, zip(*bounds.values(), strict=True))
-    driver, prices = Driver(motion, course, ceilings, floors, _SPEEDS), price_range(motion, _PRICES)
-    driver.weigh(prices)
+    driver, prices = (
+        DrivingOptimiser(motion, course, ceilings, floors, _SPEEDS),
+        price_range(motion, _PRICES),
+    )
+    driver.backward_pass(prices)
     endings = np.repeat([list(bounds).index(last) for _, last in fastest], _PRICES)
     runs = driver.drive(
         endings, np.repeat([first for first, _ in fastest], _PRICES), np.tile(prices, len(fastest))
@@ -124,6 +135,7 @@ def _curves(
 
 
 def _falling(time: Floats, energy: Floats) -> tuple[Floats, Floats]:
+    """Keep the points at which the energy falls as the time rises."""
     order = np.lexsort((energy, time))
     order = order[np.diff(np.minimum.accumulate(energy[order]), prepend=np.inf) < 0]
     return time[order], energy[order]

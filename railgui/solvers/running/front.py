@@ -1,4 +1,4 @@
-"""Every way of driving a trip that no other beats in both time and energy."""
+"""Computes the Pareto front of a trip: the runs that no other beats in both time and energy."""
 
 from dataclasses import dataclass, replace
 
@@ -8,26 +8,28 @@ from numpy.typing import NDArray
 from railgui.i18n import tr
 from railgui.model.rolling_stock.motion import Motion, seconds
 from railgui.model.values import Floats, Ints
-from railgui.solvers.running.driving import Driver, price_range, totals
+from railgui.solvers.running.driving import DrivingOptimiser, price_range, totals
 from railgui.solvers.running.pareto import GraphStage, pareto_paths
 from railgui.solvers.running.trip import KWH, CannotRunError, SpeedEnvelope, Trip
 
-RESERVE = 0.3  # how far the front reaches beyond the least time, unless more is asked for
-_SPEEDS = (100, 260)  # on the grid: fewer on a long trip, whose costs would fill the memory
+RESERVE = 0.3  # the front covers this share beyond the least time, unless more is asked for
+_SPEEDS = (100, 260)  # least and most speeds on the grid; a long trip gets fewer, to save memory
 _CELLS = 600_000
-_SCOUTS, _PRICES, _DRIVEN = 14, 28, 160
+_TRIAL_PRICES, _PRICES, _RUNS = 14, 28, 160
 _POINTS = 400
 _PIECES = 10
-_CUTS_A_PIECE = 80
+_CUTS_PER_PIECE = 80
 
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """Points in order of time, which includes the dwells. A point is made of pieces of the `runs`:
-    from each of the `joints` on, it follows the one that `pieces` names.
+    """The points of a time-energy front, in order of time. Times include the dwells.
 
-    `overheating` ones were dropped. Where `intervals_s` are given, the train waits at each stop
-    until so long after its previous departure.
+    Each point is assembled from the stored `runs`: from each cut in `joints` to the next, it
+    follows the run that its row of `pieces` names.
+
+    `overheating` counts the points that were dropped for overheating the motors. If `intervals_s`
+    is given, the train leaves each stop no sooner than that long after its previous departure.
     """
 
     trip: Trip
@@ -44,27 +46,30 @@ class Front:
         return len(self.time_s)
 
     def states(self, points: int | Ints) -> Floats:
+        """Return the states at all cuts, for one point or an array of points."""
         cuts = np.arange(self.runs.shape[1])
         piece = np.minimum(self.joints.searchsorted(cuts, "right"), len(self.joints)) - 1
         return np.asarray(self.runs[self.pieces[points][..., piece], cuts], np.float64)
 
     def within(self, time_s: float) -> int | None:
-        """The point with the least energy that takes no longer."""
+        """Return the point with the least energy that takes at most `time_s`, or None."""
         point = int(self.time_s.searchsorted(time_s + 1e-6, "right")) - 1
         return point if point >= 0 else None
 
 
 def front_of(trip: Trip, longest_s: float = 0.0) -> Front:
-    front, grain = candidates(trip, trip.envelope(), longest_s)
-    return undominated(without_overheating(front), grain)
+    """Return a trip's front, extended to `longest_s` up to three times the least running time."""
+    front, resolution_s = candidates(trip, trip.envelope(), longest_s)
+    return undominated(without_overheating(front), resolution_s)
 
 
 def candidates(
     trip: Trip, envelope: SpeedEnvelope, longest_s: float, whole_cuts: int = 0
 ) -> tuple[Front, float]:
-    """Runs in no order, and a fit spacing for them in seconds.
+    """Return unsorted candidate points, and a suitable time resolution for them in seconds.
 
-    If this is one leg of a trip with `whole_cuts`, it gets its share of the effort.
+    For one leg of a longer trip, pass that trip's number of cuts as `whole_cuts` to scale the
+    effort.
     """
     motion, course = trip.motion, envelope.course
     dwells = sum(dwell for _, dwell in trip.stops)
@@ -74,13 +79,13 @@ def candidates(
     )
     cuts = len(course.metres)
     speeds = int(np.clip(_CELLS / max(cuts, whole_cuts), *_SPEEDS))
-    parts = _PIECES if cuts >= whole_cuts else min(_PIECES, 1 + cuts // _CUTS_A_PIECE)
+    parts = _PIECES if cuts >= whole_cuts else min(_PIECES, 1 + cuts // _CUTS_PER_PIECE)
     runs = _runs(motion, envelope, least, longest, speeds)
-    # Runs meet at stops, and wherever several keep to one limit.
+    # Pieces can be joined where runs have equal speed: at stops, and at a shared speed limit.
     stops = [course.stations[at] for at, _ in trip.stops]
-    crowds = (runs[:, :-1] == envelope.ceiling[:-1].astype(np.float32)).sum(axis=0)
-    spans = [span for span in np.array_split(np.arange(len(crowds)), parts) if len(span)]
-    joints = np.unique([0, *stops, *(span[crowds[span].argmax()] for span in spans)])
+    at_limit = (runs[:, :-1] == envelope.ceiling[:-1].astype(np.float32)).sum(axis=0)
+    spans = [span for span in np.array_split(np.arange(len(at_limit)), parts) if len(span)]
+    joints = np.unique([0, *stops, *(span[at_limit[span].argmax()] for span in spans)])
     time, energy = totals(motion, course, runs.astype(np.float64), joints)
     nodes = [np.unique(runs[:, cut], return_inverse=True)[1] for cut in (*joints, -1)]
     ahead = np.cumsum(time[0])
@@ -90,19 +95,24 @@ def candidates(
         )
         for n in range(len(joints))
     ]
-    grain = (longest - least) / _POINTS
+    resolution_s = (longest - least) / _POINTS
     pieces = np.vstack(
-        (pareto_paths(stages, grain).arcs, np.tile(np.arange(len(runs))[:, None], len(joints)))
+        (
+            pareto_paths(stages, resolution_s).arcs,
+            np.tile(np.arange(len(runs))[:, None], len(joints)),
+        )
     )
     time_s, energy_j = (each[pieces, np.arange(len(joints))].sum(axis=1) for each in (time, energy))
     front = Front(trip, envelope, time_s + dwells, energy_j / KWH, runs, joints, pieces)
     # The first run beyond the reach is kept, even where runs lie far apart.
     beyond = time_s[time_s >= longest / 1.02]
-    return _only(front, np.flatnonzero(time_s <= max(longest, min(beyond, default=0)))), grain
+    return _subset(
+        front, np.flatnonzero(time_s <= max(longest, min(beyond, default=0)))
+    ), resolution_s
 
 
-def heating(trip: Trip, envelope: SpeedEnvelope, states: Floats) -> Floats:
-    """How far above the air the motors are at each cut, for runs that start cold."""
+def temperature_rises(trip: Trip, envelope: SpeedEnvelope, states: Floats) -> Floats:
+    """Return the motors' temperature rise in kelvin at each cut, for runs that start cold."""
     motion, consist, course = trip.motion, trip.consist, envelope.course
     before, after = states[..., :-1], states[..., 1:]
     force = motion.force(before, after, course.lengths, motion.gravity(course))
@@ -123,14 +133,14 @@ def heating(trip: Trip, envelope: SpeedEnvelope, states: Floats) -> Floats:
 def _runs(
     motion: Motion, envelope: SpeedEnvelope, least: float, longest: float, speeds: int
 ) -> NDArray[np.float32]:
-    """The fastest run, and then others whose times are spread evenly up to the longest."""
+    """Return the fastest run, followed by runs whose times are spread up to `longest`."""
     course, first = envelope.course, envelope.fastest[0]
-    driver = Driver(motion, course, envelope.ceiling[None], envelope.floor[None], speeds)
+    driver = DrivingOptimiser(motion, course, envelope.ceiling[None], envelope.floor[None], speeds)
 
     def driven(prices: Floats) -> Floats:
         return driver.drive(np.zeros(len(prices), np.int64), np.full(len(prices), first), prices)
 
-    driver.weigh(prices := price_range(motion, _SCOUTS, 0.1))
+    driver.backward_pass(prices := price_range(motion, _TRIAL_PRICES, 0.1))
     times = np.minimum.accumulate(totals(motion, course, driven(prices), [0])[0][:, 0])
     # Close to the least time, energy falls steeply, so the prices lie closer there.
     wanted = least + 1.1 * (longest - least) * np.linspace(1, 0.02, _PRICES) ** 1.5
@@ -138,35 +148,39 @@ def _runs(
         -np.log(wanted - least), -np.log(np.maximum(times - least, 1e-3)), np.log(prices)
     )
     logs = np.maximum.accumulate(logs) + 1e-3 * np.arange(_PRICES)
-    driver.weigh(np.exp(logs))
-    between = np.exp(np.interp(np.linspace(0, _PRICES - 1, _DRIVEN), np.arange(_PRICES), logs))
+    driver.backward_pass(np.exp(logs))
+    between = np.exp(np.interp(np.linspace(0, _PRICES - 1, _RUNS), np.arange(_PRICES), logs))
     return np.vstack((envelope.fastest, driven(between))).astype(np.float32)
 
 
 def without_overheating(front: Front) -> Front:
+    """Drop the points that overheat the motors. Raises CannotRunError if all of them do."""
     trip, points = front.trip, np.arange(len(front))
     if not trip.consist.continuous_kn:
         return front
     chunks = np.array_split(points, 1 + len(points) * front.runs.shape[1] // 1_000_000)
-    rises = (heating(trip, front.envelope, front.states(some)) for some in chunks if len(some))
+    rises = (
+        temperature_rises(trip, front.envelope, front.states(some)) for some in chunks if len(some)
+    )
     hottest = np.concatenate([each.max(axis=1) for each in rises])
     if hottest.min() > trip.consist.hottest_k:
-        coolest = heating(trip, front.envelope, front.states(int(hottest.argmin())))
+        coolest = temperature_rises(trip, front.envelope, front.states(int(hottest.argmin())))
         place = trip.place(front.envelope.course, int((coolest > trip.consist.hottest_k).argmax()))
         raise CannotRunError(
             tr("The motors overheat at {place}, in every run that was tried.", place=place)
         )
     cool = points[hottest <= trip.consist.hottest_k]
-    return replace(_only(front, cool), overheating=len(points) - len(cool))
+    return replace(_subset(front, cool), overheating=len(points) - len(cool))
 
 
-def undominated(front: Front, grain: float = 0.0) -> Front:
+def undominated(front: Front, resolution_s: float = 0.0) -> Front:
+    """Keep the Pareto-optimal points, sorted by time and thinned to `resolution_s`."""
     zeros = np.zeros(len(front), np.int64)
     stage = GraphStage(zeros, zeros, front.time_s, front.energy_kwh)
-    return _only(front, pareto_paths([stage], grain).arcs[:, 0])
+    return _subset(front, pareto_paths([stage], resolution_s).arcs[:, 0])
 
 
-def _only(front: Front, points: Ints) -> Front:
+def _subset(front: Front, points: Ints) -> Front:
     return replace(
         front,
         time_s=front.time_s[points],

@@ -1,4 +1,4 @@
-"""Runs in a driver's and a planner's words."""
+"""The text that describes runs and fronts, in the window and on the command line."""
 
 import math
 from itertools import pairwise
@@ -11,17 +11,18 @@ from railgui.model.rolling_stock.consist import Power
 from railgui.model.rolling_stock.physics import Physics
 from railgui.solvers.running.front import Front
 from railgui.solvers.running.run import DrivenRun, Regime, run_on
-from railgui.solvers.running.solve import Running
+from railgui.solvers.running.solve import RunningResult
 
 REGIMES = {Regime.POWER: "Power", Regime.HOLD: "Hold", Regime.COAST: "Coast", Regime.BRAKE: "Brake"}
 
 
 def energy(kwh: float) -> str:
+    """Format an energy in kWh."""
     return tr("{kwh:,.1f} kWh" if abs(kwh) < 100 else "{kwh:,.0f} kWh", kwh=kwh)
 
 
 def too_fast(front: Front, wanted_s: float) -> str:
-    """Why a time cannot be made, and the place at which it runs out."""
+    """Explain that a time is too short, and say how far the train gets in it."""
     run = run_on(front, 0)
     cut = min(int(run.arrives_s.searchsorted(wanted_s)), len(run.arrives_s) - 1)
     return tr(
@@ -32,7 +33,8 @@ def too_fast(front: Front, wanted_s: float) -> str:
     )
 
 
-def run_words(run: DrivenRun, physics: Physics, departure: int) -> list[str]:
+def describe_run(run: DrivenRun, physics: Physics, departure: int) -> list[str]:
+    """Return sentences on a run's time, energy, cost and motor temperature."""
     text = "The run takes {time} and uses {energy}."
     if run.trip.consist.power is Power.DIESEL:
         text = "The run takes {time} and uses {energy} of fuel."
@@ -45,7 +47,8 @@ def run_words(run: DrivenRun, physics: Physics, departure: int) -> list[str]:
     return lines
 
 
-def front_words(result: Running) -> list[str]:
+def describe_front(result: RunningResult) -> list[str]:
+    """Return sentences that compare the fastest run with the timetable."""
     front = result.front
     assert front
     text = "The timetable allows {planned}. The fastest run takes {least} and uses {energy}."
@@ -61,8 +64,8 @@ def front_words(result: Running) -> list[str]:
     return lines
 
 
-def assumptions(result: Running) -> str:
-    """What the project does not say and the calculation had to assume. Blank if nothing."""
+def assumptions(result: RunningResult) -> str:
+    """Return a sentence that lists the data that had to be assumed, or "" if there is none."""
     assert result.front
     trip, parts = result.front.trip, []
 
@@ -90,8 +93,8 @@ def assumptions(result: Running) -> str:
     return tr("Assumed: {things}.", things="; ".join(parts)) if parts else ""
 
 
-def change_words(answer: Running) -> list[str]:
-    """How the run that is shown differs from the timetable, and what Apply does."""
+def describe_changes(answer: RunningResult) -> list[str]:
+    """Return sentences on how the chosen run differs from the timetable, and what Apply does."""
     train, run, lines = answer.train, answer.driven, []
     assert train and run
     calls = list(train.expected)[answer.first + 1 : answer.last + 1]
@@ -139,7 +142,8 @@ def change_words(answer: Running) -> list[str]:
     return lines
 
 
-def spread_words(result: Running) -> str:
+def describe_saving(result: RunningResult) -> str:
+    """Return a sentence on the energy that spreading the reserve saves."""
     assert result.before_kwh is not None and result.saved_kwh is not None
     if not result.proposal:
         return tr("Spreading the reserve saves no energy, so the present times are shown.")
@@ -148,7 +152,7 @@ def spread_words(result: Running) -> str:
 
 
 def card_rows(run: DrivenRun, departure: int) -> list[list[str]]:
-    """The driving card, under a heading. Its times and energy are those of the run.
+    """Return the driving card as a table with a header row. Times and energy are the run's.
 
     A row begins at each change of regime or speed limit, and at each station.
     """

@@ -1,4 +1,4 @@
-"""One way of driving in full: speeds, regimes, energy, cost and heat, and its driving card."""
+"""Evaluates one run (speeds, regimes, energy, cost, heat), and derives its driving card."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,16 +13,18 @@ from railgui.model.rolling_stock.consist import Power
 from railgui.model.rolling_stock.motion import seconds
 from railgui.model.rolling_stock.physics import Physics
 from railgui.model.values import Floats, Ints
-from railgui.solvers.running.front import Front, heating
+from railgui.solvers.running.front import Front, temperature_rises
 from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
 
-_SHORTEST_S = 12.0  # that a driver keeps to one regime
-_NOTICED = (0.03, 0.01, 0.0)  # changes of speed, as shares of it, that a card may smooth away
-_DRIFT = 0.01  # of the running time, by which a card may miss it
-_NEARLY = 0.03  # of the tractive effort
+_SHORTEST_S = 12.0  # a shorter instruction is merged into a neighbour if possible
+_SPEED_TOLERANCES = (0.03, 0.01, 0.0)  # relative speed errors that a card may have, tried in turn
+_TIME_TOLERANCE = 0.01  # share of the running time by which a card may miss it
+_FULL_POWER_MARGIN = 0.03  # a force within this share of the tractive effort counts as full power
 
 
 class Regime(IntEnum):
+    """What the driver does during a stage."""
+
     POWER = 0
     HOLD = 1
     COAST = 2
@@ -30,7 +32,7 @@ class Regime(IntEnum):
 
 
 class Instruction(NamedTuple):
-    """From the cut `first` to the cut `last`."""
+    """A line of the driving card: use `regime` from the cut `first` to the cut `last`."""
 
     regime: Regime
     first: int
@@ -38,7 +40,11 @@ class Instruction(NamedTuple):
 
 
 class DrivenRun:
-    """`kmh`, `arrives_s` and `used_kwh` are for each cut, and `regimes` for each stage."""
+    """One way of driving a trip, computed from its states.
+
+    `kmh`, `arrives_s`, `dwells_s` and `used_kwh` have a value for each cut, and `regimes` one for
+    each stage.
+    """
 
     def __init__(self, trip: Trip, envelope: SpeedEnvelope, states: Floats) -> None:
         self.trip, self.envelope, self.states = trip, envelope, states
@@ -58,7 +64,7 @@ class DrivenRun:
         )
         self.regimes: Ints = np.select(
             [
-                force >= (1 - _NEARLY) * pull,
+                force >= (1 - _FULL_POWER_MARGIN) * pull,
                 idle,
                 (np.abs(gain) < 1e-4) | (force > 0) & (gain < 0),
                 force > 0,
@@ -76,7 +82,7 @@ class DrivenRun:
         return float(self.used_kwh[-1])
 
     def times(self, departure: int) -> list[tuple[int, int]]:
-        """The arrival and departure at each station after the first, in whole seconds."""
+        """Return the arrival and departure at each station after the first, in whole seconds."""
         cuts = self.course.stations[1:]
         return [
             (departure + round(arrives), departure + round(arrives + dwell))
@@ -86,26 +92,26 @@ class DrivenRun:
         ]
 
     def legs_s(self) -> list[float]:
-        """The running time to each stop on the way, from the one before."""
+        """Return the running time of each leg but the last."""
         cuts = self.course.stations[[0, *(at for at, _ in self.trip.stops)]]
         legs: list[float] = np.add.reduceat(self._seconds, cuts)[:-1].tolist()
         return legs
 
-    def standing(self, dwells_s: Sequence[float]) -> "DrivenRun":
-        """With these dwells at its stops."""
+    def with_dwells(self, dwells_s: Sequence[float]) -> "DrivenRun":
+        """Return the same run with these dwells at its stops."""
         stops = tuple(zip((at for at, _ in self.trip.stops), dwells_s, strict=True))
         return DrivenRun(replace(self.trip, stops=stops), self.envelope, self.states)
 
     def rises_k(self) -> Floats | None:
-        """How far the motors are above the air, where that is known."""
+        """Return the motors' temperature rise at each cut, or None without thermal data."""
         return (
-            heating(self.trip, self.envelope, self.states)
+            temperature_rises(self.trip, self.envelope, self.states)
             if self.trip.consist.continuous_kn
             else None
         )
 
     def cost(self, physics: Physics, departure: int) -> float | None:
-        """None without a price."""
+        """Return the cost of the energy for this departure time, or None if there is no price."""
         if self.trip.consist.power is Power.DIESEL:
             return None if physics.fuel_price is None else physics.fuel_price * self.energy_kwh
         if not physics.tariff:
@@ -115,22 +121,24 @@ class DrivenRun:
         return float(prices[starts.searchsorted(clock, "right") - 1] @ np.diff(self.used_kwh))
 
     def card(self) -> tuple[list[Instruction], "DrivenRun"]:
-        """Instructions that a driver can follow, and the run that comes of following them."""
+        """Return instructions that a driver can follow, and the run that results from them."""
         stops = [
             0,
             *(int(self.course.stations[at]) for at, _ in self.trip.stops),
             len(self.regimes),
         ]
-        for noticed in _NOTICED:
-            card = [each for a, b in pairwise(stops) for each in self._merged(a, b, noticed)]
-            driven = DrivenRun(self.trip, self.envelope, self._followed(card))
-            if abs(driven.time_s - self.time_s) <= _DRIFT * self.time_s:
+        for tolerance in _SPEED_TOLERANCES:
+            card = [each for a, b in pairwise(stops) for each in self._merged(a, b, tolerance)]
+            driven = DrivenRun(self.trip, self.envelope, self._simulate(card))
+            if abs(driven.time_s - self.time_s) <= _TIME_TOLERANCE * self.time_s:
                 break
         return card, driven
 
-    def _merged(self, first: int, last: int, noticed: float) -> list[Instruction]:
-        """Chatter about one speed becomes holding it. Any other brief instruction gives way to a
-        neighbour, unless the speed would then be clearly another.
+    def _merged(self, first: int, last: int, tolerance: float) -> list[Instruction]:
+        """Return the instructions between two cuts, with brief ones merged.
+
+        Rapid switching around one speed becomes HOLD. Any other brief instruction takes a
+        neighbour's regime, unless that changes the speed by more than the share `tolerance`.
         """
         times = np.concatenate(([0], np.cumsum(self._seconds)))
 
@@ -149,7 +157,7 @@ class DrivenRun:
             (key, list(alike)) for key, alike in groupby(_joined(stages), brief)
         ):
             speeds = self.kmh[group[0].first : group[-1].last + 1]
-            steady = chatter and len(group) > 2 and np.ptp(speeds) < 3 * noticed * speeds.max()
+            steady = chatter and len(group) > 2 and np.ptp(speeds) < 3 * tolerance * speeds.max()
             found += [Instruction(Regime.HOLD, group[0].first, group[-1].last)] if steady else group
         index = 1
         while index < len(found := _joined(found)) - 1:
@@ -158,14 +166,14 @@ class DrivenRun:
                 (abs(gain(n) - gain(own)), n.regime) for n in found[index - 1 : index + 2 : 2]
             )
             error_kmh = error * (times[own.last] - times[own.first])
-            if brief(own) and error_kmh < noticed * self.kmh[own.last]:
+            if brief(own) and error_kmh < tolerance * self.kmh[own.last]:
                 found[index] = own._replace(regime=regime)
             else:
                 index += 1
         return found
 
-    def _followed(self, instructions: list[Instruction]) -> Floats:
-        """Power, hold and brake aim at the speed that the card gives for them."""
+    def _simulate(self, instructions: list[Instruction]) -> Floats:
+        """Simulate the instructions. Power, hold and brake aim for the speeds of this run."""
         motion, (course, ceiling, floor, _) = self.trip.motion, self.envelope
         lengths, gravity, states = course.lengths, motion.gravity(course), self.states.copy()
         for regime, first, last in instructions:
@@ -188,13 +196,15 @@ class DrivenRun:
 
 
 def run_on(front: Front, point: int) -> DrivenRun:
+    """Return the run at one point of a front."""
     run = DrivenRun(front.trip, front.envelope, front.states(point))
     if not front.intervals_s:
         return run
     stops = zip(front.trip.stops, front.intervals_s, run.legs_s(), strict=True)
-    return run.standing([max(dwell, interval - leg) for (_, dwell), interval, leg in stops])
+    return run.with_dwells([max(dwell, interval - leg) for (_, dwell), interval, leg in stops])
 
 
 def _joined(instructions: list[Instruction]) -> list[Instruction]:
+    """Merge consecutive instructions of the same regime."""
     groups = (list(alike) for _, alike in groupby(instructions, key=lambda each: each.regime))
     return [group[0]._replace(last=group[-1].last) for group in groups]

@@ -1,4 +1,4 @@
-"""A train's front between two of its stations, and the spreading of its reserve."""
+"""The running-time solver's entry point, with its request and its result."""
 
 import time
 from dataclasses import dataclass, field, replace
@@ -20,8 +20,14 @@ from railgui.solvers.running.assumed import fitted_trip, guessed_lengths, typica
 from railgui.solvers.running.front import Front
 from railgui.solvers.running.legs import lateness_s, timetable_front
 from railgui.solvers.running.run import DrivenRun, run_on
-from railgui.solvers.running.spread import Spreading
-from railgui.solvers.running.timetable import DWELL_S, dues_of, dwelling, retimed, timeless_stops
+from railgui.solvers.running.spread import ReserveSpreader
+from railgui.solvers.running.timetable import (
+    DWELL_S,
+    deadlines_of,
+    retimed,
+    stops_without_dwell,
+    with_assumed_dwells,
+)
 from railgui.solvers.running.trip import Trip, own_stock, stops_around
 
 _LEAST_SAVING_KWH = 0.05
@@ -29,13 +35,14 @@ _LEAST_SAVING_KWH = 0.05
 
 @dataclass(frozen=True)
 class RunningRequest:
-    """`first` and `last` are positions among the train's calls; None means its destination.
+    """A request for one train's front between two calls, given by their positions.
 
-    To `spread` the reserve keeps the times at those two, and at the calls in `kept`.
+    `last` of None means the destination. With `spread`, the reserve is redistributed while the
+    times at those two calls and at those in `kept` stay fixed.
 
-    `stock` names rolling stock of the project, or one of the `typical` trains. Without it the
-    train has its own, or else the typical one that suits it. `dwell_s` is for the stops at which
-    the timetable gives none. No time before `now` changes; None stands for the project's own.
+    `stock` names rolling stock of the project or one of the `typical` trains. By default the
+    train's own is used, or else a typical one that suits it. `dwell_s` applies at stops for which
+    the timetable gives no dwell. No time before `now` changes, which defaults to the project's.
     """
 
     train: int
@@ -54,19 +61,22 @@ class RunningRequest:
 
 
 @dataclass(frozen=True)
-class Running(Result):
-    """`planned_s` is the timetable's time, and `nearest_s` the nearest that the train can make.
-    It `keeps_timetable` if it can leave every stop, and end its run, on time.
+class RunningResult(Result):
+    """A train's front between the calls `first` and `last`, with any run chosen from it.
 
-    What was assumed: the `stock`, where it is not the train's own; the sections that are `level`
-    for want of a profile, or `unlimited` for want of a speed; `dwell_s` at `timeless` stops;
-    and `estimated_km`, where an import had to guess the distances.
+    `planned_s` is the timetable's duration, and `nearest_s` the nearest that the train can make.
+    `keeps_timetable` says that it can leave every stop and arrive on time.
 
-    `driven` is the run whose times the proposal holds, and `objective` its energy. After
-    spreading there is a proposal, unless nothing can be saved, and the energy was `before_kwh`.
-    `picked` gives the answer for any point of the front.
+    These record what was assumed: `stock`, if it is not the train's own; the sections taken as
+    `level` (no profile) or `unlimited` (no speed limit); the number of `timeless` stops, which get
+    `dwell_s`; and `estimated_km`, if an import guessed the distances.
 
-    `now` is set if it cut the run short. A train that is locked or has run is `fixed`.
+    `driven` is the run whose times the proposal holds, and `objective` its energy. They are set by
+    `picked` or by spreading the reserve. Spreading also sets `before_kwh`, and gives no proposal if
+    it saves nothing.
+
+    `now` is set if part of the requested run is in the past. `fixed` says that the train is locked
+    or has finished the run, so that nothing is proposed.
     """
 
     front: Front | None = None
@@ -90,6 +100,7 @@ class Running(Result):
 
     @property
     def departure(self) -> int:
+        """The departure time at the call `first`."""
         return self.train.expected[self.first].departure if self.train else 0
 
     @property
@@ -99,29 +110,33 @@ class Running(Result):
 
     @property
     def delay_s(self) -> int:
-        """How much later the proposal brings the train to its destination. Below 0 is sooner."""
+        """How much later the proposal brings the train to its destination; negative if earlier."""
         if not (self.proposal and self.train):
             return 0
         return self.proposal.trains[0].expected[-1].arrival - self.train.expected[-1].arrival
 
     @property
     def saved_kwh(self) -> float | None:
-        """By spreading the reserve; None for any other answer."""
+        """The energy that spreading the reserve saves, or None if that was not requested."""
         if self.before_kwh is None or self.objective is None:
             return None
         return self.before_kwh - self.objective
 
     def run(self, point: int) -> DrivenRun:
+        """Return the run at one point of the front."""
         assert self.front
         return run_on(self.front, point)
 
     def cheapest(self, physics: Physics, last: int) -> int:
-        """Of the points up to `last`. A faster run is cheaper only if it beats a rise in price."""
+        """Return the point up to `last` whose energy costs least, from a sample of 40.
+
+        A faster run can be cheaper only if it finishes before the tariff rises.
+        """
         points: list[int] = np.unique(np.linspace(0, last, 40).round().astype(int)).tolist()
         return min(points[::-1], key=lambda p: self.run(p).cost(physics, self.departure) or 0)
 
-    def picked(self, point: int) -> "Running":
-        """The answer that proposes this point of the front, if that changes anything."""
+    def picked(self, point: int) -> "RunningResult":
+        """Return the result with this point's run, and a proposal if that changes the train."""
         assert self.train
         run = self.run(point)
         train = retimed(
@@ -133,12 +148,16 @@ class Running(Result):
         )
 
     def timed(self, project: Project, point: int) -> Proposal:
-        """The proposal for a point of the front, which is empty if nothing would change."""
+        """Return the proposal for a point of the front, which is empty if nothing would change."""
         return self.picked(point).proposal or Proposal(())
 
 
-def solve(traffic: Traffic, request: RunningRequest) -> Running:
-    """The speeds lie on a grid, so nothing here is proved the best."""
+def solve(traffic: Traffic, request: RunningRequest) -> RunningResult:
+    """Compute the requested front, and spread the reserve if the request asks for that.
+
+    The status is never optimal, because speeds lie on a grid. Raises InputError for an unknown
+    train or stock, and CannotRunError if the train cannot make the trip.
+    """
     started, project = time.monotonic(), traffic.project
     if (train := project.trains.get(request.train)) is None:
         raise InputError(tr("The train is no longer in the timetable."))
@@ -149,25 +168,27 @@ def solve(traffic: Traffic, request: RunningRequest) -> Running:
         first = past
     fixed, kept = train.locked or past >= last, request.kept
     if request.spread:
-        # The speed at which it passes an end bears on the energy before or after it.
+        # A passing speed at either end affects the energy outside it, so extend to stops.
         start, end = stops_around(train, first, last)
         kept |= {*range(start, first + 1), *range(last, end + 1)}
         first, last = start, end
     stock, trip = _stock_and_trip(project, train, first, last, request)
-    dues = dues_of(train, first, trip, request.dwell_s)
-    front, nearest_s = timetable_front(trip, dues, request.leave_early)
+    deadlines = deadlines_of(train, first, trip, request.dwell_s)
+    front, nearest_s = timetable_front(trip, deadlines, request.leave_early)
     steps = list(pairwise(train.calls.stations[first : last + 1]))
     names = [project.network.section_name(*step) for step in steps]
-    result = Running(
+    result = RunningResult(
         Status.FEASIBLE,
         front=front,
         train=train,
         first=first,
         last=last,
-        planned_s=dues[-1].arrival,
+        planned_s=deadlines[-1].arrival,
         nearest_s=nearest_s,
         keeps_timetable=(
-            nearest_s <= dues[-1].arrival if request.leave_early else not lateness_s(trip, dues)
+            nearest_s <= deadlines[-1].arrival
+            if request.leave_early
+            else not lateness_s(trip, deadlines)
         ),
         stock=None if stock == own_stock(project, train) else stock,
         level=tuple(
@@ -180,7 +201,7 @@ def solve(traffic: Traffic, request: RunningRequest) -> Running:
             for name, stretch in zip(names, trip.stretches, strict=True)
             if not (stretch.limit_kmh or stretch.profile.limits)
         ),
-        timeless=len(timeless_stops(train, first, last)),
+        timeless=len(stops_without_dwell(train, first, last)),
         estimated_km=any(guessed_lengths(project, train, first, last)),
         dwell_s=request.dwell_s,
         leave_early=request.leave_early,
@@ -192,11 +213,13 @@ def solve(traffic: Traffic, request: RunningRequest) -> Running:
     return replace(result, seconds=time.monotonic() - started)
 
 
-def _spread(traffic: Traffic, result: Running, kept: frozenset[int], trip: Trip) -> Running:
+def _spread(
+    traffic: Traffic, result: RunningResult, kept: frozenset[int], trip: Trip
+) -> RunningResult:
     assert result.train
     span = result.first, result.last
-    train = dwelling(traffic.project, result.train, *span, result.dwell_s)
-    spreading = Spreading(traffic, train, *span, kept, trip, result.leave_early)
+    train = with_assumed_dwells(traffic.project, result.train, *span, result.dwell_s)
+    spreading = ReserveSpreader(traffic, train, *span, kept, trip, result.leave_early)
     before = spreading.run_of(train)
     result = replace(
         result, before_kwh=before.energy_kwh, objective=before.energy_kwh, driven=before

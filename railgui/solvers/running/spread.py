@@ -1,4 +1,4 @@
-"""Sharing a train's reserve among its sections, for the least energy and with no new conflict."""
+"""Redistributes a train's reserve among its sections to save energy, without adding a conflict."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -18,21 +18,22 @@ from railgui.rules.checker import check, new_conflicts
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.free_windows import FreeWindows
 from railgui.rules.windows.section_slots import Span
-from railgui.solvers.running.energy import nearest_curves, run_for, undwelling
+from railgui.solvers.running.energy import nearest_curves, run_for, without_dwells
 from railgui.solvers.running.energy_curves import EnergyCurve, curves_of
 from railgui.solvers.running.pareto import GraphStage, pareto_paths
 from railgui.solvers.running.run import DrivenRun
-from railgui.solvers.running.timetable import DWELL_S, expecting
+from railgui.solvers.running.timetable import DWELL_S, with_expected_calls
 from railgui.solvers.running.trip import Trip, trip_of
 
-_TIMES = 24  # tried for each pair of speeds
+_TIMES = 24  # running times that are tried on each energy curve
 _LABELS = 300
 
 
-class Spreading:
-    """The train keeps its place among the others, and its times at the ends and at `kept` calls.
+class ReserveSpreader:
+    """A Pareto search over a train's section times and passing speeds.
 
-    It leaves no stop before its time, unless it may `leave_early`.
+    The train keeps its order among the other trains, and its times at the ends and at the `kept`
+    calls. It leaves no stop before its time, unless it may `leave_early`.
     """
 
     def __init__(
@@ -48,7 +49,7 @@ class Spreading:
         self._project, self._first, self._last = traffic.project, first, last
         self._train, self._trip, self._leave_early = train, trip, leave_early
         self._calls = list(train.expected)[first : last + 1]
-        self._curves = curves_of(undwelling(trip))
+        self._curves = curves_of(without_dwells(trip))
         delayed = (delay.position for delay in train.delays)
         self._kept = {0, last - first, *(at - first for at in (*kept, *delayed))}
         self._windows = list(self._free_times(traffic))
@@ -56,7 +57,11 @@ class Spreading:
         self._present = {id(curve) for curve in nearest_curves(self._curves, planned)}
 
     def best(self) -> Train:
-        """Where the checker knows better than the windows, the calls concerned keep their times."""
+        """Return the train with its least-energy times, or unchanged if those cause conflicts.
+
+        If the checker finds a new conflict, the calls at that place are fixed and the search is
+        repeated.
+        """
         checked = check(self._project)
         while True:
             train = self._retimed()
@@ -72,7 +77,7 @@ class Spreading:
             self._kept |= more
 
     def run_of(self, train: Train) -> DrivenRun:
-        """The run that keeps the train's times. If it comes late to a stop, it stands less."""
+        """Return the run that keeps a train's times, with shorter dwells where it arrives late."""
         calls = list(train.expected)[self._first : self._last + 1]
         # At other times it may meet other slow orders.
         trip = trip_of(self._project, train, self._first, self._last, self._trip.consist)
@@ -85,7 +90,7 @@ class Spreading:
         for (at, dwell), leg in zip(trip.stops, run.legs_s(), strict=True):
             dwells.append(max(calls[at].departure - clock - leg, min(dwell, DWELL_S)))
             clock += leg + dwells[-1]
-        return run.standing(dwells)
+        return run.with_dwells(dwells)
 
     def _no_reserve(self) -> InputError:
         text = "{train} cannot make the times that it is to keep, so it has no reserve."
@@ -115,10 +120,10 @@ class Spreading:
                 events[2 * at] = events[2 * at + 1]
         table[:, TIMES] = events.reshape(-1, 2)
         table[self._first + 1 : self._last, Column.ESTIMATED] = 0
-        return expecting(self._train, table)
+        return with_expected_calls(self._train, table)
 
     def _stages(self, tight: bool) -> Iterator[GraphStage]:
-        """Each run, and each stay between two. With `tight`, a time that is too short may stay."""
+        """Yield a stage for each run and each stay. With `tight`, too short a time may remain."""
         start, dwells = self._calls[0].departure, stopping_pattern(self._train)
         nodes = [
             sorted({c.entry_kmh for c in self._curves[0]}),
@@ -160,6 +165,7 @@ class Spreading:
     def _arcs(
         self, curve: EnergyCurve, a: Call, b: Call, tight: bool
     ) -> Iterator[tuple[float, float]]:
+        """Return the running times to try on one curve, each with its energy."""
         train = self._train
         rule = required_times(self._project, train.category, train.stock, a.station, b.station).of(
             a.stop, b.stop
@@ -178,7 +184,7 @@ class Spreading:
         return zip(times.tolist(), curve.energy_at(times).tolist(), strict=True)
 
     def _free_times(self, traffic: Traffic) -> Iterator[tuple[Span, Span]]:
-        """For each call after the first: within which spans it may arrive, and leave."""
+        """Yield the conflict-free arrival and departure window of each call after the first."""
         project, train, calls = self._project, self._train, self._calls
         others = {key: each for key, each in project.trains.items() if key != train.id}
         traffic = traffic.updated(project.with_scenario(replace(project.scenario, trains=others)))
@@ -197,7 +203,7 @@ class Spreading:
                     (
                         each
                         for each in spans
-                        if _holds(each[0], a.departure) and _holds(each[1], b.arrival)
+                        if _contains(each[0], a.departure) and _contains(each[1], b.arrival)
                     ),
                     present,
                 )
@@ -218,14 +224,14 @@ class Spreading:
             )
 
 
-def _holds(span: Span, time: int) -> bool:
+def _contains(span: Span, time: int) -> bool:
     return span[0] <= time <= span[1]
 
 
 def _around(time: int, *lists: list[Span] | None) -> Span:
-    """What the spans that hold this time have in common."""
+    """Intersect the spans, one from each list, that contain this time."""
     found = [
-        next((s for s in spans if _holds(s, time)), (time, time))
+        next((s for s in spans if _contains(s, time)), (time, time))
         for spans in lists
         if spans is not None
     ]

@@ -1,4 +1,4 @@
-"""Reading the times that a run must keep from a train, and writing a run's times into it."""
+"""Reads the times that a run must keep from a train, and writes a run's times back into it."""
 
 from dataclasses import replace
 
@@ -15,29 +15,31 @@ from railgui.solvers.running.trip import Trip
 DWELL_S = 30  # at a stop for which the timetable gives only one time
 
 
-def with_dwells(train: Train, first: int, last: int, dwell_s: int) -> tuple[list[int], list[int]]:
-    """The expected arrivals and departures. A stop's only time is its departure."""
+def expected_times(
+    train: Train, first: int, last: int, dwell_s: int
+) -> tuple[list[int], list[int]]:
+    """Return the expected arrivals and departures. A stop with one time arrives a dwell earlier."""
     calls = list(train.expected)
     arrivals = [call.arrival for call in calls]
-    for at in timeless_stops(train, first, last):
+    for at in stops_without_dwell(train, first, last):
         arrivals[at] -= max(dwell_s, calls[at].least_dwell_s)
     return arrivals, [call.departure for call in calls]
 
 
-def dues_of(train: Train, first: int, trip: Trip, dwell_s: int) -> list[LegDeadline]:
-    """For each stop of a trip that starts at the call `first`, and for its end."""
+def deadlines_of(train: Train, first: int, trip: Trip, dwell_s: int) -> list[LegDeadline]:
+    """Return the deadline at each stop and at the end of a trip that starts at the call `first`."""
     last = first + len(trip.stretches)
-    arrivals, departures = with_dwells(train, first, last, dwell_s)
-    delayed, start, dues = {delay.position for delay in train.delays}, departures[first], []
+    arrivals, departures = expected_times(train, first, last, dwell_s)
+    delayed, start, deadlines = {delay.position for delay in train.delays}, departures[first], []
     for at in (*(first + at for at, _ in trip.stops), last):
         dwell = departures[at] - arrivals[at]
         least = dwell if at in delayed else train.calls[at].least_dwell_s or min(dwell, dwell_s)
-        dues.append(LegDeadline(arrivals[at] - start, departures[at] - start, least))
-    return dues
+        deadlines.append(LegDeadline(arrivals[at] - start, departures[at] - start, least))
+    return deadlines
 
 
-def timeless_stops(train: Train, first: int, last: int) -> list[int]:
-    """The stops after `first`, up to `last`, for which the timetable gives no dwell."""
+def stops_without_dwell(train: Train, first: int, last: int) -> list[int]:
+    """Return the stops after `first`, up to `last`, for which the timetable gives no dwell."""
     calls = list(train.expected)
     return [
         at
@@ -46,19 +48,21 @@ def timeless_stops(train: Train, first: int, last: int) -> list[int]:
     ]
 
 
-def dwelling(project: Project, train: Train, first: int, last: int, dwell_s: int) -> Train:
-    """It arrives a dwell before each stop's only time, as far as its least running times allow."""
+def with_assumed_dwells(
+    project: Project, train: Train, first: int, last: int, dwell_s: int
+) -> Train:
+    """Return the train with a dwell before each stop's only time, as far as running times allow."""
     calls, table = list(train.expected), train.expected.table.astype(np.int64)
-    for at in timeless_stops(train, first, last):
+    for at in stops_without_dwell(train, first, last):
         a, b = calls[at - 1 : at + 1]
         rule = required_times(project, train.category, train.stock, a.station, b.station)
         soonest = a.departure + max(rule.of(a.stop, b.stop), a.least_run_s, 1)
         table[at, Column.ARRIVAL] = min(b.arrival, max(b.arrival - dwell_s, soonest))
-    return expecting(train, table)
+    return with_expected_calls(train, table)
 
 
-def expecting(train: Train, table: Ints) -> Train:
-    """The train whose expected calls are these. Its reported delays stay as they are."""
+def with_expected_calls(train: Train, table: Ints) -> Train:
+    """Return the train whose expected calls are `table`, keeping its reported delays."""
     table = table.copy()
     table[:, TIMES] -= train.expected.table[:, TIMES] - train.calls.table[:, TIMES]
     return replace(train, calls=Calls.from_table(table, train.calls.tracks))
@@ -67,8 +71,10 @@ def expecting(train: Train, table: Ints) -> Train:
 def retimed(
     train: Train, first: int, times: list[tuple[int, int]], dwell_s: int, leave_early: bool
 ) -> Train:
-    """With these arrivals and departures after `first`. The later calls move along, but the
-    train leaves no stop before its time, unless it may `leave_early`.
+    """Return the train with these arrivals and departures after the call `first`.
+
+    Later calls shift by the same amount, but the train leaves no stop early unless it may
+    `leave_early`.
     """
     calls, table = list(train.expected), train.expected.table.astype(np.int64)
     last = first + len(times)
@@ -76,11 +82,11 @@ def retimed(
     table[first + 1 : last + 1, Column.ESTIMATED] = 0
     runs = table[first + 1 : last + 1, Column.ARRIVAL] - table[first:last, Column.DEPARTURE]
     table[first:last, Column.LEAST_RUN] = np.minimum(table[first:last, Column.LEAST_RUN], runs)
-    shift = times[-1][0] - with_dwells(train, first, last, dwell_s)[0][last]
+    shift = times[-1][0] - expected_times(train, first, last, dwell_s)[0][last]
     for at, call in enumerate(calls[last:], last):
         if at > last:
             table[at, Column.ARRIVAL] += shift
         if call.stop and not leave_early and at < len(calls) - 1:
             shift = max(shift, 0)
         table[at, Column.DEPARTURE] = call.departure + shift
-    return expecting(train, table)
+    return with_expected_calls(train, table)

@@ -1,4 +1,4 @@
-"""A run that is to be worked out: the train, the track, and where it stops."""
+"""The input of a running-time calculation: the rolling stock, the track and the stops."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,17 +20,17 @@ from railgui.model.timetable.calls import Call
 from railgui.model.timetable.train import Train
 from railgui.model.values import Floats, require_range
 
-KWH = 3.6e6
+KWH = 3.6e6  # joules
 STAGE_M = 50.0
 LONGEST_KM = 3000
 
 
 class CannotRunError(InputError):
-    """The request makes sense, but the train cannot do it."""
+    """The request is valid, but the train is physically unable to make the trip."""
 
 
 class SpeedEnvelope(NamedTuple):
-    """The states between which every run lies, and those of the fastest."""
+    """The highest and lowest allowed state at each cut of a course, and the fastest run."""
 
     course: Course
     ceiling: Floats
@@ -38,7 +38,7 @@ class SpeedEnvelope(NamedTuple):
     fastest: Floats
 
     def part(self, first: int, last: int) -> "SpeedEnvelope":
-        """From one station at which the train stands to another."""
+        """Return the envelope between two stations at which the train stops."""
         a, b = self.course.stations[[first, last]].tolist()
         return SpeedEnvelope(
             self.course.part(first, last),
@@ -48,9 +48,11 @@ class SpeedEnvelope(NamedTuple):
 
 @dataclass(frozen=True)
 class Trip:
-    """`stops` are positions among the stations, the ends aside, each with its dwell in seconds.
+    """Rolling stock that is to run over a series of sections (`stretches`).
 
-    An `end_kmh` of None leaves the last speed free, and a `start_kmh` of None means the highest.
+    `names` are those of the stations. `stops` has the position and the dwell in seconds of each
+    intermediate stop. A `start_kmh` of None means the highest possible speed, and an `end_kmh` of
+    None any speed.
     """
 
     consist: Consist
@@ -75,7 +77,10 @@ class Trip:
         return motion_of(self.consist)
 
     def envelope(self, stage_m: float = STAGE_M) -> SpeedEnvelope:
-        """Raises CannotRunError, with the place, if the train cannot make the trip."""
+        """Return the trip's speed envelope, with stages of at most `stage_m`.
+
+        Raises CannotRunError, naming the place, if the train cannot make the trip.
+        """
         motion, course = self.motion, course_of(self.stretches, self.consist, stage_m)
         first, last = (
             np.inf if kmh is None else (kmh / 3.6) ** 2 / 2
@@ -116,6 +121,7 @@ class Trip:
         return SpeedEnvelope(course, ceiling, np.minimum(floor, fastest), fastest)
 
     def place(self, course: Course, cut: int) -> str:
+        """Describe where a cut is, by its kilometre and the stations on either side."""
         at = min(int(course.stations.searchsorted(cut, "right")), len(self.names) - 1)
         text = "km {km:.1f}, between {a} and {b}"
         return tr(text, km=course.metres[cut] / 1000, a=self.names[at - 1], b=self.names[at])
@@ -128,7 +134,10 @@ def trip_over(
     stops: Mapping[int, float],
     slow_kmh: Mapping[int, float] | None = None,
 ) -> Trip:
-    """A section with no profile counts as level and straight. `slow_kmh` is by position too."""
+    """Return the trip along a route of stations. A section with no profile is level and straight.
+
+    `stops` gives dwells and `slow_kmh` extra speed limits, both by position in the route.
+    """
     network, stretches = project.network, []
     for position, (a, b) in enumerate(pairwise(route)):
         section = network.section(a, b)
@@ -144,19 +153,20 @@ def trip_over(
 
 
 def own_stock(project: Project, train: Train) -> str | None:
-    """The name of the train's rolling stock, if that has traction data."""
+    """Return the name of the train's rolling stock, if that has traction data."""
     stock = train.stock or project.category(train.category).stock
     return stock if stock in project.physics.consists else None
 
 
 def consist_of(project: Project, train: Train) -> Consist:
+    """Return the train's traction data. Raises InputError if it has none."""
     if (stock := own_stock(project, train)) is None:
         raise InputError(tr("{train} has no rolling stock with traction data.", train=train.number))
     return project.physics.consists[stock]
 
 
 def stops_around(train: Train, first: int, last: int) -> tuple[int, int]:
-    """The nearest calls at which the train stands: at or before `first`, and at or after `last`."""
+    """Return the nearest calls at which the train stands, up to `first` and from `last` on."""
     calls = list(train.expected)
     if not 0 <= first < last < len(calls):
         raise InputError(
@@ -180,10 +190,10 @@ def _stands(calls: Sequence[Call], at: int) -> bool:
 def trip_of(
     project: Project, train: Train, first: int, last: int, consist: Consist | None = None
 ) -> Trip:
-    """From one of its calls to a later one, with its stops and the slow orders that it meets.
+    """Return a train's trip between two calls, with its stops and the slow orders that it meets.
 
-    On a section without a profile it keeps to its category's speed, as the checker demands.
-    Where it passes an end, its speed there is that of its fastest run.
+    On a section without a profile it keeps to its category's speed, as the checker requires. If it
+    passes the first call, it starts at the speed that its fastest run has there.
     """
     calls = list(train.expected)
     start, end = stops_around(train, first, last)

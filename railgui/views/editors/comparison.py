@@ -12,7 +12,7 @@ from railgui.model.clock import format_duration
 from railgui.model.project import Project
 from railgui.model.timetable.comparison import Difference, DifferenceKind
 from railgui.rules.checker import Check
-from railgui.solvers.running.energy import Energy, energies
+from railgui.solvers.running.energy import ScenarioEnergy, energies
 from railgui.views.printing.export import export_table
 from railgui.views.widgets.basic import Refresher, column, icon_button, label, row
 from railgui.views.widgets.forms import Picker
@@ -57,7 +57,7 @@ class ComparisonView(QWidget):
         bar = row(label(tr("Against")), self.other, self.totals, self.export_button, margin=3)
         bar.setStretchFactor(self.totals, 1)
         self.setLayout(column(bar, self.sheet))
-        self.energy: Runner[tuple[int, ...], list[Energy]] = Runner(
+        self.energy: Runner[tuple[int, ...], list[ScenarioEnergy]] = Runner(
             workbench.document, workbench.pool, energies
         )
         self.energy.changed.connect(self._show_totals)

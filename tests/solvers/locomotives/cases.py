@@ -1,4 +1,4 @@
-"""Small fleets drawn from a seed, and answers to them that share no code with the solver."""
+"""Small random fleets, and reference solutions that share no code with the solver."""
 
 import random
 from dataclasses import replace
@@ -8,7 +8,12 @@ import networkx as nx
 
 from railgui.model.clock import DAY, HOUR
 from railgui.model.freight.fleet import Locomotive
-from railgui.solvers.locomotives.problem import AssignmentProblem, Group, LegRole, TimedTrip
+from railgui.solvers.locomotives.problem import (
+    AssignmentProblem,
+    LegRole,
+    LocomotiveGroup,
+    TimedTrip,
+)
 
 
 def random_problem(seed, repeats=False):
@@ -26,15 +31,24 @@ def random_problem(seed, repeats=False):
     some = frozenset(key for key in everything if rng.random() < 0.6)
     groups, pinned = rng.choice(
         [
-            ([Group(tuple(fleet), everything)], ()),
-            ([Group(tuple(fleet[:2]), some), Group((fleet[2],), everything)], ()),
-            ([Group(tuple(fleet[:2]), everything - {0}), Group((fleet[2],), everything)], [0]),
+            ([LocomotiveGroup(tuple(fleet), everything)], ()),
+            (
+                [LocomotiveGroup(tuple(fleet[:2]), some), LocomotiveGroup((fleet[2],), everything)],
+                (),
+            ),
+            (
+                [
+                    LocomotiveGroup(tuple(fleet[:2]), everything - {0}),
+                    LocomotiveGroup((fleet[2],), everything),
+                ],
+                [0],
+            ),
         ]
     )
-    lifts = [trip(100)] * rng.randint(0, 1)
+    existing_moves = [trip(100)] * rng.randint(0, 1)
     moves = list(dict.fromkeys(trip() for _ in range(rng.randint(2, 6))))
     return AssignmentProblem(
-        tasks, groups, lifts, moves, frozenset(pinned), rng.random() < 0.8, repeats
+        tasks, groups, existing_moves, moves, frozenset(pinned), rng.random() < 0.8, repeats
     )
 
 
@@ -46,14 +60,14 @@ def with_priorities(problem, seed):
 def with_approved(problem, seed):
     """Each locomotive is a group by itself, and most trains are approved for one of them."""
     rng = random.Random(seed)
-    groups = [Group((each,), g.trains) for g in problem.groups for each in g.locomotives]
+    groups = [LocomotiveGroup((each,), g.trains) for g in problem.groups for each in g.locomotives]
     approved = {t.train: f"L{rng.randrange(3)}" for t in problem.tasks if rng.random() < 0.8}
     return replace(problem, groups=groups, approved=approved)
 
 
 def best_rank(problem):
-    """Tries every combination of a chain of trips for each locomotive."""
-    trips = [*problem.tasks, *problem.lifts, *problem.moves]
+    """Return the best rank, by trying every combination of trips for the locomotives."""
+    trips = [*problem.tasks, *problem.existing_moves, *problem.moves]
 
     def chains(station, time):
         yield ()
@@ -122,7 +136,7 @@ def assert_workable(problem, duties):
 
 
 def least_fleet_by_matching(trains, turnaround_s, rides):
-    """Dilworth: the fewest chains are the trains less a largest matching of "may follow"."""
+    """Return the least fleet by Dilworth's theorem: the trains minus a maximum matching."""
     ends = {train.id: (train.calls[0], train.calls[-1]) for train in trains}
     leaving = {}
     for key, (first, _) in ends.items():

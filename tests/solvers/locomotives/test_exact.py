@@ -1,3 +1,5 @@
+"""The flow and CP-SAT models against brute force and matching."""
+
 import math
 import random
 import time
@@ -10,11 +12,11 @@ from railgui.model.clock import DAY, HOUR
 from railgui.model.freight.edits import with_fleet
 from railgui.rules.traffic import Traffic
 from railgui.solvers.locomotives.duties import duties_of
-from railgui.solvers.locomotives.exact import by_levels
-from railgui.solvers.locomotives.flow import by_flow
-from railgui.solvers.locomotives.greedy import by_greed
+from railgui.solvers.locomotives.exact import solve_by_levels
+from railgui.solvers.locomotives.flow import solve_flow
+from railgui.solvers.locomotives.greedy import solve_greedy
 from railgui.solvers.locomotives.network import TimeSpaceNetwork
-from railgui.solvers.locomotives.problem import AssignmentProblem, Group, TimedTrip
+from railgui.solvers.locomotives.problem import AssignmentProblem, LocomotiveGroup, TimedTrip
 from railgui.solvers.locomotives.solve import LocomotiveRequest, assign
 from tests.data import data_file
 from tests.solvers.locomotives.cases import (
@@ -38,11 +40,11 @@ def test_the_exact_assignment_equals_brute_force_and_greed_never_beats_it(repeat
     beaten = {"greedy": 0, "flow": 0}
     for seed in range(120):
         network = TimeSpaceNetwork(with_priorities(random_problem(seed, repeats), seed))
-        best, start = best_rank(network.problem), by_flow(network)
-        flows, bound = [start, *by_levels(network, start, time.monotonic() + 60)][-1]
+        best, start = best_rank(network.problem), solve_flow(network)
+        flows, bound = [start, *solve_by_levels(network, start, time.monotonic() + 60)][-1]
         assert scored(network, flows) == bound == best, seed
         assert start.bound <= best
-        for method, found in (("greedy", by_greed(network)), ("flow", start.flows)):
+        for method, found in (("greedy", solve_greedy(network)), ("flow", start.flows)):
             assert scored(network, found) >= best, seed
             beaten[method] += scored(network, found) > best
     assert all(beaten.values())
@@ -52,8 +54,8 @@ def test_the_fewest_changes_equal_brute_force():
     changed = 0
     for seed in range(80):
         network = TimeSpaceNetwork(with_approved(with_priorities(random_problem(seed), seed), seed))
-        best, start = best_rank(network.problem), by_flow(network)
-        flows, bound = [start, *by_levels(network, start, time.monotonic() + 60)][-1]
+        best, start = best_rank(network.problem), solve_flow(network)
+        flows, bound = [start, *solve_by_levels(network, start, time.monotonic() + 60)][-1]
         assert scored(network, flows) == bound == best, seed
         assert start.bound <= best <= scored(network, start.flows)
         changed += 0 < bound.changes < len(network.problem.approved)
@@ -64,14 +66,14 @@ def test_the_flow_alone_settles_coverage_and_priority_for_one_class():
     problems = (with_priorities(random_problem(seed), seed) for seed in range(200))
     for problem in (each for each in problems if len(each.groups) == 1):
         network = TimeSpaceNetwork(problem)
-        assert scored(network, by_flow(network).flows)[:3] == best_rank(problem)[:3]
+        assert scored(network, solve_flow(network).flows)[:3] == best_rank(problem)[:3]
 
 
 def test_the_flow_alone_settles_two_levels_for_one_class():
     problems = (random_problem(seed) for seed in range(200))
     for problem in (each for each in problems if len(each.groups) == 1):
         network = TimeSpaceNetwork(problem)
-        assert scored(network, by_flow(network).flows)[:5] == best_rank(problem)[:5]
+        assert scored(network, solve_flow(network).flows)[:5] == best_rank(problem)[:5]
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -90,9 +92,11 @@ def test_the_least_repeating_fleet_is_the_cheapest_way_round(seed):
         if all(a.destination == b.origin for a, b in pairs)
     )
     network = TimeSpaceNetwork(
-        AssignmentProblem(tasks, [Group((), frozenset(range(6)))], rides=False, repeats=True)
+        AssignmentProblem(
+            tasks, [LocomotiveGroup((), frozenset(range(6)))], rides=False, repeats=True
+        )
     )
-    duties = duties_of(network, by_flow(network).flows)
+    duties = duties_of(network, solve_flow(network).flows)
     assert network.problem.rank(duties).score == (0, 0, least, 0)
 
 

@@ -1,3 +1,5 @@
+"""The locomotive solver on whole projects: light moves, pins and approved duties."""
+
 import random
 from dataclasses import replace
 
@@ -273,7 +275,7 @@ def test_a_light_run_summed_from_its_sections_takes_as_long_as_the_whole(stops):
     for origin in stations:
         times = dict(runs.least_times(origin, stations))
         others = (end for end in stations if end != origin)
-        assert times == {end: runs.pace((origin, end)).fastest()[-1][0] for end in others}
+        assert times == {end: runs.pattern((origin, end)).fastest()[-1][0] for end in others}
 
 
 def test_plans_on_crowded_railways_add_no_conflict():

@@ -1,3 +1,5 @@
+"""Fronts, driving cards and spreading, against physics that can be worked out by hand."""
+
 import math
 import random
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What a run shows is what it writes into the timetable."""
+"""The times that a run shows are those that it writes into the timetable."""
 
 from dataclasses import replace
 
@@ -85,14 +85,14 @@ def test_a_train_leaves_early_only_when_asked_to_and_says_so():
     free = api.run(project, "1", leave_early=True)
     for answer in (on_time(free), api.run(project, "1", spread=True, leave_early=True)):
         assert applied(project, answer)[1].departure < t("8:18")
-        assert "stops early, Birch the most" in messages.change_words(answer)[0]
+        assert "stops early, Birch the most" in messages.describe_changes(answer)[0]
 
 
 def test_a_train_that_cannot_keep_a_time_says_so_and_catches_up():
     project = stopping(hilly(), "A 8:00, B 8:05, C 8:20, D 8:32")
     answer = on_time(api.run(project, "1"))
     calls = applied(project, answer)
-    assert not answer.keeps_timetable and "leaves Birch" in messages.change_words(answer)[0]
+    assert not answer.keeps_timetable and "leaves Birch" in messages.describe_changes(answer)[0]
     assert calls[1].departure - calls[1].arrival == 30 and calls[2].departure == t("8:20")
 
 
@@ -127,7 +127,7 @@ def test_no_time_before_now_changes(options):
     ):
         calls = applied(project, result)
         assert calls[:2] == before[:2] and calls[2] != before[2]
-        assert "It is now 08:05" in messages.change_words(result)[-1]
+        assert "It is now 08:05" in messages.describe_changes(result)[-1]
     past = api.run(project, "1", now="8:30", spread=True)
     assert past.proposal is None and past.picked(0).proposal is None
 

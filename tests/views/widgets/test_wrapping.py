@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtGui import QFontMetricsF
 
 from railgui.views.solvers.common.choice_list import ChoiceList
-from railgui.views.solvers.locomotives.legend import Legend
+from railgui.views.solvers.locomotives.legend import DutyLegend
 from railgui.views.widgets.tables.delegate import PADDING
 from tests.railways import railway, with_trains
 
@@ -92,7 +92,7 @@ def test_choices_show_every_line_of_every_item(qtbot, width):
 
 
 def test_the_key_to_the_duty_chart_takes_more_rows_when_it_is_narrow(qtbot):
-    legend = Legend()
+    legend = DutyLegend()
     qtbot.addWidget(legend)
     legend.setFixedWidth(300)
     legend.show()

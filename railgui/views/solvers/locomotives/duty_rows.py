@@ -1,4 +1,4 @@
-"""The rows of the duty chart, and how they are painted."""
+"""Arranges a plan into the rows of the duty chart, and paints them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -22,20 +22,20 @@ _BAR_HEIGHT = 18
 
 
 class DutyRow(NamedTuple):
-    """One without a locomotive holds uncovered trains."""
+    """A row of the duty chart. A row without a locomotive holds uncovered trains."""
 
     locomotive: Locomotive | None
     legs: tuple[DutyLeg, ...]
 
 
-def lanes_of(project: Project, plan: DutyPlan) -> list[DutyRow]:
-    """Uncovered trains first, then the locomotives that work, then the spare ones."""
+def rows_of(project: Project, plan: DutyPlan) -> list[DutyRow]:
+    """Return the rows: uncovered trains first, then working locomotives, then spare ones."""
     uncovered: list[list[DutyLeg]] = []
     for task in plan.uncovered:
-        lane = next((each for each in uncovered if each[-1].trip.ready <= task.departure), None)
-        if lane is None:
-            uncovered.append(lane := [])
-        lane.append(DutyLeg(task, LegRole.HAULS))
+        duty_row = next((each for each in uncovered if each[-1].trip.ready <= task.departure), None)
+        if duty_row is None:
+            uncovered.append(duty_row := [])
+        duty_row.append(DutyLeg(task, LegRole.HAULS))
     working = {duty.locomotive: duty.legs for duty in plan.duties}
     fleet = dict.fromkeys([*working, *project.freight.fleet.locomotives])
     return [
@@ -45,12 +45,15 @@ def lanes_of(project: Project, plan: DutyPlan) -> list[DutyRow]:
 
 
 def bar_of(frame: Frame, row: int, leg: DutyLeg) -> QRectF:
+    """Return a leg's rectangle in the frame's coordinates."""
     left, right = frame.x(float(leg.trip.departure)), frame.x(float(leg.trip.arrival))
     return QRectF(left, frame.y(row + 0.5) - _BAR_HEIGHT / 2, max(3, right - left), _BAR_HEIGHT)
 
 
 @dataclass(frozen=True)
 class DutyRowPainter:
+    """Paints rows of the duty chart for one paint event."""
+
     painter: QPainter
     frame: Frame
     theme: Theme
@@ -58,14 +61,15 @@ class DutyRowPainter:
     trains: Mapping[int, Train]
     selected: tuple[int, ...]
 
-    def lane(self, row: int, lane: DutyRow) -> None:
+    def paint_row(self, row: int, duty_row: DutyRow) -> None:
         with saved_state(self.painter):
-            if lane.locomotive:
-                self._idle_times(row, lane.locomotive, lane.legs)
-            for leg in lane.legs:
-                self.bar(bar_of(self.frame, row, leg), leg, uncovered=not lane.locomotive)
+            if duty_row.locomotive:
+                self._idle_times(row, duty_row.locomotive, duty_row.legs)
+            for leg in duty_row.legs:
+                self.bar(bar_of(self.frame, row, leg), leg, uncovered=not duty_row.locomotive)
 
     def bar(self, box: QRectF, leg: DutyLeg, uncovered: bool = False) -> None:
+        """Paint one leg with its train number, its selection outline and its pin."""
         if box.right() < 0 or box.left() > self.frame.width:
             return
         painter, theme, train = self.painter, self.theme, self.trains[leg.trip.train]
@@ -92,7 +96,7 @@ class DutyRowPainter:
         )
 
     def _idle_times(self, row: int, locomotive: Locomotive, legs: tuple[DutyLeg, ...]) -> None:
-        """A line from when it is available, with the station at which it stands."""
+        """Draw a line with the station's name wherever the locomotive stands."""
         frame, y = self.frame, round(self.frame.y(row + 0.5)) + 6.5
         arrivals = [(locomotive.station, locomotive.available)]
         arrivals += [(trip.destination, trip.arrival) for trip, _ in legs]
@@ -119,7 +123,10 @@ def _short(name: str) -> str:
 
 
 def draw_bar(painter: QPainter, theme: Theme, box: QRectF, role: LegRole, ink: QColor) -> QColor:
-    """Filled for hauling, hollow if hauled dead, hatched if light. Gives the text's colour."""
+    """Draw a bar: filled if hauling, hollow if hauled dead, hatched if light.
+
+    Returns the colour for text on it.
+    """
     fills = {LegRole.HAULS: QBrush(ink), LegRole.RIDES: QBrush(QColor(theme.background))}
     painter.setBrush(fills.get(role, QBrush(faded(ink, 0.55), Qt.BrushStyle.BDiagPattern)))
     painter.setPen(pen(ink, 1.2, [3, 2] if role is LegRole.NEW_LIGHT else None))

@@ -1,4 +1,4 @@
-"""The tables of locomotives, of what each class may haul, and of turnarounds."""
+"""The editable tables of locomotives, of what each class may haul, and of turnarounds."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,7 @@ from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
 
 def fleet_editor(workbench: Workbench) -> SheetEditor:
+    """Return the editor of the fleet's locomotives."""
     fields: list[Field[Locomotive]] = [
         attribute_field(tr("Locomotive"), "name", TEXT),
         station_field(tr("Stands at"), "station"),
@@ -42,8 +43,8 @@ def _pinned(project: Project, locomotive: Locomotive) -> str:
     return ", ".join(project.trains[key].number for key in ids if key in project.trains)
 
 
-class Classes(SheetModel):
-    """A row for each category: whether its trains need a locomotive, and of which classes."""
+class HaulageModel(SheetModel):
+    """A table model with a row for each category: if it is hauled, and by which classes."""
 
     def load_contents(self) -> tuple[int, int]:
         self._categories = [c.name for c in self.project.categories if c.name != LIGHT_ENGINE]
@@ -94,6 +95,8 @@ class Classes(SheetModel):
 
 
 def turnarounds_table(workbench: Workbench) -> ListRecords[tuple[int, int | None]]:
+    """Return the table model of each station's turnaround time."""
+
     def rows(project: Project) -> list[tuple[int, int | None]]:
         own = project.freight.fleet.turnarounds
         return [(station.id, own.get(station.id)) for station in project.network.stations]

@@ -1,4 +1,4 @@
-"""The key to the duty chart."""
+"""The legend of the duty chart."""
 
 from collections.abc import Iterator
 
@@ -15,13 +15,13 @@ from railgui.views.widgets.theme import current_theme
 
 _ROW = 18
 
-Key = tuple[
+LegendEntry = tuple[
     str, LegRole, str, bool
 ]  # the text, the bar's role and colour, and whether it is pinned
 
 
-class Legend(QWidget):
-    """It takes as many rows as its keys need."""
+class DutyLegend(QWidget):
+    """Shows what each style of bar means, wrapping on to as many rows as it needs."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -30,8 +30,8 @@ class Legend(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.setFixedHeight(round(max(box.bottom() for box, _ in self.entries())) + 5)
 
-    def entries(self) -> Iterator[tuple[QRectF, Key]]:
-        """Each key, with the box of its bar and text."""
+    def entries(self) -> Iterator[tuple[QRectF, LegendEntry]]:
+        """Yield each entry of the legend, with the rectangle of its bar and text."""
         theme, x, y = current_theme(), 8.0, 6.0
         keys = (
             (tr("hauls"), LegRole.HAULS, theme.accent, False),

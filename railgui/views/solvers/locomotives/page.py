@@ -1,4 +1,4 @@
-"""The page of locomotives: their duties as a chart and a list, and the editors of the fleet."""
+"""The Locomotives page."""
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
@@ -9,8 +9,12 @@ from railgui.solvers.locomotives.result import DutyPlan, LocomotiveRequest
 from railgui.views.printing.export import export_table
 from railgui.views.solvers.common.page import SolverPage
 from railgui.views.solvers.locomotives.duty_chart import DutyChart
-from railgui.views.solvers.locomotives.fleet_tables import Classes, fleet_editor, turnarounds_table
-from railgui.views.solvers.locomotives.legend import Legend
+from railgui.views.solvers.locomotives.fleet_tables import (
+    HaulageModel,
+    fleet_editor,
+    turnarounds_table,
+)
+from railgui.views.solvers.locomotives.legend import DutyLegend
 from railgui.views.solvers.locomotives.view_model import DutiesViewModel, with_found_fleet
 from railgui.views.widgets.basic import Refresher, column, label, row, widget_with
 from railgui.views.widgets.tables.model import TextRows
@@ -18,19 +22,21 @@ from railgui.views.widgets.tables.sheet import Sheet
 
 
 class DutiesPage(SolverPage):
+    """Shows the duties as a chart and a list, with the editors of the fleet."""
+
     def __init__(self, workbench: Workbench) -> None:
-        roster = DutiesViewModel.of(workbench)
-        super().__init__(workbench, roster, "locos")
-        self.roster = roster
+        view_model = DutiesViewModel.of(workbench)
+        super().__init__(workbench, view_model, "locos")
+        self.view_model = view_model
         self._plan: DutyPlan | None = None
         self.chart, self.status = DutyChart(), label(wrap=True)
         self._rows = TextRows(workbench)
         self.duties = Sheet(self._rows, tr("No duties yet."), by_rows=True)
         self.fleet = fleet_editor(workbench)
-        self.classes = Sheet(Classes(workbench), tr("No categories yet."))
+        self.classes = Sheet(HaulageModel(workbench), tr("No categories yet."))
         self.turnarounds = Sheet(turnarounds_table(workbench), tr("No stations yet."))
         self.export = self.add_corner(tr("Export the duties…"), self._export)
-        chart = column(row(self.status, margin=4), self.chart, Legend())
+        chart = column(row(self.status, margin=4), self.chart, DutyLegend())
         chart.setSpacing(0)
         for page, title in (
             (widget_with(chart), tr("Duty chart")),
@@ -41,40 +47,42 @@ class DutiesPage(SolverPage):
         ):
             self.addTab(page, title)
         self._refresher = Refresher(self, workbench.document, self._refresh)
-        self.roster.changed.connect(self._refresher.update)
+        self.view_model.changed.connect(self._refresher.update)
         workbench.selection.changed.connect(self._refresher.update)
         self.chart.clicked.connect(self._select)
         self.chart.pinned.connect(self._pin)
 
     def _refresh(self) -> None:
-        roster, chart = self.roster, self.chart
-        if roster.request is None:
-            roster.ask(LocomotiveRequest())
-        result, project = roster.result, roster.solved_project or self._workbench.project
+        view_model, chart = self.view_model, self.chart
+        if view_model.request is None:
+            view_model.ask(LocomotiveRequest())
+        result, project = view_model.result, view_model.solved_project or self._workbench.project
         if (plan := result.plan if result else None) is not self._plan:
             self._plan = plan
             chart.show_plan(project, plan)
             self._rows.rows = messages.duty_rows(project, plan) if plan else ((),)
             self.duties.refresher.update()
-        chart.stale, chart.selected = roster.stale, self._workbench.selection.ids
+        chart.stale, chart.selected = view_model.stale, self._workbench.selection.ids
         chart.viewport().update()
-        self.export.setEnabled(roster.current is not None)
+        self.export.setEnabled(view_model.current is not None)
         self.status.setText(self._status(project))
 
     def _status(self, project: Project) -> str:
-        roster = self.roster
-        if roster.failure:
-            return roster.failure.message
-        if not roster.current:
-            return tr("Solving…") if roster.running else tr("Stale: something has changed since")
-        headline = messages.headline(project, roster.current.plan)[0]
-        return f"{headline} {messages.verdict(roster.current)}."
+        view_model = self.view_model
+        if view_model.failure:
+            return view_model.failure.message
+        if not view_model.current:
+            return (
+                tr("Solving…") if view_model.running else tr("Stale: something has changed since")
+            )
+        headline = messages.headline(project, view_model.current.plan)[0]
+        return f"{headline} {messages.verdict(view_model.current)}."
 
     def _select(self, train_id: int) -> None:
         self._workbench.selection.select({train_id} & self._workbench.project.trains.keys())
 
     def _pin(self, train_id: int, name: str) -> None:
-        """A pin needs a locomotive that stays, so a fleet that was only found is taken over."""
+        """Pin or release a train. A project without a fleet first adopts the plan's locomotives."""
         plan, train = self._plan, self._workbench.project.trains.get(train_id)
         if plan and train:
             text = tr("Pin {number}" if name else "Release {number}", number=train.number)

@@ -1,4 +1,4 @@
-"""The panel that gives the day's trains to locomotives."""
+"""The panel that assigns locomotives to the day's trains."""
 
 from functools import partial
 from typing import Any
@@ -36,6 +36,8 @@ _LEVELS = {
 
 
 class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
+    """Sets the fleet's rules, shows the plan beside the baseline and bound, and approves it."""
+
     apply_text = "Approve the duties"
     preload_modules = ("networkx", "ortools.graph.python.min_cost_flow")
 
@@ -76,7 +78,7 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
         )
 
     def update_choices(self) -> None:
-        """It needs no input, so it asks at once."""
+        """Show the fleet's rules, and request a plan if none was requested yet."""
         fleet = self.workbench.project.freight.fleet
         if not self.turnaround.isModified():
             self.turnaround.set(fleet.turnaround_s)
@@ -89,7 +91,7 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
         return LocomotiveRequest(self.time_limit.value)
 
     def applied(self) -> None:
-        """The duties stay in view, now as the approved ones."""
+        """Solve again, so that the duties stay in view as the approved ones."""
         self.ask()
 
     def preview(self, result: Assignment) -> Preview | None:

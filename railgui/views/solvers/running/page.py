@@ -1,4 +1,4 @@
-"""The selected train's front, the run that is picked on it, and its driving card."""
+"""The Running page."""
 
 import math
 
@@ -10,7 +10,7 @@ from railgui.i18n import tr
 from railgui.model.clock import MINUTE
 from railgui.solvers.running import messages
 from railgui.solvers.running.run import DrivenRun
-from railgui.solvers.running.solve import Running
+from railgui.solvers.running.solve import RunningResult
 from railgui.views.printing.export import export_table
 from railgui.views.solvers.common.page import SolverPage
 from railgui.views.solvers.running import plots
@@ -22,12 +22,14 @@ from railgui.views.widgets.tables.sheet import Sheet
 
 
 class RunningPage(SolverPage):
+    """Shows the selected train's front, the charts of the chosen run, and its driving card."""
+
     def __init__(self, workbench: Workbench) -> None:
-        cab = RunningViewModel.of(workbench)
-        super().__init__(workbench, cab, "running")
-        self.cab = cab
-        self._drawn: tuple[Running | None, DrivenRun | None] = (None, None)
-        self._carded: DrivenRun | None = None
+        view_model = RunningViewModel.of(workbench)
+        super().__init__(workbench, view_model, "running")
+        self.view_model = view_model
+        self._drawn: tuple[RunningResult | None, DrivenRun | None] = (None, None)
+        self._card_run: DrivenRun | None = None
         self.status, self._key = label(wrap=True), QLabel(textFormat=Qt.TextFormat.RichText)
         self.front = Chart(tr("Journey time, min"), tr("Energy, kWh"))
         self.front.setAccessibleName(tr("Time against energy"))
@@ -57,7 +59,7 @@ class RunningPage(SolverPage):
         self.addTab(widget_with(page), tr("Run"))
         self.addTab(self.card, tr("Driving card"))
         self.export = self.add_corner(tr("Export the driving card…"), self._export)
-        self.cab.changed.connect(self._refresh)
+        self.view_model.changed.connect(self._refresh)
         self.currentChanged.connect(self._refresh)
         self.front.clicked.connect(self._pick)
         self.front.restyled.connect(self._draw)
@@ -65,34 +67,36 @@ class RunningPage(SolverPage):
     def _refresh(self) -> None:
         if not self.isVisible():
             return
-        cab = self.cab
-        result, run = cab.result, cab.answer.driven if cab.answer else None
+        view_model = self.view_model
+        result, run = view_model.result, view_model.answer.driven if view_model.answer else None
         self.status.setText(self._status(run))
-        self.export.setEnabled(run is not None and not cab.stale)
+        self.export.setEnabled(run is not None and not view_model.stale)
         if result is not self._drawn[0] or run is not self._drawn[1]:
             self._drawn = result, run
             self._draw()
         # The rows change only together with the table that shows them.
-        if self.currentWidget() is self.card and run is not self._carded:
-            self._carded, self._rows.rows = run, self._card_rows()
+        if self.currentWidget() is self.card and run is not self._card_run:
+            self._card_run, self._rows.rows = run, self._card_rows()
             self.card.refresh()
 
     def _status(self, run: DrivenRun | None) -> str:
-        cab, result = self.cab, self.cab.result
-        if cab.failure:
-            return cab.failure.message
-        if not (result and result.front and result.train and cab.solved_project):
+        view_model, result = self.view_model, self.view_model.result
+        if view_model.failure:
+            return view_model.failure.message
+        if not (result and result.front and result.train and view_model.solved_project):
             return (
-                tr("Solving…") if cab.running else tr("Select a train, in the list or on a graph.")
+                tr("Solving…")
+                if view_model.running
+                else tr("Select a train, in the list or on a graph.")
             )
         about = (
-            messages.run_words(run, cab.solved_project.physics, result.departure)
+            messages.describe_run(run, view_model.solved_project.physics, result.departure)
             if run
-            else [messages.too_fast(result.front, cab.aim_s)]
+            else [messages.too_fast(result.front, view_model.aim_s)]
         )
         return " ".join([self._title(result) + ":", *about, messages.assumptions(result)])
 
-    def _title(self, result: Running) -> str:
+    def _title(self, result: RunningResult) -> str:
         assert result.train and result.front
         return (
             f"{result.train.number}, {result.front.trip.names[0]} – {result.front.trip.names[-1]}"
@@ -100,7 +104,7 @@ class RunningPage(SolverPage):
 
     def _draw(self) -> None:
         result, run = self._drawn
-        self._key.setText(plots.key_to_regimes())
+        self._key.setText(plots.regime_legend())
         for chart in (self.front, self.speeds, self.heat, self.heights):
             chart.clear()
         self.heat.setVisible(bool(run and run.trip.consist.continuous_kn))
@@ -113,14 +117,15 @@ class RunningPage(SolverPage):
                 plots.draw_heat(self.heat, run)
 
     def _pick(self, minutes: float, _: float) -> None:
-        if (result := self.cab.result) and result.front:
+        """Choose the run for the time that was clicked on the front."""
+        if (result := self.view_model.result) and result.front:
             times = result.front.time_s
-            self.cab.choose(
+            self.view_model.choose(
                 PointChoice.WANTED, math.ceil(min(max(minutes * MINUTE, times[0]), times[-1]))
             )
 
     def _card_rows(self) -> list[list[str]]:
-        answer = self.cab.answer
+        answer = self.view_model.answer
         return (
             messages.card_rows(answer.driven, answer.departure)
             if answer and answer.driven
@@ -128,6 +133,6 @@ class RunningPage(SolverPage):
         )
 
     def _export(self) -> None:
-        if result := self.cab.result:
+        if result := self.view_model.result:
             name = tr("Driving card of {run}", run=self._title(result))
             export_table(self, self._workbench, name, self._card_rows())

@@ -1,4 +1,4 @@
-"""A table of pairs of numbers in order: a curve, or steps along the track or the day."""
+"""An editable table of number pairs, such as a curve or steps along the track."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -18,7 +18,11 @@ Pairs = tuple[tuple[float, float], ...]
 
 
 class PairEditor(SheetEditor):
-    """What is pasted may reach beyond the last row. A value of zero shows as `blank`."""
+    """Edits the pairs that `pairs` reads from the project and `store` writes, keeping them sorted.
+
+    `new` supplies an added row, and pasting can add rows too. `first` is the codec of the first
+    column. If `blank` is given, a zero in the second column is shown as that placeholder.
+    """
 
     def __init__(
         self,

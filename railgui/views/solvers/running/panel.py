@@ -15,7 +15,7 @@ from railgui.rules.checker import new_conflicts
 from railgui.rules.conflict import Conflict
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.running import messages
-from railgui.solvers.running.solve import Running, RunningRequest
+from railgui.solvers.running.solve import RunningRequest, RunningResult
 from railgui.solvers.running.timetable import DWELL_S
 from railgui.solvers.running.trip import own_stock
 from railgui.views.solvers.common.panel import SolverPanel
@@ -33,14 +33,16 @@ _PICKS = {
 }
 
 
-class RunningPanel(SolverPanel[RunningRequest, Running]):
+class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
+    """Chooses a run of the selected train, or spreads its reserve, and applies the new times."""
+
     apply_text = "Change running times"
 
     def __init__(self, workbench: Workbench) -> None:
-        self._cab = RunningViewModel.of(workbench)
-        super().__init__(workbench, self._cab, tr("Solve"))
+        self._view_model = RunningViewModel.of(workbench)
+        super().__init__(workbench, self._view_model, tr("Solve"))
         self._offered: tuple[int, list[int]] | None = None
-        self._checked: tuple[Running | None, list[Conflict]] = (None, [])
+        self._checked: tuple[RunningResult | None, list[Conflict]] = (None, [])
         self.train = self.form.add(tr("Train"), label())
         self.stock = self.form.add(tr("Stock"), self.watch_input(Picker[str | None]()))
         self.stock.setToolTip(tr("For this calculation only. The train's own stock stays as it is"))
@@ -75,20 +77,22 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
             "",
             button(tr("Edit profiles and traction"), lambda: workbench.page_asked.emit("profiles")),
         )
-        self.pick.changed.connect(lambda: self._cab.choose(self.pick.value, self._cab.aim_s))
+        self.pick.changed.connect(
+            lambda: self._view_model.choose(self.pick.value, self._view_model.aim_s)
+        )
         self.time.changed.connect(self._set_time)
-        self._cab.spreading_ended.connect(lambda: self.spread.set(False))
+        self._view_model.spreading_ended.connect(lambda: self.spread.set(False))
         self.kept.itemChanged.connect(self.ask)
         workbench.selection.changed.connect(self.refresher.update)
 
     def update_choices(self) -> None:
-        """It needs only the selection, so it asks at once."""
+        """Offer the selected train's stations and stock, and solve at once."""
         train = self.workbench.selection.current
         self.train.setText(train.number if train else tr("none"))
         if self._offered != (offered := (train.id, train.calls.stations) if train else None):
             self._offered = offered
             self._offer_stations(train)
-            # Stock that was tried, and leave to depart early, are for one train.
+            # The choice of stock and of leaving early does not carry over to another train.
             self.stock.set(None)
             self.early.setChecked(False)
         project = self.workbench.project
@@ -122,25 +126,25 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
 
     def applied(self) -> None:
         if not self.spread.value:
-            self._cab.choose(PointChoice.PLANNED)
+            self._view_model.choose(PointChoice.PLANNED)
         self.ask()
 
-    def proposal(self, result: Running) -> Proposal | None:
-        return answer.proposal if (answer := self._cab.answer) else None
+    def proposal(self, result: RunningResult) -> Proposal | None:
+        return answer.proposal if (answer := self._view_model.answer) else None
 
-    def verdict_of(self, result: Running) -> tuple[str, bool]:
-        if (answer := self._cab.answer) is None:
+    def verdict_of(self, result: RunningResult) -> tuple[str, bool]:
+        if (answer := self._view_model.answer) is None:
             return tr("That time cannot be made"), False
         if not answer.keeps_timetable:
             return tr("This stock cannot keep the timetable"), False
         return tr("The best run that was found"), True
 
-    def preview(self, result: Running) -> Preview | None:
+    def preview(self, result: RunningResult) -> Preview | None:
         proposal = self.proposal(result)
         return Preview(proposal.trains, blockers=tuple(self._conflicts())) if proposal else None
 
-    def show_result(self, result: Running | None) -> None:
-        cab, answer = self._cab, self._cab.answer
+    def show_result(self, result: RunningResult | None) -> None:
+        view_model, answer = self._view_model, self._view_model.answer
         spreading = self.spread.value
         for field, shown in (
             (self.pick, not spreading),
@@ -148,20 +152,24 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
             (self.kept, spreading),
         ):
             self.form.setRowVisible(field, shown)
-        self.pick.set(cab.pick)
-        if not (result and result.front and cab.solved_project):
+        self.pick.set(view_model.pick)
+        if not (result and result.front and view_model.solved_project):
             return
         run = answer.driven if answer else None
         if not self.time.isModified():
             self.time.set(
-                round(run.time_s if run and cab.pick is not PointChoice.WANTED else cab.aim_s)
+                round(
+                    run.time_s
+                    if run and view_model.pick is not PointChoice.WANTED
+                    else view_model.aim_s
+                )
             )
         if answer and run:
-            lines = [messages.spread_words(answer)] if answer.before_kwh is not None else []
-            lines += messages.run_words(run, cab.solved_project.physics, answer.departure)
-            lines += messages.change_words(answer)
+            lines = [messages.describe_saving(answer)] if answer.before_kwh is not None else []
+            lines += messages.describe_run(run, view_model.solved_project.physics, answer.departure)
+            lines += messages.describe_changes(answer)
         else:
-            lines = [messages.too_fast(result.front, cab.aim_s)]
+            lines = [messages.too_fast(result.front, view_model.aim_s)]
         if conflicts := self._conflicts():
             text = tr_count(
                 len(conflicts),
@@ -172,14 +180,14 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         paragraphs = (
             " ".join(lines),
             messages.assumptions(result),
-            " ".join(messages.front_words(result)),
+            " ".join(messages.describe_front(result)),
         )
         self.summary.setText("\n\n".join(filter(None, paragraphs)))
 
     def _conflicts(self) -> list[Conflict]:
-        """Those that Apply would add."""
-        answer, before = self._cab.answer, self.workbench.document.check
-        if not (answer and answer.proposal and self._cab.solved_project is before.project):
+        """Return the conflicts that Apply would add."""
+        answer, before = self._view_model.answer, self.workbench.document.check
+        if not (answer and answer.proposal and self._view_model.solved_project is before.project):
             return []
         if self._checked[0] is not answer:
             after = before.updated(answer.proposal.apply(before.project))
@@ -187,7 +195,7 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
         return self._checked[1]
 
     def _offer_stations(self, train: Train | None) -> None:
-        """At first it keeps its times wherever it stops."""
+        """List the train's stations. Its stops are ticked to keep their times."""
         calls = list(train.calls) if train else []
         stations = [
             (self.workbench.project.network.name(call.station), at) for at, call in enumerate(calls)
@@ -206,4 +214,6 @@ class RunningPanel(SolverPanel[RunningRequest, Running]):
     def _set_time(self) -> None:
         with suppress(InputError):  # which the field has shown
             seconds = self.time.value
-            self._cab.choose(PointChoice.WANTED if seconds else PointChoice.PLANNED, seconds or 0)
+            self._view_model.choose(
+                PointChoice.WANTED if seconds else PointChoice.PLANNED, seconds or 0
+            )

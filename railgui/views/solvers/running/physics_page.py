@@ -1,4 +1,4 @@
-"""The page of what running times are worked out from: profiles, traction and the tariff."""
+"""The page Profiles and traction."""
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
@@ -16,6 +16,8 @@ from railgui.views.widgets.forms import Entry, show_error
 
 
 class PhysicsPage(QTabWidget):
+    """The tabs that edit the input of running times: profiles, traction and the tariff."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(documentMode=True)
         self.profiles, self.traction = ProfileEditor(workbench), TractionEditor(workbench)
@@ -26,6 +28,8 @@ class PhysicsPage(QTabWidget):
 
 
 class TariffEditor(QWidget):
+    """Edits the price of electricity by time of day, and the price of diesel."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench

@@ -1,4 +1,4 @@
-"""The charts of a front, of a run, and of the track under it."""
+"""Draws the charts of a front, of a run and of a track profile."""
 
 import html
 from itertools import pairwise
@@ -17,8 +17,8 @@ from railgui.views.widgets.charts import Chart
 from railgui.views.widgets.painting import font
 from railgui.views.widgets.theme import current_theme, faded
 
-# Told apart in grey too: by width, and braking by its falling.
-_LOOKS = {
+# The colour and line width of each regime. The widths differ for printing in grey.
+_STYLES = {
     Regime.POWER: ("#d55e00", 3.0),
     Regime.HOLD: ("#0072b2", 2.0),
     Regime.COAST: ("#009e73", 2.0),
@@ -28,17 +28,17 @@ _AXIS_WIDTH = 64
 _NAME_GAP = 0.028  # of the chart's width, between two stations' names
 
 
-def key_to_regimes() -> str:
-    """As rich text."""
+def regime_legend() -> str:
+    """Return the legend of the speed chart as rich text."""
     inks = (
-        (current_theme().legible(colour).name(), regime) for regime, (colour, _) in _LOOKS.items()
+        (current_theme().legible(colour).name(), regime) for regime, (colour, _) in _STYLES.items()
     )
     keys = [f"<b style='color:{ink}'>━</b>&nbsp;{html.escape(tr(REGIMES[r]))}" for ink, r in inks]
     return " &nbsp; ".join([*keys, f"┅&nbsp;{html.escape(tr('Speed limit'))}"])
 
 
 def distance_chart(title: str, with_axis: bool = True) -> Chart:
-    """Several of these line up under one another."""
+    """Return a chart over distance, with a fixed axis width so that stacked charts line up."""
     chart = Chart(tr("Distance, km") * with_axis, title)
     chart.plotItem.getAxis("left").setWidth(_AXIS_WIDTH)
     chart.plotItem.getAxis("bottom").setStyle(showValues=with_axis)
@@ -48,6 +48,7 @@ def distance_chart(title: str, with_axis: bool = True) -> Chart:
 
 
 def draw_front(chart: Chart, front: Front, planned_s: int, run: DrivenRun | None) -> None:
+    """Draw energy against time, marking the timetable's time and the chosen run."""
     theme, minutes = current_theme(), front.time_s / MINUTE
     chart.plot(minutes, front.energy_kwh, pen=pg.mkPen(theme.accent, width=2), antialias=True)
     mark = pg.InfiniteLine(planned_s / MINUTE, pen=pg.mkPen(theme.text, style=Qt.PenStyle.DashLine))
@@ -67,6 +68,7 @@ def draw_front(chart: Chart, front: Front, planned_s: int, run: DrivenRun | None
 
 
 def draw_limits(chart: Chart, course: Course, names: tuple[str, ...] = ()) -> None:
+    """Draw the speed limits, and as many station names as fit."""
     theme, km = current_theme(), course.metres / 1000
     pen = pg.mkPen(theme.faint, style=Qt.PenStyle.DashLine)
     chart.plot(np.repeat(km, 2)[1:-1], np.repeat(3.6 * course.limit, 2), pen=pen)
@@ -85,8 +87,9 @@ def draw_limits(chart: Chart, course: Course, names: tuple[str, ...] = ()) -> No
 
 
 def draw_speeds(chart: Chart, run: DrivenRun) -> None:
+    """Draw a run's speed, coloured by regime."""
     km = run.course.metres / 1000
-    for regime, (colour, width) in _LOOKS.items():
+    for regime, (colour, width) in _STYLES.items():
         joined = np.append(run.regimes == regime, False)
         pen = pg.mkPen(current_theme().legible(colour), width=width)
         chart.addItem(pg.PlotCurveItem(km, run.kmh, connect=joined, pen=pen, antialias=True))
@@ -107,7 +110,7 @@ def draw_heights(chart: Chart, course: Course) -> None:
 
 
 def draw_curves(chart: Chart, stretch: CourseSection, course: Course) -> None:
-    """As thick parts of the height's line."""
+    """Mark curved track as thick parts of the height line."""
     pen = pg.mkPen(current_theme().accent, width=4)
     for (start, radius), (end, _) in pairwise([*stretch.profile.curves, (stretch.length_m, 0)]):
         if radius:
@@ -117,6 +120,7 @@ def draw_curves(chart: Chart, stretch: CourseSection, course: Course) -> None:
 
 
 def draw_heat(chart: Chart, run: DrivenRun) -> None:
+    """Draw the motors' temperature rise and its limit, if there is thermal data."""
     theme, most = current_theme(), run.trip.consist.hottest_k
     if (rises := run.rises_k()) is not None:
         chart.plot(

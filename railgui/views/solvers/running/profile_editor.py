@@ -1,4 +1,4 @@
-"""The editor of a section's gradients, curves and speed limits."""
+"""The Profiles tab of the page Profiles and traction."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -35,10 +35,12 @@ _TABLES = {
     "curves": ("Radius m", 1000.0, "straight"),
     "limits": ("Limit km/h", 80.0, "line speed"),
 }
-_UNLIMITED_KMH = 200.0  # as far as the chart shows a line that has no speed
+_UNLIMITED_KMH = 200.0  # the limit that is drawn for a section without one
 
 
 class ProfileEditor(QWidget):
+    """Edits, plots and imports the gradients, curves and speed limits of a section."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
@@ -47,7 +49,7 @@ class ProfileEditor(QWidget):
         self.tables = {name: self._table(name) for name in _TABLES}
         self.load = icon_button("import", tr("Import…"), self._import, named=True)
         self.load.setToolTip(tr("A TTOBench track or a railtoolkit path"))
-        self.switch = icon_button("slope-uphill", "", self._switch, named=True)
+        self.switch = icon_button("slope-uphill", "", self._toggle_profile, named=True)
         self.speeds, self.heights = (
             plots.distance_chart(tr("Limit, km/h"), False),
             plots.distance_chart(tr("Height, m")),
@@ -136,7 +138,8 @@ class ProfileEditor(QWidget):
             plots.draw_heights(self.heights, course)
             plots.draw_curves(self.heights, stretch, course)
 
-    def _switch(self) -> None:
+    def _toggle_profile(self) -> None:
+        """Give the section a level profile if it has none, and otherwise remove its profile."""
         project = self._workbench.project
         if section := self._section(project):
             profile = Profile() if self._profile(project) is None else None
@@ -145,6 +148,7 @@ class ProfileEditor(QWidget):
             )
 
     def _import(self) -> None:
+        """Import a track profile, and lay it along a line from this section on."""
         if (
             found := file_dialogs.project_to_take_from(
                 self,

@@ -1,4 +1,4 @@
-"""The editor of what pulls a train, and of its wagons."""
+"""The Traction tab of the page Profiles and traction."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -46,7 +46,7 @@ def _parse_davis(text: str) -> Davis:
     return a, b, c
 
 
-_MAYBE = optional(NUMBER)
+_OPTIONAL_NUMBER = optional(NUMBER)
 _DAVIS: Codec[Davis] = Codec(lambda terms: "; ".join(f"{t:.5g}" for t in terms), _parse_davis, True)
 # The title, the field, how it is typed, and what a blank means.
 _VALUES: tuple[tuple[str, str, Codec[Any], str], ...] = (
@@ -54,16 +54,16 @@ _VALUES: tuple[tuple[str, str, Codec[Any], str], ...] = (
     ("Mass t", "engine_t", NUMBER, ""),
     ("Length m", "engine_m", NUMBER, ""),
     ("Top speed km/h", "max_kmh", NUMBER, ""),
-    ("Power at the wheel kW", "power_kw", _MAYBE, "from the effort curve"),
+    ("Power at the wheel kW", "power_kw", _OPTIONAL_NUMBER, "from the effort curve"),
     ("Efficiency, 0 to 1", "efficiency", NUMBER, ""),
     ("Rotating mass factor", "rotating", NUMBER, ""),
     ("Davis resistance kN: a; b; c", "resistance", optional(_DAVIS), "from the vehicles"),
     ("Deceleration m/s²", "deceleration", NUMBER, ""),
-    ("Friction brake kN", "friction_kn", _MAYBE, "no limit"),
+    ("Friction brake kN", "friction_kn", _OPTIONAL_NUMBER, "no limit"),
     ("Regenerative brake kN", "regenerative_kn", NUMBER, ""),
-    ("Regenerative brake kW", "regenerative_kw", _MAYBE, "no limit"),
+    ("Regenerative brake kW", "regenerative_kw", _OPTIONAL_NUMBER, "no limit"),
     ("Regenerative efficiency, 0 to 1", "regenerative_efficiency", NUMBER, ""),
-    ("Continuous effort kN", "continuous_kn", _MAYBE, "no thermal data"),
+    ("Continuous effort kN", "continuous_kn", _OPTIONAL_NUMBER, "no thermal data"),
     ("Motor warming at that effort °C", "rise_k", NUMBER, ""),
     ("Motor thermal time constant s", "heating_s", NUMBER, ""),
     ("Motor warming allowed °C", "hottest_k", NUMBER, ""),
@@ -71,6 +71,8 @@ _VALUES: tuple[tuple[str, str, Codec[Any], str], ...] = (
 
 
 class _Values(Records[str, Consist]):
+    """The table model of the chosen stock's powered vehicles, with a row for each value."""
+
     transposed = True
 
     def __init__(self, workbench: Workbench, stock: Picker[str]) -> None:
@@ -95,6 +97,8 @@ class _Values(Records[str, Consist]):
 
 
 class TractionEditor(QWidget):
+    """Edits the traction data and wagons of one rolling stock, and plots its forces."""
+
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
@@ -119,7 +123,7 @@ class TractionEditor(QWidget):
         self.take.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.take.setMenu(menu := QMenu(self.take))
         for name, consist in typical_trains():
-            menu.addAction(escape_ampersands(name), partial(self._take, {name: consist}))
+            menu.addAction(escape_ampersands(name), partial(self._add_consists, {name: consist}))
         menu.addAction(tr("From a file…"), self._import)
         self.remove = icon_button("minus", tr("Remove the traction"), self._remove, named=True)
         tables = QTabWidget(documentMode=True)
@@ -214,8 +218,8 @@ class TractionEditor(QWidget):
             self.chart.setYRange(0, 1.35 * max(motion.pull.max(), 1) / 1000)
             self.chart.setXRange(0, consist.max_kmh)
 
-    def _take(self, consists: dict[str, Consist]) -> None:
-        """One goes to the stock that is shown. Several, or one for no stock, become new stock."""
+    def _add_consists(self, consists: dict[str, Consist]) -> None:
+        """Give a single consist to the stock that is shown, or else add each as new stock."""
         taken = {each.name for each in self._workbench.project.stock}
         names = (
             [self.stock.value]
@@ -233,11 +237,11 @@ class TractionEditor(QWidget):
             self._refresher.update()
 
     def _import(self) -> None:
-        lack = tr("It holds no train with its traction.")
+        error_text = tr("It holds no train with its traction.")
         if found := file_dialogs.project_to_take_from(
-            self, tr("Import rolling stock"), lambda p: p.physics.consists, lack
+            self, tr("Import rolling stock"), lambda p: p.physics.consists, error_text
         ):
-            self._take(dict(found.physics.consists))
+            self._add_consists(dict(found.physics.consists))
 
     def _remove(self) -> None:
         if name := self.stock.value:

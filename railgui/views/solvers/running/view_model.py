@@ -1,4 +1,4 @@
-"""The run that the page and the panel both show: its front, and the point that is picked."""
+"""The state that the Running page and the time-against-energy panel share."""
 
 from dataclasses import replace
 from enum import Enum, auto
@@ -8,18 +8,20 @@ from PySide6.QtCore import Signal
 from railgui.controller.jobs.runner import SharedRunner
 from railgui.controller.workbench import Workbench
 from railgui.formats.project_file.typical_stock import typical_trains
-from railgui.solvers.running.solve import Running, RunningRequest, solve
+from railgui.solvers.running.solve import RunningRequest, RunningResult, solve
 
 
 class PointChoice(Enum):
+    """How a point of the front is chosen. WANTED is a time that the user gives."""
+
     PLANNED = auto()
     FASTEST = auto()
     CHEAPEST = auto()  # of those within the timetable's time
     WANTED = auto()
 
 
-class RunningViewModel(SharedRunner[RunningRequest, Running]):
-    """It follows the selection from train to train."""
+class RunningViewModel(SharedRunner[RunningRequest, RunningResult]):
+    """The selected train's front and the choice of a run on it. It follows the selection."""
 
     spreading_ended = Signal()
 
@@ -27,7 +29,9 @@ class RunningViewModel(SharedRunner[RunningRequest, Running]):
         super().__init__(workbench.document, workbench.pool, solve)
         self._workbench = workbench
         self.pick, self.wanted_s = PointChoice.PLANNED, 0.0
-        self._answer: tuple[Running | None, tuple[PointChoice, float], Running | None] = (
+        self._answer: tuple[
+            RunningResult | None, tuple[PointChoice, float], RunningResult | None
+        ] = (
             None,
             (self.pick, 0.0),
             None,
@@ -37,10 +41,11 @@ class RunningViewModel(SharedRunner[RunningRequest, Running]):
 
     @staticmethod
     def of(workbench: Workbench) -> "RunningViewModel":
+        """Return the document's view model, which is created on first use."""
         return workbench.document.findChild(RunningViewModel) or RunningViewModel(workbench)
 
     def choose(self, pick: PointChoice, wanted_s: float = 0.0) -> None:
-        """Picking a run ends the spreading of the reserve."""
+        """Choose a run. This switches off the spreading of the reserve."""
         self.pick, self.wanted_s = pick, wanted_s
         if self.request and self.request.spread:
             self.spreading_ended.emit()
@@ -49,7 +54,7 @@ class RunningViewModel(SharedRunner[RunningRequest, Running]):
 
     @property
     def aim_s(self) -> float:
-        """The time that the picked run may take."""
+        """The longest time that the chosen run may take."""
         return (
             self.wanted_s
             if self.pick is PointChoice.WANTED or not self.result
@@ -57,14 +62,14 @@ class RunningViewModel(SharedRunner[RunningRequest, Running]):
         )
 
     @property
-    def answer(self) -> Running | None:
-        """The run to show, with the proposal that Apply takes. None if the time cannot be made."""
+    def answer(self) -> RunningResult | None:
+        """The result with the chosen run and its proposal, or None if there is no such run."""
         choice = self.pick, self.wanted_s
         if self._answer[0] is not self.result or self._answer[1] != choice:
             self._answer = self.result, choice, self._chosen()
         return self._answer[2]
 
-    def _chosen(self) -> Running | None:
+    def _chosen(self) -> RunningResult | None:
         result = self.result
         if result is None or result.front is None or result.driven:
             return result

@@ -102,8 +102,8 @@ def test_a_train_dragged_to_another_locomotive_is_pinned_and_exported_there(user
     user.solved(panel.runner)
     user.settle()
     chart = page.chart
-    row = next(row for row, lane in enumerate(chart.lanes) if lane.legs)
-    leg, other = chart.lanes[row].legs[-1], chart.lanes[1 - row].locomotive.name
+    row = next(row for row, duty_row in enumerate(chart.duty_rows) if duty_row.legs)
+    leg, other = chart.duty_rows[row].legs[-1], chart.duty_rows[1 - row].locomotive.name
     start, end = (chart.box_of(each, leg).center().toPoint() for each in (row, 1 - row))
     user.drag(user.inside(chart.viewport(), start), user.inside(chart.viewport(), end))
     assert user.project.freight.fleet.pins == {2: other}

@@ -1,3 +1,5 @@
+"""The Running page, its panel, and the editors of profiles and traction."""
+
 import pytest
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QApplication
