@@ -20,6 +20,7 @@ from railgui.rules.checks.sections import section_findings
 from railgui.rules.checks.stations import station_findings
 from railgui.rules.conflict import Conflict, describe
 from railgui.rules.interlocking.layout_faults import Unrouted, unrouted_at
+from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.traffic import Traffic
 
 # Past this share of changed trains, the regions cover most of the day anyway.
@@ -170,7 +171,7 @@ def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Re
     rows = CallTable.joined([old.visits_of(changed), new.visits_of(changed)])
     runs = rows.take(rows.section != NOWHERE)
     # With more than two tracks, one run can move others to another track for hours after it.
-    sections = set(runs.section[new.limits.tracks[runs.section] > 2].tolist())
+    sections = set(runs.section[has_track_choice(new.values.tracks[runs.section])].tolist())
     stations: set[int] = set()
     network = new.project.network
     for before, after in (

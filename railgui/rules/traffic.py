@@ -8,11 +8,14 @@ import numpy as np
 
 from railgui.model.columns import spread
 from railgui.model.project import Project, changed_trains, same_setting
-from railgui.model.timetable.timeline import NOWHERE, CallTable, horizon, periods, unroll
+from railgui.model.timetable.timeline import NOWHERE, CallTable, horizon, unroll
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions, key
+from railgui.rules.closures import Restrictions
 from railgui.rules.interlocking.route_checker import RouteChecker
 from railgui.rules.rule_values import RuleValues
+from railgui.rules.separation import Separation
+from railgui.rules.station_capacity import StationCapacity
 
 # Past this many edited trains, a new index is cheaper than searching beside the old one.
 _MOST_EDITED = 64
@@ -25,7 +28,9 @@ class Traffic:
     """The project's timeline up to `until`. Immutable: `updated` gives a new one."""
 
     def __init__(self, project: Project, at_least: int = 0) -> None:
-        self.limits = RuleValues(project)
+        self.values = RuleValues(project)
+        self.separation = Separation(project)
+        self.capacity = StationCapacity(project.network)
         self._at_least = at_least
         # With the last to end first, the horizon after an edit takes no look at the others.
         self._by_end = sorted(project.trains.values(), key=lambda train: -train.expected.span[1])
@@ -40,8 +45,7 @@ class Traffic:
     def _adopt(self, project: Project, edited: set[int]) -> None:
         self.project = project
         self._yards = dict(self._yards)  # of an earlier project, until they are asked for
-        self.closures = periods(project, project.closures, self.until)
-        self.slow_orders = periods(project, project.slow_orders, self.until)
+        self.restrictions = Restrictions(project, self.until)
         self._edited = np.fromiter(edited, np.int64)
         self._edited_ids, self._fresh = edited, self._unrolled(edited)
 
@@ -89,10 +93,11 @@ class Traffic:
         return unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
 
     def run_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
-        return rows.section, rows.departure, rows.next_arrival + self.limits.reach[rows.section]
+        reach = self.separation.run_reach[rows.section]
+        return rows.section, rows.departure, rows.next_arrival + reach
 
     def stay_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
-        return rows.station, rows.arrival, rows.departure + self.limits.arrival_gap[rows.station]
+        return rows.station, rows.arrival, rows.departure + self.separation.stay_reach[rows.station]
 
     def runs(self, regions: Regions | None = None) -> CallTable:
         """The runs that matter within `regions`, in order of section and entry."""

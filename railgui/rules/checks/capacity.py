@@ -1,69 +1,30 @@
 """`capacity`: no more trains in a station than it has room for."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from railgui.model.operations.closure import Closure
-from railgui.model.timetable.timeline import NOWHERE, CallTable, RestrictionPeriod
+from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Flags, Ints
 from railgui.rules.checks.findings import NO_TRAIN, NOTHING, Cause, Findings, findings
 from railgui.rules.checks.regions import key
-from railgui.rules.rule_values import UNLIMITED, RuleValues
+from railgui.rules.closures import Outage
+from railgui.rules.station_capacity import UNLIMITED, StationCapacity
 from railgui.rules.traffic import Traffic
-
-
-class Outage(NamedTuple):
-    """One station track is closed from second `first` to second `last`, both included."""
-
-    first: int
-    last: int
-
-
-def station_closures(traffic: Traffic) -> Iterator[tuple[int, RestrictionPeriod[Closure]]]:
-    for period in traffic.closures:
-        if period.restriction.at_station:
-            yield traffic.project.network.station_index(period.restriction.a), period
-
-
-def outages(traffic: Traffic) -> dict[int, list[Outage]]:
-    """The partial closures of each station. A train may leave at the start or come at the end."""
-    network = traffic.project.network
-    by_track: dict[tuple[int, str], list[Outage]] = defaultdict(list)
-    for station, period in sorted(station_closures(traffic), key=lambda pair: pair[1].start):
-        if period.restriction.is_full(network) or period.end - period.start < 2:
-            continue
-        for track in set(period.restriction.closed_tracks(network)):
-            spans, outage = by_track[station, track], Outage(period.start + 1, period.end - 1)
-            if spans and outage.first <= spans[-1].last:
-                outage = Outage(spans[-1].first, max(spans.pop().last, outage.last))
-            spans.append(outage)
-    by_station: dict[int, list[Outage]] = defaultdict(list)
-    for (station, _), spans in by_track.items():
-        by_station[station] += spans
-    return dict(by_station)
-
-
-def one_direction(limits: RuleValues, stays: CallTable) -> Flags:
-    """The stays that came from a double-track section and go on."""
-    counted: Flags = (limits.tracks[stays.came_by] == 2) & (stays.section != NOWHERE)
-    return counted
 
 
 def capacity_findings(traffic: Traffic, stays: CallTable) -> Findings:
     """One finding for each second at which a station comes to hold too many, with all present."""
-    limits = traffic.limits
-    limited = limits.station_tracks[stays.station] < UNLIMITED
+    limited = traffic.capacity.room[stays.station] < UNLIMITED
     if not limited.any():
         return NOTHING
-    closed = outages(traffic)
+    closed = traffic.restrictions.outages
     stays = stays.take(limited & _in_company(stays, list(closed)))
-    moments = _crowded_moments(limits, stays, closed)
+    moments = _crowded_moments(traffic.capacity, stays, closed)
     if not moments:
         return NOTHING
-    crowds = _Crowds(limits, stays, closed)
+    crowds = _Crowds(traffic, stays)
     rows = [row for station, time in moments for row in crowds.too_large(station, time)]
     if not rows:
         return NOTHING
@@ -82,19 +43,19 @@ def _in_company(stays: CallTable, shut: list[int]) -> Flags:
 
 
 def _crowded_moments(
-    limits: RuleValues, stays: CallTable, closed: dict[int, list[Outage]]
+    capacity: StationCapacity, stays: CallTable, closed: dict[int, list[Outage]]
 ) -> list[tuple[int, int]]:
     """Where and when to look closely: weekdays and closures are taken at their worst here."""
-    tracks = limits.station_tracks[stays.station]
+    tracks = capacity.room[stays.station]
     for station, spans in closed.items():
         for first, last in spans:
             tracks -= (
                 (stays.station == station) & (stays.arrival >= first) & (stays.arrival <= last)
             )
     crowded = _present(stays.station, stays.arrival, stays.departure) > tracks
-    rows = np.flatnonzero(one_direction(limits, stays))
-    side = stays.came_by[rows] * len(limits.station_tracks) + stays.station[rows]
-    room = np.maximum(1, limits.station_tracks[stays.station[rows]] - 1)
+    rows = np.flatnonzero(capacity.one_way_stays(stays))
+    side = stays.came_by[rows] * len(capacity.room) + stays.station[rows]
+    room = capacity.one_way_room[stays.station[rows]]
     crowded[rows] |= _present(side, stays.arrival[rows], stays.departure[rows]) > room
     moments = set(
         zip(stays.station[crowded].tolist(), stays.arrival[crowded].tolist(), strict=True)
@@ -140,13 +101,12 @@ class _Crowd(NamedTuple):
 
 
 class _Crowds:
-    def __init__(
-        self, limits: RuleValues, stays: CallTable, closed: dict[int, list[Outage]]
-    ) -> None:
-        self.limits, self.closed = limits, closed
+    def __init__(self, traffic: Traffic, stays: CallTable) -> None:
+        self.values, self.capacity = traffic.values, traffic.capacity
+        self.closed = traffic.restrictions.outages
         self.arrivals = key(stays.station, stays.arrival)
         self.latest = np.maximum.accumulate(key(stays.station, stays.departure))
-        side = np.where(one_direction(limits, stays), stays.came_by, NOWHERE)
+        side = np.where(self.capacity.one_way_stays(stays), stays.came_by, NOWHERE)
         self.table = np.column_stack([*(getattr(stays, f) for f in _Stay._fields[:-1]), side])
 
     def too_large(self, station: int, time: int) -> Iterator[_Crowd]:
@@ -165,7 +125,7 @@ class _Crowds:
     def _broken(
         self, station: int, time: int, crowd: tuple[_Stay, ...]
     ) -> Iterator[tuple[Cause, tuple[_Stay, ...], int]]:
-        tracks = int(self.limits.station_tracks[station])
+        tracks, one_way = int(self.capacity.room[station]), int(self.capacity.one_way_room[station])
         shut = [span for span in self.closed.get(station, ()) if span.first <= time <= span.last]
         arriving = [stay for stay in crowd if stay.arrival == time]
         if arriving and len(crowd) > tracks:
@@ -176,8 +136,8 @@ class _Crowds:
             yield Cause.TOO_FEW_OPEN, crowd, room
         for side in sorted({stay.side for stay in arriving} - {NOWHERE}):
             same_way = tuple(stay for stay in crowd if stay.side == side)
-            if len(same_way) > max(1, tracks - 1):
-                yield Cause.DIRECTION_FULL, same_way, max(1, tracks - 1)
+            if len(same_way) > one_way:
+                yield Cause.DIRECTION_FULL, same_way, one_way
 
     def _describe(
         self, station: int, time: int, cause: Cause, stays: tuple[_Stay, ...], room: int
@@ -197,7 +157,7 @@ class _Crowds:
             missing=end - time + 1,
             needed=room,
             possible=not sure
-            or bool(self.limits.station_tracks_assumed[station])
-            or (cause is Cause.DIRECTION_FULL and bool(self.limits.tracks_assumed[stays[0].side])),
+            or bool(self.values.station_tracks_assumed[station])
+            or (cause is Cause.DIRECTION_FULL and bool(self.values.tracks_assumed[stays[0].side])),
             group=tuple(stay.train for stay in stays),
         )

@@ -7,10 +7,11 @@ from railgui.model.timetable.timeline import CallTable
 from railgui.model.values import Flags, Floats, Ints
 from railgui.rules.checks.findings import NOTHING, Cause, Findings, findings
 from railgui.rules.checks.regions import key
-from railgui.rules.rule_values import RuleValues
+from railgui.rules.separation import Margin, Separation
+from railgui.rules.traffic import Traffic
 
 
-def clashing_pairs(limits: RuleValues, runs: CallTable, lane: Ints) -> tuple[Ints, Ints, Ints]:
+def clashing_pairs(separation: Separation, runs: CallTable, lane: Ints) -> tuple[Ints, Ints, Ints]:
     """The runs (a, b) of one lane that are too close, and by how many seconds. `a` enters first.
 
     `runs` are in order of entry within each lane.
@@ -18,28 +19,36 @@ def clashing_pairs(limits: RuleValues, runs: CallTable, lane: Ints) -> tuple[Int
     order = lane.argsort(kind="stable")
     entries = key(lane, runs.departure)[order]
     exits, section = key(lane, runs.next_arrival)[order], runs.section[order]
-    suspects = _suspects(limits, section, lane[order], runs.forward[order], entries, exits)
-    gone = exits[suspects] + limits.reach[section[suspects]]
+    suspects = _suspects(separation, section, lane[order], runs.forward[order], entries, exits)
+    gone = exits[suspects] + separation.run_reach[section[suspects]]
     i, j = spread(suspects + 1, entries.searchsorted(gone, "right"))
     a, b = order[suspects[i]], order[j]
-    missing = _missing(limits, runs, a, b)
+    missing = _shortfall(separation, runs, a, b)
     close = np.flatnonzero(missing > 0)
     close = close[can_meet(runs, a[close], b[close])]
-    return a[close], b[close], missing[close]
+    a, b, missing = a[close], b[close], missing[close]
+    if not len(a):
+        return a, b, missing
+    # They are also clear if `a` keeps its gap behind `b`. Under distance blocks, the later of two
+    # runs with the same times is the follower.
+    swapped, opposed = _shortfall(separation, runs, b, a), runs.forward[a] != runs.forward[b]
+    clash = (swapped > 0) | (separation.by_distance[runs.section[a]] & ~opposed)
+    missing = np.where(opposed, np.minimum(missing, swapped), missing)
+    return a[clash], b[clash], missing[clash]
 
 
 def _suspects(
-    limits: RuleValues, section: Ints, lane: Ints, forward: Flags, entries: Ints, exits: Ints
+    separation: Separation, section: Ints, lane: Ints, forward: Flags, entries: Ints, exits: Ints
 ) -> Ints:
     """The runs that may clash with a later one.
 
     On a track that is used one way under a plain headway, a run is clear of all that follow once
     it is clear of the next entry and of the earliest exit among them.
     """
-    headway = limits.headway[section[:-1]]
+    headway = separation.safe_headway[section[:-1]]
     first_out = np.minimum.accumulate(exits[::-1])[::-1]
     close = (entries[1:] < entries[:-1] + headway) | (first_out[1:] < exits[:-1] + headway)
-    unusual = limits.absolute | limits.by_distance
+    unusual = separation.absolute | separation.by_distance
     unusual[section[1:][(forward[1:] != forward[:-1]) & (lane[1:] == lane[:-1])]] = True
     return np.flatnonzero(close | unusual[section[:-1]])
 
@@ -51,37 +60,27 @@ def can_meet(rows: CallTable, a: Ints, b: Ints) -> Flags:
     return other
 
 
-def _missing(limits: RuleValues, runs: CallTable, a: Ints, b: Ints) -> Ints:
-    section = runs.section[a]
-    a_in, a_out = runs.departure[a], runs.next_arrival[a]
-    b_in, b_out = runs.departure[b], runs.next_arrival[b]
-    headway = limits.headway[section]
-    missing: Ints = headway - np.minimum(b_in - a_in, b_out - a_out)
-    if limits.absolute.any():
-        missing = np.where(limits.absolute[section], headway - (b_in - a_out), missing)
-    if limits.by_distance.any():
-        at_entry = limits.time_to_cover(section, runs.braking_m[b], a_out - a_in) - (b_in - a_in)
-        at_exit = limits.time_to_cover(section, runs.braking_m[b], b_out - b_in) - (b_out - a_out)
-        missing = np.where(limits.by_distance[section], np.maximum(at_entry, at_exit), missing)
-    opposed = np.flatnonzero(runs.forward[a] != runs.forward[b])
-    section, forward = section[opposed], runs.forward[a[opposed]]
-    missing[opposed] = np.minimum(
-        (a_out - b_in)[opposed] + limits.clearance_on_leaving(section, forward),
-        (b_out - a_in)[opposed] + limits.clearance_on_leaving(section, ~forward),
-    )
-    return missing
+def _shortfall(separation: Separation, runs: CallTable, first: Ints, second: Ints) -> Ints:
+    """The seconds by which each `second` run fails to keep its gap behind the `first`."""
+    a, b = runs.take(first), runs.take(second)
+    gap = separation.run_gap(a.section, a, a.forward, b, b.forward)
+    return np.maximum(*gap.shortfall((a.departure, a.next_arrival), (b.departure, b.next_arrival)))
 
 
-def spacing_findings(limits: RuleValues, runs: CallTable, track: Ints) -> Findings:
-    a, b, missing = clashing_pairs(limits, runs, runs.section * 16 + track)
+def spacing_findings(traffic: Traffic, runs: CallTable, track: Ints) -> Findings:
+    separation = traffic.separation
+    a, b, missing = clashing_pairs(separation, runs, runs.section * 16 + track)
     if not len(a):
         return NOTHING
     section, forward = runs.section[a], runs.forward[b]
     a_in, a_out = runs.departure[a], runs.next_arrival[a]
     b_in, b_out = runs.departure[b], runs.next_arrival[b]
-    entry_gap, exit_gap, headway = b_in - a_in, b_out - a_out, limits.headway[section]
+    entry_gap, exit_gap = b_in - a_in, b_out - a_out
+    leader, follower = runs.take(a), runs.take(b)
+    needed = separation.run_gap(section, leader, leader.forward, follower, forward).seconds
+    possible = _possible(traffic, runs, a, b, needed)
     opposed = runs.forward[a] != forward
-    absolute, by_distance = limits.absolute[section], limits.by_distance[section]
+    absolute, by_distance = separation.absolute[section], separation.by_distance[section]
     cause = np.select(
         [
             opposed & (b_in < a_out),
@@ -101,14 +100,8 @@ def spacing_findings(limits: RuleValues, runs: CallTable, track: Ints) -> Findin
         ],
         Cause.LEAVES_TOO_SOON,
     )
-    needed = np.select(
-        [opposed, by_distance],
-        [
-            limits.clearance_on_leaving(section, ~forward),
-            np.maximum(limits.min_distance_m[section], runs.braking_m[b]),
-        ],
-        headway,
-    )
+    metres = separation.margin(Margin.DISTANCE, section, leader, follower)
+    needed = np.where(by_distance & ~opposed, metres, needed)
     progress = _progress(cause, entry_gap, exit_gap, a_out - b_in, b_out - a_in)
     return findings(
         b_in,
@@ -124,7 +117,7 @@ def spacing_findings(limits: RuleValues, runs: CallTable, track: Ints) -> Findin
         needed=needed,
         at=np.rint(b_in + progress * (b_out - b_in)),
         share=np.where(forward, progress, 1 - progress),
-        possible=_possible(limits, runs, a, b),
+        possible=possible,
     )
 
 
@@ -144,19 +137,19 @@ def _progress(cause: Ints, entry_gap: Ints, exit_gap: Ints, overlap: Ints, total
     )
 
 
-def _possible(limits: RuleValues, runs: CallTable, a: Ints, b: Ints) -> Flags:
+def _possible(traffic: Traffic, runs: CallTable, a: Ints, b: Ints, headway: Ints) -> Flags:
     """Whether each conflict would go away with other values for what was estimated or assumed."""
-    section = runs.section[a]
+    section, values, separation = runs.section[a], traffic.values, traffic.separation
     entry_known = ~(runs.estimated[a] | runs.estimated[b])
     exit_known = ~(runs.next_estimated[a] | runs.next_estimated[b])
     entry_gap = runs.departure[b] - runs.departure[a]
     exit_gap = runs.next_arrival[b] - runs.next_arrival[a]
     # Any headway at all forbids overtaking, or sharing an absolute block.
-    sure_headway = np.where(limits.headway_assumed[section], 0, limits.headway[section])
+    sure_headway = np.where(values.headway_assumed[section], 0, headway)
     certain = np.select(
         [
-            (runs.forward[a] != runs.forward[b]) | limits.by_distance[section],
-            limits.absolute[section],
+            (runs.forward[a] != runs.forward[b]) | separation.by_distance[section],
+            separation.absolute[section],
         ],
         [
             entry_known & exit_known,
@@ -167,5 +160,5 @@ def _possible(limits: RuleValues, runs: CallTable, a: Ints, b: Ints) -> Flags:
         | (exit_known & (np.abs(exit_gap) < sure_headway))
         | (entry_known & exit_known & (exit_gap < 0)),
     )
-    possible: Flags = ~certain | limits.tracks_assumed[section]
+    possible: Flags = ~certain | values.tracks_assumed[section]
     return possible

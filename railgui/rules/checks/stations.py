@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Ints
-from railgui.rules.checks.capacity import capacity_findings, station_closures
+from railgui.rules.checks.capacity import capacity_findings
 from railgui.rules.checks.findings import Cause, Findings, findings
 from railgui.rules.checks.headway import can_meet
 from railgui.rules.checks.regions import key, near_pairs
+from railgui.rules.separation import Margin, Separation
+from railgui.rules.station_capacity import is_too_long
 from railgui.rules.traffic import Traffic
 
 
@@ -19,34 +21,51 @@ def station_findings(traffic: Traffic, stays: CallTable) -> list[Findings]:
     return [
         capacity_findings(traffic, stays),
         *_arrival_gaps(traffic, stays),
-        *_shared_tracks(named),
+        *_shared_tracks(traffic.separation, named),
         *_too_long(traffic, named),
         *_closed(traffic, stays),
         *_short_stops(stays),
     ]
 
 
-def _arrival_gaps(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
-    if not traffic.limits.arrival_gap.any():
-        return
-    gap = traffic.limits.arrival_gap[stays.station]
+def close_arrivals(separation: Separation, stays: CallTable) -> tuple[Ints, Ints, Ints]:
+    """The stays (a, b) that arrive too close together, and the gap that `b` needs behind `a`.
+
+    `stays` are in order of station and arrival.
+    """
     arrivals = key(stays.station, stays.arrival)
-    a, b = near_pairs(arrivals, arrivals + gap - 1)
-    from_a, from_b = stays.came_by[a], stays.came_by[b]
-    hit = (from_a != from_b) & (from_a != NOWHERE) & (from_b != NOWHERE) & can_meet(stays, a, b)
-    a, b = a[hit], b[hit]
-    missing = gap[a] - (stays.arrival[b] - stays.arrival[a])
-    yield _of_pairs(stays, a, b, Cause.ARRIVAL_GAP, needed=gap[a], missing=missing)
+    a, b = near_pairs(arrivals, arrivals + separation.widest[Margin.ARRIVAL_GAP][stays.station] - 1)
+    first, second = stays.take(a), stays.take(b)
+    needed, swapped = (
+        separation.arrival_gap(first.station, x, x.came_by, y, y.came_by)
+        for x, y in ((first, second), (second, first))
+    )
+    apart = second.arrival - first.arrival
+    hit = (apart < needed) & (-apart < swapped) & can_meet(stays, a, b)
+    return a[hit], b[hit], needed[hit]
 
 
-def _shared_tracks(named: CallTable) -> Iterator[Findings]:
+def _arrival_gaps(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
+    if traffic.separation.widest[Margin.ARRIVAL_GAP].any():
+        a, b, needed = close_arrivals(traffic.separation, stays)
+        missing = needed - (stays.arrival[b] - stays.arrival[a])
+        yield _of_pairs(stays, a, b, Cause.ARRIVAL_GAP, needed=needed, missing=missing)
+
+
+def _shared_tracks(separation: Separation, named: CallTable) -> Iterator[Findings]:
     if len(named):
-        a, b = near_pairs(key(named.station, named.arrival), key(named.station, named.departure))
-        hit = (named.track[a] == named.track[b]) & can_meet(named, a, b)
-        a, b = a[hit], b[hit]
-        end = np.minimum(named.departure[a], named.departure[b])
-        missing = named.departure[a] - named.arrival[b] + 1
-        yield _of_pairs(named, a, b, Cause.SAME_TRACK, end=end, missing=missing)
+        gone = named.departure + separation.widest[Margin.SAME_TRACK][named.station] - 1
+        a, b = near_pairs(key(named.station, named.arrival), key(named.station, gone))
+        shared = (named.track[a] == named.track[b]) & can_meet(named, a, b)
+        a, b = a[shared], b[shared]
+        first, second = named.take(a), named.take(b)
+        missing, swapped = (
+            x.departure + separation.track_gap(first.station, x, y) - y.arrival
+            for x, y in ((first, second), (second, first))
+        )
+        hit = (missing > 0) & (swapped > 0)
+        end = np.maximum(second.arrival, np.minimum(first.departure, second.departure))
+        yield _of_pairs(named, a[hit], b[hit], Cause.SAME_TRACK, end=end[hit], missing=missing[hit])
 
 
 def _too_long(traffic: Traffic, named: CallTable) -> Iterator[Findings]:
@@ -54,27 +73,25 @@ def _too_long(traffic: Traffic, named: CallTable) -> Iterator[Findings]:
         first, last = named.station.searchsorted([index, index + 1])
         here = named.take(slice(first, last))
         for track in traffic.project.network.stations[index].named_tracks:
-            long = (here.track == track.name) & (here.length_m > (track.length_m or np.inf))
+            long = (here.track == track.name) & is_too_long(here.length_m, track)
             if long.any():
                 yield _of_stays(here.take(long), Cause.TOO_LONG, needed=track.length_m or 0)
 
 
 def _closed(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
-    network = traffic.project.network
-    for station, period in station_closures(traffic):
-        closure = period.restriction
-        during = (stays.arrival < period.end) & (stays.departure > period.start)
+    for closed in traffic.restrictions.station_closures:
+        station, period = closed.place, closed.period
+        during = period.affects(stays.arrival, stays.departure)
         hit = stays.take((stays.station == station) & during)
-        if not closure.is_full(network):
-            names = closure.closed_tracks(network)
-            hit = hit.take(np.array([track in names for track in hit.track], bool))
-        assumed = closure.count is not None and traffic.limits.station_tracks_assumed[station]
+        hit = hit.take(np.array([closed.forbids_stay(track) for track in hit.track], bool))
+        counted = closed.closure.count is not None
+        assumed = counted and traffic.values.station_tracks_assumed[station]
         yield _of_stays(
             hit,
             Cause.STATION_CLOSED,
-            source=period.number,
-            at=np.maximum(hit.arrival, period.start),
-            missing=np.minimum(period.end - hit.arrival, hit.departure - period.start),
+            source=closed.number,
+            at=np.maximum(hit.arrival, period.leave_by),
+            missing=period.shortfall(hit.arrival, hit.departure),
             possible=hit.estimated | assumed,
         )
 

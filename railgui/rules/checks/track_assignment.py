@@ -1,41 +1,27 @@
 """Which track of its section each run is on."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 import numpy as np
 
 from railgui.model.infrastructure.network import Section
-from railgui.model.operations.closure import Closure, SlowOrder
-from railgui.model.timetable.timeline import CallTable, RestrictionPeriod
+from railgui.model.timetable.timeline import CallTable
 from railgui.model.values import Ints
 from railgui.rules.checks.headway import clashing_pairs
-from railgui.rules.rule_values import RuleValues
+from railgui.rules.closures import ClosedPeriod, SlowPeriod
+from railgui.rules.section_tracks import fixed_track, has_track_choice, usable_tracks
 from railgui.rules.traffic import Traffic
 
 # How many steps the search may spend moving earlier runs aside for one that finds no free track.
 _PATIENCE = 200
 
 
-def overlapping(
-    limits: RuleValues,
-    runs: CallTable,
-    period: RestrictionPeriod[Closure] | RestrictionPeriod[SlowOrder],
-) -> Ints:
-    """The runs that enter the period's section before its end and leave after its start."""
-    section = limits.network.section_index(period.restriction.a, period.restriction.b)
-    first, last = runs.section.searchsorted([section, section + 1])
-    early, late = runs.departure[first:last], runs.next_arrival[first:last]
-    rows: Ints = first + np.flatnonzero((early < period.end) & (late > period.start))
+def affected_runs(runs: CallTable, restriction: ClosedPeriod | SlowPeriod) -> Ints:
+    """The rows of the runs that a restriction affects. `runs` are in order of section."""
+    first, last = runs.section.searchsorted([restriction.place, restriction.place + 1])
+    affected = restriction.period.affects(runs.departure[first:last], runs.next_arrival[first:last])
+    rows: Ints = first + np.flatnonzero(affected)
     return rows
-
-
-def section_closures(traffic: Traffic) -> Iterator[tuple[RestrictionPeriod[Closure], int]]:
-    """Each closure of a section, with a bit set for every track number that it closes."""
-    for period in traffic.closures:
-        if not period.restriction.at_station:
-            tracks = set(period.restriction.closed_tracks(traffic.project.network))
-            yield period, sum(1 << int(track) for track in tracks)
 
 
 def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
@@ -44,28 +30,21 @@ def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
     `runs` are in order of section and entry, and hold all runs of a section with more than two
     tracks or none of them.
     """
-    limits = traffic.limits
     closed = np.zeros(len(runs), np.int64)
-    for period, bits in section_closures(traffic):
-        closed[overlapping(limits, runs, period)] |= bits
-    count = limits.tracks[runs.section]
-    track = np.where((count == 1) | runs.forward, 1, 2)
-    if closed.any():
-        track = np.where((count == 2) & (closed == 1 << track), 3 - track, track)
-    wide = np.flatnonzero(count > 2)
+    for closure in traffic.restrictions.section_closures:
+        closed[affected_runs(runs, closure)] |= closure.track_bits
+    count = traffic.values.tracks[runs.section]
+    track = fixed_track(count, runs.forward, closed)
+    wide = np.flatnonzero(has_track_choice(count))
     if len(wide):
-        track[wide] = _Assignment(limits, runs.take(wide), closed[wide]).tracks()
+        track[wide] = _Assignment(traffic, runs.take(wide), closed[wide]).tracks()
     return track, closed
 
 
 def _choices(section: Section, forward: bool, named: int, closed: int) -> tuple[int, ...]:
     if 0 < named <= section.tracks:
         return (named,)
-    own = section.own_tracks(forward)
-    for tracks in (own, range(1, section.tracks + 1)):
-        if usable := tuple(track for track in tracks if not closed >> track & 1):
-            return usable
-    return own[:1]
+    return usable_tracks(section, forward, closed) or section.own_tracks(forward)[:1]
 
 
 class _Assignment:
@@ -74,15 +53,15 @@ class _Assignment:
     Adding a run on a named track that is free changes no other run's track. Solvers rely on that.
     """
 
-    def __init__(self, limits: RuleValues, runs: CallTable, closed: Ints) -> None:
+    def __init__(self, traffic: Traffic, runs: CallTable, closed: Ints) -> None:
         columns = (runs.section, runs.forward, runs.section_track, closed)
         cases = list(zip(*(column.tolist() for column in columns), strict=True))
-        sections = limits.network.sections
+        sections = traffic.project.network.sections
         known = {case: _choices(sections[case[0]], *case[1:]) for case in set(cases)}
         self.choices = [known[case] for case in cases]
         self.track = [choices[0] if len(choices) == 1 else 0 for choices in self.choices]
         self.rivals: dict[int, list[int]] = defaultdict(list)
-        a, b, _ = clashing_pairs(limits, runs, runs.section)
+        a, b, _ = clashing_pairs(traffic.separation, runs, runs.section)
         bits = {case: sum(1 << track for track in tracks) for case, tracks in known.items()}
         usable = np.array([bits[case] for case in cases])
         shared = usable[a] & usable[b] != 0

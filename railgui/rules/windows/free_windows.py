@@ -8,10 +8,12 @@ import numpy as np
 from railgui.model.clock import EVERY_DAY
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Ints
-from railgui.rules.checks.capacity import outages, station_closures
 from railgui.rules.checks.regions import Regions, key
 from railgui.rules.checks.track_assignment import assign_tracks
 from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.rules.section_tracks import has_track_choice
+from railgui.rules.separation import Margin, TrainTraits
+from railgui.rules.station_capacity import UNLIMITED
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import SectionSlots, Span
 
@@ -27,22 +29,22 @@ class FreeWindows:
         traffic: Traffic,
         route: Sequence[int],
         spans: Sequence[Span],
-        braking_m: int = 0,
+        train: TrainTraits,
         days: int = EVERY_DAY,
     ) -> None:
-        network, limits = traffic.project.network, traffic.limits
-        self._traffic, self._route, self._spans, self._braking_m = traffic, route, spans, braking_m
+        network, separation = traffic.project.network, traffic.separation
+        self._traffic, self._route, self._spans, self._train = traffic, route, spans, train
         self._stations = [network.station_index(station) for station in route]
         self._sections = [network.section_index(*step) for step in pairwise(route)]
         stations, sections = np.array(self._stations), np.array(self._sections)
         first, last = np.array(spans).T
-        wide = sections[limits.tracks[sections] > 2].tolist()
+        wide = sections[has_track_choice(traffic.values.tracks[sections])].tolist()
         self._runs = traffic.runs(
-            Regions.of(sections, first[:-1], last[1:] + limits.reach[sections], wide)
+            Regions.of(sections, first[:-1], last[1:] + separation.run_reach[sections], wide)
         )
         self._tracks, _ = assign_tracks(traffic, self._runs)
         self._stays = traffic.stays(
-            Regions.of(stations, first, last + limits.arrival_gap[stations])
+            Regions.of(stations, first, last + separation.stay_reach[stations])
         )
         if days != EVERY_DAY:
             met = self._runs.weekday_mask & days != 0
@@ -51,7 +53,7 @@ class FreeWindows:
         self._weekdays = _telling_weekdays(self._stays, days)
         self._days = days
         self._routes: dict[tuple[int, MovementKind], list[Span]] = {}
-        self._outages = outages(traffic)
+        self._outages = traffic.restrictions.outages
         self._most_present = _most_present(self._stays, len(network.stations))
 
     def section(self, position: int) -> SectionSlots:
@@ -63,20 +65,17 @@ class FreeWindows:
             (self._spans[position][0], self._spans[position + 1][1]),
             self._runs.take(rows),
             self._tracks[rows],
-            self._braking_m,
+            self._train,
         )
 
     def presence(self, position: int) -> list[Span]:
         """The train's whole stay must lie within one of these."""
         station, stays = self._stations[position], self._stays
-        network = self._traffic.project.network
-        blocked = [
-            np.array([[period.start], [period.end]])
-            for index, period in station_closures(self._traffic)
-            if index == station and period.restriction.is_full(network)
-        ]
-        tracks = network.stations[station].tracks
-        if tracks and (station in self._outages or self._most_present[station] >= tracks - 1):
+        closures, capacity = self._traffic.restrictions.of_station(station), self._traffic.capacity
+        blocked = [np.array([closed.period]).T for closed in closures if closed.full]
+        room, one_way_room = int(capacity.room[station]), int(capacity.one_way_room[station])
+        may_fill = station in self._outages or self._most_present[station] >= one_way_room
+        if room != UNLIMITED and may_fill:
             rows = _rows(stays.station, station)
             times = np.array([stays.arrival[rows], stays.departure[rows]])
             shut = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
@@ -84,29 +83,28 @@ class FreeWindows:
             came_by = self._sections[position - 1]
             for weekday in self._weekdays:
                 running = stays.weekday_mask[rows] >> weekday & 1 != 0
-                blocked.append(_full(np.concatenate((times[:, running], shut), axis=1), tracks))
-                if goes_on and network.sections[came_by].tracks == 2:
-                    running &= (stays.came_by[rows] == came_by) & (stays.section[rows] != NOWHERE)
-                    blocked.append(_full(times[:, running], max(1, tracks - 1)))
+                blocked.append(_full(np.concatenate((times[:, running], shut), axis=1), room))
+                if capacity.counts_one_way(came_by, goes_on):
+                    sides, go_on = stays.came_by[rows], stays.section[rows] != NOWHERE
+                    running &= (sides == came_by) & capacity.counts_one_way(sides, go_on)
+                    blocked.append(_full(times[:, running], one_way_room))
         return _between(blocked, self._spans[position])
 
     def on_track(self, position: int, name: str) -> list[Span]:
         """When the station track of this name is open, and no planned train has it."""
         station, stays = self._stations[position], self._stays
-        rows = _rows(stays.station, station)
-        times = np.array([stays.arrival[rows] - 1, stays.departure[rows] + 1])
-        closed = [
-            np.array([[period.start], [period.end]])
-            for index, period in station_closures(self._traffic)
-            if index == station
-            and name in period.restriction.closed_tracks(self._traffic.project.network)
-        ]
-        return _between([times[:, stays.track[rows] == name], *closed], self._spans[position])
+        rows, gap = _rows(stays.station, station), self._traffic.separation.track_gap
+        others = stays.take(rows.start + np.flatnonzero(stays.track[rows] == name))
+        leave_by = others.arrival - gap(station, self._train, others)
+        enter_from = others.departure + gap(station, others, self._train)
+        closures = self._traffic.restrictions.of_station(station)
+        closed = [np.array([each.period]).T for each in closures if each.forbids_stay(name)]
+        return _between([np.array([leave_by, enter_from]), *closed], self._spans[position])
 
     def present(self, position: int, span: Span) -> list[int]:
         """The trains that are at the station, or within its arrival gap, during `span`."""
         station, stays = self._stations[position], self._stays
-        rows, gap = _rows(stays.station, station), self._traffic.limits.arrival_gap[station]
+        rows, gap = _rows(stays.station, station), self._traffic.separation.stay_reach[station]
         near = (stays.arrival[rows] <= span[1]) & (stays.departure[rows] + gap >= span[0])
         trains: list[int] = stays.train[rows][near].tolist()
         return trains
@@ -114,13 +112,14 @@ class FreeWindows:
     def arrivals(self, position: int) -> list[Span]:
         """When the train may arrive, clear of those that come from other sides."""
         station, stays = self._stations[position], self._stays
-        gap = self._traffic.limits.arrival_gap[station]
-        if not gap or not position:
+        separation = self._traffic.separation
+        if not position or not separation.widest[Margin.ARRIVAL_GAP][station]:
             return [self._spans[position]]
-        rows = _rows(stays.station, station)
-        side = stays.came_by[rows]
-        others = stays.arrival[rows][(side != NOWHERE) & (side != self._sections[position - 1])]
-        return _between([np.array([others - gap, others + gap])], self._spans[position])
+        others = stays.take(_rows(stays.station, station))
+        own, theirs = (self._train, self._sections[position - 1]), (others, others.came_by)
+        before = others.arrival - separation.arrival_gap(station, *own, *theirs)
+        after = others.arrival + separation.arrival_gap(station, *theirs, *own)
+        return _between([np.array([before, after])[:, before < after]], self._spans[position])
 
     def routes(
         self, position: int, stops: bool, leaving: bool, length_m: float

@@ -1,15 +1,17 @@
 """When one more train can run through a section without a conflict."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from railgui.model.infrastructure.network import Block
 from railgui.model.timetable.timeline import CallTable
-from railgui.model.values import Ints, seconds_at
+from railgui.model.values import Ints
 from railgui.rules.checks.regions import FOREVER
-from railgui.rules.checks.track_assignment import section_closures
+from railgui.rules.closures import Period
+from railgui.rules.section_tracks import own_and_other_tracks
+from railgui.rules.separation import RunGap, TrainTraits
 from railgui.rules.traffic import Traffic
 
 Span = tuple[int, int]
@@ -63,23 +65,19 @@ class SectionSlots:
         span: Span,
         runs: CallTable,
         tracks: Ints,
-        braking_m: int,
+        train: TrainTraits,
     ) -> None:
         network = traffic.project.network
-        self._limits, self.span, self._braking_m = traffic.limits, span, braking_m
+        self._separation, self.span, self._train = traffic.separation, span, train
         self._index, self._section = network.section_index(*step), network.section(*step)
         self._forward = self._section.a == step[0]
-        self._clearances = [network.station(station).clearance_s for station in step]
+        self._by_distance = bool(traffic.separation.by_distance[self._index])
         self.runs, self._tracks = runs, tracks
-        self._closed = [
-            ((period.start, period.end), bits)
-            for period, bits in section_closures(traffic)
-            if {period.restriction.a, period.restriction.b} == set(step)
-        ]
+        self._closed = traffic.restrictions.of_section(self._index)
         self._slow = [
-            ((start, end), seconds_at(self._section.km, order.speed_kmh))
-            for start, end, _, order in traffic.slow_orders
-            if {order.a, order.b} == set(step)
+            (order.period, order.least_run_s)
+            for order in traffic.restrictions.slow_orders
+            if order.place == self._index
         ]
 
     def slots(
@@ -110,23 +108,22 @@ class SectionSlots:
         return trains
 
     def _on_any_track(self, least: int, most: int, gaps: GapFinder) -> list[Slot]:
-        own = self._section.own_tracks(self._forward)
+        own, others = own_and_other_tracks(self._section, self._forward)
         found = [slot for track in own for slot in self._on_track(track, least, most, gaps)]
         if self._closed:
-            # The other direction's tracks are for when all of the train's own are closed.
-            for track in sorted(set(range(1, self._section.tracks + 1)) - set(own)):
+            for track in others:
                 slots = self._on_track(track, least, most, gaps)
                 for closed in own:
                     slots = _overlapping(slots, self._closures_of(closed))
                 found += slots
         return found
 
-    def _closures_of(self, track: int) -> list[Span]:
-        return [span for span, bits in self._closed if bits >> track & 1]
+    def _closures_of(self, track: int) -> list[Period]:
+        return [closed.period for closed in self._closed if closed.track_bits >> track & 1]
 
     def _on_track(self, track: int, least: int, most: int, gaps: GapFinder) -> list[Slot]:
         rows = np.flatnonzero(self._tracks == track)
-        if self._section.block is Block.DISTANCE:
+        if self._by_distance:
             # The spacing depends on the new train's own speed, so each speed has its own slots.
             slots = [s for d in range(least, most + 1) for s in gaps(rows, track, d, d)]
         else:
@@ -152,25 +149,31 @@ class SectionSlots:
 
     def bounds(self, rows: Ints, seconds: int) -> Ints:
         """For each run: the earliest entry and exit behind it, and the latest ahead of it."""
-        runs, headway = self.runs, self._section.headway_s
-        enter, leave = runs.departure[rows], runs.next_arrival[rows]
-        if self._section.block is Block.HEADWAY:
-            bounds = np.array([enter + headway, leave + headway, enter - headway, leave - headway])
-        elif self._section.block is Block.ABSOLUTE:
-            bounds = np.array([leave + headway] * 2 + [enter - headway] * 2)
-        else:
-            cover, index = self._limits.time_to_cover, self._index
-            mine, theirs = self._braking_m, runs.braking_m[rows]
-            behind = enter + cover(index, mine, leave - enter), leave + cover(index, mine, seconds)
-            ahead = (
-                enter - cover(index, theirs, seconds),
-                leave - cover(index, theirs, leave - enter),
-            )
-            bounds = np.array([*behind, *ahead])
-        if (opposed := runs.forward[rows] != self._forward).any():
-            bounds[:2, opposed] = leave[opposed] + self._clearances[0]
-            bounds[2:, opposed] = enter[opposed] - self._clearances[1]
-        return bounds
+        return (self._bounds(seconds) if self._by_distance else self._bounds_at_any_speed)[:, rows]
+
+    @cached_property
+    def _bounds_at_any_speed(self) -> Ints:
+        """Without distance blocks, the new train's speed adds nothing to what these imply."""
+        return self._bounds(0)
+
+    def _bounds(self, seconds: int) -> Ints:
+        (behind, ahead), enter, leave = self._run_gaps, self.runs.departure, self.runs.next_arrival
+        theirs = leave - enter
+        return np.array(
+            [
+                enter + behind.at(theirs),
+                leave + behind.at(seconds),
+                enter - ahead.at(seconds),
+                leave - ahead.at(theirs),
+            ]
+        )
+
+    @cached_property
+    def _run_gaps(self) -> tuple[RunGap[Ints], RunGap[Ints]]:
+        """The new train's gap behind each run, and each run's gap behind the new train."""
+        own, theirs = (self._train, self._forward), (self.runs, self.runs.forward)
+        gap = self._separation.run_gap
+        return gap(self._index, *theirs, *own), gap(self._index, *own, *theirs)
 
 
 def _narrowed(
@@ -188,17 +191,17 @@ def _narrowed(
     return [Slot(enter[0], enter[1], leave[0], leave[1], *slot[4:])]
 
 
-def _outside(slots: list[Slot], span: Span, renumber: int = 0) -> list[Slot]:
-    """What comes after the span has `renumber` added to its gap."""
-    before = [part for slot in slots for part in _narrowed(slot, leave_to=span[0])]
-    after = [part for slot in slots for part in _narrowed(slot, enter_from=span[1])]
+def _outside(slots: list[Slot], period: Period, renumber: int = 0) -> list[Slot]:
+    """What comes after the period has `renumber` added to its gap."""
+    before = [part for slot in slots for part in _narrowed(slot, leave_to=period.leave_by)]
+    after = [part for slot in slots for part in _narrowed(slot, enter_from=period.enter_from)]
     return before + [part._replace(gap=part.gap + renumber) for part in after]
 
 
-def _overlapping(slots: list[Slot], spans: list[Span]) -> list[Slot]:
+def _overlapping(slots: list[Slot], periods: list[Period]) -> list[Slot]:
     return [
         part
-        for start, end in spans
+        for first, last in (period.inside for period in periods)
         for slot in slots
-        for part in _narrowed(slot, enter_to=end - 1, leave_from=start + 1)
+        for part in _narrowed(slot, enter_to=last, leave_from=first)
     ]

@@ -10,14 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.model.clock import DAY
-from railgui.model.infrastructure.network import Block, Station
+from railgui.model.infrastructure.network import Station
 from railgui.model.timetable.calls import TIMES, Calls
 from railgui.rules.checker import Check
 from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
+from railgui.rules.closures import Period, period_of
 from railgui.rules.conflict import Conflict, describe
 from railgui.rules.interlocking.occupation_times import MovementKind
 from railgui.rules.interlocking.route_conflicts import RouteConflict
 from railgui.rules.interlocking.visits import MovementTask
+from railgui.rules.separation import Margin
+from railgui.rules.station_capacity import short_tracks
 from railgui.solvers.dispatch.request import DispatchRequest
 
 Spot = tuple[int, int]  # a train's id and one of its stages
@@ -60,7 +63,7 @@ def event_of(task: MovementTask | None) -> Spot | None:
 
 
 def tracks_that_fit(station: Station, planned: str, length_m: float) -> list[str]:
-    short = {t.name for t in station.named_tracks if t.length_m and t.length_m < length_m}
+    short = short_tracks(station, length_m)
     return [name for name in dict.fromkeys((planned, *station.track_names)) if name not in short]
 
 
@@ -166,8 +169,11 @@ class Disturbance:
     def _entered_too_soon(self, mark: _Mark, starts: list[int]) -> bool:
         if len(starts) == 1:
             return False
-        section = self.project.network.sections[mark.place]
-        return section.block is not Block.HEADWAY or starts[1] - starts[0] < section.headway_s
+        separation, trains = self.check.traffic.separation, self.project.trains
+        if separation.absolute[mark.place] or separation.by_distance[mark.place]:
+            return True
+        pair = trains[mark.first], trains[mark.second]
+        return starts[1] - starts[0] < separation.margin_between(Margin.HEADWAY, mark.place, *pair)
 
     def _is_timeless(self, mark: _Mark) -> bool:
         if mark.clash:
@@ -195,13 +201,13 @@ class Disturbance:
             for start, end in during
         )
 
-    def _restricted_times(self) -> dict[int, list[tuple[int, int]]]:
+    def _restricted_times(self) -> dict[int, list[Period]]:
         """When each section is closed or slow."""
         found = defaultdict(list)
         for item in (*self.project.closures, *self.project.slow_orders):
             if not item.at_station:
                 section = self.project.network.section_index(item.a, item.b)
-                found[section].append((item.start, item.end))
+                found[section].append(period_of(item))
         return found
 
 

@@ -15,6 +15,7 @@ from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.running_pattern import RunningPattern
 from railgui.model.timetable.train import Train
 from railgui.model.values import Floats, Ints
+from railgui.rules.separation import Margin
 from railgui.rules.traffic import Traffic
 from railgui.solvers.freight_paths.corridor import Corridor
 from railgui.solvers.freight_paths.flows import Flow
@@ -43,7 +44,7 @@ def candidates_of(
     project = traffic.project
     paces = {i: flow.pace for i, flow in enumerate(flows) if flow.pace and flow.wanted != 0}
     strategies = {i: strategies_of(project, pace) for i, pace in paces.items()}
-    loops = {i: _loops(project, pace, list(paces.values())) for i, pace in paces.items()}
+    loops = {i: _loops(traffic, pace, list(paces.values())) for i, pace in paces.items()}
     seconds = sum(
         (flows[i].departures[1] - flows[i].departures[0]) * len(_styles(strategies[i], loops[i], 0))
         for i in paces
@@ -71,19 +72,21 @@ def candidates_of(
 
 
 def _loops(
-    project: Project, pace: RunningPattern, all_paces: list[RunningPattern]
+    traffic: Traffic, pace: RunningPattern, all_paces: list[RunningPattern]
 ) -> dict[int, int]:
     """The clearance at each position where a wait lets another new train out of a single track."""
-    network, route = project.network, pace.route
+    network, route = traffic.project.network, pace.route
+    stations = [network.station_index(station) for station in route]
     opposing = {(b, a) for other in all_paces for a, b in pairwise(other.route)}
     single = [step in opposing and network.section(*step).tracks == 1 for step in pairwise(route)]
     loops = [
         position
         for position in range(1, len(route) - 1)
-        if single[position] and network.station(route[position]).tracks != 1
+        if single[position] and traffic.capacity.room[stations[position]] > 1
     ]
     spread = loops[:: 1 + (len(loops) - 1) // _MOST_LOOPS] if loops else []
-    return {position: network.station(route[position]).clearance_s for position in spread}
+    clearance = traffic.separation.widest[Margin.CLEARANCE]
+    return {position: int(clearance[stations[position]]) for position in spread}
 
 
 def _styles(

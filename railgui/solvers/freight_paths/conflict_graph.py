@@ -8,11 +8,13 @@ import numpy as np
 from railgui.model.timetable.timeline import NOWHERE, CallTable, unroll
 from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Ints
-from railgui.rules.checks.capacity import one_direction, outages
 from railgui.rules.checks.headway import clashing_pairs
-from railgui.rules.checks.regions import key, near_pairs
+from railgui.rules.checks.regions import key
+from railgui.rules.checks.stations import close_arrivals
 from railgui.rules.checks.track_assignment import assign_tracks
-from railgui.rules.rule_values import UNLIMITED
+from railgui.rules.section_tracks import has_track_choice
+from railgui.rules.separation import Margin
+from railgui.rules.station_capacity import UNLIMITED
 from railgui.rules.traffic import Traffic
 from railgui.solvers.freight_paths.independent_set.problem import VertexLimit
 
@@ -45,34 +47,33 @@ def _on_sections(traffic: Traffic, visits: CallTable) -> Iterator[tuple[Ints, In
     for section in np.unique(visits.section[visits.section != NOWHERE]).tolist():
         runs = visits.take(visits.section == section)
         runs = runs.take(np.lexsort((runs.next_arrival, runs.departure)))
-        wide = traffic.limits.tracks[section] > 2
+        wide = has_track_choice(traffic.values.tracks[section])
         track = runs.section_track if wide else assign_tracks(traffic, runs)[0]
-        a, b, _ = clashing_pairs(traffic.limits, runs, track)
+        a, b, _ = clashing_pairs(traffic.separation, runs, track)
         yield runs.train[a], runs.train[b]
 
 
 def _on_arrival(traffic: Traffic, visits: CallTable) -> Iterator[tuple[Ints, Ints]]:
-    gaps = traffic.limits.arrival_gap
+    gaps = traffic.separation.widest[Margin.ARRIVAL_GAP]
     stays = visits.take((visits.came_by != NOWHERE) & (gaps[visits.station] > 0))
     stays = stays.take(key(stays.station, stays.arrival).argsort())
-    arrivals = key(stays.station, stays.arrival)
-    a, b = near_pairs(arrivals, arrivals + gaps[stays.station] - 1)
-    apart = stays.came_by[a] != stays.came_by[b]
-    yield stays.train[a[apart]], stays.train[b[apart]]
+    a, b, _ = close_arrivals(traffic.separation, stays)
+    yield stays.train[a], stays.train[b]
 
 
 def _in_stations(traffic: Traffic, visits: CallTable) -> Iterator[VertexLimit]:
-    limits, planned, closed = traffic.limits, traffic.stays(), outages(traffic)
+    capacity, planned, closed = traffic.capacity, traffic.stays(), traffic.restrictions.outages
     for station in np.unique(visits.station).tolist():
-        if (tracks := int(limits.station_tracks[station])) == UNLIMITED:
+        if (tracks := int(capacity.room[station])) == UNLIMITED:
             continue
         own, fixed = (rows.take(rows.station == station) for rows in (visits, planned))
         shut = np.array(closed.get(station, []), np.int64).reshape(-1, 2)
         yield from _crowds(own, fixed, shut, tracks)
-        own, fixed = (rows.take(one_direction(limits, rows)) for rows in (own, fixed))
+        own, fixed = (rows.take(capacity.one_way_stays(rows)) for rows in (own, fixed))
+        one_way_room = int(capacity.one_way_room[station])
         for side in np.unique(own.came_by).tolist():
             same_way = (rows.take(rows.came_by == side) for rows in (own, fixed))
-            yield from _crowds(next(same_way), next(same_way), shut[:0], max(1, tracks - 1))
+            yield from _crowds(next(same_way), next(same_way), shut[:0], one_way_room)
 
 
 def _crowds(own: CallTable, fixed: CallTable, shut: Ints, tracks: int) -> Iterator[VertexLimit]:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from railgui.model.timetable.running_pattern import RunningPattern
 from railgui.model.values import Flags
+from railgui.rules.separation import UNLISTED
+from railgui.rules.station_capacity import short_tracks
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.free_windows import FreeWindows
 from railgui.rules.windows.section_slots import Span
@@ -24,9 +26,8 @@ class Corridor:
         self.start, self.size = span[0], span[1] - span[0] + 1
         self._stock = project.stock_named(pace.stock or pace.category.stock)
         spans = [span] * len(pace.route)
-        self._windows = FreeWindows(
-            traffic.reaching(span[1]), pace.route, spans, self._stock.braking_m
-        )
+        traits = traffic.separation.traits(UNLISTED, pace.category.name, self._stock)
+        self._windows = FreeWindows(traffic.reaching(span[1]), pace.route, spans, traits)
         self._sections = [self._windows.section(i) for i in range(len(pace.own_s))]
         self._entries: dict[tuple[int, int], dict[int, Tracks]] = {}
 
@@ -48,7 +49,7 @@ class Corridor:
     def may_wait(self, position: int) -> bool:
         """Not where every track is known to be too short for the train."""
         station = self.network.station(self.pace.route[position])
-        short = sum((t.length_m or np.inf) < self._stock.length_m for t in station.named_tracks)
+        short = len(short_tracks(station, self._stock.length_m))
         return not short or short < len(station.track_names)
 
     def entries(self, position: int, seconds: int) -> dict[int, Tracks]:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from railgui.model.timetable.calls import Calls, Column
 from railgui.model.values import Floats, Ints
+from railgui.rules.section_tracks import has_track_choice
 from railgui.solvers.freight_paths.corridor import Corridor, Tracks
 from railgui.solvers.freight_paths.strategies import STANDING, Strategy
 
@@ -83,7 +84,9 @@ class PathSearch:
             chosen = np.zeros(count, np.int64)
             for entry, taken in step.taken.items():
                 chosen = np.where(speed == entry, taken[time], chosen)
-            wide = self._corridor.network.section(*pace.route[position : position + 2]).tracks > 2
+            wide = has_track_choice(
+                self._corridor.network.section(*pace.route[position : position + 2]).tracks
+            )
             for index in np.unique(chosen).tolist():
                 (strategy, seconds, tracks), rows = step.runs[index], chosen == index
                 call[rows, Column.SECTION_TRACK] = tracks[time[rows]] * wide

@@ -28,6 +28,8 @@ from railgui.model.values import unused_name
 from railgui.rules.checks.links import link_holds
 from railgui.rules.conflict import Conflict
 from railgui.rules.rule_values import RuleValues
+from railgui.rules.separation import Separation, TrainTraits
+from railgui.rules.station_capacity import short_tracks
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.common.result import Proposal
@@ -70,6 +72,10 @@ class InsertionProblem:
     def stock(self, pace: RunningPattern) -> Stock:
         return self.project.stock_named(pace.stock or pace.category.stock)
 
+    def traits(self, pace: RunningPattern) -> TrainTraits:
+        """What the separation rules need to know of the new train."""
+        return self.traffic.separation.traits(self.train_id, pace.category.name, self.stock(pace))
+
     def too_heavy(self, pace: RunningPattern) -> bool:
         limits = [self.project.network.section(*step).max_mass_t for step in pairwise(pace.route)]
         return any(limit is not None and self.stock(pace).mass_t > limit for limit in limits)
@@ -80,7 +86,7 @@ class InsertionProblem:
     def long_tracks(self, pace: RunningPattern, position: int) -> tuple[str, ...] | None:
         """The tracks that hold the train at a station on its way, or None where any will do."""
         station, length_m = self.project.network.station(pace.route[position]), self.length_m(pace)
-        short = {t.name for t in station.named_tracks if t.length_m and t.length_m < length_m}
+        short = short_tracks(station, length_m)
         if not short or position in (0, len(pace.route) - 1):
             return None
         return tuple(name for name in station.track_names if name not in short)
@@ -173,7 +179,7 @@ def _knowing(traffic: Traffic, category: Category) -> Traffic:
         return traffic
     wider = copy(traffic)
     wider.project = Proposal((), (category,)).apply(traffic.project)
-    wider.limits = RuleValues(wider.project)
+    wider.values, wider.separation = RuleValues(wider.project), Separation(wider.project)
     return wider
 
 

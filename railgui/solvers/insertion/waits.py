@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from railgui.model.operations.closure import Closure
+from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.insertion.result import Wait
 from railgui.solvers.insertion.search.paths import FoundPath
 
@@ -26,19 +27,17 @@ def _in_the_way(
     """
     graph, steps, route = path.graph, path.steps, path.graph.pace.route
 
-    def closed(place: set[int], begins: int) -> list[Closure]:
-        return [
-            period.restriction
-            for period in graph.task.traffic.closures
-            if {period.restriction.a, period.restriction.b} == place
-            and begins - sooner < period.end <= begins
-        ]
+    network, restrictions = graph.task.project.network, graph.task.traffic.restrictions
+
+    def just_ended(closures: list[ClosedPeriod], begins: int) -> list[Closure]:
+        return [c.closure for c in closures if begins - sooner < c.period.enter_from <= begins]
 
     for position in range(start, graph.last):
         step, leaves = steps[position], steps[position + 1].arrival
         track = step.slot.track if step.slot else 0
         trains = graph.section(position).let_by(track, step.departure, leaves, sooner)
-        yield trains, closed(set(route[position : position + 2]), step.departure)
+        section = network.section_index(*route[position : position + 2])
+        yield trains, just_ended(restrictions.of_section(section), step.departure)
     for position in range(start + 1, graph.last + 1):
         arrival, layer = steps[position].arrival, graph.layer(position)
         free = all(
@@ -47,4 +46,5 @@ def _in_the_way(
         )
         if not free:
             trains = graph.windows.present(position, (arrival - sooner, arrival))
-            yield trains, closed({route[position]}, arrival)
+            station = network.station_index(route[position])
+            yield trains, just_ended(restrictions.of_station(station), arrival)

@@ -12,13 +12,14 @@ from railgui.i18n import tr
 from railgui.model.clock import HOUR
 from railgui.model.station.edits import pinned_calls
 from railgui.model.values import Flags, Ints
-from railgui.rules.checks.capacity import station_closures
 from railgui.rules.interlocking.movement import Movement
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTimings
 from railgui.rules.interlocking.options import NEVER, MovementOption, OptionTable, ResourceHold
 from railgui.rules.interlocking.routes import ROUTE_LIMITS
 from railgui.rules.interlocking.routing import StationRouting
 from railgui.rules.interlocking.visits import MovementTask, Visit, VisitFinder
+from railgui.rules.section_tracks import has_track_choice
+from railgui.rules.separation import Margin
 from railgui.rules.traffic import Traffic
 from railgui.solvers.platforming.result import Obstacle, PlannedRoute, PlatformingRequest
 from railgui.solvers.platforming.search.problem import (
@@ -49,6 +50,7 @@ class StationDay:
         if station not in project.layouts.at:
             raise InputError(tr("{name} has no layout yet", name=project.network.name(station)))
         self.routing, self.route_limits = StationRouting(project, station), route_limits
+        self._separation = traffic.separation
         self._begun = request.begun_by_key()
         self._shown = dict(request.shown)
         self._pins = pinned_calls(project, station)
@@ -202,15 +204,12 @@ class StationDay:
     ) -> dict[int, list[Movement]]:
         routing, network = self.routing, self.project.network
         closed = list(routing.closed)
-        for at, (start, end, _, closure) in station_closures(traffic):
-            if network.stations[at].id == routing.station:
-                whole = closure.is_full(network)
-                names = routing.platforms if whole else closure.closed_tracks(network)
-                closed += [
-                    routing.closure(routing.platforms[n], start, end)
-                    for n in names
-                    if n in routing.platforms
-                ]
+        for closure in traffic.restrictions.of_station(network.station_index(routing.station)):
+            closed += [
+                routing.closure(platform, *closure.period)
+                for name, platform in routing.platforms.items()
+                if closure.forbids_stay(name)
+            ]
         self.closures = list(closed)
         if self.request.since is not None:
             # No route can be set in the past.
@@ -257,7 +256,7 @@ class StationDay:
         return min(self.tasks[b].least_s, movements[b].time - movements[a].time)
 
     def _on_one_track(self, side: int) -> Iterator[tuple[int, list[int]]]:
-        """Yield each section's headway, with the tasks that arrive (side 0) or leave (1) by it.
+        """Yield each section's position, with the tasks that arrive (side 0) or leave (1) by it.
 
         Sections with more than two tracks are left out.
         """
@@ -269,25 +268,33 @@ class StationDay:
             if task.kind in kinds and (neighbour := task.sides[side]) is not None:
                 groups[neighbour].append(index)
         for neighbour, indices in groups.items():
-            section = self.project.network.section(self.request.station, neighbour)
-            if section.tracks <= 2:
-                yield section.headway_s, indices
+            section = self.project.network.section_index(self.request.station, neighbour)
+            if not has_track_choice(self.project.network.sections[section].tracks):
+                yield section, indices
+
+    def _headway_s(self, section: int, a: int, b: int) -> int:
+        """The headway that the train of task `b` keeps behind that of task `a`."""
+        first, second = self.tasks[a].call, self.tasks[b].call
+        assert first and second, "only shunting moves have no call"
+        pair = self.project.trains[first[0]], self.project.trains[second[0]]
+        return max(0, self._separation.margin_between(Margin.HEADWAY, section, *pair))
 
     def _in_order(self, movements: list[Movement]) -> Iterator[MinimumGap]:
         """Yield the constraints that keep trains from one section in their order of arrival."""
-        for headway_s, indices in self._on_one_track(0):
+        for section, indices in self._on_one_track(0):
             for a, b in pairwise(indices):
                 if movements[a].weekday_mask & movements[b].weekday_mask:
+                    headway_s = self._headway_s(section, a, b)
                     yield MinimumGap(a, b, min(headway_s, movements[b].time - movements[a].time))
 
     def _departures(self, movements: list[Movement]) -> Iterator[tuple[tuple[int, int], int]]:
         """Yield the minimum separation of each pair of departures on to the same section."""
-        for headway_s, indices in self._on_one_track(1):
+        for section, indices in self._on_one_track(1):
             for at, a in enumerate(indices):
                 for b in indices[at + 1 :]:
                     if (apart := movements[b].time - movements[a].time) > 2 * HOUR:
                         break
-                    yield (a, b), min(headway_s, apart)
+                    yield (a, b), min(self._headway_s(section, a, b), apart)
 
 
 def _relevant_visits(finder: VisitFinder) -> list[Visit]:

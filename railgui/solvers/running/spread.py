@@ -190,9 +190,8 @@ class ReserveSpreader:
         traffic = traffic.updated(project.with_scenario(replace(project.scenario, trains=others)))
         whole, stock = (calls[0].departure, calls[-1].arrival), project.stock_of(train)
         route, days = [call.station for call in calls], EVERY_DAY if train.one_off else train.days
-        windows = FreeWindows(
-            traffic.reaching(whole[1]), route, [whole] * len(route), stock.braking_m, days
-        )
+        traits = traffic.separation.traits_of(train)
+        windows = FreeWindows(traffic.reaching(whole[1]), route, [whole] * len(route), traits, days)
         runs = []
         for at, (a, b) in enumerate(pairwise(calls)):
             slots = windows.section(at).slots(1, lambda _: whole[1] - whole[0])

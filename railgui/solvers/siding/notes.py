@@ -10,10 +10,9 @@ from railgui.solvers.siding.problem import SidingProblem
 
 def railway_notes(case: SidingProblem) -> Iterator[str]:
     """Where the solver asks more than the railway's rules do."""
-    first, siding, last = case.stations
+    siding = case.stations[1]
     network, gap = case.project.network, case.line.beta
-    own = [first.clearance_s, last.clearance_s, siding.arrival_gap_s]
-    if min(*own, *(section.headway_s for section in case.sections)) < gap:
+    if not case.margins_are_exact:
         text = (
             "Trains are kept {gap} apart everywhere, as you asked."
             if gap == case.request.beta_s
@@ -41,12 +40,12 @@ def train_notes(case: SidingProblem) -> Iterator[str]:
     siding = case.stations[1]
     if not case.has_loop:
         yield tr("{name} has only one track, so no trains meet there.", name=siding.name)
-    elif siding.clearance_s:
+    elif case.line.clearance:
         yield tr(
             "A waiting train leaves {name} {clearance} after the other has arrived, "
             "which is the clearance there.",
             name=siding.name,
-            clearance=format_duration(siding.clearance_s),
+            clearance=format_duration(case.line.clearance),
         )
     if not case.alike:
         yield tr("Each train keeps its own running times and stops.")

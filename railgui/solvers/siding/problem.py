@@ -8,13 +8,13 @@ from itertools import pairwise
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration
-from railgui.model.infrastructure.network import Block
 from railgui.model.operations.closure import SlowOrder
-from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.train import Train
-from railgui.model.values import seconds_at
+from railgui.rules.closures import slow_run_s
+from railgui.rules.separation import Margin, Separation
+from railgui.rules.traffic import Traffic
 from railgui.solvers.siding.dynamic_programme import SidingLine
 from railgui.solvers.siding.request import Assumption, SidingRequest
 from railgui.solvers.siding.timing import LineState, SidingJob, SidingMargins
@@ -40,8 +40,9 @@ class SidingProblem:
     """
 
     def __init__(
-        self, project: Project, request: SidingRequest, slow_orders: Iterable[SlowOrder] = ()
+        self, traffic: Traffic, request: SidingRequest, slow_orders: Iterable[SlowOrder] = ()
     ) -> None:
+        project = traffic.project
         self.project, self.request, self.slow_orders = project, request, tuple(slow_orders)
         self.now = max(request.now or 0, project.now or 0)
         self.stations = [project.network.station(key) for key in request.stations]
@@ -54,8 +55,10 @@ class SidingProblem:
         self.zero = min(self.calls[train.id][0].departure for train in free)
         self._rule_s = cache(partial(required_times, project))
         self.jobs = [self._job(train) for train in free]
-        self.has_loop = self.stations[1].tracks != 1
-        self.start = LineState(self._spacing())
+        siding = project.network.station_index(request.stations[1])
+        self.has_loop = bool(traffic.capacity.room[siding] > 1)
+        margins, self.margins_are_exact = self._margins(traffic.separation)
+        self.start = LineState(margins)
         for train in self.started:
             self.start = self.start.after_running(self._end(train), self.calls[train.id])
         runs = [job.waiting[:: -1 if job.end else 1] for job in self.jobs]
@@ -154,25 +157,36 @@ class SidingProblem:
         planned = b.arrival - a.departure
         if planned == stopping and (a if leaves_siding else b).least_dwell_s == WAIT_DWELL_S:
             planned = passing  # the rest is what an earlier wait cost in braking or starting
-        km = self.project.network.section(a.station, b.station).km
         slowed = (o for o in self.slow_orders if {o.a, o.b} == {a.station, b.station})
-        least = max(1, planned, a.least_run_s, *(seconds_at(km, o.speed_kmh) for o in slowed))
+        slow_s = (slow_run_s(self.project.network, order) for order in slowed)
+        least = max(1, planned, a.least_run_s, *slow_s)
         return max(least, passing), max(least, stopping)
 
-    def _spacing(self) -> SidingMargins:
-        """One time between trains stands for all the railway's, so it is the longest of them."""
-        gap = max(
-            1,
-            self.request.beta_s or 0,
-            self.stations[1].arrival_gap_s,
-            *(station.clearance_s for station in self.stations),
-            *(section.headway_s for section in self.sections),
+    def _margins(self, separation: Separation) -> tuple[SidingMargins, bool]:
+        """The solver's margins, and whether they ask no more than the rules do.
+
+        One time between trains stands for all the margins of all pairs, so it is the longest.
+        """
+        network, route = self.project.network, self.request.stations
+        first, siding, last = map(network.station_index, route)
+        sections = [network.section_index(*step) for step in pairwise(route)]
+        among = partial(separation.margins_among, trains=list(self.trains.values()))
+        headways = [among(Margin.HEADWAY, section) for section in sections]
+        merged = [
+            *headways,
+            among(Margin.ARRIVAL_GAP, siding),
+            *(among(Margin.CLEARANCE, end) for end in (first, last)),
+        ]
+        least_clearance, clearance = among(Margin.CLEARANCE, siding)
+        gap = max(1, self.request.beta_s or 0, clearance, *(most for _, most in merged))
+        # A distance is never more than the whole section, so one train at a time keeps it.
+        one, other = (
+            most if separation.absolute[section] else 0 if separation.by_distance[section] else None
+            for section, (_, most) in zip(sections, headways, strict=True)
         )
-        first, second = (
-            {Block.HEADWAY: None, Block.ABSOLUTE: each.headway_s, Block.DISTANCE: 0}[each.block]
-            for each in self.sections
-        )
-        return SidingMargins(gap, self.stations[1].clearance_s, (first, second))
+        clearance = max(0, clearance)
+        exact = least_clearance == clearance and all(least == gap for least, _ in merged)
+        return SidingMargins(gap, clearance, (one, other)), exact
 
     def _check_asked_gap(self) -> None:
         asked, shortest = self.request.beta_s, min(self.line.runs)

@@ -35,7 +35,7 @@ def solve(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
     """The proposal holds every chosen train, with the due times and weights of the request."""
     started = time.perf_counter()
     try:
-        answer = _with_slow_orders_if_needed(traffic.project, request)
+        answer = _with_slow_orders_if_needed(traffic, request)
     except AssumptionError as misfit:
         answer = SidingSchedule(
             Status.INFEASIBLE, reason=str(misfit), failed=misfit.assumption, misfits=misfit.trains
@@ -43,14 +43,14 @@ def solve(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
     return replace(answer, seconds=time.perf_counter() - started)
 
 
-def _with_slow_orders_if_needed(project: Project, request: SidingRequest) -> SidingSchedule:
+def _with_slow_orders_if_needed(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
     try:
-        return _best(SidingProblem(project, request))
+        return _best(SidingProblem(traffic, request))
     except AssumptionError as misfit:
-        orders = [o for o in project.slow_orders if {o.a, o.b} <= set(request.stations)]
+        orders = [o for o in traffic.project.slow_orders if {o.a, o.b} <= set(request.stations)]
         if misfit.assumption is not Assumption.SPEEDS or not orders:
             raise
-    return _best(SidingProblem(project, request, orders))
+    return _best(SidingProblem(traffic, request, orders))
 
 
 def _best(case: SidingProblem) -> SidingSchedule:

@@ -1,6 +1,7 @@
 """What trains compete for, and how far apart each kind of resource keeps them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 FAR = 2**60
@@ -10,9 +11,9 @@ ALWAYS = -1  # every bit of `weekday_mask`
 class Use(NamedTuple):
     """An operation holds `resource` from its start to its end, both moved by `offset`.
 
-    Two uses can clash only if their `weekday_mask` share a bit. `side` is a direction or a role,
-    and
-    `release` how long the resource stays barred afterwards. `distance` is what a follower keeps.
+    Two uses can clash only if their `weekday_mask` share a bit. `side` is a direction, or one
+    end of a precedence. `release` is how long the resource stays blocked afterwards. `role` is the
+    key under which a `TabulatedResource` looks up the gaps of this use.
     """
 
     resource: int
@@ -20,7 +21,7 @@ class Use(NamedTuple):
     weekday_mask: int = ALWAYS
     side: int = 0
     release: int = 0
-    distance: int = 0
+    role: int = 0
 
 
 class LeastGaps(NamedTuple):
@@ -71,37 +72,28 @@ class Resource:
 
 
 @dataclass(frozen=True)
-class TrackResource(Resource):
-    """One track of a section: opposing trains exclude each other, and followers keep `behind`."""
+class TabulatedResource(Resource):
+    """Keeps the `gaps` that the problem's author gives for each leader's and follower's role.
 
-    behind: LeastGaps = FREE
+    Two stages come in the same order on all the resources of one subclass that they share.
+    """
 
-    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
-        return (
-            self.behind if leader.side == follower.side else LeastGaps(-FAR, -FAR, leader.release)
-        )
-
-
-@dataclass(frozen=True)
-class MovingBlockResource(Resource):
-    """A track on which followers keep a distance, in the unit of `length`."""
-
-    length: int = 1
+    gaps: Mapping[tuple[int, int], LeastGaps] = field(default_factory=dict)
 
     def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
-        if leader.side != follower.side:
-            return LeastGaps(clear=leader.release)
-        # Of two with the very same times, either could be taken for the follower.
-        distinct = leader.distance != follower.distance
-        return LeastGaps(0, 0, share=(follower.distance, self.length), distinct=distinct)
+        return self.gaps[leader.role, follower.role]
 
 
-@dataclass(frozen=True)
-class ArrivalResource(Resource):
-    """Trains from different sides enter at least `reach` apart."""
+class TrackResource(TabulatedResource):
+    """One track of a section."""
 
-    def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
-        return FREE if leader.side == follower.side else LeastGaps(self.reach)
+
+class ArrivalResource(TabulatedResource):
+    """The approaches of a station, on which arrivals are kept apart."""
+
+
+class PlatformResource(TabulatedResource):
+    """One named track of a station."""
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,32 @@
 """The network as the engine's resources, and when each place is closed or slow."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from railgui.model.infrastructure.network import Block, Section
-from railgui.model.operations.closure import Closure, Restriction, SlowOrder
-from railgui.model.project import Project
-from railgui.model.timetable.timeline import periods
+from railgui.rules.closures import ClosedPeriod, SlowPeriod
+from railgui.rules.separation import Margin, TrainTraits
+from railgui.rules.station_capacity import UNLIMITED
+from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.engine.resources import (
     FAR,
     ArrivalResource,
     CapacityResource,
     LeastGaps,
-    MovingBlockResource,
+    PlatformResource,
     Resource,
+    TabulatedResource,
     TrackResource,
     Use,
+)
+from railgui.solvers.dispatch.translation.gap_tables import (
+    GapTable,
+    Role,
+    gaps_on_arrival,
+    gaps_on_platform,
+    gaps_on_section,
 )
 
 
@@ -35,23 +44,44 @@ class RestrictionZone(NamedTuple):
     last_start: int
     first_end: int
     last_end: int
-    restrictions: Sequence[Sequence[Restriction]] = ()
+    restrictions: Sequence[Sequence[ClosedPeriod | SlowPeriod]] = ()
 
 
 ANY_TIME = (RestrictionZone(0, FAR, 0, FAR),)
 
 
 class NetworkResources:
-    def __init__(self, project: Project, until: int) -> None:
-        self.network = project.network
+    def __init__(self, traffic: Traffic) -> None:
+        self.network = network = traffic.project.network
+        self.separation, self._capacity = traffic.separation, traffic.capacity
         self.resources: list[Resource] = []
         self._numbers: dict[tuple[object, ...], int] = {}
         self._uses: dict[tuple[object, ...], tuple[Use, ...]] = {}
-        self._periods: dict[tuple[int, int], list[tuple[int, int, Restriction]]] = defaultdict(list)
-        items: list[Closure | SlowOrder] = [*project.closures, *project.slow_orders]
-        for start, end, _, item in periods(project, items, until):
-            for place in {(item.a, item.b), (item.b, item.a)}:
-                self._periods[place].append((start, end, item))
+        self._roles: list[Role] = []
+        self._role_numbers: dict[Role, int] = {}
+        self._periods: dict[tuple[int, int], list[ClosedPeriod | SlowPeriod]] = defaultdict(list)
+        restrictions = traffic.restrictions
+        on_sections: list[ClosedPeriod | SlowPeriod] = [
+            *restrictions.section_closures,
+            *restrictions.slow_orders,
+        ]
+        for item in on_sections:
+            section = network.sections[item.place]
+            self._periods[section.a, section.b].append(item)
+            self._periods[section.b, section.a].append(item)
+        for closed in restrictions.station_closures:
+            self._periods[closed.closure.a, closed.closure.a].append(closed)
+        # Where no margin depends on who the trains are, all trains share their uses.
+        self._pair_dependent_steps = {
+            step
+            for section in map(
+                network.sections.__getitem__, self.separation.pair_dependent_sections
+            )
+            for step in ((section.a, section.b), (section.b, section.a))
+        }
+        self._pair_dependent_stations = {
+            network.stations[index].id for index in self.separation.pair_dependent_stations
+        }
 
     def number(self, resource: Resource, *name: object) -> int:
         if name not in self._numbers:
@@ -69,50 +99,48 @@ class NetworkResources:
         if (a, b) not in self._periods:
             return ANY_TIME
         ahead = [
-            (first - copy.offset, last - copy.offset, index, item)
-            for first, last, item in self._periods[a, b]
+            (item.period.shifted(-copy.offset), index, item)
+            for item in self._periods[a, b]
             for index, copy in enumerate(copies)
-            if last - copy.offset > start
+            if item.period.enter_from - copy.offset > start
         ]
-        starts = sorted({start, FAR, *(last for _, last, _, _ in ahead)})
-        ends = sorted({start, FAR, *(max(start, first + 1) for first, _, _, _ in ahead)})
+        starts = sorted({start, FAR, *(period.enter_from for period, _, _ in ahead)})
+        ends = sorted({start, FAR, *(max(start, period.inside[0]) for period, _, _ in ahead)})
         zones = []
         for enter, too_late in pairwise(starts):
             for leave, beyond in pairwise(ends):
                 if beyond > enter:
-                    met: list[list[Restriction]] = [[] for _ in copies]
-                    for first, last, index, item in ahead:
-                        if enter < last and leave > first:
+                    met: list[list[ClosedPeriod | SlowPeriod]] = [[] for _ in copies]
+                    for period, index, item in ahead:
+                        if period.affects(enter, leave):
                             met[index].append(item)
                     zones.append(RestrictionZone(enter, too_late - 1, leave, beyond - 1, met))
         return zones
 
     def run_uses(
-        self, a: int, b: int, copies: tuple[DayCopy, ...], tracks: tuple[int, ...], braking_m: int
+        self,
+        a: int,
+        b: int,
+        copies: tuple[DayCopy, ...],
+        tracks: tuple[int, ...],
+        train: TrainTraits,
     ) -> tuple[Use, ...]:
         """`tracks` has one for each copy."""
-        key = (a, b, copies, tracks, braking_m)
+        if (a, b) not in self._pair_dependent_steps:
+            train = _anonymous(train.braking_m)
+        key = (a, b, copies, tracks, train)
         if key not in self._uses:
-            section, clearance = self.network.section(a, b), self.network.station(b).clearance_s
-            distance = 0
-            if section.block is Block.DISTANCE:
-                distance = min(1000 * max(section.min_distance_m, braking_m), _millimetres(section))
+            section, forward = self.network.section_index(a, b), self.network.section(a, b).a == a
+            reach, role = int(self.separation.run_reach[section]), self._role(train, forward)
+            numbers = [
+                self._tabulated(TrackResource, gaps_on_section, max(reach, 1), section, track)
+                for track in tracks
+            ]
             self._uses[key] = tuple(
-                Use(self._track(section, track), *copy, a == section.a, clearance, distance)
-                for copy, track in zip(copies, tracks, strict=True)
+                Use(number, *copy, side=forward, role=role)
+                for copy, number in zip(copies, numbers, strict=True)
             )
         return self._uses[key]
-
-    def _track(self, section: Section, number: int) -> int:
-        clearance = max(self.network.station(end).clearance_s for end in (section.a, section.b))
-        headway = section.headway_s
-        reach = max(headway, clearance, 1)
-        resource: Resource = TrackResource(reach, behind=LeastGaps(entry=headway, exit=headway))
-        if section.block is Block.ABSOLUTE:
-            resource = TrackResource(reach, behind=LeastGaps(clear=headway))
-        elif section.block is Block.DISTANCE:
-            resource = MovingBlockResource(reach, length=_millimetres(section))
-        return self.number(resource, "track", section.a, section.b, number)
 
     def stay_uses(
         self,
@@ -121,41 +149,68 @@ class NetworkResources:
         goes_on: bool,
         copies: tuple[DayCopy, ...],
         track: str,
+        train: TrainTraits,
     ) -> tuple[Use, ...]:
-        key = ("stay", station, came_from, goes_on, copies, track)
+        if station not in self._pair_dependent_stations:
+            train = _anonymous(0)
+        key = ("stay", station, came_from, goes_on, copies, track, train)
         if key not in self._uses:
             self._uses[key] = tuple(
                 use._replace(offset=copy.offset, weekday_mask=copy.weekday_mask)
-                for use in self._at_station(station, came_from, goes_on, track)
+                for use in self._at_station(station, came_from, goes_on, track, train)
                 for copy in copies
             )
         return self._uses[key]
 
     def room_in(self, station: int) -> int | None:
-        tracks = self.network.station(station).tracks
-        return (
-            None
-            if tracks is None
-            else self.number(CapacityResource(capacity=tracks), "room", station)
-        )
+        """The resource for the room in the station at this position, if that is limited."""
+        if (room := int(self._capacity.room[station])) == UNLIMITED:
+            return None
+        return self.number(CapacityResource(capacity=room), "room", station)
 
     def _at_station(
-        self, key: int, came_from: int | None, goes_on: bool, track: str
+        self, key: int, came_from: int | None, goes_on: bool, track: str, train: TrainTraits
     ) -> Iterator[Use]:
-        station = self.network.station(key)
-        if (room := self.room_in(key)) is not None:
+        station, widest = self.network.station_index(key), self.separation.widest
+        if (room := self.room_in(station)) is not None:
             yield Use(room)
         if track:
-            yield Use(self.number(Resource(1), "platform", key, track), release=1)
+            reach = int(widest[Margin.SAME_TRACK][station])
+            platform = self._tabulated(PlatformResource, gaps_on_platform, reach, station, track)
+            yield Use(platform, role=self._role(train, 0))
         if came_from is None:
             return
-        if station.arrival_gap_s:
-            approaches = self.number(ArrivalResource(station.arrival_gap_s), "approaches", key)
-            yield Use(approaches, side=came_from)
-        one_way = (station.tracks or 0) - 1
-        if one_way > 0 and goes_on and self.network.section(came_from, key).tracks == 2:
+        came_by = self.network.section_index(came_from, key)
+        if reach := int(widest[Margin.ARRIVAL_GAP][station]):
+            approaches = self._tabulated(ArrivalResource, gaps_on_arrival, reach, station)
+            yield Use(approaches, side=came_from, role=self._role(train, came_by))
+        capacity = self._capacity
+        one_way = int(capacity.one_way_room[station])
+        if one_way < capacity.room[station] and capacity.counts_one_way(came_by, goes_on):
             yield Use(self.number(CapacityResource(capacity=one_way), "direction", key, came_from))
 
+    def _role(self, train: TrainTraits, side: int) -> int:
+        role = Role(train, side)
+        if role not in self._role_numbers:
+            self._role_numbers[role] = len(self._roles)
+            self._roles.append(role)
+        return self._role_numbers[role]
 
-def _millimetres(section: Section) -> int:
-    return round(section.km * 1e6)
+    def _tabulated(
+        self,
+        kind: type[TabulatedResource],
+        rule: Callable[..., LeastGaps],
+        reach: int,
+        place: int,
+        track: int | str = 0,
+    ) -> int:
+        """The number of the resource of this kind at a place, whose gaps come from `rule`."""
+        if (kind, place, track) in self._numbers:
+            return self._numbers[kind, place, track]
+        gaps = GapTable(self._roles, partial(rule, self.separation, place))
+        return self.number(kind(reach, gaps=gaps), kind, place, track)
+
+
+@cache
+def _anonymous(braking_m: int) -> TrainTraits:
+    return TrainTraits(braking_m=braking_m)

@@ -1,8 +1,8 @@
 """The ways to make a call: when, on which track, and stopping or not."""
 
-from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
+from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.disturbance import tracks_that_fit
 from railgui.solvers.dispatch.engine.resources import FAR, Use
 from railgui.solvers.dispatch.translation.resources import NetworkResources, RestrictionZone
@@ -17,6 +17,7 @@ class StayOptions:
     def __init__(self, project: Project, railway: NetworkResources, journey: TrainJob) -> None:
         self.network, self.railway, self.journey = project.network, railway, journey
         self.calls = list(journey.train.calls)
+        self.traits = railway.separation.traits_of(journey.train)
         self._laid_out = project.layouts.at
         self._ends = (0, len(self.calls) - 1)
         self._length_m = project.stock_of(journey.train).length_m
@@ -54,7 +55,9 @@ class StayOptions:
     def uses(self, position: int, track: str) -> tuple[Use, ...]:
         came_from = self.calls[position - 1].station if position else None
         station, goes_on = self.calls[position].station, position < self._ends[1]
-        return self.railway.stay_uses(station, came_from, goes_on, self.journey.copies, track)
+        return self.railway.stay_uses(
+            station, came_from, goes_on, self.journey.copies, track, self.traits
+        )
 
     def _tracks(self, position: int) -> list[tuple[int, str]]:
         """A call with no track named needs none: the station's capacity covers it."""
@@ -71,10 +74,10 @@ class StayOptions:
 
     def _is_closed(self, zone: RestrictionZone, track: str) -> bool:
         return any(
-            item.is_full(self.network) or track in item.closed_tracks(self.network)
+            item.forbids_stay(track)
             for met in zone.restrictions
             for item in met
-            if isinstance(item, Closure)
+            if isinstance(item, ClosedPeriod)
         )
 
     def _dwell(self, position: int, stop: bool) -> tuple[int, int]:

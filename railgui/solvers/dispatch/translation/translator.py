@@ -11,8 +11,8 @@ from dataclasses import replace
 from railgui.model.clock import DAY, LATEST
 from railgui.model.timetable.timeline import occurrences
 from railgui.model.timetable.train import Train
-from railgui.rules.checks.capacity import outages
 from railgui.rules.checks.track_assignment import assign_tracks
+from railgui.rules.section_tracks import has_track_choice
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
 from railgui.solvers.dispatch.engine.problem import Job, Operation, SchedulingProblem
 from railgui.solvers.dispatch.engine.resources import (
@@ -44,7 +44,7 @@ class Translator:
         traffic = disturbance.check.traffic
         self.traffic = traffic.reaching(traffic.until + slack)
         self.pricing = Pricing(self.project, disturbance.request.objective)
-        self._railway = NetworkResources(self.project, self.traffic.until)
+        self._railway = NetworkResources(self.traffic)
         self._tracks = self._wide_tracks()
         self.journeys: list[TrainJob] = []
         self._by_train: dict[int, list[TrainJob]] = {}
@@ -68,9 +68,9 @@ class Translator:
     def _wide_tracks(self) -> dict[int, dict[int, int]]:
         """By train and stage. The day shown has the last word."""
         found: dict[int, dict[int, int]] = defaultdict(dict)
-        if self.traffic.limits.tracks.max() > 2:
+        if (wide := has_track_choice(self.traffic.values.tracks)).any():
             runs = self.traffic.runs()
-            runs = runs.take(self.traffic.limits.tracks[runs.section] > 2)
+            runs = runs.take(wide[runs.section])
             columns = (
                 runs.day == 0,
                 runs.train,
@@ -156,8 +156,8 @@ class Translator:
             journey.ties[stage] = (*journey.ties.get(stage, ()), use)
 
     def _closed_station_tracks(self) -> Iterator[Job]:
-        for index, spans in outages(self.traffic).items():
-            room = self._railway.room_in(self.project.network.stations[index].id)
+        for index, spans in self.traffic.restrictions.outages.items():
+            room = self._railway.room_in(index)
             if room is None:
                 continue
             for first, last in spans:

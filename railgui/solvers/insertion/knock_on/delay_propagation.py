@@ -4,11 +4,9 @@ import heapq
 from collections import defaultdict
 from itertools import pairwise
 
-from railgui.model.infrastructure.network import Block
-from railgui.rules.checks.regions import FOREVER
 from railgui.solvers.insertion.cost_model import COST
 from railgui.solvers.insertion.knock_on.delayed_train import DelayedTrain, StuckError
-from railgui.solvers.insertion.knock_on.run_index import PlannedRun, RunIndex, shortfall
+from railgui.solvers.insertion.knock_on.run_index import PlannedRun, RunIndex
 from railgui.solvers.insertion.search.paths import FoundPath
 
 _MOST_TRAINS = 40
@@ -22,7 +20,7 @@ class DelayPropagation:
 
     def __init__(self, path: FoundPath, board: RunIndex, ceiling: int) -> None:
         self._task = task = path.graph.task
-        self._board, self._limits = board, board.traffic.limits
+        self._board, self.separation = board, board.traffic.separation
         self._forced, self._affordable = path.forced, (ceiling - path.key) // COST
         self._around = (path.departure + path.arrival) // 2
         self.journeys: dict[int, DelayedTrain] = {}
@@ -32,11 +30,12 @@ class DelayPropagation:
         self._queue: list[PlannedRun] = []
         self._waiting: set[PlannedRun] = set()
         network, pace = task.project.network, path.graph.pace
+        traits = task.traits(pace)
+        who = (task.days, traits.category, traits.braking_m)
         for position, (step, ahead) in enumerate(pairwise(path.steps)):
             a, b = pace.route[position : position + 2]
             track = step.slot.track if step.slot else 0
             where = (position, network.section_index(a, b), track, network.section(a, b).a == a)
-            who = (task.days, task.stock(pace).braking_m)
             self._look_at(PlannedRun(step.departure, ahead.arrival, task.train_id, 0, *where, *who))
 
     def may_slow(self, train: int) -> bool:
@@ -82,8 +81,7 @@ class DelayPropagation:
     def _in_the_way(self, run: PlannedRun) -> list[PlannedRun]:
         """Those that may clash with a run. It sifts out the commonest that do not, for speed."""
         (enter, leave), found = self._settled[run], set()
-        section = self._limits.network.sections[run.section]
-        headway = section.headway_s if section.block is Block.HEADWAY else FOREVER
+        headway = int(self.separation.safe_headway[run.section])
         planned = self._board.near(run.section, run.track, enter, leave)
         for other in planned + self._moved[run.section, run.track]:
             if other.train != run.train and other.weekday_mask & run.weekday_mask:
@@ -112,13 +110,22 @@ class DelayPropagation:
         event = 2 * run.position + 1
         return run.enter + journey.late[event], run.leave + journey.late[event + 1]
 
+    def _shortfall(
+        self, ahead: PlannedRun, times: tuple[int, int], behind: PlannedRun, own: tuple[int, int]
+    ) -> tuple[int, int]:
+        """How much later than at its `own` times `behind` must enter and leave, behind `ahead`."""
+        gap = self.separation.single_run_gap(
+            ahead.section, ahead, ahead.forward, behind, behind.forward
+        )
+        return gap.shortfall(times, own)
+
     def _missing(
         self, a: PlannedRun, a_times: tuple[int, int], b: PlannedRun, b_times: tuple[int, int]
     ) -> int:
-        missing = max(shortfall(self._limits, a, a_times, b, b_times))
+        missing = max(self._shortfall(a, a_times, b, b_times))
         if missing <= 0:
             return 0
-        return min(missing, max(shortfall(self._limits, b, b_times, a, a_times)))
+        return min(missing, max(self._shortfall(b, b_times, a, a_times)))
 
     def _separate(self, ahead: PlannedRun, behind: PlannedRun) -> None:
         times, own = self._times(ahead), self._times(behind)
@@ -132,11 +139,11 @@ class DelayPropagation:
             ahead, times, behind, own = behind, own, ahead, times
         elif before > 0 and self._put_back(behind, times[0] - ahead.enter, times[1] - ahead.leave):
             return  # they were too close already, and stay as they were
-        at_entry, at_exit = shortfall(self._limits, ahead, times, behind, own)
+        at_entry, at_exit = self._shortfall(ahead, times, behind, own)
         opposed = ahead.forward != behind.forward
         if self._put_back(behind, own[0] + at_entry - behind.enter, 0, opposed):
             own = self._times(behind)
-            _, at_exit = shortfall(self._limits, ahead, times, behind, own)
+            _, at_exit = self._shortfall(ahead, times, behind, own)
         self._put_back(behind, 0, own[1] + at_exit - behind.leave)
 
     def _put_back(self, run: PlannedRun, at_entry: int, at_exit: int, stand: bool = False) -> bool:

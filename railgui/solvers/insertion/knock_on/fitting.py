@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from railgui.model.clock import DAY
 from railgui.model.project import Project
+from railgui.rules.closures import period_of
 from railgui.rules.conflict import Conflict, ConflictKind
+from railgui.rules.separation import Margin
 from railgui.solvers.common.result import Proposal, UnsoundProposalError
 from railgui.solvers.insertion.cost_model import COST
 from railgui.solvers.insertion.knock_on.delay_propagation import DelayPropagation
@@ -58,11 +60,13 @@ def fitted(path: FoundPath, board: RunIndex, audit: ProposalVerifier, ceiling: i
                 met[same] += 1
                 if met[same] > _MOST_MENDS:
                     raise StuckError
-                mended.add(_mend(ripple, task.project, conflict, again=met[same] > 1))
+                mended.add(_mend(ripple, task.project, proposal, conflict, again=met[same] > 1))
     raise StuckError
 
 
-def _mend(ripple: DelayPropagation, project: Project, conflict: Conflict, again: bool) -> int:
+def _mend(
+    ripple: DelayPropagation, project: Project, proposal: Proposal, conflict: Conflict, again: bool
+) -> int:
     """Put back the last train to come that may be slowed, and say which it was.
 
     If the conflict has come `again`, that did not help, so the first to come is put back instead.
@@ -78,17 +82,20 @@ def _mend(ripple: DelayPropagation, project: Project, conflict: Conflict, again:
     if conflict.kind is ConflictKind.RUNNING:
         event, more = event + 1, conflict.missing_s
     elif conflict.closure:
-        more = (conflict.closure.end - time) % DAY or DAY
+        more = (period_of(conflict.closure).enter_from - time) % DAY or DAY
     elif conflict.kind is ConflictKind.ROUTE:
         if not conflict.missing_s:
             raise StuckError
         more = conflict.missing_s
     elif train == trains[-1]:
         more = conflict.missing_s
+    elif conflict.kind is ConflictKind.ARRIVAL:
+        new, station = proposal.trains[0], project.network.station_index(conflict.stations[0])
+        other = new if trains[-1] == new.id else project.trains[trains[-1]]
+        gap = ripple.separation.margin_between(Margin.ARRIVAL_GAP, station, other, journey.train)
+        more = max(1, conflict.start + gap - time)
     else:
-        gap = project.network.station(conflict.stations[0]).arrival_gap_s
-        clear = conflict.start + gap if conflict.kind is ConflictKind.ARRIVAL else conflict.end + 1
-        more = max(1, clear - time)
+        more = max(1, conflict.end + 1 - time)
     stand = on_section and conflict.kind is not ConflictKind.HEADWAY
     ripple.hold(train, event, journey.late[event] + more, stand)
     return train

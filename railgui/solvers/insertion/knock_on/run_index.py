@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.model.clock import HOUR
-from railgui.model.infrastructure.network import Block
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions
-from railgui.rules.checks.track_assignment import assign_tracks, section_closures
-from railgui.rules.rule_values import RuleValues
+from railgui.rules.checks.track_assignment import assign_tracks
+from railgui.rules.section_tracks import fixed_track, has_track_choice
 from railgui.rules.traffic import Traffic
 
 
@@ -27,36 +26,15 @@ class PlannedRun(NamedTuple):
     track: int
     forward: bool
     weekday_mask: int
+    category: int
     braking_m: int
 
 
 def _table(rows: CallTable, tracks: Ints) -> Ints:
     """A row for each run, with the columns of `PlannedRun`."""
     when = (rows.departure, rows.next_arrival, rows.train, rows.day, rows.position)
-    return np.column_stack(
-        (*when, rows.section, tracks, rows.forward, rows.weekday_mask, rows.braking_m)
-    )
-
-
-def shortfall(
-    limits: RuleValues,
-    ahead: PlannedRun,
-    times: tuple[int, int],
-    behind: PlannedRun,
-    own: tuple[int, int],
-) -> tuple[int, int]:
-    """How much later `behind` must enter and leave than at its `own` times, to follow `ahead`."""
-    section = limits.network.sections[ahead.section]
-    if ahead.forward != behind.forward:
-        clearance = limits.clearance_at_b if ahead.forward else limits.clearance_at_a
-        return times[1] + int(clearance[ahead.section]) - own[0], 0
-    if section.block is Block.HEADWAY:
-        return times[0] + section.headway_s - own[0], times[1] + section.headway_s - own[1]
-    if section.block is Block.ABSOLUTE:
-        return times[1] + section.headway_s - own[0], 0
-    durations = np.array([times[1] - times[0], own[1] - own[0]])
-    at_entry, at_exit = limits.time_to_cover(ahead.section, behind.braking_m, durations).tolist()
-    return times[0] + at_entry - own[0], times[1] + at_exit - own[1]
+    where = (rows.section, tracks, rows.forward)
+    return np.column_stack((*when, *where, rows.weekday_mask, rows.category, rows.braking_m))
 
 
 class RunIndex:
@@ -64,11 +42,8 @@ class RunIndex:
 
     def __init__(self, traffic: Traffic) -> None:
         self.traffic = traffic
-        self._reach: list[int] = traffic.limits.reach.tolist()
-        self._closed = {
-            traffic.project.network.section_index(period.restriction.a, period.restriction.b)
-            for period, _ in section_closures(traffic)
-        }
+        self._reach: list[int] = traffic.separation.run_reach.tolist()
+        self._closed = {closed.place for closed in traffic.restrictions.section_closures}
         self._blocks: dict[int, tuple[Ints, Ints]] = {}
         self._lanes: dict[tuple[int, int, int], _Lane] = {}
         self._trains: dict[int, tuple[Ints, Ints]] = {}
@@ -84,7 +59,8 @@ class RunIndex:
         """A train's runs by position, on the day that brings it nearest to a time."""
         if train not in self._trains:
             rows = self.traffic.visits_of([train])
-            table = _table(rows, np.where(rows.forward, 1, 2))
+            tracks = self.traffic.values.tracks[rows.section]
+            table = _table(rows, fixed_track(tracks, rows.forward, 0))
             self._trains[train] = table[rows.section != NOWHERE], rows.day[rows.section != NOWHERE]
         table, days = self._trains[train]
         if not len(table):
@@ -96,7 +72,7 @@ class RunIndex:
 
     def _on_its_track(self, run: PlannedRun) -> PlannedRun:
         tracks = self.traffic.project.network.sections[run.section].tracks
-        if tracks == 2 and run.section not in self._closed:
+        if not has_track_choice(tracks) and run.section not in self._closed:
             return run
         return next(
             other
@@ -114,8 +90,8 @@ class RunIndex:
 
     def _block(self, block: int) -> tuple[Ints, Ints]:
         if block not in self._blocks:
-            tracks, start = self.traffic.limits.tracks[:-1], block * HOUR
-            wide = np.flatnonzero(tracks > 2).tolist()
+            tracks, start = self.traffic.values.tracks[:-1], block * HOUR
+            wide = np.flatnonzero(has_track_choice(tracks)).tolist()
             regions = Regions.of(np.arange(len(tracks)), start, start + HOUR, wide)
             rows = self.traffic.runs(regions)
             track, _ = assign_tracks(self.traffic, rows)

@@ -53,7 +53,7 @@ class LayeredGraph:
         self.spans = [(earliest + arrives, latest - times[-1][1] + left) for arrives, left in times]
         self.departures = earliest, min(latest, task.request.departures[1])
         self.windows = FreeWindows(
-            task.reach(latest), pace.route, self.spans, task.stock(pace).braking_m, task.days
+            task.reach(latest), pace.route, self.spans, task.traits(pace), task.days
         )
         self._stretch = Fraction(str(task.request.stretch_percent)) / 100
         self._links = list(task.link_bounds(pace.route))

@@ -9,6 +9,7 @@ from itertools import pairwise
 from railgui.model.clock import HOUR
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.running_pattern import RunningPattern
+from railgui.rules.section_tracks import has_track_choice
 from railgui.solvers.insertion.cost_model import COST, FORCED, STOP, UNBOUNDED, money
 from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.result import Cost
@@ -73,7 +74,9 @@ class FoundPath:
         pace, network = self.graph.pace, self.graph.task.project.network
         calls = []
         for position, (arrival, departure, stop, slot) in enumerate(self.steps):
-            wide = slot and network.section(*pace.route[position : position + 2]).tracks > 2
+            wide = slot and has_track_choice(
+                network.section(*pace.route[position : position + 2]).tracks
+            )
             call = pace.call(position, arrival, departure, stop, slot.track if slot and wide else 0)
             for name, stands in self.graph.layer(position).tracks.items() if stop else ():
                 if any(first <= arrival and departure <= last for first, last in stands):
