@@ -128,10 +128,11 @@ class Separation:
         # Runs of one direction that are this far apart at both ends never conflict.
         self.safe_headway: Ints = np.where(self.absolute | self.by_distance, -EXEMPT, headway)
         ends = list(self._dependent[Margin.CLEARANCE])
+        touches = np.isin(self._a[:-1], ends) | np.isin(self._b[:-1], ends)
         self.pair_dependent_sections = {
             *self._dependent[Margin.HEADWAY],
             *self._dependent[Margin.DISTANCE],
-            *np.flatnonzero(np.isin(self._a, ends) | np.isin(self._b, ends)).tolist(),
+            *np.flatnonzero(touches).tolist(),
         }
         self.pair_dependent_stations = {
             *self._dependent[Margin.ARRIVAL_GAP],
@@ -148,8 +149,8 @@ class Separation:
         return np.maximum(usual, second.braking_m) if kind is Margin.DISTANCE else usual
 
     def pair_dependent_places(self, kind: Margin) -> Mapping[int, int]:
-        """The places where `margin` depends on the trains' ids or categories, each with the
-        largest margin that any pair has there. It is at most LONGEST_SPACING_S.
+        """The places where a rule about pairs changes `margin`, each with the largest margin
+        that any pair has there. That is at most LONGEST_SPACING_S.
 
         Searches look no further than that margin, and elsewhere they treat all trains alike.
         """
