@@ -159,7 +159,7 @@ def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) 
 def _routes(traffic: Traffic) -> list[Findings]:
     """A turn-round can reach far beyond any region, so each yard follows edits by itself."""
     yards = filter(None, map(traffic.yard, traffic.project.layouts.at))
-    return [_of_the_day(traffic, yard.findings()) for yard in yards if yard.clashes]
+    return [_of_the_day(traffic, yard.findings()) for yard in yards if yard.conflicts]
 
 
 def _of_the_day(traffic: Traffic, found: Findings) -> Findings:

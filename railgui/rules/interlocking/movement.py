@@ -50,6 +50,7 @@ class Movement:
         return during and bool(self.weekday_mask & weekday_mask & -weekday_mask)
 
     def later(self, seconds: int) -> Self:
+        """Return the same movement, shifted in time."""
         return replace(self, time=self.time + seconds)
 
 

@@ -43,7 +43,7 @@ class RouteChecker:
         self.project, self.routing = project, StationRouting(project, station)
         self._finder = finder = VisitFinder(project, station, until)
         self._routable: list[_RoutableVisit] = []
-        self.clashes: list[RouteConflict] = []
+        self.conflicts: list[RouteConflict] = []
         self.unserved: list[MovementTask] = []
         if earlier is None or _work(earlier.project) != _work(project):
             self._add([*finder.visits(project.trains), *finder.free_shunts()])
@@ -51,9 +51,9 @@ class RouteChecker:
         changed = changed_trains(earlier.project.trains, project.trains)
         changed = finder.with_partners(earlier._finder.with_partners(changed))
         self._routable = [p for p in earlier._routable if changed.isdisjoint(p.visit.trains)]
-        self.clashes = [
+        self.conflicts = [
             conflict
-            for conflict in earlier.clashes
+            for conflict in earlier.conflicts
             if all(changed.isdisjoint(visit.trains) for visit in conflict.visits)
         ]
         self.unserved = [t for t in earlier.unserved if t.call and t.call[0] not in changed]
@@ -64,7 +64,7 @@ class RouteChecker:
 
         Conflicts among free shunting movements are reported only by the platforming solver.
         """
-        rows = [(c, calls) for c in self.clashes if (calls := _calls(c))]
+        rows = [(c, calls) for c in self.conflicts if (calls := _calls(c))]
         found = findings(
             [min(t.time for t in (c.first, c.second) if t) for c, _ in rows],
             end=[max(t.time for t in (c.first, c.second) if t) for c, _ in rows],
@@ -82,7 +82,7 @@ class RouteChecker:
             found.clash[row] = conflict
         return found
 
-    def barred(
+    def blocked_times(
         self,
         kind: MovementKind,
         sides: tuple[int | None, int | None],
@@ -139,7 +139,7 @@ class RouteChecker:
             if unserved := list(tasks):
                 self.unserved += [task for task in unserved if task.day == 0]
             elif conflict := conflict_within(routing, visit):
-                self.clashes.append(conflict)
+                self.conflicts.append(conflict)
             else:
                 movements = routing.timetabled_movements(visit)
                 span = min(m.start for m in movements), max(m.end for m in movements)
@@ -153,7 +153,7 @@ class RouteChecker:
                 if pair[0].weekday_mask & pair[1].weekday_mask and (
                     conflict := conflict_between(routing, *pair)
                 ):
-                    self.clashes.append(conflict)
+                    self.conflicts.append(conflict)
 
 
 def _work(project: Project) -> tuple[object, ...]:

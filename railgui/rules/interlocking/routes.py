@@ -129,6 +129,7 @@ class StationRoutes:
 
 @lru_cache(maxsize=24)
 def station_routes_of(layout: Layout, route_limit: int = ROUTE_LIMITS[0]) -> StationRoutes:
+    """Return the station routes of a layout, cached."""
     return StationRoutes(topology_of(layout), route_limit)
 
 

@@ -24,6 +24,7 @@ class DirectedSegment(NamedTuple):
 
     @property
     def back(self) -> "DirectedSegment":
+        """The same segment in the opposite direction."""
         return DirectedSegment(self.segment, not self.forward)
 
 
@@ -100,6 +101,7 @@ class Topology:
 
 @lru_cache(maxsize=16)
 def topology_of(layout: Layout) -> Topology:
+    """Return the track graph of a layout, cached."""
     return Topology(layout)
 
 

@@ -141,7 +141,7 @@ class FreeWindows:
         if (position, kind) not in self._routes:
             before, _, after = [None, *self._route, None][position : position + 3]
             span = self._spans[position]
-            barred = list(yard.barred(kind, (before, after), length_m, span, self._days))
+            barred = list(yard.blocked_times(kind, (before, after), length_m, span, self._days))
             self._routes[position, kind] = _between(
                 [np.array(barred, np.int64).reshape(-1, 2).T], span
             )

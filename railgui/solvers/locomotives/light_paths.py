@@ -39,6 +39,7 @@ class LightMoveNeed(NamedTuple):
     due: int
 
     def met_by(self, trip: TimedTrip) -> bool:
+        """Whether the trip joins the two stations within the time available."""
         in_time = self.free <= trip.departure and trip.ready <= self.due
         return in_time and (trip.origin, trip.destination) == self.pair
 

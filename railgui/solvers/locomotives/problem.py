@@ -129,6 +129,7 @@ class AssignmentProblem:
         return [train for train, name in self.approved.items() if name in names]
 
     def uncovered(self, duties: Sequence[Duty]) -> list[TimedTrip]:
+        """Return the tasks that these duties do not haul."""
         hauled = {trip.train for trip in trips_of(duties, LegRole.HAULS)}
         return [task for task in self.tasks if task.train not in hauled]
 
@@ -138,6 +139,7 @@ class AssignmentProblem:
         return [train for train, name in self.approved.items() if hauled_by.get(train) != name]
 
     def rank(self, duties: Sequence[Duty]) -> DutyRank:
+        """Evaluate these duties on every level."""
         left = [task.train for task in self.uncovered(duties)]
         return DutyRank(
             len(self.pinned.intersection(left)),

@@ -28,7 +28,7 @@ from railgui.solvers.platforming.search.problem import (
     PlatformingProblem,
 )
 
-# In metres of route. Each outweighs all that is cheaper, in any station of a real size.
+# Penalties, in metres of route. In any real station, each outweighs all smaller costs.
 OTHER_PLATFORM = 10**6
 _BROKEN_PIN = 10**9
 _FIRM = 1000  # how much more a second counts for a locked train, or in the past
@@ -125,9 +125,9 @@ class StationDay:
         return self._begun.get((self.tasks[index].key, self._visit_of[index].weekday_mask))
 
     def _times(self, visit: Visit) -> Iterator[int]:
-        """Yield each task's earliest time, and record an obstacle if it must wait for the previous.
+        """Yield each task's earliest time. A movement that has begun keeps its time.
 
-        A movement that has begun keeps its time.
+        Records an obstacle for a task that must wait for the previous one.
         """
         time, title = -NEVER, self.routing.title
         for before, task in pairwise([visit.tasks[0], *visit.tasks]):
@@ -168,8 +168,7 @@ class StationDay:
         return replace(movement, time=time)
 
     def _costs(self, movements: list[Movement], chains: list[list[int]]) -> list[Ints]:
-        """Return each option's cost: its length, plus a penalty for a platform that is not
-        preferred.
+        """Return each option's cost: its length, plus a penalty for a platform not preferred.
 
         A call's penalty is counted once, at its first task.
         """
@@ -183,7 +182,7 @@ class StationDay:
                 pinned = any(each in self._pins for each in calls)
                 terminals = movements[index].options.terminals[task.platform_end]
                 track = task.track or self._shown.get(call, "")
-                # Where a train has been already is as firm as a pin.
+                # A platform that was used in the past has the same penalty as a pinned one.
                 past = bool(task.track) and task.day == 0 and task.time < (self.project.now or 0)
                 pinned = pinned and not past
                 for platform, price, preferences in (

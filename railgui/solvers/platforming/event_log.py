@@ -157,6 +157,7 @@ class EventLog:
         return [event._replace(active=self.active(event.time)) for event in sorted(events)]
 
     def state_at(self, time: float) -> StationState:
+        """Return the reservations, train positions, switch settings and signals at a time."""
         rows = self._held[(self._held[:, 1] <= time) & (time < self._held[:, 2])]
         latest: dict[int, int] = {}
         for index in sorted(set(rows[:, 3].tolist())):
@@ -213,6 +214,7 @@ class EventLog:
 
 
 def describe_event(event: LogEvent) -> str:
+    """Return an event's text for the log."""
     texts = {
         EventKind.RELEASE: "Releases {what}",
         EventKind.RESTORE: "Set {what} to stop",

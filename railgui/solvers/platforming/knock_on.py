@@ -62,7 +62,7 @@ class KnockOn:
         own = self._before.updated(self._with_routes(self._project, plan.routes))
         fault = self._fault(own)
         waits = any(route.delay_s > 0 for route in plan.routes)
-        # A delay that is reported during a playback may clash on the line and not in the station.
+        # A delay that is reported during a playback may conflict only on the line.
         disturbed = self._request.since is not None and self._has_conflicts_ahead(own)
         sound = not fault and (not waits or self._agrees(own, plan.routes))
         if sound and not disturbed:

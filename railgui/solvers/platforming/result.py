@@ -185,6 +185,7 @@ class StationPlan(Result):
 
     @property
     def unrouted(self) -> int:
+        """The number of movements that are delayed or have no route."""
         return self.movements - self.routed
 
     @property

@@ -173,9 +173,7 @@ class _Planner:
         yield self._checked(first)
 
     def _with_cheaper_options(self, schedule: MovementSchedule) -> MovementSchedule:
-        """Keep a schedule's times, and choose the planned platforms and short routes where they
-        fit.
-        """
+        """Keep the times, and choose the planned platforms and short routes where they fit."""
         day = self.day
         if len(schedule.choices) < len(day.problem.movements):
             return schedule

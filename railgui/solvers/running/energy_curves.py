@@ -34,6 +34,7 @@ class EnergyCurve(NamedTuple):
     energy_kwh: Floats
 
     def energy_at(self, time_s: Floats | float) -> Floats:
+        """Interpolate the energy. A time outside the curve gets the value at its nearer end."""
         return np.asarray(np.interp(time_s, self.time_s, self.energy_kwh))
 
 

@@ -186,7 +186,7 @@ def test_the_rule_equals_brute_force_and_follows_edits():
             for a, b in combinations(alone, 2)
             if not can_be_routed(project, [a, b])
         }
-        clashes = checked.traffic.yard(B).clashes
-        assert {frozenset().union(*(v.trains for v in c.visits)) for c in clashes} == wanted, seed
+        conflicts = checked.traffic.yard(B).conflicts
+        assert {frozenset().union(*(v.trains for v in c.visits)) for c in conflicts} == wanted, seed
         found += len(wanted)
     assert found > 60

@@ -60,6 +60,7 @@ class PlatformingProblem:
 
     @cached_property
     def visit_of(self) -> dict[int, int]:
+        """The number of each movement's visit."""
         return {index: number for number, visit in enumerate(self.visits) for index in visit}
 
     @cached_property

@@ -52,6 +52,7 @@ class Retiming:
 
     @property
     def objective(self) -> int:
+        """The best schedule's total cost, or its highest cost if that is what is minimised."""
         return self._score(self.best)[not self._worst]
 
     def improve(self, deadline: float) -> Iterator[None]:

@@ -132,8 +132,8 @@ class LayoutInspector(QWidget):
             )
         if ids or not layout.segments:
             return ""
-        counts = {"segments": len(layout.segments), "transits": len(station_routes_of(layout))}
-        return tr("{segments} segments, {transits} routes.", **counts) + tr(" No faults.") * (
+        counts = {"segments": len(layout.segments), "routes": len(station_routes_of(layout))}
+        return tr("{segments} segments, {routes} routes.", **counts) + tr(" No faults.") * (
             not self._editor.faults
         )
 

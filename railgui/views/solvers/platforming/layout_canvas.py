@@ -90,6 +90,7 @@ class LayoutCanvas(QWidget):
         return nearest if nearest and distance(nearest) * self.scale.size <= _REACH else None
 
     def paint(self, painter: LayoutPainter) -> None:
+        """Draw the contents, after the background has been filled."""
         raise NotImplementedError
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -271,6 +271,7 @@ class LayoutPainter:
         return True
 
     def ring(self, at: Place, colour: str, radius: float = 7.0) -> None:
+        """Mark a grid position with a circle whose radius is in pixels."""
         self.painter.setPen(pen(colour, 2))
         self.painter.setBrush(faded(colour, 0.15))
         self.painter.drawEllipse(self.scale.at(at), radius, radius)

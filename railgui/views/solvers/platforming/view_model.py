@@ -38,6 +38,7 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
 
     @property
     def station(self) -> int | None:
+        """The chosen station's id, or None if the project has no such station."""
         station = self.settings.station
         return station if self.workbench.project.network.has_station(station) else None
 
