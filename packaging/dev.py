@@ -52,7 +52,7 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def must(*command: str | Path) -> None:
+def run_step(*command: str | Path) -> None:
     """Run a step of the set-up. It prints to standard error, which keeps `--json` output clean."""
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
         sys.exit("This step failed: " + " ".join(map(str, command)))
@@ -71,12 +71,13 @@ def prepare_environment() -> None:
     except (subprocess.CalledProcessError, SystemExit):
         sys.exit("Python's venv module is incomplete. Run: sudo apt-get install python3-venv")
     pip = (PYTHON, "-m", "pip", "install", "--quiet", "--no-deps")
-    must(*pip, "--requirement", REQUIREMENTS)
-    must(*pip, "--no-build-isolation", "--editable", ROOT)
+    run_step(*pip, "--requirement", REQUIREMENTS)
+    run_step(*pip, "--no-build-isolation", "--editable", ROOT)
     stamp.write_text(wanted)
 
 
 def loads(library: str) -> bool:
+    """Return whether a shared library can be loaded."""
     try:
         ctypes.CDLL(library)
     except OSError:
@@ -107,8 +108,8 @@ def prepare_system(libraries: dict[str, str]) -> None:
         say("Qt lacks system libraries. Run: sudo apt-get install " + " ".join(packages))
         return
     say("Installing " + " ".join(packages) + " ...")
-    must(*prefix, "apt-get", "update", "-qq")
-    must(*prefix, "apt-get", "install", "-qq", "--yes", "--no-install-recommends", *packages)
+    run_step(*prefix, "apt-get", "update", "-qq")
+    run_step(*prefix, "apt-get", "install", "-qq", "--yes", "--no-install-recommends", *packages)
 
 
 def run(arguments: list[str]) -> int:
@@ -136,8 +137,10 @@ def bench(arguments: list[str]) -> int:
 def bundle(_: list[str]) -> int:
     # The bundle takes along the system libraries that Qt finds here.
     prepare_system(DRAWING_LIBRARIES | WINDOW_LIBRARIES)
-    must(PYTHON, "-m", "pip", "install", "--quiet", "pyinstaller>=6.10")
-    must(PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", "packaging/railgui.spec")
+    run_step(PYTHON, "-m", "pip", "install", "--quiet", "pyinstaller>=6.10")
+    run_step(
+        PYTHON, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", "packaging/railgui.spec"
+    )
     if sys.platform == "linux":
         shutil.copytree(ROOT / "packaging" / "linux", ROOT / "dist" / "railgui", dirs_exist_ok=True)
     say("The bundle is in dist/railgui.")
@@ -145,9 +148,9 @@ def bundle(_: list[str]) -> int:
 
 
 def pin(_: list[str]) -> int:
-    must(PYTHON, "-m", "pip", "install", "--quiet", "uv")
+    run_step(PYTHON, "-m", "pip", "install", "--quiet", "uv")
     options = "--quiet --universal --no-header --no-annotate --python-version 3.11 --extra dev"
-    must(BIN / "uv", "pip", "compile", *options.split(), "pyproject.toml", "-o", REQUIREMENTS)
+    run_step(BIN / "uv", "pip", "compile", *options.split(), "pyproject.toml", "-o", REQUIREMENTS)
     return 0
 
 

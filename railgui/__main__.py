@@ -1,3 +1,5 @@
+"""Lets `python -m railgui` run the command line."""
+
 import sys
 
 from railgui.cli.main import main

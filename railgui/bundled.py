@@ -1,4 +1,4 @@
-"""Files that ship with the product."""
+"""The paths of the example projects and other files that ship with railgui."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The one error that is the user's to mend."""
+"""The exception for bad input, as opposed to a fault in the program."""
 
 
 class InputError(ValueError):

@@ -1,4 +1,4 @@
-"""Keeping Python's cycle collector out of bulk work."""
+"""Pause Python's cycle collector during bulk work."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,11 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Rows hold no cycles, yet searching them for some takes a third of a large job's time."""
+    """Switch the cycle collector off inside a `with` block.
+
+    Reading or writing a large file makes many objects that have no cycles, and the collector would
+    spend a third of the time scanning them.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

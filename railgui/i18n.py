@@ -1,7 +1,6 @@
-"""Text for people.
+"""Translation and formatting of the text that users read.
 
-Packages without Qt write sentences too, so all of them go through `tr`, and the window plugs Qt's
-translation in behind it.
+All such text goes through `tr`, which works without Qt. The window installs Qt's translation.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,6 +9,7 @@ _translate: Callable[[str], str] = str
 
 
 def install(translate: Callable[[str], str]) -> None:
+    """Make `tr` use this function to translate."""
     global _translate
     _translate = translate
 
@@ -21,7 +21,7 @@ def tr(text: str, /, **values: object) -> str:
 
 
 def tr_count(count: int, one: str, many: str, /, **values: object) -> str:
-    """Choose the singular or the plural, with the count as `{n}`."""
+    """Translate `one` if `count` is 1, and otherwise `many`. The count fills in `{n}`."""
     return tr(one if count == 1 else many, n=count, **values)
 
 

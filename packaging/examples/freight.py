@@ -30,6 +30,7 @@ LOCOMOTIVES = (
 
 
 def added_to(project: Project) -> Project:
+    """Return the project with the demand and the fleet."""
     ids = {station.name: station.id for station in project.network.stations}
     demand = tuple(
         Demand(ids[a], ids[b], "Freight", trains, parse_time(earliest), parse_time(latest))

@@ -20,7 +20,7 @@ from railgui.solvers.siding.new_project import NewTrain, siding_project
 
 
 def quarry_loop() -> Project:
-    """All its trains want to leave at once, so it opens full of conflicts."""
+    """Make the siding example. All its trains leave at once, so it opens full of conflicts."""
     down = [
         NewTrain(60 * due, weight) for due, weight in ((25, 3), (40, 1), (55, 2), (80, 1), (95, 1))
     ]

@@ -94,6 +94,7 @@ TARIFF = (("6:00", 0.24), ("9:00", 0.17), ("16:00", 0.26), ("20:00", 0.17), ("23
 
 
 def typical() -> Project:
+    """Make the project that holds the typical trains."""
     project = Project("Typical trains")
     for name, consist in TYPICAL.items():
         project = put_consist(project, name, consist)
@@ -101,7 +102,10 @@ def typical() -> Project:
 
 
 def added_to(project: Project) -> Project:
-    """The line climbs ever more steeply up the valley, and is level in its stations."""
+    """Return the project with profiles, traction data and energy prices.
+
+    The line climbs more steeply on the single track up the valley, and is level in its stations.
+    """
     rng = random.Random(7)
     for section in project.network.sections:
         length, single = 1000 * section.km, section.tracks == 1

@@ -27,14 +27,14 @@ _THROAT = 92
 
 
 def layout() -> Layout:
-    """Three double lines fan out to six platforms each, and ladders cross from side to side."""
-    sketch, bottom = LayoutBuilder(), 2 * (PLATFORMS - 1)
+    """Draw the terminus: three double lines fan out to six platforms each, joined by ladders."""
+    builder, bottom = LayoutBuilder(), 2 * (PLATFORMS - 1)
     for number in range(PLATFORMS):
         y, (group, place) = 2 * number, divmod(number, 6)
         start = {2: 0, 3: 0, 1: 12, 4: 12}.get(place, 14)
         beside = 12 * group + (4 if place < 3 else 6)
-        sketch.line(*([(10, beside)] if start else []), (start, y), (_THROAT, y))
-        sketch.track(
+        builder.line(*([(10, beside)] if start else []), (start, y), (_THROAT, y))
+        builder.track(
             (_THROAT, y),
             SegmentRole.PLATFORM,
             str(number + 1),
@@ -43,10 +43,10 @@ def layout() -> Layout:
         )
         if not start:
             name, way = list(LINES)[group], (EntryDirection.OUT, EntryDirection.IN)[place - 2]
-            sketch.entry((0, y), -1, f"{name} {way.value}", 2 + 2 * group, way)
+            builder.entry((0, y), -1, f"{name} {way.value}", 2 + 2 * group, way)
     for y in (4, 16, 28):
-        sketch.line((2, y), (4, y + 2))
-        sketch.line((6, y + 2), (8, y))
+        builder.line((2, y), (4, y + 2))
+        builder.line((6, y + 2), (8, y))
     ladders = [((17, 0), (17 + bottom, bottom)), ((53, bottom), (53 + bottom, 0))]
     ladders += [
         ((16, 34), (26, 24)),
@@ -57,19 +57,19 @@ def layout() -> Layout:
         ((78, 12), (88, 22)),
     ]
     for ladder in ladders:
-        sketch.line(*ladder)
+        builder.line(*ladder)
         for point in every_point(ladder)[2:-1:2]:
-            sketch.fit(point, Fitting.DOUBLE_SLIP)
+            builder.fit(point, Fitting.DOUBLE_SLIP)
     for side, y, names in ((-1, 0, "ABC"), (1, bottom, "DEF")):
-        sketch.line((40, y), (34, y + 6 * side))
+        builder.line((40, y), (34, y + 6 * side))
         for number, name in enumerate(names, 1):
             level = y + 2 * number * side
-            sketch.line((40 - 2 * number, level), (30, level))
-            sketch.track((18, level), SegmentRole.STABLING, name, stops=-1)
+            builder.line((40 - 2 * number, level), (30, level))
+            builder.track((18, level), SegmentRole.STABLING, name, stops=-1)
     for x in range(23, _THROAT - 2, 4):
         for y in range(0, bottom + 1, 2):
-            sketch.fit((x, y), Fitting.JOINT)
-    drawn = sketch.layout()
+            builder.fit((x, y), Fitting.JOINT)
+    drawn = builder.layout()
     # The drawing stretches the throat, which is about 800 m long.
     segments = (
         replace(s, length_m=float(round(s.metres / 3))) if s.role is SegmentRole.PLAIN else s
@@ -79,6 +79,7 @@ def layout() -> Layout:
 
 
 def network() -> Network:
+    """Make the terminus and its three lines."""
     stations, sections, lines = [Station(TERMINUS, "Marlstone Central")], [], []
     for name, stops in LINES.items():
         ids, km = [TERMINUS], 0.0
@@ -91,7 +92,8 @@ def network() -> Network:
     return Network(tuple(stations), tuple(sections), tuple(lines))
 
 
-def empty() -> Project:
+def without_trains() -> Project:
+    """Make the project with its network, categories and layout."""
     stock = (Stock("Intercity set", 320.0, 520.0, 1000), Stock("Suburban unit", 160.0, 280.0, 700))
     categories = (
         Category("Intercity", COLOURS[3], 2.0, weight=3.0, speed_kmh=100.0, stock="Intercity set"),
@@ -101,10 +103,10 @@ def empty() -> Project:
     return put_layout(project, TERMINUS, layout())
 
 
-def turned(
+def with_turn_round(
     project: Project, category: str, lines: tuple[int, int], arrives: int, leaves: int
 ) -> Project:
-    """Add a train in and its next working out."""
+    """Add an arriving train, and the departing train that is its next working."""
     trains, first = [], project.next_train_id()
     for key, (line, time, way) in enumerate(
         zip(lines, (arrives, leaves), (-1, 1), strict=True), first
@@ -130,8 +132,11 @@ def turned(
 
 
 def terminus() -> Project:
-    """Ten trains in and ten out in the peak hour. Some change lines, and so cross the throat."""
-    project, rng, shunts = empty(), random.Random(4), []
+    """Make the example, with ten trains in and ten out in the peak hour.
+
+    Some change lines, and so cross the paths of others in the station's approach.
+    """
+    project, rng, shunts = without_trains(), random.Random(4), []
     in_each_hour = (2, 5, 10, 7, 3, 2, 2, 2, 2, 3, 4, 8, 8, 4, 3, 2, 2)
     arrivals = [
         (5 + hour) * HOUR + 60 // count * n * MINUTE
@@ -151,7 +156,7 @@ def terminus() -> Project:
             leaves += MINUTE
         leaving[out].append(leaves)
         first = project.next_train_id()
-        project = turned(
+        project = with_turn_round(
             project, "Intercity" if intercity else "Suburban", (line, out), arrives, leaves
         )
         if stabled:

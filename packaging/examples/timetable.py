@@ -45,6 +45,7 @@ SERVICES = (
 
 
 def network() -> Network:
+    """Make the main line and the branch."""
     tracks = {name: count for name, _, count, _, _ in MAIN + BRANCH}
     ids = {name: key for key, name in enumerate(tracks, 1)}
     sections = [
@@ -69,8 +70,10 @@ def network() -> Network:
 
 
 def categories(railway: Network) -> tuple[Category, ...]:
+    """Make the four categories, with their running times and stops."""
+
     def timed(category: Category, stops: list[str]) -> Category:
-        """Running times in half minutes, with a twentieth in hand."""
+        """Add stops, and running times with a 5% margin, rounded up to half minutes."""
         running = {}
         for s in railway.sections:
             speed = min(s.speed_kmh, category.speed_kmh)
@@ -101,6 +104,7 @@ def categories(railway: Network) -> tuple[Category, ...]:
 
 
 def timetable() -> Project:
+    """Make the project, and insert the trains of `SERVICES` one by one."""
     railway = network()
     stock = (
         Stock("Express set", 180.0, 390.0, 1000),

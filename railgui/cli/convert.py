@@ -56,6 +56,7 @@ def run(arguments: argparse.Namespace) -> Report:
 
 
 def _print(project: Project, arguments: argparse.Namespace) -> None:
+    """Write the printout that the options ask for as a PDF. This imports Qt."""
     from railgui.rules.checker import check
     from railgui.views.graph.export import ensure_gui_application, line_named
     from railgui.views.printing import documents

@@ -10,7 +10,10 @@ from railgui.model.timetable.comparison import Comparison, compare
 
 
 class ComparedScenario(QObject):
-    """Every scenario but the base is compared with the base, until another is chosen."""
+    """The scenario that the views compare the active one with, and the cached comparison.
+
+    That is the scenario that the user chose, or else the base. No scenario is compared with itself.
+    """
 
     changed = Signal()
 
@@ -24,6 +27,7 @@ class ComparedScenario(QObject):
 
     @property
     def index(self) -> int | None:
+        """The other scenario's index in the project, or None if nothing is compared."""
         project = self._document.project
         names = [scenario.name for scenario in project.scenarios]
         chosen = names.index(self._chosen) if self._chosen in names else 0
@@ -37,6 +41,7 @@ class ComparedScenario(QObject):
 
     @property
     def comparison(self) -> Comparison | None:
+        """How the trains shown differ from the other scenario's, or None if nothing is compared."""
         project, index, known = self._document.project, self.index, self._compared
         if index is None:
             return None
@@ -46,6 +51,7 @@ class ComparedScenario(QObject):
         return known[2]
 
     def choose(self, name: str | None) -> None:
+        """Compare with the scenario of this name. None switches comparing off."""
         self._chosen, self.enabled = name, name is not None
         self.changed.emit()
 

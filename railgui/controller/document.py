@@ -14,13 +14,17 @@ from railgui.rules.checker import check
 
 Edit = Callable[[Project], Project]
 
-# Each step holds on to a project, so without a limit a long shift would keep growing.
+# Each undo step keeps a project in memory, so their number is limited.
 MOST_UNDO_STEPS = 1000
 
 
 @dataclass(frozen=True)
 class Change:
-    """A `preview` is a step of a drag that is still going on. `opened` means another file."""
+    """A change of the project shown, as `Document.changed` reports it.
+
+    `preview` is true for a step of a drag that is still going on, and `opened` when another project
+    has been opened.
+    """
 
     old: Project
     new: Project
@@ -29,15 +33,22 @@ class Change:
 
     @cached_property
     def trains(self) -> set[int]:
+        """The ids of the trains that were added, removed or replaced."""
         return changed_trains(self.old.trains, self.new.trains)
 
     @cached_property
     def setting_changed(self) -> bool:
+        """Whether the infrastructure, the categories, the stock or the day shown changed."""
         return self.opened or not same_setting(self.old, self.new)
 
 
 class Document(QObject):
-    """`project` is what the views show: `committed`, or during a drag, its preview."""
+    """The open project, with its file, its undo history and its conflicts.
+
+    `committed` is the project after the last undo step. `project` is what the views show: the same,
+    except during a drag, when it is the preview. `check` holds the conflicts of `project`, and is
+    updated incrementally with each change.
+    """
 
     changed = Signal(Change)
     state_changed = Signal()  # the path, or whether there is something to save
@@ -59,16 +70,21 @@ class Document(QObject):
 
     @property
     def modified(self) -> bool:
+        """Whether there are unsaved changes."""
         return not self.undo_stack.isClean()
 
     @property
     def dragged(self) -> frozenset[int]:
-        """The trains of the last drag, while they are still where it put them."""
+        """The ids of the trains that the last drag moved, and that have not changed since."""
         trains = self.project.trains
         return frozenset(key for key, train in self._dragged.items() if trains.get(key) is train)
 
     def open(self, project: Project, path: Path | None = None, modified: bool = False) -> None:
-        """`path` is where Save writes. An imported file has none."""
+        """Replace the project, and clear the undo history.
+
+        `path` is where Save writes; an imported file has none. `modified` marks the project as
+        unsaved.
+        """
         old, self.check = self.project, check(project)
         self.committed, self.path, self._clock = project, path, None
         self.undo_stack.clear()
@@ -80,33 +96,41 @@ class Document(QObject):
         self.state_changed.emit()
 
     def mark_saved(self, path: Path) -> None:
+        """Record that the committed project has been written to `path`."""
         self.path = path
         self.undo_stack.setClean()
         self.state_changed.emit()
 
     def set_clock(self, now: int | None) -> None:
-        """Hold "now" at this time, through undo too. The passing of time is no edit."""
+        """Set the project's `now` without an undo step, and keep it through undo and redo.
+
+        None stops overriding it.
+        """
         self._clock = now
         if now not in (None, self.committed.now) and self.project is self.committed:
             self._restore(self.committed)
 
     def edit(self, text: str, edit: Edit, merge: object = None) -> None:
-        """Make one undo step. Edits in a row with an equal `merge` share a step.
+        """Apply an edit as one undo step, labelled `text`.
 
-        An edit that raises, or changes nothing, leaves no trace.
+        Consecutive edits with an equal `merge` key share a step. An edit that raises, or changes
+        nothing, adds no step.
         """
         self._commit(text, edit(self.committed), merge)
 
     def preview(self, project: Project) -> None:
+        """Show a project without committing it, as in each step of a drag."""
         if project is not self.project:
             moved = changed_trains(self.committed.trains, project.trains) & project.trains.keys()
             self._dragged = {key: project.trains[key] for key in moved}
             self._show(project, preview=True)
 
     def commit_preview(self, text: str) -> None:
+        """Make the preview an undo step, labelled `text`."""
         self._commit(text, self.project, None)
 
     def cancel_preview(self) -> None:
+        """Show the committed project again."""
         if self.project is not self.committed:
             self._show(self.committed)
 
@@ -128,6 +152,8 @@ class Document(QObject):
 
 
 class _Step(QUndoCommand):
+    """An undo step, which holds the whole project before and after an edit."""
+
     def __init__(
         self,
         text: str,

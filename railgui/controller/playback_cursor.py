@@ -1,9 +1,11 @@
-"""The moment that a playback shows, which the graphs mark too."""
+"""The current time of a playback, shared so that the graphs can mark it."""
 
 from PySide6.QtCore import QObject, Signal
 
 
 class PlaybackCursor(QObject):
+    """Holds the playback's `time` in seconds, or None while there is no playback."""
+
     changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -11,7 +13,7 @@ class PlaybackCursor(QObject):
         self.time: float | None = None
 
     def move(self, time: float | None) -> None:
-        """None takes it away."""
+        """Set the time. None hides the cursor."""
         if time != self.time:
             self.time = time
             self.changed.emit()

@@ -10,9 +10,12 @@ from railgui.rules.conflict import Conflict
 
 @dataclass(frozen=True)
 class Preview:
-    """Proposed `trains` are dashed. A `refused` one is drawn with the `blockers` lit up.
+    """What one solver or gesture draws over the timetable.
 
-    `meets` are stations and times to be ringed. `candidates` are faint, and `lit` trains glow.
+    `trains` are proposed, and drawn dashed. `refused` is a path that cannot be granted, and
+    `blockers` are its conflicts. `meets` are pairs of a station id and a time, each marked with a
+    ring. `candidates` are drawn faintly, `highlighted` trains are emphasised, and `links` join
+    trains. A `stale` preview belongs to an older project or request, and is dimmed.
     """
 
     trains: tuple[Train, ...] = ()
@@ -25,10 +28,13 @@ class Preview:
     stale: bool = False
 
     def dimmed(self, stale: bool) -> "Preview":
+        """Return a copy with `stale` set as given."""
         return replace(self, stale=stale)
 
 
 class Previews(QObject):
+    """The previews that the graphs draw, at most one for each owner, such as a solver's panel."""
+
     changed = Signal()
     picked = Signal(int)  # the id of a proposed train or a candidate that was clicked
 
@@ -40,6 +46,7 @@ class Previews(QObject):
         return list(self._by_owner.values())
 
     def show(self, owner: object, preview: Preview | None) -> None:
+        """Replace the owner's preview. None removes it."""
         if preview != self._by_owner.get(owner):
             self._by_owner.pop(owner, None)
             if preview is not None:

@@ -1,4 +1,4 @@
-"""What is selected, in every view at once."""
+"""The selection, which all views of a window share."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,9 +14,10 @@ from railgui.model.timetable.train import Train
 
 @dataclass(frozen=True)
 class FocusArea:
-    """Something to bring into view: these stations, from `start` to `end`.
+    """A part of the timetable to scroll into view: these stations, from `start` to `end`.
 
-    A single moment is a point, `share` of the way from the first station to the last.
+    If the two times are equal, it is a point, `share` of the way from the first station to the
+    last.
     """
 
     stations: tuple[int, ...]
@@ -26,7 +27,10 @@ class FocusArea:
 
 
 class Selection(QObject):
-    """Either trains, or closures and slow orders."""
+    """The selected trains (`ids`), or else the selected closures and slow orders (`restrictions`).
+
+    What an edit removes is deselected. `revealed` asks the views to scroll to an area.
+    """
 
     changed = Signal()
     revealed = Signal(FocusArea)
@@ -52,10 +56,12 @@ class Selection(QObject):
 
     @property
     def line(self) -> Line | None:
+        """The line of the graph that was last in front, or else the first line."""
         network = self._document.project.network
         return network.line(self.line_name) or next(iter(network.lines), None)
 
     def select(self, ids: Iterable[int] = (), restrictions: Iterable[Restriction] = ()) -> None:
+        """Replace the selection. With no arguments, clear it."""
         wanted = tuple(dict.fromkeys(ids)), tuple(restrictions)
         if wanted != (self.ids, self.restrictions):
             self.ids, self.restrictions = wanted
@@ -63,10 +69,12 @@ class Selection(QObject):
             self.changed.emit()
 
     def toggle(self, train_id: int) -> None:
+        """Add a train to the selection, or remove it if it is selected."""
         others = [key for key in self.ids if key != train_id]
         self.select(others if train_id in self.ids else [*others, train_id])
 
     def reveal_train(self, train: Train) -> None:
+        """Ask the views to scroll to a train."""
         self.revealed.emit(FocusArea(tuple(train.calls.stations), *train.expected.span))
 
     def _forget_removed(self, change: Change) -> None:

@@ -8,6 +8,8 @@ from railgui.model.project import Project
 
 
 class Tool(Enum):
+    """What a click or a drag on a graph does."""
+
     SELECT = auto()
     ASK_PATH = auto()
     DRAW_TRAIN = auto()
@@ -16,8 +18,10 @@ class Tool(Enum):
 
 
 class Tools(QObject):
+    """The active mouse tool, and the category chosen for new trains."""
+
     changed = Signal()
-    path_asked = Signal(object)  # with the Request
+    path_asked = Signal(object)  # with the PathRequest that a gesture drew
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -33,6 +37,6 @@ class Tools(QObject):
         self.changed.emit()
 
     def category(self, project: Project) -> str:
-        """The one chosen, or else the first. It is empty if the project has none."""
+        """Return the chosen category's name, or else the project's first, or "" if it has none."""
         names = [category.name for category in project.categories]
         return self._category if self._category in names else next(iter(names), "")

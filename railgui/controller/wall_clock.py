@@ -7,6 +7,8 @@ from railgui.model.clock import MINUTE
 
 
 class WallClock(QObject):
+    """While it is `following`, sets the project's `now` to the time of day, in whole minutes."""
+
     toggled = Signal(bool)
 
     def __init__(self, document: Document) -> None:
@@ -21,6 +23,7 @@ class WallClock(QObject):
         return self._timer.isActive()
 
     def follow(self, on: bool) -> None:
+        """Start or stop following. Opening another project stops it too."""
         if on == self.following:
             return
         if on:
@@ -32,7 +35,7 @@ class WallClock(QObject):
         self.toggled.emit(on)
 
     def _tick(self) -> None:
-        # Whole minutes, as each step reruns the live solvers.
+        # Whole minutes, because each change reruns the live solvers.
         seconds = QTime.currentTime().msecsSinceStartOfDay() // 1000
         self._document.set_clock(seconds // MINUTE * MINUTE)
 

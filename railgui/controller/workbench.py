@@ -15,7 +15,9 @@ from railgui.model.project import Project
 
 
 class Workbench(QObject):
-    announced = Signal(str)  # a passing remark for the status bar
+    """The shared state of one window, and the signals by which its views reach each other."""
+
+    announced = Signal(str)  # a message for the status bar
     refused = Signal(str)  # why an edit was not made
     # One view asks for another to be shown, by its name.
     line_asked = Signal(str)
@@ -36,10 +38,11 @@ class Workbench(QObject):
 
     @property
     def project(self) -> Project:
+        """The project shown, which is the preview during a drag."""
         return self.document.project
 
     def attempt(self, text: str, edit: Edit, merge: object = None) -> bool:
-        """Make an edit, or say why not."""
+        """Call `edit`, and return whether it succeeded. An `InputError` is emitted as `refused`."""
         try:
             self.edit(text, edit, merge)
         except InputError as error:
@@ -48,7 +51,7 @@ class Workbench(QObject):
         return True
 
     def edit(self, text: str, edit: Edit, merge: object = None) -> None:
-        """Make an edit, and select the trains that it adds."""
+        """Make an undo step as `Document.edit` does, and select any trains that it adds."""
         before = self.document.committed
         self.document.edit(text, edit, merge)
         after = self.project

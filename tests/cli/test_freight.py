@@ -1,3 +1,5 @@
+"""The select and locos commands."""
+
 from railgui.formats.registry import read
 from railgui.model.freight.edits import add_demand
 from railgui.rules.checker import check

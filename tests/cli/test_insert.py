@@ -1,3 +1,5 @@
+"""The insert command."""
+
 import json
 import shlex
 

@@ -1,3 +1,5 @@
+"""The resolve command."""
+
 import json
 
 import pytest

@@ -1,3 +1,5 @@
+"""The run command."""
+
 import pytest
 
 from railgui import api

@@ -1,3 +1,5 @@
+"""The siding command."""
+
 import subprocess
 import sys
 

@@ -1,3 +1,5 @@
+"""The station command."""
+
 from railgui.formats.registry import read
 from tests.cli.running import run, saved
 from tests.data import data_file

@@ -1,3 +1,5 @@
+"""A process that is killed while it saves leaves a whole project file."""
+
 import os
 import subprocess
 import sys

@@ -57,6 +57,7 @@ def classes_in(annotation):
 
 
 def returned_by(function):
+    """Return railgui's own classes in a function's return type."""
     return classes_in(
         typing.get_type_hints(function, localns={"Project": api.Project}).get("return")
     )
@@ -91,6 +92,7 @@ def public_names():
 
 
 def printed(words):
+    """Run a command line, and return its standard output."""
     with contextlib.redirect_stdout(text := io.StringIO()), contextlib.suppress(SystemExit):
         main([str(FILES.get(word, word)) if index else word for index, word in enumerate(words)])
     return text.getvalue()
@@ -102,6 +104,8 @@ def options(command):
 
 
 def json_keys(command_line):
+    """Return the dotted paths of all keys that a command line prints with --json."""
+
     def paths(value, path):
         if isinstance(value, dict):
             return {p for key in value for p in {path + key, *paths(value[key], f"{path}{key}.")}}
@@ -113,6 +117,7 @@ def json_keys(command_line):
 
 
 def record():
+    """Describe the present API, options and JSON keys, in the form of a recording."""
     classes = {}
 
     def described(members):

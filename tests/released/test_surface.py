@@ -1,7 +1,7 @@
-"""All that a release offered to programs is still there. The recordings are never rewritten.
+"""Everything that a release offered to programs still works. The recordings are never rewritten.
 
-Classes are matched by the way that leads to them from the API, not by their names. So one that is
-not in `api.__all__` may be renamed or moved, but it must keep its attributes.
+A class is identified by the chain of attributes that leads to it from the API, not by its name. So
+a class that is not in `api.__all__` may be renamed or moved, but it must keep its attributes.
 """
 
 import json
@@ -15,6 +15,7 @@ RELEASES = [json.loads(path.read_text()) for path in Path(__file__).parent.glob(
 
 
 def recorded(part):
+    """Return the entries of one part of all recordings, such as "options"."""
     return [item for release in RELEASES for item in release[part].items()]
 
 
@@ -32,6 +33,7 @@ def still_callable(old, new):
 
 
 def breaks(classes, old, new, path, seen):
+    """Yield a message for each recorded name or parameter that is gone or changed, recursively."""
     for name, (parameters, keys) in old.items():
         if name not in new:
             yield f"{path}.{name} is gone"

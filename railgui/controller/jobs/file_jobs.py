@@ -1,4 +1,7 @@
-"""File work that runs in a worker process, where it cannot stall the window and can be stopped."""
+"""File operations as worker jobs, so that they do not stall the window and can be cancelled.
+
+Each has the signature of a solver: the indexed project, and a request.
+"""
 
 from pathlib import Path
 
@@ -10,10 +13,12 @@ from railgui.rules.traffic import Traffic
 
 
 def read_file(_: Traffic, request: tuple[Path, registry.ReadOptions]) -> Project:
+    """Read the file at a path, with the given options."""
     return registry.read(*request)
 
 
 def survey_file(_: Traffic, path: Path) -> registry.Choice | None:
+    """Return what the user must choose before the file is read, such as a day, or None."""
     return registry.survey(path)
 
 

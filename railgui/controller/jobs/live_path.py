@@ -1,4 +1,4 @@
-"""A path that follows the pointer until it is dropped."""
+"""Run the insertion solver during a drag, so that a proposed path follows the pointer."""
 
 from PySide6.QtCore import QObject, Signal
 
@@ -12,6 +12,8 @@ from railgui.solvers.insertion.solve import Insertion, insert
 
 
 class LivePath(QObject):
+    """Solves a gesture's latest path request, previews the result, and applies it on a drop."""
+
     changed = Signal()
 
     def __init__(self, workbench: Workbench, parent: QObject) -> None:
@@ -22,10 +24,11 @@ class LivePath(QObject):
         )
         self._runner.setParent(self)
         self._runner.changed.connect(self._on_answer)
-        self._dropped_as: str | None = None
+        self._pending_undo_text: str | None = None
 
     @property
     def summary(self) -> str:
+        """The text to show beside the pointer: the path and its waits, or why there is none."""
         result, project = self._runner.result, self._workbench.project
         if self._runner.failure:
             return self._runner.failure.message
@@ -36,21 +39,21 @@ class LivePath(QObject):
         return "\n".join([headline(project, result.train), *waits(project, result.train)[:4]])
 
     def set_request(self, request: PathRequest | None) -> None:
-        """None takes the path away."""
-        self._dropped_as = None
+        """Solve this request next. None removes the preview."""
+        self._pending_undo_text = None
         if request != self._runner.request:
             self._runner.ask(request)
 
     def drop(self, undo_text: str) -> None:
-        """Add the path for the last aim, once that one is known."""
-        self._dropped_as = undo_text
+        """Apply the path for the latest request as an undo step, as soon as it is solved."""
+        self._pending_undo_text = undo_text
         self._on_answer()
 
     def _on_answer(self) -> None:
         runner, workbench = self._runner, self._workbench
         result = runner.result
-        if self._dropped_as is not None and runner.request and not runner.running:
-            text, summary, result = self._dropped_as, self.summary, runner.current
+        if self._pending_undo_text is not None and runner.request and not runner.running:
+            text, summary, result = self._pending_undo_text, self.summary, runner.current
             self.set_request(None)
             if result and result.proposal:
                 workbench.attempt(text, result.proposal.apply)

@@ -1,4 +1,4 @@
-"""Long-lived worker processes. Python code in a thread would stall a drag; a process cannot."""
+"""The window's side of the worker processes: starting, reusing and killing them."""
 
 import multiprocessing
 import pickle
@@ -25,10 +25,11 @@ _MOST_IDLE = 2
 
 @dataclass(eq=False)
 class WorkerJob:
-    """A request that captures its input. `deliver` gets each answer, in the window's thread.
+    """One call of `solver` with `request`, on a snapshot of the project.
 
-    A job that is no longer `wanted` ends at its next interim answer. One that is `waiting` has a
-    worker that is still starting up.
+    `deliver` receives each interim result and the final one, in the window's thread. If `wanted` is
+    set to false, the solver stops at its next interim result. `waiting` is true until the worker's
+    process is known to have started.
     """
 
     project: Project
@@ -40,7 +41,11 @@ class WorkerJob:
 
 
 class WorkerPool(QObject):
-    """Gives each job a worker at once, so that a quick job never queues behind a long one."""
+    """The worker processes.
+
+    Each job gets a worker at once, a new one if none is idle, so that a quick job never queues
+    behind a long one. At most `_MOST_IDLE` idle workers are kept.
+    """
 
     _answered = Signal(object, object)
 
@@ -57,6 +62,7 @@ class WorkerPool(QObject):
 
     @property
     def jobs(self) -> list[WorkerJob]:
+        """The jobs that are running."""
         return list(self._busy.values())
 
     @property
@@ -64,6 +70,7 @@ class WorkerPool(QObject):
         return bool(self._busy)
 
     def submit(self, job: WorkerJob) -> None:
+        """Start a job on an idle worker, or else one that is warming up, or else a new one."""
         warming = [worker for worker, other in self._busy.items() if other.solver is warm_up]
         if self._idle:
             worker = self._idle.pop()
@@ -73,7 +80,10 @@ class WorkerPool(QObject):
         worker.jobs.put(job)
 
     def warm(self, project: Project, *modules: str) -> None:
-        """Have a worker ready, with this project in hand and all modules ever named imported."""
+        """Prepare a worker for the next job: send it the project, and have it import modules.
+
+        It imports those that earlier calls named too.
+        """
         self._modules = tuple(dict.fromkeys((*self._modules, *modules)))
         self.submit(WorkerJob(project, warm_up, self._modules, lambda *_: None))
 
@@ -84,11 +94,13 @@ class WorkerPool(QObject):
             worker.kill()
 
     def close(self) -> None:
+        """Kill all workers."""
         for worker in (*self._idle, *self._busy):
             worker.kill()
         self._idle, self._busy = [], {}
 
     def _deliver(self, job: WorkerJob, answer: object) -> None:
+        """Pass an answer to its job, unless that was cancelled. A final one frees the worker."""
         worker = next((worker for worker, running in self._busy.items() if running is job), None)
         if worker is None:
             return
@@ -97,7 +109,7 @@ class WorkerPool(QObject):
             self._idle.append(worker)
             if worker.lost or len(self._idle) > _MOST_IDLE:
                 self._idle.pop().kill()
-            if worker.lost and worker.served:  # it may have died before this job came
+            if worker.lost and worker.served:  # it may have died while idle, so try again
                 self.submit(job)
                 return
             worker.served = True
@@ -105,14 +117,17 @@ class WorkerPool(QObject):
 
 
 class _Worker:
-    """A process, and the thread that talks to it so that the window never waits on the pipe."""
+    """A process, and a thread that talks to it so that the window never waits on the pipe.
+
+    `lost` means that the pipe has failed, and `served` that the process has finished a job before.
+    """
 
     def __init__(self, answered: Callable[[WorkerJob, object], None]) -> None:
         context = multiprocessing.get_context("spawn")
-        self._pipe, theirs = context.Pipe()
-        self.process = context.Process(target=serve, args=(theirs,), daemon=True)
+        self._pipe, worker_end = context.Pipe()
+        self.process = context.Process(target=serve, args=(worker_end,), daemon=True)
         self.process.start()
-        theirs.close()
+        worker_end.close()
         self.lost = self.served = False
         self.jobs: queue.SimpleQueue[WorkerJob | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._talk, args=(answered,), daemon=True)
@@ -126,6 +141,7 @@ class _Worker:
         self._pipe.close()
 
     def _talk(self, answered: Callable[[WorkerJob, object], None]) -> None:
+        """Send each queued job to the process, and pass its answers on. This runs in the thread."""
         known, started = Project(), False
         while job := self.jobs.get():
             job.waiting = not started

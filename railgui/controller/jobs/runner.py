@@ -1,4 +1,4 @@
-"""One panel's solver: its request, its latest result, and whether that still holds."""
+"""Keep a solver's result up to date with its request and with the document."""
 
 import logging
 from typing import Generic, TypeVar, cast
@@ -14,8 +14,10 @@ from railgui.model.project import Project
 Q = TypeVar("Q")
 R = TypeVar("R")
 
+# How long to wait after an edit before solving again, in case more edits follow.
 PAUSE_MS = 120
-# A job that is overtaken may end within this time, which is cheaper than a new process.
+# How long a superseded job may take to stop before it is killed, which costs a new process.
+# It gets longer if its process is still starting.
 _GRACE_MS = 500
 _STARTING_GRACE_MS = 4000
 
@@ -23,10 +25,14 @@ log = logging.getLogger(__name__)
 
 
 class Runner(QObject, Generic[Q, R]):
-    """Runs one job at a time. An answer to an older request or project is dropped.
+    """Runs one solver in the background, one job at a time, and holds its latest result.
 
-    With `follow`, an answer to an older request on the same project is shown until the newer one
-    comes, so that a path keeps up with a pointer that never rests.
+    `Q` is the type of the `request`, and `R` that of the `result`. While the runner is `live`, a
+    change of the request or the project solves again. The package's docstring lists the states.
+
+    An answer to an older request or project is dropped. With `follow`, an answer to an older
+    request on the same project is kept until a newer one comes, so that a path keeps up with a
+    moving pointer.
     """
 
     changed = Signal()
@@ -40,7 +46,7 @@ class Runner(QObject, Generic[Q, R]):
         self.request: Q | None = None
         self.result: R | None = None
         self.failure: Failure | None = None
-        self._answered: WorkerJob | None = None
+        self._answered_job: WorkerJob | None = None
         self._job: WorkerJob | None = None
         self._queued = False
         self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
@@ -51,11 +57,13 @@ class Runner(QObject, Generic[Q, R]):
 
     @property
     def running(self) -> bool:
+        """Whether a job is running, or is about to start after the pause."""
         return self.request is not None and (self._job is not None or self._pause.isActive())
 
     @property
     def stale(self) -> bool:
-        return self._answered is not None and not self._is_current(self._answered)
+        """Whether the request or the project has changed since the result was found."""
+        return self._answered_job is not None and not self._is_current(self._answered_job)
 
     @property
     def current(self) -> R | None:
@@ -65,15 +73,18 @@ class Runner(QObject, Generic[Q, R]):
     @property
     def solved_project(self) -> Project | None:
         """The project that the result was found for."""
-        return self._answered.project if self._answered else None
+        return self._answered_job.project if self._answered_job else None
 
     def ask(self, request: Q | None, at_once: bool = True) -> None:
-        """Set the request, and run it if live: at once, or after a pause. None clears all."""
+        """Set the request, and solve it if the runner is live: `at_once`, or after the pause.
+
+        None clears the request and the result.
+        """
         self.request = request
         if request is None:
             self._pause.stop()
-            self.result = self.failure = self._answered = None
-            self._overtake()
+            self.result = self.failure = self._answered_job = None
+            self._supersede()
         elif self.live and not self._is_settled():
             if at_once:
                 self.run()
@@ -82,31 +93,35 @@ class Runner(QObject, Generic[Q, R]):
         self.changed.emit()
 
     def set_live(self, live: bool) -> None:
+        """Switch automatic solving on or off. Switching it on brings the result up to date."""
         self.live = live
         if not live:
             self._pause.stop()
         self.ask(self.request)
 
     def run(self) -> None:
+        """Solve now, even if the runner is not live, unless that job is already running."""
         self._pause.stop()
         if self._job is None:
             self._start()
         elif not (self._job.wanted and self._is_current(self._job)):
-            self._overtake()
+            self._supersede()
         self.changed.emit()
 
     def stop(self) -> None:
-        """The best answer so far stays."""
+        """Kill the running job. The best result so far stays."""
         self._pause.stop()
         self._abandon()
         self.changed.emit()
 
-    def _overtake(self) -> None:
+    def _supersede(self) -> None:
+        """Ask the running job to stop. The next starts when it has, or after the grace time."""
         if self._job is not None and not self._queued:
             self._job.wanted, self._queued = False, True
             self._grace.start(_STARTING_GRACE_MS if self._job.waiting else _GRACE_MS)
 
     def _abandon(self) -> None:
+        """Kill the running job, and forget any that is queued."""
         self._grace.stop()
         self._queued = False
         if self._job is not None:
@@ -124,18 +139,19 @@ class Runner(QObject, Generic[Q, R]):
 
     def _is_settled(self) -> bool:
         """Whether the result answers the present request, and no other job is under way."""
-        return self._answered is not None and all(
-            self._is_current(job) for job in (self._answered, self._job) if job
+        return self._answered_job is not None and all(
+            self._is_current(job) for job in (self._answered_job, self._job) if job
         )
 
     def _receive(self, job: WorkerJob, answer: object) -> None:
+        """Store a job's answer unless it is out of date. A final one starts the queued job."""
         if not isValid(self):  # its view was closed while the job ran
             job.wanted = False
             return
         final = not isinstance(answer, InterimResult)
         following = self._follow and self.request and job.project is self._document.project
         if self._is_current(job) or (following and self.current is None):
-            self._answered = job
+            self._answered_job = job
             self.failure = answer if isinstance(answer, Failure) else None
             found = answer.answer if isinstance(answer, InterimResult) else answer
             self.result = None if self.failure else cast(R, found)
@@ -159,9 +175,9 @@ class Runner(QObject, Generic[Q, R]):
 
 
 class SharedRunner(Runner[Q, R]):
-    """One solve for a panel and a page, so that Apply takes what the page shows.
+    """A runner that a solver's panel and its page share, so that Apply takes what the page shows.
 
-    It is live while either is in sight, unless the user has switched that off.
+    It is live while either is visible, unless the user has switched live solving off.
     """
 
     def __init__(self, document: Document, pool: WorkerPool, solver: Solver) -> None:
@@ -169,16 +185,19 @@ class SharedRunner(Runner[Q, R]):
         self.live = self._for_panel = self._for_page = self._held = False
 
     def set_live(self, live: bool) -> None:
+        """Record whether the panel wants live results."""
         self._for_panel = live
-        self._settle()
+        self._update_live()
 
     def set_watched(self, watched: bool) -> None:
+        """Record whether the page is visible."""
         self._for_page = watched
-        self._settle()
+        self._update_live()
 
     def hold(self, held: bool) -> None:
+        """Record whether the user has switched live solving off."""
         self._held = held
-        self._settle()
+        self._update_live()
 
-    def _settle(self) -> None:
+    def _update_live(self) -> None:
         super().set_live((self._for_panel or self._for_page) and not self._held)

@@ -1,4 +1,4 @@
-"""The inside of a worker process. It imports no Qt.
+"""The code that runs inside a worker process, and the messages that it exchanges. No Qt.
 
 A worker keeps its own copy of the project, with its index, and is sent only what changed.
 """
@@ -20,6 +20,8 @@ Solver = Callable[[Traffic, Any], object]
 
 
 class Pipe(Protocol):
+    """The worker's end of a `multiprocessing` pipe."""
+
     def send(self, obj: Any) -> None: ...
 
     def recv(self) -> Any: ...
@@ -29,13 +31,18 @@ class Pipe(Protocol):
 
 @dataclass(frozen=True)
 class ProjectDelta:
-    """A project whose scenarios hold only their changed trains, and the ids that each has lost."""
+    """The difference between two projects, which is much quicker to send than a whole one.
+
+    `changes` is the new project with only the added and changed trains in each scenario. `removed`
+    has, for each scenario, the ids of the trains that are gone.
+    """
 
     changes: Project
     removed: tuple[set[int], ...]
 
     @classmethod
     def between(cls, old: Project, new: Project) -> Self:
+        """Return the delta that turns `old` into `new`."""
         scenarios, removed = [], []
         for index, scenario in enumerate(new.scenarios):
             trains = scenario.trains
@@ -46,6 +53,7 @@ class ProjectDelta:
         return cls(replace(new, scenarios=tuple(scenarios)), tuple(removed))
 
     def applied_to(self, old: Project) -> Project:
+        """Rebuild the new project from the old one."""
         scenarios = []
         for index, scenario in enumerate(self.changes.scenarios):
             trains = {**_trains(old, index), **scenario.trains}
@@ -61,7 +69,10 @@ def _trains(project: Project, scenario: int) -> Mapping[int, Train]:
 
 @dataclass(frozen=True)
 class Failure:
-    """Why a solver gave no result. There are `details` only if the fault is not in the input."""
+    """The answer to a job that raised an exception, or whose process died.
+
+    `message` is for the user. `details` is for the log, and is empty if the input was at fault.
+    """
 
     message: str
     details: str = ""
@@ -69,13 +80,13 @@ class Failure:
 
 @dataclass(frozen=True)
 class InterimResult:
-    """An answer that a better one may follow. The worker waits to hear whether to go on."""
+    """A result that a better one may follow. The window replies whether the solver should go on."""
 
     answer: object
 
 
 def serve(pipe: Pipe) -> None:
-    """Answer jobs until the window closes its end."""
+    """Run jobs until the window closes the pipe. This is a worker process's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     project = Project()
     traffic = Traffic(project)
@@ -94,7 +105,7 @@ def serve(pipe: Pipe) -> None:
 
 
 def _last_answer(answer: object, pipe: Pipe) -> object:
-    """A solver that is a generator gives ever better answers."""
+    """Return a solver's final result. If it is a generator, send each result as an interim one."""
     if not isinstance(answer, Generator):
         return answer
     last = None
@@ -107,6 +118,6 @@ def _last_answer(answer: object, pipe: Pipe) -> object:
 
 
 def warm_up(traffic: Traffic, modules: tuple[str, ...]) -> None:
-    """A job whose only effect is that the project and the libraries are there for the next."""
+    """Import modules. As a job, this also gives the worker the project before a solver needs it."""
     for name in modules:
         import_module(name)

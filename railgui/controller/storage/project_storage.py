@@ -1,4 +1,4 @@
-"""The document's file: saving with a backup, and noticing when someone else changes it."""
+"""Save the document with a backup, and notice when another program changes its file."""
 
 import hashlib
 from contextlib import suppress
@@ -13,40 +13,49 @@ from railgui.formats.project_file.writer import encode_project
 
 
 def backup_of(path: Path) -> Path:
+    """Return the path of a file's backup."""
     return path.with_name(path.name + ".bak")
 
 
 class Storage(QObject):
+    """Saves the document, and emits `changed_on_disk` once for each outside change to its file.
+
+    Changes are recognised by checksum, so the document's own saves do not count.
+    """
+
     changed_on_disk = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
-        self._known: str | None = None
-        self._announced: str | None = None
+        self._known_digest: str | None = None
+        self._reported_digest: str | None = None
         self._watcher = QFileSystemWatcher(self)
         # Another program may write in several steps.
-        self._settle = QTimer(self, singleShot=True, interval=300)
-        self._watcher.fileChanged.connect(lambda _: self._settle.start())
-        self._settle.timeout.connect(self._look)
+        self._debounce = QTimer(self, singleShot=True, interval=300)
+        self._watcher.fileChanged.connect(lambda _: self._debounce.start())
+        self._debounce.timeout.connect(self._check_file)
         document.changed.connect(self._on_change)
 
     @property
     def differs_on_disk(self) -> bool:
         """Whether a save would overwrite what someone else wrote."""
-        return digest_of(self._document.path) not in (None, self._known)
+        return digest_of(self._document.path) not in (None, self._known_digest)
 
     @property
     def known_digest(self) -> str:
         """The checksum of the file that the open project started from; empty if there is none."""
-        return self._known or ""
+        return self._known_digest or ""
 
     def assume_digest(self, digest: str) -> None:
-        """Recovered work started from the file as it was then, which may since have changed."""
-        self._known = digest
+        """Set `known_digest`. Recovered work may have started from an older version of the file."""
+        self._known_digest = digest
 
     def save(self, path: Path) -> None:
-        """What the file held before becomes its backup. A failure leaves both as they were."""
+        """Write the committed project atomically, and keep the file's previous content as a backup.
+
+        If the write fails, it raises `InputError` and leaves the file and its backup as they were.
+        """
         content = encode_project(self._document.committed)
         try:
             previous = path.read_bytes()
@@ -54,7 +63,7 @@ class Storage(QObject):
             previous = b""
         write_atomically(path, content)
         if previous and previous != content:
-            with suppress(InputError):  # the work itself is safe
+            with suppress(InputError):  # a failed backup must not fail the save
                 write_atomically(backup_of(path), previous, permissions_of=path)
         self._document.mark_saved(path)
         self._watch()
@@ -64,21 +73,22 @@ class Storage(QObject):
             self._watch()
 
     def _watch(self) -> None:
-        self._known = self._announced = digest_of(self._document.path)
+        """Take the file's present content as known, and watch it for changes."""
+        self._known_digest = self._reported_digest = digest_of(self._document.path)
         self._renew_watch()
 
     def _renew_watch(self) -> None:
-        """A file that is replaced by a rename drops out of the watch."""
+        """Watch the path again, because Qt stops watching a file that a rename has replaced."""
         if watched := self._watcher.files():
             self._watcher.removePaths(watched)
         if self._document.path and self._document.path.exists():
             self._watcher.addPath(str(self._document.path))
 
-    def _look(self) -> None:
+    def _check_file(self) -> None:
         self._renew_watch()
         found = digest_of(self._document.path)
-        if found not in (None, self._known, self._announced):
-            self._announced = found
+        if found not in (None, self._known_digest, self._reported_digest):
+            self._reported_digest = found
             self.changed_on_disk.emit()
 
 

@@ -1,7 +1,7 @@
-"""Autosave, and finding what a run that crashed left behind.
+"""Autosave unsaved work, and find it again after a crash.
 
-Each run has a folder of its own, with a lock file that tells whether the run is still alive. Only
-the user can read the folder and its files.
+Each window has a recovery folder, which only the user can read. It holds the copy, the path and
+checksum of the original file, and a lock file. If the lock is free, the window's process has died.
 """
 
 import datetime
@@ -26,9 +26,10 @@ _COPY, _ORIGIN, _DIGEST, _LOCK = "unsaved.railgui", "origin.txt", "origin.sha256
 
 @dataclass(frozen=True)
 class RecoverableCopy:
-    """Unsaved work. `origin` is the file that it belongs to, if it had one.
+    """An autosaved `copy` that a crashed process left behind.
 
-    `digest` is the checksum that the file had when the work began.
+    `origin` is the file that the work belongs to, if it had one. `digest` is the checksum that this
+    file had when the work began.
     """
 
     copy: Path
@@ -42,11 +43,15 @@ class RecoverableCopy:
         return digest_of(self.origin) not in (None, self.digest)
 
     def discard(self) -> None:
+        """Delete the copy and its folder."""
         shutil.rmtree(self.copy.parent, ignore_errors=True)
 
 
 def recoverable_copies(root: Path) -> list[RecoverableCopy]:
-    """The newest first."""
+    """Return the copies that dead processes left under `root`, newest first.
+
+    Their folders that hold no copy are deleted.
+    """
     found = []
     for folder in root.glob("run-*"):
         lock = _lock(folder)
@@ -62,7 +67,7 @@ def recoverable_copies(root: Path) -> list[RecoverableCopy]:
         found.append(
             RecoverableCopy(folder / _COPY, Path(origin) if origin else None, written, digest)
         )
-    return sorted(found, key=lambda leftover: leftover.written, reverse=True)
+    return sorted(found, key=lambda recovered: recovered.written, reverse=True)
 
 
 def _read_text(path: Path) -> str:
@@ -74,12 +79,12 @@ def _read_text(path: Path) -> str:
 
 def _lock(folder: Path) -> QLockFile:
     lock = QLockFile(str(folder / _LOCK))
-    lock.setStaleLockTime(0)  # only the death of its process frees it, never its age
+    lock.setStaleLockTime(0)  # the lock expires only when its process dies, not with age
     return lock
 
 
 class Autosave(QObject):
-    """Keeps a copy of unsaved work that is at most a few seconds old."""
+    """Has a worker process keep a copy of unsaved work that is at most a few seconds old."""
 
     failed = Signal(str)
     written = Signal()
@@ -96,6 +101,7 @@ class Autosave(QObject):
         document.state_changed.connect(self._forget_if_saved)
 
     def write(self) -> None:
+        """Start writing a copy of unsaved changes, or retry later if a write is running."""
         if not self._document.modified:
             return
         if self._job is not None:
@@ -104,23 +110,26 @@ class Autosave(QObject):
         try:
             self._prepare()
         except OSError as error:
-            self._complain(str(error))
+            self._report_failure(str(error))
             return
         paths = self._folder / _COPY, self._folder / _ORIGIN
-        self._job = WorkerJob(self._document.committed, write_copy, paths, self._done)
+        self._job = WorkerJob(self._document.committed, write_copy, paths, self._on_written)
         self._pool.submit(self._job)
 
-    def take_over(self, leftover: RecoverableCopy) -> None:
-        """Its work is open now. The copy moves here, so that it is never without one."""
-        self._storage.assume_digest(leftover.digest)
+    def take_over(self, recovered: RecoverableCopy) -> None:
+        """Move a copy that has just been recovered into this window's folder.
+
+        The work is then safe from another crash, even before the next autosave.
+        """
+        self._storage.assume_digest(recovered.digest)
         with suppress(OSError):
             self._prepare()
-            leftover.copy.chmod(0o600)
-            leftover.copy.replace(self._folder / _COPY)
-            leftover.discard()
+            recovered.copy.chmod(0o600)
+            recovered.copy.replace(self._folder / _COPY)
+            recovered.discard()
 
     def close(self) -> None:
-        """The run ends in good order, so nothing is left to recover."""
+        """Stop, and delete the recovery folder, because the document was closed normally."""
         self._timer.stop()
         if self._job is not None:
             self._pool.cancel(self._job)
@@ -129,6 +138,7 @@ class Autosave(QObject):
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _prepare(self) -> None:
+        """Create and lock the folder, and record the original file's path and checksum."""
         self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not self._lock.isLocked():
             self._lock.tryLock(0)
@@ -148,13 +158,13 @@ class Autosave(QObject):
             with suppress(OSError):
                 (self._folder / _COPY).unlink()
 
-    def _done(self, _: WorkerJob, answer: object) -> None:
+    def _on_written(self, _: WorkerJob, answer: object) -> None:
         self._job = None
         self._forget_if_saved()
         if isinstance(answer, Failure):
-            self._complain(answer.message)
+            self._report_failure(answer.message)
         else:
             self.written.emit()
 
-    def _complain(self, cause: str) -> None:
+    def _report_failure(self, cause: str) -> None:
         self.failed.emit(tr("Autosave failed, so save your work yourself. {cause}", cause=cause))

@@ -1,0 +1,5 @@
+"""What the solvers share.
+
+`result` defines the result and the proposal that every solver returns. `reapply` applies a proposal
+to a project that has changed since it was solved. `cp_sat` runs OR-Tools' CP-SAT solver.
+"""

@@ -1,4 +1,4 @@
-"""One run of CP-SAT on a model that minimises a whole number, or only has to be satisfied."""
+"""Run CP-SAT once, on a model that has an integer objective to minimise, or no objective."""
 
 import math
 import time
@@ -11,9 +11,10 @@ from railgui.model.values import Ints
 
 
 class CpSatResult(NamedTuple):
-    """The `values` of all variables, if a solution was found, and a proved lower `bound`.
+    """The outcome of a CP-SAT solve.
 
-    The bound is infinite where there is no solution at all.
+    `values` holds all variables by index, or is None if no solution was found. `bound` is a proved
+    lower bound on the objective: +inf if the model is infeasible, and -inf if nothing is known.
     """
 
     values: Ints | None
@@ -21,10 +22,10 @@ class CpSatResult(NamedTuple):
 
 
 def minimise(model: cp_model.CpModel, deadline: float, relaxed: bool = True) -> CpSatResult:
-    """`deadline` is on the clock of `time.monotonic`.
+    """Solve a model until it is optimal, or until `deadline`, a value of `time.monotonic`.
 
-    The full linear relaxation is strong for cliques and for flows, and useless for choices of
-    order, for which `relaxed` should be off.
+    `relaxed` switches the full linear relaxation on. It gives strong bounds for clique and flow
+    models, but only slows down models that choose an order.
     """
     if (seconds := deadline - time.monotonic()) <= 0:
         return CpSatResult(None, -math.inf)
@@ -35,7 +36,7 @@ def minimise(model: cp_model.CpModel, deadline: float, relaxed: bool = True) -> 
     # One worker does better than several that share two cores, and leaves one for the window.
     parameters.num_workers = 1
     parameters.linearization_level = 2 if relaxed else 0
-    # On a large model, these would take all the time that there is.
+    # On a large model, probing, symmetry detection and presolve would use up the time limit.
     parameters.cp_model_probing_level = 0
     parameters.symmetry_level = 0
     parameters.max_presolve_iterations = 1

@@ -1,4 +1,4 @@
-"""Applying a proposal to a project that has changed since it was solved."""
+"""Apply a proposal to a project that has changed since it was solved."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -50,6 +50,7 @@ def _outdated(cause: str) -> InputError:
 
 
 def _require_same_route(train: Train, solved: Project, project: Project) -> None:
+    """Raise `InputError` if a station or section of the train's route is gone or renamed."""
     network, stations = project.network, train.calls.stations
     if not (
         all(network.has_station(s) and network.name(s) == solved.network.name(s) for s in stations)
@@ -59,7 +60,7 @@ def _require_same_route(train: Train, solved: Project, project: Project) -> None
 
 
 def _with_free_ids(proposal: Proposal, solved: Project, project: Project) -> Proposal:
-    """A new train whose id or number another has taken since gets the next free one."""
+    """Give each new train a free id and number, if another train has taken its own meanwhile."""
     used = {key for scenario in project.scenarios for key in scenario.trains}
     numbers = {train.number for train in project.trains.values()}
     free = max([project.next_train_id(), *(train.id + 1 for train in proposal.trains)])
@@ -79,6 +80,7 @@ def _with_free_ids(proposal: Proposal, solved: Project, project: Project) -> Pro
 
 
 def _changes_the_past(old: Train | None, new: Train, now: int | None) -> bool:
+    """Return whether replacing `old` by `new` changes a time before `now`. None is no train."""
     if now is None:
         return False
     after = new.expected.table[:, TIMES]

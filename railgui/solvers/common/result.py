@@ -1,4 +1,4 @@
-"""What every solver answers with."""
+"""The result and the proposal that every solver returns."""
 
 from collections import deque
 from collections.abc import Iterable, Mapping
@@ -17,6 +17,13 @@ NEARLY_PROVED_GAP = 0.05
 
 
 class Status(StrEnum):
+    """How a solve ended.
+
+    `OPTIMAL` is proved the best, and `FEASIBLE` is valid but not proved the best. `INFEASIBLE`
+    means that the request cannot be met, and `CANCELLED` that the search stopped without a
+    solution.
+    """
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
@@ -25,12 +32,13 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Proposal:
-    """Trains to add or replace, and any categories that they need and the project lacks."""
+    """A change to a project: trains to add or replace, and any new categories that they need."""
 
     trains: tuple[Train, ...]
     categories: tuple[Category, ...] = ()
 
     def apply(self, project: Project) -> Project:
+        """Return the project with the change made. Nothing is checked."""
         if self.categories:
             project = replace(project, categories=project.categories + self.categories)
         return project.with_trains(self.trains)
@@ -38,9 +46,13 @@ class Proposal:
 
 @dataclass(frozen=True)
 class Result:
-    """`bound` is a proved limit on the objective. `reason` says why there is no proposal.
+    """What a solver returns. Each solver subclasses it to add details.
 
-    `solved_for` is the project that the API solved, which lets it apply the result to a later one.
+    `objective` is the value of the solution, and `bound` a proved limit on the best possible value.
+    `reason` says why there is no proposal, and `seconds` is the time that the solve took.
+
+    Only the API sets the last two fields. `solved_for` is the project that was solved, so that the
+    result can be applied to a later version. `solved_with` holds the options that its report needs.
     """
 
     status: Status
@@ -56,7 +68,7 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """How far the objective may be from the best, as a share of the bound; None if unknown."""
+        """The distance from objective to bound, as a share of the bound. None if unknown."""
         if self.status is Status.OPTIMAL:
             return 0.0
         if self.status is not Status.FEASIBLE or self.objective is None or not self.bound:
@@ -65,13 +77,14 @@ class Result:
 
     @property
     def nearly_proved(self) -> bool:
+        """Whether the gap is known and at most `NEARLY_PROVED_GAP`."""
         return self.gap is not None and self.gap <= NEARLY_PROVED_GAP
 
 
 class UnsoundProposalError(RuntimeError):
-    """The checker turned a proposal down. That is a fault in the solver, not in the input."""
+    """The checker rejected a solver's proposal. That is a bug in the solver, not bad input."""
 
 
 def last_of(answers: Iterable[T]) -> T:
-    """Of a solver's ever better answers."""
+    """Run a solver that yields improving results to its end, and return the last."""
     return deque(answers, maxlen=1)[0]
