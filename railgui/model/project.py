@@ -12,11 +12,13 @@ from railgui.i18n import tr
 from railgui.model.freight.plan import FreightPlan
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, SlowOrder
+from railgui.model.operations.known_conflict import KnownConflict
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.rolling_stock.physics import Physics
 from railgui.model.station.layouts import Layouts
 from railgui.model.station.work import StationWork
 from railgui.model.timetable.category import Category, Stock
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Link, Train
 
 NO_STOCK = Stock("unknown")
@@ -33,6 +35,7 @@ class Scenario:
     closures: tuple[Closure, ...] = ()
     slow_orders: tuple[SlowOrder, ...] = ()
     station_work: StationWork = field(default_factory=StationWork)
+    couplings: tuple[Coupling, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,13 @@ class Project:
     """A railway with its timetable scenarios, and everything else that a project file holds.
 
     `scenarios[0]` is the base. `scenarios[active]` is the one shown and edited, and `trains`,
-    `links`, `closures` and `slow_orders` refer to it.
+    `links`, `couplings`, `closures` and `slow_orders` refer to it.
 
     `weekday` is the day shown (0 is Monday), or None for all days at once. With `repeats`, the
     timetable runs every day. `now` is the present time, if one is set. `date` is the day that was
     imported from a dated source, and `notes` are the import's remarks. `requests` are saved path
-    requests that have not been granted.
+    requests that have not been granted. A conflict is new unless one of `known_conflicts`
+    covers it.
     """
 
     name: str = ""
@@ -63,6 +67,7 @@ class Project:
     layouts: Layouts = field(default_factory=Layouts)
     physics: Physics = field(default_factory=Physics)
     freight: FreightPlan = field(default_factory=FreightPlan)
+    known_conflicts: tuple[KnownConflict, ...] = ()
 
     @property
     def scenario(self) -> Scenario:
@@ -75,6 +80,10 @@ class Project:
     @property
     def links(self) -> tuple[Link, ...]:
         return self.scenario.links
+
+    @property
+    def couplings(self) -> tuple[Coupling, ...]:
+        return self.scenario.couplings
 
     @property
     def closures(self) -> tuple[Closure, ...]:

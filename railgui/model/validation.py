@@ -12,6 +12,7 @@ from railgui.model.infrastructure.network import Network, require_unique
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calls import Column
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Link, Train
 from railgui.model.values import require_name, require_range
 
@@ -62,6 +63,8 @@ def _validate_scenario(project: Project, scenario: Scenario) -> None:
         validate_train(project, train)
     for link in scenario.links:
         validate_link(project.network, scenario, link)
+    for coupling in scenario.couplings:
+        validate_coupling(project.network, scenario, coupling)
     for restriction in (*scenario.closures, *scenario.slow_orders):
         validate_restriction(project.network, restriction)
 
@@ -90,6 +93,23 @@ def validate_link(network: Network, scenario: Scenario, link: Link) -> None:
                 first=first.number,
                 second=second.number,
                 station=network.name(link.station),
+            )
+        )
+
+
+def validate_coupling(network: Network, scenario: Scenario, coupling: Coupling) -> None:
+    """Raise InputError unless both trains take the same route from its start to its end."""
+    if coupling.first not in scenario.trains or coupling.second not in scenario.trains:
+        raise InputError(tr("A coupling names a train that does not exist"))
+    first, second = scenario.trains[coupling.first], scenario.trains[coupling.second]
+    if coupling.positions(first, second) is None:
+        raise InputError(
+            tr(
+                "{first} and {second} do not take the same route from {start} to {end}",
+                first=first.number,
+                second=second.number,
+                start=network.name(coupling.start),
+                end=network.name(coupling.end),
             )
         )
 

@@ -3,11 +3,15 @@
 import datetime
 import random
 from dataclasses import asdict, replace
+from itertools import combinations
 
+from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Line, Track
+from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import COLOURS, Dash, Stock
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import LinkKind
 from railgui.model.validation import validate
 from tests.formats.project_file.parts import freight, layouts, physics
@@ -37,6 +41,7 @@ def full_project(seed):
         date=rng.choice([None, datetime.date(2025, 10, 17)]),
         now=rng.choice([None, 0, 90_061]),
         requests=tuple(_request(rng, network) for _ in range(rng.randint(0, 2))),
+        known_conflicts=tuple(_known_conflict(rng, network, base) for _ in range(seed % 3)),
         notes=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
     )
     for part in (layouts, physics, freight):
@@ -74,6 +79,23 @@ def without_ids(project):
             | {"station": name(link.station)}
             for link in project.links
         ],
+        "couplings": [
+            (
+                trains[c.first].number,
+                trains[c.second].number,
+                c.days_later,
+                name(c.start),
+                name(c.end),
+            )
+            for c in project.couplings
+        ],
+        "known conflicts": [
+            asdict(known)
+            | {"stations": list(map(name, known.stations))}
+            | {"trains": [trains[key].number for key in known.trains]}
+            for known in project.known_conflicts
+            if trains.keys() >= set(known.trains)
+        ],
         "restrictions": list(map(between, (*project.closures, *project.slow_orders))),
     }
 
@@ -88,6 +110,8 @@ def _full_network(rng, network):
             latitude=rng.choice([None, rng.uniform(-90, 90)]),
             longitude=rng.choice([None, 0.0, rng.uniform(-180, 180)]),
             assumed=frozenset(rng.sample(["tracks", "clearance_s"], rng.randint(0, 2))),
+            turn_s=rng.choice([None, 0, 420]),
+            evidence=_evidence(rng, "tracks", "turn_s"),
         )
         for station, name in zip(network.stations, names, strict=True)
     )
@@ -97,12 +121,38 @@ def _full_network(rng, network):
             km=rng.choice([section.km, 1.234, rng.uniform(0.001, 50)]),
             speed_kmh=rng.choice([None, 87.5]),
             assumed=frozenset(rng.sample(["km", "tracks", "headway_s"], rng.randint(0, 3))),
+            evidence=_evidence(rng, "tracks", "headway_s"),
         )
         for section in network.sections
     )
     last = Line(rng.choice(AWKWARD), (sections[-1].b, sections[-1].a), rng.choice([-3.5, 419.0]))
     lines = rng.sample([*network.lines, last], rng.randint(0, 2))
     return replace(network, stations=stations, sections=sections, lines=tuple(lines))
+
+
+def _evidence(rng, *fields):
+    chosen = rng.sample(fields, rng.randint(0, 2))
+    return tuple(Evidence(field, rng.choice(list(Reason)), rng.randrange(50)) for field in chosen)
+
+
+def _known_conflict(rng, network, scenario):
+    section = rng.choice(network.sections)
+    return KnownConflict(
+        rng.choice(["headway", "capacity"]),
+        (section.a, rng.choice([section.a, section.b])),
+        tuple(rng.sample(list(scenario.trains), rng.randint(1, 3))),
+        rng.randrange(300),
+        rng.choice(list(Standing)),
+        rng.choice(["", *AWKWARD]),
+    )
+
+
+def _couplings(rng, trains):
+    pairs = [(a, b) for a, b in combinations(trains.values(), 2) if rng.random() < 0.1]
+    couplings = (
+        (Coupling(a.id, b.id, *a.calls.stations[:2], rng.randint(-1, 1)), a, b) for a, b in pairs
+    )
+    return tuple(coupling for coupling, a, b in couplings if coupling.positions(a, b))
 
 
 def _full_category(rng, network, category):
@@ -131,6 +181,7 @@ def _full_scenario(rng, scenario):
                 call._replace(
                     stop=rng.random() < 0.5,
                     estimated=rng.random() < 0.2,
+                    arrival_estimated=rng.random() < 0.2,
                     section_track=rng.choice([0, 0, 1]),
                 )
                 for call in train.calls
@@ -141,6 +192,7 @@ def _full_scenario(rng, scenario):
     return replace(
         scenario,
         trains=trains,
+        couplings=_couplings(rng, trains),
         links=tuple(replace(link, kind=rng.choice(list(LinkKind))) for link in scenario.links),
         closures=tuple(replace(c, note=rng.choice(AWKWARD)) for c in scenario.closures),
         slow_orders=tuple(replace(s, note=rng.choice(AWKWARD)) for s in scenario.slow_orders),
@@ -180,4 +232,6 @@ def _variant(rng, base, count):
     kept = rng.sample(list(base.trains.values()), rng.randint(0, len(base.trains)))
     trains = {t.id: rng.choice([t, replace(t, calls=t.calls.shifted(60))]) for t in kept}
     links = tuple(link for link in base.links if {link.first, link.second} <= trains.keys())
-    return replace(base, name=f"Plan {count}", trains=trains, links=links, slow_orders=())
+    return replace(
+        base, name=f"Plan {count}", trains=trains, links=links, slow_orders=(), couplings=()
+    )

@@ -12,6 +12,7 @@ from railgui.formats.common.cells import parse_count, parse_date, parse_flag
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS
+from railgui.model.columns import bit_set
 from railgui.model.values import Flags, Ints
 
 _WEEKDAYS = [name.lower() for name in WEEKDAYS]
@@ -58,6 +59,10 @@ class Calendar:
         # The days that are kept end with a whole week that is like all those that follow it.
         at -= (int(self._days[at]) - date.toordinal()) % 7
         return {name for name, running in self._running.items() if running[at]}
+
+    def dates(self, service: str) -> int:
+        """Return a bit for each day of a sample that has every kind of day, in order."""
+        return bit_set(self._running[service])
 
     def trains_by_date(self, trains: Mapping[str, int]) -> dict[datetime.date, int]:
         """Given the number of trains of each service, return the total on some days, in order.

@@ -16,6 +16,7 @@ from railgui.formats.project_file.parts import freight, layouts, physics, statio
 from railgui.formats.project_file.records import Record
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, parse_days, parse_time
+from railgui.model.infrastructure.evidence import Evidence
 from railgui.model.infrastructure.network import (
     Block,
     Line,
@@ -26,10 +27,12 @@ from railgui.model.infrastructure.network import (
     require_unique,
 )
 from railgui.model.operations.closure import Closure, Restriction, SlowOrder
+from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
 from railgui.model.project import Project, Scenario
-from railgui.model.timetable.calls import Calls, TimeOrderError
+from railgui.model.timetable.calls import ARRIVAL_ONLY, Calls, TimeOrderError
 from railgui.model.timetable.category import Category, Dash, Stock
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Delay, Link, LinkKind, Train
 from railgui.model.validation import validate, within
 
@@ -106,6 +109,20 @@ def _fields(record: Record, **given: Any) -> dict[str, Any]:
     return asdict(record) | given
 
 
+def _train_ids(
+    record: schema.StoredLink | schema.StoredCoupling, trains: Mapping[str, int]
+) -> dict[str, int]:
+    for number in (record.first, record.second):
+        if number not in trains:
+            raise InputError(tr('Unknown train "{number}"', number=number))
+    return {"first": trains[record.first], "second": trains[record.second]}
+
+
+def _assumptions(record: schema.StoredStation | schema.StoredSection) -> dict[str, Any]:
+    evidence = tuple(Evidence(**_fields(each)) for each in record.evidence)
+    return {"assumed": frozenset(record.assumed), "evidence": evidence}
+
+
 class _StationIds(dict[str, int]):
     def __missing__(self, name: str) -> int:
         raise InputError(tr('Unknown station "{name}"', name=name))
@@ -147,13 +164,16 @@ class _Reader:
             layouts=layouts.read(file.layouts or layouts.StoredLayouts(), network),
             physics=physics.read(file.physics or physics.StoredPhysics(), network),
             freight=freight.read(file.freight or freight.StoredFreight(), network),
+            known_conflicts=tuple(
+                KnownConflict(**_fields(known, standing=Standing(known.standing)))
+                for known in file.known_conflicts
+            ),
         )
 
     def station(self, record: schema.StoredStation) -> Station:
         with within(tr("Station {name}", name=record.name)):
             tracks = tuple(Track(**_fields(track)) for track in record.named_tracks)
-            assumed = frozenset(record.assumed)
-            return Station(**_fields(record, named_tracks=tracks, assumed=assumed))
+            return Station(**_fields(record, named_tracks=tracks, **_assumptions(record)))
 
     def section(self, record: schema.StoredSection) -> Section:
         with within(tr("Section {a}–{b}", a=record.a, b=record.b)):
@@ -163,7 +183,7 @@ class _Reader:
                     a=self.ids[record.a],
                     b=self.ids[record.b],
                     block=Block(record.block),
-                    assumed=frozenset(record.assumed),
+                    **_assumptions(record),
                 )
             )
 
@@ -229,6 +249,7 @@ class _Reader:
             tuple(self.restriction(closure, Closure) for closure in record.closures),
             tuple(self.restriction(order, SlowOrder) for order in record.slow_orders),
             station_work.read(record.station_work or station_work.StoredStationWork(), network),
+            tuple(self.coupling(coupling, ids) for coupling in record.couplings),
         )
 
     def train(self, record: schema.StoredTrain) -> Train:
@@ -251,7 +272,7 @@ class _Reader:
                 _time(call.arr),
                 _time(call.dep or call.arr),
                 call.stop,
-                call.estimated,
+                call.estimated or ARRIVAL_ONLY * call.arrival_estimated,
                 call.least_dwell_s,
                 call.least_run_s,
                 call.section_track,
@@ -267,18 +288,19 @@ class _Reader:
 
     def link(self, record: schema.StoredLink, trains: Mapping[str, int]) -> Link:
         with within(tr("Link {first} to {second}", first=record.first, second=record.second)):
-            for number in (record.first, record.second):
-                if number not in trains:
-                    raise InputError(tr('Unknown train "{number}"', number=number))
             return Link(
                 **_fields(
                     record,
-                    first=trains[record.first],
-                    second=trains[record.second],
+                    **_train_ids(record, trains),
                     station=self.ids[record.station],
                     kind=LinkKind(record.kind),
                 )
             )
+
+    def coupling(self, record: schema.StoredCoupling, trains: Mapping[str, int]) -> Coupling:
+        with within(tr("Coupling of {a} and {b}", a=record.first, b=record.second)):
+            ends = {"start": self.ids[record.start], "end": self.ids[record.end]}
+            return Coupling(**_fields(record, **_train_ids(record, trains), **ends))
 
     def restriction(self, record: schema.StoredRestriction, kind: type[R]) -> R:
         with within(f"{record.a}–{record.b} {record.start}"):

@@ -15,6 +15,7 @@ from railgui.formats.project_file.parts import physics as physics_part
 from railgui.formats.project_file.parts import station_work as work_part
 from railgui.formats.project_file.records import MultilineRecord, Record
 from railgui.model.clock import HOUR, LATEST
+from railgui.model.infrastructure.evidence import Reason
 
 FORMAT = "railgui"
 VERSION = 2
@@ -38,6 +39,12 @@ class StoredTrack(Record):
     length_m: float | None = None
 
 
+class StoredEvidence(Record):
+    field: str
+    reason: Reason
+    count: int = 0
+
+
 class StoredStation(Record):
     """The stored form of a `Station`."""
 
@@ -50,6 +57,8 @@ class StoredStation(Record):
     latitude: float | None = None
     longitude: float | None = None
     assumed: tuple[str, ...] = ()
+    turn_s: int | None = None
+    evidence: tuple[StoredEvidence, ...] = ()
 
 
 class StoredSection(Record, rename={"a": "from", "b": "to"}):
@@ -65,6 +74,7 @@ class StoredSection(Record, rename={"a": "from", "b": "to"}):
     speed_kmh: float | None = None
     max_mass_t: float | None = None
     assumed: tuple[str, ...] = ()
+    evidence: tuple[StoredEvidence, ...] = ()
 
 
 class StoredLine(MultilineRecord):
@@ -113,6 +123,7 @@ class StoredCall(Record):
     least_run_s: int = 0
     section_track: int = 0
     track: str = ""
+    arrival_estimated: bool = False
 
 
 class StoredDelay(Record):
@@ -152,6 +163,25 @@ class StoredLink(Record):
     days_later: int = 0
 
 
+class StoredCoupling(Record, rename={"start": "from", "end": "to"}):
+    first: str
+    second: str
+    start: str
+    end: str
+    days_later: int = 0
+
+
+class StoredKnownConflict(Record):
+    """A known conflict. Stations and trains are ids, as it belongs to no one scenario."""
+
+    kind: str
+    stations: tuple[int, int]
+    trains: tuple[int, ...]
+    missing_s: int
+    standing: Literal["imported", "excused", "accepted"]
+    note: str = ""
+
+
 class StoredRestriction(Record, rename={"a": "from", "b": "to"}):
     """The keys that closures and slow orders share."""
 
@@ -182,6 +212,7 @@ class StoredScenario(MultilineRecord):
     name: str
     trains: tuple[StoredTrain | int, ...] = ()
     links: tuple[StoredLink, ...] = ()
+    couplings: tuple[StoredCoupling, ...] = ()
     closures: tuple[StoredClosure, ...] = ()
     slow_orders: tuple[StoredSlowOrder, ...] = ()
     station_work: work_part.StoredStationWork | None = None
@@ -257,4 +288,5 @@ class StoredProject(MultilineRecord, kw_only=True):
     layouts: layouts_part.StoredLayouts | None = None
     physics: physics_part.StoredPhysics | None = None
     freight: freight_part.StoredFreight | None = None
+    known_conflicts: tuple[StoredKnownConflict, ...] = ()
     scenarios: tuple[StoredScenario, ...]

@@ -12,9 +12,11 @@ from railgui.formats.project_file.parts import freight, layouts, physics, statio
 from railgui.formats.project_file.records import MultilineRecord, Record, copied
 from railgui.garbage_collector import collector_paused
 from railgui.model.clock import HOUR, format_days
+from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.operations.closure import Restriction
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project, Scenario
+from railgui.model.timetable.calls import ARRIVAL_ONLY
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.train import Train
 
@@ -64,6 +66,11 @@ def _any_time(seconds: int | None) -> str | None:
     return None if seconds is None else _time(seconds)
 
 
+def _assumptions(place: Inferable) -> dict[str, object]:
+    evidence = tuple(copied(each, schema.StoredEvidence) for each in place.evidence)
+    return {"assumed": tuple(sorted(place.assumed)), "evidence": evidence}
+
+
 class _Writer:
     """Converts model objects into the records of a file, replacing ids with names."""
 
@@ -84,7 +91,7 @@ class _Writer:
                     station,
                     schema.StoredStation,
                     named_tracks=tuple(copied(t, schema.StoredTrack) for t in station.named_tracks),
-                    assumed=tuple(sorted(station.assumed)),
+                    **_assumptions(station),
                 )
                 for station in network.stations
             ),
@@ -95,7 +102,7 @@ class _Writer:
                     a=names[section.a],
                     b=names[section.b],
                     block=section.block.value,
-                    assumed=tuple(sorted(section.assumed)),
+                    **_assumptions(section),
                 )
                 for section in network.sections
             ),
@@ -109,6 +116,10 @@ class _Writer:
             layouts=_unless_empty(layouts.write(project.layouts, network)),
             physics=_unless_empty(physics.write(project.physics, network)),
             freight=_unless_empty(freight.write(project.freight, network)),
+            known_conflicts=tuple(
+                copied(known, schema.StoredKnownConflict, standing=known.standing.value)
+                for known in project.known_conflicts
+            ),
             scenarios=tuple(map(self.scenario, project.scenarios)),
         )
 
@@ -163,6 +174,17 @@ class _Writer:
                 )
                 for link in scenario.links
             ),
+            couplings=tuple(
+                copied(
+                    coupling,
+                    schema.StoredCoupling,
+                    first=scenario.trains[coupling.first].number,
+                    second=scenario.trains[coupling.second].number,
+                    start=self.names[coupling.start],
+                    end=self.names[coupling.end],
+                )
+                for coupling in scenario.couplings
+            ),
             closures=tuple(
                 copied(c, schema.StoredClosure, **self.where(c)) for c in scenario.closures
             ),
@@ -191,11 +213,12 @@ class _Writer:
                 _time(arrival),
                 None if departure == arrival else _time(departure),
                 stop != 0,
-                estimated != 0,
+                estimated == 1,
                 dwell,
                 run,
                 section_track,
                 track,
+                estimated == ARRIVAL_ONLY,
             )
             for (station, arrival, departure, stop, estimated, dwell, run, section_track), track
             in zip(train.calls.table.tolist(), tracks, strict=True)

@@ -18,10 +18,18 @@ from railgui.i18n import listing, tr
 from railgui.model.infrastructure.network import Network
 from railgui.model.infrastructure.router import Router
 from railgui.model.operations.closure import Closure, Restriction, SlowOrder
+from railgui.model.operations.known_conflict import KnownConflict
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.category import Category, Stock, styled_category
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Delay, Link, Train
-from railgui.model.validation import validate, validate_link, validate_restriction, within
+from railgui.model.validation import (
+    validate,
+    validate_coupling,
+    validate_link,
+    validate_restriction,
+    within,
+)
 
 R = TypeVar("R", bound=Restriction)
 T = TypeVar("T")
@@ -55,11 +63,17 @@ def read(source: Source, _options: ReadOptions) -> Project:
         closures=tuple(_restrictions(tables, schema.CLOSURES, Closure, network, ids)),
         slow_orders=tuple(_restrictions(tables, schema.SLOW_ORDERS, SlowOrder, network, ids)),
     )
+    scenario = replace(
+        scenario,
+        links=tuple(_links(tables, scenario, network, ids)),
+        couplings=tuple(_couplings(tables, scenario, network, ids)),
+    )
     project = replace(
         project,
+        known_conflicts=tuple(_known_conflicts(tables, scenario, ids)),
         network=network_tables.with_lines(network, trains.values()),
         categories=tuple(categories.values()),
-        scenarios=(replace(scenario, links=tuple(_links(tables, scenario, network, ids))),),
+        scenarios=(scenario,),
         notes=(*tables.notes, *([] if trains else [tr("The timetable has no trains.")])),
     )
     project = with_freight(project, tables, ids)
@@ -137,6 +151,34 @@ def _links(
             link = Link(**record)
             validate_link(network, scenario, link)
         yield link
+
+
+def _couplings(
+    tables: TableSet, scenario: Scenario, network: Network, ids: StationIds
+) -> Iterator[Coupling]:
+    keys = {train.number: key for key, train in scenario.trains.items()}
+    for place, record in tables.records(schema.COUPLINGS):
+        with within(place):
+            for field in ("first", "second"):
+                record[field] = _find(keys, record[field], 'Unknown train "{name}"')
+            record.update(start=ids[record["start"]], end=ids[record["end"]])
+            coupling = Coupling(**record)
+            validate_coupling(network, scenario, coupling)
+        yield coupling
+
+
+def _known_conflicts(
+    tables: TableSet, scenario: Scenario, ids: StationIds
+) -> Iterator[KnownConflict]:
+    """Yield the known conflicts, except those of trains that the timetable no longer has."""
+    keys = {" ".join(train.number.splitlines()): key for key, train in scenario.trains.items()}
+    for place, record in tables.records(schema.KNOWN_CONFLICTS):
+        with within(place):
+            stations = ids[record.pop("a")], ids[record.pop("b")]
+        if keys.keys() >= set(numbers := record.pop("trains")):
+            yield KnownConflict(
+                stations=stations, trains=tuple(map(keys.__getitem__, numbers)), **record
+            )
 
 
 def _restrictions(

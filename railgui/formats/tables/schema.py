@@ -6,10 +6,12 @@ from enum import Enum, auto
 from railgui.formats.tables.value_kinds import (
     DATE,
     DAYS,
+    EVIDENCE,
     FIELDS,
     FLAG,
     NAMES,
     NUMBER,
+    SIGNED,
     TEXT,
     TIME,
     WEEKDAY,
@@ -18,6 +20,7 @@ from railgui.formats.tables.value_kinds import (
     choice,
 )
 from railgui.model.infrastructure.network import Block
+from railgui.model.operations.known_conflict import Standing
 from railgui.model.timetable.category import Dash
 from railgui.model.timetable.train import LinkKind
 
@@ -63,6 +66,7 @@ _CATEGORY = TableColumn("category", TEXT, NEEDED)
 _FROM = TableColumn("from", TEXT, NEEDED, "a")
 _TO = TableColumn("to", TEXT, NEEDED, "b")
 _PERIOD = (TableColumn("start", TIME, NEEDED), TableColumn("end", TIME, NEEDED))
+_ASSUMPTIONS = (TableColumn("assumed", FIELDS), TableColumn("evidence", EVIDENCE))
 _REMARKS = (TableColumn("repeats", FLAG), TableColumn("note", TEXT))
 
 STATIONS = Schema(
@@ -74,7 +78,8 @@ STATIONS = Schema(
     TableColumn("arrival_gap_s", WHOLE, USUAL),
     TableColumn("latitude", NUMBER),
     TableColumn("longitude", NUMBER),
-    TableColumn("assumed", FIELDS),
+    TableColumn("turn_s", WHOLE),
+    *_ASSUMPTIONS,
 )
 SECTIONS = Schema(
     "sections",
@@ -87,7 +92,7 @@ SECTIONS = Schema(
     TableColumn("min_distance_m", WHOLE, USUAL),
     TableColumn("speed_kmh", NUMBER),
     TableColumn("max_mass_t", NUMBER),
-    TableColumn("assumed", FIELDS),
+    *_ASSUMPTIONS,
 )
 # A train's own values, which stand on its first row of the timetable.
 TRAIN_COLUMNS = (
@@ -115,6 +120,7 @@ TIMETABLE = Schema(
     TableColumn("track", TEXT, USUAL),
     *TRAIN_COLUMNS,
     TableColumn("estimated", FLAG, USUAL),
+    TableColumn("arrival_estimated", FLAG),
     TableColumn("stop", FLAG),
     *LIMIT_COLUMNS,
 )
@@ -172,6 +178,24 @@ LINKS = Schema(
     TableColumn("kind", choice(LinkKind), USUAL),
     TableColumn("days_later", WHOLE),
 )
+COUPLINGS = Schema(
+    "couplings",
+    TableColumn("first", TEXT, NEEDED),
+    TableColumn("second", TEXT, NEEDED),
+    TableColumn("from", TEXT, NEEDED, "start"),
+    TableColumn("to", TEXT, NEEDED, "end"),
+    TableColumn("days_later", SIGNED),
+)
+KNOWN_CONFLICTS = Schema(
+    "known_conflicts",
+    TableColumn("kind", TEXT, NEEDED),
+    _FROM,
+    _TO,
+    TableColumn("trains", NAMES, NEEDED),
+    TableColumn("missing_s", WHOLE, NEEDED),
+    TableColumn("standing", choice(Standing), NEEDED),
+    TableColumn("note", TEXT),
+)
 DELAYS = Schema(
     "delays",
     TableColumn("train", TEXT, NEEDED),
@@ -225,7 +249,7 @@ SCHEMAS = {
     schema.name: schema
     for schema in (
         *(STATIONS, SECTIONS, TIMETABLE, CLOSURES, SLOW_ORDERS, LINES, TRACKS, CATEGORIES),
-        *(RUNNING_TIMES, STOPS, STOCK, LINKS, DELAYS, PROJECT),
+        *(RUNNING_TIMES, STOPS, STOCK, LINKS, COUPLINGS, KNOWN_CONFLICTS, DELAYS, PROJECT),
         *(DEMAND, LOCOMOTIVES, CLASSES, TURNAROUNDS, FLEET),
     )
 }

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,15 @@ from railgui.formats.tables.value_kinds import FLAG
 from railgui.i18n import tr
 from railgui.model.clock import DAY
 from railgui.model.infrastructure.router import Router
-from railgui.model.timetable.calls import TIMES, Call, Calls, Column, TimeOrderError
+from railgui.model.timetable.calls import (
+    ARRIVAL_ONLY,
+    TIMES,
+    Call,
+    Calls,
+    Column,
+    TimeOrderError,
+    unpacked_call,
+)
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.train import Train
 from railgui.model.validation import within
@@ -49,6 +56,8 @@ class TimetableRows:
                 *(_array(column_values(table, column), 0) for column in LIMIT_COLUMNS),
             ]
         )
+        arrival_only = _array(table.values("arrival_estimated", FLAG.parse), 0) != 0
+        cells[arrival_only & (cells[:, Column.ESTIMATED] == 0), Column.ESTIMATED] = ARRIVAL_ONLY
         times = cells[:, TIMES]
         times[:] = np.where(times == _BLANK, times[:, ::-1], times)
         self._calls = {n: self._normalised(n, rows, cells[rows]) for n, rows in self._rows.items()}
@@ -139,7 +148,7 @@ class TimetableRows:
 
     def _written_calls(self, number: str) -> list[Call]:
         cells = zip(self._calls[number].tolist(), self._rows[number], strict=True)
-        return list(starmap(Call, ([*values, self._tracks[row]] for values, row in cells)))
+        return [unpacked_call(values, self._tracks[row]) for values, row in cells]
 
     def _error(self, number: str, position: int, cause: object) -> InputError:
         return InputError(f"{self.place(number, position)}: {cause}")

@@ -12,6 +12,7 @@ from railgui.errors import InputError
 from railgui.formats.common.cells import parse_count, parse_date, parse_flag
 from railgui.i18n import listing, tr
 from railgui.model.clock import WEEKDAYS, format_days, format_time, parse_days, parse_time
+from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.values import parse_number
 
 OutputCell = str | int | float
@@ -52,6 +53,23 @@ def _show_names(names: Iterable[str]) -> str:
     return line.getvalue()
 
 
+def _parse_evidence(text: str) -> tuple[Evidence, ...]:
+    found = []
+    for entry in _parse_names(text):
+        if len(words := entry.split()) != 3:
+            raise InputError(tr('"{text}" is not a field, a reason and a count', text=entry))
+        found.append(Evidence(words[0], choice(Reason).parse(words[1]), parse_count(words[2])))
+    return tuple(found)
+
+
+def _show_evidence(evidence: Iterable[Evidence]) -> str:
+    return ", ".join(f"{each.field} {each.reason} {each.count}" for each in evidence)
+
+
+def _parse_signed(text: str) -> int:
+    return -parse_count(text[1:]) if text.startswith("-") else parse_count(text)
+
+
 def _parse_weekday(text: str) -> int:
     days = parse_days(text)
     if days.bit_count() != 1:
@@ -67,6 +85,8 @@ def _show_time(seconds: int) -> str:
 TEXT = ValueKind(str, str)
 NUMBER = ValueKind(parse_number, _show_number)
 WHOLE = ValueKind(parse_count, int)
+SIGNED = ValueKind(_parse_signed, int)
+EVIDENCE = ValueKind(_parse_evidence, _show_evidence)
 FLAG = ValueKind(parse_flag, int)
 TIME = ValueKind(parse_time, _show_time)
 DATE = ValueKind(parse_date, datetime.date.isoformat)

@@ -16,12 +16,13 @@ Rows = list[Sequence[OutputCell]]
 
 # Values that a blank cell stands for, and that would only clutter a table.
 _UNSAID: RowValues = {
-    **dict.fromkeys(("locked", "cancelled", "one_off", "repeats"), False),
+    **dict.fromkeys(("locked", "cancelled", "one_off", "repeats", "arrival_estimated"), False),
     **dict.fromkeys(("least_dwell_s", "least_run_s", "section_track", "days_later", "start_km"), 0),
     "days": EVERY_DAY,
     "visit": 1,
     "note": "",
     "names": (),
+    "evidence": (),
     "assumed": frozenset(),
 }
 
@@ -95,6 +96,26 @@ class _Records:
                     station=names[link.station],
                 )
                 for link in project.links
+            ),
+            schema.COUPLINGS: (
+                _record(
+                    coupling,
+                    first=trains[coupling.first].number,
+                    second=trains[coupling.second].number,
+                    start=names[coupling.start],
+                    end=names[coupling.end],
+                )
+                for coupling in project.couplings
+            ),
+            schema.KNOWN_CONFLICTS: (
+                _record(
+                    known,
+                    a=names[known.stations[0]],
+                    b=names[known.stations[1]],
+                    trains=tuple(trains[key].number for key in known.trains),
+                )
+                for known in project.known_conflicts
+                if trains.keys() >= set(known.trains) and names.keys() >= set(known.stations)
             ),
             schema.DELAYS: (row for train in trains.values() for row in self.delays(train)),
             schema.PROJECT: self.settings(),

@@ -58,7 +58,7 @@ def with_parts_updated(project: Project, change: NetworkChange) -> Project:
 
 
 def without_broken_links(scenario: Scenario) -> Scenario:
-    """Drop the links whose trains are gone, or no longer come to the station."""
+    """Drop the links and couplings whose trains are gone, or no longer come to their stations."""
     trains = scenario.trains
     links = tuple(
         link
@@ -67,7 +67,18 @@ def without_broken_links(scenario: Scenario) -> Scenario:
         and link.second in trains
         and link.positions(trains[link.first], trains[link.second])
     )
-    return scenario if len(links) == len(scenario.links) else replace(scenario, links=links)
+    couplings = tuple(
+        coupling
+        for coupling in scenario.couplings
+        if coupling.first in trains
+        and coupling.second in trains
+        and coupling.positions(trains[coupling.first], trains[coupling.second])
+    )
+    if len(links) < len(scenario.links):
+        scenario = replace(scenario, links=links)
+    if len(couplings) < len(scenario.couplings):
+        scenario = replace(scenario, couplings=couplings)
+    return scenario
 
 
 def with_kept_calls(network: Network, train: Train, kept: Sequence[KeptCall]) -> Train:
@@ -85,7 +96,7 @@ def with_kept_calls(network: Network, train: Train, kept: Sequence[KeptCall]) ->
         later = (i for i, (old, _) in enumerate(kept[:-1]) if (old or 0) >= delay.position)
         if (position := next(later, None)) is not None:
             delays.append(replace(delay, position=position))
-    return replace(train, calls=interpolated(network, calls), delays=tuple(delays))
+    return replace(train, calls=interpolated(network, calls, train.calls), delays=tuple(delays))
 
 
 def _as_end(call: Call, time: int) -> Call:

@@ -62,8 +62,9 @@ def move_time(
     arrival = call.arrival + seconds * (CallTime.ARRIVAL in side)
     departure = call.departure + seconds * (CallTime.DEPARTURE in side)
     stop = call.stop or departure > arrival
+    inferred = call.arrival_estimated and CallTime.ARRIVAL not in side
     calls[position] = call._replace(
-        arrival=arrival, departure=departure, stop=stop, estimated=False
+        arrival=arrival, departure=departure, stop=stop, estimated=False, arrival_estimated=inferred
     )
     if not alone:
         calls[position + 1 :] = [
@@ -112,7 +113,7 @@ def replace_call(project: Project, train_id: int, position: int, call: Call) -> 
 def with_calls(project: Project, train: Train, calls: Sequence[Call]) -> Project:
     """Give a train new times at the same stations."""
     try:
-        packed = interpolated(project.network, calls)
+        packed = interpolated(project.network, calls, train.calls)
     except TimeOrderError as error:
         station = project.network.name(calls[error.position].station)
         raise InputError(f"{station}: {error}") from None

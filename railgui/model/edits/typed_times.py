@@ -41,7 +41,8 @@ def shown_time(call: Call, side: CallTime, first: bool, last: bool) -> str:
     if has_one and (side is CallTime.DEPARTURE) == last:
         return ""
     time = call.arrival if side is CallTime.ARRIVAL else call.departure
-    return ESTIMATED * call.estimated + format_time(time)
+    estimated = call.estimated or (call.arrival_estimated and side is CallTime.ARRIVAL)
+    return ESTIMATED * estimated + format_time(time)
 
 
 def retype(project: Project, leg: Leg, route: Sequence[int], cells: Sequence[TypedTime]) -> Project:
@@ -127,7 +128,10 @@ def _enter(calls: list[Call], index: int, cell: TypedTime) -> None:
     else:
         arrival, departure = time, max(time, call.departure)
     stop = call.stop or arrives
-    calls[index] = call._replace(arrival=arrival, departure=departure, stop=stop, estimated=False)
+    inferred = call.arrival_estimated and not arrives
+    calls[index] = call._replace(
+        arrival=arrival, departure=departure, stop=stop, estimated=False, arrival_estimated=inferred
+    )
     late = 0 if fresh else departure - call.departure
     calls[index + 1 :] = [
         c if c.arrival < 0 else c._replace(arrival=c.arrival + late, departure=c.departure + late)

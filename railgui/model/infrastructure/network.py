@@ -11,7 +11,8 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.clock import HOUR
+from railgui.model.clock import DAY, HOUR
+from railgui.model.infrastructure.evidence import Evidence, Inferable
 from railgui.model.values import Ints, require_name, require_range
 
 DEFAULT_HEADWAY_S = 180
@@ -40,13 +41,13 @@ class Track:
 
 
 @dataclass(frozen=True)
-class Station:
+class Station(Inferable):
     """A place where trains stop or pass.
 
     `tracks` is the number of tracks, or None if unknown, which sets no limit. `clearance_s` is the
     least time between one train leaving a track here and a conflicting one entering it, and
-    `arrival_gap_s` the least time between arrivals from different sections. `assumed` names the
-    fields that an import had to guess.
+    `arrival_gap_s` the least time between arrivals from different sections. `turn_s` is the least
+    time to turn a train, or None where none can turn.
     """
 
     id: int
@@ -58,6 +59,8 @@ class Station:
     latitude: float | None = None
     longitude: float | None = None
     assumed: frozenset[str] = frozenset()
+    turn_s: int | None = None
+    evidence: tuple[Evidence, ...] = ()
 
     def __post_init__(self) -> None:
         require_name("A station's name", self.name)
@@ -65,6 +68,7 @@ class Station:
         require_range("A station's number of tracks", self.tracks, 1, 200)
         require_range("The clearance in seconds", self.clearance_s, 0, LONGEST_SPACING_S)
         require_range("The arrival gap in seconds", self.arrival_gap_s, 0, LONGEST_SPACING_S)
+        require_range("The time to turn a train in seconds", self.turn_s, 0, DAY)
         require_range("The latitude", self.latitude, -90, 90)
         require_range("The longitude", self.longitude, -180, 180)
         if len({track.name for track in self.named_tracks}) < len(self.named_tracks):
@@ -80,11 +84,10 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Section:
+class Section(Inferable):
     """The track between two neighbouring stations. "Forward" is from `a` to `b`.
 
-    `block` says how following trains are separated. `assumed` names the fields that an import had
-    to guess.
+    `block` says how following trains are separated.
     """
 
     a: int
@@ -97,6 +100,7 @@ class Section:
     speed_kmh: float | None = None
     max_mass_t: float | None = None
     assumed: frozenset[str] = frozenset()
+    evidence: tuple[Evidence, ...] = ()
 
     def __post_init__(self) -> None:
         if self.a == self.b:

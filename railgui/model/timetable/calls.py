@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -21,7 +21,8 @@ class Call(NamedTuple):
 
     At an origin or a terminus with only one time, `arrival` equals `departure`. An `estimated` time
     is interpolated from the calls around it. `track` is the station track. `least_run_s` and
-    `section_track` describe the run that starts here, with 0 for unknown.
+    `section_track` describe the run that starts here, with 0 for unknown. At a stop for which the
+    source gives only the departure, an earlier arrival may be inferred: `arrival_estimated`.
     """
 
     station: int
@@ -33,6 +34,7 @@ class Call(NamedTuple):
     least_run_s: int = 0
     section_track: int = 0
     track: str = ""
+    arrival_estimated: bool = False
 
 
 class Column(IntEnum):
@@ -42,12 +44,13 @@ class Column(IntEnum):
     ARRIVAL = 1
     DEPARTURE = 2
     STOP = 3
-    ESTIMATED = 4
+    ESTIMATED = 4  # 1 for an estimated call, or ARRIVAL_ONLY
     LEAST_DWELL = 5
     LEAST_RUN = 6
     SECTION_TRACK = 7
 
 
+ARRIVAL_ONLY = 2
 TIMES = slice(Column.ARRIVAL, Column.DEPARTURE + 1)
 _WIDTH = len(Column)
 
@@ -80,6 +83,9 @@ class Calls:
             table = np.array([row[:_WIDTH] for row in rows], np.int64).reshape(-1, _WIDTH)
         except OverflowError:
             raise InputError(tr("A call holds a number that is far too large")) from None
+        for position, row in enumerate(rows):
+            if row.arrival_estimated and not row.estimated and row.arrival < row.departure:
+                table[position, Column.ESTIMATED] = ARRIVAL_ONLY
         return cls.from_table(table, [row.track for row in rows])
 
     @classmethod
@@ -124,10 +130,12 @@ class Calls:
         return len(self.packed) // (4 * _WIDTH)
 
     def __getitem__(self, position: int) -> Call:
-        return _call(self.table[position].tolist(), self.tracks[position] if self.tracks else "")
+        return unpacked_call(
+            self.table[position].tolist(), self.tracks[position] if self.tracks else ""
+        )
 
     def __iter__(self) -> Iterator[Call]:
-        return map(_call, self.table.tolist(), self.tracks or [""] * len(self))
+        return map(unpacked_call, self.table.tolist(), self.tracks or [""] * len(self))
 
     def __repr__(self) -> str:
         return f"Calls.of({list(self)})"
@@ -139,29 +147,46 @@ class Calls:
         return Calls.from_table(table, self.tracks)
 
 
-def _call(row: list[int], track: str) -> Call:
+def unpacked_call(row: list[int], track: str) -> Call:
+    """Return the call for a row of `Calls.table`."""
     station, arrival, departure, stop, estimated, dwell, run, section_track = row
+    flags = stop != 0, estimated == 1
     return Call(
-        station, arrival, departure, bool(stop), bool(estimated), dwell, run, section_track, track
+        station, arrival, departure, *flags, dwell, run, section_track, track, estimated > 1
     )
 
 
-def interpolated(network: Network, calls: Iterable[Call]) -> Calls:
+def interpolated(network: Network, calls: Iterable[Call], before: Calls | None = None) -> Calls:
     """Pack calls, interpolating each estimated time by distance between the timed calls around it.
 
-    The first and the last call count as timed.
+    The first and the last call count as timed. Given the train's calls `before` an edit, estimates
+    between two timed calls that are as far apart as before keep their place between them. An import
+    may have moved them to where trains meet.
     """
     rows = list(calls)
     if any(row.estimated for row in rows):
         km = list(accumulate(network.lengths_km([row.station for row in rows]), initial=0.0))
-        before = 0
-        for after in range(1, len(rows)):
-            if rows[after].estimated and after < len(rows) - 1:
-                continue
-            start, end = rows[before].departure, rows[after].arrival
-            for between in range(before + 1, after):
-                share = (km[between] - km[before]) / (km[after] - km[before])
+        old = list(before or ())
+        kept = {_hop(old, *ends): old[ends[0] : ends[1]] for ends in _timed_pairs(old)}
+        for first, last in _timed_pairs(rows):
+            start, end = rows[first].departure, rows[last].arrival
+            same = kept.get(_hop(rows, first, last)) if kept else None
+            for between in range(first + 1, last):
+                share = (km[between] - km[first]) / (km[last] - km[first])
                 time = start + round(share * max(0, end - start))
+                if same:
+                    time = start + same[between - first].departure - same[0].departure
                 rows[between] = rows[between]._replace(arrival=time, departure=time)
-            before = after
     return Calls.of(rows)
+
+
+def _timed_pairs(calls: Sequence[Call]) -> list[tuple[int, int]]:
+    """Return the positions of the two timed calls around each series of estimated ones."""
+    timed = [at for at, call in enumerate(calls) if not call.estimated or at in (0, len(calls) - 1)]
+    return [(first, last) for first, last in pairwise(timed) if last > first + 1]
+
+
+def _hop(calls: Sequence[Call], first: int, last: int) -> tuple[int, ...]:
+    """Return the time from one call to a later one, followed by the stations of that route."""
+    seconds = calls[last].arrival - calls[first].departure
+    return (seconds, *(call.station for call in calls[first : last + 1]))

@@ -158,7 +158,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
     section[firsts + sizes - 1] = NOWHERE
     section_starts = np.array([*(s.a for s in network.sections), NOWHERE])
     arrival = column(Column.ARRIVAL) + days * DAY
-    stop, estimated = table[:, Column.STOP] != 0, table[:, Column.ESTIMATED] != 0
+    stop, estimated = table[:, Column.STOP] != 0, table[:, Column.ESTIMATED]
     track = np.full(len(table), "", object)
     for first, names in zip(firsts.tolist(), tracks, strict=True):
         if names:
@@ -173,7 +173,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         arrival=arrival,
         departure=column(Column.DEPARTURE) + days * DAY,
         stop=stop,
-        estimated=estimated,
+        estimated=estimated == 1,
         track=track,
         least_dwell=column(Column.LEAST_DWELL),
         came_by=np.concatenate((section[-1:], section[:-1])),
@@ -181,7 +181,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         forward=section_starts[section] == station,
         next_arrival=_following(arrival),
         next_stop=_following(stop),
-        next_estimated=_following(estimated),
+        next_estimated=_following(estimated != 0),
         section_track=column(Column.SECTION_TRACK),
         least_run=column(Column.LEAST_RUN),
         length_m=np.repeat(columns[4], sizes),

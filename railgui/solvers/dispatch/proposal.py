@@ -88,7 +88,7 @@ def _with_estimates(translation: Translator, train: Train, calls: list[Call]) ->
     if not any(call.estimated for call in calls):
         return Calls.of(calls)
     excused, expected = translation.disturbance.excused, list(train.expected)
-    for i, guess in enumerate(interpolated(translation.project.network, calls)):
+    for i, guess in enumerate(interpolated(translation.project.network, calls, train.expected)):
         # A conflict that is left must stay a possible one.
         left = any((train.id, stage) in excused for stage in range(2 * i - 1, 2 * i + 2))
         if calls[i][1:3] not in (guess[1:3], expected[i][1:3]) and not left:

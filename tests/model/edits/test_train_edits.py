@@ -9,6 +9,7 @@ from railgui.model.edits import categories, scenarios, trains
 from railgui.model.edits.links import link_between
 from railgui.model.edits.times import CallTime, shift_trains
 from railgui.model.edits.typed_times import TypedTime, retype, shown_time, type_new_train
+from railgui.model.timetable.calls import interpolated
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.comparison import DifferenceKind, compare
 from railgui.model.timetable.legs import Leg, legs_along
@@ -159,3 +160,11 @@ def test_a_linked_return_after_midnight_is_the_next_days_and_repeats_keep_the_li
     links = [(k.first, k.second, k.station, k.least_s, k.days_later) for k in project.links]
     assert links == [(1, 2, 2, 300, 1), (3, 4, 2, 300, 1)]
     assert trains.repeat(project, [1], 3600, 1).links == project.links
+
+
+def test_an_edit_keeps_the_estimates_between_calls_that_stay_as_far_apart():
+    network = railway(4).network
+    before = calls("A 8:00, B ~8:05, C 8:20-8:21, D 8:30")
+    assert interpolated(network, before.shifted(60), before) == before.shifted(60)
+    slower = calls("A 8:00, B ~8:05, C 8:22, D 8:30")
+    assert interpolated(network, slower, before)[1].departure == t("8:11")
