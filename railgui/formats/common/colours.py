@@ -26,13 +26,15 @@ def coloured_categories(source_colours: Mapping[str, str]) -> tuple[Category, ..
     for name, colour in offered.items():
         if _suits_a_graph(colour) and _difference(colour, colours.values()) == _ENOUGH_DIFFERENCE:
             colours[name] = colour
+    taken = set(colours.values())
     categories = []
     for index, name in enumerate(offered):
         category = styled_category(name, index)
         if name not in colours:
             # Once all are taken this is the category's own, whose width and dash set it apart.
             spare = (category.colour, *COLOURS)
-            colours[name] = max(spare, key=lambda colour: _difference(colour, colours.values()))
+            colours[name] = max(spare, key=lambda colour: _difference(colour, taken))
+            taken.add(colours[name])
         categories.append(replace(category, colour=colours[name]))
     return tuple(categories)
 
