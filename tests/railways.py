@@ -10,6 +10,7 @@ from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calls import Call, Calls
 from railgui.model.timetable.category import Category, Stock
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Delay, Link, Train
 from railgui.model.validation import validate
 
@@ -141,6 +142,53 @@ def random_closure(rng, network, around, spread=150):
         return Closure(station, station, **when, **which)
     section = rng.choice(network.sections)
     return Closure(*rng.sample([section.a, section.b], 2), **when, **which)
+
+
+def with_portions(project, seed, split=0.0):
+    """Couple a new portion, or two, to some trains. A share `split` of them keep other times."""
+    rng, couplings = random.Random(seed), []
+    for train in list(project.trains.values()):
+        for _ in range(rng.choice([0, 1, 1, 2])):
+            portion, coupling = _portion(rng, project, train)
+            if rng.random() < split:
+                portion = replace(portion, calls=portion.calls.shifted(rng.randint(1, 9)))
+            positions = coupling.positions(train, portion)
+            lag = coupling.lag(train.calls, portion.calls, positions)
+            if split or not lag.any():
+                project = project.with_trains([portion])
+                couplings.append(coupling)
+    return validate(project.with_scenario(replace(project.scenario, couplings=tuple(couplings))))
+
+
+def _portion(rng, project, train):
+    start, end = sorted(rng.sample(range(len(train.calls)), 2))
+    calls = list(train.calls)[start : end + 1]
+    ends = calls[0].station, calls[-1].station
+    sides = {s.id: [] for s in project.network.stations}
+    for section in project.network.sections:
+        sides[section.a].append(section.b)
+        sides[section.b].append(section.a)
+    arrival = max(0, calls[0].departure - rng.randint(0, 40))
+    calls[0] = calls[0]._replace(arrival=arrival, stop=True, least_dwell_s=0)
+    departure = calls[-1].arrival + rng.randint(0, 40)
+    calls[-1] = calls[-1]._replace(departure=departure, stop=True, least_dwell_s=0, least_run_s=0)
+    used = {call.station for call in calls}
+    if arrival > 60 and (free := sorted(set(sides[ends[0]]) - used)) and rng.random() < 0.7:
+        calls.insert(0, Call(rng.choice(free), arrival - 60, arrival - 60))
+    if (free := sorted(set(sides[ends[1]]) - used)) and rng.random() < 0.7:
+        calls.append(Call(rng.choice(free), departure + 60, departure + 60))
+    key, calls, days_later = project.next_train_id(), Calls.of(calls), 0
+    if project.repeats and not train.one_off and calls.span[0] >= DAY and not train.delays:
+        calls, days_later = calls.shifted(-DAY), 1
+    before = len(calls) > 1 and calls[0].station != ends[0]
+    delays = tuple(
+        replace(delay, position=max(delay.position - start + before, before))
+        for delay in train.delays
+        if delay.position < end
+    )
+    days = rng.choice([train.days, train.days, rng.randint(1, 127)])
+    portion = replace(train, id=key, number=f"P{key}", calls=calls, delays=delays, days=days)
+    return portion, Coupling(train.id, key, *ends, days_later)
 
 
 def random_project(seed, trains=7, times=(0, 20_000, DAY), wide=False):

@@ -18,7 +18,7 @@ from railgui.model.rolling_stock.physics import Physics
 from railgui.model.station.layouts import Layouts
 from railgui.model.station.work import StationWork
 from railgui.model.timetable.category import Category, Stock
-from railgui.model.timetable.coupling import Coupling
+from railgui.model.timetable.coupling import Coupling, with_partners
 from railgui.model.timetable.train import Link, Train
 
 NO_STOCK = Stock("unknown")
@@ -149,6 +149,16 @@ def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[in
         return set(compress(new, map(is_not, new.values(), old.values())))
     find = old.get
     return {key for key, train in new.items() if find(key) is not train} | (old.keys() - new.keys())
+
+
+def changed_movements(old: Scenario, new: Scenario) -> set[int]:
+    """Return the ids of the trains that changed or were coupled or divided, and their partners."""
+    changed = changed_trains(old.trains, new.trains)
+    if old.couplings is new.couplings or old.couplings == new.couplings:
+        return with_partners(changed, new.couplings)
+    differing = set(old.couplings) ^ set(new.couplings)
+    changed.update(train for coupling in differing for train in (coupling.first, coupling.second))
+    return with_partners(changed, old.couplings + new.couplings)
 
 
 def same_setting(old: Project, new: Project) -> bool:

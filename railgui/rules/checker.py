@@ -10,9 +10,11 @@ from typing import overload
 
 import numpy as np
 
-from railgui.model.project import Project, changed_trains, same_setting
+from railgui.model.project import Project, changed_movements, same_setting
+from railgui.model.timetable.coupling import shared_stretches, with_partners
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Flags
+from railgui.rules.checks.couplings import coupling_findings
 from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.checks.links import link_findings
 from railgui.rules.checks.regions import Regions
@@ -76,10 +78,15 @@ class Check(Sequence[Conflict]):
         return map(self.__getitem__, range(len(self)))
 
     def involving(self, train_id: int) -> list[Conflict]:
+        """A train's conflicts, including those that name a portion while it is coupled to it."""
         found = self.findings
         hit = (found.first == train_id) | (found.second == train_id)
         for row in np.flatnonzero(found.group.astype(bool)):
             hit[row] = train_id in found.group[row]
+        for shared in shared_stretches(self.project.trains, self.project.couplings, train_id):
+            end = shared.theirs.stop - found.on_section
+            for train, call in ((found.first, found.first_call), (found.second, found.second_call)):
+                hit |= (train == shared.partner) & (call >= shared.theirs.start) & (call < end)
         return [self[row] for row in np.flatnonzero(hit).tolist()]
 
     def updated(self, project: Project) -> "Check":
@@ -88,7 +95,7 @@ class Check(Sequence[Conflict]):
         if project is old:
             return self
         traffic = self.traffic.updated(project)
-        changed = changed_trains(old.trains, project.trains)
+        changed = changed_movements(old.scenario, project.scenario)
         if (
             not same_setting(old, project)
             or traffic.until != self.traffic.until
@@ -100,19 +107,23 @@ class Check(Sequence[Conflict]):
         def within(found: Findings) -> Flags:
             where = (found.place, found.start, found.start)
             inside = np.where(found.on_section, sections.touch(*where), stations.touch(*where))
-            return np.where(found.cause == Cause.LINK, False, inside)
+            return np.where(np.isin(found.cause, (Cause.LINK, Cause.PORTIONS_APART)), False, inside)
 
         stale, links = self.marks.cause == Cause.LINK, project.links
         if links is old.links:
             ids = list(changed)
             stale &= np.isin(self.marks.first, ids) | np.isin(self.marks.second, ids)
             links = tuple(k for k in links if k.first in changed or k.second in changed)
+        apart = self.marks.cause == Cause.PORTIONS_APART
+        if apart.any():
+            stale |= apart & np.isin(self.marks.first, list(changed))
         fresh = _find(traffic, sections, stations)
         parts = [
             self.marks.take(~(stale | within(self.marks) | (self.marks.cause == Cause.ROUTE))),
             *_routes(traffic),
             fresh.take(within(fresh)),
             link_findings(project, links),
+            *coupling_findings(project, (c for c in project.couplings if c.first in changed)),
         ]
         return Check(traffic, Findings.joined(parts))
 
@@ -125,7 +136,9 @@ def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -
     """The conflicts of some trains of `project`, links aside. `traffic` is of a similar project."""
     _routes(traffic)  # which the changed traffic then only brings up to date
     ids, changed = set(train_ids), traffic.updated(project)
-    found = [_find(changed, *_touched(changed, changed, ids)), *_routes(changed)]
+    group = with_partners(ids, project.couplings)
+    found = [_find(changed, *_touched(changed, changed, group)), *_routes(changed)]
+    found += coupling_findings(project, (c for c in project.couplings if c.first in group))
     nearby = Check(changed, Findings.joined(found))
     return list(dict.fromkeys(c for train_id in sorted(ids) for c in nearby.involving(train_id)))
 
@@ -145,13 +158,16 @@ def new_conflicts(before: Check, after: Check) -> list[Conflict]:
 
 def _full(traffic: Traffic) -> Check:
     links = link_findings(traffic.project, traffic.project.links)
-    return Check(traffic, Findings.joined([_find(traffic, None, None), links, *_routes(traffic)]))
+    apart = coupling_findings(traffic.project, traffic.project.couplings)
+    return Check(
+        traffic, Findings.joined([_find(traffic, None, None), links, *apart, *_routes(traffic)])
+    )
 
 
 def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) -> Findings:
     found = Findings.joined(
-        section_findings(traffic, traffic.runs(sections))
-        + station_findings(traffic, traffic.stays(stations))
+        section_findings(traffic, traffic.runs(sections, portions=True))
+        + station_findings(traffic, traffic.stays(stations, portions=True))
     )
     return _of_the_day(traffic, found)
 
@@ -168,7 +184,8 @@ def _of_the_day(traffic: Traffic, found: Findings) -> Findings:
 
 def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Regions]:
     """The regions of sections and of stations in which findings may have come or gone."""
-    rows = CallTable.joined([old.visits_of(changed), new.visits_of(changed)])
+    # The table of stays has every row of the table of runs.
+    rows = CallTable.joined([old.movements_of(changed).stays, new.movements_of(changed).stays])
     runs = rows.take(rows.section != NOWHERE)
     # With more than two tracks, one run can move others to another track for hours after it.
     sections = set(runs.section[has_track_choice(new.values.tracks[runs.section])].tolist())

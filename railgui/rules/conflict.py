@@ -79,6 +79,8 @@ _SENTENCES = {
     },
     ConflictKind.LINK: {
         Cause.LINK: "{b} leaves {place} {gap_words} {a} arrives; {needed} s after are needed.",
+        Cause.PORTIONS_APART: "{a} and {b} are coupled, but their times at {place} "
+        "are {missing} s apart.",
     },
     ConflictKind.ROUTE: {Cause.ROUTE: "{clash.message}"},
 }

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from railgui.model.columns import spread
-from railgui.model.project import Project, changed_trains, same_setting
+from railgui.model.project import Project, changed_movements, same_setting
 from railgui.model.timetable.timeline import NOWHERE, CallTable, horizon, unroll
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions, key
 from railgui.rules.closures import Restrictions
+from railgui.rules.coupled_movements import Movements, as_movements
 from railgui.rules.interlocking.route_checker import RouteChecker
 from railgui.rules.rule_values import RuleValues
 from railgui.rules.separation import Separation
@@ -35,10 +36,10 @@ class Traffic:
         # With the last to end first, the horizon after an edit takes no look at the others.
         self._by_end = sorted(project.trains.values(), key=lambda train: -train.expected.span[1])
         self.until = self._horizon(project, set())
-        self._base = unroll(project, project.trains.values(), self.until)
-        self._base_trains = project.trains
-        self._runs = _Index(*self.run_extent(self._base))
-        self._stays = _Index(*self.stay_extent(self._base))
+        self._base = as_movements(project, unroll(project, project.trains.values(), self.until))
+        self._base_scenario = project.scenario
+        self._runs = _Index(*self.run_extent(self._base.runs))
+        self._stays = _Index(*self.stay_extent(self._base.stays))
         self._yards: dict[int, RouteChecker] = {}
         self._adopt(project, set())
 
@@ -52,7 +53,7 @@ class Traffic:
     def updated(self, project: Project) -> "Traffic":
         if project is self.project:
             return self
-        edited = changed_trains(self._base_trains, project.trains)
+        edited = changed_movements(self._base_scenario, project.scenario)
         if (
             len(edited) > _MOST_EDITED
             or not same_setting(self.project, project)
@@ -86,11 +87,16 @@ class Traffic:
         return self._yards[station]
 
     def visits_of(self, ids: Iterable[int]) -> CallTable:
-        return self._fresh if ids == self._edited_ids else self._unrolled(ids)
-
-    def _unrolled(self, ids: Iterable[int]) -> CallTable:
+        """The rows of some trains, each by itself, whether it is coupled or not."""
         trains = self.project.trains
         return unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
+
+    def movements_of(self, ids: Iterable[int]) -> Movements:
+        """The rows of some trains. `ids` must include the trains that are coupled to them."""
+        return self._fresh if ids == self._edited_ids else self._unrolled(ids)
+
+    def _unrolled(self, ids: Iterable[int]) -> Movements:
+        return as_movements(self.project, self.visits_of(ids))
 
     def run_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
         reach = self.separation.run_reach[rows.section]
@@ -99,24 +105,42 @@ class Traffic:
     def stay_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
         return rows.station, rows.arrival, rows.departure + self.separation.stay_reach[rows.station]
 
-    def runs(self, regions: Regions | None = None) -> CallTable:
-        """The runs that matter within `regions`, in order of section and entry."""
-        rows = self._gather(self._runs, self.run_extent, regions)
+    def runs(self, regions: Regions | None = None, portions: bool = False) -> CallTable:
+        """The runs that matter within `regions`, in order of section and entry.
+
+        Coupled portions have one row. With `portions` the others are there too, with empty masks.
+        """
+        rows = self._gather(self._base.runs, self._fresh.runs, self._runs, self.run_extent, regions)
+        rows = rows if portions else self.taking_room(rows)
         return _ordered(rows, key(rows.section, rows.departure), rows.next_arrival)
 
-    def stays(self, regions: Regions | None = None) -> CallTable:
-        """The calls that matter within `regions`, in order of station and arrival."""
-        rows = self._gather(self._stays, self.stay_extent, regions)
+    def stays(self, regions: Regions | None = None, portions: bool = False) -> CallTable:
+        """The calls that matter within `regions`, in order of station and arrival. See `runs`."""
+        rows = self._gather(
+            self._base.stays, self._fresh.stays, self._stays, self.stay_extent, regions
+        )
+        rows = rows if portions else self.taking_room(rows)
         return _ordered(rows, key(rows.station, rows.arrival), rows.departure)
 
-    def _gather(self, index: "_Index", extent: Extent, regions: Regions | None) -> CallTable:
+    def taking_room(self, rows: CallTable) -> CallTable:
+        """The rows without those of portions for which another row stands."""
+        return rows.take(rows.weekday_mask != 0) if self.project.couplings else rows
+
+    def _gather(
+        self,
+        base: CallTable,
+        fresh: CallTable,
+        index: "_Index",
+        extent: Extent,
+        regions: Regions | None,
+    ) -> CallTable:
         found = index.rows if regions is None else index.near(regions)
         if not len(self._edited):
-            return self._base.take(found)
-        found = found[(self._base.train[found] != self._edited[:, None]).all(axis=0)]
-        place, start, end = extent(self._fresh)
+            return base.take(found)
+        found = found[(base.train[found] != self._edited[:, None]).all(axis=0)]
+        place, start, end = extent(fresh)
         wanted = place != NOWHERE if regions is None else regions.touch(place, start, end)
-        return CallTable.joined([self._base.take(found), self._fresh.take(wanted)])
+        return CallTable.joined([base.take(found), fresh.take(wanted)])
 
 
 class _Index:
@@ -142,6 +166,6 @@ def _ordered(rows: CallTable, first: Ints, second: Ints) -> CallTable:
     if len(same):
         slots = np.union1d(same, same + 1)
         tied = order[slots]
-        by = (rows.position, rows.day, rows.train, second, first)
+        by = (rows.weekday_mask, rows.position, rows.day, rows.train, second, first)
         order[slots] = tied[np.lexsort([column[tied] for column in by])]
     return rows.take(order) if (order[1:] < order[:-1]).any() else rows

@@ -10,7 +10,9 @@ from itertools import combinations, pairwise
 
 DAY = 86_400
 Run = namedtuple("Run", "train day section origin target enter leave braking")
-Stay = namedtuple("Stay", "train day station arrival departure came_from goes_on track")
+Stay = namedtuple(
+    "Stay", "train day station arrival departure came_from goes_on track position", defaults=[0]
+)
 
 
 def times_of(train, day):
@@ -64,8 +66,42 @@ class World:
                 self.journeys.append((train, calls, runs))
                 for i, c in enumerate(calls):
                     way = (calls[i - 1].station if i else None, i < len(calls) - 1)
-                    stay = Stay(train.id, day, c.station, c.arrival, c.departure, *way, c.track)
+                    stay = Stay(train.id, day, c.station, c.arrival, c.departure, *way, c.track, i)
                     self.stays.append(stay)
+        self.own_stays, self.arrivals, self.joined, self.carried = self.stays, self.stays, [], []
+        self.couple()
+
+    def couple(self):
+        """Replace the runs and stays of portions that have the same times by the movement's."""
+        groups = []
+        for coupling in self.project.couplings:
+            for day in range(-2, 3):
+                one, other = coupled_stays(self, coupling, day)
+                if one and other and shared(one) == shared(other):
+                    for a, b in zip(one, other, strict=True):
+                        group = next((g for g in groups if a in g), None)
+                        groups.append([a, b]) if group is None else group.append(b)
+                    self.carried += [(s.train, s.day, s.station, s.departure) for s in other[:-1]]
+        self.runs = [r for r in self.runs if not self.is_carried(r)]
+        self.joined = groups
+        self.stays = [s for s in self.stays if not any(s in g for g in groups)]
+        self.arrivals = list(self.stays)
+        for group in groups:
+            self.arrivals += {(s.arrival, s.came_from): s for s in reversed(group)}.values()
+            first = min(group, key=lambda s: s.arrival)
+            last = max(group, key=lambda s: (s.departure, s.goes_on))
+            self.stays.append(
+                max(group, key=lambda s: s.departure - s.arrival)._replace(
+                    arrival=first.arrival,
+                    came_from=first.came_from,
+                    departure=last.departure,
+                    goes_on=last.goes_on,
+                    track=next((s.track for s in group if s.track), ""),
+                )
+            )
+
+    def is_carried(self, run):
+        return (run.train, run.day, run.origin, run.enter) in self.carried
 
     def run(self, train, day, origin, target, enter, leave, braking):
         section = self.network.section(origin, target)
@@ -158,6 +194,22 @@ class World:
                 yield "capacity", same_way
 
 
+def coupled_stays(world, coupling, day):
+    """Each portion's stays on the coupled stretch, when the first runs on this day."""
+    trains = world.project.trains
+    positions = coupling.positions(trains[coupling.first], trains[coupling.second])
+    runs = (coupling.first, day), (coupling.second, day + coupling.days_later)
+    return [
+        [s for s in world.own_stays if s[:2] == run and s.position in at]
+        for run, at in zip(runs, positions, strict=True)
+    ]
+
+
+def shared(stays):
+    """The (station, time) of each event from the first departure to the last arrival."""
+    return [(s.station, time) for s in stays for time in (s.arrival, s.departure)][1:-1]
+
+
 def plain_conflicts(project, until):
     """Two sets: (kind, stations, trains) for single trains and pairs, and crowded (station, train).
 
@@ -178,10 +230,14 @@ def plain_conflicts(project, until):
         for a, b in combinations(world.stays, 2):
             if a.station == b.station and a[:2] != b[:2]:
                 start, end = max(a.arrival, b.arrival), min(a.departure, b.departure)
-                if world.arrive_too_close(a, b):
-                    note("arrival", [a.station], (a, b), start, start)
                 if a.track and a.track == b.track and start <= end:
                     note("capacity", [a.station], (a, b), start, end)
+        for a, b in combinations(world.arrivals, 2):
+            joined = a[:2] == b[:2] or any(a in g and b in g for g in world.joined)
+            if a.station == b.station and not joined and world.arrive_too_close(a, b):
+                note("arrival", [a.station], (a, b), *[max(a.arrival, b.arrival)] * 2)
+        for stay in world.own_stays:
+            _check_length(world, stay, note)
         for stay in world.stays:
             _check_stay(world, stay, note)
             for second in range(max(0, stay.arrival), min(until, stay.departure + 1)):
@@ -190,7 +246,7 @@ def plain_conflicts(project, until):
                         crowded.add((stay.station, stay.train))
         for journey in world.journeys:
             _check_journey(world, *journey, note)
-        found |= set(_broken_links(project, weekday))
+        found |= set(_broken_links(project, weekday)) | set(_split_portions(world))
     return found, crowded
 
 
@@ -199,6 +255,10 @@ def _check_stay(world, stay, note):
     shut = world.shut_tracks(stay.station, stay.arrival, stay.departure)
     if shut is None or stay.track in shut:
         note("closure", *where)
+
+
+def _check_length(world, stay, note):
+    where = ([stay.station], [stay], stay.arrival, stay.departure)
     length = world.project.stock_of(world.project.trains[stay.train]).length_m
     for track in world.network.station(stay.station).named_tracks:
         if track.name == stay.track and track.length_m and length > track.length_m:
@@ -216,11 +276,20 @@ def _check_journey(world, train, calls, runs, note):
         heavy = world.project.stock_of(train).mass_t > (run.section.max_mass_t or math.inf)
         if heavy or run.leave - run.enter < least:
             note("running", *where)
-        if world.is_closed(run):
+        if world.is_closed(run) and not world.is_carried(run):
             note("closure", *where)
     for call in calls[1:-1]:
         if call.stop and call.departure - call.arrival < call.least_dwell_s:
             note("running", [call.station], runs[:1], call.arrival, call.departure)
+
+
+def _split_portions(world):
+    for coupling in world.project.couplings:
+        for day in {0, -coupling.days_later}:
+            one, other = map(shared, coupled_stays(world, coupling, day))
+            if one and other and one != other:
+                station = next(a[0] for a, b in zip(one, other, strict=True) if a != b)
+                yield "link", frozenset([station]), frozenset([coupling.first, coupling.second])
 
 
 def _broken_links(project, weekday):

@@ -7,15 +7,17 @@ import pytest
 from railgui.model.clock import DAY
 from railgui.rules.checker import check
 from railgui.rules.conflict import ConflictKind
-from tests.railways import random_closure, random_project, random_train
+from tests.railways import random_closure, random_project, random_train, with_portions
 from tests.rules.reference_rules import plain_conflicts
 
 
-@pytest.mark.parametrize("block", range(6))
+@pytest.mark.parametrize("block", range(9))
 def test_the_checker_equals_a_plain_pairwise_one(block):
     kinds = Counter()
     for seed in range(50 * block, 50 * block + 50):
         project = random_project(seed)
+        if block >= 6:
+            project = with_portions(random_project(seed, trains=5), seed, split=0.15)
         checked = check(project)
         found, crowded = set(), set()
         for conflict, group in zip(checked, checked.findings.group, strict=True):
@@ -49,14 +51,21 @@ def edited(rng, project):
             closures.pop(rng.randrange(len(closures)))
     links = tuple(k for k in project.links if k.first in trains and k.second in trains)
     links = project.links if links == project.links else links
-    scenario = replace(project.scenario, trains=trains, links=links, closures=tuple(closures))
+    couplings = tuple(c for c in project.couplings if c.first in trains and c.second in trains)
+    if couplings and rng.random() < 0.2:
+        couplings = couplings[1:]
+    scenario = replace(
+        project.scenario, trains=trains, links=links, closures=tuple(closures), couplings=couplings
+    )
     return project.with_scenario(scenario)
 
 
+@pytest.mark.parametrize("coupled", [False, True])
 @pytest.mark.parametrize("wide", [False, True])
-def test_the_incremental_check_equals_the_full_one(wide):
+def test_the_incremental_check_equals_the_full_one(wide, coupled):
     for seed in range(60):
         rng, project = random.Random(seed), random_project(seed, trains=10, wide=wide)
+        project = with_portions(project, seed) if coupled else project
         running = check(project)
         for step in range(12):
             project = edited(rng, project)

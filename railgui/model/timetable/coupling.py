@@ -1,10 +1,17 @@
 """Portions that run coupled, as one movement, over a part of their routes."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.clock import DAY
+from railgui.model.timetable.calls import TIMES, Calls
 from railgui.model.timetable.train import Train
+from railgui.model.values import Ints
 
 
 @dataclass(frozen=True)
@@ -40,3 +47,64 @@ class Coupling:
                 if other[j] == self.start and other[j : j + len(route)] == route:
                     return range(i, i + len(route)), range(j, j + len(route))
         return None
+
+    def moved_apart(self, first: Train, second: Train) -> bool:
+        """Whether the trains' planned times differ while they are coupled."""
+        positions = self.positions(first, second)
+        return positions is not None and bool(self.lag(first.calls, second.calls, positions).any())
+
+    def lag(self, first: Calls, second: Calls, positions: tuple[range, range]) -> Ints:
+        """Return how much later the second train is than the first at each shared time."""
+        later = shared_times(second, positions[1]) + self.days_later * DAY
+        return later - shared_times(first, positions[0])
+
+
+def shared_times(calls: Calls, positions: range) -> Ints:
+    """Return the times from the departure at the first position to the arrival at the last."""
+    return calls.table[positions.start : positions.stop, TIMES].ravel()[1:-1].astype(np.int64)
+
+
+def with_partners(ids: Iterable[int], couplings: Sequence[Coupling]) -> set[int]:
+    """Return these train ids and all that are coupled to them, directly or through others."""
+    found = set(ids)
+    while more := [c for c in couplings if (c.first in found) != (c.second in found)]:
+        found.update(train for coupling in more for train in (coupling.first, coupling.second))
+    return found
+
+
+class SharedStretch(NamedTuple):
+    """The calls at positions `own` of one train, which are those at `theirs` of its `partner`."""
+
+    partner: int
+    own: range
+    theirs: range
+    days_later: int
+
+
+def shared_stretches(
+    trains: Mapping[int, Train], couplings: Sequence[Coupling], train_id: int
+) -> list[SharedStretch]:
+    """Return where a train is coupled to others, directly or through a third portion.
+
+    A stretch has a single call where one portion leaves at the station at which another joins.
+    """
+    group = with_partners([train_id], couplings)
+    direct: dict[int, list[SharedStretch]] = {train: [] for train in group}
+    for each in couplings:
+        if each.first in group and (at := each.positions(trains[each.first], trains[each.second])):
+            direct[each.first].append(SharedStretch(each.second, at[0], at[1], each.days_later))
+            direct[each.second].append(SharedStretch(each.first, at[1], at[0], -each.days_later))
+    found = list(direct[train_id])
+    for known in found:  # which grows
+        for step in direct[known.partner]:
+            start, stop = (
+                max(known.theirs.start, step.own.start),
+                min(known.theirs.stop, step.own.stop),
+            )
+            back, on = known.own.start - known.theirs.start, step.theirs.start - step.own.start
+            own, theirs = range(start + back, stop + back), range(start + on, stop + on)
+            covered = (s.partner == step.partner and set(own) <= set(s.own) for s in found)
+            if own and step.partner != train_id and not any(covered):
+                days_later = known.days_later + step.days_later
+                found.append(SharedStretch(step.partner, own, theirs, days_later))
+    return found

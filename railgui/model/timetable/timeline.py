@@ -39,12 +39,18 @@ class CallTable(Columns):
 
     `weekday_mask` has a bit for each weekday that the day shown may be for this occurrence to run.
     Two occurrences can conflict only if their masks share a bit.
+
+    Two columns matter only once coupled portions are merged (`rules.coupled_movements`).
+    `arrival_mask` has the weekdays on which the row's arrival is a movement of its own. `movement`
+    is the id of a train that all portions coupled at this call have in common.
     """
 
     train: Ints
     day: Ints
     position: Ints
     weekday_mask: Ints
+    arrival_mask: Ints
+    movement: Ints
     category: Ints
     station: Ints
     arrival: Ints
@@ -118,6 +124,16 @@ def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[in
                 yield day, weekday_mask, train.usual
 
 
+def runs_together(project: Project, *runs: tuple[Train, int]) -> bool:
+    """Whether trains can all run, each so many days after the day shown."""
+    weekdays = EVERY_DAY if project.weekday is None else 1 << project.weekday
+    for train, day in runs:
+        if train.cancelled or (day and (train.one_off or not project.repeats)):
+            return False
+        weekdays &= EVERY_DAY if train.one_off else _days_before(train.days, day)
+    return bool(weekdays)
+
+
 def running_trains(project: Project) -> list[Train]:
     """Return the trains that start on the day shown and are not cancelled."""
     day = project.weekday
@@ -168,6 +184,8 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         day=days,
         position=np.arange(len(table)) - np.repeat(firsts, sizes),
         weekday_mask=masks,
+        arrival_mask=masks,
+        movement=ids,
         category=category,
         station=network.station_indices(station),
         arrival=arrival,

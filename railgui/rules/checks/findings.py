@@ -37,6 +37,7 @@ class Cause(IntEnum):
     TOO_FEW_OPEN = auto()
     STOP_TOO_SHORT = auto()
     LINK = auto()
+    PORTIONS_APART = auto()
     ROUTE = auto()
 
 

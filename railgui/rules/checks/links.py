@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from railgui.model.clock import DAY, EVERY_DAY, days_before
+from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Column
-from railgui.model.timetable.train import Link, Train
+from railgui.model.timetable.timeline import runs_together
+from railgui.model.timetable.train import Link
 from railgui.rules.checks.findings import NOTHING, Cause, Findings, findings
 
 _COLUMNS = (
@@ -24,14 +25,7 @@ def link_findings(project: Project, links: Iterable[Link]) -> Findings:
 def link_holds(project: Project, link: Link) -> bool:
     """Whether both trains run, on days that bring them together."""
     first, second = project.trains[link.first], project.trains[link.second]
-    shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
-    if link.days_later and (second.one_off or not project.repeats):
-        return False
-    return bool(shown & _days(first) & days_before(_days(second), link.days_later))
-
-
-def _days(train: Train) -> int:
-    return 0 if train.cancelled else EVERY_DAY if train.one_off else train.days
+    return runs_together(project, (first, 0), (second, link.days_later))
 
 
 def _broken(project: Project, link: Link) -> tuple[int, ...] | None:

@@ -14,10 +14,11 @@ from railgui.rules.traffic import Traffic
 
 
 def section_findings(traffic: Traffic, runs: CallTable) -> list[Findings]:
-    track, closed = assign_tracks(traffic, runs)
+    movements = traffic.taking_room(runs)
+    track, closed = assign_tracks(traffic, movements)
     return [
-        spacing_findings(traffic, runs, track),
-        *_closed(traffic, runs, track, closed),
+        spacing_findings(traffic, movements, track),
+        *_closed(traffic, movements, track, closed),
         *_too_fast(traffic, runs),
         *_too_heavy(traffic, runs),
     ]

@@ -17,13 +17,13 @@ from railgui.rules.traffic import Traffic
 
 
 def station_findings(traffic: Traffic, stays: CallTable) -> list[Findings]:
-    named = stays.take(stays.track.astype(bool))
+    named, movements = stays.take(stays.track.astype(bool)), traffic.taking_room(stays)
     return [
-        capacity_findings(traffic, stays),
+        capacity_findings(traffic, movements),
         *_arrival_gaps(traffic, stays),
-        *_shared_tracks(traffic.separation, named),
+        *_shared_tracks(traffic.separation, traffic.taking_room(named)),
         *_too_long(traffic, named),
-        *_closed(traffic, stays),
+        *_closed(traffic, movements),
         *_short_stops(stays),
     ]
 
@@ -41,7 +41,12 @@ def close_arrivals(separation: Separation, stays: CallTable) -> tuple[Ints, Ints
         for x, y in ((first, second), (second, first))
     )
     apart = second.arrival - first.arrival
-    hit = (apart < needed) & (-apart < swapped) & can_meet(stays, a, b)
+    hit = (apart < needed) & (-apart < swapped) & (first.arrival_mask & second.arrival_mask != 0)
+    # Neither a train nor a portion that it joins is in its own way.
+    same_day = np.where(
+        first.train == second.train, first.day == second.day, first.departure == second.departure
+    )
+    hit &= (first.movement != second.movement) | ~same_day
     return a[hit], b[hit], needed[hit]
 
 

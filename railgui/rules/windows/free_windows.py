@@ -43,9 +43,10 @@ class FreeWindows:
             Regions.of(sections, first[:-1], last[1:] + separation.run_reach[sections], wide)
         )
         self._tracks, _ = assign_tracks(traffic, self._runs)
-        self._stays = traffic.stays(
-            Regions.of(stations, first, last + separation.stay_reach[stations])
+        self._portions = traffic.stays(
+            Regions.of(stations, first, last + separation.stay_reach[stations]), portions=True
         )
+        self._stays = traffic.taking_room(self._portions)
         if days != EVERY_DAY:
             met = self._runs.weekday_mask & days != 0
             self._runs, self._tracks = self._runs.take(met), self._tracks[met]
@@ -111,11 +112,12 @@ class FreeWindows:
 
     def arrivals(self, position: int) -> list[Span]:
         """When the train may arrive, clear of those that come from other sides."""
-        station, stays = self._stations[position], self._stays
+        station, stays = self._stations[position], self._portions
         separation = self._traffic.separation
         if not position or not separation.widest[Margin.ARRIVAL_GAP][station]:
             return [self._spans[position]]
         others = stays.take(_rows(stays.station, station))
+        others = others.take(others.arrival_mask & self._days != 0)
         own, theirs = (self._train, self._sections[position - 1]), (others, others.came_by)
         before = others.arrival - separation.arrival_gap(station, *own, *theirs)
         after = others.arrival + separation.arrival_gap(station, *theirs, *own)

@@ -1,0 +1,45 @@
+"""`link`, for couplings: portions have the same times while they are coupled."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from railgui.model.clock import DAY
+from railgui.model.project import Project
+from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.coupling import Coupling, shared_times
+from railgui.model.timetable.timeline import runs_together
+from railgui.rules.checks.findings import Cause, Findings, findings
+
+
+def coupling_findings(project: Project, couplings: Iterable[Coupling]) -> list[Findings]:
+    """Return a finding for each coupling whose trains differ, at the first time that they do."""
+    found = (next(_apart(project, coupling), None) for coupling in couplings)
+    return [each for each in found if each is not None]
+
+
+def _apart(project: Project, coupling: Coupling) -> Iterator[Findings]:
+    first, second = project.trains[coupling.first], project.trains[coupling.second]
+    positions = coupling.positions(first, second)
+    if positions is None:
+        return
+    # Reported delays belong to the day shown, so each train's run of that day is looked at.
+    for day in dict.fromkeys((0, -coupling.days_later)):
+        one: Calls = first.usual if day else first.expected
+        other: Calls = second.usual if day + coupling.days_later else second.expected
+        lag = coupling.lag(one, other, positions)
+        if lag.any() and runs_together(project, (first, day), (second, day + coupling.days_later)):
+            step = int(np.flatnonzero(lag)[0])
+            time = int(shared_times(one, positions[0])[step]) + day * DAY
+            calls = positions[0][(step + 1) // 2], positions[1][(step + 1) // 2]
+            yield findings(
+                min(time, time + int(lag[step])),
+                end=max(time, time + int(lag[step])),
+                cause=Cause.PORTIONS_APART,
+                place=project.network.station_index(one[calls[0]].station),
+                first=first.id,
+                first_call=calls[0],
+                second=second.id,
+                second_call=calls[1],
+                missing=abs(int(lag[step])),
+            )
