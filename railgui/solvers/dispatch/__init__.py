@@ -1,1 +1,16 @@
-"""Resolving conflicts on any network: who waits where."""
+"""Conflict resolution: retime trains so that no conflict is left and the delay is least.
+
+The method is job-shop scheduling with alternative operations. `solve.resolve` takes a `request`
+through these steps and yields each better `result`:
+
+- `disturbance` decides which of the checker's findings must be cleared.
+- `translation` turns the project into jobs and resources.
+- `engine` schedules them, by greedy placement, large-neighbourhood search and CP-SAT.
+- `proposal` turns a schedule back into trains, which the checker verifies.
+- `orders` and `messages` describe the result, and `infeasibility` explains why there is none.
+
+`displib` runs DISPLIB benchmark problems through the same engine.
+
+Throughout the package, a train's stage 2i is its call i, and stage 2i + 1 the run that follows.
+Event k is the start of stage k, so even events are arrivals and odd events are departures.
+"""

@@ -1,7 +1,8 @@
-"""A DISPLIB problem through the engine that resolves projects.
+"""Solves DISPLIB benchmark problems with the scheduling engine.
 
-DISPLIB orders the events of one second, and two trains cannot swap places within it. So a second is
-cut into more ticks than there are events, and a resource changes hands a tick after it is left.
+DISPLIB orders the events within one second, and two trains cannot swap places in that second. To
+model this, a second is divided into more ticks than there are events, and a resource becomes free
+no sooner than one tick after it is left.
 """
 
 import time
@@ -18,7 +19,7 @@ from railgui.solvers.dispatch.engine.problem import (
     Price,
     SchedulingProblem,
 )
-from railgui.solvers.dispatch.engine.resources import FAR, Resource, Use
+from railgui.solvers.dispatch.engine.resources import INFINITE, Resource, Use
 from railgui.solvers.dispatch.engine.search import SchedulingSearch
 
 _FILLER = -1
@@ -26,6 +27,8 @@ _FILLER = -1
 
 @dataclass(frozen=True)
 class DisplibResult:
+    """A solution of a DISPLIB problem, if any, with the lower bound and the time taken."""
+
     status: Status
     solution: displib.DisplibSolution | None
     bound: int | None
@@ -33,7 +36,7 @@ class DisplibResult:
 
 
 def solve_displib(source: displib.DisplibProblem, time_limit_s: float) -> Iterator[DisplibResult]:
-    """Each better solution. The last outcome is final, and CANCELLED if time ran out with none."""
+    """Yield each better solution. The last result is final, and CANCELLED if none was found."""
     started = time.monotonic()
     problem = _Translation(source).problem()
     for step in SchedulingSearch(problem, started + time_limit_s):
@@ -64,6 +67,8 @@ def _events(
 
 
 class _Translation:
+    """Builds the engine's problem from a DISPLIB problem."""
+
     def __init__(self, source: displib.DisplibProblem) -> None:
         self.source = source
         operations = [operation for train in source.trains for operation in train]
@@ -72,7 +77,7 @@ class _Translation:
         for use in (use for operation in operations for use in operation.resources):
             self.release[use.resource] = max(self.release[use.resource], use.release_time)
         self.numbers = {name: number for number, name in enumerate(self.release)}
-        # With everything as early as its order allows, nothing starts later than this.
+        # If every operation starts as early as its order allows, none starts after this.
         latest = max((operation.start_lb for operation in operations), default=0) + sum(
             each.min_duration + max((use.release_time for use in each.resources), default=0)
             for each in operations
@@ -89,7 +94,10 @@ class _Translation:
         return SchedulingProblem(jobs, resources, self.horizon, tick=self.tick)
 
     def _job(self, number: int, train: Sequence[displib.DisplibOperation]) -> Job:
-        """Stages by the longest way from the entry. Fillers of no length pad the shorter ways."""
+        """Arrange a train's operation graph in stages, by the longest path from its entry.
+
+        Shorter branches are padded with filler operations of zero duration.
+        """
         depth = [0] * len(train)
         for index, operation in enumerate(train):
             for successor in operation.successors:
@@ -119,8 +127,10 @@ class _Translation:
             uses,
             least=own.min_duration * tick if own.successors else 0,
             first_start=own.start_lb * tick,
-            last_start=FAR if own.start_ub is None else min(FAR, (own.start_ub + 1) * tick - 1),
-            # What an exit holds, it holds for ever.
+            last_start=INFINITE
+            if own.start_ub is None
+            else min(INFINITE, (own.start_ub + 1) * tick - 1),
+            # An exit operation never releases its resources.
             first_end=self.horizon if uses and not own.successors else 0,
             prices=self.prices[train, index],
             label=index,

@@ -1,7 +1,4 @@
-"""Which of the checker's findings must go, and which may stay.
-
-A train's stage 2i is its call i, and stage 2i + 1 the run that leaves from there.
-"""
+"""Decides which of the checker's findings must be cleared, and which may remain."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -23,16 +20,16 @@ from railgui.rules.separation import Margin
 from railgui.rules.station_capacity import short_tracks
 from railgui.solvers.dispatch.request import DispatchRequest
 
-Spot = tuple[int, int]  # a train's id and one of its stages
+TrainStage = tuple[int, int]  # a train's id and one of its stages
 
-_CROWDS = (Cause.STATION_FULL, Cause.DIRECTION_FULL, Cause.TOO_FEW_OPEN)
+_OVER_CAPACITY = (Cause.STATION_FULL, Cause.DIRECTION_FULL, Cause.TOO_FEW_OPEN)
 _CLOSED = (Cause.SECTION_CLOSED, Cause.STATION_CLOSED, Cause.TOO_FEW_OPEN)
-# These rest on when a stage ends, so they can be mended after it has begun.
+# These causes depend on when a stage ends, so they can be cleared after it has begun.
 _AT_THE_END = (Cause.TOO_FAST, Cause.STOP_TOO_SHORT, Cause.LEAVES_TOO_SOON, Cause.OVERTAKES)
 
 
-class _Mark(NamedTuple):
-    """A row of `Findings`."""
+class _Finding(NamedTuple):
+    """One row of `Findings`."""
 
     cause: int
     place: int
@@ -49,11 +46,12 @@ class _Mark(NamedTuple):
 
 
 def event_times(calls: Calls) -> tuple[int, ...]:
+    """Return the arrival and departure of every call as one flat sequence, indexed by event."""
     return tuple(calls.table[:, TIMES].ravel().tolist())
 
 
-def event_of(task: MovementTask | None) -> Spot | None:
-    """The event of a train's own by which a movement in a station is timed."""
+def event_of(task: MovementTask | None) -> TrainStage | None:
+    """Return the train and event that set the time of a station movement, if there is one."""
     if task is None or task.call is None:
         return None
     leaves = task.kind is MovementKind.DEPARTURE or (
@@ -63,69 +61,87 @@ def event_of(task: MovementTask | None) -> Spot | None:
 
 
 def tracks_that_fit(station: Station, planned: str, length_m: float) -> list[str]:
+    """Return the station's tracks that are long enough for a train, the planned one first."""
     short = short_tracks(station, length_m)
     return [name for name in dict.fromkeys((planned, *station.track_names)) if name not in short]
 
 
-def _marks(found: Findings) -> list[_Mark]:
-    columns = [getattr(found, name).tolist() for name in _Mark._fields]
-    return list(map(_Mark._make, zip(*columns, strict=True)))
+def _rows(found: Findings) -> list[_Finding]:
+    columns = [getattr(found, name).tolist() for name in _Finding._fields]
+    return list(map(_Finding._make, zip(*columns, strict=True)))
 
 
 class Disturbance:
-    """`unsettled` stages must be clear of everything. The others may stay as they are.
+    """The findings of a project, divided into those to clear and those to tolerate.
 
-    `deadlocks` are conflicts that would need a locked train to move, and `unmended` the
-    certain ones that lie in the past or have nothing to do with time.
+    - `unsettled`: stages that must end up free of all conflicts. Other stages may stay as they are.
+    - `excused`: stages that are part of a tolerated finding.
+    - `deadlocks`: conflicts that could only be cleared by moving a locked or held train.
+    - `unmended`: certain conflicts that lie in the past, or that no change of times can clear.
     """
 
     def __init__(self, check: Check, request: DispatchRequest) -> None:
         self.check, self.project, self.request = check, check.project, request
         self.now = self.project.now or 0
-        self.unsettled: set[Spot] = set()
-        self.excused: set[Spot] = set()
+        self.unsettled: set[TrainStage] = set()
+        self.excused: set[TrainStage] = set()
         self.deadlocks: list[Conflict] = []
         self.unmended: list[Conflict] = []
-        self._left: dict[tuple[int, ...], list[_Mark]] = defaultdict(list)
+        self._tolerated: dict[tuple[int, ...], list[_Finding]] = defaultdict(list)
         self._times: dict[int, tuple[int, ...]] = {}
         self._restricted = self._restricted_times()
         self.add(check.marks)
 
     def is_fixed(self, train: int) -> bool:
+        """Whether the train is locked, or held by the request."""
         return self.project.trains[train].locked or train in self.request.held
 
     def add(self, found: Findings) -> bool:
-        """Sort findings into those to clear and those to leave. True if anything came of it."""
-        before = len(self.unsettled), len(self._left)
-        marks = [(mark, list(self._spots(mark))) for mark in _marks(found)]
-        past = [self._is_past(mark, spots) for mark, spots in marks]
-        # A stage that has run into a conflict already can only be left as it is.
-        spent = {s for (_, spots), gone in zip(marks, past, strict=True) if gone for s in spots}
-        spent = {spot for spot in spent if self._time(*spot) < self.now}
-        for row, (mark, spots) in enumerate(marks):
-            open_spots = [s for s in spots if s not in spent and self._end(s) >= self.now]
-            movable = [spot for spot in open_spots if not self.is_fixed(spot[0])]
-            hopeless = past[row] or not open_spots or self._is_timeless(mark)
-            if movable and not hopeless and (not mark.possible or self._is_touched(mark, spots)):
+        """Classify more findings. Return whether there is more to clear or to tolerate."""
+        before = len(self.unsettled), len(self._tolerated)
+        findings = [(finding, list(self._stages_of(finding))) for finding in _rows(found)]
+        past = [self._is_past(finding, stages) for finding, stages in findings]
+        # A stage that has already begun in a past conflict cannot be changed.
+        begun_in_conflict = {
+            s for (_, stages), gone in zip(findings, past, strict=True) if gone for s in stages
+        }
+        begun_in_conflict = {
+            stage_key for stage_key in begun_in_conflict if self._time(*stage_key) < self.now
+        }
+        for row, (finding, stages) in enumerate(findings):
+            unfinished = [
+                s for s in stages if s not in begun_in_conflict and self._end(s) >= self.now
+            ]
+            movable = [stage_key for stage_key in unfinished if not self.is_fixed(stage_key[0])]
+            unmendable = past[row] or not unfinished or self._is_independent_of_time(finding)
+            if (
+                movable
+                and not unmendable
+                and (not finding.possible or self._is_touched(finding, stages))
+            ):
                 self.unsettled.update(movable)
                 continue
-            self.excused.update(spots)
-            self._left[_key(mark)].append(mark)
-            if not mark.possible:
-                conflicts = self.unmended if hopeless else self.deadlocks
+            self.excused.update(stages)
+            self._tolerated[_key(finding)].append(finding)
+            if not finding.possible:
+                conflicts = self.unmended if unmendable else self.deadlocks
                 conflicts.append(describe(self.project, found, row))
-        return before != (len(self.unsettled), len(self._left))
+        return before != (len(self.unsettled), len(self._tolerated))
 
-    def objections(self, after: Check) -> Findings:
-        """The findings of a proposal that are new, or worse than they were."""
-        rows = [not self._was_left(mark) for mark in _marks(after.marks)]
+    def new_findings(self, after: Check) -> Findings:
+        """Return the findings of a checked proposal that are new, or worse than before."""
+        rows = [not self._was_tolerated(finding) for finding in _rows(after.marks)]
         return after.marks.take(np.array(rows, bool))
 
-    def _was_left(self, mark: _Mark) -> bool:
+    def _was_tolerated(self, finding: _Finding) -> bool:
         return any(
-            mark.possible >= old.possible
-            and (set(mark.group) <= set(old.group) if mark.group else mark.missing <= old.missing)
-            for old in self._left.get(_key(mark), ())
+            finding.possible >= old.possible
+            and (
+                set(finding.group) <= set(old.group)
+                if finding.group
+                else finding.missing <= old.missing
+            )
+            for old in self._tolerated.get(_key(finding), ())
         )
 
     def _time(self, train: int, event: int) -> int:
@@ -133,76 +149,89 @@ class Disturbance:
             self._times[train] = event_times(self.project.trains[train].expected)
         return self._times[train][event]
 
-    def _end(self, spot: Spot) -> int:
-        return self._time(spot[0], spot[1] + 1)
+    def _end(self, stage_key: TrainStage) -> int:
+        return self._time(stage_key[0], stage_key[1] + 1)
 
-    def _spots(self, mark: _Mark) -> Iterator[Spot]:
-        if mark.clash:
-            yield from filter(None, map(event_of, (mark.clash.first, mark.clash.second)))
+    def _stages_of(self, finding: _Finding) -> Iterator[TrainStage]:
+        """Yield the stages that are involved in a finding."""
+        if finding.clash:
+            yield from filter(None, map(event_of, (finding.clash.first, finding.clash.second)))
             return
-        if mark.cause in _CROWDS:
-            station = self.project.network.stations[mark.place].id
-            for train in map(self.project.trains.__getitem__, mark.group):
+        if finding.cause in _OVER_CAPACITY:
+            station = self.project.network.stations[finding.place].id
+            for train in map(self.project.trains.__getitem__, finding.group):
                 for calls in {train.expected, train.usual}:
                     for position, (here, arrival, departure) in enumerate(calls.table[:, :3]):
-                        if here == station and (mark.start - arrival) % DAY <= departure - arrival:
+                        if (
+                            here == station
+                            and (finding.start - arrival) % DAY <= departure - arrival
+                        ):
                             yield train.id, 2 * position
             return
-        on_section = mark.cause <= LAST_ON_SECTION
-        yield mark.first, 2 * mark.first_call + on_section
-        if mark.second != NO_TRAIN:
-            yield mark.second, 2 * mark.second_call + (on_section or mark.cause == Cause.LINK)
+        on_section = finding.cause <= LAST_ON_SECTION
+        yield finding.first, 2 * finding.first_call + on_section
+        if finding.second != NO_TRAIN:
+            yield (
+                finding.second,
+                2 * finding.second_call + (on_section or finding.cause == Cause.LINK),
+            )
 
-    def _is_past(self, mark: _Mark, spots: list[Spot]) -> bool:
-        """By the clock, or because it is tomorrow's run of what has happened today."""
-        if mark.cause == Cause.LINK:
-            return self._time(*spots[1]) < self.now
+    def _is_past(self, finding: _Finding, stages: list[TrainStage]) -> bool:
+        """Whether a finding is before now, or on tomorrow's run of a stage that is over."""
+        if finding.cause == Cause.LINK:
+            return self._time(*stages[1]) < self.now
         if self.project.now is None:
             return False
-        if mark.clash:
-            return all(self._time(*spot) < self.now for spot in spots)
-        starts = [self._time(*spot) for spot in spots]
-        if mark.cause in _AT_THE_END and not self._entered_too_soon(mark, starts):
-            return (mark.end < self.now and len(spots) == 1) or self._end(spots[-1]) < self.now
-        return mark.start < self.now or max(starts, default=0) < self.now
+        if finding.clash:
+            return all(self._time(*stage_key) < self.now for stage_key in stages)
+        starts = [self._time(*stage_key) for stage_key in stages]
+        if finding.cause in _AT_THE_END and not self._entered_too_soon(finding, starts):
+            return (finding.end < self.now and len(stages) == 1) or self._end(stages[-1]) < self.now
+        return finding.start < self.now or max(starts, default=0) < self.now
 
-    def _entered_too_soon(self, mark: _Mark, starts: list[int]) -> bool:
+    def _entered_too_soon(self, finding: _Finding, starts: list[int]) -> bool:
+        """Whether a finding between two runs arises at the entry to the section already."""
         if len(starts) == 1:
             return False
         separation, trains = self.check.traffic.separation, self.project.trains
-        if separation.absolute[mark.place] or separation.by_distance[mark.place]:
+        if separation.absolute[finding.place] or separation.by_distance[finding.place]:
             return True
-        pair = trains[mark.first], trains[mark.second]
-        return starts[1] - starts[0] < separation.margin_between(Margin.HEADWAY, mark.place, *pair)
+        pair = trains[finding.first], trains[finding.second]
+        return starts[1] - starts[0] < separation.margin_between(
+            Margin.HEADWAY, finding.place, *pair
+        )
 
-    def _is_timeless(self, mark: _Mark) -> bool:
-        if mark.clash:
-            return not mark.missing
-        if mark.cause != Cause.TOO_LONG:
-            return mark.cause == Cause.TOO_HEAVY
-        train = self.project.trains[mark.first]
+    def _is_independent_of_time(self, finding: _Finding) -> bool:
+        if finding.clash:
+            return not finding.missing
+        if finding.cause != Cause.TOO_LONG:
+            return finding.cause == Cause.TOO_HEAVY
+        train = self.project.trains[finding.first]
         station, track = (
-            self.project.network.stations[mark.place],
-            train.calls[mark.first_call].track,
+            self.project.network.stations[finding.place],
+            train.calls[finding.first_call].track,
         )
         return not tracks_that_fit(station, track, self.project.stock_of(train).length_m)
 
-    def _is_touched(self, mark: _Mark, spots: list[Spot]) -> bool:
-        if self.request.clear_possible or mark.cause in _CLOSED:
+    def _is_touched(self, finding: _Finding, stages: list[TrainStage]) -> bool:
+        """Whether a possible conflict must be cleared: because the request says so, or because a
+        delay, a held train, a closure or a slow order affects it.
+        """
+        if self.request.clear_possible or finding.cause in _CLOSED:
             return True
-        for key, stage in spots:
+        for key, stage in stages:
             train = self.project.trains[key]
             if key in self.request.held or any(2 * d.position <= stage for d in train.delays):
                 return True
-        during = self._restricted[mark.place] if mark.cause <= LAST_ON_SECTION else ()
+        during = self._restricted[finding.place] if finding.cause <= LAST_ON_SECTION else ()
         return any(
-            (self._time(*spot) - end) // DAY != (self._end(spot) - start - 1) // DAY
-            for spot in spots
+            (self._time(*stage_key) - end) // DAY != (self._end(stage_key) - start - 1) // DAY
+            for stage_key in stages
             for start, end in during
         )
 
     def _restricted_times(self) -> dict[int, list[Period]]:
-        """When each section is closed or slow."""
+        """Return the periods in which each section is closed or has a slow order."""
         found = defaultdict(list)
         for item in (*self.project.closures, *self.project.slow_orders):
             if not item.at_station:
@@ -211,6 +240,7 @@ class Disturbance:
         return found
 
 
-def _key(mark: _Mark) -> tuple[int, ...]:
-    # A crowd changes its name and its last two trains when one of them goes.
-    return (mark.place,) if mark.cause in _CROWDS else mark[:6]
+def _key(finding: _Finding) -> tuple[int, ...]:
+    # The cause and trains of a capacity finding change when one train leaves, so only its place
+    # identifies it.
+    return (finding.place,) if finding.cause in _OVER_CAPACITY else finding[:6]

@@ -1,7 +1,7 @@
-"""When nothing works: the few things that together make it so.
+"""Explains an infeasible request by a small set of constraints that cannot all hold.
 
-Everything that could be lifted is lifted in ever smaller groups, for as long as the rest is still
-proved to have no answer.
+The method is a deletion filter. Groups of constraints (locks, pins, closures and so on) are removed
+as long as the rest is still proved infeasible. A group that cannot be removed is halved.
 """
 
 import time
@@ -16,32 +16,33 @@ from railgui.solvers.dispatch.disturbance import Disturbance
 from railgui.solvers.dispatch.engine.search import SchedulingSearch
 from railgui.solvers.dispatch.request import DispatchRequest, Pin
 from railgui.solvers.dispatch.result import Blockers
-from railgui.solvers.dispatch.translation.precedences import pin_words
+from railgui.solvers.dispatch.translation.precedences import describe_pin
 from railgui.solvers.dispatch.translation.translator import Translator
 
-_Suspect = int | Pin | Restriction | Literal["links", "now"]  # a number is a train's id
+_Constraint = int | Pin | Restriction | Literal["links", "now"]  # a number is a train's id
 _ONE_TRY_S = 1.0
 
 
 def blockers_of(disturbance: Disturbance, slack: int, deadline: float) -> Blockers:
-    """If time runs out, the list is longer than it need be, but still leaves no answer."""
+    """Return a set of constraints that is infeasible. It may not be minimal if time runs out."""
     project, request = disturbance.project, disturbance.request
-    suspects: list[_Suspect] = [*project.slow_orders, *project.closures]
-    suspects += ["links"] if project.links else []
-    suspects += ["now"] if project.now else []
-    suspects += [*filter(disturbance.is_fixed, project.trains), *request.pins]
-    groups = [suspects]
+    constraints: list[_Constraint] = [*project.slow_orders, *project.closures]
+    constraints += ["links"] if project.links else []
+    constraints += ["now"] if project.now else []
+    constraints += [*filter(disturbance.is_fixed, project.trains), *request.pins]
+    groups = [constraints]
     while groups and time.monotonic() < deadline:
         group = groups.pop()
-        rest = [suspect for suspect in suspects if suspect not in group]
-        if _is_hopeless(disturbance.check, request, _sorted_out(rest), slack, deadline):
-            suspects = rest
+        rest = [constraint for constraint in constraints if constraint not in group]
+        if _is_infeasible(disturbance.check, request, _as_blockers(rest), slack, deadline):
+            constraints = rest
         elif len(group) > 1:
             groups += [group[len(group) // 2 :], group[: len(group) // 2]]
-    return _sorted_out(suspects)
+    return _as_blockers(constraints)
 
 
-def blocker_words(disturbance: Disturbance, blockers: Blockers) -> str:
+def describe_blockers(disturbance: Disturbance, blockers: Blockers) -> str:
+    """Return the message that tells the user why no timetable exists."""
     project = disturbance.project
     things = [
         tr(
@@ -50,7 +51,7 @@ def blocker_words(disturbance: Disturbance, blockers: Blockers) -> str:
         )
         for train in map(project.trains.__getitem__, blockers.trains)
     ]
-    things += [tr('the pin "{pin}"', pin=pin_words(project, pin)) for pin in blockers.pins]
+    things += [tr('the pin "{pin}"', pin=describe_pin(project, pin)) for pin in blockers.pins]
     things += [
         tr(
             "the closure of {place} from {start} to {end}"
@@ -72,19 +73,20 @@ def blocker_words(disturbance: Disturbance, blockers: Blockers) -> str:
     return " ".join([tr("No timetable fits {things}.", things=listing(things)), *causes[:1]])
 
 
-def _sorted_out(suspects: list[_Suspect]) -> Blockers:
+def _as_blockers(constraints: list[_Constraint]) -> Blockers:
     return Blockers(
-        tuple(each for each in suspects if isinstance(each, int)),
-        tuple(each for each in suspects if isinstance(each, Pin)),
-        tuple(each for each in suspects if isinstance(each, Restriction)),
-        "links" in suspects,
-        "now" in suspects,
+        tuple(each for each in constraints if isinstance(each, int)),
+        tuple(each for each in constraints if isinstance(each, Pin)),
+        tuple(each for each in constraints if isinstance(each, Restriction)),
+        "links" in constraints,
+        "now" in constraints,
     )
 
 
-def _is_hopeless(
+def _is_infeasible(
     check: Check, request: DispatchRequest, kept: Blockers, slack: int, deadline: float
 ) -> bool:
+    """Whether a short search proves the problem infeasible with only the `kept` constraints."""
     project = check.project
     scenario = replace(
         project.scenario,
@@ -93,10 +95,10 @@ def _is_hopeless(
         links=project.links if kept.links else (),
     )
     freed = [t for t in project.trains.values() if t.locked and t.id not in kept.trains]
-    eased = replace(project.with_scenario(scenario), now=project.now if kept.now else None)
-    eased = eased.with_trains(replace(train, locked=False) for train in freed)
+    relaxed = replace(project.with_scenario(scenario), now=project.now if kept.now else None)
+    relaxed = relaxed.with_trains(replace(train, locked=False) for train in freed)
     request = replace(request, held=request.held & set(kept.trains), pins=kept.pins)
-    disturbance = Disturbance(check.updated(eased), request)
+    disturbance = Disturbance(check.updated(relaxed), request)
     if disturbance.deadlocks:
         return True
     search = SchedulingSearch(

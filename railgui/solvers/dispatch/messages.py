@@ -1,4 +1,4 @@
-"""A resolution in a few lines."""
+"""The text that summarises a resolution."""
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration
@@ -18,7 +18,7 @@ _FIGURES = OBJECTIVES | {
 
 
 def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
-    """What changes and the delays, then the objective with what is proved about it."""
+    """Return lines for the number of changed trains, the delays, the objective and its bound."""
     if result.proposal is None or result.objective is None:
         return [result.reason]
     count = len(result.proposal.trains)

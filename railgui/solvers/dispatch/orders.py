@@ -1,4 +1,4 @@
-"""An answer as orders that a dispatcher can give."""
+"""Turns a schedule into dispatching orders (hold, slow down, change track) with their reasons."""
 
 from collections.abc import Iterator
 
@@ -15,24 +15,26 @@ from railgui.solvers.dispatch.translation.translator import Translator
 _Reason = tuple[str, int | None, Pin | None]  # the end of the sentence, the other train, the pin
 
 
-def orders_of(translation: Translator, board: Occupancy) -> tuple[Order, ...]:
-    """In order of time, for the answer that the board shows."""
+def orders_of(translator: Translator, occupancy: Occupancy) -> tuple[Order, ...]:
+    """Return the orders that bring about the schedule in `occupancy`, sorted by time."""
     found = [
         order
-        for job in range(len(translation.journeys))
-        if board.paths[job].changed
-        for order in _Orders(translation, board, job)
+        for job in range(len(translator.train_jobs))
+        if occupancy.paths[job].changed
+        for order in _Orders(translator, occupancy, job)
     ]
     return tuple(sorted(found, key=lambda order: (order.time, order.train)))
 
 
 class _Orders:
-    def __init__(self, translation: Translator, board: Occupancy, job: int) -> None:
-        self.translation, self.board, self.job = translation, board, job
-        self.journey, self.network = translation.journeys[job], translation.project.network
-        self.train, self.times = self.journey.train, board.paths[job].times
+    """Iterates over the orders for one train."""
+
+    def __init__(self, translator: Translator, occupancy: Occupancy, job: int) -> None:
+        self.translator, self.occupancy, self.job = translator, occupancy, job
+        self.train_job, self.network = translator.train_jobs[job], translator.project.network
+        self.train, self.times = self.train_job.train, occupancy.paths[job].times
         self.stations = self.train.calls.stations
-        self.operations = operations_of(translation, job, board.paths[job])
+        self.operations = operations_of(translator, job, occupancy.paths[job])
 
     def __iter__(self) -> Iterator[Order]:
         for stage, operation in enumerate(self.operations):
@@ -42,12 +44,12 @@ class _Orders:
                 yield self._wait(stage, seconds)
 
     def _lost(self, stage: int) -> int:
-        """How much later the stage ends than the train alone would make it."""
-        operation, first = self.operations[stage], self.journey.first
+        """Return how much later the stage ends than it would without other trains."""
+        operation, first = self.operations[stage], self.train_job.first
         start = self.times[stage] if stage else first[0]
         needed = max(operation.least, operation.usual or 0)
         if operation.deviates and not self.train.calls[stage // 2].stop and not stage % 2:
-            needed = self.journey.times[stage + 1] - self.journey.times[stage]
+            needed = self.train_job.times[stage + 1] - self.train_job.times[stage]
         return self.times[stage + 1] - max(start + needed, first[stage + 1])
 
     def _place(self, stage: int) -> str:
@@ -83,27 +85,30 @@ class _Orders:
         return Order(action, self.train.id, station, time, seconds, sentence, other, pin)
 
     def _reason(self, waits: int) -> _Reason:
-        """What the train would run into if it went on one second sooner."""
-        journeys = self.translation.journeys
+        """Find what the train would run into if it ended stage `waits` a second sooner."""
+        train_jobs = self.translator.train_jobs
         for stage in range(waits, len(self.operations)):
             operation = self.operations[stage]
             start, end = self.times[stage] - (stage > waits), self.times[stage + 1] - 1
-            if stage > waits and start < operation.first_start > self.journey.first[stage]:
+            if stage > waits and start < operation.first_start > self.train_job.first[stage]:
                 place = self._place(stage)
                 return tr("it waits until {place} is open again", place=place), None, None
             for hold in holds_of(self.job, stage, operation, start, end):
-                for rival in self.board.rivals(hold._replace(settled=False), (self.job,)):
-                    if rival.job < len(journeys):
-                        return self._gives_way(waits, hold, rival)
+                for blocking in self.occupancy.conflicting_holds(
+                    hold._replace(settled=False), (self.job,)
+                ):
+                    if blocking.job < len(train_jobs):
+                        return self._gives_way(waits, hold, blocking)
                     place = self._place(stage)
                     return tr("a track is closed at {place}", place=place), None, None
         return "", None, None
 
-    def _gives_way(self, waits: int, hold: Hold, rival: Hold) -> _Reason:
-        other = self.translation.journeys[rival.job].train
-        shift, position = rival.use.offset - hold.use.offset, hold.stage // 2
+    def _gives_way(self, waits: int, hold: Hold, blocking: Hold) -> _Reason:
+        """Describe how the train gives way to the owner of the `blocking` hold."""
+        other = self.translator.train_jobs[blocking.job].train
+        shift, position = blocking.use.offset - hold.use.offset, hold.stage // 2
         station = self.stations[waits // 2]
-        theirs = [time + shift for time in self.board.paths[rival.job].times]
+        theirs = [time + shift for time in self.occupancy.paths[blocking.job].times]
         visit = next(
             (
                 i
@@ -113,9 +118,9 @@ class _Orders:
             ),
             None,
         )
-        if isinstance(self.board.problem.resources[hold.use.resource], PrecedenceResource):
+        if isinstance(self.occupancy.problem.resources[hold.use.resource], PrecedenceResource):
             return tr("it waits for {other}", other=other.number), other.id, None
-        if isinstance(self.board.problem.resources[hold.use.resource], OrderResource):
+        if isinstance(self.occupancy.problem.resources[hold.use.resource], OrderResource):
             place = self.network.name(self.stations[position])
             return (
                 tr("its route crosses that of {other} at {place}", other=other.number, place=place),
@@ -126,7 +131,7 @@ class _Orders:
             text = "{other} is in its way at {place}"
             return tr(text, other=other.number, place=self._place(hold.stage)), other.id, None
         order = OrderPin(other.id, self.train.id, *self.stations[position : position + 2])
-        if hold.use.side == rival.use.side:
+        if hold.use.side == blocking.use.side:
             passed = visit and waits and theirs[2 * visit] > self.times[waits]
             text = "{other} overtakes it there" if passed else "it follows {other}"
             return tr(text, other=other.number), other.id, order
@@ -143,7 +148,7 @@ class _Orders:
 
 
 def _meeting_place(one: Calls, other: Calls, shift: int) -> int | None:
-    """The station at which the two are planned to be together."""
+    """Return the station at which two trains are planned to be at the same time, if any."""
     theirs = {station: times for station, *times in other.table[:, :3].tolist()}
     for station, arrival, departure in one.table[:, :3].tolist():
         times = theirs.get(station)

@@ -1,7 +1,8 @@
-"""The engine's answer as trains.
+"""Turns the engine's schedule into a proposal of retimed trains.
 
-A changed train gets its resolved times as its calls, and its reported delays are dropped, because
-those times contain them. A delay could not say that a train makes up time.
+A changed train gets its resolved times as its calls. Its reported delays are dropped, because the
+new times include them. Reported delays cannot hold the result, as they cannot express that a train
+makes up time.
 """
 
 from collections.abc import Mapping
@@ -15,37 +16,40 @@ from railgui.solvers.dispatch.translation.stay_options import least_dwell
 from railgui.solvers.dispatch.translation.translator import Translator
 
 
-def operations_of(translation: Translator, job: int, path: JobPath) -> list[Operation]:
-    stages = translation.problem.jobs[job].stages
+def operations_of(translator: Translator, job: int, path: JobPath) -> list[Operation]:
+    """Return the operation that `path` chooses in each stage of the job."""
+    stages = translator.problem.jobs[job].stages
     return [stage[choice] for stage, choice in zip(stages, path.choices, strict=True)]
 
 
-def proposal_of(translation: Translator, paths: Mapping[int, JobPath], explicit: bool) -> Proposal:
-    """An `explicit` proposal also writes down what the engine assumed of unchanged trains.
+def proposal_of(translator: Translator, paths: Mapping[int, JobPath], explicit: bool) -> Proposal:
+    """Return a proposal with the trains that the schedule changes.
 
-    That is the tracks that it gave them, and that a reported delay holds on every day.
+    An `explicit` proposal also records what the engine assumed about unchanged trains: the tracks
+    that it assigned to them, and that a reported delay applies on every day.
     """
     trains = []
-    for job, journey in enumerate(translation.journeys):
-        if journey.first == journey.last:
+    for job, train_job in enumerate(translator.train_jobs):
+        if train_job.first == train_job.last:
             continue
-        # A late train that may not use its reserves has been given an order too.
-        own = translation.problem.jobs[job]
+        # A late train that is kept from using its reserves counts as changed too.
+        own = translator.problem.jobs[job]
         if (
             explicit
             or paths[job].changed
-            or (journey.train.delays and own.earliest != [*own.times])
+            or (train_job.train.delays and own.earliest != [*own.times])
         ):
-            train = _resolved(translation, job, paths[job], explicit)
-            if train != journey.train:
+            train = _resolved(translator, job, paths[job], explicit)
+            if train != train_job.train:
                 trains.append(train)
     return Proposal(tuple(trains))
 
 
-def _resolved(translation: Translator, job: int, path: JobPath, explicit: bool) -> Train:
-    journey, network = translation.journeys[job], translation.project.network
-    train, times = journey.train, path.times
-    operations, planned = operations_of(translation, job, path), list(train.calls)
+def _resolved(translator: Translator, job: int, path: JobPath, explicit: bool) -> Train:
+    """Return the job's train with the times, stops and tracks of `path`."""
+    train_job, network = translator.train_jobs[job], translator.project.network
+    train, times = train_job.train, path.times
+    operations, planned = operations_of(translator, job, path), list(train.calls)
     last, calls = len(planned) - 1, []
     for position, call in enumerate(planned):
         stage = 2 * position
@@ -59,13 +63,14 @@ def _resolved(translation: Translator, job: int, path: JobPath, explicit: bool) 
             run = operations[stage + 1]
             if run.label and (explicit or run.settled != times[stage + 1 : stage + 3]):
                 new = new._replace(section_track=run.label)
-            # The plan stood for the least time. It is kept, so that the reserve can be used again.
+            # The planned time served as the least time. Record it, so that a later solve can use
+            # the reserve.
             usual = planned[position + 1].arrival - call.departure
             if times[stage + 2] - times[stage + 1] > usual == run.least and not call.least_run_s:
                 new = new._replace(least_run_s=usual)
         calls.append(new)
     calls = _with_least_dwells(planned, calls)
-    return replace(train, calls=_with_estimates(translation, train, calls), delays=())
+    return replace(train, calls=_with_estimates(translator, train, calls), delays=())
 
 
 def _dwell(call: Call) -> int:
@@ -73,7 +78,7 @@ def _dwell(call: Call) -> int:
 
 
 def _with_least_dwells(planned: list[Call], calls: list[Call]) -> list[Call]:
-    """A held train remembers what each stop needs, or the hold would count as needed next time."""
+    """Record the least dwells of a held train, so that a later solve can shorten the hold again."""
     inner = range(1, len(calls) - 1)
     if all(_dwell(calls[i]) <= _dwell(planned[i]) for i in inner):
         return calls
@@ -83,13 +88,13 @@ def _with_least_dwells(planned: list[Call], calls: list[Call]) -> list[Call]:
     return calls
 
 
-def _with_estimates(translation: Translator, train: Train, calls: list[Call]) -> Calls:
-    """A time that was set on purpose is no estimate, or the next edit would smooth it away."""
+def _with_estimates(translator: Translator, train: Train, calls: list[Call]) -> Calls:
+    """Clear `estimated` on times that the solver set, or the next edit would interpolate them."""
     if not any(call.estimated for call in calls):
         return Calls.of(calls)
-    excused, expected = translation.disturbance.excused, list(train.expected)
-    for i, guess in enumerate(interpolated(translation.project.network, calls, train.expected)):
-        # A conflict that is left must stay a possible one.
+    excused, expected = translator.disturbance.excused, list(train.expected)
+    for i, guess in enumerate(interpolated(translator.project.network, calls, train.expected)):
+        # A tolerated conflict keeps its estimates, or it would become certain.
         left = any((train.id, stage) in excused for stage in range(2 * i - 1, 2 * i + 2))
         if calls[i][1:3] not in (guess[1:3], expected[i][1:3]) and not left:
             calls[i] = calls[i]._replace(estimated=False)

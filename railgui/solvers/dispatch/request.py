@@ -1,4 +1,4 @@
-"""What a dispatcher asks for."""
+"""The input of conflict resolution: the objective, the time limit, held trains and pins."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -12,6 +12,8 @@ DEFAULT_TIME_LIMIT_S = 4.0
 
 
 class DispatchObjective(StrEnum):
+    """The quantity to minimise."""
+
     DELAY = "delay"  # weight × delay, summed over all stops and destinations
     WORST = "worst"  # the largest delay at any of them
     LATENESS = "lateness"  # the largest arrival at a destination less the train's due time
@@ -30,14 +32,14 @@ class _Pin:
 
 @dataclass(frozen=True)
 class MeetPin(_Pin):
-    """Neither train leaves `station` before the other has arrived there."""
+    """Requires a meet: neither train leaves `station` before the other has arrived there."""
 
     station: int
 
 
 @dataclass(frozen=True)
 class OrderPin(_Pin):
-    """Train `first` enters the section between `a` and `b` before `second`, from either end."""
+    """Requires `first` to enter the section between `a` and `b` before `second`, at either end."""
 
     a: int
     b: int
@@ -48,9 +50,10 @@ Pin = MeetPin | OrderPin
 
 @dataclass(frozen=True)
 class DispatchRequest:
-    """The trains in `held` stay where they are, as if locked.
+    """The options of one solve. The trains in `held` keep their times, as if locked.
 
-    Possible conflicts that the disturbance does not touch are left, unless `clear_possible`.
+    Possible conflicts that the disturbance does not affect are left alone, unless `clear_possible`
+    is set.
     """
 
     objective: DispatchObjective = DispatchObjective.DELAY

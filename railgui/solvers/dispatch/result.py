@@ -1,4 +1,4 @@
-"""What resolving answers with."""
+"""The output of conflict resolution."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,6 +9,8 @@ from railgui.solvers.dispatch.request import Pin
 
 
 class Action(StrEnum):
+    """The kind of an order: hold at a station, run more slowly, or use another track."""
+
     HOLD = "hold"
     SLOW = "slow"
     TRACK = "track"
@@ -16,9 +18,10 @@ class Action(StrEnum):
 
 @dataclass(frozen=True)
 class Order:
-    """At `station`, or on the run that leaves it, from `time` on and for `seconds` more.
+    """An instruction for one train, at `station` or on the run that leaves it.
 
-    `other` is the train that it gives way to, and `pin` would keep that meet or order.
+    It takes effect at `time` and costs the train `seconds`. `other` is the train to which it gives
+    way, and `pin` would keep that meet or order in a later solve.
     """
 
     action: Action
@@ -33,7 +36,11 @@ class Order:
 
 @dataclass(frozen=True)
 class Blockers:
-    """What together leaves no answer. `trains` are locked or held."""
+    """Constraints that together make a request infeasible.
+
+    `trains` are locked or held. `links` and `now` say whether the links between trains, and the
+    times that have already passed, are among the constraints.
+    """
 
     trains: tuple[int, ...] = ()
     pins: tuple[Pin, ...] = ()
@@ -44,11 +51,12 @@ class Blockers:
 
 @dataclass(frozen=True)
 class Resolution(Result):
-    """The proposal holds the changed trains only, and none if there is nothing to do.
+    """A result of conflict resolution. Its proposal holds only the trains that change.
 
-    Delays count from the plan and include those reported. The total is at destinations; the
-    weighted and the worst are at stops too. `first_come` is the objective under first come, first
-    served, once it is known. `unmended` describes certain conflicts that no order can clear.
+    Delays are measured from the plan and include reported delays. The total counts destinations
+    only; the weighted and the worst delay count stops too. `first_come` is the objective under
+    first come, first served, once that is known. `unmended` describes the certain conflicts that no
+    order can clear. `final` marks the last result of a solve.
     """
 
     total_delay_s: int = 0

@@ -1,4 +1,4 @@
-"""Resolve a project: translate it, search, and let the checker see every answer first."""
+"""The entry point: translates a project, searches, and verifies each solution with the checker."""
 
 import time
 from collections.abc import Generator, Iterator, Mapping
@@ -17,7 +17,7 @@ from railgui.solvers.dispatch.disturbance import Disturbance, event_times
 from railgui.solvers.dispatch.engine.occupancy import Occupancy
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
 from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
-from railgui.solvers.dispatch.infeasibility import blocker_words, blockers_of
+from railgui.solvers.dispatch.infeasibility import blockers_of, describe_blockers
 from railgui.solvers.dispatch.orders import orders_of
 from railgui.solvers.dispatch.proposal import proposal_of
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
@@ -28,15 +28,16 @@ from railgui.solvers.dispatch.translation.translator import Translator
 from railgui.solvers.siding import request as siding
 from railgui.solvers.siding.solve import solve as solve_siding
 
-# How late a train may be before more of its other days must be laid out.
-_SLACKS = {0: 6 * HOUR, 6 * HOUR: DAY, DAY: DAY}
-_BLAME_S = 3.0
+# The steps in which `Translator.slack` grows when late trains reach days that were omitted.
+_NEXT_SLACK = {0: 6 * HOUR, 6 * HOUR: DAY, DAY: DAY}
+_DIAGNOSIS_S = 3.0
 
 
 def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
-    """Each better answer as it is found. The last one is `final`, and may repeat the one before."""
+    """Yield each better resolution. The last is `final`, and may repeat the one before it."""
     with closing(_Resolver(traffic, request).answers()) as answers:
-        # The problem holds no cycles, yet searching it for some would double the first wait.
+        # The problem has no reference cycles, and garbage collection would double the time to the
+        # first result.
         with collector_paused():
             first = next(answers)
         yield first
@@ -44,82 +45,95 @@ def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
 
 
 class _Resolver:
+    """One solve. If the checker rejects a solution, it extends the problem and searches again."""
+
     def __init__(self, traffic: Traffic, request: DispatchRequest) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + request.time_limit_s
         self.traffic, self.project, self.request = traffic, traffic.project, request
         self.disturbance = Disturbance(check(self.project), request)
-        self.slack, self.throats, self.bound = 0, RouteConstraints(), 0
+        self.slack, self.route_constraints, self.bound = 0, RouteConstraints(), 0
         self.best: Resolution | None = None
         self.score: SchedulingScore | None = None
 
     def answers(self) -> Generator[Resolution, None, None]:
         while not self.disturbance.deadlocks:
-            if (yield from self._search(Translator(self.disturbance, self.slack, self.throats))):
+            if (
+                yield from self._search(
+                    Translator(self.disturbance, self.slack, self.route_constraints)
+                )
+            ):
                 return
         yield self._no_answer(infeasible=True)
 
-    def _search(self, translation: Translator) -> Generator[Resolution, None, bool]:
-        """False if the checker showed that the problem must be laid out more fully."""
+    def _search(self, translator: Translator) -> Generator[Resolution, None, bool]:
+        """Yield the results of one search. Return False if the problem must be translated again."""
         search = SchedulingSearch(
-            translation.problem, self.deadline, self._siding_answer(translation)
+            translator.problem, self.deadline, self._siding_answer(translator)
         )
         with closing(iter(search)) as steps:
             for step in steps:
-                if not self.throats:
+                if not self.route_constraints:
                     self.bound = step.bound
                 better = step.score is not None and (self.score is None or step.score < self.score)
                 if better:
-                    proposal, objections = self._checked(translation, search.best.paths)
-                    routes = objections.cause == Cause.ROUTE
-                    if routes.any() and self._learn_routes(proposal, objections):
+                    proposal, new_findings = self._checked(translator, search.best.paths)
+                    routes = new_findings.cause == Cause.ROUTE
+                    if routes.any() and self._add_route_constraints(proposal, new_findings):
                         return False
                     if routes.all() and not (routes.any() and self.best):
                         self.best = self._resolution(
-                            translation, search.best.board, proposal, objections
+                            translator, search.best.occupancy, proposal, new_findings
                         )
                         self.score = step.score
-                    elif not routes.all() and self._learn(objections.take(~routes)):
+                    elif not routes.all() and self._widen_problem(new_findings.take(~routes)):
                         return False
                     elif step.final and self.best is None:
-                        cause = describe(proposal.apply(self.project), objections, 0).message
+                        cause = describe(proposal.apply(self.project), new_findings, 0).message
                         raise UnsoundProposalError(cause)
                 if self.best and (step.final or step.score == self.score):
-                    yield self._reported(translation, self.best, step)
+                    yield self._reported(translator, self.best, step)
                 elif step.final:
-                    yield self._no_answer(step.infeasible and not self.throats)
+                    yield self._no_answer(step.infeasible and not self.route_constraints)
         return True
 
     def _checked(
-        self, translation: Translator, paths: Mapping[int, JobPath]
+        self, translator: Translator, paths: Mapping[int, JobPath]
     ) -> tuple[Proposal, Findings]:
+        """Return a schedule's proposal, explicit if need be, and the findings that it adds."""
         for explicit in (False, True):
-            proposal = proposal_of(translation, paths, explicit)
+            proposal = proposal_of(translator, paths, explicit)
             after = self.disturbance.check.updated(proposal.apply(self.project))
-            if not len(objections := self.disturbance.objections(after)):
+            if not len(new_findings := self.disturbance.new_findings(after)):
                 break
-        return proposal, objections
+        return proposal, new_findings
 
-    def _learn(self, objections: Findings) -> bool:
-        """Late trains can reach days that were left out, and conflicts that were out of sight."""
+    def _widen_problem(self, new_findings: Findings) -> bool:
+        """Extend the problem to the days and conflicts that late trains turned out to reach.
+
+        Return whether anything was added.
+        """
         slack = self.slack
         if self.project.repeats:
-            self.slack = _SLACKS[slack]
-        return self.slack != slack or self.disturbance.add(objections)
+            self.slack = _NEXT_SLACK[slack]
+        return self.slack != slack or self.disturbance.add(new_findings)
 
-    def _learn_routes(self, proposal: Proposal, objections: Findings) -> bool:
+    def _add_route_constraints(self, proposal: Proposal, new_findings: Findings) -> bool:
         in_time = time.monotonic() < self.deadline
-        return in_time and self.throats.learn(proposal.apply(self.project), objections)
+        return in_time and self.route_constraints.add_conflicts(
+            proposal.apply(self.project), new_findings
+        )
 
     def _resolution(
-        self, translation: Translator, board: Occupancy, proposal: Proposal, routes: Findings
+        self, translator: Translator, occupancy: Occupancy, proposal: Proposal, routes: Findings
     ) -> Resolution:
-        """`routes` are conflicts in stations that no change of times was found to clear."""
+        """Build the result. `routes` are the route conflicts that retiming failed to clear."""
         left = [*(c.message for c in self.disturbance.unmended), *(c.message for c in routes.clash)]
         total, weighted, worst = delays(
-            (journey.train, path.times)
-            for job, journey in enumerate(translation.journeys)
-            if journey.prices and ((path := board.paths[job]).changed or journey.train.delays)
+            (train_job.train, path.times)
+            for job, train_job in enumerate(translator.train_jobs)
+            if train_job.prices
+            and ((path := occupancy.paths[job]).changed or train_job.train.delays)
         )
         return Resolution(
             Status.FEASIBLE,
@@ -127,13 +141,14 @@ class _Resolver:
             total_delay_s=total,
             weighted_delay_s=weighted,
             worst_delay_s=worst,
-            orders=orders_of(translation, board),
+            orders=orders_of(translator, occupancy),
             unmended=tuple(dict.fromkeys(left)),
         )
 
-    def _reported(self, translation: Translator, best: Resolution, step: Progress) -> Resolution:
+    def _reported(self, translator: Translator, best: Resolution, step: Progress) -> Resolution:
+        """Return `best` with the current bound, status and elapsed time."""
         assert self.score is not None
-        value, cost = translation.pricing.value, self.score.cost
+        value, cost = translator.pricing.value, self.score.cost
         return replace(
             best,
             status=Status.OPTIMAL if cost <= self.bound else Status.FEASIBLE,
@@ -149,15 +164,15 @@ class _Resolver:
             Status.CANCELLED, reason=tr("No answer was found within the time limit.")
         )
         if infeasible:
-            deadline = max(self.deadline, time.monotonic() + _BLAME_S)
+            deadline = max(self.deadline, time.monotonic() + _DIAGNOSIS_S)
             blockers = blockers_of(self.disturbance, self.slack, deadline)
-            reason = blocker_words(self.disturbance, blockers)
+            reason = describe_blockers(self.disturbance, blockers)
             answer = Resolution(Status.INFEASIBLE, reason=reason, blockers=blockers)
         return replace(answer, seconds=time.monotonic() - self.started, final=True)
 
-    def _siding_answer(self, translation: Translator) -> dict[int, JobPath] | None:
-        """Where the exact siding programme applies, the search starts from its answer."""
-        objective, trains = self.request.objective, [j.train for j in translation.journeys]
+    def _siding_answer(self, translator: Translator) -> dict[int, JobPath] | None:
+        """Return the exact siding solver's schedule as a starting solution, if it applies."""
+        objective, trains = self.request.objective, [j.train for j in translator.train_jobs]
         if objective not in (DispatchObjective.LATENESS, DispatchObjective.WEIGHTED) or not trains:
             return None
         if any(len(train.calls) != 3 for train in trains):
@@ -170,6 +185,6 @@ class _Resolver:
         if (proposal := solve_siding(self.traffic, request).proposal) is None:
             return None
         times = {train.id: event_times(train.calls) for train in proposal.trains}
-        found = [translation.problem.path_at(j, times[t.id]) for j, t in enumerate(trains)]
+        found = [translator.problem.path_at(j, times[t.id]) for j, t in enumerate(trains)]
         paths = {job: path for job, path in enumerate(found) if path}
         return paths if len(paths) == len(found) else None

@@ -1,4 +1,4 @@
-"""Running CP-SAT in a thread of its own. It releases the interpreter, so other work goes on."""
+"""Runs CP-SAT in a thread. CP-SAT releases the GIL, so the local search continues meanwhile."""
 
 import math
 import threading
@@ -10,7 +10,10 @@ from railgui.solvers.dispatch.engine.subproblem import SubproblemModel
 
 
 class BackgroundSolve(cp_model.CpSolverSolutionCallback):
-    """It starts at once. `bound` rises as the solver proves more."""
+    """A CP-SAT solve that runs in a background thread, and starts when it is created.
+
+    `bound` is the best lower bound proved so far.
+    """
 
     def __init__(self, model: SubproblemModel, seconds: float, seed: int = 0) -> None:
         super().__init__()
@@ -56,19 +59,20 @@ class BackgroundSolve(cp_model.CpSolverSolutionCallback):
             self._values = values
 
     def wait(self, seconds: float | None = None) -> bool:
-        """Whether the solve has ended."""
+        """Wait up to `seconds`, or without limit, and return whether the solve has ended."""
         self._thread.join(seconds)
         if self.status == cp_model.MODEL_INVALID:
             raise RuntimeError(self._model.model.validate())
         return not self._thread.is_alive()
 
     def stop(self) -> None:
+        """Stop the solve and wait for its thread to end."""
         # A stop that comes before the search has begun is lost, so it is repeated.
         while not self.wait(0.002):
             self._solver.stop_search()
 
     def take(self) -> dict[int, JobPath] | None:
-        """The newest solution, once."""
+        """Return the newest solution, or None if there is none since the last call."""
         with self._lock:
             values, self._values = self._values, None
         return None if values is None else self._model.paths(values)

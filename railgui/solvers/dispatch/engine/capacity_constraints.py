@@ -1,7 +1,8 @@
-"""The constraints that keep a pool within its capacity.
+"""CP-SAT constraints that keep the number of trains on a `CapacityResource` within capacity.
 
-A pool is fullest just as a train enters, so each claim counts those that it finds there. Unlike a
-cumulative constraint, that needs only precedences, and can excuse a crowd that was there before.
+The number peaks when a train enters, so each claim counts the others that it finds present on
+entry. Unlike a cumulative constraint, this needs only precedences, and it can tolerate an excess
+that the timetable already had.
 """
 
 from collections import defaultdict
@@ -10,19 +11,24 @@ from itertools import combinations
 from ortools.sat.python import cp_model
 
 from railgui.solvers.dispatch.engine.job_model import Claim
-from railgui.solvers.dispatch.engine.occupancy import crowded_spans, weekdays_apart
+from railgui.solvers.dispatch.engine.occupancy import crowded_spans, groups_by_weekday
 
 
 class CapacityConstraints:
+    """Adds capacity constraints to a model, reusing the literals of each pair of stages."""
+
     def __init__(self, model: cp_model.CpModel) -> None:
         self.model = model
         self._found: dict[tuple[int, ...], tuple[cp_model.IntVar, cp_model.IntVar]] = {}
 
     def add(self, capacity: int, claims: list[Claim]) -> None:
+        """Constrain the claims on one resource, where more than `capacity` may overlap."""
         pairs: set[tuple[int, int]] = set()
         for first, last in crowded_spans([claim[:2] for claim in claims], capacity + 1):
             here = [
-                i for i, claim in enumerate(claims) if claim.first <= last and claim.seen >= first
+                i
+                for i, claim in enumerate(claims)
+                if claim.first <= last and claim.separated_until >= first
             ]
             pairs.update(combinations(here, 2))
         finds: dict[int, list[tuple[Claim, cp_model.IntVar]]] = defaultdict(list)
@@ -30,20 +36,27 @@ class CapacityConstraints:
             if claims[i][2:5] > claims[j][2:5]:
                 i, j = j, i
             a, b = claims[i], claims[j]
-            if a.first <= b.seen and b.first <= a.seen and a.use.weekday_mask & b.use.weekday_mask:
-                a_finds_b, b_finds_a = self._who_finds_whom(a, b)
+            if (
+                a.first <= b.separated_until
+                and b.first <= a.separated_until
+                and a.use.weekday_mask & b.use.weekday_mask
+            ):
+                a_finds_b, b_finds_a = self._presence_literals(a, b)
                 finds[i].append((b, a_finds_b))
                 finds[j].append((a, b_finds_a))
         for index, others in finds.items():
             claim = claims[index]
-            for members in weekdays_apart(
+            for members in groups_by_weekday(
                 [each.use.weekday_mask for each, _ in others], claim.use.weekday_mask
             ):
                 if len(members) >= capacity:
                     self._leave_room(capacity, claim, [others[member] for member in members])
 
-    def _who_finds_whom(self, a: Claim, b: Claim) -> tuple[cp_model.IntVar, cp_model.IntVar]:
-        """Of two that enter together, the first finds the second there."""
+    def _presence_literals(self, a: Claim, b: Claim) -> tuple[cp_model.IntVar, cp_model.IntVar]:
+        """Return literals for "`b` is present when `a` enters" and for the reverse.
+
+        If both enter at the same time, `a` counts as the later one.
+        """
         present = [*a.present, *b.present]
         key = (*a[2:4], *b[2:4], a.use.offset - b.use.offset, *(each.index for each in present))
         if key not in self._found:
@@ -65,6 +78,7 @@ class CapacityConstraints:
     def _leave_room(
         self, capacity: int, claim: Claim, others: list[tuple[Claim, cp_model.IntVar]]
     ) -> None:
+        """Require fewer than `capacity` of the others to be present when `claim` enters."""
         room = self.model.add(cp_model.LinearExpr.sum([finds for _, finds in others]) < capacity)
         if claim.settled is None:
             return
@@ -75,10 +89,10 @@ class CapacityConstraints:
             if each.settled and each.settled.enter <= time <= each.settled.leave
         ]
         if len(old) >= capacity:
-            # An old crowd may stay, as long as nobody in it has moved.
-            pardoned = self.model.new_bool_var("")
-            room.only_enforce_if(~pardoned)
-            self.model.add_bool_and(claim.staying()).only_enforce_if(pardoned)
+            # An existing excess is tolerated as long as none of its trains moves.
+            exempt = self.model.new_bool_var("")
+            room.only_enforce_if(~exempt)
+            self.model.add_bool_and(claim.staying()).only_enforce_if(exempt)
             for other, finds in others:
                 stays = other.staying() if other.settled else (False,)
-                self.model.add_bool_and(stays).only_enforce_if([pardoned, finds])
+                self.model.add_bool_and(stays).only_enforce_if([exempt, finds])

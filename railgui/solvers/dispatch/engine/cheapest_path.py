@@ -1,6 +1,6 @@
-"""The cheapest path for one job through the gaps that the others leave.
+"""Finds the cheapest path for one job between the other jobs, by labelling stage by stage.
 
-A path is placed whole, from its first stage to its last, so placing never ends in a deadlock.
+A path is placed whole, from its first stage to its last, so placement cannot deadlock.
 """
 
 from collections.abc import Collection
@@ -9,15 +9,15 @@ from typing import NamedTuple
 from railgui.solvers.dispatch.engine.free_gaps import Opening, openings
 from railgui.solvers.dispatch.engine.occupancy import Occupancy, holds_of
 from railgui.solvers.dispatch.engine.problem import JobPath, Operation
-from railgui.solvers.dispatch.engine.resources import FAR, Use
+from railgui.solvers.dispatch.engine.resources import INFINITE, Use
 
-_FIRST_LOOK_S = 1800
+_FIRST_LOOK_AHEAD_S = 1800
 # A deviation breaks ties between paths, and never outweighs a unit of cost.
 _DEVIATIONS_A_UNIT = 4096
 
 
 class _Label(NamedTuple):
-    """A way to get through a stage, and the times at which it can start and end."""
+    """A partial path up to the end of a stage: its cost, and when that stage can start and end."""
 
     first_end: int
     cost: int
@@ -29,31 +29,36 @@ class _Label(NamedTuple):
 
 
 def place(
-    board: Occupancy, job: int, ignored: Collection[int] = (), late: int = 0
+    occupancy: Occupancy, job: int, ignored: Collection[int] = (), late: int = 0
 ) -> JobPath | None:
-    """`late` is a guess at how far behind its earliest times the job will be."""
-    problem, others = board.problem, {job, *ignored}
-    look = late + _FIRST_LOOK_S * problem.tick
+    """Return the job's cheapest conflict-free path, or None. The `ignored` jobs are no obstacles.
+
+    The search looks only so far past the job's earliest times, and further if it finds nothing.
+    `late` is an estimate of the job's delay, which sets how far it looks at first.
+    """
+    problem, others = occupancy.problem, {job, *ignored}
+    look_ahead = late + _FIRST_LOOK_AHEAD_S * problem.tick
     while True:
-        if label := _search(board, job, others, look):
-            return _trace(board, job, label)
-        if look > problem.horizon:
+        if label := _search(occupancy, job, others, look_ahead):
+            return _trace(occupancy, job, label)
+        if look_ahead > problem.horizon:
             return None
-        look *= 3 if look < 24 * _FIRST_LOOK_S * problem.tick else 30
+        look_ahead *= 3 if look_ahead < 24 * _FIRST_LOOK_AHEAD_S * problem.tick else 30
 
 
-def lateness(board: Occupancy, job: int) -> int:
-    times = zip(board.paths[job].times, board.problem.jobs[job].earliest, strict=False)
+def lateness(occupancy: Occupancy, job: int) -> int:
+    """Return the most by which an event of the job's current path is after its earliest time."""
+    times = zip(occupancy.paths[job].times, occupancy.problem.jobs[job].earliest, strict=False)
     return max((time - earliest for time, earliest in times), default=0)
 
 
-def _search(board: Occupancy, job: int, ignored: set[int], look: int) -> _Label | None:
-    problem = board.problem
+def _search(occupancy: Occupancy, job: int, ignored: set[int], look_ahead: int) -> _Label | None:
+    problem = occupancy.problem
     earliest, stages = problem.jobs[job].earliest, problem.jobs[job].stages
-    labels = [_Label(earliest[0], 0, FAR, 0, 0, 0, None)]
+    labels = [_Label(earliest[0], 0, INFINITE, 0, 0, 0, None)]
     successors: list[tuple[int, ...] | None] = [None]
     for k, stage in enumerate(stages):
-        first, last = labels[0].first_end, min(earliest[k + 1] + look, problem.horizon)
+        first, last = labels[0].first_end, min(earliest[k + 1] + look_ahead, problem.horizon)
         known: dict[tuple[Use, ...], list[Opening]] = {}
         reached: list[_Label] = []
         for choice, operation in enumerate(stage):
@@ -65,9 +70,11 @@ def _search(board: Occupancy, job: int, ignored: set[int], look: int) -> _Label 
             if not parents or operation.first_start > last or operation.last_start < first:
                 continue
             if (gaps := known.get(operation.uses)) is None:
-                gaps = known[operation.uses] = openings(board, operation.uses, first, last, ignored)
+                gaps = known[operation.uses] = openings(
+                    occupancy, operation.uses, first, last, ignored
+                )
             if operation.settled and operation.settled[0] >= first:
-                gaps = gaps + _pardoned(board, job, k, operation, gaps, ignored)
+                gaps = gaps + _unchanged_opening(occupancy, job, k, operation, gaps, ignored)
             for gap in gaps:
                 reached += _through(operation, choice, gap, parents, problem.tick)
         if not reached:
@@ -77,21 +84,33 @@ def _search(board: Occupancy, job: int, ignored: set[int], look: int) -> _Label 
     return min(labels, key=lambda label: label.cost)
 
 
-def _pardoned(
-    board: Occupancy, job: int, k: int, operation: Operation, gaps: list[Opening], ignored: set[int]
+def _unchanged_opening(
+    occupancy: Occupancy,
+    job: int,
+    k: int,
+    operation: Operation,
+    gaps: list[Opening],
+    ignored: set[int],
 ) -> list[Opening]:
-    """Staying put is open too where it clashes only with trains that also stay."""
+    """Return the settled times as an opening, if they conflict only with other settled holds."""
     start, end = operation.settled or (0, 0)
     if any(a <= start <= b and c <= end <= d for a, b, c, d in gaps):
         return []
     holds = holds_of(job, k, operation, start, end)
-    return [] if any(board.rivals(h, ignored) for h in holds) else [(start, start, end, end)]
+    return (
+        []
+        if any(occupancy.conflicting_holds(h, ignored) for h in holds)
+        else [(start, start, end, end)]
+    )
 
 
 def _through(
     operation: Operation, choice: int, gap: Opening, parents: list[_Label], tick: int
 ) -> list[_Label]:
-    """`parents` come earliest first, so a later one is kept only if cheaper or able to wait."""
+    """Extend the `parents` through one operation within one opening.
+
+    They are sorted by time, so a later label is kept only if it is cheaper or can end later.
+    """
     least, most = operation.least, operation.most
     first_end, last_end = max(gap[2], operation.first_end), min(gap[3], operation.last_end)
     first_start = max(gap[0], operation.first_start, first_end - most)
@@ -116,17 +135,18 @@ def _through(
     return found
 
 
-def _trace(board: Occupancy, job: int, last: _Label) -> JobPath:
+def _trace(occupancy: Occupancy, job: int, last: _Label) -> JobPath:
+    """Build the path by following the labels back from the last stage."""
     times, choices = [last.first_end], []
     label: _Label | None = last
-    for stage in reversed(board.problem.jobs[job].stages):
+    for stage in reversed(occupancy.problem.jobs[job].stages):
         assert label is not None
         operation, end = stage[label.choice], times[-1]
         start = max(label.first_start, end - operation.most)
         if operation.usual is not None:
-            # Rather wait in the station before than creep along the line.
+            # Prefer waiting at the previous station to running slowly.
             start = max(start, min(label.last_start, end - max(operation.least, operation.usual)))
         times.append(start)
         choices.append(label.choice)
         label = label.parent
-    return board.problem.path(job, choices[::-1], times[::-1])
+    return occupancy.problem.path(job, choices[::-1], times[::-1])

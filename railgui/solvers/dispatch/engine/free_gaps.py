@@ -1,9 +1,20 @@
-"""The gaps that the trains on a board leave for one more operation."""
+"""Finds the times at which one more operation fits between the holds of an `Occupancy`."""
 
 from collections.abc import Container
 
-from railgui.solvers.dispatch.engine.occupancy import Hold, Occupancy, crowded_spans, weekdays_apart
-from railgui.solvers.dispatch.engine.resources import FAR, FREE, CapacityResource, Resource, Use
+from railgui.solvers.dispatch.engine.occupancy import (
+    Hold,
+    Occupancy,
+    crowded_spans,
+    groups_by_weekday,
+)
+from railgui.solvers.dispatch.engine.resources import (
+    FREE,
+    INFINITE,
+    CapacityResource,
+    Resource,
+    Use,
+)
 
 # The first and last start, then the first and last end.
 Opening = tuple[int, int, int, int]
@@ -12,13 +23,18 @@ _Obstacle = tuple[int, int, int, int]
 
 
 def openings(
-    board: Occupancy, uses: tuple[Use, ...], first: int, last: int, ignored: Container[int]
+    occupancy: Occupancy, uses: tuple[Use, ...], first: int, last: int, ignored: Container[int]
 ) -> list[Opening]:
-    """Any start and end within one opening is free. Only `first` to `last` is looked at."""
+    """Return the openings from `first` to `last` for an operation with these uses.
+
+    Any start and end within one opening is free of conflicts.
+    """
     obstacles: list[_Obstacle] = []
     for use in uses:
-        offset, resource = use.offset, board.problem.resources[use.resource]
-        others = [h for h in board.near(use, first + offset, last + offset) if h.job not in ignored]
+        offset, resource = use.offset, occupancy.problem.resources[use.resource]
+        others = [
+            h for h in occupancy.near(use, first + offset, last + offset) if h.job not in ignored
+        ]
         if isinstance(resource, CapacityResource):
             if len(others) >= resource.capacity:
                 obstacles += _full(resource, use, others)
@@ -32,7 +48,7 @@ def openings(
     for _, _, start, end in reversed(obstacles):
         limits.append((min(start, limits[-1][0]), min(end, limits[-1][1])))
     found, start, end = [], first, first
-    for behind_start, behind_end, _, _ in [*obstacles, (FAR, FAR, 0, 0)]:
+    for behind_start, behind_end, _, _ in [*obstacles, (INFINITE, INFINITE, 0, 0)]:
         last_start, last_end = limits.pop()
         if start <= last_start and end <= last_end and start <= last_end:
             found.append((start, last_start, end, last_end))
@@ -41,9 +57,10 @@ def openings(
 
 
 def _full(pool: CapacityResource, use: Use, others: list[Hold]) -> list[_Obstacle]:
+    """Return the periods in which the resource is full, as obstacles."""
     return [
-        (last + 1 - use.offset, 0, FAR, first - 1 - use.offset)
-        for members in weekdays_apart(
+        (last + 1 - use.offset, 0, INFINITE, first - 1 - use.offset)
+        for members in groups_by_weekday(
             [other.use.weekday_mask for other in others], use.weekday_mask
         )
         for first, last in crowded_spans([others[i][:2] for i in members], pool.capacity)
@@ -55,7 +72,7 @@ def _obstacle(resource: Resource, use: Use, other: Hold) -> _Obstacle | None:
     if behind is FREE:
         return None
     enter, leave = other.enter - use.offset, other.leave - use.offset
-    first_start, first_end, last_start, last_end = FAR, FAR, -FAR, -FAR
+    first_start, first_end, last_start, last_end = INFINITE, INFINITE, -INFINITE, -INFINITE
     if behind is not None:
         entry, at_exit, clear, share, distinct = behind
         if share:
@@ -70,5 +87,8 @@ def _obstacle(resource: Resource, use: Use, other: Hold) -> _Obstacle | None:
 
 
 def _as_headway(share: tuple[int, int], duration: int, least: int) -> int:
-    """The other train's time over the distance, kept at both ends, is enough at any speed."""
+    """Convert a separation by distance to a headway that is sufficient at any speed.
+
+    That is the time which the other train takes for the distance, kept at both ends.
+    """
     return max(least, -(-share[0] * duration // share[1]))

@@ -1,4 +1,4 @@
-"""The best answer so far, and the board on which others are tried."""
+"""The best solution found so far, shared by all parts of the search."""
 
 from collections.abc import Mapping
 
@@ -11,36 +11,45 @@ class OutOfTimeError(Exception):
 
 
 class Incumbent:
-    """Between trials the board shows `paths`, which are an answer once there is a `score`."""
+    """The best solution (`paths`, `score`) and the best lower `bound`.
+
+    To try another solution, change `occupancy`, then call `offer` or `restore`. Between trials,
+    `occupancy` holds `paths`. While `score` is None, `paths` is not yet a complete solution.
+    """
 
     def __init__(self, problem: SchedulingProblem, deadline: float) -> None:
         self.problem, self.deadline = problem, deadline
-        self.paths: Mapping[int, JobPath] = problem.standing
-        self.board = Occupancy(problem, self.paths)
+        self.paths: Mapping[int, JobPath] = problem.unchanged_paths
+        self.occupancy = Occupancy(problem, self.paths)
         self.score: SchedulingScore | None = None
-        self.bound = problem.combine(problem.floors)
+        self.bound = problem.combine(problem.least_costs)
         self.infeasible = False
 
     @property
     def proved(self) -> bool:
+        """Whether the solution is proved optimal."""
         return self.score is not None and self.score.cost <= self.bound
 
     def moved(self) -> list[int]:
-        """The jobs whose path on the board is on trial."""
-        return [job for job, path in self.board.paths.items() if path is not self.paths.get(job)]
+        """Return the jobs whose path in `occupancy` differs from the best solution."""
+        return [
+            job for job, path in self.occupancy.paths.items() if path is not self.paths.get(job)
+        ]
 
     def offer(self) -> bool:
-        """Keep what the board shows if it is free of clashes and no worse, or else put it back.
+        """Accept the trial if it is conflict-free and no worse, or else undo it.
 
-        Equal answers are kept so that the search can drift. The result is whether it was better.
+        Return whether it was strictly better. Equal solutions are accepted so that the search can
+        cross plateaus.
         """
-        board, old = self.board, self.score
-        score = self.problem.score(board.paths.values())
-        if (old is None or score <= old) and not any(map(board.in_the_way, self.moved())):
-            self.paths, self.score = dict(board.paths), score
+        occupancy, old = self.occupancy, self.score
+        score = self.problem.score(occupancy.paths.values())
+        if (old is None or score <= old) and not any(map(occupancy.conflicting_jobs, self.moved())):
+            self.paths, self.score = dict(occupancy.paths), score
             return old is None or score < old
         self.restore()
         return False
 
     def restore(self) -> None:
-        self.board.update(self.paths)
+        """Undo the trial."""
+        self.occupancy.update(self.paths)

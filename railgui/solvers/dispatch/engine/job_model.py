@@ -1,4 +1,4 @@
-"""A job in a CP-SAT model: its times and choices, and the resources that it may claim."""
+"""The CP-SAT variables and constraints of one job, and its claims on resources."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -8,32 +8,42 @@ from ortools.sat.python import cp_model
 
 from railgui.solvers.dispatch.engine.occupancy import Hold
 from railgui.solvers.dispatch.engine.problem import JobPath, Operation, Price, SchedulingProblem
-from railgui.solvers.dispatch.engine.resources import FAR, Use
+from railgui.solvers.dispatch.engine.resources import INFINITE, Use
 
 Part = TypeVar("Part")
 Amount = cp_model.LinearExpr | int
-Literals = tuple[cp_model.IntVar, ...]  # all of them hold; none means always
+Literals = tuple[cp_model.IntVar, ...]  # a conjunction; the empty tuple is always true
 
 
 class JobWindow(NamedTuple):
-    """Each event lies from `first` to `last`. Other trains are kept apart from it up to `seen`."""
+    """The bounds of a job's events in a model: each lies from `first` to `last`.
+
+    Separation from other jobs is modelled only for those that it can meet up to `separated_until`.
+    """
 
     first: Sequence[int]
-    seen: Sequence[int]
+    separated_until: Sequence[int]
     last: Sequence[int]
 
 
 class TimeVariable(NamedTuple):
+    """A time in the model, with its lower and upper bound."""
+
     value: Amount
     first: int
     last: int
 
 
 class Claim(NamedTuple):
-    """A use that may come about between `first` and `seen`. `settled` is its hold if it stays."""
+    """A job's use of a resource in a model, at variable times.
+
+    It applies if all the `present` literals are true, and is separated from the claims that come
+    near the span from `first` to `separated_until`. `settled` is its hold if the stage stays
+    unchanged. `stays` is the job's `JobModel.stays`.
+    """
 
     first: int
-    seen: int
+    separated_until: int
     job: int
     stage: int
     use: Use
@@ -44,15 +54,19 @@ class Claim(NamedTuple):
     stays: Callable[[int], Literals] | None  # None for a claim that cannot move
 
     def staying(self) -> Literals:
+        """Return literals that are true only if the claim's stage stays unchanged."""
         return self.stays(self.stage) if self.stays else ()
 
 
 def fixed_claim(hold: Hold) -> Claim:
+    """Return the claim of a hold that cannot move."""
     enter, leave = (TimeVariable(time, time, time) for time in hold[:2])
     return Claim(*hold[:5], enter, leave, (), hold if hold.settled else None, None)
 
 
 class JobModel:
+    """One job in a CP-SAT model: a variable for each event, and a choice of operation per stage."""
+
     def __init__(
         self, model: cp_model.CpModel, problem: SchedulingProblem, job: int, window: JobWindow
     ) -> None:
@@ -83,7 +97,7 @@ class JobModel:
         for operation, chosen in zip(self.stages[k], self.chosen[k], strict=True):
             if operation.least > least:
                 add(end >= start + operation.least).only_enforce_if(chosen)
-            if operation.most < FAR:
+            if operation.most < INFINITE:
                 add(end <= start + operation.most).only_enforce_if(chosen)
             if operation.first_start > first[k]:
                 add(start >= operation.first_start).only_enforce_if(chosen)
@@ -95,7 +109,7 @@ class JobModel:
                 add(end <= operation.last_end).only_enforce_if(chosen)
 
     def _follow_successors(self, k: int) -> None:
-        """The operations with the same successors lead to those, and nothing else leads there."""
+        """Allow only the operations in stage `k + 1` that may follow that of stage `k`."""
         everything = tuple(range(len(self.stages[k + 1])))
         onward = [everything if o.successors is None else o.successors for o in self.stages[k]]
         for successors in set(onward) - {everything}:
@@ -110,6 +124,7 @@ class JobModel:
                 clause.only_enforce_if(self.chosen[k + 1][index])
 
     def _any(self, k: int, choices: tuple[int, ...]) -> Literals:
+        """Return literals that are true if stage `k` takes one of these choices."""
         if len(choices) == len(self.stages[k]):
             return ()
         if len(choices) == 1:
@@ -123,6 +138,9 @@ class JobModel:
     def _grouped(
         self, k: int, parts: Callable[[Operation], Sequence[Part]]
     ) -> dict[Part, Literals]:
+        """Map each use or price in stage `k` to literals that are true if the chosen operation has
+        it.
+        """
         choices: dict[Part, list[int]] = defaultdict(list)
         for index, operation in enumerate(self.stages[k]):
             if operation.first_start <= self.window.last[k]:
@@ -131,7 +149,8 @@ class JobModel:
         return {part: self._any(k, tuple(found)) for part, found in choices.items()}
 
     def claims(self) -> Iterator[Claim]:
-        first, seen, last = self.window
+        """Yield a claim for each distinct use in each stage."""
+        first, separated_until, last = self.window
         for k, stage in enumerate(self.stages):
             settled = next((operation for operation in stage if operation.settled), None)
             for use, present in self._grouped(k, lambda operation: operation.uses).items():
@@ -143,11 +162,11 @@ class JobModel:
                 leave = TimeVariable(
                     self.times[k + 1] + shift, first[k + 1] + shift, last[k + 1] + shift
                 )
-                span = (enter.first, seen[k + 1] + shift)
+                span = (enter.first, separated_until[k + 1] + shift)
                 yield Claim(*span, self.job, k, use, enter, leave, present, hold, self.stays)
 
     def stays(self, k: int) -> Literals:
-        """True only if the stage keeps its settled operation and times."""
+        """Return a literal that implies that stage `k` keeps its settled operation and times."""
         if k not in self._stays:
             literal = self.model.new_bool_var("")
             for operation, chosen in zip(self.stages[k], self.chosen[k], strict=True):
@@ -159,7 +178,7 @@ class JobModel:
         return self._stays[k]
 
     def changed(self) -> cp_model.IntVar:
-        """False only if the job keeps all its times and does not deviate."""
+        """Return a literal that is false only if the job keeps its times and does not deviate."""
         changed = self.model.new_bool_var("")
         for time, value in zip(self.times, self.problem.jobs[self.job].times, strict=True):
             self.model.add(time == value).only_enforce_if(~changed)
@@ -170,6 +189,7 @@ class JobModel:
         return changed
 
     def costs(self) -> Iterator[Amount]:
+        """Yield an expression for each of the job's prices."""
         for k, stage in enumerate(self.stages):
             # The position tells two equal prices of one operation apart.
             if any(operation.prices for operation in stage):
@@ -199,6 +219,7 @@ class JobModel:
                     self.model.add_hint(literal, index == choice)
 
     def path(self, values: Sequence[int]) -> JobPath:
+        """Read the job's path from the variable values of a solution."""
         choices = [
             next(i for i, chosen in enumerate(literals) if not chosen or values[chosen[0].index])
             for literals in self.chosen

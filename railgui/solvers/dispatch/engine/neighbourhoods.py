@@ -1,27 +1,29 @@
-"""Large-neighbourhood search: a few trains that hinder each other are planned again."""
+"""Large-neighbourhood search: small groups of trains that hinder each other are planned again."""
 
 import random
 import time
 
 from railgui.solvers.dispatch.engine.cheapest_path import lateness
 from railgui.solvers.dispatch.engine.incumbent import Incumbent
-from railgui.solvers.dispatch.engine.repair import reinsert, tidy
+from railgui.solvers.dispatch.engine.repair import reinsert, remove_needless_waits
 
 _NEAR_S = 60
 _MARGINS_S = (300, 600, 1200, 2400)
-_TURN_S = 0.25
+_SOLVE_S = 0.25
 
 
 class Neighbourhoods:
+    """The moves of the local search. Each offers its result to the incumbent."""
+
     def __init__(self, best: Incumbent) -> None:
         self.best, self.problem = best, best.problem
         self._random = random.Random(0)
         self._size = 3.0
 
     def group(self, size: int) -> list[int]:
-        """A late job, and others that run close to it or to each other."""
+        """Pick a random delayed job, and jobs near it or near each other, up to `size` in all."""
         problem, best, rng = self.problem, self.best, self._random
-        excess = {job: path.cost - problem.floors[job] for job, path in best.paths.items()}
+        excess = {job: path.cost - problem.least_costs[job] for job, path in best.paths.items()}
         late = [job for job, cost in excess.items() if cost > 0]
         if not late:
             return []
@@ -30,7 +32,7 @@ class Neighbourhoods:
             group = [max(late, key=lambda job: best.paths[job].cost)]
         near: list[int] = []
         while len(group) < size:
-            found = best.board.neighbours(group[-1], _NEAR_S * problem.tick)
+            found = best.occupancy.neighbours(group[-1], _NEAR_S * problem.tick)
             near = [j for j in (*near, *sorted(found)) if j not in group]
             near = [job for job in near if not problem.jobs[job].fixed]
             if not near:
@@ -39,25 +41,31 @@ class Neighbourhoods:
         return group
 
     def start_over(self, jobs: list[int]) -> None:
-        """While there is no answer at all, try these jobs in any order."""
-        if reinsert(self.best.board, self._random.sample(jobs, len(jobs)), self.best.deadline):
+        """Try to find a first solution by placing these jobs in a random order."""
+        if reinsert(self.best.occupancy, self._random.sample(jobs, len(jobs)), self.best.deadline):
             self.best.offer()
         else:
             self.best.restore()
 
     def reorder(self) -> bool:
-        """Place a group again in another order. It is quick, but nobody gives way by halves."""
+        """Place a group again greedily, in another order. Return whether the solution improved.
+
+        This is quick, but a job that is placed earlier never gives way to a later one.
+        """
         best = self.best
         group = self.group(self._random.randint(2, 5))
         if self._random.random() < 0.5:
             self._random.shuffle(group)
-        if not reinsert(best.board, group, best.deadline, evict=False):
+        if not reinsert(best.occupancy, group, best.deadline, evict=False):
             best.restore()
             return False
         return best.offer()
 
     def optimise(self) -> bool:
-        """Solve a group exactly. Groups grow while that succeeds in time, and shrink otherwise."""
+        """Solve a group with CP-SAT. Return whether the solution improved.
+
+        The group size grows while solves finish in time, and shrinks when they do not.
+        """
         problem, best = self.problem, self.best
         margin = self._random.choice(_MARGINS_S) * problem.tick
         windows = {}
@@ -65,24 +73,24 @@ class Neighbourhoods:
             times = best.paths[job].times
             first = list(map(max, problem.jobs[job].earliest, (t - 3 * margin for t in times)))
             windows[job] = first, [time + margin for time in times]
-        exact = self._solve(windows, _TURN_S, fewest_changes=False)
+        exact = self._solve(windows, _SOLVE_S, fewest_changes=False)
         self._size = min(max(2, self._size + (0.3 if exact else -0.7)), len(problem.jobs))
         return best.offer()
 
     def change_fewer(self, group: set[int]) -> None:
-        """Among the answers of the same cost, look for one that changes fewer of these jobs."""
-        jobs, late = self.problem.jobs, max(lateness(self.best.board, job) for job in group)
+        """Look for a solution of the same cost that changes fewer of these jobs."""
+        jobs, late = self.problem.jobs, max(lateness(self.best.occupancy, job) for job in group)
         windows = {
             job: (jobs[job].earliest, [time + 2 * late for time in jobs[job].earliest])
             for job in sorted(group)
         }
-        self._solve(windows, 2 * _TURN_S, fewest_changes=True)
+        self._solve(windows, 2 * _SOLVE_S, fewest_changes=True)
         self.best.offer()
 
     def _solve(
         self, spans: dict[int, tuple[list[int], list[int]]], seconds: float, fewest_changes: bool
     ) -> bool:
-        """Put the best found for these jobs on the board. True if nothing is better for them."""
+        """Put the best paths found for these jobs in the occupancy. True if proved best."""
         from railgui.solvers.dispatch.engine.background_solve import BackgroundSolve
         from railgui.solvers.dispatch.engine.job_model import JobWindow
         from railgui.solvers.dispatch.engine.subproblem import SubproblemModel
@@ -101,6 +109,6 @@ class Neighbourhoods:
         seconds = min(seconds, best.deadline - time.monotonic())
         solve = BackgroundSolve(model, seconds, self._random.randrange(2**30))
         solve.wait()
-        best.board.update(solve.take() or {})
-        tidy(best.board, spans, best.deadline)
+        best.occupancy.update(solve.take() or {})
+        remove_needless_waits(best.occupancy, spans, best.deadline)
         return solve.optimal

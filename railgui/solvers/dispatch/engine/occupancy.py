@@ -1,4 +1,4 @@
-"""Who holds which resource when, and who is in whose way."""
+"""An index of which job holds which resource when, for finding conflicts."""
 
 from bisect import bisect_left, insort
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
@@ -9,7 +9,10 @@ from railgui.solvers.dispatch.engine.resources import CapacityResource, Resource
 
 
 class Hold(NamedTuple):
-    """One use at its times, with the offset added."""
+    """A use of a resource at definite times, which include the use's offset.
+
+    It is `settled` if its operation is at its settled times.
+    """
 
     enter: int
     leave: int
@@ -20,6 +23,7 @@ class Hold(NamedTuple):
 
 
 def holds_of(job: int, stage: int, operation: Operation, start: int, end: int) -> list[Hold]:
+    """Return the holds of an operation that runs from `start` to `end`."""
     settled = operation.settled == (start, end)
     return [
         Hold(start + use.offset, end + use.offset, job, stage, use, settled)
@@ -36,8 +40,8 @@ def apart(resource: Resource, a: Hold, b: Hold) -> bool:
     return spacing is not None and spacing.kept(b.enter, b.leave, a.enter, a.leave)
 
 
-def weekdays_apart(masks: Sequence[int], within: int) -> set[tuple[int, ...]]:
-    """The positions of the masks that come together, for each of the weekdays `within`."""
+def groups_by_weekday(masks: Sequence[int], within: int) -> set[tuple[int, ...]]:
+    """Group the indices of weekday masks: one group for each weekday in the mask `within`."""
     if all(mask & within == within for mask in masks):
         return {tuple(range(len(masks)))}
     return {
@@ -48,7 +52,7 @@ def weekdays_apart(masks: Sequence[int], within: int) -> set[tuple[int, ...]]:
 
 
 def crowded_spans(spans: Iterable[tuple[int, int]], count: int) -> list[tuple[int, int]]:
-    """When at least `count` of the spans overlap. All ends are included."""
+    """Return the periods in which at least `count` spans overlap. All ends are inclusive."""
     steps = sorted(step for first, last in spans for step in ((first, 1), (last + 1, -1)))
     found, present, since = [], 0, 0
     for time, step in steps:
@@ -61,7 +65,7 @@ def crowded_spans(spans: Iterable[tuple[int, int]], count: int) -> list[tuple[in
 
 
 class Occupancy:
-    """The paths of some or all jobs. It accepts paths that clash."""
+    """The paths of some or all jobs, indexed by resource and time. The paths may conflict."""
 
     def __init__(self, problem: SchedulingProblem, paths: Mapping[int, JobPath]) -> None:
         self.problem = problem
@@ -76,7 +80,7 @@ class Occupancy:
             self.put(job, path)
 
     def put(self, job: int, path: JobPath) -> None:
-        """Give the job this path, which may end before its last stage."""
+        """Set the job's path. A partial path, which ends before the last stage, is allowed."""
         if self.paths.get(job) is path:
             return
         for hold in self._holds.get(job, ()):
@@ -98,7 +102,7 @@ class Occupancy:
         return holds
 
     def near(self, use: Use, first: int, last: int) -> list[Hold]:
-        """The holds that may clash with this use anywhere from `first` to `last`."""
+        """Return the holds that could conflict with this use from `first` to `last`."""
         resource, weekday_mask = use.resource, use.weekday_mask
         row, reach = self._rows[resource], self.problem.resources[resource].reach
         first -= reach
@@ -106,8 +110,8 @@ class Occupancy:
         high = bisect_left(row, (last + reach + 1,), low)
         return [hold for hold in row[low:high] if hold[1] >= first and hold[4][2] & weekday_mask]
 
-    def rivals(self, hold: Hold, ignored: Container[int] = ()) -> list[Hold]:
-        """The holds that this one clashes with. They include the job's runs on other days."""
+    def conflicting_holds(self, hold: Hold, ignored: Container[int] = ()) -> list[Hold]:
+        """Return the holds that conflict with this one, including its own job's on other days."""
         resource = self.problem.resources[hold.use.resource]
         others = [
             other
@@ -116,16 +120,21 @@ class Occupancy:
             and other.job not in ignored
         ]
         if isinstance(resource, CapacityResource):
-            return list(_crowd(resource, hold, others)) if len(others) >= resource.capacity else []
-        pardoned = hold.settled and resource.allows_existing_conflicts
-        return [o for o in others if not (pardoned and o.settled) and not apart(resource, hold, o)]
+            return (
+                list(_over_capacity(resource, hold, others))
+                if len(others) >= resource.capacity
+                else []
+            )
+        exempt = hold.settled and resource.allows_existing_conflicts
+        return [o for o in others if not (exempt and o.settled) and not apart(resource, hold, o)]
 
-    def in_the_way(self, job: int, path: JobPath | None = None) -> set[int]:
-        """The jobs that clash with this one's path, or with another that it might take."""
+    def conflicting_jobs(self, job: int, path: JobPath | None = None) -> set[int]:
+        """Return the jobs that conflict with the job's current path, or with `path` if given."""
         holds = self._holds[job] if path is None else self.holds(job, path)
-        return {other.job for hold in holds for other in self.rivals(hold)}
+        return {other.job for hold in holds for other in self.conflicting_holds(hold)}
 
     def neighbours(self, job: int, margin: int) -> set[int]:
+        """Return the jobs that come within `margin` of conflicting with this one."""
         return {
             other.job
             for hold in self._holds[job]
@@ -133,13 +142,13 @@ class Occupancy:
         }
 
 
-def _crowd(pool: CapacityResource, hold: Hold, others: list[Hold]) -> Iterator[Hold]:
-    for members in weekdays_apart(
+def _over_capacity(pool: CapacityResource, hold: Hold, others: list[Hold]) -> Iterator[Hold]:
+    for members in groups_by_weekday(
         [other.use.weekday_mask for other in others], hold.use.weekday_mask
     ):
         together = [others[index] for index in members]
         for time in {max(hold.enter, other.enter) for other in together}:
             present = [other for other in together if other.enter <= time <= other.leave]
-            pardoned = hold.settled and all(other.settled for other in present)
-            if len(present) >= pool.capacity and not pardoned:
+            exempt = hold.settled and all(other.settled for other in present)
+            if len(present) >= pool.capacity and not exempt:
                 yield from present

@@ -1,7 +1,7 @@
-"""The engine's input. A project and a DISPLIB problem both translate into it.
+"""The engine's input and solution types. Projects and DISPLIB problems both translate to these.
 
-A job passes through its stages in order, and does one of the operations of each. Event k is the
-start of stage k and the end of the one before.
+A job passes through its stages in order, and performs one of the operations of each. Event k is the
+start of stage k and the end of the stage before.
 """
 
 from collections.abc import Iterable, Sequence
@@ -9,11 +9,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from railgui.solvers.dispatch.engine.resources import FAR, Resource, Use
+from railgui.solvers.dispatch.engine.resources import INFINITE, Resource, Use
 
 
 class Price(NamedTuple):
-    """Starting after the second `threshold` costs `rate` a second; reaching it costs `step`."""
+    """The cost of starting an operation late: `step` from the second `threshold` on, plus `rate`
+    for each second after it.
+    """
 
     threshold: int
     rate: int = 0
@@ -25,28 +27,30 @@ class Price(NamedTuple):
 
 
 class Operation(NamedTuple):
-    """One way through a stage. It lasts from `least` to `most`, and `usual` if that costs nothing.
+    """One alternative for a stage. It lasts from `least` to `most`, and preferably `usual`.
 
-    `successors` are positions in the next stage; None allows them all. `settled` holds the start
-    and end at which the operation stands now, if it may stay so whatever it clashes with that also
-    stays. One that `deviates` counts as a change even at unchanged times.
+    `successors` are the operations that may follow, as indices into the next stage; None allows
+    all. `settled` is the operation's current start and end, if it may stay there despite conflicts
+    with other operations that stay at their settled times. An operation that `deviates` counts as a
+    change even at unchanged times.
     """
 
     uses: tuple[Use, ...] = ()
     least: int = 0
-    most: int = FAR
+    most: int = INFINITE
     first_start: int = 0
-    last_start: int = FAR
+    last_start: int = INFINITE
     first_end: int = 0
-    last_end: int = FAR
+    last_end: int = INFINITE
     successors: tuple[int, ...] | None = None
     prices: tuple[Price, ...] = ()
     settled: tuple[int, int] | None = None
     deviates: bool = False
     usual: int | None = None
-    label: int = 0  # for whoever translates the answer back
+    label: int = 0  # not used by the engine; identifies the operation to the caller
 
     def admits(self, start: int, end: int) -> bool:
+        """Whether these times meet the operation's own bounds."""
         return (
             self.first_start <= start <= self.last_start
             and self.first_end <= end <= self.last_end
@@ -58,7 +62,10 @@ Stage = Sequence[Operation]
 
 
 class JobPath(NamedTuple):
-    """A job's choice in each stage and the time of each event. `total` sums all its prices."""
+    """The schedule of one job: the operation chosen in each stage, and the time of each event.
+
+    `cost` combines its prices as the objective does, and `total` is always their sum.
+    """
 
     choices: tuple[int, ...]
     times: tuple[int, ...]
@@ -69,9 +76,10 @@ class JobPath(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """`times` are those that the job has now, if any.
+    """A train as the engine sees it. `times` are its current event times, if it has any.
 
-    `choices` are given where it can stay at them, and then no path is cheaper. A `fixed` job must.
+    `choices` are set if the job can stay at those times, in which case no path is cheaper. A
+    `fixed` job must stay there.
     """
 
     stages: Sequence[Stage]
@@ -81,11 +89,11 @@ class Job:
 
     @cached_property
     def earliest(self) -> list[int]:
-        """No event can be earlier than this, even on an empty railway."""
+        """A lower bound on the time of each event, ignoring all other jobs."""
         ready = [0] * len(self.stages[0])
-        events, end = [], FAR
+        events, end = [], INFINITE
         for stage, following in zip(self.stages, [*self.stages[1:], ()], strict=True):
-            onward, first, end = [FAR] * len(following), FAR, FAR
+            onward, first, end = [INFINITE] * len(following), INFINITE, INFINITE
             for operation, time in zip(stage, ready, strict=True):
                 start = max(time, operation.first_start)
                 done = max(start + operation.least, operation.first_end)
@@ -100,7 +108,10 @@ class Job:
 
 
 class SchedulingScore(NamedTuple):
-    """Smaller is better, field by field."""
+    """The quality of a solution, compared in field order. Smaller is better.
+
+    The objective comes first, then the number of changed jobs, then the sum of all prices.
+    """
 
     cost: int
     changed: int
@@ -109,9 +120,9 @@ class SchedulingScore(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SchedulingProblem:
-    """Minimise the sum of all prices or, with `worst`, the largest.
+    """Jobs to schedule so as to minimise the sum of all prices or, with `worst`, the largest.
 
-    A second has `tick` units of time, and no event lies after `horizon`.
+    Time is counted in units of which `tick` make a second. No event lies after `horizon`.
     """
 
     jobs: Sequence[Job]
@@ -121,9 +132,11 @@ class SchedulingProblem:
     tick: int = 1
 
     def combine(self, costs: Iterable[int]) -> int:
+        """Combine costs as the objective does: by maximum or by sum."""
         return max(costs, default=0) if self.worst else sum(costs)
 
     def path(self, job: int, choices: Sequence[int], times: Sequence[int]) -> JobPath:
+        """Return the priced path of a job with these choices and times."""
         own = self.jobs[job]
         operations = [stage[choice] for stage, choice in zip(own.stages, choices, strict=True)]
         costs = [
@@ -135,7 +148,7 @@ class SchedulingProblem:
         return JobPath(tuple(choices), tuple(times), self.combine(costs), sum(costs), changed)
 
     def path_at(self, job: int, times: Sequence[int]) -> JobPath | None:
-        """A path with exactly these times, if the job has one."""
+        """Return a path of the job with exactly these times, or None if there is none."""
         ways: list[tuple[tuple[int, ...], tuple[int, ...] | None]] = [((), None)]
         for k, stage in enumerate(self.jobs[job].stages):
             onward = {
@@ -152,7 +165,7 @@ class SchedulingProblem:
         return SchedulingScore(self.combine(costs), sum(changed), sum(totals))
 
     @cached_property
-    def standing(self) -> dict[int, JobPath]:
+    def unchanged_paths(self) -> dict[int, JobPath]:
         """The paths of the jobs that can stay as they are."""
         return {
             index: self.path(index, job.choices, job.times)
@@ -161,14 +174,16 @@ class SchedulingProblem:
         }
 
     @cached_property
-    def floors(self) -> list[int]:
-        """What each job costs at least."""
+    def least_costs(self) -> list[int]:
+        """A lower bound on the cost of each job."""
         return [
-            self.standing[index].cost if index in self.standing else self._floor(job)
+            self.unchanged_paths[index].cost
+            if index in self.unchanged_paths
+            else self._least_cost(job)
             for index, job in enumerate(self.jobs)
         ]
 
-    def _floor(self, job: Job) -> int:
+    def _least_cost(self, job: Job) -> int:
         return self.combine(
             min(self.combine(p.at(time // self.tick) for p in each.prices) for each in stage)
             for stage, time in zip(job.stages, job.earliest, strict=False)

@@ -1,19 +1,19 @@
-"""What trains compete for, and how far apart each kind of resource keeps them."""
+"""The kinds of resource that jobs compete for, and the separation that each requires."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-FAR = 2**60
+INFINITE = 2**60
 ALWAYS = -1  # every bit of `weekday_mask`
 
 
 class Use(NamedTuple):
-    """An operation holds `resource` from its start to its end, both moved by `offset`.
+    """An operation's need for `resource` from its start to its end, both shifted by `offset`.
 
-    Two uses can clash only if their `weekday_mask` share a bit. `side` is a direction, or one
-    end of a precedence. `release` is how long the resource stays blocked afterwards. `role` is the
-    key under which a `TabulatedResource` looks up the gaps of this use.
+    Two uses can conflict only if their weekday masks share a bit. `side` is a direction, or one end
+    of a precedence. `release` is how long the resource stays blocked afterwards. `role` is the key
+    under which a `TabulatedResource` looks up the gaps of this use.
     """
 
     resource: int
@@ -25,20 +25,22 @@ class Use(NamedTuple):
 
 
 class LeastGaps(NamedTuple):
-    """The least times from a leader to its follower; -FAR where there is no limit.
+    """The least times between a leading and a following train; -INFINITE means no limit.
 
-    They are between the entries, between the exits, and from the leader's exit to the follower's
-    entry. Each train also stays `share` (a numerator and a denominator) of its own time on the
-    resource away from the other. With `distinct`, they may not both enter and leave together.
+    `entry` is between their entries, `exit` between their exits, and `clear` from the leader's exit
+    to the follower's entry. `share` is a fraction (numerator, denominator) for separation by
+    distance: the entries differ by that share of the leader's time on the resource, and the exits
+    by that share of the follower's. With `distinct`, the two may not have identical times.
     """
 
-    entry: int = -FAR
-    exit: int = -FAR
-    clear: int = -FAR
+    entry: int = -INFINITE
+    exit: int = -INFINITE
+    clear: int = -INFINITE
     share: tuple[int, int] | None = None
     distinct: bool = False
 
     def kept(self, enter: int, leave: int, next_enter: int, next_leave: int) -> bool:
+        """Whether a leader and a follower with these times keep all the gaps."""
         at_entry, at_exit = next_enter - enter, next_leave - leave
         if at_entry < self.entry or at_exit < self.exit or next_enter - leave < self.clear:
             return False
@@ -57,25 +59,24 @@ FREE = LeastGaps()
 
 @dataclass(frozen=True)
 class Resource:
-    """Holds one train at a time. Uses that are more than `reach` apart never clash.
+    """A resource for one train at a time. Uses more than `reach` apart never conflict.
 
-    Where it `allows_existing_conflicts`, two trains that both stand as they stood may go on
-    clashing.
+    With `allows_existing_conflicts`, two holds that are both at their settled times may conflict.
     """
 
     reach: int = 0
     allows_existing_conflicts: bool = True
 
     def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
-        """What it takes for them to come in this order, or None if they may not."""
-        return LeastGaps(-FAR, -FAR, leader.release)
+        """Return the gaps required for this order of two uses, or None if it is forbidden."""
+        return LeastGaps(-INFINITE, -INFINITE, leader.release)
 
 
 @dataclass(frozen=True)
 class TabulatedResource(Resource):
-    """Keeps the `gaps` that the problem's author gives for each leader's and follower's role.
+    """A resource whose `gaps` are looked up by the roles of the leader and the follower.
 
-    Two stages come in the same order on all the resources of one subclass that they share.
+    Two stages have the same order on all the resources of one subclass that they share.
     """
 
     gaps: Mapping[tuple[int, int], LeastGaps] = field(default_factory=dict)
@@ -98,9 +99,9 @@ class PlatformResource(TabulatedResource):
 
 @dataclass(frozen=True)
 class PrecedenceResource(Resource):
-    """The use of side 1 starts at least `gap` after that of side 0, however far apart they are."""
+    """A precedence: the use with side 1 starts at least `gap` after the use with side 0."""
 
-    reach: int = FAR
+    reach: int = INFINITE
     gap: int = 0
 
     def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
@@ -109,7 +110,7 @@ class PrecedenceResource(Resource):
 
 @dataclass(frozen=True)
 class OrderResource(Resource):
-    """Two uses start apart: by the first of `gaps` if that of side 0 leads, else by the second."""
+    """Separates two starts in either order: by `gaps[0]` if side 0 leads, else by `gaps[1]`."""
 
     gaps: tuple[int, int] = (0, 0)
 
@@ -119,6 +120,6 @@ class OrderResource(Resource):
 
 @dataclass(frozen=True)
 class CapacityResource(Resource):
-    """Holds `capacity` trains, each from its start to its end, both included."""
+    """A resource for up to `capacity` trains at a time. Both ends of a hold count as occupied."""
 
     capacity: int = 1

@@ -1,4 +1,4 @@
-"""The order of the search: a quick answer, then a proof and local improvements side by side."""
+"""Runs the search: greedy placement first, then the lower bound and local search in parallel."""
 
 import time
 from collections.abc import Generator, Iterator, Mapping
@@ -10,14 +10,17 @@ from railgui.solvers.dispatch.engine.neighbourhoods import Neighbourhoods
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem, SchedulingScore
 from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
 
-# However short the time limit, the quick answer gets this long.
+# Greedy placement gets at least this long, whatever the time limit.
 _GRACE_S = 10.0
 _QUICK_S = 0.15
 _QUICK_FAILURES = 8
 
 
 class Progress(NamedTuple):
-    """`paths` is None while there is no answer."""
+    """The state of a search. `paths` and `score` are None until there is a solution.
+
+    `first_come` is the cost under first come, first served, once that is known.
+    """
 
     paths: Mapping[int, JobPath] | None
     score: SchedulingScore | None
@@ -32,7 +35,10 @@ class Progress(NamedTuple):
 
 
 class SchedulingSearch:
-    """Yields each better answer, and last a final report. `start` is an answer known already."""
+    """A search that runs as it is iterated. It yields each better solution, then a final report.
+
+    `start` is an optional starting solution.
+    """
 
     def __init__(
         self,
@@ -43,7 +49,9 @@ class SchedulingSearch:
         self.problem, self._start = problem, start
         self.best = Incumbent(problem, deadline)
         self._local = Neighbourhoods(self.best)
-        self._broken = [job for job in range(len(problem.jobs)) if job not in problem.standing]
+        self._disturbed = [
+            job for job in range(len(problem.jobs)) if job not in problem.unchanged_paths
+        ]
         self._first_come: int | None = None
         self._reached: list[int] = []
 
@@ -62,53 +70,54 @@ class SchedulingSearch:
             paths, bound = best.paths, min(bound, best.score.cost)
         return Progress(paths, best.score, bound, final, best.infeasible, self._first_come)
 
-    def _open(self) -> bool:
+    def _unfinished(self) -> bool:
         best = self.best
         return not (best.proved or best.infeasible) and time.monotonic() < best.deadline
 
     def _steps(self) -> Iterator[None]:
+        """Run the phases of the search, yielding wherever the incumbent may have improved."""
         problem, best = self.problem, self.best
-        if any(problem.jobs[job].earliest[-1] > problem.horizon for job in self._broken):
+        if any(problem.jobs[job].earliest[-1] > problem.horizon for job in self._disturbed):
             best.infeasible = True
             return
         if self._start:
-            best.board.update(self._start)
+            best.occupancy.update(self._start)
             best.offer()
         if best.score is None:
-            self._place(self._broken, max(best.deadline, time.monotonic() + _GRACE_S))
+            self._place(self._disturbed, max(best.deadline, time.monotonic() + _GRACE_S))
         yield
         self._first_come_first_served()
         yield
-        yield from self._reorder_while_it_pays()
+        yield from self._reorder_while_improving()
         with suppress(OutOfTimeError):
-            if self._open():
+            if self._unfinished():
                 yield from self._prove_and_improve()
             if best.proved:
                 self._change_fewer()
                 yield
 
     def _place(self, jobs: list[int], deadline: float) -> int | None:
-        """Offer the answer that comes of placing these jobs as they set out, and give its cost."""
+        """Place these jobs in order of departure and offer the result. Return its cost, if any."""
         best = self.best
-        if not reinsert(best.board, by_departure(self.problem, jobs), deadline):
+        if not reinsert(best.occupancy, by_departure(self.problem, jobs), deadline):
             best.restore()
             return None
-        cost = self.problem.score(best.board.paths.values()).cost
+        cost = self.problem.score(best.occupancy.paths.values()).cost
         best.offer()
         return cost
 
     def _first_come_first_served(self) -> None:
-        """Every train has the right of way over all that set out after it."""
+        """Try the schedule in which every train has priority over all that depart after it."""
         best, now = self.best, time.monotonic()
-        if not self._broken:
+        if not self._disturbed:
             self._first_come = best.bound
             return
         movable = [index for index, job in enumerate(self.problem.jobs) if not job.fixed]
         self._first_come = self._place(movable, now + (best.deadline - now) / 3)
 
-    def _reorder_while_it_pays(self) -> Iterator[None]:
+    def _reorder_while_improving(self) -> Iterator[None]:
         failures, until = 0, time.monotonic() + _QUICK_S
-        while self.best.score and self._open() and failures < _QUICK_FAILURES:
+        while self.best.score and self._unfinished() and failures < _QUICK_FAILURES:
             failures = 0 if self._local.reorder() else failures + 1
             yield
             if time.monotonic() > until:
@@ -120,13 +129,13 @@ class SchedulingSearch:
         best, proof = self.best, LowerBound(self.best)
         spent = {self._local.reorder: 0.0, self._local.optimise: 0.0}
         try:
-            while self._open():
+            while self._unfinished():
                 ended = proof.advance()
                 yield
-                if ended or not self._open():
+                if ended or not self._unfinished():
                     continue
                 if best.score is None:
-                    self._local.start_over(self._broken)
+                    self._local.start_over(self._disturbed)
                 else:
                     move, began = min(spent, key=spent.__getitem__), time.monotonic()
                     # Time goes to the kind of move that has been finding better answers.
@@ -135,11 +144,11 @@ class SchedulingSearch:
                 yield
         finally:
             proof.close()
-        self._reached = [*proof.seen]
+        self._reached = [*proof.reached]
 
     def _change_fewer(self) -> None:
-        """One changed train is the least there can be; more may be more than the cost needs."""
+        """If several jobs are changed, look for a solution of the same cost that changes fewer."""
         jobs, paths = self.problem.jobs, self.best.paths
         changed = [job for job, path in paths.items() if path.changed and jobs[job].times]
         if len(changed) > 1:
-            self._local.change_fewer({*changed, *self._broken, *self._reached})
+            self._local.change_fewer({*changed, *self._disturbed, *self._reached})

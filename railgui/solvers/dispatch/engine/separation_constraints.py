@@ -1,4 +1,4 @@
-"""The constraints that keep claims apart, for those that come near each other."""
+"""CP-SAT constraints that keep the required gaps between pairs of claims on a resource."""
 
 from math import gcd
 
@@ -6,22 +6,24 @@ from ortools.sat.python import cp_model
 
 from railgui.solvers.dispatch.engine.job_model import Claim, TimeVariable
 from railgui.solvers.dispatch.engine.occupancy import apart
-from railgui.solvers.dispatch.engine.resources import FAR, LeastGaps, Resource
+from railgui.solvers.dispatch.engine.resources import INFINITE, LeastGaps, Resource
 
 _Gap = tuple[TimeVariable, TimeVariable, int]  # the second is at least so long after the first
 
 
 class SeparationConstraints:
+    """Adds either-or constraints to a model, with one order literal for each pair of stages."""
+
     def __init__(self, model: cp_model.CpModel) -> None:
         self.model = model
         self._orders: dict[tuple[object, ...], cp_model.IntVar] = {}
         self._done: set[tuple[object, ...]] = set()
 
     def add(self, resource: Resource, claims: list[Claim]) -> None:
-        """`claims` are in order of time."""
+        """Separate the claims on one resource that may come near. They must be sorted."""
         for index, a in enumerate(claims):
             for b in claims[index + 1 :]:
-                if b.first > a.seen + resource.reach:
+                if b.first > a.separated_until + resource.reach:
                     break
                 other = a.job != b.job or a.use.offset != b.use.offset
                 if other and (a.stays or b.stays) and a.use.weekday_mask & b.use.weekday_mask:
@@ -64,6 +66,7 @@ class SeparationConstraints:
     def _follow(
         self, spacing: LeastGaps, a: Claim, b: Claim, when: list[cp_model.LiteralT]
     ) -> None:
+        """Require `b` to follow `a` by `spacing` if all the literals in `when` are true."""
         for earlier, later, gap in _gaps(spacing, a, b):
             self.model.add(later.value >= earlier.value + gap).only_enforce_if(when)
         if spacing.distinct:
@@ -83,16 +86,18 @@ def _gaps(spacing: LeastGaps, a: Claim, b: Claim) -> list[_Gap]:
         (a.leave, b.leave, spacing.exit),
         (a.leave, b.enter, spacing.clear),
     )
-    return [gap for gap in gaps if gap[2] > -FAR]
+    return [gap for gap in gaps if gap[2] > -INFINITE]
 
 
 def _certain(spacing: LeastGaps | None, a: Claim, b: Claim) -> bool:
+    """Whether `b` follows `a` by `spacing` at all times within their bounds."""
     if spacing is None or spacing.share:
         return False
     return all(later.first >= earlier.last + gap for earlier, later, gap in _gaps(spacing, a, b))
 
 
 def _possible(spacing: LeastGaps | None, a: Claim, b: Claim) -> bool:
+    """Whether the bounds of their times allow `b` to follow `a` by `spacing`."""
     if spacing is None:
         return False
     return all(later.last >= earlier.first + gap for earlier, later, gap in _gaps(spacing, a, b))

@@ -1,4 +1,4 @@
-"""Some jobs, free within their windows, among others that stand still, as a CP-SAT model."""
+"""A CP-SAT model in which some jobs may move within time windows and the others are fixed."""
 
 import time
 from collections import defaultdict
@@ -22,25 +22,29 @@ from railgui.solvers.dispatch.engine.separation_constraints import SeparationCon
 
 
 class SubproblemModel:
-    """Of the other jobs on the board, only those that `stand` are in the way."""
+    """The model for the jobs in `windows`.
+
+    Any other job keeps its path in the incumbent's occupancy if `is_obstacle` is true of it, and is
+    ignored otherwise.
+    """
 
     def __init__(
-        self, best: Incumbent, windows: Mapping[int, JobWindow], stand: Callable[[int], bool]
+        self, best: Incumbent, windows: Mapping[int, JobWindow], is_obstacle: Callable[[int], bool]
     ) -> None:
         self.problem, self.model = best.problem, cp_model.CpModel()
         self.jobs = {j: JobModel(self.model, self.problem, j, w) for j, w in windows.items()}
         self._costs = [cost for job in self.jobs.values() for cost in job.costs()]
-        self._share_resources(best, stand)
+        self._share_resources(best, is_obstacle)
 
-    def _share_resources(self, best: Incumbent, stand: Callable[[int], bool]) -> None:
+    def _share_resources(self, best: Incumbent, is_obstacle: Callable[[int], bool]) -> None:
         claims: dict[int, list[Claim]] = defaultdict(list)
         holds: set[Hold] = set()
         for job in self.jobs.values():
             for claim in job.claims():
                 claims[claim.use.resource].append(claim)
-                holds.update(best.board.near(claim.use, claim.first, claim.seen))
+                holds.update(best.occupancy.near(claim.use, claim.first, claim.separated_until))
         for hold in sorted(holds):
-            if hold.job not in self.jobs and stand(hold.job):
+            if hold.job not in self.jobs and is_obstacle(hold.job):
                 claims[hold.use.resource].append(fixed_claim(hold))
         separation, crowding = SeparationConstraints(self.model), CapacityConstraints(self.model)
         for number, found in claims.items():
@@ -64,9 +68,11 @@ class SubproblemModel:
         return cost
 
     def minimise_cost(self, most: int | None) -> None:
+        """Set the cost as the objective, with `most` as an optional upper limit."""
         self.model.minimize(self._cost(most))
 
     def minimise_changes(self, most: int) -> None:
+        """Set the number of changed jobs as the objective, at a cost of at most `most`."""
         self._cost(most)
         self.model.minimize(sum(job.changed() for job in self.jobs.values()))
 
@@ -75,4 +81,5 @@ class SubproblemModel:
             job.hint(paths[index])
 
     def paths(self, values: Sequence[int]) -> dict[int, JobPath]:
+        """Read the paths from the variable values of a solution."""
         return {index: job.path(values) for index, job in self.jobs.items()}

@@ -1,4 +1,4 @@
-"""The separation rules as tables of the engine's `LeastGaps`, filled in as they are read."""
+"""Converts the separation rules to the engine's `LeastGaps`, in tables that fill on demand."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,8 +8,9 @@ from railgui.solvers.dispatch.engine.resources import FREE, LeastGaps
 
 
 class Role(NamedTuple):
-    """All that the gaps of a use depend on. `side` is a run's direction (1 is forward), or the
-    section by which a train arrives.
+    """The properties of a use that determine its gaps.
+
+    `side` is the direction of a run (1 is forward), or the section by which a train arrives.
     """
 
     train: TrainTraits
@@ -17,7 +18,7 @@ class Role(NamedTuple):
 
 
 class GapTable(dict[tuple[int, int], LeastGaps]):
-    """The gaps at one place, by the numbers of the leader's and the follower's `Role`."""
+    """A cache of the gaps at one place, keyed by the indices of the two trains' roles."""
 
     def __init__(self, roles: list[Role], rule: Callable[[Role, Role], LeastGaps]) -> None:
         self._roles, self._rule = roles, rule
@@ -30,6 +31,7 @@ class GapTable(dict[tuple[int, int], LeastGaps]):
 def gaps_on_section(
     separation: Separation, section: int, leader: Role, follower: Role
 ) -> LeastGaps:
+    """Return the gaps between two runs on the same track of a section."""
     ahead, behind = (leader.train, bool(leader.side)), (follower.train, bool(follower.side))
     gap = separation.single_run_gap(section, *ahead, *behind)
     seconds, part, whole = gap.seconds, gap.part, gap.whole
@@ -45,6 +47,7 @@ def gaps_on_section(
 def gaps_on_arrival(
     separation: Separation, station: int, leader: Role, follower: Role
 ) -> LeastGaps:
+    """Return the gap between two arrivals at a station."""
     seconds = int(separation.arrival_gap(station, *leader, *follower))
     return FREE if seconds == EXEMPT else LeastGaps(entry=seconds)
 
@@ -52,5 +55,6 @@ def gaps_on_arrival(
 def gaps_on_platform(
     separation: Separation, station: int, leader: Role, follower: Role
 ) -> LeastGaps:
+    """Return the gap between two stays on the same station track."""
     seconds = int(separation.track_gap(station, leader.train, follower.train))
     return FREE if seconds == EXEMPT else LeastGaps(clear=seconds)

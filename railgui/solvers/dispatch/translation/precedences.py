@@ -1,4 +1,4 @@
-"""Links and pins, as one event of a train that must wait for an event of another."""
+"""Converts links and pins to precedences between the events of two trains."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -10,20 +10,21 @@ from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.rules.checks.links import link_holds
-from railgui.solvers.dispatch.disturbance import Spot, event_times
+from railgui.solvers.dispatch.disturbance import TrainStage, event_times
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
 
 
 class Precedence(NamedTuple):
-    """Stage `second`, moved by `offset`, starts at least `gap` after stage `first`."""
+    """Requires stage `second`, shifted by `offset`, to start at least `gap` after stage `first`."""
 
-    first: Spot
-    second: Spot
+    first: TrainStage
+    second: TrainStage
     offset: int
     gap: int = 0
 
 
-def link_ties(project: Project) -> Iterator[Precedence]:
+def link_precedences(project: Project) -> Iterator[Precedence]:
+    """Yield a precedence from arrival to departure for each link that applies."""
     for link in project.links:
         positions = link.positions(project.trains[link.first], project.trains[link.second])
         if positions and link_holds(project, link):
@@ -31,13 +32,14 @@ def link_ties(project: Project) -> Iterator[Precedence]:
             yield Precedence(arrival, departure, link.days_later * DAY, link.least_s)
 
 
-def pin_ties(project: Project, pin: Pin) -> list[Precedence]:
+def pin_precedences(project: Project, pin: Pin) -> list[Precedence]:
+    """Return the precedences that enforce a pin. Raise InputError if it cannot apply."""
     first, second = (_pinned_train(project, key) for key in (pin.first, pin.second))
     choices = [(i, j) for i in _stages(project, first, pin) for j in _stages(project, second, pin)]
     repeats = project.repeats and not (first.one_off and second.one_off)
 
     def apart(choice: tuple[int, int]) -> tuple[int, int]:
-        """How far the two are from each other, and on which day they come nearest."""
+        """Return the time between two stages on the day when it is least, and that day's offset."""
         gap = event_times(first.expected)[choice[0]] - event_times(second.expected)[choice[1]]
         offset = round(gap / DAY) * DAY if repeats else 0
         return abs(gap - offset), offset
@@ -47,7 +49,7 @@ def pin_ties(project: Project, pin: Pin) -> list[Precedence]:
     offset = apart((i, j))[1]
     if isinstance(pin, OrderPin):
         return [Precedence((first.id, i), (second.id, j), offset)]
-    ties = [
+    precedences = [
         Precedence((a.id, arrival), (b.id, stay + 1), shift)
         for a, arrival, b, stay, shift in (
             (first, i, second, j, offset),
@@ -55,12 +57,13 @@ def pin_ties(project: Project, pin: Pin) -> list[Precedence]:
         )
         if arrival and stay < 2 * len(b.calls) - 2
     ]
-    if not ties:
-        raise InputError(tr("{pin}: both start or both end there", pin=pin_words(project, pin)))
-    return ties
+    if not precedences:
+        raise InputError(tr("{pin}: both start or both end there", pin=describe_pin(project, pin)))
+    return precedences
 
 
-def pin_words(project: Project, pin: Pin) -> str:
+def describe_pin(project: Project, pin: Pin) -> str:
+    """Return a pin as text, such as "101 meets 102 at Birch"."""
     names = {"a": project.trains[pin.first].number, "b": project.trains[pin.second].number}
     if isinstance(pin, MeetPin):
         return tr("{a} meets {b} at {place}", place=_place(project, pin), **names)
@@ -90,5 +93,5 @@ def _stages(project: Project, train: Train, pin: Pin) -> list[int]:
         found = [2 * i + 1 for i, run in enumerate(pairwise(stations)) if {*run} == {pin.a, pin.b}]
     if not found:
         message = "{pin}: {number} does not run there"
-        raise InputError(tr(message, pin=pin_words(project, pin), number=train.number))
+        raise InputError(tr(message, pin=describe_pin(project, pin), number=train.number))
     return found

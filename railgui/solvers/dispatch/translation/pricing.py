@@ -1,4 +1,4 @@
-"""The objectives as prices on arrivals, and the delays that an answer comes to."""
+"""Expresses each objective as prices on arrivals, and measures the delays of a schedule."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -14,12 +14,16 @@ _LARGEST_RATE = 10**7
 
 
 class Delays(NamedTuple):
+    """The total delay at destinations, and the weighted and the worst delay at all stops."""
+
     total_s: int
     weighted_s: float
     worst_s: int
 
 
 class Pricing:
+    """Converts an objective to the engine's non-negative integer prices, and costs back again."""
+
     def __init__(self, project: Project, objective: DispatchObjective) -> None:
         self.objective = objective
         self.worst = objective in (DispatchObjective.WORST, DispatchObjective.LATENESS)
@@ -33,7 +37,7 @@ class Pricing:
             self._head_start = max([0, *(_due(t) - t.calls[-1].arrival for t in trains)])
 
     def prices(self, train: Train) -> dict[int, tuple[Price, ...]]:
-        """By stage."""
+        """Return the train's prices by stage."""
         rate = 1 if self.worst else round(train.weight * self._scale)
         last = 2 * len(train.calls) - 2
         if self.objective is DispatchObjective.LATENESS:
@@ -43,11 +47,12 @@ class Pricing:
         return {stage: (Price(arrival, rate),) for stage, arrival in _planned_arrivals(train)}
 
     def value(self, cost: int) -> float:
+        """Convert an engine cost to the value of the objective."""
         return cost / self._scale - self._head_start
 
 
 def delays(timings: Iterable[tuple[Train, Sequence[int]]]) -> Delays:
-    """For trains with the times of their events."""
+    """Measure the delays of trains, each given with its event times."""
     total, weighted, worst = 0, 0.0, 0
     for train, times in timings:
         late = [times[stage] - arrival for stage, arrival in _planned_arrivals(train)]
@@ -60,7 +65,7 @@ def delays(timings: Iterable[tuple[Train, Sequence[int]]]) -> Delays:
 
 
 def _planned_arrivals(train: Train) -> list[tuple[int, int]]:
-    """The stage and time of each stop after the origin, and of the destination."""
+    """Return the stage and planned arrival of each intermediate stop and the destination."""
     rows = train.calls.table[:, [Column.ARRIVAL, Column.STOP]].tolist()
     last = len(rows) - 1
     return [(2 * i, time) for i, (time, stop) in enumerate(rows) if i and (stop or i == last)]
@@ -71,7 +76,7 @@ def _due(train: Train) -> int:
 
 
 def _scale(weights: set[float]) -> float:
-    """The least power of ten that makes the weights whole, as far as there is room."""
+    """Return the least power of ten that makes all weights integers, within `_LARGEST_RATE`."""
     largest, scale = max(weights, default=0), 1.0
     while largest * scale > _LARGEST_RATE:
         scale /= 10

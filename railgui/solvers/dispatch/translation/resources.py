@@ -1,4 +1,4 @@
-"""The network as the engine's resources, and when each place is closed or slow."""
+"""Models the network as engine resources, and divides time by closures and slow orders."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -11,7 +11,7 @@ from railgui.rules.separation import Margin, TrainTraits
 from railgui.rules.station_capacity import UNLIMITED
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.engine.resources import (
-    FAR,
+    INFINITE,
     ArrivalResource,
     CapacityResource,
     LeastGaps,
@@ -31,14 +31,17 @@ from railgui.solvers.dispatch.translation.gap_tables import (
 
 
 class DayCopy(NamedTuple):
-    """A train's run on one day: how far it lies from the day shown, and on which weekdays."""
+    """One day's occurrence of a train: its offset from the day shown, and its weekday mask."""
 
     offset: int
     weekday_mask: int
 
 
 class RestrictionZone(NamedTuple):
-    """Starts and ends that overlap the same restrictions. They are given for each copy."""
+    """A range of start and end times in which a stage overlaps the same restrictions.
+
+    `restrictions` lists those closures and slow orders for each day copy of the train.
+    """
 
     first_start: int
     last_start: int
@@ -47,10 +50,12 @@ class RestrictionZone(NamedTuple):
     restrictions: Sequence[Sequence[ClosedPeriod | SlowPeriod]] = ()
 
 
-ANY_TIME = (RestrictionZone(0, FAR, 0, FAR),)
+ANY_TIME = (RestrictionZone(0, INFINITE, 0, INFINITE),)
 
 
 class NetworkResources:
+    """Creates the resources of sections and stations on demand, and the uses that refer to them."""
+
     def __init__(self, traffic: Traffic) -> None:
         self.network = network = traffic.project.network
         self.separation, self._capacity = traffic.separation, traffic.capacity
@@ -84,18 +89,20 @@ class NetworkResources:
         }
 
     def number(self, resource: Resource, *name: object) -> int:
+        """Return the index of the resource with this name, adding `resource` if the name is new."""
         if name not in self._numbers:
             self._numbers[name] = len(self.resources)
             self.resources.append(resource)
         return self._numbers[name]
 
     def is_restricted(self, station: int) -> bool:
+        """Whether the station has any closure."""
         return (station, station) in self._periods
 
     def zones(
         self, a: int, b: int, copies: Sequence[DayCopy], start: int
     ) -> Sequence[RestrictionZone]:
-        """For the section from `a` to `b`, or the station if they are the same, from `start` on."""
+        """Return the zones from `start` on, of section `a` to `b`, or a station if `a == b`."""
         if (a, b) not in self._periods:
             return ANY_TIME
         ahead = [
@@ -104,8 +111,8 @@ class NetworkResources:
             for index, copy in enumerate(copies)
             if item.period.enter_from - copy.offset > start
         ]
-        starts = sorted({start, FAR, *(period.enter_from for period, _, _ in ahead)})
-        ends = sorted({start, FAR, *(max(start, period.inside[0]) for period, _, _ in ahead)})
+        starts = sorted({start, INFINITE, *(period.enter_from for period, _, _ in ahead)})
+        ends = sorted({start, INFINITE, *(max(start, period.inside[0]) for period, _, _ in ahead)})
         zones = []
         for enter, too_late in pairwise(starts):
             for leave, beyond in pairwise(ends):
@@ -125,7 +132,7 @@ class NetworkResources:
         tracks: tuple[int, ...],
         train: TrainTraits,
     ) -> tuple[Use, ...]:
-        """`tracks` has one for each copy."""
+        """Return the uses of a run from `a` to `b`. `tracks` has the track of each day copy."""
         if (a, b) not in self._pair_dependent_steps:
             train = _anonymous(train.braking_m)
         key = (a, b, copies, tracks, train)
@@ -151,6 +158,7 @@ class NetworkResources:
         track: str,
         train: TrainTraits,
     ) -> tuple[Use, ...]:
+        """Return the uses of a stay: the station's capacity, its approaches and any named track."""
         if station not in self._pair_dependent_stations:
             train = _anonymous(0)
         key = ("stay", station, came_from, goes_on, copies, track, train)
@@ -163,7 +171,7 @@ class NetworkResources:
         return self._uses[key]
 
     def room_in(self, station: int) -> int | None:
-        """The resource for the room in the station at this position, if that is limited."""
+        """Return the capacity resource of the station at this index, or None if unlimited."""
         if (room := int(self._capacity.room[station])) == UNLIMITED:
             return None
         return self.number(CapacityResource(capacity=room), "room", station)
@@ -204,7 +212,7 @@ class NetworkResources:
         place: int,
         track: int | str = 0,
     ) -> int:
-        """The number of the resource of this kind at a place, whose gaps come from `rule`."""
+        """Return the index of the resource of this kind at a place, whose gaps come from `rule`."""
         if (kind, place, track) in self._numbers:
             return self._numbers[kind, place, track]
         gaps = GapTable(self._roles, partial(rule, self.separation, place))

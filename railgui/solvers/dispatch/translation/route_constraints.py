@@ -1,7 +1,8 @@
-"""What the checker has taught the search about stations that have a layout.
+"""Constraints added when a solution has a route conflict in a station with a layout.
 
-The engine knows nothing of routes. Where an answer has a `route` conflict, the two movements are
-kept apart from then on. Another platform might have done as well, so nothing is proved after that.
+The engine does not model station routes. When the checker finds a route conflict, the two movements
+are separated in time from then on. A change of platform might have cleared it too, so bounds and
+infeasibility found with these constraints do not hold for the original problem.
 """
 
 from typing import NamedTuple
@@ -9,46 +10,54 @@ from typing import NamedTuple
 from railgui.model.project import Project
 from railgui.rules.checks.findings import Findings
 from railgui.rules.interlocking.route_conflicts import RouteConflict
-from railgui.solvers.dispatch.disturbance import Spot, event_of, event_times
+from railgui.solvers.dispatch.disturbance import TrainStage, event_of, event_times
 
-_MOST_LESSONS = 200
+_MOST_CONSTRAINTS = 200
 
 
 class RouteSeparation(NamedTuple):
-    """The `second` event, less `offset`, lies `later_s` after the `first` or `sooner_s` before."""
+    """Requires event `second`, minus `offset`, to be at least `later_s` after event `first`, or at
+    least `sooner_s` before it.
+    """
 
-    first: Spot
-    second: Spot
+    first: TrainStage
+    second: TrainStage
     offset: int
     later_s: int
     sooner_s: int
 
 
 class RouteConstraints:
-    """`floors` has the earliest time of each event that a closed segment holds back."""
+    """The route constraints collected during one solve.
+
+    `separations` is an ordered set. `earliest_times` holds back single events, such as a movement
+    that must wait for a closed segment.
+    """
 
     def __init__(self) -> None:
-        self.apart: dict[RouteSeparation, None] = {}
-        self.floors: dict[Spot, int] = {}
+        self.separations: dict[RouteSeparation, None] = {}
+        self.earliest_times: dict[TrainStage, int] = {}
 
     def __len__(self) -> int:
-        return len(self.apart) + len(self.floors)
+        return len(self.separations) + len(self.earliest_times)
 
-    def learn(self, project: Project, found: Findings) -> bool:
-        """From findings of `project`. True if anything came of them."""
+    def add_conflicts(self, project: Project, found: Findings) -> bool:
+        """Add constraints for the route conflicts found in `project`. Return whether any is new."""
 
-        def times(spot: Spot) -> int:
-            return event_times(project.trains[spot[0]].expected)[spot[1]]
+        def time_of(train_stage: TrainStage) -> int:
+            return event_times(project.trains[train_stage[0]].expected)[train_stage[1]]
 
-        before = dict(self.apart), dict(self.floors)
+        before = dict(self.separations), dict(self.earliest_times)
         clashes: list[RouteConflict] = [clash for clash in found.clash if clash and clash.later_s]
-        for clash in clashes if len(self) < _MOST_LESSONS else ():
+        for clash in clashes if len(self) < _MOST_CONSTRAINTS else ():
             first, second = event_of(clash.first), event_of(clash.second)
             if first and second and first[0] != second[0]:
-                offset = times(second) - times(first)
-                self.apart[
+                offset = time_of(second) - time_of(first)
+                self.separations[
                     RouteSeparation(first, second, offset, clash.later_s, clash.sooner_s)
                 ] = None
-            elif spot := second or first:
-                self.floors[spot] = times(spot) + (clash.later_s if second else clash.sooner_s)
-        return before != (self.apart, self.floors)
+            elif train_stage := second or first:
+                self.earliest_times[train_stage] = time_of(train_stage) + (
+                    clash.later_s if second else clash.sooner_s
+                )
+        return before != (self.separations, self.earliest_times)

@@ -1,4 +1,4 @@
-"""A journey as the engine's job. The label of an operation is the track of its way."""
+"""Builds the engine's job from a `TrainJob`. An operation's label is the track of its option."""
 
 from railgui.solvers.dispatch.disturbance import Disturbance
 from railgui.solvers.dispatch.engine.problem import Job, Operation
@@ -9,71 +9,78 @@ from railgui.solvers.dispatch.translation.train_job import StageOption, TrainJob
 
 
 def job_of(
-    railway: NetworkResources, disturbance: Disturbance, journey: TrainJob, pinned: bool
+    network_resources: NetworkResources, disturbance: Disturbance, train_job: TrainJob, pinned: bool
 ) -> Job:
-    stays = StayOptions(disturbance.project, railway, journey)
+    """Return the engine's job for a train.
+
+    A `pinned` train is subject to a pin or a route constraint, so its current times may be invalid.
+    """
+    stays = StayOptions(disturbance.project, network_resources, train_job)
     runs = RunOptions(disturbance.project, stays)
     layers, settled = [], []
-    for stage in range(len(journey.times) - 1):
-        ways = runs.ways(stage // 2) if stage % 2 else stays.ways(stage // 2)
-        settled.append((journey.train.id, stage) not in disturbance.unsettled)
-        layers.append(_as_it_stands_first(stays, runs, stage, ways) if settled[-1] else ways)
+    for stage in range(len(train_job.times) - 1):
+        options = runs.options(stage // 2) if stage % 2 else stays.options(stage // 2)
+        settled.append((train_job.train.id, stage) not in disturbance.unsettled)
+        layers.append(
+            _current_option_first(stays, runs, stage, options) if settled[-1] else options
+        )
     stages = [
-        _operations(journey, stage, ways, following, settled[stage])
-        for stage, (ways, following) in enumerate(zip(layers, [*layers[1:], []], strict=True))
+        _operations(train_job, stage, options, following, settled[stage])
+        for stage, (options, following) in enumerate(zip(layers, [*layers[1:], []], strict=True))
     ]
-    if pinned or not all(settled) or list(journey.times) != journey.first:
-        return Job(stages, journey.times)
-    fixed = journey.first == journey.last and all(len(stage) == 1 for stage in stages)
-    return Job(stages, journey.times, (0,) * len(stages), fixed)
+    if pinned or not all(settled) or list(train_job.times) != train_job.first:
+        return Job(stages, train_job.times)
+    fixed = train_job.first == train_job.last and all(len(stage) == 1 for stage in stages)
+    return Job(stages, train_job.times, (0,) * len(stages), fixed)
 
 
-def _as_it_stands_first(
-    stays: StayOptions, runs: RunOptions, stage: int, ways: list[StageOption]
+def _current_option_first(
+    stays: StayOptions, runs: RunOptions, stage: int, options: list[StageOption]
 ) -> list[StageOption]:
-    journey, position = stays.journey, stage // 2
-    start, end = journey.times[stage], journey.times[stage + 1]
+    """Return the options with the stage's current one first, adding that if it is missing."""
+    train_job, position = stays.train_job, stage // 2
+    start, end = train_job.times[stage], train_job.times[stage + 1]
     stops = (stays.calls[position].stop, stays.calls[position + stage % 2].stop)
-    track = journey.tracks.get(stage, 0)
+    track = train_job.tracks.get(stage, 0)
 
-    def in_time(way: StageOption) -> bool:
-        zone = way.zone
+    def in_time(option: StageOption) -> bool:
+        zone = option.zone
         return (
             zone.first_start <= start <= zone.last_start
             and zone.first_end <= end <= zone.last_end
-            and way.least <= end - start <= way.most
+            and option.least <= end - start <= option.most
         )
 
-    if not journey.can_move(stage + 1):
-        ways = list(filter(in_time, ways))
-    for index, way in enumerate(ways):
-        if way.stops == stops and way.track == track and in_time(way):
-            return [ways.pop(index), *ways] if index else ways
-    # It breaks a rule by itself, and is excused for as long as it stays exactly so.
+    if not train_job.can_move(stage + 1):
+        options = list(filter(in_time, options))
+    for index, option in enumerate(options):
+        if option.stops == stops and option.track == track and in_time(option):
+            return [options.pop(index), *options] if index else options
+    # The current stage breaks a rule on its own. It is tolerated only at exactly these times.
     uses = (
         runs.uses_now(position) if stage % 2 else stays.uses(position, stays.calls[position].track)
     )
     return [
         StageOption(uses, RestrictionZone(start, start, end, end), stops, end - start, track=track),
-        *ways,
+        *options,
     ]
 
 
 def _operations(
-    journey: TrainJob,
+    train_job: TrainJob,
     stage: int,
-    ways: list[StageOption],
+    options: list[StageOption],
     following: list[StageOption],
     settled: bool,
 ) -> list[Operation]:
-    first, last, found = journey.first, journey.last, []
-    ties, prices = journey.ties.get(stage, ()), journey.prices.get(stage, ())
-    stands = (journey.times[stage], journey.times[stage + 1]) if settled else None
-    for uses, zone, stops, least, most, track, deviates, usual in ways:
-        onward = [index for index, way in enumerate(following) if way.stops[0] == stops[1]]
+    first, last, found = train_job.first, train_job.last, []
+    ordering_uses, prices = train_job.ordering_uses.get(stage, ()), train_job.prices.get(stage, ())
+    current = (train_job.times[stage], train_job.times[stage + 1]) if settled else None
+    for uses, zone, stops, least, most, track, deviates, usual in options:
+        onward = [index for index, option in enumerate(following) if option.stops[0] == stops[1]]
         found.append(
             Operation(
-                uses + ties,
+                uses + ordering_uses,
                 least,
                 most,
                 max(first[stage], zone.first_start),
@@ -82,11 +89,11 @@ def _operations(
                 min(last[stage + 1], zone.last_end),
                 None if len(onward) == len(following) else tuple(onward),
                 prices,
-                stands,
+                current,
                 deviates,
                 usual,
                 track,
             )
         )
-        stands = None
+        current = None
     return found

@@ -1,43 +1,55 @@
-"""The ways to make a call: when, on which track, and stopping or not."""
+"""Lists the alternatives for a train's calls: the time zone, the track, and stop or pass."""
 
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
 from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.disturbance import tracks_that_fit
-from railgui.solvers.dispatch.engine.resources import FAR, Use
+from railgui.solvers.dispatch.engine.resources import INFINITE, Use
 from railgui.solvers.dispatch.translation.resources import NetworkResources, RestrictionZone
 from railgui.solvers.dispatch.translation.train_job import StageOption, TrainJob
 
 
 def least_dwell(call: Call) -> int:
+    """Return a stop's least dwell if it has one, and otherwise the planned dwell."""
     return call.least_dwell_s if call.stop and call.least_dwell_s else call.departure - call.arrival
 
 
 class StayOptions:
-    def __init__(self, project: Project, railway: NetworkResources, journey: TrainJob) -> None:
-        self.network, self.railway, self.journey = project.network, railway, journey
-        self.calls = list(journey.train.calls)
-        self.traits = railway.separation.traits_of(journey.train)
-        self._laid_out = project.layouts.at
+    """The alternatives for each call of one train. `stops` has each call's allowed stop flags."""
+
+    def __init__(
+        self, project: Project, network_resources: NetworkResources, train_job: TrainJob
+    ) -> None:
+        self.network, self.network_resources, self.train_job = (
+            project.network,
+            network_resources,
+            train_job,
+        )
+        self.calls = list(train_job.train.calls)
+        self.traits = network_resources.separation.traits_of(train_job.train)
+        self._layouts = project.layouts.at
         self._ends = (0, len(self.calls) - 1)
-        self._length_m = project.stock_of(journey.train).length_m
-        category = project.category(journey.train.category)
-        physical = project.stock_of(journey.train).name in project.physics.consists
+        self._length_m = project.stock_of(train_job.train).length_m
+        category = project.category(train_job.train.category)
+        physical = project.stock_of(train_job.train).name in project.physics.consists
         self._supplements = category.start_s or category.brake_s or physical
         self.stops = [self._stop_choices(position) for position in range(len(self.calls))]
 
     def _stop_choices(self, position: int) -> tuple[bool, ...]:
-        """A pass gets a second way, as a stop, only where stopping has a price of its own."""
+        """Return the allowed stop flags. A pass gets a separate stop option only if that costs
+        time.
+        """
         call = self.calls[position]
         if call.stop or position in self._ends:
             return (call.stop,)
         costly = self._supplements or call.least_dwell_s > 1
-        return (False, True) if costly and self.journey.can_move(2 * position + 1) else (False,)
+        return (False, True) if costly and self.train_job.can_move(2 * position + 1) else (False,)
 
-    def ways(self, position: int) -> list[StageOption]:
-        call, journey, found = self.calls[position], self.journey, []
-        zones = self.railway.zones(
-            call.station, call.station, journey.copies, journey.first[2 * position]
+    def options(self, position: int) -> list[StageOption]:
+        """Return an option for each usable track, open zone, and choice of stopping."""
+        call, train_job, found = self.calls[position], self.train_job, []
+        zones = self.network_resources.zones(
+            call.station, call.station, train_job.copies, train_job.first[2 * position]
         )
         for number, track in self._tracks(position):
             uses = self.uses(position, track)
@@ -53,20 +65,24 @@ class StayOptions:
         return found
 
     def uses(self, position: int, track: str) -> tuple[Use, ...]:
+        """Return the uses of the call at `position` on this track."""
         came_from = self.calls[position - 1].station if position else None
         station, goes_on = self.calls[position].station, position < self._ends[1]
-        return self.railway.stay_uses(
-            station, came_from, goes_on, self.journey.copies, track, self.traits
+        return self.network_resources.stay_uses(
+            station, came_from, goes_on, self.train_job.copies, track, self.traits
         )
 
     def _tracks(self, position: int) -> list[tuple[int, str]]:
-        """A call with no track named needs none: the station's capacity covers it."""
+        """Return the label and name of each track that the call may use.
+
+        A call without a named track gets none, because the station's capacity covers it.
+        """
         call = self.calls[position]
-        if not call.track or not self.journey.can_move(2 * position):
+        if not call.track or not self.train_job.can_move(2 * position):
             return [(0, call.track)]
         station = self.network.station(call.station)
-        if call.station in self._laid_out and not self.railway.is_restricted(call.station):
-            return [(0, call.track)]  # only the station's planner knows what can be reached
+        if call.station in self._layouts and not self.network_resources.is_restricted(call.station):
+            return [(0, call.track)]  # only platforming knows which tracks are reachable
         return [
             (0 if track == call.track else 1 + station.track_names.index(track), track)
             for track in tracks_that_fit(station, call.track, self._length_m) or [call.track]
@@ -81,13 +97,14 @@ class StayOptions:
         )
 
     def _dwell(self, position: int, stop: bool) -> tuple[int, int]:
+        """Return the least and the greatest dwell."""
         call = self.calls[position]
         planned = call.departure - call.arrival
         if position in self._ends:
             # A train that is held at its origin appears later, unless it is there already.
-            return planned, planned if self.journey.can_move(2 * position) else FAR
+            return planned, planned if self.train_job.can_move(2 * position) else INFINITE
         if call.stop:
-            return least_dwell(call), FAR
+            return least_dwell(call), INFINITE
         if stop:
-            return max(planned + 1, call.least_dwell_s), FAR
-        return planned, planned if len(self.stops[position]) > 1 else FAR
+            return max(planned + 1, call.least_dwell_s), INFINITE
+        return planned, planned if len(self.stops[position]) > 1 else INFINITE

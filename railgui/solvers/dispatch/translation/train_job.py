@@ -1,4 +1,4 @@
-"""A train on its way into the engine, and the ways in which it may get through one stage."""
+"""The intermediate form of a train between the project and the engine."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,16 +6,17 @@ from typing import NamedTuple
 
 from railgui.model.timetable.train import Train
 from railgui.solvers.dispatch.engine.problem import Price
-from railgui.solvers.dispatch.engine.resources import FAR, Use
+from railgui.solvers.dispatch.engine.resources import INFINITE, Use
 from railgui.solvers.dispatch.translation.resources import DayCopy, RestrictionZone
 
 
 @dataclass(frozen=True)
 class TrainJob:
-    """A train's runs that move together. Its events stand at `times`, within `first` to `last`.
+    """The day copies of a train that move together, and so become one job.
 
-    By stage, `prices` says what delay costs and `ties` what links and pins hold. `tracks` has the
-    checker's choice for each run on a section of more than two.
+    `times` are its current event times, and `first` and `last` their bounds. The mappings are by
+    stage: `prices` is the cost of delay, `ordering_uses` enforce links, pins and route constraints,
+    and `tracks` is the checker's track for each run on a section with more than two.
     """
 
     train: Train
@@ -24,7 +25,7 @@ class TrainJob:
     first: list[int]
     last: list[int]
     prices: dict[int, tuple[Price, ...]]
-    ties: dict[int, tuple[Use, ...]]
+    ordering_uses: dict[int, tuple[Use, ...]]
     tracks: Mapping[int, int]
 
     def can_move(self, event: int) -> bool:
@@ -32,17 +33,18 @@ class TrainJob:
 
 
 class StageOption(NamedTuple):
-    """`stops` tells whether the train stops where the stage starts, and where it ends.
+    """One alternative for a call or run, from which an engine operation is made.
 
-    A run's `track` is its number on a section of more than two, and a call's is its position among
-    the station's, from 1. Zero stands for the usual one.
+    `stops` says whether the train stops at the start and at the end of the stage. For a run,
+    `track` is the track number on a section with more than two. For a call, it is the position
+    among the station's tracks, from 1. Zero means the usual track.
     """
 
     uses: tuple[Use, ...]
     zone: RestrictionZone
     stops: tuple[bool, bool]
     least: int
-    most: int = FAR
+    most: int = INFINITE
     track: int = 0
     deviates: bool = False
     usual: int | None = None

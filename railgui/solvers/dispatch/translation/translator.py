@@ -1,7 +1,7 @@
-"""A project as the engine's problem.
+"""Builds the engine's problem from a project and its disturbance.
 
-A repeating train is one job that holds its resources on every day that it touches, so its runs
-move together, just as they do when its calls are edited.
+A repeating train is one job that holds its resources on every relevant day, so all its days move
+together, as they do when its calls are edited.
 """
 
 from collections import defaultdict
@@ -21,7 +21,11 @@ from railgui.solvers.dispatch.engine.resources import (
     Resource,
     Use,
 )
-from railgui.solvers.dispatch.translation.precedences import Precedence, link_ties, pin_ties
+from railgui.solvers.dispatch.translation.precedences import (
+    Precedence,
+    link_precedences,
+    pin_precedences,
+)
 from railgui.solvers.dispatch.translation.pricing import Pricing
 from railgui.solvers.dispatch.translation.resources import DayCopy, NetworkResources
 from railgui.solvers.dispatch.translation.route_constraints import RouteConstraints, RouteSeparation
@@ -30,43 +34,55 @@ from railgui.solvers.dispatch.translation.train_job import TrainJob
 
 
 class Translator:
-    """Job i is `journeys[i]`. The jobs after those are closed station tracks.
+    """Builds `problem`, and keeps what is needed to map a solution back to trains.
 
-    Other days are laid out for trains that run up to `slack` seconds late. That leaves out only
-    constraints, so a bound holds whatever the slack.
+    Job i is `train_jobs[i]`, and the jobs after those stand for closed station tracks. Day copies
+    are included for trains that run up to `slack` seconds late. Too small a slack only omits
+    constraints, so a lower bound is valid for any slack.
     """
 
     def __init__(
-        self, disturbance: Disturbance, slack: int = 0, throats: RouteConstraints | None = None
+        self,
+        disturbance: Disturbance,
+        slack: int = 0,
+        route_constraints: RouteConstraints | None = None,
     ) -> None:
-        self._throats = throats or RouteConstraints()
+        self._route_constraints = route_constraints or RouteConstraints()
         self.disturbance, self.project, self.slack = disturbance, disturbance.project, slack
         traffic = disturbance.check.traffic
         self.traffic = traffic.reaching(traffic.until + slack)
         self.pricing = Pricing(self.project, disturbance.request.objective)
-        self._railway = NetworkResources(self.traffic)
-        self._tracks = self._wide_tracks()
-        self.journeys: list[TrainJob] = []
+        self._network_resources = NetworkResources(self.traffic)
+        self._tracks = self._assigned_tracks()
+        self.train_jobs: list[TrainJob] = []
         self._by_train: dict[int, list[TrainJob]] = {}
         for train in self.project.trains.values():
-            self._by_train[train.id] = found = [j for j in self._journeys(train) if j.copies]
-            self.journeys += found
-        for tie in link_ties(self.project):
-            self._tie(tie, allows_existing_conflicts=True)
+            self._by_train[train.id] = found = [j for j in self._train_jobs(train) if j.copies]
+            self.train_jobs += found
+        for precedence in link_precedences(self.project):
+            self._add_precedence(precedence, allows_existing_conflicts=True)
         pinned = set()
         for pin in disturbance.request.pins:
-            for tie in pin_ties(self.project, pin):
-                self._tie(tie, allows_existing_conflicts=False)
-                pinned.add(tie.second[0])
-        for apart in self._throats.apart:
-            self._keep_apart(apart)
-            pinned.update((apart.first[0], apart.second[0]))
-        jobs = [job_of(self._railway, disturbance, j, j.train.id in pinned) for j in self.journeys]
+            for precedence in pin_precedences(self.project, pin):
+                self._add_precedence(precedence, allows_existing_conflicts=False)
+                pinned.add(precedence.second[0])
+        for separation in self._route_constraints.separations:
+            self._add_route_separation(separation)
+            pinned.update((separation.first[0], separation.second[0]))
+        jobs = [
+            job_of(self._network_resources, disturbance, j, j.train.id in pinned)
+            for j in self.train_jobs
+        ]
         jobs += self._closed_station_tracks()
-        self.problem = SchedulingProblem(jobs, self._railway.resources, LATEST, self.pricing.worst)
+        self.problem = SchedulingProblem(
+            jobs, self._network_resources.resources, LATEST, self.pricing.worst
+        )
 
-    def _wide_tracks(self) -> dict[int, dict[int, int]]:
-        """By train and stage. The day shown has the last word."""
+    def _assigned_tracks(self) -> dict[int, dict[int, int]]:
+        """Return the checker's tracks on sections with a choice, by train and stage.
+
+        Where days differ, the track of the day shown is used.
+        """
         found: dict[int, dict[int, int]] = defaultdict(dict)
         if (wide := has_track_choice(self.traffic.values.tracks)).any():
             runs = self.traffic.runs()
@@ -83,16 +99,19 @@ class Translator:
                 found[train][2 * position + 1] = track
         return found
 
-    def _journeys(self, train: Train) -> Iterator[TrainJob]:
+    def _train_jobs(self, train: Train) -> Iterator[TrainJob]:
+        """Yield one job for a movable train, or two for a fixed one: today and other days."""
         times, tracks = event_times(train.expected), self._tracks[train.id]
         prices = self.pricing.prices(train)
         if not self.disturbance.is_fixed(train.id) and times[-1] >= self.disturbance.now:
             copies = self._copies(
                 replace(train, calls=train.expected, delays=()) if train.delays else train
             )
-            yield TrainJob(train, copies, times, *self._limits(train, times), prices, {}, tracks)
+            yield TrainJob(
+                train, copies, times, *self._time_bounds(train, times), prices, {}, tracks
+            )
             return
-        # A train that stays keeps today's delay to today.
+        # A fixed train's reported delay applies to today only.
         copies = self._copies(train)
         today = tuple(c for c in copies if not c.offset or train.usual == train.expected)
         yield TrainJob(train, today, times, list(times), list(times), prices, {}, tracks)
@@ -111,16 +130,19 @@ class Translator:
         }
         return tuple(sorted(days))
 
-    def _limits(self, train: Train, times: tuple[int, ...]) -> tuple[list[int], list[int]]:
-        """Nothing happens before the plan, a reported delay or now, and the past stands."""
+    def _time_bounds(self, train: Train, times: tuple[int, ...]) -> tuple[list[int], list[int]]:
+        """Return the earliest and latest time of each event.
+
+        No event is before its planned time, its reported delay or now. Past events are fixed.
+        """
         first, now = list(event_times(train.calls)), self.disturbance.now
         planned = tuple(first)
         for delay in train.delays:
             for event in (2 * delay.position + 1,) if delay.position else (0, 1):
                 first[event] = max(first[event], planned[event] + delay.seconds)
-        for (key, event), floor in self._throats.floors.items():
+        for (key, event), earliest in self._route_constraints.earliest_times.items():
             if key == train.id:
-                first[event] = max(first[event], floor)
+                first[event] = max(first[event], earliest)
         # A repeating train that is a whole day late would be its own next run.
         repeats = self.project.repeats and not train.one_off
         last = [min(LATEST, time + DAY - 1) if repeats else LATEST for time in times]
@@ -129,35 +151,44 @@ class Translator:
             last[event] = time if time < now else last[event]
         return first, last
 
-    def _tie(self, tie: Precedence, allows_existing_conflicts: bool) -> None:
-        first, second = self._by_train[tie.first[0]], self._by_train[tie.second[0]]
+    def _add_precedence(self, precedence: Precedence, allows_existing_conflicts: bool) -> None:
+        first, second = self._by_train[precedence.first[0]], self._by_train[precedence.second[0]]
         if not first or not second:
             return
-        ends = (first[0], tie.first[1]), (second[-1 if tie.offset else 0], tie.second[1])
+        ends = (
+            (first[0], precedence.first[1]),
+            (second[-1 if precedence.offset else 0], precedence.second[1]),
+        )
         self._share(
-            PrecedenceResource(allows_existing_conflicts=allows_existing_conflicts, gap=tie.gap),
+            PrecedenceResource(
+                allows_existing_conflicts=allows_existing_conflicts, gap=precedence.gap
+            ),
             *ends,
-            offset=tie.offset,
+            offset=precedence.offset,
         )
 
-    def _keep_apart(self, apart: RouteSeparation) -> None:
-        ends = [(self._by_train[train][0], stage) for train, stage in (apart.first, apart.second)]
-        gaps = apart.later_s, apart.sooner_s
+    def _add_route_separation(self, separation: RouteSeparation) -> None:
+        ends = [
+            (self._by_train[train][0], stage)
+            for train, stage in (separation.first, separation.second)
+        ]
+        gaps = separation.later_s, separation.sooner_s
         resource: Resource = OrderResource(max(gaps), allows_existing_conflicts=False, gaps=gaps)
-        if not apart.sooner_s:
-            resource = PrecedenceResource(allows_existing_conflicts=False, gap=apart.later_s)
-        self._share(resource, *ends, offset=-apart.offset)
+        if not separation.sooner_s:
+            resource = PrecedenceResource(allows_existing_conflicts=False, gap=separation.later_s)
+        self._share(resource, *ends, offset=-separation.offset)
 
     def _share(self, resource: Resource, *ends: tuple[TrainJob, int], offset: int) -> None:
-        """Give a resource of their own to two stages. The second is moved by `offset`."""
-        number = self._railway.number(resource, len(self._railway.resources))
-        for side, (journey, stage) in enumerate(ends):
+        """Make two stages use a new resource. The second use is shifted by `offset`."""
+        number = self._network_resources.number(resource, len(self._network_resources.resources))
+        for side, (train_job, stage) in enumerate(ends):
             use = Use(number, side * offset, side=side)
-            journey.ties[stage] = (*journey.ties.get(stage, ()), use)
+            train_job.ordering_uses[stage] = (*train_job.ordering_uses.get(stage, ()), use)
 
     def _closed_station_tracks(self) -> Iterator[Job]:
+        """Yield a fixed job for each closed station track, which takes up one unit of capacity."""
         for index, spans in self.traffic.restrictions.outages.items():
-            room = self._railway.room_in(index)
+            room = self._network_resources.room_in(index)
             if room is None:
                 continue
             for first, last in spans:

@@ -14,7 +14,7 @@ from railgui.solvers.dispatch.messages import OBJECTIVES, summary
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
 from railgui.solvers.dispatch.result import Order, Resolution
 from railgui.solvers.dispatch.solve import resolve
-from railgui.solvers.dispatch.translation.precedences import pin_words
+from railgui.solvers.dispatch.translation.precedences import describe_pin
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.dispatch.pin_dialog import PinDialog
@@ -128,7 +128,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             orders[_MAX_ORDERS:] = [tr("and {n} more", n=len(orders) - _MAX_ORDERS)]
         self.orders.set_choices(orders)
         self.pins.set_choices(
-            [pin_words(project, pin) for pin in self._pins if _still_exists(project, pin)]
+            [describe_pin(project, pin) for pin in self._pins if _still_exists(project, pin)]
         )
         self._pins_title.setVisible(bool(self._pins))
         self.unpin_button.setVisible(bool(self._pins))

@@ -12,7 +12,7 @@ from railgui.i18n import tr
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
-from railgui.solvers.dispatch.translation.precedences import pin_words
+from railgui.solvers.dispatch.translation.precedences import describe_pin
 from railgui.views.widgets.codecs import TEXT
 from railgui.views.widgets.forms import Entry, FormDialog, Picker
 
@@ -64,7 +64,7 @@ class PinDialog(FormDialog):
         pins: list[Pin] = []
         with suppress(InputError):
             pins = self._pins()
-        self.pin.set_choices((pin_words(self._project, pin), pin) for pin in pins)
+        self.pin.set_choices((describe_pin(self._project, pin), pin) for pin in pins)
 
     def _chosen(self) -> Pin:
         if not self._pins():
