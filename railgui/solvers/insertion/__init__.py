@@ -1,6 +1,15 @@
-"""Finding a path for one more train. Start at `solve.insert`.
+"""Path insertion: find the cheapest conflict-free path for one more train.
 
-A `task` is a request made ready for one timetable. For each route and period it has a `graph`,
-which the `methods` search with `labels` along `arcs`, or the `sweep` where nothing has a price.
-`ranking` works out each path's `knock_on`, and makes an `answer` of the best.
+`solve.insert` is the entry point. It works in these steps:
+
+- `problem` prepares the request, with its `routes` and its `cost_model`.
+- `search` yields the paths of each route in order of cost, by an exact search of the gaps between
+  planned trains.
+- `knock_on` delays the trains that give way to a path, and `verification` checks the result.
+- `ranking` orders the paths by their cost with knock-on delay, and keeps the best distinct ones.
+  `waits` finds the cause of each wait.
+- `refusal` explains a request that has no path.
+
+`result` defines the output, which `messages` and `report` present. `cost_profile` gives the cost of
+every departure time, and `batch` answers several requests.
 """

@@ -1,4 +1,4 @@
-"""The best answer to each of several requests, each on its own."""
+"""Answers several path requests, each independently of the others."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from railgui.solvers.insertion.solve import Insertion, insert
 
 
 def answer_each(traffic: Traffic, requests: Sequence[PathRequest]) -> dict[PathRequest, Insertion]:
-    """A request that no longer makes sense gets its reason, and does not stop the others."""
+    """Return the best path for each request. An invalid one is answered as infeasible."""
     answers = {}
     for request in requests:
         try:

@@ -1,8 +1,9 @@
-"""Prices as whole numbers, so that every method adds up to exactly the same cost.
+"""The cost of a path in integers, so that all search methods compute exactly the same value.
 
-A path's `key` is one integer whose digits, from the highest, are its cost and then the tie-breaks:
-less late, later departure, less forced on others, fewer stops, earlier arrival. Each digit is
-linear in the path's times between a few known seconds, so the searches handle them all as one.
+Paths are compared by their key: one integer whose bit fields, from the highest, hold the cost and
+then the tie-breaks (less lateness, later departure, less delay forced on others, fewer stops,
+earlier arrival). `COST`, `LATE`, `EARLY`, `FORCED` and `STOP` are the multipliers of the fields.
+Every field is piecewise linear in the path's times, so the searches minimise the key as one number.
 """
 
 from collections.abc import Iterator
@@ -22,16 +23,20 @@ UNIT = HOUR * _MILLION
 
 
 def money(units: int) -> float:
+    """Convert internal cost units to the currency of the request's prices."""
     return units / UNIT
 
 
 def _units(price: float, seconds: int = 1) -> int:
-    """What one second costs, at `price` for so many."""
+    """Convert a price per `seconds` to cost units per second."""
     return round(price * _MILLION) * (HOUR // seconds)
 
 
 class CostModel:
-    """Without a deadline the clock runs from the time asked for, so the earliest arrival wins."""
+    """The prices of one request, in cost units.
+
+    Without a deadline, time is charged from the requested departure, so the earliest arrival wins.
+    """
 
     def __init__(self, project: Project, request: PathRequest) -> None:
         self._project, self._request = project, request
@@ -45,6 +50,7 @@ class CostModel:
 
     @property
     def last_arrival(self) -> int:
+        """The latest arrival that the request allows."""
         request = self._request
         if request.arrive_by and request.lateness is None:
             return request.time
@@ -52,7 +58,7 @@ class CostModel:
         return LATEST if limit_s is None else min(LATEST, request.time + limit_s)
 
     def delay_price(self, train: Train) -> float | None:
-        """For a minute. None where the train may not be slowed."""
+        """Return the price of delaying a train by a minute, or None if it may not be slowed."""
         if train.locked or not self._request.slow_others:
             return None
         category = self._project.category(train.category)
@@ -60,34 +66,38 @@ class CostModel:
         return next((price for price in prices if price is not None), None)
 
     def delay_units(self, train_id: int) -> int | None:
-        """For a second."""
+        """Return `delay_price` in cost units per second."""
         if train_id not in self._prices:
             price = self.delay_price(self._project.trains[train_id])
             self._prices[train_id] = None if price is None else _units(price, MINUTE)
         return self._prices[train_id]
 
     def is_past(self, time: int, day: int = 0) -> bool:
-        """Tomorrow's run of a train shares its times with today's, which may be over."""
+        """Whether a time is before now. A later `day`'s run moves with today's, so counts as it."""
         now = self._project.now
         return now is not None and time - max(day, 0) * DAY < now
 
     def running(self, departure: int, arrival: int) -> int:
+        """Return the cost of the time from departure to arrival, or to the deadline if later."""
         return self.rate * (max(arrival, self._request.time) - departure)
 
     def lateness(self, arrival: int) -> int:
+        """Return the penalty for arriving at this time."""
         late = max(0, arrival - self._request.time)
         steps = [step.price for step in self._lateness.steps if late > step.after_s]
         return self._late_rate * late + _units(max(steps, default=0.0))
 
     def start_key(self, departure: int) -> int:
+        """Return the part of a key that depends on the departure."""
         return self.start_base - self.start_slope * departure
 
     def finish_key(self, arrival: int) -> int:
+        """Return the part of a key that depends on the arrival."""
         late = max(0, arrival - self._request.time)
         return (self.running(0, arrival) + self.lateness(arrival)) * COST + late * LATE + arrival
 
     def finish_lines(self, first: int, last: int) -> Iterator[tuple[int, int, int, int]]:
-        """`finish_key` from `first` to `last`, in straight parts: first, last, base and slope."""
+        """Yield the linear pieces of `finish_key` in a range, as (first, last, base, slope)."""
         afters = (0, *(step.after_s for step in self._lateness.steps))
         bends = {self._request.time + after + 1 for after in afters}
         for start, end in pairwise(sorted({first, last + 1, *bends})):

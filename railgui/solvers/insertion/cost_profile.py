@@ -1,4 +1,4 @@
-"""Cost against departure time, for seeing the good slots of a day at once."""
+"""Computes the cost of a path as a function of its departure time, over a whole day."""
 
 import math
 import time
@@ -15,7 +15,7 @@ from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.search.arcs import Arcs
 from railgui.solvers.insertion.search.graph import LayeredGraph
 from railgui.solvers.insertion.search.labels import Label, cheapest
-from railgui.solvers.insertion.search.methods import swept_back
+from railgui.solvers.insertion.search.methods import backward_pass
 from railgui.solvers.insertion.search.periods import fastest_s
 
 # Paths are followed for this long after the fastest one from the last departure has arrived.
@@ -24,8 +24,9 @@ _OVERRUN_S = 3 * HOUR
 
 @dataclass(frozen=True, eq=False)
 class CostProfile:
-    """The corners of a line, exact at every second between them. A cost of NaN marks a gap in
-    which there is no path. Costs are before knock-on.
+    """Cost against departure time, as the corners of a piecewise linear function.
+
+    It is exact at every second. NaN marks a period without a path. Costs exclude knock-on delay.
     """
 
     departure_s: Floats
@@ -33,17 +34,19 @@ class CostProfile:
     seconds: float = 0.0
 
     def at(self, departure: int) -> float | None:
+        """Return the cost of departing at this second, or None if there is no path."""
         if not len(self.cost):
             return None
         cost = float(np.interp(departure, self.departure_s, self.cost, np.nan, np.nan))
         return None if np.isnan(cost) else cost
 
     def corners(self) -> list[tuple[int, float | None]]:
+        """Return the (departure, cost) pairs, with None in place of NaN."""
         pairs = zip(self.departure_s.tolist(), self.cost.tolist(), strict=True)
         return [(int(second), None if math.isnan(cost) else cost) for second, cost in pairs]
 
     def nearest(self, time: float) -> int | None:
-        """The departure with a path that is nearest to a time, such as that of a click."""
+        """Return the departure nearest to `time` that has a path, if there is one."""
         if self.at(round(time)) is not None:
             return round(time)
         corners = self.departure_s[~np.isnan(self.cost)]
@@ -51,32 +54,35 @@ class CostProfile:
 
 
 def cost_profile(traffic: Traffic, request: PathRequest) -> CostProfile:
-    """The least cost of leaving at each second of the day, whatever the departure window.
+    """Return the least cost of departing at each second, ignoring the departure window.
 
-    The day runs from 00:00 to 24:00, or on to an hour past the time asked for.
+    The range is 00:00 to 24:00, or to an hour after the requested time if that is later.
     """
     started, last = time.perf_counter(), max(DAY, request.time + HOUR)
     since = request.time if request.arrive_by else 0
-    task = InsertionProblem(
+    problem = InsertionProblem(
         traffic, replace(request, time=since, window_s=None, depart_from=0, depart_to=last)
     )
     labels: list[Label] = []
-    for pace in task.paces:
-        latest = min(task.tariff.last_arrival, last + fastest_s(pace) + _OVERRUN_S)
-        if latest >= fastest_s(pace) and not task.too_heavy(pace):
-            arcs = Arcs(LayeredGraph(task, pace, (0, latest), request.slow_others), UNBOUNDED)
-            labels += arcs.departures(swept_back(arcs))
-    corners = np.array(_corners(cheapest(labels), task.tariff.rate), np.float64).reshape(-1, 2)
+    for pattern in problem.patterns:
+        latest = min(problem.cost_model.last_arrival, last + fastest_s(pattern) + _OVERRUN_S)
+        if latest >= fastest_s(pattern) and not problem.too_heavy(pattern):
+            arcs = Arcs(LayeredGraph(problem, pattern, (0, latest), request.slow_others), UNBOUNDED)
+            labels += arcs.departures(backward_pass(arcs))
+    corners = np.array(_corners(cheapest(labels), problem.cost_model.rate), np.float64).reshape(
+        -1, 2
+    )
     return CostProfile(corners[:, 0].copy(), corners[:, 1].copy(), time.perf_counter() - started)
 
 
 def departing_at(request: PathRequest, departure: int) -> PathRequest:
-    """The request for the path that leaves at just this second."""
+    """Return the request restricted to departing at exactly this second."""
     since = request.time if request.arrive_by else departure
     return replace(request, time=since, window_s=None, depart_from=departure, depart_to=departure)
 
 
 def _corners(labels: list[Label], rate: int) -> list[tuple[float, float]]:
+    """Convert labels to corners, merging collinear pieces and marking gaps with NaN."""
     lines: list[list[tuple[int, int]]] = []
     for first, last, base, slope, _ in labels:
         if not lines or lines[-1][-1][0] + 1 < first:

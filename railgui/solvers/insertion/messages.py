@@ -1,4 +1,4 @@
-"""A path in a dispatcher's words."""
+"""The text that describes an inserted path to the user."""
 
 from collections.abc import Iterable
 
@@ -13,6 +13,7 @@ from railgui.solvers.insertion.result import Alternative, Cost, Slowed, Wait
 
 
 def headline(project: Project, train: Train) -> str:
+    """Return the train's origin and destination with their times."""
     first, last = train.calls[0], train.calls[-1]
     return tr(
         "{origin} {departure} → {destination} {arrival}",
@@ -24,7 +25,7 @@ def headline(project: Project, train: Train) -> str:
 
 
 def waits(project: Project, train: Train) -> list[str]:
-    """A sentence for each station where the train stands longer than it has to."""
+    """Return a sentence for each station where the train stands longer than it must."""
     return [
         tr(
             "Waits {duration} at {station}",
@@ -37,6 +38,7 @@ def waits(project: Project, train: Train) -> list[str]:
 
 
 def describe_wait(project: Project, wait: Wait) -> str:
+    """Return a sentence on a wait, and the trains and closures that cause it."""
     network = project.network
     causes = [project.trains[train].number for train in wait.train_ids]
     causes += [tr("the closure at {place}", place=c.place(network)) for c in wait.closures]
@@ -49,6 +51,7 @@ def describe_wait(project: Project, wait: Wait) -> str:
 
 
 def describe_slowed(project: Project, slowed: Slowed) -> str:
+    """Return a sentence on a train that is slowed, directly or by knock-on delay."""
     text = (
         "Slows {train} by {duration}" if slowed.forced_s else "Slows {train} by {duration} in turn"
     )
@@ -57,7 +60,7 @@ def describe_slowed(project: Project, slowed: Slowed) -> str:
 
 
 def amount(cost: float, hourly_rate: float) -> str:
-    """A cost as running time, unless the user has priced an hour in money."""
+    """Format a cost: as running time at the default hourly rate, otherwise as money."""
     if hourly_rate == DEFAULT_HOURLY_RATE:
         return format_duration(round(cost * HOUR / hourly_rate))
     return _money(cost)
@@ -68,7 +71,7 @@ def _money(cost: float) -> str:
 
 
 def describe_cost(cost: Cost, hourly_rate: float) -> str:
-    """The total with its unit, and its terms where there is more than the running."""
+    """Format the total cost with its unit, and its terms if there are several."""
     terms = {
         "{cost} running": cost.running,
         "{cost} lateness": cost.lateness,
@@ -87,7 +90,7 @@ def describe_cost(cost: Cost, hourly_rate: float) -> str:
 
 
 def outline(alternative: Alternative) -> str:
-    """One line that tells an alternative from the others."""
+    """Return a one-line summary of an alternative, for a list of alternatives."""
     start, end = alternative.train.calls.span
     parts = [f"{format_time(start)} → {format_time(end)}", format_duration(end - start)]
     if alternative.late_s:
@@ -100,7 +103,7 @@ def outline(alternative: Alternative) -> str:
 def details(
     project: Project, alternative: Alternative, hourly_rate: float = DEFAULT_HOURLY_RATE
 ) -> list[str]:
-    """All that there is to say about an alternative, under its headline."""
+    """Return the lines under the headline: journey time, cost, waits and slowed trains."""
     late = tr("Arrives {duration} late", duration=format_duration(alternative.late_s))
     cost, (start, end) = alternative.cost, alternative.train.calls.span
     only_time = hourly_rate == DEFAULT_HOURLY_RATE and cost.total == cost.running
@@ -114,7 +117,7 @@ def details(
 
 
 def route_name(network: Network, route: Route, others: Iterable[Route] = ()) -> str:
-    """Its length, and the stations that tell it best from the other routes."""
+    """Name a route by its length and the stations that distinguish it from the `others`."""
     km, rest = f"{sum(network.lengths_km(route)):.1f}", [o for o in others if o != route]
     via: list[int] = []
     while rest and route[1:-1]:

@@ -1,4 +1,4 @@
-"""A request made ready for one timetable: the traffic to fit into, the paces, and the new train."""
+"""Prepares a path request for the search: its traffic, running patterns and new train."""
 
 from collections.abc import Iterator
 from copy import copy
@@ -38,62 +38,76 @@ from railgui.solvers.insertion.routes import routes_of
 
 
 class InsertionProblem:
-    """`project` is the timetable as it stands, and `traffic` lacks the train that is `replaced`."""
+    """A validated request, with everything that the search needs to know about the new train.
+
+    `project` is the unchanged project, while `traffic` omits the `replaced` train, if there is one.
+    `patterns` has a running pattern for each route to try. `banned` has the periods to avoid in
+    each station, which are added when a path has a route conflict there.
+    """
 
     def __init__(self, traffic: Traffic, request: PathRequest) -> None:
         self.project = project = traffic.project
         request = _from_now(project, request)
-        self.request, self.tariff = request, CostModel(project, request)
+        self.request, self.cost_model = request, CostModel(project, request)
         self.replaced = _replaced(project, request)
-        self.paces = [self._pace(route) for route in routes_of(project, request)]
+        self.patterns = [self._pattern(route) for route in routes_of(project, request)]
         traffic = traffic.updated(_without(project, self.replaced))
-        self.traffic = _knowing(traffic, self.paces[0].category)
+        self.traffic = _with_category(traffic, self.patterns[0].category)
         self.train_id = self.replaced.id if self.replaced else project.next_train_id()
-        route = self.paces[0].route
+        route = self.patterns[0].route
         self.number = self.replaced.number if self.replaced else _number(project, request, route)
         self.days = self.replaced.days if self.replaced and not self.replaced.one_off else EVERY_DAY
         self.banned: dict[int, list[Span]] = {}
         if self.replaced:
-            self.paces = _keeping_links(project, self.replaced, self.paces)
+            self.patterns = _keeping_links(project, self.replaced, self.patterns)
 
     def reach(self, time: int) -> Traffic:
-        """The traffic up to `time`. It is kept, since a longer index is slow to build."""
+        """Return the traffic indexed at least up to `time`, and keep it for later calls."""
         self.traffic = self.traffic.reaching(time)
         return self.traffic
 
     def ban(self, conflict: Conflict, calls: Calls) -> None:
-        """Keep the train's own times away from a `route` conflict that the windows did not show."""
+        """Exclude the times around a path's route conflict from later searches."""
         station, reach = conflict.stations[0], max(conflict.missing_s - 1, MINUTE)
         for call in calls:
             if call.station == station:
                 time = min(call.arrival, call.departure, key=lambda t: abs(t - conflict.at))
                 self.banned.setdefault(station, []).append((time - reach, time + reach))
 
-    def stock(self, pace: RunningPattern) -> Stock:
-        return self.project.stock_named(pace.stock or pace.category.stock)
+    def stock(self, pattern: RunningPattern) -> Stock:
+        return self.project.stock_named(pattern.stock or pattern.category.stock)
 
-    def traits(self, pace: RunningPattern) -> TrainTraits:
-        """What the separation rules need to know of the new train."""
-        return self.traffic.separation.traits(self.train_id, pace.category.name, self.stock(pace))
+    def traits(self, pattern: RunningPattern) -> TrainTraits:
+        """Return the properties of the new train that the separation rules depend on."""
+        return self.traffic.separation.traits(
+            self.train_id, pattern.category.name, self.stock(pattern)
+        )
 
-    def too_heavy(self, pace: RunningPattern) -> bool:
-        limits = [self.project.network.section(*step).max_mass_t for step in pairwise(pace.route)]
-        return any(limit is not None and self.stock(pace).mass_t > limit for limit in limits)
+    def too_heavy(self, pattern: RunningPattern) -> bool:
+        """Whether the train exceeds the mass limit of a section on the pattern's route."""
+        limits = [
+            self.project.network.section(*step).max_mass_t for step in pairwise(pattern.route)
+        ]
+        return any(limit is not None and self.stock(pattern).mass_t > limit for limit in limits)
 
-    def length_m(self, pace: RunningPattern) -> float:
-        return max(self.request.length_m or 0, self.stock(pace).length_m)
+    def length_m(self, pattern: RunningPattern) -> float:
+        return max(self.request.length_m or 0, self.stock(pattern).length_m)
 
-    def long_tracks(self, pace: RunningPattern, position: int) -> tuple[str, ...] | None:
-        """The tracks that hold the train at a station on its way, or None where any will do."""
-        station, length_m = self.project.network.station(pace.route[position]), self.length_m(pace)
+    def long_tracks(self, pattern: RunningPattern, position: int) -> tuple[str, ...] | None:
+        """Return the tracks long enough for the train at a call, or None if any will do."""
+        station, length_m = (
+            self.project.network.station(pattern.route[position]),
+            self.length_m(pattern),
+        )
         short = short_tracks(station, length_m)
-        if not short or position in (0, len(pace.route) - 1):
+        if not short or position in (0, len(pattern.route) - 1):
             return None
         return tuple(name for name in station.track_names if name not in short)
 
     def link_bounds(self, route: Route) -> Iterator[tuple[int, int, int]]:
-        """A position, the latest arrival there and the earliest departure, for each link of the
-        replaced train. A link that is broken already may stay so, but get no worse.
+        """Yield (position, latest arrival, earliest departure) for the replaced train's links.
+
+        A link that is already broken may stay broken, but may not get worse.
         """
         for link in _links(self.project, self.replaced):
             first, second = (self.project.trains[key] for key in (link.first, link.second))
@@ -108,28 +122,31 @@ class InsertionProblem:
             else:
                 yield route.index(link.station), LATEST, leaves - spare
 
-    def proposal(self, pace: RunningPattern, calls: Calls) -> Proposal:
-        category = pace.category
+    def proposal(self, pattern: RunningPattern, calls: Calls) -> Proposal:
+        """Return a proposal of the new train with these calls, and of its category if new."""
+        category = pattern.category
         if self.replaced:
             # Reported delays count from the old path; the new one is how the train will run.
             train = replace(
-                self.replaced, category=category.name, calls=calls, stock=pace.stock, delays=()
+                self.replaced, category=category.name, calls=calls, stock=pattern.stock, delays=()
             )
         else:
             name, weight = category.name, category.weight
             train = Train(
-                self.train_id, self.number, name, calls, weight, stock=pace.stock, one_off=True
+                self.train_id, self.number, name, calls, weight, stock=pattern.stock, one_off=True
             )
         return Proposal((train,), () if category in self.project.categories else (category,))
 
-    def _pace(self, route: Route) -> RunningPattern:
-        pace = self._plain_pace(route)
+    def _pattern(self, route: Route) -> RunningPattern:
+        pattern = self._base_pattern(route)
         asked = {stop.station: stop.dwell_s for stop in self.request.stops}
         dwells = {i: asked[route[i]] for i in range(1, len(route) - 1) if route[i] in asked}
-        stock = (self.replaced and self.replaced.stock) or pace.stock
-        return with_stock(self.project, replace(pace, dwells={**pace.dwells, **dwells}), stock)
+        stock = (self.replaced and self.replaced.stock) or pattern.stock
+        return with_stock(
+            self.project, replace(pattern, dwells={**pattern.dwells, **dwells}), stock
+        )
 
-    def _plain_pace(self, route: Route) -> RunningPattern:
+    def _base_pattern(self, route: Route) -> RunningPattern:
         project, request, old = self.project, self.request, self.replaced
         if request.category is not None:
             return pattern_of_category(project, route, project.category(request.category))
@@ -144,7 +161,7 @@ class InsertionProblem:
 
 
 def _from_now(project: Project, request: PathRequest) -> PathRequest:
-    """The request without the departure times that are over."""
+    """Return the request with its departure window cut to start no earlier than now."""
     first, last = request.departures
     if project.now is None or project.now <= first:
         return request
@@ -173,8 +190,8 @@ def _without(project: Project, train: Train | None) -> Project:
     return project.with_scenario(replace(project.scenario, trains=trains))
 
 
-def _knowing(traffic: Traffic, category: Category) -> Traffic:
-    """One more category changes no row of the index, so checking a proposal need not rebuild it."""
+def _with_category(traffic: Traffic, category: Category) -> Traffic:
+    """Return the traffic with a category added, sharing the index, which is unaffected."""
     if category in traffic.project.categories:
         return traffic
     wider = copy(traffic)
@@ -188,18 +205,19 @@ def _links(project: Project, train: Train | None) -> list[Link]:
 
 
 def _keeping_links(
-    project: Project, train: Train, paces: list[RunningPattern]
+    project: Project, train: Train, patterns: list[RunningPattern]
 ) -> list[RunningPattern]:
+    """Return the patterns whose routes pass the stations of all the train's links."""
     links = _links(project, train)
     arrives = {link.station for link in links if link.first == train.id}
     leaves = {link.station for link in links if link.second == train.id}
-    if kept := [p for p in paces if arrives <= set(p.route[1:]) and leaves <= set(p.route[:-1])]:
+    if kept := [p for p in patterns if arrives <= set(p.route[1:]) and leaves <= set(p.route[:-1])]:
         return kept
     raise InputError(tr("There is no route that keeps the links of {name}", name=train.number))
 
 
 def _plain_category(project: Project) -> Category:
-    """A category for trains at a given speed: one that sets no running times of its own."""
+    """Return a category with no running times of its own, for a train at a given speed."""
     for category in project.categories:
         timed = category.speed_kmh or category.running_s or category.start_s or category.brake_s
         if category.name.startswith(tr("Extra")) and not (timed or category.stock):

@@ -1,4 +1,8 @@
-"""Choosing the alternatives: the cheapest paths, re-ranked by their knock-on, and all different."""
+"""Selects the alternatives: the cheapest distinct paths, ranked with their knock-on delay.
+
+Paths are taken in order of key. Knock-on delay can only raise a key, so the selection ends when the
+next path's key is no lower than that of the last alternative wanted.
+"""
 
 import heapq
 from collections.abc import Iterator
@@ -8,7 +12,7 @@ from typing import NamedTuple
 
 from railgui.model.operations.path_request import MOST_ALTERNATIVES, Method
 from railgui.solvers.insertion.cost_model import COST, UNBOUNDED, money
-from railgui.solvers.insertion.knock_on.delayed_train import StuckError
+from railgui.solvers.insertion.knock_on.delayed_train import CannotFitError
 from railgui.solvers.insertion.knock_on.fitting import FittedPath, fitted
 from railgui.solvers.insertion.knock_on.run_index import RunIndex
 from railgui.solvers.insertion.problem import InsertionProblem
@@ -22,37 +26,41 @@ from railgui.solvers.insertion.search.paths import (
 from railgui.solvers.insertion.verification import ProposalVerifier
 from railgui.solvers.insertion.waits import waits_of
 
-# Knock-on is slow to work out. After so many paths, only those that slow nobody are looked at.
+# Knock-on delay is slow to compute. After this many paths that slow others, the rest are skipped.
 _MOST_TRIED = MOST_ALTERNATIVES
 _MOST_BANS = 12
 
 
 class Ranked(NamedTuple):
-    """`key` is the path's own, with the knock-on added."""
+    """A path with its alternative. `key` includes the cost of knock-on delay."""
 
     key: int
     path: FoundPath
     alternative: Alternative
 
 
-def ranked_paths(task: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
-    """The alternatives in order, and the cheapest path before knock-on."""
-    ranked, cheapest = latest = _ranked(task)
+def ranked_paths(problem: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
+    """Return the alternatives, best first, and the cheapest path before knock-on delay."""
+    ranked, cheapest = latest = _ranked(problem)
     for _ in range(_MOST_BANS):
-        # The best path was turned down at a station's layout, and the next may lie right beside it.
-        if not task.banned or not latest[1] or (ranked and ranked[0].key <= latest[1].key):
+        # The best path had a route conflict, and a slightly shifted one may have none.
+        if not problem.banned or not latest[1] or (ranked and ranked[0].key <= latest[1].key):
             break
-        bans = sum(map(len, task.banned.values()))
-        latest = _ranked(task)
-        ranked = _different([*ranked, *latest[0]])[: task.request.alternatives]
-        if bans == sum(map(len, task.banned.values())):
+        bans = sum(map(len, problem.banned.values()))
+        latest = _ranked(problem)
+        ranked = _undominated([*ranked, *latest[0]])[: problem.request.alternatives]
+        if bans == sum(map(len, problem.banned.values())):
             break
     return ranked, cheapest
 
 
-def _ranked(task: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
-    queue, board, wanted = _Queue(task), RunIndex(task.traffic), task.request.alternatives
-    audit = ProposalVerifier(task)
+def _ranked(problem: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
+    queue, run_index, wanted = (
+        _PathQueue(problem),
+        RunIndex(problem.traffic),
+        problem.request.alternatives,
+    )
+    verifier = ProposalVerifier(problem)
     ranked: list[Ranked] = []
     cheapest, tried = None, 0
     for found in queue:
@@ -61,7 +69,7 @@ def _ranked(task: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
                 queue.drop_search()
             continue
         cheapest = cheapest or found
-        if any(other.key <= found.key and _outdoes(other.path, found) for other in ranked):
+        if any(other.key <= found.key and _dominates(other.path, found) for other in ranked):
             continue
         if found.forced:
             queue.search_without_slowing(found)
@@ -69,19 +77,19 @@ def _ranked(task: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
                 queue.drop_search()
             if tried > _MOST_TRIED:
                 continue
-        with suppress(StuckError):
-            ranked = _different(
-                [*ranked, _priced(found, fitted(found, board, audit, queue.ceiling))]
+        with suppress(CannotFitError):
+            ranked = _undominated(
+                [*ranked, _priced(found, fitted(found, run_index, verifier, queue.ceiling))]
             )
         queue.ceiling = ranked[wanted - 1].key if len(ranked) >= wanted else UNBOUNDED
     return ranked[:wanted], cheapest
 
 
-class _Queue:
-    """The paths of several searches, merged in order of key. A search goes on only when asked."""
+class _PathQueue:
+    """Merges the paths of several searches in order of key, advancing each only on demand."""
 
-    def __init__(self, task: InsertionProblem) -> None:
-        self._task, request = task, task.request
+    def __init__(self, problem: InsertionProblem) -> None:
+        self._problem, request = problem, problem.request
         self._heap: list[
             tuple[int, int, FoundPath | CostBound, Iterator[FoundPath | CostBound]]
         ] = []
@@ -90,12 +98,14 @@ class _Queue:
         self._dropped = False
         self._unslowed: set[tuple[int, ...]] = set()
         priced = request.slow_others or (request.arrive_by and request.lateness)
-        repeats = task.replaced and not task.replaced.one_off
+        repeats = problem.replaced and not problem.replaced.one_off
         quick = not priced and request.alternatives == 1 and request.method == Method.DP
-        for pace in task.paces:
-            search = paths_in_order(task, pace, request.slow_others, lambda: self.ceiling)
+        for pattern in problem.patterns:
+            search = paths_in_order(problem, pattern, request.slow_others, lambda: self.ceiling)
             if quick:
-                search = _either(best_unpriced(task, pace), search if repeats else None)
+                search = _with_fallback(
+                    best_unpriced(problem, pattern), search if repeats else None
+                )
             self._add(CostBound(0), search)
 
     def __iter__(self) -> Iterator[FoundPath | CostBound]:
@@ -112,58 +122,58 @@ class _Queue:
         self._dropped = True
 
     def search_without_slowing(self, path: FoundPath) -> None:
-        """Knock-on may make a dearer path from the same gap the better one."""
-        pace = path.graph.pace
-        if pace.route not in self._unslowed:
-            self._unslowed.add(pace.route)
+        """Also search the path's route without slowing, which may win once knock-on counts."""
+        pattern = path.graph.pattern
+        if pattern.route not in self._unslowed:
+            self._unslowed.add(pattern.route)
             self._add(
                 CostBound(path.key),
-                paths_in_order(self._task, pace, False, lambda: self.ceiling, path.key),
+                paths_in_order(self._problem, pattern, False, lambda: self.ceiling, path.key),
             )
 
     def _add(self, found: FoundPath | CostBound, search: Iterator[FoundPath | CostBound]) -> None:
         heapq.heappush(self._heap, (found.key, next(self._order), found, search))
 
 
-def _either(
+def _with_fallback(
     quick: Iterator[FoundPath | CostBound], full: Iterator[FoundPath | CostBound] | None
 ) -> Iterator[FoundPath | CostBound]:
-    """The quick search, and the full one behind it in case its only path is turned down."""
+    """Yield the quick search's path, and then the full search's in case that is rejected."""
     for found in quick:
         yield found
         if full and isinstance(found, FoundPath):
             yield from full
 
 
-def _outdoes(one: FoundPath, other: FoundPath) -> bool:
-    """Whether `other` is only a worse way of doing what `one` does."""
+def _dominates(one: FoundPath, other: FoundPath) -> bool:
+    """Whether `one` makes `other` redundant: same route, within its times, slows no others."""
     return (
-        one.graph.pace.route == other.graph.pace.route
+        one.graph.pattern.route == other.graph.pattern.route
         and one.departure >= other.departure
         and one.arrival <= other.arrival
         and one.forced.keys() <= other.forced.keys()
     )
 
 
-def _different(ranked: list[Ranked]) -> list[Ranked]:
+def _undominated(ranked: list[Ranked]) -> list[Ranked]:
     ranked = sorted(ranked, key=lambda item: item.key)
     return [
         item
         for place, item in enumerate(ranked)
-        if not any(_outdoes(better.path, item.path) for better in ranked[:place])
+        if not any(_dominates(better.path, item.path) for better in ranked[:place])
     ]
 
 
 def _priced(path: FoundPath, fit: FittedPath) -> Ranked:
-    task = path.graph.task
-    tariff, request = task.tariff, task.request
-    proposal, journeys, knock_on = fit
+    problem = path.graph.problem
+    cost_model, request = problem.cost_model, problem.request
+    proposal, delayed_trains, knock_on = fit
     slowed = []
-    for journey in journeys:
-        train, delay = journey.train.id, max(journey.late)
-        price, forced = tariff.delay_units(train) or 0, path.forced[train]
+    for delayed in delayed_trains:
+        train, delay = delayed.train.id, max(delayed.late)
+        price, forced = cost_model.delay_units(train) or 0, path.forced[train]
         cost = money(price * max(delay, forced))
-        slowed.append(Slowed(train, forced, delay, journey.late[-2], cost))
+        slowed.append(Slowed(train, forced, delay, delayed.late[-2], cost))
     late_s = max(0, path.arrival - request.time) if request.arrive_by else 0
     costs = path.cost(money(knock_on))
     alternative = Alternative(proposal, costs, late_s, tuple(waits_of(path)), tuple(slowed))

@@ -1,4 +1,4 @@
-"""Why there is no path, and what would work instead."""
+"""Explains why a request has no path, and finds the nearest request that has one."""
 
 from dataclasses import replace
 
@@ -17,28 +17,31 @@ from railgui.solvers.insertion.search.periods import fastest_s
 from railgui.solvers.insertion.verification import ProposalVerifier
 
 
-def refusal(traffic: Traffic, task: InsertionProblem, turned_down: FoundPath | None) -> Insertion:
-    """`turned_down` is a path that the search found, but that could not be fitted in."""
-    request, pace = task.request, min(task.paces, key=fastest_s)
-    result = Insertion(Status.INFEASIBLE, fastest_s=fastest_s(pace))
-    if cause := _too_long(task, pace):
+def refusal(traffic: Traffic, problem: InsertionProblem, rejected: FoundPath | None) -> Insertion:
+    """Return the infeasible result, with its reason and the nearest deadline that works.
+
+    `rejected` is a path that the search found, but that could not be fitted in.
+    """
+    request, pattern = problem.request, min(problem.patterns, key=fastest_s)
+    result = Insertion(Status.INFEASIBLE, fastest_s=fastest_s(pattern))
+    if cause := _too_long(problem, pattern):
         return replace(result, reason=cause)
     first, last = request.departures
-    if first + result.fastest_s > task.tariff.last_arrival:
+    if first + result.fastest_s > problem.cost_model.last_arrival:
         sentences = [_too_soon(request, result.fastest_s)]
     else:
         departure = max(first, min(last, request.time - result.fastest_s))
-        proposal = task.proposal(pace, pace.calls(departure))
-        blockers = tuple(ProposalVerifier(task).new_conflicts(proposal))
+        proposal = problem.proposal(pattern, pattern.calls(departure))
+        blockers = tuple(ProposalVerifier(problem).new_conflicts(proposal))
         result = replace(result, wanted=proposal.trains[0], blockers=blockers)
-        sentences = [_blocked(blockers, task.number)]
-    if turned_down:
+        sentences = [_blocked(blockers, problem.number)]
+    if rejected:
         sentences += [
             tr("The paths tried by slowing others all end in a new conflict.")
-            if turned_down.forced
+            if rejected.forced
             else tr("The paths tried are free today, but not on every day that the train runs.")
         ]
-    if path := _nearest(traffic, task):
+    if path := _nearest(traffic, problem):
         deadline = _deadline(request, path)
         departure_s = path.departure if path.departure > last else None
         result = replace(result, nearest_deadline=deadline, nearest_departure=departure_s)
@@ -51,9 +54,9 @@ def refusal(traffic: Traffic, task: InsertionProblem, turned_down: FoundPath | N
     return replace(result, reason=" ".join(sentences))
 
 
-def _nearest(traffic: Traffic, task: InsertionProblem) -> FoundPath | None:
-    """The earliest arrival with no deadline, and failing that with no end to the window either."""
-    request, (first, last) = task.request, task.request.departures
+def _nearest(traffic: Traffic, problem: InsertionProblem) -> FoundPath | None:
+    """Find the earliest arrival without the deadline, or else without the window's end too."""
+    request, (first, last) = problem.request, problem.request.departures
     loose = replace(request, time=first, arrive_by=False, window_s=None, method=Method.DP)
     loose = replace(loose, alternatives=1, slow_others=False)
     ends = [last] * request.arrive_by + [LATEST] * (last < LATEST)
@@ -76,7 +79,7 @@ def _nearest(traffic: Traffic, task: InsertionProblem) -> FoundPath | None:
 
 
 def _deadline(request: PathRequest, path: FoundPath) -> int:
-    """The earliest deadline that lets the path arrive when it does."""
+    """Return the earliest deadline that allows the path's arrival."""
     limit_s = request.lateness.limit_s if request.arrive_by and request.lateness else None
     return max(0, path.arrival - (limit_s or 0))
 
@@ -86,14 +89,18 @@ def _best(traffic: Traffic, request: PathRequest) -> FoundPath | None:
     return ranked[0].path if ranked else None
 
 
-def _too_long(task: InsertionProblem, pace: RunningPattern) -> str:
-    short = [[p for p in each.dwells if task.long_tracks(each, p) == ()] for each in task.paces]
+def _too_long(problem: InsertionProblem, pattern: RunningPattern) -> str:
+    short = [
+        [p for p in each.dwells if problem.long_tracks(each, p) == ()] for each in problem.patterns
+    ]
     if not all(short):
         return ""
     return tr(
         "No path: no track at {station} holds a train of {length:g} m.",
-        station=task.project.network.name(pace.route[short[task.paces.index(pace)][0]]),
-        length=task.length_m(pace),
+        station=problem.project.network.name(
+            pattern.route[short[problem.patterns.index(pattern)][0]]
+        ),
+        length=problem.length_m(pattern),
     )
 
 
@@ -111,7 +118,7 @@ def _too_soon(request: PathRequest, fastest: int) -> str:
 
 
 def _blocked(blockers: tuple[Conflict, ...], number: str) -> str:
-    """Each closure and train once, with the first place where it is in the way."""
+    """Return a sentence naming each blocking closure and train, at its first place."""
     names: dict[object, str] = {}
     for conflict in sorted(
         blockers, key=lambda conflict: conflict.kind is not ConflictKind.CLOSURE

@@ -1,4 +1,4 @@
-"""An answer in full, as plain data or as lines of text. `chosen` is an alternative's index."""
+"""The full report of an insertion, as data for JSON or as lines of text."""
 
 from dataclasses import asdict
 
@@ -10,6 +10,7 @@ from railgui.solvers.insertion.result import Alternative, Insertion
 
 
 def as_data(project: Project, result: Insertion, chosen: int = 0) -> dict[str, object]:
+    """Return the report as plain data. `chosen` is the index of the main alternative."""
     if not result.alternatives:
         blockers = [
             {"kind": c.kind.value, "trains": c.trains, "place": c.place, "message": c.message}
@@ -33,6 +34,7 @@ def as_data(project: Project, result: Insertion, chosen: int = 0) -> dict[str, o
 
 
 def as_lines(project: Project, result: Insertion, chosen: int, hourly_rate: float) -> list[str]:
+    """Return the report as text: the `chosen` alternative with its calls, then the others."""
     if not result.alternatives:
         return [result.reason, *(f"  {conflict.message}" for conflict in result.blockers[:10])]
     best = result.alternatives[chosen]

@@ -1,4 +1,4 @@
-"""What a request is answered with."""
+"""The output of path insertion."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from railgui.solvers.common.result import Proposal, Result
 
 @dataclass(frozen=True)
 class Cost:
-    """The three terms that the search minimises, and the knock-on that is worked out afterwards."""
+    """The terms of a path's cost. The search minimises the first three; knock-on comes later."""
 
     running: float
     lateness: float = 0.0
@@ -19,6 +19,7 @@ class Cost:
 
     @property
     def direct(self) -> float:
+        """The cost before knock-on delay."""
         return self.running + self.lateness + self.slowing
 
     @property
@@ -28,7 +29,10 @@ class Cost:
 
 @dataclass(frozen=True)
 class Wait:
-    """The train stands at `station` from `start`, when it is ready to leave, for `seconds` more."""
+    """A wait of `seconds` at `station` from `start`, when the train is ready to leave.
+
+    `train_ids` and `closures` are its causes.
+    """
 
     station: int
     start: int
@@ -39,10 +43,11 @@ class Wait:
 
 @dataclass(frozen=True)
 class Slowed:
-    """`forced_s` is what the new train forces on this one directly, added over the sections.
+    """A planned train that the new path delays.
 
-    With all knock-on it runs at most `delay_s` late, and ends `final_delay_s` late. The larger of
-    `forced_s` and `delay_s` is what `cost` pays for.
+    `forced_s` is the delay forced on it directly, summed over the sections. Including knock-on
+    delay, it is at most `delay_s` late, and ends `final_delay_s` late. `cost` is the price of the
+    larger of `forced_s` and `delay_s`.
     """
 
     train_id: int
@@ -54,7 +59,10 @@ class Slowed:
 
 @dataclass(frozen=True)
 class Alternative:
-    """The proposal holds the new train, and then those it slows. It adds no conflict."""
+    """One path on offer. Its proposal adds no conflict.
+
+    The proposal holds the new train first, followed by the trains that it slows.
+    """
 
     proposal: Proposal
     cost: Cost
@@ -69,14 +77,15 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Insertion(Result):
-    """The proposal is that of the first alternative, and the objective its total cost.
+    """The result of a path request. The proposal and objective are the first alternative's.
 
-    `searched` is the least cost before knock-on, which all methods agree on. The status is optimal
-    if knock-on has left the first alternative as good as that.
+    `searched` is the least cost before knock-on delay, on which all methods agree. The status is
+    optimal if the first alternative, with its knock-on delay, costs no more than that.
 
-    `fastest_s` is the run on a clear line. Where there is no path, `wanted` is that run at the
-    time asked for, `blockers` are its conflicts, and `nearest_deadline` is the first that can be
-    met. If only a later departure than the window allows will do, that is `nearest_departure`.
+    `fastest_s` is the journey time on a clear line. If there is no path, `wanted` is the train that
+    would make that run at the requested time, `blockers` are its conflicts, and `nearest_deadline`
+    is the earliest deadline that can be met. `nearest_departure` is set if meeting it needs a
+    departure after the window.
     """
 
     fastest_s: int = 0

@@ -1,4 +1,4 @@
-"""The routes that a request may take."""
+"""Chooses the routes to try for a path request."""
 
 from functools import lru_cache
 from itertools import pairwise
@@ -15,9 +15,10 @@ from railgui.model.project import Project
 def reasonable_routes(
     network: Network, origin: int, destination: int, via: tuple[int, ...] = ()
 ) -> tuple[Route, ...]:
-    """The routes that are no great detour and pass all of `via`, shortest first.
+    """Return the routes without a large detour that pass all of `via`, shortest first.
 
-    If none does, the one that goes through `via` in the order given, without turning back.
+    If there are none, return the route through `via` in the given order, unless it repeats a
+    station.
     """
     _require_known(network, (origin, destination, *via))
     router = Router(network)
@@ -39,6 +40,11 @@ def reasonable_routes(
 
 
 def routes_of(project: Project, request: PathRequest) -> tuple[Route, ...]:
+    """Return the request's own route, or else the reasonable ones.
+
+    A replaced train's route comes first, and is the only one if it is not among the reasonable
+    ones.
+    """
     network, via = project.network, tuple(stop.station for stop in request.stops)
     if request.route:
         _require_known(network, request.route + via)
@@ -53,7 +59,7 @@ def routes_of(project: Project, request: PathRequest) -> tuple[Route, ...]:
     own = () if request.replaces is None else tuple(project.trains[request.replaces].calls.stations)
     if not own or (own[0], own[-1]) != ends or not set(via) <= set(own):
         return reasonable_routes(network, *ends, via)
-    # A train that turns back, or takes the long way round, does so for a reason.
+    # A train that turns back or makes a detour keeps its route.
     others = reasonable_routes(network, *ends, via) if len(set(own)) == len(own) else ()
     return (own, *(route for route in others if route != own)) if own in others else (own,)
 

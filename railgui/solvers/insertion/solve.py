@@ -1,4 +1,4 @@
-"""From a request to checked proposals."""
+"""The entry points: answer a path request, or compare the search methods on it."""
 
 import time
 from dataclasses import dataclass, replace
@@ -11,17 +11,17 @@ from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.ranking import ranked_paths
 from railgui.solvers.insertion.refusal import refusal
 from railgui.solvers.insertion.result import Insertion
-from railgui.solvers.insertion.search.methods import TooManyStringsError
+from railgui.solvers.insertion.search.methods import TooManyCombinationsError
 from railgui.solvers.insertion.search.periods import fastest_s
 
 __all__ = ["Insertion", "MethodResult", "PathRequest", "compare_methods", "insert"]
 
 
 def insert(traffic: Traffic, request: PathRequest) -> Insertion:
-    """The cheapest paths on any reasonable route. None of them adds a conflict."""
+    """Return the cheapest paths on any reasonable route. None of them adds a conflict."""
     started = time.perf_counter()
-    task = InsertionProblem(traffic, request)
-    ranked, cheapest = ranked_paths(task)
+    problem = InsertionProblem(traffic, request)
+    ranked, cheapest = ranked_paths(problem)
     searched = cheapest.cost().direct if cheapest else None
     if ranked and cheapest:
         key, path, best = ranked[0]
@@ -34,17 +34,17 @@ def insert(traffic: Traffic, request: PathRequest) -> Insertion:
             best.proposal,
             best.cost.total,
             bound,
-            fastest_s=fastest_s(path.graph.pace),
+            fastest_s=fastest_s(path.graph.pattern),
             alternatives=tuple(item.alternative for item in ranked),
         )
     else:
-        result = refusal(traffic, task, cheapest)
+        result = refusal(traffic, problem, cheapest)
     return replace(result, searched=searched, seconds=time.perf_counter() - started)
 
 
 @dataclass(frozen=True)
 class MethodResult:
-    """One method's answer. `cost` is before knock-on. A method that refused has no `status`."""
+    """One method's result. `cost` excludes knock-on; `status` is None if it refused to run."""
 
     method: Method
     status: Status | None
@@ -54,10 +54,9 @@ class MethodResult:
 
 
 def compare_methods(traffic: Traffic, request: PathRequest) -> tuple[MethodResult, ...]:
-    """The request answered by each method in turn."""
-    InsertionProblem(
-        traffic, request
-    )  # finds the routes, so that the first method does not pay for them
+    """Answer the request with each search method in turn."""
+    # Fill the cache of routes, so that the first method's time does not include finding them.
+    InsertionProblem(traffic, request)
     trials = []
     for method in Method:
         started = time.perf_counter()
@@ -66,7 +65,7 @@ def compare_methods(traffic: Traffic, request: PathRequest) -> tuple[MethodResul
             trials.append(
                 MethodResult(method, result.status, result.searched, result.seconds, result.reason)
             )
-        except TooManyStringsError as error:
+        except TooManyCombinationsError as error:
             trials.append(
                 MethodResult(method, None, None, time.perf_counter() - started, str(error))
             )

@@ -1,4 +1,4 @@
-"""The checker's word on a proposal, in a timetable that may have conflicts already."""
+"""Checks that a proposal adds no conflict to a timetable that may have some already."""
 
 from collections.abc import Collection
 
@@ -11,23 +11,28 @@ from railgui.solvers.insertion.problem import InsertionProblem
 
 
 class ProposalVerifier:
-    """Looks up the old conflicts of a slowed train only once it is found to have any."""
+    """Checks the proposals of one problem against the conflicts that existed before.
 
-    def __init__(self, task: InsertionProblem) -> None:
-        self._task = task
-        self._known = {task.train_id}
+    A train's existing conflicts are computed only once a proposal shows it in a conflict.
+    """
+
+    def __init__(self, problem: InsertionProblem) -> None:
+        self._problem = problem
+        self._known = {problem.train_id}
         self._old: dict[Conflict, None] = {}
 
     def new_conflicts(self, proposal: Proposal) -> list[Conflict]:
-        """The conflicts that the proposal would add, or make worse."""
-        task, ids = self._task, {train.id for train in proposal.trains}
-        project = proposal.apply(task.project)
-        found = conflicts_of(task.traffic, project, ids) + _broken_links(project, ids)
+        """Return the conflicts that the proposal would add or make worse."""
+        problem, ids = self._problem, {train.id for train in proposal.trains}
+        project = proposal.apply(problem.project)
+        found = conflicts_of(problem.traffic, project, ids) + _broken_links(project, ids)
         involved = {train for conflict in found for train in conflict.train_ids}
         if unknown := (involved & ids) - self._known:
-            self._old |= dict.fromkeys(conflicts_of(task.traffic, task.traffic.project, unknown))
+            self._old |= dict.fromkeys(
+                conflicts_of(problem.traffic, problem.traffic.project, unknown)
+            )
             self._known |= unknown
-        old = [*self._old, *_broken_links(task.project, ids)] if found else []
+        old = [*self._old, *_broken_links(problem.project, ids)] if found else []
         # One old conflict excuses one new one, so those that stay as they are come first.
         unchanged = set(found) & set(old)
         old = [conflict for conflict in old if conflict not in unchanged]

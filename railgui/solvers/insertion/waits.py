@@ -1,4 +1,4 @@
-"""Whom a path waits for."""
+"""Finds the trains and closures that cause each wait of a path."""
 
 from collections.abc import Iterator
 
@@ -9,25 +9,26 @@ from railgui.solvers.insertion.search.paths import FoundPath
 
 
 def waits_of(path: FoundPath) -> Iterator[Wait]:
-    pace = path.graph.pace
+    """Yield a `Wait` for each station where the path stands longer than its dwell."""
+    pattern = path.graph.pattern
     for position, step in enumerate(path.steps):
-        ready = step.arrival + pace.dwells.get(position, 0)
+        ready = step.arrival + pattern.dwells.get(position, 0)
         if (seconds := step.departure - ready) > 0:
             trains, closures = next(filter(any, _in_the_way(path, position, seconds)), ([], []))
             unique = tuple(dict.fromkeys(trains)), tuple(dict.fromkeys(closures))
-            yield Wait(pace.route[position], ready, seconds, *unique)
+            yield Wait(pattern.route[position], ready, seconds, *unique)
 
 
 def _in_the_way(
     path: FoundPath, start: int, sooner: int
 ) -> Iterator[tuple[list[int], list[Closure]]]:
-    """What the train would have met had it left `sooner`: in each section, then in each station.
+    """Yield what the train would meet if it left `sooner`: by section, then by station.
 
-    The cause may lie several stations on, where there is no room to wait.
+    The cause of a wait may lie several stations ahead, if there is no room to wait in between.
     """
-    graph, steps, route = path.graph, path.steps, path.graph.pace.route
+    graph, steps, route = path.graph, path.steps, path.graph.pattern.route
 
-    network, restrictions = graph.task.project.network, graph.task.traffic.restrictions
+    network, restrictions = graph.problem.project.network, graph.problem.traffic.restrictions
 
     def just_ended(closures: list[ClosedPeriod], begins: int) -> list[Closure]:
         return [c.closure for c in closures if begins - sooner < c.period.enter_from <= begins]

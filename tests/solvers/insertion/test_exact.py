@@ -33,8 +33,10 @@ def period_to_search(request, cost, departure, arrival):
     return max(0, time - reach), time + late
 
 
-def cheapest_path(task):
-    paths = paths_in_order(task, task.paces[0], task.request.slow_others, lambda: UNBOUNDED)
+def cheapest_path(problem):
+    paths = paths_in_order(
+        problem, problem.patterns[0], problem.request.slow_others, lambda: UNBOUNDED
+    )
     return next((path for path in paths if isinstance(path, FoundPath)), None)
 
 
@@ -49,11 +51,11 @@ def check_case(seed, priced, seen):
     ranked, path = ranked_paths(InsertionProblem(before.traffic, request))
     found, proposals = summary(path), [item.alternative.proposal for item in ranked]
     for method in (Method.SHORTEST_PATH, Method.ENUMERATE):
-        task = InsertionProblem(before.traffic, replace(request, method=method))
-        other = cheapest_path(task)
+        problem = InsertionProblem(before.traffic, replace(request, method=method))
+        other = cheapest_path(problem)
         assert summary(other) == found, (seed, method)
         if other and other.calls() != path.calls():
-            proposals += [item.alternative.proposal for item in ranked_paths(task)[0]]
+            proposals += [item.alternative.proposal for item in ranked_paths(problem)[0]]
     cost, departure, arrival, _ = found or (None,) * 4
     period = period_to_search(request, cost, departure, arrival)
     assert found == brute_force(project, request, route, category, *period), seed

@@ -16,7 +16,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status
 from railgui.solvers.insertion import messages
 from railgui.solvers.insertion.routes import reasonable_routes
-from railgui.solvers.insertion.search.methods import MOST_STRINGS, TooManyStringsError
+from railgui.solvers.insertion.search.methods import MOST_COMBINATIONS, TooManyCombinationsError
 from railgui.solvers.insertion.solve import compare_methods, insert
 from tests.benchmarks.large import large_project
 from tests.railways import A, B, C, D, railway, t, with_parts, with_trains
@@ -211,11 +211,11 @@ def test_enumeration_refuses_with_its_count_and_the_others_agree():
         1, 16, t("9:00"), speed_kmh=90.0, method=Method.ENUMERATE, delay_price=1.0
     )
     request = replace(request, slow_others=True)
-    with pytest.raises(TooManyStringsError) as refused:
+    with pytest.raises(TooManyCombinationsError) as refused:
         insert(traffic, request)
     error = pickle.loads(pickle.dumps(refused.value))
-    assert error.strings > MOST_STRINGS
+    assert error.combinations > MOST_COMBINATIONS
     dp, shortest, enumerated = compare_methods(traffic, request)
     assert dp.cost == shortest.cost is not None
     assert enumerated.cost is None
-    assert f"{error.strings:,}" in enumerated.reason
+    assert f"{error.combinations:,}" in enumerated.reason

@@ -1,4 +1,4 @@
-"""A planned train while it is being put back."""
+"""The delays of one planned train while a path is being fitted in."""
 
 from dataclasses import replace
 
@@ -13,19 +13,21 @@ from railgui.solvers.insertion.problem import InsertionProblem
 _LONGEST_DELAY_S = 3 * HOUR
 
 
-class StuckError(Exception):
-    """The trains in the way of a path cannot be put back without a new conflict."""
+class CannotFitError(Exception):
+    """The trains in the way of a path cannot be delayed without a new conflict."""
 
 
 class DelayedTrain:
-    """Its events are numbered: call p arrives at 2p and leaves at 2p + 1. Each is `late` by so
-    many seconds, on every day that the train runs. It catches up only where a least time is known.
+    """A planned train with a delay in seconds, `late`, for each of its events.
+
+    Event 2p is the arrival of call p, and 2p + 1 its departure. Delays apply on every day that the
+    train runs. The train makes up time only where a least running time or dwell is known.
     """
 
-    def __init__(self, task: InsertionProblem, train: Train) -> None:
-        self.train, self._tariff = train, task.tariff
-        self._runner = task.project, train.category, train.stock
-        category = task.project.category(train.category)
+    def __init__(self, problem: InsertionProblem, train: Train) -> None:
+        self.train, self._cost_model = train, problem.cost_model
+        self._runner = problem.project, train.category, train.stock
+        category = problem.project.category(train.category)
         table = train.calls.table
         self.stations: list[int] = train.calls.stations
         self.times: list[int] = train.expected.table[:, TIMES].ravel().tolist()
@@ -38,14 +40,15 @@ class DelayedTrain:
             any(self._least)
             or category.speed_kmh
             or category.running_s
-            or task.project.physics.consists
+            or problem.project.physics.consists
         ):
             self._spare[:-1] = map(self._spare_s, range(len(self.times) - 1))
 
     def hold(self, event: int, late: int, stand: bool = False) -> None:
-        """Make an event this late, and those after it as late as they then must be.
+        """Delay an event to `late` seconds, and the following events as far as necessary.
 
-        Before a pass the train slows down, unless it has to `stand` to leave the section free.
+        A passing train is slowed on the run before, unless it must `stand` to keep the section
+        free.
         """
         position, leaves = divmod(event, 2)
         if leaves and stand and position and not self._stops[position]:
@@ -56,17 +59,19 @@ class DelayedTrain:
         self._push(event, late)
 
     def retimed(self) -> Train:
+        """Return the train with the delays added to its calls."""
         table = self.train.calls.table.astype(np.int64)
         late = np.array(self.late).reshape(-1, 2)
         table[:, TIMES] += late
         table[:, Column.STOP] = self._stops
-        # An estimate follows its neighbours, so a time that moved otherwise is one no longer.
+        # An estimate is interpolated, so a time that moved unlike its neighbours is now exact.
         table[1:-1, Column.ESTIMATED] *= (late[1:-1] == late[:-2, 1:]).all(axis=1) & (
             late[1:-1, 1] == late[2:, 0]
         )
         return replace(self.train, calls=Calls.from_table(table, self.train.calls.tracks))
 
     def _stop_at(self, position: int) -> None:
+        """Turn a pass into a stop, adding the time lost in braking and starting."""
         self._stops[position] = True
         for event in (2 * position - 1, 2 * position + 1):
             if least := self._least_run_s(event // 2):
@@ -78,8 +83,8 @@ class DelayedTrain:
         if late <= lates[event]:
             return
         off_the_clock = late > _LONGEST_DELAY_S or self.times[-1] + late > LATEST
-        if off_the_clock or self._tariff.is_past(self.times[event]):
-            raise StuckError
+        if off_the_clock or self._cost_model.is_past(self.times[event]):
+            raise CannotFitError
         for later in range(event, len(lates)):
             if late <= lates[later]:
                 break
@@ -90,7 +95,7 @@ class DelayedTrain:
         return self._planned[event + 1] - self._planned[event]
 
     def _spare_s(self, event: int) -> int:
-        """What the train can make up between this event and the next."""
+        """Return the time that the train can make up between this event and the next."""
         least = self._least[event]
         if event % 2:
             step = self.stations[event // 2], self.stations[event // 2 + 1]

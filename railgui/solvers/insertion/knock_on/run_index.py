@@ -1,4 +1,4 @@
-"""The planned runs near any run, one at a time, for following a delay from train to train."""
+"""An index of planned runs by section, track and time, for propagating delay."""
 
 from bisect import bisect_left, bisect_right
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from railgui.rules.traffic import Traffic
 
 
 class PlannedRun(NamedTuple):
-    """A run as planned. Runs sort in the order of entry."""
+    """One run at its planned times. Runs sort by their time of entry."""
 
     enter: int
     leave: int
@@ -31,32 +31,32 @@ class PlannedRun(NamedTuple):
 
 
 def _table(rows: CallTable, tracks: Ints) -> Ints:
-    """A row for each run, with the columns of `PlannedRun`."""
+    """Return an array with a row for each run and the columns of `PlannedRun`."""
     when = (rows.departure, rows.next_arrival, rows.train, rows.day, rows.position)
     where = (rows.section, tracks, rows.forward)
     return np.column_stack((*when, *where, rows.weekday_mask, rows.category, rows.braking_m))
 
 
 class RunIndex:
-    """Reads the traffic an hour at a time, since a delay seldom spreads far."""
+    """Looks up planned runs. It indexes an hour at a time, as delay seldom spreads far."""
 
     def __init__(self, traffic: Traffic) -> None:
         self.traffic = traffic
         self._reach: list[int] = traffic.separation.run_reach.tolist()
         self._closed = {closed.place for closed in traffic.restrictions.section_closures}
         self._blocks: dict[int, tuple[Ints, Ints]] = {}
-        self._lanes: dict[tuple[int, int, int], _Lane] = {}
+        self._by_track: dict[tuple[int, int, int], _TrackRuns] = {}
         self._trains: dict[int, tuple[Ints, Ints]] = {}
 
     def near(self, section: int, track: int, enter: int, leave: int) -> list[PlannedRun]:
-        """The runs that can be in the way of this one. Some may come twice."""
+        """Return the runs that could conflict with one at these times, possibly repeated."""
         reach, runs = self._reach[section], []
         for block in range(enter // HOUR, (leave + reach) // HOUR + 1):
-            runs += self._lane(section, track, block).between(enter - reach, leave + reach)
+            runs += self._track_runs(section, track, block).between(enter - reach, leave + reach)
         return runs
 
     def runs_of(self, train: int, around: int) -> dict[int, PlannedRun]:
-        """A train's runs by position, on the day that brings it nearest to a time."""
+        """Return a train's runs by position, on the day when it is nearest to `around`."""
         if train not in self._trains:
             rows = self.traffic.visits_of([train])
             tracks = self.traffic.values.tracks[rows.section]
@@ -81,12 +81,12 @@ class RunIndex:
             if other[:5] == run[:5]
         )
 
-    def _lane(self, section: int, track: int, block: int) -> "_Lane":
-        if (section, track, block) not in self._lanes:
-            lanes, table = self._block(block)
-            first, last = lanes.searchsorted([section * 16 + track, section * 16 + track + 1])
-            self._lanes[section, track, block] = _Lane(table[first:last])
-        return self._lanes[section, track, block]
+    def _track_runs(self, section: int, track: int, block: int) -> "_TrackRuns":
+        if (section, track, block) not in self._by_track:
+            track_keys, table = self._block(block)
+            first, last = track_keys.searchsorted([section * 16 + track, section * 16 + track + 1])
+            self._by_track[section, track, block] = _TrackRuns(table[first:last])
+        return self._by_track[section, track, block]
 
     def _block(self, block: int) -> tuple[Ints, Ints]:
         if block not in self._blocks:
@@ -95,23 +95,23 @@ class RunIndex:
             regions = Regions.of(np.arange(len(tracks)), start, start + HOUR, wide)
             rows = self.traffic.runs(regions)
             track, _ = assign_tracks(self.traffic, rows)
-            lanes = rows.section * 16 + track
-            order = lanes.argsort(kind="stable")
-            self._blocks[block] = lanes[order], _table(rows, track)[order]
+            track_keys = rows.section * 16 + track
+            order = track_keys.argsort(kind="stable")
+            self._blocks[block] = track_keys[order], _table(rows, track)[order]
         return self._blocks[block]
 
 
-class _Lane:
-    """The runs of one track in order of entry. Most are never asked for, so they stay packed."""
+class _TrackRuns:
+    """The runs on one track in order of entry, converted from array rows only when needed."""
 
     def __init__(self, table: Ints) -> None:
         self._table = table
         self._entries: list[int] = table[:, 0].tolist()
-        self._gone: list[int] = np.maximum.accumulate(table[:, 1]).tolist()
+        self._latest_exits: list[int] = np.maximum.accumulate(table[:, 1]).tolist()
         self._runs: dict[int, PlannedRun] = {}
 
     def between(self, first: int, last: int) -> list[PlannedRun]:
-        rows = range(bisect_left(self._gone, first), bisect_right(self._entries, last))
+        rows = range(bisect_left(self._latest_exits, first), bisect_right(self._entries, last))
         return [self._runs.get(row) or self._unpacked(row) for row in rows]
 
     def _unpacked(self, row: int) -> PlannedRun:

@@ -1,4 +1,4 @@
-"""How labels cross the graph's arcs, backward from the destination. All methods share this."""
+"""Propagates labels backward across sections and stations. All search methods use these steps."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -15,46 +15,49 @@ Gap = tuple[int, int]
 
 
 class PathStart(NamedTuple):
-    """A whole path: its key, when it leaves, and all that follows."""
+    """A complete path: its key, its departure, and the chain of moves that follows."""
 
     key: int
     departure: int
     move: Move | None
 
     def steps(self) -> list[GraphStep]:
+        """Return the path's times at each station, by following the moves."""
         steps, stop, move = [], True, self.move
         arrival = time = self.departure
         while move:
-            not_before, seconds, way, move = move
+            not_before, seconds, slot, move = move
             later = max(not_before, time + seconds)
-            if way:
-                steps.append(GraphStep(arrival, time, stop, way))
+            if slot:
+                steps.append(GraphStep(arrival, time, stop, slot))
                 arrival = later
-            time, stop = later, not way
+            time, stop = later, not slot
         return [*steps, GraphStep(arrival, arrival, True, None)]
 
 
 def gap_of(move: Move | None) -> Gap:
-    """The gap that a departure takes."""
+    """Return the track and gap number of the slot in which a move runs."""
     assert move and move[2]
     return move[2].track, move[2].gap
 
 
 class Arcs:
-    """The arcs of a graph, without whatever could only end in a key of `bound` or more."""
+    """The backward steps of a search. They drop labels that cannot give a key under `bound`."""
 
     def __init__(self, graph: LayeredGraph, bound: int) -> None:
-        self.graph, self._bound, self._tariff = graph, bound, graph.task.tariff
+        self.graph, self._bound, self._cost_model = graph, bound, graph.problem.cost_model
 
     def finishes(self) -> States:
-        """The arrivals at the destination."""
+        """Return the labels for arriving at the destination."""
         graph, layer = self.graph, self.graph.layer(self.graph.last)
-        ends: list[Label] = [(*line, None) for line in self._tariff.finish_lines(*graph.spans[-1])]
+        ends: list[Label] = [
+            (*line, None) for line in self._cost_model.finish_lines(*graph.spans[-1])
+        ]
         ends = [part for span in layer.presence for part in within(ends, *span)]
         return {True: self._arriving(graph.last, ends)}
 
     def run(self, position: int, arriving: States) -> States:
-        """The departures from `position` that make these arrivals at the next. They may overlap."""
+        """Return the departures from `position` that lead to these arrivals. They may overlap."""
         graph = self.graph
         by_start: dict[int, list[Label]] = {}
         leaving: States = {}
@@ -71,7 +74,7 @@ class Arcs:
         return leaving
 
     def stand(self, position: int, leaving: States) -> States:
-        """The arrivals at `position` that make these departures, the cheapest for each second."""
+        """Return the cheapest arrivals at `position` that lead to these departures."""
         layer = self.graph.layer(position)
         arriving: States = {}
         given, best = None, []
@@ -89,7 +92,7 @@ class Arcs:
         }
 
     def departures(self, leaving: States) -> list[Label]:
-        """What the request and the origin allow of these departures."""
+        """Return the parts of these departures that the request and the origin allow."""
         first, last = self.graph.departures
         free = self.graph.layer(0).presence
         parts = []
@@ -102,23 +105,25 @@ class Arcs:
         return parts
 
     def starts(self, leaving: States) -> Iterator[PathStart]:
-        """The best second of each departure."""
+        """Yield a complete path for each departure label, leaving at its cheapest second."""
         for first, last, base, slope, move in self.departures(leaving):
-            time = first if slope > self._tariff.start_slope else last
-            key = base + slope * time + self._tariff.start_key(time)
+            time = first if slope > self._cost_model.start_slope else last
+            key = base + slope * time + self._cost_model.start_key(time)
             if key < self._bound:
                 yield PathStart(key, time, move)
 
     def least_key(self, position: int, label: Label) -> int:
-        """No path is cheaper with this arrival: it supposes a clear line up to here."""
+        """Return a lower bound on the key of paths with this arrival, assuming a clear line."""
         first, last, base, slope, _ = label
-        time = first if slope > self._tariff.start_slope else last
-        return base + slope * time + self._tariff.start_key(time - self.graph.fastest[position][0])
+        time = first if slope > self._cost_model.start_slope else last
+        return (
+            base + slope * time + self._cost_model.start_key(time - self.graph.fastest[position][0])
+        )
 
     def _arriving(self, position: int, labels: list[Label]) -> list[Label]:
-        """The parts at which the train may arrive, and still keep under the bound."""
-        over = self._tariff.start_key(-self.graph.fastest[position][0]) - self._bound
-        gain, parts = self._tariff.start_slope, []
+        """Return the parts of the labels at which arrival is allowed and under the bound."""
+        over = self._cost_model.start_key(-self.graph.fastest[position][0]) - self._bound
+        gain, parts = self._cost_model.start_slope, []
         for span in self.graph.layer(position).arrivals:
             for label in within(labels, *span):
                 first, last, base, slope, move = label
@@ -132,7 +137,10 @@ class Arcs:
 
 
 def _entries(slots: list[Slot], arrivals: list[Label]) -> list[Label]:
-    """Later is never better within a label, so a run always leaves as early as it may."""
+    """Return the labels for entering a section through `slots` to make these arrivals.
+
+    Within a label later is never cheaper, so each run leaves the section as early as it can.
+    """
     found: list[Label] = []
     soonest, latest = arrivals[0][0], arrivals[-1][1]
     for slot in slots:
@@ -140,13 +148,13 @@ def _entries(slots: list[Slot], arrivals: list[Label]) -> list[Label]:
         if leave_to < soonest or leave_from > latest:
             continue
         leave_from, leave_to = max(leave_from, enter_from + least), min(leave_to, enter_to + most)
-        since, dearest = enter_from, UNBOUNDED
+        since, highest_key = enter_from, UNBOUNDED
         for first, last, base, slope, then in within(arrivals, leave_from, leave_to):
             move, key = (first, least, slot, then), base + slope * first
-            # Entries that dawdle so as not to come too soon, and then those at full speed.
-            # No entry dawdles if it can make the label before, and that one is no dearer.
-            a, b = since if dearest <= key else enter_from, first - least - 1
-            since, dearest = last - least + 1, base + slope * last
+            # First the entries that run slowly so as not to arrive too soon, then those at full
+            # speed. An entry that can make the previous label at no more cost never runs slowly.
+            a, b = since if highest_key <= key else enter_from, first - least - 1
+            since, highest_key = last - least + 1, base + slope * last
             if a <= b and (a := max(a, first - most)) <= (b := min(b, enter_to)):
                 label = (a, b, key, 0, move)
                 found += _charged(label, slot, first) if behind else (label,)
@@ -158,7 +166,10 @@ def _entries(slots: list[Slot], arrivals: list[Label]) -> list[Label]:
 
 
 def _charged(label: Label, slot: Slot, leaves: int | None) -> list[Label]:
-    """Add the delay to the trains behind, for a run that ends at `leaves`, or at full speed."""
+    """Add the cost of delaying the trains behind, splitting the label where the slope changes.
+
+    The run ends at `leaves`, or runs at full speed if that is None.
+    """
     first, last, base, slope, move = label
     bends = []
     for _, _, enter_to, leave_to, _, price in slot.behind:
@@ -184,9 +195,9 @@ def _passes(layer: Layer, departures: list[Label]) -> list[Label]:
 
 
 def _stops(layer: Layer, departures: list[Label], must_wait: bool) -> list[Label]:
-    """A train that stands leaves by the cheapest departure that is still to come.
+    """Return the labels for arriving to stop, each with the cheapest departure still to come.
 
-    It `must_wait` where a stop without waiting is no better than a pass that is known already.
+    With `must_wait`, stops without a wait are omitted, as a known pass is at least as good.
     """
     found: list[Label] = []
     dwell = layer.dwell_s
@@ -196,12 +207,12 @@ def _stops(layer: Layer, departures: list[Label], must_wait: bool) -> list[Label
             key = label[2] + label[3] * label[0]
             if not worthwhile or key <= worthwhile[-1][0]:
                 worthwhile.append((key, label))
-        missed, dearest = since, UNBOUNDED
+        missed, highest_key = since, UNBOUNDED
         for key, (first, last, base, slope, then) in reversed(worthwhile):
             move = (first, dwell, None, then)
-            if dearest <= key:
+            if highest_key <= key:
                 since = missed
-            missed, dearest = last - dwell + 1, base + slope * last
+            missed, highest_key = last - dwell + 1, base + slope * last
             if since < first - dwell:
                 found.append((since, first - dwell - 1, key + STOP, 0, move))
             if not must_wait:

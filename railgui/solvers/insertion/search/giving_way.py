@@ -1,4 +1,4 @@
-"""The slots of a section in which planned trains may give way to the new one."""
+"""Finds the slots of a section when planned trains may be delayed to let the new train through."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -14,20 +14,23 @@ _LEAVE_FROM = attrgetter("leave_from")
 
 
 def forced_s(run: Neighbour, enter: int, leave: int) -> int:
-    """How long a planned run is put back by a new one. One that is clear ahead is not."""
+    """Return the delay that a new run at these times forces on a planned run."""
     if enter >= run.enter_from and leave >= run.leave_from:
         return 0
     return max(0, enter - run.enter_to, leave - run.leave_to)
 
 
 class GivingWay:
-    """Finds a slot for each set of runs that can be the ones clear ahead of the new train."""
+    """Makes the slots of a track: one for each set of runs that can be ahead of the new train.
 
-    def __init__(self, section: SectionSlots, tariff: CostModel) -> None:
+    The runs behind it limit the slot if they may not be slowed, and otherwise add to its cost.
+    """
+
+    def __init__(self, section: SectionSlots, cost_model: CostModel) -> None:
         self._section, runs = section, section.runs
         facts = zip(runs.train.tolist(), runs.departure.tolist(), runs.day.tolist(), strict=True)
         self._trains = [
-            (train, None if tariff.is_past(entry, day) else tariff.delay_units(train))
+            (train, None if cost_model.is_past(entry, day) else cost_model.delay_units(train))
             for train, entry, day in facts
         ]
 
@@ -62,9 +65,11 @@ class GivingWay:
 
 
 def _sets_ahead(runs: list[Neighbour]) -> Iterator[tuple[int, Span, list[Neighbour]]]:
-    """How many runs have entered, the earliest entry and exit, and those of them not yet ahead.
+    """Yield each set of runs that can be ahead of the new train.
 
-    That list is empty unless planned runs overtake one another, as those of different weekdays may.
+    Each item is the number of runs that have entered, the earliest entry and exit behind the set,
+    and the entered runs outside it. There are such runs only where planned runs overtake each
+    other, as those of different weekdays may.
     """
     yield 0, (-FOREVER, -FOREVER), []
     by_exit: list[Neighbour] = []

@@ -1,4 +1,4 @@
-"""The layered graph: for each station the windows to stand in, for each section the slots."""
+"""The search graph of one route: free windows in each station, and slots in each section."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,10 +14,11 @@ from railgui.solvers.insertion.search.spans import clipped, intersection, withou
 
 @dataclass(frozen=True)
 class Layer:
-    """One station. `states` says whether the train may stop (True) and may pass (False).
+    """The times at which the train may use one station.
 
-    A pass lies within `presence`, and a stop within one of `stands`. Both begin within `arrivals`.
-    Where not every track holds the train, `tracks` has the stands of each that does.
+    `states` holds True if it may stop, and False if it may pass. A pass lies within `presence`, and
+    a stop within one span of `stands`. Both begin within `arrivals`. If some tracks are too short
+    for the train, `tracks` has the free spans of each of the others.
     """
 
     presence: list[Span]
@@ -29,7 +30,7 @@ class Layer:
 
 
 class GraphStep(NamedTuple):
-    """The train at one station, and the slot by which it leaves."""
+    """A path's times at one station, and the slot in which it leaves."""
 
     arrival: int
     departure: int
@@ -38,25 +39,30 @@ class GraphStep(NamedTuple):
 
 
 class LayeredGraph:
-    """All paths that leave and arrive within `period`. With `slowing`, others may give way.
+    """The graph of all paths that depart and arrive within `period`.
 
-    Layers and slots are made when a search first reaches them, as many searches end early.
+    With `slowing`, planned trains may give way. Layers and slots are built on first use, because
+    many searches end early.
     """
 
     def __init__(
-        self, task: InsertionProblem, pace: RunningPattern, period: Span, slowing: bool = False
+        self,
+        problem: InsertionProblem,
+        pattern: RunningPattern,
+        period: Span,
+        slowing: bool = False,
     ) -> None:
-        self.task, self.pace, self._slowing = task, pace, slowing
-        self.last = len(pace.route) - 1
-        self.fastest = times = pace.fastest()
+        self.problem, self.pattern, self._slowing = problem, pattern, slowing
+        self.last = len(pattern.route) - 1
+        self.fastest = times = pattern.fastest()
         earliest, latest = period
         self.spans = [(earliest + arrives, latest - times[-1][1] + left) for arrives, left in times]
-        self.departures = earliest, min(latest, task.request.departures[1])
+        self.departures = earliest, min(latest, problem.request.departures[1])
         self.windows = FreeWindows(
-            task.reach(latest), pace.route, self.spans, task.traits(pace), task.days
+            problem.reach(latest), pattern.route, self.spans, problem.traits(pattern), problem.days
         )
-        self._stretch = Fraction(str(task.request.stretch_percent)) / 100
-        self._links = list(task.link_bounds(pace.route))
+        self._stretch = Fraction(str(problem.request.stretch_percent)) / 100
+        self._links = list(problem.link_bounds(pattern.route))
         self._layers: dict[int, Layer] = {}
         self._sections: dict[int, SectionSlots] = {}
         self._slots: dict[tuple[int, ...], list[Slot]] = {}
@@ -67,7 +73,7 @@ class LayeredGraph:
             for at, arrive_by, _ in self._links:
                 if at == position:
                     arrivals = list(clipped(arrivals, 0, arrive_by))
-            names = self.task.long_tracks(self.pace, position)
+            names = self.problem.long_tracks(self.pattern, position)
             tracks = {
                 name: intersection(presence, self.windows.on_track(position, name))
                 for name in names or ()
@@ -77,8 +83,8 @@ class LayeredGraph:
                 presence if names is None else sorted(set().union(*tracks.values())),
                 tracks,
                 arrivals,
-                (True,) if self.pace.must_stop(position) else (False, True),
-                self.pace.dwells.get(position, 0),
+                (True,) if self.pattern.must_stop(position) else (False, True),
+                self.pattern.dwells.get(position, 0),
             )
         return self._layers[position]
 
@@ -88,8 +94,8 @@ class LayeredGraph:
         return self._sections[position]
 
     def slots(self, position: int, starts: bool, brakes: bool) -> list[Slot]:
-        """The ways to the next station, for a train that stops at either end or not."""
-        least = self.pace.least_s(position, starts, brakes)
+        """Return the slots to the next station. `starts` and `brakes` mean stops at the ends."""
+        least = self.pattern.least_s(position, starts, brakes)
         key = (
             position,
             least,
@@ -98,7 +104,7 @@ class LayeredGraph:
         )
         if key not in self._slots:
             section = self.section(position)
-            gaps = GivingWay(section, self.task.tariff) if self._slowing else None
+            gaps = GivingWay(section, self.problem.cost_model) if self._slowing else None
             slots = section.slots(least, self._longest, gaps)
             for at, _, leave_from in self._links:
                 if at == position:
@@ -124,25 +130,28 @@ class LayeredGraph:
         return self._slots[key]
 
     def has_layout(self, position: int) -> bool:
-        return self.pace.route[position] in self.task.project.layouts.at
+        return self.pattern.route[position] in self.problem.project.layouts.at
 
     def start_matters(self, position: int) -> bool:
-        """Whether the run from this station depends on the train's having stopped there."""
-        return self.has_layout(position) or self.pace.start_matters(position)
+        """Whether the run from this station depends on whether the train stopped there."""
+        return self.has_layout(position) or self.pattern.start_matters(position)
 
     def stop_matters(self, position: int) -> bool:
-        """Whether the run to this station depends on the train's stopping there."""
-        return self.has_layout(position) or self.pace.stop_matters(position)
+        """Whether the run to this station depends on whether the train stops there."""
+        return self.has_layout(position) or self.pattern.stop_matters(position)
 
     def _routes(self, position: int, stops: bool, leaving: bool) -> list[Span] | None:
-        free = self.windows.routes(position, stops, leaving, self.task.stock(self.pace).length_m)
-        for span in self.task.banned.get(self.pace.route[position], ()):
+        """Return when a station route is free to enter or leave by, or None if unrestricted."""
+        free = self.windows.routes(
+            position, stops, leaving, self.problem.stock(self.pattern).length_m
+        )
+        for span in self.problem.banned.get(self.pattern.route[position], ()):
             free = free and [part for each in free for part in without(each, [span])]
         return free
 
     def longest_s(self, position: int) -> int:
-        """No run to the next station takes longer."""
-        least = max(self.pace.least_s(position, True, True), self.section(position).slowest_s)
+        """Return an upper bound on the running time to the next station."""
+        least = max(self.pattern.least_s(position, True, True), self.section(position).slowest_s)
         return self._longest(least)
 
     def _longest(self, least: int) -> int:

@@ -1,6 +1,7 @@
-"""What the rest of a path costs, as a function of the second at which it starts.
+"""Labels: the remaining cost of a path as a piecewise linear function of time.
 
-Such a function is a list of straight pieces, so it is exact to the second at any scale.
+Each label is one linear piece. A function is a sorted list of labels that do not overlap, so it is
+exact to the second over any length of time.
 """
 
 from bisect import bisect_left, bisect_right
@@ -10,11 +11,11 @@ from railgui.rules.windows.section_slots import Slot
 
 # These two are plain tuples because a search makes tens of thousands, and named ones cost double.
 
-# (not before, seconds, way, then): the next time is `seconds` later, but not before the first.
-# The way is the slot of a run, or None for a stop. A pass needs no move.
+# (not_before, seconds, slot, next move): the next time is max(not_before, time + seconds).
+# `slot` is the slot of a run, or None for a stop. A pass needs no move.
 Move = tuple[int, int, Slot | None, "Move | None"]
 
-# (first, last, base, slope, move): from second t within the first two, the rest of the path has
+# (first, last, base, slope, move): from a second t in first..last, the rest of the path has
 # the key base + slope * t. The slope is never negative: within a label, later is never better.
 Label = tuple[int, int, int, int, Move | None]
 
@@ -22,7 +23,7 @@ _FIRST, _LAST = itemgetter(0), itemgetter(1)
 
 
 def within(labels: list[Label], first: int, last: int) -> list[Label]:
-    """The parts from `first` to `last` of labels that are in order and do not overlap."""
+    """Return the parts of sorted, disjoint labels from `first` to `last`."""
     start = bisect_left(labels, first, key=_LAST)
     parts = labels[start : bisect_right(labels, last, start, key=_FIRST)] if first <= last else []
     if parts:
@@ -36,14 +37,14 @@ def within(labels: list[Label], first: int, last: int) -> list[Label]:
 
 
 def negative(first: int, last: int, base: int, slope: int) -> tuple[int, int]:
-    """The seconds from `first` to `last` at which a line is under zero. They may be none."""
+    """Return the range within `first` to `last` where `base + slope * t < 0`. It may be empty."""
     if base + slope * first < 0:
         return first, last if base + slope * last < 0 else (-base - 1) // slope
     return base // -slope + 1 if base + slope * last < 0 else last + 1, last
 
 
 def lower(best: list[Label], label: Label) -> list[Label]:
-    """Put a label into `best` wherever it is cheaper, and return those parts of it."""
+    """Merge a label into `best` wherever it is cheaper, and return those parts of it."""
     first, last, base, slope, move = label
     if not best or best[-1][1] < first:
         best.append(label)
@@ -84,7 +85,7 @@ def lower(best: list[Label], label: Label) -> list[Label]:
 
 
 def cheapest(labels: list[Label]) -> list[Label]:
-    """The least of these labels at every second, in order."""
+    """Return the lower envelope of the labels: the cheapest at each second, in order."""
     best: list[Label] = []
     end = -1
     for label in labels:

@@ -1,6 +1,6 @@
-"""Three exact searches of one graph.
+"""Three exact searches of one graph: dynamic programming, A* and enumeration.
 
-Each gives the best path from every gap at the origin, cheapest first.
+Each yields the best path for every gap in the first section, cheapest first.
 """
 
 import heapq
@@ -14,19 +14,19 @@ from railgui.model.operations.path_request import Method
 from railgui.solvers.insertion.search.arcs import Arcs, Gap, PathStart, States, gap_of
 from railgui.solvers.insertion.search.labels import Label, lower
 
-MOST_STRINGS = 20_000
+MOST_COMBINATIONS = 20_000
 
 
-class TooManyStringsError(InputError):
-    """Enumeration would have to try `strings` strings of decisions."""
+class TooManyCombinationsError(InputError):
+    """Enumeration would have to try too many `combinations` of gaps."""
 
-    def __init__(self, message: str, strings: int = 0) -> None:
+    def __init__(self, message: str, combinations: int = 0) -> None:
         super().__init__(message)
-        self.strings = strings
+        self.combinations = combinations
 
 
-def swept_back(arcs: Arcs) -> States:
-    """The departures from the origin, found station by station."""
+def backward_pass(arcs: Arcs) -> States:
+    """Return the departure labels at the origin, computed station by station from the end."""
     arriving = arcs.finishes()
     for position in range(arcs.graph.last - 1, 0, -1):
         if not any(arriving.values()):
@@ -36,22 +36,25 @@ def swept_back(arcs: Arcs) -> States:
 
 
 def dynamic_programming(arcs: Arcs) -> Iterator[PathStart]:
-    return _one_a_gap(sorted(arcs.starts(swept_back(arcs)), key=_key))
+    """Search in one backward pass, keeping the cheapest label for each second."""
+    return _first_per_gap(sorted(arcs.starts(backward_pass(arcs)), key=_key))
 
 
 def shortest_path(arcs: Arcs) -> Iterator[PathStart]:
-    return _one_a_gap(_a_star(arcs))
+    """Search by A*, with the run on a clear line as the heuristic."""
+    return _first_per_gap(_a_star(arcs))
 
 
 def enumeration(arcs: Arcs) -> Iterator[PathStart]:
-    if (strings := count_strings(arcs)) > MOST_STRINGS:
+    """Try every combination of gaps, unless there are more than `MOST_COMBINATIONS`."""
+    if (combinations := count_combinations(arcs)) > MOST_COMBINATIONS:
         message = tr(
             "Enumeration would try {n} strings of decisions, and it stops at {most}. "
             "Choose another method, or a narrower request",
-            n=f"{strings:,}",
-            most=f"{MOST_STRINGS:,}",
+            n=f"{combinations:,}",
+            most=f"{MOST_COMBINATIONS:,}",
         )
-        raise TooManyStringsError(message, strings)
+        raise TooManyCombinationsError(message, combinations)
     starts: list[PathStart] = []
     unfinished = [(arcs.graph.last - 1, arcs.finishes())]
     while unfinished:
@@ -61,23 +64,23 @@ def enumeration(arcs: Arcs) -> Iterator[PathStart]:
                 unfinished.append((position - 1, arcs.stand(position, leaving)))
             else:
                 starts += arcs.starts(leaving)
-    return _one_a_gap(sorted(starts, key=_key))
+    return _first_per_gap(sorted(starts, key=_key))
 
 
-def count_strings(arcs: Arcs) -> int:
-    """The ways to choose a gap in every section, such that each can lead on to the next."""
+def count_combinations(arcs: Arcs) -> int:
+    """Count the ways to choose a gap in every section so that each can lead to the next."""
     nodes = [(arcs.finishes(), 1)]
     for position in reversed(range(arcs.graph.last)):
-        strings: Counter[Gap] = Counter()
+        combinations: Counter[Gap] = Counter()
         merged: dict[Gap, States] = defaultdict(lambda: defaultdict(list))
         for arriving, onward in nodes:
             for gap, leaving in _by_gap(arcs.run(position, arriving)).items():
-                strings[gap] += onward
+                combinations[gap] += onward
                 for stop, labels in leaving.items():
                     merged[gap][stop] += labels
         if position:
-            nodes = [(arcs.stand(position, merged[gap]), n) for gap, n in strings.items()]
-    return strings.total()
+            nodes = [(arcs.stand(position, merged[gap]), n) for gap, n in combinations.items()]
+    return combinations.total()
 
 
 METHODS: dict[Method, Callable[[Arcs], Iterator[PathStart]]] = {
@@ -88,7 +91,7 @@ METHODS: dict[Method, Callable[[Arcs], Iterator[PathStart]]] = {
 
 
 def _a_star(arcs: Arcs) -> Iterator[PathStart]:
-    """Whole paths in order of key. A label goes on only for the seconds at which it is the best."""
+    """Yield complete paths in order of key, expanding a label only where it is the best."""
     queue: list[tuple[int, int, PathStart | tuple[int, bool, Label]]] = []
     reached: dict[tuple[int, bool], list[Label]] = defaultdict(list)
     order = count(step=-1)  # among equals the newest, which is nearest to the origin
@@ -127,7 +130,7 @@ def _key(start: PathStart) -> int:
     return start.key
 
 
-def _one_a_gap(starts: Iterable[PathStart]) -> Iterator[PathStart]:
+def _first_per_gap(starts: Iterable[PathStart]) -> Iterator[PathStart]:
     seen = set()
     for start in starts:
         if (gap := gap_of(start.move)) not in seen:

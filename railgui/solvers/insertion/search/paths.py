@@ -1,4 +1,4 @@
-"""The paths of one route, in order of cost."""
+"""Yields the paths of one route in order of key, searching ever longer periods."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -33,6 +33,8 @@ _FAR_ENOUGH_S = 4 * HOUR
 
 @dataclass(frozen=True, eq=False)
 class FoundPath:
+    """A path through a graph, with its costs before knock-on delay."""
+
     graph: LayeredGraph
     steps: list[GraphStep]
 
@@ -46,7 +48,7 @@ class FoundPath:
 
     @cached_property
     def forced(self) -> Counter[int]:
-        """For each train that must give way, the seconds forced on it, added over the sections."""
+        """The seconds of delay forced on each train that gives way, summed over the sections."""
         seconds: Counter[int] = Counter()
         for step, ahead in pairwise(self.steps):
             for run in step.slot.behind if step.slot else ():
@@ -55,29 +57,37 @@ class FoundPath:
 
     @cached_property
     def slowing(self) -> int:
-        price = self.graph.task.tariff.delay_units
+        """The cost of the forced delay, in cost units."""
+        price = self.graph.problem.cost_model.delay_units
         return sum((price(train) or 0) * seconds for train, seconds in self.forced.items())
 
     @cached_property
     def key(self) -> int:
-        tariff, stops = self.graph.task.tariff, sum(step.stop for step in self.steps[1:-1])
-        ends = tariff.start_key(self.departure) + tariff.finish_key(self.arrival)
+        """The integer by which paths are compared; see `cost_model`."""
+        cost_model, stops = (
+            self.graph.problem.cost_model,
+            sum(step.stop for step in self.steps[1:-1]),
+        )
+        ends = cost_model.start_key(self.departure) + cost_model.finish_key(self.arrival)
         return ends + self.slowing * COST + self.forced.total() * FORCED + stops * STOP
 
     def cost(self, knock_on: float = 0.0) -> Cost:
-        tariff = self.graph.task.tariff
-        running = tariff.running(self.departure, self.arrival)
-        late = tariff.lateness(self.arrival)
+        cost_model = self.graph.problem.cost_model
+        running = cost_model.running(self.departure, self.arrival)
+        late = cost_model.lateness(self.arrival)
         return Cost(money(running), money(late), money(self.slowing), knock_on)
 
     def calls(self) -> Calls:
-        pace, network = self.graph.pace, self.graph.task.project.network
+        """Return the path as calls, naming tracks where the choice matters."""
+        pattern, network = self.graph.pattern, self.graph.problem.project.network
         calls = []
         for position, (arrival, departure, stop, slot) in enumerate(self.steps):
             wide = slot and has_track_choice(
-                network.section(*pace.route[position : position + 2]).tracks
+                network.section(*pattern.route[position : position + 2]).tracks
             )
-            call = pace.call(position, arrival, departure, stop, slot.track if slot and wide else 0)
+            call = pattern.call(
+                position, arrival, departure, stop, slot.track if slot and wide else 0
+            )
             for name, stands in self.graph.layer(position).tracks.items() if stop else ():
                 if any(first <= arrival and departure <= last for first, last in stands):
                     call = call._replace(track=name)
@@ -88,28 +98,31 @@ class FoundPath:
 
 @dataclass(frozen=True)
 class CostBound:
-    """No path that is still to come has a lower key. What is left may be `far` from the request."""
+    """A lower bound on the keys of the paths that a search has yet to yield.
+
+    `far` means that those paths are all far from the requested time.
+    """
 
     key: int
     far: bool = False
 
 
 def paths_in_order(
-    task: InsertionProblem,
-    pace: RunningPattern,
+    problem: InsertionProblem,
+    pattern: RunningPattern,
     slowing: bool,
     ceiling: Callable[[], int],
     floor: int = 0,
 ) -> Iterator[FoundPath | CostBound]:
-    """The best path from each gap at the origin, from the key `floor` on.
+    """Yield the best path for each gap in the first section, for keys from `floor` up.
 
-    A floor comes before each longer search, so that a caller who has enough is spared it. The
-    `ceiling` is asked each time for the lowest key that the caller has no more use for.
+    A `CostBound` precedes each longer search, so that the caller can stop before it. `ceiling`
+    returns the lowest key that the caller no longer wants.
     """
     widening = FOR_SLOWING if slowing else FOR_LABELS
-    for period, graph in _graphs(task, pace, widening, slowing, floor):
+    for period, graph in _graphs(problem, pattern, widening, slowing, floor):
         bound = min(period.bound, ceiling())
-        for start in METHODS[task.request.method](Arcs(graph, bound)):
+        for start in METHODS[problem.request.method](Arcs(graph, bound)):
             if start.key >= floor:
                 yield FoundPath(graph, start.steps())
         floor = max(floor, bound)
@@ -117,13 +130,16 @@ def paths_in_order(
             yield CostBound(floor, period.slack_s >= _FAR_ENOUGH_S)
 
 
-def best_unpriced(task: InsertionProblem, pace: RunningPattern) -> Iterator[FoundPath | CostBound]:
-    """The first of `paths_in_order` where nothing has a price, found more quickly.
+def best_unpriced(
+    problem: InsertionProblem, pattern: RunningPattern
+) -> Iterator[FoundPath | CostBound]:
+    """Yield the first path of `paths_in_order` by the faster sweep, if nothing has a price.
 
-    Any path that reaches outside a period leaves earlier, or arrives later, than all inside.
+    The first period with a path has the best one, since a path outside it departs earlier or
+    arrives later.
     """
-    for period, graph in _graphs(task, pace, FOR_SWEEPS):
-        deadline = period.span[1] if task.request.arrive_by else earliest_arrival(graph)
+    for period, graph in _graphs(problem, pattern, FOR_SWEEPS):
+        deadline = period.span[1] if problem.request.arrive_by else earliest_arrival(graph)
         if deadline is not None and (steps := latest_path(graph, deadline)):
             yield FoundPath(graph, steps)
             return
@@ -131,16 +147,16 @@ def best_unpriced(task: InsertionProblem, pace: RunningPattern) -> Iterator[Foun
 
 
 def _graphs(
-    task: InsertionProblem,
-    pace: RunningPattern,
+    problem: InsertionProblem,
+    pattern: RunningPattern,
     widening: Widening,
     slowing: bool = False,
     floor: int = 0,
 ) -> Iterator[tuple[SearchPeriod, LayeredGraph]]:
-    first, last = task.request.departures
-    for period in periods(task, pace, widening):
+    first, last = problem.request.departures
+    for period in periods(problem, pattern, widening):
         if period.bound > floor:
-            graph = LayeredGraph(task, pace, period.span, slowing)
+            graph = LayeredGraph(problem, pattern, period.span, slowing)
             yield period, graph
             if period.span[0] == first and last < period.span[1] and is_dead_end(graph):
                 return

@@ -1,4 +1,4 @@
-"""Sets of seconds, held as sorted spans that do not overlap. Both ends are included."""
+"""Operations on sets of seconds, held as sorted, disjoint spans with inclusive ends."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
@@ -20,7 +20,7 @@ def union(spans: Iterable[Span]) -> list[Span]:
 
 
 def clipped(spans: list[Span], first: int, last: int) -> Iterator[Span]:
-    """The parts of `spans` from `first` to `last`."""
+    """Yield the parts of `spans` from `first` to `last`."""
     if first <= last:
         for index in range(bisect_left(spans, first, key=_END), len(spans)):
             start, end = spans[index]
@@ -36,6 +36,7 @@ def intersection(some: list[Span], others: list[Span]) -> list[Span]:
 
 
 def without(span: Span, taken: list[Span]) -> Iterator[Span]:
+    """Yield the parts of `span` that are outside `taken`."""
     first, last = span
     for start, end in clipped(taken, first, last):
         if start > first:

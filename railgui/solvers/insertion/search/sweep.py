@@ -1,7 +1,7 @@
-"""The quick search for one path without prices. It carries sets of times, so it loses no path.
+"""The fast search for one path without prices. It is exact, as it tracks every reachable time.
 
-A forward sweep finds the earliest arrival, and a backward sweep the latest departure that makes an
-arrival. Within what that sweep left open, labels then find the path with the fewest stops.
+A forward sweep finds the earliest arrival, and a backward sweep the latest departure that meets a
+deadline. A labelling pass over the times that remain then finds the path with the fewest stops.
 """
 
 from collections.abc import Iterator
@@ -16,13 +16,14 @@ Times = dict[bool, list[Span]]
 
 
 def earliest_arrival(graph: LayeredGraph) -> int | None:
-    *_, leaving = _sweep_on(graph)
+    """Return the earliest arrival at the destination, or None if there is no path."""
+    *_, leaving = _sweep_forward(graph)
     return leaving[True][0][0] if leaving else None
 
 
 def is_dead_end(graph: LayeredGraph) -> bool:
-    """Whether every departure gets stuck before the period ends, so that no longer one helps."""
-    for position, leaving in enumerate(_sweep_on(graph)):
+    """Whether every departure is blocked before the period ends, so a longer one is useless."""
+    for position, leaving in enumerate(_sweep_forward(graph)):
         if position == graph.last or not any(leaving.values()):
             break
         latest = max(times[-1][1] for times in leaving.values()) + graph.longest_s(position)
@@ -31,8 +32,8 @@ def is_dead_end(graph: LayeredGraph) -> bool:
     return not any(leaving.values())
 
 
-def _sweep_on(graph: LayeredGraph) -> Iterator[Times]:
-    """For each station that can be reached, the times at which the train can leave it."""
+def _sweep_forward(graph: LayeredGraph) -> Iterator[Times]:
+    """Yield the possible departure times at each station, until none is left."""
     leaving: Times = {True: list(clipped(graph.layer(0).presence, *graph.departures))}
     yield leaving
     for position in range(graph.last):
@@ -57,7 +58,10 @@ def _sweep_on(graph: LayeredGraph) -> Iterator[Times]:
 
 
 def latest_path(graph: LayeredGraph, deadline: int) -> list[GraphStep] | None:
-    """The latest departure that arrives in time; then the fewest stops, the earliest arrival."""
+    """Return the path that departs latest and meets the deadline, or None.
+
+    Ties go to the fewest stops, then to the earliest arrival.
+    """
     open_times = _sweep_back(graph, deadline)
     starts = list(clipped(open_times[0][True], *graph.departures)) if open_times else []
     if not starts:
@@ -69,7 +73,7 @@ def latest_path(graph: LayeredGraph, deadline: int) -> list[GraphStep] | None:
 
 
 def _worth_sweeping(graph: LayeredGraph, position: int) -> tuple[bool, ...]:
-    """Without supplements or short tracks, a stop can do all that a pass can."""
+    """Return the stop states to sweep. A pass is skipped where a stop can do all that it can."""
     layer = graph.layer(position)
     differ = graph.start_matters(position) or graph.stop_matters(position)
     differ = differ or layer.stands is not layer.presence
@@ -111,7 +115,7 @@ def _arrivals(layer: Layer, stop: bool, departures: list[Span]) -> list[Span]:
 
 
 def _sweep_back(graph: LayeredGraph, deadline: int) -> list[Times]:
-    """For each station, the departures from which the destination is reached in time."""
+    """Return each station's departure times from which the deadline can be met."""
     sweep: list[Times] = [{True: list(clipped(graph.layer(graph.last).presence, 0, deadline))}]
     for position in reversed(range(graph.last)):
         ahead, layer = graph.layer(position + 1), graph.layer(position)
@@ -132,9 +136,9 @@ def _sweep_back(graph: LayeredGraph, deadline: int) -> list[Times]:
 
 
 class _Label(NamedTuple):
-    """Departures that are reached with so many stops, from `parent` through `slot`.
+    """A span of departure times, reached with `stops` stops from `parent` through `slot`.
 
-    A stop began at `arrived`; a pass arrives when it leaves.
+    For a stop, `arrived` is the arrival. A pass arrives when it departs.
     """
 
     leaves: Span
@@ -175,7 +179,7 @@ def _undominated(labels: list[_Label]) -> list[_Label]:
 
 
 def _traced(label: _Label) -> list[GraphStep]:
-    """Back from the destination, running each section as fast as the label before it allows."""
+    """Build the path back from the destination, running each section as fast as possible."""
     steps, departure, slot = [], label.leaves[0], None
     while label.parent and label.slot:
         arrival = label.arrived if label.stop else departure
