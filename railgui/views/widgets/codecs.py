@@ -61,7 +61,7 @@ def one_of(kind: type[E]) -> Codec[E]:
             if text.strip().casefold() in (member.value, tr(member.value).casefold()):
                 return member
         allowed = listing([tr(member.value) for member in kind])
-        raise InputError(tr('"{text}" is none of {words}', text=text.strip(), allowed=allowed))
+        raise InputError(tr('"{text}" is none of {allowed}', text=text.strip(), allowed=allowed))
 
     return Codec(lambda member: tr(member.value), parse, choices=tuple(tr(m.value) for m in kind))
 
