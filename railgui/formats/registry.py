@@ -19,6 +19,7 @@ from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
 from railgui.model.project import Project
 from railgui.model.validation import within
+from railgui.rules.imported_conflicts import with_imported_conflicts
 
 __all__ = [
     "Choice",
@@ -90,7 +91,9 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
         project = (sheets.read if options.shapes else _reader(source).read)(source, options)
     with within(source.name):
         require_at_most(max(len(each.trains) for each in project.scenarios), MOST_TRAINS, "trains")
-    return project
+    if project.known_conflicts or _is_project(source):
+        return project
+    return with_imported_conflicts(project)
 
 
 def survey(path: Path) -> Choice | None:

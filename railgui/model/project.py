@@ -129,8 +129,14 @@ class Project:
         raise InputError(tr('Unknown train "{number}"', number=number))
 
     def next_train_id(self) -> int:
-        """Return an id that no scenario uses, so that a comparison never pairs unrelated trains."""
-        return 1 + max(max(scenario.trains, default=0) for scenario in self.scenarios)
+        """Return an id that no scenario and no known conflict uses.
+
+        Otherwise a comparison would pair unrelated trains, and a new train would inherit the known
+        conflicts of a removed one.
+        """
+        used = [max(scenario.trains, default=0) for scenario in self.scenarios]
+        used += [train for known in self.known_conflicts for train in known.trains]
+        return 1 + max(used)
 
     @cached_property
     def _categories(self) -> dict[str, Category]:

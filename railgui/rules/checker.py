@@ -22,6 +22,7 @@ from railgui.rules.checks.sections import section_findings
 from railgui.rules.checks.stations import station_findings
 from railgui.rules.conflict import Conflict, describe
 from railgui.rules.interlocking.layout_faults import Unrouted, unrouted_at
+from railgui.rules.known_conflicts import classified
 from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.traffic import Traffic
 
@@ -30,11 +31,32 @@ _MOST_CHANGED = 0.05
 
 
 class Check(Sequence[Conflict]):
-    """A project's conflicts in order of time. `marks` also has their copies across midnight."""
+    """A project's conflicts in order of time, without the excused and the accepted ones.
+
+    `findings` holds them as a table, and `marks` also has their copies across midnight.
+    `all_marks` is `marks` with the excused and the accepted ones, which solvers must not worsen.
+    """
 
     def __init__(self, traffic: Traffic, found: Findings) -> None:
         self.traffic = traffic
-        self.marks = found.take(found.start.argsort(kind="stable"))
+        self.all_marks = found.take(found.start.argsort(kind="stable"))
+        self.marks = self.all_marks.take(~self.all_marks.tolerated)
+
+    @cached_property
+    def with_tolerated(self) -> "Check":
+        """This check with the excused and the accepted conflicts listed and counted too."""
+        whole = Check(self.traffic, self.all_marks)
+        whole.marks = whole.all_marks
+        return whole
+
+    @property
+    def new(self) -> list[Conflict]:
+        """The conflicts that no known conflict covers, whether possible or certain."""
+        return [self[row] for row in np.flatnonzero(self.findings.new).tolist()]
+
+    @property
+    def new_count(self) -> int:
+        return int(self.findings.new.sum())
 
     @property
     def project(self) -> Project:
@@ -98,6 +120,7 @@ class Check(Sequence[Conflict]):
         changed = changed_movements(old.scenario, project.scenario)
         if (
             not same_setting(old, project)
+            or project.known_conflicts is not old.known_conflicts
             or traffic.until != self.traffic.until
             or len(changed) > max(8, _MOST_CHANGED * len(project.trains))
         ):
@@ -109,23 +132,24 @@ class Check(Sequence[Conflict]):
             inside = np.where(found.on_section, sections.touch(*where), stations.touch(*where))
             return np.where(np.isin(found.cause, (Cause.LINK, Cause.PORTIONS_APART)), False, inside)
 
-        stale, links = self.marks.cause == Cause.LINK, project.links
+        stale, links = self.all_marks.cause == Cause.LINK, project.links
         if links is old.links:
             ids = list(changed)
-            stale &= np.isin(self.marks.first, ids) | np.isin(self.marks.second, ids)
+            stale &= np.isin(self.all_marks.first, ids) | np.isin(self.all_marks.second, ids)
             links = tuple(k for k in links if k.first in changed or k.second in changed)
-        apart = self.marks.cause == Cause.PORTIONS_APART
+        apart = self.all_marks.cause == Cause.PORTIONS_APART
         if apart.any():
-            stale |= apart & np.isin(self.marks.first, list(changed))
+            stale |= apart & np.isin(self.all_marks.first, list(changed))
         fresh = _find(traffic, sections, stations)
+        stale |= within(self.all_marks) | (self.all_marks.cause == Cause.ROUTE)
         parts = [
-            self.marks.take(~(stale | within(self.marks) | (self.marks.cause == Cause.ROUTE))),
             *_routes(traffic),
             fresh.take(within(fresh)),
             link_findings(project, links),
             *coupling_findings(project, (c for c in project.couplings if c.first in changed)),
         ]
-        return Check(traffic, Findings.joined(parts))
+        added = classified(project, Findings.joined(parts))
+        return Check(traffic, Findings.joined([self.all_marks.take(~stale), added]))
 
 
 def check(project: Project) -> Check:
@@ -139,19 +163,19 @@ def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -
     group = with_partners(ids, project.couplings)
     found = [_find(changed, *_touched(changed, changed, group)), *_routes(changed)]
     found += coupling_findings(project, (c for c in project.couplings if c.first in group))
-    nearby = Check(changed, Findings.joined(found))
+    nearby = Check(changed, classified(project, Findings.joined(found))).with_tolerated
     return list(dict.fromkeys(c for train_id in sorted(ids) for c in nearby.involving(train_id)))
 
 
 def new_conflicts(before: Check, after: Check) -> list[Conflict]:
     """The conflicts that are new, or worse than they were."""
     known: dict[object, int] = {}
-    for conflict in before:
+    for conflict in before.with_tolerated:
         key = conflict.kind, conflict.stations, frozenset(conflict.train_ids)
         known[key] = max(known.get(key, 0), conflict.missing_s)
     return [
         c
-        for c in after
+        for c in after.with_tolerated
         if c.missing_s > known.get((c.kind, c.stations, frozenset(c.train_ids)), -1)
     ]
 
@@ -159,9 +183,8 @@ def new_conflicts(before: Check, after: Check) -> list[Conflict]:
 def _full(traffic: Traffic) -> Check:
     links = link_findings(traffic.project, traffic.project.links)
     apart = coupling_findings(traffic.project, traffic.project.couplings)
-    return Check(
-        traffic, Findings.joined([_find(traffic, None, None), links, *apart, *_routes(traffic)])
-    )
+    found = Findings.joined([_find(traffic, None, None), links, *apart, *_routes(traffic)])
+    return Check(traffic, classified(traffic.project, found))
 
 
 def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) -> Findings:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import NamedTuple
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import format_duration, format_time
 from railgui.model.operations.closure import Closure
+from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
 from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
 
@@ -21,11 +23,26 @@ class ConflictKind(StrEnum):
     ROUTE = "route"
 
 
+class ConflictKey(NamedTuple):
+    """The fields of a `Conflict` by which it is matched with known conflicts."""
+
+    kind: ConflictKind
+    cause: str
+    stations: tuple[int, int]
+    train_ids: tuple[int, ...]
+    calls: tuple[int, ...]
+    start: int
+    closure: Closure | None
+
+
 @dataclass(frozen=True)
 class Conflict:
     """`stations` are the section's two ends, or the station twice. Times are on the day shown.
 
-    A `possible` conflict rests on an estimated time or an assumed value.
+    A `possible` conflict rests on an estimated time or an assumed value. A `new` one is covered by
+    no known conflict; any other has the `standing` and the `note` of the record that covers it.
+    `cause` is the way in which the rule is broken, such as "head_on". `calls` holds the position of
+    each train's call, and is empty for a crowd in a station.
     """
 
     kind: ConflictKind
@@ -40,6 +57,15 @@ class Conflict:
     possible: bool
     message: str
     closure: Closure | None = None
+    new: bool = True
+    standing: Standing | None = None
+    note: str = ""
+    cause: str = ""
+    calls: tuple[int, ...] = ()
+
+    @property
+    def key(self) -> ConflictKey:
+        return ConflictKey(*(getattr(self, name) for name in ConflictKey._fields))
 
 
 _SENTENCES = {
@@ -87,24 +113,42 @@ _SENTENCES = {
 _KINDS = {cause: kind for kind, causes in _SENTENCES.items() for cause in causes}
 
 
-def describe(project: Project, found: Findings, row: int) -> Conflict:
-    network, cause = project.network, Cause(found.cause[row])
-    kind, index = _KINDS[cause], int(found.place[row])
+def conflict_key(project: Project, found: Findings, row: int) -> ConflictKey:
+    """Return what identifies one row of findings. This is much quicker than `describe`."""
+    cause, index = Cause(found.cause.item(row)), found.place.item(row)
     if cause <= LAST_ON_SECTION:
-        section = network.sections[index]
-        stations, bears = (section.a, section.b), section.max_mass_t
-        place = network.section_name(*stations)
+        section = project.network.sections[index]
+        stations = section.a, section.b
     else:
-        station = network.stations[index]
-        stations, bears, place = (station.id, station.id), None, station.name
-    pair = (int(found.first[row]), int(found.second[row]))
-    ids = found.group[row] or tuple(train for train in pair if train != NO_TRAIN)
-    numbers = tuple(project.trains[train].number for train in ids)
-    first = project.trains[pair[0]]
-    missing, needed = int(found.missing[row]), int(found.needed[row])
+        stations = (project.network.stations[index].id,) * 2
+    ids: tuple[int, ...] = found.group[row]
+    calls: tuple[int, ...] = ()
+    if not ids:
+        count = 1 if found.second[row] == NO_TRAIN else 2
+        ids = (found.first.item(row), found.second.item(row))[:count]
+        calls = (found.first_call.item(row), found.second_call.item(row))[:count]
+    name = cause.name.lower()
+    if clash := found.clash[row]:
+        name = " ".join([name, *(each.kind for each in (clash.first, clash.second) if each)])
     closure = None
     if cause in (Cause.SECTION_CLOSED, Cause.STATION_CLOSED):
         closure = project.closures[found.source[row]]
+    return ConflictKey(_KINDS[cause], name, stations, ids, calls, found.start.item(row), closure)
+
+
+def describe(project: Project, found: Findings, row: int) -> Conflict:
+    """Turn one row of findings into a conflict, with its sentence."""
+    network, cause = project.network, Cause(found.cause[row])
+    key = conflict_key(project, found, row)
+    if cause <= LAST_ON_SECTION:
+        place = network.section_name(*key.stations)
+        bears = network.sections[found.place[row]].max_mass_t
+    else:
+        place, bears = network.name(key.stations[0]), None
+    kind, closure = key.kind, key.closure
+    numbers = tuple(project.trains[train].number for train in key.train_ids)
+    first = project.trains[int(found.first[row])]
+    missing, needed = int(found.missing[row]), int(found.needed[row])
     stock = project.stock_of(first)
     message = tr(
         _SENTENCES[kind][cause],
@@ -123,10 +167,19 @@ def describe(project: Project, found: Findings, row: int) -> Conflict:
         clash=found.clash[row],
         period=closure and f"{format_time(closure.start)}–{format_time(closure.end)}",
     )
-    times = (int(found.start[row]), int(found.end[row]), int(found.at[row]))
-    possible = bool(found.possible[row])
+    known = found.known[row]
     return Conflict(
-        kind, ids, numbers, stations, place, *times, missing, possible, message, closure
+        **key._asdict(),
+        trains=numbers,
+        place=place,
+        end=int(found.end[row]),
+        at=int(found.at[row]),
+        missing_s=missing,
+        possible=bool(found.possible[row]),
+        message=message,
+        new=known is None,
+        standing=known and known.standing,
+        note=known.note if known else "",
     )
 
 

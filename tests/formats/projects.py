@@ -144,6 +144,10 @@ def _known_conflict(rng, network, scenario):
         rng.randrange(300),
         rng.choice(list(Standing)),
         rng.choice(["", *AWKWARD]),
+        cause=rng.choice(["", "overtakes"]),
+        visits=rng.choice([(), (1, 0, 2)]),
+        days=rng.choice([(), (0, -1, 1)]),
+        closure_start=rng.choice([None, 0, 90000]),
     )
 
 

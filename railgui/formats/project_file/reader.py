@@ -35,6 +35,7 @@ from railgui.model.timetable.category import Category, Dash, Stock
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Delay, Link, LinkKind, Train
 from railgui.model.validation import validate, within
+from railgui.rules.imported_conflicts import with_imported_conflicts
 
 R = TypeVar("R", bound=Restriction)
 
@@ -53,7 +54,10 @@ def read_project(path: Path) -> Project:
 
 def decode_project(content: bytes) -> Project:
     """Parse and validate the bytes of a project file of any version up to the current one."""
-    return validate(_Reader(_parse(content)).project())
+    file = _parse(content)
+    project = validate(_Reader(file).project())
+    # Version 1 has no known conflicts, and raised no alarm for the possible ones of its timetable.
+    return with_imported_conflicts(project, possible_only=True) if file.version == 1 else project
 
 
 def _parse(content: bytes) -> schema.StoredProject:

@@ -180,6 +180,10 @@ class StoredKnownConflict(Record):
     missing_s: int
     standing: Literal["imported", "excused", "accepted"]
     note: str = ""
+    cause: str = ""
+    visits: tuple[int, ...] = ()
+    days: tuple[int, ...] = ()
+    closure_start: int | None = None
 
 
 class StoredRestriction(Record, rename={"a": "from", "b": "to"}):

@@ -9,6 +9,7 @@ from railgui.formats.tables.value_kinds import (
     EVIDENCE,
     FIELDS,
     FLAG,
+    INTEGERS,
     NAMES,
     NUMBER,
     SIGNED,
@@ -195,6 +196,10 @@ KNOWN_CONFLICTS = Schema(
     TableColumn("missing_s", WHOLE, NEEDED),
     TableColumn("standing", choice(Standing), NEEDED),
     TableColumn("note", TEXT),
+    TableColumn("cause", TEXT),
+    TableColumn("visits", INTEGERS),
+    TableColumn("days", INTEGERS),
+    TableColumn("closure_start", TIME),
 )
 DELAYS = Schema(
     "delays",

@@ -86,6 +86,10 @@ TEXT = ValueKind(str, str)
 NUMBER = ValueKind(parse_number, _show_number)
 WHOLE = ValueKind(parse_count, int)
 SIGNED = ValueKind(_parse_signed, int)
+INTEGERS = ValueKind(
+    lambda text: tuple(map(_parse_signed, text.split())),
+    lambda numbers: " ".join(map(str, numbers)),
+)
 EVIDENCE = ValueKind(_parse_evidence, _show_evidence)
 FLAG = ValueKind(parse_flag, int)
 TIME = ValueKind(parse_time, _show_time)

@@ -71,6 +71,9 @@ class Findings(Columns):
     possible: Flags
     group: NDArray[np.object_]
     clash: NDArray[np.object_]
+    known: NDArray[np.object_]  # the KnownConflict that covers the finding, or None
+    new: Flags  # whether none covers it
+    tolerated: Flags  # whether it is excused or accepted
 
     @property
     def on_section(self) -> Flags:
@@ -101,6 +104,9 @@ _DEFAULTS: dict[str, tuple[type, Any]] = {
     "possible": (np.bool_, False),
     "group": (np.object_, None),
     "clash": (np.object_, None),
+    "known": (np.object_, None),
+    "new": (np.bool_, True),
+    "tolerated": (np.bool_, False),
 }
 
 

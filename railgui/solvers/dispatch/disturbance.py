@@ -41,6 +41,8 @@ class _Finding(NamedTuple):
     end: int
     missing: int
     possible: bool
+    new: bool
+    tolerated: bool
     group: tuple[int, ...]
     clash: RouteConflict | None
 
@@ -90,7 +92,7 @@ class Disturbance:
         self._tolerated: dict[tuple[int, ...], list[_Finding]] = defaultdict(list)
         self._times: dict[int, tuple[int, ...]] = {}
         self._restricted = self._restricted_times()
-        self.add(check.marks)
+        self.add(check.all_marks)
 
     def is_fixed(self, train: int) -> bool:
         """Whether the train is locked, or held by the request."""
@@ -114,24 +116,25 @@ class Disturbance:
             ]
             movable = [stage_key for stage_key in unfinished if not self.is_fixed(stage_key[0])]
             unmendable = past[row] or not unfinished or self._is_independent_of_time(finding)
-            if (
-                movable
-                and not unmendable
-                and (not finding.possible or self._is_touched(finding, stages))
-            ):
+            if movable and not unmendable and self._must_be_cleared(finding, stages):
                 self.unsettled.update(movable)
                 continue
             self.excused.update(stages)
             self._tolerated[_key(finding)].append(finding)
-            if not finding.possible:
+            if not (finding.possible or finding.tolerated):
                 conflicts = self.unmended if unmendable else self.deadlocks
                 conflicts.append(describe(self.project, found, row))
         return before != (len(self.unsettled), len(self._tolerated))
 
     def new_findings(self, after: Check) -> Findings:
         """Return the findings of a checked proposal that are new, or worse than before."""
-        rows = [not self._was_tolerated(finding) for finding in _rows(after.marks)]
-        return after.marks.take(np.array(rows, bool))
+        rows = [not self._was_tolerated(finding) for finding in _rows(after.all_marks)]
+        return after.all_marks.take(np.array(rows, bool))
+
+    def _must_be_cleared(self, finding: _Finding, stages: list[TrainStage]) -> bool:
+        if finding.tolerated:
+            return False
+        return not finding.possible or self._is_touched(finding, stages)
 
     def _was_tolerated(self, finding: _Finding) -> bool:
         return any(

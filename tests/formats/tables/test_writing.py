@@ -10,6 +10,7 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
+from railgui.rules.imported_conflicts import with_imported_conflicts
 from tests.formats.projects import full_project, without_ids
 from tests.railways import A, B, railway, with_parts, with_trains
 
@@ -30,6 +31,10 @@ def test_write_then_read_gives_the_same_project(tmp_path, name, seed):
     project = full_project(seed)
     registry.write(project, f"{tmp_path}/{name}")
     again = registry.read(tmp_path / name)
+    if not without_ids(project)["known conflicts"]:
+        # Tables without known conflicts are an import like any other.
+        imported, again = again, replace(again, known_conflicts=())
+        assert imported == with_imported_conflicts(again)
     assert without_ids(again) == without_ids(project)
     assert again.notes == (() if project.trains else ("The timetable has no trains.",))
 

@@ -1,0 +1,30 @@
+"""Record the conflicts that a timetable has when it is imported, so that they are not new."""
+
+from dataclasses import replace
+
+from railgui.model.operations.known_conflict import Standing
+from railgui.model.project import Project, Scenario
+from railgui.rules.checker import check
+from railgui.rules.known_conflicts import with_known
+
+
+def with_imported_conflicts(project: Project, possible_only: bool = False) -> Project:
+    """Return the project with every conflict of its timetable that is still new as imported.
+
+    The timetable is that of every scenario and weekday, without delays, closures and slow orders:
+    what those cause stays new. Existing records are kept, so call this after excusing conflicts.
+    """
+    for scenario in project.scenarios:
+        for weekday in dict.fromkeys((None, project.weekday)):
+            plan = replace(project, scenarios=(_undisturbed(scenario),), active=0, weekday=weekday)
+            found = [c for c in check(plan).new if c.possible or not possible_only]
+            records = with_known(plan, found, Standing.IMPORTED).known_conflicts
+            project = replace(project, known_conflicts=records)
+    return project
+
+
+def _undisturbed(scenario: Scenario) -> Scenario:
+    trains = {
+        key: train.as_planned() if train.delays else train for key, train in scenario.trains.items()
+    }
+    return replace(scenario, trains=trains, closures=(), slow_orders=())
