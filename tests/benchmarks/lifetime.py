@@ -15,7 +15,7 @@ from railgui.model.edits.times import shift_trains
 from tests.benchmarks.figures import Figure, median_ms, report
 from tests.benchmarks.window import memory_mb, open_window
 
-# The real start, which says when the graph has its first picture and then closes its window.
+# Starts the real application, prints a line when the graph is first drawn, then closes the window.
 LAUNCH = """
 import sys
 from PySide6.QtCore import QTimer
