@@ -1,4 +1,4 @@
-"""A beam search for the order of trains that differ in speed, stops or the time they are ready."""
+"""A beam search for the order of trains that differ in speed, stops or ready time."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -7,16 +7,16 @@ import numpy as np
 
 from railgui.solvers.siding.timing import Departure, LineState, SidingJob
 
-_EFFORT = 2000  # partial schedules that are extended in all, within the widths below
+_EFFORT = 2000  # the beam width times the number of trains, within the limits below
 _NARROWEST, _WIDEST = 4, 100
-_MOST_ALIKE = 3  # partial schedules kept with the same trains gone and the same one waiting
+_MOST_ALIKE = 3  # partial schedules kept with the same trains departed and waiting
 
 
 class _Partial(NamedTuple):
-    """`gone` counts the trains that have set out from each end."""
+    """A partial schedule. `departed` counts the trains that have left from each end."""
 
     state: LineState
-    gone: tuple[int, int]
+    departed: tuple[int, int]
     cost: float
     steps: tuple[Departure, ...]
 
@@ -24,7 +24,7 @@ class _Partial(NamedTuple):
 def search(
     start: LineState, queues: Sequence[Sequence[SidingJob]], weighted: bool, has_loop: bool
 ) -> Sequence[Departure]:
-    """A good order, in which the trains of each end leave as in its queue."""
+    """Return a good order of departures, in which each end's trains keep the order of its queue."""
     beam = _Beam(queues, weighted, has_loop)
     count = sum(map(len, queues))
     width = min(_WIDEST, max(_NARROWEST, _EFFORT // count))
@@ -34,7 +34,7 @@ def search(
         extended = [longer for partial in partials for longer in beam.extend(partial)]
         partials = []
         for partial in sorted(extended, key=beam.rank):
-            key = partial.gone, partial.state.in_loop and partial.state.in_loop[0].train
+            key = partial.departed, partial.state.in_loop and partial.state.in_loop[0].train
             alike[key] = alike.get(key, 0) + 1
             if alike[key] <= _MOST_ALIKE and len(partials) < width:
                 partials.append(partial)
@@ -42,6 +42,8 @@ def search(
 
 
 class _Beam:
+    """Extends partial schedules by one departure, and ranks them."""
+
     def __init__(
         self, queues: Sequence[Sequence[SidingJob]], weighted: bool, has_loop: bool
     ) -> None:
@@ -57,18 +59,20 @@ class _Beam:
             cost = partial.cost
             for job, times in settled:
                 cost = self._with_arrival(cost, job, times.arrival)
-            gone = partial.gone[0] + 1 - step.job.end, partial.gone[1] + step.job.end
-            yield _Partial(state, gone, cost, (*partial.steps, step))
+            departed = partial.departed[0] + 1 - step.job.end, partial.departed[1] + step.job.end
+            yield _Partial(state, departed, cost, (*partial.steps, step))
 
     def rank(self, partial: _Partial) -> tuple[float, float]:
-        """Estimates of the objective and, for ties, of the delay to the trains still to come."""
+        """Estimate the final objective and, as a tie-break, the delay to the remaining trains."""
         state, cost, total = partial.state, partial.cost, 0.0
-        for end, (queue, gone) in enumerate(zip(self.queues, partial.gone, strict=True)):
-            if gone == len(queue):
+        for end, (queue, departed) in enumerate(zip(self.queues, partial.departed, strict=True)):
+            if departed == len(queue):
                 continue
-            passes = state.siding_arrival(queue[gone], queue[gone].through[0])
-            ready, journey, due, weight = self.columns[end][:, gone:]
-            following = passes - queue[gone].through[0] + state.spacing.gap * np.arange(len(ready))
+            passes = state.siding_arrival(queue[departed], queue[departed].through[0])
+            ready, journey, due, weight = self.columns[end][:, departed:]
+            following = (
+                passes - queue[departed].through[0] + state.spacing.gap * np.arange(len(ready))
+            )
             departures = np.maximum(ready, following)
             total += float((departures - ready).sum())
             if self.weighted:
@@ -85,12 +89,15 @@ class _Beam:
         return cost + job.weight * arrival if self.weighted else max(cost, arrival - job.due)
 
     def _steps(self, partial: _Partial) -> Iterator[Departure]:
-        left = [len(queue) - gone for queue, gone in zip(self.queues, partial.gone, strict=True)]
+        left = [
+            len(queue) - departed
+            for queue, departed in zip(self.queues, partial.departed, strict=True)
+        ]
         in_loop = partial.state.in_loop
         for end in (0, 1):
             if not left[end] or (in_loop and in_loop[0].end == end):
                 continue
-            job = self.queues[end][partial.gone[end]]
+            job = self.queues[end][partial.departed[end]]
             yield Departure(job, release=bool(in_loop))
             if in_loop and left[end] > 1:
                 yield Departure(job)

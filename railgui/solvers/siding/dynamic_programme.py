@@ -1,9 +1,10 @@
-"""The dynamic programme, in O(n²) time.
+"""The exact dynamic programme for identical trains that are ready together, in O(n²) time.
 
-A train that does not stop is an express. Its kind is the end that it leaves from, and what it
-finds at the siding: nobody, a train that goes on waiting, or one that leaves as it passes. The
-least time between two expresses depends on their kinds alone. So a state is the kind of the
-express that leaves now, and how many trains from each end are still to arrive.
+An express is a train that does not wait at the siding. Its kind is the end that it leaves from, and
+what it finds in the loop: no train (`EMPTY`), a train that goes on waiting (`STAYS`), or one that
+leaves after it has passed (`LEAVES`). The least time between two consecutive expresses depends only
+on their kinds. A state is therefore the kind of the next express, and the number of trains from
+each end that have yet to arrive.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,10 +19,10 @@ _KINDS = [(end, finds) for end in (0, 1) for finds in (EMPTY, STAYS, LEAVES)]
 
 
 class SidingLine(NamedTuple):
-    """`runs[end]` is the time between that end and the siding.
+    """The line's parameters. `runs[end]` is the running time between that end and the siding.
 
-    `beta` is the least time between trains, and less than both. A waiting train leaves `clearance`
-    after the express has passed, which is at most `beta`.
+    `beta` is the least time between trains, and is less than both running times. A waiting train
+    leaves `clearance` after the express has passed; `clearance` is at most `beta`.
     """
 
     runs: tuple[int, int]
@@ -32,9 +33,10 @@ class SidingLine(NamedTuple):
 def expresses(
     line: SidingLine, values: Sequence[Sequence[float]], weighted: bool
 ) -> Iterator[tuple[int, int]]:
-    """The kind of each express in the best schedule: its end, and what it finds at the siding.
+    """Yield the kind of each express in an optimal schedule, as (end, what it finds).
 
-    `values` are each end's rising due times or falling weights.
+    `values` holds each end's due times in rising order or, if `weighted`, its weights in falling
+    order.
     """
     table = _Table(line, values, weighted)
     left, kind = [len(own) for own in values], table.first_express()
@@ -47,7 +49,7 @@ def expresses(
 
 
 def _gap(line: SidingLine, one: tuple[int, int], following: tuple[int, int]) -> float:
-    """The least time between the departures of two consecutive expresses."""
+    """Return the least time between the departures of two consecutive expresses."""
     (end, finds), beta = one, line.beta
     near, far = line.runs[end], line.runs[1 - end]
     same_end, meets = following[0] == end, following[1] != EMPTY
@@ -62,13 +64,16 @@ def _gap(line: SidingLine, one: tuple[int, int], following: tuple[int, int]) -> 
 
 
 def _lead_in(line: SidingLine, kind: int) -> int:
-    """The first express waits for the train that it is to pass to reach the loop."""
+    """Return how long the first express must wait for the train that it meets to reach the loop."""
     end, finds = _KINDS[kind]
     return 0 if finds == EMPTY else max(0, line.runs[1 - end] + line.beta - line.runs[end])
 
 
 class _Table:
-    """Indexed by kind and the trains left at each end. States of one sum are filled at once."""
+    """The table of the programme, indexed by kind and by the trains left at each end.
+
+    All states with the same total of trains left are computed in one vectorised step.
+    """
 
     def __init__(self, line: SidingLine, ranked: Sequence[Sequence[float]], weighted: bool) -> None:
         self.line, self.weighted = line, weighted
@@ -89,7 +94,7 @@ class _Table:
             self._whole = best[:, 0]
 
     def _with_express(self, rest: list[Floats], k0: Ints, k1: Ints) -> Floats:
-        """The best value of each state, counted from its express's departure."""
+        """Return the best value of each state, with time counted from its express's departure."""
         best, left, runs = np.full((6, len(k0)), np.inf), (k0, k1), self.line.runs
         for kind, (end, finds) in enumerate(_KINDS):
             other, released = 1 - end, finds == LEAVES
@@ -107,6 +112,7 @@ class _Table:
         return rest + time * own if self.weighted else np.maximum(rest, time - own)
 
     def _after_express(self, best: Floats, k0: Ints, k1: Ints) -> Floats:
+        """Choose the best express to follow each kind, and return the resulting values."""
         allowed = np.isfinite(self.gaps)[:, :, None]
         waiting = np.where(allowed, self.gaps[:, :, None], 0) * self._price_of_a_second(k0, k1)
         options = np.where(allowed, best + waiting, np.inf)
@@ -119,6 +125,7 @@ class _Table:
         return self.weight_left[0][k0] + self.weight_left[1][k1] if self.weighted else 1.0
 
     def first_express(self) -> int:
+        """Return the index of the kind with which an optimal schedule begins."""
         lead_ins = np.array([_lead_in(self.line, kind) for kind in range(6)])
         totals = self._whole + lead_ins * self._price_of_a_second(*self.sizes)
         return int(totals.argmin())

@@ -1,4 +1,4 @@
-"""A new project that is exactly the siding model."""
+"""Creates a project that matches the siding model exactly."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,7 +19,7 @@ _KM_A_SECOND = 1 / 60  # the graph needs distances, and the model has none
 
 
 class NewTrain(NamedTuple):
-    """A train for a new project. `due_s` counts from time zero. With no number it is given one."""
+    """A train of a new project. `due_s` counts from time zero; `number` may be left empty."""
 
     due_s: int | None = None
     weight: float = 1.0
@@ -34,7 +34,11 @@ def siding_project(
     from_2: Sequence[NewTrain],
     zero: int = 6 * HOUR,
 ) -> Project:
-    """All trains are planned to leave at `zero`. Their ids run from 1, those of `from_1` first."""
+    """Return a project with two stations, a siding, and trains that all depart at `zero`.
+
+    `p1` and `p2` are the running times between each station and the siding, and `beta` is the least
+    time between trains, all in seconds. Train ids count from 1, those of `from_1` first.
+    """
     for what, seconds in (
         ("The running time from station 1 to the siding, in seconds,", p1),
         ("The running time from the siding to station 2, in seconds,", p2),

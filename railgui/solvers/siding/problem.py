@@ -1,4 +1,4 @@
-"""A project's trains and rules as the solver takes them, or the assumption that they break."""
+"""Reduces a project to the siding model, and checks the model's assumptions."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -19,24 +19,29 @@ from railgui.solvers.siding.dynamic_programme import SidingLine
 from railgui.solvers.siding.request import Assumption, SidingRequest
 from railgui.solvers.siding.timing import LineState, SidingJob, SidingMargins
 
-# A least dwell of one second tells a wait in the loop from a stop that the train needs.
+# A wait in the loop is recorded with this least dwell, to distinguish it from a required stop.
 WAIT_DWELL_S = 1
 
 
 class AssumptionError(Exception):
+    """The project breaks an `assumption` of the model. `trains` are the ids of those at fault."""
+
     def __init__(self, assumption: Assumption, reason: str, trains: Iterable[int] = ()) -> None:
         super().__init__(reason)
         self.assumption, self.trains = assumption, tuple(trains)
 
 
 def needs_stop(call: Call) -> bool:
-    """Whether a call at the siding is more than a pass or a wait that this solver planned."""
+    """Whether a call at the siding is a required stop, not a pass or a wait from this solver."""
     return (call.stop or call.departure > call.arrival) and call.least_dwell_s != WAIT_DWELL_S
 
 
 class SidingProblem:
-    """`trains` have the request's due times and weights. Those that have `started` keep their
-    times, and the others are the `jobs`. `slow_orders` are taken to hold for all of them.
+    """A request in terms of the siding model. Raises `AssumptionError` if it does not fit.
+
+    `trains` carry the request's due times and weights. Those that have `started` keep their times
+    and make up the `start` state; the others are the `jobs`. `zero` is the earliest departure of a
+    job. The `slow_orders` are applied to every job, whatever their times.
     """
 
     def __init__(
@@ -68,7 +73,7 @@ class SidingProblem:
 
     @property
     def alike(self) -> bool:
-        """Whether all trains take the same times, waiting or not, and none must stop."""
+        """Whether all trains have the same running times, waiting or not, and none must stop."""
         return all(
             job.through == job.waiting == self.line.runs[:: -1 if job.end else 1] and not job.dwell
             for job in self.jobs
@@ -76,10 +81,12 @@ class SidingProblem:
 
     @property
     def can_use_programme(self) -> bool:
+        """Whether the dynamic programme can supply an order, exact or not."""
         return self.has_loop and self.line.beta < min(self.line.runs)
 
     @property
     def programme_is_exact(self) -> bool:
+        """Whether the dynamic programme's order is optimal for this model."""
         return (
             self.can_use_programme
             and self.alike
@@ -101,6 +108,7 @@ class SidingProblem:
             yield train
 
     def _refuse(self, kind: Assumption, trains: list[Train], text: str, **values: object) -> None:
+        """Raise an `AssumptionError` if there are any such `trains`."""
         if trains:
             numbers = listing([train.number for train in trains], 4)
             raise AssumptionError(kind, tr(text, trains=numbers, **values), (t.id for t in trains))
@@ -147,7 +155,7 @@ class SidingProblem:
         )
 
     def _run_times(self, train: Train, a: Call, b: Call) -> tuple[int, int]:
-        """The time from one call to the next, without and with a stop at the siding."""
+        """Return the running time between two calls, without and with a stop at the siding."""
         rule = self._rule_s(train.category, train.stock, a.station, b.station)
         leaves_siding = a.station == self.request.stations[1]
         passing, stopping = (
@@ -163,9 +171,9 @@ class SidingProblem:
         return max(least, passing), max(least, stopping)
 
     def _margins(self, separation: Separation) -> tuple[SidingMargins, bool]:
-        """The solver's margins, and whether they ask no more than the rules do.
+        """Return the model's margins, and whether they are no stricter than the rules.
 
-        One time between trains stands for all the margins of all pairs, so it is the longest.
+        The model has one time between trains for all margins and pairs, so it takes the longest.
         """
         network, route = self.project.network, self.request.stations
         first, siding, last = map(network.station_index, route)

@@ -1,4 +1,4 @@
-"""What the siding solver is asked, and what it answers."""
+"""The input and output of the siding solver."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,18 +14,20 @@ from railgui.solvers.common.result import Result
 
 
 class SidingObjective(StrEnum):
+    """The quantity to minimise."""
+
     LATENESS = "lateness"  # the largest arrival less due time
     WEIGHTED = "weighted"  # the sum of weight × arrival, counted from time zero
 
 
 @dataclass(frozen=True)
 class SidingRequest:
-    """`stations` are one end, the siding and the other end.
+    """The trains to schedule, and the options. `stations` are an end, the siding, the other end.
 
-    `dues` (times of day) and `weights` pair train ids with values that override their own, and
-    `beta_s` asks for more time between trains than the railway's rules do. With
-    `release_together`, every train is ready at the earliest of their departures. No time before
-    `now` changes, nor any before the project's own present time.
+    `dues` (times of day) and `weights` pair train ids with values that override their own. `beta_s`
+    asks for more time between trains than the railway's rules do. With `release_together`, every
+    train is ready at the earliest of their departures. No time changes before `now`, or before the
+    project's own present time.
     """
 
     stations: tuple[int, int, int]
@@ -51,7 +53,11 @@ class SidingRequest:
 
 
 def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) -> SidingRequest:
-    """By default the route of the first train with three calls, and all that come to its middle."""
+    """Build a request from station names and train numbers, either of which may be empty.
+
+    The default stations are those of the first train with three calls, and the default trains are
+    all that call at the siding.
+    """
     trains = [project.find_train(number) for number in numbers]
     trains = trains or [train for train in project.trains.values() if not train.cancelled]
     routes = (train.calls.stations for train in trains)
@@ -70,6 +76,8 @@ def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) 
 
 
 class Assumption(StrEnum):
+    """A condition that a project must meet for the siding solver to apply."""
+
     ROUTE = "route"  # each train runs from one end to the other and no further
     SPEEDS = "speeds"  # the railway allows each train's running times and weight
     READY = "ready"  # some train has yet to leave, and none of those is locked
@@ -80,7 +88,7 @@ class Assumption(StrEnum):
 
 @dataclass(frozen=True)
 class Meet:
-    """Train `passing` goes through `station` at `time`, while `waiting` stands in the loop."""
+    """A meet: train `passing` goes through `station` at `time` while `waiting` is in the loop."""
 
     waiting: int
     passing: int
@@ -90,8 +98,10 @@ class Meet:
 
 @dataclass(frozen=True)
 class Timing:
-    """`wait_s` is in the loop, and `held_s` at the origin. Lateness counts from the due time,
-    and delay from the arrival in the present timetable. Both are negative for an early train.
+    """One train's times in a schedule. `held_s` is its wait at the origin, `wait_s` in the loop.
+
+    Lateness is measured from the due time, and delay from the arrival in the present timetable.
+    Both are negative for an early train.
     """
 
     train: int
@@ -105,12 +115,14 @@ class Timing:
 
 @dataclass(frozen=True)
 class SidingSchedule(Result):
-    """With no proposal, `failed` is the assumption that `reason` explains, about `misfits`.
+    """The result of the siding solver.
 
-    `notes` says what was taken for the railway and its trains. If the schedule is `fitted`, its
-    status and bound hold for those values only, which ask more than the railway does.
-    `runs_s` are the slowest train's times between each end and the siding. The `changed` trains
-    and the delays compare the proposal with the present timetable.
+    If there is no proposal, `failed` is the broken assumption and `misfits` are the trains at
+    fault. `notes` says how the railway and its trains were modelled. `fitted` means that the model
+    is stricter than the railway, so that the status and bound hold for the model only.
+
+    `runs_s` are the slowest running times between each end and the siding. `changed` and the delays
+    compare the proposal with the present timetable.
     """
 
     timings: tuple[Timing, ...] = ()

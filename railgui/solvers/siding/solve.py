@@ -1,4 +1,4 @@
-"""The best schedule for trains between two stations with one siding."""
+"""The entry point: chooses the best order, turns it into trains and verifies them."""
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
@@ -32,100 +32,106 @@ Plan = list[tuple[SidingJob, Times]]
 
 
 def solve(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
-    """The proposal holds every chosen train, with the due times and weights of the request."""
+    """Return the best schedule found, or an infeasible result that names the broken assumption.
+
+    The proposal holds every chosen train, with the due times and weights of the request.
+    """
     started = time.perf_counter()
     try:
         answer = _with_slow_orders_if_needed(traffic, request)
-    except AssumptionError as misfit:
+    except AssumptionError as error:
         answer = SidingSchedule(
-            Status.INFEASIBLE, reason=str(misfit), failed=misfit.assumption, misfits=misfit.trains
+            Status.INFEASIBLE, reason=str(error), failed=error.assumption, misfits=error.trains
         )
     return replace(answer, seconds=time.perf_counter() - started)
 
 
 def _with_slow_orders_if_needed(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
+    """Solve without slow orders, and again with them if the schedule breaks one."""
     try:
         return _best(SidingProblem(traffic, request))
-    except AssumptionError as misfit:
+    except AssumptionError as error:
         orders = [o for o in traffic.project.slow_orders if {o.a, o.b} <= set(request.stations)]
-        if misfit.assumption is not Assumption.SPEEDS or not orders:
+        if error.assumption is not Assumption.SPEEDS or not orders:
             raise
     return _best(SidingProblem(traffic, request, orders))
 
 
-def _best(case: SidingProblem) -> SidingSchedule:
-    plans = (list(timetable(case.start, steps)) for steps in _orders(case))
-    plan = min(plans, key=lambda plan: _value(case, plan))
-    cautious, exact = list(railway_notes(case)), case.programme_is_exact
-    notes = [*cautious, *train_notes(case)]
-    present = _present_plan(case)
+def _best(problem: SidingProblem) -> SidingSchedule:
+    """Return the best schedule, or the present one if that is conflict-free and as good."""
+    plans = (list(timetable(problem.start, steps)) for steps in _sequences(problem))
+    plan = min(plans, key=lambda plan: _value(problem, plan))
+    conservative, exact = list(railway_notes(problem)), problem.programme_is_exact
+    notes = [*conservative, *train_notes(problem)]
+    present = _present_plan(problem)
     if (
-        (cautious or not exact)
-        and _value(case, present) <= _value(case, plan)
-        and not any(_conflicts(case, case.project))
+        (conservative or not exact)
+        and _value(problem, present) <= _value(problem, plan)
+        and not any(_conflicts(problem, problem.project))
     ):
-        exact &= _value(case, present) == _value(case, plan)
-        plan, trains = present, list(case.trains.values())
+        exact &= _value(problem, present) == _value(problem, plan)
+        plan, trains = present, list(problem.trains.values())
         notes = [tr("The timetable has no conflict here, and no better one was found."), *notes]
     else:
         plan.sort(key=lambda each: (each[1].departure, each[0].end))
-        trains = _retimed_trains(case, plan)
-        if case.project.repeats and _takes_over_a_day(case, trains):
+        trains = _retimed_trains(problem, plan)
+        if problem.project.repeats and _takes_over_a_day(problem, trains):
             trains = [replace(train, one_off=True) for train in trains]
             notes.append(tr("The schedule takes more than a day, so its trains run once only."))
-        trains += case.started
-        _verify(case, Proposal(tuple(trains)).apply(case.project))
-    return _schedule(case, plan, Proposal(tuple(trains)), exact, bool(cautious), notes)
+        trains += problem.started
+        _verify(problem, Proposal(tuple(trains)).apply(problem.project))
+    return _schedule(problem, plan, Proposal(tuple(trains)), exact, bool(conservative), notes)
 
 
 def _schedule(
-    case: SidingProblem,
+    problem: SidingProblem,
     plan: Plan,
     proposal: Proposal,
     exact: bool,
-    cautious: bool,
+    conservative: bool,
     notes: list[str],
 ) -> SidingSchedule:
-    value = _value(case, plan)
-    unhindered = _objective(case, ((job, job.ready + job.journey) for job, _ in plan))
+    value = _value(problem, plan)
+    unhindered = _objective(problem, ((job, job.ready + job.journey) for job, _ in plan))
     bound = value if exact else min(value, unhindered)
-    difference = compare(proposal.apply(case.project).scenario, case.project.scenario)
+    difference = compare(proposal.apply(problem.project).scenario, problem.project.scenario)
     return SidingSchedule(
         Status.OPTIMAL if bound == value else Status.FEASIBLE,
         proposal,
         value,
         bound,
-        timings=tuple(_timing(case, *each) for each in plan),
-        meets=tuple(_meets(case, plan)),
-        runs_s=case.line.runs,
-        beta_s=case.line.beta,
-        zero=case.zero,
+        timings=tuple(_timing(problem, *each) for each in plan),
+        meets=tuple(_meets(problem, plan)),
+        runs_s=problem.line.runs,
+        beta_s=problem.line.beta,
+        zero=problem.zero,
         notes=tuple(notes),
-        fitted=cautious and (value > unhindered or bool(case.slow_orders)),
+        fitted=conservative and (value > unhindered or bool(problem.slow_orders)),
         changed=tuple(each.train.id for each in difference.differences),
         total_delay_s=difference.delay_s,
         worst_delay_s=difference.worst_delay_s,
     )
 
 
-def _orders(case: SidingProblem) -> Iterator[Sequence[Departure]]:
-    """The programme's order for the slowest running times. Unless that is exact, others too."""
-    weighted = case.request.objective is SidingObjective.WEIGHTED
-    by_urgency = sorted(case.jobs, key=lambda job: -job.weight if weighted else job.due)
+def _sequences(problem: SidingProblem) -> Iterator[Sequence[Departure]]:
+    """Yield orders to try: the dynamic programme's and, unless it is exact, beam searches'."""
+    weighted = problem.request.objective is SidingObjective.WEIGHTED
+    by_urgency = sorted(problem.jobs, key=lambda job: -job.weight if weighted else job.due)
     queues = [[job for job in by_urgency if job.end == end] for end in (0, 1)]
-    if case.can_use_programme:
-        values = [[j.weight if weighted else j.due - case.zero for j in own] for own in queues]
-        yield list(_steps(queues, dynamic_programme.expresses(case.line, values, weighted)))
-    if not case.programme_is_exact:
-        yield search(case.start, queues, weighted, case.has_loop)
+    if problem.can_use_programme:
+        values = [[j.weight if weighted else j.due - problem.zero for j in own] for own in queues]
+        yield list(_steps(queues, dynamic_programme.expresses(problem.line, values, weighted)))
+    if not problem.programme_is_exact:
+        yield search(problem.start, queues, weighted, problem.has_loop)
         as_ready = [sorted(queue, key=lambda job: job.ready) for queue in queues]
         if as_ready != queues:
-            yield search(case.start, as_ready, weighted, case.has_loop)
+            yield search(problem.start, as_ready, weighted, problem.has_loop)
 
 
 def _steps(
     queues: list[list[SidingJob]], expresses: Iterable[tuple[int, int]]
 ) -> Iterator[Departure]:
+    """Convert the dynamic programme's expresses to the departures of particular trains."""
     jobs, loop_is_empty = [iter(queue) for queue in queues], True
     for end, finds in expresses:
         if finds != dynamic_programme.EMPTY and loop_is_empty:
@@ -134,39 +140,43 @@ def _steps(
         loop_is_empty = finds != dynamic_programme.STAYS
 
 
-def _present_plan(case: SidingProblem) -> Plan:
+def _present_plan(problem: SidingProblem) -> Plan:
     plan = []
-    for job in case.jobs:
-        origin, siding, destination = case.calls[job.train]
+    for job in problem.jobs:
+        origin, siding, destination = problem.calls[job.train]
         times = Times(origin.departure, siding.arrival, siding.departure, destination.arrival)
         plan.append((job, times))
     return sorted(plan, key=lambda each: each[1])
 
 
-def _value(case: SidingProblem, plan: Plan) -> float:
-    return _objective(case, ((job, times.arrival) for job, times in plan))
+def _value(problem: SidingProblem, plan: Plan) -> float:
+    return _objective(problem, ((job, times.arrival) for job, times in plan))
 
 
-def _objective(case: SidingProblem, arrivals: Iterable[tuple[SidingJob, int]]) -> float:
-    if case.request.objective is SidingObjective.WEIGHTED:
-        return float(sum(job.weight * (arrival - case.zero) for job, arrival in arrivals))
+def _objective(problem: SidingProblem, arrivals: Iterable[tuple[SidingJob, int]]) -> float:
+    if problem.request.objective is SidingObjective.WEIGHTED:
+        return float(sum(job.weight * (arrival - problem.zero) for job, arrival in arrivals))
     return float(max(arrival - job.due for job, arrival in arrivals))
 
 
-def _retimed_trains(case: SidingProblem, plan: Plan) -> list[Train]:
-    """A waiting train gives up its track at the siding if a train that passes it has the same."""
-    track = {key: calls[1].track for key, calls in case.calls.items()}
-    displaced = {m.waiting for m in _meets(case, plan) if track[m.waiting] == track[m.passing]}
+def _retimed_trains(problem: SidingProblem, plan: Plan) -> list[Train]:
+    """Return the trains at their new times.
+
+    A waiting train loses its named track at the siding if a passing train has the same one.
+    """
+    track = {key: calls[1].track for key, calls in problem.calls.items()}
+    displaced = {m.waiting for m in _meets(problem, plan) if track[m.waiting] == track[m.passing]}
     return [
-        _retimed(case, case.trains[job.train], times, job.train in displaced) for job, times in plan
+        _retimed(problem, problem.trains[job.train], times, job.train in displaced)
+        for job, times in plan
     ]
 
 
-def _retimed(case: SidingProblem, train: Train, times: Times, displaced: bool) -> Train:
-    origin, siding, destination = case.calls[train.id]
+def _retimed(problem: SidingProblem, train: Train, times: Times, displaced: bool) -> Train:
+    origin, siding, destination = problem.calls[train.id]
     appears = origin.arrival
-    if appears >= case.now:
-        appears = max(case.now, times.departure - (origin.departure - origin.arrival))
+    if appears >= problem.now:
+        appears = max(problem.now, times.departure - (origin.departure - origin.arrival))
     if not needs_stop(siding):
         waits = times.siding_departure > times.siding_arrival
         siding = siding._replace(stop=waits, least_dwell_s=WAIT_DWELL_S * waits)
@@ -183,16 +193,16 @@ def _retimed(case: SidingProblem, train: Train, times: Times, displaced: bool) -
             departure=times.arrival + destination.departure - destination.arrival,
         ),
     )
-    if list(calls) == case.calls[train.id]:
+    if list(calls) == problem.calls[train.id]:
         return train
     return replace(train, calls=Calls.of(calls), delays=())
 
 
-def _takes_over_a_day(case: SidingProblem, trains: list[Train]) -> bool:
-    return max(train.expected.span[1] for train in trains) + case.line.beta > case.zero + DAY
+def _takes_over_a_day(problem: SidingProblem, trains: list[Train]) -> bool:
+    return max(train.expected.span[1] for train in trains) + problem.line.beta > problem.zero + DAY
 
 
-def _timing(case: SidingProblem, job: SidingJob, times: Times) -> Timing:
+def _timing(problem: SidingProblem, job: SidingJob, times: Times) -> Timing:
     return Timing(
         job.train,
         times.departure,
@@ -200,30 +210,32 @@ def _timing(case: SidingProblem, job: SidingJob, times: Times) -> Timing:
         held_s=times.departure - job.ready,
         wait_s=max(0, times.siding_departure - times.siding_arrival - job.dwell),
         lateness_s=times.arrival - job.due,
-        delay_s=times.arrival - case.calls[job.train][-1].arrival,
+        delay_s=times.arrival - problem.calls[job.train][-1].arrival,
     )
 
 
-def _meets(case: SidingProblem, plan: Plan) -> Iterator[Meet]:
+def _meets(problem: SidingProblem, plan: Plan) -> Iterator[Meet]:
     standing: Plan = []
     for job, times in sorted(plan, key=lambda each: each[1].siding_arrival):
         standing = [each for each in standing if each[1].siding_departure >= times.siding_arrival]
         for other, _ in standing:
             if other.end != job.end:
-                yield Meet(other.train, job.train, case.request.stations[1], times.siding_arrival)
+                yield Meet(
+                    other.train, job.train, problem.request.stations[1], times.siding_arrival
+                )
         standing.append((job, times))
 
 
-def _conflicts(case: SidingProblem, project: Project) -> Iterator[Conflict]:
-    """Those of the trains that are being scheduled."""
-    scheduled = {job.train for job in case.jobs}
+def _conflicts(problem: SidingProblem, project: Project) -> Iterator[Conflict]:
+    """Return the conflicts in `project` that involve a train being scheduled."""
+    scheduled = {job.train for job in problem.jobs}
     return (each for each in check(project) if not scheduled.isdisjoint(each.train_ids))
 
 
-def _verify(case: SidingProblem, project: Project) -> None:
-    """The checker has the last word on whether the railway and its other trains allow it."""
-    for conflict in _conflicts(case, project):
-        others = [train for train in conflict.train_ids if train not in case.trains]
+def _verify(problem: SidingProblem, project: Project) -> None:
+    """Raise an `AssumptionError` if the checker finds a conflict in the new schedule."""
+    for conflict in _conflicts(problem, project):
+        others = [train for train in conflict.train_ids if train not in problem.trains]
         if others or conflict.kind in (ConflictKind.CLOSURE, ConflictKind.LINK):
             reason = tr(
                 "The trains must have the line to themselves. {cause}", cause=conflict.message

@@ -1,4 +1,4 @@
-"""The earliest times at which trains can run, once their order is given."""
+"""Computes the earliest times of trains from a given order of departures."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -9,10 +9,10 @@ _LONG_AGO = -(2**40)
 
 
 class SidingJob(NamedTuple):
-    """A train to be scheduled. It leaves from `end` (0 or 1), at `ready` or later.
+    """A train to be scheduled. It departs from `end` (0 or 1), at `ready` or later.
 
-    `through` are its two running times if it does not wait at the siding, and `waiting` those if
-    it does. `dwell` is the stop that it must make there in any case.
+    `through` are its two running times if it does not wait at the siding, and `waiting` those if it
+    does. `dwell` is the stop that it must make there in any case.
     """
 
     train: int
@@ -26,14 +26,15 @@ class SidingJob(NamedTuple):
 
     @property
     def journey(self) -> int:
+        """The journey time on a clear line."""
         return sum(self.through) + self.dwell
 
 
 class SidingMargins(NamedTuple):
-    """`gap` is the least time between trains, and `clearance` that for leaving the siding.
+    """The separation between trains: `gap` in general, `clearance` for leaving the siding.
 
-    For the section at each end, `blocks` has the time from one train's leaving it to the next
-    one's entering, or None if several trains may follow each other in it.
+    `blocks` has, for the section at each end, the time from one train's exit to the next one's
+    entry, or None if several trains may follow each other in the section.
     """
 
     gap: int
@@ -42,6 +43,8 @@ class SidingMargins(NamedTuple):
 
 
 class Times(NamedTuple):
+    """The four event times of a train."""
+
     departure: int
     siding_arrival: int
     siding_departure: int
@@ -49,7 +52,10 @@ class Times(NamedTuple):
 
 
 class Departure(NamedTuple):
-    """A train sets out. It `waits` in the loop, or it runs through and may `release` the loop."""
+    """One step of an order: a train departs, and either `waits` in the loop or runs through.
+
+    If it runs through, `release` says that the train in the loop leaves once it has passed.
+    """
 
     job: SidingJob
     waits: bool = False
@@ -57,9 +63,10 @@ class Departure(NamedTuple):
 
 
 class LineState(NamedTuple):
-    """When the line was last used.
+    """The latest use of each part of the line, which decides when the next train can run.
 
     `runs[2 * section + end]` is the last entry and exit on a section by a train from that end.
+    `last_arrival` and `last_departure` are at the siding.
     """
 
     spacing: SidingMargins
@@ -69,7 +76,7 @@ class LineState(NamedTuple):
     in_loop: tuple[SidingJob, int] | None = None  # with its arrival there
 
     def after_running(self, end: int, calls: Iterable[Call]) -> "LineState":
-        """With a train whose times are already settled."""
+        """Return the state after a train whose times are already fixed."""
         origin, siding, destination = calls
         return (
             self._with_run(end, end, origin.departure, siding.arrival)
@@ -81,7 +88,7 @@ class LineState(NamedTuple):
         )
 
     def after(self, step: Departure) -> tuple["LineState", list[tuple[SidingJob, Times]]]:
-        """The new state, and the trains whose times this step settles."""
+        """Return the state after a departure, and the trains whose times that determines."""
         job = step.job
         first, second = job.waiting if step.waits else job.through
         arrival = self.siding_arrival(job, first)
@@ -99,7 +106,7 @@ class LineState(NamedTuple):
         return state, settled
 
     def siding_arrival(self, job: SidingJob, run: int) -> int:
-        """The earliest time at which the train can reach the siding."""
+        """Return the earliest time at which the train can reach the siding."""
         return max(
             max(job.ready, self._entry(job.end, job.end, run)) + run,
             self.last_arrival + self.spacing.gap,
@@ -115,7 +122,7 @@ class LineState(NamedTuple):
         return state, Times(arrival - runs[0], arrival, leaves, leaves + runs[1])
 
     def _entry(self, section: int, end: int, run: int) -> int:
-        """The earliest time at which a train from `end` can enter a section."""
+        """Return the earliest time at which a train from `end` can enter a section."""
         gap, clearance, blocks = self.spacing
         entered, left = self.runs[2 * section + end]
         opposing_left = self.runs[2 * section + 1 - end][1]
@@ -134,7 +141,7 @@ class LineState(NamedTuple):
 
 
 def timetable(state: LineState, steps: Iterable[Departure]) -> Iterator[tuple[SidingJob, Times]]:
-    """Trains run as early as they can, but one that waits reaches the loop as late as it can."""
+    """Yield each train's times: as early as possible, but into the loop as late as possible."""
     first_passing = None
     for step in steps:
         state, settled = state.after(step)
