@@ -64,6 +64,6 @@ def _report(result: PathSelection) -> Report:
         ],
         "notes": result.notes,
     }
-    pairs = [f"  {messages.supply_words(project, each)}" for each in result.supplies]
+    pairs = [f"  {messages.describe_outcome(project, each)}" for each in result.supplies]
     text = "\n".join([messages.verdict(result), *messages.headline(result), *pairs])
     return Report(data, text, result.status is not Status.INFEASIBLE)

@@ -39,18 +39,18 @@ def known_optima(folder):
         return {row["graph"]: int(row["size"]) for row in csv.DictReader(table, delimiter="\t")}
 
 
-def answers(packing, seconds):
+def answers(problem, seconds):
     deadline = time.monotonic() + seconds
-    first = quick_set(packing)
-    return chain([first], better_sets(packing, first, deadline))
+    first = quick_set(problem)
+    return chain([first], better_sets(problem, first, deadline))
 
 
 def measure() -> Iterator[Figure]:
     """The solver is not told the optimum. It is only not asked for more once it has reached it."""
     folder = DATA / "mis"
     for name, size in known_optima(folder).items() if folder.exists() else ():
-        packing, started = read_graph(folder / f"{name}.gph"), time.perf_counter()
-        for found in answers(packing, TIME_LIMIT_S):
+        problem, started = read_graph(folder / f"{name}.gph"), time.perf_counter()
+        for found in answers(problem, TIME_LIMIT_S):
             if len(found.vertices) >= size:
                 break
         seconds = time.perf_counter() - started
@@ -67,11 +67,11 @@ def main():
         report(measure())
         return 0
     try:
-        packing = read_graph(arguments.file)
+        problem = read_graph(arguments.file)
     except (OSError, ValueError) as error:
         print(error, file=sys.stderr)
         return 2
-    *_, found = answers(packing, arguments.time_limit)
+    *_, found = answers(problem, arguments.time_limit)
     print(json.dumps({"vertices": [vertex + 1 for vertex in found.vertices], "bound": found.most}))
     return 0
 

@@ -1,6 +1,14 @@
-"""Choosing conflict-free paths for freight demand. Start at `solve.select`.
+"""Selects as many conflict-free freight paths as are wanted, using the least energy.
 
-Each of the `flows` has a `corridor` of free times, in which a `search` chains `strategies` into
-`candidates`. Their `conflicts` make a `packing`, for which `independent` finds a largest set: by
-the `certificate` method, local search (`tabu`), and the `exact` model.
+The method is to generate many candidate paths and find a maximum independent set in their conflict
+graph. `solve.select` takes a `request` through these steps and yields each better `result`:
+
+- `flows` prepares each row of the demand.
+- `candidates` generates paths: `path_search` chains running `strategies` through the free times of
+  a `corridor`.
+- `chooser` builds the `conflict_graph`, solves it with `independent_set`, and passes each set
+  through the checker in `verification`.
+- `refining` looks for further paths that fit around the chosen ones.
+
+`messages` describes the result.
 """

@@ -1,4 +1,4 @@
-"""The paths to choose from: for each style of running, the best one in each step of time."""
+"""Generates the candidate paths: the best one for each running style and departure interval."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -26,12 +26,14 @@ MOST_CANDIDATES = 15_000
 _USUAL_CANDIDATES = 3000
 _STEPS_S = tuple(minutes * MINUTE for minutes in (1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 240))
 _STOP_S = 60.0
-# The percent of running time that each style gives for one percent of energy.
-_THRIFT = (0.0, 1.0, 4.0)
+# The percentage of running time that each style trades for one percent of energy.
+_ENERGY_WEIGHTS = (0.0, 1.0, 4.0)
 _MOST_LOOPS = 6
 
 
 class Candidate(NamedTuple):
+    """A path without conflicts with the timetable, for the flow with the index `flow`."""
+
     train: Train
     flow: int
     energy_kwh: float | None
@@ -40,20 +42,27 @@ class Candidate(NamedTuple):
 def candidates_of(
     traffic: Traffic, flows: Sequence[Flow], step_s: int | None
 ) -> tuple[list[Candidate], int]:
-    """In order of time, with ids that count up, and the step that was taken."""
+    """Return the candidates, in order of time and with consecutive ids, and the step used.
+
+    Without `step_s`, the step is the shortest that gives at most about `_USUAL_CANDIDATES`.
+    """
     project = traffic.project
-    paces = {i: flow.pace for i, flow in enumerate(flows) if flow.pace and flow.wanted != 0}
-    strategies = {i: strategies_of(project, pace) for i, pace in paces.items()}
-    loops = {i: _loops(traffic, pace, list(paces.values())) for i, pace in paces.items()}
+    patterns = {
+        i: flow.pattern for i, flow in enumerate(flows) if flow.pattern and flow.wanted != 0
+    }
+    strategies = {i: strategies_of(project, pattern) for i, pattern in patterns.items()}
+    loops = {
+        i: _loops(traffic, pattern, list(patterns.values())) for i, pattern in patterns.items()
+    }
     seconds = sum(
         (flows[i].departures[1] - flows[i].departures[0]) * len(_styles(strategies[i], loops[i], 0))
-        for i in paces
+        for i in patterns
     )
     step_s = step_s or next((s for s in _STEPS_S if seconds <= s * _USUAL_CANDIDATES), _STEPS_S[-1])
-    traffic = traffic.reaching(max((flows[i].span[1] for i in paces), default=0))
+    traffic = traffic.reaching(max((flows[i].span[1] for i in patterns), default=0))
     found: dict[tuple[int, PathKey], tuple[Calls, float | None]] = {}
-    for i, pace in paces.items():
-        corridor = Corridor(traffic, pace, flows[i].span)
+    for i, pattern in patterns.items():
+        corridor = Corridor(traffic, pattern, flows[i].span)
         for style in _styles(strategies[i], loops[i], step_s):
             search = PathSearch(corridor, strategies[i], style)
             for key, calls, energy in _paths(project, flows[i], search, step_s):
@@ -65,19 +74,19 @@ def candidates_of(
     in_order = sorted(found, key=lambda each: (each[1].departure + each[1].arrival, each))
     candidates = []
     for train_id, (i, key) in enumerate(in_order, project.next_train_id()):
-        (calls, energy), weight = found[i, key], paces[i].category.weight
+        (calls, energy), weight = found[i, key], patterns[i].category.weight
         train = Train(train_id, "?", key.category, calls, weight, one_off=True)
         candidates.append(Candidate(train, i, energy))
     return candidates, step_s
 
 
 def _loops(
-    traffic: Traffic, pace: RunningPattern, all_paces: list[RunningPattern]
+    traffic: Traffic, pattern: RunningPattern, all_patterns: list[RunningPattern]
 ) -> dict[int, int]:
-    """The clearance at each position where a wait lets another new train out of a single track."""
-    network, route = traffic.project.network, pace.route
+    """Return the clearance of some loops where opposing new trains could meet, by position."""
+    network, route = traffic.project.network, pattern.route
     stations = [network.station_index(station) for station in route]
-    opposing = {(b, a) for other in all_paces for a, b in pairwise(other.route)}
+    opposing = {(b, a) for other in all_patterns for a, b in pairwise(other.route)}
     single = [step in opposing and network.section(*step).tracks == 1 for step in pairwise(route)]
     loops = [
         position
@@ -92,10 +101,15 @@ def _loops(
 def _styles(
     strategies: Sequence[Sequence[Strategy]], loops: Mapping[int, int], step_s: int
 ) -> list[RunningStyle]:
-    """A wait in a loop is long enough for one of the opposing candidates to fall within it."""
+    """Return a style for each energy weighting, and one for a wait in each loop.
+
+    A wait is long enough for one of the opposing candidates to pass during it.
+    """
     quickest = [min(each, key=lambda strategy: strategy.seconds) for each in strategies]
     seconds, kwh = sum(s.seconds for s in quickest), sum(s.energy_kwh or 0 for s in quickest)
-    prices = [thrift * seconds / kwh for thrift in _THRIFT] if kwh > 0 else [0.0]
+    prices = (
+        [energy_weight * seconds / kwh for energy_weight in _ENERGY_WEIGHTS] if kwh > 0 else [0.0]
+    )
     waits = ({position: step_s + 2 * clearance} for position, clearance in loops.items())
     return [
         *(RunningStyle(_STOP_S, price) for price in prices),
@@ -106,7 +120,7 @@ def _styles(
 def _paths(
     project: Project, flow: Flow, search: PathSearch, step_s: int
 ) -> Iterator[tuple[PathKey, Calls, float | None]]:
-    """A path that the user has forced in stays on offer, whatever the step."""
+    """Yield the best path of each departure interval, and any path that the user forced in."""
     first, last = flow.departures
     name = (flow.demand.origin, flow.demand.destination, flow.demand.category)
     cost: Floats = search.cost[: last - first + 1] - np.arange(last - first + 1.0)
@@ -121,7 +135,10 @@ def _paths(
 
 
 def _best_of_each_step(cost: Floats, first: int, step_s: int) -> Ints:
-    """Steps count from midnight. A whole minute is worth a minute, so most times are round."""
+    """Return the cheapest departure of each interval. Intervals are counted from midnight.
+
+    A departure off the whole minute is charged an extra minute, so most times are round.
+    """
     before = first % step_s
     cost = cost + MINUTE * (np.arange(first, first + len(cost)) % MINUTE != 0)
     padded = np.pad(cost, (before, -(before + len(cost)) % step_s), constant_values=np.inf)

@@ -1,4 +1,4 @@
-"""The conflict graph of candidate paths, each of which is free of conflicts on its own."""
+"""Builds the conflict graph of candidate paths, each of which fits the timetable on its own."""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain
@@ -20,9 +20,9 @@ from railgui.solvers.freight_paths.independent_set.problem import VertexLimit
 
 
 def conflict_graph(traffic: Traffic, trains: Sequence[Train]) -> tuple[Flags, list[VertexLimit]]:
-    """Which pairs conflict, and the limits that stations set on larger groups.
+    """Return the adjacency matrix, and the limits that station capacity sets on larger groups.
 
-    The trains are one-off, and their ids count up from that of the first.
+    The trains must be one-off and have consecutive ids.
     """
     adjacent, limits = np.zeros((len(trains), len(trains)), bool), []
     if not trains:
@@ -43,7 +43,7 @@ def conflict_graph(traffic: Traffic, trains: Sequence[Train]) -> tuple[Flags, li
 
 
 def _on_sections(traffic: Traffic, visits: CallTable) -> Iterator[tuple[Ints, Ints]]:
-    """One section at a time, since all pairs of all sections would not fit in memory."""
+    """Yield the conflicting pairs of train ids, a section at a time to save memory."""
     for section in np.unique(visits.section[visits.section != NOWHERE]).tolist():
         runs = visits.take(visits.section == section)
         runs = runs.take(np.lexsort((runs.next_arrival, runs.departure)))
@@ -67,28 +67,30 @@ def _in_stations(traffic: Traffic, visits: CallTable) -> Iterator[VertexLimit]:
         if (tracks := int(capacity.room[station])) == UNLIMITED:
             continue
         own, fixed = (rows.take(rows.station == station) for rows in (visits, planned))
-        shut = np.array(closed.get(station, []), np.int64).reshape(-1, 2)
-        yield from _crowds(own, fixed, shut, tracks)
+        outages = np.array(closed.get(station, []), np.int64).reshape(-1, 2)
+        yield from _capacity_limits(own, fixed, outages, tracks)
         own, fixed = (rows.take(capacity.one_way_stays(rows)) for rows in (own, fixed))
         one_way_room = int(capacity.one_way_room[station])
         for side in np.unique(own.came_by).tolist():
             same_way = (rows.take(rows.came_by == side) for rows in (own, fixed))
-            yield from _crowds(next(same_way), next(same_way), shut[:0], one_way_room)
+            yield from _capacity_limits(next(same_way), next(same_way), outages[:0], one_way_room)
 
 
-def _crowds(own: CallTable, fixed: CallTable, shut: Ints, tracks: int) -> Iterator[VertexLimit]:
-    """The candidates that are present when something comes, wherever they are too many."""
-    moments = np.unique(np.concatenate((own.arrival, fixed.arrival, shut[:, 0])))
+def _capacity_limits(
+    own: CallTable, fixed: CallTable, outages: Ints, tracks: int
+) -> Iterator[VertexLimit]:
+    """Yield a limit for each arrival at which more candidates are present than have room."""
+    moments = np.unique(np.concatenate((own.arrival, fixed.arrival, outages[:, 0])))
 
     def count(first: Ints, last: Ints) -> Ints:
         return np.sort(first).searchsorted(moments, "right") - np.sort(last).searchsorted(moments)
 
     days = (fixed.take(fixed.weekday_mask >> day & 1 != 0) for day in range(7))
     taken = np.max([count(day.arrival, day.departure) for day in days], axis=0)
-    room, present = tracks - taken - count(*shut.T), count(own.arrival, own.departure)
-    # A moment says nothing if the next has the same candidates, or more, and no more room.
+    room, present = tracks - taken - count(*outages.T), count(own.arrival, own.departure)
+    # A limit is redundant if the next moment has at least the same candidates and no more room.
     left = np.sort(own.departure).searchsorted(moments)
-    outdone = np.append((left[1:] == left[:-1]) & (room[1:] <= room[:-1]), False)
-    for index in np.flatnonzero((present > np.maximum(room, 0)) & ~outdone).tolist():
+    dominated = np.append((left[1:] == left[:-1]) & (room[1:] <= room[:-1]), False)
+    for index in np.flatnonzero((present > np.maximum(room, 0)) & ~dominated).tolist():
         there = (own.arrival <= moments[index]) & (own.departure >= moments[index])
         yield VertexLimit(own.train[there], int(room[index]))

@@ -1,4 +1,4 @@
-"""What the timetable leaves free along one route, second by second."""
+"""The times that the timetable leaves free along one route, as arrays indexed by second."""
 
 from collections.abc import Iterable
 from functools import cached_property
@@ -18,43 +18,44 @@ Tracks = NDArray[np.int8]
 
 
 class Corridor:
-    """For one more train within `span`. Arrays, and the spans in `stays`, count from its start."""
+    """The free times for one more train within `span`. All times count from its start."""
 
-    def __init__(self, traffic: Traffic, pace: RunningPattern, span: Span) -> None:
+    def __init__(self, traffic: Traffic, pattern: RunningPattern, span: Span) -> None:
         project = traffic.project
-        self.pace, self.network = pace, project.network
+        self.pattern, self.network = pattern, project.network
         self.start, self.size = span[0], span[1] - span[0] + 1
-        self._stock = project.stock_named(pace.stock or pace.category.stock)
-        spans = [span] * len(pace.route)
-        traits = traffic.separation.traits(UNLISTED, pace.category.name, self._stock)
-        self._windows = FreeWindows(traffic.reaching(span[1]), pace.route, spans, traits)
-        self._sections = [self._windows.section(i) for i in range(len(pace.own_s))]
+        self._stock = project.stock_named(pattern.stock or pattern.category.stock)
+        spans = [span] * len(pattern.route)
+        traits = traffic.separation.traits(UNLISTED, pattern.category.name, self._stock)
+        self._windows = FreeWindows(traffic.reaching(span[1]), pattern.route, spans, traits)
+        self._sections = [self._windows.section(i) for i in range(len(pattern.own_s))]
         self._entries: dict[tuple[int, int], dict[int, Tracks]] = {}
 
     @cached_property
     def stays(self) -> list[list[Span]]:
-        """For each station, the spans within which the train has room there."""
-        return [self._counted(self._windows.presence(i)) for i in range(len(self.pace.route))]
+        """For each station, the spans in which it has room for the train."""
+        return [self._relative(self._windows.presence(i)) for i in range(len(self.pattern.route))]
 
     @cached_property
     def arrivals(self) -> list[Flags]:
-        """For each station, the seconds at which the train may come to it."""
+        """For each station, whether the train may arrive at each second."""
         return [
-            self._marked(stays)
-            & self._marked(self._counted(self._windows.arrivals(position)))
-            & self._routed(position, leaving=False)
+            self._as_flags(stays)
+            & self._as_flags(self._relative(self._windows.arrivals(position)))
+            & self._route_is_free(position, leaving=False)
             for position, stays in enumerate(self.stays)
         ]
 
     def may_wait(self, position: int) -> bool:
-        """Not where every track is known to be too short for the train."""
-        station = self.network.station(self.pace.route[position])
+        """Whether the train may wait here, which it may unless every track is too short."""
+        station = self.network.station(self.pattern.route[position])
         short = len(short_tracks(station, self._stock.length_m))
         return not short or short < len(station.track_names)
 
     def entries(self, position: int, seconds: int) -> dict[int, Tracks]:
-        """For a run of `seconds`, and for each longer one that a slow order calls for: the track
-        on which it is free if it enters at each second, or 0.
+        """Map running times to arrays of the free track for each second of entry, 0 for none.
+
+        The running times are `seconds`, and any longer ones that slow orders require.
         """
         if (position, seconds) not in self._entries:
             found = self._entries[position, seconds] = {}
@@ -65,23 +66,23 @@ class Corridor:
                     found[slot.least] = np.zeros(self.size, np.int8)
                 found[slot.least][max(0, first) : max(0, last + 1)] = slot.track
             for tracks in found.values():
-                tracks *= self._routed(position, leaving=True)
+                tracks *= self._route_is_free(position, leaving=True)
         return self._entries[position, seconds]
 
-    def _routed(self, position: int, leaving: bool) -> Flags:
-        """The seconds at which a layout has a route for the train, whether it stops or not."""
-        marks = np.ones(self.size, bool)
-        for stops in (True, self.pace.must_stop(position)) if position or leaving else ():
+    def _route_is_free(self, position: int, leaving: bool) -> Flags:
+        """Return the seconds at which a station route is free, whether the train stops or not."""
+        flags = np.ones(self.size, bool)
+        for stops in (True, self.pattern.must_stop(position)) if position or leaving else ():
             free = self._windows.routes(position, stops, leaving, self._stock.length_m)
             if free is not None:
-                marks &= self._marked(self._counted(free))
-        return marks
+                flags &= self._as_flags(self._relative(free))
+        return flags
 
-    def _counted(self, spans: Iterable[Span]) -> list[Span]:
+    def _relative(self, spans: Iterable[Span]) -> list[Span]:
         return [(first - self.start, last - self.start) for first, last in spans]
 
-    def _marked(self, spans: Iterable[Span]) -> Flags:
-        marks = np.zeros(self.size, bool)
+    def _as_flags(self, spans: Iterable[Span]) -> Flags:
+        flags = np.zeros(self.size, bool)
         for first, last in spans:
-            marks[first : last + 1] = True
-        return marks
+            flags[first : last + 1] = True
+        return flags

@@ -1,4 +1,4 @@
-"""Each row of the demand, or each route whose spare capacity is asked for, made ready."""
+"""Prepares the flows: one for each row of the demand, or each route of a capacity request."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -16,23 +16,29 @@ from railgui.solvers.freight_paths.request import FreightRequest
 
 @dataclass(frozen=True)
 class Flow:
-    """`wanted` more trains, or as many as fit. Without a `pace`, `reason` says why none can run."""
+    """A demand for `wanted` more trains on one route, or for as many as fit if that is None.
+
+    `granted` trains are in the timetable already. A path departs within `departures` and takes at
+    most `longest_s`. If no train can run, `pattern` is None and `reason` says why.
+    """
 
     demand: Demand
     wanted: int | None
     granted: int = 0
-    pace: RunningPattern | None = None
+    pattern: RunningPattern | None = None
     reason: str = ""
     departures: Span = (0, 0)
     longest_s: int = 0
 
     @property
     def span(self) -> Span:
+        """The period from the first departure to the last arrival."""
         last = min(self.departures[1] + self.longest_s, self.demand.latest or LATEST)
         return self.departures[0], last
 
 
 def flows_of(project: Project, request: FreightRequest) -> list[Flow]:
+    """Return the flows of a request. A row of demand that cannot run gets a `reason`."""
     now = max(request.now or 0, project.now or 0)
     if spare := request.spare:
         return [
@@ -53,18 +59,18 @@ def flows_of(project: Project, request: FreightRequest) -> list[Flow]:
 def _flow(
     project: Project, demand: Demand, wanted: int | None, granted: int, route: Route, now: int
 ) -> Flow:
-    pace = pattern_of_category(project, route, project.category(demand.category))
-    network, mass_t = project.network, project.stock_named(pace.category.stock).mass_t
+    pattern = pattern_of_category(project, route, project.category(demand.category))
+    network, mass_t = project.network, project.stock_named(pattern.category.stock).mass_t
     for step in pairwise(route):
         if mass_t > (bears := network.section(*step).max_mass_t or mass_t):
             message = "The train weighs {mass:g} t; {place} bears {bears:g} t"
             place = network.section_name(*step)
             raise InputError(tr(message, mass=mass_t, place=place, bears=bears))
-    fastest_s, first = pace.fastest()[-1][0], max(demand.earliest, now)
+    fastest_s, first = pattern.fastest()[-1][0], max(demand.earliest, now)
     last = demand.latest - fastest_s if demand.latest else (demand.earliest // DAY + 1) * DAY - 1
     if last < first:
         message = "The run takes {time}, so it is too late to leave at {first}"
         raise InputError(tr(message, time=format_duration(fastest_s), first=format_time(first)))
     # A path that is slower than this is mostly waiting, and a later one does as well.
     longest_s = 2 * fastest_s + HOUR
-    return Flow(demand, wanted, granted, pace, "", (first, last), longest_s)
+    return Flow(demand, wanted, granted, pattern, "", (first, last), longest_s)

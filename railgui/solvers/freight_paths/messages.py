@@ -1,4 +1,4 @@
-"""A choice of paths in a dispatcher's words."""
+"""The text that describes a selection of freight paths to the user."""
 
 import math
 
@@ -14,7 +14,7 @@ from railgui.solvers.freight_paths.result import (
     PathSelection,
 )
 
-_FATES = {
+_STATUS_TEXTS = {
     CandidateStatus.CHOSEN: "It is chosen, as train {number}.",
     CandidateStatus.CONFLICT: "It conflicts with {trains}.",
     CandidateStatus.STATION_FULL: "A station has no room for it beside {trains}.",
@@ -25,6 +25,7 @@ _FATES = {
 
 
 def verdict(result: PathSelection) -> str:
+    """Return a short statement of what is proved about the selection."""
     if result.status is Status.INFEASIBLE:
         return tr("No free path")
     if not result.refined:
@@ -46,6 +47,7 @@ def verdict(result: PathSelection) -> str:
 
 
 def headline(result: PathSelection) -> list[str]:
+    """Return lines for the number of trains, their energy, the candidates and any notes."""
     count, wanted = len(result.chosen), [each.wanted for each in result.supplies]
     if None in wanted:
         first = tr_count(count, "{n} more train fits today.", "{n} more trains fit today.")
@@ -60,36 +62,38 @@ def headline(result: PathSelection) -> list[str]:
         return [tr("All the demand is met by trains in the timetable.")]
     lines = [first]
     if count:
-        lines.append(tr("Traction energy: {energy}", energy=energy_words(result.energy_kwh)))
+        lines.append(tr("Traction energy: {energy}", energy=format_energy(result.energy_kwh)))
     if result.paths:
         step = format_duration(result.step_s)
         lines.append(tr("Candidate paths: {n}, in steps of {step}", n=len(result.paths), step=step))
     return [*lines, *result.notes]
 
 
-def energy_words(kwh: float | None) -> str:
+def format_energy(kwh: float | None) -> str:
     return tr("unknown") if kwh is None else tr("{kwh:,.0f} kWh", kwh=kwh)
 
 
-def supply_words(project: Project, supply: DemandOutcome) -> str:
-    text = tr_count(supply.chosen, "{n} train", "{n} trains")
-    if supply.wanted is not None:
+def describe_outcome(project: Project, outcome: DemandOutcome) -> str:
+    """Return a line on how far one row of the demand is met."""
+    text = tr_count(outcome.chosen, "{n} train", "{n} trains")
+    if outcome.wanted is not None:
         text = tr_count(
-            supply.demand.trains,
+            outcome.demand.trains,
             "{count} of {n} train",
             "{count} of {n} trains",
-            count=supply.granted + supply.chosen,
+            count=outcome.granted + outcome.chosen,
         )
-    if supply.granted:
-        text += tr(" ({n} in the timetable)", n=supply.granted)
-    if supply.energy_kwh is not None:
-        text += tr(", using {energy}", energy=energy_words(supply.energy_kwh))
-    return f"{supply.demand.title(project.network)}: {text}" + (
-        supply.reason and f". {supply.reason}"
+    if outcome.granted:
+        text += tr(" ({n} in the timetable)", n=outcome.granted)
+    if outcome.energy_kwh is not None:
+        text += tr(", using {energy}", energy=format_energy(outcome.energy_kwh))
+    return f"{outcome.demand.title(project.network)}: {text}" + (
+        outcome.reason and f". {outcome.reason}"
     )
 
 
-def train_words(project: Project, train: Train) -> str:
+def describe_train(project: Project, train: Train) -> str:
+    """Return a train's number, and its origin and destination with their times."""
     return f"{train.number}  {_journey(project, train)}"
 
 
@@ -99,7 +103,8 @@ def _journey(project: Project, train: Train) -> str:
     return f"{name(calls[0].station)} {leaves} → {name(calls[-1].station)} {arrives}"
 
 
-def path_words(project: Project, result: PathSelection, path: CandidatePath) -> list[str]:
+def describe_path(project: Project, result: PathSelection, path: CandidatePath) -> list[str]:
+    """Return two sentences: a candidate's times, and why it was or was not chosen."""
     name, calls = project.network.name, path.train.calls
     facts = [_journey(project, path.train)]
     waits = [
@@ -108,7 +113,7 @@ def path_words(project: Project, result: PathSelection, path: CandidatePath) -> 
         if (seconds := call.departure - call.arrival) > call.least_dwell_s
     ]
     facts += [tr("waits {waits}", waits=listing(waits, 3))] * bool(waits)
-    facts += [energy_words(path.energy_kwh)] * (path.energy_kwh is not None)
+    facts += [format_energy(path.energy_kwh)] * (path.energy_kwh is not None)
     numbers = [each.train.number for each in result.chosen if each.train.id in path.excluders]
-    fate = tr(_FATES[path.fate], number=path.train.number, trains=listing(numbers))
+    fate = tr(_STATUS_TEXTS[path.fate], number=path.train.number, trains=listing(numbers))
     return [", ".join(facts) + ".", fate]

@@ -1,4 +1,4 @@
-"""The best free path for every second of departure at once, by working back from the end."""
+"""Finds the best free path for every second of departure, by backward dynamic programming."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -14,7 +14,10 @@ from railgui.solvers.freight_paths.strategies import STANDING, Strategy
 
 
 class RunningStyle(NamedTuple):
-    """What a stop and a kWh are worth, in seconds. `waits` are dwells, by position on the route."""
+    """The cost weights of a search: the seconds charged for a stop, and for a kWh.
+
+    `waits` are dwells that the path must make, by position on the route.
+    """
 
     stop_s: float
     kwh_s: float = 0.0
@@ -28,8 +31,10 @@ class _Run(NamedTuple):
 
 
 class _Step(NamedTuple):
-    """From one station: which of the `runs` to take at each speed and second, and when a train
-    that stops there at each second leaves again.
+    """The decisions at one station.
+
+    `taken` is the index of the best of `runs` for each entry speed and second. `leaves` is the best
+    departure for a train that stops there at each second.
     """
 
     runs: list[_Run]
@@ -38,8 +43,10 @@ class _Step(NamedTuple):
 
 
 class PathSearch:
-    """`cost[t]` is the best of leaving at second `t`: the second of arrival, plus what the style
-    charges on the way. It is infinite where there is no path.
+    """The best paths through a corridor in one running style, computed on construction.
+
+    `cost[t]` is the cost of the best path that departs at second `t`: its arrival time plus the
+    style's charges. It is infinite if there is no path.
     """
 
     def __init__(
@@ -69,10 +76,11 @@ class PathSearch:
         self.cost = onward.get(STANDING, self._never)
 
     def paths(self, departures: Ints) -> list[tuple[Calls, float | None]]:
-        """The calls and the energy for each of these seconds, all of which have a path."""
-        pace, start, count = self._corridor.pace, self._corridor.start, len(departures)
+        """Return the calls and energy of the path for each departure. Each must have a path."""
+        pattern, start, count = self._corridor.pattern, self._corridor.start, len(departures)
         blank = [
-            pace.call(position, 0, 0, True)[: len(Column)] for position in range(len(pace.route))
+            pattern.call(position, 0, 0, True)[: len(Column)]
+            for position in range(len(pattern.route))
         ]
         table = np.tile(np.array(blank, np.int32), (count, 1, 1))
         time, speed, energy = departures.copy(), np.full(count, STANDING), np.zeros(count)
@@ -85,7 +93,7 @@ class PathSearch:
             for entry, taken in step.taken.items():
                 chosen = np.where(speed == entry, taken[time], chosen)
             wide = has_track_choice(
-                self._corridor.network.section(*pace.route[position : position + 2]).tracks
+                self._corridor.network.section(*pattern.route[position : position + 2]).tracks
             )
             for index in np.unique(chosen).tolist():
                 (strategy, seconds, tracks), rows = step.runs[index], chosen == index
@@ -98,11 +106,12 @@ class PathSearch:
         return [(Calls(rows.tobytes()), kwh) for rows, kwh in zip(table, known, strict=True)]
 
     def _may_pass(self, position: int) -> bool:
-        return not (self._corridor.pace.must_stop(position) or position in self._style.waits)
+        return not (self._corridor.pattern.must_stop(position) or position in self._style.waits)
 
     def _best_runs(
         self, runs: list[_Run], onward: dict[float, Floats]
     ) -> tuple[dict[float, Floats], dict[float, NDArray[np.int16]]]:
+        """Return the least cost, and the run that gives it, for each entry speed and second."""
         speeds = {run.strategy.entry_kmh for run in runs}
         best = {speed: self._never.copy() for speed in speeds}
         taken = {speed: np.zeros(self._corridor.size, np.int16) for speed in speeds}
@@ -115,20 +124,21 @@ class PathSearch:
         return best, taken
 
     def _best_waits(self, position: int, leaving: Floats) -> tuple[Floats, NDArray[np.int32]]:
+        """Return the least cost, and the departure that gives it, for a stop at each second."""
         corridor = self._corridor
-        dwell = max(corridor.pace.dwells.get(position, 0), self._style.waits.get(position, 0))
+        dwell = max(corridor.pattern.dwells.get(position, 0), self._style.waits.get(position, 0))
         cost, leaves = self._never.copy(), self._clock + np.int32(dwell)
         may_wait = corridor.may_wait(position)
         for first, last in corridor.stays[position]:
             if last - first < dwell:
                 continue
             arriving, ready = slice(first, last + 1 - dwell), slice(first + dwell, last + 1)
-            cost[arriving] = _from_here_on(leaving[ready]) if may_wait else leaving[ready]
+            cost[arriving] = _suffix_minimum(leaving[ready]) if may_wait else leaving[ready]
             is_best = leaving[ready] == cost[arriving]
-            leaves[arriving] = _from_here_on(np.where(is_best, self._clock[ready], last))
+            leaves[arriving] = _suffix_minimum(np.where(is_best, self._clock[ready], last))
         return cost, leaves
 
 
-def _from_here_on(values: NDArray[np.generic]) -> NDArray[np.generic]:
-    """The least of each value and all that follow it."""
+def _suffix_minimum(values: NDArray[np.generic]) -> NDArray[np.generic]:
+    """Return the minimum of each value and all that follow it."""
     return np.minimum.accumulate(values[::-1])[::-1]

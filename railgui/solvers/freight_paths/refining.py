@@ -1,5 +1,7 @@
-"""Candidates leave in steps of time, so a chosen set can leave room for a path that is not among
-them. Such paths are searched for, and made candidates, before a set is given as the answer.
+"""Adds candidates in the gaps that a chosen set leaves.
+
+Candidates depart only once in each step of time, so a chosen set can leave room for a path that is
+not a candidate. Such paths are searched for and added, and the choice continues.
 """
 
 import time
@@ -17,7 +19,7 @@ from railgui.solvers.freight_paths.request import FreightRequest
 
 
 class ChosenPaths(NamedTuple):
-    """A set that is `refined` leaves no free path for a train that is still wanted."""
+    """A chosen set. If it is `refined`, no free path is left for a train that is still wanted."""
 
     chooser: Chooser
     found: IndependentSet
@@ -31,7 +33,7 @@ def refined_sets(
     candidates: Sequence[Candidate],
     deadline: float,
 ) -> Iterator[ChosenPaths]:
-    """Ever better sets. The last is refined, even if that takes until after `deadline`."""
+    """Yield improving sets. The last is refined, even if that takes until after `deadline`."""
     start: list[int] = []
     refining_s = 0.0  # kept free for the last set
     while True:
@@ -56,20 +58,20 @@ def refined_sets(
 
 
 def _still_wanted(flows: Sequence[Flow], chosen: Sequence[Candidate]) -> list[Flow]:
-    """The flows less the chosen trains, or none if no further train is wanted."""
+    """Return the flows less the chosen trains, or nothing if no further train is wanted."""
     left = [
         replace(flow, wanted=flow.wanted - sum(each.flow == index for each in chosen))
         if flow.wanted
         else flow
         for index, flow in enumerate(flows)
     ]
-    return left if any(flow.pace and flow.wanted != 0 for flow in left) else []
+    return left if any(flow.pattern and flow.wanted != 0 for flow in left) else []
 
 
 def _merged(
     project: Project, chosen: Sequence[Candidate], others: Sequence[Candidate]
 ) -> tuple[list[Candidate], list[int]]:
-    """All in order of time, with ids that count up, and the positions of the chosen ones."""
+    """Return all candidates sorted by time and renumbered, and the indices of the chosen."""
     known = {(each.flow, each.train.calls) for each in chosen}
     both = [*chosen, *(each for each in others if (each.flow, each.train.calls) not in known)]
     order = sorted(range(len(both)), key=lambda index: sum(both[index].train.calls.span))
@@ -83,7 +85,7 @@ def _merged(
 def _further_paths(
     traffic: Traffic, request: FreightRequest, flows: Sequence[Flow], chosen: Sequence[Candidate]
 ) -> list[Candidate]:
-    """What the fast method would add, time after time, once the chosen trains were applied."""
+    """Return the paths that repeated runs of the fast method add to the chosen ones."""
     further: list[Candidate] = []
     while chosen and (flows := _still_wanted(flows, chosen)):
         traffic = traffic.updated(traffic.project.with_trains(each.train for each in chosen))
@@ -99,7 +101,7 @@ def _further_paths(
 
 
 def _narrowed(flow: Flow, candidates: Sequence[Candidate], step_s: int) -> Flow:
-    """More trains free no path, so only the steps that had a candidate need searching again."""
+    """Restrict a flow to the times that had candidates, as adding trains frees no path."""
     if not candidates:
         return replace(flow, wanted=0)
     times = [each.train.calls.span[0] for each in candidates]

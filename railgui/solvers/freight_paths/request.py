@@ -1,4 +1,4 @@
-"""What is asked of the choice of paths."""
+"""The input of freight path selection."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ DEFAULT_TIME_LIMIT_S = 10.0
 
 @dataclass(frozen=True)
 class SpareCapacity:
-    """How many more trains of a category fit on these routes today."""
+    """Asks how many more trains of a category fit on these routes today."""
 
     category: str
     routes: tuple[Route, ...]
@@ -23,11 +23,11 @@ class SpareCapacity:
 
 @dataclass(frozen=True)
 class FreightRequest:
-    """Paths for the project's demand, or else for `spare` capacity.
+    """Asks for paths for the project's demand, or for `spare` capacity if that is given.
 
-    Each kind of candidate leaves once in every `step_s`, which by default suits the size of the
-    question. With no time allowed, the fast method's answer is the last. No path leaves before
-    `now`, nor before the project's own.
+    Each running style gets one candidate in every `step_s`, which by default depends on the size of
+    the problem. With a time limit of zero, only the fast method runs. No path departs before `now`,
+    or before the project's own present time.
     """
 
     spare: SpareCapacity | None = None
@@ -42,7 +42,10 @@ class FreightRequest:
 
 
 def spare_on(project: Project, category: str | None, name: str | None) -> SpareCapacity | None:
-    """Both ways on the line of that name. None if there is demand, and neither is given."""
+    """Return a request for spare capacity in both directions of a line, by default the first.
+
+    Return None if the project has freight demand and neither a category nor a line is given.
+    """
     if project.freight.demand and not (category or name):
         return None
     if not (lines := project.network.lines):

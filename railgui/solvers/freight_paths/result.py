@@ -1,4 +1,4 @@
-"""What the choice of paths is answered with."""
+"""The output of freight path selection."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -12,6 +12,8 @@ from railgui.solvers.common.result import Proposal, Result, Status
 
 
 class CandidateStatus(Enum):
+    """Whether a candidate was chosen, or why it was not."""
+
     CHOSEN = auto()
     CONFLICT = auto()
     STATION_FULL = auto()
@@ -21,7 +23,7 @@ class CandidateStatus(Enum):
 
 
 class CandidatePath(NamedTuple):
-    """A candidate, and what became of it. `excluders` are the ids of chosen ones."""
+    """A candidate with its status, `fate`. `excluders` are the ids of chosen trains in its way."""
 
     train: Train
     flow: int
@@ -31,7 +33,7 @@ class CandidatePath(NamedTuple):
 
 
 class DemandOutcome(NamedTuple):
-    """For one flow. `granted` trains run already. `reason` says why some are still missing."""
+    """How far one flow is met. `granted` trains already ran; `reason` explains any shortfall."""
 
     demand: Demand
     wanted: int | None
@@ -43,7 +45,7 @@ class DemandOutcome(NamedTuple):
 
 @dataclass(frozen=True)
 class FreightProposal(Proposal):
-    """`rows` gives, for each train, the row of the demand that it counts towards."""
+    """A proposal of freight trains. `rows` has the row of the demand that each one serves."""
 
     rows: tuple[int, ...] = ()
 
@@ -56,11 +58,13 @@ class FreightProposal(Proposal):
 
 @dataclass(frozen=True)
 class PathSelection(Result):
-    """The objective is the number of trains, and `bound` the most that these candidates allow.
+    """A selection of paths. Its objective is the number of trains, and `bound` the most possible
+    among these candidates.
 
-    Next comes the energy, or where that is not known of all, the running time. So many trains
-    cannot do with less than `1 - cost_gap` of what these take. Until it is `refined`, there may be
-    room for a train that is not among the candidates.
+    The second objective is energy if `by_energy`, and otherwise journey time. No set of this size
+    costs less than `1 - cost_gap` times as much as this one. `paths` has all candidates, and
+    `supplies` the outcome of each flow. Until the selection is `refined`, there may be room for a
+    train that is not a candidate.
     """
 
     paths: tuple[CandidatePath, ...] = ()
@@ -77,7 +81,7 @@ class PathSelection(Result):
 
     @property
     def gap(self) -> float | None:
-        """That of the number of trains, and once that is proved, that of their cost."""
+        """The optimality gap of the number of trains or, once that is closed, of their cost."""
         if not self.refined:
             return None
         if self.status is not Status.FEASIBLE or self.objective != self.bound:
@@ -90,5 +94,6 @@ class PathSelection(Result):
 
 
 def total_energy(paths: list[CandidatePath]) -> float | None:
+    """Return the energy of the paths, or None if there are none or any is unknown."""
     known = [path.energy_kwh for path in paths if path.energy_kwh is not None]
     return sum(known) if known and len(known) == len(paths) else None

@@ -1,4 +1,4 @@
-"""From the demand to checked proposals."""
+"""The entry point: generates candidates, chooses among them and builds the results."""
 
 import time
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ __all__ = ["FreightRequest", "PathSelection", "SpareCapacity", "select"]
 
 
 def select(traffic: Traffic, request: FreightRequest) -> Iterator[PathSelection]:
-    """Ever better answers: the fast method's, and then, while there is time, the exact one's."""
+    """Yield improving selections: the fast method's, then the exact method's while time lasts."""
     started, project = time.monotonic(), traffic.project
     if not (flows := flows_of(project, request)):
         raise InputError(tr("The project has no freight demand"))
@@ -39,7 +39,7 @@ def select(traffic: Traffic, request: FreightRequest) -> Iterator[PathSelection]
     for chooser, found, refined in refined_sets(traffic, request, flows, candidates, deadline):
         paths = _numbered(project, chooser.paths(found.vertices))
         chosen = [path for path in paths if path.fate is CandidateStatus.CHOSEN]
-        supplies = [_supply(index, flow, paths) for index, flow in enumerate(flows)]
+        supplies = [_outcome(index, flow, paths) for index, flow in enumerate(flows)]
         rows = () if request.spare else tuple(path.flow for path in chosen)
         status = Status.OPTIMAL if found.optimal and refined else Status.FEASIBLE
         if not found.most and any(flow.wanted != 0 for flow in flows):
@@ -56,13 +56,13 @@ def select(traffic: Traffic, request: FreightRequest) -> Iterator[PathSelection]
             step_s,
             chooser.by_energy,
             1 - found.least_cost / found.cost if found.cost else 0.0,
-            tuple(_unmet_rulings(project, flows, chosen)),
+            tuple(_unmet_forced_paths(project, flows, chosen)),
             refined,
         )
 
 
 def _numbered(project: Project, paths: list[CandidatePath]) -> list[CandidatePath]:
-    """Each category goes on with its own series."""
+    """Number the chosen trains in order of departure, continuing each category's series."""
     numbering = Numbering(project)
     chosen = (index for index, path in enumerate(paths) if path.fate is CandidateStatus.CHOSEN)
     for index in sorted(chosen, key=lambda index: paths[index].train.calls.span):
@@ -72,7 +72,7 @@ def _numbered(project: Project, paths: list[CandidatePath]) -> list[CandidatePat
     return paths
 
 
-def _supply(index: int, flow: Flow, paths: list[CandidatePath]) -> DemandOutcome:
+def _outcome(index: int, flow: Flow, paths: list[CandidatePath]) -> DemandOutcome:
     own = [path for path in paths if path.flow == index]
     chosen, reason = [path for path in own if path.fate is CandidateStatus.CHOSEN], ""
     if len(chosen) < (1 if flow.wanted is None else flow.wanted):
@@ -85,9 +85,10 @@ def _supply(index: int, flow: Flow, paths: list[CandidatePath]) -> DemandOutcome
     )
 
 
-def _unmet_rulings(
+def _unmet_forced_paths(
     project: Project, flows: list[Flow], chosen: list[CandidatePath]
 ) -> Iterator[str]:
+    """Yield a note for each path that is forced in but was not chosen."""
     asked = {(f.demand.origin, f.demand.destination, f.demand.category) for f in flows}
     forced = [key for key, wanted in project.freight.forced.items() if wanted and key[:3] in asked]
     granted = {PathKey.of(path.train) for path in chosen} if forced else set()

@@ -1,4 +1,4 @@
-"""The ways in which a train can run each section of its route."""
+"""Lists the strategies for running each section of a route: end speeds, time and energy."""
 
 import math
 from collections.abc import Iterator
@@ -11,14 +11,14 @@ from railgui.solvers.running.energy_curves import EnergyCurve, curves_of
 from railgui.solvers.running.trip import CannotRunError, trip_over
 
 STANDING = 0.0
-# The speed at which a train passes a station where no profile says more.
+# Stands for the passing speed where there is no profile to compute it from.
 PASSING = -1.0
 _SHARES = (1.0, 0.7, 0.0)  # of the highest speed at which a station can be passed
 _RESERVES = (0.0, 0.12)
 
 
 class Strategy(NamedTuple):
-    """One strategy can follow another if it enters at the speed at which that one leaves."""
+    """One way to run a section. It can follow a strategy that exits at its entry speed."""
 
     entry_kmh: float
     exit_kmh: float
@@ -26,34 +26,37 @@ class Strategy(NamedTuple):
     energy_kwh: float | None = None
 
 
-def plain_strategies(pace: RunningPattern) -> list[list[Strategy]]:
-    """The running times of the category, with and without a stop at either end."""
+def plain_strategies(pattern: RunningPattern) -> list[list[Strategy]]:
+    """Return each section's strategies from the pattern's times, stopping or passing."""
     return [
         [
-            Strategy(a, b, pace.least_s(position, a == STANDING, b == STANDING))
+            Strategy(a, b, pattern.least_s(position, a == STANDING, b == STANDING))
             for a, b in product((PASSING, STANDING), repeat=2)
         ]
-        for position in range(len(pace.own_s))
+        for position in range(len(pattern.own_s))
     ]
 
 
-def strategies_of(project: Project, pace: RunningPattern) -> list[list[Strategy]]:
-    """From the running solver where the train has traction and the section a profile."""
-    plain = plain_strategies(pace)
-    consist = project.physics.consists.get(pace.stock or pace.category.stock or "")
-    if consist is None or not any(pace.physical):
+def strategies_of(project: Project, pattern: RunningPattern) -> list[list[Strategy]]:
+    """Return each section's strategies, from the running solver where it has the data.
+
+    That needs traction data for the train and a profile for the section.
+    """
+    plain = plain_strategies(pattern)
+    consist = project.physics.consists.get(pattern.stock or pattern.category.stock or "")
+    if consist is None or not any(pattern.physical):
         return plain
     try:
         curves = curves_of(
-            trip_over(project, pace.route, consist, dict.fromkeys(pace.dwells, 0)), _SHARES
+            trip_over(project, pattern.route, consist, dict.fromkeys(pattern.dwells, 0)), _SHARES
         )
     except CannotRunError:
         return plain
 
     def along(position: int, curve: EnergyCurve) -> Iterator[Strategy]:
         ends = curve.entry_kmh, curve.exit_kmh
-        least = pace.least_s(position, ends[0] == STANDING, ends[1] == STANDING)
-        if not pace.physical[position]:
+        least = pattern.least_s(position, ends[0] == STANDING, ends[1] == STANDING)
+        if not pattern.physical[position]:
             yield Strategy(*ends, least)
             return
         for reserve in _RESERVES:

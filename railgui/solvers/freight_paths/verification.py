@@ -1,4 +1,4 @@
-"""The checker's word on trains that are to be added."""
+"""Checks new trains against the timetable and each other."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from railgui.rules.checker import check
 
 
 def rejected_groups(project: Project, trains: Sequence[Train]) -> list[frozenset[int]]:
-    """For each conflict that they would have, of whatever kind, the ids of those involved."""
+    """Return, for each conflict that involves new trains, the ids of the new trains in it."""
     if not trains:
         return []
     ids = frozenset(train.id for train in trains)

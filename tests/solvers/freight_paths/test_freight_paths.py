@@ -117,7 +117,7 @@ def test_a_forced_path_holds_at_any_step_and_excludes_others():
 def test_demand_that_cannot_run_says_why_and_the_rest_goes_on():
     project = line((A, C, 1, "8:00", "9:00"), (A, B, 1, "8:00", "9:00"), (B, A, 1, "8:00", "8:05"))
     result = solved(remove_section(project, B, C))
-    assert [messages.supply_words(project, each) for each in result.supplies] == [
+    assert [messages.describe_outcome(project, each) for each in result.supplies] == [
         "Ash → Cedar: 0 of 1 train. There is no route from Ash to Cedar",
         "Ash → Birch: 1 of 1 train",
         "Birch → Ash: 0 of 1 train. The run takes 10 min, so it is too late to leave at 08:00",

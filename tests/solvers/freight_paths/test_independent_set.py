@@ -19,9 +19,9 @@ def random_packing(seed, plain=False):
     rng = random.Random(seed)
     size, density = rng.randint(1, 13), rng.choice([0.1, 0.3, 0.5])
     edges = [pair for pair in combinations(range(size), 2) if rng.random() < density]
-    packing = SetProblem.of_edges(size, edges)
+    problem = SetProblem.of_edges(size, edges)
     if plain:
-        return packing
+        return problem
 
     def limit(among):
         return VertexLimit(
@@ -29,35 +29,35 @@ def random_packing(seed, plain=False):
         )
 
     return replace(
-        packing,
+        problem,
         costs=np.array([rng.randrange(20) for _ in range(size)]),
         limits=[limit(range(size)) for _ in range(rng.randint(0, 2))],
         quotas=[limit(range(0, size, 2)), limit(range(1, size, 2))][: rng.randint(0, 2)],
     )
 
 
-def allowed(packing, vertices):
-    return not any(packing.adjacent[a, b] for a, b in combinations(vertices, 2)) and all(
-        len(set(members) & set(vertices)) <= room for members, room in packing.all_limits
+def allowed(problem, vertices):
+    return not any(problem.adjacent[a, b] for a, b in combinations(vertices, 2)) and all(
+        len(set(members) & set(vertices)) <= room for members, room in problem.all_limits
     )
 
 
-def brute_force(packing):
+def brute_force(problem):
     """The largest size, and the least cost of a set of that size."""
     sets = [()]
-    for vertex in range(len(packing)):
-        sets += [(*each, vertex) for each in sets if allowed(packing, (*each, vertex))]
+    for vertex in range(len(problem)):
+        sets += [(*each, vertex) for each in sets if allowed(problem, (*each, vertex))]
     size = max(map(len, sets))
-    return size, min(packing.costs[list(each)].sum() for each in sets if len(each) == size)
+    return size, min(problem.costs[list(each)].sum() for each in sets if len(each) == size)
 
 
 def test_the_certificate_always_holds_and_often_proves():
     proved = 0
     for seed in range(300):
-        packing = random_packing(seed, plain=True)
-        chosen, short = nearly_simplicial(packing.adjacent)
-        assert allowed(packing, chosen)
-        assert len(chosen) <= brute_force(packing)[0] <= len(chosen) + short
+        problem = random_packing(seed, plain=True)
+        chosen, short = nearly_simplicial(problem.adjacent)
+        assert allowed(problem, chosen)
+        assert len(chosen) <= brute_force(problem)[0] <= len(chosen) + short
         proved += short == 0
     assert 100 < proved < 300
 
@@ -77,11 +77,11 @@ def test_the_certificate_proves_intervals_optimal_across_many_words():
 def test_every_answer_is_allowed_and_bounded_and_the_last_equals_brute_force():
     improved = 0
     for seed in range(150):
-        packing = random_packing(seed)
-        size, cost = brute_force(packing)
-        first = quick_set(packing)
-        for found in [first, *better_sets(packing, first, time.monotonic() + 60)]:
-            assert allowed(packing, found.vertices), seed
+        problem = random_packing(seed)
+        size, cost = brute_force(problem)
+        first = quick_set(problem)
+        for found in [first, *better_sets(problem, first, time.monotonic() + 60)]:
+            assert allowed(problem, found.vertices), seed
             assert len(found.vertices) <= size <= found.most, seed
             assert len(found.vertices) < size or found.least_cost <= cost, seed
         assert (len(found.vertices), found.cost, found.optimal) == (size, cost, True), seed
@@ -91,16 +91,16 @@ def test_every_answer_is_allowed_and_bounded_and_the_last_equals_brute_force():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_model_alone_finds_the_largest_set(seed):
-    packing, deadline = random_packing(seed), time.monotonic() + 60
-    covered = {pair for each in covering_cliques(packing) for pair in combinations(sorted(each), 2)}
-    assert covered == {(a, b) for a, b in np.argwhere(packing.adjacent).tolist() if a < b}
-    vertices, bound = CliqueModel(packing, deadline).largest([], len(packing), deadline)
-    assert len(vertices) == bound == brute_force(packing)[0]
+    problem, deadline = random_packing(seed), time.monotonic() + 60
+    covered = {pair for each in covering_cliques(problem) for pair in combinations(sorted(each), 2)}
+    assert covered == {(a, b) for a, b in np.argwhere(problem.adjacent).tolist() if a < b}
+    vertices, bound = CliqueModel(problem, deadline).largest([], len(problem), deadline)
+    assert len(vertices) == bound == brute_force(problem)[0]
 
 
 def test_local_search_reaches_the_published_optima():
     folder = data_file("mis")
     for name, size in known_optima(folder).items():
-        packing = read_graph(folder / f"{name}.gph")
-        vertices = enlarged(packing, quick_set(packing).vertices, size, 40_000, float("inf"))
-        assert (name, len(vertices), allowed(packing, vertices)) == (name, size, True)
+        problem = read_graph(folder / f"{name}.gph")
+        vertices = enlarged(problem, quick_set(problem).vertices, size, 40_000, float("inf"))
+        assert (name, len(vertices), allowed(problem, vertices)) == (name, size, True)

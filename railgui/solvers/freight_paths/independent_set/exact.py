@@ -1,4 +1,4 @@
-"""The independent set as a CP-SAT model on cliques, which bound it far better than edges do."""
+"""The exact method: CP-SAT with clique constraints, which bound far better than edges do."""
 
 import time
 from collections.abc import Iterator
@@ -10,11 +10,11 @@ from railgui.solvers.common.cp_sat import minimise
 from railgui.solvers.freight_paths.independent_set.problem import SetProblem, lowest
 
 
-def covering_cliques(packing: SetProblem) -> Iterator[list[int]]:
-    """Maximal cliques that hold every edge between them."""
-    neighbours = packing.neighbours
+def covering_cliques(problem: SetProblem) -> Iterator[list[int]]:
+    """Yield maximal cliques that together cover every edge."""
+    neighbours = problem.neighbours
     uncovered = list(neighbours)
-    for vertex in range(len(packing)):
+    for vertex in range(len(problem)):
         while uncovered[vertex]:
             clique, bits, joinable = [vertex], 1 << vertex, neighbours[vertex]
             while joinable:
@@ -28,29 +28,29 @@ def covering_cliques(packing: SetProblem) -> Iterator[list[int]]:
 
 
 class CliqueModel:
-    """Raises TimeoutError if there is no time left to solve it once it is built."""
+    """The CP-SAT model of a problem. Raises TimeoutError if it is not built by `deadline`."""
 
-    def __init__(self, packing: SetProblem, deadline: float) -> None:
-        self._packing, self._sat = packing, CpModel()
-        self._chosen = chosen = [self._sat.new_bool_var("") for _ in range(len(packing))]
-        for clique in covering_cliques(packing):
-            # The variables' own numbers go in far faster than their objects.
+    def __init__(self, problem: SetProblem, deadline: float) -> None:
+        self._problem, self._sat = problem, CpModel()
+        self._chosen = chosen = [self._sat.new_bool_var("") for _ in range(len(problem))]
+        for clique in covering_cliques(problem):
+            # Adding variable indices to the proto is far faster than passing variable objects.
             self._sat.proto.constraints.add().at_most_one.literals.extend(clique)
             if time.monotonic() > deadline:
                 raise TimeoutError
-        for members, room in packing.all_limits:
+        for members, room in problem.all_limits:
             self._sat.add(LinearExpr.sum([chosen[member] for member in members]) <= room)
         self._size = LinearExpr.sum(chosen)
 
     def largest(self, start: list[int], most: int, deadline: float) -> tuple[list[int], int]:
-        """A set no smaller than `start`, and a bound on the size."""
+        """Return a set at least as large as `start`, and an upper bound on the size."""
         self._sat.add_linear_constraint(self._size, len(start), most)
         found, bound = self._solved(-self._size, start, deadline)
         return found, int(min(most, -bound))
 
     def cheapest(self, start: list[int], deadline: float) -> tuple[list[int], int]:
-        """A set as large as `start` and no dearer, and a bound on the cost."""
-        costs = self._packing.costs
+        """Return a set of the size of `start` that costs no more, and a lower bound on the cost."""
+        costs = self._problem.costs
         cost = LinearExpr.weighted_sum(self._chosen, costs.tolist())
         self._sat.add(self._size == len(start))
         found, bound = self._solved(cost, start, deadline)

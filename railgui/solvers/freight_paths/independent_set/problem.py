@@ -1,4 +1,4 @@
-"""A graph in which to find an independent set, and a set that is being put together in it."""
+"""The independent set problem, and a mutable solution of it."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from railgui.model.values import Flags, Ints
 
 
 class VertexLimit(NamedTuple):
-    """No more than `room` of these vertices may be chosen."""
+    """A constraint that at most `room` of the `members` are chosen."""
 
     members: Ints
     room: int
@@ -20,9 +20,10 @@ class VertexLimit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SetProblem:
-    """Wanted: most vertices, no two of them `adjacent`, within all limits, and then least cost.
+    """The problem of choosing the most vertices, and then the least cost.
 
-    `quotas` are limits that share no vertex.
+    No two chosen vertices may be `adjacent`, and all `limits` and `quotas` must hold. The quotas
+    are limits that have no vertex in common.
     """
 
     adjacent: Flags
@@ -32,6 +33,7 @@ class SetProblem:
 
     @classmethod
     def of_edges(cls, size: int, edges: Iterable[tuple[int, int]]) -> Self:
+        """Return the problem of a plain graph, without costs or limits."""
         adjacent = np.zeros((size, size), bool)
         for a, b in edges:
             adjacent[a, b] = adjacent[b, a] = a != b
@@ -46,7 +48,7 @@ class SetProblem:
 
     @cached_property
     def limits_of(self) -> list[list[int]]:
-        """For each vertex, the positions of its limits among `all_limits`."""
+        """For each vertex, the indices in `all_limits` of the limits that include it."""
         found: list[list[int]] = [[] for _ in range(len(self))]
         for index, limit in enumerate(self.all_limits):
             for member in limit.members.tolist():
@@ -55,11 +57,11 @@ class SetProblem:
 
     @cached_property
     def neighbours(self) -> list[int]:
-        """For each vertex, a bit set."""
+        """For each vertex, its neighbours as a bit set."""
         return [bit_set(row) for row in self.adjacent]
 
     def among(self, open_: Flags, taken: Flags) -> "SetProblem":
-        """The graph on the open vertices, with the room that the taken ones leave them."""
+        """Return the subproblem on the open vertices, with limits reduced by the `taken` ones."""
         renumbered = np.cumsum(open_) - 1
 
         def left(limits: Sequence[VertexLimit]) -> Iterator[VertexLimit]:
@@ -74,19 +76,24 @@ class SetProblem:
 
 
 def lowest(bits: int) -> int:
+    """Return the index of the lowest set bit."""
     return (bits & -bits).bit_length() - 1
 
 
 class PartialSet:
-    """For each vertex it counts the chosen `rivals`, and the limits that are `full`."""
+    """A feasible set to which vertices can be added, and from which they can be removed.
 
-    def __init__(self, packing: SetProblem, wanted: Iterable[int] = ()) -> None:
-        """Takes those of the `wanted` vertices that fit, in their order."""
-        self.packing, self.size = packing, 0
-        self.chosen = np.zeros(len(packing), bool)
-        self.rivals, self.full = np.zeros((2, len(packing)), np.int16)
-        self._room = [limit.room for limit in packing.all_limits]
-        for members, room in packing.all_limits:
+    For each vertex, `chosen_neighbours` counts the adjacent vertices in the set, and `full` counts
+    its limits that have no room left.
+    """
+
+    def __init__(self, problem: SetProblem, wanted: Iterable[int] = ()) -> None:
+        """Start with those of the `wanted` vertices that fit, taken in order."""
+        self.problem, self.size = problem, 0
+        self.chosen = np.zeros(len(problem), bool)
+        self.chosen_neighbours, self.full = np.zeros((2, len(problem)), np.int16)
+        self._room = [limit.room for limit in problem.all_limits]
+        for members, room in problem.all_limits:
             self.full[members] += room <= 0
         for vertex in wanted:
             if self.fits(vertex):
@@ -99,37 +106,40 @@ class PartialSet:
 
     @property
     def free(self) -> Flags:
-        free: Flags = (self.rivals + self.full == 0) & ~self.chosen
+        """A mask of the vertices that could be added."""
+        free: Flags = (self.chosen_neighbours + self.full == 0) & ~self.chosen
         return free
 
     def fits(self, vertex: int) -> bool:
-        return not (self.chosen[vertex] or self.rivals[vertex] or self.full[vertex])
+        return not (self.chosen[vertex] or self.chosen_neighbours[vertex] or self.full[vertex])
 
     def add(self, vertex: int) -> None:
         self.chosen[vertex] = True
         self.size += 1
-        self.rivals += self.packing.adjacent[vertex]
-        for index in self.packing.limits_of[vertex]:
+        self.chosen_neighbours += self.problem.adjacent[vertex]
+        for index in self.problem.limits_of[vertex]:
             self._room[index] -= 1
             if not self._room[index]:
-                self.full[self.packing.all_limits[index].members] += 1
+                self.full[self.problem.all_limits[index].members] += 1
 
     def remove(self, vertex: int) -> None:
         self.chosen[vertex] = False
         self.size -= 1
-        self.rivals -= self.packing.adjacent[vertex]
-        for index in self.packing.limits_of[vertex]:
+        self.chosen_neighbours -= self.problem.adjacent[vertex]
+        for index in self.problem.limits_of[vertex]:
             if not self._room[index]:
-                self.full[self.packing.all_limits[index].members] -= 1
+                self.full[self.problem.all_limits[index].members] -= 1
             self._room[index] += 1
 
     def adjacent_to(self, vertex: int) -> list[int]:
-        """The chosen vertices that are."""
-        rivals: list[int] = np.flatnonzero(self.packing.adjacent[vertex] & self.chosen).tolist()
-        return rivals
+        """Return the chosen vertices that are adjacent to this one."""
+        chosen_neighbours: list[int] = np.flatnonzero(
+            self.problem.adjacent[vertex] & self.chosen
+        ).tolist()
+        return chosen_neighbours
 
-    def crowds(self, vertex: int) -> dict[int, list[int]]:
-        """The chosen members of each full limit that the vertex belongs to."""
-        full = (index for index in self.packing.limits_of[vertex] if self._room[index] <= 0)
-        members = {index: self.packing.all_limits[index].members for index in full}
+    def full_limits(self, vertex: int) -> dict[int, list[int]]:
+        """Return the chosen members of each full limit that includes the vertex, by index."""
+        full = (index for index in self.problem.limits_of[vertex] if self._room[index] <= 0)
+        members = {index: self.problem.all_limits[index].members for index in full}
         return {index: each[self.chosen[each]].tolist() for index, each in members.items()}

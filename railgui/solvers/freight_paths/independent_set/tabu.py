@@ -1,4 +1,4 @@
-"""Local search: exchange one vertex for another until there is room for one more."""
+"""Local search for larger and cheaper sets, by exchanging vertices."""
 
 import random
 import time
@@ -11,22 +11,25 @@ _TENURE = 7
 
 
 def enlarged(
-    packing: SetProblem, start: list[int], enough: int, steps: int, deadline: float
+    problem: SetProblem, start: list[int], enough: int, steps: int, deadline: float
 ) -> list[int]:
-    """The largest set seen within so many steps. A vertex that leaves stays out for a few."""
-    rng, choice = random.Random(0), PartialSet(packing, start)
-    best, barred_until = choice.vertices, np.zeros(len(packing), np.int32)
+    """Return the largest set found by tabu search, stopping early at the size `enough`.
+
+    Each step adds a free vertex or swaps one in. A removed vertex is barred for some steps.
+    """
+    rng, choice = random.Random(0), PartialSet(problem, start)
+    best, barred_until = choice.vertices, np.zeros(len(problem), np.int32)
     for step in range(1, steps + 1):
         if len(best) >= enough or (step % 256 == 0 and time.monotonic() > deadline):
             break
         allowed = (barred_until < step) & ~choice.chosen
-        obstacles = np.maximum(choice.rivals, choice.full)
+        obstacles = np.maximum(choice.chosen_neighbours, choice.full)
         options = np.flatnonzero(allowed & (obstacles == 0))
         # Now and then any vertex is forced in, or the search would never leave a plateau.
-        jolt = not len(options) and step % len(packing) == 0
-        if not len(options) and not jolt:
+        perturb = not len(options) and step % len(problem) == 0
+        if not len(options) and not perturb:
             options = np.flatnonzero(allowed & (obstacles == 1))
-        vertex = int(rng.choice(options)) if len(options) else rng.randrange(len(packing))
+        vertex = int(rng.choice(options)) if len(options) else rng.randrange(len(problem))
         if choice.chosen[vertex]:
             continue
         gone = _make_room(choice, vertex, rng)
@@ -43,18 +46,19 @@ def enlarged(
 
 
 def _make_room(choice: PartialSet, vertex: int, rng: random.Random) -> list[int]:
-    gone = choice.adjacent_to(vertex) if choice.rivals[vertex] else []
+    """Remove and return the chosen vertices that keep this one out."""
+    gone = choice.adjacent_to(vertex) if choice.chosen_neighbours[vertex] else []
     for other in gone:
         choice.remove(other)
-    while choice.full[vertex] and (crowd := next(iter(choice.crowds(vertex).values()))):
-        gone.append(rng.choice(crowd))
+    while choice.full[vertex] and (occupants := next(iter(choice.full_limits(vertex).values()))):
+        gone.append(rng.choice(occupants))
         choice.remove(gone[-1])
     return gone
 
 
-def cheapened(packing: SetProblem, start: list[int]) -> list[int]:
-    """A maximal set in which no vertex can be exchanged for a cheaper one."""
-    choice, costs = PartialSet(packing, start), packing.costs
+def cheapened(problem: SetProblem, start: list[int]) -> list[int]:
+    """Return a maximal set in which no vertex can be exchanged for a cheaper one."""
+    choice, costs = PartialSet(problem, start), problem.costs
     before = None
     while before != (before := choice.vertices):
         for vertex in before:

@@ -103,12 +103,14 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
             self.summary.setText("" if self.runner.request else tr("Press Choose."))
             return
         self.summary.setText("\n".join(messages.headline(result)))
-        self.pairs.set_choices([messages.supply_words(project, each) for each in result.supplies])
+        self.pairs.set_choices(
+            [messages.describe_outcome(project, each) for each in result.supplies]
+        )
         self.trains.set_choices(
-            [messages.train_words(project, each.train) for each in _listed(result)]
+            [messages.describe_train(project, each.train) for each in _listed(result)]
         )
         if path and self._picked:
-            self.explanation.setText("\n".join(messages.path_words(project, result, path)))
+            self.explanation.setText("\n".join(messages.describe_path(project, result, path)))
             for wanted, each in self.force_buttons.items():
                 each.setEnabled(forced.get(self._picked) != wanted)
 
