@@ -1,4 +1,4 @@
-"""What the tests of resolving share."""
+"""Projects and helpers shared by the tests of conflict resolution."""
 
 from dataclasses import replace
 

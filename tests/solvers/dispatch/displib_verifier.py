@@ -1,8 +1,8 @@
-"""The rules of DISPLIB, checked on the JSON itself. It shares nothing with the product."""
+"""An independent verifier of DISPLIB solutions, which works on the JSON itself."""
 
 
 def verified_cost(problem, solution):
-    """The solution's cost, or a ValueError that names the first rule it breaks."""
+    """Return the solution's cost, or raise ValueError naming the first rule it breaks."""
     trains, events = problem["trains"], solution["events"]
     current = {}  # train: its operation and when it began
     holder = {}  # resource: the train that is on it

@@ -1,4 +1,4 @@
-"""Resolving as one plain constraint model: every train, every pair, no windows and no search.
+"""A reference solver: one plain CP-SAT model with every train and every pair of trains.
 
 It covers one day of a timetable that does not repeat, on sections of one or two tracks.
 """
@@ -22,13 +22,13 @@ class PlainModel:
                 self.add_train(train)
         for a, b in combinations(self.runs, 2):
             if a.train != b.train and a.section == b.section:
-                self.space(a, b)
+                self.separate(a, b)
         for a, b in combinations(self.stays, 2):
             if a.train != b.train and a.station == b.station:
                 self.share_station(a, b)
         for station in self.network.stations:
             if station.tracks:
-                self.limit_crowds(station)
+                self.limit_capacity(station)
         for link in project.links:
             first, second = (
                 [s for s in self.stays if (s.train, s.station) == (key, link.station)]
@@ -142,7 +142,7 @@ class PlainModel:
         run.on_first = ~closed[0] if forward else closed[1]
         self.runs.append(run)
 
-    def space(self, a, b):
+    def separate(self, a, b):
         section = a.section
 
         def behind(x, y):
@@ -169,7 +169,7 @@ class PlainModel:
         for name in (a.on.keys() & b.on.keys()) - {""}:
             self.either([a.start > b.end], [b.start > a.end], [a.on[name], b.on[name]])
 
-    def limit_crowds(self, station):
+    def limit_capacity(self, station):
         model, world = self.model, World(self.project, self.project.weekday)
         here = [stay for stay in self.stays if stay.station == station.id]
         for stay in here:

@@ -1,4 +1,4 @@
-"""Small cases whose optimum is worked out by hand."""
+"""Conflict resolution on small cases whose optimum can be worked out on paper."""
 
 import pickle
 from dataclasses import replace
@@ -21,7 +21,7 @@ from tests.solvers.dispatch.cases import answers, crossing, edited, resolved, ti
 
 
 def cleared(project, value, **options):
-    """The timetable after resolving, which must be proved to have this objective."""
+    """Resolve, assert that this objective is proved optimal, and return the new project."""
     result = resolved(project, **options)
     assert (result.status, result.objective, result.bound) == (Status.OPTIMAL, value, value)
     after = result.proposal.apply(project)

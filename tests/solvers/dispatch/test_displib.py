@@ -1,4 +1,4 @@
-"""DISPLIB through the engine, against brute force and an independent verifier."""
+"""The DISPLIB solver, compared with brute force and checked by an independent verifier."""
 
 import json
 import random
@@ -55,7 +55,7 @@ def random_problem(seed):
 
 
 def brute_force(problem):
-    """Every order of events, each as early as it can be. None if no order works."""
+    """Return the least cost over all orders of events, or None if no order is feasible."""
     trains = problem["trains"]
 
     def best(at, clock, left):

@@ -1,4 +1,4 @@
-"""Seeded railways that use every rule, against plain statements of the rules and of the optimum."""
+"""Conflict resolution on seeded random railways, compared with the reference rules and solver."""
 
 import json
 import random
@@ -20,7 +20,7 @@ from tests.solvers.siding.cases import project_of, random_case, solved
 
 
 def mendable(seed, **options):
-    """Without what no order can mend: heavy trains, links against the day, locks on conflicts."""
+    """Remove what no order can clear: heavy trains, impossible links, locks on conflicts."""
     project = random_project(seed, **options)
     sections = tuple(replace(section, max_mass_t=None) for section in project.network.sections)
     project = replace(project, network=replace(project.network, sections=sections))
@@ -66,7 +66,7 @@ def test_every_answer_keeps_the_rules(seed):
 
 
 def uncertain(seed):
-    """With estimated times, assumed tracks, and for some a present time."""
+    """Add estimated times, assumed tracks and, for some seeds, a present time."""
     rng, project = random.Random(seed), mendable(seed, trains=6)
     guessed = frozenset({"tracks", "headway_s"})
     stations, sections = (

@@ -1,4 +1,4 @@
-"""A late train and a closure on the example, and on a real railway."""
+"""Resolving a late train and a closure, on the example project and on a real railway."""
 
 from itertools import islice
 

@@ -1,3 +1,5 @@
+"""Freight path selection: candidates, the conflict graph, forced paths and the chosen set."""
+
 import random
 from dataclasses import replace
 from itertools import combinations
@@ -25,7 +27,7 @@ FREIGHT = Category("Freight", speed_kmh=60.0)
 
 
 def line(*demand, **values):
-    """Each of the two sections takes a freight train ten minutes."""
+    """Return a project with two sections, each of which takes a freight train ten minutes."""
     wanted = tuple(Demand(a, b, "Freight", n, t(x), t(y)) for a, b, n, x, y in demand)
     return replace(railway(**values), categories=(FREIGHT,), freight=FreightPlan(wanted))
 
@@ -36,7 +38,7 @@ def clear(project, trains):
 
 
 def solved(project, **asked):
-    """The last answer. Every one adds no conflict, and none claims too much."""
+    """Return the last selection, after checking each one for new conflicts and false claims."""
     results = list(select(Traffic(project), FreightRequest(**{"time_limit_s": 60} | asked)))
     for result in results:
         assert result.objective <= results[-1].objective

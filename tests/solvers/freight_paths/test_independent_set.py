@@ -1,3 +1,5 @@
+"""The independent set methods and their bounds, compared with brute force."""
+
 import random
 import time
 from dataclasses import replace
@@ -15,7 +17,7 @@ from tests.benchmarks.independent_set import known_optima, read_graph
 from tests.data import data_file
 
 
-def random_packing(seed, plain=False):
+def random_problem(seed, plain=False):
     rng = random.Random(seed)
     size, density = rng.randint(1, 13), rng.choice([0.1, 0.3, 0.5])
     edges = [pair for pair in combinations(range(size), 2) if rng.random() < density]
@@ -54,7 +56,7 @@ def brute_force(problem):
 def test_the_certificate_always_holds_and_often_proves():
     proved = 0
     for seed in range(300):
-        problem = random_packing(seed, plain=True)
+        problem = random_problem(seed, plain=True)
         chosen, short = nearly_simplicial(problem.adjacent)
         assert allowed(problem, chosen)
         assert len(chosen) <= brute_force(problem)[0] <= len(chosen) + short
@@ -77,7 +79,7 @@ def test_the_certificate_proves_intervals_optimal_across_many_words():
 def test_every_answer_is_allowed_and_bounded_and_the_last_equals_brute_force():
     improved = 0
     for seed in range(150):
-        problem = random_packing(seed)
+        problem = random_problem(seed)
         size, cost = brute_force(problem)
         first = quick_set(problem)
         for found in [first, *better_sets(problem, first, time.monotonic() + 60)]:
@@ -91,7 +93,7 @@ def test_every_answer_is_allowed_and_bounded_and_the_last_equals_brute_force():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_model_alone_finds_the_largest_set(seed):
-    problem, deadline = random_packing(seed), time.monotonic() + 60
+    problem, deadline = random_problem(seed), time.monotonic() + 60
     covered = {pair for each in covering_cliques(problem) for pair in combinations(sorted(each), 2)}
     assert covered == {(a, b) for a, b in np.argwhere(problem.adjacent).tolist() if a < b}
     vertices, bound = CliqueModel(problem, deadline).largest([], len(problem), deadline)

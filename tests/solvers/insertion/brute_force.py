@@ -1,6 +1,6 @@
-"""Insertion by trying every second. It shares no code with the solver or with the checker.
+"""A reference solver that tries every second. It shares no code with the solver or checker.
 
-Prices must be whole for a second, so that all sums are exact.
+Prices per second must be integers, so that all sums are exact.
 """
 
 import math
@@ -16,7 +16,7 @@ NEAR_S = 300  # nothing on a toy railway lasts this long
 
 
 def _near(project, route, first, last):
-    """Without the trains and closures that are never on the route, or there in these hours."""
+    """Drop the trains and closures that are not on the route during these hours."""
 
     def matters(stations, times):
         return set(stations) & set(route) and any(a <= last and b >= first for a, b in times)
@@ -33,7 +33,7 @@ def _near(project, route, first, last):
 
 
 class Rules:
-    """What single moves of one more train cost, if they are allowed on every weekday."""
+    """Decides whether each move of the new train is allowed on every weekday, and its cost."""
 
     def __init__(self, project, request, route, stock, first, last):
         self.project, self.request, self.route, self.stock = project, request, route, stock
@@ -74,7 +74,7 @@ class Rules:
                 return int(price) // 60
         return None
 
-    def put_back(self, new, run):
+    def forced_delay(self, new, run):
         """How much later a planned run has to be to follow the new one."""
         section = run.section
         if run.origin != new.origin:
@@ -89,7 +89,7 @@ class Rules:
         return math.ceil(max(at_entry, new.leave + share * (run.leave - run.enter) - run.leave))
 
     def can_run(self, i, enter, leave):
-        """The price of the seconds forced on others, and those seconds; or None."""
+        """Return the cost and the seconds of delay forced on others, or None if forbidden."""
         # No spacing on a toy railway is over 13 s.
         near = [run for run in self.runs[i] if enter - 15 < run.leave and run.enter < leave + 15]
         if not near and not self.is_restricted(*self.route[i : i + 2]):
@@ -101,7 +101,7 @@ class Rules:
             if self.world.clash(new, run):
                 if (price := self.price(run)) is None:
                     return None
-                seconds = self.put_back(new, run)
+                seconds = self.forced_delay(new, run)
                 cost, forced = cost + price * seconds, forced + seconds
         return cost, forced
 
@@ -131,7 +131,7 @@ class Rules:
         return [name for name in station.track_names if name not in short] if short else [""]
 
 
-def late_loss(request, arrival):
+def lateness_cost(request, arrival):
     """The price of arriving then, or None if it is forbidden."""
     late, lateness = arrival - request.time, request.lateness
     if late <= 0 or not request.arrive_by:
@@ -160,7 +160,7 @@ def brute_force(project, request, route, category, first, last):
         leaving = _stand(rules, i, arriving, dwell or 0, last) if i < len(route) - 1 else {}
     paths = []
     for (arrival, _), (rank, early, forced, stops, price) in arriving.items():
-        if (loss := late_loss(request, arrival)) is not None:
+        if (loss := lateness_cost(request, arrival)) is not None:
             end = rate * max(arrival, request.time) + loss
             order = (rank + end, max(0, arrival - request.time), early, forced, stops, arrival)
             paths.append((order, (end + rate * early + price, -early, arrival, stops)))

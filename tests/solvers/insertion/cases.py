@@ -1,4 +1,4 @@
-"""Seeded path requests on toy railways, and what it means for an answer to be sound."""
+"""Seeded path requests on small railways, and the checks that every answer must pass."""
 
 import random
 from dataclasses import replace
@@ -69,7 +69,7 @@ def _priced(rng, project, request):
 
 
 def added_conflicts(before, proposal):
-    """By the full check: the conflicts that are new, or worse than they were."""
+    """Return the conflicts that a full check finds to be new, or worse than before."""
     old = list(before)
     return [
         new

@@ -1,3 +1,5 @@
+"""The three search methods, compared with brute force on seeded random cases."""
+
 from collections import Counter
 from dataclasses import replace
 
@@ -20,7 +22,7 @@ FAR_S = 300
 
 
 def period_to_search(request, cost, departure, arrival):
-    """Where any path at least as good as the one found must lie."""
+    """Return the period that contains every path at least as good as the one found."""
     time = request.time
     if not request.arrive_by:
         spare = 0 if cost is None else int(cost * 3600 / request.hourly_rate) - arrival + departure

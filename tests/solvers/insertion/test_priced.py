@@ -1,4 +1,4 @@
-"""Priced paths, worked by hand. A second of the new train costs 1, and a section takes it 600."""
+"""Paths with prices, on small cases. The new train costs 1 a second and takes 600 s a section."""
 
 import math
 from dataclasses import replace

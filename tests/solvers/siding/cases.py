@@ -1,4 +1,4 @@
-"""Siding cases as the public file gives them, and a constraint model of the same problem."""
+"""Test cases for the siding solver, and an independent CP-SAT model of the same problem."""
 
 import random
 from itertools import combinations
@@ -23,7 +23,7 @@ CATEGORIES = (
 
 
 def works_line(*trains, siding=(), section=()):
-    """Default settings, 5 and 8 km. A train is its category, the end it leaves, and when."""
+    """Return a line with sections of 5 and 8 km. Each train is (category, end, departure)."""
     network = Network(
         (
             Station(1, "Mine"),
@@ -76,7 +76,7 @@ def random_case(seed, most=3):
 
 
 def modelled_optimum(case):
-    """Every train has a departure and a wait, and every pair is kept apart. No order is assumed."""
+    """Solve a model that separates every pair of trains and assumes no order."""
     model, beta, runs = cp_model.CpModel(), case["beta"], (case["p1"], case["p2"])
     trains = []
     for end, values in enumerate((case["from_1"], case["from_2"])):
@@ -112,7 +112,7 @@ def modelled_optimum(case):
 
 
 def proved_optimum(model):
-    """None if the model has no solution."""
+    """Return the model's optimum, or None if it has no solution."""
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 0

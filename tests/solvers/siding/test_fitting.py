@@ -1,4 +1,4 @@
-"""The siding solver on railways and trains that are not exactly the programme's."""
+"""The siding solver on railways and trains that do not match its model exactly."""
 
 import random
 from dataclasses import replace

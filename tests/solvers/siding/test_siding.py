@@ -1,3 +1,5 @@
+"""The siding solver on projects that match its model, compared with known optima."""
+
 import json
 import pickle
 from dataclasses import replace
@@ -20,7 +22,7 @@ ZERO = t("6:00")
 
 
 def value_of(project, objective):
-    """The objective, from the timetable alone."""
+    """Compute the objective from the timetable alone."""
     trains = project.trains.values()
     if objective == "lateness":
         return max(train.calls[-1].arrival - train.due for train in trains)
