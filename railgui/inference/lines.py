@@ -114,7 +114,8 @@ class _Planner:
     def service_of(self, route: Route) -> str:
         """The service that runs the whole line, and has most of the trains on the most of it."""
         counts = [self.services[hop] for hop in hops(route)]
-        leads = Counter(name for c in counts for name in c if c[name] > 0.8 * c.total())
+        leaders = [(*c.most_common(1)[0], c.total()) for c in counts if c]
+        leads = Counter(name for name, count, total in leaders if count > 0.8 * total)
         name = max(leads, key=leads.__getitem__, default="")
         return name if all(count[name] for count in counts) else ""
 

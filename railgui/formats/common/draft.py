@@ -17,18 +17,11 @@ from railgui.formats.common.section_lengths import with_estimated_lengths
 from railgui.formats.common.size_limits import MOST_STATIONS, MOST_TRAINS, require_at_most
 from railgui.formats.common.station_names import normalised_name
 from railgui.i18n import listing, tr
+from railgui.inference.bypasses import sections_by_time
 from railgui.inference.lines import derive_lines
 from railgui.inference.margins import single_track_notes, with_assumed_headways, with_assumed_tracks
 from railgui.inference.platforms import with_sound_tracks
-from railgui.inference.sections import (
-    LONGEST_KM,
-    SHORTEST_KM,
-    TIME_DETOURS,
-    Pair,
-    find_sections,
-    pair,
-    running_times,
-)
+from railgui.inference.sections import LONGEST_KM, SHORTEST_KM, Pair, pair
 from railgui.model.clock import DAY, EVERY_DAY
 from railgui.model.infrastructure.network import DEFAULT_HEADWAY_S, Line, Network, Section, Station
 from railgui.model.infrastructure.router import Router
@@ -196,10 +189,9 @@ class Draft:
             components.find(a) == components.find(b) for each in patterns for a, b in pairwise(each)
         ):
             return
-        seconds = {hop: max(1.0, time) for hop, time in running_times(call_lists).items()}
-        found = find_sections(patterns, seconds, TIME_DETOURS)
+        found = sections_by_time(call_lists)
         given = bool(self.sections)
-        for a, b in sorted(found.edges, key=lambda hop: seconds[pair(*hop)]):
+        for a, b in sorted(found.edges, key=lambda hop: found.edges[hop]["weight"]):
             if components.unite(a, b) or not given:
                 self.join(a, b, self.lengths.get(pair(a, b)))
 

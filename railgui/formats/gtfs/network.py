@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from statistics import median
 
 import numpy as np
@@ -27,7 +27,7 @@ from railgui.inference.sections import (
 )
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.infrastructure.router import Route
-from railgui.model.timetable.calls import Call, Calls, interpolated
+from railgui.model.timetable.calls import TIMES, Call, Calls, Column
 from railgui.model.validation import within
 from railgui.model.values import Floats
 
@@ -66,33 +66,73 @@ class FeedNetwork:
         shapes = read_shapes(feed, {shape for _, shape in samples if shape and points})
         lengths = _rough_lengths(samples, points)
         _require_one_region(stations, lengths)
-        topology = FeedSections(list(samples), lengths, ShapeMatcher(shapes, points))
+        sample_calls = {key: trip_calls.calls for key, trip_calls in samples.items()}
+        topology = FeedSections(sample_calls, lengths, ShapeMatcher(shapes, points))
         self._route_between = cache(topology.route)
+        self._template = cache(self._make_template)
 
         traffic: Counter[tuple[Route, str]] = Counter()
         for key in samples:
             route = self._route(key)
+            runs: Counter[str] = Counter()
             for trip in alike[key]:
-                traffic[route, route_names[trip.route]] += trip.runs
+                runs[route_names[trip.route]] += trip.runs
+            traffic.update({(route, name): count for name, count in runs.items()})
         with within(feed.name):
-            sections = topology.sections()
+            sections = topology.sections({hop for route, _ in traffic for hop in hops(route)})
         bare = Network(stations, sections)
         self.network = along_lines(Network(stations, bare.sections, derive_lines(bare, traffic)))
         self.notes = _distance_notes(self.network, points)
 
     def calls(self, trip_calls: TripCalls) -> Calls:
         """Return a trip's calls, with an estimated pass at every station that it skips."""
-        rows = trip_calls.calls[:1]
-        for before, call in pairwise(trip_calls.calls):
-            between = self._route_between(before.station, call.station, trip_calls.trip.shape)[1:-1]
-            rows += [Call(station, 0, 0, stop=False, estimated=True) for station in between]
-            rows.append(call)
-        return interpolated(self.network, rows)
+        calls = trip_calls.calls
+        stations = tuple(call.station for call in calls)
+        untimed = tuple(call.estimated for call in calls)
+        return self._template((stations, trip_calls.trip.shape), untimed).filled(calls)
+
+    def _make_template(self, key: ShapedPattern, untimed: tuple[bool, ...]) -> "_CallTemplate":
+        pattern, shape = key
+        steps = (len(self._route_between(a, b, shape)) - 1 for a, b in pairwise(pattern))
+        positions = list(accumulate(steps, initial=0))
+        return _CallTemplate(self.network, self._route(key), positions, untimed)
 
     def _route(self, key: ShapedPattern) -> Route:
         pattern, shape = key
         onward = (s for a, b in pairwise(pattern) for s in self._route_between(a, b, shape)[1:])
         return (pattern[0], *onward)
+
+
+class _CallTemplate:
+    """What the trips of one stopping pattern share: the route, and how to interpolate its times.
+
+    `positions` has the place of each call in `route`, and `untimed` says which calls have no time.
+    """
+
+    def __init__(
+        self, network: Network, route: Route, positions: list[int], untimed: Sequence[bool]
+    ) -> None:
+        self._route, self._positions = np.array(route), np.array(positions)
+        timed = [at for at, blank in zip(positions, untimed, strict=True) if not blank]
+        gaps = [(at, a, b) for a, b in pairwise(timed) for at in range(a + 1, b)]
+        self._estimated, self._before, self._after = np.array(gaps, np.intp).reshape(-1, 3).T
+        km = list(accumulate(network.lengths_km(route), initial=0.0)) if gaps else []
+        self._shares = np.array([(km[at] - km[a]) / (km[b] - km[a]) for at, a, b in gaps])
+
+    def filled(self, calls: Sequence[Call]) -> Calls:
+        """Return one trip's calls at all stations of the route."""
+        width = len(Column)
+        table = np.zeros((len(self._route), width), np.int64)
+        table[self._positions] = [call[:width] for call in calls]
+        if len(self._estimated):
+            start, end = table[self._before, Column.DEPARTURE], table[self._after, Column.ARRIVAL]
+            table[:, Column.STATION] = self._route
+            table[self._estimated, Column.ESTIMATED] = 1
+            table[self._estimated, TIMES] = (start + np.rint(self._shares * (end - start)))[:, None]
+        if not any(call.track for call in calls):
+            return Calls.from_table(table)
+        tracks = dict(zip(self._positions.tolist(), (call.track for call in calls), strict=True))
+        return Calls.from_table(table, [tracks.get(at, "") for at in range(len(table))])
 
 
 def _rough_lengths(

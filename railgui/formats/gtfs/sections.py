@@ -1,10 +1,11 @@
 """Inferring the sections of a feed's railway, and the route of each trip over them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 from railgui.formats.gtfs.geometry import distance_km
 from railgui.formats.gtfs.shape_matching import ShapeMatcher, ShapePart
+from railgui.inference.bypasses import REVERSING_S, add_bypasses
 from railgui.inference.sections import (
     DISTANCE_DETOURS,
     SHORTEST_KM,
@@ -18,29 +19,37 @@ from railgui.inference.sections import (
 )
 from railgui.model.infrastructure.network import Section
 from railgui.model.infrastructure.router import LONGEST_DETOUR, Route
+from railgui.model.timetable.calls import Call
 
 ShapedPattern = tuple[Pattern, str]  # the stations called at, and the shape_id
 
 _ASSUMED = frozenset(("tracks", "headway_s"))
 # A route this much longer than the straight line bends by about 20°.
 _STRAIGHT = 1.015
+# A section shares the track of a row of at least this many stations, if they lie along this share
+# of its length, and none of them lengthens the rest of the way by more than this factor.
+_ROW_STATIONS = 3
+_ROW_SHARE = 0.75
+_ROW_DETOUR = 1.05
 
 
 class FeedSections:
     """The graph of sections that explains a feed's stopping patterns.
 
-    It starts from `find_sections`, for which `lengths` has a rough length of every hop. The
-    sections are then measured along shapes, and three kinds of mistake are corrected: overshoots,
-    alternating stops, and separate lines that were taken for one.
+    `samples` has the calls of one trip for each pattern. The graph starts from `find_sections`, for
+    which `lengths` has a rough length of every hop. The sections are then measured along shapes.
+    Overshoots are corrected, one line that was taken for two is merged, and bypasses are added
+    where shapes, running times or the stations' positions show them.
     """
 
     def __init__(
         self,
-        shaped_patterns: Sequence[ShapedPattern],
+        samples: Mapping[ShapedPattern, Sequence[Call]],
         lengths: Mapping[Pair, float],
         matcher: ShapeMatcher,
     ) -> None:
         self._matcher = matcher
+        shaped_patterns = list(samples)
         patterns = list(dict.fromkeys(pattern for pattern, _ in shaped_patterns))
         detours = DISTANCE_DETOURS if matcher.points else TIME_DETOURS
         self._graph = find_sections(patterns, lengths, detours)
@@ -48,11 +57,13 @@ class FeedSections:
         self._parts: dict[Pair, ShapePart] = {}
         self._measure(shaped_patterns)
         self._fix_overshoots(lengths)
-        self._merge_alternate_stops()
+        self._merge_alternate_stops(samples.values())
+        self._merge_rows_of_stations()
         self._add_separate_lines(shaped_patterns)
+        self._add_bypasses(samples, lengths)
 
-    def sections(self) -> tuple[Section, ...]:
-        """Return the sections. A length that no shape gave is marked as assumed."""
+    def sections(self, used: Collection[Pair]) -> tuple[Section, ...]:
+        """Return the `used` sections. A length that no shape gave is marked as assumed."""
         return tuple(
             Section(
                 a,
@@ -61,6 +72,7 @@ class FeedSections:
                 assumed=_ASSUMED if pair(a, b) in self._parts else _ASSUMED | {"km"},
             )
             for a, b in self._graph.edges
+            if pair(a, b) in used
         )
 
     def route(self, a: int, b: int, shape_id: str) -> Route:
@@ -155,15 +167,23 @@ class FeedSections:
                 self._remove_section(pair(*route[:2]))
                 self._graph.add_edge(route[0], b, weight=near)
 
-    def _merge_alternate_stops(self) -> None:
+    def _merge_alternate_stops(self, call_lists: Iterable[Sequence[Call]]) -> None:
         """Merge the two parallel lines that appear when trains serve alternate stations."""
+        straight_on = {
+            (call.station, pair(before.station, after.station))
+            for calls in call_lists
+            for before, call, after in zip(calls, calls[1:], calls[2:], strict=False)
+            if call.departure - call.arrival < REVERSING_S
+        }
         queue = [pair(a, b) for a, b in self._graph.edges]
         while queue:
             a, b = queue.pop()
             if not self._graph.has_edge(a, b) or (a, b) in self._parts:
                 continue
             for start, end in ((a, b), (b, a)):
-                if (station := self._skipped_station(start, end)) is not None:
+                station = self._skipped_station(start, end)
+                # A stop too short for reversing shows the true order, whatever the coordinates.
+                if station and (start, pair(station, end)) not in straight_on:
                     self._remove_section((a, b))
                     if not self._graph.has_edge(station, end):
                         km = distance_km(self._matcher.points[station], self._matcher.points[end])
@@ -173,17 +193,61 @@ class FeedSections:
 
     def _skipped_station(self, start: int, end: int) -> int | None:
         """Find a neighbour of `start` on the straight line to `end` that also leads to it."""
+        for station in self._neighbours_towards(start, end, _STRAIGHT):
+            rest = self._graph.subgraph(self._graph.nodes - {start})
+            if shortest_way(rest, station, end):
+                return station
+        return None
+
+    def _neighbours_towards(self, start: int, end: int, detour: float) -> list[int]:
+        """Return the neighbours of `start` within a `detour` of the way to `end`, best first."""
         points = self._matcher.points
+        found = {}
         for station in self._graph[start]:
             if station == end or not points.keys() >= {start, station, end}:
                 continue
             legs = [distance_km(points[station], points[other]) for other in (start, end)]
             whole = distance_km(points[start], points[end])
-            if max(legs) < whole and sum(legs) <= _STRAIGHT * whole:
-                rest = self._graph.subgraph(self._graph.nodes - {start})
-                if shortest_way(rest, station, end):
-                    return station
-        return None
+            if max(legs) < whole and sum(legs) <= detour * whole:
+                found[station] = sum(legs)
+        return sorted(found, key=found.__getitem__)
+
+    def _merge_rows_of_stations(self) -> None:
+        """Where a section runs beside a row of stations, make it branch off at the last of them.
+
+        This is an express that shares a line with stopping trains, but has another terminus.
+        """
+        points = self._matcher.points
+        for a, b in [pair(*edge) for edge in self._graph.edges]:
+            for start, end in () if (a, b) in self._parts else ((a, b), (b, a)):
+                row = [start]
+                while onward := self._neighbours_towards(row[-1], end, _ROW_DETOUR):
+                    row.append(onward[0])
+                if len(row) <= _ROW_STATIONS:
+                    continue
+                km = distance_km(points[row[-1]], points[end])
+                if km <= (1 - _ROW_SHARE) * distance_km(points[start], points[end]):
+                    self._remove_section((a, b))
+                    if not self._graph.has_edge(row[-1], end):
+                        self._graph.add_edge(row[-1], end, weight=km)
+                    break
+
+    def _add_bypasses(
+        self, samples: Mapping[ShapedPattern, Sequence[Call]], lengths: Mapping[Pair, float]
+    ) -> None:
+        """Add the bypasses of the hops whose route no shape confirms."""
+        settled = {
+            hop
+            for pattern, shape_id in samples
+            if (beside := self._matcher.beside(shape_id))
+            for hop in hops(pattern)
+            if beside.issuperset(self.route(*hop, shape_id))
+        }
+        points = {station: point.tolist() for station, point in self._matcher.points.items()}
+        if added := add_bypasses(self._graph, list(samples.values()), lengths, points, settled):
+            self._shortest.clear()
+            for part in self._matcher.measure(added, samples).values():
+                self._add_section(part)
 
     def _add_separate_lines(self, shaped_patterns: Sequence[ShapedPattern]) -> None:
         """Add a direct section for a hop whose shape avoids several stations of its route."""

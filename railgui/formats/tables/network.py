@@ -12,8 +12,9 @@ from railgui.formats.tables.schema import LINES, SECTIONS, STATIONS, TIMETABLE, 
 from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.formats.tables.timetable import TimetableRows
 from railgui.i18n import listing, tr
+from railgui.inference.bypasses import sections_by_time
 from railgui.inference.lines import along_lines, derive_lines
-from railgui.inference.sections import TIME_DETOURS, Pair, find_sections, pair, running_times
+from railgui.inference.sections import Pair, pair
 from railgui.model.infrastructure.network import Line, Network, Section, Station, Track
 from railgui.model.infrastructure.router import Route, Router
 from railgui.model.timetable.train import Train
@@ -95,8 +96,7 @@ class NetworkTables:
             tables.notes.append(
                 tr("The sections are inferred from the order of the trains' calls.")
             )
-            patterns = {tuple(call.station for call in calls) for calls in call_lists}
-            for a, b in find_sections(patterns, running_times(call_lists), TIME_DETOURS).edges:
+            for a, b in sections_by_time(call_lists).edges:
                 yield tables[TIMETABLE].name, {"a": a, "b": b}
 
     def _check_order(self) -> None:

@@ -1,6 +1,7 @@
 """Published feeds, with counts that were taken independently."""
 
 from functools import cache
+from itertools import pairwise
 
 import pytest
 
@@ -54,3 +55,47 @@ def test_the_lines_of_a_branching_network_cover_it():
 def test_a_branching_network_survives_tables(tmp_path):
     registry.write(opened("lirr"), f"{tmp_path}/")
     assert without_ids(registry.read(tmp_path)) == without_ids(opened("lirr"))
+
+
+def passed_between(name, a, b):
+    """Return the stations passed by the trains that run from `a` to `b` without a call."""
+    project, ways = opened(name), []
+    for train in project.trains.values():
+        names = [project.network.name(station) for station in train.calls.stations]
+        timed = [at for at, call in enumerate(train.calls) if not call.estimated]
+        ways += [names[i + 1 : j] for i, j in pairwise(timed) if {names[i], names[j]} == {a, b}]
+    assert ways
+    return {station for way in ways for station in way}
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "avoided"),
+    [
+        ("Frankfurt(M) Flughafen Fernbf", "Siegburg/Bonn", "Wiesbaden Hbf"),
+        ("Frankfurt(M) Flughafen Fernbf", "Mannheim Hbf", "Frankfurt(Main)Süd"),
+        ("Erfurt Hbf", "Leipzig Hbf", "Weimar"),
+        ("Hannover Hbf", "Göttingen", "Kreiensen"),
+        ("Hannover Hbf", "Berlin-Spandau", "Braunschweig Hbf"),
+        ("Hamburg Hbf", "Berlin-Spandau", "Stendal"),
+        ("Karlsruhe Hbf", "Mannheim Hbf", "Heidelberg Hbf"),
+    ],
+)
+def test_german_expresses_keep_to_their_own_lines(a, b, avoided):
+    assert avoided not in passed_between("germany-2019", a, b)
+
+
+def test_expresses_still_share_the_lines_that_have_no_bypass():
+    assert "Geislingen(Steige)" in passed_between("germany-2019", "Stuttgart Hbf", "Ulm Hbf")
+    assert "Boppard Hbf" in passed_between("germany-2019", "Koblenz Hbf", "Mainz Hbf")
+    assert "Periş" in passed_between("romania", "Bucureşti Nord Gr.A", "Ploieşti Vest")
+
+
+@pytest.mark.parametrize(
+    ("name", "terminus"), [("romania", "Bucureşti Nord Gr.A"), ("germany-2019", "Stuttgart Hbf")]
+)
+def test_no_train_passes_through_a_terminus(name, terminus):
+    project = opened(name)
+    calls = [call for train in project.trains.values() for call in train.calls]
+    there = [call for call in calls if project.network.name(call.station) == terminus]
+    assert there
+    assert not any(call.estimated for call in there)
