@@ -31,7 +31,7 @@ from railgui.solvers.common.result import Status as Status
 # The public names of each module.
 _NAMES = {
     "files": "open add save info",
-    "checking": "check check_report",
+    "checking": "check check_report accept unaccept",
     "edits": "add_train shift retime cancel remove delay fold_delays close slow_order set_now"
     " change_section change_station",
     "scenarios": "add_scenario switch_scenario rename_scenario remove_scenario compare_scenarios",

@@ -7,8 +7,10 @@ from railgui.cli.command import load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add nothing: this command has only the options that all share."""
+    parser.add_argument(
+        "--tolerated", action="store_true", help="list excused and accepted conflicts too"
+    )
 
 
 def run(arguments: argparse.Namespace) -> api.Report:
-    return api.check_report(load(arguments))
+    return api.check_report(load(arguments), tolerated=arguments.tolerated)

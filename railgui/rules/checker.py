@@ -20,7 +20,7 @@ from railgui.rules.checks.links import link_findings
 from railgui.rules.checks.regions import Regions
 from railgui.rules.checks.sections import section_findings
 from railgui.rules.checks.stations import station_findings
-from railgui.rules.conflict import Conflict, describe
+from railgui.rules.conflict import Conflict, count_words, describe
 from railgui.rules.interlocking.layout_faults import Unrouted, unrouted_at
 from railgui.rules.known_conflicts import classified
 from railgui.rules.section_tracks import has_track_choice
@@ -57,6 +57,18 @@ class Check(Sequence[Conflict]):
     @property
     def new_count(self) -> int:
         return int(self.findings.new.sum())
+
+    @property
+    def alarm_count(self) -> int:
+        """The number of conflicts that are certain or new."""
+        return int((self.findings.new | ~self.findings.possible).sum())
+
+    @property
+    def summary(self) -> str:
+        """The counts in words, such as "2 new conflicts, 5 imported"."""
+        return count_words(
+            self.certain_count, self.possible_count, self.unrouted_count, self.new_count
+        )
 
     @property
     def project(self) -> Project:
@@ -120,7 +132,6 @@ class Check(Sequence[Conflict]):
         changed = changed_movements(old.scenario, project.scenario)
         if (
             not same_setting(old, project)
-            or project.known_conflicts is not old.known_conflicts
             or traffic.until != self.traffic.until
             or len(changed) > max(8, _MOST_CHANGED * len(project.trains))
         ):
@@ -149,7 +160,10 @@ class Check(Sequence[Conflict]):
             *coupling_findings(project, (c for c in project.couplings if c.first in changed)),
         ]
         added = classified(project, Findings.joined(parts))
-        return Check(traffic, Findings.joined([self.all_marks.take(~stale), added]))
+        kept = self.all_marks.take(~stale)
+        if project.known_conflicts is not old.known_conflicts:
+            kept = classified(project, kept)
+        return Check(traffic, Findings.joined([kept, added]))
 
 
 def check(project: Project) -> Check:

@@ -72,13 +72,16 @@ _SENTENCES = {
     ConflictKind.HEADWAY: {
         Cause.ENTERS_TOO_SOON: "{b} enters {place} {gap} s after {a}; {needed} s are needed.",
         Cause.LEAVES_TOO_SOON: "{b} leaves {place} {gap} s after {a}; {needed} s are needed.",
-        Cause.OVERTAKES: "{b} overtakes {a} on the same track of {place}; {missing} s are missing.",
+        Cause.OVERTAKES: "{b} overtakes {a} on the same track of {place}; "
+        "to stay behind, {b} must be {duration} later.",
         Cause.BLOCK_NOT_CLEAR: "{b} enters {place} {gap_words} {a} leaves it; "
         "{needed} s after are needed.",
-        Cause.TOO_NEAR: "{b} runs within {needed} m of {a} on {place}; {missing} s are missing.",
+        Cause.TOO_NEAR: "{b} runs within {needed} m of {a} on {place}; "
+        "{b} must be {duration} later.",
     },
     ConflictKind.OPPOSING: {
-        Cause.HEAD_ON: "{a} and {b} meet head-on on one track of {place}; {missing} s are missing.",
+        Cause.HEAD_ON: "{a} and {b} meet head-on on one track of {place}; "
+        "{waiting} must enter {duration} later.",
         Cause.CLEARANCE: "{b} enters {place} {gap} s after the opposing {a} leaves it; "
         "{needed} s are needed.",
     },
@@ -110,7 +113,7 @@ _SENTENCES = {
     },
     ConflictKind.ROUTE: {Cause.ROUTE: "{clash.message}"},
 }
-_KINDS = {cause: kind for kind, causes in _SENTENCES.items() for cause in causes}
+KIND_OF = {cause: kind for kind, causes in _SENTENCES.items() for cause in causes}
 
 
 def conflict_key(project: Project, found: Findings, row: int) -> ConflictKey:
@@ -133,7 +136,7 @@ def conflict_key(project: Project, found: Findings, row: int) -> ConflictKey:
     closure = None
     if cause in (Cause.SECTION_CLOSED, Cause.STATION_CLOSED):
         closure = project.closures[found.source[row]]
-    return ConflictKey(_KINDS[cause], name, stations, ids, calls, found.start.item(row), closure)
+    return ConflictKey(KIND_OF[cause], name, stations, ids, calls, found.start.item(row), closure)
 
 
 def describe(project: Project, found: Findings, row: int) -> Conflict:
@@ -158,6 +161,8 @@ def describe(project: Project, found: Findings, row: int) -> Conflict:
         place=place,
         needed=needed,
         missing=missing,
+        duration=format_duration(missing),
+        waiting=numbers[0 if found.first_waits[row] else -1],
         gap=needed - missing,
         gap_words=_before_or_after(needed - missing),
         track=first.calls.tracks[found.first_call[row]] if first.calls.tracks else "",
@@ -188,10 +193,25 @@ def _before_or_after(seconds: int) -> str:
     return tr("{span} before" if seconds < 0 else "{span} after", span=span)
 
 
-def count_words(certain: int, possible: int, unrouted: int = 0) -> str:
-    """Possible conflicts are counted apart from certain ones, and so are trains with no route."""
+def state_words(conflict: Conflict) -> str:
+    """Say whether a conflict is new, imported, excused or accepted, and if it is only possible."""
+    text = tr(conflict.standing or "new")
+    return tr("{state}, possible", state=text) if conflict.possible else text
+
+
+def count_words(certain: int, possible: int, unrouted: int = 0, new: int = 0) -> str:
+    """Summarise a check. `new` counts those of the certain and possible conflicts that are new.
+
+    New conflicts come first. Without any, the possible ones are counted apart from the certain.
+    """
     if unrouted:
         text = tr_count(unrouted, "{n} train has no route", "{n} trains have no route")
-        return f"{count_words(certain, possible)}; {text}" if certain or possible else text
+        return f"{count_words(certain, possible, new=new)}; {text}" if certain or possible else text
+    if new:
+        text = tr_count(new, "{n} new conflict", "{n} new conflicts")
+        imported = certain + possible - new
+        return tr("{text}, {n} imported", text=text, n=imported) if imported else text
+    if possible and not certain:
+        return tr_count(possible, "{n} possible conflict", "{n} possible conflicts")
     text = tr_count(certain, "{n} conflict", "{n} conflicts") if certain else tr("No conflicts")
     return tr("{text}, {n} possible", text=text, n=possible) if possible else text

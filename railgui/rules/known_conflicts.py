@@ -81,7 +81,7 @@ def _index(project: Project) -> _Index:
 
 def classified(project: Project, found: Findings) -> Findings:
     """Return the findings with their columns `known`, `new` and `tolerated` filled in."""
-    if not project.known_conflicts or not len(found):
+    if not len(found) or (not project.known_conflicts and found.new.all()):
         return found
     index, known = _index(project), np.full(len(found), None)
     for row, missing in enumerate(found.missing.tolist()):

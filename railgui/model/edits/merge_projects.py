@@ -1,12 +1,13 @@
 """Merging one project's railway and trains into another project."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.edits.references import R, without_broken_links
+from railgui.model.edits.references import R, known_conflicts_at, without_broken_links
 from railgui.model.edits.sections import update_section
 from railgui.model.infrastructure.network import Line, Section
 from railgui.model.infrastructure.router import Router
@@ -136,6 +137,20 @@ def _with_trains(project: Project, other: Project, ids: dict[int, int]) -> Proje
         links=(*scenario.links, *links),
         closures=tuple(dict.fromkeys(scenario.closures + moved(other.closures))),
         slow_orders=tuple(dict.fromkeys(scenario.slow_orders + moved(other.slow_orders))),
+    )
+
+    def places(a: int, b: int) -> Iterable[tuple[int, int]]:
+        if not (a in ids and b in ids):
+            return ()
+        return [(ids[a], ids[b])] if a == b else pairwise(router.shortest(ids[a], ids[b]))
+
+    known = (
+        replace(each, trains=tuple(trains[key].id for key in each.trains))
+        for each in other.known_conflicts
+        if trains.keys() >= set(each.trains)
+    )
+    project = replace(
+        project, known_conflicts=project.known_conflicts + known_conflicts_at(known, places)
     )
     note = [
         tr(

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Restriction
+from railgui.model.operations.known_conflict import KnownConflict
 from railgui.model.project import Project, Scenario
 from railgui.model.project_part import NetworkChange
 from railgui.model.timetable.calls import Call, interpolated
@@ -118,3 +119,11 @@ def map_restrictions(project: Project, change: _Replacements) -> Project:
         for s in project.scenarios
     )
     return replace(project, scenarios=scenarios)
+
+
+def known_conflicts_at(
+    known: Iterable[KnownConflict], places: Callable[[int, int], Iterable[tuple[int, int]]]
+) -> tuple[KnownConflict, ...]:
+    """Move each known conflict to the places that `places` returns for its two stations."""
+    moved = (replace(each, stations=new) for each in known for new in places(*each.stations))
+    return tuple(dict.fromkeys(moved))

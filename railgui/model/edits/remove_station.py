@@ -10,6 +10,7 @@ from railgui.model.edits.references import (
     KeptCall,
     R,
     in_every_scenario,
+    known_conflicts_at,
     map_restrictions,
     with_kept_calls,
     with_parts_updated,
@@ -66,11 +67,17 @@ def remove_station(project: Project, station_id: int) -> Project:
             return [replace(item, a=sides[0], b=sides[1], names=(), count=count)]
         return [replace(item, a=sides[0], b=sides[1])]
 
+    def places(a: int, b: int) -> list[tuple[int, int]]:
+        if station_id not in (a, b):
+            return [(a, b)]
+        return [(sides[0], sides[1])] if merges and a != b else []
+
     result = replace(
         project,
         network=network,
         categories=tuple(map(retimed, project.categories)),
         requests=requests_without_station(project, station_id),
+        known_conflicts=known_conflicts_at(project.known_conflicts, places),
     )
     result = in_every_scenario(result, lambda train: _train_without(network, train, station_id))
     beyond: list[int | None] = [*reversed(sides)] if merges else [None] * len(sides)

@@ -7,6 +7,7 @@ from railgui.model.edits.references import (
     KeptCall,
     R,
     in_every_scenario,
+    known_conflicts_at,
     map_restrictions,
     with_kept_calls,
     with_parts_updated,
@@ -84,6 +85,9 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
         network=network,
         categories=tuple(map(retimed, project.categories)),
         requests=tuple(replace(r, route=r.route and through(r.route)) for r in project.requests),
+        known_conflicts=known_conflicts_at(
+            project.known_conflicts, lambda x, y: pairwise(through((x, y)))
+        ),
     )
     result = with_parts_updated(
         result, NetworkChange(old, network, neighbours={(a, b): middle, (b, a): middle})

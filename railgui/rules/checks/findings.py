@@ -69,6 +69,7 @@ class Findings(Columns):
     at: Ints
     share: Floats
     possible: Flags
+    first_waits: Flags  # in a head-on meet, whether `missing` is the wait of the first train
     group: NDArray[np.object_]
     clash: NDArray[np.object_]
     known: NDArray[np.object_]  # the KnownConflict that covers the finding, or None
@@ -102,6 +103,7 @@ _DEFAULTS: dict[str, tuple[type, Any]] = {
     "second": (np.int64, NO_TRAIN),
     "share": (np.float64, 0.0),
     "possible": (np.bool_, False),
+    "first_waits": (np.bool_, False),
     "group": (np.object_, None),
     "clash": (np.object_, None),
     "known": (np.object_, None),

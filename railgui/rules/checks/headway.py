@@ -115,6 +115,7 @@ def spacing_findings(traffic: Traffic, runs: CallTable, track: Ints) -> Findings
         # A meeting is mended by either train waiting; every other sentence is about `b`.
         missing=np.where(cause == Cause.CLEARANCE, needed - (b_in - a_out), missing),
         needed=needed,
+        first_waits=(cause == Cause.HEAD_ON) & (missing < a_out + needed - b_in),
         at=np.rint(b_in + progress * (b_out - b_in)),
         share=np.where(forward, progress, 1 - progress),
         possible=possible,

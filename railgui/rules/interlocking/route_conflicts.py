@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.i18n import tr
-from railgui.model.clock import HOUR, format_time
+from railgui.model.clock import HOUR, format_duration, format_time
 from railgui.model.station.layout import SegmentRole
 from railgui.rules.interlocking.backtracking import Backtracking
 from railgui.rules.interlocking.movement import Movement, conflicting
@@ -133,12 +133,13 @@ def conflict_between(routing: StationRouting, one: Visit, other: Visit) -> Route
     )
     unsure = routing.is_truncated([one, other], route_limit) and not on_a_terminal
     message = tr(
-        "At {place}, {a} and {b} both need {names}; {missing} s are missing.",
+        "At {place}, {a} and {b} both need {names}; {waiting} must be {duration} later.",
         place=routing.project.network.name(routing.station),
         a=routing.title(first),
         b=routing.title(second),
         names=routing.names(resources),
-        missing=min(later_s, sooner_s),
+        waiting=routing.title(second if later_s <= sooner_s else first),
+        duration=format_duration(min(later_s, sooner_s)),
     )
     possible = unsure or first.estimated or second.estimated
     return RouteConflict((one, other), first, second, later_s, sooner_s, possible, message)

@@ -46,6 +46,11 @@ class _Finding(NamedTuple):
     group: tuple[int, ...]
     clash: RouteConflict | None
 
+    @property
+    def is_alarm(self) -> bool:
+        """Whether it is new, or else certain and neither excused nor accepted."""
+        return self.new or not (self.possible or self.tolerated)
+
 
 def event_times(calls: Calls) -> tuple[int, ...]:
     """Return the arrival and departure of every call as one flat sequence, indexed by event."""
@@ -79,7 +84,7 @@ class Disturbance:
     - `unsettled`: stages that must end up free of all conflicts. Other stages may stay as they are.
     - `excused`: stages that are part of a tolerated finding.
     - `deadlocks`: conflicts that could only be cleared by moving a locked or held train.
-    - `unmended`: certain conflicts that lie in the past, or that no change of times can clear.
+    - `unmended`: certain or new conflicts that lie in the past, or that no retiming can clear.
     """
 
     def __init__(self, check: Check, request: DispatchRequest) -> None:
@@ -121,7 +126,7 @@ class Disturbance:
                 continue
             self.excused.update(stages)
             self._tolerated[_key(finding)].append(finding)
-            if not (finding.possible or finding.tolerated):
+            if finding.is_alarm:
                 conflicts = self.unmended if unmendable else self.deadlocks
                 conflicts.append(describe(self.project, found, row))
         return before != (len(self.unsettled), len(self._tolerated))
@@ -132,13 +137,12 @@ class Disturbance:
         return after.all_marks.take(np.array(rows, bool))
 
     def _must_be_cleared(self, finding: _Finding, stages: list[TrainStage]) -> bool:
-        if finding.tolerated:
-            return False
-        return not finding.possible or self._is_touched(finding, stages)
+        return finding.is_alarm or (not finding.tolerated and self._is_touched(finding, stages))
 
     def _was_tolerated(self, finding: _Finding) -> bool:
         return any(
-            finding.possible >= old.possible
+            (finding.tolerated or (finding.possible >= old.possible and not old.tolerated))
+            and finding.new <= old.new
             and (
                 set(finding.group) <= set(old.group)
                 if finding.group

@@ -7,7 +7,7 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.edits.restrictions import restrictions_of
 from railgui.views.editors.comparison import ComparisonView
-from railgui.views.editors.conflicts import ConflictSheet
+from railgui.views.editors.conflicts import ConflictList
 from railgui.views.editors.importing.report import ImportReport
 from railgui.views.editors.restrictions.dialog import RestrictionDialog
 from railgui.views.editors.restrictions.table import RestrictionEditor
@@ -24,7 +24,8 @@ class DetailsDock(QTabWidget):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(documentMode=True)
         self._workbench = workbench
-        self.conflicts = ConflictSheet(workbench)
+        self.conflict_list = ConflictList(workbench)
+        self.conflicts = self.conflict_list.sheet
         self.timetable = TrainTimetable(workbench)
         self.restrictions = RestrictionEditor(workbench, lambda: RestrictionDialog(self, workbench))
         self.links = LinkEditor(workbench, lambda: dialogs.link(self, workbench))
@@ -40,8 +41,9 @@ class DetailsDock(QTabWidget):
 
     def _titles(self) -> dict[QWidget, str]:
         project, train = self._workbench.project, self._workbench.selection.current
+        alarms = self._workbench.document.check.alarm_count
         return {
-            self.conflicts: _counted(tr("Conflicts"), self._workbench.document.check.certain_count),
+            self.conflict_list: _counted(tr("Conflicts"), alarms),
             self.timetable: tr("Train {number}", number=escape_ampersands(train.number))
             if train
             else tr("Train"),
@@ -65,7 +67,7 @@ class DetailsDock(QTabWidget):
         self.restrictions.add_button.setEnabled(bool(change.new.network.stations))
         if change.opened:
             imported = change.new.notes and self._workbench.document.path is None
-            self.setCurrentWidget(self.report if imported else self.conflicts)
+            self.setCurrentWidget(self.report if imported else self.conflict_list)
 
 
 def _counted(title: str, count: int) -> str:

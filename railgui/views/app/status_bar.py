@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QSizePolicy, QStatusBar
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
-from railgui.rules.conflict import count_words
 from railgui.views.widgets.basic import colour_text, label, plain_tooltip
 from railgui.views.widgets.forms import ErrorLabel
 from railgui.views.widgets.theme import current_theme
@@ -27,7 +26,7 @@ class StatusBar(QStatusBar):
         # Fixed widths, so that new text does not lay the whole window out again during a drag.
         widths = {
             self.pointer: "00:00:00  km 0000.0",
-            self.conflicts: "0000 conflicts, 0000 possible",
+            self.conflicts: "000 new conflicts, 0000 imported",
         }
         for widget, longest in widths.items():
             widget.setFixedSize(
@@ -51,14 +50,15 @@ class StatusBar(QStatusBar):
         """Update the conflict count, and the delay against the compared scenario."""
         workbench, theme = self._workbench, current_theme()
         checked, comparing = workbench.document.check, workbench.compared_scenario
-        certain, unrouted = checked.certain_count, checked.unrouted_count
-        self.conflicts.setText(text := count_words(certain, checked.possible_count, unrouted))
+        self.conflicts.setText(text := checked.summary)
         self.conflicts.setToolTip(
             plain_tooltip("\n".join(each.message for each in checked.unrouted))
         )
         if (width := self.fontMetrics().horizontalAdvance(text) + 4) > self.conflicts.width():
             self.conflicts.setFixedWidth(width)
-        colour_text(self.conflicts, theme.conflict if certain or unrouted else theme.good)
+        colour = theme.warning if len(checked) else theme.good
+        alarm = checked.new_count or checked.unrouted_count
+        colour_text(self.conflicts, theme.conflict if alarm else colour)
         text = ""
         if comparing.comparison and comparing.index is not None:
             delay = format_duration(comparing.comparison.delay_s, signed=True)

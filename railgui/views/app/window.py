@@ -52,6 +52,7 @@ class Window(WindowLayout):
             self.solvers.changed,
         ):
             signal.connect(self.action_registry.refresh)
+        self.details.conflict_list.choice_changed.connect(self.action_registry.refresh)
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self.action_registry.refresh)
         workbench.document.changed.connect(self._on_change)

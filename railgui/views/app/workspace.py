@@ -13,7 +13,9 @@ from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.infrastructure.network import Line
+from railgui.model.values import Ints
 from railgui.views.app.pages import PAGES
+from railgui.views.graph.first_view import busiest_line, busy_hours, busy_stretch, section_loads
 from railgui.views.graph.graph import Graph
 from railgui.views.widgets.basic import escape_ampersands, icon_button
 from railgui.views.widgets.preferences import Preferences
@@ -102,12 +104,19 @@ class Workspace(QSplitter):
         return next((g for g in shown if g.rect().contains(g.mapFromGlobal(position))), None)
 
     def open_first_lines(self) -> None:
-        """Replace the graphs by those of a newly opened project: all lines if few, else one."""
+        """Replace the graphs by those of a newly opened project.
+
+        These are all lines if there are few, and otherwise the busiest. Each shows its busy
+        stretch, and all show the busy hours of the first.
+        """
         for graph in self.graphs:
             self._close(graph)
-        lines = self._workbench.project.network.lines
-        for line in lines if len(lines) <= _MAX_INITIAL_LINES else lines[:1]:
-            self._add_graph(line)
+        network = self._workbench.project.network
+        lines, loads = network.lines, section_loads(self._workbench.document.check.traffic)
+        if len(lines) > _MAX_INITIAL_LINES:
+            lines = (busiest_line(network, loads),)
+        for line in lines:
+            self._add_graph(line, loads)
         if lines:
             self.show_line(lines[0].name)
             self._close(self._start)
@@ -224,11 +233,17 @@ class Workspace(QSplitter):
         self.addWidget(pane)
         return pane
 
-    def _add_graph(self, line: Line) -> Graph:
+    def _add_graph(self, line: Line, loads: Ints | None = None) -> Graph:
+        """Open a graph of the whole line, or of its busy stretch if section loads are given."""
         graph, other = Graph(self._workbench, self._preferences, line), self.graph
-        graph.show_times(
-            *((other.frame.start, other.frame.end) if other else graph.diagram.busy_hours())
-        )
+        top, bottom = graph.axis.extent
+        if loads is not None:
+            top, bottom = (graph.axis.levels[at] for at in busy_stretch(graph.axis, loads))
+            graph.show_stretch(top, bottom)
+        if other:
+            graph.show_times(other.frame.start, other.frame.end)
+        else:
+            graph.show_times(*busy_hours(graph.diagram.strokes, top, bottom))
         graph.addActions(self.graph_actions)
         graph.pointed.connect(self.pointed)
         graph.menu_asked.connect(self.menu_asked)

@@ -1,57 +1,329 @@
-"""The Conflicts tab."""
+"""The Conflicts tab: the list, its filters, and accepting conflicts."""
 
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
+
+from railgui.controller.document import Change
 from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
-from railgui.i18n import tr
-from railgui.model.clock import format_time
+from railgui.errors import InputError
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import format_duration, format_time
+from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
-from railgui.rules.conflict import Conflict
+from railgui.rules.conflict import Conflict, ConflictKind, state_words
+from railgui.rules.conflict_rows import ConflictFilter, ConflictRows, SortKey
+from railgui.rules.known_conflicts import with_known, without_known
+from railgui.views.widgets.basic import (
+    colour_text,
+    column,
+    icon_button,
+    label,
+    row,
+    tick_box,
+)
+from railgui.views.widgets.codecs import TIME, optional
+from railgui.views.widgets.forms import Entry, FormDialog, Picker
 from railgui.views.widgets.tables.model import Cell, CellStyle
-from railgui.views.widgets.tables.records import Field, ListRecords
+from railgui.views.widgets.tables.records import Field, Records
 from railgui.views.widgets.tables.sheet import Sheet
+from railgui.views.widgets.theme import current_theme
+
+_MOST_IN_A_TIP = 12
+
+
+class _Row(NamedTuple):
+    """The conflicts of one row, and the worst of them, which the row shows."""
+
+    worst: Conflict
+    conflicts: list[Conflict]
+
+
+def _time(entry: _Row) -> Cell:
+    return Cell(format_time(entry.worst.at, full=True))
+
+
+def _state(entry: _Row) -> Cell:
+    worst = entry.worst
+    reasons = {
+        None: "The timetable did not have it when it was imported, or it has grown since",
+        Standing.IMPORTED: "The timetable had it when it was imported",
+        Standing.EXCUSED: "The published timetable shows that these trains can run so",
+        Standing.ACCEPTED: "It raises no alarm until it grows",
+    }
+    tips = [tr(reasons[worst.standing])]
+    if worst.possible:
+        tips.append(tr("It rests on an estimated time or an assumed value"))
+    return Cell(("◇ " if worst.possible else "◆ ") + state_words(worst), tip="\n".join(tips))
+
+
+def _kind(entry: _Row) -> Cell:
+    return Cell(tr(entry.worst.kind))
+
+
+def _trains(entry: _Row) -> Cell:
+    return Cell(", ".join(entry.worst.trains))
+
+
+def _missing(entry: _Row) -> Cell:
+    seconds = entry.worst.missing_s
+    return Cell(format_duration(seconds) if seconds else "", numeric=True)
+
+
+def _sentence(entry: _Row) -> Cell:
+    worst, conflicts = entry
+    parts = [worst.message]
+    if others := len({each.place for each in conflicts}) - 1:
+        one, many = "They clash at {n} more place.", "They clash at {n} more places."
+        parts.append(tr_count(others, one, many))
+    if worst.note:
+        parts.append(tr("Note: {note}", note=worst.note))
+    tips = [f"{format_time(each.at)}  {each.message}" for each in conflicts[:_MOST_IN_A_TIP]]
+    if len(conflicts) > len(tips):
+        tips.append(tr("and {n} more", n=len(conflicts) - len(tips)))
+    return Cell(" ".join(parts), tip="\n".join(tips))
+
+
+class _Column(NamedTuple):
+    """A column of the list. `sample` is a text that it is wide enough for."""
+
+    title: str
+    show: Callable[[_Row], Cell]
+    key: SortKey
+    sample: str
+
+    def cell(self, _: Project, entry: _Row) -> Cell:
+        """Return the row's cell: red if it is new, and faint if it raises no alarm."""
+        styles = {None: CellStyle.ALERT, Standing.IMPORTED: CellStyle.PLAIN}
+        return self.show(entry)._replace(style=styles.get(entry.worst.standing, CellStyle.FAINT))
+
+
+_COLUMNS = (
+    _Column("Time", _time, SortKey.TIME, "00:00:00"),
+    _Column("State", _state, SortKey.CERTAINTY, "◇ imported, possible"),
+    _Column("Kind", _kind, SortKey.KIND, "opposing"),
+    _Column("Trains", _trains, SortKey.TRAINS, "000000, 000000"),
+    _Column("Short by", _missing, SortKey.MISSING, "00 min 00 s"),
+    _Column("What is wrong", _sentence, SortKey.PLACE, ""),
+)
+
+
+class _ConflictRecords(Records[int, _Row]):
+    """The table model of the list. `wanted`, `sort_key` and `descending` apply at a refresh."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__(workbench, [Field(tr(each.title), each.cell) for each in _COLUMNS])
+        self.wanted: Callable[[], ConflictFilter] = ConflictFilter
+        self.sort_key, self.descending = SortKey.TIME, False
+        self.rows = ConflictRows(workbench.document.check)
+
+    def find_keys(self) -> Sequence[int]:
+        check = self.workbench.document.check
+        self.rows = ConflictRows(check, self.wanted(), self.sort_key, self.descending)
+        return range(len(self.rows))
+
+    def get(self, project: Project, key: int) -> _Row:
+        return _Row(self.rows.worst(key), self.rows.conflicts(key))
 
 
 class ConflictSheet(Sheet):
-    """A table of the current conflicts. Selecting one shows it on the graph."""
+    """The table of conflicts. Selecting a row shows it on the graph, and a heading sorts by it."""
 
     def __init__(self, workbench: Workbench) -> None:
-        fields: list[Field[Conflict]] = [
-            Field(tr("Time"), lambda _, conflict: format_time(conflict.at, full=True)),
-            Field(tr("Kind"), _kind),
-            Field(tr("What is wrong"), lambda _, c: Cell(c.message, tip=c.message)),
-        ]
-        self._conflicts = ListRecords(workbench, fields, lambda _: workbench.document.check)
-        super().__init__(self._conflicts, tr("No conflicts."), by_rows=True)
-        self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.records = _ConflictRecords(workbench)
+        super().__init__(self.records, tr("No conflicts."), by_rows=True)
+        self._chosen: set[tuple[int, ...]] = set()
         self.clicked.connect(self._reveal)
-        self.picked.connect(self._reveal)
-        metrics = self.fontMetrics()
+        self.picked.connect(self._on_pick)
         self.auto_column_widths = False
-        self.horizontalHeader().setDefaultSectionSize(metrics.horizontalAdvance("00:00:00") + 16)
-        self._conflicts.refreshed.connect(self._say_why_empty)
+        self.records.refreshed.connect(self._say_why_empty)
         self.refresh()
-        self.setColumnWidth(
-            1, metrics.horizontalAdvance(tr("possible {kind}", kind="opposing")) + 34
-        )
+        for index, each in enumerate(_COLUMNS[:-1]):
+            self.setColumnWidth(index, self.fontMetrics().horizontalAdvance(tr(each.sample)) + 18)
+        header = self.horizontalHeader()
+        header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.sectionPressed.disconnect()  # which would select every row
+        header.sortIndicatorChanged.connect(self._sort)
+
+    def refresh(self) -> None:
+        """Reload the rows. The selection follows its conflicts to their new rows."""
+        super().refresh()
+        document = self.source.workbench.document
+        if self._chosen and document.project is document.committed:
+            identities = self.records.rows.identities()
+            self._chosen &= set(identities)
+            self.select_rows(row for row, each in enumerate(identities) if each in self._chosen)
+
+    def forget_selection(self) -> None:
+        self._chosen = set()
+        self.select_rows([])
+
+    def selected_conflicts(self) -> list[Conflict]:
+        """Return every conflict of the selected rows."""
+        return [each for row in self._selected() for each in self.records.rows.conflicts(row)]
+
+    def selected_standings(self) -> set[Standing | None]:
+        """Return the standings of the selected rows, with None for a new one."""
+        return set(map(self.records.rows.standing, self._selected()))
+
+    def _selected(self) -> list[int]:
+        return [row for row in self.selected_rows() if row < len(self.records.rows)]
+
+    def _sort(self, index: int, order: Qt.SortOrder) -> None:
+        self.records.sort_key = _COLUMNS[index].key
+        self.records.descending = order is Qt.SortOrder.DescendingOrder
+        self.refresh()
 
     def _say_why_empty(self) -> None:
         unrouted = self.source.workbench.document.check.unrouted
-        self.empty = "\n".join(each.message for each in unrouted) or tr("No conflicts.")
+        hidden = self.records.rows.hidden_count
+        text = tr("No conflict matches the filters.") if hidden else tr("No conflicts.")
+        self.empty = "\n".join(each.message for each in unrouted) or text
         self.viewport().update()
 
+    def _on_pick(self) -> None:
+        identities = self.records.rows.identities()
+        self._chosen = {identities[row] for row in self._selected()}
+        self._reveal()
+
     def _reveal(self) -> None:
-        workbench = self.source.workbench
-        checked = workbench.document.check
-        for row in self.selected_rows()[:1]:
-            if row < len(checked):
-                conflict, share = checked[row], float(checked.findings.share[row])
-                workbench.selection.select(conflict.train_ids)
-                area = FocusArea(conflict.stations, conflict.at, conflict.at, share)
-                workbench.selection.revealed.emit(area)
+        rows, selection = self.records.rows, self.source.workbench.selection
+        if len(selected := self._selected()) == 1:
+            conflict, share = rows.worst(selected[0]), rows.share(selected[0])
+            selection.select(conflict.train_ids)
+            selection.revealed.emit(FocusArea(conflict.stations, conflict.at, conflict.at, share))
 
 
-def _kind(_: Project, conflict: Conflict) -> Cell:
-    if conflict.possible:
-        why = tr("It rests on an estimated time or an assumed value")
-        return Cell("◇ " + tr("possible {kind}", kind=tr(conflict.kind)), CellStyle.FAINT, tip=why)
-    return Cell("◆ " + tr(conflict.kind), CellStyle.ALERT)
+class ConflictList(QWidget):
+    """The table of conflicts under a bar with its filters and the buttons for accepting."""
+
+    choice_changed = Signal()  # `can_accept` or `can_withdraw` may have changed
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._workbench, self.sheet = workbench, ConflictSheet(workbench)
+        kinds = [(tr(kind), kind) for kind in ConflictKind]
+        self.kind: Picker[ConflictKind | None] = Picker([(tr("All kinds"), None), *kinds])
+        self.line: Picker[str | None] = Picker(min_chars=12)
+        self.trains = QLineEdit(placeholderText=tr("Trains"), clearButtonEnabled=True)
+        self.trains.setToolTip(tr("Train numbers or their beginnings, with commas between them"))
+        self.start = Entry(optional(TIME), None, tr("From"))
+        self.end = Entry(optional(TIME), None, tr("Until"))
+        for field, width in ((self.trains, 120), (self.start, 64), (self.end, 64)):
+            field.setMaximumWidth(width)
+        self.accepted, self.excused = tick_box(tr("Accepted"), True), tick_box(tr("Excused"))
+        self.accepted.setToolTip(tr("List the conflicts that you have accepted"))
+        self.excused.setToolTip(tr("List the conflicts that the published timetable excuses"))
+        self.hidden = label()
+        self.hidden.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.accept_button = icon_button("check", tr("Accept…"), self.accept, named=True)
+        self.withdraw_button = icon_button("undo", tr("Un-accept"), self.withdraw, named=True)
+        filters = self.kind, self.line, self.trains, self.start, self.end
+        bar = row(*filters, self.accepted, self.excused, margin=1)
+        bar.addWidget(self.hidden, 1)
+        bar.addLayout(row(self.accept_button, self.withdraw_button))
+        self.setLayout(layout := column(bar, self.sheet))
+        layout.setSpacing(0)
+        self.setFocusProxy(self.sheet)
+        self.sheet.records.wanted = self._filter
+        for signal in (
+            *(each.changed for each in (self.kind, self.line, self.start, self.end)),
+            *(self.trains.textChanged, self.accepted.toggled, self.excused.toggled),
+        ):
+            signal.connect(self._apply_filter)
+        self.sheet.selectionModel().selectionChanged.connect(self._update_bar)
+        self.sheet.records.refreshed.connect(self._update_bar)
+        workbench.document.changed.connect(self._on_change)
+        self._on_change(Change(workbench.project, workbench.project, opened=True))
+
+    @property
+    def can_accept(self) -> bool:
+        """Whether a selected row can be accepted. Accepting it again changes its note."""
+        return self.isVisible() and bool(self.sheet.selected_standings() - {Standing.EXCUSED})
+
+    @property
+    def can_withdraw(self) -> bool:
+        return self.isVisible() and Standing.ACCEPTED in self.sheet.selected_standings()
+
+    def accept(self) -> None:
+        """Ask for a note, and accept the selected conflicts as one undo step."""
+        conflicts = [c for c in self.sheet.selected_conflicts() if c.standing != Standing.EXCUSED]
+        title = tr_count(len(conflicts), "Accept a conflict", "Accept {n} conflicts")
+        dialog = FormDialog(self, title, tr("Accept"))
+        text = tr("An accepted conflict raises no alarm, and Resolve leaves it, until it grows.")
+        dialog.form.add("", label(text, wrap=True))
+        earlier = next((each.note for each in conflicts if each.standing == Standing.ACCEPTED), "")
+        note = dialog.form.add(tr("Note"), QLineEdit(earlier))
+
+        def edit(project: Project) -> Project:
+            return with_known(project, conflicts, Standing.ACCEPTED, note.text().strip())
+
+        def confirm() -> None:
+            self.sheet.forget_selection()
+            self._workbench.edit(title, edit)
+
+        dialog.ask(confirm)
+
+    def withdraw(self) -> None:
+        """Withdraw the acceptance of the selected conflicts, as one undo step."""
+        conflicts = [c for c in self.sheet.selected_conflicts() if c.standing == Standing.ACCEPTED]
+        self._workbench.attempt(
+            tr_count(len(conflicts), "Un-accept a conflict", "Un-accept {n} conflicts"),
+            lambda project: without_known(project, conflicts, Standing.ACCEPTED),
+        )
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._update_bar()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.choice_changed.emit()
+
+    def _filter(self) -> ConflictFilter:
+        return ConflictFilter(
+            self.kind.value,
+            self._workbench.project.network.line(self.line.value or ""),
+            tuple(filter(None, map(str.strip, self.trains.text().split(",")))),
+            _valid_time(self.start),
+            _valid_time(self.end),
+            self.accepted.isChecked(),
+            self.excused.isChecked(),
+        )
+
+    def _apply_filter(self) -> None:
+        self.sheet.refresher.update()
+
+    def _update_bar(self) -> None:
+        rows, theme = self.sheet.records.rows, current_theme()
+        text = tr("{n} hidden", n=rows.hidden_count) if rows.hidden_count else ""
+        if rows.hidden_new_count:
+            text = tr("{hidden}, {n} of them new", hidden=text, n=rows.hidden_new_count)
+        self.hidden.setText(text)
+        colour_text(self.hidden, theme.conflict if rows.hidden_new_count else theme.faint)
+        self.accept_button.setEnabled(self.can_accept)
+        self.withdraw_button.setEnabled(self.can_withdraw)
+        self.choice_changed.emit()
+
+    def _on_change(self, change: Change) -> None:
+        """Follow the project's lines, and clear the filters when another project is opened."""
+        lines = change.new.network.lines
+        if change.opened or lines != change.old.network.lines:
+            self.line.set_choices([(tr("All lines"), None), *((x.name, x.name) for x in lines)])
+        if change.opened:
+            for field in (self.kind, self.line, self.start, self.end):
+                field.set(None)
+            self.trains.clear()
+            self.sheet.forget_selection()
+            self._apply_filter()
+
+
+def _valid_time(field: Entry[int | None]) -> int | None:
+    """Return the field's time. Text that is no time filters nothing; the field shows the error."""
+    try:
+        return field.value
+    except InputError:
+        return None

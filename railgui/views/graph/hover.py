@@ -6,7 +6,7 @@ from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
 from railgui.rules.checker import Check
-from railgui.rules.conflict import describe
+from railgui.rules.conflict import describe, state_words
 from railgui.views.graph.layers.restrictions import caption
 from railgui.views.graph.picking import TrainHit
 
@@ -48,7 +48,7 @@ def _time(call: Call, time: int) -> str:
 def conflicts_tooltip(checked: Check, rows: list[int]) -> str:
     """Describe the first few conflicts among these rows of `checked.marks`."""
     conflicts = [describe(checked.project, checked.marks, row) for row in rows[:_MAX_CONFLICTS]]
-    lines = [(tr("Possible: ") if c.possible else "") + c.message for c in conflicts]
+    lines = [f"{state_words(c).capitalize()}: {c.message}" for c in conflicts]
     if len(rows) > len(lines):
         lines.append(tr("and {n} more", n=len(rows) - len(lines)))
     return "\n".join(lines)

@@ -126,6 +126,11 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def show_levels(self, top: float, bottom: float) -> None:
         self._set_range(yRange=(top, bottom))
 
+    def show_stretch(self, top: float, bottom: float) -> None:
+        """Show these levels with room above and below for the names of their stations."""
+        padding = _PADDING * (bottom - top)
+        self.show_levels(top - padding, bottom + padding)
+
     def show_whole_line(self) -> None:
         self.show_levels(*self._levels)
 

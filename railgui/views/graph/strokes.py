@@ -166,21 +166,3 @@ class LineDiagram:
         ranks = [n + 1e6 * major for n, major in zip(counts, self.axis.major, strict=True)]
         ranks[0] = ranks[-1] = 1e9
         return ranks
-
-    def busy_hours(self, trains: int = 24) -> tuple[float, float]:
-        """Return the start and end of an initial view that shows about `trains` early trains."""
-        today = self.strokes.take(self.strokes.day == 0)
-        chains = today.chains()
-        if not chains:
-            return 5 * 3600, 13 * 3600
-        starts = np.sort([today.start[chain.start] for chain in chains])
-        typical = np.median(
-            [today.end[chain.stop - 1] - today.start[chain.start] for chain in chains]
-        )
-        if len(starts) <= trains:
-            first, last = starts[0], today.end.max()
-        else:
-            skipped = min(len(starts) // 12, len(starts) - trains - 1)
-            first, last = starts[skipped], starts[skipped + trains]
-        start = (first - 300) // 1800 * 1800
-        return start - 300, max(last + 600, start + 2 * typical, start + 2 * 3600)

@@ -20,6 +20,7 @@ class Theme:
     grid_thin: str
     accent: str
     conflict: str
+    warning: str
     closure: str
     slow: str
     compared: str
@@ -46,6 +47,7 @@ LIGHT = Theme(
     grid_thin="#e6e9ed",
     accent="#1668c7",
     conflict="#d7191c",
+    warning="#a15c00",
     closure="#6b4a2b",
     slow="#b8860b",
     compared="#b4b9c1",
@@ -62,6 +64,7 @@ DARK = Theme(
     grid_thin="#262b33",
     accent="#4c9bf0",
     conflict="#ff5c5c",
+    warning="#e8b04f",
     closure="#d2a679",
     slow="#e6c34d",
     compared="#5a626e",

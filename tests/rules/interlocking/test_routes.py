@@ -7,6 +7,7 @@ from itertools import combinations, pairwise
 
 import pytest
 
+from railgui.model.clock import format_duration
 from railgui.model.station import drawing, templates
 from railgui.model.station.edits import put_layout, with_tracks, with_work
 from railgui.model.station.grid import every_point, stroke
@@ -117,7 +118,7 @@ def test_a_departure_cannot_take_the_switch_that_an_arrival_is_on():
     (conflict,) = routes(project)
     assert conflict.message == (
         "At Birch, the departure of 2 and the arrival of 1 both need West, switch 1 and s5; "
-        f"{conflict.missing_s} s are missing."
+        f"the departure of 2 must be {format_duration(conflict.missing_s)} later."
     )
     for seconds, left in ((conflict.missing_s - 1, 1), (conflict.missing_s, 0)):
         later = replace(project.trains[2], calls=project.trains[2].calls.shifted(seconds))

@@ -13,6 +13,7 @@ from railgui.model.timetable.category import Category
 from railgui.model.timetable.comparison import compare
 from railgui.model.timetable.train import Link
 from railgui.rules.checker import check
+from railgui.rules.imported_conflicts import with_imported_conflicts
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest, MeetPin, OrderPin
 from railgui.solvers.dispatch.result import Action, Blockers, Order
@@ -197,6 +198,8 @@ def test_possible_conflicts_stay_unless_touched_or_asked_for():
     project = with_trains(
         project, "A 8:00, B 8:10", "A 8:01, B 8:11", "A 9:00, B 9:10", "A 9:10, B 9:20"
     )
+    assert not check(cleared(project, 120))  # it is new
+    project = with_imported_conflicts(project)
     assert cleared(project, 0) == project
     assert check(cleared(report_delay(project, 3, 0, 540), 540 + 120)).possible_count == 1
     assert not check(cleared(project, 120, clear_possible=True))

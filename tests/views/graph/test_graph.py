@@ -28,9 +28,9 @@ def test_conflicts_come_and_go_during_a_drag_and_one_undo_takes_it_back(user):
     before, start = user.project, user.on_train("2")
     user.hold(start, user.on_train("2", later_s=300))
     assert user.conflicts == [
-        "2 and 1 meet head-on on one track of Birch–Cedar; 240 s are missing."
+        "2 and 1 meet head-on on one track of Birch–Cedar; 1 must enter 4 min later."
     ]
-    assert user.window.status.conflicts.text() == "1 conflict"
+    assert user.window.status.conflicts.text() == "1 new conflict"
     user.wait(lambda: user.window.details.conflicts.model().rowCount() == 1)
     user.move(end := start + (user.at("9:00", "Ash") - user.at("8:00", "Ash")))
     assert not user.conflicts

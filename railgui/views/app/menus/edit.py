@@ -72,6 +72,13 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         lambda: RestrictionDialog(window, workbench),
         when=lambda: workbench.project.network.stations,
     )
+    conflicts = window.details.conflict_list
+    add(tr("Accept the selected conflicts…"), conflicts.accept, when=lambda: conflicts.can_accept)
+    add(
+        tr("Un-accept the selected conflicts"),
+        conflicts.withdraw,
+        when=lambda: conflicts.can_withdraw,
+    )
     menu.addSeparator()
     add(
         tr("Add a &line or branch…"),

@@ -1,6 +1,11 @@
-"""Conflict marks: red diamonds, hollow where the conflict is only possible."""
+"""Conflict marks: red diamonds for new conflicts, and smaller amber ones for imported ones.
+
+An imported conflict that is only possible is hollow. A new one is filled in any case, and has a
+light dot if it is only possible.
+"""
 
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,7 +19,8 @@ from railgui.views.widgets.painting import pen, saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import Theme
 
-RADIUS = 6.0
+RADIUS = 7.0
+_IMPORTED_RADIUS = 5.0
 _SPRITE = 18
 _MAX_MARKS = 800
 
@@ -40,25 +46,30 @@ def draw_marks(
 ) -> None:
     """Draw a diamond for each finding in view: as a polygon if `vector`, else as a sprite."""
     rows, x, y = mark_points(frame, axis, found)
-    possible = found.possible[rows]
-    for hollow in (True, False):
-        points = _thinned(x[possible == hollow], y[possible == hollow])
+    for new, possible in product((False, True), (True, False)):  # the most urgent on top
+        chosen = (found.new[rows] == new) & (found.possible[rows] == possible)
+        points = _thinned(x[chosen], y[chosen])
         if vector:
             for point in points.tolist():
-                draw_diamond(painter, QPointF(*point), theme, hollow)
+                _draw_diamond(painter, QPointF(*point), theme, new, possible)
         elif len(points):
-            _draw_sprites(
-                painter, points, _sprite(theme, hollow, painter.device().devicePixelRatioF())
-            )
+            ratio = painter.device().devicePixelRatioF()
+            _draw_sprites(painter, points, _sprite(theme, new, possible, ratio))
 
 
-def draw_diamond(painter: QPainter, centre: QPointF, theme: Theme, hollow: bool) -> None:
-    size = RADIUS - hollow
+def _draw_diamond(
+    painter: QPainter, centre: QPointF, theme: Theme, new: bool, possible: bool
+) -> None:
+    size, colour = (RADIUS, theme.conflict) if new else (_IMPORTED_RADIUS, theme.warning)
     corners = [(0, -size), (size, 0), (0, size), (-size, 0)]
+    hollow = possible and not new
     with saved_state(painter):
-        painter.setPen(pen(theme.conflict, 1.5) if hollow else pen(theme.background))
-        painter.setBrush(QColor(theme.background if hollow else theme.conflict))
+        painter.setPen(pen(colour, 1.5) if hollow else pen(theme.background))
+        painter.setBrush(QColor(theme.background if hollow else colour))
         painter.drawPolygon(QPolygonF([centre + QPointF(*corner) for corner in corners]))
+        if possible and new:
+            painter.setBrush(QColor(theme.background))
+            painter.drawEllipse(centre, 1.0, 1.0)
 
 
 def _thinned(x: Floats, y: Floats) -> Floats:
@@ -72,14 +83,14 @@ def _thinned(x: Floats, y: Floats) -> Floats:
     return points
 
 
-@lru_cache(maxsize=8)
-def _sprite(theme: Theme, hollow: bool, ratio: float) -> QImage:
+@lru_cache(maxsize=16)
+def _sprite(theme: Theme, new: bool, possible: bool, ratio: float) -> QImage:
     side = round(_SPRITE * ratio)
     image = QImage(side, side, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill(Qt.GlobalColor.transparent)
     with QPainter(image) as painter:
         painter.scale(side / _SPRITE, side / _SPRITE)
-        draw_diamond(painter, QPointF(_SPRITE / 2, _SPRITE / 2), theme, hollow)
+        _draw_diamond(painter, QPointF(_SPRITE / 2, _SPRITE / 2), theme, new, possible)
     return image
 
 
