@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from railgui import api
 from railgui.bundled import EXAMPLE
 from railgui.cli.main import main
 
@@ -52,6 +53,20 @@ def test_check_lists_conflicts_and_exits_with_one(capsys, tables):
     }
     assert conflict["message"] in run(capsys, "check", tables)[1]
     assert run(capsys, "check", EXAMPLE)[0] == 0
+
+
+def test_check_marks_new_conflicts_and_lists_accepted_ones_on_request(capsys, tables):
+    assert run(capsys, "check", tables)[1].endswith("(imported)\n1 conflict\n")
+    project, path = api.shift(api.open(tables), "2", -10), tables / "closer.railgui"
+    api.save(project, path)
+    assert run(capsys, "check", path)[1].endswith("(new)\n1 new conflict\n")
+    found = json.loads(run(capsys, "check", path, "--json")[1])
+    assert (found["new"], found["conflicts"][0]["new"]) == (1, True)
+    api.save(api.accept(project, api.check(project), "agreed"), path)
+    assert run(capsys, "check", path)[:2] == (0, "No conflicts\n")
+    status, out, _ = run(capsys, "check", path, "--tolerated", "--json")
+    (conflict,) = json.loads(out)["conflicts"]
+    assert (status, conflict["standing"], conflict["note"]) == (0, "accepted", "agreed")
 
 
 @pytest.mark.parametrize("target", ["out.railgui", "out.xlsx", "out/"])

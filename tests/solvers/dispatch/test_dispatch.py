@@ -9,11 +9,13 @@ from railgui.errors import InputError
 from railgui.model.edits.trains import report_delay
 from railgui.model.infrastructure.network import Track
 from railgui.model.operations.closure import Closure, SlowOrder
+from railgui.model.operations.known_conflict import Standing
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.comparison import compare
 from railgui.model.timetable.train import Link
 from railgui.rules.checker import check
 from railgui.rules.imported_conflicts import with_imported_conflicts
+from railgui.rules.known_conflicts import with_known
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest, MeetPin, OrderPin
 from railgui.solvers.dispatch.result import Action, Blockers, Order
@@ -204,6 +206,16 @@ def test_possible_conflicts_stay_unless_touched_or_asked_for():
     assert check(cleared(report_delay(project, 3, 0, 540), 540 + 120)).possible_count == 1
     assert not check(cleared(project, 120, clear_possible=True))
     assert not check(cleared(project, 240, held=frozenset({2})))
+
+
+def test_an_excused_pair_needs_an_order_only_when_it_comes_closer():
+    project = with_trains(railway(2), "A 8:00, B 8:10", "A 8:01, B 8:11")
+    project = with_known(project, check(project), Standing.EXCUSED)
+    for first, second in ((0, 0), (600, 600), (0, 60)):
+        late = report_delay(report_delay(project, 1, 0, first), 2, 0, second)
+        answer = resolved(late, clear_possible=True)
+        assert (answer.orders, answer.objective) == ((), first + second)
+    assert not check(cleared(report_delay(project, 1, 0, 30), 30 + 150)).with_tolerated
 
 
 def test_a_hold_is_no_estimate():

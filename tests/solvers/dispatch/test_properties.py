@@ -7,8 +7,11 @@ from itertools import islice, pairwise
 
 import pytest
 
+from railgui.model.operations.known_conflict import Standing
 from railgui.model.timetable.calls import Calls
 from railgui.rules.checker import check
+from railgui.rules.imported_conflicts import with_imported_conflicts
+from railgui.rules.known_conflicts import with_known
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.request import DispatchObjective
 from tests.data import data_file
@@ -88,7 +91,7 @@ def uncertain(seed):
 def test_no_certain_conflict_remains_and_no_possible_one_grows():
     possible = begun = 0
     for seed in range(100, 150):
-        project = uncertain(seed)
+        project = with_imported_conflicts(uncertain(seed))
         answer = next(answers(project))
         if answer.status is Status.INFEASIBLE:
             assert answer.blockers.now or answer.blockers.trains
@@ -96,7 +99,7 @@ def test_no_certain_conflict_remains_and_no_possible_one_grows():
         after, old = answer.proposal.apply(project), list(check(project))
         assert_only_later(project, after)
         for conflict in check(after):
-            assert conflict.possible or (project.now and answer.unmended)
+            assert (conflict.possible and not conflict.new) or (project.now and answer.unmended)
             assert any(
                 conflict.place == each.place
                 and set(conflict.trains) <= set(each.trains)
@@ -108,6 +111,18 @@ def test_no_certain_conflict_remains_and_no_possible_one_grows():
         begun += project.now is not None
     assert possible > 20
     assert begun > 10
+
+
+@pytest.mark.parametrize("seed", range(200, 230))
+def test_accepted_conflicts_need_no_order_and_the_others_are_cleared(seed):
+    project = replace(uncertain(seed), now=None)
+    project = project.with_trains(train.as_planned() for train in project.trains.values())
+    project = project.with_trains(replace(each, locked=False) for each in project.trains.values())
+    conflicts = list(check(project))
+    everything = with_known(project, conflicts, Standing.ACCEPTED)
+    assert next(answers(everything)).proposal.trains == ()
+    some = with_known(project, conflicts[::2], Standing.ACCEPTED)
+    assert not check(next(answers(some)).proposal.apply(some))
 
 
 @pytest.mark.parametrize("seed", [*range(40), 398])  # 398: a follower that needs no distance
