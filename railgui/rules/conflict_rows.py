@@ -179,9 +179,9 @@ def _parts(number: str) -> list[str]:
 
 
 def _during(project: Project, found: Findings, start: int | None, end: int | None) -> Flags:
+    start = start or 0
     if end is None:
         return found.end >= start
-    start = start or 0
     end += DAY * (end < start)
     # A conflict of a repeating timetable is listed on one day only, so 24:30 also means 00:30.
     shifts = range(0, end + 1, DAY) if project.repeats else [0]

@@ -152,7 +152,7 @@ def was_there(conflict, before):
 
 def test_delaying_a_train_into_a_clash_always_shows_it():
     shown = hidden = 0
-    for seed in range(120):
+    for seed in range(140):
         rng, project = random.Random(seed), random_project(seed, wide=seed % 5 == 0)
         before, project = list(check(project)), excused(project)
         checked = check(project)
@@ -168,14 +168,9 @@ def test_delaying_a_train_into_a_clash_always_shows_it():
             )
             for conflict in after.with_tolerated:
                 assert conflict in after or was_there(conflict, before), (seed, conflict)
-                assert (
-                    not conflict.new
-                    or key in conflict.train_ids
-                    or not conflict.calls
-                    or (
-                        seed % 5 == 0  # on many tracks, a late train moves others to another track
-                    )
-                )
+                # On many tracks, a late train can move others to another track.
+                if conflict.new and conflict.calls and seed % 5:
+                    assert key in conflict.train_ids
             shown, hidden = shown + len(after), hidden + len(after.with_tolerated) - len(after)
     assert min(shown, hidden) > 300
 

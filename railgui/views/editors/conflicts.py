@@ -58,7 +58,10 @@ def _state(entry: _Row) -> Cell:
     tips = [tr(reasons[worst.standing])]
     if worst.possible:
         tips.append(tr("It rests on an estimated time or an assumed value"))
-    return Cell(("◇ " if worst.possible else "◆ ") + state_words(worst), tip="\n".join(tips))
+    text = tr(worst.standing) if worst.standing else state_words(worst)
+    if worst.possible and worst.standing is Standing.IMPORTED:
+        text = tr("possible")
+    return Cell(("◇ " if worst.possible else "◆ ") + text, tip="\n".join(tips))
 
 
 def _kind(entry: _Row) -> Cell:
@@ -104,10 +107,10 @@ class _Column(NamedTuple):
 
 _COLUMNS = (
     _Column("Time", _time, SortKey.TIME, "00:00:00"),
-    _Column("State", _state, SortKey.CERTAINTY, "◇ imported, possible"),
+    _Column("State", _state, SortKey.CERTAINTY, "◇ new, possible"),
     _Column("Kind", _kind, SortKey.KIND, "opposing"),
-    _Column("Trains", _trains, SortKey.TRAINS, "000000, 000000"),
-    _Column("Short by", _missing, SortKey.MISSING, "00 min 00 s"),
+    _Column("Trains", _trains, SortKey.TRAINS, "00000, 00000"),
+    _Column("Short by", _missing, SortKey.MISSING, "0 min 00 s"),
     _Column("What is wrong", _sentence, SortKey.PLACE, ""),
 )
 
@@ -208,13 +211,13 @@ class ConflictList(QWidget):
         super().__init__()
         self._workbench, self.sheet = workbench, ConflictSheet(workbench)
         kinds = [(tr(kind), kind) for kind in ConflictKind]
-        self.kind: Picker[ConflictKind | None] = Picker([(tr("All kinds"), None), *kinds])
-        self.line: Picker[str | None] = Picker(min_chars=12)
+        self.kind: Picker[ConflictKind | None] = Picker([(tr("All kinds"), None), *kinds], 6)
+        self.line: Picker[str | None] = Picker()
         self.trains = QLineEdit(placeholderText=tr("Trains"), clearButtonEnabled=True)
         self.trains.setToolTip(tr("Train numbers or their beginnings, with commas between them"))
         self.start = Entry(optional(TIME), None, tr("From"))
         self.end = Entry(optional(TIME), None, tr("Until"))
-        for field, width in ((self.trains, 120), (self.start, 64), (self.end, 64)):
+        for field, width in ((self.trains, 100), (self.start, 56), (self.end, 56)):
             field.setMaximumWidth(width)
         self.accepted, self.excused = tick_box(tr("Accepted"), True), tick_box(tr("Excused"))
         self.accepted.setToolTip(tr("List the conflicts that you have accepted"))
@@ -226,7 +229,7 @@ class ConflictList(QWidget):
         filters = self.kind, self.line, self.trains, self.start, self.end
         bar = row(*filters, self.accepted, self.excused, margin=1)
         bar.addWidget(self.hidden, 1)
-        bar.addLayout(row(self.accept_button, self.withdraw_button))
+        bar.addLayout(row(self.withdraw_button, self.accept_button))
         self.setLayout(layout := column(bar, self.sheet))
         layout.setSpacing(0)
         self.setFocusProxy(self.sheet)
@@ -303,9 +306,10 @@ class ConflictList(QWidget):
         if rows.hidden_new_count:
             text = tr("{hidden}, {n} of them new", hidden=text, n=rows.hidden_new_count)
         self.hidden.setText(text)
+        self.hidden.setToolTip(text)
         colour_text(self.hidden, theme.conflict if rows.hidden_new_count else theme.faint)
         self.accept_button.setEnabled(self.can_accept)
-        self.withdraw_button.setEnabled(self.can_withdraw)
+        self.withdraw_button.setVisible(self.can_withdraw)
         self.choice_changed.emit()
 
     def _on_change(self, change: Change) -> None:

@@ -20,6 +20,8 @@ _NAMED_SHARE = 0.8
 _QUIET_SHARE = 0.2
 # A line with no more stations than this is always shown whole.
 _FEW_STATIONS = 12
+# So is a line whose stretch has this share of its length.
+_NEARLY_WHOLE = 0.8
 _TRAINS_IN_VIEW = 24
 
 
@@ -42,7 +44,7 @@ def busy_stretch(axis: LineAxis, loads: Ints) -> tuple[int, int]:
     """Return the positions of the first and last station of the stretch to show.
 
     That is the whole line if its names are readable. Otherwise it is the readable stretch with the
-    most runs, without its quiet ends.
+    most runs, without its quiet ends, unless that is nearly the whole line.
     """
     levels, last = axis.levels, len(axis.levels) - 1
     if len(levels) <= _FEW_STATIONS or _is_readable(levels):
@@ -56,7 +58,8 @@ def busy_stretch(axis: LineAxis, loads: Ints) -> tuple[int, int]:
     quiet = _QUIET_SHARE * along[first:last].max()
     while last - first >= _FEW_STATIONS and min(along[first], along[last - 1]) < quiet:
         first, last = (first + 1, last) if along[first] < along[last - 1] else (first, last - 1)
-    return first, last
+    nearly_whole = levels[last] - levels[first] >= _NEARLY_WHOLE * (levels[-1] - levels[0])
+    return (0, len(levels) - 1) if nearly_whole else (first, last)
 
 
 def busy_hours(strokes: Strokes, top: float, bottom: float) -> tuple[float, float]:
