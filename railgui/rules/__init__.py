@@ -1,1 +1,12 @@
-"""What a conflict is: the full and the incremental check, and free windows for solvers."""
+"""The railway's rules, the conflict checker, and the free windows that solvers search.
+
+Each rule is stated once: `separation` (headway, clearance, arrival gap), `closures`,
+`section_tracks` and `station_capacity`. `traffic` indexes a timetable by place and time, and holds
+the rule objects of its project.
+
+`checker` applies the rules to a whole timetable or to an edit, with the modules of `checks`, and
+`conflict` puts a finding into words. `known_conflicts` and `imported_conflicts` tell new conflicts
+from those that are excused or accepted. `coupled_movements` merges coupled portions. `windows`
+finds the times at which one more train fits, and `interlocking` has the route rule for stations
+with a layout.
+"""

@@ -89,11 +89,16 @@ class Check(Sequence[Conflict]):
     @cached_property
     def unrouted(self) -> list[Unrouted]:
         """The stations whose layouts lack an entry or a platform that trains need."""
-        yards = filter(None, map(self.traffic.yard, self.project.layouts.at))
-        return [unrouted_at(yard.routing, yard.unserved) for yard in yards if yard.unserved]
+        checkers = filter(None, map(self.traffic.route_checker, self.project.layouts.at))
+        return [
+            unrouted_at(checker.routing, checker.unserved)
+            for checker in checkers
+            if checker.unserved
+        ]
 
     @property
     def unrouted_count(self) -> int:
+        """The number of trains for which a layout has no route."""
         return len({train for each in self.unrouted for train in each.trains})
 
     def __len__(self) -> int:
@@ -124,7 +129,7 @@ class Check(Sequence[Conflict]):
         return [self[row] for row in np.flatnonzero(hit).tolist()]
 
     def updated(self, project: Project) -> "Check":
-        """The check of `project`, for the price of what differs from this one's."""
+        """Return the check of `project`, rechecking only the regions in which it differs."""
         old = self.project
         if project is old:
             return self
@@ -167,12 +172,16 @@ class Check(Sequence[Conflict]):
 
 
 def check(project: Project) -> Check:
+    """Check the whole timetable of the day shown."""
     return _full(Traffic(project))
 
 
 def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -> list[Conflict]:
-    """The conflicts of some trains of `project`, links aside. `traffic` is of a similar project."""
-    _routes(traffic)  # which the changed traffic then only brings up to date
+    """Return the conflicts of some trains of `project`, except those of links.
+
+    `traffic` is the index of a similar project, and is reused.
+    """
+    _routes(traffic)  # builds the route checkers once, so that each call only updates them
     ids, changed = set(train_ids), traffic.updated(project)
     group = with_partners(ids, project.couplings)
     found = [_find(changed, *_touched(changed, changed, group)), *_routes(changed)]
@@ -182,7 +191,7 @@ def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -
 
 
 def new_conflicts(before: Check, after: Check) -> list[Conflict]:
-    """The conflicts that are new, or worse than they were."""
+    """Return the conflicts of `after` that `before` lacks or has with fewer seconds missing."""
     known: dict[object, int] = {}
     for conflict in before.with_tolerated:
         key = conflict.kind, conflict.stations, frozenset(conflict.train_ids)
@@ -202,6 +211,7 @@ def _full(traffic: Traffic) -> Check:
 
 
 def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) -> Findings:
+    """Check the sections and stations within the given regions, or everywhere for None."""
     found = Findings.joined(
         section_findings(traffic, traffic.runs(sections, portions=True))
         + station_findings(traffic, traffic.stays(stations, portions=True))
@@ -210,12 +220,16 @@ def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) 
 
 
 def _routes(traffic: Traffic) -> list[Findings]:
-    """A turn-round can reach far beyond any region, so each yard follows edits by itself."""
-    yards = filter(None, map(traffic.yard, traffic.project.layouts.at))
-    return [_of_the_day(traffic, yard.findings()) for yard in yards if yard.conflicts]
+    """Return the route findings of all stations with a layout.
+
+    A turn-round can reach far beyond any region, so each route checker tracks edits itself.
+    """
+    checkers = filter(None, map(traffic.route_checker, traffic.project.layouts.at))
+    return [_of_the_day(traffic, checker.findings()) for checker in checkers if checker.conflicts]
 
 
 def _of_the_day(traffic: Traffic, found: Findings) -> Findings:
+    """Drop the findings that lie wholly before midnight or beyond the horizon."""
     return found.take((found.end >= 0) & (found.start < traffic.until))
 
 

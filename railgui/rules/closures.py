@@ -117,9 +117,11 @@ class Restrictions:
         ]
 
     def of_section(self, section: int) -> list[ClosedPeriod]:
+        """Return the closures of the section at this position."""
         return [closed for closed in self.section_closures if closed.place == section]
 
     def of_station(self, station: int) -> list[ClosedPeriod]:
+        """Return the closures of the station at this position."""
         return [closed for closed in self.station_closures if closed.place == station]
 
     @cached_property

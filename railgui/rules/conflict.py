@@ -1,4 +1,4 @@
-"""A conflict in a dispatcher's words."""
+"""Conflicts as the user sees them: a row of findings with names and a sentence."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -13,6 +13,8 @@ from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Find
 
 
 class ConflictKind(StrEnum):
+    """The rule that a conflict breaks."""
+
     HEADWAY = "headway"
     OPPOSING = "opposing"
     ARRIVAL = "arrival"
@@ -37,7 +39,9 @@ class ConflictKey(NamedTuple):
 
 @dataclass(frozen=True)
 class Conflict:
-    """`stations` are the section's two ends, or the station twice. Times are on the day shown.
+    """One broken rule, with the trains, the place, the times and a sentence about it.
+
+    `stations` are the section's two ends, or the station twice. Times are on the day shown.
 
     A `possible` conflict rests on an estimated time or an assumed value. A `new` one is covered by
     no known conflict; any other has the `standing` and the `note` of the record that covers it.
@@ -140,7 +144,7 @@ def conflict_key(project: Project, found: Findings, row: int) -> ConflictKey:
 
 
 def describe(project: Project, found: Findings, row: int) -> Conflict:
-    """Turn one row of findings into a conflict, with its sentence."""
+    """Return one row of findings as a conflict, with its sentence."""
     network, cause = project.network, Cause(found.cause[row])
     key = conflict_key(project, found, row)
     if cause <= LAST_ON_SECTION:

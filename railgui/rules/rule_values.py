@@ -1,4 +1,4 @@
-"""The values that the rules need, as arrays indexed like the project's own lists."""
+"""Least running times, weight limits and track counts, as arrays for the checker."""
 
 import math
 from collections.abc import Iterable
@@ -11,7 +11,11 @@ from railgui.model.values import Flags, Ints
 
 
 class RuleValues:
-    """Section arrays have a spare last entry, so that NOWHERE can index them."""
+    """A project's values as arrays, indexed by position in its lists.
+
+    The `assumed` flags mark values that an import guessed. Section arrays have a spare last entry,
+    so that NOWHERE can index them.
+    """
 
     def __init__(self, project: Project) -> None:
         self.network = network = project.network

@@ -20,6 +20,8 @@ def fixed_track(tracks: Ints | int, forward: Flags | bool, closed: Ints | int) -
     Each direction of a double track has its own, and takes the other if only its own is closed.
     """
     own = 2 - ((tracks == 1) | forward)
+    if isinstance(closed, int) and not closed:
+        return own
     diverted = (tracks == 2) & (closed == 1 << own)
     return own + diverted * (3 - 2 * own)
 

@@ -78,6 +78,8 @@ class RunGap(Generic[N]):
         """The least time between the entries if the leader takes `run_s`, which is also the least
         time between the exits if the follower takes `run_s`.
         """
+        if isinstance(self.part, np.integer) and not self.part:
+            return self.seconds  # a plain headway needs no array arithmetic
         return self.seconds - (-self.part * run_s // self.whole)
 
     def shortfall(self, leader: tuple[N, N], follower: tuple[N, N]) -> tuple[N, N]:

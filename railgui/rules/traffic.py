@@ -1,4 +1,4 @@
-"""An index of who is where and when, which follows edits without being rebuilt."""
+"""An index of a timetable's runs and stays by place and time, which is cheap to update."""
 
 from collections.abc import Callable, Iterable
 from copy import copy
@@ -26,31 +26,36 @@ Extent = Callable[[CallTable], tuple[Ints, Ints, Ints]]
 
 
 class Traffic:
-    """The project's timeline up to `until`. Immutable: `updated` gives a new one."""
+    """A project's runs and stays up to the time `until`, with the rules that apply to them.
+
+    It is immutable. `updated` shares the sorted index of the original project, and keeps the rows
+    of edited trains in a small separate table. `at_least` is a lower limit for `until`.
+    """
 
     def __init__(self, project: Project, at_least: int = 0) -> None:
         self.values = RuleValues(project)
         self.separation = Separation(project)
         self.capacity = StationCapacity(project.network)
         self._at_least = at_least
-        # With the last to end first, the horizon after an edit takes no look at the others.
+        # Sorted by end, latest first, so that finding the horizon after an edit reads few trains.
         self._by_end = sorted(project.trains.values(), key=lambda train: -train.expected.span[1])
         self.until = self._horizon(project, set())
         self._base = as_movements(project, unroll(project, project.trains.values(), self.until))
         self._base_scenario = project.scenario
         self._runs = _Index(*self.run_extent(self._base.runs))
         self._stays = _Index(*self.stay_extent(self._base.stays))
-        self._yards: dict[int, RouteChecker] = {}
+        self._route_checkers: dict[int, RouteChecker] = {}
         self._adopt(project, set())
 
     def _adopt(self, project: Project, edited: set[int]) -> None:
         self.project = project
-        self._yards = dict(self._yards)  # of an earlier project, until they are asked for
+        self._route_checkers = dict(self._route_checkers)  # updated on demand
         self.restrictions = Restrictions(project, self.until)
         self._edited = np.fromiter(edited, np.int64)
         self._edited_ids, self._fresh = edited, self._unrolled(edited)
 
     def updated(self, project: Project) -> "Traffic":
+        """Return the index of another project, reusing this one if only a few trains differ."""
         if project is self.project:
             return self
         edited = changed_movements(self._base_scenario, project.scenario)
@@ -65,6 +70,7 @@ class Traffic:
         return traffic
 
     def _horizon(self, project: Project, edited: set[int]) -> int:
+        """Return the `until` that `project` needs, from its edited and its latest trains alone."""
         ids = edited | {train.id for train in self._by_end[: len(edited) + 1]}
         trains = {key: project.trains[key] for key in ids if key in project.trains}
         return max(
@@ -72,22 +78,22 @@ class Traffic:
         )
 
     def reaching(self, time: int) -> "Traffic":
-        """This index, or a longer one if the timetable's repeats are needed up to `time`."""
+        """Return this index, or a longer one if repeating trains are needed up to `time`."""
         if time <= self.until or not self.project.repeats:
             return self
         return Traffic(self.project, time)
 
-    def yard(self, station: int) -> RouteChecker | None:
-        """The station's visits, if it has a layout."""
+    def route_checker(self, station: int) -> RouteChecker | None:
+        """Return the up-to-date route checker of a station, or None if it has no layout."""
         if station not in self.project.layouts.at:
             return None
-        known = self._yards.get(station)
+        known = self._route_checkers.get(station)
         if known is None or known.project is not self.project:
-            self._yards[station] = RouteChecker(self.project, station, self.until, known)
-        return self._yards[station]
+            self._route_checkers[station] = RouteChecker(self.project, station, self.until, known)
+        return self._route_checkers[station]
 
-    def visits_of(self, ids: Iterable[int]) -> CallTable:
-        """The rows of some trains, each by itself, whether it is coupled or not."""
+    def calls_of(self, ids: Iterable[int]) -> CallTable:
+        """Return the rows of some trains, without merging coupled portions."""
         trains = self.project.trains
         return unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
 
@@ -96,13 +102,15 @@ class Traffic:
         return self._fresh if ids == self._edited_ids else self._unrolled(ids)
 
     def _unrolled(self, ids: Iterable[int]) -> Movements:
-        return as_movements(self.project, self.visits_of(ids))
+        return as_movements(self.project, self.calls_of(ids))
 
     def run_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
+        """Return each run's section, and the first and last second at which it can conflict."""
         reach = self.separation.run_reach[rows.section]
         return rows.section, rows.departure, rows.next_arrival + reach
 
     def stay_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
+        """Return each stay's station, and the first and last second at which it can conflict."""
         return rows.station, rows.arrival, rows.departure + self.separation.stay_reach[rows.station]
 
     def runs(self, regions: Regions | None = None, portions: bool = False) -> CallTable:
@@ -123,7 +131,7 @@ class Traffic:
         return _ordered(rows, key(rows.station, rows.arrival), rows.departure)
 
     def taking_room(self, rows: CallTable) -> CallTable:
-        """The rows without those of portions for which another row stands."""
+        """Drop the rows of coupled portions that another row represents."""
         return rows.take(rows.weekday_mask != 0) if self.project.couplings else rows
 
     def _gather(
@@ -134,6 +142,7 @@ class Traffic:
         extent: Extent,
         regions: Regions | None,
     ) -> CallTable:
+        """Return the rows within `regions`, with those of edited trains taken from `fresh`."""
         found = index.rows if regions is None else index.near(regions)
         if not len(self._edited):
             return base.take(found)
@@ -144,6 +153,8 @@ class Traffic:
 
 
 class _Index:
+    """Row numbers sorted by place and start, for finding the rows that overlap some regions."""
+
     def __init__(self, place: Ints, start: Ints, end: Ints) -> None:
         rows = np.flatnonzero(place != NOWHERE)
         self.rows = rows[key(place, start)[rows].argsort()]

@@ -1,4 +1,8 @@
-"""`capacity`: no more trains in a station than it has room for."""
+"""The `capacity` check: stations that hold more trains than they have room for.
+
+A vectorised count finds the moments that may be crowded. Each of those is then checked exactly,
+weekday by weekday.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -15,12 +19,12 @@ from railgui.rules.traffic import Traffic
 
 
 def capacity_findings(traffic: Traffic, stays: CallTable) -> Findings:
-    """One finding for each second at which a station comes to hold too many, with all present."""
+    """Return a finding, naming all trains present, for each moment when a station overfills."""
     limited = traffic.capacity.room[stays.station] < UNLIMITED
     if not limited.any():
         return NOTHING
     closed = traffic.restrictions.outages
-    stays = stays.take(limited & _in_company(stays, list(closed)))
+    stays = stays.take(limited & _not_alone(stays, list(closed)))
     moments = _crowded_moments(traffic.capacity, stays, closed)
     if not moments:
         return NOTHING
@@ -33,10 +37,10 @@ def capacity_findings(traffic: Traffic, stays: CallTable) -> Findings:
     return findings(group=np.fromiter(groups, object, len(groups)), **columns)
 
 
-def _in_company(stays: CallTable, shut: list[int]) -> Flags:
-    """A train that is alone in a station has room, unless tracks are closed there."""
+def _not_alone(stays: CallTable, with_outages: list[int]) -> Flags:
+    """Return which stays overlap another, or are at a station with closed tracks."""
     arrivals, departures = key(stays.station, stays.arrival), key(stays.station, stays.departure)
-    found = np.isin(stays.station, shut)
+    found = np.isin(stays.station, with_outages)
     found[1:] |= arrivals[1:] <= np.maximum.accumulate(departures)[:-1]
     found[:-1] |= arrivals[1:] <= departures[:-1]
     return found
@@ -45,7 +49,7 @@ def _in_company(stays: CallTable, shut: list[int]) -> Flags:
 def _crowded_moments(
     capacity: StationCapacity, stays: CallTable, closed: dict[int, list[Outage]]
 ) -> list[tuple[int, int]]:
-    """Where and when to look closely: weekdays and closures are taken at their worst here."""
+    """Return the stations and times that may be overfull, as if all trains ran every day."""
     tracks = capacity.room[stays.station]
     for station, spans in closed.items():
         for first, last in spans:
@@ -65,7 +69,7 @@ def _crowded_moments(
 
 
 def _present(group: Ints, arrival: Ints, departure: Ints) -> Ints:
-    """How many of its group are there when each row arrives, itself included."""
+    """Return, for each row, how many of its group are present as it arrives, itself included."""
     arrivals = key(group, arrival)
     order = arrivals.argsort(kind="stable")
     ordered = arrivals[order]
@@ -76,6 +80,8 @@ def _present(group: Ints, arrival: Ints, departure: Ints) -> Ints:
 
 
 class _Stay(NamedTuple):
+    """A stay. `side` is the section it came by if the one-way limit applies, else NOWHERE."""
+
     train: int
     position: int
     arrival: int
@@ -86,6 +92,8 @@ class _Stay(NamedTuple):
 
 
 class _Crowd(NamedTuple):
+    """One finding of this check, with the column names of `Findings`."""
+
     start: int
     end: int
     cause: Cause
@@ -101,6 +109,8 @@ class _Crowd(NamedTuple):
 
 
 class _Crowds:
+    """The exact capacity check of single moments."""
+
     def __init__(self, traffic: Traffic, stays: CallTable) -> None:
         self.values, self.capacity = traffic.values, traffic.capacity
         self.closed = traffic.restrictions.outages
@@ -110,6 +120,7 @@ class _Crowds:
         self.table = np.column_stack([*(getattr(stays, f) for f in _Stay._fields[:-1]), side])
 
     def too_large(self, station: int, time: int) -> Iterator[_Crowd]:
+        """Return the groups of trains that exceed a limit of the station at this second."""
         moment = (station << 32) + time
         rows = self.table[self.latest.searchsorted(moment) : self.arrivals.searchsorted(moment + 1)]
         present = [stay for stay in map(_Stay._make, rows.tolist()) if stay.departure >= time]
@@ -117,7 +128,7 @@ class _Crowds:
         found: dict[tuple[_Stay, ...], _Crowd] = {}
         for crowd in sorted(crowds, key=len, reverse=True):
             for cause, stays, room in self._broken(station, time, crowd):
-                # A weekday with fewer of the same trains says nothing new.
+                # Skip a weekday whose trains are a subset of a group that is already reported.
                 if not any(set(stays) <= set(larger) for larger in found):
                     found[stays] = self._describe(station, time, cause, stays, room)
         return iter(found.values())
@@ -125,13 +136,16 @@ class _Crowds:
     def _broken(
         self, station: int, time: int, crowd: tuple[_Stay, ...]
     ) -> Iterator[tuple[Cause, tuple[_Stay, ...], int]]:
+        """Yield each limit that one weekday's trains exceed: its cause, the stays and the room."""
         tracks, one_way = int(self.capacity.room[station]), int(self.capacity.one_way_room[station])
-        shut = [span for span in self.closed.get(station, ()) if span.first <= time <= span.last]
+        closed_now = [
+            span for span in self.closed.get(station, ()) if span.first <= time <= span.last
+        ]
         arriving = [stay for stay in crowd if stay.arrival == time]
         if arriving and len(crowd) > tracks:
             yield Cause.STATION_FULL, crowd, tracks
-        elif len(crowd) > (room := max(0, tracks - len(shut))) and (
-            arriving or any(span.first == time for span in shut)
+        elif len(crowd) > (room := max(0, tracks - len(closed_now))) and (
+            arriving or any(span.first == time for span in closed_now)
         ):
             yield Cause.TOO_FEW_OPEN, crowd, room
         for side in sorted({stay.side for stay in arriving} - {NOWHERE}):

@@ -1,4 +1,4 @@
-"""Broken rules as a table of numbers. `conflict` turns a row into words when someone asks."""
+"""Broken rules as a table of numbers. `conflict.describe` turns a row into words on demand."""
 
 from dataclasses import dataclass
 from enum import IntEnum, auto
@@ -46,7 +46,9 @@ LAST_ON_SECTION = Cause.TOO_HEAVY
 
 @dataclass(frozen=True, eq=False)
 class Findings(Columns):
-    """`place` is a position among the sections or the stations, as the cause has it.
+    """A table with a row for each broken rule.
+
+    `place` is the position of a section or of a station, depending on the cause.
 
     `start` anchors a finding: it lies within the extent of every row that the finding rests on,
     which is what lets the incremental check replace findings by region. The mark goes at time `at`,
@@ -81,7 +83,7 @@ class Findings(Columns):
         return self.cause <= LAST_ON_SECTION
 
     def distinct(self) -> Ints:
-        """The rows that are not another day's copy of one within the day shown."""
+        """Return the row numbers without those that repeat a finding on another day."""
         outside = (self.start < 0) | (self.start >= DAY)
         if not outside.any():
             return np.arange(len(self))
@@ -113,7 +115,7 @@ _DEFAULTS: dict[str, tuple[type, Any]] = {
 
 
 def findings(start: ArrayLike, **given: ArrayLike) -> Findings:
-    """Rows from columns or single values. `end` and `at` default to `start`."""
+    """Build a table from columns or single values. `end` and `at` default to `start`."""
     size = np.size(start)
     values = {"start": start, "end": start, "at": start, **given}
     return Findings(

@@ -1,4 +1,4 @@
-"""`headway` and `opposing`: how far apart two runs on one track must be."""
+"""The `headway` and `opposing` checks: runs on one track that do not keep their separation."""
 
 import numpy as np
 
@@ -12,9 +12,10 @@ from railgui.rules.traffic import Traffic
 
 
 def clashing_pairs(separation: Separation, runs: CallTable, lane: Ints) -> tuple[Ints, Ints, Ints]:
-    """The runs (a, b) of one lane that are too close, and by how many seconds. `a` enters first.
+    """Return the rows (a, b) of runs that are too close, and the seconds that are missing.
 
-    `runs` are in order of entry within each lane.
+    Only runs with the same `lane` number are compared, and `a` enters first. `runs` must be in
+    order of entry within each lane.
     """
     order = lane.argsort(kind="stable")
     entries = key(lane, runs.departure)[order]
@@ -68,6 +69,7 @@ def _shortfall(separation: Separation, runs: CallTable, first: Ints, second: Int
 
 
 def spacing_findings(traffic: Traffic, runs: CallTable, track: Ints) -> Findings:
+    """Return a finding for each pair of runs that are too close, given each run's track."""
     separation = traffic.separation
     a, b, missing = clashing_pairs(separation, runs, runs.section * 16 + track)
     if not len(a):
@@ -112,7 +114,7 @@ def spacing_findings(traffic: Traffic, runs: CallTable, track: Ints) -> Findings
         first_call=runs.position[a],
         second=runs.train[b],
         second_call=runs.position[b],
-        # A meeting is mended by either train waiting; every other sentence is about `b`.
+        # For a clearance, count the wait of `b`, which is the train that the sentence is about.
         missing=np.where(cause == Cause.CLEARANCE, needed - (b_in - a_out), missing),
         needed=needed,
         first_waits=(cause == Cause.HEAD_ON) & (missing < a_out + needed - b_in),
@@ -123,7 +125,7 @@ def spacing_findings(traffic: Traffic, runs: CallTable, track: Ints) -> Findings
 
 
 def _progress(cause: Ints, entry_gap: Ints, exit_gap: Ints, overlap: Ints, total: Ints) -> Floats:
-    """How far `b` has come through the section where the two are nearest."""
+    """Return the fraction of the section that `b` has covered where the two are nearest."""
     return np.select(
         [
             cause == Cause.HEAD_ON,
@@ -139,7 +141,7 @@ def _progress(cause: Ints, entry_gap: Ints, exit_gap: Ints, overlap: Ints, total
 
 
 def _possible(traffic: Traffic, runs: CallTable, a: Ints, b: Ints, headway: Ints) -> Flags:
-    """Whether each conflict would go away with other values for what was estimated or assumed."""
+    """Return whether each conflict rests on an estimated time or an assumed value."""
     section, values, separation = runs.section[a], traffic.values, traffic.separation
     entry_known = ~(runs.estimated[a] | runs.estimated[b])
     exit_known = ~(runs.next_estimated[a] | runs.next_estimated[b])

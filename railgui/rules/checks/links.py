@@ -1,4 +1,4 @@
-"""`link`: a next working or a connection gets its time."""
+"""The `link` check: a next working or a connection leaves no sooner than its least time allows."""
 
 from collections.abc import Iterable
 
@@ -16,6 +16,7 @@ _COLUMNS = (
 
 
 def link_findings(project: Project, links: Iterable[Link]) -> Findings:
+    """Return a finding for each of these links that is broken."""
     rows = [row for link in links if (row := _broken(project, link))]
     if not rows:
         return NOTHING
@@ -29,6 +30,7 @@ def link_holds(project: Project, link: Link) -> bool:
 
 
 def _broken(project: Project, link: Link) -> tuple[int, ...] | None:
+    """Return the values of `_COLUMNS` for a broken link, or None if it is kept."""
     first, second = project.trains[link.first], project.trains[link.second]
     positions = link.positions(first, second)
     if positions is None or not link_holds(project, link):

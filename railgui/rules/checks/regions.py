@@ -1,4 +1,4 @@
-"""Stretches of time at stations or on sections."""
+"""Time intervals at stations or on sections, encoded as ranges of sortable keys."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,18 +13,21 @@ FOREVER = 2**29
 
 
 def key(place: Ints, time: Ints | int) -> Ints:
-    """One number that orders by place, then by time. Places lie too far apart to touch."""
+    """Combine a place and a time into one number that sorts by place, then by time.
+
+    The keys of different places are too far apart for any time difference to bridge.
+    """
     return (place << 32) + time
 
 
 def near_pairs(keys: Ints, until: Ints) -> tuple[Ints, Ints]:
-    """Every i < j of the sorted `keys` with `keys[j] <= until[i]`."""
+    """Return every pair i < j of the sorted `keys` with `keys[j] <= until[i]`."""
     return spread(np.arange(1, len(keys) + 1), keys.searchsorted(until, "right"))
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """Sorted ranges of keys that do not overlap. Both ends are included."""
+    """A set of time intervals at places, as sorted, disjoint ranges of keys, ends included."""
 
     low: Ints
     high: Ints
@@ -43,8 +46,10 @@ class Regions:
 
     @property
     def places(self) -> Ints:
+        """The place of each range."""
         return (self.low + 2**31) >> 32
 
     def touch(self, place: Ints, start: Ints, end: Ints) -> Flags:
+        """Return whether each of the given intervals overlaps a region."""
         begun = self.low.searchsorted(key(place, end), "right")
         return begun > self.high.searchsorted(key(place, start), "left")

@@ -1,4 +1,4 @@
-"""The rules that hold on sections."""
+"""The checks on sections: separation, closures, running times and weight."""
 
 from collections.abc import Iterator
 
@@ -14,6 +14,7 @@ from railgui.rules.traffic import Traffic
 
 
 def section_findings(traffic: Traffic, runs: CallTable) -> list[Findings]:
+    """Return the findings among `runs`, which are in order of section and entry."""
     movements = traffic.taking_room(runs)
     track, closed = assign_tracks(traffic, movements)
     return [
@@ -25,7 +26,11 @@ def section_findings(traffic: Traffic, runs: CallTable) -> list[Findings]:
 
 
 def least_running_times(traffic: Traffic, runs: CallTable) -> Ints:
-    """The largest of the run's own least time, `required_times` and any slow order's; else 0."""
+    """Return each run's least time, or 0 if none is known.
+
+    It is the largest of the run's own least time, that of its category or traction, and that of any
+    slow order.
+    """
     values, category = traffic.values, runs.category
     non_stop = values.non_stop[category, runs.section, runs.forward.view(np.int8)]
     supplements = runs.stop * values.start_s[category] + runs.next_stop * values.brake_s[category]
@@ -88,6 +93,7 @@ def _too_heavy(traffic: Traffic, runs: CallTable) -> Iterator[Findings]:
 
 
 def _of_runs(runs: CallTable, cause: Cause, **given: ArrayLike) -> Findings:
+    """Return a finding for each run, marked at its middle unless `given` says otherwise."""
     middle = {"at": (runs.departure + runs.next_arrival) // 2, "share": 0.5}
     return findings(
         runs.departure,

@@ -1,4 +1,4 @@
-"""The rules that hold in stations."""
+"""The checks in stations: capacity, arrival gaps, named tracks, closures and dwell times."""
 
 from collections.abc import Iterator
 
@@ -17,6 +17,7 @@ from railgui.rules.traffic import Traffic
 
 
 def station_findings(traffic: Traffic, stays: CallTable) -> list[Findings]:
+    """Return the findings among `stays`, which are in order of station and arrival."""
     named, movements = stays.take(stays.track.astype(bool)), traffic.taking_room(stays)
     return [
         capacity_findings(traffic, movements),

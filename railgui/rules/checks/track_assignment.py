@@ -1,4 +1,4 @@
-"""Which track of its section each run is on."""
+"""The assignment of a whole table of runs to the tracks of their sections."""
 
 from collections import defaultdict
 
@@ -13,7 +13,7 @@ from railgui.rules.section_tracks import fixed_track, has_track_choice, usable_t
 from railgui.rules.traffic import Traffic
 
 # How many steps the search may spend moving earlier runs aside for one that finds no free track.
-_PATIENCE = 200
+_MOST_STEPS = 200
 
 
 def affected_runs(runs: CallTable, restriction: ClosedPeriod | SlowPeriod) -> Ints:
@@ -34,7 +34,7 @@ def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
     for closure in traffic.restrictions.section_closures:
         closed[affected_runs(runs, closure)] |= closure.track_bits
     count = traffic.values.tracks[runs.section]
-    track = fixed_track(count, runs.forward, closed)
+    track = fixed_track(count, runs.forward, closed if closed.any() else 0)
     wide = np.flatnonzero(has_track_choice(count))
     if len(wide):
         track[wide] = _Assignment(traffic, runs.take(wide), closed[wide]).tracks()
@@ -42,6 +42,7 @@ def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
 
 
 def _choices(section: Section, forward: bool, named: int, closed: int) -> tuple[int, ...]:
+    """Return the tracks that a run may be given. If all are closed, it gets its first own one."""
     if 0 < named <= section.tracks:
         return (named,)
     return usable_tracks(section, forward, closed) or section.own_tracks(forward)[:1]
@@ -60,19 +61,22 @@ class _Assignment:
         known = {case: _choices(sections[case[0]], *case[1:]) for case in set(cases)}
         self.choices = [known[case] for case in cases]
         self.track = [choices[0] if len(choices) == 1 else 0 for choices in self.choices]
-        self.rivals: dict[int, list[int]] = defaultdict(list)
+        self.conflicting: dict[int, list[int]] = defaultdict(list)
         a, b, _ = clashing_pairs(traffic.separation, runs, runs.section)
         bits = {case: sum(1 << track for track in tracks) for case, tracks in known.items()}
         usable = np.array([bits[case] for case in cases])
         shared = usable[a] & usable[b] != 0
         for one, other in zip(a[shared].tolist(), b[shared].tolist(), strict=True):
-            self.rivals[one].append(other)
-            self.rivals[other].append(one)
+            self.conflicting[one].append(other)
+            self.conflicting[other].append(one)
 
     def tracks(self) -> list[int]:
-        homeless = [run for run in sorted(self.rivals) if not (self.track[run] or self._place(run))]
-        for run in homeless:
-            taken = [self.track[rival] for rival in self.rivals[run]]
+        """Return each run's track. A run with no free track gets that with the fewest conflicts."""
+        unplaced = [
+            run for run in sorted(self.conflicting) if not (self.track[run] or self._place(run))
+        ]
+        for run in unplaced:
+            taken = [self.track[other] for other in self.conflicting[run]]
             self.track[run] = min(self.choices[run], key=taken.count)
         return [
             track or choices[0] for track, choices in zip(self.track, self.choices, strict=True)
@@ -80,18 +84,19 @@ class _Assignment:
 
     def _advance(self, run: int) -> bool:
         """Move a run to its next free track, or to none when it has tried them all."""
-        taken = {self.track[rival] for rival in self.rivals[run]}
+        taken = {self.track[other] for other in self.conflicting[run]}
         later = (t for t in self.choices[run] if t > self.track[run] and t not in taken)
         self.track[run] = next(later, 0)
         return self.track[run] != 0
 
     def _place(self, run: int) -> bool:
+        """Give a run a free track, backtracking over connected runs. Return whether it worked."""
         if self._advance(run):
             return True
-        group = self._entangled(run)
+        group = self._connected(run)
         before = [self.track[member] for member in group]
         depth = len(group) - 2
-        for _ in range(_PATIENCE):
+        for _ in range(_MOST_STEPS):
             if depth < 0:
                 break
             depth += 1 if self._advance(group[depth]) else -1
@@ -101,12 +106,12 @@ class _Assignment:
             self.track[member] = track
         return False
 
-    def _entangled(self, run: int) -> list[int]:
-        """The placed runs whose choice bears on this one, in order, and last the run itself."""
+    def _connected(self, run: int) -> list[int]:
+        """Return this run and the movable runs that are linked to it by conflicts, in order."""
         group, frontier = {run}, [run]
-        while frontier and len(group) < _PATIENCE:
-            for rival in self.rivals[frontier.pop(0)]:
-                if rival not in group and self.track[rival] and len(self.choices[rival]) > 1:
-                    group.add(rival)
-                    frontier.append(rival)
+        while frontier and len(group) < _MOST_STEPS:
+            for other in self.conflicting[frontier.pop(0)]:
+                if other not in group and self.track[other] and len(self.choices[other]) > 1:
+                    group.add(other)
+                    frontier.append(other)
         return sorted(group)

@@ -1,4 +1,4 @@
-"""Free windows: what the rules leave for one more train along a route."""
+"""The free windows of a route: when one more train can use each station and section."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -19,9 +19,10 @@ from railgui.rules.windows.section_slots import SectionSlots, Span
 
 
 class FreeWindows:
-    """For a one-off train that is at station `route[i]` only within `spans[i]`.
+    """The conflict-free times for one more `train`, which is at `route[i]` within `spans[i]`.
 
-    It may meet a train of any weekday among `days` that the day shown can be.
+    The train runs once. It is kept clear of the trains of every weekday in the mask `days` that the
+    day shown can be. A `position` is an index into the route, and spans include both ends.
     """
 
     def __init__(
@@ -51,14 +52,14 @@ class FreeWindows:
             met = self._runs.weekday_mask & days != 0
             self._runs, self._tracks = self._runs.take(met), self._tracks[met]
             self._stays = self._stays.take(self._stays.weekday_mask & days != 0)
-        self._weekdays = _telling_weekdays(self._stays, days)
+        self._weekdays = _distinct_weekdays(self._stays, days)
         self._days = days
         self._routes: dict[tuple[int, MovementKind], list[Span]] = {}
         self._outages = traffic.restrictions.outages
         self._most_present = _most_present(self._stays, len(network.stations))
 
     def section(self, position: int) -> SectionSlots:
-        """The section that leaves the station at `position`."""
+        """Return the slots of the section that leaves the station at `position`."""
         rows = _rows(self._runs.section, self._sections[position])
         return SectionSlots(
             self._traffic,
@@ -70,7 +71,7 @@ class FreeWindows:
         )
 
     def presence(self, position: int) -> list[Span]:
-        """The train's whole stay must lie within one of these."""
+        """Return the spans in which the station has room. A whole stay must lie within one."""
         station, stays = self._stations[position], self._stays
         closures, capacity = self._traffic.restrictions.of_station(station), self._traffic.capacity
         blocked = [np.array([closed.period]).T for closed in closures if closed.full]
@@ -79,12 +80,12 @@ class FreeWindows:
         if room != UNLIMITED and may_fill:
             rows = _rows(stays.station, station)
             times = np.array([stays.arrival[rows], stays.departure[rows]])
-            shut = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
+            outages = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
             goes_on = 0 < position < len(self._sections)
             came_by = self._sections[position - 1]
             for weekday in self._weekdays:
                 running = stays.weekday_mask[rows] >> weekday & 1 != 0
-                blocked.append(_full(np.concatenate((times[:, running], shut), axis=1), room))
+                blocked.append(_full(np.concatenate((times[:, running], outages), axis=1), room))
                 if capacity.counts_one_way(came_by, goes_on):
                     sides, go_on = stays.came_by[rows], stays.section[rows] != NOWHERE
                     running &= (sides == came_by) & capacity.counts_one_way(sides, go_on)
@@ -92,7 +93,7 @@ class FreeWindows:
         return _between(blocked, self._spans[position])
 
     def on_track(self, position: int, name: str) -> list[Span]:
-        """When the station track of this name is open, and no planned train has it."""
+        """Return the spans in which a named station track is open and free."""
         station, stays = self._stations[position], self._stays
         rows, gap = _rows(stays.station, station), self._traffic.separation.track_gap
         others = stays.take(rows.start + np.flatnonzero(stays.track[rows] == name))
@@ -103,7 +104,7 @@ class FreeWindows:
         return _between([np.array([leave_by, enter_from]), *closed], self._spans[position])
 
     def present(self, position: int, span: Span) -> list[int]:
-        """The trains that are at the station, or within its arrival gap, during `span`."""
+        """Return the trains that are at the station, or within its arrival gap, during `span`."""
         station, stays = self._stations[position], self._stays
         rows, gap = _rows(stays.station, station), self._traffic.separation.stay_reach[station]
         near = (stays.arrival[rows] <= span[1]) & (stays.departure[rows] + gap >= span[0])
@@ -111,7 +112,7 @@ class FreeWindows:
         return trains
 
     def arrivals(self, position: int) -> list[Span]:
-        """When the train may arrive, clear of those that come from other sides."""
+        """Return the spans in which an arrival keeps its gap to those from other sections."""
         station, stays = self._stations[position], self._portions
         separation = self._traffic.separation
         if not position or not separation.widest[Margin.ARRIVAL_GAP][station]:
@@ -131,7 +132,7 @@ class FreeWindows:
         None where there is no layout. Each movement is judged by itself, so in rare cases a stay
         has a `route` conflict although both its times are free.
         """
-        if (yard := self._traffic.yard(self._route[position])) is None:
+        if (checker := self._traffic.route_checker(self._route[position])) is None:
             return None
         kind = (
             MovementKind.PASS
@@ -143,26 +144,27 @@ class FreeWindows:
         if (position, kind) not in self._routes:
             before, _, after = [None, *self._route, None][position : position + 3]
             span = self._spans[position]
-            barred = list(yard.blocked_times(kind, (before, after), length_m, span, self._days))
+            blocked = list(checker.blocked_times(kind, (before, after), length_m, span, self._days))
             self._routes[position, kind] = _between(
-                [np.array(barred, np.int64).reshape(-1, 2).T], span
+                [np.array(blocked, np.int64).reshape(-1, 2).T], span
             )
         return self._routes[position, kind]
 
 
 def _rows(places: Ints, place: int) -> slice:
+    """Return the rows of one place in a column that is sorted by place."""
     return slice(places.searchsorted(place), places.searchsorted(place + 1))
 
 
-def _telling_weekdays(stays: CallTable, days: int) -> list[int]:
-    """One weekday for each different set of trains."""
+def _distinct_weekdays(stays: CallTable, days: int) -> list[int]:
+    """Return one weekday of the mask `days` for each different set of running trains."""
     masks = np.flatnonzero(np.bincount(stays.weekday_mask)).tolist()
     wanted = [day for day in range(7) if days >> day & 1]
     return list({tuple(mask >> day & 1 for mask in masks): day for day in wanted}.values())
 
 
 def _most_present(stays: CallTable, stations: int) -> list[int]:
-    """The largest crowd at each station, whatever the weekday. Most never come near to full."""
+    """Return the most trains that are ever present at each station, ignoring weekdays."""
     gone = np.sort(key(stays.station, stays.departure))
     present = np.arange(1, len(stays) + 1) - gone.searchsorted(key(stays.station, stays.arrival))
     most = np.zeros(stations, np.int64)
@@ -180,7 +182,10 @@ def _full(times: Ints, room: int) -> Ints:
 
 
 def _between(blocked: list[Ints], span: Span) -> list[Span]:
-    """What obstacles leave of `span`. Each is its last free second before, and its first after."""
+    """Return the parts of `span` that are not blocked.
+
+    Each array has a column for each obstacle: the last free second before it, and the first after.
+    """
     before, after = np.concatenate(blocked, axis=1) if blocked else ((), ())
     if not len(before):
         return [span]

@@ -18,8 +18,11 @@ Span = tuple[int, int]
 
 
 class Neighbour(NamedTuple):
-    """A planned run. One more is clear behind it from the first two times on, and clear ahead of
-    it up to the next two. `price` is for a second's delay; without one it never gives way.
+    """A planned run, with the bounds that it sets for a new run on its track.
+
+    The new run is clear behind it if it enters from `enter_from` and leaves from `leave_from`, and
+    clear ahead of it if it enters by `enter_to` and leaves by `leave_to`. `price` is the cost of
+    delaying the planned run by a second, or None if it may not be delayed.
     """
 
     enter_from: int
@@ -31,10 +34,10 @@ class Neighbour(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """A run is free if it enters, leaves and lasts within these bounds, all of them included.
+    """A set of conflict-free runs: bounds on the entry, exit and running time, ends included.
 
-    Slots of one `track` and `gap` lie between the same trains and closures. Where trains may give
-    way, the run is free only once those `behind` it have done so.
+    Slots with the same `track` and `gap` lie between the same trains and closures. Where planned
+    trains may be delayed, a run is free only after those in `behind` have been.
     """
 
     enter_from: int
@@ -53,7 +56,7 @@ GapFinder = Callable[[Ints, int, int, int], list[Slot]]
 
 
 class SectionSlots:
-    """The gaps of one section, for a one-off train that runs from `origin` to `target`.
+    """The free slots of one section, for a new train that runs between the stations of `step`.
 
     `runs` are the section's runs that matter within `span`, in order of entry, on `tracks`.
     """
@@ -83,7 +86,11 @@ class SectionSlots:
     def slots(
         self, least: int, longest: Callable[[int], int], gaps: GapFinder | None = None
     ) -> list[Slot]:
-        """For a run of `least` to `longest(least)` seconds, or more where a slow order binds."""
+        """Return the slots for a run of `least` to `longest(least)` seconds.
+
+        Runs under a slow order get slots of their own, with its longer least time. `gaps` replaces
+        the usual search of one track.
+        """
         found: list[Slot] = []
         for level in sorted({least, *(seconds for _, seconds in self._slow if seconds > least)}):
             slots = self._on_any_track(level, longest(level), gaps or self._gaps)
@@ -101,7 +108,9 @@ class SectionSlots:
         return max((seconds for _, seconds in self._slow), default=0)
 
     def let_by(self, track: int, enter: int, leave: int, sooner: int) -> list[int]:
-        """The trains that are ahead of this run, but would not be if it were so much `sooner`."""
+        """Return the trains that are clear ahead of a run, but not if it were `sooner` seconds
+        earlier.
+        """
         rows = np.flatnonzero(self._tracks == track)
         room = np.min([[enter], [leave]] - self.bounds(rows, leave - enter)[:2], axis=0)
         trains: list[int] = self.runs.train[rows[(room >= 0) & (room < sooner)]].tolist()
@@ -133,7 +142,7 @@ class SectionSlots:
         return slots
 
     def _gaps(self, rows: Ints, track: int, least: int, most: int) -> list[Slot]:
-        """A run goes after all runs up to some point in their order, and before all the rest."""
+        """Return a slot for each gap between consecutive runs that the new run fits into."""
         bounds = self.bounds(rows, least)
         table = np.empty((4, len(rows) + 1), np.int64)
         after, before = table[0::2], table[1::2]
@@ -148,7 +157,10 @@ class SectionSlots:
         return [Slot(a, b, c, d, least, most, track, gap) for (a, b, c, d), gap in found]
 
     def bounds(self, rows: Ints, seconds: int) -> Ints:
-        """For each run: the earliest entry and exit behind it, and the latest ahead of it."""
+        """Return the four bounds of `Neighbour`, with a column for each of `rows`.
+
+        `seconds` is the new run's time, which matters only under distance blocks.
+        """
         return (self._bounds(seconds) if self._by_distance else self._bounds_at_any_speed)[:, rows]
 
     @cached_property
@@ -183,6 +195,7 @@ def _narrowed(
     leave_from: int = -FOREVER,
     leave_to: int = FOREVER,
 ) -> list[Slot]:
+    """Return the slot cut to these bounds, or an empty list if no run fits it any more."""
     enter = max(slot.enter_from, enter_from), min(slot.enter_to, enter_to)
     leave = max(slot.leave_from, leave_from), min(slot.leave_to, leave_to)
     fits = max(enter[0], leave[0] - slot.most) <= min(enter[1], leave[1] - slot.least)
@@ -192,13 +205,17 @@ def _narrowed(
 
 
 def _outside(slots: list[Slot], period: Period, renumber: int = 0) -> list[Slot]:
-    """What comes after the period has `renumber` added to its gap."""
+    """Return the parts of the slots before or after a period.
+
+    The later parts have `renumber` added to their gap.
+    """
     before = [part for slot in slots for part in _narrowed(slot, leave_to=period.leave_by)]
     after = [part for slot in slots for part in _narrowed(slot, enter_from=period.enter_from)]
     return before + [part._replace(gap=part.gap + renumber) for part in after]
 
 
 def _overlapping(slots: list[Slot], periods: list[Period]) -> list[Slot]:
+    """Return the parts of the slots whose runs are affected by one of the periods."""
     return [
         part
         for first, last in (period.inside for period in periods)

@@ -187,7 +187,7 @@ def test_the_rule_equals_brute_force_and_follows_edits():
             for a, b in combinations(alone, 2)
             if not can_be_routed(project, [a, b])
         }
-        conflicts = checked.traffic.yard(B).conflicts
+        conflicts = checked.traffic.route_checker(B).conflicts
         assert {frozenset().union(*(v.trains for v in c.visits)) for c in conflicts} == wanted, seed
         found += len(wanted)
     assert found > 60

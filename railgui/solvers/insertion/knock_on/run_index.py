@@ -58,7 +58,7 @@ class RunIndex:
     def runs_of(self, train: int, around: int) -> dict[int, PlannedRun]:
         """Return a train's runs by position, on the day when it is nearest to `around`."""
         if train not in self._trains:
-            rows = self.traffic.visits_of([train])
+            rows = self.traffic.calls_of([train])
             tracks = self.traffic.values.tracks[rows.section]
             table = _table(rows, fixed_track(tracks, rows.forward, 0))
             self._trains[train] = table[rows.section != NOWHERE], rows.day[rows.section != NOWHERE]
