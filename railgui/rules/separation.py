@@ -10,7 +10,7 @@ Two runs or stays are in conflict if neither keeps its gap behind the other.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -30,7 +30,7 @@ UNLISTED = -1
 N = TypeVar("N", int, Ints)
 
 
-class Margin(Enum):
+class Margin(IntEnum):
     """The kinds of margin. The first two belong to a section, and the others to a station."""
 
     HEADWAY = auto()  # seconds behind a train of the same direction

@@ -1,7 +1,6 @@
 """When one more train can run through a section without a conflict."""
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from railgui.model.values import Ints
 from railgui.rules.checks.regions import FOREVER
 from railgui.rules.closures import Period
 from railgui.rules.section_tracks import own_and_other_tracks
-from railgui.rules.separation import RunGap, TrainTraits
+from railgui.rules.separation import TrainTraits
 from railgui.rules.traffic import Traffic
 
 Span = tuple[int, int]
@@ -161,15 +160,13 @@ class SectionSlots:
 
         `seconds` is the new run's time, which matters only under distance blocks.
         """
-        return (self._bounds(seconds) if self._by_distance else self._bounds_at_any_speed)[:, rows]
-
-    @cached_property
-    def _bounds_at_any_speed(self) -> Ints:
-        """Without distance blocks, the new train's speed adds nothing to what these imply."""
-        return self._bounds(0)
-
-    def _bounds(self, seconds: int) -> Ints:
-        (behind, ahead), enter, leave = self._run_gaps, self.runs.departure, self.runs.next_arrival
+        # Without distance blocks, the bounds for a time of zero imply those for any other.
+        seconds = seconds if self._by_distance else 0
+        runs, own = self.runs.take(rows), (self._train, self._forward)
+        gap = self._separation.run_gap
+        behind = gap(self._index, runs, runs.forward, *own)
+        ahead = gap(self._index, *own, runs, runs.forward)
+        enter, leave = runs.departure, runs.next_arrival
         theirs = leave - enter
         return np.array(
             [
@@ -179,13 +176,6 @@ class SectionSlots:
                 leave - ahead.at(theirs),
             ]
         )
-
-    @cached_property
-    def _run_gaps(self) -> tuple[RunGap[Ints], RunGap[Ints]]:
-        """The new train's gap behind each run, and each run's gap behind the new train."""
-        own, theirs = (self._train, self._forward), (self.runs, self.runs.forward)
-        gap = self._separation.run_gap
-        return gap(self._index, *theirs, *own), gap(self._index, *own, *theirs)
 
 
 def _narrowed(
