@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from railgui.model.clock import EVERY_DAY
 from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project, Scenario
 from railgui.rules.checker import check
@@ -15,12 +16,23 @@ def with_imported_conflicts(project: Project, possible_only: bool = False) -> Pr
     what those cause stays new. Existing records are kept, so call this after excusing conflicts.
     """
     for scenario in project.scenarios:
-        for weekday in dict.fromkeys((None, project.weekday)):
+        for weekday in _weekdays(project, scenario):
             plan = replace(project, scenarios=(_undisturbed(scenario),), active=0, weekday=weekday)
             found = [c for c in check(plan).new if c.possible or not possible_only]
             records = with_known(plan, found, Standing.IMPORTED).known_conflicts
             project = replace(project, known_conflicts=records)
     return project
+
+
+def _weekdays(project: Project, scenario: Scenario) -> list[int | None]:
+    """Return the days to check. None, for all at once, is enough unless runs choose their track.
+
+    With more than two tracks, a weekday with fewer trains can bring other pairs onto one track.
+    """
+    wide = any(section.tracks > 2 for section in project.network.sections)
+    if wide and any(train.days != EVERY_DAY for train in scenario.trains.values()):
+        return [None, *range(7)]
+    return list(dict.fromkeys((None, project.weekday)))
 
 
 def _undisturbed(scenario: Scenario) -> Scenario:

@@ -198,6 +198,15 @@ def test_what_delays_and_closures_cause_is_not_imported():
     assert with_imported_conflicts(project) == project
 
 
+@pytest.mark.parametrize("seed", range(50, 60))
+def test_showing_another_weekday_makes_no_imported_conflict_new(seed):
+    project = with_parts(random_project(seed, wide=seed % 2 == 0), closures=(), slow_orders=())
+    planned = project.with_trains(train.as_planned() for train in project.trains.values())
+    project = with_imported_conflicts(planned)
+    assert project.known_conflicts
+    assert not any(check(replace(project, weekday=day)).new_count for day in (None, *range(7)))
+
+
 def test_a_version_1_file_has_its_possible_conflicts_as_imported(tmp_path):
     project = with_trains(close_pair(assumed=ASSUMED), "A 9:00, B 9:20", "A 9:05, B 9:15")
     api.save(project, path := tmp_path / "old.railgui")
