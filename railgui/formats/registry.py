@@ -17,6 +17,7 @@ from railgui.formats.project_file.reader import read_project
 from railgui.formats.project_file.writer import write_project
 from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
+from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
 from railgui.model.validation import within
 from railgui.rules.imported_conflicts import with_imported_conflicts
@@ -38,11 +39,14 @@ PROJECT_ENDING = ".railgui"
 Choice = Survey | sheets.SheetPreview | list[str]
 
 
+_Read = Callable[[Source, ReadOptions], Project]
+
+
 class Reader(NamedTuple):
     """One format's functions to recognise a source, to read it, and to list its choices."""
 
     recognises: Callable[[Source], bool]
-    read: Callable[[Source, ReadOptions], Project]
+    read: _Read
     survey: Callable[[Source], Choice | None] | None = None
 
 
@@ -59,16 +63,23 @@ def _is_project(source: Source) -> bool:
     return re.search(r'"format"\s*:\s*"railgui"', text) is not None
 
 
+def _inferring(read: _Read) -> _Read:
+    """Follow a reader with the inference, for a format that says little about the railway."""
+    return lambda source, options: infer_railway(read(source, options))
+
+
+_read_sheets = _inferring(sheets.read)
+
 # A source is read by the first reader that recognises it.
 READERS = (
     Reader(_is_project, lambda source, _: read_project(source.path)),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
-    Reader(railml.recognises, railml.read),
-    Reader(oudia.recognises, oudia.read, oudia.survey),
-    Reader(qetrc.recognises, qetrc.read),
+    Reader(railml.recognises, _inferring(railml.read)),
+    Reader(oudia.recognises, _inferring(oudia.read), oudia.survey),
+    Reader(qetrc.recognises, _inferring(qetrc.read)),
     Reader(ttobench.recognises, ttobench.read),
     Reader(railtoolkit.recognises, railtoolkit.read),
-    Reader(sheets.recognises, sheets.read, sheets.survey),
+    Reader(sheets.recognises, _read_sheets, sheets.survey),
     Reader(tables.recognises, tables.read),
 )
 
@@ -88,7 +99,7 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
     source = Source(path)
     with collector_paused():
         # If the user has given the shapes of sheets, the format needs no detection.
-        project = (sheets.read if options.shapes else _reader(source).read)(source, options)
+        project = (_read_sheets if options.shapes else _reader(source).read)(source, options)
     with within(source.name):
         require_at_most(max(len(each.trains) for each in project.scenarios), MOST_TRAINS, "trains")
     if project.known_conflicts or _is_project(source):

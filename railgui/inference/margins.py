@@ -1,118 +1,107 @@
-"""What a timetable's own trains tell about a railway that its source does not describe."""
+"""Headways and clearances lowered, and tracks added, to what the timetable repeatedly needs.
 
-from collections.abc import Iterator
+One odd pair proves only that this pair can run so. It is excused, and the margin stays for others.
+"""
+
+from collections import defaultdict
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from railgui.i18n import listing, tr, tr_count
-from railgui.model.clock import DAY, EVERY_DAY, LATEST
-from railgui.model.infrastructure.network import DEFAULT_HEADWAY_S, Section
+from railgui.inference.section_tracks import REPEATEDLY
+from railgui.model.infrastructure.evidence import Evidence, Reason
+from railgui.model.infrastructure.network import Section, Station
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Column
-from railgui.model.values import Ints
+from railgui.rules.checker import check
+from railgui.rules.checks.findings import Cause, Findings
 
-LEAST_ASSUMED_HEADWAY_S = 60
-# Rounded and estimated times bring a few trains too close anywhere. This many are a habit.
-SIDE_BY_SIDE_RUNS = 10
-
-
-class _Runs(NamedTuple):
-    """The runs over one section in one direction, in order of entry, for two repetitions."""
-
-    enter: Ints
-    leave: Ints
+LEAST_HEADWAY_S = 60
+_MOST_TRACKS = 6
 
 
-def with_assumed_tracks(project: Project, notes: list[str]) -> Project:
-    """Assume four tracks where trains keep overtaking, or follow closer than any headway."""
-    sections, names = [], []
-    for section, directions in _runs_by_section(project):
-        guessed = "tracks" in section.assumed and section.tracks == 2
-        if guessed and sum(map(_side_by_side, directions)) >= SIDE_BY_SIDE_RUNS:
-            section = replace(section, tracks=4)
-            names.append(project.network.section_name(section.a, section.b))
-        sections.append(section)
-    if names:
-        message = "Trains often run side by side on {names}, so four tracks are assumed there."
-        notes.append(tr(message, names=listing(names, most=len(names))))
-    return replace(project, network=replace(project.network, sections=tuple(sections)))
+def with_parallel_tracks(project: Project) -> Project:
+    """Add tracks to multiple-track sections, until trains seldom run into each other there."""
+    while True:
+        sections = project.network.sections
+        closest = project.with_places(
+            sections=(
+                replace(s, headway_s=LEAST_HEADWAY_S) if "headway_s" in s.assumed else s
+                for s in sections
+            )
+        )
+        found = _findings(closest)
+        places = found.place[np.isin(found.cause, (Cause.HEAD_ON, Cause.OVERTAKES))]
+        crowded = {
+            index
+            for index in np.flatnonzero(np.bincount(places) >= REPEATEDLY).tolist()
+            if "tracks" in sections[index].assumed and 1 < sections[index].tracks < _MOST_TRACKS
+        }
+        if not crowded:
+            return project
+        counts = np.bincount(places).tolist()
+        project = project.with_places(
+            sections=(_widened(s, counts[i]) if i in crowded else s for i, s in enumerate(sections))
+        )
 
 
-def with_assumed_headways(project: Project) -> Project:
-    """Lower each assumed headway to the smallest that the trains keep, within reason."""
-    sections = []
-    for section, directions in _runs_by_section(project):
-        if "headway_s" in section.assumed:
-            gaps = [np.diff(times) for runs in directions for times in runs]
-            kept = int(np.concatenate(gaps).min(initial=DEFAULT_HEADWAY_S))
-            section = replace(section, headway_s=max(kept, LEAST_ASSUMED_HEADWAY_S))
-        sections.append(section)
-    return replace(project, network=replace(project.network, sections=tuple(sections)))
+def _findings(project: Project) -> Findings:
+    return check(replace(project, known_conflicts=())).findings
 
 
-def never_meeting_sections(project: Project) -> list[Section]:
-    """The sections that may be single track: used both ways, but never both ways at once."""
-    return [
-        section
-        for section, (forward, back) in _runs_by_section(project)
-        if "tracks" in section.assumed
-        and section.tracks > 1
-        and len(forward.enter)
-        and len(back.enter)
-        and not _meet(forward, back)
-    ]
+def _widened(section: Section, clashes: int) -> Section:
+    if section.tracks == 2:
+        section = section.with_evidence(Evidence("tracks", Reason.SIDE_BY_SIDE, clashes))
+    return replace(section, tracks=section.tracks + 1)
 
 
-def single_track_notes(project: Project) -> list[str]:
-    names = [project.network.section_name(s.a, s.b) for s in never_meeting_sections(project)]
-    note = tr_count(
-        len(names),
-        "Opposing trains never meet on {names}, which may be single track.",
-        "Opposing trains never meet on {n} sections, which may be single track: {names}.",
-        names=listing(names, most=len(names) + 1),
+def with_margins(project: Project) -> Project:
+    """Lower each assumed headway and clearance to the least that `REPEATEDLY` pairs keep."""
+    headways, clearances = _short_gaps(project, _findings(project))
+
+    def lowered(section: Section, gaps: list[int]) -> Section:
+        if "headway_s" not in section.assumed:
+            return section
+        seconds, evidence = _kept("headway_s", gaps, section.headway_s, LEAST_HEADWAY_S)
+        return replace(section, headway_s=seconds).with_evidence(evidence)
+
+    def cleared(station: Station) -> Station:
+        if "clearance_s" not in station.assumed:
+            return station
+        seconds, evidence = _kept("clearance_s", clearances[station.id], station.clearance_s, 0)
+        return replace(station, clearance_s=seconds).with_evidence(evidence)
+
+    network = project.network
+    return project.with_places(
+        map(cleared, network.stations),
+        (lowered(section, headways[index]) for index, section in enumerate(network.sections)),
     )
-    return [note] if names else []
 
 
-def _side_by_side(runs: _Runs) -> int:
-    """How many runs of one repetition cannot have been on the track of the run before."""
-    gaps = np.minimum(np.diff(runs.enter), np.diff(runs.leave))[: len(runs.enter) // 2]
-    return int((gaps < LEAST_ASSUMED_HEADWAY_S).sum())
+def _kept(field: str, gaps: list[int], usual: int, least: int) -> tuple[int, Evidence]:
+    if len(gaps) < REPEATEDLY:
+        return usual, Evidence(field, Reason.DEFAULT_MARGIN)
+    seconds = max(sorted(gaps)[REPEATEDLY - 1], least)
+    return seconds, Evidence(field, Reason.MARGIN_KEPT, sum(gap <= seconds for gap in gaps))
 
 
-def _meet(forward: _Runs, back: _Runs) -> bool:
-    """One train entering in the second that the other leaves is a crossing at the station."""
-    entered = back.enter.searchsorted(forward.leave)
-    last_out = np.concatenate([[-1], np.maximum.accumulate(back.leave)])
-    return bool((last_out[entered] > forward.enter).any())
+def _short_gaps(
+    project: Project, found: Findings
+) -> tuple[dict[int, list[int]], dict[int, list[int]]]:
+    """Return the gaps under the headway by section, and those under the clearance by station id.
 
-
-def _runs_by_section(project: Project) -> Iterator[tuple[Section, tuple[_Runs, _Runs]]]:
-    sections = project.network.sections
-    start, end, enter, leave = _all_runs(project)
-    index = project.network.section_indices(start, end)
-    lane = 2 * index + (np.array([section.a for section in sections], np.int64)[index] != start)
-    order = np.lexsort((leave, enter, lane))
-    cuts = lane[order].searchsorted(np.arange(1, 2 * len(sections)))
-    lanes = list(map(_Runs, np.split(enter[order], cuts), np.split(leave[order], cuts)))
-    for at, section in enumerate(sections):
-        yield section, (lanes[2 * at], lanes[2 * at + 1])
-
-
-def _all_runs(project: Project) -> Ints:
-    """Rows of the stations and the times at which runs start and end."""
-    trains = [train for train in project.trains.values() if not train.cancelled]
-    days = 1 if all(train.days == EVERY_DAY for train in trains) else 7
-    dated = [(t.calls.table, day) for t in trains for day in range(days) if t.days >> day & 1]
-    if not dated:
-        return np.zeros((4, 0), np.int64)
-    starts = np.concatenate([table[:-1] for table, _ in dated]).astype(np.int64)
-    ends = np.concatenate([table[1:] for table, _ in dated]).astype(np.int64)
-    midnight = np.repeat([day * DAY for _, day in dated], [len(table) - 1 for table, _ in dated])
-    period = days * DAY if project.repeats else 4 * LATEST
-    enter = (starts[:, Column.DEPARTURE] + midnight) % period
-    leave = enter + ends[:, Column.ARRIVAL] - starts[:, Column.DEPARTURE]
-    stations = [starts[:, Column.STATION], ends[:, Column.STATION]]
-    return np.hstack([[*stations, enter, leave], [*stations, enter + period, leave + period]])
+    A gap with an estimated pass counts too, since the pass has been moved as far as it can be.
+    """
+    headways, clearances = defaultdict(list), defaultdict(list)
+    columns = (
+        found.cause,
+        found.place,
+        found.needed - found.missing,
+        found.second,
+        found.second_call,
+    )
+    for cause, place, gap, train, call in zip(*(each.tolist() for each in columns), strict=True):
+        if cause in (Cause.ENTERS_TOO_SOON, Cause.LEAVES_TOO_SOON):
+            headways[place].append(gap)
+        elif cause == Cause.CLEARANCE:
+            clearances[project.trains[train].calls[call].station].append(gap)
+    return headways, clearances

@@ -10,7 +10,7 @@ from operator import attrgetter, is_not
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.freight.plan import FreightPlan
-from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.operations.known_conflict import KnownConflict
 from railgui.model.operations.path_request import PathRequest
@@ -102,6 +102,20 @@ class Project:
         """Add trains, or replace those with the same ids. Nothing is checked."""
         merged = {**self.trains, **{train.id: train for train in trains}}
         return self.with_scenario(replace(self.scenario, trains=merged))
+
+    def with_places(
+        self, stations: Iterable[Station] | None = None, sections: Iterable[Section] | None = None
+    ) -> "Project":
+        """Return the project with other values for its stations or sections. Nothing is checked."""
+        network = self.network
+        return replace(
+            self,
+            network=Network(
+                network.stations if stations is None else tuple(stations),
+                network.sections if sections is None else tuple(sections),
+                network.lines,
+            ),
+        )
 
     def category(self, name: str) -> Category:
         """Return the category of this name, or raise InputError."""

@@ -19,11 +19,10 @@ from railgui.formats.common.station_names import normalised_name
 from railgui.i18n import listing, tr
 from railgui.inference.bypasses import sections_by_time
 from railgui.inference.lines import derive_lines
-from railgui.inference.margins import single_track_notes, with_assumed_headways, with_assumed_tracks
 from railgui.inference.platforms import with_sound_tracks
 from railgui.inference.sections import LONGEST_KM, SHORTEST_KM, Pair, pair
 from railgui.model.clock import DAY, EVERY_DAY
-from railgui.model.infrastructure.network import DEFAULT_HEADWAY_S, Line, Network, Section, Station
+from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calls import Call
@@ -147,18 +146,8 @@ class Draft:
         project = Project(
             self.name, network, categories, tuple(self.stock), (Scenario("Base", trains),)
         )
-        notes = self.notes
-        if network.sections:
-            text = (
-                "Where the file gives none, sections are assumed to have two tracks, and a "
-                "headway of {n} s or the least that its trains keep."
-            )
-            notes = [tr(text, n=DEFAULT_HEADWAY_S), *notes]
-            project = with_assumed_headways(
-                with_assumed_tracks(with_sound_tracks(project, notes), notes)
-            )
-            notes += single_track_notes(project)
-        return validate(replace(project, notes=tuple(notes)))
+        project = with_sound_tracks(project, self.notes)
+        return validate(replace(project, notes=tuple(self.notes)))
 
     def _network(self) -> Network:
         call_lists = [draft_train.calls for draft_train in self.trains]

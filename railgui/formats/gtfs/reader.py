@@ -15,9 +15,9 @@ from railgui.formats.gtfs.stop_times import StopTimes, skipped_trip_note
 from railgui.formats.gtfs.survey import FeedTrip, Survey
 from railgui.formats.gtfs.trains import day_scenario
 from railgui.i18n import listing, tr
-from railgui.inference.margins import single_track_notes, with_assumed_headways, with_assumed_tracks
+from railgui.inference.observations import DatedCalls
 from railgui.inference.platforms import with_sound_tracks
-from railgui.model.infrastructure.network import DEFAULT_HEADWAY_S
+from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
 from railgui.model.validation import validate, within
 
@@ -52,11 +52,19 @@ def read(source: Source, options: ReadOptions) -> Project:
         scenarios=(day_scenario(timed, names, feed.notes),),
         date=date,
     )
-    notes = [*_choice_notes(survey, options, date), _assumptions()]
-    project = with_assumed_headways(with_assumed_tracks(with_sound_tracks(project, notes), notes))
-    notes += [*feed_network.notes, *single_track_notes(project), *feed.notes]
+    notes = _choice_notes(survey, options, date)
+    project = with_sound_tracks(project, notes)
     with within(feed.name):
-        return validate(replace(project, notes=tuple(notes)))
+        project = validate(replace(project, notes=(*notes, *feed_network.notes, *feed.notes)))
+    known = {trip.id: calls for trip, calls in timed}
+    dated = []
+    # A trip with frequencies has no times of its own.
+    for trip in (trip for trip in trips if not trip.starts):
+        if trip.id not in known and (other := stop_times.trip_calls(trip, report=False)):
+            known[trip.id] = feed_network.calls(other)
+        if trip.id in known:
+            dated.append(DatedCalls(known[trip.id], survey.calendar.dates(trip.service)))
+    return infer_railway(project, dated)
 
 
 def _require_trains(survey: Survey, date: datetime.date, routes: Collection[str]) -> None:
@@ -112,11 +120,3 @@ def _choice_notes(survey: Survey, options: ReadOptions, date: datetime.date) -> 
     if options.routes is None and others:
         notes.append(tr("Routes that are not rail are left out: {names}.", names=listing(others)))
     return notes
-
-
-def _assumptions() -> str:
-    return tr(
-        "GTFS gives no tracks or headways. Sections are assumed to have two tracks, and a "
-        "headway of {n} s or the least that its trains keep.",
-        n=DEFAULT_HEADWAY_S,
-    )

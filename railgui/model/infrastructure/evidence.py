@@ -1,9 +1,10 @@
 """Why an inferred value of a station or section is what it is, and how far to trust it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Self
 
-from railgui.i18n import tr_count
+from railgui.i18n import tr, tr_count
 from railgui.model.values import require_range
 
 
@@ -14,6 +15,7 @@ class Reason(StrEnum):
     MEETS_INSIDE = "meets-inside"
     SIDE_BY_SIDE = "side-by-side"
     DOUBLE_STRETCH = "double-stretch"
+    TRACKS_NAMED = "tracks-named"
     MEETS_AT_STATIONS = "meets-at-stations"
     FEW_MEETS = "few-meets"
     # The tracks of a station.
@@ -59,6 +61,11 @@ _REASONS = {
         "No meet is proved here, but its stretch has one between stations",
         "No meet is proved here, but its stretch has {n} between stations",
     ),
+    Reason.TRACKS_NAMED: (
+        Certainty.SEEN,
+        "A closure or a train names track 1",
+        "A closure or a train names track {n}",
+    ),
     Reason.MEETS_AT_STATIONS: (
         Certainty.SEEN,
         "Opposing trains meet on this stretch once, at a station",
@@ -81,8 +88,8 @@ _REASONS = {
     ),
     Reason.TRAINS_AT_ONCE: (
         Certainty.SEEN,
-        "One train is here at a time",
-        "Up to {n} trains are here at once",
+        "The trains that are here at once need one track",
+        "The trains that are here at once need {n} tracks",
     ),
     Reason.PLATFORMS_NAMED: (
         Certainty.SEEN,
@@ -135,6 +142,11 @@ _REASONS = {
         "The usual value",
     ),
 }
+_IF_NEVER = {
+    Reason.DOUBLE_STRETCH: "No meet is proved here, but the line is double on both sides",
+    Reason.FEW_MEETS: "Opposing trains never meet on this stretch; single track is safer",
+    Reason.FEW_MEETS_NEARBY: "Trains never meet here, nor anywhere on its stretch",
+}
 
 
 @dataclass(frozen=True)
@@ -158,6 +170,8 @@ class Evidence:
     @property
     def sentence(self) -> str:
         """The evidence for people, such as "Opposing trains meet here 43 times"."""
+        if not self.count and self.reason in _IF_NEVER:
+            return tr(_IF_NEVER[self.reason])
         return tr_count(self.count, *_REASONS[self.reason][1:])
 
 
@@ -173,6 +187,11 @@ class Inferable:
 
     def evidence_for(self, field: str) -> Evidence | None:
         return next((each for each in self.evidence if each.field == field), None)
+
+    def with_evidence(self, new: Evidence) -> Self:
+        """Return a copy in which `new` is the evidence for its field."""
+        others = (each for each in self.evidence if each.field != new.field)
+        return replace(self, evidence=(*others, new))  # type: ignore[type-var]
 
     def certainty(self, field: str) -> Certainty:
         """Return how far a field can be trusted. An assumption with no evidence is a default."""

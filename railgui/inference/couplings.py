@@ -1,0 +1,79 @@
+"""Finding the trains that run as one movement."""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from railgui.model.clock import DAY, MINUTE, days_before
+from railgui.model.project import Project
+from railgui.model.timetable.calls import Call
+from railgui.model.timetable.coupling import Coupling
+from railgui.model.timetable.train import Train
+
+# Two trains side by side on a line with several tracks may well share their times for a few
+# minutes. Sharing them for longer, or over three hops, is no accident.
+_LONG_S = 12 * MINUTE
+_MANY_HOPS = 3
+
+
+def find_couplings(project: Project) -> tuple[Coupling, ...]:
+    """Return the project's couplings, and one for each stretch on which two trains share times.
+
+    Such trains are coupled portions, or one train that is listed twice. Trains at different
+    platforms are never taken as coupled.
+    """
+    trains = [train for train in project.trains.values() if not train.cancelled]
+    trains.sort(key=lambda train: (-train.days.bit_count(), -len(train.calls), train.id))
+    given = {frozenset((each.first, each.second)) for each in project.couplings}
+    # For each pair, the positions at which the second train's shared hops start and end.
+    shared: dict[tuple[int, int, int], list[tuple[int, int]]] = defaultdict(list)
+    first_on: dict[tuple[int, ...], tuple[Train, int, int]] = {}
+    for train in trains:
+        rows = train.calls.table[:, :5].tolist()
+        timed = [at for at, row in enumerate(rows) if row[4] != 1]
+        for start, end in pairwise(timed):
+            leaves = rows[start][2]
+            route = (row[0] for row in rows[start : end + 1])
+            key = (leaves % DAY if project.repeats else leaves, rows[end][1] - leaves, *route)
+            leader, position, leader_leaves = first_on.setdefault(key, (train, start, leaves))
+            days_later = (leader_leaves - leaves) // DAY
+            if (
+                leader is not train
+                and not train.days & ~days_before(leader.days, -days_later)
+                and _may_share_track(leader.calls[position], train.calls[start])
+            ):
+                shared[leader.id, train.id, days_later].append((start, end))
+    found = list(project.couplings)
+    for (first, second, days_later), hops in shared.items():
+        calls = project.trains[second].calls
+        for start, end, count in _joined(hops):
+            long = calls[end].arrival - calls[start].departure >= _LONG_S or count >= _MANY_HOPS
+            if (long or end - start + 1 == len(calls)) and frozenset((first, second)) not in given:
+                ends = calls[start].station, calls[end].station
+                found.append(Coupling(first, second, *ends, days_later))
+    return tuple(each for each in found if _has_same_times(project, each))
+
+
+def _may_share_track(one: Call, other: Call) -> bool:
+    return not (one.track and other.track) or one.track == other.track
+
+
+def _joined(hops: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
+    """Join consecutive hops into stretches, each with its start, its end and its number of hops."""
+    stretches: list[tuple[int, int, int]] = []
+    for start, end in hops:
+        if stretches and stretches[-1][1] == start:
+            first, _, count = stretches.pop()
+            stretches.append((first, end, count + 1))
+        else:
+            stretches.append((start, end, 1))
+    return stretches
+
+
+def _has_same_times(project: Project, coupling: Coupling) -> bool:
+    """Whether the coupling names the right calls, which may fail where a train comes twice."""
+    first, second = project.trains[coupling.first], project.trains[coupling.second]
+    positions = coupling.positions(first, second)
+    if positions is None or coupling in project.couplings:
+        return positions is not None
+    leaves = first.calls[positions[0][0]].departure - second.calls[positions[1][0]].departure
+    return leaves == coupling.days_later * DAY

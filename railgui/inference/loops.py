@@ -1,0 +1,118 @@
+"""Passing loops that a source does not list, because no passenger train stops there."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.i18n import tr
+from railgui.inference.encounters import Encounters
+from railgui.inference.observations import QUICKEST_SHARE, Observations
+from railgui.model.clock import DAY, MINUTE
+from railgui.model.edits.split_section import split_section
+from railgui.model.infrastructure.evidence import Evidence, Reason
+from railgui.model.infrastructure.network import Station
+from railgui.model.project import Project
+from railgui.model.values import unused_name
+
+# In a section that takes this long there is room for a loop that only one meet a day needs.
+_ROOMY_S = 8 * MINUTE
+_NEAREST_TO_END = 0.02
+
+
+class Loop(NamedTuple):
+    """A spot where trains meet, at `share` of the way from station `a` to station `b`.
+
+    `meets` counts the meets there at different times of day. The section takes about `run_s`.
+    """
+
+    a: int
+    b: int
+    share: float
+    meets: int
+    run_s: int
+
+    @property
+    def is_credible(self) -> bool:
+        """Whether a loop is more likely than a wrong time in the source."""
+        return self.meets > 1 or self.run_s >= _ROOMY_S
+
+
+def find_loops(seen: Observations, meets: Encounters) -> dict[int, list[Loop]]:
+    """Return, for each section, the fewest spots at which all these meets can have taken place.
+
+    Each meet can lie within an interval of the section. Taking the intervals by their far ends, and
+    starting a new spot whenever one begins beyond the last spot, gives the fewest spots.
+    """
+    a, b, shift = meets.a, meets.b, meets.shift
+    leaves = np.where(seen.passes, seen.earliest, seen.departure)
+    arrives = np.where(seen.passes, seen.latest, seen.arrival)
+    both_runs = np.maximum(seen.least_run[a] + seen.least_run[b], 1) / QUICKEST_SHARE
+    near = 1 - (arrives[a + 1] - leaves[b] - shift) / both_runs
+    far = (arrives[b + 1] + shift - leaves[a]) / both_runs
+    near, far = np.where(seen.forward[a], [near, far], [1 - far, 1 - near]).clip(0, 1)
+    near, far = np.minimum(near, far), np.maximum(near, far)
+    run_s = seen.arrival[a + 1] - seen.departure[a]
+    # The same meet on another date may be some minutes off.
+    slot = seen.departure[b] % DAY // (15 * MINUTE)
+
+    by_section: dict[int, list[tuple[float, float, int, int]]] = defaultdict(list)
+    columns = (each.tolist() for each in (meets.section, far, near, slot, run_s))
+    for index, *interval in zip(*columns, strict=True):
+        by_section[index].append(tuple(interval))
+    loops: dict[int, list[Loop]] = {}
+    for index, intervals in by_section.items():
+        spots: list[list[tuple[float, float, int, int]]] = []
+        for each in sorted(intervals):
+            if not spots or each[1] > spots[-1][0][0]:
+                spots.append([])
+            spots[-1].append(each)
+        section, least_s = seen.network.sections[index], min(each[3] for each in intervals)
+        loops[index] = [
+            Loop(
+                section.a,
+                section.b,
+                (spot[0][0] + max(each[1] for each in spot)) / 2,
+                len({each[2] for each in spot}),
+                least_s,
+            )
+            for spot in spots
+        ]
+    return loops
+
+
+def with_loops(project: Project, loops: list[Loop]) -> tuple[Project, list[int]]:
+    """Add each loop as a station with two tracks. Those of one section must be in order from a.
+
+    Also returns, for each section of the result, the position of the one that it is a part of.
+    """
+    original, origins = project.network, list(range(len(project.network.sections)))
+    before: dict[tuple[int, int], tuple[int, float]] = {}
+    for loop in loops:
+        a, b = original.station(loop.a), original.station(loop.b)
+        share = min(max(loop.share, _NEAREST_TO_END), 1 - _NEAREST_TO_END)
+        start, start_share = before.get((a.id, b.id), (a.id, 0.0))
+        km = round((share - start_share) * original.section(a.id, b.id).km, 3)
+        stations = project.network.stations
+        if not 0.001 <= km <= project.network.section(start, b.id).km - 0.001:
+            continue
+        name = unused_name(tr("Loop {a}–{b}", a=a.name, b=b.name), {s.name for s in stations})
+        station = Station(
+            1 + max(s.id for s in stations),
+            name,
+            tracks=2,
+            assumed=frozenset({"tracks", "clearance_s", "turn_s"}),
+            evidence=(Evidence("tracks", Reason.ADDED_LOOP, loop.meets),),
+        )
+        if a.latitude and a.longitude and b.latitude and b.longitude:
+            station = replace(
+                station,
+                latitude=a.latitude + share * (b.latitude - a.latitude),
+                longitude=a.longitude + share * (b.longitude - a.longitude),
+            )
+        index = project.network.section_index(start, b.id)
+        origins.insert(index, origins[index])
+        project = split_section(project, start, b.id, station, km)
+        before[a.id, b.id] = station.id, share
+    return project, origins

@@ -1,0 +1,66 @@
+"""The conflicts that are left when the railway has been inferred.
+
+Some show only that one pair of trains can do what the inferred railway does not allow to everyone.
+Those are excused, until they grow. The rest are contradictions in the source, and stay listed.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from railgui.model.clock import MINUTE
+from railgui.model.operations.known_conflict import Standing
+from railgui.model.project import Project
+from railgui.model.timetable.calls import ARRIVAL_ONLY, Column
+from railgui.rules.checker import check
+from railgui.rules.checks.findings import Cause
+from railgui.rules.conflict import Conflict
+from railgui.rules.known_conflicts import with_known
+
+
+def with_published_conflicts(project: Project) -> Project:
+    """Record each conflict as excused or as imported. What the user has accepted stays so."""
+    accepted = tuple(k for k in project.known_conflicts if k.standing is Standing.ACCEPTED)
+    result = check(replace(project, known_conflicts=()))
+    found = result.findings
+    excused: list[Conflict] = []
+    imported: list[Conflict] = []
+    for conflict, cause, needed in zip(result, found.cause, found.needed.tolist(), strict=True):
+        is_excused = _is_excused(project, conflict, Cause(cause), needed)
+        (excused if is_excused else imported).append(conflict)
+    project = with_known(replace(project, known_conflicts=accepted), excused, Standing.EXCUSED)
+    return with_known(project, imported, Standing.IMPORTED)
+
+
+def timed_trains(project: Project, station: int, train_ids: tuple[int, ...]) -> int:
+    """Count the trains whose time at a station is known, and is not guessed.
+
+    A pass is guessed, and so is a hidden wait after a pass, which may have been elsewhere.
+    """
+    count = 0
+    for table in (project.trains[key].calls.table for key in train_ids):
+        estimated = table[:, Column.ESTIMATED]
+        guessed = (estimated == 1) | (estimated == ARRIVAL_ONLY) & (np.roll(estimated, 1) == 1)
+        count += not guessed[table[:, Column.STATION] == station].all()
+    return count
+
+
+def _is_excused(project: Project, conflict: Conflict, cause: Cause, needed: int) -> bool:
+    network = project.network
+    if cause in (Cause.STATION_FULL, Cause.DIRECTION_FULL):
+        # The trains do pass each other, but this station is only a guess at where.
+        station = network.station(conflict.stations[0])
+        guessed = timed_trains(project, station.id, conflict.train_ids) <= needed
+        return guessed and "tracks" in station.assumed
+    if conflict.stations[0] == conflict.stations[1]:
+        return False
+    section = network.section(*conflict.stations)
+    if cause in (Cause.ENTERS_TOO_SOON, Cause.LEAVES_TOO_SOON):
+        return "headway_s" in section.assumed
+    if cause is Cause.CLEARANCE:
+        return all("clearance_s" in network.station(end).assumed for end in conflict.stations)
+    if cause is Cause.HEAD_ON:
+        # Times in whole minutes can overlap by one.
+        return conflict.end - conflict.start <= MINUTE and "tracks" in section.assumed
+    # With a second track, one train can overtake on it, or at a siding that is not listed.
+    return cause is Cause.OVERTAKES and section.tracks > 1 and "tracks" in section.assumed

@@ -1,0 +1,183 @@
+"""The steps of the inference, in order."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from railgui.inference.couplings import find_couplings
+from railgui.inference.encounters import find_encounters
+from railgui.inference.loops import with_loops
+from railgui.inference.margins import with_margins, with_parallel_tracks
+from railgui.inference.observations import DatedCalls, Observations
+from railgui.inference.passing_places import PassingPlaces
+from railgui.inference.published import with_published_conflicts
+from railgui.inference.report import with_report
+from railgui.inference.section_tracks import TrackEvidence
+from railgui.inference.stations import with_station_tracks, with_turning_places
+from railgui.inference.unpublished_times import unplaced_meets, with_unpublished_times_moved
+from railgui.model.edits.references import without_broken_links
+from railgui.model.infrastructure.evidence import Reason
+from railgui.model.infrastructure.network import (
+    DEFAULT_CLEARANCE_S,
+    DEFAULT_HEADWAY_S,
+    Section,
+    Station,
+)
+from railgui.model.project import Project, Scenario
+from railgui.model.timetable.calls import Column
+
+_ATTEMPTS = 3
+
+
+def can_infer(project: Project) -> bool:
+    """Whether the project has trains, and assumed values that they could tell something about."""
+    network = project.network
+    assumed = any(map(_is_open, network.sections)) or any(s.assumed for s in network.stations)
+    return assumed and any(not train.cancelled for train in project.scenarios[0].trains.values())
+
+
+def infer_railway(project: Project, dated: Sequence[DatedCalls] = ()) -> Project:
+    """Return the project with its assumed values inferred from the base scenario's timetable.
+
+    Values that the file or the user gave are never changed, and neither are published times.
+    `dated` are the source's trains on all of its dates, if it has a calendar. Reported delays and
+    closures that do not repeat are no part of the timetable, and are not taken as evidence.
+    """
+    if not can_infer(project):
+        return project
+    timetable = _as_published(project)
+    timetable = timetable.with_scenario(
+        replace(timetable.scenario, couplings=find_couplings(timetable))
+    )
+    timetable = _with_assumptions_reset(timetable)
+    timetable, places = _with_tracks_and_times(timetable, dated)
+    timetable = with_station_tracks(with_margins(with_parallel_tracks(timetable)), places)
+    timetable = with_report(with_published_conflicts(timetable))
+    return _restored(timetable, project)
+
+
+def _with_tracks_and_times(
+    project: Project, dated: Sequence[DatedCalls]
+) -> tuple[Project, PassingPlaces]:
+    """Choose the sections' tracks, and move the unpublished times to fit them.
+
+    Meets that each fit a station may not all fit at once. Those that are left over count as meets
+    on the open line, and the tracks are chosen again.
+    """
+    seen = Observations(project, dated)
+    encounters = find_encounters(seen)
+    evidence = TrackEvidence(seen, encounters, _least_tracks(project))
+    project = with_turning_places(project, seen)
+    unplaced: Counter[int] = Counter()
+    choice = evidence.choose(unplaced)
+    for _ in range(_ATTEMPTS):
+        tracks = [section.tracks for section in choice.sections]
+        places = PassingPlaces(seen, encounters, np.array(tracks))
+        fitted, origins = with_loops(project.with_places(sections=choice.sections), choice.loops)
+        fitted = with_unpublished_times_moved(fitted, places, seen.least_times)
+        unplaced.update(origins[index] for index in unplaced_meets(fitted, seen.least_times))
+        choice = evidence.choose(unplaced)
+        if tracks == [section.tracks for section in choice.sections]:
+            break
+    return fitted, places
+
+
+def _is_open(section: Section) -> bool:
+    return not section.assumed.isdisjoint(("tracks", "headway_s"))
+
+
+def _as_published(project: Project) -> Project:
+    """Put the base timetable first, without the events of the day. The real base comes last."""
+    base = project.scenarios[0]
+    published = Scenario(
+        base.name,
+        {key: t.as_planned() if t.delays else t for key, t in base.trains.items() if not t.one_off},
+        base.links,
+        tuple(closure for closure in base.closures if closure.repeats),
+        couplings=base.couplings,
+    )
+    scenarios = (without_broken_links(published), *project.scenarios)
+    return replace(project, scenarios=scenarios, active=0, weekday=None)
+
+
+def _restored(timetable: Project, project: Project) -> Project:
+    """Undo `_as_published`, and give its couplings to each scenario that has those trains."""
+    published, *scenarios = timetable.scenarios
+
+    def coupled(scenario: Scenario) -> Scenario:
+        found = (
+            coupling
+            for coupling in published.couplings
+            if coupling not in project.scenarios[0].couplings
+            and all(
+                key in scenario.trains and scenario.trains[key].calls == published.trains[key].calls
+                for key in (coupling.first, coupling.second)
+            )
+        )
+        return replace(scenario, couplings=tuple(dict.fromkeys((*scenario.couplings, *found))))
+
+    return replace(
+        timetable,
+        scenarios=tuple(map(coupled, scenarios)),
+        active=project.active,
+        weekday=project.weekday,
+    )
+
+
+def _with_assumptions_reset(project: Project) -> Project:
+    """Give each assumed value its default, and mark what a source leaves open about stations."""
+    network = project.network
+    on_open_line = {end for s in network.sections if _is_open(s) for end in (s.a, s.b)}
+
+    def reset(station: Station) -> Station:
+        assumed = set(station.assumed)
+        if station.id in on_open_line and not station.evidence:
+            unset = {
+                "tracks": station.tracks is None and station.id not in project.layouts.at,
+                "clearance_s": station.clearance_s == DEFAULT_CLEARANCE_S,
+                "turn_s": station.turn_s is None,
+            }
+            assumed.update(field for field, is_unset in unset.items() if is_unset)
+        kept = tuple(
+            each
+            for each in station.evidence
+            if each.field not in assumed or each.reason is Reason.ADDED_LOOP
+        )
+        is_added = any(each.reason is Reason.ADDED_LOOP for each in kept)
+        return replace(
+            station,
+            tracks=(2 if is_added else None) if "tracks" in assumed else station.tracks,
+            clearance_s=DEFAULT_CLEARANCE_S if "clearance_s" in assumed else station.clearance_s,
+            turn_s=None if "turn_s" in assumed else station.turn_s,
+            assumed=frozenset(assumed),
+            evidence=kept,
+        )
+
+    sections = (
+        replace(s, headway_s=DEFAULT_HEADWAY_S) if "headway_s" in s.assumed else s
+        for s in network.sections
+    )
+    return project.with_places(map(reset, network.stations), sections)
+
+
+def _least_tracks(project: Project) -> list[int]:
+    """Return, for each section, the highest track that a closure or a train names."""
+    network = project.network
+    least = [1] * len(network.sections)
+    for scenario in project.scenarios:
+        named = [
+            (closure.a, closure.b, max(2, *map(int, closure.names)))
+            for closure in scenario.closures
+            if closure.names and not closure.at_station
+        ]
+        for train in scenario.trains.values():
+            table = train.calls.table
+            for at in np.flatnonzero(table[:-1, Column.SECTION_TRACK]).tolist():
+                a, b = table[at : at + 2, Column.STATION].tolist()
+                named.append((a, b, int(table[at, Column.SECTION_TRACK])))
+        for a, b, track in named:
+            index = network.section_index(a, b)
+            least[index] = max(least[index], min(track, network.sections[index].tracks))
+    return least

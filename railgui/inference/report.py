@@ -1,0 +1,73 @@
+"""What the inference found, as notes for the import report."""
+
+from collections import Counter
+from dataclasses import replace
+
+from railgui.i18n import listing, tr, tr_count
+from railgui.model.infrastructure.evidence import Certainty, Reason
+from railgui.model.operations.known_conflict import Standing
+from railgui.model.project import Project
+from railgui.model.timetable.calls import ARRIVAL_ONLY, Column
+
+_INFERRED = "Inferred from the timetable: "
+# How the first release's notes about the railway begin, which an inference makes untrue.
+_OUTDATED = (
+    "GTFS gives no tracks",
+    "Where the file gives none, sections",
+    "Opposing trains never meet",
+    "Trains often run side by side",
+)
+
+
+def with_report(project: Project) -> Project:
+    """Put the inference's notes first, in the place of those of an earlier one."""
+    start = tr(_INFERRED)
+    others = (note for note in project.notes if not note.startswith((start, *_OUTDATED)))
+    notes = filter(None, (_tracks(project), _loops(project), _trains(project), _excused(project)))
+    return replace(project, notes=(*(f"{start}{note}." for note in notes), *others))
+
+
+def _tracks(project: Project) -> str:
+    sections = [section for section in project.network.sections if "tracks" in section.assumed]
+    counts = Counter(min(section.tracks, 3) for section in sections)
+    kinds = {1: "{n} with one track", 2: "{n} with two", 3: "{n} with more"}
+    if not counts[1]:
+        kinds[2] = "{n} with two tracks"
+    parts = [tr(words, n=counts[tracks]) for tracks, words in kinds.items() if counts[tracks]]
+    text = tr("the sections, {parts}", parts=listing(parts)) if parts else ""
+    if doubtful := sum(s.certainty("tracks") is Certainty.DOUBTFUL for s in sections):
+        text += tr_count(doubtful, "; one of them is doubtful", "; {n} of them are doubtful")
+    return text
+
+
+def _loops(project: Project) -> str:
+    names = [
+        station.name
+        for station in project.network.stations
+        if (evidence := station.evidence_for("tracks")) and evidence.reason is Reason.ADDED_LOOP
+    ]
+    one, many = "a loop that the file does not list, {names}", "{n} unlisted loops, {names}"
+    return tr_count(len(names), one, many, names=listing(names, 4)) if names else ""
+
+
+def _trains(project: Project) -> str:
+    flags = (train.calls.table[:, Column.ESTIMATED] for train in project.trains.values())
+    waits = sum(int((each == ARRIVAL_ONLY).sum()) for each in flags)
+    coupled = len({frozenset((each.first, each.second)) for each in project.couplings})
+    parts = [
+        tr_count(n, one, many)
+        for n, one, many in (
+            (coupled, "one pair of coupled trains", "{n} pairs of coupled trains"),
+            (waits, "one wait that a running time hid", "{n} waits that running times hid"),
+        )
+        if n
+    ]
+    return listing(parts) if parts else ""
+
+
+def _excused(project: Project) -> str:
+    known = (each for each in project.known_conflicts if each.standing is Standing.EXCUSED)
+    count = len({frozenset(each.trains) for each in known})
+    one = "one pair of trains comes closer than others may, and is excused as published"
+    many = "{n} pairs of trains come closer than others may, and are excused as published"
+    return tr_count(count, one, many) if count else ""

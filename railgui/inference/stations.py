@@ -1,0 +1,137 @@
+"""The tracks of each station, and where trains can turn."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from railgui.inference.observations import Observations
+from railgui.inference.passing_places import PassingPlaces
+from railgui.inference.published import timed_trains
+from railgui.model.clock import DAY, MINUTE
+from railgui.model.infrastructure.evidence import Evidence, Reason
+from railgui.model.infrastructure.network import Section, Station
+from railgui.model.project import Project
+from railgui.model.timetable.timeline import NOWHERE
+from railgui.model.timetable.train import LinkKind
+from railgui.rules.checker import check
+from railgui.rules.checks.findings import Cause
+
+DEFAULT_TURN_S = 10 * MINUTE
+_MOST_TRACKS = 200
+_WITHOUT_MEETS = (Reason.NO_MEETS, Reason.FEW_MEETS_NEARBY, Reason.LINE_TRACKS)
+
+
+def with_turning_places(project: Project, seen: Observations) -> Project:
+    """Let trains turn where some start, end or reverse, as quickly as any is seen to."""
+    reverses = (seen.section == seen.came_by) & (seen.section != NOWHERE) & seen.stop
+    turns = np.flatnonzero(reverses | (seen.section == NOWHERE) | (seen.came_by == NOWHERE))
+    counts = seen.daily_counts(seen.station[turns], turns, turns, len(seen.network.stations))
+    ids = [station.id for station in seen.network.stations]
+    count = dict(zip(ids, counts.tolist(), strict=True))
+    least: dict[int, int] = defaultdict(lambda: DEFAULT_TURN_S)
+    dwells = (seen.departure - seen.arrival)[reverses].tolist()
+    times = [(ids[at], s) for at, s in zip(seen.station[reverses].tolist(), dwells, strict=True)]
+    for link in (link for link in project.links if link.kind is LinkKind.WORKING):
+        first, second = project.trains[link.first].calls, project.trains[link.second].calls
+        if first[-1].station == link.station and first[-2].station == second[1].station:
+            seconds = second[0].departure + link.days_later * DAY - first[-1].arrival
+            times.append((link.station, seconds))
+    for key, seconds in times:
+        if seconds >= MINUTE:
+            least[key] = min(least[key], seconds)
+
+    def turning(station: Station) -> Station:
+        if "turn_s" not in station.assumed or not count.get(station.id):
+            return station
+        evidence = Evidence("turn_s", Reason.TRAINS_TURN, count[station.id])
+        return replace(station, turn_s=least[station.id]).with_evidence(evidence)
+
+    return project.with_places(stations=map(turning, project.network.stations))
+
+
+def with_station_tracks(project: Project, places: PassingPlaces) -> Project:
+    """Give each station the tracks that its trains are seen to need, and its line has."""
+    lines: dict[int, list[Section]] = defaultdict(list)
+    for section in project.network.sections:
+        lines[section.a].append(section)
+        lines[section.b].append(section)
+    assumed = {
+        station.id: _least_tracks(station, lines[station.id], places)
+        for station in project.network.stations
+        if "tracks" in station.assumed and lines[station.id]
+    }
+    project = project.with_places(stations=(assumed.get(s.id, s) for s in project.network.stations))
+    # A station that is too full overall hides that it is also too full for one direction.
+    for _ in range(2):
+        needed, guessed = _tracks_needed(project)
+        project = project.with_places(
+            _with_tracks(s, Evidence("tracks", Reason.TRAINS_AT_ONCE, needed[s.id]), needed[s.id])
+            if s.id in assumed and needed[s.id]
+            else s
+            for s in project.network.stations
+        )
+        if not needed:
+            break
+
+    def finished(station: Station) -> Station:
+        evidence, sections = station.evidence_for("tracks"), lines[station.id]
+        if station.id not in assumed or evidence is None:
+            return station
+        tracks, line = station.tracks or 1, max(section.tracks for section in sections)
+        is_junction = len(sections) > 2 or (station.turn_s is not None and line > 1)
+        # Trains stand there between workings, or wait for one another, and no timetable shows it.
+        if len(sections) == 1 or (is_junction and tracks == line):
+            evidence = Evidence("tracks", Reason.TERMINUS_OR_JUNCTION, tracks)
+            return _with_tracks(station, evidence, tracks + 1)
+        if guessed[station.id] and evidence.reason in _WITHOUT_MEETS:
+            evidence = Evidence("tracks", Reason.POSSIBLE_LOOP, guessed[station.id])
+        return station.with_evidence(evidence)
+
+    return project.with_places(map(finished, project.network.stations))
+
+
+def _with_tracks(station: Station, evidence: Evidence, tracks: int) -> Station:
+    return replace(station, tracks=min(tracks, _MOST_TRACKS)).with_evidence(evidence)
+
+
+def _least_tracks(station: Station, sections: list[Section], places: PassingPlaces) -> Station:
+    """Return the station with the tracks that its line, its meets and its platforms need."""
+    widest, key = max(section.tracks for section in sections), station.id
+    added = station.evidence_for("tracks")
+    options = [(widest, Reason.LINE_TRACKS, widest)]
+    if widest == 1 and (line := sections[0].evidence_for("tracks")):
+        telling = line.reason is Reason.MEETS_AT_STATIONS
+        options = [(1, Reason.NO_MEETS if telling else Reason.FEW_MEETS_NEARBY, line.count)]
+    if station.named_tracks:
+        named = len(station.named_tracks)
+        options.append((named, Reason.PLATFORMS_NAMED, named))
+    if places.overtakings[key]:
+        tracks = 2 + (key in places.overtakings_on_double)
+        options.append((tracks, Reason.TRAINS_OVERTAKE, places.overtakings[key]))
+    if places.meets[key]:
+        options.append((2, Reason.TRAINS_MEET, places.meets[key]))
+    if added and added.reason is Reason.ADDED_LOOP:
+        options.append((2, added.reason, added.count))
+    tracks, reason, count = max(reversed(options), key=lambda option: option[0])
+    return _with_tracks(station, Evidence("tracks", reason, count), tracks)
+
+
+def _tracks_needed(project: Project) -> tuple[Counter[int], Counter[int]]:
+    """Return the tracks that overfull stations need for the trains whose times there are known.
+
+    The second result counts the times that a station is overfull only with estimated passes.
+    """
+    found = check(replace(project, known_conflicts=())).findings
+    found = found.take(np.isin(found.cause, (Cause.STATION_FULL, Cause.DIRECTION_FULL)))
+    needed: Counter[int] = Counter()
+    guessed: Counter[int] = Counter()
+    columns = (found.place.tolist(), found.cause.tolist(), found.needed.tolist(), found.group)
+    for place, cause, room, group in zip(*columns, strict=True):
+        station = project.network.stations[place].id
+        timed = timed_trains(project, station, group)
+        if timed > room:
+            needed[station] = max(needed[station], timed + (cause == Cause.DIRECTION_FULL))
+        else:
+            guessed[station] += 1
+    return needed, guessed
