@@ -34,6 +34,7 @@ _NAMES = {
     "checking": "check check_report accept unaccept",
     "edits": "add_train shift retime cancel remove delay fold_delays close slow_order set_now"
     " change_section change_station",
+    "inference": "infer confirm correct remove_loop",
     "scenarios": "add_scenario switch_scenario rename_scenario remove_scenario compare_scenarios",
     "results": "Report apply report save_table",
     "insertion": "insert cost_profile compare_methods",
@@ -52,6 +53,7 @@ if TYPE_CHECKING:
     from railgui.api.edits import *
     from railgui.api.files import *
     from railgui.api.freight_paths import *
+    from railgui.api.inference import *
     from railgui.api.insertion import *
     from railgui.api.locomotives import *
     from railgui.api.platforming import *

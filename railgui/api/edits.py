@@ -244,7 +244,8 @@ def change_section(
         speed_kmh=speed_kmh,
         max_mass_t=max_mass_t,
     )
-    return update_section(project, replace(section, **changes))
+    assumed = section.assumed.difference(changes)
+    return update_section(project, replace(section, **changes, assumed=assumed))
 
 
 def change_station(
@@ -255,6 +256,7 @@ def change_station(
     tracks: int | None = None,
     clearance_s: int | None = None,
     arrival_gap_s: int | None = None,
+    turn_s: int | None = None,
 ) -> Project:
     """Return the project with new values for a station. A value that is not given stays.
 
@@ -265,12 +267,20 @@ def change_station(
         tracks: How many trains it holds at once.
         clearance_s: How long a track stays blocked after a train has left it.
         arrival_gap_s: The least time between arrivals from different directions.
+        turn_s: The least time to turn a train here. `correct` can say that none can turn.
 
     Raises:
         InputError: The station is unknown, the new name is taken, or a value is out of range.
     """
-    changes = _given(name=name, tracks=tracks, clearance_s=clearance_s, arrival_gap_s=arrival_gap_s)
-    return update_station(project, replace(project.network.find_station(station), **changes))
+    changes = _given(
+        name=name,
+        tracks=tracks,
+        clearance_s=clearance_s,
+        arrival_gap_s=arrival_gap_s,
+        turn_s=turn_s,
+    )
+    old = project.network.find_station(station)
+    return update_station(project, replace(old, **changes, assumed=old.assumed.difference(changes)))
 
 
 def _given(**values: object) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Adding, changing and removing sections."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
@@ -14,6 +15,7 @@ from railgui.model.edits.references import (
     with_parts_updated,
     without,
 )
+from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.project import Project
 from railgui.model.project_part import NetworkChange
@@ -42,7 +44,10 @@ def add_section(project: Project, section: Section) -> Project:
 
 
 def update_section(project: Project, section: Section) -> Project:
-    """Replace the section with the same ends. A new length updates the estimated times on it."""
+    """Replace the section with the same ends.
+
+    A new length updates the estimated times on it, and new tracks the assumed ones of its stations.
+    """
     index = project.network.section_index(section.a, section.b)
     old = project.network.sections[index]
     sections = put(project.network.sections, index, without_edited_assumptions(old, section))
@@ -50,6 +55,8 @@ def update_section(project: Project, section: Section) -> Project:
     project = with_parts_updated(
         replace(project, network=network), NetworkChange(project.network, network)
     )
+    if section.tracks != old.tracks:
+        project = with_stations_following_line(project, [section])
     if section.tracks < old.tracks:
         for closure in (each for scenario in project.scenarios for each in scenario.closures):
             validate_restriction(network, closure)
@@ -64,10 +71,30 @@ def update_section(project: Project, section: Section) -> Project:
     return in_every_scenario(project, reestimated)
 
 
-def mark_single_track(project: Project, sections: list[Section]) -> Project:
-    for section in sections:
-        project = update_section(project, replace(section, tracks=1))
-    return project
+def with_stations_following_line(project: Project, changed: Iterable[Section]) -> Project:
+    """Adapt the assumed tracks of the stations at the ends of sections whose tracks changed.
+
+    A station gets at least as many tracks as its widest section. It loses tracks only if it had
+    them for no other reason than the line, and no closure names one of them.
+    """
+    widest = {end: 1 for section in changed for end in (section.a, section.b)}
+    for section in project.network.sections:
+        for end in widest.keys() & {section.a, section.b}:
+            widest[end] = max(widest[end], section.tracks)
+    named = {c.a for s in project.scenarios for c in s.closures if c.at_station and c.names}
+
+    def adapted(station: Station) -> Station:
+        line, evidence = widest.get(station.id), station.evidence_for("tracks")
+        if line is None or station.tracks is None or "tracks" not in station.assumed:
+            return station
+        reason = evidence.reason if evidence else None
+        if line > station.tracks or (reason is Reason.LINE_TRACKS and station.id not in named):
+            station = replace(station, tracks=line)
+            if reason is not Reason.ADDED_LOOP:
+                return station.with_evidence(Evidence("tracks", Reason.LINE_TRACKS, line))
+        return station
+
+    return project.with_places(stations=map(adapted, project.network.stations))
 
 
 def remove_section(project: Project, a: int, b: int) -> Project:

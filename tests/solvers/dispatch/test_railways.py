@@ -7,7 +7,7 @@ import pytest
 
 from railgui.bundled import EXAMPLE
 from railgui.formats.registry import read
-from railgui.model.edits.sections import mark_single_track
+from railgui.model.edits.assumptions import PlaceValue, ValueKind, correct_values
 from railgui.model.edits.trains import report_delay
 from railgui.model.operations.closure import Closure
 from railgui.rules.checker import check
@@ -29,7 +29,8 @@ def wkd():
         network.find_station(n).id for n in ("Warszawa Śródmieście WKD", "Podkowa Leśna Główna")
     )
     inner = set(nx.shortest_path(nx.Graph((s.a, s.b) for s in network.sections), *ends))
-    return mark_single_track(project, [s for s in network.sections if not {s.a, s.b} <= inner])
+    outer = [s for s in network.sections if not {s.a, s.b} <= inner]
+    return correct_values(project, [PlaceValue(ValueKind.TRACKS, s.a, s.b) for s in outer], 1)
 
 
 @pytest.fixture(scope="module", params=[example, wkd])
