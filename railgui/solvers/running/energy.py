@@ -15,9 +15,12 @@ from railgui.model.timetable.timeline import running_trains
 from railgui.model.timetable.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.running.energy_curves import EnergyCurve, coarse_envelope, curves_of, states_on
+from railgui.solvers.running.legs import front_run_with
 from railgui.solvers.running.run import DrivenRun
 from railgui.solvers.running.timetable import DWELL_S, with_assumed_dwells
-from railgui.solvers.running.trip import Trip, trip_of
+from railgui.solvers.running.trip import Trip, trip_of, without_dwells
+
+_PASSING_TOLERANCE_S = 5.0
 
 
 class ScenarioEnergy(NamedTuple):
@@ -54,11 +57,6 @@ def train_kwh(project: Project, train: Train) -> float | None:
     return None
 
 
-def without_dwells(trip: Trip) -> Trip:
-    """Return the trip with zero dwells, so that otherwise equal trips share cached curves."""
-    return replace(trip, stops=tuple((at, 0) for at, _ in trip.stops))
-
-
 def nearest_curves(
     curves: Sequence[Sequence[EnergyCurve]], times: Sequence[float]
 ) -> tuple[EnergyCurve, ...]:
@@ -80,8 +78,14 @@ def nearest_curves(
     return min(best.values(), key=_sort_key).curves if best else ()
 
 
-def run_for(trip: Trip, times: Sequence[float]) -> DrivenRun | None:
-    """Return the run with these section times, or None. It is late where a time is too short."""
+def run_for(trip: Trip, times: Sequence[int], exact: bool = False) -> DrivenRun | None:
+    """Return the run with these section times, or None. It is late where a time is too short.
+
+    It is the front's own run if that has these times: to the second if `exact`, and otherwise
+    nearly. Any other passing times are kept with the coarser energy curves.
+    """
+    if run := front_run_with(trip, times, 0.501 if exact else _PASSING_TOLERANCE_S):
+        return run
     bare = without_dwells(trip)
     if not (chosen := nearest_curves(curves_of(bare), times)):
         return None

@@ -15,7 +15,8 @@ from railgui.model.values import Floats
 from railgui.solvers.running.driving import DrivingOptimiser, interpolate_run, price_range, totals
 from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
 
-SHARES = (1.0, 0.9, 0.8, 0.65, 0.45)  # of the fastest run's speed at a station that is passed
+# Shares of the fastest run's speed at which a station may be passed.
+SHARES = (1.0, 0.9, 0.8, 0.65, 0.55, 0.45, 0.35, 0.25)
 _STAGE_M = 150.0
 _SPEEDS = 40
 _PRICES = 10

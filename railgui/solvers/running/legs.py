@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -20,7 +21,8 @@ from railgui.solvers.running.front import (
     without_overheating,
 )
 from railgui.solvers.running.pareto import GraphStage, pareto_paths
-from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
+from railgui.solvers.running.run import DrivenRun
+from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip, without_dwells
 
 _LATER = 0.1  # how far the front reaches beyond the timetable's time
 _POINTS = 400
@@ -81,11 +83,11 @@ def timetable_front(
     Unless the train may `leave_early`, a faster run gains time only on the last leg, and a slower
     run takes no leg faster than the timetable does.
     """
-    envelope = trip.envelope()
+    envelope = _envelope(without_dwells(trip))
     times = nearest_times(trip, envelope, deadlines)
     ends = [0, *(at for at, _ in trip.stops), len(trip.stretches)]
     legs = [
-        _leg(trip, envelope.part(a, b), time, len(envelope.fastest))
+        _leg(without_dwells(trip), a, b, time)
         for (a, b), (time, _) in zip(pairwise(ends), times, strict=True)
     ]
     if leave_early:
@@ -135,8 +137,34 @@ def _combined(
     return choices
 
 
-def _leg(trip: Trip, envelope: SpeedEnvelope, planned_s: int, whole_cuts: int) -> _Leg:
+def front_run_with(trip: Trip, times: Sequence[int], tolerance_s: float) -> DrivenRun | None:
+    """Return the least-energy run for the times from stop to stop, if it has these section times.
+
+    Returns None if it is late at a stop, or misses a passing time by more than `tolerance_s`.
+    """
+    bare = without_dwells(trip)
+    envelope, ends = _envelope(bare), [0, *(at for at, _ in trip.stops), len(times)]
+    cuts, states = envelope.course.stations, envelope.fastest.copy()
+    # A short leg with a passing time comes first, since it gives the quickest refusal.
+    for a, b in sorted(pairwise(ends), key=lambda e: (e[1] - e[0] == 1, cuts[e[1]] - cuts[e[0]])):
+        leg, course = _leg(bare, a, b, sum(times[a:b])), envelope.course.part(a, b)
+        states[cuts[a] : cuts[b] + 1] = own = leg.states[leg.planned].astype(np.float64)
+        reached = np.cumsum(seconds(own[:-1], own[1:], course.lengths))[course.stations[1:] - 1]
+        late = reached - np.cumsum(times[a:b])
+        if late[-1] > tolerance_s or (np.abs(late[:-1]) > tolerance_s).any():
+            return None
+    return DrivenRun(trip, envelope, states)
+
+
+@lru_cache(maxsize=32)
+def _envelope(trip: Trip) -> SpeedEnvelope:
+    return trip.envelope()
+
+
+@lru_cache(maxsize=256)
+def _leg(trip: Trip, first: int, last: int, planned_s: int) -> _Leg:
     """Return one leg's front, with a run added that takes `planned_s` if that is within it."""
+    envelope, whole_cuts = _envelope(trip).part(first, last), len(_envelope(trip).fastest)
     course, longest_s = envelope.course, (1 + _LATER) * planned_s
     front, resolution_s = candidates(replace(trip, stops=()), envelope, longest_s, whole_cuts)
     front = undominated(front, resolution_s * min(1 + len(trip.stops), 4))

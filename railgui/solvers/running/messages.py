@@ -5,10 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from railgui.i18n import listing, tr
+from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import format_duration, format_time
 from railgui.model.rolling_stock.consist import Power
 from railgui.model.rolling_stock.physics import Physics
+from railgui.rules.checker import Check
+from railgui.rules.conflict import count_words
+from railgui.solvers.running.conflicts import ConflictChanges
 from railgui.solvers.running.front import Front
 from railgui.solvers.running.run import DrivenRun, Regime, run_on
 from railgui.solvers.running.solve import RunningResult
@@ -104,32 +107,33 @@ def describe_changes(answer: RunningResult) -> list[str]:
         for call, (_, leaves), name in zip(calls[:-1], times, run.trip.names[1:], strict=False)
         if call.stop
     ]
-    for sign, one, many in (
-        (
-            -1,
-            "It leaves {name} {time} early.",
-            "It leaves {n} stops early, {name} the most, by {time}.",
-        ),
-        (
-            1,
-            "It leaves {name} {time} late.",
-            "It leaves {n} stops late, {name} the most, by {time}.",
-        ),
-    ):
+    early, late, on_time = tr("early"), tr("late"), tr("It leaves every stop on time.")
+    reported_s = train.expected[answer.last].arrival - train.calls[answer.last].arrival
+    if train.expected.packed != train.calls.packed and train.delays:
+        early, late = tr("earlier than expected"), tr("later than expected")
+        on_time = tr("It leaves every stop when it is now expected to.")
+    one, many = (
+        "It leaves {name} {time} {way}.",
+        "It leaves {n} stops {way}, {name} the most, by {time}.",
+    )
+    for sign, way in ((-1, early), (1, late)):
         if found := [(sign * by, name) for by, name in moved if sign * by > 0]:
             by, name = max(found)
             text = one if len(found) == 1 else many
-            lines.append(tr(text, n=len(found), name=name, time=format_duration(by)))
+            lines.append(tr(text, n=len(found), name=name, time=format_duration(by), way=way))
     if moved and not lines:
-        lines.append(tr("It leaves every stop on time."))
-    if late := times[-1][0] - answer.departure - answer.planned_s:
-        text = "It reaches {name} {time} late." if late > 0 else "It reaches {name} {time} early."
-        lines.append(tr(text, name=run.trip.names[-1], time=format_duration(abs(late))))
+        lines.append(on_time)
+    end = run.trip.names[-1]
+    if by := times[-1][0] - answer.departure - answer.planned_s:
+        text, way = "It reaches {name} {time} {way}.", late if by > 0 else early
+        lines.append(tr(text, name=end, time=format_duration(abs(by)), way=way))
+    if reported_s > 0 and reported_s + by > 0:
+        text = "With its reported delay, it is {time} late at {name}."
+        lines.append(tr(text, name=end, time=format_duration(reported_s + by)))
     if answer.delay_s and answer.last < len(train.calls) - 1:
-        text = "The times after that move too: it ends its journey {time} late."
-        if answer.delay_s < 0:
-            text = "The times after that move too: it ends its journey {time} early."
-        lines.append(tr(text, time=format_duration(abs(answer.delay_s))))
+        text = "The times after that move too: it ends its journey {time} {way}."
+        way = late if answer.delay_s > 0 else early
+        lines.append(tr(text, time=format_duration(abs(answer.delay_s)), way=way))
     if train.locked:
         lines.append(tr("The train is locked, so its times stay."))
     elif answer.now is not None:
@@ -139,6 +143,36 @@ def describe_changes(answer: RunningResult) -> list[str]:
         lines.append(tr(text, now=format_time(answer.now)))
     elif not answer.proposal and answer.before_kwh is None:
         lines.append(tr("The timetable has these times already."))
+    return lines
+
+
+def conflict_warning(changes: ConflictChanges) -> str:
+    """Say how many conflicts a run adds or makes worse, or return "" if there are none."""
+    possible = [conflict for conflict in changes.added if conflict.possible]
+    parts = [
+        tr_count(count, one, many)
+        for count, one, many in (
+            (
+                len(changes.added) - len(possible),
+                "causes {n} new conflict",
+                "causes {n} new conflicts",
+            ),
+            (len(possible), "causes {n} possible conflict", "causes {n} possible conflicts"),
+            (len(changes.worse), "makes {n} conflict worse", "makes {n} conflicts worse"),
+        )
+        if count
+    ]
+    return tr("This run {does}", does=listing(parts)) if parts else ""
+
+
+def describe_conflicts(changes: ConflictChanges, after: Check) -> list[str]:
+    """Return sentences on the worst harm that a run does, and on the conflicts after Apply."""
+    lines = [conflict.message for conflict in changes.harmful[:1]]
+    if cleared := len(changes.cleared):
+        lines.append(tr_count(cleared, "It clears {n} conflict.", "It clears {n} conflicts."))
+    if lines:
+        count = count_words(after.certain_count, after.possible_count)
+        lines.append(tr("After Apply: {count}.", count=count))
     return lines
 
 

@@ -1,6 +1,7 @@
 """The running-time solver's entry point, with its request and its result."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -14,9 +15,11 @@ from railgui.model.rolling_stock.consist import Consist
 from railgui.model.rolling_stock.physics import Physics
 from railgui.model.timetable.train import Train
 from railgui.model.values import require_range
+from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Result, Status
 from railgui.solvers.running.assumed import fitted_trip, guessed_lengths, typical_trip
+from railgui.solvers.running.conflicts import conflict_changes
 from railgui.solvers.running.front import Front
 from railgui.solvers.running.legs import lateness_s, timetable_front
 from railgui.solvers.running.run import DrivenRun, run_on
@@ -75,6 +78,9 @@ class RunningResult(Result):
     `picked` or by spreading the reserve. Spreading also sets `before_kwh`, and gives no proposal if
     it saves nothing.
 
+    `improving` sets `among_others` if the front's run for the timetable's time would add a
+    conflict. It is the run that keeps the train's meets and its order among the other trains.
+
     `now` is set if part of the requested run is in the past. `fixed` says that the train is locked
     or has finished the run, so that nothing is proposed.
     """
@@ -97,6 +103,7 @@ class RunningResult(Result):
     now: int | None = None
     fixed: bool = False
     driven: DrivenRun | None = None
+    among_others: "RunningResult | None" = None
 
     @property
     def departure(self) -> int:
@@ -146,6 +153,11 @@ class RunningResult(Result):
         return replace(
             self, proposal=proposal, objective=run.energy_kwh, before_kwh=None, driven=run
         )
+
+    def nearest(self) -> "RunningResult | None":
+        """Return the result with the front's run for the timetable's time, if it has one."""
+        point = self.front.within(self.nearest_s) if self.front else None
+        return None if point is None else self.picked(point)
 
     def timed(self, project: Project, point: int) -> Proposal:
         """Return the proposal for a point of the front, which is empty if nothing would change."""
@@ -213,6 +225,15 @@ def solve(traffic: Traffic, request: RunningRequest) -> RunningResult:
     return replace(result, seconds=time.monotonic() - started)
 
 
+def improving(traffic: Traffic, request: RunningRequest) -> Iterator[RunningResult]:
+    """Yield the result of `solve`, and then, if it needs one, that with a run `among_others`."""
+    yield (result := solve(traffic, request))
+    if request.spread or not result.keeps_timetable:
+        return
+    if _adds_conflicts(traffic.project, result.nearest()):
+        yield replace(result, among_others=_among_others(traffic, request, result))
+
+
 def _spread(
     traffic: Traffic, result: RunningResult, kept: frozenset[int], trip: Trip
 ) -> RunningResult:
@@ -226,10 +247,44 @@ def _spread(
     )
     if result.fixed:
         return result
-    after = spreading.run_of(spread := spreading.best())
+    options = [(spread := spreading.best(), spreading.run_of(spread, exact=True))]
+    # The front may pass stations at any speed, so its run is usually the better one if allowed.
+    nearest = result.nearest() if result.keeps_timetable else None
+    if nearest and nearest.proposal and not _adds_conflicts(traffic.project, nearest):
+        (free,) = nearest.proposal.trains
+        if _keeps(free, train, kept | {result.last}):
+            options.append((free, spreading.run_of(free, exact=True)))
+    best, after = min(options, key=lambda option: option[1].energy_kwh)
     if after.energy_kwh > before.energy_kwh - _LEAST_SAVING_KWH:
         return result
-    return replace(result, proposal=Proposal((spread,)), objective=after.energy_kwh, driven=after)
+    return replace(result, proposal=Proposal((best,)), objective=after.energy_kwh, driven=after)
+
+
+def _keeps(new: Train, old: Train, kept: frozenset[int]) -> bool:
+    """Whether the departures at the `kept` calls are the same, and the arrivals no later."""
+    pairs = ((new.expected[at], old.expected[at]) for at in kept if 0 <= at < len(old.calls))
+    return all(a.departure == b.departure and a.arrival <= b.arrival for a, b in pairs)
+
+
+def _adds_conflicts(project: Project, answer: RunningResult | None) -> bool:
+    if not (answer and answer.proposal):
+        return False
+    before = check(project)
+    return bool(conflict_changes(before, before.updated(answer.proposal.apply(project))).harmful)
+
+
+def _among_others(
+    traffic: Traffic, request: RunningRequest, result: RunningResult
+) -> RunningResult | None:
+    """Return the run for the timetable's time that adds no conflict, or None if there is none."""
+    assert result.train
+    stops = (at for at, call in enumerate(result.train.calls) if call.stop)
+    kept = frozenset(() if request.leave_early else stops)
+    try:
+        spread = solve(traffic, replace(request, spread=True, kept=kept))
+    except InputError:
+        return None
+    return replace(spread, before_kwh=None)
 
 
 def _stock_and_trip(

@@ -14,16 +14,17 @@ from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import TIMES, Call, Column
 from railgui.model.timetable.running_pattern import stopping_pattern
 from railgui.model.timetable.train import Train
-from railgui.rules.checker import check, new_conflicts
+from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.free_windows import FreeWindows
 from railgui.rules.windows.section_slots import Span
-from railgui.solvers.running.energy import nearest_curves, run_for, without_dwells
+from railgui.solvers.running.conflicts import conflict_changes
+from railgui.solvers.running.energy import nearest_curves, run_for
 from railgui.solvers.running.energy_curves import EnergyCurve, curves_of
 from railgui.solvers.running.pareto import GraphStage, pareto_paths
 from railgui.solvers.running.run import DrivenRun
 from railgui.solvers.running.timetable import DWELL_S, with_expected_calls
-from railgui.solvers.running.trip import Trip, trip_of
+from railgui.solvers.running.trip import Trip, trip_of, without_dwells
 
 _TIMES = 24  # running times that are tried on each energy curve
 _LABELS = 300
@@ -65,7 +66,8 @@ class ReserveSpreader:
         checked = check(self._project)
         while True:
             train = self._retimed()
-            added = new_conflicts(checked, checked.updated(self._project.with_trains([train])))
+            after = checked.updated(self._project.with_trains([train]))
+            added = conflict_changes(checked, after).harmful
             places = {station for conflict in added for station in conflict.stations}
             more = {
                 at for at, call in enumerate(self._calls) if call.station in places
@@ -76,14 +78,14 @@ class ReserveSpreader:
                 return self._train
             self._kept |= more
 
-    def run_of(self, train: Train) -> DrivenRun:
+    def run_of(self, train: Train, exact: bool = False) -> DrivenRun:
         """Return the run that keeps a train's times, with shorter dwells where it arrives late."""
         calls = list(train.expected)[self._first : self._last + 1]
         # At other times it may meet other slow orders.
         trip = trip_of(self._project, train, self._first, self._last, self._trip.consist)
         pairs = zip(trip.stretches, self._trip.stretches, strict=True)
         trip = replace(trip, stretches=tuple(a._replace(length_m=b.length_m) for a, b in pairs))
-        run = run_for(trip, [b.arrival - a.departure for a, b in pairwise(calls)])
+        run = run_for(trip, [b.arrival - a.departure for a, b in pairwise(calls)], exact)
         if run is None:
             raise self._no_reserve()
         clock, dwells = float(calls[0].departure), []
@@ -118,8 +120,8 @@ class ReserveSpreader:
                 and table[at, Column.ARRIVAL] == table[at, Column.DEPARTURE]
             ):
                 events[2 * at] = events[2 * at + 1]
+        table[(table[:, TIMES] != events.reshape(-1, 2)).any(axis=1), Column.ESTIMATED] = 0
         table[:, TIMES] = events.reshape(-1, 2)
-        table[self._first + 1 : self._last, Column.ESTIMATED] = 0
         return with_expected_calls(self._train, table)
 
     def _stages(self, tight: bool) -> Iterator[GraphStage]:

@@ -127,6 +127,11 @@ class Trip:
         return tr(text, km=course.metres[cut] / 1000, a=self.names[at - 1], b=self.names[at])
 
 
+def without_dwells(trip: Trip) -> Trip:
+    """Return the trip with zero dwells, so that otherwise equal trips share cached curves."""
+    return replace(trip, stops=tuple((at, 0) for at, _ in trip.stops))
+
+
 def trip_over(
     project: Project,
     route: Sequence[int],

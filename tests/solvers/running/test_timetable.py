@@ -10,7 +10,9 @@ from railgui.model.infrastructure.profile import Profile
 from railgui.model.rolling_stock.edits import put_profile
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.train import Delay
+from railgui.rules.checker import check
 from railgui.solvers.running import messages
+from railgui.solvers.running.conflicts import conflict_changes
 from railgui.solvers.running.energy import train_kwh
 from tests.data import data_file
 from tests.railways import C, D, railway, t, with_trains
@@ -176,3 +178,40 @@ def test_an_imported_train_keeps_its_timetable_with_no_set_up(file, number):
         assert not old.stop or new.departure == old.departure
     assert all(call.departure - call.arrival >= 30 for call in calls[1:-1] if call.stop)
     assert_the_card_has_these_times(answer, calls)
+
+
+def test_the_front_spreading_and_the_comparison_agree_on_the_energy():
+    project = with_trains(hilly(), "A 8:00, B 8:08, C 8:24-8:25, D 8:42")
+    picked, spread = on_time(api.run(project, "1")), api.run(project, "1", spread=True)
+    assert spread.before_kwh == pytest.approx(train_kwh(project, project.trains[1]))
+    assert spread.objective <= picked.objective + 0.05
+    after = api.apply(project, picked)
+    assert train_kwh(after, after.trains[1]) == pytest.approx(picked.objective, abs=0.05)
+    assert api.run(after, "1", spread=True).before_kwh == pytest.approx(picked.objective, abs=0.05)
+
+
+def test_a_late_train_is_not_said_to_be_on_time():
+    project = with_trains(hilly(), "A 8:00, B 8:12-8:13, C 8:24", delays=(Delay(0, 5700),))
+    said = " ".join(messages.describe_changes(on_time(api.run(project, "1"))))
+    assert "on time" not in said and "1 h 35 min late at Cedar" in said
+
+
+@pytest.mark.parametrize(
+    ("second", "warning", "cleared"),
+    [
+        ("A 8:01, B 8:11, C 8:30", "", 0),
+        ("A 8:01:30, B 8:11:30, C 8:30", "", 0),
+        ("A 8:00:30, B 8:10:30, C 8:30", "This run makes 2 conflicts worse", 0),
+        ("A 8:05, B 8:15, C 8:30", "", 2),
+        ("A 8:05, B 8:20, C 8:21", "", 1),
+    ],
+)
+def test_only_new_and_worse_conflicts_are_warned_of(second, warning, cleared):
+    before, after = (
+        check(with_trains(railway(), "A 8:00, B 8:10, C 8:20", text))
+        for text in ("A 8:01, B 8:11, C 8:30", second)
+    )
+    changes = conflict_changes(before, after)
+    assert (messages.conflict_warning(changes), len(changes.cleared)) == (warning, cleared)
+    assert len(before) - cleared == len(after) and not changes.added
+    assert len(conflict_changes(after, before).added) == cleared

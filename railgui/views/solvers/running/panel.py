@@ -9,12 +9,12 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.formats.project_file.typical_stock import typical_trains
-from railgui.i18n import tr, tr_count
+from railgui.i18n import tr
 from railgui.model.timetable.train import Train
-from railgui.rules.checker import new_conflicts
-from railgui.rules.conflict import Conflict
+from railgui.rules.checker import Check
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.running import messages
+from railgui.solvers.running.conflicts import ConflictChanges, conflict_changes
 from railgui.solvers.running.solve import RunningRequest, RunningResult
 from railgui.solvers.running.timetable import DWELL_S
 from railgui.solvers.running.trip import own_stock
@@ -42,7 +42,7 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
         self._view_model = RunningViewModel.of(workbench)
         super().__init__(workbench, self._view_model, tr("Solve"))
         self._offered: tuple[int, list[int]] | None = None
-        self._checked: tuple[RunningResult | None, list[Conflict]] = (None, [])
+        self._checked: tuple[RunningResult, ConflictChanges, Check] | None = None
         self.train = self.form.add(tr("Train"), label())
         self.stock = self.form.add(tr("Stock"), self.watch_input(Picker[str | None]()))
         self.stock.setToolTip(tr("For this calculation only. The train's own stock stays as it is"))
@@ -135,13 +135,17 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
     def verdict_of(self, result: RunningResult) -> tuple[str, bool]:
         if (answer := self._view_model.answer) is None:
             return tr("That time cannot be made"), False
-        if not answer.keeps_timetable:
-            return tr("This stock cannot keep the timetable"), False
+        warnings = [] if answer.keeps_timetable else [tr("This stock cannot keep the timetable")]
+        if (effect := self._conflicts()) and effect[0].harmful:
+            warnings.append(messages.conflict_warning(effect[0]))
+        if warnings:
+            return ". ".join(warnings), False
         return tr("The best run that was found"), True
 
     def preview(self, result: RunningResult) -> Preview | None:
-        proposal = self.proposal(result)
-        return Preview(proposal.trains, blockers=tuple(self._conflicts())) if proposal else None
+        proposal, effect = self.proposal(result), self._conflicts()
+        blockers = tuple(effect[0].harmful) if effect else ()
+        return Preview(proposal.trains, blockers=blockers) if proposal else None
 
     def show_result(self, result: RunningResult | None) -> None:
         view_model, answer = self._view_model, self._view_model.answer
@@ -168,31 +172,29 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
             lines = [messages.describe_saving(answer)] if answer.before_kwh is not None else []
             lines += messages.describe_run(run, view_model.solved_project.physics, answer.departure)
             lines += messages.describe_changes(answer)
+            if answer is result.among_others:
+                text = "It keeps its meets and its order. The run on the curve would not."
+                lines.append(tr(text))
         else:
             lines = [messages.too_fast(result.front, view_model.aim_s)]
-        if conflicts := self._conflicts():
-            text = tr_count(
-                len(conflicts),
-                "Applying it makes {n} conflict.",
-                "Applying it makes {n} conflicts.",
-            )
-            lines.append(f"{text} {conflicts[0].message}")
+        effect = self._conflicts()
         paragraphs = (
+            " ".join(messages.describe_conflicts(*effect)) if effect else "",
             " ".join(lines),
             messages.assumptions(result),
             " ".join(messages.describe_front(result)),
         )
         self.summary.setText("\n\n".join(filter(None, paragraphs)))
 
-    def _conflicts(self) -> list[Conflict]:
-        """Return the conflicts that Apply would add."""
+    def _conflicts(self) -> tuple[ConflictChanges, Check] | None:
+        """Return how Apply would change the conflicts, and the check that would result."""
         answer, before = self._view_model.answer, self.workbench.document.check
         if not (answer and answer.proposal and self._view_model.solved_project is before.project):
-            return []
-        if self._checked[0] is not answer:
+            return None
+        if self._checked is None or self._checked[0] is not answer:
             after = before.updated(answer.proposal.apply(before.project))
-            self._checked = answer, new_conflicts(before, after)
-        return self._checked[1]
+            self._checked = answer, conflict_changes(before, after), after
+        return self._checked[1:]
 
     def _offer_stations(self, train: Train | None) -> None:
         """List the train's stations. Its stops are ticked to keep their times."""

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from railgui.controller.jobs.runner import SharedRunner
 from railgui.controller.workbench import Workbench
 from railgui.formats.project_file.typical_stock import typical_trains
-from railgui.solvers.running.solve import RunningRequest, RunningResult, solve
+from railgui.solvers.running.solve import RunningRequest, RunningResult, improving
 
 
 class PointChoice(Enum):
@@ -26,7 +26,7 @@ class RunningViewModel(SharedRunner[RunningRequest, RunningResult]):
     spreading_ended = Signal()
 
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__(workbench.document, workbench.pool, solve)
+        super().__init__(workbench.document, workbench.pool, improving)
         self._workbench = workbench
         self.pick, self.wanted_s = PointChoice.PLANNED, 0.0
         self._answer: tuple[
@@ -73,9 +73,13 @@ class RunningViewModel(SharedRunner[RunningRequest, RunningResult]):
         result = self.result
         if result is None or result.front is None or result.driven:
             return result
+        if self.pick is PointChoice.PLANNED and result.among_others:
+            return result.among_others
         point = 0 if self.pick is PointChoice.FASTEST else result.front.within(self.aim_s)
         if point and self.pick is PointChoice.CHEAPEST and self.solved_project:
             point = result.cheapest(self.solved_project.physics, point)
+        if self.pick is PointChoice.CHEAPEST and point == result.front.within(self.aim_s):
+            return result.among_others or result.nearest()
         return None if point is None else result.picked(point)
 
     def _follow_selection(self) -> None:

@@ -2,9 +2,12 @@
 
 import pytest
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication
 
+from railgui import api
 from railgui.model.edits.scenarios import branch
+from railgui.views.widgets.theme import current_theme
 from tests.data import data_file
 from tests.railways import A, B, C, railway, t, with_trains
 from tests.solvers.running.test_running import physical
@@ -147,3 +150,23 @@ def test_a_train_with_no_stock_gets_a_front_at_once(open_window):
     assert "It leaves Birch" in panel.summary.text()
     user.click(panel.apply_button)
     assert user.train("1").calls[1].departure < t("8:09") and not user.project.stock
+
+
+def test_the_timetables_run_keeps_a_meet_and_another_run_warns(open_window):
+    trains = ("A 8:00, B 8:07, C 8:22", "C 7:50, B 8:02-8:08, A 8:20")
+    user = open_window(with_trains(railway(tracks=1), *trains))
+    assert user.conflicts == []
+    user.workbench.selection.select([1])
+    user.menu("Time against energy")
+    panel = user.window.solvers.current
+    user.solved(panel.runner)
+    assert "It keeps its meets" in panel.summary.text()
+    assert panel.verdict.text() == "The best run that was found"
+    proposal = panel.proposal(panel.runner.result)
+    assert not api.check(proposal.apply(user.project) if proposal else user.project)
+    user.set(panel.time, "23")
+    colour = panel.verdict.palette().color(QPalette.ColorRole.WindowText).name()
+    assert panel.verdict.text() == "This run causes 1 new conflict"
+    assert colour == current_theme().conflict and "After Apply: 1 conflict." in panel.summary.text()
+    user.click(panel.apply_button)
+    assert len(user.conflicts) == 1
