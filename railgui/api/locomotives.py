@@ -112,8 +112,8 @@ def _report(result: Assignment) -> Report:
     lines = [messages.verdict(result), *messages.headline(project, plan), *_duties(project, plan)]
     if greedy:
         text = (
-            "Greedy baseline: uncovered trains {uncovered}, locomotives {locomotives},"
-            " light moves {light_moves}"
+            "Simple plan, one locomotive at a time: uncovered trains {uncovered},"
+            " locomotives {locomotives}, light moves {light_moves}"
         )
         lines.append(tr(text, **_counts(greedy)))
     return Report(data, "\n".join([*lines, *shortages]))

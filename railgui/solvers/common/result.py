@@ -14,6 +14,8 @@ T = TypeVar("T")
 
 # An answer whose gap is at most this counts as nearly proved.
 NEARLY_PROVED_GAP = 0.05
+# A larger gap says more about the weakness of the bound than about the answer.
+LARGEST_GAP_STATED = 0.25
 
 
 class Status(StrEnum):

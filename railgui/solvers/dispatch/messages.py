@@ -2,6 +2,7 @@
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration
+from railgui.solvers.common.result import LARGEST_GAP_STATED
 from railgui.solvers.dispatch.request import DispatchObjective
 from railgui.solvers.dispatch.result import Resolution
 
@@ -34,13 +35,10 @@ def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
         *(f"{name}: {_duration(seconds)}" for name, seconds in figures.items()),
     ]
     if result.bound is not None and result.bound != result.objective:
-        lines.append(
-            tr(
-                "The best possible lies between {bound} and {found}",
-                bound=_duration(result.bound),
-                found=_duration(result.objective),
-            )
-        )
+        text = "This is not proved to be the least"
+        if result.gap is not None and result.gap <= LARGEST_GAP_STATED:
+            text = "This is not proved to be the least, but no plan has less than {bound}"
+        lines.append(tr(text, bound=_duration(result.bound)))
     if count and result.first_come is not None:
         text = "First come, first served would give {duration}"
         lines.append(tr(text, duration=_duration(result.first_come)))

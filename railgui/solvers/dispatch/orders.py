@@ -123,7 +123,11 @@ class _Orders:
         if isinstance(self.occupancy.problem.resources[hold.use.resource], OrderResource):
             place = self.network.name(self.stations[position])
             return (
-                tr("its route crosses that of {other} at {place}", other=other.number, place=place),
+                tr(
+                    "{other} needs the same platform or points at {place}",
+                    other=other.number,
+                    place=place,
+                ),
                 other.id,
                 None,
             )

@@ -7,7 +7,7 @@ from railgui.model.clock import format_time
 from railgui.model.project import Project
 from railgui.model.timetable.timeline import running_trains
 from railgui.model.timetable.train import Train
-from railgui.solvers.locomotives.problem import DutyLeg, LegRole, TimedTrip, haulers
+from railgui.solvers.locomotives.problem import DutyLeg, LegRole, TimedTrip, haulers, trips_of
 from railgui.solvers.locomotives.result import Assignment, DutyPlan
 
 _ROLES = {
@@ -57,6 +57,10 @@ def headline(project: Project, plan: DutyPlan) -> list[str]:
         )
     text = "Trains hauled: {covered} of {total}, with {used}."
     lines = [tr(text, covered=plan.covered, total=total, used=used)]
+    if existing := len(trips_of(plan.duties, LegRole.LIGHT)):
+        one = "The duties use {n} light move that is in the timetable already."
+        many = "The duties use {n} light moves that are in the timetable already."
+        lines.append(tr_count(existing, one, many))
     if plan.changed:
         one = "{n} train loses its approved locomotive: {numbers}."
         many = "{n} trains lose their approved locomotive: {numbers}."

@@ -10,9 +10,9 @@ from railgui.solvers.platforming.result import Obstacle
 from railgui.solvers.platforming.search.infeasibility import InfeasibleSet
 
 _SENTENCES = (
-    "At {time}, {tasks} cannot be made",
-    "At {time}, {tasks} cannot both be made",
-    "At {time}, {tasks} cannot all be made",
+    "{when}, {tasks} cannot be made",
+    "{when}, {tasks} cannot both be made",
+    "{when}, {tasks} cannot all be made",
 )
 
 
@@ -44,7 +44,11 @@ def obstacle(day: StationDay, core: InfeasibleSet) -> Obstacle:
     if resources and len(tasks) > 1:
         sentence += tr(": they compete for {names}", names=routing.names(resources))
     if shut := [closure.options.all[0].holds[0].resource for closure in closed]:
-        sentence += tr(", with {names} closed", names=routing.names(shut))
+        sentence += tr(
+            ", with {names} closed until {time}",
+            names=routing.names(shut),
+            time=format_time(max(closure.time + closure.stay_s for closure in closed)),
+        )
     if not core.crowded and any(day.is_truncated(visit) for visit in core.visits):
         sentence += tr(" (on the routes that were tried)")
     return Obstacle(sentence + ".", tasks, routing.topology.segments_at([*resources, *shut]))
@@ -73,7 +77,13 @@ def _meets(own: Movement, others: list[Movement]) -> bool:
 
 def _opening(day: StationDay, tasks: tuple[MovementTask, ...]) -> str:
     text, named = _SENTENCES[min(2, len(tasks) - 1)], [day.routing.title(task) for task in tasks]
+    first, last = (
+        format_time(f(task.time for task in tasks) // MINUTE * MINUTE) for f in (min, max)
+    )
+    when = tr(
+        "At {last}" if first == last else "Between {first} and {last}", first=first, last=last
+    )
     if len(tasks) > 4:
-        text = "At {time}, the movements of {tasks} cannot all be made"
+        text = "{when}, the movements of {tasks} cannot all be made"
         named = list(dict.fromkeys(number(day.project, task) for task in tasks))
-    return tr(text, time=format_time(tasks[-1].time // MINUTE * MINUTE), tasks=listing(named, 14))
+    return tr(text, when=when, tasks=listing(named, 14))

@@ -70,7 +70,10 @@ def draw_time_marker(painter: QPainter, frame: Frame, now: int, colour: str, the
         painter.setFont(font(12, bold=True))
         text = format_time(now)
         half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 6
-        box = QRectF(frame.x(float(now)) - half, 2, 2 * half, CLOCK_HEIGHT - 4)
+        x = frame.x(float(now))
+        if not 0 <= x <= frame.width:
+            return
+        box = QRectF(max(0, min(x - half, frame.width - 2 * half)), 2, 2 * half, CLOCK_HEIGHT - 4)
         painter.setPen(pen(theme.background, 2))
         painter.setBrush(QColor(colour))
         painter.drawRoundedRect(box, 4, 4)

@@ -14,7 +14,7 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.solvers.common.result import Proposal, Result, Status
+from railgui.solvers.common.result import LARGEST_GAP_STATED, Proposal, Result, Status
 from railgui.views.widgets.basic import (
     STRETCH,
     Refresher,
@@ -34,9 +34,6 @@ Q = TypeVar("Q")
 R = TypeVar("R", bound=Result)
 W = TypeVar("W", bound=QWidget)
 
-# A larger gap says more about the weakness of the bound than about the answer.
-_LARGEST_GAP_STATED = 0.25
-
 
 def status_text(result: Result) -> str:
     """Describe a result's status: optimal only if proved, and otherwise its gap if small."""
@@ -44,7 +41,7 @@ def status_text(result: Result) -> str:
         return tr("Optimal")
     if result.status is not Status.FEASIBLE:
         return tr("No solution") if result.status is Status.INFEASIBLE else tr("No answer found")
-    if result.gap is not None and result.gap <= _LARGEST_GAP_STATED:
+    if result.gap is not None and result.gap <= LARGEST_GAP_STATED:
         percent = max(1, math.ceil(round(100 * result.gap, 6)))
         return tr("At most {percent}% worse than the best possible", percent=percent)
     return tr("Best found so far; not proved")
@@ -170,6 +167,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         """Stop the solver, and apply the up-to-date proposal as one undo step."""
         result = self.runner.current
         if result and (proposal := self.proposal(result)):
+            self.setFocus()  # in a text field, Ctrl+Z would undo the typing instead of this step
             self.runner.stop()
             if self.workbench.attempt(tr(self.apply_text), self.edit(proposal)):
                 self.applied()
@@ -207,7 +205,10 @@ class SolverPanel(QWidget, Generic[Q, R]):
         )
         self.progress.setVisible(runner.running)
         self.run_button.setText(tr("Stop") if runner.running else self._run_text)
-        self.apply_button.setEnabled(bool(runner.current and self.proposal(runner.current)))
+        applicable = bool(runner.current and self.proposal(runner.current))
+        if self.apply_button.hasFocus() and not applicable:
+            self.setFocus()
+        self.apply_button.setEnabled(applicable)
         self.redraw()
 
     def redraw(self) -> None:

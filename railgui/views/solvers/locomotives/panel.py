@@ -31,7 +31,7 @@ _RULES = {
 _LEVELS = {
     "uncovered": "Uncovered trains",
     "locomotives": "Locomotives",
-    "light_moves": "Light moves",
+    "light_moves": "New light moves",
 }
 
 
@@ -129,7 +129,8 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
         grid = QGridLayout()
         grid.setContentsMargins(0, 2, 0, 4)
         grid.setVerticalSpacing(2)
-        titles = [label(tr(title), faint=True) for title in ("Greedy", "Plan", "At least")]
+        titles = [label(tr(title), faint=True) for title in ("Simple", "Plan", "At least")]
+        titles[0].setToolTip(tr("One locomotive after another takes the duty that suits it best"))
         titles[-1].setToolTip(tr("No plan that is as good in the rows above can do with fewer"))
         for row, cells in enumerate([titles, *self.scores.values()]):
             for column, cell in enumerate(cells, 1):

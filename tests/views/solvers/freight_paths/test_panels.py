@@ -115,3 +115,15 @@ def test_a_train_dragged_to_another_locomotive_is_pinned_and_exported_there(user
     with (tmp_path / "duties.csv").open(encoding="utf-8-sig") as stream:
         assert [row[0] for row in csv.reader(stream) if "2" in row] == [other]
     assert (tmp_path / "duties.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_light_move_is_named_after_apply_and_ctrl_z_takes_it_back(user):
+    panel, before = user.window.solvers.current, user.project
+    user.solved(panel.runner)
+    user.window.activateWindow()
+    user.click(user.inside(panel.apply_button))
+    user.solved(panel.runner)
+    assert "1 light move that is in the timetable already" in panel.summary.text()
+    assert user.window.focusWidget() is panel
+    user.key("Ctrl+Z")
+    assert user.project == before
