@@ -26,7 +26,8 @@ class RouteConflict(NamedTuple):
     The conflict disappears if `second` moves `later_s` later or `sooner_s` earlier, relative to
     `first`; zero means that no shift in that direction is known to help. `first` is None if the
     cause is a closure or the layout. The conflict is only `possible` if a time is estimated or not
-    every route was tried.
+    every route was tried. `reopens_s` is the delay after which the second of two visits has the
+    use of all segments that are closed to it, or 0 if there are none.
     """
 
     visits: tuple[Visit, ...]
@@ -36,6 +37,7 @@ class RouteConflict(NamedTuple):
     sooner_s: int
     possible: bool
     message: str
+    reopens_s: int = 0
 
     @property
     def missing_s(self) -> int:
@@ -142,7 +144,12 @@ def conflict_between(routing: StationRouting, one: Visit, other: Visit) -> Route
         duration=format_duration(min(later_s, sooner_s)),
     )
     possible = unsure or first.estimated or second.estimated
-    return RouteConflict((one, other), first, second, later_s, sooner_s, possible, message)
+    coming = routing.timetabled_movements(other, route_limit)[0]
+    shut = (each for each in routing.closed if conflicting(coming, each)[coming.allowed].any())
+    reopens_s = max((each.time + each.stay_s - coming.start for each in shut), default=0)
+    return RouteConflict(
+        (one, other), first, second, later_s, sooner_s, possible, message, reopens_s
+    )
 
 
 def _avoiding_closures(routing: StationRouting, movements: list[Movement]) -> list[Movement]:

@@ -10,7 +10,7 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import HOUR
-from railgui.model.station.edits import pinned_calls
+from railgui.model.station.edits import CallKey, pinned_calls
 from railgui.model.values import Flags, Ints
 from railgui.rules.interlocking.movement import Movement
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTimings
@@ -54,6 +54,7 @@ class StationDay:
         self._begun = request.begun_by_key()
         self._shown = dict(request.shown)
         self._pins = pinned_calls(project, station)
+        self._clashing = _clashing_in_the_past(traffic, station)
         self.obstacles: list[Obstacle] = []
         wanted = _relevant_visits(VisitFinder(project, station, traffic.until, wait_for_stock=True))
         self.count = sum(
@@ -165,7 +166,23 @@ class StationDay:
         if route := self._route_of(index):
             only = RouteTimings(routing.topology, [route.timing(routing.layout)], truncated=False)
             movement = replace(movement, options=only, allowed=np.ones(1, bool))
+        elif (taken := self._platform_taken(task, movement)) is not None:
+            movement = replace(movement, allowed=taken)
         return replace(movement, time=time)
+
+    def _platform_taken(self, task: MovementTask, movement: Movement) -> Flags | None:
+        """Flag the options on the timetable's platform, if the route to it was set before now.
+
+        Returns None if the platform is still free to choose.
+        """
+        now, platform = self.project.now, self.routing.platforms.get(task.track)
+        if now is None or platform is None or task.platform_end is None:
+            return None
+        options = movement.options
+        taken: Flags = options.terminals[task.platform_end] == platform
+        if task.day or task.call in self._clashing or not taken.any():
+            return None
+        return taken if task.time + options.start[:, taken].min() <= now else None
 
     def _costs(self, movements: list[Movement], chains: list[list[int]]) -> list[Ints]:
         """Return each option's cost: its length, plus a penalty for a platform not preferred.
@@ -294,6 +311,21 @@ class StationDay:
                     if (apart := movements[b].time - movements[a].time) > 2 * HOUR:
                         break
                     yield (a, b), min(self._headway_s(section, a, b), apart)
+
+
+def _clashing_in_the_past(traffic: Traffic, station: int) -> set[CallKey]:
+    """Return the calls in route conflicts before now, whose platforms cannot all be as written."""
+    now = traffic.project.now
+    if now is None or (checker := traffic.yard(station)) is None:
+        return set()
+    return {
+        task.call
+        for conflict in checker.conflicts
+        if all(task.time < now for task in (conflict.first, conflict.second) if task)
+        for visit in conflict.visits
+        for task in visit.tasks
+        if task.call
+    }
 
 
 def _relevant_visits(finder: VisitFinder) -> list[Visit]:

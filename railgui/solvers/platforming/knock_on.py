@@ -52,6 +52,9 @@ class KnockOn:
         self._layout = project.layouts.at[request.station]
         self._now = request.now_in(project) or 0
         self._before = check(project)
+        self._closed = [
+            each for each in project.scenario.station_work.closed if each.station == request.station
+        ]
         self._deadline = 0.0
 
     def reconcile(self, plan: StationPlan) -> StationPlan:
@@ -100,6 +103,9 @@ class KnockOn:
         # Resolving keeps platforms, and those chosen here may leave two trains in each other's way.
         unplaced = _without_platforms(starts[0], [r for r in ahead if r.delay_s > 0])
         held = self._held_until_reopened(unplaced, ahead)
+        if self._closed:
+            # A closure moves meets, which is easiest while no platform has been chosen.
+            starts += [self._project] * (self._project not in starts)
         groups = starts, [unplaced] * (unplaced != starts[0]), [held] * (held != unplaced)
         # If possible, the trains whose routes are set keep their times too.
         moving = max([self._now, *(r.time + 1 for r in self._request.begun if r.task.day == 0)])
@@ -115,8 +121,6 @@ class KnockOn:
 
         This is the last resort: two trains that meet on a single line have no other way to pass.
         """
-        station = self._request.station
-        closed = [each for each in project.scenario.station_work.closed if each.station == station]
         for route in routes:
             task = route.task
             if (
@@ -126,7 +130,7 @@ class KnockOn:
                 and route.delay_s > 0
             ):
                 train, position = project.trains[task.call[0]], task.call[1]
-                ends = [each.end for each in closed if each.start <= route.time < each.end]
+                ends = [each.end for each in self._closed if each.start <= route.time < each.end]
                 if ends and train.expected[position - 1].departure < self._now:
                     wait = max(ends) - route.timing(self._layout).set_at - task.time
                     project = project.with_trains([delayed(train, {2 * position: wait})])

@@ -60,6 +60,12 @@ def proposal_of(
     return PlatformProposal(changed, shunts=None if retimed == shunts else retimed)
 
 
+def with_platforms(project: Project, layout: Layout, routes: Sequence[PlannedRoute]) -> Project:
+    """Return the project with the platforms of these routes, but not their delays."""
+    proposal = proposal_of(project, layout, [r._replace(time=r.task.time) for r in routes])
+    return project.with_trains(proposal.trains) if proposal else project
+
+
 def _overlaps(project: Project, before: PlannedRoute | None, route: PlannedRoute) -> bool:
     """Whether `before` and `route` are of a turn-round whose two calls overlap in time."""
     if not (before and before.task.call and route.task.call) or before.task.call == route.task.call:

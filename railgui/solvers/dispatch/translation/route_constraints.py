@@ -51,7 +51,9 @@ class RouteConstraints:
         clashes: list[RouteConflict] = [clash for clash in found.clash if clash and clash.later_s]
         for clash in clashes if len(self) < _MOST_CONSTRAINTS else ():
             first, second = event_of(clash.first), event_of(clash.second)
-            if first and second and first[0] != second[0]:
+            if waiting := self._waits_for_reopening(project, clash):
+                self.earliest_times[waiting] = time_of(waiting) + clash.reopens_s
+            elif first and second and first[0] != second[0]:
                 offset = time_of(second) - time_of(first)
                 self.separations[
                     RouteSeparation(first, second, offset, clash.later_s, clash.sooner_s)
@@ -61,3 +63,30 @@ class RouteConstraints:
                     clash.later_s if second else clash.sooner_s
                 )
         return before != (self.separations, self.earliest_times)
+
+    @staticmethod
+    def _waits_for_reopening(project: Project, clash: RouteConflict) -> TrainStage | None:
+        """Return the arrival that must wait outside the station until a closure ends, if any.
+
+        That is the case for opposing trains that are both on their way, when each can leave only
+        by the single track on which the other comes.
+        """
+        if not clash.reopens_s or project.now is None:
+            return None
+        one, other = (visit.tasks[0] for visit in clash.visits)
+        if (
+            one.sides != other.sides[::-1]
+            or one.sides[0] == one.sides[1]
+            or other.time < project.now
+        ):
+            return None
+        for task in (one, other):
+            if task.day or task.call is None or task.sides[0] is None:
+                return None
+            before, here = (
+                project.trains[task.call[0]].expected[task.call[1] + n] for n in (-1, 0)
+            )
+            section = project.network.section(before.station, here.station)
+            if before.departure >= project.now or section.tracks > 1:
+                return None
+        return event_of(other)

@@ -1,9 +1,11 @@
 """The dialogs that delay a train or fail a segment during playback.
 
-Each makes an ordinary edit, after which the rest of the day is planned again.
+Each makes one edit, which also records the past for the checker and every solver: the now line, and
+the platforms of the trains whose routes are set. The rest of the day is then planned again.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
@@ -20,7 +22,7 @@ from railgui.rules.interlocking.occupation_times import MovementKind
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.platforming import messages
 from railgui.solvers.platforming.event_log import EventLog
-from railgui.solvers.platforming.proposal import delayed
+from railgui.solvers.platforming.proposal import delayed, with_platforms
 from railgui.solvers.platforming.result import PlannedRoute
 from railgui.views.solvers.platforming.view_model import StationViewModel
 from railgui.views.widgets.basic import label
@@ -90,11 +92,16 @@ def failure(parent: QWidget, view_model: StationViewModel, event_log: EventLog, 
 def _inject(
     view_model: StationViewModel, event_log: EventLog, now: int, text: str, edit: Edit
 ) -> None:
-    """Make the edit as one undo step, and plan again from `now`."""
+    """Record the past and make the edit, as one undo step. Then plan again from `now`."""
+    now = max(now, view_model.workbench.project.now or 0)
     played = _played(view_model, now)
-    view_model.workbench.edit(
-        text, lambda project: edit(played.apply(project) if played else project)
-    )
+
+    def disturbed(project: Project) -> Project:
+        project = played.apply(project) if played else project
+        project = with_platforms(project, event_log.layout, event_log.begun(now))
+        return edit(replace(project, now=now))
+
+    view_model.workbench.edit(text, disturbed)
     view_model.replan_from(now, event_log)
 
 
@@ -112,7 +119,12 @@ def _dialog(
     parent: QWidget, view_model: StationViewModel, now: int, title: str, action: str
 ) -> FormDialog:
     dialog = FormDialog(parent, title, action)
-    if _played(view_model, now):
+    present = view_model.workbench.project.now or 0
+    text = "The now line moves to {time}. Earlier times and platforms then stay as they are."
+    if present >= now:
+        text = "It is now {time}. Earlier times and platforms stay as they are."
+    dialog.form.add("", label(tr(text, time=format_time(max(now, present))), True, True))
+    if _played(view_model, max(now, present)):
         text = tr("Delays of the plan in view have begun, so that plan is applied first.")
         dialog.form.add("", label(text, True, True))
     return dialog

@@ -78,7 +78,7 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         return view_model.settings
 
     def applied(self) -> None:
-        """Plan the whole day again, since any changes from a playback are now in the timetable."""
+        """Plan again from the timetable alone, which now has any changes from a playback."""
         self._view_model.replan_from(None)
         self.ask()
 
@@ -99,7 +99,7 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         )
 
     def show_result(self, result: StationPlan | None) -> None:
-        project, since = self.runner.solved_project, self._view_model.settings.since
+        project = self.runner.solved_project
         self.obstacles.set_choices(
             [each.message for each in result.obstacles[:_MOST_LISTED]] if result else []
         )
@@ -111,8 +111,8 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
             lines = messages.headline(result)
             if result.provisional and self.runner.running:
                 lines = [tr("Working out the delays here and along the line…")]
-            if since is not None:
-                lines.insert(0, tr("Planned again from {time}.", time=format_time(since)))
+            if result.now is not None:
+                lines.insert(0, tr("Planned again from {time}.", time=format_time(result.now)))
             self.summary.setText("\n".join(lines))
 
     def _show_obstacle(self, row: int) -> None:

@@ -150,8 +150,9 @@ class Playback(QWidget):
             named=True,
         )
         self.afresh = icon_button(
-            "restore", tr("Plan the whole day"), lambda: view_model.replan_from(None), named=True
+            "restore", tr("Plan the whole day"), view_model.plan_whole_day, named=True
         )
+        self.afresh.setToolTip(tr("Remove the now line, so that earlier times may change too"))
         self.notice = label(wrap=True)
         parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         parts.addWidget(self.canvas)
@@ -193,7 +194,7 @@ class Playback(QWidget):
             )
         self.notice.setText(self._notice())
         self.notice.setVisible(bool(self.notice.text()))
-        self.afresh.setVisible(view_model.settings.since is not None)
+        self.afresh.setVisible(view_model.workbench.project.now is not None)
         if event_log is not self._events.event_log:
             self._show_events()
 

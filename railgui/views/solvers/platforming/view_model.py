@@ -8,6 +8,7 @@ from PySide6.QtCore import Signal
 from railgui.controller.document import Change
 from railgui.controller.jobs.runner import SharedRunner
 from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
 from railgui.model.station.edits import busiest_layout, put_layout
 from railgui.model.station.layout import Layout
 from railgui.solvers.platforming.event_log import EventLog
@@ -86,6 +87,11 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
         shown = played.platforms() if played else ()
         self.submit(replace(self.settings, since=since, begun=begun, shown=shown))
 
+    def plan_whole_day(self) -> None:
+        """Remove the now line, as an undo step, and plan the day from its start."""
+        self.workbench.edit(tr("Remove the now line"), lambda project: replace(project, now=None))
+        self.replan_from(None)
+
     def change(self, text: str, edit: Callable[[Layout], Layout]) -> bool:
         """Edit the layout as one undo step. Report the error and return False if it is refused."""
         station = self.settings.station
@@ -102,7 +108,7 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
             self._choose_one()
         elif change.setting_changed or change.new.active != change.old.active:
             self.replan_from(None)  # the routes that had begun may no longer exist
-        elif self._past_has_changed(change):
+        elif self._past_has_changed(change) or (change.new.now or 0) < (change.old.now or 0):
             self.replan_from(None)
 
     def _past_has_changed(self, change: Change) -> bool:

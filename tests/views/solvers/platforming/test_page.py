@@ -1,12 +1,15 @@
 """The Station page and the platforming panel, driven with the mouse and the keyboard."""
 
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QImage, QPainter
 
+from railgui import api
 from railgui.model.clock import format_duration
+from railgui.model.edits.scenarios import branch
 from railgui.model.station.layout import SegmentRole
 from railgui.model.timetable.comparison import DifferenceKind, compare
 from railgui.views.graph.layers.restrictions import boxes, caption
@@ -271,3 +274,45 @@ def test_playback_warns_of_a_timetable_whose_trains_meet_outside_the_station(ope
     page = at_birch(user)
     show(user, page, "Playback")
     assert "conflicts on the lines to this station" in page.playback.notice.text()
+
+
+STAGGERED = ("A 8:00, B 8:10-8:18, C 8:28", "C 8:05, B 8:15-8:18, A 8:28")
+
+
+@pytest.mark.parametrize("now", ["8:07", "8:12"])
+def test_a_failure_records_the_past_for_the_checker_and_every_solver(open_window, now):
+    user = open_window(with_trains(loop(), *STAGGERED))
+    page, before = at_birch(user), user.project
+    show(user, page, "Playback")
+    taken = dict(page.view_model.event_log.platforms())[1, 1]
+    fail_in_playback(user, page, now, "platform 2" if taken == "1" else "platform 1")
+    failed = user.project
+    assert failed.now == t(now) and len(user.conflicts) == 1
+    assert failed.trains[1].calls[1].track == (taken if now == "8:12" else "")
+    for result in (api.resolve(failed, time_limit_s=2), api.station(failed, time_limit_s=1)):
+        after = api.apply(failed, result)
+        assert not api.check(after)
+        assert [after.trains[n].expected[0].departure for n in (1, 2)] == [t("8:00"), t("8:05")]
+        assert max(after.trains[n].expected[1].arrival for n in (1, 2)) > t(now) + 3600
+        assert now == "8:07" or after.trains[1].calls[1].track == taken
+    user.workbench.document.undo_stack.undo()
+    assert user.project == before and user.solved(page.view_model).now is None
+
+
+def test_the_past_outlives_a_change_of_scenario_until_the_whole_day_is_planned(open_window):
+    user = open_window(branch(with_trains(loop(), *STAGGERED), "Failure"))
+    page = at_birch(user)
+    user.menu("Plan a station")
+    show(user, page, "Playback")
+    taken = dict(page.view_model.event_log.platforms())[1, 1]
+    fail_in_playback(user, page, "8:12", "platform 2" if taken == "1" else "platform 1")
+    for active in (0, 1):
+        user.workbench.edit("Switch", partial(replace, active=active))
+    user.solved(page.view_model)
+    assert dict(page.view_model.event_log.platforms())[1, 1] == taken
+    panel = user.window.solvers.current
+    assert panel.summary.text().startswith("Planned again from 08:12.")
+    assert panel.obstacles.item(0).text().startswith("Between 08:10 and 08:1")
+    assert panel.obstacles.item(0).text().endswith("closed until 09:12.")
+    user.click(page.playback.afresh)
+    assert user.project.now is None and user.solved(page.view_model).now is None
