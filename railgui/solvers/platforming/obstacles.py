@@ -40,7 +40,8 @@ def obstacle(day: StationDay, core: InfeasibleSet) -> Obstacle:
         ]
         resources = routing.contested_resources(list(movements.values()))
     tasks = tuple(day.tasks[index] for index in involved or movements)
-    sentence = _opening(day, tasks)
+    # The last movement may come after a closure has ended, so its time alone would mislead.
+    sentence = _opening(day, tasks, as_period=bool(closed))
     if resources and len(tasks) > 1:
         sentence += tr(": they compete for {names}", names=routing.names(resources))
     if shut := [closure.options.all[0].holds[0].resource for closure in closed]:
@@ -75,14 +76,10 @@ def _meets(own: Movement, others: list[Movement]) -> bool:
     return any(other is not own and contention(own, other).any() for other in others)
 
 
-def _opening(day: StationDay, tasks: tuple[MovementTask, ...]) -> str:
+def _opening(day: StationDay, tasks: tuple[MovementTask, ...], as_period: bool) -> str:
     text, named = _SENTENCES[min(2, len(tasks) - 1)], [day.routing.title(task) for task in tasks]
-    first, last = (
-        format_time(f(task.time for task in tasks) // MINUTE * MINUTE) for f in (min, max)
-    )
-    when = tr(
-        "At {last}" if first == last else "Between {first} and {last}", first=first, last=last
-    )
+    first, last = (format_time(tasks[at].time // MINUTE * MINUTE) for at in (0, -1))
+    when = tr("Between {a} and {b}" if as_period and first != last else "At {b}", a=first, b=last)
     if len(tasks) > 4:
         text = "{when}, the movements of {tasks} cannot all be made"
         named = list(dict.fromkeys(number(day.project, task) for task in tasks))
