@@ -316,7 +316,7 @@ class StationDay:
 def _clashing_in_the_past(traffic: Traffic, station: int) -> set[CallKey]:
     """Return the calls in route conflicts before now, whose platforms cannot all be as written."""
     now = traffic.project.now
-    if now is None or (checker := traffic.yard(station)) is None:
+    if now is None or (checker := traffic.route_checker(station)) is None:
         return set()
     return {
         task.call

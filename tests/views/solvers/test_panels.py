@@ -6,6 +6,8 @@ from PySide6.QtGui import QPalette
 from railgui import api
 from railgui.bundled import SIDING
 from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.dispatch.messages import summary
+from railgui.solvers.dispatch.request import DispatchObjective
 from railgui.solvers.dispatch.result import Resolution
 from railgui.views.app.solver_dock import PANELS
 from railgui.views.widgets.theme import current_theme
@@ -41,3 +43,12 @@ def test_a_panel_is_not_blank_after_another_file_is_opened(open_window, key):
     user.settle()
     user.wait(lambda: panel.summary.text())
     assert panel.runner.solved_project in (None, user.project)
+
+
+@pytest.mark.parametrize(
+    ("bound", "ending"), [(0, ""), (60, ""), (540, ", but no plan has less than 9 min")]
+)
+def test_a_bound_is_stated_only_if_it_is_near(bound, ending):
+    result = Resolution(Status.FEASIBLE, Proposal(()), 600, bound)
+    lines = summary(result, DispatchObjective.DELAY)
+    assert lines[-1] == "This is not proved to be the least" + ending
