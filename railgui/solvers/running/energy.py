@@ -11,14 +11,16 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.model.project import Project
+from railgui.model.rolling_stock.course import Course
 from railgui.model.timetable.timeline import running_trains
 from railgui.model.timetable.train import Train
+from railgui.model.values import Floats
 from railgui.rules.traffic import Traffic
 from railgui.solvers.running.energy_curves import EnergyCurve, coarse_envelope, curves_of, states_on
-from railgui.solvers.running.legs import front_run_with
+from railgui.solvers.running.legs import leg_with_times
 from railgui.solvers.running.run import DrivenRun
 from railgui.solvers.running.timetable import DWELL_S, with_assumed_dwells
-from railgui.solvers.running.trip import Trip, trip_of, without_dwells
+from railgui.solvers.running.trip import SpeedEnvelope, Trip, trip_of, without_dwells
 
 _PASSING_TOLERANCE_S = 5.0
 
@@ -81,17 +83,50 @@ def nearest_curves(
 def run_for(trip: Trip, times: Sequence[int], exact: bool = False) -> DrivenRun | None:
     """Return the run with these section times, or None. It is late where a time is too short.
 
-    It is the front's own run if that has these times: to the second if `exact`, and otherwise
-    nearly. Any other passing times are kept with the coarser energy curves.
+    From stop to stop it is the front's own run if that has these times: to the second if `exact`,
+    and otherwise nearly. Any other passing times are kept with the coarser energy curves.
     """
-    if run := front_run_with(trip, times, 0.501 if exact else _PASSING_TOLERANCE_S):
-        return run
-    bare = without_dwells(trip)
-    if not (chosen := nearest_curves(curves_of(bare), times)):
+    bare, legs = without_dwells(trip), []
+    for a, b in pairwise([0, *(at for at, _ in trip.stops), len(times)]):
+        leg = leg_with_times(bare, a, times[a:b], 0.501 if exact else _PASSING_TOLERANCE_S)
+        if (leg := leg or _leg_on_curves(bare, a, times[a:b])) is None:
+            return None
+        legs.append(leg)
+    envelopes, states = zip(*legs, strict=True)
+    return DrivenRun(trip, _joined_envelope(envelopes), _joined(states))
+
+
+def _leg_on_curves(
+    trip: Trip, first: int, times: Sequence[int]
+) -> tuple[SpeedEnvelope, Floats] | None:
+    last = first + len(times)
+    if not (chosen := nearest_curves(curves_of(trip)[first:last], times)):
         return None
-    parts = [states_on(bare, at, *each) for at, each in enumerate(zip(chosen, times, strict=True))]
-    states = np.concatenate([parts[0][:1], *(part[1:] for part in parts)])
-    return DrivenRun(trip, coarse_envelope(bare), states)
+    sections = enumerate(zip(chosen, times, strict=True), first)
+    states = _joined([states_on(trip, at, curve, time) for at, (curve, time) in sections])
+    return coarse_envelope(trip).part(first, last), states
+
+
+def _joined(parts: Sequence[Floats]) -> Floats:
+    """Join the values at the cuts of consecutive parts, which share the cuts at their ends."""
+    return np.concatenate([parts[0][:1], *(part[1:] for part in parts)])
+
+
+def _joined_envelope(parts: Sequence[SpeedEnvelope]) -> SpeedEnvelope:
+    courses = [part.course for part in parts]
+    course = Course(
+        _joined([each.metres for each in courses]),
+        np.concatenate([each.slope for each in courses]),
+        np.concatenate([each.drag for each in courses]),
+        np.concatenate([each.limit for each in courses]),
+        np.cumsum(np.concatenate([[0], *(np.diff(each.stations) for each in courses)])),
+    )
+    return SpeedEnvelope(
+        course,
+        _joined([part.ceiling for part in parts]),
+        _joined([part.floor for part in parts]),
+        _joined([part.fastest for part in parts]),
+    )
 
 
 class _CurveChoice(NamedTuple):

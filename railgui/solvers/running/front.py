@@ -79,7 +79,7 @@ def candidates(
     )
     cuts = len(course.metres)
     speeds = int(np.clip(_CELLS / max(cuts, whole_cuts), *_SPEEDS))
-    parts = _PIECES if cuts >= whole_cuts else min(_PIECES, 1 + cuts // _CUTS_PER_PIECE)
+    parts = min(_PIECES, 1 + cuts // _CUTS_PER_PIECE) if whole_cuts else _PIECES
     runs = _runs(motion, envelope, least, longest, speeds)
     # Pieces can be joined where runs have equal speed: at stops, and at a shared speed limit.
     stops = [course.stations[at] for at, _ in trip.stops]

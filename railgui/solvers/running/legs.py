@@ -21,7 +21,6 @@ from railgui.solvers.running.front import (
     without_overheating,
 )
 from railgui.solvers.running.pareto import GraphStage, pareto_paths
-from railgui.solvers.running.run import DrivenRun
 from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip, without_dwells
 
 _LATER = 0.1  # how far the front reaches beyond the timetable's time
@@ -137,23 +136,22 @@ def _combined(
     return choices
 
 
-def front_run_with(trip: Trip, times: Sequence[int], tolerance_s: float) -> DrivenRun | None:
-    """Return the least-energy run for the times from stop to stop, if it has these section times.
+def leg_with_times(
+    trip: Trip, first: int, times: Sequence[int], tolerance_s: float
+) -> tuple[SpeedEnvelope, Floats] | None:
+    """Return the envelope and the states of the front's run over the leg from the stop `first`.
 
-    Returns None if it is late at a stop, or misses a passing time by more than `tolerance_s`.
+    The run takes the sum of the section `times`. Returns None if it arrives late, or misses a
+    passing time, by more than `tolerance_s`.
     """
-    bare = without_dwells(trip)
-    envelope, ends = _envelope(bare), [0, *(at for at, _ in trip.stops), len(times)]
-    cuts, states = envelope.course.stations, envelope.fastest.copy()
-    # A short leg with a passing time comes first, since it gives the quickest refusal.
-    for a, b in sorted(pairwise(ends), key=lambda e: (e[1] - e[0] == 1, cuts[e[1]] - cuts[e[0]])):
-        leg, course = _leg(bare, a, b, sum(times[a:b])), envelope.course.part(a, b)
-        states[cuts[a] : cuts[b] + 1] = own = leg.states[leg.planned].astype(np.float64)
-        reached = np.cumsum(seconds(own[:-1], own[1:], course.lengths))[course.stations[1:] - 1]
-        late = reached - np.cumsum(times[a:b])
-        if late[-1] > tolerance_s or (np.abs(late[:-1]) > tolerance_s).any():
-            return None
-    return DrivenRun(trip, envelope, states)
+    bare, last = without_dwells(trip), first + len(times)
+    envelope, leg = _envelope(bare).part(first, last), _leg(bare, first, last, sum(times))
+    course, states = envelope.course, leg.states[leg.planned].astype(np.float64)
+    reached = np.cumsum(seconds(states[:-1], states[1:], course.lengths))[course.stations[1:] - 1]
+    late = reached - np.cumsum(times)
+    if late[-1] > tolerance_s or (np.abs(late[:-1]) > tolerance_s).any():
+        return None
+    return envelope, states
 
 
 @lru_cache(maxsize=32)
@@ -167,12 +165,14 @@ def _leg(trip: Trip, first: int, last: int, planned_s: int) -> _Leg:
     envelope, whole_cuts = _envelope(trip).part(first, last), len(_envelope(trip).fastest)
     course, longest_s = envelope.course, (1 + _LATER) * planned_s
     front, resolution_s = candidates(replace(trip, stops=()), envelope, longest_s, whole_cuts)
-    front = undominated(front, resolution_s * min(1 + len(trip.stops), 4))
+    whole = undominated(front)
+    front = undominated(whole, resolution_s * min(1 + len(trip.stops), 4))
     states, planned = front.states(np.arange(len(front))), front.within(planned_s) or 0
-    if planned + 1 < len(front):
+    # From the points before thinning, so that the run does not depend on the trip's other legs.
+    if (near := whole.within(planned_s) or 0) + 1 < len(whole):
         # A little short of the time, so that rounding cannot make it late.
         exact = interpolate_run(
-            planned_s - 0.01, states[planned], states[planned + 1], course.lengths
+            planned_s - 0.01, whole.states(near), whole.states(near + 1), course.lengths
         )
         states = np.insert(states, planned := planned + 1, exact, axis=0)
     time, energy = totals(trip.motion, course, states, [0])

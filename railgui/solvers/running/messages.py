@@ -10,7 +10,6 @@ from railgui.model.clock import format_duration, format_time
 from railgui.model.rolling_stock.consist import Power
 from railgui.model.rolling_stock.physics import Physics
 from railgui.rules.checker import Check
-from railgui.rules.conflict import count_words
 from railgui.solvers.running.conflicts import ConflictChanges
 from railgui.solvers.running.front import Front
 from railgui.solvers.running.run import DrivenRun, Regime, run_on
@@ -171,8 +170,7 @@ def describe_conflicts(changes: ConflictChanges, after: Check) -> list[str]:
     if cleared := len(changes.cleared):
         lines.append(tr_count(cleared, "It clears {n} conflict.", "It clears {n} conflicts."))
     if lines:
-        count = count_words(after.certain_count, after.possible_count)
-        lines.append(tr("After Apply: {count}.", count=count))
+        lines.append(tr("After Apply: {count}.", count=after.summary))
     return lines
 
 

@@ -30,6 +30,7 @@ from railgui.solvers.running.timetable import (
     retimed,
     stops_without_dwell,
     with_assumed_dwells,
+    with_passing_times,
 )
 from railgui.solvers.running.trip import Trip, own_stock, stops_around
 
@@ -230,7 +231,8 @@ def improving(traffic: Traffic, request: RunningRequest) -> Iterator[RunningResu
     yield (result := solve(traffic, request))
     if request.spread or not result.keeps_timetable:
         return
-    if _adds_conflicts(traffic.project, result.nearest()):
+    nearest = result.nearest()
+    if nearest and nearest.proposal and _adds_conflicts(traffic.project, nearest.proposal):
         yield replace(result, among_others=_among_others(traffic, request, result))
 
 
@@ -247,30 +249,35 @@ def _spread(
     )
     if result.fixed:
         return result
-    options = [(spread := spreading.best(), spreading.run_of(spread, exact=True))]
+    spread = spreading.best()
+    run = spreading.run_of(spread)
+    # Where it nearly has the front's passing times, it takes those if it may.
+    rounded = with_passing_times(spread, result.first, run.times(result.departure), trip)
+    if rounded == spread or _is_allowed(traffic.project, rounded, train, kept):
+        options = [(rounded, run)]
+    else:
+        options = [(spread, spreading.run_of(spread, exact=True))]
     # The front may pass stations at any speed, so its run is usually the better one if allowed.
     nearest = result.nearest() if result.keeps_timetable else None
-    if nearest and nearest.proposal and not _adds_conflicts(traffic.project, nearest):
-        (free,) = nearest.proposal.trains
-        if _keeps(free, train, kept | {result.last}):
-            options.append((free, spreading.run_of(free, exact=True)))
+    for free in nearest.proposal.trains if nearest and nearest.proposal else ():
+        if _is_allowed(traffic.project, free, train, kept | {result.last}):
+            options.append((free, spreading.run_of(free)))
     best, after = min(options, key=lambda option: option[1].energy_kwh)
     if after.energy_kwh > before.energy_kwh - _LEAST_SAVING_KWH:
         return result
     return replace(result, proposal=Proposal((best,)), objective=after.energy_kwh, driven=after)
 
 
-def _keeps(new: Train, old: Train, kept: frozenset[int]) -> bool:
-    """Whether the departures at the `kept` calls are the same, and the arrivals no later."""
+def _is_allowed(project: Project, new: Train, old: Train, kept: frozenset[int]) -> bool:
+    """Whether `new` adds no conflict, and leaves the `kept` calls as `old` does."""
     pairs = ((new.expected[at], old.expected[at]) for at in kept if 0 <= at < len(old.calls))
-    return all(a.departure == b.departure and a.arrival <= b.arrival for a, b in pairs)
+    on_time = all(a.departure == b.departure and a.arrival <= b.arrival for a, b in pairs)
+    return on_time and not _adds_conflicts(project, Proposal((new,)))
 
 
-def _adds_conflicts(project: Project, answer: RunningResult | None) -> bool:
-    if not (answer and answer.proposal):
-        return False
+def _adds_conflicts(project: Project, proposal: Proposal) -> bool:
     before = check(project)
-    return bool(conflict_changes(before, before.updated(answer.proposal.apply(project))).harmful)
+    return bool(conflict_changes(before, before.updated(proposal.apply(project))).harmful)
 
 
 def _among_others(

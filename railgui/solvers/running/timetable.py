@@ -68,6 +68,15 @@ def with_expected_calls(train: Train, table: Ints) -> Train:
     return replace(train, calls=Calls.from_table(table, train.calls.tracks))
 
 
+def with_passing_times(train: Train, first: int, times: list[tuple[int, int]], trip: Trip) -> Train:
+    """Return the train with these times after the call `first`, where its trip has no stop."""
+    table, stops = train.expected.table.astype(np.int64), dict(trip.stops)
+    for at, passing in enumerate(times[:-1], 1):
+        if at not in stops:
+            table[first + at, TIMES] = passing
+    return with_expected_calls(train, table)
+
+
 def retimed(
     train: Train, first: int, times: list[tuple[int, int]], dwell_s: int, leave_early: bool
 ) -> Train:

@@ -167,6 +167,9 @@ def test_the_timetables_run_keeps_a_meet_and_another_run_warns(open_window):
     user.set(panel.time, "23")
     colour = panel.verdict.palette().color(QPalette.ColorRole.WindowText).name()
     assert panel.verdict.text() == "This run causes 1 new conflict"
-    assert colour == current_theme().conflict and "After Apply: 1 conflict." in panel.summary.text()
+    assert (
+        colour == current_theme().conflict
+        and "After Apply: 1 new conflict." in panel.summary.text()
+    )
     user.click(panel.apply_button)
     assert len(user.conflicts) == 1
