@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
 from railgui.model.timetable.calls import Calls
+from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.engine.occupancy import Hold, Occupancy, holds_of
 from railgui.solvers.dispatch.engine.resources import OrderResource, PrecedenceResource
 from railgui.solvers.dispatch.proposal import operations_of
@@ -50,7 +51,14 @@ class _Orders:
         needed = max(operation.least, operation.usual or 0)
         if operation.deviates and not self.train.calls[stage // 2].stop and not stage % 2:
             needed = self.train_job.times[stage + 1] - self.train_job.times[stage]
-        return self.times[stage + 1] - max(start + needed, first[stage + 1])
+        soonest = first[stage + 1]
+        if self._waits_for_route(stage):
+            soonest = event_times(self.train.expected)[stage + 1]
+        return self.times[stage + 1] - max(start + needed, soonest)
+
+    def _waits_for_route(self, stage: int) -> bool:
+        """Whether a station's layout, such as a closed platform, holds back the stage's end."""
+        return (self.train.id, stage + 1) in self.translator.route_constraints.earliest_times
 
     def _place(self, stage: int) -> str:
         position, is_run = divmod(stage, 2)
@@ -101,6 +109,9 @@ class _Orders:
                         return self._gives_way(waits, hold, blocking)
                     place = self._place(stage)
                     return tr("a track is closed at {place}", place=place), None, None
+        if self._waits_for_route(waits):
+            place = self.network.name(self.stations[(waits + 1) // 2])
+            return tr("it has no free route at {place} until then", place=place), None, None
         return "", None, None
 
     def _gives_way(self, waits: int, hold: Hold, blocking: Hold) -> _Reason:

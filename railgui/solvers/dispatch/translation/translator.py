@@ -47,7 +47,7 @@ class Translator:
         slack: int = 0,
         route_constraints: RouteConstraints | None = None,
     ) -> None:
-        self._route_constraints = route_constraints or RouteConstraints()
+        self.route_constraints = route_constraints or RouteConstraints()
         self.disturbance, self.project, self.slack = disturbance, disturbance.project, slack
         traffic = disturbance.check.traffic
         self.traffic = traffic.reaching(traffic.until + slack)
@@ -66,7 +66,7 @@ class Translator:
             for precedence in pin_precedences(self.project, pin):
                 self._add_precedence(precedence, allows_existing_conflicts=False)
                 pinned.add(precedence.second[0])
-        for separation in self._route_constraints.separations:
+        for separation in self.route_constraints.separations:
             self._add_route_separation(separation)
             pinned.update((separation.first[0], separation.second[0]))
         jobs = [
@@ -140,7 +140,7 @@ class Translator:
         for delay in train.delays:
             for event in (2 * delay.position + 1,) if delay.position else (0, 1):
                 first[event] = max(first[event], planned[event] + delay.seconds)
-        for (key, event), earliest in self._route_constraints.earliest_times.items():
+        for (key, event), earliest in self.route_constraints.earliest_times.items():
             if key == train.id:
                 first[event] = max(first[event], earliest)
         # A repeating train that is a whole day late would be its own next run.

@@ -289,7 +289,9 @@ def test_a_failure_records_the_past_for_the_checker_and_every_solver(open_window
     failed = user.project
     assert failed.now == t(now) and len(user.conflicts) == 1
     assert failed.trains[1].calls[1].track == (taken if now == "8:12" else "")
-    for result in (api.resolve(failed, time_limit_s=2), api.station(failed, time_limit_s=1)):
+    resolved = api.resolve(failed, time_limit_s=2)
+    assert "longer over Cedar–Birch; it has no free route at Birch" in api.report(resolved).text
+    for result in (resolved, api.station(failed, time_limit_s=1)):
         after = api.apply(failed, result)
         assert not api.check(after)
         assert [after.trains[n].expected[0].departure for n in (1, 2)] == [t("8:00"), t("8:05")]
