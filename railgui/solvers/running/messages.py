@@ -147,19 +147,13 @@ def describe_changes(answer: RunningResult) -> list[str]:
 
 def conflict_warning(changes: ConflictChanges) -> str:
     """Say how many conflicts a run adds or makes worse, or return "" if there are none."""
-    possible = [conflict for conflict in changes.added if conflict.possible]
     parts = [
-        tr_count(count, one, many)
-        for count, one, many in (
-            (
-                len(changes.added) - len(possible),
-                "causes {n} new conflict",
-                "causes {n} new conflicts",
-            ),
-            (len(possible), "causes {n} possible conflict", "causes {n} possible conflicts"),
-            (len(changes.worse), "makes {n} conflict worse", "makes {n} conflicts worse"),
+        tr_count(len(conflicts), one, many)
+        for conflicts, one, many in (
+            (changes.added, "causes {n} new conflict", "causes {n} new conflicts"),
+            (changes.worse, "makes {n} conflict worse", "makes {n} conflicts worse"),
         )
-        if count
+        if conflicts
     ]
     return tr("This run {does}", does=listing(parts)) if parts else ""
 
