@@ -33,7 +33,7 @@ _NAMES = {
     "files": "open add save info",
     "checking": "check check_report accept unaccept",
     "edits": "add_train shift retime cancel remove delay fold_delays close slow_order set_now"
-    " change_section change_station",
+    " join divide change_section change_station",
     "inference": "infer confirm correct remove_loop",
     "scenarios": "add_scenario switch_scenario rename_scenario remove_scenario compare_scenarios",
     "results": "Report apply report save_table",

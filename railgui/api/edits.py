@@ -21,7 +21,7 @@ from railgui.api.checking import check
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import checked_time
-from railgui.model.edits import restrictions, times
+from railgui.model.edits import couplings, restrictions, times
 from railgui.model.edits import trains as train_edits
 from railgui.model.edits.sections import update_section
 from railgui.model.edits.stations import update_station
@@ -106,6 +106,40 @@ def retime(
     else:
         raise InputError(tr("Give an arrival, a departure or both"))
     return times.move_time(project, own.id, position, side, seconds)
+
+
+def join(
+    project: Project, train: str, portion: str, start: str | None = None, end: str | None = None
+) -> Project:
+    """Return the project with two trains coupled into one movement.
+
+    From then on, an edit or a solver that moves one of them moves the other too.
+
+    Args:
+        project: The project to edit.
+        train: The number of the train whose times hold.
+        portion: The number of the train that moves to match.
+        start, end: Where they join and divide; by default, the ends of their longest common route.
+
+    Raises:
+        InputError: A name is unknown, the trains do not share the route or never run on the same
+            day, or a locked train would have to move.
+    """
+    ids = project.find_train(train).id, project.find_train(portion).id
+    ends = (None if name is None else station_id(project, name) for name in (start, end))
+    return couplings.join(project, *ids, *ends)
+
+
+def divide(project: Project, train: str, portion: str, at: str | None = None) -> Project:
+    """Return `project` with `train` and `portion` apart from station `at` on, or all the way.
+
+    Both keep their times, so they conflict until one is moved.
+
+    Raises:
+        InputError: A name is unknown, or the trains are not coupled there.
+    """
+    ids = project.find_train(train).id, project.find_train(portion).id
+    return couplings.divide(project, *ids, None if at is None else station_id(project, at))
 
 
 def cancel(project: Project, trains: str | Iterable[str], cancelled: bool = True) -> Project:

@@ -1,7 +1,7 @@
 """The project: one railway, and the timetable that runs on it."""
 
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
@@ -116,6 +116,12 @@ class Project:
                 network.lines,
             ),
         )
+
+    def without_trains(self, ids: Collection[int]) -> "Project":
+        """Return the project without these trains and their couplings. Their links stay."""
+        trains = {key: train for key, train in self.trains.items() if key not in ids}
+        couplings = tuple(c for c in self.couplings if c.first in trains and c.second in trains)
+        return self.with_scenario(replace(self.scenario, trains=trains, couplings=couplings))
 
     def category(self, name: str) -> Category:
         """Return the category of this name, or raise InputError."""

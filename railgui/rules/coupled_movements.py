@@ -9,13 +9,15 @@ the rules about a single train, such as its least running time.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from railgui.model.project import Project
+from railgui.model.timetable.coupling import implied_couplings
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 
+T = TypeVar("T")
 _Pair = tuple[int, int]
 
 
@@ -37,7 +39,7 @@ def as_movements(project: Project, rows: CallTable) -> Movements:
     if not run_pairs:
         return Movements(rows, rows)
     masks = rows.weekday_mask.copy()
-    for members, weekdays in _groups(run_pairs, rows.weekday_mask.tolist()):
+    for members, weekdays in movements_by_weekday(run_pairs, rows.weekday_mask.tolist()):
         for row in members[1:]:
             masks[row] &= ~weekdays
     return Movements(replace(rows, weekday_mask=masks), _merged_stays(rows, stay_pairs))
@@ -51,10 +53,12 @@ def _in_force(project: Project, rows: CallTable) -> Iterator[tuple[int, int, int
     origin_of: dict[int, dict[int, int]] = defaultdict(dict)
     for row, train, day in np.array([origins, rows.train[origins], rows.day[origins]]).T.tolist():
         origin_of[train][day] = row
-    for coupling in project.couplings:
+    trains = project.trains
+    near = [c for c in project.couplings if c.first in origin_of or c.second in origin_of]
+    for coupling in (*near, *implied_couplings(trains, near, trains)):
         if coupling.first not in origin_of or coupling.second not in origin_of:
             continue
-        at = coupling.positions(project.trains[coupling.first], project.trains[coupling.second])
+        at = coupling.positions(trains[coupling.first], trains[coupling.second])
         for day, origin in origin_of[coupling.first].items():
             other = origin_of[coupling.second].get(day + coupling.days_later)
             if at is None or other is None:
@@ -65,9 +69,11 @@ def _in_force(project: Project, rows: CallTable) -> Iterator[tuple[int, int, int
                 yield a, b, runs + 1
 
 
-def _groups(pairs: Iterable[_Pair], masks: list[int]) -> Iterator[tuple[list[int], int]]:
+def movements_by_weekday(
+    pairs: Iterable[_Pair], masks: list[int]
+) -> Iterator[tuple[list[int], int]]:
     """Yield each set of rows that form one movement, with the weekdays on which they do."""
-    for members, edges in _components(pairs):
+    for members, edges in connected(pairs):
         if len(members) == 2:
             if weekdays := masks[members[0]] & masks[members[1]]:
                 yield members, weekdays
@@ -76,12 +82,12 @@ def _groups(pairs: Iterable[_Pair], masks: list[int]) -> Iterator[tuple[list[int
         for bit in (1 << day for day in range(7)):
             running[tuple((a, b) for a, b in edges if masks[a] & masks[b] & bit)] |= bit
         for some, weekdays in running.items():
-            yield from ((part, weekdays) for part, _ in _components(some))
+            yield from ((part, weekdays) for part, _ in connected(some))
 
 
-def _components(pairs: Iterable[_Pair]) -> Iterable[tuple[list[int], list[_Pair]]]:
-    """Return the connected rows with their pairs. A pair's first row comes before its second."""
-    of: dict[int, tuple[list[int], list[_Pair]]] = {}
+def connected(pairs: Iterable[tuple[T, T]]) -> Iterable[tuple[list[T], list[tuple[T, T]]]]:
+    """Return each set of items that the pairs connect, with its pairs. Leading items come first."""
+    of: dict[T, tuple[list[T], list[tuple[T, T]]]] = {}
     for a, b in pairs:
         mine, other = of.setdefault(a, ([a], [])), of.get(b) or ([b], [])
         if mine is not other:
@@ -103,10 +109,10 @@ def _merged_stays(rows: CallTable, pairs: list[_Pair]) -> CallTable:
     arrival, departure = rows.arrival.tolist(), rows.departure.tolist()
     came_by, section, track = rows.came_by.tolist(), rows.section.tolist(), rows.track.tolist()
     movement = rows.movement.copy()
-    for members, _ in _components(pairs):
+    for members, _ in connected(pairs):
         movement[members] = rows.train[members[0]]
     merged = []
-    for members, weekdays in _groups(pairs, list(masks)):
+    for members, weekdays in movements_by_weekday(pairs, list(masks)):
         seen = set()
         for row in members:
             masks[row] &= ~weekdays

@@ -92,17 +92,14 @@ class Traffic:
             self._route_checkers[station] = RouteChecker(self.project, station, self.until, known)
         return self._route_checkers[station]
 
-    def calls_of(self, ids: Iterable[int]) -> CallTable:
-        """Return the rows of some trains, without merging coupled portions."""
-        trains = self.project.trains
-        return unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
-
     def movements_of(self, ids: Iterable[int]) -> Movements:
         """The rows of some trains. `ids` must include the trains that are coupled to them."""
         return self._fresh if ids == self._edited_ids else self._unrolled(ids)
 
     def _unrolled(self, ids: Iterable[int]) -> Movements:
-        return as_movements(self.project, self.calls_of(ids))
+        trains = self.project.trains
+        rows = unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
+        return as_movements(self.project, rows)
 
     def run_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
         """Return each run's section, and the first and last second at which it can conflict."""

@@ -8,6 +8,8 @@ from collections import namedtuple
 from fractions import Fraction
 from itertools import combinations, pairwise
 
+from railgui.model.timetable.coupling import Coupling
+
 DAY = 86_400
 Run = namedtuple("Run", "train day section origin target enter leave braking")
 Stay = namedtuple(
@@ -74,13 +76,15 @@ class World:
     def couple(self):
         """Replace the runs and stays of portions that have the same times by the movement's."""
         groups = []
-        for coupling in self.project.couplings:
+        for coupling in (*self.project.couplings, *self.through_a_third()):
             for day in range(-2, 3):
                 one, other = coupled_stays(self, coupling, day)
                 if one and other and shared(one) == shared(other):
                     for a, b in zip(one, other, strict=True):
-                        group = next((g for g in groups if a in g), None)
-                        groups.append([a, b]) if group is None else group.append(b)
+                        if not any(a in g for g in groups):
+                            groups.append([a])
+                        if b not in (group := next(g for g in groups if a in g)):
+                            group.append(b)
                     self.carried += [(s.train, s.day, s.station, s.departure) for s in other[:-1]]
         self.runs = [r for r in self.runs if not self.is_carried(r)]
         self.joined = groups
@@ -99,6 +103,20 @@ class World:
                     track=next((s.track for s in group if s.track), ""),
                 )
             )
+
+    def through_a_third(self):
+        """Couplings between two trains that are second to the same first."""
+        for a, b in combinations(self.project.couplings, 2):
+            route = self.project.trains[a.first].calls.stations
+            if a.first == b.first:
+                one, other = (
+                    c.positions(*map(self.project.trains.get, (c.first, c.second)))[0]
+                    for c in (a, b)
+                )
+                if len(both := [route[at] for at in one if at in other]) > 1:
+                    yield Coupling(
+                        a.second, b.second, both[0], both[-1], b.days_later - a.days_later
+                    )
 
     def is_carried(self, run):
         return (run.train, run.day, run.origin, run.enter) in self.carried

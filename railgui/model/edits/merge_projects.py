@@ -14,6 +14,7 @@ from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project
 from railgui.model.rolling_stock.edits import put_consist, put_profile
 from railgui.model.station.edits import put_layout
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.validation import validate, within
 from railgui.model.values import unused_name
 
@@ -131,10 +132,15 @@ def _with_trains(project: Project, other: Project, ids: dict[int, int]) -> Proje
         replace(k, first=trains[k.first].id, second=trains[k.second].id, station=ids[k.station])
         for k in other.links
     )
+    couplings = (
+        Coupling(trains[c.first].id, trains[c.second].id, ids[c.start], ids[c.end], c.days_later)
+        for c in other.couplings
+    )
     scenario = project.with_trains(trains.values()).scenario
     scenario = replace(
         scenario,
         links=(*scenario.links, *links),
+        couplings=(*scenario.couplings, *couplings),
         closures=tuple(dict.fromkeys(scenario.closures + moved(other.closures))),
         slow_orders=tuple(dict.fromkeys(scenario.slow_orders + moved(other.slow_orders))),
     )

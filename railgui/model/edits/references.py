@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar
 
+from railgui.model.edits.portions import kept_coupled
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Restriction
 from railgui.model.operations.known_conflict import KnownConflict
@@ -42,7 +43,8 @@ def in_every_scenario(project: Project, change: Callable[[Train], Train | None])
             if id(train) not in changed:
                 changed[id(train)] = change(train)
         trains = {key: new for key, old in scenario.trains.items() if (new := changed[id(old)])}
-        scenarios.append(without_broken_links(replace(scenario, trains=trains)))
+        edited = kept_coupled(scenario, replace(scenario, trains=trains), despite_locks=True)
+        scenarios.append(without_broken_links(edited))
     return replace(project, scenarios=tuple(scenarios))
 
 

@@ -7,8 +7,10 @@ from enum import Flag, auto
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST
+from railgui.model.edits.portions import with_partners_moved
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call, TimeOrderError, interpolated
+from railgui.model.timetable.coupling import with_partners
 from railgui.model.timetable.train import Train
 
 
@@ -33,12 +35,14 @@ def shift_trains(project: Project, ids: Iterable[int], seconds: int) -> Project:
     trains = [unlocked(project, train_id) for train_id in ids]
     if not seconds:
         return project
-    return project.with_trains(replace(t, calls=t.calls.shifted(seconds)) for t in trains)
+    return with_partners_moved(
+        project, (replace(t, calls=t.calls.shifted(seconds)) for t in trains)
+    )
 
 
 def shift_range(project: Project, ids: Iterable[int]) -> tuple[int, int]:
     """Return the least and greatest shift that keep all times between 00:00 and `LATEST`."""
-    trains = [project.trains[train_id] for train_id in ids]
+    trains = [project.trains[train_id] for train_id in with_partners(ids, project.couplings)]
     return -min(t.calls.span[0] for t in trains), LATEST - max(t.expected.span[1] for t in trains)
 
 
@@ -117,4 +121,6 @@ def with_calls(project: Project, train: Train, calls: Sequence[Call]) -> Project
     except TimeOrderError as error:
         station = project.network.name(calls[error.position].station)
         raise InputError(f"{station}: {error}") from None
-    return project if packed == train.calls else project.with_trains([replace(train, calls=packed)])
+    if packed == train.calls:
+        return project
+    return with_partners_moved(project, [replace(train, calls=packed)])

@@ -6,11 +6,13 @@ from dataclasses import replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, MINUTE, days_before
+from railgui.model.edits.portions import kept_coupled, with_partners_moved
 from railgui.model.edits.references import with_kept_calls, without_broken_links
 from railgui.model.edits.times import unlocked
 from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import Call, Calls, interpolated
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.numbering import Numbering, next_number
 from railgui.model.timetable.running_pattern import pattern_of_category
 from railgui.model.timetable.train import Delay, Link, Train
@@ -43,7 +45,7 @@ def update_train(project: Project, train: Train) -> Project:
     if old and old.locked and train.locked and old.cancelled != train.cancelled:
         unlocked(project, train.id)
     validate_train(project, train)
-    project = project.with_trains([train])
+    project = with_partners_moved(project, [train])
     rerouted = old is not None and old.calls.stations != train.calls.stations
     return project.with_scenario(without_broken_links(project.scenario)) if rerouted else project
 
@@ -72,13 +74,14 @@ def remove_trains(project: Project, ids: Iterable[int]) -> Project:
     """Remove trains and their links. Refuses if one of them is locked."""
     gone = {unlocked(project, key).id for key in ids}
     trains = {key: train for key, train in project.trains.items() if key not in gone}
-    return project.with_scenario(without_broken_links(replace(project.scenario, trains=trains)))
+    scenario = kept_coupled(project.scenario, replace(project.scenario, trains=trains))
+    return project.with_scenario(without_broken_links(scenario))
 
 
 def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) -> Project:
     """Add `count` copies of each train, one every `interval_s`, numbered on in its series.
 
-    Links between the trains are copied with them.
+    Links and couplings between the trains are copied with them.
     """
     if not interval_s:
         raise InputError(tr("The interval cannot be zero"))
@@ -89,7 +92,9 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
     copies: list[Train] = []
     place = {train_id: index for index, train_id in enumerate(ids)}
     among = [link for link in project.links if link.first in place and link.second in place]
+    coupled = [each for each in project.couplings if each.first in place and each.second in place]
     links: list[Link] = []
+    couplings: list[Coupling] = []
     for _ in range(count):
         for index, train in enumerate(latest):
             due = None if train.due is None else train.due + interval_s
@@ -103,6 +108,13 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
             replace(link, first=latest[place[link.first]].id, second=latest[place[link.second]].id)
             for link in among
         ]
+        couplings += [
+            replace(each, first=latest[place[each.first]].id, second=latest[place[each.second]].id)
+            for each in coupled
+        ]
+    if couplings:
+        scenario = replace(project.scenario, couplings=(*project.couplings, *couplings))
+        project = project.with_scenario(scenario)
     return _with_links(project.with_trains(copies), links)
 
 
@@ -165,7 +177,7 @@ def report_delay(
     if seconds:
         delays.append(Delay(position, seconds, repeats))
     ordered = tuple(sorted(delays, key=lambda delay: delay.position))
-    return project.with_trains([replace(train, delays=ordered)])
+    return with_partners_moved(project, [replace(train, delays=ordered)])
 
 
 def _copy(train: Train, key: int, number: str, calls: Calls, due: int | None) -> Train:

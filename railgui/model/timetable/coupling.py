@@ -1,7 +1,9 @@
 """Portions that run coupled, as one movement, over a part of their routes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,22 @@ from railgui.model.clock import DAY
 from railgui.model.timetable.calls import TIMES, Calls
 from railgui.model.timetable.train import Train
 from railgui.model.values import Ints
+
+
+class SharedStretch(NamedTuple):
+    """The calls at positions `own` of one train, which are those at `theirs` of its `partner`.
+
+    The partner belongs to the day that is `days_later` than the train's.
+    """
+
+    partner: int
+    own: range
+    theirs: range
+    days_later: int
+
+    def times_for_partner(self, calls: Calls) -> Ints:
+        """Return the train's shared times as the partner's own day counts them."""
+        return shared_times(calls, self.own) - self.days_later * DAY
 
 
 @dataclass(frozen=True)
@@ -48,6 +66,14 @@ class Coupling:
                     return range(i, i + len(route)), range(j, j + len(route))
         return None
 
+    def seen_from(self, train_id: int, trains: Mapping[int, Train]) -> SharedStretch:
+        """Return the stretch as one of the two trains shares it. The coupling must be valid."""
+        positions = self.positions(trains[self.first], trains[self.second])
+        assert positions is not None
+        if train_id == self.first:
+            return SharedStretch(self.second, *positions, self.days_later)
+        return SharedStretch(self.first, positions[1], positions[0], -self.days_later)
+
     def moved_apart(self, first: Train, second: Train) -> bool:
         """Whether the trains' planned times differ while they are coupled."""
         positions = self.positions(first, second)
@@ -72,13 +98,28 @@ def with_partners(ids: Iterable[int], couplings: Sequence[Coupling]) -> set[int]
     return found
 
 
-class SharedStretch(NamedTuple):
-    """The calls at positions `own` of one train, which are those at `theirs` of its `partner`."""
+def implied_couplings(
+    trains: Mapping[int, Train], couplings: Sequence[Coupling], through: Container[int]
+) -> Iterator[Coupling]:
+    """Yield a coupling for each two portions that are coupled to a train in `through` at once.
 
-    partner: int
-    own: range
-    theirs: range
-    days_later: int
+    They are one movement even on a day when that train does not run.
+    """
+    of_train: dict[int, list[Coupling]] = defaultdict(list)
+    for each in couplings:
+        for key in (each.first, each.second):
+            if key in through:
+                of_train[key].append(each)
+    for key, own in of_train.items():
+        stretches = (each.seen_from(key, trains) for each in own if len(own) > 1)
+        for one, other in combinations(stretches, 2):
+            common = sorted(set(one.own) & set(other.own))
+            if len(common) > 1 and one.partner != other.partner:
+                start, end = (trains[key].calls[at].station for at in (common[0], common[-1]))
+                days_later = other.days_later - one.days_later
+                coupling = Coupling(one.partner, other.partner, start, end, days_later)
+                if coupling.positions(trains[one.partner], trains[other.partner]):
+                    yield coupling
 
 
 def shared_stretches(
