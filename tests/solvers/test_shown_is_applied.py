@@ -20,6 +20,7 @@ from railgui.model.timetable.category import Category
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.solve import insert
 from railgui.solvers.running.energy import train_kwh
+from tests.portions import apart, with_twins
 from tests.railways import A, B, C, D, random_project, t, with_trains
 from tests.solvers.dispatch.cases import PATIENT_S, times
 from tests.solvers.dispatch.test_properties import mendable
@@ -29,6 +30,12 @@ from tests.solvers.siding import cases as siding_cases
 from tests.stations import random_station
 
 pytestmark = pytest.mark.parametrize("with_now", [False, True], ids=["without now", "with now"])
+
+
+@pytest.fixture(params=[False, True], ids=["alone", "coupled"])
+def couple(request):
+    """A function that gives some of a project's trains a coupled twin, or else does nothing."""
+    return with_twins if request.param else lambda project: project
 
 
 def under_way(project, seed, with_now):
@@ -41,6 +48,7 @@ def under_way(project, seed, with_now):
 def applied(before, result):
     """The project after Apply, once it is certain that no time before now has changed."""
     after, now = api.apply(before, result), before.now or 0
+    assert not apart(after)
     assert after.trains.keys() >= before.trains.keys()
     for key, train in after.trains.items():
         if key in before.trains:
@@ -73,10 +81,10 @@ def total_and_worst(late):
     return sum(max(0, own[-1]) for own in late.values()), max(0, *map(max, late.values()))
 
 
-def test_station(with_now):
+def test_station(with_now, couple):
     delayed = 0
     for seed in range(16):
-        before = under_way(random_station(seed), seed, with_now)
+        before = under_way(couple(random_station(seed)), seed, with_now)
         result = api.station(before, "Birch", time_limit_s=0)
         if result.proposal is None:
             assert not (result.changed_trains or result.total_delay_s), seed
@@ -94,7 +102,7 @@ def test_station(with_now):
     assert delayed >= 5
 
 
-def test_siding(with_now):
+def test_siding(with_now, couple):
     delayed = 0
     for seed in range(40):
         rng = random.Random(seed)
@@ -105,7 +113,7 @@ def test_siding(with_now):
         project = report_delay(siding_cases.works_line(*trains), 1, 0, rng.choice([0, 200]))
         if seed % 4 == 0:
             project = siding_cases.project_of(siding_cases.random_case(seed))
-        before = under_way(project, seed, with_now)
+        before = under_way(couple(project), seed, with_now)
         objective = rng.choice(["lateness", "weighted"])
         result = api.siding(before, objective=objective, release_together=seed % 3 == 0)
         if result.status == "infeasible":
@@ -120,12 +128,12 @@ def test_siding(with_now):
     assert delayed >= 8
 
 
-def test_dispatch(with_now):
+def test_dispatch(with_now, couple):
     """Its delays count from the planned calls, so they include those that were reported."""
     delayed = 0
     for seed in range(40):
         # With no weekday shown, the delay of every train counts.
-        before = under_way(replace(mendable(seed, trains=5), weekday=None), seed, with_now)
+        before = under_way(couple(replace(mendable(seed, trains=5), weekday=None)), seed, with_now)
         result = api.resolve(before, time_limit_s=PATIENT_S)
         if result.status == "infeasible":
             continue
@@ -142,11 +150,11 @@ def test_dispatch(with_now):
     assert delayed >= 8
 
 
-def test_insertion(with_now):
+def test_insertion(with_now, couple):
     slowing = late_arrivals = 0
     for seed in range(55):
         project, request, *_ = cases.random_case(seed, priced=True)
-        before = replace(project, now=max(0, request.time - 60) if with_now else None)
+        before = replace(couple(project), now=max(0, request.time - 60) if with_now else None)
         result = insert(Traffic(before), replace(request, alternatives=3))
         for shown in result.alternatives:
             after = applied(before, replace(result, proposal=shown.proposal))
@@ -168,7 +176,7 @@ def hilly(rng):
     return put_profile(physical(count=4, km=4.0), C, D, hill)
 
 
-def test_running(with_now):
+def test_running(with_now, couple):
     saving = 0
     for seed in range(4):
         rng = random.Random(seed)
@@ -177,7 +185,7 @@ def test_running(with_now):
         at_b = rng.choice([f"8:0{b}", f"8:0{b}-8:0{b}:30"])
         project = with_trains(hilly(rng), f"A 8:00, B {at_b}, C {at_c}, D 8:{d}")
         project = report_delay(project, 1, 0, rng.choice([0, 90]))
-        before = replace(project, now=t("8:02") if with_now else None)
+        before = replace(couple(project), now=t("8:02") if with_now else None)
         spread = api.run(before, "1", spread=True)
         picked = api.run(before, "1")
         for result in (spread, picked.picked(rng.randrange(len(picked.front)))):

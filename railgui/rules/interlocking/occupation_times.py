@@ -34,11 +34,16 @@ class RouteTiming:
     Times are in seconds from the movement's time, and distances in metres from the start of the
     route. `marks` are the distances of the segment boundaries, and `set_at` is when the route is
     set. The train keeps to the lowest speed limit of the whole route, and stands in the middle of a
-    track.
+    track. A portion that `shares_platform` with the train that it joins or leaves does not hold it.
     """
 
     def __init__(
-        self, topology: Topology, station_route: StationRoute, kind: MovementKind, length_m: float
+        self,
+        topology: Topology,
+        station_route: StationRoute,
+        kind: MovementKind,
+        length_m: float,
+        shares_platform: bool = False,
     ) -> None:
         self.topology, self.station_route, self.kind, self.length_m = (
             topology,
@@ -47,6 +52,10 @@ class RouteTiming:
             length_m,
         )
         layout, segments = topology.layout, station_route.segments
+        platform = (
+            station_route.origin if kind is MovementKind.DEPARTURE else station_route.destination
+        )
+        self.shared_segment = platform if shares_platform else None
         self.marks = list(accumulate((topology.metres[key] for key in segments), initial=0.0))
         limits = [layout.by_id[key].speed_kmh or layout.speed_kmh for key in segments]
         limits += [layout.turnout_kmh] * bool(station_route.curves)
@@ -102,7 +111,8 @@ class RouteTiming:
         # any earlier would make the train conflict with itself.
         inherited = topology.of_segment[self.station_route.origin] if self._starts else []
         for directed, start, end, stays in self.segment_holds():
-            for resource in topology.of_segment[directed.segment]:
+            shared = directed.segment == self.shared_segment
+            for resource in () if shared else topology.of_segment[directed.segment]:
                 yield ResourceHold(resource, 0 if resource in inherited else start, end, stays)
             point = topology.of_point.get(topology.corners(directed)[-1])
             if point is not None and directed is not last:
@@ -147,6 +157,7 @@ def route_timings_of(
     ends: tuple[int, ...],
     length_m: float,
     route_limit: int,
+    shares_platform: bool = False,
 ) -> RouteTimings:
     """Return the options from any of `origins` to any of `ends`, shortest first.
 
@@ -170,7 +181,10 @@ def route_timings_of(
             StationRoute((DirectedSegment(key, True),), 0, 0, None) for key in long_enough(ends)
         ]
     found.sort(key=lambda station_route: station_route.cost)
-    timings = [RouteTiming(topology, station_route, kind, length_m) for station_route in found]
+    timings = [
+        RouteTiming(topology, station_route, kind, length_m, shares_platform)
+        for station_route in found
+    ]
     return RouteTimings(topology, timings, not station_routes.truncated.isdisjoint(pairs))
 
 

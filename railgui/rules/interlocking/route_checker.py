@@ -158,7 +158,7 @@ class RouteChecker:
 
 def _work(project: Project) -> tuple[object, ...]:
     work = project.scenario.station_work
-    return project.links, work.shunts, work.closed
+    return project.links, project.couplings, work.shunts, work.closed
 
 
 def _order(visit: Visit) -> tuple[object, ...]:

@@ -51,7 +51,13 @@ class StationRouting:
     def timings(self, task: MovementTask, route_limit: int = ROUTE_LIMITS[0]) -> RouteTimings:
         """Return all options of a task, on any platform."""
         return route_timings_of(
-            self.layout, task.kind, task.origins, task.ends, task.length_m, route_limit
+            self.layout,
+            task.kind,
+            task.origins,
+            task.ends,
+            task.length_m,
+            route_limit,
+            task.shares_platform,
         )
 
     def movement(

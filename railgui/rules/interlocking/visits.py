@@ -3,9 +3,11 @@
 No track or route is chosen yet.
 """
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from railgui.model.clock import DAY, EVERY_DAY
@@ -14,8 +16,10 @@ from railgui.model.station.edits import CallKey, turn_rounds
 from railgui.model.station.layout import EntryDirection, SegmentRole
 from railgui.model.station.work import Shunt, Shunting
 from railgui.model.timetable.calls import Call
+from railgui.model.timetable.coupling import Coupling, implied_couplings
 from railgui.model.timetable.timeline import occurrences
 from railgui.model.timetable.train import Link, Train
+from railgui.rules.coupled_movements import movements_by_weekday
 from railgui.rules.interlocking.occupation_times import MovementKind
 
 
@@ -27,6 +31,9 @@ class MovementTask:
     task of the visit. `call` is the train's call, `day` the day of its run relative to the day
     shown, and `track` the platform that the timetable names. `sides` are the previous and the next
     station. `estimated` says that the call's times are estimates.
+
+    `portions` are the calls of all the trains that are coupled here. A portion that joins them or
+    leaves them `shares_platform`, which their own visit holds.
     """
 
     kind: MovementKind
@@ -43,6 +50,8 @@ class MovementTask:
     track: str = ""
     estimated: bool = False
     shunt: Shunt | None = None
+    portions: tuple[CallKey, ...] = ()
+    shares_platform: bool = False
 
     @property
     def platform_end(self) -> int | None:
@@ -89,6 +98,7 @@ class _Stop(NamedTuple):
     weekday_mask: int
     call: Call
     sides: tuple[int | None, int | None]
+    portions: tuple[CallKey, ...] = ()
 
     @property
     def key(self) -> _StopKey:
@@ -112,6 +122,43 @@ class _Stop(NamedTuple):
         return through and not self.call.stop and self.arrival == self.departure
 
 
+class _Stay(NamedTuple):
+    """A train's call, or those of coupled `portions`, which take one platform together.
+
+    `coming` is the portion that arrives first and `going` the one that leaves last. Both have the
+    times and the sides of the whole stay.
+    """
+
+    coming: _Stop
+    going: _Stop
+    weekday_mask: int
+    portions: list[_Stop]
+
+    @classmethod
+    def of(cls, portions: list[_Stop], weekday_mask: int) -> "_Stay":
+        coming = min(portions, key=lambda stop: (stop.sides[0] is None, stop.arrival))
+        going = max(portions, key=lambda stop: (stop.sides[1] is not None, stop.departure))
+        if len(portions) == 1:
+            return cls(coming, going, weekday_mask, portions)
+
+        def whole(stop: _Stop) -> _Stop:
+            call = stop.call._replace(
+                arrival=coming.arrival - stop.day * DAY,
+                departure=going.departure - stop.day * DAY,
+                stop=any(each.call.stop for each in portions),
+                track=next((each.call.track for each in portions if each.call.track), ""),
+            )
+            calls = tuple(each.place for each in portions)
+            return stop._replace(call=call, sides=(coming.sides[0], going.sides[1]), portions=calls)
+
+        return cls(whole(coming), whole(going), weekday_mask, portions)
+
+    @property
+    def least_s(self) -> int:
+        """The least time from the arrival to the departure."""
+        return max(s.call.least_dwell_s or s.departure - s.arrival for s in self.portions)
+
+
 class VisitFinder:
     """Finds the visits to one station.
 
@@ -132,22 +179,26 @@ class VisitFinder:
         self._shunts = [s for s in project.scenario.station_work.shunts if s.station == station]
 
     def with_partners(self, ids: set[int]) -> set[int]:
-        """Return these train ids and all that are linked to them by turn-rounds here."""
+        """Return these train ids and all that are tied to them by couplings or turn-rounds here."""
         found = set(ids)
-        while more := [k for k in self._links if (k.first in found) != (k.second in found)]:
+        ties: list[Link | Coupling] = [*self._links, *self.project.couplings]
+        while more := [k for k in ties if (k.first in found) != (k.second in found)]:
             found.update(end for link in more for end in (link.first, link.second))
         return found
 
     def visits(self, ids: Iterable[int]) -> Iterator[Visit]:
         """Yield the visits of these trains. `ids` must be closed under `with_partners`."""
-        stops = dict(self._stops(ids))
-        weekday_mask = {key: stop.weekday_mask for key, stop in stops.items()}
-        places: dict[CallKey, CallKey] = {}
+        stays = self._stays(list(self._stops(ids)))
+        weekday_mask = [stay.weekday_mask for stay in stays]
+        places = {
+            stay.going.place: stay.coming.place for stay in stays if stay.going is not stay.coming
+        }
         turning = []
-        for link, first, second in self._turn_rounds(stops):
-            if shared := weekday_mask[first.key] & weekday_mask[second.key]:
-                weekday_mask[first.key] &= ~shared
-                weekday_mask[second.key] &= ~shared
+        for link, i, j in self._turn_rounds(stays):
+            first, second = stays[i].coming, stays[j].going
+            if shared := weekday_mask[i] & weekday_mask[j]:
+                weekday_mask[i] &= ~shared
+                weekday_mask[j] &= ~shared
                 turning.append((link, first, second, shared))
                 if not self._shunt(first, Shunting.AWAY) and not self._shunt(
                     second, Shunting.FETCH
@@ -155,11 +206,10 @@ class VisitFinder:
                     places[second.place] = places.get(first.place, first.place)
         for link, first, second, shared in turning:
             yield from self._visits(first, second, shared, places, link.least_s)
-        for key, stop in stops.items():
-            if weekday_mask[key]:
-                call = stop.call
-                least_s = call.least_dwell_s or call.departure - call.arrival
-                yield from self._visits(stop, stop, weekday_mask[key], places, least_s)
+        for stay, left in zip(stays, weekday_mask, strict=True):
+            if left:
+                yield from self._visits(stay.coming, stay.going, left, places, stay.least_s)
+            yield from self._joining_and_dividing(stay, places)
 
     def free_shunts(self) -> Iterator[Visit]:
         """Yield a visit for each shunting movement that belongs to no train, on each day."""
@@ -179,7 +229,7 @@ class VisitFinder:
         usable = (each for each in self._entries if each.way in (way, EntryDirection.BOTH))
         return tuple(each.id for each in usable if each.toward == neighbour)
 
-    def _stops(self, ids: Iterable[int]) -> Iterator[tuple[_StopKey, _Stop]]:
+    def _stops(self, ids: Iterable[int]) -> Iterator[_Stop]:
         for train in (
             self.project.trains[key] for key in sorted(ids) if key in self.project.trains
         ):
@@ -189,21 +239,74 @@ class VisitFinder:
             positions = [i - 1 for i, each in enumerate(stations) if each == self.station]
             for day, weekday_mask, calls in occurrences(self.project, train, self._until):
                 for at in positions:
-                    stop = _Stop(
+                    yield _Stop(
                         train, day, at, weekday_mask, calls[at], (stations[at], stations[at + 2])
                     )
-                    yield stop.key, stop
 
-    def _turn_rounds(self, stops: dict[_StopKey, _Stop]) -> Iterator[tuple[Link, _Stop, _Stop]]:
-        ending: dict[int, list[_Stop]] = {}
-        for stop in stops.values():
-            if stop.sides[1] is None:
-                ending.setdefault(stop.train.id, []).append(stop)
+    def _stays(self, stops: list[_Stop]) -> list[_Stay]:
+        """Return a stay for each train, or for each movement on the weekdays when it is coupled."""
+        masks, stays = [stop.weekday_mask for stop in stops], []
+        index = {stop.key: number for number, stop in enumerate(stops)}
+        pairs = [(index[a], index[b]) for a, b in self._coupled_calls(stops) if b in index]
+        for members, weekdays in movements_by_weekday(pairs, list(masks)):
+            stays.append(_Stay.of([stops[member] for member in members], weekdays))
+            for member in members:
+                masks[member] &= ~weekdays
+        return [_Stay.of([s], mask) for s, mask in zip(stops, masks, strict=True) if mask] + stays
+
+    def _coupled_calls(self, stops: list[_Stop]) -> Iterator[tuple[_StopKey, _StopKey]]:
+        """Yield the pairs of calls here at which a coupling is in force."""
+        trains, of_train = self.project.trains, defaultdict(list)
+        for stop in stops:
+            of_train[stop.train.id].append(stop)
+        here = [each for each in self.project.couplings if each.first in of_train]
+        for coupling in (*here, *implied_couplings(trains, here, trains)):
+            shared, partner = coupling.seen_from(coupling.first, trains), trains[coupling.second]
+            for stop in of_train[coupling.first]:
+                day = stop.day + shared.days_later
+                own = stop.train.usual if stop.day else stop.train.expected
+                theirs = partner.usual if day else partner.expected
+                if stop.position in shared.own and not coupling.lag(own, theirs, shared[1:3]).any():
+                    position = shared.theirs[shared.own.index(stop.position)]
+                    yield stop.key, (partner.id, day, position)
+
+    def _joining_and_dividing(self, stay: _Stay, places: dict[CallKey, CallKey]) -> Iterator[Visit]:
+        """Yield a visit for each portion that comes to a standing train, or leaves it behind."""
+        place = places.get(stay.coming.place, stay.coming.place)
+        seen = {
+            (0, stay.coming.sides[0], stay.coming.arrival),
+            (1, stay.going.sides[1], stay.going.departure),
+        }
+        for stop, leaves in product(stay.portions, (0, 1)):
+            side, time = stop.sides[leaves], stop.departure if leaves else stop.arrival
+            if side is None or (leaves, side, time) in seen:
+                continue
+            seen.add((leaves, side, time))
+            if leaves:
+                exits = self.entries(side, EntryDirection.OUT)
+                task = self._task(stop, MovementKind.DEPARTURE, time, self.platforms, exits)
+            else:
+                entries = self.entries(side, EntryDirection.IN)
+                task = self._task(stop, MovementKind.ARRIVAL, time, entries, self.platforms)
+            ends = (place, None) if leaves else (None, place)
+            task = replace(task, places=ends, track=stay.coming.call.track, shares_platform=True)
+            yield Visit((task,), stay.weekday_mask)
+
+    def _turn_rounds(self, stays: list[_Stay]) -> Iterator[tuple[Link, int, int]]:
+        """Yield each turn-round, with the indices of the stay that ends and the one that begins."""
+        ending: dict[int, list[tuple[int, _Stop]]] = defaultdict(list)
+        beginning: dict[_StopKey, list[int]] = defaultdict(list)
+        for index, stay in enumerate(stays):
+            for stop in stay.portions:
+                if stay.going.sides[1] is None:
+                    ending[stop.train.id].append((index, stop))
+                if stay.coming.sides[0] is None:
+                    beginning[stop.key].append(index)
         for link in self._links:
-            for first in ending.get(link.first, ()):
-                second = stops.get((link.second, first.day + link.days_later, 0))
-                if second and (self._wait_for_stock or first.arrival <= second.departure):
-                    yield link, first, second
+            for i, first in ending[link.first]:
+                for j in beginning[link.second, first.day + link.days_later, 0]:
+                    if self._wait_for_stock or first.arrival <= stays[j].going.departure:
+                        yield link, i, j
 
     def _shunt(self, stop: _Stop, kind: Shunting) -> Shunt | None:
         """Return the train's shunting movement of this kind, if it ends or begins at this stop."""
@@ -318,4 +421,5 @@ class VisitFinder:
             sides=stop.sides,
             track=stop.call.track,
             estimated=stop.call.estimated,
+            portions=stop.portions,
         )

@@ -11,6 +11,8 @@ from railgui.solvers.dispatch.engine.resources import OrderResource, PrecedenceR
 from railgui.solvers.dispatch.proposal import operations_of
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
 from railgui.solvers.dispatch.result import Action, Order
+from railgui.solvers.dispatch.translation.stay_options import least_dwell
+from railgui.solvers.dispatch.translation.train_job import Owner
 from railgui.solvers.dispatch.translation.translator import Translator
 
 _Reason = tuple[str, int | None, Pin | None]  # the end of the sentence, the other train, the pin
@@ -34,11 +36,17 @@ class _Orders:
         self.translator, self.occupancy, self.job = translator, occupancy, job
         self.train_job, self.network = translator.train_jobs[job], translator.project.network
         self.train, self.times = self.train_job.train, occupancy.paths[job].times
+        self.real_times = translator.real_times(job, occupancy.paths)
         self.stations = self.train.calls.stations
         self.operations = operations_of(translator, job, occupancy.paths[job])
 
     def __iter__(self) -> Iterator[Order]:
         for stage, operation in enumerate(self.operations):
+            if stage in self.train_job.placeholders:
+                continue
+            if leader := self.translator.portions.leader(self.train.id, stage + 1):
+                yield from self._wait_to_join(stage, leader)
+                continue
             if operation.deviates and operation.label:
                 yield self._change_track(stage)
             if stage < len(self.operations) - 1 and (seconds := self._lost(stage)) > 0:
@@ -49,6 +57,8 @@ class _Orders:
         operation, first = self.operations[stage], self.train_job.first
         start = self.times[stage] if stage else first[0]
         needed = max(operation.least, operation.usual or 0)
+        if stage % 2 == 0 and stage // 2 in self.train_job.hand_overs:
+            start, needed = self.real_times[stage], least_dwell(self.train.calls[stage // 2])
         if operation.deviates and not self.train.calls[stage // 2].stop and not stage % 2:
             needed = self.train_job.times[stage + 1] - self.train_job.times[stage]
         soonest = first[stage + 1]
@@ -59,6 +69,31 @@ class _Orders:
     def _waits_for_route(self, stage: int) -> bool:
         """Whether a station's layout, such as a closed platform, holds back the stage's end."""
         return (self.train.id, stage + 1) in self.translator.route_constraints.earliest_times
+
+    def _wait_to_join(self, stage: int, leader: Owner) -> Iterator[Order]:
+        """Hold a portion until its leader is ready. The leader's order covers any longer wait."""
+        call, job = self.train.calls[stage // 2], self.translator.job_of_train[leader.train]
+        path, other = self.occupancy.paths[job], self.translator.train_jobs[job]
+        least = operations_of(self.translator, job, path)[leader.stage - 1].least
+        arrives = self.translator.real_times(job, self.occupancy.paths)[leader.stage - 1]
+        ready = max(call.departure, self.real_times[stage] + least_dwell(call))
+        seconds = min(arrives + least - leader.offset, self.real_times[stage + 1]) - ready
+        if seconds > 0 and stage and leader.stage > 1:
+            sentence = tr(
+                "Hold {train} at {place} for {duration}; it waits for {other} to join it",
+                train=self.train.number,
+                place=self._place(stage),
+                duration=format_duration(seconds),
+                other=other.train.number,
+            )
+            yield Order(
+                Action.HOLD, self.train.id, call.station, ready, seconds, sentence, leader.train
+            )
+
+    def _numbers(self, run: int) -> str:
+        """Return the train's number, with those of the portions that it leads on this run."""
+        followers = (job.train for job, _ in self.train_job.followers.get(run, ()))
+        return " + ".join(train.number for train in (self.train, *followers))
 
     def _place(self, stage: int) -> str:
         position, is_run = divmod(stage, 2)
@@ -72,7 +107,7 @@ class _Orders:
             "Send {train} over track {track} of {place}"
             if stage % 2
             else "Take {train} to track {track} at {place}",
-            train=self.train.number,
+            train=self._numbers(stage if stage % 2 else stage - 1),
             track=label if stage % 2 else self.network.station(station).track_names[label - 1],
             place=self._place(stage),
         )
@@ -85,7 +120,9 @@ class _Orders:
             action, time = Action.SLOW, self.times[stage]
             text = "Let {train} take {duration} longer over {place}"
         duration = format_duration(seconds)
-        sentence = tr(text, train=self.train.number, place=self._place(stage), duration=duration)
+        sentence = tr(
+            text, train=self._numbers(stage | 1), place=self._place(stage), duration=duration
+        )
         why, other, pin = self._reason(stage)
         if why:
             sentence = tr("{order}; {reason}", order=sentence, reason=why)
@@ -105,6 +142,8 @@ class _Orders:
                 for blocking in self.occupancy.conflicting_holds(
                     hold._replace(settled=False), (self.job,)
                 ):
+                    if self._is_hand_over(waits, hold, blocking):
+                        continue
                     if blocking.job < len(train_jobs):
                         return self._gives_way(waits, hold, blocking)
                     place = self._place(stage)
@@ -113,6 +152,19 @@ class _Orders:
             place = self.network.name(self.stations[(waits + 1) // 2])
             return tr("it has no free route at {place} until then", place=place), None, None
         return "", None, None
+
+    def _is_hand_over(self, waits: int, hold: Hold, blocking: Hold) -> bool:
+        """Whether the other hold is a coupled portion's, and not what keeps the train waiting."""
+        jobs, group = (
+            self.translator.train_jobs,
+            self.translator.portions.groups.get(self.train.id, ()),
+        )
+        if blocking.job >= len(jobs) or jobs[blocking.job].train.id not in group:
+            return False
+        resource = self.occupancy.problem.resources[hold.use.resource]
+        if isinstance(resource, PrecedenceResource):
+            return hold.stage != waits + 1 or resource.between == "exit"
+        return not hold.stage % 2
 
     def _gives_way(self, waits: int, hold: Hold, blocking: Hold) -> _Reason:
         """Describe how the train gives way to the owner of the `blocking` hold."""

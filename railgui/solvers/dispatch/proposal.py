@@ -11,6 +11,7 @@ from dataclasses import replace
 from railgui.model.timetable.calls import Call, Calls, interpolated
 from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal
+from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.engine.problem import JobPath, Operation
 from railgui.solvers.dispatch.translation.stay_options import least_dwell
 from railgui.solvers.dispatch.translation.translator import Translator
@@ -28,28 +29,65 @@ def proposal_of(translator: Translator, paths: Mapping[int, JobPath], explicit: 
     An `explicit` proposal also records what the engine assumed about unchanged trains: the tracks
     that it assigned to them, and that a reported delay applies on every day.
     """
-    trains = []
-    for job, train_job in enumerate(translator.train_jobs):
-        if train_job.first == train_job.last:
-            continue
-        # A late train that is kept from using its reserves counts as changed too.
-        own = translator.problem.jobs[job]
-        if (
-            explicit
-            or paths[job].changed
-            or (train_job.train.delays and own.earliest != [*own.times])
-        ):
-            train = _resolved(translator, job, paths[job], explicit)
-            if train != train_job.train:
-                trains.append(train)
-    return Proposal(tuple(trains))
+    changed = {
+        train_job.train.id
+        for job, train_job in enumerate(translator.train_jobs)
+        if _is_changed(translator, job, paths, explicit)
+    }
+    # A reported delay is written into the timetable for all portions, or they would part.
+    late = (
+        k for k in translator.portions.with_partners(changed) if translator.project.trains[k].delays
+    )
+    jobs = sorted(translator.job_of_train[key] for key in {*changed, *late})
+    trains = (_resolved(translator, job, paths, explicit) for job in jobs)
+    return Proposal(tuple(t for t in trains if t != translator.project.trains[t.id]))
 
 
-def _resolved(translator: Translator, job: int, path: JobPath, explicit: bool) -> Train:
-    """Return the job's train with the times, stops and tracks of `path`."""
+def _is_changed(
+    translator: Translator, job: int, paths: Mapping[int, JobPath], explicit: bool
+) -> bool:
+    train_job, own = translator.train_jobs[job], translator.problem.jobs[job]
+    if train_job.first == train_job.last and not train_job.placeholders:
+        return False
+    if train_job.placeholders:
+        train, operations = train_job.train, _real_operations(translator, job, paths)
+        moved = translator.real_times(job, paths) != event_times(train.expected)
+        free = translator.portions.may_move(train.id) and not translator.disturbance.is_fixed(
+            train.id
+        )
+        return free and (explicit or moved or any(each.deviates for each in operations))
+    # A late train that is kept from using its reserves counts as changed too.
+    held_back = bool(train_job.train.delays) and own.earliest != [*own.times]
+    return explicit or paths[job].changed or held_back
+
+
+def _real_operations(
+    translator: Translator, job: int, paths: Mapping[int, JobPath]
+) -> list[Operation]:
+    """Return a job's operations, with its leader's in place of its placeholders."""
+    train_job, operations = translator.train_jobs[job], operations_of(translator, job, paths[job])
+    if not train_job.placeholders:
+        return operations
+    current = event_times(train_job.train.expected)
+    for stage in [*train_job.placeholders, *(2 * at for at in train_job.hand_overs)]:
+        if leader := train_job.placeholders.get(stage):
+            other = translator.job_of_train[leader.train]
+            choice = paths[other].choices[leader.stage]
+            operations[stage] = translator.problem.jobs[other].stages[leader.stage][choice]
+        if operations[stage].settled:
+            operations[stage] = operations[stage]._replace(
+                settled=(current[stage], current[stage + 1])
+            )
+    return operations
+
+
+def _resolved(
+    translator: Translator, job: int, paths: Mapping[int, JobPath], explicit: bool
+) -> Train:
+    """Return the job's train with the times, stops and tracks of its path."""
     train_job, network = translator.train_jobs[job], translator.project.network
-    train, times = train_job.train, path.times
-    operations, planned = operations_of(translator, job, path), list(train.calls)
+    train, times = train_job.train, translator.real_times(job, paths)
+    operations, planned = _real_operations(translator, job, paths), list(train.calls)
     last, calls = len(planned) - 1, []
     for position, call in enumerate(planned):
         stage = 2 * position

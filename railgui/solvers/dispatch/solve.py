@@ -130,10 +130,15 @@ class _Resolver:
         """Build the result. `routes` are the route conflicts that retiming failed to clear."""
         left = [*(c.message for c in self.disturbance.unmended), *(c.message for c in routes.clash)]
         total, weighted, worst = delays(
-            (train_job.train, path.times)
-            for job, train_job in enumerate(translator.train_jobs)
-            if train_job.prices
-            and ((path := occupancy.paths[job]).changed or train_job.train.delays)
+            (train, translator.real_times(job, occupancy.paths))
+            for job, train in enumerate(each.train for each in translator.train_jobs)
+            if job == translator.job_of_train[train.id]
+            and translator.train_jobs[job].copies
+            and (
+                occupancy.paths[job].changed
+                or train.delays
+                or train.id in translator.portions.followers
+            )
         )
         return Resolution(
             Status.FEASIBLE,
@@ -175,7 +180,7 @@ class _Resolver:
         objective, trains = self.request.objective, [j.train for j in translator.train_jobs]
         if objective not in (DispatchObjective.LATENESS, DispatchObjective.WEIGHTED) or not trains:
             return None
-        if any(len(train.calls) != 3 for train in trains):
+        if translator.portions.couplings or any(len(train.calls) != 3 for train in trains):
             return None
         a, b, c = trains[0].calls.stations
         if a == c:

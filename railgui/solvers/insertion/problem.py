@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from railgui.errors import InputError
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE, format_time
 from railgui.model.edits.times import unlocked
 from railgui.model.infrastructure.router import Route
@@ -14,6 +14,7 @@ from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import Category, Stock, styled_category
+from railgui.model.timetable.coupling import with_partners
 from railgui.model.timetable.numbering import Numbering
 from railgui.model.timetable.running_pattern import (
     RunningPattern,
@@ -51,7 +52,9 @@ class InsertionProblem:
         self.request, self.cost_model = request, CostModel(project, request)
         self.replaced = _replaced(project, request)
         self.patterns = [self._pattern(route) for route in routes_of(project, request)]
-        traffic = traffic.updated(_without(project, self.replaced))
+        traffic = traffic.updated(
+            project.without_trains([self.replaced.id]) if self.replaced else project
+        )
         self.traffic = _with_category(traffic, self.patterns[0].category)
         self.train_id = self.replaced.id if self.replaced else project.next_train_id()
         route = self.patterns[0].route
@@ -177,17 +180,13 @@ def _replaced(project: Project, request: PathRequest) -> Train | None:
     if request.replaces not in project.trains:
         raise InputError(tr("The train to re-route is no longer in the timetable"))
     train = unlocked(project, request.replaces)
+    if partners := with_partners([train.id], project.couplings) - {train.id}:
+        text = "{name} is coupled to {others}. Divide them to give it a path of its own"
+        others = listing([project.trains[key].number for key in sorted(partners)])
+        raise InputError(tr(text, name=train.number, others=others))
     if train.expected[0].departure < (project.now or 0):
         raise InputError(tr("{name} has already left, so it keeps its path", name=train.number))
     return train
-
-
-def _without(project: Project, train: Train | None) -> Project:
-    if train is None:
-        return project
-    trains = dict(project.trains)
-    del trains[train.id]
-    return project.with_scenario(replace(project.scenario, trains=trains))
 
 
 def _with_category(traffic: Traffic, category: Category) -> Traffic:

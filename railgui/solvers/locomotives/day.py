@@ -26,6 +26,8 @@ def problem_of(project: Project) -> AssignmentProblem:
     """Return the assignment problem of the day shown, without candidate light moves."""
     fleet, trains = project.freight.fleet, running_trains(project)
     hauled = [train for train in trains if fleet.must_haul(train.category)]
+    carried = _carried(project, {train.id for train in hauled})
+    hauled = [train for train in hauled if train.id not in carried]
     tasks = [timed_trip_of(train, fleet) for train in hauled]
     existing_moves = [
         timed_trip_of(train, fleet) for train in trains if train.category == LIGHT_ENGINE
@@ -43,6 +45,29 @@ def problem_of(project: Project) -> AssignmentProblem:
     return AssignmentProblem(
         tasks, groups, existing_moves, (), pinned, *rules, _priorities(hauled), approved
     )
+
+
+def _carried(project: Project, hauled: set[int]) -> set[int]:
+    """Return the portions that are coupled to a hauled train from their origin to their end.
+
+    They need no locomotive of their own, unless one is pinned to them.
+    """
+    trains, carried = project.trains, set[int]()
+    for coupling in project.couplings:
+        pair = coupling.second, coupling.first
+        if hauled.issuperset(pair) and not coupling.moved_apart(
+            *(trains[key] for key in pair[::-1])
+        ):
+            for key in pair:
+                shared = coupling.seen_from(key, trains)
+                whole = len(shared.own) == len(trains[key].calls)
+                if (
+                    whole
+                    and shared.partner not in carried
+                    and key not in project.freight.fleet.pins
+                ):
+                    carried.add(key)
+    return carried
 
 
 def _priorities(trains: list[Train]) -> dict[int, int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import HOUR
+from railgui.model.clock import DAY, HOUR, MINUTE
 from railgui.model.station.edits import CallKey, pinned_calls
 from railgui.model.values import Flags, Ints
 from railgui.rules.interlocking.movement import Movement
@@ -67,6 +67,9 @@ class StationDay:
             for position, time in enumerate(self._times(visit))
         )
         self.tasks = [self.visits[number].tasks[position] for _, number, position in rows]
+        for task in self.tasks:
+            for pinned in (call for call in task.portions if call in self._pins and task.call):
+                self._pins.setdefault(task.call or pinned, self._pins[pinned])
         chains: list[list[int]] = [[] for _ in self.visits]
         for index, (_, number, _) in enumerate(rows):
             chains[number].append(index)
@@ -85,6 +88,7 @@ class StationDay:
             [self.weight(task) for task in self.tasks],
             [
                 *self._in_order(movements),
+                *self._while_partner_stands(movements),
                 *(
                     MinimumGap(a, b, self._least(a, b, movements))
                     for c in chains
@@ -302,6 +306,18 @@ class StationDay:
                 if movements[a].weekday_mask & movements[b].weekday_mask:
                     headway_s = self._headway_s(section, a, b)
                     yield MinimumGap(a, b, min(headway_s, movements[b].time - movements[a].time))
+
+    def _while_partner_stands(self, movements: list[Movement]) -> Iterator[MinimumGap]:
+        """Yield the constraints that make portions join and divide while the platform is held."""
+        for index, task in enumerate(self.tasks):
+            for other, held in enumerate(self.tasks if task.shares_platform else ()):
+                apart = movements[other].time - movements[index].time
+                if task.call in held.portions and abs(apart) < DAY // 2:
+                    a, b = (
+                        (index, other) if apart >= 0 and held.platform_end == 0 else (other, index)
+                    )
+                    if (gap := movements[b].time - movements[a].time) >= 0:
+                        yield MinimumGap(a, b, min(gap, MINUTE))
 
     def _departures(self, movements: list[Movement]) -> Iterator[tuple[tuple[int, int], int]]:
         """Yield the minimum separation of each pair of departures on to the same section."""

@@ -87,6 +87,7 @@ class EventLog:
             )
             for index, (route, timing) in enumerate(zip(routes, self.timings, strict=True))
             for directed, start, end, stays in timing.segment_holds()
+            if directed.segment != timing.shared_segment
         ]
         self._held = np.array(self.occupations, np.int64).reshape(-1, 4)
         # When each route is set, and when its train has stopped or gone.

@@ -19,6 +19,7 @@ from railgui.rules.checker import Check, check, new_conflicts
 from railgui.rules.interlocking.occupation_times import MovementKind
 from railgui.rules.interlocking.visits import MovementTask, VisitFinder
 from railgui.rules.traffic import Traffic
+from railgui.solvers.common.portions import with_portions
 from railgui.solvers.common.result import last_of
 from railgui.solvers.platforming.effects import changed_in_the_past
 from railgui.solvers.platforming.proposal import delayed, proposal_of
@@ -133,7 +134,11 @@ class KnockOn:
                 ends = [each.end for each in self._closed if each.start <= route.time < each.end]
                 if ends and train.expected[position - 1].departure < self._now:
                     wait = max(ends) - route.timing(self._layout).set_at - task.time
-                    project = project.with_trains([delayed(train, {2 * position: wait})])
+                    project = project.with_trains(
+                        with_portions(
+                            project, [delayed(train, {2 * position: wait})], despite_locks=True
+                        )
+                    )
         return project
 
     def _alternate(
@@ -259,5 +264,9 @@ def _without_platforms(project: Project, routes: Sequence[PlannedRoute]) -> Proj
             and route.task.kind is not MovementKind.DEPARTURE
         ):
             key, position = route.task.call
-            project = project.with_trains([with_tracks(project.trains[key], {position: ""})])
+            project = project.with_trains(
+                with_portions(
+                    project, [with_tracks(project.trains[key], {position: ""})], despite_locks=True
+                )
+            )
     return project

@@ -13,6 +13,7 @@ from railgui.model.station.work import Shunt, Shunting
 from railgui.model.timetable.calls import TIMES, Calls, Column
 from railgui.model.timetable.train import Train
 from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.solvers.common.portions import with_portions
 from railgui.solvers.platforming.result import PlannedRoute, PlatformProposal
 
 # The events of its call that a task moves: the arrival (0), or only the departure (1).
@@ -52,7 +53,15 @@ def proposal_of(
         with_tracks(delayed(project.trains[key], waits[key]), tracks[key])
         for key in sorted({*tracks, *waits})
     )
-    changed = tuple(train for train in trains if train != project.trains[train.id])
+    # Of coupled portions, the one that leaves with them has the times that hold.
+    own = [train for train in trains if train != project.trains[train.id]]
+    leaving = {
+        r.task.call[0]
+        for r in routes
+        if r.task.call and r.task.portions and r.task.platform_end == 0
+    }
+    own.sort(key=lambda train: train.id not in leaving)
+    changed = with_portions(project, own, despite_locks=True)
     shunts = project.scenario.station_work.shunts
     retimed = tuple(_retimed(shunt, routes) for shunt in shunts)
     if not changed and retimed == shunts:

@@ -62,7 +62,11 @@ class PlannedRoute(NamedTuple):
     def timing(self, layout: Layout) -> RouteTiming:
         """Return the train's motion along the station route."""
         return RouteTiming(
-            topology_of(layout), self.station_route, self.task.kind, self.task.length_m
+            topology_of(layout),
+            self.station_route,
+            self.task.kind,
+            self.task.length_m,
+            self.task.shares_platform,
         )
 
     def passage(self, layout: Layout) -> RouteTiming:

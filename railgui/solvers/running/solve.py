@@ -10,13 +10,15 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import HOUR
-from railgui.model.project import Project
+from railgui.model.project import Project, Scenario
 from railgui.model.rolling_stock.consist import Consist
 from railgui.model.rolling_stock.physics import Physics
+from railgui.model.timetable.coupling import with_partners
 from railgui.model.timetable.train import Train
 from railgui.model.values import require_range
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
+from railgui.solvers.common.portions import with_portions
 from railgui.solvers.common.result import Proposal, Result, Status
 from railgui.solvers.running.assumed import fitted_trip, guessed_lengths, typical_trip
 from railgui.solvers.running.conflicts import conflict_changes
@@ -83,7 +85,8 @@ class RunningResult(Result):
     conflict. It is the run that keeps the train's meets and its order among the other trains.
 
     `now` is set if part of the requested run is in the past. `fixed` says that the train is locked
-    or has finished the run, so that nothing is proposed.
+    or has finished the run, so that nothing is proposed. A locked portion fixes it too.
+    `portions` is a project of only the trains that are coupled to it, if there are any.
     """
 
     front: Front | None = None
@@ -105,6 +108,7 @@ class RunningResult(Result):
     fixed: bool = False
     driven: DrivenRun | None = None
     among_others: "RunningResult | None" = None
+    portions: Project | None = None
 
     @property
     def departure(self) -> int:
@@ -150,7 +154,7 @@ class RunningResult(Result):
         train = retimed(
             self.train, self.first, run.times(self.departure), self.dwell_s, self.leave_early
         )
-        proposal = None if self.fixed or train == self.train else Proposal((train,))
+        proposal = None if self.fixed or train == self.train else self.proposal_for(train)
         return replace(
             self, proposal=proposal, objective=run.energy_kwh, before_kwh=None, driven=run
         )
@@ -159,6 +163,12 @@ class RunningResult(Result):
         """Return the result with the front's run for the timetable's time, if it has one."""
         point = self.front.within(self.nearest_s) if self.front else None
         return None if point is None else self.picked(point)
+
+    def proposal_for(self, train: Train) -> Proposal:
+        """Return the proposal of the retimed train, and of the portions that move with it."""
+        if self.portions is None:
+            return Proposal((train,))
+        return Proposal(with_portions(self.portions, [train], despite_locks=True))
 
     def timed(self, project: Project, point: int) -> Proposal:
         """Return the proposal for a point of the front, which is empty if nothing would change."""
@@ -179,7 +189,9 @@ def solve(traffic: Traffic, request: RunningRequest) -> RunningResult:
     past = sum(call.departure < (now or 0) for call in train.expected)
     if first < past < last:
         first = past
-    fixed, kept = train.locked or past >= last, request.kept
+    group = with_partners([train.id], project.couplings)
+    locked = any(project.trains[key].locked for key in group)
+    fixed, kept = locked or past >= last, request.kept
     if request.spread:
         # A passing speed at either end affects the energy outside it, so extend to stops.
         start, end = stops_around(train, first, last)
@@ -220,6 +232,7 @@ def solve(traffic: Traffic, request: RunningRequest) -> RunningResult:
         leave_early=request.leave_early,
         now=now if past > request.first else None,
         fixed=fixed,
+        portions=_only(project, group) if len(group) > 1 else None,
     )
     if request.spread:
         result = _spread(traffic, result, kept, trip)
@@ -234,6 +247,14 @@ def improving(traffic: Traffic, request: RunningRequest) -> Iterator[RunningResu
     nearest = result.nearest()
     if nearest and nearest.proposal and _adds_conflicts(traffic.project, nearest.proposal):
         yield replace(result, among_others=_among_others(traffic, request, result))
+
+
+def _only(project: Project, ids: set[int]) -> Project:
+    """Return a project with just these trains and their couplings, which is cheap to send."""
+    scenario = project.without_trains(project.trains.keys() - ids).scenario
+    return Project(
+        scenarios=(Scenario(scenario.name, scenario.trains, couplings=scenario.couplings),)
+    )
 
 
 def _spread(
@@ -259,20 +280,24 @@ def _spread(
         options = [(spread, spreading.run_of(spread, exact=True))]
     # The front may pass stations at any speed, so its run is usually the better one if allowed.
     nearest = result.nearest() if result.keeps_timetable else None
-    for free in nearest.proposal.trains if nearest and nearest.proposal else ():
+    for free in nearest.proposal.trains[:1] if nearest and nearest.proposal else ():
         if _is_allowed(traffic.project, free, train, kept | {result.last}):
             options.append((free, spreading.run_of(free)))
     best, after = min(options, key=lambda option: option[1].energy_kwh)
     if after.energy_kwh > before.energy_kwh - _LEAST_SAVING_KWH:
         return result
-    return replace(result, proposal=Proposal((best,)), objective=after.energy_kwh, driven=after)
+    return replace(
+        result, proposal=result.proposal_for(best), objective=after.energy_kwh, driven=after
+    )
 
 
 def _is_allowed(project: Project, new: Train, old: Train, kept: frozenset[int]) -> bool:
     """Whether `new` adds no conflict, and leaves the `kept` calls as `old` does."""
     pairs = ((new.expected[at], old.expected[at]) for at in kept if 0 <= at < len(old.calls))
     on_time = all(a.departure == b.departure and a.arrival <= b.arrival for a, b in pairs)
-    return on_time and not _adds_conflicts(project, Proposal((new,)))
+    return on_time and not _adds_conflicts(
+        project, Proposal(with_portions(project, [new], despite_locks=True))
+    )
 
 
 def _adds_conflicts(project: Project, proposal: Proposal) -> bool:

@@ -12,12 +12,14 @@ from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY
 from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import TIMES, Call, Column
+from railgui.model.timetable.coupling import with_partners
 from railgui.model.timetable.running_pattern import stopping_pattern
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.free_windows import FreeWindows
 from railgui.rules.windows.section_slots import Span
+from railgui.solvers.common.portions import with_portions
 from railgui.solvers.running.conflicts import conflict_changes
 from railgui.solvers.running.energy import nearest_curves, run_for
 from railgui.solvers.running.energy_curves import EnergyCurve, curves_of
@@ -66,7 +68,8 @@ class ReserveSpreader:
         checked = check(self._project)
         while True:
             train = self._retimed()
-            after = checked.updated(self._project.with_trains([train]))
+            moved = with_portions(self._project, [train], despite_locks=True)
+            after = checked.updated(self._project.with_trains(moved))
             added = conflict_changes(checked, after).harmful
             places = {station for conflict in added for station in conflict.stations}
             more = {
@@ -188,8 +191,9 @@ class ReserveSpreader:
     def _free_times(self, traffic: Traffic) -> Iterator[tuple[Span, Span]]:
         """Yield the conflict-free arrival and departure window of each call after the first."""
         project, train, calls = self._project, self._train, self._calls
-        others = {key: each for key, each in project.trains.items() if key != train.id}
-        traffic = traffic.updated(project.with_scenario(replace(project.scenario, trains=others)))
+        traffic = traffic.updated(
+            project.without_trains(with_partners([train.id], project.couplings))
+        )
         whole, stock = (calls[0].departure, calls[-1].arrival), project.stock_of(train)
         route, days = [call.station for call in calls], EVERY_DAY if train.one_off else train.days
         traits = traffic.separation.traits_of(train)

@@ -13,6 +13,7 @@ from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.train import Train
 from railgui.rules.closures import slow_run_s
+from railgui.rules.coupled_movements import connected
 from railgui.rules.separation import Margin, Separation
 from railgui.rules.traffic import Traffic
 from railgui.solvers.siding.dynamic_programme import SidingLine
@@ -36,6 +37,15 @@ def needs_stop(call: Call) -> bool:
     return (call.stop or call.departure > call.arrival) and call.least_dwell_s != WAIT_DWELL_S
 
 
+def _as_one(portions: list[SidingJob]) -> SidingJob:
+    """Return the job of a movement: as slow and as urgent as any portion, with all their weight."""
+    _, _, ready, through, waiting, dwell, due, weight = zip(*portions, strict=True)
+    slowest = [(max(t[0] for t in runs), max(t[1] for t in runs)) for runs in (through, waiting)]
+    return SidingJob(
+        *portions[0][:2], max(ready), slowest[0], slowest[1], max(dwell), min(due), sum(weight)
+    )
+
+
 class SidingProblem:
     """A request in terms of the siding model. Raises `AssumptionError` if it does not fit.
 
@@ -55,11 +65,12 @@ class SidingProblem:
         self.trains = {train.id: train for train in self._chosen()}
         self.calls = {key: list(train.expected) for key, train in self.trains.items()}
         self._check_routes()
+        self.followers = self._merge_portions()
         self.started = [t for t in self.trains.values() if self.calls[t.id][0].departure < self.now]
         free = self._free_trains()
         self.zero = min(self.calls[train.id][0].departure for train in free)
         self._rule_s = cache(partial(required_times, project))
-        self.jobs = [self._job(train) for train in free]
+        self.jobs = [_as_one([self._job(each) for each in self.portions_of(t.id)]) for t in free]
         siding = project.network.station_index(request.stations[1])
         self.has_loop = bool(traffic.capacity.room[siding] > 1)
         margins, self.margins_are_exact = self._margins(traffic.separation)
@@ -123,6 +134,44 @@ class SidingProblem:
             b=self.stations[2].name,
         )
 
+    def _merge_portions(self) -> dict[int, list[Train]]:
+        """Keep one train of each movement in `trains`, and return the others by its id."""
+        project = self.project
+        couplings = [
+            each
+            for each in project.couplings
+            if not self.trains.keys().isdisjoint((each.first, each.second))
+            and not (project.trains[each.first].cancelled or project.trains[each.second].cancelled)
+        ]
+        ends = set(self.request.stations[::2])
+        self._refuse(
+            Assumption.ROUTE,
+            [
+                self.trains[key]
+                for each in couplings
+                for key in (each.first, each.second)
+                if key in self.trains
+                and (
+                    {each.start, each.end} != ends
+                    or each.days_later
+                    or not {each.first, each.second} <= self.trains.keys()
+                )
+            ],
+            "Coupled trains must all be chosen, and stay coupled throughout. Not so: {trains}.",
+        )
+        return {
+            leader: [self.trains.pop(key) for key in others]
+            for (leader, *others), _ in connected((each.first, each.second) for each in couplings)
+        }
+
+    def portion_jobs(self, job: SidingJob) -> list[SidingJob]:
+        """Return a job for each train of a movement, with that train's own due time."""
+        return [job._replace(train=t.id, due=self._job(t).due) for t in self.portions_of(job.train)]
+
+    def portions_of(self, train: int) -> list[Train]:
+        """Return a scheduled train and those that are coupled to it."""
+        return [self.trains[train], *self.followers.get(train, ())]
+
     def _free_trains(self) -> list[Train]:
         free = [t for t in self.trains.values() if self.calls[t.id][0].departure >= self.now]
         if not free:
@@ -130,7 +179,7 @@ class SidingProblem:
             self._refuse(Assumption.READY, self.started, text)
         self._refuse(
             Assumption.READY,
-            [train for train in free if train.locked],
+            [each for train in free for each in self.portions_of(train.id) if each.locked],
             "Every train that has yet to leave must be free to move. Locked: {trains}.",
         )
         return free

@@ -70,7 +70,10 @@ def _best(problem: SidingProblem) -> SidingSchedule:
         and not any(_conflicts(problem, problem.project))
     ):
         exact &= _value(problem, present) == _value(problem, plan)
-        plan, trains = present, list(problem.trains.values())
+        plan, trains = (
+            present,
+            [each for key in problem.trains for each in problem.portions_of(key)],
+        )
         notes = [tr("The timetable has no conflict here, and no better one was found."), *notes]
     else:
         plan.sort(key=lambda each: (each[1].departure, each[0].end))
@@ -78,7 +81,7 @@ def _best(problem: SidingProblem) -> SidingSchedule:
         if problem.project.repeats and _takes_over_a_day(problem, trains):
             trains = [replace(train, one_off=True) for train in trains]
             notes.append(tr("The schedule takes more than a day, so its trains run once only."))
-        trains += problem.started
+        trains += [each for train in problem.started for each in problem.portions_of(train.id)]
         _verify(problem, Proposal(tuple(trains)).apply(problem.project))
     return _schedule(problem, plan, Proposal(tuple(trains)), exact, bool(conservative), notes)
 
@@ -100,7 +103,11 @@ def _schedule(
         proposal,
         value,
         bound,
-        timings=tuple(_timing(problem, *each) for each in plan),
+        timings=tuple(
+            _timing(problem, each, times)
+            for job, times in plan
+            for each in problem.portion_jobs(job)
+        ),
         meets=tuple(_meets(problem, plan)),
         runs_s=problem.line.runs,
         beta_s=problem.line.beta,
@@ -167,8 +174,9 @@ def _retimed_trains(problem: SidingProblem, plan: Plan) -> list[Train]:
     track = {key: calls[1].track for key, calls in problem.calls.items()}
     displaced = {m.waiting for m in _meets(problem, plan) if track[m.waiting] == track[m.passing]}
     return [
-        _retimed(problem, problem.trains[job.train], times, job.train in displaced)
+        _retimed(problem, train, times, job.train in displaced)
         for job, times in plan
+        for train in problem.portions_of(job.train)
     ]
 
 
@@ -228,14 +236,14 @@ def _meets(problem: SidingProblem, plan: Plan) -> Iterator[Meet]:
 
 def _conflicts(problem: SidingProblem, project: Project) -> Iterator[Conflict]:
     """Return the conflicts in `project` that involve a train being scheduled."""
-    scheduled = {job.train for job in problem.jobs}
+    scheduled = {train.id for job in problem.jobs for train in problem.portions_of(job.train)}
     return (each for each in check(project) if not scheduled.isdisjoint(each.train_ids))
 
 
 def _verify(problem: SidingProblem, project: Project) -> None:
     """Raise an `AssumptionError` if the checker finds a conflict in the new schedule."""
     for conflict in _conflicts(problem, project):
-        others = [train for train in conflict.train_ids if train not in problem.trains]
+        others = [train for train in conflict.train_ids if train not in problem.calls]
         if others or conflict.kind in (ConflictKind.CLOSURE, ConflictKind.LINK):
             reason = tr(
                 "The trains must have the line to themselves. {cause}", cause=conflict.message

@@ -80,12 +80,17 @@ class Job:
 
     `choices` are set if the job can stay at those times, in which case no path is cheaper. A
     `fixed` job must stay there.
+
+    `group` has the jobs that are tied together both ways, in the order in which to place them. The
+    job meets none of them in its first `stages_alone` stages.
     """
 
     stages: Sequence[Stage]
     times: tuple[int, ...] = ()
     choices: tuple[int, ...] | None = None
     fixed: bool = False
+    group: tuple[int, ...] = ()
+    stages_alone: int = 0
 
     @cached_property
     def earliest(self) -> list[int]:

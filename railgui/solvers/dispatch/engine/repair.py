@@ -44,21 +44,26 @@ def reinsert(occupancy: Occupancy, order: list[int], deadline: float, evict: boo
     """Remove the jobs and place them again in this order. Return whether all were placed.
 
     With `evict`, a job that finds no path displaces others, which are placed last. After a failure
-    the occupancy is incomplete, and the caller must restore it.
+    the occupancy is incomplete, and the caller must restore it. A job brings its whole `group`.
     """
     problem = occupancy.problem
     for job in order:
         occupancy.put(job, under_way(problem, job))
     waiting = deque(order)
     evictions: Counter[int] = Counter()
+    grouped: set[int] = set()
     while waiting:
         if time.monotonic() > deadline:
             return False
         job = waiting.popleft()
-        path = problem.unchanged_paths.get(job)
-        if path is None or occupancy.conflicting_jobs(job, path):
-            path = place(occupancy, job)
-        if path is None:
+        if problem.jobs[job].group and job not in grouped:
+            group = [each for each in problem.jobs[job].group if not problem.jobs[each].fixed]
+            _place_until_they_meet(occupancy, group)
+            waiting = deque([*group, *(each for each in waiting if each not in group)])
+            grouped.update(group)
+            continue
+        grouped.discard(job)
+        if (path := _free_path(occupancy, job)) is None:
             evictions[job] += 1
             if not evict or evictions[job] > _MOST_EVICTIONS:
                 return False
@@ -85,6 +90,7 @@ def _path_with_evictions(occupancy: Occupancy, job: int, waiting: set[int]) -> J
         for other in occupancy.near(use, 0, 0)
     }
     movable = {other for other in occupancy.paths if not problem.jobs[other].fixed} - waiting
+    movable -= set(problem.jobs[job].group)
     if followers & movable and (path := place(occupancy, job, followers & movable)):
         return path
     # The stages that other jobs have begun cannot be undone, so they remain obstacles.
@@ -94,6 +100,26 @@ def _path_with_evictions(occupancy: Occupancy, job: int, waiting: set[int]) -> J
     path = place(occupancy, job, movable - begun.keys())
     occupancy.update(before)
     return path
+
+
+def _free_path(occupancy: Occupancy, job: int) -> JobPath | None:
+    """Return the job's unchanged path if that is free, and otherwise its cheapest."""
+    path = occupancy.problem.unchanged_paths.get(job)
+    return place(occupancy, job) if path is None or occupancy.conflicting_jobs(job, path) else path
+
+
+def _place_until_they_meet(occupancy: Occupancy, group: list[int]) -> None:
+    """Remove jobs that wait for each other, and place the stages that each runs before they meet.
+
+    Placed whole and one by one, they would keep displacing each other.
+    """
+    problem = occupancy.problem
+    for job in group:
+        occupancy.put(job, under_way(problem, job))
+    for job in by_departure(problem, group):
+        count = problem.jobs[job].stages_alone
+        if count > len(occupancy.paths[job].choices) and (path := _free_path(occupancy, job)):
+            occupancy.put(job, JobPath(path.choices[:count], path.times[: count + 1]))
 
 
 def remove_needless_waits(occupancy: Occupancy, jobs: Iterable[int], deadline: float) -> None:

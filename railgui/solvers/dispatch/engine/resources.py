@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 INFINITE = 2**60
 ALWAYS = -1  # every bit of `weekday_mask`
+
+Between = Literal["entry", "exit", "clear"]
 
 
 class Use(NamedTuple):
@@ -99,13 +101,21 @@ class PlatformResource(TabulatedResource):
 
 @dataclass(frozen=True)
 class PrecedenceResource(Resource):
-    """A precedence: the use with side 1 starts at least `gap` after the use with side 0."""
+    """A precedence: the use with side 1 comes at least `gap` after the use with side 0.
+
+    `between` names the field of `LeastGaps` that the gap is, so by default it separates the starts.
+    """
 
     reach: int = INFINITE
     gap: int = 0
+    between: Between = "entry"
 
     def spacing(self, leader: Use, follower: Use) -> LeastGaps | None:
-        return LeastGaps(self.gap) if leader.side < follower.side else None
+        if leader.side >= follower.side:
+            return None
+        fields = ("entry", "exit", "clear")
+        entry, at_exit, clear = (self.gap if self.between == each else -INFINITE for each in fields)
+        return LeastGaps(entry, at_exit, clear)
 
 
 @dataclass(frozen=True)

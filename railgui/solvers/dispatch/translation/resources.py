@@ -57,6 +57,7 @@ class NetworkResources:
     """Creates the resources of sections and stations on demand, and the uses that refer to them."""
 
     def __init__(self, traffic: Traffic) -> None:
+        self.project = traffic.project
         self.network = network = traffic.project.network
         self.separation, self._capacity = traffic.separation, traffic.capacity
         self.resources: list[Resource] = []

@@ -11,7 +11,7 @@ from railgui.rules.section_tracks import fixed_track, has_track_choice, usable_t
 from railgui.solvers.dispatch.engine.resources import INFINITE, Use
 from railgui.solvers.dispatch.translation.resources import RestrictionZone
 from railgui.solvers.dispatch.translation.stay_options import StayOptions
-from railgui.solvers.dispatch.translation.train_job import StageOption
+from railgui.solvers.dispatch.translation.train_job import StageOption, TrainJob
 
 
 class RunOptions:
@@ -38,12 +38,13 @@ class RunOptions:
             call.station,
             following.station,
             2 * position + 1,
-            self.train_job.copies,
+            self.train_job.copies_at(2 * position + 1),
         )
         section, planned = self.network.section(a, b), following.arrival - call.departure
         run = (self._project, train.category, train.stock, a, b)
         rule, known = required_times(*run), call.least_run_s or knows_running_time(*run)
         own, found = call.least_run_s if known else planned, []
+        followers = self.train_job.followers.get(stage, ())
         for zone in self.network_resources.zones(a, b, copies, self.train_job.first[stage]):
             floor = max(own, _slow_time(zone)) if zone.restrictions else own
             for number, tracks in self._tracks(position, section, zone):
@@ -51,16 +52,33 @@ class RunOptions:
                 moved = call.section_track != 0 and number != self.train_job.tracks.get(stage, 0)
                 for starts in self._stops[position]:
                     for brakes in self._stops[position + 1]:
-                        least, stops = max(floor, rule.of(starts, brakes)), (starts, brakes)
+                        stops, halts = (
+                            (starts, brakes),
+                            _halts(self.train_job, position, starts, brakes),
+                        )
+                        least = max(floor, rule.of(*halts))
+                        for follower in followers:
+                            least = max(least, self._least_of(*follower, halts))
                         found.append(
                             StageOption(uses, zone, stops, least, INFINITE, number, moved, planned)
                         )
         return found
 
+    def _least_of(self, train_job: TrainJob, position: int, stops: tuple[bool, bool]) -> int:
+        """Return the least time of a coupled portion's run, when its leader `stops` so."""
+        train = train_job.train
+        call, following = train.calls[position], train.calls[position + 1]
+        run = (self._project, train.category, train.stock, call.station, following.station)
+        known = call.least_run_s or knows_running_time(*run)
+        least = required_times(*run).of(
+            *_halts(train_job, position, call.stop or stops[0], following.stop or stops[1])
+        )
+        return max(least, call.least_run_s if known else following.arrival - call.departure)
+
     def uses_now(self, position: int) -> tuple[Use, ...]:
         """Return the uses of the run at its current times, even if its track is closed."""
         a, b = self.calls[position].station, self.calls[position + 1].station
-        stage, copies = 2 * position + 1, self.train_job.copies
+        stage, copies = 2 * position + 1, self.train_job.copies_at(2 * position + 1)
         start, end = self.train_job.times[stage : stage + 2]
         section, zones = (
             self.network.section(a, b),
@@ -69,14 +87,14 @@ class RunOptions:
         zone = next(each for each in zones if start <= each.last_start and end <= each.last_end)
         tracks = tuple(
             self.train_job.tracks.get(stage) or fixed_track(section.tracks, section.a == a, closed)
-            for closed in self._closed(zone)
+            for closed in self._closed(zone, stage)
         )
         return self.network_resources.run_uses(a, b, copies, tracks, self._traits)
 
-    def _closed(self, zone: RestrictionZone) -> list[int]:
+    def _closed(self, zone: RestrictionZone, stage: int) -> list[int]:
         """Return a bit mask of the closed tracks for each day copy."""
         if not zone.restrictions:
-            return [0] * len(self.train_job.copies)
+            return [0] * len(self.train_job.copies_at(stage))
         return [
             reduce(or_, (item.track_bits for item in met if isinstance(item, ClosedPeriod)), 0)
             for met in zone.restrictions
@@ -86,7 +104,8 @@ class RunOptions:
         self, position: int, section: Section, zone: RestrictionZone
     ) -> list[tuple[int, tuple[int, ...]]]:
         """Return each track choice: the number to record in the call, and each day copy's track."""
-        call, closed, stage = self.calls[position], self._closed(zone), 2 * position + 1
+        call, stage = self.calls[position], 2 * position + 1
+        closed = self._closed(zone, stage)
         forward, ever_closed = call.station == section.a, reduce(or_, closed, 0)
         if not has_track_choice(section.tracks):
             tracks = tuple([fixed_track(section.tracks, forward, bits) for bits in closed])
@@ -99,6 +118,14 @@ class RunOptions:
             named = {track} if track and not ever_closed >> track & 1 else set()
             choices = choices | named if self.train_job.can_move(stage) else named
         return [(track, (track,) * len(closed)) for track in sorted(choices)]
+
+
+def _halts(train_job: TrainJob, position: int, starts: bool, brakes: bool) -> tuple[bool, bool]:
+    """Return whether a run starts from rest and ends at rest. Portions stop to join or divide."""
+    return (
+        starts or position in train_job.hand_overs,
+        brakes or position + 1 in train_job.hand_overs,
+    )
 
 
 def _slow_time(zone: RestrictionZone) -> int:

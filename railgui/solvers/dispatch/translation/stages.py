@@ -2,7 +2,11 @@
 
 from railgui.solvers.dispatch.disturbance import Disturbance
 from railgui.solvers.dispatch.engine.problem import Job, Operation
-from railgui.solvers.dispatch.translation.resources import NetworkResources, RestrictionZone
+from railgui.solvers.dispatch.translation.resources import (
+    ANY_TIME,
+    NetworkResources,
+    RestrictionZone,
+)
 from railgui.solvers.dispatch.translation.run_options import RunOptions
 from railgui.solvers.dispatch.translation.stay_options import StayOptions
 from railgui.solvers.dispatch.translation.train_job import StageOption, TrainJob
@@ -19,7 +23,11 @@ def job_of(
     runs = RunOptions(disturbance.project, stays)
     layers, settled = [], []
     for stage in range(len(train_job.times) - 1):
-        options = runs.options(stage // 2) if stage % 2 else stays.options(stage // 2)
+        if stage in train_job.placeholders:
+            stops = stays.calls[stage // 2].stop, stays.calls[(stage + 1) // 2].stop
+            options = [StageOption((), ANY_TIME[0], stops, 0)]
+        else:
+            options = runs.options(stage // 2) if stage % 2 else stays.options(stage // 2)
         settled.append((train_job.train.id, stage) not in disturbance.unsettled)
         layers.append(
             _current_option_first(stays, runs, stage, options) if settled[-1] else options
@@ -28,10 +36,10 @@ def job_of(
         _operations(train_job, stage, options, following, settled[stage])
         for stage, (options, following) in enumerate(zip(layers, [*layers[1:], []], strict=True))
     ]
-    if pinned or not all(settled) or list(train_job.times) != train_job.first:
-        return Job(stages, train_job.times)
+    if pinned or not all(settled) or train_job.times != train_job.first:
+        return Job(stages, tuple(train_job.times))
     fixed = train_job.first == train_job.last and all(len(stage) == 1 for stage in stages)
-    return Job(stages, train_job.times, (0,) * len(stages), fixed)
+    return Job(stages, tuple(train_job.times), (0,) * len(stages), fixed)
 
 
 def _current_option_first(

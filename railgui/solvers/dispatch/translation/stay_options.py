@@ -4,9 +4,13 @@ from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
 from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.disturbance import tracks_that_fit
-from railgui.solvers.dispatch.engine.resources import INFINITE, Use
-from railgui.solvers.dispatch.translation.resources import NetworkResources, RestrictionZone
-from railgui.solvers.dispatch.translation.train_job import StageOption, TrainJob
+from railgui.solvers.dispatch.engine.resources import INFINITE, ArrivalResource, Use
+from railgui.solvers.dispatch.translation.resources import (
+    ANY_TIME,
+    NetworkResources,
+    RestrictionZone,
+)
+from railgui.solvers.dispatch.translation.train_job import SharedStay, StageOption, TrainJob
 
 
 def least_dwell(call: Call) -> int:
@@ -40,7 +44,10 @@ class StayOptions:
         time.
         """
         call = self.calls[position]
-        if call.stop or position in self._ends:
+        follows = (
+            position in self.train_job.hand_overs or 2 * position in self.train_job.placeholders
+        )
+        if call.stop or position in self._ends or follows:
             return (call.stop,)
         costly = self._supplements or call.least_dwell_s > 1
         return (False, True) if costly and self.train_job.can_move(2 * position + 1) else (False,)
@@ -49,7 +56,10 @@ class StayOptions:
         """Return an option for each usable track, open zone, and choice of stopping."""
         call, train_job, found = self.calls[position], self.train_job, []
         zones = self.network_resources.zones(
-            call.station, call.station, train_job.copies, train_job.first[2 * position]
+            call.station,
+            call.station,
+            train_job.copies_at(2 * position),
+            train_job.first[2 * position],
         )
         for number, track in self._tracks(position):
             uses = self.uses(position, track)
@@ -62,14 +72,40 @@ class StayOptions:
                     found.append(
                         StageOption(uses, zone, (stop, stop), least, most, number, deviates)
                     )
+        if hand_over := train_job.hand_overs.get(position):
+            arrival = self._of_arrival(self.uses(position, ""), True)
+            uses = arrival + hand_over.if_leader_present
+            label = self._tracks(position)[0][0]
+            absent = StageOption(uses, ANY_TIME[0], (call.stop, call.stop), 0, 0, label, label != 0)
+            found = [option._replace(usual=0) for option in found]
+            found.insert(0 if hand_over.leader_present else len(found), absent)
         return found
 
     def uses(self, position: int, track: str) -> tuple[Use, ...]:
         """Return the uses of the call at `position` on this track."""
         came_from = self.calls[position - 1].station if position else None
         station, goes_on = self.calls[position].station, position < self._ends[1]
-        return self.network_resources.stay_uses(
-            station, came_from, goes_on, self.train_job.copies, track, self.traits
+        copies, resources = self.train_job.copies_at(2 * position), self.network_resources
+        uses = resources.stay_uses(station, came_from, goes_on, copies, track, self.traits)
+        if shared := self.train_job.shared_stays.get(position):
+            hand_over = self.train_job.hand_overs.get(position)
+            arrival = self._of_arrival(uses, True) if not hand_over or hand_over.arrives else ()
+            whole = resources.stay_uses(
+                station,
+                shared.came_from,
+                shared.goes_on,
+                copies,
+                track or shared.track,
+                self.traits,
+            )
+            return self._of_arrival(whole, False) + arrival
+        return uses
+
+    def _of_arrival(self, uses: tuple[Use, ...], wanted: bool) -> tuple[Use, ...]:
+        """Return the uses that keep arrivals apart, or all the others."""
+        resources = self.network_resources.resources
+        return tuple(
+            u for u in uses if isinstance(resources[u.resource], ArrivalResource) == wanted
         )
 
     def _tracks(self, position: int) -> list[tuple[int, str]]:
@@ -78,6 +114,11 @@ class StayOptions:
         A call without a named track gets none, because the station's capacity covers it.
         """
         call = self.calls[position]
+        length_m = self._length_m
+        if shared := self.train_job.shared_stays.get(position):
+            length_m = shared.length_m
+            if shared.keeps_track:
+                return [self._kept_track(call, shared)]
         if not call.track or not self.train_job.can_move(2 * position):
             return [(0, call.track)]
         station = self.network.station(call.station)
@@ -85,8 +126,16 @@ class StayOptions:
             return [(0, call.track)]  # only platforming knows which tracks are reachable
         return [
             (0 if track == call.track else 1 + station.track_names.index(track), track)
-            for track in tracks_that_fit(station, call.track, self._length_m) or [call.track]
+            for track in tracks_that_fit(station, call.track, length_m) or [call.track]
         ]
+
+    def _kept_track(self, call: Call, shared: SharedStay) -> tuple[int, str]:
+        """Return the track on which portions join or divide: theirs, or the first that fits."""
+        station = self.network.station(call.station)
+        fitting = tracks_that_fit(station, shared.track, shared.length_m)
+        if not shared.track or not fitting or fitting[0] == shared.track:
+            return 0, shared.track
+        return 1 + station.track_names.index(fitting[0]), fitting[0]
 
     def _is_closed(self, zone: RestrictionZone, track: str) -> bool:
         return any(
@@ -100,11 +149,14 @@ class StayOptions:
         """Return the least and the greatest dwell."""
         call = self.calls[position]
         planned = call.departure - call.arrival
+        if position in self.train_job.hand_overs:
+            return 0, INFINITE
         if position in self._ends:
             # A train that is held at its origin appears later, unless it is there already.
             return planned, planned if self.train_job.can_move(2 * position) else INFINITE
         if call.stop:
-            return least_dwell(call), INFINITE
+            shared = self.train_job.shared_stays.get(position)
+            return max(least_dwell(call), shared.least_dwell if shared else 0), INFINITE
         if stop:
             return max(planned + 1, call.least_dwell_s), INFINITE
         return planned, planned if len(self.stops[position]) > 1 else INFINITE

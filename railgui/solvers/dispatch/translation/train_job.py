@@ -1,7 +1,6 @@
 """The intermediate form of a train between the project and the engine."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from railgui.model.timetable.train import Train
@@ -10,23 +9,80 @@ from railgui.solvers.dispatch.engine.resources import INFINITE, Use
 from railgui.solvers.dispatch.translation.resources import DayCopy, RestrictionZone
 
 
-@dataclass(frozen=True)
+class Owner(NamedTuple):
+    """A train's stage, or the event that starts it. Its times are `offset` ahead of the asker's."""
+
+    train: int
+    stage: int
+    offset: int = 0
+
+    def step(self, stages: int) -> "Owner":
+        return self._replace(stage=self.stage + stages)
+
+
+class SharedStay(NamedTuple):
+    """A stay as the rules count it, which for coupled portions is that of the whole movement."""
+
+    track: str
+    came_from: int | None
+    goes_on: bool
+    length_m: float = 0.0
+    least_dwell: int = 0
+    keeps_track: bool = False
+
+
+class HandOver(NamedTuple):
+    """A stay in which a portion joins its leader or leaves it.
+
+    It need not hold the station if the leader is there throughout, which `if_leader_present`
+    requires and `leader_present` says of the current times. `arrives` is true if it comes alone.
+    """
+
+    if_leader_present: tuple[Use, ...]
+    leader_present: bool
+    arrives: bool
+
+
+@dataclass(frozen=True, eq=False)
 class TrainJob:
     """The day copies of a train that move together, and so become one job.
 
     `times` are its current event times, and `first` and `last` their bounds. The mappings are by
     stage: `prices` is the cost of delay, `ordering_uses` enforce links, pins and route constraints,
     and `tracks` is the checker's track for each run on a section with more than two.
+
+    The remaining fields are filled for coupled trains (see `portions`). `placeholders` gives the
+    leader's stage for each one that holds nothing, and `followers` the other portions of a run,
+    with their positions. `shared_stays` and `hand_overs` are by position.
     """
 
     train: Train
     copies: tuple[DayCopy, ...]
-    times: tuple[int, ...]
+    times: list[int]
     first: list[int]
     last: list[int]
     prices: dict[int, tuple[Price, ...]]
     ordering_uses: dict[int, tuple[Use, ...]]
-    tracks: Mapping[int, int]
+    tracks: dict[int, int]
+    placeholders: dict[int, Owner] = field(default_factory=dict)
+    followers: dict[int, list[tuple["TrainJob", int]]] = field(default_factory=dict)
+    stage_copies: dict[int, tuple[DayCopy, ...]] = field(default_factory=dict)
+    shared_stays: dict[int, SharedStay] = field(default_factory=dict)
+    hand_overs: dict[int, HandOver] = field(default_factory=dict)
+
+    @property
+    def bounds(self) -> tuple[list[int], ...]:
+        return self.times, self.first, self.last
+
+    def copies_at(self, stage: int) -> tuple[DayCopy, ...]:
+        """Return the days of a stage, including those on which only a coupled portion runs."""
+        return self.stage_copies.get(stage, self.copies)
+
+    def stay_at(self, position: int) -> SharedStay:
+        calls = self.train.calls
+        came_from = calls[position - 1].station if position else None
+        own = SharedStay(calls[position].track, came_from, position < len(calls) - 1)
+        return self.shared_stays.get(position, own)
 
     def can_move(self, event: int) -> bool:
         return self.first[event] < self.last[event]

@@ -5,7 +5,7 @@ together, as they do when its calls are edited.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from railgui.model.clock import DAY, LATEST
@@ -14,13 +14,14 @@ from railgui.model.timetable.train import Train
 from railgui.rules.checks.track_assignment import assign_tracks
 from railgui.rules.section_tracks import has_track_choice
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
-from railgui.solvers.dispatch.engine.problem import Job, Operation, SchedulingProblem
+from railgui.solvers.dispatch.engine.problem import Job, JobPath, Operation, SchedulingProblem
 from railgui.solvers.dispatch.engine.resources import (
     OrderResource,
     PrecedenceResource,
     Resource,
     Use,
 )
+from railgui.solvers.dispatch.translation.portions import Portions
 from railgui.solvers.dispatch.translation.precedences import (
     Precedence,
     link_precedences,
@@ -56,9 +57,17 @@ class Translator:
         self._tracks = self._assigned_tracks()
         self.train_jobs: list[TrainJob] = []
         self._by_train: dict[int, list[TrainJob]] = {}
+        self.portions = Portions(disturbance)
+        self.job_of_train: dict[int, int] = {}
         for train in self.project.trains.values():
-            self._by_train[train.id] = found = [j for j in self._train_jobs(train) if j.copies]
+            found = [job for job in self._train_jobs(train) if job.copies]
+            if not found and train.id in self.portions.groups:
+                # It does not run near the day shown, but must keep its partner's times.
+                found = [replace(next(self._train_jobs(train)), prices={})]
+            self._by_train[train.id], self.job_of_train[train.id] = found, len(self.train_jobs)
             self.train_jobs += found
+        coupled = {key: self._by_train[key][0] for key in self.portions.groups}
+        self.portions.merge(coupled, self._network_resources)
         for precedence in link_precedences(self.project):
             self._add_precedence(precedence, allows_existing_conflicts=True)
         pinned = set()
@@ -69,14 +78,29 @@ class Translator:
         for separation in self.route_constraints.separations:
             self._add_route_separation(separation)
             pinned.update((separation.first[0], separation.second[0]))
+        pinned = self.portions.with_partners(pinned)
         jobs = [
             job_of(self._network_resources, disturbance, j, j.train.id in pinned)
             for j in self.train_jobs
         ]
+        for train_id, group in self.portions.groups.items():
+            job = self.job_of_train[train_id]
+            jobs[job] = replace(
+                jobs[job],
+                group=tuple(self.job_of_train[key] for key in group),
+                stages_alone=2 * min(self.train_jobs[job].shared_stays),
+            )
         jobs += self._closed_station_tracks()
         self.problem = SchedulingProblem(
             jobs, self._network_resources.resources, LATEST, self.pricing.worst
         )
+
+    def real_times(self, job: int, paths: Mapping[int, JobPath]) -> tuple[int, ...]:
+        """Return a job's event times, with its leader's where it is coupled to one."""
+        train = self.train_jobs[job].train.id
+        if train not in self.portions.followers or job != self.job_of_train[train]:
+            return paths[job].times
+        return self.portions.real_times(train, lambda key: paths[self.job_of_train[key]].times)
 
     def _assigned_tracks(self) -> dict[int, dict[int, int]]:
         """Return the checker's tracks on sections with a choice, by train and stage.
@@ -103,20 +127,23 @@ class Translator:
         """Yield one job for a movable train, or two for a fixed one: today and other days."""
         times, tracks = event_times(train.expected), self._tracks[train.id]
         prices = self.pricing.prices(train)
-        if not self.disturbance.is_fixed(train.id) and times[-1] >= self.disturbance.now:
+        if self.portions.may_move(train.id):
             copies = self._copies(
                 replace(train, calls=train.expected, delays=()) if train.delays else train
             )
-            yield TrainJob(
-                train, copies, times, *self._time_bounds(train, times), prices, {}, tracks
-            )
+            first, last = self._time_bounds(train, times)
+            if self.disturbance.is_fixed(train.id):
+                first, last = list(times), list(times)
+            yield TrainJob(train, copies, list(times), first, last, prices, {}, dict(tracks))
             return
         # A fixed train's reported delay applies to today only.
         copies = self._copies(train)
         today = tuple(c for c in copies if not c.offset or train.usual == train.expected)
-        yield TrainJob(train, today, times, list(times), list(times), prices, {}, tracks)
+        yield TrainJob(
+            train, today, list(times), list(times), list(times), prices, {}, dict(tracks)
+        )
         usual, others = event_times(train.usual), tuple(c for c in copies if c not in today)
-        yield TrainJob(train, others, usual, list(usual), list(usual), {}, {}, tracks)
+        yield TrainJob(train, others, list(usual), list(usual), list(usual), {}, {}, tracks)
 
     def _copies(self, train: Train) -> tuple[DayCopy, ...]:
         versions = [train]
@@ -182,7 +209,10 @@ class Translator:
         """Make two stages use a new resource. The second use is shifted by `offset`."""
         number = self._network_resources.number(resource, len(self._network_resources.resources))
         for side, (train_job, stage) in enumerate(ends):
-            use = Use(number, side * offset, side=side)
+            owner = self.portions.owner(train_job.train.id, stage)
+            if owner.train != train_job.train.id:
+                train_job, stage = self._by_train[owner.train][0], owner.stage
+            use = Use(number, side * offset - owner.offset, side=side)
             train_job.ordering_uses[stage] = (*train_job.ordering_uses.get(stage, ()), use)
 
     def _closed_station_tracks(self) -> Iterator[Job]:

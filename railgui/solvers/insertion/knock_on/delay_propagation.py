@@ -71,7 +71,22 @@ class DelayPropagation:
         # The run before may have changed too. Those after follow as each is settled.
         for position in (event // 2 - 1, event // 2):
             self._enqueue_if_moved(train, position)
+        self._hold_partners(train)
         return True
+
+    def _hold_partners(self, train: int) -> None:
+        """Make the portions that are coupled to a train as late as it is, while they are."""
+        project, late = self._problem.project, self.delayed_trains[train].late
+        for coupling in project.couplings:
+            if train in (coupling.first, coupling.second):
+                shared = coupling.seen_from(train, project.trains)
+                ahead = 2 * (shared.theirs.start - shared.own.start)
+                for event in range(2 * shared.own.start + 1, 2 * shared.own[-1] + 1):
+                    if late[event] and not project.trains[shared.partner].cancelled:
+                        waits = event % 2 and late[event] > late[event - 1]
+                        self.hold(shared.partner, event + ahead, late[event], bool(waits))
+                        # Its runs after the stretch do not follow a run of its own.
+                        self._enqueue_if_moved(shared.partner, (event + ahead) // 2)
 
     def settle(self) -> None:
         """Separate the queued runs from their neighbours, until no run moves any more."""

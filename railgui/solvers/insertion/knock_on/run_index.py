@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.model.clock import HOUR
+from railgui.model.timetable.coupling import with_partners
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions
@@ -56,9 +57,14 @@ class RunIndex:
         return runs
 
     def runs_of(self, train: int, around: int) -> dict[int, PlannedRun]:
-        """Return a train's runs by position, on the day when it is nearest to `around`."""
+        """Return a train's runs by position, on the day when it is nearest to `around`.
+
+        Runs that another portion stands for are left out.
+        """
         if train not in self._trains:
-            rows = self.traffic.calls_of([train])
+            group = with_partners([train], self.traffic.project.couplings)
+            rows = self.traffic.movements_of(group).runs
+            rows = rows.take((rows.train == train) & (rows.weekday_mask != 0))
             tracks = self.traffic.values.tracks[rows.section]
             table = _table(rows, fixed_track(tracks, rows.forward, 0))
             self._trains[train] = table[rows.section != NOWHERE], rows.day[rows.section != NOWHERE]
