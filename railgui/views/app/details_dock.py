@@ -13,6 +13,7 @@ from railgui.views.editors.restrictions.dialog import RestrictionDialog
 from railgui.views.editors.restrictions.table import RestrictionEditor
 from railgui.views.editors.timetable import dialogs
 from railgui.views.editors.timetable.calls_table import TrainTimetable
+from railgui.views.editors.timetable.couplings import CouplingEditor
 from railgui.views.editors.timetable.links_table import LinkEditor
 from railgui.views.solvers.insertion.requests_table import RequestEditor
 from railgui.views.widgets.basic import button, escape_ampersands
@@ -29,6 +30,7 @@ class DetailsDock(QTabWidget):
         self.timetable = TrainTimetable(workbench)
         self.restrictions = RestrictionEditor(workbench, lambda: RestrictionDialog(self, workbench))
         self.links = LinkEditor(workbench, lambda: dialogs.link(self, workbench))
+        self.couplings = CouplingEditor(workbench)
         self.requests = RequestEditor(workbench)
         self.comparison = ComparisonView(workbench)
         edit = button(tr("Edit assumed values"), lambda: workbench.page_asked.emit("network"))
@@ -49,6 +51,7 @@ class DetailsDock(QTabWidget):
             else tr("Train"),
             self.restrictions: _counted(tr("Closures"), len(restrictions_of(project))),
             self.links: _counted(tr("Links"), len(project.links)),
+            self.couplings: _counted(tr("Couplings"), len(project.couplings)),
             self.requests: _counted(tr("Requests"), len(project.requests)),
             self.comparison: tr("Compare"),
             self.report: tr("Import report"),

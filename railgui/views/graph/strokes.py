@@ -113,6 +113,7 @@ class LineDiagram:
         own, other = (each and each.trains for each in (self.compared, compared))
         return (
             project.trains is self.project.trains
+            and project.couplings is self.project.couplings
             and own is other
             and same_setting(project, self.project)
             and horizon(project) == self.until

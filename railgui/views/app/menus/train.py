@@ -11,7 +11,7 @@ from railgui.model.edits.times import shift_trains
 from railgui.model.edits.trains import set_cancelled, set_locked
 from railgui.model.timetable.train import Train
 from railgui.views.app.window_layout import WindowLayout
-from railgui.views.editors.timetable import dialogs
+from railgui.views.editors.timetable import couplings, dialogs
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
@@ -74,6 +74,18 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         lambda: dialogs.link(window, workbench),
         icon_name="link-variant",
         when=lambda: workbench.project.trains,
+    )
+    add(
+        tr("&Join…"),
+        lambda: couplings.JoinDialog(window, workbench),
+        icon_name="call-merge",
+        when=lambda: len(selection.ids) == 2,
+    )
+    add(
+        tr("Divid&e…"),
+        lambda: couplings.DivideDialog(window, workbench),
+        icon_name="call-split",
+        when=lambda: couplings.selected_couplings(workbench),
     )
     menu.addSeparator()
     of_selection(tr("Loc&ked"), lock, "Ctrl+K", on=locked)

@@ -1,7 +1,7 @@
 """Paints train numbers along their lines, and minute digits where they cross stations."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -43,17 +43,21 @@ def draw_numbers(
     strokes: Strokes,
     theme: Theme,
     space: LabelSpace,
+    portions: Mapping[int, tuple[int, ...]] | None = None,
 ) -> Iterator[None]:
-    """Draw each train's number along its line where there is room. Yields after each chain."""
+    """Draw each train's number along its line where there is room. Yields after each chain.
+
+    `portions` has the trains of the chains that stand for several.
+    """
     colours = [theme.legible(category.colour) for category in project.categories]
     pixels, label_background = strokes.pixels(frame), faded(theme.background, 0.7)
     with saved_state(painter):
         painter.setFont(font(_NUMBER_SIZE))
         metrics, upright = QFontMetricsF(painter.font()), painter.transform()
         for chain in strokes.chains():
-            text = project.trains[int(strokes.train[chain.start])].number
-            if len(text) > _LONGEST_NUMBER:  # such numbers differ at their ends
-                text = "…" + text[-(_LONGEST_NUMBER // 2) :]
+            own = (int(strokes.train[chain.start]),)
+            ids = portions.get(int(strokes.chain[chain.start]), own) if portions else own
+            text = " + ".join(_shortened(project.trains[key].number) for key in ids)
             painter.setPen(colours[strokes.category[chain.start]])
             width = metrics.horizontalAdvance(text)
             for x, y, angle in _places(pixels[chain], width, frame, space):
@@ -63,6 +67,11 @@ def draw_numbers(
                 painter.drawText(QPointF(0, 0), text)
                 painter.setTransform(upright)
             yield
+
+
+def _shortened(number: str) -> str:
+    """Return the end of a long number, which is where such numbers differ."""
+    return "…" + number[-(_LONGEST_NUMBER // 2) :] if len(number) > _LONGEST_NUMBER else number
 
 
 def _places(

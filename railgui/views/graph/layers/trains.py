@@ -8,10 +8,12 @@ from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QPainter, QPen
 
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
+from railgui.views.graph.coupled_strokes import merge_portions
 from railgui.views.graph.layers.labels import LabelSpace, draw_minutes, draw_numbers
 from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.painting import category_pen, draw_chain, draw_lines, pen, saved_state
@@ -21,6 +23,7 @@ from railgui.views.widgets.theme import Theme
 # Past this many trains in view, widths and dashes only blur together, and cost ten times as much.
 DETAIL_LIMIT = 500
 _LINES_AT_ONCE = 4000
+_DIAMOND = ((0, -4.5), (4.5, 0), (0, 4.5), (-4.5, 0))
 
 PenFor = Callable[[Category], QPen]
 
@@ -60,6 +63,18 @@ def draw_strokes(
                 yield
 
 
+def _draw_junctions(
+    painter: QPainter, frame: Frame, junctions: list[tuple[float, float]], theme: Theme
+) -> None:
+    """Draw a diamond at each point where portions join or divide."""
+    with saved_state(painter):
+        painter.setPen(pen(theme.text, 1.2))
+        painter.setBrush(QColor(theme.background))
+        for time, level in junctions:
+            centre = QPointF(frame.x(time), frame.y(level))
+            painter.drawPolygon([centre + QPointF(*corner) for corner in _DIAMOND])
+
+
 def draw_timetable(
     painter: QPainter,
     frame: Frame,
@@ -79,12 +94,13 @@ def draw_timetable(
     if delayed := [train for train in project.trains.values() if train.delays]:
         planned = diagram.strokes_of(project, [train.as_planned() for train in delayed])
         yield from draw_strokes(painter, frame, project, planned.within(frame), lambda _: grey)
-    strokes = diagram.strokes.within(frame)
+    strokes, portions, junctions = merge_portions(project, diagram.strokes.within(frame))
     yield
     yield from draw_strokes(
         painter, frame, project, strokes, lambda c: category_pen(theme, c), detail_limit
     )
     if len(strokes.chains()) <= detail_limit:
+        _draw_junctions(painter, frame, junctions, theme)
         space = LabelSpace()
-        yield from draw_numbers(painter, frame, project, strokes, theme, space)
+        yield from draw_numbers(painter, frame, project, strokes, theme, space, portions)
         yield from draw_minutes(painter, frame, project, strokes, theme, space)

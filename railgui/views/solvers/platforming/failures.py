@@ -19,6 +19,7 @@ from railgui.model.station.edits import with_work
 from railgui.model.station.layout import SegmentRole
 from railgui.model.station.work import ClosedSegment
 from railgui.rules.interlocking.occupation_times import MovementKind
+from railgui.solvers.common.portions import with_portions
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.platforming import messages
 from railgui.solvers.platforming.event_log import EventLog
@@ -63,7 +64,9 @@ def delay(parent: QWidget, view_model: StationViewModel, event_log: EventLog, no
         if train.expected[position].departure < now:
             # It has left the station before, so it loses the time on the way.
             event = 2 * route.task.call[1]
-            return project.with_trains([delayed(train, {event: route.time - due + seconds.value})])
+            return project.with_trains(
+                with_portions(project, [delayed(train, {event: route.time - due + seconds.value})])
+            )
         already = train.expected[position].departure - train.calls[position].departure
         return report_delay(project, key, position, already + route.time - due + seconds.value)
 

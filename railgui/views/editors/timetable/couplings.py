@@ -1,0 +1,160 @@
+"""The dialogs that join and divide trains, and the table of couplings."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from railgui.controller.selection import FocusArea
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.clock import format_time
+from railgui.model.edits import couplings as edits
+from railgui.model.project import Project
+from railgui.model.timetable.coupling import Coupling, shared_times
+from railgui.views.widgets.basic import label
+from railgui.views.widgets.codecs import TEXT
+from railgui.views.widgets.forms import Entry, FormDialog, Picker
+from railgui.views.widgets.tables.model import Cell, CellStyle
+from railgui.views.widgets.tables.records import Field, ListRecords
+from railgui.views.widgets.tables.sheet import Sheet
+from railgui.views.widgets.tables.sheet_editor import SheetEditor
+
+
+class JoinDialog(FormDialog):
+    """Couples two trains on a stretch of their common route. It starts with the selected ones."""
+
+    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+        super().__init__(parent, tr("Join two trains"), tr("Join"))
+        self._project, form = workbench.project, self.form
+        numbers = [*(train.number for train in workbench.selection.trains), "", ""]
+        self.first = form.add(tr("Train"), Entry(TEXT, numbers[0]))
+        self.second = form.add(tr("Coupled to"), Entry(TEXT, numbers[1]))
+        self.start = form.add(tr("From"), Picker[int]())
+        self.end = form.add(tr("To"), Picker[int]())
+        self.second_leads = form.add(tr("Keep the times of"), Picker[bool]())
+        form.add("", label(tr("The other train moves to match."), faint=True))
+        for entry in (self.first, self.second):
+            entry.textEdited.connect(self._offer_stations)
+        self._offer_stations()
+        self.ask(lambda: workbench.edit(tr("Join trains"), self._edit))
+
+    def _offer_stations(self) -> None:
+        numbers = self.first.text().strip(), self.second.text().strip()
+        self.second_leads.set_choices(zip(numbers, (False, True), strict=True))
+        trains = [t for n in numbers for t in self._project.trains.values() if t.number == n]
+        stretches = edits.common_stretches(*trains) if len(trains) == 2 else []
+        name = self._project.network.name
+        self.start.set_choices((name(s), s) for stretch in stretches for s in stretch[:-1])
+        self.end.set_choices((name(s), s) for stretch in stretches for s in stretch[1:])
+        for stretch in stretches[:1]:
+            self.start.set(stretch[0])
+            self.end.set(stretch[-1])
+
+    def _edit(self, project: Project) -> Project:
+        ids = [project.find_train(entry.value).id for entry in (self.first, self.second)]
+        first, second = ids[::-1] if self.second_leads.value else ids
+        return edits.join(project, first, second, self.start.value, self.end.value)
+
+
+def selected_couplings(workbench: Workbench) -> list[Coupling]:
+    """Return the couplings between the selected trains, or else all that they have."""
+    ids, couplings = set(workbench.selection.ids), workbench.project.couplings
+    touched = [each for each in couplings if each.first in ids or each.second in ids]
+    return [each for each in touched if {each.first, each.second} <= ids] or touched
+
+
+class DivideDialog(FormDialog):
+    """Ends a coupling of the selected trains at an earlier station, or removes it."""
+
+    def __init__(self, parent: QWidget, workbench: Workbench) -> None:
+        super().__init__(parent, tr("Divide trains"), tr("Divide"))
+        self._project = workbench.project
+        choices = [(self._describe(each), each) for each in selected_couplings(workbench)]
+        self.coupling = self.form.add(tr("Trains"), Picker(choices, min_chars=28))
+        self.station = self.form.add(tr("Run apart from"), Picker[int]())
+        hint = tr("Both keep their times, so they conflict until you move one.")
+        self.form.add("", label(hint, faint=True))
+        self.coupling.changed.connect(self._offer_stations)
+        self._offer_stations()
+        if (train := workbench.selection.current) and workbench.selection.call is not None:
+            self.station.set(train.calls[workbench.selection.call].station)
+        self.ask(lambda: workbench.edit(tr("Divide trains"), self._edit))
+
+    def _describe(self, coupling: Coupling) -> str:
+        trains, name = self._project.trains, self._project.network.name
+        numbers = f"{trains[coupling.first].number} + {trains[coupling.second].number}"
+        return f"{numbers}, {name(coupling.start)}–{name(coupling.end)}"
+
+    def _offer_stations(self) -> None:
+        stations = edits.coupled_stations(self._project, self.coupling.value)[:-1]
+        self.station.set_choices((self._project.network.name(s), s) for s in stations)
+
+    def _edit(self, project: Project) -> Project:
+        coupling = self.coupling.value
+        return edits.divide(project, coupling.first, coupling.second, self.station.value)
+
+
+def _span(project: Project, coupling: Coupling) -> tuple[int, int]:
+    own = coupling.seen_from(coupling.first, project.trains).own
+    times = shared_times(project.trains[coupling.first].expected, own)
+    return int(times[0]), int(times[-1])
+
+
+def _times(project: Project, coupling: Coupling) -> Cell:
+    if coupling.moved_apart(project.trains[coupling.first], project.trains[coupling.second]):
+        return Cell(tr("They differ"), CellStyle.ALERT)
+    return Cell("–".join(map(format_time, _span(project, coupling))), CellStyle.FAINT)
+
+
+def _fields() -> list[Field[Coupling]]:
+    def stations(project: Project, coupling: Coupling) -> list[str]:
+        trains = project.trains[coupling.first], project.trains[coupling.second]
+        return [project.network.name(s) for each in edits.common_stretches(*trains) for s in each]
+
+    return [
+        Field(
+            tr("Train"),
+            lambda p, each: p.trains[each.first].number,
+            lambda p, each, text: replace(each, first=p.find_train(text).id),
+            tip=tr("When a row is changed, the other train takes this one's times"),
+        ),
+        Field(
+            tr("Coupled to"),
+            lambda p, each: p.trains[each.second].number,
+            lambda p, each, text: replace(each, second=p.find_train(text).id),
+        ),
+        Field(
+            tr("From"),
+            lambda p, each: p.network.name(each.start),
+            lambda p, each, text: replace(each, start=p.network.find_station(text).id),
+            stations,
+        ),
+        Field(
+            tr("To"),
+            lambda p, each: p.network.name(each.end),
+            lambda p, each, text: replace(each, end=p.network.find_station(text).id),
+            stations,
+        ),
+        Field(tr("Times"), _times),
+    ]
+
+
+class CouplingEditor(SheetEditor):
+    """The table of couplings. Selecting one selects its trains and shows it on the graph."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        self._workbench = workbench
+        self._list = ListRecords(workbench, _fields(), lambda p: p.couplings, edits.put_coupling)
+        super().__init__(
+            Sheet(self._list, tr("No couplings. Coupled trains run as one movement.")),
+            (tr("Join…"), lambda: JoinDialog(self, workbench)),
+            (tr("Remove a coupling"), edits.remove_couplings),
+        )
+        self.sheet.picked.connect(self._select)
+
+    def _select(self) -> None:
+        for row in self.sheet.selected_rows()[:1]:
+            coupling, selection = self._list.items[row], self._workbench.selection
+            selection.select([coupling.first, coupling.second])
+            span = _span(self._list.project, coupling)
+            selection.revealed.emit(FocusArea((coupling.start, coupling.end), *span))
