@@ -10,6 +10,7 @@ from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.size_limits import MOST_TRAINS
 from railgui.formats.common.source import Source
 from railgui.formats.gtfs.feed import Feed
+from railgui.formats.gtfs.linked_trips import read_linked_trips
 from railgui.formats.gtfs.network import FeedNetwork
 from railgui.formats.gtfs.stop_times import StopTimes, skipped_trip_note
 from railgui.formats.gtfs.survey import FeedTrip, Survey
@@ -49,7 +50,7 @@ def read(source: Source, options: ReadOptions) -> Project:
         categories=coloured_categories(
             {route.name: route.colour for route in routes if route.id in running}
         ),
-        scenarios=(day_scenario(timed, names, feed.notes),),
+        scenarios=(day_scenario(timed, names, feed.notes, read_linked_trips(feed, survey.trips)),),
         date=date,
     )
     notes = _choice_notes(survey, options, date)

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railgui.formats.common.numbering import distinct_numbers
+from railgui.formats.gtfs.linked_trips import LinkedTrips, with_linked_trips
 from railgui.formats.gtfs.survey import FeedTrip
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_time
@@ -22,12 +23,15 @@ class _Departure(NamedTuple):
 
 
 def day_scenario(
-    trips: Sequence[tuple[FeedTrip, Calls]], categories: Mapping[str, str], notes: list[str]
+    trips: Sequence[tuple[FeedTrip, Calls]],
+    categories: Mapping[str, str],
+    notes: list[str],
+    linked: Sequence[LinkedTrips] = (),
 ) -> Scenario:
     """Make the base scenario. `categories` maps each route_id to the name of its category.
 
     A trip with frequencies gives a train for each departure. Consecutive trains of a block are
-    linked as next workings.
+    linked as next workings, unless the `linked` trips say otherwise.
     """
     departures = [departure for trip, calls in trips for departure in _departures(trip, calls)]
     departures.sort(key=lambda departure: (departure.calls.span, departure.trip.id))
@@ -39,7 +43,8 @@ def day_scenario(
         # The runs of a frequency share their trip's block, but not a train set.
         if trip.block and not trip.starts:
             blocks[trip.block].append(trains[key])
-    return Scenario("Base", trains, _links(blocks, notes))
+    ids = {each.trip.id: key for key, each in enumerate(departures, 1) if not each.trip.starts}
+    return with_linked_trips(Scenario("Base", trains, _links(blocks, notes)), linked, ids, notes)
 
 
 def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
+from railgui.formats.gtfs import linked_trips
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, WEEKDAYS, format_time
 from railgui.model.project import Project
@@ -75,6 +76,8 @@ def write(project: Project, path: Path) -> None:
             (row for train in trains for row in _stop_times(project, train)),
         ),
     }
+    if transfers := list(linked_trips.transfer_rows(project)):
+        tables["transfers"] = linked_trips.HEADER, transfers
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, (header, rows) in tables.items():
