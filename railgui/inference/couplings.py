@@ -6,7 +6,7 @@ from itertools import pairwise
 from railgui.model.clock import DAY, MINUTE, days_before
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
-from railgui.model.timetable.coupling import Coupling
+from railgui.model.timetable.coupling import Coupling, implied_couplings
 from railgui.model.timetable.train import Train
 
 # Two trains side by side on a line with several tracks may well share their times for a few
@@ -23,7 +23,8 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
     """
     trains = [train for train in project.trains.values() if not train.cancelled]
     trains.sort(key=lambda train: (-train.days.bit_count(), -len(train.calls), train.id))
-    given = {frozenset((each.first, each.second)) for each in project.couplings}
+    implied = implied_couplings(project.trains, project.couplings, project.trains)
+    given = {frozenset((each.first, each.second)) for each in (*project.couplings, *implied)}
     # For each pair, the positions at which the second train's shared hops start and end.
     shared: dict[tuple[int, int, int], list[tuple[int, int]]] = defaultdict(list)
     first_on: dict[tuple[int, ...], tuple[Train, int, int]] = {}
