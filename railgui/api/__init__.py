@@ -37,6 +37,7 @@ _NAMES = {
     "inference": "infer confirm correct remove_loop",
     "scenarios": "add_scenario switch_scenario rename_scenario remove_scenario compare_scenarios",
     "results": "Report apply report save_table",
+    "hints": "hint",
     "insertion": "insert cost_profile compare_methods",
     "dispatch": "resolve is_displib resolve_displib save_displib",
     "siding": "siding",
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from railgui.api.edits import *
     from railgui.api.files import *
     from railgui.api.freight_paths import *
+    from railgui.api.hints import *
     from railgui.api.inference import *
     from railgui.api.insertion import *
     from railgui.api.locomotives import *

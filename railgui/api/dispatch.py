@@ -15,6 +15,7 @@ from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.dispatch import solve
+from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.displib import DisplibResult, solve_displib
 from railgui.solvers.dispatch.messages import summary
 from railgui.solvers.dispatch.request import (
@@ -71,7 +72,8 @@ def resolve(
     )
     traffic = Traffic(project if now is None else set_now(project, now))
     result = last_of(solve.resolve(traffic, request))
-    return with_inputs(result, project, objective=request.objective)
+    baseline = DispatchBaseline.of(request, result)
+    return with_inputs(result, project, objective=request.objective, now=now, baseline=baseline)
 
 
 def is_displib(path: str | os.PathLike[str]) -> bool:

@@ -6,6 +6,7 @@ from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.freight_paths import messages, solve
+from railgui.solvers.freight_paths.baseline import FreightBaseline
 from railgui.solvers.freight_paths.request import DEFAULT_TIME_LIMIT_S, FreightRequest, spare_on
 from railgui.solvers.freight_paths.result import PathSelection
 
@@ -43,7 +44,8 @@ def select(
     """
     spare = spare_on(project, category, line)
     request = FreightRequest(spare, step_s, time_limit_s, seconds_of(now))
-    return with_inputs(last_of(solve.select(Traffic(project), request)), project)
+    result = last_of(solve.select(Traffic(project), request))
+    return with_inputs(result, project, baseline=FreightBaseline.of(request, result))
 
 
 @report.register

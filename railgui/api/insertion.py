@@ -23,6 +23,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status
 from railgui.solvers.insertion import cost_profile as profiles
 from railgui.solvers.insertion import solve
+from railgui.solvers.insertion.baseline import InsertionBaseline
 from railgui.solvers.insertion.messages import amount
 from railgui.solvers.insertion.report import as_data, as_lines
 from railgui.solvers.insertion.result import Insertion
@@ -130,7 +131,10 @@ def insert(
         replaces=None if replaces is None else project.find_train(replaces).id,
     )
     result = solve.insert(Traffic(project if now is None else set_now(project, now)), request)
-    return with_inputs(_picked(result, pick), project, request=request, now=now, pick=pick)
+    baseline = InsertionBaseline.of(request, result)
+    return with_inputs(
+        _picked(result, pick), project, request=request, now=now, pick=pick, baseline=baseline
+    )
 
 
 def cost_profile(result: Insertion) -> profiles.CostProfile:

@@ -51,6 +51,7 @@ def siding(
             or a value is out of range.
     """
     from railgui.rules.traffic import Traffic
+    from railgui.solvers.siding.baseline import SidingBaseline
     from railgui.solvers.siding.solve import solve
 
     find = project.find_train
@@ -63,7 +64,9 @@ def siding(
         release_together=release_together,
         now=seconds_of(now),
     )
-    return with_inputs(solve(Traffic(project), request), project, objective=request.objective)
+    result = solve(Traffic(project), request)
+    baseline = SidingBaseline(request, result.objective)
+    return with_inputs(result, project, objective=request.objective, baseline=baseline)
 
 
 @report.register

@@ -76,6 +76,20 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help="write the project with the result")
 
 
+def add_hint_option(parser: argparse.ArgumentParser) -> None:
+    text = "also say what correcting an assumed single track or halt would gain"
+    parser.add_argument("--hint", action="store_true", help=text)
+
+
+def hinted(report: api.Report, result: api.Result, arguments: argparse.Namespace) -> api.Report:
+    """Return the report, with the result's hint if --hint was given."""
+    if not arguments.hint:
+        return report
+    from railgui.api.hints import with_hint  # it imports the checker
+
+    return with_hint(report, result)
+
+
 def add_time_limit(parser: argparse.ArgumentParser, default: float) -> None:
     parser.add_argument(
         "--time-limit",

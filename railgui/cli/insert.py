@@ -4,7 +4,7 @@ import argparse
 
 from railgui import api
 from railgui.api.insertion import insertion_report
-from railgui.cli.command import add_output_option, load, store, typed
+from railgui.cli.command import add_hint_option, add_output_option, hinted, load, store, typed
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import parse_duration, parse_time
@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--alternatives", type=typed(parse_whole), default=1, metavar="N", help="up to 5 paths")
     add("--pick", type=typed(parse_whole), default=1, metavar="N", help="the one to show and write")
     add("--profile", action="store_true", help="also give the cost of every departure of the day")
+    add_hint_option(parser)
     add_output_option(parser)
 
 
@@ -111,4 +112,4 @@ def run(arguments: argparse.Namespace) -> api.Report:
     report = insertion_report(result, arguments.compare, arguments.profile)
     if result.proposal and arguments.output:
         store(api.apply(project, result), arguments.output)
-    return report
+    return hinted(report, result, arguments)

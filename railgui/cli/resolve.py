@@ -4,7 +4,15 @@ import argparse
 
 from railgui import api
 from railgui.api.dispatch import RESOLVE_OBJECTIVES, RESOLVE_TIME_LIMIT_S
-from railgui.cli.command import add_output_option, add_time_limit, load, store, typed
+from railgui.cli.command import (
+    add_hint_option,
+    add_output_option,
+    add_time_limit,
+    hinted,
+    load,
+    store,
+    typed,
+)
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import parse_time
@@ -31,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--clear-possible", action="store_true", help="clear possible conflicts too"
     )
+    add_hint_option(parser)
     add_output_option(parser)
 
 
@@ -58,12 +67,14 @@ def run(arguments: argparse.Namespace) -> api.Report:
     )
     if result.proposal and arguments.output:
         store(api.fold_delays(api.apply(project, result)), arguments.output)
-    return api.report(result)
+    return hinted(api.report(result), result, arguments)
 
 
 def _run_displib(arguments: argparse.Namespace) -> api.Report:
     if arguments.delay or arguments.objective or arguments.now is not None:
         raise InputError(tr("A DISPLIB problem takes no --delay, --objective or --now"))
+    if arguments.hint:
+        raise InputError(tr("A DISPLIB problem has no assumed tracks, and takes no --hint"))
     result = api.resolve_displib(arguments.file, time_limit_s=arguments.time_limit)
     if result.solution and arguments.output:
         api.save_displib(result, arguments.output)

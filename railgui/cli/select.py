@@ -4,7 +4,15 @@ import argparse
 
 from railgui import api
 from railgui.api.freight_paths import SELECT_TIME_LIMIT_S
-from railgui.cli.command import add_output_option, add_time_limit, load, store, typed
+from railgui.cli.command import (
+    add_hint_option,
+    add_output_option,
+    add_time_limit,
+    hinted,
+    load,
+    store,
+    typed,
+)
 from railgui.model.values import parse_whole
 
 
@@ -18,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     spare.add_argument("--category", metavar="NAME", help="default: freight, or else the busiest")
     spare.add_argument("--line", metavar="NAME", help="default: the first")
+    add_hint_option(parser)
     add_output_option(parser)
 
 
@@ -32,4 +41,4 @@ def run(arguments: argparse.Namespace) -> api.Report:
     )
     if arguments.output and result.status is not api.Status.INFEASIBLE:
         store(api.apply(project, result) if result.proposal else project, arguments.output)
-    return api.report(result)
+    return hinted(api.report(result), result, arguments)

@@ -4,7 +4,7 @@ import argparse
 
 from railgui import api
 from railgui.api.siding import SIDING_OBJECTIVES
-from railgui.cli.command import add_output_option, load, store, typed
+from railgui.cli.command import add_hint_option, add_output_option, hinted, load, store, typed
 from railgui.model.clock import parse_time
 from railgui.model.values import parse_whole
 
@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--release-together", action="store_true", help="all are ready at the earliest departure"
     )
+    add_hint_option(parser)
     add_output_option(parser)
 
 
@@ -53,4 +54,4 @@ def run(arguments: argparse.Namespace) -> api.Report:
     )
     if result.proposal and arguments.output:
         store(api.apply(project, result), arguments.output)
-    return api.report(result)
+    return hinted(api.report(result), result, arguments)

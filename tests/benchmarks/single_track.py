@@ -45,7 +45,9 @@ def _delays(name, trials) -> Iterator[Figure]:
     yield Figure(f"{name}: delays cleared, of {DELAYS}", cleared, "", DELAYS, at_least=True)
     yield Figure(f"{name}: answers with a clash", sum(bool(t.clashes) for t in trials), "", 0)
     yield Figure(f"{name}: answers proved optimal", proved)
-    yield Figure(f"{name}: most delay at destinations", max(r.total_delay_s for r in results) / 60, "min")
+    yield Figure(
+        f"{name}: most delay at destinations", max(r.total_delay_s for r in results) / 60, "min"
+    )
 
 
 if __name__ == "__main__":

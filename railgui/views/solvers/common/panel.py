@@ -14,7 +14,9 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.solvers.common.hints import Baseline
 from railgui.solvers.common.result import LARGEST_GAP_STATED, Proposal, Result, Status
+from railgui.views.solvers.common.hint_box import HintBox
 from railgui.views.widgets.basic import (
     STRETCH,
     Refresher,
@@ -88,11 +90,14 @@ class SolverPanel(QWidget, Generic[Q, R]):
         policy = self.progress.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.progress.setSizePolicy(policy)
+        self.hint = HintBox(workbench)
+        self.hint.corrected.connect(self.run)
         content = column(
             self.form,
             self.progress,
             self.verdict,
             self.summary,
+            self.hint,
             self.result_layout,
             STRETCH,
             margin=6,
@@ -134,6 +139,10 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def proposal(self, result: R) -> Proposal | None:
         """Return the proposal that Apply would use, or None to disable Apply."""
         return result.proposal
+
+    def baseline(self, request: Q, result: R) -> Baseline[R] | None:
+        """Return what a hint must improve on, or None to look for no hint."""
+        return None
 
     def watch_input(self, widget: W) -> W:
         """Call `ask` whenever the user changes this widget, and return the widget."""
@@ -210,6 +219,15 @@ class SolverPanel(QWidget, Generic[Q, R]):
             self.setFocus()
         self.apply_button.setEnabled(applicable)
         self.redraw()
+        self._search_for_hint()
+
+    def _search_for_hint(self) -> None:
+        """Look for a hint once the real answer is final and up to date, and stop otherwise."""
+        request, result = self.runner.request, self.runner.current
+        if request is None or result is None or self.runner.running or not self.isVisible():
+            self.hint.search(None)
+        else:
+            self.hint.search(self.baseline(request, result))
 
     def redraw(self) -> None:
         """Send the result's preview to the graphs, or remove it if the panel is hidden."""
@@ -226,6 +244,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
     def hideEvent(self, event: QHideEvent) -> None:
         self.runner.set_live(False)
         self.workbench.previews.show(self, None)
+        self.hint.search(None)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange and self.isVisible():

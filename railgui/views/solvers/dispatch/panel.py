@@ -10,6 +10,7 @@ from railgui.model.edits.scenarios import branch
 from railgui.model.project import Project
 from railgui.model.values import unused_name
 from railgui.solvers.common.result import Proposal
+from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.messages import OBJECTIVES, summary
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
 from railgui.solvers.dispatch.result import Order, Resolution
@@ -100,6 +101,9 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
     def applied(self) -> None:
         self._pins = []
         self.ask()
+
+    def baseline(self, request: DispatchRequest, result: Resolution) -> DispatchBaseline | None:
+        return DispatchBaseline.of(request, result)
 
     def preview(self, result: Resolution) -> Preview:
         trains = self.workbench.project.trains

@@ -10,6 +10,7 @@ from railgui.model.freight.demand import PathKey
 from railgui.model.freight.edits import force, release_paths
 from railgui.model.timetable.train import Train
 from railgui.solvers.freight_paths import messages
+from railgui.solvers.freight_paths.baseline import FreightBaseline
 from railgui.solvers.freight_paths.request import FreightRequest
 from railgui.solvers.freight_paths.result import CandidatePath, CandidateStatus, PathSelection
 from railgui.solvers.freight_paths.solve import select
@@ -68,6 +69,9 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
             self.clear()
         else:
             self.ask()
+
+    def baseline(self, request: FreightRequest, result: PathSelection) -> FreightBaseline | None:
+        return FreightBaseline.of(request, result)
 
     def preview(self, result: PathSelection) -> Preview:
         chosen, path = tuple(each.train for each in result.chosen), self._path(result)

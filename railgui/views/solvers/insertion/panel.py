@@ -12,6 +12,7 @@ from railgui.model.clock import HOUR, format_time
 from railgui.model.edits.path_requests import drop_requests, keep_request
 from railgui.model.operations.path_request import PathRequest
 from railgui.solvers.common.result import Proposal
+from railgui.solvers.insertion.baseline import InsertionBaseline
 from railgui.solvers.insertion.cost_profile import departing_at
 from railgui.solvers.insertion.messages import amount, details, headline, outline
 from railgui.solvers.insertion.result import Alternative
@@ -92,6 +93,10 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
             if each in (self._saved_request, self.runner.request)
         ]
         return lambda project: drop_requests(proposal.apply(project), granted)
+
+    def baseline(self, request: PathRequest, result: Insertion) -> InsertionBaseline | None:
+        """Return the baseline of the best path, unless another alternative is shown."""
+        return None if self.alternatives.currentRow() > 0 else InsertionBaseline.of(request, result)
 
     def preview(self, result: Insertion) -> Preview:
         shown = self._alternative(

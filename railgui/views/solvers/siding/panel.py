@@ -14,6 +14,7 @@ from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.siding.baseline import SidingBaseline
 from railgui.solvers.siding.request import SidingObjective, SidingRequest, SidingSchedule
 from railgui.solvers.siding.solve import solve
 from railgui.views.solvers.common.panel import SolverPanel
@@ -115,6 +116,9 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         if result.status is Status.OPTIMAL and result.fitted:
             return tr("Optimal for the values taken"), True
         return super().verdict_of(result)
+
+    def baseline(self, request: SidingRequest, result: SidingSchedule) -> SidingBaseline:
+        return SidingBaseline(request, result.objective)
 
     def preview(self, result: SidingSchedule) -> Preview:
         trains = self.workbench.project.trains
