@@ -85,11 +85,15 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
 
 
 def info(project: Project) -> Report:
-    """Return the counts, the lines and the import notes of `project`, as `railgui info` does."""
+    """Return the counts, the lines and the import notes of `project`, as `railgui info` does.
+
+    Stations and sections are counted as the source has them, without the loops that were added.
+    """
     network = project.network
+    loops = sum(station.is_added for station in network.stations)
     counts = {
-        "stations": len(network.stations),
-        "sections": len(network.sections),
+        "stations": len(network.stations) - loops,
+        "sections": len(network.sections) - loops,
         "trains": len(project.trains),
     }
     date = project.date.isoformat() if project.date else None
@@ -111,6 +115,7 @@ def info(project: Project) -> Report:
         "name": project.name,
         "date": date,
         **counts,
+        "added_loops": loops,
         "lines": [line.name for line in network.lines],
         "warnings": list(project.notes),
     }

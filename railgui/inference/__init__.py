@@ -4,8 +4,8 @@ A published timetable is evidence, because it ran. What it does, the railway can
 does is unknown, and solvers must not rely on it: taking single track for double plans a collision,
 while the opposite mistake only wastes capacity.
 
-A reader first finds the network: `sections` from the order of the calls, `lines` from the traffic,
-and `platforms` from the platform codes. Then `railway.infer_railway` runs the other steps:
+A reader first finds the sections and lines, with the package `network`. Then
+`railway.infer_railway` runs the other steps:
 
 1. `couplings` finds the trains that are one movement.
 2. `observations` works out how far each unpublished time may be out, and `encounters` where each

@@ -18,6 +18,7 @@ from railgui.model.values import unused_name
 
 # In a section that takes this long there is room for a loop that only one meet a day needs.
 _ROOMY_S = 8 * MINUTE
+_SHORTEST_KM = 1.0  # of a section that has room for a loop at all
 _NEAREST_TO_END = 0.02
 
 
@@ -95,7 +96,8 @@ def with_loops(project: Project, loops: list[Loop]) -> tuple[Project, list[int]]
         start, start_share = before.get((a.id, b.id), (a.id, 0.0))
         km = round((share - start_share) * original.section(a.id, b.id).km, 3)
         stations = project.network.stations
-        if not 0.001 <= km <= project.network.section(start, b.id).km - 0.001:
+        whole_km = project.network.section(start, b.id).km
+        if whole_km < _SHORTEST_KM or not 0.001 <= km <= whole_km - 0.001:
             continue
         name = unused_name(tr("Loop {a}–{b}", a=a.name, b=b.name), {s.name for s in stations})
         station = Station(

@@ -145,10 +145,9 @@ def _with_assumptions_reset(project: Project) -> Project:
             for each in station.evidence
             if each.field not in assumed or each.reason is Reason.ADDED_LOOP
         )
-        is_added = any(each.reason is Reason.ADDED_LOOP for each in kept)
         return replace(
             station,
-            tracks=(2 if is_added else None) if "tracks" in assumed else station.tracks,
+            tracks=(2 if station.is_added else None) if "tracks" in assumed else station.tracks,
             clearance_s=DEFAULT_CLEARANCE_S if "clearance_s" in assumed else station.clearance_s,
             turn_s=None if "turn_s" in assumed else station.turn_s,
             assumed=frozenset(assumed),

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from railgui.i18n import listing, tr, tr_count
-from railgui.model.infrastructure.evidence import Certainty, Reason
+from railgui.model.infrastructure.evidence import Certainty
 from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
 from railgui.model.timetable.calls import ARRIVAL_ONLY, Column
@@ -41,11 +41,7 @@ def _tracks(project: Project) -> str:
 
 
 def _loops(project: Project) -> str:
-    names = [
-        station.name
-        for station in project.network.stations
-        if (evidence := station.evidence_for("tracks")) and evidence.reason is Reason.ADDED_LOOP
-    ]
+    names = [station.name for station in project.network.stations if station.is_added]
     one, many = "a loop that the file does not list, {names}", "{n} unlisted loops, {names}"
     return tr_count(len(names), one, many, names=listing(names, 4)) if names else ""
 

@@ -92,13 +92,13 @@ def with_station_tracks(project: Project, places: PassingPlaces) -> Project:
 
 
 def _with_tracks(station: Station, evidence: Evidence, tracks: int) -> Station:
-    return replace(station, tracks=min(tracks, _MOST_TRACKS)).with_evidence(evidence)
+    station = replace(station, tracks=min(tracks, _MOST_TRACKS))
+    return station if station.is_added else station.with_evidence(evidence)
 
 
 def _least_tracks(station: Station, sections: list[Section], places: PassingPlaces) -> Station:
     """Return the station with the tracks that its line, its meets and its platforms need."""
     widest, key = max(section.tracks for section in sections), station.id
-    added = station.evidence_for("tracks")
     options = [(widest, Reason.LINE_TRACKS, widest)]
     if widest == 1 and (line := sections[0].evidence_for("tracks")):
         telling = line.reason is Reason.MEETS_AT_STATIONS
@@ -111,10 +111,10 @@ def _least_tracks(station: Station, sections: list[Section], places: PassingPlac
         options.append((tracks, Reason.TRAINS_OVERTAKE, places.overtakings[key]))
     if places.meets[key]:
         options.append((2, Reason.TRAINS_MEET, places.meets[key]))
-    if added and added.reason is Reason.ADDED_LOOP:
-        options.append((2, added.reason, added.count))
     tracks, reason, count = max(reversed(options), key=lambda option: option[0])
-    return _with_tracks(station, Evidence("tracks", reason, count), tracks)
+    return _with_tracks(
+        station, Evidence("tracks", reason, count), max(tracks, station.tracks or 1)
+    )
 
 
 def _tracks_needed(project: Project) -> tuple[Counter[int], Counter[int]]:

@@ -34,7 +34,10 @@ def opened(folder, text, encoding="utf-8", **options):
 def test_a_qetrc_diagram(tmp_path, encoding):
     project = opened(tmp_path, QETRC, encoding)
     assert trains(project) == TRAINS
-    assert [(s.km, s.tracks) for s in project.network.sections] == [(8.5, 2), (11.5, 1)]
+    assert [(s.km, s.tracks, "tracks" in s.assumed) for s in project.network.sections] == [
+        (8.5, 1, True),
+        (11.5, 1, False),
+    ]
     assert [(c.a, c.b, c.start, c.end) for c in project.closures] == [(1, 2, t("2:00"), t("4:00"))]
     assert [(k.first, k.second, k.days_later) for k in project.links] == [(1, 2, 1)]
     goods = project.category("Goods")
@@ -96,8 +99,9 @@ def timetable(project):
 
     return {
         plain(train.number): [
-            (plain(project.network.name(call.station)), call.arrival, call.departure)
+            (plain(project.network.name(call.station)), call.published_arrival, call.departure)
             for call in train.calls
+            if not project.network.station(call.station).is_added
         ]
         for train in project.trains.values()
         if not train.cancelled

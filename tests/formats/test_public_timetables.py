@@ -30,7 +30,8 @@ from tests.data import data_file
 )
 def test_a_file_opens_with_its_counts_and_no_certain_conflict(name, stations, trains):
     project = read(data_file(name))
-    assert (len(project.network.stations), len(project.trains)) == (stations, trains)
+    listed = [station for station in project.network.stations if not station.is_added]
+    assert (len(listed), len(project.trains)) == (stations, trains)
     assert project.network.lines
     assert [c.message for c in check(project) if not c.possible] == []
 

@@ -95,7 +95,7 @@ def _stop_times(project: Project, train: Train) -> Iterator[Sequence[object]]:
     """Yield a train's rows. A pass is written as a stop with no pickup and no drop-off."""
     distances = accumulate(project.network.lengths_km(train.calls.stations), initial=0.0)
     for sequence, (call, km) in enumerate(zip(train.calls, distances, strict=True), 1):
-        times = (format_time(time, full=True) for time in (call.arrival, call.departure))
+        times = (format_time(time, full=True) for time in (call.published_arrival, call.departure))
         yield (
             train.id,
             sequence,

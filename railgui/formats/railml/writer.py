@@ -128,7 +128,7 @@ def _calls(parent: Element, train: Train) -> None:
         )
         if not call.estimated or sequence in (1, len(calls)):
             times: dict[str, object] = {}
-            for key, time in (("arrival", call.arrival), ("departure", call.departure)):
+            for key, time in (("arrival", call.published_arrival), ("departure", call.departure)):
                 times |= {key: format_time(time % DAY, full=True), f"{key}Day": time // DAY or None}
             _add(point, "times", scope="scheduled", **times)
         if call.least_dwell_s:

@@ -12,7 +12,7 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR
-from railgui.model.infrastructure.evidence import Evidence, Inferable
+from railgui.model.infrastructure.evidence import Evidence, Inferable, Reason
 from railgui.model.values import Ints, require_name, require_range
 
 DEFAULT_HEADWAY_S = 180
@@ -73,6 +73,11 @@ class Station(Inferable):
         require_range("The longitude", self.longitude, -180, 180)
         if len({track.name for track in self.named_tracks}) < len(self.named_tracks):
             raise InputError(tr("{name} has two tracks of the same name", name=self.name))
+
+    @property
+    def is_added(self) -> bool:
+        """Whether it is a passing loop that the inference added, and the source does not list."""
+        return any(each.reason is Reason.ADDED_LOOP for each in self.evidence)
 
     @property
     def track_names(self) -> tuple[str, ...]:

@@ -36,6 +36,11 @@ class Call(NamedTuple):
     track: str = ""
     arrival_estimated: bool = False
 
+    @property
+    def published_arrival(self) -> int:
+        """The arrival as the source gave it, without a hidden wait."""
+        return self.departure if self.arrival_estimated else self.arrival
+
 
 class Column(IntEnum):
     """The numeric fields of a call, in the order in which they are packed."""

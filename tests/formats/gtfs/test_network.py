@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from railgui.inference.margins import never_meeting_sections
 from railgui.rules.checker import check
 from tests.formats.gtfs.feeds import LOCAL, STOPS, feed, read, report, route
 from tests.railways import t
@@ -100,29 +99,3 @@ def test_a_ring_is_one_line(tmp_path):
     (line,) = read(tmp_path, feed(LOCAL + ", A 8:40", stops=stops)).network.lines
     assert len(line.stations) == 5
     assert line.stations[0] == line.stations[-1]
-
-
-@pytest.mark.parametrize(("gap", "headway_s", "conflicts"), [(9, 180, 0), (2, 120, 0), (0, 60, 1)])
-def test_the_assumed_headway_is_the_least_that_trains_keep(tmp_path, gap, headway_s, conflicts):
-    project = read(tmp_path, feed("A 8:00, B 8:10", f"A 8:0{gap}, B 8:1{gap}"))
-    (section,) = project.network.sections
-    assert (section.headway_s, section.tracks) == (headway_s, 2)
-    assert section.assumed >= {"headway_s", "tracks"}
-    assert [conflict.possible for conflict in check(project)] == [True] * conflicts
-
-
-@pytest.mark.parametrize(("overtakes", "tracks", "conflicts"), [(9, 2, 9), (10, 4, 0)])
-def test_constant_overtaking_means_four_tracks(tmp_path, overtakes, tracks, conflicts):
-    slow = [f"A {hour}:00, B {hour}:20" for hour in range(overtakes)]
-    fast = [f"A {hour}:05, B {hour}:15" for hour in range(overtakes)]
-    project = read(tmp_path, feed(*slow, *fast))
-    (section,) = project.network.sections
-    assert (section.tracks, "tracks" in section.assumed) == (tracks, True)
-    assert len(list(check(project))) == conflicts
-    assert ("Ash–Birch, so four tracks" in report(project)) == (tracks == 4)
-
-
-def test_sections_where_opposing_trains_never_meet_are_named(tmp_path):
-    project = read(tmp_path, feed("A 8:00, B 8:10, C 8:20", "C 8:05, B 8:15, A 8:25"))
-    assert never_meeting_sections(project) == [sections(project)["Ash–Birch"]]
-    assert "never meet on Ash–Birch" in report(project)

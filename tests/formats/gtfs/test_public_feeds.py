@@ -28,7 +28,8 @@ def opened(name):
 def test_the_busiest_day_opens_without_a_flood_of_conflicts(name, date, trains, stations):
     project = opened(name)
     assert str(project.date) == date
-    assert (len(project.trains), len(project.network.stations)) == (trains, stations)
+    listed = [station for station in project.network.stations if not station.is_added]
+    assert (len(project.trains), len(listed)) == (trains, stations)
     conflicts = list(check(project))
     assert all(conflict.possible for conflict in conflicts)
     assert len(conflicts) < 100
@@ -43,7 +44,7 @@ def test_a_plain_railway_is_one_unbranched_line(name):
 
 def test_the_lines_of_a_branching_network_cover_it():
     network = opened("lirr").network
-    assert len(network.sections) == 127
+    assert len(network.sections) == 127 + sum(station.is_added for station in network.stations)
     assert len({s for line in network.lines for s in line.stations}) == len(network.stations)
     line = network.line("Port Washington Branch")
     assert [network.name(line.stations[end]) for end in (0, -1)] == [
