@@ -9,9 +9,13 @@ import railgui
 
 def unfilled(call):
     """The placeholders in a call's literal messages for which it passes no value."""
-    given = {keyword.arg for keyword in call.keywords} | ({"n"} if call.func.id == "tr_count" else set())
+    given = {keyword.arg for keyword in call.keywords} | (
+        {"n"} if call.func.id == "tr_count" else set()
+    )
     texts = (each.value for each in call.args if isinstance(each, ast.Constant))
-    fields = (part[1] for text in texts if isinstance(text, str) for part in Formatter().parse(text))
+    fields = (
+        part[1] for text in texts if isinstance(text, str) for part in Formatter().parse(text)
+    )
     return set() if None in given else {field.split(".")[0] for field in fields if field} - given
 
 

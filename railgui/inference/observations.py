@@ -90,7 +90,7 @@ class Observations:
         self.departure = table[:, Column.DEPARTURE].copy()
         self.stop = table[:, Column.STOP] != 0
         inner = (self.section != NOWHERE) & (self.came_by != NOWHERE)
-        self.passes = inner & (table[:, Column.ESTIMATED] == 1)
+        self.passes = inner & (table[:, Column.ESTIMATED] == 1) & (self.arrival == self.departure)
         one_time = (self.arrival == self.departure) | (table[:, Column.ESTIMATED] == ARRIVAL_ONLY)
         self.open_arrival = inner & self.stop & ~self.passes & one_time
         self.coupled_rows = self._coupled_rows(project)
@@ -104,7 +104,7 @@ class Observations:
         self._find_waits(inner)
 
     def _coupled_rows(self, project: Project) -> list[tuple[Ints, Ints, int]]:
-        """For each coupling: both trains' rows, and how much later the first's times are."""
+        """For each coupling in force: both trains' rows, and how much later the first runs."""
         first_row = dict(zip((t.id for t in self.trains), self.first_row.tolist(), strict=False))
         found = []
         for coupling in project.couplings:
@@ -114,7 +114,14 @@ class Observations:
                 one, other = (
                     first_row[k] + np.array(p) for k, p in zip(ids, positions, strict=True)
                 )
-                found.append((one, other, coupling.days_later * DAY))
+                shift = coupling.days_later * DAY
+                if (
+                    (self.arrival[one[1:]] == self.arrival[other[1:]] + shift).all()
+                    and (self.departure[one[:-1]] == self.departure[other[:-1]] + shift).all()
+                    and (self.passes[one] == self.passes[other]).all()
+                    and not self.passes[one[[0, -1]]].any()
+                ):
+                    found.append((one, other, shift))
         return found
 
     def _find_ranges(self) -> None:

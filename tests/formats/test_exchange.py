@@ -111,7 +111,7 @@ def timetable(project):
 def plain_project(seed):
     """Generate a project whose trains all run daily and have no estimated times."""
     project = full_project(seed)
-    nowhere = tuple(replace(each, latitude=None) for each in project.network.stations)
+    nowhere = tuple(replace(each, latitude=None, evidence=()) for each in project.network.stations)
     project = replace(project, network=replace(project.network, stations=nowhere))
     return project.with_trains(
         replace(

@@ -17,10 +17,10 @@ from railgui.formats.common.section_lengths import with_estimated_lengths
 from railgui.formats.common.size_limits import MOST_STATIONS, MOST_TRAINS, require_at_most
 from railgui.formats.common.station_names import normalised_name
 from railgui.i18n import listing, tr
-from railgui.inference.bypasses import sections_by_time
-from railgui.inference.lines import derive_lines
-from railgui.inference.platforms import with_sound_tracks
-from railgui.inference.sections import LONGEST_KM, SHORTEST_KM, Pair, pair
+from railgui.inference.network.bypasses import sections_by_time
+from railgui.inference.network.lines import derive_lines
+from railgui.inference.network.platforms import with_sound_tracks
+from railgui.inference.network.sections import LONGEST_KM, SHORTEST_KM, Pair, pair
 from railgui.model.clock import DAY, EVERY_DAY
 from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.infrastructure.router import Router

@@ -9,7 +9,7 @@ from statistics import median
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.inference.sections import (
+from railgui.inference.network.sections import (
     ASSUMED_KM_PER_S,
     LONGEST_KM,
     SHORTEST_KM,

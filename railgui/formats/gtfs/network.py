@@ -16,8 +16,8 @@ from railgui.formats.gtfs.shape_matching import ShapeMatcher
 from railgui.formats.gtfs.stop_times import StopTimes, TripCalls
 from railgui.formats.gtfs.survey import FeedTrip
 from railgui.i18n import tr, tr_count
-from railgui.inference.lines import along_lines, derive_lines
-from railgui.inference.sections import (
+from railgui.inference.network.lines import along_lines, derive_lines
+from railgui.inference.network.sections import (
     ASSUMED_KM_PER_S,
     LONGEST_KM,
     SHORTEST_KM,

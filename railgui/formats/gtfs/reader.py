@@ -16,8 +16,8 @@ from railgui.formats.gtfs.stop_times import StopTimes, skipped_trip_note
 from railgui.formats.gtfs.survey import FeedTrip, Survey
 from railgui.formats.gtfs.trains import day_scenario
 from railgui.i18n import listing, tr
+from railgui.inference.network.platforms import with_sound_tracks
 from railgui.inference.observations import DatedCalls
-from railgui.inference.platforms import with_sound_tracks
 from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
 from railgui.model.validation import validate, within

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from railgui.formats.gtfs.geometry import distance_km
 from railgui.formats.gtfs.shape_matching import ShapeMatcher, ShapePart
-from railgui.inference.bypasses import REVERSING_S, add_bypasses
-from railgui.inference.sections import (
+from railgui.inference.network.bypasses import REVERSING_S, add_bypasses
+from railgui.inference.network.sections import (
     DISTANCE_DETOURS,
     SHORTEST_KM,
     TIME_DETOURS,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.formats.gtfs.geometry import Shape, distance_km
-from railgui.inference.sections import Pair, Pattern, hops, pair
+from railgui.inference.network.sections import Pair, Pattern, hops, pair
 from railgui.model.values import Floats
 
 # A stop further than this from its trip's shape shows that the shape is not really the trip's.

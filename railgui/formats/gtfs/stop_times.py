@@ -12,7 +12,7 @@ from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.stops import read_stops
 from railgui.formats.gtfs.survey import FeedTrip, unlisted_trips_note
 from railgui.i18n import tr
-from railgui.inference.sections import Pattern
+from railgui.inference.network.sections import Pattern
 from railgui.model.clock import LATEST, format_time, parse_time
 from railgui.model.timetable.calls import Call
 from railgui.model.values import parse_whole

@@ -13,7 +13,7 @@ from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
 from railgui.formats.common.station_names import normalised_name
 from railgui.formats.railml.document import number, place_of
 from railgui.i18n import tr
-from railgui.inference.sections import Pair, pair
+from railgui.inference.network.sections import Pair, pair
 from railgui.model.clock import DAY, EVERY_DAY, parse_time
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.category import Stock

@@ -17,7 +17,7 @@ from railgui.formats.sheets.sheet_reader import SheetContents
 from railgui.formats.sheets.time_cells import TimeCells
 from railgui.formats.tables.schema import SCHEMAS, TIMETABLE
 from railgui.i18n import tr
-from railgui.inference.sections import pair
+from railgui.inference.network.sections import pair
 from railgui.model.project import Project
 
 _FORMS = {

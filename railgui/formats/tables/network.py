@@ -12,9 +12,9 @@ from railgui.formats.tables.schema import LINES, SECTIONS, STATIONS, TIMETABLE, 
 from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.formats.tables.timetable import TimetableRows
 from railgui.i18n import listing, tr
-from railgui.inference.bypasses import sections_by_time
-from railgui.inference.lines import along_lines, derive_lines
-from railgui.inference.sections import Pair, pair
+from railgui.inference.network.bypasses import sections_by_time
+from railgui.inference.network.lines import along_lines, derive_lines
+from railgui.inference.network.sections import Pair, pair
 from railgui.model.infrastructure.network import Line, Network, Section, Station, Track
 from railgui.model.infrastructure.router import Route, Router
 from railgui.model.timetable.train import Train

@@ -36,7 +36,9 @@ SHAPES = {
 
 def trains(project):
     def words(call):
-        times = dict.fromkeys(format_time(time) for time in (call.arrival, call.departure))
+        times = dict.fromkeys(
+            format_time(time) for time in (call.published_arrival, call.departure)
+        )
         return f"{project.network.name(call.station)} {'-'.join(times)}"
 
     return {

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from railgui.i18n import tr
-from railgui.inference.sections import Pair, hops, pair
+from railgui.inference.network.sections import Pair, hops, pair
 from railgui.model.infrastructure.network import Line, Network
 from railgui.model.infrastructure.router import Route
 from railgui.model.values import unused_name

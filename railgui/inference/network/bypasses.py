@@ -12,7 +12,7 @@ from itertools import pairwise
 from statistics import median
 from typing import TYPE_CHECKING
 
-from railgui.inference.sections import (
+from railgui.inference.network.sections import (
     TIME_DETOURS,
     Pair,
     Pattern,
