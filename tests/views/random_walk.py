@@ -5,20 +5,26 @@ show, so a new view is covered without a change here. The seed fixes the choices
 answer arrives still depends on the machine.
 
 A long walk: python -m tests.views.random_walk STEPS [SEED]
+It prints its progress. If a step hangs, it prints the stack of every thread and exits.
 """
 
+import faulthandler
 import logging
+import multiprocessing
 import random
 import sys
 import tempfile
 import time
 import traceback
 from collections import Counter, deque
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from pkgutil import iter_modules
+from types import SimpleNamespace
 from unittest.mock import patch
 
-from PySide6.QtCore import QEvent, QPoint
+from PySide6.QtCore import QEvent, QPoint, QThread, QTimer
+from PySide6.QtPrintSupport import QPrintDialog
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -36,7 +42,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+import railgui.solvers
 from railgui.bundled import EXAMPLES
+from railgui.controller.jobs import pool
 from railgui.model.project import Project
 from railgui.views.app.solver_dock import PANELS
 from railgui.views.widgets import file_dialogs
@@ -49,14 +57,17 @@ REAL_FILES = (
     "oudia/obama.oud",
     "qetrc/chengkun-2018.json",
     "railml/eidsvoll.railml",
+    "faults/railml-trackref/t.railml",
     "faults/window/cray.railgui",
     "faults/window/pit.railgui",
 )
-# These end the walk, wait for a person or a printer, or change the project without an edit.
-LEFT_OUT = {"Quit", "About railgui", "Now follows the clock", "Print"}
+# These end the walk, reach a printer, or change the project without an edit.
+LEFT_OUT = {"Quit", "Now follows the clock", "Print"}
 TEXTS = ("", "0", "1", "2", "5", "30", "90s", "-1", "1e9", "7:05", "8:30", "25:10", "+5", "x", "東")
 KEYS = ("Esc", "Left", "Right", "Up", "Down", "Return", "Space", "Tab", "Del")
 LONGEST_WAIT_S = 1.0
+HANG_S = 180
+PROGRESS_STEPS = 500
 
 
 class RandomWalk(logging.Handler):
@@ -70,10 +81,11 @@ class RandomWalk(logging.Handler):
         self.user, self.window, self.document = user, user.window, user.workbench.document
         self.random, self.folder, self.files = random.Random(seed), folder, files
         self.faults, self.recent, self.counts = {}, deque(maxlen=12), Counter()
-        self.opened = user.project
+        self.opened, self.seconds = user.project, Counter()
         self.document.changed.connect(self._note_opened)
 
-    def run(self, steps):
+    def run(self, steps, before_step=lambda _: None):
+        """Take the steps. `before_step` is called with the number taken so far."""
         weights = {
             self.use_menu: 16,
             self.press_button: 12,
@@ -102,12 +114,38 @@ class RandomWalk(logging.Handler):
             stack.enter_context(patch.object(sys, "excepthook", self._note_exception))
             logging.getLogger("railgui").addHandler(self)
             stack.callback(logging.getLogger("railgui").removeHandler, self)
-            for step in self.random.choices([*weights], [*weights.values()], k=steps):
+            stack.enter_context(forked_workers())
+            stack.enter_context(self.answering_modal_dialogs())
+            for taken, step in enumerate(
+                self.random.choices([*weights], [*weights.values()], k=steps)
+            ):
+                before_step(taken)
                 self._take(step)
             self._take(self.undo_everything)
 
+    @contextmanager
+    def answering_modal_dialogs(self):
+        """Answer every dialog that runs its own event loop, as `QColorDialog.getColor` does."""
+        thread = QThread.currentThread()
+        level = thread.loopLevel()
+
+        def answer():
+            dialog = QApplication.activeModalWidget()
+            if thread.loopLevel() > level and isinstance(dialog, QDialog):
+                self.counts["modal dialogs"] += 1
+                self._answer(dialog)
+
+        timer = QTimer(interval=20)
+        timer.timeout.connect(answer)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.stop()
+
     def _take(self, step):
         self.counts[step.__name__] += 1
+        started = time.monotonic()
         try:
             step()
             self._finish_dialogs()
@@ -115,6 +153,7 @@ class RandomWalk(logging.Handler):
             self._note_exception(type(error), error, error.__traceback__)
         self.user.settle()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        self.seconds[step.__name__] += time.monotonic() - started
 
     def use_menu(self):
         named = self.window.action_registry.named
@@ -236,25 +275,29 @@ class RandomWalk(logging.Handler):
         self.window.files.open(path)
 
     def _finish_dialogs(self):
-        """Wait for files to be read. Change some inputs of any dialog, then confirm or cancel."""
+        """Wait for files to be read, and answer any dialog that is open."""
         while self.window.findChildren(QProgressDialog) or self._dialog():
             if dialog := self._dialog():
-                for _ in range(self.random.randrange(3)):
-                    self.random.choice((self.choose, self.type_in_field))(dialog)
-                self.recent.append(f"dialog {dialog.windowTitle()}")
-                if self.random.random() < 0.85:
-                    dialog.accept()
-                if dialog.isVisible():
-                    dialog.reject()
-                self.window.activateWindow()
+                self._answer(dialog)
             self._pause()
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
         while popup := QApplication.activePopupWidget():
             popup.close()
 
+    def _answer(self, dialog):
+        """Change some of a dialog's inputs, then confirm or cancel it."""
+        for _ in range(self.random.randrange(3)):
+            self.random.choice((self.choose, self.type_in_field))(dialog)
+        self.recent.append(f"dialog {dialog.windowTitle()}")
+        if self.random.random() < 0.85 and not isinstance(dialog, QPrintDialog):
+            dialog.accept()
+        if dialog.isVisible():
+            dialog.reject()
+        self.window.activateWindow()
+
     def _pause(self):
         """QTest.qWait would hold the interpreter lock against the threads that talk to workers."""
-        time.sleep(0.01)
+        time.sleep(0.02)
         QApplication.processEvents()
 
     def _dialog(self):
@@ -286,14 +329,45 @@ class RandomWalk(logging.Handler):
             print(fault, *self.recent, "", sep="\n", file=sys.stderr, flush=True)
 
 
+@contextmanager
+def forked_workers():
+    """Fork worker processes from one that has imported the solvers, where the system can.
+
+    A walk has a worker killed about every 15 steps, and starting one afresh takes a second.
+    """
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        yield
+        return
+    context = multiprocessing.get_context("forkserver")
+    solvers = (
+        f"railgui.solvers.{each.name}.solve" for each in iter_modules(railgui.solvers.__path__)
+    )
+    context.set_forkserver_preload(
+        ["tests.benchmarks.window", "ortools.sat.python.cp_model", *solvers]
+    )
+    with patch.object(pool, "multiprocessing", SimpleNamespace(get_context=lambda _: context)):
+        yield
+
+
 def main(steps, seed=0):
     from tests.benchmarks.window import open_window
 
     files = [*EXAMPLES.values(), *(DATA / name for name in REAL_FILES if (DATA / name).exists())]
     with open_window(Project()) as user, tempfile.TemporaryDirectory() as folder:
         walk = RandomWalk(user, seed, Path(folder), copies(files, Path(folder)))
-        walk.run(steps)
+        started = time.monotonic()
+
+        def watch(taken):
+            faulthandler.dump_traceback_later(HANG_S, exit=True)
+            if taken and taken % PROGRESS_STEPS == 0:
+                seconds = time.monotonic() - started
+                print(f"{taken} steps, {seconds:.0f} s, {len(walk.faults)} faults", flush=True)
+
+        faulthandler.enable()
+        walk.run(steps, watch)
+    faulthandler.cancel_dump_traceback_later()
     print(f"{steps} steps, {len(walk.faults)} faults", dict(walk.counts))
+    print("Seconds:", {name: round(seconds) for name, seconds in walk.seconds.most_common()})
     return bool(walk.faults)
 
 
