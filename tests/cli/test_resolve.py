@@ -27,7 +27,8 @@ def test_the_report(capsys, tmp_path):
     _, text = run(capsys, "resolve", saved(crossing(1500), tmp_path), "--time-limit 60")
     assert "Delay at destinations: 30 min\nWorst delay: 25 min" in text
     assert "First come, first served would give 1 h 24 min" in text
-    assert "08:31:00  Hold 2 at Birch for 5 min; it meets 1 there instead of at Cedar" in text
+    order = "08:31:00  Hold 2 at Birch for 5 min, where it was booked to pass"
+    assert f"{order}; it meets 1 there instead of at Cedar" in text
 
 
 def test_no_answer_names_the_locked_trains(capsys, tmp_path):

@@ -1,6 +1,7 @@
 """Turns a schedule into dispatching orders (hold, slow down, change track) with their reasons."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
@@ -20,13 +21,34 @@ _Reason = tuple[str, int | None, Pin | None]  # the end of the sentence, the oth
 
 def orders_of(translator: Translator, occupancy: Occupancy) -> tuple[Order, ...]:
     """Return the orders that bring about the schedule in `occupancy`, sorted by time."""
-    found = [
-        order
-        for job in range(len(translator.train_jobs))
-        if occupancy.paths[job].changed
-        for order in _Orders(translator, occupancy, job)
-    ]
+    found: list[Order] = []
+    shifts: dict[tuple[int, int], int] = {}
+    for job in range(len(translator.train_jobs)):
+        if occupancy.paths[job].changed:
+            found += (orders := _Orders(translator, occupancy, job))
+            shifts |= orders.shifts
+    offsets = _day_offsets(translator, shifts)
+    for index, order in enumerate(found):
+        if (time := order.time + offsets.get(order.train, 0)) >= 0:
+            found[index] = replace(order, time=time)
     return tuple(sorted(found, key=lambda order: (order.time, order.train)))
+
+
+def _day_offsets(translator: Translator, shifts: dict[tuple[int, int], int]) -> dict[int, int]:
+    """Return, by train, the seconds from today's run to the run that a reported delay reaches.
+
+    A train that is late at night holds up tomorrow's run of a morning train. `shifts` has, for a
+    train and one to which it gives way, how much later the day of the second is.
+    """
+    offsets = {job.train.id: 0 for job in translator.train_jobs if job.train.delays}
+    count = 0
+    while count < (count := len(offsets)):
+        for (train, other), shift in shifts.items():
+            if other in offsets:
+                offsets.setdefault(train, offsets[other] - shift)
+            elif train in offsets:
+                offsets[other] = offsets[train] + shift
+    return offsets
 
 
 class _Orders:
@@ -38,6 +60,7 @@ class _Orders:
         self.train, self.times = self.train_job.train, occupancy.paths[job].times
         self.real_times = translator.real_times(job, occupancy.paths)
         self.stations = self.train.calls.stations
+        self.shifts: dict[tuple[int, int], int] = {}  # filled by iterating; see `_day_offsets`
         self.operations = operations_of(translator, job, occupancy.paths[job])
 
     def __iter__(self) -> Iterator[Order]:
@@ -119,6 +142,8 @@ class _Orders:
         if stage % 2:
             action, time = Action.SLOW, self.times[stage]
             text = "Let {train} take {duration} longer over {place}"
+        elif stage and not self.train.calls[stage // 2].stop:
+            text = "Hold {train} at {place} for {duration}, where it was booked to pass"
         duration = format_duration(seconds)
         sentence = tr(
             text, train=self._numbers(stage | 1), place=self._place(stage), duration=duration
@@ -170,6 +195,7 @@ class _Orders:
         """Describe how the train gives way to the owner of the `blocking` hold."""
         other = self.translator.train_jobs[blocking.job].train
         shift, position = blocking.use.offset - hold.use.offset, hold.stage // 2
+        self.shifts.setdefault((self.train.id, other.id), shift)
         station = self.stations[waits // 2]
         theirs = [time + shift for time in self.occupancy.paths[blocking.job].times]
         visit = next(

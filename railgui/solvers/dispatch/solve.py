@@ -22,6 +22,7 @@ from railgui.solvers.dispatch.orders import orders_of
 from railgui.solvers.dispatch.proposal import proposal_of
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.dispatch.short_stops import without_short_stops
 from railgui.solvers.dispatch.translation.pricing import delays
 from railgui.solvers.dispatch.translation.route_constraints import RouteConstraints
 from railgui.solvers.dispatch.translation.translator import Translator
@@ -82,7 +83,7 @@ class _Resolver:
                     if routes.any() and self._add_route_constraints(proposal, new_findings):
                         return False
                     if routes.all() and not (routes.any() and self.best):
-                        self.best = self._resolution(
+                        self.best = self._smoothed(
                             translator, search.best.occupancy, proposal, new_findings
                         )
                         self.score = step.score
@@ -123,6 +124,17 @@ class _Resolver:
         return in_time and self.route_constraints.add_conflicts(
             proposal.apply(self.project), new_findings
         )
+
+    def _smoothed(
+        self, translator: Translator, occupancy: Occupancy, proposal: Proposal, routes: Findings
+    ) -> Resolution:
+        """Build the result, with slower running for short stops if the checker accepts that."""
+        with without_short_stops(translator, occupancy) as changed:
+            if changed:
+                smoother, findings = self._checked(translator, occupancy.paths)
+                if not len(findings):
+                    return self._resolution(translator, occupancy, smoother, findings)
+        return self._resolution(translator, occupancy, proposal, routes)
 
     def _resolution(
         self, translator: Translator, occupancy: Occupancy, proposal: Proposal, routes: Findings

@@ -40,7 +40,8 @@ def test_a_meet_moves_when_a_train_is_late():
     # Train 1 passes Birch at 8:35. Train 2 is there at 8:31, and leaves a minute after it.
     project = crossing(delay=1500)
     result = resolved(project)
-    sentence = "Hold 2 at Birch for 5 min; it meets 1 there instead of at Cedar"
+    sentence = "Hold 2 at Birch for 5 min, where it was booked to pass; "
+    sentence += "it meets 1 there instead of at Cedar"
     assert result.orders == (
         Order(Action.HOLD, 2, B, t("8:31"), 300, sentence, 1, MeetPin(2, 1, B)),
     )

@@ -6,6 +6,7 @@ from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.clock import format_time
 from railgui.model.edits.scenarios import branch
 from railgui.model.project import Project
 from railgui.model.values import unused_name
@@ -127,7 +128,11 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             if set(result.blockers.trains) & self.workbench.document.dragged:
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
             self.summary.setText("\n".join([*lines, *result.unmended[:5]]))
-        orders = [order.sentence for order in result.orders] if result else []
+        orders = (
+            [f"{format_time(o.time, full=True)}  {o.sentence}" for o in result.orders]
+            if result
+            else []
+        )
         if len(orders) > _MAX_ORDERS:
             orders[_MAX_ORDERS:] = [tr("and {n} more", n=len(orders) - _MAX_ORDERS)]
         self.orders.set_choices(orders)

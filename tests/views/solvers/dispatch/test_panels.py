@@ -38,7 +38,7 @@ def test_the_dragged_train_stays_and_the_other_gives_way_in_a_new_scenario(user,
     user.drag(user.on_train("2"), user.on_train("2", later_s=300))
     dragged = user.train("2")
     assert user.solved(panel.runner).total_delay_s == 300
-    assert orders(panel)[0].startswith("Hold 1 at Birch for 5 min")
+    assert orders(panel)[0].startswith("08:20:00  Hold 1 at Birch for 5 min")
     assert [train.number for train in user.workbench.previews.all()[0].trains] == ["1"]
     user.click(panel.apply_button)
     assert (user.conflicts, user.train("2"), user.project.scenario.name) == (

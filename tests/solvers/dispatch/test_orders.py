@@ -1,0 +1,49 @@
+"""Orders as a dispatcher reads them: extra stops, slower running, and the day they apply to."""
+
+from dataclasses import replace
+
+import pytest
+
+from railgui.model.edits.trains import report_delay
+from railgui.rules.checker import check
+from railgui.solvers.common.result import Status
+from railgui.solvers.dispatch.result import Action
+from tests.railways import railway, t, with_trains
+from tests.solvers.dispatch.cases import resolved, with_call
+
+
+def meeting_at_a_pass(wait_s, **category):
+    """Train 2 is booked to pass Birch, where it now has to let the late train 1 in first."""
+    project = railway(3, tracks=1, station={"tracks": 2, "clearance_s": 0})
+    project = replace(project, categories=tuple(replace(c, **category) for c in project.categories))
+    project = with_trains(project, "A 8:00, B 8:10-8:30, C 8:40", "C 8:00, B 8:10, A 8:20")
+    return report_delay(with_call(project, 2, 1, stop=False), 1, 0, wait_s)
+
+
+@pytest.mark.parametrize("supplements", [{}, {"start_s": 20, "brake_s": 20}])
+def test_a_train_runs_more_slowly_instead_of_stopping_briefly(supplements):
+    project = replace(meeting_at_a_pass(70, **supplements), now=t("8:01"))
+    result = resolved(project)
+    assert (result.status, result.objective) == (Status.OPTIMAL, 3 * 70)
+    assert [(o.action, o.train, o.seconds) for o in result.orders] == [(Action.SLOW, 2, 70)]
+    after = result.proposal.apply(project)
+    call = after.trains[2].calls[1]
+    assert (call.stop, call.arrival, call.departure) == (False, t("8:11:10"), t("8:11:10"))
+    assert not len(check(after))
+
+
+def test_the_order_for_an_extra_stop_says_that_it_is_one():
+    (order,) = resolved(meeting_at_a_pass(300)).orders
+    assert order.sentence.startswith("Hold 2 at Birch for 5 min, where it was booked to pass;")
+
+
+def test_orders_for_the_next_morning_come_after_those_of_the_night():
+    project = with_trains(
+        railway(4, tracks=1, station={"tracks": 2, "clearance_s": 0}),
+        "A 23:00, B 23:20, C 24:20, D 24:40",
+        "B 23:20, A 23:40",
+        "D 0:40, C 1:00",
+    )
+    project = report_delay(replace(project, repeats=True), 1, 0, 300)
+    orders = resolved(project).orders
+    assert [(order.train, order.time) for order in orders] == [(2, t("23:20")), (3, t("24:40"))]
