@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize
@@ -26,13 +27,13 @@ from railgui.model.project import Project
 from railgui.rules.checker import Check, check
 from railgui.views.graph.layers.axes import (
     CLOCK_HEIGHT,
+    CLOCK_OVERHANG,
     draw_clock,
     draw_grid,
-    draw_stations,
-    stations_width,
 )
 from railgui.views.graph.layers.conflict_marks import draw_marks
 from railgui.views.graph.layers.legend import draw_title_and_key
+from railgui.views.graph.layers.printed_names import PrintedNames
 from railgui.views.graph.layers.restrictions import draw_restrictions
 from railgui.views.graph.layers.trains import draw_timetable, run_to_end
 from railgui.views.graph.strokes import LineDiagram
@@ -146,15 +147,18 @@ def draw_graph(
     axis, project = diagram.axis, diagram.project
     in_view = sorted(set(diagram.strokes.within(view).category.tolist()))
     heading = draw_title_and_key(painter, box, title, [project.categories[i] for i in in_view])
-    left, top = box.left() + stations_width(axis), box.top() + heading + CLOCK_HEIGHT
-    width, height = share * (box.right() - left), box.bottom() - top
+    top = box.top() + heading + CLOCK_HEIGHT
+    height = box.bottom() - top
+    names = PrintedNames(diagram, replace(view, height=height), box.width() / 3)
+    left = box.left() + names.width
+    width = share * (box.right() - CLOCK_OVERHANG - left)
     frame = Frame(view.start, view.end, view.top, view.bottom, width, height)
     with saved_state(painter):
         painter.translate(left, top - CLOCK_HEIGHT)
-        draw_clock(painter, frame, LIGHT)
+        draw_clock(painter, frame, LIGHT, ends=True)
     with saved_state(painter):
         painter.translate(box.left(), top)
-        draw_stations(painter, frame, axis, diagram.ranks, LIGHT)
+        names.draw(painter)
     with saved_state(painter):
         painter.translate(left, top)
         painter.setClipRect(QRectF(0, 0, frame.width, frame.height))

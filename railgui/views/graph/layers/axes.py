@@ -1,11 +1,12 @@
 """Paints the grid, the time axis above it and the station names beside it."""
 
+import math
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from railgui.model.clock import HOUR, format_time
+from railgui.model.clock import HOUR, MINUTE, format_time
 from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
 from railgui.views.widgets.scale import (
     Frame,
@@ -18,6 +19,7 @@ from railgui.views.widgets.scale import (
 from railgui.views.widgets.theme import Theme
 
 CLOCK_HEIGHT = 24
+CLOCK_OVERHANG = 20
 _BAR_WIDTH = 22
 _LONGEST_NAME = 170
 _NAME_SIZE = 12
@@ -48,16 +50,27 @@ def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> 
             draw_lines(painter, [(0, y, frame.width, y) for y in map(frame.y, levels)])
 
 
-def draw_clock(painter: QPainter, frame: Frame, theme: Theme) -> None:
-    """Draw the time axis, in the strip from y = 0 to CLOCK_HEIGHT."""
-    step = label_step(frame, 62)
+def draw_clock(painter: QPainter, frame: Frame, theme: Theme, ends: bool = False) -> None:
+    """Draw the time axis, in the strip from y = 0 to CLOCK_HEIGHT.
+
+    With `ends`, the first and last minute are labelled too, and reach `CLOCK_OVERHANG` beyond it.
+    They give way to a whole hour that is too close.
+    """
+    times = list(ticks(frame, label_step(frame, 62)))
+    if ends:
+        first, last = math.ceil(frame.start / MINUTE), math.floor(frame.end / MINUTE)
+        limits = (first * MINUTE, last * MINUTE)
+        times = sorted({*times, *limits})
+        ranks = [2 * (time % HOUR == 0) + (time in limits) for time in times]
+        places = [frame.x(float(time)) for time in times]
+        times = [times[i] for i in non_overlapping_labels(places, ranks, 2 * CLOCK_OVERHANG + 4)]
     with saved_state(painter, smooth=False):
-        for time in ticks(frame, step):
+        for time in times:
             x, text, on_the_hour = frame.x(float(time)), format_time(time), time % HOUR == 0
             painter.setFont(font(12, bold=on_the_hour))
             half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 1
             painter.setPen(QColor(theme.text if on_the_hour else theme.faint))
-            if half <= x <= frame.width - half:
+            if ends or half <= x <= frame.width - half:
                 box = QRectF(x - half, 2, 2 * half, CLOCK_HEIGHT - 6)
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
             painter.setPen(pen(theme.grid_bold))
@@ -98,7 +111,7 @@ def draw_stations(
     room = stations_width(axis) - _BAR_WIDTH
     places = [frame.y(level) for level in axis.levels]
     with saved_state(painter, smooth=False):
-        _draw_tracks(painter, frame, axis, places, room + _BAR_WIDTH / 2, theme)
+        draw_tracks(painter, frame, axis, places, room + _BAR_WIDTH / 2, theme)
         painter.setPen(QColor(theme.text))
         for index in non_overlapping_labels(places, ranks, _NAME_SIZE + 1):
             if 5 <= places[index] <= frame.height - 5:
@@ -108,7 +121,7 @@ def draw_stations(
                 painter.drawText(QRectF(0, places[index] - 10, room, 20), _RIGHT, name)
 
 
-def _draw_tracks(
+def draw_tracks(
     painter: QPainter, frame: Frame, axis: LineAxis, places: list[float], x: float, theme: Theme
 ) -> None:
     """Draw a line for each track of a section, dotted if the number of tracks is assumed."""
