@@ -8,6 +8,8 @@ from itertools import count, pairwise
 from railgui.model.project import Project
 
 _NUMBER = re.compile(r"(.*?)(\d{1,9})(\D*)", re.ASCII)
+# Inserted trains have a series of their own, which a category's does not continue.
+_EXTRA = re.compile(r"X\d+")
 # A direction is odd or even if at least this share of the runs on the route agree.
 _CLEAR_MAJORITY = 0.75
 
@@ -31,10 +33,12 @@ class Numbering:
         # The latest number of each category, and of each category between two stations.
         self._latest: dict[str | tuple[str, int, int], str] = {}
         routes: Counter[tuple[tuple[int, ...], int]] = Counter()
+        regular = {t.category for t in project.trains.values() if not _EXTRA.fullmatch(t.number)}
         for train in project.trains.values():
             route = tuple(train.calls.stations)
-            self._latest[train.category] = train.number
-            self._latest[train.category, route[0], route[-1]] = train.number
+            if train.category not in regular or not _EXTRA.fullmatch(train.number):
+                self._latest[train.category] = train.number
+                self._latest[train.category, route[0], route[-1]] = train.number
             if (parity := _parity_of(train.number)) is not None:
                 routes[route, parity] += 1
         self._runs: Counter[tuple[int, int, int]] = Counter()

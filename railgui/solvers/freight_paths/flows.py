@@ -5,13 +5,15 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR, LATEST, format_duration, format_time
+from railgui.model.clock import DAY, HOUR, LATEST, MINUTE, format_duration, format_time
 from railgui.model.freight.demand import Demand
 from railgui.model.infrastructure.router import Route, Router
 from railgui.model.project import Project
 from railgui.model.timetable.running_pattern import RunningPattern, pattern_of_category
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.freight_paths.request import FreightRequest
+
+_SPARE_WAIT_S = 30 * MINUTE
 
 
 @dataclass(frozen=True)
@@ -73,4 +75,6 @@ def _flow(
         raise InputError(tr(message, time=format_duration(fastest_s), first=format_time(first)))
     # A path that is slower than this is mostly waiting, and a later one does as well.
     longest_s = 2 * fastest_s + HOUR
+    if wanted is None:  # a path counts as spare capacity only if someone would want it
+        longest_s = fastest_s + max(_SPARE_WAIT_S, fastest_s // 4)
     return Flow(demand, wanted, granted, pattern, "", (first, last), longest_s)

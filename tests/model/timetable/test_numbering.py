@@ -43,3 +43,8 @@ def test_drawn_and_inserted_trains_take_the_number_of_their_direction():
     for ends, number in ((("Ash", "Cedar"), "X2"), (("Cedar", "Ash"), "X1")):
         result = api.insert(project, *ends, depart_after="12:00", speed_kmh=60)
         assert result.proposal.trains[0].number == number
+
+
+def test_a_category_does_not_continue_the_series_of_an_inserted_train():
+    numbering = Numbering(numbered(("102", DOWN), ("101", UP), ("X2", DOWN)))
+    assert [numbering.of_category("Local", r) for r in ((A, B, C), (C, B, A))] == ["104", "103"]

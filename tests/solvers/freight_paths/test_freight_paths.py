@@ -243,3 +243,11 @@ def test_the_conflict_graph_agrees_with_the_checker_on_any_set():
             assert clear(project, [trains[v] for v in group]) == (not joined and not full), seed
             outcomes.add((joined, full))
     assert len(outcomes) == 4
+
+
+def test_spare_capacity_counts_no_path_that_mostly_stands():
+    project = with_parts(line(), closures=(Closure(B, C, t("8:00"), t("9:10")),))
+    spare = SpareCapacity("Freight", ((A, B, C),))
+    *_, result = select(Traffic(project), FreightRequest(spare, step_s=600, time_limit_s=0))
+    spans = [path.train.calls.span for path in result.paths]
+    assert t("0:20") < max(end - start for start, end in spans) <= t("0:50")
