@@ -53,13 +53,14 @@ def compare_scenarios(project: Project, other: str | None = None) -> Comparison:
 
     Returns:
         The `differences`, one for each train that differs, and the totals `delay_s`,
-        `weighted_delay_s` and `worst_delay_s`. A delay means later in the active scenario.
+        `weighted_delay_s` and `worst_delay_s`. Delay is measured from the planned times of the
+        other scenario, so it includes reported delays.
 
     Raises:
         InputError: There is no such scenario.
     """
     index = 0 if other is None else _index(project, other)
-    return compare(project.scenario, project.scenarios[index])
+    return compare(project.scenario, project.scenarios[index], from_plan=True)
 
 
 def _index(project: Project, name: str) -> int:

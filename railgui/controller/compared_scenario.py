@@ -46,7 +46,11 @@ class ComparedScenario(QObject):
         if index is None:
             return None
         if known is None or known[0] is not project or known[1] != index:
-            known = project, index, compare(project.scenario, project.scenarios[index])
+            known = (
+                project,
+                index,
+                compare(project.scenario, project.scenarios[index], from_plan=True),
+            )
             self._compared = known
         return known[2]
 

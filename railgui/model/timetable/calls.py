@@ -131,6 +131,11 @@ class Calls:
         numbers = memoryview(self.packed).cast("i")
         return numbers[Column.ARRIVAL], numbers[Column.DEPARTURE - _WIDTH]
 
+    @property
+    def departure(self) -> int:
+        """The time of leaving the origin. `span` starts with the arrival there."""
+        return memoryview(self.packed).cast("i")[Column.DEPARTURE]
+
     def __len__(self) -> int:
         return len(self.packed) // (4 * _WIDTH)
 

@@ -20,6 +20,7 @@ from railgui.views.app.workspace import Workspace
 from railgui.views.widgets.preferences import Preferences
 
 Area = Qt.DockWidgetArea
+_WIDE_SCREEN = 1500
 
 
 class WindowLayout(QMainWindow):
@@ -71,7 +72,8 @@ class WindowLayout(QMainWindow):
             dock.setFloating(False)
             self.addDockWidget(area, dock)
             dock.show()
-        self.resizeDocks(self.docks[:2], [215, 270], Qt.Orientation.Horizontal)
+        left = 260 if self.screen().availableGeometry().width() >= _WIDE_SCREEN else 215
+        self.resizeDocks(self.docks[:2], [left, 270], Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks[2:], [175], Qt.Orientation.Vertical)
 
     def restrict_to_graphs(self, action: QAction) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from railgui.controller.jobs.runner import Runner
 from railgui.controller.workbench import Workbench
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration
 from railgui.model.project import Project
 from railgui.model.timetable.comparison import Difference, DifferenceKind
@@ -25,13 +25,19 @@ def _delay_cell(seconds: int) -> Cell:
     return Cell(format_duration(seconds, signed=True) if seconds else "", CellStyle.PLAIN, True)
 
 
+def _change_text(difference: Difference) -> str:
+    if difference.aspects:
+        return tr("{what} changed", what=listing([tr(each) for each in difference.aspects]))
+    return tr(difference.kind)
+
+
 def _fields() -> list[Field[Difference]]:
     return [
         Field(
             tr("Train"),
             lambda p, d: Cell(d.train.number, swatch=p.category(d.train.category).colour),
         ),
-        Field(tr("Change"), lambda _, difference: tr(difference.kind)),
+        Field(tr("Change"), lambda _, difference: _change_text(difference)),
         Field(tr("Leaves"), lambda _, difference: _delay_cell(difference.departure_s)),
         Field(tr("Arrives"), lambda _, difference: _delay_cell(difference.arrival_s)),
         Field(tr("At its worst stop"), lambda _, difference: _delay_cell(difference.worst_s)),
@@ -78,7 +84,7 @@ class ComparisonView(QWidget):
             "{n}, was {other}", n=checked.certain_count, other=self._other_check.certain_count
         )
         return [
-            (tr("Delay"), format_duration(comparison.delay_s)),
+            (tr("Delay at destinations"), format_duration(comparison.delay_s)),
             (tr("Weighted"), format_duration(round(comparison.weighted_delay_s))),
             (tr("Worst"), format_duration(comparison.worst_delay_s)),
             (tr("Conflicts"), conflicts),

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 
 from railgui.controller.document import Change, Document
 from railgui.views.widgets.theme import icon
+from railgui.views.widgets.wrapping import WrappingLabel
 
 _PREVIEW_MS = 120
 STRETCH = None
@@ -28,7 +29,7 @@ STRETCH = None
 
 def label(text: str = "", wrap: bool = False, faint: bool = False) -> QLabel:
     """Make a plain-text label, so that a name such as <b> is never read as markup."""
-    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    result = WrappingLabel(text) if wrap else QLabel(text, textFormat=Qt.TextFormat.PlainText)
     if faint:
         result.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return result

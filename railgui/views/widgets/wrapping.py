@@ -1,19 +1,41 @@
 """Word-wrapped text, and a list widget whose items wrap."""
 
 import math
+import re
 from functools import lru_cache
 
 from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QPointF, QRect, QSize, Qt
 from PySide6.QtGui import QFont, QPainter, QPalette, QTextLayout, QTextOption
-from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import QLabel, QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 _MARGIN = 3
 _LINE_SEPARATOR = "\u2028"
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:h|min|s|km|m|t|kWh|kW|kN)\b|%)")
+
+
+def with_units_attached(text: str) -> str:
+    """Put a no-break space between each number and its unit."""
+    return _SPACE_BEFORE_UNIT.sub("\N{NO-BREAK SPACE}", text)
+
+
+class WrappingLabel(QLabel):
+    """A plain-text label that wraps, but never between a number and its unit."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        super().setText(with_units_attached(text))
+
+    def text(self) -> str:
+        return super().text().replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _laid_out(text: str, font: QFont, width: int) -> QTextLayout:
     """Lay text out, breaking between words, or inside a word that is wider than a line."""
-    layout, option = QTextLayout(text.replace("\n", _LINE_SEPARATOR), font), QTextOption()
+    text = with_units_attached(text).replace("\n", _LINE_SEPARATOR)
+    layout, option = QTextLayout(text, font), QTextOption()
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
     layout.setTextOption(option)
     layout.beginLayout()

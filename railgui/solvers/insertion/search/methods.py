@@ -49,7 +49,7 @@ def enumeration(arcs: Arcs) -> Iterator[PathStart]:
     """Try every combination of gaps, unless there are more than `MOST_COMBINATIONS`."""
     if (combinations := count_combinations(arcs)) > MOST_COMBINATIONS:
         message = tr(
-            "Enumeration would try {n} strings of decisions, and it stops at {most}. "
+            "Enumeration would try {n} combinations, and it stops at {most}. "
             "Choose another method, or a narrower request",
             n=f"{combinations:,}",
             most=f"{MOST_COMBINATIONS:,}",

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 from railgui.controller.workbench import Workbench
 from railgui.views.widgets.basic import STRETCH, Refresher, column, row
 from railgui.views.widgets.fonts import font_warning
+from railgui.views.widgets.wrapping import with_units_attached
 
 
 class ImportReport(QWidget):
@@ -27,4 +28,4 @@ class ImportReport(QWidget):
             for note in filter(None, (font_warning(document.project), *document.project.notes))
         )
         if text != self.text.toPlainText():
-            self.text.setPlainText(text)
+            self.text.setPlainText(with_units_attached(text))

@@ -11,6 +11,7 @@ from railgui.model.edits.trains import remove_trains, update_train
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.views.widgets.codecs import DAYS, FLAG, NUMBER, TEXT, TIME, optional
+from railgui.views.widgets.station_names import short_names
 from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, Records, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
@@ -23,7 +24,7 @@ class TrainRecords(Records[int, Train]):
 
     def find_keys(self) -> Sequence[int]:
         trains = self.project.trains
-        return sorted(trains, key=lambda key: trains[key].calls.span)
+        return sorted(trains, key=lambda key: trains[key].calls.departure)
 
     def get(self, project: Project, key: int) -> Train:
         return project.trains[key]
@@ -45,8 +46,8 @@ class TrainList(Sheet):
     def __init__(self, workbench: Workbench) -> None:
         fields: list[Field[Train]] = [
             Field(tr("Train"), _number),
-            Field(tr("Leaves"), lambda _, train: format_time(train.calls.span[0] // 60 * 60)),
-            Field(tr("To"), lambda p, train: p.network.name(train.calls[-1].station)),
+            Field(tr("Leaves"), lambda _, train: format_time(train.calls.departure // 60 * 60)),
+            Field(tr("To"), _destination),
         ]
         self._trains = TrainRecords(workbench, fields)
         super().__init__(self._trains, tr("No trains yet."), by_rows=True)
@@ -68,6 +69,12 @@ class TrainList(Sheet):
     def _follow_selection(self) -> None:
         chosen = set(self.source.workbench.selection.ids)
         self.select_rows(row for row, key in enumerate(self._trains.keys) if key in chosen)
+
+
+def _destination(project: Project, train: Train) -> Cell:
+    network, station = project.network, train.calls[-1].station
+    names = short_names(tuple([each.name for each in network.stations]))
+    return Cell(names[network.station_index(station)], tip=network.name(station))
 
 
 def _number(project: Project, train: Train) -> Cell:

@@ -67,7 +67,9 @@ class CellSizes(QObject):
             return
         self._busy = True
         try:
-            self._fit_visible_rows()
+            if self._widen_for(self._fit_visible_rows()):
+                self._fit_columns()
+                self._fit_visible_rows()
         finally:
             self._busy = False
 
@@ -106,14 +108,25 @@ class CellSizes(QObject):
             if width > view.columnWidth(column):
                 view.setColumnWidth(column, width)
 
-    def _fit_visible_rows(self) -> None:
+    def _widen_for(self, rows: list[int]) -> bool:
+        """Raise the preferred widths for rows that the sample missed. Return whether any rose."""
+        before, metrics = list(self._preferred_widths), self._view.fontMetrics()
+        is_list = self._view.selectionBehavior() is QTableView.SelectionBehavior.SelectRows
+        for column in range(min(len(before), self._source.columnCount()) - is_list):
+            widths = (width_of(self._source.cell(row, column), metrics) for row in rows)
+            widest = min(_MAX_COLUMN_WIDTH, max(widths, default=0))
+            self._preferred_widths[column] = max(before[column], widest)
+        return before != self._preferred_widths
+
+    def _fit_visible_rows(self) -> list[int]:
+        """Set the height of each visible row, and return the rows whose text wraps."""
         view, source = self._view, self._source
         font, metrics, room = view.font(), view.fontMetrics(), view.viewport().size()
         last = view.columnAt(room.width() - 1)
         columns = range(max(0, view.columnAt(0)), last + 1 if last >= 0 else source.columnCount())
         widths = [(c, view.columnWidth(c) - view.showGrid()) for c in columns]
         least, first = view.verticalHeader().defaultSectionSize(), max(0, view.rowAt(0))
-        bottom = view.rowViewportPosition(first)
+        bottom, wrapped = view.rowViewportPosition(first), []
         for row in range(first, source.rowCount()):
             if bottom >= room.height():
                 break
@@ -121,7 +134,10 @@ class CellSizes(QObject):
             height = max([least, *needed])
             if height != view.rowHeight(row):
                 view.setRowHeight(row, height)
+            if height > least:
+                wrapped.append(row)
             bottom += height
+        return wrapped
 
 
 def _share_width(wanted: list[int], room: int) -> list[int]:
