@@ -7,6 +7,7 @@
   written in this form.
 """
 
+import re
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -38,21 +39,35 @@ def read_linked_trips(feed: Feed, trips: Container[str]) -> list[LinkedTrips]:
     """Return the feed's linked trips. Faults are noted, as the trains are sound without them."""
     try:
         table = feed.table("transfers.txt", "transfer_type")
-        kinds, times = table.decimals("transfer_type"), table.decimals("min_transfer_time")
     except InputError as error:
         feed.notes.append(tr("No trips are linked. {cause}.", cause=str(error).removesuffix(".")))
         return []
     found = []
     pairs = zip(table.texts("from_trip_id"), table.texts("to_trip_id"), strict=True)
+    kinds, times = table.texts("transfer_type"), table.texts("min_transfer_time")
     for row, pair in enumerate(pairs):
-        if kinds[row] not in (_IN_SEAT, _NOT_IN_SEAT):
+        try:
+            if not any(pair) or _whole(kinds[row]) not in (_IN_SEAT, _NOT_IN_SEAT):
+                continue
+            least_s = min(_whole(times[row]), DAY)
+        except InputError as error:
+            feed.notes.append(
+                tr("{place} is left out: {cause}.", place=table.place(row), cause=error)
+            )
             continue
         if unknown := [key for key in pair if key not in trips]:
             text = '{place} is left out: trips.txt has no trip "{id}".'
             feed.notes.append(tr(text, place=table.place(row), id=unknown[0]))
         else:
-            found.append(LinkedTrips(*pair, int(min(max(times[row] or 0, 0), DAY))))
+            found.append(LinkedTrips(*pair, least_s))
     return found
+
+
+def _whole(text: str) -> int:
+    """Read a whole number, which a spreadsheet may have given decimals. A blank is 0."""
+    if not (number := re.fullmatch(r"(\d{0,9})(?:[.,]0{1,2})?", text)):
+        raise InputError(tr('"{text}" is not a whole number', text=text))
+    return int(number[1] or 0)
 
 
 def with_linked_trips(

@@ -33,7 +33,7 @@ def joined(folder):
 
 def test_one_to_one_is_a_next_working_and_overrules_the_block(tmp_path):
     trips = [(calls, "R,S,b") for calls in ("A 8:00, B 8:10", "B 8:20, A 8:30", "B 8:40, C 8:50")]
-    project = linked(tmp_path, "1,3,5,120\n1,2,1\n", *trips)
+    project = linked(tmp_path, "2,3,n/a\n1,3,5.0,120.0\n1,2,1\n", *trips)
     assert links(project) == {("1", "3", 120, 0)}
 
 
@@ -70,7 +70,7 @@ def test_several_to_several_wait_for_each_other(tmp_path):
     [
         ("1,9,4\n", 'transfers.txt, row 2 is left out: trips.txt has no trip "9"'),
         ("2,1,4\n", "starts at another station: 2 → 1"),
-        ("1,2,four\n", "No trips are linked. transfers.txt, row 2"),
+        ("1,2,four\n", 'transfers.txt, row 2 is left out: "four" is not a whole number'),
     ],
 )
 def test_faults_are_reported_and_the_trains_kept(tmp_path, rows, note):
