@@ -53,6 +53,15 @@ def test_the_movement_gets_one_order_and_both_portions_count():
     assert (result.total_delay_s, result.objective) == (1200, 4 * 600)
 
 
+def test_the_first_answer_holds_a_portion_where_they_join_again():
+    project = with_twins(with_trains(railway(count=4), "A 8:00, B 8:10, C 8:20, D 8:30"))
+    twin = project.trains[2].number
+    project = api.join(api.divide(project, "1", twin, "Birch"), "1", twin, "Cedar", "Dale")
+    after = api.apply(project, api.resolve(project, time_limit_s=0))
+    assert not check(after)
+    assert clock(after, "1") == "8:00 8:10 8:20/8:23 8:33"
+
+
 def test_a_locked_portion_fixes_the_movement():
     project = api.close(set_locked(forked(), [2], True), "C", "D", "8:20", "8:36")
     assert "the locked train 2" in api.resolve(project).reason

@@ -82,7 +82,7 @@ class Job:
     `fixed` job must stay there.
 
     `group` has the jobs that are tied together both ways, in the order in which to place them. The
-    job meets none of them in its first `stages_alone` stages.
+    job waits for one of them in each of the stages in `meetings`.
     """
 
     stages: Sequence[Stage]
@@ -90,7 +90,7 @@ class Job:
     choices: tuple[int, ...] | None = None
     fixed: bool = False
     group: tuple[int, ...] = ()
-    stages_alone: int = 0
+    meetings: tuple[int, ...] = ()
 
     @cached_property
     def earliest(self) -> list[int]:

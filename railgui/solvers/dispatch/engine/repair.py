@@ -57,7 +57,11 @@ def reinsert(occupancy: Occupancy, order: list[int], deadline: float, evict: boo
             return False
         job = waiting.popleft()
         if problem.jobs[job].group and job not in grouped:
-            group = [each for each in problem.jobs[job].group if not problem.jobs[each].fixed]
+            group = [
+                each
+                for each in problem.jobs[job].group
+                if each == job or not problem.jobs[each].fixed
+            ]
             _place_until_they_meet(occupancy, group)
             waiting = deque([*group, *(each for each in waiting if each not in group)])
             grouped.update(group)
@@ -109,17 +113,19 @@ def _free_path(occupancy: Occupancy, job: int) -> JobPath | None:
 
 
 def _place_until_they_meet(occupancy: Occupancy, group: list[int]) -> None:
-    """Remove jobs that wait for each other, and place the stages that each runs before they meet.
+    """Remove jobs that wait for each other, and advance them from one meeting to the next.
 
     Placed whole and one by one, they would keep displacing each other.
     """
     problem = occupancy.problem
     for job in group:
         occupancy.put(job, under_way(problem, job))
-    for job in by_departure(problem, group):
-        count = problem.jobs[job].stages_alone
-        if count > len(occupancy.paths[job].choices) and (path := _free_path(occupancy, job)):
-            occupancy.put(job, JobPath(path.choices[:count], path.times[: count + 1]))
+    for meeting in range(max(len(problem.jobs[job].meetings) for job in group)):
+        for job in group if meeting else by_departure(problem, group):
+            own = problem.jobs[job]
+            count = own.meetings[meeting] if meeting < len(own.meetings) else len(own.stages)
+            if count > len(occupancy.paths[job].choices) and (path := _free_path(occupancy, job)):
+                occupancy.put(job, JobPath(path.choices[:count], path.times[: count + 1]))
 
 
 def remove_needless_waits(occupancy: Occupancy, jobs: Iterable[int], deadline: float) -> None:

@@ -78,6 +78,17 @@ class TrainJob:
         """Return the days of a stage, including those on which only a coupled portion runs."""
         return self.stage_copies.get(stage, self.copies)
 
+    def joins(self) -> tuple[int, ...]:
+        """Return the stages of the stays in which it is joined to another portion."""
+
+        def portions(run: int) -> set[int]:
+            if leader := self.placeholders.get(run):
+                return {leader.train}
+            return {job.train.id for job, _ in self.followers.get(run, ())}
+
+        stays = range(0, len(self.times) - 2, 2)
+        return tuple(stay for stay in stays if portions(stay + 1) - portions(stay - 1))
+
     def stay_at(self, position: int) -> SharedStay:
         calls = self.train.calls
         came_from = calls[position - 1].station if position else None

@@ -88,7 +88,7 @@ class Translator:
             jobs[job] = replace(
                 jobs[job],
                 group=tuple(self.job_of_train[key] for key in group),
-                stages_alone=2 * min(self.train_jobs[job].shared_stays),
+                meetings=self.train_jobs[job].joins(),
             )
         jobs += self._closed_station_tracks()
         self.problem = SchedulingProblem(
