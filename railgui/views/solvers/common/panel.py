@@ -97,15 +97,14 @@ class SolverPanel(QWidget, Generic[Q, R]):
             self.progress,
             self.verdict,
             self.summary,
-            self.hint,
             self.result_layout,
             STRETCH,
             margin=6,
         )
         scroll = scroll_area(widget_with(content))
-        self.setLayout(
-            column(scroll, row(self.live, STRETCH, self.run_button, self.apply_button, margin=4))
-        )
+        buttons = row(self.live, STRETCH, self.run_button, self.apply_button, margin=4)
+        # A hint comes late. Below the scroll area, it moves nothing that the user may be clicking.
+        self.setLayout(column(scroll, self.hint, buttons))
         if isinstance(solver, SharedRunner):
             self.live.toggled.connect(lambda live: solver.hold(not live))
         self.runner.set_live(False)
