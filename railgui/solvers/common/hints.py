@@ -109,6 +109,8 @@ def _search(
         yield None
         if hint := _verified(project, baseline, part):
             found.append(hint)
+            if best and (hint.gain or 0) >= (best.gain or 0):
+                break
     part_hint = max(found, key=lambda hint: hint.gain or 0, default=None)
     if part_hint and (best is None or (part_hint.gain or 0) >= _ENOUGH * (best.gain or 0)):
         return part_hint
