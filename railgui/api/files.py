@@ -11,7 +11,7 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
 from railgui.i18n import tr
-from railgui.model.edits.merge_projects import add_project
+from railgui.inference.added_files import add_and_infer
 from railgui.model.project import Project
 
 SHEET_FORMS = [form for form in SheetForm if form is not SheetForm.UNREAD]
@@ -59,12 +59,13 @@ def read_options(
 def add(project: Project, other: Project) -> Project:
     """Return `project` with the railway and the trains of `other` added.
 
-    Stations are matched by name.
+    Stations are matched by name. If the railways of both were inferred from their timetables, the
+    assumed values are inferred again from all the trains.
 
     Raises:
         InputError: The two do not make a valid project together.
     """
-    return add_project(project, other)
+    return add_and_infer(project, other)
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.document import Change, Document
+from railgui.model.edits.assumptions import PlaceValue
 from railgui.model.edits.restrictions import restrictions_of
 from railgui.model.infrastructure.network import Line
 from railgui.model.operations.closure import Restriction
@@ -29,17 +30,20 @@ class FocusArea:
 class Selection(QObject):
     """The selected trains (`ids`), or else the selected closures and slow orders (`restrictions`).
 
-    What an edit removes is deselected. `revealed` asks the views to scroll to an area.
+    What an edit removes is deselected. `revealed` asks the views to scroll to an area. Inferred
+    `values` of sections and stations are selected apart from the rest.
     """
 
     changed = Signal()
     revealed = Signal(FocusArea)
+    values_changed = Signal()
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document = document
         self.ids: tuple[int, ...] = ()
         self.restrictions: tuple[Restriction, ...] = ()
+        self.values: tuple[PlaceValue, ...] = ()
         self.call = 0  # where the current train was last clicked, for dialogs to start from
         self.line_name = ""  # of the graph that was last in front
         document.changed.connect(self._forget_removed)
@@ -68,6 +72,12 @@ class Selection(QObject):
             self.call = 0
             self.changed.emit()
 
+    def select_values(self, values: Iterable[PlaceValue] = ()) -> None:
+        """Replace the selected values. With no argument, clear them."""
+        if (wanted := tuple(values)) != self.values:
+            self.values = wanted
+            self.values_changed.emit()
+
     def toggle(self, train_id: int) -> None:
         """Add a train to the selection, or remove it if it is selected."""
         others = [key for key in self.ids if key != train_id]
@@ -80,8 +90,15 @@ class Selection(QObject):
     def _forget_removed(self, change: Change) -> None:
         if change.opened:
             self.select()
+            self.select_values()
         elif not change.preview:
             new = change.new
+            self.values = tuple(
+                each
+                for each in self.values
+                if (each.a == each.b and new.network.has_station(each.a))
+                or new.network.joins(each.a, each.b)
+            )
             self.select(
                 (key for key in self.ids if key in new.trains),
                 (item for item in self.restrictions if item in restrictions_of(new)),

@@ -96,7 +96,7 @@ def set_values(project: Project, values: Mapping[PlaceValue, int | None]) -> Pro
     at_sections: dict[int, dict[str, Any]] = defaultdict(dict)
     for (kind, a, b), new in values.items():
         if new is None and kind not in (ValueKind.STATION_TRACKS, ValueKind.TURNING):
-            raise InputError(tr("The {kind} must be a number", kind=kind))
+            raise InputError(tr("Give a value for the {kind}", kind=tr(kind)))
         if kind.at_station:
             at_stations[old.station_index(a)][kind.field] = new
         else:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
+from railgui.inference.railway import can_infer
 from railgui.model.edits.restrictions import restrictions_of
 from railgui.views.editors.comparison import ComparisonView
 from railgui.views.editors.conflicts import ConflictList
@@ -16,7 +17,7 @@ from railgui.views.editors.timetable.calls_table import TrainTimetable
 from railgui.views.editors.timetable.couplings import CouplingEditor
 from railgui.views.editors.timetable.links_table import LinkEditor
 from railgui.views.solvers.insertion.requests_table import RequestEditor
-from railgui.views.widgets.basic import button, escape_ampersands
+from railgui.views.widgets.basic import escape_ampersands
 
 
 class DetailsDock(QTabWidget):
@@ -33,8 +34,7 @@ class DetailsDock(QTabWidget):
         self.couplings = CouplingEditor(workbench)
         self.requests = RequestEditor(workbench)
         self.comparison = ComparisonView(workbench)
-        edit = button(tr("Edit assumed values"), lambda: workbench.page_asked.emit("network"))
-        self.report = ImportReport(workbench, edit)
+        self.report = ImportReport(workbench)
         for widget in self._titles():
             self.addTab(widget, "")
         workbench.document.changed.connect(self._on_change)
@@ -66,7 +66,9 @@ class DetailsDock(QTabWidget):
         if change.preview:
             return
         self._retitle()
-        self.setTabVisible(self.indexOf(self.report), bool(change.new.notes))
+        self.setTabVisible(
+            self.indexOf(self.report), bool(change.new.notes) or can_infer(change.new)
+        )
         self.restrictions.add_button.setEnabled(bool(change.new.network.stations))
         if change.opened:
             imported = change.new.notes and self._workbench.document.path is None

@@ -2,16 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
-from PySide6.QtWidgets import QProgressDialog, QWidget
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
 
 from railgui.controller.jobs.file_jobs import read_file, survey_file
-from railgui.controller.jobs.pool import WorkerJob
-from railgui.controller.jobs.worker import Failure
+from railgui.controller.jobs.inference_jobs import merged_project
 from railgui.controller.storage.project_storage import Storage, backup_of
 from railgui.controller.storage.recovery import Autosave, recoverable_copies
 from railgui.controller.workbench import Workbench
@@ -19,15 +17,14 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.registry import PROJECT_ENDING, ReadOptions
 from railgui.i18n import tr, tr_count
-from railgui.model.edits.merge_projects import add_project
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.views.editors.importing.source_dialogs import ask_read_options
 from railgui.views.editors.network.dialogs import new_railway
 from railgui.views.widgets import file_dialogs
-from railgui.views.widgets.basic import label
 from railgui.views.widgets.fonts import font_warning
 from railgui.views.widgets.preferences import Preferences
+from railgui.views.widgets.progress import edit_with_progress, run_with_progress
 
 
 class FileCommands(QObject):
@@ -67,14 +64,16 @@ class FileCommands(QObject):
         """Add a file's contents to the open project, as one undo step."""
 
         def on_read(other: Project) -> None:
-            try:
-                self._document.edit(tr("Add a file"), lambda project: add_project(project, other))
-            except InputError as error:
-                file_dialogs.warn(self._window, tr("Nothing was added."), str(error))
-            else:
-                self._workbench.announced.emit(
-                    tr_count(len(other.trains), "Added {n} train", "Added {n} trains")
-                )
+            added = tr_count(len(other.trains), "Added {n} train", "Added {n} trains")
+            edit_with_progress(
+                self._window,
+                self._workbench,
+                tr("Add a file"),
+                merged_project,
+                other,
+                lambda _: self._workbench.announced.emit(added),
+                partial(file_dialogs.warn, self._window, tr("Nothing was added.")),
+            )
 
         if path is not None:
             self._with_options(
@@ -130,28 +129,8 @@ class FileCommands(QObject):
         on_read: Callable[[Any], None],
     ) -> None:
         """Run `work` in a worker process, behind a progress dialog that can cancel it."""
-        progress = QProgressDialog(self._window, minimum=0, maximum=0, minimumDuration=400)
-        progress.setLabel(message := label(tr("Reading {name}…", name=path.name)))
-        seconds, clock = count(1), QTimer(progress, interval=1000)
-        clock.timeout.connect(
-            lambda: message.setText(tr("Reading {name}… {n} s", name=path.name, n=next(seconds)))
-        )
-        clock.start()
-        progress.setWindowTitle("railgui")
-        progress.setWindowModality(Qt.WindowModality.WindowModal)
-
-        def done(_: WorkerJob, answer: object) -> None:
-            progress.reset()
-            progress.deleteLater()
-            if isinstance(answer, Failure):
-                self._refuse(path, answer.message)
-            else:
-                on_read(answer)
-
-        job = WorkerJob(self._document.committed, work, request, done)
-        progress.canceled.connect(lambda: self._workbench.pool.cancel(job))
-        progress.canceled.connect(progress.deleteLater)
-        self._workbench.pool.submit(job)
+        text, refuse = tr("Reading {name}…", name=path.name), partial(self._refuse, path)
+        run_with_progress(self._window, self._workbench, text, work, request, on_read, refuse)
 
     def save(self) -> bool:
         """Save, asking first if another program changed the file. Return True if saved."""

@@ -15,6 +15,7 @@ class PageKind(NamedTuple):
     icon: str
     shortcut: str
     widget: str  # dotted path below `railgui.views` of a class that takes the workbench
+    under_graph: bool = False  # it opens in the lower pane, and is listed in the View menu
 
     def make(self, workbench: Workbench) -> QWidget:
         """Import the page's class and create the page."""
@@ -50,5 +51,12 @@ PAGES = {
     ),
     "duties": PageKind(
         "Locomotives", "chart-gantt", "Ctrl+8", "solvers.locomotives.page.DutiesPage"
+    ),
+    "inferred": PageKind(
+        "Inferred values",
+        "help-rhombus-outline",
+        "Ctrl+9",
+        "editors.inferred.page.InferredPage",
+        under_graph=True,
     ),
 }

@@ -12,14 +12,17 @@ from railgui.controller.document import Change
 from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
+from railgui.model.edits.assumptions import PlaceValue
 from railgui.model.infrastructure.network import Line
 from railgui.model.values import Ints
 from railgui.views.app.pages import PAGES
+from railgui.views.editors.inferred.margin_menu import MarginMenu
 from railgui.views.graph.first_view import busiest_line, busy_hours, busy_stretch, section_loads
 from railgui.views.graph.graph import Graph
 from railgui.views.widgets.basic import escape_ampersands, icon_button
 from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.saved_view import SavedTab, SavedView
+from railgui.views.widgets.scale import LineAxis
 from railgui.views.widgets.theme import icon
 
 _MAX_INITIAL_LINES = 3
@@ -65,12 +68,14 @@ class Workspace(QSplitter):
         self.graph_actions: list[QAction] = []
         self._graphs: list[Graph] = []  # the most recently in front is last
         self._pages: dict[str, QWidget] = {}
+        self._opened_for_values: Graph | None = None
         self._panes = (self._new_pane(), self._new_pane())
         self._pane = self._panes[0]
         self._panes[1].hide()
         self.setChildrenCollapsible(False)
         workbench.document.changed.connect(self._on_change)
         workbench.selection.revealed.connect(self._reveal)
+        workbench.selection.values_changed.connect(self._reveal_values)
         workbench.line_asked.connect(self.show_line)
         workbench.page_asked.connect(self.show_page)
         if isinstance(application := QApplication.instance(), QApplication):
@@ -192,7 +197,13 @@ class Workspace(QSplitter):
             self._pages[key] = page = kind.make(self._workbench)
             if isinstance(page, QTabWidget):
                 page.currentChanged.connect(self.changed)
+            splits = kind.under_graph and self._panes[0].count() and not self.is_split
+            if splits or (kind.under_graph and self.is_split):
+                self._pane = self._panes[1]
             self._pane.addTab(self._pages[key], icon(kind.icon), tr(kind.title))
+            if splits:
+                self._pane.show()
+                self.setSizes([1000, 1000])
         self._raise(self._pages[key])
         return self._pages[key]
 
@@ -247,6 +258,7 @@ class Workspace(QSplitter):
         graph.addActions(self.graph_actions)
         graph.pointed.connect(self.pointed)
         graph.menu_asked.connect(self.menu_asked)
+        graph.margin_menu_asked.connect(self._show_margin_menu)
         graph.times_changed.connect(self._link_times)
         self._graphs.insert(0, graph)
         self._pane.insertTab(
@@ -274,6 +286,8 @@ class Workspace(QSplitter):
         if isinstance(widget, Graph):
             self._graphs.remove(widget)
             widget.dispose()
+        if widget is self._opened_for_values:
+            self._opened_for_values = None
         self._pages = {key: page for key, page in self._pages.items() if page is not widget}
         pane.removeTab(pane.indexOf(widget))
         if widget is not self._start:
@@ -327,6 +341,37 @@ class Workspace(QSplitter):
             graph = self.show_line(best.name)
         if graph:
             graph.reveal(area)
+
+    def _reveal_values(self) -> None:
+        """Show the selected values on a graph, in the pane that does not list them.
+
+        Of the graphs that have to be opened for this, only the latest stays open.
+        """
+        stations = {end for each in self._workbench.selection.values for end in (each.a, each.b)}
+        graphs = sorted(self._graphs, key=Graph.isVisible)[::-1]
+        lines = (*(graph.axis.line for graph in graphs), *self._workbench.project.network.lines)
+        best = max(lines, key=lambda line: len(stations.intersection(line.stations)), default=None)
+        if not (best and stations.intersection(best.stations) and "inferred" in self._pages):
+            return
+        page = self._pages["inferred"]
+        own = self._pane_of(page)
+        self._pane = other = self._panes[own is self._panes[0]]
+        graph = next((each for each in graphs if each.axis.line is best), None)
+        if graph is None:
+            graph = self._add_graph(best)
+            self._close(self._opened_for_values)
+            self._opened_for_values = graph
+        elif own and self._pane_of(graph) is own:
+            self._move(own, own.indexOf(graph), other)
+        if other.isHidden():
+            other.show()
+            self.setSizes([1000, 1000])
+        self._raise(graph)
+        graph.reveal_values()
+        self._raise(page)
+
+    def _show_margin_menu(self, position: QPoint, axis: LineAxis, value: PlaceValue) -> None:
+        MarginMenu(self, self._workbench, axis, value).popup(position)
 
     def _on_change(self, change: Change) -> None:
         if change.opened:

@@ -30,8 +30,10 @@ from railgui.views.graph.plot import ZoomablePlot
 from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.scale import LineAxis, snapped
+from railgui.views.widgets.theme import faded
 
 _HIGHLIGHT_MS = 2500
+_STATIONS_AROUND = 3  # shown on each side of a selected place
 _MAX_TRAINS_WITH_LINKS = 30  # links are not drawn for a larger selection
 
 
@@ -63,6 +65,7 @@ class GraphCanvas(ZoomablePlot):
         for signal in (
             self.cache.rebuilt,
             workbench.selection.changed,
+            workbench.selection.values_changed,
             workbench.previews.changed,
             workbench.cursor.changed,
         ):
@@ -122,6 +125,21 @@ class GraphCanvas(ZoomablePlot):
             self._highlight_timer.start()
         self.redraw()
 
+    def reveal_values(self) -> None:
+        """Show the places of the selected values, large enough to be seen, and some line around."""
+        if not (spans := self._value_spans()):
+            return
+        top, bottom = min(span[0] for span in spans), max(span[1] for span in spans)
+        levels, frame = self.axis.levels, self.frame
+        above = levels[max(self.axis.nearest(top) - _STATIONS_AROUND, 0)]
+        below = levels[min(self.axis.nearest(bottom) + _STATIONS_AROUND, len(levels) - 1)]
+        if (
+            top < frame.top
+            or bottom > frame.bottom
+            or 4 * (below - above) < frame.bottom - frame.top
+        ):
+            self.show_stretch(above, below)
+
     def paint_clock(self, painter: QPainter) -> None:
         frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
         size = QSizeF(frame.width, CLOCK_HEIGHT)
@@ -145,12 +163,14 @@ class GraphCanvas(ZoomablePlot):
             (frame.top, frame.bottom, axis, ranks, theme),
             lambda own: draw_stations(own, frame, axis, ranks, theme),
         )
+        self._shade_values(painter, self._margin_width)
 
     def paint_layers(self, painter: QPainter) -> None:
         frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
         project, selection = workbench.project, workbench.selection
         overlay = Overlay(painter, frame, self.diagram, project, theme)
         self._paint_backdrop(overlay)
+        self._shade_values(painter, frame.width)
         overlay.moved(self._moved() - set(selection.ids))
         for box in boxes(frame, self.axis, project) if selection.restrictions else ():
             if box.restriction in selection.restrictions:
@@ -196,6 +216,18 @@ class GraphCanvas(ZoomablePlot):
         trains = self.diagram, self.cache.current, self._moved(), self.candidates.strokes
         key = frame, theme, project.now, restrictions_of(project), trains
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
+
+    def _value_spans(self) -> set[tuple[float, float]]:
+        spans = (self.axis.span_of(each.a, each.b) for each in self.workbench.selection.values)
+        return set(filter(None, spans))
+
+    def _shade_values(self, painter: QPainter, width: float) -> None:
+        """Shade the sections and stations whose values are selected."""
+        frame, colour = self.frame, faded(self.preferences.theme.accent, 0.16)
+        for span in self._value_spans():
+            top, bottom = (round(frame.y(level)) for level in span)
+            reach = 6 * (span[0] == span[1])
+            painter.fillRect(QRectF(0, top - reach, width, bottom - top + 2 * reach), colour)
 
     def _moved(self) -> set[int]:
         """Return the ids of the trains that differ from the cached image."""

@@ -146,7 +146,10 @@ def draw_graph(
     """
     axis, project = diagram.axis, diagram.project
     in_view = sorted(set(diagram.strokes.within(view).category.tolist()))
-    heading = draw_title_and_key(painter, box, title, [project.categories[i] for i in in_view])
+    places = (*axis.sections, *map(project.network.station, axis.line.stations))
+    assumed = any("tracks" in place.assumed for place in places)
+    categories = [project.categories[i] for i in in_view]
+    heading = draw_title_and_key(painter, box, title, categories, tracks=assumed)
     top = box.top() + heading + CLOCK_HEIGHT
     height = box.bottom() - top
     names = PrintedNames(diagram, replace(view, height=height), box.width() / 3)

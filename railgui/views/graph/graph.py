@@ -25,9 +25,22 @@ from railgui.views.graph.gestures.restrictions import (
     ReshapeRestriction,
     restriction_at,
 )
-from railgui.views.graph.hover import conflicts_tooltip, restriction_tooltip, train_tooltip
+from railgui.views.graph.hover import (
+    conflicts_tooltip,
+    margin_tooltip,
+    restriction_tooltip,
+    train_tooltip,
+)
 from railgui.views.graph.layers.overlay import Overlay
-from railgui.views.graph.picking import REACH_PX, Pointer, TrainHit, handle_at, marks_at, train_at
+from railgui.views.graph.picking import (
+    REACH_PX,
+    Pointer,
+    TrainHit,
+    handle_at,
+    margin_value_at,
+    marks_at,
+    train_at,
+)
 from railgui.views.widgets.painting import draw_note
 from railgui.views.widgets.preferences import Preferences
 
@@ -54,6 +67,7 @@ class Graph(GraphCanvas):
 
     pointed = Signal(str)  # the time and kilometre under the pointer
     menu_asked = Signal(QPoint)
+    margin_menu_asked = Signal(QPoint, object, object)  # with the `LineAxis` and a `PlaceValue`
 
     def __init__(self, workbench: Workbench, preferences: Preferences, line: Line) -> None:
         super().__init__(workbench, preferences, line)
@@ -118,6 +132,10 @@ class Graph(GraphCanvas):
         pointer = self.pointer(event.position(), event.modifiers())
         if self._pressed is not None:
             self._pressed = None
+            left_click = event.button() == Qt.MouseButton.LeftButton and not self._dragged
+            position = event.globalPosition().toPoint()
+            if left_click and isinstance(self._gesture, Pan) and self._ask_menu(pointer, position):
+                self.abort()
             self._run_step(
                 lambda each: each.finish(pointer) if self._dragged else each.click(pointer)
             )
@@ -133,6 +151,8 @@ class Graph(GraphCanvas):
             self.pointer(QPointF(event.pos()), event.modifiers()),
             self.workbench.selection,
         )
+        if self._ask_menu(pointer, event.globalPos()):
+            return
         if hit := self._train_at(pointer):
             if hit.train not in selection.ids:
                 selection.select([hit.train])
@@ -171,6 +191,14 @@ class Graph(GraphCanvas):
             # A gesture mostly draws to the right of the pointer, so its note goes on the left.
             point, left = self._pointer.point, self._gesture is not None
             draw_note(overlay.painter, overlay.frame, overlay.theme, point, note, left)
+
+    def _ask_menu(self, pointer: Pointer, position: QPoint) -> bool:
+        """Ask for the menu of the place under the pointer in the margin, if there is one."""
+        if value := margin_value_at(self.frame, self.axis, pointer):
+            self.note = ""
+            self.redraw()
+            self.margin_menu_asked.emit(position, self.axis, value)
+        return value is not None
 
     def _gesture_at(self, pointer: Pointer) -> Gesture:
         tool = self.workbench.tools.tool
@@ -250,7 +278,9 @@ class Graph(GraphCanvas):
     def _hover(self, pointer: Pointer) -> None:
         hovered, note, cursor = None, "", Cursor.ArrowCursor
         project, checked = self.workbench.project, self.workbench.document.check
-        if not self.contains(pointer):
+        if value := margin_value_at(self.frame, self.axis, pointer):
+            note, cursor = margin_tooltip(self.axis.network, value), Cursor.PointingHandCursor
+        elif not self.contains(pointer):
             cursor = Cursor.SizeHorCursor if self._on_now_line(pointer) else cursor
         elif self.workbench.tools.tool is not Tool.SELECT:
             cursor = Cursor.CrossCursor

@@ -1,7 +1,10 @@
-"""Tooltip texts for the train, conflicts or restriction under the pointer."""
+"""Tooltip texts for the train, conflicts, restriction or tracks under the pointer."""
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration, format_time
+from railgui.model.edits.assumptions import PlaceValue
+from railgui.model.infrastructure.evidence import Certainty
+from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
@@ -9,6 +12,7 @@ from railgui.rules.checker import Check
 from railgui.rules.conflict import describe, state_words
 from railgui.views.graph.layers.restrictions import caption
 from railgui.views.graph.picking import TrainHit
+from railgui.views.graph.value_words import value_evidence, value_summary
 
 _MAX_CONFLICTS = 3
 
@@ -25,7 +29,9 @@ def train_tooltip(project: Project, hit: TrainHit) -> str:
     here = network.name(call.station)
     if not hit.is_run:
         dwell = format_duration(call.departure - call.arrival)
-        detail = f"{here} {format_time(call.arrival)}–{format_time(call.departure)}\n{dwell}"
+        if call.arrival_estimated:
+            dwell = tr("Waits about {duration}; the file gives only the departure", duration=dwell)
+        detail = f"{here} {_arrival(call)}–{format_time(call.departure)}\n{dwell}"
     else:
         onward = train.expected[hit.position + 1]
         seconds, km = (
@@ -34,15 +40,23 @@ def train_tooltip(project: Project, hit: TrainHit) -> str:
         )
         speed = tr(", {speed:.0f} km/h", speed=3600 * km / seconds) if seconds else ""
         detail = (
-            f"{here} {_time(call, call.departure)} → "
-            f"{network.name(onward.station)} {_time(onward, onward.arrival)}\n"
+            f"{here} {'≈' * call.estimated}{format_time(call.departure)} → "
+            f"{network.name(onward.station)} {_arrival(onward)}\n"
             f"{format_duration(seconds)}{speed}"
         )
     return " · ".join(title) + "\n" + detail
 
 
-def _time(call: Call, time: int) -> str:
-    return ("≈" if call.estimated else "") + format_time(time)
+def _arrival(call: Call) -> str:
+    return "≈" * (call.estimated or call.arrival_estimated) + format_time(call.arrival)
+
+
+def margin_tooltip(network: Network, value: PlaceValue) -> str:
+    """Describe the tracks of a section or station, with the evidence for them."""
+    lines = value_summary(network, value), value_evidence(network, value)
+    given = value.place(network).certainty("tracks") is Certainty.GIVEN
+    hint = tr("Click to correct") if given else tr("Click to confirm or correct")
+    return "\n".join(filter(None, (*lines, hint)))
 
 
 def conflicts_tooltip(checked: Check, rows: list[int]) -> str:

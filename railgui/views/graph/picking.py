@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 
+from railgui.model.edits.assumptions import PlaceValue, ValueKind
 from railgui.model.edits.times import CallTime
 from railgui.rules.checks.findings import Findings
 from railgui.views.graph.layers.conflict_marks import RADIUS, mark_points
+from railgui.views.graph.layers.tracks import DIAGRAM_WIDTH
 from railgui.views.graph.strokes import Strokes
 from railgui.views.widgets.scale import Frame, LineAxis
 
+_NAME_REACH_PX = 6.0
 REACH_PX = 6.0
 _HANDLE_GAP_PX = 13.0
 _SIDES = (CallTime.DEPARTURE, CallTime.ARRIVAL)  # at the ends of a run
@@ -122,3 +125,21 @@ def marks_at(frame: Frame, axis: LineAxis, found: Findings, pointer: Pointer) ->
     rows, x, y = mark_points(frame, axis, found)
     near: list[int] = rows[np.hypot(x - pointer.x, y - pointer.y) <= RADIUS].tolist()
     return near
+
+
+def margin_value_at(frame: Frame, axis: LineAxis, pointer: Pointer) -> PlaceValue | None:
+    """Return the tracks of the station or section that the pointer is level with in the margin.
+
+    On the track diagram, the middle half of a section is its own however short it is.
+    """
+    if pointer.x >= 0 or not 0 <= pointer.y <= frame.height:
+        return None
+    stations, at = axis.line.stations, axis.nearest(pointer.level)
+    offset = pointer.y - frame.y(axis.levels[at])
+    beyond = at + (1 if offset > 0 else -1)
+    inside, reach = 0 <= beyond < len(stations), _NAME_REACH_PX
+    if inside and pointer.x >= -DIAGRAM_WIDTH:
+        reach = min(reach, abs(axis.levels[beyond] - axis.levels[at]) * frame.per_level / 4)
+    if abs(offset) <= reach:
+        return PlaceValue(ValueKind.STATION_TRACKS, stations[at], stations[at])
+    return PlaceValue(ValueKind.TRACKS, *axis.route(*sorted((at, beyond)))) if inside else None

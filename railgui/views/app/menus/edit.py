@@ -8,10 +8,12 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from railgui.controller.tools import Tool
 from railgui.i18n import tr, tr_count
+from railgui.inference.railway import can_infer
 from railgui.model.edits.restrictions import swap_restrictions
 from railgui.model.edits.trains import remove_trains
 from railgui.views.app.pages import PAGES
 from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.inferred.commands import infer_again
 from railgui.views.editors.network.dialogs import add_line
 from railgui.views.editors.restrictions.dialog import RestrictionDialog
 from railgui.views.widgets.tables.sheet import Sheet
@@ -86,7 +88,13 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         icon_name="source-branch-plus",
     )
     for name, kind in PAGES.items():
-        add(tr(kind.title), partial(window.workspace.show_page, name), kind.shortcut, kind.icon)
+        if not kind.under_graph:
+            add(tr(kind.title), partial(window.workspace.show_page, name), kind.shortcut, kind.icon)
+    add(
+        tr("Infer the railway again"),
+        lambda: infer_again(window, workbench),
+        when=lambda: can_infer(workbench.project),
+    )
 
 
 def _add_undo_action(

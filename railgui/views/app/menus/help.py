@@ -25,6 +25,7 @@ _GESTURES = (
     ("T, then click", "Draws a train time by time; double-click finishes"),
     ("C or S, then drag a box", "Closes those sections, or slows them"),
     ("Drag a box or its edge", "Moves or resizes a closure or slow order"),
+    ("Click the margin", "Confirms or corrects the tracks of a station, section or stretch"),
     ("Drag the now line", "Sets the time before which solvers change nothing"),
     ("Wheel, Ctrl+wheel", "Zooms time, zooms distance"),
     ("Drag empty space, Shift+wheel", "Pans"),

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
+from railgui.views.app.pages import PAGES
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.app.workspace import Zoomable
 
@@ -67,6 +68,9 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     add(tr("Next tab"), workspace.next_tab, "Ctrl+PgDown")
     add(tr("&Close the tab"), workspace.close_tab, "Ctrl+W")
     add(tr("Start page"), workspace.show_start, icon_name="home-outline")
+    for name, kind in PAGES.items():
+        if kind.under_graph:
+            add(tr(kind.title), partial(workspace.show_page, name), kind.shortcut, kind.icon)
     menu.addSeparator()
     for dock in window.docks:
         menu.addAction(dock.toggleViewAction())

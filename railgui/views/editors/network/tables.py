@@ -54,6 +54,13 @@ class StationRecords(Records[int, Station]):
                     tr("Between trains that arrive from different sides"),
                 ),
                 attribute_field(tr("Track names"), "named_tracks", _TRACKS, names),
+                attribute_field(
+                    tr("Turning s"),
+                    "turn_s",
+                    optional(WHOLE),
+                    tr("The least time to turn a train; blank where none can turn"),
+                    tr("none"),
+                ),
             ],
         )
         self._chosen_line = line

@@ -50,7 +50,9 @@ def time_cell(train: Train, position: int, side: CallTime) -> Cell:
     call, last = train.calls[position], len(train.calls) - 1
     text = shown_time(call, side, position == 0, position == last)
     about = tr("Estimated from the distance") if call.estimated else ""
-    return Cell(text, CellStyle.ASSUMED if call.estimated else CellStyle.PLAIN, tip=about)
+    if call.arrival_estimated and side is CallTime.ARRIVAL:
+        about = tr("Estimated: the file gives only the departure, and the train seems to wait here")
+    return Cell(text, CellStyle.ASSUMED if about else CellStyle.PLAIN, tip=about)
 
 
 class _CallRecords(Records[int, _Row]):

@@ -7,6 +7,7 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.model.clock import HOUR, MINUTE, format_time
+from railgui.views.graph.layers.tracks import DIAGRAM_WIDTH, draw_tracks
 from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
 from railgui.views.widgets.scale import (
     Frame,
@@ -20,7 +21,6 @@ from railgui.views.widgets.theme import Theme
 
 CLOCK_HEIGHT = 24
 CLOCK_OVERHANG = 20
-_BAR_WIDTH = 22
 _LONGEST_NAME = 170
 _NAME_SIZE = 12
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -97,7 +97,9 @@ def stations_width(axis: LineAxis) -> float:
     """Return the width in pixels of the margin with the station names."""
     metrics = QFontMetricsF(font(_NAME_SIZE, bold=True))
     return (
-        round(min(_LONGEST_NAME, max(map(metrics.horizontalAdvance, axis.names)))) + _BAR_WIDTH + 8
+        round(min(_LONGEST_NAME, max(map(metrics.horizontalAdvance, axis.names))))
+        + DIAGRAM_WIDTH
+        + 8
     )
 
 
@@ -108,30 +110,15 @@ def draw_stations(
 
     Where names would overlap, those of higher rank are shown.
     """
-    room = stations_width(axis) - _BAR_WIDTH
+    room = stations_width(axis) - DIAGRAM_WIDTH
     places = [frame.y(level) for level in axis.levels]
+    spaced = non_overlapping_labels(places, ranks, _NAME_SIZE + 1)
+    named = [index for index in spaced if 5 <= places[index] <= frame.height - 5]
     with saved_state(painter, smooth=False):
-        draw_tracks(painter, frame, axis, places, room + _BAR_WIDTH / 2, theme)
+        draw_tracks(painter, frame, axis, named, room, theme)
         painter.setPen(QColor(theme.text))
-        for index in non_overlapping_labels(places, ranks, _NAME_SIZE + 1):
-            if 5 <= places[index] <= frame.height - 5:
-                painter.setFont(font(_NAME_SIZE, bold=axis.major[index]))
-                metrics = QFontMetricsF(painter.font())
-                name = metrics.elidedText(axis.names[index], Qt.TextElideMode.ElideMiddle, room - 4)
-                painter.drawText(QRectF(0, places[index] - 10, room, 20), _RIGHT, name)
-
-
-def draw_tracks(
-    painter: QPainter, frame: Frame, axis: LineAxis, places: list[float], x: float, theme: Theme
-) -> None:
-    """Draw a line for each track of a section, dotted if the number of tracks is assumed."""
-    known = [(x - 6, y, x + 6, y) for y in places if 0 <= y <= frame.height]
-    assumed: list[tuple[float, float, float, float]] = []
-    for section, top, bottom in zip(axis.sections, places, places[1:], strict=False):
-        count, lines = min(section.tracks, 4), assumed if "tracks" in section.assumed else known
-        if bottom >= 0 and top <= frame.height:
-            rails = (x + 4 * n - 2 * (count - 1) for n in range(count))
-            lines += [(rail, max(top, 0), rail, min(bottom, frame.height)) for rail in rails]
-    for lines, line in ((assumed, pen(theme.faint, 1, [1, 2])), (known, pen(theme.text))):
-        painter.setPen(line)
-        draw_lines(painter, lines)
+        for index in named:
+            painter.setFont(font(_NAME_SIZE, bold=axis.major[index]))
+            metrics = QFontMetricsF(painter.font())
+            name = metrics.elidedText(axis.names[index], Qt.TextElideMode.ElideMiddle, room - 4)
+            painter.drawText(QRectF(0, places[index] - 10, room, 20), _RIGHT, name)

@@ -8,6 +8,7 @@ from railgui.views.widgets.tables.model import SheetModel
 
 _MAX_COLUMN_WIDTH = 260
 _LAST_COLUMN_WIDTH = 160  # the room that a list keeps for long text in its last column
+_FIRST_ROWS = 6  # always measured, since they are seen first
 _ROWS_MEASURED = 60
 _MAX_REFITS = 5
 
@@ -35,7 +36,8 @@ class CellSizes(QObject):
     def measure_columns(self) -> None:
         """Work out each column's preferred width from its heading and a sample of its cells."""
         source, metrics = self._source, self._view.fontMetrics()
-        rows = range(0, source.rowCount(), 1 + source.rowCount() // _ROWS_MEASURED)
+        count = source.rowCount()
+        rows = {*range(min(count, _FIRST_ROWS)), *range(0, count, 1 + count // _ROWS_MEASURED)}
         self._preferred_widths = []
         for column in range(source.columnCount()):
             widths = [width_of(source.cell(row, column), metrics) for row in rows]

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.project import Project
 from railgui.model.validation import within
 from railgui.views.widgets.codecs import FLAG, Codec
@@ -53,7 +54,10 @@ def attribute_field(
         value = getattr(record, name)
         cell = Cell(codec.show(value), numeric=codec.numeric, placeholder=blank)
         if name in getattr(record, "assumed", ()):
-            return cell._replace(style=CellStyle.ASSUMED, tip=tr("Assumed; the file did not say"))
+            tip = tr("Assumed; the file did not say")
+            if isinstance(record, Inferable) and (evidence := record.evidence_for(name)):
+                tip = f"{tr(evidence.certainty).capitalize()}: {evidence.sentence}"
+            return cell._replace(style=CellStyle.ASSUMED, tip=tip)
         return cell._replace(checked=value) if codec is FLAG else cell
 
     def change(_: Project, record: Any, text: str) -> Any:

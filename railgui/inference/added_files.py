@@ -1,0 +1,24 @@
+"""Inferring the railway again when a second timetable is added to a project."""
+
+from railgui.inference.railway import infer_railway
+from railgui.model.edits.merge_projects import add_project
+from railgui.model.infrastructure.evidence import Inferable
+from railgui.model.project import Project
+
+
+def was_inferred(project: Project) -> bool:
+    """Whether an inference has left evidence. Our own tables and older projects have none."""
+    places: tuple[Inferable, ...] = (*project.network.sections, *project.network.stations)
+    return any(place.evidence for place in places)
+
+
+def add_and_infer(project: Project, other: Project) -> Project:
+    """Add `other` to `project`, and infer the assumed values again if both were inferred.
+
+    A file with the trains of one direction looks like single track, on which the other direction
+    would meet them head-on. Only the base scenario is evidence, so adding to another scenario
+    infers nothing.
+    """
+    merged = add_project(project, other)
+    both = was_inferred(project) and was_inferred(other)
+    return infer_railway(merged) if both and project.active == 0 else merged

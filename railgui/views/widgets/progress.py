@@ -1,0 +1,76 @@
+"""Runs a job in a worker process, behind a progress dialog that can cancel it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from railgui.controller.jobs.pool import WorkerJob
+from railgui.controller.jobs.worker import Failure, Solver
+from railgui.controller.workbench import Workbench
+from railgui.i18n import tr
+from railgui.model.project import Project
+from railgui.views.widgets.basic import label
+
+
+def run_with_progress(
+    parent: QWidget,
+    workbench: Workbench,
+    text: str,
+    work: Solver,
+    request: object,
+    on_answer: Callable[[Any], object],
+    on_failure: Callable[[str], object],
+) -> None:
+    """Run `work` on the open project. The dialog, with `text`, appears unless the job is quick."""
+    progress = QProgressDialog(parent.window(), minimum=0, maximum=0, minimumDuration=400)
+    progress.setLabel(message := label(text))
+    seconds, clock = count(1), QTimer(progress, interval=1000)
+    clock.timeout.connect(lambda: message.setText(tr("{text} {n} s", text=text, n=next(seconds))))
+    clock.start()
+    progress.setWindowTitle("railgui")
+    progress.setWindowModality(Qt.WindowModality.WindowModal)
+
+    def done(_: WorkerJob, answer: object) -> None:
+        progress.reset()
+        progress.deleteLater()
+        if isinstance(answer, Failure):
+            on_failure(answer.message)
+        else:
+            on_answer(answer)
+
+    job = WorkerJob(workbench.document.committed, work, request, done)
+    progress.canceled.connect(lambda: workbench.pool.cancel(job))
+    progress.canceled.connect(progress.deleteLater)
+    workbench.pool.submit(job)
+
+
+def edit_with_progress(
+    parent: QWidget,
+    workbench: Workbench,
+    text: str,
+    work: Solver,
+    request: object,
+    on_edited: Callable[[Project], object],
+    on_failure: Callable[[str], object],
+) -> None:
+    """Make the project that `work` returns one undo step, labelled `text`.
+
+    `on_edited` gets the project from before. If that was edited meanwhile, the job fails, so that
+    the other edit is not lost.
+    """
+    document = workbench.document
+    before = document.committed
+
+    def commit(project: Project) -> None:
+        now = document.committed.now  # it may follow the clock
+        if document.committed != replace(before, now=now):
+            on_failure(tr("The project was changed meanwhile. Please try again."))
+        else:
+            document.edit(text, lambda _: replace(project, now=now))
+            on_edited(before)
+
+    run_with_progress(parent, workbench, f"{text}…", work, request, commit, on_failure)
