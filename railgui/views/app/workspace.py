@@ -286,8 +286,6 @@ class Workspace(QSplitter):
         if isinstance(widget, Graph):
             self._graphs.remove(widget)
             widget.dispose()
-        if widget is self._opened_for_values:
-            self._opened_for_values = None
         self._pages = {key: page for key, page in self._pages.items() if page is not widget}
         pane.removeTab(pane.indexOf(widget))
         if widget is not self._start:
@@ -359,7 +357,8 @@ class Workspace(QSplitter):
         graph = next((each for each in graphs if each.axis.line is best), None)
         if graph is None:
             graph = self._add_graph(best)
-            self._close(self._opened_for_values)
+            if self._opened_for_values in self._graphs:
+                self._close(self._opened_for_values)
             self._opened_for_values = graph
         elif own and self._pane_of(graph) is own:
             self._move(own, own.indexOf(graph), other)

@@ -40,6 +40,8 @@ def evidence_words(kind: ValueKind, certainty: Certainty, evidence: Evidence | N
 def value_summary(network: Network, value: PlaceValue) -> str:
     """Name a place, its value and the certainty, as in "Ash–Birch: single track (seen)"."""
     kind, a, b = value
+    if kind is ValueKind.STATION_TRACKS and value.current(network) is None:
+        return tr("{place}: tracks unknown, so no limit", place=network.name(a))
     return tr(
         "{place}: {value} ({certainty})",
         place=network.name(a) if kind.at_station else network.section_name(a, b),

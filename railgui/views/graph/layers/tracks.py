@@ -47,7 +47,8 @@ def draw_tracks(
         if 0 <= y <= frame.height:
             gaps = (abs(y - places[n]) for n in (at - 1, at + 1) if 0 <= n < len(places))
             height = min(max(min(gaps) - 3, 3), _LOOP_HEIGHT) if at in loops else 0
-            _draw_station(painter, x, y, max(line), height, station.certainty("tracks"), theme)
+            certainty = station.certainty("tracks") if station.tracks else Certainty.DEFAULT
+            _draw_station(painter, x, y, max(line), height, certainty, theme)
     for at in named:
         if (station := stations[at]).tracks is not None:
             doubtful = station.certainty("tracks") is Certainty.DOUBTFUL
