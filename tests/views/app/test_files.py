@@ -20,6 +20,7 @@ from railgui.formats.project_file.writer import write_project
 from railgui.model.infrastructure.network import Line
 from railgui.model.project import Project
 from railgui.views.app.application import ErrorReporter
+from railgui.views.editors.inferred.page import InferredPage
 from railgui.views.widgets.file_dialogs import file_to_write
 from tests.data import data_file
 from tests.railways import railway, t, with_trains
@@ -232,7 +233,7 @@ def test_an_error_inside_an_event_handler_does_not_end_the_process(user, monkeyp
     assert [kind for kind, _, _ in errors] == [ZeroDivisionError]
 
 
-def test_a_feed_asks_for_its_day_and_its_report_offers_single_track(open_window):
+def test_a_feed_asks_for_its_day_and_its_report_leads_to_the_inferred_values(open_window):
     user = open_window(Project())
     user.files.append(data_file("gtfs/caltrain-2017.zip"))
     user.menu("Open")
@@ -241,6 +242,7 @@ def test_a_feed_asks_for_its_day_and_its_report_offers_single_track(open_window)
     user.fill()
     user.wait(lambda: user.project.trains)
     assert (len(user.project.trains), user.workbench.document.path) == (92, None)
-    user.click(user.window.details.report.single_track)
+    user.click(user.window.details.report.review)
+    assert user.window.findChild(InferredPage).isVisible()
     assert sum(section.tracks == 1 for section in user.project.network.sections) == 5
     assert user.workbench.document.check.certain_count == 0

@@ -6,14 +6,15 @@ from statistics import fmean
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from railgui.views.graph.layers.axes import draw_tracks
+from railgui.views.graph.layers.tracks import DIAGRAM_WIDTH, draw_tracks
 from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets.painting import font, pen, saved_state
-from railgui.views.widgets.scale import Frame
+from railgui.views.widgets.scale import Frame, non_overlapping_labels
 from railgui.views.widgets.theme import LIGHT
 
 _SMALLEST_SIZE, _LARGEST_SIZE = 6, 12
-_LEADER_WIDTH, _BAR_WIDTH = 18, 22
+_LEADER_WIDTH = 18
+_COUNT_HEIGHT = 10  # of the number of tracks beside a station
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -36,20 +37,22 @@ class PrintedNames:
         self._size = max(_SMALLEST_SIZE, min(_LARGEST_SIZE, size))
         heights = spread([self._places[i] for i in shown], self._size + 1, frame.height)
         self._labels = dict(zip(shown, heights, strict=True))
+        apart = non_overlapping_labels(self._places, diagram.ranks, _COUNT_HEIGHT)
+        self._counted = [i for i in apart if i in self._labels]
         metrics = QFontMetricsF(font(self._size, bold=True))
         widths = (metrics.horizontalAdvance(self._axis.names[i]) for i in shown)
         self._room = min(longest_name, max(widths, default=0) + 4)
-        self.width = self._room + _LEADER_WIDTH + _BAR_WIDTH
+        self.width = self._room + _LEADER_WIDTH + DIAGRAM_WIDTH
 
     def draw(self, painter: QPainter) -> None:
         """Draw the names and the track diagram, from x = 0 to `width`."""
-        axis, room, bar = self._axis, self._room, self.width - _BAR_WIDTH / 2
+        axis, room, bar = self._axis, self._room, self.width - DIAGRAM_WIDTH
         with saved_state(painter, smooth=False):
-            draw_tracks(painter, self._frame, axis, self._places, bar, LIGHT)
+            draw_tracks(painter, self._frame, axis, self._counted, bar, LIGHT)
         with saved_state(painter):
             for index, y in self._labels.items():
                 painter.setPen(pen(LIGHT.faint, 0.5))
-                painter.drawLine(QLineF(room + 3, y, bar - 6, self._places[index]))
+                painter.drawLine(QLineF(room + 3, y, bar + 5, self._places[index]))
                 painter.setPen(QColor(LIGHT.text))
                 painter.setFont(font(self._size, bold=axis.major[index]))
                 metrics = QFontMetricsF(painter.font())
