@@ -244,5 +244,6 @@ def test_a_feed_asks_for_its_day_and_its_report_leads_to_the_inferred_values(ope
     assert (len(user.project.trains), user.workbench.document.path) == (92, None)
     user.click(user.window.details.report.review)
     assert user.window.findChild(InferredPage).isVisible()
-    assert sum(section.tracks == 1 for section in user.project.network.sections) == 5
+    # The six sections south of San Jose, where the timetable shows no second track.
+    assert sum(section.tracks == 1 for section in user.project.network.sections) == 6
     assert user.workbench.document.check.certain_count == 0
