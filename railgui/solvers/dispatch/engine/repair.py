@@ -123,7 +123,7 @@ def _place_until_they_meet(occupancy: Occupancy, group: list[int]) -> None:
     for meeting in range(max(len(problem.jobs[job].meetings) for job in group)):
         for job in group if meeting else by_departure(problem, group):
             own = problem.jobs[job]
-            count = own.meetings[meeting] if meeting < len(own.meetings) else len(own.stages)
+            count = max(own.meetings[: meeting + 1], default=0)
             if count > len(occupancy.paths[job].choices) and (path := _free_path(occupancy, job)):
                 occupancy.put(job, JobPath(path.choices[:count], path.times[: count + 1]))
 
