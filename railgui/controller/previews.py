@@ -14,8 +14,9 @@ class Preview:
 
     `trains` are proposed, and drawn dashed. `refused` is a path that cannot be granted, and
     `blockers` are its conflicts. `meets` are pairs of a station id and a time, each marked with a
-    ring. `candidates` are drawn faintly, `highlighted` trains are emphasised, and `links` join
-    trains. A `stale` preview belongs to an older project or request, and is dimmed.
+    ring. `candidates` are the paths that a solver chose among, and are drawn faintly.
+    `highlighted` trains are emphasised, and `links` join trains. A `stale` preview belongs to an
+    older project or request, and is dimmed.
     """
 
     trains: tuple[Train, ...] = ()
@@ -46,7 +47,7 @@ class Previews(QObject):
         return list(self._by_owner.values())
 
     def show(self, owner: object, preview: Preview | None) -> None:
-        """Replace the owner's preview. None removes it."""
+        """Replace the owner's preview, and draw it above the others. None removes it."""
         if preview != self._by_owner.get(owner):
             self._by_owner.pop(owner, None)
             if preview is not None:

@@ -20,34 +20,36 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 _SEPARATED = re.compile(r"(\d{1,4})[:.,h](\d\d)(?:[:.,](\d\d)(?:[.,]0+)?)?", re.ASCII)
 _PACKED = re.compile(r"(\d\d?)(?:(\d\d)(\d\d)?)?", re.ASCII)
-_HALF_DAY = re.compile(r"(.*?)\s*([ap])\.?m\.?")
+_AM_PM = re.compile(r"(.*?)\s*([ap])\.?m\.?")
 _DURATION = re.compile(r"(?:(\d{1,4})h)?(?:(\d{1,6})m(?:in)?)?(?:(\d{1,7})s)?", re.ASCII)
 
 
 def parse_time(text: str) -> int:
     """Read 7:14, 7:14:30, 7.14, 714, 071430, 7, 7:14 pm or 25:10."""
     cleaned = text.strip().lower()
-    half_day = _HALF_DAY.fullmatch(cleaned)
-    digits = half_day[1] if half_day else cleaned
+    am_pm = _AM_PM.fullmatch(cleaned)
+    digits = am_pm[1] if am_pm else cleaned
     match = _SEPARATED.fullmatch(digits) or _PACKED.fullmatch(digits)
     if match:
         hours, minutes, seconds = (int(part or 0) for part in match.groups())
-        if minutes < 60 and seconds < 60 and (not half_day or 1 <= hours <= 12):
-            if half_day:
-                hours = hours % 12 + (12 if half_day[2] == "p" else 0)
+        if minutes < 60 and seconds < 60 and (not am_pm or 1 <= hours <= 12):
+            if am_pm:
+                hours = hours % 12 + (12 if am_pm[2] == "p" else 0)
             return checked_time(hours * HOUR + minutes * MINUTE + seconds)
     raise InputError(tr('"{text}" is not a time; write it as 7:05 or 7:05:30', text=text.strip()))
 
 
 def parse_duration(text: str) -> int:
-    """Read 5 or 1.5 (minutes), 2:30 (minutes and seconds), 1:00:00, 90s or 1h30m, with a sign."""
+    """Read 5 or 1.5 (minutes), 2:30 (minutes and seconds), 1:00:00, 90s or 1h30m, signed or not."""
     cleaned = "".join(text.lower().replace("−", "-").split())
     sign = -1 if cleaned.startswith("-") else 1
     body = cleaned[1:] if cleaned[:1] in ("+", "-") else cleaned
     if re.fullmatch(r"\d{1,6}([.,]\d+)?", body, re.ASCII):
         return sign * round(float(body.replace(",", ".")) * MINUTE)
     match = re.fullmatch(r"(?:(\d{1,4}):)?(\d{1,4}):([0-5]\d)", body, re.ASCII)
-    if match := match or (_DURATION.fullmatch(body) if body else None):
+    if body and not match:
+        match = _DURATION.fullmatch(body)
+    if match:
         hours, minutes, seconds = (int(part or 0) for part in match.groups())
         return sign * (hours * HOUR + minutes * MINUTE + seconds)
     raise InputError(
@@ -74,7 +76,10 @@ def checked_time(seconds: int) -> int:
 
 
 def format_time(seconds: int, *, full: bool = False) -> str:
-    """Format as 07:05, or as 07:05:30 if the seconds are not zero or `full` is set."""
+    """Format as 07:05, or as 07:05:30 if the seconds are not zero or `full` is set.
+
+    A negative time, which is one of the day before, is shown as that day's clock time.
+    """
     minutes, second = divmod(seconds % DAY if seconds < 0 else seconds, MINUTE)
     text = f"{minutes // 60:02}:{minutes % 60:02}"
     return f"{text}:{second:02}" if full or second else text
@@ -97,19 +102,22 @@ def parse_days(text: str) -> int:
     if re.fullmatch(r"[01]{7}", cleaned) and "1" in cleaned:
         return int(cleaned[::-1], 2)
     parts = re.split(r"[\s,;+/|]+", re.sub(r"\s*[-–]\s*", "-", cleaned))
+    if cleaned.isdecimal():
+        parts = list(cleaned)  # a digit for each day
     days = 0
-    for part in cleaned if cleaned.isdecimal() else parts:
+    for part in parts:
         ends = [_weekday(word) for word in part.split("-")]
         if len(ends) > 2 or -1 in ends:
             raise InputError(
                 tr('"{text}" names no weekdays; write Mon-Fri or Sat,Sun', text=text.strip())
             )
         for step in range((ends[-1] - ends[0]) % 7 + 1):
-            days |= 1 << (ends[0] + step) % 7
+            days |= 1 << ((ends[0] + step) % 7)
     return days
 
 
 def _weekday(word: str) -> int:
+    """Return the weekday that a word or digit names, with 0 for Monday, or else -1."""
     for index, name in enumerate(WEEKDAYS):
         if word == str(index + 1) or (len(word) >= 2 and name.lower().startswith(word)):
             return index

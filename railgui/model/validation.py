@@ -120,6 +120,7 @@ def validate_restriction(network: Network, restriction: Restriction) -> None:
     if restriction.at_station:
         return
     tracks = network.section(restriction.a, restriction.b).tracks
-    for name in restriction.names if isinstance(restriction, Closure) else ():
-        if name not in map(str, range(1, tracks + 1)):
-            raise InputError(tr("{place} has no track {name}", place=place, name=name))
+    if isinstance(restriction, Closure):
+        for name in restriction.names:
+            if name not in map(str, range(1, tracks + 1)):
+                raise InputError(tr("{place} has no track {name}", place=place, name=name))

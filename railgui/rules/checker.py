@@ -247,9 +247,10 @@ def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Re
         (old.project.slow_orders, new.project.slow_orders),
     ):
         # Findings name a closure by its position, so one that only moved in the list counts too.
-        for _, item in set(enumerate(before)) ^ set(enumerate(after)) if before != after else ():
-            if item.at_station:
-                stations.add(network.station_index(item.a))
-            else:
-                sections.add(network.section_index(item.a, item.b))
+        if before != after:
+            for _, item in set(enumerate(before)) ^ set(enumerate(after)):
+                if item.at_station:
+                    stations.add(network.station_index(item.a))
+                else:
+                    sections.add(network.section_index(item.a, item.b))
     return Regions.of(*new.run_extent(runs), sections), Regions.of(*new.stay_extent(rows), stations)

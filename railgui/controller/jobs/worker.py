@@ -1,6 +1,6 @@
 """The code that runs inside a worker process, and the messages that it exchanges. No Qt.
 
-A worker keeps its own copy of the project, with its index, and is sent only what changed.
+A worker keeps its own copy of the project, with its `Traffic` index, and is sent only what changed.
 """
 
 import signal
@@ -47,8 +47,8 @@ class ProjectDelta:
         for index, scenario in enumerate(new.scenarios):
             trains = scenario.trains
             changed = changed_trains(_trains(old, index), trains)
-            kept = {key: train for key, train in trains.items() if key in changed}
-            scenarios.append(replace(scenario, trains=kept))
+            added_or_changed = {key: train for key, train in trains.items() if key in changed}
+            scenarios.append(replace(scenario, trains=added_or_changed))
             removed.append(changed - trains.keys())
         return cls(replace(new, scenarios=tuple(scenarios)), tuple(removed))
 
@@ -80,14 +80,14 @@ class Failure:
 
 @dataclass(frozen=True)
 class InterimResult:
-    """A result that a better one may follow. The window replies whether the solver should go on."""
+    """A provisional result. The window replies whether the solver should look for a better one."""
 
     answer: object
 
 
 def serve(pipe: Pipe) -> None:
     """Run jobs until the window closes the pipe. This is a worker process's main function."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the window handles Ctrl+C, and ends workers
     project = Project()
     traffic = Traffic(project)
     with suppress(EOFError, ConnectionError):
@@ -96,7 +96,7 @@ def serve(pipe: Pipe) -> None:
             project = delta.applied_to(project)
             try:
                 traffic = traffic.updated(project)
-                answer = _last_answer(solver(traffic, request), pipe)
+                answer = _stream_results(solver(traffic, request), pipe)
             except InputError as error:
                 answer = Failure(str(error))
             except Exception as error:
@@ -104,7 +104,7 @@ def serve(pipe: Pipe) -> None:
             pipe.send(answer)
 
 
-def _last_answer(answer: object, pipe: Pipe) -> object:
+def _stream_results(answer: object, pipe: Pipe) -> object:
     """Return a solver's final result. If it is a generator, send each result as an interim one."""
     if not isinstance(answer, Generator):
         return answer
@@ -112,12 +112,13 @@ def _last_answer(answer: object, pipe: Pipe) -> object:
     with closing(answer):
         for last in answer:
             pipe.send(InterimResult(last))
-            if not pipe.recv():
+            keep_going = pipe.recv()
+            if not keep_going:
                 break
     return last
 
 
 def warm_up(traffic: Traffic, modules: tuple[str, ...]) -> None:
-    """Import modules. As a job, this also gives the worker the project before a solver needs it."""
+    """A job that only imports modules. Like every job, it brings the worker the project."""
     for name in modules:
         import_module(name)

@@ -234,9 +234,10 @@ def unwrap_calls(calls: Sequence[Call], back_s: int, period: int = DAY) -> list[
     found, last, added = [], 0, 0
     for call in calls:
         times = []
-        for time in () if call.estimated else (call.arrival, call.departure):
-            if time < period and time + added < last - back_s:
-                added += period * -(-(last - back_s - time - added) // period)
-            times.append(last := time + added if time < period else time)
+        if not call.estimated:
+            for time in (call.arrival, call.departure):
+                if time < period and time + added < last - back_s:
+                    added += period * -(-(last - back_s - time - added) // period)
+                times.append(last := time + added if time < period else time)
         found.append(call._replace(arrival=times[0], departure=times[1]) if times else call)
     return found

@@ -219,18 +219,19 @@ class FeedSections:
         """
         points = self._matcher.points
         for a, b in [pair(*edge) for edge in self._graph.edges]:
-            for start, end in () if (a, b) in self._parts else ((a, b), (b, a)):
-                row = [start]
-                while onward := self._neighbours_towards(row[-1], end, _ROW_DETOUR):
-                    row.append(onward[0])
-                if len(row) <= _ROW_STATIONS:
-                    continue
-                km = distance_km(points[row[-1]], points[end])
-                if km <= (1 - _ROW_SHARE) * distance_km(points[start], points[end]):
-                    self._remove_section((a, b))
-                    if not self._graph.has_edge(row[-1], end):
-                        self._graph.add_edge(row[-1], end, weight=km)
-                    break
+            if (a, b) not in self._parts:
+                for start, end in ((a, b), (b, a)):
+                    row = [start]
+                    while onward := self._neighbours_towards(row[-1], end, _ROW_DETOUR):
+                        row.append(onward[0])
+                    if len(row) <= _ROW_STATIONS:
+                        continue
+                    km = distance_km(points[row[-1]], points[end])
+                    if km <= (1 - _ROW_SHARE) * distance_km(points[start], points[end]):
+                        self._remove_section((a, b))
+                        if not self._graph.has_edge(row[-1], end):
+                            self._graph.add_edge(row[-1], end, weight=km)
+                        break
 
     def _add_bypasses(
         self, samples: Mapping[ShapedPattern, Sequence[Call]], lengths: Mapping[Pair, float]

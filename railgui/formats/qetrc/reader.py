@@ -205,14 +205,15 @@ class _Diagram:
                     start, end = (
                         parse_time(node[key].text() or "0:00") % DAY for key in ("begin", "end")
                     )
-                for a, b in self._steps(node, router) if start != end else ():
-                    section = router.network.section(a, b)
-                    both = table["different"].value is False
-                    ways = (True, False) if both else (section.a == a,)
-                    key = section.a, section.b, start, end + DAY * (end < start)
-                    windows.setdefault(key, set()).update(
-                        str(n) for way in ways for n in section.own_tracks(way)
-                    )
+                if start != end:
+                    for a, b in self._steps(node, router):
+                        section = router.network.section(a, b)
+                        both = table["different"].value is False
+                        ways = (True, False) if both else (section.a == a,)
+                        key = section.a, section.b, start, end + DAY * (end < start)
+                        windows.setdefault(key, set()).update(
+                            str(n) for way in ways for n in section.own_tracks(way)
+                        )
         for (a, b, start, end), tracks in windows.items():
             names = (
                 () if len(tracks) == router.network.section(a, b).tracks else tuple(sorted(tracks))

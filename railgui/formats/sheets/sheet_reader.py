@@ -133,23 +133,25 @@ class SheetReader:
         train.calls = calls = unwrap_calls(train.calls, DAY // 2)
         last = 0
         for call, place in zip(calls, places, strict=True):
-            for time in () if call.estimated else call[1:3]:
-                if time < last:
-                    text = "{place}: The times of {number} run backwards, from {a} to {b}"
-                    hint = tr("; write the hours from 0 to 24, or add am and pm") * (
-                        last - time > 10 * HOUR
-                    )
-                    raise InputError(
-                        tr(
-                            text,
-                            place=place,
-                            number=train.number,
-                            a=format_time(last),
-                            b=format_time(time),
+            if not call.estimated:
+                for time in call[1:3]:
+                    if time < last:
+                        text = "{place}: The times of {number} run backwards, from {a} to {b}"
+                        hint = tr("; write the hours from 0 to 24, or add am and pm") * (
+                            last - time > 10 * HOUR
                         )
-                        + hint
-                    )
-                last = time
-        for end in (0, -1) if calls else ():
-            calls[end] = calls[end]._replace(stop=True)
+                        raise InputError(
+                            tr(
+                                text,
+                                place=place,
+                                number=train.number,
+                                a=format_time(last),
+                                b=format_time(time),
+                            )
+                            + hint
+                        )
+                    last = time
+        if calls:
+            for end in (0, -1):
+                calls[end] = calls[end]._replace(stop=True)
         self._draft.add(train)

@@ -26,8 +26,9 @@ _PLACEHOLDER_KM = 1.0
 class NetworkTables:
     """Reads the stations when it is made, and the sections and lines on request.
 
-    Without a sections table, the stations are joined in the order of their table. Without that
-    either, the sections are inferred from the trains.
+    Without a sections table, the stations are joined in the order of their table. If there is no
+    stations table either, the sections are inferred from the trains. A station's id is its row
+    number, from 1.
     """
 
     def __init__(self, tables: TableSet) -> None:
@@ -41,9 +42,11 @@ class NetworkTables:
                 station = self._stations[self.ids[record.pop("station")]]
                 tracks = (*station.named_tracks, Track(**record))
                 self._stations[station.id] = replace(station, named_tracks=tracks)
-        # An empty sections table beside a timetable with trains is a form that was not filled in.
-        self._has_sections = SECTIONS in tables and bool(tables[SECTIONS] or not tables[TIMETABLE])
-        self._is_chain = not self._has_sections and bool(tables[STATIONS])
+        # An empty sections table is ignored if there are trains, since they must run somewhere.
+        self._uses_sections_table = SECTIONS in tables and bool(
+            tables[SECTIONS] or not tables[TIMETABLE]
+        )
+        self._joins_in_table_order = not self._uses_sections_table and bool(tables[STATIONS])
 
     def network(self, timetable: TimetableRows) -> Network:
         """Build the network without its lines, because deriving those needs the trains."""
@@ -66,7 +69,7 @@ class NetworkTables:
         if alone := [s.name for s in network.stations if s.id not in joined]:
             self._tables.notes.append(tr("No section reaches {names}.", names=listing(alone)))
         if unmeasured:
-            kilometres = self._km if self._is_chain else {}
+            kilometres = self._km if self._joins_in_table_order else {}
             network = with_estimated_lengths(
                 network, unmeasured, kilometres, timetable.call_lists, self._tables.notes
             )
@@ -76,19 +79,24 @@ class NetworkTables:
         """Add the lines from their table, or else derive them from the trains."""
         if LINES in self._tables:
             return replace(network, lines=self._listed_lines(network))
-        traffic = Counter((tuple(train.calls.stations), "") for train in trains)
+        unnamed_service = ""
+        traffic = Counter((tuple(train.calls.stations), unnamed_service) for train in trains)
         lines = derive_lines(network, traffic)
         network = replace(network, lines=tuple(self._oriented(network, line) for line in lines))
-        return network if self._has_sections or self._is_chain else along_lines(network)
+        return (
+            network
+            if self._uses_sections_table or self._joins_in_table_order
+            else along_lines(network)
+        )
 
     def _section_records(self, timetable: TimetableRows) -> Iterable[tuple[str, RowValues]]:
         tables = self._tables
-        if self._has_sections:
+        if self._uses_sections_table:
             for place, record in tables.records(SECTIONS):
                 with within(place):
                     record |= {"a": self.ids[record["a"]], "b": self.ids[record["b"]]}
                 yield place, record
-        elif self._is_chain:
+        elif self._joins_in_table_order:
             self._check_order()
             for a, b in pairwise(self._stations):
                 yield tables[STATIONS].place(b - 1), {"a": a, "b": b}
@@ -101,9 +109,10 @@ class NetworkTables:
 
     def _check_order(self) -> None:
         """Refuse stations whose kilometres are out of order, which would give false sections."""
-        kilometres = list(self._km.items())
-        for (_, before), (station, km) in pairwise(kilometres):
-            if (km - before) * (kilometres[1][1] - kilometres[0][1]) <= 0:
+        kilometres = list(self._km.values())
+        for (_, before), (station, km) in pairwise(self._km.items()):
+            direction = kilometres[1] - kilometres[0]
+            if (km - before) * direction <= 0:
                 cause = tr(
                     "km {km:g} does not follow on from km {before:g}. "
                     "List the stations in order, or add a sections table",
@@ -116,28 +125,32 @@ class NetworkTables:
         """Orient a derived line by rising kilometres, or else by the order of the table."""
         route = line.stations
         kilometres = [self._km[station] for station in route if station in self._km]
-        if kilometres[0] > kilometres[-1] if len(kilometres) > 1 else route[0] > route[-1]:
+        order = kilometres if len(kilometres) > 1 else route
+        if order[0] > order[-1]:
             ends = [network.name(route[0]), network.name(route[-1])]
             name = line.name.replace(" – ".join(ends), " – ".join(ends[::-1]))
             route = route[::-1]
             line = Line(name, route)
-        along = dict(zip(route[::-1], network.kilometres(line)[::-1], strict=True))
-        start_km = next((self._km[s] - along[s] for s in route if s in self._km), 0.0)
+        # Reversed, so that the first visit counts where a ring comes to a station twice.
+        from_start = dict(zip(route[::-1], network.kilometres(line)[::-1], strict=True))
+        start_km = next((self._km[s] - from_start[s] for s in route if s in self._km), 0.0)
         with within(self._tables[STATIONS].name):
             return replace(line, start_km=round(start_km, 9))
 
     def _listed_lines(self, network: Network) -> tuple[Line, ...]:
         router = Router(network)
         routes: defaultdict[str, Route] = defaultdict(tuple)
-        firsts: dict[str, tuple[str, float]] = {}
+        first_rows: dict[str, tuple[str, float]] = {}
         for place, record in self._tables.records(LINES):
             with within(place):
                 name, station = record["line"], self.ids[record["station"]]
-                route = routes[name]
-                routes[name] += router.shortest(route[-1], station)[1:] if route else (station,)
-                firsts.setdefault(name, (place, record.get("start_km", 0.0)))
+                if route := routes[name]:
+                    routes[name] += router.shortest(route[-1], station)[1:]
+                else:
+                    routes[name] = (station,)
+                first_rows.setdefault(name, (place, record.get("start_km", 0.0)))
         lines = []
-        for name, (place, start_km) in firsts.items():
+        for name, (place, start_km) in first_rows.items():
             with within(place):
                 lines.append(Line(name, routes[name], start_km))
         return tuple(lines)

@@ -17,7 +17,7 @@ from railgui.formats.tables.value_kinds import (
     TIME,
     WEEKDAY,
     WHOLE,
-    ValueKind,
+    CellKind,
     choice,
 )
 from railgui.model.infrastructure.network import Block
@@ -43,7 +43,7 @@ class TableColumn:
     """A column of a table. `renamed` is the model's field, if its name differs."""
 
     name: str
-    kind: ValueKind
+    kind: CellKind
     use: ColumnUse = EXTRA
     renamed: str = ""
 

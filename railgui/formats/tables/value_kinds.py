@@ -18,14 +18,14 @@ from railgui.model.values import parse_number
 OutputCell = str | int | float
 
 
-class ValueKind(NamedTuple):
+class CellKind(NamedTuple):
     """A pair of functions: one parses a cell's text, and the other formats a value as a cell."""
 
     parse: Callable[[str], Any]
     show: Callable[[Any], OutputCell]
 
 
-def choice(options: type[StrEnum]) -> ValueKind:
+def choice(options: type[StrEnum]) -> CellKind:
     """Make the kind for the members of an enum."""
 
     def parse(text: str) -> StrEnum:
@@ -35,7 +35,7 @@ def choice(options: type[StrEnum]) -> ValueKind:
             message = '"{text}" is none of {options}'
             raise InputError(tr(message, text=text, options=listing(list(options)))) from None
 
-    return ValueKind(parse, str)
+    return CellKind(parse, str)
 
 
 def _show_number(number: float) -> OutputCell:
@@ -82,21 +82,21 @@ def _show_time(seconds: int) -> str:
     return format_time(seconds, full=True)
 
 
-TEXT = ValueKind(str, str)
-NUMBER = ValueKind(parse_number, _show_number)
-WHOLE = ValueKind(parse_count, int)
-SIGNED = ValueKind(_parse_signed, int)
-INTEGERS = ValueKind(
+TEXT = CellKind(str, str)
+NUMBER = CellKind(parse_number, _show_number)
+WHOLE = CellKind(parse_count, int)
+SIGNED = CellKind(_parse_signed, int)
+INTEGERS = CellKind(
     lambda text: tuple(map(_parse_signed, text.split())),
     lambda numbers: " ".join(map(str, numbers)),
 )
-EVIDENCE = ValueKind(_parse_evidence, _show_evidence)
-FLAG = ValueKind(parse_flag, int)
-TIME = ValueKind(parse_time, _show_time)
-DATE = ValueKind(parse_date, datetime.date.isoformat)
-DAYS = ValueKind(parse_days, format_days)
-WEEKDAY = ValueKind(_parse_weekday, WEEKDAYS.__getitem__)
-NAMES = ValueKind(_parse_names, _show_names)
-FIELDS = ValueKind(
+EVIDENCE = CellKind(_parse_evidence, _show_evidence)
+FLAG = CellKind(parse_flag, int)
+TIME = CellKind(parse_time, _show_time)
+DATE = CellKind(parse_date, datetime.date.isoformat)
+DAYS = CellKind(parse_days, format_days)
+WEEKDAY = CellKind(_parse_weekday, WEEKDAYS.__getitem__)
+NAMES = CellKind(_parse_names, _show_names)
+FIELDS = CellKind(
     lambda text: frozenset(_parse_names(text)), lambda names: _show_names(sorted(names))
 )

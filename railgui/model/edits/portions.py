@@ -102,11 +102,12 @@ def followed(
                 trains[partner.id] = replace(partner, calls=calls, delays=delays)
                 waiting.append(partner.id)
     _share_delays(trains, couplings)
-    for coupling in () if despite_locks else couplings:
-        first, second = trains[coupling.first], trains[coupling.second]
-        if coupling.moved_apart(first, second):
-            text = "{a} and {b} are coupled, and could not both keep these times"
-            raise InputError(tr(text, a=first.number, b=second.number))
+    if not despite_locks:
+        for coupling in couplings:
+            first, second = trains[coupling.first], trains[coupling.second]
+            if coupling.moved_apart(first, second):
+                text = "{a} and {b} are coupled, and could not both keep these times"
+                raise InputError(tr(text, a=first.number, b=second.number))
     return trains
 
 
@@ -141,9 +142,10 @@ def _following_calls(before: Calls, leader: Calls, calls: Calls, shared: SharedS
         inside = own.start < position < own[-1]
         columns = [Column.STOP, Column.ESTIMATED] * inside
         columns += [Column.SECTION_TRACK] * (position < own[-1])
-        for column in columns if same_route else ():
-            if lead[at, column] != before.table[at, column]:
-                mine[position, column] = lead[at, column]
+        if same_route:
+            for column in columns:
+                if lead[at, column] != before.table[at, column]:
+                    mine[position, column] = lead[at, column]
         if same_route and leader[at].track != before[at].track:
             tracks[position] = leader[at].track
     # A time that was set to match the leader must not be interpolated again.

@@ -51,9 +51,10 @@ def remove_station(project: Project, station_id: int) -> Project:
     def retimed(category: Category) -> Category:
         known = category.running_s
         running = {step: seconds for step, seconds in known.items() if station_id not in step}
-        for x, y in (sides, sides[::-1]) if merges else ():
-            if (x, station_id) in known and (station_id, y) in known:
-                running[x, y] = known[x, station_id] + known[station_id, y]
+        if merges:
+            for x, y in (sides, sides[::-1]):
+                if (x, station_id) in known and (station_id, y) in known:
+                    running[x, y] = known[x, station_id] + known[station_id, y]
         stops = {at: dwell for at, dwell in category.stops.items() if at != station_id}
         return replace(category, running_s=running, stops=stops)
 

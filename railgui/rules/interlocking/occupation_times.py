@@ -112,8 +112,9 @@ class RouteTiming:
         inherited = topology.of_segment[self.station_route.origin] if self._starts else []
         for directed, start, end, stays in self.segment_holds():
             shared = directed.segment == self.shared_segment
-            for resource in () if shared else topology.of_segment[directed.segment]:
-                yield ResourceHold(resource, 0 if resource in inherited else start, end, stays)
+            if not shared:
+                for resource in topology.of_segment[directed.segment]:
+                    yield ResourceHold(resource, 0 if resource in inherited else start, end, stays)
             point = topology.of_point.get(topology.corners(directed)[-1])
             if point is not None and directed is not last:
                 yield ResourceHold(point, self.set_at, end)

@@ -72,10 +72,11 @@ class Corridor:
     def _route_is_free(self, position: int, leaving: bool) -> Flags:
         """Return the seconds at which a station route is free, whether the train stops or not."""
         flags = np.ones(self.size, bool)
-        for stops in (True, self.pattern.must_stop(position)) if position or leaving else ():
-            free = self._windows.routes(position, stops, leaving, self._stock.length_m)
-            if free is not None:
-                flags &= self._as_flags(self._relative(free))
+        if position or leaving:
+            for stops in (True, self.pattern.must_stop(position)):
+                free = self._windows.routes(position, stops, leaving, self._stock.length_m)
+                if free is not None:
+                    flags &= self._as_flags(self._relative(free))
         return flags
 
     def _relative(self, spans: Iterable[Span]) -> list[Span]:

@@ -14,9 +14,9 @@ from railgui.solvers.freight_paths.strategies import STANDING, Strategy
 
 
 class RunningStyle(NamedTuple):
-    """The cost weights of a search: the seconds charged for a stop, and for a kWh.
+    """What a search prefers: the seconds charged for a stop (`stop_s`) and for a kWh (`kwh_s`).
 
-    `waits` are dwells that the path must make, by position on the route.
+    `waits` are extra stops that the path must make: their seconds, by position on the route.
     """
 
     stop_s: float
@@ -25,6 +25,8 @@ class RunningStyle(NamedTuple):
 
 
 class _Run(NamedTuple):
+    """One way to run a section. `tracks` has the free track for each second of entry, or 0."""
+
     strategy: Strategy
     seconds: int
     tracks: Tracks
@@ -33,13 +35,13 @@ class _Run(NamedTuple):
 class _Step(NamedTuple):
     """The decisions at one station.
 
-    `taken` is the index of the best of `runs` for each entry speed and second. `leaves` is the best
-    departure for a train that stops there at each second.
+    `best_run` is the index of the best of `runs` for each entry speed and second. `departure` is
+    the best departure for each second at which a train arrives and stops.
     """
 
     runs: list[_Run]
-    taken: dict[float, NDArray[np.int16]]
-    leaves: NDArray[np.int32]
+    best_run: dict[float, NDArray[np.int16]]
+    departure: NDArray[np.int32]
 
 
 class PathSearch:
@@ -53,10 +55,11 @@ class PathSearch:
         self, corridor: Corridor, strategies: Sequence[Sequence[Strategy]], style: RunningStyle
     ) -> None:
         self._corridor, self._style = corridor, style
-        self._clock = np.arange(corridor.size, dtype=np.int32)
+        self._seconds = np.arange(corridor.size, dtype=np.int32)
         self._steps: list[_Step] = []
-        self._never = np.full(corridor.size, np.inf)
-        onward = {STANDING: np.where(corridor.arrivals[-1], self._clock, np.inf)}
+        self._infinite = np.full(corridor.size, np.inf)
+        # The least cost from the present station to the destination, by speed and second.
+        onward = {STANDING: np.where(corridor.arrivals[-1], self._seconds, np.inf)}
         for position in reversed(range(len(strategies))):
             runs = [
                 _Run(strategy, seconds, tracks)
@@ -66,44 +69,46 @@ class PathSearch:
                 for seconds, tracks in corridor.entries(position, strategy.seconds).items()
                 if seconds < corridor.size
             ]
-            onward, taken = self._best_runs(runs, onward)
-            leaves = self._clock
-            if position and STANDING in onward:
-                onward[STANDING], leaves = self._best_waits(position, onward[STANDING])
+            onward, best_run = self._best_runs(runs, onward)
+            departure = self._seconds
+            if position > 0 and STANDING in onward:
+                onward[STANDING], departure = self._best_waits(position, onward[STANDING])
             for cost in onward.values():
                 np.putmask(cost, ~corridor.arrivals[position], np.inf)
-            self._steps.insert(0, _Step(runs, taken, leaves))
-        self.cost = onward.get(STANDING, self._never)
+            self._steps.insert(0, _Step(runs, best_run, departure))
+        self.cost = onward.get(STANDING, self._infinite)
 
     def paths(self, departures: Ints) -> list[tuple[Calls, float | None]]:
         """Return the calls and energy of the path for each departure. Each must have a path."""
         pattern, start, count = self._corridor.pattern, self._corridor.start, len(departures)
+        # A row of `Calls.table` for each station, whose times are filled in below.
         blank = [
             pattern.call(position, 0, 0, True)[: len(Column)]
             for position in range(len(pattern.route))
         ]
-        table = np.tile(np.array(blank, np.int32), (count, 1, 1))
+        table = np.tile(np.array(blank, np.int32), (count, 1, 1))  # by path, station and column
         time, speed, energy = departures.copy(), np.full(count, STANDING), np.zeros(count)
         for position, step in enumerate(self._steps):
             call = table[:, position]
             call[:, Column.ARRIVAL], call[:, Column.STOP] = start + time, speed == STANDING
-            time = np.where(speed == STANDING, step.leaves[time], time)
+            time = np.where(speed == STANDING, step.departure[time], time)
             call[:, Column.DEPARTURE] = start + time
             chosen = np.zeros(count, np.int64)
-            for entry, taken in step.taken.items():
-                chosen = np.where(speed == entry, taken[time], chosen)
-            wide = has_track_choice(
+            for entry, best_run in step.best_run.items():
+                chosen = np.where(speed == entry, best_run[time], chosen)
+            names_track = has_track_choice(
                 self._corridor.network.section(*pattern.route[position : position + 2]).tracks
             )
             for index in np.unique(chosen).tolist():
                 (strategy, seconds, tracks), rows = step.runs[index], chosen == index
-                call[rows, Column.SECTION_TRACK] = tracks[time[rows]] * wide
+                if names_track:
+                    call[rows, Column.SECTION_TRACK] = tracks[time[rows]]
                 time[rows] += seconds
                 speed[rows] = strategy.exit_kmh
                 energy[rows] += np.nan if strategy.energy_kwh is None else strategy.energy_kwh
         table[:, -1, Column.ARRIVAL] = table[:, -1, Column.DEPARTURE] = start + time
-        known = [None if np.isnan(kwh) else kwh for kwh in energy.tolist()]
-        return [(Calls(rows.tobytes()), kwh) for rows, kwh in zip(table, known, strict=True)]
+        energies = [None if np.isnan(kwh) else kwh for kwh in energy.tolist()]
+        return [(Calls(rows.tobytes()), kwh) for rows, kwh in zip(table, energies, strict=True)]
 
     def _may_pass(self, position: int) -> bool:
         return not (self._corridor.pattern.must_stop(position) or position in self._style.waits)
@@ -113,30 +118,36 @@ class PathSearch:
     ) -> tuple[dict[float, Floats], dict[float, NDArray[np.int16]]]:
         """Return the least cost, and the run that gives it, for each entry speed and second."""
         speeds = {run.strategy.entry_kmh for run in runs}
-        best = {speed: self._never.copy() for speed in speeds}
-        taken = {speed: np.zeros(self._corridor.size, np.int16) for speed in speeds}
-        for index, ((entry, exit_kmh, _, energy), seconds, tracks) in enumerate(runs):
+        best = {speed: self._infinite.copy() for speed in speeds}
+        best_run = {speed: np.zeros(self._corridor.size, np.int16) for speed in speeds}
+        for index, (strategy, seconds, tracks) in enumerate(runs):
+            entry, exit_kmh, energy = strategy.entry_kmh, strategy.exit_kmh, strategy.energy_kwh
             price = self._style.kwh_s * (energy or 0) + self._style.stop_s * (exit_kmh == STANDING)
             cost = onward[exit_kmh][seconds:] + price
             better = (cost < best[entry][:-seconds]) & (tracks[:-seconds] != 0)
             np.copyto(best[entry][:-seconds], cost, where=better)
-            np.copyto(taken[entry][:-seconds], index, where=better)
-        return best, taken
+            np.copyto(best_run[entry][:-seconds], index, where=better)
+        return best, best_run
 
-    def _best_waits(self, position: int, leaving: Floats) -> tuple[Floats, NDArray[np.int32]]:
+    def _best_waits(
+        self, position: int, cost_if_leaving: Floats
+    ) -> tuple[Floats, NDArray[np.int32]]:
         """Return the least cost, and the departure that gives it, for a stop at each second."""
         corridor = self._corridor
         dwell = max(corridor.pattern.dwells.get(position, 0), self._style.waits.get(position, 0))
-        cost, leaves = self._never.copy(), self._clock + np.int32(dwell)
+        cost, departure = self._infinite.copy(), self._seconds + np.int32(dwell)
         may_wait = corridor.may_wait(position)
         for first, last in corridor.stays[position]:
             if last - first < dwell:
                 continue
             arriving, ready = slice(first, last + 1 - dwell), slice(first + dwell, last + 1)
-            cost[arriving] = _suffix_minimum(leaving[ready]) if may_wait else leaving[ready]
-            is_best = leaving[ready] == cost[arriving]
-            leaves[arriving] = _suffix_minimum(np.where(is_best, self._clock[ready], last))
-        return cost, leaves
+            cost[arriving] = (
+                _suffix_minimum(cost_if_leaving[ready]) if may_wait else cost_if_leaving[ready]
+            )
+            # Of the departures with that cost, take the earliest.
+            is_best = cost_if_leaving[ready] == cost[arriving]
+            departure[arriving] = _suffix_minimum(np.where(is_best, self._seconds[ready], last))
+        return cost, departure
 
 
 def _suffix_minimum(values: NDArray[np.generic]) -> NDArray[np.generic]:

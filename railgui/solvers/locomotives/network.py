@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,8 @@ from railgui.model.freight.fleet import Locomotive
 from railgui.model.values import Flags, Ints
 from railgui.solvers.locomotives.problem import AssignmentProblem, DutyLeg, LegRole, LocomotiveGroup
 
-# The time of each station's last node. Where the day does not repeat, all duties end at the depot.
-END = 2**31 - 1
-DEPOT = 0
+END = 2**31 - 1  # the time of each station's last node
+DEPOT = 0  # the node at which all duties begin and end, unless the day repeats
 
 
 class DutyStart(NamedTuple):
@@ -29,7 +29,8 @@ class TimeSpaceNetwork:
     """The nodes and arcs along which locomotives flow, as arrays.
 
     The arcs lie in blocks, named by slices: `hauls`, `rides` (hauled dead), `existing_moves`,
-    `moves` (candidates), `waits` and `starts`. `legs` describes the arcs of the first four blocks.
+    `moves` (light moves that could be added), `waits` and `starts`. `legs` and `train` describe the
+    arcs of the first four blocks. `station` and `time` describe the nodes.
 
     A duty begins on a start arc. If the day repeats, that arc comes from the same station 24 hours
     later, and otherwise from the depot node, so the duties always form a circulation.
@@ -37,44 +38,58 @@ class TimeSpaceNetwork:
 
     def __init__(self, problem: AssignmentProblem) -> None:
         self.problem = problem
+        # A locomotive can haul each train, or be hauled dead in it, so the trains come twice.
         blocks = (problem.tasks, problem.tasks, problem.existing_moves, problem.moves)
         self.legs = [
             DutyLeg(t, role) for trips, role in zip(blocks, LegRole, strict=True) for t in trips
         ]
         trips = np.array([leg.trip for leg in self.legs], np.int64).reshape(-1, 6)
-        origin, departure, destination, arrival, ready, self.train = trips.T
-        self.minutes = (arrival - departure) // 60
+        origin, departure, destination, arrival, ready, train = trips.T
+        self.train, self.minutes = train, (arrival - departure) // 60
         self.start_list = _starts(problem)
-        home, time = np.array([s[:2] for s in self.start_list], np.int64).reshape(-1, 2).T
+        home = np.array([start.station for start in self.start_list], np.int64)
+        available = np.array([start.time for start in self.start_list], np.int64)
+
+        # The nodes, in order of station and time. The depot's key of -1 makes it the first.
         stations = np.unique(np.concatenate((origin, destination, home)))
-        events = [_key(origin, departure), _key(home, time), _key(stations, END)]
-        events += [_key(home, time + DAY)] * problem.repeats
+        events = [_key(origin, departure), _key(home, available), _key(stations, END)]
+        if problem.repeats:
+            events.append(_key(home, available + DAY))
         self._keys = np.unique(np.concatenate([[-1], *events]))
         self.station, self.time = self._keys >> 32, self._keys & (2**32 - 1)
         self.size = len(self._keys)
 
+        # The arcs. A wait leads to the station's next node, or from its last node to the depot.
         nodes = np.arange(1, self.size)
         onward = np.where(self.time[nodes] == END, DEPOT, nodes + 1)
-        waiting = (onward != DEPOT) | (not problem.repeats)
-        back = self._node(home, time + DAY) if problem.repeats else np.full(len(home), DEPOT)
-        self.tail = np.concatenate((self._node(origin, departure), nodes[waiting], back))
+        has_wait = (onward != DEPOT) | (not problem.repeats)
+        start_tails = np.full(len(home), DEPOT)
+        if problem.repeats:
+            start_tails = self._node(home, available + DAY)
+        self.tail = np.concatenate((self._node(origin, departure), nodes[has_wait], start_tails))
         self.head = np.concatenate(
-            (self._node(destination, ready), onward[waiting], self._node(home, time))
+            (self._node(destination, ready), onward[has_wait], self._node(home, available))
         )
-        edges = np.cumsum([0, *map(len, blocks), waiting.sum(), len(home)]).tolist()
-        self.hauls, self.rides, self.existing_moves, self.moves, self.waits, self.starts = map(
-            slice, edges, edges[1:]
+        bounds = np.cumsum([0, *map(len, blocks), has_wait.sum(), len(home)]).tolist()
+        self.hauls, self.rides, self.existing_moves, self.moves, self.waits, self.starts = (
+            slice(first, last) for first, last in pairwise(bounds)
         )
         self.pinned: Flags = np.isin(self.train[self.hauls], list(problem.pinned))
         self.priority = np.array([problem.priorities.get(t.train, 0) for t in problem.tasks], int)
 
     def capacities(self, group: LocomotiveGroup) -> Ints:
-        """Return how many of the group's locomotives each arc can take."""
+        """Return how many of the group's locomotives each arc can take.
+
+        A group that lists no locomotives stands for a fleet of any size.
+        """
+        # Such a fleet never needs more than a locomotive for each train and each day that the
+        # train and the way back take.
         days = 2 + max((leg.trip.ready for leg in self.legs[self.hauls]), default=0) // DAY
         plenty = len(group.locomotives) or len(self.problem.tasks) * (2 * days + 2)
         capacity = np.full(len(self.tail), plenty)
         capacity[self.hauls] = np.isin(self.train[self.hauls], list(group.trains))
-        capacity[self.rides] *= self.problem.rides
+        if not self.problem.rides:
+            capacity[self.rides] = 0
         if own := set(group.locomotives):
             capacity[self.starts] = [len(own.intersection(s.locomotives)) for s in self.start_list]
         return capacity
@@ -108,6 +123,7 @@ class TimeSpaceNetwork:
 
 
 def _key(station: Ints, time: ArrayLike) -> Ints:
+    """Pack a station and a time into one number, which sorts by station and then by time."""
     keys: Ints = (station << 32) + np.asarray(time, np.int64)
     return keys
 
@@ -123,8 +139,10 @@ def _starts(problem: AssignmentProblem) -> list[DutyStart]:
         places = {place for trip in trips for place in (trip.origin, trip.destination)}
         standing = {(station, 0): [] for station in sorted(places)} | standing
     overnight: dict[int, set[int]] = defaultdict(set)
-    for trip in trips if problem.repeats else ():
-        overnight[trip.destination].update(range(trip.ready - DAY, 0, -DAY))
+    if problem.repeats:
+        for trip in trips:
+            # The time at which the locomotive is ready again, as seen from each later day.
+            overnight[trip.destination].update(range(trip.ready - DAY, 0, -DAY))
     return [
         DutyStart(station, time, tuple(locomotives))
         for (station, available), locomotives in standing.items()

@@ -85,18 +85,19 @@ def delays(project: Project, plan: StationPlan) -> list[ChangeLine]:
         ChangeLine(_delay(project, each), each.train, each.station, each.time)
         for each in plan.delays
     ]
-    for route in plan.routes if plan.proposal else ():
-        if route.counts and route.task.kind is MovementKind.SHUNT and route.delay_s > 0:
-            task = route.task
-            text = tr(
-                "At {time}, {task} starts {later}",
-                time=format_time(task.time),
-                task=StationRouting(project, plan.station).title(task),
-                later=_later(route.delay_s),
-            )
-            found.append(
-                ChangeLine(text, task.call[0] if task.call else None, plan.station, task.time)
-            )
+    if plan.proposal:
+        for route in plan.routes:
+            if route.counts and route.task.kind is MovementKind.SHUNT and route.delay_s > 0:
+                task = route.task
+                text = tr(
+                    "At {time}, {task} starts {later}",
+                    time=format_time(task.time),
+                    task=StationRouting(project, plan.station).title(task),
+                    later=_later(route.delay_s),
+                )
+                found.append(
+                    ChangeLine(text, task.call[0] if task.call else None, plan.station, task.time)
+                )
     return found
 
 

@@ -97,16 +97,19 @@ class _Planner:
     def _raised_limits(self, core: InfeasibleSet) -> dict[Visit, int]:
         """Return the next route limit for each visit of the set that more routes could help."""
         day, found = self.day, {}
-        for number in () if core.crowded else core.visits:
-            visit = day.visits[number]
-            route_limit = day.route_limits.get(visit, ROUTE_LIMITS[0])
-            most = max(len(day.problem.movements[i].options) for i in day.problem.visits[number])
-            if (
-                route_limit < ROUTE_LIMITS[-1]
-                and 4 * most <= _MOST_OPTIONS
-                and day.is_truncated(number)
-            ):
-                found[visit] = ROUTE_LIMITS[ROUTE_LIMITS.index(route_limit) + 1]
+        if not core.crowded:
+            for number in core.visits:
+                visit = day.visits[number]
+                route_limit = day.route_limits.get(visit, ROUTE_LIMITS[0])
+                most = max(
+                    len(day.problem.movements[i].options) for i in day.problem.visits[number]
+                )
+                if (
+                    route_limit < ROUTE_LIMITS[-1]
+                    and 4 * most <= _MOST_OPTIONS
+                    and day.is_truncated(number)
+                ):
+                    found[visit] = ROUTE_LIMITS[ROUTE_LIMITS.index(route_limit) + 1]
         return found
 
     def _improve(self, choices: Choices) -> Iterator[StationPlan]:

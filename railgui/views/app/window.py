@@ -29,9 +29,11 @@ _MENUS = {
 class Window(WindowLayout):
     """Adds the menus, toolbar, title, file drops and closing to `WindowLayout`."""
 
-    def __init__(self, workbench: Workbench, preferences: Preferences, recovery: Path) -> None:
-        guard_overrides()
-        super().__init__(workbench, preferences, recovery)
+    def __init__(
+        self, workbench: Workbench, preferences: Preferences, recovery_folder: Path
+    ) -> None:
+        guard_overrides()  # before Qt calls any, since an exception in one can crash PySide6
+        super().__init__(workbench, preferences, recovery_folder)
         menus: dict[object, QMenu] = {}
         for title, module in _MENUS.items():
             menus[module] = self.menuBar().addMenu(tr(title))
@@ -58,17 +60,18 @@ class Window(WindowLayout):
         workbench.document.changed.connect(self._on_change)
         workbench.document.state_changed.connect(self._retitle)
         self.workspace.open_first_lines()
+        # Set everything up as if the project had just been opened.
         self._on_change(Change(workbench.project, workbench.project, opened=True))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        event.ignore()  # also if asking or saving fails
+        event.ignore()  # first, so that the window stays open if asking or saving raises
         if not self.files.may_close():
             return
         event.accept()
         self.save_view()
         self.preferences.save_layout("geometry", self.saveGeometry())
         self.preferences.save_layout("docks", self.saveState())
-        self.workbench.clock.follow(False)
+        self.workbench.clock.follow(False)  # stops the now line from following the time
         self.files.autosave.close()
         for graph in self.workspace.graphs:
             graph.cache.stop()

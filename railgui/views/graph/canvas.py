@@ -172,9 +172,10 @@ class GraphCanvas(ZoomablePlot):
         self._paint_backdrop(overlay)
         self._shade_values(painter, frame.width)
         overlay.moved(self._moved() - set(selection.ids))
-        for box in boxes(frame, self.axis, project) if selection.restrictions else ():
-            if box.restriction in selection.restrictions:
-                overlay.outline(box.rect)
+        if selection.restrictions:
+            for box in boxes(frame, self.axis, project):
+                if box.restriction in selection.restrictions:
+                    overlay.outline(box.rect)
         if self.hovered is not None and self.hovered not in selection.ids:
             overlay.hovered(self.hovered)
         if selection.ids:

@@ -1,4 +1,4 @@
-"""The pyqtgraph part of the graph: the view box, its two margins, and zooming and panning."""
+"""The pyqtgraph part of the graph: the view box, its two axes, and zooming and panning."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,8 @@ from railgui.views.graph.layers.axes import CLOCK_HEIGHT
 from railgui.views.graph.picking import Pointer
 from railgui.views.widgets.scale import Frame
 
-_BEFORE_MIDNIGHT_S = 30 * MINUTE
+_BEFORE_MIDNIGHT_S = 30 * MINUTE  # how far the graph can show before 00:00
+_SHORTEST_VIEW_S = 2 * MINUTE
 _PADDING = 0.035  # of the line's length, above and below it
 _ZOOM_PER_NOTCH = 1.25
 
@@ -32,7 +33,8 @@ class _PaintedItem(pg.GraphicsWidget):  # type: ignore[misc]
 class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     """A plot with time across and levels down, which zooms and pans.
 
-    Subclasses paint its three parts: the time axis, the station margin and the plot area.
+    A level is a place along the line: its kilometre, or its station's number if stations are spaced
+    evenly. Subclasses paint its three parts: the time axis, the station margin and the plot area.
     """
 
     times_changed = Signal(float, float)
@@ -47,18 +49,18 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.ci.setSpacing(0)
         self._box = pg.ViewBox(invertY=True, enableMenu=False, enableMouse=False, defaultPadding=0)
         self._box.disableAutoRange()
-        self._clock, self._stations = (
+        self._time_axis, self._stations = (
             _PaintedItem(self.paint_clock),
             _PaintedItem(self.paint_stations),
         )
         self._layers = _PaintedItem(self.paint_layers)
         self._layers.setParentItem(self._box)
-        self._clock.setFixedHeight(CLOCK_HEIGHT)
-        self.ci.addItem(self._clock, 0, 1)
+        self._time_axis.setFixedHeight(CLOCK_HEIGHT)
+        self.ci.addItem(self._time_axis, 0, 1)
         self.ci.addItem(self._stations, 1, 0)
         self.ci.addItem(self._box, 1, 1)
         self._box.sigResized.connect(self._fit_layers)
-        self._until, self._levels = DAY, (0.0, 1.0)
+        self._last_time, self._level_limits = DAY, (0.0, 1.0)
 
     def paint_clock(self, painter: QPainter) -> None:
         """Paint the time axis above the plot."""
@@ -80,7 +82,7 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         return Frame(start, end, top, bottom, max(1.0, size.width()), max(1.0, size.height()))
 
     def redraw(self) -> None:
-        """Schedule a repaint. Qt merges the requests of one frame."""
+        """Schedule a repaint. Qt merges the requests that come before the next one."""
         self.viewport().update()
 
     def pointer(self, position: QPointF, keys: Qt.KeyboardModifier) -> Pointer:
@@ -104,17 +106,19 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     def set_bounds(self, until: int, top: float, bottom: float) -> None:
         """Limit panning and zooming. If the whole line was in view, it stays in view."""
         padding = _PADDING * (bottom - top)
-        whole = self.frame.bottom - self.frame.top >= 0.999 * (self._levels[1] - self._levels[0])
-        self._until, self._levels = until, (top - padding, bottom + padding)
+        showed_all = self.frame.bottom - self.frame.top >= 0.999 * (
+            self._level_limits[1] - self._level_limits[0]
+        )
+        self._last_time, self._level_limits = until, (top - padding, bottom + padding)
         self._box.setLimits(
             xMin=-_BEFORE_MIDNIGHT_S,
             xMax=until,
-            yMin=self._levels[0],
-            yMax=self._levels[1],
-            minXRange=2 * MINUTE,
+            yMin=self._level_limits[0],
+            yMax=self._level_limits[1],
+            minXRange=_SHORTEST_VIEW_S,
             minYRange=(bottom - top) / 200,
         )
-        if whole:
+        if showed_all:
             self.show_whole_line()
 
     def show_times(self, start: float, end: float) -> None:
@@ -132,10 +136,10 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.show_levels(top - padding, bottom + padding)
 
     def show_whole_line(self) -> None:
-        self.show_levels(*self._levels)
+        self.show_levels(*self._level_limits)
 
     def show_all(self) -> None:
-        self.show_times(-_BEFORE_MIDNIGHT_S, self._until)
+        self.show_times(-_BEFORE_MIDNIGHT_S, self._last_time)
         self.show_whole_line()
 
     def pan(self, origin: Frame, right: float, down: float) -> None:
@@ -148,7 +152,7 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         """Zoom the time axis about the time `around`, or else about the middle."""
         frame = self.frame
         time = (frame.start + frame.end) / 2 if around is None else around
-        factor = min(factor, (frame.end - frame.start) / (2 * MINUTE))
+        factor = min(factor, (frame.end - frame.start) / _SHORTEST_VIEW_S)
         self.show_times(time - (time - frame.start) / factor, time + (frame.end - time) / factor)
 
     def zoom_distance(self, factor: float, level: float) -> None:
@@ -159,11 +163,11 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         )
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        pointer, turn = self.pointer(event.position(), event.modifiers()), event.angleDelta()
-        factor = _ZOOM_PER_NOTCH ** (turn.y() / 120)
-        if pointer.shift or abs(turn.x()) > abs(turn.y()):
-            self.pan(self.frame, turn.x() or turn.y(), 0)
-        elif pointer.control or pointer.x < 0:
+        pointer, wheel = self.pointer(event.position(), event.modifiers()), event.angleDelta()
+        factor = _ZOOM_PER_NOTCH ** (wheel.y() / 120)
+        if pointer.shift or abs(wheel.x()) > abs(wheel.y()):
+            self.pan(self.frame, wheel.x() or wheel.y(), 0)
+        elif pointer.control or pointer.x < 0:  # or over the station names
             self.zoom_distance(factor, pointer.level)
         else:
             self.zoom_by(factor, pointer.time)

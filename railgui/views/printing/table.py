@@ -65,10 +65,16 @@ def _pages(table: PrintedTable, content_rect: QRectF) -> Iterator[Page]:
     fitting = max(
         1, int(content_rect.height() // _ROW) - table.header_rows - 2 * bool(table.caption)
     )
-    for columns in groups if widths else ():
-        for first in range(table.header_rows, max(table.header_rows + 1, len(table.rows)), fitting):
-            rows = [*range(table.header_rows), *range(first, min(first + fitting, len(table.rows)))]
-            yield partial(_paint, table, rows, {c: widths[c] for c in header_columns + columns})
+    if widths:
+        for columns in groups:
+            for first in range(
+                table.header_rows, max(table.header_rows + 1, len(table.rows)), fitting
+            ):
+                rows = [
+                    *range(table.header_rows),
+                    *range(first, min(first + fitting, len(table.rows))),
+                ]
+                yield partial(_paint, table, rows, {c: widths[c] for c in header_columns + columns})
 
 
 def _paint(

@@ -128,9 +128,10 @@ class LowerBound:
         for job in by_departure(problem, paths):
             if conflicting := occupancy.conflicting_jobs(job):
                 movable = {other for other in conflicting if not problem.jobs[other].fixed}
-                for each in (job, *movable) if add_conflicts else ():
-                    times = occupancy.paths[each].times
-                    self.reached[each] = list(map(max, self.reached.get(each, times), times))
+                if add_conflicts:
+                    for each in (job, *movable):
+                        times = occupancy.paths[each].times
+                        self.reached[each] = list(map(max, self.reached.get(each, times), times))
                 if job not in displaced:
                     displaced |= movable if movable == conflicting else {job}
         if reinsert(occupancy, by_departure(problem, displaced), best.deadline):

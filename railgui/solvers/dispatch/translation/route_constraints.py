@@ -49,19 +49,20 @@ class RouteConstraints:
 
         before = dict(self.separations), dict(self.earliest_times)
         clashes: list[RouteConflict] = [clash for clash in found.clash if clash and clash.later_s]
-        for clash in clashes if len(self) < _MOST_CONSTRAINTS else ():
-            first, second = event_of(clash.first), event_of(clash.second)
-            if waiting := self._waits_for_reopening(project, clash):
-                self.earliest_times[waiting] = time_of(waiting) + clash.reopens_s
-            elif first and second and first[0] != second[0]:
-                offset = time_of(second) - time_of(first)
-                self.separations[
-                    RouteSeparation(first, second, offset, clash.later_s, clash.sooner_s)
-                ] = None
-            elif train_stage := second or first:
-                self.earliest_times[train_stage] = time_of(train_stage) + (
-                    clash.later_s if second else clash.sooner_s
-                )
+        if len(self) < _MOST_CONSTRAINTS:
+            for clash in clashes:
+                first, second = event_of(clash.first), event_of(clash.second)
+                if waiting := self._waits_for_reopening(project, clash):
+                    self.earliest_times[waiting] = time_of(waiting) + clash.reopens_s
+                elif first and second and first[0] != second[0]:
+                    offset = time_of(second) - time_of(first)
+                    self.separations[
+                        RouteSeparation(first, second, offset, clash.later_s, clash.sooner_s)
+                    ] = None
+                elif train_stage := second or first:
+                    self.earliest_times[train_stage] = time_of(train_stage) + (
+                        clash.later_s if second else clash.sooner_s
+                    )
         return before != (self.separations, self.earliest_times)
 
     @staticmethod

@@ -201,23 +201,24 @@ def _stops(layer: Layer, departures: list[Label], must_wait: bool) -> list[Label
     """
     found: list[Label] = []
     dwell = layer.dwell_s
-    for since, until in layer.stands if departures else ():
-        worthwhile: list[tuple[int, Label]] = []
-        for label in reversed(within(departures, since + dwell, until)):
-            key = label[2] + label[3] * label[0]
-            if not worthwhile or key <= worthwhile[-1][0]:
-                worthwhile.append((key, label))
-        missed, highest_key = since, UNBOUNDED
-        for key, (first, last, base, slope, then) in reversed(worthwhile):
-            move = (first, dwell, None, then)
-            if highest_key <= key:
-                since = missed
-            missed, highest_key = last - dwell + 1, base + slope * last
-            if since < first - dwell:
-                found.append((since, first - dwell - 1, key + STOP, 0, move))
-            if not must_wait:
-                found.append(
-                    (first - dwell, last - dwell, base + slope * dwell + STOP, slope, move)
-                )
-            since = first - dwell + 1
+    if departures:
+        for since, until in layer.stands:
+            worthwhile: list[tuple[int, Label]] = []
+            for label in reversed(within(departures, since + dwell, until)):
+                key = label[2] + label[3] * label[0]
+                if not worthwhile or key <= worthwhile[-1][0]:
+                    worthwhile.append((key, label))
+            missed, highest_key = since, UNBOUNDED
+            for key, (first, last, base, slope, then) in reversed(worthwhile):
+                move = (first, dwell, None, then)
+                if highest_key <= key:
+                    since = missed
+                missed, highest_key = last - dwell + 1, base + slope * last
+                if since < first - dwell:
+                    found.append((since, first - dwell - 1, key + STOP, 0, move))
+                if not must_wait:
+                    found.append(
+                        (first - dwell, last - dwell, base + slope * dwell + STOP, slope, move)
+                    )
+                since = first - dwell + 1
     return found

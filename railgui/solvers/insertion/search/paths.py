@@ -51,8 +51,9 @@ class FoundPath:
         """The seconds of delay forced on each train that gives way, summed over the sections."""
         seconds: Counter[int] = Counter()
         for step, ahead in pairwise(self.steps):
-            for run in step.slot.behind if step.slot else ():
-                seconds[run.train] += forced_s(run, step.departure, ahead.arrival)
+            if step.slot:
+                for run in step.slot.behind:
+                    seconds[run.train] += forced_s(run, step.departure, ahead.arrival)
         return +seconds
 
     @cached_property
@@ -88,10 +89,11 @@ class FoundPath:
             call = pattern.call(
                 position, arrival, departure, stop, slot.track if slot and wide else 0
             )
-            for name, stands in self.graph.layer(position).tracks.items() if stop else ():
-                if any(first <= arrival and departure <= last for first, last in stands):
-                    call = call._replace(track=name)
-                    break
+            if stop:
+                for name, stands in self.graph.layer(position).tracks.items():
+                    if any(first <= arrival and departure <= last for first, last in stands):
+                        call = call._replace(track=name)
+                        break
             calls.append(call)
         return Calls.of(calls)
 

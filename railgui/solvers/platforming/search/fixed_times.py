@@ -83,13 +83,16 @@ class FixedTimeOptimiser:
             return problem.cost({i: choices[i] for i in problem.visits[visit]}) - floors[visit]
 
         bound: float = sum(floors.values())
-        for visit in sorted(visits, key=excess, reverse=True) if len(visits) > _WINDOW else ():
-            if excess(visit) and time.monotonic() < deadline:
-                window = problem.nearest(problem.visits[visit][0], visits)[:_WINDOW]
-                found = self.solve(window, choices, min(deadline, time.monotonic() + _WINDOW_S))
-                if found.choices and problem.cost(choices | found.choices) < problem.cost(choices):
-                    choices = choices | found.choices
-                    yield choices, bound
+        if len(visits) > _WINDOW:
+            for visit in sorted(visits, key=excess, reverse=True):
+                if excess(visit) and time.monotonic() < deadline:
+                    window = problem.nearest(problem.visits[visit][0], visits)[:_WINDOW]
+                    found = self.solve(window, choices, min(deadline, time.monotonic() + _WINDOW_S))
+                    if found.choices and problem.cost(choices | found.choices) < problem.cost(
+                        choices
+                    ):
+                        choices = choices | found.choices
+                        yield choices, bound
         for group in self._groups(visits):
             if any(map(excess, group)) and time.monotonic() < deadline:
                 found = self.solve(group, choices, deadline)
@@ -118,9 +121,10 @@ class FixedTimeOptimiser:
         """Forbid the conflicting pairs of options of two movements."""
         rows, columns = option_model.offered[a], option_model.offered[b]
         table = conflicting(self._movements[a], self._movements[b])[np.ix_(rows, columns)]
-        for alike in identical_rows(table) if table.any() else ():
-            if rivals := option_model.literals(b, np.flatnonzero(table[alike[0]]).tolist()):
-                option_model.model.add_at_most_one(option_model.literals(a, alike) + rivals)
+        if table.any():
+            for alike in identical_rows(table):
+                if rivals := option_model.literals(b, np.flatnonzero(table[alike[0]]).tolist()):
+                    option_model.model.add_at_most_one(option_model.literals(a, alike) + rivals)
 
     def _one_on_each_track(self, option_model: OptionModel, index: int) -> None:
         """Allow one standing train on each track at the time of this movement.

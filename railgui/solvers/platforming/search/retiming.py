@@ -135,8 +135,9 @@ class Retiming:
         # A rise of the total can never outweigh a fall of the worst.
         scale = 1 + len(free) * max([0, *prices.values()]) if self._worst else 0
         worst = model.new_int_var(max([0, *others]), max([0, *prices.values()]), "")
-        for price in own if self._worst else ():
-            model.add(worst >= price)
+        if self._worst:
+            for price in own:
+                model.add(worst >= price)
         model.minimize(scale * worst + sum(own))
         values, bound = minimise(model, deadline, relaxed=False)
         if not (exact and math.isfinite(bound)):

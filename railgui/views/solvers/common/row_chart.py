@@ -258,12 +258,13 @@ def draw_fitting_text(
 ) -> None:
     """Draw the first of these (text, font size) pairs that fits in a bar, if any does."""
     box = box.intersected(QRectF(0, box.top(), frame.width, box.height()))
-    for text, pixels in texts if box.width() > 8 else ():
-        if QFontMetricsF(font(pixels)).horizontalAdvance(text) + 2 < box.width():
-            painter.setFont(font(pixels))
-            painter.setPen(colour)
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
-            return
+    if box.width() > 8:
+        for text, pixels in texts:
+            if QFontMetricsF(font(pixels)).horizontalAdvance(text) + 2 < box.width():
+                painter.setFont(font(pixels))
+                painter.setPen(colour)
+                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+                return
 
 
 def draw_pin(painter: QPainter, box: QRectF) -> None:
