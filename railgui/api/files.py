@@ -11,7 +11,7 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
 from railgui.i18n import tr
-from railgui.inference.added_files import add_and_infer
+from railgui.inference.again import add_and_infer
 from railgui.model.project import Project
 
 SHEET_FORMS = [form for form in SheetForm if form is not SheetForm.UNREAD]

@@ -5,7 +5,7 @@ from itertools import pairwise
 from railgui.api.arguments import one_of, station_id
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.inference.railway import infer_railway
+from railgui.inference.again import infer_again
 from railgui.model.edits.assumptions import (
     PlaceValue,
     ValueKind,
@@ -22,7 +22,7 @@ def infer(project: Project) -> Project:
 
     Values that a file gave, or that were confirmed or corrected, stay. So do published times.
     """
-    return infer_railway(project)
+    return infer_again(project)
 
 
 def confirm(project: Project, a: str, b: str | None = None, *, kind: str | None = None) -> Project:

@@ -15,4 +15,6 @@ A reader first finds the sections and lines, with the package `network`. Then
    estimated times, within the `time_bounds`, so that trains pass each other there.
 5. `margins` lowers headways and clearances, and `stations` sets their tracks and turning times.
 6. `published` records the conflicts that are left, and `report` sums it all up.
+
+`again` repeats the inference on a project that is already open.
 """

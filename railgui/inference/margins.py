@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgui.inference.section_tracks import REPEATEDLY
-from railgui.model.infrastructure.evidence import Evidence, Reason
+from railgui.model.infrastructure.evidence import Evidence, Inferable, Reason
 from railgui.model.infrastructure.network import Section, Station
 from railgui.model.project import Project
 from railgui.rules.checker import check
@@ -61,13 +61,13 @@ def with_margins(project: Project) -> Project:
     def lowered(section: Section, gaps: list[int]) -> Section:
         if "headway_s" not in section.assumed:
             return section
-        seconds, evidence = _kept("headway_s", gaps, section.headway_s, LEAST_HEADWAY_S)
+        seconds, evidence = _kept(section, "headway_s", gaps, LEAST_HEADWAY_S)
         return replace(section, headway_s=seconds).with_evidence(evidence)
 
     def cleared(station: Station) -> Station:
         if "clearance_s" not in station.assumed:
             return station
-        seconds, evidence = _kept("clearance_s", clearances[station.id], station.clearance_s, 0)
+        seconds, evidence = _kept(station, "clearance_s", clearances[station.id], 0)
         return replace(station, clearance_s=seconds).with_evidence(evidence)
 
     network = project.network
@@ -77,9 +77,11 @@ def with_margins(project: Project) -> Project:
     )
 
 
-def _kept(field: str, gaps: list[int], usual: int, least: int) -> tuple[int, Evidence]:
+def _kept(place: Inferable, field: str, gaps: list[int], least: int) -> tuple[int, Evidence]:
+    """Return the margin that enough of the short `gaps` keep, or else the present one."""
     if len(gaps) < REPEATEDLY:
-        return usual, Evidence(field, Reason.DEFAULT_MARGIN)
+        evidence = place.evidence_for(field) or Evidence(field, Reason.DEFAULT_MARGIN)
+        return getattr(place, field), evidence
     seconds = max(sorted(gaps)[REPEATEDLY - 1], least)
     return seconds, Evidence(field, Reason.MARGIN_KEPT, sum(gap <= seconds for gap in gaps))
 

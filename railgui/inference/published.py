@@ -19,8 +19,15 @@ from railgui.rules.known_conflicts import with_known
 
 
 def with_published_conflicts(project: Project) -> Project:
-    """Record each conflict as excused or as imported. What the user has accepted stays so."""
-    accepted = tuple(k for k in project.known_conflicts if k.standing is Standing.ACCEPTED)
+    """Record each conflict as excused or as imported.
+
+    Records stay if the user has accepted them, or if they are of trains that the project lacks.
+    """
+    kept = tuple(
+        record
+        for record in project.known_conflicts
+        if record.standing is Standing.ACCEPTED or not project.trains.keys() >= set(record.trains)
+    )
     result = check(replace(project, known_conflicts=()))
     found = result.findings
     excused: list[Conflict] = []
@@ -28,7 +35,7 @@ def with_published_conflicts(project: Project) -> Project:
     for conflict, cause, needed in zip(result, found.cause, found.needed.tolist(), strict=True):
         is_excused = _is_excused(project, conflict, Cause(cause), needed)
         (excused if is_excused else imported).append(conflict)
-    project = with_known(replace(project, known_conflicts=accepted), excused, Standing.EXCUSED)
+    project = with_known(replace(project, known_conflicts=kept), excused, Standing.EXCUSED)
     return with_known(project, imported, Standing.IMPORTED)
 
 

@@ -1,7 +1,7 @@
 """The steps of the inference, in order."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +18,7 @@ from railgui.inference.section_tracks import TrackEvidence
 from railgui.inference.stations import with_station_tracks, with_turning_places
 from railgui.inference.unpublished_times import unplaced_meets, with_unpublished_times_moved
 from railgui.model.edits.references import without_broken_links
-from railgui.model.infrastructure.evidence import Reason
+from railgui.model.infrastructure.evidence import Certainty, Inferable, Reason
 from railgui.model.infrastructure.network import (
     DEFAULT_CLEARANCE_S,
     DEFAULT_HEADWAY_S,
@@ -38,16 +38,19 @@ def can_infer(project: Project) -> bool:
     return assumed and any(not train.cancelled for train in project.scenarios[0].trains.values())
 
 
-def infer_railway(project: Project, dated: Sequence[DatedCalls] = ()) -> Project:
+def infer_railway(
+    project: Project, dated: Sequence[DatedCalls] = (), ignored: Collection[int] = ()
+) -> Project:
     """Return the project with its assumed values inferred from the base scenario's timetable.
 
     Values that the file or the user gave are never changed, and neither are published times.
     `dated` are the source's trains on all of its dates, if it has a calendar. Reported delays and
     closures that do not repeat are no part of the timetable, and are not taken as evidence.
+    Neither are the trains with the ids `ignored`. Nothing that was seen before is taken back.
     """
-    if not can_infer(project):
+    timetable = as_published(project, ignored)
+    if not can_infer(timetable):
         return project
-    timetable = _as_published(project)
     timetable = timetable.with_scenario(
         replace(timetable.scenario, couplings=find_couplings(timetable))
     )
@@ -88,12 +91,16 @@ def _is_open(section: Section) -> bool:
     return not section.assumed.isdisjoint(("tracks", "headway_s"))
 
 
-def _as_published(project: Project) -> Project:
+def as_published(project: Project, ignored: Collection[int] = ()) -> Project:
     """Put the base timetable first, without the events of the day. The real base comes last."""
     base = project.scenarios[0]
     published = Scenario(
         base.name,
-        {key: t.as_planned() if t.delays else t for key, t in base.trains.items() if not t.one_off},
+        {
+            key: train.as_planned() if train.delays else train
+            for key, train in base.trains.items()
+            if not train.one_off and key not in ignored
+        },
         base.links,
         tuple(closure for closure in base.closures if closure.repeats),
         couplings=base.couplings,
@@ -103,7 +110,7 @@ def _as_published(project: Project) -> Project:
 
 
 def _restored(timetable: Project, project: Project) -> Project:
-    """Undo `_as_published`, and give its couplings to each scenario that has those trains."""
+    """Undo `as_published`, and give its couplings to each scenario that has those trains."""
     published, *scenarios = timetable.scenarios
 
     def coupled(scenario: Scenario) -> Scenario:
@@ -127,7 +134,7 @@ def _restored(timetable: Project, project: Project) -> Project:
 
 
 def _with_assumptions_reset(project: Project) -> Project:
-    """Give each assumed value its default, and mark what a source leaves open about stations."""
+    """Mark what a source leaves open about stations, and reset the values that were not seen."""
     network = project.network
     on_open_line = {end for s in network.sections if _is_open(s) for end in (s.a, s.b)}
 
@@ -140,31 +147,37 @@ def _with_assumptions_reset(project: Project) -> Project:
                 "turn_s": station.turn_s is None,
             }
             assumed.update(field for field, is_unset in unset.items() if is_unset)
-        kept = tuple(
-            each
-            for each in station.evidence
-            if each.field not in assumed or each.reason is Reason.ADDED_LOOP
-        )
+        unseen = assumed - _seen_fields(station)
         return replace(
             station,
-            tracks=(2 if station.is_added else None) if "tracks" in assumed else station.tracks,
-            clearance_s=DEFAULT_CLEARANCE_S if "clearance_s" in assumed else station.clearance_s,
-            turn_s=None if "turn_s" in assumed else station.turn_s,
+            tracks=None if "tracks" in unseen else station.tracks,
+            clearance_s=DEFAULT_CLEARANCE_S if "clearance_s" in unseen else station.clearance_s,
+            turn_s=None if "turn_s" in unseen else station.turn_s,
             assumed=frozenset(assumed),
-            evidence=kept,
+            evidence=tuple(each for each in station.evidence if each.field not in unseen),
         )
 
     sections = (
-        replace(s, headway_s=DEFAULT_HEADWAY_S) if "headway_s" in s.assumed else s
+        replace(s, headway_s=DEFAULT_HEADWAY_S) if "headway_s" in s.assumed - _seen_fields(s) else s
         for s in network.sections
     )
     return project.with_places(map(reset, network.stations), sections)
 
 
+def _seen_fields(place: Inferable) -> set[str]:
+    """Return the fields for which an earlier inference saw what the railway can do."""
+    return {
+        each.field
+        for each in place.evidence
+        if each.reason is Reason.ADDED_LOOP
+        or (each.certainty is Certainty.SEEN and each.reason is not Reason.NO_MEETS)
+    }
+
+
 def _least_tracks(project: Project) -> list[int]:
-    """Return, for each section, the highest track that a closure or a train names."""
+    """Return, for each section, the tracks inferred before, or the highest one that is named."""
     network = project.network
-    least = [1] * len(network.sections)
+    least = [s.tracks if s.evidence_for("tracks") else 1 for s in network.sections]
     for scenario in project.scenarios:
         named = [
             (closure.a, closure.b, max(2, *map(int, closure.names)))

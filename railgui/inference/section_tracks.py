@@ -109,6 +109,8 @@ class TrackEvidence:
             at_stations = int((self._meets - self._inside)[stretch].sum())
             telling = at_stations >= _ENOUGH_MEETS and self._expected[stretch].sum() >= REPEATEDLY
             for index in (each for each in stretch if "tracks" in sections[each].assumed):
+                if sections[index].evidence_for("tracks") and self._least[index] > 1:
+                    continue  # as an earlier inference found it, perhaps from more dates
                 if self._side_by_side[index] >= REPEATEDLY:
                     tracks, reason, count = 3, Reason.SIDE_BY_SIDE, self._side_by_side[index]
                 elif is_double and inside[index]:

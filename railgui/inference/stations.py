@@ -45,7 +45,9 @@ def with_turning_places(project: Project, seen: Observations) -> Project:
         if "turn_s" not in station.assumed or not count.get(station.id):
             return station
         evidence = Evidence("turn_s", Reason.TRAINS_TURN, count[station.id])
-        return replace(station, turn_s=least[station.id]).with_evidence(evidence)
+        return replace(
+            station, turn_s=min(least[station.id], station.turn_s or DEFAULT_TURN_S)
+        ).with_evidence(evidence)
 
     return project.with_places(stations=map(turning, project.network.stations))
 
@@ -112,9 +114,9 @@ def _least_tracks(station: Station, sections: list[Section], places: PassingPlac
     if places.meets[key]:
         options.append((2, Reason.TRAINS_MEET, places.meets[key]))
     tracks, reason, count = max(reversed(options), key=lambda option: option[0])
-    return _with_tracks(
-        station, Evidence("tracks", reason, count), max(tracks, station.tracks or 1)
-    )
+    if station.tracks and station.tracks > tracks:  # as an earlier inference found it
+        return station
+    return _with_tracks(station, Evidence("tracks", reason, count), tracks)
 
 
 def _tracks_needed(project: Project) -> tuple[Counter[int], Counter[int]]:

@@ -72,3 +72,13 @@ def test_a_timetable_opens_with_at_most_two_conflicts_in_a_hundred_trains(name):
     conflicts = api.check(project)
     assert len(conflicts) <= 0.02 * len(project.trains)
     assert not any(conflict.new for conflict in conflicts)
+
+
+@pytest.mark.parametrize("name", ["gtfs/lirr.zip", "oudia/sagano.oud"])
+def test_inferring_again_takes_no_track_away_and_adds_no_conflict(name):
+    project = opened(name)
+    again = api.infer(project)
+    for places in ("stations", "sections"):
+        pairs = zip(getattr(project.network, places), getattr(again.network, places), strict=True)
+        assert all(new.tracks >= old.tracks for old, new in pairs)
+    assert len(api.check(again)) <= len(api.check(project))

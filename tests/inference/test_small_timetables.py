@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from railgui.inference.again import infer_again
 from railgui.inference.observations import DatedCalls
 from railgui.inference.railway import infer_railway
 from railgui.model.edits.times import shift_trains
@@ -182,4 +183,19 @@ def test_a_reported_delay_is_no_evidence_and_its_conflict_is_new():
     project = infer_railway(report_delay(project, 1, 0, 1500))
     assert section_tracks(project) == [1, 1]
     assert project.trains[1].delays
+    assert [(conflict.kind, conflict.new) for conflict in check(project)] == [("opposing", True)]
+
+
+def test_inferring_again_keeps_what_other_dates_showed():
+    down, up = calls("A 9:00, B 9:10-9:12, C 9:22"), calls("C 9:01, B 9:11-9:12, A 9:22")
+    dated = [DatedCalls(down, 1), DatedCalls(up, 1)]
+    project = infer_railway(imported("A 8:00, B 8:10, C 8:20", stations=3), dated)
+    birch = infer_again(project).network.station(B)
+    assert (birch.tracks, sentence(birch)) == (2, "Opposing trains meet here once")
+
+
+def test_a_clash_that_the_user_made_is_no_evidence_and_stays_new():
+    trains = "A 8:00, B 8:10, C 8:20", "C 8:30, B 8:40, A 8:50", "A 9:00, B 9:10"
+    project = infer_again(shift_trains(inferred(*trains, stations=3), [1], 1500))
+    assert section_tracks(project) == [1, 1]
     assert [(conflict.kind, conflict.new) for conflict in check(project)] == [("opposing", True)]

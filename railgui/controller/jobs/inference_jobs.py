@@ -1,14 +1,13 @@
 """Edits that infer the railway, as worker jobs, since they take seconds on a large network."""
 
-from railgui.inference.added_files import add_and_infer
-from railgui.inference.railway import infer_railway
+from railgui.inference.again import add_and_infer, infer_again
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 
 
 def inferred_project(traffic: Traffic, _: None) -> Project:
     """Return the project with its assumed values inferred again."""
-    return infer_railway(traffic.project)
+    return infer_again(traffic.project)
 
 
 def merged_project(traffic: Traffic, other: Project) -> Project:

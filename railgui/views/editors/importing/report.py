@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.inference.added_files import was_inferred
+from railgui.inference.again import was_inferred
 from railgui.inference.railway import can_infer
 from railgui.views.editors.inferred.commands import infer_again
 from railgui.views.widgets.basic import STRETCH, Refresher, button, column, row

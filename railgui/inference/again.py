@@ -1,15 +1,28 @@
-"""Inferring the railway again when a second timetable is added to a project."""
+"""Inferring the railway again on request, or when a second timetable is added to a project."""
 
-from railgui.inference.railway import infer_railway
+from railgui.inference.railway import as_published, infer_railway
 from railgui.model.edits.merge_projects import add_project
 from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.project import Project
+from railgui.rules.checker import check
 
 
 def was_inferred(project: Project) -> bool:
     """Whether an inference has left evidence. Our own tables and older projects have none."""
     places: tuple[Inferable, ...] = (*project.network.sections, *project.network.stations)
     return any(place.evidence for place in places)
+
+
+def infer_again(project: Project) -> Project:
+    """Infer the assumed values again. What an earlier inference has seen still holds.
+
+    Trains that have had a new conflict since then were edited into it, and so are no evidence.
+    """
+    if not was_inferred(project):
+        return infer_railway(project)
+    conflicts = check(as_published(project))
+    edited = {key for conflict in conflicts if conflict.new for key in conflict.train_ids}
+    return infer_railway(project, ignored=edited)
 
 
 def add_and_infer(project: Project, other: Project) -> Project:
