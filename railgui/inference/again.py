@@ -8,15 +8,15 @@ from railgui.rules.checker import check
 
 
 def was_inferred(project: Project) -> bool:
-    """Whether an inference has left evidence. Our own tables and older projects have none."""
+    """Whether any station or section has evidence, which only an inference records."""
     places: tuple[Inferable, ...] = (*project.network.sections, *project.network.stations)
     return any(place.evidence for place in places)
 
 
 def infer_again(project: Project) -> Project:
-    """Infer the assumed values again. What an earlier inference has seen still holds.
+    """Infer the assumed values again, keeping what an earlier inference proved.
 
-    Trains that have had a new conflict since then were edited into it, and so are no evidence.
+    Trains with a new conflict are not used as evidence, because that conflict comes from an edit.
     """
     if not was_inferred(project):
         return infer_railway(project)

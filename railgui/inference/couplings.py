@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from railgui.model.clock import DAY, MINUTE, days_before
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Call
+from railgui.model.timetable.calls import Call, Column
 from railgui.model.timetable.coupling import Coupling, implied_couplings
 from railgui.model.timetable.train import Train
 
@@ -27,19 +27,23 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
     given = {frozenset((each.first, each.second)) for each in (*project.couplings, *implied)}
     # For each pair, the positions at which the second train's shared hops start and end.
     shared: dict[tuple[int, int, int], list[tuple[int, int]]] = defaultdict(list)
+    # For each hop at its times: the first train on it, that train's position, and its departure.
     first_on: dict[tuple[int, ...], tuple[Train, int, int]] = {}
     for train in trains:
-        rows = train.calls.table[:, :5].tolist()
-        timed = [at for at, row in enumerate(rows) if row[4] != 1]
+        stations, arrivals, departures, estimated = (
+            train.calls.table[:, column].tolist()
+            for column in (Column.STATION, Column.ARRIVAL, Column.DEPARTURE, Column.ESTIMATED)
+        )
+        timed = [at for at, flag in enumerate(estimated) if flag != 1]
         for start, end in pairwise(timed):
-            leaves = rows[start][2]
-            route = (row[0] for row in rows[start : end + 1])
-            key = (leaves % DAY if project.repeats else leaves, rows[end][1] - leaves, *route)
+            leaves, route = departures[start], stations[start : end + 1]
+            key = (leaves % DAY if project.repeats else leaves, arrivals[end] - leaves, *route)
             leader, position, leader_leaves = first_on.setdefault(key, (train, start, leaves))
             days_later = (leader_leaves - leaves) // DAY
+            days_without_leader = train.days & ~days_before(leader.days, -days_later)
             if (
                 leader is not train
-                and not train.days & ~days_before(leader.days, -days_later)
+                and not days_without_leader
                 and _may_share_track(leader.calls[position], train.calls[start])
             ):
                 shared[leader.id, train.id, days_later].append((start, end))
@@ -48,7 +52,8 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
         calls = project.trains[second].calls
         for start, end, count in _joined(hops):
             long = calls[end].arrival - calls[start].departure >= _LONG_S or count >= _MANY_HOPS
-            if (long or end - start + 1 == len(calls)) and frozenset((first, second)) not in given:
+            whole_journey = end - start + 1 == len(calls)
+            if (long or whole_journey) and frozenset((first, second)) not in given:
                 ends = calls[start].station, calls[end].station
                 found.append(Coupling(first, second, *ends, days_later))
     return tuple(each for each in found if _has_same_times(project, each))
@@ -71,7 +76,10 @@ def _joined(hops: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
 
 
 def _has_same_times(project: Project, coupling: Coupling) -> bool:
-    """Whether the coupling names the right calls, which may fail where a train comes twice."""
+    """Whether a coupling's stretch exists and, for a new one, both trains enter it together.
+
+    A coupling names stations, so it may pick the wrong call of a train that visits one twice.
+    """
     first, second = project.trains[coupling.first], project.trains[coupling.second]
     positions = coupling.positions(first, second)
     if positions is None or coupling in project.couplings:

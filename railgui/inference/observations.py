@@ -19,12 +19,14 @@ from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Ints
 
-# A train covers no part of a hop quicker than in this share of the time that distance suggests.
+# A hop's time is divided among its sections by length. A run takes at least this share of its part.
 QUICKEST_SHARE = 0.75
-# The project's own trains take the low bits of a set of dates, and dated trains those from here.
+# A calendar is a bit mask of dates. The project's trains use the low bits, and the source's dates
+# start at this bit, so that the two kinds never count as running on the same date.
 _FIRST_DATED_BIT = 64
 _FOUR_WEEKS = sum(1 << 7 * week for week in range(4))
-
+_UNKNOWN_S = 100 * DAY  # longer than any hop
+_QUARTER_HOURS = 96  # in a day
 
 # The least time between two stations, by their positions in the network, the lower first.
 LeastHopTimes = dict[tuple[int, int], int]
@@ -38,20 +40,26 @@ class DatedCalls(NamedTuple):
 
 
 class Observations:
-    """A row for each call of the project's trains, and then of the `dated` trains of its source.
+    """Arrays with a row for each call of the project's trains, and then of the `dated` trains.
 
-    `station` and `section` are positions in the network's lists, and `section` is that of the run
-    that leaves from the call. `runs` are the rows with such a run, except those of a portion that
-    is coupled to another train. The first `own_rows` rows belong to the project's `trains`.
+    A run is identified by the row of the call that it leaves from. The arrays are:
 
-    `passes` marks estimated times, and `open_arrival` the stops with only a departure. An arrival
-    can be moved no earlier than `earliest`, and a departure no later than `latest`. `rounding` is
-    how much earlier still the true arrival may have been, as the times are in whole minutes.
-    `least_run` is the least time for the run that leaves from the call, and `spare` how much longer
-    than the least the train takes for that run's hop. `may_wait` marks the stops
-    of two minutes or more, hidden waits included, and `waits` those that are also longer than the
-    station's shortest. `least_times` keeps the least times of the hops, and can be passed on to the
-    observations of a later step that has no dated trains.
+    - `train`, `station`: the position of the call's train and station.
+    - `section`, `came_by`: the position of the section by which it leaves, and arrives, or NOWHERE.
+    - `forward`: whether it leaves from the section's end `a`.
+    - `passes`: whether the call has one time, which is an estimate.
+    - `arrival_unknown`: whether it is a stop for which only the departure is published.
+    - `earliest`, `latest`: the earliest possible arrival, and the latest possible departure.
+    - `rounding`: how much earlier still the arrival may be, if the times are in whole minutes.
+    - `usual_arrival`: the arrival or, if that is unknown, the arrival after the hop's least time.
+    - `least_run`: the least time for the run.
+    - `spare`: how much longer than its least time the train takes for the run's hop.
+    - `may_wait`: whether it stands for two minutes or more after `usual_arrival`.
+    - `long_wait`: whether that is also at least a minute longer than the station's shortest stop.
+
+    `runs` lists the rows that have a run, with coupled trains counted once. The first `own_rows`
+    rows belong to the project's `trains`. `least_times` has the least times of the hops, and can be
+    passed on to the observations of a later step that has no dated trains.
     """
 
     def __init__(
@@ -60,20 +68,28 @@ class Observations:
         dated: Sequence[DatedCalls] = (),
         least_times: LeastHopTimes | None = None,
     ) -> None:
-        self.network = network = project.network
+        self.network = project.network
         self.trains = [train for train in project.trains.values() if not train.cancelled]
-        dates = {calls: bits << _FIRST_DATED_BIT for calls, bits in _merged_dates(dated).items()}
-        all_calls = [train.calls for train in self.trains]
-        self._dates = [_own_dates(project, t) | dates.get(t.calls, 0) for t in self.trains]
-        for calls in set(all_calls):
-            dates.pop(calls, None)
-        all_calls += dates
-        self._dates += dates.values()
+        all_calls, dates = _calls_and_dates(project, self.trains, dated)
+        # The distinct calendars, and for each train the position of its calendar among them.
+        positions: dict[int, int] = {}
+        self._calendar_of = np.array([positions.setdefault(d, len(positions)) for d in dates])
+        self._calendars = list(positions)
         self._share_a_date = cache(self._share_a_date)  # type: ignore[method-assign]
-        calendars: dict[int, int] = {}
-        self._calendar = np.array([calendars.setdefault(d, len(calendars)) for d in self._dates])
-        self._dates = list(calendars)
+        self._fill_columns(all_calls)
+        self.coupled_rows = self._coupled_rows(project)
+        follows = np.zeros(len(self.train), bool)
+        for leader, rows, _ in self.coupled_rows:
+            follows[rows[:-1]] = True
+            self.arrival_unknown[leader[1:]] &= self.arrival_unknown[rows[1:]]
+        self.runs = np.flatnonzero((self.section != NOWHERE) & ~follows)
+        self.least_times = least_times or {}
+        self._find_ranges()
+        self._find_waits()
 
+    def _fill_columns(self, all_calls: Sequence[Calls]) -> None:
+        """Set the arrays that come straight from the calls."""
+        network = self.network
         sizes = np.array([len(calls) for calls in all_calls], np.int64)
         self.first_row = np.cumsum(sizes) - sizes
         self.own_rows = int(sizes[: len(self.trains)].sum())
@@ -92,19 +108,14 @@ class Observations:
         inner = (self.section != NOWHERE) & (self.came_by != NOWHERE)
         self.passes = inner & (table[:, Column.ESTIMATED] == 1) & (self.arrival == self.departure)
         one_time = (self.arrival == self.departure) | (table[:, Column.ESTIMATED] == ARRIVAL_ONLY)
-        self.open_arrival = inner & self.stop & ~self.passes & one_time
-        self.coupled_rows = self._coupled_rows(project)
-        follows = np.zeros(len(ids), bool)
-        for leader, rows, _ in self.coupled_rows:
-            follows[rows[:-1]] = True
-            self.open_arrival[leader[1:]] &= self.open_arrival[rows[1:]]
-        self.runs = np.flatnonzero((self.section != NOWHERE) & ~follows)
-        self.least_times = least_times or {}
-        self._find_ranges()
-        self._find_waits(inner)
+        self._inner_stop = inner & self.stop & ~self.passes
+        self.arrival_unknown = self._inner_stop & one_time
 
     def _coupled_rows(self, project: Project) -> list[tuple[Ints, Ints, int]]:
-        """For each coupling in force: both trains' rows, and how much later the first runs."""
+        """Return (first train's rows, second train's rows, seconds by which the first is later).
+
+        Only couplings whose trains have the same times are included.
+        """
         first_row = dict(zip((t.id for t in self.trains), self.first_row.tolist(), strict=False))
         found = []
         for coupling in project.couplings:
@@ -125,6 +136,7 @@ class Observations:
         return found
 
     def _find_ranges(self) -> None:
+        """Set `least_run`, `spare`, `earliest`, `latest`, `rounding` and `usual_arrival`."""
         timed = np.flatnonzero(~self.passes)
         is_hop = self.section[timed[:-1]] != NOWHERE
         start, end = timed[:-1][is_hop], timed[1:][is_hop]
@@ -141,60 +153,69 @@ class Observations:
         self.least_run[row] = np.minimum(
             self.least_run[row], self.arrival[row + 1] - self.departure[row]
         )
-        covered = np.cumsum(self.least_run) - self.least_run
+        least_so_far = np.cumsum(self.least_run) - self.least_run
 
         self.spare = np.zeros(len(km), np.int64)
         self.spare[row] = (self.arrival[end] - self.departure[start] - least)[hop]
         self.earliest, self.latest = self.arrival.copy(), self.departure.copy()
-        inside, rows = hop[self.passes[row]], row[self.passes[row]]
-        soonest = self.departure[start][inside] + covered[rows] - covered[start][inside]
-        last = self.arrival[end][inside] - covered[end][inside] + covered[rows]
-        self.earliest[rows] = np.minimum(soonest, self.arrival[rows])
-        self.latest[rows] = np.maximum(last, self.departure[rows])
-        is_open = self.open_arrival[end]
+        # A pass must leave the least running times both before it and after it in its hop.
+        pass_hop, pass_rows = hop[self.passes[row]], row[self.passes[row]]
+        soonest = (
+            self.departure[start][pass_hop]
+            + least_so_far[pass_rows]
+            - least_so_far[start][pass_hop]
+        )
+        last = self.arrival[end][pass_hop] - least_so_far[end][pass_hop] + least_so_far[pass_rows]
+        self.earliest[pass_rows] = np.minimum(soonest, self.arrival[pass_rows])
+        self.latest[pass_rows] = np.maximum(last, self.departure[pass_rows])
+        unknown = self.arrival_unknown[end]
         soonest = np.minimum(self.departure[start] + quickest, self.arrival[end])
-        self.earliest[end[is_open]] = soonest[is_open]
+        self.earliest[end[unknown]] = soonest[unknown]
         self.rounding = np.zeros(len(km), np.int64)
-        self.rounding[end] = np.where(is_open, quickest - (least - rounding), rounding)
-        # The arrival if the train takes the least time that is published for its hop.
+        self.rounding[end] = np.where(unknown, quickest - (least - rounding), rounding)
         self.usual_arrival = self.arrival.copy()
         usual = np.minimum(self.departure[start] + least, self.arrival[end])
-        self.usual_arrival[end[is_open]] = usual[is_open]
+        self.usual_arrival[end[unknown]] = usual[unknown]
 
-    def _find_waits(self, inner: Flags) -> None:
+    def _find_waits(self) -> None:
         stands = self.departure - self.usual_arrival
-        stops = inner & self.stop & ~self.passes
+        stops = self._inner_stop
         shortest = np.full(len(self.network.stations), DAY)
         np.minimum.at(shortest, self.station[stops], stands[stops])
         self.may_wait = stops & (stands >= 2 * MINUTE)
-        self.waits = self.may_wait & (stands >= shortest[self.station] + MINUTE)
+        self.long_wait = self.may_wait & (stands >= shortest[self.station] + MINUTE)
         # After a non-stop run, a hidden wait may as well have been at any station on the way.
-        self.waits &= ~(self.open_arrival & np.roll(self.passes, 1))
+        self.long_wait &= ~(self.arrival_unknown & np.roll(self.passes, 1))
 
     def _least_hop_times(self, start: Ints, end: Ints) -> Ints:
-        """The least time of each hop, which is also at most that of stopping all along it."""
+        """Return the least time of each hop from the row `start` to the row `end`.
+
+        It is at most the sum of the quickest published runs over the hop's sections.
+        """
         taken = self.arrival[end] - self.departure[start]
         ends = np.sort([self.station[start], self.station[end]], axis=0)
-        keys, kind = np.unique(ends[0] << 32 | ends[1], return_inverse=True)
+        keys, pair_of_hop = np.unique(ends[0] << 32 | ends[1], return_inverse=True)
         pairs = [divmod(key, 1 << 32) for key in keys.tolist()]
-        least = np.array([self.least_times.get(pair, DAY * 100) for pair in pairs])
-        by_section = np.full(len(self.network.sections) + 1, DAY * 100)
+        least = np.array([self.least_times.get(pair, _UNKNOWN_S) for pair in pairs])
+        by_section = np.full(len(self.network.sections) + 1, _UNKNOWN_S)
         direct = end == start + 1
         np.minimum.at(by_section, self.section[start[direct]], taken[direct])
-        stopping = np.concatenate([[0], np.cumsum(by_section[self.section])])
-        np.minimum.at(least, kind, np.minimum(taken, stopping[end] - stopping[start]))
+        all_stops_so_far = np.concatenate([[0], np.cumsum(by_section[self.section])])
+        np.minimum.at(
+            least, pair_of_hop, np.minimum(taken, all_stops_so_far[end] - all_stops_so_far[start])
+        )
         self.least_times = dict(zip(pairs, least.tolist(), strict=True))
-        times: Ints = least[kind]
+        times: Ints = least[pair_of_hop]
         return times
 
-    def near_runs(self, runs: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
+    def overlapping_runs(self, runs: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
         """Return the pairs of runs on one section whose spans of time overlap on some date.
 
         `start` and `end` give a span for each of the rows `runs`. The result is the rows a, the
         rows b, and the seconds to add to b's times to compare them with a's. a's span starts first.
         """
         days = start // DAY
-        # A span that crosses midnight stands on the clock a second time, before 00:00.
+        # Sort by section and time of day. A span that crosses midnight is listed for each day.
         which, day = spread(days, end // DAY + 1)
         origin = (self.section[runs[which]] << 32) - day * DAY
         order = np.argsort(origin + start[which], kind="stable")
@@ -203,27 +224,34 @@ class Observations:
         i, j = spread(
             np.arange(1, len(which) + 1), starts.searchsorted(origin + end[which], "right")
         )
+        # Keep each pair only on the day on which b's span starts.
         once = day[j] == days[which[j]]
         a, b, days_later = runs[which[i[once]]], runs[which[j[once]]], (day[i] - day[j])[once]
-        cases = (self._calendar[self.train[a]] << 24 | self._calendar[self.train[b]]) << 12
-        distinct, case = np.unique(cases | days_later + 2048, return_inverse=True)
+        # Pack both calendars (24 bits each) and the days (12 bits), to test each case only once.
+        cases = (self._calendar_of[self.train[a]] << 24 | self._calendar_of[self.train[b]]) << 12
+        distinct, case = np.unique(cases | (days_later + 2048), return_inverse=True)
         together = np.array([self._share_a_date(each) for each in distinct.tolist()], bool)[case]
         together &= (self.train[a] != self.train[b]) | (days_later != 0)
         return a[together], b[together], days_later[together] * DAY
 
     def _share_a_date(self, case: int) -> bool:
-        one, other = self._dates[case >> 36], self._dates[case >> 12 & (1 << 24) - 1]
-        days_later = (case & 4095) - 2048
-        return bool(one << days_later & other if days_later >= 0 else one & other << -days_later)
+        """Whether two calendars have a date in common. `overlapping_runs` packs the `case`."""
+        one, other = self._calendars[case >> 36], self._calendars[(case >> 12) & 0xFFFFFF]
+        days_later = (case & 0xFFF) - 2048
+        if days_later >= 0:
+            return bool((one << days_later) & other)
+        return bool(one & (other << -days_later))
 
     def daily_counts(self, places: Ints, a: Ints, b: Ints, size: int) -> Ints:
-        """Count events by their places, of which there are `size`. Each involves the rows a and b.
+        """Count the events of a day at each of `size` places. Each event has a place and two rows.
 
-        Where the project's own trains have none, count the different times of those of other dates.
+        Only events between the project's trains count. At a place with none, the count is the
+        number of different quarter hours in which events happen on any date.
         """
         own = np.bincount(places[self.is_own(a) & self.is_own(b)], minlength=size)
-        quarters = np.unique(places * 96 + self.departure[b] % DAY * 96 // DAY)
-        return np.where(own > 0, own, np.bincount(quarters // 96, minlength=size))
+        quarter = self.departure[b] % DAY // (15 * MINUTE)
+        distinct = np.unique(places * _QUARTER_HOURS + quarter)
+        return np.where(own > 0, own, np.bincount(distinct // _QUARTER_HOURS, minlength=size))
 
     def is_own(self, rows: Ints) -> Flags:
         """Whether each row belongs to a train of the project."""
@@ -231,15 +259,22 @@ class Observations:
 
 
 def _own_dates(project: Project, train: Train) -> int:
-    """Four weeks of a repeating timetable, or one of a timetable that does not repeat."""
+    """Return a train's calendar: four weeks if the timetable repeats, or else each day once."""
     if project.repeats:
         return train.days * _FOUR_WEEKS
     # Far enough apart that a train of one weekday meets none of the next.
     return sum(1 << 7 * day for day in range(7) if train.days >> day & 1)
 
 
-def _merged_dates(dated: Sequence[DatedCalls]) -> dict[Calls, int]:
+def _calls_and_dates(
+    project: Project, trains: Sequence[Train], dated: Sequence[DatedCalls]
+) -> tuple[list[Calls], list[int]]:
+    """Return the calls and calendars of `trains`, and then of the dated trains with other calls."""
     dates: dict[Calls, int] = {}
     for calls, bits in dated:
-        dates[calls] = dates.get(calls, 0) | bits
-    return dates
+        dates[calls] = dates.get(calls, 0) | (bits << _FIRST_DATED_BIT)
+    own_calls = [train.calls for train in trains]
+    own_dates = [_own_dates(project, train) | dates.get(train.calls, 0) for train in trains]
+    for calls in own_calls:
+        dates.pop(calls, None)
+    return [*own_calls, *dates], [*own_dates, *dates.values()]

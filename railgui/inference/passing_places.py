@@ -15,55 +15,66 @@ _ESTIMATE_ERROR_S = 3 * MINUTE
 
 
 class PassingPlaces:
-    """For each station id, the `meets` and `overtakings` that can have taken place only there.
+    """Counts, by station id, of the `meets` and `overtakings` that must have happened there.
 
     An encounter counts for a station if no other is possible, or if it is the only one at which a
-    train stands longer than usual at about the time that the other comes by. The
-    `overtakings_on_double` need a third track. `possible` counts, for every station, the encounters
-    whose place is uncertain and could be there. `tracks` are those of each section.
+    train stands longer than usual at about the time that the other comes by.
+    `overtakings_on_double` are those on double track, which need a third track in the station.
+    `possible` counts the encounters whose place is uncertain and could be there.
+
+    The argument `tracks` has the number of tracks of each section.
     """
 
-    def __init__(self, seen: Observations, encounters: Encounters, tracks: Ints) -> None:
-        width = tracks[encounters.section]
-        found = encounters.take((width == 1) | (~encounters.opposing & (width == 2)))
-        which, step = spread(1 - found.behind, found.ahead + 1)
-        a = found.a[which] + step
-        b = np.where(found.opposing[which], found.b[which] + 1 - step, found.b[which] + step)
-        shift = found.shift[which]
-        standing = _stands_while_passed(seen, a, b, shift) | _stands_while_passed(
-            seen, b, a, -shift
+    def __init__(self, observed: Observations, encounters: Encounters, tracks: Ints) -> None:
+        section_tracks = tracks[encounters.section]
+        found = encounters.take(
+            (section_tracks == 1) | (~encounters.opposing & (section_tracks == 2))
         )
-        alone = np.bincount(which, minlength=len(found))[which] == 1
-        proved = alone | standing & (np.bincount(which, standing, len(found))[which] == 1)
+        # From here on, the arrays have a row for each possible station of each encounter.
+        encounter, step = spread(1 - found.behind, found.ahead + 1)
+        a = found.a[encounter] + step
+        b = np.where(
+            found.opposing[encounter], found.b[encounter] + 1 - step, found.b[encounter] + step
+        )
+        shift = found.shift[encounter]
+        standing = _stands_while_passed(observed, a, b, shift) | _stands_while_passed(
+            observed, b, a, -shift
+        )
+        only_place = np.bincount(encounter, minlength=len(found))[encounter] == 1
+        proved = only_place | standing & (
+            np.bincount(encounter, standing, len(found))[encounter] == 1
+        )
         # A meet that may have taken place where double track begins shows no loop elsewhere.
         tracks = np.append(tracks, 0)
-        on_double = np.maximum(tracks[seen.section[a]], tracks[seen.came_by[a]]) > 1
-        explained = np.bincount(which, on_double & found.opposing[which], len(found)) > 0
-        proved &= alone | ~explained[which]
-        uncertain = np.bincount(which, proved, len(found))[which] == 0
-        ids = [station.id for station in seen.network.stations]
+        on_double = np.maximum(tracks[observed.section[a]], tracks[observed.came_by[a]]) > 1
+        may_be_on_double = (
+            np.bincount(encounter, on_double & found.opposing[encounter], len(found)) > 0
+        )
+        proved &= only_place | ~may_be_on_double[encounter]
+        uncertain = np.bincount(encounter, proved, len(found))[encounter] == 0
+        ids = [station.id for station in observed.network.stations]
 
         def count(rows: Flags) -> Counter[int]:
-            counts = seen.daily_counts(seen.station[a[rows]], a[rows], b[rows], len(ids))
-            return +Counter(dict(zip(ids, counts.tolist(), strict=True)))
+            counts = observed.daily_counts(observed.station[a[rows]], a[rows], b[rows], len(ids))
+            return Counter({key: n for key, n in zip(ids, counts.tolist(), strict=True) if n})
 
-        overtaking = proved & ~found.opposing[which]
-        self.meets = count(proved & found.opposing[which])
+        overtaking = proved & ~found.opposing[encounter]
+        self.meets = count(proved & found.opposing[encounter])
         self.overtakings = count(overtaking)
-        self.overtakings_on_double = count(overtaking & (tracks[seen.came_by[a]] == 2))
+        self.overtakings_on_double = count(overtaking & (tracks[observed.came_by[a]] == 2))
         self.possible = count(uncertain)
 
 
-def _stands_while_passed(seen: Observations, one: Ints, other: Ints, shift: Ints) -> Flags:
-    """Whether the call `one` is a wait, during which the call `other` at that station falls.
+def _stands_while_passed(observed: Observations, one: Ints, other: Ints, shift: Ints) -> Flags:
+    """Whether the train of row `one` has a long wait while that of row `other` comes by.
 
-    That says nothing if the other train comes non-stop with enough spare time to have waited too.
+    False if the other train comes non-stop with enough spare time to have waited elsewhere.
     """
-    error = _ESTIMATE_ERROR_S * seen.passes[other]
-    stands: Flags = seen.waits[one] & (
-        (seen.usual_arrival[other] + shift - error <= seen.departure[one])
-        & (seen.departure[other] + shift + error >= seen.usual_arrival[one])
+    error = _ESTIMATE_ERROR_S * observed.passes[other]
+    stands: Flags = observed.long_wait[one] & (
+        (observed.usual_arrival[other] + shift - error <= observed.departure[one])
+        & (observed.departure[other] + shift + error >= observed.usual_arrival[one])
     )
-    non_stop = seen.passes[other] | seen.passes[other - 1]
-    stands &= ~(non_stop & (seen.spare[other - 1] > 2 * _ESTIMATE_ERROR_S))
+    non_stop = observed.passes[other] | observed.passes[other - 1]
+    stands &= ~(non_stop & (observed.spare[other - 1] > 2 * _ESTIMATE_ERROR_S))
     return stands

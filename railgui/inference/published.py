@@ -1,7 +1,7 @@
 """The conflicts that are left when the railway has been inferred.
 
-Some show only that one pair of trains can do what the inferred railway does not allow to everyone.
-Those are excused, until they grow. The rest are contradictions in the source, and stay listed.
+A conflict with a value that is only assumed, such as a headway, is excused for that pair of trains
+until an edit makes it worse. The rest are contradictions in the source, and stay listed.
 """
 
 from dataclasses import replace
@@ -39,25 +39,28 @@ def with_published_conflicts(project: Project) -> Project:
     return with_known(project, imported, Standing.IMPORTED)
 
 
-def timed_trains(project: Project, station: int, train_ids: tuple[int, ...]) -> int:
-    """Count the trains whose time at a station is known, and is not guessed.
+def count_timed_trains(project: Project, station: int, train_ids: tuple[int, ...]) -> int:
+    """Count those of the trains that have a published time at a station.
 
-    A pass is guessed, and so is a hidden wait after a pass, which may have been elsewhere.
+    An estimated pass does not count. Nor does a hidden wait that follows one, because that wait may
+    have been at another station.
     """
     count = 0
     for table in (project.trains[key].calls.table for key in train_ids):
         estimated = table[:, Column.ESTIMATED]
-        guessed = (estimated == 1) | (estimated == ARRIVAL_ONLY) & (np.roll(estimated, 1) == 1)
+        passes = estimated == 1
+        guessed = passes | ((estimated == ARRIVAL_ONLY) & np.roll(passes, 1))
         count += not guessed[table[:, Column.STATION] == station].all()
     return count
 
 
 def _is_excused(project: Project, conflict: Conflict, cause: Cause, needed: int) -> bool:
+    """Whether an assumed value or a guessed time may be the only reason for a conflict."""
     network = project.network
     if cause in (Cause.STATION_FULL, Cause.DIRECTION_FULL):
         # The trains do pass each other, but this station is only a guess at where.
         station = network.station(conflict.stations[0])
-        guessed = timed_trains(project, station.id, conflict.train_ids) <= needed
+        guessed = count_timed_trains(project, station.id, conflict.train_ids) <= needed
         return guessed and "tracks" in station.assumed
     if conflict.stations[0] == conflict.stations[1]:
         return False

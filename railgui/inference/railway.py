@@ -34,7 +34,9 @@ _ATTEMPTS = 3
 def can_infer(project: Project) -> bool:
     """Whether the project has trains, and assumed values that they could tell something about."""
     network = project.network
-    assumed = any(map(_is_open, network.sections)) or any(s.assumed for s in network.stations)
+    assumed = any(map(_has_assumed_values, network.sections)) or any(
+        s.assumed for s in network.stations
+    )
     return assumed and any(not train.cancelled for train in project.scenarios[0].trains.values())
 
 
@@ -46,7 +48,7 @@ def infer_railway(
     Values that the file or the user gave are never changed, and neither are published times.
     `dated` are the source's trains on all of its dates, if it has a calendar. Reported delays and
     closures that do not repeat are no part of the timetable, and are not taken as evidence.
-    Neither are the trains with the ids `ignored`. Nothing that was seen before is taken back.
+    Neither are the trains with the ids `ignored`. What an earlier inference proved is kept.
     """
     timetable = as_published(project, ignored)
     if not can_infer(timetable):
@@ -58,7 +60,7 @@ def infer_railway(
     timetable, places = _with_tracks_and_times(timetable, dated)
     timetable = with_station_tracks(with_margins(with_parallel_tracks(timetable)), places)
     timetable = with_report(with_published_conflicts(timetable))
-    return _restored(timetable, project)
+    return _with_scenarios_restored(timetable, project)
 
 
 def _with_tracks_and_times(
@@ -69,30 +71,34 @@ def _with_tracks_and_times(
     Meets that each fit a station may not all fit at once. Those that are left over count as meets
     on the open line, and the tracks are chosen again.
     """
-    seen = Observations(project, dated)
-    encounters = find_encounters(seen)
-    evidence = TrackEvidence(seen, encounters, _least_tracks(project))
-    project = with_turning_places(project, seen)
+    observed = Observations(project, dated)
+    encounters = find_encounters(observed)
+    evidence = TrackEvidence(observed, encounters, _least_tracks(project))
+    project = with_turning_places(project, observed)
     unplaced: Counter[int] = Counter()
     choice = evidence.choose(unplaced)
     for _ in range(_ATTEMPTS):
         tracks = [section.tracks for section in choice.sections]
-        places = PassingPlaces(seen, encounters, np.array(tracks))
+        places = PassingPlaces(observed, encounters, np.array(tracks))
         fitted, origins = with_loops(project.with_places(sections=choice.sections), choice.loops)
-        fitted = with_unpublished_times_moved(fitted, places, seen.least_times)
-        unplaced.update(origins[index] for index in unplaced_meets(fitted, seen.least_times))
+        fitted = with_unpublished_times_moved(fitted, places, observed.least_times)
+        unplaced.update(origins[index] for index in unplaced_meets(fitted, observed.least_times))
         choice = evidence.choose(unplaced)
         if tracks == [section.tracks for section in choice.sections]:
             break
     return fitted, places
 
 
-def _is_open(section: Section) -> bool:
+def _has_assumed_values(section: Section) -> bool:
     return not section.assumed.isdisjoint(("tracks", "headway_s"))
 
 
 def as_published(project: Project, ignored: Collection[int] = ()) -> Project:
-    """Put the base timetable first, without the events of the day. The real base comes last."""
+    """Add an active first scenario that holds the base timetable as it was published.
+
+    It has no delays, one-off trains, one-off closures or trains with the ids `ignored`. The
+    project's own scenarios follow it, so that changes to the network reach them too.
+    """
     base = project.scenarios[0]
     published = Scenario(
         base.name,
@@ -109,11 +115,11 @@ def as_published(project: Project, ignored: Collection[int] = ()) -> Project:
     return replace(project, scenarios=scenarios, active=0, weekday=None)
 
 
-def _restored(timetable: Project, project: Project) -> Project:
+def _with_scenarios_restored(timetable: Project, project: Project) -> Project:
     """Undo `as_published`, and give its couplings to each scenario that has those trains."""
     published, *scenarios = timetable.scenarios
 
-    def coupled(scenario: Scenario) -> Scenario:
+    def with_new_couplings(scenario: Scenario) -> Scenario:
         found = (
             coupling
             for coupling in published.couplings
@@ -127,45 +133,52 @@ def _restored(timetable: Project, project: Project) -> Project:
 
     return replace(
         timetable,
-        scenarios=tuple(map(coupled, scenarios)),
+        scenarios=tuple(map(with_new_couplings, scenarios)),
         active=project.active,
         weekday=project.weekday,
     )
 
 
 def _with_assumptions_reset(project: Project) -> Project:
-    """Mark what a source leaves open about stations, and reset the values that were not seen."""
+    """Mark stations' unset values as assumed, and reset assumed values that are not proved.
+
+    A station is marked only if it has no evidence yet and ends a section with assumed values.
+    """
     network = project.network
-    on_open_line = {end for s in network.sections if _is_open(s) for end in (s.a, s.b)}
+    ends_of_assumed = {
+        end for s in network.sections if _has_assumed_values(s) for end in (s.a, s.b)
+    }
 
     def reset(station: Station) -> Station:
         assumed = set(station.assumed)
-        if station.id in on_open_line and not station.evidence:
+        if station.id in ends_of_assumed and not station.evidence:
             unset = {
                 "tracks": station.tracks is None and station.id not in project.layouts.at,
                 "clearance_s": station.clearance_s == DEFAULT_CLEARANCE_S,
                 "turn_s": station.turn_s is None,
             }
             assumed.update(field for field, is_unset in unset.items() if is_unset)
-        unseen = assumed - _seen_fields(station)
+        unproved = assumed - _proved_fields(station)
         return replace(
             station,
-            tracks=None if "tracks" in unseen else station.tracks,
-            clearance_s=DEFAULT_CLEARANCE_S if "clearance_s" in unseen else station.clearance_s,
-            turn_s=None if "turn_s" in unseen else station.turn_s,
+            tracks=None if "tracks" in unproved else station.tracks,
+            clearance_s=DEFAULT_CLEARANCE_S if "clearance_s" in unproved else station.clearance_s,
+            turn_s=None if "turn_s" in unproved else station.turn_s,
             assumed=frozenset(assumed),
-            evidence=tuple(each for each in station.evidence if each.field not in unseen),
+            evidence=tuple(each for each in station.evidence if each.field not in unproved),
         )
 
     sections = (
-        replace(s, headway_s=DEFAULT_HEADWAY_S) if "headway_s" in s.assumed - _seen_fields(s) else s
+        replace(s, headway_s=DEFAULT_HEADWAY_S)
+        if "headway_s" in s.assumed - _proved_fields(s)
+        else s
         for s in network.sections
     )
     return project.with_places(map(reset, network.stations), sections)
 
 
-def _seen_fields(place: Inferable) -> set[str]:
-    """Return the fields for which an earlier inference saw what the railway can do."""
+def _proved_fields(place: Inferable) -> set[str]:
+    """Return the fields whose values an earlier inference proved from the timetable."""
     return {
         each.field
         for each in place.evidence

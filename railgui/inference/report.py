@@ -10,7 +10,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.calls import ARRIVAL_ONLY, Column
 
 _INFERRED = "Inferred from the timetable: "
-# How the first release's notes about the railway begin, which an inference makes untrue.
+# The beginnings of notes in files of the first release. An inference makes those notes untrue.
 _OUTDATED = (
     "GTFS gives no tracks",
     "Where the file gives none, sections",
@@ -23,30 +23,38 @@ def with_report(project: Project) -> Project:
     """Put the inference's notes first, in the place of those of an earlier one."""
     start = tr(_INFERRED)
     others = (note for note in project.notes if not note.startswith((start, *_OUTDATED)))
-    notes = filter(None, (_tracks(project), _loops(project), _trains(project), _excused(project)))
+    notes = filter(
+        None,
+        (
+            _tracks_note(project),
+            _loops_note(project),
+            _trains_note(project),
+            _excused_note(project),
+        ),
+    )
     return replace(project, notes=(*(f"{start}{note}." for note in notes), *others))
 
 
-def _tracks(project: Project) -> str:
+def _tracks_note(project: Project) -> str:
     sections = [section for section in project.network.sections if "tracks" in section.assumed]
     counts = Counter(min(section.tracks, 3) for section in sections)
     kinds = {1: "{n} with one track", 2: "{n} with two", 3: "{n} with more"}
     if not counts[1]:
         kinds[2] = "{n} with two tracks"
-    parts = [tr(words, n=counts[tracks]) for tracks, words in kinds.items() if counts[tracks]]
+    parts = [tr(template, n=counts[tracks]) for tracks, template in kinds.items() if counts[tracks]]
     text = tr("the sections, {parts}", parts=listing(parts)) if parts else ""
     if doubtful := sum(s.certainty("tracks") is Certainty.DOUBTFUL for s in sections):
         text += tr_count(doubtful, "; one of them is doubtful", "; {n} of them are doubtful")
     return text
 
 
-def _loops(project: Project) -> str:
+def _loops_note(project: Project) -> str:
     names = [station.name for station in project.network.stations if station.is_added]
     one, many = "a loop that the file does not list, {names}", "{n} unlisted loops, {names}"
     return tr_count(len(names), one, many, names=listing(names, 4)) if names else ""
 
 
-def _trains(project: Project) -> str:
+def _trains_note(project: Project) -> str:
     flags = (train.calls.table[:, Column.ESTIMATED] for train in project.trains.values())
     waits = sum(int((each == ARRIVAL_ONLY).sum()) for each in flags)
     coupled = len({frozenset((each.first, each.second)) for each in project.couplings})
@@ -61,7 +69,7 @@ def _trains(project: Project) -> str:
     return listing(parts) if parts else ""
 
 
-def _excused(project: Project) -> str:
+def _excused_note(project: Project) -> str:
     known = (each for each in project.known_conflicts if each.standing is Standing.EXCUSED)
     count = len({frozenset(each.trains) for each in known})
     one = "one pair of trains comes closer than others may, and is excused as published"

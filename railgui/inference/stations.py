@@ -7,7 +7,7 @@ import numpy as np
 
 from railgui.inference.observations import Observations
 from railgui.inference.passing_places import PassingPlaces
-from railgui.inference.published import timed_trains
+from railgui.inference.published import count_timed_trains
 from railgui.model.clock import DAY, MINUTE
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Section, Station
@@ -22,16 +22,25 @@ _MOST_TRACKS = 200
 _WITHOUT_MEETS = (Reason.NO_MEETS, Reason.FEW_MEETS_NEARBY, Reason.LINE_TRACKS)
 
 
-def with_turning_places(project: Project, seen: Observations) -> Project:
-    """Let trains turn where some start, end or reverse, as quickly as any is seen to."""
-    reverses = (seen.section == seen.came_by) & (seen.section != NOWHERE) & seen.stop
-    turns = np.flatnonzero(reverses | (seen.section == NOWHERE) | (seen.came_by == NOWHERE))
-    counts = seen.daily_counts(seen.station[turns], turns, turns, len(seen.network.stations))
-    ids = [station.id for station in seen.network.stations]
+def with_turning_places(project: Project, observed: Observations) -> Project:
+    """Set the assumed turning time of each station where trains start, end or reverse.
+
+    It is the quickest turn of a minute or more that is seen there, and at most DEFAULT_TURN_S.
+    """
+    reverses = (
+        (observed.section == observed.came_by) & (observed.section != NOWHERE) & observed.stop
+    )
+    turns = np.flatnonzero(reverses | (observed.section == NOWHERE) | (observed.came_by == NOWHERE))
+    counts = observed.daily_counts(
+        observed.station[turns], turns, turns, len(observed.network.stations)
+    )
+    ids = [station.id for station in observed.network.stations]
     count = dict(zip(ids, counts.tolist(), strict=True))
     least: dict[int, int] = defaultdict(lambda: DEFAULT_TURN_S)
-    dwells = (seen.departure - seen.arrival)[reverses].tolist()
-    times = [(ids[at], s) for at, s in zip(seen.station[reverses].tolist(), dwells, strict=True)]
+    dwells = (observed.departure - observed.arrival)[reverses].tolist()
+    times = [
+        (ids[at], s) for at, s in zip(observed.station[reverses].tolist(), dwells, strict=True)
+    ]
     for link in (link for link in project.links if link.kind is LinkKind.WORKING):
         first, second = project.trains[link.first].calls, project.trains[link.second].calls
         if first[-1].station == link.station and first[-2].station == second[1].station:
@@ -41,7 +50,7 @@ def with_turning_places(project: Project, seen: Observations) -> Project:
         if seconds >= MINUTE:
             least[key] = min(least[key], seconds)
 
-    def turning(station: Station) -> Station:
+    def with_turning_time(station: Station) -> Station:
         if "turn_s" not in station.assumed or not count.get(station.id):
             return station
         evidence = Evidence("turn_s", Reason.TRAINS_TURN, count[station.id])
@@ -49,48 +58,50 @@ def with_turning_places(project: Project, seen: Observations) -> Project:
             station, turn_s=min(least[station.id], station.turn_s or DEFAULT_TURN_S)
         ).with_evidence(evidence)
 
-    return project.with_places(stations=map(turning, project.network.stations))
+    return project.with_places(stations=map(with_turning_time, project.network.stations))
 
 
 def with_station_tracks(project: Project, places: PassingPlaces) -> Project:
-    """Give each station the tracks that its trains are seen to need, and its line has."""
-    lines: dict[int, list[Section]] = defaultdict(list)
+    """Set each station's assumed tracks to what its sections and its trains need."""
+    sections_at: dict[int, list[Section]] = defaultdict(list)
     for section in project.network.sections:
-        lines[section.a].append(section)
-        lines[section.b].append(section)
-    assumed = {
-        station.id: _least_tracks(station, lines[station.id], places)
+        sections_at[section.a].append(section)
+        sections_at[section.b].append(section)
+    inferred = {
+        station.id: _with_least_tracks(station, sections_at[station.id], places)
         for station in project.network.stations
-        if "tracks" in station.assumed and lines[station.id]
+        if "tracks" in station.assumed and sections_at[station.id]
     }
-    project = project.with_places(stations=(assumed.get(s.id, s) for s in project.network.stations))
+    project = project.with_places(
+        stations=(inferred.get(s.id, s) for s in project.network.stations)
+    )
     # A station that is too full overall hides that it is also too full for one direction.
     for _ in range(2):
         needed, guessed = _tracks_needed(project)
         project = project.with_places(
             _with_tracks(s, Evidence("tracks", Reason.TRAINS_AT_ONCE, needed[s.id]), needed[s.id])
-            if s.id in assumed and needed[s.id]
+            if s.id in inferred and needed[s.id]
             else s
             for s in project.network.stations
         )
         if not needed:
             break
 
-    def finished(station: Station) -> Station:
-        evidence, sections = station.evidence_for("tracks"), lines[station.id]
-        if station.id not in assumed or evidence is None:
+    def with_final_tracks(station: Station) -> Station:
+        evidence, sections = station.evidence_for("tracks"), sections_at[station.id]
+        if station.id not in inferred or evidence is None:
             return station
-        tracks, line = station.tracks or 1, max(section.tracks for section in sections)
-        is_junction = len(sections) > 2 or (station.turn_s is not None and line > 1)
-        # Trains stand there between workings, or wait for one another, and no timetable shows it.
-        if len(sections) == 1 or (is_junction and tracks == line):
+        tracks, line_tracks = station.tracks or 1, max(section.tracks for section in sections)
+        is_junction = len(sections) > 2 or (station.turn_s is not None and line_tracks > 1)
+        # Add a track for trains that stand between workings or wait, which no timetable shows.
+        if len(sections) == 1 or (is_junction and tracks == line_tracks):
             evidence = Evidence("tracks", Reason.TERMINUS_OR_JUNCTION, tracks)
             return _with_tracks(station, evidence, tracks + 1)
         if guessed[station.id] and evidence.reason in _WITHOUT_MEETS:
             evidence = Evidence("tracks", Reason.POSSIBLE_LOOP, guessed[station.id])
         return station.with_evidence(evidence)
 
-    return project.with_places(map(finished, project.network.stations))
+    return project.with_places(map(with_final_tracks, project.network.stations))
 
 
 def _with_tracks(station: Station, evidence: Evidence, tracks: int) -> Station:
@@ -98,13 +109,15 @@ def _with_tracks(station: Station, evidence: Evidence, tracks: int) -> Station:
     return station if station.is_added else station.with_evidence(evidence)
 
 
-def _least_tracks(station: Station, sections: list[Section], places: PassingPlaces) -> Station:
+def _with_least_tracks(station: Station, sections: list[Section], places: PassingPlaces) -> Station:
     """Return the station with the tracks that its line, its meets and its platforms need."""
     widest, key = max(section.tracks for section in sections), station.id
     options = [(widest, Reason.LINE_TRACKS, widest)]
-    if widest == 1 and (line := sections[0].evidence_for("tracks")):
-        telling = line.reason is Reason.MEETS_AT_STATIONS
-        options = [(1, Reason.NO_MEETS if telling else Reason.FEW_MEETS_NEARBY, line.count)]
+    if widest == 1 and (line_evidence := sections[0].evidence_for("tracks")):
+        well_supported = line_evidence.reason is Reason.MEETS_AT_STATIONS
+        options = [
+            (1, Reason.NO_MEETS if well_supported else Reason.FEW_MEETS_NEARBY, line_evidence.count)
+        ]
     if station.named_tracks:
         named = len(station.named_tracks)
         options.append((named, Reason.PLATFORMS_NAMED, named))
@@ -113,6 +126,7 @@ def _least_tracks(station: Station, sections: list[Section], places: PassingPlac
         options.append((tracks, Reason.TRAINS_OVERTAKE, places.overtakings[key]))
     if places.meets[key]:
         options.append((2, Reason.TRAINS_MEET, places.meets[key]))
+    # Of the options with the most tracks, the last gives the reason.
     tracks, reason, count = max(reversed(options), key=lambda option: option[0])
     if station.tracks and station.tracks > tracks:  # as an earlier inference found it
         return station
@@ -131,7 +145,7 @@ def _tracks_needed(project: Project) -> tuple[Counter[int], Counter[int]]:
     columns = (found.place.tolist(), found.cause.tolist(), found.needed.tolist(), found.group)
     for place, cause, room, group in zip(*columns, strict=True):
         station = project.network.stations[place].id
-        timed = timed_trains(project, station, group)
+        timed = count_timed_trains(project, station, group)
         if timed > room:
             needed[station] = max(needed[station], timed + (cause == Cause.DIRECTION_FULL))
         else:

@@ -12,12 +12,12 @@ from railgui.model.timetable.calls import Call
 if TYPE_CHECKING:
     import networkx as nx
 
-Pattern = tuple[int, ...]
-Pair = tuple[int, int]  # the lower id first
+Pattern = tuple[int, ...]  # the ids of the stations at which a train calls, in order
+Pair = tuple[int, int]  # two station ids, the lower first
 
-# How many times longer than a hop a path may be and still be the way that the hop takes: in
-# general, and where another train is seen to call at stations in between. An express saves more
-# time than it saves distance, so running times need more room.
+# A hop is a pair of consecutive calls. It is taken to follow a path of known sections if that path
+# is at most this many times as long. The second factor is for a hop between whose ends another
+# train calls. Those for time are larger, because an express saves more time than distance.
 DISTANCE_DETOURS = (1.3, 1.9)
 TIME_DETOURS = (1.75, 4.0)
 
@@ -38,17 +38,20 @@ def hops(pattern: Iterable[int]) -> list[Pair]:
 def find_sections(
     patterns: Collection[Pattern], lengths: Mapping[Pair, float], detours: tuple[float, float]
 ) -> "nx.Graph[int]":
-    """Take hops from the shortest up, and make each a section unless a path serves it already.
+    """Return a graph of stations and sections, with each section's length as its `weight`.
 
-    The edges of the result hold their length as `weight`.
+    Hops are taken from the shortest up, and those that skip a station last. A hop becomes a section
+    unless the sections so far join its ends by a short enough path. `detours` is DISTANCE_DETOURS
+    or TIME_DETOURS, to match the unit of `lengths`.
     """
     import networkx as nx
 
+    usual_detour, skipping_detour = detours
     skipping = _skipping_hops(patterns, lengths)
     graph: nx.Graph[int] = nx.Graph()
     graph.add_nodes_from(station for pattern in patterns for station in pattern)
     for hop in sorted(lengths, key=lambda hop: (hop in skipping, lengths[hop], hop)):
-        longest = lengths[hop] * detours[hop in skipping]
+        longest = lengths[hop] * (skipping_detour if hop in skipping else usual_detour)
         try:
             nx.single_source_dijkstra(graph, *hop, cutoff=longest)
         except nx.NetworkXNoPath:
@@ -67,10 +70,11 @@ def shortest_way(graph: "nx.Graph[int]", a: int, b: int) -> Pattern:
 
 
 def _skipping_hops(patterns: Collection[Pattern], candidates: Iterable[Pair]) -> set[Pair]:
-    """The hops between whose ends some train calls elsewhere."""
+    """Return the hops that skip a station: some train calls between their two ends."""
+    # For each station, its position in each pattern, by the pattern's index.
     positions: defaultdict[int, dict[int, int]] = defaultdict(dict)
     for index, pattern in enumerate(patterns):
-        # A train that comes round again proves nothing about what lies between two stations.
+        # A train that visits a station twice does not show what lies between two stations.
         if len(set(pattern)) == len(pattern):
             for position, station in enumerate(pattern):
                 positions[station][index] = position
@@ -82,7 +86,7 @@ def _skipping_hops(patterns: Collection[Pattern], candidates: Iterable[Pair]) ->
 
 
 def running_times(journeys: Iterable[Sequence[Call]]) -> dict[Pair, float]:
-    """The usual seconds for each hop. Hops around a call with no time share the time evenly."""
+    """Return the median seconds of each hop. Hops around an untimed call share the time evenly."""
     seen: defaultdict[Pair, list[float]] = defaultdict(list)
     for calls in journeys:
         timed = [at for at, call in enumerate(calls) if not call.estimated]
