@@ -18,10 +18,11 @@ MOST_TRAINS = 2000
 
 @dataclass(frozen=True)
 class Demand:
-    """A demand for a number of new `trains` that leave from `earliest` and arrive by `latest`.
+    """A request for a number of freight `trains` from one station to another.
 
-    Without `latest`, they leave on the day of `earliest`. They take the shortest route through the
-    stations in `via` (the formation plan). `granted` has the ids of the trains added so far.
+    They leave at or after `earliest`, and arrive by `latest`. Without `latest`, they leave on the
+    day of `earliest`. They take the shortest route through the stations in `via`. `granted` has the
+    ids of the trains that have been added to the timetable for this demand.
     """
 
     origin: int
@@ -59,11 +60,15 @@ class Demand:
     def running(self, trains: Mapping[int, Train]) -> list[Train]:
         """Return the granted trains that still exist and are not cancelled.
 
-        Their ends are checked too, because the id of a removed train can be reused.
+        Origin and destination are checked too, because the id of a removed train can be reused.
         """
         ends = (self.origin, self.destination)
         found = (trains[key] for key in self.granted if key in trains)
-        return [t for t in found if not t.cancelled and PathKey.of(t)[:2] == ends]
+        return [
+            train
+            for train in found
+            if not train.cancelled and (train.calls.stations[0], train.calls.stations[-1]) == ends
+        ]
 
 
 class PathKey(NamedTuple):

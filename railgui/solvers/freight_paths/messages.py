@@ -28,11 +28,11 @@ def verdict(result: PathSelection) -> str:
     """Return a short statement of what is proved about the selection."""
     if result.status is Status.INFEASIBLE:
         return tr("No free path")
-    if not result.refined:
+    if not result.refined:  # a train that is not among the candidates may still fit
         return tr("There may be room for more trains")
-    if short := round((result.bound or 0) - (result.objective or 0)):
+    if below_bound := round((result.bound or 0) - (result.objective or 0)):
         return tr_count(
-            short,
+            below_bound,
             "Another choice may fit {n} more train",
             "Another choice may fit up to {n} more trains",
         )
@@ -48,8 +48,8 @@ def verdict(result: PathSelection) -> str:
 
 def headline(result: PathSelection) -> list[str]:
     """Return lines for the number of trains, their energy, the candidates and any notes."""
-    count, wanted = len(result.chosen), [each.wanted for each in result.supplies]
-    if None in wanted:
+    count, wanted = len(result.chosen), [outcome.wanted for outcome in result.supplies]
+    if None in wanted:  # as many trains as fit were asked for
         first = tr_count(count, "{n} more train fits today.", "{n} more trains fit today.")
     elif total := sum(filter(None, wanted)):
         first = tr_count(
@@ -87,17 +87,17 @@ def describe_outcome(project: Project, outcome: DemandOutcome) -> str:
         text += tr(" ({n} in the timetable)", n=outcome.granted)
     if outcome.energy_kwh is not None:
         text += tr(", using {energy}", energy=format_energy(outcome.energy_kwh))
-    return f"{outcome.demand.title(project.network)}: {text}" + (
-        outcome.reason and f". {outcome.reason}"
-    )
+    if outcome.reason:
+        text += f". {outcome.reason}"
+    return f"{outcome.demand.title(project.network)}: {text}"
 
 
 def describe_train(project: Project, train: Train) -> str:
     """Return a train's number, and its origin and destination with their times."""
-    return f"{train.number}  {_journey(project, train)}"
+    return f"{train.number}  {_ends_and_times(project, train)}"
 
 
-def _journey(project: Project, train: Train) -> str:
+def _ends_and_times(project: Project, train: Train) -> str:
     name, calls = project.network.name, train.calls
     leaves, arrives = map(format_time, calls.span)
     return f"{name(calls[0].station)} {leaves} → {name(calls[-1].station)} {arrives}"
@@ -106,14 +106,16 @@ def _journey(project: Project, train: Train) -> str:
 def describe_path(project: Project, result: PathSelection, path: CandidatePath) -> list[str]:
     """Return two sentences: a candidate's times, and why it was or was not chosen."""
     name, calls = project.network.name, path.train.calls
-    facts = [_journey(project, path.train)]
+    facts = [_ends_and_times(project, path.train)]
     waits = [
         tr("{time} at {station}", time=format_duration(seconds), station=name(call.station))
         for call in calls
         if (seconds := call.departure - call.arrival) > call.least_dwell_s
     ]
-    facts += [tr("waits {waits}", waits=listing(waits, 3))] * bool(waits)
-    facts += [format_energy(path.energy_kwh)] * (path.energy_kwh is not None)
-    numbers = [each.train.number for each in result.chosen if each.train.id in path.excluders]
-    fate = tr(_STATUS_TEXTS[path.fate], number=path.train.number, trains=listing(numbers))
-    return [", ".join(facts) + ".", fate]
+    if waits:
+        facts.append(tr("waits {waits}", waits=listing(waits, 3)))
+    if path.energy_kwh is not None:
+        facts.append(format_energy(path.energy_kwh))
+    in_the_way = [each.train.number for each in result.chosen if each.train.id in path.excluders]
+    status = tr(_STATUS_TEXTS[path.fate], number=path.train.number, trains=listing(in_the_way))
+    return [", ".join(facts) + ".", status]

@@ -44,10 +44,11 @@ class TimetableGrid(SheetModel):
         legs = legs_along(route, self.project.trains.values())
         if route == self.route:
             # A train keeps its column while its times are being typed.
-            places = {leg.train: place for place, leg in enumerate(self.legs)}
-            legs.sort(key=lambda leg: places.get(leg.train, len(places)))
+            old_columns = {leg.train: column for column, leg in enumerate(self.legs)}
+            legs.sort(key=lambda leg: old_columns.get(leg.train, len(old_columns)))
         self.route, self.legs = route, legs
-        return (FIRST_TIME_ROW + 2 * len(route) - 2, len(legs) + 1) if route else (0, 0)
+        time_rows = 2 * len(route) - 2  # no arrival at the first station, no departure at the last
+        return (FIRST_TIME_ROW + time_rows, len(legs) + 1) if route else (0, 0)
 
     def sort_again(self) -> None:
         """Sort the columns by time again. Edits alone never reorder them."""
@@ -59,7 +60,7 @@ class TimetableGrid(SheetModel):
             return Heading(self.cell(NUMBER_ROW, index).text)
         if index < FIRST_TIME_ROW:
             return Heading(tr("Category") if index == CATEGORY_ROW else tr("Train"))
-        position, side = _place(index)
+        position, side = _time_of_row(index)
         name = self.project.network.name(self.route[position])
         return Heading(f"{name}  {tr('arr') if side is CallTime.ARRIVAL else tr('dep')}")
 
@@ -78,7 +79,7 @@ class TimetableGrid(SheetModel):
         if row == CATEGORY_ROW:
             colour = self.project.category(train.category).colour
             return Cell(train.category, swatch=colour, tip=train.category)
-        position, side = _place(row)
+        position, side = _time_of_row(row)
         call = leg.call_at(position)
         return Cell() if call is None else time_cell(train, call, side)
 
@@ -103,15 +104,18 @@ class TimetableGrid(SheetModel):
         for column, texts in sorted(columns.items()):
             if column < len(self.legs):
                 with within(project.trains[self.legs[column].train].number):
-                    project = self._changed(project, self.legs[column], texts)
+                    project = self._with_column_edited(project, self.legs[column], texts)
             elif any(texts.values()):
                 with within(texts.get(NUMBER_ROW) or tr("New train")):
                     category = texts.get(CATEGORY_ROW) or self.workbench.tools.category(project)
                     number = texts.get(NUMBER_ROW, "")
-                    project = type_new_train(project, self.route, _typed(texts), category, number)
+                    project = type_new_train(
+                        project, self.route, _typed_times(texts), category, number
+                    )
         return project
 
-    def _changed(self, project: Project, leg: Leg, texts: dict[int, str]) -> Project:
+    def _with_column_edited(self, project: Project, leg: Leg, texts: dict[int, str]) -> Project:
+        """Apply the texts that were typed in one train's column, which are keyed by row."""
         train = project.trains[leg.train]
         number, category = (
             texts.get(NUMBER_ROW, train.number),
@@ -119,13 +123,18 @@ class TimetableGrid(SheetModel):
         )
         if (number, category) != (train.number, train.category):
             project = update_train(project, replace(train, number=number, category=category))
-        return retype(project, leg, self.route, times) if (times := _typed(texts)) else project
+        return (
+            retype(project, leg, self.route, times) if (times := _typed_times(texts)) else project
+        )
 
 
-def _place(row: int) -> tuple[int, CallTime]:
+def _time_of_row(row: int) -> tuple[int, CallTime]:
+    """Return a row's position on the route, and whether it is the arrival or the departure."""
     position, departs = divmod(row - FIRST_TIME_ROW + 1, 2)
     return position, CallTime.DEPARTURE if departs else CallTime.ARRIVAL
 
 
-def _typed(texts: dict[int, str]) -> list[TypedTime]:
-    return [TypedTime(*_place(row), text) for row, text in texts.items() if row >= FIRST_TIME_ROW]
+def _typed_times(texts: dict[int, str]) -> list[TypedTime]:
+    return [
+        TypedTime(*_time_of_row(row), text) for row, text in texts.items() if row >= FIRST_TIME_ROW
+    ]

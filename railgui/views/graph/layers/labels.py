@@ -14,11 +14,11 @@ from railgui.views.widgets.painting import font, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
-_CELL = 6
-_NUMBER_SIZE = 11
-_REPEAT_PX = 520
-_DIGIT_SIZE = 9
-_LONGEST_NUMBER = 12
+_CELL_PX = 6
+_NUMBER_FONT_SIZE = 11
+_REPEAT_PX = 520  # the least distance between two numbers on one line
+_DIGIT_FONT_SIZE = 9
+_LONGEST_NUMBER = 12  # characters
 
 
 class LabelSpace:
@@ -29,7 +29,7 @@ class LabelSpace:
 
     def claim(self, points: Iterable[tuple[float, float]]) -> bool:
         """Reserve the cells of these points if all are free, and return whether they were."""
-        cells = {(int(x // _CELL), int(y // _CELL)) for x, y in points}
+        cells = {(int(x // _CELL_PX), int(y // _CELL_PX)) for x, y in points}
         if not self._taken.isdisjoint(cells):
             return False
         self._taken |= cells
@@ -45,22 +45,23 @@ def draw_numbers(
     space: LabelSpace,
     portions: Mapping[int, tuple[int, ...]] | None = None,
 ) -> Iterator[None]:
-    """Draw each train's number along its line where there is room. Yields after each chain.
+    """Draw each train's number along its line where there is room.
 
-    `portions` has the trains of the chains that stand for several.
+    Yields after each chain (a polyline of strokes), so that the caller can pause the drawing.
+    `portions` maps a chain that shows several coupled trains to their ids.
     """
     colours = [theme.legible(category.colour) for category in project.categories]
     pixels, label_background = strokes.pixels(frame), faded(theme.background, 0.7)
     with saved_state(painter):
-        painter.setFont(font(_NUMBER_SIZE))
+        painter.setFont(font(_NUMBER_FONT_SIZE))
         metrics, upright = QFontMetricsF(painter.font()), painter.transform()
         for chain in strokes.chains():
-            own = (int(strokes.train[chain.start]),)
-            ids = portions.get(int(strokes.chain[chain.start]), own) if portions else own
+            own_id = (int(strokes.train[chain.start]),)
+            ids = portions.get(int(strokes.chain[chain.start]), own_id) if portions else own_id
             text = " + ".join(_shortened(project.trains[key].number) for key in ids)
             painter.setPen(colours[strokes.category[chain.start]])
             width = metrics.horizontalAdvance(text)
-            for x, y, angle in _places(pixels[chain], width, frame, space):
+            for x, y, angle in _claim_label_places(pixels[chain], width, frame, space):
                 painter.translate(x, y)
                 painter.rotate(math.degrees(angle))
                 painter.fillRect(QRectF(-1, -9, width + 2, 10), label_background)
@@ -74,33 +75,38 @@ def _shortened(number: str) -> str:
     return "…" + number[-(_LONGEST_NUMBER // 2) :] if len(number) > _LONGEST_NUMBER else number
 
 
-def _places(
+def _claim_label_places(
     lines: Floats, width: float, frame: Frame, space: LabelSpace
 ) -> Iterator[tuple[float, float, float]]:
-    """Yield the baseline start and angle of each label, above straight parts of a line."""
+    """Reserve room above straight parts of a polyline, and yield each label's (x, y, angle).
+
+    `lines` has a row (x0, y0, x1, y1) for each stroke. (x, y) is the start of the label's baseline.
+    """
     xs, ys = np.append(lines[:, 0], lines[-1, 2]), np.append(lines[:, 1], lines[-1, 3])
     along = np.append(0, np.cumsum(np.hypot(np.diff(xs), np.diff(ys))))
     # Deep zoom makes a line far longer than the frame; only its visible part is tried.
     first, last = np.interp([0, frame.width], xs, along) if xs[0] < xs[-1] else (0, along[-1])
     step = max(14.0, (last - first) / 80)
-    offsets = np.arange(
-        first + min(16, max(0, (last - first - width) / 2)), last - 0.7 * width, step
-    )
-    probes = offsets[:, None] + np.linspace(0, width, 5)
-    px, py = np.interp(probes, along, xs), np.interp(probes, along, ys)
-    angles = np.arctan2(py[:, -1] - py[:, 0], px[:, -1] - px[:, 0])
+    indent = min(16, max(0, (last - first - width) / 2))
+    offsets = np.arange(first + indent, last - 0.7 * width, step)
+    # Five points under each candidate label show how straight the line is there.
+    probe_offsets = offsets[:, None] + np.linspace(0, width, 5)
+    probe_x, probe_y = np.interp(probe_offsets, along, xs), np.interp(probe_offsets, along, ys)
+    angles = np.arctan2(probe_y[:, -1] - probe_y[:, 0], probe_x[:, -1] - probe_x[:, 0])
     cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
-    bulge = (px - px[:, :1]) * sin - (py - py[:, :1]) * cos
-    usable = (np.ptp(bulge, axis=1) < 4) & (py.min(axis=1) > 10) & (py.max(axis=1) < frame.height)
-    resume = 0.0
-    for i in np.flatnonzero(usable).tolist():
-        if offsets[i] < resume:
+    above_baseline = (probe_x - probe_x[:, :1]) * sin - (probe_y - probe_y[:, :1]) * cos
+    straight = np.ptp(above_baseline, axis=1) < 4
+    in_frame = (probe_y.min(axis=1) > 10) & (probe_y.max(axis=1) < frame.height)
+    next_allowed = 0.0
+    for i in np.flatnonzero(straight & in_frame).tolist():
+        if offsets[i] < next_allowed:
             continue
-        c, s, lift = float(cos[i, 0]), float(sin[i, 0]), float(bulge[i].max()) + 3
-        x, y = float(px[i, 0]) + lift * s, float(py[i, 0]) - lift * c
+        c, s, lift = float(cos[i, 0]), float(sin[i, 0]), float(above_baseline[i].max()) + 3
+        x, y = float(probe_x[i, 0]) + lift * s, float(probe_y[i, 0]) - lift * c
+        # Points that cover the text: u along its baseline, and v above it.
         cover = [(u, v) for u in range(-3, int(width) + 6, 4) for v in (0, 4, 8)]
         if space.claim((x + u * c + v * s, y + u * s - v * c) for u, v in cover):
-            resume = offsets[i] + _REPEAT_PX
+            next_allowed = offsets[i] + _REPEAT_PX
             yield x, y, float(angles[i])
 
 
@@ -114,28 +120,29 @@ def draw_minutes(
 ) -> Iterator[None]:
     """Draw the last digit of the minute at each departure, pass and arrival at a stop.
 
-    Nothing is drawn when the view is too dense. Yields as it goes.
+    Nothing is drawn when the view is too dense. Yields so that the caller can pause the drawing.
     """
     runs = np.flatnonzero(strokes.is_run)
-    if frame.per_second * 60 < 4 or len(runs) > frame.width * frame.height / 900:
+    pixels_per_minute, most_runs = frame.per_second * 60, frame.width * frame.height / 900
+    if pixels_per_minute < 4 or len(runs) > most_runs:
         return
     colours = [theme.legible(category.colour) for category in project.categories]
     pixels = strokes.pixels(frame)
-    runs_on = np.append(strokes.is_run[1:] & (strokes.chain[1:] == strokes.chain[:-1]), False)
+    passes_at_end = np.append(strokes.is_run[1:] & (strokes.chain[1:] == strokes.chain[:-1]), False)
     with saved_state(painter):
-        painter.setFont(font(_DIGIT_SIZE))
+        painter.setFont(font(_DIGIT_FONT_SIZE))
         for row in runs.tolist():
             x0, y0, x1, y1 = pixels[row].tolist()
-            if abs(y1 - y0) < 2.2 * _DIGIT_SIZE:
+            if abs(y1 - y0) < 2.2 * _DIGIT_FONT_SIZE:
                 continue
             down = math.copysign(1, y1 - y0)
-            # Far enough into the angle for the digit to clear the line.
-            aside = min(24.0, 5 + _DIGIT_SIZE * (x1 - x0) / abs(y1 - y0))
+            # The flatter the line, the further sideways the digit must be to clear it.
+            sideways = min(24.0, 5 + _DIGIT_FONT_SIZE * (x1 - x0) / abs(y1 - y0))
             digits = []
             if not strokes.start_estimated[row]:
-                digits.append((strokes.start[row], x0 + aside, y0 + 6 * down))
-            if not (strokes.end_estimated[row] or runs_on[row]):
-                digits.append((strokes.end[row], x1 - aside, y1 - 6 * down))
+                digits.append((strokes.start[row], x0 + sideways, y0 + 6 * down))
+            if not (strokes.end_estimated[row] or passes_at_end[row]):
+                digits.append((strokes.end[row], x1 - sideways, y1 - 6 * down))
             painter.setPen(colours[strokes.category[row]])
             for time, x, y in digits:
                 if space.claim((x + u, y + v) for u in (-2, 2) for v in (-3, 3)):

@@ -30,7 +30,7 @@ from railgui.views.widgets.codecs import DURATION, NAMES, NUMBER, TEXT, TIME, Co
 from railgui.views.widgets.forms import Entry, Form, Picker, station_choices
 
 W = TypeVar("W", bound=QWidget)
-# A category's name, the id of a train to copy, or None for a plain speed.
+# What the new train runs as: a category's name, the id of a train to copy, or None for a speed.
 Kind = str | int | None
 
 
@@ -58,12 +58,14 @@ def _show_lateness(lateness: Lateness) -> str:
     parts = [f"{minutes(step.after_s)}={NUMBER.show(step.price)}" for step in lateness.steps]
     if lateness.limit_s is not None:
         parts.append(f"{minutes(lateness.limit_s)}={tr('never')}")
-    return ", ".join(
-        [NUMBER.show(lateness.per_minute)] * bool(lateness.per_minute or not parts) + parts
-    )
+    if lateness.per_minute or not parts:
+        parts.insert(0, NUMBER.show(lateness.per_minute))
+    return ", ".join(parts)
 
 
 def _stops_codec(network: Callable[[], Network]) -> Codec[tuple[Stop, ...]]:
+    """Return a codec for stops written as "Station=minutes". A stop without a time is 1 minute."""
+
     def parse(text: str) -> tuple[Stop, ...]:
         names = filter(None, map(str.strip, text.split(";"))) if ";" in text else NAMES.parse(text)
         parts = (name.partition("=") for name in names)
@@ -74,7 +76,9 @@ def _stops_codec(network: Callable[[], Network]) -> Codec[tuple[Stop, ...]]:
 
     def show(stops: tuple[Stop, ...]) -> str:
         parts = [f"{network().name(s.station)}={DURATION.show(s.dwell_s)}" for s in stops]
-        return "; ".join(parts) + ";" * any("," in part for part in parts)
+        # A final semicolon keeps `parse` from splitting a single name at its comma.
+        ending = ";" if any("," in part for part in parts) else ""
+        return "; ".join(parts) + ending
 
     return Codec(show, parse)
 
@@ -83,26 +87,39 @@ class PathRequestForm:
     """The insertion panel's input fields, which convert to and from a `PathRequest`."""
 
     def __init__(self, workbench: Workbench, panel: SolverPanel[Any, Any]) -> None:
-        self._workbench, form, watched = workbench, panel.form, panel.watch_input
-        self._like: int | None = None
-        more = Form()
+        self._workbench, self._watched = workbench, panel.watch_input
+        self._copied_train: int | None = None  # that of the request last written to the form
+        # `more_form` is inside the collapsible section `more`.
+        self._form, self.more_form = panel.form, Form()
+        self._add_main_fields()
+        self._add_route_fields()
+        self._add_price_fields()
+        self._add_method_field()
+        self.more.toggle_button.clicked.connect(self.update_choices)
 
-        def add(to: Form, name: str, field: W, tip: str = "") -> W:
-            field.setToolTip(tip)
-            return to.add(name, watched(field))
+    def _add(self, form: Form, name: str, field: W, tip: str = "") -> W:
+        field.setToolTip(tip)
+        return form.add(name, self._watched(field))
 
+    def _add_main_fields(self) -> None:
+        form, add, watched = self._form, self._add, self._watched
         self.origin: Picker[int] = add(form, tr("From"), Picker())
         self.destination: Picker[int] = add(form, tr("To"), Picker())
-        self.arrive_by = watched(Picker([(tr("Arrive by"), True), (tr("Leave after"), False)], 9))
+        self.arrive_by = watched(
+            Picker([(tr("Arrive by"), True), (tr("Leave after"), False)], min_chars=9)
+        )
         self.time = watched(Entry(TIME, 10 * HOUR))
         form.add("", row(self.arrive_by, self.time))
         self.kind: Picker[Kind] = add(form, tr("Run as"), Picker())
         self.speed = add(form, tr("Speed, km/h"), Entry(NUMBER, 80.0))
         self.more = form.add(
-            "", CollapsibleSection(tr("Route, stops and prices"), widget_with(more))
+            "", CollapsibleSection(tr("Route, stops and prices"), widget_with(self.more_form))
         )
+
+    def _add_route_fields(self) -> None:
+        more, add, watched = self.more_form, self._add, self._watched
         self.route: Picker[Route] = add(more, tr("Route"), Picker())
-        stops = _stops_codec(lambda: workbench.project.network)
+        stops = _stops_codec(lambda: self._workbench.project.network)
         self.stops = add(
             more,
             tr("Stops"),
@@ -126,6 +143,9 @@ class PathRequestForm:
             tr("How much slower than its best it may run"),
         )
         self.number = add(more, tr("Number"), Entry(TEXT, "", tr("the next free one")))
+
+    def _add_price_fields(self) -> None:
+        more, add = self.more_form, self._add
         self.rate = add(
             more,
             tr("Price per hour"),
@@ -148,16 +168,16 @@ class PathRequestForm:
             Entry(optional(NUMBER), 60.0, tr("only if priced")),
             tr("The price of a minute's delay to a train that has none of its own"),
         )
+
+    def _add_method_field(self) -> None:
         methods = {
             Method.DP: tr("Dynamic programming"),
             Method.SHORTEST_PATH: tr("Shortest path"),
             Method.ENUMERATE: tr("Enumeration"),
         }
-        self.method = add(
-            more, tr("Method"), Picker((text, method) for method, text in methods.items())
+        self.method = self._add(
+            self.more_form, tr("Method"), Picker((text, method) for method, text in methods.items())
         )
-        self._form, self.more_form = form, more
-        self.more.toggle_button.clicked.connect(self.update_choices)
 
     def update_choices(self) -> None:
         """Update the lists of stations, kinds and routes, and which fields are available."""
@@ -168,7 +188,8 @@ class PathRequestForm:
         kinds: list[tuple[str, Kind]] = [
             (category.name, category.name) for category in project.categories
         ]
-        for key in dict.fromkeys([self._like, self.kind.value, *selection.ids[-1:]]):
+        # Offer to copy the request's train, the one already chosen, and the last one selected.
+        for key in dict.fromkeys([self._copied_train, self.kind.value, *selection.ids[-1:]]):
             if isinstance(key, int) and key in project.trains:
                 kinds.append((tr("Train {number}", number=project.trains[key].number), key))
         self.kind.set_choices([*kinds, (tr("A given speed"), None)])
@@ -222,12 +243,13 @@ class PathRequestForm:
 
     def write(self, request: PathRequest) -> None:
         """Fill the fields from a request."""
-        self._like = request.like
+        self._copied_train = request.like
         self.start_from((request.origin, request.destination))
         self.arrive_by.set(request.arrive_by)
         self.time.set(request.time)
         self.kind.set(request.like if request.category is None else request.category)
         self.speed.set(request.speed_kmh or 80.0)
+        # Make this route the only choice, so that it stays chosen when the list is filled again.
         self.route.set_choices([("", request.route)])
         self.stops.set(request.stops)
         self.depart_from.set(request.depart_from)

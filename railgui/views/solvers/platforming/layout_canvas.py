@@ -23,16 +23,18 @@ from railgui.views.widgets.painting import font
 from railgui.views.widgets.theme import current_theme
 
 _ZOOM_PER_NOTCH = 1.2
-_SIZES = (1.5, 60.0)
-_LARGEST_FIT = 22.0
-_REACH = 7  # pixels
+# Limits on the width of a grid square, in pixels.
+_SMALLEST_SQUARE = 1.5
+_LARGEST_SQUARE = 60.0
+_LARGEST_FITTED_SQUARE = 22.0
+_PICK_DISTANCE_PX = 7
 
 
 class LayoutCanvas(QWidget):
-    """Shows a layout that can be zoomed and panned. Subclasses implement `paint`.
+    """Shows a station layout that can be zoomed and panned. Subclasses implement `paint`.
 
-    While `fitted` is set, the whole layout stays in view; zooming or panning clears it. `hint` is
-    shown if the layout is empty.
+    `drawing` is the layout (Qt already uses the name `layout`). While `fitted` is set, all of it
+    stays in view; zooming or panning clears that. `hint` is shown if the layout is empty.
     """
 
     def __init__(self) -> None:
@@ -53,17 +55,17 @@ class LayoutCanvas(QWidget):
         """Scale and centre the layout to fit the widget."""
         self.fitted, self.scale = True, LayoutScale()
         if corners := [corner for segment in self.drawing.segments for corner in segment.corners]:
-            (left, right), (top, bottom) = (
-                (min(each), max(each)) for each in zip(*corners, strict=True)
-            )
+            xs, ys = zip(*corners, strict=True)
+            left, right, top, bottom = min(xs), max(xs), min(ys), max(ys)
+            # Leave room at both sides for the names of the entries.
             names = (segment.name for segment in self.drawing.having(SegmentRole.ENTRY))
-            width = QFontMetricsF(font(11, bold=True)).horizontalAdvance
-            margin = min(self.width() / 6, max(map(width, names), default=0))
+            text_width = QFontMetricsF(font(11, bold=True)).horizontalAdvance
+            margin = min(self.width() / 6, max(map(text_width, names), default=0))
             sizes = (
                 (self.width() - 40 - 2 * margin) / max(1, right - left),
                 (self.height() - 44) / max(1, bottom - top),
             )
-            size = max(_SIZES[0], min(*sizes, _LARGEST_FIT))
+            size = max(_SMALLEST_SQUARE, min(*sizes, _LARGEST_FITTED_SQUARE))
             x, y = self.width() - size * (left + right), self.height() - size * (top + bottom)
             self.scale = LayoutScale(size, round(x / 2), round(y / 2))
         self.update()
@@ -71,11 +73,12 @@ class LayoutCanvas(QWidget):
     def zoom_by(self, factor: float, about: QPointF | None = None) -> None:
         """Zoom, keeping the pixel `about` (by default the centre) in place."""
         about = QRectF(self.rect()).center() if about is None else about
-        size = min(max(self.scale.size * factor, _SIZES[0]), _SIZES[1])
+        size = min(max(self.scale.size * factor, _SMALLEST_SQUARE), _LARGEST_SQUARE)
         x, y = self.scale.place(about)
         self._set_scale(LayoutScale(size, about.x() - x * size, about.y() - y * size))
 
     def bring_into_view(self, place: Place) -> None:
+        """Centre the view on a grid position, if it is out of sight or near the edge."""
         if not QRectF(self.rect()).adjusted(20, 20, -20, -20).contains(at := self.scale.at(place)):
             self._pan(self.scale, QRectF(self.rect()).center() - at)
 
@@ -87,7 +90,11 @@ class LayoutCanvas(QWidget):
             return min(_distance_to_line(place, a, b) for a, b in pairwise(segment.corners))
 
         nearest = min(self.drawing.segments, key=distance, default=None)
-        return nearest if nearest and distance(nearest) * self.scale.size <= _REACH else None
+        return (
+            nearest
+            if nearest and distance(nearest) * self.scale.size <= _PICK_DISTANCE_PX
+            else None
+        )
 
     def paint(self, painter: LayoutPainter) -> None:
         """Draw the contents, after the background has been filled."""
@@ -116,8 +123,11 @@ class LayoutCanvas(QWidget):
         self._pan_start = event.position(), self.scale
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if self._pan_start and (event.position() - self._pan_start[0]).manhattanLength() > 3:
-            self._pan(self._pan_start[1], event.position() - self._pan_start[0])
+        if self._pan_start:
+            pressed_at, scale = self._pan_start
+            moved = event.position() - pressed_at
+            if moved.manhattanLength() > 3:
+                self._pan(scale, moved)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._pan_start = None
