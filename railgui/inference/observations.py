@@ -14,7 +14,7 @@ import numpy as np
 from railgui.model.clock import DAY, MINUTE
 from railgui.model.columns import spread
 from railgui.model.project import Project
-from railgui.model.timetable.calls import ARRIVAL_ONLY, Calls, Column
+from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Calls, Column
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Ints
@@ -106,7 +106,9 @@ class Observations:
         self.departure = table[:, Column.DEPARTURE].copy()
         self.stop = table[:, Column.STOP] != 0
         inner = (self.section != NOWHERE) & (self.came_by != NOWHERE)
-        self.passes = inner & (table[:, Column.ESTIMATED] == 1) & (self.arrival == self.departure)
+        self.passes = (
+            inner & (table[:, Column.ESTIMATED] == WHOLE_CALL) & (self.arrival == self.departure)
+        )
         one_time = (self.arrival == self.departure) | (table[:, Column.ESTIMATED] == ARRIVAL_ONLY)
         self._inner_stop = inner & self.stop & ~self.passes
         self.arrival_unknown = self._inner_stop & one_time

@@ -11,7 +11,7 @@ import numpy as np
 from railgui.model.clock import MINUTE
 from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
-from railgui.model.timetable.calls import ARRIVAL_ONLY, Column
+from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Column
 from railgui.rules.checker import check
 from railgui.rules.checks.findings import Cause
 from railgui.rules.conflict import Conflict
@@ -48,7 +48,7 @@ def count_timed_trains(project: Project, station: int, train_ids: tuple[int, ...
     count = 0
     for table in (project.trains[key].calls.table for key in train_ids):
         estimated = table[:, Column.ESTIMATED]
-        passes = estimated == 1
+        passes = estimated == WHOLE_CALL
         guessed = passes | ((estimated == ARRIVAL_ONLY) & np.roll(passes, 1))
         count += not guessed[table[:, Column.STATION] == station].all()
     return count

@@ -38,11 +38,13 @@ def with_report(project: Project) -> Project:
 def _tracks_note(project: Project) -> str:
     sections = [section for section in project.network.sections if "tracks" in section.assumed]
     counts = Counter(min(section.tracks, 3) for section in sections)
-    kinds = {1: "{n} with one track", 2: "{n} with two", 3: "{n} with more"}
-    if not counts[1]:
-        kinds[2] = "{n} with two tracks"
-    parts = [tr(template, n=counts[tracks]) for tracks, template in kinds.items() if counts[tracks]]
-    text = tr("the sections, {parts}", parts=listing(parts)) if parts else ""
+    kinds = {
+        1: ("one single-track section", "{n} single-track sections"),
+        2: ("one double-track section", "{n} double-track sections"),
+        3: ("one section with more tracks", "{n} sections with more tracks"),
+    }
+    parts = [tr_count(counts[tracks], *words) for tracks, words in kinds.items() if counts[tracks]]
+    text = listing(parts) if parts else ""
     if doubtful := sum(s.certainty("tracks") is Certainty.DOUBTFUL for s in sections):
         text += tr_count(doubtful, "; one of them is doubtful", "; {n} of them are doubtful")
     return text

@@ -27,7 +27,7 @@ from railgui.inference.network.sections import (
 )
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.infrastructure.router import Route
-from railgui.model.timetable.calls import TIMES, Call, Calls, Column
+from railgui.model.timetable.calls import TIMES, WHOLE_CALL, Call, Calls, Column
 from railgui.model.validation import within
 from railgui.model.values import Floats
 
@@ -127,7 +127,7 @@ class _CallTemplate:
         if len(self._estimated):
             start, end = table[self._before, Column.DEPARTURE], table[self._after, Column.ARRIVAL]
             table[:, Column.STATION] = self._route
-            table[self._estimated, Column.ESTIMATED] = 1
+            table[self._estimated, Column.ESTIMATED] = WHOLE_CALL
             table[self._estimated, TIMES] = (start + np.rint(self._shares * (end - start)))[:, None]
         if not any(call.track for call in calls):
             return Calls.from_table(table)

@@ -16,7 +16,7 @@ from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.operations.closure import Restriction
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project, Scenario
-from railgui.model.timetable.calls import ARRIVAL_ONLY
+from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.train import Train
 
@@ -213,7 +213,7 @@ class _Writer:
                 _time(arrival),
                 None if departure == arrival else _time(departure),
                 stop != 0,
-                estimated == 1,
+                estimated == WHOLE_CALL,
                 dwell,
                 run,
                 section_track,

@@ -19,6 +19,7 @@ from railgui.model.infrastructure.router import Router
 from railgui.model.timetable.calls import (
     ARRIVAL_ONLY,
     TIMES,
+    WHOLE_CALL,
     Call,
     Calls,
     Column,
@@ -107,7 +108,7 @@ class TimetableRows:
         given = times[timed].ravel()
         if (given[1:] < given[:-1]).any():
             times[timed] = np.reshape(unwrapped(given.tolist()), (-1, 2))
-        calls[~timed, Column.ESTIMATED] = 1
+        calls[~timed, Column.ESTIMATED] = WHOLE_CALL
         stops = times[:, 1] > times[:, 0]
         stops[0] = stops[-1] = True
         np.copyto(calls[:, Column.STOP], stops, where=calls[:, Column.STOP] == _BLANK)

@@ -15,7 +15,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import MINUTE
 from railgui.model.project import Project, Scenario, changed_trains
-from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.timetable.calls import TIMES, WHOLE_CALL, Calls, Column
 from railgui.model.timetable.coupling import (
     Coupling,
     SharedStretch,
@@ -152,7 +152,7 @@ def _following_calls(before: Calls, leader: Calls, calls: Calls, shared: SharedS
     moved = (mine[:, TIMES] != calls.table[:, TIMES]).any(axis=1)
     for at, position in zip(theirs, own, strict=True):
         if moved[position] and not lead[at, Column.ESTIMATED]:
-            mine[position, Column.ESTIMATED] *= mine[position, Column.ESTIMATED] != 1
+            mine[position, Column.ESTIMATED] *= mine[position, Column.ESTIMATED] != WHOLE_CALL
         if moved[position] and mine[position, Column.ARRIVAL] < mine[position, Column.DEPARTURE]:
             mine[position, Column.STOP] = 1
     return Calls.from_table(mine, tracks)

@@ -49,13 +49,13 @@ class Column(IntEnum):
     ARRIVAL = 1
     DEPARTURE = 2
     STOP = 3
-    ESTIMATED = 4  # 1 for an estimated call, or ARRIVAL_ONLY
+    ESTIMATED = 4  # 0, WHOLE_CALL or ARRIVAL_ONLY
     LEAST_DWELL = 5
     LEAST_RUN = 6
     SECTION_TRACK = 7
 
 
-ARRIVAL_ONLY = 2
+WHOLE_CALL, ARRIVAL_ONLY = 1, 2  # what is estimated
 TIMES = slice(Column.ARRIVAL, Column.DEPARTURE + 1)
 _WIDTH = len(Column)
 
@@ -160,9 +160,17 @@ class Calls:
 def unpacked_call(row: list[int], track: str) -> Call:
     """Return the call for a row of `Calls.table`."""
     station, arrival, departure, stop, estimated, dwell, run, section_track = row
-    flags = stop != 0, estimated == 1
+    flags = stop != 0, estimated == WHOLE_CALL
     return Call(
-        station, arrival, departure, *flags, dwell, run, section_track, track, estimated > 1
+        station,
+        arrival,
+        departure,
+        *flags,
+        dwell,
+        run,
+        section_track,
+        track,
+        estimated == ARRIVAL_ONLY,
     )
 
 

@@ -17,7 +17,7 @@ from railgui.model.columns import Columns
 from railgui.model.infrastructure.network import LONGEST_SPACING_S
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Calls, Column
+from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
 from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Floats, Ints
 
@@ -191,7 +191,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         arrival=arrival,
         departure=column(Column.DEPARTURE) + days * DAY,
         stop=stop,
-        estimated=estimated == 1,
+        estimated=estimated == WHOLE_CALL,
         track=track,
         least_dwell=column(Column.LEAST_DWELL),
         came_by=np.concatenate((section[-1:], section[:-1])),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QLineEdit
 
 from railgui.bundled import EXAMPLE
 from railgui.formats.project_file.reader import read_project
@@ -10,6 +11,7 @@ from railgui.model.edits.lines import ListedStation, add_listed_line
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
 from railgui.views.graph.picking import train_at
+from railgui.views.widgets.tables.sheet import Sheet
 from tests.railways import calls, railway, t, with_trains
 from tests.views.user import NONE, SHIFT
 
@@ -238,3 +240,18 @@ def test_a_train_that_visits_a_station_twice_is_edited_at_the_visit_that_is_drag
     assert user.conflicts == [
         "2 enters Ash–Birch 0 s after the opposing 1 leaves it; 60 s are needed."
     ]
+
+
+def test_text_left_in_a_cell_does_not_reach_the_next_project(open_window):
+    user = open_window(with_trains(railway(), "A 8:00, B 8:10, C 8:20"))
+    user.menu("Network")
+    sheet = next(each for each in user.window.workspace.findChildren(Sheet) if each.isVisible())
+    user.click(user.cell(sheet, 0))
+    user.key("F2")
+    editor = sheet.findChild(QLineEdit)
+    editor.setText("Typed")
+    other = railway(4)
+    user.workbench.document.open(other, None)
+    sheet.commitData(editor)
+    user.settle()
+    assert user.project is other

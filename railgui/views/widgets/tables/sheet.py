@@ -15,6 +15,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QGuiApplication, QMouseEvent, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QAbstractItemDelegate, QComboBox, QLineEdit, QTableView, QWidget
 
+from railgui.controller.document import Change
 from railgui.errors import InputError
 from railgui.views.widgets.basic import Refresher
 from railgui.views.widgets.codecs import FLAG
@@ -60,6 +61,7 @@ class Sheet(QTableView):
         rows_header.setDefaultSectionSize(self.fontMetrics().height() + 6)
         rows_header.hide()
         self._cell_sizes = CellSizes(self, source)
+        source.workbench.document.changed.connect(self._on_change)
         self.refresher = Refresher(self, source.workbench.document, self.refresh)
 
     def refresh(self) -> None:
@@ -177,7 +179,10 @@ class Sheet(QTableView):
             self._fill(index, FLAG.show(not checked))
 
     def commitData(self, editor: QWidget) -> None:
-        if isinstance(editor, QLineEdit | QComboBox):
+        """Enter the editor's text, unless the table no longer shows the present project."""
+        is_current = self.source.project is self.source.workbench.project
+        is_open = self.state() is self.State.EditingState
+        if is_current and is_open and isinstance(editor, QLineEdit | QComboBox):
             text = editor.text() if isinstance(editor, QLineEdit) else editor.currentText()
             index = self.indexAt(editor.geometry().center())
             if index.isValid():
@@ -207,6 +212,10 @@ class Sheet(QTableView):
                 painter.setPen(self.palette().color(QPalette.ColorRole.PlaceholderText))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(8, 0, -8, 0), flags, self.empty)
+
+    def _on_change(self, change: Change) -> None:
+        if change.opened and self.state() is self.State.EditingState:
+            self.reset()  # closes the editor, whose text was meant for the other project
 
     def _ranges(self) -> list[QItemSelectionRange]:
         return self.selectionModel().selection().toList()
