@@ -61,7 +61,10 @@ def run(
         project: The timetable.
         train: The train's number.
         origin, destination: The part of its route to study; by default all of it.
-        time_s: Propose the run that uses the least energy within this time.
+        time_s: Propose the run that uses the least energy within this time, counted from the
+            departure at `origin` and including dwells. The run takes no account of other trains,
+            so it may add conflicts, even at the timetable's own time. To keep the booked meets,
+            use `spread` without `time_s`.
         spread: Propose to spread the train's time reserve so that it uses less energy.
         stock: The name of rolling stock, the project's or a typical one. By default the train's
             own, or else a typical train that suits it.

@@ -36,6 +36,7 @@ class Motion:
         self.consist, self.weight = consist, 1000 * consist.mass_t * GRAVITY
         self.inertia = 1000 * consist.mass_t * consist.rotating
         self.speeds = speeds = np.arange(0, consist.max_kmh / 3.6 + 2, _STEP)
+        self._states = speeds**2 / 2
 
         def capped(force: Floats | float, kw: float | None) -> Floats:
             most: Floats = 1000 * (math.inf if kw is None else kw) / np.maximum(speeds, 1e-6)
@@ -54,10 +55,7 @@ class Motion:
 
     def at(self, table: Floats, state: Floats) -> Floats:
         """Interpolate one of the tables at the speeds of these states."""
-        position = np.minimum(np.sqrt(2 * np.maximum(state, 0)) / _STEP, len(table) - 1.001)
-        index = position.astype(np.intp)
-        below = table[index]
-        found: Floats = below + (position - index) * (table[index + 1] - below)
+        found: Floats = np.interp(state, self._states, table)
         return found
 
     def gravity(self, course: Course) -> Floats:
@@ -122,7 +120,7 @@ class Motion:
         """Return the states after one stage at full power, coasting, and at full braking."""
 
         def after(table: Floats) -> Floats:
-            half = state + (self.at(table, state) - gravity) * length / 2
+            half = state + (self.at(table, state) - gravity) * (length / 2)
             return state + (self.at(table, half) - gravity) * length
 
         slowing = np.minimum(self.consist.deceleration, self.at(self.braking, state) + gravity)

@@ -1,9 +1,8 @@
 """Estimates the least energy with which trains can keep their timetable."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,13 +15,22 @@ from railgui.model.timetable.timeline import running_trains
 from railgui.model.timetable.train import Train
 from railgui.model.values import Floats
 from railgui.rules.traffic import Traffic
+from railgui.solvers.running.batch_cache import BatchCache
 from railgui.solvers.running.energy_curves import EnergyCurve, coarse_envelope, curves_of, states_on
-from railgui.solvers.running.legs import leg_with_times
+from railgui.solvers.running.legs import (
+    KEPT_LEGS,
+    TimedLeg,
+    fine_envelope,
+    leg_with_times,
+    prepare_legs,
+)
 from railgui.solvers.running.run import DrivenRun
 from railgui.solvers.running.timetable import DWELL_S, with_assumed_dwells
 from railgui.solvers.running.trip import SpeedEnvelope, Trip, trip_of, without_dwells
 
 _PASSING_TOLERANCE_S = 5.0
+
+_TimedTrip = tuple[Trip, tuple[int, ...]]  # a trip without dwells, and its section times
 
 
 class ScenarioEnergy(NamedTuple):
@@ -44,18 +52,29 @@ def energies(traffic: Traffic, scenarios: tuple[int, ...]) -> list[ScenarioEnerg
 def energy_of(project: Project) -> ScenarioEnergy:
     """Return the energy of the active scenario on the day shown."""
     running = running_trains(project)
-    known = [kwh for train in running if (kwh := train_kwh(project, train)) is not None]
+    known = [kwh for kwh in trains_kwh(project, running) if kwh is not None]
     return ScenarioEnergy(sum(known), len(known), len(running))
 
 
 def train_kwh(project: Project, train: Train) -> float | None:
     """Return a train's energy, or None if traction or a profile is missing or it cannot run."""
+    return trains_kwh(project, [train])[0]
+
+
+def trains_kwh(project: Project, trains: Sequence[Train]) -> list[float | None]:
+    """Return `train_kwh` of each train, which is quicker than asking for one at a time."""
+    trips = [_timed_trip(project, train) for train in trains]
+    found = iter(_KWH.get([trip for trip in trips if trip]))
+    return [next(found) if trip else None for trip in trips]
+
+
+def _timed_trip(project: Project, train: Train) -> _TimedTrip | None:
     profiles = project.physics.profiles
     if all(step in profiles or step[::-1] in profiles for step in pairwise(train.calls.stations)):
         with suppress(InputError):
             train = with_assumed_dwells(project, train, 0, len(train.calls) - 1, DWELL_S)
             times = tuple(b.arrival - a.departure for a, b in pairwise(train.expected))
-            return _kwh(without_dwells(trip_of(project, train, 0, len(times))), times)
+            return without_dwells(trip_of(project, train, 0, len(times))), times
     return None
 
 
@@ -87,7 +106,8 @@ def run_for(trip: Trip, times: Sequence[int], exact: bool = False) -> DrivenRun 
     and otherwise nearly. Any other passing times are kept with the coarser energy curves.
     """
     bare, legs = without_dwells(trip), []
-    for a, b in pairwise([0, *(at for at, _ in trip.stops), len(times)]):
+    prepare_legs(timed := _timed_legs(bare, times))
+    for _, a, b, _ in timed:
         leg = leg_with_times(bare, a, times[a:b], 0.501 if exact else _PASSING_TOLERANCE_S)
         if (leg := leg or _leg_on_curves(bare, a, times[a:b])) is None:
             return None
@@ -96,14 +116,18 @@ def run_for(trip: Trip, times: Sequence[int], exact: bool = False) -> DrivenRun 
     return DrivenRun(trip, _joined_envelope(envelopes), _joined(states))
 
 
+def _timed_legs(trip: Trip, times: Sequence[int]) -> list[TimedLeg]:
+    ends = [0, *(at for at, _ in trip.stops), len(times)]
+    return [TimedLeg(trip, a, b, sum(times[a:b])) for a, b in pairwise(ends)]
+
+
 def _leg_on_curves(
     trip: Trip, first: int, times: Sequence[int]
 ) -> tuple[SpeedEnvelope, Floats] | None:
     last = first + len(times)
     if not (chosen := nearest_curves(curves_of(trip)[first:last], times)):
         return None
-    sections = enumerate(zip(chosen, times, strict=True), first)
-    states = _joined([states_on(trip, at, curve, time) for at, (curve, time) in sections])
+    states = _joined(states_on(trip, first, chosen, times))
     return coarse_envelope(trip).part(first, last), states
 
 
@@ -139,7 +163,28 @@ def _sort_key(way: _CurveChoice) -> tuple[float, float]:
     return way.late_s, way.kwh
 
 
-@lru_cache(maxsize=4096)
-def _kwh(trip: Trip, times: tuple[int, ...]) -> float | None:
-    run = run_for(trip, times)
-    return run.energy_kwh if run else None
+def _energies(trips: list[_TimedTrip]) -> Iterator[tuple[_TimedTrip, float | None]]:
+    """Yield each trip's energy, preparing the legs of as many trips as are kept at a time."""
+    batches: list[list[_TimedTrip]] = [[]]
+    for each in trips:
+        if sum(1 + len(trip.stops) for trip, _ in (*batches[-1], each)) > KEPT_LEGS:
+            batches.append([])
+        batches[-1].append(each)
+    for batch in batches:
+        prepare_legs([leg for each in batch if _can_run(each[0]) for leg in _timed_legs(*each)])
+        for each in batch:
+            run = None
+            with suppress(InputError):
+                run = run_for(*each)
+            yield each, run.energy_kwh if run else None
+
+
+def _can_run(trip: Trip) -> bool:
+    try:
+        fine_envelope(trip)
+    except InputError:
+        return False
+    return True
+
+
+_KWH = BatchCache(_energies, 4096)

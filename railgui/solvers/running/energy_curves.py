@@ -1,10 +1,9 @@
 """Computes each section's least energy against running time, for a few entry and exit speeds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,14 @@ import numpy as np
 from railgui.model.rolling_stock.course import Course
 from railgui.model.rolling_stock.motion import Motion, StoppedError
 from railgui.model.values import Floats
-from railgui.solvers.running.driving import DrivingOptimiser, interpolate_run, price_range, totals
+from railgui.solvers.running.batch_cache import BatchCache
+from railgui.solvers.running.driving import (
+    Drive,
+    DrivingOptimiser,
+    interpolate_run,
+    price_range,
+    totals,
+)
 from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip
 
 # Shares of the fastest run's speed at which a station may be passed.
@@ -21,6 +27,9 @@ _STAGE_M = 150.0
 _SPEEDS = 40
 _PRICES = 10
 _DRIVEN = 64
+_TOGETHER = 12  # sections whose curves are simulated together
+
+_FastestRuns = dict[tuple[float, float], Floats]  # by first and last state
 
 
 class EnergyCurve(NamedTuple):
@@ -49,10 +58,17 @@ def curves_of(trip: Trip, shares: tuple[float, ...] = SHARES) -> list[list[Energ
     tops = fastest[whole.stations].tolist()
     states = [sorted({top * share**2 for share in shares}, reverse=True) for top in tops]
     states[0] = states[0][:1]
-    return [
-        _curves(trip.motion, whole.part(at, at + 1), states[at], states[at + 1])
-        for at in range(len(tops) - 1)
-    ]
+    courses = [whole.part(at, at + 1) for at in range(len(tops) - 1)]
+    curves: list[list[EnergyCurve]] = []
+    for start in range(0, len(courses), _TOGETHER):
+        some = list(enumerate(courses[start : start + _TOGETHER], start))
+        plans = [_plan(trip.motion, course, states[at], states[at + 1]) for at, course in some]
+        driven = iter(DrivingOptimiser.drive([drive for drive, _ in filter(None, plans)]))
+        curves += (
+            _curves(trip.motion, course, plan[1], next(driven)) if plan else []
+            for (_, course), plan in zip(some, plans, strict=True)
+        )
+    return curves
 
 
 @lru_cache(maxsize=256)
@@ -61,21 +77,50 @@ def coarse_envelope(trip: Trip) -> SpeedEnvelope:
     return trip.envelope(_STAGE_M)
 
 
-def states_on(trip: Trip, section: int, curve: EnergyCurve, time_s: float) -> Floats:
-    """Return the run over a section at the curve's end speeds that is nearest to `time_s`."""
-    times, runs = _runs_between(trip, section, curve.entry_kmh, curve.exit_kmh)
-    slower = int(np.clip(times.searchsorted(time_s), 1, len(times) - 1))
-    lengths = coarse_envelope(trip).course.part(section, section + 1).lengths
-    return interpolate_run(time_s, runs[slower - 1], runs[slower], lengths)
+class _Passage(NamedTuple):
+    """A section of a trip, with the speeds at its ends."""
+
+    trip: Trip
+    section: int
+    entry_kmh: float
+    exit_kmh: float
+
+    @property
+    def course(self) -> Course:
+        return coarse_envelope(self.trip).course.part(self.section, self.section + 1)
 
 
-@lru_cache(maxsize=1024)
-def _runs_between(
-    trip: Trip, section: int, entry_kmh: float, exit_kmh: float
-) -> tuple[Floats, Floats]:
-    """Return the times and states of runs between two speeds, from the fastest to the slowest."""
-    motion, course = trip.motion, coarse_envelope(trip).course.part(section, section + 1)
-    first, last = ((kmh / 3.6) ** 2 / 2 for kmh in (entry_kmh, exit_kmh))
+def states_on(
+    trip: Trip, first: int, curves: Sequence[EnergyCurve], times_s: Sequence[float]
+) -> list[Floats]:
+    """For each section from `first`, return the run at its curve's speeds nearest to its time."""
+    passages = [_Passage(trip, at, c.entry_kmh, c.exit_kmh) for at, c in enumerate(curves, first)]
+    states = []
+    for passage, (times, runs), time_s in zip(passages, _RUNS.get(passages), times_s, strict=True):
+        slower = int(np.clip(times.searchsorted(time_s), 1, len(times) - 1))
+        lengths = passage.course.lengths
+        states.append(interpolate_run(time_s, runs[slower - 1], runs[slower], lengths))
+    return states
+
+
+def _runs_between(passages: list[_Passage]) -> Iterator[tuple[_Passage, tuple[Floats, Floats]]]:
+    """Yield the times and states of runs, fastest first, for each passage of one trip."""
+    drives, extremes = zip(*map(_drive_between, passages), strict=True)
+    found = zip(passages, extremes, DrivingOptimiser.drive(drives), strict=True)
+    for passage, (fastest, slowest), driven in found:
+        runs = np.vstack((fastest, driven, slowest))
+        times = totals(passage.trip.motion, passage.course, runs, [0])[0][:, 0]
+        order = np.argsort(times, kind="stable")
+        yield passage, (times[order], runs[order])
+
+
+_RUNS = BatchCache(_runs_between, 1024)
+
+
+def _drive_between(passage: _Passage) -> tuple[Drive, tuple[Floats, Floats]]:
+    """Return the drive over a passage at many prices, and its fastest and slowest run."""
+    motion, course = passage.trip.motion, passage.course
+    first, last = ((kmh / 3.6) ** 2 / 2 for kmh in (passage.entry_kmh, passage.exit_kmh))
     ceiling = motion.ceiling(course, [], last)
     fastest = motion.fastest(course, ceiling, first)
     floor = np.minimum(motion.floor(course, ceiling, fastest[-1]), fastest)
@@ -85,34 +130,37 @@ def _runs_between(
     )
     driver.backward_pass(prices)
     between = np.geomspace(prices[0], prices[-1], _DRIVEN)
-    driven = driver.drive(np.zeros(_DRIVEN, np.int64), np.full(_DRIVEN, fastest[0]), between)
     slowest = fastest.copy()
     for k, (length, gravity) in enumerate(zip(course.lengths, motion.gravity(course), strict=True)):
         braked = motion.steps(slowest[k : k + 1], length, gravity)[2][0]
         slowest[k + 1] = min(max(braked, floor[k + 1]), fastest[k + 1])
-    runs = np.vstack((fastest, driven, slowest))
-    times = totals(motion, course, runs, [0])[0][:, 0]
-    order = np.argsort(times, kind="stable")
-    return times[order], runs[order]
+    return Drive.starting_at(driver, fastest[0], between), (fastest, slowest)
 
 
-def _curves(
+def _plan(
     motion: Motion, course: Course, firsts: Sequence[float], lasts: Sequence[float]
-) -> list[EnergyCurve]:
-    """Return a curve for each feasible pair of first and last state."""
+) -> tuple[Drive, _FastestRuns] | None:
+    """Return the drive and the fastest run for each feasible pair of first and last state."""
     bounds = {}
     for last in lasts:
         with suppress(StoppedError):
             ceiling = motion.ceiling(course, [], last)
             bounds[last] = ceiling, motion.floor(course, ceiling, min(last, ceiling[-1]))
     fastest = {}
-    for first, (last, (ceiling, _)) in product(firsts, bounds.items()):
-        with suppress(StoppedError):
-            run = motion.fastest(course, ceiling, first)
-            if run[0] >= first - 1e-6 and run[-1] >= last - 1e-6:
-                fastest[first, last] = run
+    for first in firsts:
+        higher = None
+        for last, (ceiling, _) in bounds.items():
+            with suppress(StoppedError):
+                # The last states fall, and a lower one only makes the train brake sooner.
+                higher = run = (
+                    motion.fastest(course, ceiling, first)
+                    if higher is None
+                    else np.minimum(higher, ceiling)
+                )
+                if run[0] >= first - 1e-6 and run[-1] >= last - 1e-6:
+                    fastest[first, last] = run
     if not fastest:
-        return []
+        return None
     ceilings, floors = map(np.array, zip(*bounds.values(), strict=True))
     driver, prices = (
         DrivingOptimiser(motion, course, ceilings, floors, _SPEEDS),
@@ -120,9 +168,14 @@ def _curves(
     )
     driver.backward_pass(prices)
     endings = np.repeat([list(bounds).index(last) for _, last in fastest], _PRICES)
-    runs = driver.drive(
-        endings, np.repeat([first for first, _ in fastest], _PRICES), np.tile(prices, len(fastest))
-    )
+    starts = np.repeat([first for first, _ in fastest], _PRICES)
+    return Drive(driver, endings, starts, np.tile(prices, len(fastest))), fastest
+
+
+def _curves(
+    motion: Motion, course: Course, fastest: _FastestRuns, runs: Floats
+) -> list[EnergyCurve]:
+    """Return a curve for each pair of first and last state, from the runs of a plan."""
     runs = np.concatenate(
         (runs.reshape(len(fastest), _PRICES, -1), np.array([*fastest.values()])[:, None]), axis=1
     )

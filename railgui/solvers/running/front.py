@@ -1,14 +1,16 @@
 """Computes the Pareto front of a trip: the runs that no other beats in both time and energy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from railgui.i18n import tr
-from railgui.model.rolling_stock.motion import Motion, seconds
+from railgui.model.rolling_stock.motion import seconds
 from railgui.model.values import Floats, Ints
-from railgui.solvers.running.driving import DrivingOptimiser, price_range, totals
+from railgui.solvers.running.driving import Drive, DrivingOptimiser, price_range, totals
 from railgui.solvers.running.pareto import GraphStage, pareto_paths
 from railgui.solvers.running.trip import KWH, CannotRunError, SpeedEnvelope, Trip
 
@@ -59,28 +61,47 @@ class Front:
 
 def front_of(trip: Trip, longest_s: float = 0.0) -> Front:
     """Return a trip's front, extended to `longest_s` up to three times the least running time."""
-    front, resolution_s = candidates(trip, trip.envelope(), longest_s)
+    ((front, resolution_s),) = candidates([FrontRequest(trip, trip.envelope(), longest_s)])
     return undominated(without_overheating(front), resolution_s)
 
 
-def candidates(
-    trip: Trip, envelope: SpeedEnvelope, longest_s: float, whole_cuts: int = 0
-) -> tuple[Front, float]:
-    """Return unsorted candidate points, and a suitable time resolution for them in seconds.
+class FrontRequest(NamedTuple):
+    """A trip whose front is to reach `longest_s`.
 
-    For one leg of a longer trip, pass that trip's number of cuts as `whole_cuts` to scale the
-    effort.
+    For one leg of a longer trip, `whole_cuts` is that trip's number of cuts, to scale the effort.
     """
-    motion, course = trip.motion, envelope.course
-    dwells = sum(dwell for _, dwell in trip.stops)
-    least = float(seconds(envelope.fastest[:-1], envelope.fastest[1:], course.lengths).sum())
-    longest = min(
-        3 * least, max(1.02 * (1 + RESERVE) * (least + dwells), 1.02 * longest_s) - dwells
-    )
-    cuts = len(course.metres)
-    speeds = int(np.clip(_CELLS / max(cuts, whole_cuts), *_SPEEDS))
-    parts = min(_PIECES, 1 + cuts // _CUTS_PER_PIECE) if whole_cuts else _PIECES
-    runs = _runs(motion, envelope, least, longest, speeds)
+
+    trip: Trip
+    envelope: SpeedEnvelope
+    longest_s: float
+    whole_cuts: int = 0
+
+    @property
+    def dwells_s(self) -> float:
+        return sum(dwell for _, dwell in self.trip.stops)
+
+    def reach(self) -> tuple[float, float]:
+        """Return the least and the longest running time to cover, without dwells."""
+        fastest, dwells = self.envelope.fastest, self.dwells_s
+        least = float(seconds(fastest[:-1], fastest[1:], self.envelope.course.lengths).sum())
+        longest = max(1.02 * (1 + RESERVE) * (least + dwells), 1.02 * self.longest_s) - dwells
+        return least, min(3 * least, longest)
+
+
+def candidates(requests: Sequence[FrontRequest]) -> list[tuple[Front, float]]:
+    """Return each request's unsorted points, and a suitable time resolution for them in seconds.
+
+    The requests have one consist, and their runs are simulated together.
+    """
+    return [_pieced(*each) for each in zip(requests, _runs(requests), strict=True)]
+
+
+def _pieced(request: FrontRequest, runs: NDArray[np.float32]) -> tuple[Front, float]:
+    """Return the points that these runs and pieces of them give, and their time resolution."""
+    trip, envelope, _, whole_cuts = request
+    motion, course, dwells = trip.motion, envelope.course, request.dwells_s
+    least, longest = request.reach()
+    parts = min(_PIECES, 1 + len(course.metres) // _CUTS_PER_PIECE) if whole_cuts else _PIECES
     # Pieces can be joined where runs have equal speed: at stops, and at a shared speed limit.
     stops = [course.stations[at] for at, _ in trip.stops]
     at_limit = (runs[:, :-1] == envelope.ceiling[:-1].astype(np.float32)).sum(axis=0)
@@ -130,27 +151,39 @@ def temperature_rises(trip: Trip, envelope: SpeedEnvelope, states: Floats) -> Fl
     return rises
 
 
-def _runs(
-    motion: Motion, envelope: SpeedEnvelope, least: float, longest: float, speeds: int
-) -> NDArray[np.float32]:
-    """Return the fastest run, followed by runs whose times are spread up to `longest`."""
-    course, first = envelope.course, envelope.fastest[0]
-    driver = DrivingOptimiser(motion, course, envelope.ceiling[None], envelope.floor[None], speeds)
+def _runs(requests: Sequence[FrontRequest]) -> list[NDArray[np.float32]]:
+    """Return each request's fastest run, followed by runs whose times are spread over its reach."""
+    trials = [_trial(request) for request in requests]
+    tried = zip(requests, trials, DrivingOptimiser.drive(trials), strict=True)
+    driven = DrivingOptimiser.drive([_repriced(*each) for each in tried])
+    return [
+        np.vstack((request.envelope.fastest, runs)).astype(np.float32)
+        for request, runs in zip(requests, driven, strict=True)
+    ]
 
-    def driven(prices: Floats) -> Floats:
-        return driver.drive(np.zeros(len(prices), np.int64), np.full(len(prices), first), prices)
 
-    driver.backward_pass(prices := price_range(motion, _TRIAL_PRICES, 0.1))
-    times = np.minimum.accumulate(totals(motion, course, driven(prices), [0])[0][:, 0])
+def _trial(request: FrontRequest) -> Drive:
+    """Return a drive at a few prices over a wide range."""
+    motion, (course, ceiling, floor, fastest) = request.trip.motion, request.envelope
+    speeds = int(np.clip(_CELLS / max(len(fastest), request.whole_cuts), *_SPEEDS))
+    optimiser = DrivingOptimiser(motion, course, ceiling[None], floor[None], speeds)
+    optimiser.backward_pass(prices := price_range(motion, _TRIAL_PRICES, 0.1))
+    return Drive.starting_at(optimiser, fastest[0], prices)
+
+
+def _repriced(request: FrontRequest, trial: Drive, runs: Floats) -> Drive:
+    """Return a drive at the prices that, by the trial's runs, cover the request's reach."""
+    motion, course, (least, longest) = request.trip.motion, request.envelope.course, request.reach()
+    times = np.minimum.accumulate(totals(motion, course, runs, [0])[0][:, 0])
     # Close to the least time, energy falls steeply, so the prices lie closer there.
     wanted = least + 1.1 * (longest - least) * np.linspace(1, 0.02, _PRICES) ** 1.5
     logs = np.interp(
-        -np.log(wanted - least), -np.log(np.maximum(times - least, 1e-3)), np.log(prices)
+        -np.log(wanted - least), -np.log(np.maximum(times - least, 1e-3)), np.log(trial.prices)
     )
     logs = np.maximum.accumulate(logs) + 1e-3 * np.arange(_PRICES)
-    driver.backward_pass(np.exp(logs))
+    trial.optimiser.backward_pass(np.exp(logs))
     between = np.exp(np.interp(np.linspace(0, _PRICES - 1, _RUNS), np.arange(_PRICES), logs))
-    return np.vstack((envelope.fastest, driven(between))).astype(np.float32)
+    return Drive.starting_at(trial.optimiser, trial.firsts[0], between)
 
 
 def without_overheating(front: Front) -> Front:

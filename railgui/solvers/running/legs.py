@@ -1,7 +1,7 @@
 """Builds the front of a timetabled train from the fronts of its legs between stops."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from railgui.model.rolling_stock.motion import seconds
 from railgui.model.values import Floats, Ints
+from railgui.solvers.running.batch_cache import BatchCache
 from railgui.solvers.running.driving import interpolate_run, totals
 from railgui.solvers.running.front import (
     RESERVE,
     Front,
+    FrontRequest,
     candidates,
     undominated,
     without_overheating,
@@ -25,6 +27,8 @@ from railgui.solvers.running.trip import KWH, SpeedEnvelope, Trip, without_dwell
 
 _LATER = 0.1  # how far the front reaches beyond the timetable's time
 _POINTS = 400
+_CUTS_TOGETHER = 5000  # limits the memory of the legs that are simulated together
+KEPT_LEGS = 256
 
 
 class LegDeadline(NamedTuple):
@@ -33,6 +37,15 @@ class LegDeadline(NamedTuple):
     arrival: int
     departure: int
     least_dwell_s: int
+
+
+class TimedLeg(NamedTuple):
+    """The part of a trip without dwells from the stop `first` to `last`, and its planned time."""
+
+    trip: Trip
+    first: int
+    last: int
+    planned_s: int
 
 
 class _Leg(NamedTuple):
@@ -82,13 +95,11 @@ def timetable_front(
     Unless the train may `leave_early`, a faster run gains time only on the last leg, and a slower
     run takes no leg faster than the timetable does.
     """
-    envelope = _envelope(without_dwells(trip))
+    envelope = fine_envelope(without_dwells(trip))
     times = nearest_times(trip, envelope, deadlines)
     ends = [0, *(at for at, _ in trip.stops), len(trip.stretches)]
-    legs = [
-        _leg(without_dwells(trip), a, b, time)
-        for (a, b), (time, _) in zip(pairwise(ends), times, strict=True)
-    ]
+    bare, spans = without_dwells(trip), zip(pairwise(ends), times, strict=True)
+    legs = _LEGS.get([TimedLeg(bare, a, b, time) for (a, b), (time, _) in spans])
     if leave_early:
         dwells = [deadline.departure - deadline.arrival for deadline in deadlines[:-1]]
         durations, firsts = [leg.time_s for leg in legs], [0] * len(legs)
@@ -136,6 +147,11 @@ def _combined(
     return choices
 
 
+def prepare_legs(legs: Sequence[TimedLeg]) -> None:
+    """Compute up to `KEPT_LEGS` legs together, for the calls of `leg_with_times` that follow."""
+    _LEGS.get(legs[:KEPT_LEGS])
+
+
 def leg_with_times(
     trip: Trip, first: int, times: Sequence[int], tolerance_s: float
 ) -> tuple[SpeedEnvelope, Floats] | None:
@@ -145,7 +161,8 @@ def leg_with_times(
     passing time, by more than `tolerance_s`.
     """
     bare, last = without_dwells(trip), first + len(times)
-    envelope, leg = _envelope(bare).part(first, last), _leg(bare, first, last, sum(times))
+    envelope = fine_envelope(bare).part(first, last)
+    (leg,) = _LEGS.get([TimedLeg(bare, first, last, sum(times))])
     course, states = envelope.course, leg.states[leg.planned].astype(np.float64)
     reached = np.cumsum(seconds(states[:-1], states[1:], course.lengths))[course.stations[1:] - 1]
     late = reached - np.cumsum(times)
@@ -155,16 +172,37 @@ def leg_with_times(
 
 
 @lru_cache(maxsize=32)
-def _envelope(trip: Trip) -> SpeedEnvelope:
+def fine_envelope(trip: Trip) -> SpeedEnvelope:
+    """Return the trip's envelope with the short stages that the front uses, from a cache."""
     return trip.envelope()
 
 
-@lru_cache(maxsize=256)
-def _leg(trip: Trip, first: int, last: int, planned_s: int) -> _Leg:
-    """Return one leg's front, with a run added that takes `planned_s` if that is within it."""
-    envelope, whole_cuts = _envelope(trip).part(first, last), len(_envelope(trip).fastest)
-    course, longest_s = envelope.course, (1 + _LATER) * planned_s
-    front, resolution_s = candidates(replace(trip, stops=()), envelope, longest_s, whole_cuts)
+def _legs(legs: list[TimedLeg]) -> Iterator[tuple[TimedLeg, _Leg]]:
+    """Compute the legs, simulating those of one consist and of similar length together."""
+    requests = {leg: _request(leg) for leg in legs}
+    cuts = {leg: len(request.envelope.fastest) for leg, request in requests.items()}
+    for consist in dict.fromkeys(leg.trip.consist for leg in legs):
+        batches: list[list[TimedLeg]] = []
+        for leg in sorted(
+            (each for each in legs if each.trip.consist == consist), key=cuts.__getitem__
+        ):
+            if not batches or sum(cuts[each] for each in (*batches[-1], leg)) > _CUTS_TOGETHER:
+                batches.append([])
+            batches[-1].append(leg)
+        for batch in batches:
+            for leg, points in zip(batch, candidates([requests[n] for n in batch]), strict=True):
+                yield leg, _leg(leg, *points)
+
+
+def _request(leg: TimedLeg) -> FrontRequest:
+    whole, longest_s = fine_envelope(leg.trip), (1 + _LATER) * leg.planned_s
+    part = whole.part(leg.first, leg.last)
+    return FrontRequest(replace(leg.trip, stops=()), part, longest_s, len(whole.fastest))
+
+
+def _leg(leg: TimedLeg, front: Front, resolution_s: float) -> _Leg:
+    """Return one leg's front, with a run added that takes its planned time if that is within it."""
+    trip, planned_s, course = leg.trip, leg.planned_s, front.envelope.course
     whole = undominated(front)
     front = undominated(whole, resolution_s * min(1 + len(trip.stops), 4))
     states, planned = front.states(np.arange(len(front))), front.within(planned_s) or 0
@@ -177,3 +215,6 @@ def _leg(trip: Trip, first: int, last: int, planned_s: int) -> _Leg:
         states = np.insert(states, planned := planned + 1, exact, axis=0)
     time, energy = totals(trip.motion, course, states, [0])
     return _Leg(states.astype(np.float32), time[:, 0], energy[:, 0] / KWH, planned)
+
+
+_LEGS = BatchCache(_legs, KEPT_LEGS)
