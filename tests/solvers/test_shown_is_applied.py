@@ -19,7 +19,7 @@ from railgui.model.rolling_stock.edits import put_profile
 from railgui.model.timetable.category import Category
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.solve import insert
-from railgui.solvers.running.energy import train_kwh
+from railgui.solvers.running.energy import train_kwh, trains_kwh
 from tests.portions import apart, with_twins
 from tests.railways import A, B, C, D, random_project, t, with_trains
 from tests.solvers.dispatch.cases import PATIENT_S, times
@@ -216,7 +216,7 @@ def test_freight(with_now):
         after = applied(before, result)
         assert {path.train.id for path in result.chosen} == changed(before, after), seed
         assert all(after.trains[path.train.id] == path.train for path in result.chosen), seed
-        used = [train_kwh(after, after.trains[path.train.id]) for path in result.chosen]
+        used = trains_kwh(after, [after.trains[path.train.id] for path in result.chosen])
         assert [path.energy_kwh for path in result.chosen] == pytest.approx(used, rel=0.05), seed
         assert result.energy_kwh == pytest.approx(sum(used), rel=0.05), seed
         granted += len(used)

@@ -51,6 +51,8 @@ class Motion:
         self.powering = (self.pull - self.resistance) / self.inertia
         self.coasting = -self.resistance / self.inertia
         self.braking = (friction + self.regenerative + self.resistance) / self.inertia
+        # Two tables as one of complex numbers, which is interpolated as quickly as one of them.
+        self._retarding = self.resistance + 1j * self.regenerative
         self._lists = self.powering.tolist(), self.braking.tolist()
 
     def at(self, table: Floats, state: Floats) -> Floats:
@@ -138,10 +140,12 @@ class Motion:
         self, before: Floats, after: Floats, length: Floats | float, gravity: Floats | float
     ) -> Floats:
         """Return the joules drawn from the wire or tank over a stage, less those regenerated."""
-        force, consist = self.force(before, after, length, gravity), self.consist
+        consist = self.consist
+        retarding = np.interp((before + after) / 2, self._states, self._retarding)
+        force: Floats = self.inertia * ((after - before) / length + gravity) + retarding.real
         if not consist.regenerative_kn:
             return np.maximum(force, 0) * (length / consist.efficiency)
-        back = np.maximum(force, -self.at(self.regenerative, (before + after) / 2))
+        back: Floats = np.maximum(force, -retarding.imag)
         return length * np.where(
             force > 0, force / consist.efficiency, back * consist.regenerative_efficiency
         )

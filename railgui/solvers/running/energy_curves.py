@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from railgui.model.rolling_stock.consist import Consist
 from railgui.model.rolling_stock.course import Course
-from railgui.model.rolling_stock.motion import Motion, StoppedError
+from railgui.model.rolling_stock.motion import Motion, StoppedError, motion_of
 from railgui.model.values import Floats
 from railgui.solvers.running.batch_cache import BatchCache
 from railgui.solvers.running.driving import (
@@ -58,17 +60,38 @@ def curves_of(trip: Trip, shares: tuple[float, ...] = SHARES) -> list[list[Energ
     tops = fastest[whole.stations].tolist()
     states = [sorted({top * share**2 for share in shares}, reverse=True) for top in tops]
     states[0] = states[0][:1]
-    courses = [whole.part(at, at + 1) for at in range(len(tops) - 1)]
-    curves: list[list[EnergyCurve]] = []
-    for start in range(0, len(courses), _TOGETHER):
-        some = list(enumerate(courses[start : start + _TOGETHER], start))
-        plans = [_plan(trip.motion, course, states[at], states[at + 1]) for at, course in some]
-        driven = iter(DrivingOptimiser.drive([drive for drive, _ in filter(None, plans)]))
-        curves += (
-            _curves(trip.motion, course, plan[1], next(driven)) if plan else []
-            for (_, course), plan in zip(some, plans, strict=True)
-        )
-    return curves
+    sections = []
+    for at in range(len(tops) - 1):
+        course = whole.part(at, at + 1)
+        track = b"".join(each.tobytes() for each in (course.lengths, course.drag, course.limit))
+        ends = tuple(states[at]), tuple(states[at + 1])
+        sections.append(_Section(trip.consist, track, *ends, course))
+    return _CURVES.get(sections)
+
+
+@dataclass(frozen=True)
+class _Section:
+    """All that a section's curves depend on, so that different trips can share them."""
+
+    consist: Consist
+    track: bytes
+    firsts: tuple[float, ...]
+    lasts: tuple[float, ...]
+    course: Course = field(compare=False)
+
+
+def _section_curves(sections: list[_Section]) -> Iterator[tuple[_Section, list[EnergyCurve]]]:
+    """Yield the curves of sections that have one consist."""
+    motion = motion_of(sections[0].consist)
+    for start in range(0, len(sections), _TOGETHER):
+        some = sections[start : start + _TOGETHER]
+        plans = [_plan(motion, each.course, each.firsts, each.lasts) for each in some]
+        driven = iter(DrivingOptimiser.drive([plan[0] for plan in plans if plan]))
+        for each, plan in zip(some, plans, strict=True):
+            yield each, _curves(motion, each.course, plan[1], next(driven)) if plan else []
+
+
+_CURVES = BatchCache(_section_curves, 1024)
 
 
 @lru_cache(maxsize=256)

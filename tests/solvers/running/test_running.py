@@ -27,8 +27,8 @@ from railgui.solvers.dispatch.solve import resolve
 from railgui.solvers.freight_paths.solve import FreightRequest, select
 from railgui.solvers.insertion.solve import insert
 from railgui.solvers.running import messages
-from railgui.solvers.running.energy import energy_of, train_kwh
-from railgui.solvers.running.front import front_of
+from railgui.solvers.running.energy import energy_of, train_kwh, trains_kwh
+from railgui.solvers.running.front import FrontRequest, candidates, front_of
 from railgui.solvers.running.pareto import GraphStage, pareto_paths
 from railgui.solvers.running.run import Regime, run_on
 from railgui.solvers.running.solve import RunningRequest, solve
@@ -52,6 +52,21 @@ def physical(consist=REAL, **section):
     project = replace(project, categories=(Category("Local", stock="Set"),))
     hill = Profile(((1000, 8), (5000, -5), (9000, 0)))
     return put_profile(put_profile(project, A, B, hill), B, C, Profile())
+
+
+def test_trips_that_are_simulated_together_get_the_runs_that_they_get_alone():
+    trips = [trip(REAL, 900), trip(REAL, 2500, gradients=((500, 9),)), trip(REAL, 1400)]
+    requests = [FrontRequest(each, each.envelope(), 0) for each in trips]
+    for request, (together, _) in zip(requests, candidates(requests), strict=True):
+        ((alone, _),) = candidates([request])
+        assert np.array_equal(together.runs, alone.runs)
+
+
+def test_a_train_that_cannot_run_does_not_keep_the_others_from_being_counted():
+    project = put_profile(physical(), B, C, Profile(((0, 0), (500, 190))))
+    project = with_trains(project, "A 8:00, B 8:09", "A 9:00, B 9:09-9:10, C 9:30")
+    first, second = trains_kwh(project, [project.trains[1], project.trains[2]])
+    assert first > 0 and second is None
 
 
 def test_the_pareto_search_equals_full_enumeration():
@@ -302,7 +317,7 @@ def test_freight_paths_take_their_energy_from_physics():
     *_, result = select(Traffic(project), FreightRequest(time_limit_s=0))
     applied = result.proposal.apply(project)
     assert not check(applied) and result.objective == 7
-    timed = sum(train_kwh(applied, path.train) for path in result.chosen)
+    timed = sum(trains_kwh(applied, [path.train for path in result.chosen]))
     assert result.energy_kwh == pytest.approx(timed, rel=0.15)
 
 
