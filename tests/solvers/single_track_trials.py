@@ -108,6 +108,5 @@ def delays(project, stations, count, seed=1):
         (train, calls), seconds = rng.choice(trains), rng.randint(180, 1800)
         late = api.delay(project, train.number, seconds, project.network.name(calls[0].station))
         result = api.resolve(late)
-        # As the command writes it: a late train that got no order has its real times on all days.
-        after = api.fold_delays(result.proposal.apply(late)) if result.proposal else project
+        after = result.proposal.apply(late) if result.proposal else project
         yield Trial(result, seconds, clashes(after, stations) - published)

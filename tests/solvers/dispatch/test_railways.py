@@ -5,6 +5,7 @@ from itertools import islice
 import networkx as nx
 import pytest
 
+from railgui import api
 from railgui.bundled import EXAMPLE
 from railgui.formats.registry import read
 from railgui.model.edits.assumptions import PlaceValue, ValueKind, correct_values
@@ -15,6 +16,7 @@ from railgui.solvers.common.result import Status
 from tests.data import data_file
 from tests.railways import t, with_parts
 from tests.solvers.dispatch.cases import answers, resolved
+from tests.solvers.single_track_trials import clashes, stations_of
 
 
 def example():
@@ -76,3 +78,11 @@ def test_a_closure_of_two_hours(planned, tracks):
     project = next(each for each in closed if len(check(each)) > 1)
     for answer in islice(answers(project), 2):
         assert_cleared(project, answer)
+
+
+def test_a_train_that_makes_way_for_a_late_one_is_clear_of_it_on_the_other_days():
+    project = api.open(data_file("oudia/utsube.oud"))
+    stations = stations_of(project, None)
+    late = api.delay(project, "D8", 225)
+    after = api.apply(late, api.resolve(late))
+    assert clashes(after, stations) <= clashes(project, stations)
