@@ -33,6 +33,7 @@ from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDockWidget,
+    QFileDialog,
     QGraphicsView,
     QHeaderView,
     QLineEdit,
@@ -289,7 +290,8 @@ class RandomWalk(logging.Handler):
         for _ in range(self.random.randrange(3)):
             self.random.choice((self.choose, self.type_in_field))(dialog)
         self.recent.append(f"dialog {dialog.windowTitle()}")
-        if self.random.random() < 0.85 and not isinstance(dialog, QPrintDialog):
+        # These would print, or ask a further question while this one is being answered.
+        if self.random.random() < 0.85 and not isinstance(dialog, QPrintDialog | QFileDialog):
             dialog.accept()
         if dialog.isVisible():
             dialog.reject()

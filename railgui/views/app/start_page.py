@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLabel, QScrollArea
 from railgui.bundled import EXAMPLES
 from railgui.i18n import tr
 from railgui.views.app.files import FileCommands
+from railgui.views.widgets import file_dialogs
 from railgui.views.widgets.basic import (
     STRETCH,
     column,
@@ -18,7 +19,6 @@ from railgui.views.widgets.basic import (
     row,
     widget_with,
 )
-from railgui.views.widgets.file_dialogs import file_to_open
 from railgui.views.widgets.preferences import Preferences
 
 
@@ -40,7 +40,7 @@ class StartPage(QScrollArea):
             icon_button(
                 "folder-open-outline",
                 tr("Open a project or a timetable…"),
-                lambda: files.open(file_to_open(self, tr("Open"))),
+                lambda: files.open(file_dialogs.file_to_open(self, tr("Open"))),
                 True,
             ),
             _heading(tr("Examples")),
