@@ -1,7 +1,7 @@
 """Set up and start railgui from a checkout, with nothing but Python 3.11 or later.
 
 python3 packaging/dev.py run [ARGUMENTS]    the window, or any railgui command
-python3 packaging/dev.py test [ARGUMENTS]   the tests; arguments go to pytest
+python3 packaging/dev.py test [ARGUMENTS]   all tests in parallel, or pytest with the arguments
 python3 packaging/dev.py lint               ruff, mypy and import-linter
 python3 packaging/dev.py bench [NAME]       all of tests/benchmarks, or one
 python3 packaging/dev.py bundle             dist/railgui, which needs no Python
@@ -119,6 +119,7 @@ def run(arguments: list[str]) -> int:
 
 def test(arguments: list[str]) -> int:
     prepare_system(DRAWING_LIBRARIES)
+    arguments = arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
     return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
 
 

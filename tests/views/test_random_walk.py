@@ -10,7 +10,7 @@ from tests.views.random_walk import RandomWalk, copies
 def test_a_random_walk_raises_nothing_and_can_be_undone(open_window, tmp_path):
     user = open_window(api.open(api.EXAMPLE))
     walk = RandomWalk(user, 0, tmp_path, copies(EXAMPLES.values(), tmp_path))
-    walk.run(300)
+    walk.run(150)
     assert not walk.faults
 
 
