@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtCore import QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QMenu
 
@@ -56,12 +56,18 @@ class Window(WindowLayout):
             signal.connect(self.action_registry.refresh)
         self.details.conflict_list.choice_changed.connect(self.action_registry.refresh)
         if isinstance(application := QApplication.instance(), QApplication):
-            application.focusChanged.connect(self.action_registry.refresh)
+            # Focus also moves while a widget is destroyed, when looking at the widgets would crash.
+            self._after_focus = QTimer(self, singleShot=True, interval=0)
+            self._after_focus.timeout.connect(self.action_registry.refresh)
+            application.focusChanged.connect(self._on_focus)
         workbench.document.changed.connect(self._on_change)
         workbench.document.state_changed.connect(self._retitle)
         self.workspace.open_first_lines()
         # Set everything up as if the project had just been opened.
         self._on_change(Change(workbench.project, workbench.project, opened=True))
+
+    def _on_focus(self) -> None:
+        self._after_focus.start()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()  # first, so that the window stays open if asking or saving raises

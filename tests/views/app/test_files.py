@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtWidgets import QAbstractButton, QFileDialog, QMenu, QWidget
 
 from railgui.controller.storage.recovery import recoverable_copies
 from railgui.formats.project_file.reader import read_project
@@ -20,6 +20,7 @@ from railgui.formats.project_file.writer import write_project
 from railgui.model.infrastructure.network import Line
 from railgui.model.project import Project
 from railgui.views.app.application import ErrorReporter
+from railgui.views.app.start_page import StartPage
 from railgui.views.editors.inferred.page import InferredPage
 from railgui.views.widgets.file_dialogs import file_to_write
 from tests.data import data_file
@@ -247,3 +248,18 @@ def test_a_feed_asks_for_its_day_and_its_report_leads_to_the_inferred_values(ope
     # The six sections south of San Jose, where the timetable shows no second track.
     assert sum(section.tracks == 1 for section in user.project.network.sections) == 6
     assert user.workbench.document.check.certain_count == 0
+
+
+def test_the_menus_are_not_refreshed_while_the_focused_widget_is_destroyed(open_window):
+    user = open_window(Project())
+    page = user.window.findChild(StartPage)
+    page.findChild(QAbstractButton).setFocus()
+    user.settle()
+    refreshed = []
+    user.window.action_registry.add(
+        QMenu(user.window), "Probe", list, when=lambda: refreshed.append(1)
+    )
+    page.setWidget(QWidget())
+    assert not refreshed
+    user.settle()
+    assert refreshed
