@@ -50,24 +50,24 @@ class Window(WindowLayout):
             workbench.selection.changed,
             workbench.tools.changed,
             workbench.clock.toggled,
-            self.workspace.changed,
             self.solvers.changed,
         ):
             signal.connect(self.action_registry.refresh)
         self.details.conflict_list.choice_changed.connect(self.action_registry.refresh)
+        # Focus also moves while a widget is destroyed, when looking at the widgets would crash.
+        self._refresh_timer = QTimer(self, singleShot=True, interval=0)
+        self._refresh_timer.timeout.connect(self.action_registry.refresh)
+        self.workspace.changed.connect(self._refresh_soon)
         if isinstance(application := QApplication.instance(), QApplication):
-            # Focus also moves while a widget is destroyed, when looking at the widgets would crash.
-            self._after_focus = QTimer(self, singleShot=True, interval=0)
-            self._after_focus.timeout.connect(self.action_registry.refresh)
-            application.focusChanged.connect(self._on_focus)
+            application.focusChanged.connect(self._refresh_soon)
         workbench.document.changed.connect(self._on_change)
         workbench.document.state_changed.connect(self._retitle)
         self.workspace.open_first_lines()
         # Set everything up as if the project had just been opened.
         self._on_change(Change(workbench.project, workbench.project, opened=True))
 
-    def _on_focus(self) -> None:
-        self._after_focus.start()
+    def _refresh_soon(self) -> None:
+        self._refresh_timer.start()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()  # first, so that the window stays open if asking or saving raises
