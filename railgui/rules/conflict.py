@@ -72,20 +72,22 @@ class Conflict:
         return ConflictKey(*(getattr(self, name) for name in ConflictKey._fields))
 
 
+# A sentence says what is lacking at its own place. It gives no remedy, because moving a train by
+# that much may only move the conflict to the next place.
 _SENTENCES = {
     ConflictKind.HEADWAY: {
         Cause.ENTERS_TOO_SOON: "{b} enters {place} {gap} s after {a}; {needed} s are needed.",
         Cause.LEAVES_TOO_SOON: "{b} leaves {place} {gap} s after {a}; {needed} s are needed.",
-        Cause.OVERTAKES: "{b} overtakes {a} on the same track of {place}; "
-        "to stay behind, {b} must be {duration} later.",
+        Cause.OVERTAKES: "{b} overtakes {a} on the same track of {place}, "
+        "and is {duration} short of the headway behind it.",
         Cause.BLOCK_NOT_CLEAR: "{b} enters {place} {gap_words} {a} leaves it; "
         "{needed} s after are needed.",
-        Cause.TOO_NEAR: "{b} runs within {needed} m of {a} on {place}; "
-        "{b} must be {duration} later.",
+        Cause.TOO_NEAR: "{b} runs within {needed} m of {a} on {place}, "
+        "which is {duration} too close.",
     },
     ConflictKind.OPPOSING: {
         Cause.HEAD_ON: "{a} and {b} meet head-on on one track of {place}; "
-        "{waiting} must enter {duration} later.",
+        "{waiting} enters {duration} before the section is clear.",
         Cause.CLEARANCE: "{b} enters {place} {gap} s after the opposing {a} leaves it; "
         "{needed} s are needed.",
     },
@@ -203,16 +205,22 @@ def state_words(conflict: Conflict) -> str:
     return tr("{state}, possible", state=text) if conflict.possible else text
 
 
-def count_words(certain: int, possible: int, unrouted: int = 0, new: int = 0) -> str:
+def count_words(
+    certain: int, possible: int, unrouted: int = 0, new: int = 0, new_clashes: int = 0
+) -> str:
     """Summarise a check. `new` counts those of the certain and possible conflicts that are new.
 
     New conflicts come first. Without any, the possible ones are counted apart from the certain.
+    `new_clashes` is the number of rows that the new ones take in the list, and is said if fewer.
     """
     if unrouted:
         text = tr_count(unrouted, "{n} train has no route", "{n} trains have no route")
-        return f"{count_words(certain, possible, new=new)}; {text}" if certain or possible else text
+        counts = count_words(certain, possible, 0, new, new_clashes)
+        return f"{counts}; {text}" if certain or possible else text
     if new:
         text = tr_count(new, "{n} new conflict", "{n} new conflicts")
+        if 0 < new_clashes < new:
+            text = tr_count(new_clashes, "{text} in {n} clash", "{text} in {n} clashes", text=text)
         imported = certain + possible - new
         return tr("{text}, {n} imported", text=text, n=imported) if imported else text
     if possible and not certain:

@@ -27,7 +27,9 @@ _GROUPED_KINDS = (
     ConflictKind.ARRIVAL,
     ConflictKind.CAPACITY,
 )
-_COLLISIONS = (Cause.HEAD_ON, Cause.OVERTAKES)
+# The causes that put two trains on the same spot, which no smaller margin would allow.
+_SECTION_COLLISIONS = (Cause.HEAD_ON, Cause.OVERTAKES)
+_STATION_COLLISIONS = (Cause.STATION_FULL, Cause.DIRECTION_FULL, Cause.SAME_TRACK)
 
 
 class _Rank(IntEnum):
@@ -71,8 +73,9 @@ class ConflictRows:
     """The rows of the list. Each is a single conflict, or one clash of two trains at many places.
 
     A row is shown as its worst conflict: a new one before an old one, then a head-on meet or an
-    overtaking before any other, then the one that lacks most time. `hidden_count` is the number of
-    counted conflicts that the filter leaves out, and `hidden_new_count` the new ones among them.
+    overtaking, then two trains on one track of a station, then the one that lacks most time.
+    `hidden_count` is the number of counted conflicts that the filter leaves out, and
+    `hidden_new_count` the new ones among them.
     """
 
     def __init__(
@@ -90,7 +93,8 @@ class ConflictRows:
         self._found, rank = found.take(shown), rank[shown]
         self._clash = _clash_numbers(self._found, rank)
         found = self._found
-        severity = np.lexsort((-found.missing, ~np.isin(found.cause, _COLLISIONS), rank))
+        milder = (~np.isin(found.cause, c) for c in (_STATION_COLLISIONS, _SECTION_COLLISIONS))
+        severity = np.lexsort((-found.missing, *milder, rank))
         worst = severity[np.unique(self._clash[severity], return_index=True)[1]]
         values = _sort_values(self.project, found.take(worst), key)
         order = np.lexsort((found.at[worst], -values if descending else values, rank[worst]))
@@ -122,6 +126,14 @@ class ConflictRows:
         found = self._found.take(self._worst)
         columns = (found.cause, found.place, found.first, found.first_call, found.second)
         return list(zip(*(c.tolist() for c in (*columns, found.second_call)), strict=True))
+
+
+def new_clash_count(check: Check) -> int:
+    """Return the number of rows that the new conflicts take in the unfiltered list."""
+    if check.new_count < 2:
+        return check.new_count
+    found = check.findings
+    return len(np.unique(_clash_numbers(found, _ranks(found))[found.new]))
 
 
 def _ranks(found: Findings) -> Ints:

@@ -46,7 +46,7 @@ def messages(project):
             railway(block=Block.DISTANCE, min_distance_m=2000),
             (FIRST, "A 8:02, B 8:12"),
             "headway",
-            "2 runs within 2000 m of 1 on Ash–Birch; 2 must be 1 s later.",
+            "2 runs within 2000 m of 1 on Ash–Birch, which is 1 s too close.",
         ),
         (
             railway(tracks=1),

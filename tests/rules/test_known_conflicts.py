@@ -257,7 +257,7 @@ def test_the_counts_in_words(counts, text):
 def test_a_head_on_meet_names_the_train_that_needs_the_shorter_wait(opposing, waiting):
     project = with_trains(railway(2, tracks=1), "A 8:00, B 8:20", opposing)
     (conflict,) = check(project)
-    assert f"; {waiting} must enter " in conflict.message
+    assert f"; {waiting} enters " in conflict.message
     assert check(shifted(project, conflict.missing_s - 1, waiting))
     assert not check(shifted(project, conflict.missing_s, waiting))
 

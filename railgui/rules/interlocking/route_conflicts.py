@@ -135,7 +135,8 @@ def conflict_between(routing: StationRouting, one: Visit, other: Visit) -> Route
     )
     unsure = routing.is_truncated([one, other], route_limit) and not on_a_terminal
     message = tr(
-        "At {place}, {a} and {b} both need {names}; {waiting} must be {duration} later.",
+        "At {place}, {a} and {b} both need {names}; "
+        "{waiting} comes {duration} before its route is free.",
         place=routing.project.network.name(routing.station),
         a=routing.title(first),
         b=routing.title(second),

@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QSizePolicy, QStatusBar
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
+from railgui.rules.conflict import count_words
+from railgui.rules.conflict_rows import new_clash_count
 from railgui.views.widgets.basic import colour_text, label, plain_tooltip
 from railgui.views.widgets.forms import ErrorLabel
 from railgui.views.widgets.theme import current_theme
@@ -26,7 +28,7 @@ class StatusBar(QStatusBar):
         # Fixed widths, so that new text does not lay the whole window out again during a drag.
         widths = {
             self.pointer: "00:00:00  km 0000.0",
-            self.conflicts: "000 new conflicts, 0000 imported",
+            self.conflicts: "00 new conflicts in 00 clashes, 000 imported",
         }
         for widget, longest in widths.items():
             widget.setFixedSize(
@@ -50,7 +52,9 @@ class StatusBar(QStatusBar):
         """Update the conflict count, and the delay against the compared scenario."""
         workbench, theme = self._workbench, current_theme()
         checked, comparing = workbench.document.check, workbench.compared_scenario
-        self.conflicts.setText(text := checked.summary)
+        counts = checked.certain_count, checked.possible_count, checked.unrouted_count
+        text = count_words(*counts, checked.new_count, new_clash_count(checked))
+        self.conflicts.setText(text)
         self.conflicts.setToolTip(
             plain_tooltip("\n".join(each.message for each in checked.unrouted))
         )

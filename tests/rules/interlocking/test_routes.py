@@ -118,7 +118,7 @@ def test_a_departure_cannot_take_the_switch_that_an_arrival_is_on():
     (conflict,) = routes(project)
     assert conflict.message == (
         "At Birch, the departure of 2 and the arrival of 1 both need West, switch 1 and s5; "
-        f"the departure of 2 must be {format_duration(conflict.missing_s)} later."
+        f"the departure of 2 comes {format_duration(conflict.missing_s)} before its route is free."
     )
     for seconds, left in ((conflict.missing_s - 1, 1), (conflict.missing_s, 0)):
         later = replace(project.trains[2], calls=project.trains[2].calls.shifted(seconds))

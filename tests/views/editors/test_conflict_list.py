@@ -137,3 +137,12 @@ def test_accepting_holds_until_the_conflict_grows_and_can_be_undone(user):
     user.menu("Undo")
     user.menu("Undo")
     assert user.project == before
+
+
+def test_a_meet_at_a_halt_is_shown_before_its_short_margins_and_counts_as_one_clash(open_window):
+    project = railway(3, tracks=1, station={"tracks": 1})
+    user = open_window(with_trains(project, "A 8:00, B 8:10, C 8:20", "C 8:00, B 8:10, A 8:20"))
+    (row,) = user.window.details.conflicts.rows_of_text()[1:]
+    assert row[5].startswith("1 and 2 are at Birch together; it has room for 1. They clash at 2")
+    assert status(user)[0] == "3 new conflicts in 1 clash"
+    assert user.workbench.document.check.summary == "3 new conflicts"

@@ -28,7 +28,8 @@ def test_conflicts_come_and_go_during_a_drag_and_one_undo_takes_it_back(user):
     before, start = user.project, user.on_train("2")
     user.hold(start, user.on_train("2", later_s=300))
     assert user.conflicts == [
-        "2 and 1 meet head-on on one track of Birch–Cedar; 1 must enter 4 min later."
+        "2 and 1 meet head-on on one track of Birch–Cedar; "
+        "1 enters 4 min before the section is clear."
     ]
     assert user.window.status.conflicts.text() == "1 new conflict"
     user.wait(lambda: user.window.details.conflicts.model().rowCount() == 1)
