@@ -10,14 +10,13 @@ from railgui.api.results import Report, project_of, report, with_inputs
 from railgui.errors import InputError
 from railgui.formats import displib
 from railgui.i18n import tr
-from railgui.model.clock import format_time
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.dispatch import solve
 from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.displib import DisplibResult, solve_displib
-from railgui.solvers.dispatch.messages import summary
+from railgui.solvers.dispatch.messages import instruction_line, instructions, summary
 from railgui.solvers.dispatch.request import (
     DEFAULT_TIME_LIMIT_S,
     DispatchObjective,
@@ -133,12 +132,13 @@ def _report(result: Resolution) -> Report:
         "first_come": result.first_come,
         "changed": [train.number for train in result.proposal.trains],
         "orders": [order.sentence for order in result.orders],
+        "meet_changes": [change.sentence for change in result.meet_changes],
         "unmended": result.unmended,
     }
     lines = [
         tr("Optimal" if result.status is Status.OPTIMAL else "Best found so far; not proved"),
         *summary(result, result.solved_with["objective"]),
-        *(f"  {format_time(order.time, full=True)}  {order.sentence}" for order in result.orders),
+        *(f"  {instruction_line(each)}" for each in instructions(result)),
         *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
     ]
     return Report(data, "\n".join(lines), not result.unmended)

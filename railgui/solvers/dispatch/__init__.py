@@ -7,7 +7,8 @@ through these steps and yields each better `result`:
 - `translation` turns the project into jobs and resources.
 - `engine` schedules them, by greedy placement, large-neighbourhood search and CP-SAT.
 - `proposal` turns a schedule back into trains, which the checker verifies.
-- `orders` and `messages` describe the result, and `infeasibility` explains why there is none.
+- `orders`, `meet_changes` and `messages` describe the result, and `infeasibility` explains why
+  there is none.
 
 `displib` runs DISPLIB benchmark problems through the same engine.
 

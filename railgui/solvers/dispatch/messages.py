@@ -1,10 +1,10 @@
 """The text that summarises a resolution."""
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration
+from railgui.model.clock import format_duration, format_time
 from railgui.solvers.common.result import LARGEST_GAP_STATED
 from railgui.solvers.dispatch.request import DispatchObjective
-from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.dispatch.result import MeetChange, Order, Resolution
 
 OBJECTIVES = {
     DispatchObjective.DELAY: "Delay at all stops",
@@ -43,6 +43,17 @@ def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
         text = "First come, first served would give {duration}"
         lines.append(tr(text, duration=_duration(result.first_come)))
     return lines
+
+
+def instructions(result: Resolution) -> list[Order | MeetChange]:
+    """Return the orders and the changed meets together, sorted by time."""
+    found: list[Order | MeetChange] = [*result.orders, *result.meet_changes]
+    return sorted(found, key=lambda each: each.time)
+
+
+def instruction_line(instruction: Order | MeetChange) -> str:
+    """Return an order or a changed meet as its time and its sentence."""
+    return f"{format_time(instruction.time, full=True)}  {instruction.sentence}"
 
 
 def _duration(seconds: float) -> str:

@@ -35,6 +35,22 @@ class Order:
 
 
 @dataclass(frozen=True)
+class MeetChange:
+    """A meet on single track that is moved, added or dropped, and that no order mentions.
+
+    The trains meet at `station` at `meets_at`. If that is None, they were booked to meet there and
+    no longer do. They must be told by `time`.
+    """
+
+    train: int
+    other: int
+    station: int
+    time: int
+    meets_at: int | None
+    sentence: str
+
+
+@dataclass(frozen=True)
 class Blockers:
     """Constraints that together make a request infeasible.
 
@@ -56,7 +72,8 @@ class Resolution(Result):
     Delays are measured from the plan and include reported delays. The total counts destinations
     only; the weighted and the worst delay count stops too. `first_come` is the objective under
     first come, first served, once that is known. `unmended` describes the certain conflicts that no
-    order can clear. `final` marks the last result of a solve.
+    order can clear. `final` marks the last result of a solve. `meet_changes` are to be given out
+    with the `orders`.
     """
 
     total_delay_s: int = 0
@@ -67,3 +84,4 @@ class Resolution(Result):
     unmended: tuple[str, ...] = ()
     blockers: Blockers = Blockers()
     final: bool = False
+    meet_changes: tuple[MeetChange, ...] = ()

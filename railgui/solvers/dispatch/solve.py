@@ -18,6 +18,7 @@ from railgui.solvers.dispatch.engine.occupancy import Occupancy
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
 from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
 from railgui.solvers.dispatch.infeasibility import blockers_of, describe_blockers
+from railgui.solvers.dispatch.meet_changes import meet_changes
 from railgui.solvers.dispatch.orders import orders_of
 from railgui.solvers.dispatch.proposal import proposal_of
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
@@ -152,13 +153,15 @@ class _Resolver:
                 or train.id in translator.portions.followers
             )
         )
+        orders = orders_of(translator, occupancy)
         return Resolution(
             Status.FEASIBLE,
             proposal,
             total_delay_s=total,
             weighted_delay_s=weighted,
             worst_delay_s=worst,
-            orders=orders_of(translator, occupancy),
+            orders=orders,
+            meet_changes=meet_changes(self.project, proposal, orders),
             unmended=tuple(dict.fromkeys(left)),
         )
 

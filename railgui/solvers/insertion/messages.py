@@ -9,6 +9,7 @@ from railgui.model.infrastructure.router import Route
 from railgui.model.operations.path_request import DEFAULT_HOURLY_RATE
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
+from railgui.solvers.common.meets import single_track_meets
 from railgui.solvers.insertion.result import Alternative, Cost, Slowed, Wait
 
 
@@ -42,12 +43,33 @@ def describe_wait(project: Project, wait: Wait) -> str:
     network = project.network
     causes = [project.trains[train].number for train in wait.train_ids]
     causes += [tr("the closure at {place}", place=c.place(network)) for c in wait.closures]
-    return tr(
-        "Waits {duration} at {station} for {causes}" if causes else "Waits {duration} at {station}",
+    text = "Waits {duration} at {station}"
+    if wait.dwell_s:
+        text = "Stands {total} at {station}: its stop of {dwell}, and a wait of {duration}"
+    sentence = tr(
+        text,
         duration=format_duration(wait.seconds),
+        dwell=format_duration(wait.dwell_s),
+        total=format_duration(wait.dwell_s + wait.seconds),
         station=network.name(wait.station),
-        causes=listing(causes, 4),
     )
+    return (
+        tr("{wait} for {causes}", wait=sentence, causes=listing(causes, 4)) if causes else sentence
+    )
+
+
+def describe_meets(project: Project, alternative: Alternative) -> list[str]:
+    """Return a sentence that names all the new train's meets on single track, if it has any."""
+    after = alternative.proposal.apply(project)
+    meets = [
+        tr(
+            "{train} at {station}",
+            train=after.trains[meet.other].number,
+            station=after.network.name(meet.station),
+        )
+        for meet in single_track_meets(after, [alternative.train])
+    ]
+    return [tr("Meets {meets}", meets=listing(meets, len(meets)))] if meets else []
 
 
 def describe_slowed(project: Project, slowed: Slowed) -> str:
@@ -103,7 +125,7 @@ def outline(alternative: Alternative) -> str:
 def details(
     project: Project, alternative: Alternative, hourly_rate: float = DEFAULT_HOURLY_RATE
 ) -> list[str]:
-    """Return the lines under the headline: journey time, cost, waits and slowed trains."""
+    """Return the lines under the headline: journey time, cost, waits, meets and slowed trains."""
     late = tr("Arrives {duration} late", duration=format_duration(alternative.late_s))
     cost, (start, end) = alternative.cost, alternative.train.calls.span
     only_time = hourly_rate == DEFAULT_HOURLY_RATE and cost.total == cost.running
@@ -112,6 +134,7 @@ def details(
         *([] if only_time else [describe_cost(cost, hourly_rate)]),
         *([late] if alternative.late_s else []),
         *(describe_wait(project, wait) for wait in alternative.waits),
+        *describe_meets(project, alternative),
         *(describe_slowed(project, slowed) for slowed in alternative.slowed),
     ]
 

@@ -31,7 +31,7 @@ class Cost:
 class Wait:
     """A wait of `seconds` at `station` from `start`, when the train is ready to leave.
 
-    `train_ids` and `closures` are its causes.
+    `train_ids` and `closures` are its causes. `dwell_s` is the stop that comes before the wait.
     """
 
     station: int
@@ -39,6 +39,7 @@ class Wait:
     seconds: int
     train_ids: tuple[int, ...] = ()
     closures: tuple[Closure, ...] = ()
+    dwell_s: int = 0
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ def waits_of(path: FoundPath) -> Iterator[Wait]:
         if (seconds := step.departure - ready) > 0:
             trains, closures = next(filter(any, _in_the_way(path, position, seconds)), ([], []))
             unique = tuple(dict.fromkeys(trains)), tuple(dict.fromkeys(closures))
-            yield Wait(pattern.route[position], ready, seconds, *unique)
+            yield Wait(pattern.route[position], ready, seconds, *unique, ready - step.arrival)
 
 
 def _in_the_way(

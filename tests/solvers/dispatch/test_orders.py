@@ -47,3 +47,32 @@ def test_orders_for_the_next_morning_come_after_those_of_the_night():
     project = report_delay(replace(project, repeats=True), 1, 0, 300)
     orders = resolved(project).orders
     assert [(order.train, order.time) for order in orders] == [(2, t("23:20")), (3, t("24:40"))]
+
+
+def booked_to_meet_at_cedar(delay_s, tracks=1):
+    project = with_trains(
+        railway(4, tracks=tracks, station={"tracks": 2, "clearance_s": 0}),
+        "A 8:00, B 8:10, C 8:20, D 8:30",
+        "D 8:10, C 8:20, B 8:30, A 8:40",
+    )
+    return report_delay(project, 1, 0, delay_s)
+
+
+@pytest.mark.parametrize(
+    ("delay_s", "tracks", "expected"),
+    [
+        (1200, 1, [(t("8:20"), t("8:30"), "1 meets 2 at Birch instead of at Cedar")]),
+        (3600, 1, [(t("8:20"), None, "1 no longer meets 2 at Cedar")]),
+        (1200, 2, []),
+    ],
+)
+def test_a_meet_on_single_track_that_changes_without_a_wait_is_listed(delay_s, tracks, expected):
+    result = resolved(booked_to_meet_at_cedar(delay_s, tracks))
+    assert not result.orders
+    assert [(c.time, c.meets_at, c.sentence) for c in result.meet_changes] == expected
+
+
+def test_a_meet_that_an_order_moves_is_not_listed_twice():
+    result = resolved(booked_to_meet_at_cedar(900))
+    assert result.orders[0].sentence.endswith("it meets 2 there instead of at Cedar")
+    assert not result.meet_changes

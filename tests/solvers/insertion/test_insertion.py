@@ -54,7 +54,11 @@ def test_it_waits_for_an_opposing_train_and_says_so():
     assert messages.headline(project, result.train) == "Ash 08:04 → Cedar 08:26"
     assert messages.waits(project, result.train) == ["Waits 2 min at Birch"]
     details = messages.details(project, result.alternatives[0])
-    assert details == ["Journey time 22 min", "Waits 2 min at Birch for 1"]
+    assert details == ["Journey time 22 min", "Waits 2 min at Birch for 1", "Meets 1 at Birch"]
+    after_a_stop = replace(result.alternatives[0].waits[0], dwell_s=60)
+    assert messages.describe_wait(project, after_a_stop) == (
+        "Stands 3 min at Birch: its stop of 1 min, and a wait of 2 min for 1"
+    )
 
 
 def test_it_cannot_meet_where_there_is_one_track():

@@ -5,16 +5,15 @@ from railgui.controller.previews import Preview
 from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.i18n import tr
-from railgui.model.clock import format_time
+from railgui.i18n import tr, tr_count
 from railgui.model.edits.scenarios import branch
 from railgui.model.project import Project
 from railgui.model.values import unused_name
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.baseline import DispatchBaseline
-from railgui.solvers.dispatch.messages import OBJECTIVES, summary
+from railgui.solvers.dispatch.messages import OBJECTIVES, instruction_line, instructions, summary
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
-from railgui.solvers.dispatch.result import Order, Resolution
+from railgui.solvers.dispatch.result import Action, MeetChange, Order, Resolution
 from railgui.solvers.dispatch.solve import resolve
 from railgui.solvers.dispatch.translation.precedences import describe_pin
 from railgui.views.solvers.common.choice_list import ChoiceList
@@ -32,6 +31,7 @@ from railgui.views.widgets.codecs import NUMBER
 from railgui.views.widgets.forms import Entry, Form, Picker
 
 _MAX_ORDERS = 200
+_SMALL_ADJUSTMENT_S = 30
 
 
 class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
@@ -46,6 +46,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, resolve, tr("Resolve"))
         self._pins: list[Pin] = []
+        self._listed: list[Order | MeetChange] = []
         form, more = self.form, Form()
         self.objective = form.add(
             tr("Minimise"),
@@ -108,13 +109,15 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def preview(self, result: Resolution) -> Preview:
         trains = self.workbench.project.trains
+        ordered = [
+            (o.station, o.time + o.seconds // 2)
+            for o in result.orders
+            if isinstance(o.pin, MeetPin)
+        ]
+        others = [(c.station, c.meets_at) for c in result.meet_changes if c.meets_at is not None]
         return Preview(
             result.proposal.trains if result.proposal else (),
-            meets=tuple(
-                (o.station, o.time + o.seconds // 2)
-                for o in result.orders
-                if isinstance(o.pin, MeetPin)
-            ),
+            meets=(*ordered, *others),
             highlighted=tuple(trains[key] for key in result.blockers.trains if key in trains),
         )
 
@@ -125,17 +128,12 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             lines = summary(result, self.objective.value)
             if idle:
                 lines = [tr("There is nothing to resolve.")]
+                if result.meet_changes:
+                    lines = [tr("No train has to wait, but meets change.")]
             if set(result.blockers.trains) & self.workbench.document.dragged:
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
             self.summary.setText("\n".join([*lines, *result.unmended[:5]]))
-        orders = (
-            [f"{format_time(o.time, full=True)}  {o.sentence}" for o in result.orders]
-            if result
-            else []
-        )
-        if len(orders) > _MAX_ORDERS:
-            orders[_MAX_ORDERS:] = [tr("and {n} more", n=len(orders) - _MAX_ORDERS)]
-        self.orders.set_choices(orders)
+        self._list_orders(instructions(result) if result else [])
         self.pins.set_choices(
             [describe_pin(project, pin) for pin in self._pins if _still_exists(project, pin)]
         )
@@ -143,12 +141,21 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.unpin_button.setVisible(bool(self._pins))
         self.pin_button.setEnabled(len(project.trains) > 1)
 
-    def _order(self) -> Order | None:
-        orders, at = (
-            self.runner.result.orders if self.runner.result else (),
-            self.orders.currentRow(),
-        )
-        return orders[at] if 0 <= at < len(orders) else None
+    def _list_orders(self, found: list[Order | MeetChange]) -> None:
+        """Fill the list. Small adjustments share its last line, unless there is nothing else."""
+        main = [each for each in found if not _is_small(each)] or found
+        self._listed = main[:_MAX_ORDERS]
+        lines = [instruction_line(each) for each in self._listed]
+        if len(main) > _MAX_ORDERS:
+            lines.append(tr("and {n} more", n=len(main) - _MAX_ORDERS))
+        if small := len(found) - len(main):
+            one, many = "and {n} adjustment of under {s} s", "and {n} adjustments of under {s} s"
+            lines.append(tr_count(small, one, many, s=_SMALL_ADJUSTMENT_S))
+        self.orders.set_choices(lines)
+
+    def _order(self) -> Order | MeetChange | None:
+        at = self.orders.currentRow()
+        return self._listed[at] if 0 <= at < len(self._listed) else None
 
     def _reveal(self) -> None:
         selection, order = self.workbench.selection, self._order()
@@ -158,7 +165,10 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def _pin(self) -> None:
         order = self._order()
-        PinDialog(self, self.workbench, order.pin if order else None, self._add_pin)
+        pin = order.pin if isinstance(order, Order) else None
+        if isinstance(order, MeetChange):
+            pin = MeetPin(order.train, order.other, order.station)
+        PinDialog(self, self.workbench, pin, self._add_pin)
 
     def _add_pin(self, pin: Pin) -> None:
         """Add a pin and solve. A meet replaces any earlier meet of the same two trains."""
@@ -179,6 +189,16 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
     def _on_change(self, change: Change) -> None:
         if change.opened:
             self._pins = []
+
+
+def _is_small(order: Order | MeetChange) -> bool:
+    """Return whether this is a brief wait or slower run that sets neither a meet nor a track."""
+    return (
+        isinstance(order, Order)
+        and order.action is not Action.TRACK
+        and order.seconds < _SMALL_ADJUSTMENT_S
+        and not isinstance(order.pin, MeetPin)
+    )
 
 
 def _still_exists(project: Project, pin: Pin) -> bool:
