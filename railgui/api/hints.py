@@ -14,15 +14,15 @@ from railgui.solvers.common.result import Result, last_of
 def hint(result: Result) -> Hint | None:
     """Find what `result` would gain if some assumed single track were double, or a halt a loop.
 
-    This solves the request several more times. Tracks that the file or the user gave are never
-    questioned.
+    This solves the request several more times. Tracks that the file or the user gave, or that the
+    timetable shows, are never questioned.
 
     Args:
         result: What `insert`, `resolve`, `select` or `siding` returned.
 
     Returns:
-        None if no correction gains a minute or a train. Otherwise a hint with a `sentence`, the
-        `gain` in seconds or trains (None if there was no answer before), and `against_evidence`.
+        None if no correction gains a minute or a train. Otherwise a hint with a `sentence` and the
+        `gain` in seconds or trains (None if there was no answer before).
         Its `apply(project)` returns the project with the correction made.
 
     Raises:
@@ -44,7 +44,6 @@ def with_hint(report: Report, result: Result) -> Report:
     data = found and {
         "sentence": found.sentence,
         "gain": found.gain,
-        "against_evidence": found.against_evidence,
         "double_track": [[name(a), name(b)] for a, b in sorted(found.correction.sections)],
         "loops": [name(key) for key in sorted(found.correction.loops)],
     }

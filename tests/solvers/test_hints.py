@@ -83,15 +83,12 @@ def test_given_tracks_and_gains_under_a_minute_get_no_hint():
     assert api.hint(path(assumed_line(OPPOSING), depart_after="8:13")).gain == 60
 
 
-def test_single_track_that_the_timetable_shows_is_questioned_last_and_says_so():
+def test_single_track_that_the_timetable_shows_is_never_questioned():
     seen = Reason.MEETS_AT_STATIONS
-    hint = api.hint(path(assumed_line(OPPOSING, sections=seen)))
-    assert hint.against_evidence
-    assert hint.sentence.startswith("The timetable suggests otherwise, but if Ash–Birch is double")
+    assert api.hint(path(assumed_line(OPPOSING, sections=seen, halts=Reason.NO_MEETS))) is None
     project = assumed_line("C 8:02, B 8:12, A 8:22", sections=seen, halts=Reason.FEW_MEETS_NEARBY)
     hint = api.hint(path(project))
     assert hint.sentence.startswith("If Birch has a passing loop, this path arrives")
-    assert not hint.against_evidence
 
 
 def test_resolve_gains_less_delay_or_an_answer():
@@ -125,7 +122,7 @@ def test_a_siding_that_was_taken_for_a_halt():
 
 def test_scattered_places_are_joined_into_one_stretch():
     network = assumed_line(count=6).network
-    whole = TrackCorrection.of_assumed(network, seen_too=False)
+    whole = TrackCorrection.of_unproved(network)
     used = TrackCorrection(frozenset({(A, B), (C, D)}), frozenset({E}))
     assert used.condition(network) == (
         "Ash–Birch and Cedar–Dale are double track and Elm has a passing loop"
@@ -147,6 +144,9 @@ def test_the_command_gives_the_hint_only_on_request(tmp_path, capsys):
 def test_on_a_real_line_each_correction_gains_what_its_hint_says(name):
     file, ends = STRETCHES[name]
     project, hints = api.open(data_file(file)), 0
+    # Without its evidence, every assumed value is a default, which a hint may question.
+    places = project.network.stations, project.network.sections
+    project = project.with_places(*([replace(p, evidence=()) for p in each] for each in places))
     for index, trial in enumerate(insertions(project, stations_of(project, ends), 4)):
         if hint := api.hint(trial.result):
             baseline, hints = trial.result.solved_with["baseline"], hints + 1

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from railgui.i18n import listing, tr, tr_count
-from railgui.model.edits.assumptions import PlaceValue, ValueKind, correct_values
+from railgui.model.edits.assumptions import PlaceValue, ValueKind, confirm_values, correct_values
 from railgui.model.infrastructure.evidence import Certainty
 from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.project import Project
@@ -15,6 +15,11 @@ Ends = tuple[int, int]
 def is_assumed_single(place: Section | Station) -> bool:
     """Whether a section or station has one track that neither the file nor the user gave."""
     return place.tracks == 1 and "tracks" in place.assumed
+
+
+def is_unproved_single(place: Section | Station) -> bool:
+    """Whether it has one assumed track, which the timetable does not show either."""
+    return is_assumed_single(place) and place.certainty("tracks") is not Certainty.SEEN
 
 
 @dataclass(frozen=True)
@@ -31,16 +36,11 @@ class TrackCorrection:
         return bool(self.sections or self.loops)
 
     @classmethod
-    def of_assumed(cls, network: Network, seen_too: bool) -> "TrackCorrection":
-        """Correct every assumed single track, or only those that the timetable leaves open."""
-
-        def is_open(place: Section | Station) -> bool:
-            is_seen = place.certainty("tracks") is Certainty.SEEN
-            return is_assumed_single(place) and (seen_too or not is_seen)
-
+    def of_unproved(cls, network: Network) -> "TrackCorrection":
+        """Correct every single track and halt that is doubtful or a default."""
         return cls(
-            frozenset((s.a, s.b) for s in network.sections if is_open(s)),
-            frozenset(s.id for s in network.stations if is_open(s)),
+            frozenset((s.a, s.b) for s in network.sections if is_unproved_single(s)),
+            frozenset(s.id for s in network.stations if is_unproved_single(s)),
         )
 
     def halts(self, network: Network) -> set[int]:
@@ -50,10 +50,16 @@ class TrackCorrection:
 
     def apply(self, project: Project) -> Project:
         """Return the project with the corrected values, which then count as given by the user."""
+        return correct_values(project, self._single_values(project.network), 2)
+
+    def reject(self, project: Project) -> Project:
+        """Return the project with the present values confirmed, so that no hint questions them."""
+        return confirm_values(project, self._single_values(project.network))
+
+    def _single_values(self, network: Network) -> list[PlaceValue]:
         values = [PlaceValue(ValueKind.TRACKS, a, b) for a, b in self.sections]
         values += [PlaceValue(ValueKind.STATION_TRACKS, key, key) for key in self.loops]
-        single = [value for value in values if value.current(project.network) == 1]
-        return correct_values(project, single, 2)
+        return [value for value in values if value.current(network) == 1]
 
     def relaxed(self, project: Project) -> Project:
         """Return the project with the second tracks, which stay assumed."""
@@ -119,3 +125,12 @@ class TrackCorrection:
         if self.sections:
             return tr_count(len(self.stretches()), "It is double track", "They are double track")
         return tr_count(len(self.loops), "It has a loop", "They have loops")
+
+    @property
+    def denial(self) -> str:
+        """The words with which the user disagrees, such as "No, it is single"."""
+        if self.sections and self.loops:
+            return tr("No, they are right")
+        if self.sections:
+            return tr_count(len(self.stretches()), "No, it is single", "No, they are single")
+        return tr_count(len(self.loops), "No, it has none", "No, they have none")

@@ -11,14 +11,13 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from railgui.i18n import tr
-from railgui.model.infrastructure.evidence import Certainty
 from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
-from railgui.solvers.common.corrections import TrackCorrection, is_assumed_single
+from railgui.solvers.common.corrections import TrackCorrection
 from railgui.solvers.common.result import Proposal, Result
 
 R = TypeVar("R", bound=Result)
@@ -60,37 +59,27 @@ class Hint:
     """A correction of assumed tracks, and the gain that solving with it gave.
 
     `gain` is in seconds or in trains, or None if there is an answer only with the correction.
-    `against_evidence` means that the timetable speaks for one of the values that it changes.
     """
 
     correction: TrackCorrection
     gain: float | None
     sentence: str
-    against_evidence: bool
 
     def apply(self, project: Project) -> Project:
         """Return the project with the correction made."""
         return self.correction.apply(project)
 
 
-def has_assumed_single_track(network: Network) -> bool:
-    """Whether there is any value that a hint could offer to correct."""
-    sections, stations = network.sections, network.stations
-    return any(map(is_assumed_single, sections)) or any(map(is_assumed_single, stations))
-
-
 def find_hint(traffic: Traffic, baseline: Baseline[R]) -> Iterator[Hint | None]:
     """Yield None between solves, so that the search can be stopped. Yield the hint last, if any.
 
-    Values that the timetable speaks for are tried only if the doubtful ones give nothing.
+    Only doubtful values and defaults are questioned, never those that the timetable shows.
     """
     project = traffic.project
-    doubtful, assumed = (TrackCorrection.of_assumed(project.network, s) for s in (False, True))
+    unproved = TrackCorrection.of_unproved(project.network)
     yield None
-    for unproved in filter(None, dict.fromkeys((doubtful, assumed))):
-        if hint := (yield from _search(project, baseline, unproved)):
-            yield hint
-            return
+    if unproved and (hint := (yield from _search(project, baseline, unproved))):
+        yield hint
 
 
 def _search(
@@ -140,19 +129,9 @@ def _verified(project: Project, baseline: Baseline[R], correction: TrackCorrecti
     # A search with a time limit can do better by chance, with an answer that needs no correction.
     if not _used(project, result.proposal, correction, baseline.clears_conflicts):
         return None
-    network = project.network
-    named = (
-        *(network.section(*s) for s in correction.sections),
-        *map(network.station, correction.loops),
-    )
-    against = any(place.certainty("tracks") is Certainty.SEEN for place in named)
-    text = (
-        "The timetable suggests otherwise, but if {condition}, {gain}."
-        if against
-        else "If {condition}, {gain}."
-    )
-    sentence = tr(text, condition=correction.condition(network), gain=gain.clause)
-    return Hint(correction, gain.amount, sentence, against)
+    condition = correction.condition(project.network)
+    sentence = tr("If {condition}, {gain}.", condition=condition, gain=gain.clause)
+    return Hint(correction, gain.amount, sentence)
 
 
 def _used(

@@ -39,3 +39,16 @@ def test_resolve_offers_a_hint_and_a_hidden_panel_drops_it(open_window):
     user.click(panel.hint.button)
     assert user.conflicts == []
     assert user.solved(panel.runner).proposal.trains == ()
+
+
+def test_saying_no_confirms_the_single_track_and_ends_the_hint(open_window):
+    user = open_window(assumed_line(OPPOSING))
+    panel = user.window.solvers.current
+    panel.load_request(PathRequest(A, C, t("8:00"), False, speed_kmh=60.0))
+    user.wait(panel.hint.isVisible)
+    assert panel.hint.reject_button.text() == "No, it is single"
+    user.click(panel.hint.reject_button)
+    sections = user.project.network.sections
+    assert [(s.tracks, "tracks" in s.assumed) for s in sections] == [(1, False), (1, True)]
+    assert user.solved(panel.runner).train.calls.span[1] == t("8:34")
+    assert user.solved(panel.hint.runner) is None

@@ -8,14 +8,15 @@ from PySide6.QtWidgets import QFrame
 from railgui.controller.jobs.runner import Runner
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.solvers.common.hints import Baseline, Hint, find_hint, has_assumed_single_track
-from railgui.views.widgets.basic import STRETCH, button, column, label, row
+from railgui.solvers.common.corrections import TrackCorrection
+from railgui.solvers.common.hints import Baseline, Hint, find_hint
+from railgui.views.widgets.basic import button, column, label
 
 
 class HintBox(QFrame):
     """Searches for a hint in a worker of its own, and is hidden unless it has an up-to-date one."""
 
-    corrected = Signal()
+    answered = Signal()  # the tracks have been corrected or confirmed
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(frameShape=QFrame.Shape.StyledPanel)
@@ -25,7 +26,9 @@ class HintBox(QFrame):
         )
         self.sentence, self.button = label(wrap=True), button("", self._correct)
         self.button.setToolTip(tr("Correct the railway, and solve again. Undo takes it back."))
-        self.setLayout(column(self.sentence, row(self.button, STRETCH), margin=6))
+        self.reject_button = button("", self._reject)
+        self.reject_button.setToolTip(tr("Confirm the present tracks, and do not ask again."))
+        self.setLayout(column(self.sentence, self.button, self.reject_button, margin=6))
         self.runner.changed.connect(self._refresh)
         self.hide()
 
@@ -33,7 +36,7 @@ class HintBox(QFrame):
         """Look for what holds back this answer. None stops the search and hides the hint."""
         project = self._workbench.project
         is_dragging = project is not self._workbench.document.committed
-        if baseline and (is_dragging or not has_assumed_single_track(project.network)):
+        if baseline and (is_dragging or not TrackCorrection.of_unproved(project.network)):
             baseline = None
         if baseline != self.runner.request:
             self.runner.ask(baseline, at_once=False)
@@ -42,6 +45,7 @@ class HintBox(QFrame):
         hint = self.runner.current
         self.sentence.setText(hint.sentence if hint else "")
         self.button.setText(hint.correction.answer if hint else "")
+        self.reject_button.setText(hint.correction.denial if hint else "")
         self.setVisible(hint is not None)
         # The search occupies a worker, and the next real solve must not wait for a new process.
         pool, had_spare = self._workbench.pool, self._has_spare_worker
@@ -52,4 +56,9 @@ class HintBox(QFrame):
     def _correct(self) -> None:
         hint = self.runner.current
         if hint and self._workbench.attempt(tr("Correct the tracks"), hint.apply):
-            self.corrected.emit()
+            self.answered.emit()
+
+    def _reject(self) -> None:
+        hint = self.runner.current
+        if hint and self._workbench.attempt(tr("Confirm the tracks"), hint.correction.reject):
+            self.answered.emit()

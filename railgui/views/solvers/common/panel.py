@@ -91,7 +91,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         policy.setRetainSizeWhenHidden(True)
         self.progress.setSizePolicy(policy)
         self.hint = HintBox(workbench)
-        self.hint.corrected.connect(self.run)
+        self.hint.answered.connect(self.run)
         content = column(
             self.form,
             self.progress,
