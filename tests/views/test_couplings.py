@@ -1,8 +1,10 @@
 """Joining and dividing trains in the window, and how the graph shows them."""
 
 from railgui import api
+from railgui.views.editors.timetable.couplings import JoinDialog
 from railgui.views.graph.coupled_strokes import merge_portions
 from tests.portions import clock, forked, stretch
+from tests.railways import A, B, D, railway, with_trains
 
 
 def test_trains_are_joined_and_divided_from_the_menu(open_window):
@@ -39,3 +41,17 @@ def test_the_graph_draws_the_coupled_stretch_once_and_marks_its_ends(open_window
     assert set(merged.portions.values()) == {(1, 2)}
     assert not (merged.strokes.is_run & (merged.strokes.train == 2)).any()
     assert [time for time, _ in merged.junctions] == [8 * 3600 + 15 * 60, 8 * 3600 + 36 * 60]
+
+
+def test_join_proposes_the_stretch_where_the_times_match_and_states_any_shift(open_window):
+    trains = "A 8:00, B 8:10-8:15, C 8:25, D 8:35", "A 5:00, B 5:10-8:15, C 8:25, D 8:35"
+    user = open_window(with_trains(railway(4), *trains))
+    user.workbench.selection.select([1, 2])
+    user.menu("Join")
+    dialog = user.window.findChild(JoinDialog)
+    assert (dialog.start.value, dialog.end.value) == (B, D)
+    assert dialog.effect.text() == "Their times match on this stretch, so neither train moves."
+    user.choose(dialog.start, "Ash")
+    assert (dialog.start.value, dialog.effect.text()) == (A, "2 moves up to 3 h later.")
+    user.fill({"Keep the times of": "1"})
+    assert clock(user.project, "2").startswith("8:00")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import groupby, pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -26,6 +27,22 @@ def common_stretches(first: Train, second: Train) -> list[list[int]]:
             if (count := [*same, False].index(False)) > 1:
                 found.append(one[i : i + count])
     return sorted(found, key=len, reverse=True)
+
+
+def matching_stretch(first: Train, second: Train) -> list[int]:
+    """Return the stations of the longest stretch that both trains run at the same times of day.
+
+    The list is empty if they run no section at the same times.
+    """
+
+    def runs(train: Train) -> list[tuple[int, int, int, int]]:
+        steps = pairwise(train.calls)
+        return [(a.station, b.station, a.departure % DAY, b.arrival % DAY) for a, b in steps]
+
+    theirs = set(runs(second))
+    groups = (list(group) for same, group in groupby(runs(first), theirs.__contains__) if same)
+    longest = max(groups, key=len, default=[])
+    return [longest[0][0], *(run[1] for run in longest)] if longest else []
 
 
 def join(

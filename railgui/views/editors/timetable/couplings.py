@@ -6,11 +6,13 @@ from PySide6.QtWidgets import QWidget
 
 from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import format_time
+from railgui.model.clock import format_duration, format_time
 from railgui.model.edits import couplings as edits
 from railgui.model.project import Project
 from railgui.model.timetable.coupling import Coupling, shared_times
+from railgui.model.timetable.train import Train
 from railgui.views.widgets.basic import label
 from railgui.views.widgets.codecs import TEXT
 from railgui.views.widgets.forms import Entry, FormDialog, Picker
@@ -21,7 +23,10 @@ from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
 
 class JoinDialog(FormDialog):
-    """Couples two trains on a stretch of their common route. It starts with the selected ones."""
+    """Couples two trains on a stretch of their common route. It starts with the selected ones.
+
+    It proposes the stretch on which their times already match, or else the longest common one.
+    """
 
     def __init__(self, parent: QWidget, workbench: Workbench) -> None:
         super().__init__(parent, tr("Join two trains"), tr("Join"))
@@ -32,7 +37,9 @@ class JoinDialog(FormDialog):
         self.start = form.add(tr("From"), Picker[int]())
         self.end = form.add(tr("To"), Picker[int]())
         self.second_leads = form.add(tr("Keep the times of"), Picker[bool]())
-        form.add("", label(tr("The other train moves to match."), faint=True))
+        self.effect = form.add("", label(wrap=True))
+        for picker in (self.start, self.end, self.second_leads):
+            picker.changed.connect(self._show_effect)
         for entry in (self.first, self.second):
             entry.textEdited.connect(self._offer_stations)
         self._offer_stations()
@@ -46,14 +53,46 @@ class JoinDialog(FormDialog):
         name = self._project.network.name
         self.start.set_choices((name(s), s) for stretch in stretches for s in stretch[:-1])
         self.end.set_choices((name(s), s) for stretch in stretches for s in stretch[1:])
-        for stretch in stretches[:1]:
+        if stretches:
+            stretch = edits.matching_stretch(*trains) or stretches[0]
             self.start.set(stretch[0])
             self.end.set(stretch[-1])
+        self._show_effect()
+
+    def _show_effect(self) -> None:
+        try:
+            portion = self._ids(self._project)[1]
+            before, after = (p.trains[portion] for p in (self._project, self._edit(self._project)))
+        except InputError:  # which is shown if the user presses Join
+            self.effect.setText(tr("The other train moves to match."))
+        else:
+            self.effect.setText(_shift_words(before, after))
+
+    def _ids(self, project: Project) -> list[int]:
+        """Return the ids of the train whose times hold and of the train that moves."""
+        ids = [project.find_train(entry.value).id for entry in (self.first, self.second)]
+        return ids[::-1] if self.second_leads.value else ids
 
     def _edit(self, project: Project) -> Project:
-        ids = [project.find_train(entry.value).id for entry in (self.first, self.second)]
-        first, second = ids[::-1] if self.second_leads.value else ids
+        first, second = self._ids(project)
         return edits.join(project, first, second, self.start.value, self.end.value)
+
+
+def _shift_words(before: Train, after: Train) -> str:
+    """Say how far joining moves a train."""
+    shifts = {
+        shift
+        for old, new in zip(before.calls, after.calls, strict=True)
+        for shift in (new.arrival - old.arrival, new.departure - old.departure)
+    }
+    largest = max(shifts, key=abs)
+    if not largest:
+        return tr("Their times match on this stretch, so neither train moves.")
+    span = format_duration(abs(largest))
+    if len(shifts) > 1:
+        span = tr("up to {span}", span=span)
+    text = "{train} moves {span} later." if largest > 0 else "{train} moves {span} earlier."
+    return tr(text, train=before.number, span=span)
 
 
 def selected_couplings(workbench: Workbench) -> list[Coupling]:
