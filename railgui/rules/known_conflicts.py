@@ -120,6 +120,19 @@ def without_known(project: Project, conflicts: Iterable[Conflict], standing: Sta
     return replace(project, known_conflicts=kept)
 
 
+def outgrown_acceptance(project: Project, conflict: Conflict) -> KnownConflict | None:
+    """Return the record by which a new conflict was accepted while it was smaller or milder."""
+    if not conflict.new:
+        return None
+    index, key = _index(project), conflict.key
+    records = (
+        record
+        for cause in (key.cause, *sorted(_MILDER.get(key.cause, ())))
+        for record in index.covering(project, key._replace(cause=cause), 0)
+    )
+    return next((record for record in records if record.standing is Standing.ACCEPTED), None)
+
+
 def record_of(
     project: Project, conflict: Conflict, standing: Standing, note: str = ""
 ) -> KnownConflict:

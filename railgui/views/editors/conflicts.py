@@ -13,11 +13,11 @@ from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
-from railgui.model.operations.known_conflict import Standing
+from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.project import Project
 from railgui.rules.conflict import Conflict, ConflictKind, state_words
 from railgui.rules.conflict_rows import ConflictFilter, ConflictRows, SortKey
-from railgui.rules.known_conflicts import with_known, without_known
+from railgui.rules.known_conflicts import outgrown_acceptance, with_known, without_known
 from railgui.views.widgets.basic import (
     colour_text,
     column,
@@ -34,13 +34,22 @@ from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.theme import current_theme
 
 _MOST_IN_A_TIP = 12
+_MOST_IN_A_DIALOG = 4
 
 
 class _Row(NamedTuple):
-    """The conflicts of one row, and the worst of them, which the row shows."""
+    """The conflicts of one row, and the worst of them, which the row shows.
+
+    `outgrown` is the record by which one of them was accepted before it grew.
+    """
 
     worst: Conflict
     conflicts: list[Conflict]
+    outgrown: KnownConflict | None
+
+
+def _first_outgrown(project: Project, conflicts: Sequence[Conflict]) -> KnownConflict | None:
+    return next(filter(None, (outgrown_acceptance(project, each) for each in conflicts)), None)
 
 
 def _time(entry: _Row) -> Cell:
@@ -78,17 +87,26 @@ def _missing(entry: _Row) -> Cell:
 
 
 def _sentence(entry: _Row) -> Cell:
-    worst, conflicts = entry
+    worst, conflicts, outgrown = entry
     parts = [worst.message]
     if others := len({each.place for each in conflicts}) - 1:
         one, many = "They clash at {n} more place.", "They clash at {n} more places."
         parts.append(tr_count(others, one, many))
-    if worst.note:
-        parts.append(tr("Note: {note}", note=worst.note))
-    tips = [f"{format_time(each.at)}  {each.message}" for each in conflicts[:_MOST_IN_A_TIP]]
-    if len(conflicts) > len(tips):
-        tips.append(tr("and {n} more", n=len(conflicts) - len(tips)))
-    return Cell(" ".join(parts), tip="\n".join(tips))
+    if outgrown:
+        text = "It has grown since it was accepted, {span} short."
+        span = format_duration(outgrown.missing_s)
+        parts.append(tr(text, span=span) if outgrown.missing_s else tr("It was accepted before."))
+    if note := outgrown.note if outgrown else worst.note:
+        parts.append(tr("Note: {note}", note=note))
+    return Cell(" ".join(parts), tip=_listed(conflicts, _MOST_IN_A_TIP))
+
+
+def _listed(conflicts: Sequence[Conflict], most: int) -> str:
+    """Return a line with the time and sentence of each conflict, up to `most` of them."""
+    lines = [f"{format_time(each.at)}  {each.message}" for each in conflicts[:most]]
+    if len(conflicts) > most:
+        lines.append(tr("and {n} more", n=len(conflicts) - most))
+    return "\n".join(lines)
 
 
 class _Column(NamedTuple):
@@ -130,7 +148,8 @@ class _ConflictRecords(Records[int, _Row]):
         return range(len(self.rows))
 
     def get(self, project: Project, key: int) -> _Row:
-        return _Row(self.rows.worst(key), self.rows.conflicts(key))
+        worst, conflicts = self.rows.worst(key), self.rows.conflicts(key)
+        return _Row(worst, conflicts, _first_outgrown(self.rows.project, [worst, *conflicts]))
 
 
 class ConflictSheet(Sheet):
@@ -258,9 +277,12 @@ class ConflictList(QWidget):
         conflicts = [c for c in self.sheet.selected_conflicts() if c.standing != Standing.EXCUSED]
         title = tr_count(len(conflicts), "Accept a conflict", "Accept {n} conflicts")
         dialog = FormDialog(self, title, tr("Accept"))
+        dialog.form.add("", label(_listed(conflicts, _MOST_IN_A_DIALOG), wrap=True))
         text = tr("An accepted conflict raises no alarm, and Resolve leaves it, until it grows.")
-        dialog.form.add("", label(text, wrap=True))
+        dialog.form.add("", label(text, wrap=True, faint=True))
         earlier = next((each.note for each in conflicts if each.standing == Standing.ACCEPTED), "")
+        if not earlier and (outgrown := _first_outgrown(self._workbench.project, conflicts)):
+            earlier = outgrown.note
         note = dialog.form.add(tr("Note"), QLineEdit(earlier))
 
         def edit(project: Project) -> Project:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QLabel
 
 from railgui import api
 from railgui.model.infrastructure.network import Line
@@ -12,6 +13,7 @@ from railgui.model.operations.known_conflict import Standing
 from railgui.rules.checker import check
 from railgui.rules.imported_conflicts import with_imported_conflicts
 from railgui.rules.known_conflicts import with_known
+from railgui.views.widgets.forms import FormDialog
 from railgui.views.widgets.tables.model import CellStyle
 from railgui.views.widgets.theme import current_theme
 from tests.railways import C, D, railway, with_trains
@@ -146,3 +148,19 @@ def test_a_meet_at_a_halt_is_shown_before_its_short_margins_and_counts_as_one_cl
     assert row[5].startswith("1 and 2 are at Birch together; it has room for 1. They clash at 2")
     assert status(user)[0] == "3 new conflicts in 1 clash"
     assert user.workbench.document.check.summary == "3 new conflicts"
+
+
+def test_an_accepted_conflict_that_grows_says_so_and_keeps_its_note(open_window):
+    user = open_window(with_trains(railway(2), "A 8:00, B 8:10", "A 8:02, B 8:12"))
+    panel = user.window.details.conflict_list
+    user.click(user.cell(panel.sheet, 0))
+    user.click(panel.accept_button)
+    texts = [each.text() for each in panel.findChild(FormDialog).findChildren(QLabel)]
+    assert "08:02  2 enters Ash–Birch 120 s after 1; 180 s are needed." in texts
+    user.fill({"Note": "Agreed"})
+    user.workbench.edit("Shift", lambda project: api.shift(project, "2", -30))
+    assert panel.sheet.rows_of_text()[1][5].endswith("accepted, 1 min short. Note: Agreed")
+    user.click(user.cell(panel.sheet, 0))
+    user.click(panel.accept_button)
+    user.fill({})
+    assert [(k.missing_s, k.note) for k in user.project.known_conflicts] == [(90, "Agreed")]
