@@ -161,9 +161,10 @@ class LineDiagram:
 
     @cached_property
     def ranks(self) -> list[float]:
-        """The priority of each station's label: line ends, then junctions, then by stops made."""
+        """The priority of each station's label: line ends, junctions, loops, then by stops made."""
         levels, stops = self.axis.levels, self.strokes.to_level[self.strokes.ends_in_stop]
         counts = np.bincount(np.searchsorted(levels, stops), minlength=len(levels)).tolist()
-        ranks = [n + 1e6 * major for n, major in zip(counts, self.axis.major, strict=True)]
+        stations = zip(counts, self.axis.major, self.axis.loop, strict=True)
+        ranks = [n + 1e7 * major + 1e6 * loop for n, major, loop in stations]
         ranks[0] = ranks[-1] = 1e9
         return ranks

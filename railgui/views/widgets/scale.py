@@ -134,7 +134,9 @@ def non_overlapping_labels(
 class LineAxis:
     """The vertical axis of a graph: the level of each station of a line.
 
-    `km`, `levels`, `names` and `major` (an end or a junction) are indexed by position on the line.
+    `km`, `levels`, `names`, `major` (an end or a junction) and `loop` (a station with more tracks
+    than a section beside it) are indexed by position on the line.
+
     `station_level` is indexed like the network's stations, and `level_at_a` and `level_at_b`, the
     levels of a section's ends, like its sections. These three hold NaN for places off the line, and
     in an extra last entry for the index NOWHERE.
@@ -157,6 +159,13 @@ class LineAxis:
         degree = Counter(end for section in network.sections for end in (section.a, section.b))
         self.major = [
             degree[station] > 2 or i in (0, len(self.km) - 1)
+            for i, station in enumerate(line.stations)
+        ]
+        self.loop = [
+            any(
+                (network.station(station).tracks or 0) > section.tracks
+                for section in self.sections[max(i - 1, 0) : i + 1]
+            )
             for i, station in enumerate(line.stations)
         ]
 

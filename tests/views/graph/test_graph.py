@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.timetable.category import Category
+from railgui.views.widgets.scale import non_overlapping_labels
 from railgui.views.widgets.theme import LIGHT
 from tests.railways import B, C, D, calls, railway, t, with_parts, with_trains
 from tests.views.user import ALT, CONTROL, SHIFT
@@ -247,3 +248,11 @@ def test_control_drag_reroutes_a_train_around_the_others(user):
     user.wait(lambda: user.workbench.document.modified)
     assert user.train("2").calls.span == (t("8:25"), t("8:45"))
     assert not user.conflicts
+
+
+def test_a_loop_is_named_before_a_halt_at_which_more_trains_stop(open_window):
+    project = railway(4, tracks=1, station={"tracks": 1})
+    stations = [replace(s, tracks=2) if s.id == C else s for s in project.network.stations]
+    project = with_trains(project.with_places(stations), "A 8:00, B 8:10-8:11, C 8:20, D 8:30")
+    ranks = open_window(project).graph.diagram.ranks
+    assert non_overlapping_labels([0, 15, 20, 35], ranks, 13) == [0, 2, 3]

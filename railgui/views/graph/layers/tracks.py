@@ -39,21 +39,18 @@ def draw_tracks(
         if bottom >= 0 and top <= frame.height:
             span = max(top, 0), min(bottom, frame.height)
             _draw_rails(painter, x, *span, section.tracks, section.certainty("tracks"), theme)
-    loops = set()
     for at, (station, y) in enumerate(zip(stations, places, strict=True)):
         line = [section.tracks for section in axis.sections[max(at - 1, 0) : at + 1]]
-        if (station.tracks or 0) > min(line):
-            loops.add(at)
         if 0 <= y <= frame.height:
             gaps = (abs(y - places[n]) for n in (at - 1, at + 1) if 0 <= n < len(places))
-            height = min(max(min(gaps) - 3, 3), _LOOP_HEIGHT) if at in loops else 0
+            height = min(max(min(gaps) - 3, 3), _LOOP_HEIGHT) if axis.loop[at] else 0
             certainty = station.certainty("tracks") if station.tracks else Certainty.DEFAULT
             _draw_station(painter, x, y, max(line), height, certainty, theme)
     for at in named:
         if (station := stations[at]).tracks is not None:
             doubtful = station.certainty("tracks") is Certainty.DOUBTFUL
-            colour = theme.warning if doubtful else theme.text if at in loops else theme.faint
-            painter.setFont(font(10, bold=at in loops))
+            colour = theme.warning if doubtful else theme.text if axis.loop[at] else theme.faint
+            painter.setFont(font(10, bold=axis.loop[at]))
             painter.setPen(QColor(colour))
             box = QRectF(left + _RAILS_WIDTH, places[at] - 10, _COUNT_WIDTH, 20)
             painter.drawText(
