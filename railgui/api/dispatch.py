@@ -133,11 +133,13 @@ def _report(result: Resolution) -> Report:
         "changed": [train.number for train in result.proposal.trains],
         "orders": [order.sentence for order in result.orders],
         "meet_changes": [change.sentence for change in result.meet_changes],
+        "advice": result.advice,
         "unmended": result.unmended,
     }
     lines = [
         tr("Optimal" if result.status is Status.OPTIMAL else "Best found so far; not proved"),
         *summary(result, result.solved_with["objective"]),
+        *result.advice,
         *(f"  {instruction_line(each)}" for each in instructions(result)),
         *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
     ]

@@ -7,8 +7,9 @@ through these steps and yields each better `result`:
 - `translation` turns the project into jobs and resources.
 - `engine` schedules them, by greedy placement, large-neighbourhood search and CP-SAT.
 - `proposal` turns a schedule back into trains, which the checker verifies.
-- `orders`, `meet_changes` and `messages` describe the result, and `infeasibility` explains why
-  there is none.
+- `orders`, `meet_changes`, `advice` and `messages` describe the result, and `infeasibility`
+  explains why there is none.
+- `warm_start` lets a later solve continue from the result.
 
 `displib` runs DISPLIB benchmark problems through the same engine.
 

@@ -1,6 +1,6 @@
 """What a resolution gains when assumed tracks are corrected."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
@@ -33,7 +33,7 @@ class DispatchBaseline(Baseline[Resolution]):
         """Return the baseline, or None if no train has to change."""
         if result.proposal and not result.proposal.trains:
             return None
-        return cls(request, result.objective)
+        return cls(replace(request, warm_start=None), result.objective)
 
     def solve(self, traffic: Traffic) -> Resolution:
         return last_of(resolve(traffic, self.request))

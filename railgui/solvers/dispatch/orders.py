@@ -134,20 +134,25 @@ class _Orders:
             track=label if stage % 2 else self.network.station(station).track_names[label - 1],
             place=self._place(stage),
         )
-        return Order(Action.TRACK, self.train.id, station, self.times[stage], 0, sentence)
+        time = max(self.times[stage], self.translator.disturbance.now)
+        return Order(Action.TRACK, self.train.id, station, time, 0, sentence)
 
     def _wait(self, stage: int, seconds: int) -> Order:
         action, time = Action.HOLD, self.times[stage + 1] - seconds
         text = "Hold {train} at {place} for {duration}"
-        if stage % 2:
+        place, now = self._place(stage), self.translator.disturbance.now
+        if stage % 2 and self.times[stage] < now:
+            # The train has entered the section already, so it runs on to the next station's signal.
+            action, time = Action.SLOW, max(time, now)
+            text = "Hold {train} outside {place} for {duration}"
+            place = self._place(stage + 1)
+        elif stage % 2:
             action, time = Action.SLOW, self.times[stage]
             text = "Let {train} take {duration} longer over {place}"
         elif stage and not self.train.calls[stage // 2].stop:
             text = "Hold {train} at {place} for {duration}, where it was booked to pass"
         duration = format_duration(seconds)
-        sentence = tr(
-            text, train=self._numbers(stage | 1), place=self._place(stage), duration=duration
-        )
+        sentence = tr(text, train=self._numbers(stage | 1), place=place, duration=duration)
         why, other, pin = self._reason(stage)
         if why:
             sentence = tr("{order}; {reason}", order=sentence, reason=why)

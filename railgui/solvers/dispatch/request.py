@@ -1,6 +1,7 @@
 """The input of conflict resolution: the objective, the time limit, held trains and pins."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from railgui.errors import InputError
@@ -49,11 +50,22 @@ Pin = MeetPin | OrderPin
 
 
 @dataclass(frozen=True)
+class WarmStart:
+    """A schedule that an earlier solve found: the choices and event times of each moved job.
+
+    `slack` is that of the `Translator` which numbered the jobs.
+    """
+
+    paths: Mapping[int, tuple[tuple[int, ...], tuple[int, ...]]]
+    slack: int
+
+
+@dataclass(frozen=True)
 class DispatchRequest:
     """The options of one solve. The trains in `held` keep their times, as if locked.
 
     Possible conflicts that the disturbance does not affect are left alone, unless `clear_possible`
-    is set.
+    is set. The search continues from `warm_start` if that is still a valid schedule.
     """
 
     objective: DispatchObjective = DispatchObjective.DELAY
@@ -61,6 +73,7 @@ class DispatchRequest:
     held: frozenset[int] = frozenset()
     pins: tuple[Pin, ...] = ()
     clear_possible: bool = False
+    warm_start: WarmStart | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)

@@ -1,11 +1,11 @@
 """The output of conflict resolution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from railgui.model.operations.closure import Restriction
 from railgui.solvers.common.result import Result
-from railgui.solvers.dispatch.request import Pin
+from railgui.solvers.dispatch.request import Pin, WarmStart
 
 
 class Action(StrEnum):
@@ -73,7 +73,8 @@ class Resolution(Result):
     only; the weighted and the worst delay count stops too. `first_come` is the objective under
     first come, first served, once that is known. `unmended` describes the certain conflicts that no
     order can clear. `final` marks the last result of a solve. `meet_changes` are to be given out
-    with the `orders`.
+    with the `orders`. `advice` has sentences on what to check or change. `warm_start` lets another
+    solve continue from this result.
     """
 
     total_delay_s: int = 0
@@ -85,3 +86,5 @@ class Resolution(Result):
     blockers: Blockers = Blockers()
     final: bool = False
     meet_changes: tuple[MeetChange, ...] = ()
+    advice: tuple[str, ...] = ()
+    warm_start: WarmStart | None = field(default=None, compare=False, repr=False)

@@ -13,6 +13,7 @@ from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError
+from railgui.solvers.dispatch.advice import advice_on
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
 from railgui.solvers.dispatch.engine.occupancy import Occupancy
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
@@ -27,6 +28,7 @@ from railgui.solvers.dispatch.short_stops import without_short_stops
 from railgui.solvers.dispatch.translation.pricing import delays
 from railgui.solvers.dispatch.translation.route_constraints import RouteConstraints
 from railgui.solvers.dispatch.translation.translator import Translator
+from railgui.solvers.dispatch.warm_start import starting_paths, warm_start_of
 from railgui.solvers.siding import request as siding
 from railgui.solvers.siding.solve import solve as solve_siding
 
@@ -54,24 +56,27 @@ class _Resolver:
         self.deadline = self.started + request.time_limit_s
         self.traffic, self.project, self.request = traffic, traffic.project, request
         self.disturbance = Disturbance(check(self.project), request)
-        self.slack, self.route_constraints, self.bound = 0, RouteConstraints(), 0
+        self.slack = request.warm_start.slack if request.warm_start else 0
+        self.route_constraints, self.bound = RouteConstraints(), 0
         self.best: Resolution | None = None
         self.score: SchedulingScore | None = None
 
     def answers(self) -> Generator[Resolution, None, None]:
+        searching = False
         while not self.disturbance.deadlocks:
-            if (
-                yield from self._search(
-                    Translator(self.disturbance, self.slack, self.route_constraints)
-                )
-            ):
+            translator = Translator(self.disturbance, self.slack, self.route_constraints)
+            if not searching:
+                # The limit counts from here, as translating a large timetable could use all of it.
+                self.deadline, searching = time.monotonic() + self.request.time_limit_s, True
+            if (yield from self._search(translator)):
                 return
         yield self._no_answer(infeasible=True)
 
     def _search(self, translator: Translator) -> Generator[Resolution, None, bool]:
         """Yield the results of one search. Return False if the problem must be translated again."""
+        start = starting_paths(translator, self.request.warm_start)
         search = SchedulingSearch(
-            translator.problem, self.deadline, self._siding_answer(translator)
+            translator.problem, self.deadline, start or self._siding_answer(translator)
         )
         with closing(iter(search)) as steps:
             for step in steps:
@@ -84,8 +89,11 @@ class _Resolver:
                     if routes.any() and self._add_route_constraints(proposal, new_findings):
                         return False
                     if routes.all() and not (routes.any() and self.best):
-                        self.best = self._smoothed(
-                            translator, search.best.occupancy, proposal, new_findings
+                        self.best = replace(
+                            self._smoothed(
+                                translator, search.best.occupancy, proposal, new_findings
+                            ),
+                            warm_start=warm_start_of(translator, search.best.paths),
                         )
                         self.score = step.score
                     elif not routes.all() and self._widen_problem(new_findings.take(~routes)):
@@ -162,6 +170,7 @@ class _Resolver:
             worst_delay_s=worst,
             orders=orders,
             meet_changes=meet_changes(self.project, proposal, orders),
+            advice=advice_on(self.project, proposal),
             unmended=tuple(dict.fromkeys(left)),
         )
 

@@ -43,3 +43,18 @@ def with_call(project, key, position, **fields):
 
 def times(train):
     return [time for call in train.expected for time in (call.arrival, call.departure)]
+
+
+def booked_to_meet_at_cedar(delay_s, tracks=1):
+    project = with_trains(
+        railway(4, tracks=tracks, station={"tracks": 2, "clearance_s": 0}),
+        "A 8:00, B 8:10, C 8:20, D 8:30",
+        "D 8:10, C 8:20, B 8:30, A 8:40",
+    )
+    return report_delay(project, 1, 0, delay_s)
+
+
+def late_train():
+    """The first answer lets the late train 1 go first, although 2 is far more important."""
+    project = with_trains(railway(2, tracks=1), "A 8:00, B 8:30", "B 8:35, A 9:05")
+    return report_delay(edited(project, 2, weight=20), 1, 0, 600)

@@ -5,11 +5,12 @@ from dataclasses import replace
 import pytest
 
 from railgui.model.edits.trains import report_delay
+from railgui.model.operations.closure import Closure
 from railgui.rules.checker import check
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.result import Action
-from tests.railways import railway, t, with_trains
-from tests.solvers.dispatch.cases import resolved, with_call
+from tests.railways import B, railway, t, with_parts, with_trains
+from tests.solvers.dispatch.cases import booked_to_meet_at_cedar, resolved, with_call
 
 
 def meeting_at_a_pass(wait_s, **category):
@@ -49,15 +50,6 @@ def test_orders_for_the_next_morning_come_after_those_of_the_night():
     assert [(order.train, order.time) for order in orders] == [(2, t("23:20")), (3, t("24:40"))]
 
 
-def booked_to_meet_at_cedar(delay_s, tracks=1):
-    project = with_trains(
-        railway(4, tracks=tracks, station={"tracks": 2, "clearance_s": 0}),
-        "A 8:00, B 8:10, C 8:20, D 8:30",
-        "D 8:10, C 8:20, B 8:30, A 8:40",
-    )
-    return report_delay(project, 1, 0, delay_s)
-
-
 @pytest.mark.parametrize(
     ("delay_s", "tracks", "expected"),
     [
@@ -76,3 +68,21 @@ def test_a_meet_that_an_order_moves_is_not_listed_twice():
     result = resolved(booked_to_meet_at_cedar(900))
     assert result.orders[0].sentence.endswith("it meets 2 there instead of at Cedar")
     assert not result.meet_changes
+
+
+def test_a_train_that_is_already_in_the_section_is_held_outside_the_next_station():
+    project = with_trains(railway(3, tracks=1), "A 8:00, B 8:10, C 8:20")
+    project = with_parts(project, closures=(Closure(B, B, t("8:06"), t("9:00")),))
+    (order,) = resolved(replace(project, now=t("8:05"))).orders
+    assert order.time == t("8:10")
+    assert order.sentence.startswith("Hold 1 outside Birch for 5")
+
+
+def test_a_long_stop_that_a_late_train_keeps_is_pointed_out():
+    planned = with_trains(railway(3), "A 8:00, B 8:10-11:10, C 11:20")
+    project = report_delay(planned, 1, 0, 900)
+    (advice,) = resolved(project).advice
+    assert advice.startswith("1 is late but keeps its booked stop of 3 h at Birch.")
+    followed = resolved(with_call(project, 1, 1, least_dwell_s=60))
+    assert (followed.advice, followed.total_delay_s) == ((), 0)
+    assert not resolved(planned).advice

@@ -1,5 +1,6 @@
 """Resolving a late train and a closure, on the example project and on a real railway."""
 
+from dataclasses import replace
 from itertools import islice
 
 import networkx as nx
@@ -86,3 +87,13 @@ def test_a_train_that_makes_way_for_a_late_one_is_clear_of_it_on_the_other_days(
     late = api.delay(project, "D8", 225)
     after = api.apply(late, api.resolve(late))
     assert clashes(after, stations) <= clashes(project, stations)
+
+
+def test_a_failed_platform_gives_no_order_in_the_past_and_advises_planning_the_station():
+    project, now = read(data_file("faults/window/cray.railgui")), t("7:12:24")
+    cray = project.network.find_station("Cray").id
+    project = with_parts(project, closures=(Closure(cray, cray, now, now + 3600, names=("2",)),))
+    result = next(answers(replace(project, now=now)))
+    assert min(each.time for each in (*result.orders, *result.meet_changes)) >= now
+    assert any(order.sentence.startswith("Hold 105 outside Cray") for order in result.orders)
+    assert result.advice[-1].startswith("Times change at Cray. After applying, check with Plan a")

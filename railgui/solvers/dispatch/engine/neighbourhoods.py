@@ -5,7 +5,8 @@ import time
 
 from railgui.solvers.dispatch.engine.cheapest_path import lateness
 from railgui.solvers.dispatch.engine.incumbent import Incumbent
-from railgui.solvers.dispatch.engine.repair import reinsert, remove_needless_waits
+from railgui.solvers.dispatch.engine.occupancy import holds_of
+from railgui.solvers.dispatch.engine.repair import by_departure, reinsert, remove_needless_waits
 
 _NEAR_S = 60
 _MARGINS_S = (300, 600, 1200, 2400)
@@ -76,6 +77,33 @@ class Neighbourhoods:
         exact = self._solve(windows, _SOLVE_S, fewest_changes=False)
         self._size = min(max(2, self._size + (0.3 if exact else -0.7)), len(problem.jobs))
         return best.offer()
+
+    def remove_leftovers(self, deadline: float) -> None:
+        """Undo the changes that have lost their cause, until none is left or `deadline` passes."""
+        best, score = self.best, None
+        while best.score != score and time.monotonic() < deadline:
+            score = best.score
+            changed = [job for job, path in best.paths.items() if path.changed]
+            remove_needless_waits(best.occupancy, changed, deadline)
+            best.offer()
+            for job in changed:
+                if others := self._moved_off_first_change(job):
+                    group = by_departure(self.problem, {job, *others})
+                    placed = reinsert(best.occupancy, group, deadline, evict=False)
+                    if placed and self.problem.score(best.occupancy.paths.values()) != best.score:
+                        best.offer()
+                    else:
+                        best.restore()
+
+    def _moved_off_first_change(self, job: int) -> set[int]:
+        """Return the changed jobs that keep a job from the settled times which it first leaves."""
+        best, path = self.best, self.best.paths[job]
+        for k, stage in enumerate(self.problem.jobs[job].stages):
+            if (settled := stage[0].settled) and settled != path.times[k : k + 2]:
+                holds = holds_of(job, k, stage[0], *settled)
+                found = (o for h in holds for o in best.occupancy.conflicting_holds(h, (job,)))
+                return {other.job for other in found if best.paths[other.job].changed}
+        return set()
 
     def change_fewer(self, group: set[int]) -> None:
         """Look for a solution of the same cost that changes fewer of these jobs."""

@@ -165,6 +165,19 @@ class SchedulingProblem:
             ways = list(onward.values())
         return self.path(job, ways[0][0], times) if ways else None
 
+    def allows(self, job: int, choices: Sequence[int], times: Sequence[int]) -> bool:
+        """Whether these choices and times are a path of the job, ignoring all other jobs."""
+        stages = self.jobs[job].stages
+        if not len(stages) == len(choices) == len(times) - 1:
+            return False
+        allowed: tuple[int, ...] | None = None
+        for k, (stage, choice) in enumerate(zip(stages, choices, strict=True)):
+            reachable = choice < len(stage) and (allowed is None or choice in allowed)
+            if not (reachable and stage[choice].admits(*times[k : k + 2])):
+                return False
+            allowed = stage[choice].successors
+        return True
+
     def score(self, paths: Iterable[JobPath]) -> SchedulingScore:
         _, _, costs, totals, changed = zip(JobPath((), ()), *paths, strict=True)
         return SchedulingScore(self.combine(costs), sum(changed), sum(totals))

@@ -137,6 +137,27 @@ def remove_needless_waits(occupancy: Occupancy, jobs: Iterable[int], deadline: f
         gains = [_improve_path(occupancy, job) for job in order if time.monotonic() <= deadline]
         if not any(gains):
             break
+    for job in order:
+        _put_back(occupancy, job)
+
+
+def _put_back(occupancy: Occupancy, job: int) -> None:
+    """Return a job to its unchanged path, with the jobs in its way, if all of them can return.
+
+    Two jobs in a tolerated conflict need the full margin once either has moved, so neither can
+    return alone.
+    """
+    unchanged = occupancy.problem.unchanged_paths
+    before: dict[int, JobPath] = {}
+    waiting = {job}
+    while waiting:
+        each = waiting.pop()
+        if each not in unchanged or not occupancy.paths[each].changed:
+            occupancy.update(before)
+            return
+        before[each] = occupancy.paths[each]
+        occupancy.put(each, unchanged[each])
+        waiting |= occupancy.conflicting_jobs(each)
 
 
 def _improve_path(occupancy: Occupancy, job: int) -> bool:

@@ -13,6 +13,8 @@ from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
 # Greedy placement gets at least this long, whatever the time limit.
 _GRACE_S = 10.0
 _QUICK_S = 0.15
+# The time, after the limit, for undoing needless changes in a solution that is not proved optimal.
+_LEFTOVERS_S = 0.5
 _QUICK_FAILURES = 8
 
 
@@ -37,7 +39,8 @@ class Progress(NamedTuple):
 class SchedulingSearch:
     """A search that runs as it is iterated. It yields each better solution, then a final report.
 
-    `start` is an optional starting solution.
+    `start` is an optional starting solution, which is ignored if it has conflicts. It must have a
+    path for every job that cannot stay unchanged.
     """
 
     def __init__(
@@ -47,7 +50,9 @@ class SchedulingSearch:
         start: Mapping[int, JobPath] | None = None,
     ) -> None:
         self.problem, self._start = problem, start
+        began = time.monotonic()
         self.best = Incumbent(problem, deadline)
+        self._indexing_s = time.monotonic() - began
         self._local = Neighbourhoods(self.best)
         self._disturbed = [
             job for job in range(len(problem.jobs)) if job not in problem.unchanged_paths
@@ -95,6 +100,8 @@ class SchedulingSearch:
             if best.proved:
                 self._change_fewer()
                 yield
+        if best.score is not None and not best.proved:
+            self._local.remove_leftovers(time.monotonic() + _LEFTOVERS_S)
 
     def _place(self, jobs: list[int], deadline: float) -> int | None:
         """Place these jobs in order of departure and offer the result. Return its cost, if any."""
@@ -112,8 +119,10 @@ class SchedulingSearch:
         if not self._disturbed:
             self._first_come = best.bound
             return
-        movable = [index for index, job in enumerate(self.problem.jobs) if not job.fixed]
-        self._first_come = self._place(movable, now + (best.deadline - now) / 3)
+        # Every path is removed, checked and indexed again. A hopeless attempt only wastes time.
+        if (seconds := (best.deadline - now) / 3) > 3 * self._indexing_s:
+            movable = [index for index, job in enumerate(self.problem.jobs) if not job.fixed]
+            self._first_come = self._place(movable, now + seconds)
 
     def _reorder_while_improving(self) -> Iterator[None]:
         failures, until = 0, time.monotonic() + _QUICK_S

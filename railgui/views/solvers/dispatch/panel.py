@@ -1,5 +1,8 @@
 """The panel that resolves conflicts on any line."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 from railgui.controller.document import Change, Edit
 from railgui.controller.previews import Preview
 from railgui.controller.selection import FocusArea
@@ -9,7 +12,7 @@ from railgui.i18n import tr, tr_count
 from railgui.model.edits.scenarios import branch
 from railgui.model.project import Project
 from railgui.model.values import unused_name
-from railgui.solvers.common.result import Proposal
+from railgui.solvers.common.result import Proposal, Status
 from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.messages import OBJECTIVES, instruction_line, instructions, summary
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
@@ -32,6 +35,15 @@ from railgui.views.widgets.forms import Entry, Form, Picker
 
 _MAX_ORDERS = 200
 _SMALL_ADJUSTMENT_S = 30
+_LONGER_SEARCH_S = 30.0
+
+
+class _Solved(NamedTuple):
+    """A project, a request, and the latest result for them."""
+
+    project: Project
+    request: DispatchRequest
+    result: Resolution
 
 
 class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
@@ -47,6 +59,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         super().__init__(workbench, resolve, tr("Resolve"))
         self._pins: list[Pin] = []
         self._listed: list[Order | MeetChange] = []
+        self._solved: _Solved | None = None
+        self._longer_s = 0.0  # the time limit that Search longer has set for `_solved`
         form, more = self.form, Form()
         self.objective = form.add(
             tr("Minimise"),
@@ -58,13 +72,18 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.new_scenario = form.add("", tick_box(tr("Apply in a new scenario"), True))
         self.new_scenario.setToolTip(tr("The base keeps the plan, to compare the answer with"))
         self.more = form.add("", CollapsibleSection(tr("More"), widget_with(more)))
-        self.time_limit = more.add(
-            tr("Seconds to search"), self.watch_input(Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
-        )
+        self.time_limit = more.add(tr("Seconds to search"), Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
+        self.time_limit.changed.connect(self._use_time_limit)
         self.possible = more.add("", self.watch_input(tick_box(tr("Clear possible conflicts too"))))
         self.orders, self.pins = ChoiceList(), ChoiceList()
         self.pin_button = button(tr("Pin a meet or order…"), self._pin)
         self.unpin_button = button(tr("Unpin"), self._unpin)
+        self.longer_button = button(tr("Search longer"), self._search_longer)
+        self.longer_button.setToolTip(
+            tr("Continue from this plan for {n:g} s or more", n=_LONGER_SEARCH_S)
+        )
+        self.longer_button.hide()
+        self.result_layout.addWidget(self.longer_button)
         self._pins_title = label(tr("Pinned"), faint=True)
         self.result_layout.addLayout(row(self.pin_button, self.unpin_button))
         for widget in (self._pins_title, self.pins, self.orders):
@@ -78,13 +97,24 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             raise InputError(tr("There are no trains yet. Add some under Train > New trains."))
         self._pins = [pin for pin in self._pins if _still_exists(project, pin)]
         held = self.workbench.document.dragged if self.hold_dragged.isChecked() else frozenset()
-        return DispatchRequest(
+        request = DispatchRequest(
             self.objective.value,
             self.time_limit.value,
             held,
             tuple(self._pins),
             self.possible.isChecked(),
         )
+        solved = self._solved
+        if (
+            solved is None
+            or solved.project is not project
+            or replace(solved.request, time_limit_s=request.time_limit_s) != request
+        ):
+            self._longer_s = 0.0
+            return request
+        # The same question again: continue from its answer, so that the plan never gets worse.
+        limit_s = max(request.time_limit_s, self._longer_s)
+        return replace(request, time_limit_s=limit_s, warm_start=solved.result.warm_start)
 
     def update_choices(self) -> None:
         self.form.setRowVisible(self.new_scenario, self.workbench.project.active == 0)
@@ -123,6 +153,15 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def show_result(self, result: Resolution | None) -> None:
         project = self.workbench.project
+        current, request = self.runner.current, self.runner.request
+        if current and request:
+            self._solved = _Solved(project, request, current)
+        self.longer_button.setVisible(
+            current is not None
+            and not self.runner.running
+            and current.status is not Status.INFEASIBLE
+            and not current.nearly_proved
+        )
         if result:
             idle = result.proposal is not None and not result.proposal.trains
             lines = summary(result, self.objective.value)
@@ -132,7 +171,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
                     lines = [tr("No train has to wait, but meets change.")]
             if set(result.blockers.trains) & self.workbench.document.dragged:
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
-            self.summary.setText("\n".join([*lines, *result.unmended[:5]]))
+            self.summary.setText("\n".join([*lines, *result.unmended[:5], *result.advice]))
         self._list_orders(instructions(result) if result else [])
         self.pins.set_choices(
             [describe_pin(project, pin) for pin in self._pins if _still_exists(project, pin)]
@@ -156,6 +195,14 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
     def _order(self) -> Order | MeetChange | None:
         at = self.orders.currentRow()
         return self._listed[at] if 0 <= at < len(self._listed) else None
+
+    def _search_longer(self) -> None:
+        self._longer_s = max(_LONGER_SEARCH_S, self.time_limit.value)
+        self.run()
+
+    def _use_time_limit(self) -> None:
+        self._longer_s = 0.0
+        self.ask()
 
     def _reveal(self) -> None:
         selection, order = self.workbench.selection, self._order()
@@ -188,7 +235,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def _on_change(self, change: Change) -> None:
         if change.opened:
-            self._pins = []
+            self._pins, self._solved = [], None
 
 
 def _is_small(order: Order | MeetChange) -> bool:

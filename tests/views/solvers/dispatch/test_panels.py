@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
-from tests.railways import C, railway, t, with_trains
+from tests.railways import B, C, railway, t, with_trains
+from tests.solvers.dispatch.cases import booked_to_meet_at_cedar, late_train
 from tests.solvers.siding.cases import freights
 
 
@@ -68,6 +70,47 @@ def test_locked_trains_that_leave_no_answer_are_named(user, panel):
     assert "the locked train 1 and the held train 2" in panel.summary.text()
     user.click(panel.hold_dragged)
     assert user.solved(panel.runner).proposal
+
+
+def resolving(open_window, project):
+    user = open_window(project)
+    user.menu("Resolve conflicts")
+    panel = user.window.solvers.current
+    user.solved(panel.runner)
+    return user, panel
+
+
+def test_a_meet_that_moves_without_a_wait_is_listed_and_ringed(open_window):
+    user, panel = resolving(open_window, booked_to_meet_at_cedar(1200))
+    assert orders(panel) == ["08:20:00  1 meets 2 at Birch instead of at Cedar"]
+    assert user.workbench.previews.all()[0].meets == ((B, t("8:30")),)
+
+
+def test_small_adjustments_are_counted_in_the_last_line(open_window):
+    project = with_trains(
+        railway(2, tracks=1, headway_s=180, station={"tracks": 2, "clearance_s": 0}),
+        *("A 8:00, B 8:10", "A 8:03, B 8:13", "A 9:00, B 9:10", "B 9:10, A 9:20"),
+    )
+    project = report_delay(report_delay(project, 1, 0, 10), 3, 0, 120)
+    _, panel = resolving(open_window, project)
+    assert orders(panel)[0].startswith("09:10:00  Hold 4 at Birch for 2 min")
+    assert orders(panel)[1:] == ["and 1 adjustment of under 30 s"]
+
+
+def test_search_longer_improves_an_unproved_plan_and_solving_again_keeps_it(open_window):
+    user, panel = resolving(open_window, booked_to_meet_at_cedar(0))
+    assert not panel.longer_button.isVisible()
+    panel.time_limit.set(0)
+    user.workbench.edit("Replace", lambda _: late_train())
+    panel.ask()
+    first = user.solved(panel.runner)
+    user.click(panel.longer_button)
+    better = user.solved(panel.runner)
+    assert better.objective < first.objective
+    assert not panel.longer_button.isVisible()
+    panel.time_limit.changed.emit()
+    assert user.solved(panel.runner).proposal == better.proposal
+    assert panel.runner.request.time_limit_s == 0
 
 
 def test_trains_that_do_not_fit_the_siding_model_are_sent_to_the_general_solver(user):

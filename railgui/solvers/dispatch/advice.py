@@ -1,0 +1,63 @@
+"""Says what to check or change after a resolution: long booked stops, and station layouts."""
+
+from collections.abc import Iterator
+
+from railgui.i18n import listing, tr, tr_count
+from railgui.model.clock import MINUTE, format_duration
+from railgui.model.project import Project
+from railgui.solvers.common.result import Proposal
+
+_LONG_STOP_S = 15 * MINUTE
+_MOST_STOPS_NAMED = 3
+
+
+def advice_on(project: Project, proposal: Proposal) -> tuple[str, ...]:
+    """Return the sentences of advice for a proposal."""
+    return (*_on_long_stops(project, proposal), *_on_layouts(project, proposal))
+
+
+def _on_long_stops(project: Project, proposal: Proposal) -> Iterator[str]:
+    """Name the long stops that late trains keep in full, because no least dwell is known.
+
+    Those that could make up the most time come first.
+    """
+    late = {train.id: train for train in project.trains.values() if train.delays}
+    stops = []
+    for train in (late | {train.id: train for train in proposal.trains}).values():
+        calls = zip(project.trains[train.id].calls, train.expected, strict=True)
+        for booked, actual in list(calls)[1:-1]:
+            dwell, delay = booked.departure - booked.arrival, actual.arrival - booked.arrival
+            is_ahead = actual.departure >= (project.now or 0)
+            if dwell > _LONG_STOP_S and delay >= MINUTE and not booked.least_dwell_s and is_ahead:
+                stops.append((min(delay, dwell), dwell, train.number, booked.station))
+    named = [
+        tr(
+            "{train} is late but keeps its booked stop of {duration} at {place}.",
+            train=number,
+            duration=format_duration(dwell),
+            place=project.network.name(station),
+        )
+        for _, dwell, number, station in sorted(stops, reverse=True)[:_MOST_STOPS_NAMED]
+    ]
+    if more := len(stops) - len(named):
+        named.append(tr_count(more, "{n} more long stop is kept.", "{n} more long stops are kept."))
+    if named:
+        how = tr("To let a train leave sooner, enter its Least stop there in the Train table.")
+        yield " ".join([*named, how])
+
+
+def _on_layouts(project: Project, proposal: Proposal) -> Iterator[str]:
+    """Name the stations with a layout at which times change. Routes were checked only in pairs."""
+    stations = {
+        new.station: project.network.name(new.station)
+        for train in (proposal.trains if project.layouts.at else ())
+        for old, new in zip(project.trains[train.id].calls, train.calls, strict=True)
+        if new.station in project.layouts.at
+        and (old.arrival, old.departure) != (new.arrival, new.departure)
+    }
+    if stations:
+        yield tr(
+            "Times change at {places}. After applying, check with Plan a station that all trains "
+            "can be routed there: resolving checks routes only two trains at a time.",
+            places=listing(list(stations.values())),
+        )

@@ -1,0 +1,53 @@
+"""Answers that are not proved optimal: undoing leftovers, and continuing from an earlier one."""
+
+import math
+
+import pytest
+
+from railgui.model.edits.trains import report_delay
+from railgui.rules.checker import check
+from railgui.solvers.dispatch.engine.incumbent import Incumbent
+from railgui.solvers.dispatch.engine.neighbourhoods import Neighbourhoods
+from railgui.solvers.dispatch.engine.problem import Job, Operation, Price, SchedulingProblem
+from railgui.solvers.dispatch.engine.resources import CapacityResource, Use
+from tests.solvers.dispatch.cases import crossing, edited, late_train, resolved
+
+
+@pytest.mark.parametrize("must_move_later", [False, True])
+def test_two_jobs_in_a_tolerated_conflict_are_put_back_together(must_move_later):
+    """Both hold one track from 0 to 10, which is tolerated only while neither moves."""
+    shared = Operation((Use(0),), least=10, most=10, settled=(0, 10), prices=(Price(0, 1),))
+    if must_move_later:
+        job = Job([[shared], [Operation(first_end=100)]], (0, 10, 10))
+    else:
+        job = Job([[shared], [Operation(settled=(10, 10))]], (0, 10, 10), (0, 0))
+    problem = SchedulingProblem([job, job], [CapacityResource(capacity=1)], 1000)
+    best = Incumbent(problem, math.inf)
+    for index, start in enumerate((5, 20)):
+        best.occupancy.put(index, problem.path(index, (0, 0), (start, start + 10, 100)))
+    assert best.offer()
+    Neighbourhoods(best).remove_leftovers(math.inf)
+    end = 100 if must_move_later else 10
+    assert [path.times for path in best.paths.values()] == [(0, 10, end)] * 2
+
+
+def test_a_solve_continues_from_an_earlier_answer():
+    project = late_train()
+    best = resolved(project)
+    assert resolved(project, time_limit_s=0).objective > best.objective
+    again = resolved(project, time_limit_s=0, warm_start=best.warm_start)
+    assert (again.proposal, again.orders) == (best.proposal, best.orders)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        crossing(1500),
+        report_delay(late_train(), 1, 0, 900),
+        edited(late_train(), 2, locked=True),
+    ],
+)
+def test_an_earlier_answer_that_does_not_fit_is_ignored(other):
+    result = resolved(other, warm_start=resolved(late_train()).warm_start)
+    assert result.objective == resolved(other).objective
+    assert not check(result.proposal.apply(other))
