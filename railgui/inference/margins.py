@@ -4,62 +4,71 @@ One or two pairs of trains that run closer change nothing. `published` excuses t
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from railgui.inference.section_tracks import MIN_OCCURRENCES
+from railgui.model.clock import DAY
 from railgui.model.infrastructure.evidence import Evidence, Inferable, Reason
 from railgui.model.infrastructure.network import Section, Station
 from railgui.model.project import Project
-from railgui.rules.checker import check
 from railgui.rules.checks.findings import Cause, Findings
+from railgui.rules.checks.regions import Regions
+from railgui.rules.checks.sections import section_findings
+from railgui.rules.traffic import Traffic
 
 LEAST_HEADWAY_S = 60
-_MOST_TRACKS = 6
+_WIDER = {2: 3, 3: 4, 4: 6}  # the next number of tracks to try
 
 
 def with_parallel_tracks(project: Project) -> Project:
-    """Add tracks to multiple-track sections until few head-on or overtaking conflicts remain."""
-    while True:
+    """Widen the multiple-track sections on which trains still run into each other repeatedly."""
+    for tracks, more in _WIDER.items():
         sections = project.network.sections
-        with_least_headways = project.with_places(
-            sections=(
-                replace(s, headway_s=LEAST_HEADWAY_S) if "headway_s" in s.assumed else s
-                for s in sections
-            )
-        )
-        found = _all_findings(with_least_headways)
-        places = found.place[np.isin(found.cause, (Cause.HEAD_ON, Cause.OVERTAKES))]
-        crowded = {
-            index
-            for index in np.flatnonzero(np.bincount(places) >= MIN_OCCURRENCES).tolist()
-            if "tracks" in sections[index].assumed and 1 < sections[index].tracks < _MOST_TRACKS
-        }
-        if not crowded:
-            return project
-        counts = np.bincount(places).tolist()
+        chosen = [i for i, s in enumerate(sections) if s.tracks == tracks and "tracks" in s.assumed]
+        if not chosen:
+            continue
+        found = _section_findings(project, chosen)
+        collisions = found.place[np.isin(found.cause, (Cause.HEAD_ON, Cause.OVERTAKES))]
+        counts = np.bincount(collisions, minlength=len(sections)).tolist()
         project = project.with_places(
             sections=(
-                _with_extra_track(s, counts[i]) if i in crowded else s
-                for i, s in enumerate(sections)
+                _widened(section, more, count) if count >= MIN_OCCURRENCES else section
+                for section, count in zip(sections, counts, strict=True)
             )
         )
+    return project
 
 
-def _all_findings(project: Project) -> Findings:
-    return check(replace(project, known_conflicts=())).findings
+def _section_findings(project: Project, sections: Iterable[int]) -> Findings:
+    """Check these sections alone, and return what is found within one day."""
+    traffic, nothing = Traffic(project), np.zeros(0, np.int64)
+    runs = traffic.runs(Regions.of(nothing, nothing, nothing, sections), portions=True)
+    return within_one_day(project, section_findings(traffic, runs))
 
 
-def _with_extra_track(section: Section, conflicts: int) -> Section:
+def within_one_day(project: Project, parts: list[Findings]) -> Findings:
+    """Join findings, without the copies that a repeating timetable has on other days."""
+    found = Findings.joined(parts)
+    return found.take((found.start >= 0) & (found.start < DAY)) if project.repeats else found
+
+
+def _widened(section: Section, tracks: int, conflicts: int) -> Section:
     if section.tracks == 2:
         section = section.with_evidence(Evidence("tracks", Reason.SIDE_BY_SIDE, conflicts))
-    return replace(section, tracks=section.tracks + 1)
+    return replace(section, tracks=tracks)
 
 
 def with_margins(project: Project) -> Project:
-    """Lower each assumed headway and clearance to a gap that the timetable uses repeatedly."""
-    headways, clearances = _short_gaps(project, _all_findings(project))
+    """Lower each assumed headway and clearance to a gap that the timetable uses repeatedly.
+
+    No timetable says which of three or more tracks a train takes, so those count as double track.
+    """
+    sections = project.network.sections
+    narrowed = project.with_places(sections=(replace(s, tracks=min(s.tracks, 2)) for s in sections))
+    headways, clearances = _short_gaps(project, _section_findings(narrowed, range(len(sections))))
 
     def with_headway(section: Section, gaps: list[int]) -> Section:
         if "headway_s" not in section.assumed:
@@ -113,6 +122,8 @@ def _short_gaps(
     for cause, place, gap, train, call in zip(*(each.tolist() for each in columns), strict=True):
         if cause in (Cause.ENTERS_TOO_SOON, Cause.LEAVES_TOO_SOON):
             headways[place].append(gap)
+        elif cause == Cause.OVERTAKES and project.network.sections[place].tracks > 2:
+            headways[place].append(0)
         elif cause == Cause.CLEARANCE:
             clearances[project.trains[train].calls[call].station].append(gap)
     return headways, clearances

@@ -28,7 +28,7 @@ from railgui.model.infrastructure.network import (
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calls import Column
 
-_ATTEMPTS = 3
+_ATTEMPTS = 2
 
 
 def can_infer(project: Project) -> bool:
@@ -58,7 +58,7 @@ def infer_railway(
     )
     timetable = _with_assumptions_reset(timetable)
     timetable, places = _with_tracks_and_times(timetable, dated)
-    timetable = with_station_tracks(with_margins(with_parallel_tracks(timetable)), places)
+    timetable = with_station_tracks(with_parallel_tracks(with_margins(timetable)), places)
     timetable = with_report(with_published_conflicts(timetable))
     return _with_scenarios_restored(timetable, project)
 
@@ -77,11 +77,13 @@ def _with_tracks_and_times(
     project = with_turning_places(project, observed)
     unplaced: Counter[int] = Counter()
     choice = evidence.choose(unplaced)
-    for _ in range(_ATTEMPTS):
+    for attempts_left in reversed(range(_ATTEMPTS)):
         tracks = [section.tracks for section in choice.sections]
         places = PassingPlaces(observed, encounters, np.array(tracks))
         fitted, origins = with_loops(project.with_places(sections=choice.sections), choice.loops)
         fitted = with_unpublished_times_moved(fitted, places, observed.least_times)
+        if not attempts_left:
+            break
         unplaced.update(origins[index] for index in unplaced_meets(fitted, observed.least_times))
         choice = evidence.choose(unplaced)
         if tracks == [section.tracks for section in choice.sections]:

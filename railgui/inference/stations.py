@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railgui.inference.margins import within_one_day
 from railgui.inference.observations import Observations
 from railgui.inference.passing_places import PassingPlaces
 from railgui.inference.published import count_timed_trains
@@ -14,8 +15,9 @@ from railgui.model.infrastructure.network import Section, Station
 from railgui.model.project import Project
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.timetable.train import LinkKind
-from railgui.rules.checker import check
+from railgui.rules.checks.capacity import capacity_findings
 from railgui.rules.checks.findings import Cause
+from railgui.rules.traffic import Traffic
 
 DEFAULT_TURN_S = 10 * MINUTE
 _MOST_TRACKS = 200
@@ -138,7 +140,8 @@ def _tracks_needed(project: Project) -> tuple[Counter[int], Counter[int]]:
 
     The second result counts the times that a station is overfull only with estimated passes.
     """
-    found = check(replace(project, known_conflicts=())).findings
+    traffic = Traffic(project)
+    found = within_one_day(project, [capacity_findings(traffic, traffic.stays())])
     found = found.take(np.isin(found.cause, (Cause.STATION_FULL, Cause.DIRECTION_FULL)))
     needed: Counter[int] = Counter()
     guessed: Counter[int] = Counter()

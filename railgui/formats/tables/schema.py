@@ -24,6 +24,7 @@ from railgui.model.infrastructure.network import Block
 from railgui.model.operations.known_conflict import Standing
 from railgui.model.timetable.category import Dash
 from railgui.model.timetable.train import LinkKind
+from railgui.rules.conflict import ConflictKind
 
 
 class ColumnUse(Enum):
@@ -189,7 +190,7 @@ COUPLINGS = Schema(
 )
 KNOWN_CONFLICTS = Schema(
     "known_conflicts",
-    TableColumn("kind", TEXT, NEEDED),
+    TableColumn("kind", choice(ConflictKind), NEEDED),
     _FROM,
     _TO,
     TableColumn("trains", NAMES, NEEDED),

@@ -56,9 +56,10 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
         return replace(category, running_s=running)
 
     def passing(train: Train) -> Train:
-        stations, category = train.calls.stations, project.category(train.category)
-        if {a, b} not in map(set, pairwise(stations)):
+        stations = train.calls.stations
+        if a not in stations or {a, b} not in map(set, pairwise(stations)):
             return train
+        category = project.category(train.category)
         calls = list(train.calls)
         kept: list[KeptCall] = []
         for position, (call, onward) in enumerate(pairwise(calls)):
