@@ -13,8 +13,9 @@ import numpy as np
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, format_duration, format_time
 from railgui.model.station.layout import SegmentRole
+from railgui.model.values import Flags
 from railgui.rules.interlocking.backtracking import Backtracking
-from railgui.rules.interlocking.movement import Movement, conflicting
+from railgui.rules.interlocking.movement import Movement, compatible, conflicting, related_pairs
 from railgui.rules.interlocking.routes import ROUTE_LIMITS
 from railgui.rules.interlocking.routing import StationRouting, avoiding_closures
 from railgui.rules.interlocking.visits import MovementTask, Visit
@@ -46,8 +47,31 @@ class RouteConflict(NamedTuple):
 
 
 def can_route(movements: Sequence[Movement]) -> bool:
-    """Whether all these movements can be given compatible options."""
-    return Backtracking(movements).run().stuck is None
+    """Whether all these movements can be given compatible options.
+
+    Backtracking alone is slow to prove that they cannot, so once it meets a dead end, the options
+    that fit no option of some other movement are removed first.
+    """
+    search = Backtracking(movements)
+    if search.run(max_dead_ends=0).stuck is None:
+        return True
+    usable = _arc_consistent(movements)
+    if not all(options.any() for options in usable):
+        return False
+    return search.run(narrowed=dict(enumerate(usable))).stuck is None
+
+
+def _arc_consistent(movements: Sequence[Movement]) -> list[Flags]:
+    """Return each movement's options that are compatible with a remaining one of every other."""
+    usable = [movement.allowed for movement in movements]
+    tables = {(a, b): compatible(movements[a], movements[b]) for a, b in related_pairs(movements)}
+    before = None
+    while before != (count := sum(int(options.sum()) for options in usable)):
+        before = count
+        for (a, b), table in tables.items():
+            usable[b] = usable[b] & table[usable[a]].any(axis=0)
+            usable[a] = usable[a] & (table & usable[b]).any(axis=1)
+    return usable
 
 
 def conflict_within(routing: StationRouting, visit: Visit) -> RouteConflict | None:
