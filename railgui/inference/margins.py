@@ -20,26 +20,44 @@ from railgui.rules.checks.sections import section_findings
 from railgui.rules.traffic import Traffic
 
 LEAST_HEADWAY_S = 60
-_WIDER = {2: 3, 3: 4, 4: 6}  # the next number of tracks to try
+_MOST_TRACKS = 6
+_TOO_MANY_FOR_ONE_MORE = 50  # collisions a day on three tracks
 
 
-def with_parallel_tracks(project: Project) -> Project:
-    """Widen the multiple-track sections on which trains still run into each other repeatedly."""
-    for tracks, more in _WIDER.items():
-        sections = project.network.sections
-        chosen = [i for i, s in enumerate(sections) if s.tracks == tracks and "tracks" in s.assumed]
-        if not chosen:
-            continue
-        found = _section_findings(project, chosen)
-        collisions = found.place[np.isin(found.cause, (Cause.HEAD_ON, Cause.OVERTAKES))]
-        counts = np.bincount(collisions, minlength=len(sections)).tolist()
-        project = project.with_places(
-            sections=(
-                _widened(section, more, count) if count >= MIN_OCCURRENCES else section
-                for section, count in zip(sections, counts, strict=True)
-            )
-        )
+def with_margins_and_parallel_tracks(project: Project) -> Project:
+    """Lower the assumed margins, then widen the sections on which trains still collide repeatedly.
+
+    No timetable says which of three or more tracks a train takes, so for the margins those count as
+    double track.
+    """
+    sections = project.network.sections
+    narrowed = project.with_places(sections=(replace(s, tracks=min(s.tracks, 2)) for s in sections))
+    found = _section_findings(narrowed, range(len(sections)))
+    project = _with_more_tracks(_with_margins(project, found), 2, found)
+    for tracks in (3, 4):
+        chosen = [i for i, s in enumerate(project.network.sections) if _can_widen(s, tracks)]
+        if chosen:
+            project = _with_more_tracks(project, tracks, _section_findings(project, chosen))
     return project
+
+
+def _can_widen(section: Section, tracks: int) -> bool:
+    return section.tracks == tracks and "tracks" in section.assumed
+
+
+def _with_more_tracks(project: Project, tracks: int, found: Findings) -> Project:
+    """Widen the sections that have so many `tracks`, and repeated collisions among `found`."""
+    sections = project.network.sections
+    collisions = found.place[np.isin(found.cause, (Cause.HEAD_ON, Cause.OVERTAKES))]
+    counts = np.bincount(collisions, minlength=len(sections)).tolist()
+    return project.with_places(
+        sections=(
+            _widened(section, count)
+            if count >= MIN_OCCURRENCES and _can_widen(section, tracks)
+            else section
+            for section, count in zip(sections, counts, strict=True)
+        )
+    )
 
 
 def _section_findings(project: Project, sections: Iterable[int]) -> Findings:
@@ -55,20 +73,17 @@ def within_one_day(project: Project, parts: list[Findings]) -> Findings:
     return found.take((found.start >= 0) & (found.start < DAY)) if project.repeats else found
 
 
-def _widened(section: Section, tracks: int, conflicts: int) -> Section:
+def _widened(section: Section, collisions: int) -> Section:
     if section.tracks == 2:
-        section = section.with_evidence(Evidence("tracks", Reason.SIDE_BY_SIDE, conflicts))
-    return replace(section, tracks=tracks)
+        evidence = Evidence("tracks", Reason.SIDE_BY_SIDE, collisions)
+        return replace(section, tracks=3).with_evidence(evidence)
+    four_will_do = section.tracks == 3 and collisions < _TOO_MANY_FOR_ONE_MORE
+    return replace(section, tracks=4 if four_will_do else _MOST_TRACKS)
 
 
-def with_margins(project: Project) -> Project:
-    """Lower each assumed headway and clearance to a gap that the timetable uses repeatedly.
-
-    No timetable says which of three or more tracks a train takes, so those count as double track.
-    """
-    sections = project.network.sections
-    narrowed = project.with_places(sections=(replace(s, tracks=min(s.tracks, 2)) for s in sections))
-    headways, clearances = _short_gaps(project, _section_findings(narrowed, range(len(sections))))
+def _with_margins(project: Project, found: Findings) -> Project:
+    """Lower each assumed headway and clearance to a gap that the findings show repeatedly."""
+    headways, clearances = _short_gaps(project, found)
 
     def with_headway(section: Section, gaps: list[int]) -> Section:
         if "headway_s" not in section.assumed:

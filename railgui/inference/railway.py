@@ -9,7 +9,7 @@ import numpy as np
 from railgui.inference.couplings import find_couplings
 from railgui.inference.encounters import find_encounters
 from railgui.inference.loops import with_loops
-from railgui.inference.margins import with_margins, with_parallel_tracks
+from railgui.inference.margins import with_margins_and_parallel_tracks
 from railgui.inference.observations import DatedCalls, Observations
 from railgui.inference.passing_places import PassingPlaces
 from railgui.inference.published import with_published_conflicts
@@ -58,7 +58,7 @@ def infer_railway(
     )
     timetable = _with_assumptions_reset(timetable)
     timetable, places = _with_tracks_and_times(timetable, dated)
-    timetable = with_station_tracks(with_parallel_tracks(with_margins(timetable)), places)
+    timetable = with_station_tracks(with_margins_and_parallel_tracks(timetable), places)
     timetable = with_report(with_published_conflicts(timetable))
     return _with_scenarios_restored(timetable, project)
 

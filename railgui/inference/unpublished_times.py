@@ -23,7 +23,7 @@ from railgui.model.timetable.calls import ARRIVAL_ONLY, Calls, Column
 from railgui.model.timetable.train import Train
 from railgui.model.values import Ints
 
-_ROUNDS = 8
+_ROUNDS = 6
 
 # A margin that two events should keep: (earlier, later, shift of the later one's times, seconds).
 _Gap = tuple[int, int, int, int]
