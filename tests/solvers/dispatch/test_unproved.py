@@ -51,3 +51,16 @@ def test_an_earlier_answer_that_does_not_fit_is_ignored(other):
     result = resolved(other, warm_start=resolved(late_train()).warm_start)
     assert result.objective == resolved(other).objective
     assert not check(result.proposal.apply(other))
+
+
+def test_a_job_that_took_another_track_at_its_own_times_gives_it_back():
+    def job(*tracks):
+        first, *others = (Operation((Use(k),), least=10, prices=(Price(0, 1),)) for k in tracks)
+        return Job([[first._replace(settled=(0, 10)), *others]], (0, 10), (0,))
+
+    problem = SchedulingProblem([job(0), job(1, 0)], [CapacityResource(capacity=1)] * 2, 1000)
+    best = Incumbent(problem, math.inf)
+    best.occupancy.update({0: problem.path(0, (0,), (11, 21)), 1: problem.path(1, (1,), (0, 10))})
+    assert best.offer()
+    Neighbourhoods(best).remove_leftovers(math.inf)
+    assert best.paths == problem.unchanged_paths

@@ -96,13 +96,14 @@ class Neighbourhoods:
                         best.restore()
 
     def _moved_off_first_change(self, job: int) -> set[int]:
-        """Return the changed jobs that keep a job from the settled times which it first leaves."""
+        """Return the moved jobs that keep a job from the settled times which it first leaves."""
         best, path = self.best, self.best.paths[job]
         for k, stage in enumerate(self.problem.jobs[job].stages):
             if (settled := stage[0].settled) and settled != path.times[k : k + 2]:
                 holds = holds_of(job, k, stage[0], *settled)
                 found = (o for h in holds for o in best.occupancy.conflicting_holds(h, (job,)))
-                return {other.job for other in found if best.paths[other.job].changed}
+                unchanged = self.problem.unchanged_paths
+                return {o.job for o in found if best.paths[o.job] != unchanged.get(o.job)}
         return set()
 
     def change_fewer(self, group: set[int]) -> None:

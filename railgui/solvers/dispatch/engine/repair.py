@@ -145,14 +145,14 @@ def _put_back(occupancy: Occupancy, job: int) -> None:
     """Return a job to its unchanged path, with the jobs in its way, if all of them can return.
 
     Two jobs in a tolerated conflict need the full margin once either has moved, so neither can
-    return alone.
+    return alone. A job may also be in the way at its own times, having taken another track.
     """
     unchanged = occupancy.problem.unchanged_paths
     before: dict[int, JobPath] = {}
     waiting = {job}
     while waiting:
         each = waiting.pop()
-        if each not in unchanged or not occupancy.paths[each].changed:
+        if each not in unchanged or occupancy.paths[each] == unchanged[each]:
             occupancy.update(before)
             return
         before[each] = occupancy.paths[each]
