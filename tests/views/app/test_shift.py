@@ -27,9 +27,9 @@ def assert_consistent(user):
     afresh = check(project)
     assert [each.message for each in afresh if not each.possible] == []
     assert set(user.workbench.document.check) == set(afresh)
-    assert all(
-        graph.diagram.project is project for graph in window.workspace.graphs if graph.isVisible()
-    )
+    # A graph keeps its diagram through an edit that it does not show, such as approved duties.
+    for drawn in (graph.diagram.project for graph in window.workspace.graphs if graph.isVisible()):
+        assert (drawn.scenario, drawn.network) == (project.scenario, project.network)
     runner = window.solvers.current.runner
     if runner.request is not None:
         user.solved(runner)

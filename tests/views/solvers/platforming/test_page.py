@@ -290,7 +290,8 @@ def test_a_failure_records_the_past_for_the_checker_and_every_solver(open_window
     assert failed.now == t(now) and len(user.conflicts) == 1
     assert failed.trains[1].calls[1].track == (taken if now == "8:12" else "")
     resolved = api.resolve(failed, time_limit_s=2)
-    assert "longer over Cedar–Birch; it has no free route at Birch" in api.report(resolved).text
+    text = api.report(resolved).text
+    assert "Hold 2 outside Birch" in text and "it has no free route at Birch until then" in text
     for result in (resolved, api.station(failed, time_limit_s=1)):
         after = api.apply(failed, result)
         assert not api.check(after)
