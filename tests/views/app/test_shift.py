@@ -29,7 +29,7 @@ def assert_consistent(user):
     assert set(user.workbench.document.check) == set(afresh)
     # A graph keeps its diagram through an edit that it does not show, such as approved duties.
     for drawn in (graph.diagram.project for graph in window.workspace.graphs if graph.isVisible()):
-        assert (drawn.scenario, drawn.network) == (project.scenario, project.network)
+        assert (drawn.trains, drawn.network) == (project.trains, project.network)
     runner = window.solvers.current.runner
     if runner.request is not None:
         user.solved(runner)
