@@ -142,7 +142,9 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
 
     @property
     def _rate(self) -> float:
-        return self.inputs.rate.value
+        """The hourly rate last asked with. The field itself may hold text that is no number."""
+        request = self.runner.request or self._method_runner.request
+        return request.hourly_rate if request else PathRequest.hourly_rate
 
     def _alternative(self, result: Insertion | None, row: int) -> Alternative | None:
         found = result.alternatives if result else ()

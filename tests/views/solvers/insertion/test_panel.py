@@ -92,6 +92,8 @@ def test_the_three_methods_are_shown_side_by_side(user, panel):
     user.click(panel.inputs.more.toggle_button)
     user.click(panel.compare)
     user.wait(lambda: panel.method_results.text().count("cost 39 min, found in") == 3)
+    panel.inputs.rate.setText("25:10")
+    user.drag(user.on_train("1"), user.on_train("1", later_s=60))
 
 
 def test_a_click_on_the_cost_plot_takes_that_departure(user, panel):
