@@ -121,6 +121,11 @@ class ConflictRows:
         members = np.flatnonzero(self._clash == self._clash[self._worst[row]])
         return [describe(self.project, self._found, each) for each in members.tolist()]
 
+    def place_count(self, row: int) -> int:
+        """Return the number of sections and stations at which a row's trains clash."""
+        members = self._clash == self._clash[self._worst[row]]
+        return len(set((2 * self._found.place + self._found.on_section)[members].tolist()))
+
     def identities(self) -> list[tuple[int, ...]]:
         """Return for each row a value by which it can be found again after an edit."""
         found = self._found.take(self._worst)

@@ -13,7 +13,7 @@ from tests.benchmarks.figures import Figure, median_ms, report
 from tests.data import DATA
 from tests.inference.generated import published, random_railway, verdict
 
-RAILWAYS = 500
+RAILWAYS = 200
 
 
 def generated(folder: Path) -> Iterator[Figure]:

@@ -53,7 +53,9 @@ class StatusBar(QStatusBar):
         workbench, theme = self._workbench, current_theme()
         checked, comparing = workbench.document.check, workbench.compared_scenario
         counts = checked.certain_count, checked.possible_count, checked.unrouted_count
-        text = count_words(*counts, checked.new_count, new_clash_count(checked))
+        dragging = workbench.project is not workbench.document.committed
+        clashes = checked.new_count if dragging else new_clash_count(checked)
+        text = count_words(*counts, checked.new_count, clashes)
         self.conflicts.setText(text)
         self.conflicts.setToolTip(
             plain_tooltip("\n".join(each.message for each in checked.unrouted))

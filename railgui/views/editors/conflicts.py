@@ -46,6 +46,7 @@ class _Row(NamedTuple):
     worst: Conflict
     conflicts: list[Conflict]
     outgrown: KnownConflict | None
+    places: int
 
 
 def _first_outgrown(project: Project, conflicts: Sequence[Conflict]) -> KnownConflict | None:
@@ -87,9 +88,9 @@ def _missing(entry: _Row) -> Cell:
 
 
 def _sentence(entry: _Row) -> Cell:
-    worst, conflicts, outgrown = entry
+    worst, conflicts, outgrown, places = entry
     parts = [worst.message]
-    if others := len({each.place for each in conflicts}) - 1:
+    if others := places - 1:
         one, many = "They clash at {n} more place.", "They clash at {n} more places."
         parts.append(tr_count(others, one, many))
     if outgrown:
@@ -148,8 +149,13 @@ class _ConflictRecords(Records[int, _Row]):
         return range(len(self.rows))
 
     def get(self, project: Project, key: int) -> _Row:
-        worst, conflicts = self.rows.worst(key), self.rows.conflicts(key)
-        return _Row(worst, conflicts, _first_outgrown(self.rows.project, [worst, *conflicts]))
+        worst, places = self.rows.worst(key), self.rows.place_count(key)
+        if project is not self.workbench.document.committed:
+            # Wording every conflict of a row would take longer than a frame of the drag.
+            return _Row(worst, [worst], None, places)
+        conflicts = self.rows.conflicts(key)
+        outgrown = _first_outgrown(self.rows.project, [worst, *conflicts])
+        return _Row(worst, conflicts, outgrown, places)
 
 
 class ConflictSheet(Sheet):
