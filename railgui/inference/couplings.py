@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from railgui.model.clock import DAY, MINUTE, days_before
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Call, Column
+from railgui.model.timetable.calls import WHOLE_CALL, Call, Column
 from railgui.model.timetable.coupling import Coupling, implied_couplings
 from railgui.model.timetable.train import Train
 
@@ -34,7 +34,7 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
             train.calls.table[:, column].tolist()
             for column in (Column.STATION, Column.ARRIVAL, Column.DEPARTURE, Column.ESTIMATED)
         )
-        timed = [at for at, flag in enumerate(estimated) if flag != 1]
+        timed = [at for at, flag in enumerate(estimated) if flag != WHOLE_CALL]
         for start, end in pairwise(timed):
             leaves, route = departures[start], stations[start : end + 1]
             key = (leaves % DAY if project.repeats else leaves, arrivals[end] - leaves, *route)

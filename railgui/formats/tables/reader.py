@@ -139,14 +139,19 @@ def _add_delays(tables: TableSet, trains: dict[str, Train], ids: StationIds) -> 
             trains[train.number] = replace(train, delays=(*train.delays, delay))
 
 
+def _train_ids(record: RowValues, keys: Mapping[str, int]) -> dict[str, int]:
+    """Return the ids of the two trains that a link or a coupling names by number."""
+    message = 'Unknown train "{name}"'
+    return {field: _find(keys, record[field], message) for field in ("first", "second")}
+
+
 def _links(
     tables: TableSet, scenario: Scenario, network: Network, ids: StationIds
 ) -> Iterator[Link]:
     keys = {train.number: key for key, train in scenario.trains.items()}
     for place, record in tables.records(schema.LINKS):
         with within(place):
-            for field in ("first", "second"):
-                record[field] = _find(keys, record[field], 'Unknown train "{name}"')
+            record |= _train_ids(record, keys)
             record["station"] = ids[record["station"]]
             link = Link(**record)
             validate_link(network, scenario, link)
@@ -159,8 +164,7 @@ def _couplings(
     keys = {train.number: key for key, train in scenario.trains.items()}
     for place, record in tables.records(schema.COUPLINGS):
         with within(place):
-            for field in ("first", "second"):
-                record[field] = _find(keys, record[field], 'Unknown train "{name}"')
+            record |= _train_ids(record, keys)
             record.update(start=ids[record["start"]], end=ids[record["end"]])
             coupling = Coupling(**record)
             validate_coupling(network, scenario, coupling)
