@@ -104,6 +104,8 @@ class Table:
         known: dict[Cell, Any] | None = None,
     ) -> list[Any]:
         # Columns repeat themselves, so each distinct cell is converted once.
+        if column not in self.header:
+            return [blank] * len(self)
         cells, known = self.cells(column), {} if known is None else known
         for cell in dict.fromkeys(cells):
             if cell not in known:

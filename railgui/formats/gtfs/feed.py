@@ -48,6 +48,10 @@ class Feed:
                     raise
         return Table(name, [], [], [], [])
 
+    def content(self, name: str) -> bytes:
+        """Return the bytes of a file, or none if it is missing."""
+        return self._files[name].read() if name in self._files else b""
+
     def rows_by_id(self, table: Table, column: str) -> dict[str, int]:
         """Map each id in `column` to its first row, and report later rows that disagree with it."""
         rows: dict[str, int] = {}

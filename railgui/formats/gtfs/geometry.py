@@ -4,12 +4,15 @@ A point is (x, y, z) in kilometres from the earth's centre, which works at any l
 the date line. Distances are chords, which equal arcs closely enough over a section.
 """
 
+import csv
+import io
 import math
-from collections.abc import Collection
-from functools import cached_property
+from collections.abc import Collection, Mapping
+from functools import cache, cached_property
 
 import numpy as np
 
+from railgui.formats.common.cells import cell_text
 from railgui.formats.common.table import Table
 from railgui.formats.gtfs.feed import Feed
 from railgui.model.values import Floats, parse_number
@@ -17,6 +20,7 @@ from railgui.model.values import Floats, parse_number
 EARTH_RADIUS_KM = 6371.0088
 STEP_KM = 0.05
 _MOST_STEPS = 100_000
+_COLUMNS = ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
 
 
 def points_at(degrees: Floats) -> Floats:
@@ -85,16 +89,61 @@ def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Shape]:
     """Read the `wanted` shapes from shapes.txt, skipping any with fewer than two points."""
     if not wanted:
         return {}
-    columns = ("shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
-    table = feed.table("shapes.txt", "shape_id", *columns, keep=("shape_id", wanted.__contains__))
-    latitude, longitude, sequence = (_numbers(table, column) for column in columns)
     names = sorted(wanted)
     index = {name: at for at, name in enumerate(names)}
-    owner = np.array(table.required("shape_id", index.__getitem__), np.int64)
+    rows = _faultless_rows(feed.content("shapes.txt"), index)
+    owner, latitude, longitude, sequence = (_checked_rows(feed, index) if rows is None else rows).T
     order = np.lexsort((sequence, owner))
     points = points_at(np.column_stack([latitude, longitude])[order])
     parts = np.split(points, owner[order].searchsorted(np.arange(1, len(names))))
     return {name: Shape(part) for name, part in zip(names, parts, strict=True) if len(part) > 1}
+
+
+def _faultless_rows(content: bytes, index: Mapping[str, int]) -> Floats | None:
+    """Read what `_checked_rows` does, twice as fast, or return None if anything is unusual.
+
+    shapes.txt is by far the largest file of most feeds.
+    """
+    lines = content.count(b"\n") + (not content.endswith(b"\n"))
+    stream = io.BytesIO(content)
+    header = stream.readline()
+    # numpy reads a quotation mark after a space as text, and warns of a file without rows.
+    if content.count(b'"') % 2 or b' "' in content or not stream.readline().strip():
+        return None
+    stream.seek(len(header))
+    owner = cache(lambda cell: index.get(_plain_id(cell), -1))
+    try:
+        names = next(csv.reader([header.decode("utf-8-sig")]))
+        at = [names.index(column) for column in _COLUMNS]
+        rows = np.loadtxt(
+            stream,
+            delimiter=",",
+            quotechar='"',
+            comments=None,
+            usecols=at,
+            converters={at[0]: owner},
+            ndmin=2,
+            encoding="utf-8",
+        )
+    except (ValueError, csv.Error):
+        return None
+    # Two stray quotation marks join the lines between them.
+    if len(rows) != lines - 1 or not np.isfinite(rows).all():
+        return None
+    return rows[rows[:, 0] >= 0]
+
+
+def _plain_id(cell: str) -> str:
+    if cell != cell_text(cell) or '"' in cell:
+        raise ValueError(cell)
+    return cell
+
+
+def _checked_rows(feed: Feed, index: Mapping[str, int]) -> Floats:
+    """Return the _COLUMNS of the shapes in `index`, with each id replaced by its number there."""
+    table = feed.table("shapes.txt", *_COLUMNS, keep=("shape_id", index.__contains__))
+    numbers = [_numbers(table, column) for column in _COLUMNS[1:]]
+    return np.column_stack([table.required("shape_id", index.__getitem__), *numbers])
 
 
 def _numbers(table: Table, column: str) -> Floats:

@@ -27,7 +27,7 @@ from railgui.inference.network.sections import (
 )
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.infrastructure.router import Route
-from railgui.model.timetable.calls import TIMES, WHOLE_CALL, Call, Calls, Column
+from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
 from railgui.model.validation import within
 from railgui.model.values import Floats
 
@@ -86,10 +86,11 @@ class FeedNetwork:
 
     def calls(self, trip_calls: TripCalls) -> Calls:
         """Return a trip's calls, with an estimated pass at every station that it skips."""
-        calls = trip_calls.calls
-        stations = tuple(call.station for call in calls)
-        untimed = tuple(call.estimated for call in calls)
-        return self._template((stations, trip_calls.trip.shape), untimed).filled(calls)
+        stations, arrivals, departures, stops, untimed, *_, tracks, _ = zip(
+            *trip_calls.calls, strict=True
+        )
+        template = self._template((stations, trip_calls.trip.shape), untimed)
+        return template.filled(arrivals, departures, stops, tracks)
 
     def _make_template(self, key: ShapedPattern, untimed: tuple[bool, ...]) -> "_CallTemplate":
         pattern, shape = key
@@ -112,27 +113,35 @@ class _CallTemplate:
     def __init__(
         self, network: Network, route: Route, positions: list[int], untimed: Sequence[bool]
     ) -> None:
-        self._route, self._positions = np.array(route), np.array(positions)
+        self._positions = np.array(positions)
         timed = [at for at, blank in zip(positions, untimed, strict=True) if not blank]
         gaps = [(at, a, b) for a, b in pairwise(timed) for at in range(a + 1, b)]
         self._estimated, self._before, self._after = np.array(gaps, np.intp).reshape(-1, 3).T
         km = list(accumulate(network.lengths_km(route), initial=0.0)) if gaps else []
         self._shares = np.array([(km[at] - km[a]) / (km[b] - km[a]) for at, a, b in gaps])
+        self._columns = np.zeros((len(Column), len(route)), np.int64)
+        self._columns[Column.STATION] = route
+        self._columns[Column.ESTIMATED, self._estimated] = WHOLE_CALL
 
-    def filled(self, calls: Sequence[Call]) -> Calls:
-        """Return one trip's calls at all stations of the route."""
-        width = len(Column)
-        table = np.zeros((len(self._route), width), np.int64)
-        table[self._positions] = [call[:width] for call in calls]
+    def filled(
+        self,
+        arrivals: Sequence[int],
+        departures: Sequence[int],
+        stops: Sequence[bool],
+        tracks: Sequence[str],
+    ) -> Calls:
+        """Return a trip's calls at all stations of the route, given those that the feed lists."""
+        columns, at = self._columns.copy(), self._positions
+        arrival, departure = columns[Column.ARRIVAL], columns[Column.DEPARTURE]
+        arrival[at], departure[at], columns[Column.STOP][at] = arrivals, departures, stops
         if len(self._estimated):
-            start, end = table[self._before, Column.DEPARTURE], table[self._after, Column.ARRIVAL]
-            table[:, Column.STATION] = self._route
-            table[self._estimated, Column.ESTIMATED] = WHOLE_CALL
-            table[self._estimated, TIMES] = (start + np.rint(self._shares * (end - start)))[:, None]
-        if not any(call.track for call in calls):
-            return Calls.from_table(table)
-        tracks = dict(zip(self._positions.tolist(), (call.track for call in calls), strict=True))
-        return Calls.from_table(table, [tracks.get(at, "") for at in range(len(table))])
+            start, end = departure[self._before], arrival[self._after]
+            passing = start + np.rint(self._shares * (end - start))
+            arrival[self._estimated] = departure[self._estimated] = passing
+        if not any(tracks):
+            return Calls.from_table(columns.T)
+        track_at = dict(zip(at.tolist(), tracks, strict=True))
+        return Calls.from_table(columns.T, [track_at.get(each, "") for each in range(len(arrival))])
 
 
 def _rough_lengths(

@@ -54,6 +54,7 @@ class FeedSections:
         detours = DISTANCE_DETOURS if matcher.points else TIME_DETOURS
         self._graph = find_sections(patterns, lengths, detours)
         self._shortest: dict[Pair, Route] = {}
+        self._along: dict[tuple[int, int, str], Route | None] = {}
         self._parts: dict[Pair, ShapePart] = {}
         self._measure(shaped_patterns)
         self._fix_overshoots(lengths)
@@ -89,6 +90,11 @@ class FeedSections:
 
     def _route_along(self, a: int, b: int, shape_id: str) -> Route | None:
         """Return a route that keeps to the shape, or None if there is no reasonable one."""
+        if (a, b, shape_id) not in self._along:
+            self._along[a, b, shape_id] = self._find_route_along(a, b, shape_id)
+        return self._along[a, b, shape_id]
+
+    def _find_route_along(self, a: int, b: int, shape_id: str) -> Route | None:
         shortest = self._shortest_route(a, b)
         beside = self._matcher.beside(shape_id)
         if not beside.issuperset((a, b)):
@@ -117,12 +123,16 @@ class FeedSections:
     def _add_section(self, part: ShapePart) -> None:
         self._graph.add_edge(*pair(*part.steps), weight=part.km)
         self._parts[pair(*part.steps)] = part
-        self._shortest.clear()
+        self._forget_routes()
 
     def _remove_section(self, section: Pair) -> None:
         self._graph.remove_edge(*section)
         self._parts.pop(section, None)
+        self._forget_routes()
+
+    def _forget_routes(self) -> None:
         self._shortest.clear()
+        self._along.clear()
 
     def _trim(self) -> None:
         """Shorten each section that runs through a neighbour of its end, to start there.
@@ -246,7 +256,7 @@ class FeedSections:
         }
         points = {station: point.tolist() for station, point in self._matcher.points.items()}
         if added := add_bypasses(self._graph, list(samples.values()), lengths, points, settled):
-            self._shortest.clear()
+            self._forget_routes()
             for part in self._matcher.measure(added, samples).values():
                 self._add_section(part)
 

@@ -80,7 +80,7 @@ class StopTimes:
             return None
 
     def _calls(self, rows: list[int]) -> list[Call]:
-        times = self._times(rows)
+        times, tracks = self._times(rows), self.stops.track
         calls: list[Call] = []
         for row in rows:
             station = self._station[row]
@@ -88,7 +88,7 @@ class StopTimes:
                 raise _TripError(row, tr('stops.txt has no stop "{id}"', id=self._stop[row]))
             arrival, departure = times.get(row, (0, 0))
             stop = not (self._no_pickup[row] and self._no_drop_off[row]) or departure > arrival
-            track = self.stops.track.get(self._stop[row], "")
+            track = tracks.get(self._stop[row], "")
             estimated = row not in times or (
                 self._approximate[row] and not stop and row not in (rows[0], rows[-1])
             )
@@ -101,7 +101,8 @@ class StopTimes:
         for end in (0, -1):
             if calls[end].estimated:
                 raise _TripError(rows[end], tr("its first and last call need a time"))
-            calls[end] = calls[end]._replace(stop=True)
+            if not calls[end].stop:
+                calls[end] = calls[end]._replace(stop=True)
         return calls
 
     def _times(self, rows: list[int]) -> dict[int, tuple[int, int]]:
