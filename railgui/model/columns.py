@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railgui.model.values import Flags, Ints
 
@@ -35,8 +36,15 @@ class Columns:
         filled = [table for table in tables if len(table)] or tables[:1]
         if len(filled) == 1:
             return filled[0]
-        columns = ([getattr(table, name) for table in filled] for name in cls.__dataclass_fields__)
-        return cls(*map(np.concatenate, columns))
+        return cls(*map(np.concatenate, zip(*(table._columns() for table in filled), strict=True)))
+
+    def _columns(self) -> list[NDArray[Any]]:
+        """Return all columns, which is quicker than reading them one by one after `take`."""
+        state, names = vars(self), self.__dataclass_fields__
+        if "_source" not in state:
+            return [state[name] for name in names]
+        source, rows = vars(state["_source"]), state["_rows"]
+        return [state[name] if name in state else source[name][rows] for name in names]
 
     if not TYPE_CHECKING:  # or a misspelt column would pass the type checker
 

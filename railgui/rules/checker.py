@@ -146,10 +146,11 @@ class Check(Sequence[Conflict]):
         def within(found: Findings) -> Flags:
             where = (found.place, found.start, found.start)
             inside = np.where(found.on_section, sections.touch(*where), stations.touch(*where))
-            return np.where(np.isin(found.cause, (Cause.LINK, Cause.PORTIONS_APART)), False, inside)
+            anchored: Flags = (found.cause != Cause.LINK) & (found.cause != Cause.PORTIONS_APART)
+            return anchored & inside
 
         stale, links = self.all_marks.cause == Cause.LINK, project.links
-        if links is old.links:
+        if links and links is old.links:
             ids = list(changed)
             stale &= np.isin(self.all_marks.first, ids) | np.isin(self.all_marks.second, ids)
             links = tuple(k for k in links if k.first in changed or k.second in changed)

@@ -169,9 +169,9 @@ class GraphCanvas(ZoomablePlot):
         frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
         project, selection = workbench.project, workbench.selection
         overlay = Overlay(painter, frame, self.diagram, project, theme)
-        self._paint_backdrop(overlay)
+        moved = self._paint_backdrop(overlay)
         self._shade_values(painter, frame.width)
-        overlay.moved(self._moved() - set(selection.ids))
+        overlay.moved(moved - set(selection.ids))
         if selection.restrictions:
             for box in boxes(frame, self.axis, project):
                 if box.restriction in selection.restrictions:
@@ -196,8 +196,8 @@ class GraphCanvas(ZoomablePlot):
     def paint_pointer(self, overlay: Overlay) -> None:
         """Hook that paints the top layer: the current gesture and the tooltip."""
 
-    def _paint_backdrop(self, overlay: Overlay) -> None:
-        """Paint the layers that do not change while a train is dragged."""
+    def _paint_backdrop(self, overlay: Overlay) -> set[int]:
+        """Paint the layers that do not change during a drag, and return the trains they lack."""
         frame, theme, project = overlay.frame, overlay.theme, overlay.project
         self.candidates.follow(self.diagram, project, self.workbench.previews.all())
 
@@ -214,9 +214,11 @@ class GraphCanvas(ZoomablePlot):
             if self.cache.current:
                 own.fade_old_positions(self.cache.current.diagram.project, self._moved())
 
-        trains = self.diagram, self.cache.current, self._moved(), self.candidates.strokes
+        image, moved = self.cache.current, self._moved()
+        trains = self.diagram, image, moved, self.candidates.strokes
         key = frame, theme, project.now, restrictions_of(project), trains
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
+        return moved if self.cache.current is image else self._moved()
 
     def _value_spans(self) -> set[tuple[float, float]]:
         spans = (self.axis.span_of(each.a, each.b) for each in self.workbench.selection.values)

@@ -46,13 +46,16 @@ def draw_marks(
 ) -> None:
     """Draw a diamond for each finding in view: as a polygon if `vector`, else as a sprite."""
     rows, x, y = mark_points(frame, axis, found)
+    are_new, are_possible = found.new[rows], found.possible[rows]
     for new, possible in product((False, True), (True, False)):  # the most urgent on top
-        chosen = (found.new[rows] == new) & (found.possible[rows] == possible)
+        chosen = (are_new == new) & (are_possible == possible)
+        if not chosen.any():
+            continue
         points = _thinned(x[chosen], y[chosen])
         if vector:
             for point in points.tolist():
                 _draw_diamond(painter, QPointF(*point), theme, new, possible)
-        elif len(points):
+        else:
             ratio = painter.device().devicePixelRatioF()
             _draw_sprites(painter, points, _sprite(theme, new, possible, ratio))
 

@@ -17,6 +17,7 @@ from railgui.views.widgets.theme import Theme, faded
 _CELL_PX = 6
 _NUMBER_FONT_SIZE = 11
 _REPEAT_PX = 520  # the least distance between two numbers on one line
+_PROBE_SHARES = np.linspace(0, 1, 5)  # of a label's width
 _DIGIT_FONT_SIZE = 9
 _LONGEST_NUMBER = 12  # characters
 
@@ -25,14 +26,16 @@ class LabelSpace:
     """A coarse grid of the places that already have text, to keep labels from overlapping."""
 
     def __init__(self) -> None:
-        self._taken: set[tuple[int, int]] = set()
+        self._taken: set[tuple[float, float]] = set()
 
     def claim(self, points: Iterable[tuple[float, float]]) -> bool:
         """Reserve the cells of these points if all are free, and return whether they were."""
-        cells = {(int(x // _CELL_PX), int(y // _CELL_PX)) for x, y in points}
-        if not self._taken.isdisjoint(cells):
-            return False
-        self._taken |= cells
+        cells = []
+        for x, y in points:
+            if (cell := (x // _CELL_PX, y // _CELL_PX)) in self._taken:
+                return False
+            cells.append(cell)
+        self._taken.update(cells)
         return True
 
 
@@ -82,32 +85,35 @@ def _claim_label_places(
 
     `lines` has a row (x0, y0, x1, y1) for each stroke. (x, y) is the start of the label's baseline.
     """
-    xs, ys = np.append(lines[:, 0], lines[-1, 2]), np.append(lines[:, 1], lines[-1, 3])
-    along = np.append(0, np.cumsum(np.hypot(np.diff(xs), np.diff(ys))))
+    xs, ys = np.concatenate((lines[:, :2], lines[-1:, 2:])).T
+    along = np.zeros(len(xs))
+    np.hypot(xs[1:] - xs[:-1], ys[1:] - ys[:-1]).cumsum(out=along[1:])
     # Deep zoom makes a line far longer than the frame; only its visible part is tried.
     first, last = np.interp([0, frame.width], xs, along) if xs[0] < xs[-1] else (0, along[-1])
     step = max(14.0, (last - first) / 80)
     indent = min(16, max(0, (last - first - width) / 2))
     offsets = np.arange(first + indent, last - 0.7 * width, step)
     # Five points under each candidate label show how straight the line is there.
-    probe_offsets = offsets[:, None] + np.linspace(0, width, 5)
+    probe_offsets = offsets[:, None] + width * _PROBE_SHARES
     probe_x, probe_y = np.interp(probe_offsets, along, xs), np.interp(probe_offsets, along, ys)
     angles = np.arctan2(probe_y[:, -1] - probe_y[:, 0], probe_x[:, -1] - probe_x[:, 0])
     cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
     above_baseline = (probe_x - probe_x[:, :1]) * sin - (probe_y - probe_y[:, :1]) * cos
-    straight = np.ptp(above_baseline, axis=1) < 4
+    highest = above_baseline.max(axis=1)
+    straight = highest - above_baseline.min(axis=1) < 4
     in_frame = (probe_y.min(axis=1) > 10) & (probe_y.max(axis=1) < frame.height)
+    cos, sin, lift = cos[:, 0], sin[:, 0], highest + 3
+    starts = probe_x[:, 0] + lift * sin, probe_y[:, 0] - lift * cos
+    candidates = np.array([offsets, *starts, angles, cos, sin]).T[straight & in_frame]
+    # Points that cover the text: u along its baseline, and v above it.
+    cover = [(u, v) for u in range(-3, int(width) + 6, 4) for v in (0, 4, 8)]
     next_allowed = 0.0
-    for i in np.flatnonzero(straight & in_frame).tolist():
-        if offsets[i] < next_allowed:
-            continue
-        c, s, lift = float(cos[i, 0]), float(sin[i, 0]), float(above_baseline[i].max()) + 3
-        x, y = float(probe_x[i, 0]) + lift * s, float(probe_y[i, 0]) - lift * c
-        # Points that cover the text: u along its baseline, and v above it.
-        cover = [(u, v) for u in range(-3, int(width) + 6, 4) for v in (0, 4, 8)]
-        if space.claim((x + u * c + v * s, y + u * s - v * c) for u, v in cover):
-            next_allowed = offsets[i] + _REPEAT_PX
-            yield x, y, float(angles[i])
+    for offset, x, y, angle, c, s in candidates.tolist():
+        if offset >= next_allowed and space.claim(
+            (x + u * c + v * s, y + u * s - v * c) for u, v in cover
+        ):
+            next_allowed = offset + _REPEAT_PX
+            yield x, y, angle
 
 
 def draw_minutes(
