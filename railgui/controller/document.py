@@ -1,5 +1,6 @@
 """The open project, its undo history and its conflicts."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +9,12 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from railgui.model.project import Project, changed_trains, same_setting
+from railgui.errors import InputError
+from railgui.model.days.filing import Remark, with_new_entries_dated
+from railgui.model.days.variants import only_on
+from railgui.model.days.views import working_view
+from railgui.model.project import Mode, Project, changed_trains, same_setting
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 
@@ -45,22 +51,28 @@ class Change:
 class Document(QObject):
     """The open project, with its file, its undo history and its conflicts.
 
-    `committed` is the project after the last undo step. `project` is what the views show: the same,
-    except during a drag, when it is the preview. `check` holds the conflicts of `project`, and is
-    updated incrementally with each change.
+    `committed` is the project after the last undo step, as the view that its mode edits: of the
+    plan, or of one day. `project` is what the views show: the same, except during a drag, when it
+    is the preview. `check` holds the conflicts of `project`, and is updated incrementally with each
+    change.
+
+    An edit of the plan applies to all of a train's days, or only to the `chosen_days` if there are
+    any. An edit of the day enters that day's log.
     """
 
     changed = Signal(Change)
     state_changed = Signal()  # the path, or whether there is something to save
+    days_chosen = Signal()
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(MOST_UNDO_STEPS)
         self.undo_stack.cleanChanged.connect(self.state_changed)
-        self.committed = project
-        self.check = check(project)
+        self.committed = working_view(project)
+        self.check = check(self.committed)
         self.path: Path | None = None
+        self.chosen_days: Calendar | None = None
         self._clock: int | None = None
         self._dragged: dict[int, Train] = {}
 
@@ -85,8 +97,10 @@ class Document(QObject):
         `path` is where Save writes; an imported file has none. `modified` marks the project as
         unsaved.
         """
+        project = working_view(project)
         old, self.check = self.project, check(project)
         self.committed, self.path, self._clock = project, path, None
+        self.choose_days(None)
         self.undo_stack.clear()
         if modified:
             self.undo_stack.resetClean()
@@ -101,13 +115,19 @@ class Document(QObject):
         self.undo_stack.setClean()
         self.state_changed.emit()
 
-    def set_clock(self, now: int | None) -> None:
-        """Set the project's `now` without an undo step, and keep it through undo and redo.
+    def choose_days(self, days: Calendar | None) -> None:
+        """Limit the edits of the plan to these days, or with None, lift the limit."""
+        if days != self.chosen_days:
+            self.chosen_days = days
+            self.days_chosen.emit()
 
-        None stops overriding it.
+    def set_clock(self, now: int | None) -> None:
+        """Set the day's `now` without an undo step, and keep it through undo and redo.
+
+        None stops overriding it. The plan has no present time.
         """
         self._clock = now
-        if now not in (None, self.committed.now) and self.project is self.committed:
+        if self._clock_differs(self.committed) and self.project is self.committed:
             self._restore(self.committed)
 
     def edit(self, text: str, edit: Edit, merge: object = None) -> None:
@@ -126,8 +146,12 @@ class Document(QObject):
             self._show(project, preview=True)
 
     def commit_preview(self, text: str) -> None:
-        """Make the preview an undo step, labelled `text`."""
-        self._commit(text, self.project, None)
+        """Make the preview an undo step, labelled `text`. If that raises, the preview ends."""
+        try:
+            self._commit(text, self.project, None)
+        except InputError:
+            self.cancel_preview()
+            raise
 
     def cancel_preview(self) -> None:
         """Show the committed project again."""
@@ -135,16 +159,26 @@ class Document(QObject):
             self._show(self.committed)
 
     def _commit(self, text: str, project: Project, merge: object) -> None:
-        if project == self.committed:
+        before = self.committed
+        if self.chosen_days and before.mode is project.mode is Mode.PLAN:
+            project = only_on(before, project, self.chosen_days)
+        last = self.undo_stack.command(self.undo_stack.index() - 1)
+        continues = merge is not None and isinstance(last, _Step) and last.merge == merge
+        project = working_view(project, Remark(text, keeps_history=True, continues=continues))
+        project = with_new_entries_dated(project, before, datetime.datetime.now())
+        if project == before:
             self.cancel_preview()
         else:
             self.undo_stack.push(_Step(text, self.committed, project, merge, self._restore))
 
     def _restore(self, project: Project) -> None:
-        if self._clock not in (None, project.now):
+        if self._clock_differs(project):
             project = replace(project, now=self._clock)
         self.committed = project
         self._show(project)
+
+    def _clock_differs(self, project: Project) -> bool:
+        return project.mode is Mode.DAY and self._clock not in (None, project.now)
 
     def _show(self, project: Project, preview: bool = False) -> None:
         old, self.check = self.project, self.check.updated(project)

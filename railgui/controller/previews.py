@@ -37,7 +37,7 @@ class Previews(QObject):
     """The previews that the graphs draw, at most one for each owner, such as a solver's panel."""
 
     changed = Signal()
-    picked = Signal(int)  # the id of a proposed train or a candidate that was clicked
+    picked = Signal(object)  # the id of a proposed train or a candidate that was clicked
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

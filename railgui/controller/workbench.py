@@ -12,6 +12,7 @@ from railgui.controller.tools import Tools
 from railgui.controller.wall_clock import WallClock
 from railgui.errors import InputError
 from railgui.model.project import Project
+from railgui.model.timetable.train import day_of
 
 
 class Workbench(QObject):
@@ -55,10 +56,7 @@ class Workbench(QObject):
         before = self.document.committed
         self.document.edit(text, edit, merge)
         after = self.project
-        added = [key for key in after.trains if key not in before.trains]
-        if (
-            added
-            and after.active == before.active
-            and len(after.scenarios) == len(before.scenarios)
-        ):
-            self.selection.select(added)
+        if after.active == before.active and len(after.scenarios) == len(before.scenarios):
+            free = before.next_train_id()
+            if added := [key for key in after.trains if key >= free and not day_of(key)]:
+                self.selection.select(added)

@@ -7,6 +7,7 @@ and `validation` checks the references between them.
 - `infrastructure`: stations, sections, lines, track profiles and routing.
 - `timetable`: trains, calls, categories and running patterns.
 - `operations`: closures, slow orders and path requests.
+- `days`: the records of operating days, and the views of the plan and of one day.
 - `rolling_stock`: traction data and the equations of motion.
 - `station`: track layouts and shunting.
 - `freight`: demand and the locomotive fleet.

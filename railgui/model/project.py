@@ -3,12 +3,15 @@
 import datetime
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from itertools import compress
 from operator import attrgetter, is_not
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.clock import EVERY_DAY, days_before
+from railgui.model.days.record import OperatingDay
 from railgui.model.freight.plan import FreightPlan
 from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.operations.closure import Closure, SlowOrder
@@ -17,17 +20,52 @@ from railgui.model.operations.path_request import PathRequest
 from railgui.model.rolling_stock.physics import Physics
 from railgui.model.station.layouts import Layouts
 from railgui.model.station.work import StationWork
+from railgui.model.timetable.calendar import Calendar, weekday_of
 from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.coupling import Coupling, with_partners
-from railgui.model.timetable.train import Link, Train
+from railgui.model.timetable.train import Link, Train, plan_id
 
 NO_STOCK = Stock("unknown")
-_setting = attrgetter("network", "categories", "stock", "physics", "layouts", "repeats", "weekday")
+_setting = attrgetter(
+    *("network", "categories", "stock", "physics", "layouts"),
+    *("periodic", "weekday", "dates_checked"),
+)
+
+Days = Mapping[datetime.date | None, OperatingDay]
+
+
+class Mode(StrEnum):
+    """What edits change: the plan, or the operating day shown."""
+
+    PLAN = "plan"
+    DAY = "day"
+
+
+@dataclass(frozen=True)
+class Source:
+    """The `plan` behind a scenario that holds the trains of one day, the `date`.
+
+    `shown` and `now` are what that day held when it was laid over the plan, so whatever differs
+    from them is an edit. `has_neighbours` says whether the runs of neighbouring days are included.
+    `cache` saves work when the day is laid over the same plan again.
+    """
+
+    plan: "Scenario"
+    date: datetime.date | None
+    has_neighbours: bool
+    shown: "Scenario" = field(compare=False, repr=False)
+    now: int | None = field(compare=False)
+    cache: object = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """One version of the timetable. All scenarios of a project share its network and categories."""
+    """One version of the timetable. All scenarios of a project share its network and categories.
+
+    `days` are the records of its operating days, by date, or under None if the project has no
+    dates. Without a `source`, the other fields are the plan. With one, they are a day's view of it.
+    `model.days.views` goes from one form to the other.
+    """
 
     name: str
     trains: Mapping[int, Train] = field(default_factory=dict)
@@ -36,6 +74,13 @@ class Scenario:
     slow_orders: tuple[SlowOrder, ...] = ()
     station_work: StationWork = field(default_factory=StationWork)
     couplings: tuple[Coupling, ...] = ()
+    days: Days = field(default_factory=dict, repr=False)
+    source: Source | None = field(default=None, repr=False)
+
+    @property
+    def plan(self) -> "Scenario":
+        """The plan's trains, links and restrictions, whichever form this scenario has."""
+        return self.source.plan if self.source else self
 
 
 @dataclass(frozen=True)
@@ -45,11 +90,14 @@ class Project:
     `scenarios[0]` is the base. `scenarios[active]` is the one shown and edited, and `trains`,
     `links`, `couplings`, `closures` and `slow_orders` refer to it.
 
-    `weekday` is the day shown (0 is Monday), or None for all days at once. With `repeats`, the
-    timetable runs every day. `now` is the present time, if one is set. `date` is the day that was
-    imported from a dated source, and `notes` are the import's remarks. `requests` are saved path
-    requests that have not been granted. A conflict is new unless one of `known_conflicts`
-    covers it.
+    A `dated` project has calendars, and shows the day `date`. In any other, `date` is only a label,
+    and the day shown is `weekday` (0 is Monday), or None for all days at once. With `repeats`, the
+    timetable runs on more than one day. `now` is the present time on the operating day, if one is
+    set. `mode` says whether edits change the plan or that day. A check of the plan covers the
+    `other_dates` along with `date`.
+
+    `notes` are the import's remarks. `requests` are saved path requests that have not been
+    granted. A conflict is new unless one of `known_conflicts` covers it.
     """
 
     name: str = ""
@@ -68,6 +116,36 @@ class Project:
     physics: Physics = field(default_factory=Physics)
     freight: FreightPlan = field(default_factory=FreightPlan)
     known_conflicts: tuple[KnownConflict, ...] = ()
+    dated: bool = False
+    mode: Mode = Mode.PLAN
+    other_dates: tuple[datetime.date, ...] = ()
+
+    @property
+    def operating_date(self) -> datetime.date | None:
+        """The date under which the operating day is kept, which is None without calendars."""
+        return self.date if self.dated else None
+
+    @property
+    def operating_day(self) -> OperatingDay:
+        """The record of the day shown in the active scenario. It may be empty."""
+        return self.scenario.days.get(self.operating_date) or OperatingDay()
+
+    @property
+    def is_day_view(self) -> bool:
+        """Whether `trains` are single runs: those of the day shown and of its neighbours."""
+        source = self.scenarios[self.active].source
+        return source is not None and source.has_neighbours
+
+    @cached_property
+    def periodic(self) -> bool:
+        """Whether each train stands for its runs on all its days, as in a plan that repeats."""
+        return self.repeats and not self.is_day_view
+
+    @cached_property
+    def dates_checked(self) -> tuple[int, ...]:
+        """The ordinals of `date` and `other_dates`, or none if the project has no calendars."""
+        dates = (self.date, *self.other_dates) if self.dated and self.date else ()
+        return tuple(date.toordinal() for date in dates)
 
     @property
     def scenario(self) -> Scenario:
@@ -142,11 +220,50 @@ class Project:
         return self.stock_named(train.stock or self.category(train.category).stock)
 
     def find_train(self, number: str) -> Train:
-        """Return the train with this number in the active scenario, or raise InputError."""
-        for train in self.trains.values():
-            if train.number == number.strip():
-                return train
+        """Return the train with this number in the active scenario, or raise InputError.
+
+        Where several have it, that is the one which sets out on the day shown.
+        """
+        found = [train for train in self.trains.values() if train.number == number.strip()]
+        if found:
+            return min(found, key=lambda train: (abs(train.day), not self.day_mask(train)))
+        if any(train.number == number.strip() for train in self.scenario.plan.trains.values()):
+            text = "Train {number} does not run on {date}"
+            raise InputError(tr(text, number=number, date=self.date or tr("this day")))
         raise InputError(tr('Unknown train "{number}"', number=number))
+
+    @property
+    def all_days_mask(self) -> int:
+        """The mask with a bit for each day that is checked: a weekday, or one of the dates."""
+        if self.dates_checked:
+            return (1 << len(self.dates_checked)) - 1
+        return EVERY_DAY if self.weekday is None else 1 << self.weekday
+
+    def day_mask(self, train: Train, days_later: int = 0) -> int:
+        """Return the mask of the days checked on which a train sets out `days_later` days later.
+
+        Two runs can meet only if their masks share a bit.
+        """
+        if train.one_off or (days_later and not self.periodic):
+            return 0 if days_later else self.all_days_mask
+        key = train.days, train.calendar, days_later + train.day
+        if (mask := self._day_masks.get(key)) is None:
+            mask = self._day_masks[key] = self._mask_of(*key)
+        return mask
+
+    def _mask_of(self, weekdays: int, calendar: Calendar | None, offset: int) -> int:
+        if not self.dates_checked:
+            return self.all_days_mask & days_before(weekdays, offset)
+        return sum(
+            1 << bit
+            for bit, day in enumerate(self.dates_checked)
+            if weekdays >> weekday_of(day + offset) & 1
+            and (calendar is None or calendar.has(day + offset))
+        )
+
+    @cached_property
+    def _day_masks(self) -> dict[tuple[int, Calendar | None, int], int]:
+        return {}
 
     def next_train_id(self) -> int:
         """Return an id that no scenario and no known conflict uses.
@@ -154,7 +271,9 @@ class Project:
         Otherwise a comparison would pair unrelated trains, and a new train would inherit the known
         conflicts of a removed one.
         """
-        used = [max(scenario.trains, default=0) for scenario in self.scenarios]
+        used = [max(map(plan_id, scenario.trains), default=0) for scenario in self.scenarios]
+        used += [max(scenario.plan.trains, default=0) for scenario in self.scenarios]
+        used += [day.highest_id for scenario in self.scenarios for day in scenario.days.values()]
         used += [train for known in self.known_conflicts for train in known.trains]
         return 1 + max(used)
 

@@ -1,16 +1,18 @@
 """Checks of the references within a project. Each class checks its own values when it is made."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import LATEST
+from railgui.model.clock import LATEST, checked_time
 from railgui.model.infrastructure.network import Network, require_unique
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project, Scenario
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Column
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Link, Train
@@ -58,7 +60,7 @@ def validate(project: Project) -> Project:
 
 def _validate_scenario(project: Project, scenario: Scenario) -> None:
     require_name("A scenario's name", scenario.name)
-    require_unique("There is already a train {name}", [t.number for t in scenario.trains.values()])
+    require_distinct_numbers(scenario.trains.values())
     for train in scenario.trains.values():
         validate_train(project, train)
     for link in scenario.links:
@@ -69,11 +71,26 @@ def _validate_scenario(project: Project, scenario: Scenario) -> None:
         validate_restriction(project.network, restriction)
 
 
+def require_distinct_numbers(trains: Iterable[Train]) -> None:
+    """Raise InputError if two trains have the same number and set out on the same day."""
+    by_number: dict[tuple[str, int], list[Train]] = defaultdict(list)
+    for train in trains:
+        by_number[train.number, train.day].append(train)
+    for (number, _), namesakes in by_number.items():
+        taken = Calendar()
+        for train in namesakes if len(namesakes) > 1 else ():
+            if taken & train.running_days:
+                raise InputError(tr("There is already a train {name}", name=number))
+            taken |= train.running_days
+
+
 def validate_train(project: Project, train: Train) -> None:
     """Raise InputError unless the train's category, stock and sections all exist."""
     try:
         project.category(train.category)
         project.stock_of(train)
+        if train.day_state is None and not train.one_off:
+            checked_time(train.calls.span[0])
         stations = train.calls.table[:, Column.STATION].astype(np.int64)
         if project.network.section_indices(stations[:-1], stations[1:]).min() < 0:
             project.network.lengths_km(train.calls.stations)

@@ -10,6 +10,7 @@ from typing import overload
 
 import numpy as np
 
+from railgui.model.days.items import days_later
 from railgui.model.project import Project, changed_movements, same_setting
 from railgui.model.timetable.coupling import shared_stretches, with_partners
 from railgui.model.timetable.timeline import NOWHERE, CallTable
@@ -76,7 +77,10 @@ class Check(Sequence[Conflict]):
 
     @cached_property
     def findings(self) -> Findings:
-        return self.marks.take(self.marks.distinct())
+        numbers: dict[object, int] = {}
+        daily = (days_later(each, -each.day) for each in self.project.closures)
+        sources = [numbers.setdefault(each, len(numbers)) for each in daily]
+        return self.marks.take(self.marks.distinct(np.array(sources or [0])))
 
     @property
     def possible_count(self) -> int:

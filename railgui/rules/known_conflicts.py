@@ -20,10 +20,11 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.model.clock import DAY
+from railgui.model.operations.closure import Restriction
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls, Column
-from railgui.model.timetable.train import Train
+from railgui.model.timetable.train import Train, plan_id
 from railgui.rules.checks.findings import Findings
 from railgui.rules.conflict import Conflict, ConflictKey, conflict_key
 
@@ -59,7 +60,8 @@ class _Index:
                 self._found[min(record.stations), max(record.stations), train].append(record)
 
     def covering(self, project: Project, key: ConflictKey, missing_s: int) -> list[KnownConflict]:
-        near = self._found.get((min(key.stations), max(key.stations), key.train_ids[0]), ())
+        train = plan_id(key.train_ids[0])
+        near = self._found.get((min(key.stations), max(key.stations), train), ())
         records = [each for each in near if missing_s <= each.missing_s and _agrees(each, key)]
         if not records:
             return []
@@ -144,15 +146,20 @@ def record_of(
     return KnownConflict(
         key.kind.value,
         key.stations,
-        key.train_ids,
+        tuple(visit.train for visit in visits),
         conflict.missing_s,
         standing,
         note,
         key.cause,
         visits=numbers if any(numbers) else (),
         days=days if any(days) else (),
-        closure_start=key.closure.start if key.closure else None,
+        closure_start=_own_start(key.closure) if key.closure else None,
     )
+
+
+def _own_start(closure: Restriction) -> int:
+    """Return when a closure starts, counted from the midnight of its own day."""
+    return closure.start - closure.day * DAY
 
 
 def _clash_of(record: KnownConflict) -> KnownConflict:
@@ -163,7 +170,7 @@ def _agrees(record: KnownConflict, key: ConflictKey) -> bool:
     """Whether the record is of the finding's kind, cause and closure."""
     if record.kind != key.kind:
         return False
-    if key.closure and record.closure_start not in (None, key.closure.start):
+    if key.closure and record.closure_start not in (None, _own_start(key.closure)):
         return False
     if not record.cause:
         return key.cause not in _COLLISIONS
@@ -186,12 +193,12 @@ def _has_visits(record: KnownConflict, visits: list[_Visit], crowd: bool) -> boo
 def _visits(project: Project, key: ConflictKey) -> list[_Visit]:
     positions = key.calls or (None,) * len(key.train_ids)
     return [
-        _visit(project.trains[train], key, position)
+        _visit(project.trains[train], key, position, project.periodic)
         for train, position in zip(key.train_ids, positions, strict=True)
     ]
 
 
-def _visit(train: Train, key: ConflictKey, position: int | None) -> _Visit:
+def _visit(train: Train, key: ConflictKey, position: int | None, periodic: bool) -> _Visit:
     """Find the visit and the day at which the train is nearest in time to the finding.
 
     `position` is the call, if the finding names it.
@@ -203,13 +210,12 @@ def _visit(train: Train, key: ConflictKey, position: int | None) -> _Visit:
             continue
         start, end = _span(train.expected, here, on_section)
         choices.append((max(start - key.start, key.start - end, 0), 0, number))
-        if not train.one_off:
-            start, end = _span(train.usual, here, on_section)
-            if day := round((key.start - (start + end) / 2) / DAY):
-                time = key.start - day * DAY
-                choices.append((max(start - time, time - end, 0), day, number))
+        day = round((key.start - (start + end) / 2) / DAY)
+        if day and periodic and not train.one_off:
+            time = key.start - day * DAY
+            choices.append((max(start - time, time - end, 0), day, number))
     _, day, number = min(choices, default=(0, 0, 0))
-    return _Visit(train.id, number, day)
+    return _Visit(plan_id(train.id), number, train.day + day)
 
 
 def _positions_at(calls: Calls, stations: tuple[int, int]) -> list[int]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from railgui.model.columns import spread
 from railgui.model.project import Project, changed_movements, same_setting
-from railgui.model.timetable.timeline import NOWHERE, CallTable, horizon, unroll
+from railgui.model.timetable.timeline import NOWHERE, CallTable, end_on_axis, horizon, unroll
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions, key
 from railgui.rules.closures import Restrictions
@@ -38,7 +38,7 @@ class Traffic:
         self.capacity = StationCapacity(project.network)
         self._at_least = at_least
         # Sorted by end, latest first, so that finding the horizon after an edit reads few trains.
-        self._by_end = sorted(project.trains.values(), key=lambda train: -train.expected.span[1])
+        self._by_end = sorted(project.trains.values(), key=lambda t: -end_on_axis(project, t))
         self.until = self._horizon(project, set())
         self._base = as_movements(project, unroll(project, project.trains.values(), self.until))
         self._base_scenario = project.scenario

@@ -51,7 +51,7 @@ def clashes(project, stations):
     uses = defaultdict(list)
     for train in (train for train in project.trains.values() if not train.cancelled):
         for day in (-1, 0, 1) if project.repeats and not train.one_off else (0,):
-            calls, shift = list(train.usual if day else train.expected), day * DAY
+            calls, shift = list(train.expected), day * DAY
             for a, b in pairwise(calls):
                 if {a.station, b.station} <= stations:
                     run = a.departure + shift, b.arrival + shift, train.id, a.station

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal
 
+from railgui.controller.jobs.project_delta import ProjectDelta
 from railgui.controller.jobs.worker import (
     Failure,
     InterimResult,
-    ProjectDelta,
     Solver,
     serve,
     warm_up,

@@ -5,15 +5,14 @@ A worker keeps its own copy of the project, with its `Traffic` index, and is sen
 
 import signal
 import traceback
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Protocol, Self
+from typing import Any, Protocol
 
 from railgui.errors import InputError
-from railgui.model.project import Project, changed_trains
-from railgui.model.timetable.train import Train
+from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 
 Solver = Callable[[Traffic, Any], object]
@@ -27,44 +26,6 @@ class Pipe(Protocol):
     def recv(self) -> Any: ...
 
     def close(self) -> None: ...
-
-
-@dataclass(frozen=True)
-class ProjectDelta:
-    """The difference between two projects, which is much quicker to send than a whole one.
-
-    `changes` is the new project with only the added and changed trains in each scenario. `removed`
-    has, for each scenario, the ids of the trains that are gone.
-    """
-
-    changes: Project
-    removed: tuple[set[int], ...]
-
-    @classmethod
-    def between(cls, old: Project, new: Project) -> Self:
-        """Return the delta that turns `old` into `new`."""
-        scenarios, removed = [], []
-        for index, scenario in enumerate(new.scenarios):
-            trains = scenario.trains
-            changed = changed_trains(_trains(old, index), trains)
-            added_or_changed = {key: train for key, train in trains.items() if key in changed}
-            scenarios.append(replace(scenario, trains=added_or_changed))
-            removed.append(changed - trains.keys())
-        return cls(replace(new, scenarios=tuple(scenarios)), tuple(removed))
-
-    def applied_to(self, old: Project) -> Project:
-        """Rebuild the new project from the old one."""
-        scenarios = []
-        for index, scenario in enumerate(self.changes.scenarios):
-            trains = {**_trains(old, index), **scenario.trains}
-            for key in self.removed[index]:
-                del trains[key]
-            scenarios.append(replace(scenario, trains=trains))
-        return replace(self.changes, scenarios=tuple(scenarios))
-
-
-def _trains(project: Project, scenario: int) -> Mapping[int, Train]:
-    return project.scenarios[scenario].trains if scenario < len(project.scenarios) else {}
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
+from railgui.model.days.timetables import every_timetable
 from railgui.model.edits.references import in_every_scenario, put, with_parts_updated, without
 from railgui.model.infrastructure.network import require_unique
 from railgui.model.project import Project
@@ -48,7 +49,9 @@ def update_category(project: Project, index: int, category: Category) -> Project
 def remove_category(project: Project, index: int) -> Project:
     """Remove a category with its requests and demand. Refuses while any train uses it."""
     name = project.categories[index].name
-    users = {t.number for s in project.scenarios for t in s.trains.values() if t.category == name}
+    users = {
+        t.number for s in every_timetable(project) for t in s.trains.values() if t.category == name
+    }
     if users:
         raise InputError(
             tr(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol, TypeVar
 
+from railgui.model.days.timetables import in_every_timetable
 from railgui.model.edits.portions import kept_coupled
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Restriction
@@ -37,23 +38,26 @@ def in_every_scenario(project: Project, change: Callable[[Train], Train | None])
     A train object that several scenarios share is changed once, and stays shared.
     """
     changed: dict[int, Train | None] = {}
-    scenarios = []
-    for scenario in project.scenarios:
+    seen: list[Train] = []  # so that no other train gets the same `id`
+
+    def edited(scenario: Scenario) -> Scenario:
         for train in scenario.trains.values():
             if id(train) not in changed:
                 changed[id(train)] = change(train)
+                seen.append(train)
         trains = {key: new for key, old in scenario.trains.items() if (new := changed[id(old)])}
-        edited = kept_coupled(scenario, replace(scenario, trains=trains), despite_locks=True)
-        scenarios.append(without_broken_links(edited))
-    return replace(project, scenarios=tuple(scenarios))
+        coupled = kept_coupled(scenario, replace(scenario, trains=trains), despite_locks=True)
+        return without_broken_links(coupled)
+
+    return in_every_timetable(project, edited)
 
 
 def with_parts_updated(project: Project, change: NetworkChange) -> Project:
     """Update the layouts, physics, freight plan and station work after an edit."""
-    scenarios = (replace(s, station_work=s.station_work.after(change)) for s in project.scenarios)
     return replace(
-        project,
-        scenarios=tuple(scenarios),
+        in_every_timetable(
+            project, lambda s: replace(s, station_work=s.station_work.after(change))
+        ),
         layouts=project.layouts.after(change),
         physics=project.physics.after(change),
         freight=project.freight.after(change),
@@ -116,11 +120,10 @@ def map_restrictions(project: Project, change: _Replacements) -> Project:
     def changed(items: Iterable[R]) -> tuple[R, ...]:
         return tuple(dict.fromkeys(new for item in items for new in change(item)))
 
-    scenarios = tuple(
-        replace(s, closures=changed(s.closures), slow_orders=changed(s.slow_orders))
-        for s in project.scenarios
+    return in_every_timetable(
+        project,
+        lambda s: replace(s, closures=changed(s.closures), slow_orders=changed(s.slow_orders)),
     )
-    return replace(project, scenarios=scenarios)
 
 
 def known_conflicts_at(

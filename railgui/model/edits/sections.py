@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
+from railgui.model.days.timetables import every_timetable
 from railgui.model.edits.references import (
     R,
     in_every_scenario,
@@ -58,7 +59,9 @@ def update_section(project: Project, section: Section) -> Project:
     if section.tracks != old.tracks:
         project = with_stations_following_line(project, [section])
     if section.tracks < old.tracks:
-        for closure in (each for scenario in project.scenarios for each in scenario.closures):
+        for closure in (
+            each for scenario in every_timetable(project) for each in scenario.closures
+        ):
             validate_restriction(network, closure)
     if section.km == old.km:
         return project
@@ -81,7 +84,7 @@ def with_stations_following_line(project: Project, changed: Iterable[Section]) -
     for section in project.network.sections:
         for end in widest.keys() & {section.a, section.b}:
             widest[end] = max(widest[end], section.tracks)
-    named = {c.a for s in project.scenarios for c in s.closures if c.at_station and c.names}
+    named = {c.a for s in every_timetable(project) for c in s.closures if c.at_station and c.names}
 
     def adapted(station: Station) -> Station:
         line, evidence = widest.get(station.id), station.evidence_for("tracks")
@@ -101,7 +104,9 @@ def remove_section(project: Project, a: int, b: int) -> Project:
     """Remove a section, and split the lines that ran over it. Refuses while a train uses it."""
     old = project.network
     section = old.section(a, b)
-    users = {t.number for s in project.scenarios for t in s.trains.values() if _uses(t, section)}
+    users = {
+        t.number for s in every_timetable(project) for t in s.trains.values() if _uses(t, section)
+    }
     if users:
         raise InputError(
             tr(

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
+from railgui.model.days.timetables import every_timetable
 from railgui.model.edits.references import put
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.sections import section_like, update_section, without_edited_assumptions
@@ -70,7 +71,7 @@ def _reordered(project: Project, line: Line, station_id: int, km: float) -> Proj
     station = project.network.station(station_id)
     timed = [
         train.number
-        for scenario in project.scenarios
+        for scenario in every_timetable(project)
         for train in scenario.trains.values()
         if any(call.station == station_id and not call.estimated for call in train.calls)
     ]

@@ -6,7 +6,7 @@ from enum import Flag, auto
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import LATEST
+from railgui.model.clock import DAY, LATEST
 from railgui.model.edits.portions import with_partners_moved
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call, TimeOrderError, interpolated
@@ -41,9 +41,13 @@ def shift_trains(project: Project, ids: Iterable[int], seconds: int) -> Project:
 
 
 def shift_range(project: Project, ids: Iterable[int]) -> tuple[int, int]:
-    """Return the least and greatest shift that keep all times between 00:00 and `LATEST`."""
+    """Return the least and greatest shift that keep all times in range.
+
+    If the timetable repeats, a train may move into the day before.
+    """
     trains = [project.trains[train_id] for train_id in with_partners(ids, project.couplings)]
-    return -min(t.calls.span[0] for t in trains), LATEST - max(t.expected.span[1] for t in trains)
+    earliest = min(t.calls.span[0] - min(0, t.day) * DAY for t in trains) + DAY * project.repeats
+    return -earliest, LATEST - max(t.expected.span[1] for t in trains)
 
 
 def move_time(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import DAY, MINUTE, days_before
+from railgui.model.clock import DAY, MINUTE
 from railgui.model.edits.portions import kept_coupled, with_partners_moved
 from railgui.model.edits.references import with_kept_calls, without_broken_links
 from railgui.model.edits.times import unlocked
@@ -16,7 +16,7 @@ from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.numbering import Numbering, next_number
 from railgui.model.timetable.running_pattern import pattern_of_category
 from railgui.model.timetable.train import Delay, Link, Train
-from railgui.model.validation import validate_train
+from railgui.model.validation import require_distinct_numbers, validate_train
 
 MOST_REPEATS = 2000
 _LEAST_TURNAROUND_S = 5 * MINUTE
@@ -40,8 +40,11 @@ def add_from_category(
 def update_train(project: Project, train: Train) -> Project:
     """Validate a train, and add it or replace the one with its id. Broken links are dropped."""
     old = project.trains.get(train.id)
-    if (old is None or old.number != train.number) and train.number in _numbers(project):
-        raise InputError(tr("There is already a train {name}", name=train.number))
+    if not old or (old.number, old.running_days) != (train.number, train.running_days):
+        namesakes = (
+            t for t in project.trains.values() if t.number == train.number and t is not old
+        )
+        require_distinct_numbers([*namesakes, train])
     if old and old.locked and train.locked and old.cancelled != train.cancelled:
         unlocked(project, train.id)
     validate_train(project, train)
@@ -129,8 +132,8 @@ def add_return(project: Project, train_id: int, turnaround_s: int, linked: bool 
     train = project.trains[train_id]
     old = list(train.calls)[::-1]
     time, days_later = old[0].arrival + turnaround_s, 0
-    if old[0].arrival < DAY <= time and project.repeats and not train.one_off:
-        time, train = time - DAY, replace(train, days=days_before(train.days, -1))
+    if old[0].arrival < DAY <= time and project.periodic and not train.one_off:
+        time, train = time - DAY, train.running_on(train.running_days.shifted(1))
         days_later = 1
     calls = [Call(old[0].station, time, time)]
     for position, call in enumerate(old[1:], 1):
@@ -181,8 +184,8 @@ def report_delay(
 
 
 def _copy(train: Train, key: int, number: str, calls: Calls, due: int | None) -> Train:
-    fresh = replace(train, locked=False, cancelled=False, delays=())
-    return replace(fresh, id=key, number=number, calls=calls, due=due)
+    fresh = replace(train, locked=False, cancelled=False, delays=(), day_state=None)
+    return replace(fresh, id=key, number=number, calls=calls, due=due and max(0, due))
 
 
 def _with_links(project: Project, links: Sequence[Link]) -> Project:

@@ -1,11 +1,12 @@
 """Temporary restrictions: closures and slow orders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import checked_time
+from railgui.model.clock import DAY, checked_time
 from railgui.model.infrastructure.network import Network
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import require_range
 
 
@@ -14,7 +15,10 @@ class Restriction:
     """Base class of closures and slow orders: a place, and a period from `start` to `end`.
 
     The place is the section between stations `a` and `b`, or the station itself if they are equal.
-    The restriction applies on the day shown only, or daily if it `repeats`.
+
+    One that `repeats` belongs to the plan, and applies daily, or on the dates of its `calendar`.
+    Any other belongs to an operating day, `day` days after the one shown. Its times count from the
+    midnight of the day shown.
     """
 
     a: int
@@ -23,9 +27,13 @@ class Restriction:
     end: int
     repeats: bool = False
     note: str = ""
+    calendar: Calendar | None = field(default=None, kw_only=True)
+    day: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
-        if checked_time(self.start) >= checked_time(self.end):
+        if self.calendar is not None and not (self.calendar and self.repeats):
+            raise InputError(tr("Engineering works need at least one date"))
+        if checked_time(self.start - self.day * DAY) >= checked_time(self.end - self.day * DAY):
             raise InputError(
                 tr("The end must come after the start; write 25:00 for 01:00 next day")
             )

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from railgui.model.days.timetables import in_every_timetable
 from railgui.model.edits.references import in_every_scenario, put
 from railgui.model.infrastructure.network import Network, Track
 from railgui.model.project import Project
@@ -30,15 +31,11 @@ def put_layout(project: Project, station: int, layout: Layout) -> Project:
     if not layout.segments:
         del layouts[station]
     segments = layout.by_id if layout.segments else None
-    project = replace(
-        project,
-        network=_with_platforms(project.network, station, layout),
-        layouts=Layouts(layouts),
-        scenarios=tuple(
-            replace(each, station_work=each.station_work.within(station, segments))
-            for each in project.scenarios
-        ),
+    project = in_every_timetable(
+        project, lambda s: replace(s, station_work=s.station_work.within(station, segments))
     )
+    network = _with_platforms(project.network, station, layout)
+    project = replace(project, network=network, layouts=Layouts(layouts))
     platforms = {each.id: each.name for each in layout.having(SegmentRole.PLATFORM)}
     renamed = {
         each.name: platforms[each.id]

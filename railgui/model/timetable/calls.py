@@ -74,7 +74,7 @@ class Calls:
 
     A call is identified by its position, because a train may come to a station twice. Make one with
     `of` or `from_table`, which check that there are at least two calls and that times never run
-    backwards.
+    backwards. A time is negative if it lies before the midnight of the day shown.
     """
 
     packed: bytes
@@ -108,8 +108,8 @@ class Calls:
                 else tr("The train would leave before it arrived")
             )
             raise TimeOrderError(cause, (step + 1) // 2)
-        checked_time(int(times[0]))
-        checked_time(int(times[-1]))
+        checked_time(abs(int(times[0])))
+        checked_time(abs(int(times[-1])))
         limits = table[:, Column.LEAST_DWELL :]
         if limits.min() < 0 or limits.max() > LATEST:
             raise InputError(tr("A least time or a track number is negative or far too large"))
@@ -124,6 +124,20 @@ class Calls:
     def stations(self) -> list[int]:
         stations: list[int] = self.table[:, Column.STATION].tolist()
         return stations
+
+    @property
+    def positions(self) -> dict[tuple[int, int], int]:
+        """The position of each call, by its station and the number of earlier calls there.
+
+        Those two identify a call in another version of the train, too.
+        """
+        found: dict[tuple[int, int], int] = {}
+        for position, station in enumerate(self.stations):
+            visit = 0
+            while (station, visit) in found:
+                visit += 1
+            found[station, visit] = position
+        return found
 
     @cached_property
     def span(self) -> tuple[int, int]:

@@ -1,18 +1,18 @@
 """The timetable expanded onto one time axis, which starts at midnight of the day shown.
 
-A repeating train has one occurrence for each day that overlaps the axis, so midnight needs no
+In the plan, a train has one occurrence for each day that overlaps the axis. In the view of an
+operating day, each of those is a train of its own, with one occurrence. So midnight needs no
 special case in the checker, the solvers or the graph.
 """
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railgui.model.clock import DAY, EVERY_DAY, HOUR, days_before
+from railgui.model.clock import DAY, HOUR
 from railgui.model.columns import Columns
 from railgui.model.infrastructure.network import LONGEST_SPACING_S
 from railgui.model.operations.closure import Restriction
@@ -25,7 +25,6 @@ R = TypeVar("R", bound=Restriction)
 
 NOWHERE = -1
 _HORIZON_STEP = 4 * HOUR
-_days_before = lru_cache(maxsize=None)(days_before)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +36,8 @@ class CallTable(Columns):
     one) are indices into the project's lists, with `NOWHERE` at a train's ends. `consist` is an
     index into the project's consists counted from 1, with 0 for none.
 
-    `weekday_mask` has a bit for each weekday that the day shown may be for this occurrence to run.
-    Two occurrences can conflict only if their masks share a bit.
+    `weekday_mask` has a bit for each of the weekdays or dates checked on which this occurrence
+    runs (`Project.day_mask`). Two occurrences can conflict only if their masks share a bit.
 
     Two columns matter only once coupled portions are merged (`rules.coupled_movements`).
     `arrival_mask` has the weekdays on which the row's arrival is a movement of its own. `movement`
@@ -83,13 +82,23 @@ class RestrictionPeriod(NamedTuple, Generic[R]):
 
 
 def horizon(project: Project) -> int:
-    """Return the end of the time axis, which lies after all trains and restrictions.
+    """Return the end of the time axis, which lies after all trains and restrictions of the day.
 
     It moves in coarse steps, so that an edit seldom changes it.
     """
-    ends = [train.expected.span[1] for train in project.trains.values()]
-    ends += [restriction.end for restriction in (*project.closures, *project.slow_orders)]
+    ends = [end_on_axis(project, train) for train in project.trains.values()]
+    ends += [each.end for each in (*project.closures, *project.slow_orders) if each.day <= 0]
     return (max([DAY, *ends]) // _HORIZON_STEP + 1) * _HORIZON_STEP
+
+
+def end_on_axis(project: Project, train: Train) -> int:
+    """Return the time up to which a train needs the time axis.
+
+    That is 0 for a later day's run, and for a train that runs on none of the dates checked.
+    """
+    if train.day > 0 or (project.dated and not project.day_mask(train)):
+        return 0
+    return train.expected.span[1]
 
 
 def periods(project: Project, restrictions: Iterable[R], until: int) -> list[RestrictionPeriod[R]]:
@@ -103,6 +112,7 @@ def periods(project: Project, restrictions: Iterable[R], until: int) -> list[Res
             if item.repeats and project.repeats
             else (0,)
         )
+        if item.calendar is None or any(item.calendar.has(d + day) for d in project.dates_checked)
     ]
 
 
@@ -110,38 +120,33 @@ def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[in
     """Yield (day, weekday mask, calls) for each occurrence in or near 00:00 to `until`."""
     if train.cancelled:
         return
-    shown = EVERY_DAY if project.weekday is None else 1 << project.weekday
-    if train.one_off:
-        yield 0, shown, train.expected
-        return
-    if weekday_mask := shown & train.days:
-        yield 0, weekday_mask, train.expected
-    if project.repeats:
-        start, end = train.usual.span
-        reach = LONGEST_SPACING_S
+    calls, reach = train.expected, LONGEST_SPACING_S
+    start, end = calls.span
+    if (mask := project.day_mask(train)) and (start <= until + reach or not train.day):
+        yield 0, mask, calls
+    if project.periodic and not train.one_off:
         for day in range(-((end + reach) // DAY), (until + reach - start) // DAY + 1):
-            if day and (weekday_mask := shown & _days_before(train.days, day)):
-                yield day, weekday_mask, train.usual
+            if day and (mask := project.day_mask(train, day)):
+                yield day, mask, calls
 
 
 def runs_together(project: Project, *runs: tuple[Train, int]) -> bool:
     """Whether trains can all run, each so many days after the day shown."""
-    weekdays = EVERY_DAY if project.weekday is None else 1 << project.weekday
+    mask = project.all_days_mask
     for train, day in runs:
-        if train.cancelled or (day and (train.one_off or not project.repeats)):
-            return False
-        weekdays &= EVERY_DAY if train.one_off else _days_before(train.days, day)
-    return bool(weekdays)
+        mask &= 0 if train.cancelled else project.day_mask(train, day)
+    return bool(mask)
+
+
+def trains_of_the_day(project: Project) -> list[Train]:
+    """Return the trains that set out on the day shown, with the cancelled ones."""
+    shown = 1 if project.dated else project.all_days_mask
+    return [t for t in project.trains.values() if not t.day and project.day_mask(t) & shown]
 
 
 def running_trains(project: Project) -> list[Train]:
-    """Return the trains that start on the day shown and are not cancelled."""
-    day = project.weekday
-    return [
-        train
-        for train in project.trains.values()
-        if not train.cancelled and (day is None or train.one_off or train.days >> day & 1)
-    ]
+    """Return the trains that set out on the day shown and are not cancelled."""
+    return [train for train in trains_of_the_day(project) if not train.cancelled]
 
 
 def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:

@@ -3,21 +3,26 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, EVERY_DAY, LATEST
-from railgui.model.timetable.calls import TIMES, Calls
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calls import TIMES, Calls, Column
 from railgui.model.values import require_name, require_range
+
+# The id of a neighbouring day's run has the number of days above the bits of the train's own id.
+DAY_STEP, _DAYS_APART = 2**32, 256
 
 
 @dataclass(frozen=True)
 class Delay:
     """A reported delay: the train is `seconds` late from leaving the call at `position` onward.
 
-    It applies on the day shown only, or daily if it `repeats`.
+    It belongs to the operating day, or to the plan if it `repeats` daily.
     """
 
     position: int
@@ -28,14 +33,59 @@ class Delay:
         require_range("A delay in seconds", self.seconds, 1, 7 * DAY)
 
 
+class ActualTime(NamedTuple):
+    """The time at which a train did arrive at a station, or did leave it if it `departs`.
+
+    `visit` counts the train's calls at that station from 0.
+    """
+
+    station: int
+    visit: int
+    departs: bool
+    time: int
+
+
+@dataclass(frozen=True)
+class DayState:
+    """What an operating day knows of a train, besides its times in force.
+
+    `planned` are its calls in the plan. `unresolved` are its calls before Resolve changed them,
+    or None if it has not. `actual` are its reported times, with the latest report last.
+    """
+
+    planned: Calls
+    unresolved: Calls | None = None
+    actual: tuple[ActualTime, ...] = ()
+
+
+def run_id(train_id: int, day: int) -> int:
+    """Return the id of the same train's run that sets out `day` days later."""
+    return (train_id + day * DAY_STEP) % (DAY_STEP * _DAYS_APART)
+
+
+def plan_id(train_id: int) -> int:
+    """Return the id that a run's train has in the plan."""
+    return train_id % DAY_STEP
+
+
+def day_of(train_id: int) -> int:
+    """Return how many days after the day shown the run with this id sets out."""
+    return (train_id // DAY_STEP + _DAYS_APART // 2) % _DAYS_APART - _DAYS_APART // 2
+
+
 @dataclass(frozen=True)
 class Train:
-    """One train of the timetable. `calls` are its planned times, without the reported `delays`.
+    """A train of the plan, or one day's run of it. `calls` leave out what has been reported.
 
-    `id` stays the same through renumbering and across scenarios. `weight` is its priority, `due`
-    the time by which it should reach its destination, and `days` a weekday mask. `stock` and
-    `delay_price` (for a minute) override the category's. A `locked` train may not be moved. A
-    `one_off` train runs on the day shown only.
+    `id` stays the same through renumbering and across scenarios. `weight` is its priority, and
+    `due` the time by which it should reach its destination. It runs on the weekdays of the mask
+    `days`, and if it has a `calendar`, only on those dates. `stock` and `delay_price` (for a
+    minute) override the category's. A `locked` train may not be moved. A `one_off` train is an
+    extra train of one operating day.
+
+    In the view of an operating day, `calls` include the decisions made, `delays` are the announced
+    delays that those do not cover yet, and `day_state` has the rest. A run of a neighbouring day
+    has an id of its own (`run_id`), and its times count from the midnight of the day shown.
     """
 
     id: int
@@ -51,45 +101,109 @@ class Train:
     one_off: bool = False
     delays: tuple[Delay, ...] = ()
     delay_price: float | None = None
+    calendar: Calendar | None = None
+    day_state: DayState | None = None
 
     def __post_init__(self) -> None:
         require_name("A train's number", self.number)
-        require_range("A train's id", self.id, 0, 2**31 - 1)
+        require_range("A train's id", plan_id(self.id) if self.id > 0 else self.id, 0, 2**31 - 1)
         require_range("A train's weight", self.weight, 0, 1e9)
         require_range("The price of a minute's delay", self.delay_price, 0, 1e9)
-        require_range("The due time in seconds", self.due, 0, LATEST)
+        require_range("The due time in seconds", self.due, -LATEST * bool(self.day), LATEST)
         if not 0 < self.days <= EVERY_DAY:
             raise InputError(tr("A train must run on at least one weekday"))
+        if self.calendar is not None and not self.calendar:
+            raise InputError(tr("A train must run on at least one date"))
         for delay in self.delays:
             require_range("The call of a delay", delay.position, 0, len(self.calls) - 2)
         if self.delays:
             _ = self.expected  # refuses a delay that pushes the train out of range
 
+    @property
+    def day(self) -> int:
+        """How many days after the day shown this run sets out. It is 0 for a train of the plan."""
+        return day_of(self.id)
+
+    @property
+    def planned(self) -> Calls:
+        """The calls in the plan, against which delay is counted."""
+        return self.day_state.planned if self.day_state else self.calls
+
     @cached_property
     def expected(self) -> Calls:
-        """The calls on the day shown, with the reported delays."""
-        return _delayed(self.calls, self.delays)
+        """The calls with the reports: as the train has run, and then as late as it is."""
+        return _with_reports(self.calls, self.delays, self.actual_times)
 
     @cached_property
-    def usual(self) -> Calls:
-        """The calls on any other day, with only the delays that repeat."""
-        return _delayed(self.calls, tuple(delay for delay in self.delays if delay.repeats))
+    def actual_times(self) -> dict[int, int]:
+        """The reported times by event, in running order. Event 2i is the arrival at call i, and
+        2i + 1 the departure. Where two reports contradict each other, the later one holds.
+        """
+        if not (self.day_state and self.day_state.actual):
+            return {}
+        positions = self.calls.positions
+        found: dict[int, int] = {}
+        for station, visit, departs, time in self.day_state.actual:
+            if (station, visit) in positions:
+                event = 2 * positions[station, visit] + departs
+                found = {e: t for e, t in found.items() if (e - event) * (t - time) >= 0}
+                found[event] = time
+        return dict(sorted(found.items()))
+
+    @property
+    def running_days(self) -> Calendar:
+        """The dates on which the plan runs this train."""
+        if self.calendar is not None and self.days == EVERY_DAY:
+            return self.calendar
+        weekly = Calendar.weekly(self.days)
+        return weekly if self.calendar is None else weekly & self.calendar
+
+    def running_on(self, calendar: Calendar) -> "Train":
+        """Return the train with these running days. Raises InputError if there are none."""
+        if calendar and calendar.is_weekly:
+            return replace(self, days=calendar.weekdays, calendar=None)
+        return replace(self, days=EVERY_DAY, calendar=calendar)
 
     def as_planned(self) -> "Train":
-        """Return the train without its reported delays."""
-        return replace(self, delays=())
+        """Return the train without its reports."""
+        return replace(self, delays=(), day_state=None)
 
 
-def _delayed(calls: Calls, delays: tuple[Delay, ...]) -> Calls:
-    if not delays:
+def _with_reports(calls: Calls, delays: tuple[Delay, ...], actual: dict[int, int]) -> Calls:
+    """Return the calls as reported. Delay changes evenly between two actual times, and then stays.
+
+    A train that is early is expected to wait for its time.
+    """
+    if not delays and not actual:
         return calls
-    lateness = np.zeros(2 * len(calls), np.int64)
+    table = calls.table.astype(np.int64)
+    times = table[:, TIMES].ravel()
+    lateness = np.zeros(len(times), np.int64)
     for delay in delays:
         # At its origin a late train appears late; it does not stand there in the meantime.
         since = lateness[2 * delay.position + 1 if delay.position else 0 :]
         np.maximum(since, delay.seconds, out=since)
-    table = calls.table.astype(np.int64)
-    table[:, TIMES] += lateness.reshape(-1, 2)
+    expected = times + lateness
+    if actual:
+        events, reported = np.array(list(actual)), np.array(list(actual.values()))
+        first, last = events[0], events[-1]
+        late = np.interp(times, times[events], reported - times[events]).round().astype(np.int64)
+        # Before the first report the train is as late as then, but it waits for its time.
+        expected[:first] = times[:first] + max(0, reported[0] - times[first])
+        expected[first:last] = (times + late)[first:last]
+        expected[last:] = np.maximum(expected[last:], times[last:] + reported[-1] - times[last])
+        expected[events] = reported
+        following = np.append(reported, LATEST)[events.searchsorted(np.arange(len(times)))]
+        expected = np.maximum.accumulate(np.minimum(expected, following))
+        # A pass, and a call at either end with one time, stay a single moment.
+        single = (times[::2] == times[1::2]) & (table[:, Column.STOP] == 0)
+        single[[0, -1]] = (times[::2] == times[1::2])[[0, -1]]
+        for at in np.flatnonzero(single & (expected[::2] != expected[1::2])).tolist():
+            if 2 * at not in actual:
+                expected[2 * at] = expected[2 * at + 1]
+            elif 2 * at + 1 not in actual:
+                expected[2 * at + 1] = expected[2 * at]
+    table[:, TIMES] = expected.reshape(-1, 2)
     return Calls.from_table(table, calls.tracks)
 
 
@@ -118,7 +232,9 @@ class Link:
         if self.first == self.second and not self.days_later:
             raise InputError(tr("A link needs two different trains"))
         require_range("A link's least time in seconds", self.least_s, 0, DAY)
-        require_range("The days between linked trains", self.days_later, 0, LATEST // DAY)
+        require_range(
+            "The days between linked trains", self.days_later, -LATEST // DAY, LATEST // DAY
+        )
 
     def positions(self, first: Train, second: Train) -> tuple[int, int] | None:
         """Return the positions of the two linked calls, or None if either does not exist.

@@ -6,7 +6,6 @@ import numpy as np
 
 from railgui.model.clock import DAY
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.coupling import Coupling, shared_times
 from railgui.model.timetable.timeline import runs_together
 from railgui.rules.checks.findings import Cause, Findings, findings
@@ -23,11 +22,10 @@ def _apart(project: Project, coupling: Coupling) -> Iterator[Findings]:
     positions = coupling.positions(first, second)
     if positions is None:
         return
-    # Reported delays belong to the day shown, so each train's run of that day is looked at.
+    one = first.expected
+    lag = coupling.lag(one, second.expected, positions)
+    # Either train may be the one that sets out on the day shown.
     for day in dict.fromkeys((0, -coupling.days_later)):
-        one: Calls = first.usual if day else first.expected
-        other: Calls = second.usual if day + coupling.days_later else second.expected
-        lag = coupling.lag(one, other, positions)
         if lag.any() and runs_together(project, (first, day), (second, day + coupling.days_later)):
             step = int(np.flatnonzero(lag)[0])
             time = int(shared_times(one, positions[0])[step]) + day * DAY

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from railgui.model.clock import DAY
 from railgui.model.columns import Columns
+from railgui.model.timetable.train import DAY_STEP
 from railgui.model.values import Flags, Floats, Ints
 
 NO_TRAIN = -1
@@ -82,8 +83,11 @@ class Findings(Columns):
     def on_section(self) -> Flags:
         return self.cause <= LAST_ON_SECTION
 
-    def distinct(self) -> Ints:
-        """Return the row numbers without those that repeat a finding on another day."""
+    def distinct(self, daily_sources: Ints) -> Ints:
+        """Return the row numbers without those that repeat a finding on another day.
+
+        `daily_sources` gives the same number to the closures that are one on different days.
+        """
         outside = (self.start < 0) | (self.start >= DAY)
         if not outside.any():
             return np.arange(len(self))
@@ -91,8 +95,10 @@ class Findings(Columns):
         suspect_times = np.zeros(DAY, bool)
         suspect_times[time[outside]] = True
         rows = np.flatnonzero(suspect_times[time])
-        columns = (self.cause, self.place, self.first, self.first_call, self.second, self.missing)
-        keys = np.array([c[rows] for c in (*columns, self.second_call, self.source, time)])
+        first, second = self.first % DAY_STEP, self.second % DAY_STEP
+        columns = (self.cause, self.place, first, self.first_call, second, self.missing)
+        source = daily_sources.take(self.source, mode="clip")
+        keys = np.array([c[rows] for c in (*columns, self.second_call, source, time)])
         order = np.lexsort((self.start[rows], outside[rows], *keys))
         keys = keys[:, order]
         keep = np.ones(len(self), bool)

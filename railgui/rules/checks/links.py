@@ -36,10 +36,15 @@ def _broken(project: Project, link: Link) -> tuple[int, ...] | None:
     if positions is None or not link_holds(project, link):
         return None
     arriving = first.expected.table[positions[0]].tolist()
-    leaving = (second.usual if link.days_later else second.expected).table[positions[1]].tolist()
+    leaving = second.expected.table[positions[1]].tolist()
     arrival, departure = arriving[Column.ARRIVAL], leaving[Column.DEPARTURE] + link.days_later * DAY
     missing = link.least_s - (departure - arrival)
-    if missing <= 0:
+    # A link between two runs of other days is a matter for those days.
+    if (
+        missing <= 0
+        or min(first.day, second.day) > 0
+        or (first.day < 0 and max(arrival, departure) < 0)
+    ):
         return None
     return (
         *(min(arrival, departure), max(arrival, departure), departure),

@@ -264,8 +264,8 @@ class VisitFinder:
             shared, partner = coupling.seen_from(coupling.first, trains), trains[coupling.second]
             for stop in of_train[coupling.first]:
                 day = stop.day + shared.days_later
-                own = stop.train.usual if stop.day else stop.train.expected
-                theirs = partner.usual if day else partner.expected
+                own = stop.train.expected
+                theirs = partner.expected
                 if stop.position in shared.own and not coupling.lag(own, theirs, shared[1:3]).any():
                     position = shared.theirs[shared.own.index(stop.position)]
                     yield stop.key, (partner.id, day, position)

@@ -167,13 +167,9 @@ class Disturbance:
         if finding.cause in _OVER_CAPACITY:
             station = self.project.network.stations[finding.place].id
             for train in map(self.project.trains.__getitem__, finding.group):
-                for calls in {train.expected, train.usual}:
-                    for position, (here, arrival, departure) in enumerate(calls.table[:, :3]):
-                        if (
-                            here == station
-                            and (finding.start - arrival) % DAY <= departure - arrival
-                        ):
-                            yield train.id, 2 * position
+                for position, (here, arrival, departure) in enumerate(train.expected.table[:, :3]):
+                    if here == station and (finding.start - arrival) % DAY <= departure - arrival:
+                        yield train.id, 2 * position
             return
         on_section = finding.cause <= LAST_ON_SECTION
         yield finding.first, 2 * finding.first_call + on_section

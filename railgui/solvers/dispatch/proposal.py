@@ -10,7 +10,6 @@ from dataclasses import replace
 
 from railgui.model.timetable.calls import Call, Calls, interpolated
 from railgui.model.timetable.train import Train
-from railgui.rules.checker import conflicts_of
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.engine.problem import JobPath, Operation
@@ -35,35 +34,6 @@ def proposal_of(translator: Translator, paths: Mapping[int, JobPath], explicit: 
         for job, train_job in enumerate(translator.train_jobs)
         if _is_changed(translator, job, paths, explicit)
     }
-    proposal = _proposal_for(translator, paths, explicit, changed)
-    if clashing := _clashing_when_on_time(translator, proposal):
-        return _proposal_for(translator, paths, explicit, changed | clashing)
-    return proposal
-
-
-def _clashing_when_on_time(translator: Translator, proposal: Proposal) -> set[int]:
-    """Return the late trains that got no order, but would clash with a retimed one on other days.
-
-    A repeating train is retimed on every day, so the delay that it makes way for must repeat too.
-    """
-    project, retimed = translator.project, {train.id for train in proposal.trains}
-    on_time = [
-        replace(train, calls=train.usual, delays=())
-        for train in project.trains.values()
-        if train.delays and train.id not in retimed and train.id in translator.job_of_train
-    ]
-    if not (project.repeats and retimed and on_time):
-        return set()
-    late = {train.id for train in on_time}
-    other_day = proposal.apply(project).with_trains(on_time)
-    conflicts = conflicts_of(translator.disturbance.check.traffic, other_day, late)
-    clashes = (c.train_ids for c in conflicts if c.new and not retimed.isdisjoint(c.train_ids))
-    return {key for train_ids in clashes for key in train_ids if key in late}
-
-
-def _proposal_for(
-    translator: Translator, paths: Mapping[int, JobPath], explicit: bool, changed: set[int]
-) -> Proposal:
     # A reported delay is written into the timetable for all portions, or they would part.
     late = (
         k for k in translator.portions.with_partners(changed) if translator.project.trains[k].delays

@@ -118,7 +118,7 @@ class InsertionProblem:
             if positions is None or first is second or not link_holds(self.project, link):
                 continue
             arrives = first.expected[positions[0]].arrival
-            leaves = (second.usual if link.days_later else second.expected)[positions[1]].departure
+            leaves = second.expected[positions[1]].departure
             spare = max(0, leaves + link.days_later * DAY - arrives - link.least_s)
             if first is self.replaced:
                 yield len(route) - 1 - route[::-1].index(link.station), arrives + spare, 0

@@ -82,7 +82,7 @@ class Portions:
         disturbance = self._disturbance
         group = [self._trains[key] for key in self.groups.get(train_id, [train_id])]
         fixed = [train for train in group if disturbance.is_fixed(train.id)]
-        return all(train.usual == train.expected for train in fixed) and any(
+        return not any(train.delays for train in fixed) and any(
             train.expected.span[1] >= disturbance.now for train in group if train not in fixed
         )
 

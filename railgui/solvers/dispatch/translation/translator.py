@@ -136,19 +136,13 @@ class Translator:
                 first, last = list(times), list(times)
             yield TrainJob(train, copies, list(times), first, last, prices, {}, dict(tracks))
             return
-        # A fixed train's reported delay applies to today only.
         copies = self._copies(train)
-        today = tuple(c for c in copies if not c.offset or train.usual == train.expected)
-        yield TrainJob(
-            train, today, list(times), list(times), list(times), prices, {}, dict(tracks)
-        )
-        usual, others = event_times(train.usual), tuple(c for c in copies if c not in today)
-        yield TrainJob(train, others, list(usual), list(usual), list(usual), {}, {}, tracks)
+        yield TrainJob(train, copies, list(times), list(times), list(times), prices, {}, tracks)
 
     def _copies(self, train: Train) -> tuple[DayCopy, ...]:
         versions = [train]
         if self.slack:
-            later = train.usual.shifted(min(self.slack, LATEST - train.usual.span[1]))
+            later = train.expected.shifted(min(self.slack, LATEST - train.expected.span[1]))
             versions.append(replace(train, calls=later, delays=()))
         days = {
             DayCopy(day * DAY, weekday_mask)
@@ -171,7 +165,7 @@ class Translator:
             if key == train.id:
                 first[event] = max(first[event], earliest)
         # A repeating train that is a whole day late would be its own next run.
-        repeats = self.project.repeats and not train.one_off
+        repeats = self.project.periodic and not train.one_off
         last = [min(LATEST, time + DAY - 1) if repeats else LATEST for time in times]
         for event, time in enumerate(times if now else ()):
             first[event] = time if time < now else max(first[event], now)

@@ -1,0 +1,13 @@
+"""The operating days, which are kept apart from the plan.
+
+`record` holds what differs from the plan on one date. The checker, the solvers and the edits know
+nothing of it: they get a view of the day from `views`, and change that like any project.
+
+- `overlay` makes a view, from the plan and the records.
+- `filing` does the reverse: it writes what has changed in a view into the day's log.
+- `items` treats links, couplings, restrictions and station work alike for those two.
+- `reports` and `withdrawal` add to the log directly.
+- `timetables` lets an edit of the railway reach the plan and all records.
+- `variants` limits an edit of the plan to some dates, and `moved_runs` keeps the records right when
+  an edit of the plan gives a run another id or date.
+"""

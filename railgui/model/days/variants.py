@@ -1,0 +1,90 @@
+"""Limits an edit of the plan to some dates, by making variants of the trains that it changes."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.days.items import fits, items_of, trains_in, with_ids, with_items
+from railgui.model.days.moved_runs import with_runs_moved
+from railgui.model.days.record import Item
+from railgui.model.project import Project, changed_trains
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.train import Train
+
+
+def only_on(before: Project, after: Project, dates: Calendar) -> Project:
+    """Return the plan `after` an edit of its trains, with the edit applying on `dates` alone.
+
+    A changed train that runs on other dates too stays as it was on those, and a variant with the
+    same number takes its place on `dates`. The variant gets the train's links, couplings, station
+    work, known conflicts and records. An edit of the railway, or of running days, is not limited.
+
+    Raises InputError if a changed train runs on none of the dates.
+    """
+    same_scenario = (before.active, len(before.scenarios)) == (after.active, len(after.scenarios))
+    if not same_scenario or (before.network, before.stock) != (after.network, after.stock):
+        return after
+    if not all(category in after.categories for category in before.categories):
+        return after
+    trains, variants, free = dict(after.trains), dict[int, int](), after.next_train_id()
+    free, restored = max(free, before.next_train_id()), set()
+    for key in sorted(changed_trains(before.trains, after.trains)):
+        old, new = before.trains.get(key), after.trains.get(key)
+        if old == new or (new and (new.one_off or new.delays != (old.delays if old else ()))):
+            continue
+        if old is None:
+            trains[key] = _limited(trains[key], dates)
+        elif (new is None or old.running_days == new.running_days) and (
+            rest := old.running_days - dates
+        ):
+            limited = _limited(new or old, dates)
+            trains[key] = old.running_on(rest)
+            restored.add(key)
+            if new:
+                trains[free], variants[key] = replace(limited, id=free), free
+                free += 1
+    if trains == after.trains:
+        return after
+    kept = [item for item in items_of(before.scenario) if restored.intersection(trains_in(item))]
+    copies = [
+        copy
+        for item in items_of(after.scenario)
+        for copy in _copies(item, variants, trains)
+        if not trains_in(item) or not variants.keys() >= set(trains_in(copy))
+    ]
+    items = [item for item in dict.fromkeys(copies + kept) if fits(item, trains)]
+    known = [
+        replace(record, trains=ids)
+        for record in after.known_conflicts
+        for ids in product(*({key, variants.get(key, key)} for key in record.trains))
+    ]
+
+    def moved(key: int, date: datetime.date | None) -> tuple[int, int]:
+        weekday = after.weekday
+        chosen = date in dates if date else weekday is not None and dates.weekdays >> weekday & 1
+        return (variants.get(key, key) if chosen else key), 0
+
+    days = with_runs_moved(after.scenario.days, moved) if variants else after.scenario.days
+    scenario = with_items(replace(after.scenario, trains=trains, days=days), items)
+    return replace(after.with_scenario(scenario), known_conflicts=tuple(known))
+
+
+def _limited(train: Train, dates: Calendar) -> Train:
+    if not (own := train.running_days & dates):
+        raise InputError(tr("{number} runs on none of the chosen days", number=train.number))
+    return train.running_on(own)
+
+
+def _copies(item: Item, variants: dict[int, int], trains: dict[int, Train]) -> Iterator[Item]:
+    """Yield an item for each choice of train or variant in which its trains run together."""
+    ids = trains_in(item)
+    if variants.keys().isdisjoint(ids):
+        yield item
+        return
+    for chosen in product(*(sorted({key, variants.get(key, key)}) for key in ids)):
+        first, last = (trains[key].running_days for key in (chosen[0], chosen[-1]))
+        if first & last.shifted(-getattr(item, "days_later", 0)):
+            yield with_ids(item, dict(zip(ids, chosen, strict=True)).__getitem__)
