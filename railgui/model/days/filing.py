@@ -216,14 +216,12 @@ def _from_view(
             old = as_run(planned, new.day)
         if old == new:
             continue
-        if new is None:
-            if on_day or old is not planned:
-                found.changes.append(RunChange(key, None))
-            else:
-                del trains[key]
-        elif not new.one_off and (
-            old is planned and not on_day if old else not source.has_neighbours
-        ):
+        as_planned = not on_day and old is planned
+        if new is None and as_planned:
+            del trains[key]
+        elif new is None:
+            found.changes.append(RunChange(key, None))
+        elif not new.one_off and (as_planned if old else not source.has_neighbours):
             trains[key] = new
             to_plan.add(key)
         else:
