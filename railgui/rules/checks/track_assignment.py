@@ -61,6 +61,8 @@ class _Assignment:
         known = {case: _choices(sections[case[0]], *case[1:]) for case in set(cases)}
         self.choices = [known[case] for case in cases]
         self.track = [choices[0] if len(choices) == 1 else 0 for choices in self.choices]
+        self.on_track: dict[int, set[int]] = defaultdict(set)
+        self.movable: set[int] = set()  # the runs that have a track, and a choice of others
         self.conflicting: dict[int, list[int]] = defaultdict(list)
         a, b, _ = clashing_pairs(traffic.separation, runs, runs.section)
         bits = {case: sum(1 << track for track in tracks) for case, tracks in known.items()}
@@ -69,6 +71,8 @@ class _Assignment:
         for one, other in zip(a[shared].tolist(), b[shared].tolist(), strict=True):
             self.conflicting[one].append(other)
             self.conflicting[other].append(one)
+        for run in self.conflicting:
+            self.on_track[self.track[run]].add(run)
 
     def tracks(self) -> list[int]:
         """Return each run's track. A run with no free track gets that with the fewest conflicts."""
@@ -84,15 +88,25 @@ class _Assignment:
 
     def _advance(self, run: int) -> bool:
         """Move a run to its next free track, or to none when it has tried them all."""
-        taken = {self.track[other] for other in self.conflicting[run]}
-        later = (t for t in self.choices[run] if t > self.track[run] and t not in taken)
-        self.track[run] = next(later, 0)
-        return self.track[run] != 0
+        for track in self.choices[run]:
+            if track > self.track[run] and self.on_track[track].isdisjoint(self.conflicting[run]):
+                self._move(run, track)
+                return True
+        self._move(run, 0)
+        return False
+
+    def _move(self, run: int, track: int) -> None:
+        self.on_track[self.track[run]].remove(run)
+        self.on_track[track].add(run)
+        self.track[run] = track
 
     def _place(self, run: int) -> bool:
         """Give a run a free track, backtracking over connected runs. Return whether it worked."""
-        if self._advance(run):
-            return True
+        if self._advance(run) or self._backtrack(run):
+            self.movable.add(run)
+        return run in self.movable
+
+    def _backtrack(self, run: int) -> bool:
         group = self._connected(run)
         before = [self.track[member] for member in group]
         depth = len(group) - 2
@@ -103,15 +117,15 @@ class _Assignment:
             if depth == len(group):
                 return True
         for member, track in zip(group, before, strict=True):
-            self.track[member] = track
+            self._move(member, track)
         return False
 
     def _connected(self, run: int) -> list[int]:
         """Return this run and the movable runs that are linked to it by conflicts, in order."""
         group, frontier = {run}, [run]
         while frontier and len(group) < _MOST_STEPS:
-            for other in self.conflicting[frontier.pop(0)]:
-                if other not in group and self.track[other] and len(self.choices[other]) > 1:
+            for other in filter(self.movable.__contains__, self.conflicting[frontier.pop(0)]):
+                if other not in group:
                     group.add(other)
                     frontier.append(other)
         return sorted(group)
