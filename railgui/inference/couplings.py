@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from railgui.model.clock import DAY, MINUTE, days_before
 from railgui.model.project import Project
-from railgui.model.timetable.calls import WHOLE_CALL, Call, Column
+from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
 from railgui.model.timetable.coupling import Coupling, implied_couplings
 from railgui.model.timetable.train import Train
 
@@ -44,7 +44,7 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
             if (
                 leader is not train
                 and not days_without_leader
-                and _may_share_track(leader.calls[position], train.calls[start])
+                and _may_share_track(leader.calls, position, train.calls, start)
             ):
                 shared[leader.id, train.id, days_later].append((start, end))
     found = list(project.couplings)
@@ -56,11 +56,15 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
             if (long or whole_journey) and frozenset((first, second)) not in given:
                 ends = calls[start].station, calls[end].station
                 found.append(Coupling(first, second, *ends, days_later))
-    return tuple(each for each in found if _has_same_times(project, each))
+    old = set(project.couplings)
+    return tuple(each for each in found if _has_same_times(project, each, each in old))
 
 
-def _may_share_track(one: Call, other: Call) -> bool:
-    return not (one.track and other.track) or one.track == other.track
+def _may_share_track(one: Calls, position: int, other: Calls, other_position: int) -> bool:
+    if not (one.tracks and other.tracks):
+        return True
+    track, other_track = one.tracks[position], other.tracks[other_position]
+    return not (track and other_track) or track == other_track
 
 
 def _joined(hops: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
@@ -75,14 +79,14 @@ def _joined(hops: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
     return stretches
 
 
-def _has_same_times(project: Project, coupling: Coupling) -> bool:
+def _has_same_times(project: Project, coupling: Coupling, is_old: bool) -> bool:
     """Whether a coupling's stretch exists and, for a new one, both trains enter it together.
 
     A coupling names stations, so it may pick the wrong call of a train that visits one twice.
     """
     first, second = project.trains[coupling.first], project.trains[coupling.second]
     positions = coupling.positions(first, second)
-    if positions is None or coupling in project.couplings:
+    if positions is None or is_old:
         return positions is not None
     leaves = first.calls[positions[0][0]].departure - second.calls[positions[1][0]].departure
     return leaves == coupling.days_later * DAY

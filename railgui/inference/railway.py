@@ -120,12 +120,13 @@ def as_published(project: Project, ignored: Collection[int] = ()) -> Project:
 def _with_scenarios_restored(timetable: Project, project: Project) -> Project:
     """Undo `as_published`, and give its couplings to each scenario that has those trains."""
     published, *scenarios = timetable.scenarios
+    given = set(project.scenarios[0].couplings)
 
     def with_new_couplings(scenario: Scenario) -> Scenario:
         found = (
             coupling
             for coupling in published.couplings
-            if coupling not in project.scenarios[0].couplings
+            if coupling not in given
             and all(
                 key in scenario.trains and scenario.trains[key].calls == published.trains[key].calls
                 for key in (coupling.first, coupling.second)

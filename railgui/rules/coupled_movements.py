@@ -9,13 +9,16 @@ the rules about a single train, such as its least running time.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from railgui.model.columns import spread
 from railgui.model.project import Project
-from railgui.model.timetable.coupling import implied_couplings
+from railgui.model.timetable.coupling import Coupling, couplings_of, implied_couplings
 from railgui.model.timetable.timeline import NOWHERE, CallTable
+from railgui.model.values import Flags, Ints
 
 T = TypeVar("T")
 _Pair = tuple[int, int]
@@ -28,36 +31,66 @@ class Movements(NamedTuple):
     stays: CallTable
 
 
+class _Stretch(NamedTuple):
+    """Two occurrences on a coupled stretch: the first row of each, and the number of its runs."""
+
+    first: int
+    second: int
+    runs: int
+
+
+class _Members(NamedTuple):
+    """The `rows` of many movements, one movement after another, with its leading row first.
+
+    `movement` numbers the movement of each row. `starts` and `weekdays` have an item per movement.
+    """
+
+    rows: Ints
+    movement: Ints
+    starts: Ints
+    weekdays: Ints
+
+    def greatest(self, values: Ints) -> Ints:
+        """Return the first row of each movement that has its greatest value. Each row has one."""
+        most = np.maximum.reduceat(values, self.starts)
+        best = np.flatnonzero(values == most[self.movement])
+        return self.rows[best[best.searchsorted(self.starts)]]
+
+    def without_weekdays(self, masks: Ints, chosen: Flags) -> Ints:
+        """Return `masks` with the weekdays of their movements taken from the `chosen` rows."""
+        masks = masks.copy()
+        np.bitwise_and.at(masks, self.rows[chosen], ~self.weekdays[self.movement[chosen]])
+        return masks
+
+
 def as_movements(project: Project, rows: CallTable) -> Movements:
     """Merge the coupled portions in a table from `unroll`, which must have all their partners."""
-    run_pairs: list[_Pair] = []
-    stay_pairs: list[_Pair] = []
-    for first, second, count in _in_force(project, rows):
-        pairs = [(first + step, second + step) for step in range(count)]
-        run_pairs += pairs[:-1]
-        stay_pairs += pairs
-    if not run_pairs:
+    stretches = _in_force(project, rows) if project.couplings else []
+    if not stretches:
         return Movements(rows, rows)
-    masks = rows.weekday_mask.copy()
-    for members, weekdays in movements_by_weekday(run_pairs, rows.weekday_mask.tolist()):
-        for row in members[1:]:
-            masks[row] &= ~weekdays
-    return Movements(replace(rows, weekday_mask=masks), _merged_stays(rows, stay_pairs))
+    first, second, runs = np.array(stretches).T
+    masks = rows.weekday_mask.tolist()
+    pairs, lengths = _blocks(first, second, runs, len(rows))
+    members = _members(movements_by_weekday(pairs, masks), lengths)
+    follows = np.ones(len(members.rows), bool)
+    follows[members.starts] = False
+    return Movements(
+        replace(rows, weekday_mask=members.without_weekdays(rows.weekday_mask, follows)),
+        _merged_stays(rows, masks, *_blocks(first, second, runs + 1, len(rows))),
+    )
 
 
-def _in_force(project: Project, rows: CallTable) -> Iterator[tuple[int, int, int]]:
-    """Yield both portions' rows at the start of each coupled stretch, and its number of calls."""
-    if not project.couplings:
-        return
+def _in_force(project: Project, rows: CallTable) -> list[_Stretch]:
+    """Return the coupled stretches on which both occurrences have the same times."""
     origins = np.flatnonzero(rows.position == 0)
     origin_of: dict[int, dict[int, int]] = defaultdict(dict)
     for row, train, day in np.array([origins, rows.train[origins], rows.day[origins]]).T.tolist():
         origin_of[train][day] = row
-    trains = project.trains
-    near = [c for c in project.couplings if c.first in origin_of or c.second in origin_of]
-    for coupling in (*near, *implied_couplings(trains, near, trains)):
+    trains, mask = project.trains, rows.weekday_mask.item
+
+    def stretches(coupling: Coupling) -> Iterator[_Stretch]:
         if coupling.first not in origin_of or coupling.second not in origin_of:
-            continue
+            return
         at = coupling.positions(trains[coupling.first], trains[coupling.second])
         for day, origin in origin_of[coupling.first].items():
             other = origin_of[coupling.second].get(day + coupling.days_later)
@@ -65,8 +98,52 @@ def _in_force(project: Project, rows: CallTable) -> Iterator[tuple[int, int, int
                 continue
             a, b, runs = origin + at[0].start, other + at[1].start, len(at[0]) - 1
             times = rows.departure, rows.next_arrival
-            if all(np.array_equal(time[a : a + runs], time[b : b + runs]) for time in times):
-                yield a, b, runs + 1
+            if all(time[a : a + runs].tobytes() == time[b : b + runs].tobytes() for time in times):
+                yield _Stretch(a, b, runs)
+
+    found: list[_Stretch] = []
+    # Portions need a coupling of their own only if they may run without the train between them.
+    sometimes_absent = set()
+    near = couplings_of(origin_of, project.couplings)
+    for coupling in near:
+        found += (own := list(stretches(coupling)))
+        for side, (train, partner) in enumerate(permutations((coupling.first, coupling.second))):
+            if len(own) < len(origin_of.get(partner, ())) or any(
+                mask(each[1 - side]) & ~mask(each[side]) for each in own
+            ):
+                sometimes_absent.add(train)
+    for coupling in implied_couplings(trains, near, sometimes_absent):
+        found += stretches(coupling)
+    return found
+
+
+def _blocks(first: Ints, second: Ints, counts: Ints, size: int) -> tuple[list[_Pair], Ints]:
+    """Cut stretches of `counts` rows into blocks, within which no portion joins or leaves.
+
+    Returns the pairs of coupled rows with which the blocks start, and for each of the table's
+    `size` rows the length of the block that starts there.
+    """
+    stretch, a = spread(first, first + counts)
+    b = a + (second - first)[stretch]
+    is_cut = np.zeros(size + 1, bool)
+    is_cut[np.concatenate([first, second, first + counts, second + counts])] = True
+    while (one_sided := is_cut[a] != is_cut[b]).any():
+        is_cut[a[one_sided]] = is_cut[b[one_sided]] = True
+    cuts, lengths = np.flatnonzero(is_cut), np.zeros(size, np.int64)
+    lengths[cuts[:-1]] = np.diff(cuts)
+    return list(zip(a[is_cut[a]].tolist(), b[is_cut[a]].tolist(), strict=True)), lengths
+
+
+def _members(found: Iterable[tuple[list[int], int]], lengths: Ints) -> _Members:
+    """Repeat the movements `found` at the starts of blocks for every row of their blocks."""
+    listed = list(found)
+    first_rows = np.array([row for rows, _ in listed for row in rows], np.int64)
+    sizes, weekdays = np.array([(len(r), days) for r, days in listed], np.int64).reshape(-1, 2).T
+    ends = sizes.cumsum()
+    block, step = spread(np.zeros_like(sizes), lengths[first_rows[ends - sizes]])
+    movement, member = spread((ends - sizes)[block], ends[block])
+    starts = sizes[block].cumsum() - sizes[block]
+    return _Members(first_rows[member] + step[movement], movement, starts, weekdays[block])
 
 
 def movements_by_weekday(
@@ -74,7 +151,7 @@ def movements_by_weekday(
 ) -> Iterator[tuple[list[int], int]]:
     """Yield each set of rows that form one movement, with the weekdays on which they do."""
     for members, edges in connected(pairs):
-        if len(members) == 2:
+        if len(members) == 2 or len({masks[row] for row in members}) == 1:
             if weekdays := masks[members[0]] & masks[members[1]]:
                 yield members, weekdays
             continue
@@ -99,40 +176,31 @@ def connected(pairs: Iterable[tuple[T, T]]) -> Iterable[tuple[list[T], list[tupl
     return {id(component): component for component in of.values()}.values()
 
 
-def _merged_stays(rows: CallTable, pairs: list[_Pair]) -> CallTable:
+def _merged_stays(
+    rows: CallTable, masks: list[int], pairs: list[_Pair], lengths: Ints
+) -> CallTable:
     """Add a row for each stay of a movement, from its first arrival to its last departure.
 
     It bears the name of the portion that stays longest. Arrivals stay with the portions' own rows,
-    because portions that join arrive one by one.
+    because portions that join arrive one by one. `pairs` and `lengths` are from `_blocks`.
     """
-    masks, arriving = rows.weekday_mask.tolist(), rows.arrival_mask.tolist()
-    arrival, departure = rows.arrival.tolist(), rows.departure.tolist()
-    came_by, section, track = rows.came_by.tolist(), rows.section.tolist(), rows.track.tolist()
+    coupled = _members(((members, 0) for members, _ in connected(pairs)), lengths)
     movement = rows.movement.copy()
-    for members, _ in connected(pairs):
-        movement[members] = rows.train[members[0]]
-    merged = []
-    for members, weekdays in movements_by_weekday(pairs, list(masks)):
-        seen = set()
-        for row in members:
-            masks[row] &= ~weekdays
-            if (arrival[row], came_by[row]) in seen:
-                arriving[row] &= ~weekdays
-            seen.add((arrival[row], came_by[row]))
-        merged.append(
-            (
-                max(members, key=lambda row: departure[row] - arrival[row]),
-                min(members, key=arrival.__getitem__),
-                max(members, key=lambda row: (departure[row], section[row] != NOWHERE)),
-                next((row for row in members if track[row]), members[0]),
-                weekdays,
-            )
-        )
-    longest, first, last, named, weekday_mask = np.array(merged, np.int64).reshape(-1, 5).T
-    nothing = np.zeros(len(merged), np.int64)
+    movement[coupled.rows] = rows.train[coupled.rows[coupled.starts]][coupled.movement]
+    members = _members(movements_by_weekday(pairs, masks), lengths)
+    own = rows.take(members.rows)
+    arrivals = np.array([own.came_by, own.arrival, members.movement])
+    order = np.lexsort(arrivals)
+    arrives_with_another = np.zeros(len(own), bool)
+    arrives_with_another[order[1:]] = ~np.diff(arrivals[:, order]).any(axis=0)
+    longest = members.greatest(own.departure - own.arrival)
+    first = members.greatest(-own.arrival)
+    last = members.greatest(2 * own.departure + (own.section != NOWHERE))
+    named = members.greatest(own.track.astype(bool).astype(np.int64))
+    nothing = np.zeros(len(longest), np.int64)
     whole = replace(
         rows.take(longest),
-        weekday_mask=weekday_mask,
+        weekday_mask=members.weekdays,
         arrival_mask=nothing,
         arrival=rows.arrival[first],
         came_by=rows.came_by[first],
@@ -143,6 +211,9 @@ def _merged_stays(rows: CallTable, pairs: list[_Pair]) -> CallTable:
         length_m=nothing.astype(np.float64),
     )
     portions = replace(
-        rows, weekday_mask=np.array(masks), arrival_mask=np.array(arriving), movement=movement
+        rows,
+        weekday_mask=members.without_weekdays(rows.weekday_mask, np.ones(len(own), bool)),
+        arrival_mask=members.without_weekdays(rows.arrival_mask, arrives_with_another),
+        movement=movement,
     )
     return CallTable.joined([portions, whole])

@@ -19,6 +19,7 @@ from railgui.model.timetable.calls import TIMES, WHOLE_CALL, Calls, Column
 from railgui.model.timetable.coupling import (
     Coupling,
     SharedStretch,
+    couplings_of,
     implied_couplings,
     with_partners,
 )
@@ -47,14 +48,15 @@ def kept_coupled(
 ) -> Scenario:
     """Complete an edit from `old` to `new`. Portions that were apart already are left so."""
     changed = changed_trains(old.trains, new.trains) & old.trains.keys()
-    if not any(c.first in changed or c.second in changed for c in new.couplings):
+    if not couplings_of(changed, new.couplings):
         return new
     group = with_partners(changed, new.couplings)
-    couplings, together = [], []
+    couplings, together, seen = [], [], set()
     for each in (*new.couplings, *_among_partners(old, new, changed)):
         if each.first not in group:
             couplings.append(each)
-        elif (left := _shortened(each, old.trains, new.trains)) and left not in couplings:
+        elif (left := _shortened(each, old.trains, new.trains)) and left not in seen:
+            seen.add(left)
             couplings.append(left)
             if not each.moved_apart(old.trains[each.first], old.trains[each.second]):
                 together.append(left)
@@ -77,12 +79,12 @@ def followed(
     despite_locks: bool = False,
 ) -> dict[int, Train]:
     """Pass the changes of the `edited` trains along the couplings, nearest portions first."""
-    trains, open_couplings = dict(new), list(couplings)
+    trains, couplings, passed = dict(new), tuple(couplings), set()
     waiting = deque(key for key in edited if key in trains)
     while waiting:
         key = waiting.popleft()
-        for coupling in [c for c in open_couplings if key in (c.first, c.second)]:
-            open_couplings.remove(coupling)
+        for coupling in [c for c in couplings_of([key], couplings) if c not in passed]:
+            passed.add(coupling)
             shared = coupling.seen_from(key, trains)
             partner = trains[shared.partner]
             try:
@@ -217,4 +219,4 @@ def _among_partners(old: Scenario, new: Scenario, changed: set[int]) -> Iterator
         return (train.calls[0].station, train.calls[-1].station) if train else None
 
     gone = [key for key in changed if ends(old.trains[key]) != ends(new.trains.get(key))]
-    return implied_couplings(old.trains, old.couplings, set(gone))
+    return implied_couplings(old.trains, couplings_of(gone, old.couplings), set(gone))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -90,11 +91,49 @@ def shared_times(calls: Calls, positions: range) -> Ints:
     return calls.table[positions.start : positions.stop, TIMES].ravel()[1:-1].astype(np.int64)
 
 
+class _CouplingIndex:
+    """Finds the couplings of a train. Indexes are equal if they are of the very same tuple."""
+
+    def __init__(self, couplings: tuple[Coupling, ...]) -> None:
+        self._couplings = couplings
+
+    def __hash__(self) -> int:
+        return id(self._couplings)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _CouplingIndex) and other._couplings is self._couplings
+
+    def positions(self) -> dict[int, list[int]]:
+        found = defaultdict(list)
+        for at, each in enumerate(self._couplings):
+            found[each.first].append(at)
+            found[each.second].append(at)
+        return dict(found)
+
+
+# Hashing a scenario's couplings would take as long as indexing them, so the key is their identity.
+_cached_positions = lru_cache(maxsize=4)(_CouplingIndex.positions)
+
+
+def _positions_by_train(couplings: Sequence[Coupling]) -> dict[int, list[int]]:
+    return _cached_positions(_CouplingIndex(tuple(couplings)))
+
+
+def couplings_of(ids: Iterable[int], couplings: Sequence[Coupling]) -> list[Coupling]:
+    """Return those of the couplings that name one of these trains, in their order."""
+    positions = _positions_by_train(couplings)
+    return [couplings[at] for at in sorted({at for key in ids for at in positions.get(key, ())})]
+
+
 def with_partners(ids: Iterable[int], couplings: Sequence[Coupling]) -> set[int]:
     """Return these train ids and all that are coupled to them, directly or through others."""
-    found = set(ids)
-    while more := [c for c in couplings if (c.first in found) != (c.second in found)]:
-        found.update(train for coupling in more for train in (coupling.first, coupling.second))
+    found, positions = set(ids), _positions_by_train(couplings)
+    waiting = [key for key in found if key in positions]
+    while waiting:
+        for at in positions[waiting.pop()]:
+            partners = {couplings[at].first, couplings[at].second} - found
+            found |= partners
+            waiting += partners
     return found
 
 
@@ -111,11 +150,13 @@ def implied_couplings(
             if key in through:
                 of_train[key].append(each)
     for key, own in of_train.items():
-        stretches = (each.seen_from(key, trains) for each in own if len(own) > 1)
+        if len(own) < 2:
+            continue
+        stations, stretches = trains[key].calls.stations, (c.seen_from(key, trains) for c in own)
         for one, other in combinations(stretches, 2):
-            common = sorted(set(one.own) & set(other.own))
+            common = range(max(one.own.start, other.own.start), min(one.own.stop, other.own.stop))
             if len(common) > 1 and one.partner != other.partner:
-                start, end = (trains[key].calls[at].station for at in (common[0], common[-1]))
+                start, end = stations[common[0]], stations[common[-1]]
                 days_later = other.days_later - one.days_later
                 coupling = Coupling(one.partner, other.partner, start, end, days_later)
                 if coupling.positions(trains[one.partner], trains[other.partner]):
@@ -131,11 +172,14 @@ def shared_stretches(
     """
     group = with_partners([train_id], couplings)
     direct: dict[int, list[SharedStretch]] = {train: [] for train in group}
-    for each in couplings:
-        if each.first in group and (at := each.positions(trains[each.first], trains[each.second])):
+    for each in couplings_of(group, couplings):
+        if at := each.positions(trains[each.first], trains[each.second]):
             direct[each.first].append(SharedStretch(each.second, at[0], at[1], each.days_later))
             direct[each.second].append(SharedStretch(each.first, at[1], at[0], -each.days_later))
     found = list(direct[train_id])
+    shared_with = defaultdict(list)
+    for known in found:
+        shared_with[known.partner].append(known.own)
     for known in found:  # which grows
         for step in direct[known.partner]:
             start, stop = (
@@ -144,8 +188,9 @@ def shared_stretches(
             )
             back, on = known.own.start - known.theirs.start, step.theirs.start - step.own.start
             own, theirs = range(start + back, stop + back), range(start + on, stop + on)
-            covered = (s.partner == step.partner and set(own) <= set(s.own) for s in found)
+            covered = (own.start in each and own[-1] in each for each in shared_with[step.partner])
             if own and step.partner != train_id and not any(covered):
                 days_later = known.days_later + step.days_later
                 found.append(SharedStretch(step.partner, own, theirs, days_later))
+                shared_with[step.partner].append(own)
     return found
