@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, TypeVar
 
+from railgui.model.days.filing import Remark
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.train import Train
@@ -34,10 +35,14 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class Proposal:
-    """A change to a project: trains to add or replace, and any new categories that they need."""
+    """A change to a project: trains to add or replace, and any new categories that they need.
+
+    `remark` says how the change enters the log, if it is made on an operating day.
+    """
 
     trains: tuple[Train, ...]
     categories: tuple[Category, ...] = ()
+    remark: Remark = field(default=Remark(), kw_only=True, compare=False)
 
     def apply(self, project: Project) -> Project:
         """Return the project with the change made. Nothing is checked."""
