@@ -170,9 +170,9 @@ class _Index:
 def _ordered(rows: CallTable, first: Ints, second: Ints) -> CallTable:
     """Sort by two keys. Ties go by train, so that no order depends on how the rows were found."""
     order = first.argsort(kind="stable")
-    same = np.flatnonzero(first[order][1:] == first[order][:-1])
-    if len(same):
-        slots = np.union1d(same, same + 1)
+    same = np.diff(first[order]) == 0
+    if same.any():
+        slots = np.flatnonzero(np.append(same, False) | np.append(False, same))
         tied = order[slots]
         by = (rows.weekday_mask, rows.position, rows.day, rows.train, second, first)
         order[slots] = tied[np.lexsort([column[tied] for column in by])]
