@@ -156,7 +156,8 @@ def movements_by_weekday(
                 yield members, weekdays
             continue
         running: dict[tuple[_Pair, ...], int] = defaultdict(int)
-        for bit in (1 << day for day in range(7)):
+        days = max(masks[row] for row in members).bit_length()
+        for bit in (1 << day for day in range(days)):
             running[tuple((a, b) for a, b in edges if masks[a] & masks[b] & bit)] |= bit
         for some, weekdays in running.items():
             yield from ((part, weekdays) for part, _ in connected(some))
