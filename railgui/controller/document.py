@@ -10,11 +10,13 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from railgui.errors import InputError
+from railgui.i18n import listing, tr
 from railgui.model.days.filing import Remark, with_new_entries_dated
 from railgui.model.days.variants import only_on
-from railgui.model.days.views import working_view
+from railgui.model.days.views import days_shown, working_view
 from railgui.model.project import Mode, Project, changed_trains, same_setting
 from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import calendar_words
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 
@@ -57,12 +59,14 @@ class Document(QObject):
     change.
 
     An edit of the plan applies to all of a train's days, or only to the `chosen_days` if there are
-    any. An edit of the day enters that day's log.
+    any. An edit of the day enters that day's log. Showing another day or mode is no edit, and
+    undoing an edit shows the day and mode in which it was made.
     """
 
     changed = Signal(Change)
     state_changed = Signal()  # the path, or whether there is something to save
     days_chosen = Signal()
+    remarked = Signal(str)  # what an edit did besides the obvious
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -73,7 +77,9 @@ class Document(QObject):
         self.check = check(self.committed)
         self.path: Path | None = None
         self.chosen_days: Calendar | None = None
+        self.chooses_day_shown = False
         self._clock: int | None = None
+        self._clock_date: datetime.date | None = None
         self._dragged: dict[int, Train] = {}
 
     @property
@@ -117,15 +123,28 @@ class Document(QObject):
 
     def choose_days(self, days: Calendar | None) -> None:
         """Limit the edits of the plan to these days, or with None, lift the limit."""
-        if days != self.chosen_days:
-            self.chosen_days = days
-            self.days_chosen.emit()
+        self.chooses_day_shown = False
+        self._set_chosen_days(days)
+
+    def choose_day_shown(self) -> None:
+        """Limit the edits of the plan to the date or weekday shown, whichever that comes to be."""
+        self.chooses_day_shown = self.committed.dated or self.committed.weekday is not None
+        self._set_chosen_days(days_shown(self.committed) if self.chooses_day_shown else None)
+
+    def look(self, other_view: Edit) -> None:
+        """Show another day or mode of the project. That is no undo step, and nothing to save."""
+        project = working_view(other_view(self.committed))
+        if _point_of_view(project) != _point_of_view(self.committed):
+            self._restore(project)
 
     def set_clock(self, now: int | None) -> None:
         """Set the day's `now` without an undo step, and keep it through undo and redo.
 
-        None stops overriding it. The plan has no present time.
+        None stops overriding it. The plan has no present time, and nor has any other date than the
+        one that was shown when the clock was started.
         """
+        if self._clock is None:
+            self._clock_date = self.committed.operating_date
         self._clock = now
         if self._clock_differs(self.committed) and self.project is self.committed:
             self._restore(self.committed)
@@ -159,9 +178,12 @@ class Document(QObject):
             self._show(self.committed)
 
     def _commit(self, text: str, project: Project, merge: object) -> None:
-        before = self.committed
+        before, remark = self.committed, ""
         if self.chosen_days and before.mode is project.mode is Mode.PLAN:
-            project = only_on(before, project, self.chosen_days)
+            edited, project = project, only_on(before, project, self.chosen_days)
+            remark = _variant_words(edited, project, self.chosen_days)
+        if merge is not None:
+            merge = merge, _point_of_view(before)
         last = self.undo_stack.command(self.undo_stack.index() - 1)
         continues = merge is not None and isinstance(last, _Step) and last.merge == merge
         project = working_view(project, Remark(text, keeps_history=True, continues=continues))
@@ -170,19 +192,45 @@ class Document(QObject):
             self.cancel_preview()
         else:
             self.undo_stack.push(_Step(text, self.committed, project, merge, self._restore))
+            if before.mode is Mode.PLAN and project.mode is Mode.DAY:
+                remark = tr("Switched from Plan to Day, since that concerns one day only")
+            if remark:
+                self.remarked.emit(remark)
+
+    def _set_chosen_days(self, days: Calendar | None) -> None:
+        self.chosen_days = days
+        self.days_chosen.emit()
 
     def _restore(self, project: Project) -> None:
         if self._clock_differs(project):
             project = replace(project, now=self._clock)
         self.committed = project
         self._show(project)
+        if self.chooses_day_shown and days_shown(project) != self.chosen_days:
+            self.choose_day_shown()
 
     def _clock_differs(self, project: Project) -> bool:
-        return project.mode is Mode.DAY and self._clock not in (None, project.now)
+        on_its_day = project.mode is Mode.DAY and project.operating_date == self._clock_date
+        return on_its_day and self._clock not in (None, project.now)
 
     def _show(self, project: Project, preview: bool = False) -> None:
         old, self.check = self.project, self.check.updated(project)
         self.changed.emit(Change(old, project, preview))
+
+
+def _point_of_view(project: Project) -> object:
+    return project.mode, project.date, project.weekday, project.other_dates
+
+
+def _variant_words(edited: Project, limited: Project, days: Calendar) -> str:
+    """Name the trains of which limiting an edit to `days` has made variants, if any."""
+    new = sorted(
+        {limited.trains[key].number for key in limited.trains.keys() - edited.trains.keys()}
+    )
+    if not new:
+        return ""
+    text = "Made a variant of {numbers} for {days}; the other days stay as they were"
+    return tr(text, numbers=listing(new), days=calendar_words(days))
 
 
 class _Step(QUndoCommand):

@@ -1,5 +1,8 @@
 """Everything that the views of one window share."""
 
+import datetime
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.compared_scenario import ComparedScenario
@@ -11,7 +14,8 @@ from railgui.controller.selection import Selection
 from railgui.controller.tools import Tools
 from railgui.controller.wall_clock import WallClock
 from railgui.errors import InputError
-from railgui.model.project import Project
+from railgui.model.days.views import on_date, plan_view, with_mode
+from railgui.model.project import Mode, Project
 from railgui.model.timetable.train import day_of
 
 
@@ -36,11 +40,40 @@ class Workbench(QObject):
         self.cursor = PlaybackCursor(self)
         self.tools = Tools(self)
         self.pool = pool
+        self.document.remarked.connect(self.announced)
 
     @property
     def project(self) -> Project:
         """The project shown, which is the preview during a drag."""
         return self.document.project
+
+    def show_mode(self, mode: Mode) -> None:
+        """Go over to editing the plan, or to running the day shown."""
+        self._look(lambda project: with_mode(project, mode))
+
+    def show_date(self, date: datetime.date) -> None:
+        """Show another date of a project that has dates."""
+        self._look(lambda project: on_date(project, date))
+
+    def show_weekday(self, weekday: int | None) -> None:
+        """Show another weekday of a project without dates, or with None, all at once."""
+        self._look(lambda project: replace(plan_view(project), weekday=weekday))
+
+    def step_day(self, days: int) -> None:
+        """Show the date or weekday so many days later."""
+        project = self.document.committed
+        if project.operating_date:
+            self.show_date(project.operating_date + datetime.timedelta(days))
+        elif project.weekday is None:
+            self.show_weekday(0 if days > 0 else 6)
+        else:
+            self.show_weekday((project.weekday + days) % 7)
+
+    def _look(self, other_view: Edit) -> None:
+        try:
+            self.document.look(other_view)
+        except InputError as error:
+            self.refused.emit(str(error))
 
     def attempt(self, text: str, edit: Edit, merge: object = None) -> bool:
         """Call `edit`, and return whether it succeeded. An `InputError` is emitted as `refused`."""

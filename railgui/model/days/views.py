@@ -119,6 +119,13 @@ def on_date(project: Project, date: datetime.date) -> Project:
     return in_form_of(replace(plan, date=date), project)
 
 
+def days_shown(project: Project) -> Calendar:
+    """Return the date shown, or without dates, the weekday shown or all of them."""
+    if project.operating_date:
+        return Calendar.of([project.operating_date])
+    return Calendar.weekly(project.all_days_mask)
+
+
 def dates_with_trains(project: Project) -> Calendar:
     """Return the dates on which the active scenario's plan has any train."""
     found = Calendar()

@@ -1,17 +1,13 @@
 """The main window's toolbar."""
 
-from dataclasses import replace
-
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 
 from railgui.controller.document import Change
 from railgui.i18n import tr
-from railgui.model.clock import WEEKDAYS
 from railgui.model.edits.scenarios import switch
 from railgui.views.app.menus.edit import TOOLS
 from railgui.views.app.window_layout import WindowLayout
-from railgui.views.widgets.basic import row, widget_with
 from railgui.views.widgets.forms import Picker
 
 _ICONS = (
@@ -24,7 +20,7 @@ _NAMED = ("New trains", "Network", "Categories", "Timetable")
 
 
 class Toolbar(QToolBar):
-    """The most used actions, the choices of day and scenario, and the train finder."""
+    """The most used actions, the choice of scenario, and the train finder."""
 
     def __init__(self, window: WindowLayout) -> None:
         super().__init__(tr("Toolbar"), movable=False, iconSize=QSize(20, 20))
@@ -41,19 +37,11 @@ class Toolbar(QToolBar):
         spacer = QWidget()
         spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.addWidget(spacer)
-        days: list[tuple[str, int | None]] = [(tr(name), day) for day, name in enumerate(WEEKDAYS)]
-        self.day = Picker([(tr("All days"), None), *days], 9)
         self.scenario: Picker[int] = Picker(min_chars=12)
-        self.day.setToolTip(tr("The day shown and checked"))
         self.scenario.setToolTip(tr("The scenario shown and edited"))
-        self.addWidget(widget_with(row(self.day, self.scenario)))
+        self.addWidget(self.scenario)
         self.addAction(window.action_registry.named[tr("Branch")])
         self.addWidget(window.finder)
-        self.day.changed.connect(
-            lambda: workbench.attempt(
-                tr("Show another day"), lambda p: replace(p, weekday=self.day.value)
-            )
-        )
         self.scenario.changed.connect(
             lambda: workbench.attempt(
                 tr("Switch scenario"), lambda p: switch(p, self.scenario.value)
@@ -64,7 +52,6 @@ class Toolbar(QToolBar):
 
     def _follow(self, change: Change) -> None:
         if not change.preview:
-            self.day.set(change.new.weekday)
             self.scenario.set_choices(
                 (each.name, index) for index, each in enumerate(change.new.scenarios)
             )

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.views.app.menus import edit, file, help, scenario, solve, train, view
+from railgui.views.app.menus import day, edit, file, help, scenario, solve, train, view
 from railgui.views.app.toolbar import Toolbar
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.widgets.exception_guard import guard_overrides
@@ -20,6 +20,7 @@ _MENUS = {
     "&Edit": edit,
     "&View": view,
     "&Train": train,
+    "&Day": day,
     "&Solve": solve,
     "S&cenario": scenario,
     "&Help": help,
@@ -45,11 +46,15 @@ class Window(WindowLayout):
         if not self.restoreGeometry(preferences.layout("geometry")):
             self._fit_screen()
         self.restoreState(preferences.layout("docks"))
+        self.day_bar.fill(self.action_registry)
+        self.addToolBarBreak()
+        self.addToolBar(self.day_bar)
         self.workspace.menu_asked.connect(lambda position: menus[train].popup(position))
         for signal in (
             workbench.selection.changed,
             workbench.tools.changed,
             workbench.clock.toggled,
+            workbench.document.days_chosen,
             self.solvers.changed,
         ):
             signal.connect(self.action_registry.refresh)

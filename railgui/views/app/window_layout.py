@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.views.app.browser import RailwayBrowser
+from railgui.views.app.day_bar import DayBar
 from railgui.views.app.details_dock import DetailsDock
 from railgui.views.app.files import FileCommands
 from railgui.views.app.menus.actions import ActionRegistry
@@ -35,6 +36,7 @@ class WindowLayout(QMainWindow):
         self.browser = RailwayBrowser(workbench, self.workspace)
         self.solvers, self.details = SolverDock(workbench), DetailsDock(workbench)
         self.finder, self.status = TrainFinder(workbench), StatusBar(workbench)
+        self.day_bar = DayBar(workbench)
         self.docks = (
             self._dock("railway", tr("Railway"), self.browser),
             self._dock("solve", tr("Solve"), self.solvers),
@@ -51,6 +53,7 @@ class WindowLayout(QMainWindow):
         self.finder.found.connect(self._focus_graph)
         workbench.panel_asked.connect(self.show_panel)
         preferences.look_changed.connect(self.status.refresh)
+        preferences.look_changed.connect(self.day_bar.refresh)
         self.files.closing.connect(self.save_view)
         self.files.saved.connect(self.save_view)
         self.files.opened.connect(self._restore_view)

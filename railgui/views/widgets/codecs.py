@@ -1,5 +1,6 @@
 """Conversions between values and the text that is shown in a field or typed into it."""
 
+import datetime
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -15,6 +16,8 @@ from railgui.model.clock import (
     parse_duration,
     parse_time,
 )
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import format_calendar, parse_calendar
 from railgui.model.values import parse_number, parse_whole
 
 T = TypeVar("T")
@@ -79,11 +82,24 @@ def _parse_names(text: str) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, text.replace(";", ",").split(","))))
 
 
+def _parse_date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(tr('"{text}" is no date; write 2026-05-01', text=text.strip())) from None
+
+
+def _parse_calendar(text: str) -> Calendar:
+    return parse_calendar(text) if text.strip() else Calendar()
+
+
 TEXT: Codec[str] = Codec(str, str.strip)
 WHOLE: Codec[int] = Codec(str, parse_whole, True)
 NUMBER: Codec[float] = Codec("{:.10g}".format, parse_number, True)
 TIME: Codec[int] = Codec(format_time, parse_time, True)
 DURATION: Codec[int] = Codec(format_duration, parse_duration, True)
 DAYS: Codec[int] = Codec(format_days, parse_days)
+DATE: Codec[datetime.date] = Codec(str, _parse_date)
+CALENDAR: Codec[Calendar] = Codec(format_calendar, _parse_calendar)
 FLAG: Codec[bool] = Codec(lambda on: tr("yes") if on else tr("no"), _parse_flag)
 NAMES: Codec[tuple[str, ...]] = Codec(", ".join, _parse_names)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtGui import QColor, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from railgui.model.project import Mode
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -25,6 +27,10 @@ class Theme:
     slow: str
     compared: str
     good: str
+
+    def mode_colour(self, mode: Mode) -> str:
+        """Return the colour that stands for a mode: blue for the plan, amber for the day."""
+        return self.accent if mode is Mode.PLAN else self.warning
 
     def legible(self, colour: str) -> QColor:
         """Return a category's colour, adjusted to be legible on this theme's background."""

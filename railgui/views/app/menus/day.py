@@ -1,0 +1,50 @@
+"""The Day menu."""
+
+import datetime
+from functools import partial
+
+from PySide6.QtWidgets import QMenu
+
+from railgui.i18n import tr
+from railgui.model.project import Mode
+from railgui.views.app.day_bar import MODE_ACTIONS, Scope
+from railgui.views.app.window_layout import WindowLayout
+
+_MODE_KEYS = {Mode.PLAN: "Alt+1", Mode.DAY: "Alt+2"}
+_SCOPES = {
+    Scope.ALL: "All of a train's days",
+    Scope.SHOWN: "The day shown",
+    Scope.CHOSEN: "Chosen days…",
+}
+
+
+def build(window: WindowLayout, menu: QMenu) -> None:
+    """Add the modes, the choice of the day shown, and the days that edits apply to."""
+    workbench, bar = window.workbench, window.day_bar
+    add = partial(window.action_registry.add, menu)
+
+    def dated() -> bool:
+        return workbench.project.dated
+
+    def can_choose(scope: Scope) -> bool:
+        one_day = dated() or workbench.project.weekday is not None
+        return workbench.project.mode is Mode.PLAN and (one_day or scope is not Scope.SHOWN)
+
+    for mode, text in MODE_ACTIONS.items():
+        on = partial(lambda own: workbench.project.mode is own, mode)
+        add(tr(text), partial(workbench.show_mode, mode), _MODE_KEYS[mode], on=on)
+    menu.addSeparator()
+    add(tr("&Previous day"), partial(workbench.step_day, -1), "Alt+Left", "chevron-left")
+    add(tr("&Next day"), partial(workbench.step_day, 1), "Alt+Right", "chevron-right")
+    add(tr("&Go to a date…"), bar.date.open, "Ctrl+G", "calendar-month-outline", dated)
+    add(tr("&Today"), lambda: workbench.show_date(datetime.date.today()), "Alt+Home", when=dated)
+    menu.addSeparator()
+    scopes = menu.addMenu(tr("Edits of the plan &apply to"))
+    for scope, text in _SCOPES.items():
+        window.action_registry.add(
+            scopes,
+            tr(text),
+            partial(bar.choose_scope, scope),
+            when=partial(can_choose, scope),
+            on=partial(lambda own: bar.scope_in_force is own, scope),
+        )
