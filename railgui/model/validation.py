@@ -1,5 +1,6 @@
 """Checks of the references within a project. Each class checks its own values when it is made."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,13 +10,17 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST, checked_time
+from railgui.model.days.items import with_items
+from railgui.model.days.overlay import as_run, histories, replayed
+from railgui.model.days.record import DECIDED_FIELDS, LogEntry, OperatingDay, ReportKind
+from railgui.model.days.views import FIRST_DATE, LAST_DATE
 from railgui.model.infrastructure.network import Network, require_unique
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Column
 from railgui.model.timetable.coupling import Coupling
-from railgui.model.timetable.train import Link, Train
+from railgui.model.timetable.train import Link, Train, day_of, plan_id
 from railgui.model.values import require_name, require_range
 
 
@@ -52,10 +57,26 @@ def validate(project: Project) -> Project:
                 project.category(request.category)
     for part in (project.layouts, project.physics, project.freight):
         part.validate(project)
+    if project.dated:
+        require_date(project.date)
     for scenario in project.scenarios:
         _validate_scenario(project, scenario)
         scenario.station_work.validate(project)
+        _validate_days(project, scenario)
     return project
+
+
+def require_date(date: datetime.date | None) -> None:
+    """Raise InputError unless a day with this date can be shown."""
+    if date is None:
+        raise InputError(tr("A project with calendars needs a date here"))
+    if not FIRST_DATE <= date <= LAST_DATE:
+        raise InputError(tr("{date} is too far from the present", date=date))
+
+
+def day_place(date: datetime.date | None) -> str:
+    """Name an operating day as the place of a fault."""
+    return tr("Day {date}", date=date) if date else tr("The operating day")
 
 
 def _validate_scenario(project: Project, scenario: Scenario) -> None:
@@ -69,6 +90,65 @@ def _validate_scenario(project: Project, scenario: Scenario) -> None:
         validate_coupling(project.network, scenario, coupling)
     for restriction in (*scenario.closures, *scenario.slow_orders):
         validate_restriction(project.network, restriction)
+        if restriction.day and not scenario.source:
+            place = restriction.place(project.network)
+            raise InputError(tr("{place}: only a log can name another day", place=place))
+
+
+def _validate_days(project: Project, scenario: Scenario) -> None:
+    """Check the logs. They may mention trains and calls that the plan no longer has."""
+    numbers: set[int] = set()
+    for date, day in scenario.days.items():
+        with within(day_place(date)):
+            if project.dated:
+                require_date(date)
+            elif date:
+                raise InputError(tr("This project has weekdays only, and no dates"))
+            require_range("The present time in seconds", day.now, 0, LATEST)
+            last = 0
+            for entry in day.log:
+                with within(tr("Log entry {n}", n=entry.number)):
+                    if not last < entry.number < 2**31 or entry.number in numbers:
+                        raise InputError(tr("Its number is out of order, or is used twice"))
+                    numbers.add(last := entry.number)
+                    _validate_entry(project, entry)
+            _validate_runs(scenario.plan, day)
+
+
+def _validate_entry(project: Project, entry: LogEntry) -> None:
+    require_range("The time in seconds", entry.time, 0, LATEST)
+    for report in entry.reports:
+        require_range("The visit of a report", report.visit, 0, 10_000)
+        if report.kind is ReportKind.DELAYED:
+            require_range("A delay in seconds", report.seconds, 0, LATEST)
+        else:
+            require_range("A reported time in seconds", report.seconds, -LATEST, LATEST)
+    for change in entry.changes:
+        if unknown := change.fields - DECIDED_FIELDS:
+            raise InputError(tr('A decision cannot change "{name}"', name=min(unknown)))
+        if change.train:
+            if change.train.id != plan_id(change.run):
+                raise InputError(tr("A decision holds another train than it names"))
+            validate_train(project, as_run(change.train, 0))
+    for item in (*entry.added, *entry.removed):
+        if isinstance(item, Restriction):
+            item.place(project.network)
+            require_range("The day of a restriction", item.day, -127, 127)
+            if not item.at_station:
+                project.network.section(item.a, item.b)
+    added = with_items(Scenario(""), entry.added)
+    added.station_work.validate(project)
+    for restriction in added.closures:
+        validate_restriction(project.network, restriction)
+
+
+def _validate_runs(plan: Scenario, day: OperatingDay) -> None:
+    """Check that the decisions and reports of a day, taken together, leave times in range."""
+    for key, history in histories([(0, entry) for entry in day.log if entry.in_force]).items():
+        train = plan.trains.get(plan_id(key))
+        with within(tr("Train {number}", number=train.number if train else plan_id(key))):
+            if run := replayed(key, train and as_run(train, day_of(key)), history):
+                _ = run.expected
 
 
 def require_distinct_numbers(trains: Iterable[Train]) -> None:

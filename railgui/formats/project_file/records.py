@@ -7,6 +7,12 @@ from typing import Any, TypeVar
 import msgspec
 from msgspec import Struct
 
+from railgui.model.timetable.train import day_of, plan_id, run_id
+from railgui.model.values import require_range
+
+# A train's id, or in a log, its id and the days from the log's date to the run that is meant.
+RunName = int | tuple[int, int]
+
 # Python takes 10, 10.0 and numpy's numbers for one another. A file must hold the declared type,
 # or it would change on the next save, or not open at all.
 _CASTS: dict[object, Callable[[Any], object]] = {
@@ -36,6 +42,22 @@ def copied(source: object, kind: type[R], /, **given: Any) -> R:
         if value != default:
             values[name] = cast(value) if cast and value is not None else value
     return kind(**values)
+
+
+def fields_of(record: Record, **given: Any) -> dict[str, Any]:
+    """Return a record's values by name, with those `given` in place of its own."""
+    return msgspec.structs.asdict(record) | given
+
+
+def run_name(run: int) -> RunName:
+    return (int(plan_id(run)), int(day_of(run))) if day_of(run) else int(run)
+
+
+def run_named(name: RunName) -> int:
+    train, day = (name, 0) if isinstance(name, int) else name
+    require_range("A train's id", train, 0, 2**31 - 1)
+    require_range("The day of a run", day, -127, 127)
+    return run_id(train, day)
 
 
 @cache

@@ -5,24 +5,23 @@ between two files can be read. Fields at their default are left out.
 """
 
 import datetime
-from typing import Literal
+from typing import Annotated, Literal
 
-from msgspec import Struct
+from msgspec import UNSET, Meta, Struct, UnsetType
 
 from railgui.formats.project_file.parts import freight as freight_part
 from railgui.formats.project_file.parts import layouts as layouts_part
 from railgui.formats.project_file.parts import physics as physics_part
 from railgui.formats.project_file.parts import station_work as work_part
-from railgui.formats.project_file.records import MultilineRecord, Record
-from railgui.model.clock import HOUR, LATEST
+from railgui.formats.project_file.records import MultilineRecord, Record, RunName
+from railgui.model.days.record import ReportKind
 from railgui.model.infrastructure.evidence import Reason
 
 FORMAT = "railgui"
 VERSION = 2
 
-# The two halves of a time as it is written. Looking them up is far quicker than formatting.
-HOURS = [f"{hour:02}" for hour in range(LATEST // HOUR + 1)]
-PAST_THE_HOUR = [f":{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
+# A log may mention a station that has been removed since. It is then named by its id.
+StationName = str | int
 
 
 class FileHeader(Struct):
@@ -143,6 +142,7 @@ class StoredTrain(MultilineRecord, kw_only=True):
     weight: float = 1.0
     due: str | None = None
     days: str = "daily"
+    dates: str | None = None
     stock: str | None = None
     locked: bool = False
     cancelled: bool = False
@@ -153,21 +153,23 @@ class StoredTrain(MultilineRecord, kw_only=True):
 
 
 class StoredLink(Record):
-    """A `Link` between the trains with the numbers `first` and `second`."""
+    """A `Link`. A train is named by its number, or by its id where that is not enough."""
 
-    first: str
-    second: str
-    station: str
+    first: str | RunName
+    second: str | RunName
+    station: StationName
     least_s: int = 0
     kind: Literal["working", "connection"] = "working"
     days_later: int = 0
 
 
 class StoredCoupling(Record, rename={"start": "from", "end": "to"}):
-    first: str
-    second: str
-    start: str
-    end: str
+    """A `Coupling`, whose trains are named like those of a link."""
+
+    first: str | RunName
+    second: str | RunName
+    start: StationName
+    end: StationName
     days_later: int = 0
 
 
@@ -195,6 +197,8 @@ class StoredRestriction(Record, rename={"a": "from", "b": "to"}):
     end: str
     repeats: bool = False
     note: str = ""
+    dates: str | None = None
+    day: int = 0
 
 
 class StoredClosure(StoredRestriction, rename={"a": "from", "b": "to"}):
@@ -210,8 +214,93 @@ class StoredSlowOrder(StoredRestriction, kw_only=True, rename={"a": "from", "b":
     speed_kmh: float
 
 
+class StoredReport(Record):
+    """A `Report`. `time` is the actual time, or the length of an announced delay."""
+
+    train: RunName
+    at: StationName
+    kind: ReportKind
+    time: str
+    visit: int = 0
+
+
+class StoredValues(MultilineRecord):
+    """Some fields of a `StoredTrain`."""
+
+    number: str | UnsetType = UNSET
+    category: str | UnsetType = UNSET
+    weight: float | UnsetType = UNSET
+    due: str | UnsetType | None = UNSET
+    stock: str | UnsetType | None = UNSET
+    locked: bool | UnsetType = UNSET
+    cancelled: bool | UnsetType = UNSET
+    delay_price: float | UnsetType | None = UNSET
+    calls: tuple[StoredCall, ...] | UnsetType = UNSET
+
+
+class StoredChange(MultilineRecord):
+    """A `RunChange`, which `decides` some fields, or else all.
+
+    It has the `whole` train, or the `values` that it gives to the train's last version in this log
+    or in the plan. With neither, it takes the run out of the day.
+    """
+
+    train: int
+    day: int = 0
+    decides: list[str] | None = None
+    values: StoredValues | None = None
+    whole: StoredTrain | None = None
+
+
+class StoredItem(Record):
+    """Something that a decision adds or removes. Exactly one key is given."""
+
+    link: StoredLink | None = None
+    coupling: StoredCoupling | None = None
+    closure: StoredClosure | None = None
+    slow_order: StoredSlowOrder | None = None
+    shunt: work_part.StoredShunt | None = None
+    pin: work_part.StoredPin | None = None
+    closed_segment: work_part.StoredClosedSegment | None = None
+
+
+class StoredEntry(MultilineRecord):
+    """The stored form of a `LogEntry`."""
+
+    number: int
+    text: str
+    time: str | None = None
+    made: Annotated[datetime.datetime, Meta(tz=False)] | None = None
+    revisable: bool = False
+    withdrawn: bool = False
+    details: tuple[str, ...] = ()
+    reports: tuple[StoredReport, ...] = ()
+    changes: tuple[StoredChange, ...] = ()
+    added: tuple[StoredItem, ...] = ()
+    removed: tuple[StoredItem, ...] = ()
+
+
+class StoredRecordedTimes(Record):
+    """`RecordedTimes`, whose `packed` bytes are written in base64."""
+
+    crc32: int
+    packed: bytes
+
+
+class StoredDay(MultilineRecord):
+    """An `OperatingDay`. It has no `date` in a project without calendars."""
+
+    date: datetime.date | None = None
+    now: str | None = None
+    recorded: StoredRecordedTimes | None = None
+    log: tuple[StoredEntry, ...] = ()
+
+
 class StoredScenario(MultilineRecord):
-    """A `Scenario`. Outside the base, a train equal to the base's is stored as its id."""
+    """A `Scenario`, with its plan.
+
+    Outside the base, a train equal to the base's is stored as its id, and such a day as its date.
+    """
 
     name: str
     trains: tuple[StoredTrain | int, ...] = ()
@@ -220,6 +309,7 @@ class StoredScenario(MultilineRecord):
     closures: tuple[StoredClosure, ...] = ()
     slow_orders: tuple[StoredSlowOrder, ...] = ()
     station_work: work_part.StoredStationWork | None = None
+    days: tuple[StoredDay | datetime.date, ...] = ()
 
 
 class StoredStop(Record):
@@ -280,7 +370,9 @@ class StoredProject(MultilineRecord, kw_only=True):
     repeats: bool = True
     weekday: int | None = None
     date: datetime.date | None = None
-    now: str | None = None
+    dated: bool = False
+    mode: Literal["plan", "day"] = "plan"
+    now: str | None = None  # only in version 1
     active: int = 0
     notes: tuple[str, ...] = ()
     stations: tuple[StoredStation, ...] = ()

@@ -8,17 +8,17 @@ import msgspec
 
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.project_file import schema
+from railgui.formats.project_file.days import DayWriter
 from railgui.formats.project_file.parts import freight, layouts, physics, station_work
 from railgui.formats.project_file.records import MultilineRecord, Record, copied
+from railgui.formats.project_file.times import any_time_text, time_text
+from railgui.formats.project_file.timetable import TimetableWriter, train_numbers
 from railgui.garbage_collector import collector_paused
-from railgui.model.clock import HOUR, format_days
+from railgui.model.days.views import plan_view
 from railgui.model.infrastructure.evidence import Inferable
-from railgui.model.operations.closure import Restriction
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project, Scenario
-from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL
 from railgui.model.timetable.category import Category
-from railgui.model.timetable.train import Train
 
 R = TypeVar("R", bound=Record)
 
@@ -31,8 +31,8 @@ def write_project(project: Project, path: Path) -> None:
 
 @collector_paused()
 def encode_project(project: Project) -> bytes:
-    """Return the bytes of the project file."""
-    return _layout(_Writer(project).file(), b"") + b"\n"
+    """Return the bytes of the file, which holds the `plan_view` of a project in any form."""
+    return _layout(_Writer(plan_view(project)).file(), b"") + b"\n"
 
 
 def _layout(record: object, indent: bytes) -> bytes:
@@ -57,15 +57,6 @@ def _long_fields(record: MultilineRecord) -> Iterator[tuple[str, object]]:
             yield name, value
 
 
-def _time(seconds: int) -> str:
-    hour, rest = divmod(int(seconds), HOUR)
-    return schema.HOURS[hour] + schema.PAST_THE_HOUR[rest]
-
-
-def _any_time(seconds: int | None) -> str | None:
-    return None if seconds is None else _time(seconds)
-
-
 def _assumptions(place: Inferable) -> dict[str, object]:
     evidence = tuple(copied(each, schema.StoredEvidence) for each in place.evidence)
     return {"assumed": tuple(sorted(place.assumed)), "evidence": evidence}
@@ -76,7 +67,8 @@ class _Writer:
 
     def __init__(self, project: Project) -> None:
         self.project = project
-        self.names = {station.id: station.name for station in project.network.stations}
+        self.timetable = TimetableWriter(project.network)
+        self.names = self.timetable.names
 
     def file(self) -> schema.StoredProject:
         project, network, names = self.project, self.project.network, self.names
@@ -85,7 +77,7 @@ class _Writer:
             schema.StoredProject,
             format=schema.FORMAT,
             version=schema.VERSION,
-            now=_any_time(project.now),
+            mode=project.mode.value,
             stations=tuple(
                 copied(
                     station,
@@ -143,10 +135,10 @@ class _Writer:
             schema.StoredRequest,
             origin=names[request.origin],
             destination=names[request.destination],
-            time=_time(request.time),
+            time=time_text(request.time),
             route=tuple(names[station] for station in request.route),
-            depart_from=_any_time(request.depart_from),
-            depart_to=_any_time(request.depart_to),
+            depart_from=any_time_text(request.depart_from),
+            depart_to=any_time_text(request.depart_to),
             stops=tuple(
                 copied(s, schema.StoredStop, station=names[s.station]) for s in request.stops
             ),
@@ -155,81 +147,23 @@ class _Writer:
         )
 
     def scenario(self, scenario: Scenario) -> schema.StoredScenario:
-        base = self.project.scenarios[0]
-        shared = {} if scenario is base else base.trains
+        write, network = self.timetable, self.project.network
+        base = Scenario("") if scenario is self.project.scenarios[0] else self.project.scenarios[0]
+        numbers = train_numbers(scenario.trains)
         return schema.StoredScenario(
             name=scenario.name,
             trains=tuple(
-                int(key) if shared.get(key) == train else self.train(train)
+                int(key) if base.trains.get(key) == train else write.train(train)
                 for key, train in scenario.trains.items()
             ),
-            links=tuple(
-                copied(
-                    link,
-                    schema.StoredLink,
-                    first=scenario.trains[link.first].number,
-                    second=scenario.trains[link.second].number,
-                    station=self.names[link.station],
-                    kind=link.kind.value,
-                )
-                for link in scenario.links
-            ),
-            couplings=tuple(
-                copied(
-                    coupling,
-                    schema.StoredCoupling,
-                    first=scenario.trains[coupling.first].number,
-                    second=scenario.trains[coupling.second].number,
-                    start=self.names[coupling.start],
-                    end=self.names[coupling.end],
-                )
-                for coupling in scenario.couplings
-            ),
-            closures=tuple(
-                copied(c, schema.StoredClosure, **self.where(c)) for c in scenario.closures
-            ),
+            links=tuple(write.link(link, numbers) for link in scenario.links),
+            couplings=tuple(write.coupling(each, numbers) for each in scenario.couplings),
+            closures=tuple(write.restriction(c, schema.StoredClosure) for c in scenario.closures),
             slow_orders=tuple(
-                copied(order, schema.StoredSlowOrder, **self.where(order))
-                for order in scenario.slow_orders
+                write.restriction(order, schema.StoredSlowOrder) for order in scenario.slow_orders
             ),
-            station_work=_unless_empty(
-                station_work.write(scenario.station_work, self.project.network)
-            ),
-        )
-
-    def where(self, restriction: Restriction) -> dict[str, str]:
-        return {
-            "a": self.names[restriction.a],
-            "b": self.names[restriction.b],
-            "start": _time(restriction.start),
-            "end": _time(restriction.end),
-        }
-
-    def train(self, train: Train) -> schema.StoredTrain:
-        names, tracks = self.names, train.calls.tracks or [""] * len(train.calls)
-        calls = [
-            schema.StoredCall(
-                names[station],
-                _time(arrival),
-                None if departure == arrival else _time(departure),
-                stop != 0,
-                estimated == WHOLE_CALL,
-                dwell,
-                run,
-                section_track,
-                track,
-                estimated == ARRIVAL_ONLY,
-            )
-            for (station, arrival, departure, stop, estimated, dwell, run, section_track), track
-            in zip(train.calls.table.tolist(), tracks, strict=True)
-        ]  # fmt: skip
-        return copied(
-            train,
-            schema.StoredTrain,
-            due=_any_time(train.due),
-            days=format_days(train.days),
-            delays=tuple(copied(d, schema.StoredDelay, call=d.position) for d in train.delays),
-            calls=tuple(calls),
+            station_work=_unless_empty(station_work.write(scenario.station_work, network)),
+            days=DayWriter(write, network, scenario.trains).days(scenario.days, base.days),
         )
 
 

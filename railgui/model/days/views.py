@@ -25,7 +25,7 @@ from railgui.model.timetable.train import day_of
 
 _NO_REMARK = Remark()
 # Neighbouring dates must exist too.
-_FIRST_DATE, _LAST_DATE = datetime.date(1800, 1, 1), datetime.date(9999, 1, 1)
+FIRST_DATE, LAST_DATE = datetime.date(1800, 1, 1), datetime.date(9999, 1, 1)
 
 
 def plan_view(project: Project, remark: Remark = _NO_REMARK) -> Project:
@@ -114,7 +114,7 @@ def on_date(project: Project, date: datetime.date) -> Project:
     plan = filed(project)
     if not plan.dated:
         raise InputError(tr("This project has weekdays only, and no dates"))
-    if not _FIRST_DATE <= date <= _LAST_DATE:
+    if not FIRST_DATE <= date <= LAST_DATE:
         raise InputError(tr("{date} is too far from the present", date=date))
     return in_form_of(replace(plan, date=date), project)
 

@@ -1,6 +1,13 @@
 """A scenario's station work in the project file. Trains and segments are ids."""
 
-from railgui.formats.project_file.records import MultilineRecord, Record, copied
+from railgui.formats.project_file.records import (
+    MultilineRecord,
+    Record,
+    RunName,
+    copied,
+    run_name,
+    run_named,
+)
 from railgui.model.clock import format_time, parse_time
 from railgui.model.infrastructure.network import Network
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt, Shunting, StationWork
@@ -12,7 +19,7 @@ class StoredShunt(Record, rename={"origin": "from", "destination": "to"}):
     station: str
     kind: Shunting
     seconds: int
-    train: int | None = None
+    train: RunName | None = None
     origin: int | None = None
     destination: int | None = None
 
@@ -21,7 +28,7 @@ class StoredPin(Record):
     """The stored form of a `PlatformPin`."""
 
     station: str
-    train: int
+    train: RunName
     platform: int
     visit: int = 0
 
@@ -45,43 +52,48 @@ class StoredStationWork(MultilineRecord):
 
 
 def read(stored: StoredStationWork, network: Network) -> StationWork:
-    def at(name: str) -> int:
-        return network.find_station(name).id
-
     return StationWork(
-        tuple(
-            Shunt(
-                at(each.station), each.kind, each.seconds, each.train, each.origin, each.destination
-            )
-            for each in stored.shunts
-        ),
-        tuple(PlatformPin(at(p.station), p.train, p.visit, p.platform) for p in stored.pins),
-        tuple(
-            ClosedSegment(
-                at(each.station),
-                each.segment,
-                parse_time(each.start),
-                parse_time(each.end),
-                each.failure,
-            )
-            for each in stored.closed
-        ),
+        tuple(read_shunt(each, network) for each in stored.shunts),
+        tuple(read_pin(each, network) for each in stored.pins),
+        tuple(read_closed(each, network) for each in stored.closed),
     )
+
+
+def read_shunt(stored: StoredShunt, network: Network) -> Shunt:
+    station = network.find_station(stored.station).id
+    train = None if stored.train is None else run_named(stored.train)
+    return Shunt(station, stored.kind, stored.seconds, train, stored.origin, stored.destination)
+
+
+def read_pin(stored: StoredPin, network: Network) -> PlatformPin:
+    station = network.find_station(stored.station).id
+    return PlatformPin(station, run_named(stored.train), stored.visit, stored.platform)
+
+
+def read_closed(stored: StoredClosedSegment, network: Network) -> ClosedSegment:
+    station = network.find_station(stored.station).id
+    start, end = parse_time(stored.start), parse_time(stored.end)
+    return ClosedSegment(station, stored.segment, start, end, stored.failure)
 
 
 def write(part: StationWork, network: Network) -> StoredStationWork:
-    name = network.name
     return StoredStationWork(
-        tuple(copied(each, StoredShunt, station=name(each.station)) for each in part.shunts),
-        tuple(copied(each, StoredPin, station=name(each.station)) for each in part.pins),
-        tuple(
-            StoredClosedSegment(
-                name(each.station),
-                each.segment,
-                format_time(each.start, full=True),
-                format_time(each.end, full=True),
-                each.failure,
-            )
-            for each in part.closed
-        ),
+        tuple(write_shunt(each, network) for each in part.shunts),
+        tuple(write_pin(each, network) for each in part.pins),
+        tuple(write_closed(each, network) for each in part.closed),
     )
+
+
+def write_shunt(shunt: Shunt, network: Network) -> StoredShunt:
+    train = None if shunt.train is None else run_name(shunt.train)
+    return copied(shunt, StoredShunt, station=network.name(shunt.station), train=train)
+
+
+def write_pin(pin: PlatformPin, network: Network) -> StoredPin:
+    return copied(pin, StoredPin, station=network.name(pin.station), train=run_name(pin.train))
+
+
+def write_closed(closed: ClosedSegment, network: Network) -> StoredClosedSegment:
+    start, end = (format_time(time, full=True) for time in (closed.start, closed.end))
+    station = network.name(closed.station)
+    return copied(closed, StoredClosedSegment, station=station, start=start, end=end)
