@@ -95,3 +95,14 @@ def delay_at(train: Train, time: int | None = None) -> int:
         return int(late[following | 1])
     run = slice(following - 1, following + 1)
     return round(float(np.interp(time, times[run], late[run])))
+
+
+def planned_times(train: Train) -> list[int]:
+    """Return the planned time of each event: 2i is the arrival at call i, 2i + 1 the departure.
+
+    A call that the plan does not have counts as planned for its time in force.
+    """
+    times, plan = train.calls.table[:, TIMES].tolist(), train.planned.table[:, TIMES].tolist()
+    for own, theirs in shared_calls(train.calls, train.planned):
+        times[own] = plan[theirs]
+    return [time for pair in times for time in pair]
