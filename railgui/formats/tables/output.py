@@ -56,11 +56,20 @@ def _require_own_table(path: Path) -> None:
 
 def write_workbook(project: Project, path: Path) -> None:
     """Write an xlsx workbook with a sheet for each table."""
+    write_atomically(path, _workbook(project_tables(project)))
+
+
+def write_table(name: str, rows: Rows, path: Path) -> None:
+    """Write one table: as a workbook if `path` ends in .xlsx, and as CSV otherwise."""
+    is_workbook = path.suffix.lower() == ".xlsx"
+    write_atomically(path, _workbook({name: rows}) if is_workbook else _csv(rows))
+
+
+def _workbook(tables: dict[str, Rows]) -> bytes:
     import xlsxwriter
 
-    tables = project_tables(project)
     if any(len(rows) > _SHEET_ROWS for rows in tables.values()):
-        raise InputError(tr("The timetable has more rows than a sheet holds; write a folder"))
+        raise InputError(tr("There are more rows than a sheet holds; write CSV files"))
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         bold = workbook.add_format({"bold": True})
@@ -77,7 +86,7 @@ def write_workbook(project: Project, path: Path) -> None:
                         sheet.write_number(row, column, cell)
                     elif cell != "":
                         sheet.write_string(row, column, str(cell))
-    write_atomically(path, content.getvalue())
+    return content.getvalue()
 
 
 def _csv(rows: Rows) -> bytes:

@@ -1,0 +1,8 @@
+"""The columns of a table of records."""
+
+PLANNED = ("planned_arrival", "planned_departure")
+ACTUAL = ("actual_arrival", "actual_departure")
+REQUIRED = ("date", "train", "station", *PLANNED)
+# These are written only if some row needs them.
+OPTIONAL = ("stop", "cancelled")
+COLUMNS = (*REQUIRED, *ACTUAL, *OPTIONAL)
