@@ -3,16 +3,22 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from railgui.model.clock import DAY, MINUTE, days_before
+from railgui.model.clock import DAY, MINUTE
 from railgui.model.project import Project
 from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
 from railgui.model.timetable.coupling import Coupling, implied_couplings
+from railgui.model.timetable.date_bits import DateBits, later
 from railgui.model.timetable.train import Train
 
 # Two trains side by side on a line with several tracks may well share their times for a few
 # minutes. Sharing them for longer, or over three hops, is no accident.
 _LONG_S = 12 * MINUTE
 _MANY_HOPS = 3
+
+
+# The first train on a hop: the train, its position, its departure, and the `DateBits` on which it
+# is the first.
+_Leader = tuple[Train, int, int, int]
 
 
 def find_couplings(project: Project) -> tuple[Coupling, ...]:
@@ -22,14 +28,16 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
     platforms are never taken as coupled.
     """
     trains = [train for train in project.trains.values() if not train.cancelled]
-    trains.sort(key=lambda train: (-train.days.bit_count(), -len(train.calls), train.id))
+    calendars = {train.id: train.running_days for train in trains}
+    bits = DateBits(calendars.values())
+    trains.sort(key=lambda t: (-bits[calendars[t.id]].bit_count(), -len(t.calls), t.id))
     implied = implied_couplings(project.trains, project.couplings, project.trains)
     given = {frozenset((each.first, each.second)) for each in (*project.couplings, *implied)}
     # For each pair, the positions at which the second train's shared hops start and end.
     shared: dict[tuple[int, int, int], list[tuple[int, int]]] = defaultdict(list)
-    # For each hop at its times: the first train on it, that train's position, and its departure.
-    first_on: dict[tuple[int, ...], tuple[Train, int, int]] = {}
+    leaders: dict[tuple[int, ...], list[_Leader]] = {}  # for each hop at its times
     for train in trains:
+        dates = bits[calendars[train.id]]
         stations, arrivals, departures, estimated = (
             train.calls.table[:, column].tolist()
             for column in (Column.STATION, Column.ARRIVAL, Column.DEPARTURE, Column.ESTIMATED)
@@ -38,15 +46,15 @@ def find_couplings(project: Project) -> tuple[Coupling, ...]:
         for start, end in pairwise(timed):
             leaves, route = departures[start], stations[start : end + 1]
             key = (leaves % DAY if project.repeats else leaves, arrivals[end] - leaves, *route)
-            leader, position, leader_leaves = first_on.setdefault(key, (train, start, leaves))
-            days_later = (leader_leaves - leaves) // DAY
-            days_without_leader = train.days & ~days_before(leader.days, -days_later)
-            if (
-                leader is not train
-                and not days_without_leader
-                and _may_share_track(leader.calls, position, train.calls, start)
-            ):
-                shared[leader.id, train.id, days_later].append((start, end))
+            alone = dates
+            for leader, position, leader_leaves, leads in leaders.setdefault(key, []):
+                days_later = (leader_leaves - leaves) // DAY
+                if (together := alone & later(leads, days_later)) and leader is not train:
+                    alone &= ~together
+                    if _may_share_track(leader.calls, position, train.calls, start):
+                        shared[leader.id, train.id, days_later].append((start, end))
+            if alone:
+                leaders[key].append((train, start, leaves, alone))
     found = list(project.couplings)
     for (first, second, days_later), hops in shared.items():
         calls = project.trains[second].calls

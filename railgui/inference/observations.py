@@ -5,9 +5,9 @@ any train takes between the same two stations, in either direction. What a train
 may be a wait at the far station, if the source gives only a departure there.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,16 +15,12 @@ from railgui.model.clock import DAY, MINUTE
 from railgui.model.columns import spread
 from railgui.model.project import Project
 from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Calls, Column
+from railgui.model.timetable.date_bits import DateBits, later
 from railgui.model.timetable.timeline import NOWHERE
-from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Ints
 
 # A hop's time is divided among its sections by length. A run takes at least this share of its part.
 QUICKEST_SHARE = 0.75
-# A calendar is a bit mask of dates. The project's trains use the low bits, and the source's dates
-# start at this bit, so that the two kinds never count as running on the same date.
-_FIRST_DATED_BIT = 64
-_FOUR_WEEKS = sum(1 << 7 * week for week in range(4))
 _UNKNOWN_S = 100 * DAY  # longer than any hop
 _QUARTER_HOURS = 96  # in a day
 
@@ -32,15 +28,8 @@ _QUARTER_HOURS = 96  # in a day
 LeastHopTimes = dict[tuple[int, int], int]
 
 
-class DatedCalls(NamedTuple):
-    """A train of a source that has a calendar. Bit d of `dates` is set if it starts on day d."""
-
-    calls: Calls
-    dates: int
-
-
 class Observations:
-    """Arrays with a row for each call of the project's trains, and then of the `dated` trains.
+    """Arrays with a row for each call of the project's trains, on whichever dates they run.
 
     A run is identified by the row of the call that it leaves from. The arrays are:
 
@@ -57,31 +46,32 @@ class Observations:
     - `may_wait`: whether it stands for two minutes or more after `usual_arrival`.
     - `long_wait`: whether that is also at least a minute longer than the station's shortest stop.
 
-    `runs` lists the rows that have a run, with coupled trains counted once. The first `own_rows`
-    rows belong to the project's `trains`. `least_times` has the least times of the hops, and can be
-    passed on to the observations of a later step that has no dated trains.
+    `runs` lists the rows that have a run, with coupled trains counted once. `least_times` has the
+    least times of the hops, and can be passed on to the observations of a later step.
     """
 
-    def __init__(
-        self,
-        project: Project,
-        dated: Sequence[DatedCalls] = (),
-        least_times: LeastHopTimes | None = None,
-    ) -> None:
-        self.network = project.network
+    def __init__(self, project: Project, least_times: LeastHopTimes | None = None) -> None:
+        self.network, self._repeats = project.network, project.repeats
         self.trains = [train for train in project.trains.values() if not train.cancelled]
-        all_calls, dates = _calls_and_dates(project, self.trains, dated)
+        calendars = [train.running_days for train in self.trains]
+        counts, bits = Counter(calendars), DateBits(calendars)
         # The distinct calendars, and for each train the position of its calendar among them.
-        positions: dict[int, int] = {}
-        self._calendar_of = np.array([positions.setdefault(d, len(positions)) for d in dates])
-        self._calendars = list(positions)
+        positions = {calendar: at for at, calendar in enumerate(counts)}
+        self._calendar_of = np.array([positions[each] for each in calendars], np.int64)
+        self._calendars = [bits[calendar] for calendar in counts]
         self._share_a_date = cache(self._share_a_date)  # type: ignore[method-assign]
-        self._fill_columns(all_calls)
+        self._fill_columns([train.calls for train in self.trains])
+        busiest = bits.busiest(counts) if project.dated else None
+        counted = np.array([busiest is None or busiest in each for each in counts], bool)
+        self._counted: Flags = counted[self._calendar_of[self.train]]
         self.coupled_rows = self._coupled_rows(project)
         follows = np.zeros(len(self.train), bool)
-        for leader, rows, _ in self.coupled_rows:
-            follows[rows[:-1]] = True
+        for leader, rows, shift in self.coupled_rows:
+            # A portion that also runs without the other is a movement of its own on those dates.
+            if self._always_with(int(rows[0]), int(leader[0]), shift // DAY):
+                follows[rows[:-1]] = True
             self.arrival_unknown[leader[1:]] &= self.arrival_unknown[rows[1:]]
+        self._movement = self._movements()
         self.runs = np.flatnonzero((self.section != NOWHERE) & ~follows)
         self.least_times = least_times or {}
         self._find_ranges()
@@ -92,7 +82,6 @@ class Observations:
         network = self.network
         sizes = np.array([len(calls) for calls in all_calls], np.int64)
         self.first_row = np.cumsum(sizes) - sizes
-        self.own_rows = int(sizes[: len(self.trains)].sum())
         packed = b"".join(calls.packed for calls in all_calls)
         table = np.frombuffer(packed, np.int32).reshape(-1, len(Column)).astype(np.int64)
         ids = table[:, Column.STATION]
@@ -136,6 +125,21 @@ class Observations:
                 ):
                     found.append((one, other, shift))
         return found
+
+    def _movements(self) -> Ints:
+        """Return for each row the lowest row whose run is coupled to its own, or the row itself."""
+        movement = np.arange(len(self.train))
+        if self.coupled_rows:
+            one, other = (np.concatenate([c[n][:-1] for c in self.coupled_rows]) for n in (0, 1))
+            while (movement[one] != movement[other]).any():
+                np.minimum.at(movement, one, movement[other])
+                np.minimum.at(movement, other, movement[one])
+        return movement
+
+    def _always_with(self, row: int, leader_row: int, days_later: int) -> bool:
+        """Whether a row's train runs only when that of `leader_row` did, `days_later` before."""
+        own, leader = (self.trains[self.train[each]].running_days for each in (row, leader_row))
+        return not own - leader.shifted(days_later)
 
     def _find_ranges(self) -> None:
         """Set `least_run`, `spare`, `earliest`, `latest`, `rounding` and `usual_arrival`."""
@@ -234,49 +238,26 @@ class Observations:
         distinct, case = np.unique(cases | (days_later + 2048), return_inverse=True)
         together = np.array([self._share_a_date(each) for each in distinct.tolist()], bool)[case]
         together &= (self.train[a] != self.train[b]) | (days_later != 0)
+        together &= (self._movement[a] != self._movement[b]) | (a == b)
         return a[together], b[together], days_later[together] * DAY
 
     def _share_a_date(self, case: int) -> bool:
         """Whether two calendars have a date in common. `overlapping_runs` packs the `case`."""
         one, other = self._calendars[case >> 36], self._calendars[(case >> 12) & 0xFFFFFF]
         days_later = (case & 0xFFF) - 2048
-        if days_later >= 0:
-            return bool((one << days_later) & other)
-        return bool(one & (other << -days_later))
+        return bool(later(one, days_later) & other) and (self._repeats or not days_later)
 
     def daily_counts(self, places: Ints, a: Ints, b: Ints, size: int) -> Ints:
         """Count the events of a day at each of `size` places. Each event has a place and two rows.
 
-        Only events between the project's trains count. At a place with none, the count is the
-        number of different quarter hours in which events happen on any date.
+        Only events of the busiest date count, or each variant of a train would count again. At a
+        place with none, the count is the number of quarter hours with an event on any date.
         """
-        own = np.bincount(places[self.is_own(a) & self.is_own(b)], minlength=size)
+        own = np.bincount(places[self.on_busiest_date(a) & self.on_busiest_date(b)], minlength=size)
         quarter = self.departure[b] % DAY // (15 * MINUTE)
         distinct = np.unique(places * _QUARTER_HOURS + quarter)
         return np.where(own > 0, own, np.bincount(distinct // _QUARTER_HOURS, minlength=size))
 
-    def is_own(self, rows: Ints) -> Flags:
-        """Whether each row belongs to a train of the project."""
-        return rows < self.own_rows
-
-
-def _own_dates(project: Project, train: Train) -> int:
-    """Return a train's calendar: four weeks if the timetable repeats, or else each day once."""
-    if project.repeats:
-        return train.days * _FOUR_WEEKS
-    # Far enough apart that a train of one weekday meets none of the next.
-    return sum(1 << 7 * day for day in range(7) if train.days >> day & 1)
-
-
-def _calls_and_dates(
-    project: Project, trains: Sequence[Train], dated: Sequence[DatedCalls]
-) -> tuple[list[Calls], list[int]]:
-    """Return the calls and calendars of `trains`, and then of the dated trains with other calls."""
-    dates: dict[Calls, int] = {}
-    for calls, bits in dated:
-        dates[calls] = dates.get(calls, 0) | (bits << _FIRST_DATED_BIT)
-    own_calls = [train.calls for train in trains]
-    own_dates = [_own_dates(project, train) | dates.get(train.calls, 0) for train in trains]
-    for calls in own_calls:
-        dates.pop(calls, None)
-    return [*own_calls, *dates], [*own_dates, *dates.values()]
+    def on_busiest_date(self, rows: Ints) -> Flags:
+        """Whether each row's train runs on the busiest date. Without dates, every train does."""
+        return self._counted[rows]

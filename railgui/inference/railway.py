@@ -1,7 +1,7 @@
 """The steps of the inference, in order."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -10,13 +10,14 @@ from railgui.inference.couplings import find_couplings
 from railgui.inference.encounters import find_encounters
 from railgui.inference.loops import with_loops
 from railgui.inference.margins import with_margins_and_parallel_tracks
-from railgui.inference.observations import DatedCalls, Observations
+from railgui.inference.observations import Observations
 from railgui.inference.passing_places import PassingPlaces
 from railgui.inference.published import with_published_conflicts
 from railgui.inference.report import with_report
 from railgui.inference.section_tracks import TrackEvidence
 from railgui.inference.stations import with_station_tracks, with_turning_places
 from railgui.inference.unpublished_times import unplaced_meets, with_unpublished_times_moved
+from railgui.model.days.views import with_plan_changed
 from railgui.model.edits.references import without_broken_links
 from railgui.model.infrastructure.evidence import Certainty, Inferable, Reason
 from railgui.model.infrastructure.network import (
@@ -37,19 +38,24 @@ def can_infer(project: Project) -> bool:
     assumed = any(map(_has_assumed_values, network.sections)) or any(
         s.assumed for s in network.stations
     )
-    return assumed and any(not train.cancelled for train in project.scenarios[0].trains.values())
+    trains = project.scenarios[0].plan.trains.values()
+    return assumed and any(not train.cancelled for train in trains)
 
 
-def infer_railway(
-    project: Project, dated: Sequence[DatedCalls] = (), ignored: Collection[int] = ()
-) -> Project:
+def infer_railway(project: Project, ignored: Collection[int] = ()) -> Project:
     """Return the project with its assumed values inferred from the base scenario's timetable.
 
     Values that the file or the user gave are never changed, and neither are published times.
-    `dated` are the source's trains on all of its dates, if it has a calendar. Reported delays and
-    closures that do not repeat are no part of the timetable, and are not taken as evidence.
-    Neither are the trains with the ids `ignored`. What an earlier inference proved is kept.
+    The evidence is the plan, on all its dates, without the trains with the ids `ignored`. Reported
+    delays and closures that do not repeat are no part of it. What an earlier inference proved is
+    kept, and so are the operating days.
     """
+    if not can_infer(project):
+        return project
+    return with_plan_changed(project, lambda plan: _inferred(plan, ignored))
+
+
+def _inferred(project: Project, ignored: Collection[int]) -> Project:
     timetable = as_published(project, ignored)
     if not can_infer(timetable):
         return project
@@ -57,21 +63,19 @@ def infer_railway(
         replace(timetable.scenario, couplings=find_couplings(timetable))
     )
     timetable = _with_assumptions_reset(timetable)
-    timetable, places = _with_tracks_and_times(timetable, dated)
+    timetable, places = _with_tracks_and_times(timetable)
     timetable = with_station_tracks(with_margins_and_parallel_tracks(timetable), places)
     timetable = with_report(with_published_conflicts(timetable))
     return _with_scenarios_restored(timetable, project)
 
 
-def _with_tracks_and_times(
-    project: Project, dated: Sequence[DatedCalls]
-) -> tuple[Project, PassingPlaces]:
+def _with_tracks_and_times(project: Project) -> tuple[Project, PassingPlaces]:
     """Choose the sections' tracks, and move the unpublished times to fit them.
 
     Meets that each fit a station may not all fit at once. Those that are left over count as meets
     on the open line, and the tracks are chosen again.
     """
-    observed = Observations(project, dated)
+    observed = Observations(project)
     encounters = find_encounters(observed)
     evidence = TrackEvidence(observed, encounters, _least_tracks(project))
     project = with_turning_places(project, observed)

@@ -96,7 +96,7 @@ class TrackEvidence:
             observed, many_turn
         )
         trains = np.bincount(
-            observed.section[observed.runs[observed.is_own(observed.runs)]],
+            observed.section[observed.runs[observed.on_busiest_date(observed.runs)]],
             minlength=len(no_meets_cost),
         )
         self._double_cost_without_meets += _NO_TRAINS_COST * np.maximum(0, 1 - trains / _BUSY)
@@ -183,7 +183,7 @@ def _meets_by_chance(observed: Observations) -> tuple[Floats, Floats]:
 
     The second result counts the trains that repeat every hour only once.
     """
-    runs = observed.runs[observed.is_own(observed.runs)]
+    runs = observed.runs[observed.on_busiest_date(observed.runs)]
     count, section_direction = (
         len(observed.network.sections),
         2 * observed.section[runs] + observed.forward[runs],
@@ -265,7 +265,7 @@ def _side_by_side(observed: Observations, encounters: Encounters) -> Ints:
         observed.passes[a] | observed.passes[b]
     )
     a, b = np.concatenate([moving.a, a[close]]), np.concatenate([moving.b, b[close]])
-    own = observed.is_own(a) & observed.is_own(b)  # couplings are known for these trains only
+    own = observed.on_busiest_date(a) & observed.on_busiest_date(b)
     return np.bincount(observed.section[a[own]], minlength=len(observed.network.sections))
 
 

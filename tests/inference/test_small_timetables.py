@@ -3,21 +3,22 @@
 Ash, Birch, Cedar and Dale lie in a row, 10 km apart.
 """
 
+import datetime
 from dataclasses import replace
 
 import pytest
 
 from railgui.inference.again import infer_again
-from railgui.inference.observations import DatedCalls
 from railgui.inference.railway import infer_railway
 from railgui.model.edits.times import shift_trains
 from railgui.model.edits.trains import report_delay
 from railgui.model.infrastructure.evidence import Certainty
 from railgui.model.operations.closure import Closure
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.coupling import Coupling
 from railgui.rules.checker import check
-from tests.railways import A, B, C, D, calls, railway, t, with_parts, with_trains
+from tests.railways import A, B, C, D, railway, t, with_parts, with_trains
 
 ASSUMED = frozenset({"tracks", "headway_s"})
 
@@ -150,12 +151,21 @@ def test_trains_with_the_same_times_are_coupled_where_they_share_them():
     assert (len(check(project)), project.network.station(C).tracks) == (0, 1)
 
 
+_EARLY = "A 6:00, B 6:10, C 6:20", "A 7:00, B 7:10, C 7:20", "A 8:00, B 8:10, C 8:20"
+_MEETING = "A 9:00, B 9:10-9:12, C 9:22", "C 9:01, B 9:11-9:12, A 9:22"
+
+
+def on_dates(project, *days):
+    """Let each train run on these days of January 2026, and show the 5th."""
+    calendars = (Calendar.of(datetime.date(2026, 1, day) for day in own) for own in days)
+    trains = (t.running_on(c) for t, c in zip(project.trains.values(), calendars, strict=True))
+    return replace(project.with_trains(trains), dated=True, date=datetime.date(2026, 1, 5))
+
+
 def test_trains_of_other_dates_count_only_if_they_share_a_date():
-    project = imported("A 8:00, B 8:10, C 8:20", stations=3)
-    down, up = calls("A 9:00, B 9:10-9:12, C 9:22"), calls("C 9:01, B 9:11-9:12, A 9:22")
-    for dates, tracks in ((0b01, 2), (0b10, 1)):
-        dated = [DatedCalls(down, 0b01), DatedCalls(up, dates)]
-        assert infer_railway(project, dated).network.station(B).tracks == tracks
+    for day, tracks in ((6, 2), (7, 1)):
+        project = on_dates(imported(*_EARLY, *_MEETING, stations=3), [5], [5], [5], [6], [day])
+        assert infer_railway(project).network.station(B).tracks == tracks
 
 
 def test_given_values_stay_and_own_tables_are_left_alone():
@@ -187,10 +197,8 @@ def test_a_reported_delay_is_no_evidence_and_its_conflict_is_new():
 
 
 def test_inferring_again_keeps_what_other_dates_showed():
-    down, up = calls("A 9:00, B 9:10-9:12, C 9:22"), calls("C 9:01, B 9:11-9:12, A 9:22")
-    dated = [DatedCalls(down, 1), DatedCalls(up, 1)]
-    project = infer_railway(imported("A 8:00, B 8:10, C 8:20", stations=3), dated)
-    birch = infer_again(project).network.station(B)
+    project = on_dates(imported(*_EARLY, *_MEETING, stations=3), [5], [5], [5], [6], [6])
+    birch = infer_again(infer_railway(project).without_trains({4, 5})).network.station(B)
     assert (birch.tracks, sentence(birch)) == (2, "Opposing trains meet here once")
 
 

@@ -1,7 +1,7 @@
 """Reading and writing GTFS schedule feeds.
 
 `feed` opens the files, and `survey` lists the routes, trips and days (`calendar`) to choose from.
-`reader` then imports one day: `stops` and `stop_times` give each trip's calls, `network` infers the
+`reader` then imports it: `stops` and `stop_times` give each trip's calls, `network` infers the
 railway from them (with `sections`, `shape_matching` and `geometry`), and `trains` makes the trains
 and links. `writer` exports a project.
 

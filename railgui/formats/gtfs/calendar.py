@@ -1,111 +1,83 @@
-"""The days on which each service runs."""
+"""The dates on which each service runs: reading them, and the rows that write them."""
 
 import datetime
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-
-import numpy as np
+from collections.abc import Iterator, Mapping, Sequence
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import parse_count, parse_date, parse_flag
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS
-from railgui.model.columns import bit_set
-from railgui.model.values import Flags, Ints
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import WeeklyPeriod, parts_of
 
 _WEEKDAYS = [name.lower() for name in WEEKDAYS]
+WEEKS_COLUMNS = ("service_id", *_WEEKDAYS, "start_date", "end_date")
+DATES_COLUMNS = ("service_id", "date", "exception_type")
+_ADDED, _REMOVED = 1, 2
 
 
-@dataclass
-class Service:
-    """The days of one service_id, as date ordinals: weekly periods, with exceptions.
-
-    A period is (first day, last day, weekday mask).
-    """
-
-    periods: set[tuple[int, int, int]] = field(default_factory=set)
-    added: set[int] = field(default_factory=set)
-    removed: set[int] = field(default_factory=set)
-
-    def runs_on(self, days: Ints) -> Flags:
-        """Return for each of `days` whether the service runs."""
-        running = np.isin(days, list(self.added))
-        for first, last, weekdays in self.periods:
-            running |= (first <= days) & (days <= last) & (weekdays >> (days - 1) % 7 & 1 == 1)
-        return running & ~np.isin(days, list(self.removed))
-
-
-class Calendar:
-    """The services of a feed, evaluated only in the weeks around the dates where they change."""
-
-    def __init__(self, services: Mapping[str, Service]) -> None:
-        self.services = services
-        changes: set[int] = set()
-        for service in services.values():
-            changes.update(service.added, service.removed)
-            changes.update(day for period in service.periods for day in period[:2])
-        # Between two changes every week is the same, and feeds that run to 9999 exist.
-        near = np.add.outer(np.array(list(changes), np.int64), np.arange(-7, 8))
-        self._days = np.unique(near.clip(1, datetime.date.max.toordinal()))
-        self._running = {name: s.runs_on(self._days) for name, s in services.items()}
-
-    def running_on(self, date: datetime.date) -> set[str]:
-        """Return the ids of the services that run on a date."""
-        at = int(self._days.searchsorted(date.toordinal(), side="right")) - 1
-        if at < 0:
-            return set()
-        # The days that are kept end with a whole week that is like all those that follow it.
-        at -= (int(self._days[at]) - date.toordinal()) % 7
-        return {name for name, running in self._running.items() if running[at]}
-
-    def dates(self, service: str) -> int:
-        """Return a bit for each day of a sample that has every kind of day, in order."""
-        return bit_set(self._running[service])
-
-    def trains_by_date(self, trains: Mapping[str, int]) -> dict[datetime.date, int]:
-        """Given the number of trains of each service, return the total on some days, in order.
-
-        These days include the first, the last and the busiest with any trains.
-        """
-        totals = np.zeros(len(self._days), np.int64)
-        for name, count in trains.items():
-            totals += count * self._running[name]
-        days = zip(self._days.tolist(), totals.tolist(), strict=True)
-        return {datetime.date.fromordinal(day): total for day, total in days if total}
-
-
-def read_calendar(feed: Feed) -> Calendar:
-    """Read calendar.txt and calendar_dates.txt."""
-    services: defaultdict[str, Service] = defaultdict(Service)
-    weeks = feed.table("calendar.txt", "service_id", *_WEEKDAYS, "start_date", "end_date")
+def read_services(feed: Feed) -> dict[str, Calendar]:
+    """Return the dates of each service_id, from calendar.txt and calendar_dates.txt."""
+    services: defaultdict[str, Calendar] = defaultdict(Calendar)
+    weeks = feed.table("calendar.txt", *WEEKS_COLUMNS)
     for name, first, last, *flags in zip(
         weeks.texts("service_id"),
-        weeks.required("start_date", _day),
-        weeks.required("end_date", _day),
+        weeks.required("start_date", parse_date),
+        weeks.required("end_date", parse_date),
         *(weeks.values(weekday, parse_flag) for weekday in _WEEKDAYS),
         strict=True,
     ):
         weekdays = sum(1 << bit for bit, flag in enumerate(flags) if flag)
-        services[name].periods.add((first, last, weekdays))
-    dates = feed.table("calendar_dates.txt", "service_id", "date", "exception_type")
-    for name, day, adds in zip(
+        services[name] |= Calendar.weekly(weekdays, first, last)
+    exceptions: defaultdict[str, dict[datetime.date, bool]] = defaultdict(dict)
+    dates = feed.table("calendar_dates.txt", *DATES_COLUMNS)
+    for name, date, adds in zip(
         dates.texts("service_id"),
-        dates.required("date", _day),
+        dates.required("date", parse_date),
         dates.required("exception_type", _adds),
         strict=True,
     ):
-        (services[name].added if adds else services[name].removed).add(day)
-    return Calendar(dict(services))
-
-
-def _day(text: str) -> int:
-    return parse_date(text).toordinal()
+        exceptions[name][date] = adds and exceptions[name].get(date, True)
+    for name, own in exceptions.items():
+        services[name] = services[name].with_exceptions(own)
+    return dict(services)
 
 
 def _adds(text: str) -> bool:
     kind = parse_count(text)
-    if kind not in (1, 2):
+    if kind not in (_ADDED, _REMOVED):
         raise InputError(tr('"{text}" is neither 1 (added) nor 2 (removed)', text=text))
-    return kind == 1
+    return kind == _ADDED
+
+
+def weeks_rows(services: Mapping[Calendar, str]) -> Iterator[Sequence[object]]:
+    """Yield the rows of calendar.txt. Each calendar must have a first and a last date."""
+    for calendar, name in services.items():
+        weekdays, first, last = _main_period(calendar)
+        if first and last:
+            yield name, *f"{weekdays:07b}"[::-1], _date_text(first), _date_text(last)
+
+
+def dates_rows(services: Mapping[Calendar, str]) -> Iterator[Sequence[object]]:
+    """Yield the rows of calendar_dates.txt: all that `weeks_rows` do not say."""
+    for calendar, name in services.items():
+        regular = _main_period(calendar).calendar
+        for kind, dates in ((_ADDED, calendar - regular), (_REMOVED, regular - calendar)):
+            for date in dates.between(datetime.date.min, datetime.date.max) if dates else ():
+                yield name, _date_text(date), kind
+
+
+def _main_period(calendar: Calendar) -> WeeklyPeriod:
+    """Return the longest weekly period, since a service can have only one."""
+
+    def size(period: WeeklyPeriod) -> int:
+        length = (period.last - period.first).days + 1 if period.first and period.last else 0
+        return length * period.weekdays.bit_count()
+
+    return max(parts_of(calendar).periods, key=size, default=WeeklyPeriod(0, None, None))
+
+
+def _date_text(date: datetime.date) -> str:
+    return date.isoformat().replace("-", "")

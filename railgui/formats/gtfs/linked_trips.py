@@ -5,20 +5,24 @@
   and coupled to it, so every trip keeps its number. Portions that divide are extended backwards.
 - Two linked trips that run side by side at the same times are coupled as they are. Couplings are
   written in this form.
+
+All this is decided date by date: on a date on which only one portion runs, it is a next working.
 """
 
 import re
-from collections import Counter
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from railgui.errors import InputError
+from railgui.formats.common.variants import DatedTies, scenario_of
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
 from railgui.model.project import Project, Scenario
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Link, LinkKind, Train
@@ -33,6 +37,13 @@ class LinkedTrips(NamedTuple):
     first: str
     second: str
     least_s: int
+
+
+class DatedTrip(NamedTuple):
+    """The train that a trip has become, and the dates on which it runs as that trip."""
+
+    train: Train
+    dates: Calendar
 
 
 def read_linked_trips(feed: Feed, trips: Container[str]) -> list[LinkedTrips]:
@@ -70,50 +81,97 @@ def _whole(text: str) -> int:
     return int(number[1] or 0)
 
 
-def with_linked_trips(
-    scenario: Scenario, linked: Sequence[LinkedTrips], ids: Mapping[str, int], notes: list[str]
+def linked_scenario(
+    trains: Mapping[int, Train],
+    block_links: DatedTies,
+    linked: Sequence[LinkedTrips],
+    trips: Mapping[str, DatedTrip],
+    notes: list[str],
 ) -> Scenario:
-    """Add links and couplings for the trips that `ids` maps to trains. They overrule blocks."""
-    planned = scenario.trains
-    least = {(ids[a], ids[b]): s for a, b, s in linked if a in ids and b in ids}
-    couplings: list[Coupling] = []
-    workings, unmet = [], []
-    for a, b in least:
-        first, second = planned[a], planned[b]
+    """Make the base scenario, with links and couplings for linked `trips`. They overrule blocks."""
+    workings, couplings = _workings_and_couplings(linked, trips, notes)
+    onward, divides = _once_and_more((k.first, dates) for k, dates in workings.items())
+    inward, joins = _once_and_more(
+        (k.second, dates.shifted(k.days_later)) for k, dates in workings.items()
+    )
+    ties: DatedTies = {
+        link: dates - onward[link.first] - inward[link.second]
+        for link, dates in block_links.items()
+    }
+    variants = {key: [train] for key, train in trains.items()}
+    for link, dates in workings.items():
+        a, b, coupled = link.first, link.second, Calendar()
+        for whole, portion, own in (
+            (b, a, dates & joins[b] - divides[a]),
+            (a, b, dates & divides[a] - joins[b]),
+        ):
+            if own and not link.days_later:
+                calls = trains[whole].calls
+                coupling = Coupling(whole, portion, calls[0].station, calls[-1].station)
+                if extended := _extended(variants[portion], trains[whole], coupling, own, link):
+                    variants[portion] = extended
+                    couplings[coupling] |= own
+                    coupled |= own
+        ties[link] = ties.get(link, Calendar()) | dates - coupled
+    return scenario_of("Base", variants, ties | couplings)
+
+
+def _workings_and_couplings(
+    linked: Sequence[LinkedTrips], trips: Mapping[str, DatedTrip], notes: list[str]
+) -> tuple[dict[Link, Calendar], DatedTies]:
+    """Sort linked trips into those that follow each other, and those that run side by side."""
+    least = {(a, b): s for a, b, s in linked if a in trips and b in trips}
+    workings: dict[Link, Calendar] = defaultdict(Calendar)
+    couplings: DatedTies = defaultdict(Calendar)
+    unmet = {}
+    for (a, b), least_s in least.items():
+        (first, own), (second, theirs) = trips[a], trips[b]
+        end, start = first.calls[-1], second.calls[0]
         if side_by_side := list(_same_times(first, second)):
-            couplings += side_by_side if a < b or (b, a) not in least else []
-        elif first.calls[-1].station == second.calls[0].station:
-            workings.append((a, b))
+            for each in side_by_side if first.id < second.id or (b, a) not in least else ():
+                couplings[each] |= own & theirs.shifted(-each.days_later)
+        elif end.station != start.station:
+            unmet[f"{first.number} → {second.number}"] = True
         else:
-            unmet.append(f"{first.number} → {second.number}")
+            # A trip that leaves before the other arrives belongs to a later service day.
+            days_later = max(0, -((start.departure - end.arrival) // DAY))
+            if first is not second or days_later:
+                link = Link(first.id, second.id, end.station, least_s, days_later=days_later)
+                workings[link] |= own & theirs.shifted(-days_later)
     if unmet:
         text = (
             "Linked trips are left unlinked where the second starts at another station: {trains}."
         )
-        notes.append(tr(text, trains=listing(unmet)))
+        notes.append(tr(text, trains=listing(list(unmet))))
+    return workings, couplings
 
-    onward, inward = Counter(a for a, _ in workings), Counter(b for _, b in workings)
-    trains = dict(planned)
-    links = [k for k in scenario.links if k.first not in onward and k.second not in inward]
-    for a, b in workings:
-        end, start = planned[a].calls[-1], planned[b].calls[0]
-        joins, divides = inward[b] > 1, onward[a] > 1
-        if joins != divides and end.arrival <= start.departure:
-            whole, portion = (planned[b], trains[a]) if joins else (planned[a], trains[b])
-            parts = (portion.calls, whole.calls) if joins else (whole.calls, portion.calls)
-            extended = replace(portion, calls=_end_to_end(*parts))
-            coupling = Coupling(
-                whole.id, portion.id, whole.calls[0].station, whole.calls[-1].station
-            )
-            if coupling.positions(whole, extended) and not coupling.moved_apart(whole, extended):
-                trains[portion.id] = extended
-                couplings.append(coupling)
-                continue
-        # A trip that leaves before the other arrives belongs to a later service day.
-        days_later = max(0, -((start.departure - end.arrival) // DAY))
-        if a != b or days_later:
-            links.append(Link(a, b, end.station, least[a, b], days_later=days_later))
-    return replace(scenario, trains=trains, links=tuple(links), couplings=tuple(couplings))
+
+def _once_and_more(
+    workings: Iterable[tuple[int, Calendar]],
+) -> tuple[dict[int, Calendar], dict[int, Calendar]]:
+    """Return, by train id, the dates with any of these workings, and those with several."""
+    once, more = defaultdict[int, Calendar](Calendar), defaultdict[int, Calendar](Calendar)
+    for key, dates in workings:
+        more[key] |= once[key] & dates
+        once[key] |= dates
+    return once, more
+
+
+def _extended(
+    variants: list[Train], whole: Train, coupling: Coupling, dates: Calendar, link: Link
+) -> list[Train]:
+    """Extend a portion over the `whole` train on `dates`. Returns none if they cannot couple."""
+    found = []
+    for portion in variants:
+        if own := portion.running_days & dates:
+            parts = (portion.calls, whole.calls)
+            calls = _end_to_end(*(parts if link.first == portion.id else parts[::-1]))
+            found.append(longer := replace(portion.running_on(own), calls=calls))
+            if not coupling.positions(whole, longer) or coupling.moved_apart(whole, longer):
+                return []
+        if rest := portion.running_days - dates:
+            found.append(portion.running_on(rest))
+    return found
 
 
 def _end_to_end(first: Calls, second: Calls) -> Calls:

@@ -14,7 +14,6 @@ from railgui.formats.gtfs.geometry import distance_km, points_at, read_shapes
 from railgui.formats.gtfs.sections import FeedSections, ShapedPattern
 from railgui.formats.gtfs.shape_matching import ShapeMatcher
 from railgui.formats.gtfs.stop_times import StopTimes, TripCalls
-from railgui.formats.gtfs.survey import FeedTrip
 from railgui.i18n import tr, tr_count
 from railgui.inference.network.lines import along_lines, derive_lines
 from railgui.inference.network.sections import (
@@ -43,18 +42,14 @@ class FeedNetwork:
         self,
         feed: Feed,
         stop_times: StopTimes,
-        trips: Sequence[FeedTrip],
+        trips: Sequence[TripCalls],
         route_names: Mapping[str, str],
     ) -> None:
-        alike: dict[ShapedPattern, list[FeedTrip]] = {}
-        for trip in trips:
-            alike.setdefault((stop_times.pattern(trip), trip.shape), []).append(trip)
-        # A pattern needs at least one valid trip, because faulty ones would invent sections.
-        samples: dict[ShapedPattern, TripCalls] = {}
-        for key, group in sorted(alike.items(), key=lambda item: -len(item[1])):
-            usable = (stop_times.trip_calls(trip, report=False) for trip in group)
-            if key[0] and (trip_calls := next(filter(None, usable), None)):
-                samples[key] = trip_calls
+        alike: dict[ShapedPattern, list[TripCalls]] = {}
+        for each in trips:
+            pattern = tuple(call.station for call in each.calls)
+            alike.setdefault((pattern, each.trip.shape), []).append(each)
+        samples = {key: alike[key][0] for key in sorted(alike, key=lambda key: -len(alike[key]))}
 
         used = {station for pattern, _ in samples for station in pattern}
         stations = tuple(s for s in stop_times.stops.stations.values() if s.id in used)
@@ -75,7 +70,7 @@ class FeedNetwork:
         for key in samples:
             route = self._route(key)
             runs: Counter[str] = Counter()
-            for trip in alike[key]:
+            for trip, _ in alike[key]:
                 runs[route_names[trip.route]] += trip.runs
             traffic.update({(route, name): count for name, count in runs.items()})
         with within(feed.name):

@@ -1,4 +1,4 @@
-"""Importing one service day of a feed as a project."""
+"""Importing a feed, with all its dates, as a project."""
 
 import datetime
 from collections.abc import Collection
@@ -14,17 +14,18 @@ from railgui.formats.gtfs.linked_trips import read_linked_trips
 from railgui.formats.gtfs.network import FeedNetwork
 from railgui.formats.gtfs.stop_times import StopTimes, skipped_trip_note
 from railgui.formats.gtfs.survey import FeedTrip, Survey
-from railgui.formats.gtfs.trains import day_scenario
+from railgui.formats.gtfs.trains import plan_scenario
 from railgui.i18n import listing, tr
 from railgui.inference.network.platforms import with_sound_tracks
-from railgui.inference.observations import DatedCalls
 from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
 from railgui.model.validation import validate, within
 
+_MOST_DEPARTURES = 10 * MOST_TRAINS  # before those that differ only in their dates are merged
+
 
 def read(source: Source, options: ReadOptions) -> Project:
-    """Import the chosen routes on the chosen day: by default, rail on the busiest day."""
+    """Import the chosen routes, by default rail, and show the chosen date or the busiest."""
     feed = Feed(source)
     survey = Survey(feed)
     routes = survey.choose(options.routes)
@@ -33,39 +34,38 @@ def read(source: Source, options: ReadOptions) -> Project:
     _require_trains(survey, date, names)
 
     trips = _usable_trips(survey, names, feed.notes)
+    if (count := sum(trip.runs for trip in trips)) > _MOST_DEPARTURES:
+        message = "{name}: The trips have {n} departures, which is too many; choose fewer routes"
+        raise InputError(tr(message, name=feed.name, n=count))
     stop_times = StopTimes(feed, {trip.id for trip in trips}, survey.trips)
-    services = survey.calendar.running_on(date)
-    found = (stop_times.trip_calls(trip, report=True) for trip in trips if trip.service in services)
-    day_trips = list(filter(None, found))
-    if not day_trips:
+    usable = list(filter(None, (stop_times.trip_calls(trip) for trip in trips)))
+    if not any(date in survey.services[each.trip.service] for each in usable):
         message = "{name}: No trip of {date} can be used. {fault}"
         raise InputError(tr(message, name=feed.name, date=date, fault=" ".join(feed.notes[:3])))
 
-    feed_network = FeedNetwork(feed, stop_times, trips, names)
-    timed = [(each.trip, feed_network.calls(each)) for each in day_trips]
-    running = {each.trip.route for each in day_trips}
+    feed_network = FeedNetwork(feed, stop_times, usable, names)
+    timed = [
+        (each.trip, feed_network.calls(each))
+        for each in usable
+        if survey.services[each.trip.service]
+    ]
+    running = {trip.route for trip, _ in timed}
+    linked = read_linked_trips(feed, survey.trips)
     project = Project(
         name=_operator(feed) or source.title,
         network=feed_network.network,
         categories=coloured_categories(
             {route.name: route.colour for route in routes if route.id in running}
         ),
-        scenarios=(day_scenario(timed, names, feed.notes, read_linked_trips(feed, survey.trips)),),
+        scenarios=(plan_scenario(timed, survey.services, names, linked, date, feed.notes),),
         date=date,
+        dated=True,
     )
-    notes = _choice_notes(survey, options, date)
+    notes = _choice_notes(survey, options)
     project = with_sound_tracks(project, notes)
     with within(feed.name):
         project = validate(replace(project, notes=(*notes, *feed_network.notes, *feed.notes)))
-    known = {trip.id: calls for trip, calls in timed}
-    dated = []
-    # A trip with frequencies has no times of its own.
-    for trip in (trip for trip in trips if not trip.starts):
-        if trip.id not in known and (other := stop_times.trip_calls(trip, report=False)):
-            known[trip.id] = feed_network.calls(other)
-        if trip.id in known:
-            dated.append(DatedCalls(known[trip.id], survey.calendar.dates(trip.service)))
-    return infer_railway(project, dated)
+    return infer_railway(project)
 
 
 def _require_trains(survey: Survey, date: datetime.date, routes: Collection[str]) -> None:
@@ -95,7 +95,7 @@ def _usable_trips(survey: Survey, routes: Collection[str], notes: list[str]) -> 
             notes.append(
                 skipped_trip_note(trip, tr('routes.txt has no route "{id}"', id=trip.route))
             )
-        elif trip.route in routes and trip.service not in survey.calendar.services:
+        elif trip.route in routes and trip.service not in survey.services:
             notes.append(
                 skipped_trip_note(trip, tr('no calendar has service "{id}"', id=trip.service))
             )
@@ -113,10 +113,8 @@ def _operator(feed: Feed) -> str:
     return names.pop() if len(names) == 1 else ""
 
 
-def _choice_notes(survey: Survey, options: ReadOptions, date: datetime.date) -> list[str]:
+def _choice_notes(survey: Survey, options: ReadOptions) -> list[str]:
     notes = []
-    if options.date is None:
-        notes.append(tr("The trains are those of {date}, the busiest day.", date=date))
     others = [route.name for route in survey.routes if route.trips and not route.is_rail]
     if options.routes is None and others:
         notes.append(tr("Routes that are not rail are left out: {names}.", names=listing(others)))

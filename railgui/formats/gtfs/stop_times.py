@@ -12,7 +12,6 @@ from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.stops import read_stops
 from railgui.formats.gtfs.survey import FeedTrip, unlisted_trips_note
 from railgui.i18n import tr
-from railgui.inference.network.sections import Pattern
 from railgui.model.clock import LATEST, format_time, parse_time
 from railgui.model.timetable.calls import Call
 from railgui.model.values import parse_whole
@@ -63,20 +62,13 @@ class StopTimes:
         self._station = [self.stops.station.get(stop, 0) for stop in self._stop]
         self._parse_time = cache(parse_time)
 
-    def pattern(self, trip: FeedTrip) -> Pattern:
-        """Return a trip's stations, or () if it has an unknown stop or fewer than two."""
-        stations = [self._station[row] for row in self._rows[trip.id]]
-        pattern = tuple(b for a, b in zip([None, *stations], stations, strict=False) if a != b)
-        return pattern if len(pattern) > 1 and all(pattern) else ()
-
-    def trip_calls(self, trip: FeedTrip, *, report: bool) -> TripCalls | None:
-        """Parse a trip's calls. A faulty trip gives None, and a note if `report` is set."""
+    def trip_calls(self, trip: FeedTrip) -> TripCalls | None:
+        """Parse a trip's calls. A faulty trip gives None, and a note."""
         try:
             return TripCalls(trip, self._calls(self._rows[trip.id]))
         except _TripError as fault:
-            if report:
-                place = self._table.place(fault.row) if fault.row >= 0 else ""
-                self._notes.append(skipped_trip_note(trip, fault.cause, place))
+            place = self._table.place(fault.row) if fault.row >= 0 else ""
+            self._notes.append(skipped_trip_note(trip, fault.cause, place))
             return None
 
     def _calls(self, rows: list[int]) -> list[Call]:

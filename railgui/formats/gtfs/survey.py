@@ -9,10 +9,12 @@ from typing import NamedTuple
 from railgui.errors import InputError
 from railgui.formats.common.cells import parse_count
 from railgui.formats.common.source import Source
-from railgui.formats.gtfs.calendar import read_calendar
+from railgui.formats.gtfs.calendar import read_services
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, parse_time
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.date_bits import busiest_date
 from railgui.model.values import parse_whole
 
 RAIL_TYPES = frozenset((2, *range(100, 118)))
@@ -64,27 +66,26 @@ class Survey:
 
     def __init__(self, feed: Feed) -> None:
         self.name = feed.name
-        self.calendar = read_calendar(feed)
+        self.services = read_services(feed)
         self.trips = _read_trips(feed)
         self.routes = _read_routes(feed, self.trips.values())
         self._runs: Counter[tuple[str, str]] = Counter()
         for trip in self.trips.values():
-            if trip.service in self.calendar.services:
+            if trip.service in self.services:
                 self._runs[trip.route, trip.service] += trip.runs
-        dates = self._trains_by_date({route.id for route in self.routes})
-        if not dates:
+        calendars = [each for each in self._trains({route.id for route in self.routes}) if each]
+        if not calendars:
             raise InputError(tr("{name}: No trip of the feed runs on any day", name=self.name))
-        self.first, self.last = min(dates), max(dates)
+        self.first = min(each.first or datetime.date.min for each in calendars)
+        self.last = max(each.last or datetime.date.max for each in calendars)
 
     def trips_on(self, date: datetime.date, route_ids: Collection[str] | None = None) -> int:
         """Count the trains on a date, with each departure of a frequency as one."""
-        trains = self._trains_by_service(route_ids)
-        return sum(trains[service] for service in self.calendar.running_on(date))
+        return sum(count for dates, count in self._trains(route_ids).items() if date in dates)
 
     def busiest(self, route_ids: Collection[str] | None = None) -> datetime.date:
         """Return the earliest of the days with the most trains."""
-        dates = self._trains_by_date(route_ids)
-        return max(dates, key=dates.__getitem__, default=self.first)
+        return busiest_date(self._trains(route_ids)) or self.first
 
     def choose(self, wanted: Collection[str] | None) -> list[FeedRoute]:
         """Return the routes with these ids or names, or the rail routes for None."""
@@ -114,15 +115,13 @@ class Survey:
         message = "{name}, routes.txt: {cause}; choose among {routes}"
         return InputError(tr(message, name=self.name, cause=cause, routes=names))
 
-    def _trains_by_date(self, route_ids: Collection[str] | None) -> dict[datetime.date, int]:
-        return self.calendar.trains_by_date(self._trains_by_service(route_ids))
-
-    def _trains_by_service(self, route_ids: Collection[str] | None) -> Counter[str]:
+    def _trains(self, route_ids: Collection[str] | None) -> Counter[Calendar]:
+        """Count the trains of each calendar."""
         wanted = {r.id for r in self.routes if r.is_rail} if route_ids is None else set(route_ids)
-        trains: Counter[str] = Counter()
+        trains: Counter[Calendar] = Counter()
         for (route, service), runs in self._runs.items():
             if route in wanted:
-                trains[service] += runs
+                trains[self.services[service]] += runs
         return trains
 
 

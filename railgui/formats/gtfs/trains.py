@@ -1,16 +1,18 @@
-"""Making the trains of one day from trips, and their links from blocks."""
+"""Making the plan's trains from trips, and their links from blocks."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from railgui.formats.common.numbering import distinct_numbers
-from railgui.formats.gtfs.linked_trips import LinkedTrips, with_linked_trips
+from railgui.formats.common.variants import DatedTies, merged_by_dates
+from railgui.formats.gtfs.linked_trips import DatedTrip, LinkedTrips, linked_scenario
 from railgui.formats.gtfs.survey import FeedTrip
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_time
 from railgui.model.project import Scenario
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.train import Link, Train
 from railgui.model.validation import within
@@ -22,29 +24,41 @@ class _Departure(NamedTuple):
     calls: Calls
 
 
-def day_scenario(
+def plan_scenario(
     trips: Sequence[tuple[FeedTrip, Calls]],
+    services: Mapping[str, Calendar],
     categories: Mapping[str, str],
+    linked: Sequence[LinkedTrips],
+    shown: datetime.date,
     notes: list[str],
-    linked: Sequence[LinkedTrips] = (),
 ) -> Scenario:
     """Make the base scenario. `categories` maps each route_id to the name of its category.
 
-    A trip with frequencies gives a train for each departure. Consecutive trains of a block are
-    linked as next workings, unless the `linked` trips say otherwise.
+    A trip with frequencies gives a train for each departure. Trips that differ only in their dates
+    give one train. Consecutive trains of a block are linked as next workings, unless the `linked`
+    trips say otherwise.
     """
     departures = [departure for trip, calls in trips for departure in _departures(trip, calls)]
     departures.sort(key=lambda departure: (departure.calls.span, departure.trip.id))
-    numbers = distinct_numbers([departure.number for departure in departures], notes)
-    trains: dict[int, Train] = {}
-    blocks: defaultdict[str, list[Train]] = defaultdict(list)
-    for key, (number, (_, trip, calls)) in enumerate(zip(numbers, departures, strict=True), 1):
-        trains[key] = Train(key, number, categories[trip.route], calls)
+    kinds = [(number, categories[trip.route], calls) for number, trip, calls in departures]
+    groups, calendars = merged_by_dates(
+        (kind, services[each.trip.service]) for kind, each in zip(kinds, departures, strict=True)
+    )
+    merged = dict(zip(groups, kinds, strict=True)).values()
+    numbers = distinct_numbers([number for number, *_ in merged], notes, calendars, shown)
+    trains = {
+        at + 1: Train(at + 1, numbers[at], category, calls, calendar=calendars[at])
+        for at, (_, category, calls) in enumerate(merged)
+    }
+    blocks: defaultdict[str, list[DatedTrip]] = defaultdict(list)
+    by_id = {}
+    for group, (_, trip, _) in zip(groups, departures, strict=True):
         # The runs of a frequency share their trip's block, but not a train set.
-        if trip.block and not trip.starts:
-            blocks[trip.block].append(trains[key])
-    ids = {each.trip.id: key for key, each in enumerate(departures, 1) if not each.trip.starts}
-    return with_linked_trips(Scenario("Base", trains, _links(blocks, notes)), linked, ids, notes)
+        if not trip.starts:
+            by_id[trip.id] = DatedTrip(trains[group + 1], services[trip.service])
+            if trip.block:
+                blocks[trip.block].append(by_id[trip.id])
+    return linked_scenario(trains, _block_links(blocks, notes), linked, by_id, notes)
 
 
 def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
@@ -61,18 +75,30 @@ def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
         yield _Departure(f"{trip.number}@{format_time(start)}", trip, shifted)
 
 
-def _links(blocks: Mapping[str, list[Train]], notes: list[str]) -> tuple[Link, ...]:
-    links, broken = [], []
-    for first, second in (step for block in blocks.values() for step in pairwise(block)):
+def _block_links(blocks: Mapping[str, list[DatedTrip]], notes: list[str]) -> DatedTies:
+    links: DatedTies = defaultdict(Calendar)
+    broken = {}
+    for first, second, dates in (step for block in blocks.values() for step in _steps(block)):
         end, start = first.calls[-1], second.calls[0]
         if end.station == start.station and end.arrival <= start.departure:
-            links.append(Link(first.id, second.id, end.station))
+            links[Link(first.id, second.id, end.station)] |= dates
         else:
-            broken.append(f"{first.number} → {second.number}")
+            broken[f"{first.number} → {second.number}"] = True
     if broken:
         message = (
             "Trains of one block are not linked where the second starts at another station, "
             "or before the first arrives: {trains}."
         )
-        notes.append(tr(message, trains=listing(broken)))
-    return tuple(links)
+        notes.append(tr(message, trains=listing(list(broken))))
+    return links
+
+
+def _steps(block: list[DatedTrip]) -> Iterator[tuple[Train, Train, Calendar]]:
+    """Yield each two trains of a block with the dates on which no other runs between them."""
+    latest: list[DatedTrip] = []  # each with the dates on which it is the last so far
+    for train, dates in block:
+        for earlier, own in latest:
+            if common := own & dates:
+                yield earlier, train, common
+        latest = [DatedTrip(earlier, rest) for earlier, own in latest if (rest := own - dates)]
+        latest.append(DatedTrip(train, dates))

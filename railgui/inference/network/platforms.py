@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from itertools import pairwise
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
 from railgui.model.infrastructure.network import Track
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.date_bits import DateBits, later
 
 
 def with_sound_tracks(project: Project, notes: list[str]) -> Project:
@@ -17,12 +17,15 @@ def with_sound_tracks(project: Project, notes: list[str]) -> Project:
     Either way the clash would be a false conflict, so that station's codes are dropped.
     """
     placed = [train for train in project.trains.values() if train.calls.tracks]
-    stays: defaultdict[tuple[int, str], list[tuple[int, int]]] = defaultdict(list)
+    stays: defaultdict[tuple[int, str], list[tuple[int, int, int]]] = defaultdict(list)
+    bits = DateBits(train.running_days for train in placed)
     for train in placed:
+        dates = bits[train.running_days]
         for call in train.calls:
             if call.track:
-                start = call.arrival % DAY
-                stays[call.station, call.track].append((start, call.departure - call.arrival))
+                day, start = divmod(call.arrival, DAY)
+                end = start + call.departure - call.arrival
+                stays[call.station, call.track].append((start, end, later(dates, day)))
     doubtful = {station for (station, _), spans in stays.items() if _clash(spans)}
     if doubtful:
         names = listing([s.name for s in project.network.stations if s.id in doubtful])
@@ -38,10 +41,21 @@ def with_sound_tracks(project: Project, notes: list[str]) -> Project:
     )
 
 
-def _clash(spans: list[tuple[int, int]]) -> bool:
-    spans = sorted(spans)
-    spans.append((spans[0][0] + DAY, 0))
-    return any(start + dwell >= following for (start, dwell), (following, _) in pairwise(spans))
+def _clash(stays: list[tuple[int, int, int]]) -> bool:
+    """Whether any two stays overlap. Each has its start in the day, its end, and its `DateBits`."""
+    # A stay that lasts past midnight is there on the following days too.
+    overnight = [
+        (start - day * DAY, end - day * DAY, later(dates, day))
+        for start, end, dates in stays
+        for day in range(1, end // DAY + 1)
+    ]
+    present: list[tuple[int, int]] = []
+    for start, end, dates in sorted(stays + overnight):
+        present = [each for each in present if each[0] >= start]
+        if any(dates & theirs for _, theirs in present):
+            return True
+        present.append((end, dates))
+    return False
 
 
 def _without_tracks(calls: Calls, stations: set[int]) -> Calls:

@@ -3,7 +3,7 @@
 import datetime
 import operator
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -62,7 +62,7 @@ class Calendar:
         return bool(self.changes)
 
     def __or__(self, other: "Calendar") -> "Calendar":
-        return self._combined(other, operator.or_)
+        return self._combined(other, operator.or_) if self and other else self or other
 
     def __and__(self, other: "Calendar") -> "Calendar":
         return self._combined(other, operator.and_)
@@ -70,8 +70,15 @@ class Calendar:
     def __sub__(self, other: "Calendar") -> "Calendar":
         return self._combined(other, lambda own, theirs: own and not theirs)
 
+    def with_exceptions(self, runs: Mapping[datetime.date, bool]) -> "Calendar":
+        """Return the calendar with each of these dates put in (True) or taken out (False)."""
+        differing = Calendar.of(date for date, wanted in runs.items() if wanted != (date in self))
+        return Calendar(tuple(sorted(set(self.changes) ^ set(differing.changes))))
+
     def shifted(self, days: int) -> "Calendar":
         """Return the calendar with each date so many days later."""
+        if not days:
+            return self
         moved = (
             day + days if day > 7 and day + days > 7 else weekday_of(day + days) + 1
             for day in self.changes

@@ -2,6 +2,7 @@
 
 from railgui.formats import registry
 from railgui.formats.common.options import ReadOptions
+from railgui.model.timetable.timeline import trains_of_the_day
 
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
 STOPS = """\
@@ -52,7 +53,7 @@ def route(project, number):
 
 
 def numbers(project):
-    return [train.number for train in project.trains.values()]
+    return [train.number for train in trains_of_the_day(project)]
 
 
 def report(project):

@@ -3,13 +3,13 @@
 import random
 import re
 import zipfile
+from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.gtfs.calendar import Calendar, Service
 from tests.formats.damage import damaged
 from tests.formats.gtfs.feeds import LOCAL, STOPS, WEEK, feed, numbers, read, report, route
 from tests.railways import t
@@ -83,27 +83,22 @@ def test_the_day_follows_both_calendars(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_the_calendar_equals_a_walk_over_every_day(seed):
+def test_the_calendar_equals_a_walk_over_every_day(tmp_path, seed):
     rng, days = random.Random(seed), [date(2025, 1, 1) + timedelta(n) for n in range(400)]
-
-    def some(count):
-        return sorted(day.toordinal() for day in rng.sample(days[30:-30], count))
-
-    services = {
-        name: Service({(*some(2), rng.randint(1, 127))}, set(some(2)), set(some(2)))
-        for name in "abc"
-    }
-
-    def runs(service, day):
-        ((first, last, weekdays),), at = service.periods, day.toordinal()
-        usual = first <= at <= last and weekdays >> day.weekday() & 1
-        return (usual or at in service.added) and at not in service.removed
-
-    calendar = Calendar(services)
-    expected = {day: {name for name in services if runs(services[name], day)} for day in days}
-    assert {day: calendar.running_on(day) for day in days} == expected
-    counts = calendar.trains_by_date(dict.fromkeys(services, 1))
-    assert max(counts, key=counts.get) == max(days, key=lambda day: len(expected[day]))
+    weeks, dates, expected = WEEK, "service_id,date,exception_type\n", {day: [] for day in days}
+    for name in "123":
+        (first, last), added, removed = (sorted(rng.sample(days[30:-30], 2)) for _ in range(3))
+        flags = f"{rng.randint(1, 127):07b}"
+        weeks += f"{name},{','.join(flags)},{first:%Y%m%d},{last:%Y%m%d}\n"
+        for kind, own in enumerate((added, removed), 1):
+            dates += "".join(f"{name},{day:%Y%m%d},{kind}\n" for day in own)
+        for day in days:
+            usual = first <= day <= last and flags[day.weekday()] == "1"
+            expected[day] += [name] * ((usual or day in added) and day not in removed)
+    trips = ((f"A {n}:00, B {n}:10", f"R,{n}") for n in "123")
+    project = read(tmp_path, feed(*trips, calendar=weeks, calendar_dates=dates))
+    assert {day: numbers(replace(project, date=day)) for day in days} == expected
+    assert project.date == max(days, key=lambda day: len(expected[day]))
 
 
 def test_frequencies_run_up_to_but_not_at_their_end(tmp_path):
