@@ -109,10 +109,7 @@ def assert_sound(layout, routes):
     """Assert that no two routes conflict, and that each starts where the previous one ended."""
     held = [list(holds(route.timing(layout), route.time, route.stay_s)) for route in routes]
     for (a, ours), (b, theirs) in combinations(zip(routes, held, strict=True), 2):
-        if (
-            abs(a.time - b.time) < 3600 + max(a.stay_s, b.stay_s)
-            and a.weekday_mask & b.weekday_mask
-        ):
+        if abs(a.time - b.time) < 3600 + max(a.stay_s, b.stay_s) and a.day_mask & b.day_mask:
             own = b.station_route.origin if a.visit == b.visit else None
             assert not overlap(layout, ours, theirs, own), (a, b)
     for visit in {route.visit for route in routes}:

@@ -1,8 +1,8 @@
 """Counts coupled portions as one movement in the tables of runs and stays.
 
-A coupling is in force for two occurrences that have the same times on its stretch, on the weekdays
-on which both run. On those weekdays one row stands for the movement, and the portions' other rows
-lose them from their weekday masks. A row whose mask is empty takes no room, but is still subject to
+A coupling is in force for two occurrences that have the same times on its stretch, on the days
+on which both run. On those days one row stands for the movement, and the portions' other rows
+lose them from their day masks. A row whose mask is empty takes no room, but is still subject to
 the rules about a single train, such as its least running time.
 """
 
@@ -17,6 +17,7 @@ import numpy as np
 from railgui.model.columns import spread
 from railgui.model.project import Project
 from railgui.model.timetable.coupling import Coupling, couplings_of, implied_couplings
+from railgui.model.timetable.day_masks import alike_days
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Flags, Ints
 
@@ -25,7 +26,7 @@ _Pair = tuple[int, int]
 
 
 class Movements(NamedTuple):
-    """The same calls twice: with the weekday masks that count on sections, and in stations."""
+    """The same calls twice: with the day masks that count on sections, and in stations."""
 
     runs: CallTable
     stays: CallTable
@@ -42,13 +43,13 @@ class _Stretch(NamedTuple):
 class _Members(NamedTuple):
     """The `rows` of many movements, one movement after another, with its leading row first.
 
-    `movement` numbers the movement of each row. `starts` and `weekdays` have an item per movement.
+    `movement` numbers the movement of each row. `starts` and `days` have an item per movement.
     """
 
     rows: Ints
     movement: Ints
     starts: Ints
-    weekdays: Ints
+    days: Ints
 
     def greatest(self, values: Ints) -> Ints:
         """Return the first row of each movement that has its greatest value. Each row has one."""
@@ -56,10 +57,10 @@ class _Members(NamedTuple):
         best = np.flatnonzero(values == most[self.movement])
         return self.rows[best[best.searchsorted(self.starts)]]
 
-    def without_weekdays(self, masks: Ints, chosen: Flags) -> Ints:
-        """Return `masks` with the weekdays of their movements taken from the `chosen` rows."""
+    def without_days(self, masks: Ints, chosen: Flags) -> Ints:
+        """Return `masks` with the days of their movements taken from the `chosen` rows."""
         masks = masks.copy()
-        np.bitwise_and.at(masks, self.rows[chosen], ~self.weekdays[self.movement[chosen]])
+        np.bitwise_and.at(masks, self.rows[chosen], ~self.days[self.movement[chosen]])
         return masks
 
 
@@ -69,13 +70,13 @@ def as_movements(project: Project, rows: CallTable) -> Movements:
     if not stretches:
         return Movements(rows, rows)
     first, second, runs = np.array(stretches).T
-    masks = rows.weekday_mask.tolist()
+    masks = rows.day_mask.tolist()
     pairs, lengths = _blocks(first, second, runs, len(rows))
-    members = _members(movements_by_weekday(pairs, masks), lengths)
+    members = _members(movements_by_day(pairs, masks), lengths)
     follows = np.ones(len(members.rows), bool)
     follows[members.starts] = False
     return Movements(
-        replace(rows, weekday_mask=members.without_weekdays(rows.weekday_mask, follows)),
+        replace(rows, day_mask=members.without_days(rows.day_mask, follows)),
         _merged_stays(rows, masks, *_blocks(first, second, runs + 1, len(rows))),
     )
 
@@ -86,7 +87,7 @@ def _in_force(project: Project, rows: CallTable) -> list[_Stretch]:
     origin_of: dict[int, dict[int, int]] = defaultdict(dict)
     for row, train, day in np.array([origins, rows.train[origins], rows.day[origins]]).T.tolist():
         origin_of[train][day] = row
-    trains, mask = project.trains, rows.weekday_mask.item
+    trains, mask = project.trains, rows.day_mask.item
 
     def stretches(coupling: Coupling) -> Iterator[_Stretch]:
         if coupling.first not in origin_of or coupling.second not in origin_of:
@@ -138,29 +139,26 @@ def _members(found: Iterable[tuple[list[int], int]], lengths: Ints) -> _Members:
     """Repeat the movements `found` at the starts of blocks for every row of their blocks."""
     listed = list(found)
     first_rows = np.array([row for rows, _ in listed for row in rows], np.int64)
-    sizes, weekdays = np.array([(len(r), days) for r, days in listed], np.int64).reshape(-1, 2).T
+    sizes, days = np.array([(len(r), days) for r, days in listed], np.int64).reshape(-1, 2).T
     ends = sizes.cumsum()
     block, step = spread(np.zeros_like(sizes), lengths[first_rows[ends - sizes]])
     movement, member = spread((ends - sizes)[block], ends[block])
     starts = sizes[block].cumsum() - sizes[block]
-    return _Members(first_rows[member] + step[movement], movement, starts, weekdays[block])
+    return _Members(first_rows[member] + step[movement], movement, starts, days[block])
 
 
-def movements_by_weekday(
-    pairs: Iterable[_Pair], masks: list[int]
-) -> Iterator[tuple[list[int], int]]:
-    """Yield each set of rows that form one movement, with the weekdays on which they do."""
+def movements_by_day(pairs: Iterable[_Pair], masks: list[int]) -> Iterator[tuple[list[int], int]]:
+    """Yield each set of rows that form one movement, with the days on which they do."""
     for members, edges in connected(pairs):
         if len(members) == 2 or len({masks[row] for row in members}) == 1:
-            if weekdays := masks[members[0]] & masks[members[1]]:
-                yield members, weekdays
+            if days := masks[members[0]] & masks[members[1]]:
+                yield members, days
             continue
         running: dict[tuple[_Pair, ...], int] = defaultdict(int)
-        days = max(masks[row] for row in members).bit_length()
-        for bit in (1 << day for day in range(days)):
-            running[tuple((a, b) for a, b in edges if masks[a] & masks[b] & bit)] |= bit
-        for some, weekdays in running.items():
-            yield from ((part, weekdays) for part, _ in connected(some))
+        for days in alike_days(masks[member] for member in members):
+            running[tuple((a, b) for a, b in edges if masks[a] & masks[b] & days)] |= days
+        for some, days in running.items():
+            yield from ((part, days) for part, _ in connected(some))
 
 
 def connected(pairs: Iterable[tuple[T, T]]) -> Iterable[tuple[list[T], list[tuple[T, T]]]]:
@@ -188,7 +186,7 @@ def _merged_stays(
     coupled = _members(((members, 0) for members, _ in connected(pairs)), lengths)
     movement = rows.movement.copy()
     movement[coupled.rows] = rows.train[coupled.rows[coupled.starts]][coupled.movement]
-    members = _members(movements_by_weekday(pairs, masks), lengths)
+    members = _members(movements_by_day(pairs, masks), lengths)
     own = rows.take(members.rows)
     arrivals = np.array([own.came_by, own.arrival, members.movement])
     order = np.lexsort(arrivals)
@@ -201,7 +199,7 @@ def _merged_stays(
     nothing = np.zeros(len(longest), np.int64)
     whole = replace(
         rows.take(longest),
-        weekday_mask=members.weekdays,
+        day_mask=members.days,
         arrival_mask=nothing,
         arrival=rows.arrival[first],
         came_by=rows.came_by[first],
@@ -213,8 +211,8 @@ def _merged_stays(
     )
     portions = replace(
         rows,
-        weekday_mask=members.without_weekdays(rows.weekday_mask, np.ones(len(own), bool)),
-        arrival_mask=members.without_weekdays(rows.arrival_mask, arrives_with_another),
+        day_mask=members.without_days(rows.day_mask, np.ones(len(own), bool)),
+        arrival_mask=members.without_days(rows.arrival_mask, arrives_with_another),
         movement=movement,
     )
     return CallTable.joined([portions, whole])

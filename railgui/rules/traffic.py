@@ -129,7 +129,7 @@ class Traffic:
 
     def taking_room(self, rows: CallTable) -> CallTable:
         """Drop the rows of coupled portions that another row represents."""
-        return rows.take(rows.weekday_mask != 0) if self.project.couplings else rows
+        return rows.take(rows.day_mask != 0) if self.project.couplings else rows
 
     def _gather(
         self,
@@ -174,6 +174,6 @@ def _ordered(rows: CallTable, first: Ints, second: Ints) -> CallTable:
     if same.any():
         slots = np.flatnonzero(np.append(same, False) | np.append(False, same))
         tied = order[slots]
-        by = (rows.weekday_mask, rows.position, rows.day, rows.train, second, first)
+        by = (rows.day_mask, rows.position, rows.day, rows.train, second, first)
         order[slots] = tied[np.lexsort([column[tied] for column in by])]
     return rows.take(order) if (order[1:] < order[:-1]).any() else rows

@@ -36,18 +36,18 @@ class CallTable(Columns):
     one) are indices into the project's lists, with `NOWHERE` at a train's ends. `consist` is an
     index into the project's consists counted from 1, with 0 for none.
 
-    `weekday_mask` has a bit for each of the weekdays or dates checked on which this occurrence
+    `day_mask` has a bit for each of the weekdays or dates checked on which this occurrence
     runs (`Project.day_mask`). Two occurrences can conflict only if their masks share a bit.
 
     Two columns matter only once coupled portions are merged (`rules.coupled_movements`).
-    `arrival_mask` has the weekdays on which the row's arrival is a movement of its own. `movement`
+    `arrival_mask` has the days on which the row's arrival is a movement of its own. `movement`
     is the id of a train that all portions coupled at this call have in common.
     """
 
     train: Ints
     day: Ints
     position: Ints
-    weekday_mask: Ints
+    day_mask: Ints
     arrival_mask: Ints
     movement: Ints
     category: Ints
@@ -117,7 +117,7 @@ def periods(project: Project, restrictions: Iterable[R], until: int) -> list[Res
 
 
 def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[int, int, Calls]]:
-    """Yield (day, weekday mask, calls) for each occurrence in or near 00:00 to `until`."""
+    """Yield (day, day mask, calls) for each occurrence in or near 00:00 to `until`."""
     if train.cancelled:
         return
     calls, reach = train.expected, LONGEST_SPACING_S
@@ -156,18 +156,21 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
     packed: list[bytes] = []
     tracks: list[tuple[str, ...]] = []
     facts: list[tuple[float, ...]] = []
+    day_masks: list[int] = []  # too wide for floats
     for train in trains:
         stock = project.stock_of(train)
         own = (train.id, categories[train.category], stock.length_m, stock.mass_t, stock.braking_m)
         consist = consists.get(stock.name, 0)
-        for day, weekday_mask, calls in occurrences(project, train, until):
+        for day, day_mask, calls in occurrences(project, train, until):
             packed.append(calls.packed)
             tracks.append(calls.tracks)
-            facts.append((len(calls), day, weekday_mask, *own, consist))
-    counts, *columns = np.array(facts, np.float64).reshape(-1, 9).T
+            facts.append((len(calls), day, *own, consist))
+            day_masks.append(day_mask)
+    counts, *columns = np.array(facts, np.float64).reshape(-1, 8).T
     sizes = counts.astype(np.int64)
     firsts = np.cumsum(sizes) - sizes
-    days, masks, ids, category = (np.repeat(c.astype(np.int64), sizes) for c in columns[:4])
+    days, ids, category = (np.repeat(c.astype(np.int64), sizes) for c in columns[:3])
+    masks = np.repeat(np.array(day_masks, np.int64), sizes)
     table = np.frombuffer(b"".join(packed), np.int32).reshape(-1, len(Column))
 
     def column(which: Column) -> Ints:
@@ -188,7 +191,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         train=ids,
         day=days,
         position=np.arange(len(table)) - np.repeat(firsts, sizes),
-        weekday_mask=masks,
+        day_mask=masks,
         arrival_mask=masks,
         movement=ids,
         category=category,
@@ -207,10 +210,10 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         next_estimated=_following(estimated != 0),
         section_track=column(Column.SECTION_TRACK),
         least_run=column(Column.LEAST_RUN),
-        length_m=np.repeat(columns[4], sizes),
-        mass_t=np.repeat(columns[5], sizes),
-        braking_m=np.repeat(columns[6].astype(np.int64), sizes),
-        consist=np.repeat(columns[7].astype(np.int64), sizes),
+        length_m=np.repeat(columns[3], sizes),
+        mass_t=np.repeat(columns[4], sizes),
+        braking_m=np.repeat(columns[5].astype(np.int64), sizes),
+        consist=np.repeat(columns[6].astype(np.int64), sizes),
     )
 
 

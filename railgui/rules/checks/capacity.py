@@ -1,7 +1,7 @@
 """The `capacity` check: stations that hold more trains than they have room for.
 
 A vectorised count finds the moments that may be crowded. Each of those is then checked exactly,
-weekday by weekday.
+day by day.
 """
 
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgui.model.timetable.day_masks import alike_days
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Flags, Ints
 from railgui.rules.checks.findings import NO_TRAIN, NOTHING, Cause, Findings, findings
@@ -86,7 +87,7 @@ class _Stay(NamedTuple):
     position: int
     arrival: int
     departure: int
-    weekday_mask: int
+    day_mask: int
     estimated: bool
     side: int
 
@@ -124,11 +125,12 @@ class _Crowds:
         moment = (station << 32) + time
         rows = self.table[self.latest.searchsorted(moment) : self.arrivals.searchsorted(moment + 1)]
         present = [stay for stay in map(_Stay._make, rows.tolist()) if stay.departure >= time]
-        crowds = {tuple(s for s in present if s.weekday_mask >> day & 1) for day in range(7)}
+        alike = alike_days(stay.day_mask for stay in present)
+        crowds = [tuple(stay for stay in present if stay.day_mask & days) for days in alike]
         found: dict[tuple[_Stay, ...], _Crowd] = {}
         for crowd in sorted(crowds, key=len, reverse=True):
             for cause, stays, room in self._broken(station, time, crowd):
-                # Skip a weekday whose trains are a subset of a group that is already reported.
+                # Skip a day whose trains are a subset of a group that is already reported.
                 if not any(set(stays) <= set(larger) for larger in found):
                     found[stays] = self._describe(station, time, cause, stays, room)
         return iter(found.values())
@@ -136,7 +138,7 @@ class _Crowds:
     def _broken(
         self, station: int, time: int, crowd: tuple[_Stay, ...]
     ) -> Iterator[tuple[Cause, tuple[_Stay, ...], int]]:
-        """Yield each limit that one weekday's trains exceed: its cause, the stays and the room."""
+        """Yield each limit that one day's trains exceed: its cause, the stays and the room."""
         tracks, one_way = int(self.capacity.room[station]), int(self.capacity.one_way_room[station])
         closed_now = [
             span for span in self.closed.get(station, ()) if span.first <= time <= span.last

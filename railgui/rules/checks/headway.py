@@ -55,9 +55,9 @@ def _suspects(
 
 
 def can_meet(rows: CallTable, a: Ints, b: Ints) -> Flags:
-    """Whether the rows run on a common weekday, and are not the very same train."""
+    """Whether the rows run on a common day, and are not the very same train."""
     other: Flags = (rows.train[a] != rows.train[b]) | (rows.day[a] != rows.day[b])
-    other &= rows.weekday_mask[a] & rows.weekday_mask[b] != 0
+    other &= rows.day_mask[a] & rows.day_mask[b] != 0
     return other
 
 

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from railgui.model.clock import EVERY_DAY
+from railgui.model.timetable.day_masks import ALL_DAYS
 from railgui.model.values import Flags, Floats
 from railgui.rules.interlocking.options import OptionTable, Times, option_separation
 
@@ -19,7 +19,7 @@ class Movement:
 
     The train remains on its destination track until `stay_s` after `time`. `places` holds a key for
     the origin track and one for the destination track: movements that share a key other than None
-    must choose the same track for it. Two movements can conflict only if their weekday masks
+    must choose the same track for it. Two movements can conflict only if their day masks
     overlap.
 
     A closed segment is modelled as a movement that stays on it; `failure` marks an unplanned
@@ -31,7 +31,7 @@ class Movement:
     time: int
     stay_s: int = 0
     places: tuple[Hashable, Hashable] = (None, None)
-    weekday_mask: int = EVERY_DAY
+    day_mask: int = ALL_DAYS
     failure: bool = False
 
     @property
@@ -44,10 +44,10 @@ class Movement:
         """The latest time until which any option holds a resource."""
         return self.time + max(self.options.last, self.stay_s)
 
-    def stands_at(self, time: int, weekday_mask: int) -> bool:
-        """Whether every option holds its destination at `time`, on the mask's first weekday."""
+    def stands_at(self, time: int, day_mask: int) -> bool:
+        """Whether every option holds its destination at `time`, on the mask's first day."""
         during = self.time + self.options.latest_taking <= time < self.time + self.stay_s
-        return during and bool(self.weekday_mask & weekday_mask & -weekday_mask)
+        return during and bool(self.day_mask & day_mask & -day_mask)
 
     def later(self, seconds: int) -> Self:
         """Return the same movement, shifted in time."""
@@ -67,7 +67,7 @@ def conflicting(a: Movement, b: Movement) -> Flags:
     """Return a table of which options of `a` (rows) conflict with which of `b` (columns)."""
     low, high = blocked_shifts(a, b)
     shift = b.time - a.time
-    return (low < shift) & (shift < high) & bool(a.weekday_mask & b.weekday_mask)
+    return (low < shift) & (shift < high) & bool(a.day_mask & b.day_mask)
 
 
 def contention(a: Movement, b: Movement) -> Floats:
@@ -84,7 +84,7 @@ def contention(a: Movement, b: Movement) -> Floats:
     (start, end), (other_start, other_end) = holds(a), holds(b)
     shares = np.zeros(len(start))
     both = np.flatnonzero((start < end).any(axis=1) & (other_start < other_end).any(axis=1))
-    if len(both) and a.weekday_mask & b.weekday_mask:
+    if len(both) and a.day_mask & b.day_mask:
         overlap = start[both, :, None] < other_end[both, None]
         shares[both] = (overlap & (other_start[both, None] < end[both, :, None])).mean(axis=(1, 2))
     return shares
@@ -113,10 +113,8 @@ def related_pairs(movements: Sequence[Movement], reach_s: int = 0) -> list[tuple
     ends = [movement.end + reach_s for movement in movements]
     for start, b in sorted((movement.start, b) for b, movement in enumerate(movements)):
         present = [a for a in present if ends[a] > start]
-        weekday_mask = movements[b].weekday_mask
-        pairs.update(
-            (min(a, b), max(a, b)) for a in present if movements[a].weekday_mask & weekday_mask
-        )
+        day_mask = movements[b].day_mask
+        pairs.update((min(a, b), max(a, b)) for a in present if movements[a].day_mask & day_mask)
         present.append(b)
     naming: dict[Hashable, list[int]] = {}
     for b, movement in enumerate(movements):

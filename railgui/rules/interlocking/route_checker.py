@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgui.model.clock import EVERY_DAY
 from railgui.model.project import Project, changed_trains
 from railgui.model.station.layout import EntryDirection
+from railgui.model.timetable.day_masks import ALL_DAYS
 from railgui.rules.checks.findings import NO_TRAIN, Cause, Findings, findings
 from railgui.rules.interlocking.movement import Movement, blocked_shifts
 from railgui.rules.interlocking.occupation_times import MovementKind
@@ -88,7 +88,7 @@ class RouteChecker:
         sides: tuple[int | None, int | None],
         length_m: float,
         span: tuple[int, int],
-        days: int = EVERY_DAY,
+        days: int = ALL_DAYS,
     ) -> Iterator[tuple[int, int]]:
         """Yield the open time intervals in which a new movement would conflict on every route.
 
@@ -115,11 +115,7 @@ class RouteChecker:
             return
         others: list[Movement] = list(routing.closed)
         for start, end, visit in self._routable:
-            if (
-                visit.weekday_mask & days
-                and start < span[1] + own.end
-                and span[0] + own.start < end
-            ):
+            if visit.day_mask & days and start < span[1] + own.end and span[0] + own.start < end:
                 others += routing.timetabled_movements(
                     visit, ROUTE_LIMITS[routing.is_truncated([visit], ROUTE_LIMITS[0])]
                 )
@@ -150,7 +146,7 @@ class RouteChecker:
         for index, (start, end, visit) in enumerate(fresh, known):
             for other in np.flatnonzero((starts[:index] < end) & (ends[:index] > start)).tolist():
                 pair = sorted((self._routable[other].visit, visit), key=_order)
-                if pair[0].weekday_mask & pair[1].weekday_mask and (
+                if pair[0].day_mask & pair[1].day_mask and (
                     conflict := conflict_between(routing, *pair)
                 ):
                     self.conflicts.append(conflict)
@@ -164,7 +160,7 @@ def _work(project: Project) -> tuple[object, ...]:
 def _order(visit: Visit) -> tuple[object, ...]:
     """Return a sort key that makes findings independent of the order in which visits were added."""
     first = visit.tasks[0]
-    return first.time, first.call or (), first.origins, first.ends, visit.weekday_mask
+    return first.time, first.call or (), first.origins, first.ends, visit.day_mask
 
 
 def _calls(conflict: RouteConflict) -> list[tuple[int, int]]:

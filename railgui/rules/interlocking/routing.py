@@ -61,14 +61,14 @@ class StationRouting:
         )
 
     def movement(
-        self, task: MovementTask, weekday_mask: int, route_limit: int, platform: int | None
+        self, task: MovementTask, day_mask: int, route_limit: int, platform: int | None
     ) -> Movement:
         """Return the movement for a task, restricted to `platform` unless that is None."""
         options = self.timings(task, route_limit)
         allowed = np.ones(len(options), bool)
         if platform is not None and task.platform_end is not None:
             allowed = options.terminals[task.platform_end] == platform
-        return Movement(options, allowed, task.time, task.stay_s, task.places, weekday_mask)
+        return Movement(options, allowed, task.time, task.stay_s, task.places, day_mask)
 
     def timetabled_movements(
         self, visit: Visit, route_limit: int = ROUTE_LIMITS[0]
@@ -78,7 +78,7 @@ class StationRouting:
         A name that the layout does not have allows any platform.
         """
         return [
-            self.movement(task, visit.weekday_mask, route_limit, self.platforms.get(task.track))
+            self.movement(task, visit.day_mask, route_limit, self.platforms.get(task.track))
             for task in visit.tasks
         ]
 

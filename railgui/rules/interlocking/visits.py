@@ -10,16 +10,17 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from railgui.model.clock import DAY, EVERY_DAY
+from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.model.station.edits import CallKey, turn_rounds
 from railgui.model.station.layout import EntryDirection, SegmentRole
 from railgui.model.station.work import Shunt, Shunting
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.coupling import Coupling, implied_couplings
+from railgui.model.timetable.day_masks import ALL_DAYS
 from railgui.model.timetable.timeline import occurrences
 from railgui.model.timetable.train import Link, Train
-from railgui.rules.coupled_movements import movements_by_weekday
+from railgui.rules.coupled_movements import movements_by_day
 from railgui.rules.interlocking.occupation_times import MovementKind
 
 
@@ -74,7 +75,7 @@ class Visit:
     """
 
     tasks: tuple[MovementTask, ...]
-    weekday_mask: int = EVERY_DAY
+    day_mask: int = ALL_DAYS
 
     @cached_property
     def trains(self) -> frozenset[int]:
@@ -95,7 +96,7 @@ class _Stop(NamedTuple):
     train: Train
     day: int
     position: int
-    weekday_mask: int
+    day_mask: int
     call: Call
     sides: tuple[int | None, int | None]
     portions: tuple[CallKey, ...] = ()
@@ -131,15 +132,15 @@ class _Stay(NamedTuple):
 
     coming: _Stop
     going: _Stop
-    weekday_mask: int
+    day_mask: int
     portions: list[_Stop]
 
     @classmethod
-    def of(cls, portions: list[_Stop], weekday_mask: int) -> "_Stay":
+    def of(cls, portions: list[_Stop], day_mask: int) -> "_Stay":
         coming = min(portions, key=lambda stop: (stop.sides[0] is None, stop.arrival))
         going = max(portions, key=lambda stop: (stop.sides[1] is not None, stop.departure))
         if len(portions) == 1:
-            return cls(coming, going, weekday_mask, portions)
+            return cls(coming, going, day_mask, portions)
 
         def whole(stop: _Stop) -> _Stop:
             call = stop.call._replace(
@@ -151,7 +152,7 @@ class _Stay(NamedTuple):
             calls = tuple(each.place for each in portions)
             return stop._replace(call=call, sides=(coming.sides[0], going.sides[1]), portions=calls)
 
-        return cls(whole(coming), whole(going), weekday_mask, portions)
+        return cls(whole(coming), whole(going), day_mask, portions)
 
     @property
     def least_s(self) -> int:
@@ -189,16 +190,16 @@ class VisitFinder:
     def visits(self, ids: Iterable[int]) -> Iterator[Visit]:
         """Yield the visits of these trains. `ids` must be closed under `with_partners`."""
         stays = self._stays(list(self._stops(ids)))
-        weekday_mask = [stay.weekday_mask for stay in stays]
+        day_mask = [stay.day_mask for stay in stays]
         places = {
             stay.going.place: stay.coming.place for stay in stays if stay.going is not stay.coming
         }
         turning = []
         for link, i, j in self._turn_rounds(stays):
             first, second = stays[i].coming, stays[j].going
-            if shared := weekday_mask[i] & weekday_mask[j]:
-                weekday_mask[i] &= ~shared
-                weekday_mask[j] &= ~shared
+            if shared := day_mask[i] & day_mask[j]:
+                day_mask[i] &= ~shared
+                day_mask[j] &= ~shared
                 turning.append((link, first, second, shared))
                 if not self._shunt(first, Shunting.AWAY) and not self._shunt(
                     second, Shunting.FETCH
@@ -206,7 +207,7 @@ class VisitFinder:
                     places[second.place] = places.get(first.place, first.place)
         for link, first, second, shared in turning:
             yield from self._visits(first, second, shared, places, link.least_s)
-        for stay, left in zip(stays, weekday_mask, strict=True):
+        for stay, left in zip(stays, day_mask, strict=True):
             if left:
                 yield from self._visits(stay.coming, stay.going, left, places, stay.least_s)
             yield from self._joining_and_dividing(stay, places)
@@ -237,21 +238,21 @@ class VisitFinder:
             if self.station not in stations:
                 continue
             positions = [i - 1 for i, each in enumerate(stations) if each == self.station]
-            for day, weekday_mask, calls in occurrences(self.project, train, self._until):
+            for day, day_mask, calls in occurrences(self.project, train, self._until):
                 for at in positions:
                     yield _Stop(
-                        train, day, at, weekday_mask, calls[at], (stations[at], stations[at + 2])
+                        train, day, at, day_mask, calls[at], (stations[at], stations[at + 2])
                     )
 
     def _stays(self, stops: list[_Stop]) -> list[_Stay]:
-        """Return a stay for each train, or for each movement on the weekdays when it is coupled."""
-        masks, stays = [stop.weekday_mask for stop in stops], []
+        """Return a stay for each train, or for each movement on the days when it is coupled."""
+        masks, stays = [stop.day_mask for stop in stops], []
         index = {stop.key: number for number, stop in enumerate(stops)}
         pairs = [(index[a], index[b]) for a, b in self._coupled_calls(stops) if b in index]
-        for members, weekdays in movements_by_weekday(pairs, list(masks)):
-            stays.append(_Stay.of([stops[member] for member in members], weekdays))
+        for members, days in movements_by_day(pairs, list(masks)):
+            stays.append(_Stay.of([stops[member] for member in members], days))
             for member in members:
-                masks[member] &= ~weekdays
+                masks[member] &= ~days
         return [_Stay.of([s], mask) for s, mask in zip(stops, masks, strict=True) if mask] + stays
 
     def _coupled_calls(self, stops: list[_Stop]) -> Iterator[tuple[_StopKey, _StopKey]]:
@@ -290,7 +291,7 @@ class VisitFinder:
                 task = self._task(stop, MovementKind.ARRIVAL, time, entries, self.platforms)
             ends = (place, None) if leaves else (None, place)
             task = replace(task, places=ends, track=stay.coming.call.track, shares_platform=True)
-            yield Visit((task,), stay.weekday_mask)
+            yield Visit((task,), stay.day_mask)
 
     def _turn_rounds(self, stays: list[_Stay]) -> Iterator[tuple[Link, int, int]]:
         """Yield each turn-round, with the indices of the stay that ends and the one that begins."""
@@ -318,7 +319,7 @@ class VisitFinder:
         self,
         first: _Stop,
         second: _Stop,
-        weekday_mask: int,
+        day_mask: int,
         places: dict[CallKey, CallKey],
         least_s: int,
     ) -> Iterator[Visit]:
@@ -342,7 +343,7 @@ class VisitFinder:
         for task in (*coming, *going):
             joined = tasks and task.places[0] is not None and tasks[-1].places[1] == task.places[0]
             if tasks and not joined:
-                yield self._ended(tasks, first, weekday_mask)
+                yield self._ended(tasks, first, day_mask)
                 tasks = []
             if tasks:
                 tasks[-1] = replace(tasks[-1], stay_s=max(0, task.time - tasks[-1].time))
@@ -355,14 +356,14 @@ class VisitFinder:
                 tasks.append(replace(stand, places=(None, task.places[0]), stay_s=stands_s))
                 task = replace(task, least_s=stands_s)
             tasks.append(task)
-        yield self._ended(tasks, first, weekday_mask)
+        yield self._ended(tasks, first, day_mask)
 
-    def _ended(self, tasks: list[MovementTask], stop: _Stop, weekday_mask: int) -> Visit:
+    def _ended(self, tasks: list[MovementTask], stop: _Stop, day_mask: int) -> Visit:
         """Finish a visit. A train that terminates frees its platform after its last time."""
         last = tasks[-1]
         if last.kind is MovementKind.ARRIVAL:
             last = replace(last, stay_s=max(stop.departure - last.time + 1, self.layout.release_s))
-        return Visit((*tasks[:-1], last), weekday_mask)
+        return Visit((*tasks[:-1], last), day_mask)
 
     def _arriving_tasks(
         self, stop: _Stop, places: dict[CallKey, CallKey]

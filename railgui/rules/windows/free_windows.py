@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from railgui.model.clock import EVERY_DAY
+from railgui.model.timetable.day_masks import ALL_DAYS, alike_days
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions, key
@@ -21,8 +21,8 @@ from railgui.rules.windows.section_slots import SectionSlots, Span
 class FreeWindows:
     """The conflict-free times for one more `train`, which is at `route[i]` within `spans[i]`.
 
-    The train runs once. It is kept clear of the trains of every weekday in the mask `days` that the
-    day shown can be. A `position` is an index into the route, and spans include both ends.
+    The train runs once. It is kept clear of the trains of the days checked that are in the mask
+    `days`. A `position` is an index into the route, and spans include both ends.
     """
 
     def __init__(
@@ -31,7 +31,7 @@ class FreeWindows:
         route: Sequence[int],
         spans: Sequence[Span],
         train: TrainTraits,
-        days: int = EVERY_DAY,
+        days: int = ALL_DAYS,
     ) -> None:
         network, separation = traffic.project.network, traffic.separation
         self._traffic, self._route, self._spans, self._train = traffic, route, spans, train
@@ -48,11 +48,12 @@ class FreeWindows:
             Regions.of(stations, first, last + separation.stay_reach[stations]), portions=True
         )
         self._stays = traffic.taking_room(self._portions)
-        if days != EVERY_DAY:
-            met = self._runs.weekday_mask & days != 0
+        if days != ALL_DAYS:
+            met = self._runs.day_mask & days != 0
             self._runs, self._tracks = self._runs.take(met), self._tracks[met]
-            self._stays = self._stays.take(self._stays.weekday_mask & days != 0)
-        self._weekdays = _distinct_weekdays(self._stays, days)
+            self._stays = self._stays.take(self._stays.day_mask & days != 0)
+        checked = days & traffic.project.all_days_mask
+        self._alike = alike_days(np.unique(self._stays.day_mask).tolist(), checked) or [0]
         self._days = days
         self._routes: dict[tuple[int, MovementKind], list[Span]] = {}
         self._outages = traffic.restrictions.outages
@@ -83,8 +84,8 @@ class FreeWindows:
             outages = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
             goes_on = 0 < position < len(self._sections)
             came_by = self._sections[position - 1]
-            for weekday in self._weekdays:
-                running = stays.weekday_mask[rows] >> weekday & 1 != 0
+            for days in self._alike:
+                running = stays.day_mask[rows] & days != 0
                 blocked.append(_full(np.concatenate((times[:, running], outages), axis=1), room))
                 if capacity.counts_one_way(came_by, goes_on):
                     sides, go_on = stays.came_by[rows], stays.section[rows] != NOWHERE
@@ -156,15 +157,8 @@ def _rows(places: Ints, place: int) -> slice:
     return slice(places.searchsorted(place), places.searchsorted(place + 1))
 
 
-def _distinct_weekdays(stays: CallTable, days: int) -> list[int]:
-    """Return one weekday of the mask `days` for each different set of running trains."""
-    masks = np.flatnonzero(np.bincount(stays.weekday_mask)).tolist()
-    wanted = [day for day in range(7) if days >> day & 1]
-    return list({tuple(mask >> day & 1 for mask in masks): day for day in wanted}.values())
-
-
 def _most_present(stays: CallTable, stations: int) -> list[int]:
-    """Return the most trains that are ever present at each station, ignoring weekdays."""
+    """Return the most trains that are ever present at each station, ignoring days."""
     gone = np.sort(key(stays.station, stays.departure))
     present = np.arange(1, len(stays) + 1) - gone.searchsorted(key(stays.station, stays.arrival))
     most = np.zeros(stations, np.int64)

@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from railgui.model.timetable.day_masks import alike_days
 from railgui.model.timetable.timeline import NOWHERE, CallTable, unroll
 from railgui.model.timetable.train import Train
 from railgui.model.values import Flags, Ints
@@ -85,7 +86,8 @@ def _capacity_limits(
     def count(first: Ints, last: Ints) -> Ints:
         return np.sort(first).searchsorted(moments, "right") - np.sort(last).searchsorted(moments)
 
-    days = (fixed.take(fixed.weekday_mask >> day & 1 != 0) for day in range(7))
+    alike = alike_days(np.unique(fixed.day_mask).tolist())
+    days = (fixed.take(fixed.day_mask & mask != 0) for mask in alike)
     taken = np.max([count(day.arrival, day.departure) for day in days], axis=0)
     room, present = tracks - taken - count(*outages.T), count(own.arrival, own.departure)
     # A limit is redundant if the next moment has at least the same candidates and no more room.

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
-from railgui.model.clock import DAY, EVERY_DAY, LATEST, MINUTE, format_time
+from railgui.model.clock import DAY, LATEST, MINUTE, format_time
 from railgui.model.edits.times import unlocked
 from railgui.model.infrastructure.router import Route
 from railgui.model.operations.path_request import PathRequest
@@ -59,7 +59,7 @@ class InsertionProblem:
         self.train_id = self.replaced.id if self.replaced else project.next_train_id()
         route = self.patterns[0].route
         self.number = self.replaced.number if self.replaced else _number(project, request, route)
-        self.days = self.replaced.days if self.replaced and not self.replaced.one_off else EVERY_DAY
+        self.days = project.day_mask(self.replaced) if self.replaced else project.all_days_mask
         self.banned: dict[int, list[Span]] = {}
         if self.replaced:
             self.patterns = _keeping_links(project, self.replaced, self.patterns)

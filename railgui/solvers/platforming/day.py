@@ -116,7 +116,7 @@ class StationDay:
                     movement.time,
                     movement.stay_s,
                     number,
-                    movement.weekday_mask,
+                    movement.day_mask,
                 )
             )
         return tuple(found)
@@ -127,7 +127,7 @@ class StationDay:
         return self.routing.is_truncated([visit], self.route_limits.get(visit, ROUTE_LIMITS[0]))
 
     def _route_of(self, index: int) -> PlannedRoute | None:
-        return self._begun.get((self.tasks[index].key, self._visit_of[index].weekday_mask))
+        return self._begun.get((self.tasks[index].key, self._visit_of[index].day_mask))
 
     def _times(self, visit: Visit) -> Iterator[int]:
         """Yield each task's earliest time. A movement that has begun keeps its time.
@@ -136,7 +136,7 @@ class StationDay:
         """
         time, title = -NEVER, self.routing.title
         for before, task in pairwise([visit.tasks[0], *visit.tasks]):
-            route = self._begun.get((task.key, visit.weekday_mask))
+            route = self._begun.get((task.key, visit.day_mask))
             least_s = (
                 task.least_s
                 if task.call != before.call
@@ -165,7 +165,7 @@ class StationDay:
     def _movement(self, index: int, time: int) -> Movement:
         task, visit, routing = self.tasks[index], self._visit_of[index], self.routing
         movement = routing.movement(
-            task, visit.weekday_mask, self.route_limits.get(visit, ROUTE_LIMITS[0]), None
+            task, visit.day_mask, self.route_limits.get(visit, ROUTE_LIMITS[0]), None
         )
         if route := self._route_of(index):
             only = RouteTimings(routing.topology, [route.timing(routing.layout)], truncated=False)
@@ -303,7 +303,7 @@ class StationDay:
         """Yield the constraints that keep trains from one section in their order of arrival."""
         for section, indices in self._on_one_track(0):
             for a, b in pairwise(indices):
-                if movements[a].weekday_mask & movements[b].weekday_mask:
+                if movements[a].day_mask & movements[b].day_mask:
                     headway_s = self._headway_s(section, a, b)
                     yield MinimumGap(a, b, min(headway_s, movements[b].time - movements[a].time))
 

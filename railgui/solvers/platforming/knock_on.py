@@ -94,10 +94,9 @@ class KnockOn:
         resolved both with the station's delays and with its platforms alone.
         """
         begun = self._request.begun_by_key()
-        ahead = [route for route in routes if (route.task.key, route.weekday_mask) not in begun]
+        ahead = [route for route in routes if (route.task.key, route.day_mask) not in begun]
         on_time = [
-            r if (r.task.key, r.weekday_mask) in begun else r._replace(time=r.task.time)
-            for r in routes
+            r if (r.task.key, r.day_mask) in begun else r._replace(time=r.task.time) for r in routes
         ]
         starts = [self._with_routes(self._project, on_time)]
         starts += [own.project] * (own.project != starts[0])

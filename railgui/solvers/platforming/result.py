@@ -30,12 +30,12 @@ class PlannedRoute(NamedTuple):
     time: int
     stay_s: int
     visit: int
-    weekday_mask: int
+    day_mask: int
 
     @property
     def worlds(self) -> int:
-        """The name under which the first release offered `weekday_mask`."""
-        return self.weekday_mask
+        """The name under which the first release offered `day_mask`."""
+        return self.day_mask
 
     @property
     def transit(self) -> StationRoute:
@@ -97,8 +97,8 @@ class PlatformingRequest:
         return max((time for time in (self.since, project.now) if time is not None), default=None)
 
     def begun_by_key(self) -> dict[Hashable, PlannedRoute]:
-        """Return the `begun` routes by task key and weekday mask."""
-        return {(route.task.key, route.weekday_mask): route for route in self.begun}
+        """Return the `begun` routes by task key and day mask."""
+        return {(route.task.key, route.day_mask): route for route in self.begun}
 
 
 class Obstacle(NamedTuple):

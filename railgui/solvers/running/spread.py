@@ -9,7 +9,6 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import EVERY_DAY
 from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import TIMES, Call, Column
 from railgui.model.timetable.coupling import with_partners
@@ -195,7 +194,7 @@ class ReserveSpreader:
             project.without_trains(with_partners([train.id], project.couplings))
         )
         whole, stock = (calls[0].departure, calls[-1].arrival), project.stock_of(train)
-        route, days = [call.station for call in calls], EVERY_DAY if train.one_off else train.days
+        route, days = [call.station for call in calls], project.day_mask(train)
         traits = traffic.separation.traits_of(train)
         windows = FreeWindows(traffic.reaching(whole[1]), route, [whole] * len(route), traits, days)
         runs = []

@@ -11,7 +11,7 @@ from itertools import combinations
 from ortools.sat.python import cp_model
 
 from railgui.solvers.dispatch.engine.job_model import Claim
-from railgui.solvers.dispatch.engine.occupancy import crowded_spans, groups_by_weekday
+from railgui.solvers.dispatch.engine.occupancy import crowded_spans, groups_by_day
 
 
 class CapacityConstraints:
@@ -39,15 +39,15 @@ class CapacityConstraints:
             if (
                 a.first <= b.separated_until
                 and b.first <= a.separated_until
-                and a.use.weekday_mask & b.use.weekday_mask
+                and a.use.day_mask & b.use.day_mask
             ):
                 a_finds_b, b_finds_a = self._presence_literals(a, b)
                 finds[i].append((b, a_finds_b))
                 finds[j].append((a, b_finds_a))
         for index, others in finds.items():
             claim = claims[index]
-            for members in groups_by_weekday(
-                [each.use.weekday_mask for each, _ in others], claim.use.weekday_mask
+            for members in groups_by_day(
+                [each.use.day_mask for each, _ in others], claim.use.day_mask
             ):
                 if len(members) >= capacity:
                     self._leave_room(capacity, claim, [others[member] for member in members])

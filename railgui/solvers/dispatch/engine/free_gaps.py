@@ -6,7 +6,7 @@ from railgui.solvers.dispatch.engine.occupancy import (
     Hold,
     Occupancy,
     crowded_spans,
-    groups_by_weekday,
+    groups_by_day,
 )
 from railgui.solvers.dispatch.engine.resources import (
     FREE,
@@ -60,9 +60,7 @@ def _full(pool: CapacityResource, use: Use, others: list[Hold]) -> list[_Obstacl
     """Return the periods in which the resource is full, as obstacles."""
     return [
         (last + 1 - use.offset, 0, INFINITE, first - 1 - use.offset)
-        for members in groups_by_weekday(
-            [other.use.weekday_mask for other in others], use.weekday_mask
-        )
+        for members in groups_by_day([other.use.day_mask for other in others], use.day_mask)
         for first, last in crowded_spans([others[i][:2] for i in members], pool.capacity)
     ]
 

@@ -4,6 +4,7 @@ from bisect import bisect_left, insort
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from railgui.model.timetable.day_masks import alike_days
 from railgui.solvers.dispatch.engine.problem import JobPath, Operation, SchedulingProblem
 from railgui.solvers.dispatch.engine.resources import CapacityResource, Resource, Use
 
@@ -40,14 +41,13 @@ def apart(resource: Resource, a: Hold, b: Hold) -> bool:
     return spacing is not None and spacing.kept(b.enter, b.leave, a.enter, a.leave)
 
 
-def groups_by_weekday(masks: Sequence[int], within: int) -> set[tuple[int, ...]]:
-    """Group the indices of weekday masks: one group for each weekday in the mask `within`."""
+def groups_by_day(masks: Sequence[int], within: int) -> set[tuple[int, ...]]:
+    """Group the indices of day masks: one group for each day in the mask `within`."""
     if all(mask & within == within for mask in masks):
         return {tuple(range(len(masks)))}
     return {
-        tuple(index for index, mask in enumerate(masks) if mask >> day & 1)
-        for day in range(7)
-        if within >> day & 1
+        tuple(index for index, mask in enumerate(masks) if mask & days)
+        for days in alike_days(masks, within)
     }
 
 
@@ -103,12 +103,12 @@ class Occupancy:
 
     def near(self, use: Use, first: int, last: int) -> list[Hold]:
         """Return the holds that could conflict with this use from `first` to `last`."""
-        resource, weekday_mask = use.resource, use.weekday_mask
+        resource, day_mask = use.resource, use.day_mask
         row, reach = self._rows[resource], self.problem.resources[resource].reach
         first -= reach
         low = bisect_left(row, (first - self._longest[resource],))
         high = bisect_left(row, (last + reach + 1,), low)
-        return [hold for hold in row[low:high] if hold[1] >= first and hold[4][2] & weekday_mask]
+        return [hold for hold in row[low:high] if hold[1] >= first and hold[4][2] & day_mask]
 
     def conflicting_holds(self, hold: Hold, ignored: Container[int] = ()) -> list[Hold]:
         """Return the holds that conflict with this one, including its own job's on other days."""
@@ -143,9 +143,7 @@ class Occupancy:
 
 
 def _over_capacity(pool: CapacityResource, hold: Hold, others: list[Hold]) -> Iterator[Hold]:
-    for members in groups_by_weekday(
-        [other.use.weekday_mask for other in others], hold.use.weekday_mask
-    ):
+    for members in groups_by_day([other.use.day_mask for other in others], hold.use.day_mask):
         together = [others[index] for index in members]
         for time in {max(hold.enter, other.enter) for other in together}:
             present = [other for other in together if other.enter <= time <= other.leave]

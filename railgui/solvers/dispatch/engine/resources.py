@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 INFINITE = 2**60
-ALWAYS = -1  # every bit of `weekday_mask`
+ALWAYS = -1  # every bit of `day_mask`
 
 Between = Literal["entry", "exit", "clear"]
 
@@ -13,14 +13,14 @@ Between = Literal["entry", "exit", "clear"]
 class Use(NamedTuple):
     """An operation's need for `resource` from its start to its end, both shifted by `offset`.
 
-    Two uses can conflict only if their weekday masks share a bit. `side` is a direction, or one end
+    Two uses can conflict only if their day masks share a bit. `side` is a direction, or one end
     of a precedence. `release` is how long the resource stays blocked afterwards. `role` is the key
     under which a `TabulatedResource` looks up the gaps of this use.
     """
 
     resource: int
     offset: int = 0
-    weekday_mask: int = ALWAYS
+    day_mask: int = ALWAYS
     side: int = 0
     release: int = 0
     role: int = 0

@@ -26,7 +26,7 @@ class SeparationConstraints:
                 if b.first > a.separated_until + resource.reach:
                     break
                 other = a.job != b.job or a.use.offset != b.use.offset
-                if other and (a.stays or b.stays) and a.use.weekday_mask & b.use.weekday_mask:
+                if other and (a.stays or b.stays) and a.use.day_mask & b.use.day_mask:
                     self._keep_apart(resource, *((a, b) if a[2:4] <= b[2:4] else (b, a)))
 
     def _keep_apart(self, resource: Resource, a: Claim, b: Claim) -> None:

@@ -349,6 +349,6 @@ def _placing_order(stays: list[_FollowerStay]) -> dict[int, int]:
 
 def _united(copies: Sequence[DayCopy]) -> tuple[DayCopy, ...]:
     masks: dict[int, int] = defaultdict(int)
-    for offset, weekday_mask in copies:
-        masks[offset] |= weekday_mask
+    for offset, day_mask in copies:
+        masks[offset] |= day_mask
     return tuple(DayCopy(*each) for each in sorted(masks.items()))

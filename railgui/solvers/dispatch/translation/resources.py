@@ -31,10 +31,10 @@ from railgui.solvers.dispatch.translation.gap_tables import (
 
 
 class DayCopy(NamedTuple):
-    """One day's occurrence of a train: its offset from the day shown, and its weekday mask."""
+    """One day's occurrence of a train: its offset from the day shown, and its day mask."""
 
     offset: int
-    weekday_mask: int
+    day_mask: int
 
 
 class RestrictionZone(NamedTuple):
@@ -165,7 +165,7 @@ class NetworkResources:
         key = ("stay", station, came_from, goes_on, copies, track, train)
         if key not in self._uses:
             self._uses[key] = tuple(
-                use._replace(offset=copy.offset, weekday_mask=copy.weekday_mask)
+                use._replace(offset=copy.offset, day_mask=copy.day_mask)
                 for use in self._at_station(station, came_from, goes_on, track, train)
                 for copy in copies
             )

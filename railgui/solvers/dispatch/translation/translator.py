@@ -145,9 +145,9 @@ class Translator:
             later = train.expected.shifted(min(self.slack, LATEST - train.expected.span[1]))
             versions.append(replace(train, calls=later, delays=()))
         days = {
-            DayCopy(day * DAY, weekday_mask)
+            DayCopy(day * DAY, day_mask)
             for version in versions
-            for day, weekday_mask, _ in occurrences(self.project, version, self.traffic.until)
+            for day, day_mask, _ in occurrences(self.project, version, self.traffic.until)
         }
         return tuple(sorted(days))
 

@@ -113,7 +113,7 @@ class DelayPropagation:
         headway = int(self.separation.safe_headway[run.section])
         planned = self._run_index.near(run.section, run.track, enter, leave)
         for other in planned + self._moved[run.section, run.track]:
-            if other.train != run.train and other.weekday_mask & run.weekday_mask:
+            if other.train != run.train and other.day_mask & run.day_mask:
                 since, until = self._times(other)
                 ahead = enter - since >= headway and leave - until >= headway
                 behind = since - enter >= headway and until - leave >= headway

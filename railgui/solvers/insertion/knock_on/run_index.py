@@ -26,7 +26,7 @@ class PlannedRun(NamedTuple):
     section: int
     track: int
     forward: bool
-    weekday_mask: int
+    day_mask: int
     category: int
     braking_m: int
 
@@ -35,7 +35,7 @@ def _table(rows: CallTable, tracks: Ints) -> Ints:
     """Return an array with a row for each run and the columns of `PlannedRun`."""
     when = (rows.departure, rows.next_arrival, rows.train, rows.day, rows.position)
     where = (rows.section, tracks, rows.forward)
-    return np.column_stack((*when, *where, rows.weekday_mask, rows.category, rows.braking_m))
+    return np.column_stack((*when, *where, rows.day_mask, rows.category, rows.braking_m))
 
 
 class RunIndex:
@@ -64,7 +64,7 @@ class RunIndex:
         if train not in self._trains:
             group = with_partners([train], self.traffic.project.couplings)
             rows = self.traffic.movements_of(group).runs
-            rows = rows.take((rows.train == train) & (rows.weekday_mask != 0))
+            rows = rows.take((rows.train == train) & (rows.day_mask != 0))
             tracks = self.traffic.values.tracks[rows.section]
             table = _table(rows, fixed_track(tracks, rows.forward, 0))
             self._trains[train] = table[rows.section != NOWHERE], rows.day[rows.section != NOWHERE]

@@ -134,7 +134,7 @@ class FixedTimeOptimiser:
         own = self._movements[index]
         others = (b for b in self._neighbours[index] if b in option_model.offered)
         standing = [
-            b for b in (index, *others) if self._movements[b].stands_at(own.time, own.weekday_mask)
+            b for b in (index, *others) if self._movements[b].stands_at(own.time, own.day_mask)
         ]
         if len(standing) > 2 and standing[0] == index:
             tracks = defaultdict(list)

@@ -176,7 +176,7 @@ class _PartialSchedule:
         table[1] = -NEVER
         stay_s = 0 if index in problem.following else own.stay_s
         for row, (each, (other, option)) in enumerate(others.items()):
-            if other.weekday_mask & own.weekday_mask:
+            if other.day_mask & own.day_mask:
                 low, high, into_other, into_own = (
                     t[option] for t in option_separation(other.options, own.options)
                 )

@@ -101,7 +101,7 @@ class InfeasibilityExplainer:
             for index, movement in movements.items():
                 met = {index}
                 if (
-                    movement.stands_at(moment, own.weekday_mask)
+                    movement.stands_at(moment, own.day_mask)
                     and tracks[index]
                     and not _augment(index, tracks, holder, met)
                 ):

@@ -50,7 +50,7 @@ class OrderingModel:
             self._avoid(index, near + [(each, 0, 0) for each in problem.closed.get(index, ())])
         for a, b in combinations(sorted(offered), 2):
             near_in_time = movements[b].start < self._end(a) + self._headway(a, b)
-            if near_in_time and movements[a].weekday_mask & movements[b].weekday_mask:
+            if near_in_time and movements[a].day_mask & movements[b].day_mask:
                 self._order(a, b)
         known: dict[int, Time] = {**around.times, **self.times}
         for first, second, least_s in problem.gaps:
@@ -104,7 +104,7 @@ class OrderingModel:
         model, time, takes = self.model, self.times[index], self.option_model.takes[index]
         moving, bars = replace(own, stay_s=0), [list[list[int]]() for _ in options]
         for other, option, apart in others:
-            if not other.weekday_mask & own.weekday_mask:
+            if not other.day_mask & own.day_mask:
                 continue
             low, high = (
                 limit[option, options].astype(np.int64) for limit in blocked_shifts(other, moving)
