@@ -19,7 +19,7 @@ Stay = namedtuple(
 
 def times_of(train, day):
     """The train's calls on that day, on the clock of the day shown."""
-    delays = [delay for delay in train.delays if day == 0 or delay.repeats]
+    delays = train.delays
     for i, call in enumerate(train.calls):
         arriving = max([d.seconds for d in delays if d.position < i or d.position == 0], default=0)
         leaving = max([d.seconds for d in delays if d.position <= i], default=0)
