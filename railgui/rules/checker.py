@@ -5,8 +5,9 @@ touched, and replaces the findings anchored there.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
-from typing import overload
+from typing import Self, overload
 
 import numpy as np
 
@@ -31,23 +32,24 @@ from railgui.rules.traffic import Traffic
 _MOST_CHANGED = 0.05
 
 
-class Check(Sequence[Conflict]):
+class Conflicts(Sequence[Conflict]):
     """A project's conflicts in order of time, without the excused and the accepted ones.
 
     `findings` holds them as a table, and `marks` also has their copies across midnight.
     `all_marks` is `marks` with the excused and the accepted ones, which solvers must not worsen.
     """
 
-    def __init__(self, traffic: Traffic, found: Findings) -> None:
-        self.traffic = traffic
+    def __init__(self, project: Project, found: Findings) -> None:
+        self.project = project
         self.all_marks = found.take(found.start.argsort(kind="stable"))
         self.marks = self.all_marks.take(~self.all_marks.tolerated)
 
     @cached_property
-    def with_tolerated(self) -> "Check":
+    def with_tolerated(self) -> Self:
         """This check with the excused and the accepted conflicts listed and counted too."""
-        whole = Check(self.traffic, self.all_marks)
+        whole = copy(self)
         whole.marks = whole.all_marks
+        vars(whole).pop("findings", None)
         return whole
 
     @property
@@ -71,16 +73,13 @@ class Check(Sequence[Conflict]):
             self.certain_count, self.possible_count, self.unrouted_count, self.new_count
         )
 
-    @property
-    def project(self) -> Project:
-        return self.traffic.project
-
     @cached_property
     def findings(self) -> Findings:
-        numbers: dict[object, int] = {}
-        daily = (days_later(each, -each.day) for each in self.project.closures)
-        sources = [numbers.setdefault(each, len(numbers)) for each in daily]
-        return self.marks.take(self.marks.distinct(np.array(sources or [0])))
+        return self.marks
+
+    @property
+    def _traffics(self) -> Iterable[Traffic]:
+        return ()
 
     @property
     def possible_count(self) -> int:
@@ -93,12 +92,12 @@ class Check(Sequence[Conflict]):
     @cached_property
     def unrouted(self) -> list[Unrouted]:
         """The stations whose layouts lack an entry or a platform that trains need."""
-        checkers = filter(None, map(self.traffic.route_checker, self.project.layouts.at))
-        return [
-            unrouted_at(checker.routing, checker.unserved)
-            for checker in checkers
-            if checker.unserved
-        ]
+        found = []
+        for station in self.project.layouts.at:
+            checkers = [c for traffic in self._traffics if (c := traffic.route_checker(station))]
+            if unserved := list(dict.fromkeys(task for c in checkers for task in c.unserved)):
+                found.append(unrouted_at(checkers[0].routing, unserved))
+        return found
 
     @property
     def unrouted_count(self) -> int:
@@ -131,6 +130,25 @@ class Check(Sequence[Conflict]):
             for train, call in ((found.first, found.first_call), (found.second, found.second_call)):
                 hit |= (train == shared.partner) & (call >= shared.theirs.start) & (call < end)
         return [self[row] for row in np.flatnonzero(hit).tolist()]
+
+
+class Check(Conflicts):
+    """The conflicts of the day shown, with the index that makes them quick to update."""
+
+    def __init__(self, traffic: Traffic, found: Findings) -> None:
+        super().__init__(traffic.project, found)
+        self.traffic = traffic
+
+    @cached_property
+    def findings(self) -> Findings:
+        numbers: dict[object, int] = {}
+        daily = (days_later(each, -each.day) for each in self.project.closures)
+        sources = [numbers.setdefault(each, len(numbers)) for each in daily]
+        return self.marks.take(self.marks.distinct(np.array(sources or [0])))
+
+    @property
+    def _traffics(self) -> Iterable[Traffic]:
+        return (self.traffic,)
 
     def updated(self, project: Project) -> "Check":
         """Return the check of `project`, rechecking only the regions in which it differs."""

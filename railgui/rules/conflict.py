@@ -9,6 +9,7 @@ from railgui.model.clock import format_duration, format_time
 from railgui.model.operations.closure import Closure
 from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
 from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
 
 
@@ -46,7 +47,8 @@ class Conflict:
     A `possible` conflict rests on an estimated time or an assumed value. A `new` one is covered by
     no known conflict; any other has the `standing` and the `note` of the record that covers it.
     `cause` is the way in which the rule is broken, such as "head_on". `calls` holds the position of
-    each train's call, and is empty for a crowd in a station.
+    each train's call, and is empty for a crowd in a station. The check of the plan gives
+    the `dates` on which it holds, which without calendars are its weekdays.
     """
 
     kind: ConflictKind
@@ -66,6 +68,7 @@ class Conflict:
     note: str = ""
     cause: str = ""
     calls: tuple[int, ...] = ()
+    dates: Calendar | None = None
 
     @property
     def key(self) -> ConflictKey:
@@ -191,6 +194,7 @@ def describe(project: Project, found: Findings, row: int) -> Conflict:
         new=known is None,
         standing=known and known.standing,
         note=known.note if known else "",
+        dates=found.dates[row],
     )
 
 

@@ -131,6 +131,14 @@ class Traffic:
         """Drop the rows of coupled portions that another row represents."""
         return rows.take(rows.day_mask != 0) if self.project.couplings else rows
 
+    def running_days(self, rows: CallTable) -> Ints:
+        """Return the masks of the days on which rows run, whether coupled or by themselves."""
+        project = self.project
+        if not project.couplings:
+            return rows.day_mask
+        runs = zip(rows.train.tolist(), rows.day.tolist(), strict=True)
+        return np.array([project.day_mask(project.trains[key], day) for key, day in runs], np.int64)
+
     def _gather(
         self,
         base: CallTable,

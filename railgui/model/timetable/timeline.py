@@ -132,10 +132,15 @@ def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[in
 
 def runs_together(project: Project, *runs: tuple[Train, int]) -> bool:
     """Whether trains can all run, each so many days after the day shown."""
+    return bool(days_together(project, *runs))
+
+
+def days_together(project: Project, *runs: tuple[Train, int]) -> int:
+    """Return the mask of the days checked on which `runs_together` holds."""
     mask = project.all_days_mask
     for train, day in runs:
         mask &= 0 if train.cancelled else project.day_mask(train, day)
-    return bool(mask)
+    return mask
 
 
 def trains_of_the_day(project: Project) -> list[Train]:

@@ -106,6 +106,7 @@ class _Crowd(NamedTuple):
     missing: int
     needed: int
     possible: bool
+    days: int
     group: tuple[int, ...]
 
 
@@ -115,6 +116,7 @@ class _Crowds:
     def __init__(self, traffic: Traffic, stays: CallTable) -> None:
         self.values, self.capacity = traffic.values, traffic.capacity
         self.closed = traffic.restrictions.outages
+        self.by_date = bool(traffic.project.other_dates)
         self.arrivals = key(stays.station, stays.arrival)
         self.latest = np.maximum.accumulate(key(stays.station, stays.departure))
         side = np.where(self.capacity.one_way_stays(stays), stays.came_by, NOWHERE)
@@ -126,14 +128,18 @@ class _Crowds:
         rows = self.table[self.latest.searchsorted(moment) : self.arrivals.searchsorted(moment + 1)]
         present = [stay for stay in map(_Stay._make, rows.tolist()) if stay.departure >= time]
         alike = alike_days(stay.day_mask for stay in present)
-        crowds = [tuple(stay for stay in present if stay.day_mask & days) for days in alike]
-        found: dict[tuple[_Stay, ...], _Crowd] = {}
-        for crowd in sorted(crowds, key=len, reverse=True):
+        crowds = {days: tuple(stay for stay in present if stay.day_mask & days) for days in alike}
+        found: list[tuple[set[_Stay], _Crowd]] = []
+        for days, crowd in sorted(crowds.items(), key=lambda each: -len(each[1])):
             for cause, stays, room in self._broken(station, time, crowd):
-                # Skip a day whose trains are a subset of a group that is already reported.
-                if not any(set(stays) <= set(larger) for larger in found):
-                    found[stays] = self._describe(station, time, cause, stays, room)
-        return iter(found.values())
+                # Skip a subset of a group that is already reported, unless it is of other dates.
+                if not any(
+                    set(stays) <= larger and (not self.by_date or row.days == days)
+                    for larger, row in found
+                ):
+                    row = self._describe(station, time, cause, stays, room, days)
+                    found.append((set(stays), row))
+        return (row for _, row in found)
 
     def _broken(
         self, station: int, time: int, crowd: tuple[_Stay, ...]
@@ -156,7 +162,7 @@ class _Crowds:
                 yield Cause.DIRECTION_FULL, same_way, one_way
 
     def _describe(
-        self, station: int, time: int, cause: Cause, stays: tuple[_Stay, ...], room: int
+        self, station: int, time: int, cause: Cause, stays: tuple[_Stay, ...], room: int, days: int
     ) -> _Crowd:
         end = sorted(stay.departure for stay in stays)[len(stays) - room - 1]
         other = stays[-2] if len(stays) > 1 else None
@@ -175,5 +181,6 @@ class _Crowds:
             possible=not sure
             or bool(self.values.station_tracks_assumed[station])
             or (cause is Cause.DIRECTION_FULL and bool(self.values.tracks_assumed[stays[0].side])),
+            days=days,
             group=tuple(stay.train for stay in stays),
         )

@@ -7,14 +7,14 @@ import numpy as np
 from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.model.timetable.coupling import Coupling, shared_times
-from railgui.model.timetable.timeline import runs_together
+from railgui.model.timetable.day_masks import ALL_DAYS
+from railgui.model.timetable.timeline import days_together
 from railgui.rules.checks.findings import Cause, Findings, findings
 
 
 def coupling_findings(project: Project, couplings: Iterable[Coupling]) -> list[Findings]:
     """Return a finding for each coupling whose trains differ, at the first time that they do."""
-    found = (next(_apart(project, coupling), None) for coupling in couplings)
-    return [each for each in found if each is not None]
+    return [found for coupling in couplings for found in _apart(project, coupling)]
 
 
 def _apart(project: Project, coupling: Coupling) -> Iterator[Findings]:
@@ -24,9 +24,12 @@ def _apart(project: Project, coupling: Coupling) -> Iterator[Findings]:
         return
     one = first.expected
     lag = coupling.lag(one, second.expected, positions)
-    # Either train may be the one that sets out on the day shown.
+    # Either train may be the one that sets out on the day shown. It is reported once for a day.
+    left = ALL_DAYS
     for day in dict.fromkeys((0, -coupling.days_later)):
-        if lag.any() and runs_together(project, (first, day), (second, day + coupling.days_later)):
+        runs = (first, day), (second, day + coupling.days_later)
+        if lag.any() and (days := days_together(project, *runs) & left):
+            left &= ~days if project.other_dates else 0
             step = int(np.flatnonzero(lag)[0])
             time = int(shared_times(one, positions[0])[step]) + day * DAY
             calls = positions[0][(step + 1) // 2], positions[1][(step + 1) // 2]
@@ -39,5 +42,6 @@ def _apart(project: Project, coupling: Coupling) -> Iterator[Findings]:
                 first_call=calls[0],
                 second=second.id,
                 second_call=calls[1],
+                days=days,
                 missing=abs(int(lag[step])),
             )

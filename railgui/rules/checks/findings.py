@@ -1,5 +1,6 @@
 """Broken rules as a table of numbers. `conflict.describe` turns a row into words on demand."""
 
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from typing import Any
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from railgui.model.clock import DAY
 from railgui.model.columns import Columns
+from railgui.model.timetable.day_masks import ALL_DAYS
 from railgui.model.timetable.train import DAY_STEP
 from railgui.model.values import Flags, Floats, Ints
 
@@ -56,6 +58,8 @@ class Findings(Columns):
     `share` of the way along the section. `source` numbers the closure, if there is one. `group`
     holds all the train ids where more than `first` and `second` can be involved. A `route`
     finding has its details in `clash`.
+
+    `days` is the mask of the days checked on which it holds. The check of the plan sets `dates`.
     """
 
     cause: Ints
@@ -70,18 +74,29 @@ class Findings(Columns):
     needed: Ints
     source: Ints
     at: Ints
+    days: Ints
     share: Floats
     possible: Flags
     first_waits: Flags  # in a head-on meet, whether `missing` is the wait of the first train
     group: NDArray[np.object_]
     clash: NDArray[np.object_]
     known: NDArray[np.object_]  # the KnownConflict that covers the finding, or None
+    dates: NDArray[np.object_]  # a Calendar, or None
     new: Flags  # whether none covers it
     tolerated: Flags  # whether it is excused or accepted
 
     @property
     def on_section(self) -> Flags:
         return self.cause <= LAST_ON_SECTION
+
+    def identities(self) -> Iterator[Hashable]:
+        """Yield for each row a value that it shares with the same finding of another check."""
+        columns = (
+            *(self.cause, self.place, self.first, self.first_call, self.second, self.second_call),
+            *(self.start, self.end, self.missing, self.needed, self.source, self.possible),
+        )
+        messages = [clash and clash.message for clash in self.clash]
+        return zip(*(each.tolist() for each in columns), self.group, messages, strict=True)
 
     def distinct(self, daily_sources: Ints) -> Ints:
         """Return the row numbers without those that repeat a finding on another day.
@@ -109,6 +124,8 @@ class Findings(Columns):
 _DEFAULTS: dict[str, tuple[type, Any]] = {
     **dict.fromkeys(Findings.__dataclass_fields__, (np.int64, 0)),
     "second": (np.int64, NO_TRAIN),
+    "days": (np.int64, ALL_DAYS),
+    "dates": (np.object_, None),
     "share": (np.float64, 0.0),
     "possible": (np.bool_, False),
     "first_waits": (np.bool_, False),

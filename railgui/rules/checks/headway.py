@@ -114,6 +114,7 @@ def spacing_findings(traffic: Traffic, runs: CallTable, track: Ints) -> Findings
         first_call=runs.position[a],
         second=runs.train[b],
         second_call=runs.position[b],
+        days=runs.day_mask[a] & runs.day_mask[b],
         # For a clearance, count the wait of `b`, which is the train that the sentence is about.
         missing=np.where(cause == Cause.CLEARANCE, needed - (b_in - a_out), missing),
         needed=needed,

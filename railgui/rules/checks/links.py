@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Column
-from railgui.model.timetable.timeline import runs_together
+from railgui.model.timetable.timeline import days_together, runs_together
 from railgui.model.timetable.train import Link
 from railgui.rules.checks.findings import NOTHING, Cause, Findings, findings
 
 _COLUMNS = (
     *("start", "end", "at", "place", "first", "first_call", "second", "second_call"),
-    *("missing", "needed", "possible"),
+    *("missing", "needed", "possible", "days"),
 )
 
 
@@ -51,4 +51,5 @@ def _broken(project: Project, link: Link) -> tuple[int, ...] | None:
         project.network.station_index(link.station),
         *(first.id, positions[0], second.id, positions[1]),
         *(missing, link.least_s, arriving[Column.ESTIMATED] or leaving[Column.ESTIMATED]),
+        days_together(project, (first, 0), (second, link.days_later)),
     )

@@ -9,20 +9,18 @@ from railgui.model.timetable.timeline import CallTable
 from railgui.model.values import Ints
 from railgui.rules.checks.findings import Cause, Findings, findings
 from railgui.rules.checks.headway import spacing_findings
-from railgui.rules.checks.track_assignment import affected_runs, assign_tracks
+from railgui.rules.checks.track_assignment import affected_runs, assign_tracks, by_track_choice
 from railgui.rules.traffic import Traffic
 
 
 def section_findings(traffic: Traffic, runs: CallTable) -> list[Findings]:
     """Return the findings among `runs`, which are in order of section and entry."""
-    movements = traffic.taking_room(runs)
-    track, closed = assign_tracks(traffic, movements)
-    return [
-        spacing_findings(traffic, movements, track),
-        *_closed(traffic, movements, track, closed),
-        *_too_fast(traffic, runs),
-        *_too_heavy(traffic, runs),
-    ]
+    found = []
+    for movements in by_track_choice(traffic, traffic.taking_room(runs)):
+        track, closed = assign_tracks(traffic, movements)
+        found.append(spacing_findings(traffic, movements, track))
+        found += _closed(traffic, movements, track, closed)
+    return [*found, *_too_fast(traffic, runs), *_too_heavy(traffic, runs)]
 
 
 def least_running_times(traffic: Traffic, runs: CallTable) -> Ints:
@@ -64,6 +62,7 @@ def _closed(traffic: Traffic, runs: CallTable, track: Ints, closed: Ints) -> Ite
                 hit,
                 Cause.SECTION_CLOSED,
                 source=closure.number,
+                days=hit.day_mask,
                 missing=period.shortfall(hit.departure, hit.next_arrival),
                 at=at,
                 share=np.where(hit.forward, progress, 1 - progress),
@@ -83,13 +82,15 @@ def _too_fast(traffic: Traffic, runs: CallTable) -> Iterator[Findings]:
             Cause.TOO_FAST,
             missing=missing[fast],
             needed=least[fast],
+            days=traffic.running_days(hit),
             possible=hit.estimated | hit.next_estimated,
         )
 
 
 def _too_heavy(traffic: Traffic, runs: CallTable) -> Iterator[Findings]:
     if (heavy := runs.mass_t > traffic.values.max_mass_t[runs.section]).any():
-        yield _of_runs(runs.take(heavy), Cause.TOO_HEAVY)
+        hit = runs.take(heavy)
+        yield _of_runs(hit, Cause.TOO_HEAVY, days=traffic.running_days(hit))
 
 
 def _of_runs(runs: CallTable, cause: Cause, **given: ArrayLike) -> Findings:

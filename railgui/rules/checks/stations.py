@@ -25,7 +25,7 @@ def station_findings(traffic: Traffic, stays: CallTable) -> list[Findings]:
         *_shared_tracks(traffic.separation, traffic.taking_room(named)),
         *_too_long(traffic, named),
         *_closed(traffic, movements),
-        *_short_stops(stays),
+        *_short_stops(traffic, stays),
     ]
 
 
@@ -55,7 +55,8 @@ def _arrival_gaps(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
     if traffic.separation.widest[Margin.ARRIVAL_GAP].any():
         a, b, needed = close_arrivals(traffic.separation, stays)
         missing = needed - (stays.arrival[b] - stays.arrival[a])
-        yield _of_pairs(stays, a, b, Cause.ARRIVAL_GAP, needed=needed, missing=missing)
+        days = stays.arrival_mask[a] & stays.arrival_mask[b]
+        yield _of_pairs(stays, a, b, Cause.ARRIVAL_GAP, days=days, needed=needed, missing=missing)
 
 
 def _shared_tracks(separation: Separation, named: CallTable) -> Iterator[Findings]:
@@ -71,7 +72,11 @@ def _shared_tracks(separation: Separation, named: CallTable) -> Iterator[Finding
         )
         hit = (missing > 0) & (swapped > 0)
         end = np.maximum(second.arrival, np.minimum(first.departure, second.departure))
-        yield _of_pairs(named, a[hit], b[hit], Cause.SAME_TRACK, end=end[hit], missing=missing[hit])
+        a, b = a[hit], b[hit]
+        days = named.day_mask[a] & named.day_mask[b]
+        yield _of_pairs(
+            named, a, b, Cause.SAME_TRACK, end=end[hit], missing=missing[hit], days=days
+        )
 
 
 def _too_long(traffic: Traffic, named: CallTable) -> Iterator[Findings]:
@@ -81,7 +86,9 @@ def _too_long(traffic: Traffic, named: CallTable) -> Iterator[Findings]:
         for track in traffic.project.network.stations[index].named_tracks:
             long = (here.track == track.name) & is_too_long(here.length_m, track)
             if long.any():
-                yield _of_stays(here.take(long), Cause.TOO_LONG, needed=track.length_m or 0)
+                hit = here.take(long)
+                days = traffic.running_days(hit)
+                yield _of_stays(hit, Cause.TOO_LONG, days=days, needed=track.length_m or 0)
 
 
 def _closed(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
@@ -96,13 +103,14 @@ def _closed(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
             hit,
             Cause.STATION_CLOSED,
             source=closed.number,
+            days=hit.day_mask,
             at=np.maximum(hit.arrival, period.leave_by),
             missing=period.shortfall(hit.arrival, hit.departure),
             possible=hit.estimated | assumed,
         )
 
 
-def _short_stops(stays: CallTable) -> Iterator[Findings]:
+def _short_stops(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
     missing = stays.least_dwell - (stays.departure - stays.arrival)
     short = (missing > 0) & stays.stop & (stays.came_by != NOWHERE) & (stays.section != NOWHERE)
     if short.any():
@@ -112,6 +120,7 @@ def _short_stops(stays: CallTable) -> Iterator[Findings]:
             Cause.STOP_TOO_SHORT,
             missing=missing[short],
             needed=hit.least_dwell,
+            days=traffic.running_days(hit),
             possible=hit.estimated,
         )
 

@@ -1,14 +1,18 @@
 """The assignment of a whole table of runs to the tracks of their sections."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from railgui.model.infrastructure.network import Section
+from railgui.model.timetable.day_masks import alike_days
 from railgui.model.timetable.timeline import CallTable
 from railgui.model.values import Ints
 from railgui.rules.checks.headway import clashing_pairs
 from railgui.rules.closures import ClosedPeriod, SlowPeriod
+from railgui.rules.coupled_movements import connected
 from railgui.rules.section_tracks import fixed_track, has_track_choice, usable_tracks
 from railgui.rules.traffic import Traffic
 
@@ -22,6 +26,34 @@ def affected_runs(runs: CallTable, restriction: ClosedPeriod | SlowPeriod) -> In
     affected = restriction.period.affects(runs.departure[first:last], runs.next_arrival[first:last])
     rows: Ints = first + np.flatnonzero(affected)
     return rows
+
+
+def by_track_choice(traffic: Traffic, runs: CallTable) -> Iterator[CallTable]:
+    """Divide runs into tables that are given their tracks separately. The order is kept.
+
+    Where runs choose their track, the choice depends on the other runs of the date. So if several
+    dates are checked, the runs of those sections are repeated for each set of dates that is alike.
+    """
+    if not traffic.project.other_dates:
+        yield runs
+        return
+    wide = has_track_choice(traffic.values.tracks[runs.section])
+    yield runs.take(~wide)
+    runs = runs.take(wide)
+    # Runs that are too close to no other get the same track on all their dates.
+    a, b, _ = clashing_pairs(traffic.separation, runs, runs.section)
+    groups = connected(zip(a.tolist(), b.tolist(), strict=True))
+    masks, layers = runs.day_mask.tolist(), defaultdict(list)
+    alone = np.ones(len(runs), bool)
+    for members, _ in groups:
+        alone[members] = False
+        alike = alike_days((masks[row] for row in members), traffic.project.all_days_mask)
+        for layer, days in enumerate(alike):
+            layers[layer] += [(row, days) for row in members if masks[row] & days]
+    yield runs.take(alone)
+    for pairs in filter(None, layers.values()):
+        rows, narrowed = np.array(sorted(pairs), np.int64).T
+        yield replace(runs.take(rows), day_mask=narrowed)
 
 
 def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:

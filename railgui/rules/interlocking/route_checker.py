@@ -76,6 +76,7 @@ class RouteChecker:
             second=[calls[1][0] if calls[1:] else NO_TRAIN for _, calls in rows],
             second_call=[calls[1][1] if calls[1:] else 0 for _, calls in rows],
             missing=[c.missing_s for c, _ in rows],
+            days=[c.visits[0].day_mask & c.visits[-1].day_mask for c, _ in rows],
             possible=[c.possible for c, _ in rows],
         )
         for row, (conflict, _) in enumerate(rows):
