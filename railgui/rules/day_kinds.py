@@ -13,6 +13,7 @@ from railgui.model.clock import DAY, EVERY_DAY
 from railgui.model.infrastructure.network import LONGEST_SPACING_S
 from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar, weekday_of
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.day_masks import MOST_DAYS
 from railgui.model.timetable.train import Link, Train
 
@@ -114,7 +115,8 @@ def trains_running(project: Project, trains: Iterable[Train], until: int = DAY) 
             start, end = train.expected.span
             for day in range(-((end + reach) // DAY), (until + reach - start) // DAY + 1):
                 found.add((train.days, train.calendar, day))
-    for tie in (*project.links, *project.couplings):
+    ties: list[Link | Coupling] = [*project.links, *project.couplings]
+    for tie in ties:
         if tie.days_later:
             first, second = project.trains[tie.first], project.trains[tie.second]
             found.add((second.days, second.calendar, tie.days_later))

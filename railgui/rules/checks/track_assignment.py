@@ -43,7 +43,8 @@ def by_track_choice(traffic: Traffic, runs: CallTable) -> Iterator[CallTable]:
     # Runs that are too close to no other get the same track on all their dates.
     a, b, _ = clashing_pairs(traffic.separation, runs, runs.section)
     groups = connected(zip(a.tolist(), b.tolist(), strict=True))
-    masks, layers = runs.day_mask.tolist(), defaultdict(list)
+    masks = runs.day_mask.tolist()
+    layers: dict[int, list[tuple[int, int]]] = defaultdict(list)
     alone = np.ones(len(runs), bool)
     for members, _ in groups:
         alone[members] = False
