@@ -9,9 +9,10 @@ from railgui.errors import InputError
 from railgui.model.clock import DAY
 from railgui.model.days.filing import Remark
 from railgui.model.days.reports import announce_delay, report_time
-from railgui.model.days.views import day_view, plan_view
+from railgui.model.days.views import day_view, on_date, plan_view
 from railgui.model.edits import times, trains
 from railgui.model.timetable.calendar import Calendar
+from railgui.rules.checker import check
 from tests.railways import random_closure, random_project, random_train
 
 MONDAY = datetime.date(2026, 1, 5)
@@ -29,6 +30,14 @@ def dated(project, **calendars):
         for name, days in calendars.items()
     ]
     return replace(project.with_trains(changed), dated=True, date=MONDAY, weekday=None)
+
+
+def conflicts_on(project, day):
+    """Return the cause, the place and the two runs of each finding in the view of a date."""
+    found = check(day_view(on_date(project, day))).all_marks
+    columns = (found.cause, found.place, found.first, found.second)
+    rows = zip(*(column.tolist() for column in columns), found.group, strict=True)
+    return {("full", row[1]) if row[-1] else row[:-1] for row in rows}
 
 
 def random_plan(seed, **options):

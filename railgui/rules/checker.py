@@ -194,9 +194,9 @@ class Check(Conflicts):
         return Check(traffic, Findings.joined([kept, added]))
 
 
-def check(project: Project) -> Check:
-    """Check the whole timetable of the day shown."""
-    return _full(Traffic(project))
+def check(project: Project, at_least: int = 0) -> Check:
+    """Check the whole timetable of the day shown, and at least up to the time `at_least`."""
+    return _full(Traffic(project, at_least))
 
 
 def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -> list[Conflict]:

@@ -114,10 +114,10 @@ def replayed(key: int, run: Train | None, history: RunHistory) -> Train | None:
             )
         values = {name: getattr(decided, name) for name in change.fields}
         run = replace(run, **values, delays=(), day_state=state)
-    return run and _with_reports(run, planned_delays, history.reports)
+    return run and with_reports(run, planned_delays, history.reports)
 
 
-def _with_reports(
+def with_reports(
     run: Train, planned_delays: tuple[Delay, ...], reports: tuple[Report, ...]
 ) -> Train:
     """Give a run its actual times, and the announced delays that its times do not cover yet."""

@@ -9,6 +9,7 @@ through these steps and yields each better `result`:
 - `proposal` turns a schedule back into trains, which the checker verifies.
 - `orders`, `meet_changes`, `advice` and `messages` describe the result, and `infeasibility`
   explains why there is none.
+- `revision` compares an answer with those that have been applied on the day, and takes them back.
 - `warm_start` lets a later solve continue from the result.
 
 `displib` runs DISPLIB benchmark problems through the same engine.

@@ -6,9 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgui.model.clock import DAY
+from railgui.model.clock import DAY, LATEST
+from railgui.model.days.unresolved import past_events
 from railgui.model.infrastructure.network import Station
+from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES, Calls
+from railgui.model.timetable.timeline import horizon
 from railgui.rules.checker import Check
 from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
 from railgui.rules.closures import Period, period_of
@@ -85,10 +88,18 @@ class Disturbance:
     - `excused`: stages that are part of a tolerated finding.
     - `deadlocks`: conflicts that could only be cleared by moving a locked or held train.
     - `unmended`: certain or new conflicts that lie in the past, or that no retiming can clear.
+
+    `applied` is the project to change, if the one checked has its earlier answers taken back. On a
+    day, findings from `until` on are those of later days, and only must not get worse.
     """
 
-    def __init__(self, check: Check, request: DispatchRequest) -> None:
+    def __init__(
+        self, check: Check, request: DispatchRequest, applied: Project | None = None
+    ) -> None:
         self.check, self.project, self.request = check, check.project, request
+        self.applied = applied or self.project
+        self.until = horizon(self.applied) if self.project.is_day_view else 2 * LATEST
+        self._past_events: dict[int, int] = {}
         self.now = self.project.now or 0
         self.unsettled: set[TrainStage] = set()
         self.excused: set[TrainStage] = set()
@@ -97,7 +108,23 @@ class Disturbance:
         self._tolerated: dict[tuple[int, ...], list[_Finding]] = defaultdict(list)
         self._times: dict[int, tuple[int, ...]] = {}
         self._restricted = self._restricted_times()
-        self.add(check.all_marks)
+        later = check.all_marks.start >= self.until
+        for finding in _rows(check.all_marks.take(later)):
+            self._tolerate(finding, list(self._stages_of(finding)))
+        self.add(check.all_marks.take(~later))
+
+    def past_events(self, train: int) -> int:
+        """Return how many of a train's events have happened, and so are fixed."""
+        if train not in self._past_events:
+            self._past_events[train] = past_events(self.applied.trains[train], self.now)
+        return self._past_events[train]
+
+    def _has_happened(self, train: int, event: int) -> bool:
+        return event < self.past_events(train)
+
+    def _tolerate(self, finding: _Finding, stages: list[TrainStage]) -> None:
+        self.excused.update(stages)
+        self._tolerated[_key(finding)].append(finding)
 
     def is_fixed(self, train: int) -> bool:
         """Whether the train is locked, or held by the request."""
@@ -112,20 +139,17 @@ class Disturbance:
         begun_in_conflict = {
             s for (_, stages), gone in zip(findings, past, strict=True) if gone for s in stages
         }
-        begun_in_conflict = {
-            stage_key for stage_key in begun_in_conflict if self._time(*stage_key) < self.now
-        }
+        begun_in_conflict = {s for s in begun_in_conflict if self._has_happened(*s)}
         for row, (finding, stages) in enumerate(findings):
             unfinished = [
-                s for s in stages if s not in begun_in_conflict and self._end(s) >= self.now
+                s for s in stages if s not in begun_in_conflict and not self._has_ended(s)
             ]
             movable = [stage_key for stage_key in unfinished if not self.is_fixed(stage_key[0])]
             unmendable = past[row] or not unfinished or self._is_independent_of_time(finding)
             if movable and not unmendable and self._must_be_cleared(finding, stages):
                 self.unsettled.update(movable)
                 continue
-            self.excused.update(stages)
-            self._tolerated[_key(finding)].append(finding)
+            self._tolerate(finding, stages)
             if finding.is_alarm:
                 conflicts = self.unmended if unmendable else self.deadlocks
                 conflicts.append(describe(self.project, found, row))
@@ -159,6 +183,9 @@ class Disturbance:
     def _end(self, stage_key: TrainStage) -> int:
         return self._time(stage_key[0], stage_key[1] + 1)
 
+    def _has_ended(self, stage_key: TrainStage) -> bool:
+        return self._has_happened(stage_key[0], stage_key[1] + 1)
+
     def _stages_of(self, finding: _Finding) -> Iterator[TrainStage]:
         """Yield the stages that are involved in a finding."""
         if finding.clash:
@@ -180,17 +207,19 @@ class Disturbance:
             )
 
     def _is_past(self, finding: _Finding, stages: list[TrainStage]) -> bool:
-        """Whether a finding is before now, or on tomorrow's run of a stage that is over."""
+        """Whether a finding arose before now, or from events that have happened."""
         if finding.cause == Cause.LINK:
-            return self._time(*stages[1]) < self.now
-        if self.project.now is None:
+            return self._has_happened(*stages[1])
+        if self.project.now is None and not self.project.is_day_view:
             return False
         if finding.clash:
-            return all(self._time(*stage_key) < self.now for stage_key in stages)
+            return all(self._has_happened(*stage_key) for stage_key in stages)
         starts = [self._time(*stage_key) for stage_key in stages]
         if finding.cause in _AT_THE_END and not self._entered_too_soon(finding, starts):
-            return (finding.end < self.now and len(stages) == 1) or self._end(stages[-1]) < self.now
-        return finding.start < self.now or max(starts, default=0) < self.now
+            return (finding.end < self.now and len(stages) == 1) or self._has_ended(stages[-1])
+        return finding.start < self.now or bool(
+            stages and all(self._has_happened(*s) for s in stages)
+        )
 
     def _entered_too_soon(self, finding: _Finding, starts: list[int]) -> bool:
         """Whether a finding between two runs arises at the entry to the section already."""
@@ -222,13 +251,16 @@ class Disturbance:
         """
         if self.request.clear_possible or finding.cause in _CLOSED:
             return True
+        trains = self.project.trains
         for key, stage in stages:
-            train = self.project.trains[key]
-            if key in self.request.held or any(2 * d.position <= stage for d in train.delays):
+            is_late = self._end((key, stage)) != event_times(trains[key].calls)[stage + 1]
+            if key in self.request.held or is_late:
                 return True
         during = self._restricted[finding.place] if finding.cause <= LAST_ON_SECTION else ()
         return any(
             (self._time(*stage_key) - end) // DAY != (self._end(stage_key) - start - 1) // DAY
+            if self.project.periodic
+            else self._time(*stage_key) < end and start < self._end(stage_key)
             for stage_key in stages
             for start, end in during
         )

@@ -11,10 +11,9 @@ from typing import Literal
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_time
 from railgui.model.operations.closure import Closure, Restriction
-from railgui.rules.checker import Check
 from railgui.solvers.dispatch.disturbance import Disturbance
 from railgui.solvers.dispatch.engine.search import SchedulingSearch
-from railgui.solvers.dispatch.request import DispatchRequest, Pin
+from railgui.solvers.dispatch.request import Pin
 from railgui.solvers.dispatch.result import Blockers
 from railgui.solvers.dispatch.translation.precedences import describe_pin
 from railgui.solvers.dispatch.translation.translator import Translator
@@ -34,7 +33,7 @@ def blockers_of(disturbance: Disturbance, slack: int, deadline: float) -> Blocke
     while groups and time.monotonic() < deadline:
         group = groups.pop()
         rest = [constraint for constraint in constraints if constraint not in group]
-        if _is_infeasible(disturbance.check, request, _as_blockers(rest), slack, deadline):
+        if _is_infeasible(disturbance, _as_blockers(rest), slack, deadline):
             constraints = rest
         elif len(group) > 1:
             groups += [group[len(group) // 2 :], group[: len(group) // 2]]
@@ -68,6 +67,8 @@ def describe_blockers(disturbance: Disturbance, blockers: Blockers) -> str:
     if blockers.now:
         things.append(tr("what happened before {now}", now=format_time(project.now or 0)))
     if not things:
+        if project.is_day_view:
+            return tr("No timetable fits what has already happened.")
         return tr("The railway has no room for all these trains every day.")
     causes = [c.message for c in disturbance.deadlocks if {*c.train_ids} == {*blockers.trains}]
     return " ".join([tr("No timetable fits {things}.", things=listing(things)), *causes[:1]])
@@ -83,11 +84,9 @@ def _as_blockers(constraints: list[_Constraint]) -> Blockers:
     )
 
 
-def _is_infeasible(
-    check: Check, request: DispatchRequest, kept: Blockers, slack: int, deadline: float
-) -> bool:
+def _is_infeasible(given: Disturbance, kept: Blockers, slack: int, deadline: float) -> bool:
     """Whether a short search proves the problem infeasible with only the `kept` constraints."""
-    project = check.project
+    project, request = given.project, given.request
     scenario = replace(
         project.scenario,
         closures=tuple(item for item in project.closures if item in kept.restrictions),
@@ -98,7 +97,9 @@ def _is_infeasible(
     relaxed = replace(project.with_scenario(scenario), now=project.now if kept.now else None)
     relaxed = relaxed.with_trains(replace(train, locked=False) for train in freed)
     request = replace(request, held=request.held & set(kept.trains), pins=kept.pins)
-    disturbance = Disturbance(check.updated(relaxed), request)
+    disturbance = Disturbance(
+        given.check.updated(relaxed), request, replace(given.applied, now=relaxed.now)
+    )
     if disturbance.deadlocks:
         return True
     search = SchedulingSearch(

@@ -17,7 +17,7 @@ def meet_changes(
     project: Project, proposal: Proposal, orders: Iterable[Order]
 ) -> tuple[MeetChange, ...]:
     """Return the changes that the reported delays and the proposal make, sorted by time."""
-    late = [train for train in project.trains.values() if train.delays]
+    late = [train for train in project.trains.values() if train.expected != train.calls]
     moved = list(dict.fromkeys(train.id for train in (*late, *proposal.trains)))
     booked = _meets_by_pair(project.with_trains(train.as_planned() for train in late), moved)
     actual = _meets_by_pair(proposal.apply(project), moved)

@@ -1,7 +1,6 @@
 """Turns a schedule into dispatching orders (hold, slow down, change track) with their reasons."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
@@ -21,34 +20,9 @@ _Reason = tuple[str, int | None, Pin | None]  # the end of the sentence, the oth
 
 def orders_of(translator: Translator, occupancy: Occupancy) -> tuple[Order, ...]:
     """Return the orders that bring about the schedule in `occupancy`, sorted by time."""
-    found: list[Order] = []
-    shifts: dict[tuple[int, int], int] = {}
-    for job in range(len(translator.train_jobs)):
-        if occupancy.paths[job].changed:
-            found += (orders := _Orders(translator, occupancy, job))
-            shifts |= orders.shifts
-    offsets = _day_offsets(translator, shifts)
-    for index, order in enumerate(found):
-        if (time := order.time + offsets.get(order.train, 0)) >= 0:
-            found[index] = replace(order, time=time)
+    changed = (job for job in range(len(translator.train_jobs)) if occupancy.paths[job].changed)
+    found = (order for job in changed for order in _Orders(translator, occupancy, job))
     return tuple(sorted(found, key=lambda order: (order.time, order.train)))
-
-
-def _day_offsets(translator: Translator, shifts: dict[tuple[int, int], int]) -> dict[int, int]:
-    """Return, by train, the seconds from today's run to the run that a reported delay reaches.
-
-    A train that is late at night holds up tomorrow's run of a morning train. `shifts` has, for a
-    train and one to which it gives way, how much later the day of the second is.
-    """
-    offsets = {job.train.id: 0 for job in translator.train_jobs if job.train.delays}
-    count = 0
-    while count < (count := len(offsets)):
-        for (train, other), shift in shifts.items():
-            if other in offsets:
-                offsets.setdefault(train, offsets[other] - shift)
-            elif train in offsets:
-                offsets[other] = offsets[train] + shift
-    return offsets
 
 
 class _Orders:
@@ -60,12 +34,12 @@ class _Orders:
         self.train, self.times = self.train_job.train, occupancy.paths[job].times
         self.real_times = translator.real_times(job, occupancy.paths)
         self.stations = self.train.calls.stations
-        self.shifts: dict[tuple[int, int], int] = {}  # filled by iterating; see `_day_offsets`
         self.operations = operations_of(translator, job, occupancy.paths[job])
 
     def __iter__(self) -> Iterator[Order]:
+        past = self.translator.disturbance.past_events(self.train.id)
         for stage, operation in enumerate(self.operations):
-            if stage in self.train_job.placeholders:
+            if stage in self.train_job.placeholders or stage + 1 < past:
                 continue
             if leader := self.translator.portions.leader(self.train.id, stage + 1):
                 yield from self._wait_to_join(stage, leader)
@@ -141,7 +115,7 @@ class _Orders:
         action, time = Action.HOLD, self.times[stage + 1] - seconds
         text = "Hold {train} at {place} for {duration}"
         place, now = self._place(stage), self.translator.disturbance.now
-        if stage % 2 and self.times[stage] < now:
+        if stage % 2 and stage < self.translator.disturbance.past_events(self.train.id):
             # The train has entered the section already, so it runs on to the next station's signal.
             action, time = Action.SLOW, max(time, now)
             text = "Hold {train} outside {place} for {duration}"
@@ -200,7 +174,6 @@ class _Orders:
         """Describe how the train gives way to the owner of the `blocking` hold."""
         other = self.translator.train_jobs[blocking.job].train
         shift, position = blocking.use.offset - hold.use.offset, hold.stage // 2
-        self.shifts.setdefault((self.train.id, other.id), shift)
         station = self.stations[waits // 2]
         theirs = [time + shift for time in self.occupancy.paths[blocking.job].times]
         visit = next(

@@ -1,8 +1,7 @@
 """Turns the engine's schedule into a proposal of retimed trains.
 
-A changed train gets its resolved times as its calls. Its reported delays are dropped, because the
-new times include them. Reported delays cannot hold the result, as they cannot express that a train
-makes up time.
+A changed train gets its resolved times as its calls. Those cover its announced delays, which stay
+in the day's log.
 """
 
 from collections.abc import Mapping
@@ -23,42 +22,53 @@ def operations_of(translator: Translator, job: int, path: JobPath) -> list[Opera
     return [stage[choice] for stage, choice in zip(stages, path.choices, strict=True)]
 
 
-def proposal_of(translator: Translator, paths: Mapping[int, JobPath], explicit: bool) -> Proposal:
+def proposal_of(
+    translator: Translator, paths: Mapping[int, JobPath], names_tracks: bool
+) -> Proposal:
     """Return a proposal with the trains that the schedule changes.
 
-    An `explicit` proposal also records what the engine assumed about unchanged trains: the tracks
-    that it assigned to them, and that a reported delay applies on every day.
+    With `names_tracks`, it also names the line tracks that the engine took the other runs to use.
     """
+    trains, is_fixed = translator.project.trains, translator.disturbance.is_fixed
     changed = {
-        train_job.train.id
-        for job, train_job in enumerate(translator.train_jobs)
-        if _is_changed(translator, job, paths, explicit)
+        key for key, job in translator.job_of_train.items() if _is_changed(translator, job, paths)
     }
-    # A reported delay is written into the timetable for all portions, or they would part.
-    late = (
-        k for k in translator.portions.with_partners(changed) if translator.project.trains[k].delays
-    )
-    jobs = sorted(translator.job_of_train[key] for key in {*changed, *late})
-    trains = (_resolved(translator, job, paths, explicit) for job in jobs)
-    return Proposal(tuple(t for t in trains if t != translator.project.trains[t.id]))
+    # Late portions get the new times together, so that they also lose them together.
+    partners = translator.portions.with_partners(changed)
+    changed.update(k for k in partners if trains[k].expected != trains[k].calls and not is_fixed(k))
+    found = []
+    for key, job in translator.job_of_train.items():
+        if key in changed:
+            found.append(_resolved(translator, job, paths, names_tracks))
+        elif names_tracks and not is_fixed(key):
+            found.append(_with_tracks_named(translator, job, paths))
+    return Proposal(tuple(train for train in found if train != trains[train.id]))
 
 
-def _is_changed(
-    translator: Translator, job: int, paths: Mapping[int, JobPath], explicit: bool
-) -> bool:
+def _is_changed(translator: Translator, job: int, paths: Mapping[int, JobPath]) -> bool:
     train_job, own = translator.train_jobs[job], translator.problem.jobs[job]
-    if train_job.first == train_job.last and not train_job.placeholders:
-        return False
+    train = train_job.train
     if train_job.placeholders:
-        train, operations = train_job.train, _real_operations(translator, job, paths)
         moved = translator.real_times(job, paths) != event_times(train.expected)
-        free = translator.portions.may_move(train.id) and not translator.disturbance.is_fixed(
-            train.id
-        )
-        return free and (explicit or moved or any(each.deviates for each in operations))
+        deviates = any(each.deviates for each in _real_operations(translator, job, paths))
+        return (moved or deviates) and not translator.disturbance.is_fixed(train.id)
+    if train_job.first == train_job.last:
+        return False
     # A late train that is kept from using its reserves counts as changed too.
-    held_back = bool(train_job.train.delays) and own.earliest != [*own.times]
-    return explicit or paths[job].changed or held_back
+    return paths[job].changed or (train.expected != train.calls and own.earliest != [*own.times])
+
+
+def _with_tracks_named(translator: Translator, job: int, paths: Mapping[int, JobPath]) -> Train:
+    """Return the job's train with the line tracks of its path, and nothing else changed."""
+    train, runs = translator.train_jobs[job].train, _real_operations(translator, job, paths)[1::2]
+    if not any(run.label for run in runs):
+        return train
+    calls = list(train.calls)
+    for position, run in enumerate(runs):
+        calls[position] = calls[position]._replace(
+            section_track=run.label or calls[position].section_track
+        )
+    return replace(train, calls=Calls.of(calls))
 
 
 def _real_operations(
@@ -82,7 +92,7 @@ def _real_operations(
 
 
 def _resolved(
-    translator: Translator, job: int, paths: Mapping[int, JobPath], explicit: bool
+    translator: Translator, job: int, paths: Mapping[int, JobPath], names_tracks: bool
 ) -> Train:
     """Return the job's train with the times, stops and tracks of its path."""
     train_job, network = translator.train_jobs[job], translator.project.network
@@ -99,7 +109,7 @@ def _resolved(
             new = new._replace(track=network.station(call.station).track_names[label - 1])
         if position < last:
             run = operations[stage + 1]
-            if run.label and (explicit or run.settled != times[stage + 1 : stage + 3]):
+            if run.label and (names_tracks or run.settled != times[stage + 1 : stage + 3]):
                 new = new._replace(section_track=run.label)
             # The planned time served as the least time. Record it, so that a later solve can use
             # the reserve.
@@ -108,7 +118,8 @@ def _resolved(
                 new = new._replace(least_run_s=usual)
         calls.append(new)
     calls = _with_least_dwells(planned, calls)
-    return replace(train, calls=_with_estimates(translator, train, calls), delays=())
+    applied = translator.disturbance.applied.trains[train.id]
+    return replace(applied, calls=_with_estimates(translator, train, calls), delays=())
 
 
 def _dwell(call: Call) -> int:

@@ -66,6 +66,9 @@ class DispatchRequest:
 
     Possible conflicts that the disturbance does not affect are left alone, unless `clear_possible`
     is set. The search continues from `warm_start` if that is still a valid schedule.
+
+    Answers that have been applied on a day are revised once anything else has entered its log.
+    `reconsider` has them revised in any case, as after a change that the log does not show.
     """
 
     objective: DispatchObjective = DispatchObjective.DELAY
@@ -74,6 +77,7 @@ class DispatchRequest:
     pins: tuple[Pin, ...] = ()
     clear_possible: bool = False
     warm_start: WarmStart | None = field(default=None, compare=False, repr=False)
+    reconsider: bool = False
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)

@@ -9,11 +9,12 @@ from railgui.solvers.dispatch.request import Pin, WarmStart
 
 
 class Action(StrEnum):
-    """The kind of an order: hold at a station, run more slowly, or use another track."""
+    """The kind of an order: hold, run more slowly, use another track, or drop earlier orders."""
 
     HOLD = "hold"
     SLOW = "slow"
     TRACK = "track"
+    RELEASE = "release"
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,8 @@ class Blockers:
 class Resolution(Result):
     """A result of conflict resolution. Its proposal holds only the trains that change.
 
-    Delays are measured from the plan and include reported delays. The total counts destinations
-    only; the weighted and the worst delay count stops too. `first_come` is the objective under
+    The delays are those of `lateness.Delays`. They count from the plan, and include the trains
+    that are late already. `first_come` is the objective under
     first come, first served, once that is known. `unmended` describes the certain conflicts that no
     order can clear. `final` marks the last result of a solve. `meet_changes` are to be given out
     with the `orders`. `advice` has sentences on what to check or change. `warm_start` lets another

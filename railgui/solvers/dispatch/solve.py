@@ -1,14 +1,20 @@
 """The entry point: translates a project, searches, and verifies each solution with the checker."""
 
 import time
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 
 from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR
-from railgui.rules.checker import check
+from railgui.model.clock import DAY, HOUR, LATEST
+from railgui.model.days.filing import Remark
+from railgui.model.days.unresolved import is_just_resolved, unresolved_runs
+from railgui.model.days.views import day_view
+from railgui.model.project import Project
+from railgui.model.timetable.lateness import Delays, delay_figures, summed, train_delays
+from railgui.model.timetable.train import Train
+from railgui.rules.checker import Check, check
 from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
 from railgui.rules.traffic import Traffic
@@ -20,15 +26,16 @@ from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
 from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
 from railgui.solvers.dispatch.infeasibility import blockers_of, describe_blockers
 from railgui.solvers.dispatch.meet_changes import meet_changes
+from railgui.solvers.dispatch.messages import instruction_line, instructions
 from railgui.solvers.dispatch.orders import orders_of
 from railgui.solvers.dispatch.proposal import proposal_of
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.dispatch.revision import as_revision, improves, revised_orders
 from railgui.solvers.dispatch.short_stops import without_short_stops
-from railgui.solvers.dispatch.translation.pricing import delays
 from railgui.solvers.dispatch.translation.route_constraints import RouteConstraints
 from railgui.solvers.dispatch.translation.translator import Translator
-from railgui.solvers.dispatch.warm_start import starting_paths, warm_start_of
+from railgui.solvers.dispatch.warm_start import paths_in, starting_paths, warm_start_of
 from railgui.solvers.siding import request as siding
 from railgui.solvers.siding.solve import solve as solve_siding
 
@@ -39,7 +46,7 @@ _DIAGNOSIS_S = 3.0
 
 def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
     """Yield each better resolution. The last is `final`, and may repeat the one before it."""
-    with closing(_Resolver(traffic, request).answers()) as answers:
+    with closing(_answers(traffic, request)) as answers:
         # The problem has no reference cycles, and garbage collection would double the time to the
         # first result.
         with collector_paused():
@@ -48,14 +55,73 @@ def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
         yield from answers
 
 
-class _Resolver:
-    """One solve. If the checker rejects a solution, it extends the problem and searches again."""
+def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution, None, None]:
+    """Resolve on top of the answers that have been applied, and then try to do without them."""
+    project, unresolved = traffic.project, []
+    if project.is_day_view:
+        project = day_view(project)
+        if request.reconsider or not is_just_resolved(project):
+            unresolved = unresolved_runs(project)
+    if not unresolved:
+        yield from _Resolver(traffic, project, request).answers()
+        return
+    started = time.monotonic()
+    half = replace(request, time_limit_s=request.time_limit_s / 2)
+    with closing(_Resolver(traffic, project, half).answers()) as answers:
+        for kept in answers:
+            # Its bound holds only while the earlier answers stay.
+            if kept.proposal:
+                kept = replace(kept, status=Status.FEASIBLE, bound=None, first_come=None)
+                yield replace(kept, final=False)
+    left_s = max(half.time_limit_s, request.time_limit_s - (time.monotonic() - started))
+    start = kept.proposal and kept.proposal.apply(project)
+    resolver = _Resolver(traffic, project, replace(request, time_limit_s=left_s), unresolved, start)
+    with closing(resolver.answers()) as answers:
+        for answer in answers:
+            if kept.proposal and not (answer.proposal and improves(answer, kept)):
+                if not answer.final:
+                    continue
+                answer = _with_bound_of(kept, answer)
+            yield replace(answer, seconds=time.monotonic() - started)
 
-    def __init__(self, traffic: Traffic, request: DispatchRequest) -> None:
+
+def _with_bound_of(kept: Resolution, other: Resolution) -> Resolution:
+    """Return an answer with what the search for a better one has proved."""
+    if other.bound is None or kept.objective is None or other.bound > kept.objective:
+        return kept
+    status = Status.OPTIMAL if other.bound == kept.objective else Status.FEASIBLE
+    return replace(kept, status=status, bound=other.bound, first_come=other.first_come)
+
+
+def _whole_check(project: Project) -> Check:
+    """Check a project. On a day, that includes the later runs that a delay could be pushed into."""
+    if not project.is_day_view:
+        return check(project)
+    end = max((run.expected.span[1] for run in project.trains.values()), default=0)
+    return check(project, at_least=min(LATEST, end + DAY))
+
+
+class _Resolver:
+    """One solve. If the checker rejects a solution, it extends the problem and searches again.
+
+    It changes the project `applied`, in which it first puts the `unresolved` runs. `start` is a
+    version of that without conflicts, if one is known.
+    """
+
+    def __init__(
+        self,
+        traffic: Traffic,
+        applied: Project,
+        request: DispatchRequest,
+        unresolved: Sequence[Train] = (),
+        start: Project | None = None,
+    ) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + request.time_limit_s
-        self.traffic, self.project, self.request = traffic, traffic.project, request
-        self.disturbance = Disturbance(check(self.project), request)
+        self.traffic, self.applied, self.request = traffic, applied, request
+        self.unresolved, self.start = unresolved, start
+        self.project = applied.with_trains(unresolved) if unresolved else applied
+        self.disturbance = Disturbance(_whole_check(self.project), request, applied)
         self.slack = request.warm_start.slack if request.warm_start else 0
         self.route_constraints, self.bound = RouteConstraints(), 0
         self.best: Resolution | None = None
@@ -75,6 +141,8 @@ class _Resolver:
     def _search(self, translator: Translator) -> Generator[Resolution, None, bool]:
         """Yield the results of one search. Return False if the problem must be translated again."""
         start = starting_paths(translator, self.request.warm_start)
+        if not start and self.start:
+            start = paths_in(translator, self.start)
         search = SchedulingSearch(
             translator.problem, self.deadline, start or self._siding_answer(translator)
         )
@@ -110,9 +178,9 @@ class _Resolver:
     def _checked(
         self, translator: Translator, paths: Mapping[int, JobPath]
     ) -> tuple[Proposal, Findings]:
-        """Return a schedule's proposal, explicit if need be, and the findings that it adds."""
-        for explicit in (False, True):
-            proposal = proposal_of(translator, paths, explicit)
+        """Return a schedule's proposal, which names tracks if need be, and its new findings."""
+        for names_tracks in (False, True):
+            proposal = proposal_of(translator, paths, names_tracks)
             after = self.disturbance.check.updated(proposal.apply(self.project))
             if not len(new_findings := self.disturbance.new_findings(after)):
                 break
@@ -150,29 +218,33 @@ class _Resolver:
     ) -> Resolution:
         """Build the result. `routes` are the route conflicts that retiming failed to clear."""
         left = [*(c.message for c in self.disturbance.unmended), *(c.message for c in routes.clash)]
-        total, weighted, worst = delays(
-            (train, translator.real_times(job, occupancy.paths))
-            for job, train in enumerate(each.train for each in translator.train_jobs)
-            if job == translator.job_of_train[train.id]
-            and translator.train_jobs[job].copies
-            and (
-                occupancy.paths[job].changed
-                or train.delays
-                or train.id in translator.portions.followers
-            )
-        )
         orders = orders_of(translator, occupancy)
-        return Resolution(
+        if self.unresolved:
+            proposal = as_revision(self.applied, self.unresolved, proposal)
+            orders = tuple(revised_orders(self.applied, proposal, orders))
+        total, weighted, worst = self._delays(translator, proposal)
+        answer = Resolution(
             Status.FEASIBLE,
             proposal,
             total_delay_s=total,
             weighted_delay_s=weighted,
             worst_delay_s=worst,
             orders=orders,
-            meet_changes=meet_changes(self.project, proposal, orders),
-            advice=advice_on(self.project, proposal),
+            meet_changes=meet_changes(self.applied, proposal, orders),
+            advice=advice_on(self.applied, proposal),
             unmended=tuple(dict.fromkeys(left)),
         )
+        details = tuple(map(instruction_line, instructions(answer)))
+        remark = Remark(tr("Resolve conflicts"), details, revisable=True)
+        return replace(answer, proposal=replace(proposal, remark=remark))
+
+    def _delays(self, translator: Translator, proposal: Proposal) -> Delays:
+        """Return the delay after a proposal: of the day, or else against the plan as it is now."""
+        after = proposal.apply(self.applied)
+        if after.is_day_view:
+            return delay_figures(after)
+        trains = (job.train for job in translator.train_jobs if job.copies)
+        return summed(train_delays(after.trains[train.id], train.planned) for train in trains)
 
     def _reported(self, translator: Translator, best: Resolution, step: Progress) -> Resolution:
         """Return `best` with the current bound, status and elapsed time."""
@@ -203,6 +275,8 @@ class _Resolver:
         """Return the exact siding solver's schedule as a starting solution, if it applies."""
         objective, trains = self.request.objective, [j.train for j in translator.train_jobs]
         if objective not in (DispatchObjective.LATENESS, DispatchObjective.WEIGHTED) or not trains:
+            return None
+        if self.unresolved or any(train.day for train in trains):
             return None
         if translator.portions.couplings or any(len(train.calls) != 3 for train in trains):
             return None

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
+from railgui.model.days.views import day_view
 from railgui.model.edits.trains import report_delay
 from railgui.model.operations.closure import Closure
+from railgui.model.timetable.train import run_id
 from railgui.rules.checker import check
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.result import Action
@@ -45,9 +47,9 @@ def test_orders_for_the_next_morning_come_after_those_of_the_night():
         "B 23:20, A 23:40",
         "D 0:40, C 1:00",
     )
-    project = report_delay(replace(project, repeats=True), 1, 0, 300)
-    orders = resolved(project).orders
-    assert [(order.train, order.time) for order in orders] == [(2, t("23:20")), (3, t("24:40"))]
+    project = day_view(report_delay(replace(project, repeats=True), 1, 0, 300))
+    orders = [(order.train, order.time) for order in resolved(project).orders]
+    assert orders == [(2, t("23:20")), (run_id(3, 1), t("24:40"))]
 
 
 @pytest.mark.parametrize(

@@ -59,7 +59,7 @@ def openings(
 def _full(pool: CapacityResource, use: Use, others: list[Hold]) -> list[_Obstacle]:
     """Return the periods in which the resource is full, as obstacles."""
     return [
-        (last + 1 - use.offset, 0, INFINITE, first - 1 - use.offset)
+        (last + 1 - use.offset, -INFINITE, INFINITE, first - 1 - use.offset)
         for members in groups_by_day([other.use.day_mask for other in others], use.day_mask)
         for first, last in crowded_spans([others[i][:2] for i in members], pool.capacity)
     ]

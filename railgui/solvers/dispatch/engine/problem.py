@@ -4,7 +4,7 @@ A job passes through its stages in order, and performs one of the operations of 
 start of stage k and the end of the stage before.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -95,7 +95,7 @@ class Job:
     @cached_property
     def earliest(self) -> list[int]:
         """A lower bound on the time of each event, ignoring all other jobs."""
-        ready = [0] * len(self.stages[0])
+        ready = [-INFINITE] * len(self.stages[0])
         events, end = [], INFINITE
         for stage, following in zip(self.stages, [*self.stages[1:], ()], strict=True):
             onward, first, end = [INFINITE] * len(following), INFINITE, INFINITE
@@ -152,16 +152,21 @@ class SchedulingProblem:
         changed = tuple(times) != own.times or any(each.deviates for each in operations)
         return JobPath(tuple(choices), tuple(times), self.combine(costs), sum(costs), changed)
 
-    def path_at(self, job: int, times: Sequence[int]) -> JobPath | None:
-        """Return a path of the job with exactly these times, or None if there is none."""
+    def path_at(
+        self,
+        job: int,
+        times: Sequence[int],
+        is_wanted: Callable[[int, Operation], bool] = lambda stage, operation: True,
+    ) -> JobPath | None:
+        """Return a path of the job with exactly these times and only wanted operations, if any."""
         ways: list[tuple[tuple[int, ...], tuple[int, ...] | None]] = [((), None)]
         for k, stage in enumerate(self.jobs[job].stages):
-            onward = {
-                choice: ((*way, choice), operation.successors)
-                for way, allowed in ways
-                for choice, operation in enumerate(stage)
-                if (allowed is None or choice in allowed) and operation.admits(*times[k : k + 2])
-            }
+            onward: dict[int, tuple[tuple[int, ...], tuple[int, ...] | None]] = {}
+            for way, allowed in ways:
+                for choice, operation in enumerate(stage):
+                    fits = operation.admits(*times[k : k + 2]) and is_wanted(k, operation)
+                    if fits and (allowed is None or choice in allowed):
+                        onward.setdefault(choice, ((*way, choice), operation.successors))
             ways = list(onward.values())
         return self.path(job, ways[0][0], times) if ways else None
 

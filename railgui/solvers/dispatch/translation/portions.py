@@ -15,6 +15,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
+
 from railgui.model.clock import DAY
 from railgui.model.timetable.calls import TIMES
 from railgui.model.timetable.coupling import (
@@ -24,6 +26,7 @@ from railgui.model.timetable.coupling import (
     with_partners,
 )
 from railgui.model.timetable.timeline import runs_together
+from railgui.model.timetable.train import Train
 from railgui.rules.coupled_movements import connected
 from railgui.solvers.dispatch.disturbance import Disturbance, TrainStage
 from railgui.solvers.dispatch.engine.resources import Between, PrecedenceResource, Use
@@ -35,10 +38,10 @@ from railgui.solvers.dispatch.translation.train_job import HandOver, Owner, Shar
 class Portions:
     """Says which portion leads each coupled run, and rewrites the trains' jobs accordingly."""
 
-    def __init__(self, disturbance: Disturbance) -> None:
-        self._disturbance, self._trains = disturbance, disturbance.project.trains
+    def __init__(self, disturbance: Disturbance, trains: Mapping[int, Train]) -> None:
+        self._disturbance, self._trains = disturbance, trains
         self._any_day = replace(disturbance.project, weekday=None)
-        given = disturbance.project.couplings
+        given = [each for each in disturbance.project.couplings if each.first in trains]
         implied = implied_couplings(self._trains, given, self._trains)
         self.couplings = list(filter(self._binds, (*given, *implied)))
         self._leaders: dict[TrainStage, Owner] = {}
@@ -71,20 +74,10 @@ class Portions:
             shared.times_for_partner(first.expected),
             shared_times(second.expected, shared.theirs),
         )
-        past = (one + later * DAY < self._disturbance.now) | (other < self._disturbance.now)
+        events, count = np.arange(1, len(one) + 1), self._disturbance.past_events
+        past = events + 2 * shared.own.start < count(first.id)
+        past |= events + 2 * shared.theirs.start < count(second.id)
         return not (past & (one != other)).any()
-
-    def may_move(self, train_id: int) -> bool:
-        """Whether a train, or a portion that is coupled to it, can still be given other times.
-
-        Their reported delays then become part of the timetable, which a fixed train forbids.
-        """
-        disturbance = self._disturbance
-        group = [self._trains[key] for key in self.groups.get(train_id, [train_id])]
-        fixed = [train for train in group if disturbance.is_fixed(train.id)]
-        return not any(train.delays for train in fixed) and any(
-            train.expected.span[1] >= disturbance.now for train in group if train not in fixed
-        )
 
     def leader(self, train: int, run: int) -> Owner | None:
         """Return the stage of the portion that makes this run, if it is another."""
@@ -170,7 +163,7 @@ class Portions:
         times = [times_of(owner.train)[owner.stage] - owner.offset for owner in owners]
         calls = self._trains[train].expected
         # At its two ends a portion stands for no longer than planned.
-        if self.leader(train, 1) and calls[0].arrival >= self._disturbance.now:
+        if self.leader(train, 1) and not self._disturbance.past_events(train):
             times[0] = max(times[0], times[1] - (calls[0].departure - calls[0].arrival))
         if self.leader(train, len(times) - 3):
             times[-1] = times[-2] + calls[-1].departure - calls[-1].arrival

@@ -36,7 +36,7 @@ def pin_precedences(project: Project, pin: Pin) -> list[Precedence]:
     """Return the precedences that enforce a pin. Raise InputError if it cannot apply."""
     first, second = (_pinned_train(project, key) for key in (pin.first, pin.second))
     choices = [(i, j) for i in _stages(project, first, pin) for j in _stages(project, second, pin)]
-    repeats = project.repeats and not (first.one_off and second.one_off)
+    repeats = project.periodic and not (first.one_off and second.one_off)
 
     def apart(choice: tuple[int, int]) -> tuple[int, int]:
         """Return the time between two stages on the day when it is least, and that day's offset."""

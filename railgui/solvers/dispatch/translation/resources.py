@@ -50,7 +50,7 @@ class RestrictionZone(NamedTuple):
     restrictions: Sequence[Sequence[ClosedPeriod | SlowPeriod]] = ()
 
 
-ANY_TIME = (RestrictionZone(0, INFINITE, 0, INFINITE),)
+ANY_TIME = (RestrictionZone(-INFINITE, INFINITE, -INFINITE, INFINITE),)
 
 
 class NetworkResources:

@@ -45,7 +45,7 @@ class HandOver(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TrainJob:
-    """The day copies of a train that move together, and so become one job.
+    """One run of a day, or a train of the plan with its `copies` for the days that are checked.
 
     `times` are its current event times, and `first` and `last` their bounds. The mappings are by
     stage: `prices` is the cost of delay, `ordering_uses` enforce links, pins and route constraints,

@@ -1,7 +1,7 @@
 """Builds the engine's problem from a project and its disturbance.
 
-A repeating train is one job that holds its resources on every relevant day, so all its days move
-together, as they do when its calls are edited.
+On a day, each run is a job. In the plan, a train is one job that holds its resources on all the
+days that are checked, since a change of the plan applies to each of them.
 """
 
 from collections import defaultdict
@@ -9,6 +9,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from railgui.model.clock import DAY, LATEST
+from railgui.model.timetable.coupling import with_partners
+from railgui.model.timetable.lateness import is_counted
 from railgui.model.timetable.timeline import occurrences
 from railgui.model.timetable.train import Train
 from railgui.rules.checks.track_assignment import assign_tracks
@@ -37,8 +39,8 @@ from railgui.solvers.dispatch.translation.train_job import TrainJob
 class Translator:
     """Builds `problem`, and keeps what is needed to map a solution back to trains.
 
-    Job i is `train_jobs[i]`, and the jobs after those stand for closed station tracks. Day copies
-    are included for trains that run up to `slack` seconds late. Too small a slack only omits
+    Job i is `train_jobs[i]`, and the jobs after those stand for closed station tracks. Later days
+    are included as far as trains reach that run `slack` seconds late. Too small a slack only omits
     constraints, so a lower bound is valid for any slack.
     """
 
@@ -51,22 +53,20 @@ class Translator:
         self.route_constraints = route_constraints or RouteConstraints()
         self.disturbance, self.project, self.slack = disturbance, disturbance.project, slack
         traffic = disturbance.check.traffic
-        self.traffic = traffic.reaching(traffic.until + slack)
+        self.traffic = traffic.reaching(min(traffic.until, disturbance.until) + slack)
         self.pricing = Pricing(self.project, disturbance.request.objective)
         self._network_resources = NetworkResources(self.traffic)
         self._tracks = self._assigned_tracks()
         self.train_jobs: list[TrainJob] = []
-        self._by_train: dict[int, list[TrainJob]] = {}
-        self.portions = Portions(disturbance)
+        trains = self._trains_in_reach()
+        self.portions = Portions(disturbance, trains)
         self.job_of_train: dict[int, int] = {}
-        for train in self.project.trains.values():
-            found = [job for job in self._train_jobs(train) if job.copies]
-            if not found and train.id in self.portions.groups:
-                # It does not run near the day shown, but must keep its partner's times.
-                found = [replace(next(self._train_jobs(train)), prices={})]
-            self._by_train[train.id], self.job_of_train[train.id] = found, len(self.train_jobs)
-            self.train_jobs += found
-        coupled = {key: self._by_train[key][0] for key in self.portions.groups}
+        for train in trains.values():
+            # A portion that does not run near the day shown must still keep its partner's times.
+            if (copies := self._copies(train)) or train.id in self.portions.groups:
+                self.job_of_train[train.id] = len(self.train_jobs)
+                self.train_jobs.append(self._train_job(train, copies))
+        coupled = {key: self._job(key) for key in self.portions.groups}
         self.portions.merge(coupled, self._network_resources)
         for precedence in link_precedences(self.project):
             self._add_precedence(precedence, allows_existing_conflicts=True)
@@ -98,7 +98,7 @@ class Translator:
     def real_times(self, job: int, paths: Mapping[int, JobPath]) -> tuple[int, ...]:
         """Return a job's event times, with its leader's where it is coupled to one."""
         train = self.train_jobs[job].train.id
-        if train not in self.portions.followers or job != self.job_of_train[train]:
+        if train not in self.portions.followers:
             return paths[job].times
         return self.portions.real_times(train, lambda key: paths[self.job_of_train[key]].times)
 
@@ -123,25 +123,38 @@ class Translator:
                 found[train][2 * position + 1] = track
         return found
 
-    def _train_jobs(self, train: Train) -> Iterator[TrainJob]:
-        """Yield one job for a movable train, or two for a fixed one: today and other days."""
-        times, tracks = event_times(train.expected), self._tracks[train.id]
-        prices = self.pricing.prices(train)
-        if self.portions.may_move(train.id):
-            copies = self._copies(
-                replace(train, calls=train.expected, delays=()) if train.delays else train
-            )
-            first, last = self._time_bounds(train, times)
-            if self.disturbance.is_fixed(train.id):
-                first, last = list(times), list(times)
-            yield TrainJob(train, copies, list(times), first, last, prices, {}, dict(tracks))
-            return
-        copies = self._copies(train)
-        yield TrainJob(train, copies, list(times), list(times), list(times), prices, {}, tracks)
+    def _trains_in_reach(self) -> Mapping[int, Train]:
+        """Return the trains, without the later days' runs that nothing has reached so far."""
+        project, disturbance = self.project, self.disturbance
+        if not project.is_day_view:
+            return project.trains
+        until = disturbance.until + self.slack
+        ids = {key for key, _ in disturbance.unsettled}
+        ids.update(key for pin in disturbance.request.pins for key in (pin.first, pin.second))
+        for separation in self.route_constraints.separations:
+            ids.update((separation.first[0], separation.second[0]))
+        ids.update(key for key, _ in self.route_constraints.earliest_times)
+        ids.update(
+            key
+            for key, run in project.trains.items()
+            if run.day <= 0 or run.expected.span[0] <= until or run.expected != run.planned
+        )
+        ids = with_partners(ids, project.couplings)
+        return {key: run for key, run in project.trains.items() if key in ids}
+
+    def _job(self, train: int) -> TrainJob:
+        return self.train_jobs[self.job_of_train[train]]
+
+    def _train_job(self, train: Train, copies: tuple[DayCopy, ...]) -> TrainJob:
+        times = event_times(train.expected)
+        first, last = self._time_bounds(train, times)
+        priced = is_counted(self.project, train) if self.project.is_day_view else bool(copies)
+        prices = self.pricing.prices(train) if priced else {}
+        return TrainJob(train, copies, list(times), first, last, prices, {}, self._tracks[train.id])
 
     def _copies(self, train: Train) -> tuple[DayCopy, ...]:
         versions = [train]
-        if self.slack:
+        if self.slack and self.project.periodic:
             later = train.expected.shifted(min(self.slack, LATEST - train.expected.span[1]))
             versions.append(replace(train, calls=later, delays=()))
         days = {
@@ -154,8 +167,10 @@ class Translator:
     def _time_bounds(self, train: Train, times: tuple[int, ...]) -> tuple[list[int], list[int]]:
         """Return the earliest and latest time of each event.
 
-        No event is before its planned time, its reported delay or now. Past events are fixed.
+        No event is before its time in force, its reported delay or now. Past events are fixed.
         """
+        if self.disturbance.is_fixed(train.id):
+            return list(times), list(times)
         first, now = list(event_times(train.calls)), self.disturbance.now
         planned = tuple(first)
         for delay in train.delays:
@@ -164,22 +179,18 @@ class Translator:
         for (key, event), earliest in self.route_constraints.earliest_times.items():
             if key == train.id:
                 first[event] = max(first[event], earliest)
-        # A repeating train that is a whole day late would be its own next run.
+        # In the plan, a train that is moved by a whole day would be its own next run.
         repeats = self.project.periodic and not train.one_off
         last = [min(LATEST, time + DAY - 1) if repeats else LATEST for time in times]
-        for event, time in enumerate(times if now else ()):
-            first[event] = time if time < now else max(first[event], now)
-            last[event] = time if time < now else last[event]
-        return first, last
+        past = self.disturbance.past_events(train.id)
+        first = [*times[:past], *(max(time, now) for time in first[past:])]
+        return first, [*times[:past], *last[past:]]
 
     def _add_precedence(self, precedence: Precedence, allows_existing_conflicts: bool) -> None:
-        first, second = self._by_train[precedence.first[0]], self._by_train[precedence.second[0]]
-        if not first or not second:
+        stages = precedence.first, precedence.second
+        if any(train not in self.job_of_train for train, _ in stages):
             return
-        ends = (
-            (first[0], precedence.first[1]),
-            (second[-1 if precedence.offset else 0], precedence.second[1]),
-        )
+        ends = [(self._job(train), stage) for train, stage in stages]
         self._share(
             PrecedenceResource(
                 allows_existing_conflicts=allows_existing_conflicts, gap=precedence.gap
@@ -189,10 +200,7 @@ class Translator:
         )
 
     def _add_route_separation(self, separation: RouteSeparation) -> None:
-        ends = [
-            (self._by_train[train][0], stage)
-            for train, stage in (separation.first, separation.second)
-        ]
+        ends = [(self._job(train), stage) for train, stage in (separation.first, separation.second)]
         gaps = separation.later_s, separation.sooner_s
         resource: Resource = OrderResource(max(gaps), allows_existing_conflicts=False, gaps=gaps)
         if not separation.sooner_s:
@@ -205,7 +213,7 @@ class Translator:
         for side, (train_job, stage) in enumerate(ends):
             owner = self.portions.owner(train_job.train.id, stage)
             if owner.train != train_job.train.id:
-                train_job, stage = self._by_train[owner.train][0], owner.stage
+                train_job, stage = self._job(owner.train), owner.stage
             use = Use(number, side * offset - owner.offset, side=side)
             train_job.ordering_uses[stage] = (*train_job.ordering_uses.get(stage, ()), use)
 

@@ -1,6 +1,7 @@
 """The base class of the solver panels."""
 
 import math
+from dataclasses import replace
 from typing import Generic, TypeVar
 
 from PySide6.QtCore import QEvent, Qt, QTimer
@@ -14,6 +15,7 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.views import day_view
 from railgui.solvers.common.hints import Baseline
 from railgui.solvers.common.result import LARGEST_GAP_STATED, Proposal, Result, Status
 from railgui.views.solvers.common.hint_box import HintBox
@@ -177,12 +179,20 @@ class SolverPanel(QWidget, Generic[Q, R]):
         if result and (proposal := self.proposal(result)):
             self.setFocus()  # in a text field, Ctrl+Z would undo the typing instead of this step
             self.runner.stop()
-            if self.workbench.attempt(tr(self.apply_text), self.edit(proposal)):
+            if self.workbench.attempt(tr(self.apply_text), self._logged_edit(proposal)):
                 self.applied()
 
     def edit(self, proposal: Proposal) -> Edit:
         """Return the edit that applies a proposal. Subclasses may add to it."""
         return proposal.apply
+
+    def _logged_edit(self, proposal: Proposal) -> Edit:
+        """Return `edit`, which on a day also enters the log as the proposal's `remark` says."""
+        edit, remark = self.edit(proposal), proposal.remark
+        if not self.workbench.project.is_day_view:
+            return edit
+        remark = replace(remark, text=remark.text or tr(self.apply_text), keeps_history=True)
+        return lambda project: day_view(edit(project), remark)
 
     def applied(self) -> None:
         """Hook called after Apply. By default it clears, so the result is not offered again."""

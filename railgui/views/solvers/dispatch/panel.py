@@ -60,6 +60,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self._pins: list[Pin] = []
         self._listed: list[Order | MeetChange] = []
         self._solved: _Solved | None = None
+        self._on_day = False
+        self._applied_with: tuple[object, ...] = ()  # `_basis` at the last Apply
         self._longer_s = 0.0  # the time limit that Search longer has set for `_solved`
         form, more = self.form, Form()
         self.objective = form.add(
@@ -70,7 +72,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             "", self.watch_input(tick_box(tr("The train just dragged stays put"), True))
         )
         self.new_scenario = form.add("", tick_box(tr("Apply in a new scenario"), True))
-        self.new_scenario.setToolTip(tr("The base keeps the plan, to compare the answer with"))
+        self.new_scenario.setToolTip(tr("The base stays as it is, to compare the answer with"))
         self.more = form.add("", CollapsibleSection(tr("More"), widget_with(more)))
         self.time_limit = more.add(tr("Seconds to search"), Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
         self.time_limit.changed.connect(self._use_time_limit)
@@ -104,6 +106,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             tuple(self._pins),
             self.possible.isChecked(),
         )
+        self._applied_with = self._applied_with or self._basis()
+        request = replace(request, reconsider=self._basis() != self._applied_with)
         solved = self._solved
         if (
             solved is None
@@ -116,8 +120,20 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         limit_s = max(request.time_limit_s, self._longer_s)
         return replace(request, time_limit_s=limit_s, warm_start=solved.result.warm_start)
 
+    def _basis(self) -> tuple[object, ...]:
+        """Return what an answer depends on, and the day's log does not show."""
+        project = self.workbench.project
+        railway = project.network, project.categories, project.stock, project.layouts
+        plan = replace(project.scenario.plan, name="", days={})
+        return *railway, plan, self.objective.value, tuple(self._pins)
+
     def update_choices(self) -> None:
-        self.form.setRowVisible(self.new_scenario, self.workbench.project.active == 0)
+        project = self.workbench.project
+        self.form.setRowVisible(self.new_scenario, project.active == 0)
+        if project.is_day_view != self._on_day:
+            # A day's decisions leave the plan as it is, so they need no scenario.
+            self._on_day, self._pins = project.is_day_view, []
+            self.new_scenario.setChecked(not self._on_day)
 
     def proposal(self, result: Resolution) -> Proposal | None:
         return result.proposal if result.proposal and result.proposal.trains else None
@@ -131,7 +147,9 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         return lambda project: proposal.apply(branch(project, name))
 
     def applied(self) -> None:
-        self._pins = []
+        # On a day the pins stay, or a later answer could revise what they have decided.
+        self._pins = self._pins if self._on_day else []
+        self._applied_with = self._basis()
         self.ask()
 
     def baseline(self, request: DispatchRequest, result: Resolution) -> DispatchBaseline | None:
@@ -235,14 +253,16 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def _on_change(self, change: Change) -> None:
         if change.opened:
-            self._pins, self._solved = [], None
+            self._pins, self._solved, self._applied_with = [], None, ()
+        elif change.old.operating_date != change.new.operating_date:
+            self._pins = []
 
 
 def _is_small(order: Order | MeetChange) -> bool:
     """Return whether this is a brief wait or slower run that sets neither a meet nor a track."""
     return (
         isinstance(order, Order)
-        and order.action is not Action.TRACK
+        and order.action in (Action.HOLD, Action.SLOW)
         and order.seconds < _SMALL_ADJUSTMENT_S
         and not isinstance(order.pin, MeetPin)
     )

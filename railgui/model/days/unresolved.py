@@ -1,0 +1,65 @@
+"""The day as it would be without the decisions that Resolve has made and may take back."""
+
+from dataclasses import replace
+
+from railgui.model.days.overlay import days_near, entries_in_force, histories, with_reports
+from railgui.model.days.record import Report, ReportKind
+from railgui.model.project import Project
+from railgui.model.timetable.calls import TIMES, Calls
+from railgui.model.timetable.train import ActualTime, Train, plan_id
+
+
+def past_events(train: Train, now: int) -> int:
+    """Return how many of a run's events have happened: they are reported, or lie before `now`."""
+    before_now = int(train.expected.table[:, TIMES].ravel().searchsorted(now))
+    return max(before_now, 1 + max(train.actual_times, default=-1))
+
+
+def is_just_resolved(view: Project) -> bool:
+    """Whether nothing has entered the log since Resolve's last decision."""
+    latest = (day.log[-1] for _, day in days_near(view, view.scenario) if day.log)
+    last = max(latest, key=lambda entry: entry.number, default=None)
+    return last is not None and last.revisable and last.in_force
+
+
+def unresolved_runs(view: Project) -> list[Train]:
+    """Return the runs still under way or to come that Resolve has changed, as they were before.
+
+    What has happened stays as it was, in the form of actual times. So does a wait that has lasted
+    until now, which gives the next event the time now although it is still to come.
+    """
+    now, found = view.now or 0, []
+    past = histories(entries_in_force(view, view.scenario))
+    for run in view.trains.values():
+        before = run.day_state.unresolved if run.day_state else None
+        if before is None or before == run.calls or run.cancelled:
+            continue
+        if before.stations == run.calls.stations and past_events(run, now) < 2 * len(before) - 1:
+            announced = tuple(r for r in past[run.id].reports if r.kind is ReportKind.DELAYED)
+            found.append(_unresolved(view, run, before, announced))
+    return found
+
+
+def _unresolved(view: Project, run: Train, before: Calls, announced: tuple[Report, ...]) -> Train:
+    assert run.day_state is not None
+    now, state = view.now or 0, run.day_state
+    count, keys = past_events(run, now), list(run.calls.positions)
+    calls = list(before)
+    for position, used in enumerate(list(run.calls)[: (count + 1) // 2]):
+        calls[position] = calls[position]._replace(stop=used.stop, track=used.track)
+        if 2 * position + 1 < count:
+            calls[position] = calls[position]._replace(section_track=used.section_track)
+    planned = view.scenario.plan.trains.get(plan_id(run.id))
+
+    def having_run(times: list[int]) -> Train:
+        actual = (ActualTime(*keys[e // 2], bool(e % 2), time) for e, time in enumerate(times))
+        day_state = replace(state, unresolved=None, actual=tuple(actual))
+        train = replace(run, calls=Calls.of(calls), delays=(), day_state=day_state)
+        return with_reports(train, planned.delays if planned else (), announced)
+
+    times = run.expected.table[:count, TIMES].ravel().tolist()[:count]
+    train = having_run(times)
+    while len(times) < 2 * len(calls) and train.expected.table[:, TIMES].ravel()[len(times)] < now:
+        times.append(now)
+        train = having_run(times)
+    return train
