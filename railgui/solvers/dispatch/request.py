@@ -7,6 +7,7 @@ from enum import StrEnum
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import require_range
 
 DEFAULT_TIME_LIMIT_S = 4.0
@@ -69,6 +70,7 @@ class DispatchRequest:
 
     Answers that have been applied on a day are revised once anything else has entered its log.
     `reconsider` has them revised in any case, as after a change that the log does not show.
+    In the plan, the answer is for all dates of the trains that it moves, or for the `chosen_days`.
     """
 
     objective: DispatchObjective = DispatchObjective.DELAY
@@ -78,6 +80,7 @@ class DispatchRequest:
     clear_possible: bool = False
     warm_start: WarmStart | None = field(default=None, compare=False, repr=False)
     reconsider: bool = False
+    chosen_days: Calendar | None = None
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)

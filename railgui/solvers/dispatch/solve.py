@@ -4,6 +4,7 @@ import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
@@ -18,6 +19,7 @@ from railgui.rules.checker import Check, check
 from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
 from railgui.rules.traffic import Traffic
+from railgui.solvers.common.all_dates import on_all_dates
 from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError
 from railgui.solvers.dispatch.advice import advice_on
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
@@ -46,6 +48,13 @@ _DIAGNOSIS_S = 3.0
 
 def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
     """Yield each better resolution. The last is `final`, and may repeat the one before it."""
+    for answer in on_all_dates(traffic, partial(_promptly, request=request), request.chosen_days):
+        yield answer
+    if not answer.final:
+        yield replace(answer, final=True)
+
+
+def _promptly(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
     with closing(_answers(traffic, request)) as answers:
         # The problem has no reference cycles, and garbage collection would double the time to the
         # first result.

@@ -12,6 +12,7 @@ from railgui.model.days.views import day_view, on_date, plan_view
 from railgui.model.days.withdrawal import withdraw
 from railgui.model.edits.times import shift_trains
 from railgui.model.operations.closure import Closure
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.lateness import delay_figures
 from railgui.model.timetable.train import run_id
 from railgui.rules.checker import check
@@ -167,3 +168,15 @@ def test_answers_keep_the_rules_through_a_day_of_random_work(seed):
         if answer.proposal.trains:
             assert next(answers(after, objective=objective)).proposal.trains == ()
         view = random_work(after, rng, 2)
+
+
+def test_a_repair_of_the_plan_holds_on_the_other_dates_of_the_train_that_moves():
+    trains = "A 8:00, B 8:30", "B 8:20, A 8:50", "A 8:55, B 9:25"
+    plan = dated(with_trains(railway(2, tracks=1), *trains), t1=[0], t2=[0, 1], t3=[1])
+    answer = resolved(plan)
+    after = plan_view(answer.proposal.apply(plan))
+    assert answer.final
+    assert not after.scenario.days
+    assert not conflicts_on(after, date(0)) | conflicts_on(after, date(1))
+    monday = resolved(plan, chosen_days=Calendar.of([date(0)]))
+    assert [train.id for train in monday.proposal.trains] == [2]

@@ -114,6 +114,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.live.toggled.connect(self._set_live)
         self.refresher = Refresher(self, workbench.document, self._follow)
         workbench.document.changed.connect(self._clear_if_opened)
+        workbench.document.days_chosen.connect(self.refresher.update)
 
     def request(self) -> Q:
         """Build the request from the inputs. Raise InputError if one is missing or wrong."""

@@ -105,6 +105,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             held,
             tuple(self._pins),
             self.possible.isChecked(),
+            chosen_days=self.workbench.document.chosen_days,
         )
         self._applied_with = self._applied_with or self._basis()
         request = replace(request, reconsider=self._basis() != self._applied_with)
