@@ -4,6 +4,7 @@ Most formats give stations in order, and trains with only some of their times. T
 lengths, lines and times are inferred here, in the same way for all formats.
 """
 
+import datetime
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -25,6 +26,7 @@ from railgui.model.clock import DAY, EVERY_DAY
 from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project, Scenario
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.category import Stock
 from railgui.model.timetable.train import Train
@@ -36,7 +38,8 @@ from railgui.model.values import unused_name
 class DraftTrain:
     """A train as a file gives it. A call without a time is marked `estimated`.
 
-    `place` says where the train is in the file, for messages.
+    `place` says where the train is in the file, for messages. It runs on the weekdays `days`,
+    or on the dates of its `calendar`.
     """
 
     number: str
@@ -46,6 +49,7 @@ class DraftTrain:
     days: int = EVERY_DAY
     stock: str | None = None
     cancelled: bool = False
+    calendar: Calendar | None = None
 
 
 class DraftSection(NamedTuple):
@@ -63,6 +67,7 @@ class Draft:
 
     `stations` are keyed by normalised name. `colours` has the file's colour for each category, and
     `lengths` the distances that its trains give between stations. `notes` is the import report.
+    If the trains have calendars, `date` is the one to show.
     """
 
     name: str
@@ -74,6 +79,7 @@ class Draft:
     colours: dict[str, str] = field(default_factory=dict)
     stock: list[Stock] = field(default_factory=list)
     lengths: dict[Pair, float] = field(default_factory=dict)
+    date: datetime.date | None = None
     _shortened: list[str] = field(default_factory=list)
 
     def station(self, name: str) -> int:
@@ -121,7 +127,10 @@ class Draft:
             self.notes.append(tr(text, trains=listing(self._shortened, len(self._shortened))))
         network = self._network()
         router, trains = Router(network), {}
-        numbers = distinct_numbers([draft_train.number for draft_train in self.trains], self.notes)
+        calendars = [each.calendar or Calendar.weekly(each.days) for each in self.trains]
+        numbers = distinct_numbers(
+            [t.number for t in self.trains], self.notes, calendars, self.date
+        )
         for key, (draft_train, number) in enumerate(zip(self.trains, numbers, strict=True), 1):
             try:
                 calls = router.complete(draft_train.calls)
@@ -134,10 +143,9 @@ class Draft:
                 number,
                 category,
                 calls,
-                days=draft_train.days,
                 stock=draft_train.stock,
                 cancelled=draft_train.cancelled,
-            )
+            ).running_on(calendars[key - 1])
         used = Counter(train.category for train in trains.values())
         categories = coloured_categories(
             {name: self.colours.get(name, "") for name, _ in used.most_common()}
@@ -146,6 +154,7 @@ class Draft:
         project = Project(
             self.name, network, categories, tuple(self.stock), (Scenario("Base", trains),)
         )
+        project = replace(project, date=self.date, dated=self.date is not None)
         project = with_sound_tracks(project, self.notes)
         return validate(replace(project, notes=tuple(self.notes)))
 

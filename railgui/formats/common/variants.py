@@ -50,7 +50,7 @@ def scenario_of(name: str, variants: Mapping[int, Sequence[Train]], ties: DatedT
         parts[tie.first] = [p for train in parts[tie.first] for p in _split(train, dates, untied)]
     free = count(max(parts, default=0) + 1)
     for key, own in parts.items():
-        ids = [key, *(next(free) for _ in own[1:])]
+        ids = [next(free) if n else key for n in range(len(own))]
         own[:] = (t if t.id == n else replace(t, id=n) for t, n in zip(own, ids, strict=True))
     tied = [
         replace(tie, first=first.id, second=second.id)

@@ -2,7 +2,8 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import parse_count, parse_date, parse_flag
@@ -52,31 +53,39 @@ def _adds(text: str) -> bool:
     return kind == _ADDED
 
 
-def weeks_rows(services: Mapping[Calendar, str]) -> Iterator[Sequence[object]]:
-    """Yield the rows of calendar.txt. Each calendar must have a first and a last date."""
-    for calendar, name in services.items():
-        weekdays, first, last = _main_period(calendar)
-        if first and last:
-            yield name, *f"{weekdays:07b}"[::-1], _date_text(first), _date_text(last)
+class Service(NamedTuple):
+    """A service to write: its `dates`, and the one weekly `period` that calendar.txt can hold."""
 
+    name: str
+    dates: Calendar
+    period: WeeklyPeriod | None
 
-def dates_rows(services: Mapping[Calendar, str]) -> Iterator[Sequence[object]]:
-    """Yield the rows of calendar_dates.txt: all that `weeks_rows` do not say."""
-    for calendar, name in services.items():
-        regular = _main_period(calendar).calendar
-        for kind, dates in ((_ADDED, calendar - regular), (_REMOVED, regular - calendar)):
+    @classmethod
+    def of(cls, name: str, dates: Calendar) -> "Service":
+        """Return the service for these dates, with the longest of their weekly periods."""
+        return cls(name, dates, max(parts_of(dates).periods, key=_size, default=None))
+
+    def weeks_rows(self) -> Iterator[Sequence[object]]:
+        """Yield its row of calendar.txt, if it has one."""
+        if self.period:
+            flags = f"{self.period.weekdays:07b}"[::-1]
+            yield self.name, *flags, *map(_date_text, _ends(self.period))
+
+    def dates_rows(self) -> Iterator[Sequence[object]]:
+        """Yield its rows of calendar_dates.txt."""
+        regular = self.period.calendar if self.period else Calendar()
+        for kind, dates in ((_ADDED, self.dates - regular), (_REMOVED, regular - self.dates)):
             for date in dates.between(datetime.date.min, datetime.date.max) if dates else ():
-                yield name, _date_text(date), kind
+                yield self.name, _date_text(date), kind
 
 
-def _main_period(calendar: Calendar) -> WeeklyPeriod:
-    """Return the longest weekly period, since a service can have only one."""
+def _ends(period: WeeklyPeriod) -> tuple[datetime.date, datetime.date]:
+    return period.first or datetime.date.min, period.last or datetime.date.max
 
-    def size(period: WeeklyPeriod) -> int:
-        length = (period.last - period.first).days + 1 if period.first and period.last else 0
-        return length * period.weekdays.bit_count()
 
-    return max(parts_of(calendar).periods, key=size, default=WeeklyPeriod(0, None, None))
+def _size(period: WeeklyPeriod) -> int:
+    first, last = _ends(period)
+    return ((last - first).days + 1) * period.weekdays.bit_count()
 
 
 def _date_text(date: datetime.date) -> str:

@@ -203,25 +203,24 @@ def _same_times(first: Train, second: Train) -> Iterator[Coupling]:
                 yield coupling
 
 
-def transfer_rows(project: Project) -> Iterator[tuple[int | None, ...]]:
-    """Yield the rows for the next workings and the couplings of the trains that run."""
+def transfer_rows(project: Project, with_platforms: Container[int]) -> Iterator[Sequence[object]]:
+    """Yield the rows for the next workings and the couplings of the trains that run.
+
+    A station `with_platforms` is no stop, so its rows name only the trips.
+    """
     trains = project.trains
-    for link in project.links:
-        first, second = trains[link.first], trains[link.second]
-        end_to_start = first.calls[-1].station == second.calls[0].station == link.station
-        if (
-            link.kind is LinkKind.WORKING
-            and end_to_start
-            and not (first.cancelled or second.cancelled)
-        ):
-            yield (
-                link.station,
-                link.station,
-                first.id,
-                second.id,
-                _NOT_IN_SEAT,
-                link.least_s or None,
-            )
-    for each in project.couplings:
-        if not (trains[each.first].cancelled or trains[each.second].cancelled):
-            yield each.start, each.start, each.first, each.second, _IN_SEAT, None
+
+    def ends_to_start(link: Link) -> bool:
+        end, start = trains[link.first].calls[-1], trains[link.second].calls[0]
+        return end.station == start.station == link.station
+
+    rows = [
+        (link.station, link.first, link.second, _NOT_IN_SEAT, link.least_s)
+        for link in project.links
+        if link.kind is LinkKind.WORKING and ends_to_start(link)
+    ]
+    rows += [(each.start, each.first, each.second, _IN_SEAT, 0) for each in project.couplings]
+    for station, first, second, kind, least_s in rows:
+        if not (trains[first].cancelled or trains[second].cancelled):
+            stop = None if station in with_platforms else station
+            yield stop, stop, first, second, kind, least_s or None

@@ -78,7 +78,7 @@ def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
 def _block_links(blocks: Mapping[str, list[DatedTrip]], notes: list[str]) -> DatedTies:
     links: DatedTies = defaultdict(Calendar)
     broken = {}
-    for first, second, dates in (step for block in blocks.values() for step in _steps(block)):
+    for first, second, dates in (step for block in blocks.values() for step in block_steps(block)):
         end, start = first.calls[-1], second.calls[0]
         if end.station == start.station and end.arrival <= start.departure:
             links[Link(first.id, second.id, end.station)] |= dates
@@ -93,7 +93,7 @@ def _block_links(blocks: Mapping[str, list[DatedTrip]], notes: list[str]) -> Dat
     return links
 
 
-def _steps(block: list[DatedTrip]) -> Iterator[tuple[Train, Train, Calendar]]:
+def block_steps(block: list[DatedTrip]) -> Iterator[tuple[Train, Train, Calendar]]:
     """Yield each two trains of a block with the dates on which no other runs between them."""
     latest: list[DatedTrip] = []  # each with the dates on which it is the last so far
     for train, dates in block:

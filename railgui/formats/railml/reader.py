@@ -1,7 +1,5 @@
 """A railML file as a project: a timetable, a network, one station's layout, or rolling stock."""
 
-from dataclasses import replace
-
 from railgui.errors import InputError
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.options import ReadOptions
@@ -33,9 +31,7 @@ def read(source: Source, options: ReadOptions) -> Project:
             if root.find(".//switch") is not None:
                 notes.append(tr("The tracks and switches within stations were not read."))
             draft.stock = list(stock.values())
-            return validate(
-                with_physics(replace(draft.project(), date=timetable.date), consists=consists)
-            )
+            return validate(with_physics(draft.project(), consists=consists))
         if infrastructure is not None and infrastructure.find("tracks/track") is not None:
             layout = layout_of(infrastructure, notes)
             named = [station.name for station in draft.stations.values()]

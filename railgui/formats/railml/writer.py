@@ -1,22 +1,29 @@
 """Exporting the active scenario as railML 2.4."""
 
+import datetime
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from railgui import __version__
 from railgui.formats.common.atomic import write_atomically
+from railgui.formats.common.decided_plan import decided_plan
 from railgui.model.clock import DAY, format_time
 from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import parts_of
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.train import Train
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_LONGEST_MASK = 3 * 366
 
 
 def write(project: Project, path: Path) -> None:
     """Write the stations as timing points, each track of each section, the stock and the trains."""
+    project = decided_plan(project)
     root = Element("railml", version="2.4", xmlns="https://www.railml.org/schemas/2018")
     metadata = _add(root, "metadata")
     for tag, text in (("title", project.name), ("source", f"railgui {__version__}")):
@@ -75,13 +82,8 @@ def _infrastructure(parent: Element, network: Network) -> None:
 
 
 def _timetable(parent: Element, project: Project, formations: dict[str, str]) -> None:
-    trains, periods = project.trains.values(), _add(parent, "operatingPeriods")
-    for days in sorted({train.days for train in trains}):
-        _add(
-            _add(periods, "operatingPeriod", id=f"days{days}"),
-            "operatingDay",
-            operatingCode=f"{days:07b}"[::-1],
-        )
+    trains = project.trains.values()
+    periods = (_dated_periods if project.dated else _weekly_periods)(parent, trains)
     categories, listed = {}, _add(parent, "categories")
     for number, category in enumerate(project.categories, 1):
         categories[category.name] = _add(
@@ -100,7 +102,7 @@ def _timetable(parent: Element, project: Project, formations: dict[str, str]) ->
         )
         if stock := train.stock or project.category(train.category).stock:
             _add(part, "formationTT", formationRef=formations[stock])
-        _add(part, "operatingPeriodRef", ref=f"days{train.days}")
+        _add(part, "operatingPeriodRef", ref=periods[train.running_days])
         _calls(_add(part, "ocpsTT"), train)
         own = _add(
             whole, "train", id=f"train{train.id}", type="operational", trainNumber=train.number
@@ -111,6 +113,47 @@ def _timetable(parent: Element, project: Project, formations: dict[str, str]) ->
             ref=f"part{train.id}",
             position=1,
         )
+
+
+def _weekly_periods(parent: Element, trains: Iterable[Train]) -> dict[Calendar, str]:
+    """Add an operating period for each set of weekdays, and return their ids."""
+    periods, ids = _add(parent, "operatingPeriods"), {}
+    for days in sorted({train.days for train in trains}):
+        key = ids[Calendar.weekly(days)] = f"days{days}"
+        _add(_add(periods, "operatingPeriod", id=key), "operatingDay", operatingCode=_code(days))
+    return ids
+
+
+def _dated_periods(parent: Element, trains: Iterable[Train]) -> dict[Calendar, str]:
+    """Add an operating period for each calendar, and return their ids.
+
+    Each has its weekdays and exceptions, and a bit mask too if the timetable is not very long.
+    """
+    calendars = dict.fromkeys(train.running_days for train in trains)
+    first = min(each.first or datetime.date.min for each in calendars)
+    last = max(each.last or datetime.date.max for each in calendars)
+    end = None if last == datetime.date.max else last
+    _add(
+        _add(parent, "timetablePeriods"), "timetablePeriod", id="all", startDate=first, endDate=end
+    )
+    days = range(first.toordinal(), last.toordinal() + 1)
+    periods = _add(parent, "operatingPeriods")
+    ids = {calendar: f"dates{n}" for n, calendar in enumerate(calendars, 1)}
+    for calendar, key in ids.items():
+        mask = "".join("01"[calendar.has(d)] for d in days) if len(days) <= _LONGEST_MASK else None
+        period = _add(periods, "operatingPeriod", id=key, timetablePeriodRef="all", bitMask=mask)
+        weeks, added, removed = parts_of(calendar)
+        for weekdays, start, end in weeks:
+            code = _code(weekdays)
+            _add(period, "operatingDay", operatingCode=code, startDate=start, endDate=end)
+        for kind, dates in (("include", added), ("exclude", removed)):
+            for date in dates:
+                _add(period, "specialService", type=kind, singleDate=date)
+    return ids
+
+
+def _code(weekdays: int) -> str:
+    return f"{weekdays:07b}"[::-1]
 
 
 def _calls(parent: Element, train: Train) -> None:
