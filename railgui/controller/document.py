@@ -10,13 +10,12 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from railgui.errors import InputError
-from railgui.i18n import listing, tr
+from railgui.i18n import tr
 from railgui.model.days.filing import Remark, with_new_entries_dated
 from railgui.model.days.variants import only_on
 from railgui.model.days.views import days_shown, working_view
 from railgui.model.project import Mode, Project, changed_trains, same_setting
 from railgui.model.timetable.calendar import Calendar
-from railgui.model.timetable.calendar_text import calendar_words
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 
@@ -67,6 +66,7 @@ class Document(QObject):
     state_changed = Signal()  # the path, or whether there is something to save
     days_chosen = Signal()
     remarked = Signal(str)  # what an edit did besides the obvious
+    variants_made = Signal(object)  # a dict from the ids of trains to those of their new variants
 
     def __init__(self, project: Project, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -178,10 +178,10 @@ class Document(QObject):
             self._show(self.committed)
 
     def _commit(self, text: str, project: Project, merge: object) -> None:
-        before, remark = self.committed, ""
+        before, variants = self.committed, {}
         if self.chosen_days and before.mode is project.mode is Mode.PLAN:
             edited, project = project, only_on(before, project, self.chosen_days)
-            remark = _variant_words(edited, project, self.chosen_days)
+            variants = _variants(edited, project)
         if merge is not None:
             merge = merge, _point_of_view(before)
         last = self.undo_stack.command(self.undo_stack.index() - 1)
@@ -193,9 +193,9 @@ class Document(QObject):
         else:
             self.undo_stack.push(_Step(text, self.committed, project, merge, self._restore))
             if before.mode is Mode.PLAN and project.mode is Mode.DAY:
-                remark = tr("Switched from Plan to Day, since that concerns one day only")
-            if remark:
-                self.remarked.emit(remark)
+                self.remarked.emit(tr("Switched from Plan to Day: that concerns one day only"))
+            elif variants:
+                self.variants_made.emit(variants)
 
     def _set_chosen_days(self, days: Calendar | None) -> None:
         self.chosen_days = days
@@ -222,15 +222,19 @@ def _point_of_view(project: Project) -> object:
     return project.mode, project.date, project.weekday, project.other_dates
 
 
-def _variant_words(edited: Project, limited: Project, days: Calendar) -> str:
-    """Name the trains of which limiting an edit to `days` has made variants, if any."""
-    new = sorted(
-        {limited.trains[key].number for key in limited.trains.keys() - edited.trains.keys()}
-    )
-    if not new:
-        return ""
-    text = "Made a variant of {numbers} for {days}; the other days stay as they were"
-    return tr(text, numbers=listing(new), days=calendar_words(days))
+def _variants(edited: Project, limited: Project) -> dict[int, int]:
+    """Map the id of each train to that of the variant which limiting an edit has made of it."""
+    changed = changed_trains(edited.trains, limited.trains)
+    new = [limited.trains[key] for key in changed - edited.trains.keys()]
+    old = [edited.trains[key] for key in changed & edited.trains.keys()]
+    return {
+        train.id: variant.id
+        for variant in new
+        for train in old
+        if train.calls is variant.calls
+        and train.number == variant.number
+        and train.running_days & variant.running_days
+    }
 
 
 class _Step(QUndoCommand):

@@ -8,14 +8,18 @@ from PySide6.QtCore import QObject, Signal
 from railgui.controller.compared_scenario import ComparedScenario
 from railgui.controller.document import Document, Edit
 from railgui.controller.jobs.pool import WorkerPool
+from railgui.controller.listing import Listing
 from railgui.controller.playback_cursor import PlaybackCursor
 from railgui.controller.previews import Previews
 from railgui.controller.selection import Selection
 from railgui.controller.tools import Tools
 from railgui.controller.wall_clock import WallClock
 from railgui.errors import InputError
-from railgui.model.days.views import on_date, plan_view, with_mode
+from railgui.i18n import listing, tr
+from railgui.model.days.views import dates_with_trains, on_date, plan_view, with_mode
 from railgui.model.project import Mode, Project
+from railgui.model.timetable.calendar_text import calendar_words
+from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.model.timetable.train import day_of
 
 
@@ -39,7 +43,9 @@ class Workbench(QObject):
         self.previews = Previews(self)
         self.cursor = PlaybackCursor(self)
         self.tools = Tools(self)
+        self.listing = Listing(self)
         self.pool = pool
+        self.document.variants_made.connect(self._follow_variants)
         self.document.remarked.connect(self.announced)
 
     @property
@@ -70,10 +76,28 @@ class Workbench(QObject):
             self.show_weekday((project.weekday + days) % 7)
 
     def _look(self, other_view: Edit) -> None:
+        """Show another day or mode. A selected train gives way to its variant of that day."""
+        selected = self.selection.trains
         try:
             self.document.look(other_view)
         except InputError as error:
             self.refused.emit(str(error))
+            return
+        if selected:
+            trains = trains_of_the_day(self.project)
+            own, by_number = {t.id for t in trains}, {t.number: t.id for t in trains}
+            ids = (t.id if t.id in own else by_number.get(t.number, t.id) for t in selected)
+            self.selection.select(key for key in ids if key in self.project.trains)
+
+    def _follow_variants(self, variants: dict[int, int]) -> None:
+        """Announce new variants, and select each in place of the train that it was made from."""
+        project, selection = self.project, self.selection
+        numbers = listing(sorted({project.trains[key].number for key in variants.values()}))
+        chosen = self.document.chosen_days
+        days = calendar_words(chosen, dates_with_trains(project)) if chosen else ""
+        text = "Made a variant of {numbers} for {days}. The other days stay as they were"
+        self.announced.emit(tr(text, numbers=numbers, days=days))
+        selection.select((variants.get(key, key) for key in selection.ids), selection.restrictions)
 
     def attempt(self, text: str, edit: Edit, merge: object = None) -> bool:
         """Call `edit`, and return whether it succeeded. An `InputError` is emitted as `refused`."""
@@ -87,9 +111,11 @@ class Workbench(QObject):
     def edit(self, text: str, edit: Edit, merge: object = None) -> None:
         """Make an undo step as `Document.edit` does, and select any trains that it adds."""
         before = self.document.committed
-        self.document.edit(text, edit, merge)
+        edited = edit(before)
+        self.document.edit(text, lambda _: edited, merge)
         after = self.project
         if after.active == before.active and len(after.scenarios) == len(before.scenarios):
             free = before.next_train_id()
-            if added := [key for key in after.trains if key >= free and not day_of(key)]:
+            new = (key for key in edited.trains if key >= free and not day_of(key))
+            if added := [key for key in new if key in after.trains]:
                 self.selection.select(added)

@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache, reduce
 from itertools import compress
-from operator import attrgetter, is_not
+from operator import attrgetter, is_not, or_
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -81,6 +81,17 @@ class Scenario:
     def plan(self) -> "Scenario":
         """The plan's trains, links and restrictions, whichever form this scenario has."""
         return self.source.plan if self.source else self
+
+    @cached_property
+    def running_days(self) -> Calendar:
+        """The dates on which any of the trains runs."""
+        distinct = {(train.days, train.calendar): train for train in self.trains.values()}
+        return _union(frozenset(train.running_days for train in distinct.values()))
+
+
+@lru_cache(maxsize=8)
+def _union(calendars: frozenset[Calendar]) -> Calendar:
+    return reduce(or_, calendars, Calendar())
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from railgui.i18n import tr
 from railgui.model.days.items import fits, items_of, trains_in, with_ids, with_items
 from railgui.model.days.moved_runs import with_runs_moved
 from railgui.model.days.record import Item
+from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
@@ -20,7 +21,9 @@ def only_on(before: Project, after: Project, dates: Calendar) -> Project:
 
     A changed train that runs on other dates too stays as it was on those, and a variant with the
     same number takes its place on `dates`. The variant gets the train's links, couplings, station
-    work, known conflicts and records. An edit of the railway, or of running days, is not limited.
+    work, known conflicts and records. Trains whose links or couplings change count as changed, and
+    engineering works are divided like trains. An edit of the railway, or of running days, is not
+    limited.
 
     Raises InputError if a changed train runs on none of the dates.
     """
@@ -31,9 +34,10 @@ def only_on(before: Project, after: Project, dates: Calendar) -> Project:
         return after
     trains, variants, free = dict(after.trains), dict[int, int](), after.next_train_id()
     free, restored = max(free, before.next_train_id()), set()
-    for key in sorted(changed_trains(before.trains, after.trains)):
+    after, changed = _with_works_limited(before, after, dates), _changed_or_linked(before, after)
+    for key in sorted(changed):
         old, new = before.trains.get(key), after.trains.get(key)
-        if old == new or (new and (new.one_off or new.delays != (old.delays if old else ()))):
+        if new and (new.one_off or new.delays != (old.delays if old else ())):
             continue
         if old is None:
             trains[key] = _limited(trains[key], dates)
@@ -70,6 +74,43 @@ def only_on(before: Project, after: Project, dates: Calendar) -> Project:
     days = with_runs_moved(after.scenario.days, moved) if variants else after.scenario.days
     scenario = with_items(replace(after.scenario, trains=trains, days=days), items)
     return replace(after.with_scenario(scenario), known_conflicts=tuple(known))
+
+
+def _changed_or_linked(before: Project, after: Project) -> set[int]:
+    """Return the ids of the trains that an edit changed, or whose links or couplings it did."""
+    changed = changed_trains(before.trains, after.trains)
+    changed = {key for key in changed if before.trains.get(key) != after.trains.get(key)}
+    old, new = (set[Item]((*each.links, *each.couplings)) for each in (before, after))
+    # Those that a train loses along with its route, or gains as a new train, follow that train.
+    pairs = [pair for pair in new - old if before.trains.keys() >= set(trains_in(pair))]
+    return changed.union(*map(trains_in, pairs if changed else old ^ new))
+
+
+def _with_works_limited(before: Project, after: Project, dates: Calendar) -> Project:
+    """Let engineering works be added, changed or removed on `dates` alone.
+
+    New works that were given dates of their own keep them.
+    """
+    old, new = (
+        [r for r in items_of(each.scenario) if isinstance(r, Restriction) and r.repeats]
+        for each in (before, after)
+    )
+    gone, come = [item for item in old if item not in new], [r for r in new if r not in old]
+    if {replace(r, calendar=None) for r in gone} == {replace(r, calendar=None) for r in come}:
+        return after
+    if gone and not all((item.calendar or dates) & dates for item in gone):
+        raise InputError(tr("These works take place on none of the chosen days"))
+    limited = {r: (r.calendar or dates) & dates for r in come if gone or r.calendar is None}
+    items = [
+        replace(item, calendar=limited[item])
+        if isinstance(item, Restriction) and item in limited
+        else item
+        for item in items_of(after.scenario)
+    ]
+    for item in gone:
+        if rest := (item.calendar or Calendar.weekly()) - dates:
+            items.append(replace(item, calendar=rest))
+    return after.with_scenario(with_items(after.scenario, items))
 
 
 def _limited(train: Train, dates: Calendar) -> Train:

@@ -128,8 +128,4 @@ def days_shown(project: Project) -> Calendar:
 
 def dates_with_trains(project: Project) -> Calendar:
     """Return the dates on which the active scenario's plan has any train."""
-    found = Calendar()
-    plan = project.scenario.plan
-    for train in {(t.days, t.calendar): t for t in plan.trains.values()}.values():
-        found |= train.running_days
-    return found
+    return project.scenario.plan.running_days

@@ -12,7 +12,6 @@ from railgui.model.edits.references import without
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.coupling import Coupling, with_partners
-from railgui.model.timetable.timeline import runs_together
 from railgui.model.timetable.train import Train
 from railgui.model.validation import validate_coupling
 
@@ -68,10 +67,11 @@ def join(
     validate_coupling(project.network, project.scenario, coupling)
     shared = coupling.seen_from(first, project.trains)
     ahead = leader.calls[shared.own.start].departure - portion.calls[shared.theirs.start].departure
-    if project.repeats and not (leader.one_off or portion.one_off):
+    if project.periodic and not (leader.one_off or portion.one_off):
         coupling = replace(coupling, days_later=round(ahead / DAY))
-    any_day = replace(project, weekday=None)
-    if not runs_together(any_day, (leader, 0), (portion, coupling.days_later)):
+    common = leader.running_days & portion.running_days.shifted(-coupling.days_later)
+    in_day = project.is_day_view and (project.dated or leader.day != portion.day)
+    if leader.cancelled or portion.cancelled or not (common or in_day):
         raise InputError(tr("{a} and {b} never run on the same day", **names))
 
     def overlaps(other: Coupling) -> bool:
@@ -91,7 +91,9 @@ def join(
         calls[position] = own._replace(track=call.track or own.track)
     trains = dict(project.trains)
     if not portion.locked:
-        shift = max(ahead - coupling.days_later * DAY, -portion.calls.span[0])
+        shift = max(
+            ahead - coupling.days_later * DAY, min(0, portion.day) * DAY - portion.calls.span[0]
+        )
         trains[second] = replace(portion, calls=Calls.of(calls).shifted(shift))
     group = with_partners([first], couplings)
     together = [

@@ -7,6 +7,7 @@ from itertools import pairwise
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
 from railgui.model.station.work import ClosedSegment
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.validation import validate_restriction
 
 
@@ -29,6 +30,11 @@ def segment_closures(project: Project) -> list[SegmentClosure]:
         )
         for each in project.scenario.station_work.closed
     ]
+
+
+def on_days(works: Restriction, days: Calendar) -> Restriction:
+    """Return planned works that take place on these days. Daily ones need no calendar."""
+    return replace(works, repeats=True, calendar=None if days == Calendar.weekly() else days)
 
 
 def covering(like: Restriction, route: Sequence[int], start: int, end: int) -> list[Restriction]:

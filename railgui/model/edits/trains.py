@@ -8,43 +8,53 @@ from railgui.i18n import tr
 from railgui.model.clock import DAY, MINUTE
 from railgui.model.edits.portions import kept_coupled, with_partners_moved
 from railgui.model.edits.references import with_kept_calls, without_broken_links
+from railgui.model.edits.running_days import days_for_new_train, require_free_number, share_a_day
 from railgui.model.edits.times import unlocked
 from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import required_times
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Call, Calls, interpolated
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.numbering import Numbering, next_number
 from railgui.model.timetable.running_pattern import pattern_of_category
-from railgui.model.timetable.train import Delay, Link, Train
-from railgui.model.validation import require_distinct_numbers, validate_train
+from railgui.model.timetable.train import Delay, Link, Train, day_of, run_id
+from railgui.model.validation import validate_train
 
 MOST_REPEATS = 2000
 _LEAST_TURNAROUND_S = 5 * MINUTE
 
 
-def add_train(project: Project, category: str, calls: Calls, number: str = "") -> Project:
-    """Add a train with the id `project.next_train_id()`. A blank number is chosen automatically."""
+def add_train(
+    project: Project, category: str, calls: Calls, number: str = "", days: Calendar | None = None
+) -> Project:
+    """Add a train with the id `project.next_train_id()`.
+
+    A blank number is chosen automatically. Without `days`, it runs on the `days_for_new_train`.
+    """
     number = number.strip() or Numbering(project).of_category(category, calls.stations)
     weight = project.category(category).weight
-    return update_train(project, Train(project.next_train_id(), number, category, calls, weight))
+    train = Train(project.next_train_id(), number, category, calls, weight)
+    return update_train(project, train.running_on(days or days_for_new_train(project, number)))
 
 
 def add_from_category(
-    project: Project, category: str, route: Sequence[int], departure: int, number: str = ""
+    project: Project,
+    category: str,
+    route: Sequence[int],
+    departure: int,
+    number: str = "",
+    days: Calendar | None = None,
 ) -> Project:
     """Add a train that runs along `route` with the category's running times and stops."""
     pattern = pattern_of_category(project, route, project.category(category))
-    return add_train(project, category, pattern.calls(departure), number)
+    return add_train(project, category, pattern.calls(departure), number, days)
 
 
 def update_train(project: Project, train: Train) -> Project:
     """Validate a train, and add it or replace the one with its id. Broken links are dropped."""
     old = project.trains.get(train.id)
     if not old or (old.number, old.running_days) != (train.number, train.running_days):
-        namesakes = (
-            t for t in project.trains.values() if t.number == train.number and t is not old
-        )
-        require_distinct_numbers([*namesakes, train])
+        require_free_number(project, train)
     if old and old.locked and train.locked and old.cancelled != train.cancelled:
         unlocked(project, train.id)
     validate_train(project, train)
@@ -54,15 +64,21 @@ def update_train(project: Project, train: Train) -> Project:
 
 
 def renumber(project: Project, ids: Sequence[int], first: str) -> Project:
-    """Give the first train the number `first`, and the others the free numbers that follow."""
-    taken = _numbers(project) - {project.trains[key].number for key in ids}
+    """Give the first train the number `first`, and the others the free numbers that follow.
+
+    A number is free if no other train has it on their days. Variants keep a number in common.
+    """
+    trains, chosen = [project.trains[key] for key in ids], set(ids)
+    by_days = {(train.day, train.running_days): train for train in trains}.values()
+    others = (train for train in project.trains.values() if train.id not in chosen)
+    taken = {other.number for other in others if any(share_a_day(other, t) for t in by_days)}
     if first in taken:
         raise InputError(tr("There is already a train {name}", name=first))
-    numbers = [first]
-    while len(numbers) < len(ids):
-        numbers.append(next_number(numbers[-1], taken))
-    pairs = zip(ids, numbers, strict=True)
-    return project.with_trains(replace(project.trains[key], number=new) for key, new in pairs)
+    old, new = list(dict.fromkeys(train.number for train in trains)), [first]
+    while len(new) < len(old):
+        new.append(next_number(new[-1], taken))
+    numbers = dict(zip(old, new, strict=False))
+    return project.with_trains(replace(train, number=numbers[train.number]) for train in trains)
 
 
 def set_locked(project: Project, ids: Iterable[int], locked: bool) -> Project:
@@ -79,6 +95,13 @@ def remove_trains(project: Project, ids: Iterable[int]) -> Project:
     trains = {key: train for key, train in project.trains.items() if key not in gone}
     scenario = kept_coupled(project.scenario, replace(project.scenario, trains=trains))
     return project.with_scenario(without_broken_links(scenario))
+
+
+def remove_or_cancel(project: Project, ids: Iterable[int]) -> Project:
+    """Remove trains, except that a planned train stays on an operating day, as cancelled."""
+    chosen = set(ids)
+    planned = {key for key in chosen if project.is_day_view and not project.trains[key].one_off}
+    return remove_trains(set_cancelled(project, planned, True), chosen - planned)
 
 
 def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) -> Project:
@@ -130,9 +153,9 @@ def add_return(project: Project, train_id: int, turnaround_s: int, linked: bool 
     if turnaround_s < 0:
         raise InputError(tr("The return train cannot leave before the train has arrived"))
     train = project.trains[train_id]
-    old = list(train.calls)[::-1]
+    old = list(train.expected if project.is_day_view else train.calls)[::-1]
     time, days_later = old[0].arrival + turnaround_s, 0
-    if old[0].arrival < DAY <= time and project.periodic and not train.one_off:
+    if old[0].arrival < DAY <= time and project.periodic and not (train.one_off or project.dated):
         time, train = time - DAY, train.running_on(train.running_days.shifted(1))
         days_later = 1
     calls = [Call(old[0].station, time, time)]
@@ -185,7 +208,11 @@ def report_delay(
 
 def _copy(train: Train, key: int, number: str, calls: Calls, due: int | None) -> Train:
     fresh = replace(train, locked=False, cancelled=False, delays=(), day_state=None)
-    return replace(fresh, id=key, number=number, calls=calls, due=due and max(0, due))
+    if train.day_state:  # an extra train, which belongs to the day on which it sets out
+        fresh = fresh.running_on(Calendar.weekly())
+        key = run_id(key, min(0, calls.span[0] // DAY))
+    due = due and max(day_of(key) * DAY, due)
+    return replace(fresh, id=key, number=number, calls=calls, due=due)
 
 
 def _with_links(project: Project, links: Sequence[Link]) -> Project:
@@ -195,4 +222,4 @@ def _with_links(project: Project, links: Sequence[Link]) -> Project:
 
 
 def _numbers(project: Project) -> set[str]:
-    return {train.number for train in project.trains.values()}
+    return {t.number for each in (project, project.scenario.plan) for t in each.trains.values()}

@@ -6,6 +6,7 @@ column keeps all its values.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from railgui.errors import InputError
@@ -17,6 +18,7 @@ from railgui.model.edits.trains import add_from_category, add_train, update_trai
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call, TimeOrderError, interpolated
 from railgui.model.timetable.legs import Leg
+from railgui.model.timetable.train import Train
 
 ESTIMATED = "≈"
 _NO_TIME = ("", "-", "–", "—", "|", "..", "…", "↓")
@@ -48,9 +50,14 @@ def shown_time(call: Call, side: CallTime, first: bool, last: bool) -> str:
 def retype(project: Project, leg: Leg, route: Sequence[int], cells: Sequence[TypedTime]) -> Project:
     """Enter times for a train that follows `route` in `leg`.
 
-    A time beyond one of the train's ends extends it, and blanking an end cuts it short.
+    A time beyond one of the train's ends extends it, and blanking an end cuts it short. On an
+    operating day the times are typed over the expected ones, and the reported ones cannot change.
     """
-    train = unlocked(project, leg.train)
+    run = unlocked(project, leg.train)
+    if project.is_day_view:
+        run = replace(run, calls=run.expected, delays=())
+    # The work is done on the run's own day, where no time is negative.
+    train = replace(run, calls=run.calls.shifted(-run.day * DAY)) if run.day else run
     kept: list[KeptCall] = list(enumerate(train.calls))
     timed = [cell.position for cell in cells if not cell.blank]
     before = route[min([leg.start, *timed]) : leg.start]
@@ -62,12 +69,27 @@ def retype(project: Project, leg: Leg, route: Sequence[int], cells: Sequence[Typ
     calls = [call for _, call in kept]
     for cell in sorted(cells, key=lambda cell: (cell.position, cell.side.value)):
         if leg.start - len(before) <= cell.position <= leg.end + len(after):
-            _enter(calls, cell.position - leg.start + leg.first_call + len(before), cell)
+            _enter(
+                calls, cell.position - leg.start + leg.first_call + len(before), cell, bool(run.day)
+            )
     kept = [(old, call) for (old, _), call in zip(kept, calls, strict=True)][_timed_part(calls)]
     try:
-        return update_train(project, with_kept_calls(project.network, train, kept))
+        typed = with_kept_calls(project.network, train, kept)
     except TimeOrderError as error:
         raise _at_station(project, kept[error.position][1], error) from None
+    if run.day:
+        typed = replace(typed, calls=typed.calls.shifted(run.day * DAY))
+    _require_same_reports(project, typed)
+    return project if typed == run else update_train(project, typed)
+
+
+def _require_same_reports(project: Project, run: Train) -> None:
+    """Raise InputError if a run's calls differ from a time that has been reported."""
+    for event, time in run.actual_times.items():
+        call = run.calls[event // 2]
+        if time != (call.departure if event % 2 else call.arrival):
+            text = "{time} was reported, and only another report can change it"
+            raise _at_station(project, call, InputError(tr(text, time=format_time(time))))
 
 
 def type_new_train(
@@ -104,8 +126,11 @@ def _untimed(stations: Sequence[int]) -> list[KeptCall]:
     return [(None, Call(station, -1, -1, stop=False, estimated=True)) for station in stations]
 
 
-def _enter(calls: list[Call], index: int, cell: TypedTime) -> None:
-    """Apply one cell to `calls[index]` in place, and move the later times with it."""
+def _enter(calls: list[Call], index: int, cell: TypedTime, any_day: bool = False) -> None:
+    """Apply one cell to `calls[index]` in place, and move the later times with it.
+
+    With `any_day`, the typed time is taken to be on the day that is nearest to the old time.
+    """
     call, arrives = calls[index], cell.side is CallTime.ARRIVAL
     at_end = index in (0, len(calls) - 1)
     if cell.blank:
@@ -115,6 +140,8 @@ def _enter(calls: list[Call], index: int, cell: TypedTime) -> None:
     time = parse_typed_time(
         cell.text, None if fresh else call.arrival if arrives else call.departure
     )
+    if any_day and not fresh and cell.text.strip()[0].isdigit():
+        time += max(round((call.arrival - time) / DAY), -(time // DAY)) * DAY
     earlier = next((c.departure for c in reversed(calls[:index]) if not c.estimated), 0)
     while time < earlier - DAY // 2:  # the clock went past midnight
         time += DAY

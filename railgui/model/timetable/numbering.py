@@ -30,6 +30,7 @@ class Numbering:
     def __init__(self, project: Project) -> None:
         self._project = project
         self._taken = {train.number for train in project.trains.values()}
+        self._taken.update(train.number for train in project.scenario.plan.trains.values())
         # The latest number of each category, and of each category between two stations.
         self._latest: dict[str | tuple[str, int, int], str] = {}
         routes: Counter[tuple[tuple[int, ...], int]] = Counter()

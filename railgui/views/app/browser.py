@@ -9,8 +9,9 @@ from railgui.i18n import tr
 from railgui.model.infrastructure.network import Line, Station
 from railgui.views.app.category_palette import CategoryPalette
 from railgui.views.app.workspace import Workspace
+from railgui.views.editors.timetable.running_days import WholePlanBox
 from railgui.views.editors.timetable.train_tables import TrainList
-from railgui.views.widgets.basic import column, label, row
+from railgui.views.widgets.basic import column, label, row, widget_with
 from railgui.views.widgets.tables.model import Cell
 from railgui.views.widgets.tables.records import Field, ListRecords
 from railgui.views.widgets.tables.sheet import Sheet
@@ -36,7 +37,8 @@ class RailwayBrowser(QWidget):
         self.stations.picked.connect(self._show_station)
         self.stations.clicked.connect(self._show_station)
         self.tabs = QTabWidget(documentMode=True, usesScrollButtons=False)
-        self.tabs.addTab(self.trains, tr("Trains"))
+        self.whole_plan = WholePlanBox(workbench)
+        self.tabs.addTab(widget_with(column(self.trains, self.whole_plan)), tr("Trains"))
         self.tabs.addTab(self.lines, tr("Lines"))
         self.tabs.addTab(self.stations, tr("Stations"))
         hint = label(tr("Drag in a new train:"), wrap=True, faint=True)

@@ -11,8 +11,9 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS
 from railgui.model.days.views import days_shown
-from railgui.model.project import Mode
+from railgui.model.project import Mode, Project
 from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import date_words
 from railgui.views.app.date_picker import DatePicker
 from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.widgets.basic import label, row, widget_with
@@ -22,6 +23,14 @@ from railgui.views.widgets.theme import current_theme, faded
 
 MODE_ACTIONS = {Mode.PLAN: "Edit the plan", Mode.DAY: "Run the day"}
 _MODE_NAMES = {Mode.PLAN: "Plan", Mode.DAY: "Day"}
+
+
+def mode_words(project: Project) -> str:
+    """Name the mode and the day shown, like "Day, Monday 5 January 2026"."""
+    day = "" if project.weekday is None else tr(WEEKDAYS[project.weekday])
+    if project.date and (project.dated or project.weekday in (None, project.date.weekday())):
+        day = date_words(project.date, year=True, weekday=True)
+    return ", ".join(filter(None, (tr(_MODE_NAMES[project.mode]), day)))
 
 
 class Scope(Enum):

@@ -6,7 +6,6 @@ from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.inference.railway import can_infer
-from railgui.model.edits.restrictions import restrictions_of
 from railgui.views.editors.comparison import ComparisonView
 from railgui.views.editors.conflicts import ConflictList
 from railgui.views.editors.importing.report import ImportReport
@@ -16,6 +15,7 @@ from railgui.views.editors.timetable import dialogs
 from railgui.views.editors.timetable.calls_table import TrainTimetable
 from railgui.views.editors.timetable.couplings import CouplingEditor
 from railgui.views.editors.timetable.links_table import LinkEditor
+from railgui.views.editors.timetable.running_days import marked_number
 from railgui.views.solvers.insertion.requests_table import RequestEditor
 from railgui.views.widgets.basic import escape_ampersands
 
@@ -39,19 +39,20 @@ class DetailsDock(QTabWidget):
             self.addTab(widget, "")
         workbench.document.changed.connect(self._on_change)
         workbench.selection.changed.connect(self._retitle)
+        workbench.listing.changed.connect(self._retitle)
         self._on_change(Change(workbench.project, workbench.project))
 
     def _titles(self) -> dict[QWidget, str]:
         project, train = self._workbench.project, self._workbench.selection.current
-        alarms = self._workbench.document.check.alarm_count
+        alarms, listing = self._workbench.document.check.alarm_count, self._workbench.listing
         return {
             self.conflict_list: _counted(tr("Conflicts"), alarms),
-            self.timetable: tr("Train {number}", number=escape_ampersands(train.number))
+            self.timetable: tr("Train {number}", number=escape_ampersands(marked_number(train)))
             if train
             else tr("Train"),
-            self.restrictions: _counted(tr("Closures"), len(restrictions_of(project))),
-            self.links: _counted(tr("Links"), len(project.links)),
-            self.couplings: _counted(tr("Couplings"), len(project.couplings)),
+            self.restrictions: _counted(tr("Closures"), len(listing.restrictions(project))),
+            self.links: _counted(tr("Links"), len(listing.links(project))),
+            self.couplings: _counted(tr("Couplings"), len(listing.couplings(project))),
             self.requests: _counted(tr("Requests"), len(project.requests)),
             self.comparison: tr("Compare"),
             self.report: tr("Import report"),

@@ -8,6 +8,7 @@ from railgui.i18n import tr
 from railgui.model.clock import format_duration
 from railgui.rules.conflict import count_words
 from railgui.rules.conflict_rows import new_clash_count
+from railgui.views.app.day_bar import mode_words
 from railgui.views.widgets.basic import colour_text, label, plain_tooltip
 from railgui.views.widgets.forms import ErrorLabel
 from railgui.views.widgets.theme import current_theme
@@ -16,7 +17,7 @@ _MESSAGE_MS = 8000
 
 
 class StatusBar(QStatusBar):
-    """Shows the pointer's position, the conflict count, messages and the scenario's delay."""
+    """Shows the pointer's position, the conflict count, messages, the delay and the day."""
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
@@ -39,6 +40,8 @@ class StatusBar(QStatusBar):
             widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             self.addWidget(widget, 1)
         self.addPermanentWidget(self.comparison)
+        self.day = label()
+        self.addPermanentWidget(self.day)
         self._timer = QTimer(self, singleShot=True, interval=_MESSAGE_MS)
         self._timer.timeout.connect(self._show_message)
         workbench.announced.connect(self._show_message)
@@ -57,6 +60,9 @@ class StatusBar(QStatusBar):
         clashes = checked.new_count if dragging else new_clash_count(checked)
         text = count_words(*counts, checked.new_count, clashes)
         self.conflicts.setText(text)
+        if not dragging:
+            self.day.setText(mode_words(workbench.project))
+            colour_text(self.day, theme.mode_colour(workbench.project.mode))
         self.conflicts.setToolTip(
             plain_tooltip("\n".join(each.message for each in checked.unrouted))
         )

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QMenu
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
+from railgui.views.app.day_bar import mode_words
 from railgui.views.app.menus import day, edit, file, help, scenario, solve, train, view
 from railgui.views.app.toolbar import Toolbar
 from railgui.views.app.window_layout import WindowLayout
@@ -55,6 +56,7 @@ class Window(WindowLayout):
             workbench.tools.changed,
             workbench.clock.toggled,
             workbench.document.days_chosen,
+            workbench.listing.changed,
             self.solvers.changed,
         ):
             signal.connect(self.action_registry.refresh)
@@ -111,8 +113,7 @@ class Window(WindowLayout):
     def _retitle(self) -> None:
         document = self.workbench.document
         name = document.path.name if document.path else document.project.name or tr("Untitled")
-        date = f" ({document.project.date})" if document.project.date else ""
-        self.setWindowTitle(f"{name}{date}[*] – railgui")
+        self.setWindowTitle(f"{name}[*] – {mode_words(document.project)} – railgui")
         self.setWindowModified(document.modified)
 
 

@@ -21,6 +21,7 @@ def project_settings(parent: QWidget, workbench: Workbench) -> None:
     repeats = dialog.form.add(
         "", tick_box(tr("The timetable repeats every day"), workbench.project.repeats)
     )
+    dialog.form.setRowVisible(repeats, not workbench.project.dated)  # its calendars say when
     dialog.ask(
         lambda: workbench.edit(
             tr("Change the settings"),

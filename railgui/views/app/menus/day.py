@@ -9,6 +9,7 @@ from railgui.i18n import tr
 from railgui.model.project import Mode
 from railgui.views.app.day_bar import MODE_ACTIONS, Scope
 from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.timetable.running_days import has_other_days
 
 _MODE_KEYS = {Mode.PLAN: "Alt+1", Mode.DAY: "Alt+2"}
 _SCOPES = {
@@ -39,6 +40,12 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     add(tr("&Go to a date…"), bar.date.open, "Ctrl+G", "calendar-month-outline", dated)
     add(tr("&Today"), lambda: workbench.show_date(datetime.date.today()), "Alt+Home", when=dated)
     menu.addSeparator()
+    add(
+        tr("&List the trains of all days"),
+        lambda: workbench.listing.set_whole_plan(not workbench.listing.whole_plan),
+        when=lambda: has_other_days(workbench.project),
+        on=lambda: workbench.listing.whole_plan,
+    )
     scopes = menu.addMenu(tr("Edits of the plan &apply to"))
     for scope, text in _SCOPES.items():
         window.action_registry.add(

@@ -7,15 +7,15 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu
 
 from railgui.controller.tools import Tool
-from railgui.i18n import tr, tr_count
+from railgui.i18n import tr
 from railgui.inference.railway import can_infer
 from railgui.model.edits.restrictions import swap_restrictions
-from railgui.model.edits.trains import remove_trains
 from railgui.views.app.pages import PAGES
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.inferred.commands import infer_again
 from railgui.views.editors.network.dialogs import add_line
 from railgui.views.editors.restrictions.dialog import RestrictionDialog
+from railgui.views.editors.timetable.train_tables import delete_selected_trains
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.theme import icon
 
@@ -124,10 +124,7 @@ def _delete(window: WindowLayout) -> None:
     ):
         sheet.delete()
     elif sheet is None and ids:
-        workbench.attempt(
-            tr_count(len(ids), "Remove a train", "Remove {n} trains"),
-            lambda p: remove_trains(p, ids),
-        )
+        delete_selected_trains(workbench)
     elif sheet is None:
         workbench.attempt(tr("Remove a closure"), lambda p: swap_restrictions(p, restrictions, []))
 
@@ -136,7 +133,8 @@ def _select_all(window: WindowLayout) -> None:
     if sheet := _focused_sheet():
         sheet.selectAll()
     else:
-        window.workbench.selection.select(window.workbench.project.trains)
+        workbench = window.workbench
+        workbench.selection.select(t.id for t in workbench.listing.trains(workbench.project))
 
 
 def _select_tool(window: WindowLayout, tool: Tool) -> None:

@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr, tr_count
+from railgui.model.edits.running_days import variants_of
 from railgui.model.edits.times import shift_trains
 from railgui.model.edits.trains import set_cancelled, set_locked
 from railgui.model.timetable.train import Train
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.timetable import couplings, dialogs
+from railgui.views.editors.timetable.running_days import edit_running_days, go_to_next_variant
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
@@ -63,6 +65,18 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         tr("Re&verse…"), lambda: dialogs.add_return(window, workbench), "Ctrl+R", "swap-vertical"
     )
     of_selection(tr("Ren&umber…"), lambda: dialogs.renumber(window, workbench), "Ctrl+Shift+N")
+    add(
+        tr("Runnin&g days…"),
+        lambda: edit_running_days(window, workbench),
+        "Ctrl+Shift+D",
+        "calendar-month-outline",
+        lambda: selection.ids and not workbench.project.is_day_view,
+    )
+    add(
+        tr("Go to the next v&ariant"),
+        lambda: go_to_next_variant(workbench, selection.trains[-1]),
+        when=lambda: selection.current and variants_of(workbench.project, selection.current),
+    )
     menu.addSeparator()
     for text, key, steps in ((tr("Nudge earlier"), "Left", -1), (tr("Nudge later"), "Right", 1)):
         window.restrict_to_graphs(add(text, partial(_nudge, window, steps), key))

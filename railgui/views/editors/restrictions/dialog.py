@@ -1,15 +1,18 @@
 """The dialog for a closure or a slow order."""
 
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import HOUR
-from railgui.model.edits.restrictions import covering, swap_restrictions
+from railgui.model.days.views import days_shown
+from railgui.model.edits.restrictions import covering, on_days, swap_restrictions
 from railgui.model.infrastructure.router import Router
 from railgui.model.operations.closure import Closure, Restriction, SlowOrder
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
 from railgui.views.widgets.basic import label
+from railgui.views.widgets.calendar_editor import CalendarButton
 from railgui.views.widgets.codecs import NUMBER, TEXT, TIME, WHOLE, optional
 from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choices
 
@@ -33,7 +36,19 @@ class RestrictionDialog(FormDialog):
         self.count = form.add(tr("Tracks closed"), Entry(optional(WHOLE), None, tr("all")))
         self.speed = form.add(tr("Speed in km/h"), Entry(NUMBER, 40.0))
         self.note = form.add(tr("Note"), Entry(TEXT, ""))
-        self.daily = form.add("", QCheckBox(tr("Every day, not only the day shown")))
+        days = workbench.document.chosen_days or (
+            days_shown(project) if project.dated else Calendar.weekly()
+        )
+        self.days = form.add(
+            tr("Days"), CalendarButton(tr("Days of the works"), lambda: project, days)
+        )
+        form.setRowVisible(self.days, not project.is_day_view)
+        hint = tr("Planned works. For a closure that arises on one day, switch to Day.")
+        if project.is_day_view:
+            hint = tr("For the day shown only. For planned works, switch to Plan.")
+        elif not project.dated:
+            hint += " " + tr("Works that are not daily give the project dates.")
+        form.add("", label(hint, wrap=True, faint=True))
         self.slow.changed.connect(self._show_kind)
         self._show_kind()
         self.ask(
@@ -48,11 +63,13 @@ class RestrictionDialog(FormDialog):
 
     def _edit(self, project: Project) -> Project:
         a, b, start, end = self.a.value, self.b.value, self.start.value, self.end.value
-        shared = a, b, start, end, self.daily.isChecked(), self.note.value
+        shared = a, b, start, end, not project.is_day_view, self.note.value
         like: Restriction = (
             SlowOrder(*shared, self.speed.value)
             if self.slow.value
             else Closure(*shared, self.count.value)
         )
+        if like.repeats:
+            like = on_days(like, self.days.value)
         route = (a,) if a == b else Router(project.network).shortest(a, b)
         return swap_restrictions(project, [], covering(like, route, start, end))

@@ -1,6 +1,6 @@
 """The table of closures and slow orders."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields as dataclass_fields
 from dataclasses import replace
 from typing import Any
@@ -9,11 +9,16 @@ from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.edits.restrictions import restrictions_of, swap_restrictions
+from railgui.model.clock import DAY
+from railgui.model.days.items import days_later, items_of
+from railgui.model.edits.restrictions import on_days, restrictions_of, swap_restrictions
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
-from railgui.views.widgets.codecs import FLAG, NAMES, NUMBER, TEXT, TIME, WHOLE, optional
+from railgui.model.timetable.calendar import Calendar
+from railgui.views.editors.timetable.running_days import days_field
+from railgui.views.widgets.codecs import NAMES, NUMBER, TEXT, TIME, WHOLE, optional
+from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
@@ -72,6 +77,8 @@ def _moved(project: Project, item: Restriction, text: str) -> Restriction:
 def _retimed(_: Project, item: Restriction, text: str) -> Restriction:
     """Set the start. If it reaches or passes the end, move the end by as much."""
     start = TIME.parse(text)
+    if item.day < 0 and start >= item.end:  # a time of the evening before
+        start -= DAY
     return replace(item, start=start, end=item.end + (start - item.start) * (start >= item.end))
 
 
@@ -90,7 +97,17 @@ def _converted(project: Project, item: Restriction, text: str) -> Restriction:
     return item if isinstance(item, kind) else kind(**shared)
 
 
-def _fields() -> list[Field[Restriction]]:
+def _origin(project: Project, item: Restriction) -> Cell:
+    """Say whether a day's restriction is the plan's, and whether it began on an earlier day."""
+    works = (each for each in items_of(project.scenario.plan) if isinstance(each, Restriction))
+    planned = any(days_later(each, item.day) == item for each in works)
+    words = tr("planned works") if planned else tr("this day only")
+    if item.day < 0:
+        words = tr("planned works, from the day before") if planned else tr("from an earlier day")
+    return Cell(words, CellStyle.FAINT)
+
+
+def _fields(on_day: bool) -> list[Field[Restriction]]:
     closure: dict[str, Any] = {"applies": lambda item: isinstance(item, Closure)}
     no_segment: dict[str, Any] = {"applies": lambda item: not isinstance(item, SegmentClosure)}
     return [
@@ -110,11 +127,17 @@ def _fields() -> list[Field[Restriction]]:
         attribute_field(
             tr("km/h"), "speed_kmh", NUMBER, applies=lambda i: isinstance(i, SlowOrder)
         ),
-        attribute_field(
-            tr("Daily"), "repeats", FLAG, tr("Else it holds on the day shown only"), **no_segment
-        ),
+        Field(tr("Days"), _origin, tip=tr("A change here holds for this day alone"))
+        if on_day
+        else days_field(tr("Days"), lambda item: item.calendar or Calendar.weekly(), on_days),
         attribute_field(tr("Note"), "note", TEXT, **no_segment),
     ]
+
+
+class _Restrictions(ListRecords[Restriction]):
+    def find_keys(self) -> Sequence[int]:
+        self.fields = _fields(self.project.is_day_view)
+        return super().find_keys()
 
 
 class RestrictionEditor(SheetEditor):
@@ -122,17 +145,20 @@ class RestrictionEditor(SheetEditor):
 
     def __init__(self, workbench: Workbench, add: Callable[[], object]) -> None:
         self._workbench = workbench
-        self._list = ListRecords(
+        self._list = _Restrictions(
             workbench,
-            _fields(),
+            (),
             restrictions_of,
             lambda p, index, item: swap_restrictions(p, [restrictions_of(p)[index]], [item]),
+            workbench.listing.restrictions,
         )
         empty = tr(
             "No closures or slow orders. Draw one on the graph with its tool, or add it here."
         )
         super().__init__(
-            Sheet(self._list, empty), (tr("Add…"), add), (tr("Remove a closure"), _removed)
+            Sheet(self._list, empty),
+            (tr("Add…"), add),
+            (tr("Remove a closure"), self._list.by_rows(_removed)),
         )
         self.sheet.picked.connect(self._select)
         workbench.selection.changed.connect(self.sheet.refresher.update)
@@ -140,16 +166,17 @@ class RestrictionEditor(SheetEditor):
 
     def _select(self) -> None:
         selection = self._workbench.selection
-        selection.select(restrictions=(self._list.items[row] for row in self.sheet.selected_rows()))
+        selection.select(restrictions=self._list.items_in(self.sheet.selected_rows()))
         for item in selection.restrictions[:1]:
             selection.revealed.emit(FocusArea((item.a, item.b), item.start, item.end))
 
     def _follow_selection(self) -> None:
         if not self.sheet.hasFocus() and self.sheet.state() != Sheet.State.EditingState:
             chosen = self._workbench.selection.restrictions
-            self.sheet.select_rows(i for i, item in enumerate(self._list.items) if item in chosen)
+            items = self._list.items_in(range(len(self._list.keys)))
+            self.sheet.select_rows(row for row, item in enumerate(items) if item in chosen)
 
 
-def _removed(project: Project, rows: list[int]) -> Project:
+def _removed(project: Project, indices: list[int]) -> Project:
     items = restrictions_of(project)
-    return swap_restrictions(project, [items[row] for row in rows], [])
+    return swap_restrictions(project, [items[index] for index in indices], [])

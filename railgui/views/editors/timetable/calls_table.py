@@ -8,12 +8,14 @@ from PySide6.QtWidgets import QSplitter
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import format_duration
+from railgui.model.clock import format_duration, format_time
+from railgui.model.days.reports import announce_delay
 from railgui.model.edits.times import CallTime, replace_call
 from railgui.model.edits.trains import report_delay
-from railgui.model.edits.typed_times import TypedTime, retype, shown_time
+from railgui.model.edits.typed_times import ESTIMATED, TypedTime, retype, shown_time
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
+from railgui.model.timetable.lateness import shared_calls
 from railgui.model.timetable.legs import Leg
 from railgui.model.timetable.train import Train
 from railgui.views.editors.timetable.train_tables import TrainProperties
@@ -24,7 +26,7 @@ from railgui.views.widgets.tables.sheet import Sheet
 
 _DURATION = blank_as_zero(DURATION)
 _SIDES = {1: CallTime.ARRIVAL, 2: CallTime.DEPARTURE}  # by column
-_DELAY = 6
+_DELAY_IN_PLAN, _DELAY_ON_DAY = 6, 3
 
 
 class _Row(NamedTuple):
@@ -46,9 +48,18 @@ class _Row(NamedTuple):
 
 
 def time_cell(train: Train, position: int, side: CallTime) -> Cell:
-    """Make the cell for a call's arrival or departure, marked if the time is estimated."""
-    call, last = train.calls[position], len(train.calls) - 1
+    """Make the cell for a call's arrival or departure, marked if the time is estimated.
+
+    A day's run shows its actual time, in bold, or else the expected one.
+    """
+    calls = train.expected if train.day_state else train.calls
+    call, last = calls[position], len(calls) - 1
     text = shown_time(call, side, position == 0, position == last)
+    events = {2 * position + (side is CallTime.DEPARTURE)}
+    if call.arrival == call.departure and (position in (0, last) or not call.stop):
+        events = {2 * position, 2 * position + 1}
+    if not events.isdisjoint(train.actual_times):
+        return Cell(text.lstrip(ESTIMATED), CellStyle.STRONG, tip=tr("As reported"))
     about = tr("Estimated from the distance") if call.estimated else ""
     if call.arrival_estimated and side is CallTime.ARRIVAL:
         about = tr("Estimated: the file gives only the departure, and the train seems to wait here")
@@ -61,6 +72,7 @@ class _CallRecords(Records[int, _Row]):
     def find_keys(self) -> Sequence[int]:
         train = self.workbench.selection.current
         self._train_id = train.id if train else -1
+        self.fields = _fields(self.project.is_day_view)
         return range(len(train.calls) if train else 0)
 
     def get(self, project: Project, key: int) -> _Row:
@@ -72,8 +84,12 @@ class _CallRecords(Records[int, _Row]):
     def put(self, project: Project, key: int, record: _Row) -> Project:
         return replace_call(project, self._train_id, key, record.call)
 
+    @property
+    def _delay_column(self) -> int:
+        return _DELAY_ON_DAY if self.project.is_day_view else _DELAY_IN_PLAN
+
     def editable(self, row: int, column: int) -> bool:
-        if column == _DELAY:
+        if column == self._delay_column:
             return self.get(self.project, row).has_next
         return column in _SIDES or super().editable(row, column)
 
@@ -82,8 +98,9 @@ class _CallRecords(Records[int, _Row]):
         times = [TypedTime(row, _SIDES[c], text) for row, c, text in entries if c in _SIDES]
         project = super().apply_input(project, entries)
         for row, column, text in entries:
-            if column == _DELAY and self.editable(row, column):
-                project = report_delay(project, self._train_id, row, _DURATION.parse(text))
+            if column == self._delay_column and self.editable(row, column):
+                report = announce_delay if project.is_day_view else report_delay
+                project = report(project, self._train_id, row, _DURATION.parse(text))
         train = project.trains[self._train_id]
         return retype(project, Leg.whole(train), train.calls.stations, times) if times else project
 
@@ -106,7 +123,8 @@ def _stopping(_: Project, row: _Row, text: str) -> _Row:
 
 
 def _running(_: Project, row: _Row) -> Cell:
-    seconds = row.train.calls[row.position + 1].arrival - row.call.departure
+    calls = row.train.expected
+    seconds = calls[row.position + 1].arrival - calls[row.position].departure
     return Cell(format_duration(seconds), CellStyle.FAINT, numeric=True)
 
 
@@ -118,8 +136,38 @@ def _delay(_: Project, row: _Row) -> Cell:
     )
 
 
-def _fields() -> list[Field[_Row]]:
+def _planned_call(row: _Row) -> Call | None:
+    plan = row.train.planned
+    position = dict(shared_calls(row.train.calls, plan)).get(row.position)
+    return None if position is None else plan[position]
+
+
+def _planned(_: Project, row: _Row) -> Cell:
+    call = _planned_call(row)
+    times = dict.fromkeys((call.arrival, call.departure) if call else ())
+    return Cell("–".join(map(format_time, times)), CellStyle.FAINT)
+
+
+def _lateness(_: Project, row: _Row) -> Cell:
+    """Show how late the train leaves a call, or at its last one, arrives."""
+    planned, call = _planned_call(row), row.train.expected[row.position]
+    if planned is None:
+        return Cell()
+    late = call.departure - planned.departure if row.has_next else call.arrival - planned.arrival
+    text = format_duration(late, signed=True) if late else ""
+    return Cell(text, CellStyle.ALERT if late > 0 else CellStyle.PLAIN, True)
+
+
+def _fields(on_day: bool) -> list[Field[_Row]]:
     how = tr("Type 714, 7.14, 7:14:30 or +5. Later times follow.")
+    if on_day:
+        how = tr("Reported in bold, else expected. What you type here is a decision.") + "\n" + how
+    report = tr("Type the minutes to report that it leaves here so late")
+    of_day: list[Field[_Row]] = [
+        Field(tr("Delay"), _lateness, tip=report),
+        Field(tr("Planned"), _planned),
+    ]
+    of_plan: list[Field[_Row]] = [Field(tr("Delay"), _delay, tip=report)]
     has_next = {"applies": lambda row: row.has_next}
     return [
         Field(tr("Station"), lambda p, row: p.network.name(row.call.station)),
@@ -131,6 +179,7 @@ def _fields() -> list[Field[_Row]]:
             lambda _, r: time_cell(r.train, r.position, CallTime.DEPARTURE),
             tip=how,
         ),
+        *(of_day if on_day else ()),
         Field(
             tr("Stops"),
             lambda _, row: Cell(FLAG.show(row.call.stop), checked=row.call.stop),
@@ -139,7 +188,7 @@ def _fields() -> list[Field[_Row]]:
         ),
         _call_field(tr("Track"), "track", TEXT, tr("The station track that it uses")),
         Field(tr("Run on"), _running, applies=lambda row: row.has_next),
-        Field(tr("Delay"), _delay, tip=tr("Report that it leaves here so many minutes late")),
+        *(() if on_day else of_plan),
         _call_field(
             tr("Least stop"), "least_dwell_s", _DURATION, tr("The shortest dwell"), **has_next
         ),
@@ -165,9 +214,7 @@ class TrainTimetable(QSplitter):
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
-        self.calls = Sheet(
-            _CallRecords(workbench, _fields()), tr("Select a train to see its times.")
-        )
+        self.calls = Sheet(_CallRecords(workbench, ()), tr("Select a train to see its times."))
         self.properties = TrainProperties(workbench)
         workbench.selection.changed.connect(self.calls.refresher.update)
         self.addWidget(self.calls)

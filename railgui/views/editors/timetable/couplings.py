@@ -10,14 +10,16 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_duration, format_time
 from railgui.model.edits import couplings as edits
+from railgui.model.edits.running_days import find_pair, find_partner
 from railgui.model.project import Project
 from railgui.model.timetable.coupling import Coupling, shared_times
 from railgui.model.timetable.train import Train
+from railgui.views.editors.timetable.running_days import PairRecords, WholePlanBox, marked_number
 from railgui.views.widgets.basic import label
 from railgui.views.widgets.codecs import TEXT
 from railgui.views.widgets.forms import Entry, FormDialog, Picker
 from railgui.views.widgets.tables.model import Cell, CellStyle
-from railgui.views.widgets.tables.records import Field, ListRecords
+from railgui.views.widgets.tables.records import Field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
@@ -31,7 +33,8 @@ class JoinDialog(FormDialog):
     def __init__(self, parent: QWidget, workbench: Workbench) -> None:
         super().__init__(parent, tr("Join two trains"), tr("Join"))
         self._project, form = workbench.project, self.form
-        numbers = [*(train.number for train in workbench.selection.trains), "", ""]
+        self._selected = workbench.selection.trains
+        numbers = [*(train.number for train in self._selected), "", ""]
         self.first = form.add(tr("Train"), Entry(TEXT, numbers[0]))
         self.second = form.add(tr("Coupled to"), Entry(TEXT, numbers[1]))
         self.start = form.add(tr("From"), Picker[int]())
@@ -48,8 +51,11 @@ class JoinDialog(FormDialog):
     def _offer_stations(self) -> None:
         numbers = self.first.text().strip(), self.second.text().strip()
         self.second_leads.set_choices(zip(numbers, (False, True), strict=True))
-        trains = [t for n in numbers for t in self._project.trains.values() if t.number == n]
-        stretches = edits.common_stretches(*trains) if len(trains) == 2 else []
+        try:
+            trains = find_pair(self._project, *numbers, self._selected)
+            stretches = edits.common_stretches(*trains)
+        except InputError:  # a number is still being typed
+            stretches = []
         name = self._project.network.name
         self.start.set_choices((name(s), s) for stretch in stretches for s in stretch[:-1])
         self.end.set_choices((name(s), s) for stretch in stretches for s in stretch[1:])
@@ -70,7 +76,9 @@ class JoinDialog(FormDialog):
 
     def _ids(self, project: Project) -> list[int]:
         """Return the ids of the train whose times hold and of the train that moves."""
-        ids = [project.find_train(entry.value).id for entry in (self.first, self.second)]
+        ids = [
+            t.id for t in find_pair(project, self.first.value, self.second.value, self._selected)
+        ]
         return ids[::-1] if self.second_leads.value else ids
 
     def _edit(self, project: Project) -> Project:
@@ -153,14 +161,18 @@ def _fields() -> list[Field[Coupling]]:
     return [
         Field(
             tr("Train"),
-            lambda p, each: p.trains[each.first].number,
-            lambda p, each, text: replace(each, first=p.find_train(text).id),
+            lambda p, each: marked_number(p.trains[each.first]),
+            lambda p, each, text: replace(
+                each, first=find_partner(p, text, p.trains[each.second]).id
+            ),
             tip=tr("When a row is changed, the other train takes this one's times"),
         ),
         Field(
             tr("Coupled to"),
-            lambda p, each: p.trains[each.second].number,
-            lambda p, each, text: replace(each, second=p.find_train(text).id),
+            lambda p, each: marked_number(p.trains[each.second]),
+            lambda p, each, text: replace(
+                each, second=find_partner(p, text, p.trains[each.first]).id
+            ),
         ),
         Field(
             tr("From"),
@@ -183,17 +195,24 @@ class CouplingEditor(SheetEditor):
 
     def __init__(self, workbench: Workbench) -> None:
         self._workbench = workbench
-        self._list = ListRecords(workbench, _fields(), lambda p: p.couplings, edits.put_coupling)
+        self._list = PairRecords(
+            workbench,
+            _fields(),
+            lambda p: p.couplings,
+            edits.put_coupling,
+            workbench.listing.couplings,
+        )
         super().__init__(
             Sheet(self._list, tr("No couplings. Coupled trains run as one movement.")),
             (tr("Join…"), lambda: JoinDialog(self, workbench)),
-            (tr("Remove a coupling"), edits.remove_couplings),
+            (tr("Remove a coupling"), self._list.by_rows(edits.remove_couplings)),
+            WholePlanBox(workbench),
         )
         self.sheet.picked.connect(self._select)
 
     def _select(self) -> None:
         for row in self.sheet.selected_rows()[:1]:
-            coupling, selection = self._list.items[row], self._workbench.selection
+            coupling, selection = self._list.items_in([row])[0], self._workbench.selection
             selection.select([coupling.first, coupling.second])
             span = _span(self._list.project, coupling)
             selection.revealed.emit(FocusArea((coupling.start, coupling.end), *span))

@@ -8,11 +8,13 @@ from railgui.i18n import tr, tr_count
 from railgui.model.clock import DAY, HOUR, MINUTE, format_time
 from railgui.model.edits import trains as edits
 from railgui.model.edits.links import link_between, meeting_stations, put_link
+from railgui.model.edits.running_days import days_for_new_train, find_pair
 from railgui.model.edits.times import shift_trains
 from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project
 from railgui.model.timetable.train import LinkKind, Train
 from railgui.views.widgets.basic import label, row, tick_box
+from railgui.views.widgets.calendar_editor import CalendarButton
 from railgui.views.widgets.codecs import DURATION, TEXT, TIME, WHOLE, optional
 from railgui.views.widgets.forms import Entry, FormDialog, Picker, station_choices
 
@@ -41,13 +43,26 @@ class NewTrainsDialog(FormDialog):
         self.turnaround = form.add(
             tr("Return after"), Entry(optional(DURATION), None, tr("minutes; blank for no return"))
         )
+        days = workbench.document.chosen_days or days_for_new_train(project, "")
+        self.days = form.add(
+            tr("Running days"), CalendarButton(tr("Running days"), lambda: project, days)
+        )
+        self._days_changed = False
+        self.days.changed.connect(self._keep_days)
+        # With chosen days, those are the new trains' days.
+        self.days.setEnabled(workbench.document.chosen_days is None)
+        form.setRowVisible(self.days, not project.is_day_view)
         self.ask(lambda: workbench.edit(tr("Add trains"), self._edit))
+
+    def _keep_days(self) -> None:
+        self._days_changed = True
 
     def _edit(self, project: Project) -> Project:
         route = Router(project.network).reasonable(self.origin.value, self.destination.value, 1)[0]
         ids, departure = [project.next_train_id()], self.departure.value
+        days = self.days.value if self._days_changed else None
         project = edits.add_from_category(
-            project, self.category.value, route, departure, self.number.value
+            project, self.category.value, route, departure, self.number.value, days
         )
         if (turnaround := self.turnaround.value) is not None:
             ids.append(project.next_train_id())
@@ -171,9 +186,12 @@ def link(parent: QWidget, workbench: Workbench) -> None:
     least = dialog.form.add(tr("Least time"), Entry(DURATION, 5 * MINUTE))
 
     def edit(project: Project) -> Project:
-        a, b = project.find_train(first.value), project.find_train(second.value)
+        a, b = find_pair(project, first.value, second.value, chosen)
         station = next(iter(meeting_stations(a, b)), -1) if at.value < 0 else at.value
-        return put_link(project, link_between(a, b, station, least.value, kind.value))
+        new = link_between(a, b, station, least.value, kind.value)
+        if project.periodic and not a.running_days & b.running_days.shifted(-new.days_later):
+            raise InputError(tr("{a} and {b} never run on the same day", a=a.number, b=b.number))
+        return put_link(project, new)
 
     dialog.ask(lambda: workbench.edit(tr("Link two trains"), edit))
 

@@ -14,6 +14,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.legs import Leg, legs_along
 from railgui.model.validation import within
 from railgui.views.editors.timetable.calls_table import time_cell
+from railgui.views.editors.timetable.running_days import days_words, marked_number, run_words
 from railgui.views.widgets.tables.model import (
     Cell,
     CellInput,
@@ -38,15 +39,22 @@ class TimetableGrid(SheetModel):
         self._chosen_route = route
         self.route: tuple[int, ...] = ()
         self.legs: list[Leg] = []
+        self._day: object = None
+        self._columns_by_number: dict[tuple[str, int], int] = {}
 
     def load_contents(self) -> tuple[int, int]:
         route = self._chosen_route()
-        legs = legs_along(route, self.project.trains.values())
-        if route == self.route:
-            # A train keeps its column while its times are being typed.
-            old_columns = {leg.train: column for column, leg in enumerate(self.legs)}
-            legs.sort(key=lambda leg: old_columns.get(leg.train, len(old_columns)))
-        self.route, self.legs = route, legs
+        project, listing = self.project, self.workbench.listing
+        legs = legs_along(route, listing.trains(project))
+        numbers = {key: (train.number, train.day) for key, train in project.trains.items()}
+        day = project.mode, project.date, project.weekday, listing.whole_plan
+        if self.legs and (route, day) == (self.route, self._day):
+            # A train keeps its column while its times are being typed, also as a new variant.
+            by_id = {leg.train: column for column, leg in enumerate(self.legs)}
+            by_number, end = self._columns_by_number, len(self.legs)
+            legs.sort(key=lambda leg: by_id.get(leg.train, by_number.get(numbers[leg.train], end)))
+        self.route, self.legs, self._day = route, legs, day
+        self._columns_by_number = {numbers[leg.train]: n for n, leg in enumerate(legs)}
         time_rows = 2 * len(route) - 2  # no arrival at the first station, no departure at the last
         return (FIRST_TIME_ROW + time_rows, len(legs) + 1) if route else (0, 0)
 
@@ -57,7 +65,12 @@ class TimetableGrid(SheetModel):
 
     def heading(self, index: int, horizontal: bool) -> Heading:
         if horizontal:
-            return Heading(self.cell(NUMBER_ROW, index).text)
+            if index >= len(self.legs):
+                return Heading("")
+            train = self.project.trains[self.legs[index].train]
+            about = run_words(self.project, train) or days_words(self.project, train.running_days)
+            all_days = self.workbench.listing.shows_all_days(self.project)
+            return Heading(about if all_days else marked_number(train), f"{train.number} {about}")
         if index < FIRST_TIME_ROW:
             return Heading(tr("Category") if index == CATEGORY_ROW else tr("Train"))
         position, side = _time_of_row(index)

@@ -8,11 +8,13 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.clock import DAY, format_duration
 from railgui.model.edits.links import meeting_stations, put_link, remove_links
+from railgui.model.edits.running_days import find_partner
 from railgui.model.project import Project
 from railgui.model.timetable.train import Link, LinkKind
+from railgui.views.editors.timetable.running_days import PairRecords, WholePlanBox, marked_number
 from railgui.views.widgets.codecs import DURATION, WHOLE, one_of
 from railgui.views.widgets.tables.model import Cell, CellStyle
-from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
+from railgui.views.widgets.tables.records import Field, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
 
@@ -35,13 +37,17 @@ def _fields() -> list[Field[Link]]:
     return [
         Field(
             tr("Arriving"),
-            lambda p, link: p.trains[link.first].number,
-            lambda p, link, text: replace(link, first=p.find_train(text).id),
+            lambda p, link: marked_number(p.trains[link.first]),
+            lambda p, link, text: replace(
+                link, first=find_partner(p, text, p.trains[link.second]).id
+            ),
         ),
         Field(
             tr("Leaving"),
-            lambda p, link: p.trains[link.second].number,
-            lambda p, link, text: replace(link, second=p.find_train(text).id),
+            lambda p, link: marked_number(p.trains[link.second]),
+            lambda p, link, text: replace(
+                link, second=find_partner(p, text, p.trains[link.first]).id
+            ),
         ),
         Field(
             tr("Station"),
@@ -66,18 +72,25 @@ class LinkEditor(SheetEditor):
 
     def __init__(self, workbench: Workbench, add: Callable[[], object]) -> None:
         self._workbench = workbench
-        self._list = ListRecords(
-            workbench, _fields(), lambda p: p.links, lambda p, i, k: put_link(p, k, i)
+        self._list = PairRecords(
+            workbench,
+            _fields(),
+            lambda p: p.links,
+            lambda p, i, k: put_link(p, k, i),
+            workbench.listing.links,
         )
         empty = tr("No links. A link holds a train for its stock, or for a connection.")
         super().__init__(
-            Sheet(self._list, empty), (tr("Add…"), add), (tr("Remove a link"), remove_links)
+            Sheet(self._list, empty),
+            (tr("Add…"), add),
+            (tr("Remove a link"), self._list.by_rows(remove_links)),
+            WholePlanBox(workbench),
         )
         self.sheet.picked.connect(self._select)
 
     def _select(self) -> None:
         for row in self.sheet.selected_rows()[:1]:
-            link, selection = self._list.items[row], self._workbench.selection
+            link, selection = self._list.items_in([row])[0], self._workbench.selection
             selection.select([link.first, link.second])
             arrival = _times(self._list.project, link)[0]
             selection.revealed.emit(FocusArea((link.station,), arrival, arrival))

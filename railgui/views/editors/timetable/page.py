@@ -1,11 +1,13 @@
 """The timetable grid, with the choice of its line and direction."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.views.editors.line_picker import LinePicker
 from railgui.views.editors.timetable.grid import FIRST_TIME_ROW, TimetableGrid
+from railgui.views.editors.timetable.running_days import WholePlanBox
 from railgui.views.printing.export import export_table
 from railgui.views.widgets.basic import STRETCH, column, icon_button, row
 from railgui.views.widgets.tables.sheet import Sheet
@@ -24,13 +26,13 @@ class TimetablePage(QWidget):
         self.sheet.verticalHeader().show()
         across = self.sheet.horizontalHeader()
         across.setStretchLastSection(False)
+        across.setTextElideMode(Qt.TextElideMode.ElideRight)
         across.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("≈00:00:00") + 14)
         self.turn = icon_button("swap-vertical", tr("Other direction"), self._turn, named=True)
         order = icon_button("sort-clock-ascending-outline", tr("Sort"), self._sort, named=True)
         export = icon_button("export", tr("Export…"), self._export, named=True)
-        self.setLayout(
-            column(row(self.picker, self.turn, order, export, STRETCH, margin=2), self.sheet)
-        )
+        bar = row(self.picker, self.turn, order, export, WholePlanBox(workbench), STRETCH, margin=2)
+        self.setLayout(column(bar, self.sheet))
         self.picker.changed.connect(self.sheet.refresher.update)
         self.sheet.picked.connect(self._select)
         workbench.selection.changed.connect(self._follow_selection)

@@ -13,11 +13,12 @@ from PySide6.QtWidgets import (
 )
 
 from railgui.views.widgets.tables.model import Cell, CellStyle, Index, SheetModel
-from railgui.views.widgets.theme import current_theme, faded
+from railgui.views.widgets.theme import current_theme, faded, icon
 from railgui.views.widgets.wrapping import draw_wrapped, wrapped_height
 
 PADDING = 5
 _SWATCH = 16
+ICON_REACH = PADDING + _SWATCH
 _STRETCHED = 150
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -32,7 +33,7 @@ def width_of(cell: Cell, metrics: QFontMetrics) -> int:
         round(text * (1.15 if cell.style is CellStyle.STRONG else 1))
         + 2 * PADDING
         + 4
-        + _SWATCH * bool(cell.swatch)
+        + _SWATCH * bool(cell.swatch or cell.icon)
     )
 
 
@@ -41,7 +42,7 @@ def height_of(cell: Cell, font: QFont, metrics: QFontMetrics, width: int) -> int
     text = cell.text or cell.placeholder
     if cell.checked is not None or not text:
         return 0
-    room = width - 2 * PADDING - _SWATCH * bool(cell.swatch)
+    room = width - 2 * PADDING - _SWATCH * bool(cell.swatch or cell.icon)
     if cell.style in (CellStyle.ASSUMED, CellStyle.STRONG):
         metrics = QFontMetrics(font := _font_for(cell, font))
     return 0 if _fits(text, metrics, room) else wrapped_height(text, font, room) + 4
@@ -87,6 +88,9 @@ class CellDelegate(QStyledItemDelegate):
         rect = rect.adjusted(PADDING, 0, -PADDING, 0)
         if cell.swatch:
             painter.fillRect(rect.x(), rect.center().y() - 4, 10, 10, theme.legible(cell.swatch))
+            rect.adjust(_SWATCH, 0, 0, 0)
+        if cell.icon:
+            icon(cell.icon).paint(painter, rect.x() - 2, rect.center().y() - 7, _SWATCH, _SWATCH)
             rect.adjust(_SWATCH, 0, 0, 0)
         if text := cell.text or cell.placeholder:
             style = cell.style if cell.text else CellStyle.FAINT

@@ -1,10 +1,11 @@
 """The base model of every table. Cells are text, and typing in one edits the project."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
@@ -34,7 +35,8 @@ class Cell(NamedTuple):
     """What one cell shows.
 
     If `checked` is not None, a tick box replaces the text. `swatch` is the colour of a square
-    before the text, `tip` the tooltip, and `placeholder` faint text for an empty cell.
+    before the text, `icon` the name of an icon there that a click activates, `tip` the
+    tooltip, and `placeholder` faint text for an empty cell.
     """
 
     text: str = ""
@@ -44,6 +46,7 @@ class Cell(NamedTuple):
     swatch: str = ""
     tip: str = ""
     placeholder: str = ""
+    icon: str = ""
 
 
 class Heading(NamedTuple):
@@ -95,6 +98,15 @@ class SheetModel(QAbstractTableModel):
     def choices(self, row: int, column: int) -> Sequence[str]:
         """Return the texts for a cell's drop-down list, or none if it takes free text."""
         return ()
+
+    def activate(
+        self, row: int, column: int, parent: QWidget, enter: Callable[[str], None]
+    ) -> bool:
+        """Act on a double click in place of the text editor, and return whether there is an action.
+
+        A dialog that is opened here calls `enter` with the cell's new text.
+        """
+        return False
 
     def fills_together(self, one: Index, other: Index) -> bool:
         """Return whether text typed in one cell also fills the other, if both are selected."""

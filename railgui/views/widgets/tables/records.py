@@ -1,8 +1,10 @@
 """Tables that have a row for each record and a column for each field."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
+
+from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
@@ -30,7 +32,7 @@ class Field(Generic[T]):
 
     `show` gives a record's cell. `change` returns the record with typed text applied; without it
     the column is read-only. `choices` fills a drop-down list. Where `applies` is false for a
-    record, its cell is blank.
+    record, its cell is blank. `activate` is as in `SheetModel`.
     """
 
     title: str
@@ -39,6 +41,7 @@ class Field(Generic[T]):
     choices: Callable[[Project, T], Sequence[str]] | None = None
     applies: Callable[[T], bool] = lambda _: True
     tip: str = ""
+    activate: Callable[[QWidget, Project, T, Callable[[str], None]], object] | None = None
 
 
 def attribute_field(
@@ -126,6 +129,15 @@ class Records(SheetModel, Generic[K, T]):
         record, field = self._at(row, column)
         return field.choices(self.project, record) if field.choices else ()
 
+    def activate(
+        self, row: int, column: int, parent: QWidget, enter: Callable[[str], None]
+    ) -> bool:
+        record, field = self._at(row, column)
+        if not (field.activate and field.applies(record)):
+            return False
+        field.activate(parent, self.project, record, enter)
+        return True
+
     def fills_together(self, one: Index, other: Index) -> bool:
         return one.row() == other.row() if self.transposed else one.column() == other.column()
 
@@ -164,6 +176,7 @@ class ListRecords(Records[int, T]):
     """Records keyed by their index in a list.
 
     `items` gets the list from a project, and `update` returns the project with one item replaced.
+    `listed` picks the indices to show, if not all.
     """
 
     def __init__(
@@ -172,14 +185,25 @@ class ListRecords(Records[int, T]):
         fields: Sequence[Field[T]],
         items: Callable[[Project], Sequence[T]],
         update: Callable[[Project, int, T], Project] | None = None,
+        listed: Callable[[Project], Sequence[int]] | None = None,
     ) -> None:
         super().__init__(workbench, fields)
-        self._items, self._update = items, update
+        self._items, self._update, self._listed = items, update, listed
         self.items: Sequence[T] = ()
 
     def find_keys(self) -> Sequence[int]:
         self.items = self._items(self.project)
-        return range(len(self.items))
+        return self._listed(self.project) if self._listed else range(len(self.items))
+
+    def items_in(self, rows: Iterable[int]) -> list[T]:
+        """Return the items that these rows show."""
+        return [self.items[self.keys[row]] for row in rows]
+
+    def by_rows(
+        self, edit: Callable[[Project, list[int]], Project]
+    ) -> Callable[[Project, list[int]], Project]:
+        """Turn an edit that takes indices into the list into one that takes rows of the table."""
+        return lambda project, rows: edit(project, [self.keys[row] for row in rows])
 
     def get(self, project: Project, key: int) -> T:
         items = self.items if project is self.project else self._items(project)

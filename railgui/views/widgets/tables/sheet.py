@@ -9,6 +9,7 @@ from PySide6.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QItemSelectionRange,
+    QPoint,
     Qt,
     Signal,
 )
@@ -21,7 +22,7 @@ from railgui.views.widgets.basic import Refresher
 from railgui.views.widgets.codecs import FLAG
 from railgui.views.widgets.forms import show_error
 from railgui.views.widgets.tables.cell_sizes import CellSizes
-from railgui.views.widgets.tables.delegate import CellDelegate
+from railgui.views.widgets.tables.delegate import ICON_REACH, CellDelegate
 from railgui.views.widgets.tables.model import Cell, CellInput, Index, SheetModel
 
 
@@ -63,6 +64,7 @@ class Sheet(QTableView):
         self._cell_sizes = CellSizes(self, source)
         source.workbench.document.changed.connect(self._on_change)
         self.refresher = Refresher(self, source.workbench.document, self.refresh)
+        source.workbench.listing.changed.connect(self.refresher.update)
 
     def refresh(self) -> None:
         """Reload the model and refit the cells. During a drag, repaint only changed cells."""
@@ -160,7 +162,13 @@ class Sheet(QTableView):
             self._enter([CellInput(i.row(), i.column(), "") for i in chosen if self._editable(i)])
 
     def edit(self, index: Index, trigger: QTableView.EditTrigger, event: QEvent) -> bool:  # type: ignore[override]
-        """Toggle a tick box on the keys that would open an editor in a text cell."""
+        """Toggle a tick box on the keys that would open an editor in a text cell.
+
+        A double click or F2 activates a cell that has an icon.
+        """
+        opens = trigger in (self.EditTrigger.DoubleClicked, self.EditTrigger.EditKeyPressed)
+        if opens and self._activate(index):
+            return False
         checked = self.source.cell(index.row(), index.column()).checked
         if checked is None:
             return super().edit(index, trigger, event)
@@ -173,10 +181,18 @@ class Sheet(QTableView):
         index = self.indexAt(point := event.position().toPoint())
         checked = self.source.cell(index.row(), index.column()).checked
         on_box = checked is not None and abs(self.visualRect(index).center().x() - point.x()) < 10
-        if not (on_box and self.selectionModel().isSelected(index)):
+        on_icon = self._is_on_icon(point)
+        if not ((on_box or on_icon) and self.selectionModel().isSelected(index)):
             super().mousePressEvent(event)
         if on_box and self._editable(index) and not event.modifiers():
             self._fill(index, FLAG.show(not checked))
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        point = event.position().toPoint()
+        plain = event.button() is Qt.MouseButton.LeftButton and not event.modifiers()
+        if plain and self._is_on_icon(point):
+            self._activate(self.indexAt(point))
 
     def commitData(self, editor: QWidget) -> None:
         """Enter the editor's text, unless the table no longer shows the present project."""
@@ -223,15 +239,32 @@ class Sheet(QTableView):
     def _editable(self, index: Index) -> bool:
         return Qt.ItemFlag.ItemIsEditable in self.source.flags(index)
 
+    def _is_on_icon(self, point: QPoint) -> bool:
+        index = self.indexAt(point)
+        has_icon = bool(self.source.cell(index.row(), index.column()).icon)
+        return has_icon and point.x() - self.visualRect(index).left() < ICON_REACH
+
+    def _activate(self, index: Index) -> bool:
+        if not self.source.cell(index.row(), index.column()).icon:
+            return False
+        cells = self._cells_to_fill(index)
+
+        def enter(text: str) -> None:
+            self.source.enter([CellInput(*cell, text) for cell in cells])
+
+        return self.source.activate(index.row(), index.column(), self.window(), enter)
+
     def _fill(self, index: Index, text: str) -> bool:
+        return self._enter([CellInput(*cell, text) for cell in self._cells_to_fill(index)])
+
+    def _cells_to_fill(self, index: Index) -> list[tuple[int, int]]:
         chosen = self.selectedIndexes()
         others = (
             [i for i in chosen if self.source.fills_together(index, i)]
             if index in chosen
             else [index]
         )
-        cells = sorted((i.row(), i.column()) for i in others if self._editable(i))
-        return self._enter([CellInput(*cell, text) for cell in cells])
+        return sorted((i.row(), i.column()) for i in others if self._editable(i))
 
     def _enter(self, entries: Sequence[CellInput]) -> bool:
         try:
