@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 
 from PySide6.QtCore import QObject, Signal
 
@@ -10,7 +11,10 @@ from railgui.model.edits.assumptions import PlaceValue
 from railgui.model.edits.restrictions import restrictions_of
 from railgui.model.infrastructure.network import Line
 from railgui.model.operations.closure import Restriction
-from railgui.model.timetable.train import Train
+from railgui.model.timetable.timeline import trains_of_the_day
+from railgui.model.timetable.train import Train, plan_id
+
+_day = attrgetter("mode", "weekday", "operating_date")
 
 
 @dataclass(frozen=True)
@@ -30,8 +34,9 @@ class FocusArea:
 class Selection(QObject):
     """The selected trains (`ids`), or else the selected closures and slow orders (`restrictions`).
 
-    What an edit removes is deselected. `revealed` asks the views to scroll to an area. Inferred
-    `values` of sections and stations are selected apart from the rest.
+    What an edit removes is deselected. The selection follows a train into its variant, and to
+    another date or mode. `revealed` asks the views to scroll to an area. Inferred `values` of
+    sections and stations are selected apart from the rest.
     """
 
     changed = Signal()
@@ -100,6 +105,35 @@ class Selection(QObject):
                 or new.network.joins(each.a, each.b)
             )
             self.select(
-                (key for key in self.ids if key in new.trains),
+                _followed(self.ids, change),
                 (item for item in self.restrictions if item in restrictions_of(new)),
             )
+
+
+def _followed(ids: tuple[int, ...], change: Change) -> list[int]:
+    """Return the ids of the trains that take the place of these after a change."""
+    old, new = change.old, change.new
+    other_day = _day(old) != _day(new)
+    if not ids or not (other_day or old.trains.keys() != new.trains.keys()):
+        return [key for key in ids if key in new.trains]
+    if other_day:
+        heirs = trains_of_the_day(new)
+    else:
+        # A variant is new, and undoing it gives its days back to the train that it came from.
+        changed = (new.trains[key] for key in change.trains if key in new.trains)
+        heirs = [t for t in changed if _gained_days(old.trains.get(t.id), t)]
+    by_number, heir_ids = {t.number: t.id for t in heirs}, {t.id for t in heirs}
+    found = []
+    for key in ids:
+        before, own = old.trains.get(key), plan_id(key) if other_day else key
+        after = new.trains.get(own)
+        if before and own not in heir_ids and (other_day or _gained_days(after, before)):
+            own = by_number.get(before.number, own)
+        if own in new.trains:
+            found.append(own)
+    return found
+
+
+def _gained_days(before: Train | None, after: Train) -> bool:
+    """Whether a train has a running day that it did not have before."""
+    return before is None or bool(after.running_days - before.running_days)

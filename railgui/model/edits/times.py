@@ -87,7 +87,8 @@ def move_range(train: Train, position: int, side: CallTime, alone: bool) -> tupl
     calls = list(train.calls)
     call, side = calls[position], _moving(calls, position, side, alone)
     timed = [(i, c) for i, c in enumerate(calls) if not c.estimated or i in (0, len(calls) - 1)]
-    before = max((c.departure for i, c in timed if i < position), default=0)
+    day_before = (min(0, train.day) - 1) * DAY
+    before = max((c.departure for i, c in timed if i < position), default=day_before)
     after = min((c.arrival for i, c in timed if i > position), default=LATEST)
     dwell = call.departure - call.arrival
     least = before - call.arrival if CallTime.ARRIVAL in side else -dwell

@@ -116,8 +116,10 @@ def periods(project: Project, restrictions: Iterable[R], until: int) -> list[Res
     ]
 
 
-def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[int, int, Calls]]:
-    """Yield (day, day mask, calls) for each occurrence in or near 00:00 to `until`."""
+def occurrences(
+    project: Project, train: Train, until: int, since: int = 0
+) -> Iterator[tuple[int, int, Calls]]:
+    """Yield (day, day mask, calls) for each occurrence in or near `since` to `until`."""
     if train.cancelled:
         return
     calls, reach = train.expected, LONGEST_SPACING_S
@@ -125,7 +127,7 @@ def occurrences(project: Project, train: Train, until: int) -> Iterator[tuple[in
     if (mask := project.day_mask(train)) and (start <= until + reach or not train.day):
         yield 0, mask, calls
     if project.periodic and not train.one_off:
-        for day in range(-((end + reach) // DAY), (until + reach - start) // DAY + 1):
+        for day in range(-((end + reach - since) // DAY), (until + reach - start) // DAY + 1):
             if day and (mask := project.day_mask(train, day)):
                 yield day, mask, calls
 
@@ -154,7 +156,7 @@ def running_trains(project: Project) -> list[Train]:
     return [train for train in trains_of_the_day(project) if not train.cancelled]
 
 
-def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
+def unroll(project: Project, trains: Iterable[Train], until: int, since: int = 0) -> CallTable:
     """Build the table of these trains. Each occurrence's rows are adjacent and in running order."""
     categories = {category.name: index for index, category in enumerate(project.categories)}
     consists = {name: index for index, name in enumerate(project.physics.consists, 1)}
@@ -166,7 +168,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int) -> CallTable:
         stock = project.stock_of(train)
         own = (train.id, categories[train.category], stock.length_m, stock.mass_t, stock.braking_m)
         consist = consists.get(stock.name, 0)
-        for day, day_mask, calls in occurrences(project, train, until):
+        for day, day_mask, calls in occurrences(project, train, until, since):
             packed.append(calls.packed)
             tracks.append(calls.tracks)
             facts.append((len(calls), day, *own, consist))

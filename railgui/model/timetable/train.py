@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from railgui.i18n import tr
 from railgui.model.clock import DAY, EVERY_DAY, LATEST
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import TIMES, Calls, Column
-from railgui.model.values import require_name, require_range
+from railgui.model.values import Ints, require_name, require_range
 
 # The id of a neighbouring day's run has the number of days above the bits of the train's own id.
 DAY_STEP, _DAYS_APART = 2**32, 256
+_Ids = TypeVar("_Ids", int, Ints)
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def plan_id(train_id: int) -> int:
     return train_id % DAY_STEP
 
 
-def day_of(train_id: int) -> int:
+def day_of(train_id: _Ids) -> _Ids:
     """Return how many days after the day shown the run with this id sets out."""
     return (train_id // DAY_STEP + _DAYS_APART // 2) % _DAYS_APART - _DAYS_APART // 2
 

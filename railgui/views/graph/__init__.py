@@ -5,6 +5,7 @@ The widget is three classes, each extending the one before: `ZoomablePlot` (`plo
 
 `strokes` turns trains into line segments, `layers` paints them, `picking` finds what is under the
 pointer, `hover` describes it, and `gestures` turns drags into edits. `export` paints the same
-layers into a file. `first_view` chooses what a newly opened project shows. For the coordinates, see
+layers into a file. `first_view` chooses what a newly opened project shows. `planned_runs` finds the
+plan to draw behind a day, and `day_words` names days and delays. For the coordinates, see
 `widgets.scale`.
 """

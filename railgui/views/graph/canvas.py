@@ -2,19 +2,23 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, QSizeF, QTimer
 from PySide6.QtGui import QColor, QPainter
 
 from railgui.controller.document import Change
 from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
-from railgui.model.clock import HOUR, MINUTE
+from railgui.model.clock import DAY, HOUR, MINUTE
+from railgui.model.days.overlay import LOOK_BACK_S
 from railgui.model.edits.restrictions import restrictions_of
 from railgui.model.infrastructure.network import Line
 from railgui.model.project import changed_trains
+from railgui.views.graph.day_words import day_name
 from railgui.views.graph.layers.axes import (
     CLOCK_HEIGHT,
     draw_clock,
+    draw_day_corner,
     draw_grid,
     draw_stations,
     draw_time_marker,
@@ -23,10 +27,12 @@ from railgui.views.graph.layers.axes import (
 from railgui.views.graph.layers.cache import CachedLayer, TimetableCache
 from railgui.views.graph.layers.candidates import Candidates
 from railgui.views.graph.layers.conflict_marks import draw_marks
+from railgui.views.graph.layers.day import draw_now, draw_now_handles
+from railgui.views.graph.layers.legend import draw_screen_key
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.layers.restrictions import boxes, draw_restrictions
-from railgui.views.graph.picking import Handle, Pointer, handles_of
-from railgui.views.graph.plot import ZoomablePlot
+from railgui.views.graph.picking import Handle, Pointer, handles_of, now_points
+from railgui.views.graph.plot import BEFORE_MIDNIGHT_S, ZoomablePlot
 from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.scale import LineAxis, snapped
@@ -61,6 +67,7 @@ class GraphCanvas(ZoomablePlot):
             CachedLayer(),
             CachedLayer(opaque=True),
         )
+        self._day_name = CachedLayer()
         self.candidates = Candidates()
         for signal in (
             self.cache.rebuilt,
@@ -82,9 +89,18 @@ class GraphCanvas(ZoomablePlot):
         if self._diagram is None:
             workbench = self.workbench
             self._diagram = LineDiagram(
-                workbench.document.committed, self.axis, workbench.compared_scenario.other
+                workbench.document.committed,
+                self.axis,
+                workbench.compared_scenario.other,
+                self._bound,
             )
+        self._diagram = self._diagram.with_now(self.workbench.project.now)
         return self._diagram
+
+    @property
+    def earliest(self) -> int:
+        """The earliest time at which something can be drawn: last evening, if there is one."""
+        return -LOOK_BACK_S if self.workbench.project.repeats else 0
 
     def show_line(self, line: Line) -> None:
         """Show this line, rebuilding the axis if the line, network or spacing has changed."""
@@ -142,9 +158,10 @@ class GraphCanvas(ZoomablePlot):
 
     def paint_clock(self, painter: QPainter) -> None:
         frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
-        size = QSizeF(frame.width, CLOCK_HEIGHT)
+        size, project = QSizeF(frame.width, CLOCK_HEIGHT), workbench.project
+        key = frame, theme, day_name(project, 0)
         self._clock_strip.paint(
-            painter, size, (frame, theme), lambda own: draw_clock(own, frame, theme)
+            painter, size, key, lambda own: draw_clock(own, frame, theme, days_of=project)
         )
         for time, colour in (
             (workbench.project.now, theme.good),
@@ -152,6 +169,15 @@ class GraphCanvas(ZoomablePlot):
         ):
             if time is not None:
                 draw_time_marker(painter, frame, round(time), colour, theme)
+
+    def paint_corner(self, painter: QPainter) -> None:
+        frame, theme, project = self.frame, self.preferences.theme, self.workbench.project
+        self._day_name.paint(
+            painter,
+            QSizeF(self._margin_width, CLOCK_HEIGHT),
+            (day_name(project, int(frame.start // DAY)), theme),
+            lambda own: draw_day_corner(own, self._margin_width, frame, project, theme),
+        )
 
     def paint_stations(self, painter: QPainter) -> None:
         # The ranks are kept across edits, so that an edit does not change which names show.
@@ -184,6 +210,10 @@ class GraphCanvas(ZoomablePlot):
             if len(ids := selection.ids) <= _MAX_TRAINS_WITH_LINKS:
                 overlay.links(k for k in project.links if k.first in ids or k.second in ids)
             overlay.handles([] if dragging else self.handles())
+        overlay.numbers(moved)
+        if project.now is not None and (on_top := moved.union(selection.ids)):
+            trains = [project.trains[key] for key in on_top if key in project.trains]
+            self._paint_now_handles(painter, self.diagram.strokes_of(project, trains))
         for preview in workbench.previews.all():
             overlay.preview(preview)
         draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
@@ -206,19 +236,28 @@ class GraphCanvas(ZoomablePlot):
             painter.fillRect(
                 QRectF(0, 0, frame.width + 1, frame.height + 1), QColor(theme.background)
             )
-            own.now()
+            draw_now(painter, frame, project.now, theme)
             draw_grid(painter, frame, self.axis, theme)
             draw_restrictions(painter, frame, self.axis, project, theme)
             self.candidates.paint(painter, frame, theme)
             self.cache.paint(painter, frame, self.diagram, theme)
             if self.cache.current:
                 own.fade_old_positions(self.cache.current.diagram.project, self._moved())
+            if project.now is not None:
+                under_way = self.diagram.under_way
+                standing = ~np.isin(under_way.train, list(self._moved()))
+                self._paint_now_handles(painter, under_way.take(standing))
+            draw_screen_key(painter, frame, self.diagram, theme)
 
         image, moved = self.cache.current, self._moved()
         trains = self.diagram, image, moved, self.candidates.strokes
         key = frame, theme, project.now, restrictions_of(project), trains
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
         return moved if self.cache.current is image else self._moved()
+
+    def _paint_now_handles(self, painter: QPainter, strokes: Strokes) -> None:
+        _, points = now_points(self.frame, strokes, self.workbench.project.now)
+        draw_now_handles(painter, points, self.preferences.theme)
 
     def _value_spans(self) -> set[tuple[float, float]]:
         spans = (self.axis.span_of(each.a, each.b) for each in self.workbench.selection.values)
@@ -235,7 +274,7 @@ class GraphCanvas(ZoomablePlot):
     def _moved(self) -> set[int]:
         """Return the ids of the trains that differ from the cached image."""
         project, cached = self.workbench.project, self.cache.current
-        if cached is None or cached.diagram.project.network != project.network:
+        if cached is None or not cached.stands_in(self.diagram):
             return set()
         return changed_trains(cached.diagram.project.trains, project.trains)
 
@@ -261,7 +300,9 @@ class GraphCanvas(ZoomablePlot):
     def _fit_bounds(self) -> None:
         # The time limit only grows, so that an edit never moves the view.
         self._bound = max(self._bound, self.workbench.document.check.traffic.until)
+        if self._diagram and self._diagram.until < self._bound:
+            self._diagram = None
         self._margin_width = stations_width(self.axis)
         self.set_margin(self._margin_width)
-        self.set_bounds(self._bound, *self.axis.extent)
+        self.set_bounds(min(self.earliest, -BEFORE_MIDNIGHT_S), self._bound, *self.axis.extent)
         self.redraw()

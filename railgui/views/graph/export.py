@@ -22,6 +22,7 @@ from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
+from railgui.model.days.views import solver_view
 from railgui.model.infrastructure.network import Line
 from railgui.model.project import Project
 from railgui.rules.checker import Check, check
@@ -29,10 +30,13 @@ from railgui.views.graph.layers.axes import (
     CLOCK_HEIGHT,
     CLOCK_OVERHANG,
     draw_clock,
+    draw_day_corner,
     draw_grid,
+    draw_time_marker,
 )
 from railgui.views.graph.layers.conflict_marks import draw_marks
-from railgui.views.graph.layers.legend import draw_title_and_key
+from railgui.views.graph.layers.day import draw_now
+from railgui.views.graph.layers.legend import day_key, draw_title_and_key
 from railgui.views.graph.layers.printed_names import PrintedNames
 from railgui.views.graph.layers.restrictions import draw_restrictions
 from railgui.views.graph.layers.trains import draw_timetable, run_to_end
@@ -50,7 +54,7 @@ Paint = Callable[[QPainter], None]
 
 def export_project(project: Project, path: Path, line_name: str | None = None) -> None:
     """Write one line's graph to a file, for all hours with trains. It needs no display."""
-    line = line_named(project, line_name)
+    line, project = line_named(project, line_name), solver_view(project)
     ensure_gui_application()
     diagram = LineDiagram(project, LineAxis(project.network, line))
     export_view(diagram, check(project), full_frame(diagram), path)
@@ -71,7 +75,7 @@ def line_named(project: Project, name: str | None) -> Line:
 
 def full_frame(diagram: LineDiagram) -> Frame:
     """Return a frame of the whole line and of the whole hours in which the day's trains run."""
-    today = diagram.strokes.take(diagram.strokes.day == 0)
+    today = diagram.strokes.take(diagram.strokes.service_day == 0)
     start, end = (today.start.min(), today.end.max()) if len(today) else (0, DAY)
     top, bottom = diagram.axis.extent
     padding = (bottom - top) / 50
@@ -149,7 +153,7 @@ def draw_graph(
     places = (*axis.sections, *map(project.network.station, axis.line.stations))
     assumed = any("tracks" in place.assumed for place in places)
     categories = [project.categories[i] for i in in_view]
-    heading = draw_title_and_key(painter, box, title, categories, tracks=assumed)
+    heading = draw_title_and_key(painter, box, title, categories, assumed, day_key(diagram, LIGHT))
     top = box.top() + heading + CLOCK_HEIGHT
     height = box.bottom() - top
     names = PrintedNames(diagram, replace(view, height=height), box.width() / 3)
@@ -158,13 +162,19 @@ def draw_graph(
     frame = Frame(view.start, view.end, view.top, view.bottom, width, height)
     with saved_state(painter):
         painter.translate(left, top - CLOCK_HEIGHT)
-        draw_clock(painter, frame, LIGHT, ends=True)
+        draw_clock(painter, frame, LIGHT, ends=True, days_of=project)
+        if diagram.now is not None:
+            draw_time_marker(painter, frame, diagram.now, LIGHT.good, LIGHT)
+        if frame.start % DAY:
+            painter.translate(-names.width, 0)
+            draw_day_corner(painter, names.width - CLOCK_OVERHANG, frame, project, LIGHT)
     with saved_state(painter):
         painter.translate(box.left(), top)
         names.draw(painter)
     with saved_state(painter):
         painter.translate(left, top)
         painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
+        draw_now(painter, frame, diagram.now, LIGHT)
         draw_grid(painter, frame, axis, LIGHT)
         draw_restrictions(painter, frame, axis, project, LIGHT)
         run_to_end(draw_timetable(painter, frame, diagram, LIGHT))

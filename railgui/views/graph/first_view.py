@@ -7,6 +7,7 @@ import numpy as np
 
 from railgui.model.clock import DAY, HOUR, MINUTE
 from railgui.model.infrastructure.network import Line, Network
+from railgui.model.timetable.train import day_of
 from railgui.model.values import Ints
 from railgui.rules.traffic import Traffic
 from railgui.views.graph.strokes import Strokes
@@ -28,7 +29,8 @@ _TRAINS_IN_VIEW = 24
 def section_loads(traffic: Traffic) -> Ints:
     """Return the number of runs in a day on each section of the network."""
     runs = traffic.runs()
-    return np.bincount(runs.section[runs.day == 0], minlength=len(traffic.project.network.sections))
+    today = runs.day + day_of(runs.train) == 0
+    return np.bincount(runs.section[today], minlength=len(traffic.project.network.sections))
 
 
 def busiest_line(network: Network, loads: Ints) -> Line:
@@ -69,7 +71,7 @@ def busy_hours(strokes: Strokes, top: float, bottom: float) -> tuple[float, floa
     """
     low = np.minimum(strokes.from_level, strokes.to_level)
     high = np.maximum(strokes.from_level, strokes.to_level)
-    today = strokes.take((strokes.day == 0) & (low >= top) & (high <= bottom))
+    today = strokes.take((strokes.service_day == 0) & (low >= top) & (high <= bottom))
     chains = today.chains()
     if not chains:
         return 5 * HOUR, 13 * HOUR

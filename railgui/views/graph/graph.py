@@ -11,7 +11,9 @@ from railgui.controller.tools import Tool
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import format_time
+from railgui.model.clock import DAY, format_time
+from railgui.model.days.running import past_events
+from railgui.model.edits.times import CallTime
 from railgui.model.infrastructure.network import Line
 from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import Gesture
@@ -19,6 +21,7 @@ from railgui.views.graph.gestures.drawing import DrawTrain
 from railgui.views.graph.gestures.moving import MoveTime, ShiftTrains
 from railgui.views.graph.gestures.navigation import MoveCursor, MoveNow, Pan, SelectBox
 from railgui.views.graph.gestures.paths import AskPath, PlaceTrain, Reroute
+from railgui.views.graph.gestures.reporting import ReportRunning, ReportTime
 from railgui.views.graph.gestures.restrictions import (
     DrawRestriction,
     Edge,
@@ -28,17 +31,20 @@ from railgui.views.graph.gestures.restrictions import (
 from railgui.views.graph.hover import (
     conflicts_tooltip,
     margin_tooltip,
+    not_running_tooltip,
     restriction_tooltip,
     train_tooltip,
 )
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import (
     REACH_PX,
+    Handle,
     Pointer,
     TrainHit,
     handle_at,
     margin_value_at,
     marks_at,
+    now_point_at,
     train_at,
 )
 from railgui.views.widgets.painting import draw_note
@@ -153,7 +159,8 @@ class Graph(GraphCanvas):
         )
         if self._ask_menu(pointer, event.globalPos()):
             return
-        if hit := self._train_at(pointer):
+        hit = self._train_at(pointer) or self._not_running_at(pointer)
+        if hit and hit.train in self.workbench.project.trains:
             if hit.train not in selection.ids:
                 selection.select([hit.train])
             selection.call = hit.position
@@ -210,7 +217,11 @@ class Graph(GraphCanvas):
             return Pan(self, pointer)
         if tool is not Tool.SELECT:
             return _TOOL_GESTURES[tool](self, pointer)
+        if (run := self._now_point_at(pointer)) is not None:
+            return ReportRunning(self, pointer, run)
         if handle := handle_at(self.handles(), pointer):
+            if (event := self._past_event(handle)) is not None:
+                return ReportTime(self, pointer, handle.train, event)
             return MoveTime(self, pointer, handle)
         if hit := self._train_at(pointer):
             return (
@@ -235,7 +246,7 @@ class Graph(GraphCanvas):
             self._hover(pointer)
         elif self._dragged or self._pressed is None:
             self._run_step(lambda gesture: gesture.update(pointer))
-        time, km = format_time(round(pointer.time), full=True), self.axis.km_at(pointer.level)
+        time, km = format_time(round(pointer.time) % DAY, full=True), self.axis.km_at(pointer.level)
         self.pointed.emit(
             tr("{time}  km {km:.1f}", time=time, km=km) if self.contains(pointer) else ""
         )
@@ -284,12 +295,17 @@ class Graph(GraphCanvas):
             cursor = Cursor.SizeHorCursor if self._on_now_line(pointer) else cursor
         elif self.workbench.tools.tool is not Tool.SELECT:
             cursor = Cursor.CrossCursor
+        elif (run := self._now_point_at(pointer)) is not None:
+            hovered, cursor = run, Cursor.SizeAllCursor
+            note = tr("Drag to report how {number} is running", number=project.trains[run].number)
         elif hit := self._train_at(pointer):
             hovered, note = hit.train, train_tooltip(project, hit)
             on_handle = handle_at(self.handles(), pointer)
             cursor = Cursor.SizeHorCursor if on_handle else Cursor.OpenHandCursor
         elif self._on_now_line(pointer):
             cursor = Cursor.SizeHorCursor
+        elif hit := self._not_running_at(pointer):
+            note = not_running_tooltip(project, self.diagram.not_running[0][hit.train], hit)
         elif restriction_hit := restriction_at(self, pointer):
             note = restriction_tooltip(project, restriction_hit.members[0])
             cursors = {
@@ -309,6 +325,20 @@ class Graph(GraphCanvas):
 
     def _train_at(self, pointer: Pointer) -> TrainHit | None:
         return train_at(self.frame, self.diagram.strokes, pointer)
+
+    def _not_running_at(self, pointer: Pointer) -> TrainHit | None:
+        return train_at(self.frame, self.diagram.not_running[1], pointer)
+
+    def _now_point_at(self, pointer: Pointer) -> int | None:
+        return now_point_at(self.frame, self.diagram.under_way, self.diagram.now, pointer)
+
+    def _past_event(self, handle: Handle) -> int | None:
+        """Return the event of a handle if it is history. That of a pass is its departure."""
+        project = self.workbench.project
+        train = project.trains[handle.train]
+        passes = not train.calls[handle.position].stop and handle.position < len(train.calls) - 1
+        event = 2 * handle.position + (handle.side is CallTime.DEPARTURE or passes)
+        return event if event < past_events(train, project.now) else None
 
     def _on_now_line(self, pointer: Pointer) -> bool:
         now, reach = self.workbench.project.now, 25 if pointer.y < 0 else REACH_PX

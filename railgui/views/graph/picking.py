@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 
 from railgui.model.edits.assumptions import PlaceValue, ValueKind
 from railgui.model.edits.times import CallTime
+from railgui.model.values import Floats, Ints
 from railgui.rules.checks.findings import Findings
 from railgui.views.graph.layers.conflict_marks import RADIUS, mark_points
 from railgui.views.graph.layers.tracks import DIAGRAM_WIDTH
@@ -118,6 +119,21 @@ def handle_at(handles: list[Handle], pointer: Pointer) -> Handle | None:
     """Return the handle nearest to the pointer, if it is within REACH_PX."""
     near = [(math.dist(handle[4:], pointer[:2]), i) for i, handle in enumerate(handles)]
     return handles[min(near)[1]] if near and min(near)[0] <= REACH_PX else None
+
+
+def now_points(frame: Frame, strokes: Strokes, now: int | None) -> tuple[Ints, Floats]:
+    """Return the ids of the trains that cross the now line in view, and a row of x, y for each."""
+    time = math.nan if now is None else float(now)
+    crossing = strokes.at(time if frame.start <= time <= frame.end else math.nan)
+    y = frame.y(crossing.levels_at(time))
+    return crossing.train, np.column_stack((np.full(len(y), frame.x(time)), y))
+
+
+def now_point_at(frame: Frame, strokes: Strokes, now: int | None, pointer: Pointer) -> int | None:
+    """Return the id of the train whose point on the now line is under the pointer."""
+    trains, points = now_points(frame, strokes, now)
+    distance = np.hypot(*(points - pointer[:2]).T)
+    return int(trains[distance.argmin()]) if (distance <= REACH_PX + 1).any() else None
 
 
 def marks_at(frame: Frame, axis: LineAxis, found: Findings, pointer: Pointer) -> list[int]:

@@ -12,7 +12,7 @@ from railgui.views.graph.layers.axes import CLOCK_HEIGHT
 from railgui.views.graph.picking import Pointer
 from railgui.views.widgets.scale import Frame
 
-_BEFORE_MIDNIGHT_S = 30 * MINUTE  # how far the graph can show before 00:00
+BEFORE_MIDNIGHT_S = 30 * MINUTE  # how much of the day before a view of the whole day has
 _SHORTEST_VIEW_S = 2 * MINUTE
 _PADDING = 0.035  # of the line's length, above and below it
 _ZOOM_PER_NOTCH = 1.25
@@ -34,7 +34,7 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
     """A plot with time across and levels down, which zooms and pans.
 
     A level is a place along the line: its kilometre, or its station's number if stations are spaced
-    evenly. Subclasses paint its three parts: the time axis, the station margin and the plot area.
+    evenly. Subclasses paint the time axis, the station margin, their corner and the plot area.
     """
 
     times_changed = Signal(float, float)
@@ -56,6 +56,9 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self._layers = _PaintedItem(self.paint_layers)
         self._layers.setParentItem(self._box)
         self._time_axis.setFixedHeight(CLOCK_HEIGHT)
+        self._corner = _PaintedItem(self.paint_corner)
+        self._corner.setFixedHeight(CLOCK_HEIGHT)
+        self.ci.addItem(self._corner, 0, 0)
         self.ci.addItem(self._time_axis, 0, 1)
         self.ci.addItem(self._stations, 1, 0)
         self.ci.addItem(self._box, 1, 1)
@@ -64,6 +67,10 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def paint_clock(self, painter: QPainter) -> None:
         """Paint the time axis above the plot."""
+        raise NotImplementedError
+
+    def paint_corner(self, painter: QPainter) -> None:
+        """Paint the corner between the time axis and the margin."""
         raise NotImplementedError
 
     def paint_stations(self, painter: QPainter) -> None:
@@ -102,8 +109,9 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def set_margin(self, width: float) -> None:
         self._stations.setFixedWidth(width)
+        self._corner.setFixedWidth(width)
 
-    def set_bounds(self, until: int, top: float, bottom: float) -> None:
+    def set_bounds(self, since: int, until: int, top: float, bottom: float) -> None:
         """Limit panning and zooming. If the whole line was in view, it stays in view."""
         padding = _PADDING * (bottom - top)
         showed_all = self.frame.bottom - self.frame.top >= 0.999 * (
@@ -111,7 +119,7 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         )
         self._last_time, self._level_limits = until, (top - padding, bottom + padding)
         self._box.setLimits(
-            xMin=-_BEFORE_MIDNIGHT_S,
+            xMin=since,
             xMax=until,
             yMin=self._level_limits[0],
             yMax=self._level_limits[1],
@@ -139,7 +147,7 @@ class ZoomablePlot(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.show_levels(*self._level_limits)
 
     def show_all(self) -> None:
-        self.show_times(-_BEFORE_MIDNIGHT_S, self._last_time)
+        self.show_times(-BEFORE_MIDNIGHT_S, self._last_time)
         self.show_whole_line()
 
     def pan(self, origin: Frame, right: float, down: float) -> None:

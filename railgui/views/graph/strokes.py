@@ -1,17 +1,20 @@
 """Converts trains to strokes: the straight line segments of the graph, in time and level."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from railgui.model.columns import Columns
+from railgui.model.days.overlay import LOOK_BACK_S
 from railgui.model.project import Project, same_setting
 from railgui.model.timetable.category import styled_category
 from railgui.model.timetable.timeline import horizon, unroll
-from railgui.model.timetable.train import Train
+from railgui.model.timetable.train import Train, day_of
 from railgui.model.values import Flags, Floats, Ints
+from railgui.views.graph.planned_runs import not_running, planned_versions
 from railgui.views.widgets.scale import Frame, LineAxis
 
 _CACHE_SIZE = 10
@@ -23,7 +26,8 @@ class Strokes(Columns):
 
     `position` is the index of the stop's call, or of the call that the run leaves from. Strokes
     with the same `chain` form one polyline; a train that leaves the line and returns starts
-    another.
+    another. `day` is the offset of a train's copy in the plan, and `service_day` that of the day on
+    which the train sets out, in the plan or on a day.
     """
 
     start: Floats
@@ -32,6 +36,7 @@ class Strokes(Columns):
     to_level: Floats
     train: Ints
     day: Ints
+    service_day: Ints
     position: Ints
     category: Ints
     chain: Ints
@@ -56,6 +61,37 @@ class Strokes(Columns):
         begin = frame.x(self.start), frame.y(self.from_level)
         return np.column_stack((*begin, frame.x(self.end), frame.y(self.to_level)))
 
+    def at(self, time: float) -> "Strokes":
+        """Return the strokes that are under way at a time."""
+        return self.take((self.start <= time) & (time < self.end))
+
+    def levels_at(self, time: float) -> Floats:
+        """Return each stroke's level at a time, or that of its nearer end."""
+        share = (time - self.start) / np.maximum(self.end - self.start, 1e-9)
+        return self.from_level + (self.to_level - self.from_level) * share.clip(0, 1)
+
+    def split(self, time: float) -> tuple["Strokes", "Strokes"]:
+        """Return the parts before a time, and those after it."""
+        before, after = self.take(self.start < time), self.take(self.end > time)
+        if len(before) + len(after) <= len(self):
+            return before, after
+        return (
+            replace(
+                before, end=np.minimum(before.end, time), to_level=before.levels_at(time + 1e-6)
+            ),
+            replace(after, start=np.maximum(after.start, time), from_level=after.levels_at(time)),
+        )
+
+    def without(self, other: "Strokes") -> "Strokes":
+        """Return the strokes that `other` does not have for the same train."""
+
+        def rows(strokes: Strokes) -> Iterable[tuple[float, ...]]:
+            ends = strokes.start, strokes.end, strokes.from_level, strokes.to_level
+            return zip(*(column.tolist() for column in (strokes.train, *ends)), strict=True)
+
+        theirs = set(rows(other.take(np.isin(other.train, self.train))))
+        return self.take(np.array([row not in theirs for row in rows(self)], bool))
+
     def chains(self) -> list[slice]:
         """Return a slice for each sequence of strokes that join up."""
         apart = (self.chain[1:] != self.chain[:-1]) | (self.start[1:] != self.end[:-1])
@@ -64,8 +100,10 @@ class Strokes(Columns):
 
 
 def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until: int) -> Strokes:
-    """Return the strokes of these trains on a line, for each day that they run up to `until`."""
-    rows = unroll(project, trains, until)
+    """Return the strokes of these trains on a line, from last evening up to `until`."""
+    rows = unroll(project, trains, until, -LOOK_BACK_S)
+    if project.other_dates:
+        rows = rows.take(rows.weekday_mask & 1 == 1)
     at_a, at_b = axis.level_at_a[rows.section], axis.level_at_b[rows.section]
     leaving, reaching = np.where(rows.forward, at_a, at_b), np.where(rows.forward, at_b, at_a)
     # A stop is drawn where the train leaves it along the line, or else where it came in.
@@ -87,6 +125,7 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
         to_level,
         rows.train[row],
         rows.day[row],
+        rows.day[row] + day_of(rows.train[row]),
         rows.position[row],
         rows.category[row],
         np.cumsum(breaks),
@@ -100,12 +139,15 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
 class LineDiagram:
     """The strokes of a project's trains on one line, computed on demand and cached.
 
-    `compared` is the scenario to draw in grey behind them.
+    `compared` is the scenario to draw in grey behind them. They reach at least to `until`. `now` is
+    the time at which actual running ends.
     """
 
-    def __init__(self, project: Project, axis: LineAxis, compared: Project | None = None) -> None:
+    def __init__(
+        self, project: Project, axis: LineAxis, compared: Project | None = None, until: int = 0
+    ) -> None:
         self.project, self.axis, self.compared = project, axis, compared
-        self.until = horizon(project)
+        self.until, self.now = max(until, horizon(project)), project.now
         self._recent: dict[tuple[int, ...], tuple[list[Train], Strokes]] = {}
 
     def shows(self, project: Project, compared: Project | None) -> bool:
@@ -116,13 +158,39 @@ class LineDiagram:
             and project.couplings is self.project.couplings
             and own is other
             and same_setting(project, self.project)
-            and horizon(project) == self.until
+            and horizon(project) <= self.until
         )
+
+    def with_now(self, now: int | None) -> "LineDiagram":
+        """Return the diagram with another present time, sharing the strokes."""
+        if now == self.now:
+            return self
+        other = copy(self)
+        other.now = now
+        vars(other).pop("under_way", None)
+        return other
 
     @cached_property
     def strokes(self) -> Strokes:
         """The strokes of all the project's trains."""
         return self.strokes_of(self.project, self.project.trains.values())
+
+    @cached_property
+    def under_way(self) -> Strokes:
+        """The strokes that cross the now line."""
+        return self.strokes.take(slice(0)) if self.now is None else self.strokes.at(self.now)
+
+    @cached_property
+    def planned(self) -> Strokes:
+        """The strokes of the plan from which running trains differ."""
+        planned = strokes_of(self.project, planned_versions(self.project), self.axis, self.until)
+        return planned.without(self.strokes) if len(planned) else planned
+
+    @cached_property
+    def not_running(self) -> tuple[dict[int, Train], Strokes]:
+        """The day's cancelled and removed runs as planned, by id, and their strokes."""
+        runs = not_running(self.project)
+        return {run.id: run for run in runs}, strokes_of(self.project, runs, self.axis, self.until)
 
     def strokes_of(self, project: Project, trains: Iterable[Train]) -> Strokes:
         """Return the strokes of some trains.

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor
 
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.timetable.category import Category
+from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.views.widgets.scale import non_overlapping_labels
 from railgui.views.widgets.theme import LIGHT
 from tests.railways import B, C, D, calls, railway, t, with_parts, with_trains
@@ -225,7 +226,7 @@ def test_where_no_path_exists_the_blockers_light_up_and_nothing_is_added(open_wi
     user.release(point)
     user.wait(lambda: user.refusals)
     assert "the closure at Ash–Birch" in user.refusals[0]
-    assert len(user.project.trains) == 1
+    assert len(trains_of_the_day(user.project)) == 1
 
 
 def test_a_dragged_category_shows_its_path_and_a_drop_adds_it(user):
@@ -235,7 +236,7 @@ def test_a_dragged_category_shows_its_path_and_a_drop_adds_it(user):
     # Train 2 holds the first section until 8:22, and the clearance is a minute.
     user.move(point := user.at("8:10", "Ash"))
     user.release(point)
-    user.wait(lambda: len(user.project.trains) == 3)
+    user.wait(lambda: len(trains_of_the_day(user.project)) == 3)
     assert user.workbench.selection.current.calls.span == (t("8:23"), t("8:53"))
     assert not user.conflicts
     assert not user.workbench.previews.all()

@@ -11,7 +11,6 @@ from railgui.i18n import tr
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.project_dialogs import project_settings
 from railgui.views.graph.export import export_view
-from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets import file_dialogs
 from railgui.views.widgets.basic import escape_ampersands
 from railgui.views.widgets.exception_guard import import_view_class
@@ -88,9 +87,8 @@ def _export_graph(window: WindowLayout) -> None:
     """Export what the graph in front shows."""
     if graph := window.workspace.graph:
         workbench = window.workbench
-        diagram = LineDiagram(workbench.project, graph.axis, workbench.compared_scenario.other)
         kinds = {".pdf": tr("PDF document"), ".svg": tr("SVG drawing"), ".png": tr("PNG picture")}
-        write = partial(export_view, diagram, workbench.document.check, graph.frame)
+        write = partial(export_view, graph.diagram, workbench.document.check, graph.frame)
         file_dialogs.export(window, workbench, graph.axis.line.name, kinds, write)
 
 

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr, tr_count
+from railgui.model.days.running import shift_futures
 from railgui.model.edits.running_days import variants_of
-from railgui.model.edits.times import shift_trains
 from railgui.model.edits.trains import set_cancelled, set_locked
 from railgui.model.timetable.train import Train
 from railgui.views.app.window_layout import WindowLayout
@@ -114,7 +114,7 @@ def _nudge(window: WindowLayout, steps: int) -> None:
         seconds = steps * window.preferences.snap_s
         text = tr_count(len(ids), "Nudge a train", "Nudge {n} trains")
         window.workbench.attempt(
-            text, lambda p: shift_trains(p, ids, seconds), merge=("nudge", ids)
+            text, lambda p: shift_futures(p, ids, seconds), merge=("nudge", ids)
         )
     elif graph:
         graph.pan(graph.frame, -steps * graph.frame.width / 8, 0)

@@ -59,7 +59,7 @@ class DrawTrain(Gesture):
 
     def _point(self, pointer: Pointer) -> tuple[int, int]:
         position = self.canvas.axis.nearest(pointer.level)
-        since, here = self._points[-1] if self._points else (0, position)
+        since, here = self._points[-1] if self._points else (self.canvas.earliest, position)
         return clamped(self.canvas.snap(pointer), since + (here != position), LATEST), position
 
     def _calls(self) -> list[Call]:

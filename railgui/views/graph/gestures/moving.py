@@ -2,14 +2,24 @@
 
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
-from railgui.model.edits.times import CallTime, move_range, move_time, shift_range, shift_trains
+from railgui.model.days.running import (
+    future_move_range,
+    future_shift_range,
+    move_future_time,
+    next_hold,
+    shift_futures,
+)
+from railgui.model.edits.times import CallTime
 from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import EditGesture, clamped
 from railgui.views.graph.picking import Handle, Pointer, TrainHit
 
 
 class ShiftTrains(EditGesture):
-    """Shifts the selected trains in time, snapping the dragged train's first departure."""
+    """Shifts the selected trains in time, snapping the dragged train's next departure.
+
+    A train that is under way is held at its next station instead.
+    """
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer, hit: TrainHit) -> None:
         super().__init__(canvas, origin)
@@ -19,21 +29,23 @@ class ShiftTrains(EditGesture):
         selection.call = hit.position
         self._hit, self._ids, self._seconds = hit, selection.ids, 0
         self._train = self.project.trains[hit.train]
+        self._range: tuple[int, int] | None = None
         self.undo_text = tr_count(
             len(self._ids), "Move {number}", "Move {n} trains", number=self._train.number
         )
 
     def update(self, pointer: Pointer) -> None:
-        call = self._train.expected[0]
-        wanted = self.canvas.snap(pointer, call.departure + pointer.time - self.origin.time)
-        seconds = clamped(wanted - call.departure, *shift_range(self.project, self._ids))
+        position, side = next_hold(self._train, self.project.now)
+        call = self._train.expected[position]
+        time = call.arrival if side is CallTime.ARRIVAL else call.departure
+        wanted = self.canvas.snap(pointer, time + pointer.time - self.origin.time)
+        self._range = self._range or future_shift_range(self.project, self._ids)
+        seconds = clamped(wanted - time, *self._range)
         if seconds != self._seconds:
-            self.workbench.document.preview(shift_trains(self.project, self._ids, seconds))
+            self.workbench.document.preview(shift_futures(self.project, self._ids, seconds))
             self._seconds = seconds
         station = self.project.network.name(call.station)
-        self.note = _old_and_new(
-            self._train.number, station, CallTime.DEPARTURE, call.departure, seconds
-        )
+        self.note = _old_and_new(self._train.number, station, side, time, seconds)
 
     def click(self, pointer: Pointer) -> bool:
         self.workbench.selection.select([self._hit.train])
@@ -59,8 +71,10 @@ class MoveTime(EditGesture):
         call = train.expected[position]
         time = call.arrival if side is CallTime.ARRIVAL else call.departure
         wanted = self.canvas.snap(pointer, time + pointer.time - self.origin.time)
-        seconds = clamped(wanted - time, *move_range(train, position, side, pointer.alt))
-        moved = move_time(self.project, train.id, position, side, seconds, pointer.alt)
+        seconds = clamped(
+            wanted - time, *future_move_range(self.project, train, position, side, pointer.alt)
+        )
+        moved = move_future_time(self.project, train.id, position, side, seconds, pointer.alt)
         self.workbench.document.preview(moved)
         station = self.project.network.name(call.station)
         self.note = _old_and_new(train.number, station, side, time, seconds)

@@ -5,6 +5,7 @@ from railgui.controller.tools import Tool
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST, MINUTE, format_time
+from railgui.model.days.running import past_events
 from railgui.model.edits.times import unlocked
 from railgui.model.operations.path_request import PathRequest
 from railgui.views.graph.canvas import GraphCanvas
@@ -75,6 +76,9 @@ class Reroute(_PathGesture):
 
     def update(self, pointer: Pointer) -> None:
         train = unlocked(self.project, self._id)
+        if past_events(train, self.project.now) or train.day < 0:
+            text = "{number} has left already, so it cannot take a whole new path"
+            raise InputError(tr(text, number=train.number))
         self.undo_text = tr("Re-route {number}", number=train.number)
         wanted = train.expected[0].departure + pointer.time - self.origin.time
         time = clamped(self.canvas.snap(pointer, wanted), 0, LATEST)

@@ -16,6 +16,7 @@ from railgui.model.edits.restrictions import covering, restrictions_of, swap_res
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.project import Project
 from railgui.views.graph.canvas import GraphCanvas
+from railgui.views.graph.day_words import day_name
 from railgui.views.graph.gestures.base import EditGesture, clamped
 from railgui.views.graph.layers.restrictions import boxes, caption
 from railgui.views.graph.picking import REACH_PX, Pointer
@@ -94,12 +95,21 @@ class _RestrictionGesture(EditGesture):
     ) -> None:
         """Preview replacing `old` by copies of `like` between two positions and two times."""
         axis = self.canvas.axis
-        new = covering(like, axis.route(*ends), start, end)
+        like = self._during(like, start, end)
+        new = covering(like, axis.route(*ends), like.start, like.end)
         self.workbench.document.preview(swap_restrictions(self.project, old, new))
         self.workbench.selection.select(restrictions=new)
         place = "–".join(dict.fromkeys(axis.names[end] for end in ends))
         period = f"{format_time(start)}–{format_time(end)}"
         self.note = f"{caption(self.project.network, new[0])}\n{place} {period}"
+
+    def _during(self, item: Restriction, start: int, end: int) -> Restriction:
+        """Give a restriction other times. Over midnight, it goes to another day or other dates."""
+        days = start // DAY
+        if item.repeats and self.project.periodic:
+            dates = item.calendar and item.calendar.shifted(days)
+            return replace(item, start=start - days * DAY, end=end - days * DAY, calendar=dates)
+        return replace(item, start=start, end=end, day=min(item.day, days))
 
 
 class DrawRestriction(_RestrictionGesture):
@@ -112,7 +122,9 @@ class DrawRestriction(_RestrictionGesture):
         canvas, axis = self.canvas, self.canvas.axis
         slow = self.workbench.tools.tool is Tool.SLOW_ORDER
         self.undo_text = tr("Add a slow order") if slow else tr("Add a closure")
-        start, end = sorted(clamped(canvas.snap(p), 0, LATEST - 60) for p in (self.origin, pointer))
+        start, end = sorted(
+            clamped(canvas.snap(p), canvas.earliest, LATEST - 60) for p in (self.origin, pointer)
+        )
         top, bottom = sorted(axis.nearest(p.level) for p in (self.origin, pointer))
         aside = max(abs(p.y - canvas.frame.y(axis.levels[top])) for p in (self.origin, pointer))
         if top == bottom and (slow or aside > 2 * REACH_PX):
@@ -129,7 +141,17 @@ class DrawRestriction(_RestrictionGesture):
 
     def finish(self, pointer: Pointer) -> bool:
         self.workbench.tools.set_tool(Tool.SELECT)
-        return super().finish(pointer)
+        super().finish(pointer)
+        project = self.workbench.project
+        if project.mode is not self.project.mode:
+            text = "Added for {day} only, so the window now shows that day"
+            day = (
+                day_name(project, 0)
+                if project.date or project.weekday is not None
+                else tr("one day")
+            )
+            self.workbench.announced.emit(tr(text, day=day))
+        return True
 
 
 class ReshapeRestriction(_RestrictionGesture):
@@ -150,17 +172,18 @@ class ReshapeRestriction(_RestrictionGesture):
         start, end = item.start, item.end
         time = end if edges is Edge.END else start
         wanted = self.canvas.snap(pointer, time + pointer.time - self.origin.time)
+        earliest = min(start, 0 if isinstance(item, SegmentClosure) else self.canvas.earliest)
+        if item.repeats and self.project.periodic:
+            earliest = -LATEST
         if edges is Edge.ALL:
-            if item.repeats and self.project.repeats:
-                wanted %= DAY
-            start = clamped(wanted, 0, LATEST - (end - start))
+            start = clamped(wanted, earliest, LATEST - (end - start))
             end += start - item.start
             steps = axis.nearest(axis.levels[top] + pointer.level - self.origin.level) - top
             steps = clamped(steps, -top, len(axis.sections) - bottom)
             if not isinstance(item, SegmentClosure):  # which belongs to one station's layout
                 top, bottom = top + steps, bottom + steps
         elif edges is Edge.START:
-            start = clamped(wanted, 0, end - 1)
+            start = clamped(wanted, earliest, end - 1)
         elif edges is Edge.END:
             end = clamped(wanted, start + 1, LATEST)
         elif edges is Edge.TOP:

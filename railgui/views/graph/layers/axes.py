@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
-from railgui.model.clock import HOUR, MINUTE, format_time
+from railgui.model.clock import DAY, HOUR, MINUTE, format_time
+from railgui.model.project import Project
+from railgui.views.graph.day_words import day_name
 from railgui.views.graph.layers.tracks import DIAGRAM_WIDTH, draw_tracks
 from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
 from railgui.views.widgets.scale import (
@@ -27,7 +29,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> None:
-    """Draw vertical lines at round times, and a horizontal line at each station."""
+    """Draw vertical lines at round times, strongest at midnight, and one across at each station."""
     top, bottom = (min(max(frame.y(level), 0), frame.height) for level in axis.extent)
     grid = grid_for(frame)
     thin, bold = pen(theme.grid_thin), pen(theme.grid_bold)
@@ -48,13 +50,23 @@ def draw_grid(painter: QPainter, frame: Frame, axis: LineAxis, theme: Theme) -> 
             ]
             painter.setPen(line)
             draw_lines(painter, [(0, y, frame.width, y) for y in map(frame.y, levels)])
+        painter.setPen(pen(theme.faint, 2))
+        midnights = (frame.x(float(time)) for time in ticks(frame, DAY))
+        draw_lines(painter, [(x, 0, x, frame.height) for x in midnights])
 
 
-def draw_clock(painter: QPainter, frame: Frame, theme: Theme, ends: bool = False) -> None:
+def draw_clock(
+    painter: QPainter,
+    frame: Frame,
+    theme: Theme,
+    ends: bool = False,
+    days_of: Project | None = None,
+) -> None:
     """Draw the time axis, in the strip from y = 0 to CLOCK_HEIGHT.
 
     With `ends`, the first and last minute are labelled too, and reach `CLOCK_OVERHANG` beyond it.
-    They give way to a whole hour that is too close.
+    They give way to a whole hour that is too close. Given the project `days_of`, each midnight has
+    the name of its day, and the other labels are clock times.
     """
     times = list(ticks(frame, label_step(frame, 62)))
     if ends:
@@ -64,24 +76,58 @@ def draw_clock(painter: QPainter, frame: Frame, theme: Theme, ends: bool = False
         ranks = [2 * (time % HOUR == 0) + (time in limits) for time in times]
         places = [frame.x(float(time)) for time in times]
         times = [times[i] for i in non_overlapping_labels(places, ranks, 2 * CLOCK_OVERHANG + 4)]
+    days = _draw_midnights(painter, frame, days_of, theme, CLOCK_OVERHANG * ends) if days_of else []
     with saved_state(painter, smooth=False):
         for time in times:
-            x, text, on_the_hour = frame.x(float(time)), format_time(time), time % HOUR == 0
+            x, on_the_hour = frame.x(float(time)), time % HOUR == 0
+            text = format_time(time % DAY if days_of else time)
             painter.setFont(font(12, bold=on_the_hour))
             half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 1
             painter.setPen(QColor(theme.text if on_the_hour else theme.faint))
-            if ends or half <= x <= frame.width - half:
-                box = QRectF(x - half, 2, 2 * half, CLOCK_HEIGHT - 6)
+            box = QRectF(x - half, 2, 2 * half, CLOCK_HEIGHT - 6)
+            if (ends or half <= x <= frame.width - half) and not any(map(box.intersects, days)):
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
             painter.setPen(pen(theme.grid_bold))
             painter.drawLine(QLineF(x, CLOCK_HEIGHT - 4, x, CLOCK_HEIGHT))
+
+
+def draw_day_corner(
+    painter: QPainter, width: float, frame: Frame, project: Project, theme: Theme
+) -> None:
+    """Name the day at the left edge of the frame, in the corner beside the time axis."""
+    with saved_state(painter):
+        painter.setFont(font(12, bold=True))
+        painter.setPen(QColor(theme.faint))
+        name = day_name(project, math.floor(frame.start / DAY))
+        if QFontMetricsF(painter.font()).horizontalAdvance(name) <= width - 6:
+            painter.drawText(QRectF(0, 2, width - 6, CLOCK_HEIGHT - 6), _RIGHT, name)
+
+
+def _draw_midnights(
+    painter: QPainter, frame: Frame, project: Project, theme: Theme, overhang: float
+) -> list[QRectF]:
+    """Draw the name of the day that begins at each midnight, and return their boxes."""
+    boxes: list[QRectF] = []
+    with saved_state(painter):
+        painter.setFont(font(12, bold=True))
+        for time in ticks(frame, DAY):
+            text = day_name(project, time // DAY)
+            width = QFontMetricsF(painter.font()).horizontalAdvance(text) + 12
+            left = min(frame.x(float(time)) - 1, frame.width + overhang - width)
+            box = QRectF(left, 2, width, CLOCK_HEIGHT - 2)
+            if not any(map(box.intersects, boxes)):
+                painter.fillRect(box, QColor(theme.faint))
+                painter.setPen(QColor(theme.background))
+                painter.drawText(box.adjusted(0, 0, 0, -4), Qt.AlignmentFlag.AlignCenter, text)
+                boxes.append(box)
+    return boxes
 
 
 def draw_time_marker(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
     """Draw a coloured time label on the time axis, for the now line or the cursor."""
     with saved_state(painter):
         painter.setFont(font(12, bold=True))
-        text = format_time(now)
+        text = format_time(now % DAY)
         half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 6
         x = frame.x(float(now))
         if not 0 <= x <= frame.width:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from operator import attrgetter
 
 from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QPainter
@@ -15,6 +16,7 @@ from railgui.views.widgets.theme import Theme
 
 _SLICE_S = 0.003
 _MARGIN = 0.3  # of the view, on each side
+_day = attrgetter("is_day_view", "weekday", "operating_date")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,11 @@ class TimetableImage:
     theme: Theme
     frame: Frame
     image: QImage
+
+    def stands_in(self, diagram: LineDiagram) -> bool:
+        """Return whether this image has the line and the day of a diagram, in the same mode."""
+        own = self.diagram
+        return own.axis is diagram.axis and _day(own.project) == _day(diagram.project)
 
     def covers(self, diagram: LineDiagram, theme: Theme, frame: Frame, ratio: float) -> bool:
         """Return whether this image can show `frame` without being repainted."""
@@ -89,13 +96,13 @@ class TimetableCache(QObject):
     def paint(self, painter: QPainter, frame: Frame, diagram: LineDiagram, theme: Theme) -> None:
         """Draw the current image, and start a new one if it is out of date."""
         ratio, cached = painter.device().devicePixelRatioF(), self.current
-        if cached is None or cached.diagram.axis is not diagram.axis or cached.theme != theme:
+        if cached is None or not cached.stands_in(diagram) or cached.theme != theme:
             # There is no old image to show meanwhile, so paint the new one at once.
             self._begin(frame, diagram, theme, ratio)
             self._advance(float("inf"))
         elif not cached.covers(diagram, theme, frame, ratio) and (
             # Let an image for an earlier view finish, or none would during a long zoom.
-            self._next is None or self._next.diagram is not diagram
+            self._next is None or self._next.diagram.strokes is not diagram.strokes
         ):
             self._begin(frame, diagram, theme, ratio)
         if self.current:

@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.model.project import Project
+from railgui.model.timetable.train import Train
 from railgui.model.values import Floats
+from railgui.views.graph.day_words import delay_label
+from railgui.views.graph.layers.day import fainter
 from railgui.views.graph.strokes import Strokes
 from railgui.views.widgets.painting import font, saved_state
 from railgui.views.widgets.scale import Frame
@@ -17,6 +20,7 @@ from railgui.views.widgets.theme import Theme, faded
 _CELL_PX = 6
 _NUMBER_FONT_SIZE = 11
 _REPEAT_PX = 520  # the least distance between two numbers on one line
+_STRAIGHT_PX = 4.0  # how far a line may bend under a label
 _PROBE_SHARES = np.linspace(0, 1, 5)  # of a label's width
 _DIGIT_FONT_SIZE = 9
 _LONGEST_NUMBER = 12  # characters
@@ -47,30 +51,87 @@ def draw_numbers(
     theme: Theme,
     space: LabelSpace,
     portions: Mapping[int, tuple[int, ...]] | None = None,
+    now: int | None = None,
 ) -> Iterator[None]:
-    """Draw each train's number along its line where there is room.
+    """Draw each train's number and delay along its line where there is room.
 
     Yields after each chain (a polyline of strokes), so that the caller can pause the drawing.
     `portions` maps a chain that shows several coupled trains to their ids.
     """
     colours = [theme.legible(category.colour) for category in project.categories]
-    pixels, label_background = strokes.pixels(frame), faded(theme.background, 0.7)
+    pixels, usual, bold = (
+        strokes.pixels(frame),
+        font(_NUMBER_FONT_SIZE),
+        font(_NUMBER_FONT_SIZE, True),
+    )
+    labels = []
+    for chain in strokes.chains():
+        own_id = (int(strokes.train[chain.start]),)
+        ids = portions.get(int(strokes.chain[chain.start]), own_id) if portions else own_id
+        text = " + ".join(_shortened(project.trains[key].number) for key in ids)
+        labels.append((chain, text, delay_label(project.trains[ids[0]], now)))
     with saved_state(painter):
-        painter.setFont(font(_NUMBER_FONT_SIZE))
-        metrics, upright = QFontMetricsF(painter.font()), painter.transform()
-        for chain in strokes.chains():
-            own_id = (int(strokes.train[chain.start]),)
-            ids = portions.get(int(strokes.chain[chain.start]), own_id) if portions else own_id
-            text = " + ".join(_shortened(project.trains[key].number) for key in ids)
-            painter.setPen(colours[strokes.category[chain.start]])
-            width = metrics.horizontalAdvance(text)
-            for x, y, angle in _claim_label_places(pixels[chain], width, frame, space):
-                painter.translate(x, y)
-                painter.rotate(math.degrees(angle))
-                painter.fillRect(QRectF(-1, -9, width + 2, 10), label_background)
-                painter.drawText(QPointF(0, 0), text)
-                painter.setTransform(upright)
+        # Trains that are off the plan get the first choice of places.
+        for chain, text, delay in sorted(labels, key=lambda label: not label[2]):
+            colour = colours[strokes.category[chain.start]]
+            painter.setPen(
+                fainter(colour, theme) if strokes.service_day[chain.start] > 0 else colour
+            )
+            painter.setFont(bold if delay else usual)
+            lines, label = pixels[chain], f"{text} {delay}".rstrip()
+            since = frame.x(float(now)) if delay and now is not None else 0.0
+            _draw_along(painter, frame, lines, label, theme, space, since, insist=bool(delay))
             yield
+
+
+def draw_struck_numbers(
+    painter: QPainter,
+    frame: Frame,
+    trains: Mapping[int, Train],
+    strokes: Strokes,
+    theme: Theme,
+    space: LabelSpace,
+) -> Iterator[None]:
+    """Draw the numbers of trains that do not run, struck out. Yields after each."""
+    pixels, struck = strokes.pixels(frame), font(_NUMBER_FONT_SIZE)
+    struck.setStrikeOut(True)
+    with saved_state(painter):
+        painter.setFont(struck)
+        painter.setPen(QColor(theme.faint))
+        for chain in strokes.chains():
+            text = _shortened(trains[int(strokes.train[chain.start])].number)
+            _draw_along(painter, frame, pixels[chain], text, theme, space)
+            yield
+
+
+def _draw_along(
+    painter: QPainter,
+    frame: Frame,
+    lines: Floats,
+    text: str,
+    theme: Theme,
+    space: LabelSpace,
+    since: float = 0.0,
+    insist: bool = False,
+) -> None:
+    """Draw a label along a polyline, to the right of the pixel `since` if there is room there.
+
+    With `insist`, a line that is nowhere straight for long enough gets its label all the same.
+    """
+    width, upright = QFontMetricsF(painter.font()).horizontalAdvance(text), painter.transform()
+    attempts = [(0.0, _STRAIGHT_PX), (0.0, math.inf)][: 1 + insist]
+    if 0 < since < frame.width:
+        attempts.insert(0, (since, _STRAIGHT_PX))
+    for left, bend in attempts:
+        places = list(_claim_label_places(lines, width, frame, space, left, bend))
+        for x, y, angle in places:
+            painter.translate(x, y)
+            painter.rotate(math.degrees(angle))
+            painter.fillRect(QRectF(-1, -9, width + 2, 10), faded(theme.background, 0.7))
+            painter.drawText(QPointF(0, 0), text)
+            painter.setTransform(upright)
+        if places:
+            return
 
 
 def _shortened(number: str) -> str:
@@ -79,20 +140,25 @@ def _shortened(number: str) -> str:
 
 
 def _claim_label_places(
-    lines: Floats, width: float, frame: Frame, space: LabelSpace
+    lines: Floats, width: float, frame: Frame, space: LabelSpace, left: float, bend: float
 ) -> Iterator[tuple[float, float, float]]:
     """Reserve room above straight parts of a polyline, and yield each label's (x, y, angle).
 
     `lines` has a row (x0, y0, x1, y1) for each stroke. (x, y) is the start of the label's baseline.
+    Labels lie to the right of the pixel `left`, where the line bends by less than `bend` pixels.
     """
     xs, ys = np.concatenate((lines[:, :2], lines[-1:, 2:])).T
     along = np.zeros(len(xs))
     np.hypot(xs[1:] - xs[:-1], ys[1:] - ys[:-1]).cumsum(out=along[1:])
     # Deep zoom makes a line far longer than the frame; only its visible part is tried.
-    first, last = np.interp([0, frame.width], xs, along) if xs[0] < xs[-1] else (0, along[-1])
+    first, last = np.interp([left, frame.width], xs, along) if xs[0] < xs[-1] else (0, along[-1])
     step = max(14.0, (last - first) / 80)
     indent = min(16, max(0, (last - first - width) / 2))
     offsets = np.arange(first + indent, last - 0.7 * width, step)
+    if not len(offsets):
+        if bend < math.inf:
+            return
+        offsets = np.array([first])
     # Five points under each candidate label show how straight the line is there.
     probe_offsets = offsets[:, None] + width * _PROBE_SHARES
     probe_x, probe_y = np.interp(probe_offsets, along, xs), np.interp(probe_offsets, along, ys)
@@ -100,7 +166,7 @@ def _claim_label_places(
     cos, sin = np.cos(angles)[:, None], np.sin(angles)[:, None]
     above_baseline = (probe_x - probe_x[:, :1]) * sin - (probe_y - probe_y[:, :1]) * cos
     highest = above_baseline.max(axis=1)
-    straight = highest - above_baseline.min(axis=1) < 4
+    straight = highest - above_baseline.min(axis=1) < bend
     in_frame = (probe_y.min(axis=1) > 10) & (probe_y.max(axis=1) < frame.height)
     cos, sin, lift = cos[:, 0], sin[:, 0], highest + 3
     starts = probe_x[:, 0] + lift * sin, probe_y[:, 0] - lift * cos

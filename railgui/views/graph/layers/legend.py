@@ -1,27 +1,89 @@
-"""The title of a printed graph, and the key to its categories and its track diagram."""
+"""The title and key of a printed graph, and the key to a day's lines on paper and on screen."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
+from railgui.i18n import tr
 from railgui.model.timetable.category import Category
+from railgui.views.graph.layers.day import Running, draw_crosses, draw_dots, plan_pen, running_pen
 from railgui.views.graph.layers.tracks import draw_key, key_width
+from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets.painting import category_pen, font, saved_state
-from railgui.views.widgets.theme import LIGHT
+from railgui.views.widgets.scale import Frame
+from railgui.views.widgets.theme import LIGHT, Theme, faded
 
 _ROW = 18
-_SAMPLE = 36  # the length of a category's line
+_SAMPLE = 36  # the length of a line in the key
 _GAP = 6
 _SPACE = 18  # between entries, and under the last row
+_SCREEN_SAMPLE = 18
+_SCREEN_ROW = 14
+
+# The words of an entry, and what draws its sample along a line, if it has one.
+KeyEntry = tuple[str, Callable[[QPainter, QLineF], None] | None]
+
+
+def day_key(diagram: LineDiagram, theme: Theme) -> list[KeyEntry]:
+    """Return the entries that explain how the diagram's day differs from the plan."""
+    plain = Category("key", colour=theme.text)
+
+    def line(running: Running) -> Callable[[QPainter, QLineF], None]:
+        own = running_pen(theme, plain, running)
+        own.setColor(QColor(theme.text))
+        return partial(_draw_line, own)
+
+    def dot(painter: QPainter, sample: QLineF) -> None:
+        line(Running.ACTUAL)(painter, sample)
+        draw_dots(painter, np.array([sample.center().toTuple()]), theme)
+
+    def struck_out(painter: QPainter, sample: QLineF) -> None:
+        _draw_line(plan_pen(theme), painter, sample)
+        draw_crosses(painter, np.array([sample.toTuple()]), theme)
+
+    entries: list[KeyEntry] = []
+    if diagram.now is not None:
+        entries += [
+            (tr("Actual"), line(Running.ACTUAL)),
+            (tr("Reported"), dot),
+            (tr("Expected"), line(Running.EXPECTED)),
+        ]
+    if len(diagram.not_running[1]):
+        entries.append((tr("Not running"), struck_out))
+    if len(diagram.planned):
+        entries.append((tr("Plan"), partial(_draw_line, plan_pen(theme))))
+        entries.append((tr("+5: minutes late"), None))
+    return entries
+
+
+def draw_screen_key(painter: QPainter, frame: Frame, diagram: LineDiagram, theme: Theme) -> None:
+    """Draw the day's key in one row, in the plot's bottom left corner."""
+    x, top = 0.0, frame.height - _SCREEN_ROW
+    with saved_state(painter):
+        painter.setFont(font(11))
+        for entry in day_key(diagram, theme):
+            width = _width(painter, entry, _SCREEN_SAMPLE) + 2 * _GAP
+            if x + width > frame.width:
+                return
+            painter.fillRect(QRectF(x, top, width, _SCREEN_ROW), faded(theme.background, 0.9))
+            _draw_entry(painter, entry, QPointF(x + _GAP, top + 11), _SCREEN_SAMPLE, theme)
+            x += width
 
 
 def draw_title_and_key(
-    painter: QPainter, box: QRectF, title: str, categories: Sequence[Category], tracks: bool = False
+    painter: QPainter,
+    box: QRectF,
+    title: str,
+    categories: Sequence[Category],
+    tracks: bool = False,
+    day: Sequence[KeyEntry] = (),
 ) -> float:
     """Draw the title, then the key over as many rows as it needs. Return their height.
 
-    With `tracks`, the key also explains the track diagram.
+    With `tracks`, the key also explains the track diagram. `day` are the entries of `day_key`.
     """
     with saved_state(painter):
         painter.setFont(font(17, bold=True))
@@ -33,17 +95,37 @@ def draw_title_and_key(
         if title:
             x += metrics.horizontalAdvance(title) + 2 * _SPACE
         painter.setFont(font(12))
-        metrics = QFontMetricsF(painter.font())
-        for category in categories:
-            width = _SAMPLE + _GAP + metrics.horizontalAdvance(category.name)
+        lines = [(c.name, partial(_draw_line, category_pen(LIGHT, c))) for c in categories]
+        for entry in (*lines, *day):
+            width = _width(painter, entry, _SAMPLE)
             if x > box.left() and x + width > box.right():
                 x, baseline = box.left(), baseline + _ROW
-            painter.setPen(category_pen(LIGHT, category))
-            painter.drawLine(QLineF(x, baseline - 4, x + _SAMPLE, baseline - 4))
-            painter.drawText(QPointF(x + _SAMPLE + _GAP, baseline), category.name)
+            _draw_entry(painter, entry, QPointF(x, baseline), _SAMPLE, LIGHT)
             x += width + _SPACE
         if tracks:
             if x > box.left() and x + key_width() > box.right():
                 x, baseline = box.left(), baseline + _ROW
             draw_key(painter, QPointF(x, baseline - 13), LIGHT)
     return baseline - box.top() + _SPACE
+
+
+def _width(painter: QPainter, entry: KeyEntry, sample: float) -> float:
+    text, draw = entry
+    return QFontMetricsF(painter.font()).horizontalAdvance(text) + (sample + _GAP if draw else 0)
+
+
+def _draw_entry(
+    painter: QPainter, entry: KeyEntry, start: QPointF, sample: float, theme: Theme
+) -> None:
+    """Draw a sample and its words, with their baseline beginning at `start`."""
+    text, draw = entry
+    if draw:
+        draw(painter, QLineF(0, -4, sample, -4).translated(start))
+        start += QPointF(sample + _GAP, 0)
+    painter.setPen(QColor(theme.text))
+    painter.drawText(start, text)
+
+
+def _draw_line(line_pen: QPen, painter: QPainter, sample: QLineF) -> None:
+    painter.setPen(line_pen)
+    painter.drawLine(sample)

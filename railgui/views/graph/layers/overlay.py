@@ -10,12 +10,14 @@ from railgui.controller.previews import Preview
 from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.model.timetable.train import Link, LinkKind, Train
+from railgui.views.graph.coupled_strokes import merge_portions
+from railgui.views.graph.layers.day import ACTUAL_WIDER
 from railgui.views.graph.layers.labels import LabelSpace, draw_numbers
 from railgui.views.graph.layers.restrictions import boxes
-from railgui.views.graph.layers.trains import PenFor, draw_strokes, run_to_end
+from railgui.views.graph.layers.trains import PenFor, draw_running, draw_strokes, run_to_end
 from railgui.views.graph.picking import Handle
 from railgui.views.graph.strokes import LineDiagram, Strokes
-from railgui.views.widgets.painting import category_pen, draw_lines, pen, saved_state
+from railgui.views.widgets.painting import draw_lines, pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
@@ -38,18 +40,40 @@ class Overlay:
         if ids:
             fade = faded(self.theme.background, 0.72)
             was = self._strokes(cached_project, _trains_by_id(cached_project, ids))
-            self._draw(cached_project, was, lambda category: pen(fade, category.width + 1.5))
+            wider = 1.5 if cached_project.now is None else 1 + ACTUAL_WIDER
+            self._draw(cached_project, was, lambda category: pen(fade, category.width + wider))
 
     def moved(self, ids: set[int]) -> None:
         """Draw these trains at their current times."""
         if ids:
             now = self._strokes(self.project, _trains_by_id(self.project, ids))
-            self._draw(self.project, now, lambda category: category_pen(self.theme, category))
+            self._running(now)
+
+    def numbers(self, ids: set[int]) -> None:
+        """Label a few trains of a day that have moved, so that their delay shows at once."""
+        if self.project.is_day_view and 0 < len(ids) <= _OVERLAY_DETAIL_LIMIT:
+            project, space = self.project, LabelSpace()
+            strokes = self._strokes(project, _trains_by_id(project, ids))
+            strokes, portions, _ = (
+                merge_portions(project, strokes) if len(ids) > 1 else (strokes, None, [])
+            )
+            run_to_end(
+                draw_numbers(
+                    self.painter,
+                    self.frame,
+                    project,
+                    strokes,
+                    self.theme,
+                    space,
+                    portions,
+                    project.now,
+                )
+            )
 
     def hovered(self, train_id: int) -> None:
         """Draw the train under the pointer with a wider line."""
         strokes = self._strokes(self.project, _trains_by_id(self.project, [train_id]))
-        self._draw(self.project, strokes, lambda category: category_pen(self.theme, category, 1.3))
+        self._running(strokes, 1.3)
 
     def selected(self, strokes: Strokes, glow: bool) -> None:
         """Draw the selected trains with wider lines, and with a `glow` if there are few."""
@@ -64,7 +88,7 @@ class Overlay:
             return
         if glow:
             self._draw(self.project, strokes, lambda _: pen(faded(theme.accent, 0.22), 9))
-        self._draw(self.project, strokes, lambda category: category_pen(theme, category, 1.3))
+        self._running(strokes, 1.3)
 
     def handles(self, handles: list[Handle]) -> None:
         """Draw the drag handles, hollow for estimated times."""
@@ -130,15 +154,6 @@ class Overlay:
             for point in pixels:
                 self.painter.drawEllipse(point, 3.5, 3.5)
 
-    def now(self) -> None:
-        """Draw the now line, and shade the time before it."""
-        if self.project.now is None:
-            return
-        x = min(self.frame.x(float(self.project.now)), self.frame.width + 5)
-        if x >= 0:
-            self.painter.fillRect(QRectF(0, 0, x, self.frame.height), faded(self.theme.faint, 0.09))
-            self.painter.fillRect(QRectF(x - 1, 0, 2, self.frame.height), QColor(self.theme.good))
-
     def cursor(self, time: float) -> None:
         """Draw the time cursor as a vertical line."""
         if self.frame.start <= time <= self.frame.end:
@@ -181,6 +196,14 @@ class Overlay:
         self._draw(project, strokes, pen_for, detail_limit=8 * _OVERLAY_DETAIL_LIMIT)
         run_to_end(
             draw_numbers(self.painter, self.frame, project, strokes, self.theme, LabelSpace())
+        )
+
+    def _running(self, strokes: Strokes, wider: float = 0.0) -> None:
+        project, limit = self.project, _OVERLAY_DETAIL_LIMIT
+        run_to_end(
+            draw_running(
+                self.painter, self.frame, project, strokes, self.theme, project.now, limit, wider
+            )
         )
 
     def _strokes(self, project: Project, trains: Iterable[Train]) -> Strokes:

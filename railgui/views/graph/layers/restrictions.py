@@ -8,6 +8,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.i18n import tr, tr_count
+from railgui.model.clock import DAY
+from railgui.model.days.items import days_later
 from railgui.model.edits.restrictions import segment_closures
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
@@ -40,6 +42,16 @@ def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Restrictio
             yield RestrictionBox(item, rect)
 
 
+def planned_works(project: Project, item: Restriction) -> Restriction | None:
+    """Return the plan's restriction that `item` is, or of which it is one day's occurrence."""
+    if item.repeats:
+        return item
+    plan = project.scenario.plan
+    planned = (each for each in (*plan.closures, *plan.slow_orders) if each.repeats)
+    near = (each for each in planned if each.start + item.day * DAY == item.start)
+    return next((each for each in near if days_later(each, item.day) == item), None)
+
+
 def caption(network: Network, item: Restriction) -> str:
     """Return a restriction's short label, such as "40 km/h" or "Closed", with its note."""
     if isinstance(item, SlowOrder):
@@ -62,7 +74,7 @@ def draw_restrictions(
     """Draw the boxes and their captions.
 
     Full closures are cross-hatched. Partial closures and slow orders are hatched in opposite
-    directions.
+    directions. Planned works have a bold outline, and their caption says so.
     """
     view = QRectF(-2, -2, frame.width + 4, frame.height + 4)
     for item, whole in boxes(frame, axis, project):
@@ -74,8 +86,9 @@ def draw_restrictions(
             colour, slopes = theme.closure, [-1, 1] if item.is_full(project.network) else [-1]
         elif isinstance(item, SegmentClosure):
             colour, slopes = theme.closure, [-1]
+        text, works = caption(project.network, item), planned_works(project, item)
         with saved_state(painter, smooth=False):
-            painter.setPen(pen(colour))
+            painter.setPen(pen(colour, 3 if works else 1))
             painter.setBrush(faded(colour, 0.08))
             painter.drawRect(rect)
             painter.setClipRect(rect, Qt.ClipOperation.IntersectClip)
@@ -85,7 +98,9 @@ def draw_restrictions(
         with saved_state(painter, smooth=False):
             # A station's box is too low for text, which goes above it.
             room = rect.adjusted(0, -18, 0, 0) if item.at_station and rect.top() > 18 else rect
-            _draw_caption(painter, room, caption(project.network, item), colour, theme)
+            _draw_caption(
+                painter, room, tr("Works · {what}", what=text) if works else text, colour, theme
+            )
 
 
 def _hatch(painter: QPainter, rect: QRectF, slope: int) -> None:

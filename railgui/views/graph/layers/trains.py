@@ -6,6 +6,7 @@ can spread them over several frames. `run_to_end` runs one without pausing.
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -14,9 +15,21 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category
 from railgui.views.graph.coupled_strokes import merge_portions
-from railgui.views.graph.layers.labels import LabelSpace, draw_minutes, draw_numbers
+from railgui.views.graph.layers.day import (
+    Running,
+    draw_crosses,
+    draw_reported_points,
+    plan_pen,
+    running_pen,
+)
+from railgui.views.graph.layers.labels import (
+    LabelSpace,
+    draw_minutes,
+    draw_numbers,
+    draw_struck_numbers,
+)
 from railgui.views.graph.strokes import LineDiagram, Strokes
-from railgui.views.widgets.painting import category_pen, draw_chain, draw_lines, pen, saved_state
+from railgui.views.widgets.painting import draw_chain, draw_lines, pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme
 
@@ -63,6 +76,33 @@ def draw_strokes(
                 yield
 
 
+def draw_running(
+    painter: QPainter,
+    frame: Frame,
+    project: Project,
+    strokes: Strokes,
+    theme: Theme,
+    now: int | None,
+    detail_limit: int = DETAIL_LIMIT,
+    wider: float = 0.0,
+) -> Iterator[None]:
+    """Draw trains as actual up to `now` and as expected after it. Later days' runs are fainter."""
+    detailed = len(strokes.chains()) <= detail_limit
+    parts = {Running.TIMETABLED: strokes}
+    if now is not None:
+        before, after = strokes.split(now)
+        parts = {Running.EXPECTED: after, Running.ACTUAL: before}
+    for running, part in parts.items():
+        later = part.service_day > 0
+        for faint in (True, False):
+            if (chosen := later == faint).any():
+                pen_for = partial(running_pen, theme, running=running, later_day=faint, wider=wider)
+                own = part if chosen.all() else part.take(chosen)
+                yield from draw_strokes(painter, frame, project, own, pen_for, len(own) * detailed)
+    if detailed and now is not None:
+        draw_reported_points(painter, frame, project, strokes, theme)
+
+
 def _draw_junctions(
     painter: QPainter, frame: Frame, junctions: list[tuple[float, float]], theme: Theme
 ) -> None:
@@ -84,23 +124,26 @@ def draw_timetable(
 ) -> Iterator[None]:
     """Draw all trains and their labels.
 
-    Under them, in grey, go the compared scenario and the planned times of delayed trains.
+    Under them, in grey, go the compared scenario and the plan where the day differs from it.
     """
-    project, grey = diagram.project, pen(theme.compared, 1.5)
+    project, grey = diagram.project, plan_pen(theme)
     if other := diagram.compared:
         differing = [t for key, t in other.trains.items() if project.trains.get(key) != t]
         strokes = diagram.strokes_of(other, differing).within(frame)
         yield from draw_strokes(painter, frame, other, strokes, lambda _: grey, detail_limit)
-    if delayed := [train for train in project.trains.values() if train.delays]:
-        planned = diagram.strokes_of(project, [train.as_planned() for train in delayed])
-        yield from draw_strokes(painter, frame, project, planned.within(frame), lambda _: grey)
+    cancelled, gone = diagram.not_running[0], diagram.not_running[1].within(frame)
+    for planned in filter(len, (diagram.planned.within(frame), gone)):
+        yield from draw_strokes(painter, frame, project, planned, lambda _: grey, detail_limit)
+    pixels = gone.pixels(frame)
+    for chain in gone.chains():
+        draw_crosses(painter, pixels[chain], theme)
+        yield
     strokes, portions, junctions = merge_portions(project, diagram.strokes.within(frame))
     yield
-    yield from draw_strokes(
-        painter, frame, project, strokes, lambda c: category_pen(theme, c), detail_limit
-    )
+    yield from draw_running(painter, frame, project, strokes, theme, diagram.now, detail_limit)
     if len(strokes.chains()) <= detail_limit:
         _draw_junctions(painter, frame, junctions, theme)
-        space = LabelSpace()
-        yield from draw_numbers(painter, frame, project, strokes, theme, space, portions)
+        space, now = LabelSpace(), diagram.now
+        yield from draw_numbers(painter, frame, project, strokes, theme, space, portions, now)
+        yield from draw_struck_numbers(painter, frame, cancelled, gone, theme, space)
         yield from draw_minutes(painter, frame, project, strokes, theme, space)
