@@ -17,7 +17,7 @@ from railgui.model.infrastructure.network import Line
 from railgui.model.values import Ints
 from railgui.views.app.pages import PAGES
 from railgui.views.editors.inferred.margin_menu import MarginMenu
-from railgui.views.graph.first_view import busiest_line, busy_hours, busy_stretch, section_loads
+from railgui.views.graph.first_view import busiest_line, busy_stretch, first_hours, section_loads
 from railgui.views.graph.graph import Graph
 from railgui.views.widgets.basic import escape_ampersands, icon_button
 from railgui.views.widgets.preferences import Preferences
@@ -254,7 +254,7 @@ class Workspace(QSplitter):
         if other:
             graph.show_times(other.frame.start, other.frame.end)
         else:
-            graph.show_times(*busy_hours(graph.diagram.strokes, top, bottom))
+            graph.show_times(*first_hours(graph.diagram, top, bottom))
         graph.addActions(self.graph_actions)
         graph.pointed.connect(self.pointed)
         graph.menu_asked.connect(self.menu_asked)

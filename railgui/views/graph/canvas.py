@@ -159,7 +159,7 @@ class GraphCanvas(ZoomablePlot):
     def paint_clock(self, painter: QPainter) -> None:
         frame, theme, workbench = self.frame, self.preferences.theme, self.workbench
         size, project = QSizeF(frame.width, CLOCK_HEIGHT), workbench.project
-        key = frame, theme, day_name(project, 0)
+        key = frame, theme, day_name(project, 0), project.now
         self._clock_strip.paint(
             painter, size, key, lambda own: draw_clock(own, frame, theme, days_of=project)
         )

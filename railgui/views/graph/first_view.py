@@ -10,7 +10,7 @@ from railgui.model.infrastructure.network import Line, Network
 from railgui.model.timetable.train import day_of
 from railgui.model.values import Ints
 from railgui.rules.traffic import Traffic
-from railgui.views.graph.strokes import Strokes
+from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.scale import LineAxis
 
 # How many names fit under one another in the graph of the smallest window.
@@ -62,6 +62,14 @@ def busy_stretch(axis: LineAxis, loads: Ints) -> tuple[int, int]:
         first, last = (first + 1, last) if along[first] < along[last - 1] else (first, last - 1)
     nearly_whole = levels[last] - levels[first] >= _NEARLY_WHOLE * (levels[-1] - levels[0])
     return (0, len(levels) - 1) if nearly_whole else (first, last)
+
+
+def first_hours(diagram: LineDiagram, top: float, bottom: float) -> tuple[float, float]:
+    """Return the `busy_hours`, or on a day with a present time, as long a period around that."""
+    start, end = busy_hours(diagram.strokes, top, bottom)
+    if diagram.now is None:
+        return start, end
+    return diagram.now - (end - start) / 3, diagram.now + 2 * (end - start) / 3
 
 
 def busy_hours(strokes: Strokes, top: float, bottom: float) -> tuple[float, float]:

@@ -68,7 +68,8 @@ class Strokes(Columns):
     def levels_at(self, time: float) -> Floats:
         """Return each stroke's level at a time, or that of its nearer end."""
         share = (time - self.start) / np.maximum(self.end - self.start, 1e-9)
-        return self.from_level + (self.to_level - self.from_level) * share.clip(0, 1)
+        levels: Floats = self.from_level + (self.to_level - self.from_level) * share.clip(0, 1)
+        return levels
 
     def split(self, time: float) -> tuple["Strokes", "Strokes"]:
         """Return the parts before a time, and those after it."""
@@ -103,7 +104,7 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
     """Return the strokes of these trains on a line, from last evening up to `until`."""
     rows = unroll(project, trains, until, -LOOK_BACK_S)
     if project.other_dates:
-        rows = rows.take(rows.weekday_mask & 1 == 1)
+        rows = rows.take(rows.day_mask & 1 == 1)
     at_a, at_b = axis.level_at_a[rows.section], axis.level_at_b[rows.section]
     leaving, reaching = np.where(rows.forward, at_a, at_b), np.where(rows.forward, at_b, at_a)
     # A stop is drawn where the train leaves it along the line, or else where it came in.

@@ -66,7 +66,7 @@ def draw_clock(
 
     With `ends`, the first and last minute are labelled too, and reach `CLOCK_OVERHANG` beyond it.
     They give way to a whole hour that is too close. Given the project `days_of`, each midnight has
-    the name of its day, and the other labels are clock times.
+    the name of its day, and the other labels are clock times. They leave room for its now marker.
     """
     times = list(ticks(frame, label_step(frame, 62)))
     if ends:
@@ -76,7 +76,11 @@ def draw_clock(
         ranks = [2 * (time % HOUR == 0) + (time in limits) for time in times]
         places = [frame.x(float(time)) for time in times]
         times = [times[i] for i in non_overlapping_labels(places, ranks, 2 * CLOCK_OVERHANG + 4)]
-    days = _draw_midnights(painter, frame, days_of, theme, CLOCK_OVERHANG * ends) if days_of else []
+    taken = []
+    if days_of:
+        taken = _draw_midnights(painter, frame, days_of, theme, CLOCK_OVERHANG * ends)
+        if days_of.now is not None:
+            taken.append(_marker_box(frame, days_of.now))
     with saved_state(painter, smooth=False):
         for time in times:
             x, on_the_hour = frame.x(float(time)), time % HOUR == 0
@@ -85,7 +89,7 @@ def draw_clock(
             half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 1
             painter.setPen(QColor(theme.text if on_the_hour else theme.faint))
             box = QRectF(x - half, 2, 2 * half, CLOCK_HEIGHT - 6)
-            if (ends or half <= x <= frame.width - half) and not any(map(box.intersects, days)):
+            if (ends or half <= x <= frame.width - half) and not any(map(box.intersects, taken)):
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
             painter.setPen(pen(theme.grid_bold))
             painter.drawLine(QLineF(x, CLOCK_HEIGHT - 4, x, CLOCK_HEIGHT))
@@ -125,18 +129,23 @@ def _draw_midnights(
 
 def draw_time_marker(painter: QPainter, frame: Frame, now: int, colour: str, theme: Theme) -> None:
     """Draw a coloured time label on the time axis, for the now line or the cursor."""
+    if (box := _marker_box(frame, now)).isEmpty():
+        return
     with saved_state(painter):
         painter.setFont(font(12, bold=True))
-        text = format_time(now % DAY)
-        half = QFontMetricsF(painter.font()).horizontalAdvance(text) / 2 + 6
-        x = frame.x(float(now))
-        if not 0 <= x <= frame.width:
-            return
-        box = QRectF(max(0, min(x - half, frame.width - 2 * half)), 2, 2 * half, CLOCK_HEIGHT - 4)
         painter.setPen(pen(theme.background, 2))
         painter.setBrush(QColor(colour))
         painter.drawRoundedRect(box, 4, 4)
-        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, format_time(now % DAY))
+
+
+def _marker_box(frame: Frame, time: int) -> QRectF:
+    """Return the box of a time marker, which is empty if the time is out of view."""
+    if not frame.start <= time <= frame.end:
+        return QRectF()
+    width = QFontMetricsF(font(12, bold=True)).horizontalAdvance(format_time(time % DAY)) + 12
+    left = min(frame.x(float(time)) - width / 2, frame.width - width)
+    return QRectF(max(0, left), 2, width, CLOCK_HEIGHT - 4)
 
 
 def stations_width(axis: LineAxis) -> float:

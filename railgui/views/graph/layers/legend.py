@@ -96,9 +96,9 @@ def draw_title_and_key(
             x += metrics.horizontalAdvance(title) + 2 * _SPACE
         painter.setFont(font(12))
         lines = [(c.name, partial(_draw_line, category_pen(LIGHT, c))) for c in categories]
-        for entry in (*lines, *day):
+        for index, entry in enumerate((*lines, *day)):
             width = _width(painter, entry, _SAMPLE)
-            if x > box.left() and x + width > box.right():
+            if x > box.left() and (x + width > box.right() or index == len(lines)):
                 x, baseline = box.left(), baseline + _ROW
             _draw_entry(painter, entry, QPointF(x, baseline), _SAMPLE, LIGHT)
             x += width + _SPACE

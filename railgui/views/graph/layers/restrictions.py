@@ -47,7 +47,7 @@ def planned_works(project: Project, item: Restriction) -> Restriction | None:
     if item.repeats:
         return item
     plan = project.scenario.plan
-    planned = (each for each in (*plan.closures, *plan.slow_orders) if each.repeats)
+    planned: list[Closure | SlowOrder] = [*plan.closures, *plan.slow_orders]
     near = (each for each in planned if each.start + item.day * DAY == item.start)
     return next((each for each in near if days_later(each, item.day) == item), None)
 
