@@ -137,15 +137,13 @@ class Document(QObject):
         if _point_of_view(project) != _point_of_view(self.committed):
             self._restore(project)
 
-    def set_clock(self, now: int | None) -> None:
+    def set_clock(self, now: int | None, date: datetime.date | None = None) -> None:
         """Set the day's `now` without an undo step, and keep it through undo and redo.
 
-        None stops overriding it. The plan has no present time, and nor has any other date than the
-        one that was shown when the clock was started.
+        None stops overriding it. The plan has no present time, and nor has any day but that of
+        the operating `date`.
         """
-        if self._clock is None:
-            self._clock_date = self.committed.operating_date
-        self._clock = now
+        self._clock, self._clock_date = now, date
         if self._clock_differs(self.committed) and self.project is self.committed:
             self._restore(self.committed)
 

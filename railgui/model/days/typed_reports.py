@@ -4,17 +4,18 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, MINUTE, format_time
 from railgui.model.days.log_text import event_words, run_name
 from railgui.model.days.overlay import RunHistory, entries_in_force, histories
-from railgui.model.days.record import ReportKind
+from railgui.model.days.record import LogEntry, ReportKind
 from railgui.model.days.report_syntax import ReportParts, parse_report
 from railgui.model.days.reports import announce_delay, report_time
 from railgui.model.days.views import day_view
+from railgui.model.days.withdrawal import withdraw
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES
 from railgui.model.timetable.lateness import planned_times
@@ -77,14 +78,17 @@ def report(project: Project, text: str, run: int | None = None) -> Project:
     return understand(view, text, run).applied(view)
 
 
-def understand(project: Project, text: str, run: int | None = None) -> Understood:
+def understand(project: Project, text: str, run: int | None = None, selected: int | None = None) -> Understood:
     """Work out what a typed report means, or raise InputError with the cause.
 
     Of the runs with the number, it means the one with the id `run`, or else the one that is under
-    way or nearest to now. Without a now, it means the one at the named station on the day shown.
+    way or nearest to now. Without a now, it means the one at the named station on the day shown,
+    and a bare delay means the `selected` one.
     """
     view = project if project.is_day_view else day_view(project)
     parts = parse_report(view, text)
+    if run is None and view.now is parts.station is parts.time is None:
+        run = selected
     runs = [each for each in parts.runs if parts.station in (None, *each.calls.stations)]
     train = min(runs, key=lambda each: (each.id != run, _distance(each, parts, view.now)))
     if train.cancelled:
@@ -115,6 +119,34 @@ def late_at(view: Project, run: Train, event: int, delay: int, fact: bool = Fals
     if fact or (view.now is not None and time <= view.now + _JUST_NOW_S * reported):
         return Understood(run, event, time, announced=False)
     return _announcement(view, run, event, delay)
+
+
+def can_be_corrected(view: Project, entry: LogEntry) -> bool:
+    """Whether an entry of the log is one report in force, about a run of the view."""
+    if not (entry.in_force and entry.reports):
+        return False
+    first = entry.reports[0]
+    run, single = view.trains.get(first.run), sum(r.run == first.run for r in entry.reports) == 1
+    return single and run is not None and (first.station, first.visit) in run.calls.positions
+
+
+def as_typed(view: Project, entry: LogEntry) -> str:
+    """Return the text that would make the report of an entry that `can_be_corrected`."""
+    key, station, _, kind, seconds = entry.reports[0]
+    verb, value = "arrived" if kind is ReportKind.ARRIVED else "left", format_time(seconds)
+    if kind is ReportKind.DELAYED:
+        verb, value = "dep", f"+{seconds}s" if seconds % MINUTE else f"+{seconds // MINUTE}"
+    return f"{view.trains[key].number} {verb} {view.network.name(station)} {value}"
+
+
+def without_report(view: Project, entry: LogEntry) -> Project:
+    """Withdraw a report that is to be corrected. If it has just moved now on, undo that too."""
+    first, log = entry.reports[0], view.operating_day.log
+    view = withdraw(view, entry.number)
+    if entry == log[-1] and first.kind is not ReportKind.DELAYED and first.seconds == view.now:
+        earlier = [each.time for each in log[:-1] if each.time is not None and each.in_force]
+        return day_view(replace(view, now=max(earlier, default=None)))
+    return view
 
 
 def _distance(run: Train, parts: ReportParts, now: int | None) -> tuple[int, ...]:

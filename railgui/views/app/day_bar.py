@@ -16,6 +16,8 @@ from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import date_words
 from railgui.views.app.date_picker import DatePicker
 from railgui.views.app.menus.actions import ActionRegistry
+from railgui.views.editors.day.now_field import NowField
+from railgui.views.editors.day.report_box import ReportBox
 from railgui.views.widgets.basic import label, row, widget_with
 from railgui.views.widgets.calendar_editor import CalendarButton, CalendarDialog
 from railgui.views.widgets.forms import Picker
@@ -60,6 +62,7 @@ class DayBar(QToolBar):
         self.chosen = CalendarButton(tr("Edits apply to"), lambda: workbench.project, Calendar())
         self.chosen.setFixedWidth(320)
         self.chosen.changed.connect(lambda: workbench.document.choose_days(self.chosen.value))
+        self.now, self.report_box = NowField(workbench), ReportBox(workbench)
         self._of_mode: dict[Mode, list[QAction]] = {mode: [] for mode in Mode}
 
     def fill(self, actions: ActionRegistry) -> None:
@@ -79,7 +82,9 @@ class DayBar(QToolBar):
         self.addSeparator()
         self.add_for(Mode.PLAN, widget_with(row(label(tr("Edits apply to")), self.scope)))
         self._chosen_action = self.addWidget(self.chosen)
-        self.add_for(Mode.DAY, label(tr("Edits change this day only"), faint=True))
+        day = row(self.now, self.report_box, self.report_box.meaning)
+        day.insertSpacing(1, 10)
+        self.add_for(Mode.DAY, widget_with(day))
         document = self._workbench.document
         document.changed.connect(self._follow)
         document.days_chosen.connect(self.refresh)

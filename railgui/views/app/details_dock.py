@@ -8,6 +8,8 @@ from railgui.i18n import tr
 from railgui.inference.railway import can_infer
 from railgui.views.editors.comparison import ComparisonView
 from railgui.views.editors.conflicts import ConflictList
+from railgui.views.editors.day.log import LogView
+from railgui.views.editors.day.running import RunningView
 from railgui.views.editors.importing.report import ImportReport
 from railgui.views.editors.restrictions.dialog import RestrictionDialog
 from railgui.views.editors.restrictions.table import RestrictionEditor
@@ -28,6 +30,7 @@ class DetailsDock(QTabWidget):
         self._workbench = workbench
         self.conflict_list = ConflictList(workbench)
         self.conflicts = self.conflict_list.sheet
+        self.running, self.log = RunningView(workbench), LogView(workbench)
         self.timetable = TrainTimetable(workbench)
         self.restrictions = RestrictionEditor(workbench, lambda: RestrictionDialog(self, workbench))
         self.links = LinkEditor(workbench, lambda: dialogs.link(self, workbench))
@@ -47,6 +50,8 @@ class DetailsDock(QTabWidget):
         alarms, listing = self._workbench.document.check.alarm_count, self._workbench.listing
         return {
             self.conflict_list: _counted(tr("Conflicts"), alarms),
+            self.running: tr("Running"),
+            self.log: _counted(tr("Log"), len(project.operating_day.log)),
             self.timetable: tr("Train {number}", number=escape_ampersands(marked_number(train)))
             if train
             else tr("Train"),
@@ -70,6 +75,10 @@ class DetailsDock(QTabWidget):
         self.setTabVisible(
             self.indexOf(self.report), bool(change.new.notes) or can_infer(change.new)
         )
+        for of_day in (self.running, self.log):
+            if self.currentWidget() is of_day and not change.new.is_day_view:
+                self.setCurrentWidget(self.conflict_list)
+            self.setTabVisible(self.indexOf(of_day), change.new.is_day_view)
         self.restrictions.add_button.setEnabled(bool(change.new.network.stations))
         if change.opened:
             imported = change.new.notes and self._workbench.document.path is None

@@ -55,6 +55,8 @@ class Window(WindowLayout):
             workbench.selection.changed,
             workbench.tools.changed,
             workbench.clock.toggled,
+            self.details.log.choice_changed,
+            self.details.currentChanged,
             workbench.document.days_chosen,
             workbench.listing.changed,
             self.solvers.changed,

@@ -51,6 +51,8 @@ class WindowLayout(QMainWindow):
         self.reset_layout()
         self.workspace.pointed.connect(self.status.pointer.setText)
         self.finder.found.connect(self._focus_graph)
+        self.day_bar.report_box.left.connect(self._focus_graph)
+        self.details.log.correction_asked.connect(self.day_bar.report_box.correct)
         workbench.panel_asked.connect(self.show_panel)
         preferences.look_changed.connect(self.status.refresh)
         preferences.look_changed.connect(self.day_bar.refresh)

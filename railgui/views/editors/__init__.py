@@ -2,7 +2,8 @@
 
 `network`, `categories`, `timetable` and `restrictions` each edit that part of the project.
 `importing` has the dialogs and the report for other programs' files. `conflicts` and `comparison`
-are read-only tables, and `project_dialogs` edits the settings, scenario names and now line.
+are read-only tables, and `project_dialogs` edits the settings and scenario names. `day` has the
+report box, the now field, the running trains and the log.
 
 The edits themselves are functions in `railgui.model.edits`.
 """

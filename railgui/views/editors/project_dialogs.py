@@ -7,10 +7,9 @@ from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.model.clock import HOUR
 from railgui.model.project import Project
 from railgui.views.widgets.basic import tick_box
-from railgui.views.widgets.codecs import TEXT, TIME, optional
+from railgui.views.widgets.codecs import TEXT
 from railgui.views.widgets.forms import Entry, FormDialog
 
 
@@ -42,20 +41,3 @@ def name_scenario(
     entry = dialog.form.add(tr("Name"), Entry(TEXT, name))
     entry.selectAll()
     dialog.ask(lambda: workbench.edit(title, lambda project: edit(project, entry.value)))
-
-
-def set_now(parent: QWidget, workbench: Workbench, suggested: int = 8 * HOUR) -> None:
-    """Ask for the time of the now line. A blank time removes the line."""
-    dialog = FormDialog(parent, tr("The now line"), tr("Set"))
-    now = workbench.project.now
-    entry = dialog.form.add(
-        tr("Now is"), Entry(optional(TIME), suggested if now is None else now, tr("no line"))
-    )
-    entry.selectAll()
-
-    def act() -> None:
-        time = entry.value
-        workbench.clock.follow(False)
-        workbench.edit(tr("Move the now line"), lambda project: replace(project, now=time))
-
-    dialog.ask(act)

@@ -8,6 +8,8 @@ from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import LATEST, MINUTE
+from railgui.model.days.log_text import run_name
+from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.views.graph.graph import Graph
 from railgui.views.printing import documents
 from railgui.views.printing.paper import PAPERS, Printout
@@ -23,6 +25,7 @@ _KINDS = {
     "timetable": "The working timetable",
     "station": "A station's sheet",
     "train": "A train's schedule",
+    "log": "The day's log",
 }
 _MAX_PREVIEW_PAGES = 30  # pages
 
@@ -30,23 +33,26 @@ _MAX_PREVIEW_PAGES = 30  # pages
 class PrintDialog(QDialog):
     """Chooses a document and its paper, previews it, and prints it or saves it as PDF."""
 
-    def __init__(self, parent: QWidget, workbench: Workbench, graph: Graph | None) -> None:
+    def __init__(
+        self, parent: QWidget, workbench: Workbench, graph: Graph | None, kind: str = "graph"
+    ) -> None:
         """Open the dialog, starting from the line and hours that `graph` shows."""
         super().__init__(parent)
         self.setWindowTitle(tr("Print"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._workbench, project, selection = workbench, workbench.project, workbench.selection
         self.printout: Printout | None = None
+        kinds = [key for key in _KINDS if key != "log" or project.operating_day.log]
         self._form = form = Form()
-        self.kind = form.add(tr("Print"), Picker((tr(text), key) for key, text in _KINDS.items()))
+        self.kind = form.add(tr("Print"), Picker((tr(_KINDS[key]), key) for key in kinds))
+        self.kind.set(kind)
         self.line = form.add(
             tr("Line"), Picker((line.name, line) for line in project.network.lines)
         )
         self.station = form.add(tr("Station"), Picker(station_choices(project.network)))
-        trains = sorted(
-            project.trains.values(), key=lambda train: (len(train.number), train.number)
-        )
-        self.train = form.add(tr("Train"), Picker((train.number, train.id) for train in trains))
+        listed = {train.id: train for train in (*trains_of_the_day(project), *selection.trains)}
+        trains = sorted(listed.values(), key=lambda train: (len(train.number), train.number))
+        self.train = form.add(tr("Train"), Picker((run_name(project, t), t.id) for t in trains))
         self.paper = form.add(tr("Paper"), Picker((name, name) for name in PAPERS))
         spans: list[tuple[str, int | None]] = [
             (tr_count(n, "{n} hour", "{n} hours"), n) for n in (1, 2, 3, 4, 6, 8, 12, 24)
@@ -108,9 +114,11 @@ class PrintDialog(QDialog):
 
     def _make_printout(self) -> Printout:
         project, kind, paper = self._workbench.project, self.kind.value, self.paper.value
+        if kind == "log":
+            return documents.day_log(project, paper)
         if kind == "station" and project.network.stations:
             return documents.station_sheet(project, self.station.value, paper)
-        if kind == "train" and project.trains:
+        if kind == "train" and self.train.value in project.trains:
             return documents.train_schedule(project, project.trains[self.train.value], paper)
         if kind in ("station", "train") or not project.network.lines:
             raise InputError(tr("The project has nothing of that kind to print"))

@@ -19,6 +19,7 @@ from railgui.formats.common.atomic import write_atomically
 from railgui.i18n import tr
 from railgui.model.clock import WEEKDAYS
 from railgui.model.project import Project
+from railgui.model.timetable.calendar_text import date_words
 from railgui.views.widgets.painting import font, pen, saved_state
 from railgui.views.widgets.theme import LIGHT
 
@@ -129,6 +130,5 @@ def project_subtitle(project: Project) -> str:
     """Return the project's name, scenario and day as one line for the title block."""
     scenario = project.scenario.name if len(project.scenarios) > 1 else ""
     weekday = "" if project.weekday is None else tr(WEEKDAYS[project.weekday])
-    return " · ".join(
-        str(part) for part in (project.name, scenario, project.date or weekday) if part
-    )
+    day = date_words(project.date, year=True, weekday=True) if project.date else weekday
+    return " · ".join(part for part in (project.name, scenario, day) if part)

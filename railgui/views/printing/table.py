@@ -20,13 +20,15 @@ _PADDING = 10
 class PrintedTable(NamedTuple):
     """A table of text to print.
 
-    Its first `header_rows` rows and `header_columns` columns are repeated on every page.
+    Its first `header_rows` rows and `header_columns` columns are repeated on every page. `notes`
+    stand under it: each on the pages that have its column, or with the column 0, on all.
     """
 
     rows: Sequence[Sequence[str]]
     header_rows: int = 1
     header_columns: int = 1
     caption: str = ""
+    notes: Sequence[tuple[int, str]] = ()
 
 
 def table_printout(
@@ -40,6 +42,16 @@ def table_printout(
     ]
     sheet, pages = min(ways, key=lambda way: len(way[1]))
     return Printout(title, subtitle, sheet, pages or [lambda *_: None])
+
+
+def wrapped(text: str, width: float) -> list[str]:
+    """Break a text into lines that fit a table's cell of this width."""
+    metrics, lines = QFontMetricsF(font(_SIZE, bold=True)), [""]
+    for word in text.split():
+        if lines[-1] and metrics.horizontalAdvance(f"{lines[-1]} {word}") > width - _PADDING:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {word}".lstrip()
+    return lines
 
 
 def _widths(table: PrintedTable, content_rect: QRectF) -> list[float]:
@@ -62,11 +74,12 @@ def _pages(table: PrintedTable, content_rect: QRectF) -> Iterator[Page]:
         ):
             groups.append([])
         groups[-1].append(column)
-    fitting = max(
-        1, int(content_rect.height() // _ROW) - table.header_rows - 2 * bool(table.caption)
-    )
+    room = int(content_rect.height() // _ROW) - table.header_rows - 2 * bool(table.caption)
     if widths:
         for columns in groups:
+            own = dict.fromkeys(text for at, text in table.notes if not at or at in columns)
+            notes = [line for text in own for line in wrapped(text, content_rect.width())]
+            fitting = max(1, room - len(notes) - bool(notes))
             for first in range(
                 table.header_rows, max(table.header_rows + 1, len(table.rows)), fitting
             ):
@@ -74,13 +87,15 @@ def _pages(table: PrintedTable, content_rect: QRectF) -> Iterator[Page]:
                     *range(table.header_rows),
                     *range(first, min(first + fitting, len(table.rows))),
                 ]
-                yield partial(_paint, table, rows, {c: widths[c] for c in header_columns + columns})
+                shown = {c: widths[c] for c in header_columns + columns}
+                yield partial(_paint, table, rows, shown, notes)
 
 
 def _paint(
     table: PrintedTable,
     rows: list[int],
     widths: dict[int, float],
+    notes: list[str],
     painter: QPainter,
     content_rect: QRectF,
 ) -> None:
@@ -105,3 +120,8 @@ def _paint(
             )
             painter.drawText(QRectF(x, y, width, _ROW), Qt.AlignmentFlag.AlignVCenter, shown)
             x += width
+    painter.setFont(font(_SIZE))
+    for count, note in enumerate(notes, len(rows) + 1):
+        painter.drawText(
+            QRectF(content_rect.left(), top + count * _ROW, content_rect.width(), _ROW), note
+        )

@@ -199,7 +199,7 @@ def test_a_slow_order_is_drawn_and_its_speed_typed(user):
 
 def test_the_now_line_is_set_dragged_and_follows_the_clock(user):
     user.menu("Set now")
-    user.fill({"Now is": "845"})
+    user.type("845")
     user.drag(user.at("8:45", "Birch", "Cedar"), user.at("9:05", "Birch", "Cedar"))
     assert user.project.now == t("9:05")
     user.menu("Now follows the clock")

@@ -3,7 +3,7 @@
 import datetime
 from functools import partial
 
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
 from railgui.i18n import tr
 from railgui.model.project import Mode
@@ -40,6 +40,8 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     add(tr("&Go to a date…"), bar.date.open, "Ctrl+G", "calendar-month-outline", dated)
     add(tr("&Today"), lambda: workbench.show_date(datetime.date.today()), "Alt+Home", when=dated)
     menu.addSeparator()
+    _add_dispatching(window, menu)
+    menu.addSeparator()
     add(
         tr("&List the trains of all days"),
         lambda: workbench.listing.set_whole_plan(not workbench.listing.whole_plan),
@@ -55,3 +57,33 @@ def build(window: WindowLayout, menu: QMenu) -> None:
             when=partial(can_choose, scope),
             on=partial(lambda own: bar.scope_in_force is own, scope),
         )
+
+
+def _add_dispatching(window: WindowLayout, menu: QMenu) -> None:
+    """Add the actions for reports, the present time, the running trains and the log."""
+    workbench, bar, log = window.workbench, window.day_bar, window.details.log
+    add, clock = partial(window.action_registry.add, menu), workbench.clock
+
+    def show(tab: QWidget) -> None:
+        workbench.show_mode(Mode.DAY)
+        window.show_detail(tab)
+
+    def has_log() -> bool:
+        return bool(workbench.project.operating_day.log)
+
+    add(tr("Type a &report"), bar.report_box.begin, "F4", "phone-outline")
+    add(tr("Set no&w"), bar.now.begin, "Shift+F4", "clock-outline")
+    add(
+        tr("Now &follows the clock"),
+        lambda: clock.follow(not clock.following),
+        on=lambda: clock.following,
+    )
+    add(tr("R&unning trains"), partial(show, window.details.running), "Alt+3")
+    add(tr("L&og"), partial(show, log), "Alt+4")
+    add(tr("Withdraw the selected entries"), log.withdraw, when=lambda: log.withdrawable)
+    add(tr("Correct the selected report"), log.correct, when=lambda: log.correctable)
+    output = partial(window.action_registry.add, menu.addMenu(tr("Copy, print and e&xport")))
+    output(tr("&Copy the log"), log.copy, when=has_log)
+    output(tr("&Print the log…"), log.print, when=has_log)
+    output(tr("&Export the log…"), log.export, when=has_log)
+    output(tr("Export the day's &running…"), window.details.running.export)

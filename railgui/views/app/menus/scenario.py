@@ -8,11 +8,11 @@ from railgui.i18n import tr
 from railgui.model.edits import scenarios
 from railgui.model.values import unused_name
 from railgui.views.app.window_layout import WindowLayout
-from railgui.views.editors.project_dialogs import name_scenario, set_now
+from railgui.views.editors.project_dialogs import name_scenario
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
-    """Add the actions for scenarios and the now line to the menu."""
+    """Add the actions for scenarios to the menu."""
     workbench, add = window.workbench, partial(window.action_registry.add, menu)
 
     def several() -> bool:
@@ -25,14 +25,6 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     def switch() -> None:
         workbench.attempt(
             tr("Switch scenario"), lambda p: scenarios.switch(p, (p.active + 1) % len(p.scenarios))
-        )
-
-    def now() -> None:
-        graph = window.workspace.graph
-        set_now(
-            window,
-            workbench,
-            *([round(graph.frame.time_at(graph.frame.width / 4) / 600) * 600] if graph else []),
         )
 
     add(tr("&Branch…"), branch, "Ctrl+B", "source-fork")
@@ -58,11 +50,4 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         lambda: window.show_detail(window.details.comparison),
         icon_name="compare-horizontal",
         when=several,
-    )
-    menu.addSeparator()
-    add(tr("Set &now…"), now, icon_name="clock-outline")
-    add(
-        tr("Now &follows the clock"),
-        lambda: workbench.clock.follow(not workbench.clock.following),
-        on=lambda: workbench.clock.following,
     )

@@ -7,11 +7,13 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr, tr_count
+from railgui.model.clock import DAY
 from railgui.model.days.running import shift_futures
 from railgui.model.edits.running_days import variants_of
 from railgui.model.edits.trains import set_cancelled, set_locked
 from railgui.model.timetable.train import Train
 from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.day.delay_dialog import report_delay
 from railgui.views.editors.timetable import couplings, dialogs
 from railgui.views.editors.timetable.running_days import edit_running_days, go_to_next_variant
 
@@ -31,6 +33,10 @@ def build(window: WindowLayout, menu: QMenu) -> None:
             key,
             when=lambda: len(selection.ids) == 1,
         )
+
+    def delay(parent: QWidget, _: Workbench, train: Train) -> None:
+        frame = window.workspace.graph.frame if window.workspace.graph else None
+        report_delay(parent, workbench, train, (frame.start + frame.end) / 2 if frame else DAY / 2)
 
     def locked() -> bool:
         return bool(selection.ids) and all(train.locked for train in selection.trains)
@@ -81,7 +87,7 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     for text, key, steps in ((tr("Nudge earlier"), "Left", -1), (tr("Nudge later"), "Right", 1)):
         window.restrict_to_graphs(add(text, partial(_nudge, window, steps), key))
     of_selection(tr("&Shift…"), lambda: dialogs.shift(window, workbench), "Ctrl+M")
-    of_one(tr("Report a de&lay…"), dialogs.report_delay, "Ctrl+L")
+    of_one(tr("Report a de&lay…"), delay, "Ctrl+L")
     of_one(tr("Cut s&hort…"), dialogs.cut_short)
     add(
         tr("L&ink two trains…"),

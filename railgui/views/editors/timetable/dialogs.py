@@ -1,6 +1,6 @@
 """Dialogs that make and change trains."""
 
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
@@ -142,27 +142,6 @@ def cut_short(parent: QWidget, workbench: Workbench, train: Train) -> None:
         return edits.cut_short(project, train.id, first.value, last.value)
 
     dialog.ask(lambda: workbench.edit(dialog.windowTitle(), edit))
-
-
-def report_delay(parent: QWidget, workbench: Workbench, train: Train) -> None:
-    """Ask where and how late a train leaves, and record the delay."""
-    project = workbench.project
-    dialog = FormDialog(parent, tr("Report a delay of {number}", number=train.number), tr("Report"))
-    at = dialog.form.add(tr("Leaves"), Picker(_calls(project, train)[:-1]))
-    ahead = (i for i, call in enumerate(train.expected) if call.departure >= (project.now or 0))
-    at.set(workbench.selection.call or next(ahead, 0))
-    late = dialog.form.add(tr("Late by"), Entry(DURATION, 10 * MINUTE))
-    daily = dialog.form.add("", QCheckBox(tr("Every day, not only the day shown")))
-    dialog.form.add(
-        "", label(tr("It stays as late to its end. 0 takes a report back."), faint=True)
-    )
-    late.setFocus()
-    late.selectAll()
-
-    def edit(project: Project) -> Project:
-        return edits.report_delay(project, train.id, at.value, late.value, daily.isChecked())
-
-    dialog.ask(lambda: workbench.edit(tr("Report a delay"), edit))
 
 
 def link(parent: QWidget, workbench: Workbench) -> None:

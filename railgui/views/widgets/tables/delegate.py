@@ -57,6 +57,7 @@ def _font_for(cell: Cell, plain: QFont) -> QFont:
     if cell.text:
         font.setItalic(cell.style is CellStyle.ASSUMED)
         font.setBold(cell.style is CellStyle.STRONG)
+        font.setStrikeOut(cell.style is CellStyle.STRUCK)
     return font
 
 
@@ -98,6 +99,7 @@ class CellDelegate(QStyledItemDelegate):
             colours = {
                 CellStyle.FAINT: theme.faint,
                 CellStyle.ASSUMED: theme.faint,
+                CellStyle.STRUCK: theme.faint,
                 CellStyle.ALERT: theme.conflict,
             }
             painter.setPen(QColor(colours.get(style, theme.text)))

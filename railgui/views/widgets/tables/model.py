@@ -22,13 +22,16 @@ _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 
 
 class CellStyle(Enum):
-    """How a cell's text is drawn. ASSUMED is grey italics, STRONG is bold and ALERT is red."""
+    """How a cell's text is drawn. ASSUMED is grey italics, STRONG is bold, ALERT is red, and STRUCK
+    is grey and struck out.
+    """
 
     PLAIN = auto()
     FAINT = auto()
     ASSUMED = auto()
     STRONG = auto()
     ALERT = auto()
+    STRUCK = auto()
 
 
 class Cell(NamedTuple):

@@ -1,0 +1,64 @@
+"""The field for the day's present time, and the tick box that lets it follow the clock."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from railgui.controller.document import Change
+from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.clock import format_time, parse_typed_time
+from railgui.model.project import Mode
+from railgui.views.widgets.basic import label, row, tick_box
+from railgui.views.widgets.forms import show_error
+
+
+class NowField(QWidget):
+    """Shows and sets `now`. A blank time removes the now line, and +5 moves it on."""
+
+    def __init__(self, workbench: Workbench) -> None:
+        super().__init__()
+        self._workbench, clock = workbench, workbench.clock
+        self.entry = QLineEdit(placeholderText=tr("not set"))
+        self.entry.setAccessibleName(tr("Now"))
+        self.entry.setToolTip(tr("The present time, such as 8:15. +5 moves it on by five minutes"))
+        self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("00:00:00") + 16)
+        self.follows = tick_box(tr("Follow the clock"))
+        self.setLayout(row(label(tr("Now")), self.entry, self.follows))
+        self.entry.editingFinished.connect(self._enter)
+        self.follows.clicked.connect(lambda: clock.follow(self.follows.isChecked()))
+        clock.toggled.connect(self.follows.setChecked)
+        workbench.document.changed.connect(self._on_change)
+        self._show()
+
+    def begin(self) -> None:
+        """Show the day, and take the focus."""
+        self._workbench.show_mode(Mode.DAY)
+        self.entry.setFocus()
+        self.entry.selectAll()
+
+    def _enter(self) -> None:
+        if not self.entry.isModified():
+            return
+        workbench, text = self._workbench, self.entry.text().strip()
+        try:
+            time = parse_typed_time(text, workbench.project.now) if text else None
+        except InputError as error:
+            show_error(self.entry, str(error))
+        else:
+            show_error(self.entry, "")
+            workbench.clock.follow(False)
+            workbench.attempt(tr("Move the now line"), lambda project: replace(project, now=time))
+        self._show()
+        if self.entry.hasFocus():
+            self.entry.selectAll()
+
+    def _on_change(self, change: Change) -> None:
+        other_day = change.opened or change.old.date != change.new.date
+        if other_day or (change.old.now != change.new.now and not self.entry.isModified()):
+            self._show()
+
+    def _show(self) -> None:
+        now = self._workbench.project.now
+        self.entry.setText("" if now is None else format_time(now))
