@@ -7,7 +7,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats import gtfs, oudia, qetrc, railml, railtoolkit, sheets, tables, ttobench
+from railgui.formats import (
+    gtfs,
+    oudia,
+    qetrc,
+    railml,
+    railtoolkit,
+    records,
+    sheets,
+    tables,
+    ttobench,
+)
+from railgui.formats.common.dates import most_trains_a_day, on_chosen_date
+from railgui.formats.common.operating_day import with_operating_day
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.size_limits import MOST_TRAINS, require_at_most
 from railgui.formats.common.source import Source
@@ -18,6 +30,7 @@ from railgui.formats.project_file.writer import write_project
 from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
 from railgui.inference.railway import infer_railway
+from railgui.model.days.views import day_shown
 from railgui.model.project import Project
 from railgui.model.validation import within
 from railgui.rules.imported_conflicts import with_imported_conflicts
@@ -40,6 +53,7 @@ Choice = Survey | sheets.SheetPreview | list[str]
 
 
 _Read = Callable[[Source, ReadOptions], Project]
+_Write = Callable[[Project, Path, bool], None]
 
 
 class Reader(NamedTuple):
@@ -79,32 +93,45 @@ READERS = (
     Reader(qetrc.recognises, _inferring(qetrc.read)),
     Reader(ttobench.recognises, ttobench.read),
     Reader(railtoolkit.recognises, railtoolkit.read),
+    Reader(records.recognises, records.read),
     Reader(sheets.recognises, _read_sheets, sheets.survey),
     Reader(tables.recognises, tables.read),
 )
 
-WRITERS: dict[str, Callable[[Project, Path], None]] = {
-    PROJECT_ENDING: write_project,
+
+def _always_whole(write: Callable[[Project, Path], None]) -> _Write:
+    """Adapt the writer of a format that holds all days, whether they are asked for or not."""
+    return lambda project, path, _all_days: write(project, path)
+
+
+WRITERS: dict[str, _Write] = {
+    PROJECT_ENDING: _always_whole(write_project),
     ".xlsx": tables.write_workbook,
     ".csv": tables.write_timetable,
-    ".zip": gtfs.write,
-    ".railml": railml.write,
-    ".xml": railml.write,
+    ".zip": _always_whole(gtfs.write),
+    ".railml": _always_whole(railml.write),
+    ".xml": _always_whole(railml.write),
     "/": tables.write_folder,
 }
 
 
 def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: B008 (it is frozen)
-    """Read any file or folder that railgui knows. The import report is the project's `notes`."""
+    """Read any file or folder that railgui knows. The import report is the project's `notes`.
+
+    The result is in the form of `day_shown`. With calendars, that day is the date in `options`, or
+    else the one that was saved, or else the busiest.
+    """
     source = Source(path)
     with collector_paused():
         # If the user has given the shapes of sheets, the format needs no detection.
         project = (_read_sheets if options.shapes else _reader(source).read)(source, options)
-    with within(source.name):
-        require_at_most(max(len(each.trains) for each in project.scenarios), MOST_TRAINS, "trains")
-    if project.known_conflicts or _is_project(source):
-        return project
-    return with_imported_conflicts(project)
+        with within(source.name):
+            for scenario in project.scenarios:
+                if len(scenario.trains) > MOST_TRAINS:
+                    require_at_most(most_trains_a_day(scenario), MOST_TRAINS, "trains")
+            if not (project.known_conflicts or _is_project(source)):
+                project = with_imported_conflicts(project)
+            return day_shown(on_chosen_date(with_operating_day(project), options.date))
 
 
 def survey(path: Path) -> Choice | None:
@@ -127,8 +154,12 @@ def is_picture(target: str) -> bool:
     return target.lower().endswith((".pdf", ".svg", ".png"))
 
 
-def write(project: Project, target: str) -> None:
-    """Write in the format that the ending names. A trailing slash means a folder of tables."""
+def write(project: Project, target: str, all_days: bool = False) -> None:
+    """Write a project, in any form, in the format that the ending names.
+
+    A trailing slash means a folder of tables. Tables hold the day shown, or with `all_days` the
+    whole plan. The other formats always hold every date.
+    """
     ending = "/" if target.endswith(("/", os.sep)) else Path(target).suffix.lower()
     if ending not in WRITERS:
         raise InputError(
@@ -140,7 +171,7 @@ def write(project: Project, target: str) -> None:
             )
         )
     with collector_paused():
-        WRITERS[ending](project, Path(target))
+        WRITERS[ending](project, Path(target), all_days)
 
 
 def _reader(source: Source) -> Reader:

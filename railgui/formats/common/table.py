@@ -96,6 +96,28 @@ class Table:
         known: dict[Cell, Any] = {}
         return [self._converted(column, parse, None, known) for column in columns]
 
+    def check_layout(self, known: Collection[str], notes: list[str]) -> None:
+        """Note what is not read. Raise InputError at a doubled column, or a cell outside all."""
+        unread = []
+        for position, cells in enumerate(self.columns):
+            name = self.header[position] if position < len(self.header) else None
+            if name and name in known and self.header.index(name) == position:
+                continue
+            filled = next((row for row, cell in enumerate(cells) if cell_text(cell)), None)
+            if name in known and filled is not None:
+                raise self.error(filled, tr('Two columns are named "{name}"', name=name))
+            if name is None and filled is not None:
+                cause = "There are more cells than columns; put quotes around a cell with a comma"
+                raise self.error(filled, tr(cause))
+            if name or filled is not None:
+                unread.append(name or tr("number {n}", n=position + 1))
+        if unread:
+            message = "{name}: These columns were not read: {columns}."
+            notes.append(tr(message, name=self.name, columns=listing(unread, 20)))
+        if self.titles:
+            message = "{name}: What stands above the header, up to row {row}, is taken for a title."
+            notes.append(tr(message, name=self.name, row=self.titles[-1]))
+
     def _converted(
         self,
         column: str,

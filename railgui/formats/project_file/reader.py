@@ -7,10 +7,11 @@ from typing import Any
 import msgspec
 
 from railgui.errors import InputError
+from railgui.formats.common.dates import with_date_to_show
+from railgui.formats.common.operating_day import with_operating_day
 from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.formats.project_file import schema
 from railgui.formats.project_file.days import DayReader
-from railgui.formats.project_file.migration import with_operating_day
 from railgui.formats.project_file.parts import freight, layouts, physics, station_work
 from railgui.formats.project_file.records import fields_of
 from railgui.formats.project_file.times import read_any_time, read_time
@@ -50,7 +51,8 @@ def read_project(path: Path) -> Project:
 def decode_project(content: bytes) -> Project:
     """Return the `plan_view` in the bytes of a project file of any version up to this one."""
     file = _parse(content)
-    project = validate(_Reader(file).project())
+    project = _Reader(file).project()
+    project = validate(with_date_to_show(project) if project.dated and not file.date else project)
     if file.version == 1:
         # It has no known conflicts, and raised no alarm for the possible ones of its timetable.
         project = with_imported_conflicts(project, possible_only=True)

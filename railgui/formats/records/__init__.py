@@ -4,6 +4,8 @@ To read, `rows` finds the table and parses its cells, `runs` sorts the rows into
 makes the plan and the days from those. `writer` writes the days of a project.
 """
 
+from railgui.formats.records.reader import read
+from railgui.formats.records.rows import recognises
 from railgui.formats.records.writer import write
 
-__all__ = ["write"]
+__all__ = ["read", "recognises", "write"]

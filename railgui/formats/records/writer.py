@@ -12,6 +12,7 @@ from railgui.formats.tables.writer import Rows
 from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
 from railgui.model.clock import DAY
+from railgui.model.days.overlay import histories
 from railgui.model.days.views import day_shown, on_date, plan_view
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES
@@ -39,8 +40,7 @@ def _recorded_dates(plan: Project) -> list[datetime.date]:
     """Return the dates with a record, and those of the runs that their logs mention."""
     dates = set()
     for date, day in plan.scenario.days.items():
-        entries = (entry for entry in day.log if entry.in_force)
-        runs = {each[0] for entry in entries for each in (*entry.reports, *entry.changes)}
+        runs = histories([(0, entry) for entry in day.log if entry.in_force])
         if date:
             dates |= {date + datetime.timedelta(n) for n in (0, *map(day_of, runs))}
     return sorted(dates)

@@ -3,7 +3,7 @@
 `schema` and `value_kinds` define the tables for both directions. To read, `table_set` finds them
 (using `workbook`), and `reader` builds the project with `network`, `timetable`, `grouping` and
 `freight`. To write, `writer` makes the rows and `output` saves them, escaping `formulas`.
-`station_list` parses a pasted list of stations.
+`day` and `train_names` serve both directions. `station_list` parses a pasted list of stations.
 """
 
 from railgui.formats.tables.output import write_folder, write_timetable, write_workbook

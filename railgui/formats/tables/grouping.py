@@ -1,29 +1,36 @@
 """Grouping the rows of the timetable table into trains."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 
 from railgui.formats.common.numbering import distinct_numbers
 from railgui.formats.common.table import Table
+from railgui.formats.tables.schema import DATES_COLUMN, DAYS_COLUMN
+from railgui.formats.tables.table_set import column_values
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR
+from railgui.model.clock import DAY, EVERY_DAY, HOUR
+from railgui.model.timetable.calendar import Calendar
 
 Times = Sequence[int | None]
+_Variant = tuple[str, Calendar]
 
 _LONGEST_BREAK_S = 6 * HOUR
 
 
 def train_rows(
     table: Table, stations: Sequence[int], arrivals: Times, departures: Times, notes: list[str]
-) -> dict[str, list[int]]:
-    """Map each train's number to its rows. A number used for a second train gets a suffix."""
-    numbers = _numbers(table, notes)
+) -> list[tuple[str, list[int]]]:
+    """Return each train's number and rows. A number used twice on one day gets a suffix."""
+    weekdays, dates = (column_values(table, column) for column in (DAYS_COLUMN, DATES_COLUMN))
+    numbers = _variants(table, _numbers(table, notes), stations, weekdays, dates)
     blocks = [list(rows) for _, rows in groupby(range(len(table)), numbers.__getitem__)]
     # A table that is sorted by time or by station has trains' rows standing alone.
     interleaved = any(len(block) == 1 for block in blocks)
     splitter = _TrainSplitter(stations, arrivals, departures, interleaved)
     trains: list[list[int]] = []
-    latest: dict[str, list[int]] = {}
+    latest: dict[_Variant, list[int]] = {}
     for block in blocks:
         number = numbers[block[0]]
         for part in splitter.split(block):
@@ -36,8 +43,53 @@ def train_rows(
             else:
                 latest[number] = part
                 trains.append(part)
-    distinct = distinct_numbers([numbers[rows[0]] for rows in trains], notes)
-    return dict(zip(distinct, trains, strict=True))
+    calendars = [_days_given(rows, weekdays, dates) for rows in trains]
+    distinct = distinct_numbers([numbers[rows[0]][0] for rows in trains], notes, calendars)
+    return list(zip(distinct, trains, strict=True))
+
+
+def _variants(
+    table: Table,
+    numbers: list[str],
+    stations: Sequence[int],
+    weekdays: Sequence[int | None],
+    dates: Sequence[Calendar | None],
+) -> list[_Variant]:
+    """Return each row's train number, and the running days that hold for it.
+
+    A row with other dates starts another variant. So does one with wholly other weekdays, unless it
+    may be a train that goes on past midnight.
+    """
+    is_own_table = "estimated" in table.header
+    latest: dict[str, _Variant] = {}
+    visited: dict[str, set[int]] = defaultdict(set)
+    variants = []
+    for row, number in enumerate(numbers):
+        variant = latest.get(number)
+        if variant is None or weekdays[row] or dates[row] is not None:
+            days = _running_days(weekdays[row], dates[row])
+            if not days:
+                raise table.error(row, tr("A train must run on at least one date"))
+            starts = is_own_table or stations[row] in visited[number]
+            if variant is None or dates[row] or (starts and not days & variant[1]):
+                variant = latest[number] = number, days
+        visited[number].add(stations[row])
+        variants.append(variant)
+    return variants
+
+
+def _days_given(
+    rows: list[int], weekdays: Sequence[int | None], dates: Sequence[Calendar | None]
+) -> Calendar:
+    """Return a train's running days, from the first of its rows that fills each column."""
+    mask = next(filter(None, map(weekdays.__getitem__, rows)), None)
+    return _running_days(mask, next(filter(None, map(dates.__getitem__, rows)), None))
+
+
+@lru_cache(maxsize=4096)
+def _running_days(weekdays: int | None, dates: Calendar | None) -> Calendar:
+    weekly = Calendar.weekly(weekdays or EVERY_DAY)
+    return weekly if dates is None else weekly & dates
 
 
 def _numbers(table: Table, notes: list[str]) -> list[str]:

@@ -15,12 +15,12 @@ from railgui.formats.tables.writer import Rows, project_tables
 from railgui.i18n import tr
 from railgui.model.project import Project
 
-_SHEET_ROWS = 1_048_576
+_SHEET_ROWS, _CELL_CHARACTERS = 1_048_576, 32_767
 
 
-def write_folder(project: Project, folder: Path) -> None:
+def write_folder(project: Project, folder: Path, all_days: bool = False) -> None:
     """Write a CSV file for each table, and remove stale tables that would be read with them."""
-    files = {f"{name}.csv": _csv(rows) for name, rows in project_tables(project).items()}
+    files = {f"{name}.csv": _csv(rows) for name, rows in project_tables(project, all_days).items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         earlier = [path for path in folder.iterdir() if path.name.lower() in FILE_NAMES]
@@ -38,9 +38,9 @@ def write_folder(project: Project, folder: Path) -> None:
         raise InputError(tr("Cannot write {path}: {cause}", path=folder, cause=cause)) from error
 
 
-def write_timetable(project: Project, path: Path) -> None:
+def write_timetable(project: Project, path: Path, all_days: bool = False) -> None:
     """Write only the timetable table. Reading it back infers the network."""
-    write_atomically(path, _csv(project_tables(project)["timetable"]))
+    write_atomically(path, _csv(project_tables(project, all_days)["timetable"]))
 
 
 def _require_own_table(path: Path) -> None:
@@ -54,9 +54,9 @@ def _require_own_table(path: Path) -> None:
         raise InputError(tr(message, path=path)) from None
 
 
-def write_workbook(project: Project, path: Path) -> None:
+def write_workbook(project: Project, path: Path, all_days: bool = False) -> None:
     """Write an xlsx workbook with a sheet for each table."""
-    write_atomically(path, _workbook(project_tables(project)))
+    write_atomically(path, _workbook(project_tables(project, all_days)))
 
 
 def write_table(name: str, rows: Rows, path: Path) -> None:
@@ -79,6 +79,9 @@ def _workbook(tables: dict[str, Rows]) -> bytes:
             sheet.set_row(0, None, bold)
             for column, cells in enumerate(zip(*rows, strict=True)):
                 width = max(len(str(cell)) for cell in set(cells))
+                if width > _CELL_CHARACTERS:
+                    text = 'A value of "{column}" is longer than a cell holds; write CSV files'
+                    raise InputError(tr(text, column=cells[0]))
                 sheet.set_column(column, column, min(width, 40) + 2)
                 for row, cell in enumerate(cells):
                     # A number cell keeps 16 digits. Text is never taken for a formula or a link.

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import product
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import unwrapped
+from railgui.formats.common.dates import with_date_to_show
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
 from railgui.formats.common.station_names import StationIds
 from railgui.formats.tables import schema
+from railgui.formats.tables.day import with_decision
 from railgui.formats.tables.freight import with_freight
 from railgui.formats.tables.network import NetworkTables
 from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.formats.tables.timetable import TimetableRows
+from railgui.formats.tables.train_names import TrainNames
 from railgui.i18n import listing, tr
 from railgui.model.infrastructure.network import Network
 from railgui.model.infrastructure.router import Router
@@ -46,37 +50,42 @@ def read(source: Source, _options: ReadOptions) -> Project:
     categories = _categories(tables, project, timetable.categories)
     _add_running_times(tables, categories, network, ids)
 
-    trains = {train.number: train for train in timetable.trains(Router(network), categories)}
+    pairs = list(timetable.trains(Router(network), categories))
+    trains = {train.id: train for train, _ in pairs}
+    names = TrainNames(trains)
     if schema.STOCK not in tables and (
         named := sorted({t.stock for t in trains.values() if t.stock})
     ):
         project = replace(project, stock=tuple(map(Stock, named)))
         text = "There is no table of rolling stock, so lengths and masses are unknown: {names}."
         tables.notes.append(tr(text, names=listing(named)))
-    for number, train in trains.items():
-        with within(timetable.place(number)):
+    for key, train in trains.items():
+        with within(timetable.place(key)):
             project.stock_named(train.stock)
-    _add_delays(tables, trains, ids)
+    _add_delays(tables, trains, names, ids)
     scenario = Scenario(
         project.scenario.name,
-        {train.id: train for train in trains.values()},
+        trains,
         closures=tuple(_restrictions(tables, schema.CLOSURES, Closure, network, ids)),
         slow_orders=tuple(_restrictions(tables, schema.SLOW_ORDERS, SlowOrder, network, ids)),
     )
     scenario = replace(
         scenario,
-        links=tuple(_links(tables, scenario, network, ids)),
-        couplings=tuple(_couplings(tables, scenario, network, ids)),
+        links=tuple(_links(_ties(tables, schema.LINKS, scenario, names), scenario, network, ids)),
+        couplings=tuple(
+            _couplings(_ties(tables, schema.COUPLINGS, scenario, names), scenario, network, ids)
+        ),
     )
     project = replace(
         project,
-        known_conflicts=tuple(_known_conflicts(tables, scenario, ids)),
+        known_conflicts=tuple(_known_conflicts(tables, names, ids)),
         network=network_tables.with_lines(network, trains.values()),
         categories=tuple(categories.values()),
         scenarios=(scenario,),
         notes=(*tables.notes, *([] if trains else [tr("The timetable has no trains.")])),
     )
-    project = with_freight(project, tables, ids)
+    project = replace(project, freight=with_freight(names.labelled(project), tables, ids).freight)
+    project = with_decision(with_date_to_show(project), [run for t, run in pairs if run is not t])
     with within(source.name):
         return validate(project)
 
@@ -126,32 +135,46 @@ def _add_running_times(
             categories[category.name] = replace(category, stops=stops)
 
 
-def _add_delays(tables: TableSet, trains: dict[str, Train], ids: StationIds) -> None:
+def _add_delays(
+    tables: TableSet, trains: dict[int, Train], names: TrainNames, ids: StationIds
+) -> None:
     for place, record in tables.records(schema.DELAYS):
         with within(place):
-            train = _find(trains, record.pop("train"), 'Unknown train "{name}"')
-            name, visit = record.pop("station"), record.pop("visit", 1)
-            positions = [at for at, s in enumerate(train.calls.stations[:-1]) if s == ids[name]]
-            if not 1 <= visit <= len(positions):
-                message = "{number} has no such departure from {station}"
-                raise InputError(tr(message, number=train.number, station=name))
-            delay = Delay(positions[visit - 1], **record)
-            trains[train.number] = replace(train, delays=(*train.delays, delay))
+            keys, name, visit = (
+                names[record.pop("train")],
+                record.pop("station"),
+                record.pop("visit", 1),
+            )
+            for train in map(trains.__getitem__, keys):
+                positions = [at for at, s in enumerate(train.calls.stations[:-1]) if s == ids[name]]
+                if not 1 <= visit <= len(positions):
+                    message = "{number} has no such departure from {station}"
+                    raise InputError(tr(message, number=train.number, station=name))
+                delay = Delay(positions[visit - 1], **record)
+                trains[train.id] = replace(train, delays=(*train.delays, delay))
 
 
-def _train_ids(record: RowValues, keys: Mapping[str, int]) -> dict[str, int]:
-    """Return the ids of the two trains that a link or a coupling names by number."""
-    message = 'Unknown train "{name}"'
-    return {field: _find(keys, record[field], message) for field in ("first", "second")}
+def _ties(
+    tables: TableSet, table: schema.Schema, scenario: Scenario, names: TrainNames
+) -> Iterator[tuple[str, RowValues]]:
+    """Yield the rows of links or couplings with train ids, once for each pair of variants meant."""
+    for place, record in tables.records(table):
+        with within(place):
+            pairs = list(product(names[record["first"]], names[record["second"]]))
+            if len(pairs) > 1:
+                days = {key: scenario.trains[key].running_days for pair in pairs for key in pair}
+                later = record.get("days_later", 0)
+                pairs = [(a, b) for a, b in pairs if days[a].shifted(later) & days[b]]
+            if not pairs:
+                raise InputError(tr("The two trains never run on the same day"))
+        yield from ((place, record | {"first": a, "second": b}) for a, b in pairs)
 
 
 def _links(
-    tables: TableSet, scenario: Scenario, network: Network, ids: StationIds
+    rows: Iterable[tuple[str, RowValues]], scenario: Scenario, network: Network, ids: StationIds
 ) -> Iterator[Link]:
-    keys = {train.number: key for key, train in scenario.trains.items()}
-    for place, record in tables.records(schema.LINKS):
+    for place, record in rows:
         with within(place):
-            record |= _train_ids(record, keys)
             record["station"] = ids[record["station"]]
             link = Link(**record)
             validate_link(network, scenario, link)
@@ -159,12 +182,10 @@ def _links(
 
 
 def _couplings(
-    tables: TableSet, scenario: Scenario, network: Network, ids: StationIds
+    rows: Iterable[tuple[str, RowValues]], scenario: Scenario, network: Network, ids: StationIds
 ) -> Iterator[Coupling]:
-    keys = {train.number: key for key, train in scenario.trains.items()}
-    for place, record in tables.records(schema.COUPLINGS):
+    for place, record in rows:
         with within(place):
-            record |= _train_ids(record, keys)
             record.update(start=ids[record["start"]], end=ids[record["end"]])
             coupling = Coupling(**record)
             validate_coupling(network, scenario, coupling)
@@ -172,10 +193,10 @@ def _couplings(
 
 
 def _known_conflicts(
-    tables: TableSet, scenario: Scenario, ids: StationIds
+    tables: TableSet, names: TrainNames, ids: StationIds
 ) -> Iterator[KnownConflict]:
     """Yield the known conflicts, except those of trains that the timetable no longer has."""
-    keys = {" ".join(train.number.splitlines()): key for key, train in scenario.trains.items()}
+    keys = {" ".join(label.splitlines()): key for key, label in names.labels.items()}
     for place, record in tables.records(schema.KNOWN_CONFLICTS):
         with within(place):
             stations = ids[record.pop("a")], ids[record.pop("b")]
@@ -192,6 +213,8 @@ def _restrictions(
         with within(place):
             record.setdefault("b", record["a"])
             _, end = unwrapped([record["start"], record["end"]])
+            if "calendar" in record:
+                record["repeats"] = True
             record.update(a=ids[record["a"]], b=ids[record["b"]], end=end)
             restriction = kind(**record)
             validate_restriction(network, restriction)

@@ -5,6 +5,7 @@ from enum import Enum, auto
 
 from railgui.formats.tables.value_kinds import (
     DATE,
+    DATES,
     DAYS,
     EVIDENCE,
     FIELDS,
@@ -69,7 +70,9 @@ _FROM = TableColumn("from", TEXT, NEEDED, "a")
 _TO = TableColumn("to", TEXT, NEEDED, "b")
 _PERIOD = (TableColumn("start", TIME, NEEDED), TableColumn("end", TIME, NEEDED))
 _ASSUMPTIONS = (TableColumn("assumed", FIELDS), TableColumn("evidence", EVIDENCE))
-_REMARKS = (TableColumn("repeats", FLAG), TableColumn("note", TEXT))
+DATES_COLUMN = TableColumn("dates", DATES, EXTRA, "calendar")
+DAYS_COLUMN = TableColumn("days", DAYS, USUAL)
+_REMARKS = (TableColumn("repeats", FLAG), DATES_COLUMN, TableColumn("note", TEXT))
 
 STATIONS = Schema(
     "stations",
@@ -102,9 +105,11 @@ TRAIN_COLUMNS = (
     TableColumn("weight", NUMBER, USUAL),
     TableColumn("due", TIME, USUAL),
     TableColumn("locked", FLAG, USUAL),
-    TableColumn("days", DAYS, USUAL),
+    DAYS_COLUMN,
+    DATES_COLUMN,
     TableColumn("stock", TEXT),
     TableColumn("cancelled", FLAG),
+    TableColumn("planned_cancelled", FLAG),
     TableColumn("one_off", FLAG),
     TableColumn("delay_price", NUMBER),
 )
@@ -125,6 +130,8 @@ TIMETABLE = Schema(
     TableColumn("arrival_estimated", FLAG),
     TableColumn("stop", FLAG),
     *LIMIT_COLUMNS,
+    TableColumn("planned_arrival", TIME),
+    TableColumn("planned_departure", TIME),
 )
 CLOSURES = Schema(
     "closures",
@@ -178,7 +185,7 @@ LINKS = Schema(
     _STATION,
     TableColumn("least_s", WHOLE, USUAL),
     TableColumn("kind", choice(LinkKind), USUAL),
-    TableColumn("days_later", WHOLE),
+    TableColumn("days_later", SIGNED),
 )
 COUPLINGS = Schema(
     "couplings",
@@ -217,6 +224,7 @@ PROJECT = Schema(
     TableColumn("repeats", FLAG),
     TableColumn("weekday", WEEKDAY),
     TableColumn("date", DATE),
+    TableColumn("dated", FLAG),
     TableColumn("now", TIME),
 )
 DEMAND = Schema(

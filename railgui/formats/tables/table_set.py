@@ -6,7 +6,6 @@ from pathlib import PurePath
 from typing import Any
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import cell_text
 from railgui.formats.common.source import Source, name_of
 from railgui.formats.common.table import Table, has_header, read_csv, read_sheet
 from railgui.formats.common.text_encoding import Decoder, unicode_encoding
@@ -49,7 +48,7 @@ class TableSet:
         if unread:
             self.notes.append(tr("These tables were not read: {names}.", names=listing(unread, 20)))
         for schema, table in self._tables.items():
-            self._check_layout(schema, table)
+            table.check_layout([column.name for column in schema.columns], self.notes)
 
     def __contains__(self, schema: Schema) -> bool:
         return schema in self._tables
@@ -105,28 +104,6 @@ class TableSet:
             name = tr("{name}, sheet {title}", name=source.name, title=title)
             self._tables[schema] = read_sheet(name, sheets[title], schema.required)
         return others
-
-    def _check_layout(self, schema: Schema, table: Table) -> None:
-        known = {column.name for column in schema.columns}
-        unread = []
-        for position, cells in enumerate(table.columns):
-            name = table.header[position] if position < len(table.header) else None
-            if name in known and table.header.index(name) == position:
-                continue
-            filled = next((row for row, cell in enumerate(cells) if cell_text(cell)), None)
-            if name in known and filled is not None:
-                raise table.error(filled, tr('Two columns are named "{name}"', name=name))
-            if name is None and filled is not None:
-                cause = "There are more cells than columns; put quotes around a cell with a comma"
-                raise table.error(filled, tr(cause))
-            if name or filled is not None:
-                unread.append(name or tr("number {n}", n=position + 1))
-        if unread:
-            message = "{name}: These columns were not read: {columns}."
-            self.notes.append(tr(message, name=table.name, columns=listing(unread, 20)))
-        if table.titles:
-            message = "{name}: What stands above the header, up to row {row}, is taken for a title."
-            self.notes.append(tr(message, name=table.name, row=table.titles[-1]))
 
 
 def column_values(table: Table, column: TableColumn) -> list[Any]:

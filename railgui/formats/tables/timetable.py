@@ -1,6 +1,7 @@
 """Building trains from the timetable table."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +11,11 @@ from railgui.errors import InputError
 from railgui.formats.common.cells import unwrapped
 from railgui.formats.common.station_names import StationIds
 from railgui.formats.tables.grouping import train_rows
-from railgui.formats.tables.schema import LIMIT_COLUMNS, TIMETABLE, TRAIN_COLUMNS
+from railgui.formats.tables.schema import LIMIT_COLUMNS, TIMETABLE, TRAIN_COLUMNS, TableColumn
 from railgui.formats.tables.table_set import RowValues, TableSet, column_values
 from railgui.formats.tables.value_kinds import FLAG
 from railgui.i18n import tr
-from railgui.model.clock import DAY
+from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.infrastructure.router import Router
 from railgui.model.timetable.calls import (
     ARRIVAL_ONLY,
@@ -34,6 +35,7 @@ from railgui.model.values import Ints
 DEFAULT_CATEGORY = "Train"
 
 _BLANK = -1
+_LONGEST_DELAY_S = 22 * HOUR  # a train that seems later sets out before midnight instead
 
 
 class TimetableRows:
@@ -44,7 +46,11 @@ class TimetableRows:
         self._notes = tables.notes
         stations = table.required("station", ids.__getitem__)
         arrivals, departures = table.times("arrival", "departure")
-        self._rows = train_rows(table, stations, arrivals, departures, tables.notes)
+        grouped = train_rows(table, stations, arrivals, departures, tables.notes)
+        self._numbers = {key: number for key, (number, _) in enumerate(grouped, 1)}
+        self._rows = {key: rows for key, (_, rows) in enumerate(grouped, 1)}
+        planned = table.times("planned_arrival", "planned_departure")
+        self._planned = np.column_stack([_array(times, _BLANK) for times in planned])
         self._tracks = table.texts("track")
         # The columns of `Calls.table`, for all rows at once.
         cells = np.column_stack(
@@ -62,49 +68,84 @@ class TimetableRows:
         times = cells[:, TIMES]
         times[:] = np.where(times == _BLANK, times[:, ::-1], times)
         self._calls = {n: self._normalised(n, rows, cells[rows]) for n, rows in self._rows.items()}
-        own = {column.name: column_values(table, column) for column in TRAIN_COLUMNS}
-        given = {name: values for name, values in own.items() if name in table.header}
-        self._own = {number: self._own_values(number, given) for number in self._rows}
+        given = {c: column_values(table, c) for c in TRAIN_COLUMNS if c.name in table.header}
+        self._own = {key: self._own_values(key, given) for key in self._rows}
 
     @cached_property
     def call_lists(self) -> list[list[Call]]:
         """Each train's calls as they are written, without the stations that it skips."""
-        return [self._written_calls(number) for number in self._rows]
+        return [self._written_calls(key, self._calls[key]) for key in self._rows]
 
     @property
     def categories(self) -> list[str]:
         """The names of the categories that the trains use."""
         return list(dict.fromkeys(own["category"] for own in self._own.values()))
 
-    def place(self, number: str, position: int = 0) -> str:
+    def place(self, key: int, position: int = 0) -> str:
         """Name the row of a train's call, for a message."""
-        row = self._table.place(self._rows[number][position])
-        return tr("{row}, train {number}", row=row, number=number)
+        row = self._table.place(self._rows[key][position])
+        return tr("{row}, train {number}", row=row, number=self._numbers[key])
 
-    def trains(self, router: Router, categories: Mapping[str, Category]) -> Iterator[Train]:
-        """Yield the trains, with an estimated pass at each station that their rows skip."""
-        for key, (number, own) in enumerate(self._own.items(), 1):
-            calls = self._completed(number, router)
+    def trains(
+        self, router: Router, categories: Mapping[str, Category]
+    ) -> Iterator[tuple[Train, Train]]:
+        """Yield each train as it is planned and as it runs, which may be the same object.
+
+        There is an estimated pass at each station that its rows skip.
+        """
+        for key, own in self._own.items():
+            calls = planned = self._completed(key, self._calls[key], router)
+            if (self._planned[self._rows[key]] != _BLANK).any():
+                planned, calls = self._planned_calls(key, calls, router)
             values: RowValues = {"weight": categories[own["category"]].weight} | own
             # Tables that railgui wrote have this column, and their times never wrap.
             if "due" in own and "estimated" not in self._table.header:
-                values["due"] += max(0, calls.span[1] - own["due"] + DAY // 2 - 1) // DAY * DAY
-            with within(self.place(number)):
-                train = Train(key, number, calls=calls, **values)
-            yield train
+                values["due"] += max(0, planned.span[1] - own["due"] + DAY // 2 - 1) // DAY * DAY
+            planned_cancelled = values.pop("planned_cancelled", own.get("cancelled", False))
+            with within(self.place(key)):
+                train = run = Train(key, self._numbers[key], calls=calls, **values)
+                if (planned, planned_cancelled) != (run.calls, run.cancelled):
+                    train = replace(run, calls=planned, cancelled=planned_cancelled)
+            yield train, run
 
-    def _normalised(self, number: str, rows: list[int], calls: Ints) -> Ints:
+    def _planned_calls(self, key: int, calls: Calls, router: Router) -> tuple[Calls, Calls]:
+        """Return a train's planned calls, and its `calls` counted from the same midnight."""
+        table, planned = self._calls[key].copy(), self._planned[self._rows[key]].ravel()
+        times, given = table[:, TIMES].ravel(), planned != _BLANK
+        planned[given] = unwrapped(planned[given].tolist())
+        first, shift = int(given.argmax()), 0
+        late = int(times[first] - planned[first]) if times[first] != _BLANK else 0
+        if first < 2 and times[first] < DAY and late > _LONGEST_DELAY_S:
+            shift = -DAY
+        elif "estimated" not in self._table.header:
+            shift = DAY * (late < -DAY // 2)
+            planned[given] += DAY * (times[first] >= DAY > planned[first] and late > DAY // 2)
+        # A time without a planned one is as planned, as far as the planned ones around it allow.
+        earliest = np.maximum.accumulate(np.where(given, planned, 0))
+        latest = np.minimum.accumulate(np.where(given, planned, LATEST)[::-1])[::-1]
+        rest = np.where(times == _BLANK, _BLANK, np.clip(times + shift, earliest, latest))
+        both = np.where(given, planned, rest).reshape(-1, 2)
+        table[:, TIMES] = np.where(both == _BLANK, both[:, ::-1], both)
+        # A call with a single time has a single planned time.
+        single = (times[::2] == times[1::2]) & (given[::2] != given[1::2])
+        table[single, TIMES] = planned.reshape(-1, 2).max(axis=1, keepdims=True)[single]
+        try:
+            return self._completed(key, table, router), calls.shifted(shift)
+        except InputError as error:
+            raise InputError(tr("{fault} (in the planned times)", fault=error)) from None
+
+    def _normalised(self, key: int, rows: list[int], calls: Ints) -> Ints:
         """Check a train's rows, fill in blank cells, and unwrap times past midnight."""
         if len(rows) < 2:
-            raise self._error(number, 0, tr("A train needs at least two calls"))
+            raise self._error(key, 0, tr("A train needs at least two calls"))
         stations, times = calls[:, Column.STATION], calls[:, TIMES]
         if (again := stations[1:] == stations[:-1]).any():
             cause = tr("The train's previous row has the same station")
-            raise self._error(number, int(again.argmax()) + 1, cause)
+            raise self._error(key, int(again.argmax()) + 1, cause)
         timed = times[:, 0] != _BLANK
         for end in (0, -1):
             if not timed[end]:
-                raise self._error(number, end, tr("A train's first and last call need a time"))
+                raise self._error(key, end, tr("A train's first and last call need a time"))
         given = times[timed].ravel()
         if (given[1:] < given[:-1]).any():
             times[timed] = np.reshape(unwrapped(given.tolist()), (-1, 2))
@@ -114,45 +155,44 @@ class TimetableRows:
         np.copyto(calls[:, Column.STOP], stops, where=calls[:, Column.STOP] == _BLANK)
         return calls
 
-    def _own_values(self, number: str, columns: Mapping[str, Sequence[Any]]) -> RowValues:
-        rows = self._rows[number]
+    def _own_values(self, key: int, columns: Mapping[TableColumn, Sequence[Any]]) -> RowValues:
+        rows = self._rows[key]
         own: RowValues = {"category": DEFAULT_CATEGORY}
-        for name, column in columns.items():
-            cells = list(map(column.__getitem__, rows))
+        for column, filled in columns.items():
+            cells = list(map(filled.__getitem__, rows))
             values = [value for value in dict.fromkeys(cells) if value is not None]
             if values:
-                own[name] = values[0]
+                own[column.field] = values[0]
             if len(values) > 1:
                 message = '{place}: A train has only one "{column}", so its first is kept.'
-                place = self.place(number, cells.index(values[1]))
-                self._notes.append(tr(message, place=place, column=name))
+                place = self.place(key, cells.index(values[1]))
+                self._notes.append(tr(message, place=place, column=column.name))
         return own
 
-    def _completed(self, number: str, router: Router) -> Calls:
-        table = self._calls[number]
+    def _completed(self, key: int, table: Ints, router: Router) -> Calls:
         stations, times = table[:, Column.STATION], table[:, TIMES].ravel()
         joined = router.network.section_indices(stations[:-1], stations[1:]) >= 0
         for position in np.flatnonzero(~joined).tolist():
             try:
                 router.shortest(*stations[position : position + 2].tolist())
             except InputError as error:
-                raise self._error(number, position + 1, error) from None
+                raise self._error(key, position + 1, error) from None
         try:
             # Estimated times stay as they are written while they still fit.
             if joined.all() and (times[1:] >= times[:-1]).all():
-                return Calls.from_table(table, [self._tracks[row] for row in self._rows[number]])
-            return router.complete(self._written_calls(number))
+                return Calls.from_table(table, [self._tracks[row] for row in self._rows[key]])
+            return router.complete(self._written_calls(key, table))
         except TimeOrderError as error:
-            raise self._error(number, error.position, error) from None
+            raise self._error(key, error.position, error) from None
         except InputError as error:
-            raise self._error(number, 0, error) from None
+            raise self._error(key, 0, error) from None
 
-    def _written_calls(self, number: str) -> list[Call]:
-        cells = zip(self._calls[number].tolist(), self._rows[number], strict=True)
+    def _written_calls(self, key: int, table: Ints) -> list[Call]:
+        cells = zip(table.tolist(), self._rows[key], strict=True)
         return [unpacked_call(values, self._tracks[row]) for values, row in cells]
 
-    def _error(self, number: str, position: int, cause: object) -> InputError:
-        return InputError(f"{self.place(number, position)}: {cause}")
+    def _error(self, key: int, position: int, cause: object) -> InputError:
+        return InputError(f"{self.place(key, position)}: {cause}")
 
 
 def _array(values: Sequence[int | None], blank: int) -> Ints:

@@ -13,6 +13,7 @@ from railgui.formats.common.cells import parse_count, parse_date, parse_flag
 from railgui.i18n import listing, tr
 from railgui.model.clock import WEEKDAYS, format_days, format_time, parse_days, parse_time
 from railgui.model.infrastructure.evidence import Evidence, Reason
+from railgui.model.timetable.calendar_text import format_calendar, parse_calendar
 from railgui.model.values import parse_number
 
 OutputCell = str | int | float
@@ -94,6 +95,8 @@ EVIDENCE = CellKind(_parse_evidence, _show_evidence)
 FLAG = CellKind(parse_flag, int)
 TIME = CellKind(parse_time, _show_time)
 DATE = CellKind(parse_date, datetime.date.isoformat)
+# A spreadsheet turns a single date into a moment.
+DATES = CellKind(lambda text: parse_calendar(text.removesuffix(" 00:00:00")), format_calendar)
 DAYS = CellKind(parse_days, format_days)
 WEEKDAY = CellKind(_parse_weekday, WEEKDAYS.__getitem__)
 NAMES = CellKind(_parse_names, _show_names)

@@ -5,10 +5,13 @@ from dataclasses import fields
 from typing import Any
 
 from railgui.formats.tables import schema
+from railgui.formats.tables.day import planned_times
 from railgui.formats.tables.freight import freight_records
 from railgui.formats.tables.table_set import RowValues
+from railgui.formats.tables.train_names import TrainNames
 from railgui.formats.tables.value_kinds import OutputCell
 from railgui.model.clock import EVERY_DAY
+from railgui.model.days.views import day_shown, plan_view
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 
@@ -27,13 +30,18 @@ _UNSAID: RowValues = {
 }
 
 
-def project_tables(project: Project) -> dict[str, Rows]:
-    """Return the header and rows of each table by name. Optional empty tables are left out."""
+def project_tables(project: Project, all_days: bool = False) -> dict[str, Rows]:
+    """Return the header and rows of each table by name. Optional empty tables are left out.
+
+    They hold the day shown as it runs, or with `all_days` the whole plan.
+    """
+    project = plan_view(project) if all_days else day_shown(project)
     always = [schema.STATIONS, schema.SECTIONS, schema.TIMETABLE]
     if project.network.sections:
         always.append(schema.LINES)  # without it, lines would be derived
     tables = {
-        table: _rows(table, list(records)) for table, records in _Records(project).all().items()
+        table: _rows(table, list(records))
+        for table, records in _Records(project, all_days).all().items()
     }
     return {table.name: rows for table, rows in tables.items() if len(rows) > 1 or table in always}
 
@@ -53,13 +61,14 @@ def _rows(table: schema.Schema, records: list[RowValues]) -> Rows:
 class _Records:
     """Converts a project's objects into row values, with names in the place of ids."""
 
-    def __init__(self, project: Project) -> None:
-        self.project = project
+    def __init__(self, project: Project, all_days: bool) -> None:
+        self.project, self.all_days = project, all_days
+        self.train_names = TrainNames(project.trains)
         self.names = {station.id: station.name for station in project.network.stations}
 
     def all(self) -> Mapping[schema.Schema, Iterable[RowValues]]:
         project, network, names = self.project, self.project.network, self.names
-        trains = project.trains
+        trains, labels = project.trains, self.train_names.labels
         return {
             schema.STATIONS: self.stations(),
             schema.SECTIONS: map(self.between, network.sections),
@@ -91,8 +100,8 @@ class _Records:
             schema.LINKS: (
                 _record(
                     link,
-                    first=trains[link.first].number,
-                    second=trains[link.second].number,
+                    first=labels[link.first],
+                    second=labels[link.second],
                     station=names[link.station],
                 )
                 for link in project.links
@@ -100,8 +109,8 @@ class _Records:
             schema.COUPLINGS: (
                 _record(
                     coupling,
-                    first=trains[coupling.first].number,
-                    second=trains[coupling.second].number,
+                    first=labels[coupling.first],
+                    second=labels[coupling.second],
                     start=names[coupling.start],
                     end=names[coupling.end],
                 )
@@ -112,14 +121,14 @@ class _Records:
                     known,
                     a=names[known.stations[0]],
                     b=names[known.stations[1]],
-                    trains=tuple(trains[key].number for key in known.trains),
+                    trains=tuple(labels[key] for key in known.trains),
                 )
                 for known in project.known_conflicts
                 if trains.keys() >= set(known.trains) and names.keys() >= set(known.stations)
             ),
             schema.DELAYS: (row for train in trains.values() for row in self.delays(train)),
             schema.PROJECT: self.settings(),
-            **freight_records(project),
+            **freight_records(self.train_names.labelled(project)),
         }
 
     def stations(self) -> Iterator[RowValues]:
@@ -131,24 +140,48 @@ class _Records:
         return (_record(station, km=kilometres.get(station.id)) for station in network.stations)
 
     def between(self, item: Any) -> RowValues:
-        return _record(item, a=self.names[item.a], b=self.names[item.b])
+        return self.dated(_record(item, a=self.names[item.a], b=self.names[item.b]))
+
+    def dated(self, row: RowValues) -> RowValues:
+        """Drop the running days from a row, if the tables hold a single date."""
+        one_date = self.project.dated and not self.all_days
+        return row | {"calendar": None, "days": None} if one_date else row
 
     def calls(self, train: Train) -> Iterator[RowValues]:
-        last = len(train.calls) - 1
-        for position, call in enumerate(train.calls):
+        calls = train.calls if self.all_days else train.expected
+        last, planned = len(calls) - 1, planned_times(train, calls)
+        for position, call in enumerate(calls):
             row = call._asdict() | {"train": train.number, "station": self.names[call.station]}
             if call.stop == (call.departure > call.arrival or position in (0, last)):
                 del row["stop"]
-            yield row if position else _record(train, **row)
+            if position in planned:
+                row["planned_arrival"], row["planned_departure"] = planned[position]
+            yield row if position else self.own_values(train) | row
+
+    def own_values(self, train: Train) -> RowValues:
+        in_plan = self.project.scenario.plan.trains.get(train.id, train)
+        differs = in_plan.cancelled != train.cancelled
+        return self.dated(_record(train, planned_cancelled=in_plan.cancelled if differs else None))
 
     def delays(self, train: Train) -> Iterator[RowValues]:
+        """Yield a train's delays, counted from its planned times."""
+        planned = planned_times(train, train.calls) if train.delays else {}
         for delay in train.delays:
             stations = train.calls.stations[: delay.position + 1]
-            visit = stations.count(stations[-1])
-            yield _record(delay, train=train.number, station=self.names[stations[-1]], visit=visit)
+            leaves = train.calls[delay.position].departure
+            seconds = delay.seconds + leaves - planned.get(delay.position, (leaves, leaves))[1]
+            if seconds > 0:
+                yield _record(
+                    delay,
+                    train=self.train_names.labels[train.id],
+                    station=self.names[stations[-1]],
+                    visit=stations.count(stations[-1]),
+                    seconds=seconds,
+                )
 
     def settings(self) -> list[RowValues]:
         settings, usual = _settings(self.project), _settings(Project())
+        settings["dated"] &= self.all_days
         changed = {name: value for name, value in settings.items() if value != usual[name]}
         return [changed] if changed else []
 

@@ -1,6 +1,6 @@
-"""Gives a file of version 1 its operating day.
+"""Gives an operating day to a source that keeps what belongs to it with the plan.
 
-That version kept delays, extra trains, closures of one day and the present time with the plan.
+Tables and project files of version 1 do that with delays, extra trains, closures and "now".
 """
 
 from collections.abc import Iterator

@@ -1,0 +1,39 @@
+"""How the other tables name a train of the timetable, when variants share its number."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+
+from railgui.errors import InputError
+from railgui.i18n import tr
+from railgui.model.project import Project
+from railgui.model.timetable.train import Train
+
+
+class TrainNames:
+    """`labels` name each train by id: by its number, or like 4712#2 for its second variant."""
+
+    def __init__(self, trains: Mapping[int, Train]) -> None:
+        by_number: dict[str, list[int]] = defaultdict(list)
+        for key, train in trains.items():
+            by_number[train.number].append(key)
+        self._ids = dict(by_number)
+        self.labels: dict[int, str] = {}
+        for number, keys in by_number.items():
+            for count, key in enumerate(keys, 1):
+                label, mark = number, ""
+                while len(keys) > 1 and label in self._ids:
+                    mark += "#"
+                    label = f"{number}{mark}{count}"
+                self._ids[label], self.labels[key] = [key], label
+
+    def __getitem__(self, name: str) -> list[int]:
+        """Return the ids of all variants of a number, or of the one that a label names."""
+        if name not in self._ids:
+            raise InputError(tr('Unknown train "{name}"', name=name))
+        return self._ids[name]
+
+    def labelled(self, project: Project) -> Project:
+        """Return the project with the labels as train numbers."""
+        pairs = ((train, self.labels[key]) for key, train in project.trains.items())
+        return project.with_trains(replace(t, number=n) for t, n in pairs if n != t.number)
