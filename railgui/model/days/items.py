@@ -10,7 +10,7 @@ from railgui.model.operations.closure import Closure, Restriction, SlowOrder
 from railgui.model.project import Scenario
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt, StationWork
 from railgui.model.timetable.coupling import Coupling
-from railgui.model.timetable.train import Link, Train, run_id
+from railgui.model.timetable.train import Link, Train, day_of, plan_id, run_id
 
 
 def items_of(scenario: Scenario) -> list[Item]:
@@ -101,3 +101,9 @@ def days_later(item: Item, days: int) -> Item | None:
     if not days:
         return item
     return with_ids(item, lambda key: run_id(key, days)) if trains_in(item) else None
+
+
+def across_days(item: Link | Coupling) -> Link | Coupling:
+    """Return a link or a coupling of two runs with their days in `days_later`, as in a plan."""
+    later = day_of(item.second) - day_of(item.first)
+    return replace(item, first=plan_id(item.first), second=plan_id(item.second), days_later=later)

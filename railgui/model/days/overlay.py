@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from railgui.errors import InputError
 from railgui.model.clock import DAY, HOUR, LATEST
-from railgui.model.days.items import days_later, fits, items_of, trains_in, with_items
+from railgui.model.days.items import across_days, days_later, fits, items_of, trains_in, with_items
 from railgui.model.days.record import (
     NOT_RECORDED,
     Item,
@@ -20,10 +21,12 @@ from railgui.model.days.record import (
 )
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project, Scenario, Source
+from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import (
     ActualTime,
     DayState,
     Delay,
+    Link,
     Train,
     day_of,
     plan_id,
@@ -294,13 +297,24 @@ def _runs(day: _PlannedDay, past: dict[int, RunHistory]) -> dict[int, Train]:
         if not -_MOST_DAYS < day_of(key) <= day.extent.ahead:
             continue
         if key not in day.replayed or day.replayed[key][0] != history:
-            day.replayed[key] = history, replayed(key, day.runs.get(key), history)
+            day.replayed[key] = history, _replayed_in_range(key, day.runs.get(key), history)
         run = day.replayed[key][1]
         if run and (run.day >= 0 or run.expected.span[1] >= -LOOK_BACK_S):
             trains[key] = run
         else:
             trains.pop(key, None)
     return trains
+
+
+def _replayed_in_range(key: int, run: Train | None, history: RunHistory) -> Train | None:
+    """Leave out another day's run if its times lie too far from the day shown to be counted."""
+    try:
+        run = replayed(key, run, history)
+        return run if run and run.expected else None
+    except InputError:
+        if day_of(key):
+            return None
+        raise
 
 
 def _items(
@@ -349,5 +363,14 @@ def _own_items(plan: Scenario, items: list[Item], trains: dict[int, Train]) -> l
         item
         for occurrence, item in from_plan.items()
         if getattr(item, "days_later", 0) and occurrence not in present and fits(item, trains)
+    ]
+    extra = {key for key, train in trains.items() if train.one_off}
+    own = [
+        across_days(item)
+        if isinstance(item, Link | Coupling)
+        and not extra.isdisjoint(trains_in(item))
+        and any(map(day_of, trains_in(item)))
+        else item
+        for item in own
     ]
     return [item for item in own if all(key in trains for key in trains_in(item))]
