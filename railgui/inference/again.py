@@ -1,10 +1,12 @@
 """Inferring the railway again on request, or when a second timetable is added to a project."""
 
 from railgui.inference.railway import as_published, infer_railway
+from railgui.model.days.views import plan_view
 from railgui.model.edits.merge_projects import add_project
 from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.project import Project
 from railgui.rules.checker import check
+from railgui.rules.plan_check import check_plan
 
 
 def was_inferred(project: Project) -> bool:
@@ -20,7 +22,8 @@ def infer_again(project: Project) -> Project:
     """
     if not was_inferred(project):
         return infer_railway(project)
-    conflicts = check(as_published(project))
+    published = as_published(plan_view(project))
+    conflicts = check_plan(published) if project.dated else check(published)
     edited = {key for conflict in conflicts if conflict.new for key in conflict.train_ids}
     return infer_railway(project, ignored=edited)
 

@@ -10,7 +10,7 @@ from railgui.i18n import tr
 from railgui.inference.encounters import Encounters
 from railgui.inference.observations import QUICKEST_SHARE, Observations
 from railgui.model.clock import DAY, MINUTE
-from railgui.model.edits.split_section import split_section
+from railgui.model.edits.split_section import SectionSplits
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Station
 from railgui.model.project import Project
@@ -100,13 +100,14 @@ def with_loops(project: Project, loops: list[Loop]) -> tuple[Project, list[int]]
     original, origins = project.network, list(range(len(project.network.sections)))
     # For each original section, the station id and the share of the last loop added to it.
     last_loop: dict[tuple[int, int], tuple[int, float]] = {}
+    splits = SectionSplits(project)
     for loop in loops:
         a, b = original.station(loop.a), original.station(loop.b)
         share = min(max(loop.share, _NEAREST_TO_END), 1 - _NEAREST_TO_END)
         start, start_share = last_loop.get((a.id, b.id), (a.id, 0.0))
         km = round((share - start_share) * original.section(a.id, b.id).km, 3)
-        stations = project.network.stations
-        whole_km = project.network.section(start, b.id).km
+        stations = splits.network.stations
+        whole_km = splits.network.section(start, b.id).km
         if whole_km < _SHORTEST_KM or not 0.001 <= km <= whole_km - 0.001:
             continue
         name = unused_name(tr("Loop {a}–{b}", a=a.name, b=b.name), {s.name for s in stations})
@@ -123,8 +124,8 @@ def with_loops(project: Project, loops: list[Loop]) -> tuple[Project, list[int]]
                 latitude=a.latitude + share * (b.latitude - a.latitude),
                 longitude=a.longitude + share * (b.longitude - a.longitude),
             )
-        index = project.network.section_index(start, b.id)
+        index = splits.network.section_index(start, b.id)
         origins.insert(index, origins[index])
-        project = split_section(project, start, b.id, station, km)
+        splits.add(start, b.id, station, km)
         last_loop[a.id, b.id] = station.id, share
-    return project, origins
+    return splits.finished(), origins

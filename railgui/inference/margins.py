@@ -4,27 +4,26 @@ One or two pairs of trains that run closer change nothing. `published` excuses t
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from railgui.inference.all_dates import COLLISIONS, AllDates
 from railgui.inference.section_tracks import MIN_OCCURRENCES
-from railgui.model.clock import DAY
 from railgui.model.infrastructure.evidence import Evidence, Inferable, Reason
 from railgui.model.infrastructure.network import Section, Station
 from railgui.model.project import Project
 from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.checks.regions import Regions
 from railgui.rules.checks.sections import section_findings
-from railgui.rules.traffic import Traffic
 
 LEAST_HEADWAY_S = 60
 _MOST_TRACKS = 6
 _TOO_MANY_FOR_ONE_MORE = 50  # collisions a day on three tracks
 
 
-def with_margins_and_parallel_tracks(project: Project) -> Project:
+def with_margins_and_parallel_tracks(project: Project, dates: AllDates) -> Project:
     """Lower the assumed margins, then widen the sections on which trains still collide repeatedly.
 
     No timetable says which of three or more tracks a train takes, so for the margins those count as
@@ -32,12 +31,12 @@ def with_margins_and_parallel_tracks(project: Project) -> Project:
     """
     sections = project.network.sections
     narrowed = project.with_places(sections=(replace(s, tracks=min(s.tracks, 2)) for s in sections))
-    found = _section_findings(narrowed, range(len(sections)))
+    found = _section_findings(narrowed, dates, range(len(sections)))
     project = _with_more_tracks(_with_margins(project, found), 2, found)
     for tracks in (3, 4):
         chosen = [i for i, s in enumerate(project.network.sections) if _can_widen(s, tracks)]
         if chosen:
-            project = _with_more_tracks(project, tracks, _section_findings(project, chosen))
+            project = _with_more_tracks(project, tracks, _section_findings(project, dates, chosen))
     return project
 
 
@@ -48,7 +47,7 @@ def _can_widen(section: Section, tracks: int) -> bool:
 def _with_more_tracks(project: Project, tracks: int, found: Findings) -> Project:
     """Widen the sections that have so many `tracks`, and repeated collisions among `found`."""
     sections = project.network.sections
-    collisions = found.place[np.isin(found.cause, (Cause.HEAD_ON, Cause.OVERTAKES))]
+    collisions = found.place[np.isin(found.cause, COLLISIONS)]
     counts = np.bincount(collisions, minlength=len(sections)).tolist()
     return project.with_places(
         sections=(
@@ -60,17 +59,11 @@ def _with_more_tracks(project: Project, tracks: int, found: Findings) -> Project
     )
 
 
-def _section_findings(project: Project, sections: Iterable[int]) -> Findings:
-    """Check these sections alone, and return what is found within one day."""
-    traffic, nothing = Traffic(project), np.zeros(0, np.int64)
-    runs = traffic.runs(Regions.of(nothing, nothing, nothing, sections), portions=True)
-    return within_one_day(project, section_findings(traffic, runs))
-
-
-def within_one_day(project: Project, parts: list[Findings]) -> Findings:
-    """Join findings, without the copies that a repeating timetable has on other days."""
-    found = Findings.joined(parts)
-    return found.take((found.start >= 0) & (found.start < DAY)) if project.repeats else found
+def _section_findings(project: Project, dates: AllDates, sections: Sequence[int]) -> Findings:
+    """Check these sections alone, and return what is found on each within one day."""
+    nothing = np.zeros(0, np.int64)
+    regions = Regions.of(nothing, nothing, nothing, sections)
+    return dates.of_one_day(project, lambda t: section_findings(t, t.runs(regions, portions=True)))
 
 
 def _widened(section: Section, collisions: int) -> Section:

@@ -7,7 +7,7 @@ may be a wait at the far station, if the source gives only a departure there.
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from railgui.model.clock import DAY, MINUTE
 from railgui.model.columns import spread
 from railgui.model.project import Project
 from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Calls, Column
-from railgui.model.timetable.date_bits import DateBits, later
+from railgui.model.timetable.date_bits import DateBits
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.values import Flags, Ints
 
@@ -55,15 +55,14 @@ class Observations:
         self.trains = [train for train in project.trains.values() if not train.cancelled]
         calendars = [train.running_days for train in self.trains]
         counts, bits = Counter(calendars), DateBits(calendars)
-        # The distinct calendars, and for each train the position of its calendar among them.
+        # The distinct calendars, and for each row the position of its calendar among them.
         positions = {calendar: at for at, calendar in enumerate(counts)}
-        self._calendar_of = np.array([positions[each] for each in calendars], np.int64)
-        self._calendars = [bits[calendar] for calendar in counts]
-        self._share_a_date = cache(self._share_a_date)  # type: ignore[method-assign]
         self._fill_columns([train.calls for train in self.trains])
+        self._calendar_of = np.array([positions[each] for each in calendars], np.int64)[self.train]
+        self._words = cache(partial(bits.words, list(counts)))
         busiest = bits.busiest(counts) if project.dated else None
         counted = np.array([busiest is None or busiest in each for each in counts], bool)
-        self._counted: Flags = counted[self._calendar_of[self.train]]
+        self._counted: Flags = counted[self._calendar_of]
         self.coupled_rows = self._coupled_rows(project)
         follows = np.zeros(len(self.train), bool)
         for leader, rows, shift in self.coupled_rows:
@@ -233,19 +232,22 @@ class Observations:
         # Keep each pair only on the day on which b's span starts.
         once = day[j] == days[which[j]]
         a, b, days_later = runs[which[i[once]]], runs[which[j[once]]], (day[i] - day[j])[once]
-        # Pack both calendars (24 bits each) and the days (12 bits), to test each case only once.
-        cases = (self._calendar_of[self.train[a]] << 24 | self._calendar_of[self.train[b]]) << 12
-        distinct, case = np.unique(cases | (days_later + 2048), return_inverse=True)
-        together = np.array([self._share_a_date(each) for each in distinct.tolist()], bool)[case]
+        together = self._share_a_date(a, b, days_later)
         together &= (self.train[a] != self.train[b]) | (days_later != 0)
         together &= (self._movement[a] != self._movement[b]) | (a == b)
         return a[together], b[together], days_later[together] * DAY
 
-    def _share_a_date(self, case: int) -> bool:
-        """Whether two calendars have a date in common. `overlapping_runs` packs the `case`."""
-        one, other = self._calendars[case >> 36], self._calendars[(case >> 12) & 0xFFFFFF]
-        days_later = (case & 0xFFF) - 2048
-        return bool(later(one, days_later) & other) and (self._repeats or not days_later)
+    def _share_a_date(self, a: Ints, b: Ints, days_later: Ints) -> Flags:
+        """Whether the train of each row b ever sets out `days_later` than that of row a."""
+        one, other = self._calendar_of[a], self._calendar_of[b]
+        together = np.zeros(len(a), bool)
+        for days in range(days_later.min(initial=0), days_later.max(initial=0) + 1):
+            rows = np.flatnonzero((days_later == days) & (self._repeats or not days))
+            own, theirs, shared = one[rows], other[rows], np.zeros(len(rows), np.uint64)
+            for word, their_word in zip(self._words(days), self._words(0), strict=True):
+                shared |= word[own] & their_word[theirs]
+            together[rows] = shared != 0
+        return together
 
     def daily_counts(self, places: Ints, a: Ints, b: Ints, size: int) -> Ints:
         """Count the events of a day at each of `size` places. Each event has a place and two rows.

@@ -8,18 +8,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from railgui.inference.all_dates import AllDates
 from railgui.model.clock import MINUTE
 from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
 from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Column
-from railgui.rules.checker import check
 from railgui.rules.checks.findings import Cause
 from railgui.rules.conflict import Conflict
 from railgui.rules.known_conflicts import with_known
 
 
-def with_published_conflicts(project: Project) -> Project:
-    """Record each conflict as excused or as imported.
+def with_published_conflicts(project: Project, dates: AllDates) -> Project:
+    """Record each conflict of any date as excused or as imported.
 
     Records stay if the user has accepted them, or if they are of trains that the project lacks.
     """
@@ -28,7 +28,7 @@ def with_published_conflicts(project: Project) -> Project:
         for record in project.known_conflicts
         if record.standing is Standing.ACCEPTED or not project.trains.keys() >= set(record.trains)
     )
-    result = check(replace(project, known_conflicts=()))
+    result = dates.conflicts(project)
     found = result.findings
     excused: list[Conflict] = []
     imported: list[Conflict] = []

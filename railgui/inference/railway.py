@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railgui.inference.all_dates import AllDates
 from railgui.inference.couplings import find_couplings
 from railgui.inference.encounters import find_encounters
 from railgui.inference.loops import with_loops
@@ -17,6 +18,7 @@ from railgui.inference.report import with_report
 from railgui.inference.section_tracks import TrackEvidence
 from railgui.inference.stations import with_station_tracks, with_turning_places
 from railgui.inference.unpublished_times import unplaced_meets, with_unpublished_times_moved
+from railgui.model.days.timetables import every_timetable
 from railgui.model.days.views import with_plan_changed
 from railgui.model.edits.references import without_broken_links
 from railgui.model.infrastructure.evidence import Certainty, Inferable, Reason
@@ -64,8 +66,10 @@ def _inferred(project: Project, ignored: Collection[int]) -> Project:
     )
     timetable = _with_assumptions_reset(timetable)
     timetable, places = _with_tracks_and_times(timetable)
-    timetable = with_station_tracks(with_margins_and_parallel_tracks(timetable), places)
-    timetable = with_report(with_published_conflicts(timetable))
+    dates = AllDates(timetable)
+    timetable = with_margins_and_parallel_tracks(timetable, dates)
+    timetable = with_station_tracks(timetable, places, dates)
+    timetable = with_report(with_published_conflicts(timetable, dates))
     return _with_scenarios_restored(timetable, project)
 
 
@@ -198,7 +202,7 @@ def _least_tracks(project: Project) -> list[int]:
     """Return, for each section, the tracks inferred before, or the highest one that is named."""
     network = project.network
     least = [s.tracks if s.evidence_for("tracks") else 1 for s in network.sections]
-    for scenario in project.scenarios:
+    for scenario in every_timetable(project):
         named = [
             (closure.a, closure.b, max(2, *map(int, closure.names)))
             for closure in scenario.closures

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from railgui.inference.margins import within_one_day
+from railgui.inference.all_dates import AllDates
 from railgui.inference.observations import Observations
 from railgui.inference.passing_places import PassingPlaces
 from railgui.inference.published import count_timed_trains
@@ -16,8 +16,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.timetable.train import LinkKind
 from railgui.rules.checks.capacity import capacity_findings
-from railgui.rules.checks.findings import Cause
-from railgui.rules.traffic import Traffic
+from railgui.rules.checks.findings import Cause, Findings
 
 DEFAULT_TURN_S = 10 * MINUTE
 _MOST_TRACKS = 200
@@ -63,7 +62,7 @@ def with_turning_places(project: Project, observed: Observations) -> Project:
     return project.with_places(stations=map(with_turning_time, project.network.stations))
 
 
-def with_station_tracks(project: Project, places: PassingPlaces) -> Project:
+def with_station_tracks(project: Project, places: PassingPlaces, dates: AllDates) -> Project:
     """Set each station's assumed tracks to what its sections and its trains need."""
     sections_at: dict[int, list[Section]] = defaultdict(list)
     for section in project.network.sections:
@@ -79,7 +78,7 @@ def with_station_tracks(project: Project, places: PassingPlaces) -> Project:
     )
     # A station that is too full overall hides that it is also too full for one direction.
     for _ in range(2):
-        needed, guessed = _tracks_needed(project)
+        needed, guessed = _tracks_needed(project, dates)
         project = project.with_places(
             _with_tracks(s, Evidence("tracks", Reason.TRAINS_AT_ONCE, needed[s.id]), needed[s.id])
             if s.id in inferred and needed[s.id]
@@ -135,22 +134,21 @@ def _with_least_tracks(station: Station, sections: list[Section], places: Passin
     return _with_tracks(station, Evidence("tracks", reason, count), tracks)
 
 
-def _tracks_needed(project: Project) -> tuple[Counter[int], Counter[int]]:
+def _tracks_needed(project: Project, dates: AllDates) -> tuple[Counter[int], Counter[int]]:
     """Return the tracks that overfull stations need for the trains whose times there are known.
 
-    The second result counts the times that a station is overfull only with estimated passes.
+    The second result counts the times of day that a station is overfull only with estimated passes.
     """
-    traffic = Traffic(project)
-    found = within_one_day(project, [capacity_findings(traffic, traffic.stays())])
+    found = Findings.joined(dates.findings(project, lambda t: [capacity_findings(t, t.stays())]))
     found = found.take(np.isin(found.cause, (Cause.STATION_FULL, Cause.DIRECTION_FULL)))
     needed: Counter[int] = Counter()
-    guessed: Counter[int] = Counter()
-    columns = (found.place.tolist(), found.cause.tolist(), found.needed.tolist(), found.group)
-    for place, cause, room, group in zip(*columns, strict=True):
+    guessed = set()
+    columns = (each.tolist() for each in (found.place, found.cause, found.needed, found.start))
+    for place, cause, room, start, group in set(zip(*columns, found.group, strict=True)):
         station = project.network.stations[place].id
         timed = count_timed_trains(project, station, group)
         if timed > room:
             needed[station] = max(needed[station], timed + (cause == Cause.DIRECTION_FULL))
         else:
-            guessed[station] += 1
-    return needed, guessed
+            guessed.add((station, start))
+    return needed, Counter(station for station, _ in guessed)

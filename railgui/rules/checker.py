@@ -162,7 +162,7 @@ class Check(Conflicts):
             or traffic.until != self.traffic.until
             or len(changed) > max(8, _MOST_CHANGED * len(project.trains))
         ):
-            return _full(traffic)
+            return check_traffic(traffic)
         sections, stations = _touched(self.traffic, traffic, changed)
 
         def within(found: Findings) -> Flags:
@@ -196,7 +196,7 @@ class Check(Conflicts):
 
 def check(project: Project, at_least: int = 0) -> Check:
     """Check the whole timetable of the day shown, and at least up to the time `at_least`."""
-    return _full(Traffic(project, at_least))
+    return check_traffic(Traffic(project, at_least))
 
 
 def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -> list[Conflict]:
@@ -226,7 +226,8 @@ def new_conflicts(before: Check, after: Check) -> list[Conflict]:
     ]
 
 
-def _full(traffic: Traffic) -> Check:
+def check_traffic(traffic: Traffic) -> Check:
+    """Check the whole timetable of an index that is built already."""
     links = link_findings(traffic.project, traffic.project.links)
     apart = coupling_findings(traffic.project, traffic.project.couplings)
     found = Findings.joined([_find(traffic, None, None), links, *apart, *_routes(traffic)])

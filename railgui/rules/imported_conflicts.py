@@ -7,18 +7,22 @@ from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project, Scenario
 from railgui.rules.checker import check
 from railgui.rules.known_conflicts import with_known
+from railgui.rules.plan_check import check_plan
 
 
 def with_imported_conflicts(project: Project, possible_only: bool = False) -> Project:
     """Return the project with every conflict of its timetable that is still new as imported.
 
-    The timetable is that of every scenario and weekday, without delays, closures and slow orders:
+    The timetable is that of every scenario and day, without delays, closures and slow orders:
     what those cause stays new. Existing records are kept, so call this after excusing conflicts.
     """
     for scenario in project.scenarios:
-        for weekday in _weekdays(project, scenario):
-            plan = replace(project, scenarios=(_undisturbed(scenario),), active=0, weekday=weekday)
-            found = [c for c in check(plan).new if c.possible or not possible_only]
+        for weekday in _weekdays(project, scenario.plan):
+            plan = replace(
+                project, scenarios=(_undisturbed(scenario.plan),), active=0, weekday=weekday
+            )
+            conflicts = check_plan(plan) if project.dated else check(plan)
+            found = [c for c in conflicts.new if c.possible or not possible_only]
             records = with_known(plan, found, Standing.IMPORTED).known_conflicts
             project = replace(project, known_conflicts=records)
     return project
@@ -29,6 +33,8 @@ def _weekdays(project: Project, scenario: Scenario) -> list[int | None]:
 
     With more than two tracks, a weekday with fewer trains can bring other pairs onto one track.
     """
+    if project.dated:
+        return [None]
     wide = any(section.tracks > 2 for section in project.network.sections)
     if wide and any(train.days != EVERY_DAY for train in scenario.trains.values()):
         return [None, *range(7)]
@@ -39,4 +45,4 @@ def _undisturbed(scenario: Scenario) -> Scenario:
     trains = {
         key: train.as_planned() if train.delays else train for key, train in scenario.trains.items()
     }
-    return replace(scenario, trains=trains, closures=(), slow_orders=())
+    return replace(scenario, trains=trains, closures=(), slow_orders=(), days={})

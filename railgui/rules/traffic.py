@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgui.model.columns import spread
+from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project, changed_movements, same_setting
 from railgui.model.timetable.timeline import NOWHERE, CallTable, end_on_axis, horizon, unroll
 from railgui.model.values import Ints
@@ -67,6 +68,18 @@ class Traffic:
             return Traffic(project, self._at_least)
         traffic = copy(self)
         traffic._adopt(project, edited)
+        return traffic
+
+    def on_network(self, network: Network) -> "Traffic":
+        """Return the index with other values for the same stations and sections."""
+        project = replace(self.project, network=network)
+        traffic = copy(self)
+        traffic.values, traffic.separation = RuleValues(project), Separation(project)
+        traffic.capacity = StationCapacity(network)
+        traffic._runs = self._runs.with_ends(*traffic.run_extent(self._base.runs)[::2])
+        traffic._stays = self._stays.with_ends(*traffic.stay_extent(self._base.stays)[::2])
+        traffic._route_checkers = {}
+        traffic._adopt(project, self._edited_ids)
         return traffic
 
     def _horizon(self, project: Project, edited: set[int]) -> int:
@@ -166,6 +179,13 @@ class _Index:
         self._starts = key(place, start)[self.rows]
         self._ends = key(place, end)[self.rows]
         self._latest_end = np.maximum.accumulate(self._ends)
+
+    def with_ends(self, place: Ints, end: Ints) -> "_Index":
+        """Return the index of the same rows with other ends, without sorting them again."""
+        index = copy(self)
+        index._ends = key(place, end)[self.rows]
+        index._latest_end = np.maximum.accumulate(index._ends)
+        return index
 
     def near(self, regions: Regions) -> Ints:
         first = self._latest_end.searchsorted(regions.low, "left")

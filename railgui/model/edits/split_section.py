@@ -1,5 +1,6 @@
 """Splitting a section in two at a new station."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -23,6 +24,46 @@ from railgui.model.timetable.train import Train
 
 def split_section(project: Project, a: int, b: int, station: Station, km: float) -> Project:
     """Put `station` on the section, `km` from `a`. Trains pass it, and keep their other times."""
+    splits = SectionSplits(project)
+    splits.add(a, b, station, km)
+    return splits.finished()
+
+
+class SectionSplits:
+    """Splits several sections, and then changes the trains in one go."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self._passes: list[tuple[set[int], Callable[[Train], Train]]] = []
+
+    @property
+    def network(self) -> Network:
+        """The network with the stations added so far."""
+        return self._project.network
+
+    def add(self, a: int, b: int, station: Station, km: float) -> None:
+        """Put `station` on the section, `km` from `a`."""
+        self._project, passing = _split(self._project, a, b, station, km)
+        self._passes.append(({a, b}, passing))
+
+    def finished(self) -> Project:
+        """Return the project with its trains passing the new stations."""
+
+        def passing_all(train: Train) -> Train:
+            stations = set(train.calls.stations)
+            for ends, passing in self._passes:
+                if ends <= stations:
+                    train = passing(train)
+                    stations.update(train.calls.stations)
+            return train
+
+        return in_every_scenario(self._project, passing_all) if self._passes else self._project
+
+
+def _split(
+    project: Project, a: int, b: int, station: Station, km: float
+) -> tuple[Project, Callable[[Train], Train]]:
+    """Split a section in all but the trains, and return the change that each train needs too."""
     old, middle = project.network, station.id
     whole = old.section(a, b)
     lengths = {a: km, b: whole.km - km}
@@ -48,6 +89,8 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
         return int(first), int(seconds - first)
 
     def retimed(category: Category) -> Category:
+        if not (category.speed_kmh or category.running_s):
+            return category
         running = {step: s for step, s in category.running_s.items() if set(step) != {a, b}}
         for x, y in ((a, b), (b, a)):
             if category.speed_kmh or (x, y) in category.running_s:
@@ -56,8 +99,7 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
         return replace(category, running_s=running)
 
     def passing(train: Train) -> Train:
-        stations = train.calls.stations
-        if a not in stations or {a, b} not in map(set, pairwise(stations)):
+        if {(a, b), (b, a)}.isdisjoint(pairwise(train.calls.stations)):
             return train
         category = project.category(train.category)
         calls = list(train.calls)
@@ -93,4 +135,4 @@ def split_section(project: Project, a: int, b: int, station: Station, km: float)
     result = with_parts_updated(
         result, NetworkChange(old, network, neighbours={(a, b): middle, (b, a): middle})
     )
-    return map_restrictions(in_every_scenario(result, passing), on_both)
+    return map_restrictions(result, on_both), passing

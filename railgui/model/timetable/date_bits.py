@@ -1,10 +1,11 @@
 """Calendars as the bits of an integer, for work that compares thousands of them."""
 
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railgui.model.timetable.calendar import Calendar
 
@@ -33,6 +34,13 @@ class DateBits:
 
     def __getitem__(self, calendar: Calendar) -> int:
         return self._bits[calendar]
+
+    def words(self, calendars: Sequence[Calendar], days_later: int) -> NDArray[np.uint64]:
+        """Return the bits of each calendar, so many days later, as a column of 64-bit words."""
+        size, within = len(self._days) // 64 + 1, (1 << len(self._days)) - 1
+        bits = (later(self[calendar], days_later) & within for calendar in calendars)
+        packed = b"".join(each.to_bytes(8 * size, "little") for each in bits)
+        return np.frombuffer(packed, np.uint64).reshape(-1, size).T.copy()
 
     def busiest(self, trains: Mapping[Calendar, int]) -> datetime.date | None:
         """Given the number of trains of each calendar, return the first date with the most."""
