@@ -6,13 +6,14 @@ from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.document import Change, Document
 from railgui.model.project import Project
-from railgui.model.timetable.comparison import Comparison, compare
+from railgui.model.timetable.comparison import Comparison, compare, compare_day
 
 
 class ComparedScenario(QObject):
     """The scenario that the views compare the active one with, and the cached comparison.
 
     That is the scenario that the user chose, or else the base. No scenario is compared with itself.
+    A day with no other scenario is compared with its plan.
     """
 
     changed = Signal()
@@ -22,7 +23,7 @@ class ComparedScenario(QObject):
         self._document = document
         self._chosen: str | None = None
         self.enabled = True
-        self._compared: tuple[Project, int, Comparison] | None = None
+        self._compared: tuple[Project, int | None, Comparison] | None = None
         document.changed.connect(self._on_change)
 
     @property
@@ -43,15 +44,15 @@ class ComparedScenario(QObject):
     def comparison(self) -> Comparison | None:
         """How the trains shown differ from the other scenario's, or None if nothing is compared."""
         project, index, known = self._document.project, self.index, self._compared
-        if index is None:
-            return None
         if known is None or known[0] is not project or known[1] != index:
-            known = (
-                project,
-                index,
-                compare(project.scenario, project.scenarios[index], from_plan=True),
-            )
-            self._compared = known
+            other = None if index is None else project.scenarios[index]
+            if project.is_day_view:
+                comparison = compare_day(project, other)
+            elif other:
+                comparison = compare(project.scenario, other, from_plan=True)
+            else:
+                return None
+            self._compared = known = project, index, comparison
         return known[2]
 
     def choose(self, name: str | None) -> None:

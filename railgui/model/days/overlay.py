@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -289,6 +289,13 @@ def laid_over(
         now = min(max(0, day.latest_recorded) + 1, LATEST)
     source = Source(day.plan, project.operating_date, neighbours, shown, now, day)
     return replace(shown, name=scenario.name, days=scenario.days, source=source)
+
+
+def planned_runs(view: Scenario) -> Mapping[int, Train]:
+    """Return the runs of a day's view as the plan has them, before any entry of the log."""
+    day = view.source and view.source.cache
+    assert isinstance(day, _PlannedDay), "only a day's view has runs"
+    return day.runs
 
 
 def _runs(day: _PlannedDay, past: dict[int, RunHistory]) -> dict[int, Train]:

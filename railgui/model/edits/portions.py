@@ -170,10 +170,9 @@ def _with_delays_of(
     for delay in sorted(passed_on, key=lambda d: (max(d.position, shared.own.start), -d.seconds)):
         position = shared.theirs.start + max(0, delay.position - shared.own.start)
         if position < shared.theirs[-1] and not any(
-            d.position <= position and d.seconds >= delay.seconds and d.repeats >= delay.repeats
-            for d in found
+            d.position <= position and d.seconds >= delay.seconds for d in found
         ):
-            found = [d for d in found if (d.position, d.repeats) != (position, delay.repeats)]
+            found = [d for d in found if d.position != position]
             found.append(replace(delay, position=position))
     return tuple(sorted(found, key=lambda delay: delay.position))
 

@@ -1,12 +1,16 @@
-"""How one scenario's trains differ from another's."""
+"""How one scenario's trains differ from another's, or a day's from the plan."""
 
 from collections import Counter
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from railgui.model.project import Scenario, changed_trains
+from railgui.model.days.overlay import planned_runs
+from railgui.model.project import Project, Scenario, changed_trains
 from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.lateness import Delays, is_counted, summed, train_delays
 from railgui.model.timetable.train import Train
 
 _TRAIN_ASPECTS = {
@@ -15,6 +19,7 @@ _TRAIN_ASPECTS = {
     "weight": "priority",
     "due": "due time",
     "days": "days",
+    "calendar": "days",
     "one_off": "days",
     "stock": "stock",
     "locked": "lock",
@@ -46,7 +51,7 @@ class Difference(NamedTuple):
 
     `departure_s` and `arrival_s` are measured at the first and last station that both versions
     share. `worst_s` is the greatest lateness on arrival there or at a stop. `aspects` names what
-    differs in a train whose times do not.
+    differs in a train whose times do not. `delays` is what it adds to the totals.
     """
 
     train: Train
@@ -55,29 +60,36 @@ class Difference(NamedTuple):
     arrival_s: int = 0
     worst_s: int = 0
     aspects: tuple[str, ...] = ()
+    delays: Delays = Delays()
 
 
 @dataclass(frozen=True)
 class Comparison:
     """The trains that differ between two scenarios.
 
-    The totals add up lateness at the destination. Early trains do not offset late ones.
+    The totals are those of `lateness.Delays`. Early trains do not offset late ones.
     """
 
     differences: tuple[Difference, ...]
 
+    @cached_property
+    def delays(self) -> Delays:
+        return summed(each.delays for each in self.differences)
+
     @property
     def delay_s(self) -> int:
-        return sum(max(0, each.arrival_s) for each in self.differences)
+        """The sum of the delays at destinations."""
+        return self.delays.total_s
 
     @property
     def weighted_delay_s(self) -> float:
-        return sum(max(0, each.arrival_s) * each.train.weight for each in self.differences)
+        """The sum of priority × delay, over all stops and destinations."""
+        return self.delays.weighted_s
 
     @property
     def worst_delay_s(self) -> int:
         """The greatest lateness of any train, at a stop or at its destination."""
-        return max([0, *(each.worst_s for each in self.differences)])
+        return self.delays.worst_s
 
     def count(self, kind: DifferenceKind) -> int:
         return sum(each.kind is kind for each in self.differences)
@@ -89,36 +101,78 @@ def compare(scenario: Scenario, other: Scenario, from_plan: bool = False) -> Com
     Those that keep their times come last. With `from_plan`, lateness is measured from the planned
     times of `other`, so that it includes reported delays, even those that both scenarios have.
     """
+    if not from_plan:
+        return _compared(scenario.trains, other.trains, lambda old, _: old.expected)
+    late = _not_as_planned(scenario.trains)
+    return _compared(scenario.trains, other.trains, lambda old, _: old.planned, late)
+
+
+def compare_day(view: Project, other: Scenario | None = None) -> Comparison:
+    """List the runs of a day that differ from the plan, or from that day in an `other` scenario.
+
+    Either way, lateness is measured from the view's own plan, and the totals are `delay_figures`.
+    """
+    before = other.trains if other else planned_runs(view.scenario)
+    late = _not_as_planned(view.trains)
+    found = _compared(view.trains, before, lambda _, new: new.planned, late).differences
+    return Comparison(
+        tuple(
+            _with_lateness(each.train, each.kind, each.train.planned)
+            if each.kind is DifferenceKind.ADDED
+            else each
+            for each in found
+            if is_counted(view, each.train)
+        )
+    )
+
+
+def _not_as_planned(trains: Mapping[int, Train]) -> set[int]:
+    return {key for key, train in trains.items() if train.expected != train.planned}
+
+
+def _compared(
+    trains: Mapping[int, Train],
+    others: Mapping[int, Train],
+    reference: Callable[[Train, Train], Calls],
+    late: Collection[int] = (),
+) -> Comparison:
+    """Compare the trains that differ or are `late`, measuring lateness from their `reference`."""
     found = []
-    late = [key for key, train in scenario.trains.items() if train.delays] if from_plan else []
-    for key in {*changed_trains(other.trains, scenario.trains), *late}:
+    for key in {*changed_trains(others, trains), *late}:
         old, new = (
-            t if t and not t.cancelled else None
-            for t in (other.trains.get(key), scenario.trains.get(key))
+            t if t and not t.cancelled else None for t in (others.get(key), trains.get(key))
         )
         if old and new:
-            if old != new or (from_plan and new.delays):
-                found.append(_difference(old, new, old.calls if from_plan else old.expected))
-        elif train := old or new:
-            found.append(
-                Difference(train, DifferenceKind.ADDED if new else DifferenceKind.CANCELLED)
-            )
+            if key in late or old.as_planned() != new.as_planned() or old.expected != new.expected:
+                found.append(_difference(old, new, reference(old, new)))
+        elif new:
+            found.append(Difference(new, DifferenceKind.ADDED))
+        elif old:
+            found.append(Difference(old, DifferenceKind.CANCELLED))
     found.sort(key=lambda d: (d.kind is DifferenceKind.CHANGED, d.train.calls.span, d.train.id))
     return Comparison(tuple(found))
 
 
+@lru_cache(4096)  # each step of a drag compares the same late trains again
 def _difference(old: Train, new: Train, reference: Calls) -> Difference:
-    before, after = _times(reference), _times(new.expected)
-    if list(before.items()) == list(after.items()):
+    after = _times(new.expected)
+    versions = (_times(calls) for calls in (reference, old.expected))
+    before = next((each for each in versions if list(each.items()) != list(after.items())), None)
+    if before is None:
         return Difference(new, DifferenceKind.CHANGED, aspects=_aspects(old, new))
-    shared = [key for key in after if key in before]
     kind = DifferenceKind.RETIMED if list(before) == list(after) else DifferenceKind.REROUTED
-    if not shared:
-        return Difference(new, kind)
+    return _with_lateness(new, kind, reference)
+
+
+def _with_lateness(train: Train, kind: DifferenceKind, reference: Calls) -> Difference:
+    before, after = _times(reference), _times(train.expected)
+    if not (shared := [key for key in after if key in before]):
+        return Difference(train, kind)
     departure = after[shared[0]][1] - before[shared[0]][1]
     arrivals = [after[key][0] - before[key][0] for key in shared]
     at_stops = [late for key, late in zip(shared[1:], arrivals[1:], strict=True) if before[key][2]]
-    return Difference(new, kind, departure, arrivals[-1], max([arrivals[-1], *at_stops]))
+    worst, delays = max([arrivals[-1], *at_stops]), train_delays(train, reference)
+    return Difference(train, kind, departure, arrivals[-1], worst, delays=delays)
 
 
 def _aspects(old: Train, new: Train) -> tuple[str, ...]:

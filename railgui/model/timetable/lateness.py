@@ -67,6 +67,17 @@ def planned_arrivals(calls: Calls, plan: Calls) -> list[tuple[int, int]]:
     ]
 
 
+def planned_end(train: Train) -> int:
+    """Return the planned arrival at a train's destination, or the decided one if it has none."""
+    position, time = (planned_arrivals(train.calls, train.planned) or [(0, 0)])[-1]
+    return time if position == len(train.calls) - 1 else train.calls[-1].arrival
+
+
+def due_time(train: Train) -> int:
+    """Return the time by which a train should reach its destination."""
+    return planned_end(train) if train.due is None else train.due
+
+
 def shared_calls(calls: Calls, plan: Calls) -> list[tuple[int, int]]:
     """Return the positions of the calls that two versions of a train share, in running order."""
     if calls.stations == plan.stations:

@@ -418,7 +418,7 @@ class VisitFinder:
             ends,
             self.project.stock_of(stop.train).length_m,
             call=stop.place,
-            day=stop.day,
+            day=stop.day + stop.train.day,
             sides=stop.sides,
             track=stop.call.track,
             estimated=stop.call.estimated,

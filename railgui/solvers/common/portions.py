@@ -14,17 +14,24 @@ def with_portions(
 ) -> tuple[Train, ...]:
     """Return `trains`, followed by the other portions that must change with them.
 
-    Where the trains disagree, the earlier one's times hold. A train whose reported delays have
-    been written into its times has those of its portions written in too.
+    Where the trains disagree, the earlier one's times hold. A train whose reports have been
+    written into its times has those of its portions written in too.
     """
     if not project.couplings:
         return tuple(trains)
     own = [train.id for train in trains]
-    folded = (train.id for train in trains if project.trains[train.id].delays and not train.delays)
+    folded = (t.id for t in trains if _has_reports(project.trains[t.id]) and not _has_reports(t))
     late = (project.trains[key] for key in with_partners(folded, project.couplings))
-    base = project.with_trains(replace(t, calls=t.expected, delays=()) for t in late if t.delays)
+    base = project.with_trains(
+        replace(t, calls=t.expected, delays=()) for t in filter(_has_reports, late)
+    )
     after = with_partners_moved(base, trains, despite_locks).trains
     others = sorted(with_partners(own, project.couplings) - set(own))
     return tuple(
         after[key] for key in (*own, *others) if key in own or after[key] != project.trains[key]
     )
+
+
+def _has_reports(train: Train) -> bool:
+    """Whether reports make a train run at other times than its calls."""
+    return train.expected != train.calls

@@ -24,10 +24,14 @@ def apply_to_later(proposal: Proposal, solved: Project, project: Project) -> Pro
     """
     if project is solved or project == solved:
         return proposal.apply(project)
+    if project.is_day_view and project.operating_date != solved.operating_date:
+        raise _outdated(tr("it was found for {date}", date=solved.operating_date))
     for train in proposal.trains:
         _require_same_route(train, solved, project)
         present = project.trains.get(train.id)
-        if train.id in solved.trains and present not in (solved.trains[train.id], train):
+        if train.id in solved.trains and not (
+            _runs_like(present, solved.trains[train.id]) or _runs_like(present, train)
+        ):
             raise _outdated(tr("{number} has been changed or removed", number=train.number))
     adapted = _with_free_ids(proposal, solved, project)
     for train in adapted.trains:
@@ -42,6 +46,15 @@ def apply_to_later(proposal: Proposal, solved: Project, project: Project) -> Pro
         if conflict.message not in foreseen:
             raise _outdated(conflict.message)
     return result
+
+
+def _runs_like(present: Train | None, train: Train) -> bool:
+    """Whether two versions of a train are the same, apart from how the day's log led to them."""
+
+    def as_it_runs(each: Train) -> Train:
+        return replace(each.as_planned(), calls=each.expected)
+
+    return present is not None and as_it_runs(present) == as_it_runs(train)
 
 
 def _outdated(cause: str) -> InputError:
@@ -61,13 +74,13 @@ def _require_same_route(train: Train, solved: Project, project: Project) -> None
 
 def _with_free_ids(proposal: Proposal, solved: Project, project: Project) -> Proposal:
     """Give each new train a free id and number, if another train has taken its own meanwhile."""
-    used = {key for scenario in project.scenarios for key in scenario.trains}
+    first_free = project.next_train_id()
     numbers = {train.number for train in project.trains.values()}
-    free = max([project.next_train_id(), *(train.id + 1 for train in proposal.trains)])
+    free = max([first_free, *(train.id + 1 for train in proposal.trains)])
     trains = []
     for train in proposal.trains:
-        if train.id not in solved.trains and project.trains.get(train.id) != train:
-            if train.id in used:
+        if train.id not in solved.trains and not _runs_like(project.trains.get(train.id), train):
+            if train.id < first_free:
                 train, free = replace(train, id=free), free + 1
             train = replace(train, number=unused_name(train.number, numbers))
             numbers.add(train.number)

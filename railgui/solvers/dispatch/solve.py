@@ -20,7 +20,7 @@ from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.all_dates import on_all_dates
-from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError
+from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError, last_of
 from railgui.solvers.dispatch.advice import advice_on
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
 from railgui.solvers.dispatch.engine.occupancy import Occupancy
@@ -54,6 +54,11 @@ def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
         yield replace(answer, final=True)
 
 
+def resolve_as_shown(traffic: Traffic, request: DispatchRequest) -> Resolution:
+    """Return the best resolution for the date shown alone, with all earlier decisions kept."""
+    return last_of(_Resolver(traffic, traffic.project, request).answers())
+
+
 def _promptly(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
     with closing(_answers(traffic, request)) as answers:
         # The problem has no reference cycles, and garbage collection would double the time to the
@@ -83,7 +88,7 @@ def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution
                 kept = replace(kept, status=Status.FEASIBLE, bound=None, first_come=None)
                 yield replace(kept, final=False)
     left_s = max(half.time_limit_s, request.time_limit_s - (time.monotonic() - started))
-    start = kept.proposal and kept.proposal.apply(project)
+    start = kept.proposal.apply(project) if kept.proposal else None
     resolver = _Resolver(traffic, project, replace(request, time_limit_s=left_s), unresolved, start)
     with closing(resolver.answers()) as answers:
         for answer in answers:

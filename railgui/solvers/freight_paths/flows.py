@@ -10,6 +10,7 @@ from railgui.model.freight.demand import Demand
 from railgui.model.infrastructure.router import Route, Router
 from railgui.model.project import Project
 from railgui.model.timetable.running_pattern import RunningPattern, pattern_of_category
+from railgui.model.timetable.train import Train
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.freight_paths.request import FreightRequest
 
@@ -39,6 +40,11 @@ class Flow:
         return self.departures[0], last
 
 
+def granted_trains(project: Project, demand: Demand) -> list[Train]:
+    """Return the trains that have been granted for a demand, and run on the day shown."""
+    return [train for train in demand.running(project.trains) if project.day_mask(train)]
+
+
 def flows_of(project: Project, request: FreightRequest) -> list[Flow]:
     """Return the flows of a request. A row of demand that cannot run gets a `reason`."""
     now = max(request.now or 0, project.now or 0)
@@ -49,7 +55,7 @@ def flows_of(project: Project, request: FreightRequest) -> list[Flow]:
         ]
     router, flows = Router(project.network), []
     for demand in project.freight.demand:
-        granted = len(demand.running(project.trains))
+        granted = len(granted_trains(project, demand))
         wanted = max(0, demand.trains - granted)
         try:
             flows.append(_flow(project, demand, wanted, granted, demand.route(router), now))

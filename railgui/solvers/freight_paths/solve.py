@@ -11,6 +11,7 @@ from railgui.model.freight.demand import PathKey
 from railgui.model.project import Project
 from railgui.model.timetable.numbering import Numbering
 from railgui.rules.traffic import Traffic
+from railgui.solvers.common.added_trains import in_plan_if_dated
 from railgui.solvers.common.result import Status
 from railgui.solvers.freight_paths.candidates import candidates_of
 from railgui.solvers.freight_paths.flows import Flow, flows_of
@@ -68,7 +69,9 @@ def _numbered(project: Project, paths: list[CandidatePath]) -> list[CandidatePat
     for index in sorted(chosen, key=lambda index: paths[index].train.calls.span):
         train = paths[index].train
         number = numbering.of_category(train.category, train.calls.stations)
-        paths[index] = paths[index]._replace(train=replace(train, number=number))
+        paths[index] = paths[index]._replace(
+            train=in_plan_if_dated(project, replace(train, number=number))
+        )
     return paths
 
 

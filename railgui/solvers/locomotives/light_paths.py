@@ -17,6 +17,7 @@ from railgui.model.values import Ints
 from railgui.rules.checker import conflicts_of
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import Span
+from railgui.solvers.common.added_trains import in_plan_if_dated
 from railgui.solvers.freight_paths.corridor import Corridor
 from railgui.solvers.freight_paths.path_search import PathSearch, RunningStyle
 from railgui.solvers.freight_paths.strategies import plain_strategies
@@ -67,6 +68,7 @@ class LightPathFinder:
         self._booked: Traffic | None = None
         # The free windows ignore tomorrow's copy of a move, and some of the checker's rules.
         # Checking each path is slow, so it is done only if the day repeats or a path was refused.
+        self._daily = self._fleet.repeats and not (project.dated or project.is_day_view)
         self._check_each_path = self._fleet.repeats
         self._surveyed: set[Pair] = set()
 
@@ -147,7 +149,9 @@ class LightPathFinder:
         if not trains:
             return ()
         numbering = Numbering(self._project)
-        in_order = sorted(trains, key=lambda train: train.calls.span)
+        in_order = sorted(
+            (in_plan_if_dated(self._project, t) for t in trains), key=lambda t: t.calls.span
+        )
         return tuple(
             replace(train, number=numbering.with_prefix("LE", train.calls.stations))
             for train in in_order
@@ -158,7 +162,7 @@ class LightPathFinder:
         traffic = self._booked = (self._booked or self._fixed).updated(project)
         category = self._moves.runs.pattern(need.pair).category
         for calls in self._paths(traffic, need):
-            key, once = self._next_id, not self._fleet.repeats
+            key, once = self._next_id, not self._daily
             train = Train(key, "LE", category.name, calls, category.weight, one_off=once)
             if not (
                 self._check_each_path and conflicts_of(traffic, project.with_trains([train]), [key])

@@ -62,6 +62,8 @@ class _Planner:
         self._deadline = self._started + request.time_limit_s
         self._project, self._problem = project, problem_of(project)
         now = max(request.now or 0, project.now or 0)
+        # A train that is reported to have left in this very second has its locomotive already.
+        now += any(train.actual_times.get(1) == now for train in project.trains.values())
         self._moves = LightMoveCandidates(project, self._problem, now)
         self._path_finder = LightPathFinder(project, self._moves)
         self._kept = workable_duties(self._problem, project.freight.fleet, now)

@@ -184,9 +184,13 @@ class StationDay:
             return None
         options = movement.options
         taken: Flags = options.terminals[task.platform_end] == platform
-        if task.day or task.call in self._clashing or not taken.any():
+        if self._is_copy(task) or task.call in self._clashing or not taken.any():
             return None
         return taken if task.time + options.start[:, taken].min() <= now else None
+
+    def _is_copy(self, task: MovementTask) -> bool:
+        """Whether a task of the plan only repeats one of the day shown on another day."""
+        return task.day != 0 and not self.project.is_day_view
 
     def _costs(self, movements: list[Movement], chains: list[list[int]]) -> list[Ints]:
         """Return each option's cost: its length, plus a penalty for a platform not preferred.
@@ -203,8 +207,9 @@ class StationDay:
                 pinned = any(each in self._pins for each in calls)
                 terminals = movements[index].options.terminals[task.platform_end]
                 track = task.track or self._shown.get(call, "")
-                # A platform that was used in the past has the same penalty as a pinned one.
-                past = bool(task.track) and task.day == 0 and task.time < (self.project.now or 0)
+                # A platform of the past, or of another day's run, has the penalty of a pinned one.
+                past = bool(task.track) and not self._is_copy(task)
+                past = past and (task.day != 0 or task.time < (self.project.now or 0))
                 pinned = pinned and not past
                 for platform, price, preferences in (
                     (
@@ -269,7 +274,8 @@ class StationDay:
         train = task.call and self.project.trains[task.call[0]]
         if not train or task.kind in (MovementKind.STAND, MovementKind.SHUNT):
             return 1
-        firm = train.locked or task.time < (self.project.now or 0)
+        reported = task.time in train.actual_times.values()
+        firm = train.locked or reported or task.time < (self.project.now or 0)
         return max(1, min(10**4, round(10 * train.weight))) * (_FIRM if firm else 1)
 
     def _least(self, a: int, b: int, movements: list[Movement]) -> int:

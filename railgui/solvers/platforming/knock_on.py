@@ -20,7 +20,6 @@ from railgui.rules.interlocking.occupation_times import MovementKind
 from railgui.rules.interlocking.visits import MovementTask, VisitFinder
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.portions import with_portions
-from railgui.solvers.common.result import last_of
 from railgui.solvers.platforming.effects import changed_in_the_past
 from railgui.solvers.platforming.proposal import delayed, proposal_of
 from railgui.solvers.platforming.result import (
@@ -145,7 +144,7 @@ class KnockOn:
     ) -> _Outcome | None:
         """Resolve the line and route the station in turn. Return None if they do not converge."""
         from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
-        from railgui.solvers.dispatch.solve import resolve
+        from railgui.solvers.dispatch.solve import resolve_as_shown
 
         request = DispatchRequest(
             DispatchObjective.WORST if self._request.worst else DispatchObjective.DELAY, RESOLVING_S
@@ -154,7 +153,7 @@ class KnockOn:
         for _ in range(_MOST_ROUNDS):
             if time.monotonic() > self._deadline:
                 return None
-            resolved = last_of(resolve(Traffic(replace(project, now=now or None)), request))
+            resolved = resolve_as_shown(Traffic(replace(project, now=now or None)), request)
             if resolved.proposal is None:
                 return None
             project = resolved.proposal.apply(project)

@@ -43,7 +43,7 @@ def headline(plan: StationPlan) -> list[str]:
         lines.append(
             tr_count(len(plan.delays), "{n} train gets new times.", "{n} trains get new times.")
             + tr(
-                " Total delay at destinations: {total}. Longest delay at a stop: {worst}.",
+                " Delay added at destinations: {total}. The most at any stop: {worst}.",
                 total=format_duration(plan.total_delay_s),
                 worst=format_duration(plan.worst_delay_s),
             )

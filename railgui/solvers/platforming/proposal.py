@@ -40,12 +40,14 @@ def proposal_of(
         train, position = task.call
         # Unless the call names a platform already, write none for a pass, or for a turn-round whose
         # two trains would both be on it in the same second.
-        if task.track or (
-            task.kind is not MovementKind.PASS and not _overlaps(project, before, route)
+        # A run of another day is changed only where it is in the way.
+        day = project.trains[train].day
+        if task.track or not (
+            day or task.kind is MovementKind.PASS or _overlaps(project, before, route)
         ):
             name = "" if route.platform is None else layout.by_id[route.platform].name
             tracks[train].setdefault(position, name)
-        if task.day == 0 and route.delay_s > 0:
+        if task.day == day and route.delay_s > 0:
             event = 2 * position + _EVENTS[task.kind]
             stood = before and before.task.call == task.call
             waits[train][event if stood or position else 0] = route.delay_s

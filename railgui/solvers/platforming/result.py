@@ -9,6 +9,7 @@ from railgui.model.project import Project
 from railgui.model.station.edits import CallKey, with_work
 from railgui.model.station.layout import Layout
 from railgui.model.station.work import Shunt
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import require_range
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTiming
 from railgui.rules.interlocking.routes import StationRoute
@@ -79,7 +80,8 @@ class PlatformingRequest:
     """A request to plan one station. With `worst`, the longest delay is minimised, not the sum.
 
     To plan again from the time `since`, pass the routes that were set by then as `begun`, and the
-    platform that each call had in the previous plan as `shown`.
+    platform that each call had in the previous plan as `shown`. In the plan, the answer is for all
+    dates of the trains that it changes, or for the `chosen_days`.
     """
 
     station: int
@@ -88,6 +90,7 @@ class PlatformingRequest:
     since: int | None = None
     begun: tuple[PlannedRoute, ...] = ()
     shown: tuple[tuple[CallKey, str], ...] = ()
+    chosen_days: Calendar | None = None
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)

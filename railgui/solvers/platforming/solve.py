@@ -16,6 +16,7 @@ from railgui.rules.interlocking.backtracking import Backtracking
 from railgui.rules.interlocking.routes import ROUTE_LIMITS, station_routes_of
 from railgui.rules.interlocking.visits import Visit
 from railgui.rules.traffic import Traffic
+from railgui.solvers.common.all_dates import on_all_dates
 from railgui.solvers.common.result import Status
 from railgui.solvers.platforming.day import StationDay
 from railgui.solvers.platforming.effects import with_effects
@@ -44,7 +45,10 @@ def plan(traffic: Traffic, request: PlatformingRequest) -> Iterator[StationPlan]
     If not all movements can be on time, the first plan is provisional and gives the reasons, and
     the last has the least delays that were found. Raises InputError if the station has no layout.
     """
-    return _Planner(traffic, request).answers()
+    for result in on_all_dates(
+        traffic, lambda posed: _Planner(posed, request).answers(), request.chosen_days
+    ):
+        yield result.noting(result.reason) if result.reason else result
 
 
 class _Planner:

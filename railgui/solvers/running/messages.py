@@ -108,7 +108,7 @@ def describe_changes(answer: RunningResult) -> list[str]:
     ]
     early, late, on_time = tr("early"), tr("late"), tr("It leaves every stop on time.")
     reported_s = train.expected[answer.last].arrival - train.calls[answer.last].arrival
-    if train.expected.packed != train.calls.packed and train.delays:
+    if train.expected != train.calls:
         early, late = tr("earlier than expected"), tr("later than expected")
         on_time = tr("It leaves every stop when it is now expected to.")
     one, many = (

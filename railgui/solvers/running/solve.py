@@ -10,16 +10,19 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import HOUR
+from railgui.model.days.unresolved import past_events
 from railgui.model.project import Project, Scenario
 from railgui.model.rolling_stock.consist import Consist
 from railgui.model.rolling_stock.physics import Physics
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.coupling import with_partners
 from railgui.model.timetable.train import Train
 from railgui.model.values import require_range
 from railgui.rules.checker import check
 from railgui.rules.traffic import Traffic
+from railgui.solvers.common.all_dates import OtherDates, has_other_dates, on_all_dates
 from railgui.solvers.common.portions import with_portions
-from railgui.solvers.common.result import Proposal, Result, Status
+from railgui.solvers.common.result import Proposal, Result, Status, last_of
 from railgui.solvers.running.assumed import fitted_trip, guessed_lengths, typical_trip
 from railgui.solvers.running.conflicts import conflict_changes
 from railgui.solvers.running.front import Front
@@ -49,6 +52,7 @@ class RunningRequest:
     `stock` names rolling stock of the project or one of the `typical` trains. By default the
     train's own is used, or else a typical one that suits it. `dwell_s` applies at stops for which
     the timetable gives no dwell. No time before `now` changes, which defaults to the project's.
+    In the plan, the reserve is spread for all the train's dates, or for the `chosen_days`.
     """
 
     train: int
@@ -61,6 +65,7 @@ class RunningRequest:
     dwell_s: int = DWELL_S
     leave_early: bool = False
     now: int | None = None
+    chosen_days: Calendar | None = None
 
     def __post_init__(self) -> None:
         require_range("A dwell in seconds", self.dwell_s, 0, HOUR)
@@ -181,12 +186,28 @@ def solve(traffic: Traffic, request: RunningRequest) -> RunningResult:
     The status is never optimal, because speeds lie on a grid. Raises InputError for an unknown
     train or stock, and CannotRunError if the train cannot make the trip.
     """
+    if not request.spread:
+        return _solve(traffic, request)
+    results: list[RunningResult] = []
+
+    def spread(posed: Traffic) -> list[RunningResult]:
+        results.append(_solve(posed, request))
+        return results[-1:]
+
+    result = last_of(on_all_dates(traffic, spread, request.chosen_days))
+    if result.status is Status.CANCELLED and results[-1].proposal:
+        raise InputError(result.reason)
+    # With more dates, there may be nothing to save, which is no failure.
+    return results[-1]
+
+
+def _solve(traffic: Traffic, request: RunningRequest) -> RunningResult:
     started, project = time.monotonic(), traffic.project
     if (train := project.trains.get(request.train)) is None:
         raise InputError(tr("The train is no longer in the timetable."))
     first, last = request.first, len(train.calls) - 1 if request.last is None else request.last
     now = project.now if request.now is None else request.now
-    past = sum(call.departure < (now or 0) for call in train.expected)
+    past = past_events(train, now or 0) // 2
     if first < past < last:
         first = past
     group = with_partners([train.id], project.couplings)
@@ -245,7 +266,13 @@ def improving(traffic: Traffic, request: RunningRequest) -> Iterator[RunningResu
     if request.spread or not result.keeps_timetable:
         return
     nearest = result.nearest()
-    if nearest and nearest.proposal and _adds_conflicts(traffic.project, nearest.proposal):
+    project, proposal = traffic.project, nearest.proposal if nearest else None
+    if proposal and (
+        _adds_conflicts(project, proposal)
+        or (
+            has_other_dates(project) and OtherDates(project, request.chosen_days).added_by(proposal)
+        )
+    ):
         yield replace(result, among_others=_among_others(traffic, request, result))
 
 

@@ -212,6 +212,7 @@ def trip_of(
             during = any(
                 a.departure < order.end + d * DAY and order.start + d * DAY < b.arrival
                 for d in days
+                if order.calendar is None or order.calendar & train.running_days.shifted(d)
             )
             if during and {order.a, order.b} == {a.station, b.station}:
                 slow[at] = min(order.speed_kmh, slow.get(at, order.speed_kmh))

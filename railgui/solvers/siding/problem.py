@@ -8,9 +8,11 @@ from itertools import pairwise
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration
+from railgui.model.days.unresolved import past_events
 from railgui.model.operations.closure import SlowOrder
 from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import Call
+from railgui.model.timetable.lateness import due_time
 from railgui.model.timetable.train import Train
 from railgui.rules.closures import slow_run_s
 from railgui.rules.coupled_movements import connected
@@ -66,7 +68,7 @@ class SidingProblem:
         self.calls = {key: list(train.expected) for key, train in self.trains.items()}
         self._check_routes()
         self.followers = self._merge_portions()
-        self.started = [t for t in self.trains.values() if self.calls[t.id][0].departure < self.now]
+        self.started = [t for t in self.trains.values() if past_events(t, self.now) > 1]
         free = self._free_trains()
         self.zero = min(self.calls[train.id][0].departure for train in free)
         self._rule_s = cache(partial(required_times, project))
@@ -173,7 +175,7 @@ class SidingProblem:
         return [self.trains[train], *self.followers.get(train, ())]
 
     def _free_trains(self) -> list[Train]:
-        free = [t for t in self.trains.values() if self.calls[t.id][0].departure >= self.now]
+        free = [t for t in self.trains.values() if past_events(t, self.now) <= 1]
         if not free:
             text = "Every train has arrived or is under way: {trains}."
             self._refuse(Assumption.READY, self.started, text)
@@ -199,7 +201,7 @@ class SidingProblem:
             (into[stops], onward[stops]),
             (into[True], onward[True]),
             max(siding.departure - siding.arrival, siding.least_dwell_s) if stops else 0,
-            train.calls[-1].arrival if train.due is None else train.due,
+            due_time(train),
             train.weight,
         )
 

@@ -9,6 +9,9 @@ from railgui.i18n import tr
 from railgui.model.clock import LATEST
 from railgui.model.infrastructure.network import LONGEST_SPACING_S
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.timeline import running_trains
+from railgui.model.timetable.train import Train
 from railgui.model.values import require_range
 from railgui.solvers.common.result import Result
 
@@ -27,7 +30,8 @@ class SidingRequest:
     `dues` (times of day) and `weights` pair train ids with values that override their own. `beta_s`
     asks for more time between trains than the railway's rules do. With `release_together`, every
     train is ready at the earliest of their departures. No time changes before `now`, or before the
-    project's own present time.
+    project's own present time. In the plan, the schedule is for all dates of its trains, or for the
+    `chosen_days`.
     """
 
     stations: tuple[int, int, int]
@@ -38,6 +42,7 @@ class SidingRequest:
     beta_s: int | None = None
     release_together: bool = False
     now: int | None = None
+    chosen_days: Calendar | None = None
 
     def __post_init__(self) -> None:
         if len(set(self.stations)) != 3:
@@ -52,6 +57,13 @@ class SidingRequest:
             require_range("A train's weight", weight, 0, 1e9)
 
 
+def trains_to_schedule(project: Project) -> list[Train]:
+    """Return the trains of the day shown, or in a plan without dates, those of all weekdays."""
+    if project.dated or project.is_day_view:
+        return running_trains(project)
+    return [train for train in project.trains.values() if not train.cancelled]
+
+
 def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) -> SidingRequest:
     """Build a request from station names and train numbers, either of which may be empty.
 
@@ -59,7 +71,7 @@ def request_for(project: Project, names: Sequence[str], numbers: Sequence[str]) 
     all that call at the siding.
     """
     trains = [project.find_train(number) for number in numbers]
-    trains = trains or [train for train in project.trains.values() if not train.cancelled]
+    trains = trains or trains_to_schedule(project)
     routes = (train.calls.stations for train in trains)
     stations = [project.network.find_station(name).id for name in names]
     stations = stations or next(

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from railgui.i18n import tr
 from railgui.model.clock import DAY
+from railgui.model.days.unresolved import past_events
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.comparison import compare
@@ -13,7 +14,8 @@ from railgui.model.timetable.train import Train
 from railgui.rules.checker import check
 from railgui.rules.conflict import Conflict, ConflictKind
 from railgui.rules.traffic import Traffic
-from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.common.all_dates import on_all_dates
+from railgui.solvers.common.result import Proposal, Status, last_of
 from railgui.solvers.siding import dynamic_programme
 from railgui.solvers.siding.beam_search import search
 from railgui.solvers.siding.notes import railway_notes, train_notes
@@ -37,13 +39,17 @@ def solve(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
     The proposal holds every chosen train, with the due times and weights of the request.
     """
     started = time.perf_counter()
+    answers = on_all_dates(traffic, lambda posed: [_answer(posed, request)], request.chosen_days)
+    return replace(last_of(answers), seconds=time.perf_counter() - started)
+
+
+def _answer(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
     try:
-        answer = _with_slow_orders_if_needed(traffic, request)
+        return _with_slow_orders_if_needed(traffic, request)
     except AssumptionError as error:
-        answer = SidingSchedule(
+        return SidingSchedule(
             Status.INFEASIBLE, reason=str(error), failed=error.assumption, misfits=error.trains
         )
-    return replace(answer, seconds=time.perf_counter() - started)
 
 
 def _with_slow_orders_if_needed(traffic: Traffic, request: SidingRequest) -> SidingSchedule:
@@ -78,7 +84,11 @@ def _best(problem: SidingProblem) -> SidingSchedule:
     else:
         plan.sort(key=lambda each: (each[1].departure, each[0].end))
         trains = _retimed_trains(problem, plan)
-        if problem.project.repeats and _takes_over_a_day(problem, trains):
+        if (
+            problem.project.periodic
+            and not problem.project.dated
+            and _takes_over_a_day(problem, trains)
+        ):
             trains = [replace(train, one_off=True) for train in trains]
             notes.append(tr("The schedule takes more than a day, so its trains run once only."))
         trains += [each for train in problem.started for each in problem.portions_of(train.id)]
@@ -183,7 +193,7 @@ def _retimed_trains(problem: SidingProblem, plan: Plan) -> list[Train]:
 def _retimed(problem: SidingProblem, train: Train, times: Times, displaced: bool) -> Train:
     origin, siding, destination = problem.calls[train.id]
     appears = origin.arrival
-    if appears >= problem.now:
+    if not past_events(train, problem.now):
         appears = max(problem.now, times.departure - (origin.departure - origin.arrival))
     if not needs_stop(siding):
         waits = times.siding_departure > times.siding_arrival

@@ -72,9 +72,10 @@ class StatusBar(QStatusBar):
         alarm = checked.new_count or checked.unrouted_count
         colour_text(self.conflicts, theme.conflict if alarm else colour)
         text = ""
-        if comparing.comparison and comparing.index is not None:
+        if comparing.index is not None and comparing.comparison:
             delay = format_duration(comparing.comparison.delay_s, signed=True)
             name = workbench.project.scenarios[comparing.index].name
+            name = tr("the plan") if workbench.project.is_day_view else name
             text = tr("{delay} against {name}", delay=delay, name=name)
         self.comparison.setText(text)
 

@@ -1,4 +1,4 @@
-"""The Compare tab: how the active scenario differs from another."""
+"""The Compare tab: how the active scenario differs from another, or a day from its plan."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,7 @@ from railgui.controller.jobs.runner import Runner
 from railgui.controller.workbench import Workbench
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration
+from railgui.model.days.log_text import run_name
 from railgui.model.project import Project
 from railgui.model.timetable.comparison import Difference, DifferenceKind
 from railgui.rules.checker import Check
@@ -35,7 +36,7 @@ def _fields() -> list[Field[Difference]]:
     return [
         Field(
             tr("Train"),
-            lambda p, d: Cell(d.train.number, swatch=p.category(d.train.category).colour),
+            lambda p, d: Cell(run_name(p, d.train), swatch=p.category(d.train.category).colour),
         ),
         Field(tr("Change"), lambda _, difference: _change_text(difference)),
         Field(tr("Leaves"), lambda _, difference: _delay_cell(difference.departure_s)),
@@ -77,15 +78,15 @@ class ComparisonView(QWidget):
         """Return the totals as (label, value) pairs, or none if nothing is being compared."""
         comparing, checked = self._workbench.compared_scenario, self._workbench.document.check
         comparison, other = comparing.comparison, comparing.other
-        if comparison is None or other is None:
+        if comparison is None:
             return []
-        self._other_check = (self._other_check or checked).updated(other)
-        conflicts = tr(
-            "{n}, was {other}", n=checked.certain_count, other=self._other_check.certain_count
-        )
+        conflicts = str(checked.certain_count)
+        if other is not None:
+            self._other_check = (self._other_check or checked).updated(other)
+            conflicts = tr("{n}, was {other}", n=conflicts, other=self._other_check.certain_count)
         return [
             (tr("Delay at destinations"), format_duration(comparison.delay_s)),
-            (tr("Weighted"), format_duration(round(comparison.weighted_delay_s))),
+            (tr("Weighted, at all stops"), format_duration(round(comparison.weighted_delay_s))),
             (tr("Worst"), format_duration(comparison.worst_delay_s)),
             (tr("Conflicts"), conflicts),
             (tr("Added"), str(comparison.count(DifferenceKind.ADDED))),
@@ -122,14 +123,18 @@ class ComparisonView(QWidget):
     def _refresh(self) -> None:
         project, index = self._workbench.project, self._workbench.compared_scenario.index
         names = [each.name for each in project.scenarios if each is not project.scenario]
-        self.other.set_choices([(tr("nothing"), None), *((name, name) for name in names)])
+        no_scenario = tr("the plan") if project.is_day_view else tr("nothing")
+        self.other.set_choices([(no_scenario, None), *((name, name) for name in names)])
         self.other.set(None if index is None else project.scenarios[index].name)
         self.other.setEnabled(bool(names))
         physical = project.physics.consists and project.physics.profiles
         self.energy.ask((project.active, index) if physical and index is not None else None, False)
-        self.export_button.setEnabled(index is not None)
+        self.export_button.setEnabled(index is not None or project.is_day_view)
+        self._show_totals()
         if index is not None:
             self.sheet.empty = tr("No train differs.")
+        elif project.is_day_view:
+            self.sheet.empty = tr("Every train runs as planned.")
         elif names:
             self.sheet.empty = tr("Choose a scenario to compare this one with.")
         else:
@@ -143,6 +148,7 @@ class ComparisonView(QWidget):
             selection.reveal_train(chosen[0])
 
     def _export(self) -> None:
-        name = tr("{a} against {b}", a=self._workbench.project.scenario.name, b=self.other.value)
+        own, other = self._workbench.project.scenario.name, self.other.currentText()
+        name = tr("{a} against {b}", a=own, b=other)
         rows = [*self.sheet.rows_of_text(), [], *map(list, self.summary())]
         export_table(self, self._workbench, name, rows)

@@ -1,7 +1,7 @@
 """Expresses each objective as prices on arrivals."""
 
 from railgui.model.project import Project
-from railgui.model.timetable.lateness import planned_arrivals
+from railgui.model.timetable.lateness import due_time, planned_arrivals, planned_end
 from railgui.model.timetable.train import Train
 from railgui.solvers.dispatch.engine.problem import Price
 from railgui.solvers.dispatch.request import DispatchObjective
@@ -24,7 +24,13 @@ class Pricing:
         if objective is DispatchObjective.LATENESS:
             # Lateness may be negative and a price may not, so all due times are brought forward.
             self._head_start = max(
-                [0, *(_due(t) - min(t.calls[-1].arrival, t.expected[-1].arrival) for t in trains)]
+                [
+                    0,
+                    *(
+                        due_time(t) - min(t.calls[-1].arrival, t.expected[-1].arrival)
+                        for t in trains
+                    ),
+                ]
             )
 
     def prices(self, train: Train) -> dict[int, tuple[Price, ...]]:
@@ -32,26 +38,16 @@ class Pricing:
         rate = 1 if self.worst else round(train.weight * self._scale)
         last = 2 * len(train.calls) - 2
         if self.objective is DispatchObjective.LATENESS:
-            return {last: (Price(_due(train) - self._head_start, rate),)}
+            return {last: (Price(due_time(train) - self._head_start, rate),)}
         if self.objective is DispatchObjective.WEIGHTED:
             # A run of another day adds only its delay.
-            return {last: (Price(_arrival(train) if train.day else self._zero, rate),)}
+            return {last: (Price(planned_end(train) if train.day else self._zero, rate),)}
         arrivals = planned_arrivals(train.calls, train.planned)
         return {2 * position: (Price(arrival, rate),) for position, arrival in arrivals}
 
     def value(self, cost: int) -> float:
         """Convert an engine cost to the value of the objective."""
         return cost / self._scale - self._head_start
-
-
-def _due(train: Train) -> int:
-    return _arrival(train) if train.due is None else train.due
-
-
-def _arrival(train: Train) -> int:
-    """Return the planned arrival at the train's destination, or the decided one if it has none."""
-    position, time = (planned_arrivals(train.calls, train.planned) or [(0, 0)])[-1]
-    return time if position == len(train.calls) - 1 else train.calls[-1].arrival
 
 
 def _scale(weights: set[float]) -> float:

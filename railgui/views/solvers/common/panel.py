@@ -15,7 +15,9 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.clock import format_duration
 from railgui.model.days.views import day_view
+from railgui.model.timetable.lateness import delay_figures
 from railgui.solvers.common.hints import Baseline
 from railgui.solvers.common.result import LARGEST_GAP_STATED, Proposal, Result, Status
 from railgui.views.solvers.common.hint_box import HintBox
@@ -62,6 +64,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
 
     apply_text = ""  # the name of Apply's undo step
     solves_when_shown = True  # whether it solves as soon as it is shown, or a file is opened
+    states_day_delay = False  # whether the summary ends with the day's delay after Apply
     preload_modules: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
 
     def __init__(
@@ -205,6 +208,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         result, colour = runner.result, theme.faint
         self.summary.setText("")
         self.show_result(result)
+        self._add_day_delay()
         verdict = tr("Solving…") if runner.running else ""
         if problem := self._problem or (runner.failure and runner.failure.message):
             verdict, colour = "", theme.conflict
@@ -230,6 +234,15 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.apply_button.setEnabled(applicable)
         self.redraw()
         self._search_for_hint()
+
+    def _add_day_delay(self) -> None:
+        project, result = self.workbench.project, self.runner.current
+        if not (self.states_day_delay and project.is_day_view and result):
+            return
+        if proposal := self.proposal(result):
+            delay = format_duration(delay_figures(proposal.apply(project)).total_s)
+            line = tr("Delay at destinations, against the plan: {delay}", delay=delay)
+            self.summary.setText(f"{self.summary.text()}\n{line}".strip())
 
     def _search_for_hint(self) -> None:
         """Look for a hint once the real answer is final and up to date, and stop otherwise."""

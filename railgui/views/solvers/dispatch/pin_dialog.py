@@ -44,7 +44,8 @@ class PinDialog(FormDialog):
             (like.first, like.second) if like else workbench.selection.ids,
             self._project.trains,
         )
-        numbers = [*(trains[key].number for key in ids if key in trains), "", ""]
+        self._given = [trains[key] for key in ids if key in trains]
+        numbers = [*(train.number for train in self._given), "", ""]
         self.first = self.form.add(tr("Train"), Entry(TEXT, numbers[0]))
         self.second = self.form.add(tr("Other train"), Entry(TEXT, numbers[1]))
         self.pin: Picker[Pin] = self.form.add(tr("Pin"), Picker(min_chars=36))
@@ -56,9 +57,12 @@ class PinDialog(FormDialog):
         self.ask(lambda: on_accept(self._chosen()))
 
     def _pins(self) -> list[Pin]:
-        return possible_pins(
-            *(self._project.find_train(e.value) for e in (self.first, self.second))
-        )
+        return possible_pins(*(self._train(each.value) for each in (self.first, self.second)))
+
+    def _train(self, number: str) -> Train:
+        """Return the train with this number. One that was given may be another day's run."""
+        given = (train for train in self._given if train.number == number.strip())
+        return next(given, None) or self._project.find_train(number)
 
     def _offer(self) -> None:
         pins: list[Pin] = []

@@ -11,6 +11,7 @@ from railgui.model.freight import edits
 from railgui.model.freight.demand import Demand
 from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project
+from railgui.solvers.freight_paths.flows import granted_trains
 from railgui.views.solvers.common.freight_fields import station_field
 from railgui.views.solvers.freight_paths.demand_matrix import DemandMatrix
 from railgui.views.widgets.basic import (
@@ -115,7 +116,7 @@ def _formation_fields() -> list[Field[Demand]]:
 def _granted(project: Project, demand: Demand) -> Cell:
     if (route := _route(project, demand)).style is CellStyle.ALERT:
         return route
-    return Cell(", ".join(train.number for train in demand.running(project.trains)))
+    return Cell(", ".join(train.number for train in granted_trains(project, demand)))
 
 
 def _route(project: Project, demand: Demand) -> Cell:

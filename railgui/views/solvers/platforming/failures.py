@@ -13,6 +13,8 @@ from railgui.controller.document import Edit
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, MINUTE, format_time
+from railgui.model.days.filing import Remark
+from railgui.model.days.views import day_view
 from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from railgui.model.station.edits import with_work
@@ -100,9 +102,12 @@ def _inject(
     played = _played(view_model, now)
 
     def disturbed(project: Project) -> Project:
-        project = played.apply(project) if played else project
-        project = with_platforms(project, event_log.layout, event_log.begun(now))
-        return edit(replace(project, now=now))
+        # All this belongs to the day, even if the plan was being played.
+        view = day_view(project)
+        view = played.apply(view) if played else view
+        view = with_platforms(view, event_log.layout, event_log.begun(now))
+        view = day_view(view, Remark(tr("Keep the station's plan as far as it has run")))
+        return edit(replace(view, now=now))
 
     view_model.workbench.edit(text, disturbed)
     view_model.replan_from(now, event_log)

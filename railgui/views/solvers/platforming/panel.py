@@ -26,6 +26,7 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
     """Sets the options of a station plan, and lists its delays, platform changes and obstacles."""
 
     apply_text = "Take a station's plan"
+    states_day_delay = True
 
     def __init__(self, workbench: Workbench) -> None:
         self._view_model = StationViewModel.of(workbench)
@@ -66,7 +67,10 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
         if view_model.station is None:
             raise InputError(tr("There is no station yet."))
         view_model.settings = replace(
-            view_model.settings, worst=self.worst.value, time_limit_s=self.time_limit.value
+            view_model.settings,
+            worst=self.worst.value,
+            time_limit_s=self.time_limit.value,
+            chosen_days=self.workbench.document.chosen_days,
         )
         if not view_model.drawing.segments:
             raise InputError(

@@ -142,7 +142,7 @@ class WorkTables(QTabWidget):
     def _calling(self, project: Project, end: int | None = None) -> list[Train]:
         """Return the trains that call, begin (`end` 0) or end (-1) here, selected ones first."""
         station, selected = self._view_model.settings.station, self._workbench.selection.ids
-        trains = (t for t in project.trains.values() if station in t.calls.stations)
+        trains = (t for t in project.trains.values() if not t.day and station in t.calls.stations)
         found = (t for t in trains if end is None or t.calls[end].station == station)
         return sorted(found, key=lambda train: (train.id not in selected, train.calls.span))
 

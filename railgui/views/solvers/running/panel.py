@@ -122,6 +122,7 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
             typical_trains(),
             self.dwell.value,
             self.early.isChecked(),
+            chosen_days=self.workbench.document.chosen_days,
         )
 
     def applied(self) -> None:

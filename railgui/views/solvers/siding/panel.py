@@ -15,7 +15,12 @@ from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal, Status
 from railgui.solvers.siding.baseline import SidingBaseline
-from railgui.solvers.siding.request import SidingObjective, SidingRequest, SidingSchedule
+from railgui.solvers.siding.request import (
+    SidingObjective,
+    SidingRequest,
+    SidingSchedule,
+    trains_to_schedule,
+)
 from railgui.solvers.siding.solve import solve
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.siding.new_project_dialog import new_siding
@@ -44,6 +49,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
     """Schedules the chosen trains over a single track with one siding."""
 
     apply_text = "Settle the meets"
+    states_day_delay = True
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, solve, tr("Solve"))
@@ -107,6 +113,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             beta_s=self.beta.value,
             release_together=self.together.isChecked(),
             now=self.workbench.project.now,
+            chosen_days=self.workbench.document.chosen_days,
         )
 
     def proposal(self, result: SidingSchedule) -> Proposal | None:
@@ -177,7 +184,7 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         return [
             *lines,
             tr_count(len(result.changed), "{n} train changes", "{n} trains change"),
-            tr("Delay at destinations: {value}", value=format_duration(result.total_delay_s)),
+            tr("Delay added at destinations: {value}", value=format_duration(result.total_delay_s)),
         ]
 
     def _assumptions(self, result: SidingSchedule) -> list[str]:
@@ -200,13 +207,12 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
         if self._chosen is not None:
             return tuple(key for key in self._chosen if key in trains)
         siding = self.stations.value[1] if self.stations.count() else None
-        return tuple(
-            key for key, t in trains.items() if not t.cancelled and siding in t.calls.stations
-        )
+        own = trains_to_schedule(self.workbench.project)
+        return tuple(train.id for train in own if siding in train.calls.stations)
 
     def _suggest(self) -> None:
         """Choose the commonest route among trains with just three calls, and its trains."""
-        trains = [t for t in self.workbench.project.trains.values() if len(t.calls) == 3]
+        trains = [t for t in trains_to_schedule(self.workbench.project) if len(t.calls) == 3]
         routes = Counter(frozenset(train.calls.stations) for train in trains)
         for route, _ in routes.most_common(1):
             self._choose([train for train in trains if set(train.calls.stations) == route])
@@ -230,6 +236,6 @@ class SidingPanel(SolverPanel[SidingRequest, SidingSchedule]):
             self.run()
 
     def _on_change(self, change: Change) -> None:
-        if change.opened:
+        if change.opened or change.old.operating_date != change.new.operating_date:
             self._chosen, self._needs_suggestion = None, True
             self.refresher.update()
