@@ -11,6 +11,7 @@ from railgui.model.days.filing import Remark
 from railgui.model.days.reports import announce_delay, report_time
 from railgui.model.days.views import day_view, on_date, plan_view
 from railgui.model.edits import times, trains
+from railgui.model.project import Mode
 from railgui.model.timetable.calendar import Calendar
 from railgui.rules.checker import check
 from tests.railways import random_closure, random_project, random_train
@@ -38,6 +39,11 @@ def conflicts_on(project, day):
     columns = (found.cause, found.place, found.first, found.second)
     rows = zip(*(column.tolist() for column in columns), found.group, strict=True)
     return {("full", row[1]) if row[-1] else row[:-1] for row in rows}
+
+
+def contents(project):
+    """Return the plan with its days, whichever day and mode the project shows."""
+    return replace(plan_view(project), mode=Mode.PLAN, date=None, weekday=None)
 
 
 def random_plan(seed, **options):

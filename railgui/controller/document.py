@@ -192,7 +192,9 @@ class Document(QObject):
             self.undo_stack.push(_Step(text, self.committed, project, merge, self._restore))
             if before.mode is Mode.PLAN and project.mode is Mode.DAY:
                 self.remarked.emit(tr("Switched from Plan to Day: that concerns one day only"))
-            elif variants:
+            elif project.dated and not before.dated:
+                self.remarked.emit(tr("The project now has dates, and shows one date at a time"))
+            if variants:
                 self.variants_made.emit(variants)
 
     def _set_chosen_days(self, days: Calendar | None) -> None:

@@ -19,6 +19,7 @@ from railgui.controller.document import Document
 from railgui.errors import InputError
 from railgui.formats.project_file.reader import decode_project
 from railgui.formats.project_file.writer import encode_project
+from railgui.model.days.views import on_date, plan_view, with_mode
 from railgui.model.edits import (
     categories,
     lines,
@@ -31,14 +32,18 @@ from railgui.model.edits import (
 )
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.restrictions import covering, restrictions_of, swap_restrictions
+from railgui.model.edits.running_days import set_running_days
 from railgui.model.edits.typed_times import TypedTime, retype
 from railgui.model.infrastructure.network import Section
 from railgui.model.infrastructure.router import Router
 from railgui.model.operations.closure import Closure, SlowOrder
+from railgui.model.project import Mode
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.legs import legs_along
 from railgui.model.timetable.train import LinkKind
 from railgui.model.validation import validate
 from railgui.rules.checker import check
+from tests.days import DATES, contents, random_plan
 from tests.formats.projects import full_project
 
 
@@ -81,6 +86,7 @@ edit = EDITS.append
 
 edit(lambda p, k: times.shift_trains(p, k.ids(), k.seconds()))
 edit(lambda p, k: trains.remove_trains(p, [k.train().id]))
+edit(lambda p, k: trains.remove_or_cancel(p, [k.train().id]))
 edit(lambda p, k: trains.repeat(p, k.ids(), k.seconds(), 2))
 edit(lambda p, k: trains.renumber(p, k.ids(), k.name()))
 edit(lambda p, k: trains.add_return(p, k.train().id, k.seconds()))
@@ -120,6 +126,13 @@ def cut_or_delay(p, k):
     train = k.train()
     first, last = (k.one(range(len(train.calls))) for _ in range(2))
     return k.one([trains.cut_short, trains.report_delay])(p, train.id, first, last)
+
+
+@edit
+def change_running_days(p, k):
+    if p.is_day_view:
+        raise NothingToPick
+    return set_running_days(p, k.ids(), Calendar.of(k.rng.sample(DATES[:6], 3)))
 
 
 @edit
@@ -168,8 +181,16 @@ class Editing(RuleBasedStateMachine):
 
     @initialize(seed=st.integers(0, 500))
     def start(self, seed):
-        self.first, self.rng = full_project(seed), random.Random(seed)
-        self.document = Document(self.first)
+        self.first = random_plan(seed) if seed % 2 else full_project(seed)
+        self.document, self.rng = Document(self.first), random.Random(seed)
+
+    @rule()
+    def look_elsewhere(self):
+        document, rng = self.document, self.rng
+        document.look(lambda project: with_mode(project, rng.choice(list(Mode))))
+        if document.project.dated:
+            document.look(lambda project: on_date(project, rng.choice(DATES[:4])))
+            document.choose_days(rng.choice([None, Calendar.of(rng.sample(DATES[:4], 2))]))
 
     @rule(salt=st.integers(0, 9))
     def change(self, salt):
@@ -191,9 +212,10 @@ class Editing(RuleBasedStateMachine):
 
     def teardown(self):
         if hasattr(self, "document"):
-            assert decode_project(encode_project(self.document.project)) == self.document.project
+            saved = decode_project(encode_project(self.document.project))
+            assert plan_view(saved) == plan_view(self.document.project)
             self.document.undo_stack.setIndex(0)
-            assert self.document.project is self.first
+            assert contents(self.document.project) == contents(self.first)
             assert not self.document.modified
 
 

@@ -25,6 +25,7 @@ from unittest.mock import patch
 
 from PySide6.QtCore import QEvent, QPoint, QThread, QTimer
 from PySide6.QtPrintSupport import QPrintDialog
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
@@ -49,8 +50,10 @@ from railgui.controller.jobs import pool
 from railgui.model.project import Project
 from railgui.views.app.solver_dock import PANELS
 from railgui.views.widgets import file_dialogs
+from railgui.views.widgets.month_grids import MonthGrids
 from tests.data import DATA
-from tests.views.user import ALT, CONTROL, NONE, SHIFT
+from tests.days import contents
+from tests.views.user import ALT, CONTROL, LEFT, NONE, SHIFT
 
 REAL_FILES = (
     "gtfs/caltrain-2017.zip",
@@ -64,7 +67,25 @@ REAL_FILES = (
 )
 # These end the walk, reach a printer, or change the project without an edit.
 LEFT_OUT = {"Quit", "Now follows the clock", "Print"}
-TEXTS = ("", "0", "1", "2", "5", "30", "90s", "-1", "1e9", "7:05", "8:30", "25:10", "+5", "x", "東")
+TEXTS = (
+    "",
+    "0",
+    "1",
+    "2",
+    "5",
+    "30",
+    "90s",
+    "-1",
+    "1e9",
+    "7:05",
+    "8:30",
+    "25:10",
+    "+5",
+    "x",
+    "Sat",
+    "2026-01-06",
+    "東",
+)
 KEYS = ("Esc", "Left", "Right", "Up", "Down", "Return", "Space", "Tab", "Del")
 LONGEST_WAIT_S = 1.0
 HANG_S = 180
@@ -101,6 +122,8 @@ class RandomWalk(logging.Handler):
             self.solve_and_apply: 4,
             self.undo_or_redo: 5,
             self.open_file: 1.5,
+            self.look_elsewhere: 5,
+            self.choose_days: 2,
         }
         stand_ins = {
             "ask": lambda _, __, ___, answers, default=0: self.random.randrange(len(answers)),
@@ -256,6 +279,21 @@ class RandomWalk(logging.Handler):
             self.counts["applied"] += 1
             panel.apply_button.click()
 
+    def look_elsewhere(self):
+        name = self.random.choice(("Edit the plan", "Run the day", "Previous day", "Next day"))
+        self.recent.append(f"look: {name}")
+        stack = self.document.undo_stack
+        before = stack.index(), stack.count(), self.document.modified
+        self.user.menu(name)
+        assert (stack.index(), stack.count(), self.document.modified) == before, (
+            "Looking is no edit"
+        )
+
+    def choose_days(self):
+        scope = self.window.day_bar.scope
+        if scope.isVisible():
+            self.choose(scope.parent())
+
     def undo_or_redo(self):
         stack = self.document.undo_stack
         self.recent.append("undo or redo")
@@ -266,9 +304,11 @@ class RandomWalk(logging.Handler):
         self.recent.append("undo everything")
         position = stack.index()
         stack.setIndex(0)
-        assert self.user.project == self.opened, "Undoing everything did not restore the project"
+        restored = contents(self.user.project) == contents(self.opened)
+        assert restored, "Undoing everything did not restore the project"
         stack.setIndex(position)
-        assert self.user.project == edited, "Redoing everything did not restore the edits"
+        restored = contents(self.user.project) == contents(edited)
+        assert restored, "Redoing everything did not restore the edits"
 
     def open_file(self):
         self.undo_everything()
@@ -288,7 +328,7 @@ class RandomWalk(logging.Handler):
     def _answer(self, dialog):
         """Change some of a dialog's inputs, then confirm or cancel it."""
         for _ in range(self.random.randrange(3)):
-            self.random.choice((self.choose, self.type_in_field))(dialog)
+            self.random.choice((self.choose, self.type_in_field, self._pick_dates))(dialog)
         self.recent.append(f"dialog {dialog.windowTitle()}")
         # These would print, or ask a further question while this one is being answered.
         if self.random.random() < 0.85 and not isinstance(dialog, QPrintDialog | QFileDialog):
@@ -296,6 +336,11 @@ class RandomWalk(logging.Handler):
         if dialog.isVisible():
             dialog.reject()
         self.window.activateWindow()
+
+    def _pick_dates(self, dialog):
+        if grids := self._any(MonthGrids, dialog):
+            self.recent.append(f"dates at {(point := self._point(grids))}")
+            QTest.mouseClick(grids, LEFT, pos=point)
 
     def _pause(self):
         """QTest.qWait would hold the interpreter lock against the threads that talk to workers."""

@@ -72,11 +72,7 @@ class TrainFinder(QLineEdit):
             self._go_to_other_day([train for train in found if train.number == found[0].number])
         else:
             after = found.index(selection.current) + 1 if selection.current in found else 0
-            if (train := found[after % len(found)]).day_state:
-                selection.select([train.id])
-                selection.reveal_train(train)
-            else:
-                go_to_train(workbench, train)
+            go_to_train(workbench, found[after % len(found)])
         if len(found) == 1 or (exact and trains is planned):
             self.found.emit()
 

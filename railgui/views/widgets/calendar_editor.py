@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
@@ -45,7 +44,6 @@ class CalendarEditor(QWidget):
     def __init__(self, project: Project, calendar: Calendar) -> None:
         super().__init__()
         self._within = dates_with_trains(project)
-        self._period = WeeklyPeriod(EVERY_DAY, calendar.first, calendar.last)
         self.summary = label(wrap=True)
         self.summary.setStyleSheet("font-weight: bold")
         self.weekdays = [tick_box(tr(name)[:3]) for name in WEEKDAYS]
@@ -56,14 +54,18 @@ class CalendarEditor(QWidget):
         first, last = self._within.first, self._within.last
         grids.within, grids.marked = WeeklyPeriod(EVERY_DAY, first, last).calendar, project.date
         near = project.date or datetime.date.today()
-        grids.show_from(calendar.next_date(near) or calendar.last or near)
+        near = calendar.next_date(near) or calendar.last or near
+        # Near the timetable's end, earlier months are of more use than empty ones.
+        if first and last and first <= near <= last:
+            near = min(near, max(first, last - datetime.timedelta(150)))
+        grids.show_from(near)
         dates = self._date_fields(project.dated)
         if not project.dated:
             dates = CollapsibleSection(tr("Dates"), dates, not calendar.is_weekly)
         self.setLayout(layout := column(self.summary, row(*self.weekdays, STRETCH), dates))
         layout.setSpacing(8)
         for weekday, box in enumerate(self.weekdays):
-            box.clicked.connect(partial(self._tick, weekday))
+            box.clicked.connect(lambda _=False, own=weekday: self._tick(own))
         self.first.changed.connect(self._limit)
         self.last.changed.connect(self._limit)
         self.text.changed.connect(self._read_text)
@@ -78,7 +80,7 @@ class CalendarEditor(QWidget):
 
     def set(self, calendar: Calendar, period: WeeklyPeriod | None = None) -> None:
         """Show a calendar. `period` are the limits to show with it, if not its own."""
-        self._period = period or WeeklyPeriod(EVERY_DAY, calendar.first, calendar.last)
+        self._period = period or self._limits_of(calendar)
         self.grids.calendar = calendar
         self.grids.update()
         self.first.set(self._period.first)
@@ -108,9 +110,29 @@ class CalendarEditor(QWidget):
         self.set(calendar, period)
         self.changed.emit()
 
-    def _tick(self, weekday: int, checked: bool) -> None:
-        days, calendar = self._period._replace(weekdays=1 << weekday).calendar, self.grids.calendar
-        self._choose(calendar | days if checked else calendar - days, self._period)
+    def _limits_of(self, calendar: Calendar) -> WeeklyPeriod:
+        """Return a calendar's first and last date, or the timetable's where it lasts as long."""
+        first, last = self._within.first, self._within.last
+        whole = WeeklyPeriod(_usual_weekdays(calendar), first, last).calendar
+        return WeeklyPeriod(
+            EVERY_DAY,
+            first if calendar.first == whole.first and first else calendar.first,
+            last if calendar.last == whole.last and last else calendar.last,
+        )
+
+    def _tick(self, weekday: int) -> None:
+        calendar, period, weekdays = self.grids.calendar, self._period, 1 << weekday
+        if not self.weekdays[weekday].isChecked():
+            self._choose(calendar - Calendar.weekly(weekdays), period)
+            return
+        if not period._replace(weekdays=weekdays).calendar:  # too short to have that weekday
+            longer = period._replace(last=self._within.last)
+            fits = longer._replace(weekdays=weekdays).calendar
+            period, weekdays = (
+                longer if fits else period._replace(last=None),
+                weekdays | calendar.weekdays,
+            )
+        self._choose(calendar | period._replace(weekdays=weekdays).calendar, period)
 
     def _typed_period(self) -> WeeklyPeriod:
         first, last = self.first.value, self.last.value

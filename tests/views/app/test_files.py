@@ -242,7 +242,8 @@ def test_a_feed_asks_for_its_day_and_its_report_leads_to_the_inferred_values(ope
     assert user.dialog.count.text() == "92 trains"
     user.fill()
     user.wait(lambda: user.project.trains)
-    assert (len(user.project.trains), user.workbench.document.path) == (92, None)
+    assert (user.window.browser.trains.model().rowCount(), len(user.project.trains)) == (92, 120)
+    assert user.workbench.document.path is None
     user.click(user.window.details.report.review)
     assert user.window.findChild(InferredPage).isVisible()
     # The six sections south of San Jose, where the timetable shows no second track.

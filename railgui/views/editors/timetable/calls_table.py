@@ -220,7 +220,7 @@ class TrainTimetable(QSplitter):
         self.addWidget(self.calls)
         self.addWidget(self.properties)
         self.setStretchFactor(0, 1)
-        self.setSizes([800, 240])
+        self.setSizes([760, 300])
         self.properties.hide()
         workbench.selection.changed.connect(
             lambda: self.properties.setVisible(bool(workbench.selection.ids))

@@ -25,6 +25,8 @@ from railgui.views.widgets.tables.records import Field, ListRecords
 T = TypeVar("T")
 Pair = TypeVar("Pair", bound=Link | Coupling)
 
+_RAISED = str.maketrans("+-0123456789", "⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
 
 def days_words(project: Project, days: Calendar) -> str:
     """Sum up some of a project's days."""
@@ -43,9 +45,14 @@ def run_words(project: Project, run: Train) -> str:
     return tr("of {n} days before" if run.day < 0 else "of {n} days later", n=abs(run.day))
 
 
+def day_mark(run: Train) -> str:
+    """Return "⁻¹" for a run of the day before, and so on, or nothing for the day's own."""
+    return f"{run.day:+}".translate(_RAISED) if run.day else ""
+
+
 def marked_number(run: Train) -> str:
-    """Return a train's number, with "−1" after it if it set out the day before, and so on."""
-    return f"{run.number} ({run.day:+})".replace("(-", "(−") if run.day else run.number
+    """Return a train's number with its `day_mark`."""
+    return run.number + day_mark(run)
 
 
 def days_field(
@@ -98,9 +105,12 @@ def edit_running_days(parent: QWidget, workbench: Workbench) -> None:
 
 
 def go_to_train(workbench: Workbench, train: Train) -> None:
-    """Select a train of the plan and bring it into view, on the nearest day on which it runs."""
+    """Select a train and bring it into view, on the nearest day on which it runs.
+
+    A run of a day's view stays on that day.
+    """
     project, days = workbench.project, train.running_days
-    if not days & days_shown(project):
+    if not (train.day_state or train.one_off or days & days_shown(project)):
         if date := project.operating_date:
             workbench.show_date(days.next_date(date) or days.last or date)
         else:

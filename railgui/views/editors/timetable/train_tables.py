@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtCore import Qt
+
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_time
@@ -12,10 +14,11 @@ from railgui.model.edits.trains import remove_or_cancel, update_train
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.views.editors.timetable.running_days import (
+    day_mark,
     days_field,
     days_words,
     go_to_next_variant,
-    marked_number,
+    go_to_train,
     run_words,
 )
 from railgui.views.widgets.codecs import FLAG, NUMBER, TEXT, TIME, optional
@@ -58,7 +61,7 @@ class _ListedTrains(TrainRecords):
         all_days = self.workbench.listing.shows_all_days(self.project)
         self.fields = [
             Field(tr("Train"), _number),
-            Field(tr("Leaves"), lambda _, train: format_time(train.planned.departure // 60 * 60)),
+            Field(tr("Leaves"), _departure),
             Field(tr("Days"), _days) if all_days else Field(tr("To"), _destination),
         ]
         return super().find_keys()
@@ -78,10 +81,11 @@ class TrainList(Sheet):
         workbench.selection.changed.connect(self.refresher.update)
 
     def _select(self) -> None:
-        selection = self.source.workbench.selection
+        workbench = self.source.workbench
+        selection = workbench.selection
         selection.select(self._trains.keys[row] for row in self.selected_rows())
         if len(selection.ids) == 1 and selection.current:
-            selection.reveal_train(selection.current)
+            go_to_train(workbench, selection.current)
 
     def _follow_selection(self) -> None:
         planned = self._trains.project.scenario.plan.trains
@@ -99,6 +103,14 @@ def delete_selected_trains(workbench: Workbench) -> None:
         text = tr_count(len(ids), "Cancel a train", "Cancel {n} trains")
     if workbench.attempt(text, lambda project: remove_or_cancel(project, ids)) and cancels:
         workbench.announced.emit(tr("Cancelled on this day. The plan stays as it is"))
+
+
+def _departure(project: Project, train: Train) -> Cell:
+    text = format_time(train.planned.departure // 60 * 60) + day_mark(train)
+    style = CellStyle.FAINT if train.day else CellStyle.PLAIN
+    return Cell(
+        text, style, tip=tr("The run {of_day}", of_day=run_words(project, train)) * bool(train.day)
+    )
 
 
 def _days(project: Project, train: Train) -> Cell:
@@ -124,7 +136,7 @@ def _number(project: Project, train: Train) -> Cell:
     ends = (project.network.name(train.calls[end].station) for end in (0, -1))
     about = ", ".join([train.category, " → ".join(ends), *(word for on, word in states if on)])
     style = CellStyle.ASSUMED if train.cancelled else CellStyle.PLAIN
-    text = marked_number(train) + " ✕" * train.cancelled
+    text = train.number + " ✕" * train.cancelled
     return Cell(text, style, swatch=project.category(train.category).colour, tip=about)
 
 
@@ -136,6 +148,14 @@ class TrainProperties(Sheet):
         self.horizontalHeader().hide()
         self.verticalHeader().show()
         workbench.selection.changed.connect(self.refresher.update)
+
+    def refresh(self) -> None:
+        """Let one train's text wrap in the width that there is. Several trains scroll sideways."""
+        one, policy = len(self.source.workbench.selection.ids) == 1, Qt.ScrollBarPolicy
+        self.setHorizontalScrollBarPolicy(
+            policy.ScrollBarAlwaysOff if one else policy.ScrollBarAsNeeded
+        )
+        super().refresh()
 
 
 def _properties(workbench: Workbench, trains: Sequence[Train]) -> list[Field[Train]]:
@@ -184,7 +204,8 @@ def _variants(project: Project, train: Train) -> Cell:
         f"{format_time(each.calls.departure)}  {days_words(project, each.running_days)}"
         for each in variants_of(project, train)
     ]
-    return Cell("\n".join(lines), icon="arrow-right" if lines else "")
+    shown = lines if len(lines) <= 2 else [lines[0], tr("and {n} more", n=len(lines) - 1)]
+    return Cell("\n".join(shown), tip="\n".join(lines), icon="arrow-right" if lines else "")
 
 
 def stock_field(blank: str) -> Field[Any]:

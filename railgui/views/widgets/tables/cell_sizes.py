@@ -38,7 +38,7 @@ class CellSizes(QObject):
         source, metrics = self._source, self._view.fontMetrics()
         count = source.rowCount()
         rows = {*range(min(count, _FIRST_ROWS)), *range(0, count, 1 + count // _ROWS_MEASURED)}
-        self._preferred_widths = []
+        columns_before, self._preferred_widths = len(self._preferred_widths), []
         for column in range(source.columnCount()):
             widths = [width_of(source.cell(row, column), metrics) for row in rows]
             heading = source.heading(column, True).text.split("\n")
@@ -51,6 +51,9 @@ class CellSizes(QObject):
             and self._view.selectionBehavior() is QTableView.SelectionBehavior.SelectRows
         ):
             self._preferred_widths[-1] = min(self._preferred_widths[-1], _LAST_COLUMN_WIDTH)
+        if columns_before not in (0, source.columnCount()):  # the old widths were for other columns
+            for column, width in enumerate(self._preferred_widths):
+                self._view.setColumnWidth(column, width)
 
     def fit(self) -> None:
         """Apply the preferred column widths, then fit the visible rows."""
