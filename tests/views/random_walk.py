@@ -66,7 +66,7 @@ REAL_FILES = (
     "faults/window/pit.railgui",
 )
 # These end the walk, reach a printer, or change the project without an edit.
-LEFT_OUT = {"Quit", "Now follows the clock", "Print"}
+LEFT_OUT = {"Quit", "Now follows the clock", "Follow the clock", "Print"}
 TEXTS = (
     "",
     "0",
@@ -188,7 +188,8 @@ class RandomWalk(logging.Handler):
     def press_button(self, within=None):
         def usable(button):
             parent = button.parent()
-            return not isinstance(parent, QDockWidget | QToolBar) and "Print" not in button.text()
+            left_out = "Print" in button.text() or button.text() in LEFT_OUT
+            return not (left_out or isinstance(parent, QDockWidget | QToolBar))
 
         if button := self._any(QAbstractButton, within, usable):
             self.recent.append(f"button {button.text()}")

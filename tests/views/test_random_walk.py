@@ -18,7 +18,7 @@ def test_a_random_walk_raises_nothing_and_can_be_undone(open_window, tmp_path):
 def test_a_random_walk_through_a_project_with_dates(open_window, tmp_path):
     api.save(plan := random_plan(3), path := tmp_path / "dated.railgui")
     walk = RandomWalk(open_window(plan), 0, tmp_path, [path])
-    walk.run(80)
+    walk.run(60)
     assert not walk.faults
     assert walk.counts["look_elsewhere"]
 

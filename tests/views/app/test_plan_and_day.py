@@ -83,9 +83,9 @@ def test_the_calendar_marks_trains_and_records_and_shows_a_date(user):
 
 def test_the_clock_stays_on_its_own_date(user):
     user.workbench.show_mode(Mode.DAY)
-    user.workbench.document.set_clock(t("7:00"))
+    user.workbench.document.set_clock(t("7:00"), date(0))
     user.workbench.step_day(1)
-    user.workbench.document.set_clock(t("7:01"))
+    user.workbench.document.set_clock(t("7:01"), date(0))
     assert user.project.now is None
     user.workbench.step_day(-1)
     assert user.project.now == t("7:01")
