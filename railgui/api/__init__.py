@@ -5,8 +5,8 @@ the functions return. The modules, one for each job, are internal.
 
 A project is immutable: an edit, or `apply`, returns a new one. Stations are given by name and
 trains by number. A time is text such as "7:05", or seconds after midnight, and a duration is in
-seconds. Bad input raises `InputError`, and a request that has no solution returns a result with a
-`reason`.
+seconds. `Project.trains` are the trains of the day shown, as they run that day. Bad input raises
+`InputError`, and a request that has no solution returns a result with a `reason`.
 
 Each module is imported when one of its names is first used, so that a command or a script loads
 only the solver that it runs.
@@ -32,8 +32,10 @@ from railgui.solvers.common.result import Status as Status
 _NAMES = {
     "files": "open add save info",
     "checking": "check check_report accept unaccept",
-    "edits": "add_train shift retime cancel remove delay fold_delays close slow_order set_now"
-    " join divide change_section change_station",
+    "edits": "add_train shift retime cancel remove close slow_order join divide change_section"
+    " change_station",
+    "days": "show_date set_mode planned_trains running_days set_running_days set_now delay"
+    " report_time enter_report day_delays fold_delays log withdraw save_log save_records",
     "inference": "infer confirm correct remove_loop",
     "scenarios": "add_scenario switch_scenario rename_scenario remove_scenario compare_scenarios",
     "results": "Report apply report save_table",
@@ -50,6 +52,7 @@ _MODULE_OF = {name: module for module, names in _NAMES.items() for name in names
 
 if TYPE_CHECKING:
     from railgui.api.checking import *
+    from railgui.api.days import *
     from railgui.api.dispatch import *
     from railgui.api.edits import *
     from railgui.api.files import *

@@ -1,5 +1,6 @@
 """Convert the names, numbers and times that a caller gives into the model's ids and seconds."""
 
+import datetime
 from collections.abc import Iterable
 from typing import TypeVar, overload
 
@@ -7,10 +8,14 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import parse_time
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import parse_calendar
 from railgui.model.timetable.train import Train
 
 T = TypeVar("T")
 Time = str | int  # text such as "7:05", or seconds after midnight
+# Text such as "Mon-Fri 2026-01-05..2026-06-12; not 2026-05-01", or one date or several.
+Dates = str | datetime.date | Iterable[datetime.date]
 
 
 @overload
@@ -20,6 +25,20 @@ def seconds_of(time: Time | None) -> int | None: ...
 def seconds_of(time: Time | None) -> int | None:
     """Return a time as seconds after midnight. None stays None."""
     return parse_time(time) if isinstance(time, str) else time
+
+
+def date_of(date: datetime.date | str) -> datetime.date:
+    """Return a date, which may be given as text such as "2026-05-01"."""
+    try:
+        return datetime.date.fromisoformat(date) if isinstance(date, str) else date
+    except ValueError:
+        raise InputError(tr('"{text}" is not a date; write 2025-10-17', text=date)) from None
+
+
+def calendar_of(dates: Dates) -> Calendar:
+    if isinstance(dates, str):
+        return parse_calendar(dates)
+    return Calendar.of([dates] if isinstance(dates, datetime.date) else dates)
 
 
 def as_list(names: str | Iterable[T]) -> list[str | T]:

@@ -1,37 +1,45 @@
 """Find a project's conflicts, and accept some of them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from railgui.api.results import Report
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time
+from railgui.model.days.views import dates_with_trains, day_shown, plan_view, solver_view
 from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import calendar_words, format_calendar
+from railgui.model.timetable.train import plan_id
 from railgui.rules import checker
 from railgui.rules.conflict import Conflict, state_words
 from railgui.rules.known_conflicts import with_known, without_known
+from railgui.rules.plan_check import check_plan
 
 
-def check(project: Project, *, tolerated: bool = False) -> list[Conflict]:
+def check(project: Project, *, tolerated: bool = False, all_days: bool = False) -> list[Conflict]:
     """Return the conflicts of `project`, in its active scenario and on the day shown.
 
-    The excused and the accepted ones are left out, unless `tolerated` asks for them too.
+    The excused and the accepted ones are left out, unless `tolerated` asks for them too. With
+    `all_days` the plan is checked on all its dates instead, and each conflict has its `dates`.
     """
-    checked = checker.check(project)
-    return list(checked.with_tolerated if tolerated else checked)
+    checked = check_plan(project) if all_days else checker.check(solver_view(project))
+    return list(map(_with_plan_ids, checked.with_tolerated if tolerated else checked))
 
 
-def check_report(project: Project, *, tolerated: bool = False) -> Report:
+def check_report(project: Project, *, tolerated: bool = False, all_days: bool = False) -> Report:
     """Describe the conflicts of `project`, as `railgui check` does.
 
     Unlike `check`, the report also names the stations whose layouts lack an entry or a platform
     that trains need. It is `ok` if there are neither. With `tolerated`, it lists the excused and
-    the accepted conflicts too, but does not count them.
+    the accepted conflicts too, but does not count them. `all_days` is as for `check`.
     """
-    checked = checker.check(project)
+    day = checker.check(plan_view(project) if all_days else solver_view(project))
+    checked = check_plan(project) if all_days else day
     conflicts = list(checked.with_tolerated if tolerated else checked)
-    unrouted = [each.message for each in checked.unrouted]
+    unrouted = [each.message for each in day.unrouted]
     data: dict[str, object] = {
         "conflicts": [_record(conflict) for conflict in conflicts],
         "certain": checked.certain_count,
@@ -39,7 +47,8 @@ def check_report(project: Project, *, tolerated: bool = False) -> Report:
         "new": checked.new_count,
         "unrouted": unrouted,
     }
-    text = [*map(_line, conflicts), *unrouted, checked.summary]
+    within = dates_with_trains(project)
+    text = [*(_line(each, within) for each in conflicts), *unrouted, checked.summary]
     return Report(data, "\n".join(text), not (len(checked) or unrouted))
 
 
@@ -51,7 +60,8 @@ def accept(project: Project, conflicts: Conflict | Iterable[Conflict], note: str
     Raises:
         InputError: The project does not have such a conflict.
     """
-    return with_known(project, _own(project, conflicts), Standing.ACCEPTED, note)
+    view = solver_view(project)
+    return day_shown(with_known(view, _own(view, conflicts), Standing.ACCEPTED, note))
 
 
 def unaccept(project: Project, conflicts: Conflict | Iterable[Conflict]) -> Project:
@@ -62,18 +72,25 @@ def unaccept(project: Project, conflicts: Conflict | Iterable[Conflict]) -> Proj
     Raises:
         InputError: The project does not have such a conflict.
     """
-    return without_known(project, _own(project, conflicts), Standing.ACCEPTED)
+    view = solver_view(project)
+    return day_shown(without_known(view, _own(view, conflicts), Standing.ACCEPTED))
 
 
-def _own(project: Project, conflicts: Conflict | Iterable[Conflict]) -> list[Conflict]:
-    """Return the conflicts as a list, or raise InputError if one is not the project's."""
+def _with_plan_ids(conflict: Conflict) -> Conflict:
+    """Name the runs of neighbouring days by their trains' ids, since scripts do not get them."""
+    return replace(conflict, train_ids=tuple(map(plan_id, conflict.train_ids)))
+
+
+def _own(view: Project, conflicts: Conflict | Iterable[Conflict]) -> list[Conflict]:
+    """Return the conflicts as the view has them, or raise InputError if it lacks one."""
     listed = [conflicts] if isinstance(conflicts, Conflict) else list(conflicts)
-    present = {(each.key, each.missing_s) for each in check(project, tolerated=True)}
+    found = checker.check(view).with_tolerated
+    present = {(_with_plan_ids(each).key, each.missing_s): each for each in found}
     for conflict in listed:
         if (conflict.key, conflict.missing_s) not in present:
             text = "The project does not have this conflict: {message}"
             raise InputError(tr(text, message=conflict.message))
-    return listed
+    return [present[each.key, each.missing_s] for each in listed]
 
 
 def _record(conflict: Conflict) -> dict[str, object]:
@@ -89,10 +106,13 @@ def _record(conflict: Conflict) -> dict[str, object]:
         "new": conflict.new,
         "standing": conflict.standing.value if conflict.standing else None,
         "note": conflict.note,
+        "dates": conflict.dates and format_calendar(conflict.dates),
     }
 
 
-def _line(conflict: Conflict) -> str:
+def _line(conflict: Conflict, within: Calendar) -> str:
     state = state_words(conflict) + (f": {conflict.note}" if conflict.note else "")
+    if conflict.dates:
+        state += f"; {calendar_words(conflict.dates, within)}"
     time = format_time(conflict.start, full=True)
     return f"{time}  {conflict.kind:8}  {conflict.message} ({state})"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from railgui.api.arguments import Time, one_of, station_id, train_ids
-from railgui.api.edits import set_now
+from railgui.api.forms import at_time, view_to_solve
 from railgui.api.results import Report, project_of, report, with_inputs
 from railgui.errors import InputError
 from railgui.formats import displib
@@ -62,6 +62,7 @@ def resolve(
         InputError: A name or the objective is unknown, a pin does not fit its trains, or a value
             is out of range.
     """
+    project = view_to_solve(project, now)
     request = DispatchRequest(
         one_of(DispatchObjective, objective),
         time_limit_s,
@@ -69,7 +70,7 @@ def resolve(
         tuple(_pin(project, pin) for pin in pins),
         clear_possible,
     )
-    traffic = Traffic(project if now is None else set_now(project, now))
+    traffic = Traffic(at_time(project, now))
     result = last_of(solve.resolve(traffic, request))
     baseline = DispatchBaseline.of(request, result)
     return with_inputs(result, project, objective=request.objective, now=now, baseline=baseline)

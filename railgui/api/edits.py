@@ -1,7 +1,9 @@
 """Edit trains, restrictions and the railway. Each function returns a new project.
 
 An edit may cause conflicts; `check` finds them. Trains and restrictions belong to the active
-scenario, and stations and sections to all scenarios.
+scenario, and stations and sections to all scenarios. An edit of trains changes the plan on all
+their days, or the day shown alone, as the project's mode says. Given `dates`, it changes the plan
+on those, by making variants.
 """
 
 from collections.abc import Iterable
@@ -9,18 +11,19 @@ from dataclasses import replace
 from typing import Any
 
 from railgui.api.arguments import (
+    Dates,
     Time,
     as_list,
+    calendar_of,
     call_position,
     one_of,
     seconds_of,
     station_id,
-    train_ids,
 )
-from railgui.api.checking import check
+from railgui.api.forms import edited, trains_edited
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import checked_time
+from railgui.model.days.views import day_shown
 from railgui.model.edits import couplings, restrictions, times
 from railgui.model.edits import trains as train_edits
 from railgui.model.edits.sections import update_section
@@ -29,6 +32,8 @@ from railgui.model.infrastructure.network import Block
 from railgui.model.infrastructure.router import Router
 from railgui.model.operations.closure import Closure, Restriction, SlowOrder
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.train import Train
 from railgui.solvers.insertion.routes import reasonable_routes
 
 
@@ -57,18 +62,28 @@ def add_train(
     """
     a, b, *between = (station_id(project, name) for name in (origin, destination, *as_list(via)))
     route = reasonable_routes(project.network, a, b, tuple(between))[0]
-    return train_edits.add_from_category(project, category, route, seconds_of(departure), number)
+    leaves = seconds_of(departure)
+    return edited(
+        project,
+        "Add a train",
+        lambda view: train_edits.add_from_category(view, category, route, leaves, number),
+    )
 
 
-def shift(project: Project, trains: str | Iterable[str], seconds: int) -> Project:
+def shift(
+    project: Project, trains: str | Iterable[str], seconds: int, *, dates: Dates | None = None
+) -> Project:
     """Return `project` with all times of one or more `trains` so many `seconds` later.
 
-    A negative shift makes them earlier.
+    A negative shift makes them earlier. A train of the plan that then leaves before 00:00 moves to
+    the service day before. `dates` limit the change to those days of the plan.
 
     Raises:
-        InputError: A train is unknown or locked, or would leave before 00:00.
+        InputError: A train is unknown or locked, or would change before the present time.
     """
-    return times.shift_trains(project, train_ids(project, trains), seconds)
+    return trains_edited(
+        project, "Move trains", trains, dates, lambda p, ids: times.shift_trains(p, ids, seconds)
+    )
 
 
 def retime(
@@ -78,8 +93,9 @@ def retime(
     *,
     arrival: Time | None = None,
     departure: Time | None = None,
+    dates: Dates | None = None,
 ) -> Project:
-    """Return the project with new planned times for one call. The train's later times move along.
+    """Return the project with new times for one call. The train's later times move along.
 
     Args:
         project: The project to edit.
@@ -87,14 +103,28 @@ def retime(
         station: Where the call is. If the train comes twice, its first call is meant.
         arrival: The new arrival. Given alone, it keeps the dwell.
         departure: The new departure. Given alone, it changes the dwell, so a pass becomes a stop.
+        dates: Limit the change to these days of the plan.
 
     Raises:
         InputError: No time is given, the train is unknown or locked or does not come to the
             station, or its times would be out of order.
     """
-    own = project.find_train(train)
+
+    def retimed(view: Project, ids: list[int]) -> Project:
+        for key in ids:
+            view = _retimed(
+                view, view.trains[key], station, seconds_of(arrival), seconds_of(departure)
+            )
+        return view
+
+    return trains_edited(project, "Change times", train, dates, retimed)
+
+
+def _retimed(
+    project: Project, own: Train, station: str, arrives: int | None, leaves: int | None
+) -> Project:
     position = call_position(project, own, station)
-    call, arrives, leaves = own.calls[position], seconds_of(arrival), seconds_of(departure)
+    call = own.calls[position]
     if arrives is not None and leaves is not None:
         stop = call.stop or leaves > arrives
         call = call._replace(arrival=arrives, departure=leaves, stop=stop, estimated=False)
@@ -125,9 +155,14 @@ def join(
         InputError: A name is unknown, the trains do not share the route or never run on the same
             day, or a locked train would have to move.
     """
-    ids = project.find_train(train).id, project.find_train(portion).id
-    ends = (None if name is None else station_id(project, name) for name in (start, end))
-    return couplings.join(project, *ids, *ends)
+    a, b = (None if name is None else station_id(project, name) for name in (start, end))
+    return trains_edited(
+        project,
+        "Join",
+        [train, portion],
+        None,
+        lambda p, ids: couplings.join(p, ids[0], ids[1], a, b),
+    )
 
 
 def divide(project: Project, train: str, portion: str, at: str | None = None) -> Project:
@@ -138,61 +173,58 @@ def divide(project: Project, train: str, portion: str, at: str | None = None) ->
     Raises:
         InputError: A name is unknown, or the trains are not coupled there.
     """
-    ids = project.find_train(train).id, project.find_train(portion).id
-    return couplings.divide(project, *ids, None if at is None else station_id(project, at))
+    key = None if at is None else station_id(project, at)
+    return trains_edited(
+        project,
+        "Divide",
+        [train, portion],
+        None,
+        lambda p, ids: couplings.divide(p, ids[0], ids[1], key),
+    )
 
 
-def cancel(project: Project, trains: str | Iterable[str], cancelled: bool = True) -> Project:
+def cancel(
+    project: Project,
+    trains: str | Iterable[str],
+    cancelled: bool = True,
+    *,
+    dates: Dates | None = None,
+) -> Project:
     """Return `project` with one or more `trains` cancelled: they stay listed, but do not run.
 
-    With `cancelled` false, they run again.
+    With `cancelled` false, they run again. `dates` limit the change to those days of the plan.
 
     Raises:
         InputError: A train is unknown or locked.
     """
-    return train_edits.set_cancelled(project, train_ids(project, trains), cancelled)
+    text = "Cancel trains" if cancelled else "Restore trains"
+    return trains_edited(
+        project, text, trains, dates, lambda p, ids: train_edits.set_cancelled(p, ids, cancelled)
+    )
 
 
-def remove(project: Project, trains: str | Iterable[str]) -> Project:
+def remove(project: Project, trains: str | Iterable[str], *, dates: Dates | None = None) -> Project:
     """Return `project` without one or more `trains`, and without their links.
 
+    `dates` limit the change to those days of the plan.
+
     Raises:
         InputError: A train is unknown or locked.
     """
-    return train_edits.remove_trains(project, train_ids(project, trains))
-
-
-def delay(project: Project, train: str, seconds: int, at: str | None = None) -> Project:
-    """Return the project with a delay reported. The train's planned times stay.
-
-    Args:
-        project: The project to edit.
-        train: The train's number.
-        seconds: How much later it leaves. This replaces an earlier report there; 0 withdraws it.
-        at: The station that it leaves late; by default its first.
-
-    Raises:
-        InputError: The train is unknown or does not leave that station, or the delay is negative.
-    """
-    late = project.find_train(train)
-    return train_edits.report_delay(project, late.id, call_position(project, late, at), seconds)
-
-
-def fold_delays(project: Project) -> Project:
-    """Return `project` with reported delays written into the timetable, as `railgui resolve` does.
-
-    That moves the late trains on their other days too. If it would add a conflict, the project is
-    returned unchanged.
-    """
-    late = [train for train in project.trains.values() if train.delays]
-    folded = project.with_trains(replace(train, calls=train.expected, delays=()) for train in late)
-    return folded if late and set(check(folded)) <= set(check(project)) else project
+    return trains_edited(project, "Remove trains", trains, dates, train_edits.remove_trains)
 
 
 def close(
-    project: Project, a: str, b: str, start: Time, end: Time, tracks: int | None = None
+    project: Project,
+    a: str,
+    b: str,
+    start: Time,
+    end: Time,
+    tracks: int | None = None,
+    *,
+    dates: Dates | None = None,
 ) -> Project:
-    """Return the project with a closure.
+    """Return the project with a closure on the day shown, or with engineering works.
 
     Args:
         project: The project to edit.
@@ -200,16 +232,26 @@ def close(
             twice to close its own tracks.
         start, end: When the closure begins and ends.
         tracks: How many tracks close; by default all.
+        dates: Put it into the plan, on these days.
 
     Raises:
         InputError: A station is unknown, there is no route, or the end is not after the start.
     """
     ends = station_id(project, a), station_id(project, b)
-    return _restrict(project, Closure(*ends, seconds_of(start), seconds_of(end), count=tracks))
+    return _restrict(
+        project, Closure(*ends, seconds_of(start), seconds_of(end), count=tracks), dates
+    )
 
 
 def slow_order(
-    project: Project, a: str, b: str, start: Time, end: Time, speed_kmh: float
+    project: Project,
+    a: str,
+    b: str,
+    start: Time,
+    end: Time,
+    speed_kmh: float,
+    *,
+    dates: Dates | None = None,
 ) -> Project:
     """Return the project with a temporary speed limit.
 
@@ -218,6 +260,7 @@ def slow_order(
         a, b: The limit covers every section of the shortest route between these stations.
         start, end: When it begins and ends.
         speed_kmh: The limit.
+        dates: Put it into the plan, on these days. By default it holds on the day shown.
 
     Raises:
         InputError: A station is unknown or named twice, there is no route, the end is not after
@@ -225,18 +268,7 @@ def slow_order(
     """
     ends = station_id(project, a), station_id(project, b)
     order = SlowOrder(*ends, seconds_of(start), seconds_of(end), speed_kmh=speed_kmh)
-    return _restrict(project, order)
-
-
-def set_now(project: Project, now: Time | None) -> Project:
-    """Return `project` with `now` as its present time, or with none.
-
-    No solver changes a time before it.
-
-    Raises:
-        InputError: The time cannot be read or is out of range.
-    """
-    return replace(project, now=None if now is None else checked_time(seconds_of(now)))
+    return _restrict(project, order, dates)
 
 
 def change_section(
@@ -279,7 +311,7 @@ def change_section(
         max_mass_t=max_mass_t,
     )
     assumed = section.assumed.difference(changes)
-    return update_section(project, replace(section, **changes, assumed=assumed))
+    return day_shown(update_section(project, replace(section, **changes, assumed=assumed)))
 
 
 def change_station(
@@ -314,15 +346,22 @@ def change_station(
         turn_s=turn_s,
     )
     old = project.network.find_station(station)
-    return update_station(project, replace(old, **changes, assumed=old.assumed.difference(changes)))
+    new = replace(old, **changes, assumed=old.assumed.difference(changes))
+    return day_shown(update_station(project, new))
 
 
 def _given(**values: object) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _restrict(project: Project, whole: Restriction) -> Project:
+def _restrict(project: Project, whole: Restriction, dates: Dates | None) -> Project:
     """Add a copy of a restriction for each section between its ends, or one for its station."""
     route = (whole.a,) if whole.at_station else Router(project.network).shortest(whole.a, whole.b)
+    if dates is not None:
+        calendar = calendar_of(dates)
+        whole = replace(
+            whole, repeats=True, calendar=None if calendar == Calendar.weekly() else calendar
+        )
     parts = restrictions.covering(whole, route, whole.start, whole.end)
-    return restrictions.swap_restrictions(project, (), parts)
+    text = "Close tracks" if isinstance(whole, Closure) else "Slow order"
+    return edited(project, text, lambda view: restrictions.swap_restrictions(view, (), parts))

@@ -12,7 +12,9 @@ from railgui.formats import registry
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
 from railgui.i18n import tr
 from railgui.inference.again import add_and_infer
+from railgui.model.days.views import dates_with_trains, day_shown, plan_view
 from railgui.model.project import Project
+from railgui.model.timetable.calendar_text import calendar_words, format_calendar
 
 SHEET_FORMS = [form for form in SheetForm if form is not SheetForm.UNREAD]
 
@@ -29,7 +31,8 @@ def open(
 
     Args:
         path: The file or folder. Its content decides the format.
-        date: The day to take from a dated source; by default its busiest.
+        date: The day to show of a file with a calendar; by default the one that was shown when it
+            was saved, or else the busiest. The project keeps all its dates.
         routes: The ids or names of the GTFS routes to read; by default all rail routes.
         timetable: Which timetable of an OuDia file, by name or number; by default the first.
         shape: How a spreadsheet is laid out: "calls", "stations-down", "stations-across" or
@@ -65,16 +68,18 @@ def add(project: Project, other: Project) -> Project:
     Raises:
         InputError: The two do not make a valid project together.
     """
-    return add_and_infer(project, other)
+    return day_shown(add_and_infer(project, other))
 
 
-def save(project: Project, path: str | os.PathLike[str]) -> None:
+def save(project: Project, path: str | os.PathLike[str], *, all_days: bool = False) -> None:
     """Write a project to a file.
 
     Args:
         project: What to write.
         path: Its ending gives the format: .railgui, .xlsx, .csv, .zip (GTFS), .railml or .xml,
             or a trailing / for a folder of tables.
+        all_days: Let tables hold the whole plan instead of the day shown. The other formats
+            always hold every date.
 
     Raises:
         InputError: The ending is unknown, or the file cannot be written. Pictures are refused
@@ -82,14 +87,17 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
     """
     if registry.is_picture(os.fspath(path)):
         raise InputError(tr("Save the project, and draw it with railgui convert"))
-    registry.write(project, os.fspath(path))
+    registry.write(project, os.fspath(path), all_days)
 
 
-def info(project: Project) -> Report:
+def info(project: Project, *, all_days: bool = False) -> Report:
     """Return the counts, the lines and the import notes of `project`, as `railgui info` does.
 
     Stations and sections are counted as the source has them, without the loops that were added.
+    The trains are those of the day shown, or with `all_days`, those of the whole plan.
     """
+    project = plan_view(project) if all_days else day_shown(project)
+    dates = dates_with_trains(project) if project.dated else None
     network = project.network
     loops = sum(station.is_added for station in network.stations)
     counts = {
@@ -101,6 +109,7 @@ def info(project: Project) -> Report:
     text = [
         ", ".join(filter(None, [project.name, date])),
         tr("{stations} stations, {sections} sections, {trains} trains", **counts),
+        tr("Trains run {days}", days=calendar_words(dates)) if dates else "",
         *(
             tr(
                 "Line {name}: {n} stations, {km:.1f} km",
@@ -115,6 +124,7 @@ def info(project: Project) -> Report:
     data: dict[str, object] = {
         "name": project.name,
         "date": date,
+        "dates": dates and format_calendar(dates),
         **counts,
         "added_loops": loops,
         "lines": [line.name for line in network.lines],

@@ -2,6 +2,7 @@
 
 from railgui.api.arguments import Time, seconds_of
 from railgui.api.results import Report, project_of, report, with_inputs
+from railgui.model.days.views import day_view
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status, last_of
@@ -42,6 +43,7 @@ def select(
         InputError: A name is unknown, there is neither demand nor a line, or a value is out of
             range.
     """
+    project = day_view(project)
     spare = spare_on(project, category, line)
     request = FreightRequest(spare, step_s, time_limit_s, seconds_of(now))
     result = last_of(solve.select(Traffic(project), request))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from railgui.api.edits import set_now
+from railgui.api.forms import at_time
 from railgui.api.results import Report, project_of
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -33,9 +33,7 @@ def hint(result: Result) -> Hint | None:
         raise InputError(tr("Only the results of insert, resolve, select and siding have hints"))
     if inputs["baseline"] is None:
         return None
-    if inputs.get("now") is not None:
-        project = set_now(project, inputs["now"])
-    return last_of(find_hint(Traffic(project), inputs["baseline"]))
+    return last_of(find_hint(Traffic(at_time(project, inputs.get("now"))), inputs["baseline"]))
 
 
 def with_hint(report: Report, result: Result) -> Report:

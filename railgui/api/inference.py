@@ -6,6 +6,7 @@ from railgui.api.arguments import one_of, station_id
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.inference.again import infer_again
+from railgui.model.days.views import day_shown
 from railgui.model.edits.assumptions import (
     PlaceValue,
     ValueKind,
@@ -22,7 +23,7 @@ def infer(project: Project) -> Project:
 
     Values that a file gave, or that were confirmed or corrected, stay. So do published times.
     """
-    return infer_again(project)
+    return day_shown(infer_again(project))
 
 
 def confirm(project: Project, a: str, b: str | None = None, *, kind: str | None = None) -> Project:
@@ -37,7 +38,7 @@ def confirm(project: Project, a: str, b: str | None = None, *, kind: str | None 
     Raises:
         InputError: A station or the kind is unknown, or there is no route.
     """
-    return confirm_values(project, _values(project, a, b, kind))
+    return day_shown(confirm_values(project, _values(project, a, b, kind)))
 
 
 def correct(
@@ -58,7 +59,7 @@ def correct(
         InputError: A station or the kind is unknown, there is no route, or the value is out of
             range.
     """
-    return correct_values(project, _values(project, a, b, kind), value)
+    return day_shown(correct_values(project, _values(project, a, b, kind), value))
 
 
 def remove_loop(project: Project, station: str) -> Project:
@@ -67,7 +68,7 @@ def remove_loop(project: Project, station: str) -> Project:
     Raises:
         InputError: The station is unknown, or is not such a loop.
     """
-    return remove_added_loops(project, [station_id(project, station)])
+    return day_shown(remove_added_loops(project, [station_id(project, station)]))
 
 
 def _values(project: Project, a: str, b: str | None, word: str | None) -> list[PlaceValue]:

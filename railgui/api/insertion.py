@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 
 from railgui.api.arguments import Time, as_list, one_of, seconds_of, station_id
-from railgui.api.edits import set_now
+from railgui.api.forms import at_time
 from railgui.api.results import Report, project_of, report, with_inputs
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time
+from railgui.model.days.views import day_view
 from railgui.model.operations.path_request import (
     DEFAULT_HOURLY_RATE,
     DEFAULT_STRETCH_PERCENT,
@@ -102,6 +103,7 @@ def insert(
     time = depart_after if arrive_by is None else arrive_by
     if time is None or None not in (arrive_by, depart_after):
         raise InputError(tr("Give either arrive_by or depart_after"))
+    project = day_view(project)
     ends = station_id(project, origin), station_id(project, destination)
     named = stops.items() if isinstance(stops, Mapping) else as_list(stops)
     pairs = ((stop, 0) if isinstance(stop, str) else stop for stop in named)
@@ -130,7 +132,7 @@ def insert(
         alternatives=alternatives,
         replaces=None if replaces is None else project.find_train(replaces).id,
     )
-    result = solve.insert(Traffic(project if now is None else set_now(project, now)), request)
+    result = solve.insert(Traffic(at_time(project, now)), request)
     baseline = InsertionBaseline.of(request, result)
     return with_inputs(
         _picked(result, pick), project, request=request, now=now, pick=pick, baseline=baseline
@@ -213,4 +215,4 @@ def _picked(result: Insertion, pick: int) -> Insertion:
 
 def _inputs(result: Insertion) -> tuple[Traffic, PathRequest]:
     project, now = project_of(result), result.solved_with["now"]
-    return Traffic(project if now is None else set_now(project, now)), result.solved_with["request"]
+    return Traffic(at_time(project, now)), result.solved_with["request"]

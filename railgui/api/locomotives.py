@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from railgui.api.arguments import Time, seconds_of
+from railgui.api.forms import view_to_solve
 from railgui.api.results import Report, project_of, report, table_rows, with_inputs
 from railgui.i18n import tr
 from railgui.model.clock import format_time
@@ -58,6 +59,7 @@ def locos(
     Raises:
         InputError: A value is out of range.
     """
+    project = view_to_solve(project, now)
     given = {"light_moves": light_moves, "rides": rides, "repeats": repeats}
     rules: dict[str, object] = {name: rule for name, rule in given.items() if rule is not None}
     if turnaround_s is not None:

@@ -1,10 +1,12 @@
 """Route the day's trains through a station that has a layout."""
 
 from railgui.api.arguments import Time, call_position
-from railgui.api.edits import set_now
+from railgui.api.forms import at_time, view_to_solve
 from railgui.api.results import Report, project_of, report, table_rows, with_inputs
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.filing import Remark
+from railgui.model.days.views import day_shown, working_view
 from railgui.model.project import Project
 from railgui.model.station import edits
 from railgui.model.station.layout import SegmentRole
@@ -42,8 +44,9 @@ def station(
     Raises:
         InputError: The station is unknown or has no layout, or a value is out of range.
     """
+    project = view_to_solve(project, now)
     key = station_to_plan(project, name)
-    traffic = Traffic(project if now is None else set_now(project, now))
+    traffic = Traffic(at_time(project, now))
     result = last_of(plan(traffic, PlatformingRequest(key, time_limit_s, worst)))
     return with_inputs(result, project, station=key)
 
@@ -60,12 +63,14 @@ def pin_platform(project: Project, train: str, station: str, platform: str | Non
     Raises:
         InputError: A name is unknown, or the station has no layout or is not on the train's route.
     """
+    project = working_view(project)
     key, own = station_to_plan(project, station), project.find_train(train)
     segment = None if platform is None else project.layouts.at[key].find(platform)
     if segment and segment.role is not SegmentRole.PLATFORM:
         raise InputError(tr("{name} is not a platform", name=platform))
     call = own.id, call_position(project, own, station)
-    return edits.pin_platform(project, key, [call], segment.id if segment else None)
+    pinned = edits.pin_platform(project, key, [call], segment.id if segment else None)
+    return day_shown(pinned, Remark(tr("Pin a platform")))
 
 
 @table_rows.register

@@ -12,6 +12,7 @@ from typing import TypeVar
 from railgui.errors import InputError
 from railgui.formats.common.report import write_report
 from railgui.i18n import tr
+from railgui.model.days.views import day_shown, day_view, plan_view, working_view
 from railgui.model.project import Project
 from railgui.solvers.common.result import Result, Status
 
@@ -33,6 +34,9 @@ class Report:
 def apply(project: Project, result: Result) -> Project:
     """Return the project with a result's proposal applied, or unchanged if nothing is proposed.
 
+    An answer for the day enters that day's log and touches no other date. One for the plan changes
+    the plan.
+
     Args:
         project: The project that was solved, or a later version of it.
         result: What a solver returned.
@@ -47,7 +51,9 @@ def apply(project: Project, result: Result) -> Project:
         if result.status in (Status.INFEASIBLE, Status.CANCELLED):
             raise InputError(result.reason or tr("There is no answer to apply"))
         return project
-    return apply_to_later(result.proposal, result.solved_for or project, project)
+    solved = result.solved_for or working_view(project)
+    view = day_view(project) if solved.is_day_view else plan_view(project)
+    return day_shown(apply_to_later(result.proposal, solved, view), result.proposal.remark)
 
 
 @singledispatch

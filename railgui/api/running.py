@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from railgui.api.arguments import Time, call_position, seconds_of, station_id
+from railgui.api.forms import view_to_solve
 from railgui.api.results import Report, report, table_rows, with_inputs
 from railgui.errors import InputError
 from railgui.formats import registry
@@ -80,6 +81,7 @@ def run(
         InputError: A name is unknown, a station is not on the train's route, or the stock cannot
             run there.
     """
+    project = view_to_solve(project, now)
     own = project.find_train(train)
     request = RunningRequest(
         own.id,

@@ -1,6 +1,7 @@
 """Scenarios: what-if versions of the timetable. Edits and solvers work on the active one."""
 
 from railgui.api.arguments import one_of
+from railgui.model.days.views import day_shown
 from railgui.model.edits import scenarios
 from railgui.model.project import Project
 from railgui.model.timetable.comparison import Comparison, compare
@@ -12,7 +13,7 @@ def add_scenario(project: Project, name: str) -> Project:
     Raises:
         InputError: The name is empty or taken.
     """
-    return scenarios.branch(project, name)
+    return day_shown(scenarios.branch(day_shown(project), name))
 
 
 def switch_scenario(project: Project, name: str) -> Project:
@@ -21,7 +22,7 @@ def switch_scenario(project: Project, name: str) -> Project:
     Raises:
         InputError: There is no such scenario.
     """
-    return scenarios.switch(project, _index(project, name))
+    return day_shown(scenarios.switch(day_shown(project), _index(project, name)))
 
 
 def rename_scenario(project: Project, name: str, new_name: str) -> Project:

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 
 from railgui.api.arguments import Time, as_list, one_of, seconds_of
+from railgui.api.forms import view_to_solve
 from railgui.api.results import Report, project_of, report, with_inputs
 from railgui.i18n import tr
 from railgui.model.clock import format_duration, format_time
@@ -54,6 +55,7 @@ def siding(
     from railgui.solvers.siding.baseline import SidingBaseline
     from railgui.solvers.siding.solve import solve
 
+    project = view_to_solve(project, now)
     find = project.find_train
     request = replace(
         request_for(project, stations, as_list(trains)),

@@ -1,16 +1,17 @@
 """The options, and the loading and saving, that the commands share."""
 
 import argparse
-import datetime
 from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 from railgui import api
+from railgui.api.arguments import date_of
 from railgui.api.files import SHEET_FORMS
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.model.days.views import solver_view
 from railgui.model.project import Project
 from railgui.model.values import parse_number
 
@@ -39,20 +40,13 @@ def typed(parse: Callable[[str], T]) -> Callable[[str], T]:
     return convert
 
 
-def _date(text: str) -> datetime.date:
-    try:
-        return datetime.date.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f'"{text}" is not a date; write 2025-10-17') from None
-
-
 def add_source_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that choose what to read from a file."""
     parser.add_argument(
         "--date",
-        type=_date,
+        type=typed(date_of),
         metavar="YYYY-MM-DD",
-        help="day of a dated source (default: its busiest)",
+        help="day of a file with a calendar (default: as saved, or else the busiest)",
     )
     parser.add_argument(
         "--route",
@@ -74,6 +68,11 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", help="write the project with the result")
+    add_all_days_option(parser, "let written tables hold the whole plan, not the day shown")
+
+
+def add_all_days_option(parser: argparse.ArgumentParser, text: str) -> None:
+    parser.add_argument("--all-days", action="store_true", help=text)
 
 
 def add_hint_option(parser: argparse.ArgumentParser) -> None:
@@ -112,11 +111,12 @@ def load(arguments: argparse.Namespace) -> Project:
     return reduce(api.add, (api.open(path, **options) for path in paths))
 
 
-def store(project: Project, target: str, line: str | None = None) -> None:
-    """Save the project, or draw the graph of `line` if `target` names a picture."""
+def store(project: Project, arguments: argparse.Namespace, line: str | None = None) -> None:
+    """Write the command's output: the project, or for a picture, the graph of `line`."""
+    target = arguments.output
     if registry.is_picture(target):
         from railgui.views.graph.export import export_project
 
-        export_project(project, Path(target), line)
+        export_project(solver_view(project), Path(target), line)
     else:
-        api.save(project, target)
+        api.save(project, target, all_days=arguments.all_days)

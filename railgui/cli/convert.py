@@ -4,11 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
+from railgui import api
 from railgui.api import Report
-from railgui.cli.command import load, store
+from railgui.cli.command import add_all_days_option, load, store
 from railgui.errors import InputError
 from railgui.formats.registry import is_picture
 from railgui.i18n import tr
+from railgui.model.days.views import solver_view
 from railgui.model.project import Project
 
 
@@ -19,6 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=".railgui, .xlsx, .csv, .zip (GTFS), .railml, .pdf, .svg, .png, or FOLDER/ for tables",
     )
     parser.add_argument("--line", help="the line to draw (default: the first)")
+    add_all_days_option(parser, "write the whole plan, or the records of all days")
+    day = parser.add_mutually_exclusive_group()
+    day.add_argument("--records", action="store_true", help="write the planned and actual times")
+    day.add_argument("--log", action="store_true", help="write the day's log")
     pages = parser.add_argument_group("printing, to .pdf")
     pages.add_argument("--paper", choices=[f"A{n}" for n in range(4, -1, -1)], type=str.upper)
     what = pages.add_mutually_exclusive_group()
@@ -39,11 +45,18 @@ def run(arguments: argparse.Namespace) -> Report:
         raise InputError(tr("--line applies only to .pdf, .svg and .png"))
     if printed and not arguments.output.lower().endswith(".pdf"):
         raise InputError(tr("The options for printing apply only to .pdf"))
+    is_table = arguments.output.lower().endswith((".csv", ".xlsx"))
+    if (arguments.records or arguments.log) and not is_table:
+        raise InputError(tr("--records and --log apply only to .csv and .xlsx"))
     project = load(arguments)
     if printed:
-        _print(project, arguments)
+        _print(solver_view(project), arguments)
+    elif arguments.records:
+        api.save_records(project, arguments.output, all_days=arguments.all_days)
+    elif arguments.log:
+        api.save_log(project, arguments.output)
     else:
-        store(project, arguments.output, arguments.line)
+        store(project, arguments, arguments.line)
     notes = list(project.notes)
     if is_picture(arguments.output):
         from railgui.views.widgets.fonts import font_warning
@@ -51,7 +64,8 @@ def run(arguments: argparse.Namespace) -> Report:
         notes += filter(None, [font_warning(project)])
     for note in notes:
         print(note, file=sys.stderr)
-    data = {"output": arguments.output, "trains": len(project.trains)}
+    trains = project.scenario.plan.trains if arguments.all_days else project.trains
+    data = {"output": arguments.output, "trains": len(trains)}
     return Report(data, tr("Wrote {output} with {trains} trains", **data))
 
 

@@ -3,12 +3,12 @@
 import argparse
 
 from railgui import api
-from railgui.cli.command import load
+from railgui.cli.command import add_all_days_option, load
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add nothing: this command has only the options that all share."""
+    add_all_days_option(parser, "count the trains of the whole plan, not of the day shown")
 
 
 def run(arguments: argparse.Namespace) -> api.Report:
-    return api.info(load(arguments))
+    return api.info(load(arguments), all_days=arguments.all_days)

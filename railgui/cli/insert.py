@@ -111,5 +111,5 @@ def run(arguments: argparse.Namespace) -> api.Report:
     )
     report = insertion_report(result, arguments.compare, arguments.profile)
     if result.proposal and arguments.output:
-        store(api.apply(project, result), arguments.output)
+        store(api.apply(project, result), arguments)
     return hinted(report, result, arguments)

@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> api.Report:
         least_fleet=arguments.least_fleet,
     )
     if arguments.output:
-        store(api.apply(project, result) if result.proposal else project, arguments.output)
+        store(api.apply(project, result) if result.proposal else project, arguments)
     if arguments.duties:
         api.save_table(result, arguments.duties)
     return api.report(result)

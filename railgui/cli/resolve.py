@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> api.Report:
         clear_possible=arguments.clear_possible,
     )
     if result.proposal and arguments.output:
-        store(api.fold_delays(api.apply(project, result)), arguments.output)
+        store(api.fold_delays(api.apply(project, result)), arguments)
     return hinted(api.report(result), result, arguments)
 
 

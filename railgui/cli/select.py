@@ -40,5 +40,5 @@ def run(arguments: argparse.Namespace) -> api.Report:
         step_s=arguments.step,
     )
     if arguments.output and result.status is not api.Status.INFEASIBLE:
-        store(api.apply(project, result) if result.proposal else project, arguments.output)
+        store(api.apply(project, result) if result.proposal else project, arguments)
     return hinted(api.report(result), result, arguments)

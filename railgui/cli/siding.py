@@ -53,5 +53,5 @@ def run(arguments: argparse.Namespace) -> api.Report:
         now=arguments.now,
     )
     if result.proposal and arguments.output:
-        store(api.apply(project, result), arguments.output)
+        store(api.apply(project, result), arguments)
     return hinted(api.report(result), result, arguments)

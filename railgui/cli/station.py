@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> api.Report:
         project, arguments.station, time_limit_s=arguments.time_limit, worst=arguments.worst
     )
     if arguments.output:
-        store(api.apply(project, result) if result.proposal else project, arguments.output)
+        store(api.apply(project, result) if result.proposal else project, arguments)
     if arguments.plan:
         api.save_table(result, arguments.plan)
     return api.report(result)
