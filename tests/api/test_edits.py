@@ -1,5 +1,7 @@
 """Edits of trains, restrictions and the railway."""
 
+from dataclasses import replace
+
 import pytest
 
 from railgui import api
@@ -43,7 +45,7 @@ def test_one_train_or_several_are_shifted(example):
 
 def test_a_cancelled_or_removed_train_has_no_conflicts():
     cancelled = api.cancel(late := api.delay(LINE, "2", 300), "1")
-    assert not api.check(cancelled) and api.cancel(cancelled, "1", False) == late
+    assert not api.check(cancelled) and api.cancel(cancelled, "1", False).trains == late.trains
     assert [train.number for train in api.remove(late, "1").trains.values()] == ["2"]
 
 
@@ -59,7 +61,7 @@ def test_a_slow_order_covers_each_section_of_the_route():
 
 def test_now_is_set_and_cleared():
     assert (later := api.set_now(LINE, "9:00")).now == t("9:00")
-    assert api.set_now(later, None) == LINE
+    assert api.set_mode(api.set_now(later, None), "plan") == LINE
 
 
 def test_a_second_track_clears_an_opposing_conflict():
@@ -77,7 +79,7 @@ def test_trains_cannot_meet_at_a_station_with_one_track():
     [
         (lambda: api.add_train(LINE, "Ash", "Cedar", 0, "Local", number="1"), "already a train"),
         (lambda: api.add_train(LINE, "Ash", "Cedar", 0, "Goods"), "Unknown category"),
-        (lambda: api.shift(LINE, "1", -9 * 3600), "before 00:00"),
+        (lambda: api.shift(replace(LINE, repeats=False), "1", -9 * 3600), "before 00:00"),
         (lambda: api.retime(LINE, "1", "Birch"), "Give an arrival"),
         (lambda: api.retime(LINE, "1", "Birch", arrival="7:00"), "Birch: The train would arrive"),
         (lambda: api.slow_order(LINE, "Ash", "Ash", 0, 60, 30), "needs a section"),

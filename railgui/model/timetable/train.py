@@ -135,6 +135,11 @@ class Train:
         """The calls with the reports: as the train has run, and then as late as it is."""
         return _with_reports(self.calls, self.delays, self.actual_times)
 
+    @property
+    def usual(self) -> Calls:
+        """The calls on a day with no reports or decisions: with only the delays that repeat."""
+        return _with_reports(self.planned, tuple(d for d in self.delays if d.repeats), {})
+
     @cached_property
     def actual_times(self) -> dict[int, int]:
         """The reported times by event, in running order. Event 2i is the arrival at call i, and
