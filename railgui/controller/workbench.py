@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.compared_scenario import ComparedScenario
 from railgui.controller.document import Document, Edit
+from railgui.controller.jobs.plan_conflicts import PlanConflicts
 from railgui.controller.jobs.pool import WorkerPool
 from railgui.controller.listing import Listing
 from railgui.controller.playback_cursor import PlaybackCursor
@@ -18,9 +19,11 @@ from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.days.views import dates_with_trains, on_date, plan_view, with_mode
 from railgui.model.project import Mode, Project
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import calendar_words
 from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.model.timetable.train import day_of
+from railgui.rules.day_kinds import date_shown, dates_shown
 
 
 class Workbench(QObject):
@@ -37,6 +40,7 @@ class Workbench(QObject):
     def __init__(self, project: Project, pool: WorkerPool, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = Document(project, self)
+        self.plan_conflicts = PlanConflicts(self.document, pool)
         self.selection = Selection(self.document)
         self.compared_scenario = ComparedScenario(self.document)
         self.clock = WallClock(self.document)
@@ -64,6 +68,18 @@ class Workbench(QObject):
     def show_weekday(self, weekday: int | None) -> None:
         """Show another weekday of a project without dates, or with None, all at once."""
         self._look(lambda project: replace(plan_view(project), weekday=weekday))
+
+    def show_one_of(self, dates: Calendar) -> None:
+        """Show the first of these dates or weekdays, unless one of them is shown already."""
+        project = self.document.committed
+        if dates & dates_shown(project):
+            return
+        shown = date_shown(project)
+        date = dates.first or dates.next_date(shown) or dates.last or shown
+        if project.dated:
+            self.show_date(date)
+        else:
+            self.show_weekday(date.weekday())
 
     def step_day(self, days: int) -> None:
         """Show the date or weekday so many days later."""

@@ -15,9 +15,10 @@ from railgui.model.days.items import days_later
 from railgui.model.project import Project, changed_movements, same_setting
 from railgui.model.timetable.coupling import shared_stretches, with_partners
 from railgui.model.timetable.timeline import NOWHERE, CallTable
+from railgui.model.timetable.train import day_of
 from railgui.model.values import Flags
 from railgui.rules.checks.couplings import coupling_findings
-from railgui.rules.checks.findings import Cause, Findings
+from railgui.rules.checks.findings import NO_TRAIN, Cause, Findings
 from railgui.rules.checks.links import link_findings
 from railgui.rules.checks.regions import Regions
 from railgui.rules.checks.sections import section_findings
@@ -121,15 +122,13 @@ class Conflicts(Sequence[Conflict]):
 
     def involving(self, train_id: int) -> list[Conflict]:
         """A train's conflicts, including those that name a portion while it is coupled to it."""
-        found = self.findings
-        hit = (found.first == train_id) | (found.second == train_id)
-        for row in np.flatnonzero(found.group.astype(bool)):
-            hit[row] = train_id in found.group[row]
+        found = self.marks if self.project.is_day_view else self.findings
+        hit = found.involve({train_id})
         for shared in shared_stretches(self.project.trains, self.project.couplings, train_id):
             end = shared.theirs.stop - found.on_section
             for train, call in ((found.first, found.first_call), (found.second, found.second_call)):
                 hit |= (train == shared.partner) & (call >= shared.theirs.start) & (call < end)
-        return [self[row] for row in np.flatnonzero(hit).tolist()]
+        return [describe(self.project, found, row) for row in np.flatnonzero(hit).tolist()]
 
 
 class Check(Conflicts):
@@ -144,7 +143,12 @@ class Check(Conflicts):
         numbers: dict[object, int] = {}
         daily = (days_later(each, -each.day) for each in self.project.closures)
         sources = [numbers.setdefault(each, len(numbers)) for each in daily]
-        return self.marks.take(self.marks.distinct(np.array(sources or [0])))
+        marks, project = self.marks, self.project
+        rows = marks.distinct(np.array(sources or [0]), project.now or 0)
+        if project.is_day_view and project.dated:
+            # Tonight's conflict of a run of this day is not the same as last night's.
+            rows = np.union1d(rows, np.flatnonzero(marks.involve(_own_runs(marks))))
+        return marks.take(rows)
 
     @property
     def _traffics(self) -> Iterable[Traffic]:
@@ -253,8 +257,24 @@ def _routes(traffic: Traffic) -> list[Findings]:
 
 
 def _of_the_day(traffic: Traffic, found: Findings) -> Findings:
-    """Drop the findings that lie wholly before midnight or beyond the horizon."""
-    return found.take((found.end >= 0) & (found.start < traffic.until))
+    """Drop the findings that lie beyond the horizon, or wholly before midnight.
+
+    Those of a train of this day that has been moved to before midnight are kept.
+    """
+    project, reaching = traffic.project, found.end >= 0
+    if project.periodic:  # a crowd that formed before midnight is that day's
+        reaching &= (found.start >= 0) | ~found.group.astype(bool)
+    if not reaching.all():
+        for key in _own_runs(found.take(~reaching)):
+            if (start := project.trains[key].expected.span[0]) < 0:
+                reaching |= found.involve({key}) & (found.end >= start)
+    return found.take(reaching & (found.start < traffic.until))
+
+
+def _own_runs(found: Findings) -> set[int]:
+    """Return the ids in these findings that are not those of a neighbouring day's runs."""
+    ids = {*found.first.tolist(), *found.second.tolist()}.union(*filter(None, found.group))
+    return {key for key in ids if key != NO_TRAIN and not day_of(key)}
 
 
 def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Regions]:

@@ -11,6 +11,7 @@ from railgui.model.operations.known_conflict import Standing
 from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
+from railgui.rules.run_names import name_of_run
 
 
 class ConflictKind(StrEnum):
@@ -159,19 +160,20 @@ def describe(project: Project, found: Findings, row: int) -> Conflict:
         place, bears = network.name(key.stations[0]), None
     kind, closure = key.kind, key.closure
     numbers = tuple(project.trains[train].number for train in key.train_ids)
+    names = [name_of_run(project, train) for train in key.train_ids]
     first = project.trains[int(found.first[row])]
     missing, needed = int(found.missing[row]), int(found.needed[row])
     stock = project.stock_of(first)
     message = tr(
         _SENTENCES[kind][cause],
-        a=numbers[0],
-        b=numbers[-1],
-        trains=listing(numbers),
+        a=names[0],
+        b=names[-1],
+        trains=listing(names),
         place=place,
         needed=needed,
         missing=missing,
         duration=format_duration(missing),
-        waiting=numbers[0 if found.first_waits[row] else -1],
+        waiting=names[0 if found.first_waits[row] else -1],
         gap=needed - missing,
         gap_words=_before_or_after(needed - missing),
         track=first.calls.tracks[found.first_call[row]] if first.calls.tracks else "",

@@ -14,8 +14,9 @@ from railgui.model.clock import DAY, MINUTE
 from railgui.model.infrastructure.network import Line
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.project import Project
+from railgui.model.timetable.train import day_of
 from railgui.model.values import Flags, Ints
-from railgui.rules.checker import Check
+from railgui.rules.checker import Conflicts
 from railgui.rules.checks.findings import NO_TRAIN, Cause, Findings
 from railgui.rules.conflict import KIND_OF, Conflict, ConflictKind, describe
 
@@ -50,6 +51,7 @@ class SortKey(Enum):
     TRAINS = auto()
     MISSING = auto()
     PLACE = auto()
+    DATES = auto()
 
 
 @dataclass(frozen=True)
@@ -75,12 +77,13 @@ class ConflictRows:
     A row is shown as its worst conflict: a new one before an old one, then a head-on meet or an
     overtaking, then two trains on one track of a station, then the one that lacks most time.
     `hidden_count` is the number of counted conflicts that the filter leaves out, and
-    `hidden_new_count` the new ones among them.
+    `hidden_new_count` the new ones among them. Conflicts that have `dates`, which are those of
+    other dates than the one shown, follow the rest of their part.
     """
 
     def __init__(
         self,
-        check: Check,
+        check: Conflicts,
         wanted: ConflictFilter = ConflictFilter(),
         key: SortKey = SortKey.TIME,
         descending: bool = False,
@@ -97,7 +100,10 @@ class ConflictRows:
         severity = np.lexsort((-found.missing, *milder, rank))
         worst = severity[np.unique(self._clash[severity], return_index=True)[1]]
         values = _sort_values(self.project, found.take(worst), key)
-        order = np.lexsort((found.at[worst], -values if descending else values, rank[worst]))
+        elsewhere = found.dates[worst].astype(bool) & (key is not SortKey.DATES)
+        order = np.lexsort(
+            (found.at[worst], -values if descending else values, elsewhere, rank[worst])
+        )
         self._worst: Ints = worst[order]
 
     def __len__(self) -> int:
@@ -126,6 +132,11 @@ class ConflictRows:
         members = self._clash == self._clash[self._worst[row]]
         return len(set((2 * self._found.place + self._found.on_section)[members].tolist()))
 
+    def runs_of_other_days(self) -> list[int]:
+        """Return the ids of the neighbouring days' runs that the rows name."""
+        ids = np.union1d(self._found.first, self._found.second)
+        return [key for key in ids.tolist() if key != NO_TRAIN and day_of(key)]
+
     def identities(self) -> list[tuple[int, ...]]:
         """Return for each row a value by which it can be found again after an edit."""
         found = self._found.take(self._worst)
@@ -133,7 +144,7 @@ class ConflictRows:
         return list(zip(*(c.tolist() for c in (*columns, found.second_call)), strict=True))
 
 
-def new_clash_count(check: Check) -> int:
+def new_clash_count(check: Conflicts) -> int:
     """Return the number of rows that the new conflicts take in the unfiltered list."""
     if check.new_count < 2:
         return check.new_count
@@ -184,10 +195,7 @@ def _of_trains(project: Project, found: Findings, beginnings: tuple[str, ...]) -
         for key, train in project.trains.items()
         if any(part.startswith(folded) for part in _parts(train.number.casefold()))
     }
-    hit = np.isin(found.first, list(ids)) | np.isin(found.second, list(ids))
-    for row in np.flatnonzero(found.group.astype(bool)):
-        hit[row] = not ids.isdisjoint(found.group[row])
-    return hit
+    return found.involve(ids)
 
 
 def _parts(number: str) -> list[str]:
@@ -196,12 +204,14 @@ def _parts(number: str) -> list[str]:
 
 
 def _during(project: Project, found: Findings, start: int | None, end: int | None) -> Flags:
-    start = start or 0
+    if start is None:
+        start = int(found.end.min(initial=0))
     if end is None:
         return found.end >= start
     end += DAY * (end < start)
     # A conflict of a repeating timetable is listed on one day only, so 24:30 also means 00:30.
-    shifts = range(0, end + 1, DAY) if project.repeats else [0]
+    once = project.repeats and not (project.is_day_view and project.dated)
+    shifts = range(0, end + 1, DAY) if once else [0]
     days = [(found.end + shift >= start) & (found.start + shift <= end) for shift in shifts]
     during: Flags = np.logical_or.reduce(days)
     return during
@@ -219,6 +229,7 @@ def _clash_numbers(found: Findings, rank: Ints) -> Ints:
             np.minimum(found.first, found.second),
             np.maximum(found.first, found.second),
             np.maximum(rank, _Rank.IMPORTED),
+            found.dates.astype(bool),
         ]
     )
     order = np.lexsort((found.start, *keys))
@@ -238,6 +249,8 @@ def _sort_values(project: Project, found: Findings, key: SortKey) -> Ints:
             return found.at
         case SortKey.CERTAINTY:
             return found.possible.astype(np.int64)
+        case SortKey.DATES:
+            return np.array([each.changes[0] if each else 0 for each in found.dates], np.int64)
         case SortKey.MISSING:
             return found.missing
         case SortKey.KIND:

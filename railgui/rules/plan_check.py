@@ -33,6 +33,8 @@ from railgui.rules.day_kinds import (
 from railgui.rules.traffic import Traffic
 
 _Batch = tuple[list[DayKind], Check]
+# Past this many changed trains, the kinds of day are found anew.
+_MOST_CHANGED = 200
 
 
 class PlanCheck(Conflicts):
@@ -97,6 +99,8 @@ class PlanCheck(Conflicts):
             trains_running(each, (each.trains[key] for key in changed if key in each.trains))
             for each in (project, old)
         )
+        if len(changed) > _MOST_CHANGED:
+            return False
         return all(
             kind.dates & dates in (Calendar(), kind.dates)
             for dates in {running.dates for running in now - earlier}
@@ -112,6 +116,16 @@ def check_plan(project: Project, within: Calendar = ALL_DATES) -> PlanCheck:
     project = plan_view(project)
     batches = in_batches(kinds_of_day(project, within))
     return PlanCheck(project, within, [(kinds, check(_on(project, kinds))) for kinds in batches])
+
+
+_latest: PlanCheck | None = None
+
+
+def findings_on_all_dates(traffic: Traffic, _: None) -> Findings:
+    """Check a plan as a worker's job. The check is kept, so that the next job only updates it."""
+    global _latest
+    _latest = check_plan(traffic.project) if _latest is None else _latest.updated(traffic.project)
+    return replace(_latest.all_marks)
 
 
 def _on(project: Project, kinds: list[DayKind]) -> Project:

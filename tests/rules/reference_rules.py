@@ -5,6 +5,7 @@ It shares only the model's data with the product. Sections have one or two track
 
 import math
 from collections import namedtuple
+from datetime import timedelta
 from fractions import Fraction
 from itertools import combinations, pairwise
 
@@ -19,6 +20,9 @@ Stay = namedtuple(
 
 def times_of(train, day):
     """The train's calls on that day, on the clock of the day shown."""
+    if train.day_state:  # a run of an operating day, which may have actual times
+        yield from train.expected
+        return
     delays = train.delays
     for i, call in enumerate(train.calls):
         arriving = max([d.seconds for d in delays if d.position < i or d.position == 0], default=0)
@@ -30,18 +34,32 @@ def times_of(train, day):
 
 
 def runs_on(project, train, weekday, day):
+    if project.is_day_view:
+        return not (day or train.cancelled)
     if train.cancelled or (day and (train.one_off or not project.repeats)):
+        return False
+    if not in_calendar(project, train, day):
         return False
     return train.one_off or bool(train.days >> (weekday + day) % 7 & 1)
 
 
+def in_calendar(project, item, day):
+    return item.calendar is None or project.date + timedelta(day) in item.calendar
+
+
 def weekdays(project):
+    if project.dated:
+        return [project.date.weekday()]
     return range(7) if project.weekday is None else [project.weekday]
 
 
 def spans(project, item):
     days = range(-3, 4) if item.repeats and project.repeats else [0]
-    return [(item.start + day * DAY, item.end + day * DAY) for day in days]
+    return [
+        (item.start + day * DAY, item.end + day * DAY)
+        for day in days
+        if in_calendar(project, item, day)
+    ]
 
 
 def seconds_at(km, speed):
@@ -231,12 +249,15 @@ def shared(stays):
 def plain_conflicts(project, until):
     """Two sets: (kind, stations, trains) for single trains and pairs, and crowded (station, train).
 
-    Only what happens between 00:00 and `until` counts.
+    Only what happens between 00:00 and `until` counts, and what the day's own trains do earlier.
     """
     found, crowded = set(), set()
 
+    def is_early(row):
+        return project.is_day_view and not project.trains[row.train].day
+
     def note(kind, stations, rows, start, end):
-        if end >= 0 and start < until:
+        if (end >= 0 or any(map(is_early, rows))) and start < until:
             found.add((kind, frozenset(stations), frozenset(row.train for row in rows)))
 
     for weekday in weekdays(project):
@@ -258,9 +279,9 @@ def plain_conflicts(project, until):
             _check_length(world, stay, note)
         for stay in world.stays:
             _check_stay(world, stay, note)
-            for second in range(max(0, stay.arrival), min(until, stay.departure + 1)):
+            for second in range(stay.arrival, min(until, stay.departure + 1)):
                 for _, crowd in world.crowds(stay.station, second):
-                    if stay in crowd:
+                    if stay in crowd and (second >= 0 or any(map(is_early, crowd))):
                         crowded.add((stay.station, stay.train))
         for journey in world.journeys:
             _check_journey(world, *journey, note)
@@ -305,6 +326,9 @@ def _split_portions(world):
     for coupling in world.project.couplings:
         for day in {0, -coupling.days_later}:
             one, other = map(shared, coupled_stays(world, coupling, day))
+            run = world.project.trains[coupling.first]
+            if one and (run.day > 0 or (run.day < 0 and one[-1][1] < 0)):
+                continue
             if one and other and one != other:
                 station = next(a[0] for a, b in zip(one, other, strict=True) if a != b)
                 yield "link", frozenset([station]), frozenset([coupling.first, coupling.second])
@@ -317,5 +341,6 @@ def _broken_links(project, weekday):
         if runs_on(project, first, weekday, 0) and runs_on(project, second, weekday, days):
             arrival = [c.arrival for c in times_of(first, 0) if c.station == link.station][-1]
             leaves = next(c.departure for c in times_of(second, days) if c.station == link.station)
-            if leaves - arrival < link.least_s:
+            over = first.day < 0 and max(arrival, leaves) < 0
+            if leaves - arrival < link.least_s and not (over or min(first.day, second.day) > 0):
                 yield "link", frozenset([link.station]), frozenset([first.id, second.id])

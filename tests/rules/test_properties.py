@@ -11,6 +11,17 @@ from tests.railways import random_closure, random_project, random_train, with_po
 from tests.rules.reference_rules import plain_conflicts
 
 
+def as_sets(checked):
+    """Return a check's conflicts in the form that `plain_conflicts` has."""
+    found, crowded = set(), set()
+    for conflict, group in zip(checked, checked.findings.group, strict=True):
+        if group:
+            crowded |= {(conflict.stations[0], train) for train in group}
+        else:
+            found.add((conflict.kind, frozenset(conflict.stations), frozenset(conflict.train_ids)))
+    return found, crowded
+
+
 @pytest.mark.parametrize("block", range(9))
 def test_the_checker_equals_a_plain_pairwise_one(block):
     kinds = Counter()
@@ -19,16 +30,8 @@ def test_the_checker_equals_a_plain_pairwise_one(block):
         if block >= 6:
             project = with_portions(random_project(seed, trains=5), seed, split=0.15)
         checked = check(project)
-        found, crowded = set(), set()
-        for conflict, group in zip(checked, checked.findings.group, strict=True):
-            kinds[conflict.kind] += 1
-            if group:
-                crowded |= {(conflict.stations[0], train) for train in group}
-            else:
-                found.add(
-                    (conflict.kind, frozenset(conflict.stations), frozenset(conflict.train_ids))
-                )
-        assert (found, crowded) == plain_conflicts(project, checked.traffic.until), seed
+        kinds.update(conflict.kind for conflict in checked)
+        assert as_sets(checked) == plain_conflicts(project, checked.traffic.until), seed
     assert set(kinds) == set(ConflictKind) - {ConflictKind.ROUTE}  # which test_routes.py compares
 
 

@@ -7,6 +7,7 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.operations.path_request import PathRequest
+from railgui.solvers.insertion.dates import for_the_view
 from railgui.solvers.insertion.messages import headline, waits
 from railgui.solvers.insertion.solve import Insertion, insert
 
@@ -41,6 +42,8 @@ class LivePath(QObject):
     def set_request(self, request: PathRequest | None) -> None:
         """Solve this request next. None removes the preview."""
         self._pending_undo_text = None
+        document = self._workbench.document
+        request = request and for_the_view(document.committed, request, document.chosen_days)
         if request != self._runner.request:
             self._runner.ask(request)
 

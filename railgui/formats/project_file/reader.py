@@ -32,6 +32,7 @@ from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
 from railgui.model.project import Mode, Project, Scenario
+from railgui.model.timetable.calendar_text import parse_calendar
 from railgui.model.timetable.category import Category, Dash, Stock
 from railgui.model.timetable.train import Train
 from railgui.model.validation import validate, within
@@ -205,6 +206,7 @@ class _Reader:
                     stops=tuple(Stop(ids[stop.station], stop.dwell_s) for stop in record.stops),
                     lateness=lateness,
                     method=Method(record.method),
+                    dates=None if record.dates is None else parse_calendar(record.dates),
                 )
             )
 

@@ -359,6 +359,7 @@ class StoredRequest(Record):
     method: Literal["dp", "shortest-path", "enumerate"] = "dp"
     alternatives: int = 1
     replaces: int | None = None
+    dates: str | None = None
 
 
 class StoredProject(MultilineRecord, kw_only=True):

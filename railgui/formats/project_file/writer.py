@@ -18,6 +18,7 @@ from railgui.model.days.views import plan_view
 from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project, Scenario
+from railgui.model.timetable.calendar_text import format_calendar
 from railgui.model.timetable.category import Category
 
 R = TypeVar("R", bound=Record)
@@ -144,6 +145,7 @@ class _Writer:
             ),
             lateness=lateness,
             method=request.method.value,
+            dates=format_calendar(request.dates) if request.dates else None,
         )
 
     def scenario(self, scenario: Scenario) -> schema.StoredScenario:

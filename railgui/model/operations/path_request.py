@@ -7,6 +7,7 @@ from itertools import pairwise
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, LATEST, checked_time
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import require_range
 
 DEFAULT_STRETCH_PERCENT = 25.0
@@ -85,6 +86,10 @@ class PathRequest:
 
     `replaces` is the id of a train that gives up its path for the new one. It keeps its own running
     times unless the request gives others.
+
+    With `dates`, the path is for a train of the plan, and must be free on all of them. Without,
+    or on an operating day, it is for an extra train of the day shown. A train of the plan that is
+    given a new path keeps its own dates.
     """
 
     origin: int
@@ -109,6 +114,7 @@ class PathRequest:
     method: Method = Method.DP
     alternatives: int = 1
     replaces: int | None = None
+    dates: Calendar | None = None
 
     def __post_init__(self) -> None:
         for time in (self.time, self.depart_from, self.depart_to):
@@ -123,6 +129,10 @@ class PathRequest:
         sources = 3 - [self.category, self.like, self.speed_kmh].count(None)
         if sources > 1 or (not sources and self.replaces is None):
             raise InputError(tr("A request needs one of a category, a train to copy, or a speed"))
+        if self.dates is not None and not self.dates:
+            raise InputError(tr("A path needs at least one date"))
+        if self.dates and self.replaces is not None:
+            raise InputError(tr("A train that is given a new path keeps its own dates"))
         ends = (self.origin, self.destination)
         if self.route and (len(self.route) < 2 or (self.route[0], self.route[-1]) != ends):
             raise InputError(tr("The route must lead from the origin to the destination"))

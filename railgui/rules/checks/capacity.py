@@ -66,7 +66,7 @@ def _crowded_moments(
         zip(stays.station[crowded].tolist(), stays.arrival[crowded].tolist(), strict=True)
     )
     moments |= {(station, span.first) for station, spans in closed.items() for span in spans}
-    return sorted(moment for moment in moments if moment[1] >= 0)
+    return sorted(moments)
 
 
 def _present(group: Ints, arrival: Ints, departure: Ints) -> Ints:

@@ -23,6 +23,9 @@ def _apart(project: Project, coupling: Coupling) -> Iterator[Findings]:
     if positions is None:
         return
     one = first.expected
+    # A coupling between two runs of other days is a matter for those days.
+    if min(first.day, second.day) > 0 or (first.day < 0 and one[positions[0][-1]].arrival < 0):
+        return
     lag = coupling.lag(one, second.expected, positions)
     # Either train may be the one that sets out on the day shown. It is reported once for a day.
     left = ALL_DAYS

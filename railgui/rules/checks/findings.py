@@ -1,6 +1,6 @@
 """Broken rules as a table of numbers. `conflict.describe` turns a row into words on demand."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Set
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from typing import Any
@@ -89,6 +89,13 @@ class Findings(Columns):
     def on_section(self) -> Flags:
         return self.cause <= LAST_ON_SECTION
 
+    def involve(self, trains: Set[int]) -> Flags:
+        """Return whether each finding involves any of these trains."""
+        hit = np.isin(self.first, list(trains)) | np.isin(self.second, list(trains))
+        for row in np.flatnonzero(self.group.astype(bool)):
+            hit[row] = not trains.isdisjoint(self.group[row])
+        return hit
+
     def identities(self) -> Iterator[Hashable]:
         """Yield for each row a value that it shares with the same finding of another check."""
         columns = (
@@ -98,10 +105,11 @@ class Findings(Columns):
         messages = [clash and clash.message for clash in self.clash]
         return zip(*(each.tolist() for each in columns), self.group, messages, strict=True)
 
-    def distinct(self, daily_sources: Ints) -> Ints:
+    def distinct(self, daily_sources: Ints, now: int = 0) -> Ints:
         """Return the row numbers without those that repeat a finding on another day.
 
-        `daily_sources` gives the same number to the closures that are one on different days.
+        `daily_sources` gives the same number to the closures that are one on different days. Of
+        equal findings, the first that does not start before `now` is kept.
         """
         outside = (self.start < 0) | (self.start >= DAY)
         if not outside.any():
@@ -114,7 +122,7 @@ class Findings(Columns):
         columns = (self.cause, self.place, first, self.first_call, second, self.missing)
         source = daily_sources.take(self.source, mode="clip")
         keys = np.array([c[rows] for c in (*columns, self.second_call, source, time)])
-        order = np.lexsort((self.start[rows], outside[rows], *keys))
+        order = np.lexsort((self.start[rows], self.start[rows] < now, *keys))
         keys = keys[:, order]
         keep = np.ones(len(self), bool)
         keep[rows[order[1:][(keys[:, 1:] == keys[:, :-1]).all(axis=0)]]] = False

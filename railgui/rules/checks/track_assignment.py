@@ -57,6 +57,17 @@ def by_track_choice(traffic: Traffic, runs: CallTable) -> Iterator[CallTable]:
         yield replace(runs.take(rows), day_mask=narrowed)
 
 
+def runs_with_tracks(traffic: Traffic, runs: CallTable) -> tuple[CallTable, Ints]:
+    """Return the runs in their order, and their tracks. One is repeated if its track may differ."""
+    parts = list(by_track_choice(traffic, runs))
+    tracks = np.concatenate([assign_tracks(traffic, part)[0] for part in parts])
+    if len(parts) == 1:
+        return runs, tracks
+    runs = CallTable.joined(parts)
+    order = np.lexsort((runs.next_arrival, runs.departure, runs.section))
+    return runs.take(order), tracks[order]
+
+
 def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
     """The track of each run, and the bits of the tracks that are closed while it runs.
 

@@ -134,7 +134,7 @@ class RouteChecker:
                 if not (t.ends and (t.origins or t.kind is MovementKind.STAND))
             )
             if unserved := list(tasks):
-                self.unserved += [task for task in unserved if task.day == 0]
+                self.unserved += [task for task in unserved if task.today]
             elif conflict := conflict_within(routing, visit):
                 self.conflicts.append(conflict)
             else:

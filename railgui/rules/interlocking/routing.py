@@ -16,6 +16,7 @@ from railgui.rules.interlocking.options import MovementOption, OptionTable, Reso
 from railgui.rules.interlocking.routes import ROUTE_LIMITS
 from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask, Visit
+from railgui.rules.run_names import name_of_run
 
 _TITLES = {
     MovementKind.ARRIVAL: "the arrival of {train}",
@@ -91,7 +92,7 @@ class StationRouting:
     def title(self, task: MovementTask) -> str:
         """Return a task's name for messages, such as "the arrival of 101"."""
         if task.call:
-            return tr(_TITLES[task.kind], train=self.project.trains[task.call[0]].number)
+            return tr(_TITLES[task.kind], train=name_of_run(self.project, task.call[0]))
         ends = (self.layout.by_id[key].title for key in (*task.origins, *task.ends))
         return tr("the shunting from {} to {}").format(*ends)
 

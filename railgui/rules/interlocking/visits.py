@@ -19,7 +19,7 @@ from railgui.model.timetable.calls import Call
 from railgui.model.timetable.coupling import Coupling, implied_couplings
 from railgui.model.timetable.day_masks import ALL_DAYS
 from railgui.model.timetable.timeline import occurrences
-from railgui.model.timetable.train import Link, Train
+from railgui.model.timetable.train import Link, Train, day_of
 from railgui.rules.coupled_movements import movements_by_day
 from railgui.rules.interlocking.occupation_times import MovementKind
 
@@ -62,6 +62,11 @@ class MovementTask:
         return 0 if self.kind is MovementKind.DEPARTURE else 1
 
     @property
+    def today(self) -> bool:
+        """Whether its train sets out on the day shown."""
+        return self.day + (day_of(self.call[0]) if self.call else 0) == 0
+
+    @property
     def key(self) -> Hashable:
         """An identifier of the task that does not change when its time does."""
         return self.kind, self.call or self.shunt, self.day, self.platform_end
@@ -84,7 +89,7 @@ class Visit:
     @property
     def today(self) -> bool:
         """Whether any task belongs to the day shown."""
-        return any(task.day == 0 for task in self.tasks)
+        return any(task.today for task in self.tasks)
 
 
 _StopKey = tuple[int, int, int]  # a train's id, the day of its run, and a position

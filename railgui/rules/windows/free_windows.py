@@ -9,7 +9,7 @@ from railgui.model.timetable.day_masks import ALL_DAYS, alike_days
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions, key
-from railgui.rules.checks.track_assignment import assign_tracks
+from railgui.rules.checks.track_assignment import runs_with_tracks
 from railgui.rules.interlocking.occupation_times import MovementKind
 from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.separation import Margin, TrainTraits
@@ -40,10 +40,10 @@ class FreeWindows:
         stations, sections = np.array(self._stations), np.array(self._sections)
         first, last = np.array(spans).T
         wide = sections[has_track_choice(traffic.values.tracks[sections])].tolist()
-        self._runs = traffic.runs(
+        runs = traffic.runs(
             Regions.of(sections, first[:-1], last[1:] + separation.run_reach[sections], wide)
         )
-        self._tracks, _ = assign_tracks(traffic, self._runs)
+        self._runs, self._tracks = runs_with_tracks(traffic, runs)
         self._portions = traffic.stays(
             Regions.of(stations, first, last + separation.stay_reach[stations]), portions=True
         )

@@ -9,7 +9,7 @@ Every field is piecewise linear in the path's times, so the searches minimise th
 from collections.abc import Iterator
 from itertools import pairwise
 
-from railgui.model.clock import DAY, HOUR, LATEST, MINUTE
+from railgui.model.clock import HOUR, LATEST, MINUTE
 from railgui.model.operations.path_request import Lateness, PathRequest
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
@@ -72,10 +72,10 @@ class CostModel:
             self._prices[train_id] = None if price is None else _units(price, MINUTE)
         return self._prices[train_id]
 
-    def is_past(self, time: int, day: int = 0) -> bool:
-        """Whether a time is before now. A later `day`'s run moves with today's, so counts as it."""
+    def is_past(self, time: int) -> bool:
+        """Whether a time is before now."""
         now = self._project.now
-        return now is not None and time - max(day, 0) * DAY < now
+        return now is not None and time < now
 
     def running(self, departure: int, arrival: int) -> int:
         """Return the cost of the time from departure to arrival, or to the deadline if later."""

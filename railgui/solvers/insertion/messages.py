@@ -9,6 +9,7 @@ from railgui.model.infrastructure.router import Route
 from railgui.model.operations.path_request import DEFAULT_HOURLY_RATE
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
+from railgui.rules.run_names import dates_words, name_of_run
 from railgui.solvers.common.meets import single_track_meets
 from railgui.solvers.insertion.result import Alternative, Cost, Slowed, Wait
 
@@ -41,7 +42,7 @@ def waits(project: Project, train: Train) -> list[str]:
 def describe_wait(project: Project, wait: Wait) -> str:
     """Return a sentence on a wait, and the trains and closures that cause it."""
     network = project.network
-    causes = [project.trains[train].number for train in wait.train_ids]
+    causes = [name_of_run(project, train) for train in wait.train_ids]
     causes += [tr("the closure at {place}", place=c.place(network)) for c in wait.closures]
     text = "Waits {duration} at {station}"
     if wait.dwell_s:
@@ -64,7 +65,7 @@ def describe_meets(project: Project, alternative: Alternative) -> list[str]:
     meets = [
         tr(
             "{train} at {station}",
-            train=after.trains[meet.other].number,
+            train=name_of_run(after, meet.other),
             station=after.network.name(meet.station),
         )
         for meet in single_track_meets(after, [alternative.train])
@@ -77,7 +78,7 @@ def describe_slowed(project: Project, slowed: Slowed) -> str:
     text = (
         "Slows {train} by {duration}" if slowed.forced_s else "Slows {train} by {duration} in turn"
     )
-    number = project.trains[slowed.train_id].number
+    number = name_of_run(project, slowed.train_id)
     return tr(text, train=number, duration=format_duration(slowed.delay_s))
 
 
@@ -129,7 +130,11 @@ def details(
     late = tr("Arrives {duration} late", duration=format_duration(alternative.late_s))
     cost, (start, end) = alternative.cost, alternative.train.calls.span
     only_time = hourly_rate == DEFAULT_HOURLY_RATE and cost.total == cost.running
+    train = alternative.train
+    in_plan = not (train.one_off or project.is_day_view)
+    days = [dates_words(project, train.running_days)] if in_plan else []
     return [
+        *(tr("Holds on: {dates}", dates=words) for words in days),
         tr("Journey time {duration}", duration=format_duration(end - start)),
         *([] if only_time else [describe_cost(cost, hourly_rate)]),
         *([late] if alternative.late_s else []),

@@ -12,6 +12,7 @@ from railgui.model.edits.times import unlocked
 from railgui.model.infrastructure.router import Route
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import Category, Stock, styled_category
 from railgui.model.timetable.coupling import with_partners
@@ -24,6 +25,7 @@ from railgui.model.timetable.running_pattern import (
     pattern_of_category,
     with_stock,
 )
+from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.model.timetable.train import Link, Train
 from railgui.model.values import unused_name
 from railgui.rules.checks.links import link_holds
@@ -35,6 +37,7 @@ from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.insertion.cost_model import CostModel
+from railgui.solvers.insertion.dates import SearchedDates, dates_of_path
 from railgui.solvers.insertion.routes import routes_of
 
 
@@ -44,9 +47,17 @@ class InsertionProblem:
     `project` is the unchanged project, while `traffic` omits the `replaced` train, if there is one.
     `patterns` has a running pattern for each route to try. `banned` has the periods to avoid in
     each station, which are added when a path has a route conflict there.
+
+    A path in the plan has `dates`. Then `project` is set to the dates that are `searched`, and
+    `days` is the mask of those on which the train runs.
     """
 
-    def __init__(self, traffic: Traffic, request: PathRequest) -> None:
+    def __init__(
+        self, traffic: Traffic, request: PathRequest, searched: SearchedDates | None = None
+    ) -> None:
+        self.dates = dates = dates_of_path(traffic.project, request)
+        self.searched = searched or (SearchedDates(traffic, request, dates) if dates else None)
+        traffic = self.searched.traffic if self.searched else traffic
         self.project = project = traffic.project
         request = _from_now(project, request)
         self.request, self.cost_model = request, CostModel(project, request)
@@ -58,8 +69,13 @@ class InsertionProblem:
         self.traffic = _with_category(traffic, self.patterns[0].category)
         self.train_id = self.replaced.id if self.replaced else project.next_train_id()
         route = self.patterns[0].route
-        self.number = self.replaced.number if self.replaced else _number(project, request, route)
-        self.days = project.day_mask(self.replaced) if self.replaced else project.all_days_mask
+        self.number = (
+            self.replaced.number if self.replaced else _number(project, request, route, dates)
+        )
+        first = self.patterns[0]
+        train = self.proposal(first, first.calls(0)).trains[0]
+        self.days = project.day_mask(train)
+        self.repeats = project.periodic and not train.one_off
         self.banned: dict[int, list[Span]] = {}
         if self.replaced:
             self.patterns = _keeping_links(project, self.replaced, self.patterns)
@@ -138,6 +154,8 @@ class InsertionProblem:
             train = Train(
                 self.train_id, self.number, name, calls, weight, stock=pattern.stock, one_off=True
             )
+            if self.dates:
+                train = replace(train, one_off=False).running_on(self.dates)
         return Proposal((train,), () if category in self.project.categories else (category,))
 
     def _pattern(self, route: Route) -> RunningPattern:
@@ -225,8 +243,9 @@ def _plain_category(project: Project) -> Category:
     return styled_category(name, len(project.categories))
 
 
-def _number(project: Project, request: PathRequest, route: Route) -> str:
-    taken = {train.number for train in project.trains.values()}
-    if (number := request.number.strip()) in taken:
+def _number(project: Project, request: PathRequest, route: Route, dates: Calendar | None) -> str:
+    number = request.number.strip()
+    trains = project.trains.values() if dates else trains_of_the_day(project)
+    if any(t.number == number and (not dates or t.running_days & dates) for t in trains):
         raise InputError(tr("There is already a train {name}", name=number))
     return number or Numbering(project).with_prefix("X", route)

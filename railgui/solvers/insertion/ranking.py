@@ -98,13 +98,12 @@ class _PathQueue:
         self._dropped = False
         self._unslowed: set[tuple[int, ...]] = set()
         priced = request.slow_others or (request.arrive_by and request.lateness)
-        repeats = problem.replaced and not problem.replaced.one_off
         quick = not priced and request.alternatives == 1 and request.method == Method.DP
         for pattern in problem.patterns:
             search = paths_in_order(problem, pattern, request.slow_others, lambda: self.ceiling)
             if quick:
                 search = _with_fallback(
-                    best_unpriced(problem, pattern), search if repeats else None
+                    best_unpriced(problem, pattern), search if problem.repeats else None
                 )
             self._add(CostBound(0), search)
 
@@ -170,10 +169,10 @@ def _priced(path: FoundPath, fit: FittedPath) -> Ranked:
     proposal, delayed_trains, knock_on = fit
     slowed = []
     for delayed in delayed_trains:
-        train, delay = delayed.train.id, max(delayed.late)
+        train, delay = delayed.train.id, max(delayed.added)
         price, forced = cost_model.delay_units(train) or 0, path.forced[train]
         cost = money(price * max(delay, forced))
-        slowed.append(Slowed(train, forced, delay, delayed.late[-2], cost))
+        slowed.append(Slowed(train, forced, delay, delayed.added[-2], cost))
     late_s = max(0, path.arrival - request.time) if request.arrive_by else 0
     costs = path.cost(money(knock_on))
     alternative = Alternative(proposal, costs, late_s, tuple(waits_of(path)), tuple(slowed))

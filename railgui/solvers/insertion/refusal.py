@@ -1,16 +1,21 @@
 """Explains why a request has no path, and finds the nearest request that has one."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, LATEST, format_duration, format_time
 from railgui.model.operations.path_request import HIGHEST_PRICE, Method, PathRequest
+from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.running_pattern import RunningPattern
 from railgui.rules.conflict import Conflict, ConflictKind
+from railgui.rules.run_names import dates_words, name_of_run
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status
+from railgui.solvers.insertion.all_days import paths_on_all_days
+from railgui.solvers.insertion.dates import added_conflicts
 from railgui.solvers.insertion.problem import InsertionProblem
-from railgui.solvers.insertion.ranking import ranked_paths
 from railgui.solvers.insertion.result import Insertion
 from railgui.solvers.insertion.search.paths import FoundPath
 from railgui.solvers.insertion.search.periods import fastest_s
@@ -32,9 +37,13 @@ def refusal(traffic: Traffic, problem: InsertionProblem, rejected: FoundPath | N
     else:
         departure = max(first, min(last, request.time - result.fastest_s))
         proposal = problem.proposal(pattern, pattern.calls(departure))
-        blockers = tuple(ProposalVerifier(problem).new_conflicts(proposal))
+        blockers = tuple(
+            added_conflicts(traffic.project, proposal)
+            if problem.dates
+            else ProposalVerifier(problem).new_conflicts(proposal)
+        )
         result = replace(result, wanted=proposal.trains[0], blockers=blockers)
-        sentences = [_blocked(blockers, problem.number)]
+        sentences = [_blocked(traffic.project, blockers, problem)]
     if rejected:
         sentences += [
             tr("The paths tried by slowing others all end in a new conflict.")
@@ -85,7 +94,7 @@ def _deadline(request: PathRequest, path: FoundPath) -> int:
 
 
 def _best(traffic: Traffic, request: PathRequest) -> FoundPath | None:
-    ranked, _ = ranked_paths(InsertionProblem(traffic, request))
+    _, ranked, _ = paths_on_all_days(traffic, request)
     return ranked[0].path if ranked else None
 
 
@@ -117,17 +126,27 @@ def _too_soon(request: PathRequest, fastest: int) -> str:
     return tr("{text} For the night after, ask for {time}.", text=text, time=night)
 
 
-def _blocked(blockers: tuple[Conflict, ...], number: str) -> str:
-    """Return a sentence naming each blocking closure and train, at its first place."""
+def _blocked(project: Project, blockers: tuple[Conflict, ...], problem: InsertionProblem) -> str:
+    """Return a sentence naming each blocking closure and train, at its first place.
+
+    If one blocks the path on only some of its dates, those are named too.
+    """
     names: dict[object, str] = {}
+    dates: dict[object, Calendar] = defaultdict(Calendar)
     for conflict in sorted(
         blockers, key=lambda conflict: conflict.kind is not ConflictKind.CLOSURE
     ):
         if conflict.kind is ConflictKind.CLOSURE:
             names[conflict.stations] = tr("the closure at {place}", place=conflict.place)
-        for other in conflict.trains:
-            if other != number:
-                names.setdefault(other, tr("{train} at {place}", train=other, place=conflict.place))
+            dates[conflict.stations] |= conflict.dates or Calendar()
+        for key in conflict.train_ids:
+            if key != problem.train_id:
+                name = name_of_run(problem.project, key)
+                names.setdefault(name, tr("{train} at {place}", train=name, place=conflict.place))
+                dates[name] |= conflict.dates or Calendar()
+    for cause, own in dates.items():
+        if own and own != problem.dates:
+            names[cause] += f" ({dates_words(project, own)})"
     if not names:
         return tr("No path: {cause}", cause=blockers[0].message) if blockers else tr("No path.")
     sentence = "No path: {names} blocks it." if len(names) == 1 else "No path: {names} block it."

@@ -4,6 +4,8 @@ from dataclasses import asdict
 
 from railgui.model.clock import format_time
 from railgui.model.project import Project
+from railgui.model.timetable.calendar_text import format_calendar
+from railgui.rules.run_names import number_of_run
 from railgui.solvers.common.result import Status
 from railgui.solvers.insertion.messages import details, headline
 from railgui.solvers.insertion.result import Alternative, Insertion
@@ -14,6 +16,7 @@ def as_data(project: Project, result: Insertion, chosen: int = 0) -> dict[str, o
     if not result.alternatives:
         blockers = [
             {"kind": c.kind.value, "trains": c.trains, "place": c.place, "message": c.message}
+            | ({"dates": format_calendar(c.dates)} if c.dates else {})
             for c in result.blockers
         ]
         return {
@@ -60,6 +63,7 @@ def _status(result: Insertion, chosen: int) -> Status:
 
 def _alternative(project: Project, alternative: Alternative) -> dict[str, object]:
     name, train = project.network.name, alternative.train
+    in_plan = not (train.one_off or project.is_day_view)
     return {
         "departure_s": train.calls[0].departure,
         "arrival_s": train.calls[-1].arrival,
@@ -67,11 +71,12 @@ def _alternative(project: Project, alternative: Alternative) -> dict[str, object
         "terms": asdict(alternative.cost),
         "late_s": alternative.late_s,
         "number": train.number,
+        "dates": format_calendar(train.running_days) if in_plan else None,
         "waits": [
             {
                 "station": name(wait.station),
                 "seconds": wait.seconds,
-                "trains": [project.trains[key].number for key in wait.train_ids],
+                "trains": [number_of_run(project, key) for key in wait.train_ids],
                 "closures": [closure.place(project.network) for closure in wait.closures],
             }
             for wait in alternative.waits

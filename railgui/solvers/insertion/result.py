@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from railgui.model.operations.closure import Closure
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
 from railgui.rules.conflict import Conflict
 from railgui.solvers.common.result import Proposal, Result
@@ -47,7 +48,8 @@ class Slowed:
     """A planned train that the new path delays.
 
     `forced_s` is the delay forced on it directly, summed over the sections. Including knock-on
-    delay, it is at most `delay_s` late, and ends `final_delay_s` late. `cost` is the price of the
+    delay, it is at most `delay_s` later against the plan, and ends `final_delay_s` later.
+    `cost` is the price of the
     larger of `forced_s` and `delay_s`.
     """
 
@@ -86,7 +88,8 @@ class Insertion(Result):
     `fastest_s` is the journey time on a clear line. If there is no path, `wanted` is the train that
     would make that run at the requested time, `blockers` are its conflicts, and `nearest_deadline`
     is the earliest deadline that can be met. `nearest_departure` is set if meeting it needs a
-    departure after the window.
+    departure after the window. For a path in the plan, each blocker has the dates on which it
+    blocks it.
     """
 
     fastest_s: int = 0
@@ -96,6 +99,12 @@ class Insertion(Result):
     searched: float | None = None
     nearest_deadline: int | None = None
     nearest_departure: int | None = None
+
+    @property
+    def dates(self) -> Calendar | None:
+        """The dates on which the path holds, or None if it is for an extra train."""
+        train = self.train
+        return None if train is None or train.one_off or train.day_state else train.running_days
 
     @property
     def train(self) -> Train | None:

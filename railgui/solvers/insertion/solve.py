@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from railgui.model.operations.path_request import Method, PathRequest
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status
+from railgui.solvers.insertion.all_days import paths_on_all_days
 from railgui.solvers.insertion.cost_model import COST
 from railgui.solvers.insertion.problem import InsertionProblem
-from railgui.solvers.insertion.ranking import ranked_paths
 from railgui.solvers.insertion.refusal import refusal
 from railgui.solvers.insertion.result import Insertion
 from railgui.solvers.insertion.search.methods import TooManyCombinationsError
@@ -20,15 +20,15 @@ __all__ = ["Insertion", "MethodResult", "PathRequest", "compare_methods", "inser
 def insert(traffic: Traffic, request: PathRequest) -> Insertion:
     """Return the cheapest paths on any reasonable route. None of them adds a conflict."""
     started = time.perf_counter()
-    problem = InsertionProblem(traffic, request)
-    ranked, cheapest = ranked_paths(problem)
+    problem, ranked, cheapest = paths_on_all_days(traffic, request)
     searched = cheapest.cost().direct if cheapest else None
     if ranked and cheapest:
         key, path, best = ranked[0]
         # Knock-on only ever adds to a cost, so the cheapest path before it bounds them all.
-        proved = key // COST == cheapest.key // COST
+        exact = problem.searched is None or problem.searched.exact
+        proved = exact and key // COST == cheapest.key // COST
         # Without a deadline the ranking also counts the wait at the origin, which the cost omits.
-        bound = best.cost.total if proved else searched if request.arrive_by else None
+        bound = best.cost.total if proved else searched if request.arrive_by and exact else None
         result = Insertion(
             Status.OPTIMAL if proved else Status.FEASIBLE,
             best.proposal,

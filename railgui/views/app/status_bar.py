@@ -47,6 +47,7 @@ class StatusBar(QStatusBar):
         workbench.announced.connect(self._show_message)
         workbench.refused.connect(self._show_error)
         workbench.document.changed.connect(self.refresh)
+        workbench.plan_conflicts.changed.connect(self.refresh)
         workbench.compared_scenario.changed.connect(self.refresh)
         self._show_message()
         self.refresh()
@@ -59,17 +60,25 @@ class StatusBar(QStatusBar):
         dragging = workbench.project is not workbench.document.committed
         clashes = checked.new_count if dragging else new_clash_count(checked)
         text = count_words(*counts, checked.new_count, clashes)
+        plan = workbench.plan_conflicts
+        elsewhere = plan.others.new_count
+        if elsewhere:
+            text = tr("{counts}; {n} new on other days", counts=text, n=elsewhere)
+        elif plan.wanted and plan.failure:
+            text = tr("{counts}; other days not checked", counts=text)
+        elif plan.unchecked:
+            text = tr("{counts}; checking other days…", counts=text)
         self.conflicts.setText(text)
         if not dragging:
             self.day.setText(mode_words(workbench.project))
             colour_text(self.day, theme.mode_colour(workbench.project.mode))
         self.conflicts.setToolTip(
-            plain_tooltip("\n".join(each.message for each in checked.unrouted))
+            plain_tooltip("\n".join(each.message for each in checked.unrouted) or plan.failure)
         )
         if (width := self.fontMetrics().horizontalAdvance(text) + 4) > self.conflicts.width():
             self.conflicts.setFixedWidth(width)
         colour = theme.warning if len(checked) else theme.good
-        alarm = checked.new_count or checked.unrouted_count
+        alarm = checked.new_count or checked.unrouted_count or elsewhere
         colour_text(self.conflicts, theme.conflict if alarm else colour)
         text = ""
         if comparing.index is not None and comparing.comparison:

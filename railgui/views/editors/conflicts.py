@@ -15,9 +15,11 @@ from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.project import Project
+from railgui.model.timetable.calendar import Calendar
 from railgui.rules.conflict import Conflict, ConflictKind, state_words
 from railgui.rules.conflict_rows import ConflictFilter, ConflictRows, SortKey
 from railgui.rules.known_conflicts import outgrown_acceptance, with_known, without_known
+from railgui.rules.run_names import dates_words, name_of_run
 from railgui.views.widgets.basic import (
     colour_text,
     column,
@@ -40,13 +42,16 @@ _MOST_IN_A_DIALOG = 4
 class _Row(NamedTuple):
     """The conflicts of one row, and the worst of them, which the row shows.
 
-    `outgrown` is the record by which one of them was accepted before it grew.
+    `outgrown` is the record by which one of them was accepted before it grew. `trains` and
+    `dates` are in words.
     """
 
     worst: Conflict
     conflicts: list[Conflict]
     outgrown: KnownConflict | None
     places: int
+    trains: str
+    dates: str
 
 
 def _first_outgrown(project: Project, conflicts: Sequence[Conflict]) -> KnownConflict | None:
@@ -79,7 +84,11 @@ def _kind(entry: _Row) -> Cell:
 
 
 def _trains(entry: _Row) -> Cell:
-    return Cell(", ".join(entry.worst.trains))
+    return Cell(entry.trains, tip=entry.trains)
+
+
+def _dates(entry: _Row) -> Cell:
+    return Cell(entry.dates, tip=entry.dates)
 
 
 def _missing(entry: _Row) -> Cell:
@@ -88,7 +97,7 @@ def _missing(entry: _Row) -> Cell:
 
 
 def _sentence(entry: _Row) -> Cell:
-    worst, conflicts, outgrown, places = entry
+    worst, conflicts, outgrown, places, *_ = entry
     parts = [worst.message]
     if others := places - 1:
         one, many = "They clash at {n} more place.", "They clash at {n} more places."
@@ -126,12 +135,14 @@ class _Column(NamedTuple):
 
 _COLUMNS = (
     _Column("Time", _time, SortKey.TIME, "00:00:00"),
+    _Column("Days", _dates, SortKey.DATES, "Mon–Fri until 30 September"),
     _Column("State", _state, SortKey.CERTAINTY, "◇ new, possible"),
     _Column("Kind", _kind, SortKey.KIND, "opposing"),
     _Column("Trains", _trains, SortKey.TRAINS, "00000, 00000"),
     _Column("Short by", _missing, SortKey.MISSING, "0 min 00 s"),
     _Column("What is wrong", _sentence, SortKey.PLACE, ""),
 )
+_DAYS_COLUMN, _TRAINS_COLUMN = 1, 4
 
 
 class _ConflictRecords(Records[int, _Row]):
@@ -142,20 +153,29 @@ class _ConflictRecords(Records[int, _Row]):
         self.wanted: Callable[[], ConflictFilter] = ConflictFilter
         self.sort_key, self.descending = SortKey.TIME, False
         self.rows = ConflictRows(workbench.document.check)
+        self._words: dict[Calendar | None, str] = {}
 
     def find_keys(self) -> Sequence[int]:
-        check = self.workbench.document.check
+        check = self.workbench.plan_conflicts.others.joined_to(self.workbench.document.check)
         self.rows = ConflictRows(check, self.wanted(), self.sort_key, self.descending)
+        if check.project is self.workbench.document.committed:
+            self._words = {}
         return range(len(self.rows))
 
     def get(self, project: Project, key: int) -> _Row:
         worst, places = self.rows.worst(key), self.rows.place_count(key)
+        project, plan = self.rows.project, self.workbench.plan_conflicts
+        trains = ", ".join(name_of_run(project, train) for train in worst.train_ids)
+        dates = plan.others.dates_of(worst)
+        if dates not in self._words:
+            self._words[dates] = dates_words(project, dates) if dates else "…"
+        names = trains, self._words[dates]
         if project is not self.workbench.document.committed:
             # Wording every conflict of a row would take longer than a frame of the drag.
-            return _Row(worst, [worst], None, places)
+            return _Row(worst, [worst], None, places, *names)
         conflicts = self.rows.conflicts(key)
         outgrown = _first_outgrown(self.rows.project, [worst, *conflicts])
-        return _Row(worst, conflicts, outgrown, places)
+        return _Row(worst, conflicts, outgrown, places, *names)
 
 
 class ConflictSheet(Sheet):
@@ -169,9 +189,10 @@ class ConflictSheet(Sheet):
         self.picked.connect(self._on_pick)
         self.auto_column_widths = False
         self.records.refreshed.connect(self._say_why_empty)
-        self.refresh()
+        workbench.plan_conflicts.changed.connect(self.refresher.update)
         for index, each in enumerate(_COLUMNS[:-1]):
-            self.setColumnWidth(index, self.fontMetrics().horizontalAdvance(tr(each.sample)) + 18)
+            self.setColumnWidth(index, self._width_of(tr(each.sample)))
+        self.refresh()
         header = self.horizontalHeader()
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
@@ -182,6 +203,8 @@ class ConflictSheet(Sheet):
         """Reload the rows. The selection follows its conflicts to their new rows."""
         super().refresh()
         document = self.source.workbench.document
+        if document.project is document.committed:
+            self._fit_columns()
         if self._chosen and document.project is document.committed:
             identities = self.records.rows.identities()
             self._chosen &= set(identities)
@@ -198,6 +221,17 @@ class ConflictSheet(Sheet):
     def selected_standings(self) -> set[Standing | None]:
         """Return the standings of the selected rows, with None for a new one."""
         return set(map(self.records.rows.standing, self._selected()))
+
+    def _width_of(self, text: str) -> int:
+        return self.fontMetrics().horizontalAdvance(text) + 18
+
+    def _fit_columns(self) -> None:
+        """Show the days only in a plan whose days differ, and make room for other days' runs."""
+        self.setColumnHidden(_DAYS_COLUMN, not self.source.workbench.plan_conflicts.wanted)
+        rows = self.records.rows
+        if runs := rows.runs_of_other_days():
+            width = self._width_of(f"{name_of_run(rows.project, runs[0])}, 00000")
+            self.setColumnWidth(_TRAINS_COLUMN, max(width, self.columnWidth(_TRAINS_COLUMN)))
 
     def _selected(self) -> list[int]:
         return [row for row in self.selected_rows() if row < len(self.records.rows)]
@@ -223,6 +257,8 @@ class ConflictSheet(Sheet):
         rows, selection = self.records.rows, self.source.workbench.selection
         if len(selected := self._selected()) == 1:
             conflict, share = rows.worst(selected[0]), rows.share(selected[0])
+            if conflict.dates:
+                self.source.workbench.show_one_of(conflict.dates)
             selection.select(conflict.train_ids)
             selection.revealed.emit(FocusArea(conflict.stations, conflict.at, conflict.at, share))
 

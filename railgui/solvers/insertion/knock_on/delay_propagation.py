@@ -103,7 +103,7 @@ class DelayPropagation:
         """Return the cost of all delay so far, beyond what the search has already charged."""
         price = self._problem.cost_model.delay_units
         return sum(
-            (price(train) or 0) * max(0, max(delayed_train.late) - self._forced[train])
+            (price(train) or 0) * max(0, max(delayed_train.added) - self._forced[train])
             for train, delayed_train in self.delayed_trains.items()
         )
 

@@ -20,8 +20,8 @@ class CannotFitError(Exception):
 class DelayedTrain:
     """A planned train with a delay in seconds, `late`, for each of its events.
 
-    Event 2p is the arrival of call p, and 2p + 1 its departure. Delays apply on every day that the
-    train runs. The train makes up time only where a least running time or dwell is known.
+    Event 2p is the arrival of call p, and 2p + 1 its departure. The train makes up time only where
+    a least running time or dwell is known.
     """
 
     def __init__(self, problem: InsertionProblem, train: Train) -> None:
@@ -32,6 +32,7 @@ class DelayedTrain:
         self.stations: list[int] = train.calls.stations
         self.times: list[int] = train.expected.table[:, TIMES].ravel().tolist()
         self.late = [0] * len(self.times)
+        self._early = _earliness(train)
         self._planned: list[int] = table[:, TIMES].ravel().tolist()
         self._least: list[int] = table[:, [Column.LEAST_DWELL, Column.LEAST_RUN]].ravel().tolist()
         self._stops: list[int] = table[:, Column.STOP].tolist()
@@ -57,6 +58,13 @@ class DelayedTrain:
         if leaves and moment and not (position and self._stops[position]):
             event -= 1
         self._push(event, late)
+
+    @property
+    def added(self) -> list[int]:
+        """The delay against the plan that each event gains. A train that is early gains less."""
+        if not self._early:
+            return self.late
+        return [max(0, late - early) for late, early in zip(self.late, self._early, strict=True)]
 
     def retimed(self) -> Train:
         """Return the train with the delays added to its calls."""
@@ -109,3 +117,14 @@ class DelayedTrain:
             self._stops[position], self._stops[position + 1]
         )
         return max(rule, self._least[2 * position + 1])
+
+
+def _earliness(train: Train) -> list[int]:
+    """Return how far ahead of the plan each event is, or nothing if the train runs as planned."""
+    if train.expected is train.planned:
+        return []
+    planned, found = train.planned, []
+    for key, call in zip(train.calls.positions, train.expected, strict=True):
+        due = planned[planned.positions[key]] if key in planned.positions else call
+        found += [max(0, due.arrival - call.arrival), max(0, due.departure - call.departure)]
+    return found

@@ -44,7 +44,7 @@ def fitted(
         if routes := [conflict for conflict in conflicts if conflict.kind is ConflictKind.ROUTE]:
             problem.ban(routes[0], alone.trains[0].calls)
             raise CannotFitError
-        if problem.replaced and not problem.replaced.one_off:
+        if problem.repeats:
             raise CannotFitError  # the path is free today, but the train also runs on other days
         raise UnsoundProposalError(conflicts[0].message)
     propagation = DelayPropagation(path, run_index, ceiling)

@@ -28,10 +28,10 @@ class GivingWay:
 
     def __init__(self, section: SectionSlots, cost_model: CostModel) -> None:
         self._section, runs = section, section.runs
-        facts = zip(runs.train.tolist(), runs.departure.tolist(), runs.day.tolist(), strict=True)
+        facts = zip(runs.train.tolist(), runs.departure.tolist(), strict=True)
         self._trains = [
-            (train, None if cost_model.is_past(entry, day) else cost_model.delay_units(train))
-            for train, entry, day in facts
+            (train, None if cost_model.is_past(entry) else cost_model.delay_units(train))
+            for train, entry in facts
         ]
 
     def __call__(self, rows: Ints, track: int, least: int, most: int) -> list[Slot]:

@@ -11,9 +11,13 @@ from railgui.i18n import tr
 from railgui.model.clock import HOUR, format_time
 from railgui.model.edits.path_requests import drop_requests, keep_request
 from railgui.model.operations.path_request import PathRequest
+from railgui.model.project import Mode
+from railgui.model.timetable.calendar import Calendar
+from railgui.rules.run_names import dates_words
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.insertion.baseline import InsertionBaseline
 from railgui.solvers.insertion.cost_profile import departing_at
+from railgui.solvers.insertion.dates import further_dates
 from railgui.solvers.insertion.messages import amount, details, headline, outline
 from railgui.solvers.insertion.result import Alternative
 from railgui.solvers.insertion.solve import Insertion, MethodResult, compare_methods, insert
@@ -56,7 +60,15 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self.plot_section = CollapsibleSection(
             tr("Cost in minutes, by departure"), self.plot, expanded=True
         )
-        for widget in (self.nearest, self.alternatives, self.plot_section, self.keep_button):
+        self.further = label(wrap=True)
+        self.further_button = button(tr("Run on these days too"), self._take_further_dates)
+        self._further_runner: Runner[Proposal, Calendar] = Runner(
+            workbench.document, workbench.pool, further_dates
+        )
+        self._further_runner.changed.connect(self._show_further_dates)
+        self._show_further_dates()
+        offers = self.nearest, self.further, self.further_button
+        for widget in (*offers, self.alternatives, self.plot_section, self.keep_button):
             self.result_layout.addWidget(widget)
         self.alternatives.currentRowChanged.connect(self._choose)
         self.alternatives.hovered.connect(self._hover)
@@ -64,11 +76,14 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         workbench.tools.path_asked.connect(self.load_request)
         workbench.selection.changed.connect(self._follow_selection)
         workbench.document.changed.connect(self._on_change)
+        workbench.document.days_chosen.connect(self._on_days_chosen)
         self._start()
 
     def load_request(self, request: PathRequest) -> None:
         """Fill the inputs from a request, show the panel and solve."""
         self._saved_request = request if request in self.workbench.project.requests else None
+        if request.dates and self._saved_request:
+            self.workbench.show_mode(Mode.PLAN)
         self.inputs.write(request)
         self.workbench.panel_asked.emit("insert")
         self.run()
@@ -119,6 +134,14 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
             self.summary.setText(result.reason)
         elif request is None:
             self.summary.setText(tr("Press Find, or drag a category onto the graph."))
+        in_plan = shown and self.runner.current and request and request.dates
+        free = (
+            shown.proposal
+            if shown and in_plan and not self.workbench.document.chosen_days
+            else None
+        )
+        if free != self._further_runner.request:
+            self._further_runner.ask(free)
         nearest = result and (result.nearest_deadline or result.nearest_departure)
         self.nearest.setVisible(bool(nearest))
         if result and nearest:
@@ -176,6 +199,19 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         elif result and result.nearest_departure:
             self._leave_at(result.nearest_departure)
 
+    def _show_further_dates(self) -> None:
+        dates = self._further_runner.current
+        if dates:
+            words = dates_words(self.workbench.project, dates)
+            self.further.setText(tr("Also free on: {dates}", dates=words))
+        self.further.setVisible(bool(dates))
+        self.further_button.setVisible(bool(dates))
+
+    def _take_further_dates(self) -> None:
+        if dates := self._further_runner.current:
+            self.inputs.choose_dates(self.inputs.dates.value | dates)
+            self.run()
+
     def _keep(self) -> None:
         if request := self.runner.request:
             self.workbench.attempt(
@@ -230,6 +266,13 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
     def _on_change(self, change: Change) -> None:
         if change.opened or not change.old.network.lines:
             self._start()
+        elif change.setting_changed and self.runner.request:
+            self.ask()  # the request's dates follow the mode and the day shown
+
+    def _on_days_chosen(self) -> None:
+        self.update_choices()
+        if self.runner.request:
+            self.ask()
 
     def _start(self) -> None:
         project = self.workbench.project

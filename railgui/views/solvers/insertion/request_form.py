@@ -22,10 +22,13 @@ from railgui.model.operations.path_request import (
     PathRequest,
     Stop,
 )
+from railgui.model.timetable.calendar import Calendar
+from railgui.rules.day_kinds import dates_shown
 from railgui.solvers.insertion.messages import route_name
 from railgui.solvers.insertion.routes import reasonable_routes
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.widgets.basic import CollapsibleSection, label, row, widget_with
+from railgui.views.widgets.calendar_editor import CalendarButton
 from railgui.views.widgets.codecs import DURATION, NAMES, NUMBER, TEXT, TIME, Codec, optional
 from railgui.views.widgets.forms import Entry, Form, Picker, station_choices
 
@@ -89,9 +92,11 @@ class PathRequestForm:
     def __init__(self, workbench: Workbench, panel: SolverPanel[Any, Any]) -> None:
         self._workbench, self._watched = workbench, panel.watch_input
         self._copied_train: int | None = None  # that of the request last written to the form
+        self._own_dates: Calendar | None = None  # those chosen here, instead of the day shown
         # `more_form` is inside the collapsible section `more`.
         self._form, self.more_form = panel.form, Form()
         self._add_main_fields()
+        self.dates.changed.connect(panel.ask)
         self._add_route_fields()
         self._add_price_fields()
         self._add_method_field()
@@ -110,6 +115,12 @@ class PathRequestForm:
         )
         self.time = watched(Entry(TIME, 10 * HOUR))
         form.add("", row(self.arrive_by, self.time))
+        project = self._workbench.project
+        self.dates = CalendarButton(
+            tr("Days of the new train"), lambda: self._workbench.project, dates_shown(project)
+        )
+        self.dates.changed.connect(lambda: self.choose_dates(self.dates.value))
+        form.add(tr("Runs on"), self.dates)
         self.kind: Picker[Kind] = add(form, tr("Run as"), Picker())
         self.speed = add(form, tr("Speed, km/h"), Entry(NUMBER, 80.0))
         self.more = form.add(
@@ -201,10 +212,26 @@ class PathRequestForm:
                 )
         named = [(route_name(project.network, route, routes), route) for route in routes]
         self.route.set_choices([(tr("The best"), ()), *named])
+        self._form.setRowVisible(self.dates, not project.is_day_view)
+        self.dates.set(self._dates())
         self._form.setRowVisible(self.speed, self.kind.value is None)
         self.depart_from.setPlaceholderText(tr("any") if project.now is None else tr("now"))
         self.lateness.setEnabled(self.arrive_by.value)
         self.price.setEnabled(self.slow_others.isChecked())
+
+    def choose_dates(self, dates: Calendar | None) -> None:
+        """Ask for these dates, and show one of them. With None, follow the day shown."""
+        self._own_dates, workbench = dates, self._workbench
+        if dates and not workbench.project.is_day_view:
+            workbench.show_one_of(dates)
+        self.dates.set(self._dates())
+
+    def _dates(self) -> Calendar:
+        """The dates asked for, within those to which edits of the plan are limited."""
+        own, chosen = self._own_dates, self._workbench.document.chosen_days
+        if own and chosen:
+            return (own & chosen) or chosen
+        return own or chosen or dates_shown(self._workbench.project)
 
     def start_from(self, stations: tuple[int, ...]) -> None:
         """Set the origin and destination to the first and last of these stations."""
@@ -239,11 +266,13 @@ class PathRequestForm:
             delay_price=self.price.value if self.slow_others.isChecked() else None,
             method=self.method.value,
             alternatives=MOST_ALTERNATIVES,
+            dates=None if self._workbench.project.is_day_view else self._dates(),
         )
 
     def write(self, request: PathRequest) -> None:
         """Fill the fields from a request."""
         self._copied_train = request.like
+        self.choose_dates(request.dates)
         self.start_from((request.origin, request.destination))
         self.arrive_by.set(request.arrive_by)
         self.time.set(request.time)

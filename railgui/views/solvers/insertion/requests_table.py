@@ -9,6 +9,7 @@ from railgui.model.clock import format_time
 from railgui.model.edits.path_requests import drop_requests
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project
+from railgui.rules.run_names import dates_words
 from railgui.solvers.insertion.batch import answer_each
 from railgui.solvers.insertion.messages import outline
 from railgui.solvers.insertion.result import Insertion
@@ -34,6 +35,7 @@ class RequestEditor(SheetEditor):
             Field(tr("From"), lambda project, request: project.network.name(request.origin)),
             Field(tr("To"), lambda project, request: project.network.name(request.destination)),
             Field(tr("When"), _when),
+            Field(tr("Days"), _days),
             Field(tr("Runs as"), _kind),
             Field(tr("Best path now"), self._answer),
         ]
@@ -77,6 +79,10 @@ class RequestEditor(SheetEditor):
 def _when(_: Project, request: PathRequest) -> str:
     text = "arrive by {time}" if request.arrive_by else "leave after {time}"
     return tr(text, time=format_time(request.time))
+
+
+def _days(project: Project, request: PathRequest) -> str:
+    return dates_words(project, request.dates) if request.dates else tr("the day shown")
 
 
 def _kind(project: Project, request: PathRequest) -> str:
