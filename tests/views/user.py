@@ -161,6 +161,21 @@ class User:
             QTest.keyClicks(QApplication.focusWidget(), letter)
         self.key("Return")
 
+    def write_report(self, text):
+        """Type into the report box, without Enter."""
+        QTest.keyClicks(box := self.window.day_bar.report_box, text)
+        if not box.offered:
+            self.window.activateWindow()  # offscreen, a closed pop-up does not give the focus back
+        self.settle()
+
+    def report(self, *texts):
+        """Enter reports, each of which must be accepted."""
+        self.key("F4")
+        for text in texts:
+            self.write_report(text)
+            self.key("Return")
+            assert not self.window.day_bar.report_box.text(), self.error_messages
+
     def enter(self, sheet, row, column, text):
         self.click(self.cell(sheet, row, column))
         self.type(text)

@@ -194,8 +194,12 @@ def _with_reports(calls: Calls, delays: tuple[Delay, ...], actual: dict[int, int
         events, reported = np.array(list(actual)), np.array(list(actual.values()))
         first, last = events[0], events[-1]
         late = np.interp(times, times[events], reported - times[events]).round().astype(np.int64)
-        # Before the first report the train is as late as then, but it waits for its time.
-        expected[:first] = times[:first] + max(0, reported[0] - times[first])
+        # Before the first report the train is as late as then, but it waits for its time, unless
+        # it would then have run the last section in less than half of its time.
+        left = max(1, first // 2 * 2 - 1)
+        ran_early = first > 1 and 2 * reported[0] < times[left] + times[left + 1]
+        first_late = reported[0] - times[first]
+        expected[:first] = times[:first] + (first_late if ran_early else max(0, first_late))
         expected[first:last] = (times + late)[first:last]
         expected[last:] = np.maximum(expected[last:], times[last:] + reported[-1] - times[last])
         expected[events] = reported

@@ -146,3 +146,8 @@ def test_numbers_and_stations_are_completed():
     assert completions(day(), "i") == ["IC 12 "]
     assert completions(day(), "104 arr b") == ["104 arr Birch "]
     assert completions(day(), "104 ") == completions(day(), "104 +1") == []
+
+
+def test_a_train_that_is_reported_far_ahead_of_its_time_has_set_out_early():
+    assert day(None, "104 arr Cedar 7:22").trains[1].expected.departure == t("7:00")
+    assert day(None, "104 arr Cedar 8:21").trains[1].expected.departure == t("8:00")

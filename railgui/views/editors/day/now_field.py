@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
 from railgui.controller.document import Change
+from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -26,9 +27,10 @@ class NowField(QWidget):
         self.entry.setFixedWidth(self.fontMetrics().horizontalAdvance("00:00:00") + 16)
         self.follows = tick_box(tr("Follow the clock"))
         self.setLayout(row(label(tr("Now")), self.entry, self.follows))
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.entry.editingFinished.connect(self._enter)
         self.follows.clicked.connect(lambda: clock.follow(self.follows.isChecked()))
-        clock.toggled.connect(self.follows.setChecked)
+        clock.toggled.connect(self._on_toggle)
         workbench.document.changed.connect(self._on_change)
         self._show()
 
@@ -50,9 +52,21 @@ class NowField(QWidget):
             show_error(self.entry, "")
             workbench.clock.follow(False)
             workbench.attempt(tr("Move the now line"), lambda project: replace(project, now=time))
+            self._reveal()
         self._show()
         if self.entry.hasFocus():
             self.entry.selectAll()
+
+    def _on_toggle(self, following: bool) -> None:
+        self.follows.setChecked(following)
+        if following:
+            self._reveal()
+
+    def _reveal(self) -> None:
+        """Bring the now line into view."""
+        selection, now = self._workbench.selection, self._workbench.project.now
+        if selection.line and now is not None:
+            selection.revealed.emit(FocusArea(selection.line.stations, now, now + 1))
 
     def _on_change(self, change: Change) -> None:
         other_day = change.opened or change.old.date != change.new.date

@@ -138,6 +138,7 @@ class ReportBox(QLineEdit):
             show_error(self, str(error))
             return
         self._reset()
+        workbench.selection.select([meaning.run.id])
         self.meaning.set(tr("Logged: {report}", report=meaning.words(view)), CellStyle.FAINT)
 
     def _reset(self) -> None:
@@ -175,6 +176,8 @@ class ReportBox(QLineEdit):
             self.meaning.set(str(error), CellStyle.FAINT)
             return
         text = meaning.words(view)
+        if meaning.announced and ":" in self.text() and not self._workbench.clock.following:
+            text = tr('{report}. Add "left" or "arrived" if it has happened', report=text)
         if self._corrected:
             text = tr("In place of entry {n}: {report}", n=self._corrected.number, report=text)
         self.meaning.set(text, CellStyle.PLAIN)
