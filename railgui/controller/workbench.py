@@ -21,7 +21,6 @@ from railgui.model.days.views import dates_with_trains, on_date, plan_view, with
 from railgui.model.project import Mode, Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import calendar_words
-from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.model.timetable.train import day_of
 from railgui.rules.day_kinds import date_shown, dates_shown
 
@@ -49,7 +48,7 @@ class Workbench(QObject):
         self.tools = Tools(self)
         self.listing = Listing(self)
         self.pool = pool
-        self.document.variants_made.connect(self._follow_variants)
+        self.document.variants_made.connect(self._announce_variants)
         self.document.remarked.connect(self.announced)
 
     @property
@@ -92,28 +91,18 @@ class Workbench(QObject):
             self.show_weekday((project.weekday + days) % 7)
 
     def _look(self, other_view: Edit) -> None:
-        """Show another day or mode. A selected train gives way to its variant of that day."""
-        selected = self.selection.trains
         try:
             self.document.look(other_view)
         except InputError as error:
             self.refused.emit(str(error))
-            return
-        if selected:
-            trains = trains_of_the_day(self.project)
-            own, by_number = {t.id for t in trains}, {t.number: t.id for t in trains}
-            ids = (t.id if t.id in own else by_number.get(t.number, t.id) for t in selected)
-            self.selection.select(key for key in ids if key in self.project.trains)
 
-    def _follow_variants(self, variants: dict[int, int]) -> None:
-        """Announce new variants, and select each in place of the train that it was made from."""
-        project, selection = self.project, self.selection
+    def _announce_variants(self, variants: dict[int, int]) -> None:
+        project = self.project
         numbers = listing(sorted({project.trains[key].number for key in variants.values()}))
         chosen = self.document.chosen_days
         days = calendar_words(chosen, dates_with_trains(project)) if chosen else ""
         text = "Made a variant of {numbers} for {days}. The other days stay as they were"
         self.announced.emit(tr(text, numbers=numbers, days=days))
-        selection.select((variants.get(key, key) for key in selection.ids), selection.restrictions)
 
     def attempt(self, text: str, edit: Edit, merge: object = None) -> bool:
         """Call `edit`, and return whether it succeeded. An `InputError` is emitted as `refused`."""

@@ -58,7 +58,9 @@ def measure():
         yield Figure(f"{name} 2,000 trains", ms, "ms", target)
     for name, ms in timings(20_000).items():
         yield Figure(f"{name} 20,000 trains, against 2,000", ms / usual[name], "times", 13)
-    yield Figure("Open and draw LIRR", opening(data_file("gtfs/lirr.zip")), "ms", 2000)
+    yield Figure(
+        "Open and draw LIRR with all its dates", opening(data_file("gtfs/lirr.zip")), "ms", 3000
+    )
 
 
 if __name__ == "__main__":

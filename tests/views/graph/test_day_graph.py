@@ -62,7 +62,7 @@ def ink(user, point):
 
 
 def switch(user, change):
-    user.workbench.edit("Switch", change)
+    user.workbench.document.look(change)
     user.settle()
 
 
