@@ -166,9 +166,11 @@ class Calls:
 
     def shifted(self, seconds: int) -> "Calls":
         """Return the calls with every time moved by `seconds`."""
-        table = self.table.astype(np.int64)
+        for time in self.span:
+            checked_time(abs(time + seconds))
+        table = self.table.copy()
         table[:, TIMES] += seconds
-        return Calls.from_table(table, self.tracks)
+        return Calls(table.tobytes(), self.tracks)
 
 
 def unpacked_call(row: list[int], track: str) -> Call:

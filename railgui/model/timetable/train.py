@@ -123,7 +123,7 @@ class Train:
     @property
     def day(self) -> int:
         """How many days after the day shown this run sets out. It is 0 for a train of the plan."""
-        return day_of(self.id)
+        return 0 if 0 <= self.id < DAY_STEP else day_of(self.id)
 
     @property
     def planned(self) -> Calls:

@@ -140,15 +140,15 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
 class LineDiagram:
     """The strokes of a project's trains on one line, computed on demand and cached.
 
-    `compared` is the scenario to draw in grey behind them. They reach at least to `until`. `now` is
-    the time at which actual running ends.
+    `compared` is the scenario to draw in grey behind them. They reach to `until`, or else to the end
+    of the day's trains. `now` is the time at which actual running ends.
     """
 
     def __init__(
         self, project: Project, axis: LineAxis, compared: Project | None = None, until: int = 0
     ) -> None:
         self.project, self.axis, self.compared = project, axis, compared
-        self.until, self.now = max(until, horizon(project)), project.now
+        self.until, self.now = until or horizon(project), project.now
         self._recent: dict[tuple[int, ...], tuple[list[Train], Strokes]] = {}
 
     def shows(self, project: Project, compared: Project | None) -> bool:
@@ -159,7 +159,6 @@ class LineDiagram:
             and project.couplings is self.project.couplings
             and own is other
             and same_setting(project, self.project)
-            and horizon(project) <= self.until
         )
 
     def with_now(self, now: int | None) -> "LineDiagram":

@@ -87,6 +87,11 @@ def draw_running(
     wider: float = 0.0,
 ) -> Iterator[None]:
     """Draw trains as actual up to `now` and as expected after it. Later days' runs are fainter."""
+    later = strokes.service_day > 0
+    if now is None and not later.any():  # as in most frames of a drag
+        pen_for = partial(running_pen, theme, running=Running.TIMETABLED, wider=wider)
+        yield from draw_strokes(painter, frame, project, strokes, pen_for, detail_limit)
+        return
     detailed = len(strokes.chains()) <= detail_limit
     parts = {Running.TIMETABLED: strokes}
     if now is not None:
