@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from railgui.inference.observations import Observations
 from railgui.inference.passing_places import PassingPlaces
 from railgui.inference.published import with_published_conflicts
 from railgui.inference.report import with_report
-from railgui.inference.section_tracks import TrackEvidence
+from railgui.inference.section_tracks import SectionTracks, TrackEvidence
 from railgui.inference.stations import with_station_tracks, with_turning_places
 from railgui.inference.unpublished_times import unplaced_meets, with_unpublished_times_moved
 from railgui.model.days.timetables import every_timetable
@@ -30,8 +31,6 @@ from railgui.model.infrastructure.network import (
 )
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calls import Column
-
-_ATTEMPTS = 2
 
 
 def can_infer(project: Project) -> bool:
@@ -83,19 +82,26 @@ def _with_tracks_and_times(project: Project) -> tuple[Project, PassingPlaces]:
     encounters = find_encounters(observed)
     evidence = TrackEvidence(observed, encounters, _least_tracks(project))
     project = with_turning_places(project, observed)
-    unplaced: Counter[int] = Counter()
+
+    def fit(trains: Project, choice: SectionTracks) -> tuple[Project, PassingPlaces, list[int]]:
+        places = PassingPlaces(observed, encounters, np.array(choice.tracks))
+        fitted, origins = with_loops(trains.with_places(sections=choice.sections), choice.loops)
+        return with_unpublished_times_moved(fitted, places, observed.least_times), places, origins
+
+    # The trial has the trains of one date, so that a meet does not count again for each variant.
+    idle = ~observed.on_busiest_date(observed.first_row)
+    trial = project
+    if idle.any():
+        scenario = project.without_trains({t.id for t in compress(observed.trains, idle)}).scenario
+        trial = replace(project, scenarios=(without_broken_links(scenario),))
+    first = evidence.choose({})
+    fitted, places, origins = fit(trial, first)
+    unplaced = Counter(origins[index] for index in unplaced_meets(fitted, observed.least_times))
     choice = evidence.choose(unplaced)
-    for attempts_left in reversed(range(_ATTEMPTS)):
-        tracks = [section.tracks for section in choice.sections]
-        places = PassingPlaces(observed, encounters, np.array(tracks))
-        fitted, origins = with_loops(project.with_places(sections=choice.sections), choice.loops)
-        fitted = with_unpublished_times_moved(fitted, places, observed.least_times)
-        if not attempts_left:
-            break
-        unplaced.update(origins[index] for index in unplaced_meets(fitted, observed.least_times))
-        choice = evidence.choose(unplaced)
-        if tracks == [section.tracks for section in choice.sections]:
-            break
+    if choice.tracks != first.tracks:
+        fitted, places, _ = fit(project, choice)
+    elif trial is not project:
+        fitted, places, _ = fit(project, first)
     return fitted, places
 
 

@@ -54,6 +54,10 @@ class SectionTracks(NamedTuple):
     sections: list[Section]
     loops: list[Loop]
 
+    @property
+    def tracks(self) -> list[int]:
+        return [section.tracks for section in self.sections]
+
 
 class TrackEvidence:
     """What the timetable shows about each section. No section gets fewer than `least_tracks`."""

@@ -8,9 +8,12 @@ from functools import cached_property, lru_cache, reduce
 from itertools import compress
 from operator import attrgetter, is_not, or_
 
+import numpy as np
+
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, days_before
+from railgui.model.columns import bit_set
 from railgui.model.days.record import OperatingDay
 from railgui.model.freight.plan import FreightPlan
 from railgui.model.infrastructure.network import Network, Section, Station
@@ -24,6 +27,7 @@ from railgui.model.timetable.calendar import Calendar, weekday_of
 from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.coupling import Coupling, with_partners
 from railgui.model.timetable.train import Link, Train, plan_id
+from railgui.model.values import Ints
 
 NO_STOCK = Stock("unknown")
 _setting = attrgetter(
@@ -265,12 +269,18 @@ class Project:
     def _mask_of(self, weekdays: int, calendar: Calendar | None, offset: int) -> int:
         if not self.dates_checked:
             return self.all_days_mask & days_before(weekdays, offset)
+        if self.other_dates and calendar is not None and weekdays == EVERY_DAY:
+            return bit_set(calendar.has_each(self._days_checked + offset))
         return sum(
             1 << bit
             for bit, day in enumerate(self.dates_checked)
             if weekdays >> weekday_of(day + offset) & 1
             and (calendar is None or calendar.has(day + offset))
         )
+
+    @cached_property
+    def _days_checked(self) -> Ints:
+        return np.array(self.dates_checked, np.int64)
 
     @cached_property
     def _day_masks(self) -> dict[tuple[int, Calendar | None, int], int]:

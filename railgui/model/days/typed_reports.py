@@ -78,7 +78,9 @@ def report(project: Project, text: str, run: int | None = None) -> Project:
     return understand(view, text, run).applied(view)
 
 
-def understand(project: Project, text: str, run: int | None = None, selected: int | None = None) -> Understood:
+def understand(
+    project: Project, text: str, run: int | None = None, selected: int | None = None
+) -> Understood:
     """Work out what a typed report means, or raise InputError with the cause.
 
     Of the runs with the number, it means the one with the id `run`, or else the one that is under

@@ -161,8 +161,10 @@ class Network:
         require_unique("Two stations have the id {name}", [str(s.id) for s in self.stations])
         require_unique("There is already a line {name}", [line.name for line in self.lines])
         for index, section in enumerate(self.sections):
-            name = self.section_name(section.a, section.b)
+            self.station_index(section.a)
+            self.station_index(section.b)
             if self._section_indices[section.a, section.b] != index:
+                name = self.section_name(section.a, section.b)
                 raise InputError(tr("There is already a section {name}", name=name))
         for line in self.lines:
             self.lengths_km(line.stations)
@@ -225,7 +227,10 @@ class Network:
 
     def lengths_km(self, route: Sequence[int]) -> list[float]:
         """Return the length of each section along a sequence of station ids."""
-        return [self.section(a, b).km for a, b in pairwise(route)]
+        try:
+            return [self.sections[self._section_indices[step]].km for step in pairwise(route)]
+        except KeyError:  # `section` words the error
+            return [self.section(a, b).km for a, b in pairwise(route)]
 
     def kilometres(self, line: Line) -> list[float]:
         """Return the kilometre position of each station of a line."""

@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from railgui.model.clock import EVERY_DAY
+from railgui.model.values import Flags, Ints
 
 _LAST_DAY = datetime.date.max.toordinal()
 
@@ -51,6 +54,11 @@ class Calendar:
     def has(self, day: int) -> bool:
         """Whether the date with this ordinal is in the calendar."""
         return bisect_right(self._by_weekday[weekday_of(day)], day) % 2 == 1
+
+    def has_each(self, days: Ints) -> Flags:
+        """Whether each of the dates with these ordinals is in the calendar."""
+        found: Flags = self._keys.searchsorted(days % 7 << 32 | days, "right") & 1 == 1
+        return found
 
     def __contains__(self, date: datetime.date) -> bool:
         return self.has(date.toordinal())
@@ -135,6 +143,13 @@ class Calendar:
         for day in self.changes:
             found[weekday_of(day)].append(day)
         return found
+
+    @cached_property
+    def _keys(self) -> Ints:
+        """The changes, sorted by weekday, with an end for each weekday that has none."""
+        days = np.array(self.changes, np.int64)
+        endless = np.flatnonzero(np.bincount(days % 7) & 1)
+        return np.sort(np.append(days % 7 << 32 | days, endless << 32 | 2**31))
 
     def _combined(self, other: "Calendar", has: Callable[[bool, bool], bool]) -> "Calendar":
         own, theirs = set(self.changes), set(other.changes)

@@ -5,9 +5,10 @@ day by day.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railgui.model.timetable.day_masks import alike_days
 from railgui.model.timetable.timeline import NOWHERE, CallTable
@@ -26,7 +27,7 @@ def capacity_findings(traffic: Traffic, stays: CallTable) -> Findings:
         return NOTHING
     closed = traffic.restrictions.outages
     stays = stays.take(limited & _not_alone(stays, list(closed)))
-    moments = _crowded_moments(traffic.capacity, stays, closed)
+    moments = _crowded_moments(traffic.capacity, stays, closed, bool(traffic.project.other_dates))
     if not moments:
         return NOTHING
     crowds = _Crowds(traffic, stays)
@@ -48,20 +49,21 @@ def _not_alone(stays: CallTable, with_outages: list[int]) -> Flags:
 
 
 def _crowded_moments(
-    capacity: StationCapacity, stays: CallTable, closed: dict[int, list[Outage]]
+    capacity: StationCapacity, stays: CallTable, closed: dict[int, list[Outage]], by_date: bool
 ) -> list[tuple[int, int]]:
-    """Return the stations and times that may be overfull, as if all trains ran every day."""
+    """Return the stations and times that may be overfull, `by_date` or as if all ran every day."""
+    present = _present_by_date if by_date else _present
     tracks = capacity.room[stays.station]
     for station, spans in closed.items():
         for first, last in spans:
             tracks -= (
                 (stays.station == station) & (stays.arrival >= first) & (stays.arrival <= last)
             )
-    crowded = _present(stays.station, stays.arrival, stays.departure) > tracks
+    crowded = present(stays.station, stays) > tracks
     rows = np.flatnonzero(capacity.one_way_stays(stays))
     side = stays.came_by[rows] * len(capacity.room) + stays.station[rows]
     room = capacity.one_way_room[stays.station[rows]]
-    crowded[rows] |= _present(side, stays.arrival[rows], stays.departure[rows]) > room
+    crowded[rows] |= present(side, stays.take(rows)) > room
     moments = set(
         zip(stays.station[crowded].tolist(), stays.arrival[crowded].tolist(), strict=True)
     )
@@ -69,15 +71,34 @@ def _crowded_moments(
     return sorted(moments)
 
 
-def _present(group: Ints, arrival: Ints, departure: Ints) -> Ints:
+def _present(group: Ints, stays: CallTable) -> Ints:
     """Return, for each row, how many of its group are present as it arrives, itself included."""
-    arrivals = key(group, arrival)
+    arrivals = key(group, stays.arrival)
     order = arrivals.argsort(kind="stable")
     ordered = arrivals[order]
     count = np.empty(len(order), np.int64)
-    gone = np.sort(key(group, departure)).searchsorted(ordered, "left")
+    gone = np.sort(key(group, stays.departure)).searchsorted(ordered, "left")
     count[order] = ordered.searchsorted(ordered, "right") - gone
     return count
+
+
+def _present_by_date(group: Ints, stays: CallTable) -> Ints:
+    """Return what `_present` does, for that of each row's dates which has the most."""
+    # A byte for each date, eight to a word. No sum of a byte carries over below 256 trains.
+    if (count := _present(group, stays)).max(initial=0) > 255:
+        return count
+    dates = np.unpackbits(stays.day_mask.view(np.uint8)).view(np.uint64).reshape(-1, 8)
+    arrivals = key(group, stays.arrival)
+
+    def so_far(times: Ints, side: Literal["left", "right"]) -> NDArray[np.uint64]:
+        order = times.argsort(kind="stable")
+        sums = np.zeros((len(order) + 1, 8), np.uint64)
+        dates[order].cumsum(axis=0, out=sums[1:])
+        return sums[times[order].searchsorted(arrivals, side)]
+
+    present = so_far(arrivals, "right") - so_far(key(group, stays.departure), "left")
+    most: Ints = (present & dates * np.uint64(255)).view(np.uint8).max(axis=1).astype(np.int64)
+    return most
 
 
 class _Stay(NamedTuple):
