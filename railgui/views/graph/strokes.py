@@ -140,8 +140,8 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
 class LineDiagram:
     """The strokes of a project's trains on one line, computed on demand and cached.
 
-    `compared` is the scenario to draw in grey behind them. They reach to `until`, or else to the end
-    of the day's trains. `now` is the time at which actual running ends.
+    `compared` is the scenario to draw in grey behind them. They reach to `until`, or else to the
+    end of the day's trains. `now` is the time at which actual running ends.
     """
 
     def __init__(
