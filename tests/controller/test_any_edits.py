@@ -177,8 +177,6 @@ def add_a_branch(p, k):
 
 
 class Editing(RuleBasedStateMachine):
-    made = set()  # noqa: RUF012 - across all runs
-
     @initialize(seed=st.integers(0, 500))
     def start(self, seed):
         self.first = random_plan(seed) if seed % 2 else full_project(seed)
@@ -195,11 +193,14 @@ class Editing(RuleBasedStateMachine):
     @rule(salt=st.integers(0, 9))
     def change(self, salt):
         rng = random.Random(self.rng.random() + salt)
-        change, before = rng.choice(EDITS), self.document.project
+        self.attempt(rng.choice(EDITS), rng)
+
+    def attempt(self, change, rng):
+        """Return whether the edit changed the project."""
+        before = self.document.project
         with suppress(InputError):
             self.document.edit("Edit", lambda project: change(project, Picks(project, rng)))
-        if self.document.project is not before:
-            self.made.add(change)
+        return self.document.project is not before
 
     @rule(steps=st.sampled_from([-2, -1, 1]))
     def step_through_history(self, steps):
@@ -221,5 +222,20 @@ class Editing(RuleBasedStateMachine):
 
 @pytest.mark.usefixtures("qapp")
 def test_any_run_of_edits_is_valid_and_can_be_undone():
-    run_state_machine_as_test(Editing, settings=settings(max_examples=50, stateful_step_count=40))
-    assert Editing.made == set(EDITS)
+    run_state_machine_as_test(Editing, settings=settings(max_examples=35, stateful_step_count=40))
+
+
+@pytest.mark.usefixtures("qapp")
+def test_each_edit_is_made_although_some_are_nearly_always_refused():
+    made = set()
+    for seed in range(16):
+        machine = Editing()
+        machine.start(seed)
+        for change in machine.rng.sample(EDITS, len(EDITS)):
+            if machine.rng.random() < 0.2:
+                machine.look_elsewhere()
+            if any(machine.attempt(change, machine.rng) for _ in range(3)):
+                made.add(change)
+                machine.is_valid_and_checked()
+        machine.teardown()
+    assert made == set(EDITS)

@@ -1,7 +1,7 @@
 """Keeps the days' records right when an edit of the plan gives a run another id or service day."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from railgui.errors import InputError
@@ -68,7 +68,8 @@ def _shifted(train: Train, days: int) -> Train:
 def with_starts_after_midnight(project: Project) -> Project:
     """Give each train of the plan that now starts before 00:00 to the service day before.
 
-    Raises InputError if the timetable has no day before, because it does not repeat.
+    Raises InputError if the timetable has no day before, because it does not repeat, or if
+    another train has that number on that day.
     """
     scenarios = tuple(_with_starts_after_midnight(project, each) for each in project.scenarios)
     same = all(new is old for new, old in zip(scenarios, project.scenarios, strict=True))
@@ -86,6 +87,7 @@ def _with_starts_after_midnight(project: Project, plan: Scenario) -> Scenario:
     for key, days in later.items():
         train = trains[key]
         trains[key] = _shifted(train, -days).running_on(train.running_days.shifted(days))
+    _require_free_numbers(trains, later)
 
     def days_between(first: int, second: int, days_later: int) -> int:
         return days_later + later.get(second, 0) - later.get(first, 0)
@@ -103,3 +105,11 @@ def _with_starts_after_midnight(project: Project, plan: Scenario) -> Scenario:
         ),
         days=with_runs_moved(plan.days, lambda key, _: (key, later.get(key, 0))),
     )
+
+
+def _require_free_numbers(trains: Mapping[int, Train], moved: Iterable[int]) -> None:
+    for train in (trains[key] for key in moved):
+        namesakes = (t for t in trains.values() if t.number == train.number and t is not train)
+        if any(other.running_days & train.running_days for other in namesakes):
+            text = "{number} would set out on the day before, which already has a train {number}"
+            raise InputError(tr(text, number=train.number))

@@ -53,7 +53,7 @@ class StatusBar(QStatusBar):
         self.refresh()
 
     def refresh(self) -> None:
-        """Update the conflict count, and the delay against the compared scenario."""
+        """Update the conflict count, and the delay against the plan or the compared scenario."""
         workbench, theme = self._workbench, current_theme()
         checked, comparing = workbench.document.check, workbench.compared_scenario
         counts = checked.certain_count, checked.possible_count, checked.unrouted_count
@@ -80,13 +80,20 @@ class StatusBar(QStatusBar):
         colour = theme.warning if len(checked) else theme.good
         alarm = checked.new_count or checked.unrouted_count or elsewhere
         colour_text(self.conflicts, theme.conflict if alarm else colour)
-        text = ""
-        if comparing.index is not None and comparing.comparison:
-            delay = format_duration(comparing.comparison.delay_s, signed=True)
-            name = workbench.project.scenarios[comparing.index].name
-            name = tr("the plan") if workbench.project.is_day_view else name
-            text = tr("{delay} against {name}", delay=delay, name=name)
-        self.comparison.setText(text)
+        if comparing.index is not None or not dragging:
+            self.comparison.setText(self._delay_text())
+
+    def _delay_text(self) -> str:
+        project, comparing = self._workbench.project, self._workbench.compared_scenario
+        if (comparison := comparing.comparison) is None:
+            return ""
+        if comparing.index is None and not comparison.delay_s:
+            return ""
+        name = tr("the plan")
+        if comparing.index is not None and not project.is_day_view:
+            name = project.scenarios[comparing.index].name
+        delay = format_duration(comparison.delay_s, signed=True)
+        return tr("{delay} against {name}", delay=delay, name=name)
 
     def _show_message(self, text: str = "") -> None:
         self._show(text, "")

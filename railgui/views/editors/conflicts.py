@@ -135,7 +135,7 @@ class _Column(NamedTuple):
 
 _COLUMNS = (
     _Column("Time", _time, SortKey.TIME, "00:00:00"),
-    _Column("Days", _dates, SortKey.DATES, "Mon–Fri until 30 September"),
+    _Column("Days", _dates, SortKey.DATES, "00 September"),
     _Column("State", _state, SortKey.CERTAINTY, "◇ new, possible"),
     _Column("Kind", _kind, SortKey.KIND, "opposing"),
     _Column("Trains", _trains, SortKey.TRAINS, "00000, 00000"),
@@ -190,6 +190,7 @@ class ConflictSheet(Sheet):
         self.auto_column_widths = False
         self.records.refreshed.connect(self._say_why_empty)
         workbench.plan_conflicts.changed.connect(self.refresher.update)
+        self.records.refresh()  # which gives the model its columns
         for index, each in enumerate(_COLUMNS[:-1]):
             self.setColumnWidth(index, self._width_of(tr(each.sample)))
         self.refresh()

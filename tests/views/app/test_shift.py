@@ -7,6 +7,7 @@ import pytest
 
 from railgui.bundled import EXAMPLE, TYPICAL_STOCK
 from railgui.formats.registry import read
+from railgui.model.days.views import working_view
 from railgui.model.freight.edits import add_demand
 from railgui.rules.checker import check
 from tests.data import data_file
@@ -98,8 +99,8 @@ def test_a_shift(open_window, tmp_path, source, shift):
 
     window.show_detail(comparison := window.details.comparison)
     user.settle()
-    assert comparison.other.currentText() == "Base"
-    assert window.status.comparison.text().endswith("against Base")
+    assert comparison.other.currentText() == "the plan"
+    assert window.status.comparison.text().endswith("against the plan")
 
     user.look_at("19:00", "23:00")
     count = len(user.project.trains)
@@ -143,11 +144,11 @@ def test_a_shift(open_window, tmp_path, source, shift):
     user.files.append(tmp_path / "shift.railgui")
     user.menu("Save")
     end = user.project
-    assert read(tmp_path / "shift.railgui") == end
+    assert working_view(read(tmp_path / "shift.railgui")) == end
 
     while undo.canUndo():
         user.menu("Undo")
-    assert user.project == start
+    assert user.project == working_view(start)
     user.answers.append("Discard them")
     user.files.append(tmp_path / "shift.railgui")
     user.menu("Open")

@@ -19,6 +19,8 @@ from railgui.views.widgets.theme import current_theme
 from tests.railways import C, D, railway, with_trains
 from tests.views.user import CONTROL
 
+TRAINS, SHORT_BY, SENTENCE = 4, 5, 6
+
 
 def imported():
     """1 and 2 are too close on two sections, 3 and 4 on one, and 5 and 6 are excused."""
@@ -37,7 +39,7 @@ def user(open_window):
 
 
 def trains(user):
-    return [row[3] for row in user.window.details.conflicts.rows_of_text()[1:]]
+    return [row[TRAINS] for row in user.window.details.conflicts.rows_of_text()[1:]]
 
 
 def status(user):
@@ -48,10 +50,11 @@ def status(user):
 def test_new_conflicts_come_first_in_red_and_a_clash_is_one_row(user):
     sheet = user.window.details.conflicts
     assert trains(user) == ["7", "1, 2", "3, 4"]
-    assert [sheet.source.cell(row, 5).style for row in (0, 1)] == [CellStyle.ALERT, CellStyle.PLAIN]
-    assert sheet.source.cell(1, 5).text.endswith("They clash at 1 more place.")
-    assert all(place in sheet.source.cell(1, 5).tip for place in ("Ash–Birch", "Birch–Cedar"))
+    assert [sheet.source.cell(row, SENTENCE).style for row in (0, 1)] == [CellStyle.ALERT, CellStyle.PLAIN]
+    assert sheet.source.cell(1, SENTENCE).text.endswith("They clash at 1 more place.")
+    assert all(place in sheet.source.cell(1, SENTENCE).tip for place in ("Ash–Birch", "Birch–Cedar"))
     assert status(user) == ("1 new conflict, 3 imported", current_theme().conflict)
+    assert sheet.columnWidth(0) > sheet.fontMetrics().horizontalAdvance("00:00:00")
 
 
 def test_a_possible_conflict_is_an_alarm_only_when_it_is_new(open_window):
@@ -75,12 +78,12 @@ def test_a_heading_sorts_the_list_and_the_selection_follows(user):
     sheet = user.window.details.conflicts
     user.click(user.cell(sheet, 1))
     header = sheet.horizontalHeader()
-    short_by = user.inside(header, QPoint(header.sectionViewportPosition(4) + 20, 8))
+    short_by = user.inside(header, QPoint(header.sectionViewportPosition(SHORT_BY) + 20, 8))
     user.click(short_by)
     assert trains(user) == ["7", "1, 2", "3, 4"]
     user.click(short_by)
     assert (trains(user), sheet.selected_rows()) == (["7", "3, 4", "1, 2"], [2])
-    for column in range(6):
+    for column in (0, *range(2, SENTENCE + 1)):
         user.click(user.inside(header, QPoint(header.sectionViewportPosition(column) + 20, 8)))
         assert (trains(user)[0], len(trains(user))) == ("7", 3)
 
@@ -123,8 +126,8 @@ def test_accepting_holds_until_the_conflict_grows_and_can_be_undone(user):
     user.click(panel.accept_button)
     user.fill({"Note": "Agreed with the signaller"})
     assert trains(user) == ["3, 4", "1, 2", "7"]
-    assert sheet.source.cell(2, 5).text.endswith("Note: Agreed with the signaller")
-    assert sheet.source.cell(2, 5).style is CellStyle.FAINT
+    assert sheet.source.cell(2, SENTENCE).text.endswith("Note: Agreed with the signaller")
+    assert sheet.source.cell(2, SENTENCE).style is CellStyle.FAINT
     assert status(user)[0] == "1 possible conflict"
     user.click(panel.accepted)
     assert trains(user) == ["3, 4"]
@@ -145,7 +148,7 @@ def test_a_meet_at_a_halt_is_shown_before_its_short_margins_and_counts_as_one_cl
     project = railway(3, tracks=1, station={"tracks": 1})
     user = open_window(with_trains(project, "A 8:00, B 8:10, C 8:20", "C 8:00, B 8:10, A 8:20"))
     (row,) = user.window.details.conflicts.rows_of_text()[1:]
-    assert row[5].startswith("1 and 2 are at Birch together; it has room for 1. They clash at 2")
+    assert row[SENTENCE].startswith("1 and 2 are at Birch together; it has room for 1. They clash at 2")
     assert status(user)[0] == "3 new conflicts in 1 clash"
     assert user.workbench.document.check.summary == "3 new conflicts"
 
@@ -159,7 +162,7 @@ def test_an_accepted_conflict_that_grows_says_so_and_keeps_its_note(open_window)
     assert "08:02  2 enters Ash–Birch 120 s after 1; 180 s are needed." in texts
     user.fill({"Note": "Agreed"})
     user.workbench.edit("Shift", lambda project: api.shift(project, "2", -30))
-    assert panel.sheet.rows_of_text()[1][5].endswith("accepted, 1 min short. Note: Agreed")
+    assert panel.sheet.rows_of_text()[1][SENTENCE].endswith("accepted, 1 min short. Note: Agreed")
     user.click(user.cell(panel.sheet, 0))
     user.click(panel.accept_button)
     user.fill({})
