@@ -11,14 +11,13 @@ from railgui.inference.passing_places import PassingPlaces
 from railgui.inference.published import count_timed_trains
 from railgui.model.clock import DAY, MINUTE
 from railgui.model.infrastructure.evidence import Evidence, Reason
-from railgui.model.infrastructure.network import Section, Station
+from railgui.model.infrastructure.network import DEFAULT_TURN_S, Section, Station
 from railgui.model.project import Project
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.timetable.train import LinkKind
 from railgui.rules.checks.capacity import capacity_findings
 from railgui.rules.checks.findings import Cause, Findings
 
-DEFAULT_TURN_S = 10 * MINUTE
 _MOST_TRACKS = 200
 _WITHOUT_MEETS = (Reason.NO_MEETS, Reason.FEW_MEETS_NEARBY, Reason.LINE_TRACKS)
 

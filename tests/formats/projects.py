@@ -170,6 +170,8 @@ def _full_category(rng, network, category):
         running_s={tuple(rng.sample([s.a, s.b], 2)): rng.randint(1, 900) for s in sections},
         stops={s.id: rng.choice([0, 45]) for s in rng.sample(network.stations, rng.randint(0, 2))},
         delay_price=rng.choice([None, 0.0, 12.5]),
+        may_turn=rng.choice([None, False, True]),
+        cancel_price=rng.choice([None, 0.0, 12.5]),
     )
 
 
@@ -181,6 +183,7 @@ def _full_scenario(rng, scenario):
             number=number,
             delays=tuple(replace(delay, seconds=rng.randint(1, 900)) for delay in train.delays),
             delay_price=rng.choice([None, 0.0, 7.25]),
+            part_of=rng.choice([None, None, 1]),
             calls=Calls.of(
                 call._replace(
                     stop=rng.random() < 0.5,
@@ -197,8 +200,19 @@ def _full_scenario(rng, scenario):
         scenario,
         trains=trains,
         couplings=_couplings(rng, trains),
-        links=tuple(replace(link, kind=rng.choice(list(LinkKind))) for link in scenario.links),
-        closures=tuple(replace(c, note=rng.choice(AWKWARD)) for c in scenario.closures),
+        links=tuple(
+            replace(
+                link,
+                kind=rng.choice(list(LinkKind)),
+                holds_track=rng.random() < 0.5,
+                assumed=rng.random() < 0.5,
+            )
+            for link in scenario.links
+        ),
+        closures=tuple(
+            replace(c, note=rng.choice(AWKWARD), overrun_s=rng.choice([0, 1800]))
+            for c in scenario.closures
+        ),
         slow_orders=tuple(replace(s, note=rng.choice(AWKWARD)) for s in scenario.slow_orders),
     )
 

@@ -106,6 +106,8 @@ class StoredCategory(MultilineRecord):
     brake_s: int = 0
     stock: str | None = None
     delay_price: float | None = None
+    may_turn: bool | None = None
+    cancel_price: float | None = None
     running_s: tuple[tuple[str, str, int], ...] = ()
     stops: tuple[tuple[str, int], ...] = ()
 
@@ -147,6 +149,7 @@ class StoredTrain(MultilineRecord, kw_only=True):
     locked: bool = False
     cancelled: bool = False
     one_off: bool = False
+    part_of: int | None = None
     delay_price: float | None = None
     delays: tuple[StoredDelay, ...] = ()
     calls: tuple[StoredCall, ...]
@@ -161,6 +164,8 @@ class StoredLink(Record):
     least_s: int = 0
     kind: Literal["working", "connection"] = "working"
     days_later: int = 0
+    holds_track: bool = False
+    assumed: bool = False
 
 
 class StoredCoupling(Record, rename={"start": "from", "end": "to"}):
@@ -206,6 +211,7 @@ class StoredClosure(StoredRestriction, rename={"a": "from", "b": "to"}):
 
     count: int | None = None
     names: tuple[str, ...] = ()
+    overrun_s: int = 0
 
 
 class StoredSlowOrder(StoredRestriction, kw_only=True, rename={"a": "from", "b": "to"}):

@@ -106,7 +106,7 @@ class TimetableReader:
         with within(tr("Link {first} to {second}", first=record.first, second=record.second)):
             first, second = _train_named(record.first, ids), _train_named(record.second, ids)
             station, kind = self.station(record.station), LinkKind(record.kind)
-            return Link(first, second, station, record.least_s, kind, record.days_later)
+            return Link(**fields_of(record, first=first, second=second, station=station, kind=kind))
 
     def coupling(self, record: schema.StoredCoupling, ids: Mapping[str, list[int]]) -> Coupling:
         with within(tr("Coupling of {a} and {b}", a=record.first, b=record.second)):

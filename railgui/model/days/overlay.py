@@ -96,10 +96,13 @@ def entries_in_force(project: Project, scenario: Scenario) -> list[tuple[int, Lo
     return sorted(found, key=lambda each: each[1].number)
 
 
-def replayed(key: int, run: Train | None, history: RunHistory) -> Train | None:
+def replayed(
+    key: int, run: Train | None, history: RunHistory, plan: Mapping[int, Train] | None = None
+) -> Train | None:
     """Return the run with the id `key` after its decisions and reports, or None if there is none.
 
-    `run` is the run as planned, or None for an extra train.
+    `run` is the run as planned, or None for an extra train. The `plan` has the runs that such a
+    train may be a part of.
     """
     planned_delays = run.delays if run else ()
     for change, revisable in history.changes:
@@ -108,16 +111,24 @@ def replayed(key: int, run: Train | None, history: RunHistory) -> Train | None:
             continue
         decided = as_run(change.train, day_of(key))
         if run is None or change.adds_train:
-            run = decided
+            run = _as_part(decided, plan or {}, revisable)
             continue
         state = run.day_state or DayState(run.calls)
-        if "calls" in change.fields:
+        if change.fields & {"calls", "cancelled"}:
             state = replace(
                 state, unresolved=(state.unresolved or run.calls) if revisable else None
             )
         values = {name: getattr(decided, name) for name in change.fields}
         run = replace(run, **values, delays=(), day_state=state)
     return run and with_reports(run, planned_delays, history.reports)
+
+
+def _as_part(run: Train, plan: Mapping[int, Train], revisable: bool) -> Train:
+    """Give a later part of a run that run's plan."""
+    whole = None if run.part_of is None else plan.get(run_id(run.part_of, run.day))
+    if whole is None:
+        return run
+    return replace(run, day_state=DayState(whole.calls, whole.calls if revisable else None))
 
 
 def with_reports(
@@ -298,13 +309,20 @@ def planned_runs(view: Scenario) -> Mapping[int, Train]:
     return day.runs
 
 
+def planned_links(view: Scenario) -> list[Link]:
+    """Return the links between the `planned_runs`."""
+    day = view.source and view.source.cache
+    assert isinstance(day, _PlannedDay), "only a day's view has runs"
+    return [item for item in day.items if isinstance(item, Link)]
+
+
 def _runs(day: _PlannedDay, past: dict[int, RunHistory]) -> dict[int, Train]:
     trains = dict(day.runs)
     for key, history in past.items():
         if not -_MOST_DAYS < day_of(key) <= day.extent.ahead:
             continue
         if key not in day.replayed or day.replayed[key][0] != history:
-            day.replayed[key] = history, _replayed_in_range(key, day.runs.get(key), history)
+            day.replayed[key] = history, _replayed_in_range(key, day.runs, history)
         run = day.replayed[key][1]
         if run and (run.day >= 0 or run.expected.span[1] >= -LOOK_BACK_S):
             trains[key] = run
@@ -313,10 +331,10 @@ def _runs(day: _PlannedDay, past: dict[int, RunHistory]) -> dict[int, Train]:
     return trains
 
 
-def _replayed_in_range(key: int, run: Train | None, history: RunHistory) -> Train | None:
+def _replayed_in_range(key: int, plan: Mapping[int, Train], history: RunHistory) -> Train | None:
     """Leave out another day's run if its times lie too far from the day shown to be counted."""
     try:
-        run = replayed(key, run, history)
+        run = replayed(key, plan.get(key), history, plan)
         return run if run and run.expected else None
     except InputError:
         if day_of(key):

@@ -207,7 +207,7 @@ def report_delay(
 
 
 def _copy(train: Train, key: int, number: str, calls: Calls, due: int | None) -> Train:
-    fresh = replace(train, locked=False, cancelled=False, delays=(), day_state=None)
+    fresh = replace(train, locked=False, cancelled=False, delays=(), day_state=None, part_of=None)
     if train.day_state:  # an extra train, which belongs to the day on which it sets out
         fresh = fresh.running_on(Calendar.weekly())
         key = run_id(key, min(0, calls.span[0] // DAY))

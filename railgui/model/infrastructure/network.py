@@ -17,6 +17,7 @@ from railgui.model.values import Ints, require_name, require_range
 
 DEFAULT_HEADWAY_S = 180
 DEFAULT_CLEARANCE_S = 60
+DEFAULT_TURN_S = 600
 LONGEST_SPACING_S = 2 * HOUR
 
 

@@ -51,15 +51,18 @@ class Restriction:
 class Closure(Restriction):
     """Closed tracks: those in `names`, or else the last `count` tracks, or else all of them.
 
-    The tracks of a section are named "1", "2" and so on.
+    The tracks of a section are named "1", "2" and so on. If the end is an estimate, the closure may
+    last up to `overrun_s` longer. Only its `end` binds trains.
     """
 
     count: int | None = None
     names: tuple[str, ...] = ()
+    overrun_s: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_range("The number of closed tracks", self.count, 1, 200)
+        require_range("The time that a closure may last longer in seconds", self.overrun_s, 0, DAY)
 
     def all_tracks(self, network: Network) -> tuple[str, ...]:
         """Return the names of all tracks of the station or section, open or closed."""

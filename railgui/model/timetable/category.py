@@ -47,7 +47,8 @@ class Category:
     `start_s` and `brake_s` are the supplements for starting from a stop and braking for one.
     `stops` maps each station where it stops to the dwell in seconds. `weight` is the priority of
     its new trains. `delay_price` is the cost of delaying one of its trains by a minute for a new
-    path.
+    path. `may_turn` says whether its trains may be turned short or cancelled, and `cancel_price` is
+    the delay in minutes that is as bad as one lost stop. None leaves each to its default.
     """
 
     name: str
@@ -62,6 +63,8 @@ class Category:
     stops: Mapping[int, int] = field(default_factory=dict)
     stock: str | None = None
     delay_price: float | None = None
+    may_turn: bool | None = None
+    cancel_price: float | None = None
 
     def __post_init__(self) -> None:
         require_name("A category's name", self.name)
@@ -70,6 +73,7 @@ class Category:
         require_range("The line width", self.width, 0.5, 6)
         require_range("A category's weight", self.weight, 0, 1e9)
         require_range("The price of a minute's delay", self.delay_price, 0, 1e9)
+        require_range("The price of a lost stop in minutes", self.cancel_price, 0, 100_000)
         require_range("The speed in km/h", self.speed_kmh, 1, 1000)
         require_range("The starting supplement in seconds", self.start_s, 0, HOUR)
         require_range("The braking supplement in seconds", self.brake_s, 0, HOUR)

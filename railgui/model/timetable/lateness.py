@@ -82,7 +82,13 @@ def shared_calls(calls: Calls, plan: Calls) -> list[tuple[int, int]]:
     """Return the positions of the calls that two versions of a train share, in running order."""
     if calls.stations == plan.stations:
         return [(position, position) for position in range(len(calls))]
-    in_plan = plan.positions
+    in_plan, own_route, route = plan.positions, calls.stations, plan.stations
+    if len(set(route)) < len(route):
+        # A part of a train that comes to a station twice is the last stretch that is due by then.
+        starts = [at for at in range(len(route)) if route[at : at + len(own_route)] == own_route]
+        if starts:
+            due = [at for at in starts if plan[at].departure <= calls.departure]
+            return list(enumerate(range(first := max(due, default=starts[0]), first + len(calls))))
     return [(own, in_plan[call]) for call, own in calls.positions.items() if call in in_plan]
 
 

@@ -50,8 +50,9 @@ class ActualTime(NamedTuple):
 class DayState:
     """What an operating day knows of a train, besides its times in force.
 
-    `planned` are its calls in the plan. `unresolved` are its calls before Resolve changed them,
-    or None if it has not. `actual` are its reported times, with the latest report last.
+    `planned` are its calls in the plan. `unresolved` are its calls before Resolve changed or
+    cancelled it, or None if it has not. For a part that Resolve made, they are the planned ones.
+    `actual` are its reported times, with the latest report last.
     """
 
     planned: Calls
@@ -82,7 +83,8 @@ class Train:
     `due` the time by which it should reach its destination. It runs on the weekdays of the mask
     `days`, and if it has a `calendar`, only on those dates. `stock` and `delay_price` (for a
     minute) override the category's. A `locked` train may not be moved. A `one_off` train is an
-    extra train of one operating day.
+    extra train of one operating day. If that is a later part of a run which was cut in two,
+    `part_of` is the id which that run's train has in the plan.
 
     In the view of an operating day, `calls` include the decisions made, `delays` are the announced
     delays that those do not cover yet, and `day_state` has the rest. A run of a neighbouring day
@@ -104,10 +106,12 @@ class Train:
     delay_price: float | None = None
     calendar: Calendar | None = None
     day_state: DayState | None = None
+    part_of: int | None = None
 
     def __post_init__(self) -> None:
         require_name("A train's number", self.number)
         require_range("A train's id", plan_id(self.id) if self.id > 0 else self.id, 0, 2**31 - 1)
+        require_range("The id of a part's train", self.part_of, 0, 2**31 - 1)
         require_range("A train's weight", self.weight, 0, 1e9)
         require_range("The price of a minute's delay", self.delay_price, 0, 1e9)
         require_range("The due time in seconds", self.due, -LATEST * bool(self.day), LATEST)
@@ -228,7 +232,9 @@ class LinkKind(StrEnum):
 class Link:
     """A dependency: train `second` leaves `station` at least `least_s` after `first` arrives.
 
-    `days_later` is 1 where the second train belongs to the following day.
+    `days_later` is 1 where the second train belongs to the following day. With `holds_track`, the
+    set stands on a track of the station between the two trains. An `assumed` working is one that
+    was derived from the timetable.
     """
 
     first: int
@@ -237,6 +243,8 @@ class Link:
     least_s: int = 0
     kind: LinkKind = LinkKind.WORKING
     days_later: int = 0
+    holds_track: bool = False
+    assumed: bool = False
 
     def __post_init__(self) -> None:
         if self.first == self.second and not self.days_later:

@@ -3,12 +3,13 @@
 The method is job-shop scheduling with alternative operations. `solve.resolve` takes a `request`
 through these steps and yields each better `result`:
 
+- `timing` runs the following steps until the checker passes their answer.
 - `disturbance` decides which of the checker's findings must be cleared.
 - `translation` turns the project into jobs and resources.
 - `engine` schedules them, by greedy placement, large-neighbourhood search and CP-SAT.
 - `proposal` turns a schedule back into trains, which the checker verifies.
-- `orders`, `meet_changes`, `advice` and `messages` describe the result, and `infeasibility`
-  explains why there is none.
+- `answer` completes the result. `orders`, `meet_changes`, `advice` and `messages` describe it,
+  and `infeasibility` explains why there is none.
 - `revision` compares an answer with those that have been applied on the day, and takes them back.
 - `warm_start` lets a later solve continue from the result.
 

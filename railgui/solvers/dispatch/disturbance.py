@@ -89,8 +89,9 @@ class Disturbance:
     - `deadlocks`: conflicts that could only be cleared by moving a locked or held train.
     - `unmended`: certain or new conflicts that lie in the past, or that no retiming can clear.
 
-    `applied` is the project to change, if the one checked has its earlier answers taken back. On a
-    day, findings from `until` on are those of later days, and only must not get worse.
+    `applied` is the project to change, if the one checked has measures added or its earlier answers
+    taken back. On a day, findings from `until` on are those of later days, and only must not get
+    worse.
     """
 
     def __init__(
@@ -116,7 +117,8 @@ class Disturbance:
     def past_events(self, train: int) -> int:
         """Return how many of a train's events have happened, and so are fixed."""
         if train not in self._past_events:
-            self._past_events[train] = past_events(self.applied.trains[train], self.now)
+            run = self.applied.trains.get(train)
+            self._past_events[train] = past_events(run, self.now) if run else 0
         return self._past_events[train]
 
     def _has_happened(self, train: int, event: int) -> bool:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
 from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.least_durations import least_dwell
 from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.engine.occupancy import Hold, Occupancy, holds_of
 from railgui.solvers.dispatch.engine.resources import OrderResource, PrecedenceResource
 from railgui.solvers.dispatch.proposal import operations_of
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
 from railgui.solvers.dispatch.result import Action, Order
-from railgui.solvers.dispatch.translation.stay_options import least_dwell
 from railgui.solvers.dispatch.translation.train_job import Owner
 from railgui.solvers.dispatch.translation.translator import Translator
 

@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from railgui.model.timetable.calls import Call, Calls, interpolated
+from railgui.model.timetable.least_durations import least_dwell
 from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.engine.problem import JobPath, Operation
-from railgui.solvers.dispatch.translation.stay_options import least_dwell
 from railgui.solvers.dispatch.translation.translator import Translator
 
 
@@ -118,8 +118,10 @@ def _resolved(
                 new = new._replace(least_run_s=usual)
         calls.append(new)
     calls = _with_least_dwells(planned, calls)
-    applied = translator.disturbance.applied.trains[train.id]
-    return replace(applied, calls=_with_estimates(translator, train, calls), delays=())
+    # A run whose earlier answers were taken back has stand-ins for reports, which must not stay.
+    state = translator.disturbance.applied.trains.get(train.id, train).day_state
+    resolved = _with_estimates(translator, train, calls)
+    return replace(train, calls=resolved, delays=(), day_state=state)
 
 
 def _dwell(call: Call) -> int:

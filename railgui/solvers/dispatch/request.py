@@ -1,4 +1,4 @@
-"""The input of conflict resolution: the objective, the time limit, held trains and pins."""
+"""The input of conflict resolution: objective, time limit, measures, held trains and pins."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from enum import StrEnum
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY
+from railgui.model.measures.categories import DEFAULT_CANCEL_PRICE
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import require_range
 
@@ -20,6 +21,27 @@ class DispatchObjective(StrEnum):
     WORST = "worst"  # the largest delay at any of them
     LATENESS = "lateness"  # the largest arrival at a destination less the train's due time
     WEIGHTED = "weighted"  # weight × arrival at the destination, counted from the first departure
+
+
+class Measure(StrEnum):
+    """What may be done to a train besides changing its times and tracks."""
+
+    TURN = "turn"
+    CANCEL = "cancel"
+    REROUTE = "reroute"
+
+
+@dataclass(frozen=True)
+class MeasureRule:
+    """Forbids a measure for a train, or if it is `forced`, requires it.
+
+    A turn may be limited to one `station`. A forced measure applies even if it is not allowed.
+    """
+
+    train: int
+    measure: Measure
+    forced: bool = False
+    station: int | None = None
 
 
 @dataclass(frozen=True)
@@ -71,6 +93,11 @@ class DispatchRequest:
     Answers that have been applied on a day are revised once anything else has entered its log.
     `reconsider` has them revised in any case, as after a change that the log does not show.
     In the plan, the answer is for all dates of the trains that it moves, or for the `chosen_days`.
+
+    On a day, the measures in `allow` may be used, subject to the `rules`. A lost stop costs as much
+    as `cancel_price` minutes of delay, unless its category has a price. Assumed workings bind an
+    answer that uses a measure, and with `assume_workings`, every answer. With `compares`, the
+    result has other `plans` too, and what each costs if the closures last longest.
     """
 
     objective: DispatchObjective = DispatchObjective.DELAY
@@ -81,6 +108,12 @@ class DispatchRequest:
     warm_start: WarmStart | None = field(default=None, compare=False, repr=False)
     reconsider: bool = False
     chosen_days: Calendar | None = None
+    allow: frozenset[Measure] = frozenset()
+    rules: tuple[MeasureRule, ...] = ()
+    cancel_price: float = DEFAULT_CANCEL_PRICE
+    assume_workings: bool = False
+    compares: bool = False
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)
+        require_range("The price of a lost stop in minutes", self.cancel_price, 0, 100_000)

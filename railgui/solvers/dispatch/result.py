@@ -1,10 +1,13 @@
 """The output of conflict resolution."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import NamedTuple
 
 from railgui.model.operations.closure import Restriction
-from railgui.solvers.common.result import Result
+from railgui.model.project import Project
+from railgui.model.timetable.train import Link
+from railgui.solvers.common.result import Proposal, Result
 from railgui.solvers.dispatch.request import Pin, WarmStart
 
 
@@ -67,6 +70,38 @@ class Blockers:
 
 
 @dataclass(frozen=True)
+class MeasureProposal(Proposal):
+    """A proposal that also takes the `removed` parts of trains away, and changes links."""
+
+    removed: tuple[int, ...] = ()
+    added_links: tuple[Link, ...] = ()
+    removed_links: tuple[Link, ...] = ()
+
+    def apply(self, project: Project) -> Project:
+        project, gone = super().apply(project).without_trains(self.removed), set(self.removed_links)
+        links = (*(link for link in project.links if link not in gone), *self.added_links)
+        return project.with_scenario(replace(project.scenario, links=tuple(dict.fromkeys(links))))
+
+
+class Outcome(NamedTuple):
+    """What a plan does to the day: stops lost, delay as in `Resolution`, and when it is over."""
+
+    lost_stops: int
+    total_delay_s: int
+    worst_delay_s: int
+    back_to_plan: int | None
+
+
+class TurnHint(NamedTuple):
+    """Stations that are not known to turn trains, and the outcome if they could in `turn_s`."""
+
+    stations: tuple[int, ...]
+    turn_s: int
+    outcome: Outcome
+    sentence: str
+
+
+@dataclass(frozen=True)
 class Resolution(Result):
     """A result of conflict resolution. Its proposal holds only the trains that change.
 
@@ -76,6 +111,11 @@ class Resolution(Result):
     order can clear. `final` marks the last result of a solve. `meet_changes` are to be given out
     with the `orders`. `advice` has sentences on what to check or change. `warm_start` lets another
     solve continue from this result.
+
+    `lost_stops` counts the plan's stops that are not served. From the time `back_to_plan` on, every
+    train runs as planned; it is None if all do anyway. `title` names the kind of plan. `plans` are
+    the different plans to choose from, best first, if the request `compares` them and there are
+    several. `if_longest` is the outcome if this plan is followed and the closures last longest.
     """
 
     total_delay_s: int = 0
@@ -89,3 +129,13 @@ class Resolution(Result):
     meet_changes: tuple[MeetChange, ...] = ()
     advice: tuple[str, ...] = ()
     warm_start: WarmStart | None = field(default=None, compare=False, repr=False)
+    lost_stops: int = 0
+    back_to_plan: int | None = None
+    title: str = ""
+    plans: tuple["Resolution", ...] = ()
+    if_longest: Outcome | None = None
+    turn_hint: TurnHint | None = None
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome(self.lost_stops, self.total_delay_s, self.worst_delay_s, self.back_to_plan)

@@ -1,27 +1,14 @@
-"""Turns an answer for the unresolved day into a change of the answers that have been applied."""
+"""Compares an answer for the unresolved day with the answers that have been applied."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
 from railgui.model.days.unresolved import past_events
 from railgui.model.project import Project
-from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.result import Action, Order, Resolution
-
-
-def as_revision(applied: Project, unresolved: Iterable[Train], proposal: Proposal) -> Proposal:
-    """Return what must change in `applied`, given a proposal for its `unresolved` runs.
-
-    Such a run goes back to its earlier times if the proposal leaves it alone.
-    """
-    wanted = {train.id: train.expected for train in (*unresolved, *proposal.trains)}
-    runs = ((applied.trains[key], calls) for key, calls in wanted.items())
-    changed = (replace(run, calls=new, delays=()) for run, new in runs if new != run.expected)
-    return replace(proposal, trains=tuple(changed))
 
 
 def revised_orders(applied: Project, revision: Proposal, orders: Iterable[Order]) -> list[Order]:

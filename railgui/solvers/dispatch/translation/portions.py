@@ -25,13 +25,13 @@ from railgui.model.timetable.coupling import (
     shared_times,
     with_partners,
 )
+from railgui.model.timetable.least_durations import least_dwell
 from railgui.model.timetable.timeline import runs_together
 from railgui.model.timetable.train import Train
 from railgui.rules.coupled_movements import connected
 from railgui.solvers.dispatch.disturbance import Disturbance, TrainStage
 from railgui.solvers.dispatch.engine.resources import Between, PrecedenceResource, Use
 from railgui.solvers.dispatch.translation.resources import DayCopy, NetworkResources
-from railgui.solvers.dispatch.translation.stay_options import least_dwell
 from railgui.solvers.dispatch.translation.train_job import HandOver, Owner, SharedStay, TrainJob
 
 

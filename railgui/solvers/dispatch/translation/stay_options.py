@@ -2,6 +2,7 @@
 
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
+from railgui.model.timetable.least_durations import least_dwell
 from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.disturbance import tracks_that_fit
 from railgui.solvers.dispatch.engine.resources import INFINITE, ArrivalResource, Use
@@ -11,11 +12,6 @@ from railgui.solvers.dispatch.translation.resources import (
     RestrictionZone,
 )
 from railgui.solvers.dispatch.translation.train_job import SharedStay, StageOption, TrainJob
-
-
-def least_dwell(call: Call) -> int:
-    """Return a stop's least dwell if it has one, and otherwise the planned dwell."""
-    return call.least_dwell_s if call.stop and call.least_dwell_s else call.departure - call.arrival
 
 
 class StayOptions:
