@@ -1,21 +1,19 @@
 """Merging one project's railway and trains into another project."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 from railgui.errors import InputError
-from railgui.i18n import listing, tr
-from railgui.model.edits.references import R, known_conflicts_at, without_broken_links
+from railgui.model.days.views import plan_view, with_plan_changed
+from railgui.model.edits.merge_timetables import with_timetable_of
 from railgui.model.edits.sections import update_section
 from railgui.model.infrastructure.network import Line, Section
 from railgui.model.infrastructure.router import Router
 from railgui.model.project import Project
 from railgui.model.rolling_stock.edits import put_consist, put_profile
 from railgui.model.station.edits import put_layout
-from railgui.model.timetable.coupling import Coupling
-from railgui.model.validation import validate, within
+from railgui.model.validation import validate
 from railgui.model.values import unused_name
 
 
@@ -24,8 +22,13 @@ def add_project(project: Project, other: Project) -> Project:
 
     Stations are matched by name. Where both have the same object, that of `project` is kept, except
     that an assumed section length is replaced by a known one. The trains go into the active
-    scenario, and are routed over the merged network.
+    scenario with all their dates and operating days, and are routed over the merged network.
+    The result has the form that `project` has.
     """
+    return with_plan_changed(project, lambda plan: _merged(plan_view(plan), plan_view(other)))
+
+
+def _merged(project: Project, other: Project) -> Project:
     names = {station.name.casefold(): station.id for station in project.network.stations}
     stations, ids = list(project.network.stations), {}
     for station in other.network.stations:
@@ -36,7 +39,7 @@ def add_project(project: Project, other: Project) -> Project:
     project = _with_sections(
         replace(project, network=replace(project.network, stations=tuple(stations))), other, ids
     )
-    project = _with_trains(_with_categories_and_stock(project, other, ids), other, ids)
+    project = with_timetable_of(_with_categories_and_stock(project, other, ids), other, ids)
     for (a, b), profile in other.physics.profiles.items():
         if project.network.joins(ids[a], ids[b]) and not project.physics.profile(
             project.network, ids[a], ids[b]
@@ -102,68 +105,3 @@ def _with_categories_and_stock(project: Project, other: Project, ids: dict[int, 
         if each.name not in known
     )
     return replace(project, categories=(*project.categories, *categories))
-
-
-def _with_trains(project: Project, other: Project, ids: dict[int, int]) -> Project:
-    router, first = Router(project.network), project.next_train_id()
-    taken, trains, renamed = {train.number for train in project.trains.values()}, {}, []
-    for key, train in enumerate(other.trains.values(), first):
-        with within(tr("Train {number}", number=train.number)):
-            timed = (c for c in train.calls if c.stop or not c.estimated)
-            calls = router.complete(call._replace(station=ids[call.station]) for call in timed)
-        taken.add(number := unused_name(train.number, taken))
-        renamed += [train.number] * (number != train.number)
-        delays = train.delays if len(calls) == len(train.calls) else ()
-        trains[train.id] = replace(train, id=key, number=number, calls=calls, delays=delays)
-
-    def moved(items: tuple[R, ...]) -> tuple[R, ...]:
-        routes = (
-            (
-                item,
-                (ids[item.a],) * 2
-                if item.at_station
-                else router.shortest(ids[item.a], ids[item.b]),
-            )
-            for item in items
-        )
-        return tuple(replace(item, a=a, b=b) for item, route in routes for a, b in pairwise(route))
-
-    links = (
-        replace(k, first=trains[k.first].id, second=trains[k.second].id, station=ids[k.station])
-        for k in other.links
-    )
-    couplings = (
-        Coupling(trains[c.first].id, trains[c.second].id, ids[c.start], ids[c.end], c.days_later)
-        for c in other.couplings
-    )
-    scenario = project.with_trains(trains.values()).scenario
-    scenario = replace(
-        scenario,
-        links=(*scenario.links, *links),
-        couplings=(*scenario.couplings, *couplings),
-        closures=tuple(dict.fromkeys(scenario.closures + moved(other.closures))),
-        slow_orders=tuple(dict.fromkeys(scenario.slow_orders + moved(other.slow_orders))),
-    )
-
-    def places(a: int, b: int) -> Iterable[tuple[int, int]]:
-        if not (a in ids and b in ids):
-            return ()
-        return [(ids[a], ids[b])] if a == b else pairwise(router.shortest(ids[a], ids[b]))
-
-    known = (
-        replace(each, trains=tuple(trains[key].id for key in each.trains))
-        for each in other.known_conflicts
-        if trains.keys() >= set(each.trains)
-    )
-    project = replace(
-        project, known_conflicts=project.known_conflicts + known_conflicts_at(known, places)
-    )
-    note = [
-        tr(
-            "Added trains whose numbers were taken have a suffix: {numbers}.",
-            numbers=listing(renamed),
-        )
-    ] * bool(renamed)
-    return replace(
-        project.with_scenario(without_broken_links(scenario)), notes=(*project.notes, *note)
-    )
