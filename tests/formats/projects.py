@@ -5,15 +5,21 @@ import random
 from dataclasses import asdict, replace
 from itertools import combinations
 
+from railgui.formats.common.operating_day import with_operating_day
+from railgui.model.clock import EVERY_DAY
+from railgui.model.days.record import NOT_RECORDED, OperatingDay, RecordedTimes
+from railgui.model.days.views import on_date, plan_view
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Line, Track
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import COLOURS, Dash, Stock
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import LinkKind
 from railgui.model.validation import validate
+from tests.days import DATES, random_work
 from tests.formats.project_file.parts import freight, layouts, physics
 from tests.railways import random_project
 
@@ -49,6 +55,67 @@ def full_project(seed):
     return validate(replace(project, active=rng.randrange(len(project.scenarios))))
 
 
+def full_days(seed):
+    """Generate the `plan_view` of a `full_project` with calendars, and with work on some dates."""
+    rng, project = random.Random(seed), full_project(seed)
+
+    def some_dates():
+        endless = Calendar.weekly(rng.randint(1, 127), first=rng.choice(DATES))
+        return rng.choice([None, endless, Calendar.of(rng.sample(DATES, 12))])
+
+    def planned(scenario):
+        closures, slow_orders = (
+            tuple(replace(each, calendar=some_dates()) if each.repeats else each for each in own)
+            for own in (scenario.closures, scenario.slow_orders)
+        )
+        trains = {
+            key: train if train.one_off else replace(train, days=EVERY_DAY, calendar=dates[key])
+            for key, train in scenario.trains.items()
+        }
+        return replace(scenario, trains=trains, closures=closures, slow_orders=slow_orders)
+
+    dates = {key: some_dates() for key in project.scenarios[0].trains}
+    project = replace(
+        project,
+        scenarios=tuple(map(planned, project.scenarios)),
+        requests=tuple(
+            each if each.replaces else replace(each, dates=some_dates())
+            for each in project.requests
+        ),
+        dated=True,
+        date=DATES[0],
+        weekday=None,
+        repeats=True,
+        now=None,
+    )
+    project = with_operating_day(project)
+    for date in rng.sample(DATES[1:4], 2):
+        project = plan_view(random_work(on_date(project, date), rng, steps=4))
+    days = {date: _full_day(rng, project, day) for date, day in project.scenario.days.items()}
+    project = project.with_scenario(replace(project.scenario, days=days))
+    copy = replace(project.scenario, name="Copy")
+    return validate(replace(project, scenarios=(*project.scenarios, copy)))
+
+
+def _full_day(rng, project, day):
+    log = tuple(
+        replace(
+            entry,
+            time=rng.choice([None, 0, 90_000]),
+            made=rng.choice([None, datetime.datetime(2026, 1, 5, 7, 30, 15)]),
+            details=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
+            withdrawn=rng.random() < 0.2,
+        )
+        for entry in day.log
+    )
+    rows = [
+        (train.id, train.calls[0].station, 0, NOT_RECORDED, train.calls.departure + 7)
+        for train in project.trains.values()
+    ]
+    recorded = RecordedTimes.of(rows) if rows and rng.random() < 0.3 else None
+    return OperatingDay(log, rng.choice([None, 0, 90_061]), recorded)
+
+
 def without_ids(project):
     """Return the active scenario as plain data, with names in the place of ids."""
     name, trains = project.network.name, project.trains
@@ -56,8 +123,8 @@ def without_ids(project):
     def between(item):
         return asdict(item) | {"a": name(item.a), "b": name(item.b)}
 
-    def calls(train):
-        return [call._replace(station=name(call.station)) for call in train.calls]
+    def calls(own):
+        return [call._replace(station=name(call.station)) for call in own]
 
     return {
         "settings": [getattr(project, f) for f in ("name", "repeats", "weekday", "date", "now")],
@@ -72,7 +139,11 @@ def without_ids(project):
             | {"running_s": {(name(a), name(b)): s for (a, b), s in category.running_s.items()}}
             for category in project.categories
         ],
-        "trains": [asdict(t) | {"id": 0, "calls": calls(t)} for t in trains.values()],
+        "trains": [
+            vars(replace(t, id=0, day_state=None))
+            | {"calls": calls(t.calls), "planned": calls(t.planned), "expected": calls(t.expected)}
+            for t in sorted(trains.values(), key=lambda train: train.one_off)
+        ],
         "links": [
             asdict(link)
             | {"first": trains[link.first].number, "second": trains[link.second].number}

@@ -109,7 +109,7 @@ def timetable(project):
 
 
 def plain_project(seed):
-    """Generate a project whose trains all run daily and have no estimated times."""
+    """Generate a project whose trains all run daily as planned, and have no estimated times."""
     project = full_project(seed)
     nowhere = tuple(replace(each, latitude=None, evidence=()) for each in project.network.stations)
     project = replace(project, network=replace(project.network, stations=nowhere))
@@ -118,6 +118,7 @@ def plain_project(seed):
             train,
             days=EVERY_DAY,
             one_off=False,
+            delays=(),
             calls=Calls.of(call._replace(estimated=False) for call in train.calls),
         )
         for train in project.trains.values()

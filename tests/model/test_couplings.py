@@ -69,7 +69,7 @@ def test_a_delay_holds_the_other_portion_and_can_be_withdrawn():
     late = api.delay(project, "2", 600)
     assert clock(late, "1") == "8:00 8:10/8:25 8:35/8:36 8:46/8:50 9:00"
     assert not check(late)
-    assert api.delay(late, "2", 0) == project
+    assert api.delay(late, "2", 0).trains == project.trains
     both = api.delay(late, "1", 300)
     assert clock(api.delay(both, "2", 0), "2") == "8:02 8:12/8:20 8:30/8:31 8:41/8:48 8:58"
 

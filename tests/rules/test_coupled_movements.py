@@ -29,12 +29,12 @@ def test_each_section_and_station_counts_the_movement_once_a_day(days):
         masks = np.array([rng.randrange(1, 1 << days) for _ in range(9)])
         if seed % 2:
             masks[1] = (1 << days) - 1
-        rows = replace(rows, weekday_mask=masks[rows.train], arrival_mask=masks[rows.train])
+        rows = replace(rows, day_mask=masks[rows.train], arrival_mask=masks[rows.train])
         runs, stays = as_movements(project, rows)
         for day in range(days):
-            running = rows.take(rows.weekday_mask >> day & 1 == 1)
-            counted = runs.section[(runs.weekday_mask >> day & 1 == 1) & (runs.section != NOWHERE)]
+            running = rows.take(rows.day_mask >> day & 1 == 1)
+            counted = runs.section[(runs.day_mask >> day & 1 == 1) & (runs.section != NOWHERE)]
             assert sorted(counted) == sorted(set(running.section) - {NOWHERE}), (seed, day)
             if masks[1] >> day & 1:
-                counted = stays.station[stays.weekday_mask >> day & 1 == 1]
+                counted = stays.station[stays.day_mask >> day & 1 == 1]
                 assert sorted(counted) == [0, 1, 2, 3, 4], (seed, day)

@@ -6,16 +6,11 @@ Tables and project files of version 1 do that with delays, extra trains, closure
 from collections.abc import Iterator
 from dataclasses import replace
 
-from railgui.i18n import tr
-from railgui.model.clock import format_duration, format_time
 from railgui.model.days.filing import next_number, with_day
 from railgui.model.days.items import trains_in
-from railgui.model.days.record import Item, LogEntry
+from railgui.model.days.record import LogEntry
 from railgui.model.days.views import plan_view
-from railgui.model.infrastructure.network import Network
-from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.project import Project, Scenario
-from railgui.model.station.work import ClosedSegment
 from railgui.model.timetable.train import Train
 
 
@@ -62,44 +57,16 @@ def _with_own_entries(plan: Project, before: Scenario, after: Scenario) -> Scena
         return after
     old = [entry for entry in day.log if entry.number < first]
     filed = sorted(day.log[len(old) :], key=lambda entry: not entry.is_decision)
-    parts = (part for entry in filed for part in _parts(entry, before, plan.network))
+    parts = (part for entry in filed for part in _parts(entry))
     log = (*old, *(replace(part, number=number) for number, part in enumerate(parts, first)))
     return replace(after, days=with_day(after.days, date, replace(day, log=log)))
 
 
-def _parts(entry: LogEntry, before: Scenario, network: Network) -> Iterator[LogEntry]:
-    empty = LogEntry(0, "", entry.time)
-    items = list(entry.added)
+def _parts(entry: LogEntry) -> Iterator[LogEntry]:
+    empty, items = LogEntry(0, "", entry.time), list(entry.added)
     for change in entry.changes:
-        train = before.trains[change.run]
         own = [item for item in items if change.run in trains_in(item)]
         items = [item for item in items if item not in own]
-        text = tr(
-            "Extra train {number} leaves {station} at {time}",
-            number=train.number,
-            station=network.name(train.calls[0].station),
-            time=format_time(train.calls.departure),
-        )
-        yield replace(empty, text=text, changes=(change,), added=tuple(own))
-    for item in items:
-        yield replace(empty, text=_item_text(item, network), added=(item,))
-    for report in entry.reports:
-        text = tr(
-            "{number} will leave {station} {delay} late",
-            number=before.trains[report.run].number,
-            station=network.name(report.station),
-            delay=format_duration(report.seconds),
-        )
-        yield replace(empty, text=text, reports=(report,))
-
-
-def _item_text(item: Item, network: Network) -> str:
-    if isinstance(item, ClosedSegment):
-        text, place = "A track at {place} is closed", network.name(item.station)
-    elif isinstance(item, Closure | SlowOrder):
-        text = "Closure of {place}" if isinstance(item, Closure) else "Slow order on {place}"
-        place = item.place(network)
-    else:
-        return tr("A link of an extra train")
-    period = {"start": format_time(item.start), "end": format_time(item.end)}
-    return tr("{what} from {start} to {end}", what=tr(text, place=place), **period)
+        yield replace(empty, changes=(change,), added=tuple(own))
+    yield from (replace(empty, added=(item,)) for item in items)
+    yield from (replace(empty, reports=(report,)) for report in entry.reports)

@@ -6,6 +6,7 @@ from itertools import pairwise
 import pytest
 
 from railgui.formats import registry
+from railgui.model.days.views import plan_view
 from railgui.rules.checker import check
 from tests.data import data_file
 from tests.formats.projects import without_ids
@@ -54,8 +55,8 @@ def test_the_lines_of_a_branching_network_cover_it():
 
 
 def test_a_branching_network_survives_tables(tmp_path):
-    registry.write(opened("lirr"), f"{tmp_path}/")
-    assert without_ids(registry.read(tmp_path)) == without_ids(opened("lirr"))
+    registry.write(opened("lirr"), f"{tmp_path}/", all_days=True)
+    assert without_ids(plan_view(registry.read(tmp_path))) == without_ids(plan_view(opened("lirr")))
 
 
 def passed_between(name, a, b):

@@ -3,13 +3,13 @@
 import random
 import re
 import zipfile
-from dataclasses import replace
 from datetime import date, timedelta
 
 import pytest
 
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.model.days.views import on_date
 from tests.formats.damage import damaged
 from tests.formats.gtfs.feeds import LOCAL, STOPS, WEEK, feed, numbers, read, report, route
 from tests.railways import t
@@ -97,7 +97,7 @@ def test_the_calendar_equals_a_walk_over_every_day(tmp_path, seed):
             expected[day] += [name] * ((usual or day in added) and day not in removed)
     trips = ((f"A {n}:00, B {n}:10", f"R,{n}") for n in "123")
     project = read(tmp_path, feed(*trips, calendar=weeks, calendar_dates=dates))
-    assert {day: numbers(replace(project, date=day)) for day in days} == expected
+    assert {day: numbers(on_date(project, day)) for day in days} == expected
     assert project.date == max(days, key=lambda day: len(expected[day]))
 
 

@@ -5,24 +5,33 @@ import json
 import random
 from collections import defaultdict
 from dataclasses import fields, is_dataclass, replace
+from functools import cache
 
 import numpy as np
 import pytest
 
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.formats.common.operating_day import with_operating_day
 from railgui.formats.project_file.reader import decode_project, read_project
 from railgui.formats.project_file.schema import VERSION
 from railgui.formats.project_file.writer import encode_project, write_project
+from railgui.model.days.views import day_view, plan_view
 from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Call, Calls
+from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import Category
 from tests.formats.damage import damaged
-from tests.formats.projects import full_project
+from tests.formats.projects import full_days, full_project
 from tests.railways import A, B, railway, t, with_parts, with_trains
 
 SEEDS = range(60)
+# Only the view of a day, or a check of several dates, varies these fields.
+OF_VIEWS_ONLY = {
+    *(("Project", "now"), ("Project", "other_dates"), ("Scenario", "source")),
+    *(("Train", "day_state"), ("Delay", "repeats"), ("StationWork", "closed")),
+    ("SlowOrder", "day"),
+}
 
 # Files like this one are on people's disks, so it must open for as long as railgui exists.
 VERSION_1 = """\
@@ -45,7 +54,7 @@ VERSION_1 = """\
       {"at":"Birch","arr":"24:05:00","dep":"24:06:30","stop":true}
     ]}
   ],"closures":[
-    {"from":"Ash","to":"Birch","start":"01:00:00","end":"04:00:00"}
+    {"from":"Ash","to":"Birch","start":"01:00:00","end":"04:00:00","repeats":true}
   ]}
 ]}
 """
@@ -53,7 +62,7 @@ VERSION_1 = """\
 
 def small(**section):
     project = with_trains(railway(2, **{"tracks": 1} | section), "A 23:55, B 24:05-24:06:30")
-    return with_parts(project, closures=(Closure(A, B, t("1:00"), t("4:00")),))
+    return with_parts(project, closures=(Closure(A, B, t("1:00"), t("4:00"), True),))
 
 
 def changed_lines(old, new):
@@ -61,9 +70,14 @@ def changed_lines(old, new):
     return [line for line in difflib.ndiff(*lines) if line[0] in "+-"]
 
 
+@cache
+def as_saved(seed):
+    return full_days(seed) if seed % 2 else with_operating_day(full_project(seed))
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_save_then_open_is_the_identity_and_the_text_is_stable(seed):
-    project = full_project(seed)
+    project = as_saved(seed)
     content = encode_project(project)
     opened = decode_project(content)
     assert opened == project
@@ -79,8 +93,8 @@ def test_the_seeds_vary_every_field_of_the_model():
     def visit(item):
         if isinstance(item, Calls | dict):
             item = tuple(item.values() if isinstance(item, dict) else item)
-        if isinstance(item, Call) or is_dataclass(item):
-            for name in Call._fields if isinstance(item, Call) else [f.name for f in fields(item)]:
+        if hasattr(item, "_fields") or is_dataclass(item):
+            for name in getattr(item, "_fields", None) or [f.name for f in fields(item)]:
                 value = getattr(item, name)
                 if is_dataclass(value) and not fields(value):
                     continue
@@ -93,9 +107,9 @@ def test_the_seeds_vary_every_field_of_the_model():
                 visit(element)
 
     for seed in SEEDS:
-        visit(full_project(seed))
+        visit(as_saved(seed))
     constant = {field for field, values in seen.items() if len(values) < 2}
-    assert not constant
+    assert constant == OF_VIEWS_ONLY
 
 
 def test_an_empty_project_is_kept(tmp_path):
@@ -116,7 +130,7 @@ def test_the_type_of_a_number_does_not_reach_the_file(number):
         return replace(small(km=cast(10), headway_s=cast(90)), categories=(category,), now=cast(5))
 
     assert encode_project(project(number)) == encode_project(project(int))
-    assert decode_project(encode_project(project(number))) == project(int)
+    assert decode_project(encode_project(project(number))) == plan_view(project(int))
 
 
 def test_a_small_edit_changes_one_line():
@@ -182,7 +196,7 @@ def test_a_fault_is_named(tmp_path, old, new, message):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_mutated_file_is_refused_or_is_a_sound_project(seed):
-    rng, text = random.Random(seed), encode_project(full_project(seed)).decode()
+    rng, text = random.Random(seed), encode_project(as_saved(seed)).decode()
     refused = 0
     for _ in range(80):
         try:
@@ -191,4 +205,5 @@ def test_a_mutated_file_is_refused_or_is_a_sound_project(seed):
             refused += 1
         else:
             assert decode_project(encode_project(project)) == project
+            day_view(project)
     assert refused > 40

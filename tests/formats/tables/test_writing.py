@@ -8,9 +8,10 @@ import pytest
 
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.model.days.views import day_shown
 from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
-from railgui.rules.imported_conflicts import with_imported_conflicts
+from railgui.rules.checker import check
 from tests.formats.projects import full_project, without_ids
 from tests.railways import A, B, railway, with_parts, with_trains
 
@@ -18,6 +19,12 @@ from tests.railways import A, B, railway, with_parts, with_trains
 def sample(number="1"):
     project = with_trains(railway(), "A 23:50, B ~24:00, C 24:10-24:12 #2")
     return project.with_trains([replace(project.trains[1], number=number)])
+
+
+def undisturbed(project):
+    trains = {key: train.as_planned() for key, train in project.trains.items()}
+    alone = {"closures": (), "slow_orders": (), "days": {}, "source": None}
+    return project.with_scenario(replace(project.scenario, trains=trains, **alone))
 
 
 def rows(path):
@@ -33,9 +40,9 @@ def test_write_then_read_gives_the_same_project(tmp_path, name, seed):
     again = registry.read(tmp_path / name)
     if not without_ids(project)["known conflicts"]:
         # Tables without known conflicts are an import like any other.
-        imported, again = again, replace(again, known_conflicts=())
-        assert imported == with_imported_conflicts(again)
-    assert without_ids(again) == without_ids(project)
+        assert not any(c.new for c in check(undisturbed(again)))
+        again = replace(again, known_conflicts=())
+    assert without_ids(again) == without_ids(day_shown(project))
     assert again.notes == (() if project.trains else ("The timetable has no trains.",))
 
 

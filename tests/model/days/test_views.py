@@ -171,6 +171,9 @@ def test_an_untouched_day_has_the_conflicts_of_the_plan_on_that_date(seed):
     def found(project):
         # The plan checks each link only on the day of its first train.
         conflicts = (c for c in check(project) if c.kind != "link")
-        return sorted((c.kind, c.start, c.missing_s, sorted(c.trains)) for c in conflicts)
+        return {(c.start, c.kind, c.missing_s, *sorted(c.trains)) for c in conflicts}
 
-    assert found(day_view(plan)) == found(plan)
+    on_day, in_plan = found(day_view(plan)), found(plan)
+    # The plan lists a conflict once, and the day again where the next runs repeat it.
+    again = {(start + DAY, *rest) for start, *rest in in_plan}
+    assert in_plan <= on_day <= in_plan | again
