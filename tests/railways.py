@@ -180,7 +180,7 @@ def _portion(rng, project, train):
     key, calls, days_later = project.next_train_id(), Calls.of(calls), 0
     if project.repeats and not train.one_off and calls.span[0] >= DAY and not train.delays:
         calls, days_later = calls.shifted(-DAY), 1
-    before = len(calls) > 1 and calls[0].station != ends[0]
+    before = int(len(calls) > 1 and calls[0].station != ends[0])
     delays = tuple(
         replace(delay, position=max(delay.position - start + before, before))
         for delay in train.delays

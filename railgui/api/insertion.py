@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 
-from railgui.api.arguments import Time, as_list, one_of, seconds_of, station_id
+from railgui.api.arguments import Dates, Time, as_list, calendar_of, one_of, seconds_of, station_id
 from railgui.api.forms import at_time
 from railgui.api.results import Report, project_of, report, with_inputs
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time
-from railgui.model.days.views import day_view
+from railgui.model.days.views import day_view, plan_view
 from railgui.model.operations.path_request import (
     DEFAULT_HOURLY_RATE,
     DEFAULT_STRETCH_PERCENT,
@@ -59,6 +59,7 @@ def insert(
     alternatives: int = 1,
     pick: int = 1,
     now: Time | None = None,
+    dates: Dates | None = None,
 ) -> Insertion:
     """Find the cheapest conflict-free path for one more train.
 
@@ -91,6 +92,8 @@ def insert(
         alternatives: How many different paths to find, up to 5.
         pick: Which alternative to propose, counted from 1.
         now: The train does not leave before this; by default the project's present time.
+        dates: Adds the train to the plan, with one path that is free on all these dates. Without
+            them, the answer is for the day shown alone.
 
     Returns:
         The proposed `train`, its cost as `objective`, and all `alternatives`. If there is no path,
@@ -103,7 +106,9 @@ def insert(
     time = depart_after if arrive_by is None else arrive_by
     if time is None or None not in (arrive_by, depart_after):
         raise InputError(tr("Give either arrive_by or depart_after"))
-    project = day_view(project)
+    if dates is not None and (now is not None or replaces is not None):
+        raise InputError(tr("Dates are for a new train of the plan: give no now, and replace none"))
+    project = day_view(project) if dates is None else plan_view(project)
     ends = station_id(project, origin), station_id(project, destination)
     named = stops.items() if isinstance(stops, Mapping) else as_list(stops)
     pairs = ((stop, 0) if isinstance(stop, str) else stop for stop in named)
@@ -131,6 +136,7 @@ def insert(
         method=one_of(Method, method),
         alternatives=alternatives,
         replaces=None if replaces is None else project.find_train(replaces).id,
+        dates=None if dates is None else calendar_of(dates),
     )
     result = solve.insert(Traffic(at_time(project, now)), request)
     baseline = InsertionBaseline.of(request, result)

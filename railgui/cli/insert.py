@@ -45,6 +45,9 @@ def _add_train_options(parser: argparse.ArgumentParser) -> None:
     how.add_argument("--category", metavar="NAME", help="run as a train of this category")
     add("--replaces", metavar="TRAIN", help="give this train the path, instead of a new one")
     add("--number", default="", metavar="N", help="the new train's number")
+    add(
+        "--dates", metavar="DATES", help="add it to the plan, with a path that is free on all these"
+    )
     stretch = "how much slower than its best it may run (default: %(default)g)"
     add("--stretch", type=_NUMBER, default=DEFAULT_STRETCH_PERCENT, metavar="PERCENT", help=stretch)
     add("--depart-from", type=_TIME, metavar="T", help="leave no earlier")
@@ -108,6 +111,7 @@ def run(arguments: argparse.Namespace) -> api.Report:
         method=arguments.method,
         alternatives=arguments.alternatives,
         pick=arguments.pick,
+        dates=arguments.dates,
     )
     report = insertion_report(result, arguments.compare, arguments.profile)
     if result.proposal and arguments.output:

@@ -17,6 +17,7 @@ from railgui.model.days.views import days_shown, working_view
 from railgui.model.project import Mode, Project, changed_trains, same_setting
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
+from railgui.model.validation import require_numbers_free_on_days
 from railgui.rules.checker import check
 
 Edit = Callable[[Project], Project]
@@ -185,6 +186,8 @@ class Document(QObject):
         last = self.undo_stack.command(self.undo_stack.index() - 1)
         continues = merge is not None and isinstance(last, _Step) and last.merge == merge
         project = working_view(project, Remark(text, keeps_history=True, continues=continues))
+        if before.mode is project.mode is Mode.PLAN and before.active == project.active:
+            require_numbers_free_on_days(before, project)
         project = with_new_entries_dated(project, before, datetime.datetime.now())
         if project == before:
             self.cancel_preview()

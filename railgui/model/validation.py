@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import product
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from railgui.model.days.record import DECIDED_FIELDS, LogEntry, OperatingDay, Re
 from railgui.model.days.views import FIRST_DATE, LAST_DATE
 from railgui.model.infrastructure.network import Network, require_unique
 from railgui.model.operations.closure import Closure, Restriction
-from railgui.model.project import Project, Scenario
+from railgui.model.project import Project, Scenario, changed_trains
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Column
 from railgui.model.timetable.coupling import Coupling
@@ -149,6 +150,25 @@ def _validate_runs(plan: Scenario, day: OperatingDay) -> None:
         with within(tr("Train {number}", number=train.number if train else plan_id(key))):
             if run := replayed(key, train and as_run(train, day_of(key)), history):
                 _ = run.expected
+
+
+def require_numbers_free_on_days(before: Project, plan: Project) -> None:
+    """Raise InputError if an edit of the plan takes a number that a day has given to a run."""
+    changed = changed_trains(before.trains, plan.trains) & plan.trains.keys()
+    for date, day in plan.scenario.days.items():
+        for (number, run), key in product(day.given_numbers, changed):
+            did, does = (_sets_out(p, key, number, date, day_of(run)) for p in (before, plan))
+            if does and not did and plan_id(run) != key:
+                text = tr("There is already a train {name}", name=number)
+                raise InputError(f"{day_place(date)}: {text}")
+
+
+def _sets_out(plan: Project, key: int, number: str, date: datetime.date | None, later: int) -> bool:
+    """Whether a train has this number and sets out `later` days after an operating day."""
+    train = plan.trains.get(key)
+    if train is None or train.number != number:
+        return False
+    return date is None or date + datetime.timedelta(later) in train.running_days
 
 
 def require_distinct_numbers(trains: Iterable[Train]) -> None:

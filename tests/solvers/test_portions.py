@@ -7,6 +7,7 @@ import pytest
 
 from railgui import api
 from railgui.errors import InputError
+from railgui.model.days.views import solver_view
 from railgui.model.edits.trains import cut_short, set_locked
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.station import templates
@@ -90,10 +91,10 @@ def test_twins_cost_as_much_as_one_train_of_twice_the_weight():
 def test_resolve_never_parts_portions_that_join_and_divide():
     moved = 0
     for seed in range(30):
-        project = with_portions(mendable(seed, trains=3), seed)
+        project = solver_view(with_portions(mendable(seed, trains=3), seed))
         result = api.resolve(project, time_limit_s=1)
         if result.proposal:
-            after = api.apply(project, result)
+            after = solver_view(api.apply(project, result))
             assert not apart(after) and not new_conflicts(check(project), check(after)), seed
             moved += any(each.number.startswith("P") for each in result.proposal.trains)
     assert moved >= 12

@@ -9,6 +9,7 @@ from dataclasses import replace
 import pytest
 
 from railgui import api
+from railgui.model.days.views import day_view, solver_view
 from railgui.model.edits.trains import report_delay
 from railgui.model.freight.demand import Demand
 from railgui.model.freight.edits import with_fleet
@@ -48,6 +49,7 @@ def under_way(project, seed, with_now):
 def applied(before, result):
     """The project after Apply, once it is certain that no time before now has changed."""
     after, now = api.apply(before, result), before.now or 0
+    after = day_view(after) if before.is_day_view else after
     assert not apart(after)
     assert after.trains.keys() >= before.trains.keys()
     for key, train in after.trains.items():
@@ -134,14 +136,15 @@ def test_dispatch(with_now, couple):
     for seed in range(40):
         # With no weekday shown, the delay of every train counts.
         before = under_way(couple(replace(mendable(seed, trains=5), weekday=None)), seed, with_now)
+        before = solver_view(before)
         result = api.resolve(before, time_limit_s=PATIENT_S)
         if result.status == "infeasible":
             continue
         after = applied(before, result)
         late = {
-            key: later_at_stops(train.calls, after.trains[key].expected)
+            key: later_at_stops(train.planned, after.trains[key].expected)
             for key, train in before.trains.items()
-            if not train.cancelled
+            if not train.cancelled and after.trains[key].expected.span[1] >= 0
         }
         proposed = result.proposal.trains if result.proposal else ()
         assert {train.id for train in proposed} == changed(before, after), seed
@@ -155,6 +158,7 @@ def test_insertion(with_now, couple):
     for seed in range(55):
         project, request, *_ = cases.random_case(seed, priced=True)
         before = replace(couple(project), now=max(0, request.time - 60) if with_now else None)
+        before = solver_view(before)
         result = insert(Traffic(before), replace(request, alternatives=3))
         for shown in result.alternatives:
             after = applied(before, replace(result, proposal=shown.proposal))

@@ -39,6 +39,7 @@ def open_window(qtbot, qapp, pool, tmp_path, monkeypatch):
     yield open_window
     for user in users:
         user.answers = ["Discard them"]
+        monkeypatch.setattr(file_dialogs, "ask", user.answer)
         user.window.close()
         user.workbench.deleteLater()
         user.window.deleteLater()

@@ -279,7 +279,7 @@ def _delay_reports(old: Train | None, new: Train) -> Iterator[Report]:
     # An edit of the route moves the delays to other positions, which is no new report.
     if old is None or old.calls.stations == new.calls.stations:
         for delay in new.delays:
-            if delay not in before and (old or not delay.repeats):
+            if delay not in before and (old or new.one_off or not delay.repeats):
                 call, leaves = calls[delay.position], new.calls[delay.position].departure
                 due = planned[in_plan[call]].departure if call in in_plan else leaves
                 seconds = max(0, leaves + delay.seconds - due)

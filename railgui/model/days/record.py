@@ -138,6 +138,13 @@ class OperatingDay:
         return in_force or self.now is not None or self.recorded is not None
 
     @cached_property
+    def given_numbers(self) -> set[tuple[str, int]]:
+        """The numbers that decisions have given, each with the id of its run."""
+        changes = (change for entry in self.log if entry.in_force for change in entry.changes)
+        latest = {c.run: c.train for c in changes if c.train is None or "number" in c.fields}
+        return {(train.number, run) for run, train in latest.items() if train}
+
+    @cached_property
     def highest_id(self) -> int:
         """The highest train id that the log mentions."""
         runs = [change.run for entry in self.log for change in entry.changes]

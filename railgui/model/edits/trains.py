@@ -15,7 +15,7 @@ from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Call, Calls, interpolated
 from railgui.model.timetable.coupling import Coupling
-from railgui.model.timetable.numbering import Numbering, next_number
+from railgui.model.timetable.numbering import Numbering, next_number, numbers_in_use
 from railgui.model.timetable.running_pattern import pattern_of_category
 from railgui.model.timetable.train import Delay, Link, Train, day_of, run_id
 from railgui.model.validation import validate_train
@@ -113,7 +113,7 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
         raise InputError(tr("The interval cannot be zero"))
     if not 1 <= count <= MOST_REPEATS:
         raise InputError(tr("The number of copies must be from 1 to {n}", n=MOST_REPEATS))
-    taken, key = _numbers(project), project.next_train_id()
+    taken, key = numbers_in_use(project), project.next_train_id()
     latest = [project.trains[each] for each in ids]
     copies: list[Train] = []
     place = {train_id: index for index, train_id in enumerate(ids)}
@@ -170,7 +170,7 @@ def add_return(project: Project, train_id: int, turnaround_s: int, linked: bool 
         calls.append(
             Call(call.station, time, time + dwell, *call[3:5], min(dwell, call.least_dwell_s))
         )
-    number = next_number(train.number, _numbers(project), step=1)
+    number = next_number(train.number, numbers_in_use(project), step=1)
     packed = interpolated(project.network, calls)
     back = _copy(train, project.next_train_id(), number, packed, None)
     project = project.with_trains([back])
@@ -219,7 +219,3 @@ def _with_links(project: Project, links: Sequence[Link]) -> Project:
     if not links:
         return project
     return project.with_scenario(replace(project.scenario, links=(*project.links, *links)))
-
-
-def _numbers(project: Project) -> set[str]:
-    return {t.number for each in (project, project.scenario.plan) for t in each.trains.values()}

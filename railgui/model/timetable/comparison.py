@@ -115,6 +115,8 @@ def compare_day(view: Project, other: Scenario | None = None) -> Comparison:
     before = other.trains if other else planned_runs(view.scenario)
     late = _not_as_planned(view.trains)
     found = _compared(view.trains, before, lambda _, new: new.planned, late).differences
+    if other:  # the next day's runs would only repeat how the two plans differ
+        found = tuple(each for each in found if each.train.day <= 0 or each.train.id in late)
     return Comparison(
         tuple(
             _with_lateness(each.train, each.kind, each.train.planned)

@@ -24,13 +24,19 @@ def next_number(number: str, taken: Container[str], step: int = 2) -> str:
     return found
 
 
+def numbers_in_use(project: Project) -> set[str]:
+    """Return the numbers of the trains shown, of the plan, and of any day's extra trains."""
+    scenario = project.scenario
+    taken = {train.number for each in (scenario, scenario.plan) for train in each.trains.values()}
+    return taken.union(n for day in scenario.days.values() for n, _ in day.given_numbers)
+
+
 class Numbering:
     """Allocates unused train numbers, never the same one twice."""
 
     def __init__(self, project: Project) -> None:
         self._project = project
-        self._taken = {train.number for train in project.trains.values()}
-        self._taken.update(train.number for train in project.scenario.plan.trains.values())
+        self._taken = numbers_in_use(project)
         # The latest number of each category, and of each category between two stations.
         self._latest: dict[str | tuple[str, int, int], str] = {}
         routes: Counter[tuple[tuple[int, ...], int]] = Counter()

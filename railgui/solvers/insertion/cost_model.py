@@ -73,8 +73,10 @@ class CostModel:
         return self._prices[train_id]
 
     def is_past(self, time: int) -> bool:
-        """Whether a time is before now."""
+        """Whether a time is before now. On a day without a now, last evening is past."""
         now = self._project.now
+        if now is None and self._project.is_day_view:
+            now = 0
         return now is not None and time < now
 
     def running(self, departure: int, arrival: int) -> int:

@@ -83,19 +83,24 @@ def retimed(
     """Return the train with these arrivals and departures after the call `first`.
 
     Later calls shift by the same amount, but the train leaves no stop early unless it may
-    `leave_early`.
+    `leave_early`. It never leaves early where a delay has been announced.
     """
     calls, table = list(train.expected), train.expected.table.astype(np.int64)
     last = first + len(times)
     table[first + 1 : last + 1, TIMES] = times
+    announced = {delay.position for delay in train.delays}
+    for at in sorted(announced.intersection(range(first + 1, last))):
+        wait = max(0, calls[at].departure - table[at, Column.DEPARTURE])
+        table[at, Column.DEPARTURE] += wait
+        table[at + 1 : last + 1, TIMES] += wait
     table[first + 1 : last + 1, Column.ESTIMATED] = 0
     runs = table[first + 1 : last + 1, Column.ARRIVAL] - table[first:last, Column.DEPARTURE]
     table[first:last, Column.LEAST_RUN] = np.minimum(table[first:last, Column.LEAST_RUN], runs)
-    shift = times[-1][0] - expected_times(train, first, last, dwell_s)[0][last]
+    shift = table[last, Column.ARRIVAL] - expected_times(train, first, last, dwell_s)[0][last]
     for at, call in enumerate(calls[last:], last):
         if at > last:
             table[at, Column.ARRIVAL] += shift
-        if call.stop and not leave_early and at < len(calls) - 1:
+        if at in announced or (call.stop and not leave_early and at < len(calls) - 1):
             shift = max(shift, 0)
         table[at, Column.DEPARTURE] = call.departure + shift
     return with_expected_calls(train, table)

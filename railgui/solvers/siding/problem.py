@@ -8,8 +8,11 @@ from itertools import pairwise
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration
+from railgui.model.days.overlay import entries_in_force, histories
+from railgui.model.days.record import ReportKind
 from railgui.model.days.unresolved import past_events
 from railgui.model.operations.closure import SlowOrder
+from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.lateness import due_time
@@ -48,6 +51,18 @@ def _as_one(portions: list[SidingJob]) -> SidingJob:
     )
 
 
+def _announced_late(project: Project) -> set[int]:
+    """Return the runs with a reported delay, which no decision can let leave sooner."""
+    if not project.is_day_view:
+        return set()
+    found = set()
+    for key, history in histories(entries_in_force(project, project.scenario)).items():
+        delays = (each for each in history.reports if each.kind is ReportKind.DELAYED)
+        if any({(each.station, each.visit): each.seconds for each in delays}.values()):
+            found.add(key)
+    return found
+
+
 class SidingProblem:
     """A request in terms of the siding model. Raises `AssumptionError` if it does not fit.
 
@@ -71,6 +86,7 @@ class SidingProblem:
         self.started = [t for t in self.trains.values() if past_events(t, self.now) > 1]
         free = self._free_trains()
         self.zero = min(self.calls[train.id][0].departure for train in free)
+        self._announced = _announced_late(project)
         self._rule_s = cache(partial(required_times, project))
         self.jobs = [_as_one([self._job(each) for each in self.portions_of(t.id)]) for t in free]
         siding = project.network.station_index(request.stations[1])
@@ -194,10 +210,11 @@ class SidingProblem:
         stops = needs_stop(siding)
         into = self._run_times(train, origin, siding)
         onward = self._run_times(train, siding, destination)
+        released = self.request.release_together and train.id not in self._announced
         return SidingJob(
             train.id,
             self._end(train),
-            self.zero if self.request.release_together else origin.departure,
+            self.zero if released else origin.departure,
             (into[stops], onward[stops]),
             (into[True], onward[True]),
             max(siding.departure - siding.arrival, siding.least_dwell_s) if stops else 0,

@@ -30,7 +30,7 @@ def mendable(seed, **options):
     start = {key: train.calls.span[0] for key, train in project.trains.items()}
     links = tuple(link for link in project.links if start[link.first] - start[link.second] < 1000)
     project = with_parts(project, links=links)
-    at_fault = {conflict.train_ids[-1] for conflict in check(project)}
+    at_fault = {conflict.train_ids[-1] for conflict in check(replace(project, weekday=None))}
     return project.with_trains(replace(project.trains[key], locked=False) for key in at_fault)
 
 
@@ -128,6 +128,11 @@ def test_accepted_conflicts_need_no_order_and_the_others_are_cleared(seed):
 @pytest.mark.parametrize("seed", [*range(40), 398])  # 398: a follower that needs no distance
 def test_the_optimum_is_that_of_a_plain_model(seed):
     project = replace(mendable(seed, trains=5, times=(200,)), repeats=False, weekday=seed % 7)
+    # The plain model knows one day, so no train may have others on which the answer must hold.
+    project = project.with_trains(
+        replace(train, days=1 << seed % 7 if project.day_mask(train) else 1 << (seed + 1) % 7)
+        for train in project.trains.values()
+    )
     project = project.with_trains(
         replace(train, delays=tuple(replace(delay, position=0) for delay in train.delays))
         for train in project.trains.values()

@@ -65,7 +65,7 @@ class Rules:
 
     def price(self, run):
         train, now = self.project.trains[run.train], self.project.now
-        past = now is not None and min(run.enter, run.enter - run.day * DAY) < now
+        past = now is not None and run.enter < now
         if train.locked or past or not self.request.slow_others:
             return None
         category = self.project.category(train.category)

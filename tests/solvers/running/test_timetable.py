@@ -107,7 +107,8 @@ def test_the_spread_run_is_the_one_that_is_applied(delays):
     before_kwh, after_kwh = (train_kwh(each, each.trains[1]) for each in (project, after))
     assert result.driven.energy_kwh == pytest.approx(after_kwh)
     assert result.saved_kwh == pytest.approx(before_kwh - after_kwh) and result.saved_kwh > 1
-    assert (result.changed, result.delay_s, after.trains[1].delays) == ((1,), 0, delays)
+    assert (result.changed, result.delay_s) == ((1,), 0)
+    assert after.trains[1].expected.departure == project.trains[1].expected.departure
 
 
 def test_spreading_from_a_station_that_is_passed_counts_the_energy_before_it():

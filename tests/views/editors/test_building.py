@@ -52,8 +52,8 @@ def test_a_line_with_a_branch_from_nothing_to_a_reopened_file(open_window, tmp_p
     user.menu("Compare")
     comparison = user.window.details.comparison
     assert comparison.sheet.rows_of_text()[1][:4] == ["103", "retimed", "+1 h", "+1 h"]
-    assert dict(comparison.summary())["Weighted"] == "2 h"
-    assert user.window.status.comparison.text() == "+1 h against Base"
+    assert dict(comparison.summary())["Weighted, at all stops"] == "8 h"
+    assert user.window.status.comparison.text() == "+1 h against the plan"
     user.files += [tmp_path / "changes.csv", tmp_path / "graph.pdf", tmp_path / "moor.railgui"]
     user.click(comparison.export_button)
     user.menu("Export the graph")

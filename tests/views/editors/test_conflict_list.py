@@ -50,9 +50,14 @@ def status(user):
 def test_new_conflicts_come_first_in_red_and_a_clash_is_one_row(user):
     sheet = user.window.details.conflicts
     assert trains(user) == ["7", "1, 2", "3, 4"]
-    assert [sheet.source.cell(row, SENTENCE).style for row in (0, 1)] == [CellStyle.ALERT, CellStyle.PLAIN]
+    assert [sheet.source.cell(row, SENTENCE).style for row in (0, 1)] == [
+        CellStyle.ALERT,
+        CellStyle.PLAIN,
+    ]
     assert sheet.source.cell(1, SENTENCE).text.endswith("They clash at 1 more place.")
-    assert all(place in sheet.source.cell(1, SENTENCE).tip for place in ("Ash–Birch", "Birch–Cedar"))
+    assert all(
+        place in sheet.source.cell(1, SENTENCE).tip for place in ("Ash–Birch", "Birch–Cedar")
+    )
     assert status(user) == ("1 new conflict, 3 imported", current_theme().conflict)
     assert sheet.columnWidth(0) > sheet.fontMetrics().horizontalAdvance("00:00:00")
 
@@ -148,7 +153,9 @@ def test_a_meet_at_a_halt_is_shown_before_its_short_margins_and_counts_as_one_cl
     project = railway(3, tracks=1, station={"tracks": 1})
     user = open_window(with_trains(project, "A 8:00, B 8:10, C 8:20", "C 8:00, B 8:10, A 8:20"))
     (row,) = user.window.details.conflicts.rows_of_text()[1:]
-    assert row[SENTENCE].startswith("1 and 2 are at Birch together; it has room for 1. They clash at 2")
+    assert row[SENTENCE].startswith(
+        "1 and 2 are at Birch together; it has room for 1. They clash at 2"
+    )
     assert status(user)[0] == "3 new conflicts in 1 clash"
     assert user.workbench.document.check.summary == "3 new conflicts"
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QLabel
 
+from railgui.model.days.views import day_view
 from railgui.model.edits.scenarios import branch
 from railgui.model.edits.trains import report_delay
 from railgui.views.widgets.basic import label
@@ -33,8 +34,8 @@ def test_an_ending_that_all_stations_have_is_left_out():
 
 
 def test_compare_counts_reported_delays_as_resolving_does(open_window):
-    result = resolved(project := crossing(delay=1500))
-    view = compared(open_window, result.proposal.apply(branch(project, "Resolved")))
+    result = resolved(project := day_view(branch(crossing(delay=1500), "Resolved")))
+    view = compared(open_window, result.proposal.apply(project))
     assert result.total_delay_s == 1800
     assert dict(view.summary())["Delay at destinations"] == "30 min"
     arrivals = [(row[0], row[3]) for row in view.sheet.rows_of_text()[1:]]

@@ -111,7 +111,7 @@ def test_the_log_survives_saving_reopening_and_recovery(user, open_window, tmp_p
     (copy,) = tmp_path.glob("recovery/*/*.railgui")
     # What a killed program leaves behind: its folder, which nobody holds a lock on.
     left = shutil.ignore_patterns("*lock*")
-    shutil.copytree(copy.parent, copy.parent.with_name("killed"), ignore=left)
+    shutil.copytree(copy.parent, copy.parent.with_name("run-killed"), ignore=left)
     other = open_window(Project())
     other.window.files.open(path)
     other.wait(lambda: other.project.trains)

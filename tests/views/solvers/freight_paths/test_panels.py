@@ -4,6 +4,7 @@ import csv
 
 import pytest
 
+from railgui.model.days.views import day_shown
 from railgui.model.freight.edits import add_demand, with_fleet
 from railgui.model.freight.fleet import LIGHT_ENGINE, Locomotive
 from railgui.solvers.freight_paths.result import CandidateStatus
@@ -23,7 +24,7 @@ def test_demand_typed_into_the_matrix_becomes_trains(open_window):
     assert len(user.solved(panel.runner).chosen) == 3
     assert "3 of 3" in panel.pairs.item(0).text()
     user.click(panel.apply_button)
-    assert (len(user.project.trains), user.conflicts) == (5, [])
+    assert (len(day_shown(user.project).trains), user.conflicts) == (5, [])
     assert not user.solved(panel.runner).chosen
     user.menu("Undo")
     assert user.project.trains == LINE.trains
@@ -56,7 +57,7 @@ def test_with_no_demand_it_counts_what_fits(open_window):
     count = len(user.solved(panel.runner).chosen)
     user.click(panel.apply_button)
     assert count > 50
-    assert (len(user.project.trains), user.conflicts) == (2 + count, [])
+    assert (len(day_shown(user.project).trains), user.conflicts) == (2 + count, [])
 
 
 @pytest.fixture
