@@ -13,7 +13,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.days.filing import Remark, with_new_entries_dated
 from railgui.model.days.variants import only_on
-from railgui.model.days.views import days_shown, working_view
+from railgui.model.days.views import days_shown, plan_view, with_mode, working_view
 from railgui.model.project import Mode, Project, changed_trains, same_setting
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
@@ -61,6 +61,9 @@ class Document(QObject):
     An edit of the plan applies to all of a train's days, or only to the `chosen_days` if there are
     any. An edit of the day enters that day's log. Showing another day or mode is no edit, and
     undoing an edit shows the day and mode in which it was made.
+
+    A project without dates has one operating day. Once that has a log, it keeps to the weekday that
+    was shown, and other weekdays show the plan.
     """
 
     changed = Signal(Change)
@@ -82,10 +85,18 @@ class Document(QObject):
         self._clock: int | None = None
         self._clock_date: datetime.date | None = None
         self._dragged: dict[int, Train] = {}
+        self._weekday_of_day = project.weekday
 
     @property
     def project(self) -> Project:
         return self.check.project
+
+    @property
+    def to_save(self) -> Project:
+        """The committed project as a file keeps it, which is on the weekday of its log."""
+        if self._is_beside_log(self.committed):
+            return replace(self.committed, weekday=self._weekday_of_day)
+        return self.committed
 
     @property
     def modified(self) -> bool:
@@ -107,6 +118,7 @@ class Document(QObject):
         project = working_view(project)
         old, self.check = self.project, check(project)
         self.committed, self.path, self._clock = project, path, None
+        self._weekday_of_day = project.weekday
         self.choose_days(None)
         self.undo_stack.clear()
         if modified:
@@ -135,6 +147,13 @@ class Document(QObject):
     def look(self, other_view: Edit) -> None:
         """Show another day or mode of the project. That is no undo step, and nothing to save."""
         project = working_view(other_view(self.committed))
+        if project.mode is Mode.DAY and self._is_beside_log(project):
+            if self.committed.mode is Mode.DAY:
+                project = with_mode(project, Mode.PLAN)
+                text = "Switched to Plan: without dates, only one day has a log. Day returns to it"
+                self.remarked.emit(tr(text))
+            else:
+                project = working_view(replace(plan_view(project), weekday=self._weekday_of_day))
         if _point_of_view(project) != _point_of_view(self.committed):
             self._restore(project)
 
@@ -188,6 +207,9 @@ class Document(QObject):
         project = working_view(project, Remark(text, keeps_history=True, continues=continues))
         if before.mode is project.mode is Mode.PLAN and before.active == project.active:
             require_numbers_free_on_days(before, project)
+        if project.mode is Mode.DAY and self._is_beside_log(before):
+            text = "That concerns one day, and without dates only one day has a log. Switch to Day"
+            raise InputError(tr(text))
         project = with_new_entries_dated(project, before, datetime.datetime.now())
         if project == before:
             self.cancel_preview()
@@ -200,6 +222,13 @@ class Document(QObject):
             if variants:
                 self.variants_made.emit(variants)
 
+    def _is_beside_log(self, project: Project) -> bool:
+        """Whether a project without dates has a log, and shows another weekday than the log's."""
+        if project.dated or project.weekday == self._weekday_of_day:
+            return False
+        days = (day for scenario in project.scenarios for day in scenario.days.values())
+        return any(entry.in_force for day in days for entry in day.log)
+
     def _set_chosen_days(self, days: Calendar | None) -> None:
         self.chosen_days = days
         self.days_chosen.emit()
@@ -208,6 +237,8 @@ class Document(QObject):
         if self._clock_differs(project):
             project = replace(project, now=self._clock)
         self.committed = project
+        if project.mode is Mode.DAY:
+            self._weekday_of_day = project.weekday
         self._show(project)
         if self.chooses_day_shown and days_shown(project) != self.chosen_days:
             self.choose_day_shown()

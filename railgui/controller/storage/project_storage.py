@@ -56,7 +56,7 @@ class Storage(QObject):
 
         If the write fails, it raises `InputError` and leaves the file and its backup as they were.
         """
-        content = encode_project(self._document.committed)
+        content = encode_project(self._document.to_save)
         try:
             previous = path.read_bytes()
         except OSError:

@@ -113,7 +113,7 @@ class Autosave(QObject):
             self._report_failure(str(error))
             return
         paths = self._folder / _COPY, self._folder / _ORIGIN
-        self._job = WorkerJob(self._document.committed, write_copy, paths, self._on_written)
+        self._job = WorkerJob(self._document.to_save, write_copy, paths, self._on_written)
         self._pool.submit(self._job)
 
     def take_over(self, recovered: RecoverableCopy) -> None:

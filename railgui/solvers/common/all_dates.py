@@ -125,3 +125,11 @@ def _failure(project: Project, conflict: Conflict) -> str:
         dates=calendar_words(conflict.dates or Calendar(), dates_with_trains(project)),
         message=conflict.message,
     )
+
+
+def added_on_other_dates(
+    traffic: Traffic, asked: tuple[Proposal, Calendar | None]
+) -> list[Conflict]:
+    """As a worker's job, return what a proposal for some chosen days adds on dates not shown."""
+    proposal, chosen_days = asked
+    return OtherDates(traffic.project, chosen_days).added_by(proposal)

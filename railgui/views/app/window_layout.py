@@ -77,7 +77,7 @@ class WindowLayout(QMainWindow):
             dock.setFloating(False)
             self.addDockWidget(area, dock)
             dock.show()
-        left = 260 if self.screen().availableGeometry().width() >= _WIDE_SCREEN else 215
+        left = 260 if self.screen().availableGeometry().width() >= _WIDE_SCREEN else 232
         self.resizeDocks(self.docks[:2], [left, 270], Qt.Orientation.Horizontal)
         self.resizeDocks(self.docks[2:], [175], Qt.Orientation.Vertical)
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from railgui import api
 from railgui.errors import InputError
 from railgui.model.days.views import day_view, on_date, plan_view
 from railgui.model.edits.times import shift_trains
@@ -48,6 +49,13 @@ def test_one_path_is_free_on_all_dates():
     assert (daily.status, daily.dates) == (Status.OPTIMAL, WEEK)
     assert daily.train.calls.departure >= t("8:20")
     assert details(plan, daily.alternatives[0])[0] == "Holds on: daily"
+
+
+def test_a_script_inserts_a_train_of_the_plan_on_a_set_of_dates():
+    plan = saturdays()
+    result = api.insert(plan, "Ash", "Birch", depart_after="8:00", speed_kmh=60, dates=DATES[:7])
+    train = plan_view(api.apply(plan, result)).trains[result.train.id]
+    assert train.running_days == WEEK and train.calls.departure >= t("8:20")
 
 
 def test_a_refusal_names_the_dates_and_the_trains():

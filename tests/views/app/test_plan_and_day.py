@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QDate, QPoint
 
 from railgui.model.days.views import day_view, on_date, plan_view
-from railgui.model.edits.trains import report_delay
+from railgui.model.edits.trains import renumber, repeat, report_delay
 from railgui.model.operations.closure import Closure
 from railgui.model.project import Mode
 from railgui.model.timetable.calendar import Calendar
@@ -183,6 +183,18 @@ def test_works_get_dates_and_a_day_changes_only_its_own(user):
     user.key("Alt+Right")
     assert [row[3] for row in editor.sheet.rows_of_text()[1:]] == ["12:00"]
     assert plan_view(user.project).closures == (works,)
+
+
+def test_the_plan_cannot_take_the_number_of_a_days_extra_train(open_window):
+    user = open_window(dated(with_trains(railway(), "A 8:00, B 8:10"), t1=range(7)))
+    user.key("Alt+2")
+    user.workbench.edit("Extra", lambda project: repeat(project, [1], 3600, 1))
+    extra = user.workbench.selection.current.number
+    user.key("Alt+1")
+    assert not user.workbench.attempt("Renumber", lambda project: renumber(project, [1], extra))
+    assert user.refusals == [f"Day 2026-01-05: There is already a train {extra}"]
+    user.workbench.edit("Repeat", lambda project: repeat(project, [1], 7200, 1))
+    assert user.workbench.selection.current.number != extra
 
 
 def test_a_project_without_dates_has_weekdays_until_a_train_gets_a_date(open_window):

@@ -1,17 +1,24 @@
 """The panel that trades a train's running time against its energy."""
 
 from contextlib import suppress
+from functools import reduce
+from operator import or_
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidgetItem
 
+from railgui.controller.jobs.runner import Runner
 from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.formats.project_file.typical_stock import typical_trains
 from railgui.i18n import tr
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import Check
+from railgui.rules.conflict import Conflict
+from railgui.rules.run_names import dates_words
+from railgui.solvers.common.all_dates import added_on_other_dates, has_other_dates
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.running import messages
 from railgui.solvers.running.conflicts import ConflictChanges, conflict_changes
@@ -20,9 +27,10 @@ from railgui.solvers.running.timetable import DWELL_S
 from railgui.solvers.running.trip import own_stock
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.running.view_model import PointChoice, RunningViewModel
-from railgui.views.widgets.basic import button, label, tick_box
+from railgui.views.widgets.basic import button, colour_text, label, tick_box
 from railgui.views.widgets.codecs import DURATION, optional
 from railgui.views.widgets.forms import Entry, Picker
+from railgui.views.widgets.theme import current_theme
 from railgui.views.widgets.wrapping import WrappingList
 
 _PICKS = {
@@ -41,6 +49,11 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
     def __init__(self, workbench: Workbench) -> None:
         self._view_model = RunningViewModel.of(workbench)
         super().__init__(workbench, self._view_model, tr("Solve"))
+        self.other_dates: Runner[tuple[Proposal, Calendar | None], list[Conflict]] = Runner(
+            workbench.document, workbench.pool, added_on_other_dates
+        )
+        self.other_dates.changed.connect(self._warn_of_other_dates)
+        self.other_dates_warning = label(wrap=True)
         self._offered: tuple[int, list[int]] | None = None
         self._checked: tuple[RunningResult, ConflictChanges, Check] | None = None
         self.train = self.form.add(tr("Train"), label())
@@ -77,6 +90,7 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
             "",
             button(tr("Edit profiles and traction"), lambda: workbench.page_asked.emit("profiles")),
         )
+        self.form.add("", self.other_dates_warning).hide()
         self.pick.changed.connect(
             lambda: self._view_model.choose(self.pick.value, self._view_model.aim_s)
         )
@@ -158,6 +172,7 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
         ):
             self.form.setRowVisible(field, shown)
         self.pick.set(view_model.pick)
+        self._check_other_dates(None if spreading or answer is None else answer.proposal)
         if not (result and result.front and view_model.solved_project):
             return
         run = answer.driven if answer else None
@@ -186,6 +201,27 @@ class RunningPanel(SolverPanel[RunningRequest, RunningResult]):
             " ".join(messages.describe_front(result)),
         )
         self.summary.setText("\n\n".join(filter(None, paragraphs)))
+
+    def _check_other_dates(self, proposal: Proposal | None) -> None:
+        """Have a picked run checked on the train's other dates, where it may meet other trains."""
+        document = self.workbench.document
+        wanted = self.isVisible() and self.runner.current and has_other_dates(document.project)
+        asked = (proposal, document.chosen_days) if proposal and wanted else None
+        if asked != self.other_dates.request:
+            self.other_dates.ask(asked, at_once=False)
+
+    def _warn_of_other_dates(self) -> None:
+        text = ""
+        if conflicts := self.other_dates.current:
+            dates = reduce(or_, (each.dates or Calendar() for each in conflicts))
+            text = tr(
+                "On other days this run causes conflicts: {dates}. {message}",
+                dates=dates_words(self.workbench.project, dates),
+                message=conflicts[0].message,
+            )
+        self.other_dates_warning.setText(text)
+        self.other_dates_warning.setVisible(bool(text))
+        colour_text(self.other_dates_warning, current_theme().conflict)
 
     def _conflicts(self) -> tuple[ConflictChanges, Check] | None:
         """Return how Apply would change the conflicts, and the check that would result."""

@@ -9,9 +9,11 @@ from railgui.bundled import EXAMPLE
 from railgui.formats.registry import read
 from railgui.model.clock import DAY, format_duration
 from railgui.model.days.log_text import log_rows
+from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from railgui.model.timetable.lateness import delay_at
 from railgui.model.timetable.train import run_id
+from railgui.views.app.day_bar import mode_words
 from railgui.views.printing.dialog import PrintDialog
 from railgui.views.printing.wording import totals_note
 from railgui.views.widgets.tables.model import CellStyle
@@ -143,3 +145,10 @@ def test_a_resolved_delay_stays_on_its_day_and_all_totals_agree(open_window):
     assert user.project.trains[run_id(user.train("104").id, 1)].expected == planned.shifted(DAY)
     user.key("Alt+1")
     assert user.train("104").expected == planned
+    user.key("Alt+2", "Alt+Right")
+    assert (mode_words(user.project), user.train("104").expected) == ("Plan, Tuesday", planned)
+    assert not user.workbench.attempt("Delay", lambda project: report_delay(project, 1, 0, 60))
+    assert user.workbench.document.to_save.weekday == 0
+    user.key("Alt+2")
+    assert mode_words(user.project) == "Day, Monday"
+    assert user.train("104").expected.departure >= planned.departure + 900

@@ -9,6 +9,7 @@ from railgui import api
 from railgui.model.edits.scenarios import branch
 from railgui.views.widgets.theme import current_theme
 from tests.data import data_file
+from tests.days import dated
 from tests.railways import A, B, C, railway, t, with_trains
 from tests.solvers.running.test_running import physical
 
@@ -173,3 +174,15 @@ def test_the_timetables_run_keeps_a_meet_and_another_run_warns(open_window):
     )
     user.click(panel.apply_button)
     assert len(user.conflicts) == 1
+
+
+def test_a_picked_run_names_the_other_dates_on_which_it_conflicts(open_window):
+    plan = with_trains(physical(), "A 8:00, B 8:08, C 8:20", "A 7:56, B 8:04, C 8:16")
+    user = open_window(dated(plan, t1=range(7), t2=[5]))
+    user.workbench.selection.select([1])
+    user.menu("Time against energy")
+    panel = user.window.solvers.current
+    user.solved(panel.runner)
+    user.set(panel.time, "16")
+    user.wait(panel.other_dates_warning.isVisible)
+    assert "conflicts: 10 January. " in panel.other_dates_warning.text()
