@@ -9,6 +9,8 @@ clashes are the same if they agree in all of these:
 - for a closure, the time at which it starts.
 
 The time of day is no part of it, so two trains that are shifted together keep their record.
+
+On a day, a finding that lies before a report of one of its runs is excused without a record.
 """
 
 from collections import defaultdict
@@ -19,6 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgui.i18n import tr
 from railgui.model.clock import DAY
 from railgui.model.operations.closure import Restriction
 from railgui.model.operations.known_conflict import KnownConflict, Standing
@@ -83,15 +86,35 @@ def _index(project: Project) -> _Index:
 
 def classified(project: Project, found: Findings) -> Findings:
     """Return the findings with their columns `known`, `new` and `tolerated` filled in."""
-    if not len(found) or (not project.known_conflicts and found.new.all()):
+    may_be_known = project.known_conflicts or project.is_day_view
+    if not len(found) or (not may_be_known and found.new.all()):
         return found
     index, known = _index(project), np.full(len(found), None)
     for row, missing in enumerate(found.missing.tolist()):
-        if records := index.covering(project, conflict_key(project, found, row), missing):
+        key = conflict_key(project, found, row)
+        if records := index.covering(project, key, missing):
             known[row] = records[0]
+        if project.is_day_view and _precedes_a_report(project, key, found.end.item(row)):
+            note = tr("It rests on times that nobody reported, and the train has since run on")
+            trains = tuple(map(plan_id, key.train_ids))
+            known[row] = KnownConflict(
+                key.kind.value, key.stations, trains, missing, Standing.EXCUSED, note
+            )
     new = np.array([each is None for each in known])
     tolerated = np.array([each is not None and each.standing.is_tolerated for each in known])
     return replace(found, known=known, new=new, tolerated=tolerated)
+
+
+def _precedes_a_report(project: Project, key: ConflictKey, end: int) -> bool:
+    """Whether one of a finding's runs was reported after it, and not during it.
+
+    Its times there are only worked out from that report, which shows that it did get through.
+    """
+    runs = (project.trains[train].actual_times.values() for train in key.train_ids)
+    return any(
+        times and max(times) > end and not any(key.start <= time <= end for time in times)
+        for times in runs
+    )
 
 
 def with_known(

@@ -3,6 +3,7 @@ from collections import Counter
 from dataclasses import replace
 
 from railgui.model.clock import DAY
+from railgui.model.days.reports import report_time
 from railgui.model.days.views import day_view, on_date
 from railgui.model.edits.times import shift_trains
 from railgui.model.operations.known_conflict import Standing
@@ -27,7 +28,7 @@ def overnight(**calendars):
 
 def with_all_marks(project):
     checked = check(project)
-    checked.findings = checked.marks
+    checked.findings = checked.all_marks
     return checked
 
 
@@ -98,3 +99,14 @@ def test_the_incremental_check_of_a_day_equals_the_full_one():
                 shown = view.with_trains([replace(run, calls=run.calls.shifted(-90))])
             running = running.updated(shown)
             assert Counter(running) == Counter(check(shown)), (seed, step)
+
+
+def test_a_conflict_in_the_unreported_past_of_a_reported_run_is_excused():
+    plan = with_trains(
+        railway(4, tracks=1), "A 8:00, B 8:10, C 8:20, D 8:30", "B 8:12, A 8:22", "D 8:32, C 8:42"
+    )
+    view = day_view(dated(plan, t1=[0], t2=[0], t3=[0]))
+    late = day_view(report_time(view, 1, 5, t("8:25")))
+    for checked in (check(late), check(view).updated(late)):
+        assert [set(c.trains) for c in checked] == [{"1", "3"}]
+        assert [c.standing for c in checked.with_tolerated] == ["excused", None]

@@ -67,7 +67,7 @@ def _state(entry: _Row) -> Cell:
     reasons = {
         None: "The timetable did not have it when it was imported, or it has grown since",
         Standing.IMPORTED: "The timetable had it when it was imported",
-        Standing.EXCUSED: "The published timetable shows that these trains can run so",
+        Standing.EXCUSED: "The published timetable, or a report, shows that they can run so",
         Standing.ACCEPTED: "It raises no alarm until it grows",
     }
     tips = [tr(reasons[worst.standing])]
@@ -283,7 +283,9 @@ class ConflictList(QWidget):
             field.setMaximumWidth(width)
         self.accepted, self.excused = tick_box(tr("Accepted"), True), tick_box(tr("Excused"))
         self.accepted.setToolTip(tr("List the conflicts that you have accepted"))
-        self.excused.setToolTip(tr("List the conflicts that the published timetable excuses"))
+        self.excused.setToolTip(
+            tr("List the conflicts that the timetable or a report excuses")
+        )
         self.hidden = label()
         self.hidden.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.accept_button = icon_button("check", tr("Accept…"), self.accept, named=True)

@@ -56,7 +56,8 @@ def attribute_field(
     def show(_: Project, record: Any) -> Cell:
         value = getattr(record, name)
         cell = Cell(codec.show(value), numeric=codec.numeric, placeholder=blank)
-        if name in getattr(record, "assumed", ()):
+        assumed = getattr(record, "assumed", False)
+        if assumed is True or name in (assumed or ()):  # a link is assumed as a whole
             tip = tr("Assumed; the file did not say")
             if isinstance(record, Inferable) and (evidence := record.evidence_for(name)):
                 tip = f"{tr(evidence.certainty).capitalize()}: {evidence.sentence}"
