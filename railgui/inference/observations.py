@@ -174,6 +174,8 @@ class Observations:
         self.earliest[pass_rows] = np.minimum(soonest, self.arrival[pass_rows])
         self.latest[pass_rows] = np.maximum(last, self.departure[pass_rows])
         unknown = self.arrival_unknown[end]
+        least = self._at_own_pace(start, end, least, rounding)
+        quickest = np.maximum(least - rounding, least // 2)
         soonest = np.minimum(self.departure[start] + quickest, self.arrival[end])
         self.earliest[end[unknown]] = soonest[unknown]
         self.rounding = np.zeros(len(km), np.int64)
@@ -181,6 +183,13 @@ class Observations:
         self.usual_arrival = self.arrival.copy()
         usual = np.minimum(self.departure[start] + least, self.arrival[end])
         self.usual_arrival[end[unknown]] = usual[unknown]
+
+    def _at_own_pace(self, start: Ints, end: Ints, least: Ints, rounding: Ints) -> Ints:
+        """Return the hops' least times, scaled up for a train that is slower on all of its hops."""
+        taken, train = self.arrival[end] - self.departure[start], self.train[start]
+        pace = np.full(len(self.trains), np.inf)
+        np.minimum.at(pace, train, (taken - rounding) / np.maximum(least, 1))
+        return (least * np.maximum(pace[train], 1)).astype(np.int64)
 
     def _find_waits(self) -> None:
         stands = self.departure - self.usual_arrival
