@@ -33,7 +33,12 @@ def counted_trains(project: Project) -> list[Train]:
 
 
 def is_counted(project: Project, train: Train) -> bool:
-    """Whether a train runs on the day shown, or later, where that day's delays can reach it."""
+    """Whether a train runs on the day shown, or later, where that day's delays can reach it.
+
+    A later day's run that has already set out counts for its own day alone.
+    """
+    if train.day > 0 and train.actual_times:
+        return False
     return not train.cancelled and train.expected.span[1] >= 0 and bool(project.day_mask(train))
 
 
