@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from railgui.api.arguments import as_list, one_of
+from railgui.api.arguments import as_list, date_of, one_of
 from railgui.api.results import Report
 from railgui.errors import InputError
 from railgui.formats import registry
@@ -22,7 +22,7 @@ SHEET_FORMS = [form for form in SheetForm if form is not SheetForm.UNREAD]
 def open(
     path: str | os.PathLike[str],
     *,
-    date: datetime.date | None = None,
+    date: datetime.date | str | None = None,
     routes: Iterable[str] | None = None,
     timetable: str | None = None,
     shape: str | None = None,
@@ -48,7 +48,7 @@ def open(
 
 
 def read_options(
-    date: datetime.date | None,
+    date: datetime.date | str | None,
     routes: Iterable[str] | None,
     timetable: str | None,
     shape: str | None,
@@ -56,7 +56,7 @@ def read_options(
     """Return the options of `open` in the form that the readers and the window take."""
     shapes = (("", SheetShape(one_of(SHEET_FORMS, shape))),) if shape else ()
     chosen = None if routes is None else frozenset(as_list(routes))
-    return ReadOptions(date, chosen, timetable, shapes)
+    return ReadOptions(None if date is None else date_of(date), chosen, timetable, shapes)
 
 
 def add(project: Project, other: Project) -> Project:

@@ -71,9 +71,9 @@ def _is_project(source: Source) -> bool:
     if source.path.suffix.lower() == PROJECT_ENDING:
         return True
     encoding = unicode_encoding(source.head)
-    if not source.head.decode(encoding, "replace").lstrip().startswith("{"):
-        return False
-    text = source.file.read().decode(encoding, "replace")
+    text = source.head.decode(encoding, "replace")
+    if text.lstrip().startswith("{"):
+        text = source.file.read().decode(encoding, "replace")
     return re.search(r'"format"\s*:\s*"railgui"', text) is not None
 
 

@@ -14,9 +14,9 @@ from railgui.formats.common.cells import (
     cell_text,
     cell_time,
     has_fractions,
-    parse_date,
     parse_flag,
 )
+from railgui.formats.common.date_cells import DateCells
 from railgui.formats.common.source import Source
 from railgui.formats.common.table import Row, Table, count_named, read_csv, read_sheet
 from railgui.formats.common.text_encoding import Decoder, unicode_encoding
@@ -24,14 +24,10 @@ from railgui.formats.records.columns import ACTUAL, COLUMNS, PLANNED, REQUIRED
 from railgui.formats.tables.formulas import unescape_formulas
 from railgui.formats.tables.workbook import is_workbook, read_workbook
 from railgui.i18n import listing, tr
-from railgui.model.validation import require_date
 
 T = TypeVar("T")
 
-_YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d\d?)[/.-](\d\d?)", re.ASCII)
-_YEAR_LAST = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4})", re.ASCII)
 _DATE_BEFORE_TIME = re.compile(r"^\d{4}-\d\d-\d\d[T ]", re.ASCII)
-_SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
 
 
 class RecordRow(NamedTuple):
@@ -93,7 +89,7 @@ def table_of(source: Source, notes: list[str]) -> Table:
 
 def parsed_rows(table: Table, notes: list[str]) -> list[RecordRow]:
     """Return the rows that have a date, a train and a station."""
-    parse_day = partial(_date, day_first=_is_day_first(table))
+    parse_day = DateCells(table.texts("date")).date
     dates = _parsed(table, "date", parse_day, tr("Such rows are left out"), notes)
     trains: list[str | None] = [*table.texts("train")]
     _fill_down(table, "date", dates, notes)
@@ -151,30 +147,6 @@ def _fill_down(table: Table, column: str, values: list[T | None], notes: list[st
     if blank:
         text = tr('A blank "{column}" is taken from the row above', column=column)
         notes.append(row_note(table, blank, text))
-
-
-def _is_day_first(table: Table) -> bool | None:
-    """Whether dates such as 03/09/2026 start with the day, or None if the column cannot tell."""
-    found = list(filter(None, map(_YEAR_LAST.fullmatch, set(table.texts("date")))))
-    day_first = any(int(date[1]) > 12 or date[2] == "." for date in found)
-    month_first = any(int(date[3]) > 12 for date in found)
-    return None if day_first == month_first else day_first
-
-
-def _date(cell: Cell, day_first: bool | None) -> datetime.date:
-    text = cell_text(cell)
-    if match := _YEAR_FIRST.fullmatch(text):
-        text = f"{match[1]}-{match[2]:0>2}-{match[3]:0>2}"
-    elif match := _YEAR_LAST.fullmatch(text):
-        if day_first is None:
-            message = '"{text}" may start with the day or with the month; write 2025-10-17'
-            raise InputError(tr(message, text=text))
-        day, month = (match[1], match[3]) if day_first else (match[3], match[1])
-        text = f"{match[4]}-{month:0>2}-{day:0>2}"
-    elif re.fullmatch(r"[2-7]\d{4}", text, re.ASCII):
-        return _SPREADSHEET_DAY_0 + datetime.timedelta(int(text))
-    require_date(date := parse_date(text))
-    return date
 
 
 def _time(cell: Cell, fractions: bool) -> int:

@@ -6,12 +6,13 @@ from pathlib import PurePath
 from typing import Any
 
 from railgui.errors import InputError
+from railgui.formats.common.date_cells import DateCells
 from railgui.formats.common.source import Source, name_of
 from railgui.formats.common.table import Table, has_header, read_csv, read_sheet
 from railgui.formats.common.text_encoding import Decoder, unicode_encoding
 from railgui.formats.tables.formulas import unescape_formulas
 from railgui.formats.tables.schema import NEEDED, SCHEMAS, TIMETABLE, Schema, TableColumn
-from railgui.formats.tables.value_kinds import NUMBER, TIME
+from railgui.formats.tables.value_kinds import DATE, DATES, NUMBER, TIME
 from railgui.formats.tables.workbook import is_workbook, read_workbook
 from railgui.i18n import listing, tr
 
@@ -114,4 +115,8 @@ def column_values(table: Table, column: TableColumn) -> list[Any]:
         return table.times(column.name)[0]
     if column.kind is NUMBER:
         return table.decimals(column.name)
+    if column.kind is DATE or column.kind is DATES:
+        # A spreadsheet rewrites a cell that holds a single date.
+        dates = DateCells(table.texts(column.name))
+        return table.values(column.name, lambda text: column.kind.parse(dates.as_iso(text)))
     return table.values(column.name, column.kind.parse)

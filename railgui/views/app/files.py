@@ -64,7 +64,7 @@ class FileCommands(QObject):
         """Add a file's contents to the open project, as one undo step."""
 
         def on_read(other: Project) -> None:
-            added = tr_count(len(other.trains), "Added {n} train", "Added {n} trains")
+            added = tr_count(len(other.scenario.plan.trains), "Added {n} train", "Added {n} trains")
             edit_with_progress(
                 self._window,
                 self._workbench,

@@ -18,7 +18,7 @@ _STATES = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
 
 
 class FeedDialog(FormDialog):
-    """Asks which day and which routes of a GTFS feed to read, and counts their trains."""
+    """Asks which routes of a GTFS feed to read and which day to show, and counts its trains."""
 
     def __init__(
         self, parent: QWidget, survey: Survey, on_accept: Callable[[ReadOptions], None]
@@ -46,8 +46,10 @@ class FeedDialog(FormDialog):
                 STRETCH,
             ),
         )
-        self.form.add(tr("Day"), row(self.date, busiest))
+        self.form.add(tr("Day to show"), row(self.date, busiest))
         self.form.add(" ", self.count)
+        kept = tr("All dates are read: {first} to {last}", first=survey.first, last=survey.last)
+        self.form.add(" ", label(kept))
         self.routes.itemChanged.connect(self._recount)
         self.date.dateChanged.connect(self._recount)
         self._to_busiest()
