@@ -3,16 +3,19 @@ import random
 from collections import Counter, defaultdict
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from railgui.model.clock import DAY
 from railgui.model.days.views import plan_view
 from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.timeline import unroll
 from railgui.rules.checker import check
+from railgui.rules.checks.capacity import _present_by_date
 from railgui.rules.day_kinds import kinds_of_day
 from railgui.rules.plan_check import check_plan
 from tests.days import DATES, date, random_plan
-from tests.railways import random_project, with_portions
+from tests.railways import railway, random_project, with_portions, with_trains
 
 AROUND = [date(n) for n in range(-2, len(DATES) + 3)]
 
@@ -112,3 +115,18 @@ def test_kinds_of_day_need_no_end():
         neither,
     }
     assert all(kind.sample in kind.dates for kind in kinds)
+
+
+@pytest.mark.parametrize(("trains", "dates"), [(40, 3), (60, 62), (300, 62)])
+def test_the_trains_at_a_station_are_counted_for_all_dates_as_for_each(trains, dates):
+    rng = np.random.default_rng(trains)
+    project = with_trains(railway(), *["A 8:00, B 8:10"] * trains)
+    rows, size = unroll(project, project.trains.values(), 0), 2 * trains
+    arrival, masks = rng.integers(0, 30, size), rng.integers(1, 1 << dates, size)
+    departure = arrival + rng.integers(0, 20, size)
+    rows = replace(rows, arrival=arrival, departure=departure, day_mask=masks)
+    on_date = masks[:, None] >> np.arange(dates) & 1
+    there = (arrival <= arrival[:, None]) & (departure >= arrival[:, None])
+    there &= rows.station == rows.station[:, None]
+    expected = (there @ on_date * on_date).max(axis=1)
+    assert _present_by_date(rows.station, rows).tolist() == expected.tolist()

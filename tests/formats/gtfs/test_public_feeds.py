@@ -1,14 +1,20 @@
 """Published feeds, with counts that were taken independently."""
 
+from collections import Counter
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
 import pytest
 
 from railgui.formats import registry
+from railgui.formats.project_file.reader import decode_project
+from railgui.formats.project_file.writer import encode_project
 from railgui.model.days.views import plan_view
+from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.rules.checker import check
 from tests.data import data_file
+from tests.formats.gtfs.direct_count import departures_by_date
 from tests.formats.projects import without_ids
 
 
@@ -101,3 +107,16 @@ def test_no_train_passes_through_a_terminus(name, terminus):
     there = [call for call in calls if project.network.name(call.station) == terminus]
     assert there
     assert not any(call.estimated for call in there)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["caltrain-2017", "germany-2019", "lirr", "morocco", "romania", "sao-paulo-cptm", "wkd-warsaw"],
+)
+def test_the_saved_project_has_the_feeds_trains_on_thirty_dates(name):
+    expected = departures_by_date(data_file(f"gtfs/{name}.zip"), 30)
+    assert len(expected) == 30
+    saved = decode_project(encode_project(opened(name)))
+    for date, departures in expected.items():
+        trains = trains_of_the_day(replace(saved, date=date))
+        assert Counter(train.calls.departure for train in trains) == departures, date

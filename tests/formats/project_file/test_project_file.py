@@ -207,3 +207,9 @@ def test_a_mutated_file_is_refused_or_is_a_sound_project(seed):
             assert decode_project(encode_project(project)) == project
             day_view(project)
     assert refused > 40
+
+
+def test_a_project_with_a_line_above_it_is_still_known_as_one(tmp_path):
+    (tmp_path / "plan.json").write_text("// summer\n" + VERSION_1)
+    with pytest.raises(InputError, match="damaged at line 1"):
+        registry.read(tmp_path / "plan.json")

@@ -1,6 +1,7 @@
 import datetime
 import random
 
+import numpy as np
 import pytest
 
 from railgui.errors import InputError
@@ -66,3 +67,13 @@ def test_calendars_in_words(text, words):
 def test_bad_calendars_are_named(text):
     with pytest.raises(InputError, match=text):
         parse_calendar(text)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_asking_for_many_dates_at_once_equals_asking_for_each(seed):
+    rng = random.Random(seed)
+    some, weekdays, middle = Calendar.of(random_dates(rng)), rng.randint(1, 127), rng.choice(YEAR)
+    endless = Calendar.weekly(weekdays, first=middle), Calendar.weekly(weekdays, last=middle)
+    days = np.arange(FIRST.toordinal() - 20, LAST.toordinal() + 20)
+    for calendar in (Calendar(), some, Calendar.weekly(weekdays) - some, *endless):
+        assert calendar.has_each(days).tolist() == [calendar.has(day) for day in days.tolist()]
