@@ -85,7 +85,8 @@ def completions(view: Project, text: str) -> list[str]:
 
 def split_number(view: Project, text: str) -> tuple[list[Train], list[str]]:
     """Return the runs whose number a text starts with, and the words that follow the number."""
-    words = text.split()
+    if not (words := text.split()):
+        raise InputError(tr("Type the train's number first"))
     numbers = {run.number for run in view.trains.values()}
     planned = {train.number for train in view.scenario.plan.trains.values()}
     whole, lengths = _by_key(numbers | planned), range(len(words), 0, -1)

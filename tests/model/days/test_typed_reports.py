@@ -80,6 +80,7 @@ def test_how_a_text_is_understood(now, text, meaning):
         ("104 15", r"Write \+15"),
         ("104 8:77", "is not a time"),
         ("104 +x", "is not a duration"),
+        ("+5", "number first"),
         ("777 +5", 'Unknown train "777"'),
         ("105 +5", "105 does not run on 2026-01-05"),
         ("104 Elm +5", "104 does not come to Elm"),
