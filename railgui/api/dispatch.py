@@ -16,7 +16,7 @@ from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.dispatch import solve
 from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.displib import DisplibResult, solve_displib
-from railgui.solvers.dispatch.messages import instruction_line, instructions, summary
+from railgui.solvers.dispatch.messages import instruction_line, summary
 from railgui.solvers.dispatch.request import (
     DEFAULT_TIME_LIMIT_S,
     DispatchObjective,
@@ -141,7 +141,7 @@ def _report(result: Resolution) -> Report:
         tr("Optimal" if result.status is Status.OPTIMAL else "Best found so far; not proved"),
         *summary(result, result.solved_with["objective"]),
         *result.advice,
-        *(f"  {instruction_line(each)}" for each in instructions(result)),
+        *(f"  {instruction_line(each)}" for each in result.orders),
         *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
     ]
     return Report(data, "\n".join(lines), not result.unmended)

@@ -85,6 +85,11 @@ def format_time(seconds: int, *, full: bool = False) -> str:
     return f"{text}:{second:02}" if full or second else text
 
 
+def format_minute(seconds: int) -> str:
+    """Format as 07:05, as a clock without seconds shows it."""
+    return format_time(seconds - seconds % MINUTE)
+
+
 def format_duration(seconds: int, *, signed: bool = False) -> str:
     """Format as 40 s, 6 min 30 s or 1 h 5 min. `signed` puts + before a positive value."""
     minutes, second = divmod(abs(seconds), MINUTE)

@@ -27,8 +27,8 @@ def test_the_report(capsys, tmp_path):
     _, text = run(capsys, "resolve", saved(crossing(1500), tmp_path), "--time-limit 60")
     assert "Delay at destinations: 30 min\nWorst delay: 25 min" in text
     assert "First come, first served would give 1 h 24 min" in text
-    order = "08:31:00  Hold 2 at Birch for 5 min, where it was booked to pass"
-    assert f"{order}; it meets 1 there instead of at Cedar" in text
+    order = "08:31  Hold 2 at Birch until 1 has arrived, about 5 min, though booked to pass"
+    assert f"{order} (they meet here instead of at Cedar; 1 is 25 min late)" in text
 
 
 def test_no_answer_names_the_locked_trains(capsys, tmp_path):

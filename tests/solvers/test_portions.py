@@ -39,8 +39,8 @@ def test_a_portion_that_is_held_up_holds_the_other_where_they_join():
     assert clock(after, "1") == "8:00 8:10/8:24 8:34/8:35 8:45/8:49 8:59"
     assert (result.status, result.total_delay_s) == ("optimal", 2 * 540)
     assert [order.sentence for order in result.orders] == [
-        "Hold 2 at X for 9 min; 3 clears X–B first",
-        "Hold 1 + 2 at B for 9 min; it waits for 2",
+        "Hold 2 at X until 3 has arrived, about 9 min",
+        "Hold 1 + 2 at B until 2 has joined it, about 9 min (2 is 9 min late, held at X for 3)",
     ]
 
 
@@ -49,7 +49,7 @@ def test_the_movement_gets_one_order_and_both_portions_count():
     result, after = resolved(project)
     assert clock(after, "2") == "8:02 8:12/8:15 8:25/8:36 8:46/8:53 9:03"
     assert [order.sentence for order in result.orders] == [
-        "Hold 1 + 2 at C for 10 min; it waits until C–D is open again"
+        "Hold 1 + 2 at C until 08:36, about 10 min (C–D is closed until 08:36)"
     ]
     assert (result.total_delay_s, result.objective) == (1200, 4 * 600)
 

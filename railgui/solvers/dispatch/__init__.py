@@ -8,7 +8,7 @@ through these steps and yields each better `result`:
 - `translation` turns the project into jobs and resources.
 - `engine` schedules them, by greedy placement, large-neighbourhood search and CP-SAT.
 - `proposal` turns a schedule back into trains, which the checker verifies.
-- `answer` completes the result. `orders`, `meet_changes`, `advice` and `messages` describe it,
+- `answer` completes the result. `orders`, `advice` and `messages` describe it,
   and `infeasibility` explains why there is none.
 - `revision` compares an answer with those that have been applied on the day, and takes them back.
 - `warm_start` lets a later solve continue from the result.

@@ -26,8 +26,8 @@ from railgui.model.timetable.timeline import horizon, occurrences
 from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.advice import advice_on
-from railgui.solvers.dispatch.meet_changes import meet_changes
-from railgui.solvers.dispatch.messages import instruction_line, instructions
+from railgui.solvers.dispatch.messages import instruction_line
+from railgui.solvers.dispatch.orders.listing import meet_changes, orders_for
 from railgui.solvers.dispatch.result import MeasureProposal, Resolution
 from railgui.solvers.dispatch.revision import revised_orders
 
@@ -42,9 +42,8 @@ def completed(
     if timed.proposal is None:
         return timed
     proposal = _change_to(applied, timed.proposal.apply(project), reopened)
-    after, orders = proposal.apply(applied), timed.orders
-    if reopened:
-        orders = tuple(revised_orders(applied, proposal, orders))
+    after = proposal.apply(applied)
+    orders = tuple(revised_orders(applied, proposal, orders_for(applied, after)))
     total, weighted, worst = _delays(applied, after)
     answer = replace(
         timed,
@@ -54,10 +53,10 @@ def completed(
         lost_stops=lost_stops(after) if after.is_day_view else 0,
         back_to_plan=_back_to_plan(after) if after.is_day_view else None,
         orders=orders,
-        meet_changes=meet_changes(applied, proposal, orders),
+        meet_changes=meet_changes(orders),
         advice=advice_on(project, timed.proposal),
     )
-    details = tuple(map(instruction_line, instructions(answer)))
+    details = tuple(map(instruction_line, orders))
     remark = Remark(tr("Resolve conflicts"), details, revisable=True)
     return replace(answer, proposal=replace(proposal, remark=remark))
 

@@ -1,10 +1,10 @@
 """The text that summarises a resolution."""
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration, format_time
+from railgui.model.clock import format_duration, format_minute
 from railgui.solvers.common.result import LARGEST_GAP_STATED
 from railgui.solvers.dispatch.request import DispatchObjective
-from railgui.solvers.dispatch.result import MeetChange, Order, Resolution
+from railgui.solvers.dispatch.result import Order, Resolution
 
 OBJECTIVES = {
     DispatchObjective.DELAY: "Delay at all stops",
@@ -45,15 +45,9 @@ def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
     return lines
 
 
-def instructions(result: Resolution) -> list[Order | MeetChange]:
-    """Return the orders and the changed meets together, sorted by time."""
-    found: list[Order | MeetChange] = [*result.orders, *result.meet_changes]
-    return sorted(found, key=lambda each: each.time)
-
-
-def instruction_line(instruction: Order | MeetChange) -> str:
-    """Return an order or a changed meet as its time and its sentence."""
-    return f"{format_time(instruction.time, full=True)}  {instruction.sentence}"
+def instruction_line(order: Order) -> str:
+    """Return an order as its time and its sentence."""
+    return f"{format_minute(order.time)}  {order.sentence}"
 
 
 def _duration(seconds: float) -> str:

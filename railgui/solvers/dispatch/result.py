@@ -1,9 +1,10 @@
 """The output of conflict resolution."""
 
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from typing import NamedTuple
 
+from railgui.model.days.instruction import Action as Action
+from railgui.model.days.instruction import Instruction
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project
 from railgui.model.timetable.train import Link
@@ -11,39 +12,19 @@ from railgui.solvers.common.result import Proposal, Result
 from railgui.solvers.dispatch.request import Pin, WarmStart
 
 
-class Action(StrEnum):
-    """The kind of an order: hold, run more slowly, use another track, or drop earlier orders."""
-
-    HOLD = "hold"
-    SLOW = "slow"
-    TRACK = "track"
-    RELEASE = "release"
-
-
 @dataclass(frozen=True)
-class Order:
-    """An instruction for one train, at `station` or on the run that leaves it.
+class Order(Instruction):
+    """An instruction of an answer. `pin` would keep its meet or order in a later solve."""
 
-    It takes effect at `time` and costs the train `seconds`. `other` is the train to which it gives
-    way, and `pin` would keep that meet or order in a later solve.
-    """
-
-    action: Action
-    train: int
-    station: int
-    time: int
-    seconds: int
-    sentence: str
-    other: int | None = None
     pin: Pin | None = None
 
 
 @dataclass(frozen=True)
 class MeetChange:
-    """A meet on single track that is moved, added or dropped, and that no order mentions.
+    """A meet on single track that moves or lapses, although no train is held for it.
 
     The trains meet at `station` at `meets_at`. If that is None, they were booked to meet there and
-    no longer do. They must be told by `time`.
+    no longer do. They must be told by `time`, and the `sentence` is that of the order which does.
     """
 
     train: int
@@ -108,9 +89,9 @@ class Resolution(Result):
     The delays are those of `lateness.Delays`. They count from the plan, and include the trains
     that are late already. `first_come` is the objective under
     first come, first served, once that is known. `unmended` describes the certain conflicts that no
-    order can clear. `final` marks the last result of a solve. `meet_changes` are to be given out
-    with the `orders`. `advice` has sentences on what to check or change. `warm_start` lets another
-    solve continue from this result.
+    order can clear. `final` marks the last result of a solve. `meet_changes` are those of the
+    `orders` that only move a meet. `advice` has sentences on what to check or change. `warm_start`
+    lets another solve continue from this result.
 
     `lost_stops` counts the plan's stops that are not served. From the time `back_to_plan` on, every
     train runs as planned; it is None if all do anyway. `title` names the kind of plan. `plans` are

@@ -18,7 +18,6 @@ from railgui.solvers.dispatch.engine.occupancy import Occupancy
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
 from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
 from railgui.solvers.dispatch.infeasibility import blockers_of, describe_blockers
-from railgui.solvers.dispatch.orders import orders_of
 from railgui.solvers.dispatch.proposal import proposal_of
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
@@ -151,16 +150,13 @@ class Timing:
             if changed:
                 smoother, findings = self._checked(translator, occupancy.paths)
                 if not len(findings):
-                    return self._resolution(translator, occupancy, smoother, findings)
-        return self._resolution(translator, occupancy, proposal, routes)
+                    return self._resolution(smoother, findings)
+        return self._resolution(proposal, routes)
 
-    def _resolution(
-        self, translator: Translator, occupancy: Occupancy, proposal: Proposal, routes: Findings
-    ) -> Resolution:
+    def _resolution(self, proposal: Proposal, routes: Findings) -> Resolution:
         """Build the result. `routes` are the route conflicts that retiming failed to clear."""
         left = [*(c.message for c in self.disturbance.unmended), *(c.message for c in routes.clash)]
-        orders, unmended = orders_of(translator, occupancy), tuple(dict.fromkeys(left))
-        return Resolution(Status.FEASIBLE, proposal, orders=orders, unmended=unmended)
+        return Resolution(Status.FEASIBLE, proposal, unmended=tuple(dict.fromkeys(left)))
 
     def _reported(self, translator: Translator, best: Resolution, step: Progress) -> Resolution:
         """Return `best` with the current bound, status and elapsed time."""

@@ -283,9 +283,7 @@ class ConflictList(QWidget):
             field.setMaximumWidth(width)
         self.accepted, self.excused = tick_box(tr("Accepted"), True), tick_box(tr("Excused"))
         self.accepted.setToolTip(tr("List the conflicts that you have accepted"))
-        self.excused.setToolTip(
-            tr("List the conflicts that the timetable or a report excuses")
-        )
+        self.excused.setToolTip(tr("List the conflicts that the timetable or a report excuses"))
         self.hidden = label()
         self.hidden.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.accept_button = icon_button("check", tr("Accept…"), self.accept, named=True)

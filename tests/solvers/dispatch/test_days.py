@@ -48,7 +48,7 @@ def test_an_answer_changes_one_date_and_enters_its_log_with_the_orders():
     after = applied(before, answer)
     entry = after.operating_day.log[-1]
     assert (len(after.operating_day.log), entry.revisable) == (2, True)
-    assert [line[10:] for line in entry.details] == [order.sentence for order in answer.orders]
+    assert [line[7:] for line in entry.details] == [order.sentence for order in answer.orders]
     assert "Hold 2 at Cedar" in entry.details[0]
     assert plan_view(after).trains == plan_view(crossing_day()).trains
     assert all(run.expected == run.planned for run in on_date(after, date(1)).trains.values())

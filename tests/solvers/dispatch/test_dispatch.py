@@ -1,7 +1,7 @@
 """Conflict resolution on small cases whose optimum can be worked out on paper."""
 
 import pickle
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import pytest
 
@@ -18,7 +18,7 @@ from railgui.rules.imported_conflicts import with_imported_conflicts
 from railgui.rules.known_conflicts import with_known
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest, MeetPin, OrderPin
-from railgui.solvers.dispatch.result import Action, Blockers, Order
+from railgui.solvers.dispatch.result import Action, Blockers
 from tests.railways import A, B, C, D, calls, railway, t, with_parts, with_trains
 from tests.solvers.dispatch.cases import answers, crossing, edited, resolved, times, with_call
 
@@ -40,11 +40,11 @@ def test_a_meet_moves_when_a_train_is_late():
     # Train 1 passes Birch at 8:35. Train 2 is there at 8:31, and leaves a minute after it.
     project = crossing(delay=1500)
     result = resolved(project)
-    sentence = "Hold 2 at Birch for 5 min, where it was booked to pass; "
-    sentence += "it meets 1 there instead of at Cedar"
-    assert result.orders == (
-        Order(Action.HOLD, 2, B, t("8:31"), 300, sentence, 1, MeetPin(2, 1, B)),
-    )
+    sentence = "Hold 2 at Birch until 1 has arrived, about 5 min, though booked to pass "
+    sentence += "(they meet here instead of at Cedar; 1 is 25 min late)"
+    (order,) = result.orders
+    assert astuple(order)[:7] == (Action.HOLD, 2, B, t("8:31"), 300, sentence, 1)
+    assert order.pin == MeetPin(2, 1, B)
     assert (result.status, result.objective, result.bound) == (Status.OPTIMAL, 3300, 3300)
     assert (result.total_delay_s, result.weighted_delay_s, result.worst_delay_s) == (
         1800,
@@ -113,7 +113,7 @@ def test_a_full_closure_holds_trains_until_it_ends():
     project = with_trains(railway(), "A 8:00, B 8:10, C 8:20", "A 8:05, B 8:15, C 8:25")
     project = with_parts(project, closures=(Closure(B, C, t("8:00"), t("9:00")),))
     cleared(project, 50 * 60 + 48 * 60)
-    assert any(s.endswith("it waits until Birch–Cedar is open again") for s in sentences(project))
+    assert any(s.endswith("(Birch–Cedar is closed until 09:00)") for s in sentences(project))
 
 
 def test_single_line_working():
@@ -132,7 +132,9 @@ def test_a_link_passes_a_delay_on():
     project = with_trains(railway(2), "A 8:00, B 8:10", "B 8:20, A 8:30")
     project = report_delay(with_parts(project, links=(Link(1, 2, B, 300),)), 1, 0, 900)
     cleared(project, 900 + 600)
-    assert sentences(project) == ["Hold 2 at Birch for 10 min; it waits for 1"]
+    assert sentences(project) == [
+        "Hold 2 at Birch until its set is ready after 1, about 10 min (1 is 15 min late)"
+    ]
 
 
 def test_another_platform_is_better_than_waiting():
@@ -142,7 +144,9 @@ def test_another_platform_is_better_than_waiting():
     )
     result = resolved(edited(project, 1, locked=True))
     assert result.objective == 0
-    assert [order.sentence for order in result.orders] == ["Take 2 to track 2 at Birch"]
+    assert [order.sentence for order in result.orders] == [
+        "Take 2 to track 2 at Birch (1 needs track 1)"
+    ]
 
 
 def test_a_third_track_is_used_and_written_down():

@@ -37,7 +37,7 @@ def test_a_train_runs_more_slowly_instead_of_stopping_briefly(supplements):
 
 def test_the_order_for_an_extra_stop_says_that_it_is_one():
     (order,) = resolved(meeting_at_a_pass(300)).orders
-    assert order.sentence.startswith("Hold 2 at Birch for 5 min, where it was booked to pass;")
+    assert "at Birch until 1 has arrived, about 5 min, though booked to pass" in order.sentence
 
 
 def test_orders_for_the_next_morning_come_after_those_of_the_night():
@@ -55,20 +55,23 @@ def test_orders_for_the_next_morning_come_after_those_of_the_night():
 @pytest.mark.parametrize(
     ("delay_s", "tracks", "expected"),
     [
-        (1200, 1, [(t("8:20"), t("8:30"), "1 meets 2 at Birch instead of at Cedar")]),
-        (3600, 1, [(t("8:20"), None, "1 no longer meets 2 at Cedar")]),
+        (1200, 1, [(t("8:20"), t("8:30"), "Let 1 meet 2 at Birch instead of at Cedar")]),
+        (3600, 1, [(t("8:20"), None, "Send 2 from Cedar to Ash before 1")]),
         (1200, 2, []),
     ],
 )
 def test_a_meet_on_single_track_that_changes_without_a_wait_is_listed(delay_s, tracks, expected):
     result = resolved(booked_to_meet_at_cedar(delay_s, tracks))
-    assert not result.orders
-    assert [(c.time, c.meets_at, c.sentence) for c in result.meet_changes] == expected
+    assert [o.sentence for o in result.orders] == [c.sentence for c in result.meet_changes]
+    assert [
+        (c.time, c.meets_at, c.sentence.split(" (")[0]) for c in result.meet_changes
+    ] == expected
 
 
 def test_a_meet_that_an_order_moves_is_not_listed_twice():
     result = resolved(booked_to_meet_at_cedar(900))
-    assert result.orders[0].sentence.endswith("it meets 2 there instead of at Cedar")
+    (order,) = result.orders
+    assert order.reason == "they meet here instead of at Cedar; 1 is 15 min late"
     assert not result.meet_changes
 
 
@@ -77,7 +80,7 @@ def test_a_train_that_is_already_in_the_section_is_held_outside_the_next_station
     project = with_parts(project, closures=(Closure(B, B, t("8:06"), t("9:00")),))
     (order,) = resolved(replace(project, now=t("8:05"))).orders
     assert order.time == t("8:10")
-    assert order.sentence.startswith("Hold 1 outside Birch for 5")
+    assert order.sentence.startswith("Hold 1 outside Birch until 09:00, about 50 min")
 
 
 def test_a_long_stop_that_a_late_train_keeps_is_pointed_out():

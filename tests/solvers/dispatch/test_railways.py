@@ -45,7 +45,7 @@ def assert_cleared(project, answer):
     after = answer.proposal.apply(project)
     assert not check(after)
     assert answer.orders
-    assert {order.train for order in answer.orders} <= {
+    assert {order.train for order in answer.orders if order.seconds} <= {
         train.id for train in answer.proposal.trains
     }
     return after

@@ -14,7 +14,7 @@ from railgui.model.project import Project
 from railgui.model.values import unused_name
 from railgui.solvers.common.result import Proposal, Status
 from railgui.solvers.dispatch.baseline import DispatchBaseline
-from railgui.solvers.dispatch.messages import OBJECTIVES, instruction_line, instructions, summary
+from railgui.solvers.dispatch.messages import OBJECTIVES, instruction_line, summary
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
 from railgui.solvers.dispatch.result import Action, MeetChange, Order, Resolution
 from railgui.solvers.dispatch.solve import resolve
@@ -161,7 +161,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         ordered = [
             (o.station, o.time + o.seconds // 2)
             for o in result.orders
-            if isinstance(o.pin, MeetPin)
+            if isinstance(o.pin, MeetPin) and o.action is Action.HOLD
         ]
         others = [(c.station, c.meets_at) for c in result.meet_changes if c.meets_at is not None]
         return Preview(
@@ -191,7 +191,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             if set(result.blockers.trains) & self.workbench.document.dragged:
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
             self.summary.setText("\n".join([*lines, *result.unmended[:5], *result.advice]))
-        self._list_orders(instructions(result) if result else [])
+        self._list_orders(list(result.orders) if result else [])
         self.pins.set_choices(
             [describe_pin(project, pin) for pin in self._pins if _still_exists(project, pin)]
         )

@@ -40,7 +40,7 @@ def test_the_dragged_train_stays_and_the_other_gives_way_in_a_new_scenario(user,
     user.drag(user.on_train("2"), user.on_train("2", later_s=300))
     dragged = user.train("2")
     assert user.solved(panel.runner).total_delay_s == 300
-    assert orders(panel)[0].startswith("08:20:00  Hold 1 at Birch for 5 min")
+    assert orders(panel)[0].startswith("08:20  Hold 1 at Birch until 2 has arrived, about 5 min")
     assert [train.number for train in user.workbench.previews.all()[0].trains] == ["1"]
     user.click(panel.apply_button)
     assert (user.conflicts, user.train("2"), user.project.scenario.name) == (
@@ -82,19 +82,19 @@ def resolving(open_window, project):
 
 def test_a_meet_that_moves_without_a_wait_is_listed_and_ringed(open_window):
     user, panel = resolving(open_window, booked_to_meet_at_cedar(1200))
-    assert orders(panel) == ["08:20:00  1 meets 2 at Birch instead of at Cedar"]
+    assert orders(panel) == ["08:20  Let 1 meet 2 at Birch instead of at Cedar (1 is 20 min late)"]
     assert user.workbench.previews.all()[0].meets == ((B, t("8:30")),)
 
 
-def test_small_adjustments_are_counted_in_the_last_line(open_window):
+def test_a_wait_of_seconds_is_no_order(open_window):
     project = with_trains(
         railway(2, tracks=1, headway_s=180, station={"tracks": 2, "clearance_s": 0}),
         *("A 8:00, B 8:10", "A 8:03, B 8:13", "A 9:00, B 9:10", "B 9:10, A 9:20"),
     )
     project = report_delay(report_delay(project, 1, 0, 10), 3, 0, 120)
     _, panel = resolving(open_window, project)
-    assert orders(panel)[0].startswith("09:10:00  Hold 4 at Birch for 2 min")
-    assert orders(panel)[1:] == ["and 1 adjustment of under 30 s"]
+    assert orders(panel)[0].startswith("09:10  Hold 4 at Birch until 3 has arrived, about 2 min")
+    assert orders(panel)[1:] == []
 
 
 def test_search_longer_improves_an_unproved_plan_and_solving_again_keeps_it(open_window):

@@ -1,0 +1,35 @@
+"""The whole list of orders for a resolved day."""
+
+from collections.abc import Iterable
+
+from railgui.model.project import Project
+from railgui.solvers.dispatch.orders.resolved_day import ResolvedDay
+from railgui.solvers.dispatch.orders.running import RunningOrders
+from railgui.solvers.dispatch.orders.tracks import track_orders
+from railgui.solvers.dispatch.result import Action, MeetChange, Order
+
+
+def orders_for(before: Project, after: Project) -> list[Order]:
+    """Return all orders that are still needed for the day `after` an answer, sorted by time.
+
+    They include those of earlier answers, which `before` may hold.
+    """
+    day = ResolvedDay(before, after)
+    found = [*RunningOrders(day), *track_orders(day)]
+    return sorted(found, key=lambda order: (order.time, order.train))
+
+
+def meet_changes(orders: Iterable[Order]) -> tuple[MeetChange, ...]:
+    """Return the meets that these orders move or drop without holding a train."""
+    found = []
+    for order in orders:
+        for ahead in order.precedences if order.action is not Action.HOLD else ():
+            if order.action is Action.MEET or ahead.moves_meet:
+                meets = order.action is Action.MEET
+                station, meets_at = (order.station, order.until) if meets else (ahead.start, None)
+                found.append(
+                    MeetChange(
+                        order.train, ahead.first, station, order.time, meets_at, order.sentence
+                    )
+                )
+    return tuple(found)
