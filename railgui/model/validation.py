@@ -10,9 +10,9 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import LATEST, checked_time
+from railgui.model.clock import DAY, LATEST, checked_time
 from railgui.model.days.items import with_items
-from railgui.model.days.overlay import as_run, histories, replayed
+from railgui.model.days.overlay import RunHistory, as_run, histories, replayed
 from railgui.model.days.record import DECIDED_FIELDS, LogEntry, OperatingDay, ReportKind
 from railgui.model.days.views import FIRST_DATE, LAST_DATE
 from railgui.model.infrastructure.network import Network, require_unique
@@ -137,16 +137,19 @@ def _validate_entry(project: Project, entry: LogEntry) -> None:
             require_range("The day of a restriction", item.day, -127, 127)
             if not item.at_station:
                 project.network.section(item.a, item.b)
-    added = with_items(Scenario(""), entry.added)
-    added.station_work.validate(project)
-    for restriction in added.closures:
-        validate_restriction(project.network, restriction)
+    if entry.added:
+        added = with_items(Scenario(""), entry.added)
+        added.station_work.validate(project)
+        for restriction in added.closures:
+            validate_restriction(project.network, restriction)
 
 
 def _validate_runs(plan: Scenario, day: OperatingDay) -> None:
     """Check that the decisions and reports of a day, taken together, leave times in range."""
     for key, history in histories([(0, entry) for entry in day.log if entry.in_force]).items():
         train = plan.trains.get(plan_id(key))
+        if _reach(train, history) + abs(day_of(key)) * DAY < LATEST // 2:
+            continue
         with within(tr("Train {number}", number=train.number if train else plan_id(key))):
             if run := replayed(key, train and as_run(train, day_of(key)), history):
                 _ = run.expected
@@ -169,6 +172,13 @@ def _sets_out(plan: Project, key: int, number: str, date: datetime.date | None, 
     if train is None or train.number != number:
         return False
     return date is None or date + datetime.timedelta(later) in train.running_days
+
+
+def _reach(train: Train | None, history: RunHistory) -> int:
+    """Return a bound on how far a run's times lie from its midnight, without working them out."""
+    versions = filter(None, (train, *(change.train for change, _ in history.changes)))
+    times = (abs(t) for each in versions for t in (*each.expected.span, each.due or 0))
+    return max(times, default=0) + max((abs(each.seconds) for each in history.reports), default=0)
 
 
 def require_distinct_numbers(trains: Iterable[Train]) -> None:

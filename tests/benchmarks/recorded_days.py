@@ -22,8 +22,10 @@ from railgui.model.days.record import (
     RunChange,
 )
 from railgui.model.days.views import plan_view
+from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
-from tests.benchmarks.figures import Figure, median_ms, report
+from tests.benchmarks.days import drawn
+from tests.benchmarks.figures import Figure, milliseconds, report
 from tests.benchmarks.window import open_window
 from tests.data import data_file
 
@@ -66,10 +68,18 @@ def measure():
     with open_window(plan) as user, tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "year.railgui"
 
+        def load():
+            user.workbench.document.open(registry.read(path))
+            drawn(user)
+
         def opening(project):
             registry.write(project, str(path))
-            document = user.workbench.document
-            return median_ms(lambda: (document.open(registry.read(path)), user.settle()), 3)
+            times = []
+            for _ in range(5):
+                user.workbench.document.open(Project())
+                user.settle()
+                times.append(milliseconds(load))
+            return float(np.median(times))
 
         none = opening(plan)
         yield Figure("LIRR every day: open and draw with no recorded day", none, "ms")

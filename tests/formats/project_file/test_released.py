@@ -125,3 +125,9 @@ def test_every_version_has_a_file():
 def test_a_fault_in_a_calendar_or_a_day_is_named_with_its_place(old, new, message):
     with pytest.raises(api.InputError, match=message):
         decode_project(WITH_DAYS.read_text().replace(old, new, 1).encode())
+
+
+def test_a_report_that_pushes_a_train_out_of_range_is_refused():
+    text = WITH_DAYS.read_text().replace("08:22:00", "743:59:00", 1)
+    with pytest.raises(api.InputError, match=r"Day 2026-01-05: Train 1: .*31 days"):
+        decode_project(text.encode())
