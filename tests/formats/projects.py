@@ -141,6 +141,7 @@ def without_ids(project):
         ],
         "trains": [
             vars(replace(t, id=0, day_state=None))
+            | {"part_of": trains[t.part_of].number if t.part_of in trains else None}
             | {"calls": calls(t.calls), "planned": calls(t.planned), "expected": calls(t.expected)}
             for t in sorted(trains.values(), key=lambda train: train.one_off)
         ],

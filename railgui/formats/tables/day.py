@@ -1,10 +1,13 @@
 """The operating day in tables: trains that run otherwise than the `planned_` columns say."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
+from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.days.record import LogEntry, OperatingDay, RunChange
+from railgui.model.infrastructure.router import Router
 from railgui.model.project import Mode, Project
 from railgui.model.timetable.calls import TIMES, Calls
 from railgui.model.timetable.train import Train
@@ -25,6 +28,26 @@ def planned_times(train: Train, calls: Calls) -> dict[int, tuple[int, int]]:
             if own != times:
                 found[position] = own[0], own[1]
     return found
+
+
+def with_parts_joined(
+    pairs: Iterable[tuple[Train, Train]], router: Router
+) -> list[tuple[Train, Train]]:
+    """Give a train that was cut in two the planned calls of its later parts too.
+
+    Each pair is a train as it is planned and as it runs.
+    """
+    found = {train.id: (train, run) for train, run in pairs}
+    parts = [train for train, _ in found.values() if train.one_off and train.part_of in found]
+    for part in sorted(parts, key=lambda part: part.calls.departure):
+        whole, run = found[part.part_of or 0]
+        first, later = list(whole.calls), list(part.calls)
+        if first[-1].station == later[0].station:
+            later[0] = later[0]._replace(arrival=first.pop().arrival)
+        # A part that does not follow on from its train stays an extra train with a plan of its own.
+        with suppress(InputError):
+            found[whole.id] = replace(whole, calls=router.complete([*first, *later])), run
+    return list(found.values())
 
 
 def with_decision(project: Project, runs: Iterable[Train]) -> Project:

@@ -12,7 +12,7 @@ from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
 from railgui.formats.common.station_names import StationIds
 from railgui.formats.tables import schema
-from railgui.formats.tables.day import with_decision
+from railgui.formats.tables.day import with_decision, with_parts_joined
 from railgui.formats.tables.freight import with_freight
 from railgui.formats.tables.network import NetworkTables
 from railgui.formats.tables.table_set import RowValues, TableSet
@@ -50,9 +50,10 @@ def read(source: Source, _options: ReadOptions) -> Project:
     categories = _categories(tables, project, timetable.categories)
     _add_running_times(tables, categories, network, ids)
 
-    pairs = list(timetable.trains(Router(network), categories))
+    router = Router(network)
+    pairs = with_parts_joined(timetable.trains(router, categories), router)
     trains = {train.id: train for train, _ in pairs}
-    names = TrainNames(trains)
+    names = timetable.names
     if schema.STOCK not in tables and (
         named := sorted({t.stock for t in trains.values() if t.stock})
     ):

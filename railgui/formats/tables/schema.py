@@ -111,6 +111,7 @@ TRAIN_COLUMNS = (
     TableColumn("cancelled", FLAG),
     TableColumn("planned_cancelled", FLAG),
     TableColumn("one_off", FLAG),
+    TableColumn("part_of", TEXT),
     TableColumn("delay_price", NUMBER),
 )
 LIMIT_COLUMNS = (
@@ -140,6 +141,7 @@ CLOSURES = Schema(
     *_PERIOD,
     TableColumn("tracks", WHOLE, USUAL, "count"),
     TableColumn("track_names", NAMES, EXTRA, "names"),
+    TableColumn("overrun_s", WHOLE),
     *_REMARKS,
 )
 SLOW_ORDERS = Schema(
@@ -166,6 +168,8 @@ CATEGORIES = Schema(
     TableColumn("brake_s", WHOLE, USUAL),
     TableColumn("stock", TEXT),
     TableColumn("delay_price", NUMBER),
+    TableColumn("may_turn", FLAG),
+    TableColumn("cancel_price", NUMBER),
 )
 RUNNING_TIMES = Schema(
     "running_times", _CATEGORY, _FROM, _TO, TableColumn("running_s", WHOLE, NEEDED)
@@ -186,6 +190,8 @@ LINKS = Schema(
     TableColumn("least_s", WHOLE, USUAL),
     TableColumn("kind", choice(LinkKind), USUAL),
     TableColumn("days_later", SIGNED),
+    TableColumn("holds_track", FLAG),
+    TableColumn("assumed", FLAG),
 )
 COUPLINGS = Schema(
     "couplings",

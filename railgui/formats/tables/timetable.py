@@ -13,6 +13,7 @@ from railgui.formats.common.station_names import StationIds
 from railgui.formats.tables.grouping import train_rows
 from railgui.formats.tables.schema import LIMIT_COLUMNS, TIMETABLE, TRAIN_COLUMNS, TableColumn
 from railgui.formats.tables.table_set import RowValues, TableSet, column_values
+from railgui.formats.tables.train_names import TrainNames
 from railgui.formats.tables.value_kinds import FLAG
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, LATEST
@@ -48,6 +49,7 @@ class TimetableRows:
         arrivals, departures = table.times("arrival", "departure")
         grouped = train_rows(table, stations, arrivals, departures, tables.notes)
         self._numbers = {key: number for key, (number, _) in enumerate(grouped, 1)}
+        self.names = TrainNames(self._numbers)
         self._rows = {key: rows for key, (_, rows) in enumerate(grouped, 1)}
         planned = table.times("planned_arrival", "planned_departure")
         self._planned = np.column_stack([_array(times, _BLANK) for times in planned])
@@ -103,6 +105,8 @@ class TimetableRows:
                 values["due"] += max(0, planned.span[1] - own["due"] + DAY // 2 - 1) // DAY * DAY
             planned_cancelled = values.pop("planned_cancelled", own.get("cancelled", False))
             with within(self.place(key)):
+                if "part_of" in own:
+                    values["part_of"] = self.names[own["part_of"]][0]
                 train = run = Train(key, self._numbers[key], calls=calls, **values)
                 if (planned, planned_cancelled) != (run.calls, run.cancelled):
                     train = replace(run, calls=planned, cancelled=planned_cancelled)

@@ -7,16 +7,15 @@ from dataclasses import replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.project import Project
-from railgui.model.timetable.train import Train
 
 
 class TrainNames:
     """`labels` name each train by id: by its number, or like 4712#2 for its second variant."""
 
-    def __init__(self, trains: Mapping[int, Train]) -> None:
+    def __init__(self, numbers: Mapping[int, str]) -> None:
         by_number: dict[str, list[int]] = defaultdict(list)
-        for key, train in trains.items():
-            by_number[train.number].append(key)
+        for key, number in numbers.items():
+            by_number[number].append(key)
         self._ids = dict(by_number)
         self.labels: dict[int, str] = {}
         for number, keys in by_number.items():

@@ -21,6 +21,8 @@ Rows = list[Sequence[OutputCell]]
 _UNSAID: RowValues = {
     **dict.fromkeys(("locked", "cancelled", "one_off", "repeats", "arrival_estimated"), False),
     **dict.fromkeys(("least_dwell_s", "least_run_s", "section_track", "days_later", "start_km"), 0),
+    "holds_track": False,
+    "overrun_s": 0,
     "days": EVERY_DAY,
     "visit": 1,
     "note": "",
@@ -63,7 +65,7 @@ class _Records:
 
     def __init__(self, project: Project, all_days: bool) -> None:
         self.project, self.all_days = project, all_days
-        self.train_names = TrainNames(project.trains)
+        self.train_names = TrainNames({key: t.number for key, t in project.trains.items()})
         self.names = {station.id: station.name for station in project.network.stations}
 
     def all(self) -> Mapping[schema.Schema, Iterable[RowValues]]:
@@ -103,6 +105,7 @@ class _Records:
                     first=labels[link.first],
                     second=labels[link.second],
                     station=names[link.station],
+                    assumed=link.assumed or None,
                 )
                 for link in project.links
             ),
@@ -161,7 +164,9 @@ class _Records:
     def own_values(self, train: Train) -> RowValues:
         in_plan = self.project.scenario.plan.trains.get(train.id, train)
         differs = in_plan.cancelled != train.cancelled
-        return self.dated(_record(train, planned_cancelled=in_plan.cancelled if differs else None))
+        whole = None if train.part_of is None else self.train_names.labels.get(train.part_of)
+        planned_cancelled = in_plan.cancelled if differs else None
+        return self.dated(_record(train, planned_cancelled=planned_cancelled, part_of=whole))
 
     def delays(self, train: Train) -> Iterator[RowValues]:
         """Yield a train's delays, counted from its planned times."""

@@ -114,6 +114,7 @@ class _Translation:
             train,
             id=self._ids[train.id],
             number=self._numbers.get(train.number, train.number),
+            part_of=None if train.part_of is None else self._ids.get(train.part_of),
             calls=calls,
             delays=train.delays if len(calls) == len(train.calls) else (),
         )

@@ -1,16 +1,18 @@
 """Tables hold the day shown as it runs, or the whole plan with its dates."""
 
 import csv
+from dataclasses import replace
 
 import pytest
 
 from railgui import api
-from railgui.model.days.views import day_shown, plan_view
+from railgui.model.days.views import day_shown, day_view, plan_view
+from railgui.model.measures.cutting import PartNames, cut, with_parts
 from tests.cli.running import run, saved
 from tests.days import date, dated, random_plan
 from tests.formats.projects import without_ids
 from tests.formats.timetables import by_date, running
-from tests.railways import railway, t, with_trains
+from tests.railways import calls, railway, t, with_trains
 
 TRAINS = "A 8:00, B 8:10-8:12, C 8:22", "C 9:00, B 9:10", "A 10:00, B 10:10"
 WEEK = day_shown(dated(with_trains(railway(), *TRAINS), t1=range(5), t2=[0, 2], t3=[1]))
@@ -97,3 +99,17 @@ def test_a_date_that_a_spreadsheet_has_rewritten_is_read(tmp_path, dates):
 def test_a_date_that_can_be_read_in_two_ways_is_refused(tmp_path):
     with pytest.raises(api.InputError, match='row 2: dates: "03/02/2026" may start with the day'):
         one_train_a_date(tmp_path, "03/02/2026")
+
+
+def test_a_train_that_is_cut_in_two_reads_back_with_its_whole_plan(tmp_path):
+    text = "A 8:00, B 8:10-8:12, C 8:22-8:23, D 8:33"
+    view = day_view(with_trains(railway(4), text))
+    first, later = cut(view, view.trains[1], [(0, 1), (2, 3)], PartNames(view))
+    day = day_shown(with_parts(view, [[first, replace(later, calls=later.calls.shifted(120))]]))
+    api.save(day, tmp_path / "day.csv")
+    assert cells(tmp_path / "day.csv", "train", "part_of")[::2] == ["1 -", "1/2 1"]
+    api.save(day, f"{tmp_path}/tables/")
+    again = api.open(tmp_path / "tables")
+    assert running(again) == running(day)
+    assert api.day_delays(again).worst_s == api.day_delays(day).worst_s == 120
+    assert [train.calls.stations for train in api.planned_trains(again)] == [calls(text).stations]

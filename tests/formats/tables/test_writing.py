@@ -36,6 +36,10 @@ def rows(path):
 @pytest.mark.parametrize("seed", range(16))
 def test_write_then_read_gives_the_same_project(tmp_path, name, seed):
     project = full_project(seed)
+    # These extra trains are no true parts of the trains that they name.
+    project = project.with_trains(
+        replace(train, part_of=None) for train in project.trains.values() if train.one_off
+    )
     registry.write(project, f"{tmp_path}/{name}")
     again = registry.read(tmp_path / name)
     if not without_ids(project)["known conflicts"]:
