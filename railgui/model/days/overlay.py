@@ -248,8 +248,8 @@ def _planned_items(project: Project, day: _PlannedDay, offsets: list[int]) -> It
 
 def _extent(project: Project, scenario: Scenario, past: dict[int, RunHistory], end: int) -> _Extent:
     """Return what the view must cover, if the day's own restrictions last until `end`."""
-    planned = (t.expected.span[1] for t in scenario.trains.values() if project.day_mask(t))
-    end = max(DAY, end, max(planned, default=0))
+    overnight = (t for t in scenario.trains.values() if t.delays or t.calls.span[1] > DAY)
+    end = max([DAY, end, *(t.expected.span[1] for t in overnight if project.day_mask(t))])
     for key, history in past.items():
         if day_of(key) <= 0:
             ends = [each.train.calls.span[1] for each, _ in history.changes if each.train]

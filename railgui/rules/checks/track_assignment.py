@@ -1,8 +1,10 @@
 """The assignment of a whole table of runs to the tracks of their sections."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -81,7 +83,7 @@ def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
     track = fixed_track(count, runs.forward, closed if closed.any() else 0)
     wide = np.flatnonzero(has_track_choice(count))
     if len(wide):
-        track[wide] = _Assignment(traffic, runs.take(wide), closed[wide]).tracks()
+        track[wide] = _chosen_tracks(traffic, runs.take(wide), closed[wide])
     return track, closed
 
 
@@ -92,27 +94,69 @@ def _choices(section: Section, forward: bool, named: int, closed: int) -> tuple[
     return usable_tracks(section, forward, closed) or section.own_tracks(forward)[:1]
 
 
+def _chosen_tracks(traffic: Traffic, runs: CallTable, closed: Ints) -> Ints:
+    """Return the tracks of runs that have a choice.
+
+    Runs that no conflict ties to earlier ones start a new batch, whose tracks depend on nothing
+    else. An edit changes few batches, and the others are remembered.
+    """
+    columns = np.array([runs.section, runs.forward, runs.section_track, closed], np.int64)
+    new_case = np.ones(len(runs), bool)
+    order = np.lexsort(columns)
+    new_case[1:] = np.diff(columns[:, order]).any(axis=0)
+    case = np.empty(len(runs), np.int64)
+    case[order] = np.cumsum(new_case) - 1
+    sections, cases = traffic.project.network.sections, columns[:, order[new_case]].T.tolist()
+    known = [_choices(sections[at], bool(forward), *rest) for at, forward, *rest in cases]
+    track: Ints = np.array([choices[0] for choices in known])[case]
+    usable = np.array([sum(1 << each for each in choices) for choices in known])[case]
+    a, b, _ = clashing_pairs(traffic.separation, runs, runs.section)
+    pairs = np.column_stack((a, b))[usable[a] & usable[b] != 0]
+    if not len(pairs):
+        return track
+    tied = np.zeros(len(runs), bool)
+    tied[pairs] = True
+    pairs = (np.cumsum(tied) - 1)[pairs]
+    choices = [known[each] for each in case[tied].tolist()]
+    found: list[int] = []
+    for first, end, own in _batches(pairs):
+        found += _tracks_of_batch(tuple(choices[first:end]), own)
+    track[tied] = found
+    return track
+
+
+def _batches(pairs: Ints) -> Iterator[tuple[int, int, bytes]]:
+    """Yield each range of runs that no pair leads out of, with its pairs counted from its start."""
+    low, high = np.minimum(*pairs.T), np.maximum(*pairs.T)
+    order = low.argsort(kind="stable")
+    pairs, low, reach = pairs[order], low[order], np.maximum.accumulate(high[order])
+    opens = np.append(True, low[1:] > reach[:-1])
+    packed = (pairs - low[opens][np.cumsum(opens) - 1, None]).astype(np.int64).tobytes()
+    runs = [*low[opens].tolist(), reach[-1] + 1]
+    offsets = [*(np.flatnonzero(opens) * (len(packed) // len(pairs))).tolist(), len(packed)]
+    for (first, end), (start, stop) in zip(pairwise(runs), pairwise(offsets), strict=True):
+        yield first, end, packed[start:stop]
+
+
+@lru_cache(8192)
+def _tracks_of_batch(choices: tuple[tuple[int, ...], ...], pairs: bytes) -> tuple[int, ...]:
+    listed = np.frombuffer(pairs, np.int64).reshape(-1, 2).tolist()
+    return tuple(_Assignment(choices, listed).tracks())
+
+
 class _Assignment:
     """Gives each run, in order of entry, the lowest free track, moving earlier runs if need be.
 
     Adding a run on a named track that is free changes no other run's track. Solvers rely on that.
     """
 
-    def __init__(self, traffic: Traffic, runs: CallTable, closed: Ints) -> None:
-        columns = (runs.section, runs.forward, runs.section_track, closed)
-        cases = list(zip(*(column.tolist() for column in columns), strict=True))
-        sections = traffic.project.network.sections
-        known = {case: _choices(sections[case[0]], *case[1:]) for case in set(cases)}
-        self.choices = [known[case] for case in cases]
-        self.track = [choices[0] if len(choices) == 1 else 0 for choices in self.choices]
+    def __init__(self, choices: Sequence[tuple[int, ...]], pairs: Iterable[list[int]]) -> None:
+        self.choices = choices
+        self.track = [own[0] if len(own) == 1 else 0 for own in choices]
         self.on_track: dict[int, set[int]] = defaultdict(set)
         self.movable: set[int] = set()  # the runs that have a track, and a choice of others
         self.conflicting: dict[int, list[int]] = defaultdict(list)
-        a, b, _ = clashing_pairs(traffic.separation, runs, runs.section)
-        bits = {case: sum(1 << track for track in tracks) for case, tracks in known.items()}
-        usable = np.array([bits[case] for case in cases])
-        shared = usable[a] & usable[b] != 0
-        for one, other in zip(a[shared].tolist(), b[shared].tolist(), strict=True):
+        for one, other in pairs:
             self.conflicting[one].append(other)
             self.conflicting[other].append(one)
         for run in self.conflicting:
