@@ -191,6 +191,23 @@ def _portion(rng, project, train):
     return portion, Coupling(train.id, key, *ends, days_later)
 
 
+def with_turns(project, seed, count=3):
+    """Add trains that the sets of others form, some in chains, and some before the set is there."""
+    rng, links = random.Random(seed), list(project.links)
+    free = list(project.trains.values())
+    for _ in range(count):
+        first = free.pop(rng.choice([-1, rng.randrange(len(free))]))
+        end, key = first.calls[-1], project.next_train_id()
+        drawn = (random_train(rng, project, key, end.arrival) for _ in range(999))
+        second = next(each for each in drawn if each.calls[0].station == end.station)
+        later = end.arrival + rng.randint(-10, 70) - second.calls.departure
+        calls = second.calls.shifted(max(later, -second.calls.span[0]))
+        free.append(replace(second, calls=calls, days=first.days, one_off=first.one_off))
+        project = project.with_trains(free[-1:])
+        links.append(Link(first.id, key, end.station, rng.choice([0, 20]), holds_track=True))
+    return with_parts(project, links=tuple(links))
+
+
 def random_project(seed, trains=7, times=(0, 20_000, DAY), wide=False):
     """Make a crowded toy railway that uses every rule.
 

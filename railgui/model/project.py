@@ -318,13 +318,28 @@ def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[in
 
 
 def changed_movements(old: Scenario, new: Scenario) -> set[int]:
-    """Return the ids of the trains that changed or were coupled or divided, and their partners."""
-    changed = changed_trains(old.trains, new.trains)
-    if old.couplings is new.couplings or old.couplings == new.couplings:
-        return with_partners(changed, new.couplings)
-    differing = set(old.couplings) ^ set(new.couplings)
-    changed.update(train for coupling in differing for train in (coupling.first, coupling.second))
-    return with_partners(changed, old.couplings + new.couplings)
+    """Return the ids of the trains that changed, or whose couplings or turns did.
+
+    Their partners in couplings and turns are included.
+    """
+    changed, couplings = changed_trains(old.trains, new.trains), new.couplings
+    if not (old.couplings is couplings or old.couplings == couplings):
+        differing = set(old.couplings) ^ set(couplings)
+        changed.update(train for each in differing for train in (each.first, each.second))
+        couplings = old.couplings + couplings
+    before, after = ({link for link in each.links if link.holds_track} for each in (old, new))
+    changed.update(train for link in before ^ after for train in (link.first, link.second))
+    return with_tied_trains(changed, couplings, before | after)
+
+
+def with_tied_trains(
+    ids: Iterable[int], couplings: tuple[Coupling, ...], links: Iterable[Link]
+) -> set[int]:
+    """Return these train ids, and all that couplings and turns tie to them."""
+    found, turns = with_partners(ids, couplings), [link for link in links if link.holds_track]
+    while more := [link for link in turns if (link.first in found) != (link.second in found)]:
+        found |= with_partners((end for k in more for end in (k.first, k.second)), couplings)
+    return found
 
 
 def same_setting(old: Project, new: Project) -> bool:

@@ -12,8 +12,8 @@ from typing import Self, overload
 import numpy as np
 
 from railgui.model.days.items import days_later
-from railgui.model.project import Project, changed_movements, same_setting
-from railgui.model.timetable.coupling import shared_stretches, with_partners
+from railgui.model.project import Project, changed_movements, same_setting, with_tied_trains
+from railgui.model.timetable.coupling import shared_stretches
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.timetable.train import day_of
 from railgui.model.values import Flags
@@ -210,7 +210,7 @@ def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -
     """
     _routes(traffic)  # builds the route checkers once, so that each call only updates them
     ids, changed = set(train_ids), traffic.updated(project)
-    group = with_partners(ids, project.couplings)
+    group = with_tied_trains(ids, project.couplings, project.links)
     found = [_find(changed, *_touched(changed, changed, group)), *_routes(changed)]
     found += coupling_findings(project, (c for c in project.couplings if c.first in group))
     nearby = Check(changed, classified(project, Findings.joined(found))).with_tolerated

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from railgui.model.columns import spread
 from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project, changed_movements, same_setting
 from railgui.model.timetable.timeline import NOWHERE, CallTable, end_on_axis, horizon, unroll
+from railgui.model.timetable.train import Train
 from railgui.model.values import Ints
 from railgui.rules.checks.regions import Regions, key
 from railgui.rules.closures import Restrictions
@@ -18,6 +20,7 @@ from railgui.rules.interlocking.route_checker import RouteChecker
 from railgui.rules.rule_values import RuleValues
 from railgui.rules.separation import Separation
 from railgui.rules.station_capacity import StationCapacity
+from railgui.rules.turned_sets import with_turned_sets
 
 # Past this many edited trains, a new index is cheaper than searching beside the old one.
 _MOST_EDITED = 64
@@ -31,6 +34,7 @@ class Traffic:
 
     It is immutable. `updated` shares the sorted index of the original project, and keeps the rows
     of edited trains in a small separate table. `at_least` is a lower limit for `until`.
+    In `caches`, solvers keep what they can use again for an index that is updated from this one.
     """
 
     def __init__(self, project: Project, at_least: int = 0) -> None:
@@ -38,10 +42,11 @@ class Traffic:
         self.separation = Separation(project)
         self.capacity = StationCapacity(project.network)
         self._at_least = at_least
+        self.caches: dict[type, Any] = {}
         # Sorted by end, latest first, so that finding the horizon after an edit reads few trains.
         self._by_end = sorted(project.trains.values(), key=lambda t: -end_on_axis(project, t))
         self.until = self._horizon(project, set())
-        self._base = as_movements(project, unroll(project, project.trains.values(), self.until))
+        self._base = _movements(project, project.trains.values(), self.until)
         self._base_scenario = project.scenario
         self._runs = _Index(*self.run_extent(self._base.runs))
         self._stays = _Index(*self.stay_extent(self._base.stays))
@@ -50,6 +55,7 @@ class Traffic:
 
     def _adopt(self, project: Project, edited: set[int]) -> None:
         self.project = project
+        self._shares_rows = bool(project.couplings) or any(k.holds_track for k in project.links)
         self._route_checkers = dict(self._route_checkers)  # updated on demand
         self.restrictions = Restrictions(project, self.until)
         self._edited = np.fromiter(edited, np.int64)
@@ -78,7 +84,7 @@ class Traffic:
         traffic.capacity = StationCapacity(network)
         traffic._runs = self._runs.with_ends(*traffic.run_extent(self._base.runs)[::2])
         traffic._stays = self._stays.with_ends(*traffic.stay_extent(self._base.stays)[::2])
-        traffic._route_checkers = {}
+        traffic._route_checkers, traffic.caches = {}, {}
         traffic._adopt(project, self._edited_ids)
         return traffic
 
@@ -106,13 +112,12 @@ class Traffic:
         return self._route_checkers[station]
 
     def movements_of(self, ids: Iterable[int]) -> Movements:
-        """The rows of some trains. `ids` must include the trains that are coupled to them."""
+        """The rows of some trains. `ids` must include their partners in couplings and turns."""
         return self._fresh if ids == self._edited_ids else self._unrolled(ids)
 
     def _unrolled(self, ids: Iterable[int]) -> Movements:
         trains = self.project.trains
-        rows = unroll(self.project, [trains[i] for i in ids if i in trains], self.until)
-        return as_movements(self.project, rows)
+        return _movements(self.project, [trains[i] for i in ids if i in trains], self.until)
 
     def run_extent(self, rows: CallTable) -> tuple[Ints, Ints, Ints]:
         """Return each run's section, and the first and last second at which it can conflict."""
@@ -141,13 +146,13 @@ class Traffic:
         return _ordered(rows, key(rows.station, rows.arrival), rows.departure)
 
     def taking_room(self, rows: CallTable) -> CallTable:
-        """Drop the rows of coupled portions that another row represents."""
-        return rows.take(rows.day_mask != 0) if self.project.couplings else rows
+        """Drop the rows of coupled portions and turned sets that another row represents."""
+        return rows.take(rows.day_mask != 0) if self._shares_rows else rows
 
     def running_days(self, rows: CallTable) -> Ints:
         """Return the masks of the days on which rows run, whether coupled or by themselves."""
         project = self.project
-        if not project.couplings:
+        if not self._shares_rows:
             return rows.day_mask
         runs = zip(rows.train.tolist(), rows.day.tolist(), strict=True)
         return np.array([project.day_mask(project.trains[key], day) for key, day in runs], np.int64)
@@ -168,6 +173,11 @@ class Traffic:
         place, start, end = extent(fresh)
         wanted = place != NOWHERE if regions is None else regions.touch(place, start, end)
         return CallTable.joined([base.take(found), fresh.take(wanted)])
+
+
+def _movements(project: Project, trains: Iterable[Train], until: int) -> Movements:
+    runs, stays = as_movements(project, unroll(project, trains, until))
+    return Movements(runs, with_turned_sets(project, stays))
 
 
 class _Index:

@@ -90,6 +90,26 @@ class World:
                     self.stays.append(stay)
         self.own_stays, self.arrivals, self.joined, self.carried = self.stays, self.stays, [], []
         self.couple()
+        self.turn()
+
+    def turn(self):
+        """Replace the two stays of each turn that holds a track by the one of its set."""
+        for link in held_turns(self.project):
+            for day in range(-2, 3):
+                one = [s for s in self.stays if s[:2] == (link.first, day) and not s.goes_on]
+                two = [s for s in self.stays if s[:2] == (link.second, day) and not s.position]
+                if one and two and one[0].arrival <= two[0].departure:
+                    (one,), (two,) = one, two
+                    onward = self.project.trains[link.second].calls[1].station != one.came_from
+                    track = one.track or two.track
+                    whole = one._replace(departure=two.departure, goes_on=onward, track=track)
+                    self.stays = [whole, *(s for s in self.stays if s not in (one, two))]
+                    self.own_stays = [
+                        s._replace(track=track, arrival=one.arrival, departure=two.departure)
+                        if s in (one, two)
+                        else s
+                        for s in self.own_stays
+                    ]
 
     def couple(self):
         """Replace the runs and stays of portions that have the same times by the movement's."""
@@ -228,6 +248,17 @@ class World:
             double = self.network.section(side, station_id).tracks == 2
             if double and len(same_way) > max(1, tracks - 1):
                 yield "capacity", same_way
+
+
+def held_turns(project):
+    """The links that hold a track, where no train has two of them."""
+    coupled = {key for each in project.couplings for key in (each.first, each.second)}
+    for link in project.links:
+        a, b = project.trains[link.first], project.trains[link.second]
+        alike = project.is_day_view or (a.days, a.one_off) == (b.days, b.one_off)
+        meet = a.calls[-1].station == link.station == b.calls[0].station
+        if link.holds_track and alike and meet and not (link.days_later or {a.id, b.id} & coupled):
+            yield link
 
 
 def coupled_stays(world, coupling, day):

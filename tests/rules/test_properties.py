@@ -7,7 +7,7 @@ import pytest
 from railgui.model.clock import DAY
 from railgui.rules.checker import check
 from railgui.rules.conflict import ConflictKind
-from tests.railways import random_closure, random_project, random_train, with_portions
+from tests.railways import random_closure, random_project, random_train, with_portions, with_turns
 from tests.rules.reference_rules import plain_conflicts
 
 
@@ -22,12 +22,14 @@ def as_sets(checked):
     return found, crowded
 
 
-@pytest.mark.parametrize("block", range(9))
+@pytest.mark.parametrize("block", range(11))
 def test_the_checker_equals_a_plain_pairwise_one(block):
     kinds = Counter()
     for seed in range(50 * block, 50 * block + 50):
         project = random_project(seed)
-        if block >= 6:
+        if block >= 9:
+            project = with_turns(random_project(seed, trains=4), seed)
+        elif block >= 6:
             project = with_portions(random_project(seed, trains=5), seed, split=0.15)
         checked = check(project)
         kinds.update(conflict.kind for conflict in checked)
@@ -53,6 +55,8 @@ def edited(rng, project):
         case "open" if closures:
             closures.pop(rng.randrange(len(closures)))
     links = tuple(k for k in project.links if k.first in trains and k.second in trains)
+    if any(link.holds_track for link in links) and rng.random() < 0.2:
+        links = (*links[:-1], replace(links[-1], holds_track=not links[-1].holds_track))
     links = project.links if links == project.links else links
     couplings = tuple(c for c in project.couplings if c.first in trains and c.second in trains)
     if couplings and rng.random() < 0.2:
@@ -63,12 +67,14 @@ def edited(rng, project):
     return project.with_scenario(scenario)
 
 
-@pytest.mark.parametrize("coupled", [False, True])
-@pytest.mark.parametrize("wide", [False, True])
-def test_the_incremental_check_equals_the_full_one(wide, coupled):
+@pytest.mark.parametrize(
+    ("wide", "tied"),
+    [(False, None), (True, None), (False, with_portions), (True, with_portions), (False, with_turns)],
+)
+def test_the_incremental_check_equals_the_full_one(wide, tied):
     for seed in range(60):
         rng, project = random.Random(seed), random_project(seed, trains=10, wide=wide)
-        project = with_portions(project, seed) if coupled else project
+        project = tied(project, seed) if tied else project
         running = check(project)
         for step in range(12):
             project = edited(rng, project)
