@@ -18,7 +18,7 @@ from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.timetable.train import day_of
 from railgui.model.values import Flags
 from railgui.rules.checks.couplings import coupling_findings
-from railgui.rules.checks.findings import NO_TRAIN, Cause, Findings
+from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.checks.links import link_findings
 from railgui.rules.checks.regions import Regions
 from railgui.rules.checks.sections import section_findings
@@ -273,8 +273,7 @@ def _of_the_day(traffic: Traffic, found: Findings) -> Findings:
 
 def _own_runs(found: Findings) -> set[int]:
     """Return the ids in these findings that are not those of a neighbouring day's runs."""
-    ids = {*found.first.tolist(), *found.second.tolist()}.union(*filter(None, found.group))
-    return {key for key in ids if key != NO_TRAIN and not day_of(key)}
+    return {key for key in found.trains if not day_of(key)}
 
 
 def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Regions]:

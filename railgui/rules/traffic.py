@@ -41,7 +41,7 @@ class Traffic:
         self.values = RuleValues(project)
         self.separation = Separation(project)
         self.capacity = StationCapacity(project.network)
-        self._at_least = at_least
+        self.at_least = at_least
         self.caches: dict[type, Any] = {}
         # Sorted by end, latest first, so that finding the horizon after an edit reads few trains.
         self._by_end = sorted(project.trains.values(), key=lambda t: -end_on_axis(project, t))
@@ -71,7 +71,7 @@ class Traffic:
             or not same_setting(self.project, project)
             or self._horizon(project, edited) != self.until
         ):
-            return Traffic(project, self._at_least)
+            return Traffic(project, self.at_least)
         traffic = copy(self)
         traffic._adopt(project, edited)
         return traffic
@@ -93,7 +93,7 @@ class Traffic:
         ids = edited | {train.id for train in self._by_end[: len(edited) + 1]}
         trains = {key: project.trains[key] for key in ids if key in project.trains}
         return max(
-            horizon(project.with_scenario(replace(project.scenario, trains=trains))), self._at_least
+            horizon(project.with_scenario(replace(project.scenario, trains=trains))), self.at_least
         )
 
     def reaching(self, time: int) -> "Traffic":

@@ -69,7 +69,13 @@ def edited(rng, project):
 
 @pytest.mark.parametrize(
     ("wide", "tied"),
-    [(False, None), (True, None), (False, with_portions), (True, with_portions), (False, with_turns)],
+    [
+        (False, None),
+        (True, None),
+        (False, with_portions),
+        (True, with_portions),
+        (False, with_turns),
+    ],
 )
 def test_the_incremental_check_equals_the_full_one(wide, tied):
     for seed in range(60):

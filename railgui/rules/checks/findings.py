@@ -89,6 +89,12 @@ class Findings(Columns):
     def on_section(self) -> Flags:
         return self.cause <= LAST_ON_SECTION
 
+    @property
+    def trains(self) -> set[int]:
+        """The ids of all the trains that are named."""
+        ids = {*self.first.tolist(), *self.second.tolist()}.union(*filter(None, self.group))
+        return ids - {NO_TRAIN}
+
     def involve(self, trains: Set[int]) -> Flags:
         """Return whether each finding involves any of these trains."""
         hit = np.isin(self.first, list(trains)) | np.isin(self.second, list(trains))

@@ -12,6 +12,7 @@ from railgui.model.infrastructure.network import Station
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES, Calls
 from railgui.model.timetable.timeline import horizon
+from railgui.model.timetable.turns import in_force, turns_of
 from railgui.rules.checker import Check
 from railgui.rules.checks.findings import LAST_ON_SECTION, NO_TRAIN, Cause, Findings
 from railgui.rules.closures import Period, period_of
@@ -107,6 +108,8 @@ class Disturbance:
         self.deadlocks: list[Conflict] = []
         self.unmended: list[Conflict] = []
         self._tolerated: dict[tuple[int, ...], list[_Finding]] = defaultdict(list)
+        self.turns = turns_of(self.project)
+        self._forms = {turn.first: turn.second for turn in in_force(self.project, self.turns)}
         self._times: dict[int, tuple[int, ...]] = {}
         self._restricted = self._restricted_times()
         later = check.all_marks.start >= self.until
@@ -189,14 +192,24 @@ class Disturbance:
         return self._has_happened(stage_key[0], stage_key[1] + 1)
 
     def _stages_of(self, finding: _Finding) -> Iterator[TrainStage]:
-        """Yield the stages that are involved in a finding."""
+        """Yield the stages that are involved in a finding. A turned set's stay is two stages."""
+        for train, stage in self._own_stages(finding):
+            yield train, stage
+            turns = train in self._forms and finding.cause != Cause.LINK
+            if turns and stage == 2 * len(self.project.trains[train].calls) - 2:
+                yield self._forms[train], 0
+
+    def _own_stages(self, finding: _Finding) -> Iterator[TrainStage]:
         if finding.clash:
             yield from filter(None, map(event_of, (finding.clash.first, finding.clash.second)))
             return
         if finding.cause in _OVER_CAPACITY:
             station = self.project.network.stations[finding.place].id
             for train in map(self.project.trains.__getitem__, finding.group):
-                for position, (here, arrival, departure) in enumerate(train.expected.table[:, :3]):
+                calls = train.expected.table[:, :3].tolist()
+                if train.id in self._forms:
+                    calls[-1][2] = self._time(self._forms[train.id], 1)
+                for position, (here, arrival, departure) in enumerate(calls):
                     if here == station and (finding.start - arrival) % DAY <= departure - arrival:
                         yield train.id, 2 * position
             return

@@ -16,13 +16,15 @@ from railgui.solvers.dispatch.engine.search import SchedulingSearch
 from railgui.solvers.dispatch.request import Pin
 from railgui.solvers.dispatch.result import Blockers
 from railgui.solvers.dispatch.translation.precedences import describe_pin
+from railgui.solvers.dispatch.translation.scope import Scope
+from railgui.solvers.dispatch.translation.source import TranslationSource
 from railgui.solvers.dispatch.translation.translator import Translator
 
 _Constraint = int | Pin | Restriction | Literal["links", "now"]  # a number is a train's id
 _ONE_TRY_S = 1.0
 
 
-def blockers_of(disturbance: Disturbance, slack: int, deadline: float) -> Blockers:
+def blockers_of(disturbance: Disturbance, scope: Scope, deadline: float) -> Blockers:
     """Return a set of constraints that is infeasible. It may not be minimal if time runs out."""
     project, request = disturbance.project, disturbance.request
     constraints: list[_Constraint] = [*project.slow_orders, *project.closures]
@@ -33,7 +35,7 @@ def blockers_of(disturbance: Disturbance, slack: int, deadline: float) -> Blocke
     while groups and time.monotonic() < deadline:
         group = groups.pop()
         rest = [constraint for constraint in constraints if constraint not in group]
-        if _is_infeasible(disturbance, _as_blockers(rest), slack, deadline):
+        if _is_infeasible(disturbance, _as_blockers(rest), scope, deadline):
             constraints = rest
         elif len(group) > 1:
             groups += [group[len(group) // 2 :], group[: len(group) // 2]]
@@ -84,7 +86,7 @@ def _as_blockers(constraints: list[_Constraint]) -> Blockers:
     )
 
 
-def _is_infeasible(given: Disturbance, kept: Blockers, slack: int, deadline: float) -> bool:
+def _is_infeasible(given: Disturbance, kept: Blockers, scope: Scope, deadline: float) -> bool:
     """Whether a short search proves the problem infeasible with only the `kept` constraints."""
     project, request = given.project, given.request
     scenario = replace(
@@ -102,7 +104,6 @@ def _is_infeasible(given: Disturbance, kept: Blockers, slack: int, deadline: flo
     )
     if disturbance.deadlocks:
         return True
-    search = SchedulingSearch(
-        Translator(disturbance, slack).problem, min(deadline, time.monotonic() + _ONE_TRY_S)
-    )
+    translator = Translator(TranslationSource(disturbance), Scope(scope.trains, scope.slack))
+    search = SchedulingSearch(translator.problem, min(deadline, time.monotonic() + _ONE_TRY_S))
     return next(iter(search)).infeasible

@@ -16,12 +16,6 @@ from railgui.solvers.dispatch.engine.problem import JobPath, Operation
 from railgui.solvers.dispatch.translation.translator import Translator
 
 
-def operations_of(translator: Translator, job: int, path: JobPath) -> list[Operation]:
-    """Return the operation that `path` chooses in each stage of the job."""
-    stages = translator.problem.jobs[job].stages
-    return [stage[choice] for stage, choice in zip(stages, path.choices, strict=True)]
-
-
 def proposal_of(
     translator: Translator, paths: Mapping[int, JobPath], names_tracks: bool
 ) -> Proposal:
@@ -30,37 +24,40 @@ def proposal_of(
     With `names_tracks`, it also names the line tracks that the engine took the other runs to use.
     """
     trains, is_fixed = translator.project.trains, translator.disturbance.is_fixed
-    changed = {
-        key for key, job in translator.job_of_train.items() if _is_changed(translator, job, paths)
-    }
+    changed = {key for key in translator.places if _is_changed(translator, key, paths)}
     # Late portions get the new times together, so that they also lose them together.
     partners = translator.portions.with_partners(changed)
     changed.update(k for k in partners if trains[k].expected != trains[k].calls and not is_fixed(k))
     found = []
-    for key, job in translator.job_of_train.items():
+    for key in sorted(translator.places):
         if key in changed:
-            found.append(_resolved(translator, job, paths, names_tracks))
+            found.append(_resolved(translator, key, paths, names_tracks))
         elif names_tracks and not is_fixed(key):
-            found.append(_with_tracks_named(translator, job, paths))
+            found.append(_with_tracks_named(translator, key, paths))
     return Proposal(tuple(train for train in found if train != trains[train.id]))
 
 
-def _is_changed(translator: Translator, job: int, paths: Mapping[int, JobPath]) -> bool:
-    train_job, own = translator.train_jobs[job], translator.problem.jobs[job]
-    train = train_job.train
-    if train_job.placeholders:
-        moved = translator.real_times(job, paths) != event_times(train.expected)
-        deviates = any(each.deviates for each in _real_operations(translator, job, paths))
-        return (moved or deviates) and not translator.disturbance.is_fixed(train.id)
-    if train_job.first == train_job.last:
+def _is_changed(translator: Translator, key: int, paths: Mapping[int, JobPath]) -> bool:
+    job, _, train_job = translator.places[key]
+    train, own = train_job.train, translator.problem.jobs[job]
+    if translator.disturbance.is_fixed(key):
         return False
-    # A late train that is kept from using its reserves counts as changed too.
-    return paths[job].changed or (train.expected != train.calls and own.earliest != [*own.times])
+    if not train_job.placeholders:
+        if train_job.first == train_job.last:
+            return False
+        # A late train that is kept from using its reserves counts as changed too.
+        late = train.expected != train.calls
+        if late and translator.earliest_times(key) != [*own.times[translator.places[key].events]]:
+            return True
+        if not paths[job].changed or len(translator.set_jobs[job].train_jobs) == 1:
+            return paths[job].changed
+    moved = translator.real_times(key, paths) != event_times(train.expected)
+    return moved or any(each.deviates for each in _real_operations(translator, key, paths))
 
 
-def _with_tracks_named(translator: Translator, job: int, paths: Mapping[int, JobPath]) -> Train:
-    """Return the job's train with the line tracks of its path, and nothing else changed."""
-    train, runs = translator.train_jobs[job].train, _real_operations(translator, job, paths)[1::2]
+def _with_tracks_named(translator: Translator, key: int, paths: Mapping[int, JobPath]) -> Train:
+    """Return a train with the line tracks of its path, and nothing else changed."""
+    train, runs = translator.project.trains[key], _real_operations(translator, key, paths)[1::2]
     if not any(run.label for run in runs):
         return train
     calls = list(train.calls)
@@ -72,16 +69,16 @@ def _with_tracks_named(translator: Translator, job: int, paths: Mapping[int, Job
 
 
 def _real_operations(
-    translator: Translator, job: int, paths: Mapping[int, JobPath]
+    translator: Translator, key: int, paths: Mapping[int, JobPath]
 ) -> list[Operation]:
-    """Return a job's operations, with its leader's in place of its placeholders."""
-    train_job, operations = translator.train_jobs[job], operations_of(translator, job, paths[job])
+    """Return a train's operations, with its leader's in place of its placeholders."""
+    train_job, operations = translator.places[key].train_job, translator.operations(key, paths)
     if not train_job.placeholders:
         return operations
     current = event_times(train_job.train.expected)
     for stage in [*train_job.placeholders, *(2 * at for at in train_job.hand_overs)]:
         if leader := train_job.placeholders.get(stage):
-            other = translator.job_of_train[leader.train]
+            other = translator.places[leader.train].job
             choice = paths[other].choices[leader.stage]
             operations[stage] = translator.problem.jobs[other].stages[leader.stage][choice]
         if operations[stage].settled:
@@ -92,12 +89,12 @@ def _real_operations(
 
 
 def _resolved(
-    translator: Translator, job: int, paths: Mapping[int, JobPath], names_tracks: bool
+    translator: Translator, key: int, paths: Mapping[int, JobPath], names_tracks: bool
 ) -> Train:
-    """Return the job's train with the times, stops and tracks of its path."""
-    train_job, network = translator.train_jobs[job], translator.project.network
-    train, times = train_job.train, translator.real_times(job, paths)
-    operations, planned = _real_operations(translator, job, paths), list(train.calls)
+    """Return a train with the times, stops and tracks of its path."""
+    train, network = translator.project.trains[key], translator.project.network
+    times = translator.real_times(key, paths)
+    operations, planned = _real_operations(translator, key, paths), list(train.calls)
     last, calls = len(planned) - 1, []
     for position, call in enumerate(planned):
         stage = 2 * position

@@ -76,11 +76,12 @@ Pin = MeetPin | OrderPin
 class WarmStart:
     """A schedule that an earlier solve found: the choices and event times of each moved job.
 
-    `slack` is that of the `Translator` which numbered the jobs.
+    A job is named by its first train. `slack` and `trains` are those that were translated.
     """
 
     paths: Mapping[int, tuple[tuple[int, ...], tuple[int, ...]]]
     slack: int
+    trains: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,7 @@ class DispatchRequest:
     """The options of one solve. The trains in `held` keep their times, as if locked.
 
     Possible conflicts that the disturbance does not affect are left alone, unless `clear_possible`
-    is set. The search continues from `warm_start` if that is still a valid schedule.
+    is set. The search continues from `warm_start`, as far as that still fits.
 
     Answers that have been applied on a day are revised once anything else has entered its log.
     `reconsider` has them revised in any case, as after a change that the log does not show.

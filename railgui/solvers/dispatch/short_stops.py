@@ -3,8 +3,7 @@
 The objective does not tell the two apart, and the search prefers to arrive early and wait.
 """
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 from railgui.model.clock import MINUTE
@@ -15,29 +14,28 @@ from railgui.solvers.dispatch.translation.translator import Translator
 _SHORT_STOP_S = 3 * MINUTE
 
 
-@contextmanager
-def without_short_stops(translator: Translator, occupancy: Occupancy) -> Iterator[bool]:
-    """Remove the short stops that can go at no cost, and restore them on exit.
+def without_short_stops(
+    translator: Translator, paths: Mapping[int, JobPath]
+) -> Mapping[int, JobPath] | None:
+    """Return the schedule without the short stops that can go at no cost, or None if none can.
 
-    Yield whether there were any. No departure moves, and no arrival at a booked stop.
+    No departure moves, and no arrival at a booked stop.
     """
-    original = dict(occupancy.paths)
     stops = [
-        (job, 2 * position)
-        for job, train_job in enumerate(translator.train_jobs)
-        if (path := original[job]).changed
+        (job, stage)
+        for job, first, train_job in translator.places.values()
+        if (path := paths[job]).changed
         for position, call in enumerate(list(train_job.train.calls)[1:-1], 1)
         if not call.stop
-        and 0 < path.times[2 * position + 1] - path.times[2 * position] < _SHORT_STOP_S
+        and 0 < path.times[(stage := first + 2 * position) + 1] - path.times[stage] < _SHORT_STOP_S
     ]
-    count = len(stops)
-    try:
-        # A train may be able to arrive later only once the one behind it does.
-        while (left := [stop for stop in stops if not _remove_stop(occupancy, *stop)]) != stops:
-            stops = left
-        yield len(stops) < count
-    finally:
-        occupancy.update(original)
+    if not stops:
+        return None
+    occupancy, count = Occupancy(translator.problem, paths), len(stops)
+    # A train may be able to arrive later only once the one behind it does.
+    while (left := [stop for stop in stops if not _remove_stop(occupancy, *stop)]) != stops:
+        stops = left
+    return occupancy.paths if len(stops) < count else None
 
 
 def _remove_stop(occupancy: Occupancy, job: int, stage: int) -> bool:

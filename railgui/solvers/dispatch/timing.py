@@ -4,41 +4,60 @@ import time
 from collections.abc import Generator, Mapping
 from contextlib import closing
 from dataclasses import replace
+from math import inf
 
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.project import Project
-from railgui.rules.checker import Check, check
+from railgui.rules.checker import Check, check, check_traffic
 from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
-from railgui.solvers.dispatch.engine.occupancy import Occupancy
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
 from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
 from railgui.solvers.dispatch.infeasibility import blockers_of, describe_blockers
 from railgui.solvers.dispatch.proposal import proposal_of
+from railgui.solvers.dispatch.reach import Reach
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
 from railgui.solvers.dispatch.short_stops import without_short_stops
-from railgui.solvers.dispatch.translation.route_constraints import RouteConstraints
-from railgui.solvers.dispatch.translation.translator import Translator
+from railgui.solvers.dispatch.translation.scope import Scope
+from railgui.solvers.dispatch.translation.source import TranslationSource
+from railgui.solvers.dispatch.translation.translator import TranslationTimeoutError, Translator
 from railgui.solvers.dispatch.warm_start import paths_in, starting_paths, warm_start_of
 from railgui.solvers.siding import request as siding
 from railgui.solvers.siding.solve import solve as solve_siding
 
-# The steps in which `Translator.slack` grows when late trains reach days that were omitted.
+# The steps in which `Scope.slack` grows when late trains reach days that were omitted.
 _NEXT_SLACK = {0: 6 * HOUR, 6 * HOUR: DAY, DAY: DAY}
 _DIAGNOSIS_S = 3.0
+# How long after the deadline a larger problem may still be built, to repair the last solution.
+_OVERTIME_S = 0.1
+# A smaller gain is checked and yielded only if that takes at most `_CHECKING_SHARE` of the time.
+_LARGE_GAIN = 0.05
+_CHECKING_SHARE = 0.2
 
 
-def _whole_check(project: Project) -> Check:
-    """Check a project. On a day, that includes the later runs that a delay could be pushed into."""
-    if not project.is_day_view:
-        return check(project)
-    end = max((run.expected.span[1] for run in project.trains.values()), default=0)
-    return check(project, at_least=min(LATEST, end + DAY))
+def _whole_check(traffic: Traffic, project: Project) -> Check:
+    """Check a project, by updating the last check that `traffic` has cached if there is one.
+
+    On a day, that includes the later runs that a delay could be pushed into.
+    """
+    at_least = 0
+    if project.is_day_view:
+        end = max((run.expected.span[1] for run in project.trains.values()), default=0)
+        at_least = min(LATEST, (end // (6 * HOUR) + 1) * 6 * HOUR + DAY)
+    known: Check | None = traffic.caches.get(Check)
+    if known is not None and known.traffic.at_least == at_least:
+        found = known.updated(project)
+    elif traffic.at_least == at_least:
+        found = check_traffic(traffic.updated(project))
+    else:
+        found = check(project, at_least)
+    traffic.caches[Check] = found
+    return found
 
 
 class Timing:
@@ -46,7 +65,12 @@ class Timing:
 
     Its answers change the times and tracks of `project`, and `answer.completed` describes them.
     `applied` is the day as it stands, if `project` has measures added or earlier answers taken
-    back. `start` is a version of `project` without conflicts, if one is known.
+    back. The search starts from the times in `start`, a timed version of a similar project, for
+    those trains that can keep them.
+
+    Solves that get the same `traffic` share its `caches`: each checks only what differs from the
+    last project, and translates only the trains that no earlier one has. A time limit of 0 gives
+    the first answer alone.
     """
 
     def __init__(
@@ -61,115 +85,171 @@ class Timing:
         self.deadline = self.started + request.time_limit_s
         self.traffic, self.project, self.request = traffic, project, request
         self.applied, self.start = applied or project, start
-        self.disturbance = Disturbance(_whole_check(self.project), request, self.applied)
-        self.slack = request.warm_start.slack if request.warm_start else 0
-        self.route_constraints, self.bound = RouteConstraints(), 0
+        self.disturbance = Disturbance(_whole_check(traffic, project), request, self.applied)
+        self.resume = resume = request.warm_start
+        self.scope = (
+            Scope(set(resume.trains) & project.trains.keys(), resume.slack) if resume else Scope()
+        )
+        self.reach = Reach(TranslationSource(self.disturbance, traffic.caches), self.scope)
+        self.bound = 0
+        self.first_come: int | None = None
         self.best: Resolution | None = None
         self.score: SchedulingScore | None = None
+        self._next_check = self.started
 
     def answers(self) -> Generator[Resolution, None, None]:
-        searching = False
+        """Yield each better answer. The last is `final`, and may repeat the one before it."""
+        self.reach.begin()
         while not self.disturbance.deadlocks:
-            translator = Translator(self.disturbance, self.slack, self.route_constraints)
-            if not searching:
-                # The limit counts from here, as translating a large timetable could use all of it.
-                self.deadline, searching = time.monotonic() + self.request.time_limit_s, True
+            try:
+                translator = self.reach.translated(
+                    self.deadline + _OVERTIME_S if self.best else inf
+                )
+            except TranslationTimeoutError:
+                break
             if (yield from self._search(translator)):
                 return
-        yield self._no_answer(infeasible=True)
+        yield self._reported(final=True) if self.best else self._no_answer(infeasible=True)
 
     def _search(self, translator: Translator) -> Generator[Resolution, None, bool]:
         """Yield the results of one search. Return False if the problem must be translated again."""
-        start = starting_paths(translator, self.request.warm_start)
-        if not start and self.start:
-            start = paths_in(translator, self.start)
         search = SchedulingSearch(
-            translator.problem, self.deadline, start or self._siding_answer(translator)
+            translator.problem, self.deadline, self._starting_paths(translator)
         )
         with closing(iter(search)) as steps:
             for step in steps:
-                if not self.route_constraints:
-                    self.bound = step.bound
-                better = step.score is not None and (self.score is None or step.score < self.score)
-                if better:
-                    proposal, new_findings = self._checked(translator, search.best.paths)
-                    routes = new_findings.cause == Cause.ROUTE
-                    if routes.any() and self._add_route_constraints(proposal, new_findings):
+                score, began = self._take_in(translator, step), time.monotonic()
+                if score is not None and self._is_worth_checking(score, step.final):
+                    assert step.paths is not None
+                    if not self._try(translator, step.paths, score, step.final):
+                        self.resume = warm_start_of(translator, step.paths)
                         return False
-                    if routes.all() and not (routes.any() and self.best):
-                        self.best = replace(
-                            self._smoothed(
-                                translator, search.best.occupancy, proposal, new_findings
-                            ),
-                            warm_start=warm_start_of(translator, search.best.paths),
-                        )
-                        self.score = step.score
-                    elif not routes.all() and self._widen_problem(new_findings.take(~routes)):
-                        return False
-                    elif step.final and self.best is None:
-                        cause = describe(proposal.apply(self.project), new_findings, 0).message
-                        raise UnsoundProposalError(cause)
-                if self.best and (step.final or step.score == self.score):
-                    yield self._reported(translator, self.best, step)
-                elif step.final:
-                    yield self._no_answer(step.infeasible and not self.route_constraints)
+                    if self.score == score and not step.final:
+                        yield self._reported(final=False)
+                    self._next_check = began + (time.monotonic() - began) / _CHECKING_SHARE
+        proved = step.infeasible and not self.scope.route_constraints
+        yield self._reported(final=True) if self.best else self._no_answer(proved)
         return True
+
+    def _starting_paths(self, translator: Translator) -> dict[int, JobPath] | None:
+        if self.resume and (paths := starting_paths(translator, self.resume)):
+            return paths
+        if self.start and (paths := paths_in(translator, self.start)):
+            return paths
+        return self._siding_answer(translator)
+
+    def _take_in(self, translator: Translator, step: Progress) -> SchedulingScore | None:
+        """Note what a step has proved. Return its score, with the trains that were left out."""
+        outside, combine = translator.score_outside, translator.problem.combine
+        if not self.scope.route_constraints:
+            self.bound = max(self.bound, combine([step.bound, outside.cost]))
+        if step.first_come is not None:
+            self.first_come = combine([step.first_come, outside.cost])
+        if (score := step.score) is None:
+            return None
+        return score._replace(
+            cost=combine([score.cost, outside.cost]), total=score.total + outside.total
+        )
+
+    def _is_worth_checking(self, score: SchedulingScore, final: bool) -> bool:
+        if self.score is None or score.cost < (1 - _LARGE_GAIN) * self.score.cost:
+            return True
+        is_due = final or score.cost <= self.bound or time.monotonic() >= self._next_check
+        return is_due and score < self.score
+
+    def _try(
+        self,
+        translator: Translator,
+        paths: Mapping[int, JobPath],
+        score: SchedulingScore,
+        final: bool,
+    ) -> bool:
+        """Take a solution as the best if the checker passes it.
+
+        Return False if the problem has been extended instead.
+        """
+        proposal, found = self._smoothed(translator, paths)
+        routes = found.cause == Cause.ROUTE
+        if not routes.all():
+            if self._widen_problem(translator, paths, proposal, found.take(~routes)):
+                return False
+            if final and self.best is None:
+                raise UnsoundProposalError(describe(proposal.apply(self.project), found, 0).message)
+        elif routes.any() and self._add_route_constraints(proposal, found):
+            return False
+        elif not (routes.any() and self.best):
+            left = [each.message for each in (*self.disturbance.unmended, *found.clash)]
+            self.score, self.best = (
+                score,
+                Resolution(
+                    Status.FEASIBLE,
+                    proposal,
+                    unmended=tuple(dict.fromkeys(left)),
+                    warm_start=warm_start_of(translator, paths),
+                ),
+            )
+        return True
+
+    def _smoothed(
+        self, translator: Translator, paths: Mapping[int, JobPath]
+    ) -> tuple[Proposal, Findings]:
+        """Do as `_checked`, with slower running for short stops if the checker accepts that."""
+        if smoother := without_short_stops(translator, paths):
+            proposal, found = self._checked(translator, smoother)
+            if not len(found):
+                return proposal, found
+        return self._checked(translator, paths)
 
     def _checked(
         self, translator: Translator, paths: Mapping[int, JobPath]
     ) -> tuple[Proposal, Findings]:
         """Return a schedule's proposal, which names tracks if need be, and its new findings."""
-        for names_tracks in (False, True):
+        has_choice = any(place.train_job.tracks for place in translator.places.values())
+        for names_tracks in (False, True) if has_choice else (False,):
             proposal = proposal_of(translator, paths, names_tracks)
             after = self.disturbance.check.updated(proposal.apply(self.project))
             if not len(new_findings := self.disturbance.new_findings(after)):
                 break
         return proposal, new_findings
 
-    def _widen_problem(self, new_findings: Findings) -> bool:
-        """Extend the problem to the days and conflicts that late trains turned out to reach.
+    def _widen_problem(
+        self,
+        translator: Translator,
+        paths: Mapping[int, JobPath],
+        proposal: Proposal,
+        found: Findings,
+    ) -> bool:
+        """Extend the problem to the trains, days and conflicts that late trains turned out to reach.
 
         Return whether anything was added.
         """
-        slack = self.slack
-        if self.project.repeats:
-            self.slack = _NEXT_SLACK[slack]
-        return self.slack != slack or self.disturbance.add(new_findings)
+        times = {train.id: translator.real_times(train.id, paths) for train in proposal.trains}
+        if self.reach.extend(translator, times, found.trains):
+            return True
+        slack = self.scope.slack
+        if self.project.periodic:
+            self.scope.slack = _NEXT_SLACK[slack]
+        return self.scope.slack != slack or self.disturbance.add(found)
 
-    def _add_route_constraints(self, proposal: Proposal, new_findings: Findings) -> bool:
+    def _add_route_constraints(self, proposal: Proposal, found: Findings) -> bool:
         in_time = time.monotonic() < self.deadline
-        return in_time and self.route_constraints.add_conflicts(
-            proposal.apply(self.project), new_findings
+        return in_time and self.scope.route_constraints.add_conflicts(
+            proposal.apply(self.project), found
         )
 
-    def _smoothed(
-        self, translator: Translator, occupancy: Occupancy, proposal: Proposal, routes: Findings
-    ) -> Resolution:
-        """Build the result, with slower running for short stops if the checker accepts that."""
-        with without_short_stops(translator, occupancy) as changed:
-            if changed:
-                smoother, findings = self._checked(translator, occupancy.paths)
-                if not len(findings):
-                    return self._resolution(smoother, findings)
-        return self._resolution(proposal, routes)
-
-    def _resolution(self, proposal: Proposal, routes: Findings) -> Resolution:
-        """Build the result. `routes` are the route conflicts that retiming failed to clear."""
-        left = [*(c.message for c in self.disturbance.unmended), *(c.message for c in routes.clash)]
-        return Resolution(Status.FEASIBLE, proposal, unmended=tuple(dict.fromkeys(left)))
-
-    def _reported(self, translator: Translator, best: Resolution, step: Progress) -> Resolution:
-        """Return `best` with the current bound, status and elapsed time."""
+    def _reported(self, final: bool) -> Resolution:
+        """Return the best answer with the current bound, status and elapsed time."""
+        assert self.best is not None
         assert self.score is not None
-        value, cost = translator.pricing.value, self.score.cost
+        value, cost = self.reach.source.pricing.value, self.score.cost
         return replace(
-            best,
+            self.best,
             status=Status.OPTIMAL if cost <= self.bound else Status.FEASIBLE,
             objective=value(cost),
             bound=value(min(cost, self.bound)),
-            first_come=None if step.first_come is None else value(step.first_come),
+            first_come=None if self.first_come is None else value(self.first_come),
             seconds=time.monotonic() - self.started,
-            final=step.final,
+            final=final,
         )
 
     def _no_answer(self, infeasible: bool) -> Resolution:
@@ -178,19 +258,24 @@ class Timing:
         )
         if infeasible:
             deadline = max(self.deadline, time.monotonic() + _DIAGNOSIS_S)
-            blockers = blockers_of(self.disturbance, self.slack, deadline)
+            blockers = blockers_of(self.disturbance, self.scope, deadline)
             reason = describe_blockers(self.disturbance, blockers)
             answer = Resolution(Status.INFEASIBLE, reason=reason, blockers=blockers)
         return replace(answer, seconds=time.monotonic() - self.started, final=True)
 
     def _siding_answer(self, translator: Translator) -> dict[int, JobPath] | None:
         """Return the exact siding solver's schedule as a starting solution, if it applies."""
-        objective, trains = self.request.objective, [j.train for j in translator.train_jobs]
+        objective = self.request.objective
+        trains = [place.train_job.train for place in translator.places.values()]
         if objective not in (DispatchObjective.LATENESS, DispatchObjective.WEIGHTED) or not trains:
             return None
         if self.applied is not self.project or any(train.day for train in trains):
             return None
-        if translator.portions.couplings or any(len(train.calls) != 3 for train in trains):
+        if (
+            self.disturbance.turns
+            or translator.portions.couplings
+            or any(len(train.calls) != 3 for train in trains)
+        ):
             return None
         a, b, c = trains[0].calls.stations
         if a == c:

@@ -1,4 +1,4 @@
-"""Carries a schedule from one solve to the next, so that the search continues from it."""
+"""Carries a schedule from one search to the next, so that the search continues from it."""
 
 from collections.abc import Mapping
 
@@ -14,40 +14,46 @@ def warm_start_of(translator: Translator, paths: Mapping[int, JobPath]) -> WarmS
     """Record the paths of the jobs that are not on their unchanged paths."""
     unchanged = translator.problem.unchanged_paths
     moved = {
-        job: (path.choices, path.times) for job, path in paths.items() if path != unchanged.get(job)
+        set_job.train_jobs[0].train.id: (paths[job].choices, paths[job].times)
+        for job, set_job in enumerate(translator.set_jobs)
+        if paths[job] != unchanged.get(job)
     }
-    return WarmStart(moved, translator.slack)
+    return WarmStart(moved, translator.slack, frozenset(translator.trains))
 
 
-def starting_paths(translator: Translator, start: WarmStart | None) -> dict[int, JobPath] | None:
-    """Return the recorded schedule as paths of this problem, or None if it does not fit."""
-    if start is None:
-        return None
+def starting_paths(translator: Translator, start: WarmStart) -> dict[int, JobPath]:
+    """Return those of the recorded paths that fit this problem."""
     problem, paths = translator.problem, {}
-    for job, (choices, times) in start.paths.items():
-        if job >= len(problem.jobs) or not problem.allows(job, choices, times):
-            return None
-        paths[job] = problem.path(job, choices, times)
-    complete = len(paths.keys() | problem.unchanged_paths.keys()) == len(problem.jobs)
-    return paths if complete else None
+    for key, (choices, times) in start.paths.items():
+        place = translator.places.get(key)
+        if place and problem.allows(place.job, choices, times):
+            paths[place.job] = problem.path(place.job, choices, times)
+    return paths
 
 
-def paths_in(translator: Translator, project: Project) -> dict[int, JobPath] | None:
-    """Return the paths that the trains take in another version of the project, if all fit."""
+def paths_in(translator: Translator, project: Project) -> dict[int, JobPath]:
+    """Return those paths of the trains in another version of the project that fit this problem."""
     paths = {}
-    for job, train_job in enumerate(translator.train_jobs):
-        calls = project.trains[train_job.train.id].expected
-        if calls != train_job.train.expected or job not in translator.problem.unchanged_paths:
-            if (path := _path_of(translator, job, calls)) is None:
-                return None
+    for job, set_job in enumerate(translator.set_jobs):
+        own = [train_job.train for train_job in set_job.train_jobs]
+        other = [project.trains[t.id].expected for t in own if t.id in project.trains]
+        if [calls.stations for calls in other] != [train.calls.stations for train in own]:
+            continue
+        stays = job in translator.problem.unchanged_paths and other == [t.expected for t in own]
+        if not stays and (path := _path_of(translator, job, other)):
             paths[job] = path
     return paths
 
 
-def _path_of(translator: Translator, job: int, calls: Calls) -> JobPath | None:
-    train_job, network = translator.train_jobs[job], translator.project.network
+def _path_of(translator: Translator, job: int, trains: list[Calls]) -> JobPath | None:
+    network, times, owners = translator.project.network, list[int](), []
+    for train_job, calls in zip(translator.set_jobs[job].train_jobs, trains, strict=True):
+        formed = bool(times)
+        times[len(times) - formed :] = event_times(calls)[formed:]
+        owners += [(train_job, calls, stage) for stage in range(formed, 2 * len(calls) - 1)]
 
-    def has_track(stage: int, operation: Operation) -> bool:
+    def has_track(index: int, operation: Operation) -> bool:
+        train_job, calls, stage = owners[index]
         call, label = calls[stage // 2], operation.label
         if stage % 2:
             return not label or label == (call.section_track or train_job.tracks.get(stage, label))
@@ -55,4 +61,4 @@ def _path_of(translator: Translator, job: int, calls: Calls) -> JobPath | None:
             return call.track == network.station(call.station).track_names[label - 1]
         return call.track == train_job.train.calls[stage // 2].track
 
-    return translator.problem.path_at(job, event_times(calls), has_track)
+    return translator.problem.path_at(job, times, has_track)

@@ -39,8 +39,8 @@ class Progress(NamedTuple):
 class SchedulingSearch:
     """A search that runs as it is iterated. It yields each better solution, then a final report.
 
-    `start` is an optional starting solution, which is ignored if it has conflicts. It must have a
-    path for every job that cannot stay unchanged.
+    `start` has paths to start from, for any of the jobs. Where those conflict, or a job that cannot
+    stay unchanged has none, jobs are placed anew.
     """
 
     def __init__(
@@ -87,7 +87,12 @@ class SchedulingSearch:
             return
         if self._start:
             best.occupancy.update(self._start)
-            best.offer()
+            jobs = {job for job in self._disturbed if job not in self._start}
+            for job in by_departure(problem, self._start):
+                if job not in jobs:
+                    others = best.occupancy.conflicting_jobs(job) - jobs
+                    jobs |= {job} if any(problem.jobs[each].fixed for each in others) else others
+            self._place(list(jobs), max(best.deadline, time.monotonic() + _GRACE_S))
         if best.score is None:
             self._place(self._disturbed, max(best.deadline, time.monotonic() + _GRACE_S))
         yield

@@ -101,7 +101,7 @@ class Portions:
 
     def merge(self, jobs: Mapping[int, TrainJob], resources: NetworkResources) -> None:
         """Rewrite the jobs of the coupled trains, given by train, in place."""
-        self._share_conflicts()
+        self._share_conflicts(jobs)
         own_copies = {key: jobs[key].copies for key in self.followers}
         for (train, run), leader in self._leaders.items():
             follower, job = jobs[train], jobs[leader.train]
@@ -111,7 +111,7 @@ class Portions:
                 job.tracks.setdefault(leader.stage, track)
             for stage in range(leader.stage - 1, leader.stage + 2):
                 days = (c._replace(offset=c.offset - leader.offset) for c in own_copies[train])
-                job.stage_copies[stage] = _united([*job.copies_at(stage), *days])
+                job.stage_copies[stage] = united([*job.copies_at(stage), *days])
         borrowed = [
             (jobs[train], event, owner)
             for train in sorted(self.followers)
@@ -139,7 +139,7 @@ class Portions:
         rank = _placing_order(stays)
         self.groups = {key: sorted(ids, key=rank.__getitem__) for key, ids in self.groups.items()}
 
-    def _share_conflicts(self) -> None:
+    def _share_conflicts(self, jobs: Mapping[int, TrainJob]) -> None:
         """Make a conflict of one portion a conflict of all, for as long as they are coupled."""
         unsettled = self._disturbance.unsettled
         pairs = []
@@ -153,6 +153,8 @@ class Portions:
         for members, _ in connected(pairs):
             if not unsettled.isdisjoint(members):
                 unsettled.update(members)
+                for train, stage in members:
+                    jobs[train].unsettled.add(stage)
 
     def real_times(self, train: int, times_of: Callable[[int], Sequence[int]]) -> tuple[int, ...]:
         """Return a train's event times, given a function that returns those of each train's job."""
@@ -340,7 +342,8 @@ def _placing_order(stays: list[_FollowerStay]) -> dict[int, int]:
     return rank
 
 
-def _united(copies: Sequence[DayCopy]) -> tuple[DayCopy, ...]:
+def united(copies: Sequence[DayCopy]) -> tuple[DayCopy, ...]:
+    """Return one copy for each day, which runs whenever any of these does."""
     masks: dict[int, int] = defaultdict(int)
     for offset, day_mask in copies:
         masks[offset] |= day_mask

@@ -1,6 +1,5 @@
 """Converts links and pins to precedences between the events of two trains."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY
 from railgui.model.project import Project
-from railgui.model.timetable.train import Train
+from railgui.model.timetable.train import Link, Train
 from railgui.rules.checks.links import link_holds
 from railgui.solvers.dispatch.disturbance import TrainStage, event_times
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
@@ -23,13 +22,13 @@ class Precedence(NamedTuple):
     gap: int = 0
 
 
-def link_precedences(project: Project) -> Iterator[Precedence]:
-    """Yield a precedence from arrival to departure for each link that applies."""
-    for link in project.links:
-        positions = link.positions(project.trains[link.first], project.trains[link.second])
-        if positions and link_holds(project, link):
-            arrival, departure = (link.first, 2 * positions[0]), (link.second, 2 * positions[1] + 1)
-            yield Precedence(arrival, departure, link.days_later * DAY, link.least_s)
+def link_precedence(project: Project, link: Link) -> Precedence | None:
+    """Return the precedence from arrival to departure, if the link applies."""
+    positions = link.positions(project.trains[link.first], project.trains[link.second])
+    if not (positions and link_holds(project, link)):
+        return None
+    arrival, departure = (link.first, 2 * positions[0]), (link.second, 2 * positions[1] + 1)
+    return Precedence(arrival, departure, link.days_later * DAY, link.least_s)
 
 
 def pin_precedences(project: Project, pin: Pin) -> list[Precedence]:

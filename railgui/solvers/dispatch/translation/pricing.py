@@ -33,6 +33,17 @@ class Pricing:
                 ]
             )
 
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What the prices depend on, besides the train."""
+        return self.objective, self._scale, self._zero, self._head_start
+
+    def may_charge(self, train: Train) -> bool:
+        """Whether a train can cost anything at its present times."""
+        if self.objective in (DispatchObjective.DELAY, DispatchObjective.WORST):
+            return train.expected is not train.planned and train.expected != train.planned
+        return True
+
     def prices(self, train: Train) -> dict[int, tuple[Price, ...]]:
         """Return the train's prices by stage."""
         rate = 1 if self.worst else round(train.weight * self._scale)

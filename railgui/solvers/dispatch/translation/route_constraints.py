@@ -41,6 +41,12 @@ class RouteConstraints:
     def __len__(self) -> int:
         return len(self.separations) + len(self.earliest_times)
 
+    @property
+    def trains(self) -> set[int]:
+        """The trains that the constraints bind."""
+        events = (event for each in self.separations for event in (each.first, each.second))
+        return {train for train, _ in (*events, *self.earliest_times)}
+
     def add_conflicts(self, project: Project, found: Findings) -> bool:
         """Add constraints for the route conflicts found in `project`. Return whether any is new."""
 

@@ -1,6 +1,6 @@
 """Builds the engine's job from a `TrainJob`. An operation's label is the track of its option."""
 
-from railgui.solvers.dispatch.disturbance import Disturbance
+from railgui.model.project import Project
 from railgui.solvers.dispatch.engine.problem import Job, Operation
 from railgui.solvers.dispatch.translation.resources import (
     ANY_TIME,
@@ -13,14 +13,14 @@ from railgui.solvers.dispatch.translation.train_job import StageOption, TrainJob
 
 
 def job_of(
-    network_resources: NetworkResources, disturbance: Disturbance, train_job: TrainJob, pinned: bool
+    network_resources: NetworkResources, project: Project, train_job: TrainJob, pinned: bool
 ) -> Job:
     """Return the engine's job for a train.
 
     A `pinned` train is subject to a pin or a route constraint, so its current times may be invalid.
     """
-    stays = StayOptions(disturbance.project, network_resources, train_job)
-    runs = RunOptions(disturbance.project, stays)
+    stays = StayOptions(project, network_resources, train_job)
+    runs = RunOptions(project, stays)
     layers, settled = [], []
     for stage in range(len(train_job.times) - 1):
         if stage in train_job.placeholders:
@@ -28,7 +28,7 @@ def job_of(
             options = [StageOption((), ANY_TIME[0], stops, 0)]
         else:
             options = runs.options(stage // 2) if stage % 2 else stays.options(stage // 2)
-        settled.append((train_job.train.id, stage) not in disturbance.unsettled)
+        settled.append(stage not in train_job.unsettled)
         layers.append(
             _current_option_first(stays, runs, stage, options) if settled[-1] else options
         )

@@ -26,6 +26,9 @@ class StayOptions:
             train_job,
         )
         self.calls = list(train_job.train.calls)
+        if train_job.turns:
+            track = train_job.stay_at(len(self.calls) - 1).track
+            self.calls[-1] = self.calls[-1]._replace(track=track)
         self.traits = network_resources.separation.traits_of(train_job.train)
         self._layouts = project.layouts.at
         self._ends = (0, len(self.calls) - 1)
@@ -147,6 +150,8 @@ class StayOptions:
         planned = call.departure - call.arrival
         if position in self.train_job.hand_overs:
             return 0, INFINITE
+        if position == self._ends[1] and self.train_job.turns:
+            return self.train_job.stay_at(position).least_dwell, INFINITE
         if position in self._ends:
             # A train that is held at its origin appears later, unless it is there already.
             return planned, planned if self.train_job.can_move(2 * position) else INFINITE

@@ -21,7 +21,10 @@ class Owner(NamedTuple):
 
 
 class SharedStay(NamedTuple):
-    """A stay as the rules count it, which for coupled portions is that of the whole movement."""
+    """A stay as the rules count it, which for coupled portions is that of the whole movement.
+
+    If the train `turns` there, it is the stay of its set.
+    """
 
     track: str
     came_from: int | None
@@ -29,6 +32,7 @@ class SharedStay(NamedTuple):
     length_m: float = 0.0
     least_dwell: int = 0
     keeps_track: bool = False
+    turns: bool = False
 
 
 class HandOver(NamedTuple):
@@ -49,11 +53,12 @@ class TrainJob:
 
     `times` are its current event times, and `first` and `last` their bounds. The mappings are by
     stage: `prices` is the cost of delay, `ordering_uses` enforce links, pins and route constraints,
-    and `tracks` is the checker's track for each run on a section with more than two.
+    and `tracks` is the checker's track for each run on a section with more than two. The
+    `unsettled` stages must end up free of all conflicts.
 
-    The remaining fields are filled for coupled trains (see `portions`). `placeholders` gives the
-    leader's stage for each one that holds nothing, and `followers` the other portions of a run,
-    with their positions. `shared_stays` and `hand_overs` are by position.
+    The remaining fields are filled for coupled trains and turns (see `portions` and `turns`).
+    `placeholders` gives the leader's stage for each one that holds nothing, and `followers` the
+    other portions of a run, with their positions. `shared_stays` and `hand_overs` are by position.
     """
 
     train: Train
@@ -64,6 +69,7 @@ class TrainJob:
     prices: dict[int, tuple[Price, ...]]
     ordering_uses: dict[int, tuple[Use, ...]]
     tracks: dict[int, int]
+    unsettled: set[int]
     placeholders: dict[int, Owner] = field(default_factory=dict)
     followers: dict[int, list[tuple["TrainJob", int]]] = field(default_factory=dict)
     stage_copies: dict[int, tuple[DayCopy, ...]] = field(default_factory=dict)
@@ -73,6 +79,12 @@ class TrainJob:
     @property
     def bounds(self) -> tuple[list[int], ...]:
         return self.times, self.first, self.last
+
+    @property
+    def turns(self) -> bool:
+        """Whether its last stay lasts until its set leaves as another train."""
+        last = self.shared_stays.get(len(self.times) // 2 - 1)
+        return last is not None and last.turns
 
     def copies_at(self, stage: int) -> tuple[DayCopy, ...]:
         """Return the days of a stage, including those on which only a coupled portion runs."""
