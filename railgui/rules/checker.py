@@ -28,6 +28,7 @@ from railgui.rules.interlocking.layout_faults import Unrouted, unrouted_at
 from railgui.rules.known_conflicts import classified
 from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.traffic import Traffic
+from railgui.rules.turned_sets import without_own_conflicts
 
 # Past this share of changed trains, the regions cover most of the day anyway.
 _MOST_CHANGED = 0.05
@@ -244,7 +245,7 @@ def _find(traffic: Traffic, sections: Regions | None, stations: Regions | None) 
         section_findings(traffic, traffic.runs(sections, portions=True))
         + station_findings(traffic, traffic.stays(stations, portions=True))
     )
-    return _of_the_day(traffic, found)
+    return _of_the_day(traffic, without_own_conflicts(traffic.project, found))
 
 
 def _routes(traffic: Traffic) -> list[Findings]:

@@ -13,6 +13,8 @@ from railgui.model.project import Project
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.timetable.turns import in_force, reverses, standing_times, turn_track, turns_of
 from railgui.model.values import Flags
+from railgui.rules.checks.findings import Findings
+from railgui.rules.coupled_movements import connected
 
 _EDITED = ("arrival", "departure", "day_mask", "track", "section", "next_arrival", "least_dwell")
 
@@ -38,6 +40,17 @@ def with_turned_sets(project: Project, stays: CallTable) -> CallTable:
             if day in ends[turn.first]:
                 stays.day_mask[row] = 0
     return stays
+
+
+def without_own_conflicts(project: Project, found: Findings) -> Findings:
+    """Drop the findings between two trains of one turned set, which is never in its own way."""
+    if not len(found) or not (turns := in_force(project, turns_of(project))):
+        return found
+    sets = connected((turn.first, turn.second) for turn in turns)
+    set_of = {key: ids[0] for ids, _ in sets for key in ids}
+    pairs = zip(found.first.tolist(), found.second.tolist(), strict=True)
+    own = np.array([a != b and set_of.get(a, a) == set_of.get(b, b) for a, b in pairs])
+    return found.take(~own | found.group.astype(bool))
 
 
 def _rows_by_train(stays: CallTable, wanted: Flags, ids: list[int]) -> dict[int, dict[int, int]]:

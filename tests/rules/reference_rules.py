@@ -94,12 +94,15 @@ class World:
 
     def turn(self):
         """Replace the two stays of each turn that holds a track by the one of its set."""
+        self.sets = {key: {key} for key in self.project.trains}
         for link in held_turns(self.project):
             for day in range(-2, 3):
                 one = [s for s in self.stays if s[:2] == (link.first, day) and not s.goes_on]
                 two = [s for s in self.stays if s[:2] == (link.second, day) and not s.position]
                 if one and two and one[0].arrival <= two[0].departure:
                     (one,), (two,) = one, two
+                    both = self.sets[link.first] | self.sets[link.second]
+                    self.sets.update(dict.fromkeys(both, both))
                     onward = self.project.trains[link.second].calls[1].station != one.came_from
                     track = one.track or two.track
                     whole = one._replace(departure=two.departure, goes_on=onward, track=track)
@@ -141,6 +144,9 @@ class World:
                     track=next((s.track for s in group if s.track), ""),
                 )
             )
+
+    def is_one_set(self, a, b):
+        return a.train != b.train and a.train in self.sets[b.train]
 
     def through_a_third(self):
         """Couplings between two trains that are second to the same first."""
@@ -194,6 +200,8 @@ class World:
     def clash(self, one, other):
         """The kind of conflict between two runs, or None."""
         if one.section != other.section or one[:2] == other[:2]:
+            return None
+        if self.is_one_set(one, other):
             return None
         if abs(one.enter - other.enter) > DAY / 2 or self.track(one) != self.track(other):
             return None
@@ -298,12 +306,13 @@ def plain_conflicts(project, until):
                 start = max(a.enter, b.enter)
                 note(kind, a[3:5], (a, b), start, max(start, min(a.leave, b.leave)))
         for a, b in combinations(world.stays, 2):
-            if a.station == b.station and a[:2] != b[:2]:
+            if a.station == b.station and a[:2] != b[:2] and not world.is_one_set(a, b):
                 start, end = max(a.arrival, b.arrival), min(a.departure, b.departure)
                 if a.track and a.track == b.track and start <= end:
                     note("capacity", [a.station], (a, b), start, end)
         for a, b in combinations(world.arrivals, 2):
             joined = a[:2] == b[:2] or any(a in g and b in g for g in world.joined)
+            joined |= world.is_one_set(a, b)
             if a.station == b.station and not joined and world.arrive_too_close(a, b):
                 note("arrival", [a.station], (a, b), *[max(a.arrival, b.arrival)] * 2)
         for stay in world.own_stays:

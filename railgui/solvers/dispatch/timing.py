@@ -219,7 +219,7 @@ class Timing:
         proposal: Proposal,
         found: Findings,
     ) -> bool:
-        """Extend the problem to the trains, days and conflicts that late trains turned out to reach.
+        """Extend the problem to the trains, days and conflicts that a solution reaches.
 
         Return whether anything was added.
         """

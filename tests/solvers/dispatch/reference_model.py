@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 from ortools.sat.python import cp_model
 
-from tests.rules.reference_rules import World, runs_on, seconds_at
+from tests.rules.reference_rules import World, held_turns, runs_on, seconds_at
 from tests.solvers.siding.cases import proved_optimum
 
 
@@ -17,25 +17,34 @@ class PlainModel:
     def __init__(self, project, latest):
         self.project, self.network, self.latest = project, project.network, latest
         self.model, self.stays, self.runs, self.late = cp_model.CpModel(), [], [], []
-        for train in project.trains.values():
-            if runs_on(project, train, project.weekday, 0):
-                self.add_train(train)
+        running = [t for t in project.trains.values() if runs_on(project, t, project.weekday, 0)]
+        self.forms = {
+            link.first: project.trains[link.second]
+            for link in held_turns(project)
+            if {link.first, link.second} <= {train.id for train in running}
+        }
+        self.calls = {train.id: self.add_train(train) for train in running}
+        for first, second in self.forms.items():
+            self.model.add(self.calls[first][-1].end == self.calls[second.id][0].end)
         for a, b in combinations(self.runs, 2):
-            if a.train != b.train and a.section == b.section:
+            if self.last_of_set(a.train) != self.last_of_set(b.train) and a.section == b.section:
                 self.separate(a, b)
         for a, b in combinations(self.stays, 2):
-            if a.train != b.train and a.station == b.station:
+            if self.last_of_set(a.train) != self.last_of_set(b.train) and a.station == b.station:
                 self.share_station(a, b)
         for station in self.network.stations:
             if station.tracks:
                 self.limit_capacity(station)
         for link in project.links:
             first, second = (
-                [s for s in self.stays if (s.train, s.station) == (key, link.station)]
+                [stay for stay in self.calls.get(key, ()) if stay.station == link.station]
                 for key in (link.first, link.second)
             )
             if first and second and not link.days_later:
                 self.model.add(second[0].end >= first[-1].start + link.least_s)
+
+    def last_of_set(self, key):
+        return self.last_of_set(self.forms[key].id) if key in self.forms else key
 
     def optimum(self, objective):
         if objective == "delay":
@@ -87,23 +96,31 @@ class PlainModel:
             )
             stay.came_from, stay.goes_on = calls[i - 1].station if i else None, i < len(calls) - 1
             stay.stops, dwell = call.stop, call.departure - call.arrival
-            if not (i and stay.goes_on):
+            length, formed = self.project.stock_of(train).length_m, self.forms.get(train.id)
+            if formed and not stay.goes_on:  # the set stands here until it leaves as that train
+                stay.end = model.new_int_var(0, self.latest, "")
+                stay.goes_on = formed.calls[1].station != stay.came_from
+                call = call._replace(track=call.track or formed.calls[0].track)
+                length = max(length, self.project.stock_of(formed).length_m)
+            elif not (i and stay.goes_on):
                 model.add(stay.end == stay.start + dwell)
             elif call.stop:
                 model.add(stay.end >= stay.start + (call.least_dwell_s or dwell))
             else:
                 stay.stops = self.whether((stay.start, stay.end))
                 model.add(stay.end >= stay.start + call.least_dwell_s * stay.stops)
-            if i and (call.stop or not stay.goes_on):
+            if i and (call.stop or i == len(calls) - 1):
                 self.late.append((train.weight, stay.start - call.arrival))
-            self.choose_track(train, call, stay)
+            if i or train not in self.forms.values():
+                self.choose_track(train, call, stay, length)
+                self.stays.append(stay)
             stays.append(stay)
-        self.stays += stays
         for (a, b), ends in zip(pairwise(calls), pairwise(stays), strict=True):
             self.add_run(train, a, b, *ends)
+        return stays
 
-    def choose_track(self, train, call, stay):
-        station, length = self.network.station(call.station), self.project.stock_of(train).length_m
+    def choose_track(self, train, call, stay, length):
+        station = self.network.station(call.station)
         names = {call.track, *(station.track_names if call.track and not train.locked else ())}
         stay.on = {name: self.model.new_bool_var("") for name in names}
         self.model.add_exactly_one(stay.on.values())

@@ -15,21 +15,21 @@ from railgui.rules.known_conflicts import with_known
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.request import DispatchObjective
 from tests.data import data_file
-from tests.railways import random_project, with_parts
+from tests.railways import random_project, with_parts, with_turns
 from tests.rules.reference_rules import plain_conflicts
 from tests.solvers.dispatch.cases import answers, resolved, times
 from tests.solvers.dispatch.reference_model import PlainModel
 from tests.solvers.siding.cases import project_of, random_case, solved
 
 
-def mendable(seed, **options):
+def mendable(seed, turns=0, **options):
     """Remove what no order can clear: heavy trains, impossible links, locks on conflicts."""
     project = random_project(seed, **options)
     sections = tuple(replace(section, max_mass_t=None) for section in project.network.sections)
     project = replace(project, network=replace(project.network, sections=sections))
     start = {key: train.calls.span[0] for key, train in project.trains.items()}
     links = tuple(link for link in project.links if start[link.first] - start[link.second] < 1000)
-    project = with_parts(project, links=links)
+    project = with_turns(with_parts(project, links=links), seed, turns)
     at_fault = {conflict.train_ids[-1] for conflict in check(replace(project, weekday=None))}
     return project.with_trains(replace(project.trains[key], locked=False) for key in at_fault)
 
@@ -55,9 +55,10 @@ def assert_only_later(before, after):
                 assert d.arrival - c.departure >= b.arrival - a.departure
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(50))
 def test_every_answer_keeps_the_rules(seed):
-    project = mendable(seed, trains=6, wide=seed % 5 == 0)
+    turns = 3 * (seed >= 40)
+    project = mendable(seed, turns, trains=6 - turns, wide=seed % 5 == 0)
     for answer in islice(answers(project, objective=list(DispatchObjective)[seed % 4]), 4):
         after = answer.proposal.apply(project)
         assert_only_later(project, after)
@@ -125,9 +126,13 @@ def test_accepted_conflicts_need_no_order_and_the_others_are_cleared(seed):
     assert not check(next(answers(some)).proposal.apply(some))
 
 
-@pytest.mark.parametrize("seed", [*range(40), 398])  # 398: a follower that needs no distance
-def test_the_optimum_is_that_of_a_plain_model(seed):
-    project = replace(mendable(seed, trains=5, times=(200,)), repeats=False, weekday=seed % 7)
+@pytest.mark.parametrize(
+    ("seed", "turns"),  # 398 has a follower that needs no distance
+    [*((seed, 0) for seed in (*range(40), 398)), *((seed, 3) for seed in range(15))],
+)
+def test_the_optimum_is_that_of_a_plain_model(seed, turns):
+    project = mendable(seed, turns, trains=5 - turns, times=(200,))
+    project = replace(project, repeats=False, weekday=seed % 7)
     # The plain model knows one day, so no train may have others on which the answer must hold.
     project = project.with_trains(
         replace(train, days=1 << seed % 7 if project.day_mask(train) else 1 << (seed + 1) % 7)
