@@ -12,7 +12,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST, checked_time
 from railgui.model.days.items import with_items
-from railgui.model.days.overlay import RunHistory, as_run, histories, replayed
+from railgui.model.days.overlay import as_run, histories, replayed
 from railgui.model.days.record import DECIDED_FIELDS, LogEntry, OperatingDay, ReportKind
 from railgui.model.days.views import FIRST_DATE, LAST_DATE
 from railgui.model.infrastructure.network import Network, require_unique
@@ -80,6 +80,11 @@ def day_place(date: datetime.date | None) -> str:
     return tr("Day {date}", date=date) if date else tr("The operating day")
 
 
+def entry_error(number: int, cause: InputError) -> InputError:
+    """Name a log entry as the place of a fault. `within` would be slow for a year of them."""
+    return InputError(tr("Log entry {n}: {cause}", n=number, cause=cause))
+
+
 def _validate_scenario(project: Project, scenario: Scenario) -> None:
     require_name("A scenario's name", scenario.name)
     require_distinct_numbers(scenario.trains.values())
@@ -99,6 +104,7 @@ def _validate_scenario(project: Project, scenario: Scenario) -> None:
 def _validate_days(project: Project, scenario: Scenario) -> None:
     """Check the logs. They may mention trains and calls that the plan no longer has."""
     numbers: set[int] = set()
+    planned = _reach(scenario.plan.trains.values()) if scenario.days else 0
     for date, day in scenario.days.items():
         with within(day_place(date)):
             if project.dated:
@@ -108,12 +114,15 @@ def _validate_days(project: Project, scenario: Scenario) -> None:
             require_range("The present time in seconds", day.now, 0, LATEST)
             last = 0
             for entry in day.log:
-                with within(tr("Log entry {n}", n=entry.number)):
+                try:
                     if not last < entry.number < 2**31 or entry.number in numbers:
                         raise InputError(tr("Its number is out of order, or is used twice"))
                     numbers.add(last := entry.number)
                     _validate_entry(project, entry)
-            _validate_runs(scenario.plan, day)
+                except InputError as error:
+                    raise entry_error(entry.number, error) from error
+            if planned + _log_reach(day) > LATEST // 2:
+                _validate_runs(scenario.plan, day)
 
 
 def _validate_entry(project: Project, entry: LogEntry) -> None:
@@ -148,8 +157,6 @@ def _validate_runs(plan: Scenario, day: OperatingDay) -> None:
     """Check that the decisions and reports of a day, taken together, leave times in range."""
     for key, history in histories([(0, entry) for entry in day.log if entry.in_force]).items():
         train = plan.trains.get(plan_id(key))
-        if _reach(train, history) + abs(day_of(key)) * DAY < LATEST // 2:
-            continue
         with within(tr("Train {number}", number=train.number if train else plan_id(key))):
             if run := replayed(key, train and as_run(train, day_of(key)), history):
                 _ = run.expected
@@ -174,11 +181,19 @@ def _sets_out(plan: Project, key: int, number: str, date: datetime.date | None, 
     return date is None or date + datetime.timedelta(later) in train.running_days
 
 
-def _reach(train: Train | None, history: RunHistory) -> int:
-    """Return a bound on how far a run's times lie from its midnight, without working them out."""
-    versions = filter(None, (train, *(change.train for change, _ in history.changes)))
-    times = (abs(t) for each in versions for t in (*each.expected.span, each.due or 0))
-    return max(times, default=0) + max((abs(each.seconds) for each in history.reports), default=0)
+def _reach(trains: Iterable[Train]) -> int:
+    """Return how far from midnight any time of these trains lies."""
+    return max((abs(t) for each in trains for t in (*each.expected.span, each.due or 0)), default=0)
+
+
+def _log_reach(day: OperatingDay) -> int:
+    """Return a bound on what a day's log can add to the `_reach` of the plan."""
+    changes = [change for entry in day.log for change in entry.changes]
+    reports = [report for entry in day.log for report in entry.reports]
+    runs = {each.run for each in changes} | {each.run for each in reports}
+    days = max((abs(day_of(run)) for run in runs), default=0)
+    seconds = max((abs(report.seconds) for report in reports), default=0)
+    return _reach(change.train for change in changes if change.train) + seconds + days * DAY
 
 
 def require_distinct_numbers(trains: Iterable[Train]) -> None:

@@ -63,32 +63,26 @@ def entries(trains, first):
             yield LogEntry(number, "", changes=(RunChange(train.id, moved, frozenset({"calls"})),))
 
 
+def opening(user, path):
+    user.workbench.document.open(Project())
+    user.settle()
+    return milliseconds(lambda: (user.workbench.document.open(registry.read(path)), drawn(user)))
+
+
 def measure():
     plan = daily_plan()
     with open_window(plan) as user, tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "year.railgui"
-
-        def load():
-            user.workbench.document.open(registry.read(path))
-            drawn(user)
-
-        def opening(project):
-            registry.write(project, str(path))
-            times = []
-            for _ in range(5):
-                user.workbench.document.open(Project())
-                user.settle()
-                times.append(milliseconds(load))
-            return float(np.median(times))
-
-        none = opening(plan)
+        paths = [Path(folder) / f"{name}.railgui" for name in ("none", "times", "logs")]
+        registry.write(plan, str(paths[0]))
+        registry.write(with_a_year(plan, logs=False), str(paths[1]))
+        registry.write(with_a_year(plan, logs=True), str(paths[2]))
+        rounds = [[opening(user, path) for path in paths] for _ in range(7)]
+        none, times, logs = np.median(rounds, axis=0)
         yield Figure("LIRR every day: open and draw with no recorded day", none, "ms")
-        yield Figure(
-            "With a year of actual times", opening(with_a_year(plan, False)) / none, "×", 2
-        )
-        ratio = opening(with_a_year(plan, True)) / none
-        yield Figure(f"With {REPORTS} reports and {DECISIONS} decisions a day too", ratio, "×", 2)
-        yield Figure("The size of that file", path.stat().st_size / 1e6, "MB")
+        yield Figure("With a year of actual times", times / none, "×", 2)
+        name = f"With {REPORTS} reports and {DECISIONS} decisions a day too"
+        yield Figure(name, logs / none, "×", 2)
+        yield Figure("The size of that file", paths[2].stat().st_size / 1e6, "MB")
 
 
 if __name__ == "__main__":

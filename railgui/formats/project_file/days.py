@@ -29,7 +29,7 @@ from railgui.model.project import Days
 from railgui.model.station.work import PlatformPin, Shunt
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Link, Train, day_of, plan_id
-from railgui.model.validation import day_place, within
+from railgui.model.validation import day_place, entry_error, within
 
 StoredDays = tuple[schema.StoredDay | datetime.date, ...]
 
@@ -77,7 +77,7 @@ class DayReader:
         return OperatingDay(log, read_any_time(record.now), times)
 
     def entry(self, record: schema.StoredEntry, versions: _Versions) -> LogEntry:
-        with within(tr("Log entry {n}", n=record.number)):
+        try:
             values = fields_of(
                 record,
                 time=read_any_time(record.time),
@@ -87,6 +87,8 @@ class DayReader:
                 removed=tuple(map(self.item, record.removed)),
             )
             return LogEntry(**values)
+        except InputError as error:
+            raise entry_error(record.number, error) from error
 
     def report(self, record: schema.StoredReport) -> Report:
         run, station = run_named(record.train), self.read.station(record.at)

@@ -1,6 +1,7 @@
 """Reading a project file."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -61,8 +62,13 @@ def decode_project(content: bytes) -> Project:
 
 
 def _parse(content: bytes) -> schema.StoredProject:
-    if not content.strip():
+    if not content or content.isspace():
         raise InputError(tr("The file is empty"))
+    with suppress(UnicodeDecodeError, RecursionError, msgspec.DecodeError):
+        # One pass is enough for a sound file. Any other is read again, for the best message.
+        file = msgspec.json.decode(content, type=schema.StoredProject)
+        _check_version(schema.FileHeader(file.format, file.version))
+        return file
     try:
         # Editors on Windows add a mark, or save as UTF-16.
         content = content.decode(unicode_encoding(content)).encode()

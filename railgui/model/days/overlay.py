@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import groupby, islice
 from typing import NamedTuple
 
 from railgui.errors import InputError
@@ -218,11 +219,15 @@ def _planned_day(project: Project, plan: Scenario, extent: _Extent) -> _PlannedD
 def _recorded_times(days: tuple[tuple[int, RecordedTimes], ...]) -> dict[int, list[ActualTime]]:
     found = defaultdict(list)
     for offset, recorded in days:
-        for train, station, visit, *times in recorded.table.tolist():
-            for departs, time in enumerate(times):
-                if time != NOT_RECORDED:
-                    each = ActualTime(station, visit, bool(departs), time + offset * DAY)
-                    found[run_id(train, offset)].append(each)
+        table = recorded.table
+        row, side = (table[:, 3:] != NOT_RECORDED).nonzero()
+        trains, stations, visits = table[row, :3].T.tolist()
+        times = (table[row, 3 + side] + offset * DAY).tolist()
+        events = map(
+            ActualTime._make, zip(stations, visits, (side == 1).tolist(), times, strict=True)
+        )
+        for train, own in groupby(trains):
+            found[run_id(train, offset)] += islice(events, len(list(own)))
     return found
 
 
