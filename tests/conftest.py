@@ -36,3 +36,14 @@ def pool(shared_pool, qtbot):
         qtbot.waitUntil(lambda: not shared_pool.busy, timeout=3000)
     except qtbot.TimeoutError:
         shared_pool.close()
+
+
+def pytest_sessionstart(session):
+    """Compile the kernels once, before any test or parallel worker has to wait for them."""
+    from railgui.compiled import cache
+    from railgui.solvers.dispatch.engine.kernels import KERNELS
+
+    # Tests that give a process another home folder still share this cache.
+    os.environ["RAILGUI_CACHE"] = str(cache.folder().parent)
+    if not hasattr(session.config, "workerinput"):
+        KERNELS.load()

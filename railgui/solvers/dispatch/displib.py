@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 from railgui.model.operations import displib
 from railgui.solvers.common.result import Status
+from railgui.solvers.dispatch.engine.kernels import KERNELS
 from railgui.solvers.dispatch.engine.problem import (
     Job,
     JobPath,
@@ -37,6 +38,7 @@ class DisplibResult:
 
 def solve_displib(source: displib.DisplibProblem, time_limit_s: float) -> Iterator[DisplibResult]:
     """Yield each better solution. The last result is final, and CANCELLED if none was found."""
+    KERNELS.load()
     started = time.monotonic()
     problem = _Translation(source).problem()
     for step in SchedulingSearch(problem, started + time_limit_s):

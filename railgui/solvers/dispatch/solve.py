@@ -15,6 +15,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.common.all_dates import on_all_dates
 from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.dispatch.answer import completed
+from railgui.solvers.dispatch.engine.kernels import KERNELS
 from railgui.solvers.dispatch.request import DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
 from railgui.solvers.dispatch.revision import improves
@@ -23,6 +24,7 @@ from railgui.solvers.dispatch.timing import Timing
 
 def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
     """Yield each better resolution. The last is `final`, and may repeat the one before it."""
+    KERNELS.load()  # before any clock starts
     for answer in on_all_dates(traffic, partial(_promptly, request=request), request.chosen_days):
         yield answer
     if not answer.final:

@@ -7,7 +7,6 @@ import pytest
 from railgui.model.edits.trains import report_delay
 from railgui.rules.checker import check
 from railgui.solvers.dispatch.engine.incumbent import Incumbent
-from railgui.solvers.dispatch.engine.neighbourhoods import Neighbourhoods
 from railgui.solvers.dispatch.engine.problem import Job, Operation, Price, SchedulingProblem
 from railgui.solvers.dispatch.engine.resources import CapacityResource, Use
 from tests.solvers.dispatch.cases import crossing, edited, late_train, resolved
@@ -24,9 +23,11 @@ def test_two_jobs_in_a_tolerated_conflict_are_put_back_together(must_move_later)
     problem = SchedulingProblem([job, job], [CapacityResource(capacity=1)], 1000)
     best = Incumbent(problem, math.inf)
     for index, start in enumerate((5, 20)):
-        best.occupancy.put(index, problem.path(index, (0, 0), (start, start + 10, 100)))
-    assert best.offer()
-    Neighbourhoods(best).remove_leftovers(math.inf)
+        best.schedule.put(index, problem.path(index, (0, 0), (start, start + 10, 100)))
+    best.offer()
+    assert best.score.cost == 25
+    best.schedule.polish()
+    best.tidy()
     end = 100 if must_move_later else 10
     assert [path.times for path in best.paths.values()] == [(0, 10, end)] * 2
 
@@ -60,7 +61,8 @@ def test_a_job_that_took_another_track_at_its_own_times_gives_it_back():
 
     problem = SchedulingProblem([job(0), job(1, 0)], [CapacityResource(capacity=1)] * 2, 1000)
     best = Incumbent(problem, math.inf)
-    best.occupancy.update({0: problem.path(0, (0,), (11, 21)), 1: problem.path(1, (1,), (0, 10))})
-    assert best.offer()
-    Neighbourhoods(best).remove_leftovers(math.inf)
+    best.schedule.update({0: problem.path(0, (0,), (11, 21)), 1: problem.path(1, (1,), (0, 10))})
+    best.offer()
+    assert best.score.cost == 11
+    best.tidy()
     assert best.paths == problem.unchanged_paths

@@ -1,13 +1,11 @@
 """A job-shop scheduler with alternative operations. It is independent of projects and files.
 
-`problem` and `resources` define the input. `search` runs the whole search, keeping the best
-solution in an `incumbent`, whose `occupancy` indexes who holds each resource when.
+`problem` and `resources` define the input, and `flattening` lays it out for the compiled `kernels`.
+A `schedule` is Python's handle on their state. `search` runs the whole search, and keeps the best
+solution in an `incumbent`. An `occupancy` answers questions about a finished solution.
 
-- Greedy placement: `repair` places jobs one by one, each on its `cheapest_path` through the
-  `free_gaps` between the others.
-- Improvement: `neighbourhoods` plans small groups of jobs again.
-- Proof: `lower_bound` solves a growing relaxation.
-
-The last two build a CP-SAT `subproblem` from `job_model`, `separation_constraints` and
-`capacity_constraints`, and run it as a `background_solve`.
+- Greedy placement: `repair` places jobs one by one, each on its cheapest path.
+- Improvement: `local_search` anneals on two threads.
+- Proof: `lower_bound` solves a growing relaxation. That is a CP-SAT `subproblem`, made of
+  `job_model`, `separation_constraints` and `capacity_constraints`, and run as a `background_solve`.
 """

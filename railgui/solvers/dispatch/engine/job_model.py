@@ -177,17 +177,6 @@ class JobModel:
             self._stays[k] = (literal,)
         return self._stays[k]
 
-    def changed(self) -> cp_model.IntVar:
-        """Return a literal that is false only if the job keeps its times and does not deviate."""
-        changed = self.model.new_bool_var("")
-        for time, value in zip(self.times, self.problem.jobs[self.job].times, strict=True):
-            self.model.add(time == value).only_enforce_if(~changed)
-        for stage, literals in zip(self.stages, self.chosen, strict=True):
-            for operation, chosen in zip(stage, literals, strict=True):
-                if operation.deviates:
-                    self.model.add_bool_or([changed]).only_enforce_if(chosen)
-        return changed
-
     def costs(self) -> Iterator[Amount]:
         """Yield an expression for each of the job's prices."""
         for k, stage in enumerate(self.stages):

@@ -8,20 +8,18 @@ problem.
 
 import time
 from collections.abc import Mapping, Sequence
+from typing import Self
 
 from railgui.solvers.dispatch.engine.background_solve import BackgroundSolve
 from railgui.solvers.dispatch.engine.incumbent import Incumbent
 from railgui.solvers.dispatch.engine.job_model import JobWindow
 from railgui.solvers.dispatch.engine.problem import JobPath
-from railgui.solvers.dispatch.engine.repair import by_departure, reinsert, remove_needless_waits
+from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
 from railgui.solvers.dispatch.engine.subproblem import SubproblemModel
 
 _MARGIN_S = 600
 _FIRST_ROUND_S = 1.0
-# Most rounds end within this time, so wait for that before turning to local search.
-_WAIT_S = 0.1
 _FAR_BETTER = 1.5
-_EVENTS_A_SECOND = 2000
 
 
 class LowerBound:
@@ -34,7 +32,7 @@ class LowerBound:
     def __init__(self, best: Incumbent) -> None:
         self.best, self.problem = best, best.problem
         self.reached: dict[int, Sequence[int]] = {
-            index: job.earliest
+            index: best.flat.earliest(index)
             for index, job in enumerate(self.problem.jobs)
             if index not in self.problem.unchanged_paths
         }
@@ -44,14 +42,18 @@ class LowerBound:
         self._latest: Mapping[int, JobPath] | None = None
         self._relaxed: Mapping[int, JobPath] | None = None
 
-    def advance(self) -> bool:
-        """Start or poll the current round. Return whether it ended, so that the next can start."""
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._solve:
+            self._solve.stop()
+
+    def advance(self, seconds: float) -> bool:
+        """Start a round if none is running, and wait this long for it. Return whether it ended."""
         best = self.best
-        if self._solve is None and best.score is not None and self._too_large():
-            return False
-        waits = self._solve is None or best.score is None
         solve = self._solve = self._solve or self._start()
-        ended = solve.wait(_WAIT_S if waits else 0)
+        ended = solve.wait(seconds)
         best.bound = max(best.bound, self.problem.combine([solve.bound, self._outside]))
         best.infeasible = solve.infeasible and best.score is None
         fresh = solve.take()
@@ -65,18 +67,8 @@ class LowerBound:
             self._round_s *= 1 if solve.optimal else 2
         return ended
 
-    def close(self) -> None:
-        """Stop the background solve."""
-        if self._solve:
-            self._solve.stop()
-
-    def _too_large(self) -> bool:
-        """Whether the model is too large for the time left, which local search would use better."""
-        events = sum(map(len, self.reached.values()))
-        return events > _EVENTS_A_SECOND * (self.best.deadline - time.monotonic())
-
     def _cost(self, paths: Mapping[int, JobPath]) -> int:
-        least_costs = enumerate(self.problem.least_costs)
+        least_costs = enumerate(self.best.flat.least_costs)
         return self.problem.combine(
             paths[j].cost if j in paths else least_cost for j, least_cost in least_costs
         )
@@ -88,15 +80,15 @@ class LowerBound:
         problem, best = self.problem, self.best
         self._outside = problem.combine(
             least_cost
-            for job, least_cost in enumerate(problem.least_costs)
+            for job, least_cost in enumerate(best.flat.least_costs)
             if job not in self.reached
         )
         guide = self._guide()
         windows = {job: self._window(job, guide) for job in self.reached}
-        model = SubproblemModel(best, windows, lambda job: problem.jobs[job].fixed)
+        model = SubproblemModel(best, windows)
         outside = 0 if problem.worst else self._outside
         model.minimise_cost(None if best.score is None else best.score.cost - outside)
-        if guide is best.paths:
+        if best.score is not None and guide is best.paths:
             # Hint only with a good solution: a poor hint slows the solver down.
             model.hint(guide)
         return BackgroundSolve(model, min(self._round_s, best.deadline - time.monotonic()))
@@ -115,27 +107,30 @@ class LowerBound:
         if job in guide:
             reached = list(map(max, reached, guide[job].times))
         until = [time + _MARGIN_S * problem.tick for time in reached]
-        return JobWindow(problem.jobs[job].earliest, until, [problem.horizon] * len(reached))
+        return JobWindow(self.best.flat.earliest(job), until, [problem.horizon] * len(reached))
 
     def _repair(self, paths: Mapping[int, JobPath], add_conflicts: bool) -> None:
         """Repair a relaxed solution and offer it to the incumbent.
 
         With `add_conflicts`, the jobs that conflict in it are separated in the next round.
         """
-        problem, best, occupancy = self.problem, self.best, self.best.occupancy
-        occupancy.update({**problem.unchanged_paths, **paths})
+        problem, best, schedule = self.problem, self.best, self.best.schedule
+        for job in schedule.jobs_unlike(best.flat.tables.unchanged):
+            schedule.put_unchanged(job)
+        schedule.update(paths)
         displaced: set[int] = set()
-        for job in by_departure(problem, paths):
-            if conflicting := occupancy.conflicting_jobs(job):
+        for job in by_departure(best.flat, paths):
+            if conflicting := schedule.conflicting_jobs(job):
                 movable = {other for other in conflicting if not problem.jobs[other].fixed}
                 if add_conflicts:
                     for each in (job, *movable):
-                        times = occupancy.paths[each].times
+                        times = schedule.path(each).times
                         self.reached[each] = list(map(max, self.reached.get(each, times), times))
                 if job not in displaced:
                     displaced |= movable if movable == conflicting else {job}
-        if reinsert(occupancy, by_departure(problem, displaced), best.deadline):
-            remove_needless_waits(occupancy, best.moved(), best.deadline)
+        if reinsert(schedule, by_departure(best.flat, displaced), best.deadline):
             best.offer()
+            if best.score is not None:
+                best.tidy()
         else:
-            best.restore()
+            schedule.undo()

@@ -133,14 +133,6 @@ class Occupancy:
         holds = self._holds[job] if path is None else self.holds(job, path)
         return {other.job for hold in holds for other in self.conflicting_holds(hold)}
 
-    def neighbours(self, job: int, margin: int) -> set[int]:
-        """Return the jobs that come within `margin` of conflicting with this one."""
-        return {
-            other.job
-            for hold in self._holds[job]
-            for other in self.near(hold.use, hold.enter - margin, hold.leave + margin)
-        }
-
 
 def _over_capacity(pool: CapacityResource, hold: Hold, others: list[Hold]) -> Iterator[Hold]:
     for members in groups_by_day([other.use.day_mask for other in others], hold.use.day_mask):

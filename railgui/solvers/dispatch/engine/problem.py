@@ -115,12 +115,15 @@ class Job:
 class SchedulingScore(NamedTuple):
     """The quality of a solution, compared in field order. Smaller is better.
 
-    The objective comes first, then the number of changed jobs, then the sum of all prices.
+    The objective comes first, then the number of changed jobs, then the sum of all prices. `spread`
+    is the sum of the squared shifts of priced events from their current times. Of trains that could
+    change places at no cost, it keeps the current order.
     """
 
     cost: int
     changed: int
     total: int
+    spread: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,10 +186,6 @@ class SchedulingProblem:
             allowed = stage[choice].successors
         return True
 
-    def score(self, paths: Iterable[JobPath]) -> SchedulingScore:
-        _, _, costs, totals, changed = zip(JobPath((), ()), *paths, strict=True)
-        return SchedulingScore(self.combine(costs), sum(changed), sum(totals))
-
     @cached_property
     def unchanged_paths(self) -> dict[int, JobPath]:
         """The paths of the jobs that can stay as they are."""
@@ -195,20 +194,3 @@ class SchedulingProblem:
             for index, job in enumerate(self.jobs)
             if job.choices is not None
         }
-
-    @cached_property
-    def least_costs(self) -> list[int]:
-        """A lower bound on the cost of each job."""
-        return [
-            self.unchanged_paths[index].cost
-            if index in self.unchanged_paths
-            else self._least_cost(job)
-            for index, job in enumerate(self.jobs)
-        ]
-
-    def _least_cost(self, job: Job) -> int:
-        return self.combine(
-            min(self.combine(p.at(time // self.tick) for p in each.prices) for each in stage)
-            for stage, time in zip(job.stages, job.earliest, strict=False)
-            if stage
-        )

@@ -1,21 +1,28 @@
-"""Runs the search: greedy placement first, then the lower bound and local search in parallel."""
+"""Runs the search: greedy placement first, then local search and the lower bound in parallel."""
 
+import random
+import sys
 import time
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
 from railgui.solvers.dispatch.engine.incumbent import Incumbent, OutOfTimeError
-from railgui.solvers.dispatch.engine.neighbourhoods import Neighbourhoods
+from railgui.solvers.dispatch.engine.kernels import KERNELS
+from railgui.solvers.dispatch.engine.local_search import THREADS, LocalSearch
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem, SchedulingScore
 from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
+from railgui.solvers.dispatch.engine.resources import INFINITE
 
 # Greedy placement gets at least this long, whatever the time limit.
 _GRACE_S = 10.0
-_QUICK_S = 0.15
-# The time, after the limit, for undoing needless changes in a solution that is not proved optimal.
-_LEFTOVERS_S = 0.5
-_QUICK_FAILURES = 8
+_POLL_S = 0.02
+# The caller gets at most this share of the time for better solutions, as it holds the GIL.
+_CALLERS_SHARE = 0.2
+# A proof is tried if the delayed jobs have few enough events, in all and for the time left.
+_MOST_EVENTS, _EVENTS_A_SECOND = 3000, 2000
+_IMPORT_S = 1.5  # the time left that is needed if OR-Tools has yet to be imported
+_PROOFS_SHARE = 0.3
 
 
 class Progress(NamedTuple):
@@ -40,7 +47,8 @@ class SchedulingSearch:
     """A search that runs as it is iterated. It yields each better solution, then a final report.
 
     `start` has paths to start from, for any of the jobs. Where those conflict, or a job that cannot
-    stay unchanged has none, jobs are placed anew.
+    stay unchanged has none, jobs are placed anew. The deadline moves by the time that it takes to
+    compile the kernels, if nothing has done that yet.
     """
 
     def __init__(
@@ -51,21 +59,25 @@ class SchedulingSearch:
     ) -> None:
         self.problem, self._start = problem, start
         began = time.monotonic()
-        self.best = Incumbent(problem, deadline)
-        self._indexing_s = time.monotonic() - began
-        self._local = Neighbourhoods(self.best)
-        self._disturbed = [
-            job for job in range(len(problem.jobs)) if job not in problem.unchanged_paths
-        ]
+        KERNELS.load()
+        loaded = time.monotonic()
+        self.best = Incumbent(problem, deadline + loaded - began)
+        self._flattening_s = time.monotonic() - loaded
+        self._disturbed = [job for job, own in enumerate(problem.jobs) if own.choices is None]
         self._first_come: int | None = None
-        self._reached: list[int] = []
+        self._next_report = 0.0
 
     def __iter__(self) -> Generator[Progress, None, None]:
-        reported = None
-        for _ in self._steps():
-            if self.best.score != reported:
-                reported = self.best.score
-                yield self._progress(final=False)
+        best, reported = self.best, None
+        steps = self._steps()
+        try:
+            for _ in steps:
+                if best.score is not None and best.score[:3] != reported:
+                    reported, began = best.score[:3], time.monotonic()
+                    yield self._progress(final=False)
+                    self._next_report = began + (time.monotonic() - began) / _CALLERS_SHARE
+        finally:
+            steps.close()
         yield self._progress(final=True)
 
     def _progress(self, final: bool) -> Progress:
@@ -75,94 +87,148 @@ class SchedulingSearch:
             paths, bound = best.paths, min(bound, best.score.cost)
         return Progress(paths, best.score, bound, final, best.infeasible, self._first_come)
 
-    def _unfinished(self) -> bool:
-        best = self.best
-        return not (best.proved or best.infeasible) and time.monotonic() < best.deadline
+    def _left_s(self) -> float:
+        return self.best.deadline - time.monotonic()
 
-    def _steps(self) -> Iterator[None]:
+    def _unfinished(self) -> bool:
+        return not (self.best.proved or self.best.infeasible) and self._left_s() > 0
+
+    def _steps(self) -> Generator[None, None, None]:
         """Run the phases of the search, yielding wherever the incumbent may have improved."""
-        problem, best = self.problem, self.best
-        if any(problem.jobs[job].earliest[-1] > problem.horizon for job in self._disturbed):
+        best = self.best
+        if INFINITE in best.flat.least_costs:
             best.infeasible = True
             return
+        grace = max(best.deadline, time.monotonic() + _GRACE_S)
         if self._start:
-            best.occupancy.update(self._start)
-            jobs = {job for job in self._disturbed if job not in self._start}
-            for job in by_departure(problem, self._start):
-                if job not in jobs:
-                    others = best.occupancy.conflicting_jobs(job) - jobs
-                    jobs |= {job} if any(problem.jobs[each].fixed for each in others) else others
-            self._place(list(jobs), max(best.deadline, time.monotonic() + _GRACE_S))
+            self._place(self._unfit_in(self._start), grace)
         if best.score is None:
-            self._place(self._disturbed, max(best.deadline, time.monotonic() + _GRACE_S))
+            self._place(by_departure(best.flat, self._disturbed), grace)
         yield
         self._first_come_first_served()
-        yield
-        yield from self._reorder_while_improving()
-        with suppress(OutOfTimeError):
-            if self._unfinished():
-                yield from self._prove_and_improve()
-            if best.proved:
-                self._change_fewer()
-                yield
-        if best.score is not None and not best.proved:
-            self._local.remove_leftovers(time.monotonic() + _LEFTOVERS_S)
+        if best.score is None:
+            with suppress(OutOfTimeError):
+                self._find_any()
+            yield
+        if best.score is None:
+            return
+        is_in_time = self._left_s() > 0
+        if self._unfinished():
+            yield from self._improve()
+        if is_in_time:
+            best.schedule.polish()
+        best.tidy()
+
+    def _unfit_in(self, start: Mapping[int, JobPath]) -> list[int]:
+        """Put these paths in the schedule, and return the jobs that must still be placed."""
+        best, own = self.best, self.problem.jobs
+        best.schedule.update(start)
+        jobs = {job for job in self._disturbed if job not in start}
+        for job in by_departure(best.flat, start):
+            if job not in jobs:
+                others = best.schedule.conflicting_jobs(job) - jobs
+                jobs |= {job} if any(own[each].fixed for each in others) else others
+        return by_departure(best.flat, jobs)
 
     def _place(self, jobs: list[int], deadline: float) -> int | None:
-        """Place these jobs in order of departure and offer the result. Return its cost, if any."""
+        """Place these jobs in this order and offer the result. Return its cost, if any."""
         best = self.best
-        if not reinsert(best.occupancy, by_departure(self.problem, jobs), deadline):
-            best.restore()
+        if not reinsert(best.schedule, jobs, deadline):
+            best.schedule.undo()
             return None
-        cost = self.problem.score(best.occupancy.paths.values()).cost
+        cost = best.schedule.score.cost
         best.offer()
         return cost
 
     def _first_come_first_served(self) -> None:
         """Try the schedule in which every train has priority over all that depart after it."""
-        best, now = self.best, time.monotonic()
         if not self._disturbed:
-            self._first_come = best.bound
-            return
-        # Every path is removed, checked and indexed again. A hopeless attempt only wastes time.
-        if (seconds := (best.deadline - now) / 3) > 3 * self._indexing_s:
+            self._first_come = self.best.bound
+        # Every path is removed and placed again. A hopeless attempt only wastes time.
+        elif (seconds := self._left_s() / 3) > self._flattening_s:
             movable = [index for index, job in enumerate(self.problem.jobs) if not job.fixed]
-            self._first_come = self._place(movable, now + seconds)
+            order = by_departure(self.best.flat, movable)
+            self._first_come = self._place(order, time.monotonic() + seconds)
 
-    def _reorder_while_improving(self) -> Iterator[None]:
-        failures, until = 0, time.monotonic() + _QUICK_S
-        while self.best.score and self._unfinished() and failures < _QUICK_FAILURES:
-            failures = 0 if self._local.reorder() else failures + 1
-            yield
-            if time.monotonic() > until:
-                break
-
-    def _prove_and_improve(self) -> Iterator[None]:
+    def _find_any(self) -> None:
+        """Look for a first solution, or a proof that there is none, where placement has failed."""
+        if not self._unfinished():
+            return
         from railgui.solvers.dispatch.engine.lower_bound import LowerBound
 
-        best, proof = self.best, LowerBound(self.best)
-        spent = {self._local.reorder: 0.0, self._local.optimise: 0.0}
-        try:
-            while self._unfinished():
-                ended = proof.advance()
-                yield
-                if ended or not self._unfinished():
-                    continue
-                if best.score is None:
-                    self._local.start_over(self._disturbed)
-                else:
-                    move, began = min(spent, key=spent.__getitem__), time.monotonic()
-                    # Time goes to the kind of move that has been finding better answers.
-                    weight = 0.3 if move() else 1.0
-                    spent[move] += weight * (time.monotonic() - began)
-                yield
-        finally:
-            proof.close()
-        self._reached = [*proof.reached]
+        best, jobs, rng = self.best, self._disturbed, random.Random(0)
+        with LowerBound(best) as proof:
+            while best.score is None and self._unfinished():
+                if not proof.advance(_POLL_S) and best.score is None:
+                    self._place(rng.sample(jobs, len(jobs)), best.deadline)
 
-    def _change_fewer(self) -> None:
-        """If several jobs are changed, look for a solution of the same cost that changes fewer."""
-        jobs, paths = self.problem.jobs, self.best.paths
-        changed = [job for job, path in paths.items() if path.changed and jobs[job].times]
-        if len(changed) > 1:
-            self._local.change_fewer({*changed, *self._disturbed, *self._reached})
+    def _improve(self) -> Iterator[None]:
+        """Search locally, and give one core to a proof for as long as that is promising."""
+        best = self.best
+        local = LocalSearch(best.schedule, best.bound, best.deadline)
+        try:
+            local.run_briefly()
+            best.merge(*local.best())
+            if self._unfinished():
+                local.use_threads(THREADS)
+                yield from self._follow(local, until_stalled=True)
+            if self._unfinished():
+                with suppress(OutOfTimeError):
+                    yield from self._prove(local)
+            if self._unfinished():
+                local.use_threads(THREADS)
+                yield from self._follow(local, until_stalled=False)
+        finally:
+            local.use_threads(0)
+        best.merge(*local.best())
+
+    def _follow(self, local: LocalSearch, until_stalled: bool) -> Iterator[None]:
+        """Report the local search's gains: to the end, or until they stop and a proof may work."""
+        began = gained = time.monotonic()
+        while self._unfinished():
+            yield from self._report(local)
+            now = time.monotonic()
+            if until_stalled and now - gained >= gained - began and self._is_provable():
+                return
+            cost = local.score.cost
+            time.sleep(max(0.0, min(_POLL_S, self._left_s())))
+            if local.score.cost < cost:
+                gained = time.monotonic()
+
+    def _report(self, local: LocalSearch) -> Iterator[None]:
+        """Take over the local search's best solution and yield, unless it is too soon for that."""
+        best = self.best
+        assert best.score is not None
+        if local.score.cost <= best.bound:
+            best.merge(*local.best())
+        elif self._next_report <= time.monotonic():
+            if local.score < best.score:
+                best.merge(*local.best())
+            yield
+
+    def _is_provable(self) -> bool:
+        left_s = self._left_s()
+        if "ortools.sat.python.cp_model" not in sys.modules:
+            left_s -= _IMPORT_S
+        return self.best.schedule.delayed_events() <= min(_MOST_EVENTS, _EVENTS_A_SECOND * left_s)
+
+    def _prove(self, local: LocalSearch) -> Iterator[None]:
+        """Raise the bound for a share of the time, and for longer while it closes the gap."""
+        from railgui.solvers.dispatch.engine.lower_bound import LowerBound
+
+        best = self.best
+        best.merge(*local.best())
+        local.use_threads(THREADS - 1)
+        first_bound, share_ends = best.bound, time.monotonic() + _PROOFS_SHARE * self._left_s()
+        with LowerBound(best) as proof:
+            while self._unfinished():
+                assert best.score is not None
+                is_halfway = 2 * best.bound >= first_bound + best.score.cost
+                if time.monotonic() > share_ends and not is_halfway:
+                    break
+                proof.advance(_POLL_S)
+                local.bound = best.bound
+                if best.score < local.score:
+                    local.offer(best.schedule.state.kept, best.score)
+                if self._unfinished():
+                    yield from self._report(local)

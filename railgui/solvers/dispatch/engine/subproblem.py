@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from ortools.sat.python import cp_model
 
@@ -24,28 +24,28 @@ from railgui.solvers.dispatch.engine.separation_constraints import SeparationCon
 class SubproblemModel:
     """The model for the jobs in `windows`.
 
-    Any other job keeps its path in the incumbent's occupancy if `is_obstacle` is true of it, and is
-    ignored otherwise.
+    The fixed jobs are obstacles, and all others are left out.
     """
 
-    def __init__(
-        self, best: Incumbent, windows: Mapping[int, JobWindow], is_obstacle: Callable[[int], bool]
-    ) -> None:
+    def __init__(self, best: Incumbent, windows: Mapping[int, JobWindow]) -> None:
         self.problem, self.model = best.problem, cp_model.CpModel()
-        self.jobs = {j: JobModel(self.model, self.problem, j, w) for j, w in windows.items()}
+        self.jobs: dict[int, JobModel] = {}
+        for job, window in windows.items():
+            if time.monotonic() > best.deadline:
+                raise OutOfTimeError
+            self.jobs[job] = JobModel(self.model, self.problem, job, window)
         self._costs = [cost for job in self.jobs.values() for cost in job.costs()]
-        self._share_resources(best, is_obstacle)
+        self._share_resources(best)
 
-    def _share_resources(self, best: Incumbent, is_obstacle: Callable[[int], bool]) -> None:
+    def _share_resources(self, best: Incumbent) -> None:
         claims: dict[int, list[Claim]] = defaultdict(list)
         holds: set[Hold] = set()
         for job in self.jobs.values():
             for claim in job.claims():
                 claims[claim.use.resource].append(claim)
-                holds.update(best.occupancy.near(claim.use, claim.first, claim.separated_until))
+                holds.update(best.fixed.near(claim.use, claim.first, claim.separated_until))
         for hold in sorted(holds):
-            if hold.job not in self.jobs and is_obstacle(hold.job):
-                claims[hold.use.resource].append(fixed_claim(hold))
+            claims[hold.use.resource].append(fixed_claim(hold))
         separation, crowding = SeparationConstraints(self.model), CapacityConstraints(self.model)
         for number, found in claims.items():
             if time.monotonic() > best.deadline:
@@ -57,7 +57,8 @@ class SubproblemModel:
             else:
                 separation.add(resource, found)
 
-    def _cost(self, most: int | None) -> Amount:
+    def minimise_cost(self, most: int | None) -> None:
+        """Set the cost as the objective, with `most` as an optional upper limit."""
         cost: Amount = cp_model.LinearExpr.sum(self._costs)
         if self.problem.worst:
             cost = self.model.new_int_var(0, self.problem.horizon * 4, "")
@@ -65,16 +66,7 @@ class SubproblemModel:
                 self.model.add(cost >= each)
         if most is not None:
             self.model.add(cost <= most)
-        return cost
-
-    def minimise_cost(self, most: int | None) -> None:
-        """Set the cost as the objective, with `most` as an optional upper limit."""
-        self.model.minimize(self._cost(most))
-
-    def minimise_changes(self, most: int) -> None:
-        """Set the number of changed jobs as the objective, at a cost of at most `most`."""
-        self._cost(most)
-        self.model.minimize(sum(job.changed() for job in self.jobs.values()))
+        self.model.minimize(cost)
 
     def hint(self, paths: Mapping[int, JobPath]) -> None:
         for index, job in self.jobs.items():

@@ -1,0 +1,119 @@
+"""Runs the annealing on both cores, and combines what the runs find.
+
+A run starts from the best schedule and cools down, and each is longer than the one before. Its
+better parts are merged into the best schedule all along, so distant gains of two runs add up.
+"""
+
+import random
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+
+from railgui.compiled.memory import Table
+from railgui.solvers.dispatch.engine.flattening import FlatProblem
+from railgui.solvers.dispatch.engine.kernels.state import Choice
+from railgui.solvers.dispatch.engine.problem import SchedulingScore
+from railgui.solvers.dispatch.engine.schedule import Schedule
+
+THREADS = 2
+# The kernels count their work in units of about 20 ns.
+_SLICE = 1_000_000
+_FIRST_RUN_AN_EVENT = 500
+_GROWTH = 2
+# Temperatures, as shares of the cost that a delayed job has on average.
+_HOTTEST, _COLDEST = (0.3, 3.0), 0.03
+
+
+class LocalSearch:
+    """Improves a conflict-free schedule until `deadline`, or until its cost is down to `bound`.
+
+    `score` is that of the best schedule.
+    """
+
+    def __init__(self, start: Schedule, bound: int, deadline: float) -> None:
+        self.bound, self._deadline = bound, deadline
+        self._best, self.score = start.copy(), start.score
+        self._lock = threading.Lock()
+        first_run = _FIRST_RUN_AN_EVENT * (start.delayed_events() + 20)
+        self._searchers = [_Searcher(start.flat, seed, first_run) for seed in range(THREADS)]
+
+    def best(self) -> tuple[Table[Choice], SchedulingScore]:
+        with self._lock:
+            return self._best.snapshot(), self.score
+
+    def offer(self, other: Table[Choice], score: SchedulingScore) -> None:
+        """Take over whatever is better in another conflict-free schedule."""
+        with self._lock:
+            self._best.combine(other, score)
+            self.score = self._best.score
+
+    def run_briefly(self) -> None:
+        """Make a short first run in the caller's thread. It is the same every time."""
+        self._run(self._searchers[0], min(self._searchers[0].work, _SLICE))
+
+    def use_threads(self, count: int) -> None:
+        """Search in the background with this many threads. Wait for the others to end."""
+        for searcher in self._searchers[:count]:
+            searcher.start(self._keep_running)
+        for searcher in self._searchers[count:]:
+            searcher.ask_to_stop()
+        for searcher in self._searchers[count:]:
+            searcher.join()
+
+    def _goes_on(self, searcher: "_Searcher") -> bool:
+        in_time = time.monotonic() < self._deadline
+        return in_time and self.score.cost > self.bound and not searcher.schedule.state.stop
+
+    def _keep_running(self, searcher: "_Searcher") -> None:
+        while self._goes_on(searcher):
+            self._run(searcher, searcher.work)
+            searcher.work *= _GROWTH
+
+    def _run(self, searcher: "_Searcher", work: int) -> None:
+        """Cool down over this much work, or sooner if the deadline requires it."""
+        schedule, began = searcher.schedule, time.monotonic()
+        schedule.begin_run(self.best()[0])
+        hottest = searcher.random.uniform(*_HOTTEST)
+        done, step = 0.0, min(1.0, _SLICE / work)
+        while done < 1 and self._goes_on(searcher):
+            now = time.monotonic()
+            if done:
+                step = max(step, (1 - done) * (now - began) / (self._deadline - began))
+            began, scale = now, self._best.mean_excess()
+            hot, cold = (scale * hottest * (_COLDEST / hottest) ** x for x in (done, done + step))
+            schedule.anneal(min(work, _SLICE), hot, cold)
+            done += step
+            self.offer(schedule.state.kept, schedule.score)
+            if schedule.best_score < self.score:
+                self.offer(schedule.state.best, schedule.best_score)
+
+
+class _Searcher:
+    """What one thread works with. `work` is the length of its next run."""
+
+    def __init__(self, flat: FlatProblem, seed: int, work: int) -> None:
+        self.random, self.work = random.Random(seed), work
+        self.schedule = Schedule(flat, self.random.randrange(1, 2**30))
+        self._running: Future[None] | None = None
+
+    def start(self, function: Callable[["_Searcher"], None]) -> None:
+        def run(result: Future[None]) -> None:
+            try:
+                function(self)
+                result.set_result(None)
+            except Exception as error:
+                result.set_exception(error)
+
+        # A pool's threads would keep the process alive until the deadline of an abandoned search.
+        if self._running is None:
+            self._running = Future()
+            threading.Thread(target=run, args=(self._running,), daemon=True).start()
+
+    def ask_to_stop(self) -> None:
+        self.schedule.state.stop = 1
+
+    def join(self) -> None:
+        if self._running:
+            self._running.result()
+        self._running, self.schedule.state.stop = None, 0
