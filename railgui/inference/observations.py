@@ -129,7 +129,8 @@ class Observations:
         """Return for each row the lowest row whose run is coupled to its own, or the row itself."""
         movement = np.arange(len(self.train))
         if self.coupled_rows:
-            one, other = (np.concatenate([c[n][:-1] for c in self.coupled_rows]) for n in (0, 1))
+            one = np.concatenate([first[:-1] for first, _, _ in self.coupled_rows])
+            other = np.concatenate([second[:-1] for _, second, _ in self.coupled_rows])
             while (movement[one] != movement[other]).any():
                 np.minimum.at(movement, one, movement[other])
                 np.minimum.at(movement, other, movement[one])
@@ -189,7 +190,8 @@ class Observations:
         taken, train = self.arrival[end] - self.departure[start], self.train[start]
         pace = np.full(len(self.trains), np.inf)
         np.minimum.at(pace, train, (taken - rounding) / np.maximum(least, 1))
-        return (least * np.maximum(pace[train], 1)).astype(np.int64)
+        own: Ints = (least * np.maximum(pace[train], 1)).astype(np.int64)
+        return own
 
     def _find_waits(self) -> None:
         stands = self.departure - self.usual_arrival

@@ -28,7 +28,7 @@ def decided_plan(project: Project) -> Project:
     plan = replace(plan, scenarios=(plan.scenario,), active=0, other_dates=())
     decided: dict[int, dict[datetime.date, Train | None]] = defaultdict(dict)
     ties: DatedTies = defaultdict(Calendar)
-    for tie in (*plan.links, *plan.couplings):
+    for tie in _ties(plan):
         ties[tie] = plan.trains[tie.first].running_days
     planned_ties = list(ties)
     dates = sorted(set(_dates_with_decisions(plan)))
@@ -36,7 +36,7 @@ def decided_plan(project: Project) -> Project:
         day = day_view(replace(plan, date=date))
         for key, run in _changed_runs(day):
             decided[key][date] = run
-        held = {_as_planned(tie) for tie in (*day.links, *day.couplings) if not day_of(tie.first)}
+        held = {_as_planned(tie) for tie in _ties(day) if not day_of(tie.first)}
         for tie in planned_ties:
             both_run = tie.first in day.trains and run_id(tie.second, tie.days_later) in day.trains
             if both_run and tie not in held:
@@ -51,6 +51,10 @@ def decided_plan(project: Project) -> Project:
     }
     scenario = scenario_of(plan.scenario.name, variants, ties)
     return replace(plan, scenarios=(scenario,))
+
+
+def _ties(project: Project) -> list[Link | Coupling]:
+    return [*project.links, *project.couplings]
 
 
 def _dates_with_decisions(plan: Project) -> Iterator[datetime.date]:

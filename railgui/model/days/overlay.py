@@ -217,7 +217,7 @@ def _planned_day(project: Project, plan: Scenario, extent: _Extent) -> _PlannedD
 
 
 def _recorded_times(days: tuple[tuple[int, RecordedTimes], ...]) -> dict[int, list[ActualTime]]:
-    found = defaultdict(list)
+    found: dict[int, list[ActualTime]] = defaultdict(list)
     for offset, recorded in days:
         table = recorded.table
         row, side = (table[:, 3:] != NOT_RECORDED).nonzero()
@@ -269,8 +269,20 @@ def _extent(project: Project, scenario: Scenario, past: dict[int, RunHistory], e
         for offset, day in days_near(project, scenario)
         if day.recorded and -(longest // DAY) - 1 <= offset <= ahead
     )
-    late = frozenset(key for key in past if day_of(key) < 0)
+    late = frozenset(
+        key for key in past if day_of(key) < 0 and _may_reach_the_day(scenario, key, past[key])
+    )
     return _Extent(project.operating_date, project.weekday, project.repeats, ahead, late, recorded)
+
+
+def _may_reach_the_day(plan: Scenario, key: int, history: RunHistory) -> bool:
+    """Whether an earlier day's run can be late enough for the view, by a quick upper bound."""
+    versions = plan.trains.get(plan_id(key)), *(change.train for change, _ in history.changes)
+    end = max((train.expected.span[1] for train in versions if train), default=0)
+    start = day_of(key) * DAY
+    # A delay counts from the planned times, and an actual time from the day shown.
+    starts = (r.seconds + start * (r.kind is ReportKind.DELAYED) for r in history.reports)
+    return max([start, *starts]) + 2 * end >= -LOOK_BACK_S
 
 
 def laid_over(

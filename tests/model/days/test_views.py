@@ -177,3 +177,15 @@ def test_an_untouched_day_has_the_conflicts_of_the_plan_on_that_date(seed):
     # The plan lists a conflict once, and the day again where the next runs repeat it.
     again = {(start + DAY, *rest) for start, *rest in in_plan}
     assert in_plan <= on_day <= in_plan | again
+
+
+@pytest.mark.parametrize("cause", ["delay", "report", "decision"])
+def test_a_run_that_is_days_late_is_shown_on_the_day_that_it_reaches(plan, cause):
+    view = day_view(plan)
+    late = {
+        "delay": lambda: announce_delay(view, 1, 0, 4 * DAY),
+        "report": lambda: report_time(view, 1, 1, t("8:00") + 4 * DAY),
+        "decision": lambda: shift_trains(view, [1], 4 * DAY),
+    }[cause]()
+    assert times(on_date(late, date(4)), run_id(1, -4)) == calls(MORNING)
+    assert run_id(1, -6) not in on_date(late, date(6)).trains
