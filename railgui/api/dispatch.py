@@ -4,12 +4,14 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from railgui.api.arguments import Time, one_of, station_id, train_ids
+from railgui.api.arguments import Time, as_list, one_of, station_id, train_ids
 from railgui.api.forms import at_time, view_to_solve
 from railgui.api.results import Report, project_of, report, with_inputs
 from railgui.errors import InputError
 from railgui.formats import displib
 from railgui.i18n import tr
+from railgui.model.days.views import day_view
+from railgui.model.measures.categories import DEFAULT_CANCEL_PRICE
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status, last_of
@@ -21,12 +23,18 @@ from railgui.solvers.dispatch.request import (
     DEFAULT_TIME_LIMIT_S,
     DispatchObjective,
     DispatchRequest,
+    Measure,
+    MeasureRule,
     MeetPin,
     OrderPin,
     Pin,
 )
 from railgui.solvers.dispatch.result import Resolution
 
+TrainMeasure = tuple[str, str] | tuple[str, str, str]
+
+RESOLVE_MEASURES = [measure.value for measure in Measure]
+RESOLVE_CANCEL_PRICE = DEFAULT_CANCEL_PRICE
 RESOLVE_TIME_LIMIT_S = DEFAULT_TIME_LIMIT_S
 RESOLVE_OBJECTIVES = [objective.value for objective in DispatchObjective]
 
@@ -40,6 +48,11 @@ def resolve(
     pins: Iterable[tuple[str, str, str] | tuple[str, str, str, str]] = (),
     clear_possible: bool = False,
     now: Time | None = None,
+    allow: str | Iterable[str] = (),
+    cancel_price: float = DEFAULT_CANCEL_PRICE,
+    forbid: Iterable[TrainMeasure] = (),
+    force: Iterable[TrainMeasure] = (),
+    compare: bool = False,
 ) -> Resolution:
     """Find the dispatching orders that clear a timetable's conflicts with the least delay.
 
@@ -53,22 +66,34 @@ def resolve(
             `(train, other, a, b)` sends `train` first into the section between `a` and `b`.
         clear_possible: Also clear the possible conflicts that no disturbance touches.
         now: No time before this changes; by default the project's present time.
+        allow: The measures that may be used on the day shown: "turn", "cancel" and "reroute".
+        cancel_price: The minutes of delay that are as bad as one lost stop, for the categories
+            that have no price of their own.
+        forbid, force: Measures that a train must not take, or must: `(train, measure)`, or
+            `(train, "turn", station)`.
+        compare: Also give other `plans`, and what each costs if the closures last longest.
 
     Returns:
-        The `orders`, the delays, and in `unmended` the conflicts that no order can clear. If
-        there is no solution, a `reason` and the `blockers`.
+        The `orders`, the delays, the `lost_stops`, and in `unmended` the conflicts that no order
+        can clear. If there is no solution, a `reason` and the `blockers`.
 
     Raises:
         InputError: A name or the objective is unknown, a pin does not fit its trains, or a value
             is out of range.
     """
-    project = view_to_solve(project, now)
+    allowed = frozenset(one_of(Measure, name) for name in as_list(allow))
+    wishes = [*((each, False) for each in forbid), *((each, True) for each in force)]
+    project = day_view(project) if allowed or wishes else view_to_solve(project, now)
     request = DispatchRequest(
         one_of(DispatchObjective, objective),
         time_limit_s,
         frozenset(train_ids(project, locked)),
         tuple(_pin(project, pin) for pin in pins),
         clear_possible,
+        allow=allowed,
+        rules=tuple(_rule(project, *wish) for wish in wishes),
+        cancel_price=cancel_price,
+        compares=compare,
     )
     traffic = Traffic(at_time(project, now))
     result = last_of(solve.resolve(traffic, request))
@@ -107,6 +132,16 @@ def save_displib(result: DisplibResult, path: str | os.PathLike[str]) -> None:
     displib.write_solution(result.solution, Path(path))
 
 
+def _rule(project: Project, names: TrainMeasure, forced: bool) -> MeasureRule:
+    if isinstance(names, str) or len(names) not in (2, 3):
+        raise InputError(tr("Name a train and a measure, and for a turn perhaps a station"))
+    measure = one_of(Measure, names[1])
+    if len(names) == 3 and measure is not Measure.TURN:
+        raise InputError(tr("Only a turn takes a station"))
+    station = station_id(project, names[2]) if len(names) == 3 else None
+    return MeasureRule(project.find_train(names[0]).id, measure, forced, station)
+
+
 def _pin(project: Project, names: tuple[str, ...]) -> Pin:
     if len(names) not in (3, 4):
         raise InputError(tr("A pin is two trains, and then a station or the ends of a section"))
@@ -130,6 +165,8 @@ def _report(result: Resolution) -> Report:
         "total_delay_s": result.total_delay_s,
         "weighted_delay_s": result.weighted_delay_s,
         "worst_delay_s": result.worst_delay_s,
+        "lost_stops": result.lost_stops,
+        "back_to_plan_s": result.back_to_plan,
         "first_come": result.first_come,
         "changed": [train.number for train in result.proposal.trains],
         "orders": [order.sentence for order in result.orders],

@@ -289,18 +289,20 @@ def _delay_reports(old: Train | None, new: Train) -> Iterator[Report]:
             yield Report(new.id, *calls[position], ReportKind.DELAYED, 0)
 
 
+def history(train: Train | None, now: int) -> list[tuple[int, int]]:
+    """Return the station and time of each arrival and departure that a run has made by `now`."""
+    if train is None or train.cancelled or train.expected.departure >= now:
+        return []
+    rows = train.expected.table[:, : Column.DEPARTURE + 1].tolist()
+    events = [(station, time) for station, *times in rows for time in times][:-1]
+    return [(station, time) for station, time in events if time < now]
+
+
 def _require_same_history(old: Train | None, new: Train | None, now: int) -> None:
     """Raise InputError if a decision changes what a run did before `now`."""
-
-    def history(train: Train | None) -> list[tuple[int, int]]:
-        if train is None or train.cancelled or train.expected.departure >= now:
-            return []
-        rows = train.expected.table[:, : Column.DEPARTURE + 1].tolist()
-        return [(station, time) for station, *times in rows for time in times if time < now]
-
     if old and new and (old.calls, old.cancelled) == (new.calls, new.cancelled):
         return
-    if (train := new or old) and history(old) != history(new):
+    if (train := new or old) and history(old, now) != history(new, now):
         text = "{number} would change before {now}, which is now. Only a report changes the past"
         raise InputError(tr(text, number=train.number, now=format_time(now)))
 

@@ -1,11 +1,14 @@
 """The day as it would be without the decisions that Resolve has made and may take back."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from railgui.model.days.overlay import days_near, entries_in_force, histories, with_reports
 from railgui.model.days.record import Report, ReportKind
+from railgui.model.edits.references import with_kept_calls
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES, Calls
+from railgui.model.timetable.lateness import shared_calls
 from railgui.model.timetable.train import ActualTime, Train, plan_id
 
 
@@ -29,21 +32,36 @@ def unresolved_runs(view: Project) -> list[Train]:
     until now, which gives the next event the time now although it is still to come.
     """
     now, found = view.now or 0, []
-    past = histories(entries_in_force(view, view.scenario))
+    log = histories(entries_in_force(view, view.scenario))
     for run in view.trains.values():
         before = run.day_state.unresolved if run.day_state else None
         if before is None or before == run.calls or run.cancelled:
             continue
-        if before.stations == run.calls.stations and past_events(run, now) < 2 * len(before) - 1:
-            announced = tuple(r for r in past[run.id].reports if r.kind is ReportKind.DELAYED)
-            found.append(_unresolved(view, run, before, announced))
+        before, past = _along_route_of(view, run, before), past_events(run, now)
+        if before and before != run.calls and past < 2 * len(before) - 1:
+            found.append(run_as_before(view, run, before, past, log[run.id].reports))
     return found
 
 
-def _unresolved(view: Project, run: Train, before: Calls, announced: tuple[Report, ...]) -> Train:
+def _along_route_of(view: Project, run: Train, whole: Calls) -> Calls | None:
+    """Return the stretch of `whole` that a run still covers, or None if it has been diverted."""
+    if whole.stations == run.calls.stations:
+        return whole
+    kept = [(theirs, whole[theirs]) for _, theirs in shared_calls(run.calls, whole)]
+    if [call.station for _, call in kept] != run.calls.stations or kept[-1][0] - kept[0][0] >= len(
+        kept
+    ):
+        return None
+    return with_kept_calls(view.network, replace(run, calls=whole, delays=()), kept).calls
+
+
+def run_as_before(
+    view: Project, run: Train, before: Calls, count: int, reports: Iterable[Report]
+) -> Train:
+    """Return a run with the calls `before`, but with its first `count` events as they happened."""
     assert run.day_state is not None
-    now, state = view.now or 0, run.day_state
-    count, keys = past_events(run, now), list(run.calls.positions)
+    now, state, keys = view.now or 0, run.day_state, list(before.positions)
+    announced = tuple(report for report in reports if report.kind is ReportKind.DELAYED)
     calls = list(before)
     for position, used in enumerate(list(run.calls)[: (count + 1) // 2]):
         calls[position] = calls[position]._replace(stop=used.stop, track=used.track)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from railgui.model.days.overlay import planned_links, planned_runs
 from railgui.model.infrastructure.network import DEFAULT_TURN_S
@@ -14,26 +13,19 @@ from railgui.model.timetable.timeline import runs_together
 from railgui.model.timetable.train import Link, LinkKind, Train
 
 
-class SpareSet(NamedTuple):
-    """A set that was to come from the depot for a train, which no longer leaves from there."""
-
-    station: int
-    time: int
-    train: Train
-
-
 @dataclass
 class Workings:
     """The sets of a day's running trains.
 
     `links` hand a set from the end of one train to the start of the next. They include assumed ones
     that the project does not hold. The trains in `without_set` have none, and do not start from the
-    depot either. A train that no link leaves ends with its set free.
+    depot either. A train that no link leaves ends with its set free. `spare` are the planned runs
+    whose sets were to come from the depot, and are not needed for them any more.
     """
 
     links: list[Link] = field(default_factory=list)
     without_set: set[int] = field(default_factory=set)
-    spare: list[SpareSet] = field(default_factory=list)
+    spare: list[Train] = field(default_factory=list)
 
 
 def kind_of_set(project: Project, train: Train) -> str:
@@ -64,7 +56,7 @@ def workings_of(project: Project, categories: Collection[str]) -> Workings:
         if key not in formed and (starts_short(train) or first_part_id(train) in from_train)
     }
     found.spare = [
-        SpareSet(run.calls[0].station, run.calls.departure, run)
+        run
         for key, run in planned_runs(project.scenario).items()
         if run.day <= 0 and key in project.trains and not run.cancelled and key not in from_train
         if key not in starts or starts[key] in formed

@@ -50,6 +50,7 @@ def _broken(project: Project, link: Link) -> tuple[int, ...] | None:
         *(min(arrival, departure), max(arrival, departure), departure),
         project.network.station_index(link.station),
         *(first.id, positions[0], second.id, positions[1]),
-        *(missing, link.least_s, arriving[Column.ESTIMATED] or leaving[Column.ESTIMATED]),
+        *(missing, link.least_s),
+        link.assumed or arriving[Column.ESTIMATED] or leaving[Column.ESTIMATED],
         days_together(project, (first, 0), (second, link.days_later)),
     )

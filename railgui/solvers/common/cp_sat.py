@@ -21,17 +21,21 @@ class CpSatResult(NamedTuple):
     bound: float
 
 
-def minimise(model: cp_model.CpModel, deadline: float, relaxed: bool = True) -> CpSatResult:
+def minimise(
+    model: cp_model.CpModel, deadline: float, relaxed: bool = True, gap: float = 0
+) -> CpSatResult:
     """Solve a model until it is optimal, or until `deadline`, a value of `time.monotonic`.
 
     `relaxed` switches the full linear relaxation on. It gives strong bounds for clique and flow
-    models, but only slows down models that choose an order.
+    models, but only slows down models that choose an order. The search also ends once the
+    solution is within the share `gap` of the bound.
     """
     if (seconds := deadline - time.monotonic()) <= 0:
         return CpSatResult(None, -math.inf)
     solver = cp_model.CpSolver()
     parameters = solver.parameters
     parameters.max_time_in_seconds = seconds
+    parameters.relative_gap_limit = gap
     parameters.catch_sigint_signal = False
     # One worker does better than several that share two cores, and leaves one for the window.
     parameters.num_workers = 1

@@ -7,6 +7,7 @@ import numpy as np
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.filing import history
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES
 from railgui.model.timetable.train import Train
@@ -97,7 +98,7 @@ def _changes_the_past(old: Train | None, new: Train, now: int | None) -> bool:
     if now is None:
         return False
     after = new.expected.table[:, TIMES]
-    if old is None or old.calls.stations != new.calls.stations:
-        return min(train.expected.span[0] for train in (old, new) if train) < now
+    if old is None or (old.calls.stations, old.cancelled) != (new.calls.stations, new.cancelled):
+        return history(old, now) != history(new, now)
     before = old.expected.table[:, TIMES]
     return bool(((before != after) & (np.minimum(before, after) < now)).any())

@@ -28,7 +28,7 @@ from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.advice import advice_on
 from railgui.solvers.dispatch.messages import instruction_line
 from railgui.solvers.dispatch.orders.listing import meet_changes, orders_for
-from railgui.solvers.dispatch.result import MeasureProposal, Resolution
+from railgui.solvers.dispatch.result import MeasureProposal, Outcome, Resolution
 from railgui.solvers.dispatch.revision import revised_orders
 
 
@@ -59,6 +59,12 @@ def completed(
     details = tuple(map(instruction_line, orders))
     remark = Remark(tr("Resolve conflicts"), details, revisable=True)
     return replace(answer, proposal=replace(proposal, remark=remark))
+
+
+def outcome_of(day: Project) -> Outcome:
+    """Return the figures of a day as it stands."""
+    total, _, worst = delay_figures(day)
+    return Outcome(lost_stops(day), total, worst, _back_to_plan(day))
 
 
 def _change_to(applied: Project, after: Project, reopened: Collection[int]) -> Proposal:

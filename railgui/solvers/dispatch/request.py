@@ -77,11 +77,13 @@ class WarmStart:
     """A schedule that an earlier solve found: the choices and event times of each moved job.
 
     A job is named by its first train. `slack` and `trains` are those that were translated.
+    `choice` has the measures of the day that was timed, if any were allowed.
     """
 
     paths: Mapping[int, tuple[tuple[int, ...], tuple[int, ...]]]
     slack: int
     trains: frozenset[int] = frozenset()
+    choice: object = None
 
 
 @dataclass(frozen=True)
@@ -114,6 +116,10 @@ class DispatchRequest:
     cancel_price: float = DEFAULT_CANCEL_PRICE
     assume_workings: bool = False
     compares: bool = False
+
+    @property
+    def has_measures(self) -> bool:
+        return bool(self.allow) or any(rule.forced for rule in self.rules)
 
     def __post_init__(self) -> None:
         require_range("The time limit in seconds", self.time_limit_s, 0, DAY)

@@ -1,21 +1,23 @@
 """The entry point: resolves a day or a plan, and revises the answers that have been applied."""
 
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
 from railgui.garbage_collector import collector_paused
+from railgui.i18n import tr
 from railgui.model.days.unresolved import is_just_resolved, unresolved_runs
 from railgui.model.days.views import day_view
-from railgui.model.project import Project
-from railgui.model.timetable.train import Train
+from railgui.model.project import Project, changed_trains
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.all_dates import on_all_dates
 from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.dispatch.answer import completed
 from railgui.solvers.dispatch.engine.kernels import KERNELS
+from railgui.solvers.dispatch.measures.answers import with_measures
+from railgui.solvers.dispatch.measures.reopening import with_measures_taken_back
 from railgui.solvers.dispatch.request import DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
 from railgui.solvers.dispatch.revision import improves
@@ -48,16 +50,16 @@ def _promptly(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution
 
 def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution, None, None]:
     """Resolve on top of the answers that have been applied, and then try to do without them."""
-    project, unresolved = traffic.project, []
+    project = reopened = traffic.project
     if project.is_day_view:
-        project = day_view(project)
+        project = reopened = day_view(project)
         if request.reconsider or not is_just_resolved(project):
-            unresolved = unresolved_runs(project)
-    if not unresolved:
+            reopened = _without_answers(project, request)
+    if reopened is project:
         yield from _timed(traffic, project, request)
         return
     started = time.monotonic()
-    half = replace(request, time_limit_s=request.time_limit_s / 2)
+    half = replace(request, time_limit_s=request.time_limit_s / 2, compares=False)
     with closing(_timed(traffic, project, half)) as answers:
         for kept in answers:
             # Its bound holds only while the earlier answers stay.
@@ -67,12 +69,12 @@ def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution
     left_s = max(half.time_limit_s, request.time_limit_s - (time.monotonic() - started))
     start = kept.proposal.apply(project) if kept.proposal else None
     rest = replace(request, time_limit_s=left_s)
-    with closing(_timed(traffic, project, rest, unresolved, start)) as answers:
+    with closing(_timed(traffic, project, rest, reopened, start)) as answers:
         for answer in answers:
             if kept.proposal and not (answer.proposal and improves(answer, kept)):
                 if not answer.final:
                     continue
-                answer = _with_bound_of(kept, answer)
+                answer = _with_plans_of(_with_bound_of(kept, answer), answer)
             yield replace(answer, seconds=time.monotonic() - started)
 
 
@@ -84,14 +86,35 @@ def _with_bound_of(kept: Resolution, other: Resolution) -> Resolution:
     return replace(kept, status=status, bound=other.bound, first_come=other.first_come)
 
 
+def _with_plans_of(kept: Resolution, other: Resolution) -> Resolution:
+    """Return an answer that keeps what is applied, with the plans of other kinds beside it."""
+    if not other.plans:
+        return kept
+    kept = replace(kept, title=tr("Keep to the plan in force"), turn_hint=other.turn_hint)
+    return replace(kept, plans=(kept, *other.plans[1:]))
+
+
+def _without_answers(day: Project, request: DispatchRequest) -> Project:
+    """Take back what earlier answers decided for the time to come. Return `day` if nothing."""
+    project = day.with_trains(unresolved_runs(day))
+    if request.has_measures:
+        project = with_measures_taken_back(project, day, request.held)
+    return project if changed_trains(day.trains, project.trains) else day
+
+
 def _timed(
     traffic: Traffic,
     applied: Project,
     request: DispatchRequest,
-    unresolved: Sequence[Train] = (),
+    project: Project | None = None,
     start: Project | None = None,
 ) -> Generator[Resolution, None, None]:
-    project = applied.with_trains(unresolved) if unresolved else applied
+    """Resolve `project`, which is `applied` without earlier answers, or else `applied` itself."""
+    project = project or applied
+    reopened = changed_trains(applied.trains, project.trains)
+    if request.has_measures and project.is_day_view:
+        yield from with_measures(traffic, project, request, applied, reopened)
+        return
     with closing(Timing(traffic, project, request, applied, start).answers()) as answers:
         for answer in answers:
-            yield completed(applied, project, answer, {run.id for run in unresolved})
+            yield completed(applied, project, answer, reopened)
