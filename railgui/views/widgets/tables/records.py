@@ -67,7 +67,8 @@ def attribute_field(
     def change(_: Project, record: Any, text: str) -> Any:
         changes = {name: codec.parse(text)}
         if hasattr(record, "assumed"):
-            changes["assumed"] = record.assumed - {name}
+            whole = isinstance(record.assumed, bool)
+            changes["assumed"] = False if whole else record.assumed - {name}
         return replace(record, **changes)
 
     if codec.choices:
