@@ -6,10 +6,11 @@ from pathlib import Path
 
 from railgui.api.arguments import Time, as_list, one_of, station_id, train_ids
 from railgui.api.forms import at_time, view_to_solve
-from railgui.api.results import Report, project_of, report, with_inputs
+from railgui.api.results import Report, project_of, report, table_rows, with_inputs
 from railgui.errors import InputError
 from railgui.formats import displib
 from railgui.i18n import tr
+from railgui.model.days.instruction import Instruction
 from railgui.model.days.views import day_view
 from railgui.model.measures.categories import DEFAULT_CANCEL_PRICE
 from railgui.model.project import Project
@@ -18,7 +19,8 @@ from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.dispatch import solve
 from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.displib import DisplibResult, solve_displib
-from railgui.solvers.dispatch.messages import instruction_line, summary
+from railgui.solvers.dispatch.messages import summary
+from railgui.solvers.dispatch.orders.table import OrderState, order_table, place_of
 from railgui.solvers.dispatch.request import (
     DEFAULT_TIME_LIMIT_S,
     DispatchObjective,
@@ -29,7 +31,7 @@ from railgui.solvers.dispatch.request import (
     OrderPin,
     Pin,
 )
-from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.dispatch.result import Order, Resolution
 
 TrainMeasure = tuple[str, str] | tuple[str, str, str]
 
@@ -169,7 +171,10 @@ def _report(result: Resolution) -> Report:
         "back_to_plan_s": result.back_to_plan,
         "first_come": result.first_come,
         "changed": [train.number for train in result.proposal.trains],
-        "orders": [order.sentence for order in result.orders],
+        "orders": [order.line for order in result.orders],
+        "decisions": [_decision(project, order) for order in result.orders],
+        "standing": [each.order.line for each in result.standing],
+        "countermanded": [each.order.line for each in result.countermanded],
         "meet_changes": [change.sentence for change in result.meet_changes],
         "advice": result.advice,
         "unmended": result.unmended,
@@ -178,10 +183,32 @@ def _report(result: Resolution) -> Report:
         tr("Optimal" if result.status is Status.OPTIMAL else "Best found so far; not proved"),
         *summary(result, result.solved_with["objective"]),
         *result.advice,
-        *(f"  {instruction_line(each)}" for each in result.orders),
+        *(f"  {each.line}" for each in result.orders),
         *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
     ]
     return Report(data, "\n".join(lines), not result.unmended)
+
+
+def _decision(project: Project, order: Order) -> dict[str, object]:
+    return {
+        "time_s": order.time,
+        "kind": order.action.value,
+        "train": order.number,
+        "station": place_of(project, order.station),
+        "text": order.sentence,
+    }
+
+
+@table_rows.register
+def _order_rows(result: Resolution) -> list[list[str]]:
+    if result.proposal is None:
+        raise InputError(result.reason)
+    orders: list[tuple[Instruction, OrderState]] = [
+        *((each.order, OrderState.STANDING) for each in result.standing),
+        *((each.order, OrderState.COUNTERMANDED) for each in result.countermanded),
+        *((order, OrderState.NEW) for order in result.orders),
+    ]
+    return order_table(project_of(result), sorted(orders, key=lambda each: each[0].time))
 
 
 @report.register

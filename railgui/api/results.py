@@ -67,10 +67,10 @@ def report(result: object) -> Report:
 
 
 def save_table(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a station's plan, the locomotives' duties, or a run's driving card.
+    """Write the orders, a station's plan, the locomotives' duties, or a run's driving card.
 
     Args:
-        result: What `station`, `locos`, `run` or `run_track` returned.
+        result: What `resolve`, `station`, `locos`, `run` or `run_track` returned.
         path: The file, which is a workbook if it ends in .xlsx, and otherwise CSV.
 
     Raises:

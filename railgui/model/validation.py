@@ -133,6 +133,9 @@ def _validate_entry(project: Project, entry: LogEntry) -> None:
             require_range("A delay in seconds", report.seconds, 0, LATEST)
         else:
             require_range("A reported time in seconds", report.seconds, -LATEST, LATEST)
+    for order in entry.orders:
+        for seconds in (order.time, order.until, order.seconds):
+            require_range("An order's time in seconds", seconds, -LATEST, LATEST)
     for change in entry.changes:
         if unknown := change.fields - DECIDED_FIELDS:
             raise InputError(tr('A decision cannot change "{name}"', name=min(unknown)))

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from railgui.formats.common.operating_day import with_operating_day
 from railgui.model.clock import EVERY_DAY
+from railgui.model.days.instruction import Action, Instruction, OrderKey, Precedence
 from railgui.model.days.record import NOT_RECORDED, OperatingDay, RecordedTimes
 from railgui.model.days.views import on_date, plan_view
 from railgui.model.infrastructure.evidence import Evidence, Reason
@@ -17,7 +18,7 @@ from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import COLOURS, Dash, Stock
 from railgui.model.timetable.coupling import Coupling
-from railgui.model.timetable.train import LinkKind
+from railgui.model.timetable.train import LinkKind, run_id
 from railgui.model.validation import validate
 from tests.days import DATES, random_work
 from tests.formats.project_file.parts import freight, layouts, physics
@@ -105,6 +106,7 @@ def _full_day(rng, project, day):
             made=rng.choice([None, datetime.datetime(2026, 1, 5, 7, 30, 15)]),
             details=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
             withdrawn=rng.random() < 0.2,
+            orders=tuple(_order(rng, project) for _ in range(rng.randint(0, 2))),
         )
         for entry in day.log
     )
@@ -114,6 +116,25 @@ def _full_day(rng, project, day):
     ]
     recorded = RecordedTimes.of(rows) if rows and rng.random() < 0.3 else None
     return OperatingDay(log, rng.choice([None, 0, 90_061]), recorded)
+
+
+def _order(rng, project):
+    runs = [run_id(rng.randint(1, 9), rng.choice([-1, 0, 0])) for _ in range(2)]
+    stations = [rng.choice(project.network.stations).id for _ in range(2)]
+    order = Instruction(
+        *(rng.choice(list(Action)), runs[0], stations[0], rng.choice([-60, 90_061])),
+        *(rng.choice([0, 75]), rng.choice(AWKWARD), rng.choice([None, runs[1]])),
+        number=rng.choice(AWKWARD),
+        until=rng.choice([None, 90_200]),
+        by_clock=rng.random() < 0.5,
+        end=rng.choice([None, stations[1]]),
+        track=rng.choice(["", "2"]),
+        precedences=(Precedence(*runs, *stations, rng.random() < 0.5),) * rng.randint(0, 1),
+        followers=tuple(runs[: rng.randint(0, 2)]),
+        replaces=(OrderKey(rng.randint(1, 3), rng.randint(0, 1)),) * rng.randint(0, 1),
+        given=rng.random() < 0.5,
+    )
+    return order.because(rng.choice(["", *AWKWARD]))
 
 
 def without_ids(project):

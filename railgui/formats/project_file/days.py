@@ -9,6 +9,7 @@ from msgspec import UNSET
 
 from railgui.errors import InputError
 from railgui.formats.project_file import schema
+from railgui.formats.project_file.orders import read_order, write_order
 from railgui.formats.project_file.parts import station_work
 from railgui.formats.project_file.records import copied, fields_of, run_name, run_named
 from railgui.formats.project_file.times import any_time_text, read_any_time, read_time, time_text
@@ -81,6 +82,7 @@ class DayReader:
             values = fields_of(
                 record,
                 time=read_any_time(record.time),
+                orders=tuple(read_order(order, self.read) for order in record.orders),
                 reports=tuple(map(self.report, record.reports)),
                 changes=tuple(self.change(change, versions) for change in record.changes),
                 added=tuple(map(self.item, record.added)),
@@ -165,6 +167,7 @@ class DayWriter:
             schema.StoredEntry,
             time=any_time_text(entry.time),
             made=entry.made and entry.made.replace(tzinfo=None),
+            orders=tuple(write_order(order, self.write) for order in entry.orders),
             reports=tuple(map(self.report, entry.reports)),
             changes=tuple(self.change(change, versions) for change in entry.changes),
             added=tuple(map(self.item, entry.added)),

@@ -14,6 +14,7 @@ from railgui.formats.project_file.parts import layouts as layouts_part
 from railgui.formats.project_file.parts import physics as physics_part
 from railgui.formats.project_file.parts import station_work as work_part
 from railgui.formats.project_file.records import MultilineRecord, Record, RunName
+from railgui.model.days.instruction import Action
 from railgui.model.days.record import ReportKind
 from railgui.model.infrastructure.evidence import Reason
 
@@ -270,6 +271,38 @@ class StoredItem(Record):
     closed_segment: work_part.StoredClosedSegment | None = None
 
 
+class StoredPrecedence(Record, rename={"a": "from", "b": "to"}):
+    """The stored form of a `Precedence`."""
+
+    first: RunName
+    second: RunName
+    a: StationName
+    b: StationName
+    moves_meet: bool = False
+
+
+class StoredOrder(Record, rename={"station": "at", "sentence": "text", "end": "to"}):
+    """An `Instruction`, whose text is stored without the reason."""
+
+    time: str
+    action: Action
+    train: RunName
+    station: StationName
+    sentence: str
+    reason: str = ""
+    given: bool = False
+    number: str = ""
+    seconds: int = 0
+    other: RunName | None = None
+    until: str | None = None
+    by_clock: bool = False
+    end: StationName | None = None
+    track: str = ""
+    precedences: tuple[StoredPrecedence, ...] = ()
+    followers: tuple[RunName, ...] = ()
+    replaces: tuple[tuple[int, int], ...] = ()
+
+
 class StoredEntry(MultilineRecord):
     """The stored form of a `LogEntry`."""
 
@@ -280,6 +313,7 @@ class StoredEntry(MultilineRecord):
     revisable: bool = False
     withdrawn: bool = False
     details: tuple[str, ...] = ()
+    orders: tuple[StoredOrder, ...] = ()
     reports: tuple[StoredReport, ...] = ()
     changes: tuple[StoredChange, ...] = ()
     added: tuple[StoredItem, ...] = ()

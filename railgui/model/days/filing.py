@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time
+from railgui.model.days.instruction import Instruction
 from railgui.model.days.items import (
     days_later,
     fits,
@@ -35,7 +36,7 @@ from railgui.model.timetable.train import Link, Train, plan_id
 
 @dataclass(frozen=True)
 class Remark:
-    """How an edit enters the log. The first three fields are those of `LogEntry`.
+    """How an edit enters the log. Its `orders` and first three fields are those of `LogEntry`.
 
     With `keeps_history`, a decision that changes a time before now is refused. With `continues`,
     the edit becomes part of the last entry, if that has the same text.
@@ -46,6 +47,7 @@ class Remark:
     revisable: bool = False
     keeps_history: bool = False
     continues: bool = False
+    orders: tuple[Instruction, ...] = ()
 
 
 @dataclass
@@ -56,6 +58,7 @@ class _Changes:
     changes: list[RunChange] = field(default_factory=list)
     added: list[Item] = field(default_factory=list)
     removed: list[Item] = field(default_factory=list)
+    orders: tuple[Instruction, ...] = ()
 
     def note(self, old: Train | None, new: Train) -> None:
         """Note how a run differs from before. `old` is None for an extra train."""
@@ -84,6 +87,8 @@ def filed(project: Project, remark: Remark = Remark()) -> Project:
     scenarios, mode = [], Mode.DAY if sets_now and project.now is not None else project.mode
     for index, scenario in enumerate(project.scenarios):
         found = _Changes()
+        if index == project.active and not _has_logged(scenario.days.get(date), remark.orders):
+            found.orders = remark.orders
         if scenario.source:
             plan = _from_view(project, scenario, scenario.source, found, remark)
         else:
@@ -128,10 +133,17 @@ def with_new_entries_dated(project: Project, before: Project, made: datetime.dat
     return project.with_scenario(replace(project.scenario, days=days))
 
 
+def _has_logged(day: OperatingDay | None, orders: tuple[Instruction, ...]) -> bool:
+    """Whether the last entry has just these orders, as when an answer is applied twice."""
+    lines = [order.line for order in orders]
+    entries = (entry for entry in (day.log[-1:] if day and orders else ()) if entry.in_force)
+    return any([order.line for order in entry.orders] == lines for entry in entries)
+
+
 def _with_entry(
     days: Days, date: datetime.date | None, found: _Changes, remark: Remark, now: int | None
 ) -> Days:
-    decides = bool(found.changes or found.added or found.removed)
+    decides = bool(found.changes or found.added or found.removed or found.orders)
     if not (decides or found.reports):
         return days
     day, number = days.get(date, OperatingDay()), next_number(days)
@@ -152,6 +164,7 @@ def _with_entry(
             removed=tuple(found.removed),
             details=remark.details,
             revisable=remark.revisable,
+            orders=found.orders,
         )
         last = log[-1] if log and log[-1].in_force and log[-1].is_decision else None
         if remark.continues and last and (last.number, last.text) == (number - 1, remark.text):

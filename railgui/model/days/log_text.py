@@ -134,11 +134,13 @@ class LogReader:
         said += [tr("No longer: {what}", what=self._item(each, entry)) for each in entry.removed]
         said = list(dict.fromkeys(said))
         kind = tr("Decision" if entry.is_decision else "Report" if entry.reports else "Note")
-        if entry.text and (entry.details or not 0 < len(said) <= _MOST_IN_TEXT):
-            rest = [each for each in said if each not in entry.details]
-            return LogLine(entry, kind, entry.text, (*entry.details, *rest))
+        orders = (tr("{order} (given)", order=o.line) if o.given else o.line for o in entry.orders)
+        details = (*orders, *entry.details)
+        if entry.text and (details or not 0 < len(said) <= _MOST_IN_TEXT):
+            rest = [each for each in said if each not in details]
+            return LogLine(entry, kind, entry.text, (*details, *rest))
         text = "; ".join(said[:_MOST_IN_TEXT])
-        return LogLine(entry, kind, text, (*said[_MOST_IN_TEXT:], *entry.details))
+        return LogLine(entry, kind, text, (*said[_MOST_IN_TEXT:], *details))
 
     def run_before(self, key: int, entry: LogEntry, then: RunChange | None = None) -> Train | None:
         """Return a run as it was before an entry, and with `then`, after that change too."""

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.instruction import Instruction
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt
 from railgui.model.timetable.coupling import Coupling
@@ -68,7 +69,7 @@ class LogEntry:
 
     `number` orders the entries of all the days of a scenario. `time` is the day's present time
     when the entry was made, if one was set, and `made` the computer's, if it was made in the
-    window. `details` are lines to show below the `text`, such as the orders of a solver's answer.
+    window. `details` are lines to show below the `text`. `orders` are what must be passed on.
 
     Run ids and times count from the day whose log this is. A `revisable` decision is one that
     Resolve made, and that it may take back. A `withdrawn` entry stays in the log, without effect.
@@ -85,10 +86,11 @@ class LogEntry:
     details: tuple[str, ...] = ()
     revisable: bool = False
     withdrawn: bool = False
+    orders: tuple[Instruction, ...] = ()
 
     @property
     def is_decision(self) -> bool:
-        return bool(self.changes or self.added or self.removed)
+        return bool(self.changes or self.added or self.removed or self.orders)
 
     @property
     def in_force(self) -> bool:

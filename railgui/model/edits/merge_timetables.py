@@ -138,9 +138,23 @@ class _Translation:
         moved = (replace(each, trains=tuple(map(self._run, each.trains))) for each in own)
         return known_conflicts_at(moved, self._places)
 
-    def entry(self, entry: LogEntry) -> LogEntry:
+    def entry(self, entry: LogEntry, offset: int) -> LogEntry:
+        """Translate a log entry, whose number grows by `offset`."""
+        orders = [
+            replace(
+                order.mapped(self._run, self._stations.__getitem__),
+                replaces=tuple(key._replace(entry=key.entry + offset) for key in order.replaces),
+            )
+            for order in entry.orders
+            if self._has(*order.trains) and order.stations <= self._stations.keys()
+        ]
+        # Later orders name these by their positions, so either all are kept or only their words.
+        is_whole = len(orders) == len(entry.orders)
         return replace(
             entry,
+            number=entry.number + offset,
+            orders=tuple(orders) if is_whole else (),
+            details=(*(order.line for order in entry.orders if not is_whole), *entry.details),
             reports=tuple(
                 each._replace(run=self._run(each.run), station=self._stations[each.station])
                 for each in entry.reports
@@ -182,7 +196,7 @@ def _merged_days(own: Days, other: Days, new: _Translation) -> Days:
     days, offset = dict(own), next_number(own) - 1
     for date, day in other.items():
         kept = days.get(date, OperatingDay())
-        entries = (new.entry(replace(entry, number=entry.number + offset)) for entry in day.log)
+        entries = (new.entry(entry, offset) for entry in day.log)
         kept = replace(kept, log=(*kept.log, *(entry for entry in entries if entry.in_force)))
         if day.recorded and (rows := new.recorded(day.recorded)):
             rows += kept.recorded.table.tolist() if kept.recorded else []

@@ -41,7 +41,7 @@ def workings_of(project: Project, categories: Collection[str]) -> Workings:
     ends = {first_part_id(t): key for key, t in running.items() if not ends_short(t)}
     starts = {first_part_id(t): key for key, t in running.items() if not starts_short(t)}
     busy, formed = {each.first for each in found.links}, {each.second for each in found.links}
-    planned = list(_planned_workings(project, categories))
+    planned = list(planned_workings(project, categories))
     for link in planned:
         first, second = ends.get(link.first), starts.get(link.second)
         if first is None or second is None:
@@ -64,7 +64,7 @@ def workings_of(project: Project, categories: Collection[str]) -> Workings:
     return found
 
 
-def _planned_workings(project: Project, categories: Collection[str]) -> Iterator[Link]:
+def planned_workings(project: Project, categories: Collection[str]) -> Iterator[Link]:
     """Yield the plan's workings, and assume more at stations where it gives a kind of set none.
 
     Each train takes the set that has waited longest, which needs the fewest sets.

@@ -26,10 +26,9 @@ from railgui.model.timetable.timeline import horizon, occurrences
 from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.advice import advice_on
-from railgui.solvers.dispatch.messages import instruction_line
-from railgui.solvers.dispatch.orders.listing import meet_changes, orders_for
+from railgui.solvers.dispatch.orders.listing import meet_changes
 from railgui.solvers.dispatch.result import MeasureProposal, Outcome, Resolution
-from railgui.solvers.dispatch.revision import revised_orders
+from railgui.solvers.dispatch.revision import revision
 
 
 def completed(
@@ -43,7 +42,7 @@ def completed(
         return timed
     proposal = _change_to(applied, timed.proposal.apply(project), reopened)
     after = proposal.apply(applied)
-    orders = tuple(revised_orders(applied, proposal, orders_for(applied, after)))
+    orders, standing, countermanded = revision(applied, after)
     total, weighted, worst = _delays(applied, after)
     answer = replace(
         timed,
@@ -53,11 +52,13 @@ def completed(
         lost_stops=lost_stops(after) if after.is_day_view else 0,
         back_to_plan=_back_to_plan(after) if after.is_day_view else None,
         orders=orders,
+        standing=standing,
+        countermanded=countermanded,
         meet_changes=meet_changes(orders),
         advice=advice_on(project, timed.proposal),
     )
-    details = tuple(map(instruction_line, orders))
-    remark = Remark(tr("Resolve conflicts"), details, revisable=True)
+    logged = tuple(order.for_log() for order in orders) if applied.is_day_view else ()
+    remark = Remark(tr("Resolve conflicts"), revisable=True, orders=logged)
     return replace(answer, proposal=replace(proposal, remark=remark))
 
 

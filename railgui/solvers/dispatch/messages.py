@@ -1,10 +1,10 @@
 """The text that summarises a resolution."""
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration, format_minute
+from railgui.model.clock import format_duration
 from railgui.solvers.common.result import LARGEST_GAP_STATED
 from railgui.solvers.dispatch.request import DispatchObjective
-from railgui.solvers.dispatch.result import Order, Resolution
+from railgui.solvers.dispatch.result import Resolution
 
 OBJECTIVES = {
     DispatchObjective.DELAY: "Delay at all stops",
@@ -43,11 +43,6 @@ def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
         text = "First come, first served would give {duration}"
         lines.append(tr(text, duration=_duration(result.first_come)))
     return lines
-
-
-def instruction_line(order: Order) -> str:
-    """Return an order as its time and its sentence."""
-    return f"{format_minute(order.time)}  {order.sentence}"
 
 
 def _duration(seconds: float) -> str:

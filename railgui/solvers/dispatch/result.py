@@ -1,10 +1,11 @@
 """The output of conflict resolution."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 from railgui.model.days.instruction import Action as Action
 from railgui.model.days.instruction import Instruction
+from railgui.model.days.orders_in_force import LoggedOrder
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project
 from railgui.model.timetable.train import Link
@@ -17,6 +18,10 @@ class Order(Instruction):
     """An instruction of an answer. `pin` would keep its meet or order in a later solve."""
 
     pin: Pin | None = None
+
+    def for_log(self) -> Instruction:
+        """Return the order without its pin."""
+        return Instruction(**{each.name: getattr(self, each.name) for each in fields(Instruction)})
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,9 @@ class Resolution(Result):
     `orders` that only move a meet. `advice` has sentences on what to check or change. `warm_start`
     lets another solve continue from this result.
 
+    `orders` are only those to pass on now, with the countermands. Of the orders in force in the
+    day's log, some are left `standing` and others are `countermanded`.
+
     `lost_stops` counts the plan's stops that are not served. From the time `back_to_plan` on, every
     train runs as planned; it is None if all do anyway. `title` names the kind of plan. `plans` are
     the different plans to choose from, best first, if the request `compares` them and there are
@@ -110,6 +118,8 @@ class Resolution(Result):
     meet_changes: tuple[MeetChange, ...] = ()
     advice: tuple[str, ...] = ()
     warm_start: WarmStart | None = field(default=None, compare=False, repr=False)
+    standing: tuple[LoggedOrder, ...] = ()
+    countermanded: tuple[LoggedOrder, ...] = ()
     lost_stops: int = 0
     back_to_plan: int | None = None
     title: str = ""

@@ -1,51 +1,132 @@
-"""Compares an answer for the unresolved day with the answers that have been applied."""
+"""Compares an answer with the orders in force: what is new, what stands, and what must go."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 from railgui.i18n import tr
-from railgui.model.clock import format_duration
-from railgui.model.days.unresolved import past_events
+from railgui.model.clock import MINUTE
+from railgui.model.days.instruction import Instruction
+from railgui.model.days.orders_in_force import LoggedOrder, orders_in_force
 from railgui.model.project import Project
-from railgui.solvers.common.result import Proposal
-from railgui.solvers.dispatch.disturbance import event_times
-from railgui.solvers.dispatch.messages import instruction_line
+from railgui.solvers.dispatch.orders.listing import orders_for
+from railgui.solvers.dispatch.orders.measures import MEASURES, measure_orders
+from railgui.solvers.dispatch.orders.reasons import minutes, nearest_minute
 from railgui.solvers.dispatch.result import Action, Order, Resolution
 
+# The weighted delay that an answer must save for each order that it takes back.
+COUNTERMAND_PRICE_S = MINUTE
+GIVEN_COUNTERMAND_PRICE_S = 5 * MINUTE
 
-def revised_orders(applied: Project, revision: Proposal, orders: Iterable[Order]) -> list[Order]:
-    """Return the orders for the trains that change, after any that cancel earlier ones."""
-    changed = {train.id for train in revision.trains}
-    logged = {line for entry in applied.operating_day.log for line in entry.details}
-    new = (o for o in orders if o.train in changed or instruction_line(o) not in logged)
-    found = [*_cancellations(applied, revision), *new]
-    return sorted(found, key=lambda order: order.time)
+# These only take earlier orders back, so there is nothing in them to countermand.
+_NOTICES = (Action.RELEASE, Action.RESTORE)
 
 
-def _cancellations(applied: Project, revision: Proposal) -> Iterator[Order]:
-    for train in revision.trains:
-        old = applied.trains.get(train.id)
-        if not old or not old.day_state or old.day_state.unresolved in (None, old.calls):
-            continue
-        if train.expected[-1].arrival >= old.expected[-1].arrival:
-            continue
-        gains = old.expected[-1].arrival - train.expected[-1].arrival
-        text = "Cancel the earlier orders for {train}; it arrives {duration} sooner"
-        sentence = tr(text, train=train.number, duration=format_duration(gains))
-        event = past_events(old, applied.now or 0)
-        time = event_times(train.expected)[event] if applied.now is None else applied.now
-        yield Order(Action.RELEASE, train.id, train.calls[event // 2].station, time, 0, sentence)
+class Revision(NamedTuple):
+    """The `orders` to pass on, with the countermands, and what becomes of those in force."""
+
+    orders: tuple[Order, ...]
+    standing: tuple[LoggedOrder, ...] = ()
+    countermanded: tuple[LoggedOrder, ...] = ()
+
+
+def revision(applied: Project, after: Project) -> Revision:
+    """Return the orders that turn the day `applied`, with its orders in force, into `after`."""
+    needed = orders_for(applied, after)
+    if not applied.is_day_view:
+        return Revision(tuple(needed))
+    logged = [each for each in orders_in_force(applied) if each.order.action not in _NOTICES]
+    by_terms = {_terms(order): order for order in needed}
+    standing, obsolete, over = [], [], []
+    for each in logged:
+        same = by_terms.get(_terms(each.order))
+        if same and _ends_alike(each.order, same):
+            standing.append(each)
+        elif each.order.over_at < (applied.now or 0) + MINUTE:
+            over.append(each)
+        else:
+            obsolete.append(each)
+    # A measure that the day has already, without an order, was the dispatcher's own decision.
+    known = {_terms(each) for each in measure_orders(applied, applied)}
+    known -= {_terms(each.order) for each in obsolete}
+    known |= {_terms(each.order) for each in standing}
+    told = {ahead for each in (*standing, *over) for ahead in each.order.precedences}
+    new = [
+        order
+        for order in needed
+        if _terms(order) not in known
+        and not (order.action in (Action.ORDER, Action.MEET) and told >= set(order.precedences))
+    ]
+    orders = _with_countermands(applied, after, new, obsolete)
+    live = (each for each in standing if each.order.over_at >= (applied.now or 0))
+    return Revision(tuple(sorted(orders, key=_urgency)), tuple(live), tuple(obsolete))
 
 
 def improves(new: Resolution, old: Resolution) -> bool:
-    """Whether an answer for the unresolved day is better than one that keeps what is applied.
+    """Whether one completed answer for a day is better than another, countermands included.
 
-    Of two with the same delays, it is better only if it cancels orders and gives none.
+    Each order in force that an answer takes back adds to its objective, and more if it has been
+    given. Of two answers that then cost the same, the one with fewer new orders is better.
     """
 
-    def figures(answer: Resolution) -> tuple[float, float]:
-        return round(answer.objective or 0, 6), round(answer.weighted_delay_s, 6)
+    def cost(answer: Resolution) -> tuple[float, float, int]:
+        price = sum(
+            GIVEN_COUNTERMAND_PRICE_S if each.order.given else COUNTERMAND_PRICE_S
+            for each in answer.countermanded
+        )
+        count = sum(order.action is not Action.RELEASE for order in answer.orders)
+        return round((answer.objective or 0) + price, 6), round(answer.weighted_delay_s, 6), count
 
-    if figures(new) != figures(old):
-        return figures(new) < figures(old)
-    given = {order for order in new.orders if order.action is not Action.RELEASE}
-    return bool(new.orders) and given <= set(old.orders) and len(given) < len(new.orders)
+    return cost(new) < cost(old)
+
+
+def _terms(order: Instruction) -> tuple[object, ...]:
+    """Return what an order demands, without the times that it only expects."""
+    other = None if order.by_clock or order.action is Action.ORDER else order.other
+    whom = order.train, other, order.followers, frozenset(order.precedences)
+    return order.action, order.station, order.end, order.track, order.by_clock, *whom
+
+
+def _ends_alike(old: Instruction, new: Instruction) -> bool:
+    return not old.by_clock or abs(nearest_minute(old.over_at) - new.over_at) < MINUTE
+
+
+def _urgency(order: Order) -> tuple[int, bool]:
+    return order.time, order.action is not Action.RELEASE
+
+
+def _with_countermands(
+    applied: Project, after: Project, new: Sequence[Order], obsolete: Sequence[LoggedOrder]
+) -> list[Order]:
+    """Return the new orders, of which some replace obsolete ones, and countermands for the rest."""
+    orders = list(new)
+    for key, old in obsolete:
+        at = next((at for at, order in enumerate(new) if _supersedes(order, old)), None)
+        if at is None:
+            orders.append(replace(_countermand(applied, after, old), replaces=(key,)))
+            continue
+        order = orders[at]
+        if not order.replaces and order.action is not Action.RESTORE:
+            order = replace(order, sentence=tr("Correction: {order}", order=order.sentence))
+        orders[at] = replace(order, replaces=(*order.replaces, key))
+    return orders
+
+
+def _supersedes(new: Order, old: Instruction) -> bool:
+    if new.action is Action.RESTORE:
+        return new.number == old.number and old.action in (Action.CANCEL, Action.REROUTE)
+    return (new.action, new.train, new.station) == (old.action, old.train, old.station)
+
+
+def _countermand(applied: Project, after: Project, old: Instruction) -> Order:
+    text = tr("Countermand “{order}”", order=old.text)
+    time = old.time if applied.now is None else applied.now
+    order = Order(Action.RELEASE, old.train, old.station, time, 0, text, number=old.number)
+    order = replace(order, until=max(time, old.over_at))
+    before, now = applied.trains.get(old.train), after.trains.get(old.train)
+    if before and now and old.action not in MEASURES:
+        gain = before.expected[-1].arrival - now.expected[-1].arrival
+        if gain >= MINUTE and before.calls.stations == now.calls.stations:
+            reason = "{train} arrives {duration} sooner"
+            return order.because(tr(reason, train=old.number, duration=minutes(gain)))
+    return order.because(tr("it is no longer needed"))

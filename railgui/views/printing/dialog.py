@@ -1,5 +1,7 @@
 """The Print dialog."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import Qt
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewWidget
 from PySide6.QtWidgets import QDialog, QWidget
@@ -34,17 +36,27 @@ class PrintDialog(QDialog):
     """Chooses a document and its paper, previews it, and prints it or saves it as PDF."""
 
     def __init__(
-        self, parent: QWidget, workbench: Workbench, graph: Graph | None, kind: str = "graph"
+        self,
+        parent: QWidget,
+        workbench: Workbench,
+        graph: Graph | None,
+        kind: str = "graph",
+        own: tuple[str, Callable[[str], Printout]] | None = None,
     ) -> None:
-        """Open the dialog, starting from the line and hours that `graph` shows."""
+        """Open the dialog, starting from the line and hours that `graph` shows.
+
+        The kind "own" is the caller's document: its title, and what lays it out on a paper size.
+        """
         super().__init__(parent)
         self.setWindowTitle(tr("Print"))
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._workbench, project, selection = workbench, workbench.project, workbench.selection
         self.printout: Printout | None = None
         kinds = [key for key in _KINDS if key != "log" or project.operating_day.log]
-        self._form = form = Form()
-        self.kind = form.add(tr("Print"), Picker((tr(_KINDS[key]), key) for key in kinds))
+        choices = [(tr(_KINDS[key]), key) for key in kinds] + ([(own[0], "own")] if own else [])
+        self._own, self._form = own, Form()
+        form = self._form
+        self.kind = form.add(tr("Print"), Picker(choices))
         self.kind.set(kind)
         self.line = form.add(
             tr("Line"), Picker((line.name, line) for line in project.network.lines)
@@ -114,6 +126,8 @@ class PrintDialog(QDialog):
 
     def _make_printout(self) -> Printout:
         project, kind, paper = self._workbench.project, self.kind.value, self.paper.value
+        if kind == "own" and self._own:
+            return self._own[1](paper)
         if kind == "log":
             return documents.day_log(project, paper)
         if kind == "station" and project.network.stations:

@@ -1,15 +1,17 @@
-"""Builds the printable documents: graph, timetable, station sheet, train schedule and log.
+"""Builds the printable documents: graph, timetable, station sheet, train schedule, log, orders.
 
 Each takes a project in any form, and prints the plan or the day as `wording.printed_view` decides.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR, format_duration, format_time
+from railgui.model.clock import DAY, HOUR, format_duration, format_minute, format_time
+from railgui.model.days.instruction import Instruction
 from railgui.model.days.log_text import delay_words, log_lines, run_name
 from railgui.model.days.views import day_view
 from railgui.model.infrastructure.network import Line
@@ -183,6 +185,21 @@ def day_log(project: Project, paper: str = "A4") -> Printout:
         rows += [["", "", "", "", text] for text in rest]
     table = PrintedTable(rows, notes=[(0, totals_note(day_view(project)) + ".")])
     return table_printout(tr("The day's log"), project_subtitle(project), [table], paper)
+
+
+def orders(
+    project: Project, groups: Sequence[tuple[str, Sequence[tuple[Instruction, str]]]], paper: str
+) -> Printout:
+    """Lay out orders under their headings, each with the words for its state."""
+    rows = [[tr(title) for title in ("Time", "Order", "Reason", "State")]]
+    width = Paper(paper).content_rect.width()
+    for heading, members in groups:
+        rows += [["", heading.upper()]] if heading else []
+        for order, state in members:
+            text, reason = wrapped(order.text, 0.46 * width), wrapped(order.reason, 0.31 * width)
+            columns = [format_minute(order.time)], text, reason, [state]
+            rows += map(list, zip_longest(*columns, fillvalue=""))
+    return table_printout(tr("Orders"), project_subtitle(project), [PrintedTable(rows)], paper)
 
 
 def _against_plan(run: Train, at: int) -> list[str]:

@@ -7,6 +7,7 @@ from itertools import islice
 import pytest
 
 from railgui.model.clock import DAY, HOUR
+from railgui.model.days.log_text import log_lines
 from railgui.model.days.reports import announce_delay, report_time, with_entry
 from railgui.model.days.views import day_view, on_date, plan_view
 from railgui.model.days.withdrawal import withdraw
@@ -48,8 +49,8 @@ def test_an_answer_changes_one_date_and_enters_its_log_with_the_orders():
     after = applied(before, answer)
     entry = after.operating_day.log[-1]
     assert (len(after.operating_day.log), entry.revisable) == (2, True)
-    assert [line[7:] for line in entry.details] == [order.sentence for order in answer.orders]
-    assert "Hold 2 at Cedar" in entry.details[0]
+    assert entry.orders == tuple(order.for_log() for order in answer.orders)
+    assert "Hold 2 at Cedar" in log_lines(after)[-1].details[0]
     assert plan_view(after).trains == plan_view(crossing_day()).trains
     assert all(run.expected == run.planned for run in on_date(after, date(1)).trains.values())
 

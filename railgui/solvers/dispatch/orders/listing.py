@@ -1,8 +1,10 @@
 """The whole list of orders for a resolved day."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from railgui.model.project import Project
+from railgui.solvers.dispatch.orders.measures import measure_orders
 from railgui.solvers.dispatch.orders.resolved_day import ResolvedDay
 from railgui.solvers.dispatch.orders.running import RunningOrders
 from railgui.solvers.dispatch.orders.tracks import track_orders
@@ -15,7 +17,11 @@ def orders_for(before: Project, after: Project) -> list[Order]:
     They include those of earlier answers, which `before` may hold.
     """
     day = ResolvedDay(before, after)
-    found = [*RunningOrders(day), *track_orders(day)]
+    timed = (*RunningOrders(day), *track_orders(day))
+    found = [
+        *measure_orders(before, after),
+        *(replace(o, number=day.number(o.train)) for o in timed),
+    ]
     return sorted(found, key=lambda order: (order.time, order.train))
 
 

@@ -15,7 +15,14 @@ from railgui.solvers.dispatch.orders.reasons import (
     restriction_words,
 )
 from railgui.solvers.dispatch.orders.resolved_day import ResolvedDay, Run
-from railgui.solvers.dispatch.orders.sequence import Group, Swap, groups, swaps
+from railgui.solvers.dispatch.orders.sequence import (
+    Group,
+    Swap,
+    gives_way,
+    groups,
+    swapped_runs,
+    swaps,
+)
 from railgui.solvers.dispatch.orders.waits import SHORTEST_HOLD_S, Wait, waits
 from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
 from railgui.solvers.dispatch.result import Action, Order
@@ -40,10 +47,11 @@ class RunningOrders:
     def __init__(self, day: ResolvedDay) -> None:
         self.day, self.name = day, day.network.name
         self.swaps: dict[_Call, list[Swap]] = defaultdict(list)
-        for swap in sorted(swaps(day), key=lambda swap: swap.first[0].enters):
+        pairs = swapped_runs(day)
+        for swap in sorted(swaps(day, pairs), key=lambda swap: swap.first[0].enters):
             self.swaps[swap.second[0].train, swap.second[0].position].append(swap)
         self.groups = {(g.runs[0].train, g.runs[0].position): g for g in groups(day)}
-        self.waits = waits(day, set(self.swaps))
+        self.waits = waits(day, gives_way(day, pairs))
         self.reasons = Reasons(day, self.waits)
 
     def __iter__(self) -> Iterator[Order]:
@@ -189,14 +197,17 @@ class RunningOrders:
         others = [swap for swap in found if swap not in meets]
         if any(self._is_open(swap) for swap in others):
             second, first = others[0].second[0], others[0].first[0]
+            due = first.enters
+            if not others[0].opposed:
+                due = min(due, self.day.planned_entries.item(second.row))
             station = self._start(second)
             text = self._going_first(others, second.train, as_order=True)
             ahead = self._precedence(others[-1])
             yield Order(
-                *(Action.ORDER, second.train, station, max(first.enters, self.day.now), 0, text),
+                *(Action.ORDER, second.train, station, max(due, self.day.now), 0, text),
                 other=ahead.first,
                 pin=OrderPin(ahead.first, second.train, station, self._end(second)),
-                until=second.enters,
+                until=max(map(_settled_at, others)),
                 precedences=tuple(map(self._precedence, others)),
             ).because(joined([*map(self._lapsed_meet, others), self._why_behind(others[-1])]))
 
@@ -208,9 +219,7 @@ class RunningOrders:
         return tr(text, other=self.day.number(first.train), place=self.name(self._start(first)))
 
     def _is_open(self, swap: Swap) -> bool:
-        """Whether the first train has yet to take the lead, or to clear the single track."""
-        first = swap.first[-1 if swap.opposed else 0]
-        return (first.leaves if swap.opposed else first.enters) >= self.day.now
+        return _settled_at(swap) >= self.day.now
 
     def _moved_meet(self, swap: Swap) -> Order:
         day, first, second = self.day, swap.first[0], swap.second[0]
@@ -258,7 +267,16 @@ class RunningOrders:
 
     def _going_first(self, found: Sequence[Swap], train: int, as_order: bool = False) -> str:
         """Name the trains that go before one, by the stretch over which they do."""
-        by_stretch = defaultdict(list)
+        by_stretch, number = defaultdict(list), self.day.number(train)
+        if as_order and not any(swap.opposed for swap in found):
+            ahead = self._precedence(found[-1])
+            return tr(
+                "Let {train} follow {other} from {start} to {end}",
+                train=number,
+                other=listing([self.day.number(swap.first[0].train) for swap in found]),
+                start=self.name(ahead.start),
+                end=self.name(ahead.end),
+            )
         for swap in found:
             first, ahead = swap.first[0], self._precedence(swap)
             by_stretch[ahead.start, ahead.end].append(self.day.number(first.train, first.position))
@@ -267,7 +285,7 @@ class RunningOrders:
             for (a, b), numbers in by_stretch.items()
         ]
         text = "Send {trains} before {train}" if as_order else "send {trains} before it"
-        return tr(text, trains=tr(", and ").join(stretches), train=self.day.number(train))
+        return tr(text, trains=tr(", and ").join(stretches), train=number)
 
     def _why_behind(self, swap: Swap) -> str:
         second, first = swap.second[0], swap.first[0]
@@ -333,3 +351,8 @@ class RunningOrders:
 
     def _end(self, run: Run) -> int:
         return self.day.journey(run.train).stations[run.position + 1]
+
+
+def _settled_at(swap: Swap) -> int:
+    """Return when the first train has taken the lead, or has cleared the single track."""
+    return swap.first[-1].leaves if swap.opposed else swap.first[0].enters

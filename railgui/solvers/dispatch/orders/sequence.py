@@ -1,7 +1,7 @@
 """Finds where trains use a track in another order than planned, or share the one that is open."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -39,15 +39,64 @@ class Group(NamedTuple):
     behind: Run | None
 
 
-def swaps(day: ResolvedDay) -> list[Swap]:
-    """Return the changes of order, except those between opposing trains on a double line."""
+def swapped_runs(day: ResolvedDay) -> list[_Pair]:
+    """Return the runs that enter a section in the other order than planned.
+
+    Opposing trains under single-line working have no planned order, and are left to `groups`.
+    """
+    runs, planned, found = day.runs, day.planned_entries, []
+    moved = runs.departure != planned
+    for section in np.unique(runs.section[moved]).tolist():
+        span = day.rows_of_section(section)
+        rows = np.arange(span.start, span.stop)
+        own = rows[moved[rows]][:, None]
+        swapped = (own - rows) * (planned[own] - planned[rows]) < 0
+        swapped &= (runs.day_mask[own] & runs.day_mask[rows] != 0) & (~moved[rows] | (rows < own))
+        shared = (day.track[own] == day.track[rows]) & (day.network.sections[section].tracks != 2)
+        swapped &= shared | (runs.forward[own] == runs.forward[rows])
+        at, other = swapped.nonzero()
+        for pair in zip(own[at, 0].tolist(), rows[other].tolist(), strict=True):
+            first, second = map(day.run, sorted(pair))
+            if first.train != second.train and not second.day:
+                found.append((first, second))
+    return sorted(found)
+
+
+def swaps(day: ResolvedDay, pairs: Sequence[_Pair]) -> list[Swap]:
+    """Return the changes of order that must be passed on, from the `swapped_runs`.
+
+    Of the trains that pass one in its own direction, it is enough to name the last. Where a
+    direction has several tracks, trains take a free one, and have no order to keep.
+    """
+    binding = {(a, b) for a, b in pairs if a.track == b.track and not _has_choice(day, b)}
+    last = {(b.row, a.days & b.days): (a, b) for a, b in pairs if (a, b) in binding}
+    told = {*last.values(), *((a, b) for a, b in binding if a.forward != b.forward)}
     by_trains: dict[tuple[int, ...], list[_Pair]] = defaultdict(list)
-    for first, second in _swapped_runs(day):
+    for first, second in pairs:
         opposed = first.forward != second.forward
         # This is the same on all the sections of one stretch that the two have in common.
         alignment = second.position + (first.position if opposed else -first.position)
         by_trains[first.train, first.day, second.train, opposed, alignment].append((first, second))
-    return [swap for key, pairs in by_trains.items() for swap in _stretches(pairs, bool(key[3]))]
+    return [swap for own in by_trains.values() for swap in _stretches(own, told)]
+
+
+def gives_way(day: ResolvedDay, pairs: Sequence[_Pair]) -> set[tuple[int, int, int]]:
+    """Return each train that falls behind another, the position where it does, and that other.
+
+    Where it has a choice of tracks, that is at every station, as no order keeps it behind.
+    """
+    behind = {(second.train, second.position, first.train) for first, second in pairs}
+    return {
+        (second.train, second.position, first.train)
+        for first, second in pairs
+        if (second.train, second.position - 1, first.train) not in behind
+        or _has_choice(day, second)
+    }
+
+
+def _has_choice(day: ResolvedDay, run: Run) -> bool:
+    """Whether a run's direction has several tracks on its section."""
+    return len(day.network.sections[run.section].own_tracks(run.forward)) > 1
 
 
 def groups(day: ResolvedDay) -> list[Group]:
@@ -67,33 +116,14 @@ def groups(day: ResolvedDay) -> list[Group]:
     return sorted(joined.values(), key=lambda group: group.runs[0].enters)
 
 
-def _swapped_runs(day: ResolvedDay) -> Iterator[_Pair]:
-    runs, planned = day.runs, day.planned_entries
-    moved = runs.departure != planned
-    for section in np.unique(runs.section[moved]).tolist():
-        span = day.rows_of_section(section)
-        rows = np.arange(span.start, span.stop)
-        own = rows[moved[rows]][:, None]
-        swapped = (own - rows) * (planned[own] - planned[rows]) < 0
-        swapped &= (runs.day_mask[own] & runs.day_mask[rows] != 0) & (~moved[rows] | (rows < own))
-        swapped &= (runs.forward[own] == runs.forward[rows]) | (
-            (day.track[own] == day.track[rows]) & (day.network.sections[section].tracks != 2)
-        )
-        at, other = swapped.nonzero()
-        for pair in zip(own[at, 0].tolist(), rows[other].tolist(), strict=True):
-            first, second = map(day.run, sorted(pair))
-            if first.train != second.train and not second.day:
-                yield first, second
-
-
-def _stretches(pairs: list[_Pair], opposed: bool) -> Iterator[Swap]:
+def _stretches(pairs: list[_Pair], told: set[_Pair]) -> Iterator[Swap]:
     """Join swaps on sections that adjoin. Opposing trains may have double track in between."""
+    opposed = pairs[0][0].forward != pairs[0][1].forward
     pairs.sort(key=lambda pair: pair[1].position)
     adjoining = groupby(enumerate(pairs), lambda each: opposed or each[1][1].position - each[0])
     for _, members in adjoining:
-        shared = [pair for _, pair in members if pair[0].track == pair[1].track]
-        if shared:
-            first, second = zip(*shared, strict=True)
+        if kept := [pair for _, pair in members if pair in told]:
+            first, second = zip(*kept, strict=True)
             yield Swap(first[::-1] if opposed else first, second, opposed)
 
 

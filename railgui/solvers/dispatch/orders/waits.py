@@ -36,10 +36,10 @@ class Wait(NamedTuple):
         return self.event // 2
 
 
-def waits(day: ResolvedDay, gives_way: Collection[tuple[int, int]]) -> dict[int, list[Wait]]:
+def waits(day: ResolvedDay, gives_way: Collection[tuple[int, int, int]]) -> dict[int, list[Wait]]:
     """Return each train's waits of a minute or more, in running order.
 
-    `gives_way` has the trains and positions at which one lets another go first, unlike in the plan.
+    `gives_way` has each train that falls behind another, the position where it does, and the other.
     """
     return _Rerun(day, gives_way).waits()
 
@@ -47,7 +47,7 @@ def waits(day: ResolvedDay, gives_way: Collection[tuple[int, int]]) -> dict[int,
 class _Rerun:
     """`gain` says how much sooner than resolved each event is, if only the orders are followed."""
 
-    def __init__(self, day: ResolvedDay, gives_way: Collection[tuple[int, int]]) -> None:
+    def __init__(self, day: ResolvedDay, gives_way: Collection[tuple[int, int, int]]) -> None:
         self.day, self.gives_way, self.constraints = day, gives_way, Constraints(day)
         self.journeys = [each for each in map(day.journey, day.changed) if each.is_resolved]
         self.earliest = {each.train.id: day.earliest_times(each) for each in self.journeys}
@@ -126,14 +126,18 @@ class _Rerun:
         shift = round((journey.times[event] - other.times[theirs]) / DAY) * DAY
         overtakes = came_together and other.times[theirs - 1] + shift > journey.times[event - 1]
         planned = journey.is_planned_run(position) and other.is_planned_run(theirs // 2)
-        return planned and not overtakes and (journey.train.id, position) not in self.gives_way
+        return (
+            planned
+            and not overtakes
+            and (journey.train.id, position, other.train.id) not in self.gives_way
+        )
 
     def _follows(self, journey: Journey, event: int, cause: Constraint | None) -> bool:
         """Whether it is all the same if the train goes on, and the signals stop it further on."""
         if cause is None or cause.event <= event or not self._needs_no_order(journey, cause):
             return False
         stops = map(journey.is_booked_stop, range(event // 2 + 1, (cause.event + 1) // 2))
-        return not any(stops) and (journey.train.id, event // 2) not in self.gives_way
+        return not any(stops) and (journey.train.id, event // 2, cause.other) not in self.gives_way
 
     def _is_own(self, journey: Journey, event: int) -> bool:
         """Whether the train runs by itself or leads its portions, into or from this event."""

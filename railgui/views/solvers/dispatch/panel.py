@@ -5,22 +5,22 @@ from typing import NamedTuple
 
 from railgui.controller.document import Change, Edit
 from railgui.controller.previews import Preview
-from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.i18n import tr, tr_count
+from railgui.i18n import tr
 from railgui.model.edits.scenarios import branch
 from railgui.model.project import Project
 from railgui.model.values import unused_name
 from railgui.solvers.common.result import Proposal, Status
 from railgui.solvers.dispatch.baseline import DispatchBaseline
-from railgui.solvers.dispatch.messages import OBJECTIVES, instruction_line, summary
+from railgui.solvers.dispatch.messages import OBJECTIVES, summary
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
-from railgui.solvers.dispatch.result import Action, MeetChange, Order, Resolution
+from railgui.solvers.dispatch.result import Action, Resolution
 from railgui.solvers.dispatch.solve import resolve
 from railgui.solvers.dispatch.translation.precedences import describe_pin
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.solvers.dispatch.order_list import OrderList
 from railgui.views.solvers.dispatch.pin_dialog import PinDialog
 from railgui.views.widgets.basic import (
     CollapsibleSection,
@@ -33,8 +33,6 @@ from railgui.views.widgets.basic import (
 from railgui.views.widgets.codecs import NUMBER
 from railgui.views.widgets.forms import Entry, Form, Picker
 
-_MAX_ORDERS = 200
-_SMALL_ADJUSTMENT_S = 30
 _LONGER_SEARCH_S = 30.0
 
 
@@ -58,7 +56,6 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, resolve, tr("Resolve"))
         self._pins: list[Pin] = []
-        self._listed: list[Order | MeetChange] = []
         self._solved: _Solved | None = None
         self._on_day = False
         self._applied_with: tuple[object, ...] = ()  # `_basis` at the last Apply
@@ -77,7 +74,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.time_limit = more.add(tr("Seconds to search"), Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
         self.time_limit.changed.connect(self._use_time_limit)
         self.possible = more.add("", self.watch_input(tick_box(tr("Clear possible conflicts too"))))
-        self.orders, self.pins = ChoiceList(), ChoiceList()
+        self.orders, self.pins = OrderList(workbench), ChoiceList()
         self.pin_button = button(tr("Pin a meet or order…"), self._pin)
         self.unpin_button = button(tr("Unpin"), self._unpin)
         self.longer_button = button(tr("Search longer"), self._search_longer)
@@ -90,7 +87,6 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.result_layout.addLayout(row(self.pin_button, self.unpin_button))
         for widget in (self._pins_title, self.pins, self.orders):
             self.result_layout.addWidget(widget)
-        self.orders.currentRowChanged.connect(self._reveal)
         workbench.document.changed.connect(self._on_change)
 
     def request(self) -> DispatchRequest:
@@ -137,7 +133,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self.new_scenario.setChecked(not self._on_day)
 
     def proposal(self, result: Resolution) -> Proposal | None:
-        return result.proposal if result.proposal and result.proposal.trains else None
+        proposal = result.proposal  # one that changes no train may still have orders for the log
+        return proposal if proposal and (proposal.trains or proposal.remark.orders) else None
 
     def edit(self, proposal: Proposal) -> Edit:
         """Apply the proposal, in a new scenario if the base is active and the box is ticked."""
@@ -186,34 +183,18 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             lines = summary(result, self.objective.value)
             if idle:
                 lines = [tr("There is nothing to resolve.")]
-                if result.meet_changes:
-                    lines = [tr("No train has to wait, but meets change.")]
+                if result.orders:
+                    lines = [tr("No times change, but there are orders to give.")]
             if set(result.blockers.trains) & self.workbench.document.dragged:
                 lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
             self.summary.setText("\n".join([*lines, *result.unmended[:5], *result.advice]))
-        self._list_orders(list(result.orders) if result else [])
+        self.orders.show_answer(result)
         self.pins.set_choices(
             [describe_pin(project, pin) for pin in self._pins if _still_exists(project, pin)]
         )
         self._pins_title.setVisible(bool(self._pins))
         self.unpin_button.setVisible(bool(self._pins))
         self.pin_button.setEnabled(len(project.trains) > 1)
-
-    def _list_orders(self, found: list[Order | MeetChange]) -> None:
-        """Fill the list. Small adjustments share its last line, unless there is nothing else."""
-        main = [each for each in found if not _is_small(each)] or found
-        self._listed = main[:_MAX_ORDERS]
-        lines = [instruction_line(each) for each in self._listed]
-        if len(main) > _MAX_ORDERS:
-            lines.append(tr("and {n} more", n=len(main) - _MAX_ORDERS))
-        if small := len(found) - len(main):
-            one, many = "and {n} adjustment of under {s} s", "and {n} adjustments of under {s} s"
-            lines.append(tr_count(small, one, many, s=_SMALL_ADJUSTMENT_S))
-        self.orders.set_choices(lines)
-
-    def _order(self) -> Order | MeetChange | None:
-        at = self.orders.currentRow()
-        return self._listed[at] if 0 <= at < len(self._listed) else None
 
     def _search_longer(self) -> None:
         self._longer_s = max(_LONGER_SEARCH_S, self.time_limit.value)
@@ -223,18 +204,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self._longer_s = 0.0
         self.ask()
 
-    def _reveal(self) -> None:
-        selection, order = self.workbench.selection, self._order()
-        if order and order.train in self.workbench.project.trains:
-            selection.select([order.train])
-            selection.revealed.emit(FocusArea((order.station,), order.time, order.time))
-
     def _pin(self) -> None:
-        order = self._order()
-        pin = order.pin if isinstance(order, Order) else None
-        if isinstance(order, MeetChange):
-            pin = MeetPin(order.train, order.other, order.station)
-        PinDialog(self, self.workbench, pin, self._add_pin)
+        PinDialog(self, self.workbench, self.orders.current_pin, self._add_pin)
 
     def _add_pin(self, pin: Pin) -> None:
         """Add a pin and solve. A meet replaces any earlier meet of the same two trains."""
@@ -257,16 +228,6 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self._pins, self._solved, self._applied_with = [], None, ()
         elif change.old.operating_date != change.new.operating_date:
             self._pins = []
-
-
-def _is_small(order: Order | MeetChange) -> bool:
-    """Return whether this is a brief wait or slower run that sets neither a meet nor a track."""
-    return (
-        isinstance(order, Order)
-        and order.action in (Action.HOLD, Action.SLOW)
-        and order.seconds < _SMALL_ADJUSTMENT_S
-        and not isinstance(order.pin, MeetPin)
-    )
 
 
 def _still_exists(project: Project, pin: Pin) -> bool:

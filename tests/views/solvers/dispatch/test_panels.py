@@ -31,7 +31,7 @@ def panel(user):
 
 
 def orders(panel):
-    return [panel.orders.item(row).text() for row in range(panel.orders.count())]
+    return [row.order.line for row in panel.orders.rows]
 
 
 def test_the_dragged_train_stays_and_the_other_gives_way_in_a_new_scenario(user, panel):
