@@ -22,13 +22,19 @@ class CpSatResult(NamedTuple):
 
 
 def minimise(
-    model: cp_model.CpModel, deadline: float, relaxed: bool = True, gap: float = 0
+    model: cp_model.CpModel,
+    deadline: float,
+    relaxed: bool = True,
+    gap: float = 0,
+    *,
+    nearly_integral: bool = False,
 ) -> CpSatResult:
     """Solve a model until it is optimal, or until `deadline`, a value of `time.monotonic`.
 
     `relaxed` switches the full linear relaxation on. It gives strong bounds for clique and flow
     models, but only slows down models that choose an order. The search also ends once the
-    solution is within the share `gap` of the bound.
+    solution is within the share `gap` of the bound. If the relaxation is `nearly_integral`, it is
+    solved whole at once, with no cuts.
     """
     if (seconds := deadline - time.monotonic()) <= 0:
         return CpSatResult(None, -math.inf)
@@ -36,6 +42,8 @@ def minimise(
     parameters = solver.parameters
     parameters.max_time_in_seconds = seconds
     parameters.relative_gap_limit = gap
+    if nearly_integral:
+        parameters.add_lp_constraints_lazily, parameters.max_num_cuts = False, 0
     parameters.catch_sigint_signal = False
     # One worker does better than several that share two cores, and leaves one for the window.
     parameters.num_workers = 1

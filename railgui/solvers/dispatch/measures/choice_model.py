@@ -80,7 +80,8 @@ class ChoiceModel:
             model.minimize(_TIES_BELOW * cost + total(trips.ties))
         else:
             model.minimize(cost + round(trips.units) * total(trips.ties))
-        values, bound = minimise(model, deadline, gap=0 if self.scope.complete else _CLOSE_ENOUGH)
+        gap = 0 if self.scope.complete else _CLOSE_ENOUGH
+        values, bound = minimise(model, deadline, gap=gap, nearly_integral=True)
         if math.isfinite(bound):
             bound = bound // (_TIES_BELOW if self.scope.complete else 1) / trips.units
         return Picked(None if values is None else self._choice(values.tolist()), bound)
@@ -113,8 +114,9 @@ class ChoiceModel:
             model.add(total(barred) == 0)
         else:
             model.add_bool_or(
-                made
+                each
                 for (end, _), made in self._sets.turns.items()
+                for each in made
                 if end.train == rule.train
                 and end.position < last
                 and rule.station in (None, self._sets.station(end))
@@ -124,7 +126,7 @@ class ChoiceModel:
         shapes, turns = self.shapes_of(choice), self._sets.turns
         if shapes <= self._trips.shapes.keys() and choice.turns <= turns.keys():
             same = [(total(own), shape in shapes) for shape, own in self._trips.shapes.items()]
-            same += [(made, turn in choice.turns) for turn, made in turns.items()]
+            same += [(total(made), turn in choice.turns) for turn, made in turns.items()]
             model.add(total(1 - value if chosen else value for value, chosen in same) >= 1)
 
     def _choice(self, values: list[int]) -> Choice:
@@ -137,5 +139,7 @@ class ChoiceModel:
             for key in self._trips.modelled
             if not ((shapes := taken[key]) and self.is_whole(shapes[0]))
         )
-        turns = (turn for turn, made in self._sets.turns.items() if values[made.index])
+        turns = (
+            turn for turn, made in self._sets.turns.items() if any(values[v.index] for v in made)
+        )
         return Choice(frozenset(courses), frozenset(turns), values[self._missing.index])

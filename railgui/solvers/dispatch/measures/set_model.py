@@ -17,7 +17,7 @@ from railgui.model.timetable.timeline import runs_together
 from railgui.model.timetable.train import Link
 from railgui.solvers.dispatch.measures.choice import Point
 from railgui.solvers.dispatch.measures.situation import Options
-from railgui.solvers.dispatch.measures.trip_model import Linear, TripModel, total
+from railgui.solvers.dispatch.measures.trip_model import Arrival, Linear, TripModel, total
 from railgui.solvers.dispatch.request import Measure
 
 # The limits of a scope that is not complete.
@@ -34,10 +34,11 @@ class SetModel:
     def __init__(self, trips: TripModel) -> None:
         self._trips, self._model, self._trains = trips, trips.model, trips.trains
         self._situation, self._open = trips.situation, trips.scope.options
-        self.turns: dict[tuple[Point, Point], cp_model.IntVar] = {}
+        self.turns: dict[tuple[Point, Point], list[cp_model.IntVar]] = {}
         self.missing: list[Linear] = []
         self._incoming: dict[Point, list[tuple[cp_model.IntVar, int]]] = defaultdict(list)
         self._outgoing: dict[Point, list[Linear]] = defaultdict(list)
+        self._from_arrival: dict[tuple[Point, int], list[Linear]] = defaultdict(list)
         workings = self._situation.workings.links
         self._from, self._to = {w.second: w for w in workings}, {w.first: w for w in workings}
         for link in self._from.values():
@@ -46,8 +47,9 @@ class SetModel:
         for start in filter(self._may_need_another_set, trips.departure):
             self._needy[self._pool(start)].append(start)
         for end in self._ends_that_may_be_free():
-            for start in self._could_form(end):
-                self._add_turn(end, start)
+            for arrival in trips.arrivals(end) if self._needy.get(self._pool(end)) else ():
+                for start in self._could_form(arrival):
+                    self._add_turn(arrival, start)
         self._add_spare_sets()
         for start in trips.departure:
             self._require_set(start)
@@ -65,7 +67,7 @@ class SetModel:
     def _add_working(self, link: Link) -> None:
         end, start, trips = self._terminus(link.first), Point(link.second, 0), self._trips
         if start in trips.departure:
-            kept = self._hand_over(end, start, link.least_s)
+            kept = total(self._hand_over(each, start, link.least_s) for each in trips.arrivals(end))
             self._model.add(kept >= trips.ends_at(end) + trips.starts_at(start) - 1)
         elif end in trips.ending and self._situation.past(link.second) < 2:
             # The next train is locked, or too far ahead to be modelled, so the set must come.
@@ -74,18 +76,19 @@ class SetModel:
         else:
             self._outgoing[end].append(trips.ends_at(end))
 
-    def _hand_over(self, end: Point, start: Point, least_s: int) -> cp_model.IntVar:
-        made, (arrival, earliest) = self._model.new_bool_var(""), self._trips.arrival(end)
-        self._model.add(self._trips.departure[start] >= arrival + least_s).only_enforce_if(made)
-        self._incoming[start].append((made, earliest + least_s))
-        self._outgoing[end].append(made)
+    def _hand_over(self, arrival: Arrival, start: Point, least_s: int) -> cp_model.IntVar:
+        made, leaves = self._model.new_bool_var(""), self._trips.departure[start]
+        self._model.add(leaves >= arrival.time + least_s).only_enforce_if(made)
+        self._incoming[start].append((made, arrival.earliest + least_s))
+        self._outgoing[arrival.end].append(made)
+        self._from_arrival[arrival.end, arrival.earliest].append(made)
         return made
 
-    def _add_turn(self, end: Point, start: Point) -> None:
-        made = self._hand_over(end, start, self._situation.turn_s(self.station(end)))
-        wait = self._trips.earliest_start(start) - self._trips.arrival(end)[1]
+    def _add_turn(self, arrival: Arrival, start: Point) -> None:
+        made = self._hand_over(arrival, start, self._situation.turn_s(self.station(start)))
+        wait = self._trips.earliest_start(start) - arrival.earliest
         waiting = _WAITING_S * min(max(0, wait), _LONGEST_WAIT_S) // MINUTE
-        self.turns[end, start] = made
+        self.turns.setdefault((arrival.end, start), []).append(made)
         self._trips.ties.append((_TURN_S + waiting) * made)
 
     def _may_need_another_set(self, start: Point) -> bool:
@@ -100,15 +103,19 @@ class SetModel:
             if train.cancelled or train.day > 0:
                 continue
             for position in self._open.get(key, Options()).points:
-                if self._situation.may(key, Measure.TURN, train.calls[position].station):
-                    yield Point(key, position)
+                end = Point(key, position)
+                if end in self._trips.ending and self._situation.may(
+                    key, Measure.TURN, self.station(end)
+                ):
+                    yield end
             link = self._to.get(key)
             if not link or (link.second in self._open and self._situation.past(link.second) < 2):
                 yield self._terminus(key)
 
-    def _could_form(self, end: Point) -> list[Point]:
+    def _could_form(self, arrival: Arrival) -> list[Point]:
         """Return the trips that a set could form instead of its planned working."""
-        project, trips, arriving = self._situation.project, self._trips, self._trains[end.train]
+        project, trips, end = self._situation.project, self._trips, arrival.end
+        arriving = self._trains[end.train]
         planned = self._to.get(end.train) if end == self._terminus(end.train) else None
         starts = [
             start
@@ -119,7 +126,7 @@ class SetModel:
         ]
         if trips.scope.complete or not starts:
             return starts
-        ready = trips.arrival(end)[1] + self._situation.turn_s(self.station(end))
+        ready = arrival.earliest + self._situation.turn_s(self.station(end))
         waits = sorted((trips.earliest_start(start) - ready, start) for start in starts)
         earlier = [start for wait, start in waits if -_LATEST_START_S <= wait < 0]
         later = [
@@ -177,6 +184,9 @@ class SetModel:
                     model.add(free == 0)
             elif end in short and situation.stabling_room(self.station(end)) == 0:
                 self.missing += [free] if self._trips.counts_sets or end.train in self._to else []
+        for end in self._trips.ending:
+            for arrival in self._trips.arrivals(end) if end in self._outgoing else ():
+                model.add(total(self._from_arrival[end, arrival.earliest]) <= arrival.happens)
         for station, sets in left.items():
             if (room := situation.stabling_room(station)) is not None:
                 model.add(total(sets) <= room)

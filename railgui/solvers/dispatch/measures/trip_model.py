@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ Linear = cp_model.LinearExpr | int
 # The limits of a scope that is not complete.
 _WORKINGS_FOLLOWED = 3
 _COST_PIECES = 3
+# Arrivals further apart are treated separately, which makes the linear relaxation stronger.
+_ALIKE_S = 120
 # What it counts, in seconds of delay, if a train runs otherwise than the answer in force has it.
 _COUNTERMAND_S = 120
 
@@ -31,6 +33,15 @@ class TripOption(NamedTuple):
     shape: Shape
     trip: Trip
     taken: cp_model.IntVar
+
+
+class Arrival(NamedTuple):
+    """Trips that reach `end` at about the same time, whether one of them `happens`, and when."""
+
+    end: Point
+    earliest: int
+    time: Linear
+    happens: Linear
 
 
 def total(terms: Iterable[Linear]) -> cp_model.LinearExpr:
@@ -57,7 +68,7 @@ class TripModel:
         self.ending: dict[Point, list[TripOption]] = {}
         self.departure: dict[Point, cp_model.IntVar] = {}
         self._added_delay: dict[Point, cp_model.IntVar] = {}
-        self._arrival: dict[Point, tuple[Linear, int]] = {}
+        self._arrivals: dict[Point, list[Arrival]] = {}
         self.modelled = self._modelled_trains()
         ends = (situation.run(key).times()[-1] for key in self.modelled)
         self._horizon = max(ends, default=0) + DAY
@@ -83,11 +94,11 @@ class TripModel:
     def earliest_start(self, start: Point) -> int:
         return min(option.trip.earliest for option in self.starting[start])
 
-    def arrival(self, end: Point) -> tuple[Linear, int]:
-        """Return the time at which a trip arrives, and the earliest that this can be."""
-        if end not in self._arrival:
-            self._arrival[end] = self._new_arrival(end)
-        return self._arrival[end]
+    def arrivals(self, end: Point) -> list[Arrival]:
+        """Return the ways in which a train can arrive, such as on time or after a closure."""
+        if end not in self._arrivals:
+            self._arrivals[end] = list(self._new_arrivals(end))
+        return self._arrivals[end]
 
     def add_waits(self, start: Point, waits: list[tuple[cp_model.IntVar, int]]) -> None:
         """Say that at most one of these variables is true, and the trip then leaves no sooner.
@@ -125,6 +136,8 @@ class TripModel:
         ]
         shapes += [Shape(key, 0, points[-1], way) for way in (options.detours if options else ())]
         self.constant += situation.stop_price(train) * situation.run(key).stops(0, points[-1])
+        if not self.scope.complete:
+            shapes = list(filter(self._is_sensible, shapes))
         own = [option for shape in shapes for option in self._add_shape(shape)]
         for point in points:
             model.add_at_most_one(o.taken for o in own if o.shape.first <= point <= o.shape.last)
@@ -140,6 +153,19 @@ class TripModel:
         for first in sorted({shape.first for shape in shapes}):
             if first or situation.past(key) < 2:
                 self._add_departure(Point(key, first))
+
+    def _is_sensible(self, shape: Shape) -> bool:
+        """Whether a train would run whole, or in a part that is worth more than its delay."""
+        run, (key, first, last, _) = self.situation.run(shape.train), shape
+        if not first and (last == run.last or self.situation.past(key) > 1):
+            return True
+        if first and last < run.last and key not in self.situation.in_the_way:
+            return False
+        gain = self.situation.stop_price(run.train) * run.stops(first, last)
+        return (
+            key in self.situation.rules
+            or run.train.weight * next(run.trips(first, last)).delay <= gain
+        )
 
     def _add_shape(self, shape: Shape) -> list[TripOption]:
         run = self.situation.run(shape.train, shape.detour)
@@ -183,16 +209,22 @@ class TripModel:
                 late = count * time - sum(trip.thresholds[:count])
                 model.add(added >= late).only_enforce_if(taken)
 
-    def _new_arrival(self, end: Point) -> tuple[Linear, int]:
-        if not (options := self.ending.get(end)):
-            if self.situation.is_fixed(end.train):
-                return (arrives := self.trains[end.train].expected[-1].arrival), arrives
-            return (arrives := self.situation.run(end.train).times()[-2]), arrives
-        earliest = min(option.trip.arrival for option in options)
-        time = self.model.new_int_var(earliest, 2 * self._horizon, "")
-        later = total((option.trip.arrival - earliest) * option.taken for option in options)
-        self.model.add(time >= earliest + later)
-        for shape, trip, taken in options:
-            if (leaves := self.departure.get(Point(end.train, shape.first))) is not None:
-                self.model.add(time >= leaves + trip.duration).only_enforce_if(taken)
-        return time, earliest
+    def _new_arrivals(self, end: Point) -> Iterator[Arrival]:
+        if end not in self.ending:
+            fixed = self.situation.is_fixed(end.train)
+            calls = self.trains[end.train].expected
+            time = calls[-1].arrival if fixed else self.situation.run(end.train).times()[-2]
+            yield Arrival(end, time, time, 1)
+            return
+        options = sorted(self.ending[end], key=lambda option: option.trip.arrival)
+        while options:
+            earliest = options[0].trip.arrival
+            count = sum(option.trip.arrival <= earliest + _ALIKE_S for option in options)
+            alike, options = options[:count], options[count:]
+            arrives = self.model.new_int_var(earliest, 2 * self._horizon, "")
+            later = total((option.trip.arrival - earliest) * option.taken for option in alike)
+            self.model.add(arrives >= earliest + later)
+            for shape, trip, taken in alike:
+                if (leaves := self.departure.get(Point(end.train, shape.first))) is not None:
+                    self.model.add(arrives >= leaves + trip.duration).only_enforce_if(taken)
+            yield Arrival(end, earliest, arrives, total(option.taken for option in alike))
