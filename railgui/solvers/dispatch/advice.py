@@ -28,7 +28,8 @@ def _on_long_stops(project: Project, proposal: Proposal) -> Iterator[str]:
         for booked, actual in list(calls)[1:-1]:
             dwell, delay = booked.departure - booked.arrival, actual.arrival - booked.arrival
             is_ahead = actual.departure >= (project.now or 0)
-            if dwell > _LONG_STOP_S and delay >= MINUTE and not booked.least_dwell_s and is_ahead:
+            is_kept = actual.departure - actual.arrival >= dwell and not booked.least_dwell_s
+            if dwell > _LONG_STOP_S and delay >= MINUTE and is_kept and is_ahead:
                 stops.append((min(delay, dwell), dwell, train.number, booked.station))
     named = [
         tr(

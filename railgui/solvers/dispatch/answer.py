@@ -55,7 +55,7 @@ def completed(
         standing=standing,
         countermanded=countermanded,
         meet_changes=meet_changes(orders),
-        advice=advice_on(project, timed.proposal),
+        advice=(*timed.advice, *advice_on(project, timed.proposal)),
     )
     logged = tuple(order.for_log() for order in orders) if applied.is_day_view else ()
     remark = Remark(tr("Resolve conflicts"), revisable=True, orders=logged)

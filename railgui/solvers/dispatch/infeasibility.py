@@ -104,6 +104,8 @@ def _is_infeasible(given: Disturbance, kept: Blockers, scope: Scope, deadline: f
     )
     if disturbance.deadlocks:
         return True
-    translator = Translator(TranslationSource(disturbance), Scope(scope.trains, scope.slack))
+    translator = Translator(
+        TranslationSource(disturbance), Scope(scope.trains, scope.slack, limits_waiting=False)
+    )
     search = SchedulingSearch(translator.problem, min(deadline, time.monotonic() + _ONE_TRY_S))
     return next(iter(search)).infeasible

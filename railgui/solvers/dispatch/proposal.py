@@ -4,11 +4,10 @@ A changed train gets its resolved times as its calls. Those cover its announced 
 in the day's log.
 """
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from railgui.model.timetable.calls import Call, Calls, interpolated
-from railgui.model.timetable.least_durations import least_dwell
 from railgui.model.timetable.train import Train
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.disturbance import event_times
@@ -17,11 +16,11 @@ from railgui.solvers.dispatch.translation.translator import Translator
 
 
 def proposal_of(
-    translator: Translator, paths: Mapping[int, JobPath], names_tracks: bool
+    translator: Translator, paths: Mapping[int, JobPath], named: Container[int] = ()
 ) -> Proposal:
     """Return a proposal with the trains that the schedule changes.
 
-    With `names_tracks`, it also names the line tracks that the engine took the other runs to use.
+    The `named` trains get the line tracks that the engine took them to use, also on unchanged runs.
     """
     trains, is_fixed = translator.project.trains, translator.disturbance.is_fixed
     changed = {key for key in translator.places if _is_changed(translator, key, paths)}
@@ -31,8 +30,8 @@ def proposal_of(
     found = []
     for key in sorted(translator.places):
         if key in changed:
-            found.append(_resolved(translator, key, paths, names_tracks))
-        elif names_tracks and not is_fixed(key):
+            found.append(_resolved(translator, key, paths, key in named))
+        elif key in named and not is_fixed(key):
             found.append(_with_tracks_named(translator, key, paths))
     return Proposal(tuple(train for train in found if train != trains[train.id]))
 
@@ -114,7 +113,7 @@ def _resolved(
             if times[stage + 2] - times[stage + 1] > usual == run.least and not call.least_run_s:
                 new = new._replace(least_run_s=usual)
         calls.append(new)
-    calls = _with_least_dwells(planned, calls)
+    calls = _with_least_dwells(planned, calls, translator.places[key].train_job.least_dwells)
     # A run whose earlier answers were taken back has stand-ins for reports, which must not stay.
     state = translator.disturbance.applied.trains.get(train.id, train).day_state
     resolved = _with_estimates(translator, train, calls)
@@ -125,14 +124,14 @@ def _dwell(call: Call) -> int:
     return call.departure - call.arrival
 
 
-def _with_least_dwells(planned: list[Call], calls: list[Call]) -> list[Call]:
+def _with_least_dwells(planned: list[Call], calls: list[Call], least: list[int]) -> list[Call]:
     """Record the least dwells of a held train, so that a later solve can shorten the hold again."""
     inner = range(1, len(calls) - 1)
     if all(_dwell(calls[i]) <= _dwell(planned[i]) for i in inner):
         return calls
     for i in inner:
         if calls[i].stop and not calls[i].least_dwell_s and _dwell(calls[i]):
-            calls[i] = calls[i]._replace(least_dwell_s=max(1, least_dwell(planned[i])))
+            calls[i] = calls[i]._replace(least_dwell_s=max(1, least[i]))
     return calls
 
 

@@ -5,7 +5,7 @@ with a solution is added then.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from railgui.rules.checks.regions import Regions
 from railgui.rules.separation import Margin
 from railgui.rules.station_capacity import UNLIMITED
 from railgui.rules.traffic import Traffic
+from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.translation.scope import Scope
 from railgui.solvers.dispatch.translation.source import TranslationSource
 from railgui.solvers.dispatch.translation.translator import Translator
@@ -81,42 +82,46 @@ class Reach:
 
     def _near(self, translator: Translator, times: Mapping[int, Sequence[int]]) -> set[int]:
         """Return the trains that these could meet or hold up, if they ran a little later still."""
-        spans = {key: self._span(translator, key, each) for key, each in times.items()}
-        found = set(self._linked(spans))
-        rows = [
-            np.column_stack([stations, (first + offset)[::2], (last + offset).reshape(-1, 2)])
-            for key, (first, last) in spans.items()
-            for train_job in (translator.places[key].train_job,)
-            for stations in (train_job.train.calls.table[:, Column.STATION],)
-            for offset, _ in train_job.copies
-        ]
+        project, now = self.source.project, self.source.disturbance.now
+        latest = {key: self._latest(translator, key, each) for key, each in times.items()}
+        found, rows = self._follow_links(latest), []
+        for key, last in latest.items():
+            train, place = project.trains[key], translator.places.get(key)
+            first = place.train_job.first[::2] if place else train.calls.table[:, Column.ARRIVAL]
+            calls = np.column_stack(
+                [train.calls.table[:, Column.STATION], first, last.reshape(-1, 2)]
+            )
+            calls = calls[max(0, int(last.searchsorted(now)) // 2 - 1) :]
+            offsets = [copy.offset for copy in place.train_job.copies] if place else [0]
+            rows += [calls + np.array([0, offset, offset, offset]) for offset in offsets]
         if rows:
             ends = np.cumsum([len(each) for each in rows]) - 1
             found.update(_trains_at(translator.traffic, np.concatenate(rows), ends).tolist())
         return found
 
-    def _span(self, translator: Translator, key: int, times: Sequence[int]) -> tuple[Ints, Ints]:
-        """Return the first and last time at which each event of a train is likely."""
+    def _latest(self, translator: Translator, key: int, times: Sequence[int]) -> Ints:
+        """Return the last time at which each event of a train is likely."""
         train_job = translator.places[key].train_job
-        first = np.array(train_job.first)
         last = np.maximum(np.minimum(times, LATEST), train_job.times)
         # A train that is held long joins a queue, which takes time to clear.
         margin = self._margin_s + int((last - train_job.times).max()) // 2
-        return first, np.maximum(first, np.minimum(last + margin, train_job.last))
+        latest: Ints = np.maximum(train_job.first, np.minimum(last + margin, train_job.last))
+        return latest
 
-    def _linked(self, spans: Mapping[int, tuple[Ints, Ints]]) -> Iterator[int]:
-        """Yield the trains that may have to wait for these, or that these may have to wait for."""
-        trains = self.source.project.trains
-        for _, (first, second, offset, gap) in self.source.links_of(spans):
-            (one, arrives), (other, leaves) = first, second
-            arrival = (
-                spans[one][1][arrives]
-                if one in spans
-                else trains[one].expected[arrives // 2].arrival
-            )
-            departure = trains[other].calls[leaves // 2].departure
-            if arrival + gap > departure + offset:
-                yield from (one, other)
+    def _follow_links(self, latest: dict[int, Ints]) -> set[int]:
+        """Add the trains that would wait for these. Return all those of the links that may bind."""
+        trains, found, fresh = self.source.project.trains, set[int](), set(latest)
+        while fresh:
+            links, fresh = list(self.source.links_of(fresh)), set()
+            for _, ((one, arrives), (other, leaves), offset, gap) in links:
+                times = latest[one] if one in latest else event_times(trains[one].expected)
+                planned = np.array(event_times(trains[other].calls))
+                if (late := times[arrives] + gap - offset - planned[leaves]) > 0:
+                    found.update((one, other))
+                    if other not in latest:
+                        latest[other] = planned + late
+                        fresh.add(other)
+        return found
 
 
 def _trains_at(traffic: Traffic, calls: Ints, ends: Ints) -> Ints:

@@ -1,15 +1,16 @@
 """Times a project's trains: translates it, searches, and has the checker pass each schedule."""
 
 import time
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from math import inf
 
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR, LATEST
+from railgui.model.clock import DAY, HOUR
 from railgui.model.project import Project
-from railgui.rules.checker import Check, check, check_traffic
+from railgui.model.timetable.train import Train
+from railgui.rules.checker import Check
 from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
 from railgui.rules.traffic import Traffic
@@ -18,14 +19,13 @@ from railgui.solvers.dispatch.disturbance import Disturbance, event_times
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
 from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
 from railgui.solvers.dispatch.infeasibility import blockers_of, describe_blockers
-from railgui.solvers.dispatch.proposal import proposal_of
 from railgui.solvers.dispatch.reach import Reach
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
-from railgui.solvers.dispatch.short_stops import without_short_stops
 from railgui.solvers.dispatch.translation.scope import Scope
 from railgui.solvers.dispatch.translation.source import TranslationSource
 from railgui.solvers.dispatch.translation.translator import TranslationTimeoutError, Translator
+from railgui.solvers.dispatch.verification import cached_check, longer_check, verified
 from railgui.solvers.dispatch.warm_start import paths_in, starting_paths, warm_start_of
 from railgui.solvers.siding import request as siding
 from railgui.solvers.siding.solve import solve as solve_siding
@@ -38,26 +38,10 @@ _OVERTIME_S = 0.1
 # A smaller gain is checked and yielded only if that takes at most `_CHECKING_SHARE` of the time.
 _LARGE_GAIN = 0.05
 _CHECKING_SHARE = 0.2
-
-
-def _whole_check(traffic: Traffic, project: Project) -> Check:
-    """Check a project, by updating the last check that `traffic` has cached if there is one.
-
-    On a day, that includes the later runs that a delay could be pushed into.
-    """
-    at_least = 0
-    if project.is_day_view:
-        end = max((run.expected.span[1] for run in project.trains.values()), default=0)
-        at_least = min(LATEST, (end // (6 * HOUR) + 1) * 6 * HOUR + DAY)
-    known: Check | None = traffic.caches.get(Check)
-    if known is not None and known.traffic.at_least == at_least:
-        found = known.updated(project)
-    elif traffic.at_least == at_least:
-        found = check_traffic(traffic.updated(project))
-    else:
-        found = check(project, at_least)
-    traffic.caches[Check] = found
-    return found
+_WAITS_ANYWHERE = (
+    "No timetable was found in which every train waits at a station with room for it. "
+    "Some trains run very slowly, wait between stations or queue."
+)
 
 
 class Timing:
@@ -85,20 +69,33 @@ class Timing:
         self.deadline = self.started + request.time_limit_s
         self.traffic, self.project, self.request = traffic, project, request
         self.applied, self.start = applied or project, start
-        self.disturbance = Disturbance(_whole_check(traffic, project), request, self.applied)
         self.resume = resume = request.warm_start
         self.scope = (
             Scope(set(resume.trains) & project.trains.keys(), resume.slack) if resume else Scope()
         )
-        self.reach = Reach(TranslationSource(self.disturbance, traffic.caches), self.scope)
+        self._take_check(cached_check(traffic, project))
         self.bound = 0
         self.first_come: int | None = None
         self.best: Resolution | None = None
         self.score: SchedulingScore | None = None
         self._next_check = self.started
 
+    def _take_check(self, check: Check) -> None:
+        self.disturbance = Disturbance(check, self.request, self.applied)
+        self.reach = Reach(TranslationSource(self.disturbance, self.traffic.caches), self.scope)
+
+    def _check_later_days(self, trains: Iterable[Train]) -> bool:
+        """Extend the check if any of these runs reaches beyond it. Return whether it did."""
+        longer = longer_check(self.traffic, self.disturbance.check, trains)
+        if longer is not None:
+            self._take_check(longer)
+        return longer is not None
+
     def answers(self) -> Generator[Resolution, None, None]:
         """Yield each better answer. The last is `final`, and may repeat the one before it."""
+        self._check_later_days(
+            map(self.project.trains.__getitem__, self.reach.source.disturbed_trains())
+        )
         self.reach.begin()
         while not self.disturbance.deadlocks:
             try:
@@ -127,6 +124,9 @@ class Timing:
                     if self.score == score and not step.final:
                         yield self._reported(final=False)
                     self._next_check = began + (time.monotonic() - began) / _CHECKING_SHARE
+        if self.best is None and self.scope.limits_waiting:
+            self.scope.limits_waiting, self.bound = False, 0
+            return False
         proved = step.infeasible and not self.scope.route_constraints
         yield self._reported(final=True) if self.best else self._no_answer(proved)
         return True
@@ -168,7 +168,9 @@ class Timing:
 
         Return False if the problem has been extended instead.
         """
-        proposal, found = self._smoothed(translator, paths)
+        proposal, found = verified(translator, paths)
+        if self._check_later_days(proposal.trains):
+            return False
         routes = found.cause == Cause.ROUTE
         if not routes.all():
             if self._widen_problem(translator, paths, proposal, found.take(~routes)):
@@ -185,32 +187,11 @@ class Timing:
                     Status.FEASIBLE,
                     proposal,
                     unmended=tuple(dict.fromkeys(left)),
+                    advice=() if self.scope.limits_waiting else (tr(_WAITS_ANYWHERE),),
                     warm_start=warm_start_of(translator, paths),
                 ),
             )
         return True
-
-    def _smoothed(
-        self, translator: Translator, paths: Mapping[int, JobPath]
-    ) -> tuple[Proposal, Findings]:
-        """Do as `_checked`, with slower running for short stops if the checker accepts that."""
-        if smoother := without_short_stops(translator, paths):
-            proposal, found = self._checked(translator, smoother)
-            if not len(found):
-                return proposal, found
-        return self._checked(translator, paths)
-
-    def _checked(
-        self, translator: Translator, paths: Mapping[int, JobPath]
-    ) -> tuple[Proposal, Findings]:
-        """Return a schedule's proposal, which names tracks if need be, and its new findings."""
-        has_choice = any(place.train_job.tracks for place in translator.places.values())
-        for names_tracks in (False, True) if has_choice else (False,):
-            proposal = proposal_of(translator, paths, names_tracks)
-            after = self.disturbance.check.updated(proposal.apply(self.project))
-            if not len(new_findings := self.disturbance.new_findings(after)):
-                break
-        return proposal, new_findings
 
     def _widen_problem(
         self,

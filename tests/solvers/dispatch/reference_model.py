@@ -13,8 +13,41 @@ from tests.rules.reference_rules import World, held_turns, runs_on, seconds_at
 from tests.solvers.siding.cases import proved_optimum
 
 
+def shortest_dwell(project, train, i):
+    """The least time at a call: as given, or as usual if the plan has it wait for another train."""
+    calls = list(train.calls)
+    call, ahead = calls[i], calls[min(i + 1, len(calls) - 1)].station
+    dwell = call.departure - call.arrival
+    if call.stop and call.least_dwell_s:
+        return call.least_dwell_s
+    gives_way, here = False, []
+    for other in project.trains.values():
+        way = [None, *other.calls.stations, None]
+        for j, theirs in enumerate(other.calls):
+            if other.cancelled or theirs.station != call.station:
+                continue
+            if other.days & train.days and call.arrival < theirs.arrival <= call.departure:
+                single = (
+                    0 < i < len(calls) - 1
+                    and project.network.section(call.station, ahead).tracks == 1
+                )
+                gives_way |= single and way[j] == ahead
+                gives_way |= way[j + 2] == ahead and theirs.departure < call.departure
+            alike = other.id != train.id and other.category == train.category
+            if alike and theirs.stop and way[j] and way[j + 2]:
+                here.append(theirs.departure - theirs.arrival)
+    if not gives_way or not 0 < i < len(calls) - 1:
+        return dwell
+    own = sorted(c.departure - c.arrival for j, c in enumerate(calls[1:-1], 1) if c.stop and j != i)
+    usual = [*own[(len(own) - 1) // 2 :][:1], *sorted(here)[:1]]
+    return min(dwell, max(usual, default=dwell)) if call.stop else 0
+
+
 class PlainModel:
-    def __init__(self, project, latest):
+    """Runs are so short that each may take a minute more than usual, if `crawling` is barred."""
+
+    def __init__(self, project, latest, crawling=False):
+        self.crawling = crawling
         self.project, self.network, self.latest = project, project.network, latest
         self.model, self.stays, self.runs, self.late = cp_model.CpModel(), [], [], []
         running = [t for t in project.trains.values() if runs_on(project, t, project.weekday, 0)]
@@ -105,7 +138,7 @@ class PlainModel:
             elif not (i and stay.goes_on):
                 model.add(stay.end == stay.start + dwell)
             elif call.stop:
-                model.add(stay.end >= stay.start + (call.least_dwell_s or dwell))
+                model.add(stay.end >= stay.start + shortest_dwell(self.project, train, i))
             else:
                 stay.stops = self.whether((stay.start, stay.end))
                 model.add(stay.end >= stay.start + call.least_dwell_s * stay.stops)
@@ -138,14 +171,18 @@ class PlainModel:
         run = SimpleNamespace(train=train.id, section=section, start=origin.end, end=target.start)
         run.target, run.braking = b.station, self.project.stock_of(train).braking_m
         takes = run.end - run.start
-        model.add(
-            takes >= (a.least_run_s or (0 if category.speed_kmh else b.arrival - a.departure))
-        )
+        least = [a.least_run_s or (0 if category.speed_kmh else b.arrival - a.departure)]
         if category.speed_kmh:
             extra = origin.stops * category.start_s + target.stops * category.brake_s
-            model.add(takes >= seconds_at(section.km, category.speed_kmh) + extra)
+            least.append(seconds_at(section.km, category.speed_kmh) + extra)
         for order, during in self.overlaps(self.project.slow_orders, ends, run):
-            model.add(takes >= seconds_at(section.km, order.speed_kmh) * during)
+            least.append(seconds_at(section.km, order.speed_kmh) * during)
+        for each in least:
+            model.add(takes >= each)
+        if not self.crawling:
+            usual = model.new_int_var(0, self.latest, "")
+            model.add_max_equality(usual, [*least, b.arrival - a.departure])
+            model.add(takes <= usual + 60)
         closures = self.overlaps(self.project.closures, ends, run)
         closed = [
             self.extreme(

@@ -18,7 +18,7 @@ from tests.data import data_file
 from tests.railways import random_project, with_parts, with_turns
 from tests.rules.reference_rules import plain_conflicts
 from tests.solvers.dispatch.cases import answers, resolved, times
-from tests.solvers.dispatch.reference_model import PlainModel
+from tests.solvers.dispatch.reference_model import PlainModel, shortest_dwell
 from tests.solvers.siding.cases import project_of, random_case, solved
 
 
@@ -48,9 +48,12 @@ def assert_only_later(before, after):
         for delay in old.delays:
             event = 2 * delay.position + 1
             assert times(new)[event] >= planned[event] + delay.seconds
-        for (a, b), (c, d) in zip(pairwise(old.calls), pairwise(new.expected), strict=True):
+        runs = zip(pairwise(old.calls), pairwise(new.expected), strict=True)
+        for i, ((a, b), (c, d)) in enumerate(runs):
             assert c.stop >= a.stop
-            assert c.departure - c.arrival >= min(a.departure - a.arrival, a.least_dwell_s or 1e9)
+            assert c.departure - c.arrival >= min(
+                a.departure - a.arrival, shortest_dwell(before, old, i)
+            )
             if not (a.least_run_s or before.category(old.category).speed_kmh):
                 assert d.arrival - c.departure >= b.arrival - a.departure
 
@@ -145,6 +148,8 @@ def test_the_optimum_is_that_of_a_plain_model(seed, turns):
     objective = (DispatchObjective.DELAY, DispatchObjective.WORST)[seed % 3 == 0]
     result = resolved(project, objective=objective)
     optimum = PlainModel(project, latest=3000).optimum(objective)
+    if optimum is None:
+        optimum = PlainModel(project, latest=3000, crawling=True).optimum(objective)
     assert (result.objective, result.bound) == (optimum, optimum)
 
 

@@ -25,7 +25,6 @@ from railgui.model.timetable.coupling import (
     shared_times,
     with_partners,
 )
-from railgui.model.timetable.least_durations import least_dwell
 from railgui.model.timetable.timeline import runs_together
 from railgui.model.timetable.train import Train
 from railgui.rules.coupled_movements import connected
@@ -209,7 +208,11 @@ class _FollowerStay:
         if leading is None:
             return
         at_an_end = self.stay.stage in (0, len(self.job.times) - 2)
-        dwell = call.departure - call.arrival if at_an_end else least_dwell(call)
+        dwell = (
+            call.departure - call.arrival
+            if at_an_end
+            else self.job.least_dwells[self.stay.stage // 2]
+        )
         together = (
             arrival and departure and (self.comes == arrival or self.goes == departure.step(-1))
         )

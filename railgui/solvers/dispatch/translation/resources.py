@@ -54,7 +54,10 @@ ANY_TIME = (RestrictionZone(-INFINITE, INFINITE, -INFINITE, INFINITE),)
 
 
 class NetworkResources:
-    """Creates the resources of sections and stations on demand, and the uses that refer to them."""
+    """Creates the resources of sections and stations on demand, and the uses that refer to them.
+
+    `blockages` has the periods of full closure, by the two ends of a section or a station twice.
+    """
 
     def __init__(self, traffic: Traffic) -> None:
         self.project = traffic.project
@@ -77,6 +80,15 @@ class NetworkResources:
             self._periods[section.b, section.a].append(item)
         for closed in restrictions.station_closures:
             self._periods[closed.closure.a, closed.closure.a].append(closed)
+        self.blockages = {
+            place: full
+            for place, items in self._periods.items()
+            if (
+                full := [
+                    each.period for each in items if isinstance(each, ClosedPeriod) and each.full
+                ]
+            )
+        }
         # Where no margin depends on who the trains are, all trains share their uses.
         self._pair_dependent_steps = {
             step
@@ -176,6 +188,12 @@ class NetworkResources:
         if (room := int(self._capacity.room[station])) == UNLIMITED:
             return None
         return self.number(CapacityResource(capacity=room), "room", station)
+
+    def room_behind(self, came_from: int, key: int) -> int:
+        """Return how many trains that come this way and go on can be in a station at once."""
+        station, capacity = self.network.station_index(key), self._capacity
+        one_way = capacity.counts_one_way(self.network.section_index(came_from, key), True)
+        return int((capacity.one_way_room if one_way else capacity.room)[station])
 
     def _at_station(
         self, key: int, came_from: int | None, goes_on: bool, track: str, train: TrainTraits

@@ -12,6 +12,7 @@ from railgui.solvers.dispatch.engine.resources import INFINITE, Use
 from railgui.solvers.dispatch.translation.resources import RestrictionZone
 from railgui.solvers.dispatch.translation.stay_options import StayOptions
 from railgui.solvers.dispatch.translation.train_job import StageOption, TrainJob
+from railgui.solvers.dispatch.translation.waiting import longest_run_s
 
 
 class RunOptions:
@@ -45,6 +46,8 @@ class RunOptions:
         rule, known = required_times(*run), call.least_run_s or knows_running_time(*run)
         own, found = call.least_run_s if known else planned, []
         followers = self.train_job.followers.get(stage, ())
+        # A train that is in the section already has nowhere else to wait.
+        is_limited = self.train_job.limits_waiting and self.train_job.can_move(stage)
         for zone in self.network_resources.zones(a, b, copies, self.train_job.first[stage]):
             floor = max(own, _slow_time(zone)) if zone.restrictions else own
             for number, tracks in self._tracks(position, section, zone):
@@ -59,8 +62,9 @@ class RunOptions:
                         least = max(floor, rule.of(*halts))
                         for follower in followers:
                             least = max(least, self._least_of(*follower, halts))
+                        most = longest_run_s(max(least, planned)) if is_limited else INFINITE
                         found.append(
-                            StageOption(uses, zone, stops, least, INFINITE, number, moved, planned)
+                            StageOption(uses, zone, stops, least, most, number, moved, planned)
                         )
         return found
 

@@ -12,10 +12,12 @@ class Scope:
 
     In a plan that repeats, later days are included as far as trains reach that run `slack` seconds
     late. Too few trains or too small a slack only omit constraints, so a lower bound is valid for
-    any scope. `earliest_times` are bounds on events that follow from the links.
+    any scope. `earliest_times` are bounds on events that follow from the links. Without
+    `limits_waiting`, a train may lose any time between stations and in queues.
     """
 
     trains: set[int] = field(default_factory=set)
     slack: int = 0
+    limits_waiting: bool = True
     earliest_times: dict[TrainStage, int] = field(default_factory=dict)
     route_constraints: RouteConstraints = field(default_factory=RouteConstraints)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railgui.model.project import same_setting
+from railgui.model.project import changed_trains, same_setting
 from railgui.model.timetable.lateness import is_counted
 from railgui.model.timetable.timeline import occurrences
 from railgui.model.timetable.train import Link, Train
@@ -34,7 +34,7 @@ class SetJob(NamedTuple):
 
 
 class JobCache:
-    """The resources for one set of closures and slow orders, and jobs that refer to them."""
+    """The resources for one plan and its restrictions, and jobs that refer to them."""
 
     def __init__(self, traffic: Traffic) -> None:
         self._project, self._until = traffic.project, traffic.until
@@ -45,9 +45,11 @@ class JobCache:
         old, new = self._project, traffic.project
         return (
             len(self.jobs) < _MOST_JOBS
-            and (self._until, old.repeats) == (traffic.until, new.repeats)
+            and self._until == traffic.until
+            and (old.repeats, old.is_day_view) == (new.repeats, new.is_day_view)
             and (old.closures, old.slow_orders) == (new.closures, new.slow_orders)
             and same_setting(old, new)
+            and not changed_trains(old.scenario.plan.trains, new.scenario.plan.trains)
         )
 
 

@@ -2,7 +2,6 @@
 
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Call
-from railgui.model.timetable.least_durations import least_dwell
 from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.disturbance import tracks_that_fit
 from railgui.solvers.dispatch.engine.resources import INFINITE, ArrivalResource, Use
@@ -12,6 +11,7 @@ from railgui.solvers.dispatch.translation.resources import (
     RestrictionZone,
 )
 from railgui.solvers.dispatch.translation.train_job import SharedStay, StageOption, TrainJob
+from railgui.solvers.dispatch.translation.waiting import LONGEST_QUEUEING_S, queue_positions
 
 
 class StayOptions:
@@ -36,6 +36,9 @@ class StayOptions:
         category = project.category(train_job.train.category)
         physical = project.stock_of(train_job.train).name in project.physics.consists
         self._supplements = category.start_s or category.brake_s or physical
+        self._queue = (
+            queue_positions(network_resources, train_job) if train_job.limits_waiting else ()
+        )
         self.stops = [self._stop_choices(position) for position in range(len(self.calls))]
 
     def _stop_choices(self, position: int) -> tuple[bool, ...]:
@@ -155,9 +158,16 @@ class StayOptions:
         if position in self._ends:
             # A train that is held at its origin appears later, unless it is there already.
             return planned, planned if self.train_job.can_move(2 * position) else INFINITE
-        if call.stop:
-            shared = self.train_job.shared_stays.get(position)
-            return max(least_dwell(call), shared.least_dwell if shared else 0), INFINITE
-        if stop:
-            return max(planned + 1, call.least_dwell_s), INFINITE
-        return planned, planned if len(self.stops[position]) > 1 else INFINITE
+        least, shared = (
+            self.train_job.least_dwells[position],
+            self.train_job.shared_stays.get(position),
+        )
+        if stop and not call.stop:
+            least = max(planned + 1, call.least_dwell_s)
+        elif shared:
+            least = max(least, shared.least_dwell)
+        if not stop and len(self.stops[position]) > 1:
+            return least, max(least, planned)
+        return least, max(
+            least, planned
+        ) + LONGEST_QUEUEING_S if position in self._queue else INFINITE

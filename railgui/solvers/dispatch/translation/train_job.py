@@ -54,7 +54,8 @@ class TrainJob:
     `times` are its current event times, and `first` and `last` their bounds. The mappings are by
     stage: `prices` is the cost of delay, `ordering_uses` enforce links, pins and route constraints,
     and `tracks` is the checker's track for each run on a section with more than two. The
-    `unsettled` stages must end up free of all conflicts.
+    `unsettled` stages must end up free of all conflicts. `limits_waiting` says whether the limits
+    of `waiting` apply.
 
     The remaining fields are filled for coupled trains and turns (see `portions` and `turns`).
     `placeholders` gives the leader's stage for each one that holds nothing, and `followers` the
@@ -70,6 +71,8 @@ class TrainJob:
     ordering_uses: dict[int, tuple[Use, ...]]
     tracks: dict[int, int]
     unsettled: set[int]
+    least_dwells: list[int]
+    limits_waiting: bool
     placeholders: dict[int, Owner] = field(default_factory=dict)
     followers: dict[int, list[tuple["TrainJob", int]]] = field(default_factory=dict)
     stage_copies: dict[int, tuple[DayCopy, ...]] = field(default_factory=dict)

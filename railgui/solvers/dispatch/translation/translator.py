@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from railgui.model.clock import DAY, LATEST
 from railgui.model.project import with_tied_trains
+from railgui.model.timetable.least_durations import least_dwells
 from railgui.model.timetable.timeline import occurrences
 from railgui.model.timetable.train import Train
 from railgui.solvers.dispatch.disturbance import TrainStage, event_times
@@ -83,7 +84,8 @@ class Translator:
         self.slack, self.route_constraints = scope.slack, scope.route_constraints
         self.traffic, self._cache = source.traffic(scope.slack), source.job_cache(scope.slack)
         self._resources = self._cache.resources
-        self._setting = (disturbance.now, self.pricing.key, self.slack, self.project.is_day_view)
+        self._limits_waiting = scope.limits_waiting
+        self._setting = (disturbance.now, self.pricing.key, self.slack, scope.limits_waiting)
         ids = scope.trains | source.disturbed_trains() | self.route_constraints.trains
         self.trains = with_tied_trains(ids, self.project.couplings, disturbance.turns)
         in_order = sorted(self.trains)
@@ -201,6 +203,8 @@ class Translator:
             uses,
             dict(inputs.tracks),
             set(inputs.unsettled),
+            least_dwells(self.project, train),
+            self._limits_waiting,
         )
 
     def _copies(self, train: Train) -> tuple[DayCopy, ...]:

@@ -1,0 +1,76 @@
+"""Has the checker look at the project to resolve, and at each schedule that is found for it."""
+
+from collections.abc import Iterable, Mapping
+
+from railgui.model.clock import DAY, LATEST
+from railgui.model.infrastructure.network import LONGEST_SPACING_S
+from railgui.model.project import Project
+from railgui.model.timetable.train import Train
+from railgui.rules.checker import Check, check, check_traffic
+from railgui.rules.checks.findings import Findings
+from railgui.rules.section_tracks import has_track_choice
+from railgui.rules.traffic import Traffic
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.dispatch.engine.problem import JobPath
+from railgui.solvers.dispatch.proposal import proposal_of
+from railgui.solvers.dispatch.short_stops import without_short_stops
+from railgui.solvers.dispatch.translation.translator import Translator
+
+# After this many rounds of naming the line tracks of trains in conflict, those of all are named.
+_NAMING_ROUNDS = 3
+
+
+def cached_check(traffic: Traffic, project: Project) -> Check:
+    """Check a project, by updating the last check that `traffic` has cached if there is one."""
+    known: Check | None = traffic.caches.get(Check)
+    if known is None or known.project.is_day_view != project.is_day_view:
+        known = check_traffic(traffic.updated(project))
+    traffic.caches[Check] = found = known.updated(project)
+    return found
+
+
+def longer_check(traffic: Traffic, known: Check, runs: Iterable[Train]) -> Check | None:
+    """Return a check of a day that includes the later days, if some runs reach beyond `known`."""
+    project, until = known.project, known.traffic.until
+    end = max((run.expected.span[1] for run in runs), default=0)
+    if not project.is_day_view or end + LONGEST_SPACING_S < until or until >= LATEST:
+        return None
+    end = max(end, *(run.expected.span[1] for run in project.trains.values()))
+    traffic.caches[Check] = found = check(project, at_least=min(LATEST, end + DAY))
+    return found
+
+
+def verified(translator: Translator, paths: Mapping[int, JobPath]) -> tuple[Proposal, Findings]:
+    """Return a schedule's proposal, and the findings that are new or worse with it.
+
+    Short extra stops are left out if the checker accepts that.
+    """
+    if smoother := without_short_stops(translator, paths):
+        proposal, found = _checked(translator, smoother)
+        if not len(found) or not found.trains <= translator.trains:
+            return proposal, found
+    return _checked(translator, paths)
+
+
+def _checked(translator: Translator, paths: Mapping[int, JobPath]) -> tuple[Proposal, Findings]:
+    """Name line tracks until the checker puts the runs where the engine did, or finds no fault."""
+    disturbance, tracks, named = (
+        translator.disturbance,
+        translator.traffic.values.tracks,
+        set[int](),
+    )
+    for attempt in range(_NAMING_ROUNDS + 2):
+        proposal = proposal_of(translator, paths, named)
+        found = disturbance.new_findings(
+            disturbance.check.updated(proposal.apply(translator.project))
+        )
+        on_sections = found.take(found.on_section)
+        wide = on_sections.take(has_track_choice(tracks[on_sections.place]))
+        if not len(wide) or not found.trains <= translator.trains or named == translator.trains:
+            break
+        named = (
+            translator.trains
+            if attempt == _NAMING_ROUNDS or wide.trains <= named
+            else named | wide.trains
+        )
+    return proposal, found
