@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from railgui.api.arguments import Time, as_list, one_of, station_id, train_ids
@@ -19,7 +20,7 @@ from railgui.solvers.common.result import Status, last_of
 from railgui.solvers.dispatch import solve
 from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.displib import DisplibResult, solve_displib
-from railgui.solvers.dispatch.messages import summary
+from railgui.solvers.dispatch.messages import outcome_words, summary
 from railgui.solvers.dispatch.orders.table import OrderState, order_table, place_of
 from railgui.solvers.dispatch.request import (
     DEFAULT_TIME_LIMIT_S,
@@ -31,7 +32,7 @@ from railgui.solvers.dispatch.request import (
     OrderPin,
     Pin,
 )
-from railgui.solvers.dispatch.result import Order, Resolution
+from railgui.solvers.dispatch.result import Order, Outcome, Resolution
 
 TrainMeasure = tuple[str, str] | tuple[str, str, str]
 
@@ -100,7 +101,9 @@ def resolve(
     traffic = Traffic(at_time(project, now))
     result = last_of(solve.resolve(traffic, request))
     baseline = DispatchBaseline.of(request, result)
-    return with_inputs(result, project, objective=request.objective, now=now, baseline=baseline)
+    options = {"objective": request.objective, "now": now}
+    plans = tuple(with_inputs(plan, project, **options) for plan in result.plans)
+    return with_inputs(replace(result, plans=plans), project, **options, baseline=baseline)
 
 
 def is_displib(path: str | os.PathLike[str]) -> bool:
@@ -179,10 +182,17 @@ def _report(result: Resolution) -> Report:
         "advice": result.advice,
         "unmended": result.unmended,
     }
+    hint = [result.turn_hint.sentence] if result.turn_hint else []
+    if result.title:
+        data |= {"title": result.title, "turn_hint": hint[0] if hint else None}
+    if result.plans:
+        data["plans"] = [_plan_data(plan) for plan in result.plans]
     lines = [
         tr("Optimal" if result.status is Status.OPTIMAL else "Best found so far; not proved"),
         *summary(result, result.solved_with["objective"]),
+        *(f"{plan.title}: {outcome_words(plan.outcome)}" for plan in result.plans),
         *result.advice,
+        *hint,
         *(f"  {each.line}" for each in result.orders),
         *(tr("No order can clear this: {conflict}", conflict=each) for each in result.unmended),
     ]
@@ -209,6 +219,21 @@ def _order_rows(result: Resolution) -> list[list[str]]:
         *((order, OrderState.NEW) for order in result.orders),
     ]
     return order_table(project_of(result), sorted(orders, key=lambda each: each[0].time))
+
+
+def _plan_data(plan: Resolution) -> dict[str, object]:
+    def figures(outcome: Outcome) -> dict[str, object]:
+        values = outcome._asdict()
+        values["back_to_plan_s"] = values.pop("back_to_plan")
+        return values
+
+    longest = plan.if_longest and figures(plan.if_longest)
+    return {
+        "title": plan.title,
+        "objective": plan.objective,
+        **figures(plan.outcome),
+        "if_longest": longest,
+    }
 
 
 @report.register

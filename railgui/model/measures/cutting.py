@@ -28,7 +28,7 @@ class PartNames:
         self._next_id = max(project.next_train_id() for project in projects)
         self._numbers = {(train.number, train.day) for train in trains}
         self._known = {
-            (first_part_id(train), train.calls[0].station): (train.id, train.number)
+            (first_part_id(train), train.calls.origin): (train.id, train.number)
             for train in trains
             if train.part_of is not None
         }
@@ -62,7 +62,7 @@ def cut(
         if last < len(train.calls) - 1:
             part = replace(part, due=None)
         if parts:
-            key, number = names.of(train, part.calls[0].station)
+            key, number = names.of(train, part.calls.origin)
             part = replace(
                 part.running_on(Calendar.weekly()),
                 id=key,
@@ -102,7 +102,7 @@ def with_links(project: Project, links: Iterable[Link]) -> Project:
 
 def turn_link(project: Project, arriving: Train, leaving: Train) -> Link:
     """Return the link by which the set of one train forms another, where the first one ends."""
-    station = project.network.station(arriving.calls[-1].station)
+    station = project.network.station(arriving.calls.destination)
     least_s = DEFAULT_TURN_S if station.turn_s is None else station.turn_s
     on_the_way = ends_short(arriving) or starts_short(leaving)
     return Link(arriving.id, leaving.id, station.id, least_s, holds_track=on_the_way)
@@ -110,12 +110,12 @@ def turn_link(project: Project, arriving: Train, leaving: Train) -> Link:
 
 def ends_short(train: Train) -> bool:
     """Whether a train ends elsewhere than its plan does."""
-    return train.calls[-1].station != train.planned[-1].station
+    return train.calls.destination != train.planned.destination
 
 
 def starts_short(train: Train) -> bool:
     """Whether a train starts elsewhere than its plan does."""
-    return train.calls[0].station != train.planned[0].station
+    return train.calls.origin != train.planned.origin
 
 
 def restore(project: Project, ids: Iterable[int]) -> Project:
@@ -167,5 +167,5 @@ def _is_working(link: Link, trains: dict[int, Train]) -> bool:
     return (
         link.kind is LinkKind.WORKING
         and not (first.cancelled or second.cancelled)
-        and first.calls[-1].station == link.station == second.calls[0].station
+        and first.calls.destination == link.station == second.calls.origin
     )

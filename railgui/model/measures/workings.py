@@ -78,9 +78,9 @@ def planned_workings(project: Project, categories: Collection[str]) -> Iterator[
     for run in runs.values():
         if run.category in categories and run.day <= 0 and not run.cancelled:
             kind = kind_of_set(project, run)
-            arrivals[run.calls[-1].station, kind].append((run.calls[-1].arrival, run.id))
+            arrivals[run.calls.destination, kind].append((run.calls.arrival, run.id))
             if run.id not in linked:
-                departures[run.calls[0].station, kind].append((run.calls.departure, run.id))
+                departures[run.calls.origin, kind].append((run.calls.departure, run.id))
     for station, kind in departures.keys() - known:
         turn_s = project.network.station(station).turn_s
         least_s = DEFAULT_TURN_S if turn_s is None else turn_s
@@ -99,6 +99,6 @@ def _hands_over(project: Project, link: Link, trains: Mapping[int, Train]) -> bo
     first, second = trains[link.first], trains[link.second]
     return (
         link.kind is LinkKind.WORKING
-        and first.calls[-1].station == link.station == second.calls[0].station
+        and first.calls.destination == link.station == second.calls.origin
         and runs_together(project, (first, 0), (second, 0))
     )

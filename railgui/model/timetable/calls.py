@@ -150,6 +150,20 @@ class Calls:
         """The time of leaving the origin. `span` starts with the arrival there."""
         return memoryview(self.packed).cast("i")[Column.DEPARTURE]
 
+    @property
+    def origin(self) -> int:
+        """The id of the first station."""
+        return memoryview(self.packed).cast("i")[Column.STATION]
+
+    @property
+    def destination(self) -> int:
+        return memoryview(self.packed).cast("i")[Column.STATION - _WIDTH]
+
+    @property
+    def arrival(self) -> int:
+        """The time of arriving at the destination."""
+        return memoryview(self.packed).cast("i")[Column.ARRIVAL - _WIDTH]
+
     def __len__(self) -> int:
         return len(self.packed) // (4 * _WIDTH)
 

@@ -1,10 +1,10 @@
 """The text that summarises a resolution."""
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration
+from railgui.model.clock import format_duration, format_minute
 from railgui.solvers.common.result import LARGEST_GAP_STATED
 from railgui.solvers.dispatch.request import DispatchObjective
-from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.dispatch.result import Outcome, Resolution
 
 OBJECTIVES = {
     DispatchObjective.DELAY: "Delay at all stops",
@@ -23,15 +23,19 @@ def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
     if result.proposal is None or result.objective is None:
         return [result.reason]
     count = len(result.proposal.trains)
+    name = _FIGURES[objective]
+    if result.lost_stops and result.objective > result.weighted_delay_s + 1e-3:
+        name = "Weighted delay with the price of lost stops"
     figures = {
         tr("Delay at destinations"): result.total_delay_s,
         tr("Worst delay"): result.worst_delay_s,
-        tr(_FIGURES[objective]): result.objective,
+        tr(name): result.objective,
     }
     lines = [
         tr_count(count, "{n} train changes", "{n} trains change")
         if count
         else tr("No train has to change"),
+        *([tr("Stops lost: {n}", n=result.lost_stops)] if result.lost_stops else []),
         *(f"{name}: {_duration(seconds)}" for name, seconds in figures.items()),
     ]
     if result.bound is not None and result.bound != result.objective:
@@ -43,6 +47,21 @@ def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
         text = "First come, first served would give {duration}"
         lines.append(tr(text, duration=_duration(result.first_come)))
     return lines
+
+
+def outcome_words(outcome: Outcome) -> str:
+    """Return the figures of a plan in one line."""
+    text = tr(
+        "{stops}, {total} of delay at destinations, at worst {worst}",
+        stops=tr_count(outcome.lost_stops, "{n} stop lost", "{n} stops lost"),
+        total=_duration(outcome.total_delay_s),
+        worst=_duration(outcome.worst_delay_s),
+    )
+    if outcome.back_to_plan is None:
+        return text
+    return tr(
+        "{figures}, back to plan at {time}", figures=text, time=format_minute(outcome.back_to_plan)
+    )
 
 
 def _duration(seconds: float) -> str:

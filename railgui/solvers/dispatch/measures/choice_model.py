@@ -26,9 +26,10 @@ _CLOSE_ENOUGH = 0.005  # of the cost, where it need not
 
 
 class Picked(NamedTuple):
-    """The best choice found, and a `bound` on the cost of all that the model allowed."""
+    """The best choice found, its `cost` in the model, and a `bound` for all that were allowed."""
 
     choice: Choice | None
+    cost: float
     bound: float
 
 
@@ -76,15 +77,17 @@ class ChoiceModel:
                 v for shape, own in trips.shapes.items() if wanted(shape) for v in own
             )
         cost = total(costs) + trips.in_units(trips.constant)
-        if self.scope.complete:
-            model.minimize(_TIES_BELOW * cost + total(trips.ties))
-        else:
-            model.minimize(cost + round(trips.units) * total(trips.ties))
+        scale, tie = (_TIES_BELOW, 1) if self.scope.complete else (1, round(trips.units))
+        model.minimize(scale * cost + tie * total(trips.ties))
         gap = 0 if self.scope.complete else _CLOSE_ENOUGH
         values, bound = minimise(model, deadline, gap=gap, nearly_integral=True)
         if math.isfinite(bound):
-            bound = bound // (_TIES_BELOW if self.scope.complete else 1) / trips.units
-        return Picked(None if values is None else self._choice(values.tolist()), bound)
+            bound = bound // scale / trips.units
+        if values is None:
+            return Picked(None, math.inf, bound)
+        objective = model.proto.objective
+        value = int(values[list(objective.vars)] @ list(objective.coeffs)) + objective.offset
+        return Picked(self._choice(values.tolist()), value / scale / trips.units, bound)
 
     def is_whole(self, shape: Shape) -> bool:
         """Whether a shape is its train as it runs without a measure."""

@@ -85,9 +85,9 @@ def turn_hint(search: MeasureSearch) -> TurnHint | None:
     if best is None or not (unknown := situation.unknown_turning_places()):
         return None
     model = search.model_for(situation.scope(1, also_at=unknown))
-    choice, bound = model.best(search.picking_deadline())
+    choice, cost, _ = model.best(search.picking_deadline())
     enough = min((1 - _LEAST_GAIN) * best.cost, best.cost - _LEAST_GAIN_S)
-    if not choice or bound > enough:
+    if not choice or cost > enough:
         return None
     stations = tuple(key for key in turning_places(situation, choice) if key in unknown)
     if not stations:

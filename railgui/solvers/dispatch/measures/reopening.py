@@ -46,7 +46,7 @@ def _whole(applied: Project, key: int, parts: list[Train], history: RunHistory) 
     later = [part for part in parts if part.id != key]
     if not all(is_made_by_resolve(part) and part.expected.departure >= now for part in later):
         return None
-    leaves = not run.cancelled and run.calls[0].station == before[0].station
+    leaves = not run.cancelled and run.calls.origin == before.origin
     past = past_events(run, now) if leaves else 0
     reached = past // 2 + 1
     if run.calls.stations[:reached] != before.stations[:reached] and leaves:

@@ -188,7 +188,7 @@ class MeasureSearch:
         """Try all choices in the order of their bounds, until none can be better."""
         model = self.model_for(scope) if not self.proved else None
         while model and time.monotonic() < until and not self._is_hopeless():
-            choice, bound = model.best(until, [*self.candidates, *self._no_measure()])
+            choice, _, bound = model.best(until, [*self.candidates, *self._no_measure()])
             self._untried_bound = max(self._untried_bound, bound)
             best = self.best
             if choice is None or (best and not best.choice.missing_sets and bound >= best.cost):
@@ -224,7 +224,7 @@ class MeasureSearch:
                 )
             else:
                 picked = self.model.best(deadline, self.candidates)
-            hopeful = not best or best.choice.missing_sets or picked.bound < 1.1 * best.cost
+            hopeful = not best or best.choice.missing_sets or picked.cost < 1.1 * best.cost
             if picked.choice and hopeful:
                 yield from self.try_choice(picked.choice, _TIMING * self.limit_s)
             failures = failures + 1 if self.best is best else 0

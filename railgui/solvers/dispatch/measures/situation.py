@@ -5,8 +5,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, MINUTE
@@ -18,7 +16,7 @@ from railgui.model.measures.diversion import Diversions
 from railgui.model.measures.parts import changed_runs, running_calls, stops_lost
 from railgui.model.measures.workings import kind_of_set, workings_of
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Calls, Column
+from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.lateness import counted_trains
 from railgui.model.timetable.train import Train
 from railgui.rules.closures import Period, period_of
@@ -76,6 +74,7 @@ class Situation:
         self._tied = {key for each in project.couplings for key in (each.first, each.second)}
         self._tied |= {key for pin in request.pins for key in (pin.first, pin.second)}
         self._runs: dict[tuple[int, Detour | None], ClearLineRun] = {}
+        self._past: dict[int, int] = {}
         self._by_hand = self._price_of_changes(applied, by_hand=True)
 
     @property
@@ -84,8 +83,10 @@ class Situation:
 
     def past(self, key: int) -> int:
         """Return how many of a train's events have happened."""
-        run = self.applied.trains[key]
-        return 0 if run.cancelled else past_events(run, self.project.now or 0)
+        if key not in self._past:
+            run = self.applied.trains[key]
+            self._past[key] = 0 if run.cancelled else past_events(run, self.project.now or 0)
+        return self._past[key]
 
     def is_fixed(self, key: int) -> bool:
         """Whether a train keeps its times: it is locked or held, or has arrived."""
@@ -148,11 +149,11 @@ class Situation:
     @cached_property
     def in_the_way(self) -> dict[int, tuple[int, int]]:
         """For each train that a closure affects: the last call before that, and the first after."""
-        found = {}
-        stations = [key for place in self._restricted for key in place]
-        for key, train in self.trains.items() if stations else ():
-            route = train.calls.table[:, Column.STATION]
-            if np.isin(route, stations).any() and not self.is_fixed(key):
+        found, places = {}, {key for place in self._restricted for key in place}
+        periods = [period for own in self._restricted.values() for period in own]
+        for key, train in self.trains.items():
+            then = any(period.affects(*train.expected.span) for period in periods)
+            if then and not places.isdisjoint(train.calls.stations) and not self.is_fixed(key):
                 run = self.run(key)
                 booked, times = event_times(train.expected), run.times()
                 stages = [
@@ -175,7 +176,7 @@ class Situation:
             key
             for key in late
             if not self.is_fixed(key)
-            and self.run(key).times()[-2] - self.trains[key].calls[-1].arrival >= _LARGE_DELAY_S
+            and self.run(key).times()[-2] - self.trains[key].calls.arrival >= _LARGE_DELAY_S
         }
 
     def delayed_in(self, timed: Project) -> set[int]:
@@ -292,7 +293,7 @@ class Situation:
 
     @cached_property
     def _termini(self) -> set[int]:
-        return {train.planned[-1].station for train in self.project.trains.values()}
+        return {train.planned.destination for train in self.project.trains.values()}
 
 
 def is_made_by_resolve(part: Train) -> bool:

@@ -213,7 +213,7 @@ class TripModel:
         if end not in self.ending:
             fixed = self.situation.is_fixed(end.train)
             calls = self.trains[end.train].expected
-            time = calls[-1].arrival if fixed else self.situation.run(end.train).times()[-2]
+            time = calls.arrival if fixed else self.situation.run(end.train).times()[-2]
             yield Arrival(end, time, time, 1)
             return
         options = sorted(self.ending[end], key=lambda option: option.trip.arrival)
