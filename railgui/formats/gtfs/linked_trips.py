@@ -23,7 +23,7 @@ from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calendar import Calendar
-from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.calls import Call, Calls
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Link, LinkKind, Train
 
@@ -133,8 +133,7 @@ def _workings_and_couplings(
         elif end.station != start.station:
             unmet[f"{first.number} → {second.number}"] = True
         else:
-            # A trip that leaves before the other arrives belongs to a later service day.
-            days_later = max(0, -((start.departure - end.arrival) // DAY))
+            days_later = _days_between(end, start)
             if first is not second or days_later:
                 link = Link(first.id, second.id, end.station, least_s, days_later=days_later)
                 workings[link] |= own & theirs.shifted(-days_later)
@@ -144,6 +143,11 @@ def _workings_and_couplings(
         )
         notes.append(tr(text, trains=listing(list(unmet))))
     return workings, couplings
+
+
+def _days_between(end: Call, start: Call) -> int:
+    """A trip that leaves before the other arrives belongs to a later service day."""
+    return max(0, -((start.departure - end.arrival) // DAY))
 
 
 def _once_and_more(
@@ -212,7 +216,9 @@ def transfer_rows(project: Project, with_platforms: Container[int]) -> Iterator[
 
     def ends_to_start(link: Link) -> bool:
         end, start = trains[link.first].calls[-1], trains[link.second].calls[0]
-        return end.station == start.station == link.station
+        # A feed cannot link a trip to a later departure of the other than the next.
+        is_next = link.days_later <= _days_between(end, start)
+        return is_next and end.station == start.station == link.station
 
     rows = [
         (link.station, link.first, link.second, _NOT_IN_SEAT, link.least_s)
