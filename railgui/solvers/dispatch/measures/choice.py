@@ -1,13 +1,14 @@
 """A choice of measures, and the day that it makes."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.measures.cutting import Stretch, cut, turn_link, with_links, with_parts
 from railgui.model.project import Project
-from railgui.model.timetable.train import Delay, Train
+from railgui.model.timetable.train import Delay, Link, Train
 from railgui.solvers.dispatch.measures.detours import Detour
 from railgui.solvers.dispatch.measures.situation import Situation
 
@@ -75,7 +76,18 @@ def day_with(situation: Situation, choice: Choice, assumes_workings: bool) -> Pr
         )
         for end, start in sorted(choice.turns)
     ]
-    return with_links(project, (*project.links, *turns))
+    return with_links(project, _without_circles((*project.links, *turns)))
+
+
+def _without_circles(links: Sequence[Link]) -> Iterator[Link]:
+    """Leave out each link that would make a train wait for one that its own set goes on to form."""
+    forms = {link.first: link.second for link in links if link.holds_track}
+    for link in links:
+        later = [link.second]
+        while later[-1] in forms and forms[later[-1]] not in later:
+            later.append(forms[later[-1]])
+        if link.holds_track or link.first not in later:
+            yield link
 
 
 def _not_before(part: Train, now: int | None) -> Train:

@@ -51,7 +51,7 @@ def _whole(applied: Project, key: int, parts: list[Train], history: RunHistory) 
     reached = past // 2 + 1
     if run.calls.stations[:reached] != before.stations[:reached] and leaves:
         return None  # it is on its diversion
-    if past >= 2 * len(run.calls) or (not leaves and not run.cancelled and run.actual_times):
+    if past >= 2 * len(run.calls) or (not leaves and not run.cancelled and past_events(run, now)):
         return None
     whole = run_as_before(applied, replace(run, cancelled=False), before, past, history.reports)
     if not leaves and whole.actual_times:
