@@ -6,8 +6,11 @@ constants of its module and call other kernels. It allocates nothing and raises 
 
 import ctypes
 import hashlib
+import logging
 import os
+import platform
 import sys
+import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from importlib import import_module
@@ -15,13 +18,18 @@ from importlib.util import find_spec
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast, get_args
 
+import llvmlite
+
 from railgui.compiled import cache
 from railgui.compiled.memory import Row, Struct, fields_of
+from railgui.i18n import tr
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _C_TYPES = {int: ctypes.c_int64, bool: ctypes.c_bool, None: None}
-_COMPILER = "railgui.compiled.compiler"
+_COMPILER = ("railgui.compiled.compiler", "railgui.compiled.machine")
+
+log = logging.getLogger(__name__)
 
 
 class Kernel:
@@ -68,10 +76,15 @@ class Library:
 
     def __init__(self, name: str, *modules: str) -> None:
         self.name, self._modules = name, modules
+        _LIBRARIES[name] = self
         self.checks_bounds = bool(os.environ.get("RAILGUI_CHECK_BOUNDS"))
         self._kernels: list[Kernel] = []
         self._lock = threading.Lock()
         self._code: object = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle it as a reference, so that a worker can be asked to load it."""
+        return _imported_library, (self.name, self._modules)
 
     def kernel(self, function: Function) -> Function:
         """Mark a function as a kernel that only other kernels call."""
@@ -102,22 +115,32 @@ class Library:
                 self._code = code
 
     def _compile(self) -> bytes:
+        log.warning(tr("Preparing the solver for its first use, which takes some seconds…"))
         from railgui.compiled.compiler import object_code
 
         return object_code(self._kernels, self.checks_bounds)
 
     def _file_name(self) -> str:
         """Return a name that changes with the kernels, the compiler and the kind of machine."""
-        from railgui.compiled.machine import TARGET
-
         for module in self._modules:
             import_module(module)
-        loader: Any = cast(Any, find_spec(_COMPILER)).loader
-        parts = [TARGET, sys.version_info[:2], self.checks_bounds]
-        parts += _instructions(loader.get_code(_COMPILER))
+        parts: list[object] = [sysconfig.get_platform(), platform.machine(), sys.version_info[:2]]
+        parts += llvmlite.__version__, self.checks_bounds
+        for module in _COMPILER:
+            loader: Any = cast(Any, find_spec(module)).loader
+            parts += _instructions(loader.get_code(module))
         for kernel in sorted(self._kernels, key=lambda kernel: kernel.symbol):
             parts += kernel.description()
         return f"{self.name}-{hashlib.sha256(repr(parts).encode()).hexdigest()[:24]}"
+
+
+_LIBRARIES: dict[str, Library] = {}
+
+
+def _imported_library(name: str, modules: tuple[str, ...]) -> Library:
+    for module in modules:
+        import_module(module)
+    return _LIBRARIES[name]
 
 
 def _instructions(code: CodeType, docstring: str | None = None) -> Iterator[Any]:

@@ -1,9 +1,6 @@
 """Loads object code into this process with llvmlite, which is far quicker to import than numba."""
 
-import llvmlite
 import llvmlite.binding as llvm
-
-TARGET = f"{llvm.get_process_triple()} llvmlite {llvmlite.__version__}"
 
 
 def target_machine() -> llvm.TargetMachine:

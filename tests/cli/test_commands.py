@@ -98,6 +98,6 @@ def test_commands_that_draw_nothing_import_no_qt():
     script = (
         "import sys; from railgui.cli.main import main; from railgui.bundled import EXAMPLE;"
         "main(['info', str(EXAMPLE)]); main(['check', str(EXAMPLE)]);"
-        "sys.exit('PySide6' in sys.modules or 'ortools' in sys.modules)"
+        "sys.exit(bool({'PySide6', 'ortools', 'numba', 'llvmlite'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

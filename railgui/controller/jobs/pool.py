@@ -6,6 +6,7 @@ import queue
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,11 +15,15 @@ from railgui.controller.jobs.worker import (
     Failure,
     InterimResult,
     Solver,
+    compile_kernels,
     serve,
     warm_up,
 )
 from railgui.i18n import tr
 from railgui.model.project import Project
+
+if TYPE_CHECKING:
+    from railgui.compiled.kernels import Library
 
 _MOST_IDLE = 2
 
@@ -47,6 +52,7 @@ class WorkerPool(QObject):
     behind a long one. At most `_MOST_IDLE` idle workers are kept.
     """
 
+    compiled = Signal()
     _answered = Signal(object, object)
 
     def __init__(self, parent: QObject | None = None) -> None:
@@ -86,6 +92,19 @@ class WorkerPool(QObject):
         """
         self._modules = tuple(dict.fromkeys((*self._modules, *modules)))
         self.submit(WorkerJob(project, warm_up, self._modules, lambda *_: None))
+
+    def compile(self, library: "Library") -> None:
+        """Compile kernels that the cache lacks, and emit `compiled` afterwards.
+
+        That is a job of its own, which goes on when a solver that waits for it is stopped.
+        """
+        if not self.is_compiling(library) and not library.is_compiled():
+            self.submit(
+                WorkerJob(Project(), compile_kernels, library, lambda *_: self.compiled.emit())
+            )
+
+    def is_compiling(self, library: "Library") -> bool:
+        return any(job.request is library for job in self._busy.values())
 
     def cancel(self, job: WorkerJob) -> None:
         """Kill the worker that runs this job. Nothing more is delivered."""

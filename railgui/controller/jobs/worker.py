@@ -9,11 +9,14 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from railgui.errors import InputError
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
+
+if TYPE_CHECKING:
+    from railgui.compiled.kernels import Library
 
 Solver = Callable[[Traffic, Any], object]
 
@@ -83,3 +86,8 @@ def warm_up(traffic: Traffic, modules: tuple[str, ...]) -> None:
     """A job that only imports modules. Like every job, it brings the worker the project."""
     for name in modules:
         import_module(name)
+
+
+def compile_kernels(traffic: Traffic, library: "Library") -> None:
+    """A job that compiles kernels into the cache, from which every other worker loads them."""
+    library.load()

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
@@ -36,6 +36,9 @@ from railgui.views.widgets.basic import (
 from railgui.views.widgets.forms import Entry, Form, Picker
 from railgui.views.widgets.theme import current_theme
 
+if TYPE_CHECKING:
+    from railgui.compiled.kernels import Library
+
 Q = TypeVar("Q")
 R = TypeVar("R", bound=Result)
 W = TypeVar("W", bound=QWidget)
@@ -66,6 +69,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
     solves_when_shown = True  # whether it solves as soon as it is shown, or a file is opened
     states_day_delay = False  # whether the summary ends with the day's delay after Apply
     preload_modules: tuple[str, ...] = ()  # heavy modules that a worker should load ahead
+    kernels: "Library | None" = None  # compiled in the background when the panel is first shown
 
     def __init__(
         self, workbench: Workbench, solver: Solver | SharedRunner[Q, R], run_text: str
@@ -114,6 +118,8 @@ class SolverPanel(QWidget, Generic[Q, R]):
             self.live.toggled.connect(lambda live: solver.hold(not live))
         self.runner.set_live(False)
         self.runner.changed.connect(self.refresh)
+        if self.kernels:
+            workbench.pool.compiled.connect(self.refresh)
         self.live.toggled.connect(self._set_live)
         self.refresher = Refresher(self, workbench.document, self._follow)
         workbench.document.changed.connect(self._clear_if_opened)
@@ -210,6 +216,8 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.show_result(result)
         self._add_day_delay()
         verdict = tr("Solving…") if runner.running else ""
+        if verdict and self.kernels and self.workbench.pool.is_compiling(self.kernels):
+            verdict = tr("Preparing the solver for its first use…")
         if problem := self._problem or (runner.failure and runner.failure.message):
             verdict, colour = "", theme.conflict
             self.summary.setText(problem)
@@ -259,6 +267,8 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.workbench.previews.show(self, preview and preview.dimmed(self.runner.stale))
 
     def showEvent(self, event: QShowEvent) -> None:
+        if self.kernels:
+            self.workbench.pool.compile(self.kernels)
         if self.preload_modules:
             self.workbench.pool.warm(self.workbench.project, *self.preload_modules)
         self._ask_initially()

@@ -13,6 +13,7 @@ from railgui.model.project import Project
 from railgui.model.values import unused_name
 from railgui.solvers.common.result import Proposal, Status
 from railgui.solvers.dispatch.baseline import DispatchBaseline
+from railgui.solvers.dispatch.engine.kernels import KERNELS
 from railgui.solvers.dispatch.messages import OBJECTIVES, summary
 from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
 from railgui.solvers.dispatch.result import Action, Resolution
@@ -48,7 +49,9 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
     """Resolves the project's conflicts, lists the orders to give, and keeps the user's pins."""
 
     apply_text = "Resolve conflicts"
+    kernels = KERNELS
     preload_modules = (
+        "railgui.compiled.machine",
         "railgui.solvers.dispatch.solve",
         "railgui.solvers.dispatch.engine.lower_bound",
     )

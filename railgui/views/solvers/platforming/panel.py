@@ -9,6 +9,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_time
 from railgui.rules.interlocking.visits import MovementTask
+from railgui.solvers.dispatch.engine.kernels import KERNELS
 from railgui.solvers.platforming import messages
 from railgui.solvers.platforming.result import DEFAULT_TIME_LIMIT_S, PlatformingRequest, StationPlan
 from railgui.views.solvers.common.choice_list import ChoiceList
@@ -26,6 +27,7 @@ class PlatformingPanel(SolverPanel[PlatformingRequest, StationPlan]):
     """Sets the options of a station plan, and lists its delays, platform changes and obstacles."""
 
     apply_text = "Take a station's plan"
+    kernels = KERNELS  # it resolves the line where a plan delays trains
     states_day_delay = True
 
     def __init__(self, workbench: Workbench) -> None:
