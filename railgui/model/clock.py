@@ -85,6 +85,11 @@ def format_time(seconds: int, *, full: bool = False) -> str:
     return f"{text}:{second:02}" if full or second else text
 
 
+def nearest_minute(seconds: int) -> int:
+    """Round a time or a duration to a whole minute."""
+    return (seconds + MINUTE // 2) // MINUTE * MINUTE
+
+
 def format_minute(seconds: int) -> str:
     """Format as 07:05, as a clock without seconds shows it."""
     return format_time(seconds - seconds % MINUTE)

@@ -39,7 +39,7 @@ def test_a_portion_that_is_held_up_holds_the_other_where_they_join():
     assert clock(after, "1") == "8:00 8:10/8:24 8:34/8:35 8:45/8:49 8:59"
     assert (result.status, result.total_delay_s) == ("optimal", 2 * 540)
     assert [order.sentence for order in result.orders] == [
-        "Hold 2 at X until 3 has arrived, about 9 min",
+        "Hold 2 at X until 3 has arrived, about 9 min (both need the same track of X–B)",
         "Hold 1 + 2 at B until 2 has joined it, about 9 min (2 is 9 min late, held at X for 3)",
     ]
 

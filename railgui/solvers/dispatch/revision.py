@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from railgui.i18n import tr
-from railgui.model.clock import MINUTE
+from railgui.model.clock import MINUTE, nearest_minute
 from railgui.model.days.instruction import Instruction
 from railgui.model.days.orders_in_force import LoggedOrder, orders_in_force
 from railgui.model.project import Project
 from railgui.solvers.dispatch.orders.listing import orders_for
 from railgui.solvers.dispatch.orders.measures import MEASURES, measure_orders
-from railgui.solvers.dispatch.orders.reasons import minutes, nearest_minute
+from railgui.solvers.dispatch.orders.reasons import minutes
 from railgui.solvers.dispatch.result import Action, Order, Resolution
 
 # The weighted delay that an answer must save for each order that it takes back.

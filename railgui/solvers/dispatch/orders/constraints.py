@@ -176,20 +176,23 @@ class Constraints:
         goes_on = event + 2 < len(journey.times)
         onward = day.network.section_index(*journey.stations[event // 2 :][:2]) if goes_on else None
 
-        def left(row: int) -> Constraint:
-            leads = stays.section[row] != NOWHERE and (
-                stays.came_by[row] == came_by
-                if came_by != NOWHERE
-                else stays.section[row] == onward
-            )
-            kind = Obstacle.LEADER if leads else Obstacle.STATION_FULL
+        same_way = (
+            stays.came_by[rows] == came_by if came_by != NOWHERE else stays.section[rows] == onward
+        )
+        leaders = rows[same_way & (stays.section[rows] != NOWHERE)]
+
+        def left(row: int, with_others: bool = False) -> Constraint:
+            kind = Obstacle.LEADER if row in leaders and not with_others else Obstacle.STATION_FULL
             other, theirs = stays.train.item(row), 2 * stays.position.item(row) + 1
             return Constraint(stays.departure.item(row) + 1, kind, event, other, theirs)
 
-        yield from map(left, self._last_full(rows, station, call.arrival, one_way=False))
+        for row in self._last_full(rows, station, call.arrival, one_way=False):
+            # The signals would give this train a track that an opposing one is to have.
+            time, others = stays.departure[row], np.setdiff1d(rows, leaders)
+            is_present = (stays.arrival[others] <= time) & (time <= stays.departure[others])
+            yield left(row, bool(is_present.any()))
         if capacity.counts_one_way(came_by, goes_on):
-            same = rows[(stays.came_by[rows] == came_by) & (stays.section[rows] != NOWHERE)]
-            yield from map(left, self._last_full(same, station, call.arrival, one_way=True))
+            yield from map(left, self._last_full(leaders, station, call.arrival, one_way=True))
         if call.track:
             yield from map(left, rows[stays.track[rows] == call.track][-2:].tolist())
         for row in rows[-2:].tolist() if gap_s else ():

@@ -35,7 +35,7 @@ def meet_changes(orders: Iterable[Order]) -> tuple[MeetChange, ...]:
                 station, meets_at = (order.station, order.until) if meets else (ahead.start, None)
                 found.append(
                     MeetChange(
-                        order.train, ahead.first, station, order.time, meets_at, order.sentence
+                        ahead.second, ahead.first, station, order.time, meets_at, order.sentence
                     )
                 )
     return tuple(found)

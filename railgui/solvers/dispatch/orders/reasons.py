@@ -3,17 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from railgui.i18n import listing, tr
-from railgui.model.clock import MINUTE, format_duration, format_time
+from railgui.model.clock import MINUTE, format_duration, format_time, nearest_minute
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project
 from railgui.solvers.dispatch.orders.constraints import Constraint, Obstacle
 from railgui.solvers.dispatch.orders.resolved_day import ResolvedDay
 from railgui.solvers.dispatch.orders.waits import Wait
-
-
-def nearest_minute(seconds: int) -> int:
-    """Round a time or a duration to a whole minute."""
-    return (seconds + MINUTE // 2) // MINUTE * MINUTE
 
 
 def clock(time: int) -> str:
@@ -54,24 +49,24 @@ class Reasons:
     def __init__(self, day: ResolvedDay, waits: Mapping[int, Sequence[Wait]]) -> None:
         self.day, self.waits = day, waits
 
-    def lateness_before(self, wait: Wait) -> str:
-        """Say how late a train is when it begins to wait, and mainly why."""
+    def lateness_before(self, wait: Wait, with_cause: bool = True) -> str:
+        """Say how late a train is when it begins to wait."""
         delay = self.day.journey(wait.train).delay(wait.event) - wait.seconds
-        return self._late(wait.train, wait.event - 1, delay)
+        return self._late(wait.train, wait.event - 1, delay, with_cause)
 
     def lateness(self, train: int, event: int) -> str:
         """Say how late a train is at an event, and mainly why. It is empty if it is on time."""
         return self._late(train, event, self.day.journey(train).delay(event))
 
-    def _late(self, train: int, event: int, delay: int) -> str:
+    def _late(self, train: int, event: int, delay: int, with_cause: bool = True) -> str:
         journey = self.day.journey(train)
         if delay < MINUTE:
             return ""
         late = tr(
             "{train} is {duration} late", train=self.day.number(train), duration=minutes(delay)
         )
-        wait = self._main_wait(train, event)
-        if wait is None:
+        wait = self.main_wait(train, event)
+        if wait is None or not with_cause:
             return late
         if restriction := self._restriction_behind(wait):
             why = restriction_words(self.day.after, restriction)
@@ -99,7 +94,17 @@ class Reasons:
         other = day.number(cause.other)
         return tr(_OBSTACLES[cause.obstacle], other=other, place=place, station=station)
 
-    def _main_wait(self, train: int, event: int) -> Wait | None:
+    def without_delay(self, train: int, cause: Constraint) -> str:
+        """Say why a train waits for another when neither is late, as after a change by hand."""
+        day = self.day
+        if cause.obstacle is Obstacle.OPPOSING:
+            ends = day.journey(train).stations[cause.event // 2 :][:2]
+            return tr("both need the same track of {place}", place=day.network.section_name(*ends))
+        if cause.obstacle is Obstacle.LEADER and cause.other is not None:
+            return tr("it would hold up {other}", other=day.number(cause.other))
+        return tr("the timetable leaves too little time")
+
+    def main_wait(self, train: int, event: int) -> Wait | None:
         """Return the wait that accounts for most of a train's delay, unless a report does."""
         earlier = [wait for wait in self.waits.get(train, ()) if wait.event <= event]
         if 2 * sum(wait.seconds for wait in earlier) <= self.day.journey(train).delay(event):
@@ -112,7 +117,7 @@ class Reasons:
             cause = wait.closure or wait.cause
             if cause is None or cause.other is None:
                 return cause and cause.restriction
-            earlier = self._main_wait(cause.other, cause.other_event)
+            earlier = self.main_wait(cause.other, cause.other_event)
             if earlier is None or (wait.needs_order and cause.obstacle is not Obstacle.LEADER):
                 return None
             wait = earlier

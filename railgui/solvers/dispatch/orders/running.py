@@ -1,7 +1,7 @@
 """The orders on when trains go: holds, changes of order, moved meets and single-line working."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
@@ -29,11 +29,13 @@ from railgui.solvers.dispatch.result import Action, Order
 
 _Call = tuple[int, int]  # a train and the position of one of its calls
 
+_MOST_NAMED = 30
 _UNTIL = {
     Obstacle.OPPOSING: "{other} has arrived",
     Obstacle.LEADER: "{other} has left",
     Obstacle.CONNECTION: "it has the connection from {other}",
     Obstacle.SET: "its set is ready after {other}",
+    Obstacle.TURN: "its set is ready after {other}",
     Obstacle.PORTION: "{other} has joined it",
 }
 
@@ -72,9 +74,8 @@ class RunningOrders:
         left = self._swaps_by_call(held)
         for call, wait in held.items():
             yield self._hold(wait, left.pop(call, ()))
-        for call, found in left.items():
-            if 2 * call[1] + 1 >= day.journey(call[0]).past:
-                yield from self._changes_of_order(found)
+        ahead = [own for (key, at), own in left.items() if 2 * at + 1 >= day.journey(key).past]
+        yield from self._changes_of_order(ahead)
 
     def _swaps_by_call(self, held: Mapping[_Call, Wait]) -> dict[_Call, list[Swap]]:
         """Give each swap to the train that gives way, or to the one held where the two meet."""
@@ -91,10 +92,7 @@ class RunningOrders:
         day, cause, journey = self.day, wait.cause, self.day.journey(wait.train)
         station, leaves = journey.stations[wait.position], journey.times[wait.event]
         other = cause.other if cause else None
-        by_clock = bool(wait.closure) or not (
-            cause and cause.event == wait.event and cause.obstacle in _UNTIL
-        )
-        until = clock(leaves)
+        until, by_clock = clock(leaves), wait.by_clock
         if cause and other is not None and not by_clock:
             until = tr(_UNTIL[cause.obstacle], other=day.number(other))
         text = tr(
@@ -106,8 +104,8 @@ class RunningOrders:
         )
         if not journey.is_booked_stop(wait.position):
             text = tr("{order}, though booked to pass", order=text)
-        reasons, pin = self._why(wait, by_clock), self._pin(wait)
-        unsaid = list(swapped)
+        why, pin = self._why(wait), self._pin(wait)
+        reasons, unsaid = list(why), list(swapped)
         for swap in swapped:
             (partner,) = {swap.first[0].train, swap.second[0].train} - {wait.train}
             if swap.opposed and self._meet(swap, planned=False):
@@ -115,8 +113,15 @@ class RunningOrders:
                 name = None if partner == other and not by_clock else day.number(partner)
                 reasons.insert(0, self._meets_here(swap, name))
         if unsaid:
-            text = tr("{order}; {more}", order=text, more=self._going_first(unsaid, wait.train))
-            reasons.append(self.reasons.lateness_before(wait))
+            text = tr(
+                "{order}; send {trains} before it", order=text, trains=self._going_first(unsaid)
+            )
+        is_explained = any(why)
+        if not is_explained or any(swap.second[0].train == wait.train for swap in swapped):
+            reasons.append(late := self.reasons.lateness_before(wait, with_cause=not is_explained))
+            is_explained |= bool(late)
+        if cause and not is_explained:
+            reasons.append(self.reasons.without_delay(wait.train, cause))
         return Order(
             *(
                 Action.HOLD,
@@ -156,19 +161,19 @@ class RunningOrders:
             until=arrives,
             by_clock=True,
             end=b,
-        ).because(joined(self._why(wait, True)))
+        ).because(joined(self._why(wait)))
 
-    def _why(self, wait: Wait, by_clock: bool) -> list[str]:
+    def _why(self, wait: Wait) -> list[str]:
         """Return the reasons for a wait. One that ends by the clock has not named its cause."""
         cause, reasons, found = wait.cause, self.reasons, []
         if wait.closure:
             found.append(reasons.obstacle(wait.train, wait.closure))
-        if cause and by_clock:
+        if cause and wait.by_clock:
             found.append(reasons.obstacle(wait.train, cause))
         if cause and cause.other is not None and not wait.closure:
             theirs = reasons.lateness(cause.other, cause.other_event)
-            found.append(theirs or reasons.lateness_before(wait))
-        if not found:
+            found += [theirs] if theirs else []
+        if not cause and not found:
             stations = self.day.journey(wait.train).stations[wait.position :]
             places = [self.name(each) for each in stations if each in self.day.after.layouts.at]
             found += [tr("it has no free route at {place} until then", place=p) for p in places[:1]]
@@ -190,33 +195,58 @@ class RunningOrders:
                 return MeetPin(wait.train, cause.other, journey.stations[position])
         return OrderPin(cause.other, wait.train, *journey.stations[position : position + 2])
 
-    def _changes_of_order(self, found: Sequence[Swap]) -> Iterator[Order]:
-        """Yield the orders for trains that go before one which need not wait for them."""
-        meets = [swap for swap in found if swap.opposed and self._meet(swap, planned=False)]
-        yield from map(self._moved_meet, filter(self._is_open, meets))
-        others = [swap for swap in found if swap not in meets]
-        if any(self._is_open(swap) for swap in others):
-            second, first = others[0].second[0], others[0].first[0]
-            due = first.enters
-            if not others[0].opposed:
-                due = min(due, self.day.planned_entries.item(second.row))
-            station = self._start(second)
-            text = self._going_first(others, second.train, as_order=True)
-            ahead = self._precedence(others[-1])
-            yield Order(
-                *(Action.ORDER, second.train, station, max(due, self.day.now), 0, text),
-                other=ahead.first,
-                pin=OrderPin(ahead.first, second.train, station, self._end(second)),
-                until=max(map(_settled_at, others)),
-                precedences=tuple(map(self._precedence, others)),
-            ).because(joined([*map(self._lapsed_meet, others), self._why_behind(others[-1])]))
+    def _changes_of_order(self, by_call: Iterable[Sequence[Swap]]) -> Iterator[Order]:
+        """Yield the orders for trains that go before others which need not wait for them.
+
+        Trains that give way to the same ones over the same stretch share an order.
+        """
+        alike: dict[tuple[object, ...], list[list[Swap]]] = defaultdict(list)
+        for found in by_call:
+            meets = [swap for swap in found if swap.opposed and self._meet(swap, planned=False)]
+            yield from map(self._moved_meet, filter(self._is_open, meets))
+            others = [swap for swap in found if swap not in meets]
+            if any(map(self._is_open, others)):
+                key = ((s.opposed, *self._precedence(s)._replace(second=0)) for s in others)
+                alike[tuple(key)].append(others)
+        for members in alike.values():
+            yield self._change_of_order(sorted(members, key=lambda own: own[0].second[0].enters))
+
+    def _change_of_order(self, by_train: Sequence[Sequence[Swap]]) -> Order:
+        day, found = self.day, by_train[0]
+        second, first, ahead = found[0].second[0], found[0].first[0], self._precedence(found[-1])
+        trains = [own[0].second[0].train for own in by_train]
+        numbers = listing([day.number(key) for key in trains], _MOST_NAMED)
+        text = tr("Send {trains} before {others}", trains=self._going_first(found), others=numbers)
+        station, due = self._start(second), first.enters
+        if len(found) == 1 and not found[0].opposed:
+            due = min(due, *(day.planned_entries.item(own[0].second[0].row) for own in by_train))
+            text = tr(
+                "Let {trains} follow {other} from {start} to {end}",
+                trains=numbers,
+                other=day.number(first.train, first.position),
+                start=self.name(ahead.start),
+                end=self.name(ahead.end),
+            )
+        return Order(
+            *(Action.ORDER, second.train, station, max(due, day.now), 0, text, ahead.first),
+            pin=OrderPin(ahead.first, second.train, station, self._end(second)),
+            until=max(map(_settled_at, found)),
+            precedences=tuple(self._precedence(swap) for own in by_train for swap in own),
+            followers=tuple(trains[1:]),
+        ).because(joined([*map(self._lapsed_meet, found), self._why_behind(found[-1])]))
 
     def _lapsed_meet(self, swap: Swap) -> str:
         if not (swap.opposed and self._meet(swap, planned=True)):
             return ""
         first = swap.first[0]
-        text = "{other} no longer meets it at {place}"
-        return tr(text, other=self.day.number(first.train), place=self.name(self._start(first)))
+        text = "{train} no longer meets {other} at {place}"
+        train = self.day.number(swap.second[0].train)
+        return tr(
+            text,
+            train=train,
+            other=self.day.number(first.train),
+            place=self.name(self._start(first)),
+        )
 
     def _is_open(self, swap: Swap) -> bool:
         return _settled_at(swap) >= self.day.now
@@ -265,36 +295,34 @@ class RunningOrders:
         booked = self.name(self._start(swap.first[0]))
         return tr("{meet} instead of at {booked}", meet=text, booked=booked)
 
-    def _going_first(self, found: Sequence[Swap], train: int, as_order: bool = False) -> str:
+    def _going_first(self, found: Sequence[Swap]) -> str:
         """Name the trains that go before one, by the stretch over which they do."""
-        by_stretch, number = defaultdict(list), self.day.number(train)
-        if as_order and not any(swap.opposed for swap in found):
-            ahead = self._precedence(found[-1])
-            return tr(
-                "Let {train} follow {other} from {start} to {end}",
-                train=number,
-                other=listing([self.day.number(swap.first[0].train) for swap in found]),
-                start=self.name(ahead.start),
-                end=self.name(ahead.end),
-            )
+        by_stretch = defaultdict(list)
         for swap in found:
             first, ahead = swap.first[0], self._precedence(swap)
             by_stretch[ahead.start, ahead.end].append(self.day.number(first.train, first.position))
         stretches = [
-            tr("{trains} from {a} to {b}", trains=listing(numbers), a=self.name(a), b=self.name(b))
+            tr(
+                "{trains} from {a} to {b}",
+                trains=listing(numbers, _MOST_NAMED),
+                a=self.name(a),
+                b=self.name(b),
+            )
             for (a, b), numbers in by_stretch.items()
         ]
-        text = "Send {trains} before {train}" if as_order else "send {trains} before it"
-        return tr(text, trains=tr(", and ").join(stretches), train=number)
+        return tr(", and ").join(stretches)
 
     def _why_behind(self, swap: Swap) -> str:
         second, first = swap.second[0], swap.first[0]
+        wait = self.reasons.main_wait(second.train, 2 * second.position + 1)
+        if wait and wait.cause and wait.cause.other == first.train:
+            return self.reasons.without_delay(second.train, wait.cause)
         late = self.reasons.lateness(second.train, 2 * second.position + 1)
         early = -self.day.journey(first.train).delay(2 * first.position + 1)
         if not late and early >= SHORTEST_HOLD_S:
             number = self.day.number(first.train)
             return tr("{train} is {duration} early", train=number, duration=minutes(early))
-        return late or tr("they are due within a minute of each other")
+        return late or tr("the plan has them too close together")
 
     def _single_line(self, group: Group, wait: Wait | None) -> Order:
         day, first, behind = self.day, group.runs[0], group.behind
@@ -306,7 +334,9 @@ class RunningOrders:
             )
         text = tr(
             text,
-            trains=listing([day.number(run.train, run.position) for run in group.runs], 20),
+            trains=listing(
+                [day.number(run.train, run.position) for run in group.runs], _MOST_NAMED
+            ),
             start=self.name(station),
             end=self.name(end),
             track=first.track,

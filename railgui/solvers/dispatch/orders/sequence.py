@@ -40,7 +40,7 @@ class Group(NamedTuple):
 
 
 def swapped_runs(day: ResolvedDay) -> list[_Pair]:
-    """Return the runs that enter a section in the other order than planned.
+    """Return the runs that enter a section in another order than planned, or with none planned.
 
     Opposing trains under single-line working have no planned order, and are left to `groups`.
     """
@@ -50,7 +50,7 @@ def swapped_runs(day: ResolvedDay) -> list[_Pair]:
         span = day.rows_of_section(section)
         rows = np.arange(span.start, span.stop)
         own = rows[moved[rows]][:, None]
-        swapped = (own - rows) * (planned[own] - planned[rows]) < 0
+        swapped = (own - rows) * (planned[own] - planned[rows]) <= 0
         swapped &= (runs.day_mask[own] & runs.day_mask[rows] != 0) & (~moved[rows] | (rows < own))
         shared = (day.track[own] == day.track[rows]) & (day.network.sections[section].tracks != 2)
         swapped &= shared | (runs.forward[own] == runs.forward[rows])

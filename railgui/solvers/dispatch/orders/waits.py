@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from railgui.model.clock import DAY, MINUTE
+from railgui.model.clock import DAY, MINUTE, nearest_minute
 from railgui.solvers.dispatch.orders.constraints import Constraint, Constraints, Obstacle
 from railgui.solvers.dispatch.orders.resolved_day import Journey, ResolvedDay
 
@@ -22,6 +22,7 @@ class Wait(NamedTuple):
 
     It waits in the station for a departure, and on the line for an arrival. `closure` is one that
     it would run into further on. Unless it `needs_order`, the signals or a turn make it wait.
+    A wait `by_clock` does not simply end when the other train has come or gone.
     """
 
     train: int
@@ -30,6 +31,7 @@ class Wait(NamedTuple):
     cause: Constraint | None
     closure: Constraint | None
     needs_order: bool
+    by_clock: bool
 
     @property
     def position(self) -> int:
@@ -74,21 +76,34 @@ class _Rerun:
             (self._rerun_time(journey, each, last), each) for each in self._on(journey, events)
         ]
         signalled = max([ready, *(t for t, each in limits if self._needs_no_order(journey, each))])
-        wait = None
+        soonest, wait = max([ready, self.day.now, *(t for t, _ in limits)]), None
         if time - ready >= SHORTEST_HOLD_S:
-            event = first or last
-            cause = self._cause(journey, events, time - ready)
-            running = list(accumulate(self.usual[key][event:], initial=ready))
-            closure = self.constraints.closure_ahead(journey, event, running)
-            if cause and cause.obstacle not in _QUEUEING and closure and closure.event > last:
-                closure = None
-            follows = time - signalled < SHORTEST_HOLD_S or self._follows(journey, last, cause)
-            needs_order = bool(closure) or not follows
-            wait = Wait(key, event, time - ready, cause, closure, needs_order)
-        if not (wait and wait.needs_order) and last >= journey.past:
-            soonest = max([ready, self.day.now, *(t for t, _ in limits)])
+            wait = self._wait(journey, events, ready, signalled, soonest)
+            if wait.needs_order and wait.by_clock:
+                soonest = max(soonest, nearest_minute(time))
+        if last >= journey.past:
             self.gain.update(((key, event), max(0, time - soonest)) for event in events)
         return wait
+
+    def _wait(
+        self, journey: Journey, events: range, ready: int, signalled: int, soonest: int
+    ) -> Wait:
+        """Describe a wait from `ready` on. The train could go at `signalled` if it only followed
+        others, and at `soonest` if it waited for all that is in its way here.
+        """
+        key, last, event = journey.train.id, events[-1], events[0] or events[-1]
+        time = journey.times[last]
+        cause = self._cause(journey, events, time - ready)
+        running = list(accumulate(self.usual[key][event:], initial=ready))
+        closure = self.constraints.closure_ahead(journey, event, running)
+        if cause and cause.obstacle not in _QUEUEING and closure and closure.event > last:
+            closure = None
+        follows = time - signalled < SHORTEST_HOLD_S or self._follows(journey, last, cause)
+        for_train = cause and cause.other is not None and cause.event == event and event % 2
+        by_clock = bool(closure) or not for_train or time - soonest >= SHORTEST_HOLD_S
+        return Wait(
+            key, event, time - ready, cause, closure, bool(closure) or not follows, by_clock
+        )
 
     def _on(self, journey: Journey, events: range) -> list[Constraint]:
         return [each for event in events for each in self.constraints.on(journey, event)]
