@@ -172,8 +172,8 @@ class _Measures:
         order = Order(Action.FORM, first.id, call.station, call.arrival, 0, text, second.id)
         order = replace(order, number=public_number(first), until=leaves)
         if starts_short(second):
-            reason = "{train} starts there"
-            return order.because(tr(reason, train=public_number(second)))
+            reason = tr("{train} starts there", train=public_number(second))
+            return order.because(self._blocked(first_part_id(second)) or reason)
         return order.because(self._missing_set(second))
 
     def _restored(self, key: int, parts: Sequence[Train]) -> Iterator[Order]:
@@ -199,8 +199,22 @@ class _Measures:
             text = "{train} is {duration} late"
             return tr(text, train=public_number(run), duration=minutes(delay))
         if link := ending and self.onward.get(ending.id):
-            return self._missing_set(self.after.trains[link.second]) or tr("its set is needed")
+            second = self.after.trains[link.second]
+            if reason := self._blocked(first_part_id(second)) or self._missing_set(second):
+                return reason
+        following = next((key for key, first in self._planned_set.items() if first == run.id), -1)
+        if reason := self._blocked(following):
+            return tr("its set's next train {reason}", reason=reason)
         return tr("that causes less delay")
+
+    def _blocked(self, key: int) -> str:
+        """Say that a closure keeps a run from a stretch of its plan, if one does."""
+        parts = self.runs.get(key, ())
+        for stretch in cancelled_stretches(parts[0].planned, running_calls(parts)) if parts else ():
+            if closure := self._closure(self.before.trains.get(key, parts[0]), stretch):
+                text = "{train} cannot come through; {closure}"
+                return tr(text, train=public_number(parts[0]), closure=closure)
+        return ""
 
     def _closure(self, train: Train, stretch: Stretch) -> str:
         """Name the closure that a train would meet on a stretch of its plan, as late as it is."""

@@ -99,6 +99,13 @@ class _Rerun:
         if cause and cause.obstacle not in _QUEUEING and closure and closure.event > last:
             closure = None
         follows = time - signalled < SHORTEST_HOLD_S or self._follows(journey, last, cause)
+        # Slower running that nothing explains matters only once it delays a stop.
+        follows |= not (
+            cause
+            or event % 2
+            or journey.is_booked_stop(event // 2)
+            or self._has_routes(journey, event)
+        )
         for_train = cause and cause.other is not None and cause.event == event and event % 2
         by_clock = bool(closure) or not for_train or time - soonest >= SHORTEST_HOLD_S
         return Wait(
@@ -153,6 +160,10 @@ class _Rerun:
             return False
         stops = map(journey.is_booked_stop, range(event // 2 + 1, (cause.event + 1) // 2))
         return not any(stops) and (journey.train.id, event // 2, cause.other) not in self.gives_way
+
+    def _has_routes(self, journey: Journey, event: int) -> bool:
+        """Whether a station ahead has a layout, whose routes may be what the train waits for."""
+        return not self.day.after.layouts.at.keys().isdisjoint(journey.stations[event // 2 :])
 
     def _is_own(self, journey: Journey, event: int) -> bool:
         """Whether the train runs by itself or leads its portions, into or from this event."""
