@@ -28,6 +28,8 @@ def _near(project, route, first, last):
             train.calls.stations, [[t + day for t in train.calls.span] for day in (-DAY, 0, DAY)]
         )
     }
+    # A set that turns stands on a track between its two trains.
+    trains |= {key: project.trains[key] for k in project.links for key in (k.first, k.second)}
     closures = tuple(c for c in project.closures if matters((c.a, c.b), spans(project, c)))
     return project.with_scenario(replace(project.scenario, trains=trains, closures=closures))
 
