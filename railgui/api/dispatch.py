@@ -56,6 +56,7 @@ def resolve(
     forbid: Iterable[TrainMeasure] = (),
     force: Iterable[TrainMeasure] = (),
     compare: bool = False,
+    keep_series: bool = False,
 ) -> Resolution:
     """Find the dispatching orders that clear a timetable's conflicts with the least delay.
 
@@ -75,6 +76,7 @@ def resolve(
         forbid, force: Measures that a train must not take, or must: `(train, measure)`, or
             `(train, "turn", station)`.
         compare: Also give other `plans`, and what each costs if the closures last longest.
+        keep_series: In the plan, change all trains of a regular-interval series alike.
 
     Returns:
         The `orders`, the delays, the `lost_stops`, and in `unmended` the conflicts that no order
@@ -87,6 +89,10 @@ def resolve(
     allowed = frozenset(one_of(Measure, name) for name in as_list(allow))
     wishes = [*((each, False) for each in forbid), *((each, True) for each in force)]
     project = day_view(project) if allowed or wishes else view_to_solve(project, now)
+    if keep_series and project.is_day_view:
+        raise InputError(
+            tr("A series can be kept regular only in the plan, and not on a day that is being run")
+        )
     request = DispatchRequest(
         one_of(DispatchObjective, objective),
         time_limit_s,
@@ -97,6 +103,7 @@ def resolve(
         rules=tuple(_rule(project, *wish) for wish in wishes),
         cancel_price=cancel_price,
         compares=compare,
+        keeps_series=keep_series,
     )
     traffic = Traffic(at_time(project, now))
     result = last_of(solve.resolve(traffic, request))

@@ -58,6 +58,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the delay that is as bad as one lost stop (default %(default)g)",
     )
     parser.add_argument("--compare", action="store_true", help="list up to three different plans")
+    parser.add_argument(
+        "--keep-series",
+        action="store_true",
+        help="in the plan, change all trains of a regular-interval series alike",
+    )
     add_time_limit(parser, RESOLVE_TIME_LIMIT_S)
     parser.add_argument(
         "--objective",
@@ -109,6 +114,7 @@ def run(arguments: argparse.Namespace) -> api.Report:
         allow=arguments.allow,
         cancel_price=arguments.cancel_price,
         compare=arguments.compare,
+        keep_series=arguments.keep_series,
     )
     if result.proposal and arguments.output:
         store(api.fold_delays(api.apply(project, result)), arguments)
@@ -120,6 +126,8 @@ def _run_displib(arguments: argparse.Namespace) -> api.Report:
         raise InputError(tr("A DISPLIB problem takes no --delay, --objective or --now"))
     if arguments.close or arguments.allow or arguments.compare:
         raise InputError(tr("A DISPLIB problem takes no --close, --allow or --compare"))
+    if arguments.keep_series:
+        raise InputError(tr("A DISPLIB problem has no series, and takes no --keep-series"))
     if arguments.hint:
         raise InputError(tr("A DISPLIB problem has no assumed tracks, and takes no --hint"))
     result = api.resolve_displib(arguments.file, time_limit_s=arguments.time_limit)

@@ -250,7 +250,9 @@ class Disturbance:
 
     def _is_independent_of_time(self, finding: _Finding) -> bool:
         if finding.clash:
-            return not finding.missing
+            task = finding.clash.second
+            may_move = task.call and task.track and not self.is_fixed(task.call[0])
+            return not (finding.missing or may_move)
         if finding.cause != Cause.TOO_LONG:
             return finding.cause == Cause.TOO_HEAVY
         train = self.project.trains[finding.first]

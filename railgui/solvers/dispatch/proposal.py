@@ -37,7 +37,7 @@ def proposal_of(
 
 
 def _is_changed(translator: Translator, key: int, paths: Mapping[int, JobPath]) -> bool:
-    job, _, train_job = translator.places[key]
+    job, _, train_job, _ = translator.places[key]
     train, own = train_job.train, translator.problem.jobs[job]
     if translator.disturbance.is_fixed(key):
         return False
@@ -72,6 +72,13 @@ def _real_operations(
 ) -> list[Operation]:
     """Return a train's operations, with its leader's in place of its placeholders."""
     train_job, operations = translator.places[key].train_job, translator.operations(key, paths)
+    if shift := translator.places[key].shift:
+        return [
+            each._replace(
+                settled=each.settled and (each.settled[0] + shift, each.settled[1] + shift)
+            )
+            for each in operations
+        ]
     if not train_job.placeholders:
         return operations
     current = event_times(train_job.train.expected)

@@ -96,6 +96,7 @@ class DispatchRequest:
     Answers that have been applied on a day are revised once anything else has entered its log.
     `reconsider` has them revised in any case, as after a change that the log does not show.
     In the plan, the answer is for all dates of the trains that it moves, or for the `chosen_days`.
+    With `keeps_series`, all trains of a regular-interval series in the plan are changed alike.
 
     On a day, the measures in `allow` may be used, subject to the `rules`. A lost stop costs as much
     as `cancel_price` minutes of delay, unless its category has a price. Assumed workings bind an
@@ -116,6 +117,7 @@ class DispatchRequest:
     cancel_price: float = DEFAULT_CANCEL_PRICE
     assume_workings: bool = False
     compares: bool = False
+    keeps_series: bool = False
 
     @property
     def has_measures(self) -> bool:

@@ -1,12 +1,12 @@
 """Times a project's trains: translates it, searches, and has the checker pass each schedule."""
 
 import time
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
 from math import inf
 
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
@@ -15,33 +15,33 @@ from railgui.rules.checks.findings import Cause, Findings
 from railgui.rules.conflict import describe
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError
-from railgui.solvers.dispatch.disturbance import Disturbance, event_times
+from railgui.solvers.dispatch.disturbance import Disturbance
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingScore
+from railgui.solvers.dispatch.engine.schedule import Schedule
 from railgui.solvers.dispatch.engine.search import Progress, SchedulingSearch
 from railgui.solvers.dispatch.infeasibility import blockers_of, describe_blockers
+from railgui.solvers.dispatch.platforms import calls_to_keep, trains_in
 from railgui.solvers.dispatch.reach import Reach
-from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
+from railgui.solvers.dispatch.request import DispatchRequest
 from railgui.solvers.dispatch.result import Resolution
 from railgui.solvers.dispatch.translation.scope import Scope
 from railgui.solvers.dispatch.translation.source import TranslationSource
 from railgui.solvers.dispatch.translation.translator import TranslationTimeoutError, Translator
 from railgui.solvers.dispatch.verification import cached_check, longer_check, verified
-from railgui.solvers.dispatch.warm_start import paths_in, starting_paths, warm_start_of
-from railgui.solvers.siding import request as siding
-from railgui.solvers.siding.solve import solve as solve_siding
+from railgui.solvers.dispatch.warm_start import (
+    paths_in,
+    siding_paths,
+    starting_paths,
+    warm_start_of,
+)
 
 # The steps in which `Scope.slack` grows when late trains reach days that were omitted.
 _NEXT_SLACK = {0: 6 * HOUR, 6 * HOUR: DAY, DAY: DAY}
 _DIAGNOSIS_S = 3.0
 # How long after the deadline a larger problem may still be built, to repair the last solution.
 _OVERTIME_S = 0.1
-# A smaller gain is checked and yielded only if that takes at most `_CHECKING_SHARE` of the time.
-_LARGE_GAIN = 0.05
-_CHECKING_SHARE = 0.2
-_WAITS_ANYWHERE = (
-    "No timetable was found in which every train waits at a station with room for it. "
-    "Some trains run very slowly, wait between stations or queue."
-)
+# The first answer gets this long to choose platforms, whatever the time limit.
+_PLATFORMS_S = 10.0
 
 
 class Timing:
@@ -78,7 +78,6 @@ class Timing:
         self.first_come: int | None = None
         self.best: Resolution | None = None
         self.score: SchedulingScore | None = None
-        self._next_check = self.started
 
     def _take_check(self, check: Check) -> None:
         self.disturbance = Disturbance(check, self.request, self.applied)
@@ -115,15 +114,13 @@ class Timing:
         )
         with closing(iter(search)) as steps:
             for step in steps:
-                score, began = self._take_in(translator, step), time.monotonic()
-                if score is not None and self._is_worth_checking(score, step.final):
-                    assert step.paths is not None
-                    if not self._try(translator, step.paths, score, step.final):
-                        self.resume = warm_start_of(translator, step.paths)
+                score = self._take_in(translator, step)
+                if score is not None and (self.score is None or score < self.score):
+                    if not self._try(translator, search.best.schedule, step, score):
+                        self.resume = warm_start_of(translator, step.paths or {})
                         return False
                     if self.score == score and not step.final:
                         yield self._reported(final=False)
-                    self._next_check = began + (time.monotonic() - began) / _CHECKING_SHARE
         if self.best is None and self.scope.limits_waiting:
             self.scope.limits_waiting, self.bound = False, 0
             return False
@@ -136,7 +133,7 @@ class Timing:
             return paths
         if self.start and (paths := paths_in(translator, self.start)):
             return paths
-        return self._siding_answer(translator)
+        return siding_paths(self.traffic, translator)
 
     def _take_in(self, translator: Translator, step: Progress) -> SchedulingScore | None:
         """Note what a step has proved. Return its score, with the trains that were left out."""
@@ -151,47 +148,54 @@ class Timing:
             cost=combine([score.cost, outside.cost]), total=score.total + outside.total
         )
 
-    def _is_worth_checking(self, score: SchedulingScore, final: bool) -> bool:
-        if self.score is None or score.cost < (1 - _LARGE_GAIN) * self.score.cost:
-            return True
-        is_due = final or score.cost <= self.bound or time.monotonic() >= self._next_check
-        return is_due and score < self.score
-
     def _try(
-        self,
-        translator: Translator,
-        paths: Mapping[int, JobPath],
-        score: SchedulingScore,
-        final: bool,
+        self, translator: Translator, schedule: Schedule, step: Progress, score: SchedulingScore
     ) -> bool:
-        """Take a solution as the best if the checker passes it.
+        """Take a step's solution as the best if the checker passes it.
 
         Return False if the problem has been extended instead.
         """
-        proposal, found = verified(translator, paths)
+        paths = step.paths or {}
+        until = self.deadline + (_OVERTIME_S if self.best else _PLATFORMS_S)
+        proposal, found = verified(translator, paths, schedule, until)
         if self._check_later_days(proposal.trains):
             return False
         routes = found.cause == Cause.ROUTE
-        if not routes.all():
-            if self._widen_problem(translator, paths, proposal, found.take(~routes)):
-                return False
-            if final and self.best is None:
-                raise UnsoundProposalError(describe(proposal.apply(self.project), found, 0).message)
-        elif routes.any() and self._add_route_constraints(proposal, found):
+        # A route conflict comes first if the others are only about sharing the same platform.
+        only_routes = routes.any() and (routes | (found.cause == Cause.SAME_TRACK)).all()
+        if only_routes and self._mend_routes(translator, proposal, found):
             return False
-        elif not (routes.any() and self.best):
-            left = [each.message for each in (*self.disturbance.unmended, *found.clash)]
-            self.score, self.best = (
-                score,
-                Resolution(
-                    Status.FEASIBLE,
-                    proposal,
-                    unmended=tuple(dict.fromkeys(left)),
-                    advice=() if self.scope.limits_waiting else (tr(_WAITS_ANYWHERE),),
-                    warm_start=warm_start_of(translator, paths),
-                ),
+        if not routes.all():
+            if self._widen_problem(translator, paths, proposal, found):
+                return False
+            if step.final and self.best is None:
+                raise UnsoundProposalError(describe(proposal.apply(self.project), found, 0).message)
+            return True
+        left = tuple(dict.fromkeys(c.message for c in (*self.disturbance.unmended, *found.clash)))
+        if not (routes.any() and self.best and len(left) > len(self.best.unmended)):
+            self.score = score
+            self.best = Resolution(
+                Status.FEASIBLE,
+                proposal,
+                unmended=left,
+                advice=tuple(self._advice(translator, paths)),
+                warm_start=warm_start_of(translator, paths),
             )
         return True
+
+    def _advice(self, translator: Translator, paths: Mapping[int, JobPath]) -> Iterator[str]:
+        series = self.reach.source.series
+        moved = (key for key, place in translator.places.items() if paths[place.job].changed)
+        for each in dict.fromkeys(series[key] for key in moved if key in series):
+            yield tr("The series {series} changes as a whole.", series=each.title(self.project))
+        if not self.scope.limits_waiting:
+            ids = (key for key in translator.places if translator.waits_badly(key, paths))
+            if numbers := [self.project.trains[key].number for key in ids]:
+                yield tr(
+                    "No timetable was found that lets every train wait in a station with room for "
+                    "it, so these wait between stations or in a queue: {trains}.",
+                    trains=listing(numbers, 6),
+                )
 
     def _widen_problem(
         self,
@@ -205,14 +209,23 @@ class Timing:
         Return whether anything was added.
         """
         times = {train.id: translator.real_times(train.id, paths) for train in proposal.trains}
-        if self.reach.extend(translator, times, found.trains):
+        if self.reach.extend(translator, times, trains_in(found)):
+            return True
+        if calls := calls_to_keep(translator, found):
+            self.scope.route_constraints.kept_platforms |= calls
             return True
         slack = self.scope.slack
         if self.project.periodic:
             self.scope.slack = _NEXT_SLACK[slack]
-        return self.scope.slack != slack or self.disturbance.add(found)
+        return self.scope.slack != slack or self.disturbance.add(
+            found.take(found.cause != Cause.ROUTE)
+        )
 
-    def _add_route_constraints(self, proposal: Proposal, found: Findings) -> bool:
+    def _mend_routes(self, translator: Translator, proposal: Proposal, found: Findings) -> bool:
+        """Take in the trains of some route conflicts, or else separate them in time."""
+        if others := trains_in(found) - translator.trains:
+            self.scope.trains |= others
+            return True
         in_time = time.monotonic() < self.deadline
         return in_time and self.scope.route_constraints.add_conflicts(
             proposal.apply(self.project), found
@@ -237,35 +250,33 @@ class Timing:
         answer = Resolution(
             Status.CANCELLED, reason=tr("No answer was found within the time limit.")
         )
-        if infeasible:
+        if reason := self._why_not_regular(infeasible):
+            answer = Resolution(
+                Status.INFEASIBLE if infeasible else Status.CANCELLED, reason=reason
+            )
+        elif infeasible:
             deadline = max(self.deadline, time.monotonic() + _DIAGNOSIS_S)
             blockers = blockers_of(self.disturbance, self.scope, deadline)
             reason = describe_blockers(self.disturbance, blockers)
             answer = Resolution(Status.INFEASIBLE, reason=reason, blockers=blockers)
         return replace(answer, seconds=time.monotonic() - self.started, final=True)
 
-    def _siding_answer(self, translator: Translator) -> dict[int, JobPath] | None:
-        """Return the exact siding solver's schedule as a starting solution, if it applies."""
-        objective = self.request.objective
-        trains = [place.train_job.train for place in translator.places.values()]
-        if objective not in (DispatchObjective.LATENESS, DispatchObjective.WEIGHTED) or not trains:
-            return None
-        if self.applied is not self.project or any(train.day for train in trains):
-            return None
-        if (
-            self.disturbance.turns
-            or translator.portions.couplings
-            or any(len(train.calls) != 3 for train in trains)
-        ):
-            return None
-        a, b, c = trains[0].calls.stations
-        if a == c:
-            return None
-        ids = tuple(dict.fromkeys(train.id for train in trains))
-        request = siding.SidingRequest((a, b, c), ids, siding.SidingObjective(objective.value))
-        if (proposal := solve_siding(self.traffic, request).proposal) is None:
-            return None
-        times = {train.id: event_times(train.calls) for train in proposal.trains}
-        found = [translator.problem.path_at(j, times[t.id]) for j, t in enumerate(trains)]
-        paths = {job: path for job, path in enumerate(found) if path}
-        return paths if len(paths) == len(found) else None
+    def _why_not_regular(self, infeasible: bool) -> str:
+        """Say that the series are in the way, if there is an answer without keeping them."""
+        known = self.reach.source.series
+        series = dict.fromkeys(
+            known[key] for key, _ in sorted(self.disturbance.unsettled) if key in known
+        )
+        if not known or self.disturbance.deadlocks:
+            return ""
+        request = replace(self.request, keeps_series=False, time_limit_s=0, warm_start=None)
+        if not next(Timing(self.traffic, self.project, request).answers()).proposal:
+            return ""
+        text = (
+            "No timetable keeps the service regular."
+            if infeasible
+            else "No timetable that keeps the service regular was found within the time limit."
+        )
+        names = listing([each.title(self.project) for each in series], 4)
+        which = [tr("In conflict are the series {names}.", names=names)] if series else []
+        return " ".join([tr(text), *which, tr("There is one if trains may change one by one.")])

@@ -12,8 +12,10 @@ from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.engine.problem import JobPath
+from railgui.solvers.dispatch.engine.schedule import Schedule
+from railgui.solvers.dispatch.extra_stops import without_extra_stops
+from railgui.solvers.dispatch.platforms import with_other_platforms
 from railgui.solvers.dispatch.proposal import proposal_of
-from railgui.solvers.dispatch.short_stops import without_short_stops
 from railgui.solvers.dispatch.translation.translator import Translator
 
 # After this many rounds of naming the line tracks of trains in conflict, those of all are named.
@@ -40,37 +42,36 @@ def longer_check(traffic: Traffic, known: Check, runs: Iterable[Train]) -> Check
     return found
 
 
-def verified(translator: Translator, paths: Mapping[int, JobPath]) -> tuple[Proposal, Findings]:
-    """Return a schedule's proposal, and the findings that are new or worse with it.
+def verified(
+    translator: Translator, paths: Mapping[int, JobPath], schedule: Schedule, deadline: float
+) -> tuple[Proposal, Findings]:
+    """Return the proposal of `paths`, which `schedule` holds, and the findings that it adds.
 
-    Short extra stops are left out if the checker accepts that.
+    Needless extra stops are left out if the checker accepts that. Until `deadline`, platforms are
+    changed where that clears a conflict.
     """
-    if smoother := without_short_stops(translator, paths):
-        proposal, found = _checked(translator, smoother)
+    if smoother := without_extra_stops(translator, paths, schedule):
+        proposal, found = _checked(translator, smoother, deadline)
         if not len(found) or not found.trains <= translator.trains:
             return proposal, found
-    return _checked(translator, paths)
+    return _checked(translator, paths, deadline)
 
 
-def _checked(translator: Translator, paths: Mapping[int, JobPath]) -> tuple[Proposal, Findings]:
-    """Name line tracks until the checker puts the runs where the engine did, or finds no fault."""
-    disturbance, tracks, named = (
-        translator.disturbance,
-        translator.traffic.values.tracks,
-        set[int](),
-    )
+def _checked(
+    translator: Translator, paths: Mapping[int, JobPath], deadline: float
+) -> tuple[Proposal, Findings]:
+    """Name line tracks until the checker agrees with the engine on them. Then choose platforms."""
+    disturbance, tracks = translator.disturbance, translator.traffic.values.tracks
+    named: set[int] = set()
     for attempt in range(_NAMING_ROUNDS + 2):
         proposal = proposal_of(translator, paths, named)
-        found = disturbance.new_findings(
-            disturbance.check.updated(proposal.apply(translator.project))
-        )
+        after = disturbance.check.updated(proposal.apply(translator.project))
+        found = disturbance.new_findings(after)
         on_sections = found.take(found.on_section)
-        wide = on_sections.take(has_track_choice(tracks[on_sections.place]))
-        if not len(wide) or not found.trains <= translator.trains or named == translator.trains:
+        wide = on_sections.take(has_track_choice(tracks[on_sections.place])).trains
+        if not wide or not found.trains <= translator.trains or named == translator.trains:
             break
-        named = (
-            translator.trains
-            if attempt == _NAMING_ROUNDS or wide.trains <= named
-            else named | wide.trains
-        )
+        named = translator.trains if attempt == _NAMING_ROUNDS or wide <= named else named | wide
+    if len(found) and translator.project.layouts.at:
+        return with_other_platforms(translator, proposal, after, found, deadline)
     return proposal, found

@@ -1,13 +1,16 @@
-"""Carries a schedule from one search to the next, so that the search continues from it."""
+"""The schedules that a search starts from: an earlier one, or that of the siding solver."""
 
 from collections.abc import Mapping
 
 from railgui.model.project import Project
 from railgui.model.timetable.calls import Calls
+from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.disturbance import event_times
 from railgui.solvers.dispatch.engine.problem import JobPath, Operation
-from railgui.solvers.dispatch.request import WarmStart
+from railgui.solvers.dispatch.request import DispatchObjective, WarmStart
 from railgui.solvers.dispatch.translation.translator import Translator
+from railgui.solvers.siding import request as siding
+from railgui.solvers.siding.solve import solve as solve_siding
 
 
 def warm_start_of(translator: Translator, paths: Mapping[int, JobPath]) -> WarmStart:
@@ -62,3 +65,33 @@ def _path_of(translator: Translator, job: int, trains: list[Calls]) -> JobPath |
         return call.track == train_job.train.calls[stage // 2].track
 
     return translator.problem.path_at(job, times, has_track)
+
+
+def siding_paths(traffic: Traffic, translator: Translator) -> dict[int, JobPath] | None:
+    """Return the exact siding solver's schedule as a starting solution, if it applies."""
+    disturbance = translator.disturbance
+    objective = disturbance.request.objective
+    trains = [place.train_job.train for place in translator.places.values()]
+    if objective not in (DispatchObjective.LATENESS, DispatchObjective.WEIGHTED) or not trains:
+        return None
+    if disturbance.request.keeps_series:
+        return None
+    if disturbance.applied is not disturbance.project or any(train.day for train in trains):
+        return None
+    if (
+        disturbance.turns
+        or translator.portions.couplings
+        or any(len(train.calls) != 3 for train in trains)
+    ):
+        return None
+    a, b, c = trains[0].calls.stations
+    if a == c:
+        return None
+    ids = tuple(dict.fromkeys(train.id for train in trains))
+    request = siding.SidingRequest((a, b, c), ids, siding.SidingObjective(objective.value))
+    if (proposal := solve_siding(traffic, request).proposal) is None:
+        return None
+    times = {train.id: event_times(train.calls) for train in proposal.trains}
+    found = [translator.problem.path_at(j, times[t.id]) for j, t in enumerate(trains)]
+    paths = {job: path for job, path in enumerate(found) if path}
+    return paths if len(paths) == len(found) else None

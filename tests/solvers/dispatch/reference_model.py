@@ -44,7 +44,7 @@ def shortest_dwell(project, train, i):
 
 
 class PlainModel:
-    """Runs are so short that each may take a minute more than usual, if `crawling` is barred."""
+    """Unless trains may be `crawling`, a run takes at most a quarter or a minute over its time."""
 
     def __init__(self, project, latest, crawling=False):
         self.crawling = crawling
@@ -182,7 +182,9 @@ class PlainModel:
         if not self.crawling:
             usual = model.new_int_var(0, self.latest, "")
             model.add_max_equality(usual, [*least, b.arrival - a.departure])
-            model.add(takes <= usual + 60)
+            extra = model.new_int_var(0, self.latest, "")
+            model.add_max_equality(extra, [240, usual])
+            model.add(4 * (takes - usual) <= extra)
         closures = self.overlaps(self.project.closures, ends, run)
         closed = [
             self.extreme(

@@ -107,3 +107,17 @@ def test_a_train_that_no_longer_has_to_wait_does_not_leave_early():
 def test_a_long_stop_that_serves_no_meet_is_kept():
     project = with_trains(railway(4, tracks=1), "A 8:00, B 8:09-8:10, C 8:20-8:30, D 8:40")
     assert waits(after(report_delay(project, 1, 0, 1500)).trains[1]) == {C: 600}
+
+
+@pytest.mark.parametrize(
+    ("reopens", "leaves"), [("8:10:20", "8:00"), ("8:12:50", "8:00:20"), ("8:30", "8:20")]
+)
+def test_a_train_does_not_stop_where_it_was_to_pass_if_it_can_lose_the_time_before(reopens, leaves):
+    project = with_trains(railway(3), "A 8:00, B 8:10, C 8:20")
+    train = after(with_parts(project, closures=(Closure(B, C, t("8:00"), t(reopens)),))).trains[1]
+    assert (train.calls.departure, *train.calls[1][1:4]) == (
+        t(leaves),
+        t(reopens),
+        t(reopens),
+        False,
+    )

@@ -1,8 +1,9 @@
 """Constraints added when a solution has a route conflict in a station with a layout.
 
-The engine does not model station routes. When the checker finds a route conflict, the two movements
-are separated in time from then on. A change of platform might have cleared it too, so bounds and
-infeasibility found with these constraints do not hold for the original problem.
+The engine does not model station routes. When the checker finds a route conflict that no single
+change of platform clears, the two movements are separated in time from then on. Other changes might
+have cleared it too, so bounds and infeasibility found with these constraints do not hold for the
+original problem.
 """
 
 from typing import NamedTuple
@@ -31,15 +32,17 @@ class RouteConstraints:
     """The route constraints collected during one solve.
 
     `separations` is an ordered set. `earliest_times` holds back single events, such as a movement
-    that must wait for a closed segment.
+    that must wait for a closed segment. `kept_platforms` are calls, by train and position, whose
+    platform is no longer left open.
     """
 
     def __init__(self) -> None:
         self.separations: dict[RouteSeparation, None] = {}
         self.earliest_times: dict[TrainStage, int] = {}
+        self.kept_platforms: set[tuple[int, int]] = set()
 
     def __len__(self) -> int:
-        return len(self.separations) + len(self.earliest_times)
+        return len(self.separations) + len(self.earliest_times) + len(self.kept_platforms)
 
     @property
     def trains(self) -> set[int]:

@@ -17,6 +17,7 @@ from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.disturbance import Disturbance, event_times
 from railgui.solvers.dispatch.engine.problem import Job, SchedulingScore
+from railgui.solvers.dispatch.series import series_of
 from railgui.solvers.dispatch.translation.precedences import Precedence, link_precedence
 from railgui.solvers.dispatch.translation.pricing import Pricing
 from railgui.solvers.dispatch.translation.resources import NetworkResources
@@ -27,10 +28,14 @@ _MOST_NETWORKS = 3
 
 
 class SetJob(NamedTuple):
-    """The engine's job for a train, or for the trains that one set works between its turns."""
+    """The engine's job for a train, or for the trains that one set works between its turns.
+
+    For a series, it is that of the first train, and `followers` are the others.
+    """
 
     job: Job
     train_jobs: tuple[TrainJob, ...]
+    followers: tuple[TrainJob, ...] = ()
 
 
 class JobCache:
@@ -54,7 +59,10 @@ class JobCache:
 
 
 class TranslationSource:
-    """A disturbance, with what is worked out once for it. `caches` are those of a `Traffic`."""
+    """A disturbance, with what is worked out once for it. `caches` are those of a `Traffic`.
+
+    `series` has the series of each train that is in one which must be kept.
+    """
 
     def __init__(self, disturbance: Disturbance, caches: dict[type, Any] | None = None) -> None:
         self.disturbance, self.project = disturbance, disturbance.project
@@ -64,6 +72,9 @@ class TranslationSource:
         for link in self.project.links:
             for key in {link.first, link.second}:
                 self._links[key].append(link)
+        keeps_series = disturbance.request.keeps_series and not self.project.is_day_view
+        found = series_of(self.project) if keeps_series else ()
+        self.series = {key: series for series in found for key in series.trains}
         self._precedences: dict[Link, Precedence | None] = {}
         self._traffics: dict[int, Traffic] = {}
         self._tracks: dict[int, dict[int, dict[int, int]]] = {}

@@ -29,6 +29,8 @@ class StayOptions:
         if train_job.turns:
             track = train_job.stay_at(len(self.calls) - 1).track
             self.calls[-1] = self.calls[-1]._replace(track=track)
+        for position in train_job.open_platforms:
+            self.calls[position] = self.calls[position]._replace(track="")
         self.traits = network_resources.separation.traits_of(train_job.train)
         self._layouts = project.layouts.at
         self._ends = (0, len(self.calls) - 1)
@@ -97,7 +99,7 @@ class StayOptions:
                 shared.came_from,
                 shared.goes_on,
                 copies,
-                track or shared.track,
+                track if shared.turns else track or shared.track,
                 self.traits,
             )
             return self._of_arrival(whole, False) + arrival
@@ -124,11 +126,13 @@ class StayOptions:
         if not call.track or not self.train_job.can_move(2 * position):
             return [(0, call.track)]
         station = self.network.station(call.station)
-        if call.station in self._layouts and not self.network_resources.is_restricted(call.station):
-            return [(0, call.track)]  # only platforming knows which tracks are reachable
+        fitting = tracks_that_fit(station, call.track, length_m) or [call.track]
+        is_usable = call.track in fitting and not self.network_resources.is_restricted(call.station)
+        if call.station in self._layouts and is_usable:
+            return [(0, call.track)]  # only the route rule knows which tracks are reachable
         return [
             (0 if track == call.track else 1 + station.track_names.index(track), track)
-            for track in tracks_that_fit(station, call.track, length_m) or [call.track]
+            for track in fitting
         ]
 
     def _kept_track(self, call: Call, shared: SharedStay) -> tuple[int, str]:

@@ -55,7 +55,7 @@ class TrainJob:
     stage: `prices` is the cost of delay, `ordering_uses` enforce links, pins and route constraints,
     and `tracks` is the checker's track for each run on a section with more than two. The
     `unsettled` stages must end up free of all conflicts. `limits_waiting` says whether the limits
-    of `waiting` apply.
+    of `waiting` apply. The calls at `open_platforms` get their platform after the search.
 
     The remaining fields are filled for coupled trains and turns (see `portions` and `turns`).
     `placeholders` gives the leader's stage for each one that holds nothing, and `followers` the
@@ -73,6 +73,7 @@ class TrainJob:
     unsettled: set[int]
     least_dwells: list[int]
     limits_waiting: bool
+    open_platforms: frozenset[int]
     placeholders: dict[int, Owner] = field(default_factory=dict)
     followers: dict[int, list[tuple["TrainJob", int]]] = field(default_factory=dict)
     stage_copies: dict[int, tuple[DayCopy, ...]] = field(default_factory=dict)

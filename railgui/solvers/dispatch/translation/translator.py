@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from railgui.model.clock import DAY, LATEST
 from railgui.model.project import with_tied_trains
+from railgui.model.station.layout import SegmentRole
 from railgui.model.timetable.least_durations import least_dwells
 from railgui.model.timetable.timeline import occurrences
 from railgui.model.timetable.train import Train
@@ -25,15 +26,18 @@ from railgui.solvers.dispatch.engine.resources import (
     Resource,
     Use,
 )
+from railgui.solvers.dispatch.series import Series
 from railgui.solvers.dispatch.translation.portions import Portions
 from railgui.solvers.dispatch.translation.precedences import Precedence, pin_precedences
 from railgui.solvers.dispatch.translation.resources import DayCopy
 from railgui.solvers.dispatch.translation.route_constraints import RouteSeparation
 from railgui.solvers.dispatch.translation.scope import Scope
+from railgui.solvers.dispatch.translation.series import as_one_job, shifts_of
 from railgui.solvers.dispatch.translation.source import SetJob, TranslationSource
 from railgui.solvers.dispatch.translation.stages import job_of
 from railgui.solvers.dispatch.translation.train_job import TrainJob
 from railgui.solvers.dispatch.translation.turns import hand_over_set, joined, trains_by_set
+from railgui.solvers.dispatch.translation.waiting import waits_badly
 
 
 class TranslationTimeoutError(Exception):
@@ -41,11 +45,15 @@ class TranslationTimeoutError(Exception):
 
 
 class Place(NamedTuple):
-    """Where a train is in the problem: its `job`, and the `stage` there of its first stay."""
+    """Where a train is in the problem: its `job`, and the `stage` there of its first stay.
+
+    A later train of a series runs `shift` seconds after the job's times.
+    """
 
     job: int
     stage: int
     train_job: TrainJob
+    shift: int = 0
 
     @property
     def events(self) -> slice:
@@ -68,6 +76,7 @@ class _Inputs(NamedTuple):
     ordering_uses: tuple[tuple[int, Use], ...]
     tracks: tuple[tuple[int, int], ...]
     turn_s: int
+    open_platforms: frozenset[int]
 
 
 class Translator:
@@ -88,6 +97,9 @@ class Translator:
         self._setting = (disturbance.now, self.pricing.key, self.slack, scope.limits_waiting)
         ids = scope.trains | source.disturbed_trains() | self.route_constraints.trains
         self.trains = with_tied_trains(ids, self.project.couplings, disturbance.turns)
+        self.trains.update(
+            *{source.series[key].trains for key in self.trains & source.series.keys()}
+        )
         in_order = sorted(self.trains)
         self.portions = Portions(disturbance, {key: self.project.trains[key] for key in in_order})
         sets = list(trains_by_set(disturbance, in_order))
@@ -108,7 +120,8 @@ class Translator:
         if train in self.portions.followers:
             return self.portions.real_times(train, lambda key: paths[self.places[key].job].times)
         place = self.places[train]
-        times, own = list(paths[place.job].times[place.events]), place.train_job.train.expected
+        times = [time + place.shift for time in paths[place.job].times[place.events]]
+        own = place.train_job.train.expected
         # Beside a turn, a train's own call stays as long as it was.
         past = self.disturbance.past_events(train)
         if place.stage:
@@ -125,13 +138,18 @@ class Translator:
             stage[at] for stage, at in zip(stages[place.stages], choices[place.stages], strict=True)
         ]
 
+    def waits_badly(self, train: int, paths: Mapping[int, JobPath]) -> bool:
+        """Whether a train runs more slowly, or queues for longer, than `waiting` allows."""
+        way = self.operations(train, paths), self.real_times(train, paths)
+        return waits_badly(self._resources, self.places[train].train_job, *way)
+
     def earliest_times(self, train: int) -> list[int]:
         """Return a lower bound on the time of each of a train's events."""
         place = self.places[train]
-        return self.problem.jobs[place.job].earliest[place.events]
+        return [time + place.shift for time in self.problem.jobs[place.job].earliest[place.events]]
 
     def _set_jobs(self, sets: list[list[int]], deadline: float) -> Iterator[SetJob]:
-        """Yield the job of each set that runs. Only those of coupled trains are never cached."""
+        """Yield the job of each set that runs. Coupled trains and series are not cached."""
         coupled = {key: self._train_job(self._inputs(key)) for key in self.portions.groups}
         self.portions.merge(coupled, self._resources)
         for keys in sets:
@@ -142,12 +160,22 @@ class Translator:
                 job = job_of(self._resources, self.project, train_job, keys[0] in self._pinned)
                 yield SetJob(job, (train_job,))
                 continue
+            if series := self._source.series.get(keys[0]):
+                yield from self._series_job(series) if keys[0] == series.trains[0] else ()
+                continue
             turns = [0, *(self._turn_s[pair] for pair in pairwise(keys))]
             inputs = tuple(map(self._inputs, keys, turns))
             if (found := self._cache.jobs.get(key := (self._setting, inputs))) is None:
                 found = self._cache.jobs[key] = self._set_job(inputs)
             if any(train_job.copies for train_job in found.train_jobs):
                 yield found
+
+    def _series_job(self, series: Series) -> Iterator[SetJob]:
+        leader, *others = members = [self._train_job(self._inputs(key)) for key in series.trains]
+        if (whole := as_one_job(members, series.interval_s, self.pricing.worst)).copies:
+            pinned = not self._pinned.isdisjoint(series.trains)
+            job = job_of(self._resources, self.project, whole, pinned)
+            yield SetJob(job, (leader,), tuple(others))
 
     def _set_job(self, inputs: tuple[_Inputs, ...]) -> SetJob:
         train_jobs = tuple(map(self._train_job, inputs))
@@ -163,6 +191,9 @@ class Translator:
 
     def _places(self) -> Iterator[tuple[int, Place]]:
         for job, set_job in enumerate(self.set_jobs):
+            members = (set_job.train_jobs[0], *set_job.followers)
+            for follower, shift in zip(members[1:], shifts_of(members)[1:], strict=True):
+                yield follower.train.id, Place(job, 0, follower, shift)
             stage = 0
             for train_job in set_job.train_jobs:
                 yield train_job.train.id, Place(job, stage, train_job)
@@ -186,7 +217,24 @@ class Translator:
             tuple(self._ordering_uses.get(key, ())),
             tuple(self._source.assigned_tracks(self.slack).get(key, {}).items()),
             turn_s,
+            frozenset(self._open_platforms(key)),
         )
+
+    def _open_platforms(self, key: int) -> Iterator[int]:
+        """Yield the calls whose platform in a layout is chosen after the times are found."""
+        project, layouts = self.project, self.project.layouts.at
+        if not layouts or self.disturbance.is_fixed(key) or key in self.portions.groups:
+            return
+        calls, past = project.trains[key].calls, self.disturbance.past_events(key)
+        pins = (pin for pin in project.scenario.station_work.pins if pin.train == key)
+        pinned = {calls.positions.get((pin.station, pin.visit)) for pin in pins}
+        kept = self.route_constraints.kept_platforms
+        for at, (station, track) in enumerate(zip(calls.stations, calls.tracks, strict=False)):
+            is_free = 2 * at >= past and at not in pinned and (key, at) not in kept
+            if is_free and track and station in layouts:
+                platforms = layouts[station].having(SegmentRole.PLATFORM)
+                if any(platform.name == track for platform in platforms):
+                    yield at
 
     def _train_job(self, inputs: _Inputs) -> TrainJob:
         train, times = inputs.train, event_times(inputs.train.expected)
@@ -205,6 +253,7 @@ class Translator:
             set(inputs.unsettled),
             least_dwells(self.project, train),
             self._limits_waiting,
+            inputs.open_platforms,
         )
 
     def _copies(self, train: Train) -> tuple[DayCopy, ...]:

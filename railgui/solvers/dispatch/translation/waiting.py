@@ -1,10 +1,11 @@
 """Where a train may lose time: little of it between stations, or in a queue before a blockage."""
 
-from collections.abc import Iterator
-from itertools import accumulate
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from operator import sub
 
 from railgui.model.clock import MINUTE
+from railgui.solvers.dispatch.engine.problem import Operation
 from railgui.solvers.dispatch.translation.resources import NetworkResources
 from railgui.solvers.dispatch.translation.train_job import TrainJob
 
@@ -32,6 +33,25 @@ def queue_positions(resources: NetworkResources, train_job: TrainJob) -> set[int
         return set()
     stations = train_job.train.calls.stations
     return {at for at in range(1, head) if resources.room_behind(*stations[at - 1 : at + 1]) < 2}
+
+
+def waits_badly(
+    resources: NetworkResources,
+    train_job: TrainJob,
+    operations: Sequence[Operation],
+    times: Sequence[int],
+) -> bool:
+    """Whether a train with these operations and times breaks either limit."""
+    queue = queue_positions(resources, train_job)
+    for stage, (operation, (start, end)) in enumerate(
+        zip(operations, pairwise(times), strict=True)
+    ):
+        usual = max(operation.least, train_job.times[stage + 1] - train_job.times[stage])
+        if stage % 2 and train_job.can_move(stage) and end - start > longest_run_s(usual):
+            return True
+        if not stage % 2 and stage // 2 in queue and end - start > usual + LONGEST_QUEUEING_S:
+            return True
+    return False
 
 
 def _blocked_at(resources: NetworkResources, train_job: TrainJob) -> Iterator[int]:
