@@ -8,6 +8,7 @@ the resolved timetable comes back to within about a minute.
 - `sequence` finds where trains run in another order than planned, or share one open track.
 - `constraints` says what keeps a train from arriving or leaving sooner, and `waits` which of the
   resulting waits the signals would not bring about by themselves.
-- `running`, `tracks` and `measures` word the orders, with the phrases of `reasons`.
-- `listing` puts them together.
+- `running` makes orders of both, which `holds` and `passing` word with the phrases of `reasons`.
+- `tracks` and `measures` give the orders for other tracks, and for turns and cancellations.
+- `listing` puts them all together, and `table` sets them out for export.
 """

@@ -87,6 +87,8 @@ class Run(NamedTuple):
     track: int
     closed: int  # a bit for each track that is closed meanwhile
     days: int
+    start: int  # the ids of the stations at its ends
+    end: int
 
 
 class ResolvedDay:
@@ -118,7 +120,10 @@ class ResolvedDay:
         runs = self.runs
         columns = (runs.train, runs.day, runs.position, runs.section, runs.forward, runs.departure)
         more = (runs.next_arrival, self.track, self.closed, runs.day_mask)
-        return Run(row, *(column.item(row) for column in (*columns, *more)))
+        values = [column.item(row) for column in (*columns, *more)]
+        section = self.network.sections[runs.section.item(row)]
+        ends = (section.a, section.b) if runs.forward[row] else (section.b, section.a)
+        return Run(row, *values, *ends)
 
     def run_from(self, train: int, position: int) -> Run | None:
         """Return a changed train's run from a call, or None if another portion leads it there."""

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgui.model.clock import DAY
+from railgui.model.days.instruction import Precedence
 from railgui.rules.checks.track_assignment import affected_runs
 from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.orders.resolved_day import ResolvedDay, Run
@@ -18,12 +20,27 @@ class Swap(NamedTuple):
     """Two trains that have changed places over some sections.
 
     `first` are the runs of the one that now goes first and `second` those of the other, each in
-    its own running order.
+    its own running order. Opposing trains may be in one station together: the second `meets` the
+    first where it enters the stretch, and they `met_in_plan` at the other end.
     """
 
     first: tuple[Run, ...]
     second: tuple[Run, ...]
     opposed: bool
+    meets: bool
+    met_in_plan: bool
+
+    @property
+    def precedence(self) -> Precedence:
+        first, last = self.first[0], self.first[-1]
+        return Precedence(
+            first.train, self.second[0].train, first.start, last.end, self.met_in_plan
+        )
+
+    @property
+    def settled_at(self) -> int:
+        """When the first train has taken the lead, or has cleared the single track."""
+        return self.first[-1].leaves if self.opposed else self.first[0].enters
 
 
 class Group(NamedTuple):
@@ -77,7 +94,7 @@ def swaps(day: ResolvedDay, pairs: Sequence[_Pair]) -> list[Swap]:
         # This is the same on all the sections of one stretch that the two have in common.
         alignment = second.position + (first.position if opposed else -first.position)
         by_trains[first.train, first.day, second.train, opposed, alignment].append((first, second))
-    return [swap for own in by_trains.values() for swap in _stretches(own, told)]
+    return [swap for own in by_trains.values() for swap in _stretches(day, own, told)]
 
 
 def gives_way(day: ResolvedDay, pairs: Sequence[_Pair]) -> set[tuple[int, int, int]]:
@@ -116,7 +133,7 @@ def groups(day: ResolvedDay) -> list[Group]:
     return sorted(joined.values(), key=lambda group: group.runs[0].enters)
 
 
-def _stretches(pairs: list[_Pair], told: set[_Pair]) -> Iterator[Swap]:
+def _stretches(day: ResolvedDay, pairs: list[_Pair], told: set[_Pair]) -> Iterator[Swap]:
     """Join swaps on sections that adjoin. Opposing trains may have double track in between."""
     opposed = pairs[0][0].forward != pairs[0][1].forward
     pairs.sort(key=lambda pair: pair[1].position)
@@ -124,7 +141,21 @@ def _stretches(pairs: list[_Pair], told: set[_Pair]) -> Iterator[Swap]:
     for _, members in adjoining:
         if kept := [pair for _, pair in members if pair in told]:
             first, second = zip(*kept, strict=True)
-            yield Swap(first[::-1] if opposed else first, second, opposed)
+            first = first[::-1] if opposed else first
+            meets = opposed and _are_together(day, second[0], first[-1], in_plan=False)
+            met = opposed and _are_together(day, first[0], second[-1], in_plan=True)
+            yield Swap(first, second, opposed, meets, met)
+
+
+def _are_together(day: ResolvedDay, leaving: Run, arriving: Run, in_plan: bool) -> bool:
+    """Whether two trains' stays overlap, where one run begins and the other ends."""
+
+    def stay(run: Run, position: int) -> list[int]:
+        journey, events = day.journey(run.train), (2 * position, 2 * position + 1)
+        return [journey.times[e] + run.day * DAY - in_plan * journey.delay(e) for e in events]
+
+    one, other = stay(leaving, leaving.position), stay(arriving, arriving.position + 1)
+    return one[0] <= other[1] and other[0] <= one[1]
 
 
 def _groups_at(day: ResolvedDay, closure: ClosedPeriod) -> Iterator[Group]:
@@ -133,5 +164,8 @@ def _groups_at(day: ResolvedDay, closure: ClosedPeriod) -> Iterator[Group]:
     behind = None
     for _, members in groupby(passing, lambda run: run.forward):
         group = tuple(members)
-        yield Group(closure, group, group, behind)
+        # The plan provides for engineering works, as long as trains keep to it.
+        trains = {run.train for run in (*group, *filter(None, [behind]))}
+        if not closure.closure.repeats or not trains.isdisjoint(day.changed):
+            yield Group(closure, group, group, behind)
         behind = group[-1]

@@ -76,9 +76,7 @@ def _on_the_line(day: ResolvedDay, journey: Journey) -> Iterator[Order]:
     for track, members in groupby(runs, other_track):
         stretch = [run for run in members if run]
         if track:
-            start, end = (
-                journey.stations[at] for at in (stretch[0].position, stretch[-1].position + 1)
-            )
+            start, end = stretch[0].start, stretch[-1].end
             text = tr(
                 "Send {train} from {start} to {end} over track {track}",
                 train=day.number(key, stretch[0].position),

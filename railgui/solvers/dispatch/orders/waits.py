@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from railgui.model.clock import DAY, MINUTE, nearest_minute
 from railgui.solvers.dispatch.orders.constraints import Constraint, Constraints, Obstacle
-from railgui.solvers.dispatch.orders.resolved_day import Journey, ResolvedDay
+from railgui.solvers.dispatch.orders.resolved_day import Journey, ResolvedDay, Run
 
 SHORTEST_HOLD_S = MINUTE
 _QUEUEING = (Obstacle.LEADER, Obstacle.STATION_FULL, Obstacle.RESTRICTION)
@@ -36,6 +36,16 @@ class Wait(NamedTuple):
     @property
     def position(self) -> int:
         return self.event // 2
+
+    @property
+    def other(self) -> int | None:
+        return self.cause.other if self.cause else None
+
+    def is_for(self, opposing: Run) -> bool:
+        """Whether the train waits for an opposing one to arrive where it stands."""
+        cause = self.cause
+        is_here = cause and cause.obstacle is Obstacle.OPPOSING and cause.event == self.event
+        return bool(is_here) and self.other == opposing.train
 
 
 def waits(day: ResolvedDay, gives_way: Collection[tuple[int, int, int]]) -> dict[int, list[Wait]]:

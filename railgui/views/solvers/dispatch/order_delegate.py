@@ -1,7 +1,10 @@
 """Paints a row of the list of orders: a tick box, the time and state, the order and its reason."""
 
+import math
+from typing import NamedTuple
+
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPalette
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QFontMetricsF, QPainter, QPalette
 from PySide6.QtWidgets import QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from railgui.i18n import tr
@@ -13,50 +16,55 @@ from railgui.views.widgets.wrapping import draw_wrapped, wrapped_height
 
 ROW_ROLE = Qt.ItemDataRole.UserRole  # the position of an item's `OrderRow`; a heading has none
 _MARGIN = 3
+_WIDE = 500  # pixels
 
 _Index = QModelIndex | QPersistentModelIndex
 
 
+class _Layout(NamedTuple):
+    """The places of a row's texts. The order begins with `indent`, to leave room for the time."""
+
+    time: QRect
+    indent: str
+    order: QRect
+    reason: QRect
+
+
 class OrderDelegate(QStyledItemDelegate):
-    """Draws the `rows`. With `marks_new`, an answer's orders are told from those in force."""
+    """Draws the `rows`. If the list `has_logged` orders, it marks those of an answer as new."""
 
     def __init__(self, view: QListWidget) -> None:
         super().__init__(view)
         self._view = view
         self.rows: list[OrderRow] = []
-        self.marks_new = False
+        self.has_logged = False
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
         if (at := index.data(ROW_ROLE)) is None:
             super().paint(painter, option, index)
             return
         row, own, theme = self.rows[at], self._option(option, index), current_theme()
-        left, text, reason = self._boxes(own, row)
-        own.text = ""
+        layout, own.text = self._layout(own, row), ""
         self._view.style().drawControl(
             QStyle.ControlElement.CE_ItemViewItem, own, painter, self._view
         )
-        colours = [own.palette.color(QPalette.ColorRole.Text), QColor(theme.faint)]
         is_gone = row.state is OrderState.COUNTERMANDED
-        colours.append(QColor(theme.conflict if is_gone else theme.good))
+        faint, state = QColor(theme.faint), QColor(theme.conflict if is_gone else theme.good)
+        plain = faint if row.order.given or is_gone else own.palette.color(QPalette.ColorRole.Text)
         if QStyle.StateFlag.State_Selected in own.state:
-            colours = [own.palette.color(QPalette.ColorRole.HighlightedText)] * 3
-        bold, struck = QFont(own.font), QFont(own.font)
-        bold.setBold(True)
+            plain = faint = state = own.palette.color(QPalette.ColorRole.HighlightedText)
+        struck = QFont(own.font)
         struck.setStrikeOut(is_gone)
         painter.save()
-        painter.setFont(bold)
-        painter.setPen(colours[row.order.given or is_gone])
-        painter.drawText(left, Qt.AlignmentFlag.AlignTop, format_minute(row.order.time))
+        painter.setFont(_bold(own.font))
+        painter.setPen(state if self._is_marked(row) else plain)
+        painter.drawText(layout.time, Qt.AlignmentFlag.AlignTop, self._time(row))
         painter.setFont(struck)
-        draw_wrapped(painter, text, row.order.text)
+        painter.setPen(plain)
+        draw_wrapped(painter, layout.order, layout.indent + row.order.text)
         painter.setFont(own.font)
-        painter.setPen(colours[2 if is_gone else 1])
-        draw_wrapped(painter, reason, self._reason(row))
-        if self.marks_new and row.state is OrderState.NEW:
-            painter.setPen(colours[2])
-            below = left.adjusted(0, own.fontMetrics.height(), 0, 0)
-            painter.drawText(below, Qt.AlignmentFlag.AlignTop, tr("new"))
+        painter.setPen(state if is_gone else faint)
+        draw_wrapped(painter, layout.reason, _reason(row))
         painter.restore()
 
     def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
@@ -65,35 +73,56 @@ class OrderDelegate(QStyledItemDelegate):
         if (at := index.data(ROW_ROLE)) is None:
             return QSize(width, line + 3 * _MARGIN)
         own.rect = QRect(0, 0, width, line)
-        row = self.rows[at]
-        least = line * (1 + (self.marks_new and row.state is OrderState.NEW))
-        _, text, reason = self._boxes(own, row)
-        return QSize(width, max(least, text.height() + reason.height()) + 2 * _MARGIN)
+        layout = self._layout(own, self.rows[at])
+        return QSize(width, layout.order.height() + layout.reason.height() + 2 * _MARGIN)
 
     def _option(self, option: QStyleOptionViewItem, index: _Index) -> QStyleOptionViewItem:
         own = QStyleOptionViewItem(option)
         self.initStyleOption(own, index)
         return own
 
-    def _reason(self, row: OrderRow) -> str:
-        if row.state is OrderState.COUNTERMANDED:
-            return tr("Countermanded; it has been given" if row.order.given else "Countermanded")
-        return row.order.reason[:1].upper() + row.order.reason[1:]
+    def _is_marked(self, row: OrderRow) -> bool:
+        return self.has_logged and row.state is OrderState.NEW
 
-    def _boxes(self, option: QStyleOptionViewItem, row: OrderRow) -> tuple[QRect, QRect, QRect]:
-        """Return the places of the time, the order and the reason."""
+    def _time(self, row: OrderRow) -> str:
+        time = format_minute(row.order.time)
+        return tr("{time} new", time=time) if self._is_marked(row) else time
+
+    def _layout(self, option: QStyleOptionViewItem, row: OrderRow) -> _Layout:
+        """Give the time a column if there is room, and otherwise begin the first line with it."""
         # While some orders have a tick box, the others leave room for one.
         boxed = QStyleOptionViewItem(option)
-        if any(each.key for each in self.rows):
+        if self.has_logged:
             boxed.features |= QStyleOptionViewItem.ViewItemFeature.HasCheckIndicator
         element = QStyle.SubElement.SE_ItemViewItemText
-        start = self._view.style().subElementRect(element, boxed, self._view).left() + _MARGIN
-        top, font = option.rect.top() + _MARGIN, QFont(option.font)
-        left = QRect(
-            start, top, option.fontMetrics.horizontalAdvance("00:00__"), option.rect.height()
+        left = self._view.style().subElementRect(element, boxed, self._view).left() + _MARGIN
+        top, font, bold = (
+            option.rect.top() + _MARGIN,
+            QFont(option.font),
+            QFontMetrics(_bold(option.font)),
         )
-        width = option.rect.right() - left.right() - _MARGIN
-        text = QRect(left.right(), top, width, wrapped_height(row.order.text, font, width))
-        why = self._reason(row)
-        height = wrapped_height(why, font, width) if why else 0
-        return left, text, QRect(left.right(), text.bottom() + 1, width, height)
+        time = QRect(left, top, bold.horizontalAdvance(f"{self._time(row)} "), bold.height())
+        indent = ""
+        if option.rect.width() >= _WIDE:
+            left += bold.horizontalAdvance(tr("{time} new", time="00:00") + "  ")
+        else:
+            space = "\N{NO-BREAK SPACE}"
+            indent = space * math.ceil(time.width() / QFontMetricsF(font).horizontalAdvance(space))
+        width, why = option.rect.right() - left - _MARGIN, _reason(row)
+        order = QRect(left, top, width, wrapped_height(indent + row.order.text, font, width))
+        reason = QRect(
+            left, order.bottom() + 1, width, wrapped_height(why, font, width) * bool(why)
+        )
+        return _Layout(time, indent, order, reason)
+
+
+def _bold(font: QFont) -> QFont:
+    bold = QFont(font)
+    bold.setBold(True)
+    return bold
+
+
+def _reason(row: OrderRow) -> str:
+    if row.state is OrderState.COUNTERMANDED:
+        return tr("Countermanded; it has been given" if row.order.given else "Countermanded")
+    return row.order.reason[:1].upper() + row.order.reason[1:]

@@ -170,7 +170,7 @@ class OrderList(QWidget):
         """Return an order's state in this `form`, or nothing if that goes without saying."""
         if row.state is OrderState.STANDING:
             return form.format(tr("given")) if row.order.given else ""
-        is_said = row.state is OrderState.COUNTERMANDED or self._delegate.marks_new
+        is_said = row.state is OrderState.COUNTERMANDED or self._delegate.has_logged
         return form.format(tr(row.state.value)) if is_said else ""
 
     def _fill(self, groups: list[tuple[str, list[OrderRow]]]) -> None:
@@ -179,7 +179,7 @@ class OrderList(QWidget):
         view.blockSignals(True)
         view.clear()
         self._delegate.rows = [each for _, members in groups for each in members]
-        self._delegate.marks_new = any(each.key for each in self.rows)
+        self._delegate.has_logged = any(each.key for each in self.rows)
         positions = iter(range(len(self.rows)))
         for heading, members in groups:
             if heading:
@@ -277,7 +277,7 @@ def _count_text(rows: Sequence[OrderRow], listed: int) -> str:
     parts = [
         tr_count(new, "{n} new order", "{n} new orders") * bool(new),
         tr_count(len(standing), "{n} order in force", "{n} orders in force") * bool(standing),
-        tr("{n} not yet given", n=to_give) * bool(to_give),
+        tr("{n} to give", n=to_give) if to_give else tr("all given") * bool(standing),
         tr("{n} countermanded", n=gone) * bool(gone),
     ]
     text = ", ".join(filter(None, parts)) or tr("There are no orders.")
