@@ -1,5 +1,7 @@
 """Sends a run over another way through the network."""
 
+import cmath
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,12 +11,15 @@ from statistics import median_low
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.infrastructure.network import DEFAULT_TURN_S
 from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import knows_running_time, required_times
 from railgui.model.timetable.calls import TIMES, Call, Calls, Column
 from railgui.model.timetable.least_durations import least_durations
 from railgui.model.timetable.running_pattern import pattern_like
 from railgui.model.timetable.train import Train
+
+_SHARPEST_CURVE = math.radians(50)  # the angle between a station's two neighbours
 
 
 class Diversions:
@@ -36,26 +41,34 @@ class Diversions:
     def diverted(self, train: Train, first: int, last: int, route: Sequence[int]) -> Train:
         """Return the train on `route` between its calls `first` and `last`, without stops there.
 
-        It makes up what time it can afterwards. Raises InputError if it is too heavy for the route.
+        It stops where it must reverse, and makes up what time it can afterwards. Raises InputError
+        if it is too heavy for the route.
         """
         calls, network = list(train.calls), self.project.network
         for a, b in pairwise(route):
             if not self.may_use(train, a, b):
                 text = "{number} is too heavy for {place}"
                 raise InputError(tr(text, number=train.number, place=network.section_name(a, b)))
-        runs = self._running_times(train, route, calls[first].stop, calls[last].stop)
-        new = [*calls[:first], calls[first]._replace(least_run_s=runs[0], section_track=0)]
-        for station, (before, after) in zip(route[1:-1], pairwise(runs), strict=True):
-            time = new[-1].departure + before
-            new.append(Call(station, time, time, stop=False, least_run_s=after))
-        time, least = new[-1].departure + runs[-1], least_durations(self.project, train)
-        for position, call in enumerate(calls[last:], last):
-            arrival = max(time, call.arrival)
-            departure = max(arrival + least[2 * position], call.departure)
-            new.append(call._replace(arrival=arrival, departure=departure))
-            time = departure + sum(least[2 * position + 1 : 2 * position + 2])
-        for position in (first, first + len(runs)):
-            new[position] = new[position]._replace(estimated=False)
+        start, least = calls[0].arrival, least_durations(self.project, train)
+        between = [Call(station, start, start, stop=False) for station in route[1:-1]]
+        new = [*calls[: first + 1], *between, *calls[last:]]
+        least[2 * first + 1 : 2 * last] = [0] * (2 * len(route) - 3)
+        ends = range(first, first + len(route))
+        for at in ends:
+            new[at] = new[at]._replace(estimated=False)
+            if 0 < at < len(new) - 1 and self._reverses(*(c.station for c in new[at - 1 : at + 2])):
+                turn_s = network.station(new[at].station).turn_s
+                least[2 * at] = max(least[2 * at], DEFAULT_TURN_S if turn_s is None else turn_s)
+                new[at] = new[at]._replace(stop=True, least_dwell_s=least[2 * at])
+        for at in ends[:-1]:
+            least[2 * at + 1] = self._running_time(train, new[at], new[at + 1])
+            new[at] = new[at]._replace(least_run_s=least[2 * at + 1], section_track=0)
+        for at in range(first, len(new)):
+            arrival = new[at].arrival
+            if at > first:
+                arrival = max(arrival, new[at - 1].departure + least[2 * at - 1])
+            departure = max(arrival + least[2 * at], new[at].departure)
+            new[at] = new[at]._replace(arrival=arrival, departure=departure)
         moved = len(new) - len(calls)
         delays = (
             replace(d, position=d.position + moved * (d.position >= last))
@@ -64,25 +77,42 @@ class Diversions:
         )
         return replace(train, calls=Calls.of(new), delays=tuple(delays))
 
-    def _running_times(
-        self, train: Train, route: Sequence[int], starts: bool, brakes: bool
-    ) -> list[int]:
-        """Use the category's times, or else the usual time of its trains or of others there.
+    def _running_time(self, train: Train, start: Call, end: Call) -> int:
+        """Use the category's time, or else the usual time of its trains or of others there.
 
         A train takes no less than at its own average speed on a section that only others use.
         """
-        found, average = [], pattern_like(self.project, route, train).own_s
-        for index, (a, b) in enumerate(pairwise(route)):
-            run = (self.project, train.category, train.stock, a, b)
-            least = required_times(*run).of(starts and not index, brakes and b == route[-1])
-            seen = self._planned_s[frozenset((a, b))]
-            if train.category in seen and not knows_running_time(*run):
-                least = max(least, median_low(seen[train.category]))
-            elif not knows_running_time(*run):
-                others = min(map(median_low, seen.values()), default=0)
-                least = max(least, others, average[index])
-            found.append(max(1, least))
-        return found
+        step = start.station, end.station
+        run = (self.project, train.category, train.stock, *step)
+        least, seen = (
+            required_times(*run).of(start.stop, end.stop),
+            self._planned_s[frozenset(step)],
+        )
+        if knows_running_time(*run):
+            return max(1, least)
+        if train.category in seen:
+            return max(1, least, median_low(seen[train.category]))
+        others = min(map(median_low, seen.values()), default=0)
+        return max(1, least, others, *pattern_like(self.project, step, train).own_s)
+
+    def _reverses(self, before: int, at: int, after: int) -> bool:
+        """Whether both neighbours lie on one side of a station, and no planned train runs so."""
+        points = [self.project.network.station(key) for key in (at, before, after)]
+        known = [complex(p.longitude, p.latitude) for p in points if p.longitude and p.latitude]
+        if len(set(known)) < 3 or (before, at, after) in self._planned_ways:
+            return before == after
+        narrowing = math.cos(math.radians(known[0].imag))
+        one, other = (
+            complex((p - known[0]).real * narrowing, (p - known[0]).imag) for p in known[1:]
+        )
+        return abs(cmath.phase(one / other)) < _SHARPEST_CURVE
+
+    @cached_property
+    def _planned_ways(self) -> set[tuple[int, ...]]:
+        """Each three stations in a row on a planned route, in both directions."""
+        routes = {tuple(train.planned.stations) for train in self.project.trains.values()}
+        ways = {route[at : at + 3] for route in routes for at in range(len(route) - 2)}
+        return ways | {way[::-1] for way in ways}
 
     @cached_property
     def _planned_s(self) -> dict[frozenset[int], dict[str, list[int]]]:

@@ -8,7 +8,8 @@ out what they really cost, and the model is asked for the next choice.
   finds the ways round a closure.
 - `choice_model` picks trips and the sets that form them, as a `choice`, which makes a day to time.
   Its two parts are `trip_model` and `set_model`.
-- `search` alternates between the two, and `comparison` adds the other plans to choose from.
+- `search` alternates between choosing and timing. `variation` tells the model what timing has
+  shown, and `comparison` adds the other plans to choose from.
 - `answers` runs all that and makes the results, with their `advice`.
 - `reopening` takes back the measures of earlier answers that have not taken effect.
 """

@@ -132,4 +132,4 @@ def if_longest(search: MeasureSearch, plan: Candidate) -> Outcome | None:
     longer = MeasureSearch(Traffic(day), Situation(day, day, request))
     for _ in longer.first_plans():
         pass
-    return longer.best and outcome_of(longer.best.after)
+    return outcome_of(longer.best.after) if longer.best else None

@@ -3,19 +3,18 @@
 import math
 import random
 import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from railgui.model.clock import HOUR
-from railgui.model.measures.parts import changed_runs, stop_positions
+from railgui.model.measures.parts import changed_runs
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Status
-from railgui.solvers.dispatch.disturbance import event_times
-from railgui.solvers.dispatch.measures.choice import Choice, Shape, day_with
+from railgui.solvers.dispatch.measures.choice import Choice, day_with
 from railgui.solvers.dispatch.measures.situation import Scope, Situation
+from railgui.solvers.dispatch.measures.variation import Variation
 from railgui.solvers.dispatch.request import Measure
 from railgui.solvers.dispatch.result import Resolution
 from railgui.solvers.dispatch.timing import Timing
@@ -23,16 +22,18 @@ from railgui.solvers.dispatch.timing import Timing
 if TYPE_CHECKING:
     from railgui.solvers.dispatch.measures.choice_model import ChoiceModel
 
-# Shares of the time limit: for timing one choice, for picking one, and for the best one at the end.
-_TIMING, _PICKING, _FINISHING = 0.03, 0.1, 0.25
+# Shares of the time limit: for timing one choice, for picking one, and for the last comparison.
+_TIMING, _PICKING, _FINISHING = 0.03, 0.1, 0.15
 _FIRST_S = 0.15  # for timing each of the first choices, so that a plan is shown soon
 _LEAST_PICKING_S, _MOST_PICKING_S = 0.5, 1.5
 _WIDEST = 3
 _FRUITLESS_CHOICES = 3
-_NEAR_S = HOUR // 2
+# A choice is timed unless the model expects it to cost this many times the best.
+_HOPEFUL = 1.5
+_LEAST_SHARE = 0.25  # of the time, for each of the two ways to improve
 
 
-@dataclass
+@dataclass(eq=False)
 class Candidate:
     """A choice, the `day` that it makes, and the best timing of that so far.
 
@@ -47,7 +48,7 @@ class Candidate:
 
     @property
     def cost(self) -> float:
-        objective = self.timed and self.timed.objective
+        objective = self.timed.objective if self.timed else None
         return math.inf if objective is None else objective + self.price
 
     @property
@@ -56,6 +57,25 @@ class Candidate:
         return (
             self.timed.proposal.apply(self.day) if self.timed and self.timed.proposal else self.day
         )
+
+
+@dataclass(eq=False)
+class _Method:
+    """A way to improve, with the seconds that it has `spent` and its recent gain a second."""
+
+    steps: Iterator[None]
+    spent: float = 0.0
+    rate: float = 0.0
+
+    def note(self, gain: float, seconds: float) -> None:
+        self.spent += seconds
+        self.rate = (self.rate + gain / max(seconds, 1e-3)) / 2
+
+
+def _next_of(methods: list[_Method]) -> _Method:
+    behind = min(methods, key=lambda method: method.spent)
+    starved = behind.spent <= _LEAST_SHARE * sum(method.spent for method in methods)
+    return behind if starved else max(methods, key=lambda method: (method.rate, -method.spent))
 
 
 class MeasureSearch:
@@ -117,30 +137,59 @@ class MeasureSearch:
             self.plain = self.candidates.get(plain) or self._new_candidate(plain)
             yield from self._time(self.plain, _FIRST_S)
             self._untried_bound = self._cheapest_measure()
-        if not self.proved and self.model is None:
-            yield from self._try_next(situation.scope(1, self._late()), _FIRST_S)
+        if not self.best and self.model is None:
+            yield from self._try_next(situation.scope(1), _FIRST_S)
 
     def improve(self) -> Iterator[None]:
-        """Try further choices, and then spend the remaining time on those that may be best."""
-        until = self.deadline - _FINISHING * self.limit_s
+        """Spend the remaining time on further choices, and on timing those that may be best."""
         if whole := self.situation.whole_scope:
-            yield from self._enumerate(whole, until)
-        elif self.model:
-            yield from self._explore(until)
-        while not self.proved and (left_s := self.deadline - time.monotonic()) > 0:
+            yield from self._enumerate(whole, self.deadline - _FINISHING * self.limit_s)
+            yield from self._settle()
+            return
+        until = self.deadline - _FINISHING * self.limit_s * (len(self.candidates) > 1)
+        methods = [_Method(self._retime_best(until)), _Method(self._explore(until))]
+        while methods and time.monotonic() < until and not self.proved:
+            method, started, before = _next_of(methods), time.monotonic(), self._cost()
             best = self.best
+            if next(method.steps, True):
+                methods.remove(method)
+            method.note(
+                before - self._cost() if before < math.inf else 0, time.monotonic() - started
+            )
+            if self.best is not best and len(methods) == 1:
+                methods.append(_Method(self._retime_best(until), method.spent))
+            yield
+        yield from self._retime_rivals()
+
+    def _cost(self) -> float:
+        return self.best.cost if self.best else math.inf
+
+    def _retime_best(self, until: float) -> Iterator[None]:
+        """Time the best choice further, in steps that grow, until its timing is proved best."""
+        seconds = max(_FIRST_S, _TIMING * self.limit_s)
+        while (best := self.best) and best.bound < best.cost:
+            seconds = min(2 * seconds, self.limit_s / 4)
+            self.time_fully(best, min(seconds, until - time.monotonic()))
+            yield
+
+    def _retime_rivals(self) -> Iterator[None]:
+        """Let the plan without measures start from the best timing, and then finish the best."""
+        for rival in (self.plain, None):
+            best, left_s = self.best, self.deadline - time.monotonic()
+            if best and left_s > 0 and rival is not best and (rival or best).bound < best.cost:
+                yield from self._time(rival or best, left_s / 2 if rival else left_s, best)
+
+    def _settle(self) -> Iterator[None]:
+        """Time each choice that may still be the best, until that is decided."""
+        done: list[Candidate] = []
+        while (left_s := self.deadline - time.monotonic()) > 0:
             hopeful = [
-                c for c in self.candidates.values() if c.bound < (best.cost if best else math.inf)
+                c for c in self.candidates.values() if c.bound < self._cost() and c not in done
             ]
-            if not whole and best:
-                hopeful = [each for each in hopeful if each is best]
             if not hopeful:
                 break
-            first = min(hopeful, key=lambda each: (each.cost, each.bound))
-            before = first.cost, first.bound
-            yield from self._time(first, left_s / min(len(hopeful), 4))
-            if (first.cost, first.bound) == before and len(hopeful) == 1:
-                break
+            done.append(min(hopeful, key=lambda each: (each.cost, each.bound)))
+            yield from self._time(done[-1], left_s / min(len(hopeful), 4))
 
     def _sets_missing(self) -> int:
         situation = self.situation
@@ -148,9 +197,6 @@ class MeasureSearch:
             sum(situation.past(key) < 2 for key in situation.workings.without_set)
             * self._counts_sets
         )
-
-    def _late(self) -> set[int]:
-        return {key for each in self.usable() for key in self.situation.delayed_in(each.after)}
 
     def _cheapest_measure(self) -> float:
         """Return the least that a choice with any measure costs: half a stop, unless it diverts."""
@@ -202,85 +248,40 @@ class MeasureSearch:
         return len(self.candidates) > _FRUITLESS_CHOICES and not self.usable()
 
     def _explore(self, until: float) -> Iterator[None]:
-        """Try wider scopes, and choices near the best one that avoid the delays seen in it."""
-        width, failures = 1, 0
-        late = self._late()
-        while time.monotonic() < until and not self._is_hopeless() and not self.proved:
-            assert self.model is not None
-            best, deadline = self.best, min(until, self.picking_deadline())
-            if failures >= 2 * width - 1 and width < _WIDEST:
-                width, failures = width + (not late - self.model.scope.options.keys()), 0
-                self.model = self.model_for(self.situation.scope(width, late))
-                late &= self.model.scope.options.keys()
-                picked = self.model.best(deadline, self.candidates, start=best and best.choice)
-            elif best:
-                allowed, surcharge = self._near(best), self._surcharge(best)
-                picked = self.model.best(
-                    deadline,
-                    self.candidates,
-                    allowed=allowed,
-                    surcharge=surcharge,
-                    start=best.choice,
-                )
-            else:
-                picked = self.model.best(deadline, self.candidates)
-            hopeful = not best or best.choice.missing_sets or picked.cost < 1.1 * best.cost
-            if picked.choice and hopeful:
-                yield from self.try_choice(picked.choice, _TIMING * self.limit_s)
+        """Try another choice at each step. After some failures, widen the scope."""
+        situation, width, failures, late = self.situation, 1, 0, set[int]()
+        while failures < _FRUITLESS_CHOICES + self.limit_s and not self._is_hopeless():
+            best, wider = self.best, failures >= 2 * width and width < _WIDEST
+            late.update(filter(situation.is_open, situation.delayed_in(best.after) if best else ()))
+            if wider or self.model is None or not late <= self.model.scope.options.keys():
+                width += wider
+                if not (scope := situation.scope(width, late)).options:
+                    return
+                self.model = self.model_for(scope)
+            if (choice := self._next_choice(self.model, until)) is not None:
+                for _ in self.try_choice(choice, _TIMING * self.limit_s):
+                    pass
             failures = failures + 1 if self.best is best else 0
-            if failures > 8 + self.limit_s:
-                break
+            yield
 
-    def _near(self, best: Candidate) -> Callable[[Shape], bool] | None:
-        """Return a test that lets only the trains near one late train change. None lets all."""
-        assert self.model is not None
-        trains, kept = self.situation.trains, self.model.shapes_of(best.choice)
-        late = sorted(
-            self.situation.delayed_in(best.after) | {c.train for c in best.choice.courses}
+    def _next_choice(self, model: "ChoiceModel", until: float) -> Choice | None:
+        """Return a choice that avoids the delays seen in the best one, if that may pay."""
+        best, deadline = self.best, min(until, self.picking_deadline())
+        others = [each.choice for each in self.candidates.values() if each is not best]
+        if best is None or best.choice.missing_sets:
+            return model.best(deadline, self.candidates).choice
+        change = Variation(self.situation, model, best.choice, best.after, self._random)
+        choice, cost, _ = model.best(
+            deadline, others, allowed=change.allows, surcharge=change.surcharge, start=best.choice
         )
-        if not late or self._random.random() < 0.3:
-            return None
-        start, end = trains[self._random.choice(late)].calls.span
-
-        def is_allowed(shape: Shape) -> bool:
-            own = trains[shape.train].calls.span
-            return shape in kept or (own[0] <= end + _NEAR_S and start - _NEAR_S <= own[1])
-
-        return is_allowed
-
-    def _surcharge(self, best: Candidate) -> Callable[[Shape], float]:
-        """Return what each trip would lose to other trains, if they hindered it as they did.
-
-        It is raised at random, since a train that is held up holds up others too.
-        """
-        situation, timed = self.situation, best.after.trains
-        factors = {key: self._random.uniform(0.5, 2) for key in situation.trains}
-
-        def surcharge(shape: Shape) -> float:
-            run, seen = situation.run(shape.train), timed[shape.train]
-            if (
-                shape.detour
-                or seen.cancelled
-                or seen.calls.stations != run.stations[: len(seen.calls)]
-            ):
-                return 0
-            lost = [
-                max(0, a - b) for a, b in zip(event_times(seen.expected), run.times(), strict=False)
-            ]
-            lost += lost[-1:] * (2 * len(run.stations) - len(lost))
-            at_start = lost[2 * shape.first + 1]
-            stops = (at for at in stop_positions(run.train.calls) if shape.first < at <= shape.last)
-            seconds = sum(max(0, lost[2 * at] - at_start) for at in stops)
-            return factors[shape.train] * run.train.weight * seconds
-
-        return surcharge
+        return choice if cost < _HOPEFUL * best.cost else None
 
     def try_choice(self, choice: Choice, seconds: float, bound: float = 0.0) -> Iterator[None]:
         """Time a choice that has not been tried yet."""
         if choice not in self.candidates:
             candidate = self._new_candidate(choice)
             candidate.bound = bound
-            yield from self._time(candidate, seconds)
+            yield from self._time(candidate, seconds, self.best)
 
     def candidate_for(self, choice: Choice) -> Candidate:
         """Return an untimed candidate, which is not one of the search's own."""
@@ -296,13 +297,19 @@ class MeasureSearch:
         for _ in self._time(candidate, seconds):
             pass
 
-    def _time(self, candidate: Candidate, seconds: float) -> Generator[None, None, None]:
+    def _time(
+        self, candidate: Candidate, seconds: float, like: Candidate | None = None
+    ) -> Iterator[None]:
+        """Time a candidate further. It starts from another's times if it is `like` that one."""
         request, known = self.situation.request, candidate.timed
         start = known.warm_start if known else request.warm_start
         if not known and start and (start.choice or Choice()) != candidate.choice:
             start = None
-        request = replace(request, time_limit_s=max(0, seconds), warm_start=start)
-        timing = Timing(self.traffic, candidate.day, request, self.situation.applied)
+        similar = like.after if like and like is not candidate else None
+        request = replace(
+            request, time_limit_s=max(0, seconds), warm_start=None if similar else start
+        )
+        timing = Timing(self.traffic, candidate.day, request, self.situation.applied, similar)
         with closing(timing.answers()) as answers:
             for answer in answers:
                 if answer.status is Status.INFEASIBLE:

@@ -192,7 +192,7 @@ class Situation:
     def whole_scope(self) -> Scope | None:
         """Every measure for every train, if the day is small enough for that."""
         options, count = {}, 0
-        for key in filter(self._is_open, self.trains):
+        for key in filter(self.is_open, self.trains):
             options[key] = Options(tuple(self._points(key)), self._detours_of(key))
             points = len(options[key].points) + 2
             count += points * (points - 1) // 2 + len(options[key].detours)
@@ -207,7 +207,7 @@ class Situation:
         """
         seeds = {*self.very_late, *late, *self.rules, *self.workings.without_set}
         seeds |= {key for key in self.in_the_way if self._detours_of(key)}
-        seeds = set(filter(self._is_open, seeds & self.trains.keys()))
+        seeds = set(filter(self.is_open, seeds & self.trains.keys()))
         turning: dict[str, set[int]] = defaultdict(set)
         spans: dict[str, list[tuple[int, int]]] = defaultdict(list)
         for key in seeds:
@@ -224,7 +224,7 @@ class Situation:
             near = any(
                 a <= end and start <= b + width * _RECOVERY_S for a, b in spans.get(kind, ())
             )
-            if key in seeds or (near and self._is_open(key)):
+            if key in seeds or (near and self.is_open(key)):
                 stations = train.calls.stations
                 points = [at for at in self._points(key, also_at) if stations[at] in turning[kind]]
                 options[key] = Options(tuple(points), self._detours_of(key)[:width])
@@ -259,7 +259,8 @@ class Situation:
                 place = "" if rule.station is None else self.project.network.name(rule.station)
                 raise InputError(tr(text, number=train.number, place=place))
 
-    def _is_open(self, key: int) -> bool:
+    def is_open(self, key: int) -> bool:
+        """Whether a train may take any measure."""
         return any(self.may(key, each) for each in (Measure.TURN, Measure.CANCEL)) or bool(
             self._detours_of(key)
         )
