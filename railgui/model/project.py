@@ -51,7 +51,8 @@ class Source:
 
     `shown` and `now` are what that day held when it was laid over the plan, so whatever differs
     from them is an edit. `has_neighbours` says whether the runs of neighbouring days are included.
-    `cache` saves work when the day is laid over the same plan again.
+    `cache` saves work when the day is laid over the same plan again. `in_later_logs` are the ids of
+    the runs that the log of a later day reports on or changes.
     """
 
     plan: "Scenario"
@@ -60,6 +61,7 @@ class Source:
     shown: "Scenario" = field(compare=False, repr=False)
     now: int | None = field(compare=False)
     cache: object = field(default=None, compare=False, repr=False)
+    in_later_logs: frozenset[int] = field(default=frozenset(), compare=False, repr=False)
 
 
 @dataclass(frozen=True)

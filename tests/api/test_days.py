@@ -115,3 +115,10 @@ def test_a_script_may_still_change_trains_directly():
             ("2", "1"),
         }
         assert api.check(project.with_trains([moved]))
+
+
+def test_the_next_days_delay_and_its_answer_count_for_that_day_alone():
+    tuesday = api.delay(day_shown(replace(WEEK, date=date(1))), "1", 1500)
+    for project in (tuesday, resolved(tuesday)):
+        assert api.day_delays(project).worst_s >= 1500
+        assert api.day_delays(day_shown(replace(project, date=MONDAY))).worst_s == 0

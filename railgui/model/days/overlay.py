@@ -315,7 +315,8 @@ def laid_over(
     now = (scenario.days.get(project.operating_date) or OperatingDay()).now
     if now is None and day.latest_recorded is not None:
         now = min(max(0, day.latest_recorded) + 1, LATEST)
-    source = Source(day.plan, project.operating_date, neighbours, shown, now, day)
+    later = frozenset(histories([each for each in entries if each[0] > 0]))
+    source = Source(day.plan, project.operating_date, neighbours, shown, now, day, later)
     return replace(shown, name=scenario.name, days=scenario.days, source=source)
 
 

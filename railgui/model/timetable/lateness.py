@@ -35,9 +35,10 @@ def counted_trains(project: Project) -> list[Train]:
 def is_counted(project: Project, train: Train) -> bool:
     """Whether a train runs on the day shown, or later, where that day's delays can reach it.
 
-    A later day's run that has already set out counts for its own day alone.
+    A later day's run that has set out, or that its own day's log has, counts for that day alone.
     """
-    if train.day > 0 and train.actual_times:
+    source = project.scenario.source
+    if train.day > 0 and (train.actual_times or (source and train.id in source.in_later_logs)):
         return False
     return not train.cancelled and train.expected.span[1] >= 0 and bool(project.day_mask(train))
 

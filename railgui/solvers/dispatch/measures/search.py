@@ -251,25 +251,26 @@ class MeasureSearch:
         """Try another choice at each step. After some failures, widen the scope."""
         situation, width, failures, late = self.situation, 1, 0, set[int]()
         while failures < _FRUITLESS_CHOICES + self.limit_s and not self._is_hopeless():
-            best, wider = self.best, failures >= 2 * width and width < _WIDEST
+            best, wider = self.best, width < _WIDEST and failures >= 3 * (width - 1)
             late.update(filter(situation.is_open, situation.delayed_in(best.after) if best else ()))
             if wider or self.model is None or not late <= self.model.scope.options.keys():
                 width += wider
                 if not (scope := situation.scope(width, late)).options:
                     return
                 self.model = self.model_for(scope)
-            if (choice := self._next_choice(self.model, until)) is not None:
+            afresh = wider and bool(situation.very_late)
+            if (choice := self._next_choice(self.model, until, afresh)) is not None:
                 for _ in self.try_choice(choice, _TIMING * self.limit_s):
                     pass
             failures = failures + 1 if self.best is best else 0
             yield
 
-    def _next_choice(self, model: "ChoiceModel", until: float) -> Choice | None:
-        """Return a choice that avoids the delays seen in the best one, if that may pay."""
+    def _next_choice(self, model: "ChoiceModel", until: float, afresh: bool) -> Choice | None:
+        """Return the model's next choice, or one that avoids the delays seen in the best so far."""
         best, deadline = self.best, min(until, self.picking_deadline())
         others = [each.choice for each in self.candidates.values() if each is not best]
-        if best is None or best.choice.missing_sets:
-            return model.best(deadline, self.candidates).choice
+        if best is None or best.choice.missing_sets or afresh:
+            return model.best(deadline, self.candidates, start=best.choice if best else None).choice
         change = Variation(self.situation, model, best.choice, best.after, self._random)
         choice, cost, _ = model.best(
             deadline, others, allowed=change.allows, surcharge=change.surcharge, start=best.choice

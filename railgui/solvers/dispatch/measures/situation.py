@@ -245,10 +245,10 @@ class Situation:
         for rule in self.forced_rules:
             options, train = scope.options.get(rule.train), self.project.trains[rule.train]
             stations = [train.calls[at].station for at in options.points] if options else []
-            if options is None:
+            if not self.may(rule.train, rule.measure) or rule.train not in self.trains:
                 text = "{number} cannot change: it is locked, coupled or pinned, or does not run"
             elif rule.measure is Measure.REROUTE:
-                text = "" if options.detours else "{number} has no way round a closure"
+                text = "" if options and options.detours else "{number} has no way round a closure"
             elif rule.station is not None and rule.station not in stations:
                 text = "{number} does not pass through {place} any more"
             elif not stations and (rule.measure is Measure.TURN or self.past(rule.train) > 1):
@@ -268,7 +268,7 @@ class Situation:
     def _points(self, key: int, also_at: Collection[int] = ()) -> list[int]:
         """Return the positions of the calls still ahead at which a train could end or start."""
         train, past, station = self.trains[key], self.past(key), self.project.network.station
-        named = {*also_at, *(rule.station for rule in self.rules.get(key, ()) if rule.forced)}
+        named = {*also_at, *(rule.station for rule in self.forced_rules)}
         return [
             at
             for at, call in enumerate(list(train.calls)[1:-1], 1)
