@@ -122,3 +122,10 @@ def test_the_next_days_delay_and_its_answer_count_for_that_day_alone():
     for project in (tuesday, resolved(tuesday)):
         assert api.day_delays(project).worst_s >= 1500
         assert api.day_delays(day_shown(replace(project, date=MONDAY))).worst_s == 0
+
+
+def test_resolving_a_day_leaves_the_next_days_own_conflicts_to_that_day():
+    early = with_trains(PLAN, "A 0:30, B 0:50", "B 0:35, A 0:55")
+    monday = api.delay(day_shown(dated(early, t1=[0], t2=[0], t3=[0], t4=[1], t5=[1])), "1", 60)
+    assert not {"4", "5"} & {train.number for train in api.resolve(monday).proposal.trains}
+    assert api.resolve(day_shown(replace(monday, date=date(1)))).proposal.trains

@@ -113,9 +113,22 @@ class Disturbance:
         self._times: dict[int, tuple[int, ...]] = {}
         self._restricted = self._restricted_times()
         later = check.all_marks.start >= self.until
+        if self.project.is_day_view:
+            later |= np.array(list(map(self._is_of_later_day, _rows(check.all_marks))), bool)
         for finding in _rows(check.all_marks.take(later)):
             self._tolerate(finding, list(self._stages_of(finding)))
         self.add(check.all_marks.take(~later))
+
+    def _is_of_later_day(self, finding: _Finding) -> bool:
+        """Whether a finding is among later days' runs, and nothing of this day has caused it."""
+        project, source = self.project, self.project.scenario.source
+        runs = [project.trains[key] for key, _ in self._stages_of(finding)]
+        if not source or not runs or any(run.day <= 0 for run in runs):
+            return False
+        own = (each for each in (*project.closures, *project.slow_orders) if each.day <= 0)
+        return all(each.end <= finding.start for each in own) and all(
+            run.expected == run.planned or run.id in source.in_later_logs for run in runs
+        )
 
     def past_events(self, train: int) -> int:
         """Return how many of a train's events have happened, and so are fixed."""
