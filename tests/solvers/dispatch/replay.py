@@ -18,12 +18,17 @@ class DeadlockError(Exception):
     pass
 
 
-def replayed(day, orders, routes=None):
-    """Return each train's times. `routes` has the trains that run, if orders cut some."""
+def replayed(day, orders, routes=None, accepted=frozenset()):
+    """Return each train's times. `routes` has the trains that run, if orders cut some.
+
+    A published plan breaks rules here and there, so none apply among the `accepted` events.
+    """
     trains = {k: t for k, t in (routes or day.trains).items() if not t.cancelled and t.day == 0}
     graph = nx.DiGraph()
 
     def after(earlier, later, seconds):
+        if {earlier, later} <= accepted and earlier[0] != later[0]:
+            return
         known = graph.get_edge_data(earlier, later, {"s": seconds})["s"]
         graph.add_edge(earlier, later, s=max(seconds, known))
 
@@ -33,7 +38,7 @@ def replayed(day, orders, routes=None):
     for (section, _), runs in _runs_by_track(day, trains).items():
         _separate(day, section, _in_order(trains, runs, orders), after)
     _single_line(day, trains, orders, after)
-    while wait := _first_without_room(day, trains, times := _earliest(graph), graph):
+    while wait := _first_without_room(day, trains, times := _earliest(graph), graph, accepted):
         after(*wait, 1)
     return {k: [times[k, e] for e in range(2 * len(t.calls))] for k, t in trains.items()}
 
@@ -90,7 +95,12 @@ def _in_order(trains, runs, orders):
         route = trains[first].calls.stations
         if route.index(start) <= position.get(first, -1) < route.index(end):
             behind[second].add(first)
-    waiting = sorted(runs, key=lambda run: trains[run[0]].calls[run[1]].departure)
+
+    def planned(run):
+        calls = trains[run[0]].calls
+        return calls[run[1]].departure, calls[run[1] + 1].arrival
+
+    waiting = sorted(runs, key=planned)
     done, gone = [], set()
     while waiting:
         done.append(run := next(run for run in waiting if behind[run[0]] <= gone))
@@ -129,7 +139,7 @@ def _earliest(graph):
     return times
 
 
-def _first_without_room(day, trains, times, graph):
+def _first_without_room(day, trains, times, graph, accepted):
     """Return a departure, and the first arrival that has to wait for it."""
     stays = []
     for key, train in trains.items():
@@ -155,7 +165,8 @@ def _first_without_room(day, trains, times, graph):
             blocking = (
                 same_way if len(same_way) >= max(1, room - 1) else present * (len(present) >= room)
             )
-            if blocking:
+            events = {(each[3], 2 * each[4] + e) for each in (stay, *blocking) for e in (0, 1)}
+            if blocking and not events <= accepted:
                 found.append((stay[1], stay, sorted(blocking, key=lambda each: each[2])))
                 break
             present.append(stay)
@@ -170,6 +181,18 @@ def _first_without_room(day, trains, times, graph):
         if not nx.has_path(graph, arrival, departure):
             return departure, arrival
     raise DeadlockError(stay)
+
+
+def on_time(after):
+    """Return the events that a resolved day has at their planned times."""
+    return {
+        (key, 2 * at + departs)
+        for key, train in after.trains.items()
+        for at, call in enumerate(train.expected)
+        for departs in (0, 1)
+        if train.expected == train.planned
+        or (call.station, call[1 + departs]) in {(c.station, c[1 + departs]) for c in train.planned}
+    }
 
 
 def largest_error(after, times):
