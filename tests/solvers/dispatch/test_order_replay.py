@@ -7,15 +7,17 @@ from functools import cache
 
 import pytest
 
+from railgui import api
 from railgui.model.days.reports import announce_delay
 from railgui.model.days.views import day_view
 from railgui.model.operations.closure import Closure
 from railgui.model.timetable.calls import Call, Calls
 from railgui.model.timetable.train import Link, Train
 from railgui.solvers.dispatch.result import Action
+from tests.data import data_file
 from tests.railways import railway, t, with_parts
 from tests.solvers.dispatch.cases import answers
-from tests.solvers.dispatch.replay import DeadlockError, largest_error, replayed
+from tests.solvers.dispatch.replay import DeadlockError, largest_error, on_time, replayed
 
 SEEDS = range(40)
 # A wait of under a minute gets no order, and a clock time is rounded by up to half a minute.
@@ -103,3 +105,13 @@ def test_orders_are_in_whole_minutes_and_hold_trains_only_where_they_stand():
                 calls = after.trains[order.train].expected
                 call = calls[calls.stations.index(order.station)]
                 assert call == calls[0] or call.arrival < call.departure == order.until
+
+
+@pytest.mark.parametrize("tracks", [None, 1])
+def test_the_orders_for_a_closure_on_wkd_bring_the_timetable_back(tracks):
+    project = api.open(data_file("gtfs/wkd-warsaw.zip"))
+    day = day_view(api.close(project, "Michałowice", "Reguły", "6:30", "8:30", tracks))
+    answer = next(answers(day))
+    after = answer.proposal.apply(day)
+    times = replayed(day, answer.orders, accepted=on_time(after))
+    assert largest_error(after, times)[0] <= TOLERANCE_S

@@ -17,7 +17,7 @@ from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calls import TIMES, Call, Calls
 from railgui.model.timetable.coupling import SharedStretch, shared_stretches, with_partners
 from railgui.model.timetable.lateness import shared_calls
-from railgui.model.timetable.least_durations import least_dwell
+from railgui.model.timetable.least_durations import least_dwell, least_dwells
 from railgui.model.timetable.train import Train, plan_id
 from railgui.model.values import Ints
 from railgui.rules.checks.track_assignment import assign_tracks
@@ -172,9 +172,10 @@ class ResolvedDay:
 
     def usual_durations(self, journey: Journey) -> list[int]:
         """Return how long each stage takes a train that nothing holds up, by its first event."""
-        found = []
+        found, dwells = [], least_dwells(self.after, journey.train)
         for position, booked in enumerate(journey.booked[:-1]):
-            found += [least_dwell(booked) if booked else 0, self.usual_run_s(journey, position)]
+            dwell = min(dwells[position], least_dwell(booked)) if booked else 0
+            found += [dwell, self.usual_run_s(journey, position)]
         return list(map(min, found, np.diff(journey.times).tolist()))
 
     def usual_run_s(self, journey: Journey, position: int) -> int:
