@@ -127,6 +127,7 @@ def _order(rng, project):
         number=rng.choice(AWKWARD),
         until=rng.choice([None, 90_200]),
         by_clock=rng.random() < 0.5,
+        meets=rng.random() < 0.5,
         end=rng.choice([None, stations[1]]),
         track=rng.choice(["", "2"]),
         precedences=(Precedence(*runs, *stations, rng.random() < 0.5),) * rng.randint(0, 1),

@@ -296,6 +296,7 @@ class StoredOrder(Record, rename={"station": "at", "sentence": "text", "end": "t
     other: RunName | None = None
     until: str | None = None
     by_clock: bool = False
+    meets: bool = False
     end: StationName | None = None
     track: str = ""
     precedences: tuple[StoredPrecedence, ...] = ()

@@ -50,9 +50,9 @@ class Instruction:
     """An order for one train, at `station`, or on its way from there to `end`.
 
     It takes effect at `time`, costs the train `seconds`, and has been carried out at `until`.
-    `other` is the train for which it waits, or which its set forms. A wait that is `by_clock` lasts
-    until that time, and any other until the other train has come or gone. `precedences` are the
-    changes of order that it makes, and `followers` the trains behind it that it applies to too.
+    `other` is the train for which it waits, which it `meets` there, or which its set forms. A wait
+    that is `by_clock` lasts until that time, and any other until the other train has come or gone.
+    `precedences` are the changes of order that it makes, and it is for the `followers` too.
     The `sentence` ends with the `reason`, and calls the train by its `number`.
 
     It countermands the orders that it `replaces`. In the log, it is `given` once it is passed on.
@@ -70,6 +70,7 @@ class Instruction:
     reason: str = ""
     until: int | None = None
     by_clock: bool = False
+    meets: bool = False
     end: int | None = None
     track: str = ""
     precedences: tuple[Precedence, ...] = ()

@@ -27,7 +27,7 @@ def hold_order(reasons: Reasons, wait: Wait, swaps: Sequence[Swap]) -> Order:
     """Return the order for a wait in a station, during which the train makes these `swaps`."""
     day, journey = reasons.day, reasons.day.journey(wait.train)
     station, leaves = journey.stations[wait.position], journey.times[wait.event]
-    until = clock(leaves)
+    until, pin = clock(leaves), _pin(day, wait)
     if wait.cause and wait.other is not None and not wait.by_clock:
         until = tr(_UNTIL[wait.cause.obstacle], other=day.number(wait.other))
     text = tr(
@@ -47,7 +47,8 @@ def hold_order(reasons: Reasons, wait: Wait, swaps: Sequence[Swap]) -> Order:
     return Order(
         *(Action.HOLD, wait.train, station, leaves - wait.seconds, wait.seconds, text),
         other=wait.other,
-        pin=_pin(day, wait),
+        pin=pin,
+        meets=isinstance(pin, MeetPin),
         until=leaves,
         by_clock=wait.by_clock,
         precedences=tuple(swap.precedence for swap in swaps),
@@ -101,7 +102,9 @@ def _why(reasons: Reasons, wait: Wait, swaps: Sequence[Swap]) -> list[str]:
     places = [day.network.name(station) for station in ahead if station in day.after.layouts.at]
     if places:
         return [tr("it has no free route at {place} until then", place=places[0])]
-    return [tr("that keeps it clear of other trains further on")]
+    journey = day.journey(wait.train)
+    is_applied = journey.before.expected == journey.train.expected
+    return [tr("an earlier answer decided so" if is_applied else "no single train is the cause")]
 
 
 def _meet_words(day: ResolvedDay, wait: Wait, swap: Swap) -> str:

@@ -174,7 +174,7 @@ class _Measures:
         if starts_short(second):
             reason = tr("{train} starts there", train=public_number(second))
             return order.because(self._blocked(first_part_id(second)) or reason)
-        return order.because(self._missing_set(second))
+        return order.because(self._missing_set(second) or tr("that causes less delay"))
 
     def _restored(self, key: int, parts: Sequence[Train]) -> Iterator[Order]:
         """Yield an order for each stretch that a run did not have before, and has again."""

@@ -115,6 +115,7 @@ def _meet(reasons: Reasons, swap: Swap) -> Order:
         *(Action.MEET, second.train, second.start, max(first.enters, day.now), 0, text),
         other=first.train,
         pin=MeetPin(second.train, first.train, second.start),
+        meets=True,
         until=max(arrives, swap.settled_at),
         precedences=(swap.precedence,),
     ).because(_why_behind(reasons, swap))

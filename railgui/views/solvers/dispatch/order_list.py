@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QListWidgetItem, QWidget
 
@@ -12,16 +12,22 @@ from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.formats.common.report import write_report
 from railgui.i18n import tr, tr_count
-from railgui.model.days.instruction import Action, Instruction
+from railgui.model.days.instruction import Instruction
 from railgui.model.days.orders_in_force import mark_given
 from railgui.solvers.dispatch.orders.table import OrderState, order_table
-from railgui.solvers.dispatch.request import MeetPin, Pin
-from railgui.solvers.dispatch.result import Order, Resolution
+from railgui.solvers.dispatch.request import Pin
+from railgui.solvers.dispatch.result import Resolution
 from railgui.views.printing import documents
 from railgui.views.printing.dialog import PrintDialog
 from railgui.views.printing.paper import Printout, project_subtitle
 from railgui.views.solvers.dispatch.order_delegate import ROW_ROLE, OrderDelegate
-from railgui.views.solvers.dispatch.order_rows import Grouping, OrderRow, grouped, order_rows
+from railgui.views.solvers.dispatch.order_rows import (
+    Grouping,
+    OrderRow,
+    grouped,
+    order_rows,
+    pin_of,
+)
 from railgui.views.widgets import file_dialogs
 from railgui.views.widgets.basic import STRETCH, column, icon_button, label, row
 from railgui.views.widgets.forms import Picker
@@ -88,12 +94,7 @@ class OrderList(QWidget):
     def current_pin(self) -> Pin | None:
         """The pin that would keep the meet or the order of trains which the selected order sets."""
         order = self.current
-        if isinstance(order, Order) or order is None:
-            return order and order.pin
-        meets = order.action is Action.MEET or any(each.moves_meet for each in order.precedences)
-        if meets and order.other is not None:
-            return MeetPin(order.train, order.other, order.station)
-        return None
+        return order and pin_of(self._workbench.project, order)
 
     def show_answer(self, answer: Resolution | None) -> None:
         """List an answer's orders among those in force, or with None, only the latter."""
@@ -114,8 +115,11 @@ class OrderList(QWidget):
         self.all_button.setEnabled(any(each.key and not each.order.given for each in rows))
         for each in self._outputs:
             each.setEnabled(bool(rows))
-        if not self._is_window and (not rows or self.parentWidget()):
-            self.setVisible(bool(rows))
+        if not self._is_window:
+            is_wanted = bool(rows or order_rows(project, None, with_past=True))
+            self.view.setVisible(bool(rows))
+            # A widget without a parent would open as a window.
+            self.setVisible(is_wanted and self.parentWidget() is not None)
 
     def tick_all(self) -> None:
         """Tick off all listed orders that are in force, as one undo step."""
@@ -162,6 +166,11 @@ class OrderList(QWidget):
         self._window.show()
         self._window.raise_()
         return self._window
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ParentChange:
+            QTimer.singleShot(0, self, self.refresh)
+        return super().event(event)
 
     def _all_groups(self) -> list[tuple[str, list[OrderRow]]]:
         return list(grouped(self._workbench.project, self._rows, self.grouping.value))
@@ -280,7 +289,7 @@ def _count_text(rows: Sequence[OrderRow], listed: int) -> str:
         tr("{n} to give", n=to_give) if to_give else tr("all given") * bool(standing),
         tr("{n} countermanded", n=gone) * bool(gone),
     ]
-    text = ", ".join(filter(None, parts)) or tr("There are no orders.")
+    text = ", ".join(filter(None, parts)) or tr("No order is left to carry out.")
     if listed < len(rows):
         return tr("{count}. The first {n} are here, and all in the window.", count=text, n=listed)
     return text

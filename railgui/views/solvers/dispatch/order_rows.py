@@ -11,7 +11,8 @@ from railgui.model.days.orders_in_force import orders_in_force
 from railgui.model.measures.parts import public_number
 from railgui.model.project import Project
 from railgui.solvers.dispatch.orders.table import OrderState, place_of
-from railgui.solvers.dispatch.result import Resolution
+from railgui.solvers.dispatch.request import MeetPin, OrderPin, Pin
+from railgui.solvers.dispatch.result import Order, Resolution
 
 
 class Grouping(Enum):
@@ -70,3 +71,16 @@ def _headings(project: Project, order: Instruction, grouping: Grouping) -> set[s
     meeting = (key for each in order.precedences for key in (each.first, each.second))
     others = (project.trains.get(key) for key in {*order.followers, *meeting} - {order.train})
     return {order.number, *(public_number(train) for train in others if train)}
+
+
+def pin_of(project: Project, order: Instruction) -> Pin | None:
+    """Return the pin that would keep an order's meet or order of trains, if it sets one."""
+    if isinstance(order, Order):
+        return order.pin
+    if order.meets and order.other is not None:
+        return MeetPin(order.train, order.other, order.station)
+    for first, second, start, _, _ in order.precedences:
+        route = project.trains[first].calls.stations if first in project.trains else []
+        if start in route[:-1]:
+            return OrderPin(first, second, start, route[route.index(start) + 1])
+    return None
