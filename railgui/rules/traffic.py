@@ -71,7 +71,9 @@ class Traffic:
             or not same_setting(self.project, project)
             or self._horizon(project, edited) != self.until
         ):
-            return Traffic(project, self.at_least)
+            traffic = Traffic(project, self.at_least)
+            traffic.caches = self.caches if same_setting(self.project, project) else {}
+            return traffic
         traffic = copy(self)
         traffic._adopt(project, edited)
         return traffic

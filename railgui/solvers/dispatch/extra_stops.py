@@ -20,8 +20,8 @@ _SHORT_STOP_S = 3 * MINUTE
 
 def without_extra_stops(
     translator: Translator, paths: Mapping[int, JobPath], schedule: Schedule
-) -> Mapping[int, JobPath] | None:
-    """Return `paths` with fewer extra stops, or None if none can go. `schedule` holds those paths.
+) -> Mapping[int, JobPath]:
+    """Return `paths` with fewer extra stops. `schedule` holds those paths, and changes with them.
 
     No time after such a stop moves, and no arrival at a booked stop.
     """
@@ -31,13 +31,11 @@ def without_extra_stops(
         if paths[place.job].changed and not place.shift
         for position in _extra_stops(place, paths[place.job])
     ]
-    if not stops:
-        return None
-    trial, count = _Trial(translator, paths, schedule.copy()), len(stops)
+    trial = _Trial(translator, paths, schedule)
     # A train may be able to arrive later only once the one behind it does.
     while (left := [stop for stop in stops if not trial.remove(*stop)]) != stops:
         stops = left
-    return trial.paths if len(stops) < count else None
+    return trial.paths
 
 
 def _extra_stops(place: Place, path: JobPath) -> Iterator[int]:
@@ -50,7 +48,7 @@ def _extra_stops(place: Place, path: JobPath) -> Iterator[int]:
 
 
 class _Trial:
-    """A copy of a schedule, from which stops are removed one at a time."""
+    """A schedule from which stops are removed one at a time."""
 
     def __init__(
         self, translator: Translator, paths: Mapping[int, JobPath], schedule: Schedule

@@ -34,8 +34,11 @@ def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
 
 
 def resolve_as_shown(traffic: Traffic, request: DispatchRequest) -> Resolution:
-    """Return the best resolution for the date shown alone, with all earlier decisions kept."""
-    return last_of(_timed(traffic, traffic.project, request))
+    """Return the best resolution for the date shown alone, with all earlier decisions kept.
+
+    It has the times and the objective, and no orders or figures.
+    """
+    return last_of(Timing(traffic, traffic.project, request).answers())
 
 
 def _promptly(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:

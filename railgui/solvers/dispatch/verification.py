@@ -11,6 +11,7 @@ from railgui.rules.checks.findings import Findings
 from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal
+from railgui.solvers.dispatch.applied_order import with_applied_order
 from railgui.solvers.dispatch.engine.problem import JobPath
 from railgui.solvers.dispatch.engine.schedule import Schedule
 from railgui.solvers.dispatch.extra_stops import without_extra_stops
@@ -47,10 +48,13 @@ def verified(
 ) -> tuple[Proposal, Findings]:
     """Return the proposal of `paths`, which `schedule` holds, and the findings that it adds.
 
-    Needless extra stops are left out if the checker accepts that. Until `deadline`, platforms are
-    changed where that clears a conflict.
+    If the checker accepts that, the applied order of trains is kept where it is as good, and
+    needless extra stops are left out. Until `deadline`, platforms change to clear conflicts.
     """
-    if smoother := without_extra_stops(translator, paths, schedule):
+    smoother, copy = paths, schedule.copy()
+    if translator.disturbance.applied is not translator.project:
+        smoother = with_applied_order(translator, smoother, copy)
+    if (smoother := without_extra_stops(translator, smoother, copy)) != paths:
         proposal, found = _checked(translator, smoother, deadline)
         if not len(found) or not found.trains <= translator.trains:
             return proposal, found
