@@ -89,6 +89,11 @@ class Scenario:
         return self.source.plan if self.source else self
 
     @cached_property
+    def off_plan(self) -> list[Train]:
+        """The trains that do not run as planned. On most days they are few."""
+        return list(filter(attrgetter("is_off_plan"), self.trains.values()))
+
+    @cached_property
     def running_days(self) -> Calendar:
         """The dates on which any of the trains runs."""
         distinct = {(train.days, train.calendar): train for train in self.trains.values()}

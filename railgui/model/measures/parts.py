@@ -40,7 +40,7 @@ def parts_of(project: Project, train_id: int) -> list[Train]:
 def changed_runs(project: Project) -> dict[int, list[Train]]:
     """Return the parts of each run that is cancelled, cut or diverted on the day shown, by id."""
     plan, found = project.scenario.plan.trains, dict[int, list[Train]]()
-    for train in project.trains.values():
+    for train in project.scenario.off_plan:
         planned = plan.get(plan_id(train.id))
         cancelled = train.cancelled and not (planned and planned.cancelled)
         if cancelled or train.part_of is not None or _has_other_stops(train):

@@ -24,7 +24,7 @@ class Delays(NamedTuple):
 
 def delay_figures(project: Project) -> Delays:
     """Return the delay of the day shown, as its trains have run and are expected to."""
-    return summed(map(train_delays, counted_trains(project)))
+    return summed(train_delays(t) for t in project.scenario.off_plan if is_counted(project, t))
 
 
 def counted_trains(project: Project) -> list[Train]:

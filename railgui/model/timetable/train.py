@@ -139,6 +139,12 @@ class Train:
         """The calls with the reports: as the train has run, and then as late as it is."""
         return _with_reports(self.calls, self.delays, self.actual_times)
 
+    @cached_property
+    def is_off_plan(self) -> bool:
+        """Whether it is cancelled, is a later part, or has other calls or times than its plan."""
+        same = self.calls == self.planned == self.expected
+        return self.cancelled or self.part_of is not None or not same
+
     @property
     def usual(self) -> Calls:
         """The calls on a day with no reports or decisions: with only the delays that repeat."""

@@ -21,7 +21,7 @@ def _on_long_stops(project: Project, proposal: Proposal) -> Iterator[str]:
 
     Those that could make up the most time come first.
     """
-    late = {train.id: train for train in project.trains.values() if train.expected != train.calls}
+    late = {train.id: train for train in project.scenario.off_plan if train.expected != train.calls}
     stops = []
     for train in (late | {train.id: train for train in proposal.trains}).values():
         calls = zip(project.trains[train.id].calls, train.expected, strict=True)

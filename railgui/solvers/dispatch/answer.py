@@ -16,8 +16,8 @@ from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.calls import TIMES
 from railgui.model.timetable.lateness import (
     Delays,
-    counted_trains,
     delay_figures,
+    is_counted,
     shared_calls,
     summed,
     train_delays,
@@ -107,8 +107,8 @@ def _back_to_plan(day: Project) -> int | None:
         for parts in changed_runs(day).values()
         for _, last in cancelled_stretches(parts[0].planned, running_calls(parts))
     ]
-    for train in counted_trains(day):
-        if train.expected != train.planned:
+    for train in day.scenario.off_plan:
+        if is_counted(day, train):
             own, plan = (c.table[:, TIMES].tolist() for c in (train.expected, train.planned))
             times += [
                 time

@@ -9,7 +9,7 @@ import numpy as np
 from railgui.model.clock import DAY, LATEST
 from railgui.model.days.unresolved import past_events
 from railgui.model.infrastructure.network import Station
-from railgui.model.project import Project
+from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.calls import TIMES, Calls
 from railgui.model.timetable.timeline import horizon
 from railgui.model.timetable.turns import in_force, turns_of
@@ -86,7 +86,6 @@ class Disturbance:
     """The findings of a project, divided into those to clear and those to tolerate.
 
     - `unsettled`: stages that must end up free of all conflicts. Other stages may stay as they are.
-    - `excused`: stages that are part of a tolerated finding.
     - `deadlocks`: conflicts that could only be cleared by moving a locked or held train.
     - `unmended`: certain or new conflicts that lie in the past, or that no retiming can clear.
 
@@ -100,11 +99,14 @@ class Disturbance:
     ) -> None:
         self.check, self.project, self.request = check, check.project, request
         self.applied = applied or self.project
-        self.until = horizon(self.applied) if self.project.is_day_view else 2 * LATEST
+        self.until = 2 * LATEST
+        if self.project.is_day_view:
+            is_as_checked = self.applied is self.project and not check.traffic.at_least
+            self.until = check.traffic.until if is_as_checked else horizon(self.applied)
         self._past_events: dict[int, int] = {}
         self.now = self.project.now or 0
         self.unsettled: set[TrainStage] = set()
-        self.excused: set[TrainStage] = set()
+        self._excused: dict[int, set[int]] = defaultdict(set)
         self.deadlocks: list[Conflict] = []
         self.unmended: list[Conflict] = []
         self._tolerated: dict[tuple[int, ...], list[_Finding]] = defaultdict(list)
@@ -112,12 +114,25 @@ class Disturbance:
         self._forms = {turn.first: turn.second for turn in in_force(self.project, self.turns)}
         self._times: dict[int, tuple[int, ...]] = {}
         self._restricted = self._restricted_times()
-        later = check.all_marks.start >= self.until
+        marks = check.all_marks
+        stands = (marks.start >= self.until) | (marks.tolerated & ~marks.new)
         if self.project.is_day_view:
-            later |= np.array(list(map(self._is_of_later_day, _rows(check.all_marks))), bool)
-        for finding in _rows(check.all_marks.take(later)):
-            self._tolerate(finding, list(self._stages_of(finding)))
-        self.add(check.all_marks.take(~later))
+            stands[~stands] = list(map(self._is_of_later_day, _rows(marks.take(~stands))))
+        # A large timetable has thousands of these, so they are read only for the trains in play.
+        self._standing, self._read = marks.take(stands), set[int]()
+        self.add(marks.take(~stands))
+
+    def excused(self, train: int) -> set[int]:
+        """Return the stages of a train that are part of a tolerated finding."""
+        self._read_standing({train})
+        return self._excused[train]
+
+    def _read_standing(self, ids: set[int]) -> None:
+        """Tolerate these trains' findings that are excused, accepted or of later days."""
+        if len(self._standing) and (unread := ids - self._read):
+            self._read |= unread
+            for finding in _rows(self._standing.take(self._standing.involve(unread))):
+                self._tolerate(finding, list(self._stages_of(finding)))
 
     def _is_of_later_day(self, finding: _Finding) -> bool:
         """Whether a finding is among later days' runs, and nothing of this day has caused it."""
@@ -141,7 +156,8 @@ class Disturbance:
         return event < self.past_events(train)
 
     def _tolerate(self, finding: _Finding, stages: list[TrainStage]) -> None:
-        self.excused.update(stages)
+        for train, stage in stages:
+            self._excused[train].add(stage)
         self._tolerated[_key(finding)].append(finding)
 
     def is_fixed(self, train: int) -> bool:
@@ -150,14 +166,18 @@ class Disturbance:
 
     def add(self, found: Findings) -> bool:
         """Classify more findings. Return whether there is more to clear or to tolerate."""
+        self._read_standing(ids := found.trains)
         before = len(self.unsettled), len(self._tolerated)
         findings = [(finding, list(self._stages_of(finding))) for finding in _rows(found)]
         past = [self._is_past(finding, stages) for finding, stages in findings]
         # A stage that has already begun in a past conflict cannot be changed.
+        standing = _rows(self._standing.take(self._standing.involve(ids)))
         begun_in_conflict = {
-            s for (_, stages), gone in zip(findings, past, strict=True) if gone for s in stages
+            stage
+            for finding, stages in (*findings, *((f, list(self._stages_of(f))) for f in standing))
+            for stage in stages
+            if self._has_happened(*stage) and self._is_past(finding, stages)
         }
-        begun_in_conflict = {s for s in begun_in_conflict if self._has_happened(*s)}
         for row, (finding, stages) in enumerate(findings):
             unfinished = [
                 s for s in stages if s not in begun_in_conflict and not self._has_ended(s)
@@ -175,8 +195,10 @@ class Disturbance:
 
     def new_findings(self, after: Check) -> Findings:
         """Return the findings of a checked proposal that are new, or worse than before."""
-        rows = [not self._was_tolerated(finding) for finding in _rows(after.all_marks)]
-        return after.all_marks.take(np.array(rows, bool))
+        marks, changed = after.all_marks, changed_trains(self.project.trains, after.project.trains)
+        marks = marks.take(~marks.tolerated | marks.involve(changed))
+        self._read_standing(marks.trains)
+        return marks.take(np.array([not self._was_tolerated(each) for each in _rows(marks)], bool))
 
     def _must_be_cleared(self, finding: _Finding, stages: list[TrainStage]) -> bool:
         return finding.is_alarm or (not finding.tolerated and self._is_touched(finding, stages))

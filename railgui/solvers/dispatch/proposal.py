@@ -146,10 +146,10 @@ def _with_estimates(translator: Translator, train: Train, calls: list[Call]) -> 
     """Clear `estimated` on times that the solver set, or the next edit would interpolate them."""
     if not any(call.estimated for call in calls):
         return Calls.of(calls)
-    excused, expected = translator.disturbance.excused, list(train.expected)
+    excused, expected = translator.disturbance.excused(train.id), list(train.expected)
     for i, guess in enumerate(interpolated(translator.project.network, calls, train.expected)):
         # A tolerated conflict keeps its estimates, or it would become certain.
-        left = any((train.id, stage) in excused for stage in range(2 * i - 1, 2 * i + 2))
+        left = not excused.isdisjoint(range(2 * i - 1, 2 * i + 2))
         if calls[i][1:3] not in (guess[1:3], expected[i][1:3]) and not left:
             calls[i] = calls[i]._replace(estimated=False)
     return Calls.of(calls)

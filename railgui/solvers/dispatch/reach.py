@@ -70,7 +70,7 @@ class Reach:
                 or {first[0], key} & translator.portions.groups.keys()
             ):
                 continue
-            if second in disturbance.excused or disturbance.is_fixed(key):
+            if event in disturbance.excused(key) or disturbance.is_fixed(key):
                 continue
             earliest = translator.earliest_times(first[0])[first[1]] + gap - offset
             calls = self.source.project.trains[key].calls

@@ -101,7 +101,8 @@ class ResolvedDay:
         self.before, self.after, self.network = before, after, after.network
         self.now = after.now or 0
         self._journeys: dict[int, Journey] = {}
-        differing = [train for train in after.trains.values() if self._differs(train)]
+        trains = after.scenario.off_plan if after.is_day_view else after.trains.values()
+        differing = [train for train in trains if self._differs(train)]
         self.changed = [t.id for t in differing if t.expected.span[1] >= self.now]
         end = max((after.trains[key].expected.span[1] for key in self.changed), default=0)
         self.traffic = Traffic(self._nearby(), end)

@@ -16,6 +16,8 @@ class Pricing:
     def __init__(self, project: Project, objective: DispatchObjective) -> None:
         self.objective = objective
         self.worst = objective in (DispatchObjective.WORST, DispatchObjective.LATENESS)
+        # Under these objectives, a train that runs as planned costs nothing.
+        self.counts_delay = objective in (DispatchObjective.DELAY, DispatchObjective.WORST)
         trains = [train for train in project.trains.values() if not train.cancelled]
         self._scale = 1.0 if self.worst else _scale({train.weight for train in trains})
         self._zero = self._head_start = 0
@@ -37,12 +39,6 @@ class Pricing:
     def key(self) -> tuple[object, ...]:
         """What the prices depend on, besides the train."""
         return self.objective, self._scale, self._zero, self._head_start
-
-    def may_charge(self, train: Train) -> bool:
-        """Whether a train can cost anything at its present times."""
-        if self.objective in (DispatchObjective.DELAY, DispatchObjective.WORST):
-            return train.expected is not train.planned and train.expected != train.planned
-        return True
 
     def prices(self, train: Train) -> dict[int, tuple[Price, ...]]:
         """Return the train's prices by stage."""

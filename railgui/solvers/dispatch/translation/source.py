@@ -137,21 +137,20 @@ class TranslationSource:
         """The trains that could use reserves to make up a reported delay."""
         past_events = self.disturbance.past_events
         return {
-            key
-            for key, train in self.project.trains.items()
-            if train.expected is not train.calls
-            and train.expected != train.calls
-            and past_events(key) < 2 * len(train.calls)
+            train.id
+            for train in self.project.scenario.off_plan
+            if train.expected != train.calls and past_events(train.id) < 2 * len(train.calls)
         }
 
     @cached_property
     def _costs(self) -> dict[int, list[int]]:
         """The prices that each train pays at its present times, if it may pay any."""
         pricing, found = self.pricing, {}
-        for key, train in self.project.trains.items():
-            if pricing.may_charge(train) and self.is_priced(train):
+        project = self.project
+        for train in project.scenario.off_plan if pricing.counts_delay else project.trains.values():
+            if self.is_priced(train):
                 times, prices = event_times(train.expected), pricing.prices(train)
-                found[key] = [price.at(times[at]) for at in prices for price in prices[at]]
+                found[train.id] = [price.at(times[at]) for at in prices for price in prices[at]]
         return found
 
 
