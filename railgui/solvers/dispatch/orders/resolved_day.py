@@ -241,11 +241,15 @@ class ResolvedDay:
         spans += [(c.start, c.end) for c in after.closures if c.end > self.now and c.day <= 0]
         start = min((first for first, _ in spans), default=LATEST) - _MARGIN_S
         end = max((last for _, last in spans), default=0) + _MARGIN_S
+        places = {key for t in trains for key in (*t.calls.stations, *t.planned.stations)}
+        places.update(key for closure in after.closures for key in (closure.a, closure.b))
         near = [
             key
             for key, train in after.trains.items()
             if train.expected.span[1] >= start
+            and (train.expected.span[0] <= end or train.is_off_plan)
             and min(train.planned.span[0], train.calls.span[0]) <= end
+            and not places.isdisjoint(train.calls.stations)
         ]
         kept = with_partners(near, after.couplings)
         links = tuple(link for link in after.links if {link.first, link.second} <= kept)
