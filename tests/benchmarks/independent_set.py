@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
 
+from railgui.solvers.freight_paths.independent_set.kernels import KERNELS
 from railgui.solvers.freight_paths.independent_set.problem import SetProblem
 from railgui.solvers.freight_paths.independent_set.solve import better_sets, quick_set
 from tests.benchmarks.figures import Figure, report
@@ -40,6 +41,7 @@ def known_optima(folder):
 
 
 def answers(problem, seconds):
+    KERNELS.load()
     deadline = time.monotonic() + seconds
     first = quick_set(problem)
     return chain([first], better_sets(problem, first, deadline))
@@ -56,6 +58,15 @@ def measure() -> Iterator[Figure]:
         seconds = time.perf_counter() - started
         yield Figure(f"Independent set, {name}", len(found.vertices), "", size, at_least=True)
         yield Figure(f"Independent set, {name}: time to that set", seconds, "s", TIME_LIMIT_S)
+    if (table := folder / "hard" / "best-known.tsv").exists():
+        short = 0
+        for row in csv.DictReader(table.read_text().splitlines(), delimiter="\t"):
+            *_, found = answers(read_graph(table.with_name(f"{row['graph']}.gph")), TIME_LIMIT_S)
+            short += (missing := int(row["best_known"]) - len(found.vertices))
+            yield Figure(
+                f"Independent set, {row['graph']} ({row['vertices']} vertices): short by", missing
+            )
+        yield Figure("Independent set, the hard graphs: short in all", short, "", 2)
 
 
 def main():

@@ -15,6 +15,7 @@ from railgui.solvers.common.added_trains import in_plan_if_dated
 from railgui.solvers.common.result import Status
 from railgui.solvers.freight_paths.candidates import candidates_of
 from railgui.solvers.freight_paths.flows import Flow, flows_of
+from railgui.solvers.freight_paths.independent_set.kernels import KERNELS
 from railgui.solvers.freight_paths.refining import refined_sets
 from railgui.solvers.freight_paths.request import FreightRequest, SpareCapacity
 from railgui.solvers.freight_paths.result import (
@@ -31,6 +32,7 @@ __all__ = ["FreightRequest", "PathSelection", "SpareCapacity", "select"]
 
 def select(traffic: Traffic, request: FreightRequest) -> Iterator[PathSelection]:
     """Yield improving selections: the fast method's, then the exact method's while time lasts."""
+    KERNELS.load()  # before the clock starts
     started, project = time.monotonic(), traffic.project
     if not (flows := flows_of(project, request)):
         raise InputError(tr("The project has no freight demand"))

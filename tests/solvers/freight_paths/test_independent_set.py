@@ -10,9 +10,9 @@ import pytest
 
 from railgui.solvers.freight_paths.independent_set.bounds import nearly_simplicial
 from railgui.solvers.freight_paths.independent_set.exact import CliqueModel, covering_cliques
+from railgui.solvers.freight_paths.independent_set.local_search import enlarged
 from railgui.solvers.freight_paths.independent_set.problem import SetProblem, VertexLimit
 from railgui.solvers.freight_paths.independent_set.solve import better_sets, quick_set
-from railgui.solvers.freight_paths.independent_set.tabu import enlarged
 from tests.benchmarks.independent_set import known_optima, read_graph
 from tests.data import data_file
 
@@ -104,5 +104,5 @@ def test_local_search_reaches_the_published_optima():
     folder = data_file("mis")
     for name, size in known_optima(folder).items():
         problem = read_graph(folder / f"{name}.gph")
-        vertices = enlarged(problem, quick_set(problem).vertices, size, 40_000, float("inf"))
+        vertices = enlarged(problem, quick_set(problem).vertices, size, 200_000, lambda: True)
         assert (name, len(vertices), allowed(problem, vertices)) == (name, size, True)

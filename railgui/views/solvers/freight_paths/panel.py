@@ -11,6 +11,7 @@ from railgui.model.freight.edits import force, release_paths
 from railgui.model.timetable.train import Train
 from railgui.solvers.freight_paths import messages
 from railgui.solvers.freight_paths.baseline import FreightBaseline
+from railgui.solvers.freight_paths.independent_set.kernels import KERNELS
 from railgui.solvers.freight_paths.request import FreightRequest
 from railgui.solvers.freight_paths.result import CandidatePath, CandidateStatus, PathSelection
 from railgui.solvers.freight_paths.solve import select
@@ -27,6 +28,7 @@ class FreightPathsPanel(SolverPanel[FreightRequest, PathSelection]):
 
     apply_text = "Add freight paths"
     preload_modules = ("networkx",)
+    kernels = KERNELS
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, select, tr("Choose"))
