@@ -10,6 +10,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from railgui.errors import InputError
+from railgui.garbage_collector import collector_paused
+from railgui.i18n import tr
 from railgui.model.operations import displib
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.engine.kernels import KERNELS
@@ -20,7 +23,13 @@ from railgui.solvers.dispatch.engine.problem import (
     Price,
     SchedulingProblem,
 )
-from railgui.solvers.dispatch.engine.resources import INFINITE, Resource, Use
+from railgui.solvers.dispatch.engine.resources import (
+    INFINITE,
+    LARGEST_COST,
+    LARGEST_TIME,
+    Resource,
+    Use,
+)
 from railgui.solvers.dispatch.engine.search import SchedulingSearch
 
 _FILLER = -1
@@ -40,8 +49,10 @@ def solve_displib(source: displib.DisplibProblem, time_limit_s: float) -> Iterat
     """Yield each better solution. The last result is final, and CANCELLED if none was found."""
     KERNELS.load()
     started = time.monotonic()
-    problem = _Translation(source).problem()
-    for step in SchedulingSearch(problem, started + time_limit_s):
+    with collector_paused():
+        problem = _Translation(source).problem()
+        search = SchedulingSearch(problem, started + time_limit_s)
+    for step in search:
         seconds = time.monotonic() - started
         if step.infeasible:
             yield DisplibResult(Status.INFEASIBLE, None, None, seconds)
@@ -85,6 +96,9 @@ class _Translation:
             for each in operations
         )
         self.horizon = (latest + 2) * self.tick
+        dearest = sum(cost.coeff * (latest + 2) + cost.increment for cost in source.objective)
+        if self.horizon > LARGEST_TIME or dearest > LARGEST_COST:
+            raise InputError(tr("The problem's times and costs are too large to add up exactly"))
         self.prices: dict[tuple[int, int], tuple[Price, ...]] = defaultdict(tuple)
         for cost in source.objective:
             price = Price(cost.threshold, cost.coeff, cost.increment)
@@ -112,14 +126,14 @@ class _Translation:
             for index in layer:
                 onward = train[index].successors if depth[index] == k else (index,)
                 successors = {following.setdefault(each, len(following)) for each in onward}
-                made = Operation(most=0, label=_FILLER)
                 if depth[index] == k:
-                    made = self._operation(number, index)
-                stage.append(made._replace(successors=tuple(sorted(successors))))
+                    stage.append(self._operation(number, index, tuple(successors)))
+                else:
+                    stage.append(Operation(most=0, successors=tuple(successors), label=_FILLER))
             stages.append(stage)
         return Job(stages)
 
-    def _operation(self, train: int, index: int) -> Operation:
+    def _operation(self, train: int, index: int, successors: tuple[int, ...]) -> Operation:
         own, tick = self.source.trains[train][index], self.tick
         uses = tuple(
             Use(self.numbers[use.resource], release=max(1, use.release_time * tick))
@@ -134,6 +148,7 @@ class _Translation:
             else min(INFINITE, (own.start_ub + 1) * tick - 1),
             # An exit operation never releases its resources.
             first_end=self.horizon if uses and not own.successors else 0,
-            prices=self.prices[train, index],
+            successors=successors,
+            prices=self.prices.get((train, index), ()),
             label=index,
         )

@@ -6,6 +6,7 @@ import random
 import msgspec
 import pytest
 
+from railgui.errors import InputError
 from railgui.model.operations.displib import DisplibProblem
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.displib import solve_displib
@@ -138,3 +139,17 @@ def test_the_verifier_refuses_a_swap():
         verified_cost(
             {"trains": [one, other], "objective": []}, {"objective_value": 0, "events": events}
         )
+
+
+def test_numbers_that_would_overflow_are_refused():
+    train = [{"min_duration": 2**31, "successors": [k + 1]} for k in range(20)]
+    cost = {"type": "op_delay", "train": 0, "operation": 20, "coeff": 10**6}
+    with pytest.raises(InputError, match="too large"):
+        next(outcomes({"trains": [[*train, {"successors": []}]], "objective": [cost]}))
+
+
+@pytest.mark.parametrize("name", ["wab_small_2", "swi_4"])
+def test_the_first_answer_to_a_large_problem_passes_the_verifier(name):
+    problem = public(f"problems/{name}")
+    first = next(outcomes(problem))
+    assert first.bound <= cost_of(problem, first)

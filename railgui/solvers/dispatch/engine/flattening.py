@@ -146,7 +146,7 @@ class FlatProblem:
         first_holds = _starts(room)
         self.hold_room = int(first_holds[-1])
         per_operation = np.subtract(*self._ranges("use")[::-1]).max(initial=0)
-        self.most_near = int(min(room.max(initial=0) * per_operation, 4 * self.hold_room))
+        self.most_near = int(room.max(initial=0) * per_operation)
         gaps: list[tuple[int, ...]] = []
         described = []
         for resource, known, first in zip(resources, roles, first_holds.tolist(), strict=False):

@@ -14,15 +14,19 @@ from railgui.compiled.memory import Table
 from railgui.solvers.dispatch.engine.flattening import FlatProblem
 from railgui.solvers.dispatch.engine.kernels.state import Choice
 from railgui.solvers.dispatch.engine.problem import SchedulingScore
+from railgui.solvers.dispatch.engine.resources import INFINITE
 from railgui.solvers.dispatch.engine.schedule import Schedule
 
 THREADS = 2
-# The kernels count their work in units of about 20 ns.
-_SLICE = 1_000_000
+# The kernels count their work in units of about 30 ns.
+_SLICE = 600_000
 _FIRST_RUN_AN_EVENT = 500
-_GROWTH = 2
+_GROWTH = 3
+# From this share of a run on, it continues from the best schedule if another has found a better.
+_TOGETHER_FROM = 0.6
 # Temperatures, as shares of the cost that a delayed job has on average.
-_HOTTEST, _COLDEST = (0.3, 3.0), 0.03
+_BRIEF_HOTTEST = 0.3
+_HOTTEST, _COLDEST = (0.5, 2.5), 0.03
 
 
 class LocalSearch:
@@ -34,6 +38,7 @@ class LocalSearch:
     def __init__(self, start: Schedule, bound: int, deadline: float) -> None:
         self.bound, self._deadline = bound, deadline
         self._best, self.score = start.copy(), start.score
+        self._scale = start.mean_excess()
         self._lock = threading.Lock()
         first_run = _FIRST_RUN_AN_EVENT * (start.delayed_events() + 20)
         self._searchers = [_Searcher(start.flat, seed, first_run) for seed in range(THREADS)]
@@ -46,11 +51,11 @@ class LocalSearch:
         """Take over whatever is better in another conflict-free schedule."""
         with self._lock:
             self._best.combine(other, score)
-            self.score = self._best.score
+            self.score, self._scale = self._best.score, self._best.mean_excess()
 
     def run_briefly(self) -> None:
         """Make a short first run in the caller's thread. It is the same every time."""
-        self._run(self._searchers[0], min(self._searchers[0].work, _SLICE))
+        self._run(self._searchers[0], min(self._searchers[0].work, _SLICE), _BRIEF_HOTTEST)
 
     def use_threads(self, count: int) -> None:
         """Search in the background with this many threads. Wait for the others to end."""
@@ -66,27 +71,34 @@ class LocalSearch:
         return in_time and self.score.cost > self.bound and not searcher.schedule.state.stop
 
     def _keep_running(self, searcher: "_Searcher") -> None:
+        seconds = 0.0
         while self._goes_on(searcher):
-            self._run(searcher, searcher.work)
-            searcher.work *= _GROWTH
+            began = time.monotonic()
+            # If there is no time for two more runs, one takes all of it.
+            is_last = began + seconds * (_GROWTH + _GROWTH**2) > self._deadline
+            low, high = _HOTTEST
+            hottest = low * (high / low) ** searcher.random.random()
+            self._run(searcher, INFINITE if is_last else searcher.work, hottest)
+            seconds, searcher.work = time.monotonic() - began, searcher.work * _GROWTH
 
-    def _run(self, searcher: "_Searcher", work: int) -> None:
+    def _run(self, searcher: "_Searcher", work: int, hottest: float) -> None:
         """Cool down over this much work, or sooner if the deadline requires it."""
         schedule, began = searcher.schedule, time.monotonic()
         schedule.begin_run(self.best()[0])
-        hottest = searcher.random.uniform(*_HOTTEST)
         done, step = 0.0, min(1.0, _SLICE / work)
         while done < 1 and self._goes_on(searcher):
             now = time.monotonic()
             if done:
-                step = max(step, (1 - done) * (now - began) / (self._deadline - began))
-            began, scale = now, self._best.mean_excess()
+                step = max(_SLICE / work, (1 - done) * (now - began) / (self._deadline - began))
+            began, scale = now, self._scale
             hot, cold = (scale * hottest * (_COLDEST / hottest) ** x for x in (done, done + step))
             schedule.anneal(min(work, _SLICE), hot, cold)
             done += step
             self.offer(schedule.state.kept, schedule.score)
             if schedule.best_score < self.score:
                 self.offer(schedule.state.best, schedule.best_score)
+            if done > _TOGETHER_FROM and self.score.cost < schedule.best_score.cost:
+                schedule.begin_run(self.best()[0])
 
 
 class _Searcher:

@@ -38,15 +38,21 @@ def by_departure(flat: FlatProblem, jobs: Iterable[int]) -> list[int]:
     return sorted(jobs, key=ready)
 
 
-def reinsert(schedule: Schedule, order: list[int], deadline: float) -> bool:
+def reinsert(
+    schedule: Schedule, order: list[int], deadline: float, gives_way: bool = False
+) -> bool:
     """Remove the jobs and place them again in this order. Return whether all were placed.
 
     A job that finds no path displaces others, which are placed last. After a failure the schedule
-    is incomplete, and the caller must undo the trial. A job brings its whole `group`.
+    is incomplete, and the caller must undo the trial. A job brings its whole `group`. With
+    `gives_way`, those that are placed are delayed for a later job where that is cheaper.
     """
     problem, flat = schedule.problem, schedule.flat
+    begun = set()
     for job in order:
-        schedule.put(job, under_way(flat, job))
+        schedule.put(job, path := under_way(flat, job))
+        if path.choices and problem.jobs[job].stages[len(path.choices) - 1][0].uses:
+            begun.add(job)
     waiting = deque(order)
     evictions: Counter[int] = Counter()
     grouped: set[int] = set()
@@ -73,6 +79,10 @@ def reinsert(schedule: Schedule, order: list[int], deadline: float) -> bool:
                 if not problem.jobs[other].fixed:
                     schedule.put(other, under_way(flat, other))
                     waiting.append(other)
+            # Those that stand on the line go first, before more trains can shut them in.
+            waiting = deque(sorted(waiting, key=lambda each: each not in begun))
+        elif gives_way and not problem.jobs[job].group and begun.isdisjoint(waiting):
+            schedule.let_others_give_way(job)
     return True
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 INFINITE = 2**60
+# The kernels count in 64 bits. No horizon, and no sum of all prices at it, may exceed these.
+LARGEST_TIME, LARGEST_COST = 2**57, 2**54
 ALWAYS = -1  # every bit of `day_mask`
 
 Between = Literal["entry", "exit", "clear"]

@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 
 from railgui.compiled.memory import Table, fields_of
 from railgui.solvers.dispatch.engine.flattening import FlatProblem
-from railgui.solvers.dispatch.engine.kernels import annealing, branching, events, holds, merging
+from railgui.solvers.dispatch.engine.kernels import (
+    annealing,
+    branching,
+    events,
+    holds,
+    merging,
+    moves,
+)
 from railgui.solvers.dispatch.engine.kernels.cheapest_path import place
 from railgui.solvers.dispatch.engine.kernels.state import (
     NONE,
@@ -33,6 +40,7 @@ from railgui.solvers.dispatch.engine.resources import INFINITE
 _FIRST_LOOK_AHEAD_S = 1800
 _MOST_LABELS = 2**19
 _MOST_STEPS = 2**14
+_PATIENCE = 100
 _TIDYING_PASSES = 4
 _POLISH_AN_EVENT, _LONGEST_POLISH = 1000, 500_000
 
@@ -99,6 +107,11 @@ class Schedule:
             state.jobs.column("is_ignored")[:] = 0
         return found
 
+    def let_others_give_way(self, job: int) -> None:
+        """Make a job that has just been placed go sooner, if that saves more than others lose."""
+        own = self.flat.events_of(job)
+        moves.let_others_give_way(self.state, own.start, own.stop - 1, _PATIENCE)
+
     def conflicting_jobs(self, job: int) -> set[int]:
         count = holds.list_conflicting_jobs(self.state, job)
         return set(self.state.group.column()[:count].tolist()) if count else set()
@@ -164,7 +177,7 @@ class Schedule:
     def anneal(self, work: int, hot: float, cold: float) -> None:
         """Make moves for this much work, while the temperature falls from `hot` to `cold`."""
         self.state.varies = 1
-        annealing.anneal(self.state, work, int(100 * hot), int(100 * cold))
+        annealing.anneal(self.state, work, int(100 * hot), int(100 * cold), int(self.mean_excess()))
 
     @property
     def best_score(self) -> SchedulingScore:
@@ -212,7 +225,7 @@ def _new_state(flat: FlatProblem, seed: int) -> State:
     differences = 1 - tables.job_rows.column("has_times")
     s.jobs = Table(JobState, job_count).fill(differences=differences, **empty)
     s.kept = Table(Choice, event_count).fill(operation=NONE, time=given)
-    s.best = Table(Choice, event_count)
+    s.best, s.spare = (Table(Choice, event_count) for _ in range(2))
     s.scores = Table(Score, 3).fill(changed=differences.sum())
     s.touched, s.group, s.woken = (Table(int, job_count) for _ in range(3))
     s.stale, s.detour = (Table(int, event_count) for _ in range(2))
@@ -220,8 +233,8 @@ def _new_state(flat: FlatProblem, seed: int) -> State:
         Table(HoldRow, flat.hold_room, False),
         Table(int, len(tables.resources)),
     )
-    s.near, s.culprits = (Table(int, flat.most_near + 1) for _ in range(2))
-    s.obstacles, s.openings = (Table(Window, flat.most_near + 2) for _ in range(2))
+    s.near, s.culprits = (Table(int, flat.most_near + 1, False) for _ in range(2))
+    s.obstacles, s.openings = (Table(Window, flat.most_near + 2, False) for _ in range(2))
     s.label_room = min(_MOST_LABELS, 4 * (len(tables.operations) + 1) * (flat.most_near + 16))
     s.labels, s.parents = Table(Label, s.label_room, False), Table(int, s.label_room, False)
     s.step_room = _MOST_STEPS

@@ -2,9 +2,11 @@
 
 import random
 import sys
+import threading
 import time
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import suppress
+from importlib import import_module
 from typing import NamedTuple
 
 from railgui.solvers.dispatch.engine.incumbent import Incumbent, OutOfTimeError
@@ -23,6 +25,7 @@ _CALLERS_SHARE = 0.2
 _MOST_EVENTS, _EVENTS_A_SECOND = 3000, 2000
 _IMPORT_S = 1.5  # the time left that is needed if OR-Tools has yet to be imported
 _PROOFS_SHARE = 0.3
+_PROOF_MODULE = "railgui.solvers.dispatch.engine.lower_bound"
 
 
 class Progress(NamedTuple):
@@ -64,7 +67,7 @@ class SchedulingSearch:
         self.best = Incumbent(problem, deadline + loaded - began)
         self._flattening_s = time.monotonic() - loaded
         self._disturbed = [job for job, own in enumerate(problem.jobs) if own.choices is None]
-        self._first_come: int | None = None
+        self._first_come = None if self._disturbed else self.best.bound
         self._next_report = 0.0
 
     def __iter__(self) -> Generator[Progress, None, None]:
@@ -99,25 +102,32 @@ class SchedulingSearch:
         if INFINITE in best.flat.least_costs:
             best.infeasible = True
             return
-        grace = max(best.deadline, time.monotonic() + _GRACE_S)
-        if self._start:
-            self._place(self._unfit_in(self._start), grace)
+        self._construct()
         if best.score is None:
-            self._place(by_departure(best.flat, self._disturbed), grace)
-        yield
-        self._first_come_first_served()
+            self._first_come_first_served()
         if best.score is None:
             with suppress(OutOfTimeError):
                 self._find_any()
-            yield
         if best.score is None:
             return
-        is_in_time = self._left_s() > 0
-        if self._unfinished():
+        if self._left_s() > 0:
             yield from self._improve()
-        if is_in_time:
             best.schedule.polish()
+        else:
+            yield
         best.tidy()
+
+    def _construct(self) -> None:
+        """Place the jobs greedily: the first solution, and then better ones while time remains."""
+        best = self.best
+        grace = max(best.deadline, time.monotonic() + _GRACE_S)
+        disturbed = by_departure(best.flat, self._disturbed)
+        if self._start:
+            self._place(self._unfit_in(self._start), grace)
+        if best.score is None:
+            self._place(disturbed, grace)
+        if self._unfinished():
+            self._place(disturbed, best.deadline, gives_way=True)
 
     def _unfit_in(self, start: Mapping[int, JobPath]) -> list[int]:
         """Put these paths in the schedule, and return the jobs that must still be placed."""
@@ -130,10 +140,10 @@ class SchedulingSearch:
                 jobs |= {job} if any(own[each].fixed for each in others) else others
         return by_departure(best.flat, jobs)
 
-    def _place(self, jobs: list[int], deadline: float) -> int | None:
+    def _place(self, jobs: list[int], deadline: float, gives_way: bool = False) -> int | None:
         """Place these jobs in this order and offer the result. Return its cost, if any."""
         best = self.best
-        if not reinsert(best.schedule, jobs, deadline):
+        if not reinsert(best.schedule, jobs, deadline, gives_way):
             best.schedule.undo()
             return None
         cost = best.schedule.score.cost
@@ -142,10 +152,8 @@ class SchedulingSearch:
 
     def _first_come_first_served(self) -> None:
         """Try the schedule in which every train has priority over all that depart after it."""
-        if not self._disturbed:
-            self._first_come = self.best.bound
         # Every path is removed and placed again. A hopeless attempt only wastes time.
-        elif (seconds := self._left_s() / 3) > self._flattening_s:
+        if self._disturbed and (seconds := self._left_s() / 3) > self._flattening_s:
             movable = [index for index, job in enumerate(self.problem.jobs) if not job.fixed]
             order = by_departure(self.best.flat, movable)
             self._first_come = self._place(order, time.monotonic() + seconds)
@@ -165,12 +173,19 @@ class SchedulingSearch:
     def _improve(self) -> Iterator[None]:
         """Search locally, and give one core to a proof for as long as that is promising."""
         best = self.best
+        if best.proved:
+            yield
+            self._first_come_first_served()
+            return
         local = LocalSearch(best.schedule, best.bound, best.deadline)
         try:
             local.run_briefly()
             best.merge(*local.best())
+            local.use_threads(THREADS if self._unfinished() else 0)
+            yield
+            self._first_come_first_served()
+            local.offer(best.schedule.state.kept, best.schedule.score)
             if self._unfinished():
-                local.use_threads(THREADS)
                 yield from self._follow(local, until_stalled=True)
             if self._unfinished():
                 with suppress(OutOfTimeError):
@@ -214,11 +229,19 @@ class SchedulingSearch:
 
     def _prove(self, local: LocalSearch) -> Iterator[None]:
         """Raise the bound for a share of the time, and for longer while it closes the gap."""
+        best = self.best
+        local.use_threads(THREADS - 1)
+        # Importing OR-Tools can take seconds, and the deadline must not wait for it.
+        importing = threading.Thread(target=import_module, args=(_PROOF_MODULE,))
+        importing.start()
+        while importing.is_alive():
+            if not self._unfinished():
+                return
+            yield from self._report(local)
+            importing.join(_POLL_S)
         from railgui.solvers.dispatch.engine.lower_bound import LowerBound
 
-        best = self.best
         best.merge(*local.best())
-        local.use_threads(THREADS - 1)
         first_bound, share_ends = best.bound, time.monotonic() + _PROOFS_SHARE * self._left_s()
         with LowerBound(best) as proof:
             while self._unfinished():

@@ -10,42 +10,48 @@ from railgui.solvers.dispatch.engine.kernels.event_graph import follow, push, ta
 from railgui.solvers.dispatch.engine.kernels.events import energy, random_below, set_event
 from railgui.solvers.dispatch.engine.kernels.holds import first_fault
 from railgui.solvers.dispatch.engine.kernels.state import NONE, Branch, State
+from railgui.solvers.dispatch.engine.resources import INFINITE
 
 DEEPEST = 400
 MOST_BRANCHES = 6
+# A branch's rank counts these eighths of the delay that it causes, and up to this much noise.
 _DELAY_EIGHTHS = 2
 _NOISE_PERCENT = 50
+_MOST_WORK = 1_000_000
 # The kinds of branch. A detour has its operation in `Branch.use`.
 _FOLLOW, _DETOUR, _START_LATER = 0, 1, 2
 
 
 @kernel
-def resolve_conflicts(s: State, limit: int, patience: int) -> bool:
-    """Make the trial free of conflicts, with the least energy found that is at most `limit`.
+def resolve_conflicts(s: State, limit: int, patience: int, is_thorough: bool) -> bool:
+    """Make the trial free of conflicts at an energy of at most `limit`. Return whether it is.
 
-    Return whether there is one. The search ends when it has gone back `patience` times.
+    The search ends when it has gone back `patience` times, or at the first solution unless it
+    `is_thorough`.
     """
-    s.limit = limit
+    s.limit, until = limit, s.work + _MOST_WORK
     depth, end, leaf_length = 0, 0, NONE
     is_new = energy(s) <= limit
-    while is_new:
-        event = first_fault(s)
+    while is_new and s.work < until:
+        event, goes_back = first_fault(s), True
         if event == NONE:
             leaf_length, s.limit = _save_leaf(s), energy(s) - 1
+            if not is_thorough:
+                break
         elif depth < DEEPEST:
             node = s.nodes[depth]
             node.trail_length, node.arc_count, node.first_branch = s.trail_length, s.arc_count, end
             node.end_branch = _rank_branches(s, end, _list_branches(s, event, end))
-            depth += 1
+            depth, goes_back = depth + 1, False
         is_new = False
         while depth and not is_new and patience >= 0:
             node = s.nodes[depth - 1]
             if node.end_branch == node.first_branch:
-                depth -= 1
+                depth, goes_back = depth - 1, True
                 continue
             end = node.end_branch = node.end_branch - 1
             if s.branches[end].bound <= s.limit:
-                patience -= int(s.trail_length > node.trail_length)
+                patience -= int(goes_back)
                 take_back(s, node.trail_length, node.arc_count)
                 is_new = _apply(s, s.branches[end])
     take_back(s, 0, 0)
@@ -90,24 +96,32 @@ def _list_branches(s: State, event: int, end: int) -> int:
         if s.events[event + 1].time - own.time > s.operations[own.operation].most:
             end = _add(s, end, _START_LATER, event, NONE, NONE, NONE)
         return _add_detour(s, end, event, NONE)
-    resource = s.uses[use].resource
-    other = leaves_first = s.holds[s.culprits[0]]
-    for index in range(1, s.culprit_count if s.resources[resource].capacity != NONE else 0):
-        hold = s.holds[s.culprits[index]]
-        if hold.leave < leaves_first.leave:
-            leaves_first = hold
-    end = _add(s, end, _FOLLOW, event, use, leaves_first.event, leaves_first.use)
-    # In a full station, one of the last two to come may wait too, for whoever leaves first.
-    for index in range(min(2, s.culprit_count) if s.resources[resource].capacity != NONE else 1):
-        waits = s.holds[s.culprits[index]]
-        leader, leader_use = event, use
-        leave = s.events[event + 1].time + s.uses[use].offset
-        for each in range(s.culprit_count if s.resources[resource].capacity != NONE else 0):
-            hold = s.holds[s.culprits[each]]
-            if each != index and hold.leave < leave:
-                leader, leader_use, leave = hold.event, hold.use, hold.leave
-        end = _add(s, end, _FOLLOW, waits.event, waits.use, leader, leader_use)
+    resource, other = s.uses[use].resource, s.holds[s.culprits[0]]
+    if s.resources[resource].capacity == NONE:
+        end = _add(s, end, _FOLLOW, event, use, other.event, other.use)
+        end = _add(s, end, _FOLLOW, other.event, other.use, event, use)
+    else:
+        end = _add_waits_for_room(s, event, end)
     return _add_detour(s, _add_detour(s, end, event, resource), other.event, resource)
+
+
+@kernel
+def _add_waits_for_room(s: State, event: int, end: int) -> int:
+    """Let this stage, or one of the last two others to come, wait for whoever leaves first."""
+    use = s.conflict_use
+    for waits in range(NONE, min(2, s.culprit_count)):
+        leader, leader_use = event, use
+        leave = INFINITE if waits == NONE else s.events[event + 1].time + s.uses[use].offset
+        for index in range(s.culprit_count):
+            hold = s.holds[s.culprits[index]]
+            if index != waits and hold.leave < leave:
+                leader, leader_use, leave = hold.event, hold.use, hold.leave
+        if waits == NONE:
+            end = _add(s, end, _FOLLOW, event, use, leader, leader_use)
+        else:
+            hold = s.holds[s.culprits[waits]]
+            end = _add(s, end, _FOLLOW, hold.event, hold.use, leader, leader_use)
+    return end
 
 
 @kernel

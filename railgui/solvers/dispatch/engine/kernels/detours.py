@@ -87,7 +87,12 @@ def _extend(s: State, event: int, step: int) -> int:
 
 @kernel
 def _meets(s: State, event: int, operation: int, step: int, other: int) -> bool:
-    """Whether an operation of this stage links to one of the next or of the previous stage."""
+    """Whether an operation of this stage links to one of the next or of the previous stage.
+
+    Any does to a stage that is not placed.
+    """
+    if other == NONE:
+        return True
     if step > 0:
         return _are_linked(s, event, operation, other)
     return _are_linked(s, event - 1, other, operation)

@@ -70,7 +70,7 @@ def push(s: State, event: int, time: int, source: int) -> bool:
         while arc != NONE:
             count = _ask(s, count, s.arcs[arc].target, time + s.arcs[arc].gap)
             arc = s.arcs[arc].before
-        if event > s.job_rows[row.job].first_event:
+        if event > s.job_rows[row.job].first_event and s.events[event - 1].operation != NONE:
             before = s.operations[s.events[event - 1].operation]
             if not before.has_longer:
                 count = _ask(s, count, event - 1, time - before.most)

@@ -124,7 +124,9 @@ def gather(s: State, use: UseRow, first: int, last: int) -> int:
 
 @kernel
 def is_ignored(s: State, hold: HoldRow) -> bool:
-    return s.jobs[hold.job].is_ignored != 0 and s.ignored_from <= hold.enter <= s.ignored_until
+    if not s.ignored_from <= hold.enter <= s.ignored_until:
+        return False
+    return not s.job_rows[hold.job].fixed if s.ignores_all else s.jobs[hold.job].is_ignored != 0
 
 
 @kernel
@@ -230,10 +232,10 @@ def is_faulty(s: State, event: int) -> bool:
     """
     own = s.events[event]
     operation, end = s.operations[own.operation], s.events[event + 1].time
-    if (
-        own.time > operation.last_start
-        or end > operation.last_end
-        or (end - own.time > operation.most)
+    if not (
+        operation.first_start <= own.time <= operation.last_start
+        and operation.first_end <= end <= operation.last_end
+        and operation.least <= end - own.time <= operation.most
     ):
         s.conflict_use, s.culprit_count = NONE, 0
         return True

@@ -1,9 +1,15 @@
 """The moves of the local search. Each turns a schedule into a trial, or fails."""
 
-from railgui.solvers.dispatch.engine.kernels import kernel
+from railgui.solvers.dispatch.engine.kernels import entry, kernel
 from railgui.solvers.dispatch.engine.kernels.branching import resolve_conflicts
 from railgui.solvers.dispatch.engine.kernels.cheapest_path import place
-from railgui.solvers.dispatch.engine.kernels.events import TRIAL, random_below, release
+from railgui.solvers.dispatch.engine.kernels.events import (
+    TRIAL,
+    energy,
+    random_below,
+    release,
+    set_event,
+)
 from railgui.solvers.dispatch.engine.kernels.groups import lateness
 from railgui.solvers.dispatch.engine.kernels.holds import gather, update_index
 from railgui.solvers.dispatch.engine.kernels.state import NONE, State
@@ -11,7 +17,7 @@ from railgui.solvers.dispatch.engine.resources import INFINITE
 
 _LOOK_AHEAD_S = 600
 _MOST_WOKEN = 60
-_STAGES_BEFORE = 4
+_STAGES_BEFORE = 4  # a woken job is placed again from this far before its wait
 
 
 @kernel
@@ -33,6 +39,12 @@ def _release_group(s: State, count: int, shuffled: int) -> None:
 
 
 @kernel
+def _ignore_group(s: State, count: int, is_ignored: int) -> None:
+    for index in range(count):
+        s.jobs[s.group[index]].is_ignored = is_ignored
+
+
+@kernel
 def reinsert(s: State, count: int, limit: int) -> bool:
     """Take the group out, and place its jobs one by one. No job gives way to a later one."""
     _release_group(s, count, random_below(s, 2))
@@ -50,26 +62,70 @@ def reorder(s: State, count: int, limit: int, patience: int) -> bool:
     s.ignored_from, s.ignored_until = INFINITE, -INFINITE
     for index in range(count):
         own = s.jobs[s.group[index]]
-        own.is_ignored = 1
         s.ignored_from = min(s.ignored_from, s.events[own.released_from + 1].time)
         s.ignored_until = max(s.ignored_until, s.events[own.released_to].time)
+    _ignore_group(s, count, 1)
     for index in range(count):
         is_placed = is_placed and _place_released(s, s.group[index])
-    for index in range(count):
-        s.jobs[s.group[index]].is_ignored = 0
-    return is_placed and resolve_conflicts(s, limit, patience)
+    _ignore_group(s, count, 0)
+    return is_placed and resolve_conflicts(s, limit, patience, False)
+
+
+@kernel
+def _place_alone(s: State, first: int, until: int) -> bool:
+    """Place a job as if only the fixed jobs were there, up to the present time of `until`."""
+    s.ignores_all, s.ignored_from, s.ignored_until = 1, -INFINITE, s.events[until].time
+    is_placed = place(s, first, until, _LOOK_AHEAD_S * s.tick)
+    s.ignores_all = 0
+    return is_placed
 
 
 @kernel
 def force(s: State, count: int, limit: int, patience: int) -> bool:
-    """Let the first job run as if the others were not there. They give way where they must."""
-    s.ignored_from, s.ignored_until = -INFINITE, INFINITE
-    for index in range(1, count):
-        s.jobs[s.group[index]].is_ignored = 1
-    is_placed = _place_released(s, s.group[0])
-    for index in range(1, count):
-        s.jobs[s.group[index]].is_ignored = 0
-    return is_placed and resolve_conflicts(s, limit, patience)
+    """Let the first job run as if the rest of the group were not there, or if it is alone, no job.
+
+    Then resolve the conflicts.
+    """
+    own = s.jobs[s.group[0]]
+    if count == 1:
+        is_placed = _place_alone(s, own.released_from, own.released_to + 1)
+    else:
+        s.ignored_from, s.ignored_until = -INFINITE, INFINITE
+        _ignore_group(s, count, 1)
+        is_placed = _place_released(s, s.group[0])
+        _ignore_group(s, count, 0)
+    return is_placed and resolve_conflicts(s, limit, patience, False)
+
+
+@entry
+def let_others_give_way(s: State, first: int, until: int, patience: int) -> None:
+    """Run a job that has just been placed as if it were alone, if the conflicts then cost less."""
+    job, limit = s.event_rows[first].job, energy(s) - 1
+    row = s.job_rows[job]
+    if s.jobs[job].total <= row.least_total:
+        return
+    for event in range(first, row.last_event + 1):
+        own, spare = s.events[event], s.spare[event]
+        spare.operation, spare.time = own.operation, own.time
+    if not (_place_alone(s, first, until) and resolve_conflicts(s, limit, patience, True)):
+        for event in range(first, row.last_event + 1):
+            set_event(s, event, s.spare[event].operation, s.spare[event].time)
+
+
+@kernel
+def rebuild(s: State, count: int, limit: int, patience: int) -> bool:
+    """Take the group out and place its jobs one by one, while others give way to them."""
+    _release_group(s, count, random_below(s, 2))
+    for index in range(count):
+        own = s.jobs[s.group[index]]
+        first, until = own.released_from, own.released_to + 1
+        if _place_released(s, s.group[index]):
+            let_others_give_way(s, first, until, patience)
+        elif not (_place_alone(s, first, until) and resolve_conflicts(s, limit, patience, False)):
+            return False
+        if s.scores[TRIAL].total > limit:
+            return False
+    return True
 
 
 @kernel

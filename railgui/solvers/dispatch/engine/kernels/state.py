@@ -225,10 +225,14 @@ class Score(Row):
 
 
 class Tactic(Row):
-    """What one kind of move has lately gained, and the work that it took."""
+    """What one kind of move has lately gained, and the work that it took.
+
+    `due` grows with its work, the more slowly the more it gains. The least due is tried next.
+    """
 
     gain: int
     work: int
+    due: int
 
 
 class Tables(Struct):
@@ -262,6 +266,7 @@ class State(Tables):
     jobs: Table[JobState]
     kept: Table[Choice]
     best: Table[Choice]
+    spare: Table[Choice]
     scores: Table[Score]
     touched: Table[int]
     touched_count: int
@@ -275,7 +280,9 @@ class State(Tables):
     culprit_count: int
     conflict_use: int
 
-    # Placing passes through the holds of ignored jobs that begin in this period.
+    # Placing passes through the holds that begin in this period, if their job `is_ignored` or, with
+    # `ignores_all`, is not fixed.
+    ignores_all: int
     ignored_from: int
     ignored_until: int
     obstacles: Table[Window]
@@ -283,7 +290,7 @@ class State(Tables):
     labels: Table[Label]
     label_room: int
     parents: Table[int]
-    varies: int
+    varies: int  # whether to choose among equal paths at random
 
     arcs: Table[Arc]
     arc_count: int
@@ -296,7 +303,7 @@ class State(Tables):
     branches: Table[Branch]
     nodes: Table[Node]
     leaf: Table[Step]
-    limit: int
+    limit: int  # the most energy that a branch may have
 
     group: Table[int]
     woken: Table[int]
