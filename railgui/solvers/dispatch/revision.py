@@ -122,11 +122,13 @@ def _countermand(applied: Project, after: Project, old: Instruction) -> Order:
     text = tr("Countermand “{order}”", order=old.text)
     time = old.time if applied.now is None else applied.now
     order = Order(Action.RELEASE, old.train, old.station, time, 0, text, number=old.number)
+    # It goes to all who were told of the order.
+    order = replace(order, precedences=old.precedences, followers=old.followers)
     order = replace(order, until=max(time, old.over_at))
     before, now = applied.trains.get(old.train), after.trains.get(old.train)
     if before and now and old.action not in MEASURES:
         gain = before.expected[-1].arrival - now.expected[-1].arrival
         if gain >= MINUTE and before.calls.stations == now.calls.stations:
-            reason = "{train} arrives {duration} sooner"
+            reason = "{train} now arrives {duration} sooner"
             return order.because(tr(reason, train=old.number, duration=minutes(gain)))
     return order.because(tr("it is no longer needed"))

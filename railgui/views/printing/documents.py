@@ -192,14 +192,19 @@ def orders(
 ) -> Printout:
     """Lay out orders under their headings, each with the words for its state."""
     rows = [[tr(title) for title in ("Time", "Order", "Reason", "State")]]
-    width = Paper(paper).content_rect.width()
+    width, headings, continued = Paper(paper).content_rect.width(), set(), set[int]()
     for heading, members in groups:
-        rows += [["", heading.upper()]] if heading else []
+        if heading:
+            headings.add(len(rows))
+            rows.append(["", heading])
         for order, state in members:
             text, reason = wrapped(order.text, 0.46 * width), wrapped(order.reason, 0.31 * width)
             columns = [format_minute(order.time)], text, reason, [state]
-            rows += map(list, zip_longest(*columns, fillvalue=""))
-    return table_printout(tr("Orders"), project_subtitle(project), [PrintedTable(rows)], paper)
+            lines = [list(line) for line in zip_longest(*columns, fillvalue="")]
+            continued.update(range(len(rows) + 1, len(rows) + len(lines)))
+            rows += lines
+    table = PrintedTable(rows, headings=headings, continued=continued)
+    return table_printout(tr("Orders"), project_subtitle(project), [table], paper)
 
 
 def _against_plan(run: Train, at: int) -> list[str]:

@@ -1,6 +1,7 @@
 """Splits tables of text into pages, repeating their headings on each."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Container, Iterator, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
@@ -21,7 +22,8 @@ class PrintedTable(NamedTuple):
     """A table of text to print.
 
     Its first `header_rows` rows and `header_columns` columns are repeated on every page. `notes`
-    stand under it: each on the pages that have its column, or with the column 0, on all.
+    stand under it: each on the pages that have its column, or with the column 0, on all. The rows
+    in `headings` are bold, and those in `continued` carry on the one above, with no rule between.
     """
 
     rows: Sequence[Sequence[str]]
@@ -29,6 +31,8 @@ class PrintedTable(NamedTuple):
     header_columns: int = 1
     caption: str = ""
     notes: Sequence[tuple[int, str]] = ()
+    headings: Container[int] = ()
+    continued: Container[int] = ()
 
 
 def table_printout(
@@ -45,9 +49,9 @@ def table_printout(
 
 
 def wrapped(text: str, width: float) -> list[str]:
-    """Break a text into lines that fit a table's cell of this width."""
+    """Break a text into lines that fit a table's cell. A duration's number keeps its unit."""
     metrics, lines = QFontMetricsF(font(_SIZE, bold=True)), [""]
-    for word in text.split():
+    for word in re.findall(r"\S+(?: (?:h|min)\b\S*)?", text):
         if lines[-1] and metrics.horizontalAdvance(f"{lines[-1]} {word}") > width - _PADDING:
             lines.append("")
         lines[-1] = f"{lines[-1]} {word}".lstrip()
@@ -109,11 +113,12 @@ def _paint(
     for count, row in enumerate(rows):
         x, y, cells = content_rect.left(), top + count * _ROW, table.rows[row]
         painter.setPen(pen(LIGHT.text if count == table.header_rows - 1 else LIGHT.grid_thin))
-        painter.drawLine(QLineF(x, y + _ROW, right, y + _ROW))
+        if row + 1 not in table.continued:
+            painter.drawLine(QLineF(x, y + _ROW, right, y + _ROW))
         painter.setPen(QColor(LIGHT.text))
         for column, width in widths.items():
             text = cells[column] if column < len(cells) else ""
-            own = font(_SIZE, bold=not row)
+            own = font(_SIZE, bold=not row or row in table.headings)
             painter.setFont(own)
             shown = QFontMetricsF(own).elidedText(
                 text, Qt.TextElideMode.ElideRight, width - _PADDING + 2

@@ -54,7 +54,7 @@ def test_a_countermand_quotes_the_order_and_says_what_it_gains():
     (order,) = resolved(withdraw(late_day(), 1)).orders
     assert order.sentence == (
         "Countermand “Hold 2 at Cedar until 1 has arrived, about 4 min, though booked to pass” "
-        "(2 arrives 4 min sooner)"
+        "(2 now arrives 4 min sooner)"
     )
 
 

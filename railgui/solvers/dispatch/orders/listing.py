@@ -29,7 +29,7 @@ def meet_changes(orders: Iterable[Order]) -> tuple[MeetChange, ...]:
     """Return the meets that these orders move or drop without holding a train."""
     found = []
     for order in orders:
-        for ahead in order.precedences if order.action is not Action.HOLD else ():
+        for ahead in order.precedences if order.action in (Action.ORDER, Action.MEET) else ():
             if order.action is Action.MEET or ahead.moves_meet:
                 meets = order.action is Action.MEET
                 station, meets_at = (order.station, order.until) if meets else (ahead.start, None)

@@ -283,10 +283,11 @@ def _count_text(rows: Sequence[OrderRow], listed: int) -> str:
     new, gone = states.count(OrderState.NEW), states.count(OrderState.COUNTERMANDED)
     standing = [each for each in rows if each.state is OrderState.STANDING]
     to_give = sum(not each.order.given for each in standing)
+    in_force = tr_count(len(standing), "{n} order in force", "{n} orders in force")
+    ticks = tr("{n} to give", n=to_give) if to_give else tr("all given")
     parts = [
         tr_count(new, "{n} new order", "{n} new orders") * bool(new),
-        tr_count(len(standing), "{n} order in force", "{n} orders in force") * bool(standing),
-        tr("{n} to give", n=to_give) if to_give else tr("all given") * bool(standing),
+        f"{in_force} ({ticks})" * bool(standing),
         tr("{n} countermanded", n=gone) * bool(gone),
     ]
     text = ", ".join(filter(None, parts)) or tr("No order is left to carry out.")

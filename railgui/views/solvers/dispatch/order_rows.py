@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from railgui.i18n import tr
-from railgui.model.days.instruction import Instruction, OrderKey
+from railgui.model.days.instruction import Action, Instruction, OrderKey
 from railgui.model.days.orders_in_force import orders_in_force
 from railgui.model.measures.parts import public_number
 from railgui.model.project import Project
@@ -77,6 +77,8 @@ def pin_of(project: Project, order: Instruction) -> Pin | None:
     """Return the pin that would keep an order's meet or order of trains, if it sets one."""
     if isinstance(order, Order):
         return order.pin
+    if order.action is Action.RELEASE:
+        return None
     if order.meets and order.other is not None:
         return MeetPin(order.train, order.other, order.station)
     for first, second, start, _, _ in order.precedences:

@@ -44,7 +44,7 @@ def test_an_applied_order_stays_is_ticked_off_and_is_countermanded(user):
     assert states(orders) == [("standing", False)]
     click_row(user, orders, 10)
     user.wait(lambda: states(orders) == [("standing", True)])
-    assert orders.count.text() == "1 order in force, all given"
+    assert orders.count.text() == "1 order in force (all given)"
     user.menu("Undo")
     assert states(orders) == [("standing", False)]
     user.click(orders.all_button)
