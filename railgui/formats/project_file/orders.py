@@ -10,7 +10,11 @@ from railgui.model.days.instruction import Instruction, OrderKey, Precedence
 def read_order(record: schema.StoredOrder, read: TimetableReader) -> Instruction:
     precedences = (
         Precedence(
-            *map(run_named, (p.first, p.second)), *map(read.station, (p.a, p.b)), p.moves_meet
+            run_named(p.first),
+            run_named(p.second),
+            read.station(p.a),
+            read.station(p.b),
+            p.moves_meet,
         )
         for p in record.precedences
     )
@@ -35,7 +39,8 @@ def write_order(order: Instruction, write: TimetableWriter) -> schema.StoredOrde
         schema.StoredPrecedence(
             run_name(p.first),
             run_name(p.second),
-            *map(write.station, (p.start, p.end)),
+            write.station(p.start),
+            write.station(p.end),
             p.moves_meet,
         )
         for p in order.precedences

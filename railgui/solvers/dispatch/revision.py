@@ -40,7 +40,7 @@ def revision(applied: Project, after: Project) -> Revision:
     standing, obsolete, over = [], [], []
     for each in logged:
         same = by_terms.get(_terms(each.order))
-        if same and _ends_alike(each.order, same):
+        if _ends_alike(each.order, same) if same else _is_still_kept(each.order, after, needed):
             standing.append(each)
         elif each.order.over_at < (applied.now or 0) + MINUTE:
             over.append(each)
@@ -89,6 +89,20 @@ def _terms(order: Instruction) -> tuple[object, ...]:
 
 def _ends_alike(old: Instruction, new: Instruction) -> bool:
     return not old.by_clock or abs(nearest_minute(old.over_at) - new.over_at) < MINUTE
+
+
+def _is_still_kept(old: Instruction, after: Project, needed: Sequence[Order]) -> bool:
+    """Whether a train keeps to a wait that needs no order now, as the signals cause it."""
+    train = after.trains.get(old.train)
+    if old.action not in (Action.HOLD, Action.SLOW) or train is None or train.cancelled:
+        return False
+    precedences = {each for order in needed for each in order.precedences}
+    if not precedences >= set(old.precedences) or any(_supersedes(new, old) for new in needed):
+        return False
+    is_hold, calls = old.action is Action.HOLD, train.expected
+    station = old.station if is_hold else old.end
+    times = (c.departure if is_hold else c.arrival for c in calls if c.station == station)
+    return old.by_clock and any(abs(time - old.over_at) < MINUTE for time in times)
 
 
 def _urgency(order: Order) -> tuple[int, bool]:

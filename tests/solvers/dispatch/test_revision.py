@@ -3,12 +3,14 @@
 import csv
 from dataclasses import replace
 
+import pytest
+
 from railgui import api
 from railgui.formats.project_file.reader import read_project
 from railgui.formats.project_file.writer import write_project
 from railgui.model.days.log_text import log_lines
 from railgui.model.days.orders_in_force import mark_given, orders_in_force
-from railgui.model.days.reports import announce_delay
+from railgui.model.days.reports import announce_delay, report_time
 from railgui.model.days.views import day_view, on_date
 from railgui.model.days.withdrawal import withdraw
 from railgui.model.operations.closure import Closure
@@ -91,6 +93,19 @@ def test_the_passing_of_time_alone_brings_no_new_order_and_no_countermand():
         for now in range(t("8:00"), t("10:30"), 420):
             later = day_view(replace(view, now=now))
             assert revision(later, later)[::2] == ((), ()), (seed, now)
+
+
+@pytest.mark.parametrize("seed", [1, 9])
+def test_reports_of_trains_that_run_as_ordered_change_no_order(seed):
+    view = applied(*solved(seed))
+    departures = sorted(
+        (call.departure, key, 2 * at + 1)
+        for key, train in view.trains.items()
+        for at, call in enumerate(list(train.expected)[:-1])
+    )
+    for time, key, event in departures[::2]:
+        view = report_time(view, key, event, time)
+        assert not revision(view, view).orders
 
 
 def test_ticks_are_saved_and_shown_in_the_log(tmp_path):

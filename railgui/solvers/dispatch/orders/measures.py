@@ -209,8 +209,9 @@ class _Measures:
 
     def _blocked(self, key: int) -> str:
         """Say that a closure keeps a run from a stretch of its plan, if one does."""
-        parts = self.runs.get(key, ())
-        for stretch in cancelled_stretches(parts[0].planned, running_calls(parts)) if parts else ():
+        if not (parts := self.runs.get(key)):
+            return ""
+        for stretch in cancelled_stretches(parts[0].planned, running_calls(parts)):
             if closure := self._closure(self.before.trains.get(key, parts[0]), stretch):
                 text = "{train} cannot come through; {closure}"
                 return tr(text, train=public_number(parts[0]), closure=closure)

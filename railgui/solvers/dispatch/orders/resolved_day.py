@@ -124,7 +124,7 @@ class ResolvedDay:
         values = [column.item(row) for column in (*columns, *more)]
         section = self.network.sections[runs.section.item(row)]
         ends = (section.a, section.b) if runs.forward[row] else (section.b, section.a)
-        return Run(row, *values, *ends)
+        return Run._make((row, *values, *ends))
 
     def run_from(self, train: int, position: int) -> Run | None:
         """Return a changed train's run from a call, or None if another portion leads it there."""

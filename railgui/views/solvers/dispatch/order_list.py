@@ -94,7 +94,7 @@ class OrderList(QWidget):
     def current_pin(self) -> Pin | None:
         """The pin that would keep the meet or the order of trains which the selected order sets."""
         order = self.current
-        return order and pin_of(self._workbench.project, order)
+        return pin_of(self._workbench.project, order) if order else None
 
     def show_answer(self, answer: Resolution | None) -> None:
         """List an answer's orders among those in force, or with None, only the latter."""
