@@ -95,7 +95,7 @@ def test_the_passing_of_time_alone_brings_no_new_order_and_no_countermand():
             assert revision(later, later)[::2] == ((), ()), (seed, now)
 
 
-@pytest.mark.parametrize("seed", [1, 9])
+@pytest.mark.parametrize("seed", [1, 34])
 def test_reports_of_trains_that_run_as_ordered_change_no_order(seed):
     view = applied(*solved(seed))
     departures = sorted(

@@ -20,7 +20,8 @@ def passing_orders(reasons: Reasons, by_call: Iterable[Sequence[Swap]]) -> Itera
     now = reasons.day.now
     alike: dict[tuple[object, ...], list[list[Swap]]] = defaultdict(list)
     for swaps in by_call:
-        yield from (_meet(reasons, s) for s in swaps if s.meets and s.settled_at >= now)
+        meets = (_meet(reasons, swap) for swap in swaps if swap.meets)
+        yield from (order for order in meets if order.over_at >= now)
         others = [swap for swap in swaps if not swap.meets]
         if any(swap.settled_at >= now for swap in others):
             key = ((swap.opposed, swap.precedence._replace(second=0)) for swap in others)
