@@ -7,10 +7,12 @@ has no signals here.
 """
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 import networkx as nx
 
+from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.least_durations import least_dwells
 
 START = "start"
@@ -60,7 +62,7 @@ def _obey(trains, orders, after):
     """Carry out what is ordered by the clock, to the minute that the sentence gives."""
     for order in orders:
         minute = (order.over_at + 30) // 60 * 60
-        if order.action == "turn":
+        if order.action in ("turn", "form") and "form" in order.text:
             arrival = (order.train, 2 * len(trains[order.train].calls) - 2)
             after(arrival, (order.other, 1), 0)
             after(START, (order.other, 1), order.over_at // 60 * 60)
@@ -182,6 +184,16 @@ def _first_without_room(day, trains, times, graph, accepted):
         if not nx.has_path(graph, arrival, departure):
             return departure, arrival
     raise DeadlockError(stay)
+
+
+def as_cut(day, after):
+    """Return the parts that run on the day `after`, with only their planned times and reports."""
+    parts = {}
+    for key, part in after.trains.items():
+        calls = Calls.of(call for call in part.planned if call.station in part.calls.stations)
+        delays = day.trains[key].delays if key in day.trains and calls[0] == part.planned[0] else ()
+        parts[key] = replace(part, calls=calls, delays=delays)
+    return parts
 
 
 def on_time(after):

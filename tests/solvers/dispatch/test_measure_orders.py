@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from railgui.model.days.reports import announce_delay
 from railgui.model.days.views import day_view
 from railgui.model.infrastructure.network import Network, Section
 from railgui.model.measures.cutting import (
@@ -22,7 +23,7 @@ from railgui.solvers.dispatch.revision import revision
 from tests import railways
 from tests.railways import A, B, C, D, E, railway, t, with_trains
 from tests.solvers.dispatch.cases import resolved
-from tests.solvers.dispatch.replay import largest_error, replayed
+from tests.solvers.dispatch.replay import as_cut, largest_error, replayed
 
 CLOSED = "Birch–Cedar is closed until 10:00"
 
@@ -110,10 +111,13 @@ def test_a_cancellation_by_hand_needs_no_order_but_taking_it_back_does(day):
 
 def test_the_orders_of_a_solved_closure_bring_its_timetable_back_and_then_stand(day):
     allow = frozenset({Measure.TURN, Measure.CANCEL})
+    day = announce_delay(day, 1, 0, 600)
     answer = resolved(day, allow=allow)
     after = answer.proposal.apply(day)
     assert [order.action for order in answer.orders] == ["turn", "turn"]
-    assert largest_error(after, replayed(day, answer.orders, after.trains))[0] == 0
+    parts = as_cut(day, after)
+    assert largest_error(after, replayed(day, answer.orders, parts))[0] == 0
+    assert largest_error(after, replayed(day, (), parts))[0] == 240
     applied = day_view(after, answer.proposal.remark)
     again = resolved(applied, allow=allow, reconsider=True)
     assert (again.orders, len(again.standing), again.countermanded) == ((), 2, ())
