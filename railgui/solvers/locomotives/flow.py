@@ -1,6 +1,6 @@
 """Solves the assignment as a min-cost circulation, with a reward for hauling each train."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,13 +48,25 @@ def solve_with_shared_moves(network: TimeSpaceNetwork) -> Iterator[FlowResult]:
         costs[network.moves] = 2 + (full_price - 2) / (1 + 2 * sharers)
 
 
-def _solved(network: TimeSpaceNetwork, costs: Ints) -> FlowResult:
-    groups, pinned = network.problem.groups, network.problem.pinned
-    several = len(groups) > 1
-    everyone = LocomotiveGroup(
+def solve_with_moves(network: TimeSpaceNetwork, moves: Sequence[int]) -> FlowResult:
+    """Return flows that use other light moves than those with these indices only if they must."""
+    costs = _costs(network)
+    costs[network.moves][list(moves)] = 2
+    return _solved(network, costs)
+
+
+def all_locomotives(network: TimeSpaceNetwork) -> LocomotiveGroup:
+    """Return one group that can do all that any of the groups can."""
+    groups = network.problem.groups
+    return LocomotiveGroup(
         tuple(network.problem.locomotives) if all(g.locomotives for g in groups) else (),
-        frozenset().union(*(network.in_reach(g) if several else g.trains for g in groups)),
+        frozenset().union(*(network.in_reach(g) if len(groups) > 1 else g.trains for g in groups)),
     )
+
+
+def _solved(network: TimeSpaceNetwork, costs: Ints) -> FlowResult:
+    several, pinned = len(network.problem.groups) > 1, network.problem.pinned
+    everyone = all_locomotives(network)
     capacity = network.capacities(everyone)
     capacity[network.rides] *= capacity[network.hauls]
     smallest = _circulation(network, capacity, costs)

@@ -19,8 +19,10 @@ from railgui.solvers.locomotives.approved import (
 )
 from railgui.solvers.locomotives.day import problem_of
 from railgui.solvers.locomotives.duties import duties_of
+from railgui.solvers.locomotives.fewest_moves import FewestMoves
 from railgui.solvers.locomotives.flow import FlowResult, solve_flow, solve_with_shared_moves
 from railgui.solvers.locomotives.greedy import solve_greedy
+from railgui.solvers.locomotives.kernels import KERNELS
 from railgui.solvers.locomotives.light_paths import LightPathFinder, LightPaths
 from railgui.solvers.locomotives.moves import LightMoveCandidates, light_category
 from railgui.solvers.locomotives.network import TimeSpaceNetwork
@@ -39,6 +41,7 @@ _ROUNDS, _GREEDY_ROUNDS = 25, 2
 
 def assign(traffic: Traffic, request: LocomotiveRequest) -> Iterator[Assignment]:
     """Yield ever better results: from the flow, the repair, the baseline, and then CP-SAT."""
+    KERNELS.load()  # before the clock starts
     planner = _Planner(traffic.project, request)
     for _ in planner.first_plans():
         yield planner.answer()
@@ -76,6 +79,7 @@ class _Planner:
         self._proving = True  # until a move is given up that the timetable alone would allow
         self._step_s = 0.0  # the longest that a flow has taken, which cannot be interrupted
         self._greedy: DutyPlan | None = None
+        self._fewest_moves = FewestMoves()
 
     def first_plans(self) -> Iterator[object]:
         """Yield the approved duties if they still haul every train, or else the flow's plans."""
@@ -210,7 +214,15 @@ class _Planner:
                 break
         yield (start := min(answers, key=lambda answer: answer.rank(network)))
         # Booking the last answer takes time too.
-        yield from solve_by_levels(network, start, self._after(0.9) - self._step_s)
+        deadline = self._after(0.9) - self._step_s
+        if FewestMoves.applies_to(network, start):
+            alike = len(network.problem.groups) == 1
+            until = deadline if alike else self._after(0.4)
+            for answer in self._fewest_moves.answers(network, start, until):
+                yield answer
+                best = min(answer, start, key=lambda each: each.rank(network))
+                start = best._replace(bound=answer.bound)
+        yield from solve_by_levels(network, start, deadline)
 
     def _approval(self, plan: DutyPlan) -> Approval | None:
         fleet, category = self._project.freight.fleet, light_category(self._project)
