@@ -55,7 +55,7 @@ def measure() -> Iterator[Figure]:
     greedy = result.greedy and result.greedy.score
     yield Figure(f"{name}: uncovered", score.uncovered, "", greedy and greedy.uncovered)
     yield Figure(f"{name}: used", score.locomotives, "", greedy and greedy.locomotives)
-    yield Figure(f"{name}: light moves", score.light_moves)
+    yield Figure(f"{name}: light moves", score.light_moves, "", 1.1 * result.least.light_moves)
     yield Figure(f"{name}: the bound on them", result.least.light_moves)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     yield Figure(f"{name}: peak memory", megabytes, "MB", 1024)

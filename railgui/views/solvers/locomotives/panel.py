@@ -14,6 +14,7 @@ from railgui.i18n import tr
 from railgui.model.freight.edits import release_duties, with_fleet
 from railgui.model.freight.fleet import DEFAULT_TURNAROUND_S
 from railgui.solvers.locomotives import messages
+from railgui.solvers.locomotives.kernels import KERNELS
 from railgui.solvers.locomotives.result import DEFAULT_TIME_LIMIT_S, Assignment, LocomotiveRequest
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
@@ -40,6 +41,7 @@ class LocomotivesPanel(SolverPanel[LocomotiveRequest, Assignment]):
 
     apply_text = "Approve the duties"
     preload_modules = ("networkx", "ortools.graph.python.min_cost_flow")
+    kernels = KERNELS
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, DutiesViewModel.of(workbench), tr("Assign"))
