@@ -6,11 +6,12 @@ go as far as it can. A dispatcher would sooner slow the train a little, or hold 
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 from railgui.model.clock import MINUTE
 from railgui.model.timetable.calls import Column
-from railgui.solvers.dispatch.engine.problem import JobPath
+from railgui.solvers.dispatch.engine.problem import Job, JobPath, Operation
 from railgui.solvers.dispatch.engine.schedule import Schedule
 from railgui.solvers.dispatch.translation.translator import Place, Translator
 
@@ -96,11 +97,24 @@ class _Trial:
         return times
 
     def _path_at(self, job: int, times: list[int]) -> JobPath | None:
-        """Return the job's path on the same tracks at these times, if it has one."""
-        stages, choices = self.problem.jobs[job].stages, self.paths[job].choices
-        return self.problem.path_at(
-            job, times, lambda k, operation: operation.label == stages[k][choices[k]].label
-        )
+        """Return the job's path on the same tracks at these times, if it has one.
+
+        The runs beside a stop that goes may need other operations, as they do not brake and start.
+        """
+        stages, old = self.problem.jobs[job].stages, self.paths[job]
+        moved = [event for event, time in enumerate(times) if time != old.times[event]]
+        first, end = max(0, moved[0] - 2), min(len(stages), moved[-1] + 3)
+
+        def is_wanted(index: int, operation: Operation) -> bool:
+            before = stages[first + index][old.choices[first + index]]
+            is_open = moved[0] - 1 <= first + index <= moved[-1] + 1
+            return operation.label == before.label if is_open else operation is before
+
+        stretch = replace(self.problem, jobs=[Job(stages[first:end])])
+        if (found := stretch.path_at(0, times[first : end + 1], is_wanted)) is None:
+            return None
+        choices = (*old.choices[:first], *found.choices, *old.choices[end:])
+        return self.problem.path(job, choices, times)
 
     @cached_property
     def _arrivals(self) -> dict[int, list[int]]:

@@ -22,7 +22,7 @@ from railgui.solvers.dispatch.translation.scope import Scope
 from railgui.solvers.dispatch.translation.source import TranslationSource
 from railgui.solvers.dispatch.translation.translator import Translator
 
-_FIRST_MARGIN_S = 15 * MINUTE
+_FIRST_MARGIN_S, _MOST_DOUBLINGS = 15 * MINUTE, 7
 # Delay is passed on along a chain of links for at most this many trains before the search starts.
 _LONGEST_CHAIN = 30
 # Passing trains seldom fill a station that has more tracks.
@@ -30,11 +30,11 @@ _FEW_TRACKS = 2
 
 
 class Reach:
-    """Holds the `scope` of a solve, and extends it."""
+    """Holds the `scope` of a solve, and extends it. `extensions` counts how often."""
 
     def __init__(self, source: TranslationSource, scope: Scope) -> None:
         self.source, self.scope = source, scope
-        self._margin_s = _FIRST_MARGIN_S
+        self.extensions = 0
 
     def translated(self, deadline: float = math.inf) -> Translator:
         return Translator(self.source, self.scope, deadline)
@@ -55,7 +55,7 @@ class Reach:
 
         Each call looks further. Return whether any train is new.
         """
-        self._margin_s *= 2
+        self.extensions += 1
         found = (ids | self._near(translator, times)) - translator.trains
         self.scope.trains |= found
         return bool(found)
@@ -104,7 +104,10 @@ class Reach:
         train_job = translator.places[key].train_job
         last = np.maximum(np.minimum(times, LATEST), train_job.times)
         # A train that is held long joins a queue, which takes time to clear.
-        margin = self._margin_s + int((last - train_job.times).max()) // 2
+        margin = (
+            _FIRST_MARGIN_S * 2 ** min(self.extensions, _MOST_DOUBLINGS)
+            + int((last - train_job.times).max()) // 2
+        )
         latest: Ints = np.maximum(train_job.first, np.minimum(last + margin, train_job.last))
         return latest
 

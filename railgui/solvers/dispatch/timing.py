@@ -40,6 +40,9 @@ _NEXT_SLACK = {0: 6 * HOUR, 6 * HOUR: DAY, DAY: DAY}
 _DIAGNOSIS_S = 3.0
 # How long after the deadline a larger problem may still be built, to repair the last solution.
 _OVERTIME_S = 0.1
+# Greedy placement alone can pass a delay on through the whole day. If the problem keeps growing
+# before there is an answer, each search gets at least this long to let trains give way.
+_GIVING_WAY_S = 0.05
 # The first answer gets this long to choose platforms, whatever the time limit.
 _PLATFORMS_S = 10.0
 
@@ -109,9 +112,10 @@ class Timing:
 
     def _search(self, translator: Translator) -> Generator[Resolution, None, bool]:
         """Yield the results of one search. Return False if the problem must be translated again."""
-        search = SchedulingSearch(
-            translator.problem, self.deadline, self._starting_paths(translator)
-        )
+        deadline = self.deadline
+        if self.best is None and self.reach.extensions > 1:
+            deadline = max(deadline, time.monotonic() + _GIVING_WAY_S)
+        search = SchedulingSearch(translator.problem, deadline, self._starting_paths(translator))
         with closing(iter(search)) as steps:
             for step in steps:
                 score = self._take_in(translator, step)
