@@ -5,9 +5,12 @@ through these steps and yields each better `result`:
 
 - `timing` runs the following steps until the checker passes their answer.
 - `disturbance` decides which of the checker's findings must be cleared.
-- `translation` turns the project into jobs and resources.
+- `reach` chooses the trains that matter, and `translation` turns them into jobs and resources.
+  `series` finds the regular services that are to change as wholes.
 - `engine` schedules them, by greedy placement, large-neighbourhood search and CP-SAT.
-- `proposal` turns a schedule back into trains, which the checker verifies.
+- `applied_order` and `extra_stops` choose among schedules of the same cost.
+- `proposal` turns a schedule back into trains, and `platforms` moves those within layouts.
+  `verification` has the checker pass the result.
 - `answer` completes the result. `orders`, `advice` and `messages` describe it,
   and `infeasibility` explains why there is none.
 - `revision` compares an answer with those that have been applied on the day, and takes them back.

@@ -11,12 +11,11 @@ import numpy as np
 
 from railgui.model.clock import DAY
 from railgui.model.project import Project
-from railgui.model.station.edits import with_tracks
+from railgui.model.station.edits import turn_rounds, with_tracks
 from railgui.model.station.layout import SegmentRole
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import Check
 from railgui.rules.checks.findings import NO_TRAIN, Cause, Findings
-from railgui.rules.interlocking.visits import turn_rounds
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.translation.translator import Translator
 
