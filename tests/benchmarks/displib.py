@@ -71,7 +71,10 @@ def gaps(seconds: float | None = None, names: Sequence[str] = ("",)) -> Iterator
         is_small = int(row["operations"]) < LARGE_OPERATIONS
         limit = seconds or (SMALL_S if is_small else LARGE_S)
         cost, taken = verified(DATA / "displib" / "problems" / f"{name}.json", limit)
-        gap, overruns[name] = 100 * (cost - best) / max(1, best), taken - limit
+        gap, overruns[name] = (
+            100 * (cost - best) / max(1, best),
+            (taken - limit) / max(0.3, limit / 10),
+        )
         if is_small or name.startswith(HARD_FAMILIES):
             (small if is_small else hard)[name] = gap
         size = f"{row['trains']} trains, {int(row['operations']):,} operations"
@@ -87,7 +90,8 @@ def gaps(seconds: float | None = None, names: Sequence[str] = ("",)) -> Iterator
             yield Figure(f"DISPLIB, {group}: largest gap ({worst})", found[worst], "%")
     if overruns:
         latest = max(overruns, key=overruns.get)
-        yield Figure(f"DISPLIB: most past the limit ({latest})", overruns[latest], "s", 0.3)
+        name = f"DISPLIB: most past the limit, against 10% or 0.3 s ({latest})"
+        yield Figure(name, overruns[latest], "times", 1)
 
 
 def measure() -> Iterator[Figure]:

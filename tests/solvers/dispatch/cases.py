@@ -55,6 +55,6 @@ def booked_to_meet_at_cedar(delay_s, tracks=1):
 
 
 def late_train():
-    """The first answer lets the late train 1 go first, although 2 is far more important."""
+    """Plain placement lets the late train 1 go first, although 2 is far more important."""
     project = with_trains(railway(2, tracks=1), "A 8:00, B 8:30", "B 8:35, A 9:05")
     return report_delay(edited(project, 2, weight=20), 1, 0, 600)

@@ -17,8 +17,6 @@ from railgui.rules.checker import check
 from railgui.rules.imported_conflicts import with_imported_conflicts
 from railgui.rules.known_conflicts import with_known
 from railgui.solvers.common.result import Status
-from railgui.solvers.dispatch.engine.local_search import LocalSearch
-from railgui.solvers.dispatch.engine.schedule import Schedule
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest, MeetPin, OrderPin
 from railgui.solvers.dispatch.result import Action, Blockers
 from tests.railways import A, B, C, D, calls, railway, t, with_parts, with_trains
@@ -58,10 +56,7 @@ def test_a_meet_moves_when_a_train_is_late():
     assert [train.id for train in result.proposal.trains] == [2]
 
 
-def test_answers_improve_and_each_stands_alone(monkeypatch):
-    # On so small a problem, these two would make the very first answer the best.
-    monkeypatch.setattr(Schedule, "let_others_give_way", lambda *_: None)
-    monkeypatch.setattr(LocalSearch, "run_briefly", lambda *_: None)
+def test_answers_improve_and_each_stands_alone(poor_first_answer):
     project = crossing(delay=1500)
     found = [pickle.loads(pickle.dumps(answer)) for answer in answers(project)]
     assert [answer.final for answer in found] == [False] * (len(found) - 1) + [True]
@@ -76,7 +71,7 @@ def test_answers_improve_and_each_stands_alone(monkeypatch):
 
 def test_no_time_still_gives_the_quick_answer_but_no_proof():
     result = resolved(crossing(delay=1500), time_limit_s=0)
-    assert (result.status, result.objective, result.bound) == (Status.FEASIBLE, 5040, 3000)
+    assert (result.status, result.objective, result.bound) == (Status.FEASIBLE, 3300, 3000)
 
 
 def test_a_clean_timetable_needs_nothing():

@@ -91,7 +91,7 @@ def test_every_schedule_that_the_annealing_keeps_is_free_of_conflicts_and_rightl
     for seed in range(24):
         best = Incumbent(random_problem(seed), math.inf)
         schedule = best.schedule
-        assert reinsert(schedule, list(range(7)), math.inf, gives_way=seed % 2)
+        assert reinsert(schedule, list(range(7)), math.inf, math.inf if seed % 2 else 0)
         schedule.keep()
         first = schedule.score
         schedule.begin_run(schedule.snapshot())
@@ -116,9 +116,9 @@ def test_both_trains_of_a_meet_wait_where_placing_one_after_the_other_cannot():
     resources = [Resource(60), Resource(60), CapacityResource(capacity=2)]
     problem = SchedulingProblem([train(0, 1), train(1, 0)], resources, 10_000)
     costs = []
-    for gives_way in (False, True):
+    for giving_way_until in (0, math.inf):
         schedule = Incumbent(problem, math.inf).schedule
-        assert reinsert(schedule, [0, 1], math.inf, gives_way)
+        assert reinsert(schedule, [0, 1], math.inf, giving_way_until)
         costs.append(schedule.score.cost)
     assert costs == [1260, 120]
 

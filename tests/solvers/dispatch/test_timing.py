@@ -57,7 +57,7 @@ def test_solves_that_share_an_index_answer_as_they_would_alone():
         assert (shared.proposal, shared.objective) == (alone.proposal, alone.objective)
 
 
-def test_a_start_helps_although_one_of_its_trains_no_longer_fits():
+def test_a_start_helps_although_one_of_its_trains_no_longer_fits(poor_first_answer):
     project = with_trains(late_train(), "A 12:00, B 12:30")
     start = timed(project).proposal.apply(project)
     project = report_delay(project, 3, 0, 60)

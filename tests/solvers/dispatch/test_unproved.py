@@ -32,7 +32,7 @@ def test_two_jobs_in_a_tolerated_conflict_are_put_back_together(must_move_later)
     assert [path.times for path in best.paths.values()] == [(0, 10, end)] * 2
 
 
-def test_a_solve_continues_from_an_earlier_answer():
+def test_a_solve_continues_from_an_earlier_answer(poor_first_answer):
     project = late_train()
     best = resolved(project)
     assert resolved(project, time_limit_s=0).objective > best.objective

@@ -1,7 +1,7 @@
 """Lays a `SchedulingProblem` out in the tables that the kernels read."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from itertools import chain
+from itertools import chain, count
 from typing import Any, TypeVar
 
 import numpy as np
@@ -91,7 +91,7 @@ class FlatProblem:
         )
         widths = list(chain.from_iterable((*map(len, job.stages), 0) for job in jobs))
         self._widest, operations = max(widths, default=0), _starts(widths)
-        given = (job.times or (0,) * count for job, count in zip(jobs, counts, strict=True))
+        given = (job.times or (0,) * events for job, events in zip(jobs, counts, strict=True))
         self.tables.event_rows = Table(EventRow, len(widths)).fill(
             job=np.repeat(np.arange(len(jobs)), counts),
             first_operation=operations[:-1],
@@ -200,9 +200,9 @@ def _expanded(firsts: Ints, ends: Ints) -> Ints:
 
 def _numbered(values: Sequence[Key]) -> tuple[list[Key], Ints]:
     """Return the distinct values, and the position of each value among them."""
-    numbers: dict[Key, int] = {}
-    positions = np.array([numbers.setdefault(each, len(numbers)) for each in values], np.int64)
-    return list(numbers), positions
+    firsts: dict[Key, int] = {}
+    first_places = _array(map(firsts.setdefault, values, count()))
+    return list(firsts), np.searchsorted(_array(firsts.values()), first_places)
 
 
 def _shared(lists: Sequence[tuple[Key, ...]]) -> tuple[list[Key], Ints, Ints]:

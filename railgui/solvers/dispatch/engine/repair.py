@@ -39,13 +39,13 @@ def by_departure(flat: FlatProblem, jobs: Iterable[int]) -> list[int]:
 
 
 def reinsert(
-    schedule: Schedule, order: list[int], deadline: float, gives_way: bool = False
+    schedule: Schedule, order: list[int], deadline: float, giving_way_until: float = 0.0
 ) -> bool:
     """Remove the jobs and place them again in this order. Return whether all were placed.
 
     A job that finds no path displaces others, which are placed last. After a failure the schedule
-    is incomplete, and the caller must undo the trial. A job brings its whole `group`. With
-    `gives_way`, those that are placed are delayed for a later job where that is cheaper.
+    is incomplete, and the caller must undo the trial. A job brings its whole `group`. Until
+    `giving_way_until`, placed jobs are delayed for a later one where that is cheaper.
     """
     problem, flat = schedule.problem, schedule.flat
     begun = set()
@@ -57,7 +57,7 @@ def reinsert(
     evictions: Counter[int] = Counter()
     grouped: set[int] = set()
     while waiting:
-        if time.monotonic() > deadline:
+        if (now := time.monotonic()) > deadline:
             return False
         job = waiting.popleft()
         if problem.jobs[job].group and job not in grouped:
@@ -81,7 +81,7 @@ def reinsert(
                     waiting.append(other)
             # Those that stand on the line go first, before more trains can shut them in.
             waiting = deque(sorted(waiting, key=lambda each: each not in begun))
-        elif gives_way and not problem.jobs[job].group and begun.isdisjoint(waiting):
+        elif now < giving_way_until and not problem.jobs[job].group and begun.isdisjoint(waiting):
             schedule.let_others_give_way(job)
     return True
 

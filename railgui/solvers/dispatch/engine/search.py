@@ -16,8 +16,8 @@ from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem, 
 from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
 from railgui.solvers.dispatch.engine.resources import INFINITE
 
-# Greedy placement gets at least this long, whatever the time limit.
-_GRACE_S = 10.0
+# Greedy placement gets at least this long whatever the time limit, and this long with giving way.
+_GRACE_S, _GIVING_WAY_S = 10.0, 0.15
 _POLL_S = 0.02
 # The caller gets at most this share of the time for better solutions, as it holds the GIL.
 _CALLERS_SHARE = 0.2
@@ -118,16 +118,14 @@ class SchedulingSearch:
         best.tidy()
 
     def _construct(self) -> None:
-        """Place the jobs greedily: the first solution, and then better ones while time remains."""
-        best = self.best
-        grace = max(best.deadline, time.monotonic() + _GRACE_S)
-        disturbed = by_departure(best.flat, self._disturbed)
-        if self._start:
-            self._place(self._unfit_in(self._start), grace)
-        if best.score is None:
-            self._place(disturbed, grace)
-        if self._unfinished():
-            self._place(disturbed, best.deadline, gives_way=True)
+        """Place the jobs greedily, with less and less ambition until that gives a solution."""
+        best, now = self.best, time.monotonic()
+        grace = max(best.deadline, now + _GRACE_S)
+        giving_way = max(best.deadline, now + _GIVING_WAY_S)
+        for start in (self._start, {}) if self._start else ({},):
+            for until in (giving_way, 0.0):
+                if best.score is None:
+                    self._place(self._unfit_in(start), grace, until)
 
     def _unfit_in(self, start: Mapping[int, JobPath]) -> list[int]:
         """Put these paths in the schedule, and return the jobs that must still be placed."""
@@ -140,10 +138,10 @@ class SchedulingSearch:
                 jobs |= {job} if any(own[each].fixed for each in others) else others
         return by_departure(best.flat, jobs)
 
-    def _place(self, jobs: list[int], deadline: float, gives_way: bool = False) -> int | None:
+    def _place(self, jobs: list[int], deadline: float, giving_way_until: float = 0.0) -> int | None:
         """Place these jobs in this order and offer the result. Return its cost, if any."""
         best = self.best
-        if not reinsert(best.schedule, jobs, deadline, gives_way):
+        if not reinsert(best.schedule, jobs, deadline, giving_way_until):
             best.schedule.undo()
             return None
         cost = best.schedule.score.cost
