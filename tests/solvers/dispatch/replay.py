@@ -13,7 +13,7 @@ from itertools import groupby, pairwise
 import networkx as nx
 
 from railgui.model.timetable.calls import Calls
-from railgui.model.timetable.least_durations import least_dwells
+from railgui.model.timetable.least_durations import least_durations
 
 START = "start"
 
@@ -37,7 +37,7 @@ def replayed(day, orders, routes=None, accepted=frozenset()):
         graph.add_edge(earlier, later, s=max(seconds, known))
 
     for key, train in trains.items():
-        _run(key, train, least_dwells(day, train), after)
+        _run(key, train, least_durations(day, train), after)
     _obey(trains, orders, after)
     for (section, _), runs in _runs_by_track(day, trains).items():
         _separate(day, section, _in_order(trains, runs, orders), after)
@@ -47,15 +47,13 @@ def replayed(day, orders, routes=None, accepted=frozenset()):
     return {k: [times[k, e] for e in range(2 * len(t.calls))] for k, t in trains.items()}
 
 
-def _run(key, train, dwells, after):
+def _run(key, train, least, after):
     calls, late = list(train.calls), {delay.position: delay.seconds for delay in train.delays}
     for at, call in enumerate(calls):
         after(START, (key, 2 * at), call.arrival + (0 if at else late.get(0, 0)))
         after(START, (key, 2 * at + 1), call.departure + late.get(at, 0))
-        after((key, 2 * at), (key, 2 * at + 1), min(call.departure - call.arrival, dwells[at]))
-        if at + 1 < len(calls):
-            run = calls[at + 1].arrival - call.departure
-            after((key, 2 * at + 1), (key, 2 * at + 2), min(run, call.least_run_s or run))
+    for event, seconds in enumerate(least):
+        after((key, event), (key, event + 1), seconds)
 
 
 def _obey(trains, orders, after):
