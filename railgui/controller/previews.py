@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
+from railgui.model.project import Project
 from railgui.model.timetable.train import Link, Train
 from railgui.rules.conflict import Conflict
 
@@ -17,6 +18,9 @@ class Preview:
     ring. `candidates` are the paths that a solver chose among, and are drawn faintly.
     `highlighted` trains are emphasised, and `links` join trains. A `stale` preview belongs to an
     older project or request, and is dimmed.
+
+    `day` is the whole day with the proposal applied. The graphs draw it in place of the day as it
+    stands, so that turns, cancellations and diversions show as they will.
     """
 
     trains: tuple[Train, ...] = ()
@@ -27,6 +31,7 @@ class Preview:
     highlighted: tuple[Train, ...] = ()
     links: tuple[Link, ...] = ()
     stale: bool = False
+    day: Project | None = None
 
     def dimmed(self, stale: bool) -> "Preview":
         """Return a copy with `stale` set as given."""
@@ -45,6 +50,11 @@ class Previews(QObject):
 
     def all(self) -> list[Preview]:
         return list(self._by_owner.values())
+
+    @property
+    def of_day(self) -> Preview | None:
+        """The preview that has a whole `day`, if there is one."""
+        return next((each for each in self._by_owner.values() if each.day), None)
 
     def show(self, owner: object, preview: Preview | None) -> None:
         """Replace the owner's preview, and draw it above the others. None removes it."""

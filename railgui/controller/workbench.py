@@ -10,6 +10,7 @@ from railgui.controller.document import Document, Edit
 from railgui.controller.jobs.plan_conflicts import PlanConflicts
 from railgui.controller.jobs.pool import WorkerPool
 from railgui.controller.listing import Listing
+from railgui.controller.measure_rules import MeasureRules
 from railgui.controller.playback_cursor import PlaybackCursor
 from railgui.controller.previews import Previews
 from railgui.controller.selection import Selection
@@ -44,6 +45,7 @@ class Workbench(QObject):
         self.compared_scenario = ComparedScenario(self.document)
         self.clock = WallClock(self.document)
         self.previews = Previews(self)
+        self.measure_rules = MeasureRules(self.document)
         self.cursor = PlaybackCursor(self)
         self.tools = Tools(self)
         self.listing = Listing(self)

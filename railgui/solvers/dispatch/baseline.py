@@ -33,7 +33,7 @@ class DispatchBaseline(Baseline[Resolution]):
         """Return the baseline, or None if no train has to change."""
         if result.proposal and not result.proposal.trains:
             return None
-        return cls(replace(request, warm_start=None), result.objective)
+        return cls(replace(request, warm_start=None, compares=False), result.objective)
 
     def solve(self, traffic: Traffic) -> Resolution:
         return last_of(resolve(traffic, self.request))

@@ -105,6 +105,7 @@ class Resolution(Result):
     train runs as planned; it is None if all do anyway. `title` names the kind of plan. `plans` are
     the different plans to choose from, best first, if the request `compares` them and there are
     several. `if_longest` is the outcome if this plan is followed and the closures last longest.
+    Two plans have an equal `kind` if a dispatcher would call them the same plan.
     """
 
     total_delay_s: int = 0
@@ -123,6 +124,7 @@ class Resolution(Result):
     lost_stops: int = 0
     back_to_plan: int | None = None
     title: str = ""
+    kind: object = None
     plans: tuple["Resolution", ...] = ()
     if_longest: Outcome | None = None
     turn_hint: TurnHint | None = None

@@ -23,6 +23,8 @@ from railgui.solvers.dispatch.result import Resolution
 from railgui.solvers.dispatch.revision import improves
 from railgui.solvers.dispatch.timing import Timing
 
+IN_FORCE = "in force"  # the kind of the plan that keeps what has been applied
+
 
 def resolve(traffic: Traffic, request: DispatchRequest) -> Iterator[Resolution]:
     """Yield each better resolution. The last is `final`, and may repeat the one before it."""
@@ -68,6 +70,8 @@ def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution
             # Its bound holds only while the earlier answers stay.
             if kept.proposal:
                 kept = replace(kept, status=Status.FEASIBLE, bound=None, first_come=None)
+                if request.compares:
+                    kept = replace(kept, title=tr("Keep to the plan in force"), kind=IN_FORCE)
                 yield replace(kept, final=False)
     left_s = max(half.time_limit_s, request.time_limit_s - (time.monotonic() - started))
     start = kept.proposal.apply(project) if kept.proposal else None
@@ -78,6 +82,9 @@ def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution
                 if not answer.final:
                     continue
                 answer = _with_plans_of(_with_bound_of(kept, answer), answer)
+            elif kept.proposal and request.compares:
+                best, *others = answer.plans or (answer,)
+                answer = replace(answer, plans=(best, kept, *others[:1]))
             yield replace(answer, seconds=time.monotonic() - started)
 
 
@@ -93,7 +100,7 @@ def _with_plans_of(kept: Resolution, other: Resolution) -> Resolution:
     """Return an answer that keeps what is applied, with the plans of other kinds beside it."""
     if not other.plans:
         return kept
-    kept = replace(kept, title=tr("Keep to the plan in force"), turn_hint=other.turn_hint)
+    kept = replace(kept, turn_hint=other.turn_hint)
     return replace(kept, plans=(kept, *other.plans[1:]))
 
 

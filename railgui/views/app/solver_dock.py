@@ -53,13 +53,18 @@ class SolverDock(QWidget):
     def current(self) -> SolverPanel[Any, Any]:
         return self._panels[self.picker.value]
 
-    def choose(self, key: str) -> SolverPanel[Any, Any]:
-        """Show and return the panel with this key of `PANELS`."""
+    def panel(self, key: str) -> SolverPanel[Any, Any]:
+        """Return the panel with this key of `PANELS`, without showing it."""
         if key not in self._panels:
             self._panels[key] = import_view_class(f"solvers.{PANELS[key].widget}")(self._workbench)
             self._panels[key].runner.changed.connect(self.changed)
             self._stack.addWidget(self._panels[key])
-        self.picker.set(key)
-        self._stack.setCurrentWidget(self._panels[key])
-        self.changed.emit()
         return self._panels[key]
+
+    def choose(self, key: str) -> SolverPanel[Any, Any]:
+        """Show and return the panel with this key of `PANELS`."""
+        panel = self.panel(key)
+        self.picker.set(key)
+        self._stack.setCurrentWidget(panel)
+        self.changed.emit()
+        return panel

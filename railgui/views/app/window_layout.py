@@ -6,11 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
 
+from railgui.controller.tools import Tool
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.views.app.browser import RailwayBrowser
 from railgui.views.app.day_bar import DayBar
 from railgui.views.app.details_dock import DetailsDock
+from railgui.views.app.disruption_watch import DisruptionWatch
 from railgui.views.app.files import FileCommands
 from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.app.solver_dock import SolverDock
@@ -54,6 +56,10 @@ class WindowLayout(QMainWindow):
         self.day_bar.report_box.left.connect(self._focus_graph)
         self.details.log.correction_asked.connect(self.day_bar.report_box.correct)
         workbench.panel_asked.connect(self.show_panel)
+        workbench.measure_rules.changed.connect(lambda: self.solve("resolve"))
+        workbench.tools.changed.connect(self._prepare_for_closure)
+        self._disruptions = DisruptionWatch(workbench.document)
+        self._disruptions.began.connect(lambda: self.solve("resolve"))
         preferences.look_changed.connect(self.status.refresh)
         preferences.look_changed.connect(self.day_bar.refresh)
         self.files.closing.connect(self.save_view)
@@ -92,6 +98,13 @@ class WindowLayout(QMainWindow):
         self.docks[1].show()
         self.docks[1].raise_()
 
+    def solve(self, key: str) -> None:
+        """Show the panel of this key, and start its solver."""
+        self.show_panel(key)
+        if (width := self.solvers.current.wanted_width()) > self.docks[1].width():
+            self.resizeDocks([self.docks[1]], [width], Qt.Orientation.Horizontal)
+        self.solvers.current.run()
+
     def show_detail(self, widget: QWidget) -> None:
         """Show the Details dock, with this tab in front."""
         self.details.setCurrentWidget(widget)
@@ -117,6 +130,10 @@ class WindowLayout(QMainWindow):
         ]
         if inside:
             max(inside, key=lambda widget: widget.width() * widget.height()).setFocus()
+
+    def _prepare_for_closure(self) -> None:
+        if self.workbench.tools.tool is Tool.CLOSE_TRACK:
+            self.solvers.panel("resolve").prepare()
 
     def _focus_graph(self) -> None:
         """Focus the graph, so that tool shortcuts work and are not typed into a field."""

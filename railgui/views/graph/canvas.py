@@ -13,6 +13,7 @@ from railgui.model.clock import DAY, HOUR, MINUTE
 from railgui.model.days.overlay import LOOK_BACK_S
 from railgui.model.edits.restrictions import restrictions_of
 from railgui.model.infrastructure.network import Line
+from railgui.model.measures.parts import first_part_id
 from railgui.model.project import changed_trains
 from railgui.views.graph.day_words import day_name
 from railgui.views.graph.layers.axes import (
@@ -31,14 +32,17 @@ from railgui.views.graph.layers.day import draw_now, draw_now_handles
 from railgui.views.graph.layers.legend import draw_screen_key
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.layers.restrictions import boxes, draw_restrictions
-from railgui.views.graph.picking import Handle, Pointer, handles_of, now_points
+from railgui.views.graph.picking import Handle, Pointer, handles_of, now_points, train_at
 from railgui.views.graph.plot import BEFORE_MIDNIGHT_S, ZoomablePlot
 from railgui.views.graph.strokes import LineDiagram, Strokes
+from railgui.views.widgets.painting import saved_state
 from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.scale import LineAxis, snapped
 from railgui.views.widgets.theme import faded
 
 _HIGHLIGHT_MS = 2500
+_MARKS_UNDER_PROPOSAL = 0.25  # the opacity of the conflicts that a proposed day would clear
+_STALE_OPACITY = 0.5
 _STATIONS_AROUND = 3  # shown on each side of a selected place
 _MAX_TRAINS_WITH_LINKS = 30  # links are not drawn for a larger selection
 
@@ -57,6 +61,7 @@ class GraphCanvas(ZoomablePlot):
         self.axis = LineAxis(workbench.project.network, line, preferences.even_spacing)
         self.hovered: int | None = None
         self._diagram: LineDiagram | None = None
+        self._proposed_day: LineDiagram | None = None
         self._highlight_at: tuple[float, float] | None = None
         self._highlight_timer = QTimer(self, singleShot=True, interval=_HIGHLIGHT_MS)
         self._highlight_timer.timeout.connect(self.redraw)
@@ -98,6 +103,19 @@ class GraphCanvas(ZoomablePlot):
         return self._diagram
 
     @property
+    def shown(self) -> LineDiagram:
+        """The diagram that is drawn: that of a proposed day, if there is one, or else `diagram`."""
+        preview, own, known = self.workbench.previews.of_day, self.diagram, self._proposed_day
+        if preview is None or preview.day is None:
+            self._proposed_day = None
+            return own
+        if not (known and known.project is preview.day and known.axis is own.axis):
+            ids = frozenset(train.id for train in preview.trains)
+            known = LineDiagram(preview.day, own.axis, own.project, own.until, ids)
+        self._proposed_day = known.with_now(own.now)
+        return self._proposed_day
+
+    @property
     def earliest(self) -> int:
         """The earliest time at which something can be drawn: last evening, if there is one."""
         return -LOOK_BACK_S if self.workbench.project.repeats else 0
@@ -123,7 +141,22 @@ class GraphCanvas(ZoomablePlot):
         selection = self.workbench.selection
         if len(selection.ids) != 1 or selection.current is None or selection.current.locked:
             return []
+        if selection.current.id in self.shown.proposed:
+            return []
         return handles_of(self.frame, self._selected())
+
+    def run_at(self, pointer: Pointer) -> int | None:
+        """Return the id of the run whose line is under the pointer.
+
+        That may be a proposed part of it, or a stretch that is cancelled or bypassed.
+        """
+        shown, trains = self.shown, self.workbench.project.trains
+        for strokes in (shown.strokes, shown.not_running[1], shown.bypassed[1]):
+            if hit := train_at(self.frame, strokes, pointer):
+                part = None if hit.train in trains else shown.project.trains.get(hit.train)
+                key = first_part_id(part) if part else hit.train
+                return key if key in trains else None
+        return None
 
     def reveal(self, area: FocusArea) -> None:
         """Pan and zoom only as needed to show an area. Circle it briefly if it is an instant."""
@@ -202,21 +235,26 @@ class GraphCanvas(ZoomablePlot):
             for box in boxes(frame, self.axis, project):
                 if box.restriction in selection.restrictions:
                     overlay.outline(box.rect)
+        shown, of_day = self.shown, workbench.previews.of_day
+        on_top = replace(overlay, diagram=shown, project=shown.project) if of_day else overlay
         if self.hovered is not None and self.hovered not in selection.ids:
-            overlay.hovered(self.hovered)
+            on_top.hovered(self.hovered)
         if selection.ids:
             dragging = project is not workbench.document.committed
-            overlay.selected(self._selected(), glow=not dragging)
+            on_top.selected(self._selected(), glow=not dragging)
             if len(ids := selection.ids) <= _MAX_TRAINS_WITH_LINKS:
-                overlay.links(k for k in project.links if k.first in ids or k.second in ids)
+                links = (link for link in on_top.project.links if not link.holds_track)
+                on_top.links(k for k in links if k.first in ids or k.second in ids)
             overlay.handles([] if dragging else self.handles())
         overlay.numbers(moved)
-        if project.now is not None and (on_top := moved.union(selection.ids)):
-            trains = [project.trains[key] for key in on_top if key in project.trains]
+        if project.now is not None and (raised := moved.union(selection.ids)):
+            trains = [project.trains[key] for key in raised if key in project.trains]
             self._paint_now_handles(painter, self.diagram.strokes_of(project, trains))
         for preview in workbench.previews.all():
             overlay.preview(preview)
-        draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
+        with saved_state(painter, smooth=False):
+            painter.setOpacity(_MARKS_UNDER_PROPOSAL if of_day else 1)
+            draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
         if self._highlight_at and self._highlight_timer.isActive():
             overlay.ring(QPointF(frame.x(self._highlight_at[0]), frame.y(self._highlight_at[1])))
         if workbench.cursor.time is not None:
@@ -230,6 +268,8 @@ class GraphCanvas(ZoomablePlot):
         """Paint the layers that do not change during a drag, and return the trains they lack."""
         frame, theme, project = overlay.frame, overlay.theme, overlay.project
         self.candidates.follow(self.diagram, project, self.workbench.previews.all())
+        shown, of_day = self.shown, self.workbench.previews.of_day
+        opacity = _STALE_OPACITY if of_day and of_day.stale else 1
 
         def draw(painter: QPainter) -> None:
             own = replace(overlay, painter=painter)
@@ -240,17 +280,19 @@ class GraphCanvas(ZoomablePlot):
             draw_grid(painter, frame, self.axis, theme)
             draw_restrictions(painter, frame, self.axis, project, theme)
             self.candidates.paint(painter, frame, theme)
-            self.cache.paint(painter, frame, self.diagram, theme)
+            painter.setOpacity(opacity)
+            self.cache.paint(painter, frame, shown, theme)
+            painter.setOpacity(1)
             if self.cache.current:
                 own.fade_old_positions(self.cache.current.diagram.project, self._moved())
             if project.now is not None:
                 under_way = self.diagram.under_way
                 standing = ~np.isin(under_way.train, list(self._moved()))
                 self._paint_now_handles(painter, under_way.take(standing))
-            draw_screen_key(painter, frame, self.diagram, theme)
+            draw_screen_key(painter, frame, shown, theme)
 
         image, moved = self.cache.current, self._moved()
-        trains = self.diagram, image, moved, self.candidates.strokes
+        trains = shown, opacity, image, moved, self.candidates.strokes
         key = frame, theme, project.now, restrictions_of(project), trains
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
         return moved if self.cache.current is image else self._moved()
@@ -276,10 +318,17 @@ class GraphCanvas(ZoomablePlot):
         project, cached = self.workbench.project, self.cache.current
         if cached is None or not cached.stands_in(self.diagram):
             return set()
+        if self.workbench.previews.of_day:  # which is never shown while a train is dragged
+            return set()
         return changed_trains(cached.diagram.project.trains, project.trains)
 
     def _selected(self) -> Strokes:
-        return self.diagram.strokes_of(self.workbench.project, self.workbench.selection.trains)
+        shown, selection = self.shown, self.workbench.selection
+        if not shown.proposed:
+            return shown.strokes_of(self.workbench.project, selection.trains)
+        ids, trains = set(selection.ids), shown.project.trains.values()
+        own = (t for t in trains if t.id in ids or first_part_id(t) in ids)
+        return shown.strokes_of(shown.project, own)
 
     def _on_change(self, change: Change) -> None:
         if not change.preview:

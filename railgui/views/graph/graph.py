@@ -26,14 +26,17 @@ from railgui.views.graph.gestures.restrictions import (
     DrawRestriction,
     Edge,
     ReshapeRestriction,
+    RestrictionHit,
     restriction_at,
 )
 from railgui.views.graph.hover import (
+    bypassed_tooltip,
     conflicts_tooltip,
     margin_tooltip,
     not_running_tooltip,
     restriction_tooltip,
     train_tooltip,
+    turn_tooltip,
 )
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.picking import (
@@ -46,6 +49,7 @@ from railgui.views.graph.picking import (
     marks_at,
     now_point_at,
     train_at,
+    turn_at,
 )
 from railgui.views.widgets.painting import draw_note
 from railgui.views.widgets.preferences import Preferences
@@ -159,11 +163,12 @@ class Graph(GraphCanvas):
         )
         if self._ask_menu(pointer, event.globalPos()):
             return
-        hit = self._train_at(pointer) or self._not_running_at(pointer)
-        if hit and hit.train in self.workbench.project.trains:
-            if hit.train not in selection.ids:
-                selection.select([hit.train])
-            selection.call = hit.position
+        hit = self._train_at(pointer)
+        if (run := hit.train if hit else self.run_at(pointer)) is not None:
+            if run not in selection.ids:
+                selection.select([run])
+            if hit:
+                selection.call = hit.position
         elif restriction_hit := restriction_at(self, pointer):
             selection.select(restrictions=restriction_hit.members)
         self.menu_asked.emit(event.globalPos())
@@ -223,6 +228,8 @@ class Graph(GraphCanvas):
             if (event := self._past_event(handle)) is not None:
                 return ReportTime(self, pointer, handle.train, event)
             return MoveTime(self, pointer, handle)
+        if end := self._restriction_end_at(pointer):
+            return ReshapeRestriction(self, pointer, end)
         if hit := self._train_at(pointer):
             return (
                 Reroute(self, pointer, self.path, hit)
@@ -289,6 +296,7 @@ class Graph(GraphCanvas):
     def _hover(self, pointer: Pointer) -> None:
         hovered, note, cursor = None, "", Cursor.ArrowCursor
         project, checked = self.workbench.project, self.workbench.document.check
+        shown = self.shown
         if value := margin_value_at(self.frame, self.axis, pointer):
             note, cursor = margin_tooltip(self.axis.network, value), Cursor.PointingHandCursor
         elif not self.contains(pointer):
@@ -298,14 +306,22 @@ class Graph(GraphCanvas):
         elif (run := self._now_point_at(pointer)) is not None:
             hovered, cursor = run, Cursor.SizeAllCursor
             note = tr("Drag to report how {number} is running", number=project.trains[run].number)
-        elif hit := self._train_at(pointer):
+        elif end := self._restriction_end_at(pointer):
+            note, cursor = restriction_tooltip(project, end.members[0]), Cursor.SizeHorCursor
+        elif turn := turn_at(self.frame, shown.turns, pointer):
+            note = turn_tooltip(shown.project, turn)
+        elif hit := self._proposed_at(pointer):
+            hovered, note = hit.train, train_tooltip(shown.project, hit, proposed=True)
+        elif hit := train_at(self.frame, shown.strokes, pointer):
             hovered, note = hit.train, train_tooltip(project, hit)
             on_handle = handle_at(self.handles(), pointer)
             cursor = Cursor.SizeHorCursor if on_handle else Cursor.OpenHandCursor
         elif self._on_now_line(pointer):
             cursor = Cursor.SizeHorCursor
-        elif hit := self._not_running_at(pointer):
-            note = not_running_tooltip(project, self.diagram.not_running[0][hit.train], hit)
+        elif hit := train_at(self.frame, shown.not_running[1], pointer):
+            note = not_running_tooltip(shown.project, shown.not_running[0][hit.train], hit)
+        elif hit := train_at(self.frame, shown.bypassed[1], pointer):
+            note = bypassed_tooltip(shown.project, shown.bypassed[0][hit.train], hit)
         elif restriction_hit := restriction_at(self, pointer):
             note = restriction_tooltip(project, restriction_hit.members[0])
             cursors = {
@@ -314,8 +330,10 @@ class Graph(GraphCanvas):
                 Edge.END: Cursor.SizeHorCursor,
             }
             cursor = cursors.get(restriction_hit.edges, Cursor.SizeVerCursor)
-        if self.contains(pointer) and (
-            rows := marks_at(self.frame, self.axis, checked.marks, pointer)
+        if (
+            self.contains(pointer)
+            and not (note and shown.proposed)
+            and (rows := marks_at(self.frame, self.axis, checked.marks, pointer))
         ):
             note = conflicts_tooltip(checked, rows)
         self.viewport().setCursor(cursor)
@@ -324,10 +342,20 @@ class Graph(GraphCanvas):
             self.redraw()
 
     def _train_at(self, pointer: Pointer) -> TrainHit | None:
-        return train_at(self.frame, self.diagram.strokes, pointer)
+        """Return the train to drag. A proposed line hides those that stand under it."""
+        hit = train_at(self.frame, self.diagram.strokes, pointer)
+        hidden = hit and self._proposed_at(pointer) and self.run_at(pointer) != hit.train
+        return None if hidden else hit
 
-    def _not_running_at(self, pointer: Pointer) -> TrainHit | None:
-        return train_at(self.frame, self.diagram.not_running[1], pointer)
+    def _restriction_end_at(self, pointer: Pointer) -> RestrictionHit | None:
+        """Find the end of a restriction, which would otherwise lie under the trains that wait."""
+        hit = restriction_at(self, pointer)
+        return hit if hit and hit.edges is Edge.END else None
+
+    def _proposed_at(self, pointer: Pointer) -> TrainHit | None:
+        shown = self.shown
+        hit = train_at(self.frame, shown.strokes, pointer) if shown.proposed else None
+        return hit if hit and hit.train in shown.proposed else None
 
     def _now_point_at(self, pointer: Pointer) -> int | None:
         return now_point_at(self.frame, self.diagram.under_way, self.diagram.now, pointer)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, format_duration, format_time
 from railgui.model.days.running import past_events
 from railgui.model.edits.assumptions import PlaceValue
 from railgui.model.infrastructure.evidence import Certainty
 from railgui.model.infrastructure.network import Network
+from railgui.model.measures.cutting import ends_short, starts_short
+from railgui.model.measures.parts import cancelled_stretches, parts_of, public_number, running_calls
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project
 from railgui.model.timetable.calendar_text import calendar_words
@@ -18,13 +20,14 @@ from railgui.rules.checker import Check
 from railgui.rules.conflict import describe, state_words
 from railgui.views.graph.day_words import day_name
 from railgui.views.graph.layers.restrictions import caption, planned_works
+from railgui.views.graph.measures import Turn, diversions_of
 from railgui.views.graph.picking import TrainHit
 from railgui.views.graph.value_words import value_evidence, value_summary
 
 _MAX_CONFLICTS = 3
 
 
-def train_tooltip(project: Project, hit: TrainHit) -> str:
+def train_tooltip(project: Project, hit: TrainHit, proposed: bool = False) -> str:
     """Describe a train, and the times of the run or stop that was hit.
 
     On a day it says which day's run that is, and whether its times are planned, actual or expected.
@@ -37,6 +40,8 @@ def train_tooltip(project: Project, hit: TrainHit) -> str:
         title.append(tr(text, duration=format_duration(abs(late))))
     if train.locked:
         title.append(tr("locked"))
+    if proposed:
+        title.append(tr("proposed"))
     onward = train.expected[hit.position + hit.is_run]
     if hit.is_run:
         seconds = onward.arrival - call.departure
@@ -52,23 +57,71 @@ def train_tooltip(project: Project, hit: TrainHit) -> str:
     times = _times(project, train.expected, first)
     if project.is_day_view:
         times = "\n".join(_day_lines(project, train, first))
-    return "\n".join((" · ".join(title), times, duration))
+    return "\n".join((" · ".join(title), times, duration, *_measure_lines(project, train)))
+
+
+def turn_tooltip(project: Project, turn: Turn) -> str:
+    """Describe a turn: its station, its two trains and their times."""
+    first, second = (public_number(project.trains[k]) for k in (turn.link.first, turn.link.second))
+    return tr(
+        "Turn at {place}, {duration}\n{first} arrives at {arrives}\n"
+        "Its set leaves as {second} at {leaves}",
+        place=project.network.name(turn.link.station),
+        duration=format_duration(turn.leaves - turn.arrives),
+        first=first,
+        second=second,
+        arrives=format_time(turn.arrives % DAY),
+        leaves=format_time(turn.leaves % DAY),
+    )
+
+
+def bypassed_tooltip(project: Project, planned: Train, hit: TrainHit) -> str:
+    """Describe the planned path of a diverted run, and say which way it goes instead."""
+    times = _times(project, planned.calls, 2 * hit.position + hit.is_run)
+    lines = [" · ".join(_title(project, planned)), tr("Planned: {times}", times=times)]
+    parts = parts_of(project, planned.id)
+    return "\n".join((*lines, *(line for part in parts for line in _measure_lines(project, part))))
+
+
+def _measure_lines(project: Project, train: Train) -> Iterator[str]:
+    """Yield a line for each way in which a running train departs from its planned route."""
+    name, turns = project.network.name, [link for link in project.links if link.holds_track]
+    if starts_short(train):
+        place = name(train.calls.origin)
+        sets = [public_number(project.trains[k.first]) for k in turns if k.second == train.id]
+        text = "Starts at {place}, with the set of {other}" if sets else "Starts at {place}"
+        yield tr(text, place=place, other=listing(sets))
+    for (_, first, last), _ in diversions_of(train):
+        route = [name(key) for key in train.calls.stations[first : last + 1]]
+        text = "Diverted from {a} to {b} via {via}" if route[2:] else "Diverted from {a} to {b}"
+        yield tr(text, a=route[0], b=route[-1], via=route[len(route) // 2])
+    if ends_short(train):
+        place = name(train.calls.destination)
+        forms = [public_number(project.trains[k.second]) for k in turns if k.first == train.id]
+        text = "Ends at {place}, and its set forms {other}" if forms else "Ends at {place}"
+        yield tr(text, place=place, other=listing(forms))
 
 
 def not_running_tooltip(project: Project, planned: Train, hit: TrainHit) -> str:
-    """Describe a run that is cancelled or removed, with its planned times."""
+    """Describe a run that is removed, or cancelled wholly or in part, with its planned times."""
     state = tr("cancelled") if planned.id in project.trains else tr("removed")
+    if planned.id in project.trains and (running := running_calls(parts_of(project, planned.id))):
+        for stretch in cancelled_stretches(planned.calls, running):
+            if stretch[0] <= hit.position < stretch[1]:
+                a, b = (project.network.name(planned.calls[at].station) for at in stretch)
+                state = tr("cancelled from {a} to {b}", a=a, b=b)
     times = _times(project, planned.calls, 2 * hit.position + hit.is_run)
     title = " · ".join((*_title(project, planned), state))
     return title + "\n" + tr("Planned: {times}", times=times)
 
 
 def _title(project: Project, train: Train) -> list[str]:
-    title = [train.number, train.category]
+    title = [public_number(train), train.category]
     if project.is_day_view:
         named = project.date or project.weekday is not None
         day = day_name(project, train.day)
-        text = "extra train, {day}" if train.one_off else "run of {day}" if named else "{day}"
+        is_extra = train.one_off and train.part_of is None
+        text = "extra train, {day}" if is_extra else "run of {day}" if named else "{day}"
         title.append(tr(text, day=day if named else day.lower()))
     return title
 

@@ -1,6 +1,7 @@
 """Hit testing: finds the train, handle or conflict mark under the pointer."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from railgui.model.edits.times import CallTime
 from railgui.model.values import Floats, Ints
 from railgui.rules.checks.findings import Findings
 from railgui.views.graph.layers.conflict_marks import RADIUS, mark_points
+from railgui.views.graph.layers.measures import turn_rect
 from railgui.views.graph.layers.tracks import DIAGRAM_WIDTH
+from railgui.views.graph.measures import Turn
 from railgui.views.graph.strokes import Strokes
 from railgui.views.widgets.scale import Frame, LineAxis
 
@@ -81,6 +84,17 @@ def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> TrainHit | Non
     if distance[row] > REACH_PX:
         return None
     return TrainHit(int(near.train[row]), int(near.position[row]), bool(near.is_run[row]))
+
+
+def turn_at(frame: Frame, turns: Iterable[Turn], pointer: Pointer) -> Turn | None:
+    """Return the shortest turn whose bracket is under the pointer."""
+    under = (
+        turn
+        for turn in turns
+        for rect in [turn_rect(frame, turn)]
+        if rect.left() <= pointer.x <= rect.right() and abs(pointer.y - rect.bottom()) <= 4
+    )
+    return min(under, key=lambda turn: turn.leaves - turn.arrives, default=None)
 
 
 def trains_in(frame: Frame, strokes: Strokes, rect: QRectF) -> list[int]:

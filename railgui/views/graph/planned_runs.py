@@ -10,7 +10,7 @@ from railgui.model.timetable.train import Train, day_of, plan_id
 def planned_versions(project: Project) -> list[Train]:
     """Return, as planned, the running trains whose calls differ from the plan."""
     return [
-        _as_planned(train)
+        as_planned(train)
         for train in project.trains.values()
         if (train.day_state or train.delays)
         and not (train.cancelled or train.one_off)
@@ -28,8 +28,9 @@ def not_running(project: Project) -> list[Train]:
         removed = history.changes and history.changes[-1][0].train is None
         if removed and (train := project.scenario.plan.trains.get(plan_id(key))):
             found.append(as_run(train, day_of(key)))
-    return [_as_planned(train) for train in found]
+    return [as_planned(train) for train in found]
 
 
-def _as_planned(train: Train) -> Train:
+def as_planned(train: Train) -> Train:
+    """Return a run with its planned calls."""
     return replace(train, calls=train.planned, delays=(), day_state=None, cancelled=False)

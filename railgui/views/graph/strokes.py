@@ -14,6 +14,7 @@ from railgui.model.timetable.category import styled_category
 from railgui.model.timetable.timeline import horizon, unroll
 from railgui.model.timetable.train import Train, day_of
 from railgui.model.values import Flags, Floats, Ints
+from railgui.views.graph.measures import Portion, RouteChanges, Turn, route_changes, turns_on
 from railgui.views.graph.planned_runs import not_running, planned_versions
 from railgui.views.widgets.scale import Frame, LineAxis
 
@@ -142,12 +143,20 @@ class LineDiagram:
 
     `compared` is the scenario to draw in grey behind them. They reach to `until`, or else to the
     end of the day's trains. `now` is the time at which actual running ends.
+
+    A diagram of a proposed day has the ids of the `proposed` trains, and is `compared` with the day
+    as it stands.
     """
 
     def __init__(
-        self, project: Project, axis: LineAxis, compared: Project | None = None, until: int = 0
+        self,
+        project: Project,
+        axis: LineAxis,
+        compared: Project | None = None,
+        until: int = 0,
+        proposed: frozenset[int] = frozenset(),
     ) -> None:
-        self.project, self.axis, self.compared = project, axis, compared
+        self.project, self.axis, self.compared, self.proposed = project, axis, compared, proposed
         self.until, self.now = until or horizon(project), project.now
         self._recent: dict[tuple[int, ...], tuple[list[Train], Strokes]] = {}
 
@@ -184,13 +193,43 @@ class LineDiagram:
     def planned(self) -> Strokes:
         """The strokes of the plan from which running trains differ."""
         planned = strokes_of(self.project, planned_versions(self.project), self.axis, self.until)
-        return planned.without(self.strokes) if len(planned) else planned
+        return planned.without(self.strokes).without(self.bypassed[1]) if len(planned) else planned
 
     @cached_property
     def not_running(self) -> tuple[dict[int, Train], Strokes]:
-        """The day's cancelled and removed runs as planned, by id, and their strokes."""
-        runs = not_running(self.project)
-        return {run.id: run for run in runs}, strokes_of(self.project, runs, self.axis, self.until)
+        """The runs that are removed, or cancelled wholly or in part, and the strokes not run.
+
+        The runs are as planned, by id.
+        """
+        whole = (Portion(run, 0, len(run.calls) - 1) for run in not_running(self.project))
+        return self._portions([*whole, *self._route_changes.cancelled])
+
+    @cached_property
+    def bypassed(self) -> tuple[dict[int, Train], Strokes]:
+        """The diverted runs as planned, by id, and the strokes that they leave out."""
+        return self._portions(self._route_changes.bypassed)
+
+    @cached_property
+    def diverted(self) -> Strokes:
+        """The strokes of running trains that are off their planned routes."""
+        return self._portions(self._route_changes.diverted)[1]
+
+    @cached_property
+    def turns(self) -> list[Turn]:
+        return list(turns_on(self.project, self.axis))
+
+    @cached_property
+    def _route_changes(self) -> RouteChanges:
+        return route_changes(self.project)
+
+    def _portions(self, portions: Sequence[Portion]) -> tuple[dict[int, Train], Strokes]:
+        """Return the trains of some portions, by id, and the strokes of those portions."""
+        trains = {each.train.id: each.train for each in portions}
+        strokes = strokes_of(self.project, trains.values(), self.axis, self.until)
+        stage, inside = 2 * strokes.position + strokes.is_run, np.zeros(len(strokes), bool)
+        for train, first, last in portions:
+            inside |= (strokes.train == train.id) & (2 * first < stage) & (stage < 2 * last)
+        return trains, strokes.take(inside)
 
     def strokes_of(self, project: Project, trains: Iterable[Train]) -> Strokes:
         """Return the strokes of some trains.

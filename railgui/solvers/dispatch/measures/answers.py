@@ -13,7 +13,7 @@ from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.answer import completed
 from railgui.solvers.dispatch.measures import comparison
 from railgui.solvers.dispatch.measures.advice import advice_on
-from railgui.solvers.dispatch.measures.choice import Choice, title_of
+from railgui.solvers.dispatch.measures.choice import Choice, kind_of, title_of
 from railgui.solvers.dispatch.measures.search import Candidate, MeasureSearch
 from railgui.solvers.dispatch.measures.situation import Situation
 from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest, WarmStart
@@ -98,6 +98,7 @@ class _Answers:
             result = replace(
                 result,
                 title=title_of(self._situation, choice),
+                kind=kind_of(self._situation, choice),
                 advice=(*advice_on(self._situation, candidate), *result.advice),
             )
             self._results[choice] = timed.proposal, result

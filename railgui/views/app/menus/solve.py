@@ -13,7 +13,7 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     """Add an action for each solver, and Apply, Stop and Clear for the current one."""
     add, solvers = partial(window.action_registry.add, menu), window.solvers
     for key, kind in PANELS.items():
-        add(tr(kind.title), partial(_solve, window, key), kind.shortcut)
+        add(tr(kind.title), partial(window.solve, key), kind.shortcut)
     menu.addSeparator()
     add(
         tr("&Apply the answer"),
@@ -33,8 +33,3 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         "Ctrl+Backspace",
         when=lambda: solvers.current.runner.request,
     )
-
-
-def _solve(window: WindowLayout, key: str) -> None:
-    window.show_panel(key)
-    window.solvers.current.run()

@@ -107,10 +107,21 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         icon_name="call-split",
         when=lambda: couplings.selected_couplings(workbench),
     )
+    rules = menu.addMenu(tr("&Forbid or force"))
+    rules.aboutToShow.connect(partial(_fill_rules, rules, workbench))
+    menu.aboutToShow.connect(
+        lambda: rules.setEnabled(bool(selection.ids) and workbench.project.is_day_view)
+    )
     menu.addSeparator()
     of_selection(tr("Loc&ked"), lock, "Ctrl+K", on=locked)
     of_selection(tr("&Cancelled"), cancel, on=cancelled)
     menu.addAction(window.action_registry.named[tr("Delete")])
+
+
+def _fill_rules(menu: QMenu, workbench: Workbench) -> None:
+    from railgui.views.solvers.dispatch.rules import fill_rule_menu  # which loads the solver
+
+    fill_rule_menu(menu, workbench)
 
 
 def _nudge(window: WindowLayout, steps: int) -> None:

@@ -12,7 +12,16 @@ from railgui.model.infrastructure.network import Line
 from railgui.model.project import Project
 from railgui.model.timetable.category import Category, Dash, Stock
 from railgui.views.editors.timetable.train_tables import stock_field
-from railgui.views.widgets.codecs import DURATION, FLAG, NUMBER, TEXT, WHOLE, one_of, optional
+from railgui.views.widgets.codecs import (
+    DURATION,
+    FLAG,
+    NUMBER,
+    TEXT,
+    WHOLE,
+    Codec,
+    one_of,
+    optional,
+)
 from railgui.views.widgets.tables.model import Cell
 from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute_field
 
@@ -45,8 +54,33 @@ def categories_table(workbench: Workbench) -> ListRecords[Category]:
             optional(NUMBER),
             tr("What it costs to slow one of its trains by a minute for a new path"),
         ),
+        attribute_field(
+            tr("May turn"),
+            "may_turn",
+            _yes_no_or_default(),
+            tr(
+                "Whether Resolve may turn its trains short or cancel them. By default it may, "
+                "unless they are freight or usually run for three hours or more"
+            ),
+        ),
+        attribute_field(
+            tr("Price of a lost stop"),
+            "cancel_price",
+            optional(NUMBER),
+            tr("The minutes of delay that are as bad as one stop that is not served"),
+            tr("default"),
+        ),
     ]
     return ListRecords(workbench, fields, lambda project: project.categories, update_category)
+
+
+def _yes_no_or_default() -> Codec[bool | None]:
+    default = tr("default")
+    return Codec(
+        lambda value: default if value is None else FLAG.show(value),
+        lambda text: None if text.strip().casefold() in ("", default) else FLAG.parse(text),
+        choices=(default, tr("yes"), tr("no")),
+    )
 
 
 def stock_table(workbench: Workbench) -> ListRecords[Stock]:

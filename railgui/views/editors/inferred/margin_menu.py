@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QMenu, QWidget, QWidgetAction
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
-from railgui.model.edits.assumptions import PlaceValue, is_added_loop
+from railgui.model.edits.assumptions import PlaceValue, ValueKind, is_added_loop
 from railgui.model.infrastructure.evidence import Certainty
+from railgui.model.infrastructure.network import DEFAULT_TURN_S
 from railgui.views.editors.inferred import commands
 from railgui.views.editors.inferred.key import TrackKey
 from railgui.views.editors.inferred.rows import stretches
@@ -19,7 +20,7 @@ from railgui.views.widgets.scale import LineAxis
 
 
 class MarginMenu(QMenu):
-    """Confirms or corrects the tracks of a station, or of a section or its stretch on this line."""
+    """Confirms or corrects the tracks of a station, a section or its stretch, and sets turning."""
 
     def __init__(
         self, parent: QWidget, workbench: Workbench, axis: LineAxis, value: PlaceValue
@@ -32,6 +33,7 @@ class MarginMenu(QMenu):
         self._add_heading(value_summary(network, value))
         if kind.at_station:
             self._add_edits(network.name(a), [value], tr("this station"))
+            self._add_turning(PlaceValue(ValueKind.TURNING, a, a))
             if is_added_loop(network.station(a)):
                 self._add(tr("Remove this loop"), partial(commands.remove_loops, workbench, [a]))
         else:
@@ -78,6 +80,20 @@ class MarginMenu(QMenu):
         self._add(
             tr("Correct {what}…", what=what),
             partial(commands.ask_correction, self._owner, workbench, name, values),
+        )
+
+    def _add_turning(self, value: PlaceValue) -> None:
+        workbench, network = self._workbench, self._workbench.project.network
+        if (turn_s := value.current(network)) is None:
+            self._add(
+                tr("Let trains turn here in {time}", time=value_words(value.kind, DEFAULT_TURN_S)),
+                partial(commands.correct, workbench, [value], DEFAULT_TURN_S),
+            )
+        self._add(
+            tr("Turning time: {time}…", time=value_words(value.kind, turn_s)),
+            partial(
+                commands.ask_correction, self._owner, workbench, network.name(value.a), [value]
+            ),
         )
 
     def _list(self, value: PlaceValue) -> None:

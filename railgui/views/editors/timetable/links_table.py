@@ -12,7 +12,7 @@ from railgui.model.edits.running_days import find_partner
 from railgui.model.project import Project
 from railgui.model.timetable.train import Link, LinkKind
 from railgui.views.editors.timetable.running_days import PairRecords, WholePlanBox, marked_number
-from railgui.views.widgets.codecs import DURATION, WHOLE, one_of
+from railgui.views.widgets.codecs import DURATION, FLAG, WHOLE, one_of
 from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, attribute_field
 from railgui.views.widgets.tables.sheet import Sheet
@@ -64,6 +64,17 @@ def _fields() -> list[Field[Link]]:
         attribute_field(tr("Least time"), "least_s", DURATION),
         attribute_field(tr("Days later"), "days_later", WHOLE),
         Field(tr("Time between"), _gap),
+        attribute_field(
+            tr("Holds a track"),
+            "holds_track",
+            FLAG,
+            tr("The set stands on a track of the station between the two trains, as in a turn"),
+        ),
+        Field(
+            tr("Source"),
+            lambda _, link: Cell(tr("assumed"), CellStyle.ASSUMED) if link.assumed else tr("given"),
+            tip=tr("An assumed working was derived from the timetable"),
+        ),
     ]
 
 

@@ -15,8 +15,8 @@ from railgui.views.graph.picking import Pointer, train_at, trains_in
 class Pan(Gesture):
     """Drags the view.
 
-    A click selects a cancelled train or else nothing, and picks any proposed train or candidate
-    under the pointer.
+    A click selects the run that `GraphCanvas.run_at` finds or else nothing, and picks any proposed
+    train or candidate under the pointer.
     """
 
     def __init__(self, canvas: GraphCanvas, origin: Pointer) -> None:
@@ -33,9 +33,8 @@ class Pan(Gesture):
         ]
         if canvas.candidates.strokes is not None:
             layers.append(canvas.candidates.strokes)
-        struck = train_at(canvas.frame, canvas.diagram.not_running[1], pointer)
-        cancelled = [struck.train] if struck and struck.train in self.project.trains else []
-        self.workbench.selection.select(cancelled)
+        run = canvas.run_at(pointer)
+        self.workbench.selection.select([] if run is None else [run])
         if hit := next(
             filter(None, (train_at(canvas.frame, each, pointer) for each in layers)), None
         ):

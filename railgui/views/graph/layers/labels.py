@@ -7,6 +7,8 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
+from railgui.i18n import tr
+from railgui.model.measures.parts import public_number
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.model.values import Floats
@@ -68,7 +70,7 @@ def draw_numbers(
     for chain in strokes.chains():
         own_id = (int(strokes.train[chain.start]),)
         ids = portions.get(int(strokes.chain[chain.start]), own_id) if portions else own_id
-        text = " + ".join(_shortened(project.trains[key].number) for key in ids)
+        text = " + ".join(_shortened(public_number(project.trains[key])) for key in ids)
         labels.append((chain, text, delay_label(project.trains[ids[0]], now)))
     with saved_state(painter):
         # Trains that are off the plan get the first choice of places.
@@ -99,7 +101,27 @@ def draw_struck_numbers(
         painter.setFont(struck)
         painter.setPen(QColor(theme.faint))
         for chain in strokes.chains():
-            text = _shortened(trains[int(strokes.train[chain.start])].number)
+            text = _shortened(public_number(trains[int(strokes.train[chain.start])]))
+            _draw_along(painter, frame, pixels[chain], text, theme, space)
+            yield
+
+
+def draw_bypassed_numbers(
+    painter: QPainter,
+    frame: Frame,
+    trains: Mapping[int, Train],
+    strokes: Strokes,
+    theme: Theme,
+    space: LabelSpace,
+) -> Iterator[None]:
+    """Label the planned paths that diverted trains leave out. Yields after each."""
+    pixels = strokes.pixels(frame)
+    with saved_state(painter):
+        painter.setFont(font(_NUMBER_FONT_SIZE))
+        painter.setPen(QColor(theme.warning))
+        for chain in strokes.chains():
+            number = _shortened(public_number(trains[int(strokes.train[chain.start])]))
+            text = tr("{number} diverted", number=number)
             _draw_along(painter, frame, pixels[chain], text, theme, space)
             yield
 

@@ -10,6 +10,12 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from railgui.i18n import tr
 from railgui.model.timetable.category import Category
 from railgui.views.graph.layers.day import Running, draw_crosses, draw_dots, plan_pen, running_pen
+from railgui.views.graph.layers.measures import (
+    bypassed_pen,
+    diverted_pen,
+    draw_bracket,
+    proposed_pen,
+)
 from railgui.views.graph.layers.tracks import draw_key, key_width
 from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets.painting import category_pen, font, saved_state
@@ -44,7 +50,14 @@ def day_key(diagram: LineDiagram, theme: Theme) -> list[KeyEntry]:
         _draw_line(plan_pen(theme), painter, sample)
         draw_crosses(painter, np.array([sample.toTuple()]), theme)
 
+    def turn(painter: QPainter, sample: QLineF) -> None:
+        draw_bracket(painter, QRectF(sample.x1(), sample.y1() - 3, sample.dx(), 6), theme)
+
     entries: list[KeyEntry] = []
+    if diagram.proposed:
+        dashed = proposed_pen(theme, plain)
+        dashed.setColor(QColor(theme.text))
+        entries.append((tr("Proposed"), partial(_draw_line, dashed)))
     if diagram.now is not None:
         entries += [
             (tr("Actual"), line(Running.ACTUAL)),
@@ -53,6 +66,12 @@ def day_key(diagram: LineDiagram, theme: Theme) -> list[KeyEntry]:
         ]
     if len(diagram.not_running[1]):
         entries.append((tr("Not running"), struck_out))
+    if diagram.turns:
+        entries.append((tr("Turn"), turn))
+    if len(diagram.bypassed[1]):
+        entries.append((tr("Diverted away"), partial(_draw_line, bypassed_pen(theme))))
+    if len(diagram.diverted):
+        entries.append((tr("Diverted here"), partial(_draw_line, diverted_pen(theme))))
     if len(diagram.planned):
         entries.append((tr("Plan"), partial(_draw_line, plan_pen(theme))))
         entries.append((tr("+5: minutes late"), None))
@@ -60,14 +79,14 @@ def day_key(diagram: LineDiagram, theme: Theme) -> list[KeyEntry]:
 
 
 def draw_screen_key(painter: QPainter, frame: Frame, diagram: LineDiagram, theme: Theme) -> None:
-    """Draw the day's key in one row, in the plot's bottom left corner."""
+    """Draw the day's key in the plot's bottom left corner, in as many rows as it needs."""
     x, top = 0.0, frame.height - _SCREEN_ROW
     with saved_state(painter):
         painter.setFont(font(11))
         for entry in day_key(diagram, theme):
             width = _width(painter, entry, _SCREEN_SAMPLE) + 2 * _GAP
-            if x + width > frame.width:
-                return
+            if x and x + width > frame.width:
+                x, top = 0.0, top - _SCREEN_ROW
             painter.fillRect(QRectF(x, top, width, _SCREEN_ROW), faded(theme.background, 0.9))
             _draw_entry(painter, entry, QPointF(x + _GAP, top + 11), _SCREEN_SAMPLE, theme)
             x += width

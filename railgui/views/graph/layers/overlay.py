@@ -111,7 +111,10 @@ class Overlay:
             if preview.refused:
                 self._blockers(preview)
                 self._proposed([preview.refused], lambda _: pen(theme.conflict, 1.5, [2, 2]))
-            self._proposed(preview.trains, lambda c: pen(theme.legible(c.colour), 3, [2.6, 1.4]))
+            if preview.day is None:
+                self._proposed(
+                    preview.trains, lambda c: pen(theme.legible(c.colour), 3, [2.6, 1.4])
+                )
             self.painter.setPen(pen(theme.text, 1.5))
             for station, time in preview.meets:
                 if levels := self.diagram.axis.span_of(station, station):

@@ -24,9 +24,16 @@ from railgui.views.graph.layers.day import (
 )
 from railgui.views.graph.layers.labels import (
     LabelSpace,
+    draw_bypassed_numbers,
     draw_minutes,
     draw_numbers,
     draw_struck_numbers,
+)
+from railgui.views.graph.layers.measures import (
+    bypassed_pen,
+    diverted_pen,
+    draw_turns,
+    proposed_pen,
 )
 from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.painting import draw_chain, draw_lines, pen, saved_state
@@ -108,6 +115,25 @@ def draw_running(
         draw_reported_points(painter, frame, project, strokes, theme)
 
 
+def _draw_trains(
+    painter: QPainter,
+    frame: Frame,
+    diagram: LineDiagram,
+    strokes: Strokes,
+    theme: Theme,
+    detail_limit: int,
+) -> Iterator[None]:
+    project, now = diagram.project, diagram.now
+    if not diagram.proposed:
+        yield from draw_running(painter, frame, project, strokes, theme, now, detail_limit)
+        return
+    changes = np.isin(strokes.train, list(diagram.proposed))
+    past, to_come = strokes.take(changes).split(-np.inf if now is None else now)
+    for part in (strokes.take(~changes), past):
+        yield from draw_running(painter, frame, project, part, theme, now, detail_limit)
+    yield from draw_strokes(painter, frame, project, to_come, partial(proposed_pen, theme))
+
+
 def _draw_junctions(
     painter: QPainter, frame: Frame, junctions: list[tuple[float, float]], theme: Theme
 ) -> None:
@@ -129,12 +155,15 @@ def draw_timetable(
 ) -> Iterator[None]:
     """Draw all trains and their labels.
 
-    Under them, in grey, go the compared scenario and the plan where the day differs from it.
+    Under them, in grey, go the compared scenario and the plan where the day differs from it. The
+    trains of a proposed day that change are dashed from now on.
     """
     project, grey = diagram.project, plan_pen(theme)
     if other := diagram.compared:
         differing = [t for key, t in other.trains.items() if project.trains.get(key) != t]
         strokes = diagram.strokes_of(other, differing).within(frame)
+        if diagram.proposed:
+            strokes = strokes.without(diagram.bypassed[1])
         yield from draw_strokes(painter, frame, other, strokes, lambda _: grey, detail_limit)
     cancelled, gone = diagram.not_running[0], diagram.not_running[1].within(frame)
     for planned in filter(len, (diagram.planned.within(frame), gone)):
@@ -143,12 +172,20 @@ def draw_timetable(
     for chain in gone.chains():
         draw_crosses(painter, pixels[chain], theme)
         yield
+    bypassed, dotted = diagram.bypassed[1].within(frame), bypassed_pen(theme)
+    yield from draw_strokes(painter, frame, project, bypassed, lambda _: dotted)
+    diverted, band = diagram.diverted.within(frame), diverted_pen(theme)
+    yield from draw_strokes(painter, frame, project, diverted, lambda _: band)
     strokes, portions, junctions = merge_portions(project, diagram.strokes.within(frame))
     yield
-    yield from draw_running(painter, frame, project, strokes, theme, diagram.now, detail_limit)
+    yield from _draw_trains(painter, frame, diagram, strokes, theme, detail_limit)
+    draw_turns(painter, frame, diagram.turns, theme)
     if len(strokes.chains()) <= detail_limit:
         _draw_junctions(painter, frame, junctions, theme)
         space, now = LabelSpace(), diagram.now
         yield from draw_numbers(painter, frame, project, strokes, theme, space, portions, now)
+        yield from draw_bypassed_numbers(
+            painter, frame, diagram.bypassed[0], bypassed, theme, space
+        )
         yield from draw_struck_numbers(painter, frame, cancelled, gone, theme, space)
         yield from draw_minutes(painter, frame, project, strokes, theme, space)

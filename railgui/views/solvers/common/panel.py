@@ -60,9 +60,9 @@ class SolverPanel(QWidget, Generic[Q, R]):
     """A solver's inputs and result, above a Live switch and the Run/Stop and Apply buttons.
 
     `Q` is the solver's request type and `R` its result type. A subclass adds inputs to `form` and
-    result widgets to `result_layout`, and implements `request` and `show_result`. The `runner`
-    solves in a worker process. A hidden panel neither solves nor draws, and catches up when it is
-    shown.
+    result widgets to `result_layout`, or to `choice_layout` above the summary, and implements
+    `request` and `show_result`. The `runner` solves in a worker process. A hidden panel neither
+    solves nor draws, and catches up when it is shown.
     """
 
     apply_text = ""  # the name of Apply's undo step
@@ -81,7 +81,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
             if isinstance(solver, SharedRunner)
             else Runner(workbench.document, workbench.pool, solver)
         )
-        self.form, self.result_layout = Form(), column()
+        self.form, self.choice_layout, self.result_layout = Form(), column(), column()
         self.verdict, self.summary = label(wrap=True), label(wrap=True)
         font = self.verdict.font()
         font.setBold(True)
@@ -105,6 +105,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
             self.form,
             self.progress,
             self.verdict,
+            self.choice_layout,
             self.summary,
             self.result_layout,
             STRETCH,
@@ -131,6 +132,10 @@ class SolverPanel(QWidget, Generic[Q, R]):
 
     def update_choices(self) -> None:
         """Hook that updates the inputs' choices after the project changes."""
+
+    def wanted_width(self) -> int:
+        """Return the width that the dock should at least be given when the solver is started."""
+        return 0
 
     def show_result(self, result: R | None) -> None:
         """Show a result, or the lack of one, in `summary` and `result_layout`."""
@@ -266,11 +271,15 @@ class SolverPanel(QWidget, Generic[Q, R]):
         preview = self.preview(result) if result else None
         self.workbench.previews.show(self, preview and preview.dimmed(self.runner.stale))
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def prepare(self) -> None:
+        """Have the workers load what the solver needs, so that its first answer comes sooner."""
         if self.kernels:
             self.workbench.pool.compile(self.kernels)
         if self.preload_modules:
             self.workbench.pool.warm(self.workbench.project, *self.preload_modules)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.prepare()
         self._ask_initially()
         self._set_live()
 

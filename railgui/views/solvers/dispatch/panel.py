@@ -1,4 +1,4 @@
-"""The panel that resolves conflicts on any line."""
+"""The panel that resolves conflicts on any line, and offers plans for a disruption."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,33 +8,35 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.overlay import entries_in_force
+from railgui.model.days.record import LogEntry
+from railgui.model.days.unresolved import is_just_resolved
 from railgui.model.edits.scenarios import branch
-from railgui.model.project import Project
+from railgui.model.project import Project, same_setting
 from railgui.model.values import unused_name
 from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.dispatch.answer import outcome_of
 from railgui.solvers.dispatch.baseline import DispatchBaseline
 from railgui.solvers.dispatch.engine.kernels import KERNELS
-from railgui.solvers.dispatch.messages import OBJECTIVES, summary
-from railgui.solvers.dispatch.request import DEFAULT_TIME_LIMIT_S, DispatchRequest, MeetPin, Pin
+from railgui.solvers.dispatch.messages import summary
+from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest, MeetPin, Pin
 from railgui.solvers.dispatch.result import Action, Resolution
-from railgui.solvers.dispatch.solve import resolve
+from railgui.solvers.dispatch.solve import IN_FORCE, resolve
 from railgui.solvers.dispatch.translation.precedences import describe_pin
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
+from railgui.views.solvers.dispatch.inputs import DispatchInputs
 from railgui.views.solvers.dispatch.order_list import OrderList
 from railgui.views.solvers.dispatch.pin_dialog import PinDialog
-from railgui.views.widgets.basic import (
-    CollapsibleSection,
-    button,
-    label,
-    row,
-    tick_box,
-    widget_with,
-)
-from railgui.views.widgets.codecs import NUMBER
-from railgui.views.widgets.forms import Entry, Form, Picker
+from railgui.views.solvers.dispatch.plan_cards import Card, PlanCards
+from railgui.views.solvers.dispatch.plan_choice import PlanChoice
+from railgui.views.solvers.dispatch.rules import RuleDialog, describe_rule
+from railgui.views.solvers.dispatch.turn_hint_box import TurnHintBox
+from railgui.views.widgets.basic import STRETCH, button, label, row
 
 _LONGER_SEARCH_S = 30.0
+_WIDTH_FOR_PLANS = 340
+_MOST_UNMENDED = 5
 
 
 class _Solved(NamedTuple):
@@ -46,7 +48,11 @@ class _Solved(NamedTuple):
 
 
 class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
-    """Resolves the project's conflicts, lists the orders to give, and keeps the user's pins."""
+    """Resolves the project's conflicts, lists the orders to give, and keeps the user's pins.
+
+    On a day it offers several plans. Once one is applied, it shows that as the plan in force, and
+    looks for no other until something changes or the user asks.
+    """
 
     apply_text = "Resolve conflicts"
     kernels = KERNELS
@@ -54,6 +60,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         "railgui.compiled.machine",
         "railgui.solvers.dispatch.solve",
         "railgui.solvers.dispatch.engine.lower_bound",
+        "railgui.solvers.dispatch.measures.choice_model",
     )
 
     def __init__(self, workbench: Workbench) -> None:
@@ -62,52 +69,59 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self._solved: _Solved | None = None
         self._on_day = False
         self._applied_with: tuple[object, ...] = ()  # `_basis` at the last Apply
+        self._looks_further = False  # whether the user has asked for other plans since then
         self._longer_s = 0.0  # the time limit that Search longer has set for `_solved`
-        form, more = self.form, Form()
-        self.objective = form.add(
-            tr("Minimise"),
-            self.watch_input(Picker((tr(text), key) for key, text in OBJECTIVES.items())),
-        )
-        self.hold_dragged = form.add(
-            "", self.watch_input(tick_box(tr("The train just dragged stays put"), True))
-        )
-        self.new_scenario = form.add("", tick_box(tr("Apply in a new scenario"), True))
-        self.new_scenario.setToolTip(tr("The base stays as it is, to compare the answer with"))
-        self.more = form.add("", CollapsibleSection(tr("More"), widget_with(more)))
-        self.time_limit = more.add(tr("Seconds to search"), Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
-        self.time_limit.changed.connect(self._use_time_limit)
-        self.possible = more.add("", self.watch_input(tick_box(tr("Clear possible conflicts too"))))
+        self.inputs = DispatchInputs(self.form, self.watch_input)
+        self.inputs.time_limit.changed.connect(self._use_time_limit)
+        self.inputs.objective.changed.connect(self.update_choices)
+        self.choice, self.cards, self.turn_hint = PlanChoice(), PlanCards(), TurnHintBox(workbench)
+        self.cards.chosen.connect(self._choose)
+        self.cards.pointed.connect(self.redraw)
+        self.turn_hint.allowed.connect(self.run)
+        self.choice_layout.addWidget(self.cards)
+        self.choice_layout.addWidget(self.turn_hint)
         self.orders, self.pins = OrderList(workbench), ChoiceList()
-        self.pin_button = button(tr("Pin a meet or order…"), self._pin)
-        self.unpin_button = button(tr("Unpin"), self._unpin)
+        self.pin_button = button(tr("Pin…"), self._pin)
+        self.pin_button.setToolTip(tr("Fix where two trains meet, or which goes first"))
+        self.rule_button = button(tr("Forbid or force…"), lambda: RuleDialog(self, workbench))
+        self.remove_button = button(tr("Remove"), self._remove)
+        self.remove_button.setToolTip(tr("Remove the selected rule or pin, or else the last"))
+        self.others_button = button(tr("Other plans"), self._look_further)
         self.longer_button = button(tr("Search longer"), self._search_longer)
         self.longer_button.setToolTip(
             tr("Continue from this plan for {n:g} s or more", n=_LONGER_SEARCH_S)
         )
-        self.longer_button.hide()
-        self.result_layout.addWidget(self.longer_button)
-        self._pins_title = label(tr("Pinned"), faint=True)
-        self.result_layout.addLayout(row(self.pin_button, self.unpin_button))
-        for widget in (self._pins_title, self.pins, self.orders):
-            self.result_layout.addWidget(widget)
+        self._pins_title = label(tr("Rules and pins"), faint=True)
+        actions = self.rule_button, self.pin_button, self.longer_button, self.others_button
+        for each in actions:  # so that they fit in one row of a narrow dock
+            each.setMinimumWidth(each.fontMetrics().horizontalAdvance(each.text()) + 8)
+        self.result_layout.addLayout(row(*actions))
+        self.result_layout.addLayout(row(self._pins_title, STRETCH, self.remove_button))
+        self.result_layout.addWidget(self.pins)
+        self.result_layout.addWidget(self.orders)
         workbench.document.changed.connect(self._on_change)
+        workbench.measure_rules.changed.connect(self._use_rules)
 
     def request(self) -> DispatchRequest:
-        project = self.workbench.project
+        project, document = self.workbench.project, self.workbench.document
         if not project.trains:
             raise InputError(tr("There are no trains yet. Add some under Train > New trains."))
         self._pins = [pin for pin in self._pins if _still_exists(project, pin)]
-        held = self.workbench.document.dragged if self.hold_dragged.isChecked() else frozenset()
-        request = DispatchRequest(
-            self.objective.value,
-            self.time_limit.value,
-            held,
-            tuple(self._pins),
-            self.possible.isChecked(),
-            chosen_days=self.workbench.document.chosen_days,
+        request = replace(
+            self.inputs.request(project, self.workbench.measure_rules.all()),
+            held=document.dragged if self.inputs.hold_dragged.isChecked() else frozenset(),
+            pins=tuple(self._pins),
+            chosen_days=document.chosen_days,
         )
         self._applied_with = self._applied_with or self._basis()
-        request = replace(request, reconsider=self._basis() != self._applied_with)
+        decision = _last_decision(project)
+        has_aged = decision is not None and decision.time != project.now
+        if self._basis() != self._applied_with or self._looks_further or has_aged:
+            request = replace(request, reconsider=True)
+        elif decision and is_just_resolved(project):
+            request = replace(
+                request, allow=frozenset(), rules=(), assume_workings=False, compares=False
+            )
         solved = self._solved
         if (
             solved is None
@@ -122,85 +136,178 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def _basis(self) -> tuple[object, ...]:
         """Return what an answer depends on, and the day's log does not show."""
-        project = self.workbench.project
+        project, inputs = self.workbench.project, self.inputs
         railway = project.network, project.categories, project.stock, project.layouts
         plan = replace(project.scenario.plan, name="", days={})
-        return *railway, plan, self.objective.value, tuple(self._pins)
+        measures = [box.isChecked() for box in inputs.allow.values()], inputs.cancel_price.text()
+        demands = tuple(self._pins), self.workbench.measure_rules.all()
+        return *railway, plan, inputs.objective.value, *measures, *demands
 
     def update_choices(self) -> None:
-        project = self.workbench.project
-        self.form.setRowVisible(self.new_scenario, project.active == 0)
+        project, document = self.workbench.project, self.workbench.document
+        self.inputs.show_for(project, bool(document.dragged))
         if project.is_day_view != self._on_day:
-            # A day's decisions leave the plan as it is, so they need no scenario.
             self._on_day, self._pins = project.is_day_view, []
-            self.new_scenario.setChecked(not self._on_day)
+
+    def wanted_width(self) -> int:
+        project = self.workbench.project
+        return _WIDTH_FOR_PLANS if project.is_day_view and project.closures else 0
 
     def proposal(self, result: Resolution) -> Proposal | None:
-        proposal = result.proposal  # one that changes no train may still have orders for the log
-        return proposal if proposal and (proposal.trains or proposal.remark.orders) else None
+        """Return the chosen plan's proposal. It enters the log under the plan's name."""
+        plan = self.choice.chosen or result
+        proposal = plan.proposal  # one that changes no train may still have orders for the log
+        if not (proposal and _changes_anything(plan)):
+            return None
+        if (decision := _last_decision(self.workbench.project)) and plan.kind == IN_FORCE:
+            return replace(proposal, remark=replace(proposal.remark, text=decision.text))
+        if plan.title and (len(self.choice.plans) > 1 or plan.lost_stops):
+            return replace(proposal, remark=replace(proposal.remark, text=plan.title))
+        return proposal
 
     def edit(self, proposal: Proposal) -> Edit:
         """Apply the proposal, in a new scenario if the base is active and the box is ticked."""
         project = self.workbench.project
-        if project.active or not self.new_scenario.isChecked():
+        if not self.inputs.makes_scenario(project):
             return proposal.apply
         name = unused_name(tr("Resolved"), {scenario.name for scenario in project.scenarios})
         return lambda project: proposal.apply(branch(project, name))
 
+    def apply(self) -> None:
+        """Apply the chosen plan. The parts of trains that it adds do not become the selection."""
+        selection = self.workbench.selection
+        ids, restrictions = selection.ids, selection.restrictions
+        super().apply()
+        if selection.ids != ids:
+            trains = self.workbench.project.trains
+            selection.select((key for key in ids if key in trains), restrictions)
+
     def applied(self) -> None:
         # On a day the pins stay, or a later answer could revise what they have decided.
         self._pins = self._pins if self._on_day else []
-        self._applied_with = self._basis()
+        self._applied_with, self._looks_further = self._basis(), False
+        self.choice.forget()
+        self.runner.ask(None)
         self.ask()
 
     def baseline(self, request: DispatchRequest, result: Resolution) -> DispatchBaseline | None:
-        return DispatchBaseline.of(request, result)
+        # Between plans for a disruption, two solves differ by more than a track would explain.
+        return None if result.plans else DispatchBaseline.of(request, result)
+
+    def verdict_of(self, result: Resolution) -> tuple[str, bool]:
+        if (count := len(self.choice.plans)) > 1:
+            proved = result.status is Status.OPTIMAL
+            text = "{n} plans; the first is optimal" if proved else "{n} plans; best found first"
+            return tr(text, n=count), True
+        if self._in_force(result):
+            return tr("Plan in force"), True
+        return super().verdict_of(result)
 
     def preview(self, result: Resolution) -> Preview:
-        trains = self.workbench.project.trains
+        pointed, plans = self.cards.pointed_at, self.choice.plans
+        plan = self.choice.chosen if pointed is None or pointed >= len(plans) else plans[pointed]
+        plan, trains = plan or result, self.workbench.project.trains
         ordered = [
             (o.station, o.time + o.seconds // 2)
-            for o in result.orders
+            for o in plan.orders
             if isinstance(o.pin, MeetPin) and o.action is Action.HOLD
         ]
-        others = [(c.station, c.meets_at) for c in result.meet_changes if c.meets_at is not None]
+        others = [(c.station, c.meets_at) for c in plan.meet_changes if c.meets_at is not None]
         return Preview(
-            result.proposal.trains if result.proposal else (),
+            plan.proposal.trains if plan.proposal else (),
             meets=(*ordered, *others),
-            highlighted=tuple(trains[key] for key in result.blockers.trains if key in trains),
+            highlighted=tuple(trains[key] for key in plan.blockers.trains if key in trains),
+            day=self._day_after(plan),
         )
+
+    def _day_after(self, plan: Resolution) -> Project | None:
+        """Return the day as a plan would make it, unless it would hide a change to the trains."""
+        solved, document = self.runner.solved_project, self.workbench.document
+        if not (solved and solved.is_day_view and plan.proposal and plan.proposal.trains):
+            return None
+        for day in (document.project, document.committed):
+            if not (day.is_day_view and same_setting(solved, day) and solved.trains == day.trains):
+                return None
+        return self.choice.day_after(solved, plan.proposal)
 
     def show_result(self, result: Resolution | None) -> None:
-        project = self.workbench.project
-        current, request = self.runner.current, self.runner.request
+        project, runner = self.workbench.project, self.runner
+        current, request = runner.current, runner.request
         if current and request:
             self._solved = _Solved(project, request, current)
+            self.choice.offer(current, (id(project), request))
+        elif result is None:
+            self.choice.offer(None, None)
+        plan, cards = self.choice.chosen, self._cards(result)
+        self.cards.show_cards(cards, self.choice.index if cards else 0, runner.stale)
+        self.turn_hint.show_hint(current and current.turn_hint)
+        if plan:
+            self.summary.setText("\n".join(self._summary(plan, has_cards=bool(cards))))
+        self.orders.show_answer(plan)
         self.longer_button.setVisible(
             current is not None
-            and not self.runner.running
+            and not runner.running
             and current.status is not Status.INFEASIBLE
-            and not current.nearly_proved
+            and not (current.nearly_proved or self._in_force(current))
         )
-        if result:
-            idle = result.proposal is not None and not result.proposal.trains
-            lines = summary(result, self.objective.value)
-            if idle:
-                lines = [tr("There is nothing to resolve.")]
-                if result.orders:
-                    lines = [tr("No times change, but there are orders to give.")]
-            if set(result.blockers.trains) & self.workbench.document.dragged:
-                lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
-            self.summary.setText("\n".join([*lines, *result.unmended[:5], *result.advice]))
-        self.orders.show_answer(result)
-        self.pins.set_choices(
-            [describe_pin(project, pin) for pin in self._pins if _still_exists(project, pin)]
-        )
-        self._pins_title.setVisible(bool(self._pins))
-        self.unpin_button.setVisible(bool(self._pins))
+        uses_measures = self.inputs.uses_measures(project)
+        is_settled = bool(current and request and not request.compares and self._in_force(current))
+        self.others_button.setVisible(uses_measures and is_settled)
+        self.rule_button.setVisible(uses_measures)
         self.pin_button.setEnabled(len(project.trains) > 1)
+        rules = self.workbench.measure_rules.all() if uses_measures else ()
+        demands = [describe_rule(project, rule) for rule in rules]
+        demands += [describe_pin(project, pin) for pin in self._pins if _still_exists(project, pin)]
+        self.pins.set_choices(demands)
+        self._pins_title.setVisible(bool(demands))
+        self.remove_button.setVisible(bool(demands))
+
+    def _in_force(self, result: Resolution) -> LogEntry | None:
+        """Return the decision in force, if an answer finds nothing to add to it and no other."""
+        if result.plans or not result.proposal or _changes_anything(result):
+            return None
+        return _last_decision(self.runner.solved_project or self.workbench.project)
+
+    def _cards(self, result: Resolution | None) -> list[Card]:
+        solved, plans = self.runner.solved_project, self.choice.plans
+        day = self.workbench.project
+        if result is None and is_just_resolved(day) and (decision := _last_decision(day)):
+            return [Card(decision.text, outcome_of(day))]  # without waiting for the solver
+        if not (result and result.proposal and solved and self.inputs.uses_measures(solved)):
+            return []
+        if len(plans) == 1 and not _changes_anything(result):
+            decision = self._in_force(result)
+            return [Card(decision.text, result.outcome, result.if_longest)] if decision else []
+        return [
+            Card(each.title or tr("Run all trains"), each.outcome, each.if_longest)
+            for each in plans
+        ]
+
+    def _summary(self, plan: Resolution, has_cards: bool) -> list[str]:
+        lines = [] if has_cards else summary(plan, self.inputs.objective.value)
+        if plan.proposal and not plan.proposal.trains and plan.orders:
+            lines = [tr("No times change, but there are orders to give.")]
+        elif plan.proposal and not plan.proposal.trains and not has_cards:
+            lines = [tr("There is nothing to resolve.")]
+        if set(plan.blockers.trains) & self.workbench.document.dragged:
+            lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
+        return [*lines, *plan.unmended[:_MOST_UNMENDED], *plan.advice]
+
+    def _choose(self, index: int) -> None:
+        self.choice.choose(index)
+        self.refresh()
+
+    def _look_further(self) -> None:
+        self._looks_further = True
+        self.run()
+
+    def _use_rules(self) -> None:
+        self.inputs.objective.set(DispatchObjective.DELAY)
+        self.update_choices()
+        self.ask()
 
     def _search_longer(self) -> None:
-        self._longer_s = max(_LONGER_SEARCH_S, self.time_limit.value)
+        self._longer_s = max(_LONGER_SEARCH_S, self.inputs.time_limit.value)
         self.run()
 
     def _use_time_limit(self) -> None:
@@ -222,15 +329,31 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self._pins.append(pin)
         self.run()
 
-    def _unpin(self) -> None:
-        del self._pins[self.pins.currentRow()]  # the last, if none is chosen
-        self.run()
+    def _remove(self) -> None:
+        stored, at = self.workbench.measure_rules, self.pins.currentRow() % self.pins.count()
+        if (listed := self.pins.count() - len(self._pins)) > at:
+            stored.remove(stored.all()[at])
+        else:
+            del self._pins[at - listed]
+            self.run()
 
     def _on_change(self, change: Change) -> None:
         if change.opened:
-            self._pins, self._solved, self._applied_with = [], None, ()
-        elif change.old.operating_date != change.new.operating_date:
-            self._pins = []
+            self._solved, self._applied_with = None, ()
+        if change.opened or change.old.operating_date != change.new.operating_date:
+            self._pins, self._looks_further = [], False
+            self.choice.forget()
+
+
+def _changes_anything(plan: Resolution) -> bool:
+    return bool(plan.proposal and (plan.proposal.trains or plan.proposal.remark.orders))
+
+
+def _last_decision(project: Project) -> LogEntry | None:
+    """Return the latest decision of Resolve that is in force on the day shown."""
+    entries = entries_in_force(project, project.scenario) if project.is_day_view else ()
+    own = (entry for offset, entry in entries if entry.revisable and not offset)
+    return max(own, key=lambda entry: entry.number, default=None)
 
 
 def _still_exists(project: Project, pin: Pin) -> bool:

@@ -59,7 +59,7 @@ def test_a_pinned_meet_is_kept_until_it_is_unpinned(user, panel):
     user.fill(pin="1 meets 2 at Cedar")
     (held,) = user.solved(panel.runner).proposal.trains
     assert (held.number, held.calls[1][:3]) == ("2", (C, t("8:10"), t("8:30")))
-    user.click(panel.unpin_button)
+    user.click(panel.remove_button)
     assert not user.solved(panel.runner).proposal.trains
 
 
@@ -68,7 +68,7 @@ def test_locked_trains_that_leave_no_answer_are_named(user, panel):
     user.workbench.edit("Lock", lambda p: p.with_trains([replace(p.trains[1], locked=True)]))
     assert user.solved(panel.runner).blockers.trains == (1, 2)
     assert "the locked train 1 and the held train 2" in panel.summary.text()
-    user.click(panel.hold_dragged)
+    user.click(panel.inputs.hold_dragged)
     assert user.solved(panel.runner).proposal
 
 
@@ -100,7 +100,9 @@ def test_a_wait_of_seconds_is_no_order(open_window):
 def test_search_longer_improves_an_unproved_plan_and_solving_again_keeps_it(open_window):
     user, panel = resolving(open_window, booked_to_meet_at_cedar(0))
     assert not panel.longer_button.isVisible()
-    panel.time_limit.set(0)
+    panel.inputs.time_limit.set(0)
+    for box in panel.inputs.allow.values():  # with measures, a search always takes some time
+        box.setChecked(False)
     user.workbench.edit("Replace", lambda _: late_train())
     panel.ask()
     first = user.solved(panel.runner)
@@ -108,7 +110,7 @@ def test_search_longer_improves_an_unproved_plan_and_solving_again_keeps_it(open
     better = user.solved(panel.runner)
     assert better.objective < first.objective
     assert not panel.longer_button.isVisible()
-    panel.time_limit.changed.emit()
+    panel.inputs.time_limit.changed.emit()
     assert user.solved(panel.runner).proposal == better.proposal
     assert panel.runner.request.time_limit_s == 0
 
