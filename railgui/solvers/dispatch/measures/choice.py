@@ -138,7 +138,7 @@ def title_of(situation: Situation, choice: Choice) -> str:
         phrases.append(tr_count(len(choice.courses), "end {n} train short", "end {n} trains short"))
     if not phrases:
         blocked = any(key in situation.very_late for key in situation.in_the_way)
-        if situation.in_the_way and not (blocked and situation.blockages):
+        if not (blocked and situation.blockages):
             return tr("Run all trains")
         return tr("Hold everything")
     text = ", ".join(phrases)
