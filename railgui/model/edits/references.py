@@ -11,7 +11,7 @@ from railgui.model.operations.closure import Restriction
 from railgui.model.operations.known_conflict import KnownConflict
 from railgui.model.project import Project, Scenario
 from railgui.model.project_part import NetworkChange
-from railgui.model.timetable.calls import Call, interpolated
+from railgui.model.timetable.calls import Call, Calls, interpolated
 from railgui.model.timetable.train import Train
 
 T = TypeVar("T")
@@ -103,7 +103,11 @@ def with_kept_calls(network: Network, train: Train, kept: Sequence[KeptCall]) ->
         later = (i for i, (old, _) in enumerate(kept[:-1]) if (old or 0) >= delay.position)
         if (position := next(later, None)) is not None:
             delays.append(replace(delay, position=position))
-    return replace(train, calls=interpolated(network, calls, train.calls), delays=tuple(delays))
+    # A stretch of the same route keeps its estimates, which an import may have placed with care.
+    first = kept[0][0] or 0
+    is_stretch = [*kept] == list(enumerate(train.calls))[first : first + len(kept)]
+    packed = Calls.of(calls) if is_stretch else interpolated(network, calls, train.calls)
+    return replace(train, calls=packed, delays=tuple(delays))
 
 
 def _as_end(call: Call, time: int) -> Call:

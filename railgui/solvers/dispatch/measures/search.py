@@ -227,7 +227,9 @@ class MeasureSearch:
         self.situation.require_possible(scope)
         if scope.options:
             self.model = self.model_for(scope)
-            if choice := self.model.best(self.picking_deadline(), self.candidates).choice:
+            # The model usually needs far less. But all else builds on this choice.
+            deadline = max(self.picking_deadline(), (time.monotonic() + self.deadline) / 2)
+            if choice := self.model.best(deadline, self.candidates).choice:
                 yield from self.try_choice(choice, seconds)
 
     def _enumerate(self, scope: Scope, until: float) -> Iterator[None]:

@@ -10,6 +10,7 @@ from railgui.formats.project_file.writer import encode_project
 from railgui.model.days.views import day_view, plan_view
 from railgui.model.infrastructure.network import Section, Station
 from railgui.model.measures.categories import turnable_categories
+from railgui.model.measures.cutting import PartNames, cut
 from railgui.model.measures.parts import lost_stops, parts_of
 from railgui.model.operations.closure import Closure
 from railgui.model.timetable.category import Category, Stock
@@ -18,8 +19,8 @@ from railgui.rules.checker import check
 from railgui.solvers.common.result import Status
 from railgui.solvers.dispatch.request import DispatchObjective, Measure, MeasureRule
 from railgui.solvers.dispatch.result import Action
-from tests.railways import railway, t, with_parts
-from tests.solvers.dispatch.cases import edited, resolved
+from tests.railways import railway, t, with_parts, with_trains
+from tests.solvers.dispatch.cases import edited, resolved, with_call
 from tests.solvers.dispatch.measures.cases import (
     ALL,
     assert_sets_are_conserved,
@@ -188,3 +189,13 @@ def test_turning_at_a_station_not_known_to_allow_it_is_only_suggested():
     assert set(result.turn_hint.stations) == {2, 3} and result.turn_hint.outcome.lost_stops == 0
     assert not any(link.holds_track for link in after.links)
     assert planned(HOUR_LONG)[0].turn_hint is None
+
+
+def test_a_part_keeps_the_estimated_times_of_its_run():
+    project = with_trains(railway(5), "A 8:00, B 8:10, C 8:20, D 8:30, E 8:40")
+    for position, time in ((1, "8:03"), (2, "8:06")):
+        moved = {"arrival": t(time), "departure": t(time), "estimated": True}
+        project = with_call(project, 1, position, **moved)
+    day = day_view(project)
+    (part,) = cut(day, day.trains[1], [(1, 4)], PartNames(day))
+    assert [call.departure for call in part.calls][:3] == [t("8:03"), t("8:06"), t("8:30")]
