@@ -15,6 +15,7 @@ from railgui.model.edits.restrictions import restrictions_of
 from railgui.model.infrastructure.network import Line
 from railgui.model.measures.parts import first_part_id
 from railgui.model.project import changed_trains
+from railgui.rules.checks.findings import Findings
 from railgui.views.graph.day_words import day_name
 from railgui.views.graph.layers.axes import (
     CLOCK_HEIGHT,
@@ -35,13 +36,11 @@ from railgui.views.graph.layers.restrictions import boxes, draw_restrictions
 from railgui.views.graph.picking import Handle, Pointer, handles_of, now_points, train_at
 from railgui.views.graph.plot import BEFORE_MIDNIGHT_S, ZoomablePlot
 from railgui.views.graph.strokes import LineDiagram, Strokes
-from railgui.views.widgets.painting import saved_state
 from railgui.views.widgets.preferences import Preferences
 from railgui.views.widgets.scale import LineAxis, snapped
 from railgui.views.widgets.theme import faded
 
 _HIGHLIGHT_MS = 2500
-_MARKS_UNDER_PROPOSAL = 0.25  # the opacity of the conflicts that a proposed day would clear
 _STALE_OPACITY = 0.5
 _STATIONS_AROUND = 3  # shown on each side of a selected place
 _MAX_TRAINS_WITH_LINKS = 30  # links are not drawn for a larger selection
@@ -114,6 +113,12 @@ class GraphCanvas(ZoomablePlot):
             known = LineDiagram(preview.day, own.axis, own.project, own.until, ids)
         self._proposed_day = known.with_now(own.now)
         return self._proposed_day
+
+    @property
+    def marks(self) -> Findings:
+        """The conflicts to mark, without those of trains that a proposed day draws elsewhere."""
+        marks, proposed = self.workbench.document.check.marks, self.shown.proposed
+        return marks.take(~marks.involve(proposed)) if proposed else marks
 
     @property
     def earliest(self) -> int:
@@ -252,9 +257,7 @@ class GraphCanvas(ZoomablePlot):
             self._paint_now_handles(painter, self.diagram.strokes_of(project, trains))
         for preview in workbench.previews.all():
             overlay.preview(preview)
-        with saved_state(painter, smooth=False):
-            painter.setOpacity(_MARKS_UNDER_PROPOSAL if of_day else 1)
-            draw_marks(painter, frame, self.axis, workbench.document.check.marks, theme)
+        draw_marks(painter, frame, self.axis, self.marks, theme)
         if self._highlight_at and self._highlight_timer.isActive():
             overlay.ring(QPointF(frame.x(self._highlight_at[0]), frame.y(self._highlight_at[1])))
         if workbench.cursor.time is not None:

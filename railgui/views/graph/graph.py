@@ -295,8 +295,7 @@ class Graph(GraphCanvas):
 
     def _hover(self, pointer: Pointer) -> None:
         hovered, note, cursor = None, "", Cursor.ArrowCursor
-        project, checked = self.workbench.project, self.workbench.document.check
-        shown = self.shown
+        project, shown = self.workbench.project, self.shown
         if value := margin_value_at(self.frame, self.axis, pointer):
             note, cursor = margin_tooltip(self.axis.network, value), Cursor.PointingHandCursor
         elif not self.contains(pointer):
@@ -330,12 +329,9 @@ class Graph(GraphCanvas):
                 Edge.END: Cursor.SizeHorCursor,
             }
             cursor = cursors.get(restriction_hit.edges, Cursor.SizeVerCursor)
-        if (
-            self.contains(pointer)
-            and not (note and shown.proposed)
-            and (rows := marks_at(self.frame, self.axis, checked.marks, pointer))
-        ):
-            note = conflicts_tooltip(checked, rows)
+        marks = self.marks
+        if self.contains(pointer) and (rows := marks_at(self.frame, self.axis, marks, pointer)):
+            note = conflicts_tooltip(project, marks, rows)
         self.viewport().setCursor(cursor)
         if note or self.note:
             self.hovered, self.note = hovered, note

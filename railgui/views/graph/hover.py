@@ -16,7 +16,7 @@ from railgui.model.timetable.calendar_text import calendar_words
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.lateness import delay_at
 from railgui.model.timetable.train import Train
-from railgui.rules.checker import Check
+from railgui.rules.checks.findings import Findings
 from railgui.rules.conflict import describe, state_words
 from railgui.views.graph.day_words import day_name
 from railgui.views.graph.layers.restrictions import caption, planned_works
@@ -169,9 +169,9 @@ def margin_tooltip(network: Network, value: PlaceValue) -> str:
     return "\n".join(filter(None, (*lines, hint)))
 
 
-def conflicts_tooltip(checked: Check, rows: list[int]) -> str:
-    """Describe the first few conflicts among these rows of `checked.marks`."""
-    conflicts = [describe(checked.project, checked.marks, row) for row in rows[:_MAX_CONFLICTS]]
+def conflicts_tooltip(project: Project, marks: Findings, rows: list[int]) -> str:
+    """Describe the first few conflicts among these rows of `marks`."""
+    conflicts = [describe(project, marks, row) for row in rows[:_MAX_CONFLICTS]]
     lines = [f"{state_words(c).capitalize()}: {c.message}" for c in conflicts]
     if len(rows) > len(lines):
         lines.append(tr("and {n} more", n=len(rows) - len(lines)))

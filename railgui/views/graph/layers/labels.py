@@ -23,6 +23,7 @@ _CELL_PX = 6
 _NUMBER_FONT_SIZE = 11
 _REPEAT_PX = 520  # the least distance between two numbers on one line
 _STRAIGHT_PX = 4.0  # how far a line may bend under a label
+_SHORTEST_STRUCK_PX = 50  # on less, a number would hide the turns on either side of a closure
 _PROBE_SHARES = np.linspace(0, 1, 5)  # of a label's width
 _DIGIT_FONT_SIZE = 9
 _LONGEST_NUMBER = 12  # characters
@@ -102,7 +103,8 @@ def draw_struck_numbers(
         painter.setPen(QColor(theme.faint))
         for chain in strokes.chains():
             text = _shortened(public_number(trains[int(strokes.train[chain.start])]))
-            _draw_along(painter, frame, pixels[chain], text, theme, space)
+            if math.dist(pixels[chain][0, :2], pixels[chain][-1, 2:]) >= _SHORTEST_STRUCK_PX:
+                _draw_along(painter, frame, pixels[chain], text, theme, space)
             yield
 
 

@@ -73,10 +73,11 @@ class PlanCards(QWidget):
 
     def show_cards(self, cards: Sequence[Card], chosen: int = 0, stale: bool = False) -> None:
         self.cards = list(cards)
+        has_range = any(card.if_longest for card in cards)
         self.blockSignals(True)
         for index, each in enumerate(self.buttons):
             if index < len(cards):
-                each.show_card(cards[index], len(cards) > 1, stale)
+                each.show_card(cards[index], len(cards) > 1, stale, has_range)
             each.setVisible(index < len(cards))
         self.buttons[chosen].setChecked(True)
         self.blockSignals(False)
@@ -113,12 +114,13 @@ class _CardButton(QAbstractButton):
         self.setAutoExclusive(True)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
-    def show_card(self, card: Card, is_choice: bool, is_stale: bool) -> None:
+    def show_card(self, card: Card, is_choice: bool, is_stale: bool, has_range: bool) -> None:
         self._is_choice, self._is_stale = is_choice, is_stale
         self.lines = [_Line(card.title, True), *map(_Line, figure_lines(card.outcome))]
-        if card.if_longest:
+        if has_range:
+            longest = figure_lines(card.if_longest) if card.if_longest else [tr("Not known")]
             self.lines.append(_Line(tr("At the longest"), True, True))
-            self.lines += [_Line(text, is_faint=True) for text in figure_lines(card.if_longest)]
+            self.lines += [_Line(text, is_faint=True) for text in longest]
         self.setAccessibleName(card.title)
         self.setAccessibleDescription(", ".join(line.text for line in self.lines[1:]))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if is_choice else Qt.FocusPolicy.NoFocus)

@@ -7,7 +7,7 @@ import pytest
 from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from tests.railways import B, C, railway, t, with_trains
-from tests.solvers.dispatch.cases import booked_to_meet_at_cedar, late_train
+from tests.solvers.dispatch.cases import booked_to_meet_at_cedar
 from tests.solvers.siding.cases import freights
 
 
@@ -101,9 +101,8 @@ def test_search_longer_improves_an_unproved_plan_and_solving_again_keeps_it(open
     user, panel = resolving(open_window, booked_to_meet_at_cedar(0))
     assert not panel.longer_button.isVisible()
     panel.inputs.time_limit.set(0)
-    for box in panel.inputs.allow.values():  # with measures, a search always takes some time
-        box.setChecked(False)
-    user.workbench.edit("Replace", lambda _: late_train())
+    crowded = "A 8:05, B 8:25", "B 8:25, A 8:45", "A 8:05, B 8:15", "B 8:00, A 8:20"
+    user.workbench.edit("Replace", lambda _: with_trains(railway(2, tracks=1), *crowded))
     panel.ask()
     first = user.solved(panel.runner)
     user.click(panel.longer_button)
