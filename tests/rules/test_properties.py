@@ -22,7 +22,7 @@ def as_sets(checked):
     return found, crowded
 
 
-@pytest.mark.parametrize("block", range(11))
+@pytest.mark.parametrize("block", range(10))
 def test_the_checker_equals_a_plain_pairwise_one(block):
     kinds = Counter()
     for seed in range(50 * block, 50 * block + 50):

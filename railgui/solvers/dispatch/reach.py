@@ -22,7 +22,7 @@ from railgui.solvers.dispatch.translation.scope import Scope
 from railgui.solvers.dispatch.translation.source import TranslationSource
 from railgui.solvers.dispatch.translation.translator import Translator
 
-_FIRST_MARGIN_S, _MOST_DOUBLINGS = 15 * MINUTE, 7
+_MARGIN_S = 15 * MINUTE
 # Delay is passed on along a chain of links for at most this many trains before the search starts.
 _LONGEST_CHAIN = 30
 # Passing trains seldom fill a station that has more tracks.
@@ -104,10 +104,10 @@ class Reach:
         train_job = translator.places[key].train_job
         last = np.maximum(np.minimum(times, LATEST), train_job.times)
         # A train that is held long joins a queue, which takes time to clear.
-        margin = (
-            _FIRST_MARGIN_S * 2 ** min(self.extensions, _MOST_DOUBLINGS)
-            + int((last - train_job.times).max()) // 2
-        )
+        late = last - train_job.times
+        margin = np.full(len(last), _MARGIN_S * (1 + self.extensions) + late.max() // 2)
+        if self.extensions:
+            margin[: np.argmax(late > 0)] = 0
         latest: Ints = np.maximum(train_job.first, np.minimum(last + margin, train_job.last))
         return latest
 

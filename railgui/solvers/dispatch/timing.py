@@ -112,10 +112,10 @@ class Timing:
 
     def _search(self, translator: Translator) -> Generator[Resolution, None, bool]:
         """Yield the results of one search. Return False if the problem must be translated again."""
-        deadline = self.deadline
+        start = self._starting_paths(translator)
+        search = SchedulingSearch(translator.problem, self.deadline, start)
         if self.best is None and self.reach.extensions > 1:
-            deadline = max(deadline, time.monotonic() + _GIVING_WAY_S)
-        search = SchedulingSearch(translator.problem, deadline, self._starting_paths(translator))
+            search.best.deadline = max(search.best.deadline, time.monotonic() + _GIVING_WAY_S)
         with closing(iter(search)) as steps:
             for step in steps:
                 score = self._take_in(translator, step)
