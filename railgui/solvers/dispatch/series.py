@@ -36,8 +36,8 @@ def series_of(project: Project) -> list[Series]:
 
     Like trains have the same category, stock, running days, route, stops and running times.
     """
-    ties = [*project.couplings, *(link for link in project.links if link.holds_track)]
-    tied = {key for each in ties for key in (each.first, each.second)}
+    tied = {key for each in project.couplings for key in (each.first, each.second)}
+    tied.update(key for k in project.links if k.holds_track for key in (k.first, k.second))
     alike: dict[Hashable, list[Train]] = defaultdict(list)
     for train in project.trains.values():
         if not (train.cancelled or train.one_off or train.delays or train.id in tied):
