@@ -36,6 +36,7 @@ _NAMES = {
     " change_station",
     "days": "show_date set_mode planned_trains running_days set_running_days set_now delay"
     " report_time enter_report day_delays fold_delays log withdraw save_log save_records",
+    "incidents": "report_failure turn cancel_part divert restore trains_without_set",
     "inference": "infer confirm correct remove_loop",
     "scenarios": "add_scenario switch_scenario rename_scenario remove_scenario compare_scenarios",
     "results": "Report apply report save_table",
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from railgui.api.files import *
     from railgui.api.freight_paths import *
     from railgui.api.hints import *
+    from railgui.api.incidents import *
     from railgui.api.inference import *
     from railgui.api.insertion import *
     from railgui.api.locomotives import *

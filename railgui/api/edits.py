@@ -223,6 +223,8 @@ def close(
     tracks: int | None = None,
     *,
     dates: Dates | None = None,
+    towards: str | None = None,
+    latest: Time | None = None,
 ) -> Project:
     """Return the project with a closure on the day shown, or with engineering works.
 
@@ -233,14 +235,21 @@ def close(
         start, end: When the closure begins and ends.
         tracks: How many tracks close; by default all.
         dates: Put it into the plan, on these days.
+        towards: Either `a` or `b`. Only the track that trains towards it usually take closes.
+        latest: When it ends at the latest, if `end` is an estimate.
 
     Raises:
         InputError: A station is unknown, there is no route, or the end is not after the start.
     """
     ends = station_id(project, a), station_id(project, b)
-    return _restrict(
-        project, Closure(*ends, seconds_of(start), seconds_of(end), count=tracks), dates
-    )
+    overrun_s = 0 if latest is None else seconds_of(latest) - seconds_of(end)
+    closure = Closure(*ends, seconds_of(start), seconds_of(end), count=tracks, overrun_s=overrun_s)
+    if towards is not None:
+        goal = station_id(project, towards)
+        if goal not in ends or closure.at_station or tracks not in (None, 1):
+            raise InputError(tr("towards closes one track of a line, and names one of its ends"))
+        closure = replace(closure, count=None, names=("1" if goal == ends[1] else "2",))
+    return _restrict(project, closure, dates)
 
 
 def slow_order(
@@ -323,6 +332,7 @@ def change_station(
     clearance_s: int | None = None,
     arrival_gap_s: int | None = None,
     turn_s: int | None = None,
+    crossover: bool | None = None,
 ) -> Project:
     """Return the project with new values for a station. A value that is not given stays.
 
@@ -334,6 +344,7 @@ def change_station(
         clearance_s: How long a track stays blocked after a train has left it.
         arrival_gap_s: The least time between arrivals from different directions.
         turn_s: The least time to turn a train here. `correct` can say that none can turn.
+        crossover: Whether trains can change between the tracks of a double line here.
 
     Raises:
         InputError: The station is unknown, the new name is taken, or a value is out of range.
@@ -344,6 +355,7 @@ def change_station(
         clearance_s=clearance_s,
         arrival_gap_s=arrival_gap_s,
         turn_s=turn_s,
+        crossover=crossover,
     )
     old = project.network.find_station(station)
     new = replace(old, **changes, assumed=old.assumed.difference(changes))
@@ -362,6 +374,6 @@ def _restrict(project: Project, whole: Restriction, dates: Dates | None) -> Proj
         whole = replace(
             whole, repeats=True, calendar=None if calendar == Calendar.weekly() else calendar
         )
-    parts = restrictions.covering(whole, route, whole.start, whole.end)
+    parts = restrictions.covering(project.network, whole, route)
     text = "Close tracks" if isinstance(whole, Closure) else "Slow order"
     return edited(project, text, lambda view: restrictions.swap_restrictions(view, (), parts))

@@ -32,8 +32,8 @@ def confirm(project: Project, a: str, b: str | None = None, *, kind: str | None 
     Args:
         project: The project to edit.
         a, b: The ends of a stretch, by the shortest route, or `a` alone for one station.
-        kind: "tracks" or "headway" of the sections, or "station-tracks", "turning" or "clearance"
-            of the stations. By default the tracks of the stretch's sections, or of the one station.
+        kind: "tracks" or "headway" of the sections, or "station-tracks", "turning", "crossover" or
+            "clearance" of the stations. By default the tracks of the sections, or of one station.
 
     Raises:
         InputError: A station or the kind is unknown, or there is no route.
@@ -52,7 +52,7 @@ def correct(
         project: The project to edit.
         a, b: The ends of a stretch, by the shortest route, or `a` alone for one station.
         value: A number of tracks or of seconds. None means no limit for "station-tracks", and
-            that no train can turn for "turning".
+            that no train can turn for "turning". A "crossover" is True or False.
         kind: Which value, as for `confirm`.
 
     Raises:

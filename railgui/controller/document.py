@@ -182,13 +182,19 @@ class Document(QObject):
             self._dragged = {key: project.trains[key] for key in moved}
             self._show(project, preview=True)
 
-    def commit_preview(self, text: str) -> None:
+    def commit_preview(self, text: str, merge: object = None) -> None:
         """Make the preview an undo step, labelled `text`. If that raises, the preview ends."""
         try:
-            self._commit(text, self.project, None)
+            self._commit(text, self.project, merge)
         except InputError:
             self.cancel_preview()
             raise
+
+    def text_continued(self, merge: object) -> str:
+        """Return the label of the undo step that an edit with this `merge` key joins, if any."""
+        last = self.undo_stack.command(self.undo_stack.index() - 1)
+        joins = isinstance(last, _Step) and last.merge == (merge, _point_of_view(self.committed))
+        return last.text() if joins else ""
 
     def cancel_preview(self) -> None:
         """Show the committed project again."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from railgui.inference.all_dates import AllDates
 from railgui.inference.couplings import find_couplings
+from railgui.inference.crossovers import with_crossovers
 from railgui.inference.encounters import find_encounters
 from railgui.inference.loops import with_loops
 from railgui.inference.margins import with_margins_and_parallel_tracks
@@ -67,7 +68,7 @@ def _inferred(project: Project, ignored: Collection[int]) -> Project:
     timetable, places = _with_tracks_and_times(timetable)
     dates = AllDates(timetable)
     timetable = with_margins_and_parallel_tracks(timetable, dates)
-    timetable = with_station_tracks(timetable, places, dates)
+    timetable = with_crossovers(with_station_tracks(timetable, places, dates))
     timetable = with_report(with_published_conflicts(timetable, dates))
     return _with_scenarios_restored(timetable, project)
 
@@ -181,7 +182,8 @@ def _with_assumptions_reset(project: Project) -> Project:
             tracks=None if "tracks" in unproved else station.tracks,
             clearance_s=DEFAULT_CLEARANCE_S if "clearance_s" in unproved else station.clearance_s,
             turn_s=None if "turn_s" in unproved else station.turn_s,
-            assumed=frozenset(assumed),
+            crossover=None if "crossover" in unproved else station.crossover,
+            assumed=frozenset(assumed - (unproved & {"crossover"})),
             evidence=tuple(each for each in station.evidence if each.field not in unproved),
         )
 

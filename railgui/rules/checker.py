@@ -7,11 +7,14 @@ touched, and replaces the findings anchored there.
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
+from itertools import pairwise
 from typing import Self, overload
 
 import numpy as np
 
 from railgui.model.days.items import days_later
+from railgui.model.operations.closure import Closure
+from railgui.model.operations.single_line import single_line_of
 from railgui.model.project import Project, changed_movements, same_setting, with_tied_trains
 from railgui.model.timetable.coupling import shared_stretches
 from railgui.model.timetable.timeline import NOWHERE, CallTable
@@ -297,4 +300,8 @@ def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Re
                     stations.add(network.station_index(item.a))
                 else:
                     sections.add(network.section_index(item.a, item.b))
+                for project in (old.project, new.project):
+                    if line := isinstance(item, Closure) and single_line_of(project, item):
+                        sections.update(network.section_index(*s) for s in pairwise(line.route))
+                        stations.update(map(network.station_index, line.halts))
     return Regions.of(*new.run_extent(runs), sections), Regions.of(*new.stay_extent(rows), stations)

@@ -2,21 +2,24 @@
 
 A restriction affects a run or a stay that begins before the restriction ends and ends after it
 starts. `period_of` is the one statement of that. A slow order then sets a least running time,
-and a closure forbids its tracks.
+and a closure forbids its tracks. The closure of a failed train affects only those that enter
+while it lasts. In a station, that train takes its track as any other does.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from railgui.model.infrastructure.network import Network
-from railgui.model.operations.closure import Closure, Restriction, SlowOrder
+from railgui.model.operations.closure import Closure, Restriction, SlowOrder, is_failure
+from railgui.model.operations.single_line import SingleLine, plain_halts, single_line_of
 from railgui.model.project import Project
 from railgui.model.timetable.timeline import periods
 from railgui.model.values import Ints, seconds_at
+from railgui.rules.station_capacity import HALT_ROOM
 
 
 class Period(NamedTuple):
@@ -39,11 +42,25 @@ class Period(NamedTuple):
         return np.minimum(self.enter_from - enter, leave - self.leave_by)
 
     def shifted(self, seconds: int) -> "Period":
-        return Period(self.leave_by + seconds, self.enter_from + seconds)
+        return type(self)(self.leave_by + seconds, self.enter_from + seconds)
+
+
+class EntryPeriod(Period):
+    """A period that does not affect the trains which have entered before it begins."""
+
+    __slots__ = ()
+
+    def affects(self, enter: Ints | int, leave: Ints | int) -> Any:
+        return (enter < self.enter_from) & (enter >= self.leave_by)
+
+    def shortfall(self, enter: Ints, leave: Ints) -> Ints:
+        return self.enter_from - enter
 
 
 def period_of(restriction: Restriction) -> Period:
     """A train may leave in the second when a restriction starts, and enter in that when it ends."""
+    if is_failure(restriction):
+        return EntryPeriod(restriction.start + restriction.at_station, restriction.end)
     return Period(restriction.start, restriction.end)
 
 
@@ -93,12 +110,18 @@ class Outage(NamedTuple):
 
 
 class Restrictions:
-    """The closures and slow orders of a project on the timeline up to `until`."""
+    """The closures and slow orders of a project on the timeline up to `until`.
+
+    `section_closures` include the sections that single-line working extends over. `failures` are
+    the closures of failed trains.
+    """
 
     def __init__(self, project: Project, until: int) -> None:
         network = project.network
         self.section_closures: list[ClosedPeriod] = []
         self.station_closures: list[ClosedPeriod] = []
+        self.failures = [each for each in project.closures if each.failed_train is not None]
+        self._halts: list[ClosedPeriod] = []
         for start, _, number, closure in periods(project, project.closures, until):
             if closure.at_station:
                 found, place = self.station_closures, network.station_index(closure.a)
@@ -106,7 +129,11 @@ class Restrictions:
                 found, place = self.section_closures, network.section_index(closure.a, closure.b)
             period = period_of(closure).shifted(start - closure.start)
             tracks, full = frozenset(closure.closed_tracks(network)), closure.is_full(network)
-            found.append(ClosedPeriod(period, place, number, closure, tracks, full))
+            closed = ClosedPeriod(period, place, number, closure, tracks, full)
+            if not (closure.at_station and closure.failed_train is not None):
+                found.append(closed)
+            if plain_halts(network) and (line := single_line_of(project, closure)):
+                self._extend(network, closed, line)
         self.slow_orders = [
             SlowPeriod(
                 period_of(order).shifted(start - order.start),
@@ -115,6 +142,22 @@ class Restrictions:
             )
             for start, _, _, order in periods(project, project.slow_orders, until)
         ]
+
+    def _extend(self, network: Network, closed: ClosedPeriod, line: SingleLine) -> None:
+        """Close the same track up to the crossovers, and all but one at the halts between."""
+        closure = closed.closure
+        for a, b, track in line.closed_tracks(network):
+            if {a, b} != {closure.a, closure.b}:
+                place, tracks = network.section_index(a, b), frozenset([track])
+                self.section_closures.append(
+                    replace(closed, place=place, tracks=tracks, full=False)
+                )
+        for station in map(network.station, line.halts):
+            names = station.track_names if station.tracks else map(str, range(1, HALT_ROOM + 1))
+            has_failed_train = closure.at_station and closure.a == station.id
+            tracks = frozenset(list(names)[1 + has_failed_train : station.tracks])
+            place = network.station_index(station.id)
+            self._halts.append(replace(closed, place=place, tracks=tracks, full=False))
 
     def of_section(self, section: int) -> list[ClosedPeriod]:
         """Return the closures of the section at this position."""
@@ -128,7 +171,8 @@ class Restrictions:
     def outages(self) -> dict[int, list[Outage]]:
         """By station, the room that partial closures take. A track closed twice counts once."""
         by_track: dict[tuple[int, str], list[Outage]] = defaultdict(list)
-        for closed in sorted(self.station_closures, key=lambda each: each.period.leave_by):
+        closures = (*self.station_closures, *self._halts)
+        for closed in sorted(closures, key=lambda each: each.period.leave_by):
             first, last = closed.period.inside
             if closed.full or first > last:
                 continue

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from railgui.model.infrastructure.network import Network, Station, Track
+from railgui.model.operations.single_line import plain_halts
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.values import Flags, Floats, Ints
 
 UNLIMITED = 2**30
+# A halt with no known limit gets this one, so that single-line working can leave it one track.
+HALT_ROOM = 12
 
 
 class StationCapacity:
@@ -21,7 +24,9 @@ class StationCapacity:
     """
 
     def __init__(self, network: Network) -> None:
-        self.room: Ints = np.array([s.tracks or UNLIMITED for s in network.stations], np.int64)
+        halts = plain_halts(network)
+        room = [s.tracks or (HALT_ROOM if s.id in halts else UNLIMITED) for s in network.stations]
+        self.room: Ints = np.array(room, np.int64)
         # One track is kept for the other direction.
         self.one_way_room: Ints = np.where(
             self.room == UNLIMITED, UNLIMITED, np.maximum(1, self.room - 1)

@@ -59,6 +59,7 @@ class StoredStation(Record):
     assumed: tuple[str, ...] = ()
     turn_s: int | None = None
     evidence: tuple[StoredEvidence, ...] = ()
+    crossover: bool | None = None
 
 
 class StoredSection(Record, rename={"a": "from", "b": "to"}):
@@ -213,6 +214,9 @@ class StoredClosure(StoredRestriction, rename={"a": "from", "b": "to"}):
     count: int | None = None
     names: tuple[str, ...] = ()
     overrun_s: int = 0
+    failed_train: RunName | None = None
+    share: float = 0.0
+    run_s: int = 0
 
 
 class StoredSlowOrder(StoredRestriction, kw_only=True, rename={"a": "from", "b": "to"}):

@@ -14,7 +14,7 @@ from railgui.formats.project_file.times import any_time_text, read_any_time, rea
 from railgui.i18n import tr
 from railgui.model.clock import format_days, parse_days
 from railgui.model.infrastructure.network import Network
-from railgui.model.operations.closure import Restriction
+from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import format_calendar, parse_calendar
 from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Calls, TimeOrderError
@@ -118,7 +118,10 @@ class TimetableReader:
         with within(f"{record.a}–{record.b} {record.start}"):
             a, b = self.ids[record.a], self.ids[record.b]
             start, end = read_time(record.start), read_time(record.end)
-            return kind(**_with_calendar(fields_of(record, a=a, b=b, start=start, end=end)))
+            values = fields_of(record, a=a, b=b, start=start, end=end)
+            if values.get("failed_train") is not None:
+                values["failed_train"] = run_named(values["failed_train"])
+            return kind(**_with_calendar(values))
 
 
 class TimetableWriter:
@@ -179,9 +182,11 @@ class TimetableWriter:
         return copied(coupling, schema.StoredCoupling, **_train_names(coupling, numbers), **ends)
 
     def restriction(self, restriction: Restriction, kind: type[S]) -> S:
+        failed = restriction.failed_train if isinstance(restriction, Closure) else None
         return copied(
             restriction,
             kind,
+            failed_train=None if failed is None else run_name(failed),
             a=self.names[restriction.a],
             b=self.names[restriction.b],
             start=time_text(restriction.start),

@@ -67,8 +67,10 @@ def read(source: Source, _options: ReadOptions) -> Project:
     scenario = Scenario(
         project.scenario.name,
         trains,
-        closures=tuple(_restrictions(tables, schema.CLOSURES, Closure, network, ids)),
-        slow_orders=tuple(_restrictions(tables, schema.SLOW_ORDERS, SlowOrder, network, ids)),
+        closures=tuple(_restrictions(tables, schema.CLOSURES, Closure, network, ids, names)),
+        slow_orders=tuple(
+            _restrictions(tables, schema.SLOW_ORDERS, SlowOrder, network, ids, names)
+        ),
     )
     scenario = replace(
         scenario,
@@ -208,7 +210,12 @@ def _known_conflicts(
 
 
 def _restrictions(
-    tables: TableSet, table: schema.Schema, kind: type[R], network: Network, ids: StationIds
+    tables: TableSet,
+    table: schema.Schema,
+    kind: type[R],
+    network: Network,
+    ids: StationIds,
+    names: TrainNames,
 ) -> Iterator[R]:
     for place, record in tables.records(table):
         with within(place):
@@ -216,6 +223,8 @@ def _restrictions(
             _, end = unwrapped([record["start"], record["end"]])
             if "calendar" in record:
                 record["repeats"] = True
+            if "failed_train" in record:
+                record["failed_train"] = names[record["failed_train"]][0]
             record.update(a=ids[record["a"]], b=ids[record["b"]], end=end)
             restriction = kind(**record)
             validate_restriction(network, restriction)

@@ -84,6 +84,7 @@ STATIONS = Schema(
     TableColumn("latitude", NUMBER),
     TableColumn("longitude", NUMBER),
     TableColumn("turn_s", WHOLE),
+    TableColumn("crossover", FLAG),
     *_ASSUMPTIONS,
 )
 SECTIONS = Schema(
@@ -142,6 +143,9 @@ CLOSURES = Schema(
     TableColumn("tracks", WHOLE, USUAL, "count"),
     TableColumn("track_names", NAMES, EXTRA, "names"),
     TableColumn("overrun_s", WHOLE),
+    TableColumn("failed_train", TEXT),
+    TableColumn("share", NUMBER),
+    TableColumn("run_s", WHOLE),
     *_REMARKS,
 )
 SLOW_ORDERS = Schema(

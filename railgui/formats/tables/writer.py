@@ -11,6 +11,7 @@ from railgui.formats.tables.table_set import RowValues
 from railgui.formats.tables.train_names import TrainNames
 from railgui.formats.tables.value_kinds import OutputCell
 from railgui.model.clock import EVERY_DAY
+from railgui.model.days.items import trains_in
 from railgui.model.days.views import day_shown, plan_view
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
@@ -22,7 +23,7 @@ _UNSAID: RowValues = {
     **dict.fromkeys(("locked", "cancelled", "one_off", "repeats", "arrival_estimated"), False),
     **dict.fromkeys(("least_dwell_s", "least_run_s", "section_track", "days_later", "start_km"), 0),
     "holds_track": False,
-    "overrun_s": 0,
+    **dict.fromkeys(("overrun_s", "share", "run_s"), 0),
     "days": EVERY_DAY,
     "visit": 1,
     "note": "",
@@ -75,7 +76,10 @@ class _Records:
             schema.STATIONS: self.stations(),
             schema.SECTIONS: map(self.between, network.sections),
             schema.TIMETABLE: (row for train in trains.values() for row in self.calls(train)),
-            schema.CLOSURES: map(self.between, project.closures),
+            schema.CLOSURES: (
+                self.between(each) | {"failed_train": labels.get(next(iter(trains_in(each)), -1))}
+                for each in project.closures
+            ),
             schema.SLOW_ORDERS: map(self.between, project.slow_orders),
             schema.LINES: (
                 {"line": line.name, "station": names[s], "start_km": None if at else line.start_km}

@@ -68,7 +68,8 @@ class _Changes:
             self.changes.append(RunChange(new.id, extra))
             return
         if (old.calls.table[:, TIMES].tolist()) != new.calls.table[:, TIMES].tolist():
-            new = replace(new, calls=new.expected, delays=())  # the times that the user saw
+            # These are the times that the user saw, once any failure is laid over them again.
+            new = replace(new, calls=new.without_standstills().expected, delays=())
         fields = frozenset(f for f in DECIDED_FIELDS if getattr(old, f) != getattr(new, f))
         if fields:
             decided = replace(as_train(new), one_off=False, calendar=None)

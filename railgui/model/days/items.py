@@ -57,6 +57,8 @@ def trains_in(item: Item) -> tuple[int, ...]:
         return item.first, item.second
     if isinstance(item, Shunt | PlatformPin) and item.train is not None:
         return (item.train,)
+    if isinstance(item, Closure) and item.failed_train is not None:
+        return (item.failed_train,)
     return ()
 
 
@@ -66,6 +68,8 @@ def with_ids(item: Item, new_id: Callable[[int], int]) -> Item:
         return replace(item, first=new_id(item.first), second=new_id(item.second))
     if isinstance(item, Shunt | PlatformPin) and item.train is not None:
         return replace(item, train=new_id(item.train))
+    if isinstance(item, Closure) and item.failed_train is not None:
+        return replace(item, failed_train=new_id(item.failed_train))
     return item
 
 
@@ -90,9 +94,10 @@ def days_later(item: Item, days: int) -> Item | None:
     """
     if isinstance(item, Closure | SlowOrder):
         start, end = item.start + days * DAY, item.end + days * DAY
-        return replace(
+        item = replace(
             item, start=start, end=end, day=item.day + days, repeats=False, calendar=None
         )
+        return with_ids(item, lambda key: run_id(key, days))
     if isinstance(item, ClosedSegment):
         start, end = item.start + days * DAY, item.end + days * DAY
         return replace(item, start=max(0, start), end=end) if days <= 0 < end else None

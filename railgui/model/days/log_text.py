@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import DAY, format_duration, format_time
+from railgui.model.days.failures import failure_words
 from railgui.model.days.items import trains_in
 from railgui.model.days.overlay import RunHistory, as_run, entries_in_force, histories, replayed
 from railgui.model.days.record import Item, LogEntry, Report, ReportKind, RunChange
 from railgui.model.days.views import plan_view
+from railgui.model.measures.parts import public_number
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.project import Project
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt
@@ -128,6 +130,8 @@ class LogReader:
 
     def line(self, entry: LogEntry) -> LogLine:
         """Return an entry in words. What does not fit one line goes into the details."""
+        if entry.failure and not entry.changes:
+            return self._failure_line(entry, entry.failure)
         said = [self._report(report, entry) for report in entry.reports]
         said += [each for change in entry.changes for each in self._change(change, entry)]
         said += [self._item(item, entry) for item in entry.added]
@@ -142,14 +146,27 @@ class LogReader:
         text = "; ".join(said[:_MOST_IN_TEXT])
         return LogLine(entry, kind, text, (*said[_MOST_IN_TEXT:], *details))
 
+    def _failure_line(self, entry: LogEntry, closure: Closure) -> LogLine:
+        """Word the report of a failure, a new estimate, or an actual time that ends it."""
+        text = self._item(closure, entry)
+        if entry.reports and entry.removed:
+            return LogLine(entry, tr("Report"), self._report(entry.reports[0], entry), (text,))
+        for old in entry.removed:
+            if isinstance(old, Closure):
+                text = tr("{report} (was {time})", report=text, time=format_time(old.end))
+        return LogLine(entry, tr("Report"), entry.text if entry.reports else text, ())
+
     def run_before(self, key: int, entry: LogEntry, then: RunChange | None = None) -> Train | None:
         """Return a run as it was before an entry, and with `then`, after that change too."""
         earlier = [each for each in self._entries[key] if each[1].number < entry.number]
         history = histories(earlier).get(key, RunHistory())
         if then:
             history = history._replace(changes=(*history.changes, (then, entry.revisable)))
-        planned = self._project.scenario.plan.trains.get(plan_id(key))
-        return replayed(key, planned and as_run(planned, day_of(key)), history)
+        wholes = (change.train.part_of for change, _ in history.changes if change.train)
+        trains, day = self._project.scenario.plan.trains, day_of(key)
+        ids = (each for each in (plan_id(key), *wholes) if each is not None and each in trains)
+        plan = {run_id(each, day): as_run(trains[each], day) for each in ids}
+        return replayed(key, plan.get(key), history, plan)
 
     def _run(self, key: int, entry: LogEntry) -> Train | None:
         """Return a run that an entry mentions, which may be one that it adds."""
@@ -173,11 +190,16 @@ class LogReader:
             return
         train = run_name(self._project, run)
         if new is None:
-            yield tr("Take {train} out of the day", train=train)
+            text = "Take {train} out of the day"
+            yield tr(text if run.part_of is None else "{train} no longer runs apart", train=train)
         elif old is None:
+            text = "Extra train {train} leaves {origin} at {time} for {destination}"
+            if new.part_of is not None:
+                text = "{whole} runs on as {train} from {origin} at {time} to {destination}"
             yield tr(
-                "Extra train {train} leaves {origin} at {time} for {destination}",
+                text,
                 train=train,
+                whole=public_number(new),
                 origin=self._name(new.calls[0].station),
                 time=format_time(new.calls.departure),
                 destination=self._name(new.calls[-1].station),
@@ -248,10 +270,12 @@ class LogReader:
 
     def _item(self, item: Item, entry: LogEntry) -> str:
         project = self._project
-        if isinstance(item, Closure | SlowOrder):
-            return self._restriction(item)
         runs = (self._run(key, entry) for key in trains_in(item))
         trains = [run_name(project, run) if run else tr("a removed train") for run in runs]
+        if isinstance(item, Closure) and trains:
+            return failure_words(project, item, trains[0])
+        if isinstance(item, Closure | SlowOrder):
+            return self._restriction(item)
         if isinstance(item, Coupling):
             return tr(
                 "{trains} run coupled from {start} to {end}",
@@ -297,6 +321,9 @@ class LogReader:
                 tracks=listing(tracks),
                 **values,
             )
+        if isinstance(item, Closure) and item.overrun_s:
+            latest = format_time(item.end + item.overrun_s)
+            text = tr("{closure}, until {time} at the latest", closure=text, time=latest)
         return f"{text} ({item.note})" if item.note else text
 
 

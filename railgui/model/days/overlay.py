@@ -20,7 +20,8 @@ from railgui.model.days.record import (
     ReportKind,
     RunChange,
 )
-from railgui.model.operations.closure import Restriction
+from railgui.model.days.standstills import with_standstills
+from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project, Scenario, Source
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import (
@@ -308,6 +309,13 @@ def laid_over(
         trains = {key: old[key] if old.get(key) == run else run for key, run in trains.items()}
         day.runs.update((key, run) for key, run in trains.items() if key not in past)
     items = _items(day, entries, trains, past)
+    if failures := [item for item in items if isinstance(item, Closure) and trains_in(item)]:
+        couplings = tuple(item for item in items if isinstance(item, Coupling))
+        old, held = previous.trains, with_standstills(project.network, trains, failures, couplings)
+        trains = {
+            key: old[key] if run is not trains[key] and old.get(key) == run else run
+            for key, run in held.items()
+        }
     if not neighbours:
         trains = _own_trains(plan, trains)
         items = _own_items(plan, items, trains)

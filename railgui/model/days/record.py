@@ -93,6 +93,12 @@ class LogEntry:
         return bool(self.changes or self.added or self.removed or self.orders)
 
     @property
+    def failure(self) -> Closure | None:
+        """The closure of the failed train that the entry reports, or gives a new estimate for."""
+        closures = (item for item in self.added if isinstance(item, Closure))
+        return next((each for each in closures if each.failed_train is not None), None)
+
+    @property
     def in_force(self) -> bool:
         """Whether the entry has an effect on the day, and so can be withdrawn."""
         return not self.withdrawn and (self.is_decision or bool(self.reports))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import parse_duration, parse_time
+from railgui.model.measures.parts import first_part_id
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 
@@ -28,6 +29,27 @@ _VALUE = re.compile(
     r"| (?P<time>\d[\d:.,h]*(?: ?[ap]\.?m\.?)?))",
     re.ASCII,
 )
+_CLOCK = r"\d[\d:.,h]*(?: ?[ap]\.?m\.?)?"
+_FAILED = re.compile(r"(?P<head>.+?)(?: has)? (?:failed|fails|broken down)(?: |$)(?P<tail>.*)")
+_ESTIMATE = re.compile(
+    r"(?P<place>.*?)(?:(?:^| )(?P<word>until|till|for))?(?:^| )\+?"
+    rf"(?P<first>{_AMOUNT}|{_CLOCK}|now)(?: ?(?:-|to|or) ?(?P<last>{_AMOUNT}|{_CLOCK}))?",
+    re.ASCII,
+)
+
+
+class FailureParts(NamedTuple):
+    """What a text such as "306 failed at Birch until 8:30-9:00" names.
+
+    It has the `stations` at or between which the train stands, if any. `least` and `most` are times
+    of day if it `is_clock`, and otherwise durations.
+    """
+
+    runs: list[Train]
+    stations: tuple[int, ...]
+    is_clock: bool
+    least: int
+    most: int
 
 
 class ReportParts(NamedTuple):
@@ -64,6 +86,28 @@ def parse_report(view: Project, text: str) -> ReportParts:
     return ReportParts(runs, station, departs, happened, *_value(match, view.now))
 
 
+def parse_failure(view: Project, text: str) -> FailureParts | None:
+    """Read a report that a train has failed. Return None for any other text."""
+    if (match := _FAILED.fullmatch(" ".join(_words(text)))) is None:
+        return None
+    runs, before = split_number(view, match["head"])
+    if (estimate := _ESTIMATE.fullmatch(match["tail"])) is None:
+        message = "Add when {number} moves again, such as until 8:30, or 40 for minutes"
+        raise InputError(tr(message, number=runs[0].number))
+    place = " ".join(split_verb([*before, *estimate["place"].split()])[2])
+    between = re.fullmatch("between (.+) and (.+)", place)
+    names = between.groups() if between else filter(None, [place])
+    stations = tuple(_station(view, runs, name) for name in names)
+    texts = estimate["first"], estimate["last"] or estimate["first"]
+    if "now" in texts:
+        return FailureParts(runs, stations, False, 0, 0)
+    word = estimate["word"]
+    is_clock = word != "for" and bool(word or re.search(":|[ap]\\.?m", texts[0]))
+    parse = parse_time if is_clock else parse_duration
+    least, most = (parse(re.sub(r"min[a-z]*", "min", each)) for each in texts)
+    return FailureParts(runs, stations, is_clock, least, most)
+
+
 def completions(view: Project, text: str) -> list[str]:
     """Return the ways to go on with a text: with a train's number, or with one of its stations."""
     typed = _key(text)
@@ -95,9 +139,9 @@ def split_number(view: Project, text: str) -> tuple[list[Train], list[str]]:
             typed = " ".join(words[:length])
             found = whole.get(_key(typed), []) if exact else _numbers_like(typed, numbers)
             if len(running := [number for number in found if number in numbers]) == 1:
-                return [t for t in view.trains.values() if t.number == running[0]], words[length:]
+                return _with_later_parts(view, running), words[length:]
             if running and exact:  # they differ only in case or in spaces
-                return [t for t in view.trains.values() if t.number in running], words[length:]
+                return _with_later_parts(view, running), words[length:]
             _require_one(typed, running)
             if found:
                 view.find_train(found[0])  # says that it does not run on this day
@@ -105,6 +149,13 @@ def split_number(view: Project, text: str) -> tuple[list[Train], list[str]]:
     if near := get_close_matches(words[0].upper(), sorted(numbers), 3):
         message += tr("; the nearest numbers are {numbers}", numbers=listing(near))
     raise InputError(message)
+
+
+def _with_later_parts(view: Project, numbers: list[str]) -> list[Train]:
+    """Return the runs with these numbers, and then the later parts of those that are cut."""
+    runs = {key: run for key, run in view.trains.items() if run.number in numbers}
+    parts = (t for t in view.trains.values() if t.id not in runs and first_part_id(t) in runs)
+    return [*runs.values(), *parts]
 
 
 def split_verb(words: list[str]) -> tuple[bool | None, bool, list[str]]:

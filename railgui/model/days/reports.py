@@ -1,15 +1,17 @@
 """Reports of actual times and delays. Each function takes a day's view, and returns one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST, format_duration, format_time
 from railgui.model.days.filing import filed, next_number, with_day
-from railgui.model.days.record import LogEntry, Report, ReportKind
+from railgui.model.days.record import Item, LogEntry, Report, ReportKind
 from railgui.model.days.views import laid_over_plan
+from railgui.model.operations.closure import Closure
 from railgui.model.project import Mode, Project
+from railgui.model.timetable.calls import TIMES
 from railgui.model.timetable.coupling import shared_stretches
 from railgui.model.timetable.train import Train
 from railgui.model.values import require_range
@@ -57,14 +59,36 @@ def report_time(view: Project, run: int, event: int, time: int) -> Project:
     station = view.network.name(call.station)
     said = tr(text, number=train.number, station=station, time=format_time(time))
     reports = _with_partners(view, run, position, kind, time)
-    return with_entry(replace(view, now=max(view.now or 0, time)), said, reports)
+    ended = dict(_failures_ended(view, train, event, time))
+    view = replace(view, now=max(view.now or 0, time))
+    return with_entry(view, said, reports, ended.values(), ended)
 
 
-def with_entry(view: Project, text: str, reports: Iterable[Report] = ()) -> Project:
-    """Add an entry to the log of the day shown: some reports, or only a remark."""
+def _failures_ended(
+    view: Project, train: Train, event: int, time: int
+) -> Iterator[tuple[Closure, Closure]]:
+    """Yield each failure of a run that a report shows to be over sooner, with its new form."""
+    times = train.expected.table[:, TIMES].ravel().tolist()
+    for stage, stand in train.standstills.items():
+        moved = stand.ready + time - times[event] if event > stage else stand.ready
+        for closure in view.closures if moved < stand.ready else ():
+            if closure.failed_train == train.id and closure.end == stand.until:
+                end = max(closure.start + 1, closure.end + moved - stand.ready)
+                yield closure, replace(closure, end=end, overrun_s=0)
+
+
+def with_entry(
+    view: Project,
+    text: str,
+    reports: Iterable[Report] = (),
+    added: Iterable[Item] = (),
+    removed: Iterable[Item] = (),
+) -> Project:
+    """Add an entry to the log of the day shown: reports, a failure, or only a remark."""
     plan = filed(view)
     days, day = plan.scenario.days, plan.operating_day
     entry = LogEntry(next_number(days), text, view.now, reports=tuple(reports))
+    entry = replace(entry, added=tuple(added), removed=tuple(removed))
     days = with_day(days, plan.operating_date, replace(day, log=(*day.log, entry)))
     plan = replace(plan.with_scenario(replace(plan.scenario, days=days)), mode=Mode.DAY)
     return laid_over_plan(plan, view, neighbours=True)

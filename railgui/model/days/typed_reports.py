@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, MINUTE, format_time
+from railgui.model.days.failures import FailureReport, failure, failure_of
 from railgui.model.days.log_text import event_words, run_name
 from railgui.model.days.overlay import RunHistory, entries_in_force, histories
 from railgui.model.days.record import LogEntry, ReportKind
-from railgui.model.days.report_syntax import ReportParts, parse_report
+from railgui.model.days.report_syntax import FailureParts, ReportParts, parse_failure, parse_report
 from railgui.model.days.reports import announce_delay, report_time
 from railgui.model.days.views import day_view
 from railgui.model.days.withdrawal import withdraw
@@ -80,7 +81,7 @@ def report(project: Project, text: str, run: int | None = None) -> Project:
 
 def understand(
     project: Project, text: str, run: int | None = None, selected: int | None = None
-) -> Understood:
+) -> Understood | FailureReport:
     """Work out what a typed report means, or raise InputError with the cause.
 
     Of the runs with the number, it means the one with the id `run`, or else the one that is under
@@ -88,6 +89,8 @@ def understand(
     and a bare delay means the `selected` one.
     """
     view = project if project.is_day_view else day_view(project)
+    if failed := parse_failure(view, text):
+        return _failure(view, failed, selected if run is None else run)
     parts = parse_report(view, text)
     if run is None and view.now is parts.station is parts.time is None:
         run = selected
@@ -111,6 +114,38 @@ def understand(
     return late_at(view, train, event, delay, parts.happened)
 
 
+def _failure(view: Project, parts: FailureParts, preferred: int | None) -> FailureReport:
+    station = parts.stations[0] if parts.stations else None
+    like = ReportParts(parts.runs, station, None, True, None, None)
+    runs = [each for each in parts.runs if station in (None, *each.calls.stations)]
+    run = min(
+        runs,
+        key=lambda each: (
+            failure_of(view, each.id) is None,
+            _distance(each, like, view.now),
+            each.id != preferred,
+        ),
+    )
+    stage, route, now = None, run.calls.stations, view.now or 0
+    if parts.stations:
+        times = run.expected.table[:, TIMES].ravel().tolist()
+        stages = [
+            each
+            for each in range(2 * len(route) - 1)
+            if set(route[each // 2 : (each + 3) // 2]) == set(parts.stations)
+        ]
+        if not stages:
+            raise InputError(tr("Name two neighbouring stations of {number}", number=run.number))
+        stage = min(stages, key=lambda each: abs(times[each] - now))
+    if not parts.is_clock:
+        overrun_s = parts.most - parts.least
+        return failure(view, run, lasts_s=parts.least, overrun_s=overrun_s, stage=stage)
+    near = run.expected.departure if view.now is None else now
+    until = parts.least + round((near - parts.least) / DAY) * DAY
+    overrun_s = parts.most - parts.least + DAY * (parts.least - parts.most > DAY // 2)
+    return failure(view, run, until=until, overrun_s=overrun_s, stage=stage)
+
+
 def late_at(view: Project, run: Train, event: int, delay: int, fact: bool = False) -> Understood:
     """Return the report of a delay against the plan at one event of a run.
 
@@ -125,6 +160,8 @@ def late_at(view: Project, run: Train, event: int, delay: int, fact: bool = Fals
 
 def can_be_corrected(view: Project, entry: LogEntry) -> bool:
     """Whether an entry of the log is one report in force, about a run of the view."""
+    if entry.in_force and (run_key := failed_run(entry)) is not None:
+        return failure_of(view, run_key) is not None
     if not (entry.in_force and entry.reports):
         return False
     first = entry.reports[0]
@@ -132,8 +169,17 @@ def can_be_corrected(view: Project, entry: LogEntry) -> bool:
     return single and run is not None and (first.station, first.visit) in run.calls.positions
 
 
+def failed_run(entry: LogEntry) -> int | None:
+    """Return the id of the run whose failure an entry reports or estimates anew, if it does."""
+    is_its_end = entry.reports and entry.removed
+    return entry.failure.failed_train if entry.failure and not is_its_end else None
+
+
 def as_typed(view: Project, entry: LogEntry) -> str:
     """Return the text that would make the report of an entry that `can_be_corrected`."""
+    if (run := failed_run(entry)) is not None and (closure := failure_of(view, run)):
+        ends = dict.fromkeys((closure.end, closure.end + closure.overrun_s))
+        return f"{view.trains[run].number} failed until {'-'.join(map(format_time, ends))}"
     key, station, _, kind, seconds = entry.reports[0]
     verb, value = "arrived" if kind is ReportKind.ARRIVED else "left", format_time(seconds)
     if kind is ReportKind.DELAYED:
@@ -142,7 +188,12 @@ def as_typed(view: Project, entry: LogEntry) -> str:
 
 
 def without_report(view: Project, entry: LogEntry) -> Project:
-    """Withdraw a report that is to be corrected. If it has just moved now on, undo that too."""
+    """Withdraw a report that is to be corrected. If it has just moved now on, undo that too.
+
+    A failure stays, since a new report of it only changes its end.
+    """
+    if failed_run(entry) is not None:
+        return view
     first, log = entry.reports[0], view.operating_day.log
     view = withdraw(view, entry.number)
     if entry == log[-1] and first.kind is not ReportKind.DELAYED and first.seconds == view.now:

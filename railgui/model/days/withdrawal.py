@@ -9,29 +9,34 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.days.filing import filed
-from railgui.model.days.overlay import days_near, entries_in_force, histories
+from railgui.model.days.log_text import LogReader
+from railgui.model.days.overlay import as_run, days_near, entries_in_force, histories
 from railgui.model.days.record import LogEntry, Report, ReportKind, RunChange
 from railgui.model.days.reports import report_at, with_entry
+from railgui.model.days.running import past_events
 from railgui.model.days.views import laid_over_plan
+from railgui.model.measures.parts import first_part_id
 from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.calls import TIMES, Calls
-from railgui.model.timetable.train import plan_id, run_id
+from railgui.model.timetable.train import day_of, plan_id, run_id
 
 
 def withdraw(view: Project, number: int) -> Project:
     """Withdraw the entry with this number from the log of the day shown. Later entries stay.
 
     A later move by hand keeps its size. What a decision has already caused before now stays too,
-    as reported times. Raises InputError if there is no such entry in force.
+    as reported times. Raises InputError if there is no such entry in force, or if a train that
+    it turned or diverted has begun to run so. A failure goes with its later estimates.
     """
     plan = filed(view)
     entry = next((each for each in plan.operating_day.log if each.number == number), None)
     if entry is None or not entry.in_force:
         raise InputError(tr("The log has no entry {n} that could be withdrawn", n=number))
-    undone = dict(_calls_undone(plan, entry))
+    _require_routes_free(view, entry)
+    undone, numbers = dict(_calls_undone(plan, entry)), _with_later_estimates(plan, entry)
 
     def updated(each: LogEntry, offset: int) -> LogEntry:
-        if each.number == number:
+        if each.number in numbers:
             return replace(each, withdrawn=True)
         if each.number < number or each.revisable:
             return each
@@ -48,9 +53,51 @@ def withdraw(view: Project, number: int) -> Project:
     plan = plan.with_scenario(replace(plan.scenario, days=days))
     after = laid_over_plan(plan, view, neighbours=True)
     after = with_entry(after, tr("Entry {n} is withdrawn", n=number))
-    if entry.is_decision and (history := list(_history_lost(view, after))):
+    if entry.is_decision and not entry.failure and (history := list(_history_lost(view, after))):
         return with_entry(after, tr("Times already run under entry {n}", n=number), history)
     return after
+
+
+def _with_later_estimates(plan: Project, entry: LogEntry) -> set[int]:
+    """Return the number of an entry, and of those that only change the end of its failure."""
+    numbers, closure = {entry.number}, entry.failure
+    for later in plan.operating_day.log if closure else ():
+        if later.number > entry.number and later.in_force and closure in later.removed:
+            numbers.add(later.number)
+            closure = later.failure
+    return numbers
+
+
+def _require_routes_free(view: Project, entry: LogEntry) -> None:
+    """Raise InputError if a way that an entry gave a run has been begun, or is built upon."""
+    reader, rerouted = LogReader(view), set()
+    for change in entry.changes:
+        old, new = (reader.run_before(change.run, entry, then) for then in (None, change))
+        routes = [each.calls.stations if each else [] for each in (old, new)]
+        either = old or new
+        if not either or routes[0] == routes[1] or (either.part_of is None and not all(routes)):
+            continue
+        rerouted.add(first_part_id(either))
+        run = view.trains.get(change.run)
+        past = past_events(run, view.now) if run and not run.cancelled else 0
+        if run and past and routes[0][: past // 2 + 1] != routes[1][: past // 2 + 1]:
+            text = (
+                "Entry {n} cannot be withdrawn, as {number} has run as it says. "
+                "Restore the trains that are still to come, or resolve again"
+            )
+            raise InputError(tr(text, n=entry.number, number=run.number))
+    later = (
+        each for each in view.operating_day.log if each.number > entry.number and each.in_force
+    )
+    for each in reversed(list(later)):
+        for key, train, fields in each.changes:
+            if (
+                train
+                and "calls" in fields
+                and first_part_id(as_run(train, day_of(key))) in rerouted
+            ):
+                text = "Withdraw entry {later} first: it changes {number} as entry {n} left it"
+                raise InputError(tr(text, later=each.number, number=train.number, n=entry.number))
 
 
 def _calls_undone(plan: Project, entry: LogEntry) -> Iterator[tuple[int, tuple[Calls, Calls]]]:

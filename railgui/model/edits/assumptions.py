@@ -35,6 +35,7 @@ class ValueKind(StrEnum):
     TRACKS = "tracks"
     STATION_TRACKS = "station-tracks"
     TURNING = "turning"
+    CROSSOVER = "crossover"
     HEADWAY = "headway"
     CLEARANCE = "clearance"
 
@@ -53,9 +54,11 @@ _FIELDS = {
     ValueKind.TRACKS: "tracks",
     ValueKind.STATION_TRACKS: "tracks",
     ValueKind.TURNING: "turn_s",
+    ValueKind.CROSSOVER: "crossover",
     ValueKind.HEADWAY: "headway_s",
     ValueKind.CLEARANCE: "clearance_s",
 }
+_MAY_BE_NONE = (ValueKind.STATION_TRACKS, ValueKind.TURNING, ValueKind.CROSSOVER)
 
 
 class PlaceValue(NamedTuple):
@@ -87,7 +90,7 @@ def correct_values(project: Project, values: Iterable[PlaceValue], new: int | No
 def set_values(project: Project, values: Mapping[PlaceValue, int | None]) -> Project:
     """Set values and mark them as given.
 
-    None means no limit for a station's tracks, and no turning for its turning time. Where a
+    None means no limit for a station's tracks, no turning, or no crossover. Where a
     section's tracks change, the assumed tracks of its stations follow. A closure of a track that
     is gone moves to one that remains, and a train that was bound to it may take any.
     """
@@ -95,9 +98,11 @@ def set_values(project: Project, values: Mapping[PlaceValue, int | None]) -> Pro
     at_stations: dict[int, dict[str, Any]] = defaultdict(dict)
     at_sections: dict[int, dict[str, Any]] = defaultdict(dict)
     for (kind, a, b), new in values.items():
-        if new is None and kind not in (ValueKind.STATION_TRACKS, ValueKind.TURNING):
+        if new is None and kind not in _MAY_BE_NONE:
             raise InputError(tr("Give a value for the {kind}", kind=tr(kind)))
-        if kind.at_station:
+        if kind is ValueKind.CROSSOVER:
+            at_stations[old.station_index(a)][kind.field] = bool(new)
+        elif kind.at_station:
             at_stations[old.station_index(a)][kind.field] = new
         else:
             at_sections[old.section_index(a, b)][kind.field] = new

@@ -10,7 +10,7 @@ import numpy as np
 
 from railgui.i18n import listing, tr
 from railgui.model.days.filing import next_number
-from railgui.model.days.items import items_of, with_ids, with_items
+from railgui.model.days.items import items_of, trains_in, with_ids, with_items
 from railgui.model.days.record import Item, LogEntry, OperatingDay, RecordedTimes
 from railgui.model.edits.references import known_conflicts_at, without_broken_links
 from railgui.model.infrastructure.router import Router
@@ -124,8 +124,9 @@ class _Translation:
         at = self._stations
         for item in items:
             match item:
-                case Closure() | SlowOrder():
-                    yield from (replace(item, a=a, b=b) for a, b in self._places(item.a, item.b))
+                case Closure() | SlowOrder() if self._has(*trains_in(item)):
+                    for a, b in self._places(item.a, item.b):
+                        yield with_ids(replace(item, a=a, b=b), self._run)
                 case Link() if self._has(item.first, item.second) and item.station in at:
                     yield with_ids(replace(item, station=at[item.station]), self._run)
                 case Coupling() if self._has(item.first, item.second):

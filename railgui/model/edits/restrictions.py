@@ -4,7 +4,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.operations.single_line import along
 from railgui.model.project import Project
 from railgui.model.station.work import ClosedSegment
 from railgui.model.timetable.calendar import Calendar
@@ -37,10 +39,18 @@ def on_days(works: Restriction, days: Calendar) -> Restriction:
     return replace(works, repeats=True, calendar=None if days == Calendar.weekly() else days)
 
 
-def covering(like: Restriction, route: Sequence[int], start: int, end: int) -> list[Restriction]:
-    """Copy `like` onto each section of a route, or onto its station if it has only one."""
-    steps = list(pairwise(route)) or [(route[0], route[0])]
-    return [replace(like, a=a, b=b, start=start, end=end) for a, b in steps]
+def covering(network: Network, like: Restriction, route: Sequence[int]) -> list[Restriction]:
+    """Copy `like` onto each section of a route, or onto its station if it has only one.
+
+    Its odd tracks are those that run along the route. A single track stands for both directions.
+    """
+    found = []
+    for a, b in list(pairwise(route)) or [(route[0], route[0])]:
+        item = replace(like, a=a, b=b)
+        if isinstance(item, Closure) and item.names and a != b:
+            item = replace(item, names=("1",)) if network.section(a, b).tracks == 1 else item
+        found.append(along(network, item))
+    return found
 
 
 def swap_restrictions(

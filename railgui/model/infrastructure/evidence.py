@@ -29,6 +29,10 @@ class Reason(StrEnum):
     ADDED_LOOP = "added-loop"
     LINE_TRACKS = "line-tracks"
     TERMINUS_OR_JUNCTION = "terminus-or-junction"
+    # Crossovers.
+    HAS_LAYOUT = "has-layout"
+    TRACKS_JOIN = "tracks-join"
+    TRACK_BOTH_WAYS = "track-both-ways"
     # Turning, headways and clearances.
     TRAINS_TURN = "trains-turn"
     MARGIN_KEPT = "margin-kept"
@@ -125,6 +129,17 @@ _REASONS = {
         Certainty.DEFAULT,
         "A terminus or junction: one more than the one that the timetable needs",
         "A terminus or junction: one more than the {n} that the timetable needs",
+    ),
+    Reason.HAS_LAYOUT: (Certainty.DEFAULT, "The station has a layout", "The station has a layout"),
+    Reason.TRACKS_JOIN: (
+        Certainty.DEFAULT,
+        "The line ends here",
+        "A junction, or the number of tracks changes here",
+    ),
+    Reason.TRACK_BOTH_WAYS: (
+        Certainty.SEEN,
+        "Trains of both directions use one of its tracks",
+        "Trains of both directions use {n} of its tracks",
     ),
     Reason.TRAINS_TURN: (
         Certainty.SEEN,

@@ -48,7 +48,8 @@ class Station(Inferable):
     `tracks` is the number of tracks, or None if unknown, which sets no limit. `clearance_s` is the
     least time between one train leaving a track here and a conflicting one entering it, and
     `arrival_gap_s` the least time between arrivals from different sections. `turn_s` is the least
-    time to turn a train, or None where none can turn.
+    time to turn a train, or None where none can turn. `crossover` says whether trains can change
+    between the tracks of a double line here, or is None if that is unknown.
     """
 
     id: int
@@ -62,6 +63,7 @@ class Station(Inferable):
     assumed: frozenset[str] = frozenset()
     turn_s: int | None = None
     evidence: tuple[Evidence, ...] = ()
+    crossover: bool | None = None
 
     def __post_init__(self) -> None:
         require_name("A station's name", self.name)

@@ -1,15 +1,13 @@
-"""Edits of a day's view that shorten, divide, turn and restore runs."""
+"""Edits of a day's view that shorten, divide, turn and rejoin runs."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from railgui.errors import InputError
-from railgui.i18n import tr
 from railgui.model.days.items import fits
-from railgui.model.days.overlay import planned_links, planned_runs
+from railgui.model.days.overlay import planned_links
 from railgui.model.edits.references import with_kept_calls
 from railgui.model.infrastructure.network import DEFAULT_TURN_S
-from railgui.model.measures.parts import first_part_id, parts_of, public_number
+from railgui.model.measures.parts import first_part_id, public_number
 from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import DayState, Link, LinkKind, Train, plan_id, run_id
@@ -116,24 +114,6 @@ def ends_short(train: Train) -> bool:
 def starts_short(train: Train) -> bool:
     """Whether a train starts elsewhere than its plan does."""
     return train.calls.origin != train.planned.origin
-
-
-def restore(project: Project, ids: Iterable[int]) -> Project:
-    """Let runs run again as planned, in one piece and with their planned workings.
-
-    Raises InputError if one of their parts is locked.
-    """
-    whole = {}
-    for key in ids:
-        parts = parts_of(project, key)
-        if locked := next((part for part in parts if part.locked), None):
-            raise InputError(tr("{number} is locked. Unlock it to change it", number=locked.number))
-        run = project.trains.get(first_part_id(parts[0]), parts[0])
-        if len(parts) > 1 or run.calls.stations != run.planned.stations:
-            planned = planned_runs(project.scenario).get(run.id, run)
-            run = replace(run, calls=run.planned, due=planned.due, delays=())
-        whole[run.id] = replace(run, cancelled=False)
-    return with_whole_runs(project, whole.values())
 
 
 def with_whole_runs(project: Project, runs: Iterable[Train]) -> Project:

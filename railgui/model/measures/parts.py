@@ -37,6 +37,21 @@ def parts_of(project: Project, train_id: int) -> list[Train]:
     return _in_order(t for t in project.trains.values() if first_part_id(t) == key)
 
 
+def part_at(project: Project, train: Train, time: int | None, station: int | None = None) -> Train:
+    """Return the part that a run's number means: that which comes to `station`, or runs at `time`.
+
+    A later part's own number means that part.
+    """
+    if train.part_of is not None:
+        return train
+
+    def misfit(part: Train) -> tuple[bool, bool, bool]:
+        has_ended = time is not None and part.expected.arrival < time
+        return station not in (None, *part.calls.stations), part.cancelled, has_ended
+
+    return min(parts_of(project, train.id), key=misfit)
+
+
 def changed_runs(project: Project) -> dict[int, list[Train]]:
     """Return the parts of each run that is cancelled, cut or diverted on the day shown, by id."""
     plan, found = project.scenario.plan.trains, dict[int, list[Train]]()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import DAY, checked_time
+from railgui.model.clock import DAY, checked_time, format_time
 from railgui.model.infrastructure.network import Network
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import require_range
@@ -53,16 +53,36 @@ class Closure(Restriction):
 
     The tracks of a section are named "1", "2" and so on. If the end is an estimate, the closure may
     last up to `overrun_s` longer. Only its `end` binds trains.
+
+    With `failed_train`, the run of that id stands on the track until `end`. On a section, it has
+    covered a `share` of its way, which would have taken `run_s` in all.
     """
 
     count: int | None = None
     names: tuple[str, ...] = ()
     overrun_s: int = field(default=0, kw_only=True)
+    failed_train: int | None = field(default=None, kw_only=True)
+    share: float = field(default=0.0, kw_only=True)
+    run_s: int = field(default=0, kw_only=True)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_range("The number of closed tracks", self.count, 1, 200)
+        if self.overrun_s < 0:
+            raise InputError(tr("The latest end cannot be before the expected one"))
         require_range("The time that a closure may last longer in seconds", self.overrun_s, 0, DAY)
+        require_range("The share of a section that a failed train has covered", self.share, 0, 1)
+        require_range("The running time of a failed train in seconds", self.run_s, 0, DAY)
+        if self.failed_train is not None and self.repeats:
+            raise InputError(tr("A failed train belongs to one day, and cannot repeat"))
+
+    @property
+    def end_words(self) -> str:
+        """The end as text, like "08:30" or "08:30 (09:00 at the latest)"."""
+        if not self.overrun_s:
+            return format_time(self.end)
+        end, latest = format_time(self.end), format_time(self.end + self.overrun_s)
+        return tr("{end} ({latest} at the latest)", end=end, latest=latest)
 
     def all_tracks(self, network: Network) -> tuple[str, ...]:
         """Return the names of all tracks of the station or section, open or closed."""
@@ -106,3 +126,8 @@ class SlowOrder(Restriction):
         require_range("The speed in km/h", self.speed_kmh, 1, 1000)
         if self.at_station:
             raise InputError(tr("A slow order needs a section, not a station"))
+
+
+def is_failure(item: Restriction) -> bool:
+    """Whether a restriction is the closure of a failed train."""
+    return isinstance(item, Closure) and item.failed_train is not None

@@ -46,18 +46,40 @@ class ActualTime(NamedTuple):
     time: int
 
 
+class Standstill(NamedTuple):
+    """A train stands from `since` to `until`, as it has failed or is `behind` a run that has.
+
+    It stands at its call number `visit` at `station`, or a `share` of the way to its next call.
+    `ready` is the earliest time of its next departure or arrival.
+    """
+
+    station: int
+    visit: int
+    since: int
+    until: int
+    ready: int
+    share: float | None = None
+    behind: int | None = None
+
+    @property
+    def on_line(self) -> bool:
+        return self.share is not None
+
+
 @dataclass(frozen=True)
 class DayState:
     """What an operating day knows of a train, besides its times in force.
 
     `planned` are its calls in the plan. `unresolved` are its calls before Resolve changed or
     cancelled it, or None if it has not. For a part that Resolve made, they are the planned ones.
-    `actual` are its reported times, with the latest report last.
+    `actual` are its reported times, with the latest report last. `standstills` follow from the
+    closures of failed trains.
     """
 
     planned: Calls
     unresolved: Calls | None = None
     actual: tuple[ActualTime, ...] = ()
+    standstills: tuple[Standstill, ...] = ()
 
 
 def run_id(train_id: int, day: int) -> int:
@@ -137,7 +159,31 @@ class Train:
     @cached_property
     def expected(self) -> Calls:
         """The calls with the reports: as the train has run, and then as late as it is."""
-        return _with_reports(self.calls, self.delays, self.actual_times)
+        calls = _with_reports(self.calls, self.delays, self.actual_times)
+        return _held(calls, self.calls, self.not_before) if self.standstills else calls
+
+    @cached_property
+    def standstills(self) -> dict[int, Standstill]:
+        """Each standstill by its stage: 2i is the stay at call i, and 2i + 1 the next run."""
+        if not (self.day_state and self.day_state.standstills):
+            return {}
+        positions, stages = self.calls.positions, range(2 * len(self.calls) - 1)
+        found = (
+            (2 * positions.get(each[:2], -1) + each.on_line, each)
+            for each in self.day_state.standstills
+        )
+        return {stage: each for stage, each in found if stage in stages}
+
+    @property
+    def not_before(self) -> dict[int, int]:
+        """The earliest time of each event that ends a standstill, unless a report is past it."""
+        reported = max(self.actual_times, default=0) if self.standstills else 0
+        return {at + 1: each.ready for at, each in self.standstills.items() if at >= reported}
+
+    def without_standstills(self) -> "Train":
+        """Return the run as if no train had failed."""
+        state = self.day_state
+        return replace(self, day_state=replace(state, standstills=())) if state else self
 
     @cached_property
     def is_off_plan(self) -> bool:
@@ -225,6 +271,17 @@ def _with_reports(calls: Calls, delays: tuple[Delay, ...], actual: dict[int, int
                 expected[2 * at + 1] = expected[2 * at]
     table[:, TIMES] = expected.reshape(-1, 2)
     return Calls.from_table(table, calls.tracks)
+
+
+def _held(expected: Calls, booked: Calls, not_before: dict[int, int]) -> Calls:
+    """Return the calls with some events no earlier than given, and those after them as late."""
+    table = expected.table.astype(np.int64)
+    times = table[:, TIMES].ravel()
+    for event, time in sorted(not_before.items()):
+        times[event] = max(times[event], booked.table[:, TIMES].ravel()[event])
+        times[event:] = np.maximum.accumulate(times[event:]) + max(0, time - times[event])
+    table[:, TIMES] = times.reshape(-1, 2)
+    return Calls.from_table(table, expected.tracks)
 
 
 class LinkKind(StrEnum):

@@ -5,6 +5,7 @@ day by day.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ def capacity_findings(traffic: Traffic, stays: CallTable) -> Findings:
     if not limited.any():
         return NOTHING
     closed = traffic.restrictions.outages
-    stays = stays.take(limited & _not_alone(stays, list(closed)))
+    stays = _with_failed_aside(traffic, stays.take(limited & _not_alone(stays, list(closed))))
     moments = _crowded_moments(traffic.capacity, stays, closed, bool(traffic.project.other_dates))
     if not moments:
         return NOTHING
@@ -37,6 +38,17 @@ def capacity_findings(traffic: Traffic, stays: CallTable) -> Findings:
     *numbers, groups = zip(*rows, strict=True)
     columns = dict(zip(_Crowd._fields, numbers, strict=False))
     return findings(group=np.fromiter(groups, object, len(groups)), **columns)
+
+
+def _with_failed_aside(traffic: Traffic, stays: CallTable) -> CallTable:
+    """Take failed trains out of the count for their direction: others may pass on another track."""
+    if not traffic.restrictions.failures:
+        return stays
+    came_by = stays.came_by.copy()
+    for train in traffic.project.trains.values():
+        for stage in train.standstills:
+            came_by[(stays.train == train.id) & (2 * stays.position == stage)] = NOWHERE
+    return replace(stays, came_by=came_by)
 
 
 def _not_alone(stays: CallTable, with_outages: list[int]) -> Flags:

@@ -83,8 +83,21 @@ def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
     track = fixed_track(count, runs.forward, closed if closed.any() else 0)
     wide = np.flatnonzero(has_track_choice(count))
     if len(wide):
-        track[wide] = _chosen_tracks(traffic, runs.take(wide), closed[wide])
+        choosing = _with_failed_on_their_tracks(traffic, runs.take(wide))
+        track[wide] = _chosen_tracks(traffic, choosing, closed[wide])
     return track, closed
+
+
+def _with_failed_on_their_tracks(traffic: Traffic, runs: CallTable) -> CallTable:
+    """Name the track that is closed for a failed train as that train's own."""
+    for closure in traffic.restrictions.failures:
+        if closure.names and not closure.at_station:
+            section = traffic.project.network.section_index(closure.a, closure.b)
+            own = (runs.train == closure.failed_train) & (runs.section == section)
+            own &= runs.section_track == 0
+            named = np.where(own, int(closure.names[0]), runs.section_track)
+            runs = replace(runs, section_track=named)
+    return runs
 
 
 def _choices(section: Section, forward: bool, named: int, closed: int) -> tuple[int, ...]:

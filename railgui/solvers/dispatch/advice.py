@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import MINUTE, format_duration
+from railgui.model.operations.single_line import single_line_of
 from railgui.model.project import Project
 from railgui.solvers.common.result import Proposal
 
@@ -13,7 +14,11 @@ _MOST_STOPS_NAMED = 3
 
 def advice_on(project: Project, proposal: Proposal) -> tuple[str, ...]:
     """Return the sentences of advice for a proposal."""
-    return (*_on_long_stops(project, proposal), *_on_layouts(project, proposal))
+    return (
+        *_on_long_stops(project, proposal),
+        *_on_layouts(project, proposal),
+        *_on_crossovers(project),
+    )
 
 
 def _on_long_stops(project: Project, proposal: Proposal) -> Iterator[str]:
@@ -45,6 +50,18 @@ def _on_long_stops(project: Project, proposal: Proposal) -> Iterator[str]:
     if named:
         how = tr("To let a train leave sooner, enter its Least stop there in the Train table.")
         yield " ".join([*named, how])
+
+
+def _on_crossovers(project: Project) -> Iterator[str]:
+    """Name the ends of single-line working at which no crossover is known."""
+    ahead = (c for c in project.closures if c.day <= 0 and c.end > (project.now or 0))
+    lines = [line for closure in ahead if (line := single_line_of(project, closure))]
+    if assumed := dict.fromkeys(key for line in lines for key in line.assumed):
+        yield tr(
+            "Single-line working assumes that trains can change track at {places}. If they "
+            "cannot, mark the stations with a Crossover under Network, and it extends to those.",
+            places=listing([project.network.name(key) for key in assumed], 6),
+        )
 
 
 def _on_layouts(project: Project, proposal: Proposal) -> Iterator[str]:

@@ -27,7 +27,8 @@ from railgui.solvers.dispatch.request import DispatchRequest
 TrainStage = tuple[int, int]  # a train's id and one of its stages
 
 _OVER_CAPACITY = (Cause.STATION_FULL, Cause.DIRECTION_FULL, Cause.TOO_FEW_OPEN)
-_CLOSED = (Cause.SECTION_CLOSED, Cause.STATION_CLOSED, Cause.TOO_FEW_OPEN)
+_INSIDE = (Cause.SECTION_CLOSED, Cause.STATION_CLOSED)
+_CLOSED = (*_INSIDE, Cause.TOO_FEW_OPEN)
 # These causes depend on when a stage ends, so they can be cleared after it has begun.
 _AT_THE_END = (Cause.TOO_FAST, Cause.STOP_TOO_SHORT, Cause.LEAVES_TOO_SOON, Cause.OVERTAKES)
 
@@ -204,13 +205,16 @@ class Disturbance:
         return finding.is_alarm or (not finding.tolerated and self._is_touched(finding, stages))
 
     def _was_tolerated(self, finding: _Finding) -> bool:
+        is_inside = finding.cause in _INSIDE and self._has_happened(
+            *next(self._own_stages(finding))
+        )
         return any(
             (finding.tolerated or (finding.possible >= old.possible and not old.tolerated))
             and finding.new <= old.new
             and (
                 set(finding.group) <= set(old.group)
                 if finding.group
-                else finding.missing <= old.missing
+                else is_inside or finding.missing <= old.missing
             )
             for old in self._tolerated.get(_key(finding), ())
         )

@@ -51,6 +51,7 @@ from railgui.views.graph.picking import (
     train_at,
     turn_at,
 )
+from railgui.views.graph.track_choice import TrackChoice
 from railgui.views.widgets.painting import draw_note
 from railgui.views.widgets.preferences import Preferences
 
@@ -83,6 +84,7 @@ class Graph(GraphCanvas):
         super().__init__(workbench, preferences, line)
         self.path = LivePath(workbench, self)
         self.path.changed.connect(self.redraw)
+        self.track_choice = TrackChoice(self)
         self.note = ""
         self._gesture: Gesture | None = None
         self._pointer: Pointer | None = None

@@ -10,7 +10,7 @@ from railgui.model.infrastructure.evidence import Certainty
 from railgui.model.infrastructure.network import Network
 from railgui.model.measures.cutting import ends_short, starts_short
 from railgui.model.measures.parts import cancelled_stretches, parts_of, public_number, running_calls
-from railgui.model.operations.closure import Restriction
+from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project
 from railgui.model.timetable.calendar_text import calendar_words
 from railgui.model.timetable.calls import Calls
@@ -181,7 +181,9 @@ def conflicts_tooltip(project: Project, marks: Findings, rows: list[int]) -> str
 def restriction_tooltip(project: Project, item: Restriction) -> str:
     """Describe a closure or slow order, with its place, its period and its days."""
     period = "–".join(format_time(time - item.day * DAY) for time in (item.start, item.end))
-    lines = [caption(project.network, item), f"{item.place(project.network)} {period}"]
+    lines = [caption(project, item), f"{item.place(project.network)} {period}"]
+    if isinstance(item, Closure) and item.overrun_s:
+        lines.append(tr("{time} at the latest", time=format_time(item.end + item.overrun_s)))
     if works := planned_works(project, item):
         days = calendar_words(works.calendar) if works.calendar else tr("every day")
         lines.append(tr("Planned works: {days}", days=days))

@@ -103,6 +103,7 @@ class Strokes(Columns):
 
 def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until: int) -> Strokes:
     """Return the strokes of these trains on a line, from last evening up to `until`."""
+    trains = list(trains)
     rows = unroll(project, trains, until, -LOOK_BACK_S)
     if project.other_dates:
         rows = rows.take(rows.day_mask & 1 == 1)
@@ -120,7 +121,7 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
     occurrence = np.cumsum(rows.position == 0)[row]
     breaks = np.ones(len(row), bool)
     breaks[1:] = (occurrence[1:] != occurrence[:-1]) | (from_level[1:] != to_level[:-1])
-    return Strokes(
+    strokes = Strokes(
         start,
         end,
         from_level,
@@ -136,6 +137,26 @@ def strokes_of(project: Project, trains: Iterable[Train], axis: LineAxis, until:
         np.where(is_run, rows.next_estimated[row], rows.estimated[row]),
         is_run & rows.next_stop[row],
     )
+    return _with_standstills(strokes, trains) if project.closures else strokes
+
+
+def _with_standstills(strokes: Strokes, trains: Iterable[Train]) -> Strokes:
+    """Divide each run with a standstill into three strokes, of which the middle one is level."""
+    for train in trains:
+        for stage, stand in train.standstills.items():
+            own = (strokes.train == train.id) & (strokes.position == stage // 2) & strokes.is_run
+            if stand.share is None or not own.any():
+                continue
+            row = int(own.argmax())
+            start, end, top = strokes.start[row], strokes.end[row], strokes.from_level[row]
+            since = np.clip(stand.since, start, end)
+            until = np.clip(end - (stand.ready - stand.until), since, end)
+            level = top + stand.share * (strokes.to_level[row] - top)
+            strokes = strokes.take(np.insert(np.arange(len(strokes)), row, [row, row]))
+            strokes.end[row : row + 2] = strokes.start[row + 1 : row + 3] = since, until
+            strokes.to_level[row : row + 2] = strokes.from_level[row + 1 : row + 3] = level
+            strokes.ends_in_stop[row : row + 2] = False
+    return strokes
 
 
 class LineDiagram:

@@ -10,6 +10,7 @@ KIND_TITLES = {
     ValueKind.TRACKS: "Tracks",
     ValueKind.STATION_TRACKS: "Station tracks",
     ValueKind.TURNING: "Turning",
+    ValueKind.CROSSOVER: "Crossover",
     ValueKind.HEADWAY: "Headway",
     ValueKind.CLEARANCE: "Clearance",
 }
@@ -17,6 +18,8 @@ KIND_TITLES = {
 
 def value_words(kind: ValueKind, value: int | None) -> str:
     """Return a value as text, such as "single track" or "3 min"."""
+    if kind is ValueKind.CROSSOVER:
+        return tr("crossover" if value else "no crossover")
     if value is None:
         return tr("no turning") if kind is ValueKind.TURNING else tr("any number of tracks")
     if kind is ValueKind.TRACKS and value <= 2:

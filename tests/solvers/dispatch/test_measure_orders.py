@@ -7,10 +7,10 @@ import pytest
 from railgui.model.days.reports import announce_delay
 from railgui.model.days.views import day_view
 from railgui.model.infrastructure.network import Network, Section
+from railgui.model.measures.by_hand import restore
 from railgui.model.measures.cutting import (
     PartNames,
     cut,
-    restore,
     turn_link,
     with_links,
     with_parts,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.measures.cutting import Stretch, cut, turn_link, with_links, with_parts
+from railgui.model.measures.detours import Detour
 from railgui.model.project import Project
 from railgui.model.timetable.train import Delay, Link, Train
-from railgui.solvers.dispatch.measures.detours import Detour
 from railgui.solvers.dispatch.measures.situation import Situation
 
 

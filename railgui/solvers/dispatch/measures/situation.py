@@ -12,6 +12,7 @@ from railgui.model.days.unresolved import past_events
 from railgui.model.infrastructure.network import DEFAULT_TURN_S
 from railgui.model.measures.categories import stop_price_s, turnable_categories
 from railgui.model.measures.cutting import PartNames
+from railgui.model.measures.detours import Detour, Detours
 from railgui.model.measures.diversion import Diversions
 from railgui.model.measures.parts import changed_runs, running_calls, stops_lost
 from railgui.model.measures.workings import kind_of_set, workings_of
@@ -21,7 +22,6 @@ from railgui.model.timetable.lateness import counted_trains
 from railgui.model.timetable.train import Train
 from railgui.rules.closures import Period, period_of
 from railgui.solvers.dispatch.disturbance import event_times
-from railgui.solvers.dispatch.measures.detours import Detour, Detours
 from railgui.solvers.dispatch.measures.trips import ClearLineRun
 from railgui.solvers.dispatch.request import DispatchRequest, Measure, MeasureRule
 
@@ -108,6 +108,8 @@ class Situation:
         """Whether a train may take a measure, at `station` if it is a turn."""
         train = self.project.trains[key]
         if self.is_fixed(key) or key in self._tied or train.day > 0:
+            return False
+        if 1 in train.not_before:  # its set has failed at its origin, and is of no use to others
             return False
         for rule in self.rules.get(key, ()):
             at_station = rule.station in (None, station) or (rule.forced and station is None)
@@ -273,6 +275,7 @@ class Situation:
             at
             for at, call in enumerate(list(train.calls)[1:-1], 1)
             if past <= 2 * at + call.stop
+            and 2 * at + 1 not in train.not_before
             and (call.station in named or station(call.station).turn_s is not None)
             and (self.may(key, Measure.TURN, call.station) or self.may(key, Measure.CANCEL))
         ]

@@ -103,6 +103,8 @@ class ClearLineRun:
             if not first or delay.position >= first:
                 event = 2 * delay.position + 1
                 bounds[event] = max(bounds[event], self._booked[event] + delay.seconds)
+        for event, time in () if first else self.train.not_before.items():
+            bounds[event] = max(bounds[event], time)
         bounds[2 * first + 1] = max(bounds[2 * first + 1], leaves)
         happened = event_times(self.train.expected)[: 0 if first else self.past]
         times = list(happened[: 2 * last + 2]) or [bounds[2 * first + 1]]

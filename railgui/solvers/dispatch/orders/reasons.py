@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import MINUTE, format_duration, format_time, nearest_minute
+from railgui.model.days.items import trains_in
+from railgui.model.measures.parts import public_number
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project
 from railgui.solvers.dispatch.orders.constraints import Constraint, Obstacle
@@ -26,14 +28,19 @@ def joined(reasons: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, reasons)))
 
 
-def restriction_words(project: Project, restriction: Restriction) -> str:
-    """Say what is closed or slow, and until when."""
+def restriction_words(project: Project, restriction: Restriction, about: int | None = None) -> str:
+    """Say what is closed or slow, and until when. The train that it is said `about` is "it"."""
     network = project.network
     values = {"place": restriction.place(network), "time": clock(restriction.end)}
     if not isinstance(restriction, Closure):
         return tr("{place} has a slow order until {time}", **values)
     if restriction.overrun_s:
         values["time"] = tr("about {time}", time=values["time"])
+    if failed := project.trains.get(next(iter(trains_in(restriction)), -1)):
+        text = "{train} has failed at {place} until {time}"
+        if not restriction.at_station:
+            text = "{train} has failed on {place} until {time}"
+        return tr(text, train=tr("it") if failed.id == about else public_number(failed), **values)
     if restriction.is_full(network):
         return tr("{place} is closed until {time}", **values)
     tracks = restriction.closed_tracks(network)
@@ -66,6 +73,8 @@ class Reasons:
             "{train} is {duration} late", train=self.day.number(train), duration=minutes(delay)
         )
         wait = self.main_wait(train, event)
+        if with_cause and (failure := self._failure(train, event)):
+            return tr("{late}, as {reason}", late=late, reason=failure)
         if wait is None or not with_cause:
             return late
         if restriction := self._restriction_behind(wait):
@@ -81,6 +90,17 @@ class Reasons:
             text = "{late}, held at {place} for {other}" if name else "{late}, held at {place}"
         place = self.day.network.name(journey.stations[wait.position])
         return tr(text, late=late, other=name, place=place)
+
+    def _failure(self, train: int, event: int) -> str:
+        """Say which failure a train has stood for by an event, or the train that it follows."""
+        after, wait, about = self.day.after, self.main_wait(train, event), train
+        if wait and wait.cause and wait.cause.other is not None:
+            train, event = wait.cause.other, wait.cause.other_event
+        stands = (s for at, s in after.trains[train].standstills.items() if at <= event)
+        failed = {train if stand.behind is None else stand.behind for stand in stands}
+        return joined(
+            restriction_words(after, c, about) for c in after.closures if c.failed_train in failed
+        )
 
     def obstacle(self, train: int, cause: Constraint) -> str:
         """Say what a train would run into, for an order that does not name it."""

@@ -167,6 +167,8 @@ class ResolvedDay:
         for call, time in self._announced(journey):
             if call in positions:
                 found[2 * positions[call] + 1] = max(found[2 * positions[call] + 1], time)
+        for event, time in journey.train.not_before.items():
+            found[event] = max(found[event], time)
         reported = 1 + max(journey.train.actual_times, default=-1)
         found[:reported] = journey.times[:reported]
         return list(map(min, found, journey.times))

@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from railgui.rules.closures import ClosedPeriod, SlowPeriod
+from railgui.rules.closures import ClosedPeriod, EntryPeriod, SlowPeriod
 from railgui.rules.separation import Margin, TrainTraits
 from railgui.rules.station_capacity import UNLIMITED
 from railgui.rules.traffic import Traffic
@@ -124,7 +124,8 @@ class NetworkResources:
             for index, copy in enumerate(copies)
             if item.period.enter_from - copy.offset > start
         ]
-        starts = sorted({start, INFINITE, *(period.enter_from for period, _, _ in ahead)})
+        entries = (max(start, p.leave_by) for p, _, _ in ahead if isinstance(p, EntryPeriod))
+        starts = sorted({start, INFINITE, *entries, *(period.enter_from for period, _, _ in ahead)})
         ends = sorted({start, INFINITE, *(max(start, period.inside[0]) for period, _, _ in ahead)})
         zones = []
         for enter, too_late in pairwise(starts):

@@ -1,6 +1,7 @@
 """Builds the engine's job from a `TrainJob`. An operation's label is the track of its option."""
 
 from railgui.model.project import Project
+from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.engine.problem import Job, Operation
 from railgui.solvers.dispatch.translation.resources import (
     ANY_TIME,
@@ -64,14 +65,29 @@ def _current_option_first(
     for index, option in enumerate(options):
         if option.stops == stops and option.track == track and in_time(option):
             return [options.pop(index), *options] if index else options
-    # The current stage breaks a rule on its own. It is tolerated only at exactly these times.
+    # The current stage breaks a rule on its own. It is tolerated only from this start.
     uses = (
         runs.uses_now(position) if stage % 2 else stays.uses(position, stays.calls[position].track)
     )
-    return [
-        StageOption(uses, RestrictionZone(start, start, end, end), stops, end - start, track=track),
-        *options,
-    ]
+    zone = RestrictionZone(start, start, end, _last_end(stays, stage))
+    return [StageOption(uses, zone, stops, end - start, track=track), *options]
+
+
+def _last_end(stays: StayOptions, stage: int) -> int:
+    """Return when a stage that breaks a rule must end.
+
+    A train that is inside a closed place already may stay there until it can go on.
+    """
+    train_job = stays.train_job
+    start, end = train_job.times[stage : stage + 2]
+    if train_job.can_move(stage) or not train_job.can_move(stage + 1):
+        return end
+    a, b = (stays.calls[at // 2].station for at in (stage, stage + 1))
+    for zone in stays.network_resources.zones(a, b, train_job.copies_at(stage), start):
+        if start <= zone.last_start and end <= zone.last_end:
+            met = (item for items in zone.restrictions for item in items)
+            return zone.last_end if any(isinstance(item, ClosedPeriod) for item in met) else end
+    return end
 
 
 def _operations(

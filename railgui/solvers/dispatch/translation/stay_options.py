@@ -89,6 +89,7 @@ class StayOptions:
         """Return the uses of the call at `position` on this track."""
         came_from = self.calls[position - 1].station if position else None
         station, goes_on = self.calls[position].station, position < self._ends[1]
+        goes_on &= 2 * position not in self.train_job.train.standstills
         copies, resources = self.train_job.copies_at(2 * position), self.network_resources
         uses = resources.stay_uses(station, came_from, goes_on, copies, track, self.traits)
         if shared := self.train_job.shared_stays.get(position):

@@ -280,7 +280,7 @@ class Translator:
         for delay in train.delays:
             for event in (2 * delay.position + 1,) if delay.position else (0, 1):
                 first[event] = max(first[event], planned[event] + delay.seconds)
-        for event, earliest in inputs.earliest_times:
+        for event, earliest in (*inputs.earliest_times, *train.not_before.items()):
             first[event] = max(first[event], earliest)
         # In the plan, a train that is moved by a whole day would be its own next run.
         repeats = self.project.periodic and not train.one_off

@@ -29,7 +29,7 @@ TOOLS = {
 _HINTS = {
     Tool.ASK_PATH: "Drag from a station and time to another station.",
     Tool.DRAW_TRAIN: "Click the train's times from station to station; double-click to finish.",
-    Tool.CLOSE_TRACK: "Drag a box over the sections and the time to close.",
+    Tool.CLOSE_TRACK: "Drag a box over the sections and the time to close; then choose the tracks.",
     Tool.SLOW_ORDER: "Drag a box over the sections and the time; set the speed under Closures.",
 }
 
@@ -69,6 +69,13 @@ def build(window: WindowLayout, menu: QMenu) -> None:
             on=partial(lambda wanted: workbench.tools.tool is wanted, tool),
         )
         window.restrict_to_graphs(action)
+    next_tracks = add(
+        tr("Close other tracks"),
+        lambda: graph.track_choice.choose_next() if (graph := window.workspace.graph) else None,
+        "X",
+        when=lambda: selection.restrictions,
+    )
+    window.restrict_to_graphs(next_tracks)
     add(
         tr("Closure or slow &order…"),
         lambda: RestrictionDialog(window, workbench),

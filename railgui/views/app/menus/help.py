@@ -27,6 +27,7 @@ _GESTURES = (
     ("P, then drag", "Asks for a path: drag right to leave after a time, left to arrive by it"),
     ("T, then click", "Draws a train, one time for each click; double-click finishes"),
     ("C or S, then drag a box", "C closes those sections; S adds a slow order"),
+    ("X, or the buttons under the graph", "Chooses the tracks that the selected closure closes"),
     ("Drag a box or its edge", "Moves or resizes a closure or slow order"),
     ("Click the margin", "Confirms or corrects the tracks of a station, section or stretch"),
     ("Drag the now line", "Sets the time before which solvers change nothing"),

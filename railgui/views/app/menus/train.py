@@ -11,9 +11,12 @@ from railgui.model.clock import DAY
 from railgui.model.days.running import shift_futures
 from railgui.model.edits.running_days import variants_of
 from railgui.model.edits.trains import set_cancelled, set_locked
+from railgui.model.measures.by_hand import set_warning
 from railgui.model.timetable.train import Train
 from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.day import measure_dialogs
 from railgui.views.editors.day.delay_dialog import report_delay
+from railgui.views.editors.day.failure_dialog import report_failure
 from railgui.views.editors.timetable import couplings, dialogs
 from railgui.views.editors.timetable.running_days import edit_running_days, go_to_next_variant
 
@@ -50,9 +53,12 @@ def build(window: WindowLayout, menu: QMenu) -> None:
 
     def cancel() -> None:
         text = tr("Reinstate") if cancelled() else tr("Cancel trains")
+        before = workbench.project
         workbench.attempt(
             text, lambda project: set_cancelled(project, selection.ids, not cancelled())
         )
+        if before.is_day_view and (warning := set_warning(before, workbench.project)):
+            workbench.announced.emit(warning)
 
     add(
         tr("&New trains…"),
@@ -88,6 +94,8 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         window.restrict_to_graphs(add(text, partial(_nudge, window, steps), key))
     of_selection(tr("&Shift…"), lambda: dialogs.shift(window, workbench), "Ctrl+M")
     of_one(tr("Report a de&lay…"), delay, "Ctrl+L")
+    of_one(tr("Report a &failure…"), report_failure, "Ctrl+Shift+L")
+    _add_measures(window, menu)
     of_one(tr("Cut s&hort…"), dialogs.cut_short)
     add(
         tr("L&ink two trains…"),
@@ -122,6 +130,30 @@ def _fill_rules(menu: QMenu, workbench: Workbench) -> None:
     from railgui.views.solvers.dispatch.rules import fill_rule_menu  # which loads the solver
 
     fill_rule_menu(menu, workbench)
+
+
+def _add_measures(window: WindowLayout, menu: QMenu) -> None:
+    """Add the measures that a dispatcher takes by hand on a day."""
+    workbench, selection = window.workbench, window.workbench.selection
+    add = partial(window.action_registry.add, menu)
+
+    def on_day() -> bool:
+        return bool(selection.ids) and workbench.project.is_day_view
+
+    menu.addSeparator()
+    for text, dialog, key in (
+        (tr("&Turn short…"), measure_dialogs.TurnDialog, "Ctrl+U"),
+        (tr("Cancel fr&om or to…"), measure_dialogs.CancelDialog, "Ctrl+Shift+X"),
+        (tr("Divert…"), measure_dialogs.DivertDialog, "Ctrl+I"),
+    ):
+        add(text, partial(dialog, window, workbench), key, when=on_day)
+    add(
+        tr("&Restore"),
+        lambda: measure_dialogs.restore(workbench),
+        "Ctrl+Shift+U",
+        when=lambda: on_day() and measure_dialogs.can_be_restored(selection.trains),
+    )
+    menu.addSeparator()
 
 
 def _nudge(window: WindowLayout, steps: int) -> None:

@@ -8,6 +8,7 @@ from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.failures import FailureReport
 from railgui.model.days.record import LogEntry
 from railgui.model.days.report_syntax import completions
 from railgui.model.days.typed_reports import Understood, as_typed, understand, without_report
@@ -17,7 +18,7 @@ from railgui.views.widgets.forms import show_error
 from railgui.views.widgets.tables.model import CellStyle
 from railgui.views.widgets.theme import current_theme
 
-_EXAMPLES = "For example {n} +15, {n} 8:17, or {n} arr {station} 8:17"
+_EXAMPLES = "For example {n} +15, {n} 8:17, {n} arr {station} 8:17, or {n} failed 40"
 
 
 class MeaningLine(QWidget):
@@ -115,11 +116,11 @@ class ReportBox(QLineEdit):
         else:
             self.left.emit()
 
-    def _understood(self, view: Project) -> tuple[Project, Understood]:
+    def _understood(self, view: Project) -> tuple[Project, Understood | FailureReport]:
         """Return the view without the report that is being corrected, and the text's meaning."""
         if entry := self._corrected:
             view = without_report(view, entry)
-            return view, understand(view, self.text(), entry.reports[0].run)
+            return view, understand(view, self.text(), next((r.run for r in entry.reports), None))
         selected = self._workbench.selection.current
         return view, understand(view, self.text(), selected=selected.id if selected else None)
 
@@ -176,7 +177,8 @@ class ReportBox(QLineEdit):
             self.meaning.set(str(error), CellStyle.FAINT)
             return
         text = meaning.words(view)
-        if meaning.announced and ":" in self.text() and not self._workbench.clock.following:
+        announced = isinstance(meaning, Understood) and meaning.announced
+        if announced and ":" in self.text() and not self._workbench.clock.following:
             text = tr('{report}. Add "left" or "arrived" if it has happened', report=text)
         if self._corrected:
             text = tr("In place of entry {n}: {report}", n=self._corrected.number, report=text)

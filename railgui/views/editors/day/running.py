@@ -77,6 +77,10 @@ def _delay(_: Project, each: Running) -> Cell:
 
 def _last_report(view: Project, each: Running) -> str:
     run = each.run
+    for stand in (stand for stand in run.standstills.values() if stand.until >= (view.now or 0)):
+        ahead = view.trains.get(-1 if stand.behind is None else stand.behind)
+        text = "trapped behind {other} until {time}" if ahead else "failed until {time}"
+        return tr(text, other=ahead and ahead.number, time=format_time(stand.until))
     if run.actual_times:
         event, time = max(run.actual_times.items())
         text = "dep {station} {time}" if event % 2 else "arr {station} {time}"

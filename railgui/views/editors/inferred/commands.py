@@ -1,6 +1,7 @@
 """Confirm, correct and infer again, each as one undo step with a message in the status bar."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
@@ -17,7 +18,7 @@ from railgui.model.edits.assumptions import (
 from railgui.model.project import Project
 from railgui.views.graph.value_words import KIND_TITLES, value_words
 from railgui.views.widgets.basic import label
-from railgui.views.widgets.codecs import DURATION, WHOLE, optional
+from railgui.views.widgets.codecs import DURATION, FLAG, WHOLE, Codec, optional
 from railgui.views.widgets.forms import Entry, FormDialog
 from railgui.views.widgets.progress import edit_with_progress
 
@@ -47,7 +48,8 @@ def ask_correction(
     """Ask for the right value of the places called `name`, and call `then` once it is set."""
     kind = values[0].kind
     dialog = FormDialog(parent.window(), tr("Correct a value"), tr("Correct"))
-    codec = optional(WHOLE if kind.field == "tracks" else DURATION)
+    codecs: dict[str, Codec[Any]] = {"tracks": WHOLE, "crossover": FLAG}
+    codec = optional(codecs.get(kind.field, DURATION))
     entry = Entry(codec, values[0].current(workbench.project.network), tr(_BLANK.get(kind, "")))
     dialog.form.add("", label(name, wrap=True))
     dialog.form.add(tr(KIND_TITLES[kind]), entry)

@@ -12,7 +12,7 @@ from railgui.model.edits.stations import move_station, update_station
 from railgui.model.infrastructure.network import Block, Line, Section, Station, Track
 from railgui.model.project import Project
 from railgui.model.values import parse_number
-from railgui.views.widgets.codecs import NAMES, NUMBER, TEXT, WHOLE, Codec, one_of, optional
+from railgui.views.widgets.codecs import FLAG, NAMES, NUMBER, TEXT, WHOLE, Codec, one_of, optional
 from railgui.views.widgets.tables.model import Cell, CellInput
 from railgui.views.widgets.tables.records import Field, ListRecords, Records, attribute_field
 
@@ -60,6 +60,14 @@ class StationRecords(Records[int, Station]):
                     optional(WHOLE),
                     tr("The least time to turn a train; blank where none can turn"),
                     tr("none"),
+                ),
+                attribute_field(
+                    tr("Crossover"),
+                    "crossover",
+                    optional(FLAG),
+                    tr("Whether trains can change between the tracks of a double line: yes or no"),
+                    tr("unknown"),
+                    choices=lambda *_: ["", tr("yes"), tr("no")],
                 ),
             ],
         )

@@ -33,6 +33,8 @@ class RestrictionDialog(FormDialog):
         start = 10 * HOUR if project.now is None else project.now
         self.start = form.add(tr("Start"), Entry(TIME, start))
         self.end = form.add(tr("End"), Entry(TIME, start + 2 * HOUR))
+        self.latest = form.add(tr("At the latest"), Entry(optional(TIME), None, tr("the same")))
+        self.side: Picker[tuple[str, ...]] = form.add(tr("Direction"), Picker())
         self.count = form.add(tr("Tracks closed"), Entry(optional(WHOLE), None, tr("all")))
         self.speed = form.add(tr("Speed in km/h"), Entry(NUMBER, 40.0))
         self.note = form.add(tr("Note"), Entry(TEXT, ""))
@@ -49,7 +51,8 @@ class RestrictionDialog(FormDialog):
         elif not project.dated:
             hint += " " + tr("Works that are not daily give the project dates.")
         form.add("", label(hint, wrap=True, faint=True))
-        self.slow.changed.connect(self._show_kind)
+        for field in (self.slow, self.a, self.b, self.side):
+            field.changed.connect(self._show_kind)
         self._show_kind()
         self.ask(
             lambda: workbench.edit(
@@ -58,18 +61,26 @@ class RestrictionDialog(FormDialog):
         )
 
     def _show_kind(self) -> None:
-        self.form.setRowVisible(self.count, not self.slow.value)
+        ends = zip((self.b.currentText(), self.a.currentText()), "12", strict=True)
+        sides = [(tr("only the track to {end}", end=end), (track,)) for end, track in ends]
+        on_line = self.a.value != self.b.value
+        self.side.set_choices([(tr("both"), ()), *(sides if on_line else ())])
+        self.form.setRowVisible(self.latest, not self.slow.value)
+        self.form.setRowVisible(self.side, on_line and not self.slow.value)
+        self.form.setRowVisible(self.count, not (self.slow.value or self.side.value))
         self.form.setRowVisible(self.speed, self.slow.value)
 
     def _edit(self, project: Project) -> Project:
         a, b, start, end = self.a.value, self.b.value, self.start.value, self.end.value
         shared = a, b, start, end, not project.is_day_view, self.note.value
+        names = self.side.value
+        overrun_s = 0 if self.latest.value is None else self.latest.value - end
         like: Restriction = (
             SlowOrder(*shared, self.speed.value)
             if self.slow.value
-            else Closure(*shared, self.count.value)
+            else Closure(*shared, None if names else self.count.value, names, overrun_s=overrun_s)
         )
         if like.repeats:
             like = on_days(like, self.days.value)
         route = (a,) if a == b else Router(project.network).shortest(a, b)
-        return swap_restrictions(project, [], covering(like, route, start, end))
+        return swap_restrictions(project, [], covering(project.network, like, route))

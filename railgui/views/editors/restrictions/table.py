@@ -13,10 +13,17 @@ from railgui.model.clock import DAY
 from railgui.model.days.items import days_later, items_of
 from railgui.model.edits.restrictions import on_days, restrictions_of, swap_restrictions
 from railgui.model.infrastructure.network import Network
-from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.operations.closure import (
+    Closure,
+    Restriction,
+    SegmentClosure,
+    SlowOrder,
+    is_failure,
+)
 from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.views.editors.timetable.running_days import days_field
+from railgui.views.graph.layers.restrictions import caption
 from railgui.views.widgets.codecs import NAMES, NUMBER, TEXT, TIME, WHOLE, optional
 from railgui.views.widgets.tables.model import Cell, CellStyle
 from railgui.views.widgets.tables.records import Field, ListRecords, attribute_field
@@ -30,7 +37,9 @@ def places(network: Network) -> dict[str, tuple[int, int]]:
     return sections | {station.name: (station.id, station.id) for station in network.stations}
 
 
-def _kind(_: Project, item: Restriction) -> str:
+def _kind(project: Project, item: Restriction) -> str:
+    if is_failure(item):
+        return caption(project, replace(item, note=""))
     if isinstance(item, SegmentClosure) and item.failure:
         return tr("Failure")
     return tr("Slow order") if isinstance(item, SlowOrder) else tr("Closure")
@@ -82,6 +91,30 @@ def _retimed(_: Project, item: Restriction, text: str) -> Restriction:
     return replace(item, start=start, end=item.end + (start - item.start) * (start >= item.end))
 
 
+def _latest_field() -> Field[Restriction]:
+    """Make the column for the latest end of a closure whose end is an estimate."""
+
+    def show(_: Project, item: Restriction) -> Cell:
+        overrun_s = item.overrun_s if isinstance(item, Closure) else 0
+        return Cell(TIME.show(item.end + overrun_s) if overrun_s else "", numeric=True)
+
+    def change(_: Project, item: Restriction, text: str) -> Restriction:
+        assert isinstance(item, Closure)
+        return replace(item, overrun_s=TIME.parse(text) - item.end if text.strip() else 0)
+
+    tip = tr("If the end is an estimate: when the closure ends at the latest")
+    return Field(tr("Latest"), show, change, applies=lambda i: isinstance(i, Closure), tip=tip)
+
+
+def _put(project: Project, index: int, item: Restriction) -> Project:
+    old = restrictions_of(project)[index]
+    if isinstance(old, Closure) and is_failure(old):
+        overrun_s = item.overrun_s if isinstance(item, Closure) else 0
+        if item != replace(old, end=item.end, overrun_s=overrun_s, note=item.note):
+            raise InputError(tr("Only the end of a failure can change. Withdraw it in the log"))
+    return swap_restrictions(project, [old], [item])
+
+
 def _kinds() -> dict[str, type[Restriction]]:
     return {tr("Closure"): Closure, tr("Slow order"): SlowOrder}
 
@@ -131,6 +164,7 @@ def _fields(on_day: bool) -> list[Field[Restriction]]:
         if on_day
         else days_field(tr("Days"), lambda item: item.calendar or Calendar.weekly(), on_days),
         attribute_field(tr("Note"), "note", TEXT, **no_segment),
+        _latest_field(),
     ]
 
 
@@ -149,7 +183,7 @@ class RestrictionEditor(SheetEditor):
             workbench,
             (),
             restrictions_of,
-            lambda p, index, item: swap_restrictions(p, [restrictions_of(p)[index]], [item]),
+            _put,
             workbench.listing.restrictions,
         )
         empty = tr(

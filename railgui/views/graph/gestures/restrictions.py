@@ -12,14 +12,23 @@ from railgui.controller.tools import Tool
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST, format_time
+from railgui.model.days.views import day_view
 from railgui.model.edits.restrictions import covering, restrictions_of, swap_restrictions
-from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.operations import single_line
+from railgui.model.operations.closure import (
+    Closure,
+    Restriction,
+    SegmentClosure,
+    SlowOrder,
+    is_failure,
+)
 from railgui.model.project import Project
 from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.day_words import day_name
 from railgui.views.graph.gestures.base import EditGesture, clamped
 from railgui.views.graph.layers.restrictions import boxes, caption
 from railgui.views.graph.picking import REACH_PX, Pointer
+from railgui.views.graph.track_choice import drawing_key
 from railgui.views.widgets.scale import LineAxis
 
 
@@ -58,6 +67,8 @@ def restriction_at(canvas: GraphCanvas, pointer: Pointer) -> RestrictionHit | No
         return None
     item, rect = min(under, key=lambda box: box.rect.width() * box.rect.height())
     members, top, bottom = _group(project, axis, item)
+    if is_failure(item):
+        return RestrictionHit([item], top, bottom, Edge.END)
     distances = {Edge.START: pointer.x - rect.left(), Edge.END: pointer.x - rect.right()}
     if not item.at_station:
         for edge, position in ((Edge.TOP, top), (Edge.BOTTOM, bottom)):
@@ -68,6 +79,12 @@ def restriction_at(canvas: GraphCanvas, pointer: Pointer) -> RestrictionHit | No
     )
 
 
+def _down_the_line(axis: LineAxis, item: Restriction) -> Restriction:
+    """Return a restriction as `covering` takes it, for a route in the direction of the line."""
+    a, b = sorted((item.a, item.b), key=axis.line.stations.index)
+    return single_line.along(axis.network, replace(item, a=a, b=b))
+
+
 def _group(
     project: Project, axis: LineAxis, item: Restriction
 ) -> tuple[list[Restriction], int, int]:
@@ -75,10 +92,12 @@ def _group(
     if item.at_station:
         position = axis.line.stations.index(item.a)
         return [item], position, position
+    like = _down_the_line(axis, item)
     alike = {
         frozenset((other.a, other.b)): other
         for other in restrictions_of(project)
-        if not other.at_station and replace(other, a=item.a, b=item.b) == item
+        if not other.at_station and axis.span_of(other.a, other.b)
+        if replace(_down_the_line(axis, other), a=like.a, b=like.b) == like
     }
     along = [alike.get(frozenset((section.a, section.b))) for section in axis.sections]
     top = bottom = [{s.a, s.b} for s in axis.sections].index({item.a, item.b})
@@ -96,12 +115,17 @@ class _RestrictionGesture(EditGesture):
         """Preview replacing `old` by copies of `like` between two positions and two times."""
         axis = self.canvas.axis
         like = self._during(like, start, end)
-        new = covering(like, axis.route(*ends), like.start, like.end)
-        self.workbench.document.preview(swap_restrictions(self.project, old, new))
+        new = covering(self.project.network, like, axis.route(*ends))
+        if is_failure(like):
+            new = [replace(old[0], end=end)]
+        edited = swap_restrictions(self.project, old, new)
+        if is_failure(like):  # the train follows the end of its closure
+            edited = day_view(edited)
+        self.workbench.document.preview(edited)
         self.workbench.selection.select(restrictions=new)
         place = "–".join(dict.fromkeys(axis.names[end] for end in ends))
         period = f"{format_time(start)}–{format_time(end)}"
-        self.note = f"{caption(self.project.network, new[0])}\n{place} {period}"
+        self.note = f"{caption(self.project, new[0])}\n{place} {period}"
 
     def _during(self, item: Restriction, start: int, end: int) -> Restriction:
         """Give a restriction other times. Over midnight, it goes to another day or other dates."""
@@ -115,7 +139,8 @@ class _RestrictionGesture(EditGesture):
 class DrawRestriction(_RestrictionGesture):
     """Draws a new closure or slow order.
 
-    A closure drawn along a station's line closes one of that station's tracks.
+    A closure drawn along a station's line closes one of that station's tracks. `TrackChoice` then
+    offers the other choices.
     """
 
     def update(self, pointer: Pointer) -> None:
@@ -141,7 +166,8 @@ class DrawRestriction(_RestrictionGesture):
 
     def finish(self, pointer: Pointer) -> bool:
         self.workbench.tools.set_tool(Tool.SELECT)
-        super().finish(pointer)
+        key = drawing_key(self.workbench.selection.restrictions)
+        self.workbench.document.commit_preview(self.undo_text, key)
         project = self.workbench.project
         if project.mode is not self.project.mode:
             text = "Added for {day} only, so the window now shows that day"
@@ -185,9 +211,10 @@ class ReshapeRestriction(_RestrictionGesture):
         elif edges is Edge.START:
             start = clamped(wanted, earliest, end - 1)
         elif edges is Edge.END:
-            end = clamped(wanted, start + 1, LATEST)
+            soonest = max(start + 1, (self.project.now or 0) * is_failure(item))
+            end = clamped(wanted, min(end, soonest), LATEST)
         elif edges is Edge.TOP:
             top = min(axis.nearest(pointer.level), bottom - 1)
         else:
             bottom = max(axis.nearest(pointer.level), top + 1)
-        self.show(members, item, (top, bottom), start, end)
+        self.show(members, _down_the_line(axis, item), (top, bottom), start, end)

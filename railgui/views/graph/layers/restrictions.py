@@ -1,6 +1,7 @@
 """Paints closures and slow orders as hatched boxes."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,11 +9,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import DAY
+from railgui.model.clock import DAY, format_time
 from railgui.model.days.items import days_later
 from railgui.model.edits.restrictions import segment_closures
-from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
+from railgui.model.operations.single_line import plain_halts, single_line_of, usual_destination
 from railgui.model.project import Project
 from railgui.model.timetable.timeline import periods
 from railgui.views.widgets.painting import draw_lines, font, pen, saved_state
@@ -34,7 +35,8 @@ def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[Restrictio
     """Yield a box for each occurrence of a restriction on this line in the frame's times."""
     items: list[Restriction] = [*project.slow_orders, *project.closures, *segment_closures(project)]
     for start, end, _, item in periods(project, items, int(frame.end)):
-        if start < frame.end and end > frame.start and (levels := axis.span_of(item.a, item.b)):
+        latest = end + (item.overrun_s if isinstance(item, Closure) else 0)
+        if start < frame.end and latest > frame.start and (levels := axis.span_of(item.a, item.b)):
             grow = _STATION_HALF_HEIGHT * item.at_station
             rect = QRectF()
             left, right = frame.x(float(start)), frame.x(float(end))
@@ -52,15 +54,23 @@ def planned_works(project: Project, item: Restriction) -> Restriction | None:
     return next((each for each in near if days_later(each, item.day) == item), None)
 
 
-def caption(network: Network, item: Restriction) -> str:
+def caption(project: Project, item: Restriction) -> str:
     """Return a restriction's short label, such as "40 km/h" or "Closed", with its note."""
-    if isinstance(item, SlowOrder):
+    network = project.network
+    failed = item.failed_train if isinstance(item, Closure) else None
+    if failed is not None and failed in project.trains:
+        what = tr("{number} failed", number=project.trains[failed].number)
+    elif isinstance(item, SlowOrder):
         what = tr("{speed:g} km/h", speed=item.speed_kmh)
     elif isinstance(item, SegmentClosure):
         what = tr("{name} failed" if item.failure else "{name} closed", name=item.title)
         what = what[:1].upper() + what[1:] if " " in item.title else what
     elif not isinstance(item, Closure) or item.is_full(network):
         what = tr("Closed")
+    elif item.names and (end := usual_destination(network, item)) is not None:
+        what = tr(
+            "Track {names} to {end} closed", names=", ".join(item.names), end=network.name(end)
+        )
     elif item.names:
         what = tr("Track {names} closed", names=", ".join(item.names))
     else:
@@ -78,6 +88,8 @@ def draw_restrictions(
     """
     view = QRectF(-2, -2, frame.width + 4, frame.height + 4)
     for item, whole in boxes(frame, axis, project):
+        if isinstance(item, Closure):
+            _draw_reach(painter, frame, axis, project, item, whole, theme)
         rect = whole.intersected(view)
         if rect.isEmpty():
             continue
@@ -86,7 +98,7 @@ def draw_restrictions(
             colour, slopes = theme.closure, [-1, 1] if item.is_full(project.network) else [-1]
         elif isinstance(item, SegmentClosure):
             colour, slopes = theme.closure, [-1]
-        text, works = caption(project.network, item), planned_works(project, item)
+        text, works = caption(project, item), planned_works(project, item)
         with saved_state(painter, smooth=False):
             painter.setPen(pen(colour, 3 if works else 1))
             painter.setBrush(faded(colour, 0.08))
@@ -101,6 +113,38 @@ def draw_restrictions(
             _draw_caption(
                 painter, room, tr("Works · {what}", what=text) if works else text, colour, theme
             )
+
+
+def _draw_reach(
+    painter: QPainter,
+    frame: Frame,
+    axis: LineAxis,
+    project: Project,
+    closure: Closure,
+    box: QRectF,
+    theme: Theme,
+) -> None:
+    """Outline how much longer a closure may last, and how far its single-line working extends."""
+    areas = []
+    if closure.overrun_s:
+        width = box.width() * closure.overrun_s / (closure.end - closure.start)
+        text = tr("{time} at the latest", time=format_time(closure.end + closure.overrun_s))
+        areas.append((QRectF(box.right(), box.top(), width, box.height()), text))
+    line = single_line_of(project, closure) if plain_halts(project.network) else None
+    for a, b in pairwise(line.route if line else ()):
+        if {a, b} != {closure.a, closure.b} and (levels := axis.span_of(a, b)):
+            top, bottom = map(frame.y, levels)
+            areas.append((QRectF(box.left(), top, box.width(), bottom - top), tr("Single line")))
+    for whole, text in areas:
+        rect = whole.intersected(QRectF(-2, -2, frame.width + 4, frame.height + 4))
+        if not rect.isEmpty():
+            with saved_state(painter, smooth=False):
+                outline = pen(faded(theme.closure, 0.7))
+                outline.setStyle(Qt.PenStyle.DashLine)
+                painter.setPen(outline)
+                painter.setBrush(faded(theme.closure, 0.05))
+                painter.drawRect(rect)
+                _draw_caption(painter, rect, text, theme.closure, theme)
 
 
 def _hatch(painter: QPainter, rect: QRectF, slope: int) -> None:

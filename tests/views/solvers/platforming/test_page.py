@@ -200,7 +200,7 @@ def test_a_failed_platform_is_drawn_and_listed_and_apply_does_what_the_panel_say
     fail_in_playback(user, page, "8:12", "platform 2")
     panel, before = user.window.solvers.current, user.project
     ((item, _),) = boxes(user.graph.frame, user.graph.axis, before)
-    assert caption(before.network, item) == "Platform 2 failed"
+    assert caption(before, item) == "Platform 2 failed"
     closures = user.window.details.restrictions.sheet.source
     user.window.details.setCurrentWidget(user.window.details.restrictions)
     user.settle()
