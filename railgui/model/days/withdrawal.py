@@ -10,7 +10,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.days.filing import filed
 from railgui.model.days.log_text import LogReader
-from railgui.model.days.overlay import as_run, days_near, entries_in_force, histories
+from railgui.model.days.overlay import days_near, entries_in_force, histories
 from railgui.model.days.record import LogEntry, Report, ReportKind, RunChange
 from railgui.model.days.reports import report_at, with_entry
 from railgui.model.days.running import past_events
@@ -18,7 +18,7 @@ from railgui.model.days.views import laid_over_plan
 from railgui.model.measures.parts import first_part_id
 from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.calls import TIMES, Calls
-from railgui.model.timetable.train import day_of, plan_id, run_id
+from railgui.model.timetable.train import Link, plan_id, run_id
 
 
 def withdraw(view: Project, number: int) -> Project:
@@ -69,33 +69,36 @@ def _with_later_estimates(plan: Project, entry: LogEntry) -> set[int]:
 
 
 def _require_routes_free(view: Project, entry: LogEntry) -> None:
-    """Raise InputError if a way that an entry gave a run has been begun, or is built upon."""
+    """Raise InputError if a turn or a diversion of an entry has begun, or if it cut a run into
+    parts which a later entry has changed.
+    """
     reader, rerouted = LogReader(view), set()
+    turns = (item for item in entry.added if isinstance(item, Link) and item.holds_track)
+    turned = {key for link in turns for key in (link.first, link.second)}
     for change in entry.changes:
         old, new = (reader.run_before(change.run, entry, then) for then in (None, change))
         routes = [each.calls.stations if each else [] for each in (old, new)]
         either = old or new
         if not either or routes[0] == routes[1] or (either.part_of is None and not all(routes)):
             continue
-        rerouted.add(first_part_id(either))
+        rerouted.add(plan_id(first_part_id(either)))
         run = view.trains.get(change.run)
         past = past_events(run, view.now) if run and not run.cancelled else 0
-        if run and past and routes[0][: past // 2 + 1] != routes[1][: past // 2 + 1]:
+        has_begun = past and routes[0][: past // 2 + 1] != routes[1][: past // 2 + 1]
+        if run and has_begun and (change.run in turned or not set(routes[1]) <= set(routes[0])):
             text = (
                 "Entry {n} cannot be withdrawn, as {number} has run as it says. "
                 "Restore the trains that are still to come, or resolve again"
             )
             raise InputError(tr(text, n=entry.number, number=run.number))
+    parts = (c.train for each in view.operating_day.log if each.in_force for c in each.changes)
+    rerouted &= {part.part_of for part in parts if part}
     later = (
         each for each in view.operating_day.log if each.number > entry.number and each.in_force
     )
     for each in reversed(list(later)):
-        for key, train, fields in each.changes:
-            if (
-                train
-                and "calls" in fields
-                and first_part_id(as_run(train, day_of(key))) in rerouted
-            ):
+        for _, train, fields in each.changes:
+            if train and "calls" in fields and first_part_id(train) in rerouted:
                 text = "Withdraw entry {later} first: it changes {number} as entry {n} left it"
                 raise InputError(tr(text, later=each.number, number=train.number, n=entry.number))
 

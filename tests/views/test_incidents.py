@@ -1,0 +1,72 @@
+"""Failures, the choice of closed tracks, and measures by hand, through the window."""
+
+from railgui import api
+from tests.api.test_failures import line
+from tests.api.test_measures_by_hand import CLOSED, routes, turns
+from tests.railways import t
+
+
+def test_a_closure_is_drawn_and_given_its_track_in_one_step(open_window):
+    user = open_window(api.set_now(line(), "8:00"))
+    user.look_at("8:00", "10:00")
+    user.menu("Close a track")
+    user.drag(user.at("9:00", "Ash"), user.at("9:30", "Cedar"))
+    buttons = user.graph.track_choice.buttons
+    assert [(each.text(), each.isChecked()) for each in buttons] == [
+        ("All tracks", True),
+        ("Track to Dale", False),
+        ("Track to Ash", False),
+    ]
+    user.click(buttons[2])
+    assert [each.names for each in user.project.closures] == [("2",), ("2",)]
+    user.key("X", "X")
+    assert [each.names for each in user.project.closures] == [("1",), ("1",)]
+    assert len(api.log(user.project)) == user.workbench.document.undo_stack.count() == 1
+
+
+def test_a_closure_dialog_takes_a_direction_and_a_latest_end(open_window):
+    user = open_window(api.set_now(line(), "8:00"))
+    user.menu("Closure or slow order")
+    user.fill({"Direction": "only the track to Ash", "At the latest": "10:30"})
+    assert [(each.names, each.overrun_s) for each in user.project.closures] == [(("2",), 1800)]
+
+
+def test_a_failure_is_reported_drawn_dragged_and_corrected(open_window):
+    user = open_window(api.set_now(line(), "8:16"))
+    user.look_at("8:00", "10:00")
+    user.workbench.selection.select([1])
+    user.key("Ctrl+Shift+L")
+    user.fill({"Moves again at": "9:00"})
+    strokes = user.graph.diagram.strokes
+    level = strokes.take((strokes.train == 1) & strokes.is_run)
+    level = level.take(level.from_level == level.to_level)
+    assert (level.start.tolist(), level.end.tolist()) == ([t("8:16")], [t("9:00")])
+
+    user.workbench.selection.select()
+    user.drag(*(user.at(time, "Birch", "Cedar", 0.15) for time in ("9:00", "9:20")))
+    assert user.train("1").expected[2].arrival == t("9:25")
+    assert len(log := api.log(user.project)) == 2
+
+    user.window.day_bar.report_box.correct(user.project.operating_day.log[0])
+    user.type("8:50")
+    assert user.train("2").expected[2].arrival == t("8:58")
+    assert log[1].text == "1 has failed between Birch and Cedar until 09:20 (was 09:00)"
+
+
+def test_trains_are_turned_cancelled_and_restored_from_the_keyboard(open_window):
+    user = open_window(CLOSED)
+    said = []
+    user.workbench.announced.connect(said.append)
+    user.workbench.selection.select([1, 2])
+    user.key("Ctrl+U")
+    assert user.dialog.outcome.text().startswith("1 forms 3 at 08:22; 2 forms 4 at 08:52")
+    user.fill()
+    assert turns(user.project) >= {("1", "3/2"), ("2", "4/2")}
+    user.key("Ctrl+Shift+U")
+    assert "3/2 at Birch and 4/2 at Birch are left without a set" in said[-1]
+    user.key("Ctrl+Shift+X")
+    user.fill()
+    assert {"1": "AB", "2": "AB"}.items() <= routes(api.set_mode(user.project, "day")).items()
+    user.key("Ctrl+I")
+    user.fill()
+    assert "No closure blocks 1" in user.dialog.error_label.text()
