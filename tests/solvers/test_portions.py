@@ -95,9 +95,7 @@ def test_resolve_never_parts_portions_that_join_and_divide():
         result = api.resolve(project, time_limit_s=1)
         if result.proposal:
             after = solver_view(api.apply(project, result))
-            found = check(after)  # it may reach further into the next day
-            before = check(project, found.traffic.until)
-            assert not apart(after) and not new_conflicts(before, found), seed
+            assert not apart(after) and not new_conflicts(check(project), check(after)), seed
             moved += any(each.number.startswith("P") for each in result.proposal.trains)
     assert moved >= 12
 

@@ -136,10 +136,13 @@ class Disturbance:
                 self._tolerate(finding, list(self._stages_of(finding)))
 
     def _is_of_later_day(self, finding: _Finding) -> bool:
-        """Whether a finding is among later days' runs, and nothing of this day has caused it."""
+        """Whether a finding is among later days' runs, and nothing of this day has caused it.
+
+        Without dates there is only one operating day, which must clear those too.
+        """
         project, source = self.project, self.project.scenario.source
         runs = [project.trains[key] for key, _ in self._stages_of(finding)]
-        if not source or not runs or any(run.day <= 0 for run in runs):
+        if not (source and project.dated) or not runs or any(run.day <= 0 for run in runs):
             return False
         own = (each for each in (*project.closures, *project.slow_orders) if each.day <= 0)
         return all(each.end <= finding.start for each in own) and all(

@@ -26,7 +26,7 @@ class RunOptions:
         )
         self.calls, self._stops = stays.calls, stays.stops
         self._project = project
-        self._traits = stays.traits
+        self._traits, self._queue = stays.traits, stays.queue
 
     def options(self, position: int) -> list[StageOption]:
         """Return an option for each zone, usable track, and choice of stopping at the two ends."""
@@ -63,6 +63,7 @@ class RunOptions:
                         for follower in followers:
                             least = max(least, self._least_of(*follower, halts))
                         most = longest_run_s(max(least, planned)) if is_limited else INFINITE
+                        most = max(least, planned) if stage in self._queue else most
                         found.append(
                             StageOption(uses, zone, stops, least, most, number, moved, planned)
                         )

@@ -11,7 +11,7 @@ from railgui.solvers.dispatch.translation.resources import (
     RestrictionZone,
 )
 from railgui.solvers.dispatch.translation.train_job import SharedStay, StageOption, TrainJob
-from railgui.solvers.dispatch.translation.waiting import LONGEST_QUEUEING_S, queue_positions
+from railgui.solvers.dispatch.translation.waiting import queue_stages
 
 
 class StayOptions:
@@ -38,9 +38,7 @@ class StayOptions:
         category = project.category(train_job.train.category)
         physical = project.stock_of(train_job.train).name in project.physics.consists
         self._supplements = category.start_s or category.brake_s or physical
-        self._queue = (
-            queue_positions(network_resources, train_job) if train_job.limits_waiting else ()
-        )
+        self.queue = queue_stages(network_resources, train_job) if train_job.limits_waiting else ()
         self.stops = [self._stop_choices(position) for position in range(len(self.calls))]
 
     def _stop_choices(self, position: int) -> tuple[bool, ...]:
@@ -173,6 +171,4 @@ class StayOptions:
             least = max(least, shared.least_dwell)
         if not stop and len(self.stops[position]) > 1:
             return least, max(least, planned)
-        return least, max(
-            least, planned
-        ) + LONGEST_QUEUEING_S if position in self._queue else INFINITE
+        return least, max(least, planned) if 2 * position in self.queue else INFINITE

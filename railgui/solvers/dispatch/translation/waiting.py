@@ -12,10 +12,9 @@ from railgui.solvers.dispatch.translation.train_job import TrainJob
 # A run may take longer than usual by this share, or by `_LEAST_SLOWING_S` if that is more.
 _SLOWING_SHARE = 0.25
 _LEAST_SLOWING_S = MINUTE
-# A train that a closure holds for at least `_BLOCKED_S` waits at most `LONGEST_QUEUEING_S` extra at
-# each station where nothing can get past it.
+# A train that a closure holds for at least `_BLOCKED_S` loses no time on its way there,
+# except at stations where others can get past it.
 _BLOCKED_S = 15 * MINUTE
-LONGEST_QUEUEING_S = 5 * MINUTE
 
 
 def longest_run_s(usual_s: int) -> int:
@@ -23,16 +22,17 @@ def longest_run_s(usual_s: int) -> int:
     return usual_s + max(_LEAST_SLOWING_S, int(_SLOWING_SHARE * usual_s))
 
 
-def queue_positions(resources: NetworkResources, train_job: TrainJob) -> set[int]:
-    """Return the calls at which a train that has not set out must not queue for a blockage.
+def queue_stages(resources: NetworkResources, train_job: TrainJob) -> set[int]:
+    """Return the stays and runs in which a train that has not set out must not queue.
 
     It may wait at its origin, at a station with room for a second train, or at the head of the
-    queue, which is the last station before the blockage.
+    queue, which is the last station before a blockage.
     """
     if not train_job.can_move(1) or not (head := max(_blocked_at(resources, train_job), default=0)):
         return set()
     stations = train_job.train.calls.stations
-    return {at for at in range(1, head) if resources.room_behind(*stations[at - 1 : at + 1]) < 2}
+    narrow = (at for at in range(1, head) if resources.room_behind(*stations[at - 1 : at + 1]) < 2)
+    return {*range(1, 2 * head, 2), *(2 * at for at in narrow)}
 
 
 def waits_badly(
@@ -42,14 +42,14 @@ def waits_badly(
     times: Sequence[int],
 ) -> bool:
     """Whether a train with these operations and times breaks either limit."""
-    queue = queue_positions(resources, train_job)
+    queue = queue_stages(resources, train_job)
     for stage, (operation, (start, end)) in enumerate(
         zip(operations, pairwise(times), strict=True)
     ):
         usual = max(operation.least, train_job.times[stage + 1] - train_job.times[stage])
         if stage % 2 and train_job.can_move(stage) and end - start > longest_run_s(usual):
             return True
-        if not stage % 2 and stage // 2 in queue and end - start > usual + LONGEST_QUEUEING_S:
+        if stage in queue and end - start > usual:
             return True
     return False
 
