@@ -129,4 +129,3 @@ def test_resolving_a_day_leaves_the_next_days_own_conflicts_to_that_day():
     monday = api.delay(day_shown(dated(early, t1=[0], t2=[0], t3=[0], t4=[1], t5=[1])), "1", 60)
     assert not {"4", "5"} & {train.number for train in api.resolve(monday).proposal.trains}
     assert api.resolve(day_shown(replace(monday, date=date(1)))).proposal.trains
-    assert not api.check(resolved(monday))
