@@ -62,8 +62,7 @@ class FlatProblem:
         self.least_costs = [bound_job(tables, job) for job in range(len(problem.jobs))]
         describe_stages(tables, len(tables.event_rows))
         self._lay_out_unchanged_paths()
-        rates = tables.prices.column("rate")[_expanded(*self._ranges("price"))]
-        self.tables.rate = 1 if problem.worst else _typical_rate(rates, tables)
+        self._estimate_rates()
 
     def events_of(self, job: int) -> slice:
         """Return the range of the job's events."""
@@ -158,6 +157,16 @@ class FlatProblem:
                 gaps += [_gaps_row(resource.spacing(a, b)) for a in own for b in own]
         tables.resources, tables.gaps = _table(ResourceRow, described), _table(GapsRow, gaps)
 
+    def _estimate_rates(self) -> None:
+        """Set what a second of delay costs an average job halfway along its priced stages."""
+        tables = self.tables
+        rates = tables.prices.column("rate")[_expanded(*self._ranges("price"))]
+        tables.stop_rate = tables.rate = 1
+        if rates.any() and not tables.worst:
+            stages = int(tables.event_rows.column("is_priced").sum()) // tables.job_count
+            tables.stop_rate = int(rates[rates > 0].mean())
+            tables.rate = tables.stop_rate * max(1, stages // 2)
+
     def _lay_out_unchanged_paths(self) -> None:
         """Store the paths of the jobs that can stay as they are, which are their cheapest."""
         tables, problem = self.tables, self.problem
@@ -215,12 +224,3 @@ def _shared(lists: Sequence[tuple[Key, ...]]) -> tuple[list[Key], Ints, Ints]:
 def _gaps_row(spacing: LeastGaps | None) -> tuple[int, ...]:
     entry, at_exit, clear, share, distinct = spacing or _FORBIDDEN
     return entry, at_exit, clear, *(share or (0, 0)), distinct, spacing == FREE
-
-
-def _typical_rate(rates: Ints, tables: Tables) -> int:
-    """Return what a second of delay costs an average job halfway along its priced stages."""
-    priced = rates[rates > 0]
-    if not len(priced):
-        return 1
-    stages = tables.event_rows.column("is_priced").sum() / tables.job_count
-    return max(1, int(priced.mean() * max(1, stages / 2)))

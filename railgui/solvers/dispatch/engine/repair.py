@@ -10,6 +10,8 @@ from railgui.solvers.dispatch.engine.resources import INFINITE, PrecedenceResour
 from railgui.solvers.dispatch.engine.schedule import Schedule
 
 _MOST_EVICTIONS = 4
+# The fewer jobs there are to place, the longer each may search for others to give way.
+_LEAST_PATIENCE, _SHARED_PATIENCE = 100, 1000
 
 
 def under_way(flat: FlatProblem, job: int) -> JobPath:
@@ -82,7 +84,7 @@ def reinsert(
             # Those that stand on the line go first, before more trains can shut them in.
             waiting = deque(sorted(waiting, key=lambda each: each not in begun))
         elif now < giving_way_until and not problem.jobs[job].group and begun.isdisjoint(waiting):
-            schedule.let_others_give_way(job)
+            schedule.let_others_give_way(job, _LEAST_PATIENCE + _SHARED_PATIENCE // len(order))
     return True
 
 

@@ -40,7 +40,6 @@ from railgui.solvers.dispatch.engine.resources import INFINITE
 _FIRST_LOOK_AHEAD_S = 1800
 _MOST_LABELS = 2**19
 _MOST_STEPS = 2**14
-_PATIENCE = 100
 _TIDYING_PASSES = 4
 _POLISH_AN_EVENT, _LONGEST_POLISH = 1000, 500_000
 
@@ -107,10 +106,13 @@ class Schedule:
             state.jobs.column("is_ignored")[:] = 0
         return found
 
-    def let_others_give_way(self, job: int) -> None:
-        """Make a job that has just been placed go sooner, if that saves more than others lose."""
+    def let_others_give_way(self, job: int, patience: int) -> None:
+        """Make a job that has just been placed go sooner, if that saves more than others lose.
+
+        The search for how they give way goes back at most `patience` times.
+        """
         own = self.flat.events_of(job)
-        moves.let_others_give_way(self.state, own.start, own.stop - 1, _PATIENCE)
+        moves.let_others_give_way(self.state, own.start, own.stop - 1, patience)
 
     def conflicting_jobs(self, job: int) -> set[int]:
         count = holds.list_conflicting_jobs(self.state, job)

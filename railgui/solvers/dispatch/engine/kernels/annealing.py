@@ -27,14 +27,14 @@ from railgui.solvers.dispatch.engine.kernels.state import NONE, State
 _REINSERT, _REORDER, _FORCE, _FORCE_ALONE, _REBUILD = range(5)
 _SPANS = 4
 TACTICS = 5 * _SPANS
-_SHORTEST_SPAN_S = 150
+_SHORTEST_SPAN_S = 200
 # The work after which half of a tactic's record is forgotten, and the share of the best tactic's
 # work that the worst still gets.
 _MEMORY = 2**22
 _LEAST_SHARE = 0.1
 _LARGEST_GROUP, _LARGEST_REBUILT = 6, 12
 # Closing up may gain what a move has lost, so a move may pass its limit by up to this delay.
-_CLOSING_UP_S = 300
+_CLOSING_UP_S = 800
 _MOST_PATIENCE_BITS = 6
 
 

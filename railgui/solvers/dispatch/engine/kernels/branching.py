@@ -151,7 +151,7 @@ def _rank_branches(s: State, first: int, end: int) -> int:
         branch.bound = energy(s)
         take_back(s, trail_length, arc_count)
         if is_possible and branch.bound <= s.limit:
-            harm = (branch.bound - before) * 8 + delay // s.tick * s.rate * _DELAY_EIGHTHS
+            harm = (branch.bound - before) * 8 + delay // s.tick * s.stop_rate * _DELAY_EIGHTHS
             branch.rank = harm + random_below(s, harm * _NOISE_PERCENT // 100 + 2)
             s.branches[end] = branch
             at = count

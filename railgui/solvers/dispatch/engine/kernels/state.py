@@ -236,12 +236,16 @@ class Tactic(Row):
 
 
 class Tables(Struct):
-    """The problem, which all schedules share. `rate` is what a second of delay typically costs."""
+    """The problem, which all schedules share.
+
+    A second of delay typically costs `stop_rate` at one priced event, and `rate` at all later ones.
+    """
 
     job_count: int
     horizon: int
     tick: int
     worst: int
+    stop_rate: int
     rate: int
     job_rows: Table[JobRow]
     event_rows: Table[EventRow]
