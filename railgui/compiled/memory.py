@@ -3,7 +3,6 @@
 One annotated class gives the layout to numpy, to the compiler and to the type checker.
 """
 
-from functools import cache
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_type_hints
 
 import numpy as np
@@ -16,10 +15,14 @@ class Row:
     """The layout of a table's rows. A subclass only annotates its fields, as `int`."""
 
 
-@cache
+_FIELDS: dict[type, dict[str, Any]] = {}
+
+
 def fields_of(layout: type) -> dict[str, Any]:
     """Return the type of each field of a `Row` or `Struct`, in the order of storage."""
-    return get_type_hints(layout)
+    if layout not in _FIELDS:
+        _FIELDS[layout] = get_type_hints(layout)
+    return _FIELDS[layout]
 
 
 class Table(Generic[Item]):
@@ -73,7 +76,7 @@ class Struct:
     """
 
     def __init__(self) -> None:
-        positions = _positions(type(self))
+        positions = {name: position for position, name in enumerate(fields_of(type(self)))}
         words = np.zeros(len(positions), np.int64)
         vars(self).update(_words=words.data, _at=positions, _as_parameter_=words.ctypes.data)
 
@@ -88,8 +91,3 @@ class Struct:
             if isinstance(value, Table):
                 vars(self)[name], value = value, value._as_parameter_
             self._words[self._at[name]] = value
-
-
-@cache
-def _positions(layout: type) -> dict[str, int]:
-    return {name: position for position, name in enumerate(fields_of(layout))}
