@@ -18,6 +18,7 @@ import time
 import traceback
 from collections import Counter, deque
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from pkgutil import iter_modules
 from types import SimpleNamespace
@@ -86,7 +87,8 @@ TEXTS = (
     "2026-01-06",
     "東",
 )
-KEYS = ("Esc", "Left", "Right", "Up", "Down", "Return", "Space", "Tab", "Del")
+KEYS = ("Esc", "Left", "Right", "Up", "Down", "Return", "Space", "Tab", "Del", "X")
+BY_HAND = ("Report a failure", "Turn short", "Turn short", "Cancel from or to", "Divert", "Restore")
 LONGEST_WAIT_S = 1.0
 HANG_S = 180
 PROGRESS_STEPS = 500
@@ -117,6 +119,7 @@ class RandomWalk(logging.Handler):
             self.use_table: 12,
             self.use_mouse: 14,
             self.drag_train: 6,
+            self.dispatch_by_hand: 6,
             self.press_key: 4,
             self.move_slider: 1,
             self.solve_and_apply: 4,
@@ -258,6 +261,23 @@ class RandomWalk(logging.Handler):
             start = self.user.on_train(train.number, position)
             keys = self.random.choice((NONE, NONE, CONTROL))
             self.user.drag(start, start + QPoint(self.random.randint(-90, 90), 0), keys)
+
+    def dispatch_by_hand(self):
+        """Select trains that run at the same time, which chance seldom does, and act on them."""
+        self.user.menu("Run the day")
+        trains = [train for train in self.user.project.trains.values() if not train.day]
+        if not (trains and self.user.project.is_day_view):
+            return
+        now = self.user.project.now
+        if now is None:
+            now = self.random.choice(trains).expected.departure + 90
+            self.user.workbench.attempt("Set now", lambda project: replace(project, now=now))
+        trains.sort(key=lambda train: abs(train.expected.departure - now))
+        chosen = self.random.sample(trains[:8], min(len(trains), self.random.choice((1, 1, 3))))
+        self.user.workbench.selection.select(train.id for train in chosen)
+        action = self.window.action_registry.named[name := self.random.choice(BY_HAND)]
+        self.recent.append(f"{name} {[train.number for train in chosen]}")
+        action.trigger()
 
     def press_key(self):
         self.recent.append(f"key {(key := self.random.choice(KEYS))}")

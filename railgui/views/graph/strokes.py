@@ -153,9 +153,12 @@ def _with_standstills(strokes: Strokes, trains: Iterable[Train]) -> Strokes:
             until = np.clip(end - (stand.ready - stand.until), since, end)
             level = top + stand.share * (strokes.to_level[row] - top)
             strokes = strokes.take(np.insert(np.arange(len(strokes)), row, [row, row]))
-            strokes.end[row : row + 2] = strokes.start[row + 1 : row + 3] = since, until
-            strokes.to_level[row : row + 2] = strokes.from_level[row + 1 : row + 3] = level
-            strokes.ends_in_stop[row : row + 2] = False
+            names = "start", "end", "from_level", "to_level", "ends_in_stop"
+            new = {name: getattr(strokes, name).copy() for name in names}
+            new["end"][row : row + 2] = new["start"][row + 1 : row + 3] = since, until
+            new["to_level"][row : row + 2] = new["from_level"][row + 1 : row + 3] = level
+            new["ends_in_stop"][row : row + 2] = False
+            strokes = replace(strokes, **new)
     return strokes
 
 
