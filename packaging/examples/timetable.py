@@ -33,6 +33,11 @@ BRANCH = (
     ("Stanner", 28.6, 2, 1, 80),
 )
 
+# The seconds that it takes to turn a train. Corvey is left out, for the tutorial's hint.
+TURNING = dict.fromkeys(
+    ("Wendmouth", "Brayford", "Alder Junction", "Kestle", "Highwend", "Stanner"), 300
+)
+
 # Category, ends, first number, first departure from each end, hours between trains, and trains.
 SERVICES = (
     ("Express", "Wendmouth", "Highwend", 101, "6:05", "6:21", 2, 8),
@@ -63,7 +68,7 @@ def network() -> Network:
     main, branch = (tuple(ids[row[0]] for row in line) for line in (MAIN, BRANCH))
     through = main[: main.index(branch[0])] + branch
     return Network(
-        tuple(Station(ids[name], name, count) for name, count in tracks.items()),
+        tuple(Station(ids[name], name, n, turn_s=TURNING.get(name)) for name, n in tracks.items()),
         tuple(sections),
         (Line("Main line", main), Line("Stanner branch", through)),
     )
