@@ -66,13 +66,28 @@ def take(user: User, path: Path) -> None:
 
 def tutorial(user: User) -> Iterator[str]:
     window = user.window
+    user.look_at("5:30", "10:00")
+    user.menu("Close a track")
+    user.drag(user.at("6:00", "Alder Junction"), user.at("8:30", "Corvey"))
+    user.key("Esc")
+    panel = window.solvers.current
+    yield "window"
+    user.move(user.inside(panel.cards.buttons[-1]))
+    yield "holding"
+    user.move(user.inside(panel.apply_button))
+    user.menu("Apply the answer")
+    user.set(window.day_bar.now.entry, "7:30")
+    user.drag(*(user.at(end, "Alder Junction", "Corvey") for end in ("8:30", "9:30")))
+    user.move(user.inside(panel.apply_button))
+    yield "revising"
+    user.workbench.document.open(read(EXAMPLE))
+    window.reset_layout()
     user.look_at("7:45", "11:15")
     user.workbench.selection.select([user.train("104").id])
     user.menu("Report a delay")
     user.fill({"Late by": "25"})
-    yield "late"
     user.menu("Resolve conflicts")
-    yield "window"
+    yield "late"
     user.menu("Apply the answer")
     window.show_detail(window.details.comparison)
     user.menu("Insert a path")

@@ -1,5 +1,6 @@
 """Finds the turns, cancelled stretches and diversions of a day, to be drawn on one line."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,7 +17,8 @@ from railgui.views.widgets.scale import LineAxis
 class Turn(NamedTuple):
     """A set that stands at the station at `level`, between the two trains of a `link`.
 
-    `side` is 1 if the arriving train was heading down the graph, and otherwise -1.
+    `side` is 1 if the arriving train was heading down the graph, and otherwise -1. Its `lane`
+    keeps it apart from the shorter turns that are there at the same time.
     """
 
     link: Link
@@ -24,6 +26,7 @@ class Turn(NamedTuple):
     leaves: int
     level: float
     side: int
+    lane: int = 0
 
 
 class Portion(NamedTuple):
@@ -46,8 +49,17 @@ class RouteChanges(NamedTuple):
     diverted: list[Portion]
 
 
-def turns_on(project: Project, axis: LineAxis) -> Iterator[Turn]:
-    """Yield the turns at the stations of a line."""
+def turns_on(project: Project, axis: LineAxis) -> list[Turn]:
+    """Return the turns at the stations of a line."""
+    placed: dict[tuple[float, int], list[Turn]] = defaultdict(list)
+    for turn in sorted(_turns(project, axis), key=lambda each: each.leaves - each.arrives):
+        others = placed[turn.level, turn.side]
+        under = (t.lane for t in others if t.arrives < turn.leaves and turn.arrives < t.leaves)
+        others.append(turn._replace(lane=1 + max(under, default=-1)))
+    return [turn for turns in placed.values() for turn in turns]
+
+
+def _turns(project: Project, axis: LineAxis) -> Iterator[Turn]:
     for link in project.links:
         if not (link.holds_track and (span := axis.span_of(link.station, link.station))):
             continue

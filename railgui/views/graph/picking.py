@@ -19,6 +19,7 @@ from railgui.views.graph.strokes import Strokes
 from railgui.views.widgets.scale import Frame, LineAxis
 
 _NAME_REACH_PX = 6.0
+_TURN_REACH_PX = 3.0
 REACH_PX = 6.0
 _HANDLE_GAP_PX = 13.0
 _SIDES = (CallTime.DEPARTURE, CallTime.ARRIVAL)  # at the ends of a run
@@ -87,14 +88,15 @@ def train_at(frame: Frame, strokes: Strokes, pointer: Pointer) -> TrainHit | Non
 
 
 def turn_at(frame: Frame, turns: Iterable[Turn], pointer: Pointer) -> Turn | None:
-    """Return the shortest turn whose bracket is under the pointer."""
-    under = (
-        turn
+    """Return the nearest turn whose bracket is under the pointer."""
+    under = [
+        (abs(pointer.y - rect.bottom()), turn)
         for turn in turns
         for rect in [turn_rect(frame, turn)]
-        if rect.left() <= pointer.x <= rect.right() and abs(pointer.y - rect.bottom()) <= 4
-    )
-    return min(under, key=lambda turn: turn.leaves - turn.arrives, default=None)
+        if rect.left() <= pointer.x <= rect.right()
+    ]
+    distance, nearest = min(under, key=lambda each: each[0], default=(math.inf, None))
+    return nearest if distance <= _TURN_REACH_PX else None
 
 
 def trains_in(frame: Frame, strokes: Strokes, rect: QRectF) -> list[int]:

@@ -240,7 +240,7 @@ class LineDiagram:
 
     @cached_property
     def turns(self) -> list[Turn]:
-        return list(turns_on(self.project, self.axis))
+        return turns_on(self.project, self.axis)
 
     @cached_property
     def _route_changes(self) -> RouteChanges:

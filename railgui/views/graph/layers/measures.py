@@ -12,7 +12,9 @@ from railgui.views.widgets.painting import pen, saved_state
 from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
-_TURN_DEPTH_PX = 6
+_TURN_DEPTH_PX = 5
+_LANE_PX = 4
+_LANES = 4
 
 
 def proposed_pen(theme: Theme, category: Category) -> QPen:
@@ -32,7 +34,8 @@ def diverted_pen(theme: Theme) -> QPen:
 def turn_rect(frame: Frame, turn: Turn) -> QRectF:
     """Return the box of a turn's bracket. Its top is at the station, even if that is lower."""
     left, right = frame.x(np.array([turn.arrives, turn.leaves], float)).tolist()
-    return QRectF(left, frame.y(turn.level), right - left, turn.side * _TURN_DEPTH_PX)
+    depth = _TURN_DEPTH_PX + _LANE_PX * (turn.lane % _LANES)
+    return QRectF(left, frame.y(turn.level), right - left, turn.side * depth)
 
 
 def draw_turns(painter: QPainter, frame: Frame, turns: Iterable[Turn], theme: Theme) -> None:

@@ -235,6 +235,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
             colour = colour if good else theme.conflict
         self.verdict.setText(verdict)
         self.verdict.setVisible(bool(verdict))
+        self.summary.setVisible(bool(self.summary.text()))
         colour_text(self.verdict, colour)
         colour_text(
             self.summary, theme.conflict if problem else theme.faint if runner.stale else theme.text

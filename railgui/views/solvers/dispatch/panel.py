@@ -7,7 +7,7 @@ from railgui.controller.document import Change, Edit
 from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.i18n import tr
+from railgui.i18n import tr, tr_count
 from railgui.model.days.overlay import entries_in_force
 from railgui.model.days.record import LogEntry
 from railgui.model.days.unresolved import is_just_resolved
@@ -32,7 +32,7 @@ from railgui.views.solvers.dispatch.plan_cards import Card, PlanCards
 from railgui.views.solvers.dispatch.plan_choice import PlanChoice
 from railgui.views.solvers.dispatch.rules import RuleDialog, describe_rule
 from railgui.views.solvers.dispatch.turn_hint_box import TurnHintBox
-from railgui.views.widgets.basic import STRETCH, button, label, row
+from railgui.views.widgets.basic import STRETCH, CollapsibleSection, button, label, row
 
 _LONGER_SEARCH_S = 30.0
 _WIDTH_FOR_PLANS = 340
@@ -80,6 +80,9 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.turn_hint.allowed.connect(self.run)
         self.choice_layout.addWidget(self.cards)
         self.choice_layout.addWidget(self.turn_hint)
+        self.advice = label(wrap=True)
+        self.to_check = CollapsibleSection("", self.advice)
+        self.choice_layout.addWidget(self.to_check)
         self.orders, self.pins = OrderList(workbench), ChoiceList()
         self.pin_button = button(tr("Pin…"), self._pin)
         self.pin_button.setToolTip(tr("Fix where two trains meet, or which goes first"))
@@ -243,6 +246,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.turn_hint.show_hint(current and current.turn_hint)
         if plan:
             self.summary.setText("\n".join(self._summary(plan, has_cards=bool(cards))))
+        self._show_advice(plan.advice if plan and cards else ())
         self.orders.show_answer(plan)
         self.longer_button.setVisible(
             current is not None
@@ -291,7 +295,14 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             lines = [tr("There is nothing to resolve.")]
         if set(plan.blockers.trains) & self.workbench.document.dragged:
             lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
-        return [*lines, *plan.unmended[:_MOST_UNMENDED], *plan.advice]
+        return [*lines, *plan.unmended[:_MOST_UNMENDED], *(() if has_cards else plan.advice)]
+
+    def _show_advice(self, advice: tuple[str, ...]) -> None:
+        """Fold the advice away, since the plans and their orders need the room."""
+        self.advice.setText("\n".join(advice))
+        title = tr_count(len(advice), "{n} thing to check", "{n} things to check")
+        self.to_check.toggle_button.setText(title)
+        self.to_check.setVisible(bool(advice))
 
     def _choose(self, index: int) -> None:
         self.choice.choose(index)

@@ -121,6 +121,13 @@ def test_an_applied_plan_is_one_decision_and_stays_until_something_changes(user,
 
     user.menu("Undo")
     assert not user.graph.diagram.turns and log(user)[-1] == "Hold everything"
+    user.menu("Redo")
+    user.window.show_detail(user.window.details.log)
+    sheet = user.window.details.log.sheet
+    (row,) = (at for at, texts in enumerate(sheet.rows_of_text()) if "Turn at" in str(texts))
+    user.click(user.cell(sheet, row))
+    user.menu("Withdraw")
+    assert not user.graph.diagram.turns and log(user)[-1] == "Hold everything"
 
 
 def test_a_rule_from_the_context_menu_is_kept_listed_and_removed(user, panel):
