@@ -8,6 +8,7 @@ from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from tests.railways import B, C, railway, t, with_trains
 from tests.solvers.dispatch.cases import booked_to_meet_at_cedar
+from tests.solvers.dispatch.test_series import service
 from tests.solvers.siding.cases import freights
 
 
@@ -163,3 +164,15 @@ def test_the_siding_panel_solves_a_line_with_default_settings(open_window):
     assert user.conflicts
     user.click(panel.apply_button)
     assert not user.conflicts
+
+
+def test_regular_intervals_can_be_kept_in_the_plan(open_window):
+    user, panel = resolving(open_window, project := service(count=4))
+    user.click(panel.inputs.keeps_series)
+    result = user.solved(panel.runner)
+    assert panel.runner.request.keeps_series and result.proposal.trains
+    for way in (0, 1):
+        own = (
+            train for train in result.proposal.apply(project).trains.values() if train.id % 2 == way
+        )
+        assert len({tuple(call.departure % 1800 for call in train.calls) for train in own}) == 1

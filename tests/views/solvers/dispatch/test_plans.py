@@ -124,9 +124,9 @@ def test_an_applied_plan_is_one_decision_and_stays_until_something_changes(user,
     user.menu("Redo")
     user.window.show_detail(user.window.details.log)
     sheet = user.window.details.log.sheet
-    (row,) = (at for at, texts in enumerate(sheet.rows_of_text()) if "Turn at" in str(texts))
+    (row,) = (at for at, texts in enumerate(sheet.rows_of_text()[1:]) if "Turn at" in str(texts))
     user.click(user.cell(sheet, row))
-    user.menu("Withdraw")
+    user.menu("Withdraw the selected entries")
     assert not user.graph.diagram.turns and log(user)[-1] == "Hold everything"
 
 
