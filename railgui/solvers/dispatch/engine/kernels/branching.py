@@ -32,7 +32,7 @@ def resolve_conflicts(s: State, limit: int, patience: int, is_thorough: bool) ->
     s.limit, until = limit, s.work + _MOST_WORK
     depth, end, leaf_length = 0, 0, NONE
     is_new = energy(s) <= limit
-    while is_new and s.work < until:
+    while is_new and s.work < until and not s.stop:
         event, goes_back = first_fault(s), True
         if event == NONE:
             leaf_length, s.limit = _save_leaf(s), energy(s) - 1
