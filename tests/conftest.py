@@ -41,9 +41,12 @@ def pool(shared_pool, qtbot):
 def pytest_sessionstart(session):
     """Compile the kernels once, before any test or parallel worker has to wait for them."""
     from railgui.compiled import cache
-    from railgui.solvers.dispatch.engine.kernels import KERNELS
+    from railgui.solvers.dispatch.engine import kernels as dispatch
+    from railgui.solvers.freight_paths.independent_set import kernels as independent_set
+    from railgui.solvers.locomotives import kernels as locomotives
 
     # Tests that give a process another home folder still share this cache.
     os.environ["RAILGUI_CACHE"] = str(cache.folder().parent)
     if not hasattr(session.config, "workerinput"):
-        KERNELS.load()
+        for module in (dispatch, independent_set, locomotives):
+            module.KERNELS.load()

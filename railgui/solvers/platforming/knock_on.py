@@ -143,9 +143,13 @@ class KnockOn:
         self, project: Project, routes: tuple[PlannedRoute, ...], now: int
     ) -> _Outcome | None:
         """Resolve the line and route the station in turn. Return None if they do not converge."""
+        from railgui.solvers.dispatch.engine.kernels import KERNELS
         from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest
         from railgui.solvers.dispatch.solve import resolve_as_shown
 
+        began = time.monotonic()
+        KERNELS.load()
+        self._deadline += time.monotonic() - began
         request = DispatchRequest(
             DispatchObjective.WORST if self._request.worst else DispatchObjective.DELAY, RESOLVING_S
         )

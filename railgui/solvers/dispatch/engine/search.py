@@ -18,6 +18,7 @@ from railgui.solvers.dispatch.engine.resources import INFINITE
 
 # Greedy placement gets at least this long whatever the time limit, and this long with giving way.
 _GRACE_S, _GIVING_WAY_S = 10.0, 0.15
+_OTHER_ORDERS = 10
 _POLL_S = 0.02
 # The caller gets at most this share of the time for better solutions, as it holds the GIL.
 _CALLERS_SHARE = 0.2
@@ -158,11 +159,16 @@ class SchedulingSearch:
 
     def _find_any(self) -> None:
         """Look for a first solution, or a proof that there is none, where placement has failed."""
-        if not self._unfinished():
+        best, jobs, rng = self.best, self._disturbed, random.Random(0)
+        # Trains that stand on the line can shut each other in. Another order mostly avoids that.
+        until = time.monotonic() + self._left_s() / 4
+        for _ in range(min(_OTHER_ORDERS, len(jobs) - 1)):
+            if best.score is None:
+                self._place(rng.sample(jobs, len(jobs)), until, until)
+        if best.score is not None or not self._unfinished():
             return
         from railgui.solvers.dispatch.engine.lower_bound import LowerBound
 
-        best, jobs, rng = self.best, self._disturbed, random.Random(0)
         with LowerBound(best) as proof:
             while best.score is None and self._unfinished():
                 if not proof.advance(_POLL_S) and best.score is None:
