@@ -5,7 +5,11 @@ from dataclasses import replace
 import pytest
 
 from railgui import api
+from railgui.model.days.views import day_shown, day_view
+from railgui.model.edits.remove_station import remove_station
+from railgui.model.edits.trains import repeat
 from railgui.model.infrastructure.network import Section, Station
+from railgui.model.timetable.comparison import compare_day
 from tests.railways import A, B, C, D, railway, t, with_trains
 
 # 1 and 2 run from Ash to Dale, and 3 and 4 back. The set of 1 forms 5.
@@ -157,3 +161,24 @@ def test_crossovers_are_assumed_where_trains_turn():
     stations = api.infer(project.with_places(stations, sections)).network.stations
     assert {s.id: s.crossover for s in stations} == {A: True, B: True, C: None, D: True}
     assert all("crossover" in s.assumed for s in stations if s.crossover)
+
+
+def test_the_records_of_a_cut_run_are_one_train(tmp_path):
+    api.save_records(api.set_now(turned_on_both_sides(), "8:28"), tmp_path / "day.csv")
+    rows = [line.split(",")[1:] for line in (tmp_path / "day.csv").read_text().splitlines()[1:]]
+    assert {row[0] for row in rows} == set("12345")
+    assert [row[4:] for row in rows if row[0] == "1"][1:3] == [["08:10:00", ""], ["", "08:22:00"]]
+
+
+def test_a_part_is_compared_and_copied_as_one_of_its_run():
+    view = day_view(turned_on_both_sides())
+    kinds = {each.train.number: each.kind for each in compare_day(view).differences}
+    assert (kinds["1"], kinds["1/2"]) == ("rerouted", "continued")
+    copied = repeat(view, [view.find_train("2/2").id], 3600, 1)
+    assert copied.find_train("6").part_of is None
+
+
+def test_a_station_with_turns_can_be_removed_afterwards():
+    project = day_shown(remove_station(day_view(turned_on_both_sides()), C))
+    assert turns(project) == {("1", "3/2"), ("2", "4/2")}
+    assert len(api.log(project)) == 3

@@ -17,6 +17,7 @@ from railgui.formats.gtfs.calendar import DATES_COLUMNS, WEEKS_COLUMNS, Service
 from railgui.formats.gtfs.trains import block_steps
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, format_time
+from railgui.model.measures.parts import public_number
 from railgui.model.project import Project
 from railgui.model.timetable.calendar_text import WeeklyPeriod
 from railgui.model.timetable.train import LinkKind, Train
@@ -59,7 +60,7 @@ def write(project: Project, path: Path) -> None:
                     routes[t.category],
                     service_of[t.id].name,
                     t.id,
-                    t.number,
+                    public_number(t),
                     blocks.get(t.id),
                 )
                 for t in trains

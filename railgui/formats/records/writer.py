@@ -1,7 +1,7 @@
 """Writing the running of one day, or of all recorded days, as a table of records."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from railgui.errors import InputError
@@ -14,6 +14,8 @@ from railgui.i18n import tr
 from railgui.model.clock import DAY
 from railgui.model.days.overlay import histories
 from railgui.model.days.views import day_shown, on_date, plan_view
+from railgui.model.measures.cutting import ends_short, starts_short
+from railgui.model.measures.parts import first_part_id
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES
 from railgui.model.timetable.timeline import trains_of_the_day
@@ -63,22 +65,49 @@ def _latest_now(day: Project) -> int | None:
 
 def _rows(day: Project) -> Iterator[list[OutputCell]]:
     date, now = _date_of(day).isoformat(), _latest_now(day)
-    for train in sorted(trains_of_the_day(day), key=lambda train: train.planned.departure):
-        planned, actual = _planned_times(train), _actual_times(train, now)
-        in_force = train.calls.positions
+    runs = sorted(_runs_in_parts(day), key=lambda parts: parts[0].planned.departure)
+    for train, *later in runs:
+        planned = _planned_times(train)
+        actual = {key: time for part in (train, *later) for key, time in _by_call(part, now)}
         # A train that was cut short keeps its planned rows. One that was diverted has its own.
-        calls = train.planned if in_force.keys() <= planned.keys() else train.calls
+        calls = train.planned if _keeps_route(train) else train.calls
         for (key, position), call in zip(calls.positions.items(), calls, strict=True):
-            events = (2 * in_force[key], 2 * in_force[key] + 1) if key in in_force else (-1, -1)
-            times = [*planned.get(key, (None, None)), *map(actual.get, events)]
+            times = [*planned.get(key, (None, None)), *(actual.get((*key, n)) for n in (0, 1))]
             if call.estimated and times[2:] == [None, None] and 0 < position < len(calls) - 1:
                 continue
             yield [
                 *(date, train.number, day.network.name(call.station)),
                 *("" if time is None else TIME.show(time) for time in times),
                 "" if call.stop else "0",
-                "1" if train.cancelled else "",
+                "1" if all(part.cancelled for part in (train, *later)) else "",
             ]
+
+
+def _runs_in_parts(day: Project) -> Iterable[list[Train]]:
+    """Return the day's trains, each with the later parts that keep to its planned route."""
+    trains = {train.id: train for train in trains_of_the_day(day)}
+    runs = {key: [train] for key, train in trains.items()}
+    for key, part in trains.items():
+        whole = trains.get(first_part_id(part), part)
+        if whole is not part and part.day_state and _keeps_route(whole) and _keeps_route(part):
+            runs[whole.id] += runs.pop(key)
+    return runs.values()
+
+
+def _keeps_route(train: Train) -> bool:
+    return train.calls.positions.keys() <= train.planned.positions.keys()
+
+
+def _by_call(train: Train, now: int | None) -> Iterator[tuple[tuple[int, int, int], int]]:
+    """Yield each actual time with its station, its visit, and 1 if it is a departure."""
+    keys, last = list(train.calls.positions), 2 * len(train.calls) - 1
+    for event, time in _actual_times(train, now).items():
+        if ends_short(train) and event >= last - 1:
+            yield (*keys[-1], 0), time
+        elif starts_short(train) and event <= 1:
+            yield (*keys[0], 1), time
+        else:
+            yield (*keys[event // 2], event % 2), time
 
 
 def _planned_times(train: Train) -> dict[tuple[int, int], tuple[int, int]]:

@@ -121,12 +121,16 @@ class LogReader:
     """Words the entries of the day shown, each against the day as it was when it was made."""
 
     def __init__(self, project: Project) -> None:
-        self._project, self._name = project, project.network.name
+        self._project = project
         self._entries: dict[int, list[tuple[int, LogEntry]]] = defaultdict(list)
         for offset, entry in entries_in_force(project, project.scenario):
             own = {each.run for each in entry.changes} | {each.run for each in entry.reports}
             for key in own:
                 self._entries[run_id(key, offset)].append((offset, entry))
+
+    def _name(self, station: int) -> str:
+        network = self._project.network
+        return network.name(station) if network.has_station(station) else tr("a removed station")
 
     def line(self, entry: LogEntry) -> LogLine:
         """Return an entry in words. What does not fit one line goes into the details."""

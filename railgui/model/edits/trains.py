@@ -10,6 +10,7 @@ from railgui.model.edits.portions import kept_coupled, with_partners_moved
 from railgui.model.edits.references import with_kept_calls, without_broken_links
 from railgui.model.edits.running_days import days_for_new_train, require_free_number, share_a_day
 from railgui.model.edits.times import unlocked
+from railgui.model.measures.parts import public_number
 from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import required_times
 from railgui.model.timetable.calendar import Calendar
@@ -124,7 +125,7 @@ def repeat(project: Project, ids: Sequence[int], interval_s: int, count: int) ->
     for _ in range(count):
         for index, train in enumerate(latest):
             due = None if train.due is None else train.due + interval_s
-            number = next_number(train.number, taken)
+            number = next_number(public_number(train), taken)
             taken.add(number)
             latest[index] = _copy(
                 train, key + len(copies), number, train.calls.shifted(interval_s), due
@@ -170,7 +171,7 @@ def add_return(project: Project, train_id: int, turnaround_s: int, linked: bool 
         calls.append(
             Call(call.station, time, time + dwell, *call[3:5], min(dwell, call.least_dwell_s))
         )
-    number = next_number(train.number, numbers_in_use(project), step=1)
+    number = next_number(public_number(train), numbers_in_use(project), step=1)
     packed = interpolated(project.network, calls)
     back = _copy(train, project.next_train_id(), number, packed, None)
     project = project.with_trains([back])

@@ -40,6 +40,7 @@ class DifferenceKind(StrEnum):
     """How a train differs between two scenarios."""
 
     ADDED = "added"
+    CONTINUED = "continued"  # a later part of a run that is cut
     CANCELLED = "cancelled"
     REROUTED = "rerouted"
     RETIMED = "retimed"
@@ -120,7 +121,7 @@ def compare_day(view: Project, other: Scenario | None = None) -> Comparison:
     return Comparison(
         tuple(
             _with_lateness(each.train, each.kind, each.train.planned)
-            if each.kind is DifferenceKind.ADDED
+            if each.kind in (DifferenceKind.ADDED, DifferenceKind.CONTINUED)
             else each
             for each in found
             if is_counted(view, each.train)
@@ -148,7 +149,8 @@ def _compared(
             if key in late or old.as_planned() != new.as_planned() or old.expected != new.expected:
                 found.append(_difference(old, new, reference(old, new)))
         elif new:
-            found.append(Difference(new, DifferenceKind.ADDED))
+            kind = DifferenceKind.ADDED if new.part_of is None else DifferenceKind.CONTINUED
+            found.append(Difference(new, kind))
         elif old:
             found.append(Difference(old, DifferenceKind.CANCELLED))
     found.sort(key=lambda d: (d.kind is DifferenceKind.CHANGED, d.train.calls.span, d.train.id))
