@@ -131,7 +131,7 @@ class TrackChoice(QFrame):
     def _place(self) -> None:
         self.adjustSize()
         canvas = self._canvas
-        self.move(max(0, (canvas.width() - self.width()) // 2), canvas.height() - self.height() - 8)
+        self.move(max(0, (canvas.width() - self.width()) // 2), canvas.height() - self.height())
 
     def _choose(self, index: int) -> None:
         workbench = self._workbench

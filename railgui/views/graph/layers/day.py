@@ -66,6 +66,9 @@ def draw_reported_points(
     if reported:
         first = strokes.train << _EVENT_BITS | 2 * strokes.position + strokes.is_run
         ends = np.isin(np.column_stack((first, first + 1)), reported)
+        divided = first[1:] == first[:-1]  # where a train stands between two stations
+        ends[1:, 0] &= ~divided
+        ends[:-1, 1] &= ~divided
         draw_dots(painter, strokes.pixels(frame).reshape(-1, 2, 2)[ends], theme)
 
 

@@ -131,10 +131,12 @@ def _draw_reach(
         text = tr("{time} at the latest", time=format_time(closure.end + closure.overrun_s))
         areas.append((QRectF(box.right(), box.top(), width, box.height()), text))
     line = single_line_of(project, closure) if plain_halts(project.network) else None
-    for a, b in pairwise(line.route if line else ()):
-        if {a, b} != {closure.a, closure.b} and (levels := axis.span_of(a, b)):
-            top, bottom = map(frame.y, levels)
-            areas.append((QRectF(box.left(), top, box.width(), bottom - top), tr("Single line")))
+    spans = (axis.span_of(a, b) for a, b in pairwise(line.route if line else ()))
+    if ys := [frame.y(level) for span in spans if span for level in span]:
+        for top, bottom in ((min(ys), box.top()), (box.bottom(), max(ys))):
+            if bottom - top > 1:
+                area = QRectF(box.left(), top, box.width(), bottom - top)
+                areas.append((area, tr("Single line")))
     for whole, text in areas:
         rect = whole.intersected(QRectF(-2, -2, frame.width + 4, frame.height + 4))
         if not rect.isEmpty():
