@@ -43,10 +43,11 @@ def pytest_sessionstart(session):
     from railgui.compiled import cache
     from railgui.solvers.dispatch.engine import kernels as dispatch
     from railgui.solvers.freight_paths.independent_set import kernels as independent_set
+    from railgui.solvers.insertion import kernels as insertion
     from railgui.solvers.locomotives import kernels as locomotives
 
     # Tests that give a process another home folder still share this cache.
     os.environ["RAILGUI_CACHE"] = str(cache.folder().parent)
     if not hasattr(session.config, "workerinput"):
-        for module in (dispatch, independent_set, locomotives):
+        for module in (dispatch, independent_set, insertion, locomotives):
             module.KERNELS.load()

@@ -1,25 +1,45 @@
-"""Path requests from end to end of 2,000 trains × 50 stations, beside a time-expanded Dijkstra."""
+"""Path requests at 40 to 160 km/h, over the whole length of generated and real railways.
 
-import math
-import time
+Name some of the railways as arguments to measure only those.
+"""
+
+import datetime
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from statistics import median
 
-from railgui.model.clock import HOUR, MINUTE
+from railgui.formats.registry import ReadOptions, read
+from railgui.model.clock import HOUR
 from railgui.model.operations.path_request import Lateness, PathRequest
 from railgui.rules.traffic import Traffic
 from railgui.solvers.insertion.cost_profile import cost_profile
 from railgui.solvers.insertion.solve import insert
-from tests.benchmarks.figures import Figure, median_ms, milliseconds, report
+from tests.benchmarks.figures import Figure, milliseconds, p95, report
 from tests.benchmarks.large import large_project
-from tests.benchmarks.time_expanded import least_cost, time_expanded_graph
+from tests.benchmarks.mixed import mixed_project
+from tests.data import data_file
 
-# The planned trains run at 100 km/h, so only one of these speeds fits a gap all the way.
-SPEEDS_KMH = (95, 100, 105, 110)
-# The baseline gets no more of the day than the solver's own first sweep does.
-BASELINE_SLACK_S = 20 * MINUTE
+SPEEDS_KMH = range(40, 161, 20)
+SLOW_KMH = (60, 80)
+# The hour, and whether it is a deadline.
+TIMES = ((4, True), (9, True), (19, True), (7, False), (16, False))
+
+
+def _feed(name, date):
+    return read(data_file(f"gtfs/{name}.zip"), ReadOptions(datetime.date.fromisoformat(date)))
+
+
+# Each railway, and the ends of its requests.
+RAILWAYS = {
+    "large": (large_project, "Station 1", "Station 50"),
+    "mixed": (mixed_project, "Station 1", "Station 50"),
+    "single": (partial(mixed_project, 600, tracks=1), "Station 1", "Station 50"),
+    "lirr": (partial(_feed, "lirr", "2025-10-17"), "Penn Station", "Montauk"),
+    "romania": (partial(_feed, "romania", "2024-06-17"), "Bucureşti Nord Gr.A", "Oradea"),
+}
 
 
 def priced(request):
@@ -28,57 +48,55 @@ def priced(request):
     )
 
 
-def measure() -> Iterator[Figure]:
-    traffic = Traffic(large_project())
-    route = traffic.project.network.lines[0].stations
-    requests = [
-        PathRequest(route[0], route[-1], hour * HOUR, arrive_by, speed_kmh=speed)
-        for speed in SPEEDS_KMH
-        for hour, arrive_by in ((9, True), (15, False))
-    ]
-    insert(traffic, requests[0])  # imports networkx
+def case(name):
+    """Return a railway's traffic, and a function from speed, hour and kind to a request."""
+    make, *ends = RAILWAYS[name]
+    project = make()
+    origin, destination = (project.network.find_station(end).id for end in ends)
 
-    def times(requests, runs=3):
-        return [median_ms(partial(insert, traffic, request), runs) for request in requests]
+    def request(speed, hour, arrive_by):
+        return PathRequest(origin, destination, hour * HOUR, arrive_by, speed_kmh=speed)
 
-    for name, asked, target in (
-        ("Unpriced insertion", requests, 50),
-        ("Priced request with 5 alternatives", map(priced, requests), 300),
-    ):
-        each = times(asked)
-        yield Figure(f"{name}, median of {len(each)} requests", median(each), "ms", target)
-        yield Figure(f"{name}, slowest of them", max(each), "ms")
-    drags = [
-        PathRequest(route[0], route[-1], 30_000 + 97 * i, False, replaces=345) for i in range(5)
-    ]
-    yield Figure("Re-routing a dragged train", median(times(drags, 1)), "ms", 50)
-    crawler = replace(requests[0], speed_kmh=80)
-    yield Figure("Unpriced, at 80 km/h: waits at half the stations", *times([crawler], 1), "ms")
-    yield Figure("The same, priced with 5 alternatives", *times([priced(crawler)], 1), "ms")
-    day = replace(requests[0], arrive_by=False)
-    yield Figure("Cost over the whole day", milliseconds(lambda: cost_profile(traffic, day)), "ms")
-    yield from _against_dijkstra(traffic, route, "Unpriced", requests[0])
-    on_time = replace(priced(requests[0]), lateness=None)
-    yield from _against_dijkstra(traffic, route, "Priced", on_time)
+    return Traffic(project), request
 
 
-def _against_dijkstra(traffic, route, name, request) -> Iterator[Figure]:
-    """Both sides build their graph and search it. The baseline finds one path, and checks none."""
-    ours = median_ms(partial(insert, traffic, request), 3)
-    started = time.perf_counter()
-    graph = time_expanded_graph(traffic, request, route, BASELINE_SLACK_S)
-    built = time.perf_counter()
-    cost = least_cost(graph)
-    ended = time.perf_counter()
-    assert math.isclose(cost, insert(traffic, request).searched), "the two answers differ"
-    theirs = 1000 * (ended - started)
-    yield Figure(f"{name}: networkx, building and searching the graph", theirs, "ms")
-    yield Figure(f"{name}: networkx, its Dijkstra alone", 1000 * (ended - built), "ms")
-    yield Figure(f"{name}: times faster than networkx", theirs / ours, "×", 50, at_least=True)
-    if request.alternatives > 1:
-        one = median_ms(partial(insert, traffic, replace(request, alternatives=1)), 3)
-        yield Figure(f"{name}: times faster, for one path as networkx gives", theirs / one, "×")
+def measure(names=()) -> Iterator[Figure]:
+    for name in names or RAILWAYS:
+        yield from _figures(name, *case(name))
+
+
+def _edited(traffic, index):
+    """Return the traffic after an edit that changes no time, but of which nothing is known."""
+    train = replace(list(traffic.project.trains.values())[index])
+    return traffic.updated(traffic.project.with_trains([train]))
+
+
+def _figures(name, traffic, request) -> Iterator[Figure]:
+    def times(work, requests):
+        return [milliseconds(partial(work, traffic, each)) for each in requests]
+
+    plain = [request(speed, *when) for speed in SPEEDS_KMH for when in TIMES]
+    paths = [train for each in plain if (train := insert(traffic, each).train)]
+    yield Figure(f"{name}: trains", len(traffic.project.trains))
+    yield Figure(f"{name}: stations of the longest path", max(len(t.calls) for t in paths))
+    yield Figure(f"{name}: requests without a path, of {len(plain)}", len(plain) - len(paths))
+    each = times(insert, plain)
+    yield Figure(f"{name}: one path or none, median", median(each), "ms")
+    yield Figure(f"{name}: one path or none, 95th percentile", p95(each), "ms", 50)
+    yield Figure(f"{name}: one path or none, slowest", max(each), "ms")
+    edited = (_edited(traffic, index) for index in count())
+    each = [milliseconds(partial(insert, next(edited), one)) for one in plain[::2]]
+    yield Figure(f"{name}: the first request after an edit, median", median(each), "ms")
+    yield Figure(f"{name}: the first request after an edit, slowest", max(each), "ms")
+    slow = [priced(request(speed, *when)) for speed in SLOW_KMH for when in TIMES[1:4]]
+    for best in (1, 5):
+        each = times(insert, [replace(one, alternatives=best) for one in slow])
+        yield Figure(f"{name}: slow train, priced, best {best}, median", median(each), "ms", 150)
+        yield Figure(f"{name}: slow train, priced, best {best}, slowest", max(each), "ms", 150)
+    day = request(95, 9, False)
+    yield Figure(f"{name}: the day's cost plot", *times(cost_profile, [day]), "ms", 500)
+    yield Figure(f"{name}: the same, priced", *times(cost_profile, [priced(day)]), "ms", 500)
 
 
 if __name__ == "__main__":
-    report(measure())
+    report(measure(sys.argv[1:]))

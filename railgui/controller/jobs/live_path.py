@@ -8,6 +8,7 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.operations.path_request import PathRequest
 from railgui.solvers.insertion.dates import for_the_view
+from railgui.solvers.insertion.kernels import KERNELS
 from railgui.solvers.insertion.messages import headline, waits
 from railgui.solvers.insertion.solve import Insertion, insert
 
@@ -33,6 +34,8 @@ class LivePath(QObject):
         result, project = self._runner.result, self._workbench.project
         if self._runner.failure:
             return self._runner.failure.message
+        if result is None and self._workbench.pool.is_compiling(KERNELS):
+            return tr("Preparing the solver for its first use…")
         if result is None:
             return tr("Looking for a path…")
         if result.train is None:
@@ -45,6 +48,8 @@ class LivePath(QObject):
         document = self._workbench.document
         request = request and for_the_view(document.committed, request, document.chosen_days)
         if request != self._runner.request:
+            if self._runner.request is None:
+                self._workbench.pool.compile(KERNELS)
             self._runner.ask(request)
 
     def drop(self, undo_text: str) -> None:

@@ -122,8 +122,7 @@ class Calls:
 
     @property
     def stations(self) -> list[int]:
-        stations: list[int] = self.table[:, Column.STATION].tolist()
-        return stations
+        return memoryview(self.packed).cast("i")[Column.STATION :: _WIDTH].tolist()
 
     @property
     def positions(self) -> dict[tuple[int, int], int]:

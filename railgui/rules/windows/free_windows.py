@@ -1,28 +1,41 @@
 """The free windows of a route: when one more train can use each station and section."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from railgui.model.columns import spread
 from railgui.model.timetable.day_masks import ALL_DAYS, alike_days
 from railgui.model.timetable.timeline import NOWHERE, CallTable
-from railgui.model.values import Ints
-from railgui.rules.checks.regions import Regions, key
+from railgui.model.values import Flags, Ints
+from railgui.rules.checks.regions import FOREVER, Regions, key
 from railgui.rules.checks.track_assignment import runs_with_tracks
 from railgui.rules.interlocking.occupation_times import MovementKind
 from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.separation import Margin, TrainTraits
-from railgui.rules.station_capacity import UNLIMITED
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import SectionSlots, Span
+
+
+class RouteSpans(NamedTuple):
+    """Sorted spans for each position of a route, as the rows from its start to the next one's."""
+
+    starts: Ints
+    spans: Ints
+
+    def of(self, position: int) -> list[Span]:
+        rows = self.spans[self.starts[position] : self.starts[position + 1]]
+        return [(first, last) for first, last in rows.tolist()]
 
 
 class FreeWindows:
     """The conflict-free times for one more `train`, which is at `route[i]` within `spans[i]`.
 
     The train runs once. It is kept clear of the trains of the days checked that are in the mask
-    `days`. A `position` is an index into the route, and spans include both ends.
+    `days`. A `position` is an index into the route, and spans include both ends. `stations` and
+    `sections` are those of the route, and `runs` the planned runs that matter, on `tracks`.
     """
 
     def __init__(
@@ -35,78 +48,88 @@ class FreeWindows:
     ) -> None:
         network, separation = traffic.project.network, traffic.separation
         self._traffic, self._route, self._spans, self._train = traffic, route, spans, train
-        self._stations = [network.station_index(station) for station in route]
-        self._sections = [network.section_index(*step) for step in pairwise(route)]
-        stations, sections = np.array(self._stations), np.array(self._sections)
+        ids = np.array(route)
+        self.stations = stations = network.station_indices(ids)
+        self.sections = sections = network.section_indices(ids[:-1], ids[1:])
         first, last = np.array(spans).T
         wide = sections[has_track_choice(traffic.values.tracks[sections])].tolist()
         runs = traffic.runs(
             Regions.of(sections, first[:-1], last[1:] + separation.run_reach[sections], wide)
         )
-        self._runs, self._tracks = runs_with_tracks(traffic, runs)
+        self.runs, self.tracks = runs_with_tracks(traffic, runs)
         self._portions = traffic.stays(
             Regions.of(stations, first, last + separation.stay_reach[stations]), portions=True
         )
         self._stays = traffic.taking_room(self._portions)
         if days != ALL_DAYS:
-            met = self._runs.day_mask & days != 0
-            self._runs, self._tracks = self._runs.take(met), self._tracks[met]
+            met = self.runs.day_mask & days != 0
+            self.runs, self.tracks = self.runs.take(met), self.tracks[met]
             self._stays = self._stays.take(self._stays.day_mask & days != 0)
         checked = days & traffic.project.all_days_mask
         self._alike = alike_days(np.unique(self._stays.day_mask).tolist(), checked) or [0]
         self._days = days
         self._routes: dict[tuple[int, MovementKind], list[Span]] = {}
-        self._outages = traffic.restrictions.outages
-        self._most_present = _most_present(self._stays, len(network.stations))
 
     def section(self, position: int) -> SectionSlots:
         """Return the slots of the section that leaves the station at `position`."""
-        rows = _rows(self._runs.section, self._sections[position])
+        rows = _rows(self.runs.section, int(self.sections[position]))
         return SectionSlots(
             self._traffic,
             (self._route[position], self._route[position + 1]),
             (self._spans[position][0], self._spans[position + 1][1]),
-            self._runs.take(rows),
-            self._tracks[rows],
+            self.runs.take(rows),
+            self.tracks[rows],
             self._train,
         )
 
     def presence(self, position: int) -> list[Span]:
         """Return the spans in which the station has room. A whole stay must lie within one."""
-        station, stays = self._stations[position], self._stays
-        closures, capacity = self._traffic.restrictions.of_station(station), self._traffic.capacity
-        blocked = [np.array([closed.period]).T for closed in closures if closed.full]
-        room, one_way_room = int(capacity.room[station]), int(capacity.one_way_room[station])
-        may_fill = station in self._outages or self._most_present[station] >= one_way_room
-        if room != UNLIMITED and may_fill:
-            rows = _rows(stays.station, station)
-            times = np.array([stays.arrival[rows], stays.departure[rows]])
-            outages = np.array(self._outages.get(station, []), np.int64).reshape(-1, 2).T
-            goes_on = 0 < position < len(self._sections)
-            came_by = self._sections[position - 1]
-            for days in self._alike:
-                running = stays.day_mask[rows] & days != 0
-                blocked.append(_full(np.concatenate((times[:, running], outages), axis=1), room))
-                if capacity.counts_one_way(came_by, goes_on):
-                    sides, go_on = stays.came_by[rows], stays.section[rows] != NOWHERE
-                    running &= (sides == came_by) & capacity.counts_one_way(sides, go_on)
-                    blocked.append(_full(times[:, running], one_way_room))
-        return _between(blocked, self._spans[position])
+        return self.all_presence.of(position)
+
+    @cached_property
+    def all_presence(self) -> RouteSpans:
+        """The `presence` of every position."""
+        capacity, restrictions = self._traffic.capacity, self._traffic.restrictions
+        room, one_way_room = capacity.room[self.stations], capacity.one_way_room[self.stations]
+        blocked = [
+            _obstacles(position, [closed.period])
+            for closed in restrictions.station_closures
+            if closed.full
+            for position in np.flatnonzero(self.stations == closed.place)
+        ]
+        outages = [
+            _obstacles(position, spans)
+            for station, spans in restrictions.outages.items()
+            for position in np.flatnonzero(self.stations == station)
+        ]
+        may_fill = _most_present(self._stays, len(capacity.room))[self.stations] >= one_way_room
+        may_fill[[each[0, 0] for each in outages]] = True
+        position, stays = at_positions(self._stays, self._stays.station, self.stations, may_fill)
+        times = np.array([position, stays.arrival, stays.departure])
+        came_by = np.append(NOWHERE, self.sections)[position]
+        same_way = (stays.came_by == came_by) & (position < len(self.sections))
+        same_way &= capacity.one_way_stays(stays)
+        for days in self._alike:
+            running = stays.day_mask & days != 0
+            blocked.append(_full(np.concatenate((times[:, running], *outages), axis=1), room))
+            blocked.append(_full(times[:, running & same_way], one_way_room))
+        return _between(blocked, self._spans)
 
     def on_track(self, position: int, name: str) -> list[Span]:
         """Return the spans in which a named station track is open and free."""
-        station, stays = self._stations[position], self._stays
+        station, stays = int(self.stations[position]), self._stays
         rows, gap = _rows(stays.station, station), self._traffic.separation.track_gap
         others = stays.take(rows.start + np.flatnonzero(stays.track[rows] == name))
         leave_by = others.arrival - gap(station, self._train, others)
         enter_from = others.departure + gap(station, others, self._train)
         closures = self._traffic.restrictions.of_station(station)
-        closed = [np.array([each.period]).T for each in closures if each.forbids_stay(name)]
-        return _between([np.array([leave_by, enter_from]), *closed], self._spans[position])
+        closed = [each.period for each in closures if each.forbids_stay(name)]
+        blocked = [_obstacles(0, np.column_stack((leave_by, enter_from))), _obstacles(0, closed)]
+        return _between(blocked, [self._spans[position]]).of(0)
 
     def present(self, position: int, span: Span) -> list[int]:
         """Return the trains that are at the station, or within its arrival gap, during `span`."""
-        station, stays = self._stations[position], self._stays
+        station, stays = int(self.stations[position]), self._stays
         rows, gap = _rows(stays.station, station), self._traffic.separation.stay_reach[station]
         near = (stays.arrival[rows] <= span[1]) & (stays.departure[rows] + gap >= span[0])
         trains: list[int] = stays.train[rows][near].tolist()
@@ -114,16 +137,20 @@ class FreeWindows:
 
     def arrivals(self, position: int) -> list[Span]:
         """Return the spans in which an arrival keeps its gap to those from other sections."""
-        station, stays = self._stations[position], self._portions
-        separation = self._traffic.separation
-        if not position or not separation.widest[Margin.ARRIVAL_GAP][station]:
-            return [self._spans[position]]
-        others = stays.take(_rows(stays.station, station))
-        others = others.take(others.arrival_mask & self._days != 0)
-        own, theirs = (self._train, self._sections[position - 1]), (others, others.came_by)
-        before = others.arrival - separation.arrival_gap(station, *own, *theirs)
-        after = others.arrival + separation.arrival_gap(station, *theirs, *own)
-        return _between([np.array([before, after])[:, before < after]], self._spans[position])
+        return self.all_arrivals.of(position)
+
+    @cached_property
+    def all_arrivals(self) -> RouteSpans:
+        """The `arrivals` of every position."""
+        separation, stays = self._traffic.separation, self._portions
+        has_gap = separation.widest[Margin.ARRIVAL_GAP][self.stations] != 0
+        position, others = at_positions(stays, stays.station, self.stations, has_gap)
+        own = self._train, np.append(NOWHERE, self.sections)[position]
+        theirs = others, others.came_by
+        before = others.arrival - separation.arrival_gap(others.station, *own, *theirs)
+        after = others.arrival + separation.arrival_gap(others.station, *theirs, *own)
+        met = (before < after) & (others.arrival_mask & self._days != 0)
+        return _between([np.array([position, before, after])[:, met]], self._spans)
 
     def routes(
         self, position: int, stops: bool, leaving: bool, length_m: float
@@ -146,9 +173,7 @@ class FreeWindows:
             before, _, after = [None, *self._route, None][position : position + 3]
             span = self._spans[position]
             blocked = list(checker.blocked_times(kind, (before, after), length_m, span, self._days))
-            self._routes[position, kind] = _between(
-                [np.array(blocked, np.int64).reshape(-1, 2).T], span
-            )
+            self._routes[position, kind] = _between([_obstacles(0, blocked)], [span]).of(0)
         return self._routes[position, kind]
 
 
@@ -157,34 +182,60 @@ def _rows(places: Ints, place: int) -> slice:
     return slice(places.searchsorted(place), places.searchsorted(place + 1))
 
 
-def _most_present(stays: CallTable, stations: int) -> list[int]:
+def at_positions(
+    table: CallTable, places: Ints, route: Ints, wanted: Flags | bool = True
+) -> tuple[Ints, CallTable]:
+    """Return the rows at each wanted position of a route, and that position for each.
+
+    `places` is the table's sorted column of stations or sections, and `route` lists the same kind.
+    """
+    first = places.searchsorted(route)
+    position, rows = spread(first, np.where(wanted, places.searchsorted(route, "right"), first))
+    return position, table.take(rows)
+
+
+def _most_present(stays: CallTable, stations: int) -> Ints:
     """Return the most trains that are ever present at each station, ignoring days."""
     gone = np.sort(key(stays.station, stays.departure))
     present = np.arange(1, len(stays) + 1) - gone.searchsorted(key(stays.station, stays.arrival))
     most = np.zeros(stations, np.int64)
     np.maximum.at(most, stays.station, present)
-    counts: list[int] = most.tolist()
-    return counts
+    return most
 
 
-def _full(times: Ints, room: int) -> Ints:
-    """The last free second before, and the first after, each time that `room` stays overlap."""
-    arrivals = np.sort(times[0])[room - 1 :]
-    departures = np.sort(times[1])[: len(arrivals)]
-    full = arrivals <= departures
-    return np.array([arrivals[full] - 1, departures[full] + 1])
+def _obstacles(position: Any, times: Sequence[Sequence[int]] | Ints) -> Ints:
+    """Return a column for each pair of times, with the position above them."""
+    pairs = np.array(times, np.int64).reshape(-1, 2)
+    return np.vstack((np.full(len(pairs), position), pairs.T))
 
 
-def _between(blocked: list[Ints], span: Span) -> list[Span]:
-    """Return the parts of `span` that are not blocked.
+def _full(stays: Ints, room: Ints) -> Ints:
+    """Return the obstacles where as many stays overlap as a position has `room` for.
 
-    Each array has a column for each obstacle: the last free second before it, and the first after.
+    `stays` has a column for each: its position, its arrival and its departure.
     """
-    before, after = np.concatenate(blocked, axis=1) if blocked else ((), ())
-    if not len(before):
-        return [span]
-    order = np.argsort(before)
-    first = np.maximum.accumulate(np.concatenate(([span[0]], np.take(after, order))))
-    last = np.minimum(np.concatenate((np.take(before, order), [span[1]])), span[1])
+    arrivals, departures = np.sort(key(stays[0], stays[1:]))
+    position = np.sort(stays[0])
+    last = np.arange(len(position)) + room[position] - 1
+    rows = np.flatnonzero(last < len(position))
+    rows = rows[arrivals[last[rows]] <= departures[rows]]
+    zero = key(position[rows], 0)
+    return np.array([position[rows], arrivals[last[rows]] - zero - 1, departures[rows] - zero + 1])
+
+
+def _between(blocked: list[Ints], spans: Sequence[Span]) -> RouteSpans:
+    """Return the parts of each position's span that are not blocked.
+
+    Each array has a column for each obstacle: its position, the last free second before it, and
+    the first after.
+    """
+    each, (first, last) = np.arange(len(spans)), np.array(spans).T
+    ever = np.full(len(spans), FOREVER)
+    ends = np.array([each, -ever, first]), np.array([each, last, ever])
+    position, before, after = np.concatenate((*ends, *blocked), axis=1)
+    order = key(position, before).argsort(kind="stable")
+    position, last = position[order], before[order][1:]
+    first = (np.maximum.accumulate(key(position, after[order])) - key(position, 0))[:-1]
     free = first <= last
-    return list(zip(first[free].tolist(), last[free].tolist(), strict=True))
+    starts = position[:-1][free].searchsorted(np.arange(len(spans) + 1))
+    return RouteSpans(starts, np.column_stack((first[free], last[free])))

@@ -4,7 +4,7 @@
 
 - `problem` prepares the request, with its `routes` and its `cost_model`.
 - `search` yields the paths of each route in order of cost, by an exact search of the gaps between
-  planned trains.
+  planned trains. Its inner loops are `kernels`, and `kept_traffic` saves it work in later requests.
 - `knock_on` delays the trains that give way to a path, and `verification` checks the result.
 - `ranking` orders the paths by their cost with knock-on delay, and keeps the best distinct ones.
   `waits` finds the cause of each wait.

@@ -43,6 +43,8 @@ class CostModel:
         self.rate = _units(request.hourly_rate, HOUR)
         self._lateness = (request.arrive_by and request.lateness) or Lateness()
         self._late_rate = _units(self._lateness.per_minute, MINUTE)
+        # Nothing before this is delayed. On a day without a present time, last evening is past.
+        self.now = 0 if project.now is None and project.is_day_view else project.now
         self._prices: dict[int, int | None] = {}
         # What the key gains by leaving a second later.
         self.start_slope = request.arrive_by * self.rate * COST + EARLY
@@ -73,11 +75,7 @@ class CostModel:
         return self._prices[train_id]
 
     def is_past(self, time: int) -> bool:
-        """Whether a time is before now. On a day without a now, last evening is past."""
-        now = self._project.now
-        if now is None and self._project.is_day_view:
-            now = 0
-        return now is not None and time < now
+        return self.now is not None and time < self.now
 
     def running(self, departure: int, arrival: int) -> int:
         """Return the cost of the time from departure to arrival, or to the deadline if later."""
@@ -99,11 +97,10 @@ class CostModel:
         return (self.running(0, arrival) + self.lateness(arrival)) * COST + late * LATE + arrival
 
     def finish_lines(self, first: int, last: int) -> Iterator[tuple[int, int, int, int]]:
-        """Yield the linear pieces of `finish_key` in a range, as (first, last, base, slope)."""
+        """Yield the linear pieces of `finish_key` in a range: first, last, first key, slope."""
         afters = (0, *(step.after_s for step in self._lateness.steps))
         bends = {self._request.time + after + 1 for after in afters}
         for start, end in pairwise(sorted({first, last + 1, *bends})):
             if first <= start <= last:
                 value = self.finish_key(start)
-                slope = self.finish_key(start + 1) - value
-                yield start, end - 1, value - slope * start, slope
+                yield start, end - 1, value, self.finish_key(min(start + 1, end - 1)) - value

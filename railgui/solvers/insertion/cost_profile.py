@@ -10,12 +10,11 @@ from railgui.model.clock import DAY, HOUR
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.values import Floats
 from railgui.rules.traffic import Traffic
-from railgui.solvers.insertion.cost_model import COST, UNBOUNDED, money
+from railgui.solvers.insertion.cost_model import UNBOUNDED, money
 from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.search.arcs import Arcs
 from railgui.solvers.insertion.search.graph import LayeredGraph
-from railgui.solvers.insertion.search.labels import Label, cheapest
-from railgui.solvers.insertion.search.methods import backward_pass
+from railgui.solvers.insertion.search.labels import Piece
 from railgui.solvers.insertion.search.periods import fastest_s
 
 # Paths are followed for this long after the fastest one from the last departure has arrived.
@@ -63,15 +62,15 @@ def cost_profile(traffic: Traffic, request: PathRequest) -> CostProfile:
     problem = InsertionProblem(
         traffic, replace(request, time=since, window_s=None, depart_from=0, depart_to=last)
     )
-    labels: list[Label] = []
+    labels: list[Piece] = []
     for pattern in problem.patterns:
         latest = min(problem.cost_model.last_arrival, last + fastest_s(pattern) + _OVERRUN_S)
         if latest >= fastest_s(pattern) and not problem.too_heavy(pattern):
-            arcs = Arcs(LayeredGraph(problem, pattern, (0, latest), request.slow_others), UNBOUNDED)
-            labels += arcs.departures(backward_pass(arcs))
-    corners = np.array(_corners(cheapest(labels), problem.cost_model.rate), np.float64).reshape(
-        -1, 2
-    )
+            corridor = problem.corridor(pattern, (0, latest))
+            graph = LayeredGraph(problem, pattern, corridor, request.slow_others)
+            arcs = Arcs(graph, (0, latest), UNBOUNDED)
+            labels = arcs.pieces(arcs.function(labels + arcs.departures(arcs.backward_pass())))
+    corners = np.array(_corners(labels, problem.cost_model.rate), np.float64).reshape(-1, 2)
     return CostProfile(corners[:, 0].copy(), corners[:, 1].copy(), time.perf_counter() - started)
 
 
@@ -81,15 +80,16 @@ def departing_at(request: PathRequest, departure: int) -> PathRequest:
     return replace(request, time=since, window_s=None, depart_from=departure, depart_to=departure)
 
 
-def _corners(labels: list[Label], rate: int) -> list[tuple[float, float]]:
+def _corners(labels: list[Piece], rate: int) -> list[tuple[float, float]]:
     """Convert labels to corners, merging collinear pieces and marking gaps with NaN."""
     lines: list[list[tuple[int, int]]] = []
-    for first, last, base, slope, _ in labels:
+    for label in labels:
+        first, last = label.first, label.last
         if not lines or lines[-1][-1][0] + 1 < first:
             lines.append([])
         line = lines[-1]
         for second in sorted({first, last}):
-            cost = (base + slope * second) // COST - rate * second
+            cost = label.cost(second) - rate * second
             if len(line) > 1:
                 (a, at_a), (b, at_b) = line[-2:]
                 if (cost - at_b) * (b - a) == (at_b - at_a) * (second - b):

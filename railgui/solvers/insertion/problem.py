@@ -1,7 +1,6 @@
 """Prepares a path request for the search: its traffic, running patterns and new train."""
 
 from collections.abc import Iterator
-from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 
@@ -16,7 +15,6 @@ from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import Category, Stock, styled_category
 from railgui.model.timetable.coupling import with_partners
-from railgui.model.timetable.numbering import Numbering
 from railgui.model.timetable.running_pattern import (
     RunningPattern,
     own_pattern,
@@ -30,15 +28,16 @@ from railgui.model.timetable.train import Link, Train
 from railgui.model.values import unused_name
 from railgui.rules.checks.links import link_holds
 from railgui.rules.conflict import Conflict
-from railgui.rules.rule_values import RuleValues
-from railgui.rules.separation import Separation, TrainTraits
+from railgui.rules.separation import TrainTraits
 from railgui.rules.station_capacity import short_tracks
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.insertion.cost_model import CostModel
 from railgui.solvers.insertion.dates import SearchedDates, dates_of_path
+from railgui.solvers.insertion.kept_traffic import KeptTraffic
 from railgui.solvers.insertion.routes import routes_of
+from railgui.solvers.insertion.search.corridor import Corridor
 
 
 class InsertionProblem:
@@ -62,16 +61,15 @@ class InsertionProblem:
         request = _from_now(project, request)
         self.request, self.cost_model = request, CostModel(project, request)
         self.replaced = _replaced(project, request)
+        self._plain = _plain_category(project)
         self.patterns = [self._pattern(route) for route in routes_of(project, request)]
-        traffic = traffic.updated(
-            project.without_trains([self.replaced.id]) if self.replaced else project
-        )
-        self.traffic = _with_category(traffic, self.patterns[0].category)
-        self.train_id = self.replaced.id if self.replaced else project.next_train_id()
+        self._kept = KeptTraffic.of(traffic, request.replaces, self.patterns[0].category)
+        self.traffic = self._kept.traffic
+        self._fastest: dict[Route, list[tuple[int, int]]] = {}
+        self.train_id = self.replaced.id if self.replaced else self._kept.next_train_id
         route = self.patterns[0].route
-        self.number = (
-            self.replaced.number if self.replaced else _number(project, request, route, dates)
-        )
+        self.number = self.replaced.number if self.replaced else _number(project, request, dates)
+        self.number = self.number or self._kept.free_number(route)
         first = self.patterns[0]
         train = self.proposal(first, first.calls(0)).trains[0]
         self.days = project.day_mask(train)
@@ -80,10 +78,24 @@ class InsertionProblem:
         if self.replaced:
             self.patterns = _keeping_links(project, self.replaced, self.patterns)
 
-    def reach(self, time: int) -> Traffic:
-        """Return the traffic indexed at least up to `time`, and keep it for later calls."""
-        self.traffic = self.traffic.reaching(time)
-        return self.traffic
+    def corridor(self, pattern: RunningPattern, period: Span) -> Corridor:
+        """Return the traffic along a pattern's route in a period. The index grows to reach it."""
+        if period[1] > self.traffic.until and self.project.repeats:
+            self.traffic = self._kept.reaching(period[1])
+        return self._kept.corridor(
+            self.traffic, pattern.route, self.traits(pattern), self.days, period
+        )
+
+    def fastest(self, pattern: RunningPattern) -> list[tuple[int, int]]:
+        """Return `pattern.fastest()`, which is computed once."""
+        if pattern.route not in self._fastest:
+            self._fastest[pattern.route] = pattern.fastest()
+        return self._fastest[pattern.route]
+
+    @property
+    def horizon(self) -> int:
+        """The time from which the timetable only repeats."""
+        return self._kept.horizon
 
     def ban(self, conflict: Conflict, calls: Calls) -> None:
         """Exclude the times around a path's route conflict from later searches."""
@@ -172,7 +184,7 @@ class InsertionProblem:
         if request.category is not None:
             return pattern_of_category(project, route, project.category(request.category))
         if request.speed_kmh is not None:
-            category = project.category(old.category) if old else _plain_category(project)
+            category = project.category(old.category) if old else self._plain
             return pattern_at_speed(project, route, category, request.speed_kmh)
         if old and request.like in (None, old.id):
             return own_pattern(project, route, old)
@@ -207,16 +219,6 @@ def _replaced(project: Project, request: PathRequest) -> Train | None:
     return train
 
 
-def _with_category(traffic: Traffic, category: Category) -> Traffic:
-    """Return the traffic with a category added, sharing the index, which is unaffected."""
-    if category in traffic.project.categories:
-        return traffic
-    wider = copy(traffic)
-    wider.project = Proposal((), (category,)).apply(traffic.project)
-    wider.values, wider.separation = RuleValues(wider.project), Separation(wider.project)
-    return wider
-
-
 def _links(project: Project, train: Train | None) -> list[Link]:
     return [k for k in project.links if train.id in (k.first, k.second)] if train else []
 
@@ -243,9 +245,10 @@ def _plain_category(project: Project) -> Category:
     return styled_category(name, len(project.categories))
 
 
-def _number(project: Project, request: PathRequest, route: Route, dates: Calendar | None) -> str:
-    number = request.number.strip()
+def _number(project: Project, request: PathRequest, dates: Calendar | None) -> str:
+    if not (number := request.number.strip()):
+        return ""
     trains = project.trains.values() if dates else trains_of_the_day(project)
     if any(t.number == number and (not dates or t.running_days & dates) for t in trains):
         raise InputError(tr("There is already a train {name}", name=number))
-    return number or Numbering(project).with_prefix("X", route)
+    return number

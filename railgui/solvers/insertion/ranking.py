@@ -10,19 +10,14 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from railgui.model.operations.path_request import MOST_ALTERNATIVES, Method
+from railgui.model.operations.path_request import MOST_ALTERNATIVES
 from railgui.solvers.insertion.cost_model import COST, UNBOUNDED, money
 from railgui.solvers.insertion.knock_on.delayed_train import CannotFitError
 from railgui.solvers.insertion.knock_on.fitting import FittedPath, fitted
 from railgui.solvers.insertion.knock_on.run_index import RunIndex
 from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.result import Alternative, Slowed
-from railgui.solvers.insertion.search.paths import (
-    CostBound,
-    FoundPath,
-    best_unpriced,
-    paths_in_order,
-)
+from railgui.solvers.insertion.search.paths import CostBound, FoundPath, paths_in_order
 from railgui.solvers.insertion.verification import ProposalVerifier
 from railgui.solvers.insertion.waits import waits_of
 
@@ -97,14 +92,8 @@ class _PathQueue:
         self.ceiling = UNBOUNDED  # paths with this key or more are not wanted
         self._dropped = False
         self._unslowed: set[tuple[int, ...]] = set()
-        priced = request.slow_others or (request.arrive_by and request.lateness)
-        quick = not priced and request.alternatives == 1 and request.method == Method.DP
         for pattern in problem.patterns:
             search = paths_in_order(problem, pattern, request.slow_others, lambda: self.ceiling)
-            if quick:
-                search = _with_fallback(
-                    best_unpriced(problem, pattern), search if problem.repeats else None
-                )
             self._add(CostBound(0), search)
 
     def __iter__(self) -> Iterator[FoundPath | CostBound]:
@@ -132,16 +121,6 @@ class _PathQueue:
 
     def _add(self, found: FoundPath | CostBound, search: Iterator[FoundPath | CostBound]) -> None:
         heapq.heappush(self._heap, (found.key, next(self._order), found, search))
-
-
-def _with_fallback(
-    quick: Iterator[FoundPath | CostBound], full: Iterator[FoundPath | CostBound] | None
-) -> Iterator[FoundPath | CostBound]:
-    """Yield the quick search's path, and then the full search's in case that is rejected."""
-    for found in quick:
-        yield found
-        if full and isinstance(found, FoundPath):
-            yield from full
 
 
 def _dominates(one: FoundPath, other: FoundPath) -> bool:

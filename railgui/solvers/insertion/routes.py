@@ -1,5 +1,6 @@
 """Chooses the routes to try for a path request."""
 
+from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
 
@@ -11,7 +12,13 @@ from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project
 
 
-@lru_cache(maxsize=64)  # a drag asks for the same routes in every frame
+@dataclass(frozen=True)
+class _NetworkKey:
+    """A network as a key, without hashing its every station."""
+
+    network: Network = field(hash=False)
+
+
 def reasonable_routes(
     network: Network, origin: int, destination: int, via: tuple[int, ...] = ()
 ) -> tuple[Route, ...]:
@@ -20,6 +27,14 @@ def reasonable_routes(
     If there are none, return the route through `via` in the given order, unless it repeats a
     station.
     """
+    return _reasonable_routes(_NetworkKey(network), origin, destination, via)
+
+
+@lru_cache(maxsize=64)  # a drag asks for the same routes in every frame
+def _reasonable_routes(
+    key: _NetworkKey, origin: int, destination: int, via: tuple[int, ...]
+) -> tuple[Route, ...]:
+    network = key.network
     _require_known(network, (origin, destination, *via))
     router = Router(network)
     routes = [r for r in router.reasonable(origin, destination) if set(via) <= set(r)]

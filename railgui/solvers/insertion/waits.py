@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from railgui.model.operations.closure import Closure
 from railgui.rules.closures import ClosedPeriod
+from railgui.solvers.insertion.kernels.state import STAND
 from railgui.solvers.insertion.result import Wait
 from railgui.solvers.insertion.search.paths import FoundPath
 
@@ -35,17 +36,16 @@ def _in_the_way(
 
     for position in range(start, graph.last):
         step, leaves = steps[position], steps[position + 1].arrival
-        track = step.slot.track if step.slot else 0
-        trains = graph.section(position).let_by(track, step.departure, leaves, sooner)
+        trains = graph.corridor.let_by(position, step.track, step.departure, leaves, sooner)
         section = network.section_index(*route[position : position + 2])
         yield trains, just_ended(restrictions.of_section(section), step.departure)
     for position in range(start + 1, graph.last + 1):
-        arrival, layer = steps[position].arrival, graph.layer(position)
+        arrival = steps[position].arrival
         free = all(
             any(first <= arrival - sooner and arrival <= last for first, last in spans)
-            for spans in (layer.stands, layer.arrivals)
+            for spans in (graph.free(position, STAND), graph.corridor.windows.arrivals(position))
         )
         if not free:
-            trains = graph.windows.present(position, (arrival - sooner, arrival))
+            trains = graph.corridor.windows.present(position, (arrival - sooner, arrival))
             station = network.station_index(route[position])
             yield trains, just_ended(restrictions.of_station(station), arrival)

@@ -66,7 +66,10 @@ def run(path: Path | None, options: ReadOptions) -> int:
 
 def _open_first(window: Window, path: Path | None, options: ReadOptions) -> None:
     window.workbench.pool.warm(
-        window.workbench.project, "networkx", "railgui.solvers.insertion.solve"
+        window.workbench.project,
+        "networkx",
+        "railgui.solvers.insertion.solve",
+        "railgui.compiled.machine",
     )
     if not window.files.recover():
         window.files.open(path, options)

@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import pytest
 
-from railgui.model.operations.path_request import Method
+from railgui.model.clock import HOUR
+from railgui.model.operations.path_request import HIGHEST_PRICE, Lateness, Method
 from railgui.rules.checker import check
 from railgui.solvers.common.result import Status
 from railgui.solvers.insertion.cost_model import UNBOUNDED
 from railgui.solvers.insertion.cost_profile import cost_profile, departing_at
 from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.ranking import ranked_paths
+from railgui.solvers.insertion.search import arcs
 from railgui.solvers.insertion.search.paths import FoundPath, paths_in_order
 from railgui.solvers.insertion.solve import insert
 from tests.solvers.insertion.brute_force import brute_force
@@ -115,3 +117,50 @@ def test_the_profile_equals_the_cost_of_each_departure():
             gaps, paths = gaps + (not path), paths + bool(path)
     assert gaps >= 5
     assert paths >= 15
+
+
+@pytest.mark.parametrize("method", Method)
+def test_a_search_that_outgrows_its_tables_finds_the_same_paths(method, monkeypatch):
+    for seed in range(300, 312):
+        project, request, _, _ = random_case(seed, priced=True)
+        problem = InsertionProblem(check(project).traffic, replace(request, method=method))
+        expected = cheapest_path(problem)
+        with monkeypatch.context() as patch:
+            patch.setattr(arcs, "FIRST_ROOM", dict.fromkeys(arcs.FIRST_ROOM, 1))
+            found = cheapest_path(problem)
+        assert (found and found.steps) == (expected and expected.steps), seed
+
+
+def test_the_highest_prices_give_the_path_of_low_ones_in_the_same_ratio():
+    slowed = 0
+    for seed in range(320, 345):
+        project, request, _, _ = random_case(seed, priced=True)
+        trains = [replace(train, delay_price=None) for train in project.trains.values()]
+        categories = tuple(replace(each, delay_price=None) for each in project.categories)
+        traffic = check(replace(project.with_trains(trains), categories=categories)).traffic
+        low, high = (
+            cheapest_path(InsertionProblem(traffic, replace(request, slow_others=True, **prices)))
+            for unit in (0.001, HIGHEST_PRICE / 1000)
+            for prices in [
+                {
+                    "hourly_rate": 1000 * unit,
+                    "delay_price": 3 * unit,
+                    "lateness": Lateness(9 * unit),
+                }
+            ]
+        )
+        assert (low and low.steps) == (high and high.steps), seed
+        slowed += bool(low and low.forced)
+    assert slowed >= 3
+
+
+def test_what_one_request_keeps_changes_no_later_answer():
+    for seed in range(350, 362):
+        project, request, _, _ = random_case(seed, priced=True)
+        traffic = check(project).traffic
+        insert(traffic, replace(request, time=request.time + 30 * HOUR))
+        fewer = project.with_trains(replace(t, cancelled=True) for t in project.trains.values())
+        for each in (project, fewer, project):
+            traffic = traffic.updated(each)
+            kept, fresh = insert(traffic, request), insert(check(each).traffic, request)
+            assert kept.alternatives == fresh.alternatives, seed

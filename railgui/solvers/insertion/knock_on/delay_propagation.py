@@ -36,8 +36,12 @@ class DelayPropagation:
         who = (problem.days, traits.category, traits.braking_m)
         for position, (step, ahead) in enumerate(pairwise(path.steps)):
             a, b = pattern.route[position : position + 2]
-            track = step.slot.track if step.slot else 0
-            where = (position, network.section_index(a, b), track, network.section(a, b).a == a)
+            where = (
+                position,
+                network.section_index(a, b),
+                step.track,
+                network.section(a, b).a == a,
+            )
             self._enqueue(
                 PlannedRun(step.departure, ahead.arrival, problem.train_id, 0, *where, *who)
             )

@@ -1,224 +1,185 @@
-"""Propagates labels backward across sections and stations. All search methods use these steps."""
+"""The steps of a search within one period, which run the kernels and read their labels."""
 
-from bisect import bisect_left
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
-from railgui.rules.windows.section_slots import Slot
-from railgui.solvers.insertion.cost_model import COST, FORCED, STOP, UNBOUNDED
-from railgui.solvers.insertion.search.graph import GraphStep, Layer, LayeredGraph
-from railgui.solvers.insertion.search.labels import Label, Move, cheapest, negative, within
+from railgui.compiled.memory import Table, fields_of
+from railgui.rules.checks.regions import FOREVER
+from railgui.rules.windows.section_slots import Span
+from railgui.solvers.insertion.cost_model import COST
+from railgui.solvers.insertion.kernels import steps
+from railgui.solvers.insertion.kernels.labels import add_labels, list_rows, new_ring
+from railgui.solvers.insertion.kernels.state import (
+    DRAFTS,
+    ENDS,
+    FULL_LABELS,
+    FULL_MOVES,
+    FULL_SLOTS,
+    LIMIT,
+    NONE,
+    STANDS,
+    Label,
+    Move,
+    Search,
+    Slot,
+    States,
+    Timing,
+)
+from railgui.solvers.insertion.search.graph import GraphStep, LayeredGraph
+from railgui.solvers.insertion.search.labels import Piece, as_table, ending, limit
 
-# Labels at one station, by whether the train stops there.
-States = dict[bool, list[Label]]
-Gap = tuple[int, int]
+T = TypeVar("T")
+
+# The track, the number of its closures that are over, and the planned run that follows.
+Gap = tuple[int, int, int]
+
+# The tables that grow as needed, and their first lengths. Memory is taken only as they fill.
+FIRST_ROOM = {"slot": 1 << 16, "move": 1 << 18, "label": 1 << 15}
+_ROWS = {"slot": Slot, "move": Move, "label": Label}
+_FULL = {FULL_SLOTS: "slot", FULL_MOVES: "move", FULL_LABELS: "label"}
+_GAP = [list(fields_of(Slot)).index(name) for name in ("track", "closures_before", "gap")]
 
 
 class PathStart(NamedTuple):
-    """A complete path: its key, its departure, and the chain of moves that follows."""
+    """A complete path: its key, its departure, and the label of its first run."""
 
     key: int
     departure: int
-    move: Move | None
-
-    def steps(self) -> list[GraphStep]:
-        """Return the path's times at each station, by following the moves."""
-        steps, stop, move = [], True, self.move
-        arrival = time = self.departure
-        while move:
-            not_before, seconds, slot, move = move
-            later = max(not_before, time + seconds)
-            if slot:
-                steps.append(GraphStep(arrival, time, stop, slot))
-                arrival = later
-            time, stop = later, not slot
-        return [*steps, GraphStep(arrival, arrival, True, None)]
+    piece: Piece
 
 
-def gap_of(move: Move | None) -> Gap:
-    """Return the track and gap number of the slot in which a move runs."""
-    assert move and move[2]
-    return move[2].track, move[2].gap
+def states(passing: int, stopping: int) -> States:
+    made = States()
+    made.passing, made.stopping = passing, stopping
+    return made
 
 
 class Arcs:
-    """The backward steps of a search. They drop labels that cannot give a key under `bound`."""
+    """The backward steps over the paths that depart and arrive within `period`.
 
-    def __init__(self, graph: LayeredGraph, bound: int) -> None:
+    They drop labels that cannot give a key under `bound`. A ring of labels is named by a number.
+    """
+
+    def __init__(self, graph: LayeredGraph, period: Span, bound: int) -> None:
         self.graph, self._bound, self._cost_model = graph, bound, graph.problem.cost_model
+        self._search = s = Search()
+        s.earliest, s.latest = period
+        s.last_departure = min(s.latest, graph.problem.request.departures[1])
+        s.last, s.now = (
+            graph.last,
+            -FOREVER if self._cost_model.now is None else self._cost_model.now,
+        )
+        s.stations, s.lists, s.spans = graph.stations, graph.lists, graph.spans
+        s.lanes, s.runs, s.prices = graph.lanes, graph.runs, graph.prices
+        s.timings = Table(Timing, len(graph.running)).fill(slot_end=NONE)
+        s.timings.array[:, :2] = graph.running
+        for name, room in FIRST_ROOM.items():
+            self._make_room(name, room)
+        s.labels.array[0], s.label_count, s.unused = 0, 1, NONE
+        s.drafts = Table(Label, DRAFTS)
+        cost_model = self._cost_model
+        # The part of a start's key that is no cost is never negative, so it can be left out.
+        highest = bound - 1 - cost_model.start_base // COST * COST
+        s.drafts.array[LIMIT] = limit(highest, cost_model.start_slope // COST)
+        lines = cost_model.finish_lines(s.earliest + graph.fastest[-1][0], s.latest)
+        self._ends = self.function(ending(*line) for line in lines)
 
     def finishes(self) -> States:
         """Return the labels for arriving at the destination."""
-        graph, layer = self.graph, self.graph.layer(self.graph.last)
-        ends: list[Label] = [
-            (*line, None) for line in self._cost_model.finish_lines(*graph.spans[-1])
-        ]
-        ends = [part for span in layer.presence for part in within(ends, *span)]
-        return {True: self._arriving(graph.last, ends)}
+        self._call(steps.finish, self._ends, arriving := States())
+        return arriving
 
     def run(self, position: int, arriving: States) -> States:
         """Return the departures from `position` that lead to these arrivals. They may overlap."""
-        graph = self.graph
-        by_start: dict[int, list[Label]] = {}
-        leaving: States = {}
-        for starts in graph.layer(position).states:
-            differs = starts and graph.start_matters(position)
-            if differs not in by_start:
-                by_start[differs] = [
-                    label
-                    for brakes, labels in arriving.items()
-                    if labels
-                    for label in _entries(graph.slots(position, starts, brakes), labels)
-                ]
-            leaving[starts] = by_start[differs]
+        self._call(steps.run, position, arriving, leaving := States())
         return leaving
 
     def stand(self, position: int, leaving: States) -> States:
         """Return the cheapest arrivals at `position` that lead to these departures."""
-        layer = self.graph.layer(position)
-        arriving: States = {}
-        given, best = None, []
-        for stop, labels in leaving.items():
-            if labels is not given:
-                given, best = labels, cheapest(labels)
-                passed = False
-            # Where braking takes no time, the run before need not know whether the train stops.
-            state = stop or not self.graph.stop_matters(position)
-            found = _stops(layer, best, passed) if stop else _passes(layer, best)
-            arriving.setdefault(state, []).extend(found)
-            passed = state
-        return {
-            stop: self._arriving(position, cheapest(labels)) for stop, labels in arriving.items()
-        }
+        self._call(steps.stand, position, leaving, arriving := States())
+        return arriving
 
-    def departures(self, leaving: States) -> list[Label]:
+    def backward_pass(self) -> States:
+        """Return the departures from the origin, computed station by station from the end."""
+        self._call(steps.backward_pass, self._ends, States(), leaving := States())
+        return leaving
+
+    def is_dead_end(self) -> bool:
+        """Whether every departure is blocked before the period ends, so a longer one is useless."""
+        return self._call(steps.is_dead_end)
+
+    def departures(self, leaving: States) -> list[Piece]:
         """Return the parts of these departures that the request and the origin allow."""
-        first, last = self.graph.departures
-        free = self.graph.layer(0).presence
-        parts = []
-        for a, b, base, slope, move in leaving[True]:
-            a, b = max(a, first), min(b, last)
-            for since, until in free[bisect_left(free, a, key=lambda span: span[1]) :]:
-                if max(a, since) > b:
-                    break
-                parts.append((max(a, since), min(b, until), base, slope, move))
-        return parts
+        return self.pieces(self._call(steps.start, leaving.stopping))
 
     def starts(self, leaving: States) -> Iterator[PathStart]:
         """Yield a complete path for each departure label, leaving at its cheapest second."""
-        for first, last, base, slope, move in self.departures(leaving):
-            time = first if slope > self._cost_model.start_slope else last
-            key = base + slope * time + self._cost_model.start_key(time)
+        for piece in self.departures(leaving):
+            key, time = self._cheapest_start(piece, 0)
             if key < self._bound:
-                yield PathStart(key, time, move)
+                yield PathStart(key, time, piece)
 
-    def least_key(self, position: int, label: Label) -> int:
+    def least_key(self, position: int, piece: Piece) -> int:
         """Return a lower bound on the key of paths with this arrival, assuming a clear line."""
-        first, last, base, slope, _ = label
-        time = first if slope > self._cost_model.start_slope else last
-        return (
-            base + slope * time + self._cost_model.start_key(time - self.graph.fastest[position][0])
-        )
+        return self._cheapest_start(piece, self.graph.fastest[position][0])[0]
 
-    def _arriving(self, position: int, labels: list[Label]) -> list[Label]:
-        """Return the parts of the labels at which arrival is allowed and under the bound."""
-        over = self._cost_model.start_key(-self.graph.fastest[position][0]) - self._bound
-        gain, parts = self._cost_model.start_slope, []
-        for span in self.graph.layer(position).arrivals:
-            for label in within(labels, *span):
-                first, last, base, slope, move = label
-                if base + over + (slope - gain) * (last if slope > gain else first) < 0:
-                    parts.append(label)
-                    continue
-                first, last = negative(first, last, base + over, slope - gain)
-                if first <= last:
-                    parts.append((first, last, base, slope, move))
-        return parts
+    def _cheapest_start(self, piece: Piece, after_s: int) -> tuple[int, int]:
+        time = piece.first if piece.slope > self._cost_model.start_slope else piece.last
+        return piece.key(time) + self._cost_model.start_key(time - after_s), time
 
+    def function(self, pieces: Iterable[Piece] = ()) -> int:
+        """Return a ring with the cheapest of these labels at each second."""
+        table = as_table(pieces)
 
-def _entries(slots: list[Slot], arrivals: list[Label]) -> list[Label]:
-    """Return the labels for entering a section through `slots` to make these arrivals.
+        def fill(s: Search) -> int:
+            add_labels(s, ring := new_ring(s), table, len(table), NONE)
+            return ring
 
-    Within a label later is never cheaper, so each run leaves the section as early as it can.
-    """
-    found: list[Label] = []
-    soonest, latest = arrivals[0][0], arrivals[-1][1]
-    for slot in slots:
-        enter_from, enter_to, leave_from, leave_to, least, most, _, _, behind = slot
-        if leave_to < soonest or leave_from > latest:
-            continue
-        leave_from, leave_to = max(leave_from, enter_from + least), min(leave_to, enter_to + most)
-        since, highest_key = enter_from, UNBOUNDED
-        for first, last, base, slope, then in within(arrivals, leave_from, leave_to):
-            move, key = (first, least, slot, then), base + slope * first
-            # First the entries that run slowly so as not to arrive too soon, then those at full
-            # speed. An entry that can make the previous label at no more cost never runs slowly.
-            a, b = since if highest_key <= key else enter_from, first - least - 1
-            since, highest_key = last - least + 1, base + slope * last
-            if a <= b and (a := max(a, first - most)) <= (b := min(b, enter_to)):
-                label = (a, b, key, 0, move)
-                found += _charged(label, slot, first) if behind else (label,)
-            a, b = first - least, min(enter_to, last - least)
-            if a <= b:
-                label = (a, b, base + slope * least, slope, move)
-                found += _charged(label, slot, None) if behind else (label,)
-    return found
+        return self._call(fill)
 
+    def lower(self, ring: int, piece: Piece) -> int | None:
+        """Merge a label into a function where it is cheaper. Return those parts, if any."""
+        self._call(add_labels, ring, as_table([piece]), 1, won := self.function())
+        return None if self._search.labels.column("after")[won] == won else won
 
-def _charged(label: Label, slot: Slot, leaves: int | None) -> list[Label]:
-    """Add the cost of delaying the trains behind, splitting the label where the slope changes.
+    def pieces(self, ring: int) -> list[Piece]:
+        s = self._search
+        rows = Table(int, s.label_count, zeroed=False)
+        found = s.labels.array[rows.column()[: list_rows(s, ring, rows)]]
+        return list(map(Piece._make, found.tolist()))
 
-    The run ends at `leaves`, or runs at full speed if that is None.
-    """
-    first, last, base, slope, move = label
-    bends = []
-    for _, _, enter_to, leave_to, _, price in slot.behind:
-        weight = (price or 0) * COST + FORCED
-        if leaves is None:
-            enter_to = min(enter_to, leave_to - slot.least)
-        elif leaves > leave_to:
-            base += weight * (leaves - leave_to)
-            enter_to += leaves - leave_to
-        if enter_to < last:
-            bends.append((enter_to, weight))
-    parts = []
-    for bend, weight in sorted(bends):
-        if bend > first:
-            parts.append((first, bend, base, slope, move))
-            first = bend + 1
-        base, slope = base - weight * bend, slope + weight
-    return [*parts, (first, last, base, slope, move)]
+    def gap_of(self, piece: Piece) -> Gap:
+        """Return the gap in which a label's run lies."""
+        track, closures_before, gap = self._search.slots.array[piece.slot, _GAP].tolist()
+        return track, closures_before, gap
 
+    def steps(self, start: PathStart) -> list[GraphStep]:
+        """Return a path's times at each station, by following its moves."""
+        moves, tracks = self._search.moves.array, self._search.slots.column("track")
+        found, stop, (not_before, seconds, slot, then) = [], True, start.piece[:4]
+        arrival = time = start.departure
+        while slot != ENDS:
+            later = max(not_before, time + seconds)
+            if slot != STANDS:
+                found.append(GraphStep(arrival, time, stop, int(tracks[slot])))
+                arrival = later
+            time, stop = later, slot == STANDS
+            not_before, seconds, slot, then = moves[then].tolist()
+        return [*found, GraphStep(arrival, arrival, True, 0)]
 
-def _passes(layer: Layer, departures: list[Label]) -> list[Label]:
-    return [label for span in layer.presence for label in within(departures, *span)]
+    def _call(self, kernel: Callable[..., T], *arguments: Any) -> T:
+        """Call a kernel, and again with longer tables for as long as one of them is too short."""
+        s = self._search
+        while True:
+            result = kernel(s, *arguments)
+            if not s.is_full:
+                return result
+            self._make_room(_FULL[s.is_full], 4 * getattr(s, f"{_FULL[s.is_full]}_room"))
+            s.is_full = 0
 
-
-def _stops(layer: Layer, departures: list[Label], must_wait: bool) -> list[Label]:
-    """Return the labels for arriving to stop, each with the cheapest departure still to come.
-
-    With `must_wait`, stops without a wait are omitted, as a known pass is at least as good.
-    """
-    found: list[Label] = []
-    dwell = layer.dwell_s
-    if departures:
-        for since, until in layer.stands:
-            worthwhile: list[tuple[int, Label]] = []
-            for label in reversed(within(departures, since + dwell, until)):
-                key = label[2] + label[3] * label[0]
-                if not worthwhile or key <= worthwhile[-1][0]:
-                    worthwhile.append((key, label))
-            missed, highest_key = since, UNBOUNDED
-            for key, (first, last, base, slope, then) in reversed(worthwhile):
-                move = (first, dwell, None, then)
-                if highest_key <= key:
-                    since = missed
-                missed, highest_key = last - dwell + 1, base + slope * last
-                if since < first - dwell:
-                    found.append((since, first - dwell - 1, key + STOP, 0, move))
-                if not must_wait:
-                    found.append(
-                        (first - dwell, last - dwell, base + slope * dwell + STOP, slope, move)
-                    )
-                since = first - dwell + 1
-    return found
+    def _make_room(self, name: str, room: int) -> None:
+        s, table = self._search, Table(_ROWS[name], room, zeroed=False)
+        if count := getattr(s, f"{name}_count"):
+            table.array[:count] = getattr(s, f"{name}s").array[:count]
+        setattr(s, f"{name}s", table)
+        setattr(s, f"{name}_room", room)

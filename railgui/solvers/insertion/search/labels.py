@@ -1,97 +1,84 @@
-"""Labels: the remaining cost of a path as a piecewise linear function of time.
+"""Converts between the kernels' labels and the keys of `cost_model`, which are longer integers."""
 
-Each label is one linear piece. A function is a sorted list of labels that do not overlap, so it is
-exact to the second over any length of time.
-"""
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from bisect import bisect_left, bisect_right
-from operator import itemgetter
+from railgui.compiled.memory import Table, fields_of
+from railgui.solvers.insertion.cost_model import COST, EARLY, FORCED, LATE
+from railgui.solvers.insertion.kernels.state import ENDS, FORCED_BITS, LOW_BITS, NONE, Label
 
-from railgui.rules.windows.section_slots import Slot
-
-# These two are plain tuples because a search makes tens of thousands, and named ones cost double.
-
-# (not_before, seconds, slot, next move): the next time is max(not_before, time + seconds).
-# `slot` is the slot of a run, or None for a stop. A pass needs no move.
-Move = tuple[int, int, Slot | None, "Move | None"]
-
-# (first, last, base, slope, move): from a second t in first..last, the rest of the path has
-# the key base + slope * t. The slope is never negative: within a label, later is never better.
-Label = tuple[int, int, int, int, Move | None]
-
-_FIRST, _LAST = itemgetter(0), itemgetter(1)
+_HIGHEST_WORD = 1 << 61
 
 
-def within(labels: list[Label], first: int, last: int) -> list[Label]:
-    """Return the parts of sorted, disjoint labels from `first` to `last`."""
-    start = bisect_left(labels, first, key=_LAST)
-    parts = labels[start : bisect_right(labels, last, start, key=_FIRST)] if first <= last else []
-    if parts:
-        if parts[0][0] < first:
-            _, b, base, slope, move = parts[0]
-            parts[0] = first, b, base, slope, move
-        if parts[-1][1] > last:
-            a, _, base, slope, move = parts[-1]
-            parts[-1] = a, last, base, slope, move
-    return parts
+class Piece(NamedTuple):
+    """A copy of one `Label`."""
+
+    not_before: int
+    seconds: int
+    slot: int
+    then: int
+    first: int
+    last: int
+    high: int
+    low: int
+    delay: int
+    end: int
+    high_slope: int
+    low_slope: int
+    delay_slope: int
+    end_slope: int
+    move: int = NONE
+    before: int = NONE
+    after: int = NONE
+
+    @property
+    def slope(self) -> int:
+        """What the key gains in a second, in cost and lateness."""
+        cost = (self.high_slope << LOW_BITS) + self.low_slope
+        return cost * COST + (self.delay_slope >> FORCED_BITS) * LATE
+
+    def cost(self, time: int) -> int:
+        """Return the cost of the rest of the path from this second."""
+        return ((self.high + self.high_slope * time) << LOW_BITS) + self.low + self.low_slope * time
+
+    def key(self, time: int) -> int:
+        """Return the key of the rest of the path from this second."""
+        late, forced = divmod(self.delay + self.delay_slope * time, 1 << FORCED_BITS)
+        end = self.end + self.end_slope * time
+        return self.cost(time) * COST + late * LATE + forced * FORCED + end
 
 
-def negative(first: int, last: int, base: int, slope: int) -> tuple[int, int]:
-    """Return the range within `first` to `last` where `base + slope * t < 0`. It may be empty."""
-    if base + slope * first < 0:
-        return first, last if base + slope * last < 0 else (-base - 1) // slope
-    return base // -slope + 1 if base + slope * last < 0 else last + 1, last
+assert Piece._fields == tuple(fields_of(Label))
 
 
-def lower(best: list[Label], label: Label) -> list[Label]:
-    """Merge a label into `best` wherever it is cheaper, and return those parts of it."""
-    first, last, base, slope, move = label
-    if not best or best[-1][1] < first:
-        best.append(label)
-        return [label]
-    start = end = bisect_left(best, first, key=_LAST)
-    a, b, old_base, old_slope, _ = best[start]
-    if a <= first and last <= b:
-        # By far the most labels lie under one other, and lose to it.
-        more, rise = base - old_base, slope - old_slope
-        if more + rise * first >= 0 and more + rise * last >= 0:
-            return []
-    kept: list[Label] = []
-    while end < len(best) and best[end][0] <= last:
-        a, b, old_base, old_slope, old_move = old = best[end]
-        since, until = a if a > first else first, b if b < last else last
-        since, until = negative(since, until, base - old_base, slope - old_slope)
-        if since > until:
-            kept.append(old)
-        else:
-            if a < since:
-                kept.append((a, since - 1, old_base, old_slope, old_move))
-            if until < b:
-                kept.append((until + 1, b, old_base, old_slope, old_move))
-        end += 1
-    won: list[Label] = []
-    merged = []
-    for old in kept:
-        if first < old[0] and first <= last:
-            won.append((first, min(last, old[0] - 1), base, slope, move))
-            merged.append(won[-1])
-        merged.append(old)
-        first = old[1] + 1
-    if first <= last:
-        won.append((first, last, base, slope, move))
-        merged.append(won[-1])
-    best[start:end] = merged
-    return won
+def ending(first: int, last: int, key: int, slope: int) -> Piece:
+    """Return the label of paths that end from `first` to `last`, with this `key` at the first."""
+    slopes = _words(slope)
+    bases = (word - rise * first for word, rise in zip(_words(key), slopes, strict=True))
+    return Piece(0, 0, ENDS, NONE, first, last, *bases, *slopes)
 
 
-def cheapest(labels: list[Label]) -> list[Label]:
-    """Return the lower envelope of the labels: the cheapest at each second, in order."""
-    best: list[Label] = []
-    end = -1
-    for label in labels:
-        if label[0] > end:
-            best.append(label)
-        else:
-            lower(best, label)
-        end = best[-1][1]
-    return best
+def limit(key: int, cost_slope: int) -> Piece:
+    """Return a label that is just above all whose cost and lateness are at most those of `key`.
+
+    That is at second 0. The cost rises from there.
+    """
+    high, low, delay, _ = _words(key // LATE * LATE)
+    words = min(high, _HIGHEST_WORD), low, delay + (1 << FORCED_BITS), 0
+    return Piece(0, 0, ENDS, NONE, 0, 0, *words, *_words(cost_slope * COST))
+
+
+def as_table(pieces: Iterable[Piece]) -> Table[Label]:
+    rows = list(pieces)
+    table = Table(Label, len(rows), zeroed=False)
+    if rows:
+        table.array[:] = rows
+    return table
+
+
+def _words(key: int) -> tuple[int, int, int, int]:
+    """Return the words of a key that has no part for the departure."""
+    cost, rest = divmod(key, COST)
+    late, rest = divmod(rest, LATE)
+    forced, end = divmod(rest % EARLY, FORCED)
+    return *divmod(cost, 1 << LOW_BITS), (late << FORCED_BITS) + forced, end

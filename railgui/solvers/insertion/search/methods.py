@@ -11,10 +11,14 @@ from itertools import count
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.operations.path_request import Method
-from railgui.solvers.insertion.search.arcs import Arcs, Gap, PathStart, States, gap_of
-from railgui.solvers.insertion.search.labels import Label, lower
+from railgui.solvers.insertion.kernels.state import States
+from railgui.solvers.insertion.search.arcs import Arcs, Gap, PathStart, states
+from railgui.solvers.insertion.search.labels import Piece
 
 MOST_COMBINATIONS = 20_000
+
+# The labels for passing a station, and those for stopping there.
+_Pieces = tuple[list[Piece], list[Piece]]
 
 
 class TooManyCombinationsError(InputError):
@@ -25,24 +29,14 @@ class TooManyCombinationsError(InputError):
         self.combinations = combinations
 
 
-def backward_pass(arcs: Arcs) -> States:
-    """Return the departure labels at the origin, computed station by station from the end."""
-    arriving = arcs.finishes()
-    for position in range(arcs.graph.last - 1, 0, -1):
-        if not any(arriving.values()):
-            return {True: []}
-        arriving = arcs.stand(position, arcs.run(position, arriving))
-    return arcs.run(0, arriving)
-
-
 def dynamic_programming(arcs: Arcs) -> Iterator[PathStart]:
     """Search in one backward pass, keeping the cheapest label for each second."""
-    return _first_per_gap(sorted(arcs.starts(backward_pass(arcs)), key=_key))
+    return _first_per_gap(arcs, sorted(arcs.starts(arcs.backward_pass()), key=_key))
 
 
 def shortest_path(arcs: Arcs) -> Iterator[PathStart]:
     """Search by A*, with the run on a clear line as the heuristic."""
-    return _first_per_gap(_a_star(arcs))
+    return _first_per_gap(arcs, _a_star(arcs))
 
 
 def enumeration(arcs: Arcs) -> Iterator[PathStart]:
@@ -59,12 +53,13 @@ def enumeration(arcs: Arcs) -> Iterator[PathStart]:
     unfinished = [(arcs.graph.last - 1, arcs.finishes())]
     while unfinished:
         position, arriving = unfinished.pop()
-        for leaving in _by_gap(arcs.run(position, arriving)).values():
+        for pieces in _by_gap(arcs, arcs.run(position, arriving)).values():
+            leaving = states(*map(arcs.function, pieces))
             if position:
                 unfinished.append((position - 1, arcs.stand(position, leaving)))
             else:
                 starts += arcs.starts(leaving)
-    return _first_per_gap(sorted(starts, key=_key))
+    return _first_per_gap(arcs, sorted(starts, key=_key))
 
 
 def count_combinations(arcs: Arcs) -> int:
@@ -72,14 +67,17 @@ def count_combinations(arcs: Arcs) -> int:
     nodes = [(arcs.finishes(), 1)]
     for position in reversed(range(arcs.graph.last)):
         combinations: Counter[Gap] = Counter()
-        merged: dict[Gap, States] = defaultdict(lambda: defaultdict(list))
+        merged: dict[Gap, _Pieces] = defaultdict(lambda: ([], []))
         for arriving, onward in nodes:
-            for gap, leaving in _by_gap(arcs.run(position, arriving)).items():
+            for gap, (passing, stopping) in _by_gap(arcs, arcs.run(position, arriving)).items():
                 combinations[gap] += onward
-                for stop, labels in leaving.items():
-                    merged[gap][stop] += labels
+                merged[gap][0].extend(passing)
+                merged[gap][1].extend(stopping)
         if position:
-            nodes = [(arcs.stand(position, merged[gap]), n) for gap, n in combinations.items()]
+            nodes = [
+                (arcs.stand(position, states(*map(arcs.function, merged[gap]))), number)
+                for gap, number in combinations.items()
+            ]
     return combinations.total()
 
 
@@ -92,15 +90,16 @@ METHODS: dict[Method, Callable[[Arcs], Iterator[PathStart]]] = {
 
 def _a_star(arcs: Arcs) -> Iterator[PathStart]:
     """Yield complete paths in order of key, expanding a label only where it is the best."""
-    queue: list[tuple[int, int, PathStart | tuple[int, bool, Label]]] = []
-    reached: dict[tuple[int, bool], list[Label]] = defaultdict(list)
+    queue: list[tuple[int, int, PathStart | tuple[int, bool, Piece]]] = []
+    reached: dict[tuple[int, bool], int] = defaultdict(arcs.function)
     order = count(step=-1)  # among equals the newest, which is nearest to the origin
+    empty = arcs.function()
 
     def offer(position: int, arriving: States) -> None:
-        for stop, labels in arriving.items():
-            for label in labels:
-                item = (position, stop, label)
-                heapq.heappush(queue, (arcs.least_key(position, label), next(order), item))
+        for stop, ring in ((False, arriving.passing), (True, arriving.stopping)):
+            for piece in arcs.pieces(ring):
+                item = (position, stop, piece)
+                heapq.heappush(queue, (arcs.least_key(position, piece), next(order), item))
 
     offer(arcs.graph.last, arcs.finishes())
     while queue:
@@ -108,9 +107,11 @@ def _a_star(arcs: Arcs) -> Iterator[PathStart]:
         if isinstance(item, PathStart):
             yield item
             continue
-        position, stop, label = item
-        if better := lower(reached[position, stop], label):
-            leaving = arcs.run(position - 1, {stop: better})
+        position, stop, piece = item
+        if (better := arcs.lower(reached[position, stop], piece)) is not None:
+            leaving = arcs.run(
+                position - 1, states(empty, better) if stop else states(better, empty)
+            )
             if position > 1:
                 offer(position - 1, arcs.stand(position - 1, leaving))
             else:
@@ -118,11 +119,11 @@ def _a_star(arcs: Arcs) -> Iterator[PathStart]:
                     heapq.heappush(queue, (start.key, next(order), start))
 
 
-def _by_gap(leaving: States) -> dict[Gap, States]:
-    groups: dict[Gap, States] = defaultdict(dict)
-    for stop, labels in leaving.items():
-        for label in labels:
-            groups[gap_of(label[4])].setdefault(stop, []).append(label)
+def _by_gap(arcs: Arcs, leaving: States) -> dict[Gap, _Pieces]:
+    groups: dict[Gap, _Pieces] = defaultdict(lambda: ([], []))
+    for stop, ring in enumerate((leaving.passing, leaving.stopping)):
+        for piece in arcs.pieces(ring):
+            groups[arcs.gap_of(piece)][stop].append(piece)
     return groups
 
 
@@ -130,9 +131,9 @@ def _key(start: PathStart) -> int:
     return start.key
 
 
-def _first_per_gap(starts: Iterable[PathStart]) -> Iterator[PathStart]:
+def _first_per_gap(arcs: Arcs, starts: Iterable[PathStart]) -> Iterator[PathStart]:
     seen = set()
     for start in starts:
-        if (gap := gap_of(start.move)) not in seen:
+        if (gap := arcs.gap_of(start.piece)) not in seen:
             seen.add(gap)
             yield start

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+
+import numpy as np
 
 from railgui.model.clock import HOUR
 from railgui.model.timetable.calls import Calls
@@ -14,18 +15,9 @@ from railgui.solvers.insertion.cost_model import COST, FORCED, STOP, UNBOUNDED, 
 from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.result import Cost
 from railgui.solvers.insertion.search.arcs import Arcs
-from railgui.solvers.insertion.search.giving_way import forced_s
 from railgui.solvers.insertion.search.graph import GraphStep, LayeredGraph
 from railgui.solvers.insertion.search.methods import METHODS
-from railgui.solvers.insertion.search.periods import (
-    FOR_LABELS,
-    FOR_SLOWING,
-    FOR_SWEEPS,
-    SearchPeriod,
-    Widening,
-    periods,
-)
-from railgui.solvers.insertion.search.sweep import earliest_arrival, is_dead_end, latest_path
+from railgui.solvers.insertion.search.periods import FIRST_SLACK_S, FIRST_SLACK_SLOWING_S, periods
 
 # Once there is a path, others are looked for no further than this from the time asked for.
 _FAR_ENOUGH_S = 4 * HOUR
@@ -50,11 +42,16 @@ class FoundPath:
     def forced(self) -> Counter[int]:
         """The seconds of delay forced on each train that gives way, summed over the sections."""
         seconds: Counter[int] = Counter()
-        for step, ahead in pairwise(self.steps):
-            if step.slot:
-                for run in step.slot.behind:
-                    seconds[run.train] += forced_s(run, step.departure, ahead.arrival)
-        return +seconds
+        if self.graph.slowing:
+            arrival, departure, _, track = np.array(self.steps).T
+            corridor = self.graph.corridor
+            position, runs = corridor.runs_on(np.arange(self.graph.last), track[:-1])
+            times = np.array([departure[position], arrival[position + 1]])
+            bounds = corridor.bounds(runs, position, times[1] - times[0])
+            forced = (times - bounds[2:]).max(axis=0) * (times < bounds[:2]).any(axis=0)
+            for row in np.flatnonzero(forced > 0).tolist():
+                seconds[int(runs.train[row])] += int(forced[row])
+        return seconds
 
     @cached_property
     def slowing(self) -> int:
@@ -82,15 +79,13 @@ class FoundPath:
         """Return the path as calls, naming tracks where the choice matters."""
         pattern, network = self.graph.pattern, self.graph.problem.project.network
         calls = []
-        for position, (arrival, departure, stop, slot) in enumerate(self.steps):
-            wide = slot and has_track_choice(
+        for position, (arrival, departure, stop, track) in enumerate(self.steps):
+            wide = track and has_track_choice(
                 network.section(*pattern.route[position : position + 2]).tracks
             )
-            call = pattern.call(
-                position, arrival, departure, stop, slot.track if slot and wide else 0
-            )
+            call = pattern.call(position, arrival, departure, stop, track if wide else 0)
             if stop:
-                for name, stands in self.graph.layer(position).tracks.items():
+                for name, stands in self.graph.long_tracks.get(position, {}).items():
                     if any(first <= arrival and departure <= last for first, last in stands):
                         call = call._replace(track=name)
                         break
@@ -121,44 +116,21 @@ def paths_in_order(
     A `CostBound` precedes each longer search, so that the caller can stop before it. `ceiling`
     returns the lowest key that the caller no longer wants.
     """
-    widening = FOR_SLOWING if slowing else FOR_LABELS
-    for period, graph in _graphs(problem, pattern, widening, slowing, floor):
+    first, last = problem.request.departures
+    graph = None
+    for period in periods(problem, pattern, FIRST_SLACK_SLOWING_S if slowing else FIRST_SLACK_S):
+        if period.bound <= floor:
+            continue
+        corridor = problem.corridor(pattern, period.span)
+        if graph is None or graph.corridor is not corridor:
+            graph = LayeredGraph(problem, pattern, corridor, slowing)
         bound = min(period.bound, ceiling())
-        for start in METHODS[problem.request.method](Arcs(graph, bound)):
+        arcs = Arcs(graph, period.span, bound)
+        for start in METHODS[problem.request.method](arcs):
             if start.key >= floor:
-                yield FoundPath(graph, start.steps())
+                yield FoundPath(graph, arcs.steps(start))
         floor = max(floor, bound)
         if period.bound < UNBOUNDED:
             yield CostBound(floor, period.slack_s >= _FAR_ENOUGH_S)
-
-
-def best_unpriced(
-    problem: InsertionProblem, pattern: RunningPattern
-) -> Iterator[FoundPath | CostBound]:
-    """Yield the first path of `paths_in_order` by the faster sweep, if nothing has a price.
-
-    The first period with a path has the best one, since a path outside it departs earlier or
-    arrives later.
-    """
-    for period, graph in _graphs(problem, pattern, FOR_SWEEPS):
-        deadline = period.span[1] if problem.request.arrive_by else earliest_arrival(graph)
-        if deadline is not None and (steps := latest_path(graph, deadline)):
-            yield FoundPath(graph, steps)
+        if period.span[0] == first and last < period.span[1] and arcs.is_dead_end():
             return
-        yield CostBound(period.bound)
-
-
-def _graphs(
-    problem: InsertionProblem,
-    pattern: RunningPattern,
-    widening: Widening,
-    slowing: bool = False,
-    floor: int = 0,
-) -> Iterator[tuple[SearchPeriod, LayeredGraph]]:
-    first, last = problem.request.departures
-    for period in periods(problem, pattern, widening):
-        if period.bound > floor:
-            graph = LayeredGraph(problem, pattern, period.span, slowing)
-            yield period, graph
-            if period.span[0] == first and last < period.span[1] and is_dead_end(graph):
-                return

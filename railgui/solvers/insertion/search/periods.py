@@ -5,24 +5,14 @@ from typing import NamedTuple
 
 from railgui.model.clock import DAY, MINUTE
 from railgui.model.timetable.running_pattern import RunningPattern
-from railgui.model.timetable.timeline import horizon
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.insertion.cost_model import COST, LATE, UNBOUNDED
 from railgui.solvers.insertion.problem import InsertionProblem
 
-
-class Widening(NamedTuple):
-    """How far the first period extends beyond the fastest run, and the factor of growth."""
-
-    slack_s: int
-    growth: int
-
-
-# A sweep takes time linear in the period and a label search quadratic, so it widens more slowly.
-# Where others may give way there are more labels still, and a path is seldom far off.
-FOR_SWEEPS = Widening(20 * MINUTE, 4)
-FOR_LABELS = Widening(18 * MINUTE, 2)
-FOR_SLOWING = Widening(8 * MINUTE, 2)
+# How far the first period extends beyond the fastest run. Each further one doubles that.
+# Where others may give way there are more labels, and a path is seldom far off.
+FIRST_SLACK_S = 18 * MINUTE
+FIRST_SLACK_SLOWING_S = 8 * MINUTE
 
 
 class SearchPeriod(NamedTuple):
@@ -39,19 +29,23 @@ def fastest_s(pattern: RunningPattern) -> int:
 
 
 def periods(
-    problem: InsertionProblem, pattern: RunningPattern, widening: Widening
+    problem: InsertionProblem, pattern: RunningPattern, slack: int
 ) -> Iterator[SearchPeriod]:
     """Yield widening periods around the requested time. The last has an unlimited bound."""
-    request, cost_model, fastest = problem.request, problem.cost_model, fastest_s(pattern)
+    request, cost_model, fastest = (
+        problem.request,
+        problem.cost_model,
+        problem.fastest(pattern)[-1][0],
+    )
     first, last = request.departures
     final = cost_model.last_arrival
     if final > request.time:
         # From a day after the last one-off item, the timetable only repeats.
-        final = min(final, max(horizon(problem.project), request.time, first) + DAY + fastest)
+        final = min(final, max(problem.horizon, request.time, first) + DAY + fastest)
     if first + fastest > final or problem.too_heavy(pattern):
         return
     start, end = min(request.time - fastest, last), max(request.time, first + fastest)
-    slack, latest, bound = widening.slack_s, 0, 0
+    latest = bound = 0
     while bound < UNBOUNDED:
         # Going past the end of the index means building another, so stop there first.
         indexed = problem.traffic.until if max(latest, end) < problem.traffic.until else final
@@ -65,4 +59,4 @@ def periods(
             cost = cost_model.running(departure, arrival) + cost_model.lateness(arrival)
             bound = min(bound, cost * COST + (arrival - request.time) * LATE)
         yield SearchPeriod((earliest, latest), bound, slack)
-        slack *= widening.growth
+        slack *= 2

@@ -1,22 +1,12 @@
 """Operations on sets of seconds, held as sorted, disjoint spans with inclusive ends."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from operator import itemgetter
 
 from railgui.rules.windows.section_slots import Span
 
 _END = itemgetter(1)
-
-
-def union(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for first, last in sorted(spans):
-        if not merged or first > merged[-1][1] + 1:
-            merged.append((first, last))
-        elif last > merged[-1][1]:
-            merged[-1] = (merged[-1][0], last)
-    return merged
 
 
 def clipped(spans: list[Span], first: int, last: int) -> Iterator[Span]:

@@ -18,6 +18,7 @@ from railgui.solvers.common.result import Proposal
 from railgui.solvers.insertion.baseline import InsertionBaseline
 from railgui.solvers.insertion.cost_profile import departing_at
 from railgui.solvers.insertion.dates import further_dates
+from railgui.solvers.insertion.kernels import KERNELS
 from railgui.solvers.insertion.messages import amount, details, headline, outline
 from railgui.solvers.insertion.result import Alternative
 from railgui.solvers.insertion.solve import Insertion, MethodResult, compare_methods, insert
@@ -33,6 +34,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
 
     apply_text = "Insert a path"
     solves_when_shown = False
+    kernels = KERNELS
 
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, insert, tr("Find"))

@@ -11,6 +11,7 @@ from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project
 from railgui.rules.run_names import dates_words
 from railgui.solvers.insertion.batch import answer_each
+from railgui.solvers.insertion.kernels import KERNELS
 from railgui.solvers.insertion.messages import outline
 from railgui.solvers.insertion.result import Insertion
 from railgui.views.widgets.tables.model import Cell, CellStyle
@@ -58,6 +59,8 @@ class RequestEditor(SheetEditor):
 
     def _ask(self) -> None:
         if (requests := self._workbench.project.requests or None) != self.runner.request:
+            if requests:
+                self._workbench.pool.compile(KERNELS)
             self.runner.ask(requests)
 
     def _answer(self, _: Project, request: PathRequest) -> Cell:
@@ -65,7 +68,9 @@ class RequestEditor(SheetEditor):
             return Cell(self.runner.failure.message, CellStyle.ALERT)
         answer = (self.runner.result or {}).get(request)
         if answer is None:
-            return Cell("…", CellStyle.FAINT)
+            compiles = self._workbench.pool.is_compiling(KERNELS)
+            text = tr("Preparing the solver for its first use…") if compiles else "…"
+            return Cell(text, CellStyle.FAINT)
         text, style = answer.reason, CellStyle.ALERT
         if answer.alternatives:
             text, style = outline(answer.alternatives[0]), CellStyle.PLAIN

@@ -1,0 +1,94 @@
+"""What further requests can use again, for as long as the timetable stays the same."""
+
+from copy import copy
+from functools import cached_property
+
+from railgui.model.clock import DAY, HOUR, LATEST
+from railgui.model.infrastructure.router import Route
+from railgui.model.timetable.category import Category
+from railgui.model.timetable.numbering import Numbering
+from railgui.model.timetable.timeline import horizon
+from railgui.rules.rule_values import RuleValues
+from railgui.rules.separation import Separation, TrainTraits
+from railgui.rules.traffic import Traffic
+from railgui.rules.windows.section_slots import Span
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.insertion.search.corridor import Corridor
+
+# A route's first corridor reaches this far beyond the period searched. Its second has all time.
+_MARGIN_S = 2 * HOUR
+_MOST_CORRIDORS = 8
+
+
+class KeptTraffic:
+    """The `traffic` that a new train of some category meets, without the train that it replaces.
+
+    It keeps the corridors last used, and a longer index once one was needed.
+    """
+
+    def __init__(self, traffic: Traffic, replaces: int | None, category: Category) -> None:
+        self._project, self._train = traffic.project, (replaces, category)
+        if replaces is not None:
+            traffic = traffic.updated(traffic.project.without_trains([replaces]))
+        self.traffic = self._longer = _with_category(traffic, category)
+        self._corridors: dict[object, Corridor] = {}
+        self._numbers: dict[Route, str] = {}
+
+    @classmethod
+    def of(cls, traffic: Traffic, replaces: int | None, category: Category) -> "KeptTraffic":
+        """Return the one that the last request left with the traffic if it fits, or a new one."""
+        kept: KeptTraffic | None = traffic.caches.get(cls)
+        if not (kept and kept._project is traffic.project and kept._train == (replaces, category)):
+            earlier, kept = kept, cls(traffic, replaces, category)
+            traffic.caches[cls] = kept
+            if earlier and earlier._longer.until > kept.traffic.until:
+                kept._longer = earlier._longer  # updating it is quicker than making another
+        return kept
+
+    @cached_property
+    def horizon(self) -> int:
+        return horizon(self._project)
+
+    @cached_property
+    def next_train_id(self) -> int:
+        return self._project.next_train_id()
+
+    def free_number(self, route: Route) -> str:
+        """Return a number for an extra train on this route."""
+        if route not in self._numbers:
+            self._numbers[route] = Numbering(self._project).with_prefix("X", route)
+        return self._numbers[route]
+
+    def reaching(self, time: int) -> Traffic:
+        """Return the traffic indexed up to `time`, and far enough for a search to go on."""
+        if time <= self._longer.until:
+            self._longer = self._longer.updated(self.traffic.project)
+        if time > self._longer.until:
+            self._longer = self.traffic.reaching(max(time, self.traffic.until + DAY) + DAY // 3)
+        return self._longer
+
+    def corridor(
+        self, traffic: Traffic, route: Route, train: TrainTraits, days: int, period: Span
+    ) -> Corridor:
+        """Return a corridor that covers a period, which `traffic` must reach."""
+        known = self._corridors.pop((route, train, days), None)
+        if known is None or period[0] < known.span[0] or known.span[1] < period[1]:
+            end = traffic.until if traffic.project.repeats else LATEST
+            span = 0, end
+            if known is None:
+                span = max(0, period[0] - _MARGIN_S), min(end, period[1] + _MARGIN_S)
+            known = Corridor(traffic, route, train, days, span)
+        self._corridors[route, train, days] = known
+        if len(self._corridors) > _MOST_CORRIDORS:
+            del self._corridors[next(iter(self._corridors))]
+        return known
+
+
+def _with_category(traffic: Traffic, category: Category) -> Traffic:
+    """Return the traffic with a category added, sharing the index, which is unaffected."""
+    if category in traffic.project.categories:
+        return traffic
+    wider = copy(traffic)
+    wider.project = Proposal((), (category,)).apply(traffic.project)
+    wider.values, wider.separation = RuleValues(wider.project), Separation(wider.project)
+    return wider
