@@ -26,6 +26,7 @@ from railgui.model.station.work import StationWork
 from railgui.model.timetable.calendar import Calendar, weekday_of
 from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.coupling import Coupling, with_partners
+from railgui.model.timetable.edited_trains import edited_between, merged
 from railgui.model.timetable.train import Link, Train, plan_id
 from railgui.model.values import Ints
 
@@ -92,6 +93,18 @@ class Scenario:
     def off_plan(self) -> list[Train]:
         """The trains that do not run as planned. On most days they are few."""
         return list(filter(attrgetter("is_off_plan"), self.trains.values()))
+
+    @cached_property
+    def varies_by_weekday(self) -> bool:
+        return any(train.days != EVERY_DAY for train in self.trains.values())
+
+    @cached_property
+    def by_number(self) -> Mapping[str, list[Train]]:
+        """The trains that have each number."""
+        found: dict[str, list[Train]] = {}
+        for train in self.trains.values():
+            found.setdefault(train.number, []).append(train)
+        return found
 
     @cached_property
     def running_days(self) -> Calendar:
@@ -200,8 +213,7 @@ class Project:
 
     def with_trains(self, trains: Iterable[Train]) -> "Project":
         """Add trains, or replace those with the same ids. Nothing is checked."""
-        merged = {**self.trains, **{train.id: train for train in trains}}
-        return self.with_scenario(replace(self.scenario, trains=merged))
+        return self.with_scenario(replace(self.scenario, trains=merged(self.trains, trains)))
 
     def with_places(
         self, stations: Iterable[Station] | None = None, sections: Iterable[Section] | None = None
@@ -316,9 +328,9 @@ class Project:
 
 def changed_trains(old: Mapping[int, Train], new: Mapping[int, Train]) -> set[int]:
     """Return the ids of the trains that were added, removed or replaced."""
-    if old is new:
-        return set()
-    if len(old) == len(new) and list(old) == list(new):  # as in each step of a drag
+    if (edited := edited_between(old, new)) is not None:  # as in each step of a drag
+        return {key for key in edited if old.get(key) is not new.get(key)}
+    if len(old) == len(new) and list(old) == list(new):
         return set(compress(new, map(is_not, new.values(), old.values())))
     find = old.get
     return {key for key, train in new.items() if find(key) is not train} | (old.keys() - new.keys())

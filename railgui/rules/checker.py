@@ -29,7 +29,6 @@ from railgui.rules.checks.stations import station_findings
 from railgui.rules.conflict import Conflict, count_words, describe
 from railgui.rules.interlocking.layout_faults import Unrouted, unrouted_at
 from railgui.rules.known_conflicts import classified
-from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.traffic import Traffic
 from railgui.rules.turned_sets import without_own_conflicts
 
@@ -285,8 +284,7 @@ def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Re
     # The table of stays has every row of the table of runs.
     rows = CallTable.joined([old.movements_of(changed).stays, new.movements_of(changed).stays])
     runs = rows.take(rows.section != NOWHERE)
-    # With more than two tracks, one run can move others to another track for hours after it.
-    sections = set(runs.section[has_track_choice(new.values.tracks[runs.section])].tolist())
+    sections: set[int] = set()
     stations: set[int] = set()
     network = new.project.network
     for before, after in (
@@ -304,4 +302,5 @@ def _touched(old: Traffic, new: Traffic, changed: set[int]) -> tuple[Regions, Re
                     if line := isinstance(item, Closure) and single_line_of(project, item):
                         sections.update(network.section_index(*s) for s in pairwise(line.route))
                         stations.update(map(network.station_index, line.halts))
-    return Regions.of(*new.run_extent(runs), sections), Regions.of(*new.stay_extent(rows), stations)
+    touched = Regions.of(*new.run_extent(runs), sections)
+    return new.with_busy_periods(touched), Regions.of(*new.stay_extent(rows), stations)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from railgui.rules.closures import Restrictions
 from railgui.rules.coupled_movements import Movements, as_movements
 from railgui.rules.interlocking.route_checker import RouteChecker
 from railgui.rules.rule_values import RuleValues
+from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.separation import Separation
 from railgui.rules.station_capacity import StationCapacity
 from railgui.rules.turned_sets import with_turned_sets
@@ -130,6 +132,19 @@ class Traffic:
         """Return each stay's station, and the first and last second at which it can conflict."""
         return rows.station, rows.arrival, rows.departure + self.separation.stay_reach[rows.station]
 
+    def with_busy_periods(self, regions: Regions) -> Regions:
+        """Extend regions of sections until they hold every run whose track may depend on theirs.
+
+        With more than two tracks, one run can move others to another track for as long as the
+        section is never clear.
+        """
+        wide = regions.take(has_track_choice(self.values.tracks[regions.places]))
+        if not len(wide.low):
+            return regions
+        edited = self._fresh.runs.take(self._fresh.runs.section != NOWHERE)
+        joining = wide | Regions.of(*self.run_extent(edited))
+        return regions | (self._runs.busy.meeting(joining) | joining).meeting(wide)
+
     def runs(self, regions: Regions | None = None, portions: bool = False) -> CallTable:
         """The runs that matter within `regions`, in order of section and entry.
 
@@ -197,14 +212,19 @@ class _Index:
         index = copy(self)
         index._ends = key(place, end)[self.rows]
         index._latest_end = np.maximum.accumulate(index._ends)
+        vars(index).pop("busy", None)
         return index
+
+    @cached_property
+    def busy(self) -> Regions:
+        """The times at which a place has any row."""
+        return Regions.of_keys(self._starts, self._ends)
 
     def near(self, regions: Regions) -> Ints:
         first = self._latest_end.searchsorted(regions.low, "left")
         region, found = spread(first, self._starts.searchsorted(regions.high, "right"))
-        wanted = np.zeros(len(self.rows), bool)
-        wanted[found[self._ends[found] >= regions.low[region]]] = True
-        return self.rows[wanted]
+        found = np.sort(found[self._ends[found] >= regions.low[region]], kind="stable")
+        return self.rows[found[np.diff(found, prepend=-1) != 0]]
 
 
 def _ordered(rows: CallTable, first: Ints, second: Ints) -> CallTable:

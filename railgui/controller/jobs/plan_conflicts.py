@@ -10,7 +10,6 @@ from railgui.controller.document import Change, Document
 from railgui.controller.jobs.pool import WorkerJob, WorkerPool
 from railgui.controller.jobs.runner import PAUSE_MS
 from railgui.controller.jobs.worker import Failure
-from railgui.model.clock import EVERY_DAY
 from railgui.model.project import Project
 from railgui.rules.checks.findings import NOTHING, Findings
 from railgui.rules.other_dates import OtherDates
@@ -44,8 +43,7 @@ class PlanConflicts(QObject):
     def wanted(self) -> bool:
         """Whether the plan is shown, and its trains do not all run on every day."""
         project = self._document.committed
-        weekly = (train.days != EVERY_DAY for train in project.trains.values())
-        return not project.is_day_view and (project.dated or any(weekly))
+        return not project.is_day_view and (project.dated or project.scenario.varies_by_weekday)
 
     @property
     def pending(self) -> bool:

@@ -27,8 +27,8 @@ def set_running_days(project: Project, ids: Collection[int], days: Calendar) -> 
 
 def variants_of(project: Project, train: Train) -> list[Train]:
     """Return the plan's other trains with the same number."""
-    plan = project.scenario.plan.trains.values()
-    return [each for each in plan if each.number == train.number and each.id != plan_id(train.id)]
+    namesakes = project.scenario.plan.by_number.get(train.number, ())
+    return [each for each in namesakes if each.id != plan_id(train.id)]
 
 
 def days_for_new_train(project: Project, number: str) -> Calendar:

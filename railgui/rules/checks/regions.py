@@ -38,6 +38,11 @@ class Regions:
         always = np.fromiter(whole, np.int64)
         low = np.concatenate((key(place, start), key(always, -FOREVER)))
         high = np.concatenate((key(place, end), key(always, FOREVER)))
+        return cls.of_keys(low, high)
+
+    @classmethod
+    def of_keys(cls, low: Ints, high: Ints) -> Self:
+        """The union of these ranges of keys."""
         order = low.argsort()
         low, high = low[order], np.maximum.accumulate(high[order])
         opens = np.ones(len(low), bool)
@@ -48,6 +53,18 @@ class Regions:
     def places(self) -> Ints:
         """The place of each range."""
         return (self.low + 2**31) >> 32
+
+    def __or__(self, other: "Regions") -> "Regions":
+        return Regions.of_keys(np.append(self.low, other.low), np.append(self.high, other.high))
+
+    def take(self, ranges: Flags) -> "Regions":
+        return Regions(self.low[ranges], self.high[ranges])
+
+    def meeting(self, other: "Regions") -> "Regions":
+        """Return the whole ranges that overlap one of `other`."""
+        first = self.high.searchsorted(other.low, "left")
+        rows = np.unique(spread(first, self.low.searchsorted(other.high, "right"))[1])
+        return Regions(self.low[rows], self.high[rows])
 
     def touch(self, place: Ints, start: Ints, end: Ints) -> Flags:
         """Return whether each of the given intervals overlaps a region."""

@@ -73,8 +73,8 @@ def runs_with_tracks(traffic: Traffic, runs: CallTable) -> tuple[CallTable, Ints
 def assign_tracks(traffic: Traffic, runs: CallTable) -> tuple[Ints, Ints]:
     """The track of each run, and the bits of the tracks that are closed while it runs.
 
-    `runs` are in order of section and entry, and hold all runs of a section with more than two
-    tracks or none of them.
+    `runs` are in order of section and entry, and on a section with more than two tracks they
+    make up whole periods in which it is never clear (`Traffic.with_busy_periods`).
     """
     closed = np.zeros(len(runs), np.int64)
     for closure in traffic.restrictions.section_closures:

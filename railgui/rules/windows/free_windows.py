@@ -13,7 +13,6 @@ from railgui.model.values import Flags, Ints
 from railgui.rules.checks.regions import FOREVER, Regions, key
 from railgui.rules.checks.track_assignment import runs_with_tracks
 from railgui.rules.interlocking.occupation_times import MovementKind
-from railgui.rules.section_tracks import has_track_choice
 from railgui.rules.separation import Margin, TrainTraits
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import SectionSlots, Span
@@ -52,10 +51,8 @@ class FreeWindows:
         self.stations = stations = network.station_indices(ids)
         self.sections = sections = network.section_indices(ids[:-1], ids[1:])
         first, last = np.array(spans).T
-        wide = sections[has_track_choice(traffic.values.tracks[sections])].tolist()
-        runs = traffic.runs(
-            Regions.of(sections, first[:-1], last[1:] + separation.run_reach[sections], wide)
-        )
+        near = Regions.of(sections, first[:-1], last[1:] + separation.run_reach[sections])
+        runs = traffic.runs(traffic.with_busy_periods(near))
         self.runs, self.tracks = runs_with_tracks(traffic, runs)
         self._portions = traffic.stays(
             Regions.of(stations, first, last + separation.stay_reach[stations]), portions=True

@@ -375,7 +375,9 @@ class ConflictList(QWidget):
         colour_text(self.hidden, theme.conflict if rows.hidden_new_count else theme.faint)
         self.accept_button.setEnabled(self.can_accept)
         self.withdraw_button.setVisible(self.can_withdraw)
-        self.choice_changed.emit()
+        document = self.sheet.source.workbench.document
+        if document.project is document.committed:  # no action can be used during a drag
+            self.choice_changed.emit()
 
     def _on_change(self, change: Change) -> None:
         """Follow the project's lines, and clear the filters when another project is opened."""

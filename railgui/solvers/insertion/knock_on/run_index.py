@@ -97,9 +97,8 @@ class RunIndex:
     def _block(self, block: int) -> tuple[Ints, Ints]:
         if block not in self._blocks:
             tracks, start = self.traffic.values.tracks[:-1], block * HOUR
-            wide = np.flatnonzero(has_track_choice(tracks)).tolist()
-            regions = Regions.of(np.arange(len(tracks)), start, start + HOUR, wide)
-            rows = self.traffic.runs(regions)
+            regions = Regions.of(np.arange(len(tracks)), start, start + HOUR)
+            rows = self.traffic.runs(self.traffic.with_busy_periods(regions))
             track, _ = assign_tracks(self.traffic, rows)
             track_keys = rows.section * 16 + track
             order = track_keys.argsort(kind="stable")

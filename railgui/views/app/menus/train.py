@@ -87,7 +87,9 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     add(
         tr("Go to the next v&ariant"),
         lambda: go_to_next_variant(workbench, selection.trains[-1]),
-        when=lambda: selection.current and variants_of(workbench.project, selection.current),
+        when=lambda: (
+            selection.current and variants_of(workbench.document.committed, selection.current)
+        ),
     )
     menu.addSeparator()
     for text, key, steps in ((tr("Nudge earlier"), "Left", -1), (tr("Nudge later"), "Right", 1)):

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter
 from railgui.controller.previews import Preview
 from railgui.model.clock import DAY
 from railgui.model.project import Project
+from railgui.model.timetable.edited_trains import merged
 from railgui.model.timetable.train import Link, LinkKind, Train
 from railgui.views.graph.coupled_strokes import merge_portions
 from railgui.views.graph.layers.day import ACTUAL_WIDER
@@ -123,7 +124,7 @@ class Overlay:
 
     def links(self, links: Iterable[Link], proposed: Sequence[Train] = ()) -> None:
         """Draw each link as a bracket from arrival to departure, dotted for a connection."""
-        trains = {**self.project.trains, **{train.id: train for train in proposed}}
+        trains = merged(self.project.trains, proposed) if proposed else self.project.trains
         frame, axis = self.frame, self.diagram.axis
         with saved_state(self.painter):
             for link in links:

@@ -91,7 +91,8 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self.run()
 
     def update_choices(self) -> None:
-        self.inputs.update_choices()
+        if self.workbench.project is self.workbench.document.committed:  # a drag changes no choice
+            self.inputs.update_choices()
 
     def request(self) -> PathRequest:
         request = self.inputs.read()
