@@ -23,6 +23,7 @@ from railgui.i18n import tr
 from railgui.model.clock import checked_time
 from railgui.model.days import log_text, reports, typed_reports, views, withdrawal
 from railgui.model.days.filing import Remark
+from railgui.model.days.log_text import with_log_worded
 from railgui.model.days.record import LogEntry
 from railgui.model.days.views import day_shown, day_view, plan_view
 from railgui.model.edits.trains import update_train
@@ -112,7 +113,8 @@ def delay(
     """
     view = day_view(project)
     run = _run(view, train, days_ago)
-    return day_shown(reports.announce_delay(view, run.id, call_position(view, run, at), seconds))
+    view = reports.announce_delay(view, run.id, call_position(view, run, at), seconds)
+    return with_log_worded(day_shown(view))
 
 
 def report_time(
@@ -144,7 +146,7 @@ def report_time(
     for event, time in enumerate((arrival, departure), first):
         if time is not None:
             view = reports.report_time(view, run.id, event, seconds_of(time))
-    return day_shown(view)
+    return with_log_worded(day_shown(view))
 
 
 def enter_report(project: Project, text: str) -> Project:
@@ -153,7 +155,7 @@ def enter_report(project: Project, text: str) -> Project:
     Raises:
         InputError: The text cannot be understood.
     """
-    return day_shown(typed_reports.report(project, text))
+    return with_log_worded(day_shown(typed_reports.report(project, text)))
 
 
 def day_delays(project: Project) -> Delays:

@@ -12,6 +12,7 @@ from typing import TypeVar
 from railgui.errors import InputError
 from railgui.formats.common.report import write_report
 from railgui.i18n import tr
+from railgui.model.days.log_text import with_log_worded
 from railgui.model.days.views import day_shown, day_view, plan_view, working_view
 from railgui.model.project import Project
 from railgui.solvers.common.result import Result, Status
@@ -53,7 +54,8 @@ def apply(project: Project, result: Result) -> Project:
         return project
     solved = result.solved_for or working_view(project)
     view = day_view(project) if solved.is_day_view else plan_view(project)
-    return day_shown(apply_to_later(result.proposal, solved, view), result.proposal.remark)
+    applied = day_shown(apply_to_later(result.proposal, solved, view), result.proposal.remark)
+    return with_log_worded(applied) if solved.is_day_view else applied
 
 
 @singledispatch

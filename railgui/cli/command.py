@@ -1,6 +1,7 @@
 """The options, and the loading and saving, that the commands share."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
@@ -11,6 +12,7 @@ from railgui.api.arguments import date_of
 from railgui.api.files import SHEET_FORMS
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.formats.common.dates import date_ignored_words
 from railgui.model.days.views import solver_view
 from railgui.model.project import Project
 from railgui.model.values import parse_number
@@ -108,7 +110,10 @@ def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
 def load(arguments: argparse.Namespace) -> Project:
     """Open the command's file, and add those given with --add."""
     paths, options = (arguments.file, *arguments.add), source_options(arguments)
-    return reduce(api.add, (api.open(path, **options) for path in paths))
+    project = reduce(api.add, (api.open(path, **options) for path in paths))
+    if arguments.date and not project.dated:
+        print(f"railgui: {date_ignored_words(arguments.date)}", file=sys.stderr)
+    return project
 
 
 def store(project: Project, arguments: argparse.Namespace, line: str | None = None) -> None:

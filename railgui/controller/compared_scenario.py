@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.document import Change, Document
 from railgui.model.project import Project
-from railgui.model.timetable.comparison import Comparison, compare, compare_day
+from railgui.model.timetable.comparison import Comparison, compare_as_shown, compare_day
 
 
 class ComparedScenario(QObject):
@@ -49,7 +49,7 @@ class ComparedScenario(QObject):
             if project.is_day_view:
                 comparison = compare_day(project, other)
             elif other:
-                comparison = compare(project.scenario, other, from_plan=True)
+                comparison = compare_as_shown(project, other)
             else:
                 return None
             self._compared = known = project, index, comparison

@@ -12,6 +12,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.days.filing import Remark, with_new_entries_dated
+from railgui.model.days.log_text import with_log_worded
 from railgui.model.days.variants import only_on
 from railgui.model.days.views import days_shown, plan_view, with_mode, working_view
 from railgui.model.project import Mode, Project, changed_trains, same_setting
@@ -62,6 +63,9 @@ class Document(QObject):
     any. An edit of the day enters that day's log. Showing another day or mode is no edit, and
     undoing an edit shows the day and mode in which it was made.
 
+    `day_held` says how many days after the day shown the run that is dragged sets out. With the day
+    shown as the chosen one, the drag changes that run.
+
     A project without dates has one operating day. Once that has a log, it keeps to the weekday that
     was shown, and other weekdays show the plan.
     """
@@ -69,6 +73,7 @@ class Document(QObject):
     changed = Signal(Change)
     state_changed = Signal()  # the path, or whether there is something to save
     days_chosen = Signal()
+    undone = Signal()  # a step is about to be undone
     remarked = Signal(str)  # what an edit did besides the obvious
     variants_made = Signal(object)  # a dict from the ids of trains to those of their new variants
 
@@ -82,6 +87,7 @@ class Document(QObject):
         self.path: Path | None = None
         self.chosen_days: Calendar | None = None
         self.chooses_day_shown = False
+        self.day_held = 0
         self._clock: int | None = None
         self._clock_date: datetime.date | None = None
         self._dragged: dict[int, Train] = {}
@@ -105,7 +111,10 @@ class Document(QObject):
 
     @property
     def dragged(self) -> frozenset[int]:
-        """The ids of the trains that the last drag moved, and that have not changed since."""
+        """The ids of the trains that the last drag moved, and that have not changed since.
+
+        A drag that reports a train does not count, as it decides nothing.
+        """
         trains = self.project.trains
         return frozenset(key for key, train in self._dragged.items() if trains.get(key) is train)
 
@@ -179,7 +188,9 @@ class Document(QObject):
         """Show a project without committing it, as in each step of a drag."""
         if project is not self.project:
             moved = changed_trains(self.committed.trains, project.trains) & project.trains.keys()
-            self._dragged = {key: project.trains[key] for key in moved}
+            log = project.operating_day.log
+            is_report = log and log[-1].reports and log != self.committed.operating_day.log
+            self._dragged = {} if is_report else {key: project.trains[key] for key in moved}
             self._show(project, preview=True)
 
     def commit_preview(self, text: str, merge: object = None) -> None:
@@ -203,8 +214,11 @@ class Document(QObject):
 
     def _commit(self, text: str, project: Project, merge: object) -> None:
         before, variants = self.committed, {}
-        if self.chosen_days and before.mode is project.mode is Mode.PLAN:
-            edited, project = project, only_on(before, project, self.chosen_days)
+        is_drag, days = project is self.project, self.chosen_days
+        if days and before.mode is project.mode is Mode.PLAN:
+            if is_drag and self.chooses_day_shown:
+                days = days.shifted(self.day_held)
+            edited, project = project, only_on(before, project, days)
             variants = _variants(edited, project)
         if merge is not None:
             merge = merge, _point_of_view(before)
@@ -220,7 +234,14 @@ class Document(QObject):
         if project == before:
             self.cancel_preview()
         else:
-            self.undo_stack.push(_Step(text, self.committed, project, merge, self._restore))
+            if project.mode is Mode.DAY:
+                project = with_log_worded(project)
+            if is_drag:
+                moved = (project.trains.get(variants.get(key, key)) for key in self._dragged)
+                self._dragged = {train.id: train for train in moved if train}
+            self.undo_stack.push(
+                _Step(text, self.committed, project, merge, self._restore, self.undone.emit)
+            )
             if before.mode is Mode.PLAN and project.mode is Mode.DAY:
                 self.remarked.emit(tr("Switched from Plan to Day: that concerns one day only"))
             elif project.dated and not before.dated:
@@ -287,11 +308,14 @@ class _Step(QUndoCommand):
         after: Project,
         merge: object,
         restore: Callable[[Project], None],
+        on_undo: Callable[[], object],
     ) -> None:
         super().__init__(text)
         self.before, self.after, self.merge, self.restore = before, after, merge, restore
+        self.on_undo = on_undo
 
     def undo(self) -> None:
+        self.on_undo()
         self.restore(self.before)
 
     def redo(self) -> None:

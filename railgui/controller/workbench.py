@@ -2,6 +2,8 @@
 
 import datetime
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 
 from PySide6.QtCore import QObject, Signal
 
@@ -18,6 +20,7 @@ from railgui.controller.tools import Tools
 from railgui.controller.wall_clock import WallClock
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
+from railgui.model.clock import DAY
 from railgui.model.days.views import dates_with_trains, on_date, plan_view, with_mode
 from railgui.model.project import Mode, Project
 from railgui.model.timetable.calendar import Calendar
@@ -101,8 +104,15 @@ class Workbench(QObject):
     def _announce_variants(self, variants: dict[int, int]) -> None:
         project = self.project
         numbers = listing(sorted({project.trains[key].number for key in variants.values()}))
-        chosen = self.document.chosen_days
-        days = calendar_words(chosen, dates_with_trains(project)) if chosen else ""
+        made = [project.trains[key] for key in variants.values()]
+        dates = reduce(or_, (train.running_days for train in made))
+        days = calendar_words(dates, dates_with_trains(project))
+        selected = [variants.get(key, key) for key in self.selection.ids]
+        if not any(
+            project.day_mask(t, -n) for t in made for n in range(t.calls.span[1] // DAY + 1)
+        ):
+            self.show_one_of(dates.shifted(-self.document.day_held))
+            self.selection.select(selected)
         text = "Made a variant of {numbers} for {days}. The other days stay as they were"
         self.announced.emit(tr(text, numbers=numbers, days=days))
 

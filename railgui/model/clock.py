@@ -99,7 +99,9 @@ def format_duration(seconds: int, *, signed: bool = False) -> str:
     """Format as 40 s, 6 min 30 s or 1 h 5 min. `signed` puts + before a positive value."""
     minutes, second = divmod(abs(seconds), MINUTE)
     parts = [(minutes // 60, "{n} h"), (minutes % 60, "{n} min"), (second, "{n} s")]
-    text = " ".join(tr(unit, n=n) for n, unit in parts if n) or tr("{n} min", n=0)
+    # Without its minutes, 1 h 55 s would be read as 1 h 55 min.
+    shown = parts if minutes >= 60 and second else [part for part in parts if part[0]]
+    text = " ".join(tr(unit, n=n) for n, unit in shown) or tr("{n} min", n=0)
     return ("−" if seconds < 0 else "+" if signed and seconds else "") + text
 
 

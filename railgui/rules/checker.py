@@ -66,6 +66,12 @@ class Conflicts(Sequence[Conflict]):
         return int(self.findings.new.sum())
 
     @property
+    def happened(self) -> Flags:
+        """A mask of the `findings` that are over by now."""
+        now = self.project.now
+        return np.zeros(len(self), bool) if now is None else self.findings.end < now
+
+    @property
     def alarm_count(self) -> int:
         """The number of conflicts that are certain or new."""
         return int((self.findings.new | ~self.findings.possible).sum())
@@ -196,7 +202,7 @@ class Check(Conflicts):
         ]
         added = classified(project, Findings.joined(parts))
         kept = self.all_marks.take(~stale)
-        if project.known_conflicts is not old.known_conflicts:
+        if project.known_conflicts is not old.known_conflicts or project.now != old.now:
             kept = classified(project, kept)
         return Check(traffic, Findings.joined([kept, added]))
 

@@ -10,7 +10,8 @@ clashes are the same if they agree in all of these:
 
 The time of day is no part of it, so two trains that are shifted together keep their record.
 
-On a day, a finding that lies before a report of one of its runs is excused without a record.
+On a day, a finding that lies before a report of one of its runs is excused without a record. So
+is a new one of a reported run that is over by now, unless all its runs were reported at its place.
 """
 
 from collections import defaultdict
@@ -94,7 +95,11 @@ def classified(project: Project, found: Findings) -> Findings:
         key = conflict_key(project, found, row)
         if records := index.covering(project, key, missing):
             known[row] = records[0]
-        if project.is_day_view and _precedes_a_report(project, key, found.end.item(row)):
+        end = found.end.item(row)
+        if project.is_day_view and (
+            _precedes_a_report(project, key, end)
+            or (not records and _is_assumed_past(project, key, end))
+        ):
             note = tr("It rests on times that nobody reported, and the train has since run on")
             trains = tuple(map(plan_id, key.train_ids))
             known[row] = KnownConflict(
@@ -114,6 +119,17 @@ def _precedes_a_report(project: Project, key: ConflictKey, end: int) -> bool:
     return any(
         times and max(times) > end and not any(key.start <= time <= end for time in times)
         for times in runs
+    )
+
+
+def _is_assumed_past(project: Project, key: ConflictKey, end: int) -> bool:
+    """Whether a finding is over by now, and rests on times worked out from reports elsewhere."""
+    if project.now is None or end >= project.now:
+        return False
+    runs = [project.trains[train] for train in key.train_ids]
+    return any(run.actual_times for run in runs) and not all(
+        any(run.calls[event // 2].station in key.stations for event in run.actual_times)
+        for run in runs
     )
 
 

@@ -101,3 +101,8 @@ def test_commands_that_draw_nothing_import_no_qt():
         "sys.exit(bool({'PySide6', 'ortools', 'numba', 'llvmlite'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_a_date_for_a_file_without_dates_is_not_ignored_silently(capsys):
+    assert main(["info", str(EXAMPLE), "--date", "2026-01-05"]) == 0
+    assert "The date 2026-01-05 is ignored" in capsys.readouterr().err

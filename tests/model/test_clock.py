@@ -50,3 +50,7 @@ def test_every_set_of_weekdays_reads_back():
     assert [parse_days(format_days(days)) for days in range(1, 128)] == list(range(1, 128))
     assert parse_days("Fri-Mon") == 0b1110001
     assert parse_days("") == EVERY_DAY
+
+
+def test_seconds_after_hours_cannot_be_taken_for_minutes():
+    assert [format_duration(n) for n in (3655, 3600)] == ["1 h 0 min 55 s", "1 h"]

@@ -10,6 +10,8 @@ import pytest
 from railgui import api
 from railgui.errors import InputError
 from railgui.model.clock import DAY
+from railgui.model.days.reports import report_time
+from railgui.model.days.views import day_view
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.split_section import split_section
 from railgui.model.edits.trains import remove_trains, report_delay
@@ -268,3 +270,14 @@ def test_closing_a_track_on_the_long_island_rail_road_raises_an_alarm():
     closed = api.close(project, "Hicksville", "Syosset", "07:00", "08:00", tracks=1)
     meets = [set(c.trains) for c in check(closed).new if c.kind == "opposing"]
     assert {"1610", "1517"} in meets
+
+
+def test_a_past_conflict_is_excused_unless_all_its_trains_were_reported_there():
+    trains = "A 8:00, B 8:10, C 8:40", "A 8:05, B 8:12"
+    view = report_time(day_view(with_trains(railway(tracks=2), *trains)), 1, 1, t("8:04"))
+    before = check(view)
+    assert before.new_count and not before.happened.any()
+    later = day_view(replace(view, now=t("8:30")))
+    assert len(before.updated(later)) == len(check(later)) == 0
+    reported = check(report_time(later, 2, 1, t("8:05")))
+    assert len(reported) and reported.happened.all()

@@ -32,10 +32,17 @@ def with_date_to_show(plan: Project) -> Project:
     return replace(plan, dated=True, date=date, weekday=None)
 
 
+def date_ignored_words(date: datetime.date) -> str:
+    return tr("The date {date} is ignored: this timetable has no dates, only weekdays.", date=date)
+
+
 def on_chosen_date(plan: Project, date: datetime.date | None) -> Project:
     """Show a date of a plan that has calendars. Raises InputError if it lies outside them."""
-    if date is None or not plan.dated:
+    if date is None:
         return plan
+    if not plan.dated:
+        note = date_ignored_words(date)
+        return plan if note in plan.notes else replace(plan, notes=(*plan.notes, note))
     running = dates_with_trains(plan)
     covered = running | Calendar.of(filter(None, plan.scenario.days))
     first, last = covered.first, covered.last

@@ -218,7 +218,7 @@ def _differing(old: Train, new: Train) -> Iterable[str]:
 
 
 def _same(day: OperatingDay, other: OperatingDay | None) -> bool:
-    """Whether two days are equal, even in the computer's times, which `==` leaves out."""
+    """Whether two days are equal, even in `made` and `said`, which `==` leaves out."""
     if other is None or day != other:
         return False
-    return [entry.made for entry in day.log] == [entry.made for entry in other.log]
+    return [(e.made, e.said) for e in day.log] == [(e.made, e.said) for e in other.log]

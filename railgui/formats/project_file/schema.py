@@ -317,6 +317,8 @@ class StoredEntry(MultilineRecord):
     made: Annotated[datetime.datetime, Meta(tz=False)] | None = None
     revisable: bool = False
     withdrawn: bool = False
+    keeps_past: bool = False
+    said: tuple[str, ...] = ()
     details: tuple[str, ...] = ()
     orders: tuple[StoredOrder, ...] = ()
     reports: tuple[StoredReport, ...] = ()

@@ -4,5 +4,5 @@ PLANNED = ("planned_arrival", "planned_departure")
 ACTUAL = ("actual_arrival", "actual_departure")
 REQUIRED = ("date", "train", "station", *PLANNED)
 # These are written only if some row needs them.
-OPTIONAL = ("stop", "cancelled")
+OPTIONAL = ("stop", "cancelled", "assumed")
 COLUMNS = (*REQUIRED, *ACTUAL, *OPTIONAL)

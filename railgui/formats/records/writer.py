@@ -69,6 +69,7 @@ def _rows(day: Project) -> Iterator[list[OutputCell]]:
     for train, *later in runs:
         planned = _planned_times(train)
         actual = {key: time for part in (train, *later) for key, time in _by_call(part, now)}
+        assumed = actual.keys() - {k for part in (train, *later) for k, _ in _by_call(part, None)}
         # A train that was cut short keeps its planned rows. One that was diverted has its own.
         calls = train.planned if _keeps_route(train) else train.calls
         for (key, position), call in zip(calls.positions.items(), calls, strict=True):
@@ -80,6 +81,7 @@ def _rows(day: Project) -> Iterator[list[OutputCell]]:
                 *("" if time is None else TIME.show(time) for time in times),
                 "" if call.stop else "0",
                 "1" if all(part.cancelled for part in (train, *later)) else "",
+                "1" if (*key, 0) in assumed or (*key, 1) in assumed else "",
             ]
 
 

@@ -3,6 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from railgui.i18n import listing, tr, tr_count
@@ -50,6 +51,17 @@ def log_lines(project: Project) -> list[LogLine]:
     """Return the log of the day shown in words, oldest first. The project may have any form."""
     plan = plan_view(project)
     return list(map(LogReader(plan).line, plan.operating_day.log))
+
+
+def with_log_worded(project: Project) -> Project:
+    """Fix the words of the day's entries, so that no later change of the plan alters them."""
+    day = project.operating_day
+    if not any(entry.in_force and not (entry.said or entry.keeps_past) for entry in day.log):
+        return project
+    reader = LogReader(plan_view(project))
+    log = tuple(replace(entry, said=entry.said or reader.contents(entry)) for entry in day.log)
+    days = {**project.scenario.days, project.operating_date: replace(day, log=log)}
+    return project.with_scenario(replace(project.scenario, days=days))
 
 
 def log_rows(project: Project) -> list[list[str]]:
@@ -136,11 +148,7 @@ class LogReader:
         """Return an entry in words. What does not fit one line goes into the details."""
         if entry.failure and not entry.changes:
             return self._failure_line(entry, entry.failure)
-        said = [self._report(report, entry) for report in entry.reports]
-        said += [each for change in entry.changes for each in self._change(change, entry)]
-        said += [self._item(item, entry) for item in entry.added]
-        said += [tr("No longer: {what}", what=self._item(each, entry)) for each in entry.removed]
-        said = list(dict.fromkeys(said))
+        said = entry.said or self.contents(entry)
         kind = tr("Decision" if entry.is_decision else "Report" if entry.reports else "Note")
         orders = (tr("{order} (given)", order=o.line) if o.given else o.line for o in entry.orders)
         details = (*orders, *entry.details)
@@ -154,11 +162,22 @@ class LogReader:
         """Word the report of a failure, a new estimate, or an actual time that ends it."""
         text = self._item(closure, entry)
         if entry.reports and entry.removed:
-            return LogLine(entry, tr("Report"), self._report(entry.reports[0], entry), (text,))
+            report = (entry.said or self.contents(entry))[0]
+            return LogLine(entry, tr("Report"), report, (text,))
         for old in entry.removed:
             if isinstance(old, Closure):
                 text = tr("{report} (was {time})", report=text, time=format_time(old.end))
         return LogLine(entry, tr("Report"), entry.text if entry.reports else text, ())
+
+    def contents(self, entry: LogEntry) -> tuple[str, ...]:
+        """Word each report and each part of a decision, against the plan as it is now."""
+        if entry.keeps_past:
+            return ()
+        said = [self._report(report, entry) for report in entry.reports]
+        said += [each for change in entry.changes for each in self._change(change, entry)]
+        said += [self._item(item, entry) for item in entry.added]
+        said += [tr("No longer: {what}", what=self._item(each, entry)) for each in entry.removed]
+        return tuple(dict.fromkeys(said))
 
     def run_before(self, key: int, entry: LogEntry, then: RunChange | None = None) -> Train | None:
         """Return a run as it was before an entry, and with `then`, after that change too."""

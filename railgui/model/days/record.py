@@ -73,6 +73,10 @@ class LogEntry:
 
     Run ids and times count from the day whose log this is. A `revisable` decision is one that
     Resolve made, and that it may take back. A `withdrawn` entry stays in the log, without effect.
+    One that `keeps_past` holds the times that trains have run under a withdrawn decision.
+
+    `said` are the entry's contents in words, as they were when it was made. Without them, it is
+    worded against the plan as it is now.
     """
 
     number: int
@@ -87,10 +91,13 @@ class LogEntry:
     revisable: bool = False
     withdrawn: bool = False
     orders: tuple[Instruction, ...] = ()
+    keeps_past: bool = False
+    said: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def is_decision(self) -> bool:
-        return bool(self.changes or self.added or self.removed or self.orders)
+        decides = self.changes or self.added or self.removed or self.orders
+        return bool(decides) and not self.keeps_past
 
     @property
     def failure(self) -> Closure | None:
@@ -101,7 +108,7 @@ class LogEntry:
     @property
     def in_force(self) -> bool:
         """Whether the entry has an effect on the day, and so can be withdrawn."""
-        return not self.withdrawn and (self.is_decision or bool(self.reports))
+        return not self.withdrawn and (self.is_decision or bool(self.reports or self.changes))
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def every_timetable(project: Project) -> Iterator[Scenario]:
         if scenario.source:
             yield scenario.plan
         for entry in (entry for day in scenario.days.values() for entry in day.log):
-            if entry.is_decision:
+            if entry.is_decision or entry.changes:
                 yield _as_scenario(entry, entry.added)
 
 
@@ -31,7 +31,7 @@ def in_every_timetable(project: Project, change: Change) -> Project:
 def _changed(scenario: Scenario, change: Change) -> Scenario:
     days = {}
     for date, day in scenario.days.items():
-        log = tuple(_changed_entry(e, change) if e.is_decision else e for e in day.log)
+        log = tuple(_changed_entry(e, change) if e.is_decision or e.changes else e for e in day.log)
         days[date] = day if log == day.log else replace(day, log=log)
     if source := scenario.source:
         source = replace(source, plan=change(source.plan), shown=change(source.shown))

@@ -60,6 +60,9 @@ class Understood:
     def words(self, view: Project) -> str:
         """Say what is reported, like "104 left Birch at 08:17, 5 min late"."""
         text = event_words(view, self.run, self.event, self.time, self.announced)
+        if view.now is None and not self.run.day and _has_earlier_run(view, self.run):
+            which = "{report} (the run that sets out this day; set Now for the one under way)"
+            text = tr(which, report=text)
         actual = self.run.actual_times
         if self.announced or actual.get(self.event) == self.time:
             return text
@@ -71,6 +74,12 @@ class Understood:
                 overruled = "{report} (overrules {time} at {station})"
                 return tr(overruled, report=text, time=format_time(time), station=station)
         return text
+
+
+def _has_earlier_run(view: Project, run: Train) -> bool:
+    """Whether a run with the same number reaches into the day shown from an earlier one."""
+    earlier = (each for each in view.trains.values() if each.day < 0 and not each.cancelled)
+    return any(each.number == run.number and each.expected.span[1] > 0 for each in earlier)
 
 
 def report(project: Project, text: str, run: int | None = None) -> Project:

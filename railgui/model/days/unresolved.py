@@ -22,7 +22,7 @@ def is_just_resolved(view: Project) -> bool:
     """Whether nothing has entered the log since Resolve's last decision."""
     latest = (day.log[-1] for _, day in days_near(view, view.scenario) if day.log)
     last = max(latest, key=lambda entry: entry.number, default=None)
-    return last is not None and last.revisable and last.in_force
+    return last is not None and last.revisable and last.is_decision and last.in_force
 
 
 def unresolved_runs(view: Project) -> list[Train]:

@@ -13,6 +13,7 @@ from railgui.model.days.record import Item
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import calendar_words
 from railgui.model.timetable.train import Train
 
 
@@ -27,6 +28,10 @@ def only_on(before: Project, after: Project, dates: Calendar) -> Project:
 
     Raises InputError if a changed train runs on none of the dates.
     """
+    if after.active == len(before.scenarios) == len(after.scenarios) - 1:  # made in a new scenario
+        before = replace(
+            before, scenarios=(*before.scenarios, before.scenario), active=after.active
+        )
     same_scenario = (before.active, len(before.scenarios)) == (after.active, len(after.scenarios))
     if not same_scenario or (before.network, before.stock) != (after.network, after.stock):
         return after
@@ -44,6 +49,7 @@ def only_on(before: Project, after: Project, dates: Calendar) -> Project:
         elif (new is None or old.running_days == new.running_days) and (
             rest := old.running_days - dates
         ):
+            _require_no_other_variant(before, old, dates)
             limited = _limited(new or old, dates)
             trains[key] = old.running_on(rest)
             restored.add(key)
@@ -111,6 +117,17 @@ def _with_works_limited(before: Project, after: Project, dates: Calendar) -> Pro
         if rest := (item.calendar or Calendar.weekly()) - dates:
             items.append(replace(item, calendar=rest))
     return after.with_scenario(with_items(after.scenario, items))
+
+
+def _require_no_other_variant(plan: Project, train: Train, dates: Calendar) -> None:
+    """Raise InputError if the train's number runs on `dates`, but only as another variant."""
+    if train.running_days & dates:
+        return
+    for other in plan.trains.values():
+        if other.number == train.number and (own := other.running_days & dates):
+            text = "This {number} is not the one of the chosen days. Show {days} to change that one"
+            days = calendar_words(own, plan.scenario.running_days)
+            raise InputError(tr(text, number=train.number, days=days))
 
 
 def _limited(train: Train, dates: Calendar) -> Train:

@@ -9,14 +9,15 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.days.filing import filed
+from railgui.model.days.kept_past import with_past_kept
 from railgui.model.days.log_text import LogReader
 from railgui.model.days.overlay import days_near, entries_in_force, histories
-from railgui.model.days.record import LogEntry, Report, ReportKind, RunChange
-from railgui.model.days.reports import report_at, with_entry
+from railgui.model.days.record import LogEntry, RunChange
+from railgui.model.days.reports import with_entry
 from railgui.model.days.running import past_events
 from railgui.model.days.views import laid_over_plan
 from railgui.model.measures.parts import first_part_id
-from railgui.model.project import Project, changed_trains
+from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES, Calls
 from railgui.model.timetable.train import Link, plan_id, run_id
 
@@ -25,7 +26,7 @@ def withdraw(view: Project, number: int) -> Project:
     """Withdraw the entry with this number from the log of the day shown. Later entries stay.
 
     A later move by hand keeps its size. What a decision has already caused before now stays too,
-    as reported times. Raises InputError if there is no such entry in force, or if a train that
+    by its own entry. Raises InputError if there is no such entry in force, or if a train that
     it turned or diverted has begun to run so. A failure goes with its later estimates.
     """
     plan = filed(view)
@@ -38,6 +39,10 @@ def withdraw(view: Project, number: int) -> Project:
     def updated(each: LogEntry, offset: int) -> LogEntry:
         if each.number in numbers:
             return replace(each, withdrawn=True)
+        if each.number > number and each.keeps_past and entry.is_decision:
+            # It would carry the decision on, so the past of these runs is kept anew.
+            rest = (c for c in each.changes if run_id(c.run, offset) not in undone)
+            return replace(each, changes=tuple(rest))
         if each.number < number or each.revisable:
             return each
         changes = (_rebased(c, undone.get(run_id(c.run, offset))) for c in each.changes)
@@ -53,9 +58,8 @@ def withdraw(view: Project, number: int) -> Project:
     plan = plan.with_scenario(replace(plan.scenario, days=days))
     after = laid_over_plan(plan, view, neighbours=True)
     after = with_entry(after, tr("Entry {n} is withdrawn", n=number))
-    if entry.is_decision and not entry.failure and (history := list(_history_lost(view, after))):
-        return with_entry(after, tr("Times already run under entry {n}", n=number), history)
-    return after
+    is_decision = entry.is_decision and not entry.failure
+    return with_past_kept(view, after, number) if is_decision else after
 
 
 def _with_later_estimates(plan: Project, entry: LogEntry) -> set[int]:
@@ -132,18 +136,3 @@ def _rebased(change: RunChange, undone: tuple[Calls, Calls] | None) -> RunChange
     with suppress(InputError):  # its times would run backwards, so they stay as they were decided
         return change._replace(train=replace(change.train, calls=Calls.from_table(table, tracks)))
     return change
-
-
-def _history_lost(before: Project, after: Project) -> Iterator[Report]:
-    """Yield reports of the times before now that a withdrawal would change."""
-    if before.now is None:
-        return
-    for key in sorted(changed_trains(before.trains, after.trains)):
-        old, new = before.trains.get(key), after.trains.get(key)
-        if not old or not new or old.cancelled or old.calls.stations != new.calls.stations:
-            continue
-        was, now_is = (train.expected.table[:, TIMES].ravel() for train in (old, new))
-        if ((was != now_is) & (was < before.now)).any():
-            for event in np.flatnonzero(was < before.now).tolist():
-                kind = ReportKind.DEPARTED if event % 2 else ReportKind.ARRIVED
-                yield report_at(old, event // 2, kind, int(was[event]))

@@ -51,8 +51,9 @@ class CalendarParts(NamedTuple):
 def parts_of(calendar: Calendar) -> CalendarParts:
     """Describe a calendar by few periods, which do not overlap, and few exceptions."""
     choices = []
-    for longest_gap, shortest_run in ((7, 14), (14, 21), (0, 14), (0, 0)):
-        regular = _without_exceptions(calendar, longest_gap, shortest_run)
+    limits = (7, 14), (14, 21), (0, 14), (0, 0)
+    regulars = [_without_exceptions(calendar, *each) for each in limits]
+    for regular in (*regulars, _with_even_ends(regulars[0])):
         added, removed = (
             tuple(each.between(datetime.date.min, datetime.date.max)) if each else ()
             for each in (calendar - regular, regular - calendar)
@@ -72,6 +73,15 @@ def _without_exceptions(calendar: Calendar, longest_gap: int, shortest_run: int)
             days = [day for day in days if day not in short]
         changes += days
     return Calendar(tuple(sorted(changes)))
+
+
+def _with_even_ends(calendar: Calendar) -> Calendar:
+    """Fill the first and the last week with the weekdays of the weeks next to them."""
+    first, last, week = calendar.first, calendar.last, datetime.timedelta(6)
+    if not (first and last) or last - first < 3 * week:
+        return calendar
+    start = calendar.shifted(-7) & Calendar.weekly(EVERY_DAY, first, first + week)
+    return calendar | start | calendar.shifted(7) & Calendar.weekly(EVERY_DAY, last - week, last)
 
 
 def _periods(calendar: Calendar) -> Iterator[WeeklyPeriod]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -106,6 +106,28 @@ def compare(scenario: Scenario, other: Scenario, from_plan: bool = False) -> Com
         return _compared(scenario.trains, other.trains, lambda old, _: old.expected)
     late = _not_as_planned(scenario.trains)
     return _compared(scenario.trains, other.trains, lambda old, _: old.planned, late)
+
+
+def compare_as_shown(plan: Project, other: Scenario) -> Comparison:
+    """Do what `compare` does `from_plan`, for the trains of the day shown alone.
+
+    A variant is compared with the train that has its number on that day in `other`.
+    """
+    own = plan.trains
+    keys = {*changed_trains(other.trains, own), *_not_as_planned(own)}
+    trains, others = (
+        {key: each[key] for key in keys if key in each and plan.day_mask(each[key])}
+        for each in (own, other.trains)
+    )
+    gone = {others[key].number: key for key in others.keys() - trains.keys()}
+    for key in sorted(trains.keys() - others.keys()):
+        if (old := gone.pop(trains[key].number, None)) is not None:
+            others[key] = replace(others.pop(old), id=key)
+    for key in trains.keys() & others.keys():  # on this day, their other days are no difference
+        old_run, new = others[key], trains[key]
+        if old_run.running_days != new.running_days and (plan.dated or plan.weekday is not None):
+            others[key] = replace(old_run, days=new.days, calendar=new.calendar)
+    return _compared(trains, others, lambda old, _: old.planned, _not_as_planned(trains))
 
 
 def compare_day(view: Project, other: Scenario | None = None) -> Comparison:

@@ -1,7 +1,7 @@
 """The text that summarises a resolution."""
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration, format_minute
+from railgui.model.clock import HOUR, format_duration, format_minute
 from railgui.solvers.common.result import LARGEST_GAP_STATED
 from railgui.solvers.dispatch.request import DispatchObjective
 from railgui.solvers.dispatch.result import Outcome, Resolution
@@ -16,6 +16,8 @@ _FIGURES = OBJECTIVES | {
     DispatchObjective.DELAY: "Delay at all stops, weighted by priority",
     DispatchObjective.WEIGHTED: "Sum of arrival times, weighted by priority",
 }
+# First come, first served gives more only where it jams the line, which no dispatcher would do.
+_MOST_TIMES_WORSE = 10
 
 
 def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
@@ -43,7 +45,8 @@ def summary(result: Resolution, objective: DispatchObjective) -> list[str]:
         if result.gap is not None and result.gap <= LARGEST_GAP_STATED:
             text = "This is not proved to be the least, but no plan has less than {bound}"
         lines.append(tr(text, bound=_duration(result.bound)))
-    if count and result.first_come is not None:
+    absurd = _MOST_TIMES_WORSE * max(abs(result.objective), HOUR)
+    if count and result.first_come is not None and result.first_come <= absurd:
         text = "First come, first served would give {duration}"
         lines.append(tr(text, duration=_duration(result.first_come)))
     return lines

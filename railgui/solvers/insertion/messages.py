@@ -45,7 +45,9 @@ def describe_wait(project: Project, wait: Wait) -> str:
     causes = [name_of_run(project, train) for train in wait.train_ids]
     causes += [tr("the closure at {place}", place=c.place(network)) for c in wait.closures]
     text = "Waits {duration} at {station}"
-    if wait.dwell_s:
+    if wait.dwell_s == 1:  # a stop whose timetable gives it no length
+        text = "Stands {total} at {station}"
+    elif wait.dwell_s:
         text = "Stands {total} at {station}: its stop of {dwell}, and a wait of {duration}"
     sentence = tr(
         text,

@@ -134,6 +134,7 @@ class DayBar(QToolBar):
         self._weekday_action.setVisible(not project.dated)
         if project.date:
             self.date.set(project.date)
+        self.weekday.setItemText(0, tr("Any day" if project.mode is Mode.DAY else "All days"))
         self.weekday.set(project.weekday)
         scopes = [(tr("all of a train's days"), Scope.ALL), (tr("chosen days…"), Scope.CHOSEN)]
         if project.dated or project.weekday is not None:

@@ -4,7 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from railgui.controller.workbench import Workbench
-from railgui.i18n import tr
+from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration
 from railgui.rules.conflict import count_words
 from railgui.rules.conflict_rows import new_clash_count
@@ -46,6 +46,7 @@ class StatusBar(QStatusBar):
         self._timer.timeout.connect(self._show_message)
         workbench.announced.connect(self._show_message)
         workbench.refused.connect(self._show_error)
+        workbench.document.undone.connect(self._show_message)
         workbench.document.changed.connect(self.refresh)
         workbench.plan_conflicts.changed.connect(self.refresh)
         workbench.compared_scenario.changed.connect(self.refresh)
@@ -60,6 +61,14 @@ class StatusBar(QStatusBar):
         dragging = workbench.project is not workbench.document.committed
         clashes = checked.new_count if dragging else new_clash_count(checked)
         text = count_words(*counts, checked.new_count, clashes)
+        happened = checked.happened
+        live = int((checked.findings.new & ~happened).sum())
+        if len(checked) and happened.all():
+            text = tr_count(
+                len(checked), "{n} conflict already happened", "{n} conflicts already happened"
+            )
+        elif live < checked.new_count:
+            text = tr("{counts}; {n} already happened", counts=text, n=int(happened.sum()))
         plan = workbench.plan_conflicts
         elsewhere = plan.others.new_count
         if elsewhere:
@@ -78,7 +87,7 @@ class StatusBar(QStatusBar):
         if (width := self.fontMetrics().horizontalAdvance(text) + 4) > self.conflicts.width():
             self.conflicts.setFixedWidth(width)
         colour = theme.warning if len(checked) else theme.good
-        alarm = checked.new_count or checked.unrouted_count or elsewhere
+        alarm = live or checked.unrouted_count or elsewhere
         colour_text(self.conflicts, theme.conflict if alarm else colour)
         if comparing.index is not None or not dragging:
             self.comparison.setText(self._delay_text())

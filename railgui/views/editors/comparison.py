@@ -80,10 +80,10 @@ class ComparisonView(QWidget):
         comparison, other = comparing.comparison, comparing.other
         if comparison is None:
             return []
-        conflicts = str(checked.certain_count)
+        conflicts = str(len(checked))
         if other is not None:
             self._other_check = (self._other_check or checked).updated(other)
-            conflicts = tr("{n}, was {other}", n=conflicts, other=self._other_check.certain_count)
+            conflicts = tr("{n}, was {other}", n=conflicts, other=len(self._other_check))
         return [
             (tr("Delay at destinations"), format_duration(comparison.delay_s)),
             (tr("Weighted, at all stops"), format_duration(round(comparison.weighted_delay_s))),

@@ -1,6 +1,7 @@
 """The Conflicts tab: the list, its filters, and accepting conflicts."""
 
 from collections.abc import Callable, Sequence
+from textwrap import shorten
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt, Signal
@@ -16,6 +17,7 @@ from railgui.model.clock import format_duration, format_time
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.calendar_text import MONTHS
 from railgui.rules.conflict import Conflict, ConflictKind, state_words
 from railgui.rules.conflict_rows import ConflictFilter, ConflictRows, SortKey
 from railgui.rules.known_conflicts import outgrown_acceptance, with_known, without_known
@@ -37,13 +39,14 @@ from railgui.views.widgets.theme import current_theme
 
 _MOST_IN_A_TIP = 12
 _MOST_IN_A_DIALOG = 4
+_DATES_SAMPLE = "00 Aug, 00 Aug and 00 Aug"
 
 
 class _Row(NamedTuple):
     """The conflicts of one row, and the worst of them, which the row shows.
 
     `outgrown` is the record by which one of them was accepted before it grew. `trains` and
-    `dates` are in words.
+    `dates` are in words. The row has `happened` if all its conflicts are over by now.
     """
 
     worst: Conflict
@@ -52,6 +55,7 @@ class _Row(NamedTuple):
     places: int
     trains: str
     dates: str
+    happened: bool = False
 
 
 def _first_outgrown(project: Project, conflicts: Sequence[Conflict]) -> KnownConflict | None:
@@ -76,6 +80,8 @@ def _state(entry: _Row) -> Cell:
     text = tr(worst.standing) if worst.standing else state_words(worst)
     if worst.possible and worst.standing is Standing.IMPORTED:
         text = tr("possible")
+    if entry.happened and worst.new:
+        text, tips = tr("happened"), [tr("It is over by now, and no order can change it")]
     return Cell(("◇ " if worst.possible else "◆ ") + text, tip="\n".join(tips))
 
 
@@ -88,7 +94,12 @@ def _trains(entry: _Row) -> Cell:
 
 
 def _dates(entry: _Row) -> Cell:
-    return Cell(entry.dates, tip=entry.dates)
+    """Make the cell for the dates, which are shortened to fit a line."""
+    text = entry.dates
+    if len(text) > len(_DATES_SAMPLE):
+        for month in map(tr, MONTHS):
+            text = text.replace(month, month[:3])
+    return Cell(shorten(text, len(_DATES_SAMPLE), placeholder="…"), tip=entry.dates)
 
 
 def _missing(entry: _Row) -> Cell:
@@ -130,12 +141,14 @@ class _Column(NamedTuple):
     def cell(self, _: Project, entry: _Row) -> Cell:
         """Return the row's cell: red if it is new, and faint if it raises no alarm."""
         styles = {None: CellStyle.ALERT, Standing.IMPORTED: CellStyle.PLAIN}
+        if entry.happened:
+            styles[None] = CellStyle.PLAIN
         return self.show(entry)._replace(style=styles.get(entry.worst.standing, CellStyle.FAINT))
 
 
 _COLUMNS = (
     _Column("Time", _time, SortKey.TIME, "00:00:00"),
-    _Column("Days", _dates, SortKey.DATES, "00 September"),
+    _Column("Days", _dates, SortKey.DATES, _DATES_SAMPLE),
     _Column("State", _state, SortKey.CERTAINTY, "◇ new, possible"),
     _Column("Kind", _kind, SortKey.KIND, "opposing"),
     _Column("Trains", _trains, SortKey.TRAINS, "00000, 00000"),
@@ -175,7 +188,8 @@ class _ConflictRecords(Records[int, _Row]):
             return _Row(worst, [worst], None, places, *names)
         conflicts = self.rows.conflicts(key)
         outgrown = _first_outgrown(self.rows.project, [worst, *conflicts])
-        return _Row(worst, conflicts, outgrown, places, *names)
+        happened = project.now is not None and all(each.end < project.now for each in conflicts)
+        return _Row(worst, conflicts, outgrown, places, *names, happened)
 
 
 class ConflictSheet(Sheet):

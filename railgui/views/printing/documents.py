@@ -40,6 +40,7 @@ from railgui.views.widgets.scale import LineAxis
 
 # Running days that take more letters than this go into a note under the timetable.
 _LONGEST_DAYS = 12
+_LONGEST_CATEGORY = 16
 
 
 def graph(
@@ -235,7 +236,7 @@ def _one_way(project: Project, route: Route) -> PrintedTable:
     trains = [shown[leg.train] for leg in legs]
     rows = [
         [tr("Train"), "", *(train.number for train in trains)],
-        [tr("Category"), "", *(t.category[:10] for t in trains)],
+        [tr("Category"), "", *(_category_name(t) for t in trains)],
     ]
     if on_day:
         notes = day_notes(project)
@@ -260,6 +261,11 @@ def _one_way(project: Project, route: Route) -> PrintedTable:
         own = [row for row in own if any(row[1:])] or own[-1:]
         rows += [[name(station) * (not n), *row] for n, row in enumerate(own)]
     return PrintedTable(rows, header_rows, 2, f"{name(route[0])} → {name(route[-1])}", notes)
+
+
+def _category_name(train: Train) -> str:
+    name = train.category
+    return name if len(name) <= _LONGEST_CATEGORY else f"{name[: _LONGEST_CATEGORY - 1]}…"
 
 
 def _days_row(plan: Project, trains: list[Train]) -> tuple[list[str], list[tuple[int, str]]]:

@@ -45,7 +45,12 @@ def day(now=None, *reports):
         (None, "104 arr Birch 8：17", "104 arrived at Birch at 08:17, 7 min late"),
         (None, "ic12 birch arr at 8.09", "IC 12 arrived at Birch at 08:09, 1 min early"),
         (None, "IC 12 on time", "IC 12 will leave Ash at 08:00, on time"),
-        (None, "k986 +5", "K986/7 will leave Ash at 23:35, 5 min late"),
+        (
+            None,
+            "k986 +5",
+            "K986/7 will leave Ash at 23:35, 5 min late "
+            "(the run that sets out this day; set Now for the one under way)",
+        ),
         (None, "986 birch +5", "K986/7 of 4 January will leave Birch at 00:17, 5 min late"),
         (None, "K9 0:20", "K986/7 of 4 January left Birch at 00:20, 8 min late"),
         ("7:00", "K986 +5", "K986/7 of 4 January left Birch at 00:17, 5 min late"),

@@ -6,12 +6,13 @@ import pytest
 from railgui.errors import InputError
 from railgui.model.clock import DAY
 from railgui.model.days.filing import Remark
+from railgui.model.days.log_text import log_lines
 from railgui.model.days.reports import announce_delay, report_time
 from railgui.model.days.variants import only_on
 from railgui.model.days.views import day_shown, day_view, on_date, plan_view, working_view
 from railgui.model.days.withdrawal import withdraw
 from railgui.model.edits.split_section import split_section
-from railgui.model.edits.times import shift_trains
+from railgui.model.edits.times import CallTime, move_time, shift_trains
 from railgui.model.edits.trains import remove_trains, report_delay, set_cancelled
 from railgui.model.infrastructure.network import Station
 from railgui.model.operations.closure import Closure
@@ -98,6 +99,35 @@ def test_a_later_move_keeps_its_size_when_an_earlier_one_is_withdrawn(plan):
 def test_what_has_been_run_outlasts_a_withdrawal(plan):
     view = day_view(replace(shift_trains(day_view(plan), [1], 600), now=t("8:15")))
     assert times(withdraw(view, 1)) == times(view)
+
+
+def held_at_birch(now):
+    """Return a day on which a train that should pass Birch at 8:10 is held there until 8:20."""
+    view = day_view(dated(with_trains(railway(), "A 8:00, B 8:10, C 8:20"), t1=range(5)))
+    held = replace(view.trains[1], calls=calls("A 8:00, B 8:10-8:20, C 8:30"))
+    return day_view(replace(day_view(view.with_trains([held])), now=t(now)))
+
+
+def test_a_standing_train_stands_until_now_and_nothing_is_reported():
+    after = validate(withdraw(held_at_birch("8:14"), 1))
+    assert times(after) == calls("A 8:00, B 8:10-8:14, C 8:24")
+    assert not after.trains[1].actual_times
+    assert [(line.kind, line.text, line.details) for line in log_lines(after)[1:]] == [
+        ("Note", "Entry 1 is withdrawn", ()),
+        ("Note", "What 1 did before 08:14 under entry 1 stays", ()),
+    ]
+    assert not withdraw(held_at_birch("8:05"), 1).operating_day.log[2:]
+
+
+def test_a_train_held_at_its_origin_leaves_no_earlier_than_now(plan):
+    view = day_view(replace(shift_trains(day_view(plan), [1], 600), now=t("8:04")))
+    assert times(withdraw(view, 1)) == calls(MORNING).shifted(240)
+
+
+def test_the_past_that_is_kept_carries_no_other_withdrawn_decision_on(plan):
+    view = day_view(move_time(day_view(plan), 1, 1, CallTime.DEPARTURE, 600))
+    view = day_view(replace(day_view(shift_trains(view, [1], 60)), now=t("8:05")))
+    assert times(withdraw(withdraw(view, 2), 1)) == calls(MORNING).shifted(60)
 
 
 def test_a_train_of_the_plan_moves_into_the_day_before(plan):

@@ -77,3 +77,11 @@ def test_asking_for_many_dates_at_once_equals_asking_for_each(seed):
     days = np.arange(FIRST.toordinal() - 20, LAST.toordinal() + 20)
     for calendar in (Calendar(), some, Calendar.weekly(weekdays) - some, *endless):
         assert calendar.has_each(days).tolist() == [calendar.has(day) for day in days.tolist()]
+
+
+@pytest.mark.parametrize(("day", "words"), [(19, "19 July"), (30, "30 August")])
+def test_a_date_missing_from_the_first_or_last_week_is_an_exception(day, words):
+    ends = datetime.date(2017, 7, 15), datetime.date(2017, 9, 2)
+    missing = Calendar.of([datetime.date(2017, 7 if day == 19 else 8, day)])
+    days = Calendar.weekly(0b111111, *ends) - missing
+    assert calendar_words(days, Calendar.weekly(0b1111111, *ends)) == f"Mon–Sat, not {words}"

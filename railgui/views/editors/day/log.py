@@ -75,8 +75,7 @@ class LogView(QWidget):
         super().__init__()
         self._workbench, self._records = workbench, _LogRecords(workbench)
         self._picked: set[int] = set()
-        empty = tr("Nothing has been reported or decided on this day.")
-        self.sheet = Sheet(self._records, empty, by_rows=True)
+        self.sheet = Sheet(self._records, by_rows=True)
         self.sheet.refresher.follows_drags = False
         self.sheet.remove = lambda _: self.withdraw()
         self.withdraw_button = icon_button("undo-variant", tr("Withdraw"), self.withdraw, True)
@@ -152,6 +151,10 @@ class LogView(QWidget):
 
     def _on_refresh(self) -> None:
         """Keep the same entries selected, which a new one pushes down."""
+        self.sheet.empty = tr("Nothing has been reported or decided on this day.")
+        if self._records.project.operating_day.recorded:
+            text = "This day's actual times were imported from records. Nothing has been added."
+            self.sheet.empty = tr(text)
         entries = self._records.keys
         self._picked &= {entry.number for entry in entries}
         self.sheet.select_rows(i for i, each in enumerate(entries) if each.number in self._picked)

@@ -9,10 +9,21 @@ from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import format_time, parse_typed_time
+from railgui.model.clock import DAY, HOUR, format_time, parse_typed_time
 from railgui.model.project import Mode
 from railgui.views.widgets.basic import label, row, tick_box
 from railgui.views.widgets.forms import show_error
+
+_SAME_NIGHT_S = 6 * HOUR
+
+
+def _time_meant(text: str, now: int | None) -> int:
+    """Read a typed time. One that is near to `now` on a later day, as 0:10 to 24:05, means that."""
+    time = parse_typed_time(text, now)
+    if now is None or time >= DAY or not text[0].isdigit():
+        return time
+    later = time + round((now - time) / DAY) * DAY
+    return later if later > time and abs(later - now) <= _SAME_NIGHT_S else time
 
 
 class NowField(QWidget):
@@ -45,7 +56,7 @@ class NowField(QWidget):
             return
         workbench, text = self._workbench, self.entry.text().strip()
         try:
-            time = parse_typed_time(text, workbench.project.now) if text else None
+            time = _time_meant(text, workbench.project.now) if text else None
         except InputError as error:
             show_error(self.entry, str(error))
         else:

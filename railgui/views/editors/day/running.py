@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from typing import NamedTuple
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from railgui.controller.workbench import Workbench
@@ -132,6 +133,7 @@ class RunningView(QWidget):
         self._list = ListRecords(workbench, _fields(), self._items)
         self.sheet = Sheet(self._list, by_rows=True)
         self.sheet.refresher.follows_drags = False
+        self.sheet.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.totals = label(faint=True)
         export = icon_button("export", tr("Export the day's running…"), self.export, named=True)
         bar = row(self.whole_day, STRETCH, self.totals, STRETCH, export, margin=1)
@@ -168,7 +170,11 @@ class RunningView(QWidget):
         if self.isVisible():
             ids = set(self._workbench.selection.ids)
             items = enumerate(self._list.items)
+            # The latest trains come first, and stay in view wherever the selected one is.
+            bar = self.sheet.verticalScrollBar()
+            place = bar.value()
             self.sheet.select_rows(row for row, each in items if each.run.id in ids)
+            bar.setValue(place)
 
     def _select(self) -> None:
         selection = self._workbench.selection

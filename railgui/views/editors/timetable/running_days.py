@@ -45,14 +45,14 @@ def run_words(project: Project, run: Train) -> str:
     return tr("of {n} days before" if run.day < 0 else "of {n} days later", n=abs(run.day))
 
 
-def day_mark(run: Train) -> str:
-    """Return "⁻¹" for a run of the day before, and so on, or nothing for the day's own."""
-    return f"{run.day:+}".translate(_RAISED) if run.day else ""
+def day_mark(day: int) -> str:
+    """Return "⁻¹" for the day before the one shown, and so on, or nothing for that day itself."""
+    return f"{day:+}".translate(_RAISED) if day else ""
 
 
 def marked_number(run: Train) -> str:
     """Return a train's number with its `day_mark`."""
-    return run.number + day_mark(run)
+    return run.number + day_mark(run.day)
 
 
 def days_field(

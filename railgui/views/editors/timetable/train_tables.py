@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_time
+from railgui.model.clock import DAY, format_time
 from railgui.model.edits.running_days import set_running_days, variants_of
 from railgui.model.edits.trains import remove_or_cancel, update_train
 from railgui.model.project import Project
@@ -106,7 +106,9 @@ def delete_selected_trains(workbench: Workbench) -> None:
 
 
 def _departure(project: Project, train: Train) -> Cell:
-    text = format_time(train.planned.departure // 60 * 60) + day_mark(train)
+    """Make the cell for a departure. Another day's run has the clock time, marked with its day."""
+    day, time = divmod(train.planned.departure, DAY) if train.day else (0, train.planned.departure)
+    text = format_time(time // 60 * 60) + day_mark(day)
     style = CellStyle.FAINT if train.day else CellStyle.PLAIN
     return Cell(
         text, style, tip=tr("The run {of_day}", of_day=run_words(project, train)) * bool(train.day)

@@ -44,9 +44,15 @@ class EditGesture(Gesture):
     """A gesture that previews its edit during the drag, and commits it as one undo step."""
 
     undo_text = ""
+    day_held = 0  # how many days after the day shown the plan's run under the pointer sets out
 
     def finish(self, pointer: Pointer) -> bool:
-        self.workbench.document.commit_preview(self.undo_text)
+        document = self.workbench.document
+        document.day_held = self.day_held
+        try:
+            document.commit_preview(self.undo_text)
+        finally:
+            document.day_held = 0
         return True
 
 

@@ -1,7 +1,7 @@
 """Gestures that drag whole trains or single times."""
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration, format_time
+from railgui.model.clock import DAY, format_duration, format_time
 from railgui.model.days.running import (
     future_move_range,
     future_shift_range,
@@ -10,6 +10,7 @@ from railgui.model.days.running import (
     shift_futures,
 )
 from railgui.model.edits.times import CallTime
+from railgui.model.timetable.train import Train
 from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.graph.gestures.base import EditGesture, clamped
 from railgui.views.graph.picking import Handle, Pointer, TrainHit
@@ -29,6 +30,7 @@ class ShiftTrains(EditGesture):
         selection.call = hit.position
         self._hit, self._ids, self._seconds = hit, selection.ids, 0
         self._train = self.project.trains[hit.train]
+        self.day_held = _day_of_run(self._train, hit.position, origin)
         self._range: tuple[int, int] | None = None
         self.undo_text = tr_count(
             len(self._ids), "Move {number}", "Move {n} trains", number=self._train.number
@@ -63,6 +65,7 @@ class MoveTime(EditGesture):
         super().__init__(canvas, origin)
         self._handle, self._train = handle, self.project.trains[handle.train]
         self.workbench.selection.call = handle.position
+        self.day_held = _day_of_run(self._train, handle.position, origin)
         self.undo_text = tr("Retime {number}", number=self._train.number)
 
     def update(self, pointer: Pointer) -> None:
@@ -78,6 +81,11 @@ class MoveTime(EditGesture):
         self.workbench.document.preview(moved)
         station = self.project.network.name(call.station)
         self.note = _old_and_new(train.number, station, side, time, seconds)
+
+
+def _day_of_run(train: Train, position: int, pointer: Pointer) -> int:
+    """Return which day's run of a train is at, or just after, this call at the pointer's time."""
+    return round((pointer.time - train.expected[position].departure) / DAY)
 
 
 def _old_and_new(number: str, station: str, side: CallTime, time: int, seconds: int) -> str:

@@ -110,8 +110,12 @@ def draw_day_corner(
 def _draw_midnights(
     painter: QPainter, frame: Frame, project: Project, theme: Theme, overhang: float
 ) -> list[QRectF]:
-    """Draw the name of the day that begins at each midnight, and return their boxes."""
+    """Draw the name of the day that begins at each midnight, and return their boxes.
+
+    A name stands beside the now marker if that would cover it.
+    """
     boxes: list[QRectF] = []
+    marker = QRectF() if project.now is None else _marker_box(frame, project.now)
     with saved_state(painter):
         painter.setFont(font(12, bold=True))
         for time in ticks(frame, DAY):
@@ -119,6 +123,10 @@ def _draw_midnights(
             width = QFontMetricsF(painter.font()).horizontalAdvance(text) + 12
             left = min(frame.x(float(time)) - 1, frame.width + overhang - width)
             box = QRectF(left, 2, width, CLOCK_HEIGHT - 2)
+            if box.intersects(marker):
+                box.moveLeft(marker.right() + 2)
+                if box.right() > frame.width + overhang:
+                    box.moveRight(marker.left() - 2)
             if not any(map(box.intersects, boxes)):
                 painter.fillRect(box, QColor(theme.faint))
                 painter.setPen(QColor(theme.background))

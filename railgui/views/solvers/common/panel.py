@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from PySide6.QtCore import QEvent, Qt, QTimer
@@ -17,7 +19,10 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import format_duration
 from railgui.model.days.views import day_view
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.lateness import delay_figures
+from railgui.rules.run_names import dates_words
+from railgui.solvers.common.all_dates import has_other_dates
 from railgui.solvers.common.hints import Baseline
 from railgui.solvers.common.result import LARGEST_GAP_STATED, Proposal, Result, Status
 from railgui.views.solvers.common.hint_box import HintBox
@@ -113,8 +118,11 @@ class SolverPanel(QWidget, Generic[Q, R]):
         )
         scroll = scroll_area(widget_with(content))
         buttons = row(self.live, STRETCH, self.run_button, self.apply_button, margin=4)
+        self.dates = label(wrap=True)
+        self.dates.setContentsMargins(6, 0, 6, 0)
+        self.dates.hide()
         # A hint comes late. Below the scroll area, it moves nothing that the user may be clicking.
-        self.setLayout(column(scroll, self.hint, buttons))
+        self.setLayout(column(scroll, self.hint, self.dates, buttons))
         if isinstance(solver, SharedRunner):
             self.live.toggled.connect(lambda live: solver.hold(not live))
         self.runner.set_live(False)
@@ -246,8 +254,25 @@ class SolverPanel(QWidget, Generic[Q, R]):
         if self.apply_button.hasFocus() and not applicable:
             self.setFocus()
         self.apply_button.setEnabled(applicable)
+        self._show_dates()
         self.redraw()
         self._search_for_hint()
+
+    def days_applied(self) -> Calendar | None:
+        """Return the days to which Apply is limited in the plan, or None for all."""
+        return self.workbench.document.chosen_days
+
+    def _show_dates(self) -> None:
+        """Say beside Apply on which days the plan's trains would change."""
+        project, result = self.workbench.project, self.runner.current
+        proposal = self.proposal(result) if result and has_other_dates(project) else None
+        trains = (project.trains.get(train.id) for train in (proposal.trains if proposal else ()))
+        days = reduce(or_, {train.running_days for train in trains if train}, Calendar())
+        if days := days & (self.days_applied() or days):
+            self.dates.setText(
+                tr("Apply changes these days: {days}", days=dates_words(project, days))
+            )
+        self.dates.setVisible(bool(days))
 
     def _add_day_delay(self) -> None:
         project, result = self.workbench.project, self.runner.current

@@ -1,11 +1,11 @@
 """The inputs of the Resolve panel, of which the plan and a day show different ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.measures.categories import DEFAULT_CANCEL_PRICE
 from railgui.model.project import Project
 from railgui.solvers.dispatch.messages import OBJECTIVES
@@ -36,6 +36,7 @@ class DispatchInputs:
         self.hold_dragged = form.add("", tick_box(tr("The train just dragged stays put"), True))
         self.keeps_series = form.add("", tick_box(tr("Keep regular intervals")))
         self.keeps_series.setToolTip(tr("Change all trains of a regular-interval series alike"))
+        self.on_works_dates = form.add("", tick_box(tr("Only on the dates of the works"), True))
         self._plan_scenario = form.add("", tick_box(tr("Apply in a new scenario"), True))
         self.more = form.add("", CollapsibleSection(tr("More"), widget_with(more)))
         self.time_limit = more.add(tr("Seconds to search"), Entry(NUMBER, DEFAULT_TIME_LIMIT_S))
@@ -55,6 +56,7 @@ class DispatchInputs:
             *self.allow.values(),
             self.hold_dragged,
             self.keeps_series,
+            self.on_works_dates,
             self.cancel_price,
             self.possible,
         ):
@@ -87,12 +89,16 @@ class DispatchInputs:
             compares=True,
         )
 
-    def show_for(self, project: Project, has_dragged: bool) -> None:
-        """Show only the inputs that bear on this project."""
+    def show_for(self, project: Project, dragged: Collection[int], has_works: bool) -> None:
+        """Show only the inputs that bear on this project, and name the `dragged` trains."""
         on_day, form, more = project.is_day_view, self._form, self._more
         form.setRowVisible(self._allow_row, self.uses_measures(project))
         more.setRowVisible(self.cancel_price, self.uses_measures(project))
-        form.setRowVisible(self.hold_dragged, has_dragged or not on_day)
+        form.setRowVisible(self.hold_dragged, bool(dragged) or not on_day)
+        form.setRowVisible(self.on_works_dates, has_works)
+        numbers = listing(sorted(project.trains[key].number for key in dragged), 2)
+        text = "Keep {trains} as dragged" if dragged else "The train just dragged stays put"
+        self.hold_dragged.setText(tr(text, trains=numbers))
         form.setRowVisible(self.keeps_series, not on_day)
         form.setRowVisible(self._plan_scenario, not (on_day or project.active))
         more.setRowVisible(self._day_scenario, on_day and not project.active)

@@ -11,9 +11,12 @@ from railgui.i18n import tr, tr_count
 from railgui.model.days.overlay import entries_in_force
 from railgui.model.days.record import LogEntry
 from railgui.model.days.unresolved import is_just_resolved
+from railgui.model.days.variants import only_on
 from railgui.model.edits.scenarios import branch
 from railgui.model.project import Project, same_setting
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import unused_name
+from railgui.rules.checker import Check
 from railgui.solvers.common.result import Proposal, Status
 from railgui.solvers.dispatch.answer import outcome_of
 from railgui.solvers.dispatch.baseline import DispatchBaseline
@@ -23,6 +26,7 @@ from railgui.solvers.dispatch.request import DispatchObjective, DispatchRequest,
 from railgui.solvers.dispatch.result import Action, Resolution
 from railgui.solvers.dispatch.solve import IN_FORCE, resolve
 from railgui.solvers.dispatch.translation.precedences import describe_pin
+from railgui.solvers.dispatch.works_dates import dates_of_works
 from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.dispatch.inputs import DispatchInputs
@@ -68,6 +72,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self._pins: list[Pin] = []
         self._solved: _Solved | None = None
         self._on_day = False
+        self._works: tuple[Check | None, Calendar | None] = None, None
         self._applied_with: tuple[object, ...] = ()  # `_basis` at the last Apply
         self._looks_further = False  # whether the user has asked for other plans since then
         self._longer_s = 0.0  # the time limit that Search longer has set for `_solved`
@@ -102,6 +107,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.result_layout.addLayout(row(self._pins_title, STRETCH, self.remove_button))
         self.result_layout.addWidget(self.pins)
         self.result_layout.addWidget(self.orders)
+        self.happened = label(wrap=True, faint=True)
+        self.result_layout.addWidget(self.happened)
         workbench.document.changed.connect(self._on_change)
         workbench.measure_rules.changed.connect(self._use_rules)
 
@@ -114,7 +121,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self.inputs.request(project, self.workbench.measure_rules.all()),
             held=document.dragged if self.inputs.hold_dragged.isChecked() else frozenset(),
             pins=tuple(self._pins),
-            chosen_days=document.chosen_days,
+            chosen_days=document.chosen_days or self._works_days(),
         )
         self._applied_with = self._applied_with or self._basis()
         decision = _last_decision(project)
@@ -148,9 +155,22 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def update_choices(self) -> None:
         project, document = self.workbench.project, self.workbench.document
-        self.inputs.show_for(project, bool(document.dragged))
+        self.inputs.show_for(project, document.dragged, self._dates_of_works() is not None)
         if project.is_day_view != self._on_day:
             self._on_day, self._pins = project.is_day_view, []
+
+    def _dates_of_works(self) -> Calendar | None:
+        """Return `dates_of_works`, unless the user has chosen the days that edits apply to."""
+        document = self.workbench.document
+        if document.project is document.committed and self._works[0] is not document.check:
+            self._works = document.check, dates_of_works(document.check)
+        return None if document.chosen_days else self._works[1]
+
+    def _works_days(self) -> Calendar | None:
+        return self._dates_of_works() if self.inputs.on_works_dates.isChecked() else None
+
+    def days_applied(self) -> Calendar | None:
+        return super().days_applied() or self._works_days()
 
     def wanted_width(self) -> int:
         project = self.workbench.project
@@ -170,11 +190,16 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
 
     def edit(self, proposal: Proposal) -> Edit:
         """Apply the proposal, in a new scenario if the base is active and the box is ticked."""
-        project = self.workbench.project
+        project, days = self.workbench.project, self._works_days()
+
+        def edit(project: Project) -> Project:
+            edited = proposal.apply(project)
+            return only_on(project, edited, days) if days else edited
+
         if not self.inputs.makes_scenario(project):
-            return proposal.apply
+            return edit
         name = unused_name(tr("Resolved"), {scenario.name for scenario in project.scenarios})
-        return lambda project: proposal.apply(branch(project, name))
+        return lambda project: edit(branch(project, name))
 
     def apply(self) -> None:
         """Apply the chosen plan. The parts of trains that it adds do not become the selection."""
@@ -248,6 +273,9 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self.summary.setText("\n".join(self._summary(plan, has_cards=bool(cards))))
         self._show_advice(plan.advice if plan and cards else ())
         self.orders.show_answer(plan)
+        happened = self._happened(plan)[:_MOST_UNMENDED] if plan else []
+        self.happened.setText("\n".join([tr("Already happened:"), *happened]))
+        self.happened.setVisible(bool(happened))
         self.longer_button.setVisible(
             current is not None
             and not runner.running
@@ -295,7 +323,17 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             lines = [tr("There is nothing to resolve.")]
         if set(plan.blockers.trains) & self.workbench.document.dragged:
             lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
-        return [*lines, *plan.unmended[:_MOST_UNMENDED], *(() if has_cards else plan.advice)]
+        happened = self._happened(plan)
+        if left := [each for each in plan.unmended if each not in happened]:
+            lines += [tr("No order can clear:"), *left[:_MOST_UNMENDED]]
+        return [*lines, *(() if has_cards else plan.advice)]
+
+    def _happened(self, plan: Resolution) -> list[str]:
+        """Return those of an answer's unmended conflicts that are over by now."""
+        checked = self.workbench.document.check
+        rows = checked.happened.nonzero()[0].tolist() if plan.unmended else []
+        over = {checked[row].message for row in rows}
+        return [each for each in plan.unmended if each in over]
 
     def _show_advice(self, advice: tuple[str, ...]) -> None:
         """Fold the advice away, since the plans and their orders need the room."""
@@ -363,7 +401,9 @@ def _changes_anything(plan: Resolution) -> bool:
 def _last_decision(project: Project) -> LogEntry | None:
     """Return the latest decision of Resolve that is in force on the day shown."""
     entries = entries_in_force(project, project.scenario) if project.is_day_view else ()
-    own = (entry for offset, entry in entries if entry.revisable and not offset)
+    own = (
+        entry for offset, entry in entries if entry.revisable and entry.is_decision and not offset
+    )
     return max(own, key=lambda entry: entry.number, default=None)
 
 
