@@ -66,9 +66,9 @@ def take(user: User, path: Path) -> None:
 
 def tutorial(user: User) -> Iterator[str]:
     window = user.window
-    user.look_at("5:30", "10:00")
+    user.look_at("11:30", "16:00")
     user.menu("Close a track")
-    user.drag(user.at("6:00", "Alder Junction"), user.at("8:30", "Corvey"))
+    user.drag(user.at("12:00", "Alder Junction"), user.at("14:30", "Corvey"))
     user.key("Esc")
     panel = window.solvers.current
     yield "window"
@@ -76,8 +76,8 @@ def tutorial(user: User) -> Iterator[str]:
     yield "holding"
     user.move(user.inside(panel.apply_button))
     user.menu("Apply the answer")
-    user.set(window.day_bar.now.entry, "7:30")
-    user.drag(*(user.at(end, "Alder Junction", "Corvey") for end in ("8:30", "9:30")))
+    user.set(window.day_bar.now.entry, "13:30")
+    user.drag(*(user.at(end, "Alder Junction", "Corvey") for end in ("14:30", "15:30")))
     user.move(user.inside(panel.apply_button))
     yield "revising"
     user.workbench.document.open(read(EXAMPLE))

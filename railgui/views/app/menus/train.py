@@ -117,11 +117,6 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         icon_name="call-split",
         when=lambda: couplings.selected_couplings(workbench),
     )
-    rules = menu.addMenu(tr("&Forbid or force"))
-    rules.aboutToShow.connect(partial(_fill_rules, rules, workbench))
-    menu.aboutToShow.connect(
-        lambda: rules.setEnabled(bool(selection.ids) and workbench.project.is_day_view)
-    )
     menu.addSeparator()
     of_selection(tr("Loc&ked"), lock, "Ctrl+K", on=locked)
     of_selection(tr("&Cancelled"), cancel, on=cancelled)
@@ -155,6 +150,9 @@ def _add_measures(window: WindowLayout, menu: QMenu) -> None:
         "Ctrl+Shift+U",
         when=lambda: on_day() and measure_dialogs.can_be_restored(selection.trains),
     )
+    rules = menu.addMenu(tr("For&bid or force"))
+    rules.aboutToShow.connect(partial(_fill_rules, rules, workbench))
+    menu.aboutToShow.connect(lambda: rules.setEnabled(on_day()))
     menu.addSeparator()
 
 

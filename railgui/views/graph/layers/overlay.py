@@ -132,6 +132,8 @@ class Overlay:
                 levels = axis.span_of(link.station, link.station)
                 if not (first and second and levels and (at := link.positions(first, second))):
                     continue
+                if first.cancelled or second.cancelled:
+                    continue
                 leaves = second.expected[at[1]].departure + link.days_later * DAY
                 x0, x1 = frame.x(float(first.expected[at[0]].arrival)), frame.x(float(leaves))
                 y = frame.y(levels[0])

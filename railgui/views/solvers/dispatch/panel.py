@@ -41,6 +41,10 @@ from railgui.views.widgets.basic import STRETCH, CollapsibleSection, button, lab
 _LONGER_SEARCH_S = 30.0
 _WIDTH_FOR_PLANS = 340
 _MOST_UNMENDED = 5
+_FIGURES_TIP = (
+    "Total is the delay at destinations, and Worst the largest at any stop.\n"
+    "On plan is the time from which every train runs as planned."
+)
 
 
 class _Solved(NamedTuple):
@@ -268,6 +272,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             self.choice.offer(None, None)
         plan, cards = self.choice.chosen, self._cards(result)
         self.cards.show_cards(cards, self.choice.index if cards else 0, runner.stale)
+        # Over a card, the tip would hide the figures of the next.
+        self.verdict.setToolTip(tr(_FIGURES_TIP) if cards else "")
         self.turn_hint.show_hint(current and current.turn_hint)
         if plan:
             self.summary.setText("\n".join(self._summary(plan, has_cards=bool(cards))))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QSizePolicy, QWidget
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import MINUTE, format_time, nearest_minute
 from railgui.solvers.dispatch.result import Outcome
-from railgui.views.widgets.basic import plain_tooltip, row
+from railgui.views.widgets.basic import row
 from railgui.views.widgets.painting import font, pen
 from railgui.views.widgets.theme import current_theme, faded
 from railgui.views.widgets.wrapping import draw_wrapped, wrapped_height
@@ -124,13 +124,6 @@ class _CardButton(QAbstractButton):
         self.setAccessibleName(card.title)
         self.setAccessibleDescription(", ".join(line.text for line in self.lines[1:]))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus if is_choice else Qt.FocusPolicy.NoFocus)
-        tip = tr(
-            "The total is the delay at destinations, and the worst is that at any stop.\n"
-            "From the time given, every train runs as planned."
-        )
-        if card.if_longest:
-            tip += "\n" + tr("The grey figures hold if the closure lasts as long as it may.")
-        self.setToolTip(plain_tooltip(tip))
 
     def sizeHint(self) -> QSize:
         return QSize(100, 100)

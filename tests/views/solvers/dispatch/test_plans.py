@@ -16,12 +16,18 @@ from tests.railways import B, C, t
 from tests.solvers.dispatch.measures.cases import shuttle
 
 
-def blocked(open_window, turning=(B, C)):
-    """Draw a closure of Birch–Cedar from 08:00 to 09:00 over a half-hourly service."""
+def running(open_window, turning=(B, C)):
+    """Open the plan of a half-hourly service."""
     plan = plan_view(shuttle(turning=turning, hours=3))
     user = open_window(plan.with_scenario(replace(plan.scenario, days={}, closures=())))
     user.window.solvers.panel("resolve").inputs.time_limit.set(0.3)
     user.look_at("7:00", "10:30")
+    return user
+
+
+def blocked(open_window, turning=(B, C)):
+    """Draw a closure of Birch–Cedar from 08:00 to 09:00."""
+    user = running(open_window, turning)
     user.menu("Close a track")
     user.drag(user.at("8:00", "Birch"), user.at("9:00", "Cedar"))
     panel = user.window.solvers.current
@@ -161,6 +167,23 @@ def test_the_hint_allows_turning_in_one_step(open_window):
     margin = user.at("7:00", "Birch") - QPoint(40, 0)
     choose_in(context_menu(user, margin), "Let trains turn here in 10 min")
     assert user.project.network.station(B).turn_s == 600
+
+
+def test_a_failed_train_starts_resolve_too_but_an_undo_does_not(open_window):
+    user = running(open_window)
+    solvers = user.window.solvers
+    user.key("Alt+2")
+    user.set(user.window.day_bar.now.entry, "8:07")
+    assert solvers.picker.value == "insert"
+    user.report("5 failed 40")
+    assert solvers.picker.value == "resolve"
+    assert user.solved(solvers.current.runner).proposal.trains and titles(solvers.current)
+    user.workbench.selection.select(restrictions=user.project.closures)
+    user.graph.setFocus()
+    user.menu("Delete")
+    solvers.choose("insert")
+    user.menu("Undo")
+    assert user.project.closures and solvers.picker.value == "insert"
 
 
 def test_a_better_answer_keeps_the_chosen_plan_on_offer():
