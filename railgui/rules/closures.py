@@ -133,7 +133,7 @@ class Restrictions:
             if not (closure.at_station and closure.failed_train is not None):
                 found.append(closed)
             if plain_halts(network) and (line := single_line_of(project, closure)):
-                self._extend(network, closed, line)
+                self._extend(project, closed, line)
         self.slow_orders = [
             SlowPeriod(
                 period_of(order).shifted(start - order.start),
@@ -143,9 +143,16 @@ class Restrictions:
             for start, _, _, order in periods(project, project.slow_orders, until)
         ]
 
-    def _extend(self, network: Network, closed: ClosedPeriod, line: SingleLine) -> None:
+    def _extend(self, project: Project, closed: ClosedPeriod, line: SingleLine) -> None:
         """Close the same track up to the crossovers, and all but one at the halts between."""
-        closure = closed.closure
+        network, closure = project.network, closed.closure
+        # A train that stands at a halt for this failure is on the closed track there.
+        standing = {
+            stand.station
+            for train in (project.trains.values() if is_failure(closure) else ())
+            for stand in train.standstills.values()
+            if not stand.on_line and closure.failed_train in (train.id, stand.behind)
+        }
         for a, b, track in line.closed_tracks(network):
             if {a, b} != {closure.a, closure.b}:
                 place, tracks = network.section_index(a, b), frozenset([track])
@@ -154,8 +161,7 @@ class Restrictions:
                 )
         for station in map(network.station, line.halts):
             names = station.track_names if station.tracks else map(str, range(1, HALT_ROOM + 1))
-            has_failed_train = closure.at_station and closure.a == station.id
-            tracks = frozenset(list(names)[1 + has_failed_train : station.tracks])
+            tracks = frozenset(list(names)[1 + (station.id in standing) : station.tracks])
             place = network.station_index(station.id)
             self._halts.append(replace(closed, place=place, tracks=tracks, full=False))
 

@@ -151,6 +151,27 @@ def test_single_line_working_extends_to_the_known_crossovers():
     assert not meets(extended)
 
 
+@pytest.mark.parametrize("now", ["8:12", "8:14:30"])
+def test_a_train_past_the_last_crossover_is_trapped(now):
+    project = api.set_now(line(), now)
+    for name in ("Ash", "Dale"):
+        project = api.change_station(project, name, crossover=True)
+    project = api.enter_report(project, "1 failed until 9:00")
+    assert api.log(project)[0].text.endswith("trapped behind it: 2")
+    _, after = resolved(project)
+    assert after.find_train("2").expected[1].departure > t("9:00")
+    assert after.find_train("4").expected.arrival < t("9:00")
+    assert not api.check(after)
+
+
+def test_a_failure_before_a_pass_is_no_hold():
+    project = with_trains(railway(4), "A 8:00, B 8:10, C 8:20, D 8:30", "C 9:14, D 9:24")
+    project = project.with_trains([replace(project.trains[2], locked=True)])
+    result, after = resolved(api.report_failure(project, "1", "9:00", since="8:05"))
+    assert after.find_train("1").expected.arrival > t("9:25")
+    assert all(order.seconds < 600 for order in result.orders)
+
+
 def test_it_passes_a_station_that_is_known_to_have_no_crossover():
     project = api.close(line(), "Birch", "Cedar", "7:00", "10:00", 1)
     result, _ = resolved(api.change_station(project, "Cedar", crossover=False))

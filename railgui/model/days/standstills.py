@@ -2,11 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 
 from railgui.model.clock import LATEST
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure
+from railgui.model.operations.single_line import plain_halts, single_line_round
 from railgui.model.timetable.coupling import Coupling, with_partners
+from railgui.model.timetable.lateness import planned_times
 from railgui.model.timetable.train import DayState, Standstill, Train
 
 
@@ -68,7 +71,54 @@ def standstills_of(
     if closure.at_station:
         for run, at in front:
             yield run, Standstill(*_key(run, at), closure.start, closure.end, closure.end)
-        return
+    else:
+        yield from _in_the_section(network, trains, closure, front)
+    if plain_halts(network) and (line := single_line_round(network, closure, failed)):
+        entry = failed.calls[position].station
+        behind = line.route[: line.route.index(entry) + 1]
+        if closure.at_station or failed.calls[position + 1].station not in behind:
+            yield from _past_the_crossover(network, trains, closure, behind)
+
+
+def _past_the_crossover(
+    network: Network, trains: Mapping[int, Train], closure: Closure, route: tuple[int, ...]
+) -> Iterator[tuple[Train, Standstill]]:
+    """Yield the runs that are on the `route` from the last crossover to the failed train."""
+    steps, start, found = list(pairwise(route)), closure.start, []
+    for run in trains.values():
+        if run.cancelled or not run.expected.departure < start < run.expected.arrival:
+            continue
+        calls = list(run.expected)
+        at = max(index for index, call in enumerate(calls) if call.departure < start)
+        step, following = (calls[at].station, calls[at + 1].station), calls[at + 1]
+        is_beside = closure.at_station and step[1] == closure.a and following.arrival <= start
+        if step in steps and not is_beside:
+            found.append((-steps.index(step), calls[at].departure, run.id, at))
+    until, last_entry = closure.end, None
+    for index, entry, key, at in sorted(found):
+        run, arrival = trains[key], trains[key].expected[at + 1].arrival
+        if (index, entry) != last_entry:  # coupled portions move together
+            until, last_entry = until + network.section(*steps[-index]).headway_s, (index, entry)
+        if arrival <= start:
+            stand = Standstill(*_key(run, at + 1), start, until, until)
+        else:
+            run_s = _usual_run_s(run, at)
+            share = min(0.95, (start - entry) / run_s)
+            ready = until + round((1 - share) * run_s)
+            stand = Standstill(*_key(run, at), start, until, ready, share)
+        yield run, stand._replace(behind=closure.failed_train)
+
+
+def _usual_run_s(run: Train, position: int) -> int:
+    times = planned_times(run)
+    return max(1, times[2 * position + 2] - times[2 * position + 1])
+
+
+def _in_the_section(
+    network: Network, trains: Mapping[int, Train], closure: Closure, front: list[tuple[Train, int]]
+) -> Iterator[tuple[Train, Standstill]]:
+    """Yield the portions at the `front`, and the runs that have followed them into the section."""
+    failed, position = front[0]
     queue = [front, *_queue_behind(network, trains.values(), closure, failed, position)]
     headway_s = network.section(closure.a, closure.b).headway_s
     ready = closure.end + round((1 - closure.share) * closure.run_s)

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project
+from railgui.model.timetable.train import Train
 
 R = TypeVar("R", bound=Restriction)
 
@@ -35,9 +36,16 @@ class SingleLine(NamedTuple):
 
 def single_line_of(project: Project, closure: Closure) -> SingleLine | None:
     """Return the single-line working that a closure causes, or None if it causes none."""
-    network = project.network
+    failed = project.trains.get(-1 if closure.failed_train is None else closure.failed_train)
+    return single_line_round(project.network, closure, failed)
+
+
+def single_line_round(
+    network: Network, closure: Closure, failed: Train | None
+) -> SingleLine | None:
+    """Return what `single_line_of` does, given the closure's `failed` train if it has one."""
     if closure.at_station:
-        step = _way_in(project, closure)
+        step = _way_in(network, closure, failed)
         if step is None or step[1] not in plain_halts(network):
             return None
     else:
@@ -88,12 +96,11 @@ def _plain_halts(network: Network) -> frozenset[int]:
     return frozenset(key for way in ways for key in _onward(network, *way)[:-1])
 
 
-def _way_in(project: Project, closure: Closure) -> tuple[int, int] | None:
+def _way_in(network: Network, closure: Closure, run: Train | None) -> tuple[int, int] | None:
     """Return the last step of the train that has failed in a station, if it is on double track."""
-    run = project.trains.get(-1 if closure.failed_train is None else closure.failed_train)
     steps = pairwise(run.calls.stations if run else ())
     step = next((step for step in steps if step[1] == closure.a), None)
-    return step if step and project.network.section(*step).tracks == 2 else None
+    return step if step and network.section(*step).tracks == 2 else None
 
 
 def _onward(network: Network, behind: int, first: int) -> list[int]:

@@ -168,7 +168,7 @@ class ResolvedDay:
             if call in positions:
                 found[2 * positions[call] + 1] = max(found[2 * positions[call] + 1], time)
         for event, time in journey.train.not_before.items():
-            found[event] = max(found[event], time)
+            found[event : event + 2] = (max(each, time) for each in found[event : event + 2])
         reported = 1 + max(journey.train.actual_times, default=-1)
         found[:reported] = journey.times[:reported]
         return list(map(min, found, journey.times))

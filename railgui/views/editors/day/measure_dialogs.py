@@ -96,12 +96,12 @@ class TurnDialog(_MeasureDialog):
         super().__init__(parent, workbench, "Turn {trains}", tr("Turn"))
         station, origin = self.view.network.station, self.runs[0].calls.origin
         stations = [key for key in self.stations_ahead() if key != origin or len(self.runs) > 1]
-        unknown = tr("{station} (not known to turn trains)")
+        unknown = tr("{station} (turning unknown)")
         places = (
             (name if station(key or 0).turn_s is not None else unknown.format(station=name), key)
             for name, key in self.named(stations)
         )
-        self.at = self.form.add(tr("At"), Picker(places))
+        self.at = self.form.add(tr("At"), Picker(places, min_chars=44))
         self.at.set(self.likely_station())
         self.forms: Picker[int | None] = self.form.add(tr("Its set forms"), Picker())
         self.form.setRowVisible(self.forms, len(self.runs) == 1)
