@@ -13,6 +13,7 @@ class Action(StrEnum):
 
     HOLD = "hold"
     SLOW = "slow"
+    MAKE_UP = "make-up"  # run faster than booked
     TRACK = "track"
     RELEASE = "release"  # disregard an earlier order
     ORDER = "order"  # let other trains go first

@@ -92,8 +92,14 @@ def _ends_alike(old: Instruction, new: Instruction) -> bool:
 
 
 def _is_still_kept(old: Instruction, after: Project, needed: Sequence[Order]) -> bool:
-    """Whether a train keeps to a wait that needs no order now, as the signals cause it."""
+    """Whether a train keeps to a wait that needs no order now, as the signals cause it.
+
+    Or whether it still makes up the time that it was told to.
+    """
     train = after.trains.get(old.train)
+    if old.action is Action.MAKE_UP and train and not train.cancelled:
+        arrivals = (call.arrival for call in train.expected if call.station == old.station)
+        return any(time < old.over_at + MINUTE for time in arrivals)
     if old.action not in (Action.HOLD, Action.SLOW) or train is None or train.cancelled:
         return False
     precedences = {each for order in needed for each in order.precedences}

@@ -10,6 +10,7 @@ from railgui.model.operations.closure import Closure
 from railgui.model.timetable.train import run_id
 from railgui.rules.checker import check
 from railgui.solvers.common.result import Status
+from railgui.solvers.dispatch.orders.listing import orders_for
 from railgui.solvers.dispatch.result import Action
 from tests.railways import B, railway, t, with_parts, with_trains
 from tests.solvers.dispatch.cases import booked_to_meet_at_cedar, resolved, with_call
@@ -91,3 +92,26 @@ def test_a_long_stop_that_a_late_train_keeps_is_pointed_out():
     followed = resolved(with_call(project, 1, 1, least_dwell_s=60))
     assert (followed.advice, followed.total_delay_s) == ((), 0)
     assert not resolved(planned).advice
+
+
+def test_a_late_train_is_told_to_make_up_the_time_that_the_answer_needs():
+    project = railway(3, tracks=1, station={"tracks": 2, "clearance_s": 0})
+    project = with_trains(project, "A 8:00, B 8:20", "B 8:20, A 8:40")
+    late = report_delay(with_call(project, 1, 0, least_run_s=900), 1, 0, 240)
+    view = day_view(replace(day_view(late), now=t("8:01")))
+    result = resolved(view)
+    assert [order.line for order in result.orders] == [
+        "08:04  Let 1 make up 4 min and reach Birch at 08:20 "
+        "(it would otherwise be in the way of 2)"
+    ]
+    applied = day_view(result.proposal.apply(view), result.proposal.remark)
+    assert not resolved(day_view(replace(applied, now=t("8:10")))).orders
+
+
+def test_an_extra_stop_behind_another_train_gets_an_order():
+    project = with_trains(
+        railway(3, tracks=2), "A 8:00, B 8:10-8:11, C 8:20", "A 8:05, B 8:15, C 8:25"
+    )
+    late = report_delay(with_call(project, 2, 1, stop=False), 1, 1, 600)
+    orders = orders_for(late, with_call(late, 2, 1, stop=True, departure=t("8:24")))
+    assert [(order.action, order.train) for order in orders] == [(Action.HOLD, 2)]

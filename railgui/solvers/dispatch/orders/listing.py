@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from railgui.model.project import Project
+from railgui.solvers.dispatch.orders.making_up import making_up_orders
 from railgui.solvers.dispatch.orders.measures import measure_orders
 from railgui.solvers.dispatch.orders.resolved_day import ResolvedDay
 from railgui.solvers.dispatch.orders.running import running_orders
@@ -17,7 +18,7 @@ def orders_for(before: Project, after: Project) -> list[Order]:
     They include those of earlier answers, which `before` may hold.
     """
     day = ResolvedDay(before, after)
-    timed = (*running_orders(day), *track_orders(day))
+    timed = (*running_orders(day), *making_up_orders(day), *track_orders(day))
     found = [
         *measure_orders(before, after),
         *(replace(o, number=day.number(o.train)) for o in timed),

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from railgui.i18n import listing, tr
-from railgui.model.clock import format_minute
+from railgui.model.clock import HOUR, MINUTE, format_minute
 from railgui.model.days.overlay import planned_links
 from railgui.model.measures.categories import turnable_categories
 from railgui.model.measures.cutting import Stretch, ends_short, starts_short
@@ -29,6 +29,8 @@ from railgui.solvers.dispatch.orders.waits import SHORTEST_HOLD_S
 from railgui.solvers.dispatch.result import Action, Order
 
 MEASURES = (Action.TURN, Action.FORM, Action.CANCEL, Action.REROUTE, Action.RESTORE)
+_LONG_STAND_S = 2 * HOUR
+_NOTICE_S = 30 * MINUTE
 
 
 def measure_orders(before: Project, after: Project) -> list[Order]:
@@ -169,7 +171,13 @@ class _Measures:
             place=self.name(call.station),
             time=format_minute(leaves),
         )
-        order = Order(Action.FORM, first.id, call.station, call.arrival, 0, text, second.id)
+        time = call.arrival
+        if leaves - time > _LONG_STAND_S:  # then it is due before the set would first be moved
+            own, trains = first_part_id(first), self.after.trains
+            booked = (k for k, each in self._planned_set.items() if each == own and k in trains)
+            due = min([leaves, *(trains[key].planned.departure for key in booked)])
+            time = max(time, due - _NOTICE_S)
+        order = Order(Action.FORM, first.id, call.station, time, 0, text, second.id)
         order = replace(order, number=public_number(first), until=leaves)
         if starts_short(second):
             reason = tr("{train} starts there", train=public_number(second))

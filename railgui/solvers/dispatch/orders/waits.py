@@ -116,6 +116,8 @@ class _Rerun:
             or journey.is_booked_stop(event // 2)
             or self._has_routes(journey, event)
         )
+        # The driver, and the station, must know of a stop that is not booked.
+        follows &= not event % 2 or journey.is_booked_stop(event // 2)
         for_train = cause and cause.other is not None and cause.event == event and event % 2
         by_clock = bool(closure) or not for_train or time - soonest >= SHORTEST_HOLD_S
         return Wait(

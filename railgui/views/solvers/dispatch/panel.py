@@ -327,6 +327,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             lines = [tr("No times change, but there are orders to give.")]
         elif plan.proposal and not plan.proposal.trains and not has_cards:
             lines = [tr("There is nothing to resolve.")]
+        elif plan.proposal and plan.proposal.trains and not (plan.orders or plan.standing):
+            lines.append(tr("No orders: the trains only follow others, or go as soon as they can."))
         if set(plan.blockers.trains) & self.workbench.document.dragged:
             lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
         happened = self._happened(plan)
