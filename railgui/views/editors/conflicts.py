@@ -39,7 +39,7 @@ from railgui.views.widgets.theme import current_theme
 
 _MOST_IN_A_TIP = 12
 _MOST_IN_A_DIALOG = 4
-_DATES_SAMPLE = "00 Aug, 00 Aug and 00 Aug"
+_DATES_SAMPLE = "00 Aug and 00 Aug"
 
 
 class _Row(NamedTuple):
