@@ -274,7 +274,7 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.cards.show_cards(cards, self.choice.index if cards else 0, runner.stale)
         # Over a card, the tip would hide the figures of the next.
         self.verdict.setToolTip(tr(_FIGURES_TIP) if cards else "")
-        self.turn_hint.show_hint(current and current.turn_hint)
+        self.turn_hint.show_hint(current.turn_hint if current else None)
         if plan:
             self.summary.setText("\n".join(self._summary(plan, has_cards=bool(cards))))
         self._show_advice(plan.advice if plan and cards else ())

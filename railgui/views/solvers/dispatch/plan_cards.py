@@ -1,6 +1,7 @@
 """The plans to choose from, as buttons side by side with their figures in line."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, QRect, QRectF, QSize, Qt, Signal
@@ -61,8 +62,9 @@ class PlanCards(QWidget):
         self.buttons = [_CardButton(self) for _ in range(_MOST_CARDS)]
         self.setLayout(row(*self.buttons))
         for index, each in enumerate(self.buttons):
-            each.clicked.connect(lambda _=False, index=index: self.chosen.emit(index))
-            each.toggled.connect(lambda on, index=index: on and self.chosen.emit(index))
+            # An arrow key only toggles, and a click on the checked card does not.
+            each.clicked.connect(partial(self._on_press, index))
+            each.toggled.connect(partial(self._on_press, index))
         self.hide()
 
     @property
@@ -86,6 +88,10 @@ class PlanCards(QWidget):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._align()
+
+    def _on_press(self, index: int, *_: bool) -> None:
+        if self.buttons[index].isChecked():
+            self.chosen.emit(index)
 
     def _align(self) -> None:
         """Make each line as tall as it is on any card, so that the figures can be compared."""
