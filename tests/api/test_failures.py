@@ -141,6 +141,8 @@ def test_single_line_working_extends_to_the_known_crossovers():
         project = api.change_station(project, name, crossover=True)
     result, extended = resolved(project)
     assert not result.advice
+    sent = [each for each in result.orders if each.sentence.startswith("Send")]
+    assert {(each.station, each.end) for each in sent} == {(1, 4), (4, 1)}
     assert not api.check(extended)
 
     def meets(day):
@@ -170,6 +172,12 @@ def test_a_failure_before_a_pass_is_no_hold():
     result, after = resolved(api.report_failure(project, "1", "9:00", since="8:05"))
     assert after.find_train("1").expected.arrival > t("9:25")
     assert all(order.seconds < 600 for order in result.orders)
+
+
+def test_the_advice_names_a_train_that_is_on_the_other_track_at_the_end():
+    project = api.close(line(), "Birch", "Cedar", "7:00", "8:06", towards="Cedar")
+    result, _ = resolved(api.change_station(project, "Birch", crossover=False))
+    assert "1 is on the other track at Birch when the closure ends" in " ".join(result.advice)
 
 
 def test_it_passes_a_station_that_is_known_to_have_no_crossover():

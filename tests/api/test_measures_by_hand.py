@@ -22,6 +22,10 @@ LINE = with_trains(
     "D 9:00, C 9:10-9:11, B 9:21-9:22, A 9:32",
 )
 CLOSED = api.close(api.set_now(LINE, "8:05"), "Birch", "Cedar", "8:05", "9:05")
+WITH_BYPASS = CLOSED.with_places(
+    [*LINE.network.stations, Station(5, "Elm")],
+    [*LINE.network.sections, Section(B, 5, 12.0), Section(5, D, 12.0)],
+)
 
 
 def routes(project):
@@ -102,11 +106,7 @@ def test_what_cannot_be_done_is_refused(edit, cause):
 
 
 def test_diverting_and_restoring():
-    network = CLOSED.network
-    project = CLOSED.with_places(
-        [*network.stations, Station(5, "Elm")],
-        [*network.sections, Section(B, 5, 12.0), Section(5, D, 12.0)],
-    )
+    project = WITH_BYPASS
     diverted = api.divert(project, ["1", "4"])
     assert (routes(diverted)["1"], routes(diverted)["4"]) == ("ABED", "DEBA")
     assert routes(api.divert(project, "5", via="Elm"))["5"] == "DEBA"
@@ -167,7 +167,7 @@ def test_the_records_of_a_cut_run_are_one_train(tmp_path):
     api.save_records(api.set_now(turned_on_both_sides(), "8:28"), tmp_path / "day.csv")
     rows = [line.split(",")[1:] for line in (tmp_path / "day.csv").read_text().splitlines()[1:]]
     assert {row[0] for row in rows} == set("12345")
-    assert [row[4:] for row in rows if row[0] == "1"][1:3] == [["08:10:00", ""], ["", "08:22:00"]]
+    assert [row[4:6] for row in rows if row[0] == "1"][1:3] == [["08:10:00", ""], ["", "08:22:00"]]
 
 
 def test_a_part_is_compared_and_copied_as_one_of_its_run():

@@ -2,7 +2,7 @@
 
 from railgui import api
 from tests.api.test_failures import line
-from tests.api.test_measures_by_hand import CLOSED, routes, turns
+from tests.api.test_measures_by_hand import CLOSED, WITH_BYPASS, routes, turns
 from tests.railways import t
 
 
@@ -70,3 +70,12 @@ def test_trains_are_turned_cancelled_and_restored_from_the_keyboard(open_window)
     user.key("Ctrl+I")
     user.fill()
     assert "No closure blocks 1" in user.dialog.error_label.text()
+
+
+def test_a_diversion_says_beforehand_how_late_it_makes_a_train(open_window):
+    user = open_window(WITH_BYPASS)
+    user.workbench.selection.select([2])
+    user.menu("Divert")
+    assert user.dialog.outcome.text().startswith("2 runs via Elm, and arrives ")
+    user.fill()
+    assert user.train("2").calls.stations == [1, 2, 5, 4]

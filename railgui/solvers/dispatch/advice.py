@@ -1,10 +1,11 @@
 """Says what to check or change after a resolution: long booked stops, and station layouts."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import MINUTE, format_duration
-from railgui.model.operations.single_line import single_line_of
+from railgui.model.operations.single_line import plain_halts, single_line_of
 from railgui.model.project import Project
 from railgui.solvers.common.result import Proposal
 
@@ -18,6 +19,7 @@ def advice_on(project: Project, proposal: Proposal) -> tuple[str, ...]:
         *_on_long_stops(project, proposal),
         *_on_layouts(project, proposal),
         *_on_crossovers(project),
+        *_on_wrong_line_ends(project, proposal),
     )
 
 
@@ -61,6 +63,28 @@ def _on_crossovers(project: Project) -> Iterator[str]:
             "Single-line working assumes that trains can change track at {places}. If they "
             "cannot, mark the stations with a Crossover under Network, and it extends to those.",
             places=listing([project.network.name(key) for key in assumed], 6),
+        )
+
+
+def _on_wrong_line_ends(project: Project, proposal: Proposal) -> Iterator[str]:
+    """Name the trains that are planned back onto their own track at a halt with no crossover."""
+    trains, found = proposal.apply(project).trains.values(), {}
+    for closure in project.closures if plain_halts(project.network) else ():
+        line = single_line_of(project, closure) if closure.end > (project.now or 0) else None
+        steps = set(pairwise(line.route[:-1])) if line else set()
+        for train in trains if steps else ():
+            start, end = train.expected.span
+            calls = list(train.expected) if start < closure.end < end else []
+            for call, following in pairwise(calls):
+                is_last = call.departure < closure.end <= following.departure
+                if is_last and (call.station, following.station) in steps and not train.standstills:
+                    found[train.number] = project.network.name(following.station)
+    for number, place in found.items():
+        yield tr(
+            "{train} is on the other track at {place} when the closure ends, and cannot change "
+            "back there. Keep opposing trains out until it has reached the crossover.",
+            train=number,
+            place=place,
         )
 
 

@@ -1,7 +1,7 @@
 """Finds where trains use a track in another order than planned, or share the one that is open."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -126,11 +126,32 @@ def groups(day: ResolvedDay) -> list[Group]:
         for group in _groups_at(day, closure)
     ]
     joined: dict[tuple[tuple[int, int], ...], Group] = {}
-    for group in sorted({g.runs: g for g in found}.values(), key=lambda g: g.runs[0].enters):
+    for group in sorted(_from_their_entry(found), key=lambda g: g.runs[0].enters):
         if earlier := joined.pop(tuple((r.train, r.position - 1) for r in group.runs), None):
-            group = earlier._replace(last_runs=group.runs)
+            group = earlier._replace(last_runs=group.last_runs)
         joined[tuple((run.train, run.position) for run in group.last_runs)] = group
     return sorted(joined.values(), key=lambda group: group.runs[0].enters)
+
+
+def _from_their_entry(found: list[Group]) -> Iterable[Group]:
+    """Keep a train in the group with which it enters a closure's sections, up to the last one."""
+    runs = {(g.closure.number, run.train, run.position): run for g in found for run in g.runs}
+
+    def last(number: int, run: Run) -> Run:
+        while following := runs.get((number, run.train, run.position + 1)):
+            run = following
+        return run
+
+    kept = {}
+    for group in found:
+        number, behind = group.closure.number, group.behind
+        own = tuple(r for r in group.runs if (number, r.train, r.position - 1) not in runs)
+        ends = [(run, last(number, run)) for run in own]
+        for _, members in groupby(ends, lambda pair: pair[1].end):
+            entering, leaving = zip(*members, strict=True)
+            kept[entering] = Group(group.closure, entering, leaving, behind)
+            behind = None
+    return kept.values()
 
 
 def _stretches(day: ResolvedDay, pairs: list[_Pair], told: set[_Pair]) -> Iterator[Swap]:

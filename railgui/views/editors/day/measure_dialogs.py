@@ -1,6 +1,6 @@
 """The dialogs that turn, cancel and divert the selected runs by hand, and restoring them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,9 +9,11 @@ from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import format_duration, format_time
+from railgui.model.days.log_text import delay_words
 from railgui.model.measures import by_hand, turning
 from railgui.model.measures.parts import public_number
-from railgui.model.project import Project
+from railgui.model.project import Project, changed_trains
+from railgui.model.timetable.lateness import delay_at
 from railgui.model.timetable.train import Train
 from railgui.views.widgets.basic import label
 from railgui.views.widgets.forms import FormDialog, Picker
@@ -27,7 +29,7 @@ def take_measure(workbench: Workbench, text: str, edit: Edit) -> None:
 
 
 def _effects(before: Project, after: Project) -> str:
-    """Say which set forms which train, and which trains are left without one."""
+    """Say which set forms which train, who is diverted, and who is left without a set."""
     turns = [
         tr(
             "{first} forms {second} at {time}",
@@ -38,7 +40,18 @@ def _effects(before: Project, after: Project) -> str:
         for link in after.links
         if link.holds_track and link not in before.links
     ]
-    return "; ".join(filter(None, [*turns, by_hand.set_warning(before, after)]))
+    said = [*turns, *_diversions(before, after), by_hand.set_warning(before, after)]
+    return "; ".join(filter(None, said))
+
+
+def _diversions(before: Project, after: Project) -> Iterator[str]:
+    for key in sorted(changed_trains(before.trains, after.trains) & after.trains.keys()):
+        run, name = after.trains[key], after.network.name
+        known = {*before.trains.get(key, run).calls.stations, *run.planned.stations}
+        if via := [name(station) for station in run.calls.stations if station not in known]:
+            text = "{number} runs via {stations}, and arrives {late}"
+            late = delay_words(delay_at(run))
+            yield tr(text, number=run.number, stations=listing(via, 3), late=late)
 
 
 class _MeasureDialog(FormDialog):
@@ -96,9 +109,9 @@ class TurnDialog(_MeasureDialog):
         super().__init__(parent, workbench, "Turn {trains}", tr("Turn"))
         station, origin = self.view.network.station, self.runs[0].calls.origin
         stations = [key for key in self.stations_ahead() if key != origin or len(self.runs) > 1]
-        unknown = tr("{station} (turning unknown)")
+        unknown = "{station} (turning unknown)"
         places = (
-            (name if station(key or 0).turn_s is not None else unknown.format(station=name), key)
+            (name if station(key or 0).turn_s is not None else tr(unknown, station=name), key)
             for name, key in self.named(stations)
         )
         self.at = self.form.add(tr("At"), Picker(places, min_chars=44))
