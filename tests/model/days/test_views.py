@@ -1,9 +1,11 @@
+import csv
 import random
 from dataclasses import replace
 
 import pytest
 
 from railgui.errors import InputError
+from railgui.formats import records
 from railgui.model.clock import DAY
 from railgui.model.days.filing import Remark
 from railgui.model.days.log_text import log_lines
@@ -117,6 +119,13 @@ def test_a_standing_train_stands_until_now_and_nothing_is_reported():
         ("Note", "What 1 did before 08:14 under entry 1 stays", ()),
     ]
     assert not withdraw(held_at_birch("8:05"), 1).operating_day.log[2:]
+
+
+def test_written_records_mark_the_times_that_nobody_reported(tmp_path):
+    day = report_time(withdraw(held_at_birch("8:22"), 1), 1, 1, t("8:00"))
+    records.write(day, path := tmp_path / "running.csv")
+    rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    assert [row["assumed"] for row in rows] == ["", "1", ""]
 
 
 def test_a_train_held_at_its_origin_leaves_no_earlier_than_now(plan):

@@ -124,3 +124,10 @@ def test_the_orders_of_a_solved_closure_bring_its_timetable_back_and_then_stand(
     reopened = resolved(day_view(railways.with_parts(applied, closures=())), allow=allow)
     assert len(reopened.countermanded) == 2
     assert {order.action for order in reopened.orders} == {"release", "restore"}
+
+
+def test_a_set_that_stands_for_hours_gets_its_order_shortly_before_it_is_needed():
+    trains = "A 5:00, B 5:10", "B 10:05, A 10:15", "B 11:00, A 11:10"
+    day = day_view(railways.with_trains(railways.railway(), *trains))
+    (order,) = revision(day, with_links(day, [Link(1, 3, railways.B, 300)])).orders
+    assert order.line.startswith("09:35  Let the set of 1 form 3 at Birch at 11:00")
