@@ -106,6 +106,8 @@ def _full_day(rng, project, day):
             made=rng.choice([None, datetime.datetime(2026, 1, 5, 7, 30, 15)]),
             details=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
             withdrawn=rng.random() < 0.2,
+            keeps_past=entry.revisable and entry.number % 3 == 0,
+            said=tuple(AWKWARD[: entry.number % 3]),
             orders=tuple(_order(rng, project) for _ in range(rng.randint(0, 2))),
         )
         for entry in day.log
