@@ -112,8 +112,8 @@ class Separation:
         self.absolute: Flags = _padded([s.block is Block.ABSOLUTE for s in sections]) != 0
         self.by_distance: Flags = _padded([s.block is Block.DISTANCE for s in sections]) != 0
         self._has_distance_blocks = bool(self.by_distance.any())
-        self._length_mm = np.maximum(1, _padded([round(s.km * 1e6) for s in sections]))
-        self._block_mm = self._length_mm * self.absolute
+        self.length_mm = np.maximum(1, _padded([round(s.km * 1e6) for s in sections]))
+        self._block_mm = self.length_mm * self.absolute
         self._a = _padded([network.station_index(s.a) for s in sections])
         self._b = _padded([network.station_index(s.b) for s in sections])
 
@@ -191,7 +191,7 @@ class Separation:
     ) -> RunGap[Ints]:
         """The gap that `follower` keeps behind `leader` if they use one track of a section."""
         seconds = self.margin(Margin.HEADWAY, section, leader, follower)
-        part, whole = self._block_mm[section], self._length_mm[section]
+        part, whole = self._block_mm[section], self.length_mm[section]
         if self._has_distance_blocks:
             metres = self.margin(Margin.DISTANCE, section, leader, follower)
             by_distance = self.by_distance[section]

@@ -9,7 +9,7 @@ import numpy as np
 from railgui.model.timetable.timeline import CallTable
 from railgui.model.values import Flags, Ints
 from railgui.rules.checks.regions import FOREVER
-from railgui.rules.closures import Period
+from railgui.rules.closures import EntryPeriod, Period
 from railgui.rules.section_tracks import own_and_other_tracks
 from railgui.rules.separation import Separation, TrainTraits
 from railgui.rules.traffic import Traffic
@@ -164,7 +164,12 @@ def _narrowed(
 
 def _outside(slots: list[Slot], period: Period, counts: bool = False) -> list[Slot]:
     """Return the parts of the slots before or after a period, which `counts` if a closure."""
-    before = [part for slot in slots for part in _narrowed(slot, leave_to=period.leave_by)]
+    by = (
+        (period.leave_by - 1, FOREVER)
+        if type(period) is EntryPeriod
+        else (FOREVER, period.leave_by)
+    )
+    before = [part for slot in slots for part in _narrowed(slot, enter_to=by[0], leave_to=by[1])]
     after = [part for slot in slots for part in _narrowed(slot, enter_from=period.enter_from)]
     return before + [part._replace(closures_before=part.closures_before + counts) for part in after]
 
@@ -173,7 +178,11 @@ def _overlapping(slots: list[Slot], periods: list[Period]) -> list[Slot]:
     """Return the parts of the slots whose runs are affected by one of the periods."""
     return [
         part
-        for first, last in (period.inside for period in periods)
+        for period in periods
         for slot in slots
-        for part in _narrowed(slot, enter_to=last, leave_from=first)
+        for part in (
+            _narrowed(slot, enter_from=period.leave_by, enter_to=period.inside[1])
+            if type(period) is EntryPeriod
+            else _narrowed(slot, enter_to=period.inside[1], leave_from=period.inside[0])
+        )
     ]

@@ -13,6 +13,7 @@ from railgui.rules.separation import Separation, TrainTraits
 from railgui.rules.traffic import Traffic
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.common.result import Proposal
+from railgui.solvers.insertion.knock_on.run_index import RunIndex
 from railgui.solvers.insertion.search.corridor import Corridor
 
 # A route's first corridor reaches this far beyond the period searched. Its second has all time.
@@ -23,7 +24,7 @@ _MOST_CORRIDORS = 8
 class KeptTraffic:
     """The `traffic` that a new train of some category meets, without the train that it replaces.
 
-    It keeps the corridors last used, and a longer index once one was needed.
+    It keeps the corridors last used, the index of runs, and a longer index once one was needed.
     """
 
     def __init__(self, traffic: Traffic, replaces: int | None, category: Category) -> None:
@@ -33,6 +34,7 @@ class KeptTraffic:
         self.traffic = self._longer = _with_category(traffic, category)
         self._corridors: dict[object, Corridor] = {}
         self._numbers: dict[Route, str] = {}
+        self._run_indexes: dict[int, RunIndex] = {}
 
     @classmethod
     def of(cls, traffic: Traffic, replaces: int | None, category: Category) -> "KeptTraffic":
@@ -66,6 +68,12 @@ class KeptTraffic:
         if time > self._longer.until:
             self._longer = self.traffic.reaching(max(time, self.traffic.until + DAY) + DAY // 3)
         return self._longer
+
+    def run_index(self, traffic: Traffic) -> RunIndex:
+        """Return the index of runs for this traffic, or for the longer one."""
+        if traffic.until not in self._run_indexes:
+            self._run_indexes[traffic.until] = RunIndex(traffic)
+        return self._run_indexes[traffic.until]
 
     def corridor(
         self, traffic: Traffic, route: Route, train: TrainTraits, days: int, period: Span

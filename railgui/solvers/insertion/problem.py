@@ -36,6 +36,7 @@ from railgui.solvers.common.result import Proposal
 from railgui.solvers.insertion.cost_model import CostModel
 from railgui.solvers.insertion.dates import SearchedDates, dates_of_path
 from railgui.solvers.insertion.kept_traffic import KeptTraffic
+from railgui.solvers.insertion.knock_on.run_index import RunIndex
 from railgui.solvers.insertion.routes import routes_of
 from railgui.solvers.insertion.search.corridor import Corridor
 
@@ -85,6 +86,10 @@ class InsertionProblem:
         return self._kept.corridor(
             self.traffic, pattern.route, self.traits(pattern), self.days, period
         )
+
+    def run_index(self) -> RunIndex:
+        """Return the index of `traffic` in which knock-on delay is followed."""
+        return self._kept.run_index(self.traffic)
 
     def fastest(self, pattern: RunningPattern) -> list[tuple[int, int]]:
         """Return `pattern.fastest()`, which is computed once."""

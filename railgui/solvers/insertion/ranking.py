@@ -14,7 +14,6 @@ from railgui.model.operations.path_request import MOST_ALTERNATIVES
 from railgui.solvers.insertion.cost_model import COST, UNBOUNDED, money
 from railgui.solvers.insertion.knock_on.delayed_train import CannotFitError
 from railgui.solvers.insertion.knock_on.fitting import FittedPath, fitted
-from railgui.solvers.insertion.knock_on.run_index import RunIndex
 from railgui.solvers.insertion.problem import InsertionProblem
 from railgui.solvers.insertion.result import Alternative, Slowed
 from railgui.solvers.insertion.search.paths import CostBound, FoundPath, paths_in_order
@@ -50,11 +49,7 @@ def ranked_paths(problem: InsertionProblem) -> tuple[list[Ranked], FoundPath | N
 
 
 def _ranked(problem: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
-    queue, run_index, wanted = (
-        _PathQueue(problem),
-        RunIndex(problem.traffic),
-        problem.request.alternatives,
-    )
+    queue, wanted = _PathQueue(problem), problem.request.alternatives
     verifier = ProposalVerifier(problem)
     ranked: list[Ranked] = []
     cheapest, tried = None, 0
@@ -73,9 +68,7 @@ def _ranked(problem: InsertionProblem) -> tuple[list[Ranked], FoundPath | None]:
             if tried > _MOST_TRIED:
                 continue
         with suppress(CannotFitError):
-            ranked = _undominated(
-                [*ranked, _priced(found, fitted(found, run_index, verifier, queue.ceiling))]
-            )
+            ranked = _undominated([*ranked, _priced(found, fitted(found, verifier, queue.ceiling))])
         queue.ceiling = ranked[wanted - 1].key if len(ranked) >= wanted else UNBOUNDED
     return ranked[:wanted], cheapest
 

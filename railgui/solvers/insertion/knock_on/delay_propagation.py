@@ -1,50 +1,59 @@
 """Propagates delay along sections, from the new train to those behind it and onward."""
 
-import heapq
-from collections import defaultdict
-from itertools import pairwise
+import numpy as np
 
+from railgui.compiled.memory import Table, integers
+from railgui.model.clock import HOUR
+from railgui.model.timetable.coupling import with_partners
+from railgui.model.values import Ints
+from railgui.rules.checks.regions import FOREVER
 from railgui.solvers.insertion.cost_model import COST
+from railgui.solvers.insertion.kernels import delay_state, holding, settling
+from railgui.solvers.insertion.kernels.delay_state import (
+    TRACKS,
+    Delays,
+    Event,
+    Met,
+    MetRun,
+    PairGap,
+)
+from railgui.solvers.insertion.kernels.state import NONE
 from railgui.solvers.insertion.knock_on.delayed_train import CannotFitError, DelayedTrain
-from railgui.solvers.insertion.knock_on.run_index import PlannedRun, RunIndex
+from railgui.solvers.insertion.knock_on.run_index import RunIndex, gap_columns
+from railgui.solvers.insertion.knock_on.tables import with_rows
 from railgui.solvers.insertion.search.paths import FoundPath
 
 _MOST_TRAINS = 40
+_LONGEST_DELAY_S = 3 * HOUR
 
 
 class DelayPropagation:
-    """Delays planned trains until their runs are separated again, working in order of entry.
+    """Delays planned trains until their runs are separated again. The new train keeps its path.
 
-    Of two runs that conflict, the one planned later gives way, unless it may not be slowed. The new
-    train keeps its path. `CannotFitError` is raised if too many trains are reached, or if knock-on
-    delay raises the path's key above `ceiling`.
+    The kernels do that, and ask for each train that they reach. `CannotFitError` is raised if they
+    reach too many, or if knock-on delay raises the path's key above `ceiling`.
     """
 
     def __init__(self, path: FoundPath, run_index: RunIndex, ceiling: int) -> None:
+        if len(path.forced) > _MOST_TRAINS:
+            raise CannotFitError
         self._problem = problem = path.graph.problem
-        self._run_index, self.separation = run_index, run_index.traffic.separation
+        self._index, self.separation = run_index, run_index.traffic.separation
         self._forced, self._knock_on_limit = path.forced, (ceiling - path.key) // COST
         self._around = (path.departure + path.arrival) // 2
-        self.delayed_trains: dict[int, DelayedTrain] = {}
-        self._runs: dict[int, dict[int, PlannedRun]] = {}
-        self._moved: dict[tuple[int, int], list[PlannedRun]] = defaultdict(list)
-        self._settled: dict[PlannedRun, tuple[int, int]] = {}
-        self._queue: list[PlannedRun] = []
-        self._waiting: set[PlannedRun] = set()
-        network, pattern = problem.project.network, path.graph.pattern
-        traits = problem.traits(pattern)
-        who = (problem.days, traits.category, traits.braking_m)
-        for position, (step, ahead) in enumerate(pairwise(path.steps)):
-            a, b = pattern.route[position : position + 2]
-            where = (
-                position,
-                network.section_index(a, b),
-                step.track,
-                network.section(a, b).a == a,
-            )
-            self._enqueue(
-                PlannedRun(step.departure, ahead.arrival, problem.train_id, 0, *where, *who)
-            )
+        self._traits = problem.traits(path.graph.pattern)
+        # For each train that may be slowed: its row in `met`, and the range of its events.
+        self._slowed: dict[int, tuple[int, int, int]] = {}
+        self._event_count = self._run_count = 0
+        self._delays = d = Delays()
+        d.now = -FOREVER if problem.cost_model.now is None else problem.cost_model.now
+        d.longest, d.lines = _LONGEST_DELAY_S, run_index.lines
+        d.first_on_line = integers(np.full(len(d.lines), NONE))
+        d.met, d.events, d.runs = Table(Met, 0), Table(Event, 0), Table(MetRun, 0)
+        d.least, d.queue, d.near = Table(int, 0), Table(int, 0), Table(MetRun, 0)
+        d.pair_gaps, d.asked = Table(PairGap, 0), Table(PairGap, 2)
+        self._add_met(problem.train_id)
+        self._add_runs(self._runs_of_path(path))
 
     def may_slow(self, train: int) -> bool:
         return (
@@ -53,135 +62,132 @@ class DelayPropagation:
         )
 
     def delayed_train(self, train: int) -> DelayedTrain:
-        """Return a train's delays, adding the train to `delayed_trains` on first use."""
-        if train not in self.delayed_trains:
-            too_much = (
-                len(self.delayed_trains) == _MOST_TRAINS or self.knock_on() > self._knock_on_limit
-            )
-            if too_much or not self.may_slow(train):
-                raise CannotFitError
-            self.delayed_trains[train] = DelayedTrain(
-                self._problem, self._problem.project.trains[train]
-            )
-            self._runs[train] = self._run_index.runs_of(train, self._around)
-        return self.delayed_trains[train]
+        """Return a train's delays as they are now. It counts as reached from then on."""
+        _, first, end = self._reach(train)
+        time, late, early, stop = (
+            self._delays.events.column(name)[first:end]
+            for name in ("time", "late", "early", "stop")
+        )
+        lists = (each.tolist() for each in (time, late, np.maximum(0, late - early), stop[::2]))
+        return DelayedTrain(self._problem.project.trains[train], *lists)
 
-    def hold(self, train: int, event: int, late: int, stand: bool = False) -> bool:
-        """Make an event at least `late` seconds late. Return whether that changed it."""
-        delayed_train = self.delayed_train(train)
-        if late <= delayed_train.late[event]:
-            return False
-        delayed_train.hold(event, late, stand)
-        # The run before may have changed too. Those after follow as each is settled.
-        for position in (event // 2 - 1, event // 2):
-            self._enqueue_if_moved(train, position)
-        self._hold_partners(train)
-        return True
+    def delayed_trains(self) -> list[DelayedTrain]:
+        """Return the trains that have any delay."""
+        return [each for each in map(self.delayed_train, self._slowed) if any(each.late)]
 
-    def _hold_partners(self, train: int) -> None:
-        """Make the portions that are coupled to a train as late as it is, while they are."""
-        project, late = self._problem.project, self.delayed_trains[train].late
-        for coupling in project.couplings:
-            if train in (coupling.first, coupling.second):
-                shared = coupling.seen_from(train, project.trains)
-                ahead = 2 * (shared.theirs.start - shared.own.start)
-                for event in range(2 * shared.own.start + 1, 2 * shared.own[-1] + 1):
-                    if late[event] and not project.trains[shared.partner].cancelled:
-                        waits = event % 2 and late[event] > late[event - 1]
-                        self.hold(shared.partner, event + ahead, late[event], bool(waits))
-                        # Its runs after the stretch do not follow a run of its own.
-                        self._enqueue_if_moved(shared.partner, (event + ahead) // 2)
+    def hold(self, train: int, event: int, late: int, stand: bool = False) -> None:
+        """Make an event at least `late` seconds late."""
+        moved = holding.hold(self._delays, self._reach(train)[0], event, late, stand)
+        if self._delays.need == delay_state.FAILED:
+            raise CannotFitError
+        if moved:
+            self._hold_partners(train)
 
     def settle(self) -> None:
-        """Separate the queued runs from their neighbours, until no run moves any more."""
-        while self._queue:
-            run = heapq.heappop(self._queue)
-            self._waiting.remove(run)
-            self._settled[run] = self._times(run)
-            for other in self._nearby_runs(run):
-                self._separate(*((run, other) if run < other else (other, run)))
-            if run.train in self._runs:
-                self._enqueue_if_moved(run.train, run.position + 1)
+        """Separate the runs that have moved from their neighbours, until none moves any more."""
+        d = self._delays
+        while True:
+            settling.settle(d)
+            match d.need:
+                case delay_state.NOTHING:
+                    return
+                case delay_state.TRAIN if self.may_slow(d.wanted):
+                    self._reach(d.wanted)
+                case delay_state.TRAIN:
+                    self._add_met(d.wanted)
+                case delay_state.GAPS:
+                    self._add_gaps()
+                case delay_state.PARTNERS:
+                    self._hold_partners(d.wanted)
+                case _:
+                    raise CannotFitError
 
     def knock_on(self) -> int:
         """Return the cost of all delay so far, beyond what the search has already charged."""
-        price = self._problem.cost_model.delay_units
-        return sum(
-            (price(train) or 0) * max(0, max(delayed_train.added) - self._forced[train])
-            for train, delayed_train in self.delayed_trains.items()
-        )
-
-    def _nearby_runs(self, run: PlannedRun) -> list[PlannedRun]:
-        """Return the runs that may conflict with this one, omitting those clearly apart."""
-        (enter, leave), found = self._settled[run], set()
-        headway = int(self.separation.safe_headway[run.section])
-        planned = self._run_index.near(run.section, run.track, enter, leave)
-        for other in planned + self._moved[run.section, run.track]:
-            if other.train != run.train and other.day_mask & run.day_mask:
-                since, until = self._times(other)
-                ahead = enter - since >= headway and leave - until >= headway
-                behind = since - enter >= headway and until - leave >= headway
-                if other.forward != run.forward or not (ahead or behind):
-                    found.add(other)
-        return sorted(found)
-
-    def _enqueue_if_moved(self, train: int, position: int) -> None:
-        run = self._runs[train].get(position)
-        if run and self._times(run) != self._settled.get(run, run[:2]):
-            self._enqueue(run)
-
-    def _enqueue(self, run: PlannedRun) -> None:
-        if run not in self._waiting:
-            self._waiting.add(run)
-            if run not in self._settled:
-                self._moved[run.section, run.track].append(run)
-            heapq.heappush(self._queue, run)
-
-    def _times(self, run: PlannedRun) -> tuple[int, int]:
-        if (delayed_train := self.delayed_trains.get(run.train)) is None:
-            return run.enter, run.leave
-        event = 2 * run.position + 1
-        return run.enter + delayed_train.late[event], run.leave + delayed_train.late[event + 1]
-
-    def _shortfall(
-        self, ahead: PlannedRun, times: tuple[int, int], behind: PlannedRun, own: tuple[int, int]
-    ) -> tuple[int, int]:
-        """Return how much later than `own` the run `behind` must enter and leave to follow."""
-        gap = self.separation.single_run_gap(
-            ahead.section, ahead, ahead.forward, behind, behind.forward
-        )
-        return gap.shortfall(times, own)
-
-    def _missing(
-        self, a: PlannedRun, a_times: tuple[int, int], b: PlannedRun, b_times: tuple[int, int]
-    ) -> int:
-        """Return the seconds by which two runs are too close, in the better of the two orders."""
-        missing = max(self._shortfall(a, a_times, b, b_times))
-        if missing <= 0:
+        if not self._slowed:
             return 0
-        return min(missing, max(self._shortfall(b, b_times, a, a_times)))
+        events, price = self._delays.events, self._problem.cost_model.delay_units
+        added = (events.column("late") - events.column("early"))[: self._event_count]
+        most = np.maximum.reduceat(added, [first for _, first, _ in self._slowed.values()])
+        return sum(
+            (price(train) or 0) * max(0, seconds - self._forced.get(train, 0))
+            for train, seconds in zip(self._slowed, most.tolist(), strict=True)
+        )
 
-    def _separate(self, ahead: PlannedRun, behind: PlannedRun) -> None:
-        """Delay one of two runs if they are too close, and closer than they were planned."""
-        times, own = self._times(ahead), self._times(behind)
-        if (missing := self._missing(ahead, times, behind, own)) <= 0:
-            return
-        new = self._problem.train_id in (ahead.train, behind.train)
-        before = 0 if new else self._missing(ahead, ahead[:2], behind, behind[:2])
-        if missing <= before:
-            return
-        if not self.may_slow(behind.train):
-            ahead, times, behind, own = behind, own, ahead, times
-        elif before > 0 and self._delay_run(behind, times[0] - ahead.enter, times[1] - ahead.leave):
-            return  # they were too close already, and stay as they were
-        at_entry, at_exit = self._shortfall(ahead, times, behind, own)
-        opposed = ahead.forward != behind.forward
-        if self._delay_run(behind, own[0] + at_entry - behind.enter, 0, opposed):
-            own = self._times(behind)
-            _, at_exit = self._shortfall(ahead, times, behind, own)
-        self._delay_run(behind, 0, own[1] + at_exit - behind.leave)
+    def _hold_partners(self, train: int) -> None:
+        """Make the portions that are coupled to a train as late as it is, while they are."""
+        project, d = self._problem.project, self._delays
+        for coupling in project.couplings:
+            if train in (coupling.first, coupling.second):
+                shared = coupling.seen_from(train, project.trains)
+                late, ahead = self.delayed_train(train).late, shared.theirs.start - shared.own.start
+                for event in range(2 * shared.own.start + 1, 2 * shared.own[-1] + 1):
+                    if late[event] and not project.trains[shared.partner].cancelled:
+                        waits = event % 2 and late[event] > late[event - 1]
+                        self.hold(shared.partner, event + 2 * ahead, late[event], bool(waits))
+                        # Its runs after the stretch do not follow a run of its own.
+                        met = self._slowed[shared.partner][0]
+                        holding.enqueue_if_moved(d, met, event // 2 + ahead)
 
-    def _delay_run(self, run: PlannedRun, at_entry: int, at_exit: int, stand: bool = False) -> bool:
-        event = 2 * run.position + 1
-        entered = at_entry > 0 and self.hold(run.train, event, at_entry, stand)
-        return (at_exit > 0 and self.hold(run.train, event + 1, at_exit)) or entered
+    def _reach(self, train: int) -> tuple[int, int, int]:
+        """Return a train's entry in `_slowed`, after giving it to the kernels if they lack it."""
+        if train not in self._slowed:
+            too_much = len(self._slowed) == _MOST_TRAINS or self.knock_on() > self._knock_on_limit
+            if too_much or not self.may_slow(train):
+                raise CannotFitError
+            d, first = self._delays, self._event_count
+            events, least = self._index.events.of(train)
+            d.events = with_rows(Event, d.events, first, events)
+            d.least = with_rows(int, d.least, 2 * first, least.reshape(-1, 1))
+            self._event_count += len(events)
+            self._slowed[train] = d.met_count, first, self._event_count
+            rows = self._index.runs_of(train, self._around)
+            day = self._index.runs.column("day")[rows[0]] if len(rows) else 0
+            is_coupled = len(with_partners([train], self._problem.project.couplings)) > 1
+            self._add_met(train, (day, first, self._event_count, is_coupled))
+            self._add_runs(self._index.runs.array[rows])
+        return self._slowed[train]
+
+    def _add_met(self, train: int, rest: tuple[int, ...] = (0, 0, 0, 0)) -> None:
+        d = self._delays
+        d.met = with_rows(Met, d.met, d.met_count, np.array([[train, *rest]]))
+        d.met_count += 1
+
+    def _add_runs(self, rows: Ints) -> None:
+        """Add the `Run` rows of the train that was met last."""
+        d, first = self._delays, self._run_count
+        self._run_count += len(rows)
+        d.index, d.runs = self._index.runs, with_rows(MetRun, d.runs, first, rows)
+        d.runs.column("met")[first : self._run_count] = d.met_count - 1
+        d.queue = with_rows(int, d.queue, d.queue_count, np.zeros((self._run_count, 1), np.int64))
+        if len(d.near) < (most := self._index.most_on_line + self._run_count + 2):
+            d.near = Table(MetRun, 2 * most, zeroed=False)
+        settling.adopt(d, first, self._run_count)
+
+    def _runs_of_path(self, path: FoundPath) -> Ints:
+        corridor, problem = path.graph.corridor, self._problem
+        section, forward = corridor.windows.sections, corridor.forward
+        self._index.add(section)
+        arrival, departure, _, track = np.array(path.steps).T
+        when = departure[:-1], arrival[1:], problem.train_id, 0, np.arange(len(section))
+        gaps = gap_columns(self.separation, section, self._traits, forward)
+        columns = *when, section * TRACKS + track[:-1], forward, problem.days, *gaps
+        return np.column_stack(np.broadcast_arrays(*columns))
+
+    def _add_gaps(self) -> None:
+        """Answer the kernels' question about two trains whose gaps depend on which they are."""
+        d, problem = self._delays, self._problem
+        for row in d.asked.array:
+            line, leader, leader_forward, follower, follower_forward = row[:5].tolist()
+            one, other = (
+                self._traits
+                if key == problem.train_id
+                else self.separation.traits_of(problem.project.trains[key])
+                for key in (leader, follower)
+            )
+            gap = self.separation.single_run_gap(
+                line // TRACKS, one, bool(leader_forward), other, bool(follower_forward)
+            )
+            row[5:] = gap.seconds, gap.part
+        d.pair_gaps = with_rows(PairGap, d.pair_gaps, d.pair_gap_count, d.asked.array)
+        d.pair_gap_count += len(d.asked)

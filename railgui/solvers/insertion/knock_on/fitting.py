@@ -12,7 +12,6 @@ from railgui.solvers.common.result import Proposal, UnsoundProposalError
 from railgui.solvers.insertion.cost_model import COST
 from railgui.solvers.insertion.knock_on.delay_propagation import DelayPropagation
 from railgui.solvers.insertion.knock_on.delayed_train import CannotFitError, DelayedTrain
-from railgui.solvers.insertion.knock_on.run_index import RunIndex
 from railgui.solvers.insertion.search.paths import FoundPath
 from railgui.solvers.insertion.verification import ProposalVerifier
 
@@ -29,9 +28,7 @@ class FittedPath(NamedTuple):
     knock_on: int
 
 
-def fitted(
-    path: FoundPath, run_index: RunIndex, verifier: ProposalVerifier, ceiling: int
-) -> FittedPath:
+def fitted(path: FoundPath, verifier: ProposalVerifier, ceiling: int) -> FittedPath:
     """Return the path with the delays that it causes.
 
     Raise `CannotFitError` if no conflict-free result is found with a key under `ceiling`.
@@ -47,13 +44,13 @@ def fitted(
         if problem.repeats:
             raise CannotFitError  # the path is free today, but the train also runs on other days
         raise UnsoundProposalError(conflicts[0].message)
-    propagation = DelayPropagation(path, run_index, ceiling)
+    propagation = DelayPropagation(path, problem.run_index(), ceiling)
     met: Counter[object] = Counter()
     for _ in range(_MOST_ROUNDS):
         propagation.settle()
         if path.key + propagation.knock_on() * COST >= ceiling:
             break
-        slowed = [delayed for delayed in propagation.delayed_trains.values() if any(delayed.late)]
+        slowed = propagation.delayed_trains()
         proposal = Proposal((*alone.trains, *(j.retimed() for j in slowed)), alone.categories)
         if not (conflicts := verifier.new_conflicts(proposal)):
             return FittedPath(proposal, slowed, propagation.knock_on())
@@ -87,7 +84,8 @@ def _mend(
     train = next((train for train in turns if propagation.may_slow(train)), trains[-1])
     delayed = propagation.delayed_train(train)
     on_section = conflict.stations[0] != conflict.stations[1]
-    starts_here = conflict.kind is ConflictKind.ROUTE and delayed.stations[0] in conflict.stations
+    origin = delayed.train.calls[0].station
+    starts_here = conflict.kind is ConflictKind.ROUTE and origin in conflict.stations
     leaves = on_section or starts_here or conflict.kind is ConflictKind.LINK
     event, time = _event(delayed, conflict, leaves)
     if conflict.kind is ConflictKind.RUNNING:
@@ -116,7 +114,7 @@ def _mend(
 
 def _event(delayed: DelayedTrain, conflict: Conflict, leaves: bool) -> tuple[int, int]:
     """Return the train's event at the conflict, and its time on the conflict's day."""
-    stations, place = delayed.stations, set(conflict.stations)
+    stations, place = delayed.train.calls.stations, set(conflict.stations)
     found = []
     for position in range(len(stations) - leaves):
         if set(stations[position : position + len(place)]) == place:

@@ -35,7 +35,7 @@ class Corridor:
         self.windows = windows = FreeWindows(traffic, route, [span] * len(route), train, days)
         sections, indices = traffic.project.network.sections, windows.sections.tolist()
         forward = [sections[index].a == a for index, a in zip(indices, route, strict=False)]
-        self._forward = np.array(forward)
+        self.forward = np.array(forward)
         self.by_distance = traffic.separation.by_distance[windows.sections]
         found = [
             (position, *slot)
@@ -63,7 +63,7 @@ class Corridor:
 
     def bounds(self, runs: CallTable, positions: Ints | int, seconds: Ints | int) -> Ints:
         """Return the `run_bounds` that runs at these positions set for a run of `seconds`."""
-        return run_bounds(self._separation, runs, self._train, self._forward[positions], seconds)
+        return run_bounds(self._separation, runs, self._train, self.forward[positions], seconds)
 
     def let_by(self, position: int, track: int, enter: int, leave: int, sooner: int) -> list[int]:
         """Return the trains that are clear ahead of a run, but not if it were `sooner` seconds
