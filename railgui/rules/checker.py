@@ -16,7 +16,7 @@ from railgui.model.days.items import days_later
 from railgui.model.operations.closure import Closure
 from railgui.model.operations.single_line import single_line_of
 from railgui.model.project import Project, changed_movements, same_setting, with_tied_trains
-from railgui.model.timetable.coupling import shared_stretches
+from railgui.model.timetable.coupling import shared_stretches, with_partners
 from railgui.model.timetable.timeline import NOWHERE, CallTable
 from railgui.model.timetable.train import day_of
 from railgui.model.values import Flags
@@ -223,6 +223,7 @@ def conflicts_of(traffic: Traffic, project: Project, train_ids: Iterable[int]) -
     found = [_find(changed, *_touched(changed, changed, group)), *_routes(changed)]
     found += coupling_findings(project, (c for c in project.couplings if c.first in group))
     nearby = Check(changed, classified(project, Findings.joined(found))).with_tolerated
+    ids &= with_partners(nearby.marks.trains, project.couplings)
     return list(dict.fromkeys(c for train_id in sorted(ids) for c in nearby.involving(train_id)))
 
 

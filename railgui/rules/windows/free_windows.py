@@ -101,7 +101,7 @@ class FreeWindows:
         ]
         may_fill = _most_present(self._stays, len(capacity.room))[self.stations] >= one_way_room
         may_fill[[each[0, 0] for each in outages]] = True
-        position, stays = at_positions(self._stays, self._stays.station, self.stations, may_fill)
+        position, stays = _at_positions(self._stays, self.stations, may_fill)
         times = np.array([position, stays.arrival, stays.departure])
         came_by = np.append(NOWHERE, self.sections)[position]
         same_way = (stays.came_by == came_by) & (position < len(self.sections))
@@ -141,7 +141,7 @@ class FreeWindows:
         """The `arrivals` of every position."""
         separation, stays = self._traffic.separation, self._portions
         has_gap = separation.widest[Margin.ARRIVAL_GAP][self.stations] != 0
-        position, others = at_positions(stays, stays.station, self.stations, has_gap)
+        position, others = _at_positions(stays, self.stations, has_gap)
         own = self._train, np.append(NOWHERE, self.sections)[position]
         theirs = others, others.came_by
         before = others.arrival - separation.arrival_gap(others.station, *own, *theirs)
@@ -179,16 +179,11 @@ def _rows(places: Ints, place: int) -> slice:
     return slice(places.searchsorted(place), places.searchsorted(place + 1))
 
 
-def at_positions(
-    table: CallTable, places: Ints, route: Ints, wanted: Flags | bool = True
-) -> tuple[Ints, CallTable]:
-    """Return the rows at each wanted position of a route, and that position for each.
-
-    `places` is the table's sorted column of stations or sections, and `route` lists the same kind.
-    """
-    first = places.searchsorted(route)
-    position, rows = spread(first, np.where(wanted, places.searchsorted(route, "right"), first))
-    return position, table.take(rows)
+def _at_positions(stays: CallTable, route: Ints, wanted: Flags) -> tuple[Ints, CallTable]:
+    """Return the stays at the wanted positions of a route of stations, each with its position."""
+    first, end = stays.station.searchsorted([route, route + 1])
+    position, rows = spread(first, np.where(wanted, end, first))
+    return position, stays.take(rows)
 
 
 def _most_present(stays: CallTable, stations: int) -> Ints:

@@ -68,8 +68,7 @@ def cost_profile(traffic: Traffic, request: PathRequest) -> CostProfile:
         if latest >= fastest_s(pattern) and not problem.too_heavy(pattern):
             corridor = problem.corridor(pattern, (0, latest))
             graph = LayeredGraph(problem, pattern, corridor, request.slow_others)
-            arcs = Arcs(graph, (0, latest), UNBOUNDED)
-            labels = arcs.pieces(arcs.function(labels + arcs.departures(arcs.backward_pass())))
+            labels = Arcs(graph, (0, latest), UNBOUNDED).least_costs(labels)
     corners = np.array(_corners(labels, problem.cost_model.rate), np.float64).reshape(-1, 2)
     return CostProfile(corners[:, 0].copy(), corners[:, 1].copy(), time.perf_counter() - started)
 

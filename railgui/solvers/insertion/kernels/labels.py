@@ -72,7 +72,7 @@ def precede(s: Search, draft: Label, label: Label, at: int, seconds: int, waits:
 
     If it `waits`, it ends at that very second. The caller sets its slot and its range.
     """
-    if label.move == NONE:
+    if label.move == NONE and not s.costs_only:
         if s.move_count == s.move_room:
             s.is_full = FULL_MOVES
         else:
@@ -179,6 +179,23 @@ def lower(s: Search, ring: int, label: Label, first: int, last: int, won: int) -
         s.labels[ring].move = newest
         if won != NONE:
             insert(s, won, label, since, until)
+
+
+@kernel
+def join_equal_costs(s: Search, ring: int) -> None:
+    """Drop a function's tie-breaks, and join the labels that then lie on one line."""
+    at = s.labels[ring].after
+    while at != ring:
+        label, before = s.labels[at], s.labels[s.labels[at].before]
+        label.delay = label.delay_slope = label.end = label.end_slope = 0
+        after = label.after
+        if label.before != ring and before.last + 1 == label.first:
+            first, last = label.first, label.last
+            if not compare(before, first, label, first) and not compare(before, last, label, last):
+                before.last, before.after, s.labels[after].before = last, after, label.before
+                label.after, s.unused = s.unused, at
+        at = after
+    s.labels[ring].move = ring
 
 
 @entry

@@ -170,7 +170,8 @@ class Search(Struct):
     """The paths that leave from `earliest` to `last_departure`, and arrive by `latest`.
 
     `last` is the position of the destination. `prices` has the cost of delaying each train by a
-    second, or NONE. No run that enters before `now` is delayed.
+    second, or NONE. No run that enters before `now` is delayed. With `costs_only`, labels keep
+    neither moves nor tie-breaks, so that there are fewer.
 
     A kernel that finds no room in `slots`, `moves` or `labels` sets `is_full`, and its result is
     void. `unused` begins a chain of labels to use again.
@@ -181,6 +182,7 @@ class Search(Struct):
     latest: int
     last: int
     now: int
+    costs_only: int
     stations: Table[Station]
     lists: Table[Range]
     spans: Table[Seconds]

@@ -7,6 +7,7 @@ from railgui.solvers.insertion.kernels.labels import (
     find_cheaper,
     has_room,
     insert,
+    join_equal_costs,
     lower,
     new_ring,
     precede,
@@ -102,6 +103,13 @@ def start(s: Search, leaving: int) -> int:
         _append_under_limit(s, label, free, min(label.last, s.last_departure), 0, found)
         at = label.after
     return found
+
+
+@entry
+def add_departures(s: Search, leaving: int, found: int) -> None:
+    """Lower the costs in the function `found` by those of the departures that `start` allows."""
+    _add_within(s, start(s, leaving), s.lists[LEAVE + 1], found)
+    join_equal_costs(s, found)
 
 
 @entry
@@ -255,6 +263,8 @@ def _add_within(s: Search, ring: int, spans: Range, found: int) -> None:
 @kernel
 def _arrivals(s: Search, position: int, ring: int, stops: int) -> int:
     """Release a function, and return its parts at which arrival is allowed and under the limit."""
+    if s.costs_only:
+        join_equal_costs(s, ring)
     found, at = new_ring(s), s.labels[ring].after
     free, shift = s.lists[position * LISTS + ARRIVE + stops], s.stations[position].arrives
     while at != ring:

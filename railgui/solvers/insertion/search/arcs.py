@@ -104,17 +104,24 @@ class Arcs:
         self._call(steps.backward_pass, self._ends, States(), leaving := States())
         return leaving
 
+    def least_costs(self, others: list[Piece]) -> list[Piece]:
+        """Return the cost of each departure as a function, or that of `others` where it is less.
+
+        No path can be followed afterwards.
+        """
+        self._search.costs_only = 1
+        self._call(
+            steps.add_departures, self.backward_pass().stopping, ring := self.function(others)
+        )
+        return self.pieces(ring)
+
     def is_dead_end(self) -> bool:
         """Whether every departure is blocked before the period ends, so a longer one is useless."""
         return self._call(steps.is_dead_end)
 
-    def departures(self, leaving: States) -> list[Piece]:
-        """Return the parts of these departures that the request and the origin allow."""
-        return self.pieces(self._call(steps.start, leaving.stopping))
-
     def starts(self, leaving: States) -> Iterator[PathStart]:
         """Yield a complete path for each departure label, leaving at its cheapest second."""
-        for piece in self.departures(leaving):
+        for piece in self.pieces(self._call(steps.start, leaving.stopping)):
             key, time = self._cheapest_start(piece, 0)
             if key < self._bound:
                 yield PathStart(key, time, piece)

@@ -13,7 +13,7 @@ from railgui.model.values import Ints
 from railgui.rules.checks.regions import key
 from railgui.rules.separation import TrainTraits
 from railgui.rules.traffic import Traffic
-from railgui.rules.windows.free_windows import FreeWindows, at_positions
+from railgui.rules.windows.free_windows import FreeWindows
 from railgui.rules.windows.section_slots import Span, openings, run_bounds
 from railgui.solvers.insertion.kernels.state import Lane, Neighbour
 
@@ -24,8 +24,9 @@ _SIDES: tuple[Literal["left"], Literal["right"]] = ("left", "right")
 class Corridor:
     """The planned runs and the free windows of a route within `span`, for one more train.
 
-    `runs` are the planned runs on the tracks that the train may use, with their route `position`
-    and `track`. `trains` has the ids that the column `train` of a `Neighbour` stands for.
+    It holds the runs on the tracks that the train may use. `trains` has the ids that the column
+    `train` of a `Neighbour` stands for. Each of a section's `openings` has an entry in
+    `lane_position`, and in `lane_levels` the least time of its slow order, or 0.
     """
 
     def __init__(
@@ -46,20 +47,32 @@ class Corridor:
         self.lane_position, self._openings = table[:, 0], table[:, 1:]
         self.lane_levels = table[:, 5]
         self._lane_tracks = _track_key(self.lane_position, table[:, 7])
-        first = windows.runs.section.searchsorted(windows.sections)
-        position, runs = at_positions(windows.runs, windows.runs.section, windows.sections)
-        rows = np.arange(len(position)) - position.searchsorted(np.arange(len(first)))[position]
-        tracks = _track_key(position, windows.tracks[rows + first[position]])
+        position, rows = spread(
+            *(windows.runs.section.searchsorted(windows.sections, side) for side in _SIDES)
+        )
+        tracks = _track_key(position, windows.tracks[rows])
         used = np.zeros(len(route) << _TRACK_BITS, bool)
         used[self._lane_tracks] = True
         order = np.flatnonzero(used[tracks])
         order = order[tracks[order].argsort(kind="stable")]
-        self._runs, self._tracks = runs.take(order), tracks[order]
+        self._runs, self._tracks = windows.runs.take(rows[order]), tracks[order]
         self.trains, self._train_index = np.unique(self._runs.train, return_inverse=True)
 
-    def runs_on(self, positions: Ints, tracks: Ints) -> tuple[Ints, CallTable]:
-        """Return the planned runs on each of these tracks, and for each its index among those."""
-        return at_positions(self._runs, self._tracks, _track_key(positions, tracks))
+    def runs_near(self, tracks: Ints, enter: Ints, leave: Ints) -> tuple[Ints, CallTable]:
+        """Return the planned runs that a path may meet, with the position of each.
+
+        The path has a track and two times for each section.
+        """
+        own, (entries, latest_exits) = _track_key(np.arange(len(tracks)), tracks), self._times
+        reach = self._separation.run_reach[self.windows.sections]
+        first = latest_exits.searchsorted(key(own, enter - reach))
+        position, rows = spread(first, entries.searchsorted(key(own, leave + reach), "right"))
+        return position, self._runs.take(rows)
+
+    @cached_property
+    def _times(self) -> tuple[Ints, Ints]:
+        exits = key(self._tracks, self._runs.next_arrival)
+        return key(self._tracks, self._runs.departure), np.maximum.accumulate(exits)
 
     def bounds(self, runs: CallTable, positions: Ints | int, seconds: Ints | int) -> Ints:
         """Return the `run_bounds` that runs at these positions set for a run of `seconds`."""
@@ -83,9 +96,8 @@ class Corridor:
 
     @cached_property
     def _usual(self) -> tuple[Ints, Table[Neighbour]]:
-        each = np.arange(len(self._lane_tracks))
         first, end = (self._tracks.searchsorted(self._lane_tracks, side) for side in _SIDES)
-        lanes = np.column_stack((self._openings, 0 * each, first, end))
+        lanes = np.column_stack((self._openings, np.zeros_like(first), first, end))
         return lanes, self._neighbours(np.arange(len(self._runs)), self._tracks, 0)
 
     def lanes(self, least: Ints, most: Ints) -> tuple[Ints, Table[Lane], Table[Neighbour]]:

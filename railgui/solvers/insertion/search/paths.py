@@ -45,7 +45,7 @@ class FoundPath:
         if self.graph.slowing:
             arrival, departure, _, track = np.array(self.steps).T
             corridor = self.graph.corridor
-            position, runs = corridor.runs_on(np.arange(self.graph.last), track[:-1])
+            position, runs = corridor.runs_near(track[:-1], departure[:-1], arrival[1:])
             times = np.array([departure[position], arrival[position + 1]])
             bounds = corridor.bounds(runs, position, times[1] - times[0])
             forced = (times - bounds[2:]).max(axis=0) * (times < bounds[:2]).any(axis=0)
