@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 from railgui.errors import InputError
@@ -56,6 +57,10 @@ class RunningPattern:
 
     def fastest(self) -> list[tuple[int, int]]:
         """Return (arrival, departure) at each station on a clear line, leaving at time zero."""
+        return list(self._fastest)
+
+    @cached_property
+    def _fastest(self) -> list[tuple[int, int]]:
         times = [(0, 0)]
         for position in range(len(self.own_s)):
             run = self.least_s(position, self.must_stop(position), self.must_stop(position + 1))

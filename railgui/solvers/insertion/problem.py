@@ -66,7 +66,6 @@ class InsertionProblem:
         self.patterns = [self._pattern(route) for route in routes_of(project, request)]
         self._kept = KeptTraffic.of(traffic, request.replaces, self.patterns[0].category)
         self.traffic = self._kept.traffic
-        self._fastest: dict[Route, list[tuple[int, int]]] = {}
         self.train_id = self.replaced.id if self.replaced else self._kept.next_train_id
         route = self.patterns[0].route
         self.number = self.replaced.number if self.replaced else _number(project, request, dates)
@@ -90,12 +89,6 @@ class InsertionProblem:
     def run_index(self) -> RunIndex:
         """Return the index of `traffic` in which knock-on delay is followed."""
         return self._kept.run_index(self.traffic)
-
-    def fastest(self, pattern: RunningPattern) -> list[tuple[int, int]]:
-        """Return `pattern.fastest()`, which is computed once."""
-        if pattern.route not in self._fastest:
-            self._fastest[pattern.route] = pattern.fastest()
-        return self._fastest[pattern.route]
 
     @property
     def horizon(self) -> int:
@@ -121,10 +114,9 @@ class InsertionProblem:
 
     def too_heavy(self, pattern: RunningPattern) -> bool:
         """Whether the train exceeds the mass limit of a section on the pattern's route."""
-        limits = [
-            self.project.network.section(*step).max_mass_t for step in pairwise(pattern.route)
-        ]
-        return any(limit is not None and self.stock(pattern).mass_t > limit for limit in limits)
+        mass_t, network = self.stock(pattern).mass_t, self.project.network
+        limits = (network.section(*step).max_mass_t for step in pairwise(pattern.route))
+        return bool(mass_t) and any(limit is not None and mass_t > limit for limit in limits)
 
     def length_m(self, pattern: RunningPattern) -> float:
         return max(self.request.length_m or 0, self.stock(pattern).length_m)
@@ -180,9 +172,8 @@ class InsertionProblem:
         asked = {stop.station: stop.dwell_s for stop in self.request.stops}
         dwells = {i: asked[route[i]] for i in range(1, len(route) - 1) if route[i] in asked}
         stock = (self.replaced and self.replaced.stock) or pattern.stock
-        return with_stock(
-            self.project, replace(pattern, dwells={**pattern.dwells, **dwells}), stock
-        )
+        pattern = replace(pattern, dwells={**pattern.dwells, **dwells})
+        return pattern if stock == pattern.stock else with_stock(self.project, pattern, stock)
 
     def _base_pattern(self, route: Route) -> RunningPattern:
         project, request, old = self.project, self.request, self.replaced

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from railgui.compiled.memory import Table, fields_of
+from railgui.model.values import Ints
 from railgui.rules.checks.regions import FOREVER
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.insertion.cost_model import COST
@@ -26,7 +27,13 @@ from railgui.solvers.insertion.kernels.state import (
     Timing,
 )
 from railgui.solvers.insertion.search.graph import GraphStep, LayeredGraph
-from railgui.solvers.insertion.search.labels import Piece, as_table, ending, limit
+from railgui.solvers.insertion.search.labels import (
+    Piece,
+    as_table,
+    ending,
+    in_order_of_start,
+    limit,
+)
 
 T = TypeVar("T")
 
@@ -34,7 +41,7 @@ T = TypeVar("T")
 Gap = tuple[int, int, int]
 
 # The tables that grow as needed, and their first lengths. Memory is taken only as they fill.
-FIRST_ROOM = {"slot": 1 << 16, "move": 1 << 18, "label": 1 << 15}
+FIRST_ROOM = {"slot": 1 << 15, "move": 1 << 16, "label": 1 << 14}
 _ROWS = {"slot": Slot, "move": Move, "label": Label}
 _FULL = {FULL_SLOTS: "slot", FULL_MOVES: "move", FULL_LABELS: "label"}
 _GAP = [list(fields_of(Slot)).index(name) for name in ("track", "closures_before", "gap")]
@@ -120,11 +127,15 @@ class Arcs:
         return self._call(steps.is_dead_end)
 
     def starts(self, leaving: States) -> Iterator[PathStart]:
-        """Yield a complete path for each departure label, leaving at its cheapest second."""
-        for piece in self.pieces(self._call(steps.start, leaving.stopping)):
-            key, time = self._cheapest_start(piece, 0)
-            if key < self._bound:
-                yield PathStart(key, time, piece)
+        """Yield a path for each departure label, at its cheapest second, in order of key."""
+        labels = self._rows(self._call(steps.start, leaving.stopping))
+        if len(labels) > 1:
+            labels = labels[in_order_of_start(labels, self._cost_model.start_slope // COST)]
+        for row in labels:
+            key, time = self._cheapest_start(piece := Piece._make(row.tolist()), 0)
+            if key >= self._bound:
+                return
+            yield PathStart(key, time, piece)
 
     def least_key(self, position: int, piece: Piece) -> int:
         """Return a lower bound on the key of paths with this arrival, assuming a clear line."""
@@ -150,10 +161,12 @@ class Arcs:
         return None if self._search.labels.column("after")[won] == won else won
 
     def pieces(self, ring: int) -> list[Piece]:
+        return list(map(Piece._make, self._rows(ring).tolist()))
+
+    def _rows(self, ring: int) -> Ints:
         s = self._search
         rows = Table(int, s.label_count, zeroed=False)
-        found = s.labels.array[rows.column()[: list_rows(s, ring, rows)]]
-        return list(map(Piece._make, found.tolist()))
+        return s.labels.array[rows.column()[: list_rows(s, ring, rows)]]
 
     def gap_of(self, piece: Piece) -> Gap:
         """Return the gap in which a label's run lies."""

@@ -48,7 +48,7 @@ class LayeredGraph:
         self, problem: InsertionProblem, pattern: RunningPattern, corridor: Corridor, slowing: bool
     ) -> None:
         self.problem, self.pattern, self.corridor = problem, pattern, corridor
-        self.last, self.fastest = len(pattern.route) - 1, problem.fastest(pattern)
+        self.last, self.fastest = len(pattern.route) - 1, pattern.fastest()
         self.slowing = slowing
         self._stretch = Fraction(str(problem.request.stretch_percent)) / 100
         self.long_tracks: dict[int, dict[str, list[Span]]] = {}

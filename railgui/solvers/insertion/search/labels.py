@@ -1,9 +1,12 @@
 """Converts between the kernels' labels and the keys of `cost_model`, which are longer integers."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from railgui.compiled.memory import Table, fields_of
+from railgui.model.values import Ints
 from railgui.solvers.insertion.cost_model import COST, EARLY, FORCED, LATE
 from railgui.solvers.insertion.kernels.state import ENDS, FORCED_BITS, LOW_BITS, NONE, Label
 
@@ -66,6 +69,25 @@ def limit(key: int, cost_slope: int) -> Piece:
     high, low, delay, _ = _words(key // LATE * LATE)
     words = min(high, _HIGHEST_WORD), low, delay + (1 << FORCED_BITS), 0
     return Piece(0, 0, ENDS, NONE, 0, 0, *words, *_words(cost_slope * COST))
+
+
+def in_order_of_start(labels: Ints, gain: int) -> Ints:
+    """Return the order of these `Label` rows by the key of each one's cheapest start.
+
+    Leaving a second later saves the cost `gain`.
+    """
+    each, (gain_high, gain_low) = Piece._make(labels.T), divmod(gain, 1 << LOW_BITS)
+
+    def cost(high: Any, low: Any) -> tuple[Ints, Ints]:
+        return high + (low >> LOW_BITS), low & ((1 << LOW_BITS) - 1)
+
+    high_slope, low_slope = each.high_slope - gain_high, each.low_slope - gain_low
+    high, low = cost(high_slope, low_slope)
+    rises = (high > 0) | (high == 0) & (low + (each.delay_slope >> FORCED_BITS) > 0)
+    time = np.where(rises, each.first, each.last)
+    high, low = cost(each.high + high_slope * time, each.low + low_slope * time)
+    delay, end = each.delay + each.delay_slope * time, each.end + each.end_slope * time
+    return np.lexsort((end, delay, -time, delay >> FORCED_BITS, low, high))
 
 
 def as_table(pieces: Iterable[Piece]) -> Table[Label]:

@@ -31,7 +31,7 @@ class TooManyCombinationsError(InputError):
 
 def dynamic_programming(arcs: Arcs) -> Iterator[PathStart]:
     """Search in one backward pass, keeping the cheapest label for each second."""
-    return _first_per_gap(arcs, sorted(arcs.starts(arcs.backward_pass()), key=_key))
+    return _first_per_gap(arcs, arcs.starts(arcs.backward_pass()))
 
 
 def shortest_path(arcs: Arcs) -> Iterator[PathStart]:

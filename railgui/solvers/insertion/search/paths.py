@@ -17,7 +17,7 @@ from railgui.solvers.insertion.result import Cost
 from railgui.solvers.insertion.search.arcs import Arcs
 from railgui.solvers.insertion.search.graph import GraphStep, LayeredGraph
 from railgui.solvers.insertion.search.methods import METHODS
-from railgui.solvers.insertion.search.periods import FIRST_SLACK_S, FIRST_SLACK_SLOWING_S, periods
+from railgui.solvers.insertion.search.periods import periods
 
 # Once there is a path, others are looked for no further than this from the time asked for.
 _FAR_ENOUGH_S = 4 * HOUR
@@ -118,7 +118,7 @@ def paths_in_order(
     """
     first, last = problem.request.departures
     graph = None
-    for period in periods(problem, pattern, FIRST_SLACK_SLOWING_S if slowing else FIRST_SLACK_S):
+    for period in periods(problem, pattern, slowing):
         if period.bound <= floor:
             continue
         corridor = problem.corridor(pattern, period.span)

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from railgui.model.clock import DAY, MINUTE
+from railgui.model.operations.path_request import Method
 from railgui.model.timetable.running_pattern import RunningPattern
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.insertion.cost_model import COST, LATE, UNBOUNDED
 from railgui.solvers.insertion.problem import InsertionProblem
 
-# How far the first period extends beyond the fastest run. Each further one doubles that.
+# How far the first period extends beyond the fastest run.
 # Where others may give way there are more labels, and a path is seldom far off.
-FIRST_SLACK_S = 18 * MINUTE
-FIRST_SLACK_SLOWING_S = 8 * MINUTE
+_FIRST_SLACK_S = 18 * MINUTE
+_FIRST_SLACK_SLOWING_S = 8 * MINUTE
 
 
 class SearchPeriod(NamedTuple):
@@ -29,13 +30,13 @@ def fastest_s(pattern: RunningPattern) -> int:
 
 
 def periods(
-    problem: InsertionProblem, pattern: RunningPattern, slack: int
+    problem: InsertionProblem, pattern: RunningPattern, slowing: bool
 ) -> Iterator[SearchPeriod]:
     """Yield widening periods around the requested time. The last has an unlimited bound."""
     request, cost_model, fastest = (
         problem.request,
         problem.cost_model,
-        problem.fastest(pattern)[-1][0],
+        fastest_s(pattern),
     )
     first, last = request.departures
     final = cost_model.last_arrival
@@ -45,7 +46,9 @@ def periods(
     if first + fastest > final or problem.too_heavy(pattern):
         return
     start, end = min(request.time - fastest, last), max(request.time, first + fastest)
-    latest = bound = 0
+    slack, latest, bound = _FIRST_SLACK_SLOWING_S if slowing else _FIRST_SLACK_S, 0, 0
+    # For one path that slows nobody, a longer period costs less than a further one.
+    is_plain = not slowing and request.alternatives == 1 and request.method == Method.DP
     while bound < UNBOUNDED:
         # Going past the end of the index means building another, so stop there first.
         indexed = problem.traffic.until if max(latest, end) < problem.traffic.until else final
@@ -59,4 +62,4 @@ def periods(
             cost = cost_model.running(departure, arrival) + cost_model.lateness(arrival)
             bound = min(bound, cost * COST + (arrival - request.time) * LATE)
         yield SearchPeriod((earliest, latest), bound, slack)
-        slack *= 2
+        slack *= 4 if is_plain else 2
