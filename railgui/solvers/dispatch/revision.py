@@ -17,6 +17,7 @@ from railgui.solvers.dispatch.result import Action, Order, Resolution
 # The weighted delay that an answer must save for each order that it takes back.
 COUNTERMAND_PRICE_S = MINUTE
 GIVEN_COUNTERMAND_PRICE_S = 5 * MINUTE
+MEASURE_FACTOR = 10  # a turn, a cancellation or a diversion has been announced to passengers too
 
 # These only take earlier orders back, so there is nothing in them to countermand.
 _NOTICES = (Action.RELEASE, Action.RESTORE)
@@ -71,7 +72,8 @@ def improves(new: Resolution, old: Resolution) -> bool:
 
     def cost(answer: Resolution) -> tuple[float, float, int]:
         price = sum(
-            GIVEN_COUNTERMAND_PRICE_S if each.order.given else COUNTERMAND_PRICE_S
+            (GIVEN_COUNTERMAND_PRICE_S if each.order.given else COUNTERMAND_PRICE_S)
+            * (MEASURE_FACTOR if each.order.action in MEASURES else 1)
             for each in answer.countermanded
         )
         count = sum(order.action is not Action.RELEASE for order in answer.orders)

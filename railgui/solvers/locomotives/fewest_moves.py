@@ -124,15 +124,14 @@ class _FleetFlow:
         given -= np.bincount(tail[network.hauls], minlength=nodes)
         arcs = np.column_stack((head, tail, room))
         moves = arcs[network.moves]
-        table = np.vstack(
-            (
-                moves,
-                np.delete(arcs, np.r_[network.hauls, network.moves], axis=0),
-                [(_FLEET, DEPOT + _FIRST_NODE, fleet)],
-                *((node, kernels.SOURCE, given[node]) for node in np.flatnonzero(given > 0)),
-                *((kernels.SINK, node, -given[node]) for node in np.flatnonzero(given < 0)),
-            )
-        )
+        ends = [(_FLEET, DEPOT + _FIRST_NODE, fleet)]
+        for node, count in enumerate(given.tolist()):
+            if count:
+                ends += [
+                    (node, kernels.SOURCE, count) if count > 0 else (kernels.SINK, node, -count)
+                ]
+        others = np.delete(arcs, np.r_[network.hauls, network.moves], axis=0)
+        table = np.vstack([moves, others, np.array(ends)])
         self._state = f = kernels.FlowState()
         f.nodes, f.arcs, f.short = nodes, 2 * len(table), int(given[given > 0].sum())
         f.head, f.first = integers(table[:, :2].ravel()), integers([kernels.NONE] * nodes)

@@ -40,6 +40,17 @@ def by_departure(flat: FlatProblem, jobs: Iterable[int]) -> list[int]:
     return sorted(jobs, key=ready)
 
 
+def by_first_conflict(flat: FlatProblem, jobs: Iterable[int]) -> list[int]:
+    """Sort jobs by the time of their first stage that cannot stay, which puts a queue in order."""
+
+    def held_up(job: int) -> tuple[int, int]:
+        own = flat.problem.jobs[job]
+        stages = zip(own.stages, own.times, strict=False)
+        return next((time for stage, time in stages if not stage[0].settled), INFINITE), job
+
+    return sorted(jobs, key=held_up)
+
+
 def reinsert(
     schedule: Schedule, order: list[int], deadline: float, giving_way_until: float = 0.0
 ) -> bool:

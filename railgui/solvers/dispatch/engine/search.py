@@ -13,7 +13,7 @@ from railgui.solvers.dispatch.engine.incumbent import Incumbent, OutOfTimeError
 from railgui.solvers.dispatch.engine.kernels import KERNELS
 from railgui.solvers.dispatch.engine.local_search import THREADS, LocalSearch
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem, SchedulingScore
-from railgui.solvers.dispatch.engine.repair import by_departure, reinsert
+from railgui.solvers.dispatch.engine.repair import by_departure, by_first_conflict, reinsert
 from railgui.solvers.dispatch.engine.resources import INFINITE
 
 # Greedy placement gets at least this long whatever the time limit, and this long with giving way.
@@ -127,6 +127,9 @@ class SchedulingSearch:
             for until in (giving_way, 0.0):
                 if best.score is None:
                     self._place(self._unfit_in(start), grace, until)
+        if best.score is None:
+            # Of trains that are under way, the one that set out first need not be in front.
+            self._place(by_first_conflict(best.flat, self._disturbed), grace)
 
     def _unfit_in(self, start: Mapping[int, JobPath]) -> list[int]:
         """Put these paths in the schedule, and return the jobs that must still be placed."""

@@ -90,7 +90,7 @@ class MeasureSearch:
         self._counts_sets = request.assume_workings or any(
             not part.cancelled or (part.day_state and part.day_state.unresolved) for part in cut
         )
-        self._untried_bound = -math.inf
+        self._untried_bound, self._first_picking_s = -math.inf, 0.0
         self._random = random.Random(0)
         self.plain: Candidate | None = None
         self.model: ChoiceModel | None = None
@@ -220,8 +220,9 @@ class MeasureSearch:
         return ChoiceModel(self.situation, scope, self._counts_sets)
 
     def picking_deadline(self) -> float:
+        """Return when a choice must be made. A slow first one allows the others more time."""
         seconds = min(max(_LEAST_PICKING_S, _PICKING * self.limit_s), _MOST_PICKING_S)
-        return time.monotonic() + seconds
+        return time.monotonic() + max(seconds, 2 * self._first_picking_s)
 
     def _try_next(self, scope: Scope, seconds: float) -> Iterator[None]:
         self.situation.require_possible(scope)
@@ -229,12 +230,16 @@ class MeasureSearch:
             self.model = self.model_for(scope)
             # The model usually needs far less. But all else builds on this choice.
             deadline = max(self.picking_deadline(), (time.monotonic() + self.deadline) / 2)
-            if choice := self.model.best(deadline, self.candidates).choice:
+            started, choice = time.monotonic(), self.model.best(deadline, self.candidates).choice
+            self._first_picking_s = time.monotonic() - started
+            if choice:
                 yield from self.try_choice(choice, seconds)
 
     def _enumerate(self, scope: Scope, until: float) -> Iterator[None]:
         """Try all choices in the order of their bounds, until none can be better."""
-        model = self.model_for(scope) if not self.proved else None
+        if not (scope.options or self._sets_missing()):
+            self._untried_bound = math.inf
+        model = None if self.proved or self._untried_bound == math.inf else self.model_for(scope)
         while model and time.monotonic() < until and not self._is_hopeless():
             choice, _, bound = model.best(until, [*self.candidates, *self._no_measure()])
             self._untried_bound = max(self._untried_bound, bound)

@@ -73,12 +73,12 @@ def better_sets(
 
     model, vertices, most = None, found.vertices, found.most
     until = after(0.7 if problem.costs.any() else 1.0)
-    with _searching_meanwhile(problem, found, until) as larger, suppress(TimeoutError):
+    with _searching_meanwhile(problem, found, until) as meanwhile, suppress(TimeoutError):
         model = CliqueModel(problem, deadline)
         if len(vertices) < most:
             vertices, most = model.largest(vertices, most, until)
     if len(found.vertices) < found.most:
-        yield (found := _locally_optimal(problem, max(vertices, larger.result(), key=len), most))
+        yield (found := _locally_optimal(problem, max(vertices, meanwhile.result(), key=len), most))
     if model and found.cost > found.least_cost:
         vertices, bound = model.cheapest(found.vertices, deadline)
         cost = int(problem.costs[vertices].sum())
