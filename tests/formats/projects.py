@@ -207,6 +207,7 @@ def _full_network(rng, network):
             longitude=rng.choice([None, 0.0, rng.uniform(-180, 180)]),
             assumed=frozenset(rng.sample(["tracks", "clearance_s"], rng.randint(0, 2))),
             turn_s=rng.choice([None, 0, 420]),
+            crossover=rng.choice([None, False, True]),
             evidence=_evidence(rng, "tracks", "turn_s"),
         )
         for station, name in zip(network.stations, names, strict=True)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from railgui.model.days.views import day_view
 from railgui.model.edits.trains import report_delay
 from railgui.model.operations.closure import Closure
 from railgui.model.timetable.least_durations import least_durations
@@ -11,6 +12,7 @@ from railgui.rules.checker import check
 from railgui.solvers.common.result import Status
 from tests.railways import B, C, D, E, railway, t, with_parts, with_trains
 from tests.solvers.dispatch.cases import edited, resolved, with_call
+from tests.solvers.dispatch.measures.cases import train
 
 
 def after(project, **options):
@@ -121,3 +123,18 @@ def test_a_train_does_not_stop_where_it_was_to_pass_if_it_can_lose_the_time_befo
         t(reopens),
         False,
     )
+
+
+def test_a_queue_that_is_already_moving_up_stops_when_the_closure_is_extended():
+    project = replace(
+        railway(6, headway_s=60, station={"tracks": 2, "clearance_s": 0}), repeats=False
+    )
+    # Every other train starts at Birch, so the first to set out is not the first in the queue.
+    leaves = [t("8:00") + 100 * n for n in range(10)]
+    project = project.with_trains(
+        train(n + 1, range(1 + n % 2, 7), time + 300 * (n % 2)) for n, time in enumerate(leaves)
+    )
+    closure = Closure(5, 6, t("8:15"), t("9:00"))
+    day = day_view(replace(with_parts(project, closures=(closure,)), now=t("8:19")))
+    result = resolved(day, time_limit_s=0)
+    assert result.proposal and not check(result.proposal.apply(day))

@@ -3,6 +3,7 @@
 import time
 from collections import Counter, deque
 from collections.abc import Iterable
+from operator import sub
 
 from railgui.solvers.dispatch.engine.flattening import FlatProblem
 from railgui.solvers.dispatch.engine.problem import JobPath
@@ -40,15 +41,20 @@ def by_departure(flat: FlatProblem, jobs: Iterable[int]) -> list[int]:
     return sorted(jobs, key=ready)
 
 
-def by_first_conflict(flat: FlatProblem, jobs: Iterable[int]) -> list[int]:
-    """Sort jobs by the time of their first stage that cannot stay, which puts a queue in order."""
+def postponed(flat: FlatProblem) -> dict[int, JobPath]:
+    """Return paths on which all jobs stand still where they are, until the latest of them can go.
 
-    def held_up(job: int) -> tuple[int, int]:
-        own = flat.problem.jobs[job]
-        stages = zip(own.stages, own.times, strict=False)
-        return next((time for stage, time in stages if not stage[0].settled), INFINITE), job
-
-    return sorted(jobs, key=held_up)
+    They then keep their order and their distances, so a queue that was free of conflicts stays so.
+    """
+    jobs = {job: own for job, own in enumerate(flat.problem.jobs) if own.times and not own.fixed}
+    late = (max(map(sub, flat.earliest(job), own.times)) for job, own in jobs.items())
+    wait, paths = max(late, default=0), {}
+    for job, own in jobs.items():
+        past = len(under_way(flat, job).choices)
+        times = (*own.times[:past], *(time + wait for time in own.times[past:]))
+        if path := flat.problem.path_at(job, times):
+            paths[job] = path
+    return paths
 
 
 def reinsert(

@@ -4,7 +4,7 @@ import random
 import sys
 import threading
 import time
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from importlib import import_module
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from railgui.solvers.dispatch.engine.incumbent import Incumbent, OutOfTimeError
 from railgui.solvers.dispatch.engine.kernels import KERNELS
 from railgui.solvers.dispatch.engine.local_search import THREADS, LocalSearch
 from railgui.solvers.dispatch.engine.problem import JobPath, SchedulingProblem, SchedulingScore
-from railgui.solvers.dispatch.engine.repair import by_departure, by_first_conflict, reinsert
+from railgui.solvers.dispatch.engine.repair import by_departure, postponed, reinsert
 from railgui.solvers.dispatch.engine.resources import INFINITE
 
 # Greedy placement gets at least this long whatever the time limit, and this long with giving way.
@@ -127,9 +127,21 @@ class SchedulingSearch:
             for until in (giving_way, 0.0):
                 if best.score is None:
                     self._place(self._unfit_in(start), grace, until)
-        if best.score is None:
-            # Of trains that are under way, the one that set out first need not be in front.
-            self._place(by_first_conflict(best.flat, self._disturbed), grace)
+        if best.score is None and (start := postponed(best.flat)):
+            self._place(self._unfit_in(start), grace)
+            self._close_up(start)
+
+    def _close_up(self, jobs: Iterable[int]) -> None:
+        """Give each job in turn its cheapest free path, for as long as that gains."""
+        best, score = self.best, None
+        order = by_departure(best.flat, jobs)
+        while best.score != score:
+            score = best.score
+            for job in order:
+                if best.schedule.place(job):
+                    best.offer()
+                else:
+                    best.schedule.undo()
 
     def _unfit_in(self, start: Mapping[int, JobPath]) -> list[int]:
         """Put these paths in the schedule, and return the jobs that must still be placed."""
