@@ -12,6 +12,7 @@ from railgui.model.days.record import NOT_RECORDED, OperatingDay, RecordedTimes
 from railgui.model.days.views import on_date, plan_view
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Line, Track
+from railgui.model.operations.closure import Closure
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
 from railgui.model.timetable.calendar import Calendar
@@ -108,6 +109,7 @@ def _full_day(rng, project, day):
             withdrawn=rng.random() < 0.2,
             keeps_past=entry.revisable and entry.number % 3 == 0,
             said=tuple(AWKWARD[: entry.number % 3]),
+            added=tuple(map(_as_failure, entry.added)),
             orders=tuple(_order(rng, project) for _ in range(rng.randint(0, 2))),
         )
         for entry in day.log
@@ -118,6 +120,12 @@ def _full_day(rng, project, day):
     ]
     recorded = RecordedTimes.of(rows) if rows and rng.random() < 0.3 else None
     return OperatingDay(log, rng.choice([None, 0, 90_061]), recorded)
+
+
+def _as_failure(item):
+    if not isinstance(item, Closure) or item.start % 2:
+        return item
+    return replace(item, failed_train=run_id(1, -(item.end % 2)), share=0.25, run_s=40)
 
 
 def _order(rng, project):
