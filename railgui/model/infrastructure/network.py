@@ -255,6 +255,11 @@ class Network:
         """Vectorised `station_index`, with -1 for an unknown station."""
         return _look_up(*self._station_table, ids)
 
+    @cached_property
+    def section_starts(self) -> Ints:
+        """The id of each section's station `a`, and then -1, which an index of -1 finds."""
+        return np.array([*(section.a for section in self.sections), -1])
+
     def section_indices(self, a: Ints, b: Ints) -> Ints:
         """Vectorised `section_index`, with -1 where no section joins the pair."""
         return _look_up(*self._section_table, a << 32 | b)

@@ -187,7 +187,6 @@ def unroll(project: Project, trains: Iterable[Train], until: int, since: int = 0
     station = column(Column.STATION)
     section = network.section_indices(station, _following(station))
     section[firsts + sizes - 1] = NOWHERE
-    section_starts = np.array([*(s.a for s in network.sections), NOWHERE])
     arrival = column(Column.ARRIVAL) + days * DAY
     stop, estimated = table[:, Column.STOP] != 0, table[:, Column.ESTIMATED]
     track = np.full(len(table), "", object)
@@ -211,7 +210,7 @@ def unroll(project: Project, trains: Iterable[Train], until: int, since: int = 0
         least_dwell=column(Column.LEAST_DWELL),
         came_by=np.concatenate((section[-1:], section[:-1])),
         section=section,
-        forward=section_starts[section] == station,
+        forward=network.section_starts[section] == station,
         next_arrival=_following(arrival),
         next_stop=_following(stop),
         next_estimated=_following(estimated != 0),

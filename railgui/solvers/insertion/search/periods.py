@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from railgui.model.clock import DAY, MINUTE
-from railgui.model.operations.path_request import Method
 from railgui.model.timetable.running_pattern import RunningPattern
 from railgui.rules.windows.section_slots import Span
 from railgui.solvers.insertion.cost_model import COST, LATE, UNBOUNDED
 from railgui.solvers.insertion.problem import InsertionProblem
 
-# How far the first period extends beyond the fastest run.
+# How far the first period extends beyond the fastest run. Each further one doubles that.
 # Where others may give way there are more labels, and a path is seldom far off.
 _FIRST_SLACK_S = 18 * MINUTE
 _FIRST_SLACK_SLOWING_S = 8 * MINUTE
@@ -47,8 +46,6 @@ def periods(
         return
     start, end = min(request.time - fastest, last), max(request.time, first + fastest)
     slack, latest, bound = _FIRST_SLACK_SLOWING_S if slowing else _FIRST_SLACK_S, 0, 0
-    # For one path that slows nobody, a longer period costs less than a further one.
-    is_plain = not slowing and request.alternatives == 1 and request.method == Method.DP
     while bound < UNBOUNDED:
         # Going past the end of the index means building another, so stop there first.
         indexed = problem.traffic.until if max(latest, end) < problem.traffic.until else final
@@ -62,4 +59,4 @@ def periods(
             cost = cost_model.running(departure, arrival) + cost_model.lateness(arrival)
             bound = min(bound, cost * COST + (arrival - request.time) * LATE)
         yield SearchPeriod((earliest, latest), bound, slack)
-        slack *= 4 if is_plain else 2
+        slack *= 2
