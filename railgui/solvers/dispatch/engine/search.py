@@ -247,7 +247,7 @@ class SchedulingSearch:
         return self.best.schedule.delayed_events() <= min(_MOST_EVENTS, _EVENTS_A_SECOND * left_s)
 
     def _prove(self, local: LocalSearch) -> Iterator[None]:
-        """Raise the bound for a share of the time, and for longer while it closes the gap."""
+        """Raise the bound for a share of the time, or for longer if it has closed a quarter of the gap."""
         best = self.best
         local.use_threads(THREADS - 1)
         # Importing OR-Tools can take seconds, and the deadline must not wait for it.
@@ -265,8 +265,8 @@ class SchedulingSearch:
         with LowerBound(best) as proof:
             while self._unfinished():
                 assert best.score is not None
-                is_halfway = 2 * best.bound >= first_bound + best.score.cost
-                if time.monotonic() > share_ends and not is_halfway:
+                is_closing = 4 * (best.bound - first_bound) >= best.score.cost - first_bound
+                if time.monotonic() > share_ends and not is_closing:
                     break
                 proof.advance(_POLL_S)
                 local.bound = best.bound
