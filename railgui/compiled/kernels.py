@@ -1,6 +1,6 @@
 """Kernels: functions in the subset of Python that numba compiles, which run only as machine code.
 
-A kernel takes and returns `int` and `bool`, and takes the types of `memory`. It may read integer
+A kernel takes and returns `int` and `bool`, and takes the types of `memory`. It may read numeric
 constants of its module and call other kernels. It allocates nothing and raises nothing.
 """
 
@@ -64,7 +64,7 @@ class Kernel:
             value = function.__globals__.get(name)
             if isinstance(value, Kernel):
                 yield value.symbol, value.result, value.parameters
-            elif isinstance(value, int):
+            elif isinstance(value, int | float | tuple):
                 yield name, value
 
 

@@ -39,7 +39,9 @@ def test_compiled_code_is_shared_until_anything_that_it_depends_on_changes():
         ("    arrival: int\n", "    track: int\n    arrival: int\n"),
     ):
         assert not variant(*change).SMALL.is_compiled()
-    assert variant("= 30", "= 50").stops_left() == ([[200, 260]], 60)
+    assert variant("= 30", "= 50.5").stops_left() == ([[200, 260]], 60)
+    assert variant("= 30", "= 39.5").stops_left()[1] == 100
+    assert not variant("= 30", "= 50").SMALL.is_compiled()
 
 
 def test_another_process_runs_the_cached_code_without_importing_numba():

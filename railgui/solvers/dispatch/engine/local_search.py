@@ -1,7 +1,8 @@
 """Runs the annealing on both cores, and combines what the runs find.
 
-A run starts from the best schedule and cools down, and each is longer than the one before. Its
-better parts are merged into the best schedule all along, so distant gains of two runs add up.
+A run starts from the best schedule and cools down, and each is longer than the one before, up to a
+length from which several runs do better than one. Its better parts are merged into the best
+schedule all along, so distant gains of two runs add up.
 """
 
 import random
@@ -20,13 +21,13 @@ from railgui.solvers.dispatch.engine.schedule import Schedule
 THREADS = 2
 # The kernels count their work in units of about 30 ns.
 _SLICE = 600_000
-_FIRST_RUN_AN_EVENT = 500
+_FIRST_RUN_AN_EVENT, _LONGEST_RUN_AN_EVENT = 500, 25_000
 _GROWTH = 3
 # From this share of a run on, it continues from the best schedule if another has found a better.
-_TOGETHER_FROM = 0.6
+_TOGETHER_FROM = 0.9
 # Temperatures, as shares of the cost that a delayed job has on average.
 _BRIEF_HOTTEST = 0.3
-_HOTTEST, _COLDEST = (0.5, 2.5), 0.03
+_HOTTEST, _COLDEST = (0.7, 3.0), 0.03
 
 
 class LocalSearch:
@@ -40,7 +41,8 @@ class LocalSearch:
         self._best, self.score = start.copy(), start.score
         self._scale = start.mean_excess()
         self._lock = threading.Lock()
-        first_run = _FIRST_RUN_AN_EVENT * (start.delayed_events() + 20)
+        events = start.delayed_events() + 20
+        first_run, self._longest_run = _FIRST_RUN_AN_EVENT * events, _LONGEST_RUN_AN_EVENT * events
         self._searchers = [_Searcher(start.flat, seed, first_run) for seed in range(THREADS)]
 
     def best(self) -> tuple[Table[Choice], SchedulingScore]:
@@ -71,15 +73,16 @@ class LocalSearch:
         return in_time and self.score.cost > self.bound and not searcher.schedule.state.stop
 
     def _keep_running(self, searcher: "_Searcher") -> None:
-        seconds = 0.0
+        pace = 0.0  # seconds for a unit of work
         while self._goes_on(searcher):
             began = time.monotonic()
             # If there is no time for two more runs, one takes all of it.
-            is_last = began + seconds * (_GROWTH + _GROWTH**2) > self._deadline
+            following = min(searcher.work * _GROWTH, self._longest_run)
+            is_last = began + pace * (searcher.work + following) > self._deadline
             low, high = _HOTTEST
             hottest = low * (high / low) ** searcher.random.random()
             self._run(searcher, INFINITE if is_last else searcher.work, hottest)
-            seconds, searcher.work = time.monotonic() - began, searcher.work * _GROWTH
+            pace, searcher.work = (time.monotonic() - began) / searcher.work, following
 
     def _run(self, searcher: "_Searcher", work: int, hottest: float) -> None:
         """Cool down over this much work, or sooner if the deadline requires it."""
@@ -91,7 +94,7 @@ class LocalSearch:
             if done:
                 step = max(_SLICE / work, (1 - done) * (now - began) / (self._deadline - began))
             began, scale = now, self._scale
-            hot, cold = (scale * hottest * (_COLDEST / hottest) ** x for x in (done, done + step))
+            hot, cold = (scale * _temperature(hottest, each) for each in (done, done + step))
             schedule.anneal(min(work, _SLICE), hot, cold)
             done += step
             self.offer(schedule.state.kept, schedule.score)
@@ -99,6 +102,13 @@ class LocalSearch:
                 self.offer(schedule.state.best, schedule.best_score)
             if done > _TOGETHER_FROM and self.score.cost < schedule.best_score.cost:
                 schedule.begin_run(self.best()[0])
+
+
+def _temperature(hottest: float, done: float) -> float:
+    """Return the temperature when this share of a run is done. It falls slowly at first, as that
+    is when trains change their order over long distances.
+    """
+    return float(hottest * (_COLDEST / hottest) ** (done**1.5))
 
 
 class _Searcher:

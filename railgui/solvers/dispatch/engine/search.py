@@ -247,7 +247,7 @@ class SchedulingSearch:
         return self.best.schedule.delayed_events() <= min(_MOST_EVENTS, _EVENTS_A_SECOND * left_s)
 
     def _prove(self, local: LocalSearch) -> Iterator[None]:
-        """Raise the bound for a share of the time, or for longer if it has closed a quarter of the gap."""
+        """Raise the bound for a share of the time, or longer if that closes a part of the gap."""
         best = self.best
         local.use_threads(THREADS - 1)
         # Importing OR-Tools can take seconds, and the deadline must not wait for it.

@@ -34,7 +34,7 @@ _MEMORY = 2**22
 _LEAST_SHARE = 0.1
 _LARGEST_GROUP, _LARGEST_REBUILT = 6, 12
 # Closing up may gain what a move has lost, so a move may pass its limit by up to this delay.
-_CLOSING_UP_S = 800
+_CLOSING_UP_S = 1200
 _MOST_PATIENCE_BITS = 6
 
 
@@ -101,7 +101,7 @@ def _move(s: State, tactic: int, event: int, limit: int) -> bool:
     elif move == _REBUILD:
         size = 2 + random_below(s, _LARGEST_REBUILT - 1)
     count = pick_group(s, event, size, span + random_below(s, 3 * span))
-    limit += s.rate * random_below(s, _CLOSING_UP_S)
+    limit += s.rate * random_below(s, _CLOSING_UP_S >> random_below(s, 5))
     patience = 1 << random_below(s, _MOST_PATIENCE_BITS)
     if move == _REINSERT:
         is_made = reinsert(s, count, limit)

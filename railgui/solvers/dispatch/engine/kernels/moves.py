@@ -68,7 +68,7 @@ def reorder(s: State, count: int, limit: int, patience: int) -> bool:
     for index in range(count):
         is_placed = is_placed and _place_released(s, s.group[index])
     _ignore_group(s, count, 0)
-    return is_placed and resolve_conflicts(s, limit, patience, False)
+    return is_placed and resolve_conflicts(s, limit, patience, random_below(s, 2) == 1)
 
 
 @kernel
@@ -94,7 +94,7 @@ def force(s: State, count: int, limit: int, patience: int) -> bool:
         _ignore_group(s, count, 1)
         is_placed = _place_released(s, s.group[0])
         _ignore_group(s, count, 0)
-    return is_placed and resolve_conflicts(s, limit, patience, False)
+    return is_placed and resolve_conflicts(s, limit, patience, random_below(s, 2) == 1)
 
 
 @entry
@@ -121,7 +121,10 @@ def rebuild(s: State, count: int, limit: int, patience: int) -> bool:
         first, until = own.released_from, own.released_to + 1
         if _place_released(s, s.group[index]):
             let_others_give_way(s, first, until, patience)
-        elif not (_place_alone(s, first, until) and resolve_conflicts(s, limit, patience, False)):
+        elif not (
+            _place_alone(s, first, until)
+            and resolve_conflicts(s, limit, patience, random_below(s, 2) == 1)
+        ):
             return False
         if s.scores[TRIAL].total > limit:
             return False
