@@ -2,16 +2,12 @@
 
 import random
 import time
-from collections import Counter
 from collections.abc import Iterator
 from importlib import import_module
-from itertools import pairwise
 from statistics import median
 
 from railgui import api
-from railgui.model.clock import HOUR
 from railgui.model.edits.trains import report_delay
-from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
 from railgui.rules.checker import check, new_conflicts
 from railgui.rules.traffic import Traffic
@@ -22,10 +18,13 @@ from railgui.solvers.dispatch.solve import resolve
 from tests.benchmarks.dispatch import single_track_line
 from tests.benchmarks.figures import Figure, report
 from tests.data import DATA
-from tests.railways import with_parts
 
 LONG_S = 6
-CLOSURES = (("gtfs/lirr.zip", 2), ("qetrc/chengkun-2018.json", 1))  # file and tracks
+# One track of each of these busy sections is closed. LIRR has two there, and Chengdu–Kunming one.
+CLOSURES = {
+    "gtfs/lirr.zip": ("Jamaica", "Hillside Facility", "7:00", "9:00", 1),
+    "qetrc/chengkun-2018.json": ("普雄", "上普雄", "7:00", "9:00", 1),
+}
 
 
 def compared(project: Project, seconds: float) -> tuple[float, float, bool]:
@@ -38,20 +37,6 @@ def compared(project: Project, seconds: float) -> tuple[float, float, bool]:
     long = last_of(resolve(traffic, DispatchRequest(time_limit_s=LONG_S)))
     best = min(short.objective, long.objective)
     return 100 * (short.objective - best) / best, overrun, long.status is Status.OPTIMAL
-
-
-def busiest_closed(project: Project, tracks: int) -> Project:
-    """Close one track from 07:00 to 09:00, on the section of so many that is then used most."""
-    network = project.network
-    used = Counter(
-        network.section(a.station, b.station)
-        for train in project.trains.values()
-        for a, b in pairwise(train.calls)
-        if 7 * HOUR <= a.departure < 9 * HOUR
-    )
-    section = next(each for each, _ in used.most_common() if each.tracks == tracks)
-    closure = Closure(section.a, section.b, 7 * HOUR, 9 * HOUR, count=1)
-    return with_parts(project, closures=(closure,))
 
 
 def measure() -> Iterator[Figure]:
@@ -70,9 +55,9 @@ def measure() -> Iterator[Figure]:
     yield Figure(f"{name}: largest gap", max(gaps), "%")
     yield Figure(f"{name}: references proved optimal", sum(proved))
     yield Figure(f"{name}: most past the limit", max(overruns), "s", 0.3)
-    for file, tracks in CLOSURES:
+    for file, closure in CLOSURES.items():
         if (DATA / file).exists():
-            project = busiest_closed(api.open(DATA / file), tracks)
+            project = api.close(api.open(DATA / file), *closure)
             gap, overrun, _ = compared(project, 1)
             name = f"{file} ({len(project.trains)} trains), a closure, 1 s"
             yield Figure(f"{name}: gap", gap, "%", 20)
