@@ -16,6 +16,8 @@ class Columns:
 
     def __len__(self) -> int:
         state = vars(self)
+        if "_parts" in state:
+            return sum(map(len, state["_parts"]))
         return len(state["_rows"] if "_rows" in state else next(iter(state.values())))
 
     def take(self, rows: Ints | Flags | slice) -> Self:
@@ -38,21 +40,32 @@ class Columns:
             return filled[0]
         return cls(*map(np.concatenate, zip(*(table._columns() for table in filled), strict=True)))
 
+    def followed_by(self, other: Self) -> Self:
+        """Return the rows of both tables. A column is concatenated only when it is first read."""
+        if not len(other):
+            return self
+        both = object.__new__(type(self))
+        vars(both)["_parts"] = self, other
+        return both
+
     def _columns(self) -> list[NDArray[Any]]:
         """Return all columns, which is quicker than reading them one by one after `take`."""
         state, names = vars(self), self.__dataclass_fields__
         if "_source" not in state:
-            return [state[name] for name in names]
-        source, rows = vars(state["_source"]), state["_rows"]
-        return [state[name] if name in state else source[name][rows] for name in names]
+            return [getattr(self, name) for name in names]
+        source, rows = state["_source"], state["_rows"]
+        return [state[name] if name in state else getattr(source, name)[rows] for name in names]
 
     if not TYPE_CHECKING:  # or a misspelt column would pass the type checker
 
         def __getattr__(self, name: str) -> np.ndarray:
             state = vars(self)
-            if name not in self.__dataclass_fields__ or "_source" not in state:
+            if name not in self.__dataclass_fields__ or not state:
                 raise AttributeError(name)
-            state[name] = getattr(state["_source"], name)[state["_rows"]]
+            if "_parts" in state:
+                state[name] = np.concatenate([getattr(part, name) for part in state["_parts"]])
+            else:
+                state[name] = getattr(state["_source"], name)[state["_rows"]]
             return state[name]
 
 

@@ -189,7 +189,7 @@ class Traffic:
         found = found[(base.train[found] != self._edited[:, None]).all(axis=0)]
         place, start, end = extent(fresh)
         wanted = place != NOWHERE if regions is None else regions.touch(place, start, end)
-        return CallTable.joined([base.take(found), fresh.take(wanted)])
+        return base.take(found).followed_by(fresh.take(wanted))
 
 
 def _movements(project: Project, trains: Iterable[Train], until: int) -> Movements:
@@ -224,7 +224,8 @@ class _Index:
         first = self._latest_end.searchsorted(regions.low, "left")
         region, found = spread(first, self._starts.searchsorted(regions.high, "right"))
         found = np.sort(found[self._ends[found] >= regions.low[region]], kind="stable")
-        return self.rows[found[np.diff(found, prepend=-1) != 0]]
+        rows: Ints = self.rows[found[np.diff(found, prepend=-1) != 0]]
+        return rows
 
 
 def _ordered(rows: CallTable, first: Ints, second: Ints) -> CallTable:

@@ -39,7 +39,9 @@ class Numbering:
         self._taken = numbers_in_use(project)
         # The latest number of each category, and of each category between two stations.
         self._latest: dict[str | tuple[str, int, int], str] = {}
-        routes: Counter[tuple[tuple[int, ...], int]] = Counter()
+        # The number of trains with each route and parity.
+        self._routes: Counter[tuple[tuple[int, ...], int]] = Counter()
+        self._parities: dict[tuple[int, ...], int | None] = {}
         regular = {t.category for t in project.trains.values() if not _EXTRA.fullmatch(t.number)}
         for train in project.trains.values():
             route = tuple(train.calls.stations)
@@ -47,18 +49,23 @@ class Numbering:
                 self._latest[train.category] = train.number
                 self._latest[train.category, route[0], route[-1]] = train.number
             if (parity := _parity_of(train.number)) is not None:
-                routes[route, parity] += 1
-        self._runs: Counter[tuple[int, int, int]] = Counter()
-        for (route, parity), trains in routes.items():
-            for a, b in pairwise(route):
-                self._runs[a, b, parity] += trains
+                self._routes[route, parity] += 1
 
     def parity(self, route: Sequence[int]) -> int | None:
         """Return 1 if trains along `route` are odd, 0 if even, and None without a clear rule."""
-        even, odd = (
-            sum(self._runs[a, b, parity] + self._runs[b, a, 1 - parity] for a, b in pairwise(route))
-            for parity in (0, 1)
-        )
+        if (key := tuple(route)) not in self._parities:
+            self._parities[key] = self._find_parity(key)
+        return self._parities[key]
+
+    def _find_parity(self, route: tuple[int, ...]) -> int | None:
+        stations, steps, runs = set(route), Counter(pairwise(route)), [0, 0]
+        for (other, parity), trains in self._routes.items():
+            if not stations.isdisjoint(other):
+                for a, b in pairwise(other):
+                    if a in stations and b in stations:
+                        runs[parity] += trains * steps[a, b]
+                        runs[1 - parity] += trains * steps[b, a]
+        even, odd = runs
         if even == odd or max(even, odd) < _CLEAR_MAJORITY * (even + odd):
             return None
         return int(odd > even)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.infrastructure.router import Route
+from railgui.model.project import same_setting
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.numbering import Numbering
 from railgui.model.timetable.timeline import horizon
@@ -16,7 +17,7 @@ from railgui.solvers.common.result import Proposal
 from railgui.solvers.insertion.knock_on.run_index import RunIndex
 from railgui.solvers.insertion.search.corridor import Corridor
 
-# A route's first corridor reaches this far beyond the period searched. Its second has all time.
+# For a short period, a route's first corridor reaches this far beyond it. Any other has all time.
 _MARGIN_S = 2 * HOUR
 _MOST_CORRIDORS = 8
 
@@ -27,11 +28,22 @@ class KeptTraffic:
     It keeps the corridors last used, the index of runs, and a longer index once one was needed.
     """
 
-    def __init__(self, traffic: Traffic, replaces: int | None, category: Category) -> None:
+    def __init__(
+        self,
+        traffic: Traffic,
+        replaces: int | None,
+        category: Category,
+        earlier: "KeptTraffic | None",
+    ) -> None:
         self._project, self._train = traffic.project, (replaces, category)
+        self._horizon = None if traffic.at_least else traffic.until
         if replaces is not None:
             traffic = traffic.updated(traffic.project.without_trains([replaces]))
-        self.traffic = self._longer = _with_category(traffic, category)
+        similar = earlier.traffic if earlier else None
+        self.traffic: Traffic = _with_category(traffic, category, similar)
+        self._longer: Traffic = self.traffic
+        if earlier and earlier._longer.until > self.traffic.until:
+            self._longer = earlier._longer  # updating it is quicker than making another
         self._corridors: dict[object, Corridor] = {}
         self._numbers: dict[Route, str] = {}
         self._run_indexes: dict[int, RunIndex] = {}
@@ -41,15 +53,12 @@ class KeptTraffic:
         """Return the one that the last request left with the traffic if it fits, or a new one."""
         kept: KeptTraffic | None = traffic.caches.get(cls)
         if not (kept and kept._project is traffic.project and kept._train == (replaces, category)):
-            earlier, kept = kept, cls(traffic, replaces, category)
-            traffic.caches[cls] = kept
-            if earlier and earlier._longer.until > kept.traffic.until:
-                kept._longer = earlier._longer  # updating it is quicker than making another
+            kept = traffic.caches[cls] = cls(traffic, replaces, category, kept)
         return kept
 
     @cached_property
     def horizon(self) -> int:
-        return horizon(self._project)
+        return self._horizon or horizon(self._project)
 
     @cached_property
     def next_train_id(self) -> int:
@@ -83,7 +92,7 @@ class KeptTraffic:
         if known is None or period[0] < known.span[0] or known.span[1] < period[1]:
             end = traffic.until if traffic.project.repeats else LATEST
             span = 0, end
-            if known is None:
+            if known is None and period[1] - period[0] < 2 * _MARGIN_S:
                 span = max(0, period[0] - _MARGIN_S), min(end, period[1] + _MARGIN_S)
             known = Corridor(traffic, route, train, days, span)
         self._corridors[route, train, days] = known
@@ -92,11 +101,14 @@ class KeptTraffic:
         return known
 
 
-def _with_category(traffic: Traffic, category: Category) -> Traffic:
+def _with_category(traffic: Traffic, category: Category, similar: Traffic | None) -> Traffic:
     """Return the traffic with a category added, sharing the index, which is unaffected."""
     if category in traffic.project.categories:
         return traffic
     wider = copy(traffic)
     wider.project = Proposal((), (category,)).apply(traffic.project)
-    wider.values, wider.separation = RuleValues(wider.project), Separation(wider.project)
+    if similar and same_setting(similar.project, wider.project):
+        wider.values, wider.separation = similar.values, similar.separation
+    else:
+        wider.values, wider.separation = RuleValues(wider.project), Separation(wider.project)
     return wider

@@ -87,10 +87,10 @@ class LayeredGraph:
         for at in np.flatnonzero(starts[:-1] | stops[1:]).tolist():
             least[at] = [least_s(at, a, b) for a, b in product((False, True), repeat=2)]
         self.running = np.column_stack((least.ravel(), self._longest(least.ravel())))
-        levels, at = corridor.lane_levels, corridor.lane_position
+        levels, rows = corridor.lane_levels, corridor.lane_position
         position, self.lanes, self.runs = corridor.lanes(
-            np.maximum(least.min(axis=1)[at], levels),
-            self._longest(np.maximum(least.max(axis=1)[at], levels)),
+            np.maximum(least.min(axis=1)[rows], levels),
+            self._longest(np.maximum(least.max(axis=1)[rows], levels)),
         )
         self.lanes.fill(most=self._longest(self.lanes.column("least")))
         starts = position.searchsorted(np.arange(self.last + 2))

@@ -57,8 +57,8 @@ assert Piece._fields == tuple(fields_of(Label))
 def ending(first: int, last: int, key: int, slope: int) -> Piece:
     """Return the label of paths that end from `first` to `last`, with this `key` at the first."""
     slopes = _words(slope)
-    bases = (word - rise * first for word, rise in zip(_words(key), slopes, strict=True))
-    return Piece(0, 0, ENDS, NONE, first, last, *bases, *slopes)
+    high, low, delay, end = (a - b * first for a, b in zip(_words(key), slopes, strict=True))
+    return Piece(0, 0, ENDS, NONE, first, last, high, low, delay, end, *slopes)
 
 
 def limit(key: int, cost_slope: int) -> Piece:
