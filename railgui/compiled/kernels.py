@@ -13,6 +13,7 @@ import sys
 import sysconfig
 import threading
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from importlib import import_module
 from importlib.util import find_spec
 from types import CodeType, FunctionType
@@ -100,7 +101,7 @@ class Library:
 
     def is_compiled(self) -> bool:
         """Whether `load` will be quick, as it has nothing to compile."""
-        return self._code is not None or cache.read(self._file_name()) is not None
+        return self._code is not None or cache.read(self._file_name) is not None
 
     def load(self) -> None:
         """Load the machine code, after compiling it if the cache does not have it."""
@@ -108,7 +109,7 @@ class Library:
             if self._code is None:
                 from railgui.compiled.machine import LoadedCode
 
-                code = LoadedCode(cache.read_or_make(self._file_name(), self._compile))
+                code = LoadedCode(cache.read_or_make(self._file_name, self._compile))
                 for kernel in self._kernels:
                     if kernel.entry:
                         kernel.bind(code.address(kernel.symbol))
@@ -120,8 +121,9 @@ class Library:
 
         return object_code(self._kernels, self.checks_bounds)
 
+    @cached_property
     def _file_name(self) -> str:
-        """Return a name that changes with the kernels, the compiler and the kind of machine."""
+        """A name that changes with the kernels, the compiler and the kind of machine."""
         for module in self._modules:
             import_module(module)
         parts: list[object] = [sysconfig.get_platform(), platform.machine(), sys.version_info[:2]]
