@@ -8,6 +8,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY
 from railgui.model.days.items import with_ids
+from railgui.model.days.plan_span import plan_span
 from railgui.model.days.record import NOT_RECORDED, LogEntry, OperatingDay, RecordedTimes, RunChange
 from railgui.model.project import Days, Project, Scenario
 from railgui.model.timetable.train import Train, day_of, plan_id, run_id
@@ -78,7 +79,7 @@ def with_starts_after_midnight(project: Project) -> Project:
 
 def _with_starts_after_midnight(project: Project, plan: Scenario) -> Scenario:
     # The days by which each such train's service day moves, which are negative.
-    later = {t.id: t.calls.span[0] // DAY for t in plan.trains.values() if t.calls.span[0] < 0}
+    later = {t.id: t.calls.span[0] // DAY for t in plan_span(plan.trains).early}
     if not later:
         return plan
     if not project.repeats:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from railgui.errors import InputError
 from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.days.items import across_days, days_later, fits, items_of, trains_in, with_items
+from railgui.model.days.plan_span import plan_span
 from railgui.model.days.record import (
     NOT_RECORDED,
     Item,
@@ -24,6 +25,7 @@ from railgui.model.days.standstills import with_standstills
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.model.project import Project, Scenario, Source
 from railgui.model.timetable.coupling import Coupling
+from railgui.model.timetable.edited_trains import with_changes
 from railgui.model.timetable.train import (
     ActualTime,
     DayState,
@@ -254,7 +256,7 @@ def _planned_items(project: Project, day: _PlannedDay, offsets: list[int]) -> It
 
 def _extent(project: Project, scenario: Scenario, past: dict[int, RunHistory], end: int) -> _Extent:
     """Return what the view must cover, if the day's own restrictions last until `end`."""
-    overnight = (t for t in scenario.trains.values() if t.delays or t.calls.span[1] > DAY)
+    longest, _, overnight = plan_span(scenario.trains)
     end = max([DAY, end, *(t.expected.span[1] for t in overnight if project.day_mask(t))])
     for key, history in past.items():
         if day_of(key) <= 0:
@@ -264,7 +266,6 @@ def _extent(project: Project, scenario: Scenario, past: dict[int, RunHistory], e
             delays = (r.seconds for r in history.reports if r.kind is ReportKind.DELAYED)
             end = max(end, max(ends, default=0) + day_of(key) * DAY + max(delays, default=0))
     ahead = (end + _LOOK_AHEAD_S) // DAY if project.repeats else 0
-    longest = max((train.calls.span[1] for train in scenario.trains.values()), default=0)
     recorded = tuple(
         (offset, day.recorded)
         for offset, day in days_near(project, scenario)
@@ -303,11 +304,13 @@ def laid_over(
     plan = replace(scenario, name="", days={})
     if not (isinstance(day, _PlannedDay) and day.extent == extent and day.plan == plan):
         day = _planned_day(project, plan, extent)
-    trains = _runs(day, past)
-    if day is not (previous.source and previous.source.cache):
         old = previous.trains
-        trains = {key: old[key] if old.get(key) == run else run for key, run in trains.items()}
-        day.runs.update((key, run) for key, run in trains.items() if key not in past)
+        day.runs = {key: old[key] if old.get(key) == run else run for key, run in day.runs.items()}
+        trains = _runs(day, past)
+        same = (key for key in past if key in trains and old.get(key) == trains[key])
+        trains = with_changes(trains, {key: old[key] for key in same})
+    else:
+        trains = _runs(day, past)
     items = _items(day, entries, trains, past)
     if failures := [item for item in items if isinstance(item, Closure) and trains_in(item)]:
         couplings = tuple(item for item in items if isinstance(item, Coupling))
@@ -342,19 +345,17 @@ def planned_links(view: Scenario) -> list[Link]:
     return [item for item in day.items if isinstance(item, Link)]
 
 
-def _runs(day: _PlannedDay, past: dict[int, RunHistory]) -> dict[int, Train]:
-    trains = dict(day.runs)
+def _runs(day: _PlannedDay, past: dict[int, RunHistory]) -> Mapping[int, Train]:
+    changes: dict[int, Train | None] = {}
     for key, history in past.items():
         if not -_MOST_DAYS < day_of(key) <= day.extent.ahead:
             continue
         if key not in day.replayed or day.replayed[key][0] != history:
             day.replayed[key] = history, _replayed_in_range(key, day.runs, history)
         run = day.replayed[key][1]
-        if run and (run.day >= 0 or run.expected.span[1] >= -LOOK_BACK_S):
-            trains[key] = run
-        else:
-            trains.pop(key, None)
-    return trains
+        is_shown = run and (run.day >= 0 or run.expected.span[1] >= -LOOK_BACK_S)
+        changes[key] = run if is_shown else None
+    return with_changes(day.runs, changes)
 
 
 def _replayed_in_range(key: int, plan: Mapping[int, Train], history: RunHistory) -> Train | None:
@@ -371,7 +372,7 @@ def _replayed_in_range(key: int, plan: Mapping[int, Train], history: RunHistory)
 def _items(
     day: _PlannedDay,
     entries: list[tuple[int, LogEntry]],
-    trains: dict[int, Train],
+    trains: Mapping[int, Train],
     past: dict[int, RunHistory],
 ) -> list[Item]:
     items, added = dict(day.items), set()
@@ -404,7 +405,7 @@ def _own_trains(plan: Scenario, runs: dict[int, Train]) -> dict[int, Train]:
     return own
 
 
-def _own_items(plan: Scenario, items: list[Item], trains: dict[int, Train]) -> list[Item]:
+def _own_items(plan: Scenario, items: list[Item], trains: Mapping[int, Train]) -> list[Item]:
     """Return the items of the day itself, with those from the plan as the plan holds them."""
     from_plan = {days_later(item, 0): item for item in items_of(plan)}
     present = set(items)

@@ -28,12 +28,23 @@ def _history(trains: Mapping[int, Train]) -> tuple[Mapping[int, Train], frozense
 
 def merged(trains: Mapping[int, Train], others: Iterable[Train]) -> Mapping[int, Train]:
     """Return the trains with others added, or in place of those with the same ids."""
-    new, (original, edited) = {train.id: train for train in others}, _history(trains)
-    if len(edited) + len(new) > _MOST_EDITED:
-        return {**trains, **new}
-    result = _EditedTrains(trains)
-    result.update(new)
-    result.original, result.edited = original, edited.union(new)
+    return with_changes(trains, {train.id: train for train in others})
+
+
+def with_changes(
+    trains: Mapping[int, Train], changes: Mapping[int, Train | None]
+) -> Mapping[int, Train]:
+    """Return the trains with other values under some ids. None removes a train."""
+    original, edited = _history(trains)
+    edited = edited.union(changes)
+    result = dict(trains) if len(edited) > _MOST_EDITED else _EditedTrains(trains)
+    if isinstance(result, _EditedTrains):
+        result.original, result.edited = original, edited
+    for key, train in changes.items():
+        if train is None:
+            result.pop(key, None)
+        else:
+            result[key] = train
     return result
 
 

@@ -18,6 +18,9 @@ def test_any_two_versions_differ_in_just_the_trains_that_are_found(monkeypatch):
         edits = train, replace(train), replace(train, id=rng.randint(1, 20))
         if rng.random() < 0.1:
             project = project.without_trains([train.id])
+        elif rng.random() < 0.2 and len(project.trains) > 5:
+            trains = edited_trains.with_changes(project.trains, {train.id: None})
+            project = project.with_scenario(replace(project.scenario, trains=trains))
         versions.append(project.with_trains([rng.choice(edits)]))
     for old in (each.trains for each in versions):
         for new in (each.trains for each in versions):
