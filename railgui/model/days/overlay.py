@@ -394,7 +394,7 @@ def _items(
     ]
 
 
-def _own_trains(plan: Scenario, runs: dict[int, Train]) -> dict[int, Train]:
+def _own_trains(plan: Scenario, runs: Mapping[int, Train]) -> dict[int, Train]:
     """Return the runs of the day itself. One that runs as planned is the plan's own train."""
     own = {}
     for key, run in runs.items():

@@ -110,6 +110,7 @@ def test_a_click_on_the_cost_plot_takes_that_departure(user, panel):
 def test_with_no_path_it_names_the_blocker_and_offers_the_nearest_deadline(user, panel):
     closed = with_parts(user.project, closures=(Closure(A, B, 0, t("11:00")),))
     user.workbench.edit("Close", lambda _: closed)
+    user.workbench.panel_asked.emit("insert")  # a closure on the day has opened Resolve
     user.click(panel.run_button)
     user.solved(panel.runner)
     assert "the closure at Ash–Birch" in panel.summary.text()
