@@ -12,7 +12,9 @@ from railgui.model.operations.path_request import Lateness, LateStep, Method, Pa
 from railgui.model.timetable.category import Category
 from railgui.model.timetable.train import Link
 from railgui.rules.checker import check
+from railgui.rules.separation import TrainTraits
 from railgui.rules.traffic import Traffic
+from railgui.rules.windows.free_windows import FreeWindows
 from railgui.solvers.common.result import Status
 from railgui.solvers.insertion import messages
 from railgui.solvers.insertion.routes import reasonable_routes
@@ -223,3 +225,18 @@ def test_enumeration_refuses_with_its_count_and_the_others_agree():
     assert dp.cost == shortest.cost is not None
     assert enumerated.cost is None
     assert f"{error.combinations:,}" in enumerated.reason
+
+
+def test_a_failed_trains_closure_binds_only_runs_that_enter_while_it_lasts():
+    project = with_trains(railway(), "A 8:04, B 9:10")
+    failure = Closure(A, B, t("8:05"), t("9:00"), names=("1",), failed_train=1, run_s=600)
+    windows = FreeWindows(
+        Traffic(with_parts(project, closures=(failure,))),
+        [A, B],
+        [(0, t("9:00"))] * 2,
+        TrainTraits(),
+    )
+    ahead, beside = windows.section(0).slots(600, lambda least: least)
+    assert (ahead.track, ahead.enter_to) == (1, t("8:01"))
+    assert ahead.leave_to >= t("8:11")
+    assert (beside.track, beside.enter_from) == (2, t("8:05"))
