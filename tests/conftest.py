@@ -1,6 +1,9 @@
 """Qt without a display, and with settings that never touch the user's."""
 
 import os
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -38,9 +41,11 @@ def pool(shared_pool, qtbot):
         shared_pool.close()
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
     """Compile the kernels once, before any test or parallel worker has to wait for them."""
     from railgui.compiled import cache
+    from railgui.compiled.kernels import Library
     from railgui.solvers.dispatch.engine import kernels as dispatch
     from railgui.solvers.freight_paths.independent_set import kernels as independent_set
     from railgui.solvers.insertion import kernels as insertion
@@ -49,5 +54,10 @@ def pytest_sessionstart(session):
     # Tests that give a process another home folder still share this cache.
     os.environ["RAILGUI_CACHE"] = str(cache.folder().parent)
     if not hasattr(session.config, "workerinput"):
-        for module in (dispatch, independent_set, insertion, locomotives):
-            module.KERNELS.load()
+        folder = tempfile.TemporaryDirectory()
+        session.config.add_cleanup(folder.cleanup)
+        os.environ["RAILGUI_TEST_PROJECTS"] = folder.name
+        libraries = (each.KERNELS for each in (dispatch, insertion, independent_set, locomotives))
+        if missing := [each for each in libraries if not each.is_compiled()]:
+            with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+                list(pool.map(Library.load, missing))

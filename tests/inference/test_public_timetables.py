@@ -1,13 +1,12 @@
 """Real timetables, against what is known of their railways."""
 
-from functools import cache
 from itertools import pairwise
 
 import pytest
 
 from railgui import api
 from railgui.model.infrastructure.router import Router
-from tests.data import data_file
+from tests.data import opened
 
 TIMETABLES = (
     *(f"gtfs/{name}.zip" for name in ("caltrain-2017", "germany-2019", "lirr", "morocco")),
@@ -21,11 +20,6 @@ TIMETABLES = (
     *(f"sheets/caltrain-weekday-{way}.csv" for way in ("north", "south")),
     *(f"sheets/china-planned-{way}.xlsx" for way in ("down", "up")),
 )
-
-
-@cache
-def opened(name):
-    return api.open(data_file(name))
 
 
 def tracks_between(project, first, last):

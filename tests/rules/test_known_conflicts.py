@@ -22,7 +22,7 @@ from railgui.rules.checker import check, new_conflicts
 from railgui.rules.conflict import count_words
 from railgui.rules.imported_conflicts import with_imported_conflicts
 from railgui.rules.known_conflicts import with_known, without_known
-from tests.data import data_file
+from tests import data
 from tests.railways import A, B, calls, railway, random_project, t, with_parts, with_trains
 
 ASSUMED = frozenset({"headway_s"})
@@ -265,7 +265,7 @@ def test_a_head_on_meet_names_the_train_that_needs_the_shorter_wait(opposing, wa
 
 
 def test_closing_a_track_on_the_long_island_rail_road_raises_an_alarm():
-    project = api.open(data_file("gtfs/lirr.zip"))
+    project = data.opened("gtfs/lirr.zip")
     assert check(project).new_count == 0
     closed = api.close(project, "Hicksville", "Syosset", "07:00", "08:00", tracks=1)
     meets = [set(c.trains) for c in check(closed).new if c.kind == "opposing"]

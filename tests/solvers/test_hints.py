@@ -10,7 +10,7 @@ from railgui.model.timetable.category import Category
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.corrections import TrackCorrection
 from tests.cli.running import run, saved
-from tests.data import data_file
+from tests.data import opened
 from tests.railways import A, B, C, D, E, railway, t, with_trains
 from tests.solvers.single_track_trials import STRETCHES, insertions, stations_of
 
@@ -143,7 +143,7 @@ def test_the_command_gives_the_hint_only_on_request(tmp_path, capsys):
 @pytest.mark.parametrize("name", ["WKD", "Obama line"])
 def test_on_a_real_line_each_correction_gains_what_its_hint_says(name):
     file, ends = STRETCHES[name]
-    project, hints = api.open(data_file(file)), 0
+    project, hints = opened(file), 0
     # Without its evidence, every assumed value is a default, which a hint may question.
     places = project.network.stations, project.network.sections
     project = project.with_places(*([replace(p, evidence=()) for p in each] for each in places))

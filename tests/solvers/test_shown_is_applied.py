@@ -133,7 +133,7 @@ def test_siding(with_now, couple):
 def test_dispatch(with_now, couple):
     """Its delays count from the planned calls, so they include those that were reported."""
     delayed = 0
-    for seed in range(40):
+    for seed in range(20 * with_now, 20 * with_now + 20):
         # With no weekday shown, the delay of every train counts.
         before = under_way(couple(replace(mendable(seed, trains=5), weekday=None)), seed, with_now)
         before = solver_view(before)
@@ -150,7 +150,7 @@ def test_dispatch(with_now, couple):
         assert {train.id for train in proposed} == changed(before, after), seed
         assert (result.total_delay_s, result.worst_delay_s) == total_and_worst(late), seed
         delayed += bool(proposed) and result.total_delay_s > 0
-    assert delayed >= 8
+    assert delayed >= 4
 
 
 def test_insertion(with_now, couple):

@@ -3,7 +3,7 @@
 import pytest
 
 from railgui import api
-from tests.data import data_file
+from tests.data import opened
 from tests.railways import A, B, C, railway, with_trains
 from tests.solvers.single_track_trials import STRETCHES, clashes, delays, insertions, stations_of
 
@@ -28,7 +28,7 @@ def test_the_judge_sees_meets_and_overtakings(other, at_loop, at_halt):
 @pytest.mark.parametrize("name", STRETCHES)
 def test_paths_and_resolved_delays_pass_other_trains_only_at_loops(name):
     file, ends = STRETCHES[name]
-    project = api.open(data_file(file))
+    project = opened(file)
     stations = stations_of(project, ends)
     trials = [*insertions(project, stations, 6), *delays(project, stations, 1)]
     assert all(trial.result.proposal and not trial.clashes for trial in trials)

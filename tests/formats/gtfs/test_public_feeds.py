@@ -2,7 +2,6 @@
 
 from collections import Counter
 from dataclasses import replace
-from functools import cache
 from itertools import pairwise
 
 import pytest
@@ -13,14 +12,14 @@ from railgui.formats.project_file.writer import encode_project
 from railgui.model.days.views import plan_view
 from railgui.model.timetable.timeline import trains_of_the_day
 from railgui.rules.checker import check
+from tests import data
 from tests.data import data_file
 from tests.formats.gtfs.direct_count import departures_by_date
 from tests.formats.projects import without_ids
 
 
-@cache
 def opened(name):
-    return registry.read(data_file(f"gtfs/{name}.zip"))
+    return data.opened(f"gtfs/{name}.zip")
 
 
 @pytest.mark.parametrize(

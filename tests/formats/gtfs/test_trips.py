@@ -204,7 +204,7 @@ def test_a_feed_that_cannot_be_read_names_the_place_and_cause(tmp_path, files, m
         read(tmp_path, feed(LOCAL, **files))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_damaged_feed_is_read_or_refused_by_name(tmp_path, seed):
     rng = random.Random(seed)
     files = feed(

@@ -7,7 +7,6 @@ from itertools import permutations
 
 import pytest
 
-from railgui.formats import registry
 from railgui.model.clock import DAY, HOUR
 from railgui.model.freight.edits import with_fleet
 from railgui.rules.traffic import Traffic
@@ -18,7 +17,7 @@ from railgui.solvers.locomotives.greedy import solve_greedy
 from railgui.solvers.locomotives.network import TimeSpaceNetwork
 from railgui.solvers.locomotives.problem import AssignmentProblem, LocomotiveGroup, TimedTrip
 from railgui.solvers.locomotives.solve import LocomotiveRequest, assign
-from tests.data import data_file
+from tests.data import opened
 from tests.solvers.locomotives.cases import (
     assert_workable,
     best_rank,
@@ -102,7 +101,7 @@ def test_the_least_repeating_fleet_is_the_cheapest_way_round(seed):
 
 @pytest.mark.parametrize("feed", ["caltrain-2017.zip", "lirr.zip"])
 def test_the_least_fleet_of_a_published_timetable_equals_a_matching(feed):
-    project = registry.read(data_file(f"gtfs/{feed}"))
+    project = opened(f"gtfs/{feed}")
     for turnaround_s, rides in ((600, True), (1800, False)):
         asked = with_fleet(project, light_moves=False, turnaround_s=turnaround_s, rides=rides)
         result = next(assign(Traffic(asked), LocomotiveRequest()))

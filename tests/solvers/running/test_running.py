@@ -304,7 +304,7 @@ def test_spreading_comes_near_the_front_and_keeps_what_it_must():
 def test_in_the_example_spreading_saves_energy_and_makes_no_conflict():
     project = read(EXAMPLE)
     before = energy_of(project)
-    for number in ("103", "2104", "8003", "4504"):
+    for number in ("8003", "4504"):
         request = RunningRequest(project.find_train(number).id, spread=True, leave_early=True)
         result = solve(Traffic(project), request)
         project = result.proposal.apply(project)

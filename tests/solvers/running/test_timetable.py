@@ -14,7 +14,7 @@ from railgui.rules.checker import check
 from railgui.solvers.running import messages
 from railgui.solvers.running.conflicts import conflict_changes
 from railgui.solvers.running.energy import train_kwh
-from tests.data import data_file
+from tests.data import opened
 from tests.railways import C, D, railway, t, with_trains
 from tests.solvers.running.test_running import physical
 
@@ -172,7 +172,7 @@ def test_guessed_distances_do_not_make_a_train_late():
     ],
 )
 def test_an_imported_train_keeps_its_timetable_with_no_set_up(file, number):
-    project = api.open(data_file(file))
+    project = opened(file)
     answer = on_time(api.run(project, number))
     calls = applied(project, answer)
     for old, new in zip(answer.train.calls, calls, strict=True):
