@@ -71,7 +71,10 @@ def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution
             if kept.proposal:
                 kept = replace(kept, status=Status.FEASIBLE, bound=None, first_come=None)
                 if request.compares:
-                    kept = replace(kept, title=tr("Keep to the plan in force"), kind=IN_FORCE)
+                    title = (
+                        "Extend the plan in force" if kept.orders else "Keep to the plan in force"
+                    )
+                    kept = replace(kept, title=tr(title), kind=IN_FORCE)
                 yield replace(kept, final=False)
     left_s = max(half.time_limit_s, request.time_limit_s - (time.monotonic() - started))
     start = kept.proposal.apply(project) if kept.proposal else None
@@ -85,7 +88,14 @@ def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution
             elif kept.proposal and request.compares:
                 best, *others = answer.plans or (answer,)
                 answer = replace(answer, plans=(best, kept, *others[:1]))
+                if is_just_resolved(project) and not kept.orders and _takes_back_given(best):
+                    # Nothing has happened since, so a better plan is only offered.
+                    answer = replace(kept, plans=(kept, best, *others[:1]), final=answer.final)
             yield replace(answer, seconds=time.monotonic() - started)
+
+
+def _takes_back_given(answer: Resolution) -> bool:
+    return any(each.order.given for each in answer.countermanded)
 
 
 def _with_bound_of(kept: Resolution, other: Resolution) -> Resolution:

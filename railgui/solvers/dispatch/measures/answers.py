@@ -66,11 +66,11 @@ class _Answers:
             self._hint = comparison.turn_hint(search)
             yield True
         yield from map(bool, search.improve())
-        if compares:
-            self._add_longest()
+        self._add_longest()
 
     def _add_longest(self) -> None:
-        for plan in comparison.plans_of(self._search) if self._search.best else ():
+        plans = comparison.plans_of(self._search) if self._search.best else []
+        for plan in plans if self._situation.request.compares else plans[:1]:
             if plan.choice not in self._longest:
                 self._longest[plan.choice] = comparison.if_longest(self._search, plan)
 

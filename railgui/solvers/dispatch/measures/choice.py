@@ -8,6 +8,7 @@ from typing import NamedTuple
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.measures.cutting import Stretch, cut, turn_link, with_links, with_parts
 from railgui.model.measures.detours import Detour
+from railgui.model.measures.parts import changed_runs
 from railgui.model.project import Project
 from railgui.model.timetable.train import Delay, Link, Train
 from railgui.solvers.dispatch.measures.situation import Situation
@@ -138,7 +139,8 @@ def title_of(situation: Situation, choice: Choice) -> str:
         phrases.append(tr_count(len(choice.courses), "end {n} train short", "end {n} trains short"))
     if not phrases:
         blocked = any(key in situation.very_late for key in situation.in_the_way)
-        if not (blocked and situation.blockages):
+        restores = changed_runs(situation.applied).keys() - changed_runs(situation.project).keys()
+        if restores or not (blocked and situation.blockages):
             return tr("Run all trains")
         return tr("Hold everything")
     text = ", ".join(phrases)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import LATEST, MINUTE, format_duration
+from railgui.model.days.views import day_view
 from railgui.model.infrastructure.network import DEFAULT_TURN_S
 from railgui.rules.traffic import Traffic
 from railgui.solvers.dispatch.answer import outcome_of
@@ -120,6 +121,8 @@ def if_longest(search: MeasureSearch, plan: Candidate) -> Outcome | None:
         for each in day.closures
     )
     day = day.with_scenario(replace(day.scenario, closures=tuple(closures)))
+    if any(each.failed_train is not None for each in day.closures):
+        day = day_view(day)  # works out anew how long the failed and the trapped trains stand
     day = replace(day, now=max(day.now or 0, min(ends)))
     measures = {
         "hold": set(),

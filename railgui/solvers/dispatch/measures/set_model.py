@@ -126,6 +126,7 @@ class SetModel:
         ]
         if trips.scope.complete or not starts:
             return starts
+        starts = [start for start in starts if not self._only_changes_number(end, start)]
         ready = arrival.earliest + self._situation.turn_s(self.station(end))
         waits = sorted((trips.earliest_start(start) - ready, start) for start in starts)
         earlier = [start for wait, start in waits if -_LATEST_START_S <= wait < 0]
@@ -136,6 +137,11 @@ class SetModel:
         ]
         must_run = [start for start in later[_LATER_TRAINS:] if start.train not in self._open]
         return [*earlier[-_EARLIER_TRAINS:], *later[:_LATER_TRAINS], *must_run[:_LATER_TRAINS]]
+
+    def _only_changes_number(self, end: Point, start: Point) -> bool:
+        """Whether a train would end short for its set to go on the same way as another."""
+        ahead = [self._situation.run(p.train).stations[p.position + 1 :][:1] for p in (end, start)]
+        return ahead[0] == ahead[1]
 
     def _holds_track(self, end: Point, start: Point) -> bool:
         cut = start.position > 0 or end != self._terminus(end.train)

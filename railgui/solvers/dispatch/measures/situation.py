@@ -11,7 +11,7 @@ from railgui.model.clock import HOUR, MINUTE
 from railgui.model.days.unresolved import past_events
 from railgui.model.infrastructure.network import DEFAULT_TURN_S
 from railgui.model.measures.categories import stop_price_s, turnable_categories
-from railgui.model.measures.cutting import PartNames
+from railgui.model.measures.cutting import PartNames, ends_short
 from railgui.model.measures.detours import Detour, Detours
 from railgui.model.measures.diversion import Diversions
 from railgui.model.measures.parts import changed_runs, running_calls, stops_lost
@@ -58,8 +58,11 @@ class Situation:
         self.names, self.diversions = PartNames(project, applied), Diversions(project)
         self.turnable = turnable_categories(project)
         self.rules: dict[int, list[MeasureRule]] = defaultdict(list)
-        for rule in request.rules:
-            if rule.train in project.trains:
+        self._past: dict[int, int] = {}
+        rules = [rule for rule in request.rules if rule.train in project.trains]
+        settled = {rule.train for rule in rules if rule.forced and self._is_settled(rule)}
+        for rule in rules:
+            if rule.train not in settled:
                 self.rules[rule.train].append(rule)
         forced = {project.trains[r.train].category for r in self.forced_rules}
         self.workings = workings_of(project, self.turnable | forced)
@@ -72,10 +75,20 @@ class Situation:
             if closure.is_full(project.network):
                 self.blockages[place].append(period_of(closure))
         self._tied = {key for each in project.couplings for key in (each.first, each.second)}
-        self._tied |= {key for pin in request.pins for key in (pin.first, pin.second)}
+        self._tied |= settled | {key for pin in request.pins for key in (pin.first, pin.second)}
         self._runs: dict[tuple[int, Detour | None], ClearLineRun] = {}
-        self._past: dict[int, int] = {}
         self._by_hand = self._price_of_changes(applied, by_hand=True)
+
+    def _is_settled(self, rule: MeasureRule) -> bool:
+        """Whether a train has the measure that a rule forces already, or has arrived."""
+        train = self.project.trains[rule.train]
+        if rule.measure is Measure.REROUTE:
+            has_it = not set(train.calls.stations) <= set(train.planned.stations)
+        elif rule.measure is Measure.CANCEL:
+            has_it = train.cancelled or (ends_short(train) and self.past(train.id) > 1)
+        else:
+            has_it = ends_short(train) and rule.station in (None, train.calls.destination)
+        return has_it or self.past(train.id) >= 2 * len(train.calls) - 1
 
     @property
     def forced_rules(self) -> list[MeasureRule]:

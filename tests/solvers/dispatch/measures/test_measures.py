@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from railgui import api
 from railgui.errors import InputError
 from railgui.formats.project_file.reader import decode_project
 from railgui.formats.project_file.writer import encode_project
@@ -199,3 +200,19 @@ def test_a_part_keeps_the_estimated_times_of_its_run():
     day = day_view(project)
     (part,) = cut(day, day.trains[1], [(1, 4)], PartNames(day))
     assert [call.departure for call in part.calls][:3] == [t("8:03"), t("8:06"), t("8:30")]
+
+
+@pytest.mark.parametrize(
+    "rule", [MeasureRule(5, Measure.TURN, True, 2), MeasureRule(9, Measure.CANCEL, True)]
+)
+def test_a_forced_measure_that_has_been_applied_counts_as_met(rule):
+    _, first = planned(HOUR_LONG, rules=(rule,))
+    for now in ("8:02", "9:40"):
+        after = planned(with_end(first, "9:00", now), rules=(rule,))[1]
+        assert routes(after, rule.train)[:1] == routes(first, rule.train)[:1]
+
+
+def test_a_failed_train_is_as_late_as_its_latest_estimate_if_the_failure_lasts_longest():
+    day = api.set_now(with_trains(railway(3), "A 8:00, B 8:10, C 8:20"), "8:05")
+    result = api.resolve(api.report_failure(day, "1", "8:35", latest="8:55"), allow="cancel")
+    assert (result.worst_delay_s, result.if_longest.worst_delay_s) == (30 * 60, 50 * 60)
