@@ -18,6 +18,7 @@ from railgui.model.days.items import (
 )
 from railgui.model.days.moved_runs import with_starts_after_midnight
 from railgui.model.days.overlay import as_run, as_train
+from railgui.model.days.plan_span import plan_span
 from railgui.model.days.record import (
     DECIDED_FIELDS,
     Item,
@@ -325,7 +326,7 @@ def _dated_if_needed(project: Project) -> Project:
     """Give a project a date to show, once a train or a restriction has got a calendar."""
     if project.dated:
         return project
-    calendars = [t.calendar for each in project.scenarios for t in each.trains.values()]
+    calendars = [plan_span(each.trains).calendar for each in project.scenarios]
     calendars += [r.calendar for s in project.scenarios for r in (*s.closures, *s.slow_orders)]
     calendar = next(filter(None, calendars), None)
     if calendar is None:

@@ -256,7 +256,7 @@ def _planned_items(project: Project, day: _PlannedDay, offsets: list[int]) -> It
 
 def _extent(project: Project, scenario: Scenario, past: dict[int, RunHistory], end: int) -> _Extent:
     """Return what the view must cover, if the day's own restrictions last until `end`."""
-    longest, _, overnight = plan_span(scenario.trains)
+    longest, _, overnight, _ = plan_span(scenario.trains)
     end = max([DAY, end, *(t.expected.span[1] for t in overnight if project.day_mask(t))])
     for key, history in past.items():
         if day_of(key) <= 0:

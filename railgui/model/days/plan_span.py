@@ -6,17 +6,19 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from railgui.model.clock import DAY
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
 
 
 class PlanSpan(NamedTuple):
-    """The latest planned time, the trains that start before 00:00, and those that may end after
-    24:00.
+    """The latest planned time, the trains that start before 00:00, those that may end after 24:00,
+    and the first calendar that a train has.
     """
 
     end: int
     early: list[Train]
     overnight: list[Train]
+    calendar: Calendar | None
 
 
 @dataclass(frozen=True)
@@ -38,4 +40,5 @@ def _plan_span(key: _SameTrains) -> PlanSpan:
         max((end for _, _, end in spans), default=0),
         [train for train, start, _ in spans if start < 0],
         [train for train, _, end in spans if train.delays or end > DAY],
+        next((train.calendar for train in key.trains.values() if train.calendar), None),
     )
