@@ -108,6 +108,8 @@ def divert(project: Project, trains: str | Iterable[str], via: str | None = None
 def restore(project: Project, trains: str | Iterable[str]) -> Project:
     """Return `project` with turned, cancelled or diverted `trains` on their planned way again.
 
+    The other train of a turn is restored too, unless it is too late or is in another turn as well.
+
     Raises:
         InputError: None of them is changed, or the change has begun.
     """

@@ -182,3 +182,11 @@ def test_a_station_with_turns_can_be_removed_afterwards():
     project = day_shown(remove_station(day_view(turned_on_both_sides()), C))
     assert turns(project) == {("1", "3/2"), ("2", "4/2")}
     assert len(api.log(project)) == 3
+
+
+def test_restoring_one_train_of_a_turn_restores_the_other_unless_it_turns_too():
+    turned = api.turn(CLOSED, "1", "Birch")
+    for number in ("1", "3/2"):
+        assert routes(api.restore(turned, number)) == routes(CLOSED)
+    chain = api.turn(api.turn(CLOSED, "1", "Birch", forms="4"), "4", "Cedar")
+    assert routes(api.restore(chain, "1"))["4"] == "DC"

@@ -7,7 +7,7 @@ from tests.railways import t
 
 
 def test_a_closure_is_drawn_and_given_its_track_in_one_step(open_window):
-    user = open_window(api.set_now(line(), "8:00"))
+    user = open_window(api.set_now(line(), "9:10"))
     user.look_at("8:00", "10:00")
     user.menu("Close a track")
     user.drag(user.at("9:00", "Ash"), user.at("9:30", "Cedar"))
@@ -22,6 +22,34 @@ def test_a_closure_is_drawn_and_given_its_track_in_one_step(open_window):
     user.key("X", "X")
     assert [each.names for each in user.project.closures] == [("1",), ("1",)]
     assert len(api.log(user.project)) == user.workbench.document.undo_stack.count() == 1
+
+
+def test_a_running_closure_keeps_its_past_and_its_latest_end(open_window):
+    early = api.set_now(line(), "7:00")
+    closed = api.close(early, "Ash", "Birch", "8:00", "9:00", towards="Birch", latest="9:30")
+    user = open_window(api.set_now(closed, "8:30"))
+    user.look_at("8:00", "10:00")
+
+    def closures():
+        found = sorted(user.project.closures, key=lambda each: each.start)
+        return [(each.start, each.end, each.names, each.overrun_s) for each in found]
+
+    user.workbench.selection.select(restrictions=user.project.closures)
+    user.click(user.graph.track_choice.buttons[0])
+    past = t("8:00"), t("8:30"), ("1",), 0
+    assert closures() == [past, (t("8:30"), t("9:00"), (), 1800)]
+
+    user.workbench.document.undo_stack.undo()
+    user.window.show_detail(user.window.details.restrictions)
+    user.settle()
+    sheet = user.window.details.restrictions.sheet
+    assert sheet.model().index(0, 4).data() == "1"
+    user.enter(sheet, 0, 3, "9:10")
+    assert closures() == [(t("8:00"), t("9:10"), ("1",), 1200)]
+    user.enter(sheet, 0, 5, "2")
+    assert closures() == [past, (t("8:30"), t("9:10"), ("2",), 1200)]
+    user.drag(*(user.at(time, "Ash", "Birch") for time in ("9:10", "9:40")))
+    assert closures() == [past, (t("8:30"), t("9:40"), ("2",), 0)]
 
 
 def test_a_closure_dialog_takes_a_direction_and_a_latest_end(open_window):
@@ -63,7 +91,8 @@ def test_trains_are_turned_cancelled_and_restored_from_the_keyboard(open_window)
     user.fill()
     assert turns(user.project) >= {("1", "3/2"), ("2", "4/2")}
     user.key("Ctrl+Shift+U")
-    assert "3/2 at Birch and 4/2 at Birch are left without a set" in said[-1]
+    assert said[-1] == "3 and 4 are restored too"
+    assert routes(user.project) == routes(CLOSED)
     user.key("Ctrl+Shift+X")
     user.fill()
     assert {"1": "AB", "2": "AB"}.items() <= routes(api.set_mode(user.project, "day")).items()

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+from railgui.model.clock import DAY, MINUTE
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction, SegmentClosure, SlowOrder
 from railgui.model.operations.single_line import along
@@ -11,6 +12,8 @@ from railgui.model.project import Project
 from railgui.model.station.work import ClosedSegment
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.validation import validate_restriction
+
+_JUST_ENTERED_S = 2 * MINUTE
 
 
 def restrictions_of(project: Project) -> list[Restriction]:
@@ -37,6 +40,48 @@ def segment_closures(project: Project) -> list[SegmentClosure]:
 def on_days(works: Restriction, days: Calendar) -> Restriction:
     """Return planned works that take place on these days. Daily ones need no calendar."""
     return replace(works, repeats=True, calendar=None if days == Calendar.weekly() else days)
+
+
+def ending_at(item: Restriction, end: int) -> Restriction:
+    """Give a restriction another end. A closure keeps its latest end, unless `end` passes that."""
+    if isinstance(item, Closure) and item.overrun_s:
+        return replace(item, end=end, overrun_s=min(max(0, item.end + item.overrun_s - end), DAY))
+    return replace(item, end=end)
+
+
+def changed_from_now(project: Project, old: Restriction, new: Restriction) -> list[Restriction]:
+    """Return what replaces `old` when it is changed to `new`, which comes last.
+
+    If other tracks are closed while a closure is in force, it stays as it was until now. One that
+    has only just been entered is changed as a whole.
+    """
+    now, network = project.now, project.network
+    if not (isinstance(old, Closure) and isinstance(new, Closure) and project.is_day_view):
+        return [new]
+    if now is None or not old.start < now < min(old.end, new.end) or not _same_start(old, new):
+        return [new]
+    was, becomes = ((c.is_full(network), set(c.closed_tracks(network))) for c in (old, new))
+    if was == becomes or _is_just_entered(project, old, now):
+        return [new]
+    return [replace(old, end=now, overrun_s=0), replace(new, start=now)]
+
+
+def _same_start(closure: Closure, other: object) -> bool:
+    """Whether `other` is a closure that begins at the same place and time."""
+    return (
+        isinstance(other, Closure)
+        and {other.a, other.b} == {closure.a, closure.b}
+        and other.start == closure.start
+    )
+
+
+def _is_just_entered(project: Project, closure: Closure, now: int) -> bool:
+    return any(
+        any(_same_start(closure, item) for item in entry.added)
+        and not any(_same_start(closure, item) for item in entry.removed)
+        for entry in project.operating_day.log
+        if entry.time is not None and now - entry.time <= _JUST_ENTERED_S
+    )
 
 
 def covering(network: Network, like: Restriction, route: Sequence[int]) -> list[Restriction]:

@@ -5,6 +5,7 @@ InputError with the cause where a measure comes too late.
 """
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -155,13 +156,32 @@ def divert(view: Project, ids: Iterable[int], via: int | None = None) -> Project
 
 
 def restore(view: Project, ids: Iterable[int]) -> Project:
-    """Let runs go their planned way again from where they are, with their planned workings."""
+    """Let runs go their planned way again from where they are, with their planned workings.
+
+    The other train of a turn is restored too, unless it is too late or is in another turn as well.
+    """
     runs = {first_part_id(view.trains[key]): parts_of(view, key) for key in ids}
     whole = [_whole(view, view.trains.get(key, parts[0]), parts) for key, parts in runs.items()]
     if not (changed := [run for run in whole if run is not None]):
         numbers = listing([parts[0].number for parts in runs.values()])
         raise InputError(tr("Nothing of {numbers} is cancelled or diverted", numbers=numbers))
+    for key in _turn_partners(view, {run.id for run in changed}):
+        with suppress(InputError):
+            if partner := _whole(view, view.trains[key], parts_of(view, key)):
+                changed.append(partner)
     return with_whole_runs(view, changed)
+
+
+def _turn_partners(view: Project, ids: set[int]) -> list[int]:
+    """Return the other runs that take part in turns with these, and with no others."""
+    partners: dict[int, set[int]] = {}
+    for link in view.links:
+        if link.holds_track:
+            first, second = (first_part_id(view.trains[key]) for key in (link.first, link.second))
+            partners.setdefault(first, set()).add(second)
+            partners.setdefault(second, set()).add(first)
+    others = partners.keys() & view.trains.keys() - ids
+    return sorted(key for key in others if partners[key] <= ids)
 
 
 def _whole(view: Project, run: Train, parts: list[Train]) -> Train | None:

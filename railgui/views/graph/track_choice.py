@@ -8,14 +8,16 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
 
 from railgui.i18n import tr
-from railgui.model.edits.restrictions import covering, swap_restrictions
+from railgui.model.clock import format_time
+from railgui.model.edits.restrictions import changed_from_now, covering, swap_restrictions
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import Closure, Restriction
 from railgui.views.graph.canvas import GraphCanvas
 from railgui.views.widgets.basic import escape_ampersands, label
 
 _MOST_NAMED = 6
-_LONGEST_NAME = 22
+_LONGEST_NAME = 20
+_KEY_HEIGHT = 36  # of two rows
 
 Choice = tuple[str, list[Restriction]]
 
@@ -23,7 +25,8 @@ Choice = tuple[str, list[Restriction]]
 def choices_for(network: Network, closures: Sequence[Closure], line: Sequence[int]) -> list[Choice]:
     """Return the ways to close tracks at the place of some closures, each with its name.
 
-    The track of a section is named by the end of the `line` that its trains usually run to.
+    The track of a section is named by the end of the `line` that its trains usually run to, or,
+    if those names are long, by the end of the closure.
     """
     whole = [replace(each, count=None, names=()) for each in closures]
     found: list[Choice] = [(tr("All tracks"), [*whole])]
@@ -39,9 +42,12 @@ def choices_for(network: Network, closures: Sequence[Closure], line: Sequence[in
     if max(counts) == 1:
         return found
     tracks = min(counts - {1})
+    ends = network.name(line[0]), network.name(line[-1])
+    if max(map(len, ends)) > _LONGEST_NAME:
+        own = sorted({key for each in whole for key in (each.a, each.b)}, key=line.index)
+        ends = network.name(own[0]), network.name(own[-1])
     for track in range(1, min(tracks, _MOST_NAMED) + 1):
-        end = network.name(line[-1] if track % 2 else line[0])
-        end = end if len(end) <= _LONGEST_NAME else f"{end[: _LONGEST_NAME - 1]}…"
+        end = ends[track % 2]
         text = "Track to {end}" if track <= 2 else "Track {n} to {end}"
         text = "Middle track" if track == tracks and track % 2 else text
         closed = [
@@ -129,15 +135,27 @@ class TrackChoice(QFrame):
         self._place()
 
     def _place(self) -> None:
+        """Go to the right, above the key, or to the top if that would hide the closure."""
         self.adjustSize()
-        canvas = self._canvas
-        self.move(max(0, (canvas.width() - self.width()) // 2), canvas.height() - self.height())
+        canvas, frame = self._canvas, self._canvas.frame
+        selected = self._workbench.selection.restrictions if self.has_choice else ()
+        spans = filter(None, (canvas.axis.span_of(each.a, each.b) for each in selected))
+        top = round(frame.height) - _KEY_HEIGHT - self.height()
+        if any(frame.y(span[1]) > top for span in spans):
+            top = 2
+        left = max(0, canvas.width() - self.width() - 4)
+        self.move(left, canvas.height() - round(frame.height) + top)
 
     def _choose(self, index: int) -> None:
         workbench = self._workbench
-        old, new = workbench.selection.restrictions, self._choices[index][1]
-        key = drawing_key(old)
+        old, chosen = workbench.selection.restrictions, self._choices[index][1]
+        pieces = [changed_from_now(workbench.project, *p) for p in zip(old, chosen, strict=True)]
+        new, running = [item for each in pieces for item in each], [each[-1] for each in pieces]
+        key = drawing_key(running)
         text = workbench.document.text_continued(key) or tr("Change a closure")
         if workbench.attempt(text, lambda project: swap_restrictions(project, old, new), key):
-            workbench.selection.select(restrictions=new)
+            workbench.selection.select(restrictions=running)
+            if len(new) > len(old):
+                text = "Changed from {now}. Until then the closure stays as it was"
+                workbench.announced.emit(tr(text, now=format_time(workbench.project.now or 0)))
         self._refresh()

@@ -11,7 +11,7 @@ from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import format_duration, format_time
 from railgui.model.days.log_text import delay_words
 from railgui.model.measures import by_hand, turning
-from railgui.model.measures.parts import public_number
+from railgui.model.measures.parts import changed_runs, first_part_id, public_number
 from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.lateness import delay_at
 from railgui.model.timetable.train import Train
@@ -25,7 +25,17 @@ def take_measure(workbench: Workbench, text: str, edit: Edit) -> None:
     workbench.edit(text, edit)
     after = workbench.document.committed
     workbench.selection.select(key for key in ids if key in after.trains)
-    workbench.announced.emit(_effects(before, after))
+    said = _restored_too(before, after, ids), _effects(before, after)
+    workbench.announced.emit("; ".join(filter(None, said)))
+
+
+def _restored_too(before: Project, after: Project, ids: Iterable[int]) -> str:
+    """Name the runs, other than these, that an edit has put on their planned way again."""
+    own = {first_part_id(before.trains[key]) for key in ids}
+    keys = (changed_runs(before).keys() - changed_runs(after).keys() - own) & after.trains.keys()
+    numbers = [after.trains[key].number for key in sorted(keys)]
+    one, several = "{trains} is restored too", "{trains} are restored too"
+    return tr_count(len(keys), one, several, trains=listing(numbers, 5)) if keys else ""
 
 
 def _effects(before: Project, after: Project) -> str:
@@ -115,7 +125,7 @@ class TurnDialog(_MeasureDialog):
             for name, key in self.named(stations)
         )
         self.at = self.form.add(tr("At"), Picker(places, min_chars=44))
-        self.at.set(self.likely_station())
+        self.at.set(self._likely_of(stations))
         self.forms: Picker[int | None] = self.form.add(tr("Its set forms"), Picker())
         self.form.setRowVisible(self.forms, len(self.runs) == 1)
         self.at.changed.connect(self._offer_trains)
@@ -126,6 +136,20 @@ class TurnDialog(_MeasureDialog):
         if self.at.value is None:
             raise InputError(tr("These trains have no station ahead of them in common"))
         return turning.turn(view, self.ids, self.at.value, self.forms.value)
+
+    def _likely_of(self, stations: Sequence[int]) -> int | None:
+        """Return the last station known to turn trains before a closure, or the destination.
+
+        Without a closure, a call that was clicked comes first.
+        """
+        run, likely = self.runs[0], self.likely_station()
+        if likely in stations and not by_hand.closed_ahead(self.view, run):
+            return likely
+        ahead = [key for key in stations if key != run.calls.destination]
+        if likely in ahead:
+            ahead = ahead[: ahead.index(likely) + 1]
+        known = [key for key in ahead if self.view.network.station(key).turn_s is not None]
+        return (known or ahead or [likely])[-1]
 
     def _offer_trains(self) -> None:
         choices: list[tuple[str, int | None]] = [

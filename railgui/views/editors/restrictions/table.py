@@ -11,7 +11,13 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY
 from railgui.model.days.items import days_later, items_of
-from railgui.model.edits.restrictions import on_days, restrictions_of, swap_restrictions
+from railgui.model.edits.restrictions import (
+    changed_from_now,
+    ending_at,
+    on_days,
+    restrictions_of,
+    swap_restrictions,
+)
 from railgui.model.infrastructure.network import Network
 from railgui.model.operations.closure import (
     Closure,
@@ -52,6 +58,24 @@ def _kind_choices(_: Project, item: Restriction) -> list[str]:
 def _place_choices(project: Project, item: Restriction) -> list[str]:
     own = isinstance(item, SegmentClosure)
     return [item.place(project.network)] if own else list(places(project.network))
+
+
+def _count_field() -> Field[Restriction]:
+    """Make the column for how many tracks are closed. Another number drops their names."""
+    codec = optional(WHOLE)
+
+    def show(_: Project, item: Restriction) -> Cell:
+        assert isinstance(item, Closure)
+        return Cell(codec.show(len(item.names) or item.count), numeric=True, placeholder=tr("all"))
+
+    def change(_: Project, item: Restriction, text: str) -> Restriction:
+        assert isinstance(item, Closure)
+        count = None if text.strip().lower() == tr("all") else codec.parse(text)
+        is_same = item.names and count == len(item.names)
+        return item if is_same else replace(item, count=count, names=())
+
+    tip = tr("How many are closed")
+    return Field(tr("Tracks"), show, change, applies=lambda i: isinstance(i, Closure), tip=tip)
 
 
 def _closed_tracks_field() -> Field[Restriction]:
@@ -112,7 +136,7 @@ def _put(project: Project, index: int, item: Restriction) -> Project:
         overrun_s = item.overrun_s if isinstance(item, Closure) else 0
         if item != replace(old, end=item.end, overrun_s=overrun_s, note=item.note):
             raise InputError(tr("Only the end of a failure can change. Withdraw it in the log"))
-    return swap_restrictions(project, [old], [item])
+    return swap_restrictions(project, [old], changed_from_now(project, old, item))
 
 
 def _kinds() -> dict[str, type[Restriction]]:
@@ -141,7 +165,6 @@ def _origin(project: Project, item: Restriction) -> Cell:
 
 
 def _fields(on_day: bool) -> list[Field[Restriction]]:
-    closure: dict[str, Any] = {"applies": lambda item: isinstance(item, Closure)}
     no_segment: dict[str, Any] = {"applies": lambda item: not isinstance(item, SegmentClosure)}
     return [
         Field(tr("Kind"), _kind, _converted, _kind_choices),
@@ -152,10 +175,11 @@ def _fields(on_day: bool) -> list[Field[Restriction]]:
             _place_choices,
         ),
         replace(attribute_field(tr("Start"), "start", TIME), change=_retimed),
-        attribute_field(tr("End"), "end", TIME),
-        attribute_field(
-            tr("Tracks"), "count", optional(WHOLE), tr("How many are closed"), tr("all"), **closure
+        replace(
+            attribute_field(tr("End"), "end", TIME),
+            change=lambda _, item, text: ending_at(item, TIME.parse(text)),
         ),
+        _count_field(),
         _closed_tracks_field(),
         attribute_field(
             tr("km/h"), "speed_kmh", NUMBER, applies=lambda i: isinstance(i, SlowOrder)

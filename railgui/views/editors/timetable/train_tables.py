@@ -11,6 +11,7 @@ from railgui.i18n import tr, tr_count
 from railgui.model.clock import DAY, format_time
 from railgui.model.edits.running_days import set_running_days, variants_of
 from railgui.model.edits.trains import remove_or_cancel, update_train
+from railgui.model.measures.cutting import starts_short
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.views.editors.timetable.running_days import (
@@ -36,7 +37,7 @@ class TrainRecords(Records[int, Train]):
 
     def find_keys(self) -> Sequence[int]:
         trains = self.workbench.listing.trains(self.project)
-        return [train.id for train in sorted(trains, key=lambda train: train.planned.departure)]
+        return [train.id for train in sorted(trains, key=_leaves)]
 
     def get(self, project: Project, key: int) -> Train:
         return project.trains[key]
@@ -105,9 +106,14 @@ def delete_selected_trains(workbench: Workbench) -> None:
         workbench.announced.emit(tr("Cancelled on this day. The plan stays as it is"))
 
 
+def _leaves(train: Train) -> int:
+    """Return the planned departure, or that of its own first call if a train starts on the way."""
+    return (train.calls if starts_short(train) else train.planned).departure
+
+
 def _departure(project: Project, train: Train) -> Cell:
     """Make the cell for a departure. Another day's run has the clock time, marked with its day."""
-    day, time = divmod(train.planned.departure, DAY) if train.day else (0, train.planned.departure)
+    day, time = divmod(_leaves(train), DAY) if train.day else (0, _leaves(train))
     text = format_time(time // 60 * 60) + day_mark(day)
     style = CellStyle.FAINT if train.day else CellStyle.PLAIN
     return Cell(
@@ -125,7 +131,9 @@ def _days(project: Project, train: Train) -> Cell:
 def _destination(project: Project, train: Train) -> Cell:
     network, station = project.network, train.calls[-1].station
     names = short_names(tuple([each.name for each in network.stations]))
-    return Cell(names[network.station_index(station)], tip=network.name(station))
+    ends = (train.calls.origin, station) if starts_short(train) else (station,)
+    text = " → ".join(names[network.station_index(end)] for end in ends)
+    return Cell(text, tip=" → ".join(map(network.name, ends)))
 
 
 def _number(project: Project, train: Train) -> Cell:

@@ -13,7 +13,12 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST, format_time
 from railgui.model.days.views import day_view
-from railgui.model.edits.restrictions import covering, restrictions_of, swap_restrictions
+from railgui.model.edits.restrictions import (
+    covering,
+    ending_at,
+    restrictions_of,
+    swap_restrictions,
+)
 from railgui.model.operations import single_line
 from railgui.model.operations.closure import (
     Closure,
@@ -117,7 +122,7 @@ class _RestrictionGesture(EditGesture):
         like = self._during(like, start, end)
         new = covering(self.project.network, like, axis.route(*ends))
         if is_failure(like):
-            new = [replace(old[0], end=end)]
+            new = [ending_at(old[0], end)]
         edited = swap_restrictions(self.project, old, new)
         if is_failure(like):  # the train follows the end of its closure
             edited = day_view(edited)
@@ -213,6 +218,7 @@ class ReshapeRestriction(_RestrictionGesture):
         elif edges is Edge.END:
             soonest = max(start + 1, (self.project.now or 0) * is_failure(item))
             end = clamped(wanted, min(end, soonest), LATEST)
+            item = ending_at(item, end)
         elif edges is Edge.TOP:
             top = min(axis.nearest(pointer.level), bottom - 1)
         else:
