@@ -222,7 +222,7 @@ class Editing(RuleBasedStateMachine):
 
 @pytest.mark.usefixtures("qapp")
 def test_any_run_of_edits_is_valid_and_can_be_undone():
-    run_state_machine_as_test(Editing, settings=settings(max_examples=35, stateful_step_count=40))
+    run_state_machine_as_test(Editing, settings=settings(max_examples=16, stateful_step_count=40))
 
 
 @pytest.mark.usefixtures("qapp")

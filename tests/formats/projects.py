@@ -288,7 +288,7 @@ def _full_scenario(rng, scenario):
             number=number,
             delays=tuple(replace(delay, seconds=rng.randint(1, 900)) for delay in train.delays),
             delay_price=rng.choice([None, 0.0, 7.25]),
-            part_of=rng.choice([None, None, 1]),
+            part_of=rng.choice([None, None, None if "/" in number else 1]),
             calls=Calls.of(
                 call._replace(
                     stop=rng.random() < 0.5,

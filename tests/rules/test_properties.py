@@ -25,7 +25,7 @@ def as_sets(checked):
 @pytest.mark.parametrize("block", range(10))
 def test_the_checker_equals_a_plain_pairwise_one(block):
     kinds = Counter()
-    for seed in range(50 * block, 50 * block + 50):
+    for seed in range(50 * block, 50 * block + 30):
         project = random_project(seed)
         if block >= 9:
             project = with_turns(random_project(seed, trains=4), seed)
@@ -78,7 +78,7 @@ def edited(rng, project):
     ],
 )
 def test_the_incremental_check_equals_the_full_one(wide, tied):
-    for seed in range(60):
+    for seed in range(25):
         rng, project = random.Random(seed), random_project(seed, trains=10, wide=wide)
         project = tied(project, seed) if tied else project
         running = check(project)

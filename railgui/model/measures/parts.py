@@ -1,5 +1,6 @@
 """The parts in which a run still runs, and what is lost against its plan."""
 
+import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ def first_part_id(train: Train) -> int:
 
 def public_number(train: Train) -> str:
     """Return a train's number, which for a later part such as 306/2 is that of its run."""
-    return train.number if train.part_of is None else train.number.rsplit("/", 1)[0]
+    return train.number if train.part_of is None else re.sub(r"/\d+$", "", train.number)
 
 
 def parts_of(project: Project, train_id: int) -> list[Train]:

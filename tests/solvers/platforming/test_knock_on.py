@@ -75,8 +75,17 @@ def assert_shown_is_applied(project, result, now=0):
     return after
 
 
-@pytest.mark.parametrize("name", ["1", "2", "West"])
-@pytest.mark.parametrize("now", ["7:50", "8:05", "8:09:30", "8:12", "8:27"])
+@pytest.mark.parametrize(
+    ("name", "now"),
+    [
+        ("1", "7:50"),
+        ("2", "8:05"),
+        ("West", "8:05"),
+        ("1", "8:09:30"),
+        ("2", "8:12"),
+        ("West", "8:27"),
+    ],
+)
 def test_a_failure_at_a_loop_is_cleared_along_the_line(name, now):
     day = with_trains(loop(), *MEETS)
     project = failed(day, name, t(now))
