@@ -49,7 +49,8 @@ def test_the_movement_gets_one_order_and_both_portions_count():
     result, after = resolved(project)
     assert clock(after, "2") == "8:02 8:12/8:15 8:25/8:36 8:46/8:53 9:03"
     assert [order.sentence for order in result.orders] == [
-        "Hold 1 + 2 at C until 08:36, about 10 min (C–D is closed until 08:36)"
+        "Hold 1 + 2 at C until the line is reopened, about 08:36, a wait of 10 min "
+        "(C–D is closed until 08:36)"
     ]
     assert (result.total_delay_s, result.objective) == (1200, 4 * 600)
 

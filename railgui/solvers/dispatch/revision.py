@@ -1,17 +1,15 @@
 """Compares an answer with the orders in force: what is new, what stands, and what must go."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
-from railgui.i18n import tr
 from railgui.model.clock import MINUTE, nearest_minute
 from railgui.model.days.instruction import Instruction
 from railgui.model.days.orders_in_force import LoggedOrder, orders_in_force
 from railgui.model.project import Project
+from railgui.solvers.dispatch.orders.corrections import supersedes, with_corrections
 from railgui.solvers.dispatch.orders.listing import orders_for
 from railgui.solvers.dispatch.orders.measures import MEASURES, measure_orders
-from railgui.solvers.dispatch.orders.reasons import minutes
 from railgui.solvers.dispatch.result import Action, Order, Resolution
 
 # The weighted delay that an answer must save for each order that it takes back.
@@ -58,7 +56,7 @@ def revision(applied: Project, after: Project) -> Revision:
         if _terms(order) not in known
         and not (order.action in (Action.ORDER, Action.MEET) and told >= set(order.precedences))
     ]
-    orders = _with_countermands(applied, after, new, obsolete)
+    orders = with_corrections(applied, after, new, obsolete, needed)
     live = (each for each in standing if each.order.over_at >= (applied.now or 0))
     return Revision(tuple(sorted(orders, key=_urgency)), tuple(live), tuple(obsolete))
 
@@ -105,7 +103,7 @@ def _is_still_kept(old: Instruction, after: Project, needed: Sequence[Order]) ->
     if old.action not in (Action.HOLD, Action.SLOW) or train is None or train.cancelled:
         return False
     precedences = {each for order in needed for each in order.precedences}
-    if not precedences >= set(old.precedences) or any(_supersedes(new, old) for new in needed):
+    if not precedences >= set(old.precedences) or any(supersedes(new, old) for new in needed):
         return False
     is_hold, calls = old.action is Action.HOLD, train.expected
     station = old.station if is_hold else old.end
@@ -115,42 +113,3 @@ def _is_still_kept(old: Instruction, after: Project, needed: Sequence[Order]) ->
 
 def _urgency(order: Order) -> tuple[int, bool]:
     return order.time, order.action is not Action.RELEASE
-
-
-def _with_countermands(
-    applied: Project, after: Project, new: Sequence[Order], obsolete: Sequence[LoggedOrder]
-) -> list[Order]:
-    """Return the new orders, of which some replace obsolete ones, and countermands for the rest."""
-    orders = list(new)
-    for key, old in obsolete:
-        at = next((at for at, order in enumerate(new) if _supersedes(order, old)), None)
-        if at is None:
-            orders.append(replace(_countermand(applied, after, old), replaces=(key,)))
-            continue
-        order = orders[at]
-        if not order.replaces and order.action is not Action.RESTORE:
-            order = replace(order, sentence=tr("Correction: {order}", order=order.sentence))
-        orders[at] = replace(order, replaces=(*order.replaces, key))
-    return orders
-
-
-def _supersedes(new: Order, old: Instruction) -> bool:
-    if new.action is Action.RESTORE:
-        return new.number == old.number and old.action in (Action.CANCEL, Action.REROUTE)
-    return (new.action, new.train, new.station) == (old.action, old.train, old.station)
-
-
-def _countermand(applied: Project, after: Project, old: Instruction) -> Order:
-    text = tr("Countermand “{order}”", order=old.text)
-    time = old.time if applied.now is None else applied.now
-    order = Order(Action.RELEASE, old.train, old.station, time, 0, text, number=old.number)
-    # It goes to all who were told of the order.
-    order = replace(order, precedences=old.precedences, followers=old.followers)
-    order = replace(order, until=max(time, old.over_at))
-    before, now = applied.trains.get(old.train), after.trains.get(old.train)
-    if before and now and old.action not in MEASURES:
-        gain = before.expected[-1].arrival - now.expected[-1].arrival
-        if gain >= MINUTE and before.calls.stations == now.calls.stations:
-            reason = "{train} now arrives {duration} sooner"
-            return order.because(tr(reason, train=old.number, duration=minutes(gain)))
-    return order.because(tr("it is no longer needed"))

@@ -123,7 +123,9 @@ def test_the_orders_of_a_solved_closure_bring_its_timetable_back_and_then_stand(
     assert (again.orders, len(again.standing), again.countermanded) == ((), 2, ())
     reopened = resolved(day_view(railways.with_parts(applied, closures=())), allow=allow)
     assert len(reopened.countermanded) == 2
-    assert {order.action for order in reopened.orders} == {"release", "restore"}
+    assert {order.action for order in reopened.orders} == {"restore"}
+    replaced = {key for order in reopened.orders for key in order.replaces}
+    assert replaced == {each.key for each in reopened.countermanded} != set()
 
 
 def test_a_set_that_stands_for_hours_gets_its_order_shortly_before_it_is_needed():

@@ -81,7 +81,9 @@ def test_a_train_that_is_already_in_the_section_is_held_outside_the_next_station
     project = with_parts(project, closures=(Closure(B, B, t("8:06"), t("9:00")),))
     (order,) = resolved(replace(project, now=t("8:05"))).orders
     assert order.time == t("8:10")
-    assert order.sentence.startswith("Hold 1 outside Birch until 09:00, about 50 min")
+    assert order.sentence.startswith(
+        "Hold 1 outside Birch until Birch is reopened, about 09:00, a wait of 50 min"
+    )
 
 
 def test_a_long_stop_that_a_late_train_keeps_is_pointed_out():

@@ -13,6 +13,8 @@ from railgui.model.days.orders_in_force import mark_given, orders_in_force
 from railgui.model.days.reports import announce_delay, report_time
 from railgui.model.days.views import day_view, on_date
 from railgui.model.days.withdrawal import withdraw
+from railgui.model.measures.cutting import PartNames, cut
+from railgui.model.measures.cutting import with_parts as with_cuts
 from railgui.model.operations.closure import Closure
 from railgui.model.timetable.train import run_id
 from railgui.solvers.dispatch.result import Action
@@ -47,9 +49,41 @@ def test_a_later_end_of_a_closure_corrects_the_order():
     view = closed_until(held_for_a_closure(), "9:30")
     answer = resolved(view)
     (order,), (old,) = answer.orders, answer.countermanded
-    assert order.sentence.startswith("Correction: Hold 1 at Birch until 09:30")
+    assert order.sentence.startswith(
+        "Correction: Hold 1 at Birch until the line is reopened, about 09:30"
+    )
     assert order.replaces == (old.key,)
     assert [each.order.until for each in orders_in_force(applied(view, answer))] == [t("9:30")]
+
+
+def ended_at_birch(view):
+    return with_cuts(view, [cut(view, view.trains[1], [(0, 1)], PartNames(view))])
+
+
+def test_a_held_train_that_now_ends_there_gets_one_correction_and_no_release():
+    view = closed_until(held_for_a_closure(), "9:30")
+    (order,), _, (old,) = revision(view, ended_at_birch(view))
+    assert order.text.startswith("Correction: End 1 at Birch")
+    assert "1 does not go on from there; this replaces “Hold 1 at Birch" in order.text
+    assert (order.reason, order.replaces) == ("Birch–Cedar is closed until 09:30", (old.key,))
+
+
+def test_a_hold_is_not_called_needless_if_the_train_was_ended_by_hand():
+    view = day_view(ended_at_birch(held_for_a_closure()))
+    (order,) = revision(view, view).orders
+    assert order.reason.startswith("“End 1 at Birch")
+
+
+def test_a_wrong_line_order_names_a_train_from_before_the_closure_and_goes_when_the_line_is_shut():
+    line = replace(railway(3, tracks=2), repeats=False)
+    day = with_trains(line, "B 8:00, C 8:10", "C 8:15, B 8:25")
+    closure = Closure(B, C, t("8:14"), t("9:00"), names=("2",))
+    view = day_view(with_parts(day, closures=(closure,)))
+    (order,) = resolved(view).orders
+    assert order.text.startswith("Send 2 from Cedar to Birch over track 1 after 1 has arrived")
+    shut = day_view(with_parts(applied(view), closures=(closure, replace(closure, names=("1",)))))
+    (order,) = (each for each in revision(shut, shut).orders if each.replaces)
+    assert order.reason == "Birch–Cedar has no open track until 09:00"
 
 
 def test_a_countermand_quotes_the_order_and_says_what_it_gains():

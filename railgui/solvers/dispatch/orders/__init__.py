@@ -11,4 +11,5 @@ the resolved timetable comes back to within about a minute.
 - `running` makes orders of both, which `holds` and `passing` word with the phrases of `reasons`.
 - `tracks` and `measures` give the orders for other tracks, and for turns and cancellations.
 - `listing` puts them all together, and `table` sets them out for export.
+- `corrections` words what a later answer takes back.
 """

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from railgui.i18n import tr
-from railgui.model.clock import DAY
+from railgui.model.clock import DAY, MINUTE
+from railgui.model.operations.closure import Closure
 from railgui.solvers.dispatch.orders.constraints import Obstacle
 from railgui.solvers.dispatch.orders.passing import going_first
 from railgui.solvers.dispatch.orders.reasons import Reasons, clock, joined, minutes
@@ -27,15 +28,14 @@ def hold_order(reasons: Reasons, wait: Wait, swaps: Sequence[Swap]) -> Order:
     """Return the order for a wait in a station, during which the train makes these `swaps`."""
     day, journey = reasons.day, reasons.day.journey(wait.train)
     station, leaves = journey.stations[wait.position], journey.times[wait.event]
-    until, pin = clock(leaves), _pin(day, wait)
+    event, pin = "", _pin(day, wait)
     if wait.cause and wait.other is not None and not wait.by_clock:
-        until = tr(_UNTIL[wait.cause.obstacle], other=day.number(wait.other))
+        event = tr(_UNTIL[wait.cause.obstacle], other=day.number(wait.other))
     text = tr(
-        "Hold {train} at {place} until {until}, about {duration}",
+        "Hold {train} at {place} until {until}",
         train=day.number(wait.train, wait.position),
         place=day.network.name(station),
-        until=until,
-        duration=minutes(wait.seconds),
+        until=_until(day, wait, event),
     )
     if not journey.is_booked_stop(wait.position):
         text = tr("{order}, though booked to pass", order=text)
@@ -62,7 +62,7 @@ def slow_order(reasons: Reasons, wait: Wait) -> Order:
     time, arrives = journey.times[wait.event - 1 : wait.event + 1]
     text = "Let {train} run slowly from {start} and reach {end} at {time}, {duration} later"
     if wait.event <= journey.past:
-        text = "Hold {train} outside {end} until {time}, about {duration}"
+        text = "Hold {train} outside {end} until {until}"
         time = arrives - wait.seconds
     text = tr(
         text,
@@ -70,6 +70,7 @@ def slow_order(reasons: Reasons, wait: Wait) -> Order:
         start=day.network.name(start),
         end=day.network.name(end),
         time=clock(arrives),
+        until=_until(day, wait),
         duration=minutes(wait.seconds),
     )
     return Order(
@@ -80,6 +81,26 @@ def slow_order(reasons: Reasons, wait: Wait) -> Order:
         by_clock=True,
         end=end,
     ).because(joined(_why(reasons, wait, ())))
+
+
+def _until(day: ResolvedDay, wait: Wait, event: str = "") -> str:
+    """Say when a wait ends, and how long it is. No time on the clock ends a wait for a closure."""
+    ends = day.journey(wait.train).times[wait.event]
+    values = {"event": event, "time": clock(ends), "duration": minutes(wait.seconds)}
+    cause = wait.closure or wait.cause
+    if not cause or not isinstance(closure := cause.restriction, Closure):
+        return tr("{event}, about {duration}" if event else "{time}, about {duration}", **values)
+    text = "{place} is reopened, about {time}, a wait of {duration}"
+    if ends <= cause.time - MINUTE:  # it leaves so as to reach the closure as that ends
+        text = "{place} is sure to reopen in time, about {time}, a wait of {duration}"
+        if event:
+            text = "{place} is sure to reopen in time and {event}, about {duration}"
+    elif event:
+        text = "{place} is reopened and {event}, about {duration}"
+    elif ends >= cause.time + MINUTE:
+        text = "{place} is reopened, and at least until {time}, a wait of {duration}"
+    place = closure.place(day.network) if closure.at_station else tr("the line")
+    return tr(text, place=place, **values)
 
 
 def _why(reasons: Reasons, wait: Wait, swaps: Sequence[Swap]) -> list[str]:

@@ -23,7 +23,13 @@ def orders_for(before: Project, after: Project) -> list[Order]:
         *measure_orders(before, after),
         *(replace(o, number=day.number(o.train)) for o in timed),
     ]
-    return sorted(found, key=lambda order: (order.time, order.train))
+    return sorted(found, key=_sequence)
+
+
+def _sequence(order: Order) -> tuple[int, ...]:
+    """Sort by time, and then so that an order comes after those that it refers to."""
+    sent_at = order.over_at if order.action is Action.SINGLE_LINE else 0
+    return order.time, order.action is Action.ORDER, sent_at, order.train
 
 
 def meet_changes(orders: Iterable[Order]) -> tuple[MeetChange, ...]:

@@ -24,7 +24,7 @@ from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.lateness import delay_at, shared_calls
 from railgui.model.timetable.train import Link, LinkKind, Train
 from railgui.rules.closures import period_of
-from railgui.solvers.dispatch.orders.reasons import minutes, restriction_words
+from railgui.solvers.dispatch.orders.reasons import clock, minutes, restriction_words
 from railgui.solvers.dispatch.orders.waits import SHORTEST_HOLD_S
 from railgui.solvers.dispatch.result import Action, Order
 
@@ -196,7 +196,23 @@ class _Measures:
             text = "Run {train} from {start} to {end} after all"
             text = tr(text, train=public_number(run), **self._ends(plan, (first, last)))
             order = _order(Action.RESTORE, run, plan, (first, last), text)
-            yield order.because(tr("it was cancelled or diverted there"))
+            yield order.because(self._reopened(now, plan[last].station))
+
+    def _reopened(self, parts: Sequence[Train], end: int) -> str:
+        """Say why a run can reach the station `end` again."""
+        calls = [call for part in parts if not part.cancelled for call in part.expected]
+        arrives = max((call.arrival for call in calls if call.station == end), default=0)
+        route = {call.station for call in calls}
+        over = [
+            each
+            for each in self.after.closures
+            if {each.a, each.b} <= route and arrives - _LONG_STAND_S <= each.end <= arrives
+        ]
+        if not over:
+            return tr("nothing keeps it from that stretch now")
+        last = max(over, key=lambda each: each.end)
+        text = "{place} is open again from {time}"
+        return tr(text, place=last.place(self.after.network), time=clock(last.end))
 
     def _why(self, parts: Sequence[Train], stretch: Stretch, ending: Train | None) -> str:
         """Say why a stretch is not run: a closure, the want of a set, or a delay."""

@@ -80,8 +80,6 @@ def _change_of_order(reasons: Reasons, by_train: Sequence[Sequence[Swap]]) -> Or
     numbers, time = _numbers(day, seconds), first.enters
     text = tr("Send {trains} before {others}", trains=going_first(day, swaps), others=numbers)
     if len(swaps) == 1 and not swaps[0].opposed:
-        # Others may pass meanwhile, from the time at which these were due.
-        time = min(time, *(day.planned_entries.item(run.row) for run in seconds))
         text = tr(
             "Let {trains} follow {other} from {start} to {end}",
             trains=numbers,

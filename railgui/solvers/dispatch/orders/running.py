@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from railgui.solvers.dispatch.orders.holds import hold_order, slow_order
 from railgui.solvers.dispatch.orders.passing import passing_orders, single_line_order
@@ -24,16 +25,29 @@ def running_orders(day: ResolvedDay) -> Iterator[Order]:
             held[wait.train, wait.position] = wait
         else:
             yield slow_order(reasons, wait)
+    sent = []
     for group in groups(day):
         call = group.runs[0].train, group.runs[0].position
         if group.runs[-1].enters >= day.now:
             waits_for_group = group.behind and call in held and held[call].is_for(group.behind)
-            yield single_line_order(day, group, held.pop(call).seconds if waits_for_group else 0)
+            hold_s = held.pop(call).seconds if waits_for_group else 0
+            sent.append(single_line_order(day, group, hold_s))
+    yield from _in_sequence(sent)
     by_call = _by_call(swaps(day, pairs), held)
     for call, wait in held.items():
         yield hold_order(reasons, wait, by_call.pop(call, ()))
     ahead = (own for (key, at), own in by_call.items() if 2 * at + 1 >= day.journey(key).past)
     yield from passing_orders(reasons, ahead)
+
+
+def _in_sequence(sent: Sequence[Order]) -> list[Order]:
+    """Bring each single-line order forward to the time of any later group that waits for it."""
+    found: list[Order] = []
+    for order in reversed(sent):
+        own = order.train, *order.followers
+        times = (each.time for each in found if each.other in own and each.station == order.end)
+        found.append(replace(order, time=min([order.time, *times])))
+    return found[::-1]
 
 
 def _to_be_ordered(day: ResolvedDay, found: Mapping[int, Sequence[Wait]]) -> Iterator[Wait]:

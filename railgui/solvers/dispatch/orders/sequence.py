@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgui.model.clock import DAY
+from railgui.model.clock import DAY, MINUTE
 from railgui.model.days.instruction import Precedence
 from railgui.rules.checks.track_assignment import affected_runs
 from railgui.rules.closures import ClosedPeriod
 from railgui.solvers.dispatch.orders.resolved_day import ResolvedDay, Run
 
 _Pair = tuple[Run, Run]  # the run that goes first, and the one that follows it
+# An opposing train that is due so shortly before could still be on the line.
+_JUST_ARRIVED_S = 10 * MINUTE
 
 
 class Swap(NamedTuple):
@@ -150,7 +152,6 @@ def _from_their_entry(found: list[Group]) -> Iterable[Group]:
         for _, members in groupby(ends, lambda pair: pair[1].end):
             entering, leaving = zip(*members, strict=True)
             kept[entering] = Group(group.closure, entering, leaving, behind)
-            behind = None
     return kept.values()
 
 
@@ -188,5 +189,18 @@ def _groups_at(day: ResolvedDay, closure: ClosedPeriod) -> Iterator[Group]:
         # The plan provides for engineering works, as long as trains keep to it.
         trains = {run.train for run in (*group, *filter(None, [behind]))}
         if not closure.closure.repeats or not trains.isdisjoint(day.changed):
-            yield Group(closure, group, group, behind)
+            yield Group(closure, group, group, _last_opposing(day, closure, group[0]) or behind)
         behind = group[-1]
+
+
+def _last_opposing(day: ResolvedDay, closure: ClosedPeriod, run: Run) -> Run | None:
+    """Return the last opposing run on a run's track, even if it entered before the closure."""
+    since = min(closure.closure.start, run.enters - _JUST_ARRIVED_S)
+    for row in range(run.row - 1, day.rows_of_section(run.section).start - 1, -1):
+        other = day.run(row)
+        if other.track == run.track and other.days & run.days:
+            if other.leaves < since:
+                return None
+            if other.forward != run.forward:
+                return other
+    return None
