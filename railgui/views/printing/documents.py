@@ -5,6 +5,7 @@ Each takes a project in any form, and prints the plan or the day as `wording.pri
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from itertools import accumulate, zip_longest
 
@@ -189,9 +190,19 @@ def day_log(project: Project, paper: str = "A4") -> Printout:
 
 
 def orders(
-    project: Project, groups: Sequence[tuple[str, Sequence[tuple[Instruction, str]]]], paper: str
+    project: Project,
+    groups: Sequence[tuple[str, Sequence[tuple[Instruction, str]]]],
+    paper: str,
+    plan_name: str = "",
+    is_draft: bool = False,
 ) -> Printout:
-    """Lay out orders under their headings, each with the words for its state."""
+    """Lay out orders under their headings, each with the words for its state.
+
+    They are issued at the day's "now", or else at the time of printing.
+    """
+    time = f"{datetime.now():%H:%M}" if project.now is None else format_minute(project.now)
+    issue = "DRAFT of {time}: not applied, do not pass on" if is_draft else "Issued at {time}"
+    caption = " · ".join(filter(None, (tr(issue, time=time), plan_name)))
     rows = [[tr(title) for title in ("Time", "Order", "Reason", "State")]]
     width, headings, continued = Paper(paper).content_rect.width(), set(), set[int]()
     for heading, members in groups:
@@ -204,8 +215,9 @@ def orders(
             lines = [list(line) for line in zip_longest(*columns, fillvalue="")]
             continued.update(range(len(rows) + 1, len(rows) + len(lines)))
             rows += lines
-    table = PrintedTable(rows, headings=headings, continued=continued)
-    return table_printout(tr("Orders"), project_subtitle(project), [table], paper)
+    table = PrintedTable(rows, caption=caption, headings=headings, continued=continued)
+    title = tr("Draft orders") if is_draft else tr("Orders")
+    return table_printout(title, project_subtitle(project), [table], paper)
 
 
 def _against_plan(run: Train, at: int) -> list[str]:

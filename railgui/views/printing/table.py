@@ -84,15 +84,22 @@ def _pages(table: PrintedTable, content_rect: QRectF) -> Iterator[Page]:
             own = dict.fromkeys(text for at, text in table.notes if not at or at in columns)
             notes = [line for text in own for line in wrapped(text, content_rect.width())]
             fitting = max(1, room - len(notes) - bool(notes))
-            for first in range(
-                table.header_rows, max(table.header_rows + 1, len(table.rows)), fitting
-            ):
-                rows = [
-                    *range(table.header_rows),
-                    *range(first, min(first + fitting, len(table.rows))),
-                ]
+            for body in _rows_by_page(table, fitting):
+                rows = [*range(table.header_rows), *body]
                 shown = {c: widths[c] for c in header_columns + columns}
                 yield partial(_paint, table, rows, shown, notes)
+
+
+def _rows_by_page(table: PrintedTable, fitting: int) -> Iterator[range]:
+    """Yield each page's rows. No page ends in a heading, or in a row that is continued."""
+    first, count = table.header_rows, len(table.rows)
+    while first + fitting < count:
+        breaks = range(first + fitting, first, -1)
+        whole = (at for at in breaks if at not in table.continued and at - 1 not in table.headings)
+        end = next(whole, breaks[0])
+        yield range(first, end)
+        first = end
+    yield range(first, count)
 
 
 def _paint(

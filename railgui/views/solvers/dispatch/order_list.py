@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QDialog, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QDialog, QListWidgetItem, QScrollArea, QWidget
 
 from railgui.controller.document import Change
 from railgui.controller.selection import FocusArea
@@ -35,6 +35,7 @@ from railgui.views.widgets.wrapping import WrappingList
 
 # Each row is measured whenever the panel changes its width, so a longer list needs the window.
 _MOST_IN_PANEL = 100
+_LAYOUT_MS = 100  # wrapped texts take several rounds of events to find their heights
 
 
 class OrderList(QWidget):
@@ -96,11 +97,16 @@ class OrderList(QWidget):
         order = self.current
         return pin_of(self._workbench.project, order) if order else None
 
-    def show_answer(self, answer: Resolution | None) -> None:
-        """List an answer's orders among those in force, or with None, only the latter."""
+    def show_answer(self, answer: Resolution | None, scroll: bool = True) -> None:
+        """List an answer's orders among those in force, or with None, only the latter.
+
+        With `scroll`, the first new order comes into view if older ones lie above it.
+        """
         if answer is not self.answer:
             self.answer = answer
             self.refresh()
+            if scroll and answer and answer.orders:
+                QTimer.singleShot(_LAYOUT_MS, self, self._scroll_to_new)
             self.answer_changed.emit()
 
     def refresh(self) -> None:
@@ -138,12 +144,15 @@ class OrderList(QWidget):
         PrintDialog(self, self._workbench, None, "own", own=(tr("The orders"), self.printout))
 
     def printout(self, paper: str = "A4") -> Printout:
-        """Lay out the list as it is grouped."""
+        """Lay out the list as it is grouped, without the orders that are countermanded."""
+        project, answer = self._workbench.project, self.answer
+        live = [each for each in self._rows if each.state is not OrderState.COUNTERMANDED]
         groups = [
             (heading, [(each.order, self._mark_text(each, "{}")) for each in members])
-            for heading, members in self._all_groups()
+            for heading, members in grouped(project, live, self.grouping.value)
         ]
-        return documents.orders(self._workbench.project, groups, paper)
+        is_draft = any(each.state is OrderState.NEW for each in live)
+        return documents.orders(project, groups, paper, answer.title if answer else "", is_draft)
 
     def export(self) -> None:
         """Ask for a file, and write the orders in the format of its suffix."""
@@ -171,6 +180,23 @@ class OrderList(QWidget):
         if event.type() == QEvent.Type.ParentChange:
             QTimer.singleShot(0, self, self.refresh)
         return super().event(event)
+
+    def _scroll_to_new(self) -> None:
+        first = next((at for at, each in enumerate(self.rows) if each.state is OrderState.NEW), 0)
+        items = map(self.view.item, range(self.view.count()))
+        item = next((item for item in items if item.data(ROW_ROLE) == first), None)
+        if item is None:
+            return
+        if self._is_window:
+            self.view.scrollToItem(item, WrappingList.ScrollHint.PositionAtTop)
+            return
+        area = self.parentWidget()
+        while area and not isinstance(area, QScrollArea):
+            area = area.parentWidget()
+        if first and isinstance(area, QScrollArea) and (content := area.widget()):
+            box = self.view.visualItemRect(item)
+            centre = self.view.viewport().mapTo(content, box.center())
+            area.ensureVisible(0, centre.y(), 0, box.height())
 
     def _all_groups(self) -> list[tuple[str, list[OrderRow]]]:
         return list(grouped(self._workbench.project, self._rows, self.grouping.value))

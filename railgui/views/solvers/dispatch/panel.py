@@ -278,7 +278,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         if plan:
             self.summary.setText("\n".join(self._summary(plan, has_cards=bool(cards))))
         self._show_advice(plan.advice if plan and cards else ())
-        self.orders.show_answer(plan)
+        # The cards stay under the pointer while plans are compared.
+        self.orders.show_answer(plan, scroll=not self.cards.underMouse())
         happened = self._happened(plan)[:_MOST_UNMENDED] if plan else []
         self.happened.setText("\n".join([tr("Already happened:"), *happened]))
         self.happened.setVisible(bool(happened))

@@ -10,6 +10,7 @@ from railgui.model.days.reports import announce_delay
 from railgui.model.days.withdrawal import withdraw
 from railgui.solvers.dispatch.request import MeetPin
 from railgui.views.printing.dialog import PrintDialog
+from railgui.views.printing.table import PrintedTable, _rows_by_page
 from tests.railways import C
 from tests.solvers.dispatch.test_days import crossing_day
 
@@ -74,3 +75,18 @@ def test_an_order_is_revealed_pinned_grouped_and_given_out(user, tmp_path):
     assert (tmp_path / "orders.pdf").read_bytes()[:4] == b"%PDF"
     user.click(orders.print_button)
     assert user.window.findChild(PrintDialog).printout.title == "Orders"
+
+
+def test_a_printed_answer_is_a_draft_without_the_orders_that_it_takes_back(user):
+    panel = user.window.solvers.current
+    assert panel.orders.printout().pages[0].args[0].caption.startswith("Issued at")
+    panel.workbench.attempt("Withdraw", lambda view: withdraw(view, 1))
+    user.solved(panel.runner)
+    table = panel.orders.printout().pages[0].args[0]
+    assert table.caption.startswith("DRAFT")
+    assert [row[3] for row in table.rows[1:] if row[3]] == ["new"]
+
+
+def test_no_page_ends_within_an_order_or_after_a_heading():
+    table = PrintedTable([["x"]] * 8, headings={3}, continued={2, 5})
+    assert list(_rows_by_page(table, 4)) == [range(1, 3), range(3, 7), range(7, 8)]
