@@ -22,13 +22,14 @@ class FocusArea:
     """A part of the timetable to scroll into view: these stations, from `start` to `end`.
 
     If the two times are equal, it is a point, `share` of the way from the first station to the
-    last.
+    last. One that `keeps_page` is shown only on a graph that is visible already.
     """
 
     stations: tuple[int, ...]
     start: int
     end: int
     share: float = 0.5
+    keeps_page: bool = False
 
 
 class Selection(QObject):
@@ -88,9 +89,10 @@ class Selection(QObject):
         others = [key for key in self.ids if key != train_id]
         self.select(others if train_id in self.ids else [*others, train_id])
 
-    def reveal_train(self, train: Train) -> None:
+    def reveal_train(self, train: Train, keeps_page: bool = False) -> None:
         """Ask the views to scroll to a train."""
-        self.revealed.emit(FocusArea(tuple(train.calls.stations), *train.expected.span))
+        stations = tuple(train.calls.stations)
+        self.revealed.emit(FocusArea(stations, *train.expected.span, keeps_page=keeps_page))
 
     def _forget_removed(self, change: Change) -> None:
         if change.opened:

@@ -105,6 +105,12 @@ def format_duration(seconds: int, *, signed: bool = False) -> str:
     return ("−" if seconds < 0 else "+" if signed and seconds else "") + text
 
 
+def format_delay(seconds: int, *, signed: bool = False) -> str:
+    """Format as `format_duration` does, but in whole minutes from one minute on."""
+    size = abs(seconds) if abs(seconds) < MINUTE else nearest_minute(abs(seconds))
+    return format_duration(-size if seconds < 0 else size, signed=signed)
+
+
 def parse_days(text: str) -> int:
     """Read Mon-Fri, "Sa, Su", 1111100, 135 (1 is Monday), daily, or nothing for every day."""
     cleaned = text.strip().lower()

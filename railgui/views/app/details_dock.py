@@ -1,6 +1,7 @@
 """The Details dock, at the bottom of the window."""
 
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtWidgets import QTabBar, QTabWidget, QWidget
 
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
@@ -21,12 +22,24 @@ from railgui.views.editors.timetable.running_days import marked_number
 from railgui.views.solvers.insertion.requests_table import RequestEditor
 from railgui.views.widgets.basic import escape_ampersands
 
+_SPARE_PADDING = QSize(14, 0)
+
+
+class _NarrowTabs(QTabBar):
+    """Tabs with little padding, so that on a small screen none is scrolled out of view."""
+
+    def tabSizeHint(self, index: int) -> QSize:
+        return super().tabSizeHint(index) - _SPARE_PADDING
+
 
 class DetailsDock(QTabWidget):
     """The tabs under the graph: conflicts, the selected train, closures, links and others."""
 
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__(documentMode=True)
+        super().__init__()
+        self.setTabBar(_NarrowTabs())
+        self.setDocumentMode(True)
+        self.tabBar().setExpanding(False)
         self._workbench = workbench
         self.conflict_list = ConflictList(workbench)
         self.conflicts = self.conflict_list.sheet

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration
+from railgui.model.clock import format_delay
 from railgui.rules.conflict import count_words
 from railgui.rules.conflict_rows import new_clash_count
 from railgui.views.app.day_bar import mode_words
@@ -101,7 +101,7 @@ class StatusBar(QStatusBar):
         name = tr("the plan")
         if comparing.index is not None and not project.is_day_view:
             name = project.scenarios[comparing.index].name
-        delay = format_duration(comparison.delay_s, signed=True)
+        delay = format_delay(comparison.delay_s, signed=True)
         return tr("{delay} against {name}", delay=delay, name=name)
 
     def _show_message(self, text: str = "") -> None:

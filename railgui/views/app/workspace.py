@@ -333,6 +333,8 @@ class Workspace(QSplitter):
         graph = next(
             (g for g in reversed(self._graphs) if g.isVisible() and share(g.axis.line)), None
         )
+        if area.keeps_page and not any(each.isVisible() for each in self._graphs):
+            return
         open_lines = [each.axis.line for each in reversed(self._graphs)]
         best = max((*open_lines, *self._workbench.project.network.lines), key=share, default=None)
         if graph is None and best and share(best):

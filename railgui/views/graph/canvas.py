@@ -32,7 +32,7 @@ from railgui.views.graph.layers.conflict_marks import draw_marks
 from railgui.views.graph.layers.day import draw_now, draw_now_handles
 from railgui.views.graph.layers.legend import draw_screen_key
 from railgui.views.graph.layers.overlay import Overlay
-from railgui.views.graph.layers.restrictions import boxes, draw_restrictions
+from railgui.views.graph.layers.restrictions import boxes, draw_captions, draw_restrictions
 from railgui.views.graph.picking import Handle, Pointer, handles_of, now_points, train_at
 from railgui.views.graph.plot import BEFORE_MIDNIGHT_S, ZoomablePlot
 from railgui.views.graph.strokes import LineDiagram, Strokes
@@ -201,8 +201,9 @@ class GraphCanvas(ZoomablePlot):
         self._clock_strip.paint(
             painter, size, key, lambda own: draw_clock(own, frame, theme, days_of=project)
         )
+        now = project.now
         for time, colour in (
-            (workbench.project.now, theme.good),
+            (now and now - now % MINUTE, theme.good),
             (workbench.cursor.time, theme.accent),
         ):
             if time is not None:
@@ -281,13 +282,14 @@ class GraphCanvas(ZoomablePlot):
             )
             draw_now(painter, frame, project.now, theme)
             draw_grid(painter, frame, self.axis, theme)
-            draw_restrictions(painter, frame, self.axis, project, theme)
+            captions = draw_restrictions(painter, frame, self.axis, project, theme)
             self.candidates.paint(painter, frame, theme)
             painter.setOpacity(opacity)
             self.cache.paint(painter, frame, shown, theme)
             painter.setOpacity(1)
             if self.cache.current:
                 own.fade_old_positions(self.cache.current.diagram.project, self._moved())
+            draw_captions(painter, captions, theme)
             if project.now is not None:
                 under_way = self.diagram.under_way
                 standing = ~np.isin(under_way.train, list(self._moved()))

@@ -38,7 +38,7 @@ from railgui.views.graph.layers.conflict_marks import draw_marks
 from railgui.views.graph.layers.day import draw_now
 from railgui.views.graph.layers.legend import day_key, draw_title_and_key
 from railgui.views.graph.layers.printed_names import PrintedNames
-from railgui.views.graph.layers.restrictions import draw_restrictions
+from railgui.views.graph.layers.restrictions import draw_captions, draw_restrictions
 from railgui.views.graph.layers.trains import draw_timetable, run_to_end
 from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets.painting import saved_state
@@ -176,6 +176,7 @@ def draw_graph(
         painter.setClipRect(QRectF(0, 0, frame.width, frame.height))
         draw_now(painter, frame, diagram.now, LIGHT)
         draw_grid(painter, frame, axis, LIGHT)
-        draw_restrictions(painter, frame, axis, project, LIGHT)
+        captions = draw_restrictions(painter, frame, axis, project, LIGHT)
         run_to_end(draw_timetable(painter, frame, diagram, LIGHT))
+        draw_captions(painter, captions, LIGHT)
         draw_marks(painter, frame, axis, checked.marks, LIGHT, vector=True)

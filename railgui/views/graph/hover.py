@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from railgui.i18n import listing, tr
-from railgui.model.clock import DAY, format_duration, format_time
+from railgui.model.clock import DAY, format_delay, format_duration, format_time
 from railgui.model.days.running import past_events
 from railgui.model.edits.assumptions import PlaceValue
 from railgui.model.infrastructure.evidence import Certainty
@@ -37,7 +37,7 @@ def train_tooltip(project: Project, hit: TrainHit, proposed: bool = False) -> st
     title = _title(project, train)
     if late := delay_at(train, call.departure if hit.is_run else call.arrival):
         text = "{duration} late" if late > 0 else "{duration} early"
-        title.append(tr(text, duration=format_duration(abs(late))))
+        title.append(tr(text, duration=format_delay(abs(late))))
     if train.locked:
         title.append(tr("locked"))
     if proposed:

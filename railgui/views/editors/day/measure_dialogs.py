@@ -8,7 +8,7 @@ from railgui.controller.document import Edit
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import listing, tr, tr_count
-from railgui.model.clock import format_duration, format_time
+from railgui.model.clock import format_delay, format_time
 from railgui.model.days.log_text import delay_words
 from railgui.model.measures import by_hand, turning
 from railgui.model.measures.parts import changed_runs, first_part_id, public_number
@@ -166,7 +166,7 @@ class TurnDialog(_MeasureDialog):
 
 def _departure_words(departure: turning.Departure, ready: int) -> str:
     text = "{number} at {time}" if departure.time >= ready else "{number} at {time}, {delay} late"
-    delay = format_duration(max(0, ready - departure.time))
+    delay = format_delay(max(0, ready - departure.time))
     return tr(text, number=departure.run.number, time=format_time(departure.time), delay=delay)
 
 

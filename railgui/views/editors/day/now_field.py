@@ -9,7 +9,7 @@ from railgui.controller.selection import FocusArea
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR, format_time, parse_typed_time
+from railgui.model.clock import DAY, HOUR, format_minute, parse_typed_time
 from railgui.model.project import Mode
 from railgui.views.widgets.basic import label, row, tick_box
 from railgui.views.widgets.forms import show_error
@@ -86,4 +86,4 @@ class NowField(QWidget):
 
     def _show(self) -> None:
         now = self._workbench.project.now
-        self.entry.setText("" if now is None else format_time(now))
+        self.entry.setText("" if now is None else format_minute(now))

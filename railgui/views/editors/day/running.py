@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from railgui.controller.workbench import Workbench
 from railgui.formats import records
 from railgui.i18n import tr
-from railgui.model.clock import DAY, MINUTE, format_duration, format_time
+from railgui.model.clock import DAY, MINUTE, format_delay, format_duration, format_time
 from railgui.model.days.log_text import run_name
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES
@@ -73,7 +73,7 @@ def _delay(_: Project, each: Running) -> Cell:
     if not each.delay:
         return Cell(tr("on time"), CellStyle.FAINT, numeric=True)
     style = CellStyle.ALERT if each.delay >= _SERIOUS_S else CellStyle.PLAIN
-    return Cell(format_duration(each.delay, signed=True), style, numeric=True)
+    return Cell(format_delay(each.delay, signed=True), style, numeric=True)
 
 
 def _last_report(view: Project, each: Running) -> str:
@@ -103,7 +103,7 @@ def _next_stop(view: Project, each: Running) -> str:
 def _arrival(view: Project, each: Running) -> str:
     call, late = each.run.expected[-1], delay_at(each.run)
     text = f"{view.network.name(call.station)} {format_time(call.arrival)}"
-    return f"{text} ({format_duration(late, signed=True)})" if late else text
+    return f"{text} ({format_delay(late, signed=True)})" if late else text
 
 
 def _fields() -> list[Field[Running]]:

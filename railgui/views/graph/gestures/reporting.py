@@ -3,7 +3,7 @@
 import numpy as np
 
 from railgui.i18n import tr
-from railgui.model.clock import DAY, format_duration
+from railgui.model.clock import DAY, format_delay
 from railgui.model.days.reports import report_time
 from railgui.model.days.running import event_times, report_running_later
 from railgui.model.project import Project
@@ -39,7 +39,7 @@ class _ReportGesture(EditGesture):
         view = self.report(seconds) if seconds else self.project
         self.workbench.document.preview(view)
         if view is not self.project and (train := view.trains.get(self._train.id)):
-            delay = format_duration(delay_at(train, view.now), signed=True)
+            delay = format_delay(delay_at(train, view.now), signed=True)
             self.note = "\n".join(
                 (view.operating_day.log[-1].text, tr("Now {delay} against the plan", delay=delay))
             )

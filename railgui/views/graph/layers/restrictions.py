@@ -31,6 +31,14 @@ class RestrictionBox(NamedTuple):
     rect: QRectF
 
 
+class Caption(NamedTuple):
+    """A label, and the rectangle in whose corner it goes."""
+
+    rect: QRectF
+    text: str
+    colour: str
+
+
 def boxes(frame: Frame, axis: LineAxis, project: Project) -> Iterator[RestrictionBox]:
     """Yield a box for each occurrence of a restriction on this line in the frame's times."""
     items: list[Restriction] = [*project.slow_orders, *project.closures, *segment_closures(project)]
@@ -80,16 +88,17 @@ def caption(project: Project, item: Restriction) -> str:
 
 def draw_restrictions(
     painter: QPainter, frame: Frame, axis: LineAxis, project: Project, theme: Theme
-) -> None:
-    """Draw the boxes and their captions.
+) -> list[Caption]:
+    """Draw the boxes, and return their captions, which are to be drawn over the trains.
 
     Full closures are cross-hatched. Partial closures and slow orders are hatched in opposite
     directions. Planned works have a bold outline, and their caption says so.
     """
     view = QRectF(-2, -2, frame.width + 4, frame.height + 4)
+    captions: list[Caption] = []
     for item, whole in boxes(frame, axis, project):
         if isinstance(item, Closure):
-            _draw_reach(painter, frame, axis, project, item, whole, theme)
+            captions += _draw_reach(painter, frame, axis, project, item, whole, theme)
         rect = whole.intersected(view)
         if rect.isEmpty():
             continue
@@ -107,12 +116,16 @@ def draw_restrictions(
             painter.setPen(pen(faded(colour, 0.35)))
             for slope in slopes:
                 _hatch(painter, rect, slope)
-        with saved_state(painter, smooth=False):
-            # A station's box is too low for text, which goes above it.
-            room = rect.adjusted(0, -18, 0, 0) if item.at_station and rect.top() > 18 else rect
-            _draw_caption(
-                painter, room, tr("Works · {what}", what=text) if works else text, colour, theme
-            )
+        # A station's box is too low for text, which goes above it.
+        room = rect.adjusted(0, -18, 0, 0) if item.at_station and rect.top() > 18 else rect
+        captions.append(Caption(room, tr("Works · {what}", what=text) if works else text, colour))
+    return captions
+
+
+def draw_captions(painter: QPainter, captions: list[Caption], theme: Theme) -> None:
+    with saved_state(painter, smooth=False):
+        for each in captions:
+            _draw_caption(painter, *each, theme)
 
 
 def _draw_reach(
@@ -123,9 +136,9 @@ def _draw_reach(
     closure: Closure,
     box: QRectF,
     theme: Theme,
-) -> None:
+) -> list[Caption]:
     """Outline how much longer a closure may last, and how far its single-line working extends."""
-    areas = []
+    areas, captions = [], []
     if closure.overrun_s:
         width = box.width() * closure.overrun_s / (closure.end - closure.start)
         text = tr("{time} at the latest", time=format_time(closure.end + closure.overrun_s))
@@ -146,7 +159,8 @@ def _draw_reach(
                 painter.setPen(outline)
                 painter.setBrush(faded(theme.closure, 0.05))
                 painter.drawRect(rect)
-                _draw_caption(painter, rect, text, theme.closure, theme)
+            captions.append(Caption(rect, text, theme.closure))
+    return captions
 
 
 def _hatch(painter: QPainter, rect: QRectF, slope: int) -> None:
@@ -164,6 +178,6 @@ def _draw_caption(painter: QPainter, rect: QRectF, text: str, colour: str, theme
         label_background = QRectF(
             rect.left() + 2, rect.top() + 2, metrics.horizontalAdvance(text) + 5, 15
         )
-        painter.fillRect(label_background, faded(theme.background, 0.85))
+        painter.fillRect(label_background, faded(theme.background, 0.92))
         painter.setPen(QColor(colour))
         painter.drawText(label_background, Qt.AlignmentFlag.AlignCenter, text)

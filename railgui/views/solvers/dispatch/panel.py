@@ -188,8 +188,8 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
             return None
         if (decision := _last_decision(self.workbench.project)) and plan.kind == IN_FORCE:
             return replace(proposal, remark=replace(proposal.remark, text=decision.text))
-        if plan.title and (len(self.choice.plans) > 1 or plan.lost_stops):
-            return replace(proposal, remark=replace(proposal.remark, text=plan.title))
+        if self.inputs.uses_measures(self.workbench.project):
+            return replace(proposal, remark=replace(proposal.remark, text=_name_of(plan)))
         return proposal
 
     def edit(self, proposal: Proposal) -> Edit:
@@ -317,17 +317,14 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         if len(plans) == 1 and not _changes_anything(result):
             decision = self._in_force(result)
             return [Card(decision.text, result.outcome, result.if_longest)] if decision else []
-        return [
-            Card(each.title or tr("Run all trains"), each.outcome, each.if_longest)
-            for each in plans
-        ]
+        return [Card(_name_of(each), each.outcome, each.if_longest) for each in plans]
 
     def _summary(self, plan: Resolution, has_cards: bool) -> list[str]:
         lines = [] if has_cards else summary(plan, self.inputs.objective.value)
         if plan.proposal and not plan.proposal.trains and plan.orders:
             lines = [tr("No times change, but there are orders to give.")]
         elif plan.proposal and not plan.proposal.trains and not has_cards:
-            lines = [tr("There is nothing to resolve.")]
+            lines = [] if self.runner.stale else [tr("There is nothing to resolve.")]
         elif plan.proposal and plan.proposal.trains and not (plan.orders or plan.standing):
             lines.append(tr("No orders: the trains only follow others, or go as soon as they can."))
         if set(plan.blockers.trains) & self.workbench.document.dragged:
@@ -401,6 +398,10 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         if change.opened or change.old.operating_date != change.new.operating_date:
             self._pins, self._looks_further = [], False
             self.choice.forget()
+
+
+def _name_of(plan: Resolution) -> str:
+    return plan.title or tr("Run all trains")
 
 
 def _changes_anything(plan: Resolution) -> bool:

@@ -7,7 +7,8 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.edits.assumptions import PlaceValue, ValueKind, correct_values
 from railgui.solvers.dispatch.result import TurnHint
-from railgui.views.widgets.basic import button, column, label
+from railgui.views.widgets.basic import button, label, row
+from railgui.views.widgets.painting import font
 
 
 class TurnHintBox(QFrame):
@@ -20,9 +21,12 @@ class TurnHintBox(QFrame):
         self._workbench = workbench
         self._hint: TurnHint | None = None
         self.sentence = label(wrap=True)
-        self.button = button(tr("Allow turning there"), self._allow)
+        self.sentence.setFont(font(11))
+        self.button = button(tr("Allow"), self._allow)
+        self.button.setAccessibleName(tr("Allow turning there"))
+        self.button.setFixedWidth(self.fontMetrics().horizontalAdvance(self.button.text()) + 16)
         self.button.setToolTip(tr("Give them that turning time, and solve again"))
-        self.setLayout(column(self.sentence, self.button, margin=6))
+        self.setLayout(row(self.sentence, self.button, margin=3))
         self.hide()
 
     def show_hint(self, hint: TurnHint | None) -> None:

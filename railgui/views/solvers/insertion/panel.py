@@ -39,6 +39,7 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__(workbench, insert, tr("Find"))
         self._hovered, self._reveal_next = -1, False
+        self._found_for: PathRequest | None = None  # the request when Find was last pressed
         self._saved_request: PathRequest | None = (
             None  # the project's request that the inputs came from
         )
@@ -89,6 +90,10 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         self.inputs.write(request)
         self.workbench.panel_asked.emit("insert")
         self.run()
+
+    def run(self) -> None:
+        super().run()
+        self._found_for = self.runner.request
 
     def update_choices(self) -> None:
         if self.workbench.project is self.workbench.document.committed:  # a drag changes no choice
@@ -179,7 +184,9 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
     def _reveal(self, result: Insertion) -> None:
         shown = self._alternative(result, self.alternatives.currentRow())
         if train := (shown.train if shown else result.wanted):
-            self.workbench.selection.reveal_train(train)
+            # An answer that only follows a change does not take the user off another page.
+            is_wanted = self.runner.request == self._found_for or self.alternatives.hasFocus()
+            self.workbench.selection.reveal_train(train, keeps_page=not is_wanted)
 
     def _choose(self) -> None:
         self._reveal_next = True
@@ -205,8 +212,8 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
     def _show_further_dates(self) -> None:
         dates = self._further_runner.current
         if dates:
-            words = dates_words(self.workbench.project, dates)
-            self.further.setText(tr("Also free on: {dates}", dates=words))
+            words = dates_words(self.workbench.project, dates | self.inputs.dates.value)
+            self.further.setText(tr("It could run on: {dates}", dates=words))
         self.further.setVisible(bool(dates))
         self.further_button.setVisible(bool(dates))
 
