@@ -1,7 +1,6 @@
 """The Details dock, at the bottom of the window."""
 
-from PySide6.QtCore import QSize
-from PySide6.QtWidgets import QTabBar, QTabWidget, QWidget
+from PySide6.QtWidgets import QProxyStyle, QStyle, QStyleOption, QTabWidget, QWidget
 
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
@@ -22,24 +21,31 @@ from railgui.views.editors.timetable.running_days import marked_number
 from railgui.views.solvers.insertion.requests_table import RequestEditor
 from railgui.views.widgets.basic import escape_ampersands
 
-_SPARE_PADDING = QSize(14, 0)
+_TAB_PADDING = 12
 
 
-class _NarrowTabs(QTabBar):
+class _NarrowTabs(QProxyStyle):
     """Tabs with little padding, so that on a small screen none is scrolled out of view."""
 
-    def tabSizeHint(self, index: int) -> QSize:
-        return super().tabSizeHint(index) - _SPARE_PADDING
+    def pixelMetric(
+        self,
+        metric: QStyle.PixelMetric,
+        option: QStyleOption | None = None,
+        widget: QWidget | None = None,
+    ) -> int:
+        if metric == QStyle.PixelMetric.PM_TabBarTabHSpace:
+            return _TAB_PADDING
+        return super().pixelMetric(metric, option, widget)
 
 
 class DetailsDock(QTabWidget):
     """The tabs under the graph: conflicts, the selected train, closures, links and others."""
 
     def __init__(self, workbench: Workbench) -> None:
-        super().__init__()
-        self.setTabBar(_NarrowTabs())
-        self.setDocumentMode(True)
-        self.tabBar().setExpanding(False)
+        super().__init__(documentMode=True)
+        self._tab_style = _NarrowTabs(self.style().name())
+        self._tab_style.setParent(self)
+        self.tabBar().setStyle(self._tab_style)
         self._workbench = workbench
         self.conflict_list = ConflictList(workbench)
         self.conflicts = self.conflict_list.sheet

@@ -141,7 +141,7 @@ def _draw_reach(
     areas, captions = [], []
     if closure.overrun_s:
         width = box.width() * closure.overrun_s / (closure.end - closure.start)
-        text = tr("{time} at the latest", time=format_time(closure.end + closure.overrun_s))
+        text = tr("or {time}", time=format_time(closure.end + closure.overrun_s))
         areas.append((QRectF(box.right(), box.top(), width, box.height()), text))
     line = single_line_of(project, closure) if plain_halts(project.network) else None
     spans = (axis.span_of(a, b) for a, b in pairwise(line.route if line else ()))
