@@ -1,8 +1,11 @@
 """Failures, the choice of closed tracks, and measures by hand, through the window."""
 
+from dataclasses import replace
+
 from railgui import api
+from railgui.views.editors.timetable.train_tables import TrainList
 from tests.api.test_failures import line
-from tests.api.test_measures_by_hand import CLOSED, WITH_BYPASS, routes, turns
+from tests.api.test_measures_by_hand import CLOSED, LINE, WITH_BYPASS, routes, turns
 from tests.railways import t
 
 
@@ -108,3 +111,31 @@ def test_a_diversion_says_beforehand_how_late_it_makes_a_train(open_window):
     assert user.dialog.outcome.text().startswith("2 runs via Elm, and arrives ")
     user.fill()
     assert user.train("2").calls.stations == [1, 2, 5, 4]
+
+
+def test_a_turn_starts_from_a_known_station_and_its_part_is_listed_from_there(open_window):
+    stations = [
+        replace(s, turn_s=300 if s.name == "Birch" else None) for s in LINE.network.stations
+    ]
+    network = replace(LINE.network, stations=tuple(stations))
+    user = open_window(api.set_now(replace(LINE, network=network), "7:55"))
+    user.workbench.selection.select([4])
+    user.key("Ctrl+U")
+    assert user.dialog.at.currentText() == "Birch"
+    user.dialog.reject()
+
+    user.workbench.document.open(api.turn(CLOSED, "1", "Birch"))
+    user.settle()
+    model = user.window.findChild(TrainList).model()
+    rows = [[model.index(row, at).data() for at in range(3)] for row in range(model.rowCount())]
+    assert ["3/2", "08:22", "Birch → Ash"] in rows
+
+
+def test_a_path_that_follows_an_input_leaves_another_page_in_front(open_window):
+    user = open_window(LINE)
+    user.menu("Insert a path")
+    panel, graph = user.window.solvers.current, user.graph
+    user.solved(panel.runner)
+    user.menu("Categories")
+    user.set(panel.inputs.time, "14:00")
+    assert user.solved(panel.runner).alternatives and not graph.isVisible()

@@ -149,7 +149,7 @@ class TurnDialog(_MeasureDialog):
         if likely in ahead:
             ahead = ahead[: ahead.index(likely) + 1]
         known = [key for key in ahead if self.view.network.station(key).turn_s is not None]
-        return (known or ahead or [likely])[-1]
+        return (known or ahead)[-1] if ahead else likely
 
     def _offer_trains(self) -> None:
         choices: list[tuple[str, int | None]] = [
