@@ -10,6 +10,7 @@ from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
 from railgui.model.days.unresolved import is_just_resolved, unresolved_runs
 from railgui.model.days.views import day_view
+from railgui.model.measures.parts import changed_runs
 from railgui.model.project import Project, changed_trains
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.all_dates import on_all_dates
@@ -65,7 +66,11 @@ def _answers(traffic: Traffic, request: DispatchRequest) -> Generator[Resolution
         return
     started = time.monotonic()
     half = replace(request, time_limit_s=request.time_limit_s / 2, compares=False)
-    with closing(_timed(traffic, project, half)) as answers:
+    keeping = _timed(traffic, project, half)
+    if request.has_measures and not changed_runs(project):
+        # The plan in force only holds trains, so keeping to it means holding them further.
+        keeping = with_measures(traffic, project, replace(half, allow=frozenset()), project)
+    with closing(keeping) as answers:
         for kept in answers:
             # Its bound holds only while the earlier answers stay.
             if kept.proposal:
