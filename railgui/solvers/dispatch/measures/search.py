@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 # Shares of the time limit: for timing one choice, for picking one, and for the last comparison.
 _TIMING, _PICKING, _FINISHING = 0.03, 0.1, 0.15
 _FIRST_S = 0.15  # for timing each of the first choices, so that a plan is shown soon
-_LEAST_PICKING_S, _MOST_PICKING_S = 0.5, 1.5
+_FIRST_PICKING_S, _LEAST_PICKING_S, _MOST_PICKING_S = 0.4, 0.5, 1.5
+_NEAR_BOUND = 1.02
 _WIDEST = 3
 _FRUITLESS_CHOICES = 3
 # A choice is timed unless the model expects it to cost this many times the best.
@@ -222,15 +223,21 @@ class MeasureSearch:
     def picking_deadline(self) -> float:
         """Return when a choice must be made. A slow first one allows the others more time."""
         seconds = min(max(_LEAST_PICKING_S, _PICKING * self.limit_s), _MOST_PICKING_S)
-        return time.monotonic() + max(seconds, 2 * self._first_picking_s)
+        return time.monotonic() + max(seconds, self._first_picking_s)
 
     def _try_next(self, scope: Scope, seconds: float) -> Iterator[None]:
+        """Try the model's quick choice, and a better one if that is far from its bound."""
         self.situation.require_possible(scope)
-        if scope.options:
-            self.model = self.model_for(scope)
-            # The model usually needs far less. But all else builds on this choice.
-            deadline = max(self.picking_deadline(), (time.monotonic() + self.deadline) / 2)
-            started, choice = time.monotonic(), self.model.best(deadline, self.candidates).choice
+        if not scope.options:
+            return
+        self.model, tried = self.model_for(scope), list(self.candidates)
+        choice, cost, bound = self.model.best(time.monotonic() + _FIRST_PICKING_S, tried)
+        if choice:
+            yield from self.try_choice(choice, seconds)
+        if cost > _NEAR_BOUND * bound:
+            started = time.monotonic()
+            deadline = max(self.picking_deadline(), (started + self.deadline) / 2)
+            choice = self.model.best(deadline, tried, start=choice).choice
             self._first_picking_s = time.monotonic() - started
             if choice:
                 yield from self.try_choice(choice, seconds)
