@@ -11,7 +11,6 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
 from railgui.i18n import tr
-from railgui.inference.again import add_and_infer
 from railgui.model.days.views import dates_with_trains, day_shown, plan_view
 from railgui.model.project import Project
 from railgui.model.timetable.calendar_text import calendar_words, format_calendar
@@ -68,6 +67,8 @@ def add(project: Project, other: Project) -> Project:
     Raises:
         InputError: The two do not make a valid project together.
     """
+    from railgui.inference.again import add_and_infer
+
     return day_shown(add_and_infer(project, other))
 
 

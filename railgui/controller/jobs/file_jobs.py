@@ -7,6 +7,7 @@ from pathlib import Path
 
 from railgui.formats import registry
 from railgui.formats.common.atomic import write_atomically
+from railgui.formats.other_formats import Choice
 from railgui.formats.project_file.writer import encode_project
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
@@ -17,7 +18,7 @@ def read_file(_: Traffic, request: tuple[Path, registry.ReadOptions]) -> Project
     return registry.read(*request)
 
 
-def survey_file(_: Traffic, path: Path) -> registry.Choice | None:
+def survey_file(_: Traffic, path: Path) -> Choice | None:
     """Return what the user must choose before the file is read, such as a day, or None."""
     return registry.survey(path)
 

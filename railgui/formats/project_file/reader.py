@@ -37,7 +37,6 @@ from railgui.model.timetable.calendar_text import parse_calendar
 from railgui.model.timetable.category import Category, Dash, Stock
 from railgui.model.timetable.train import Train
 from railgui.model.validation import validate, within
-from railgui.rules.imported_conflicts import with_imported_conflicts
 
 
 def read_project(path: Path) -> Project:
@@ -57,6 +56,8 @@ def decode_project(content: bytes) -> Project:
     project = validate(with_date_to_show(project) if project.dated and not file.date else project)
     if file.version == 1:
         # It has no known conflicts, and raised no alarm for the possible ones of its timetable.
+        from railgui.rules.imported_conflicts import with_imported_conflicts
+
         project = with_imported_conflicts(project, possible_only=True)
     return with_operating_day(project)
 

@@ -15,6 +15,7 @@ from railgui.controller.storage.recovery import Autosave, recoverable_copies
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.formats.other_formats import Choice
 from railgui.formats.registry import PROJECT_ENDING, ReadOptions
 from railgui.i18n import tr, tr_count
 from railgui.model.project import Project
@@ -83,7 +84,7 @@ class FileCommands(QObject):
     def _with_options(
         self, path: Path, options: ReadOptions | None, then: Callable[[ReadOptions], None]
     ) -> None:
-        def ask(choice: registry.Choice | None) -> None:
+        def ask(choice: Choice | None) -> None:
             if choice:
                 ask_read_options(self._window, choice, then)
             else:

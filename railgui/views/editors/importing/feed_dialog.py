@@ -8,7 +8,8 @@ from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import QDateEdit, QListWidgetItem, QWidget
 
 from railgui.errors import InputError
-from railgui.formats.registry import ReadOptions, Survey
+from railgui.formats.gtfs import Survey
+from railgui.formats.registry import ReadOptions
 from railgui.i18n import tr, tr_count
 from railgui.views.widgets.basic import STRETCH, button, label, row
 from railgui.views.widgets.forms import FormDialog

@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QGridLayout, QTableWidget, QTableWidgetItem, QWidg
 
 from railgui.errors import InputError
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
-from railgui.formats.registry import Choice, Survey
+from railgui.formats.gtfs import Survey
+from railgui.formats.other_formats import Choice
 from railgui.formats.sheets import SheetPreview
 from railgui.formats.sheets.grids import CellGrid, letters
 from railgui.formats.sheets.reader import form_words

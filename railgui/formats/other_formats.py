@@ -1,0 +1,91 @@
+"""The readers and writers of all formats but the project file, which opens without them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from railgui.errors import InputError
+from railgui.formats import (
+    gtfs,
+    oudia,
+    qetrc,
+    railml,
+    railtoolkit,
+    records,
+    sheets,
+    tables,
+    ttobench,
+)
+from railgui.formats.common.options import ReadOptions
+from railgui.formats.common.source import Source
+from railgui.formats.gtfs import Survey
+from railgui.i18n import tr
+from railgui.inference.railway import infer_railway
+from railgui.model.project import Project
+
+# The days and routes of a feed, the sheets of a spreadsheet, or the names of several timetables.
+Choice = Survey | sheets.SheetPreview | list[str]
+
+
+_Read = Callable[[Source, ReadOptions], Project]
+_Write = Callable[[Project, Path, bool], None]
+
+
+class Reader(NamedTuple):
+    """One format's functions to recognise a source, to read it, and to list its choices."""
+
+    recognises: Callable[[Source], bool]
+    read: _Read
+    survey: Callable[[Source], Choice | None] | None = None
+
+
+def _inferring(read: _Read) -> _Read:
+    """Follow a reader with the inference, for a format that says little about the railway."""
+    return lambda source, options: infer_railway(read(source, options))
+
+
+read_sheets = _inferring(sheets.read)
+
+# A source is read by the first reader that recognises it.
+READERS = (
+    Reader(gtfs.recognises, gtfs.read, gtfs.survey),
+    Reader(railml.recognises, _inferring(railml.read)),
+    Reader(oudia.recognises, _inferring(oudia.read), oudia.survey),
+    Reader(qetrc.recognises, _inferring(qetrc.read)),
+    Reader(ttobench.recognises, ttobench.read),
+    Reader(railtoolkit.recognises, railtoolkit.read),
+    Reader(records.recognises, records.read),
+    Reader(sheets.recognises, read_sheets, sheets.survey),
+    Reader(tables.recognises, tables.read),
+)
+
+
+def _always_whole(write: Callable[[Project, Path], None]) -> _Write:
+    """Adapt the writer of a format that holds all days, whether they are asked for or not."""
+    return lambda project, path, _all_days: write(project, path)
+
+
+WRITERS: dict[str, _Write] = {
+    ".xlsx": tables.write_workbook,
+    ".csv": tables.write_timetable,
+    ".zip": _always_whole(gtfs.write),
+    ".railml": _always_whole(railml.write),
+    ".xml": _always_whole(railml.write),
+    "/": tables.write_folder,
+}
+
+
+def reader_of(source: Source) -> Reader:
+    """Return the reader that recognises a source, or raise InputError."""
+    for reader in READERS:
+        if reader.recognises(source):
+            return reader
+    if not source.head and not source.is_folder:
+        raise InputError(tr("{name} is empty", name=source.name))
+    raise InputError(
+        tr(
+            "{name} is not a railgui project, a GTFS feed, a spreadsheet with a timetable, or a "
+            "file of railML, qETRC, OuDia, TTOBench or railtoolkit",
+            name=source.name,
+        )
+    )
