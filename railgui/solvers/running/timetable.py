@@ -62,10 +62,15 @@ def with_assumed_dwells(
 
 
 def with_expected_calls(train: Train, table: Ints) -> Train:
-    """Return the train whose expected calls are `table`, keeping its reported delays."""
-    table = table.copy()
-    table[:, TIMES] -= train.expected.table[:, TIMES] - train.calls.table[:, TIMES]
-    return replace(train, calls=Calls.from_table(table, train.calls.tracks))
+    """Return the train whose expected calls are `table`, keeping its reported delays.
+
+    If the times would run backwards without those delays, the calls take the delays in.
+    """
+    booked = table.copy()
+    booked[:, TIMES] -= train.expected.table[:, TIMES] - train.calls.table[:, TIMES]
+    if (np.diff(booked[:, TIMES].ravel()) < 0).any():
+        return replace(train, calls=Calls.from_table(table, train.calls.tracks), delays=())
+    return replace(train, calls=Calls.from_table(booked, train.calls.tracks))
 
 
 def with_passing_times(train: Train, first: int, times: list[tuple[int, int]], trip: Trip) -> Train:

@@ -6,6 +6,7 @@ import pytest
 
 from railgui import api
 from railgui.model.clock import format_time
+from railgui.model.edits.trains import report_delay
 from railgui.model.infrastructure.profile import Profile
 from railgui.model.rolling_stock.edits import put_profile
 from railgui.model.timetable.category import Category
@@ -14,6 +15,7 @@ from railgui.rules.checker import check
 from railgui.solvers.running import messages
 from railgui.solvers.running.conflicts import conflict_changes
 from railgui.solvers.running.energy import train_kwh
+from railgui.solvers.running.timetable import with_expected_calls
 from tests.data import opened
 from tests.railways import C, D, railway, t, with_trains
 from tests.solvers.running.test_running import physical
@@ -216,3 +218,10 @@ def test_only_new_and_worse_conflicts_are_warned_of(second, warning, cleared):
     assert (messages.conflict_warning(changes), len(changes.cleared)) == (warning, cleared)
     assert len(before) - cleared == len(after) and not changes.added
     assert len(conflict_changes(after, before).added) == cleared
+
+
+def test_a_shorter_wait_than_the_reported_one_gives_times_in_order():
+    project = report_delay(with_trains(railway(3), "A 8:00, B 8:10-8:11, C 8:20"), 1, 1, 600)
+    table = project.trains[1].expected.table.astype(int)
+    table[1, 1] += 300  # it arrives five minutes later, and leaves as reported
+    assert with_expected_calls(project.trains[1], table).expected.table.tolist() == table.tolist()
