@@ -27,6 +27,7 @@ from railgui.model.timetable.calendar import Calendar, weekday_of
 from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.coupling import Coupling, with_partners
 from railgui.model.timetable.edited_trains import edited_between, merged
+from railgui.model.timetable.feed_ids import FeedIds
 from railgui.model.timetable.train import Link, Train, plan_id
 from railgui.model.values import Ints
 
@@ -132,7 +133,8 @@ class Project:
     `other_dates` along with `date`.
 
     `notes` are the import's remarks. `requests` are saved path requests that have not been
-    granted. A conflict is new unless one of `known_conflicts` covers it.
+    granted. A conflict is new unless one of `known_conflicts` covers it. `feed` has the time zone,
+    and the ids that the source gave to trains and stations.
     """
 
     name: str = ""
@@ -154,6 +156,7 @@ class Project:
     dated: bool = False
     mode: Mode = Mode.PLAN
     other_dates: tuple[datetime.date, ...] = ()
+    feed: FeedIds = field(default_factory=FeedIds)
 
     @property
     def operating_date(self) -> datetime.date | None:
@@ -306,7 +309,7 @@ class Project:
         return {}
 
     def next_train_id(self) -> int:
-        """Return an id that no scenario and no known conflict uses.
+        """Return an id that no scenario, no known conflict and no trip of the feed uses.
 
         Otherwise a comparison would pair unrelated trains, and a new train would inherit the known
         conflicts of a removed one.
@@ -315,7 +318,7 @@ class Project:
         used += [max(scenario.plan.trains, default=0) for scenario in self.scenarios]
         used += [day.highest_id for scenario in self.scenarios for day in scenario.days.values()]
         used += [train for known in self.known_conflicts for train in known.trains]
-        return 1 + max(used)
+        return 1 + max(*used, self.feed.highest_train_id)
 
     @cached_property
     def _categories(self) -> dict[str, Category]:

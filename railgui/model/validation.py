@@ -56,7 +56,7 @@ def validate(project: Project) -> Project:
                 project.network.station(station)
             if request.category is not None:
                 project.category(request.category)
-    for part in (project.layouts, project.physics, project.freight):
+    for part in (project.layouts, project.physics, project.freight, project.feed):
         part.validate(project)
     if project.dated:
         require_date(project.date)

@@ -27,6 +27,7 @@ from railgui.inference.network.sections import (
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.infrastructure.router import Route
 from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
+from railgui.model.timetable.feed_ids import TripStop
 from railgui.model.validation import within
 from railgui.model.values import Floats
 
@@ -65,12 +66,13 @@ class FeedNetwork:
         topology = FeedSections(sample_calls, lengths, ShapeMatcher(shapes, points))
         self._route_between = cache(topology.route)
         self._template = cache(self._make_template)
+        self._trip_stops: dict[object, tuple[TripStop, ...]] = {}
 
         traffic: Counter[tuple[Route, str]] = Counter()
         for key in samples:
             route = self._route(key)
             runs: Counter[str] = Counter()
-            for trip, _ in alike[key]:
+            for trip, *_ in alike[key]:
                 runs[route_names[trip.route]] += trip.runs
             traffic.update({(route, name): count for name, count in runs.items()})
         with within(feed.name):
@@ -87,11 +89,26 @@ class FeedNetwork:
         template = self._template((stations, trip_calls.trip.shape), untimed)
         return template.filled(arrivals, departures, stops, tracks)
 
+    def trip_stops(self, trip_calls: TripCalls) -> tuple[TripStop, ...]:
+        """Return the rows of a trip, each with its station and which visit to that it is."""
+        trip, calls, rows = trip_calls
+        if (stops := self._trip_stops.get((rows, trip.shape))) is None:
+            key = tuple(call.station for call in calls), trip.shape
+            route, positions = self._route(key), self._positions(key)
+            stops = self._trip_stops[rows, trip.shape] = tuple(
+                TripStop(sequence, stop, key[0][at], route[: positions[at]].count(key[0][at]))
+                for sequence, stop, at in rows
+            )
+        return stops
+
     def _make_template(self, key: ShapedPattern, untimed: tuple[bool, ...]) -> "_CallTemplate":
+        return _CallTemplate(self.network, self._route(key), self._positions(key), untimed)
+
+    def _positions(self, key: ShapedPattern) -> list[int]:
+        """Return the place of each call in the route."""
         pattern, shape = key
         steps = (len(self._route_between(a, b, shape)) - 1 for a, b in pairwise(pattern))
-        positions = list(accumulate(steps, initial=0))
-        return _CallTemplate(self.network, self._route(key), positions, untimed)
+        return list(accumulate(steps, initial=0))
 
     def _route(self, key: ShapedPattern) -> Route:
         pattern, shape = key

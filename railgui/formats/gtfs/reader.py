@@ -9,6 +9,7 @@ from railgui.formats.common.colours import coloured_categories
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.size_limits import MOST_TRAINS
 from railgui.formats.common.source import Source
+from railgui.formats.gtfs.agencies import read_agencies
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.linked_trips import read_linked_trips
 from railgui.formats.gtfs.network import FeedNetwork
@@ -19,6 +20,7 @@ from railgui.i18n import listing, tr
 from railgui.inference.network.platforms import with_sound_tracks
 from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
+from railgui.model.timetable.feed_ids import FeedIds, Route
 from railgui.model.validation import validate, within
 
 _MOST_DEPARTURES = 10 * MOST_TRAINS  # before those that differ only in their dates are merged
@@ -51,13 +53,32 @@ def read(source: Source, options: ReadOptions) -> Project:
     ]
     running = {trip.route for trip, _ in timed}
     linked = read_linked_trips(feed, survey.trips)
+    stops = {each.trip.id: feed_network.trip_stops(each) for each in usable}
+    scenario, records = plan_scenario(
+        timed, stops, survey.services, names, linked, date, feed.notes
+    )
+    agencies, time_zone = read_agencies(feed)
+    operators = {agency.name for agency in agencies}
+    stations = {station.id for station in feed_network.network.stations}
+    ids = FeedIds(
+        time_zone,
+        agencies,
+        tuple(
+            Route(r.id, r.name, r.agency, r.short_name, r.long_name, r.type, r.colour)
+            for r in routes
+            if r.id in running
+        ),
+        {key: stop for key, stop in stop_times.stops.ids.items() if stop.station in stations},
+        records,
+    )
     project = Project(
-        name=_operator(feed) or source.title,
+        name=(operators.pop() if len(operators) == 1 else "") or source.title,
+        feed=ids,
         network=feed_network.network,
         categories=coloured_categories(
             {route.name: route.colour for route in routes if route.id in running}
         ),
-        scenarios=(plan_scenario(timed, survey.services, names, linked, date, feed.notes),),
+        scenarios=(scenario,),
         date=date,
         dated=True,
     )
@@ -104,18 +125,11 @@ def _usable_trips(survey: Survey, routes: Collection[str], notes: list[str]) -> 
     return trips
 
 
-def _operator(feed: Feed) -> str:
-    """Return the name of the only agency, or "". It is just a title, so faults are ignored."""
-    try:
-        names = set(feed.table("agency.txt", "agency_name").texts("agency_name"))
-    except InputError:
-        return ""
-    return names.pop() if len(names) == 1 else ""
-
-
 def _choice_notes(survey: Survey, options: ReadOptions) -> list[str]:
     notes = []
-    others = [route.name for route in survey.routes if route.trips and not route.is_rail]
+    others = [r.name for r in survey.routes if r.trips and r.id not in survey.usual]
+    if options.routes is None and not any(route.is_rail for route in survey.choose(None)):
+        notes.append(tr("The feed has no rail routes, so its metro and tram routes are read."))
     if options.routes is None and others:
         notes.append(tr("Routes that are not rail are left out: {names}.", names=listing(others)))
     return notes

@@ -16,12 +16,18 @@ from railgui.model.clock import LATEST, format_time, parse_time
 from railgui.model.timetable.calls import Call
 from railgui.model.values import parse_whole
 
+_Rows = tuple[tuple[int, str, int], ...]
+
 
 class TripCalls(NamedTuple):
-    """A trip's calls without the stations that it skips. Those with no time are `estimated`."""
+    """A trip's calls without the stations that it skips. Those with no time are `estimated`.
+
+    `rows` has the stop_sequence and stop_id of each of its rows, and the position of its call.
+    """
 
     trip: FeedTrip
     calls: list[Call]
+    rows: _Rows
 
 
 @dataclass
@@ -60,20 +66,22 @@ class StopTimes:
         used = {self._stop[row] for trip in chosen for row in self._rows[trip]}
         self.stops = read_stops(feed, used)
         self._station = [self.stops.station.get(stop, 0) for stop in self._stop]
+        self._listings: dict[_Rows, _Rows] = {}  # so that like trips share one
         self._parse_time = cache(parse_time)
 
     def trip_calls(self, trip: FeedTrip) -> TripCalls | None:
         """Parse a trip's calls. A faulty trip gives None, and a note."""
         try:
-            return TripCalls(trip, self._calls(self._rows[trip.id]))
+            return TripCalls(trip, *self._calls(self._rows[trip.id]))
         except _TripError as fault:
             place = self._table.place(fault.row) if fault.row >= 0 else ""
             self._notes.append(skipped_trip_note(trip, fault.cause, place))
             return None
 
-    def _calls(self, rows: list[int]) -> list[Call]:
+    def _calls(self, rows: list[int]) -> tuple[list[Call], _Rows]:
         times, tracks = self._times(rows), self.stops.track
         calls: list[Call] = []
+        listed = []
         for row in rows:
             station = self._station[row]
             if not station:
@@ -87,6 +95,7 @@ class StopTimes:
             call = Call(station, arrival, departure, stop, bool(estimated), track=track)
             if calls and calls[-1].station == station:
                 call = _merged(calls.pop(), call)
+            listed.append((self._sequence[row], self._stop[row], len(calls)))
             calls.append(call)
         if len(calls) < 2:
             raise _TripError(rows[0] if rows else -1, tr("it calls at fewer than two stations"))
@@ -95,7 +104,7 @@ class StopTimes:
                 raise _TripError(rows[end], tr("its first and last call need a time"))
             if not calls[end].stop:
                 calls[end] = calls[end]._replace(stop=True)
-        return calls
+        return calls, self._listings.setdefault(key := tuple(listed), key)
 
     def _times(self, rows: list[int]) -> dict[int, tuple[int, int]]:
         timed = [row for row in rows if self._arrival[row] or self._departure[row]]

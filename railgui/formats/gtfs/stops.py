@@ -14,6 +14,7 @@ from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km, points_at
 from railgui.i18n import listing, tr
 from railgui.model.infrastructure.network import Station
+from railgui.model.timetable.feed_ids import FeedStop
 from railgui.model.values import parse_number, unused_name
 
 # The platforms of a large station lie a few hundred metres apart.
@@ -37,11 +38,15 @@ class _TopLevelStop(NamedTuple):
 
 @dataclass(frozen=True)
 class Stops:
-    """The stations by id, and maps from each stop_id to its `station` id and its `track`."""
+    """The stations by id, and maps from each stop_id to its `station` id and its `track`.
+
+    `ids` has the stops in use, their parents, and the other platforms of those.
+    """
 
     stations: dict[int, Station]
     station: dict[str, int]
     track: dict[str, str]
+    ids: dict[str, FeedStop]
 
 
 def read_stops(feed: Feed, used: Collection[str]) -> Stops:
@@ -63,7 +68,15 @@ def read_stops(feed: Feed, used: Collection[str]) -> Stops:
         stations[number] = _station(number, group)
         station_of |= {stop: number for place in group for stop in places[place]}
     tracks = {stop: codes[row] for stop, row in rows_used.items() if _TRACK.fullmatch(codes[row])}
-    return Stops(_with_distinct_names(stations, feed.notes), station_of, tracks)
+    above = {parents[row]: station_of[stop] for stop, row in rows_used.items() if parents[row]}
+    kinds, ids = table.texts("location_type"), {}
+    for stop, row in rows.items():
+        is_platform = kinds[row] in ("", "0")
+        if station := station_of.get(
+            stop, above.get(stop, is_platform and above.get(parents[row]))
+        ):
+            ids[stop] = FeedStop(station, codes[row], stop in above and stop not in station_of)
+    return Stops(_with_distinct_names(stations, feed.notes), station_of, tracks, ids)
 
 
 def _positions(table: Table) -> list[tuple[float, float] | None]:

@@ -18,6 +18,9 @@ from railgui.model.timetable.date_bits import busiest_date
 from railgui.model.values import parse_whole
 
 RAIL_TYPES = frozenset((2, *range(100, 118)))
+# Trams, metros and monorails, and then cable trams and funiculars.
+_URBAN_TYPES = frozenset((0, 1, 12, *range(300, 601), *range(900, 1000)))
+_CABLE_TYPES = frozenset((5, 7, *range(1400, 1500)))
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class FeedRoute:
     type: int
     colour: str
     trips: int
+    agency: str = ""
 
     @property
     def name(self) -> str:
@@ -51,6 +55,8 @@ class FeedTrip(NamedTuple):
     shape: str
     starts: tuple[range, ...]
     row: int
+    headsign: str
+    direction: str
 
     @property
     def runs(self) -> int:
@@ -61,7 +67,8 @@ class FeedTrip(NamedTuple):
 class Survey:
     """The routes and trips of a feed, and the days from `first` to `last` on which they run.
 
-    Where a method takes `route_ids`, None means the rail routes.
+    `usual` are the ids of the rail routes, or failing those, of the metro and tram routes. Where a
+    method takes `route_ids`, None means these.
     """
 
     def __init__(self, feed: Feed) -> None:
@@ -69,6 +76,7 @@ class Survey:
         self.services = read_services(feed)
         self.trips = _read_trips(feed)
         self.routes = _read_routes(feed, self.trips.values())
+        self.usual = _usual_routes(self.routes)
         self._runs: Counter[tuple[str, str]] = Counter()
         for trip in self.trips.values():
             if trip.service in self.services:
@@ -88,14 +96,14 @@ class Survey:
         return busiest_date(self._trains(route_ids)) or self.first
 
     def choose(self, wanted: Collection[str] | None) -> list[FeedRoute]:
-        """Return the routes with these ids or names, or the rail routes for None."""
+        """Return the routes with these ids or names, or the `usual` ones for None."""
         if wanted is None:
-            chosen = {route for route in self.routes if route.is_rail}
+            chosen = {route for route in self.routes if route.id in self.usual}
         else:
             chosen = {route for name in sorted(wanted) for route in self._named(name)}
         if not chosen:
             raise self._choice_error(
-                tr("No rail route" if wanted is None else "No route is chosen")
+                tr("No rail, metro or tram route" if wanted is None else "No route is chosen")
             )
         return [route for route in self.routes if route in chosen]
 
@@ -117,7 +125,7 @@ class Survey:
 
     def _trains(self, route_ids: Collection[str] | None) -> Counter[Calendar]:
         """Count the trains of each calendar."""
-        wanted = {r.id for r in self.routes if r.is_rail} if route_ids is None else set(route_ids)
+        wanted = self.usual if route_ids is None else set(route_ids)
         trains: Counter[Calendar] = Counter()
         for (route, service), runs in self._runs.items():
             if route in wanted:
@@ -135,6 +143,13 @@ def unlisted_trips_note(place: str, trips: list[str]) -> str:
     return tr(message, place=place, trips=listing(trips, 50))
 
 
+def _usual_routes(routes: Collection[FeedRoute]) -> frozenset[str]:
+    for types in (RAIL_TYPES, _URBAN_TYPES, _CABLE_TYPES):
+        if any(route.trips and route.type in types for route in routes):
+            return frozenset(route.id for route in routes if route.type in types)
+    return frozenset(route.id for route in routes if route.is_rail)
+
+
 def _read_routes(feed: Feed, trips: Iterable[FeedTrip]) -> tuple[FeedRoute, ...]:
     table = feed.table("routes.txt", "route_id", "route_type")
     counts = Counter(trip.route for trip in trips)
@@ -147,6 +162,7 @@ def _read_routes(feed: Feed, trips: Iterable[FeedTrip]) -> tuple[FeedRoute, ...]
         table.required("route_type", parse_whole),
         table.texts("route_color"),
         [counts[route] for route in ids],
+        table.texts("agency_id"),
     )
     return tuple(map(list(routes).__getitem__, feed.rows_by_id(table, "route_id").values()))
 
@@ -166,6 +182,8 @@ def _read_trips(feed: Feed) -> dict[str, FeedTrip]:
         table.texts("shape_id"),
         [tuple(starts.get(trip, ())) for trip in ids],
         table.numbers,
+        table.texts("trip_headsign"),
+        table.texts("direction_id"),
     )
     return {trip.id: trip for row, trip in enumerate(trips) if rows[trip.id] == row}
 

@@ -14,6 +14,7 @@ from railgui.model.clock import format_time
 from railgui.model.project import Scenario
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
+from railgui.model.timetable.feed_ids import Trip, TripStop
 from railgui.model.timetable.train import Link, Train
 from railgui.model.validation import within
 
@@ -22,17 +23,21 @@ class _Departure(NamedTuple):
     number: str
     trip: FeedTrip
     calls: Calls
+    start: int | None = None
 
 
 def plan_scenario(
     trips: Sequence[tuple[FeedTrip, Calls]],
+    stops: Mapping[str, tuple[TripStop, ...]],
     services: Mapping[str, Calendar],
     categories: Mapping[str, str],
     linked: Sequence[LinkedTrips],
     shown: datetime.date,
     notes: list[str],
-) -> Scenario:
-    """Make the base scenario. `categories` maps each route_id to the name of its category.
+) -> tuple[Scenario, tuple[Trip, ...]]:
+    """Make the base scenario, and the record of which trains each trip has become.
+
+    `stops` are those of each trip_id. `categories` maps each route_id to the name of its category.
 
     A trip with frequencies gives a train for each departure. Trips that differ only in their dates
     give one train. Consecutive trains of a block are linked as next workings, unless the `linked`
@@ -40,7 +45,7 @@ def plan_scenario(
     """
     departures = [departure for trip, calls in trips for departure in _departures(trip, calls)]
     departures.sort(key=lambda departure: (departure.calls.span, departure.trip.id))
-    kinds = [(number, categories[trip.route], calls) for number, trip, calls in departures]
+    kinds = [(number, categories[trip.route], calls) for number, trip, calls, _ in departures]
     groups, calendars = merged_by_dates(
         (kind, services[each.trip.service]) for kind, each in zip(kinds, departures, strict=True)
     )
@@ -52,13 +57,22 @@ def plan_scenario(
     }
     blocks: defaultdict[str, list[DatedTrip]] = defaultdict(list)
     by_id = {}
-    for group, (_, trip, _) in zip(groups, departures, strict=True):
+    for group, (_, trip, *_) in zip(groups, departures, strict=True):
         # The runs of a frequency share their trip's block, but not a train set.
         if not trip.starts:
             by_id[trip.id] = DatedTrip(trains[group + 1], services[trip.service])
             if trip.block:
                 blocks[trip.block].append(by_id[trip.id])
-    return linked_scenario(trains, _block_links(blocks, notes), linked, by_id, notes)
+    scenario = linked_scenario(trains, _block_links(blocks, notes), linked, by_id, notes)
+    split = {t.number for t in scenario.trains.values() if t.id not in trains}
+    records = []
+    for group, (_, trip, _, start) in zip(groups, departures, strict=True):
+        number, dates, ids = numbers[group], services[trip.service], [group + 1]
+        if number in split:
+            ids = [t.id for t in scenario.by_number[number] if t.running_days & dates]
+        known = trip.id, trip.route, trip.service, dates, stops[trip.id]
+        records.append(Trip(*known, tuple(ids), number, start, trip.headsign, trip.direction))
+    return scenario, tuple(records)
 
 
 def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
@@ -72,7 +86,7 @@ def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
             template = Calls.of([first._replace(arrival=first.departure), *list(calls)[1:]])
         with within(tr("frequencies.txt, trip {id}", id=trip.id)):
             shifted = template.shifted(start - first.departure)
-        yield _Departure(f"{trip.number}@{format_time(start)}", trip, shifted)
+        yield _Departure(f"{trip.number}@{format_time(start)}", trip, shifted, start)
 
 
 def _block_links(blocks: Mapping[str, list[DatedTrip]], notes: list[str]) -> DatedTies:

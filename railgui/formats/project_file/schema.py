@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 
 from msgspec import UNSET, Meta, Struct, UnsetType
 
+from railgui.formats.project_file.parts import feed_ids as feed_part
 from railgui.formats.project_file.parts import freight as freight_part
 from railgui.formats.project_file.parts import layouts as layouts_part
 from railgui.formats.project_file.parts import physics as physics_part
@@ -434,3 +435,4 @@ class StoredProject(MultilineRecord, kw_only=True):
     freight: freight_part.StoredFreight | None = None
     known_conflicts: tuple[StoredKnownConflict, ...] = ()
     scenarios: tuple[StoredScenario, ...]
+    feed: feed_part.StoredFeed | None = None

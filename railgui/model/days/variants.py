@@ -79,7 +79,8 @@ def only_on(before: Project, after: Project, dates: Calendar) -> Project:
 
     days = with_runs_moved(after.scenario.days, moved) if variants else after.scenario.days
     scenario = with_items(replace(after.scenario, trains=trains, days=days), items)
-    return replace(after.with_scenario(scenario), known_conflicts=tuple(known))
+    feed = after.feed.with_variants(variants)
+    return replace(after.with_scenario(scenario), known_conflicts=tuple(known), feed=feed)
 
 
 def _changed_or_linked(before: Project, after: Project) -> set[int]:

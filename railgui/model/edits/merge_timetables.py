@@ -46,6 +46,7 @@ def with_timetable_of(project: Project, other: Project, stations: Mapping[int, i
         project.with_scenario(scenario),
         known_conflicts=project.known_conflicts + new.known_conflicts(other.known_conflicts),
         notes=notes,
+        feed=project.feed.joined(other.feed, stations, new.ids),
     )
     same_day = merged.operating_day == project.operating_day
     return merged if same_day else replace(merged, mode=Mode.DAY)
@@ -102,7 +103,7 @@ class _Translation:
     ) -> None:
         self._stations, self._numbers, self._router = stations, numbers, Router(project.network)
         own = dict.fromkeys(train.id for train, _ in _trains_with_dates(other.scenario))
-        self._ids = {old: new for new, old in enumerate(own, project.next_train_id())}
+        self.ids = {old: new for new, old in enumerate(own, project.next_train_id())}
 
     def train(self, train: Train) -> Train:
         with within(tr("Train {number}", number=train.number)):
@@ -112,9 +113,9 @@ class _Translation:
             )
         return replace(
             train,
-            id=self._ids[train.id],
+            id=self.ids[train.id],
             number=self._numbers.get(train.number, train.number),
-            part_of=None if train.part_of is None else self._ids.get(train.part_of),
+            part_of=None if train.part_of is None else self.ids.get(train.part_of),
             calls=calls,
             delays=train.delays if len(calls) == len(train.calls) else (),
         )
@@ -172,17 +173,17 @@ class _Translation:
 
     def recorded(self, times: RecordedTimes) -> list[list[int]]:
         return [
-            [self._ids[train], self._stations[station], *rest]
+            [self.ids[train], self._stations[station], *rest]
             for train, station, *rest in times.table.tolist()
-            if train in self._ids and station in self._stations
+            if train in self.ids and station in self._stations
         ]
 
     def _has(self, *runs: int) -> bool:
         """Whether the trains still exist. A log may mention one that has been removed."""
-        return all(plan_id(run) in self._ids for run in runs)
+        return all(plan_id(run) in self.ids for run in runs)
 
     def _run(self, run: int) -> int:
-        return run_id(self._ids[plan_id(run)], day_of(run))
+        return run_id(self.ids[plan_id(run)], day_of(run))
 
     def _places(self, a: int, b: int) -> Iterable[tuple[int, int]]:
         """Return the station, or the sections, that stand for one of the other project."""

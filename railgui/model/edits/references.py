@@ -53,7 +53,7 @@ def in_every_scenario(project: Project, change: Callable[[Train], Train | None])
 
 
 def with_parts_updated(project: Project, change: NetworkChange) -> Project:
-    """Update the layouts, physics, freight plan and station work after an edit."""
+    """Update the layouts, physics, freight plan, feed ids and station work after an edit."""
     return replace(
         in_every_timetable(
             project, lambda s: replace(s, station_work=s.station_work.after(change))
@@ -61,6 +61,7 @@ def with_parts_updated(project: Project, change: NetworkChange) -> Project:
         layouts=project.layouts.after(change),
         physics=project.physics.after(change),
         freight=project.freight.after(change),
+        feed=project.feed.after(change),
     )
 
 

@@ -194,7 +194,7 @@ def test_no_row_is_dropped_in_silence(tmp_path, name, row, note):
         ({"stops": STOPS.replace("Birch", '"Birch')}, "stops.txt, row 3: A quotation mark"),
         ({"calendar": WEEK + "S,1,1,1,1,1,1,1,20250230,20251231"}, "calendar.txt, row 2: start"),
         ({"calendar_dates": DATES + "S,20250106,3"}, "calendar_dates.txt, row 2: exception_type"),
-        ({"routes": "route_id,route_type\nR,1\n"}, "No rail route; choose among R"),
+        ({"routes": "route_id,route_type\nR,3\n"}, "No rail, metro or tram route; choose among R"),
         ({"frequencies": FREQUENCIES + "1,0:00:00,99:00:00,1"}, "too many"),
         ({"stops": STOPS.replace("0,10.15", "0,-160")}, "stops.txt: Cedar and Dale .* coordinates"),
     ],

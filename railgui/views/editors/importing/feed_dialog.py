@@ -26,12 +26,14 @@ class FeedDialog(FormDialog):
     ) -> None:
         super().__init__(parent, tr("Open {name}", name=survey.name), tr("Open"))
         self._survey = survey
-        self._routes = sorted(survey.routes, key=lambda route: not route.is_rail)
+        self._routes = sorted(survey.routes, key=lambda route: route.id not in survey.usual)
         self.routes = WrappingList()
         for route in self._routes:
             name = " ".join(dict.fromkeys(filter(None, [route.name, route.long_name])))
             kind = "" if route.is_rail else tr("  (not rail)")
-            QListWidgetItem(name + kind, self.routes).setCheckState(_STATES[route.is_rail])
+            QListWidgetItem(name + kind, self.routes).setCheckState(
+                _STATES[route.id in survey.usual]
+            )
         self.date = QDateEdit()
         self.date.setCalendarPopup(True)
         self.date.setDisplayFormat("yyyy-MM-dd  dddd")
@@ -89,8 +91,8 @@ class FeedDialog(FormDialog):
     def _options(self) -> ReadOptions:
         if not self._chosen or not self._survey.trips_on(self._day, self._chosen):
             raise InputError(tr("No train of the chosen routes runs on that day"))
-        rail = {route.id for route in self._routes if route.is_rail}
-        return ReadOptions(self._day, None if self._chosen == rail else self._chosen)
+        is_usual = self._chosen == self._survey.usual
+        return ReadOptions(self._day, None if is_usual else self._chosen)
 
 
 def _qt(date: datetime.date) -> QDate:
