@@ -13,17 +13,17 @@ import re
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.formats.common.variants import DatedTies, scenario_of
+from railgui.formats.common.workings import DatedTrip, end_to_end, same_times
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calendar import Calendar
-from railgui.model.timetable.calls import Call, Calls
+from railgui.model.timetable.calls import Call
 from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import Link, LinkKind, Train
 
@@ -37,13 +37,6 @@ class LinkedTrips(NamedTuple):
     first: str
     second: str
     least_s: int
-
-
-class DatedTrip(NamedTuple):
-    """The train that a trip has become, and the dates on which it runs as that trip."""
-
-    train: Train
-    dates: Calendar
 
 
 def read_linked_trips(feed: Feed, trips: Container[str]) -> list[LinkedTrips]:
@@ -127,7 +120,7 @@ def _workings_and_couplings(
     for (a, b), least_s in least.items():
         (first, own), (second, theirs) = trips[a], trips[b]
         end, start = first.calls[-1], second.calls[0]
-        if side_by_side := list(_same_times(first, second)):
+        if side_by_side := list(same_times(first, second)):
             for each in side_by_side if first.id < second.id or (b, a) not in least else ():
                 couplings[each] |= own & theirs.shifted(-each.days_later)
         elif end.station != start.station:
@@ -169,42 +162,13 @@ def _extended(
     for portion in variants:
         if own := portion.running_days & dates:
             parts = (portion.calls, whole.calls)
-            calls = _end_to_end(*(parts if link.first == portion.id else parts[::-1]))
+            calls = end_to_end(*(parts if link.first == portion.id else parts[::-1]))
             found.append(longer := replace(portion.running_on(own), calls=calls))
             if not coupling.positions(whole, longer) or coupling.moved_apart(whole, longer):
                 return []
         if rest := portion.running_days - dates:
             found.append(portion.running_on(rest))
     return found
-
-
-def _end_to_end(first: Calls, second: Calls) -> Calls:
-    (*before, end), (start, *after) = first, second
-    stop = start._replace(arrival=end.arrival, stop=True, track=start.track or end.track)
-    return Calls.of([*before, stop, *after])
-
-
-def _same_times(first: Train, second: Train) -> Iterator[Coupling]:
-    """Yield a coupling for each stretch on which two trains have the same times of day."""
-    if first is second:
-        return
-    theirs = {
-        (a.station, b.station, a.departure % DAY, b.arrival % DAY): a.departure
-        for a, b in pairwise(second.calls)
-    }
-    runs = [
-        (a, b, theirs.get((a.station, b.station, a.departure % DAY, b.arrival % DAY)))
-        for a, b in pairwise(first.calls)
-    ]
-    for later, group in groupby(
-        runs, lambda run: None if run[2] is None else run[0].departure - run[2]
-    ):
-        stretch = list(group)
-        if later is not None:
-            ends = stretch[0][0].station, stretch[-1][1].station
-            coupling = Coupling(first.id, second.id, *ends, later // DAY)
-            if coupling.positions(first, second):
-                yield coupling
 
 
 def transfer_rows(project: Project, with_platforms: Container[int]) -> Iterator[Sequence[object]]:

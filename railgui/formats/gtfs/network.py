@@ -9,6 +9,7 @@ from statistics import median
 import numpy as np
 
 from railgui.errors import InputError
+from railgui.formats.common.call_template import CallTemplate
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km, points_at, read_shapes
 from railgui.formats.gtfs.sections import FeedSections, ShapedPattern
@@ -26,7 +27,7 @@ from railgui.inference.network.sections import (
 )
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.infrastructure.router import Route
-from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
+from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.feed_ids import TripStop
 from railgui.model.validation import within
 from railgui.model.values import Floats
@@ -101,8 +102,8 @@ class FeedNetwork:
             )
         return stops
 
-    def _make_template(self, key: ShapedPattern, untimed: tuple[bool, ...]) -> "_CallTemplate":
-        return _CallTemplate(self.network, self._route(key), self._positions(key), untimed)
+    def _make_template(self, key: ShapedPattern, untimed: tuple[bool, ...]) -> CallTemplate:
+        return CallTemplate(self.network, self._route(key), self._positions(key), untimed)
 
     def _positions(self, key: ShapedPattern) -> list[int]:
         """Return the place of each call in the route."""
@@ -114,46 +115,6 @@ class FeedNetwork:
         pattern, shape = key
         onward = (s for a, b in pairwise(pattern) for s in self._route_between(a, b, shape)[1:])
         return (pattern[0], *onward)
-
-
-class _CallTemplate:
-    """What the trips of one stopping pattern share: the route, and how to interpolate its times.
-
-    `positions` has the place of each call in `route`, and `untimed` says which calls have no time.
-    """
-
-    def __init__(
-        self, network: Network, route: Route, positions: list[int], untimed: Sequence[bool]
-    ) -> None:
-        self._positions = np.array(positions)
-        timed = [at for at, blank in zip(positions, untimed, strict=True) if not blank]
-        gaps = [(at, a, b) for a, b in pairwise(timed) for at in range(a + 1, b)]
-        self._estimated, self._before, self._after = np.array(gaps, np.intp).reshape(-1, 3).T
-        km = list(accumulate(network.lengths_km(route), initial=0.0)) if gaps else []
-        self._shares = np.array([(km[at] - km[a]) / (km[b] - km[a]) for at, a, b in gaps])
-        self._columns = np.zeros((len(Column), len(route)), np.int64)
-        self._columns[Column.STATION] = route
-        self._columns[Column.ESTIMATED, self._estimated] = WHOLE_CALL
-
-    def filled(
-        self,
-        arrivals: Sequence[int],
-        departures: Sequence[int],
-        stops: Sequence[bool],
-        tracks: Sequence[str],
-    ) -> Calls:
-        """Return a trip's calls at all stations of the route, given those that the feed lists."""
-        columns, at = self._columns.copy(), self._positions
-        arrival, departure = columns[Column.ARRIVAL], columns[Column.DEPARTURE]
-        arrival[at], departure[at], columns[Column.STOP][at] = arrivals, departures, stops
-        if len(self._estimated):
-            start, end = departure[self._before], arrival[self._after]
-            passing = start + np.rint(self._shares * (end - start))
-            arrival[self._estimated] = departure[self._estimated] = passing
-        if not any(tracks):
-            return Calls.from_table(columns.T)
-        track_at = dict(zip(at.tolist(), tracks, strict=True))
-        return Calls.from_table(columns.T, [track_at.get(each, "") for each in range(len(arrival))])
 
 
 def _rough_lengths(

@@ -6,16 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from railgui.formats.common.numbering import distinct_numbers
-from railgui.formats.common.variants import DatedTies, merged_by_dates
-from railgui.formats.gtfs.linked_trips import DatedTrip, LinkedTrips, linked_scenario
+from railgui.formats.common.variants import merged_by_dates
+from railgui.formats.common.workings import DatedTrip, block_links
+from railgui.formats.gtfs.linked_trips import LinkedTrips, linked_scenario
 from railgui.formats.gtfs.survey import FeedTrip
-from railgui.i18n import listing, tr
+from railgui.i18n import tr
 from railgui.model.clock import format_time
 from railgui.model.project import Scenario
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.feed_ids import Trip, TripStop
-from railgui.model.timetable.train import Link, Train
+from railgui.model.timetable.train import Train
 from railgui.model.validation import within
 
 
@@ -63,7 +64,7 @@ def plan_scenario(
             by_id[trip.id] = DatedTrip(trains[group + 1], services[trip.service])
             if trip.block:
                 blocks[trip.block].append(by_id[trip.id])
-    scenario = linked_scenario(trains, _block_links(blocks, notes), linked, by_id, notes)
+    scenario = linked_scenario(trains, block_links(blocks, notes), linked, by_id, notes)
     split = {t.number for t in scenario.trains.values() if t.id not in trains}
     records = []
     for group, (_, trip, _, start) in zip(groups, departures, strict=True):
@@ -87,32 +88,3 @@ def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
         with within(tr("frequencies.txt, trip {id}", id=trip.id)):
             shifted = template.shifted(start - first.departure)
         yield _Departure(f"{trip.number}@{format_time(start)}", trip, shifted, start)
-
-
-def _block_links(blocks: Mapping[str, list[DatedTrip]], notes: list[str]) -> DatedTies:
-    links: DatedTies = defaultdict(Calendar)
-    broken = {}
-    for first, second, dates in (step for block in blocks.values() for step in block_steps(block)):
-        end, start = first.calls[-1], second.calls[0]
-        if end.station == start.station and end.arrival <= start.departure:
-            links[Link(first.id, second.id, end.station)] |= dates
-        else:
-            broken[f"{first.number} → {second.number}"] = True
-    if broken:
-        message = (
-            "Trains of one block are not linked where the second starts at another station, "
-            "or before the first arrives: {trains}."
-        )
-        notes.append(tr(message, trains=listing(list(broken))))
-    return links
-
-
-def block_steps(block: list[DatedTrip]) -> Iterator[tuple[Train, Train, Calendar]]:
-    """Yield each two trains of a block with the dates on which no other runs between them."""
-    latest: list[DatedTrip] = []  # each with the dates on which it is the last so far
-    for train, dates in block:
-        for earlier, own in latest:
-            if common := own & dates:
-                yield earlier, train, common
-        latest = [DatedTrip(earlier, rest) for earlier, own in latest if (rest := own - dates)]
-        latest.append(DatedTrip(train, dates))

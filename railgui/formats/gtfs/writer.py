@@ -12,9 +12,9 @@ from pathlib import Path
 from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.decided_plan import decided_plan
+from railgui.formats.common.workings import block_steps
 from railgui.formats.gtfs import linked_trips
 from railgui.formats.gtfs.calendar import DATES_COLUMNS, WEEKS_COLUMNS, Service
-from railgui.formats.gtfs.trains import block_steps
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, format_time
 from railgui.model.measures.parts import public_number
