@@ -17,6 +17,7 @@ from railgui.model.columns import bit_set
 from railgui.model.days.record import OperatingDay
 from railgui.model.freight.plan import FreightPlan
 from railgui.model.infrastructure.network import Network, Section, Station
+from railgui.model.map.geography import Geography
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.operations.known_conflict import KnownConflict
 from railgui.model.operations.path_request import PathRequest
@@ -157,6 +158,7 @@ class Project:
     mode: Mode = Mode.PLAN
     other_dates: tuple[datetime.date, ...] = ()
     feed: FeedIds = field(default_factory=FeedIds)
+    geography: Geography = field(default_factory=Geography)
 
     @property
     def operating_date(self) -> datetime.date | None:

@@ -56,7 +56,13 @@ def validate(project: Project) -> Project:
                 project.network.station(station)
             if request.category is not None:
                 project.category(request.category)
-    for part in (project.layouts, project.physics, project.freight, project.feed):
+    for part in (
+        project.layouts,
+        project.physics,
+        project.freight,
+        project.feed,
+        project.geography,
+    ):
         part.validate(project)
     if project.dated:
         require_date(project.date)

@@ -22,7 +22,7 @@ from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import LinkKind, run_id
 from railgui.model.validation import validate
 from tests.days import DATES, random_work
-from tests.formats.project_file.parts import feed_ids, freight, layouts, physics
+from tests.formats.project_file.parts import feed_ids, freight, geography, layouts, physics
 from tests.railways import random_project
 
 # Each is a trap for some format: a formula, a number, a date, a separator, a quote, an escape.
@@ -52,7 +52,7 @@ def full_project(seed):
         known_conflicts=tuple(_known_conflict(rng, network, base) for _ in range(seed % 3)),
         notes=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
     )
-    for part in (layouts, physics, freight, feed_ids):
+    for part in (layouts, physics, freight, feed_ids, geography):
         project = part.varied(random.Random(seed), project)
     return validate(replace(project, active=rng.randrange(len(project.scenarios))))
 

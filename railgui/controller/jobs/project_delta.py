@@ -4,6 +4,7 @@ import datetime
 from dataclasses import dataclass, replace
 from typing import Self
 
+from railgui.model.map.geography import Geography
 from railgui.model.project import Project, Scenario, Source, changed_trains
 
 _NOTHING = Scenario("")
@@ -50,10 +51,14 @@ class _ScenarioDelta:
 
 @dataclass(frozen=True)
 class ProjectDelta:
-    """`changes` is the new project without its scenarios, and `scenarios` their differences."""
+    """`changes` is the new project without its scenarios, and `scenarios` their differences.
+
+    With `same_map`, it lacks its geography too, which is large and seldom changes.
+    """
 
     changes: Project
     scenarios: tuple[_ScenarioDelta, ...]
+    same_map: bool
 
     @classmethod
     def between(cls, old: Project, new: Project) -> Self:
@@ -62,12 +67,15 @@ class ProjectDelta:
             _ScenarioDelta.between(_scenario(old, index), scenario)
             for index, scenario in enumerate(new.scenarios)
         )
-        return cls(replace(new, scenarios=()), tuple(deltas))
+        same_map = old.geography == new.geography
+        geography = Geography() if same_map else new.geography
+        return cls(replace(new, scenarios=(), geography=geography), tuple(deltas), same_map)
 
     def applied_to(self, old: Project) -> Project:
         """Rebuild the new project from the old one."""
         scenarios = (each.applied_to(_scenario(old, n)) for n, each in enumerate(self.scenarios))
-        return replace(self.changes, scenarios=tuple(scenarios))
+        geography = (old if self.same_map else self.changes).geography
+        return replace(self.changes, scenarios=tuple(scenarios), geography=geography)
 
 
 def _scenario(project: Project, index: int) -> Scenario:

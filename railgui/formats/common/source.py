@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 # zipfile lets the errors of whatever it happens to call escape from a damaged archive.
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+_STREAMED = (".pbf", ".osm", ".osm.gz", ".osm.bz2")  # never held in memory, so of any size
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Source:
         with _reading(self.name):
             self.is_folder = path.is_dir()
             if not self.is_folder:
-                _require_readable(path)
+                _require_readable(path, is_streamed=self.name.lower().endswith(_STREAMED))
                 with path.open("rb") as stream:
                     self.head = stream.read(4096)
         self.is_zip = self.head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
@@ -120,9 +121,9 @@ def _disk_file(path: Path) -> SourceFile:
     return SourceFile(name_of(path), read)
 
 
-def _require_readable(path: Path) -> None:
+def _require_readable(path: Path, is_streamed: bool = False) -> None:
     """Refuse a file that is too large, and a device or a pipe, which might never end."""
-    if path.stat().st_size > LARGEST_FILE_BYTES:
+    if path.stat().st_size > LARGEST_FILE_BYTES and not is_streamed:
         raise OSError(tr("it is larger than 2 GB; cut it down first"))
     if not (path.is_file() or path.is_dir()):
         raise OSError(tr("it is no ordinary file"))

@@ -13,7 +13,14 @@ from railgui.formats.common.operating_day import with_operating_day
 from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.formats.project_file import schema
 from railgui.formats.project_file.days import DayReader
-from railgui.formats.project_file.parts import feed_ids, freight, layouts, physics, station_work
+from railgui.formats.project_file.parts import (
+    feed_ids,
+    freight,
+    geography,
+    layouts,
+    physics,
+    station_work,
+)
 from railgui.formats.project_file.records import fields_of
 from railgui.formats.project_file.times import read_any_time, read_time
 from railgui.formats.project_file.timetable import TimetableReader, train_ids
@@ -150,6 +157,7 @@ class _Reader:
             physics=physics.read(file.physics or physics.StoredPhysics(), network),
             freight=freight.read(file.freight or freight.StoredFreight(), network),
             feed=feed_ids.read(file.feed or feed_ids.StoredFeed()),
+            geography=geography.read(file.geography or geography.StoredGeography(), network),
             known_conflicts=tuple(
                 KnownConflict(**fields_of(known, standing=Standing(known.standing)))
                 for known in file.known_conflicts

@@ -11,6 +11,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType
 
 from railgui.formats.project_file.parts import feed_ids as feed_part
 from railgui.formats.project_file.parts import freight as freight_part
+from railgui.formats.project_file.parts import geography as geography_part
 from railgui.formats.project_file.parts import layouts as layouts_part
 from railgui.formats.project_file.parts import physics as physics_part
 from railgui.formats.project_file.parts import station_work as work_part
@@ -433,6 +434,7 @@ class StoredProject(MultilineRecord, kw_only=True):
     layouts: layouts_part.StoredLayouts | None = None
     physics: physics_part.StoredPhysics | None = None
     freight: freight_part.StoredFreight | None = None
+    geography: geography_part.StoredGeography | None = None
     known_conflicts: tuple[StoredKnownConflict, ...] = ()
     scenarios: tuple[StoredScenario, ...]
     feed: feed_part.StoredFeed | None = None

@@ -9,7 +9,14 @@ import msgspec
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.project_file import schema
 from railgui.formats.project_file.days import DayWriter
-from railgui.formats.project_file.parts import feed_ids, freight, layouts, physics, station_work
+from railgui.formats.project_file.parts import (
+    feed_ids,
+    freight,
+    geography,
+    layouts,
+    physics,
+    station_work,
+)
 from railgui.formats.project_file.records import MultilineRecord, Record, copied
 from railgui.formats.project_file.times import any_time_text, time_text
 from railgui.formats.project_file.timetable import TimetableWriter, train_numbers
@@ -110,6 +117,7 @@ class _Writer:
             physics=_unless_empty(physics.write(project.physics, network)),
             freight=_unless_empty(freight.write(project.freight, network)),
             feed=_unless_empty(feed_ids.write(project.feed)),
+            geography=_unless_empty(geography.write(project.geography, network)),
             known_conflicts=tuple(
                 copied(known, schema.StoredKnownConflict, standing=known.standing.value)
                 for known in project.known_conflicts

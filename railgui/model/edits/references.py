@@ -61,6 +61,7 @@ def with_parts_updated(project: Project, change: NetworkChange) -> Project:
         layouts=project.layouts.after(change),
         physics=project.physics.after(change),
         freight=project.freight.after(change),
+        geography=project.geography.after(change),
         feed=project.feed.after(change),
     )
 

@@ -1,0 +1,1 @@
+"""The railway from a map."""
