@@ -9,7 +9,15 @@ from railgui.api.arguments import as_list, date_of, one_of
 from railgui.api.results import Report
 from railgui.errors import InputError
 from railgui.formats import registry
-from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
+from railgui.formats.common.options import (
+    Clock,
+    DistanceUnit,
+    Letters,
+    ReadOptions,
+    SheetForm,
+    SheetShape,
+)
+from railgui.formats.common.text_encoding import known_encoding
 from railgui.i18n import tr
 from railgui.model.days.views import dates_with_trains, day_shown, plan_view
 from railgui.model.project import Project
@@ -25,6 +33,10 @@ def open(
     routes: Iterable[str] | None = None,
     timetable: str | None = None,
     shape: str | None = None,
+    encoding: str | None = None,
+    unit: str | None = None,
+    letters: str | None = None,
+    clock: int | str | None = None,
 ) -> Project:
     """Read a file or folder of any format that railgui knows.
 
@@ -36,6 +48,11 @@ def open(
         timetable: Which timetable of an OuDia file, by name or number; by default the first.
         shape: How a spreadsheet is laid out: "calls", "stations-down", "stations-across" or
             "distances". By default this is detected.
+        encoding: That of a text file, such as "gbk" or "cp1250". By default this is detected.
+        unit: That of a spreadsheet's distances: "km", "miles", "metres" or "miles-chains".
+        letters: What a, p and d mean beside its times: "am-pm", "arrival" or "footnote".
+        clock: Whether its times count 12 or 24 hours. These three are detected by default, and
+            a note names each guess.
 
     Returns:
         The project. Its `notes` say what the import assumed or left out.
@@ -43,7 +60,8 @@ def open(
     Raises:
         InputError: The file is missing, damaged or of no known format.
     """
-    return registry.read(Path(path), read_options(date, routes, timetable, shape))
+    options = read_options(date, routes, timetable, shape, encoding, unit, letters, clock)
+    return registry.read(Path(path), options)
 
 
 def read_options(
@@ -51,11 +69,22 @@ def read_options(
     routes: Iterable[str] | None,
     timetable: str | None,
     shape: str | None,
+    encoding: str | None = None,
+    unit: str | None = None,
+    letters: str | None = None,
+    clock: int | str | None = None,
 ) -> ReadOptions:
     """Return the options of `open` in the form that the readers and the window take."""
-    shapes = (("", SheetShape(one_of(SHEET_FORMS, shape))),) if shape else ()
+    given = SheetShape(
+        one_of(SHEET_FORMS, shape) if shape else None,
+        unit=one_of(list(DistanceUnit), unit) if unit else None,
+        letters=one_of(list(Letters), letters) if letters else None,
+        clock=one_of(list(Clock), str(clock)) if clock else None,
+    )
+    shapes = () if given == SheetShape() else (("", given),)
     chosen = None if routes is None else frozenset(as_list(routes))
-    return ReadOptions(None if date is None else date_of(date), chosen, timetable, shapes)
+    day = None if date is None else date_of(date)
+    return ReadOptions(day, chosen, timetable, shapes, encoding and known_encoding(encoding))
 
 
 def add(project: Project, other: Project) -> Project:

@@ -13,6 +13,8 @@ from railgui.api.files import SHEET_FORMS
 from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.dates import date_ignored_words
+from railgui.formats.common.options import Clock, DistanceUnit, Letters, is_guess
+from railgui.formats.common.text_encoding import known_encoding
 from railgui.model.days.views import solver_view
 from railgui.model.project import Project
 from railgui.model.values import parse_number
@@ -66,6 +68,20 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         choices=[form.value for form in SHEET_FORMS],
         help="how a spreadsheet is laid out (default: found out)",
     )
+    parser.add_argument(
+        "--encoding",
+        type=typed(known_encoding),
+        metavar="NAME",
+        help="encoding of text files, such as gbk or cp1250 (default: found out)",
+    )
+    for option, values, text in (
+        ("--unit", DistanceUnit, "unit of a spreadsheet's distances"),
+        ("--letters", Letters, "what a, p and d mean beside a spreadsheet's times"),
+        ("--clock", Clock, "how many hours a spreadsheet's clock has"),
+    ):
+        parser.add_argument(
+            option, choices=list(map(str, values)), help=f"{text} (default: found out)"
+        )
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
@@ -103,16 +119,26 @@ def add_time_limit(parser: argparse.ArgumentParser, default: float) -> None:
 
 def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the values of `add_source_options` as keyword arguments for `api.open`."""
-    options = {name: getattr(arguments, name) for name in ("date", "timetable", "shape")}
+    names = ("date", "timetable", "shape", "encoding", "unit", "letters", "clock")
+    options = {name: getattr(arguments, name) for name in names}
     return options | {"routes": arguments.route}
 
 
 def load(arguments: argparse.Namespace) -> Project:
     """Open the command's file, and add those given with --add."""
     paths, options = (arguments.file, *arguments.add), source_options(arguments)
-    project = reduce(api.add, (api.open(path, **options) for path in paths))
+    tell_guesses = arguments.command != "info"  # which prints the whole report anyway
+    project = reduce(api.add, (_opened(path, options, tell_guesses) for path in paths))
     if arguments.date and not project.dated:
         print(f"railgui: {date_ignored_words(arguments.date)}", file=sys.stderr)
+    return project
+
+
+def _opened(path: Path, options: dict[str, Any], tell_guesses: bool) -> Project:
+    project = api.open(path, **options)
+    guesses = list(filter(is_guess, project.notes)) if tell_guesses else []
+    if guesses and not registry.is_project_file(path):
+        print(*(f"railgui: {note}" for note in guesses), sep="\n", file=sys.stderr)
     return project
 
 

@@ -16,6 +16,7 @@ from railgui.formats import (
     tables,
     ttobench,
 )
+from railgui.formats.common.encoding_choice import EncodingChoice
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
 from railgui.formats.gtfs import Survey
@@ -23,8 +24,8 @@ from railgui.i18n import tr
 from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
 
-# The days and routes of a feed, the sheets of a spreadsheet, or the names of several timetables.
-Choice = Survey | sheets.SheetPreview | list[str]
+# An encoding, the days and routes of a feed, the sheets of a spreadsheet, or several timetables.
+Choice = EncodingChoice | Survey | sheets.SheetPreview | list[str]
 
 
 _Read = Callable[[Source, ReadOptions], Project]

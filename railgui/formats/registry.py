@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from railgui.errors import InputError
 from railgui.formats.common.dates import most_trains_a_day, on_chosen_date
+from railgui.formats.common.encoding_choice import encoding_choice
 from railgui.formats.common.operating_day import with_operating_day
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.size_limits import MOST_TRAINS, require_at_most
@@ -47,9 +48,9 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
     The result is in the form of `day_shown`. With calendars, that day is the date in `options`, or
     else the one that was saved, or else the busiest.
     """
-    source = Source(path)
+    source = Source(path, options.encoding)
     with collector_paused():
-        is_own = not options.shapes and _is_project(source)
+        is_own = not options.gives_form and _is_project(source)
         project = read_project(source.path) if is_own else _imported(source, options)
         with within(source.name):
             for scenario in project.scenarios:
@@ -66,13 +67,18 @@ def _imported(source: Source, options: ReadOptions) -> Project:
     from railgui.formats.other_formats import read_sheets, reader_of
 
     # If the user has given the shapes of sheets, the format needs no detection.
-    return (read_sheets if options.shapes else reader_of(source).read)(source, options)
+    return (read_sheets if options.gives_form else reader_of(source).read)(source, options)
 
 
-def survey(path: Path) -> "Choice | None":
-    """Return what the user can choose before the source is read, or None if there is nothing."""
-    if _is_project(source := Source(path)):
+def survey(path: Path, encoding: str | None = None) -> "Choice | None":
+    """Return what the user can choose before the source is read, or None if there is nothing.
+
+    If the encoding is in doubt, that comes first. Ask again with the `encoding` that was chosen.
+    """
+    if _is_project(source := Source(path, encoding)):
         return None
+    if not encoding and (choice := encoding_choice(source)):
+        return choice
     from railgui.formats.other_formats import reader_of
 
     surveyor = reader_of(source).survey

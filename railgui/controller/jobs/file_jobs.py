@@ -18,9 +18,9 @@ def read_file(_: Traffic, request: tuple[Path, registry.ReadOptions]) -> Project
     return registry.read(*request)
 
 
-def survey_file(_: Traffic, path: Path) -> Choice | None:
+def survey_file(_: Traffic, request: tuple[Path, str | None]) -> Choice | None:
     """Return what the user must choose before the file is read, such as a day, or None."""
-    return registry.survey(path)
+    return registry.survey(*request)
 
 
 def write_copy(traffic: Traffic, request: tuple[Path, Path]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from railgui.errors import InputError
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import Decoder, unicode_encoding
+from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.values import parse_number
 
@@ -87,7 +87,7 @@ def is_json_with_key(source: Source, *keys: str) -> bool:
 
 def read_json(source: Source, notes: list[str]) -> JsonNode:
     """Parse a JSON file. A guess at its encoding is added to `notes`."""
-    text = Decoder(notes).open(source.name, source.file.read()).read()
+    text = source.decoder(notes).open(source.name, source.file.read()).read()
     try:
         return JsonNode(json.loads(text, strict=False))
     except json.JSONDecodeError as error:
@@ -103,7 +103,7 @@ def read_yaml(source: Source, notes: list[str]) -> JsonNode:
     """Parse a YAML file. Aliases are shared, not copied, so a small file cannot fill memory."""
     import yaml
 
-    text = Decoder(notes).open(source.name, source.file.read()).read()
+    text = source.decoder(notes).open(source.name, source.file.read()).read()
     try:
         return JsonNode(yaml.safe_load(text))
     except yaml.YAMLError as error:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import LARGEST_FILE_BYTES
+from railgui.formats.common.text_encoding import Decoder
 from railgui.i18n import listing, tr
 
 T = TypeVar("T")
@@ -36,11 +37,12 @@ Folder = dict[str, SourceFile]  # by name, in lower case
 class Source:
     """A path to be read, with what readers need in order to recognise its format.
 
-    `head` is the first 4 KB of a file, and is empty for a folder.
+    `head` is the first 4 KB of a file, and is empty for a folder. `encoding` is the one that the
+    user has chosen for text.
     """
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, encoding: str | None = None) -> None:
+        self.path, self.encoding = path, encoding
         self.file = _disk_file(path)
         self.head = b""
         self._remembered: dict[object, Any] = {}
@@ -74,6 +76,10 @@ class Source:
                 PurePosixPath(path.relative_to(self.path).as_posix()): _disk_file(path)
                 for path in sorted(paths)
             }
+
+    def decoder(self, notes: list[str]) -> Decoder:
+        """Return a decoder for the source's text files, which reports to `notes`."""
+        return Decoder(notes, self.encoding, several=self.is_folder or self.is_zip)
 
     def remembered(self, make: "Callable[[Source], T]") -> T:
         """Return `make(self)`, cached so that recognising and reading can share the work."""

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+from collections.abc import Iterable
 
 from railgui.errors import InputError
 from railgui.i18n import tr
@@ -12,57 +13,63 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
-# The code pages that spreadsheets save in, the most common first. The list is kept short because
-# a few station names are not enough to choose among all code pages.
-_CODE_PAGES = (
-    *("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "cp950"),
-    *("cp1254", "cp1257", "cp1253", "cp1255", "cp1256", "cp874"),
-)
-# The accented letters of each language, under the code page that it is saved in.
-_ALPHABETS = {
-    "cp1252": ("äöüßé", "àâäçéèêëîïôöùûüœ", "áàçéèíïñóòúü", "áàâãçéêíóôõú", "åäöæøé", "àèéìòù"),
-    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýžäĺľôŕ", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
-    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
-    "cp1254": ("çğıöşüâîû",),
-}
 _CHUNK_BYTES = 1 << 20
+_MOST_NAMES = 500
+# None of these bytes is ever the second half of a character.
+_SEPARATORS = re.compile(rb"[,;=\t\r\n\"]")
 
 
 class Decoder:
     """Decodes the files of one source, and adds to `notes` when it has to guess a code page.
 
-    The guess is reused for later files, so that a name comes out the same in all of them.
+    The guess is reused for later files, so that a name comes out the same in all of them. An
+    encoding that the user has `chosen` replaces the guess. If the source has `several` files, those
+    in UTF-8 are still read as such.
     """
 
-    def __init__(self, notes: list[str]) -> None:
+    def __init__(self, notes: list[str], chosen: str | None = None, several: bool = False) -> None:
         self.notes = notes
+        self._chosen, self._several = chosen, several
         self._code_page: str | None = None
 
     def open(self, name: str, content: bytes) -> io.TextIOWrapper:
-        """Return `content` as a text stream, or raise InputError if no encoding fits."""
+        """Return `content` as a text stream, or raise InputError if it is no text."""
         encoding = unicode_encoding(content)
-        if not _decodes(content, encoding):
-            encoding = self._guess(name, content, encoding)
-        return io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
+        fits = _decodes(content, encoding)
+        if self._chosen and not (fits and (self._several or encoding != "utf-8")):
+            encoding, fits = self._chosen, _decodes(content, self._chosen)
+        elif not fits and _is_code_page(content):
+            encoding, fits = self._guess(name, content), True
+        if not fits:
+            self._note_damage(name, content, encoding)
+        return io.TextIOWrapper(io.BytesIO(content), encoding, "replace", newline="")
 
-    def _guess(self, name: str, content: bytes, tried: str) -> str:
-        text = content.decode(tried, errors="replace")
-        faults = text.count("\ufffd")
-        valid = len(re.findall(r"[^\x00-\x7f\ufffd]", text))
-        if tried == "utf-8" and valid <= 3 * faults and b"\0" not in content:
-            if not (self._code_page and _decodes(content, self._code_page)):
-                self._code_page = _likeliest_code_page(content)
-            if self._code_page:
-                message = (
-                    "{name} is not UTF-8 and was read as {encoding}. "
-                    "If names look wrong, save it as UTF-8."
-                )
-                self.notes.append(tr(message, name=name, encoding=self._code_page))
-                return self._code_page
-        row = text.count("\n", 0, text.find("\ufffd")) + 1
-        raise InputError(
-            tr("{name}, row {row}: The text is damaged; save it as UTF-8", name=name, row=row)
+    def _guess(self, name: str, content: bytes) -> str:
+        if not (self._code_page and _decodes(content, self._code_page)):
+            pages = likely_code_pages(accented_names([content]))
+            self._code_page = next(page for page in pages if _decodes(content, page))
+        message = (
+            "{name} is not UTF-8 and was read as {encoding}. "
+            "If names look wrong, choose another encoding (--encoding)."
         )
+        self.notes.append(tr(message, name=name, encoding=encoding_words(self._code_page)))
+        return self._code_page
+
+    def _note_damage(self, name: str, content: bytes, encoding: str) -> None:
+        """Report a few bad bytes, and refuse a file that has more bad characters than good."""
+        try:
+            text = content.decode(encoding, "replace")
+        except UnicodeError:
+            text = "\ufffd"
+        row, faults = text.count("\n", 0, text.find("\ufffd")) + 1, text.count("\ufffd")
+        place = tr("{name}, row {row}", name=name, row=row)
+        if "\0" in text or 2 * faults > len(re.findall(r"[^\x00-\x7f]", text)):
+            cause = "The text is damaged; save it as UTF-8"
+            if self._chosen:
+                cause = "The text is not in {encoding}; choose another encoding"
+            raise InputError(f"{place}: {tr(cause, encoding=encoding)}")
+        message = "{place}: Damaged characters, {n} from here on, are shown as \ufffd."
+        self.notes.append(tr(message, place=place, n=faults))
 
 
 def unicode_encoding(content: bytes) -> str:
@@ -78,6 +85,58 @@ def unicode_encoding(content: bytes) -> str:
     return "utf-8"
 
 
+def known_encoding(name: str) -> str:
+    """Return Python's name for a text encoding, or raise InputError."""
+    try:
+        b"a,1\n".decode(name, "replace")
+    except (LookupError, ValueError):
+        message = '"{name}" is no known encoding; try utf-8, cp1252, gbk, big5, shift_jis or euc-kr'
+        raise InputError(tr(message, name=name)) from None
+    # Files that go by these names are nearly always in the larger sets that Windows saves.
+    larger = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950", "shift_jis": "cp932"}
+    codec = codecs.lookup(name).name
+    return (larger | {"euc_kr": "cp949"}).get(codec, codec)
+
+
+def encoding_words(codec: str) -> str:
+    """Name one of the code pages that are guessed, as in "cp1251 (Cyrillic)"."""
+    from railgui.formats.common.code_pages import CODE_PAGES
+
+    return f"{codec} ({tr(CODE_PAGES[codec].title)})"
+
+
+def needs_code_page(content: bytes) -> bool:
+    """Whether `content` is text, but not Unicode."""
+    return not _decodes(content, unicode_encoding(content)) and _is_code_page(content)
+
+
+def accented_names(contents: Iterable[bytes]) -> list[bytes]:
+    """Return the first distinct cells of these files that are not plain ASCII."""
+    names: dict[bytes, None] = {}
+    for content in contents:
+        for line in (line for line in io.BytesIO(content) if not line.isascii()):
+            cells = (cell.strip() for cell in _SEPARATORS.split(line))
+            names |= dict.fromkeys(cell for cell in cells if not cell.isascii())
+            if len(names) >= _MOST_NAMES:
+                break
+    return list(names)[:_MOST_NAMES]
+
+
+def likely_code_pages(names: list[bytes]) -> list[str]:
+    """Return the code pages that can read `names`, the likeliest first. There is always one."""
+    from railgui.formats.common.code_pages import ranked
+
+    return ranked(names)
+
+
+def _is_code_page(content: bytes) -> bool:
+    """Tell text in a code page from damaged UTF-8, in which most characters are still whole."""
+    if unicode_encoding(content) != "utf-8" or b"\0" in content:
+        return False
+    text = content.decode(errors="replace")
+    return len(re.findall(r"[^\x00-\x7f\ufffd]", text)) <= 3 * text.count("\ufffd")
+
+
 def _decodes(content: bytes, encoding: str) -> bool:
     decoder = codecs.getincrementaldecoder(encoding)()
     try:
@@ -87,29 +146,3 @@ def _decodes(content: bytes, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
-
-
-def _likeliest_code_page(content: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    possible = [page for page in _CODE_PAGES if _decodes(content, page)]
-    cells = dict.fromkeys(re.split(rb"[,;\t\r\n\"]", content[: 8 * _CHUNK_BYTES]))
-    sample = b" ".join([cell for cell in cells if not cell.isascii()][:2000])
-    for page in (page for page in _ALPHABETS if page in possible):
-        if _is_one_language(sample.decode(page), _ALPHABETS[page]):
-            return page
-    if "cp1252" in possible and _looks_western(sample.decode("cp1252")):
-        return "cp1252"
-    best = from_bytes(sample, cp_isolation=possible).best() if possible else None
-    return best.encoding if best and best.encoding in possible else next(iter(possible), None)
-
-
-def _is_one_language(text: str, alphabets: tuple[str, ...]) -> bool:
-    accented = {letter for letter in text.lower() if not letter.isascii()} - set("–—‘’“”\xa0\u0307")
-    among_plain = 2 * sum(not letter.isascii() for letter in text) < len(text)
-    return among_plain and any(accented <= set(alphabet) for alphabet in alphabets)
-
-
-def _looks_western(text: str) -> bool:
-    """Whether accents stand alone among plain letters. A wrong code page gives runs or symbols."""
-    return not re.search(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÏÑ-ÖØ-Üß-ïñ-öø-üœŒ–—‘’“”°ºª·\xa0]", text)

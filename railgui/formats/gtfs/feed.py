@@ -3,7 +3,6 @@
 from railgui.errors import InputError
 from railgui.formats.common.source import Source
 from railgui.formats.common.table import RowFilter, Table, read_csv
-from railgui.formats.common.text_encoding import Decoder
 from railgui.i18n import listing, tr
 
 _REQUIRED = ("routes.txt", "trips.txt", "stops.txt", "stop_times.txt")
@@ -29,7 +28,7 @@ class Feed:
         self.name = source.name
         self.notes: list[str] = []
         self._files = source.folder_with(_marker_files(source))
-        self._decoder = Decoder(self.notes)
+        self._decoder = source.decoder(self.notes)
         missing = [name for name in _REQUIRED if name not in self._files]
         if not any(name in self._files for name in _CALENDARS):
             missing.append(_CALENDARS[0])

@@ -15,7 +15,7 @@ from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.size_limits import DEEPEST
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import Decoder, unicode_encoding
+from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, HOUR, MINUTE
 from railgui.model.project import Project
@@ -107,7 +107,9 @@ def _railway(source: Source, notes: list[str]) -> _Block:
         # Try Shift JIS, the format's default. Many half-width kana suggest another code page.
         text = content.decode("cp932", "replace")
         if "\ufffd" in text or 2 * len(_HALF_WIDTH.findall(text)) > sum(c > "\x7f" for c in text):
-            text = Decoder(notes).open(source.name, content).read()
+            text = source.decoder(notes).open(source.name, content).read()
+    if source.encoding:
+        text = source.decoder(notes).open(source.name, content).read()
     open_blocks = [_Block("", 0)]
     for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         key, equals, value = line.strip().partition("=")

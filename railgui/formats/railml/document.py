@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, ParseError
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import DEEPEST
 from railgui.formats.common.source import Source
-from railgui.formats.common.text_encoding import Decoder, unicode_encoding
+from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.values import parse_number
 
@@ -29,7 +29,7 @@ def parse(source: Source, notes: list[str]) -> Element:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
 
-    text = _decoded(source.name, source.file.read(), notes)
+    text = _decoded(source, notes)
     # Blank lines stay, so that a fault is reported on its own line.
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
     depth, root = 0, Element("")
@@ -68,8 +68,11 @@ def number(element: Element, key: str) -> float | None:
         raise InputError(f"{place_of(element)}, {key}: {error}") from None
 
 
-def _decoded(name: str, content: bytes, notes: list[str]) -> str:
+def _decoded(source: Source, notes: list[str]) -> str:
     """Decode the file. Unicode is tried first, as the declared encoding may be out of date."""
+    name, content = source.name, source.file.read()
+    if source.encoding:
+        return source.decoder(notes).open(name, content).read()
     declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", content)
     try:
         return content.decode(unicode_encoding(content))
@@ -81,4 +84,4 @@ def _decoded(name: str, content: bytes, notes: list[str]) -> str:
             return content.decode("cp1252" if encoding == "iso8859-1" else encoding)
     except (UnicodeError, LookupError):
         pass
-    return Decoder(notes).open(name, content).read()
+    return source.decoder(notes).open(name, content).read()

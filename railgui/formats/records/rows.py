@@ -19,7 +19,7 @@ from railgui.formats.common.cells import (
 from railgui.formats.common.date_cells import DateCells
 from railgui.formats.common.source import Source
 from railgui.formats.common.table import Row, Table, count_named, read_csv, read_sheet
-from railgui.formats.common.text_encoding import Decoder, unicode_encoding
+from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.formats.records.columns import ACTUAL, COLUMNS, PLANNED, REQUIRED
 from railgui.formats.tables.formulas import unescape_formulas
 from railgui.formats.tables.workbook import is_workbook, read_workbook
@@ -82,7 +82,7 @@ def table_of(source: Source, notes: list[str]) -> Table:
         name = tr("{name}, sheet {title}", name=source.name, title=title)
         table = read_sheet(name, sheets[title], REQUIRED)
     else:
-        table = unescape_formulas(read_csv(source.file, REQUIRED, Decoder(notes)))
+        table = unescape_formulas(read_csv(source.file, REQUIRED, source.decoder(notes)))
     table.check_layout(COLUMNS, notes)
     return table
 

@@ -60,7 +60,7 @@ def grids_of(source: Source, notes: list[str]) -> list[CellGrid]:
     """Load the sheets of a text file, of a workbook, or of all such files in a folder or zip."""
     if is_workbook(source):
         return _of_workbook(source.name, read_workbook(source, notes))
-    decoder, grids = Decoder(notes), []
+    decoder, grids = source.decoder(notes), []
     if not (source.is_folder or source.is_zip):
         return [_of_text(source.file, decoder)]
     for path, file in source.members.items():

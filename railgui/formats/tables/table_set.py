@@ -9,7 +9,7 @@ from railgui.errors import InputError
 from railgui.formats.common.date_cells import DateCells
 from railgui.formats.common.source import Source, name_of
 from railgui.formats.common.table import Table, has_header, read_csv, read_sheet
-from railgui.formats.common.text_encoding import Decoder, unicode_encoding
+from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.formats.tables.formulas import unescape_formulas
 from railgui.formats.tables.schema import NEEDED, SCHEMAS, TIMETABLE, Schema, TableColumn
 from railgui.formats.tables.value_kinds import DATE, DATES, NUMBER, TIME
@@ -74,7 +74,7 @@ class TableSet:
         return list(self.records(schema))
 
     def _read_files(self, source: Source) -> list[str]:
-        decoder = Decoder(self.notes)
+        decoder = source.decoder(self.notes)
         files = source.folder_with(_marker_files(source))
         if files and source.name.lower() in FILE_NAMES:
             self.title = name_of(source.path.parent)

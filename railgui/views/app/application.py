@@ -18,6 +18,7 @@ from railgui.bundled import EXAMPLE, ICON
 from railgui.controller.jobs.pool import WorkerPool
 from railgui.controller.workbench import Workbench
 from railgui.formats import registry
+from railgui.formats.common.options import SHEET_ENDINGS
 from railgui.formats.registry import ReadOptions
 from railgui.i18n import tr
 from railgui.model.project import Project
@@ -72,7 +73,9 @@ def _open_first(window: Window, path: Path | None, options: ReadOptions) -> None
         "railgui.compiled.machine",
     )
     if not window.files.recover():
-        window.files.open(path, options)
+        # A spreadsheet may have to be asked about, unless options have answered already.
+        ask = path and path.suffix.lower() in SHEET_ENDINGS and options == ReadOptions()
+        window.files.open(path, None if ask else options)
 
 
 def _start_log(folder: Path) -> Path:

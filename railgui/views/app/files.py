@@ -1,6 +1,7 @@
 """The commands that open and save projects, with their questions, progress and error messages."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,13 @@ from railgui.controller.storage.recovery import Autosave, recoverable_copies
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.formats.common.encoding_choice import EncodingChoice
 from railgui.formats.other_formats import Choice
 from railgui.formats.registry import PROJECT_ENDING, ReadOptions
 from railgui.i18n import tr, tr_count
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
+from railgui.views.editors.importing.encoding_dialog import EncodingDialog
 from railgui.views.editors.importing.source_dialogs import ask_read_options
 from railgui.views.editors.network.dialogs import new_railway
 from railgui.views.widgets import file_dialogs
@@ -84,16 +87,23 @@ class FileCommands(QObject):
     def _with_options(
         self, path: Path, options: ReadOptions | None, then: Callable[[ReadOptions], None]
     ) -> None:
-        def ask(choice: Choice | None) -> None:
-            if choice:
-                ask_read_options(self._window, choice, then)
+        def survey(encoding: str | None) -> None:
+            self._in_background(path, survey_file, (path, encoding), partial(ask, encoding))
+
+        def ask(encoding: str | None, choice: Choice | None) -> None:
+            if isinstance(choice, EncodingChoice):
+                EncodingDialog(self._window, choice, survey)
+            elif choice:
+                ask_read_options(
+                    self._window, choice, lambda chosen: then(replace(chosen, encoding=encoding))
+                )
             else:
-                then(ReadOptions())
+                then(ReadOptions(encoding=encoding))
 
         if options or registry.is_project_file(path):
             then(options or ReadOptions())
         else:
-            self._in_background(path, survey_file, path, ask)
+            survey(None)
 
     def open_example(self, path: Path) -> None:
         """Open an example as a project with no file, so that Save cannot overwrite it."""
