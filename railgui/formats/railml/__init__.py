@@ -1,8 +1,8 @@
 """Reading and writing railML 2.
 
 `document` parses the XML, and `reader` decides what to import: a `timetable` with its operating
-`periods`, rolling `stock`, or a station `layout`. For a layout, `tracks` joins the file's tracks
-and `schematic` places them on the grid. `writer` exports a project.
+`periods`, rolling `stock`, and `tracks`. From those, `layout` makes the sections and the stations'
+layouts. `writer` exports a project.
 """
 
 from railgui.formats.railml.document import recognises

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
@@ -14,6 +14,7 @@ from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
 from railgui.formats.common.station_names import normalised_name
 from railgui.formats.common.variants import merged_by_dates
 from railgui.formats.railml.document import number, place_of
+from railgui.formats.railml.layout import TrackReader
 from railgui.formats.railml.periods import OperatingPeriods
 from railgui.i18n import listing, tr
 from railgui.inference.network.sections import Pair, pair
@@ -49,7 +50,7 @@ class TimetableReader:
     ) -> None:
         self._root, self._draft, self._stock = root, draft, stock
         self._station_ids = dict(self._add_stations())
-        self._join_by_tracks()
+        self.tracks = TrackReader(root, draft, self._station_ids)
         self._parts = {
             each.get("id", ""): each for each in root.iterfind(".//trainParts/trainPart")
         }
@@ -121,26 +122,6 @@ class TimetableReader:
             if normalised_name(name) in self._draft.stations:
                 name = f"{name} ({ocp.get('id')})"
             yield ocp.get("id", ""), self._draft.station(name)
-
-    def _join_by_tracks(self) -> None:
-        """Add a section wherever tracks join two timing points, with that number of tracks."""
-        lengths: dict[Pair, list[tuple[int, int, float]]] = defaultdict(list)
-        for topology in self._root.iterfind(".//tracks/track/trackTopology"):
-            ends = ((end, node) for end in topology for node in end.iterfind("macroscopicNode"))
-            references = (
-                *ends,
-                *((each, each) for each in topology.iterfind("crossSections/crossSection")),
-            )
-            points = sorted(
-                (number(at, "pos") or 0, self._station_ids.get(ref.get("ocpRef", ""), 0))
-                for at, ref in references
-            )
-            known = [(metres, station) for metres, station in points if station]
-            for (here, a), (there, b) in pairwise(known):
-                lengths[pair(a, b)].append((a, b, (there - here) / 1000))
-        for tracks in lengths.values():
-            a, b, km = tracks[0]
-            self._draft.join(a, b, km, tracks=min(12, len(tracks)))
 
     def _trains(self) -> Iterator[tuple[Element, list[list[Element]]]]:
         """Yield each train with the parts of each sequence, and then each part of no train alone.

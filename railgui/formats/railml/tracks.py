@@ -1,270 +1,182 @@
-"""Joining railML's tracks end to end, and aligning them on one axis from left to right."""
+"""Reading railML's tracks, switches and crossings as a track graph."""
 
-from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from enum import Enum, auto
+from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
 from railgui.errors import InputError
 from railgui.formats.railml.document import number, place_of
 from railgui.i18n import listing, tr
+from railgui.inference.layouts.track_graph import (
+    EndKind,
+    Leg,
+    Mark,
+    MarkKind,
+    Node,
+    Track,
+    TrackGraph,
+)
+
+_DIRECTIONS = {"up": 1, "down": -1}
+_NO_LIMIT_KMH = 999
 
 
-class TrackElementKind(Enum):
-    """The kinds of `TrackElement`. The first four are ends of a track."""
-
-    OPEN = auto()
-    BUFFER = auto()
-    UNSPECIFIED = auto()  # an end of which the file says nothing
-    CONNECTED = auto()  # an end that lies on a switch of another track
-    SWITCH = auto()
-    SIGNAL = auto()
-    CROSSING = auto()
-    PLATFORM = auto()
-    SPEED = auto()
-
-
-@dataclass(eq=False)
-class TrackElement:
-    """An end, switch, signal, crossing, platform or speed change, `x` metres from the left.
-
-    `direction` is 1 if a switch's branch, a signal or a speed change faces right, and -1 if left.
-    `side` is 1 if the branch lies below. `value` is a speed in km/h. A switch and the track end
-    connected to it are each other's `partner`, as are the two halves of a crossing.
-    """
-
-    kind: TrackElementKind
-    x: float
-    name: str = ""
-    direction: int = 0
-    side: int = 0
-    value: float = 0.0
-    partner: "TrackElement | None" = None
-    track: "JoinedTrack | None" = None
+def track_graph_of(root: Element, stations: Mapping[str, int], notes: list[str]) -> TrackGraph:
+    """Read all tracks, and join them at their connections. `stations` has the id of each ocp."""
+    reader = _Reader(stations, {each.get("id") for each in root.iterfind(".//trackEnd/connection")})
+    owners = _owners(root, stations)
+    for element in root.iterfind(".//tracks/track"):
+        reader.add(element, owners.get(element.get("id", "")))
+    if dangling := reader.connect():
+        text = "These connections lead nowhere, and were left open: {ids}."
+        notes.append(tr(text, ids=listing(dangling)))
+    reader.graph.simplify()
+    return reader.graph
 
 
-@dataclass(eq=False)
-class JoinedTrack:
-    """One or more railML tracks joined end to end. Its first and last `elements` are its ends."""
-
-    elements: list[TrackElement] = field(default_factory=list)
-
-    def reverse(self) -> None:
-        """Mirror the track in place, so that it runs the other way."""
-        self.elements.reverse()
-        for element in self.elements:
-            element.x, element.direction, element.side = (
-                -element.x,
-                -element.direction,
-                -element.side,
-            )
-
-    def shift(self, metres: float) -> None:
-        for element in self.elements:
-            element.x += metres
+def _owners(root: Element, stations: Mapping[str, int]) -> dict[str, int]:
+    """Map tracks to the stations that list them, for stations that no track refers to."""
+    placed = {each.get("ocpRef") for tracks in root.iter("tracks") for each in tracks.iter()}
+    return {
+        ref.get("ref", ""): stations[key]
+        for ocp in root.iterfind(".//operationControlPoints/ocp")
+        if (key := ocp.get("id", "")) in stations and key not in placed
+        for ref in ocp.iterfind("propEquipment/trackRef")
+    }
 
 
-def joined_tracks_of(infrastructure: Element, notes: list[str]) -> list[JoinedTrack]:
-    """Read the tracks, join those that meet end to end, and align them at their switches."""
-    connections_by_id: dict[str, tuple[TrackElement, str]] = {}
-    through: list[tuple[TrackElement, list[str]]] = []
-    tracks = [
-        _read_track(xml_track, connections_by_id, through)
-        for xml_track in infrastructure.findall("tracks/track")
-    ]
-    for crossing, refs in through:
-        # The track that crosses is cut in two in the file, and whole here.
-        if (
-            len(ends := [connections_by_id[ref][0] for ref in refs if ref in connections_by_id])
-            == 2
-        ):
-            connections_by_id |= {refs[0]: (ends[0], refs[1]), refs[1]: (ends[1], refs[0])}
-            ends[0].partner = crossing
-    dangling = []
-    for own, (element, ref) in connections_by_id.items():
-        other = (
-            connections_by_id[ref][0]
-            if ref in connections_by_id and connections_by_id[ref][1] == own
-            else None
-        )
-        if other is None or (
-            element.kind is TrackElementKind.SWITCH and other.kind is TrackElementKind.SWITCH
-        ):
-            dangling.append(own)
-        elif TrackElementKind.SWITCH in (element.kind, other.kind):
-            element.partner = other
-        elif (
-            element.kind is other.kind is TrackElementKind.CONNECTED
-            and element.track is not other.track
-        ):
-            tracks.remove(_join(element, other))
-    for track in tracks:
-        track.elements = [
-            e
-            for e in track.elements
-            if e.partner or e.kind not in (TrackElementKind.SWITCH, TrackElementKind.CROSSING)
+class _Reader:
+    """Adds tracks to `graph`. A switch's branch is a track of no length until it is connected."""
+
+    def __init__(self, stations: Mapping[str, int], at_track_ends: set[str | None]) -> None:
+        self.graph, self._stations, self._at_track_ends = TrackGraph(), stations, at_track_ends
+        # By the id of each connection: its free end, the id that it names, and whether it branches.
+        self._ends: dict[str, tuple[Node, str, bool]] = {}
+
+    def add(self, element: Element, owner: int | None) -> None:
+        begin, end = _limits(element)
+
+        def place(child: Element) -> float:
+            return min(max((number(child, "pos") or 0) - begin, 0), end - begin)
+
+        track = Track(end - begin, direction=_DIRECTIONS.get(element.get("mainDir", ""), 0))
+        track.siding = element.get("type") == "sidingTrack"
+        track.marks = [
+            mark._replace(start=max(0, mark.start - begin), end=min(mark.end, end) - begin)
+            for mark in (*self._marks(element), *_speeds(element, begin, end))
+            if mark.start <= end and begin <= mark.end
         ]
-        for end in (track.elements[0], track.elements[-1]):
-            end.kind = (
-                TrackElementKind.UNSPECIFIED
-                if end.kind is TrackElementKind.CONNECTED and not end.partner
-                else end.kind
-            )
-    if dangling:
-        notes.append(
-            tr("These connections lead nowhere, and were left open: {ids}.", ids=listing(dangling))
+        if owner is not None:
+            middle = track.metres / 2
+            track.marks.append(Mark(MarkKind.STATION, middle, middle, station=owner))
+        for node, tag in zip(self.graph.add(track).nodes, ("trackBegin", "trackEnd"), strict=True):
+            self._read_end(node, element.findall(f"trackTopology/{tag}/*"))
+        children = sorted(
+            element.iterfind("trackTopology/connections/*[connection]"),
+            key=lambda each: (place(each), each.find("*[@orientation='outgoing']") is not None),
         )
-    _align(tracks, notes)
-    return tracks
-
-
-def _read_track(
-    xml_track: Element,
-    connections_by_id: dict[str, tuple[TrackElement, str]],
-    through: list[tuple[TrackElement, list[str]]],
-) -> JoinedTrack:
-    """Read one track, and record its connections and crossings for later matching."""
-    ends = []
-    for tag in ("trackBegin", "trackEnd"):
-        if (end := xml_track.find(f"trackTopology/{tag}")) is None or (
-            x := number(end, "pos")
-        ) is None:
-            raise InputError(
-                tr("{track} has no {tag} with a pos", track=place_of(xml_track), tag=tag)
-            )
-        element = TrackElement(TrackElementKind.UNSPECIFIED, x)
-        for child in end:
-            if child.tag == "connection":
-                element.kind = TrackElementKind.CONNECTED
-                connections_by_id[child.get("id", "")] = element, child.get("ref", "")
-            elif child.tag in ("openEnd", "macroscopicNode", "bufferStop"):
-                element.kind = (
-                    TrackElementKind.BUFFER if child.tag == "bufferStop" else TrackElementKind.OPEN
-                )
-                element.name = child.get("name") or child.get("ocpRef") or child.get("id", "")
-        ends.append(element)
-    if ends[0].x > ends[1].x:
-        raise InputError(tr("{track} ends before it begins", track=place_of(xml_track)))
-    inner = [*_switches_and_crossings(xml_track, connections_by_id, through), *_fittings(xml_track)]
-    for element in inner:
-        element.x = min(max(element.x, ends[0].x), ends[1].x)
-    track = JoinedTrack(
-        [ends[0], *sorted(inner, key=lambda element: (element.x, element.direction)), ends[1]]
-    )
-    for element in track.elements:
-        element.track = track
-    return track
-
-
-def _switches_and_crossings(
-    xml_track: Element,
-    connections_by_id: dict[str, tuple[TrackElement, str]],
-    through: list[tuple[TrackElement, list[str]]],
-) -> Iterator[TrackElement]:
-    """Yield a track's switches and crossings. A slip becomes two switches, toe to toe."""
-    for node in xml_track.findall("trackTopology/connections/*"):
-        x, connections = number(node, "pos") or 0.0, node.findall("connection")
-        if node.tag == "crossing" and "Switch" not in node.get("type", ""):
-            yield (element := TrackElement(TrackElementKind.CROSSING, x))
-            through.append((element, [each.get("ref", "") for each in connections]))
-            continue
-        for each in connections:
-            direction = -1 if each.get("orientation") == "incoming" else 1
-            onward = {"left": 1, "right": -1}.get(node.get("trackContinueCourse", ""), 0)
-            side = {"left": -1, "right": 1}.get(each.get("course", ""), onward)
-            yield (
-                element := TrackElement(
-                    TrackElementKind.SWITCH, x, direction=direction, side=direction * side
-                )
-            )
-            connections_by_id[each.get("id", "")] = element, each.get("ref", "")
-
-
-def _fittings(xml_track: Element) -> Iterator[TrackElement]:
-    for signal in xml_track.findall("ocsElements/signals/signal"):
-        if signal.get("type", "main") in ("main", "combined") and signal.get("dir") in (
-            "up",
-            "down",
+        for child, node in zip(
+            children, self.graph.split(track, map(place, children)), strict=True
         ):
-            yield TrackElement(
-                TrackElementKind.SIGNAL,
-                number(signal, "pos") or 0,
-                direction=1 if signal.get("dir") == "up" else -1,
+            self._add_branches(node, child)
+
+    def connect(self) -> list[str]:
+        """Join the connections that name each other, and return the ids of the others."""
+        dangling = []
+        for own, (node, ref, is_branch) in self._ends.items():
+            if ref == own or ref not in self._ends or self._ends[ref][1] != own:
+                dangling.append(own)
+                if is_branch:
+                    self.graph.remove(node.legs[0].track)
+            elif own < ref:
+                self.graph.join(node.legs[0], self._ends[ref][0].legs[0])
+        return dangling
+
+    def _read_end(self, node: Node, children: list[Element]) -> None:
+        for child in children:
+            if child.tag == "connection":
+                self._ends[child.get("id", "")] = node, child.get("ref", ""), False
+                return
+            if child.tag in ("openEnd", "macroscopicNode", "bufferStop"):
+                node.end = EndKind.BUFFER if child.tag == "bufferStop" else EndKind.OPEN
+                node.name = child.get("name") or child.get("ocpRef") or child.get("id", "")
+                node.station = self._stations.get(child.get("ocpRef", ""))
+
+    def _add_branches(self, node: Node, element: Element) -> None:
+        """Add the branches of a switch or a crossing to the node on its main track."""
+        node.station = self._stations.get(element.get("ocpStationRef", ""))
+        connections, (before, after) = element.findall("connection"), node.through
+        is_crossing = element.tag == "crossing" and len(connections) == 2
+        sides = [self._side(each) for each in connections]
+        lefts = [_is_left(each, element) for each in connections]
+        if is_crossing:
+            sides[1], lefts[1] = 1 - sides[0], lefts[0]
+        branches = {}
+        for each, side, left in zip(connections, sides, lefts, strict=True):
+            branch = self.graph.add(Track(0.0))
+            branches[side] = branch.nodes[0].legs[0]
+            branch.nodes[0] = node
+            node.sides[side].insert(0 if left == bool(side) else 2, branches[side])
+            self._ends[each.get("id", "")] = branch.nodes[1], each.get("ref", ""), True
+        if is_crossing and (kind := element.get("type", "")) != "doubleSwitchCrossing":
+            # railML does not say on which side the curve of a single slip is.
+            curves: list[set[Leg]] = [{branches[0], after}, {before, branches[1]}]
+            node.barred = curves[: 1 if kind == "simpleSwitchCrossing" else 2]
+
+    def _side(self, connection: Element) -> int:
+        """Return 0 if a branch comes in. Where that is not said, one that ends here does."""
+        if (orientation := connection.get("orientation")) in ("incoming", "outgoing"):
+            return int(orientation == "outgoing")
+        return int(connection.get("ref") not in self._at_track_ends)
+
+    def _marks(self, element: Element) -> Iterator[Mark]:
+        for signal in element.iterfind("ocsElements/signals/signal"):
+            direction = _DIRECTIONS.get(signal.get("dir", ""))
+            if direction and signal.get("type", "main") in ("main", "combined"):
+                at = number(signal, "pos") or 0
+                yield Mark(MarkKind.SIGNAL, at, at, direction=direction)
+        for edge in element.iterfind("trackElements/platformEdges/platformEdge"):
+            at, name = number(edge, "pos") or 0, edge.get("name") or edge.get("code", "")
+            station = self._stations.get(edge.get("ocpRef", ""))
+            end = at + abs(number(edge, "length") or 0)
+            yield Mark(MarkKind.PLATFORM, at, end, name, station=station)
+        for cross_section in element.iterfind("trackTopology/crossSections/crossSection"):
+            if (station := self._stations.get(cross_section.get("ocpRef", ""))) is not None:
+                at = number(cross_section, "pos") or 0
+                yield Mark(MarkKind.STATION, at, at, station=station)
+
+
+def _limits(element: Element) -> tuple[float, float]:
+    """Return the positions of a track's ends. Its cross-sections stand in for missing ones."""
+    crossed = [number(each, "pos") or 0 for each in element.iter("crossSection")]
+    limits = []
+    for tag, outermost in (("trackBegin", min), ("trackEnd", max)):
+        end = element.find(f"trackTopology/{tag}")
+        at = None if end is None else number(end, "pos")
+        if at is None and not crossed:
+            raise InputError(
+                tr("{track} has no {tag} with a pos", track=place_of(element), tag=tag)
             )
-    for edge in xml_track.findall("trackElements/platformEdges/platformEdge"):
-        middle = (number(edge, "pos") or 0) + (number(edge, "length") or 0) / 2
-        yield TrackElement(
-            TrackElementKind.PLATFORM, middle, edge.get("name") or edge.get("code", "")
-        )
-    for change in xml_track.findall("trackElements/speedChanges/speedChange"):
-        if change.get("vMax") != "end" and 5 <= (speed := number(change, "vMax") or 0) < 999:
-            direction = -1 if change.get("dir") == "down" else 1
-            yield TrackElement(
-                TrackElementKind.SPEED, number(change, "pos") or 0, direction=direction, value=speed
-            )
+        limits.append(outermost(crossed + ([] if at is None else [at])))
+    if limits[0] > limits[1]:
+        raise InputError(tr("{track} ends before it begins", track=place_of(element)))
+    return limits[0], limits[1]
 
 
-def _join(one: TrackElement, other: TrackElement) -> JoinedTrack:
-    """Join the two tracks that have these ends, and return the one that was absorbed."""
-    left, right = one.track, other.track
-    assert left and right
-    if left.elements[0] is one:
-        left.reverse()
-    if right.elements[-1] is other:
-        right.reverse()
-    right.shift(one.x - other.x)
-    for end in (one, other):
-        if crossing := end.partner:
-            crossing.partner = TrackElement(TrackElementKind.CROSSING, one.x, partner=crossing)
-            left.elements.insert(-1, crossing.partner)
-    left.elements = left.elements[:-1] + right.elements[1:]
-    for element in left.elements:
-        element.track = left
-    one.kind = other.kind = TrackElementKind.UNSPECIFIED
-    return right
+def _is_left(connection: Element, switch: Element) -> bool:
+    """Whether a branch is the left one, as seen from the toe of its switch."""
+    if (course := connection.get("course")) in ("left", "right"):
+        return course == "left"
+    return switch.get("trackContinueCourse") != "left"
 
 
-def _align(tracks: list[JoinedTrack], notes: list[str]) -> None:
-    """Mirror and shift each track so that its ends lie on the switches connected to them."""
-    placed: set[JoinedTrack] = set()
-    for first in sorted(tracks, key=lambda track: track.elements[0].x - track.elements[-1].x):
-        waiting = deque([] if first in placed else [first])
-        placed.add(first)
-        while waiting:
-            for element in list(waiting.popleft().elements):
-                other = element.partner
-                if (
-                    other is None
-                    or other.track is None
-                    or element.kind is TrackElementKind.CROSSING
-                ):
-                    continue
-                if other.track not in placed:
-                    if not _fits(element, other):
-                        other.track.reverse()
-                    other.track.shift(element.x - other.x)
-                    placed.add(other.track)
-                    waiting.append(other.track)
-                elif not _fits(element, other):
-                    disconnect(element, notes)
-
-
-def _fits(one: TrackElement, other: TrackElement) -> bool:
-    switch, end = (one, other) if one.kind is TrackElementKind.SWITCH else (other, one)
-    return end.track is not None and (end is end.track.elements[0]) == (switch.direction > 0)
-
-
-def disconnect(element: TrackElement, notes: list[str]) -> None:
-    """Remove a connection that cannot be drawn from left to right, such as a turning loop's."""
-    assert element.partner
-    switch, end = (
-        (element, element.partner)
-        if element.kind is TrackElementKind.SWITCH
-        else (element.partner, element)
-    )
-    assert switch.track
-    switch.track.elements.remove(switch)
-    end.kind, end.partner, switch.partner = TrackElementKind.UNSPECIFIED, None, None
-    note = tr("A track that turns trains round was cut open. Join it again in the drawing.")
-    notes += [note] * (note not in notes)
+def _speeds(element: Element, begin: float, end: float) -> Iterator[Mark]:
+    """Yield each speed limit with the stretch on which it holds, up to the next change."""
+    changes = element.findall("trackElements/speedChanges/speedChange")
+    for is_down, last in ((False, end), (True, begin)):
+        own = [(number(c, "pos") or 0, c) for c in changes if (c.get("dir") == "down") == is_down]
+        places = sorted({at for at, _ in own}, reverse=is_down)
+        until = dict(zip(places, [*places[1:], last], strict=False))
+        for at, change in own:
+            speed = 0 if change.get("vMax") == "end" else number(change, "vMax") or 0
+            if 0 < speed < _NO_LIMIT_KMH and at != until[at]:
+                yield Mark(MarkKind.SPEED, min(at, until[at]), max(at, until[at]), speed_kmh=speed)
