@@ -128,6 +128,10 @@ class Schematic:
         left, right = min(self._columns.values()), max(self._columns.values())
         for run in self._lanes.runs:
             for vertex, outermost, edge in ((run.left, min, left), (run.right, max, right)):
-                row = taken[self._rows[vertex.lane]]
-                if vertex.node and vertex.node.is_open and self._columns[vertex] == outermost(row):
+                others = taken[self._rows[vertex.lane]]
+                if (
+                    vertex.node
+                    and vertex.node.is_open
+                    and self._columns[vertex] == outermost(others)
+                ):
                     self._columns[vertex] = edge
