@@ -7,43 +7,38 @@ from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import parse_count, parse_date, parse_flag
+from railgui.formats.gtfs import columns
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import tr
-from railgui.model.clock import WEEKDAYS
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import WeeklyPeriod, parts_of
 
-_WEEKDAYS = [name.lower() for name in WEEKDAYS]
-WEEKS_COLUMNS = ("service_id", *_WEEKDAYS, "start_date", "end_date")
-DATES_COLUMNS = ("service_id", "date", "exception_type")
 _ADDED, _REMOVED = 1, 2
 
 
 def read_services(feed: Feed) -> dict[str, Calendar]:
     """Return the dates of each service_id, from calendar.txt and calendar_dates.txt."""
     services: defaultdict[str, Calendar] = defaultdict(Calendar)
-    weeks = feed.table("calendar.txt", *WEEKS_COLUMNS)
-    for name, first, last, *flags in zip(
-        weeks.texts("service_id"),
-        weeks.required("start_date", parse_date),
-        weeks.required("end_date", parse_date),
-        *(weeks.values(weekday, parse_flag) for weekday in _WEEKDAYS),
-        strict=True,
+    weeks = feed.table("calendar.txt", *columns.WEEKS)
+    parsers = (str, *[_runs] * 7, parse_date, parse_date)
+    for name, *flags, first, last in feed.sound_rows(
+        weeks, dict(zip(columns.WEEKS, parsers, strict=True))
     ):
         weekdays = sum(1 << bit for bit, flag in enumerate(flags) if flag)
         services[name] |= Calendar.weekly(weekdays, first, last)
     exceptions: defaultdict[str, dict[datetime.date, bool]] = defaultdict(dict)
-    dates = feed.table("calendar_dates.txt", *DATES_COLUMNS)
-    for name, date, adds in zip(
-        dates.texts("service_id"),
-        dates.required("date", parse_date),
-        dates.required("exception_type", _adds),
-        strict=True,
+    dates = feed.table("calendar_dates.txt", *columns.DATES)
+    for name, date, adds in feed.sound_rows(
+        dates, {"service_id": str, "date": parse_date, "exception_type": _adds}
     ):
         exceptions[name][date] = adds and exceptions[name].get(date, True)
     for name, own in exceptions.items():
         services[name] = services[name].with_exceptions(own)
     return dict(services)
+
+
+def _runs(text: str) -> bool:
+    return bool(text) and parse_flag(text)
 
 
 def _adds(text: str) -> bool:

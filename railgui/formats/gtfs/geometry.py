@@ -14,13 +14,13 @@ import numpy as np
 
 from railgui.formats.common.cells import cell_text
 from railgui.formats.common.table import Table
+from railgui.formats.gtfs.columns import SHAPES
 from railgui.formats.gtfs.feed import Feed
 from railgui.model.values import Floats, parse_number
 
 EARTH_RADIUS_KM = 6371.0088
 STEP_KM = 0.05
 _MOST_STEPS = 100_000
-_COLUMNS = ("shape_id", "shape_pt_lat", "shape_pt_lon", "shape_pt_sequence")
 
 
 def points_at(degrees: Floats) -> Floats:
@@ -114,7 +114,7 @@ def _faultless_rows(content: bytes, index: Mapping[str, int]) -> Floats | None:
     owner = cache(lambda cell: index.get(_plain_id(cell), -1))
     try:
         names = next(csv.reader([header.decode("utf-8-sig")]))
-        at = [names.index(column) for column in _COLUMNS]
+        at = [names.index(column) for column in SHAPES]
         rows = np.loadtxt(
             stream,
             delimiter=",",
@@ -140,18 +140,19 @@ def _plain_id(cell: str) -> str:
 
 
 def _checked_rows(feed: Feed, index: Mapping[str, int]) -> Floats:
-    """Return the _COLUMNS of the shapes in `index`, with each id replaced by its number there."""
-    table = feed.table("shapes.txt", *_COLUMNS, keep=("shape_id", index.__contains__))
-    numbers = [_numbers(table, column) for column in _COLUMNS[1:]]
-    return np.column_stack([table.required("shape_id", index.__getitem__), *numbers])
+    """Return the sound rows of the shapes in `index`, with each id replaced by its number there."""
+    table = feed.table("shapes.txt", *SHAPES, keep=("shape_id", index.__contains__))
+    owners = list(map(index.__getitem__, table.texts("shape_id")))
+    rows = np.column_stack([owners, *(_numbers(feed, table, column) for column in SHAPES[1:])])
+    return rows[np.isfinite(rows).all(axis=1)]
 
 
-def _numbers(table: Table, column: str) -> Floats:
-    """Parse a column with numpy for speed, and with the table's parser if that finds a fault."""
+def _numbers(feed: Feed, table: Table, column: str) -> Floats:
+    """Parse a column with numpy for speed, or else cell by cell, with NaN for a faulty one."""
     try:
         numbers = np.array(table.cells(column), np.float64)
         if np.isfinite(numbers).all():
             return numbers
     except ValueError:
         pass
-    return np.array(table.required(column, parse_number))
+    return np.array(feed.values(table, column, parse_number), np.float64)

@@ -19,7 +19,7 @@ from railgui.errors import InputError
 from railgui.formats.common.variants import DatedTies, scenario_of
 from railgui.formats.common.workings import DatedTrip, end_to_end, same_times
 from railgui.formats.gtfs.feed import Feed
-from railgui.i18n import listing, tr
+from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import DAY
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calendar import Calendar
@@ -41,29 +41,26 @@ class LinkedTrips(NamedTuple):
 
 def read_linked_trips(feed: Feed, trips: Container[str]) -> list[LinkedTrips]:
     """Return the feed's linked trips. Faults are noted, as the trains are sound without them."""
-    try:
-        table = feed.table("transfers.txt", "transfer_type")
-    except InputError as error:
-        feed.notes.append(tr("No trips are linked. {cause}.", cause=str(error).removesuffix(".")))
-        return []
-    found = []
+    table = feed.table("transfers.txt", "transfer_type")
+    found, others = [], 0
     pairs = zip(table.texts("from_trip_id"), table.texts("to_trip_id"), strict=True)
     kinds, times = table.texts("transfer_type"), table.texts("min_transfer_time")
     for row, pair in enumerate(pairs):
         try:
             if not any(pair) or _whole(kinds[row]) not in (_IN_SEAT, _NOT_IN_SEAT):
+                others += 1
                 continue
             least_s = min(_whole(times[row]), DAY)
         except InputError as error:
-            feed.notes.append(
-                tr("{place} is left out: {cause}.", place=table.place(row), cause=error)
-            )
+            feed.leave_out(table, row, error)
             continue
         if unknown := [key for key in pair if key not in trips]:
-            text = '{place} is left out: trips.txt has no trip "{id}".'
-            feed.notes.append(tr(text, place=table.place(row), id=unknown[0]))
+            feed.leave_out(table, row, tr('trips.txt has no trip "{id}"', id=unknown[0]))
         else:
             found.append(LinkedTrips(*pair, least_s))
+    if others:
+        one, many = "One passenger transfer is not read.", "{n} passenger transfers are not read."
+        feed.notes.append(tr_count(others, one, many))
     return found
 
 

@@ -2,20 +2,21 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import accumulate, pairwise
 from statistics import median
 
 import numpy as np
 
-from railgui.errors import InputError
 from railgui.formats.common.call_template import CallTemplate
+from railgui.formats.gtfs.distances import given_lengths
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import distance_km, points_at, read_shapes
 from railgui.formats.gtfs.sections import FeedSections, ShapedPattern
 from railgui.formats.gtfs.shape_matching import ShapeMatcher
 from railgui.formats.gtfs.stop_times import StopTimes, TripCalls
-from railgui.i18n import tr, tr_count
+from railgui.i18n import listing, tr, tr_count
 from railgui.inference.network.lines import along_lines, derive_lines
 from railgui.inference.network.sections import (
     ASSUMED_KM_PER_S,
@@ -31,6 +32,7 @@ from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.feed_ids import TripStop
 from railgui.model.validation import within
 from railgui.model.values import Floats
+from railgui.progress import reached, step
 
 
 class FeedNetwork:
@@ -55,16 +57,18 @@ class FeedNetwork:
 
         used = {station for pattern, _ in samples for station in pattern}
         stations = tuple(s for s in stop_times.stops.stations.values() if s.id in used)
-        points = {
-            s.id: points_at(np.array([[s.latitude, s.longitude]]))[0]
-            for s in stations
-            if s.latitude is not None
-        }
-        shapes = read_shapes(feed, {shape for _, shape in samples if shape and points})
-        lengths = _rough_lengths(samples, points)
-        _require_one_region(stations, lengths)
+        all_hops = {hop for pattern, _ in samples for hop in hops(pattern)}
+        stations = _without_stray_positions(stations, all_hops, feed.notes)
+        points = _points(stations)
+        self.notes: list[str] = []
+        distances = ((each.calls, stop_times.distances(each)) for each in samples.values())
+        given = given_lengths(distances, points, self.notes)
+        with step(0, 0.3):
+            shapes = read_shapes(feed, {shape for _, shape in samples if shape and points})
+        lengths = _rough_lengths(samples, points, given)
         sample_calls = {key: trip_calls.calls for key, trip_calls in samples.items()}
         topology = FeedSections(sample_calls, lengths, ShapeMatcher(shapes, points))
+        reached(0.8)
         self._route_between = cache(topology.route)
         self._template = cache(self._make_template)
         self._trip_stops: dict[object, tuple[TripStop, ...]] = {}
@@ -77,10 +81,12 @@ class FeedNetwork:
                 runs[route_names[trip.route]] += trip.runs
             traffic.update({(route, name): count for name, count in runs.items()})
         with within(feed.name):
-            sections = topology.sections({hop for route, _ in traffic for hop in hops(route)})
+            sections = topology.sections(
+                {hop for route, _ in traffic for hop in hops(route)}, given
+            )
         bare = Network(stations, sections)
         self.network = along_lines(Network(stations, bare.sections, derive_lines(bare, traffic)))
-        self.notes = _distance_notes(self.network, points)
+        self.notes += _distance_notes(self.network, points)
 
     def calls(self, trip_calls: TripCalls) -> Calls:
         """Return a trip's calls, with an estimated pass at every station that it skips."""
@@ -118,11 +124,13 @@ class FeedNetwork:
 
 
 def _rough_lengths(
-    samples: Mapping[ShapedPattern, TripCalls], points: Mapping[int, Floats]
+    samples: Mapping[ShapedPattern, TripCalls],
+    points: Mapping[int, Floats],
+    given: Mapping[Pair, float],
 ) -> dict[Pair, float]:
-    """Estimate each hop's length as a straight line, or by running time without coordinates."""
+    """Estimate each hop's length as a straight line, or else as `given` or by running time."""
     wanted = {hop for pattern, _ in samples for hop in hops(pattern)}
-    lengths = {
+    lengths = {hop: max(km, SHORTEST_KM) for hop, km in given.items()} | {
         (a, b): max(distance_km(points[a], points[b]), SHORTEST_KM)
         for a, b in wanted
         if a in points and b in points
@@ -131,15 +139,32 @@ def _rough_lengths(
         return lengths
     seconds = running_times(trip_calls.calls for trip_calls in samples.values())
     speed = median([km / seconds[hop] for hop, km in lengths.items()] or [ASSUMED_KM_PER_S])
-    return {hop: speed * seconds[hop] for hop in wanted} | lengths
+    return {hop: min(speed * seconds[hop], LONGEST_KM) for hop in wanted} | lengths
 
 
-def _require_one_region(stations: Sequence[Station], lengths: Mapping[Pair, float]) -> None:
-    names = {station.id: station.name for station in stations}
-    for (a, b), km in lengths.items():
-        if km > LONGEST_KM:
-            message = "stops.txt: {a} and {b} would lie {km:.0f} km apart; check their coordinates"
-            raise InputError(tr(message, a=names[a], b=names[b], km=km))
+def _points(stations: Sequence[Station]) -> dict[int, Floats]:
+    return {
+        s.id: points_at(np.array([[s.latitude, s.longitude]]))[0]
+        for s in stations
+        if s.latitude is not None
+    }
+
+
+def _without_stray_positions(
+    stations: tuple[Station, ...], all_hops: set[Pair], notes: list[str]
+) -> tuple[Station, ...]:
+    """Drop the coordinates that put a station further from the next than any section can be."""
+    points, strays = _points(stations), set()
+    for a, b in all_hops:
+        if a in points and b in points and distance_km(points[a], points[b]) > LONGEST_KM:
+            middle = np.median(list(points.values()), axis=0)
+            strays.add(max(b, a, key=lambda station: distance_km(points[station], middle)))
+    if strays:
+        text = "stops.txt: Coordinates that lie on another continent are ignored: {names}."
+        notes.append(tr(text, names=listing([s.name for s in stations if s.id in strays])))
+    return tuple(
+        replace(s, latitude=None, longitude=None) if s.id in strays else s for s in stations
+    )
 
 
 def _distance_notes(network: Network, points: Mapping[int, Floats]) -> list[str]:

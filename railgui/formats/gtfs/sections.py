@@ -63,14 +63,15 @@ class FeedSections:
         self._add_separate_lines(shaped_patterns)
         self._add_bypasses(samples, lengths)
 
-    def sections(self, used: Collection[Pair]) -> tuple[Section, ...]:
-        """Return the `used` sections. A length that no shape gave is marked as assumed."""
+    def sections(self, used: Collection[Pair], given: Mapping[Pair, float]) -> tuple[Section, ...]:
+        """Return the `used` sections. A length neither `given` nor on a shape is marked assumed."""
+        known = {*given, *self._parts}
         return tuple(
             Section(
                 a,
                 b,
-                max(round(self._km((a, b)), 3), SHORTEST_KM),
-                assumed=_ASSUMED if pair(a, b) in self._parts else _ASSUMED | {"km"},
+                max(round(given.get(pair(a, b), self._km((a, b))), 3), SHORTEST_KM),
+                assumed=_ASSUMED if pair(a, b) in known else _ASSUMED | {"km"},
             )
             for a, b in self._graph.edges
             if pair(a, b) in used

@@ -7,16 +7,17 @@ from functools import cache
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import unwrapped
+from railgui.formats.common.cells import cell_text, parse_count, unwrapped
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.stops import read_stops
-from railgui.formats.gtfs.survey import FeedTrip, unlisted_trips_note
+from railgui.formats.gtfs.survey import FeedTrip, leave_out_trip, unlisted_trips_note
 from railgui.i18n import tr
 from railgui.model.clock import LATEST, format_time, parse_time
 from railgui.model.timetable.calls import Call
-from railgui.model.values import parse_whole
+from railgui.model.values import parse_number
 
 _Rows = tuple[tuple[int, str, int], ...]
+_UNNUMBERED = -1
 
 
 class TripCalls(NamedTuple):
@@ -43,20 +44,19 @@ class StopTimes:
     """
 
     def __init__(self, feed: Feed, chosen: Collection[str], known: Mapping[str, FeedTrip]) -> None:
-        self._notes = feed.notes
+        self._feed = feed
         self._table = table = feed.table(
             "stop_times.txt",
-            *("trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"),
+            *("trip_id", "stop_id", "stop_sequence"),
             keep=("trip_id", lambda trip: trip in chosen or trip not in known),
         )
-        self._sequence = table.required("stop_sequence", parse_whole)
+        sequence = feed.values(table, "stop_sequence", parse_count)
+        self._sequence = [_UNNUMBERED if each is None else each for each in sequence]
         self._rows: defaultdict[str, list[int]] = defaultdict(list)
-        for row, trip in enumerate(table.required("trip_id", str)):
+        for row, trip in enumerate(table.texts("trip_id")):
             self._rows[trip].append(row)
         if strays := [trip for trip in self._rows if trip not in known]:
             feed.notes.append(unlisted_trips_note(table.place(self._rows[strays[0]][0]), strays))
-        for rows in self._rows.values():
-            rows.sort(key=self._sequence.__getitem__)
         self._stop = table.texts("stop_id")
         self._arrival, self._departure = table.texts("arrival_time"), table.texts("departure_time")
         self._no_pickup, self._no_drop_off = (
@@ -72,11 +72,44 @@ class StopTimes:
     def trip_calls(self, trip: FeedTrip) -> TripCalls | None:
         """Parse a trip's calls. A faulty trip gives None, and a note."""
         try:
-            return TripCalls(trip, *self._calls(self._rows[trip.id]))
+            return TripCalls(trip, *self._calls(self._ordered(trip)))
         except _TripError as fault:
             place = self._table.place(fault.row) if fault.row >= 0 else ""
-            self._notes.append(skipped_trip_note(trip, fault.cause, place))
+            leave_out_trip(self._feed, trip, fault.cause, place)
             return None
+
+    def distances(self, trip_calls: TripCalls) -> list[float | None]:
+        """Return the shape_dist_traveled at each call of a trip, or None where it has none."""
+        found: list[float | None] = [None] * len(trip_calls.calls)
+        if "shape_dist_traveled" in self._table.header:
+            cells = self._table.cells("shape_dist_traveled")
+            rows = self._ordered(trip_calls.trip)
+            for row, (*_, at) in zip(rows, trip_calls.rows, strict=True):
+                try:
+                    found[at] = parse_number(text) if (text := cell_text(cells[row])) else None
+                except InputError as error:
+                    self._feed.ignore(self._table, row, f"shape_dist_traveled: {error}")
+        return found
+
+    def _ordered(self, trip: FeedTrip) -> list[int]:
+        """Return a trip's rows in order, without repeats and unknown stops on the way."""
+        rows, sequence = self._rows[trip.id], self._sequence
+        numbers = set(map(sequence.__getitem__, rows))
+        if _UNNUMBERED not in numbers:  # or else the order of the file is all that there is
+            rows.sort(key=sequence.__getitem__)
+        if len(numbers) < len(rows):
+            cells = (
+                (sequence[r], self._stop[r], self._arrival[r], self._departure[r]) for r in rows
+            )
+            rows = list(dict(zip(cells, rows, strict=True)).values())
+        if unknown := [row for row in rows[1:-1] if not self._station[row]]:
+            for row in unknown:
+                self._feed.leave_out(self._table, row, self._unknown_stop(row))
+            rows = [rows[0], *filter(self._station.__getitem__, rows[1:-1]), rows[-1]]
+        return rows
+
+    def _unknown_stop(self, row: int) -> str:
+        return tr('stops.txt has no stop "{id}"', id=self._stop[row])
 
     def _calls(self, rows: list[int]) -> tuple[list[Call], _Rows]:
         times, tracks = self._times(rows), self.stops.track
@@ -85,7 +118,7 @@ class StopTimes:
         for row in rows:
             station = self._station[row]
             if not station:
-                raise _TripError(row, tr('stops.txt has no stop "{id}"', id=self._stop[row]))
+                raise _TripError(row, self._unknown_stop(row))
             arrival, departure = times.get(row, (0, 0))
             stop = not (self._no_pickup[row] and self._no_drop_off[row]) or departure > arrival
             track = tracks.get(self._stop[row], "")
@@ -107,14 +140,23 @@ class StopTimes:
         return calls, self._listings.setdefault(key := tuple(listed), key)
 
     def _times(self, rows: list[int]) -> dict[int, tuple[int, int]]:
-        timed = [row for row in rows if self._arrival[row] or self._departure[row]]
+        timed: list[int] = []
         times: list[int] = []
-        for row in timed:
-            arrival, departure = self._arrival[row], self._departure[row]
-            try:
-                times += map(self._parse_time, (arrival or departure, departure or arrival))
-            except InputError as error:
-                raise _TripError(row, str(error)) from None
+        for row in rows:
+            own, fault = [], None
+            for text in (self._arrival[row], self._departure[row]):
+                try:
+                    if text:
+                        own.append(self._parse_time(text))
+                except InputError as error:
+                    fault = error
+            if fault and not own and row in (rows[0], rows[-1]):
+                raise _TripError(row, str(fault))
+            if fault:
+                self._feed.ignore(self._table, row, fault)
+            if own:
+                timed.append(row)
+                times += own[0], own[-1]
         if times != sorted(times):
             times = unwrapped(times)
             for at in range(1, len(times)):
@@ -123,13 +165,6 @@ class StopTimes:
                     message = "its times run backwards, from {before} to {after}"
                     raise _TripError(timed[at // 2], tr(message, before=before, after=after))
         return dict(zip(timed, zip(times[::2], times[1::2], strict=True), strict=True))
-
-
-def skipped_trip_note(trip: FeedTrip, cause: str, place: str = "") -> str:
-    """Word the import report's note on a trip that is left out."""
-    place = place or tr("{name}, row {row}", name="trips.txt", row=trip.row)
-    name = trip.id if trip.number == trip.id else f"{trip.number} ({trip.id})"
-    return tr("{place}: Trip {name} is left out: {cause}.", place=place, name=name, cause=cause)
 
 
 def _is_barred(text: str) -> bool:

@@ -9,18 +9,20 @@ from typing import NamedTuple
 from railgui.errors import InputError
 from railgui.formats.common.cells import parse_count
 from railgui.formats.common.source import Source
+from railgui.formats.gtfs import columns
 from railgui.formats.gtfs.calendar import read_services
 from railgui.formats.gtfs.feed import Feed
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, parse_time
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.date_bits import busiest_date
-from railgui.model.values import parse_whole
 
 RAIL_TYPES = frozenset((2, *range(100, 118)))
 # Trams, metros and monorails, and then cable trams and funiculars.
 _URBAN_TYPES = frozenset((0, 1, 12, *range(300, 601), *range(900, 1000)))
 _CABLE_TYPES = frozenset((5, 7, *range(1400, 1500)))
+_UNKNOWN_TYPE = -1
+TRIPS_LEFT_OUT = "trips that are left out"
 
 
 @dataclass(frozen=True)
@@ -45,18 +47,22 @@ class FeedRoute:
 
 
 class FeedTrip(NamedTuple):
-    """A row of trips.txt. `starts` has its departure times from frequencies.txt, if any."""
+    """A row of trips.txt. `starts` has its departure times from frequencies.txt, if any.
+
+    `own_number` is from a column for train numbers that the feed has added.
+    """
 
     id: str
     route: str
     service: str
-    number: str
+    short_name: str
     block: str
     shape: str
     starts: tuple[range, ...]
     row: int
     headsign: str
     direction: str
+    own_number: str
 
     @property
     def runs(self) -> int:
@@ -83,7 +89,11 @@ class Survey:
                 self._runs[trip.route, trip.service] += trip.runs
         calendars = [each for each in self._trains({route.id for route in self.routes}) if each]
         if not calendars:
-            raise InputError(tr("{name}: No trip of the feed runs on any day", name=self.name))
+            fault = feed.first_fault(
+                "calendar.txt", "calendar_dates.txt", "routes.txt", "trips.txt"
+            )
+            text = tr("{name}: No trip of the feed runs on any day", name=self.name)
+            raise InputError(f"{text}. {fault}" if fault else text)
         self.first = min(each.first or datetime.date.min for each in calendars)
         self.last = max(each.last or datetime.date.max for each in calendars)
 
@@ -137,14 +147,22 @@ def survey(source: Source) -> Survey:
     return Survey(Feed(source))
 
 
+def leave_out_trip(feed: Feed, trip: FeedTrip, cause: object, place: str = "") -> None:
+    """Note in the import report that a trip is left out, and why."""
+    place = place or tr("{name}, row {row}", name="trips.txt", row=trip.row)
+    name = trip.id if trip.short_name in ("", trip.id) else f"{trip.short_name} ({trip.id})"
+    text = tr("{place}: Trip {name} is left out: {cause}.", place=place, name=name, cause=cause)
+    feed.faults.add(tr(TRIPS_LEFT_OUT), text)
+
+
 def unlisted_trips_note(place: str, trips: list[str]) -> str:
     """Word the import report's note on rows whose trips are not in trips.txt."""
     message = "{place}: Trips that trips.txt does not list are left out: {trips}."
-    return tr(message, place=place, trips=listing(trips, 50))
+    return tr(message, place=place, trips=listing([trip or '""' for trip in trips], 50))
 
 
 def _usual_routes(routes: Collection[FeedRoute]) -> frozenset[str]:
-    for types in (RAIL_TYPES, _URBAN_TYPES, _CABLE_TYPES):
+    for types in (RAIL_TYPES, _URBAN_TYPES, _CABLE_TYPES, [_UNKNOWN_TYPE]):
         if any(route.trips and route.type in types for route in routes):
             return frozenset(route.id for route in routes if route.type in types)
     return frozenset(route.id for route in routes if route.is_rail)
@@ -153,13 +171,13 @@ def _usual_routes(routes: Collection[FeedRoute]) -> frozenset[str]:
 def _read_routes(feed: Feed, trips: Iterable[FeedTrip]) -> tuple[FeedRoute, ...]:
     table = feed.table("routes.txt", "route_id", "route_type")
     counts = Counter(trip.route for trip in trips)
-    ids = table.required("route_id", str)
+    ids = table.texts("route_id")
     routes = map(
         FeedRoute,
         ids,
         table.texts("route_short_name"),
         table.texts("route_long_name"),
-        table.required("route_type", parse_whole),
+        [_UNKNOWN_TYPE if n is None else n for n in feed.values(table, "route_type", parse_count)],
         table.texts("route_color"),
         [counts[route] for route in ids],
         table.texts("agency_id"),
@@ -169,7 +187,7 @@ def _read_routes(feed: Feed, trips: Iterable[FeedTrip]) -> tuple[FeedRoute, ...]
 
 def _read_trips(feed: Feed) -> dict[str, FeedTrip]:
     table = feed.table("trips.txt", "route_id", "service_id", "trip_id")
-    ids = table.required("trip_id", str)
+    ids = table.texts("trip_id")
     rows = feed.rows_by_id(table, "trip_id")
     starts = _read_frequencies(feed, rows)
     trips = map(
@@ -177,32 +195,32 @@ def _read_trips(feed: Feed) -> dict[str, FeedTrip]:
         ids,
         table.texts("route_id"),
         table.texts("service_id"),
-        [name or trip for name, trip in zip(table.texts("trip_short_name"), ids, strict=True)],
+        table.texts("trip_short_name"),
         table.texts("block_id"),
         table.texts("shape_id"),
         [tuple(starts.get(trip, ())) for trip in ids],
         table.numbers,
         table.texts("trip_headsign"),
         table.texts("direction_id"),
+        table.texts(next((name for name in columns.TRAIN_NUMBERS if name in table.header), "-")),
     )
-    return {trip.id: trip for row, trip in enumerate(trips) if rows[trip.id] == row}
+    return {trip.id: trip for row, trip in enumerate(trips) if rows.get(trip.id) == row}
 
 
 def _read_frequencies(feed: Feed, known: Collection[str]) -> dict[str, list[range]]:
-    table = feed.table("frequencies.txt", "trip_id", "start_time", "end_time", "headway_secs")
+    table = feed.table("frequencies.txt", *columns.FREQUENCIES)
     starts: defaultdict[str, list[range]] = defaultdict(list)
-    for trip, start, end, headway_s in zip(
-        table.required("trip_id", str),
-        table.required("start_time", parse_time),
-        table.required("end_time", parse_time),
-        table.required("headway_secs", parse_count),
-        strict=True,
-    ):
+    parsers = dict(
+        zip(columns.FREQUENCIES, (str, parse_time, parse_time, parse_count), strict=True)
+    )
+    for trip, start, end, headway_s in feed.sound_rows(table, parsers):
         end += DAY if end < start else 0
         # A period with no length or no headway is how some feeds write a single run.
         period = range(start, max(end, start + 1), headway_s if headway_s > 0 else DAY)
         if period not in starts[trip]:
             starts[trip].append(period)
+    # Without a sound row, the times of such a trip are only a pattern.
+    starts |= {trip: [range(0)] for trip in table.texts("trip_id") if trip not in starts}
     if strays := [trip for trip in starts if trip not in known]:
         feed.notes.append(
             unlisted_trips_note(table.place(table.texts("trip_id").index(strays[0])), strays)

@@ -5,19 +5,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from railgui.errors import InputError
 from railgui.formats.common.numbering import distinct_numbers
 from railgui.formats.common.variants import merged_by_dates
 from railgui.formats.common.workings import DatedTrip, block_links
+from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.linked_trips import LinkedTrips, linked_scenario
-from railgui.formats.gtfs.survey import FeedTrip
-from railgui.i18n import tr
+from railgui.formats.gtfs.survey import FeedTrip, leave_out_trip
+from railgui.formats.gtfs.train_numbers import Label
 from railgui.model.clock import format_time
 from railgui.model.project import Scenario
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.feed_ids import Trip, TripStop
 from railgui.model.timetable.train import Train
-from railgui.model.validation import within
 
 
 class _Departure(NamedTuple):
@@ -31,22 +32,27 @@ def plan_scenario(
     trips: Sequence[tuple[FeedTrip, Calls]],
     stops: Mapping[str, tuple[TripStop, ...]],
     services: Mapping[str, Calendar],
-    categories: Mapping[str, str],
+    labels: Mapping[str, Label],
     linked: Sequence[LinkedTrips],
     shown: datetime.date,
-    notes: list[str],
+    feed: Feed,
 ) -> tuple[Scenario, tuple[Trip, ...]]:
     """Make the base scenario, and the record of which trains each trip has become.
 
-    `stops` are those of each trip_id. `categories` maps each route_id to the name of its category.
+    `stops` and `labels` are those of each trip_id.
 
     A trip with frequencies gives a train for each departure. Trips that differ only in their dates
     give one train. Consecutive trains of a block are linked as next workings, unless the `linked`
     trips say otherwise.
     """
-    departures = [departure for trip, calls in trips for departure in _departures(trip, calls)]
+    notes, departures = feed.notes, []
+    for trip, calls in trips:
+        try:
+            departures += list(_departures(trip, labels[trip.id].number, calls))
+        except InputError as error:
+            leave_out_trip(feed, trip, error, "frequencies.txt")
     departures.sort(key=lambda departure: (departure.calls.span, departure.trip.id))
-    kinds = [(number, categories[trip.route], calls) for number, trip, calls, _ in departures]
+    kinds = [(number, labels[trip.id].category, calls) for number, trip, calls, _ in departures]
     groups, calendars = merged_by_dates(
         (kind, services[each.trip.service]) for kind, each in zip(kinds, departures, strict=True)
     )
@@ -76,15 +82,14 @@ def plan_scenario(
     return scenario, tuple(records)
 
 
-def _departures(trip: FeedTrip, calls: Calls) -> Iterator[_Departure]:
+def _departures(trip: FeedTrip, number: str, calls: Calls) -> Iterator[_Departure]:
     if not trip.starts:
-        yield _Departure(trip.number, trip, calls)
+        yield _Departure(number, trip, calls)
         return
     first = calls[0]
     for start in sorted({start for period in trip.starts for start in period}):
         template = calls
         if start < first.departure - first.arrival:  # it would arrive before its day begins
             template = Calls.of([first._replace(arrival=first.departure), *list(calls)[1:]])
-        with within(tr("frequencies.txt, trip {id}", id=trip.id)):
-            shifted = template.shifted(start - first.departure)
-        yield _Departure(f"{trip.number}@{format_time(start)}", trip, shifted, start)
+        shifted = template.shifted(start - first.departure)
+        yield _Departure(f"{number}@{format_time(start)}", trip, shifted, start)

@@ -13,8 +13,8 @@ from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.decided_plan import decided_plan
 from railgui.formats.common.workings import block_steps
-from railgui.formats.gtfs import linked_trips
-from railgui.formats.gtfs.calendar import DATES_COLUMNS, WEEKS_COLUMNS, Service
+from railgui.formats.gtfs import columns, linked_trips
+from railgui.formats.gtfs.calendar import Service
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, format_time
 from railgui.model.measures.parts import public_number
@@ -72,8 +72,8 @@ def write(project: Project, path: Path) -> None:
         ),
     }
     optional: dict[str, tuple[str, Rows]] = {
-        "calendar": (",".join(WEEKS_COLUMNS), [r for s in services for r in s.weeks_rows()]),
-        "calendar_dates": (",".join(DATES_COLUMNS), [r for s in services for r in s.dates_rows()]),
+        "calendar": (",".join(columns.WEEKS), [r for s in services for r in s.weeks_rows()]),
+        "calendar_dates": (",".join(columns.DATES), [r for s in services for r in s.dates_rows()]),
         "transfers": (linked_trips.HEADER, list(linked_trips.transfer_rows(project, platforms))),
     }
     tables |= {name: table for name, table in optional.items() if table[1]}
