@@ -2,7 +2,6 @@
 
 import pytest
 
-from railgui.errors import InputError
 from railgui.formats.common.source import Source
 from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import read_shapes
@@ -16,11 +15,15 @@ bus,y,5,5,1
 KM = 22.239  # 0.2° of the equator
 
 
-def shapes(folder, content):
+def feed_with(folder, content):
     for name in ("routes", "trips", "stops", "stop_times", "calendar"):
         (folder / f"{name}.txt").touch()
     (folder / "shapes.txt").write_bytes(content)
-    return read_shapes(Feed(Source(folder)), {"é"})
+    return Feed(Source(folder))
+
+
+def shapes(folder, content):
+    return read_shapes(feed_with(folder, content), {"é"})
 
 
 @pytest.mark.parametrize(
@@ -54,9 +57,10 @@ def test_every_way_of_writing_gives_the_same_shape(tmp_path, content):
         (PLAIN.replace(",x,", ',"x,').replace(",z,", ',"z,'), "row 2: A quotation mark"),
     ],
 )
-def test_a_fault_is_named_by_its_row(tmp_path, text, error):
-    with pytest.raises(InputError, match=error):
-        shapes(tmp_path, text.encode())
+def test_a_fault_is_named_by_its_row_and_the_rest_is_read(tmp_path, text, error):
+    feed = feed_with(tmp_path, text.encode())
+    assert read_shapes(feed, {"é"})["é"].km[-1] > KM / 3
+    assert error in feed.notes[0]
 
 
 def test_a_file_without_rows_has_no_shapes(tmp_path):
