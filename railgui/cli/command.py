@@ -10,11 +10,13 @@ from typing import Any, Protocol, TypeVar
 from railgui import api
 from railgui.api.arguments import date_of
 from railgui.api.files import SHEET_FORMS
+from railgui.cli.percentage import percentage_shown
 from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.dates import date_ignored_words
 from railgui.formats.common.options import Clock, DistanceUnit, Letters, is_guess
 from railgui.formats.common.text_encoding import known_encoding
+from railgui.i18n import tr
 from railgui.model.days.views import solver_view
 from railgui.model.project import Project
 from railgui.model.values import parse_number
@@ -135,7 +137,8 @@ def load(arguments: argparse.Namespace) -> Project:
 
 
 def _opened(path: Path, options: dict[str, Any], tell_guesses: bool) -> Project:
-    project = api.open(path, **options)
+    with percentage_shown(tr("Reading {name}", name=path.name)):
+        project = api.open(path, **options)
     guesses = list(filter(is_guess, project.notes)) if tell_guesses else []
     if guesses and not registry.is_project_file(path):
         print(*(f"railgui: {note}" for note in guesses), sep="\n", file=sys.stderr)

@@ -6,6 +6,7 @@ import json
 import multiprocessing
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
@@ -17,7 +18,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 
 # The exit statuses. UNRESOLVED means that there are conflicts, or that there is no solution.
-DONE, UNRESOLVED, BAD_INPUT = 0, 1, 2
+DONE, UNRESOLVED, BAD_INPUT, FAILED = 0, 1, 2, 3
 
 # Each command is a module of this package. Only the one that runs is imported.
 COMMANDS = (
@@ -53,6 +54,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes again on exit, and would complain there.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    except Exception:
+        traceback.print_exc()
+        text = tr("This is a fault of the program, and not of your file. Please report it.")
+        print(f"railgui: {text}", file=sys.stderr)
+        return FAILED
 
 
 def _run_command(args: list[str]) -> int:

@@ -18,6 +18,7 @@ from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Calls, Colum
 from railgui.model.timetable.date_bits import DateBits
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.values import Flags, Ints
+from railgui.rules.checks.pairs import pairs_where
 
 # A hop's time is divided among its sections by length. A run takes at least this share of its part.
 QUICKEST_SHARE = 0.75
@@ -237,16 +238,23 @@ class Observations:
         order = np.argsort(origin + start[which], kind="stable")
         which, day, origin = which[order], day[order], origin[order]
         starts = origin + start[which]
-        i, j = spread(
-            np.arange(1, len(which) + 1), starts.searchsorted(origin + end[which], "right")
-        )
-        # Keep each pair only on the day on which b's span starts.
-        once = day[j] == days[which[j]]
-        a, b, days_later = runs[which[i[once]]], runs[which[j[once]]], (day[i] - day[j])[once]
-        together = self._share_a_date(a, b, days_later)
-        together &= (self.train[a] != self.train[b]) | (days_later != 0)
-        together &= (self._movement[a] != self._movement[b]) | (a == b)
-        return a[together], b[together], days_later[together] * DAY
+        rows = runs[which]
+
+        def run_together(i: Ints, j: Ints) -> Flags:
+            a, b, days_later = rows[i], rows[j], day[i] - day[j]
+            # Keep each pair only on the day on which b's span starts.
+            together: Flags = (day[j] == days[which[j]]) & self._share_a_date(a, b, days_later)
+            together &= (self.train[a] != self.train[b]) | (days_later != 0)
+            together &= (self._movement[a] != self._movement[b]) | (a == b)
+            return together
+
+        def place_and_time(i: int) -> tuple[str, int]:
+            section = self.network.sections[self.section[rows[i]]]
+            return self.network.section_name(section.a, section.b), int(start[which[i]])
+
+        ends = starts.searchsorted(origin + end[which], "right")
+        i, j = pairs_where(np.arange(1, len(rows) + 1), ends, run_together, place_and_time)
+        return rows[i], rows[j], (day[i] - day[j]) * DAY
 
     def _share_a_date(self, a: Ints, b: Ints, days_later: Ints) -> Flags:
         """Whether the train of each row b ever sets out `days_later` than that of row a."""

@@ -98,7 +98,7 @@ class Separation:
 
     def __init__(self, project: Project) -> None:
         self._project = project
-        network = project.network
+        self.network = network = project.network
         stations, sections = network.stations, network.sections
         self._categories = {each.name: index for index, each in enumerate(project.categories)}
         self._usual = {

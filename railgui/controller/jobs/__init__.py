@@ -14,7 +14,7 @@ Messages of one job
     1. The window sends the changes to the project since the worker's last job, the solver function
        and the request.
     2. If the solver is a generator, the worker sends each result as an `InterimResult`, and the
-       window replies whether the job is still wanted.
+       window replies whether the job is still wanted. Long work also sends its `Progress`.
     3. The worker sends the final result, or a `Failure`.
 
 States of a worker

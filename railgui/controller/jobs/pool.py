@@ -14,6 +14,7 @@ from railgui.controller.jobs.project_delta import ProjectDelta
 from railgui.controller.jobs.worker import (
     Failure,
     InterimResult,
+    Progress,
     Solver,
     compile_kernels,
     serve,
@@ -34,7 +35,7 @@ class WorkerJob:
 
     `deliver` receives each interim result and the final one, in the window's thread. If `wanted` is
     set to false, the solver stops at its next interim result. `waiting` is true until the worker's
-    process is known to have started.
+    process is known to have started. `percent` is how much is done, if the job reports that.
     """
 
     project: Project
@@ -43,6 +44,7 @@ class WorkerJob:
     deliver: Callable[["WorkerJob", object], None]
     wanted: bool = True
     waiting: bool = True
+    percent: int | None = None
 
 
 class WorkerPool(QObject):
@@ -167,10 +169,13 @@ class _Worker:
             try:
                 self._pipe.send((ProjectDelta.between(known, job.project), job.solver, job.request))
                 known = job.project
-                while isinstance(answer := self._pipe.recv(), InterimResult):
+                while isinstance(answer := self._pipe.recv(), InterimResult | Progress):
                     job.waiting = False
-                    self._pipe.send(job.wanted)
-                    answered(job, answer)
+                    if isinstance(answer, Progress):
+                        job.percent = answer.percent
+                    else:
+                        self._pipe.send(job.wanted)
+                        answered(job, answer)
             except (EOFError, OSError, pickle.PickleError) as error:
                 self.lost = True
                 answer = Failure(tr("The solver's process stopped. Run it again."), repr(error))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Protocol
 
+from railgui import progress
 from railgui.errors import InputError
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
@@ -49,6 +50,13 @@ class InterimResult:
     answer: object
 
 
+@dataclass(frozen=True)
+class Progress:
+    """How much of a long job is done. The window does not reply."""
+
+    percent: int
+
+
 def serve(pipe: Pipe) -> None:
     """Run jobs until the window closes the pipe. This is a worker process's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the window handles Ctrl+C, and ends workers
@@ -60,7 +68,8 @@ def serve(pipe: Pipe) -> None:
             project = delta.applied_to(project)
             try:
                 traffic = traffic.updated(project)
-                answer = _stream_results(solver(traffic, request), pipe)
+                with progress.reported_to(lambda percent: pipe.send(Progress(percent))):
+                    answer = _stream_results(solver(traffic, request), pipe)
             except InputError as error:
                 answer = Failure(str(error))
             except Exception as error:

@@ -2,34 +2,46 @@
 
 import numpy as np
 
-from railgui.model.columns import spread
 from railgui.model.timetable.timeline import CallTable
 from railgui.model.values import Flags, Floats, Ints
 from railgui.rules.checks.findings import NOTHING, Cause, Findings, findings
+from railgui.rules.checks.pairs import MOST_CONFLICTS, MOST_PAIRS, pairs_where
 from railgui.rules.checks.regions import key
 from railgui.rules.separation import Margin, Separation
 from railgui.rules.traffic import Traffic
 
 
-def clashing_pairs(separation: Separation, runs: CallTable, lane: Ints) -> tuple[Ints, Ints, Ints]:
+def clashing_pairs(
+    separation: Separation, runs: CallTable, lane: Ints, most: float = MOST_PAIRS
+) -> tuple[Ints, Ints, Ints]:
     """Return the rows (a, b) of runs that are too close, and the seconds that are missing.
 
     Only runs with the same `lane` number are compared, and `a` enters first. `runs` must be in
-    order of entry within each lane.
+    order of entry within each lane. More than `most` pairs raise InputError.
     """
     order = lane.argsort(kind="stable")
     entries = key(lane, runs.departure)[order]
     exits, section = key(lane, runs.next_arrival)[order], runs.section[order]
     suspects = _suspects(separation, section, lane[order], runs.forward[order], entries, exits)
     gone = exits[suspects] + separation.run_reach[section[suspects]]
-    i, j = spread(suspects + 1, entries.searchsorted(gone, "right"))
-    a, b = order[suspects[i]], order[j]
-    missing = _shortfall(separation, runs, a, b)
-    close = np.flatnonzero(missing > 0)
-    close = close[can_meet(runs, a[close], b[close])]
-    a, b, missing = a[close], b[close], missing[close]
+    rows = order[suspects]
+
+    def too_close(i: Ints, j: Ints) -> Flags:
+        a, b = rows[i], order[j]
+        close: Flags = _shortfall(separation, runs, a, b) > 0
+        close[close] = can_meet(runs, a[close], b[close])
+        return close
+
+    def place_and_time(i: int) -> tuple[str, int]:
+        where = separation.network.sections[runs.section[rows[i]]]
+        return separation.network.section_name(where.a, where.b), int(runs.departure[rows[i]])
+
+    ends = entries.searchsorted(gone, "right")
+    i, j = pairs_where(suspects + 1, ends, too_close, place_and_time, most)
+    a, b = rows[i], order[j]
     if not len(a):
-        return a, b, missing
+        return a, b, a
+    missing = _shortfall(separation, runs, a, b)
     # They are also clear if `a` keeps its gap behind `b`. Under distance blocks, the later of two
     # runs with the same times is the follower.
     swapped, opposed = _shortfall(separation, runs, b, a), runs.forward[a] != runs.forward[b]
@@ -71,7 +83,7 @@ def _shortfall(separation: Separation, runs: CallTable, first: Ints, second: Int
 def spacing_findings(traffic: Traffic, runs: CallTable, track: Ints) -> Findings:
     """Return a finding for each pair of runs that are too close, given each run's track."""
     separation = traffic.separation
-    a, b, missing = clashing_pairs(separation, runs, runs.section * 16 + track)
+    a, b, missing = clashing_pairs(separation, runs, runs.section * 16 + track, MOST_CONFLICTS)
     if not len(a):
         return NOTHING
     section, forward = runs.section[a], runs.forward[b]

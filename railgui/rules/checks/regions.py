@@ -20,11 +20,6 @@ def key(place: Ints, time: Ints | int) -> Ints:
     return (place << 32) + time
 
 
-def near_pairs(keys: Ints, until: Ints) -> tuple[Ints, Ints]:
-    """Return every pair i < j of the sorted `keys` with `keys[j] <= until[i]`."""
-    return spread(np.arange(1, len(keys) + 1), keys.searchsorted(until, "right"))
-
-
 @dataclass(frozen=True, eq=False)
 class Regions:
     """A set of time intervals at places, as sorted, disjoint ranges of keys, ends included."""

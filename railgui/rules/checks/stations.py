@@ -1,16 +1,17 @@
 """The checks in stations: capacity, arrival gaps, named tracks, closures and dwell times."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from railgui.model.timetable.timeline import NOWHERE, CallTable
-from railgui.model.values import Ints
+from railgui.model.values import Flags, Ints
 from railgui.rules.checks.capacity import capacity_findings
 from railgui.rules.checks.findings import Cause, Findings, findings
 from railgui.rules.checks.headway import can_meet
-from railgui.rules.checks.regions import key, near_pairs
+from railgui.rules.checks.pairs import pairs_where
+from railgui.rules.checks.regions import key
 from railgui.rules.separation import Margin, Separation
 from railgui.rules.station_capacity import is_too_long
 from railgui.rules.traffic import Traffic
@@ -34,21 +35,35 @@ def close_arrivals(separation: Separation, stays: CallTable) -> tuple[Ints, Ints
 
     `stays` are in order of station and arrival.
     """
-    arrivals = key(stays.station, stays.arrival)
-    a, b = near_pairs(arrivals, arrivals + separation.widest[Margin.ARRIVAL_GAP][stays.station] - 1)
+    until = stays.arrival + separation.widest[Margin.ARRIVAL_GAP][stays.station] - 1
+    a, b = _arriving_by(
+        separation, stays, until, lambda a, b: stays.arrival_mask[a] & stays.arrival_mask[b] != 0
+    )
     first, second = stays.take(a), stays.take(b)
     needed, swapped = (
         separation.arrival_gap(first.station, x, x.came_by, y, y.came_by)
         for x, y in ((first, second), (second, first))
     )
     apart = second.arrival - first.arrival
-    hit = (apart < needed) & (-apart < swapped) & (first.arrival_mask & second.arrival_mask != 0)
+    hit = (apart < needed) & (-apart < swapped)
     # Neither a train nor a portion that it joins is in its own way.
     same_day = np.where(
         first.train == second.train, first.day == second.day, first.departure == second.departure
     )
     hit &= (first.movement != second.movement) | ~same_day
     return a[hit], b[hit], needed[hit]
+
+
+def _arriving_by(
+    separation: Separation, stays: CallTable, until: Ints, keeps: Callable[[Ints, Ints], Flags]
+) -> tuple[Ints, Ints]:
+    """The stays (a, b) at one station, with `b` arriving after `a` and by `until[a]`."""
+    return pairs_where(
+        np.arange(1, len(stays) + 1),
+        key(stays.station, stays.arrival).searchsorted(key(stays.station, until), "right"),
+        keeps,
+        lambda a: (separation.network.stations[stays.station[a]].name, int(stays.arrival[a])),
+    )
 
 
 def _arrival_gaps(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
@@ -62,9 +77,12 @@ def _arrival_gaps(traffic: Traffic, stays: CallTable) -> Iterator[Findings]:
 def _shared_tracks(separation: Separation, named: CallTable) -> Iterator[Findings]:
     if len(named):
         gone = named.departure + separation.widest[Margin.SAME_TRACK][named.station] - 1
-        a, b = near_pairs(key(named.station, named.arrival), key(named.station, gone))
-        shared = (named.track[a] == named.track[b]) & can_meet(named, a, b)
-        a, b = a[shared], b[shared]
+        a, b = _arriving_by(
+            separation,
+            named,
+            gone,
+            lambda a, b: (named.track[a] == named.track[b]) & can_meet(named, a, b),
+        )
         first, second = named.take(a), named.take(b)
         missing, swapped = (
             x.departure + separation.track_gap(first.station, x, y) - y.arrival

@@ -50,7 +50,7 @@ def _on_sections(traffic: Traffic, visits: CallTable) -> Iterator[tuple[Ints, In
         runs = runs.take(np.lexsort((runs.next_arrival, runs.departure)))
         wide = has_track_choice(traffic.values.tracks[section])
         track = runs.section_track if wide else assign_tracks(traffic, runs)[0]
-        a, b, _ = clashing_pairs(traffic.separation, runs, track)
+        a, b, _ = clashing_pairs(traffic.separation, runs, track, most=np.inf)
         yield runs.train[a], runs.train[b]
 
 

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QProgressDialog, QWidget
+from PySide6.QtCore import QElapsedTimer, Qt, QTimer
+from PySide6.QtWidgets import QProgressBar, QProgressDialog, QWidget
 
 from railgui.controller.jobs.pool import WorkerJob
 from railgui.controller.jobs.worker import Failure, Solver
@@ -28,8 +27,19 @@ def run_with_progress(
     """Run `work` on the open project. The dialog, with `text`, appears unless the job is quick."""
     progress = QProgressDialog(parent.window(), minimum=0, maximum=0, minimumDuration=400)
     progress.setLabel(message := label(text))
-    seconds, clock = count(1), QTimer(progress, interval=1000)
-    clock.timeout.connect(lambda: message.setText(tr("{text} {n} s", text=text, n=next(seconds))))
+    progress.setBar(bar := QProgressBar(minimum=0, maximum=0))
+    elapsed, clock = QElapsedTimer(), QTimer(progress, interval=100)
+    elapsed.start()
+
+    def show_progress() -> None:
+        if seconds := elapsed.elapsed() // 1000:
+            message.setText(tr("{text} {n} s", text=text, n=seconds))
+        # The dialog's own setValue would process events, and close it at 100.
+        if job.percent is not None:
+            bar.setMaximum(100)
+            bar.setValue(job.percent)
+
+    clock.timeout.connect(show_progress)
     clock.start()
     progress.setWindowTitle("railgui")
     progress.setWindowModality(Qt.WindowModality.WindowModal)
