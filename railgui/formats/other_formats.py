@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from railgui import progress
 from railgui.errors import InputError
 from railgui.formats import (
     gtfs,
@@ -23,6 +24,7 @@ from railgui.formats.gtfs import Survey
 from railgui.i18n import tr
 from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
+from railgui.model.validation import within
 
 # An encoding, the days and routes of a feed, the sheets of a spreadsheet, or several timetables.
 Choice = EncodingChoice | Survey | sheets.SheetPreview | list[str]
@@ -42,7 +44,14 @@ class Reader(NamedTuple):
 
 def _inferring(read: _Read) -> _Read:
     """Follow a reader with the inference, for a format that says little about the railway."""
-    return lambda source, options: infer_railway(read(source, options))
+
+    def read_and_infer(source: Source, options: ReadOptions) -> Project:
+        with progress.step(0, 0.6):
+            project = read(source, options)
+        with progress.step(0.6, 1), within(source.name):
+            return infer_railway(project)
+
+    return read_and_infer
 
 
 read_sheets = _inferring(sheets.read)

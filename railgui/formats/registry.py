@@ -5,12 +5,13 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from railgui import progress
 from railgui.errors import InputError
 from railgui.formats.common.dates import most_trains_a_day, on_chosen_date
 from railgui.formats.common.encoding_choice import encoding_choice
 from railgui.formats.common.operating_day import with_operating_day
 from railgui.formats.common.options import ReadOptions
-from railgui.formats.common.size_limits import MOST_TRAINS, require_at_most
+from railgui.formats.common.size_limits import MOST_STATIONS, MOST_TRAINS, require_at_most
 from railgui.formats.common.source import Source
 from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.formats.project_file.reader import read_project
@@ -51,7 +52,8 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
     source = Source(path, options.encoding)
     with collector_paused():
         is_own = not options.gives_form and _is_project(source)
-        project = read_project(source.path) if is_own else _imported(source, options)
+        with progress.step(0, 0.9):
+            project = read_project(source.path) if is_own else _imported(source, options)
         with within(source.name):
             for scenario in project.scenarios:
                 if len(scenario.trains) > MOST_TRAINS:
@@ -60,14 +62,23 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
                 from railgui.rules.imported_conflicts import with_imported_conflicts
 
                 project = with_imported_conflicts(project)
-            return day_shown(on_chosen_date(with_operating_day(project), options.date))
+            project = on_chosen_date(with_operating_day(project), options.date)
+            if not is_own:
+                from railgui.inference.plausibility import with_plausibility_notes
+
+                project = with_plausibility_notes(project)
+            return day_shown(project)
 
 
 def _imported(source: Source, options: ReadOptions) -> Project:
     from railgui.formats.other_formats import read_sheets, reader_of
 
     # If the user has given the shapes of sheets, the format needs no detection.
-    return (read_sheets if options.gives_form else reader_of(source).read)(source, options)
+    project = (read_sheets if options.gives_form else reader_of(source).read)(source, options)
+    with within(source.name):
+        listed = sum(not station.is_added for station in project.network.stations)
+        require_at_most(listed, MOST_STATIONS, "stations")
+    return project
 
 
 def survey(path: Path, encoding: str | None = None) -> "Choice | None":

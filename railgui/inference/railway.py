@@ -7,6 +7,7 @@ from itertools import compress
 
 import numpy as np
 
+from railgui import progress
 from railgui.inference.all_dates import AllDates
 from railgui.inference.couplings import find_couplings
 from railgui.inference.crossovers import with_crossovers
@@ -65,10 +66,13 @@ def _inferred(project: Project, ignored: Collection[int]) -> Project:
         replace(timetable.scenario, couplings=find_couplings(timetable))
     )
     timetable = _with_assumptions_reset(timetable)
-    timetable, places = _with_tracks_and_times(timetable)
+    with progress.step(0.1, 0.55):
+        timetable, places = _with_tracks_and_times(timetable)
     dates = AllDates(timetable)
     timetable = with_margins_and_parallel_tracks(timetable, dates)
+    progress.reached(0.75)
     timetable = with_crossovers(with_station_tracks(timetable, places, dates))
+    progress.reached(0.85)
     timetable = with_report(with_published_conflicts(timetable, dates))
     return _with_scenarios_restored(timetable, project)
 
@@ -83,6 +87,7 @@ def _with_tracks_and_times(project: Project) -> tuple[Project, PassingPlaces]:
     encounters = find_encounters(observed)
     evidence = TrackEvidence(observed, encounters, _least_tracks(project))
     project = with_turning_places(project, observed)
+    progress.reached(0.3)
 
     def fit(trains: Project, choice: SectionTracks) -> tuple[Project, PassingPlaces, list[int]]:
         places = PassingPlaces(observed, encounters, np.array(choice.tracks))
@@ -98,6 +103,7 @@ def _with_tracks_and_times(project: Project) -> tuple[Project, PassingPlaces]:
     first = evidence.choose({})
     fitted, places, origins = fit(trial, first)
     unplaced = Counter(origins[index] for index in unplaced_meets(fitted, observed.least_times))
+    progress.reached(0.6)
     choice = evidence.choose(unplaced)
     if choice.tracks != first.tracks:
         fitted, places, _ = fit(project, choice)

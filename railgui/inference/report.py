@@ -35,6 +35,10 @@ def with_report(project: Project) -> Project:
     return replace(project, notes=(*(f"{start}{note}." for note in notes), *others))
 
 
+def is_inference_note(note: str) -> bool:
+    return note.startswith(tr(_INFERRED))
+
+
 def _tracks_note(project: Project) -> str:
     sections = [section for section in project.network.sections if "tracks" in section.assumed]
     counts = Counter(min(section.tracks, 3) for section in sections)

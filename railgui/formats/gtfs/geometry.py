@@ -1,7 +1,7 @@
 """Geometry of stop positions and GTFS shapes.
 
-A point is (x, y, z) in kilometres from the earth's centre, which works at any latitude and across
-the date line. Distances are chords, which equal arcs closely enough over a section.
+Points are those of `inference.earth`. Distances are chords, which equal arcs closely enough over a
+section.
 """
 
 import csv
@@ -16,20 +16,11 @@ from railgui.formats.common.cells import cell_text
 from railgui.formats.common.table import Table
 from railgui.formats.gtfs.columns import SHAPES
 from railgui.formats.gtfs.feed import Feed
+from railgui.inference.earth import points_at
 from railgui.model.values import Floats, parse_number
 
-EARTH_RADIUS_KM = 6371.0088
 STEP_KM = 0.05
 _MOST_STEPS = 100_000
-
-
-def points_at(degrees: Floats) -> Floats:
-    """Convert rows of (latitude, longitude) in degrees to points."""
-    latitude, longitude = np.radians(degrees).T
-    across = np.cos(latitude)
-    axes = [across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
-    points: Floats = EARTH_RADIUS_KM * np.column_stack(axes)
-    return points
 
 
 def distance_km(a: Floats, b: Floats) -> float:

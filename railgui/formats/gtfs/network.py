@@ -12,11 +12,12 @@ import numpy as np
 from railgui.formats.common.call_template import CallTemplate
 from railgui.formats.gtfs.distances import given_lengths
 from railgui.formats.gtfs.feed import Feed
-from railgui.formats.gtfs.geometry import distance_km, points_at, read_shapes
+from railgui.formats.gtfs.geometry import distance_km, read_shapes
 from railgui.formats.gtfs.sections import FeedSections, ShapedPattern
 from railgui.formats.gtfs.shape_matching import ShapeMatcher
 from railgui.formats.gtfs.stop_times import StopTimes, TripCalls
 from railgui.i18n import listing, tr, tr_count
+from railgui.inference.earth import points_at
 from railgui.inference.network.lines import along_lines, derive_lines
 from railgui.inference.network.sections import (
     ASSUMED_KM_PER_S,

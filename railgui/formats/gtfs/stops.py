@@ -15,8 +15,9 @@ from railgui.formats.common.cells import cell_text
 from railgui.formats.common.table import Table
 from railgui.formats.common.track_names import TRACK_WORDS, track_name
 from railgui.formats.gtfs.feed import Feed
-from railgui.formats.gtfs.geometry import distance_km, points_at
+from railgui.formats.gtfs.geometry import distance_km
 from railgui.i18n import listing, tr
+from railgui.inference.earth import points_at
 from railgui.model.infrastructure.network import Station
 from railgui.model.timetable.feed_ids import FeedStop
 from railgui.model.values import parse_number, require_range, unused_name

@@ -115,8 +115,14 @@ def test_one_fault_is_named_and_the_train_is_read(tmp_path, name, old, new, note
 @pytest.mark.parametrize(
     ("files", "note"),
     [
-        ({"frequencies": "trip_id,start_time,end_time,headway_secs\n2,6:00,7:00,x"}, "Trip 2 is left"),
-        ({"frequencies": "trip_id,start_time,end_time,headway_secs\n2,743:59,744:00,9"}, "Trip 2 is left"),
+        (
+            {"frequencies": "trip_id,start_time,end_time,headway_secs\n2,6:00,7:00,x"},
+            "Trip 2 is left",
+        ),
+        (
+            {"frequencies": "trip_id,start_time,end_time,headway_secs\n2,743:59,744:00,9"},
+            "Trip 2 is left",
+        ),
         (
             {"calendar": WEEK + "S,1,1,1,1,1,1,1,20250106,20250131\nT,,,,,,,,20250106,20250131"},
             "no day are left out: 2",
