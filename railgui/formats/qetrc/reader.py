@@ -5,34 +5,35 @@ ddsj and cfsj the arrival and departure, and fazhan and daozhan the ends of a se
 a table of running times, and "forbid" has the maintenance windows.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
+from railgui import progress
 from railgui.errors import InputError
-from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
+from railgui.formats.common.draft import Draft
 from railgui.formats.common.json_tree import JsonNode, is_json_with_key, read_json
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source
 from railgui.formats.common.station_names import normalised_name
+from railgui.formats.qetrc.trains import TrainReader
 from railgui.i18n import listing, tr
-from railgui.model.clock import DAY, HOUR, MINUTE, parse_time
+from railgui.inference.network.sections import pair
+from railgui.model.clock import DAY, HOUR, parse_time
 from railgui.model.infrastructure.network import Line
 from railgui.model.infrastructure.router import Router
 from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
-from railgui.model.timetable.calls import Call
 from railgui.model.timetable.category import Category, styled_category
 from railgui.model.timetable.train import Link
 from railgui.model.validation import validate, within
 from railgui.model.values import unused_name
 
-_UP_ONLY = 2
-_LONG_GAP_S = 6 * HOUR
-_TYPO_S = 5 * MINUTE  # a clock that goes back no further was mistyped, and has not passed midnight
+_UP_ONLY, _BOTH_WAYS = 2, 3
 
 
 def recognises(source: Source) -> bool:
@@ -58,35 +59,33 @@ class _Diagram:
             raise InputError(tr("It has no line with stations"))
         if not HOUR <= self._period <= 7 * DAY:
             raise root["options"]["period_hours"].fault(tr("This must be from 1 to 168"))
-        self._find, self._parse_time = cache(self._station), cache(parse_time)
-        self._unknown_stations: Counter[str] = Counter()
-        self._leaving_line: list[str] = []
-        self._long_gaps: list[str] = []
+        self._find = cache(self._station)
+        self._one_way: set[int] = set()
 
     def project(self) -> Project:
         draft = self._draft
         for railway in self._railways:
             self._add_line(railway)
-        for train in self._root["trains"]:
-            self._add_train(train)
-        if self._unknown_stations:
-            text = "{n} rows name stations that are on no line, and were not read: {names}."
-            names = listing([name for name, _ in self._unknown_stations.most_common()], 6)
-            draft.notes.append(tr(text, n=self._unknown_stations.total(), names=names))
-        if self._leaving_line:
-            text = "These trains leave the line and come back, but are drawn on it: {trains}."
-            draft.notes.append(tr(text, trains=listing(self._leaving_line)))
-        if self._long_gaps:
-            text = "These trains have over six hours between two times; check their rows: {trains}."
-            draft.notes.append(tr(text, trains=listing(self._long_gaps)))
+        settings = (self._root[key]["max_passed_stations"] for key in ("options", "config"))
+        most_skipped = round(next(filter(None, settings), JsonNode(None)).number(3))
+        trains = TrainReader(draft, self._find, self._one_way, self._period, most_skipped)
+        for train in progress.counted(list(self._root["trains"])):
+            trains.add(train)
+        trains.finish()
         project = draft.project()
+        project = project.with_places(
+            sections=(
+                replace(s, assumed=s.assumed | {"km"}) if pair(s.a, s.b) in trains.assumed else s
+                for s in project.network.sections
+            )
+        )
         router = Router(project.network)
         scenario = replace(
             project.scenario,
             links=tuple(self._links(project)),
             closures=tuple(self._closures(router)),
         )
-        notes = [*project.notes]
+        notes = draft.notes
         if rulers := tuple(self._ruler_categories(project, router)):
             notes.append(
                 tr(
@@ -111,22 +110,38 @@ class _Diagram:
 
     def _add_line(self, railway: JsonNode) -> None:
         """Add a line's stations and sections. Those for up trains only are sorted in by km."""
-        draft, rows = self._draft, list[tuple[float, JsonNode]]()
+        draft, rows, one_way = self._draft, list[tuple[float, JsonNode]](), []
         for station in railway["stations"]:
-            if not station["zhanming"].text():
-                raise station.fault(tr("A station has no name"))
-            km, at = station["licheng"].number(), len(rows)
-            while at and station["direction"].number(3) == _UP_ONLY and rows[at - 1][0] > km:
-                at -= 1
-            rows.insert(at, (km, station))
+            with self._skipping(tr("A station")):
+                if not (name := station["zhanming"].text()):
+                    raise station.fault(tr("It has no name"))
+                km, direction, at = math.nan, station["direction"].number(_BOTH_WAYS), len(rows)
+                with self._skipping(tr("The kilometre of {name}", name=name)):
+                    km = station["licheng"].number()
+                while at and direction == _UP_ONLY and rows[at - 1][0] > km:
+                    at -= 1
+                rows.insert(at, (km, station))
+                if direction != _BOTH_WAYS:
+                    one_way.append(name)
         ids = [draft.station(station["zhanming"].text()) for _, station in rows]
         for (a, b), ((here, _), (there, station)) in zip(
             pairwise(ids), pairwise(rows), strict=True
         ):
-            draft.join(a, b, there - here, 1 if station["prevSingle"].value is True else None)
+            length = None if math.isnan(there - here) else there - here
+            draft.join(a, b, length, 1 if station["prevSingle"].value is True else None)
+        self._one_way.update(map(draft.station, one_way))
+        start_km = next((km for km, _ in rows[:1] if not math.isnan(km)), 0)
         with suppress(InputError):  # it runs over a section twice; lines are then derived
             stations = tuple(b for a, b in pairwise([None, *ids]) if b and a != b)
-            draft.lines.append(Line(railway["name"].text() or draft.name, stations, rows[0][0]))
+            draft.lines.append(Line(railway["name"].text() or draft.name, stations, start_km))
+
+    @contextmanager
+    def _skipping(self, what: str) -> Iterator[None]:
+        """Note an InputError in the block as the reason why `what` is left out, and go on."""
+        try:
+            yield
+        except InputError as error:
+            self._draft.notes.append(tr("{what} is left out. {cause}.", what=what, cause=error))
 
     def _station(self, name: str) -> int | None:
         """Look up a station's id. A name with a yard, such as "Ash::East", also matches "Ash"."""
@@ -136,59 +151,23 @@ class _Diagram:
         )
         return station.id if station else None
 
-    def _add_train(self, train: JsonNode) -> None:
-        number = next(filter(None, (each.text() for each in train["checi"])), "?")
-        draft_train, calls = DraftTrain(number, train.path, [], train["type"].text()), []
-        for row in train["timetable"]:
-            name, times = row["zhanming"].text(), (row["ddsj"].text(), row["cfsj"].text())
-            try:
-                arrival, departure = (self._parse_time(a or b) for a, b in (times, times[::-1]))
-            except InputError as error:
-                raise row.fault(str(error)) from None
-            stop = arrival != departure or row["business"].value is True
-            if (station := self._find(name)) is None:
-                self._unknown_stations[name] += 1
-            calls.append(Call(station or 0, arrival, departure, stop, track=row["track"].text()))
-        on_line = [at for at, call in enumerate(calls) if call.station]
-        # Rows of other lines are often out of order, and must not turn the clock to the next day.
-        timed = unwrap_calls([calls[at] for at in on_line], _TYPO_S, self._period)
-        if any(b - a > _LONG_GAP_S for a, b in pairwise(t for call in timed for t in call[1:3])):
-            self._long_gaps.append(number)
-        if any(
-            b - a > 4 and abs(calls[b].station - calls[a].station) > 4 for a, b in pairwise(on_line)
-        ):
-            self._leaving_line.append(number)
-        last = 0
-        for call in timed:
-            arrival, departure = call.arrival, call.departure
-            if arrival < last or departure < arrival:
-                text = "{place}: The clock of {number} goes back a little, and was held instead."
-                self._draft.notes.append(tr(text, place=train.path, number=number))
-            arrival = max(arrival, last)
-            draft_train.calls.append(
-                call._replace(arrival=arrival, departure=(last := max(arrival, departure)))
-            )
-        # A train that comes from beyond the line only passes the first station that is drawn.
-        for at in {0, len(calls) - 1}.intersection(on_line):
-            index = on_line.index(at)
-            draft_train.calls[index] = draft_train.calls[index]._replace(stop=True)
-        self._draft.add(draft_train)
-
     def _links(self, project: Project) -> Iterator[Link]:
         """Trains of a circuit are linked where one ends at the station that the next leaves."""
-        trains = {train.number: train for train in project.trains.values()}
+        trains, apart = {train.number: train for train in project.trains.values()}, []
         for circuit in self._root["circuits"]:
-            for first, second in pairwise(
-                trains.get(each["checi"].text()) for each in circuit["order"]
-            ):
-                if (
-                    first
-                    and second
-                    and first is not second
-                    and first.calls[-1].station == second.calls[0].station
-                ):
-                    days = max(0, -((second.calls[0].departure - first.calls[-1].arrival) // DAY))
-                    yield Link(first.id, second.id, second.calls[0].station, days_later=days)
+            with self._skipping(tr("A circuit")):
+                for numbers in pairwise(each["checi"].text() for each in circuit["order"]):
+                    first, second = map(trains.get, numbers)
+                    if not (first and second) or first is second:
+                        continue  # a circuit may have trains of other lines
+                    if first.calls.destination == second.calls.origin:
+                        days = max(0, -((second.calls.departure - first.calls.arrival) // DAY))
+                        yield Link(first.id, second.id, second.calls.origin, days_later=days)
+                    else:
+                        apart.append(" → ".join(numbers))
+        if apart:
+            text = "Trains of a circuit are not linked where they meet off the line: {trains}."
+            self._draft.notes.append(tr(text, trains=listing(apart)))
 
     def _steps(self, node: JsonNode, router: Router) -> list[tuple[int, int]]:
         a, b = self._find(node["fazhan"].text()), self._find(node["daozhan"].text())
@@ -201,12 +180,11 @@ class _Diagram:
         windows: dict[tuple[int, int, int, int], set[str]] = {}
         for table in (railway[key] for railway in self._railways for key in ("forbid", "forbid2")):
             for node in table["nodes"]:
-                with within(node.path):
+                with self._skipping(tr("A maintenance window")), within(node.path):
                     start, end = (
                         parse_time(node[key].text() or "0:00") % DAY for key in ("begin", "end")
                     )
-                if start != end:
-                    for a, b in self._steps(node, router):
+                    for a, b in self._steps(node, router) if start != end else ():
                         section = router.network.section(a, b)
                         both = table["different"].value is False
                         ways = (True, False) if both else (section.a == a,)
@@ -221,28 +199,29 @@ class _Diagram:
             yield Closure(a, b, start, end, True, tr("Maintenance"), names=names)
 
     def _ruler_categories(self, project: Project, router: Router) -> Iterator[Category]:
-        """Yield a category for each ruler, with the ruler's most common supplements."""
         names = {category.name for category in project.categories}
         for ruler in (each for railway in self._railways for each in railway["rulers"]):
-            running, nodes = {}, [node for node in ruler["nodes"] if node["interval"].number(0) > 0]
-            for node in nodes:
-                steps = self._steps(node, router)
-                lengths = [project.network.section(*step).km for step in steps]
-                for step, km in zip(steps, lengths, strict=True):
-                    running[step] = max(1, round(node["interval"].number() * km / sum(lengths)))
-            if ruler["different"].value is False:
-                running = {step[::-1]: seconds for step, seconds in running.items()} | running
-            if running:
-                start_s, brake_s = (
-                    Counter(round(n[key].number(0)) for n in nodes).most_common(1)[0][0]
-                    for key in ("start", "stop")
-                )
-                name = unused_name(ruler["name"].text() or tr("Running times"), names)
-                with within(ruler.path):
-                    yield replace(
-                        styled_category(name, len(names)),
-                        running_s=running,
-                        start_s=start_s,
-                        brake_s=brake_s,
-                    )
-                names.add(name)
+            with self._skipping(tr("A table of running times")), within(ruler.path):
+                if category := self._ruler_category(ruler, router, names):
+                    names.add(category.name)
+                    yield category
+
+    def _ruler_category(self, ruler: JsonNode, router: Router, names: set[str]) -> Category | None:
+        """Return a category with the ruler's times, and with its most common supplements."""
+        running, nodes = {}, [node for node in ruler["nodes"] if node["interval"].number(0) > 0]
+        for node in nodes:
+            steps = self._steps(node, router)
+            lengths = [router.network.section(*step).km for step in steps]
+            for step, km in zip(steps, lengths, strict=True):
+                running[step] = max(1, round(node["interval"].number() * km / sum(lengths)))
+        if ruler["different"].value is False:
+            running = {step[::-1]: seconds for step, seconds in running.items()} | running
+        if not running:
+            return None
+        start_s, brake_s = (
+            Counter(round(n[key].number(0)) for n in nodes).most_common(1)[0][0]
+            for key in ("start", "stop")
+        )
+        name = unused_name(ruler["name"].text() or tr("Running times"), names)
+        style = styled_category(name, len(names))
+        return replace(style, running_s=running, start_s=start_s, brake_s=brake_s)
