@@ -8,7 +8,10 @@ import pytest
 
 from railgui import api
 from railgui.bundled import EXAMPLE
+from railgui.cli import percentage
 from railgui.cli.main import main
+from railgui.formats import registry
+from tests.formats.samples import QETRC
 
 TIMETABLE = """train,station,arrival,departure
 1,Ash,,8:00
@@ -106,3 +109,23 @@ def test_commands_that_draw_nothing_import_no_qt():
 def test_a_date_for_a_file_without_dates_is_not_ignored_silently(capsys):
     assert main(["info", str(EXAMPLE), "--date", "2026-01-05"]) == 0
     assert "The date 2026-01-05 is ignored" in capsys.readouterr().err
+
+
+def test_a_failure_of_the_program_has_an_exit_status_of_its_own(capsys, tables, monkeypatch):
+    monkeypatch.setattr(api, "info", lambda *_, **__: 1 / 0)
+    status, out, err = run(capsys, "info", tables, "--json")
+    assert (status, out) == (3, "") and "ZeroDivisionError" in err and "not of your file" in err
+
+
+def test_a_long_import_shows_its_percentage_on_standard_error(capsys, tmp_path, monkeypatch):
+    monkeypatch.setattr(percentage, "QUIET_S", 0)
+    (tmp_path / "a.json").write_text(QETRC)
+    status, out, err = run(capsys, "info", tmp_path / "a.json", "--json")
+    shown = [int(line.removeprefix("Reading a.json: ")[:-1]) for line in err.splitlines()]
+    assert status == 0 and json.loads(out) and len(shown) > 3 and shown == sorted(shown)
+
+
+def test_the_limit_on_stations_holds_for_tables_too(capsys, tables, monkeypatch):
+    monkeypatch.setattr(registry, "MOST_STATIONS", 1)
+    status, _, err = run(capsys, "info", tables)
+    assert status == 2 and "2 stations; the limit is 1" in err

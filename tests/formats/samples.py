@@ -3,7 +3,7 @@
 import json
 
 
-def _rows(*rows):
+def qetrc_rows(*rows):
     return [dict(zip(("zhanming", "ddsj", "cfsj"), row.split(), strict=True)) for row in rows]
 
 
@@ -26,7 +26,7 @@ QETRC = json.dumps(
             {
                 "checi": ["1", "1", ""],
                 "type": "Fast",
-                "timetable": _rows(
+                "timetable": qetrc_rows(
                     "Ash 23:50:00 23:50:00",
                     "Birch::East 23:59:00 00:01:00",
                     "Cedar 00:10:00 00:10:00",
@@ -35,7 +35,7 @@ QETRC = json.dumps(
             {
                 "checi": ["2", "", "2"],
                 "type": "Fast",
-                "timetable": _rows("Cedar 06:00 06:00", "Ash 06:20 06:20", "Far 07:00 07:00"),
+                "timetable": qetrc_rows("Cedar 06:00 06:00", "Ash 06:20 06:20", "Far 07:00 07:00"),
             },
         ],
         "circuits": [{"name": "Unit", "order": [{"checi": "1"}, {"checi": "2"}]}],

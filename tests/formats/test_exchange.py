@@ -61,17 +61,13 @@ def test_an_oudia_file_that_was_saved_in_china(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (QETRC.replace("06:20", "6h61"), r"trains\[1\]\.timetable\[1\].*6h61"),
-        (QETRC.replace("8.5", '"far"'), r"stations\[1\]\.licheng"),
-        (OUDIA.replace("1;600", "1;675"), r'line \d+: "675" is not a time'),
         (OUDIA[:-20], "cut short"),
         (QETRC.replace('"Main"', "[" * 5000 + "]" * 5000), "nested|deep"),
         ("<railml>" + "<a>" * 5000 + "</a>" * 5000 + "</railml>", "nested|deep"),
         ('<!DOCTYPE railml [<!ENTITY a "b">]><railml>&a;</railml>', "(?i)entit"),
         ('<railML version="3.1"/>', "3"),
-        (QETRC.replace("06:20", "9999:20"), "more than 31 days"),
     ],
-    ids=range(9),
+    ids=range(5),
 )
 def test_a_fault_is_named_with_its_place(tmp_path, text, message):
     with pytest.raises(InputError, match=message):

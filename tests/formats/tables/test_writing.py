@@ -8,6 +8,7 @@ import pytest
 
 from railgui.errors import InputError
 from railgui.formats import registry
+from railgui.inference.plausibility import with_plausibility_notes
 from railgui.model.days.views import day_shown
 from railgui.model.operations.closure import Closure
 from railgui.model.project import Project
@@ -47,7 +48,9 @@ def test_write_then_read_gives_the_same_project(tmp_path, name, seed):
         assert not any(c.new for c in check(undisturbed(again)))
         again = replace(again, known_conflicts=())
     assert without_ids(again) == without_ids(day_shown(project))
-    assert again.notes == (() if project.trains else ("The timetable has no trains.",))
+    # A random railway has impossible speeds.
+    implausible = with_plausibility_notes(replace(again, notes=())).notes
+    assert again.notes == (implausible if project.trains else ("The timetable has no trains.",))
 
 
 @pytest.mark.parametrize("project", [Project("Empty"), railway()], ids=["empty", "no trains"])
