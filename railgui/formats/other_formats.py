@@ -8,6 +8,7 @@ from railgui import progress
 from railgui.errors import InputError
 from railgui.formats import (
     gtfs,
+    osm,
     oudia,
     qetrc,
     railml,
@@ -54,10 +55,20 @@ def _inferring(read: _Read) -> _Read:
     return read_and_infer
 
 
+def _read_map(source: Source, _options: ReadOptions) -> Project:
+    from railgui.inference.map.alone import project_from_map  # it imports shapely and pyproj
+
+    with progress.step(0, 0.6):
+        tracks = osm.read_tracks(source)
+    with progress.step(0.6, 1):
+        return project_from_map(tracks, source.name.partition(".")[0] or source.name, osm.CREDIT)
+
+
 read_sheets = _inferring(sheets.read)
 
 # A source is read by the first reader that recognises it.
 READERS = (
+    Reader(osm.recognises, _read_map),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
     Reader(railml.recognises, _inferring(railml.read)),
     Reader(oudia.recognises, _inferring(oudia.read), oudia.survey),

@@ -9,7 +9,7 @@ from railgui.model.values import require_range
 
 
 class Reason(StrEnum):
-    """What a timetable shows about one value. The project file stores these words."""
+    """What a timetable or a map shows about one value. The project file stores these words."""
 
     # The tracks of a section.
     MEETS_INSIDE = "meets-inside"
@@ -37,12 +37,25 @@ class Reason(StrEnum):
     TRAINS_TURN = "trains-turn"
     MARGIN_KEPT = "margin-kept"
     DEFAULT_MARGIN = "default-margin"
+    # From a map.
+    MAPPED_LENGTH = "mapped-length"
+    MAPPED_TRACKS = "mapped-tracks"
+    MAPPED_SPEED = "mapped-speed"
+    MAPPED_STATION_TRACKS = "mapped-station-tracks"
+    MAPPED_CROSSOVER = "mapped-crossover"
+    # Why a place that only the map has is there. This is evidence for its name.
+    MAPPED_LOOP = "mapped-loop"
+    MAPPED_JUNCTION = "mapped-junction"
+    MAPPED_LINE_END = "mapped-line-end"
+    MAPPED_TRACK_CHANGE = "mapped-track-change"
+    MAPPED_SECOND_LINE = "mapped-second-line"
 
 
 class Certainty(StrEnum):
     """How far a value can be trusted, most first."""
 
     GIVEN = "given"  # by the file or the user
+    MAPPED = "mapped"  # a map shows it, and the timetable needs no more
     SEEN = "seen"  # the timetable shows it
     DEFAULT = "default"  # the usual value, which the timetable does not contradict
     DOUBTFUL = "doubtful"  # the timetable leaves it open, and a wrong value matters
@@ -156,6 +169,28 @@ _REASONS = {
         "The usual value",
         "The usual value",
     ),
+    Reason.MAPPED_TRACKS: (
+        Certainty.MAPPED,
+        "The map shows one running track",
+        "The map shows {n} running tracks",
+    ),
+    Reason.MAPPED_STATION_TRACKS: (
+        Certainty.MAPPED,
+        "The map shows one track here",
+        "The map shows {n} tracks here",
+    ),
+} | {
+    reason: (Certainty.MAPPED, sentence, sentence)
+    for reason, sentence in {
+        Reason.MAPPED_LENGTH: "Measured along the track on the map",
+        Reason.MAPPED_SPEED: "The highest speed limit that the map shows here",
+        Reason.MAPPED_CROSSOVER: "The map shows a crossover here",
+        Reason.MAPPED_LOOP: "The map shows a passing loop here",
+        Reason.MAPPED_JUNCTION: "The map shows a junction here",
+        Reason.MAPPED_LINE_END: "The line ends here, or leaves the map",
+        Reason.MAPPED_TRACK_CHANGE: "Double track ends here on the map",
+        Reason.MAPPED_SECOND_LINE: "The middle of a second line between the same two places",
+    }.items()
 }
 _IF_NEVER = {
     Reason.DOUBLE_STRETCH: "No meet is proved here, but the line is double on both sides",
@@ -207,6 +242,10 @@ class Inferable:
         """Return a copy in which `new` is the evidence for its field."""
         others = (each for each in self.evidence if each.field != new.field)
         return replace(self, evidence=(*others, new))  # type: ignore[type-var]
+
+    def is_mapped(self, field: str) -> bool:
+        """Whether the field's value is from a map."""
+        return self.certainty(field) is Certainty.MAPPED
 
     def certainty(self, field: str) -> Certainty:
         """Return how far a field can be trusted. An assumption with no evidence is a default."""

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Self
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.profile import Profile, Steps
 from railgui.model.map.positions import Polyline, Position
 from railgui.model.map.track_map import TrackMap
 from railgui.model.project_part import NetworkChange, ProjectPart
+from railgui.model.rolling_stock.physics import Physics
 from railgui.model.values import require_range
 
 if TYPE_CHECKING:
@@ -22,12 +25,14 @@ class Geography(ProjectPart):
     `credit` must be shown with whatever is drawn from it, and is empty if there is no map. `points`
     has the place on the track of each station that was matched, by id. `paths` has the course of
     each section that was matched, under the section's own (a, b) and in that direction.
+    `limits` has its speed limits likewise, if the map gives any.
     """
 
     map: TrackMap | None = None
     credit: str = ""
     points: Mapping[int, Position] = field(default_factory=dict)
     paths: Mapping[tuple[int, int], Polyline] = field(default_factory=dict)
+    limits: Mapping[tuple[int, int], Profile] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for latitude, longitude in self.points.values():
@@ -39,10 +44,17 @@ class Geography(ProjectPart):
         back = self.paths.get((b, a))
         return back.reversed() if back else self.paths.get((a, b))
 
+    def speed_limits(self, network: Network, a: int, b: int) -> Steps:
+        """Return the mapped limits from `a` to `b`. There are none if the speed there is given."""
+        section = network.section(a, b)
+        if section.speed_kmh and "speed_kmh" not in section.assumed:
+            return ()
+        return (Physics(self.limits).profile(network, a, b) or Profile()).limits
+
     def validate(self, project: "Project") -> None:
         for station in self.points:
             project.network.station(station)
-        for a, b in self.paths:
+        for a, b in (*self.paths, *self.limits):
             if project.network.section(a, b).a != a:
                 name = project.network.section_name(a, b)
                 raise InputError(tr("The course of {name} runs against its section", name=name))
@@ -65,5 +77,6 @@ class Geography(ProjectPart):
             else:
                 continue
             paths.setdefault((section.a, section.b), path if section.a == a else path.reversed())
-        changed = replace(self, points=points, paths=paths)
+        limits = Physics(self.limits).after(aftermath).profiles
+        changed = replace(self, points=points, paths=paths, limits=limits)
         return self if changed == self else changed

@@ -10,6 +10,7 @@ from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.project import Project
 
 Ends = tuple[int, int]
+_PROVED = (Certainty.MAPPED, Certainty.SEEN)
 
 
 def is_assumed_single(place: Section | Station) -> bool:
@@ -18,8 +19,8 @@ def is_assumed_single(place: Section | Station) -> bool:
 
 
 def is_unproved_single(place: Section | Station) -> bool:
-    """Whether it has one assumed track, which the timetable does not show either."""
-    return is_assumed_single(place) and place.certainty("tracks") is not Certainty.SEEN
+    """Whether it has one assumed track, which neither a map nor the timetable shows."""
+    return is_assumed_single(place) and place.certainty("tracks") not in _PROVED
 
 
 @dataclass(frozen=True)

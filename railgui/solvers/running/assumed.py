@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.infrastructure.evidence import Certainty
 from railgui.model.project import Project
 from railgui.model.rolling_stock.consist import Consist, Power, WagonType
 from railgui.model.rolling_stock.motion import seconds
@@ -26,7 +27,8 @@ def guessed_lengths(project: Project, train: Train, first: int, last: int) -> li
     """Return, for each section of the trip, whether an import only guessed its length."""
     network = project.network
     return [
-        "km" in network.section(*step).assumed and not project.physics.profile(network, *step)
+        network.section(*step).certainty("km") not in (Certainty.GIVEN, Certainty.MAPPED)
+        and not project.physics.profile(network, *step)
         for step in pairwise(train.calls.stations[first : last + 1])
     ]
 

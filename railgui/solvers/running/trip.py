@@ -147,11 +147,10 @@ def trip_over(
     for position, (a, b) in enumerate(pairwise(route)):
         section = network.section(a, b)
         limit = min(filter(None, (section.speed_kmh, (slow_kmh or {}).get(position))), default=None)
-        stretches.append(
-            CourseSection(
-                project.physics.profile(network, a, b) or Profile(), 1000 * section.km, limit
-            )
-        )
+        profile = project.physics.profile(network, a, b) or Profile()
+        if not profile.limits and (mapped := project.geography.speed_limits(network, a, b)):
+            profile = replace(profile, limits=mapped)
+        stretches.append(CourseSection(profile, 1000 * section.km, limit))
     return Trip(
         consist, tuple(stretches), tuple(map(network.name, route)), tuple(sorted(stops.items()))
     )

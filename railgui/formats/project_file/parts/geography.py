@@ -3,6 +3,7 @@
 from railgui.formats.project_file.records import MultilineRecord
 from railgui.i18n import tr
 from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.profile import Profile, Steps
 from railgui.model.map.geography import Geography
 from railgui.model.map.positions import Polyline
 from railgui.model.map.track_map import TrackMap
@@ -16,6 +17,7 @@ class StoredGeography(MultilineRecord):
     map: bytes | None = None
     points: tuple[tuple[str, float, float], ...] = ()
     paths: tuple[tuple[str, str, bytes], ...] = ()
+    limits: tuple[tuple[str, str, Steps], ...] = ()
 
 
 def read(stored: StoredGeography, network: Network) -> Geography:
@@ -34,6 +36,7 @@ def read(stored: StoredGeography, network: Network) -> Geography:
                 (key(a), key(b)): Polyline.of(Polyline(line).positions)
                 for a, b, line in stored.paths
             },
+            {(key(a), key(b)): Profile(limits=steps) for a, b, steps in stored.limits},
         )
 
 
@@ -44,4 +47,5 @@ def write(part: Geography, network: Network) -> StoredGeography:
         part.map.packed if part.map else None,
         tuple((name(key), float(at[0]), float(at[1])) for key, at in part.points.items()),
         tuple((name(a), name(b), path.packed) for (a, b), path in part.paths.items()),
+        tuple((name(a), name(b), each.limits) for (a, b), each in part.limits.items()),
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from railgui.model.infrastructure.profile import Profile
 from railgui.model.map.features import Marker, MarkerKind, Place, Platform, Way
 from railgui.model.map.geography import Geography
 from railgui.model.map.positions import Polyline
@@ -28,5 +29,6 @@ def varied(rng, project):
         "© Somebody",
         {station.id: position() for station in project.network.stations[1:]},
         {(s.a, s.b): Polyline.of([position(), position()]) for s in project.network.sections[1:]},
+        {(s.a, s.b): Profile(limits=((0.0, 60.0), (5.0, 0.0))) for s in project.network.sections},
     )
     return replace(project, geography=rng.choice([geography, geography, Geography()]))

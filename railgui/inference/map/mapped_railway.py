@@ -1,0 +1,234 @@
+"""The stations and sections that a map shows along some courses."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from railgui.i18n import tr
+from railgui.inference.map.corridors import Corridors
+from railgui.inference.map.junctions import Skeleton
+from railgui.inference.map.line_tracks import LineSurvey
+from railgui.inference.map.sites import Sites
+from railgui.inference.map.track_graph import Course
+from railgui.model.infrastructure.evidence import Evidence, Reason
+from railgui.model.infrastructure.network import Section, Station
+from railgui.model.infrastructure.profile import Profile, Steps
+from railgui.model.map.positions import Polyline, Position
+from railgui.model.values import Floats, unused_name
+from railgui.progress import counted, step
+
+_NAMED_WITHIN_M = 400
+_FAR_M = 1e8
+_CROSSOVER_WITHIN_M = 700
+_MOST_STATION_TRACKS = 200
+_KNOWN_SHARE = 0.9  # of a section's length, for its highest limit to be the section's speed
+_TITLES = {
+    Reason.MAPPED_LOOP: ("Loop {km} km from {station}", "Loop {n}"),
+    Reason.MAPPED_JUNCTION: ("Junction {km} km from {station}", "Junction {n}"),
+    Reason.MAPPED_LINE_END: ("End of line {km} km from {station}", "End of line {n}"),
+    Reason.MAPPED_TRACK_CHANGE: ("End of double {km} km from {station}", "End of double {n}"),
+    Reason.MAPPED_SECOND_LINE: ("Second line {km} km from {station}", "Second line {n}"),
+}
+
+
+class Run(NamedTuple):
+    """A course between two stations' ids, or None for an end at no station.
+
+    One that is `alone` shares no section with another, and is divided only at its loops.
+    """
+
+    course: Course
+    start: int | None
+    end: int | None
+    alone: bool = False
+
+
+class MappedSection(NamedTuple):
+    """A section with all its values from the map, and its shape and limits from `a` to `b`."""
+
+    section: Section
+    path: Polyline
+    limits: Profile
+
+
+@dataclass
+class MappedRailway:
+    """`routes` has the ids of the places along each run, and is empty for one that led nowhere.
+
+    `added` are the places that are no station of the caller's. `with_loop` and `with_crossover`
+    are ids of places of either kind.
+    """
+
+    routes: list[list[int]] = field(default_factory=list)
+    sections: list[MappedSection] = field(default_factory=list)
+    added: list[Station] = field(default_factory=list)
+    points: dict[int, Position] = field(default_factory=dict)
+    with_loop: set[int] = field(default_factory=set)
+    with_crossover: set[int] = field(default_factory=set)
+
+
+def mapped_railway(
+    sites: Sites, runs: Sequence[Run], marks: Mapping[int, float], names: Mapping[int, str]
+) -> MappedRailway:
+    """Merge the runs, in their order, and measure the result.
+
+    `marks` are the stations' spots by id. New places get ids and names that are not in `names`.
+    """
+    return _Builder(sites, marks, names).railway(runs)
+
+
+def with_mapped_tracks(station: Station, tracks: int) -> Station:
+    """Return the station with a number of tracks that the map shows."""
+    tracks = min(tracks, _MOST_STATION_TRACKS)
+    station = replace(station, tracks=tracks, assumed=station.assumed | {"tracks"})
+    return station.with_evidence(Evidence("tracks", Reason.MAPPED_STATION_TRACKS, tracks))
+
+
+def with_mapped_crossover(station: Station) -> Station:
+    station = replace(station, crossover=True, assumed=station.assumed | {"crossover"})
+    return station.with_evidence(Evidence("crossover", Reason.MAPPED_CROSSOVER))
+
+
+class _Builder:
+    def __init__(self, sites: Sites, marks: Mapping[int, float], names: Mapping[int, str]) -> None:
+        self._sites, self._graph, self._survey = sites, sites.graph, LineSurvey(sites)
+        self._marks, self._names = dict(marks), names
+        self._ids = count(1 + max(names, default=0))
+        self._new: dict[int, tuple[Reason, int]] = {}  # what each added place is, and its tracks
+        self._result = MappedRailway()
+
+    def railway(self, runs: Sequence[Run]) -> MappedRailway:
+        corridors, result = Corridors(self._graph), self._result
+        with step(0, 0.5):
+            cells = [[] if run.alone else corridors.add(*run[:3]) for run in counted(runs)]
+        skeleton = Skeleton(corridors)
+        ids = {cell: station for station, cell in corridors.stations.items()}
+        degrees = np.bincount(np.array(list(skeleton.sections), np.int64).ravel())
+        for cell in sorted(skeleton.places - ids.keys()):
+            reasons = {1: Reason.MAPPED_LINE_END, 2: Reason.MAPPED_SECOND_LINE}
+            reason, mark = reasons.get(degrees[cell], Reason.MAPPED_JUNCTION), corridors.mark(cell)
+            ids[cell] = self._place(mark, reason, self._sites.at(mark).tracks)
+        divided: dict[tuple[int, int], list[int]] = {}
+        with step(0.5, 1):
+            for (a, b), along in counted(skeleton.sections.items()):
+                divided[a, b] = self._sections(corridors.course_through(along), ids[a], ids[b])
+                divided[b, a] = divided[a, b][::-1]
+        for run, own in zip(runs, cells, strict=True):
+            if run.alone and run.start is not None and run.end is not None:
+                result.routes.append(self._sections(run.course, run.start, run.end, alone=True))
+                continue
+            parts = [divided.get(ends, []) for ends in pairwise(skeleton.route(own))]
+            places = [place for part in parts for place in part[1:]]
+            result.routes.append([parts[0][0], *places] if parts and all(parts) else [])
+        self._finish()
+        return result
+
+    def _place(self, mark: float, reason: Reason, tracks: int) -> int:
+        key = next(self._ids)
+        self._marks[key], self._new[key] = mark, (reason, tracks)
+        return key
+
+    def _sections(self, course: Course, a: int, b: int, alone: bool = False) -> list[int]:
+        """Add the sections along a course, and return the places from `a` to `b`."""
+        line = self._survey.tracks(course)
+        places, metres, tracks = [a], [0.0], line.tracks[:1]
+        for division, onward in zip(line.divisions, line.tracks[1:], strict=True):
+            if division.is_loop or not alone:
+                reason = Reason.MAPPED_LOOP if division.is_loop else Reason.MAPPED_TRACK_CHANGE
+                mark = float(course.marks(division.metre))
+                places.append(self._place(mark, reason, division.tracks))
+                metres.append(division.metre)
+                tracks.append(onward)
+        places.append(b)
+        self._result.with_loop.update(np.array([a, b])[list(line.loop_at_ends)].tolist())
+        parts = pairwise([*metres, course.metres])
+        for ends, part, own in zip(pairwise(places), parts, tracks, strict=True):
+            self._result.sections.append(self._section(*ends, course.cut(*part), own))
+        return places
+
+    def _section(self, a: int, b: int, course: Course, tracks: int) -> MappedSection:
+        limits = self._survey.limits(course)
+        speed = _highest_limit(limits, course.metres)
+        evidence = [
+            Evidence("km", Reason.MAPPED_LENGTH),
+            Evidence("tracks", Reason.MAPPED_TRACKS, tracks),
+            *([Evidence("speed_kmh", Reason.MAPPED_SPEED)] if speed else []),
+        ]
+        section = Section(
+            a,
+            b,
+            min(max(round(course.metres / 1000, 3), 0.001), 10_000),
+            tracks,
+            speed_kmh=speed,
+            assumed=frozenset(["headway_s", *(each.field for each in evidence)]),
+            evidence=tuple(evidence),
+        )
+        return MappedSection(section, self._graph.polyline(course), Profile(limits=limits))
+
+    def _finish(self) -> None:
+        """Find the places' points and crossovers, and make stations of the added ones."""
+        result, widest = self._result, dict.fromkeys(self._new, 1)
+        for section, _, _ in result.sections:
+            for end in (section.a, section.b):
+                widest[end] = max(widest.get(end, 1), section.tracks)
+        for key, tracks in widest.items():
+            result.points[key] = self._graph.position_at(self._marks[key])
+            if tracks > 1 and self._survey.has_crossover(self._marks[key], _CROSSOVER_WITHIN_M):
+                result.with_crossover.add(key)
+        for (key, (reason, tracks)), name in zip(self._new.items(), self._new_names(), strict=True):
+            latitude, longitude = result.points[key]
+            station = Station(
+                key,
+                name,
+                latitude=latitude,
+                longitude=longitude,
+                assumed=frozenset({"clearance_s", "turn_s"}),
+                evidence=(Evidence("name", reason),),
+            )
+            tracks = max(tracks, widest[key], 1 + (key in result.with_loop))
+            station = with_mapped_tracks(station, tracks)
+            is_crossover = key in result.with_crossover
+            result.added.append(with_mapped_crossover(station) if is_crossover else station)
+
+    def _new_names(self) -> Iterable[str]:
+        """Name each added place as the map does, or else after the nearest station."""
+        graph, taken = self._graph, set(self._names.values())
+        xy = graph.xy_at([self._marks[key] for key in self._new])
+        stations = [key for key in self._marks if key in self._names]
+        own, theirs = ([self._marks[key] for key in keys] for keys in (self._new, stations))
+        # Each kind of railway is moved far from the others, so that it uses its own stations.
+        shifts = [_FAR_M * graph.railway[graph.edge_at(each)][:, None] for each in (own, theirs)]
+        nearest = _nearest(xy + shifts[0], graph.xy_at(theirs) + shifts[1])
+        places = [place for place in graph.tracks.places if place.railway != "subway"]
+        named = _nearest(xy, graph.projected([(each.latitude, each.longitude) for each in places]))
+        numbers = {reason: count(1) for reason in _TITLES}
+        for row, (reason, _) in enumerate(self._new.values()):
+            place, apart_m = named.get(row, (0, np.inf))
+            if apart_m <= _NAMED_WITHIN_M and places[place].name not in taken:
+                name = places[place].name
+            elif row in nearest and nearest[row][1] < _FAR_M / 2:
+                station, apart_m = nearest[row]
+                km = f"{apart_m / 1000:.{0 if apart_m > 9950 else 1}f}"
+                name = tr(_TITLES[reason][0], km=km, station=self._names[stations[station]])
+            else:
+                name = tr(_TITLES[reason][1], n=next(numbers[reason]))
+            name = unused_name(name, taken)
+            taken.add(name)
+            yield name
+
+
+def _nearest(points: Floats, targets: Floats) -> dict[int, tuple[int, float]]:
+    """Return, by row of `points`, the row of the nearest target and its distance."""
+    tree = shapely.STRtree(shapely.points(targets))
+    (rows, found), apart = tree.query_nearest(shapely.points(points), return_distance=True)
+    return {row: (at, m) for row, at, m in zip(rows.tolist(), found.tolist(), apart, strict=True)}
+
+
+def _highest_limit(limits: Steps, metres: float) -> float | None:
+    spans = pairwise([*limits, (metres, 0.0)])
+    known_m = sum(end - start for (start, kmh), (end, _) in spans if kmh)
+    return max(kmh for _, kmh in limits) if known_m > _KNOWN_SHARE * metres else None
