@@ -1,8 +1,8 @@
 """Reading and writing railML 2.
 
-`document` parses the XML, and `reader` decides what to import: a `timetable` with its operating
-`periods`, rolling `stock`, and `tracks`. From those, `layout` makes the sections and the stations'
-layouts. `writer` exports a project.
+`document` parses the XML, and `reader` decides what to import: `stations`, a `timetable` with its
+`calls` and operating `periods`, rolling `stock`, and `tracks`. From those, `layout` makes the
+sections and the stations' layouts. `unread` names the rest. `writer` exports a project.
 """
 
 from railgui.formats.railml.document import recognises

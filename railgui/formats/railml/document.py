@@ -11,8 +11,10 @@ from railgui.formats.common.source import Source
 from railgui.formats.common.text_encoding import unicode_encoding
 from railgui.i18n import tr
 from railgui.model.values import parse_number
+from railgui.progress import reached
 
 _ROOT = re.compile(r"<(?:\w+:)?(railml|infrastructure|timetable|rollingstock)[\s>/]", re.IGNORECASE)
+_PART_DEPTH = 3  # of the elements that hold the tracks, timing points and train parts
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 
 
@@ -32,9 +34,11 @@ def parse(source: Source, notes: list[str]) -> Element:
     text = _decoded(source, notes)
     # Blank lines stay, so that a fault is reported on its own line.
     text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), text)
-    depth, root = 0, Element("")
+    depth, root, stream = 0, Element(""), io.StringIO(text)
     try:
-        for event, element in iterparse(io.StringIO(text), ("start", "end")):
+        for event, element in iterparse(stream, ("start", "end")):
+            if depth == _PART_DEPTH:
+                reached(stream.tell() / len(text))
             depth += 1 if event == "start" else -1
             if depth > DEEPEST:
                 raise InputError(

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from railgui.errors import InputError
+from railgui.formats.common.faults import Faults
 from railgui.formats.railml.document import number, place_of
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY
@@ -19,10 +20,10 @@ _DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:T[\d:.]+)?(?:Z|[+-]\d\d:\d\d)?", re.ASC
 class OperatingPeriods:
     """Gives the dates on which each train part runs. Without any dates, those are weekdays."""
 
-    def __init__(self, root: Element, notes: list[str]) -> None:
+    def __init__(self, root: Element, faults: Faults) -> None:
         self._spans = list(root.iter("timetablePeriod"))
         self._periods = {each.get("id", ""): each for each in root.iter("operatingPeriod")}
-        self._notes = notes
+        self._faults = faults
         self._known: dict[Element, Calendar] = {}
 
     def dates(self, part: Element) -> Calendar:
@@ -41,13 +42,14 @@ class OperatingPeriods:
                 if key:
                     text = '{part} cites the operating period "{id}", which is not there. '
                     text = tr(text, part=place_of(part), id=key)
-                    self._notes.append(text + tr("It is taken to run daily."))
+                    self._faults.add(
+                        tr("faults of periods"), text + tr("It is taken to run daily.")
+                    )
             if len(reference) or reference.attrib.keys() - {"ref"}:
                 # Up to railML 2.1, the reference could amend the period.
-                with within(place_of(part)):
-                    masked, limits = _masked(reference, span), _range(reference)
-                    dates = (dates if masked is None else masked) & limits
-                    dates = _with_special_services(dates, reference, _range(span) & limits)
+                masked, limits = _masked(reference, span), _range(reference)
+                dates = (dates if masked is None else masked) & limits
+                dates = _with_special_services(dates, reference, _range(span) & limits)
             found |= dates
         return found
 

@@ -1,7 +1,9 @@
 """railML's formations as rolling stock, with traction where the file has tractive efforts."""
 
+from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element
 
+from railgui.errors import InputError
 from railgui.formats.railml.document import number, place_of
 from railgui.i18n import tr
 from railgui.model.rolling_stock.consist import (
@@ -12,7 +14,6 @@ from railgui.model.rolling_stock.consist import (
     joint_effort,
 )
 from railgui.model.timetable.category import Stock
-from railgui.model.validation import within
 from railgui.model.values import unused_name
 
 _WAGON_M = 22  # one "vehicle" often stands for a whole rake
@@ -24,26 +25,34 @@ def formations_of(root: Element, notes: list[str]) -> tuple[dict[str, Stock], di
     stock: dict[str, Stock] = {}
     consists = {}
     for formation in root.iterfind(".//formations/formation"):
-        with within(place_of(formation)):
-            parts = [
-                (vehicles[ref.get("vehicleRef")], round(number(ref, "vehicleCount") or 1))
-                for ref in formation.iterfind("trainOrder/vehicleRef")
-                if ref.get("vehicleRef") in vehicles
-            ]
-            name = " ".join((formation.get("name") or formation.get("id", "")).split()) or "?"
-            name = unused_name(name, {each.name for each in stock.values()})
+        name = " ".join((formation.get("name") or formation.get("id", "")).split()) or "?"
+        name = unused_name(name, {each.name for each in stock.values()})
+        stock[key := formation.get("id", "")] = Stock(name)
+        try:
+            parts = list(_vehicles_of(formation, vehicles))
             length_m = number(formation, "length") or sum(
                 n * (number(v, "length") or 0) for v, n in parts
             )
             mass_t = number(formation, "bruttoWeight") or sum(n * _mass_t(v) for v, n in parts)
-            stock[formation.get("id", "")] = Stock(name, length_m, mass_t)
+            stock[key] = Stock(name, length_m, mass_t)
             if consist := _consist(parts):
                 consists[name] = consist
+        except InputError as error:
+            text = "{place} is read only in part: {cause}."
+            notes.append(tr(text, place=place_of(formation), cause=error))
     if consists:
         notes.append(
             tr("The file gives tractive efforts. Brakes, efficiency and resistance were assumed.")
         )
     return stock, consists
+
+
+def _vehicles_of(
+    formation: Element, vehicles: Mapping[str | None, Element]
+) -> Iterator[tuple[Element, int]]:
+    for ref in formation.iterfind("trainOrder/vehicleRef"):
+        if (key := ref.get("vehicleRef")) in vehicles:
+            yield vehicles[key], round(number(ref, "vehicleCount") or 1)
 
 
 def _mass_t(vehicle: Element) -> float:
