@@ -14,7 +14,8 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, days_before
 from railgui.model.columns import bit_set
-from railgui.model.days.record import OperatingDay
+from railgui.model.days.feed_record import LiveSource
+from railgui.model.days.record import OperatingDay, highest_own_id
 from railgui.model.freight.plan import FreightPlan
 from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.map.geography import Geography
@@ -29,7 +30,7 @@ from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.coupling import Coupling, with_partners
 from railgui.model.timetable.edited_trains import edited_between, merged
 from railgui.model.timetable.feed_ids import FeedIds
-from railgui.model.timetable.train import Link, Train, plan_id
+from railgui.model.timetable.train import Link, Train
 from railgui.model.values import Ints
 
 NO_STOCK = Stock("unknown")
@@ -73,7 +74,8 @@ class Scenario:
 
     `days` are the records of its operating days, by date, or under None if the project has no
     dates. Without a `source`, the other fields are the plan. With one, they are a day's view of it.
-    `model.days.views` goes from one form to the other.
+    `model.days.views` goes from one form to the other. A `frozen` scenario has a present time of
+    its own, and gets nothing from a live feed.
     """
 
     name: str
@@ -85,6 +87,7 @@ class Scenario:
     couplings: tuple[Coupling, ...] = ()
     days: Days = field(default_factory=dict, repr=False)
     source: Source | None = field(default=None, repr=False)
+    frozen: bool = False
 
     @property
     def plan(self) -> "Scenario":
@@ -135,7 +138,8 @@ class Project:
 
     `notes` are the import's remarks. `requests` are saved path requests that have not been
     granted. A conflict is new unless one of `known_conflicts` covers it. `feed` has the time zone,
-    and the ids that the source gave to trains and stations.
+    and the ids that the source gave to trains and stations. `live_source` is where its live updates
+    last came from.
     """
 
     name: str = ""
@@ -159,6 +163,7 @@ class Project:
     other_dates: tuple[datetime.date, ...] = ()
     feed: FeedIds = field(default_factory=FeedIds)
     geography: Geography = field(default_factory=Geography)
+    live_source: LiveSource | None = None
 
     @property
     def operating_date(self) -> datetime.date | None:
@@ -316,10 +321,10 @@ class Project:
         Otherwise a comparison would pair unrelated trains, and a new train would inherit the known
         conflicts of a removed one.
         """
-        used = [max(map(plan_id, scenario.trains), default=0) for scenario in self.scenarios]
+        used = [highest_own_id(scenario.trains) for scenario in self.scenarios]
         used += [max(scenario.plan.trains, default=0) for scenario in self.scenarios]
         used += [day.highest_id for scenario in self.scenarios for day in scenario.days.values()]
-        used += [train for known in self.known_conflicts for train in known.trains]
+        used += [highest_own_id(known.trains) for known in self.known_conflicts]
         return 1 + max(*used, self.feed.highest_train_id)
 
     @cached_property

@@ -7,6 +7,7 @@ from itertools import combinations
 
 from railgui.formats.common.operating_day import with_operating_day
 from railgui.model.clock import EVERY_DAY
+from railgui.model.days.feed_record import LiveSource
 from railgui.model.days.instruction import Action, Instruction, OrderKey, Precedence
 from railgui.model.days.record import NOT_RECORDED, OperatingDay, RecordedTimes
 from railgui.model.days.views import on_date, plan_view
@@ -22,7 +23,14 @@ from railgui.model.timetable.coupling import Coupling
 from railgui.model.timetable.train import LinkKind, run_id
 from railgui.model.validation import validate
 from tests.days import DATES, random_work
-from tests.formats.project_file.parts import feed_ids, freight, geography, layouts, physics
+from tests.formats.project_file.parts import (
+    feed_ids,
+    feed_record,
+    freight,
+    geography,
+    layouts,
+    physics,
+)
 from tests.railways import random_project
 
 # Each is a trap for some format: a formula, a number, a date, a separator, a quote, an escape.
@@ -85,6 +93,7 @@ def full_days(seed):
             for each in project.requests
         ),
         dated=True,
+        live_source=LiveSource(f"https://feed.invalid/{seed}?key=", "x-key" * (seed % 3)),
         date=DATES[0],
         weekday=None,
         repeats=True,
@@ -95,7 +104,7 @@ def full_days(seed):
         project = plan_view(random_work(on_date(project, date), rng, steps=4))
     days = {date: _full_day(rng, project, day) for date, day in project.scenario.days.items()}
     project = project.with_scenario(replace(project.scenario, days=days))
-    copy = replace(project.scenario, name="Copy")
+    copy = replace(project.scenario, name="Copy", frozen=True)
     return validate(replace(project, scenarios=(*project.scenarios, copy)))
 
 
@@ -107,6 +116,7 @@ def _full_day(rng, project, day):
             made=rng.choice([None, datetime.datetime(2026, 1, 5, 7, 30, 15)]),
             details=tuple(rng.sample(AWKWARD, rng.randint(0, 2))),
             withdrawn=rng.random() < 0.2,
+            withdrawn_at=(None, 30_000)[entry.number % 2],
             keeps_past=entry.revisable and entry.number % 3 == 0,
             said=tuple(AWKWARD[: entry.number % 3]),
             added=tuple(map(_as_failure, entry.added)),
@@ -119,7 +129,8 @@ def _full_day(rng, project, day):
         for train in project.trains.values()
     ]
     recorded = RecordedTimes.of(rows) if rows and rng.random() < 0.3 else None
-    return OperatingDay(log, rng.choice([None, 0, 90_061]), recorded)
+    feed = feed_record.varied(random.Random(len(log)), project)
+    return OperatingDay(log, rng.choice([None, 0, 90_061]), recorded, feed)
 
 
 def _as_failure(item):

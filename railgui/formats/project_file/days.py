@@ -9,6 +9,7 @@ from msgspec import UNSET
 
 from railgui.errors import InputError
 from railgui.formats.project_file import schema
+from railgui.formats.project_file.feed_record import read_feed, write_feed
 from railgui.formats.project_file.orders import read_order, write_order
 from railgui.formats.project_file.parts import station_work
 from railgui.formats.project_file.records import copied, fields_of, run_name, run_named
@@ -75,13 +76,16 @@ class DayReader:
             raise InputError(tr("The recorded times are damaged"))
         log = tuple(self.entry(entry, versions) for entry in record.log)
         times = RecordedTimes(recorded.packed) if recorded else None
-        return OperatingDay(log, read_any_time(record.now), times)
+        return OperatingDay(
+            log, read_any_time(record.now), times, record.feed and read_feed(record.feed)
+        )
 
     def entry(self, record: schema.StoredEntry, versions: _Versions) -> LogEntry:
         try:
             values = fields_of(
                 record,
                 time=read_any_time(record.time),
+                withdrawn_at=read_any_time(record.withdrawn_at),
                 orders=tuple(read_order(order, self.read) for order in record.orders),
                 reports=tuple(map(self.report, record.reports)),
                 changes=tuple(self.change(change, versions) for change in record.changes),
@@ -159,13 +163,16 @@ class DayWriter:
             packed = day.recorded.packed
             recorded = schema.StoredRecordedTimes(zlib.crc32(packed), packed)
         log = tuple(self.entry(entry, versions) for entry in day.log)
-        return schema.StoredDay(date, any_time_text(day.now), recorded, log)
+        return schema.StoredDay(
+            date, any_time_text(day.now), recorded, log, day.feed and write_feed(day.feed)
+        )
 
     def entry(self, entry: LogEntry, versions: _Versions) -> schema.StoredEntry:
         return copied(
             entry,
             schema.StoredEntry,
             time=any_time_text(entry.time),
+            withdrawn_at=any_time_text(entry.withdrawn_at),
             made=entry.made and entry.made.replace(tzinfo=None),
             orders=tuple(write_order(order, self.write) for order in entry.orders),
             reports=tuple(map(self.report, entry.reports)),

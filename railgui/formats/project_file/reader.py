@@ -26,6 +26,7 @@ from railgui.formats.project_file.times import read_any_time, read_time
 from railgui.formats.project_file.timetable import TimetableReader, train_ids
 from railgui.garbage_collector import collector_paused
 from railgui.i18n import tr
+from railgui.model.days.feed_record import LiveSource
 from railgui.model.infrastructure.evidence import Evidence
 from railgui.model.infrastructure.network import (
     Block,
@@ -158,6 +159,7 @@ class _Reader:
             freight=freight.read(file.freight or freight.StoredFreight(), network),
             feed=feed_ids.read(file.feed or feed_ids.StoredFeed()),
             geography=geography.read(file.geography or geography.StoredGeography(), network),
+            live_source=file.live_source and LiveSource(**fields_of(file.live_source)),
             known_conflicts=tuple(
                 KnownConflict(**fields_of(known, standing=Standing(known.standing)))
                 for known in file.known_conflicts
@@ -245,4 +247,5 @@ class _Reader:
             station_work.read(record.station_work or station_work.StoredStationWork(), network),
             tuple(read.coupling(coupling, ids) for coupling in record.couplings),
             DayReader(read, network, trains).days(record.days, base.days),
+            frozen=record.frozen,
         )

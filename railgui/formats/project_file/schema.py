@@ -322,6 +322,7 @@ class StoredEntry(MultilineRecord):
     keeps_past: bool = False
     said: tuple[str, ...] = ()
     details: tuple[str, ...] = ()
+    withdrawn_at: str | None = None
     orders: tuple[StoredOrder, ...] = ()
     reports: tuple[StoredReport, ...] = ()
     changes: tuple[StoredChange, ...] = ()
@@ -336,6 +337,22 @@ class StoredRecordedTimes(Record):
     packed: bytes
 
 
+class StoredFeedRecord(Record):
+    """A `FeedRecord`, whose runs are `packed` and written in base64."""
+
+    since: str
+    until: str
+    crc32: int
+    packed: bytes
+
+
+class StoredLiveSource(Record):
+    """A `LiveSource`."""
+
+    place: str
+    key_header: str = ""
+
+
 class StoredDay(MultilineRecord):
     """An `OperatingDay`. It has no `date` in a project without calendars."""
 
@@ -343,6 +360,7 @@ class StoredDay(MultilineRecord):
     now: str | None = None
     recorded: StoredRecordedTimes | None = None
     log: tuple[StoredEntry, ...] = ()
+    feed: StoredFeedRecord | None = None
 
 
 class StoredScenario(MultilineRecord):
@@ -359,6 +377,7 @@ class StoredScenario(MultilineRecord):
     slow_orders: tuple[StoredSlowOrder, ...] = ()
     station_work: work_part.StoredStationWork | None = None
     days: tuple[StoredDay | datetime.date, ...] = ()
+    frozen: bool = False
 
 
 class StoredStop(Record):
@@ -435,6 +454,7 @@ class StoredProject(MultilineRecord, kw_only=True):
     physics: physics_part.StoredPhysics | None = None
     freight: freight_part.StoredFreight | None = None
     geography: geography_part.StoredGeography | None = None
+    live_source: StoredLiveSource | None = None
     known_conflicts: tuple[StoredKnownConflict, ...] = ()
     scenarios: tuple[StoredScenario, ...]
     feed: feed_part.StoredFeed | None = None

@@ -118,6 +118,8 @@ class _Writer:
             freight=_unless_empty(freight.write(project.freight, network)),
             feed=_unless_empty(feed_ids.write(project.feed)),
             geography=_unless_empty(geography.write(project.geography, network)),
+            live_source=project.live_source
+            and copied(project.live_source, schema.StoredLiveSource),
             known_conflicts=tuple(
                 copied(known, schema.StoredKnownConflict, standing=known.standing.value)
                 for known in project.known_conflicts
@@ -175,6 +177,7 @@ class _Writer:
             ),
             station_work=_unless_empty(station_work.write(scenario.station_work, network)),
             days=DayWriter(write, network, scenario.trains).days(scenario.days, base.days),
+            frozen=scenario.frozen,
         )
 
 

@@ -87,6 +87,7 @@ def filed(project: Project, remark: Remark = Remark()) -> Project:
     date = source.date if source else project.operating_date
     sets_now = project.now != (source.now if source else None)
     scenarios, mode = [], Mode.DAY if sets_now and project.now is not None else project.mode
+    is_frozen = project.scenario.frozen
     for index, scenario in enumerate(project.scenarios):
         found = _Changes()
         if index == project.active and not _has_logged(scenario.days.get(date), remark.orders):
@@ -98,10 +99,10 @@ def filed(project: Project, remark: Remark = Remark()) -> Project:
         days = _with_entry(scenario.days, date, found, remark, project.now)
         if days is not scenario.days and index == project.active:
             mode = Mode.DAY
-        if sets_now:
+        if sets_now and (index == project.active or not (scenario.frozen or is_frozen)):
             days = with_day(days, date, replace(days.get(date, OperatingDay()), now=project.now))
         if plan is not scenario or days is not scenario.days:
-            plan = replace(plan, name=scenario.name, days=days, source=None)
+            plan = replace(plan, name=scenario.name, days=days, source=None, frozen=scenario.frozen)
         scenarios.append(plan)
     if project.now is not None or mode != project.mode or tuple(scenarios) != project.scenarios:
         project = replace(project, scenarios=tuple(scenarios), mode=mode, now=None)

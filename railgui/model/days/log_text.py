@@ -4,13 +4,23 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import DAY, format_duration, format_time
 from railgui.model.days.failures import failure_words
+from railgui.model.days.feed_record import FeedRun
+from railgui.model.days.feed_runs import feed_runs
 from railgui.model.days.items import trains_in
-from railgui.model.days.overlay import RunHistory, as_run, entries_in_force, histories, replayed
+from railgui.model.days.overlay import (
+    RunHistory,
+    as_run,
+    entries_in_force,
+    histories,
+    replayed,
+    with_feed_run,
+)
 from railgui.model.days.record import Item, LogEntry, Report, ReportKind, RunChange
 from railgui.model.days.views import plan_view
 from railgui.model.measures.parts import public_number
@@ -140,6 +150,10 @@ class LogReader:
             for key in own:
                 self._entries[run_id(key, offset)].append((offset, entry))
 
+    @cached_property
+    def _feed(self) -> dict[int, FeedRun]:
+        return dict(feed_runs(self._project, self._project.scenario))
+
     def _name(self, station: int) -> str:
         network = self._project.network
         return network.name(station) if network.has_station(station) else tr("a removed station")
@@ -183,6 +197,9 @@ class LogReader:
         """Return a run as it was before an entry, and with `then`, after that change too."""
         earlier = [each for each in self._entries[key] if each[1].number < entry.number]
         history = histories(earlier).get(key, RunHistory())
+        if (fed := self._feed.get(key)) and entry.time is not None:
+            known = fed.known_at(entry.time - day_of(key) * DAY)
+            history = with_feed_run(key, history, known or fed._replace(packed=b"", delays=()))
         if then:
             history = history._replace(changes=(*history.changes, (then, entry.revisable)))
         wholes = (change.train.part_of for change, _ in history.changes if change.train)

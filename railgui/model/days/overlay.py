@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.model.clock import DAY, HOUR, LATEST
+from railgui.model.days.feed_record import FactKind, FeedRun
+from railgui.model.days.feed_runs import feed_runs, with_running
 from railgui.model.days.items import across_days, days_later, fits, items_of, trains_in, with_items
 from railgui.model.days.plan_span import plan_span
 from railgui.model.days.record import (
@@ -71,11 +73,16 @@ def days_near(project: Project, scenario: Scenario) -> Iterator[tuple[int, Opera
 class RunHistory(NamedTuple):
     """The decisions and reports in force for one run, in the order in which they were made.
 
-    Each decision says whether it is revisable. Actual times count from the day shown.
+    Each decision says whether it is revisable. Actual times count from the day shown. `feed` is
+    what a live feed has said, and the delays that it predicts are the first of the `reports`.
     """
 
     changes: tuple[tuple[RunChange, bool], ...] = ()
     reports: tuple[Report, ...] = ()
+    feed: FeedRun | None = None
+
+
+_NO_HISTORY = RunHistory()
 
 
 def histories(entries: list[tuple[int, LogEntry]]) -> dict[int, RunHistory]:
@@ -94,6 +101,24 @@ def histories(entries: list[tuple[int, LogEntry]]) -> dict[int, RunHistory]:
     }
 
 
+def run_histories(project: Project, scenario: Scenario | None = None) -> dict[int, RunHistory]:
+    """Return the history of each run near the day shown, from the logs and from a live feed."""
+    scenario = scenario or project.scenario
+    found = histories(entries_in_force(project, scenario))
+    for key, run in feed_runs(project, scenario):
+        found[key] = with_feed_run(key, found.get(key, _NO_HISTORY), run)
+    return found
+
+
+def with_feed_run(key: int, history: RunHistory, run: FeedRun) -> RunHistory:
+    """Add what a feed has said of the run with the id `key` to its history from the log."""
+    changes, reports, _ = history
+    if run.delays:
+        predicted = (Report(key, at, visit, ReportKind.DELAYED, s) for at, visit, s in run.delays)
+        reports = (*predicted, *reports)
+    return RunHistory(changes, reports, run)
+
+
 def entries_in_force(project: Project, scenario: Scenario) -> list[tuple[int, LogEntry]]:
     """Return the log entries of the days near the one shown, in order, each with its distance."""
     found = [(n, e) for n, day in days_near(project, scenario) for e in day.log if e.in_force]
@@ -109,6 +134,12 @@ def replayed(
     train may be a part of.
     """
     planned_delays = run.delays if run else ()
+    facts = history.feed.in_force() if history.feed else {}
+    if history.feed and (added := history.feed.added):
+        train = Train(plan_id(key), history.feed.number, added.category, added.calls, one_off=True)
+        run = as_run(train, day_of(key))
+    if run and (FactKind.CANCELLED, 0, 0) in facts:
+        run = replace(run, cancelled=True)
     for change, revisable in history.changes:
         if change.train is None or (run is None and not change.adds_train):
             run = None
@@ -124,6 +155,8 @@ def replayed(
             )
         values = {name: getattr(decided, name) for name in change.fields}
         run = replace(run, **values, delays=(), day_state=state)
+    if run and facts:
+        run = with_running(run, facts)
     return run and with_reports(run, planned_delays, history.reports)
 
 
@@ -281,6 +314,8 @@ def _may_reach_the_day(plan: Scenario, key: int, history: RunHistory) -> bool:
     """Whether an earlier day's run can be late enough for the view, by a quick upper bound."""
     versions = plan.trains.get(plan_id(key)), *(change.train for change, _ in history.changes)
     end = max((train.expected.span[1] for train in versions if train), default=0)
+    if history.feed and history.feed.added:
+        end = max(end, history.feed.added.calls.span[1])
     start = day_of(key) * DAY
     # A delay counts from the planned times, and an actual time from the day shown.
     starts = (r.seconds + start * (r.kind is ReportKind.DELAYED) for r in history.reports)
@@ -288,20 +323,25 @@ def _may_reach_the_day(plan: Scenario, key: int, history: RunHistory) -> bool:
 
 
 def laid_over(
-    project: Project, scenario: Scenario, previous: Scenario, neighbours: bool
+    project: Project,
+    scenario: Scenario,
+    previous: Scenario,
+    neighbours: bool,
+    similar: Scenario | None = None,
 ) -> Scenario:
     """Return a scenario as it runs on the day shown, with or without the neighbouring days' runs.
 
     `project` and its `scenario` hold the plan. What has not changed is shared with the `previous`
-    form of that scenario, so that only the changes have to be checked and drawn.
+    form of that scenario, so that only the changes have to be checked and drawn. A run that has the
+    same history in a `similar` view of the same plan is shared with that.
     """
     entries = entries_in_force(project, scenario)
-    past = histories(entries)
+    past = run_histories(project, scenario)
     restrictions = ((n, i) for n, e in entries for i in e.added if isinstance(i, Restriction))
     end = max((item.end + n * DAY for n, item in restrictions if n <= 0), default=0)
     extent = _extent(project, scenario, past, end)
     day = previous.source and previous.source.cache
-    plan = replace(scenario, name="", days={})
+    plan = replace(scenario, name="", days={}, frozen=False)
     if not (isinstance(day, _PlannedDay) and day.extent == extent and day.plan == plan):
         day = _planned_day(project, plan, extent)
         old = previous.trains
@@ -310,6 +350,10 @@ def laid_over(
         same = (key for key in past if key in trains and old.get(key) == trains[key])
         trains = with_changes(trains, {key: old[key] for key in same})
     else:
+        day = replace(day, replayed=dict(day.replayed))  # other scenarios may share the old one
+        other = similar and similar.source and similar.source.cache
+        if isinstance(other, _PlannedDay) and other.runs is day.runs:
+            day.replayed |= {k: v for k, v in other.replayed.items() if v[0] == past.get(k)}
         trains = _runs(day, past)
     items = _items(day, entries, trains, past)
     if failures := [item for item in items if isinstance(item, Closure) and trains_in(item)]:
@@ -328,7 +372,9 @@ def laid_over(
         now = min(max(0, day.latest_recorded) + 1, LATEST)
     later = frozenset(histories([each for each in entries if each[0] > 0]))
     source = Source(day.plan, project.operating_date, neighbours, shown, now, day, later)
-    return replace(shown, name=scenario.name, days=scenario.days, source=source)
+    return replace(
+        shown, name=scenario.name, days=scenario.days, source=source, frozen=scenario.frozen
+    )
 
 
 def planned_runs(view: Scenario) -> Mapping[int, Train]:

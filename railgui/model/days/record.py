@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.feed_record import FIRST_ADDED_ID, FeedRecord
 from railgui.model.days.instruction import Instruction
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.station.work import ClosedSegment, PlatformPin, Shunt
@@ -72,8 +73,9 @@ class LogEntry:
     window. `details` are lines to show below the `text`. `orders` are what must be passed on.
 
     Run ids and times count from the day whose log this is. A `revisable` decision is one that
-    Resolve made, and that it may take back. A `withdrawn` entry stays in the log, without effect.
-    One that `keeps_past` holds the times that trains have run under a withdrawn decision.
+    Resolve made, and that it may take back. A `withdrawn` entry stays in the log, without effect
+    since the time `withdrawn_at`. One that `keeps_past` holds the times that trains have run under
+    a withdrawn decision.
 
     `said` are the entry's contents in words, as they were when it was made. Without them, it is
     worded against the plan as it is now.
@@ -93,6 +95,7 @@ class LogEntry:
     orders: tuple[Instruction, ...] = ()
     keeps_past: bool = False
     said: tuple[str, ...] = field(default=(), compare=False)
+    withdrawn_at: int | None = None
 
     @property
     def is_decision(self) -> bool:
@@ -137,20 +140,24 @@ class RecordedTimes:
 
 @dataclass(frozen=True)
 class OperatingDay:
-    """A date's `log`, its present time `now`, and any `recorded` times, which the log overrides."""
+    """A date's `log` and its present time `now`.
+
+    The log overrides any `recorded` times, and what a live `feed` has said.
+    """
 
     log: tuple[LogEntry, ...] = ()
     now: int | None = None
     recorded: RecordedTimes | None = None
+    feed: FeedRecord | None = None
 
     def __bool__(self) -> bool:
-        return bool(self.log) or self.now is not None or self.recorded is not None
+        return bool(self.log or self.recorded or self.feed) or self.now is not None
 
     @property
     def differs_from_plan(self) -> bool:
         """Whether anything is in force on this day, or it has a present time."""
         in_force = any(entry.in_force for entry in self.log)
-        return in_force or self.now is not None or self.recorded is not None
+        return bool(in_force or self.recorded or self.feed) or self.now is not None
 
     @cached_property
     def given_numbers(self) -> set[tuple[str, int]]:
@@ -161,7 +168,12 @@ class OperatingDay:
 
     @cached_property
     def highest_id(self) -> int:
-        """The highest train id that the log mentions."""
+        """The highest train id that the log mentions, apart from trains that a feed added."""
         runs = [change.run for entry in self.log for change in entry.changes]
         runs += [report.run for entry in self.log for report in entry.reports]
-        return max(map(plan_id, runs), default=0)
+        return highest_own_id(runs)
+
+
+def highest_own_id(runs: Iterable[int]) -> int:
+    """Return the highest train id of some runs, leaving out the trains that a feed added."""
+    return max(filter(FIRST_ADDED_ID.__gt__, map(plan_id, runs)), default=0)

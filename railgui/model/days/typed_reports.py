@@ -11,7 +11,7 @@ from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR, MINUTE, format_time
 from railgui.model.days.failures import FailureReport, failure, failure_of
 from railgui.model.days.log_text import event_words, run_name
-from railgui.model.days.overlay import RunHistory, entries_in_force, histories
+from railgui.model.days.overlay import RunHistory, run_histories
 from railgui.model.days.record import LogEntry, ReportKind
 from railgui.model.days.report_syntax import FailureParts, ReportParts, parse_failure, parse_report
 from railgui.model.days.reports import announce_delay, report_time
@@ -335,7 +335,7 @@ def _last_departure(view: Project, run: Train, delay: int) -> tuple[int, int]:
 
 def _announced(view: Project, run: Train) -> dict[int, int]:
     """Return the delays announced for a run by position, also those that decisions have covered."""
-    history = histories(entries_in_force(view, view.scenario)).get(run.id, RunHistory())
+    history = run_histories(view).get(run.id, RunHistory())
     positions = run.calls.positions
     return {
         positions[each.station, each.visit]: each.seconds

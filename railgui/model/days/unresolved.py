@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from railgui.model.days.overlay import days_near, entries_in_force, histories, with_reports
+from railgui.model.days.overlay import days_near, run_histories, with_reports
 from railgui.model.days.record import Report, ReportKind
 from railgui.model.edits.references import with_kept_calls
 from railgui.model.project import Project
@@ -32,7 +32,7 @@ def unresolved_runs(view: Project) -> list[Train]:
     until now, which gives the next event the time now although it is still to come.
     """
     now, found = view.now or 0, []
-    log = histories(entries_in_force(view, view.scenario))
+    log = run_histories(view)
     for run in view.trains.values():
         before = run.day_state.unresolved if run.day_state else None
         if before is None or before == run.calls or run.cancelled:

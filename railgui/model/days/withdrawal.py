@@ -38,7 +38,7 @@ def withdraw(view: Project, number: int) -> Project:
 
     def updated(each: LogEntry, offset: int) -> LogEntry:
         if each.number in numbers:
-            return replace(each, withdrawn=True)
+            return replace(each, withdrawn=True, withdrawn_at=view.now)
         if each.number > number and each.keeps_past and entry.is_decision:
             # It would carry the decision on, so the past of these runs is kept anew.
             rest = (c for c in each.changes if run_id(c.run, offset) not in undone)

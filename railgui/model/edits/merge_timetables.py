@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from railgui.i18n import listing, tr
+from railgui.model.days.feed_record import Fact, FeedRecord, FeedRun
 from railgui.model.days.filing import next_number
 from railgui.model.days.items import items_of, trains_in, with_ids, with_items
 from railgui.model.days.record import Item, LogEntry, OperatingDay, RecordedTimes
@@ -178,6 +179,16 @@ class _Translation:
             if train in self.ids and station in self._stations
         ]
 
+    def feed(self, record: FeedRecord) -> FeedRecord:
+        """Translate what a feed has said about the plan's trains."""
+        stations, runs = {0: 0, **self._stations}, {}
+        for key in record.runs.keys() & self.ids.keys():
+            facts = map(Fact._make, record.runs[key].table.tolist())
+            own = (f._replace(station=stations[f.station]) for f in facts if f.station in stations)
+            if packed := FeedRun("").with_facts(own).packed:
+                runs[self.ids[key]] = record.runs[key].with_packed(packed)
+        return replace(record, runs=runs)
+
     def _has(self, *runs: int) -> bool:
         """Whether the trains still exist. A log may mention one that has been removed."""
         return all(plan_id(run) in self.ids for run in runs)
@@ -203,6 +214,8 @@ def _merged_days(own: Days, other: Days, new: _Translation) -> Days:
         if day.recorded and (rows := new.recorded(day.recorded)):
             rows += kept.recorded.table.tolist() if kept.recorded else []
             kept = replace(kept, recorded=RecordedTimes.of(np.array(rows)))
+        if day.feed and not kept.feed:
+            kept = replace(kept, feed=new.feed(day.feed))
         if kept:
             days[date] = kept
     return days

@@ -205,10 +205,15 @@ class Train:
             return {}
         positions = self.calls.positions
         found: dict[int, int] = {}
+        last = latest = -LATEST
         for station, visit, departs, time in self.day_state.actual:
             if (station, visit) in positions:
                 event = 2 * positions[station, visit] + departs
-                found = {e: t for e, t in found.items() if (e - event) * (t - time) >= 0}
+                if event > last and time >= latest:
+                    last, latest = event, time
+                else:
+                    found = {e: t for e, t in found.items() if (e - event) * (t - time) >= 0}
+                    last, latest = max(last, event), max(latest, time)
                 found[event] = time
         return dict(sorted(found.items()))
 

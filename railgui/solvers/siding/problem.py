@@ -8,7 +8,7 @@ from itertools import pairwise
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.clock import format_duration
-from railgui.model.days.overlay import entries_in_force, histories
+from railgui.model.days.overlay import run_histories
 from railgui.model.days.record import ReportKind
 from railgui.model.days.unresolved import past_events
 from railgui.model.operations.closure import SlowOrder
@@ -56,7 +56,7 @@ def _announced_late(project: Project) -> set[int]:
     if not project.is_day_view:
         return set()
     found = set()
-    for key, history in histories(entries_in_force(project, project.scenario)).items():
+    for key, history in run_histories(project).items():
         delays = (each for each in history.reports if each.kind is ReportKind.DELAYED)
         if any({(each.station, each.visit): each.seconds for each in delays}.values()):
             found.add(key)

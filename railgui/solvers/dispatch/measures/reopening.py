@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from railgui.model.days.items import days_later
-from railgui.model.days.overlay import RunHistory, entries_in_force, histories, planned_runs
+from railgui.model.days.overlay import RunHistory, entries_in_force, planned_runs, run_histories
 from railgui.model.days.unresolved import past_events, run_as_before
 from railgui.model.measures.cutting import with_links, with_whole_runs
 from railgui.model.measures.parts import changed_runs
@@ -18,7 +18,7 @@ def with_measures_taken_back(project: Project, applied: Project, held: frozenset
     Sets that have not left yet lose the trains that earlier answers gave them.
     """
     now, entries = applied.now or 0, entries_in_force(applied, applied.scenario)
-    log = histories(entries)
+    log = run_histories(applied)
     whole = [
         run
         for key, parts in changed_runs(applied).items()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.model.clock import DAY, HOUR, LATEST
-from railgui.model.days.overlay import RunHistory, entries_in_force, histories
+from railgui.model.days.overlay import RunHistory, run_histories
 from railgui.model.days.record import ReportKind
 from railgui.model.days.unresolved import past_events
 from railgui.model.measures.parts import first_part_id, public_number
@@ -218,7 +218,7 @@ class ResolvedDay:
 
     @cached_property
     def _histories(self) -> dict[int, RunHistory]:
-        return histories(entries_in_force(self.before, self.before.scenario))
+        return run_histories(self.before)
 
     @cached_property
     def _rows(self) -> dict[tuple[int, int], int]:
