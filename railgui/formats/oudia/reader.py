@@ -66,7 +66,7 @@ def read(source: Source, options: ReadOptions) -> Project:
             for name, way, letter in (("Kudari", 1, "D"), ("Nobori", -1, "U"))
             for count, train in enumerate(timetable.all(name, "Ressya"), 1)
         ]
-        added = {}
+        added: dict[int, tuple[Block, dict[int, tuple[Call, str]]]] = {}
         for unnamed, train, way in progress.counted(blocks):
             number = train.text("Ressyabangou") or train.text("Ressyamei") + train.text("Gousuu")
             draft_train = DraftTrain(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
     QGuiApplication,
@@ -41,7 +41,7 @@ from railgui.views.graph.layers.printed_names import PrintedNames
 from railgui.views.graph.layers.restrictions import draw_captions, draw_restrictions
 from railgui.views.graph.layers.trains import draw_timetable, run_to_end
 from railgui.views.graph.strokes import LineDiagram
-from railgui.views.widgets.painting import saved_state
+from railgui.views.widgets.painting import font, saved_state
 from railgui.views.widgets.scale import Frame, LineAxis
 from railgui.views.widgets.theme import LIGHT
 
@@ -133,6 +133,10 @@ def _draw_page(painter: QPainter, diagram: LineDiagram, checked: Check, view: Fr
     draw_graph(
         diagram, checked, view, painter, page.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN), title
     )
+    painter.setFont(font(11))
+    painter.setPen(QColor(LIGHT.faint))
+    corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+    painter.drawText(page.adjusted(0, 0, -_MARGIN, -_MARGIN / 3), corner, project.geography.credit)
 
 
 def draw_graph(

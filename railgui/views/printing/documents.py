@@ -78,7 +78,7 @@ def graph(
         )
         for each in views
     ]
-    subtitle = project_subtitle(project) + f" · {times_note(project)}" * project.is_day_view
+    subtitle = project_subtitle(project, times_note(project) if project.is_day_view else "")
     return Printout(line.name, subtitle, Paper(paper, landscape=True), pages)
 
 
@@ -91,7 +91,7 @@ def working_timetable(project: Project, line: Line, paper: str = "A4") -> Printo
     note = tr("Times in brackets are passes.")
     return table_printout(
         title,
-        f"{project_subtitle(project)} · {note}",
+        project_subtitle(project, note),
         [t for t in tables if len(t.rows[0]) > t.header_columns],
         paper,
     )

@@ -121,14 +121,14 @@ class Printout:
             for text, top, own in ((upper, 2, font(13, bold=True)), (lower, 18, font(10))):
                 painter.setFont(own)
                 shown = QFontMetricsF(own).elidedText(
-                    text, Qt.TextElideMode.ElideRight, box.width() - 12
+                    text, Qt.TextElideMode.ElideMiddle, box.width() - 12
                 )
                 painter.drawText(QRectF(box.left() + 6, box.top() + top, box.width(), 16), shown)
 
 
-def project_subtitle(project: Project) -> str:
-    """Return the project's name, scenario and day as one line for the title block."""
+def project_subtitle(project: Project, note: str = "") -> str:
+    """Return the project's name, scenario and day, a note, and any map's credit, as one line."""
     scenario = project.scenario.name if len(project.scenarios) > 1 else ""
     weekday = "" if project.weekday is None else tr(WEEKDAYS[project.weekday])
     day = date_words(project.date, year=True, weekday=True) if project.date else weekday
-    return " · ".join(part for part in (project.name, scenario, day) if part)
+    return " · ".join(filter(None, (project.name, scenario, day, note, project.geography.credit)))

@@ -67,8 +67,8 @@ def show_mention(workbench: Workbench, note: str, chosen: Mention) -> None:
     """Bring a station into view, or select a train and show it at the note's stations."""
     project, selection = workbench.project, workbench.selection
     if chosen.station is not None:
-        calls = (call for train in project.trains.values() for call in train.calls)
-        time = next((call.arrival for call in calls if call.station == chosen.station), 0)
+        every = (call for train in project.trains.values() for call in train.calls)
+        time = next((call.arrival for call in every if call.station == chosen.station), 0)
         selection.revealed.emit(FocusArea((chosen.station,), time, time))
         return
     number = note[chosen.start : chosen.end]

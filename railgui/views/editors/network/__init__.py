@@ -1,5 +1,6 @@
 """The Network page, which edits stations, sections and lines.
 
-`page` puts the `map` beside the `tables`. `map_positions` lays out the map, and `dialogs` add to
-the network.
+`page` puts the `map` beside the `tables`. `map_geometry` says where things lie on the map, using
+`schematic` where there are no coordinates, and `map_layers` draws them. `dialogs` add to the
+network.
 """

@@ -2,10 +2,12 @@
 
 from functools import reduce
 
-from PySide6.QtWidgets import QSplitter, QTabWidget
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QSlider, QSplitter, QTabWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
+from railgui.model.clock import HOUR, MINUTE, format_minute
 from railgui.model.edits.lines import line_between, remove_lines
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.sections import remove_section
@@ -14,9 +16,20 @@ from railgui.views.editors.line_picker import LinePicker
 from railgui.views.editors.network import dialogs
 from railgui.views.editors.network.map import NetworkMap
 from railgui.views.editors.network.tables import SectionRecords, StationRecords, lines_table
-from railgui.views.widgets.basic import Refresher, column, icon_button, row, widget_with
+from railgui.views.widgets.basic import (
+    STRETCH,
+    Refresher,
+    column,
+    icon_button,
+    label,
+    row,
+    tick_box,
+    widget_with,
+)
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.tables.sheet_editor import SheetEditor
+
+_USUAL_TIME = 8 * HOUR  # on the map, until the cursor or the present time is set
 
 
 class NetworkPage(QSplitter):
@@ -25,7 +38,7 @@ class NetworkPage(QSplitter):
     def __init__(self, workbench: Workbench) -> None:
         super().__init__()
         self._workbench = workbench
-        self.picker, self.map = LinePicker(workbench, tr("Whole network")), NetworkMap()
+        self.picker, self.map = LinePicker(workbench, tr("Whole network")), NetworkMap(workbench)
         self._stations = StationRecords(workbench, lambda: self.picker.line)
         self._sections = SectionRecords(workbench, lambda: self.picker.line)
         empty = tr("There is no railway yet. Add a line or branch.")
@@ -55,19 +68,56 @@ class NetworkPage(QSplitter):
             named=True,
         )
         self.tabs.setCornerWidget(self.add_line)
-        self.addWidget(widget_with(column(row(self.picker, margin=2), self.map)))
+        self.show_tables = tick_box(tr("Tables"), True)
+        self.show_tables.toggled.connect(self.tabs.setVisible)
+        self._hint, self._clock = label(wrap=True, faint=True), label()
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setSingleStep(MINUTE)
+        self.slider.setPageStep(15 * MINUTE)
+        self.slider.setAccessibleName(tr("The time on the map"))
+        self.slider.valueChanged.connect(workbench.cursor.move)
+        self._time_bar = widget_with(row(self._clock, self.slider, margin=4))
+        above = row(self.picker, STRETCH, self.show_tables, margin=2)
+        below = row(self._hint, margin=4)
+        left = column(above, self.map, self._time_bar, below)
+        left.setStretch(1, 1)
+        left.setSpacing(0)
+        self.addWidget(widget_with(left))
         self.addWidget(self.tabs)
-        self.setStretchFactor(1, 1)
-        self.setSizes([230, 640])
+        self._arranged_for: tuple[bool, bool] | None = None
         refresher = Refresher(self, workbench.document, self._refresh)
         for each in (refresher, self.stations.sheet.refresher, self.sections.sheet.refresher):
             self.picker.changed.connect(each.update)
+        workbench.cursor.changed.connect(refresher.update)
         self.map.picked.connect(self._pick_line)
+        self.map.origin_changed.connect(self._show_hint)
+        self._show_hint()
 
     def _refresh(self) -> None:
-        self.map.show_network(self._workbench.project.network, self.picker.line)
+        project, cursor = self._workbench.project, self._workbench.cursor
+        time = next(each for each in (cursor.time, project.now, _USUAL_TIME) if each is not None)
+        self.map.show_project(self.picker.line, time)
+        self._time_bar.setVisible(bool(project.trains or project.closures))
+        self._clock.setText(format_minute(int(time)))
+        with QSignalBlocker(self.slider):
+            self.slider.setMaximum(max(int(time), self._workbench.document.check.traffic.until))
+            self.slider.setValue(int(time))
+        self._arrange(self.map.places.is_to_scale, project.geography.map is not None)
         for editor in (self.sections, self.lines):
             editor.add_button.setEnabled(len(self._workbench.project.network.stations) > 1)
+
+    def _arrange(self, is_to_scale: bool, has_tracks: bool) -> None:
+        """Give the map the more room, the more it has to show."""
+        if self._arranged_for != (is_to_scale, has_tracks):
+            self._arranged_for = is_to_scale, has_tracks
+            self.setSizes([5500, 4500] if is_to_scale else [3000, 7000])
+            self.show_tables.setChecked(not has_tracks)
+
+    def _show_hint(self) -> None:
+        text = tr("Click two stations to open the line between them")
+        if (origin := self.map.origin) is not None:
+            text = tr("From {name} to…", name=self._workbench.project.network.name(origin))
+        self._hint.setText(text)
 
     def _add_station(self) -> None:
         rows = self.stations.sheet.selected_rows()
@@ -84,8 +134,13 @@ class NetworkPage(QSplitter):
         return project
 
     def _pick_line(self, origin: int, destination: int) -> None:
-        workbench = self._workbench
-        if workbench.attempt(tr("Add a line"), lambda p: line_between(p, origin, destination)):
-            self.picker.set(name := workbench.project.network.lines[-1].name)
+        """Open the line between two stations, and add it first if there is none."""
+        workbench, ends = self._workbench, {origin, destination}
+        lines = workbench.project.network.lines
+        line = next((s for s in lines if {*s.stations[:: len(s.stations) - 1]} == ends), None)
+        if line or workbench.attempt(
+            tr("Add a line"), lambda p: line_between(p, origin, destination)
+        ):
+            self.picker.set(name := (line or workbench.project.network.lines[-1]).name)
             self.picker.changed.emit()
             workbench.line_asked.emit(name)
