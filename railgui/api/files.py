@@ -44,7 +44,7 @@ def open(
         path: The file or folder. Its content decides the format.
         date: The day to show of a file with a calendar; by default the one that was shown when it
             was saved, or else the busiest. The project keeps all its dates.
-        routes: The ids or names of the GTFS routes to read; by default all rail routes.
+        routes: The GTFS routes, NeTEx lines or CIF operators to read; by default all rail ones.
         timetable: Which timetable of an OuDia file, by name or number; by default the first.
         shape: How a spreadsheet is laid out: "calls", "stations-down", "stations-across" or
             "distances". By default this is detected.

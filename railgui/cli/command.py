@@ -58,7 +58,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         "--route",
         action="append",
         metavar="ROUTE",
-        help="id or name of a GTFS route to read; may be repeated (default: all rail routes)",
+        help="a GTFS route, NeTEx line or CIF operator to read; may be repeated (default: all rail)",
     )
     parser.add_argument(
         "--timetable",

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from railgui import progress
 from railgui.errors import InputError
 from railgui.formats import (
+    cif,
     gtfs,
+    netex,
     osm,
     oudia,
     qetrc,
@@ -70,6 +72,8 @@ read_sheets = _inferring(sheets.read)
 READERS = (
     Reader(osm.recognises, _read_map),
     Reader(gtfs.recognises, gtfs.read, gtfs.survey),
+    Reader(netex.recognises, _inferring(netex.read)),
+    Reader(cif.recognises, _inferring(cif.read)),
     Reader(railml.recognises, _inferring(railml.read)),
     Reader(oudia.recognises, _inferring(oudia.read), oudia.survey),
     Reader(qetrc.recognises, _inferring(qetrc.read)),
@@ -106,7 +110,7 @@ def reader_of(source: Source) -> Reader:
     raise InputError(
         tr(
             "{name} is not a railgui project, a GTFS feed, a spreadsheet with a timetable, or a "
-            "file of railML, qETRC, OuDia, TTOBench or railtoolkit",
+            "file of NeTEx, CIF, railML, qETRC, OuDia, TTOBench or railtoolkit",
             name=source.name,
         )
     )

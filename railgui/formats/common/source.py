@@ -5,11 +5,11 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
-from typing import Any, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 from railgui.errors import InputError
 from railgui.formats.common.size_limits import LARGEST_FILE_BYTES
@@ -111,6 +111,46 @@ class Source:
             )
         members = self.members.items()
         return {path.name.lower(): file for path, file in members if str(path.parent) in outermost}
+
+
+class Stream(NamedTuple):
+    """An open file of `size` bytes. `read(n)` gives its next bytes, or raises InputError."""
+
+    name: str
+    size: int
+    read: Callable[[int], bytes]
+    encoding: str | None  # as the user has chosen it
+
+
+def streams(source: Source, wanted: Callable[[str], bool] = bool) -> Iterator[Stream]:
+    """Open in turn the file, or each file of the folder or zip whose name is `wanted`.
+
+    A file is closed when the next is opened. A zip is opened once, as it may have thousands.
+    """
+    with ExitStack() as stack:
+        openers: list[tuple[str, int, Callable[[], IO[bytes]]]] = []
+        with _reading(source.name):
+            if source.is_zip:
+                archive = stack.enter_context(zipfile.ZipFile(source.path))
+                for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+                    name = entry.filename.replace("\\", "/").rpartition("/")[2]
+                    openers.append((name, entry.file_size, partial(archive.open, entry)))
+            else:
+                paths = [source.path / inner for inner in source.members] or [source.path]
+                for path in filter(Path.is_file, paths):
+                    openers.append((name_of(path), path.stat().st_size, partial(path.open, "rb")))
+        alone = not (source.is_zip or source.is_folder)
+        for name, size, opener in openers:
+            if alone or (name and not name.startswith("._") and wanted(name)):
+                with _reading(name):
+                    file = opener()
+                with file:
+                    yield Stream(name, size, partial(_next_bytes, name, file), source.encoding)
+
+
+def _next_bytes(name: str, file: IO[bytes], count: int) -> bytes:
+    with _reading(name):
+        return file.read(count)
 
 
 def name_of(path: Path) -> str:

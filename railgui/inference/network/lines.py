@@ -50,7 +50,7 @@ def _name_by_ends(network: Network, route: Route, lines: Mapping[str, Line]) -> 
     return name
 
 
-def _one_way_parts(route: Route) -> Iterator[Route]:
+def one_way_parts(route: Route) -> Iterator[Route]:
     """Cut a route where it turns back or crosses itself. A ring stays whole."""
     part = [route[0]]
     for station in route[1:]:
@@ -74,7 +74,7 @@ class _Planner:
         self.route_services: defaultdict[Route, set[str]] = defaultdict(set)
         self.services: defaultdict[Pair, Counter[str]] = defaultdict(Counter)
         for (route, service), count in traffic.items():
-            for part in _one_way_parts(route):
+            for part in one_way_parts(route):
                 self.trains[min(part, part[::-1])] += count
                 self.route_services[min(part, part[::-1])].add(service)
             for hop in hops(route):

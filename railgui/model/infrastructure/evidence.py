@@ -16,6 +16,7 @@ class Reason(StrEnum):
     SIDE_BY_SIDE = "side-by-side"
     DOUBLE_STRETCH = "double-stretch"
     TRACKS_NAMED = "tracks-named"
+    LINES_NAMED = "lines-named"
     MEETS_AT_STATIONS = "meets-at-stations"
     FEW_MEETS = "few-meets"
     # The tracks of a station.
@@ -82,6 +83,11 @@ _REASONS = {
         Certainty.SEEN,
         "A closure or a train names track 1",
         "A closure or a train names track {n}",
+    ),
+    Reason.LINES_NAMED: (
+        Certainty.SEEN,
+        "The timetable's line codes show one track",
+        "The timetable's line codes show at least {n} tracks",
     ),
     Reason.MEETS_AT_STATIONS: (
         Certainty.SEEN,
