@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from railgui.api.arguments import as_list, date_of, one_of
@@ -20,6 +20,7 @@ from railgui.formats.common.options import (
 from railgui.formats.common.text_encoding import known_encoding
 from railgui.i18n import tr
 from railgui.model.days.views import dates_with_trains, day_shown, plan_view
+from railgui.model.edits.publishing import with_agency, with_coordinates
 from railgui.model.project import Project
 from railgui.model.timetable.calendar_text import calendar_words, format_calendar
 
@@ -101,7 +102,16 @@ def add(project: Project, other: Project) -> Project:
     return day_shown(add_and_infer(project, other))
 
 
-def save(project: Project, path: str | os.PathLike[str], *, all_days: bool = False) -> None:
+def save(
+    project: Project,
+    path: str | os.PathLike[str],
+    *,
+    all_days: bool = False,
+    agency: str | None = None,
+    agency_url: str | None = None,
+    time_zone: str | None = None,
+    coordinates: Mapping[str, tuple[float, float]] | str | os.PathLike[str] | None = None,
+) -> list[str]:
     """Write a project to a file.
 
     Args:
@@ -110,6 +120,15 @@ def save(project: Project, path: str | os.PathLike[str], *, all_days: bool = Fal
             or a trailing / for a folder of tables.
         all_days: Let tables hold the whole plan instead of the day shown. The other formats
             always hold every date.
+        agency: The operator's name. GTFS needs this and the next three, and takes those that are
+            not given from the project.
+        agency_url: The operator's web address.
+        time_zone: That of the times, such as "Europe/Oslo".
+        coordinates: The latitude and longitude of stations by their names, or a CSV file with the
+            columns station, latitude and longitude.
+
+    Returns:
+        Warnings of what the file lacks, or has only a placeholder for.
 
     Raises:
         InputError: The ending is unknown, or the file cannot be written. Pictures are refused
@@ -117,7 +136,16 @@ def save(project: Project, path: str | os.PathLike[str], *, all_days: bool = Fal
     """
     if registry.is_picture(os.fspath(path)):
         raise InputError(tr("Save the project, and draw it with railgui convert"))
-    registry.write(project, os.fspath(path), all_days)
+    if agency or agency_url or time_zone:
+        project = with_agency(project, agency or "", agency_url or "", time_zone or "")
+    if isinstance(coordinates, Mapping):
+        positions = {project.network.find_station(n).id: at for n, at in coordinates.items()}
+        project = with_coordinates(project, positions)
+    elif coordinates:
+        from railgui.formats.gtfs import read_coordinates
+
+        project = with_coordinates(project, read_coordinates(Path(coordinates), project.network))
+    return registry.write(project, os.fspath(path), all_days)
 
 
 def info(project: Project, *, all_days: bool = False) -> Report:

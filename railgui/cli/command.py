@@ -145,12 +145,20 @@ def _opened(path: Path, options: dict[str, Any], tell_guesses: bool) -> Project:
     return project
 
 
-def store(project: Project, arguments: argparse.Namespace, line: str | None = None) -> None:
-    """Write the command's output: the project, or for a picture, the graph of `line`."""
+def store(
+    project: Project, arguments: argparse.Namespace, line: str | None = None, **options: Any
+) -> list[str]:
+    """Write the command's output: the project, or for a picture, the graph of `line`.
+
+    The `options` are those of `api.save`. Its warnings are printed and returned.
+    """
     target = arguments.output
     if registry.is_picture(target):
         from railgui.views.graph.export import export_project
 
         export_project(solver_view(project), Path(target), line)
-    else:
-        api.save(project, target, all_days=arguments.all_days)
+        return []
+    warnings = api.save(project, target, all_days=arguments.all_days, **options)
+    for warning in warnings:
+        print(f"railgui: {warning}", file=sys.stderr)
+    return warnings

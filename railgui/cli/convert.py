@@ -13,6 +13,8 @@ from railgui.i18n import tr
 from railgui.model.days.views import solver_view
 from railgui.model.project import Project
 
+_FOR_FEEDS = ("agency", "agency_url", "time_zone", "coordinates")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -25,6 +27,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     day = parser.add_mutually_exclusive_group()
     day.add_argument("--records", action="store_true", help="write the planned and actual times")
     day.add_argument("--log", action="store_true", help="write the day's log")
+    feed = parser.add_argument_group("what GTFS needs, if the project lacks it")
+    feed.add_argument("--agency", metavar="NAME", help="the operator")
+    feed.add_argument("--agency-url", metavar="URL", help="its web address")
+    feed.add_argument("--time-zone", metavar="ZONE", help="such as Europe/Oslo")
+    feed.add_argument(
+        "--coordinates", metavar="CSV", help="with the columns station, latitude and longitude"
+    )
     pages = parser.add_argument_group("printing, to .pdf")
     pages.add_argument("--paper", choices=[f"A{n}" for n in range(4, -1, -1)], type=str.upper)
     what = pages.add_mutually_exclusive_group()
@@ -48,7 +57,10 @@ def run(arguments: argparse.Namespace) -> Report:
     is_table = arguments.output.lower().endswith((".csv", ".xlsx"))
     if (arguments.records or arguments.log) and not is_table:
         raise InputError(tr("--records and --log apply only to .csv and .xlsx"))
-    project = load(arguments)
+    given = {name: value for name in _FOR_FEEDS if (value := getattr(arguments, name))}
+    if given and not arguments.output.lower().endswith((".zip", ".railgui")):
+        raise InputError(tr("The options for GTFS apply only to .zip and .railgui"))
+    project, warnings = load(arguments), []
     if printed:
         _print(solver_view(project), arguments)
     elif arguments.records:
@@ -56,7 +68,7 @@ def run(arguments: argparse.Namespace) -> Report:
     elif arguments.log:
         api.save_log(project, arguments.output)
     else:
-        store(project, arguments, arguments.line)
+        warnings = store(project, arguments, arguments.line, **given)
     notes = list(project.notes)
     if is_picture(arguments.output):
         from railgui.views.widgets.fonts import font_warning
@@ -66,6 +78,7 @@ def run(arguments: argparse.Namespace) -> Report:
         print(note, file=sys.stderr)
     trains = project.scenario.plan.trains if arguments.all_days else project.trains
     data = {"output": arguments.output, "trains": len(trains)}
+    data |= {"warnings": warnings} if warnings else {}
     return Report(data, tr("Wrote {output} with {trains} trains", **data))
 
 

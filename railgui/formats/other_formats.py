@@ -34,7 +34,7 @@ Choice = EncodingChoice | Survey | sheets.SheetPreview | list[str]
 
 
 _Read = Callable[[Source, ReadOptions], Project]
-_Write = Callable[[Project, Path, bool], None]
+_Write = Callable[[Project, Path, bool], list[str] | None]  # which returns any warnings
 
 
 class Reader(NamedTuple):
@@ -85,7 +85,7 @@ READERS = (
 )
 
 
-def _always_whole(write: Callable[[Project, Path], None]) -> _Write:
+def _always_whole(write: Callable[[Project, Path], list[str]]) -> _Write:
     """Adapt the writer of a format that holds all days, whether they are asked for or not."""
     return lambda project, path, _all_days: write(project, path)
 

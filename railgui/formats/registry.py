@@ -109,8 +109,8 @@ def is_picture(target: str) -> bool:
     return target.lower().endswith((".pdf", ".svg", ".png"))
 
 
-def write(project: Project, target: str, all_days: bool = False) -> None:
-    """Write a project, in any form, in the format that the ending names.
+def write(project: Project, target: str, all_days: bool = False) -> list[str]:
+    """Write a project, in any form, in the format that the ending names. Returns any warnings.
 
     A trailing slash means a folder of tables. Tables hold the day shown, or with `all_days` the
     whole plan. The other formats always hold every date.
@@ -119,7 +119,7 @@ def write(project: Project, target: str, all_days: bool = False) -> None:
     if ending == PROJECT_ENDING:
         with collector_paused():
             write_project(project, Path(target))
-        return
+        return []
     from railgui.formats.other_formats import WRITERS
 
     if ending not in WRITERS:
@@ -132,4 +132,4 @@ def write(project: Project, target: str, all_days: bool = False) -> None:
             )
         )
     with collector_paused():
-        WRITERS[ending](project, Path(target), all_days)
+        return WRITERS[ending](project, Path(target), all_days) or []

@@ -11,7 +11,7 @@ All this is decided date by date: on a date on which only one portion runs, it i
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -168,10 +168,12 @@ def _extended(
     return found
 
 
-def transfer_rows(project: Project, with_platforms: Container[int]) -> Iterator[Sequence[object]]:
+def transfer_rows(
+    project: Project, ids: Mapping[int, str], sole_stop: Callable[[int], str | None]
+) -> Iterator[tuple[object, ...]]:
     """Yield the rows for the next workings and the couplings of the trains that run.
 
-    A station `with_platforms` is no stop, so its rows name only the trips.
+    `ids` are those of the trips. At a station that has no `sole_stop`, a row names only the trips.
     """
     trains = project.trains
 
@@ -189,5 +191,5 @@ def transfer_rows(project: Project, with_platforms: Container[int]) -> Iterator[
     rows += [(each.start, each.first, each.second, _IN_SEAT, 0) for each in project.couplings]
     for station, first, second, kind, least_s in rows:
         if not (trains[first].cancelled or trains[second].cancelled):
-            stop = None if station in with_platforms else station
-            yield stop, stop, first, second, kind, least_s or None
+            stop = sole_stop(station)
+            yield stop, stop, ids[first], ids[second], kind, least_s or None

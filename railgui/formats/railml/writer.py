@@ -9,20 +9,23 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from railgui import __version__
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.decided_plan import decided_plan
+from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, format_time
-from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import parts_of
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.train import Train
 
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_MASK = 3 * 366
 
 
-def write(project: Project, path: Path) -> None:
-    """Write the stations as timing points, each track of each section, the stock and the trains."""
+def write(project: Project, path: Path) -> list[str]:
+    """Write the stations as timing points, each track of each section, the stock and the trains.
+
+    Returns a warning if the project has more than that.
+    """
     project = decided_plan(project)
     root = Element("railml", version="2.4", xmlns="https://www.railml.org/schemas/2018")
     metadata = _add(root, "metadata")
@@ -30,7 +33,7 @@ def write(project: Project, path: Path) -> None:
         _add(metadata, tag, xmlns="http://purl.org/dc/elements/1.1/").text = _NOT_IN_XML.sub(
             " ", text
         )
-    _infrastructure(_add(root, "infrastructure", id="infrastructure"), project.network)
+    _infrastructure(_add(root, "infrastructure", id="infrastructure"), project)
     formations = {each.name: f"formation{n}" for n, each in enumerate(project.stock, 1)}
     if project.stock:
         listed = _add(_add(root, "rollingstock", id="rollingstock"), "formations")
@@ -40,13 +43,27 @@ def write(project: Project, path: Path) -> None:
                 "formation",
                 id=formations[each.name],
                 name=each.name,
-                length=each.length_m,
-                bruttoWeight=each.mass_t,
+                length=_decimal(each.length_m),
+                bruttoWeight=_decimal(each.mass_t),
             )
     if project.trains:
         _timetable(_add(root, "timetable", id="timetable"), project, formations)
     indent(root)
     write_atomically(path, tostring(root, "utf-8", xml_declaration=True) + b"\n")
+    others = {
+        tr("station layouts"): project.layouts.at,
+        tr("links"): project.links,
+        tr("couplings"): project.couplings,
+        tr("closures"): project.closures,
+        tr("slow orders"): project.slow_orders,
+    }
+    lacking = [name for name, present in others.items() if present]
+    return [tr("The file lacks the project's {parts}.", parts=listing(lacking))] if lacking else []
+
+
+def _decimal(number: float | None) -> str | None:
+    """Format a length or a mass. The schema allows no exponent, and three decimals of a tonne."""
+    return None if number is None else f"{number:.3f}".rstrip("0").removesuffix(".")
 
 
 def _add(parent: Element, tag: str, /, **values: object) -> Element:
@@ -57,7 +74,8 @@ def _add(parent: Element, tag: str, /, **values: object) -> Element:
     return SubElement(parent, tag, texts)
 
 
-def _infrastructure(parent: Element, network: Network) -> None:
+def _infrastructure(parent: Element, project: Project) -> None:
+    network, zone = project.network, project.feed.time_zone or None
     tracks = _add(parent, "tracks") if network.sections else Element("")
     for index, section in enumerate(network.sections, 1):
         for number in range(1, section.tracks + 1):
@@ -65,13 +83,13 @@ def _infrastructure(parent: Element, network: Network) -> None:
             topology = _add(_add(tracks, "track", id=key), "trackTopology")
             for tag, metres, at in (
                 ("trackBegin", 0, section.a),
-                ("trackEnd", round(1000 * section.km, 3), section.b),
+                ("trackEnd", _decimal(1000 * section.km), section.b),
             ):
                 end = _add(topology, tag, id=f"{key}_{tag}", pos=metres)
-                _add(end, "macroscopicNode", id=f"{key}_{tag}_node", ocpRef=f"ocp{at}")
-    points = _add(parent, "operationControlPoints")
+                _add(end, "macroscopicNode", ocpRef=f"ocp{at}")
+    points = _add(parent, "operationControlPoints") if network.stations else Element("")
     for station in network.stations:
-        ocp = _add(points, "ocp", id=f"ocp{station.id}", name=station.name)
+        ocp = _add(points, "ocp", id=f"ocp{station.id}", name=station.name, timezone=zone)
         if station.latitude is not None and station.longitude is not None:
             _add(
                 ocp,
@@ -105,7 +123,12 @@ def _timetable(parent: Element, project: Project, formations: dict[str, str]) ->
         _add(part, "operatingPeriodRef", ref=periods[train.running_days])
         _calls(_add(part, "ocpsTT"), train)
         own = _add(
-            whole, "train", id=f"train{train.id}", type="operational", trainNumber=train.number
+            whole,
+            "train",
+            id=f"train{train.id}",
+            type="operational",
+            trainNumber=train.number,
+            cancellation=cancelled,
         )
         _add(
             _add(own, "trainPartSequence", sequence=1),

@@ -120,13 +120,15 @@ def export(
     workbench: Workbench,
     name: str,
     kinds: dict[str, str],
-    write: Callable[[Path], None],
+    write: Callable[[Path], Sequence[str] | None],
 ) -> None:
-    """Ask for a file name, call `write` with it, and report the success or the error."""
+    """Ask for a file name, call `write` with it, and report its error or its warnings."""
     if path := file_to_write(parent, tr("Export"), name, kinds):
         try:
-            write(path)
+            warnings = write(path)
         except InputError as error:
             warn(parent, tr("Nothing was exported."), str(error))
         else:
             workbench.announced.emit(tr("Wrote {path}", path=path))
+            if warnings:
+                warn(parent, tr("Wrote {path}", path=path.name), "\n".join(warnings))

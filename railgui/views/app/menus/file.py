@@ -54,12 +54,9 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         "export",
         when=lambda: window.workspace.graph,
     )
-    for text, ending, kind in (
-        ("Export as a &workbook…", ".xlsx", "Workbook"),
-        ("Export as GTFS…", ".zip", "GTFS feed"),
-        ("Export as railM&L…", ".railml", "railML 2.4"),
-    ):
-        add(tr(text), partial(_export_project, window, {ending: tr(kind)}))
+    add(tr("Export as a &workbook…"), lambda: _export_project(window, {".xlsx": tr("Workbook")}))
+    add(tr("Export as GTFS…"), lambda: _export_feed(window))
+    add(tr("Export as railM&L…"), lambda: _export_project(window, {".railml": tr("railML 2.4")}))
     add(tr("Export as &CSV tables…"), lambda: _export_folder(window))
     add(
         tr("&Print…"),
@@ -101,6 +98,18 @@ def _export_project(window: WindowLayout, kinds: dict[str, str]) -> None:
         kinds,
         lambda path: registry.write(project, str(path)),
     )
+
+
+def _export_feed(window: WindowLayout) -> None:
+    """Export as GTFS, after asking for any values that the project lacks."""
+    from railgui.formats.gtfs import Missing
+
+    export = partial(_export_project, window, {".zip": tr("GTFS feed")})
+    if any(missing := Missing.of(window.workbench.project)):
+        dialog = import_view_class("editors.gtfs_export.GtfsExportDialog")
+        dialog(window, window.workbench, missing, export)
+    else:
+        export()
 
 
 def _export_folder(window: WindowLayout) -> None:
