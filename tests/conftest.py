@@ -47,6 +47,7 @@ def pytest_sessionstart(session):
     from railgui.compiled import cache
     from railgui.compiled.kernels import Library
     from railgui.solvers.dispatch.engine import kernels as dispatch
+    from railgui.solvers.forecast import kernels as forecast
     from railgui.solvers.freight_paths.independent_set import kernels as independent_set
     from railgui.solvers.insertion import kernels as insertion
     from railgui.solvers.locomotives import kernels as locomotives
@@ -57,7 +58,8 @@ def pytest_sessionstart(session):
         folder = tempfile.TemporaryDirectory()
         session.config.add_cleanup(folder.cleanup)
         os.environ["RAILGUI_TEST_PROJECTS"] = folder.name
-        libraries = (each.KERNELS for each in (dispatch, insertion, independent_set, locomotives))
+        modules = dispatch, insertion, independent_set, locomotives, forecast
+        libraries = (each.KERNELS for each in modules)
         if missing := [each for each in libraries if not each.is_compiled()]:
             with ProcessPoolExecutor(2, get_context("spawn")) as pool:
                 list(pool.map(Library.load, missing))

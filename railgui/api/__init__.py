@@ -15,8 +15,9 @@ only the solver that it runs.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-# Importing a submodule sets the package's attribute of that name. `siding` is therefore imported
+# Importing a submodule sets the package's attribute of that name. These two are therefore imported
 # here and now, so that the function replaces the module and not the other way round.
+from railgui.api.forecast import forecast as forecast
 from railgui.api.siding import siding as siding
 from railgui.bundled import EXAMPLE as EXAMPLE
 from railgui.errors import InputError as InputError
@@ -43,6 +44,7 @@ _NAMES = {
     "hints": "hint",
     "insertion": "insert cost_profile compare_methods",
     "dispatch": "resolve is_displib resolve_displib save_displib",
+    "forecast": "forecast",
     "siding": "siding",
     "platforming": "station pin_platform",
     "running": "run run_track",

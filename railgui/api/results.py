@@ -69,10 +69,10 @@ def report(result: object) -> Report:
 
 
 def save_table(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the orders, a station's plan, the locomotives' duties, or a run's driving card.
+    """Write the orders, a station's plan, the duties, a driving card or the forecast arrivals.
 
     Args:
-        result: What `resolve`, `station`, `locos`, `run` or `run_track` returned.
+        result: What `resolve`, `station`, `locos`, `run`, `run_track` or `forecast` returned.
         path: The file, which is a workbook if it ends in .xlsx, and otherwise CSV.
 
     Raises:

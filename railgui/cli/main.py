@@ -32,6 +32,7 @@ COMMANDS = (
     "run",
     "select",
     "locos",
+    "forecast",
 )
 
 

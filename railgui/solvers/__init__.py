@@ -4,6 +4,7 @@ A solver is a function of a `Traffic` (the indexed project) and a frozen request
 `Result`, or yields successively better ones, and does no I/O.
 
 - `dispatch` resolves conflicts by retiming trains.
+- `forecast` says when the trains of an operating day are to be expected.
 - `insertion` finds a path for one more train.
 - `siding` schedules a single-track line with one siding exactly.
 - `freight_paths` selects as many compatible freight paths as possible.

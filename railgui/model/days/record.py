@@ -137,6 +137,11 @@ class RecordedTimes:
         except (zlib.error, ValueError):
             raise InputError(tr("The recorded times of a day are damaged")) from None
 
+    @cached_property
+    def latest(self) -> int:
+        """The last of the times."""
+        return int(self.table[:, 3:].max(initial=NOT_RECORDED))
+
 
 @dataclass(frozen=True)
 class OperatingDay:

@@ -29,6 +29,15 @@ def least_running_times(traffic: Traffic, runs: CallTable) -> Ints:
     It is the largest of the run's own least time, that of its category or traction, and that of any
     slow order.
     """
+    least = unrestricted_running_times(traffic, runs)
+    for order in traffic.restrictions.slow_orders:
+        slowed = affected_runs(runs, order)
+        least[slowed] = np.maximum(least[slowed], order.least_run_s)
+    return least
+
+
+def unrestricted_running_times(traffic: Traffic, runs: CallTable) -> Ints:
+    """Return `least_running_times` without the slow orders, for runs in any order."""
     values, category = traffic.values, runs.category
     non_stop = values.non_stop[category, runs.section, runs.forward.view(np.int8)]
     supplements = runs.stop * values.start_s[category] + runs.next_stop * values.brake_s[category]
@@ -37,11 +46,7 @@ def least_running_times(traffic: Traffic, runs: CallTable) -> Ints:
         stops = 2 * runs.stop + runs.next_stop
         physical = values.physical[runs.consist, runs.section, runs.forward.view(np.int8), stops]
         least = np.where(physical > 0, physical, least)
-    least = np.maximum(runs.least_run, least)
-    for order in traffic.restrictions.slow_orders:
-        slowed = affected_runs(runs, order)
-        least[slowed] = np.maximum(least[slowed], order.least_run_s)
-    return least
+    return np.maximum(runs.least_run, least)
 
 
 def _closed(traffic: Traffic, runs: CallTable, track: Ints, closed: Ints) -> Iterator[Findings]:

@@ -1,0 +1,127 @@
+"""Forecast the rest of an operating day.
+
+The package always imports this module, so the solver is imported only when it runs.
+"""
+
+import os
+from dataclasses import replace
+
+from railgui.api import files
+from railgui.api.arguments import Time, seconds_of
+from railgui.api.results import Report, project_of, report, table_rows, with_inputs
+from railgui.i18n import tr, tr_count
+from railgui.model.clock import checked_time, format_delay, format_minute, format_time
+from railgui.model.days.known import known_at
+from railgui.model.days.views import day_view
+from railgui.model.project import Project
+from railgui.solvers.forecast.request import Forecast, ForecastRequest
+
+_MOST_LISTED = 15
+
+
+def forecast(
+    project: Project,
+    now: Time | None = None,
+    *,
+    history: Project | str | os.PathLike[str] | None = None,
+    own_days: bool = True,
+) -> Forecast:
+    """Forecast when each train of the day shown will reach the stops that it has still to come to.
+
+    Args:
+        project: The timetable, with the day's reports and decisions.
+        now: The time from which to forecast; by default the day's present time, or else 0:00.
+            No later actual time is used, and no entry of the log that was made later.
+        history: Records of past running to learn from, as a project or a file. Only its days before
+            the day shown are used.
+        own_days: Also learn from the project's own earlier days.
+
+    Returns:
+        The forecast. `report` lists its arrivals, late trains and expected conflicts, and
+        `save_table` writes the arrivals. Its `solved_for` is the project as it was known at `now`,
+        and `apply` enters the expected times there as a decision that resolving can take back.
+
+    Raises:
+        InputError: The time or the history cannot be read.
+    """
+    from railgui.rules.traffic import Traffic
+    from railgui.solvers.forecast.arrivals import proposal_of
+    from railgui.solvers.forecast.solve import solve
+
+    view = day_view(project)
+    seconds = (view.now or 0) if now is None else checked_time(seconds_of(now))
+    if history is not None and not isinstance(history, Project):
+        history = files.open(history)
+    result = solve(Traffic(view), ForecastRequest(seconds, history, own_days))
+    known = known_at(view, seconds)
+    return with_inputs(replace(result, proposal=proposal_of(known, result)), known)
+
+
+@report.register
+def _report(result: Forecast) -> Report:
+    from railgui.solvers.forecast.arrivals import arrivals_of, late_runs
+    from railgui.solvers.forecast.causes import basis_words, chain_of, expected_conflicts
+
+    view = project_of(result)
+    late, conflicts = late_runs(view, result), expected_conflicts(view, result)
+    chains = [[each.text for each in chain_of(view, result, run.event)] for run in late]
+    data: dict[str, object] = {
+        "date": view.date.isoformat() if view.date else None,
+        "now_s": result.now,
+        "matched": 0,
+        "unmatched": 0,
+        "arrivals": [arrival._asdict() for arrival in arrivals_of(view, result)],
+        "late": [
+            {"train": run.train, "station": run.station, "delay_s": run.delay_s, "causes": chain}
+            for run, chain in zip(late, chains, strict=True)
+        ],
+        "conflicts": [
+            {
+                "decide_by_s": each.decide_by,
+                "kind": each.reason.name.lower(),
+                "trains": [view.trains[key].number for key in each.runs],
+                "wait_s": each.seconds,
+                "message": each.text,
+            }
+            for each in conflicts
+        ],
+        "days_learned": result.days_learned,
+        "warnings": list(result.notes),
+    }
+    when = " ".join(filter(None, [view.date and view.date.isoformat(), format_time(result.now)]))
+    lines = [tr("Forecast from {when}.", when=when) + " " + basis_words(result), *result.notes]
+    count = tr_count(len(late), "{n} train is expected late:", "{n} trains are expected late:")
+    lines.append(count if late else tr("No train is expected late."))
+    for run, chain in list(zip(late, chains, strict=True))[:_MOST_LISTED]:
+        text = tr(
+            "{train}: {delay} at {station}, {time} (between {low} and {high})",
+            train=run.train,
+            delay=format_delay(run.delay_s, signed=True),
+            station=run.station,
+            time=format_minute(result.expected.item(run.event)),
+            low=format_minute(result.low.item(run.event)),
+            high=format_minute(result.high.item(run.event)),
+        )
+        lines += [f"  {text}", *(f"    {cause}" for cause in chain)]
+    lines += _rest(len(late))
+    if conflicts:
+        lines.append(tr("Expected conflicts, with the time by which to decide:"))
+        lines += [f"  {format_minute(c.decide_by)}  {c.text}" for c in conflicts[:_MOST_LISTED]]
+        lines += _rest(len(conflicts))
+    return Report(data, "\n".join(lines))
+
+
+def _rest(count: int) -> list[str]:
+    more = count - _MOST_LISTED
+    return ["  " + tr("and {n} more, which --json lists", n=more)] if more > 0 else []
+
+
+@table_rows.register
+def _table_rows(result: Forecast) -> list[list[str]]:
+    from railgui.solvers.forecast.arrivals import arrivals_of
+
+    rows = (
+        [train, station, *(format_time(time, full=True) for time in times)]
+        for train, station, *times in arrivals_of(project_of(result), result)
+    )
+    return [["train", "station", "planned", "forecast", "low", "high"], *rows]

@@ -1,0 +1,100 @@
+"""A forecast by train and stop: the arrivals to come, the late trains, and the runs as expected."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from railgui.i18n import tr
+from railgui.model.clock import MINUTE, format_time
+from railgui.model.days.filing import Remark
+from railgui.model.project import Project
+from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.values import Ints
+from railgui.solvers.common.result import Proposal
+from railgui.solvers.forecast.events import call_table
+from railgui.solvers.forecast.request import Forecast
+
+# A train counts as late from this delay at any stop that it has still to come to.
+LATE_S = 2 * MINUTE
+
+
+class Arrival(NamedTuple):
+    """An arrival that is still to come, with its 10% and 90% quantiles."""
+
+    train: str
+    station: str
+    planned_s: int
+    forecast_s: int
+    low_s: int
+    high_s: int
+
+
+class LateRun(NamedTuple):
+    """The run with the id `run` is latest at this `station`, in this `event` of a forecast."""
+
+    run: int
+    train: str
+    station: str
+    delay_s: int
+    event: int
+
+
+def _stops_to_come(view: Project, forecast: Forecast) -> tuple[Ints, Ints, Ints]:
+    """Return the arrivals at stops, each with the position of its run and the id of its station.
+
+    A later day's run counts once it is due to have set out.
+    """
+    trains = [view.trains[key] for key in forecast.runs]
+    table, starts = call_table(train.calls for train in trains), forecast.starts.astype(np.int64)
+    owner = np.repeat(np.arange(len(trains)), np.diff(starts) // 2)
+    listed = np.array([t.day <= 0 or t.calls.departure <= forecast.now for t in trains], bool)
+    stops = table[:, Column.STOP] != 0
+    stops[starts[1:] // 2 - 1] = True
+    coming = 2 * np.arange(len(table)) >= (starts[:-1] + np.maximum(forecast.past, 1))[owner]
+    rows = np.flatnonzero(stops & coming & listed[owner])
+    return 2 * rows, owner[rows], table[rows, Column.STATION].astype(np.int64)
+
+
+def arrivals_of(view: Project, forecast: Forecast) -> Iterator[Arrival]:
+    """Yield every stop still to come, train by train."""
+    events, owner, stations = _stops_to_come(view, forecast)
+    numbers = [view.trains[key].number for key in forecast.runs]
+    names = {station.id: station.name for station in view.network.stations}
+    columns = forecast.planned, forecast.expected, forecast.low, forecast.high
+    rows = np.array([owner, stations, *(each[events] for each in columns)]).T
+    for index, station, *times in rows.tolist():
+        yield Arrival(numbers[index], names[station], *times)
+
+
+def late_runs(view: Project, forecast: Forecast) -> list[LateRun]:
+    """Return the runs that are expected late at a stop, the latest first.
+
+    A run that only loses what it usually does is not among them.
+    """
+    events, owner, stations = _stops_to_come(view, forecast)
+    delay = (forecast.expected - forecast.planned)[events]
+    rows = np.flatnonzero((delay >= LATE_S) & (delay - forecast.usual[events] >= LATE_S // 2))
+    rows = rows[::-1]  # of equal delays, the last stop is named
+    rows = rows[(-delay[rows]).argsort(kind="stable")]
+    rows = rows[np.sort(np.unique(owner[rows], return_index=True)[1])]
+    found = np.array([owner[rows], stations[rows], delay[rows], events[rows]]).T.tolist()
+    return [
+        LateRun(key := forecast.runs[index], view.trains[key].number, view.network.name(at), *rest)
+        for index, at, *rest in found
+    ]
+
+
+def proposal_of(view: Project, forecast: Forecast) -> Proposal | None:
+    """Return the expected times as a change to the day, or None if it has them already."""
+    changed = []
+    for key in forecast.runs:
+        train, times = view.trains[key], forecast.expected[forecast.events_of(key)].reshape(-1, 2)
+        table = train.expected.table.copy()
+        if (train.delays and times[-1, 0] >= forecast.now) or (table[:, TIMES] != times).any():
+            table[:, TIMES] = times
+            calls = Calls.from_table(table, train.calls.tracks)
+            changed.append(replace(train, calls=calls, delays=()))
+    text = tr("Run as forecast at {time}", time=format_time(forecast.now))
+    return Proposal(tuple(changed), remark=Remark(text, revisable=True)) if changed else None

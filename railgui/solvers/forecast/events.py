@@ -1,0 +1,193 @@
+"""The arrivals and departures of an operating day, as arrays.
+
+Row i of `calls` has the events 2i, its arrival, and 2i + 1, its departure.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railgui.model.clock import HOUR, LATEST
+from railgui.model.project import Project
+from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.timetable.lateness import planned_times
+from railgui.model.timetable.least_durations import least_dwells
+from railgui.model.timetable.timeline import NOWHERE, CallTable, unroll
+from railgui.model.timetable.train import Train
+from railgui.model.values import Flags, Floats, Ints
+from railgui.rules.checks.sections import unrestricted_running_times
+from railgui.rules.traffic import Traffic
+
+NEVER = -(2**30)  # a time before all others
+# Trains that should have arrived this long ago may still be under way, or have caused a delay.
+_LOOK_BACK_S = 2 * HOUR
+# The next day's trains count until the day's own have arrived, and for at least this long from now.
+_LOOK_AHEAD_S = 2 * HOUR
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """The events of some `trains`. `starts` has each train's first event, and then their number.
+
+    For each event, `planned` is its time in the plan, `booked` that with the day's decisions, and
+    `shown` that with the reports too, as the graph draws it. `least` is the least time since the
+    train's event before. `leader` is the same event of the coupled portion that stands for all.
+    """
+
+    trains: list[Train]
+    calls: CallTable
+    starts: Ints
+    planned: Ints
+    booked: Ints
+    shown: Ints
+    least: Ints
+    leader: Ints
+
+    def __len__(self) -> int:
+        return len(self.booked)
+
+    @cached_property
+    def number(self) -> Ints:
+        return np.arange(len(self))
+
+    @cached_property
+    def owner(self) -> Ints:
+        """The position in `trains` of each event's train."""
+        return np.repeat(np.arange(len(self.trains)), np.diff(self.starts))
+
+    @cached_property
+    def first(self) -> Flags:
+        return on_arrivals(self.calls.position == 0)
+
+    @cached_property
+    def leaves_stop(self) -> Flags:
+        """The departures that may not be before their time."""
+        return interleaved(np.zeros(len(self.calls), bool), self.calls.stop)
+
+    @cached_property
+    def in_plan(self) -> Flags:
+        """The events that are not those of an extra train."""
+        extra = [train.one_off and train.part_of is None for train in self.trains]
+        return ~np.array(extra)[self.owner]
+
+    @cached_property
+    def start_of(self) -> dict[int, int]:
+        """Each train's first event, by its id."""
+        return dict(zip((train.id for train in self.trains), self.starts.tolist(), strict=False))
+
+    def greatest(self, values: Ints) -> Ints:
+        """Return each train's greatest value."""
+        return np.maximum.reduceat(values, self.starts[:-1])
+
+    def running_maximum(self, values: Ints) -> Ints:
+        """Return, for each event, the greatest value of its train so far."""
+        apart = self.owner << 34
+        return np.maximum.accumulate(values + apart) - apart
+
+    def interpolated(self, known: Ints, values: Ints | Floats) -> Floats:
+        """Spread the values of some events over the others of their trains, evenly in time."""
+        axis = (self.owner << 34) + self.booked
+        found = np.interp(axis, axis[known], values)
+        found[known] = values
+        return found
+
+
+def interleaved(arrivals: NDArray[np.generic], departures: NDArray[np.generic]) -> np.ndarray:
+    """Return a value for each event, from two for each call."""
+    both = np.empty(2 * len(arrivals), arrivals.dtype)
+    both[::2], both[1::2] = arrivals, departures
+    return both
+
+
+def on_arrivals(calls: Flags) -> Flags:
+    return interleaved(calls, np.zeros_like(calls))
+
+
+def trains_to_forecast(view: Project, now: int) -> list[Train]:
+    """Return the runs of a day's view that are still to come, or have arrived lately."""
+    running = [t for t in view.trains.values() if not t.cancelled and view.day_mask(t)]
+    end = max([now + _LOOK_AHEAD_S, *(t.expected.span[1] for t in running if t.day <= 0)])
+    return [
+        train
+        for train in running
+        if train.expected.span[1] >= now - _LOOK_BACK_S and train.calls.span[0] <= end
+    ]
+
+
+def events_of(traffic: Traffic, trains: list[Train]) -> Events:
+    """Return the events of some runs of a day's view, of which there must be at least one."""
+    view = traffic.project
+    calls = unroll(view, trains, LATEST)
+    starts = 2 * np.append(np.flatnonzero(calls.position == 0), len(calls))
+    booked = call_table(train.calls for train in trains)[:, TIMES].astype(np.int64).ravel()
+    planned = booked.copy()
+    for train, start in zip(trains, starts.tolist(), strict=False):
+        if train.calls is not train.planned and train.calls != train.planned:
+            planned[start : start + 2 * len(train.calls)] = planned_times(train)
+    shown = interleaved(calls.arrival, calls.departure)
+    least, leader = np.zeros_like(booked), np.arange(len(booked))
+    events = Events(trains, calls, starts, planned, booked, shown, least, leader)
+    least[:] = _least_durations(traffic, events)
+    _join_portions(view, events)
+    return events
+
+
+def call_table(calls: Iterable[Calls]) -> NDArray[np.int32]:
+    """Return the tables of several trains' calls, one after another."""
+    packed = b"".join(each.packed for each in calls)
+    return np.frombuffer(packed, np.int32).reshape(-1, len(Column))
+
+
+def _least_durations(traffic: Traffic, events: Events) -> Ints:
+    """A time that a decision has added is a reserve, so it takes up delay."""
+    calls, booked = events.calls, np.diff(events.booked, prepend=0)
+    planned = np.diff(events.planned, prepend=0)
+    least = np.where(planned < 0, booked, np.minimum(booked, planned))
+    runs = np.where(calls.section != NOWHERE, unrestricted_running_times(traffic, calls), 0)
+    known = interleaved(np.roll(runs, 1), calls.least_dwell * calls.stop)
+    least = np.where(known > 0, np.minimum(known, booked), least)
+    least[events.starts[:-1]] = least[events.starts[:-1] + 1] = 0
+    for index in _may_wait_for_meets(events, least[1::2]):
+        dwells = least[events.starts[index] + 1 : events.starts[index + 1] : 2]
+        np.minimum(dwells, least_dwells(traffic.project, events.trains[index]), out=dwells)
+    return least
+
+
+def _may_wait_for_meets(events: Events, dwell: Ints) -> list[int]:
+    """Return the trains that stand somewhere while another arrives, which few trains do."""
+    calls = events.calls
+    rows = np.flatnonzero((dwell > 0) & (calls.section != NOWHERE) & (calls.least_dwell == 0))
+    if not len(rows):
+        return []
+    arrivals, departures = ((calls.station << 32) + events.planned[side::2] for side in (0, 1))
+    ordered = np.sort(arrivals)
+    following = np.minimum(ordered.searchsorted(arrivals[rows], "right"), len(ordered) - 1)
+    met = rows[ordered[following] <= departures[rows]]
+    found: list[int] = np.unique(events.owner[2 * met]).tolist()
+    return found
+
+
+def _join_portions(view: Project, events: Events) -> None:
+    """Give the shared events of coupled portions the first of them as their `leader`."""
+    start_of, leader = events.start_of, events.leader
+    pairs = []
+    for coupling in view.couplings:
+        ids = coupling.first, coupling.second
+        at = all(key in start_of for key in ids) and coupling.positions(
+            *map(view.trains.__getitem__, ids)
+        )
+        if at:
+            pairs.append(
+                [
+                    start_of[key] + np.arange(2 * own.start + 1, 2 * own.stop - 1)
+                    for key, own in zip(ids, at, strict=True)
+                ]
+            )
+    if pairs:
+        one, other = np.concatenate(pairs, axis=1)
+        while (leader[one] != leader[other]).any():
+            np.minimum.at(leader, one, leader[other])
+            np.minimum.at(leader, other, leader[one])

@@ -1,0 +1,91 @@
+"""What a forecast is asked for, and what it answers."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from railgui.model.project import Project
+from railgui.solvers.common.result import Result
+
+Numbers = NDArray[np.int32]
+
+
+def _none() -> Numbers:
+    return np.zeros(0, np.int32)
+
+
+@dataclass(frozen=True)
+class ForecastRequest:
+    """Forecast the day shown from `now`, by default its present time or else its start.
+
+    It learns from the earlier days of `history`, and with `own_days`, from the project's too.
+    """
+
+    now: int | None = None
+    history: Project | None = None
+    own_days: bool = True
+
+
+class Wait(NamedTuple):
+    """The `event` is put off by `seconds`, for a `Reason`.
+
+    `other` is the event that it waits for, or the position of the closure, or -1.
+    """
+
+    event: int
+    seconds: int
+    reason: int
+    other: int
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast(Result):
+    """The expected time of each event of the `runs`, with its 10% and 90% quantiles.
+
+    The events of the run `runs[i]` are those from `starts[i]` to before `starts[i + 1]`: first the
+    arrival at its first call, then that departure, and so on. The first `past[i]` of them are over.
+    `last_report` and `overdue` have an event of each run or -1: its last that was reported, and one
+    whose report should have come. `usual` is the part of a time that was learned from records.
+
+    `waits` has the fields of a `Wait` in each row, in order of event. `days_learned` and
+    `runs_learned` count the records that were used, and `notes` say what was left out.
+    """
+
+    now: int = 0
+    runs: tuple[int, ...] = ()
+    starts: Numbers = field(default_factory=lambda: np.zeros(1, np.int32))
+    past: Numbers = field(default_factory=_none)
+    last_report: Numbers = field(default_factory=_none)
+    overdue: Numbers = field(default_factory=_none)
+    planned: Numbers = field(default_factory=_none)
+    expected: Numbers = field(default_factory=_none)
+    usual: Numbers = field(default_factory=_none)
+    low: Numbers = field(default_factory=_none)
+    high: Numbers = field(default_factory=_none)
+    waits: Numbers = field(default_factory=lambda: _none().reshape(0, len(Wait._fields)))
+    days_learned: int = 0
+    runs_learned: int = 0
+    notes: tuple[str, ...] = ()
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    @cached_property
+    def index_of(self) -> dict[int, int]:
+        """The position of each run's id in `runs`."""
+        return {key: index for index, key in enumerate(self.runs)}
+
+    def events_of(self, run: int) -> slice:
+        index = self.index_of[run]
+        return slice(self.starts.item(index), self.starts.item(index + 1))
+
+    def place_of(self, event: int) -> tuple[int, int]:
+        """Return the id of an event's run, and the event's number within that run."""
+        index = int(self.starts.searchsorted(event, "right")) - 1
+        return self.runs[index], int(event) - self.starts.item(index)
+
+    def waits_of(self, events: slice) -> list[Wait]:
+        first, last = self.waits[:, 0].searchsorted([events.start, events.stop])
+        return list(map(Wait._make, self.waits[first:last].tolist()))
