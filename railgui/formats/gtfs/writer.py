@@ -168,10 +168,8 @@ def _blocks(project: Project) -> dict[int, int]:
     links = [k for k in project.links if k.kind is LinkKind.WORKING and not k.days_later]
     for link in sorted(links, key=lambda link: project.trains[link.first].calls.span):
         blocks[link.second] = blocks.setdefault(link.first, link.first)
-    if not project.dated:
-        return blocks
-    # A block links whichever of its trains run on a date. Where that is wrong, transfers.txt alone
-    # gives the workings.
+    # A block links whichever of its trains run on a date, and they may not overlap. Where that is
+    # wrong, transfers.txt alone gives the workings.
     members, linked = defaultdict(list), {(link.first, link.second) for link in links}
     for train in sorted(map(project.trains.__getitem__, blocks), key=lambda t: t.calls.span):
         if not train.cancelled:
@@ -179,6 +177,9 @@ def _blocks(project: Project) -> dict[int, int]:
     wrong = {
         block
         for block, own in members.items()
-        if any((first.id, second.id) not in linked for first, second, _ in block_steps(own))
+        if any(
+            (a.id, b.id) not in linked or a.calls[-1].departure > b.calls[0].published_arrival
+            for a, b, _ in block_steps(own)
+        )
     }
     return {key: block for key, block in blocks.items() if block not in wrong}

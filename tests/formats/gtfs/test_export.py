@@ -13,6 +13,7 @@ from railgui.cli.main import main
 from railgui.errors import InputError
 from railgui.model.days.views import plan_view
 from railgui.model.timetable.calendar import Calendar
+from railgui.model.timetable.train import Link
 from tests.data import opened
 from tests.formats.gtfs.feeds import LOCAL, STOPS, feed, read
 from tests.railways import railway, with_trains
@@ -89,6 +90,14 @@ def test_an_edited_train_gets_a_route_a_platform_and_an_end(tmp_path):
     assert column(out["stops"], "platform_code").count("7") == 4
     assert max(column(out["calendar"], "end_date")) == "20260130"
     assert "run until 2026-01-30" in warnings[-1]
+
+
+@pytest.mark.parametrize(("leaves", "block"), [("8:15", "1"), ("8:05", "")])
+def test_trips_of_a_block_never_overlap(tmp_path, leaves, block):
+    project = with_trains(railway(), "A 8:00, B 8:10", f"B {leaves}, A 8:30")
+    link = Link(1, 2, project.trains[1].calls.destination)
+    project = project.with_scenario(replace(project.scenario, links=(link,)))
+    assert column(written(project, tmp_path)[0]["trips"], "block_id") == [block] * 2
 
 
 def test_added_loops_are_not_published(tmp_path):
