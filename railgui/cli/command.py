@@ -58,7 +58,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         "--route",
         action="append",
         metavar="ROUTE",
-        help="a GTFS route, NeTEx line or CIF operator to read; may be repeated (default: all rail)",
+        help="a GTFS route, NeTEx line or CIF operator to read; repeatable (default: all rail)",
     )
     parser.add_argument(
         "--timetable",

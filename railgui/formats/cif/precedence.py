@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import cache
 from typing import TypeVar
 
 from railgui.formats.cif.records import STP_ORDER, AssociationRecord, Schedule
@@ -21,13 +20,9 @@ def in_force(records: Iterable[Record], train: Callable[[Record], Hashable]) -> 
     for record in records:
         groups[train(record)].append(record)
 
-    @cache  # most trains share their dates with many others
-    def claim(taken: Calendar, dates: Calendar) -> tuple[Calendar, Calendar]:
-        return dates - taken, taken | dates
-
     for group in groups.values():
         taken = Calendar()
         group.reverse()
         for record in sorted(group, key=lambda each: STP_ORDER.index(each.stp)):
-            own, taken = claim(taken, record.dates)
-            yield record._replace(dates=own)
+            yield record._replace(dates=record.dates - taken)
+            taken |= record.dates

@@ -5,7 +5,7 @@ import operator
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -70,13 +70,13 @@ class Calendar:
         return bool(self.changes)
 
     def __or__(self, other: "Calendar") -> "Calendar":
-        return self._combined(other, operator.or_) if self and other else self or other
+        return _combined(self, other, operator.or_) if self and other else self or other
 
     def __and__(self, other: "Calendar") -> "Calendar":
-        return self._combined(other, operator.and_)
+        return _combined(self, other, operator.and_)
 
     def __sub__(self, other: "Calendar") -> "Calendar":
-        return self._combined(other, lambda own, theirs: own and not theirs)
+        return _combined(self, other, operator.gt)
 
     def with_exceptions(self, runs: Mapping[datetime.date, bool]) -> "Calendar":
         """Return the calendar with each of these dates put in (True) or taken out (False)."""
@@ -151,12 +151,14 @@ class Calendar:
         endless = np.flatnonzero(np.bincount(days % 7) & 1)
         return np.sort(np.append(days % 7 << 32 | days, endless << 32 | 2**31))
 
-    def _combined(self, other: "Calendar", has: Callable[[bool, bool], bool]) -> "Calendar":
-        own, theirs = set(self.changes), set(other.changes)
-        states, changes = [(False, False)] * 7, []
-        for day in sorted(own | theirs):
-            before = states[day % 7]
-            after = states[day % 7] = before[0] != (day in own), before[1] != (day in theirs)
-            if has(*before) != has(*after):
-                changes.append(day)
-        return Calendar(tuple(changes))
+
+@lru_cache(maxsize=4096)  # the trains of a large timetable share few calendars
+def _combined(one: Calendar, other: Calendar, has: Callable[[bool, bool], bool]) -> Calendar:
+    own, theirs = set(one.changes), set(other.changes)
+    states, changes = [(False, False)] * 7, []
+    for day in sorted(own | theirs):
+        before = states[day % 7]
+        after = states[day % 7] = before[0] != (day in own), before[1] != (day in theirs)
+        if has(*before) != has(*after):
+            changes.append(day)
+    return Calendar(tuple(changes))
