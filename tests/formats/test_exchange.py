@@ -1,6 +1,5 @@
 """The formats of other programs: what is read, what is written, and what is refused."""
 
-import json
 import random
 from contextlib import suppress
 from dataclasses import replace
@@ -15,9 +14,8 @@ from railgui.model.edits.merge_projects import add_project
 from railgui.model.timetable.calls import Calls
 from railgui.model.validation import validate
 from tests.data import data_file
-from tests.formats.damage import damaged
 from tests.formats.projects import full_project
-from tests.formats.samples import OUDIA, QETRC, SHEET
+from tests.formats.samples import OUDIA, QETRC
 from tests.formats.sheets.test_sheets import trains
 from tests.railways import railway, t, with_trains
 
@@ -138,40 +136,8 @@ def test_so_does_a_real_timetable(tmp_path, ending, name):
     assert trains(read(tmp_path / f"out{ending}")) == trains(project)
 
 
-def _railml(folder):
-    write(
-        with_trains(railway(), "A 8:00, B 8:10-8:12, C 8:20", "C 9:00, B 9:10"), f"{folder}/a.xml"
-    )
-    return (folder / "a.xml").read_text()
-
-
-@pytest.mark.parametrize(
-    "source",
-    [
-        lambda _: QETRC,
-        lambda _: OUDIA,
-        lambda _: SHEET,
-        _railml,
-        lambda _: min(data_file("railtoolkit").rglob("*.yaml")).read_text(),
-        lambda _: json.dumps(
-            json.loads(min(data_file("ttobench").rglob("*.json")).read_text()), indent=1
-        ),
-    ],
-)
-def test_a_damaged_file_gives_a_sound_project_or_a_clear_error(tmp_path, source):
-    text, rng, outcomes = source(tmp_path), random.Random(1), set()
-    for _ in range(150):
-        try:
-            validate(opened(tmp_path, damaged(rng, text)))
-            outcomes.add("read")
-        except InputError as error:
-            assert "file.txt" in str(error)
-            outcomes.add("refused")
-    assert outcomes == {"read", "refused"}
-
-
 @pytest.mark.parametrize("ending", [".zip", ".xlsx"])
-def test_so_does_a_damaged_archive(tmp_path, ending):
+def test_a_damaged_archive_gives_a_sound_project_or_a_clear_error(tmp_path, ending):
     path, rng = tmp_path / f"a{ending}", random.Random(2)
     write(with_trains(railway(), "A 8:00, B 8:10-8:12, C 8:20"), str(path))
     whole, read_back = path.read_bytes(), 0

@@ -20,4 +20,6 @@ def varied(rng, project):
         added = AddedTrain(f"x{train.id}", train.category, Calls(train.calls.packed))
         extra = FeedRun(added.trip, added).with_facts([Fact(time, FactKind.ADDED)])
         runs[FIRST_ADDED_ID + train.id] = extra
-    return rng.choice([None, FeedRecord(rng.randrange(-600, 600), rng.randrange(80_000, 90_000), runs)])
+    return rng.choice(
+        [None, FeedRecord(rng.randrange(-600, 600), rng.randrange(80_000, 90_000), runs)]
+    )
