@@ -59,7 +59,7 @@ class _Reader:
             return min(max((number(child, "pos") or 0) - begin, 0), end - begin)
 
         track = Track(end - begin, direction=_DIRECTIONS.get(element.get("mainDir", ""), 0))
-        track.siding = element.get("type") == "sidingTrack"
+        track.service = "siding" if element.get("type") == "sidingTrack" else ""
         track.marks = [
             mark._replace(start=max(0, mark.start - begin), end=min(mark.end, end) - begin)
             for mark in (*self._marks(element), *_speeds(element, begin, end))
@@ -179,4 +179,4 @@ def _speeds(element: Element, begin: float, end: float) -> Iterator[Mark]:
         for at, change in own:
             speed = 0 if change.get("vMax") == "end" else number(change, "vMax") or 0
             if 0 < speed < _NO_LIMIT_KMH and at != until[at]:
-                yield Mark(MarkKind.SPEED, min(at, until[at]), max(at, until[at]), speed_kmh=speed)
+                yield Mark(MarkKind.SPEED, min(at, until[at]), max(at, until[at]), value=speed)

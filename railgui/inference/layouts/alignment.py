@@ -1,11 +1,16 @@
 """Laying a station's tracks along one axis, from left to right."""
 
 import heapq
+import random
+from collections.abc import Callable
 from graphlib import CycleError, TopologicalSorter
 from itertools import count, pairwise
 from statistics import fmean
 
 from railgui.inference.layouts.track_graph import Leg, MarkKind, Node, Track, TrackGraph
+
+_DETOUR_M = 1e6  # so that no node is placed by way of a track that turns back
+_TRIES = 12
 
 
 class Alignment:
@@ -15,11 +20,12 @@ class Alignment:
     cannot be drawn, so it is cut open in the graph, and `rings` counts those.
     """
 
-    def __init__(self, graph: TrackGraph) -> None:
+    def __init__(self, graph: TrackGraph, eastness: Callable[[int], float]) -> None:
+        self._eastness = eastness
         self.x: dict[Node, float] = {}
         self._mirrored: dict[Node, bool] = {}
         self._sides: dict[int, float] = {}  # positive if a neighbouring station lies to the right
-        for track in sorted(graph.tracks, key=lambda t: (_anchor(t) is None, t.siding, -t.metres)):
+        for track in sorted(graph.tracks, key=lambda t: (_anchor(t) is None, t.service, -t.metres)):
             if track.nodes[0] not in self.x:
                 self._face_neighbours(self._spread(track))
         self.rings = 0
@@ -49,27 +55,25 @@ class Alignment:
     def _spread(self, first: Track) -> list[Node]:
         """Place all nodes that are connected to a track, nearest first, and return them."""
         start, order, placed = first.nodes[0], count(), []
-        mirrored = not start.side_of(Leg(first, 0))
-        heap = [(0.0, next(order), start, mirrored, -(_anchor(first) or first.metres / 2))]
+        self._mirrored |= _best_mirroring(start)
+        offset = _anchor(first) or first.metres / 2
+        heap = [(0.0, next(order), start, -offset if self.faces_right(Leg(first, 0)) else offset)]
         while heap:
-            cost, _, node, mirrored, x = heapq.heappop(heap)
-            if node in self.x:
-                continue
-            self.x[node], self._mirrored[node] = x, mirrored
-            placed.append(node)
-            for leg in node.legs:
-                right, metres, far = self.faces_right(leg), leg.track.metres, leg.far
-                # Sidings count more, so that it is they that turn back if any track must.
-                more = cost + metres * (3 if leg.track.siding else 1)
-                mirrored = bool(far.node.side_of(far)) == right
-                there = x + (metres if right else -metres)
-                heapq.heappush(heap, (more, next(order), far.node, mirrored, there))
+            cost, _, node, x = heapq.heappop(heap)
+            if node not in self.x:
+                self.x[node] = x
+                placed.append(node)
+                for leg in node.legs:
+                    metres = leg.track.metres
+                    more = cost + metres + _DETOUR_M * self.turns_back(leg.track)
+                    there = x + (metres if self.faces_right(leg) else -metres)
+                    heapq.heappush(heap, (more, next(order), leg.far.node, there))
         return placed
 
     def _face_neighbours(self, nodes: list[Node]) -> None:
         """Turn connected nodes round if their neighbours would be on other sides than before.
 
-        Where nothing is placed yet, the neighbour with the lower id goes on the left.
+        Where nothing is placed yet, the neighbour farthest west goes on the left.
         """
         ends = [
             (station, -1 if self.faces_right(node.legs[0]) else 1)
@@ -78,8 +82,8 @@ class Alignment:
         ]
         agreement = sum(side * self._sides.get(station, 0) for station, side in ends)
         if ends and not agreement:
-            middle = fmean(station for station, _ in ends)
-            agreement = sum(side * (station - middle) for station, side in ends)
+            middle = fmean(self._eastness(station) for station, _ in ends)
+            agreement = sum(side * (self._eastness(station) - middle) for station, side in ends)
         if agreement < 0:
             for node in nodes:
                 self.x[node], self._mirrored[node] = -self.x[node], not self._mirrored[node]
@@ -109,3 +113,58 @@ def _anchor(track: Track) -> float | None:
     """Return the place on a track that is level with the middle of the station, if it has one."""
     marks = track.having(MarkKind.STATION) or track.having(MarkKind.PLATFORM)
     return marks[0].middle if marks else None
+
+
+def _best_mirroring(start: Node) -> dict[Node, bool]:
+    """Say which of the nodes connected to one are mirrored, so that few tracks turn back.
+
+    Each try grows a random tree in which none turns back, and then mirrors whole branches of it.
+    """
+    chance, best, least = random.Random(0), dict[Node, bool](), None
+    for _ in range(_TRIES):
+        mirrored, parents = {start: False}, dict[Node, Node]()
+        waiting = list(start.legs)
+        while waiting:
+            leg = waiting.pop(chance.randrange(len(waiting)))
+            if (node := leg.far.node) not in mirrored:
+                mirrored[node] = mirrored[leg.node] != (
+                    leg.node.side_of(leg) == node.side_of(leg.far)
+                )
+                parents[node] = leg.node
+                waiting += node.legs
+        while branch := _branch_to_mirror(mirrored, parents):
+            mirrored |= {node: not mirrored[node] for node in branch}
+        cost = sum(max(0, _gain(leg, mirrored)) for node in mirrored for leg in node.legs)
+        if least is None or cost < least:
+            best, least = mirrored, cost
+        if not least:
+            break
+    return best
+
+
+def _gain(leg: Leg, mirrored: dict[Node, bool]) -> int:
+    """Return what is gained by mirroring one end of a track. Long plain track turns back best."""
+    track = leg.track
+    cost = 400 if track.having(MarkKind.PLATFORM) else 100 - min(20, round(track.metres / 25))
+    one, other = (bool(end.node.side_of(end)) != mirrored[end.node] for end in track.legs)
+    return cost if one == other else -cost
+
+
+def _branch_to_mirror(mirrored: dict[Node, bool], parents: dict[Node, Node]) -> list[Node]:
+    """Return the branch of a tree whose mirroring gains most, or none if none gains."""
+    if all(_gain(leg, mirrored) < 0 for node in mirrored for leg in node.legs):
+        return []
+    order = {node: number for number, node in enumerate(mirrored)}  # parents come first
+    gains = dict.fromkeys(mirrored, 0)
+    for leg in (leg for node in mirrored for leg in node.legs if not leg.end):
+        a, b, gain = leg.node, leg.far.node, _gain(leg, mirrored)
+        while a is not b:
+            a, b = (a, b) if order[a] > order[b] else (b, a)
+            gains[a] += gain
+            a = parents[a]
+    root = max(gains, key=gains.__getitem__)
+    branch = {root: None}
+    for node, parent in parents.items():
+        if parent in branch:
+            branch[node] = None
+    return list(branch) if gains[root] > 0 else []

@@ -30,23 +30,30 @@ _LEAST_SQUARES = {SegmentRole.PLATFORM: 8, SegmentRole.ENTRY: 4, SegmentRole.STA
 
 
 def layout_of(
-    graph: TrackGraph, name_of: Callable[[int], str], notes: list[str], has_platforms: bool = True
+    graph: TrackGraph,
+    name_of: Callable[[int], str],
+    notes: list[str],
+    has_platforms: bool = True,
+    eastness: Callable[[int], float] = float,
 ) -> Layout:
     """Draw one station's tracks as a layout. This changes the graph.
 
     Open ends become entries, named after the stations to which they lead, and dead ends stabling
-    tracks. If the station `has_platforms` and none is marked, some are assumed.
+    tracks. If the station `has_platforms` and none is marked, some are assumed. Neighbours with
+    a greater `eastness` go on the right.
     """
     graph.simplify()
     if len(graph.tracks) > MOST_TRACKS:
         raise InputError(tr("More than {n} tracks are too many for one station", n=MOST_TRACKS))
     fork_shared_entries(graph)
     divide(graph)
-    alignment = Alignment(graph)
+    alignment = Alignment(graph, eastness)
     if alignment.rings:
         notes.append(tr("A ring of track was cut open. Join it again in the drawing."))
     roles = _roles(graph, alignment, notes, has_platforms)
-    schematic = Schematic(graph, alignment, {t: _LEAST_SQUARES[role] for t, role in roles.items()})
+    squares = {track: _LEAST_SQUARES[role] for track, role in roles.items()}
+    platforms = {track for track, role in roles.items() if role is SegmentRole.PLATFORM}
+    schematic = Schematic(graph, alignment, squares, platforms)
     segments = {
         track: _segment(key, track, schematic.corners[track])
         for key, track in enumerate(graph.tracks, 1)
@@ -79,7 +86,7 @@ def layout_of(
 
 
 def _segment(key: int, track: Track, corners: tuple[Point, ...]) -> Segment:
-    speeds = (mark.speed_kmh for mark in track.having(MarkKind.SPEED))
+    speeds = (mark.value for mark in track.having(MarkKind.SPEED))
     return Segment(
         key,
         min(corners, corners[::-1]),
@@ -181,7 +188,13 @@ def _names(
     taken: set[str] = set()
     for role, prefix in zip(_LEAST_SQUARES, ("", "E", "S"), strict=True):
         tracks = sorted((track for track in roles if roles[track] is role), key=place)
-        for track in sorted(tracks, key=lambda each: not given(each)):
+        names = {track: given(track) for track in tracks}
+        for name in set(names.values()) - {""}:
+            same = [track for track in tracks if names[track] == name]
+            if role is SegmentRole.ENTRY and len(same) > 1:
+                names |= {track: f"{name} {n}" for n, track in enumerate(same, 1)}
+        # Of a platform that a switch divides, the longest part keeps the name.
+        for track in sorted(tracks, key=lambda t: (not names[t], -t.metres * bool(names[t]))):
             numbered = (name for n in count(1) if (name := f"{prefix}{n}") not in taken)
-            taken.add(name := unused_name(given(track) or next(numbered), taken))
+            taken.add(name := unused_name(names[track] or next(numbered), taken))
             yield track, name

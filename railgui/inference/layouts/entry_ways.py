@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import product
 
 from railgui.model.station.layout import EntryDirection, Layout, Segment, SegmentRole
 from railgui.rules.interlocking.routes import station_routes_of
@@ -14,8 +15,8 @@ def with_entry_ways(layout: Layout, usual: Ways) -> Layout:
     """Restrict the entries of each line with several tracks to one direction.
 
     `usual` has the directions that the source gives, by segment id. Without them, trains keep to
-    the right, or else to the left. Entries stay open both ways if every choice would leave trains
-    with no way from one line to another, or to or from any platform.
+    the right, or else to the left. An entry stays open both ways if trains would otherwise lose
+    their way from one line to another, or to or from a platform.
     """
     lines = defaultdict(list)
     for entry in layout.having(SegmentRole.ENTRY):
@@ -31,6 +32,10 @@ def with_entry_ways(layout: Layout, usual: Ways) -> Layout:
             if _connections(layout, pairs, {**ways, **choice}) == needed:
                 ways |= choice
                 break
+        else:
+            for key in (entry.id for entry in entries if entry.id in usual and len(entries) > 2):
+                if _connections(layout, pairs, {**ways, key: usual[key]}) == needed:
+                    ways[key] = usual[key]
     segments = (replace(each, way=ways.get(each.id, each.way)) for each in layout.segments)
     return replace(layout, segments=tuple(segments))
 
@@ -54,25 +59,28 @@ def _choices(layout: Layout, entries: list[Segment], usual: Ways) -> Iterator[Wa
 
 def _connections(
     layout: Layout, pairs: list[tuple[int, int]], ways: Ways
-) -> set[tuple[int | None, int | None]]:
-    """Return the pairs of neighbours between which a train can run. None stands for a platform.
+) -> set[tuple[object, ...]]:
+    """Return what trains can do, in a form that can be compared.
 
-    A neighbour is paired with itself if a train from there can turn round at a platform.
+    That is to pass from one line to another, to do so with a stop, to reach and to leave each
+    platform, and at a terminus to turn round.
     """
-    found: set[tuple[int | None, int | None]] = set()
-    arrivals, departures = set(), set()
+    found: set[tuple[object, ...]] = set()
+    arrivals, departures = defaultdict(set), defaultdict(set)
     for a, b in pairs:
         origin, end = layout.by_id[a], layout.by_id[b]
         if ways.get(a) is EntryDirection.OUT or ways.get(b) is EntryDirection.IN:
             continue
-        if origin.toward is not None and end.role is SegmentRole.PLATFORM:
-            arrivals.add((origin.toward, b))
-            found.add((origin.toward, None))
-        elif origin.role is SegmentRole.PLATFORM and end.toward is not None:
-            departures.add((end.toward, a))
-            found.add((None, end.toward))
+        if origin.role is SegmentRole.ENTRY and end.role is SegmentRole.PLATFORM:
+            arrivals[b].add(origin.toward)
+            found |= {("arrive from", origin.toward), ("arrive at", b)}
+        elif origin.role is SegmentRole.PLATFORM and end.role is SegmentRole.ENTRY:
+            departures[a].add(end.toward)
+            found |= {("leave for", end.toward), ("leave", a)}
         elif origin.toward is not None and end.toward not in (None, origin.toward):
-            found.add((origin.toward, end.toward))
-    if len({entry.toward for entry in layout.having(SegmentRole.ENTRY)}) == 1:
-        found |= {(station, station) for station, _ in arrivals & departures}
+            found.add(("pass", origin.toward, end.toward))
+    is_terminus = len({entry.toward for entry in layout.segments} - {None}) == 1
+    for platform, origins in arrivals.items():
+        stops = product(origins - {None}, departures[platform] - {None})
+        found |= {("stop", a, b) for a, b in stops if a != b or is_terminus}
     return found

@@ -3,7 +3,7 @@
 import random
 from collections import Counter, defaultdict
 from graphlib import TopologicalSorter
-from itertools import accumulate
+from itertools import accumulate, combinations
 
 from railgui.inference.layouts.lanes import Lanes
 
@@ -57,6 +57,9 @@ class _Costs:
                 self._pairs[upper, lower] += _WRONG_SIDE * abs(link.slope)
                 for lane in passing:
                     self._triples[upper, lower, lane] += _CROSSING * (lane not in link.lanes)
+        offsets = lanes.offsets()
+        for pair in combinations(sorted(offsets, key=offsets.__getitem__), 2):
+            self._pairs[pair] += _WRONG_SIDE
         self._forbid_disorder_at_crossings(lanes)
         self._pairs, self._triples = +self._pairs, +self._triples
         self._pairs_of, self._triples_of = defaultdict(list), defaultdict(list)

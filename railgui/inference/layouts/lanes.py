@@ -87,6 +87,16 @@ class Lanes:
             for vertex in figure.vertices:
                 self.spans[vertex.lane] = self.spans.get(vertex.lane, (index, 0))[0], index
 
+    def offsets(self) -> dict[int, float]:
+        """Return how many metres below the station's middle each lane lies, where that is known."""
+        found = {}
+        for run in self.runs:
+            sign = 1 if self._alignment.faces_right(Leg(run.track, 0)) else -1
+            for mark in run.track.having(MarkKind.STATION):
+                if mark.direction and not self._alignment.turns_back(run.track):
+                    found[run.left.lane] = sign * mark.direction * mark.value
+        return found
+
     def _slopes_at(self, node: Node) -> Iterable[tuple[Leg, int]]:
         """Yield each leg with the way that it leaves its node: up (-1), level (0) or down (1)."""
         sides = self._alignment.sides(node)

@@ -21,7 +21,35 @@ def stub_m(leg: Leg) -> float:
     """Return how much of a line belongs to the layout: up to its home signal, and an entry."""
     signals = (m for m in leg.track.having(MarkKind.SIGNAL) if m.direction != leg.direction)
     places = (leg.distance_to(signal.start) for signal in signals)
-    return ENTRY_M + min((at for at in places if at <= _FARTHEST_HOME_SIGNAL_M), default=0)
+    edges = (at for mark in leg.track.having(MarkKind.PLATFORM) for at in (mark.start, mark.end))
+    inner = max(map(leg.distance_to, edges), default=0)
+    return ENTRY_M + min(
+        (m for m in places if 0 <= m - inner <= _FARTHEST_HOME_SIGNAL_M), default=inner
+    )
+
+
+def assume_signals(graph: TrackGraph) -> int:
+    """Add starting signals at platforms and home signals at entries, and return how many.
+
+    None is added where the track has one for that direction already.
+    """
+    added = 0
+    for leg in (leg for track in graph.tracks for leg in track.legs):
+        track = leg.track
+        signals = [m for m in track.having(MarkKind.SIGNAL) if m.direction == leg.direction]
+        edges = [at for m in track.having(MarkKind.PLATFORM) for at in (m.start, m.end)]
+        is_last = leg.far.node.is_end and not leg.far.node.is_open
+        if signals or is_last:
+            continue
+        if edges:
+            at = max(edges, key=leg.distance_to)
+        elif leg.node.is_open and track.direction != -leg.direction:
+            at = leg.distance_to(min(ENTRY_M, track.metres * 2 / 3))
+        else:
+            continue
+        track.marks.append(Mark(MarkKind.SIGNAL, at, at, direction=leg.direction))
+        added += 1
+    return added
 
 
 def divide(graph: TrackGraph) -> None:

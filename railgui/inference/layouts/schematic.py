@@ -1,7 +1,7 @@
 """Placing a station's tracks on the layout grid: each lane on a row, linked by diagonals."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from statistics import median_low
 
@@ -20,17 +20,24 @@ _ROWS_APART, _ROWS_TO_TURN = 2, 4
 class Schematic:
     """The grid `points` of the nodes, and the `corners` of each track from its start.
 
-    `least_squares` has the length that a track needs for its label.
+    `least_squares` has the length that a track needs for its label. The `platforms` that lie
+    side by side are drawn level with each other.
     """
 
     def __init__(
-        self, graph: TrackGraph, alignment: Alignment, least_squares: Mapping[Track, int]
+        self,
+        graph: TrackGraph,
+        alignment: Alignment,
+        least_squares: Mapping[Track, int],
+        platforms: Collection[Track],
     ) -> None:
         self._lanes = lanes = Lanes(graph, alignment)
         self._least_squares = least_squares
         self._rows = self._stacked(lane_order(lanes))
         self._columns: dict[Vertex, int] = {}
+        self._least_columns: dict[Vertex, int] = {}
         self._place()
+        self._line_up([run for run in lanes.runs if run.track in platforms])
         self._extend_open_ends()
         self.points: dict[Node, Point] = {v.node: self._point(v) for v in self._columns if v.node}
         bulges = {link.left: link.bulge for link in lanes.links if link.bulge}
@@ -81,6 +88,7 @@ class Schematic:
         """Give each figure the first columns that are free on all the rows that it touches."""
         fronts: dict[int, int] = defaultdict(lambda: -1)
         before = {run.right: run for run in self._lanes.runs}
+        self._columns = {}
         column, metres = 0.0, middle_of(self._lanes.figures[0])
         for figure in self._lanes.figures:
             # A rough scale for the whole, so that what lies side by side is drawn so.
@@ -90,6 +98,7 @@ class Schematic:
             centre = (min(offsets.values()) + max(offsets.values())) // 2
             x = max(round(column) - centre, *(fronts[row] + 1 - dx for dx, row in cells))
             for vertex, dx in offsets.items():
+                x = max(x, self._least_columns.get(vertex, 0) - dx)
                 if (run := before.get(vertex)) is None:
                     x = max(x, fronts[self._rows[vertex.lane]] + 2 - dx)
                 elif run.left in self._columns:
@@ -98,9 +107,23 @@ class Schematic:
                 fronts[row] = max(fronts[row], x + dx)
             self._columns |= {vertex: x + dx for vertex, dx in offsets.items()}
 
+    def _line_up(self, runs: list[Run]) -> None:
+        """Place everything again, so that runs which overlap begin and end in the same columns."""
+        while runs:
+            middles = ((run.left.x + run.right.x) / 2 for run in runs)
+            groups = ([run for run in runs if run.left.x <= x <= run.right.x] for x in middles)
+            group = max(groups, key=len) or runs[:1]
+            runs = [run for run in runs if run not in group]
+            for ends in ([run.left for run in group], [run.right for run in group]):
+                self._least_columns |= dict.fromkeys(ends, max(self._columns[end] for end in ends))
+                self._place()
+
     def _squares(self, run: Run) -> int:
+        has_signal = any(end.node and end.node.signals for end in (run.left, run.right))
         by_length = 1 + round(max(0, run.right.x - run.left.x) / _METRES_A_SQUARE)
-        return max(min(_MOST_SQUARES, by_length), self._least_squares.get(run.track, 1))
+        return max(
+            min(_MOST_SQUARES, by_length), self._least_squares.get(run.track, 1 + has_signal)
+        )
 
     def _shape(self, figure: Figure) -> tuple[dict[Vertex, int], list[Point]]:
         """Return the column of each vertex within a figure, and the points that it covers."""

@@ -20,6 +20,8 @@ class Mark(NamedTuple):
 
     A signal's `direction` is 1 if it governs trains that run from the track's start to its end, and
     else -1. `station` is the id of the station to which the mark belongs, if that is known.
+    `value` is a speed in km/h. For a station mark with a `direction`, it is how many metres to the
+    left the station's middle lies when facing that way.
     """
 
     kind: MarkKind
@@ -27,7 +29,7 @@ class Mark(NamedTuple):
     end: float
     name: str = ""
     direction: int = 0
-    speed_kmh: float = 0.0
+    value: float = 0.0
     station: int | None = None
 
     @property
@@ -135,13 +137,13 @@ class Track:
     """The track between two nodes.
 
     `direction` is the one in which trains usually run, or 0 if there is none. `name` is its number
-    in a station.
+    in a station. `service` is empty for a running track, and else siding, crossover, yard or spur.
     """
 
     metres: float
     marks: list[Mark] = field(default_factory=list)
     name: str = ""
-    siding: bool = False
+    service: str = ""
     direction: int = 0
     nodes: list[Node] = field(default_factory=list)
 
@@ -179,7 +181,7 @@ class Track:
             self.metres + other.metres,
             self.marks + moved,
             longer.name or shorter.name,
-            longer.siding,
+            longer.service,
             longer.direction or shorter.direction,
         )
 

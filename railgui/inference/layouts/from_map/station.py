@@ -1,0 +1,247 @@
+"""Making a station's layout from the project's map."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from railgui.errors import InputError
+from railgui.i18n import listing, tr, tr_count
+from railgui.inference.layouts.building import layout_of
+from railgui.inference.layouts.from_map.extent import YARDS, Extent, Line
+from railgui.inference.layouts.from_map.platforms import FARTHEST_M, assume_platform, mark_platforms
+from railgui.inference.layouts.from_map.surroundings import RADIUS_M, Surroundings
+from railgui.inference.layouts.from_map.timetable_use import (
+    Use,
+    named_as_in_timetable,
+    with_entries_as_used,
+)
+from railgui.inference.layouts.pieces import assume_signals
+from railgui.inference.layouts.track_graph import (
+    EndKind,
+    Mark,
+    MarkKind,
+    Node,
+    TrackGraph,
+    reachable,
+)
+from railgui.model.map.positions import Polyline
+from railgui.model.map.track_map import Tracks
+from railgui.model.project import Project
+from railgui.model.station.layout import Layout
+from railgui.model.values import Floats
+
+_WIDTH_M = 150  # how far a station's tracks may lie to each side of its point
+_LINE_WIDTH_M = 40
+_FARTHEST_GATE_M = RADIUS_M - 500
+_ONWARD_M = 1200  # a track that goes on this far is a line, and not a siding
+_SHORTEST_PLATFORM_TRACK_M = 100
+_CLOSEST_BEARING = 0.2  # the least cosine between a line and the direction to its neighbour
+
+
+class MapLayout(NamedTuple):
+    """A layout, and what had to be assumed for it."""
+
+    layout: Layout
+    notes: tuple[str, ...]
+
+
+def layout_from_map(project: Project, station: int) -> MapLayout:
+    """Draw a station's layout from the project's map. Raise InputError if that is not possible."""
+    name, geography = project.network.name(station), project.geography
+    if geography.map is None:
+        raise InputError(tr("The project has no map. Add an extract of OpenStreetMap first"))
+    if station not in geography.points:
+        raise InputError(tr("{name} was not found on the map", name=name))
+    notes: list[str] = []
+    use = Use(project, station)
+    graph = _Station(project, geography.map.tracks, station, notes).tracks(use.most_at_once)
+    graph.simplify()
+    if not any(len(node.legs) > 2 for node in graph.nodes):
+        raise InputError(tr("{name} has no switches on the map, so it needs no layout", name=name))
+    if count := assume_signals(graph):
+        one, many = "{n} signal was assumed.", "{n} signals were assumed."
+        notes.append(tr_count(count, one, many))
+    edges = ((track, mark) for track in graph.tracks for mark in track.having(MarkKind.PLATFORM))
+    named = {mark.name or track.name for track, mark in edges}
+    longitudes = {key: point[1] for key, point in geography.points.items()}
+    own = longitudes[station]
+    layout = layout_of(
+        graph, project.network.name, notes, False, lambda key: longitudes.get(key, own)
+    )
+    layout = with_entries_as_used(named_as_in_timetable(layout, named, use, notes), use)
+    return MapLayout(layout, tuple(f"{name}: {note}" for note in notes))
+
+
+class _Station:
+    """Finds one station's tracks on the map. It adds to `notes` what it has to assume."""
+
+    def __init__(self, project: Project, tracks: Tracks, station: int, notes: list[str]) -> None:
+        self._network, self._geography, self._station = project.network, project.geography, station
+        self._notes = notes
+        self._around = around = Surroundings(tracks, self._geography.points[station])
+        self._paths = {
+            neighbour: path
+            for neighbour in self._network.neighbours(station)
+            if (path := self._geography.path(station, neighbour))
+        }
+        others = [point for key, point in self._geography.points.items() if key != station]
+        self._others = shapely.points(around.local(np.array(others).reshape(-1, 2)))
+        mark_platforms(around, tracks, self._is_own, station)
+
+    def tracks(self, platforms: int) -> TrackGraph:
+        """Return the station's tracks, with at least so many platforms if it has room."""
+        self._mark_centres()
+        lengths = {key: self._mark_gates(key, path) for key, path in self._paths.items()}
+        places = {node: self._place_of(node) for node in self._around.graph.nodes if node.is_end}
+        nodes = self._split_at_marks()
+        extent = Extent(self._around.graph, nodes.pop(self._station, ()))
+        for key, metres in lengths.items():
+            extent.add(self._line(key, nodes.get(key, ()), metres))
+        self._add_unmatched(extent, places)
+        if not extent.legs:
+            text = "No track on the map leads out of {name}"
+            raise InputError(tr(text, name=self._network.name(self._station)))
+        tied = {line.station for line in extent.legs}
+        if lost := [key for key in self._network.neighbours(self._station) if key not in tied]:
+            text = "The map shows no track towards {names}."
+            self._notes.append(tr(text, names=listing([self._network.name(key) for key in lost])))
+        graph = extent.cut()
+        graph.simplify()
+        self._add_platforms(graph, platforms)
+        return graph
+
+    def _is_own(self, shape: shapely.Geometry) -> bool:
+        """Whether a platform or a stopping place is near this station, and no nearer to another."""
+        metres = shapely.distance(shape, shapely.Point(0, 0))
+        nearest = shapely.distance(self._others, shape).min(initial=FARTHEST_M)
+        return bool(metres <= nearest)
+
+    def _line(self, neighbour: int, gates: tuple[Node, ...], metres: float) -> Line:
+        section = self._network.section(self._station, neighbour)
+        return Line(neighbour, gates, metres, section.km * 1000, section.tracks)
+
+    def _mark_centres(self) -> None:
+        """Mark the place on each track that is level with the middle of the station."""
+        around = self._around
+        middles = [
+            shapely.get_coordinates(shape.interpolate(mark.middle))[0]
+            for track, shape in around.shapes.items()
+            for mark in track.having(MarkKind.PLATFORM)
+        ]
+        middle = np.median(middles, axis=0) if middles else max(self._places(), key=self._room_at)
+        passings = {each.track: each for each in around.passings(middle, _WIDTH_M)}
+        for track in around.shapes:
+            platforms = sorted(track.having(MarkKind.PLATFORM), key=lambda m: m.start - m.end)
+            if passing := passings.get(track):
+                at = platforms[0].middle if platforms else passing.at
+                mark = Mark(MarkKind.STATION, at, at, direction=1, value=passing.left_m)
+                track.marks.append(mark._replace(station=self._station))
+            elif platforms:
+                at = platforms[0].middle
+                track.marks.append(Mark(MarkKind.STATION, at, at, station=self._station))
+
+    def _places(self) -> Iterator[Floats]:
+        """Yield the station's point, and points near it on its lines."""
+        yield np.zeros(2)
+        for path in self._paths.values():
+            metres = path.metres[-1]
+            shares = np.arange(50, min(FARTHEST_M, metres / 3), 50) / max(metres, 1)
+            yield from self._around.local(path.at(shares)) if len(shares) else ()
+
+    def _room_at(self, point: Floats) -> float:
+        """Score a point as the middle of a station, by the long tracks that lie side by side."""
+        passings = self._around.passings(point, _LINE_WIDTH_M)
+        lengths = (p.track.metres for p in passings if p.track.service in ("", "siding"))
+        return sum(min(metres, 300) for metres in lengths) - float(np.hypot(*point)) / 2
+
+    def _mark_gates(self, neighbour: int, path: Polyline) -> float:
+        """Mark where tracks reach a neighbour or leave for it, and return how far off that is."""
+        metres = float(path.metres[-1])
+        point = self._around.local(path.at(min(1.0, _FARTHEST_GATE_M / max(metres, 1))))
+        for track, at, _ in self._around.passings(point, _LINE_WIDTH_M):
+            track.marks.append(Mark(MarkKind.STATION, at, at, station=neighbour))
+        return min(metres, _FARTHEST_GATE_M)
+
+    def _place_of(self, end: Node) -> Floats:
+        leg = end.legs[0]
+        place: Floats = np.array(self._around.shapes[leg.track].coords[-leg.end])
+        return place
+
+    def _split_at_marks(self) -> dict[int | None, tuple[Node, ...]]:
+        """Put a node at each station mark, and return those of each station."""
+        graph, found = self._around.graph, dict[int | None, tuple[Node, ...]]()
+        for track in list(graph.tracks):
+            marks = sorted(track.having(MarkKind.STATION), key=lambda mark: mark.start)
+            for mark, node in zip(marks, graph.split(track, (m.start for m in marks)), strict=True):
+                found[mark.station] = (*found.get(mark.station, ()), node)
+        return found
+
+    def _add_unmatched(self, extent: Extent, places: dict[Node, Floats]) -> None:
+        """Add the lines that leave the station but are no matched section.
+
+        Each is taken for the section to a neighbour that is still without a line, if that lies in
+        its direction. Otherwise it is added only where a platform track would end without it.
+        """
+        taken = {gate for line in extent.legs for gate in line.gates}
+        starts = [leg for node in extent.used_centres or extent.centres for leg in node.legs]
+        onward = reachable(
+            dict.fromkeys(starts, 0.0),
+            lambda leg, _: leg.track.service not in YARDS and leg.far.node not in taken,
+        )
+        ends = {
+            leg.far.node: metres + leg.track.metres
+            for leg, metres, _ in onward
+            if leg.far.node.is_end and not leg.track.service
+        }
+        tied = {line.station for line in extent.legs}
+        for key in self._network.neighbours(self._station):
+            if key not in tied and (gates := self._ends_towards(key, ends, places)):
+                extent.add(self._line(key, gates, min(ends[gate] for gate in gates)))
+        used = {leg for legs in extent.legs.values() for leg in legs}
+        far = {end: metres for end, metres in ends.items() if metres > _ONWARD_M}
+        if far and (loose := [leg for leg in starts if leg not in used]):
+            extent.add(Line(None, tuple(far), max(far.values()), RADIUS_M, 1), loose)
+
+    def _ends_towards(
+        self, neighbour: int, ends: dict[Node, float], places: dict[Node, Floats]
+    ) -> tuple[Node, ...]:
+        """Return the far ends of the running tracks that lead most nearly towards a neighbour."""
+        station = self._network.station(neighbour)
+        position = self._geography.points.get(neighbour) or (station.latitude, station.longitude)
+        ends = {end: metres for end, metres in ends.items() if end.end is not EndKind.BUFFER}
+        if None in position or not ends:
+            return ()
+        wanted = self._around.local(np.array(position, float))
+        cosines = {
+            end: float(places[end] @ wanted / max(1, np.hypot(*places[end]) * np.hypot(*wanted)))
+            for end in ends
+        }
+        best = max(
+            (e for e in ends if cosines[e] > _CLOSEST_BEARING),
+            key=lambda e: cosines[e] * min(ends[e], _ONWARD_M),
+            default=None,
+        )
+        if best is None:
+            return ()
+        return tuple(end for end in ends if np.hypot(*(places[end] - places[best])) < 3 * _WIDTH_M)
+
+    def _add_platforms(self, graph: TrackGraph, wanted: int) -> None:
+        """Assume platforms on all long tracks if the map has none, or else on as few as needed."""
+        own = {
+            track: mark
+            for track in graph.tracks
+            for mark in track.having(MarkKind.STATION)
+            if mark.station == self._station
+        }
+        mapped = [track for track in graph.tracks if track.having(MarkKind.PLATFORM)]
+        spare = [track for track in own if track not in mapped]
+        spare = [t for t in spare if t.metres >= _SHORTEST_PLATFORM_TRACK_M] or spare[: not mapped]
+        spare.sort(key=lambda track: (bool(track.service), abs(own[track].value)))
+        added = spare[: max(0, wanted - len(mapped))] if mapped else spare
+        for track in added:
+            assume_platform(track, own[track].start, self._station)
+        if added:
+            one, many = "{n} platform was assumed.", "{n} platforms were assumed."
+            self._notes.append(tr_count(len(added), one, many))
