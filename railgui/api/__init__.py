@@ -46,7 +46,7 @@ _NAMES = {
     "dispatch": "resolve is_displib resolve_displib save_displib",
     "forecast": "forecast",
     "siding": "siding",
-    "platforming": "station pin_platform",
+    "platforming": "station layout_from_map pin_platform",
     "running": "run run_track",
     "freight_paths": "select",
     "locomotives": "locos pin_locomotive",

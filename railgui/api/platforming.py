@@ -51,6 +51,27 @@ def station(
     return with_inputs(result, project, station=key)
 
 
+def layout_from_map(project: Project, station: str, *, keep: bool = False) -> Project:
+    """Return the project with a station's layout made from its map.
+
+    What had to be assumed is added to `Project.notes`.
+
+    Args:
+        project: A project that was opened from an extract, or has one laid under it.
+        station: The station's name.
+        keep: Leave a layout that the station has already, instead of replacing it.
+
+    Raises:
+        InputError: There is no map, or the station is unknown, off the map or without switches.
+    """
+    from railgui.inference.layouts.from_map.station import with_layout_from_map  # imports shapely
+
+    key = project.network.find_station(station).id
+    if keep and key in project.layouts.at:
+        return project
+    return day_shown(with_layout_from_map(working_view(project), key))
+
+
 def pin_platform(project: Project, train: str, station: str, platform: str | None) -> Project:
     """Return the project with a train's platform fixed for later station plans.
 

@@ -1,6 +1,7 @@
-"""Route the day's trains through a station that has a layout."""
+"""Route the day's trains through a station that has a layout, or is on the map."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from railgui import api
@@ -9,7 +10,11 @@ from railgui.cli.command import add_output_option, add_time_limit, load, store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--station", metavar="NAME", help="default: the busiest that has a layout")
+    parser.add_argument(
+        "--station",
+        metavar="NAME",
+        help="one without a layout gets it from the map (default: the busiest that has a layout)",
+    )
     parser.add_argument(
         "--worst",
         action="store_true",
@@ -22,6 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> api.Report:
     project = load(arguments)
+    if project.geography.map and arguments.station:
+        known, project = project.notes, api.layout_from_map(project, arguments.station, keep=True)
+        for note in project.notes[len(known) :]:
+            print(f"railgui: {note}", file=sys.stderr)
     result = api.station(
         project, arguments.station, time_limit_s=arguments.time_limit, worst=arguments.worst
     )

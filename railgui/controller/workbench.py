@@ -38,6 +38,7 @@ class Workbench(QObject):
     line_asked = Signal(str)
     page_asked = Signal(str)
     panel_asked = Signal(str)
+    station_asked = Signal(int)  # for the Station page, once that is open
     project_offered = Signal(Project)  # a new one, to be opened once the present one is safe
 
     def __init__(self, project: Project, pool: WorkerPool, parent: QObject | None = None) -> None:

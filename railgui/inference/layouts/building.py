@@ -26,7 +26,7 @@ from railgui.model.values import unused_name
 
 MOST_TRACKS = 2000
 _SHORTEST_PLATFORM_M = 100
-_LEAST_SQUARES = {SegmentRole.PLATFORM: 8, SegmentRole.ENTRY: 4, SegmentRole.STABLING: 3}
+_LEAST_SQUARES = {SegmentRole.PLATFORM: 10, SegmentRole.ENTRY: 4, SegmentRole.STABLING: 3}
 
 
 def layout_of(
@@ -53,6 +53,10 @@ def layout_of(
     roles = _roles(graph, alignment, notes, has_platforms)
     squares = {track: _LEAST_SQUARES[role] for track, role in roles.items()}
     platforms = {track for track, role in roles.items() if role is SegmentRole.PLATFORM}
+    # A large station is shown smaller, so the name of a platform takes more squares.
+    squares |= dict.fromkeys(
+        platforms, _LEAST_SQUARES[SegmentRole.PLATFORM] + len(graph.tracks) // 20
+    )
     schematic = Schematic(graph, alignment, squares, platforms)
     segments = {
         track: _segment(key, track, schematic.corners[track])

@@ -79,7 +79,7 @@ def _connections(
             found |= {("leave for", end.toward), ("leave", a)}
         elif origin.toward is not None and end.toward not in (None, origin.toward):
             found.add(("pass", origin.toward, end.toward))
-    is_terminus = len({entry.toward for entry in layout.segments} - {None}) == 1
+    is_terminus = len({entry.toward for entry in layout.having(SegmentRole.ENTRY)}) == 1
     for platform, origins in arrivals.items():
         stops = product(origins - {None}, departures[platform] - {None})
         found |= {("stop", a, b) for a, b in stops if a != b or is_terminus}

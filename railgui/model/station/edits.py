@@ -53,6 +53,12 @@ def put_layout(project: Project, station: int, layout: Layout) -> Project:
     return in_every_scenario(project, following) if renamed else project
 
 
+def replace_layout(project: Project, station: int, layout: Layout, notes: Iterable[str]) -> Project:
+    """Give a station a wholly new layout, without the work on the old one, and add notes on it."""
+    project = put_layout(put_layout(project, station, Layout()), station, layout)
+    return replace(project, notes=tuple(dict.fromkeys((*project.notes, *notes))))
+
+
 def busiest_layout(project: Project) -> int:
     """Return the id of the station with the most calls, among those that have a layout."""
     calls = Counter(station for t in project.trains.values() for station in t.calls.stations)

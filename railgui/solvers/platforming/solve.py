@@ -274,6 +274,8 @@ def _throttled(
 def station_to_plan(project: Project, name: str | None) -> int:
     """Return the id of the named station, or by default of the busiest one with a layout."""
     laid_out = list(project.layouts.at)
+    if not laid_out and project.geography.map:
+        raise InputError(tr("No station has a layout yet. Make one from the map, by its name"))
     if not laid_out:
         raise InputError(tr("No station has a layout. Draw one in the window, or import railML"))
     if name is None:

@@ -110,7 +110,7 @@ class Extent:
     def _inner_nodes(
         self, line: Line, legs: Mapping[Leg, float], tracks: Collection[Track]
     ) -> list[Node]:
-        """Return the nodes on the way to a line, as far as its switches follow each other closely."""
+        """Return the nodes on the way to a line, as far as its switches follow closely."""
         half = max(line.section_m / 2, min(_LEAST_REACH_M, line.section_m * 0.75))
         limit, reach = min(_FARTHEST_SWITCH_M, half), 0.0
         for leg, metres in legs.items():  # nearest first

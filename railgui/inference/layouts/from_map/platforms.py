@@ -85,7 +85,7 @@ def _edges(around: Surroundings, shape: shapely.LineString) -> list[_Edge]:
 def _named(
     edges: list[_Edge], platform: Platform, stop_names: dict[Track, str]
 ) -> Iterator[tuple[_Edge, str]]:
-    """Name each edge after its stopping place, its track, or a number that the platform has left."""
+    """Name each edge after its stopping place, its track, or a spare number of the platform."""
     refs = platform.refs
     names = {
         edge: stop_names.get(edge.track) or (edge.track.name if edge.track.name in refs else "")

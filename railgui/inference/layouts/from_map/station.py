@@ -29,6 +29,7 @@ from railgui.inference.layouts.track_graph import (
 from railgui.model.map.positions import Polyline
 from railgui.model.map.track_map import Tracks
 from railgui.model.project import Project
+from railgui.model.station.edits import replace_layout
 from railgui.model.station.layout import Layout
 from railgui.model.values import Floats
 
@@ -45,6 +46,12 @@ class MapLayout(NamedTuple):
 
     layout: Layout
     notes: tuple[str, ...]
+
+
+def with_layout_from_map(project: Project, station: int) -> Project:
+    """Return the project with a station's layout from its map, and notes on what was assumed."""
+    layout, notes = layout_from_map(project, station)
+    return replace_layout(project, station, layout, notes)
 
 
 def layout_from_map(project: Project, station: int) -> MapLayout:

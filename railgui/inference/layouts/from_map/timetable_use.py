@@ -39,6 +39,12 @@ class Use:
                     changes += [(call.arrival, 1), (call.departure + 1, -1)]
         self.most_at_once = max(accumulate(change for _, change in sorted(changes)), default=0)
 
+    @property
+    def turning_lines(self) -> set[int | None]:
+        """The neighbours from which trains come and go back, or end here while others start."""
+        ways = {(before, after) for _, before, after in self.calls}
+        return {a for a, b in ways if a == b or (b is None and (None, a) in ways)}
+
 
 def named_as_in_timetable(
     layout: Layout, mapped: Collection[str], use: Use, notes: list[str]
@@ -74,7 +80,7 @@ def named_as_in_timetable(
 
 
 def with_entries_as_used(layout: Layout, use: Use) -> Layout:
-    """Open a line's entries both ways if the timetable sends its trains to platforms off their way."""
+    """Open a line's entries both ways if trains could not else use their platforms or turn."""
     ids = {each.name: each.id for each in layout.having(SegmentRole.PLATFORM)}
     both = tuple(replace(each, way=EntryDirection.BOTH) for each in layout.segments)
     usual, possible = _moves(layout), _moves(replace(layout, segments=both))
@@ -85,8 +91,14 @@ def with_entries_as_used(layout: Layout, use: Use) -> Layout:
         for move in (_Move(before, ids[name], True), _Move(after, ids[name], False))
         if move in possible and move not in usual
     }
+    lines |= use.turning_lines & (_turning(possible) - _turning(usual))
     pairs = zip(layout.segments, both, strict=True)
     return replace(layout, segments=tuple(b if a.toward in lines else a for a, b in pairs))
+
+
+def _turning(moves: set[_Move]) -> set[int | None]:
+    """Return the neighbours from which a train can come, turn round at a platform and go back."""
+    return {move.neighbour for move in moves if move._replace(arrives=not move.arrives) in moves}
 
 
 def _moves(layout: Layout) -> set[_Move]:

@@ -15,6 +15,7 @@ from railgui.views.app.window_layout import WindowLayout
 from railgui.views.editors.inferred.commands import infer_again
 from railgui.views.editors.network.dialogs import add_line
 from railgui.views.editors.restrictions.dialog import RestrictionDialog
+from railgui.views.editors.station_layouts import ask_for_layout
 from railgui.views.editors.timetable.train_tables import delete_selected_trains
 from railgui.views.widgets.tables.sheet import Sheet
 from railgui.views.widgets.theme import icon
@@ -101,6 +102,11 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         tr("Infer the railway again"),
         lambda: infer_again(window, workbench),
         when=lambda: can_infer(workbench.project),
+    )
+    add(
+        tr("Station layout from the map…"),
+        lambda: ask_for_layout(window, workbench),
+        when=lambda: workbench.project.geography.points,
     )
 
 

@@ -67,7 +67,6 @@ class LayoutEditor(LayoutCanvas):
         self.tool_point: Point | None = None
         self._start: Point | None = None  # of a stroke, a move or a box
         self._boxing = False
-        self.hint = tr("Start from a template, or take the track tool and drag to draw.")
         self.setMouseTracking(True)
         self.setAccessibleName(tr("Track layout"))
 

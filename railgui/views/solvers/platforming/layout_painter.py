@@ -1,8 +1,11 @@
 """Draws a station layout with its signals, labels and trains."""
 
 import math
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,6 +32,7 @@ _SHORTEST_TRAIN_M = 60  # so that one of unknown length can be seen
 _LEAST_FOR_NUMBERS = 9  # pixels a square, to number the switches
 _LEAST_FOR_SIGNALS = 14
 _ROOM_FOR_A_NAME = 2400  # square pixels of the drawing
+_SAMPLES = 4  # along each square of track, to keep labels off it
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 
 
@@ -72,7 +76,7 @@ class _Label(NamedTuple):
 
 
 class LayoutPainter:
-    """Draws the parts of a layout for one paint event, and keeps labels from overlapping.
+    """Draws the parts of a layout for one paint event, and keeps labels off each other.
 
     `rail` is the line width of track, and `written` lists the labels that were drawn.
     """
@@ -81,6 +85,7 @@ class LayoutPainter:
         self.painter, self.scale, self.theme, self.layout = painter, scale, theme, layout
         self.rail = min(3.0, max(1.2, scale.size / 7))
         self._labelled: list[QRectF] = []
+        self._symbols: list[QRectF] = []
         self.written: list[str] = []
 
     def grid(self, area: QRectF) -> None:
@@ -160,7 +165,11 @@ class LayoutPainter:
             painter.drawLine(QLineF(foot - side * 0.17, foot + side * 0.17))
             painter.drawLine(QLineF(foot, foot + ahead * 0.4))
             radius = min(5.0, size * 0.24)
-            painter.drawEllipse(foot + ahead * 0.4 + ahead * (radius / size), radius, radius)
+            lamp = foot + ahead * 0.4 + ahead * (radius / size)
+            painter.drawEllipse(lamp, radius, radius)
+            self._symbols.append(
+                QRectF(lamp.x() - radius, lamp.y() - radius, 2 * radius, 2 * radius)
+            )
 
     def switches(self, positions: Mapping[Point, tuple[int, int]]) -> None:
         """Show how switches are set, by a gap in each leg that is not in use."""
@@ -191,17 +200,37 @@ class LayoutPainter:
             size = (11 if self.scale.size >= 7 else 9) if each.major or chosen else 9
             self.painter.setFont(font(size, bold=each.major or chosen))
             colour = theme.accent if chosen else theme.text if each.major else theme.faint
-            width, height = self._size(each.text)
-            centres = [
-                self.scale.at(each.place)
-                + QPointF(x * (width / 2 + each.gap), y * (height / 2 + each.gap))
-                for x, y in each.sides
-            ]
+            forms = [each.text] if chosen else dict.fromkeys(filter(None, (each.text, each.short)))
+            spots = (
+                (at, text)
+                for text in forms
+                for at in self._centres(each, text)
+                if each.major or self._is_clear(at, text)
+            )
             if (
-                not any(self._write(at, each.text, colour, not each.gap) for at in centres)
+                not any(self._write(at, text, colour, not each.gap) for at, text in spots)
                 and chosen
             ):
-                self._write(centres[0], each.text, colour, boxed=True, always=True)
+                at = self._centres(each, each.text)[0]
+                self._write(at, each.text, colour, boxed=True, always=True)
+
+    def _centres(self, label: _Label, text: str) -> list[QPointF]:
+        (width, height), at = self._size(text), self.scale.at(label.place)
+        across, down = width / 2 + label.gap, height / 2 + label.gap
+        return [at + QPointF(x * across, y * down) for x, y in label.sides]
+
+    def _is_clear(self, centre: QPointF, text: str) -> bool:
+        """Whether a label would cover neither track nor a signal."""
+        box = QRectF(0, 0, *self._size(text))
+        box.moveCenter(centre)
+        box.adjust(2, 2, -2, -2)
+        (left, top), (right, bottom) = map(self.scale.place, (box.topLeft(), box.bottomRight()))
+        rows = _track_samples(self.layout)
+        for row in range(math.ceil(top * _SAMPLES), math.floor(bottom * _SAMPLES) + 1):
+            xs = rows.get(row, ())
+            if bisect_left(xs, left * _SAMPLES) < bisect_left(xs, right * _SAMPLES):
+                return False
+        return not any(map(box.intersects, self._symbols))
 
     def _is_crowded(self, names: int) -> bool:
         xs, ys = zip(*self.layout.legs or [(0, 0)], strict=True)
@@ -333,6 +362,16 @@ class LayoutPainter:
                         self.painter.drawPolygon(
                             QPolygonF([at + inward * tip, foot + side, foot - side])
                         )
+
+
+@lru_cache(maxsize=4)
+def _track_samples(layout: Layout) -> dict[int, list[int]]:
+    """Return points along all track, on a finer grid: the ascending x for each y."""
+    rows = defaultdict(set)
+    for (x, y), (to_x, to_y) in layout.owners:
+        for n in range(_SAMPLES + 1):
+            rows[y * _SAMPLES + (to_y - y) * n].add(x * _SAMPLES + (to_x - x) * n)
+    return {y: sorted(xs) for y, xs in rows.items()}
 
 
 def _unit(way: int) -> QPointF:

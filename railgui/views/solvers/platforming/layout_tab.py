@@ -9,9 +9,10 @@ from PySide6.QtWidgets import QButtonGroup, QMenu, QSplitter, QToolButton, QWidg
 from railgui.i18n import tr
 from railgui.model.project import Project
 from railgui.model.station import templates
-from railgui.model.station.edits import put_layout
+from railgui.model.station.edits import replace_layout
 from railgui.model.station.layout import Layout
 from railgui.rules.interlocking.layout_faults import faults_of
+from railgui.views.editors.station_layouts import make_layout
 from railgui.views.solvers.platforming.inspector import LayoutInspector
 from railgui.views.solvers.platforming.layout_editor import LayoutEditor, LayoutTool
 from railgui.views.solvers.platforming.view_model import StationViewModel
@@ -19,6 +20,7 @@ from railgui.views.widgets import file_dialogs
 from railgui.views.widgets.basic import (
     STRETCH,
     Refresher,
+    button,
     column,
     icon_button,
     label,
@@ -58,6 +60,7 @@ _TOOLS = {
     ),
 }
 _TEMPLATES = ("Passing loop", "Through station", "Terminus")
+_OFFER_BELOW_PX = 45
 
 
 class LayoutTab(QWidget):
@@ -82,6 +85,13 @@ class LayoutTab(QWidget):
         for kind, name in enumerate(_TEMPLATES):
             menu.addAction(tr(name) + "…", partial(self._ask_template, kind))
         menu.addAction(tr("A railML file…"), self._import)
+        self._map_action = menu.addAction(tr("The map"), self._from_map)
+        self.from_map = button(tr("Make the layout from the map"), self._from_map)
+        # The offer lies on the empty drawing, under its hint.
+        self.editor.setLayout(
+            offer := column(STRETCH, row(STRETCH, self.from_map, STRETCH), STRETCH)
+        )
+        offer.setContentsMargins(0, _OFFER_BELOW_PX * 2, 0, 0)
         self._on_selection = [
             icon_button("content-copy", tr("Copy (Ctrl+C)"), self.editor.copy),
             icon_button("delete-outline", tr("Delete (Del)"), self.editor.delete),
@@ -137,9 +147,27 @@ class LayoutTab(QWidget):
         self.editor.faults = (
             [] if station is None else faults_of(network, station, view_model.drawing)
         )
+        self._offer_map()
         self.editor.show_layout(view_model.drawing)
         self.inspector.refresh()
         self._enable()
+
+    def _offer_map(self) -> None:
+        view_model, geography = self._view_model, self._view_model.workbench.project.geography
+        is_mapped = view_model.station in geography.points
+        self._map_action.setEnabled(is_mapped)
+        self.from_map.setVisible(is_mapped and not view_model.drawing.segments)
+        hint = tr("Start from a template, or take the track tool and drag to draw.")
+        if is_mapped:
+            hint = tr("This station has no layout yet. Draw one, or take it from the map.")
+        elif geography.map:
+            hint = f"{tr('This station was not found on the map.')} {hint}"
+        self.editor.hint = hint
+
+    def _from_map(self) -> None:
+        self.editor.fitted = True
+        self._set_tool(LayoutTool.SELECT)
+        make_layout(self, self._view_model.workbench, self._view_model.settings.station)
 
     def _enable(self) -> None:
         for each in self._on_selection:
@@ -180,25 +208,37 @@ class LayoutTab(QWidget):
         dialog.ask(lambda: self._replace(made()))
 
     def _import(self) -> None:
-        title, error_text = (
-            tr("Open a railML layout"),
-            tr("It does not hold the tracks of one station."),
+        """Take a file's only layout, or that of the same name. Entries are tied by name too."""
+        network, station = (
+            self._view_model.workbench.project.network,
+            self._view_model.settings.station,
         )
-        if found := file_dialogs.project_to_take_from(
-            self, title, lambda p: len(p.layouts.at) == 1, error_text
-        ):
-            (layout,) = found.layouts.at.values()
-            segments = tuple(replace(each, toward=None) for each in layout.segments)
-            self._replace(replace(layout, segments=segments), found.notes)
+        name = network.name(station)
+        neighbours = {network.name(key).casefold(): key for key in network.neighbours(station)}
+
+        def layout_in(file: Project) -> Layout | None:
+            layouts = {file.network.name(k).casefold(): each for k, each in file.layouts.at.items()}
+            return (
+                next(iter(layouts.values())) if len(layouts) == 1 else layouts.get(name.casefold())
+            )
+
+        title = tr("Open a railML layout")
+        missing = tr(
+            "It holds neither the tracks of {name}, nor those of just one station.", name=name
+        )
+        found = file_dialogs.project_to_take_from(self, title, layout_in, missing)
+        if found and (layout := layout_in(found)):
+            own = {each.id: neighbours.get(each.name.casefold()) for each in found.network.stations}
+            segments = (
+                replace(s, toward=None if s.toward is None else own[s.toward])
+                for s in layout.segments
+            )
+            self._replace(replace(layout, segments=tuple(segments)), found.notes)
 
     def _replace(self, layout: Layout, notes: tuple[str, ...] = ()) -> None:
         station = self._view_model.settings.station
-
-        def edit(project: Project) -> Project:
-            # Clearing the layout first removes the work that refers to the old segments.
-            project = put_layout(put_layout(project, station, Layout()), station, layout)
-            return replace(project, notes=tuple(dict.fromkeys((*project.notes, *notes))))
-
         self.editor.fitted = True
-        self._view_model.workbench.edit(tr("Start a layout"), edit)
+        self._view_model.workbench.edit(
+            tr("Start a layout"), lambda project: replace_layout(project, station, layout, notes)
+        )
         self._set_tool(LayoutTool.SELECT)

@@ -30,6 +30,7 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
         self.workbench, self.settings = workbench, PlatformingRequest(-1)
         self._cached_logs: tuple[StationPlan, EventLog, EventLog] | None = None
         workbench.document.changed.connect(self._follow_project)
+        workbench.station_asked.connect(self.choose)
         self._choose_one()
 
     @staticmethod
