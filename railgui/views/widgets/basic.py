@@ -140,7 +140,7 @@ class CollapsibleSection(QWidget):
         self.expand(expanded)
 
     def expand(self, checked: bool = True) -> None:
-        """Show the content, or hide it if `on` is false."""
+        """Show the content, or hide it if `checked` is false."""
         self.toggle_button.setIcon(icon("chevron-down" if checked else "chevron-right"))
         self.content.setVisible(checked)
 

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QMenu, QMessageBox, QTextBrowser
 
 from railgui import __version__
 from railgui.i18n import tr
+from railgui.views.app.command_search import CommandSearch
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.widgets.basic import column
 
@@ -48,7 +49,10 @@ _GESTURES = (
 
 
 def build(window: WindowLayout, menu: QMenu) -> None:
-    """Add the list of gestures and the About box to the menu."""
+    """Add the command search, the list of gestures and the About box to the menu."""
+    window.action_registry.add(
+        menu, tr("&Find a command…"), lambda: CommandSearch(window), "Ctrl+Shift+P", "magnify"
+    )
     window.action_registry.add(
         menu, tr("&Gestures"), lambda: _show_gestures(window), "F1", "gesture-tap"
     )
