@@ -28,9 +28,9 @@ _FIRST_S = 0.15  # for timing each of the first choices, so that a plan is shown
 _FIRST_PICKING_S, _LEAST_PICKING_S, _MOST_PICKING_S = 0.4, 0.5, 1.5
 _NEAR_BOUND = 1.02
 _WIDEST = 3
-_FRUITLESS_CHOICES = 3
+_MOST_FAILURES = 3
 # A choice is timed unless the model expects it to cost this many times the best.
-_HOPEFUL = 1.5
+_WORTH_TIMING = 1.5
 _LEAST_SHARE = 0.25  # of the time, for each of the two ways to improve
 
 
@@ -75,8 +75,8 @@ class _Method:
 
 def _next_of(methods: list[_Method]) -> _Method:
     behind = min(methods, key=lambda method: method.spent)
-    starved = behind.spent <= _LEAST_SHARE * sum(method.spent for method in methods)
-    return behind if starved else max(methods, key=lambda method: (method.rate, -method.spent))
+    is_due = behind.spent <= _LEAST_SHARE * sum(method.spent for method in methods)
+    return behind if is_due else max(methods, key=lambda method: (method.rate, -method.spent))
 
 
 class MeasureSearch:
@@ -160,7 +160,7 @@ class MeasureSearch:
             if self.best is not best and len(methods) == 1:
                 methods.append(_Method(self._retime_best(until), method.spent))
             yield
-        yield from self._retime_rivals()
+        yield from self._retime_plain_and_best()
 
     def _cost(self) -> float:
         return self.best.cost if self.best else math.inf
@@ -173,24 +173,24 @@ class MeasureSearch:
             self.time_fully(best, min(seconds, until - time.monotonic()))
             yield
 
-    def _retime_rivals(self) -> Iterator[None]:
+    def _retime_plain_and_best(self) -> Iterator[None]:
         """Let the plan without measures start from the best timing, and then finish the best."""
-        for rival in (self.plain, None):
+        for other in (self.plain, None):
             best, left_s = self.best, self.deadline - time.monotonic()
-            if best and left_s > 0 and rival is not best and (rival or best).bound < best.cost:
-                yield from self._time(rival or best, left_s / 2 if rival else left_s, best)
+            if best and left_s > 0 and other is not best and (other or best).bound < best.cost:
+                yield from self._time(other or best, left_s / 2 if other else left_s, best)
 
     def _settle(self) -> Iterator[None]:
         """Time each choice that may still be the best, until that is decided."""
         done: list[Candidate] = []
         while (left_s := self.deadline - time.monotonic()) > 0:
-            hopeful = [
+            undecided = [
                 c for c in self.candidates.values() if c.bound < self._cost() and c not in done
             ]
-            if not hopeful:
+            if not undecided:
                 break
-            done.append(min(hopeful, key=lambda each: (each.cost, each.bound)))
-            yield from self._time(done[-1], left_s / min(len(hopeful), 4))
+            done.append(min(undecided, key=lambda each: (each.cost, each.bound)))
+            yield from self._time(done[-1], left_s / min(len(undecided), 4))
 
     def _sets_missing(self) -> int:
         situation = self.situation
@@ -202,9 +202,7 @@ class MeasureSearch:
     def _cheapest_measure(self) -> float:
         """Return the least that a choice with any measure costs: half a stop, unless it diverts."""
         situation = self.situation
-        if situation.in_the_way and any(
-            situation.may(k, Measure.REROUTE) for k in situation.in_the_way
-        ):
+        if any(situation.may(k, Measure.REROUTE) for k in situation.in_the_way):
             return -math.inf
         if changed_runs(situation.project):
             return -math.inf
@@ -247,7 +245,7 @@ class MeasureSearch:
         if not (scope.options or self._sets_missing()):
             self._untried_bound = math.inf
         model = None if self.proved or self._untried_bound == math.inf else self.model_for(scope)
-        while model and time.monotonic() < until and not self._is_hopeless():
+        while model and time.monotonic() < until and not self._no_choice_works():
             choice, _, bound = model.best(until, [*self.candidates, *self._no_measure()])
             self._untried_bound = max(self._untried_bound, bound)
             best = self.best
@@ -258,13 +256,13 @@ class MeasureSearch:
     def _no_measure(self) -> list[Choice]:
         return [] if self.situation.forced_rules else [Choice()]
 
-    def _is_hopeless(self) -> bool:
-        return len(self.candidates) > _FRUITLESS_CHOICES and not self.usable()
+    def _no_choice_works(self) -> bool:
+        return len(self.candidates) > _MOST_FAILURES and not self.usable()
 
     def _explore(self, until: float) -> Iterator[None]:
         """Try another choice at each step. After some failures, widen the scope."""
         situation, width, failures, late = self.situation, 1, 0, set[int]()
-        while failures < _FRUITLESS_CHOICES + self.limit_s and not self._is_hopeless():
+        while failures < _MOST_FAILURES + self.limit_s and not self._no_choice_works():
             best, wider = self.best, width < _WIDEST and failures >= 3 * (width - 1)
             late.update(filter(situation.is_open, situation.delayed_in(best.after) if best else ()))
             if wider or self.model is None or not late <= self.model.scope.options.keys():
@@ -289,7 +287,7 @@ class MeasureSearch:
         choice, cost, _ = model.best(
             deadline, others, allowed=change.allows, surcharge=change.surcharge, start=best.choice
         )
-        return choice if cost < _HOPEFUL * best.cost else None
+        return choice if cost < _WORTH_TIMING * best.cost else None
 
     def try_choice(self, choice: Choice, seconds: float, bound: float = 0.0) -> Iterator[None]:
         """Time a choice that has not been tried yet."""
