@@ -10,7 +10,6 @@ from typing import Any, Protocol, TypeVar
 from railgui import api
 from railgui.api.arguments import date_of
 from railgui.api.files import SHEET_FORMS
-from railgui.cli.percentage import percentage_shown
 from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.dates import date_ignored_words
@@ -22,6 +21,8 @@ from railgui.model.project import Project
 from railgui.model.values import parse_number
 
 T = TypeVar("T")
+
+_LOSSES_SHOWN = 3
 
 
 class Command(Protocol):
@@ -129,19 +130,23 @@ def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
 def load(arguments: argparse.Namespace) -> Project:
     """Open the command's file, and add those given with --add."""
     paths, options = (arguments.file, *arguments.add), source_options(arguments)
-    tell_guesses = arguments.command != "info"  # which prints the whole report anyway
-    project = reduce(api.add, (_opened(path, options, tell_guesses) for path in paths))
+    warns = arguments.command != "info"  # which prints the whole report anyway
+    project = reduce(api.add, (_opened(path, options, warns) for path in paths))
     if arguments.date and not project.dated:
         print(f"railgui: {date_ignored_words(arguments.date)}", file=sys.stderr)
     return project
 
 
-def _opened(path: Path, options: dict[str, Any], tell_guesses: bool) -> Project:
-    with percentage_shown(tr("Reading {name}", name=path.name)):
-        project = api.open(path, **options)
-    guesses = list(filter(is_guess, project.notes)) if tell_guesses else []
-    if guesses and not registry.is_project_file(path):
-        print(*(f"railgui: {note}" for note in guesses), sep="\n", file=sys.stderr)
+def _opened(path: Path, options: dict[str, Any], warns: bool) -> Project:
+    """Open a file. If it `warns`, print the import's guesses, and the first of its losses."""
+    project = api.open(path, **options)
+    lines = list(filter(is_guess, project.notes))
+    losses = [note for note in project.notes if " is left out" in note]
+    lines += losses[:_LOSSES_SHOWN]
+    if len(losses) > _LOSSES_SHOWN:
+        lines.append(tr("More is left out; railgui info lists it all."))
+    if warns and lines and not registry.is_project_file(path):
+        print(*(f"railgui: {line}" for line in lines), sep="\n", file=sys.stderr)
     return project
 
 

@@ -91,9 +91,13 @@ def test_a_graph_is_drawn_with_no_display(tables, name, start):
 
 def test_bad_input_names_file_row_and_cause(capsys, tables):
     (tables / "timetable.csv").write_text(TIMETABLE.replace("8:12", "8:72"))
+    status, out, err = run(capsys, "check", tables, "--json")
+    assert status == 0
+    assert all(part in err for part in ("timetable.csv", "row 5", '"8:72" is not a time'))
+    (tables / "timetable.csv").write_text(TIMETABLE.replace("8:1", "8:7"))
     status, out, err = run(capsys, "info", tables, "--json")
     assert (status, out) == (2, "")
-    assert all(part in err for part in ("timetable.csv", "row 5", '"8:72" is not a time'))
+    assert all(part in err for part in ("timetable.csv", "row 3", '"8:70" is not a time'))
     assert run(capsys, "info", tables / "missing")[0] == run(capsys, "chekc")[0] == 2
 
 

@@ -1,5 +1,6 @@
 """The select and locos commands."""
 
+from railgui.cli.main import main
 from railgui.formats.registry import read
 from railgui.model.freight.edits import add_demand
 from railgui.rules.checker import check
@@ -38,5 +39,6 @@ def test_locos_finds_the_least_fleet(capsys, tmp_path):
 def test_a_locomotive_at_an_unknown_station_is_named(capsys, tmp_path):
     saved(LINE, tmp_path, "")
     (tmp_path / "locomotives.csv").write_text("locomotive,station,available\nL1,Nowhere,0:00\n")
-    status, text = run(capsys, "locos", tmp_path)
-    assert status == 2 and "locomotives.csv, row 2" in text and "Nowhere" in text
+    main(["locos", str(tmp_path)])
+    text = capsys.readouterr().err
+    assert 'locomotives.csv, row 2: Locomotive L1: Unknown station "Nowhere"' in text

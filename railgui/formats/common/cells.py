@@ -13,6 +13,8 @@ from railgui.model.values import parse_whole
 Cell = str | int | float | datetime.time | datetime.date | datetime.timedelta
 
 _DECIMAL = re.compile(r"\d{1,5}[.,](\d+)(?:e-\d+)?", re.ASCII | re.IGNORECASE)
+_PART_SECONDS = {"¼": 15, "½": 30, "¾": 45, " 1/4": 15, " 1/2": 30, " 3/4": 45}
+_PART_MINUTE = re.compile(rf"([\d:.]*\d) ?({'|'.join(_PART_SECONDS)})")
 _YES = frozenset(("1", "yes", "y", "true", "x"))
 _NO = frozenset(("0", "no", "n", "false"))
 
@@ -31,6 +33,8 @@ def cell_time(cell: Cell, *, fractions: bool = False) -> int:
     """Read a time in any spreadsheet form. With `fractions`, 0.25 is 06:00 and not 00:25."""
     match cell:
         case str():
+            if part := _PART_MINUTE.fullmatch(cell.strip()):
+                return cell_time(part[1]) + _PART_SECONDS[part[2]]
             if ":" not in cell and _is_fraction(cell, fractions):
                 return _fraction_time(float(cell.replace(",", ".")))
             return parse_time(cell)

@@ -2,7 +2,9 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from copy import copy
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import Cell, cell_text, parse_date
@@ -15,7 +17,25 @@ _YEAR_LAST = re.compile(r"(\d\d?)([/.-])(\d\d?)\2(\d{4})", re.ASCII)
 _DAY_AND_NAME = re.compile(r"(?P<day>\d\d?)[ -](?P<month>[A-Za-z]{3,9})[ -](?P<year>\d{4})")
 _NAME_AND_DAY = re.compile(r"(?P<month>[A-Za-z]{3,9}) (?P<day>\d\d?),? (?P<year>\d{4})")
 _SERIAL = re.compile(r"[2-7]\d{4}", re.ASCII)
+_DATE_AND_TIME = re.compile(
+    r"(\d{1,4}[/.-]\d\d?[/.-]\d{1,4}|\d\d?[ -][A-Za-z]{3,9}[ -]\d{4}|[A-Za-z]{3,9} \d\d?,? \d{4})"
+    r"(?:T|,? +)(\d\d?:\d\d.*?)(?:Z|[+-]\d\d:?\d\d)?"
+)
+_LAST_DUMMY_YEAR = 1970
 _SPREADSHEET_DAY_0 = datetime.date(1899, 12, 30)
+
+
+def split_date(cell: Cell) -> tuple[str, Cell]:
+    """Return the text of the date before a time, which may be empty, and the time.
+
+    The date that a spreadsheet gives to a time without one does not count.
+    """
+    if isinstance(cell, datetime.date) and cell.year > _LAST_DUMMY_YEAR:
+        time = cell.time() if isinstance(cell, datetime.datetime) else datetime.time()
+        return cell.isoformat()[:10], time
+    if isinstance(cell, str) and (parts := _DATE_AND_TIME.fullmatch(cell.strip())):
+        return ("" if re.search("1899|190[04]|1970", parts[1]) else parts[1]), parts[2]
+    return "", cell
 
 
 class DateCells:
@@ -31,6 +51,18 @@ class DateCells:
         """Read a cell that holds one date, or raise InputError."""
         require_date(date := parse_date(self.as_iso(cell_text(cell))))
         return date
+
+    def likeliest(self, texts: Collection[str]) -> dict[str, datetime.date]:
+        """Read those `texts` that are dates. If the order is open, they lie close together."""
+        readings = []
+        for day_first in (True, False) if self._day_first is None else (self._day_first,):
+            reader, dates = copy(self), {}
+            reader._day_first = day_first
+            for text in texts:
+                with suppress(InputError):
+                    dates[text] = reader.date(text)
+            readings.append(dates)
+        return min(readings, key=_span)
 
     def as_iso(self, text: str) -> str:
         """Rewrite a date in another usual form like 2025-10-17, and leave any other text alone."""
@@ -48,6 +80,10 @@ class DateCells:
         else:
             return text
         return f"{year}-{month:0>2}-{day:0>2}"
+
+
+def _span(dates: dict[str, datetime.date]) -> int:
+    return (max(dates.values()) - min(dates.values())).days if dates else 0
 
 
 def _month_number(word: str) -> str:

@@ -4,9 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice, zip_longest
+from itertools import compress, islice, zip_longest
 from typing import Any, TypeVar
 
 from railgui.errors import InputError
@@ -18,6 +19,7 @@ from railgui.formats.common.cells import (
     has_fractions,
     is_grouped,
 )
+from railgui.formats.common.row_faults import RowFaults
 from railgui.formats.common.source import SourceFile
 from railgui.formats.common.text_encoding import Decoder
 from railgui.i18n import listing, tr
@@ -36,7 +38,8 @@ class Table:
 
     Methods count rows from 0, and `numbers` has the row numbers that a spreadsheet shows. `titles`
     are the numbers of the filled rows above the header. `delimiter` is empty for a sheet. A column
-    that the table lacks reads as blank.
+    that the table lacks reads as blank. A bad cell raises InputError, unless the table has `faults`
+    to report it to: then it reads as blank too.
     """
 
     name: str
@@ -45,6 +48,7 @@ class Table:
     numbers: Sequence[int]
     titles: list[int]
     delimiter: str = ""
+    faults: RowFaults | None = None
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -62,12 +66,46 @@ class Table:
             self.columns[self.header.index(column)] if column in self.header else [""] * len(self)
         )
 
+    def with_column(self, column: str, cells: Row) -> "Table":
+        """Return the table with this column replaced or added."""
+        header = self.header if column in self.header else [*self.header, column]
+        at = header.index(column)
+        after = self.columns[at + (column in self.header) :]
+        return replace(self, header=header, columns=[*self.columns[:at], cells, *after])
+
+    def without(self, rows: Collection[int]) -> "Table":
+        """Return the table without these rows."""
+        if not rows:
+            return self
+        kept = [row not in rows for row in range(len(self))]
+        columns: list[Row] = [list(compress(cells, kept)) for cells in self.columns]
+        return replace(self, columns=columns, numbers=list(compress(self.numbers, kept)))
+
+    def complete_rows(self, columns: Iterable[str]) -> "Table":
+        """Return the rows that fill all these columns. Each other row is a fault."""
+        blank: dict[int, str] = {}
+        for column in columns:
+            blank = {row: column for row, text in enumerate(self.texts(column)) if not text} | blank
+        for row, column in sorted(blank.items()):
+            self.report(row, tr('"{column}" is blank', column=column), tr("The row is left out"))
+        return self.without(blank)
+
+    def report(self, row: int, cause: object, remedy: str) -> None:
+        """Add a fault to `faults`, or raise it if the table has none."""
+        if self.faults is None:
+            raise self.error(row, cause)
+        self.faults.add(self.error(row, cause), remedy)
+
     def texts(self, column: str) -> list[str]:
         return self._converted(column, cell_text, "")
 
     def values(self, column: str, parse: Callable[[str], T]) -> list[T | None]:
         """Parse each cell of a column, with None for a blank one."""
         return self._converted(column, lambda cell: parse(cell_text(cell)), None)
+
+    def converted(self, column: str, convert: Callable[[Cell], T]) -> list[T | None]:
+        """Like `values`, for a function that takes a workbook's times and numbers as they are."""
+        return self._converted(column, convert, None)
 
     def required(self, column: str, parse: Callable[[str], T]) -> list[T]:
         """Parse each cell of a column, and raise InputError at a blank one."""
@@ -96,27 +134,42 @@ class Table:
         known: dict[Cell, Any] = {}
         return [self._converted(column, parse, None, known) for column in columns]
 
-    def check_layout(self, known: Collection[str], notes: list[str]) -> None:
-        """Note what is not read. Raise InputError at a doubled column, or a cell outside all."""
-        unread = []
+    def checked(
+        self, known: Collection[str], required: Collection[str], notes: list[str]
+    ) -> "Table":
+        """Note what is not read, and return the table without cells that may have slipped.
+
+        Those are the optional cells of a row that has more cells than the header.
+        """
+        unread, long_rows = [], set[int]()
         for position, cells in enumerate(self.columns):
             name = self.header[position] if position < len(self.header) else None
             if name and name in known and self.header.index(name) == position:
                 continue
-            filled = next((row for row, cell in enumerate(cells) if cell_text(cell)), None)
-            if name in known and filled is not None:
-                raise self.error(filled, tr('Two columns are named "{name}"', name=name))
-            if name is None and filled is not None:
-                cause = "There are more cells than columns; put quotes around a cell with a comma"
-                raise self.error(filled, tr(cause))
-            if name or filled is not None:
+            filled = [row for row, cell in enumerate(cells) if cell_text(cell)]
+            if name is None:
+                long_rows.update(filled)
+            elif name in known:
+                unread.append(tr("the second {name}", name=name))
+            elif name or filled:
                 unread.append(name or tr("number {n}", n=position + 1))
+        table = self
+        for row in sorted(long_rows):
+            cause = "There are more cells than columns; put quotes around a cell with a comma"
+            remedy = tr("Nothing but {columns} is read", columns=listing(list(required)))
+            self.report(row, tr(cause), remedy)
+        for column in set(self.header) - set(required) if long_rows else ():
+            cells = [
+                "" if row in long_rows else cell for row, cell in enumerate(self.cells(column))
+            ]
+            table = table.with_column(column, cells)
         if unread:
             message = "{name}: These columns were not read: {columns}."
             notes.append(tr(message, name=self.name, columns=listing(unread, 20)))
         if self.titles:
             message = "{name}: What stands above the header, up to row {row}, is taken for a title."
             notes.append(tr(message, name=self.name, row=self.titles[-1]))
+        return table
 
     def _converted(
         self,
@@ -129,13 +182,18 @@ class Table:
         if column not in self.header:
             return [blank] * len(self)
         cells, known = self.cells(column), {} if known is None else known
+        errors: dict[Cell, InputError] = {}
         for cell in dict.fromkeys(cells):
             if cell not in known:
                 try:
                     known[cell] = blank if _is_blank(cell) else convert(cell)
                 except InputError as error:
-                    raise self.error(cells.index(cell), f"{column}: {error}") from None
-        return list(map(known.__getitem__, cells))
+                    errors[cell] = error
+        if not errors:
+            return list(map(known.__getitem__, cells))
+        for row in (row for row, cell in enumerate(cells) if cell in errors):
+            self.report(row, f"{column}: {errors[cells[row]]}", tr("The cell is left out"))
+        return [known.get(cell, blank) for cell in cells]
 
 
 def read_sheet(name: str, rows: Sequence[Row], required: Collection[str]) -> Table:
@@ -147,17 +205,24 @@ def read_sheet(name: str, rows: Sequence[Row], required: Collection[str]) -> Tab
 
 
 def read_csv(
-    file: SourceFile, required: Collection[str], decoder: Decoder, keep: RowFilter | None = None
+    file: SourceFile,
+    required: Collection[str],
+    decoder: Decoder,
+    keep: RowFilter | None = None,
+    faults: RowFaults | None = None,
 ) -> Table:
     """Read a CSV file, detecting its delimiter and the header with the `required` columns.
 
     `keep` is a column and a test of its text. Rows that fail it are dropped while reading, to save
-    memory.
+    memory. With `faults`, a stray quote is reported there and does not refuse the file.
     """
     stream = decoder.open(file.name, file.read())
     head = list(islice(stream, _HEADER_WITHIN_ROWS))
     delimiter = max(",;\t|", key=lambda mark: _best_match(_loose_rows(head, mark), required)[0])
     at = _header_position(file.name, _loose_rows(head, delimiter), required)
+    if faults is not None:
+        table = read_sheet(file.name, csv_rows(file.name, stream, delimiter, faults), required)
+        return replace(table, delimiter=delimiter, faults=faults)
     stream.seek(0)
     reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
     rows: dict[int, Row] = {}
@@ -172,7 +237,7 @@ def read_csv(
     except csv.Error:
         raise _quote_error(file.name, number + 1) from None
     if reader.line_num > number:
-        require_closed_quotes(file.name, stream, delimiter)
+        _require_closed_quotes(file.name, stream, delimiter)
     return replace(_table(file.name, top, rows), delimiter=delimiter)
 
 
@@ -222,7 +287,32 @@ def _header_position(name: str, rows: Sequence[Row], required: Collection[str]) 
     return at
 
 
-def require_closed_quotes(name: str, stream: io.TextIOWrapper, delimiter: str) -> None:
+def csv_rows(
+    name: str, stream: io.TextIOWrapper, delimiter: str, faults: RowFaults
+) -> list[list[str]]:
+    """Read all rows. A stray quote, which would swallow the rows after it, is reported."""
+    stream.seek(0)
+    lines, rows = list(stream), list[list[str]]()
+    start = 0
+    while start < len(lines):
+        rest = map(lines.__getitem__, range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
+        whole = 0
+        with suppress(csv.Error):
+            for row in reader:
+                rows.append(row)
+                whole = reader.line_num
+        if (start := start + whole) < len(lines):
+            line = lines[start]
+            if line.count('"') % 2:
+                faults.add(_quote_error(name, len(rows) + 1), tr("The row's marks are ignored"))
+                line = line.replace('"', "")
+            rows += _loose_rows([line], delimiter) or [line.rstrip("\r\n").split(delimiter)]
+            start += 1
+    return rows
+
+
+def _require_closed_quotes(name: str, stream: io.TextIOWrapper, delimiter: str) -> None:
     """Raise InputError at a stray quote, which would otherwise swallow the rows after it."""
     stream.seek(0)
     whole = 0

@@ -21,20 +21,23 @@ from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Call
 from railgui.model.timetable.train import Train
 from railgui.model.validation import validate, within
+from railgui.progress import step
 
 
 def read(source: Source, _options: ReadOptions) -> Project:
     """Read the records. Runs with the same number and planned times are one train of the plan."""
     draft = Draft(source.title)
-    table = table_of(source, draft.notes)
+    with step(0, 0.2):
+        table = table_of(source, draft.notes)
     finder = RunFinder(cache(draft.station))
     alike: dict[tuple[str, tuple[Call, ...]], list[Run]] = defaultdict(list)
-    for run in finder.runs(parsed_rows(table, draft.notes)):
-        alike[run.number, run.calls].append(run)
+    with step(0.2, 0.7):
+        for run in finder.runs(parsed_rows(table, draft.notes)):
+            alike[run.number, run.calls].append(run)
     draft.notes += (row_note(table, rows, tr(text)) for text, rows in finder.faults.items())
     if not alike:
         text = "{name} has no run with planned times at two stations"
-        raise InputError(tr(text, name=source.name))
+        raise InputError((table.faults and table.faults.first) or tr(text, name=source.name))
     groups = list(alike.values())
     with within(source.name):
         for first, *others in groups:

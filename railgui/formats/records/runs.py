@@ -1,27 +1,33 @@
 """Sorting the rows of records into runs, each with its calls in order and its times unwrapped."""
 
 import datetime
-from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from railgui.formats.common.cells import unwrapped
+from railgui.formats.common.time_order import longest_rising
+from railgui.formats.common.zero_times import filler_zeros
+from railgui.formats.records.columns import ACTUAL, PLANNED
 from railgui.formats.records.rows import RecordRow
 from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.days.record import NOT_RECORDED
 from railgui.model.timetable.calls import Call
+from railgui.progress import counted
 
 # A clock time further from the planned one than this belongs to a neighbouring day.
 _MOST_EARLY_S, _MOST_LATE_S = 6 * HOUR, 22 * HOUR
 
 _REPEATED = "A call that is given twice is read once"
+_FILLER = "A 00:00 that is far from the other times of its run is taken as no time"
 _REORDERED = "Calls that are out of order are sorted by their planned times"
 _WRAPPED = "Times that pass midnight are continued past 24:00"
 _UNPLANNED = "A first or last call without a planned time is left out"
 _SINGLE = "A run with planned times at fewer than two stations is left out"
 _BACKWARDS = "An actual time that contradicts the others of its run is left out"
+_PLAN_BACKWARDS = "A run whose planned times go backwards is left out"
 _NO_ACTUAL = "A run without any actual time is shown as planned"
 
 
@@ -47,10 +53,35 @@ class RunFinder:
         groups: dict[tuple[datetime.date, str], list[RecordRow]] = defaultdict(list)
         for row in rows:
             groups[row.date, row.train].append(row)
-        for group in groups.values():
+        for group in counted(self._without_fillers(list(groups.values()))):
             for own in self._split(self._in_order(self._without_repeats(group))):
                 if run := self._run(own):
                     yield run
+
+    def _without_fillers(self, groups: list[list[RecordRow]]) -> list[list[RecordRow]]:
+        """Blank each 00:00 that only fills its cell."""
+        for fields in (PLANNED, ACTUAL):
+            both = attrgetter(*fields)
+            zeroed = [rows for rows in groups if any(0 in both(row) for row in rows)]
+            cells = [
+                [
+                    (at, f)
+                    for at, row in enumerate(rows)
+                    for f in fields
+                    if getattr(row, f) is not None
+                ]
+                for rows in zeroed
+            ]
+            times = [
+                [(at, getattr(rows[at], field)) for at, field in own]
+                for rows, own in zip(zeroed, cells, strict=True)
+            ]
+            for rows, own, fillers in zip(zeroed, cells, filler_zeros(times), strict=True):
+                for at, field in map(own.__getitem__, fillers):
+                    blank: dict[str, Any] = {field: None}
+                    rows[at] = rows[at]._replace(**blank)
+                    self.faults[_FILLER].append(rows[at].row)
+        return groups
 
     def _without_repeats(self, rows: list[RecordRow]) -> list[RecordRow]:
         """Merge rows for the same planned call. The later actual times hold."""
@@ -82,7 +113,9 @@ class RunFinder:
             keys[row.row] = last + DAY * (last < start)
         ordered = sorted(rows, key=lambda row: keys[row.row])
         if ordered != rows:
-            self.faults[_REORDERED].append(rows[0].row)
+            places = {row.row: at for at, row in enumerate(ordered)}
+            unmoved = set(longest_rising([places[row.row] for row in rows]))
+            self.faults[_REORDERED] += (row.row for at, row in enumerate(rows) if at not in unmoved)
         return ordered
 
     def _split(self, rows: list[RecordRow]) -> Iterator[list[RecordRow]]:
@@ -103,13 +136,16 @@ class RunFinder:
     def _run(self, rows: list[RecordRow]) -> Run | None:
         timed = [at for at, row in enumerate(rows) if _planned(row)]
         if len({self._station(rows[at].station) for at in timed}) < 2:
-            self.faults[_SINGLE].append(rows[0].row)
+            self.faults[_SINGLE] += (row.row for row in rows)
             return None
         for row in rows[: timed[0]] + rows[timed[-1] + 1 :]:
             self.faults[_UNPLANNED].append(row.row)
         rows = rows[timed[0] : timed[-1] + 1]
         given = [time for row in rows for time in _planned(row)]
         times = unwrapped(given)
+        if any(b < a for a, b in pairwise(times)):
+            self.faults[_PLAN_BACKWARDS] += (row.row for row in rows)
+            return None
         if times != given:
             self.faults[_WRAPPED].append(rows[0].row)
         calls: list[Call] = []
@@ -164,9 +200,4 @@ def _out_of_order(times: Sequence[int]) -> list[int]:
     given = [at for at, time in enumerate(times) if time != NOT_RECORDED]
     if all(times[a] <= times[b] for a, b in pairwise(given)):
         return []
-    # For each length, the rising series of that length which ends earliest.
-    series: list[list[int]] = []
-    for at in given:
-        length = bisect_right(series, times[at], key=lambda each: times[each[-1]])
-        series[length : length + 1] = [[*(series[length - 1] if length else ()), at]]
-    return sorted(set(given) - set(series[-1]))
+    return sorted(set(given) - {given[at] for at in longest_rising([times[at] for at in given])})

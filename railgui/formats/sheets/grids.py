@@ -1,20 +1,21 @@
 """Loading the raw cells of each sheet or text file."""
 
-import csv
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
 from railgui.errors import InputError
 from railgui.formats.common.cells import Cell, cell_text
+from railgui.formats.common.row_faults import RowFaults
 from railgui.formats.common.size_limits import MOST_CELLS, require_at_most
 from railgui.formats.common.source import Source, SourceFile
-from railgui.formats.common.table import require_closed_quotes
+from railgui.formats.common.table import csv_rows
 from railgui.formats.common.text_encoding import Decoder
 from railgui.formats.tables.workbook import WORKBOOK_ENDINGS, is_workbook, read_workbook, sheets_of
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.validation import within
+from railgui.model.values import unused_name
 
 _TEXT_ENDINGS = (".csv", ".tsv")
 
@@ -47,8 +48,18 @@ class CellGrid:
         if column is None:
             text = "{name}, column {letters}" if self.transposed else "{name}, row {n}"
             return tr(text, name=self.name, n=row + 1, letters=letters(row))
-        row, column = (column, row) if self.transposed else (row, column)
-        return tr("{name}, cell {letters}{n}", name=self.name, letters=letters(column), n=row + 1)
+        return tr("{name}, cell {cell}", name=self.name, cell=self.cell_name(row, column))
+
+    def cell_name(self, row: int, column: int) -> str:
+        names = self.column_name(column), self.row_name(row)
+        return "".join(names[::-1] if self.transposed else names)
+
+    def row_name(self, row: int) -> str:
+        """Return a row's number in the original sheet, or its letters if it is a column there."""
+        return letters(row) if self.transposed else str(row + 1)
+
+    def column_name(self, column: int) -> str:
+        return str(column + 1) if self.transposed else letters(column)
 
 
 def letters(column: int) -> str:
@@ -63,11 +74,24 @@ def grids_of(source: Source, notes: list[str]) -> list[CellGrid]:
     decoder, grids = source.decoder(notes), []
     if not (source.is_folder or source.is_zip):
         return [_of_text(source.file, decoder)]
+    others = []
     for path, file in source.members.items():
-        if path.suffix.lower() in _TEXT_ENDINGS:
-            grids.append(_of_text(file, decoder))
-        elif path.suffix.lower() in WORKBOOK_ENDINGS and not path.name.startswith("~$"):
-            grids += _of_workbook(file.name, sheets_of(file))
+        try:
+            if path.suffix.lower() in _TEXT_ENDINGS:
+                grids.append(_of_text(file, decoder))
+            elif path.suffix.lower() in WORKBOOK_ENDINGS and not path.name.startswith("~$"):
+                grids += _of_workbook(file.name, sheets_of(file, notes))
+            elif path.suffix and not path.name.startswith((".", "~$")):
+                others.append(file.name)
+        except InputError as error:
+            RowFaults(notes).add(error, tr("The file is left out"))
+    if others:
+        notes.append(tr("These files were not read: {names}.", names=listing(others, 20)))
+    # Files of one name in two folders are still two sheets.
+    names: set[str] = set()
+    for at, grid in enumerate(grids):
+        grids[at] = replace(grid, name=unused_name(grid.name, names))
+        names.add(grids[at].name)
     return grids
 
 
@@ -87,14 +111,7 @@ def _of_text(file: SourceFile, decoder: Decoder) -> CellGrid:
         return mark in "\t;" and counts[len(counts) // 4] > 0, usual
 
     delimiter = max(",;\t|", key=score)
-    stream.seek(0)
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = list(reader)
-    except csv.Error as error:
-        raise InputError(f"{file.name}: {error}") from None
-    if reader.line_num > len(rows):
-        require_closed_quotes(file.name, stream, delimiter)
+    rows = csv_rows(file.name, stream, delimiter, RowFaults(decoder.notes))
     width = max(map(len, rows), default=0)
     with within(file.name):
         require_at_most(width * len(rows), MOST_CELLS, "cells")

@@ -1,150 +1,187 @@
 """Reading a sheet with stations down one side and trains along the other."""
 
-import re
-from collections.abc import Iterator
-from itertools import groupby, pairwise
+from dataclasses import replace
+from itertools import groupby
 
-from railgui.errors import InputError
-from railgui.formats.common.draft import DraftTrain
+from railgui.formats.sheets.blocks import NO_HEADER, Block, blocks_of, is_name
+from railgui.formats.sheets.day_codes import days_of
 from railgui.formats.sheets.grids import letters
-from railgui.formats.sheets.headings import is_marker, role_of, without_marker
-from railgui.formats.sheets.shape_detection import body_of, is_station
+from railgui.formats.sheets.headings import half_of, is_marker, role_of
 from railgui.formats.sheets.sheet_reader import SheetReader
-from railgui.i18n import tr
-from railgui.model.clock import DAY, parse_days
-from railgui.model.timetable.calls import Call
-from railgui.model.validation import within
+from railgui.formats.sheets.station_labels import station_names
+from railgui.formats.sheets.written import WrittenCall, WrittenTrain
+from railgui.i18n import listing, tr
+from railgui.progress import counted
+
+# A station, and its rows: one, or one each for the arrival and the departure.
+_StationRows = tuple[int, list[int]]
 
 
 class MatrixReader(SheetReader):
     """Reads a row for each station and a column for each train, transposing if needed."""
 
     def _read_body(self) -> None:
-        for header, rows in self._blocks():
-            self._read_block(header, rows)
+        self._unnumbered: list[str] = []
+        self._unlabelled: list[int] = []
+        blocks = blocks_of(self._grid, self._time_cells, self._station, self._header)
+        if blocks and (km := self._shape.km) not in (None, blocks[0].km):
+            blocks = [replace(b, km=km, trains=[c for c in b.trains if c != km]) for b in blocks]
+        for block in blocks:
+            self._read_block(block)
+        if self._unnumbered:
+            text = "{name}: Trains with no number are called {names}."
+            self._note(text, names=listing(self._unnumbered, 20))
+        if self._unlabelled:
+            text = "{name}: Times without a station belong to the station before them: {places}."
+            self._note(text, places=listing(list(map(self._grid.row_name, self._unlabelled)), 20))
 
-    def _describes(self, row: int) -> bool:
-        return role_of(self._grid.texts[row][self._station]) in ("category", "days")
+    def _read_block(self, block: Block) -> None:
+        texts = self._grid.texts
+        beside = [c for c in block.columns if c not in {block.station, block.km, *block.trains}]
+        markers = [c for c in beside if any(is_marker(texts[row][c]) for row in block.timed)]
+        halves = [c for c in beside if any(half_of(texts[r][c]) is not None for r in block.timed)]
+        self._half_columns = set(halves)
+        stations = self._stations(block, bool(markers))
+        self._contents.chains.append([station for station, _ in stations])
+        for row in block.top:
+            self._use(row, *(c for c in markers if role_of(texts[row][c])))
+            if role_of(texts[row][block.station]) in ("station", "train"):
+                self._use(row, block.station)
+        for _, rows in stations:
+            for row in rows:
+                self._use(row, block.station, *(c for c in markers if is_marker(texts[row][c])))
+        if block.km is not None:
+            cells = [(station, row) for station, rows in stations for row in rows]
+            self._add_distances(block.km, block.top, [cells])
+        own = {row for _, rows in stations for row in rows}
+        others = [row for row in block.rows if row not in own and row != block.header]
+        roles = {row: self._role(block, row) for row in others}
+        for columns in counted(self._columns_by_train(block, others)):
+            train = self._train(block, stations, columns)
+            self._describe(train, block, stations, columns, roles)
+            self._trains.append(train)
 
-    def _blocks(self) -> Iterator[tuple[int, list[int]]]:
-        """Yield (header row, body rows) for each of the tables that lie one under another."""
-        grid, header, rows = self._grid, self._header, list[int]()
-        corner = grid.texts[header][self._station]
-        for row in body_of(grid, header):
-            label, cells = grid.texts[row][self._station], grid.rows[row][self._station + 1 :]
-            names = [
-                cell
-                for cell, text in zip(cells, grid.texts[row][self._station + 1 :], strict=True)
-                if re.search(r"\d", text)
-            ]
-            timeless = names and not any(self._time_cells[cell] for cell in names)
-            heads = role_of(label) in ("train", "station") or (
-                label == corner and (label or timeless)
-            )
-            if heads and names and rows:
-                yield header, rows
-                header, rows = row, []
-            elif any(grid.texts[row]):
-                rows.append(row)
-        yield header, rows
+    def _stations(self, block: Block, has_markers: bool) -> list[_StationRows]:
+        """Return the stations in order. One without any time counts if it is between others."""
+        grid, timed = self._grid, set(block.timed)
+        first = block.timed[0]
+        if first - 1 in block.top and first - 1 != block.header:
+            first -= not station_names([grid.texts[r][block.station] for r in block.timed])[0]
+        rows = range(first, block.timed[-1] + 1)
+        labels = [grid.texts[row][block.station] for row in rows]
+        found: list[tuple[int, int]] = []
+        for row, label, name in zip(rows, labels, station_names(labels), strict=True):
+            is_heading = role_of(name) is not None and not is_marker(name)
+            if name and (row in timed or (is_name(name) and not is_heading)):
+                if row in timed or self._role(block, row) is None:
+                    found.append((self._draft.station(name), row))
+            elif found and (row in timed or is_marker(label)):
+                found.append((found[-1][0], row))
+                if not label and not has_markers:
+                    self._unlabelled.append(row)
+            elif row in timed:
+                self._leave_out_row(row, tr("There is a time, but no station"))
+        groups = groupby(found, lambda each: each[0])
+        return [(station, [row for _, row in own]) for station, own in groups]
 
-    def _read_block(self, header: int, rows: list[int]) -> None:
-        grid, draft = self._grid, self._draft
-        columns = [
-            c
-            for c in range(self._station + 1, grid.width)
-            if c != self._shape.km and role_of(grid.texts[header][c]) is None
-        ]
-        columns = [
-            c
-            for c in columns
-            if not any(
-                is_marker(grid.texts[row][c])
-                for row in rows
-                if is_station(grid.texts[row][self._station])
-            )
-        ]
-        about: dict[str | None, int] = {
-            role_of(grid.texts[r][self._station]): r for r in (*range(header), *rows)
-        }
-        stations: dict[int, int] = {}
-        station, paired = 0, False
+    def _role(self, block: Block, row: int) -> str | None:
+        """Return what a row without times says of the trains."""
+        texts = self._grid.texts[row]
+        halves = sum(half_of(texts[column]) is not None for column in block.trains)
+        if halves and (not is_name(texts[block.station]) or row in block.top):
+            return "half"
+        role = role_of(texts[block.station])
+        return role if role in ("category", "days", "track") else None
+
+    def _columns_by_train(self, block: Block, others: list[int]) -> list[list[int]]:
+        """Group the columns, as a train may have one for arrivals and one for departures."""
+        texts, trains = self._grid.texts, list[list[int]]()
+        rows = [r for r in others if sum(is_marker(texts[r][c]) for c in block.trains) > 1]
         for row in rows:
-            label = without_marker(grid.texts[row][self._station])
-            timed = self._has_times(row, columns)
-            if (
-                is_station(label)
-                and (
-                    timed
-                    or any(self._has_times(each, columns) for each in rows[rows.index(row) :][:40])
-                )
-                and (timed or station)
-            ):
-                self._read_km(row, station := draft.station(label))
-                stations[row] = station
-            elif timed and station and (not label or is_marker(label)):
-                stations[row] = station
-            elif any(is_marker(grid.texts[row][column]) for column in columns):
-                paired = True
-            elif timed and role_of(label) is None:
-                raise InputError(
-                    tr("{place}: There is a time, but no station", place=grid.place(row))
-                )
-            elif not self._describes(row) and any(
-                grid.texts[row][c] for c in (self._station, *columns)
-            ):
-                self._unread.append(row)
-        self._contents.chains.append([station for station, _ in groupby(stations.values())])
-        trains: list[list[int]] = []
-        for column in columns:
-            name = grid.texts[header][column]
-            if (
-                trains
-                and paired
-                and len(trains[-1]) == 1
-                and name in ("", grid.texts[header][trains[-1][0]])
-            ):
+            self._use(row, *(c for c in block.trains if is_marker(texts[row][c])))
+        for column in block.trains:
+            is_second = trains and trains[-1] == [column - 1] and rows
+            if is_second and self._number(block, column) in ("", self._number(block, column - 1)):
                 trains[-1].append(column)
-            elif name or any(self._time_cells[grid.rows[row][column]] for row in stations):
+            else:
                 trains.append([column])
-        for own in trains:
-            place = grid.place(header, own[0])
-            category, days = (
-                grid.texts[about[role]][own[0]] if role in about else ""
-                for role in ("category", "days")
-            )
-            if not grid.texts[header][own[0]]:
-                text = "{place}: A train with no number is called {name}."
-                draft.notes.append(tr(text, place=place, name=letters(own[0])))
-            with within(place):
-                train = DraftTrain(
-                    grid.texts[header][own[0]] or letters(own[0]),
-                    place,
-                    [],
-                    category,
-                    parse_days(days),
-                )
-            self._read_column(train, stations, own)
+        return trains
 
-    def _has_times(self, row: int, columns: list[int]) -> bool:
-        return any(self._time_cells[self._grid.rows[row][column]] for column in columns)
+    def _number(self, block: Block, column: int) -> str:
+        return "" if block.header == NO_HEADER else self._grid.texts[block.header][column]
 
-    def _read_column(self, train: DraftTrain, stations: dict[int, int], columns: list[int]) -> None:
-        """Read one train's calls, in reverse if its times mostly rise up the page."""
-        places = []
-        for station, alike in groupby(stations, stations.__getitem__):
-            rows = list(alike)
-            if times := [
-                time for row in rows for column in columns for time in self._times(row, column)
-            ]:
-                first, last = sorted((times[0], times[-1]))
-                first, last = (last, first) if last - first > DAY // 2 else (first, last)
-                train.calls.append(Call(station, first, last))
-                places.append(self._grid.place(rows[0], columns[0]))
-        steps = [
-            (b.arrival - a.arrival + DAY // 2) % DAY - DAY // 2 for a, b in pairwise(train.calls)
-        ]
-        if sum(step < 0 for step in steps) > sum(step > 0 for step in steps):
-            train.calls.reverse()
-            places.reverse()
-        self._add(train, places)
+    def _train(
+        self, block: Block, stations: list[_StationRows], columns: list[int]
+    ) -> WrittenTrain:
+        grid, column = self._grid, columns[0]
+        number = self._number(block, column)
+        if not number:
+            number = str(column + 1) if grid.transposed else letters(column)
+            self._unnumbered.append(number)
+        if block.header != NO_HEADER:
+            self._use(block.header, block.station, *columns)
+        place = grid.place(block.timed[0] if block.header == NO_HEADER else block.header, column)
+        train = WrittenTrain(
+            number, place, (block.rows.start, block.station, column < block.station)
+        )
+        for station, rows in stations:
+            at = len(train.calls)
+            if times := [t for row in rows for c in columns for t in self._times(at, row, c)]:
+                train.calls.append(WrittenCall(station))
+                train.times += times
+        return train
+
+    def _describe(
+        self,
+        train: WrittenTrain,
+        block: Block,
+        stations: list[_StationRows],
+        columns: list[int],
+        roles: dict[int, str | None],
+    ) -> None:
+        """Read what the rows without times say of a train."""
+        texts, column = self._grid.texts, columns[0]
+        for row, role in roles.items():
+            if role:
+                self._use(row, block.station)
+            if not (text := texts[row][column]) or half_of(text) is not None:
+                continue
+            if role == "category":
+                train.category = text
+            elif role == "days":
+                train.days = self._days(row, column)
+            elif role == "half" and (days := days_of(text)):
+                train.days = days
+            elif not (role == "track" and self._set_track(train, stations, row, text)):
+                continue
+            self._use(row, column)
+        self._set_halves(train, block, column)
+
+    def _set_track(
+        self, train: WrittenTrain, stations: list[_StationRows], row: int, track: str
+    ) -> bool:
+        """Give a platform to the call above it, or to the first if it stands above all."""
+        above = [station for station, rows in stations if rows[0] < row] or [stations[0][0]]
+        for at, call in enumerate(train.calls):
+            if call.station == above[-1]:
+                train.calls[at] = call._replace(track=track)
+                return True
+        return False
+
+    def _set_halves(self, train: WrittenTrain, block: Block, column: int) -> None:
+        """Give each am or pm in a train's column to the time below it, or else to the last.
+
+        If the first of them comes right after the first time, each belongs to the time above.
+        """
+        cells = ((row, half_of(self._grid.texts[row][column])) for row in block.rows)
+        marks = [(row, half) for row, half in cells if half is not None]
+        if not marks or not train.times:
+            return
+        rows = [time.row for time in train.times]
+        follows = len(marks) > 1 and marks[0][0] == rows[0] + 1
+        for row, half in marks:
+            above = sum(each < row for each in rows)
+            at = above - 1 if follows else min(above, len(rows) - 1)
+            if train.times[at].written.half is None:
+                train.times[at] = train.times[at]._replace(half=half)
+            self._use(row, column)

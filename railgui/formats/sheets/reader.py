@@ -1,24 +1,24 @@
 """Importing the sheets of a source, whatever their shapes, as one project."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.formats import tables
+from railgui.formats.common.dates import with_date_to_show
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
 from railgui.formats.common.source import Source
-from railgui.formats.common.table import count_named
+from railgui.formats.common.table import count_named, has_header
+from railgui.formats.sheets.contents import SheetContents
 from railgui.formats.sheets.grids import CellGrid, grids_of
 from railgui.formats.sheets.matrix import MatrixReader
 from railgui.formats.sheets.rows import RowReader
-from railgui.formats.sheets.shape_detection import shape_of
-from railgui.formats.sheets.sheet_reader import SheetContents
+from railgui.formats.sheets.shape_detection import roles, shape_of
 from railgui.formats.sheets.time_cells import TimeCells
 from railgui.formats.tables.schema import SCHEMAS, TIMETABLE
 from railgui.i18n import tr
-from railgui.inference.network.sections import pair
 from railgui.model.project import Project
+from railgui.progress import step
 
 _FORMS = {
     SheetForm.CALLS: "one row a call",
@@ -50,20 +50,38 @@ class SheetPreview:
             self._time_cells[grid.name] = TimeCells(grid)
         return self._time_cells[grid.name]
 
-    def draft(self, options: ReadOptions, grids: Sequence[CellGrid] | None = None) -> Draft:
-        """Read these sheets, or else all of them, into a draft."""
-        draft, contents = Draft(self._title, list(self._notes)), SheetContents()
-        for grid in self.grids if grids is None else grids:
+    def contents(
+        self, options: ReadOptions, grids: Sequence[CellGrid] | None = None
+    ) -> SheetContents:
+        """Read these sheets, or else all of them."""
+        contents = SheetContents(Draft(self._title, list(self._notes)))
+        grids = self.grids if grids is None else grids
+        readers = []
+        for at, grid in enumerate(grids):
             shape = self.shape(grid, options)
-            draft.notes.append(
-                tr("{name} is read as {form}.", name=grid.name, form=form_words(shape.form))
-            )
+            note = tr("{name} is read as {form}.", name=grid.name, form=form_words(shape.form))
+            contents.draft.notes.append(note)
             if shape.form is not SheetForm.UNREAD:
-                reader = (
-                    MatrixReader if shape.form in (SheetForm.DOWN, SheetForm.ACROSS) else RowReader
-                )
-                reader(grid, self.time_cells(grid), shape, draft, contents).read()
-        _add_sections(draft, contents)
+                is_matrix = shape.form in (SheetForm.DOWN, SheetForm.ACROSS)
+                reader = MatrixReader if is_matrix else RowReader
+                readers.append(reader(grid, self.time_cells(grid), shape, contents))
+                with step(at / len(grids), (at + 1) / len(grids)):
+                    readers[-1].read()
+        for each in readers:
+            each.finish()
+        contents.add_sections()
+        return contents
+
+    def draft(self, options: ReadOptions) -> Draft:
+        """Read all sheets, or raise InputError with the first fault if no train remains."""
+        contents = self.contents(options)
+        draft = contents.draft
+        if not draft.stations:
+            text = "{name}: No timetable was found; it needs two named stations with their times"
+            fault = tr(text, name=self.name)
+            raise InputError(contents.faults.first or fault)
+        if contents.left_out and not draft.trains:
+            raise InputError(contents.faults.first or contents.left_out[0])
         return draft
 
 
@@ -88,14 +106,26 @@ def recognises(source: Source) -> bool:
         return False
     grids = preview.grids
     own = [grid for grid in grids if count_named(grid.rows, TIMETABLE.required) >= 3]
+    if len(grids) == 1 and own and _is_foreign(preview, grids[0]):
+        return True
     if own and any(
         grid.name.lower().endswith(("sheet timetable", "timetable.csv")) for grid in own
     ):
         return False
     if len(own) == 1 and (len(grids) == 1 or _named_tables(grids)):
         return False
-    forms = [preview.shape(grid, ReadOptions()).form for grid in grids if grid not in own]
-    return len(own) > 1 or any(form is not SheetForm.UNREAD for form in forms)
+    # A lone sheet with times is taken even if its shape is unclear, as the user can then give it.
+    is_lone = len(grids) == 1 and not (
+        own or source.is_folder or source.name.lower() == "timetable.csv"
+    )
+    if is_lone and preview.time_cells(grids[0]).has_colons:
+        return True
+    return len(own) > 1 or _has_form(preview, [grid for grid in grids if grid not in own])
+
+
+def _has_form(preview: SheetPreview, grids: Sequence[CellGrid]) -> bool:
+    forms = [preview.shape(grid, ReadOptions()).form for grid in grids]
+    return any(form is not SheetForm.UNREAD for form in forms)
 
 
 def survey(source: Source) -> SheetPreview:
@@ -104,10 +134,10 @@ def survey(source: Source) -> SheetPreview:
 
 def read(source: Source, options: ReadOptions) -> Project:
     """Import all sheets, by their detected shapes and the corrections in `options`."""
-    draft = _preview(source).draft(options)
-    if not draft.stations:
-        raise InputError(tr("{name}: No sheet was read as a timetable", name=source.name))
-    return draft.project()
+    with step(0, 0.7):
+        draft = _preview(source).draft(options)
+    with step(0.7, 1):
+        return with_date_to_show(draft.project())
 
 
 def _preview(source: Source) -> SheetPreview:
@@ -121,24 +151,26 @@ def _is_own_table(source: Source) -> bool:
     return "timetable.csv" in source.folder_with(others)
 
 
+def _is_foreign(preview: SheetPreview, grid: CellGrid) -> bool:
+    """Whether a lone sheet with headings like railgui's own has what only this reader reads.
+
+    That is another word for a required column, distances, a count of days, or marked times.
+    """
+    shape = preview.shape(grid, ReadOptions())
+    if shape.form is not SheetForm.CALLS or shape.header is None or shape.header < 0:
+        return False
+    named = roles(grid, shape.header)
+    headings = {text.lower() for text in grid.texts[shape.header]}
+    if headings & ({column.name for column in TIMETABLE.columns} - set(named)):
+        return False
+    if not has_header(grid.rows, TIMETABLE.required):
+        is_named = grid.name.lower().endswith(("sheet timetable", "timetable.csv"))
+        return not is_named or {"arrival", "departure"} <= named.keys()
+    cells = preview.time_cells(grid)
+    times = [time for cell in {cell for row in grid.rows for cell in row} for time in cells[cell]]
+    has_marks = cells.has_colons and any(t.letter or t.mark or t.passes for t in times)
+    return has_marks or bool(named.keys() & {"km", "day", "sequence"})
+
+
 def _named_tables(grids: Sequence[CellGrid]) -> bool:
     return any(grid.name.lower().endswith(f"sheet {name}") for grid in grids for name in SCHEMAS)
-
-
-def _add_sections(draft: Draft, contents: SheetContents) -> None:
-    """Join the stations as the longest list orders them. Other lists insert or add stations."""
-    steps: dict[tuple[int, int], tuple[int, int]] = {}
-    known: set[int] = set()
-    for chain in sorted(contents.chains, key=len, reverse=True):
-        anchors = [at for at, station in enumerate(chain) if station in known]
-        skipped: set[int] = set()
-        for a, b in pairwise(anchors):
-            if b == a + 1:
-                skipped.add(a)
-            else:
-                steps.pop(pair(chain[a], chain[b]), None)
-        steps |= {pair(*step): step for at, step in enumerate(pairwise(chain)) if at not in skipped}
-        known.update(chain)
-    for a, b in steps.values():
-        measured = a in contents.km and b in contents.km
-        draft.join(a, b, contents.km[b] - contents.km[a] if measured else None)

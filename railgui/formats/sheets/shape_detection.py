@@ -1,21 +1,19 @@
 """Detecting how a sheet is laid out, from its headings and from where its times are."""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
-from railgui.errors import InputError
 from railgui.formats.common.options import SheetForm, SheetShape
+from railgui.formats.sheets.blocks import NO_HEADER, blocks_of, is_like_time, is_name
 from railgui.formats.sheets.grids import CellGrid
-from railgui.formats.sheets.headings import is_marker, role_of
+from railgui.formats.sheets.headings import half_of, is_marker, role_of
+from railgui.formats.sheets.running_order import step_between
 from railgui.formats.sheets.time_cells import TimeCells
 from railgui.model.clock import DAY
-from railgui.model.values import parse_number
 
 _TOP = 50  # the header is looked for in this many rows
-_LEFT = 8  # the stations' names are looked for in this many columns
 _SAMPLE = 300
 
 
@@ -34,21 +32,11 @@ def shape_of(grid: CellGrid, time_cells: TimeCells, given: SheetShape) -> SheetS
 
 def roles(grid: CellGrid, row: int) -> dict[str, int]:
     """Map each role that a row's headings name to the first column that has it."""
-    found = ((role_of(text), column) for column, text in reversed(list(enumerate(grid.texts[row]))))
+    headings = list(enumerate(grid.texts[row]))[::-1]
+    # Names are preferred to codes, and kilometres to other units.
+    headings.sort(key=lambda each: bool(re.search(r"(?i)station.?name|stop.?name|\bkm\b", each[1])))
+    found = ((role_of(text), column) for column, text in headings)
     return {role: column for role, column in found if role}
-
-
-def body_of(grid: CellGrid, header: int) -> range:
-    """Return the rows below a header, or above it if it is a transposed sheet's last row."""
-    last = header == len(grid.rows) - 1 and grid.transposed
-    return range(header) if last else range(header + 1, len(grid.rows))
-
-
-def number_in(text: str) -> float | None:
-    """Parse a number, or return None."""
-    with suppress(InputError):
-        return parse_number(text)
-    return None
 
 
 def _form(grid: CellGrid, time_cells: TimeCells) -> SheetForm:
@@ -94,6 +82,9 @@ def _columns(grid: CellGrid, time_cells: TimeCells, header: int | None) -> Sheet
     if sum(map(is_marker, grid.texts[header] if named else ())) > 2:
         return SheetShape()  # a column of each for every train, or for every station
     times = [named.get(role, named.get("time")) for role in ("arrival", "departure")]
+    below = (row[named["station"]] for row in grid.rows[header + 1 :][:3] if "station" in named)
+    if time_cells.has_colons and any(map(time_cells.__getitem__, below)):
+        return SheetShape()  # a station whose name is a word for station
     if "station" in named and (times != [None, None] or "km" in named):
         return SheetShape(
             None, header, named["station"], named.get("train"), times[0], times[1], named.get("km")
@@ -125,87 +116,44 @@ def _columns(grid: CellGrid, time_cells: TimeCells, header: int | None) -> Sheet
     )
 
 
-def _is_name(text: str) -> bool:
-    return bool(text) and number_in(text) is None and not is_marker(text)
-
-
 def _matrix(grid: CellGrid, time_cells: TimeCells, given: SheetShape) -> SheetShape:
     """Find the header and the station and km columns, assuming that the stations run down."""
-    texts, timed = (
-        grid.texts[:_SAMPLE],
-        [[bool(time_cells[cell]) for cell in row] for row in grid.rows[:_SAMPLE]],
-    )
-    body = [row for row, marks in enumerate(timed) if any(marks)]
+    sample = _sample(grid, max(given.header or 0, given.station or 0) + _SAMPLE)
+    body: list[set[str]] = [set() for _ in range(sample.width)]  # by column, without the times
+    for texts, cells in zip(sample.texts, sample.rows, strict=True):
+        if any(map(time_cells.__getitem__, cells)) or any(map(is_like_time, texts)):
+            for own, text, cell in zip(body, texts, cells, strict=True):
+                own.add("" if time_cells[cell] else text)
 
-    def names(column: int) -> int:
-        own = {
-            texts[row][column]
-            for row in body
-            if not timed[row][column] and any(timed[row][column + 1 :])
-        }
-        return sum(map(_is_name, own))
+    def names(column: int) -> list[str]:
+        has_halves = any(half_of(text) is not None for text in body[column])
+        return [] if has_halves else list(filter(is_name, body[column]))
 
-    station = (
-        max(range(min(_LEFT, grid.width)), key=names, default=0)
-        if given.station is None
-        else given.station
-    )
-    if station >= grid.width or (names(station) < 2 and given.form is None):
+    def score(column: int) -> tuple[bool, int, int]:
+        own = names(column)
+        is_headed = any(role_of(texts[column]) == "station" for texts in sample.texts[:_TOP])
+        return is_headed and len(own) > 1, sum(not role_of(text) for text in own), len(own)
+
+    station = given.station
+    if station is None:
+        station = max(range(sample.width), key=score, default=0)
+    if station >= sample.width or (len(names(station)) < 2 and given.form is None):
         return SheetShape()
-    rows = [
-        row for row in body if any(timed[row][station + 1 :]) and is_station(texts[row][station])
-    ]
-    if not rows:
-        return SheetShape(station=station)
-
-    def score(row: int) -> tuple[bool, int, int]:
-        cells = {text for text in texts[row][station + 1 :] if text and not role_of(text)}
-        return (
-            any(role_of(text) == "train" for text in texts[row][: station + 1]) and bool(cells),
-            len(cells),
-            row,
-        )
-
-    header = max(range(rows[0]), key=score, default=None)
-    if header is None or not score(header)[1]:
-        # Numbers such as 101 look like times where those have no colons.
-        header = None if time_cells.has_colons else rows[0]
-    if grid.transposed and role_of(grid.texts[-1][station]) == "train":
+    header = given.header
+    if header is None and grid.transposed and role_of(grid.texts[-1][station]) == "train":
         header = len(grid.rows) - 1
-    headed = (
-        c
-        for row in range(rows[0])
-        for c in range(min(_LEFT, grid.width))
-        if role_of(texts[row][c]) == "km"
-    )
-    numeric = (
-        c
-        for c in range(station + 2)
-        if c != station and c < grid.width and _is_distance(grid, rows, c, header, station)
-    )
-    return SheetShape(None, header, station, km=next(headed, next(numeric, None)))
+        sample = grid
+    if (header or 0) >= len(grid.rows) or not (
+        blocks := blocks_of(sample, time_cells, station, header)
+    ):
+        return SheetShape(station=station)
+    return SheetShape(None, blocks[0].header, station, km=blocks[0].km)
 
 
-def is_station(label: str) -> bool:
-    """Whether a label can be a station's name: it is neither blank nor a known heading."""
-    return bool(label) and role_of(label) is None
-
-
-def _is_distance(
-    grid: CellGrid, rows: list[int], column: int, header: int | None, station: int
-) -> bool:
-    """Whether a column looks like kilometres: monotonic numbers that are not row numbers."""
-    values = [number_in(grid.texts[row][column]) for row in rows]
-    known = [value for value in values if value is not None]
-    steps = {b - a for a, b in pairwise(known)} - {0}
-    headed = header is not None and bool(grid.texts[header][column]) and column > station
-    return (
-        len(known) == len(values)
-        and not headed
-        and bool(steps)
-        and steps != {1}
-        and (min(steps) > 0 or max(steps) < 0)
-    )
+def _sample(grid: CellGrid, size: int) -> CellGrid:
+    if len(grid.rows) <= size and grid.width <= size:
+        return grid
+    return CellGrid(grid.name, [row[:size] for row in grid.rows[:size]], grid.transposed)
 
 
 def _orientation_score(
@@ -217,18 +165,19 @@ def _orientation_score(
     stations than between consecutive trains.
     """
     assert shape.header is not None and shape.station is not None
-    body = body_of(grid, shape.header)[:_SAMPLE]
+    rows = [row for row in range(min(_SAMPLE, len(grid.rows))) if row != shape.header]
+    columns = [c for c in range(min(_SAMPLE, grid.width)) if c not in (shape.station, shape.km)]
 
     def digits(texts: list[str]) -> float:
-        names = [text for text in texts if is_station(text)]
-        return sum(bool(re.search(r"\d\d|^\W*\d", text)) for text in names) / max(1, len(names))
+        names = [text for text in texts if text and not role_of(text) and half_of(text) is None]
+        numbers = sum(bool(re.search(r"\d\d|^\W*\d", text)) for text in names)
+        return (numbers + sum(bool(re.search(r"\d", text)) for text in names)) / max(1, len(names))
 
-    columns = (
-        [t for r in body for t in time_cells[grid.rows[r][c]][:1]]
-        for c in range(shape.station + 1, min(_SAMPLE, grid.width))
-    )
-    steps = [min((b - a) % DAY, (a - b) % DAY) for times in columns for a, b in pairwise(times)]
-    numbered = digits(grid.texts[shape.header][shape.station + 1 :]) - digits(
-        [grid.texts[r][shape.station] for r in body]
-    )
-    return round(2 * numbered), -median(steps or [DAY])
+    steps = [
+        abs(step_between(a.seconds, b.seconds))
+        for c in columns
+        for a, b in pairwise(time for r in rows for time in time_cells[grid.rows[r][c]][:1])
+    ]
+    trains = [grid.texts[shape.header][c] for c in columns if shape.header != NO_HEADER]
+    stations = [grid.texts[row][shape.station] for row in rows if row > shape.header or not trains]
+    return round(digits(trains) - digits(stations)), -median(steps or [DAY])

@@ -1,157 +1,202 @@
 """The base class for reading one sheet whose shape is known."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 
 from railgui.errors import InputError
-from railgui.formats.common.draft import Draft, DraftTrain, unwrap_calls
-from railgui.formats.common.options import SheetForm, SheetShape
-from railgui.formats.sheets.grids import CellGrid, letters
-from railgui.formats.sheets.shape_detection import body_of, number_in
+from railgui.formats.common.options import Clock, DistanceUnit, SheetForm, SheetShape
+from railgui.formats.sheets import distances
+from railgui.formats.sheets.contents import SheetContents
+from railgui.formats.sheets.coverage import Coverage
+from railgui.formats.sheets.day_codes import days_of
+from railgui.formats.sheets.grids import CellGrid
+from railgui.formats.sheets.headings import half_of, role_of
 from railgui.formats.sheets.time_cells import TimeCells
+from railgui.formats.sheets.train_builder import TrainBuilder
+from railgui.formats.sheets.written import Entry, WrittenTrain
 from railgui.i18n import listing, tr
-from railgui.model.clock import DAY, HOUR, format_time
+from railgui.model.clock import EVERY_DAY
+from railgui.progress import step
 
-
-@dataclass
-class SheetContents:
-    """What the sheets say about the line: lists of stations in order, and their kilometres."""
-
-    chains: list[list[int]] = field(default_factory=list)
-    km: dict[int, float] = field(default_factory=dict)
+# Stations in the order of a line or of a train, each with its row.
+StationList = Sequence[tuple[int, int]]
 
 
 class SheetReader:
-    """Reads one sheet's trains into `draft`, and its station order into `contents`.
+    """Reads one sheet into `contents`, and reports every cell that it does not read.
 
-    Subclasses implement `_read_body`.
+    Subclasses implement `_read_body`, which fills `_trains` and calls `_use` for what it reads.
     """
 
     def __init__(
-        self,
-        grid: CellGrid,
-        time_cells: TimeCells,
-        shape: SheetShape,
-        draft: Draft,
-        contents: SheetContents,
+        self, grid: CellGrid, time_cells: TimeCells, shape: SheetShape, contents: SheetContents
     ) -> None:
         self._grid = grid.flipped if shape.form is SheetForm.ACROSS else grid
-        self._time_cells, self._shape, self._draft, self._contents = (
-            time_cells,
-            shape,
-            draft,
-            contents,
-        )
-        self._unread: list[int] = []
-        self._non_times: Counter[str] = Counter()
-        wanted = {"the stations' names": shape.station, "the header": shape.header}
-        if shape.form is SheetForm.CALLS:
-            wanted |= {
-                "the trains' numbers": shape.train,
-                "the times": shape.departure if shape.arrival is None else shape.arrival,
-            }
-        elif shape.form is SheetForm.DISTANCES:
-            wanted["the kilometres"] = shape.km
-        columns = (shape.station, shape.train, shape.arrival, shape.departure, shape.km)
-        outside = any((column or 0) >= self._grid.width for column in columns) or (
-            shape.header or 0
-        ) >= len(self._grid.rows)
-        if (
-            lacking := [tr(name) for name, value in wanted.items() if value is None]
-            or [tr("a row or column that was named")] * outside
-        ):
-            raise InputError(
-                tr("{name}: Cannot find {parts}", name=grid.name, parts=listing(lacking))
-            )
+        self._time_cells, self._shape = time_cells, shape
+        self._contents, self._draft, self._faults = contents, contents.draft, contents.faults
+        _require_parts(self._grid, shape)
         self._header, self._station = shape.header or 0, shape.station or 0
+        self._coverage = Coverage(self._grid)
+        self._use = self._coverage.use
+        self._trains: list[WrittenTrain] = []
+        self._half_columns: set[int] = set()  # these say am or pm for the time on their left
+        self._distances: list[tuple[int, range, Sequence[StationList]]] = []
+        self._non_times: dict[str, None] = {}
 
     def read(self) -> None:
-        """Read the sheet, and add notes on whatever was skipped."""
-        grid, notes = self._grid, self._draft.notes
-        above = (row for row in range(self._header) if row not in body_of(grid, self._header))
-        self._unread += [row for row in above if any(grid.texts[row]) and not self._describes(row)]
-        self._read_body()
-        if self._unread:
-            text = (
-                "{name}: These columns hold no times, and were not read: {which}."
-                if grid.transposed
-                else "{name}: These rows hold no times, and were not read: {which}."
+        """Read the sheet's trains. Call `finish` when those of all sheets are read."""
+        with step(0, 0.6):
+            self._read_body()
+        with step(0.6, 1):
+            self._clock = TrainBuilder(self._grid, self._shape, self._contents).add(self._trains)
+
+    def finish(self) -> None:
+        """Read the distances, whose unit the trains may have to show, and report what is left."""
+        heading = ""
+        for column, top, lists in self._distances:
+            headings = [t for row in top if role_of(t := self._grid.texts[row][column]) == "km"]
+            heading = (
+                " ".join(self._grid.texts[row][column] for row in top) if headings else heading
             )
-            which = [
-                letters(row) if grid.transposed else str(row + 1) for row in sorted(self._unread)
-            ]
-            notes.append(tr(text, name=grid.name, which=listing(which, 12)))
+            self._read_distances(column, top, heading, lists)
         if self._non_times:
-            notes.append(
-                tr(
-                    "{name}: Cells that say {marks} are taken as no time.",
-                    name=grid.name,
-                    marks=listing(list(self._non_times)),
-                )
-            )
-        if noted := sorted(self._time_cells.noted):
-            notes.append(
-                tr(
-                    "{name}: Marks beside times were not read, as in {cells}.",
-                    name=grid.name,
-                    cells=listing(noted, 3),
-                )
-            )
+            text = "{name}: Cells that say {marks} are taken as no time."
+            self._note(text, marks=listing(list(self._non_times), 20))
+        self._draft.notes += self._coverage.notes()
 
     def _read_body(self) -> None:
         raise NotImplementedError
 
-    def _describes(self, row: int) -> bool:
-        """Whether a row without times is used anyway, as for categories or days."""
-        return False
+    def _note(self, text: str, **values: object) -> None:
+        self._draft.notes.append(tr(text, name=self._grid.name, **values))
 
-    def _times(self, row: int, column: int | None) -> tuple[int, ...]:
-        if column is None or not (text := self._grid.texts[row][column]):
-            return ()
+    def _leave_out_row(self, row: int, cause: str) -> None:
+        self._faults.add(f"{self._grid.place(row)}: {cause}", tr("It is left out"))
+        self._use(row, *range(self._grid.width))
+
+    def _leave_out_cell(self, row: int, column: int, cause: str) -> None:
+        text = tr(cause, text=self._grid.texts[row][column])
+        self._faults.add(f"{self._grid.place(row, column)}: {text}", tr("The cell is left out"))
+
+    def _is_column_used(self, column: int, rows: Sequence[int]) -> bool:
+        filled = [row for row in rows if self._grid.texts[row][column]]
+        return not filled or any(self._coverage.is_used(row, column) for row in filled)
+
+    def _times(self, call: int, row: int, column: int) -> list[Entry]:
+        """Read the times in a cell, for the call at the position `call`."""
+        if not (text := self._grid.texts[row][column]):
+            return []
+        self._use(row, column)
         if not (times := self._time_cells[self._grid.rows[row][column]]):
             if re.search(r"\d", text):
-                cause = tr('"{text}" is not a time; write it as 7:05 or 7:05:30', text=text)
-                raise InputError(f"{self._grid.place(row, column)}: {cause}")
-            self._non_times[text] += 1
-        return times
+                cause = '"{text}" is not a time; write it as 7:05 or 7:05:30'
+                self._leave_out_cell(row, column, cause)
+            elif half_of(text) is None:
+                self._non_times[text] = None
+            return []
+        entries = [Entry(call, time.seconds, time.half, time, row, column) for time in times]
+        beside = self._grid.texts[row][column + 1] if column + 1 in self._half_columns else ""
+        if beside and (half := half_of(beside)) is not None:
+            entries[-1] = entries[-1]._replace(half=half)
+            self._use(row, column + 1)
+        return entries
 
-    def _read_km(self, row: int, station: int) -> None:
-        if self._shape.km is not None and (text := self._grid.texts[row][self._shape.km]):
-            if (km := number_in(text)) is None:
-                raise InputError(
-                    tr(
-                        '{place}: "{text}" is not a number',
-                        place=self._grid.place(row, self._shape.km),
-                        text=text,
-                    )
+    def _days(self, row: int, column: int) -> int:
+        if (days := days_of(self._grid.texts[row][column])) is None:
+            self._leave_out_cell(
+                row, column, '"{text}" names no weekdays; write Mon-Fri or Sat,Sun'
+            )
+        return days or EVERY_DAY
+
+    def _add_distances(self, column: int, top: range, lists: Sequence[StationList]) -> None:
+        """Keep a column of distances, under the rows `top`, for `finish`."""
+        self._distances.append((column, top, lists))
+        for row in top:
+            if role_of(self._grid.texts[row][column]) == "km":
+                self._use(row, column)
+
+    def _read_distances(
+        self, column: int, top: range, heading: str, lists: Sequence[StationList]
+    ) -> None:
+        texts = self._grid.texts
+        cells = [self._distance_cells(column, top, each) for each in lists]
+        all_texts = [text for own in cells for _, _, text in own]
+        titles = " ".join(text for row in top for text in texts[row] if not role_of(text))
+        longest = max(cells, key=len, default=[])
+        values = {s: each.value for s, _, text in longest if (each := distances.distance_in(text))}
+        unit, is_sure = distances.likeliest_unit(
+            heading, titles, all_texts, self._clock is Clock.TWELVE, self._contents.speed(values)
+        )
+        if all_texts:
+            unit = self._contents.choose(self._grid.name, self._shape.unit, unit, is_sure)
+        for own in cells:
+            # A junction that is listed twice may start another count.
+            again = [
+                at
+                for at in range(1, len(own))
+                if own[at][0] == own[at - 1][0] and own[at][2] != own[at - 1][2]
+            ]
+            for start, end in pairwise([0, *again, len(own)]):
+                self._read_list(column, own[start:end], unit)
+
+    def _distance_cells(
+        self, column: int, top: range, stations: StationList
+    ) -> list[tuple[int, int, str]]:
+        """Return the station, the row and the text of each distance. A junction may have two."""
+        texts, found = self._grid.texts, []
+        beside = [
+            (row, texts[row][column + 1].lower()) for row in top if column + 1 < self._grid.width
+        ]
+        chains = [row for row, text in beside if text == "c" or role_of(text) == "chains"]
+        for row in chains:
+            self._use(row, column + 1)
+        for station, row in stations:
+            text = texts[row][column]
+            self._use(row, column)
+            if chains and texts[row][column + 1]:
+                text = f"{text or 0}m {texts[row][column + 1]}ch"
+                self._use(row, column + 1)
+            parts = [text] if distances.distance_in(text) else re.split(r"\s*[/=\n]\s*", text)
+            if all(map(distances.distance_in, parts)):
+                found += [(station, row, part) for part in parts]
+            elif any(map(str.isalnum, text)):
+                self._leave_out_cell(row, column, '"{text}" is not a distance')
+        return found
+
+    def _read_list(
+        self, column: int, cells: list[tuple[int, int, str]], unit: DistanceUnit
+    ) -> None:
+        parsed = map(distances.distance_in, distances.with_thousands([text for *_, text in cells]))
+        values = [each.km(unit) for each in parsed if each]
+        if distances.are_intervals(values):
+            values = list(accumulate(values))
+            note = tr(
+                "{name}: Each distance is taken as that from the station before.",
+                name=self._grid.name,
+            )
+            self._draft.notes += [note] * (note not in self._draft.notes)
+        for stretch in distances.stretches(values):
+            first = stretch[0]
+            if first and cells[first][0] not in {station for station, *_ in cells[:first]}:
+                place = self._grid.place(cells[first][1], column)
+                fault = tr(
+                    "{place}: The distance does not follow on from the one before", place=place
                 )
-            self._contents.km.setdefault(station, km)
+                self._faults.add(fault, tr("The length of that section is estimated"))
+            self._contents.kilometres.append({cells[at][0]: values[at] for at in stretch})
 
-    def _add(self, train: DraftTrain, places: list[str]) -> None:
-        """Unwrap and check a train's times, then add it. `places` locates each call."""
-        train.calls = calls = unwrap_calls(train.calls, DAY // 2)
-        last = 0
-        for call, place in zip(calls, places, strict=True):
-            if not call.estimated:
-                for time in call[1:3]:
-                    if time < last:
-                        text = "{place}: The times of {number} run backwards, from {a} to {b}"
-                        hint = tr("; write the hours from 0 to 24, or add am and pm") * (
-                            last - time > 10 * HOUR
-                        )
-                        raise InputError(
-                            tr(
-                                text,
-                                place=place,
-                                number=train.number,
-                                a=format_time(last),
-                                b=format_time(time),
-                            )
-                            + hint
-                        )
-                    last = time
-        if calls:
-            for end in (0, -1):
-                calls[end] = calls[end]._replace(stop=True)
-        self._draft.add(train)
+
+def _require_parts(grid: CellGrid, shape: SheetShape) -> None:
+    wanted = {"the stations' names": shape.station, "the header": shape.header}
+    if shape.form is SheetForm.CALLS:
+        times = shape.departure if shape.arrival is None else shape.arrival
+        wanted |= {"the trains' numbers": shape.train, "the times": times}
+    elif shape.form is SheetForm.DISTANCES:
+        wanted["the kilometres"] = shape.km
+    lacking = [tr(name) for name, value in wanted.items() if value is None]
+    columns = (shape.station, shape.train, shape.arrival, shape.departure, shape.km)
+    if any((c or 0) >= grid.width for c in columns) or (shape.header or 0) >= len(grid.rows):
+        lacking = lacking or [tr("a row or column that was named")]
+    if lacking:
+        raise InputError(tr("{name}: Cannot find {parts}", name=grid.name, parts=listing(lacking)))

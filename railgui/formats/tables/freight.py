@@ -20,11 +20,11 @@ def with_freight(project: Project, tables: TableSet, ids: StationIds) -> Project
     """Return the project with the demand and the fleet from the tables."""
     demand = []
     for place, record in tables.records(schema.DEMAND):
-        with within(place):
+        with tables.faults.row(place):
             demand.append(_demand(project, record, ids))
     project = replace(project, freight=replace(project.freight, demand=tuple(demand)))
     for place, record in tables.only_record(schema.FLEET):
-        with within(place):
+        with tables.faults.row(place):
             project = with_fleet(project, **record)
     project = _with_rules(project, tables, ids)
     return _with_locomotives(project, tables, ids)
@@ -46,16 +46,18 @@ def _demand(project: Project, record: RowValues, ids: StationIds) -> Demand:
 def _with_rules(project: Project, tables: TableSet, ids: StationIds) -> Project:
     hauls: dict[str, tuple[str, ...]] = {}
     for place, record in tables.records(schema.CLASSES):
-        with within(place):
-            hauls[record["kind"]] = (*hauls.get(record["kind"], ()), *record.get("hauls", ()))
-            project = with_fleet(project, hauls=dict(hauls))
+        with tables.faults.row(place):
+            own = (*hauls.get(record["kind"], ()), *record.get("hauls", ()))
+            project = with_fleet(project, hauls=hauls | {record["kind"]: own})
+            hauls[record["kind"]] = own
     turnarounds: dict[int, int] = {}
     for place, record in tables.records(schema.TURNAROUNDS):
-        with within(place):
+        with tables.faults.row(place):
             if (station := ids[record["station"]]) in turnarounds:
                 raise InputError(tr("An earlier row gives this already"))
-            turnarounds[station] = record["turnaround_s"]
-            project = with_fleet(project, turnarounds=dict(turnarounds))
+            own_time = {station: record["turnaround_s"]}
+            project = with_fleet(project, turnarounds=turnarounds | own_time)
+            turnarounds |= own_time
     return project
 
 
@@ -64,14 +66,16 @@ def _with_locomotives(project: Project, tables: TableSet, ids: StationIds) -> Pr
     pins: dict[int, str] = {}
     for place, record in tables.records(schema.LOCOMOTIVES):
         name = record["name"]
-        with within(place), within(tr("Locomotive {name}", name=name)):
+        with tables.faults.row(place), within(tr("Locomotive {name}", name=name)):
             if name in locomotives:
                 raise InputError(tr("An earlier row gives this already"))
-            for number in record.pop("pinned", ()):
-                if pins.setdefault(_train_id(project, number), name) != name:
+            pinned = {_train_id(project, number): number for number in record.pop("pinned", ())}
+            for key, number in pinned.items():
+                if key in pins:
                     raise InputError(tr("{number} is pinned to another already", number=number))
             record["station"] = ids[record["station"]]
             locomotives[name] = Locomotive(**record)
+            pins |= dict.fromkeys(pinned, name)
     return with_fleet(project, locomotives=tuple(locomotives.values()), pins=pins)
 
 

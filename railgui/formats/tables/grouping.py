@@ -9,7 +9,6 @@ from railgui.formats.common.numbering import distinct_numbers
 from railgui.formats.common.table import Table
 from railgui.formats.tables.schema import DATES_COLUMN, DAYS_COLUMN
 from railgui.formats.tables.table_set import column_values
-from railgui.i18n import tr
 from railgui.model.clock import DAY, EVERY_DAY, HOUR
 from railgui.model.timetable.calendar import Calendar
 
@@ -24,7 +23,7 @@ def train_rows(
 ) -> list[tuple[str, list[int]]]:
     """Return each train's number and rows. A number used twice on one day gets a suffix."""
     weekdays, dates = (column_values(table, column) for column in (DAYS_COLUMN, DATES_COLUMN))
-    numbers = _variants(table, _numbers(table, notes), stations, weekdays, dates)
+    numbers = _variants(table, table.texts("train"), stations, weekdays, dates)
     blocks = [list(rows) for _, rows in groupby(range(len(table)), numbers.__getitem__)]
     # A table that is sorted by time or by station has trains' rows standing alone.
     interleaved = any(len(block) == 1 for block in blocks)
@@ -68,10 +67,8 @@ def _variants(
         variant = latest.get(number)
         if variant is None or weekdays[row] or dates[row] is not None:
             days = _running_days(weekdays[row], dates[row])
-            if not days:
-                raise table.error(row, tr("A train must run on at least one date"))
             starts = is_own_table or stations[row] in visited[number]
-            if variant is None or dates[row] or (starts and not days & variant[1]):
+            if variant is None or dates[row] is not None or (starts and not days & variant[1]):
                 variant = latest[number] = number, days
         visited[number].add(stations[row])
         variants.append(variant)
@@ -90,20 +87,6 @@ def _days_given(
 def _running_days(weekdays: int | None, dates: Calendar | None) -> Calendar:
     weekly = Calendar.weekly(weekdays or EVERY_DAY)
     return weekly if dates is None else weekly & dates
-
-
-def _numbers(table: Table, notes: list[str]) -> list[str]:
-    """Return each row's train number. A blank, as under a merged cell, repeats the one above."""
-    numbers = table.texts("train")
-    if "" in numbers:
-        first = numbers.index("")
-        if not first:
-            raise table.error(0, tr('"{column}" is blank', column="train"))
-        message = "{place}: Rows with no train number, as here, belong to the train above."
-        notes.append(tr(message, place=table.place(first)))
-        for row in range(first, len(numbers)):
-            numbers[row] = numbers[row] or numbers[row - 1]
-    return numbers
 
 
 class _TrainSplitter:

@@ -3,11 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from typing import Any
 
 from railgui.errors import InputError
 from railgui.formats.common.section_lengths import with_estimated_lengths
 from railgui.formats.common.station_names import StationIds, normalised_name
+from railgui.formats.common.time_order import longest_rising
 from railgui.formats.tables.schema import LINES, SECTIONS, STATIONS, TIMETABLE, TRACKS
 from railgui.formats.tables.table_set import RowValues, TableSet
 from railgui.formats.tables.timetable import TimetableRows
@@ -27,18 +30,18 @@ class NetworkTables:
     """Reads the stations when it is made, and the sections and lines on request.
 
     Without a sections table, the stations are joined in the order of their table. If there is no
-    stations table either, the sections are inferred from the trains. A station's id is its row
-    number, from 1.
+    stations table either, the sections are inferred from the trains. Stations are numbered in the
+    order of their table, from 1.
     """
 
     def __init__(self, tables: TableSet) -> None:
         self._tables = tables
-        self._stations = _listed_stations(tables) or _mentioned_stations(tables)
+        self._km: dict[int, float] = {}
+        self._places: dict[int, str] = {}
+        self._stations = self._listed_stations() or _mentioned_stations(tables)
         self.ids = StationIds(self._stations.values())
-        kilometres = enumerate(tables[STATIONS].decimals("km"), 1)
-        self._km: dict[int, float] = {station: km for station, km in kilometres if km is not None}
         for place, record in tables.records(TRACKS):
-            with within(place):
+            with tables.faults.row(place):
                 station = self._stations[self.ids[record.pop("station")]]
                 tracks = (*station.named_tracks, Track(**record))
                 self._stations[station.id] = replace(station, named_tracks=tracks)
@@ -46,7 +49,7 @@ class NetworkTables:
         self._uses_sections_table = SECTIONS in tables and bool(
             tables[SECTIONS] or not tables[TIMETABLE]
         )
-        self._joins_in_table_order = not self._uses_sections_table and bool(tables[STATIONS])
+        self._joins_in_table_order = not self._uses_sections_table and bool(self._places)
 
     def network(self, timetable: TimetableRows) -> Network:
         """Build the network without its lines, because deriving those needs the trains."""
@@ -54,16 +57,16 @@ class NetworkTables:
         unmeasured: set[Pair] = set()
         for place, record in self._section_records(timetable):
             a, b = record["a"], record["b"]
-            with within(place):
-                if "km" not in record and a in self._km and b in self._km:
-                    record["km"] = round(abs(self._km[b] - self._km[a]), 9)
-                if "km" not in record:
-                    unmeasured.add(pair(a, b))
+            with self._tables.faults.row(place):
                 if pair(a, b) in sections:
                     name = f"{self._stations[a].name}–{self._stations[b].name}"
                     raise InputError(tr("There is already a section {name}", name=name))
-                record.setdefault("km", _PLACEHOLDER_KM)
-                sections[pair(a, b)] = Section(**record)
+                if "km" not in record and a in self._km and b in self._km:
+                    record["km"] = round(abs(self._km[b] - self._km[a]), 9)
+                section, is_measured = self._tables.built(SECTIONS, place, _section, record)
+                sections[pair(a, b)] = section
+                if not is_measured:
+                    unmeasured.add(pair(a, b))
         network = Network(tuple(self._stations.values()), tuple(sections.values()))
         joined = {station for section in sections for station in section}
         if alone := [s.name for s in network.stations if s.id not in joined]:
@@ -93,13 +96,12 @@ class NetworkTables:
         tables = self._tables
         if self._uses_sections_table:
             for place, record in tables.records(SECTIONS):
-                with within(place):
-                    record |= {"a": self.ids[record["a"]], "b": self.ids[record["b"]]}
-                yield place, record
+                with tables.faults.row(place):
+                    yield place, record | {"a": self.ids[record["a"]], "b": self.ids[record["b"]]}
         elif self._joins_in_table_order:
             self._check_order()
             for a, b in pairwise(self._stations):
-                yield tables[STATIONS].place(b - 1), {"a": a, "b": b}
+                yield self._places[b], {"a": a, "b": b}
         elif call_lists := timetable.call_lists:
             tables.notes.append(
                 tr("The sections are inferred from the order of the trains' calls.")
@@ -107,19 +109,34 @@ class NetworkTables:
             for a, b in sections_by_time(call_lists).edges:
                 yield tables[TIMETABLE].name, {"a": a, "b": b}
 
+    def _listed_stations(self) -> dict[int, Station]:
+        tables, stations = self._tables, dict[str, Station]()
+        for place, record in tables.records(STATIONS):
+            km, key = record.pop("km", None), len(stations) + 1
+            with tables.faults.row(place):
+                if (name := record["name"]) in stations:
+                    raise InputError(tr("There is already a station {name}", name=name))
+                stations[name] = tables.built(STATIONS, place, partial(Station, key), record)
+                self._places[key] = place
+                if km is not None:
+                    self._km[key] = km
+        return {station.id: station for station in stations.values()}
+
     def _check_order(self) -> None:
-        """Refuse stations whose kilometres are out of order, which would give false sections."""
-        kilometres = list(self._km.values())
-        for (_, before), (station, km) in pairwise(self._km.items()):
-            direction = kilometres[1] - kilometres[0]
-            if (km - before) * direction <= 0:
-                cause = tr(
-                    "km {km:g} does not follow on from km {before:g}. "
-                    "List the stations in order, or add a sections table",
-                    km=km,
-                    before=before,
-                )
-                raise self._tables[STATIONS].error(station - 1, cause)
+        """Leave out kilometres that are out of order. With many, the sections would be false."""
+        keys, kilometres = list(self._km), list(self._km.values())
+        ways = (longest_rising([sign * km for km in kilometres], strictly=True) for sign in (1, -1))
+        wrong = sorted(set(range(len(keys))) - set(max(ways, key=len)))
+        for at in wrong:
+            fault = tr(
+                "{place}: km {km:g} does not fit between the others. "
+                "List the stations in order, or add a sections table",
+                place=self._places[keys[at]],
+                km=self._km.pop(keys[at]),
+            )
+            if len(wrong) > max(1, len(keys) / 10):
+                raise InputError(fault)
+            self._tables.faults.add(fault, tr("The cell is left out"))
 
     def _oriented(self, network: Network, line: Line) -> Line:
         """Orient a derived line by rising kilometres, or else by the order of the table."""
@@ -142,7 +159,7 @@ class NetworkTables:
         routes: defaultdict[str, Route] = defaultdict(tuple)
         first_rows: dict[str, tuple[str, float]] = {}
         for place, record in self._tables.records(LINES):
-            with within(place):
+            with self._tables.faults.row(place):
                 name, station = record["line"], self.ids[record["station"]]
                 if route := routes[name]:
                     routes[name] += router.shortest(route[-1], station)[1:]
@@ -151,20 +168,14 @@ class NetworkTables:
                 first_rows.setdefault(name, (place, record.get("start_km", 0.0)))
         lines = []
         for name, (place, start_km) in first_rows.items():
-            with within(place):
+            with self._tables.faults.row(place):
                 lines.append(Line(name, routes[name], start_km))
         return tuple(lines)
 
 
-def _listed_stations(tables: TableSet) -> dict[int, Station]:
-    stations: dict[str, Station] = {}
-    for key, (place, record) in enumerate(tables.records(STATIONS), 1):
-        record.pop("km", None)
-        with within(place):
-            if record["name"] in stations:
-                raise InputError(tr("There is already a station {name}", name=record["name"]))
-            stations[record["name"]] = Station(key, **record)
-    return {station.id: station for station in stations.values()}
+def _section(km: float | None = None, **values: Any) -> tuple[Section, bool]:
+    """Return a section, and whether its length is given."""
+    return Section(km=_PLACEHOLDER_KM if km is None else km, **values), km is not None
 
 
 def _mentioned_stations(tables: TableSet) -> dict[int, Station]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import Any, TypeVar
 
@@ -34,6 +35,7 @@ from railgui.model.validation import (
     validate_restriction,
     within,
 )
+from railgui.progress import step
 
 R = TypeVar("R", bound=Restriction)
 T = TypeVar("T")
@@ -41,28 +43,28 @@ T = TypeVar("T")
 
 def read(source: Source, _options: ReadOptions) -> Project:
     """Read all tables of a source. Only the timetable is required."""
-    tables = TableSet(source)
+    with step(0, 0.3):
+        tables = TableSet(source)
     network_tables = NetworkTables(tables)
     ids = network_tables.ids
     timetable = TimetableRows(tables, ids)
     network = network_tables.network(timetable)
     project = replace(_settings(tables), stock=_stock(tables))
-    categories = _categories(tables, project, timetable.categories)
+    categories = _categories(tables, timetable.categories)
     _add_running_times(tables, categories, network, ids)
 
     router = Router(network)
-    pairs = with_parts_joined(timetable.trains(router, categories), router)
+    with step(0.5, 0.95):
+        pairs = with_parts_joined(timetable.trains(router, categories), router)
+    if not pairs and len(tables[schema.TIMETABLE]) and tables.faults.first:
+        raise InputError(tables.faults.first)
     trains = {train.id: train for train, _ in pairs}
     names = timetable.names
-    if schema.STOCK not in tables and (
-        named := sorted({t.stock for t in trains.values() if t.stock})
-    ):
-        project = replace(project, stock=tuple(map(Stock, named)))
-        text = "There is no table of rolling stock, so lengths and masses are unknown: {names}."
+    used = {*(t.stock for t in trains.values()), *(c.stock for c in categories.values())}
+    if named := sorted(filter(None, used - {stock.name for stock in project.stock})):
+        project = replace(project, stock=(*project.stock, *map(Stock, named)))
+        text = "No table of rolling stock has these, so lengths and masses are unknown: {names}."
         tables.notes.append(tr(text, names=listing(named)))
-    for key, train in trains.items():
-        with within(timetable.place(key)):
-            project.stock_named(train.stock)
     _add_delays(tables, trains, names, ids)
     scenario = Scenario(
         project.scenario.name,
@@ -74,10 +76,8 @@ def read(source: Source, _options: ReadOptions) -> Project:
     )
     scenario = replace(
         scenario,
-        links=tuple(_links(_ties(tables, schema.LINKS, scenario, names), scenario, network, ids)),
-        couplings=tuple(
-            _couplings(_ties(tables, schema.COUPLINGS, scenario, names), scenario, network, ids)
-        ),
+        links=tuple(_links(tables, names, scenario, network, ids)),
+        couplings=tuple(_couplings(tables, names, scenario, network, ids)),
     )
     project = replace(
         project,
@@ -85,9 +85,10 @@ def read(source: Source, _options: ReadOptions) -> Project:
         network=network_tables.with_lines(network, trains.values()),
         categories=tuple(categories.values()),
         scenarios=(scenario,),
-        notes=(*tables.notes, *([] if trains else [tr("The timetable has no trains.")])),
     )
-    project = replace(project, freight=with_freight(names.labelled(project), tables, ids).freight)
+    freight = with_freight(names.labelled(project), tables, ids).freight
+    notes = (*tables.notes, *([] if trains else [tr("The timetable has no trains.")]))
+    project = replace(project, freight=freight, notes=notes)
     project = with_decision(with_date_to_show(project), [run for t, run in pairs if run is not t])
     with within(source.name):
         return validate(project)
@@ -103,17 +104,17 @@ def _settings(tables: TableSet) -> Project:
 def _stock(tables: TableSet) -> tuple[Stock, ...]:
     stock: dict[str, Stock] = {}
     for place, record in tables.records(schema.STOCK):
-        with within(place):
-            _add(stock, record["name"], Stock(**record))
+        with tables.faults.row(place):
+            _add(stock, record["name"], tables.built(schema.STOCK, place, Stock, record))
     return tuple(stock.values())
 
 
-def _categories(tables: TableSet, project: Project, used: Iterable[str]) -> dict[str, Category]:
+def _categories(tables: TableSet, used: Iterable[str]) -> dict[str, Category]:
     categories: dict[str, Category] = {}
     for place, record in tables.records(schema.CATEGORIES):
-        with within(place):
-            category = replace(styled_category(record["name"], len(categories)), **record)
-            project.stock_named(category.stock)
+        with tables.faults.row(place):
+            styled = partial(replace, styled_category(record["name"], len(categories)))
+            category = tables.built(schema.CATEGORIES, place, styled, record)
             _add(categories, category.name, category)
     for name in used:
         categories.setdefault(name, styled_category(name, len(categories)))
@@ -124,14 +125,14 @@ def _add_running_times(
     tables: TableSet, categories: dict[str, Category], network: Network, ids: StationIds
 ) -> None:
     for place, record in tables.records(schema.RUNNING_TIMES):
-        with within(place):
+        with tables.faults.row(place):
             category = _find(categories, record["category"], 'Unknown category "{name}"')
-            step, times = (ids[record["a"]], ids[record["b"]]), dict(category.running_s)
-            network.section(*step)
-            _add(times, step, record["running_s"])
+            ends, times = (ids[record["a"]], ids[record["b"]]), dict(category.running_s)
+            network.section(*ends)
+            _add(times, ends, record["running_s"])
             categories[category.name] = replace(category, running_s=times)
     for place, record in tables.records(schema.STOPS):
-        with within(place):
+        with tables.faults.row(place):
             category = _find(categories, record["category"], 'Unknown category "{name}"')
             stops = dict(category.stops)
             _add(stops, ids[record["station"]], record["dwell_s"])
@@ -142,7 +143,7 @@ def _add_delays(
     tables: TableSet, trains: dict[int, Train], names: TrainNames, ids: StationIds
 ) -> None:
     for place, record in tables.records(schema.DELAYS):
-        with within(place):
+        with tables.faults.row(place):
             keys, name, visit = (
                 names[record.pop("train")],
                 record.pop("station"),
@@ -162,7 +163,7 @@ def _ties(
 ) -> Iterator[tuple[str, RowValues]]:
     """Yield the rows of links or couplings with train ids, once for each pair of variants meant."""
     for place, record in tables.records(table):
-        with within(place):
+        with tables.faults.row(place):
             pairs = list(product(names[record["first"]], names[record["second"]]))
             if len(pairs) > 1:
                 days = {key: scenario.trains[key].running_days for pair in pairs for key in pair}
@@ -170,29 +171,29 @@ def _ties(
                 pairs = [(a, b) for a, b in pairs if days[a].shifted(later) & days[b]]
             if not pairs:
                 raise InputError(tr("The two trains never run on the same day"))
-        yield from ((place, record | {"first": a, "second": b}) for a, b in pairs)
+            yield from ((place, record | {"first": a, "second": b}) for a, b in pairs)
 
 
 def _links(
-    rows: Iterable[tuple[str, RowValues]], scenario: Scenario, network: Network, ids: StationIds
+    tables: TableSet, names: TrainNames, scenario: Scenario, network: Network, ids: StationIds
 ) -> Iterator[Link]:
-    for place, record in rows:
-        with within(place):
+    for place, record in _ties(tables, schema.LINKS, scenario, names):
+        with tables.faults.row(place):
             record["station"] = ids[record["station"]]
             link = Link(**record)
             validate_link(network, scenario, link)
-        yield link
+            yield link
 
 
 def _couplings(
-    rows: Iterable[tuple[str, RowValues]], scenario: Scenario, network: Network, ids: StationIds
+    tables: TableSet, names: TrainNames, scenario: Scenario, network: Network, ids: StationIds
 ) -> Iterator[Coupling]:
-    for place, record in rows:
-        with within(place):
+    for place, record in _ties(tables, schema.COUPLINGS, scenario, names):
+        with tables.faults.row(place):
             record.update(start=ids[record["start"]], end=ids[record["end"]])
             coupling = Coupling(**record)
             validate_coupling(network, scenario, coupling)
-        yield coupling
+            yield coupling
 
 
 def _known_conflicts(
@@ -201,12 +202,11 @@ def _known_conflicts(
     """Yield the known conflicts, except those of trains that the timetable no longer has."""
     keys = {" ".join(label.splitlines()): key for key, label in names.labels.items()}
     for place, record in tables.records(schema.KNOWN_CONFLICTS):
-        with within(place):
+        with tables.faults.row(place):
             stations = ids[record.pop("a")], ids[record.pop("b")]
-        if keys.keys() >= set(numbers := record.pop("trains")):
-            yield KnownConflict(
-                stations=stations, trains=tuple(map(keys.__getitem__, numbers)), **record
-            )
+            if keys.keys() >= set(numbers := record.pop("trains")):
+                trains = tuple(map(keys.__getitem__, numbers))
+                yield KnownConflict(stations=stations, trains=trains, **record)
 
 
 def _restrictions(
@@ -218,7 +218,7 @@ def _restrictions(
     names: TrainNames,
 ) -> Iterator[R]:
     for place, record in tables.records(table):
-        with within(place):
+        with tables.faults.row(place):
             record.setdefault("b", record["a"])
             _, end = unwrapped([record["start"], record["end"]])
             if "calendar" in record:
@@ -228,7 +228,7 @@ def _restrictions(
             record.update(a=ids[record["a"]], b=ids[record["b"]], end=end)
             restriction = kind(**record)
             validate_restriction(network, restriction)
-        yield restriction
+            yield restriction
 
 
 def _find(items: Mapping[str, T], name: str, message: str) -> T:

@@ -1,6 +1,7 @@
 """Building trains from the timetable table."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,14 +11,23 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.formats.common.cells import unwrapped
 from railgui.formats.common.station_names import StationIds
+from railgui.formats.tables.false_times import BLANK, drop_false_times
 from railgui.formats.tables.grouping import train_rows
-from railgui.formats.tables.schema import LIMIT_COLUMNS, TIMETABLE, TRAIN_COLUMNS, TableColumn
+from railgui.formats.tables.schema import (
+    DATES_COLUMN,
+    LIMIT_COLUMNS,
+    TIMETABLE,
+    TRAIN_COLUMNS,
+    TableColumn,
+)
 from railgui.formats.tables.table_set import RowValues, TableSet, column_values
 from railgui.formats.tables.train_names import TrainNames
+from railgui.formats.tables.usable_rows import usable_rows
 from railgui.formats.tables.value_kinds import FLAG
 from railgui.i18n import tr
-from railgui.model.clock import DAY, HOUR, LATEST
+from railgui.model.clock import DAY, EVERY_DAY, HOUR, LATEST
 from railgui.model.infrastructure.router import Router
+from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import (
     ARRIVAL_ONLY,
     TIMES,
@@ -32,10 +42,10 @@ from railgui.model.timetable.category import Category
 from railgui.model.timetable.train import Train
 from railgui.model.validation import within
 from railgui.model.values import Ints
+from railgui.progress import counted
 
 DEFAULT_CATEGORY = "Train"
 
-_BLANK = -1
 _LONGEST_DELAY_S = 22 * HOUR  # a train that seems later sets out before midnight instead
 
 
@@ -43,24 +53,23 @@ class TimetableRows:
     """The timetable table, grouped by train. `trains` builds them once the network is known."""
 
     def __init__(self, tables: TableSet, ids: StationIds) -> None:
-        self._table = table = tables[TIMETABLE]
-        self._notes = tables.notes
+        self._table = table = usable_rows(tables[TIMETABLE], ids, tables.notes)
+        self._notes, self._faults = tables.notes, tables.faults
         stations = table.required("station", ids.__getitem__)
         arrivals, departures = table.times("arrival", "departure")
         grouped = train_rows(table, stations, arrivals, departures, tables.notes)
         self._numbers = {key: number for key, (number, _) in enumerate(grouped, 1)}
-        self.names = TrainNames(self._numbers)
         self._rows = {key: rows for key, (_, rows) in enumerate(grouped, 1)}
         planned = table.times("planned_arrival", "planned_departure")
-        self._planned = np.column_stack([_array(times, _BLANK) for times in planned])
+        self._planned = np.column_stack([_array(times, BLANK) for times in planned])
         self._tracks = table.texts("track")
         # The columns of `Calls.table`, for all rows at once.
         cells = np.column_stack(
             [
                 _array(stations, 0),
-                _array(arrivals, _BLANK),
-                _array(departures, _BLANK),
-                _array(table.values("stop", FLAG.parse), _BLANK),
+                _array(arrivals, BLANK),
+                _array(departures, BLANK),
+                _array(table.values("stop", FLAG.parse), BLANK),
                 _array(table.values("estimated", FLAG.parse), 0),
                 *(_array(column_values(table, column), 0) for column in LIMIT_COLUMNS),
             ]
@@ -68,15 +77,23 @@ class TimetableRows:
         arrival_only = _array(table.values("arrival_estimated", FLAG.parse), 0) != 0
         cells[arrival_only & (cells[:, Column.ESTIMATED] == 0), Column.ESTIMATED] = ARRIVAL_ONLY
         times = cells[:, TIMES]
-        times[:] = np.where(times == _BLANK, times[:, ::-1], times)
-        self._calls = {n: self._normalised(n, rows, cells[rows]) for n, rows in self._rows.items()}
+        if "estimated" not in table.header:  # railgui's own have neither fillers nor slips
+            drop_false_times(table, times, grouped, tables.notes)
+        times[:] = np.where(times == BLANK, times[:, ::-1], times)
         given = {c: column_values(table, c) for c in TRAIN_COLUMNS if c.name in table.header}
-        self._own = {key: self._own_values(key, given) for key in self._rows}
+        self._dates = table.texts(DATES_COLUMN.name)
+        self._left_out: set[int] = set()
+        self._calls: dict[int, Ints] = {}
+        self._own: dict[int, RowValues] = {}
+        for key in self._rows:
+            with self._leaving_out():
+                own = self._own_values(key, given)
+                self._calls[key], self._own[key] = self._normalised(key, cells), own
 
     @cached_property
     def call_lists(self) -> list[list[Call]]:
         """Each train's calls as they are written, without the stations that it skips."""
-        return [self._written_calls(key, self._calls[key]) for key in self._rows]
+        return [self._written_calls(key, calls) for key, calls in self._calls.items()]
 
     @property
     def categories(self) -> list[str]:
@@ -90,35 +107,73 @@ class TimetableRows:
 
     def trains(
         self, router: Router, categories: Mapping[str, Category]
-    ) -> Iterator[tuple[Train, Train]]:
-        """Yield each train as it is planned and as it runs, which may be the same object.
+    ) -> list[tuple[Train, Train]]:
+        """Return each train as it is planned and as it runs, which may be the same object.
 
         There is an estimated pass at each station that its rows skip.
         """
-        for key, own in self._own.items():
-            calls = planned = self._completed(key, self._calls[key], router)
-            if (self._planned[self._rows[key]] != _BLANK).any():
+        pairs, names = [], TrainNames(self._numbers)
+        for key in counted(self._own):
+            with self._leaving_out():
+                pairs.append(self._train(key, router, categories, names))
+        kept = {train.id for train, _ in pairs}
+        if len(kept) == len(self._numbers):
+            return pairs
+        self._left_out = set(self._numbers) - kept
+        return [
+            (replace(train, part_of=None), replace(run, part_of=None))
+            if train.part_of in self._left_out
+            else (train, run)
+            for train, run in pairs
+        ]
+
+    @property
+    def names(self) -> TrainNames:
+        """How other tables name the trains. Ask for this after `trains`."""
+        return TrainNames(self._numbers, self._left_out)
+
+    @contextmanager
+    def _leaving_out(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._faults.add(error, tr("The train is left out"))
+
+    def _train(
+        self, key: int, router: Router, categories: Mapping[str, Category], names: TrainNames
+    ) -> tuple[Train, Train]:
+        own = self._own[key]
+        calls = planned = self._completed(key, self._calls[key], router)
+        if (self._planned[self._rows[key]] != BLANK).any():
+            try:
                 planned, calls = self._planned_calls(key, calls, router)
-            values: RowValues = {"weight": categories[own["category"]].weight} | own
-            # Tables that railgui wrote have this column, and their times never wrap.
-            if "due" in own and "estimated" not in self._table.header:
-                values["due"] += max(0, planned.span[1] - own["due"] + DAY // 2 - 1) // DAY * DAY
-            planned_cancelled = values.pop("planned_cancelled", own.get("cancelled", False))
-            with within(self.place(key)):
-                if "part_of" in own:
-                    values["part_of"] = self.names[own["part_of"]][0]
-                train = run = Train(key, self._numbers[key], calls=calls, **values)
-                if (planned, planned_cancelled) != (run.calls, run.cancelled):
-                    train = replace(run, calls=planned, cancelled=planned_cancelled)
-            yield train, run
+            except InputError as error:
+                self._faults.add(error, tr("The train's planned times are left out"))
+        values = dict(own)
+        # Tables that railgui wrote have this column, and their times never wrap.
+        if "due" in own and "estimated" not in self._table.header:
+            values["due"] += max(0, planned.span[1] - own["due"] + DAY // 2 - 1) // DAY * DAY
+        planned_cancelled = values.pop("planned_cancelled", own.get("cancelled", False))
+
+        def make(part_of: str | None = None, **given: Any) -> Train:
+            given.setdefault("weight", categories[own["category"]].weight)
+            whole = None if part_of is None else names[part_of][0]
+            return Train(key, self._numbers[key], calls=calls, part_of=whole, **given)
+
+        with within(self.place(key)):
+            optional = ("weight", "due", "part_of", "delay_price")
+            train = run = self._faults.built(self.place(key), make, values, optional)
+            if (planned, planned_cancelled) != (run.calls, run.cancelled):
+                train = replace(run, calls=planned, cancelled=planned_cancelled)
+        return train, run
 
     def _planned_calls(self, key: int, calls: Calls, router: Router) -> tuple[Calls, Calls]:
         """Return a train's planned calls, and its `calls` counted from the same midnight."""
         table, planned = self._calls[key].copy(), self._planned[self._rows[key]].ravel()
-        times, given = table[:, TIMES].ravel(), planned != _BLANK
+        times, given = table[:, TIMES].ravel(), planned != BLANK
         planned[given] = unwrapped(planned[given].tolist())
         first, shift = int(given.argmax()), 0
-        late = int(times[first] - planned[first]) if times[first] != _BLANK else 0
+        late = int(times[first] - planned[first]) if times[first] != BLANK else 0
         if first < 2 and times[first] < DAY and late > _LONGEST_DELAY_S:
             shift = -DAY
         elif "estimated" not in self._table.header:
@@ -127,9 +182,9 @@ class TimetableRows:
         # A time without a planned one is as planned, as far as the planned ones around it allow.
         earliest = np.maximum.accumulate(np.where(given, planned, 0))
         latest = np.minimum.accumulate(np.where(given, planned, LATEST)[::-1])[::-1]
-        rest = np.where(times == _BLANK, _BLANK, np.clip(times + shift, earliest, latest))
+        rest = np.where(times == BLANK, BLANK, np.clip(times + shift, earliest, latest))
         both = np.where(given, planned, rest).reshape(-1, 2)
-        table[:, TIMES] = np.where(both == _BLANK, both[:, ::-1], both)
+        table[:, TIMES] = np.where(both == BLANK, both[:, ::-1], both)
         # A call with a single time has a single planned time.
         single = (times[::2] == times[1::2]) & (given[::2] != given[1::2])
         table[single, TIMES] = planned.reshape(-1, 2).max(axis=1, keepdims=True)[single]
@@ -138,26 +193,48 @@ class TimetableRows:
         except InputError as error:
             raise InputError(tr("{fault} (in the planned times)", fault=error)) from None
 
-    def _normalised(self, key: int, rows: list[int], calls: Ints) -> Ints:
+    def _normalised(self, key: int, cells: Ints) -> Ints:
         """Check a train's rows, fill in blank cells, and unwrap times past midnight."""
-        if len(rows) < 2:
+        if len(self._rows[key]) < 2:
             raise self._error(key, 0, tr("A train needs at least two calls"))
-        stations, times = calls[:, Column.STATION], calls[:, TIMES]
-        if (again := stations[1:] == stations[:-1]).any():
-            cause = tr("The train's previous row has the same station")
-            raise self._error(key, int(again.argmax()) + 1, cause)
-        timed = times[:, 0] != _BLANK
-        for end in (0, -1):
-            if not timed[end]:
-                raise self._error(key, end, tr("A train's first and last call need a time"))
+        calls = cells[self._rows[key]]
+        stations, timed = calls[:, Column.STATION], calls[:, Column.ARRIVAL] != BLANK
+        if not (timed[0] and timed[-1]) or (stations[1:] == stations[:-1]).any():
+            calls = self._trimmed(key, calls)
+        times = calls[:, TIMES]
+        timed = times[:, 0] != BLANK
         given = times[timed].ravel()
         if (given[1:] < given[:-1]).any():
             times[timed] = np.reshape(unwrapped(given.tolist()), (-1, 2))
         calls[~timed, Column.ESTIMATED] = WHOLE_CALL
         stops = times[:, 1] > times[:, 0]
         stops[0] = stops[-1] = True
-        np.copyto(calls[:, Column.STOP], stops, where=calls[:, Column.STOP] == _BLANK)
+        np.copyto(calls[:, Column.STOP], stops, where=calls[:, Column.STOP] == BLANK)
         return calls
+
+    def _trimmed(self, key: int, calls: Ints) -> Ints:
+        """Leave out ends without a time, and make one call of two rows for the same station."""
+        timed = np.flatnonzero(calls[:, Column.ARRIVAL] != BLANK).tolist()
+        if len(set(calls[timed, Column.STATION].tolist())) < 2:
+            position = next((at for at in range(len(calls)) if at not in timed), 0)
+            raise self._error(key, position, tr("A train's first and last call need a time"))
+        kept: list[int] = []
+        for at, call in enumerate(calls):
+            if not timed[0] <= at <= timed[-1]:
+                cause, remedy = "A train's first and last call need a time", "The row is left out"
+            elif kept and (last := calls[kept[-1]])[Column.STATION] == call[Column.STATION]:
+                cause = "The train's previous row has the same station"
+                remedy = "Only a departure is read from this row"
+                if last[Column.ARRIVAL] == BLANK:
+                    last[TIMES] = call[TIMES]
+                elif at in timed:
+                    last[Column.DEPARTURE] = call[Column.DEPARTURE]
+            else:
+                kept.append(at)
+                continue
+            self._faults.add(self._error(key, at, tr(cause)), tr(remedy))
+        self._rows[key] = [self._rows[key][at] for at in kept]
+        return calls[kept]
 
     def _own_values(self, key: int, columns: Mapping[TableColumn, Sequence[Any]]) -> RowValues:
         rows = self._rows[key]
@@ -171,6 +248,10 @@ class TimetableRows:
                 message = '{place}: A train has only one "{column}", so its first is kept.'
                 place = self.place(key, cells.index(values[1]))
                 self._notes.append(tr(message, place=place, column=column.name))
+        if "calendar" not in own and any(self._dates[row] for row in rows):
+            raise self._error(key, 0, tr("Its dates are unknown"))
+        if "calendar" in own and not own["calendar"] & Calendar.weekly(own.get("days", EVERY_DAY)):
+            raise self._error(key, 0, tr("A train must run on at least one date"))
         return own
 
     def _completed(self, key: int, table: Ints, router: Router) -> Calls:

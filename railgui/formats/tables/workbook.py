@@ -15,7 +15,9 @@ WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _FILLED_CELL = re.compile(rb'<c\b[^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ZIP_PARTS = frozenset(("xl/workbook.xml", "xl/workbook.bin", "content.xml"))
-_ERROR_CELL = re.compile(rb' t="e"[^>]*(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>(#[^<]+)')
+_ERROR_CELL = re.compile(
+    rb'<c(?: r="(\w+)")?[^>]* t="e"[^>]*(?<!/)>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>(#[^<]+)'
+)
 
 
 def is_workbook(source: Source) -> bool:
@@ -26,18 +28,19 @@ def is_workbook(source: Source) -> bool:
 
 def read_workbook(source: Source, notes: list[str]) -> dict[str, Sequence[Row]]:
     """Return the non-empty sheets by name, from a cache, and note any failed formulas."""
-    sheets = source.remembered(_sheets)
-    notes += _error_notes(source)
+    sheets, own_notes = source.remembered(_sheets)
+    notes += own_notes
     return sheets
 
 
-def sheets_of(file: SourceFile) -> dict[str, Sequence[Row]]:
-    """Load the non-empty sheets of a workbook file, by name."""
+def sheets_of(file: SourceFile, notes: list[str]) -> dict[str, Sequence[Row]]:
+    """Load the non-empty sheets of a workbook file, by name, and note any failed formulas."""
     from python_calamine import CalamineWorkbook
 
     content = file.read()
     try:
         _require_within_limits(content)
+        notes += _error_notes(file.name, content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = map(workbook.get_sheet_by_name, workbook.sheet_names)
         return {s.name: s.to_python(skip_empty_area=False) for s in sheets if s.start is not None}
@@ -48,8 +51,9 @@ def sheets_of(file: SourceFile) -> dict[str, Sequence[Row]]:
         raise InputError(tr(message, name=file.name, cause=error)) from error
 
 
-def _sheets(source: Source) -> dict[str, Sequence[Row]]:
-    return sheets_of(source.file)
+def _sheets(source: Source) -> tuple[dict[str, Sequence[Row]], list[str]]:
+    notes: list[str] = []
+    return sheets_of(source.file, notes), notes
 
 
 def _require_within_limits(content: bytes) -> None:
@@ -72,10 +76,18 @@ def _require_within_limits(content: bytes) -> None:
             )
 
 
-def _error_notes(source: Source) -> list[str]:
+def _error_notes(name: str, content: bytes) -> list[str]:
     """Report failed formulas. The library reads them as blank, which looks like a default."""
-    sheets = (f for path, f in source.members.items() if path.match("xl/worksheets/*.xml"))
-    errors = {error for sheet in sheets for error in _ERROR_CELL.findall(sheet.read())}
-    shown = listing(sorted(error.decode(errors="replace") for error in errors))
-    message = "{name}: Cells that show {errors} are read as blank."
-    return [tr(message, name=source.name, errors=shown)] if errors else []
+    if not content.startswith(b"PK"):
+        return []
+    found = []
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for entry in archive.infolist():
+            if entry.filename.startswith("xl/worksheets/"):
+                with archive.open(entry) as stream:
+                    sheet = stream.read(entry.file_size + 1)
+                found += _ERROR_CELL.findall(sheet) if b' t="e"' in sheet else []
+    errors = listing(sorted({error.decode(errors="replace") for _, error in found}))
+    cells = listing([cell.decode() for cell, _ in found], 20)
+    message = "{name}: Cells that show {errors} are read as blank: {cells}."
+    return [tr(message, name=name, errors=errors, cells=cells)] if found else []

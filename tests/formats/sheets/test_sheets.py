@@ -142,8 +142,12 @@ def test_a_wrong_guess_can_be_corrected(tmp_path):
 
 def test_a_mistyped_time_names_its_cell(tmp_path):
     path = saved(tmp_path, [*DOWN[:3], ["Cedar", "7:27", "13:8x3", "0:09"], DOWN[4]])
-    with pytest.raises(InputError, match=r'sheet\.csv, cell C4: "13:8x3" is not a time'):
-        read(path)
+    project = read(path)
+    assert trains(project) == TRAINS | {"103": "Ash 13:20, Dale 13:51"}
+    assert any(note.startswith('sheet.csv, cell C4: "13:8x3" is not a') for note in project.notes)
+    rows = [["Station", "1"], ["Ash", "7:05"], ["Birch", "7:75"], ["Cedar", ""]]
+    with pytest.raises(InputError, match=r'sheet\.csv, cell B3: "7:75" is not a time'):
+        read(saved(tmp_path, rows))
 
 
 def test_what_is_not_read_is_reported(tmp_path):

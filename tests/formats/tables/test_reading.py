@@ -130,8 +130,9 @@ def test_a_european_spreadsheet_is_read(tmp_path):
 def test_a_mark_before_three_digits_is_decimal_unless_the_column_says_otherwise(tmp_path):
     files = {"timetable.csv": HEADER, "stations.csv": "station;km\nAsh;0,5\nBirch;1,125\n"}
     assert read(tmp_path, files).network.sections[0].km == 0.625
-    with pytest.raises(InputError, match=r"row 4: km: .*thousands separator"):
-        read(tmp_path, files | {"stations.csv": files["stations.csv"] + "Cedar;1.200\n"})
+    project = read(tmp_path, files | {"stations.csv": files["stations.csv"] + "Cedar;1.200\n"})
+    assert re.search(r"row 4: km: .*thousands separator", report(project))
+    assert project.network.sections[1].assumed == {"km"}
 
 
 def test_split_accents_and_padding_leave_a_name_as_it_is(tmp_path):
@@ -170,10 +171,9 @@ def test_what_is_not_read_is_reported(tmp_path):
 @pytest.mark.parametrize(
     ("name", "old", "new", "message"),
     [
-        ("timetable", "arrival", "arr", "row 1: The header lacks arrival"),
         ("timetable", "8:05", "8:65", 'row 3: arrival: "8:65" is not a time'),
-        ("timetable", "8:05", "7:55", "row 3, train 1: The train would arrive before"),
-        ("timetable", "8:06:30", "8:04", "row 3, train 1: The train would leave before"),
+        ("timetable", "8:05", "7:55", "row 3: arrival: 07:55 contradicts"),
+        ("timetable", "8:06:30", "8:04", "row 3: arrival: 08:05 contradicts"),
         ("timetable", "1,Birch", "1,Brich", 'row 3: .*Unknown station "Brich".* Birch'),
         ("timetable", "1,Birch", "1,", 'row 3: "station" is blank'),
         ("timetable", "1,Birch", '1,"Birch', "row 3: A quotation mark is not closed"),
@@ -182,20 +182,58 @@ def test_what_is_not_read_is_reported(tmp_path):
         ("timetable", "yes", "perhaps", 'row 2: locked: "perhaps" is neither'),
         ("timetable", "Local,2", "Local,-2", "row 2, train 1: A train's weight must be"),
         ("stations", "112", '"1,112"', "row 4: km: .*thousands separator"),
-        ("stations", "Cedar", "Ash", "row 4: There is already a station Ash"),
+        ("stations", "Cedar", "Ash\nCedar", "row 4: There is already a station Ash"),
         ("stations", "104,2", "104,0", "row 3: .*number of tracks"),
         ("stations", "104,2", "104,5,2", "row 3: There are more cells than columns"),
         ("sections", "absolute", "moving", 'row 3: block: "moving" is none of'),
-        ("sections", "Birch,Cedar", "Birch,Ash", "row 3: There is already a section"),
+        ("sections", "Birch,Cedar", "Birch,Ash\nBirch,Cedar", "row 3: There is already a section"),
+        ("closures", "start", "begin", "row 1: The header lacks start"),
+        ("closures", "23:00", "soon", 'row 2: start: "soon" is not a time'),
         ("sections", "120", "1.200", "row 3: .*thousands separator"),
         ("closures", "Ash,Birch", "Ash,Cedar", "row 2: No section joins Ash and Cedar"),
         ("closures", "4:00", "2:30", "row 3: The end must come after the start"),
     ],
 )
-def test_a_fault_names_its_file_row_and_cause(tmp_path, name, old, new, message):
+def test_a_fault_is_named_by_file_row_and_cause_and_the_rest_is_read(
+    tmp_path, name, old, new, message
+):
+    name += ".csv"
+    project = read(tmp_path, TABLES | {name: TABLES[name].replace(old, new)})
+    assert re.search(f"^{name}, {message}", report(project), re.MULTILINE)
+    assert project.find_train("1").calls.span == (t("8:00"), t("8:20"))
+    assert len(project.trains) == 2 - ("train 2" in message)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("timetable", "arrival", "arr", "row 1: The header lacks arrival"),
+        ("sections", "Birch,Cedar", "Birch,Ash", "row 3: There is already a section"),
+    ],
+)
+def test_tables_of_which_no_train_remains_are_refused_with_the_cause(
+    tmp_path, name, old, new, message
+):
     name += ".csv"
     with pytest.raises(InputError, match=f"^{name}, {message}"):
         read(tmp_path, TABLES | {name: TABLES[name].replace(old, new)})
+
+
+def test_what_names_a_train_that_is_left_out_is_left_out_too(tmp_path):
+    files = {
+        "timetable.csv": TABLES["timetable.csv"].replace("24:06", "late"),
+        "links.csv": "first,second,station\n1,2,Cedar\n",
+    }
+    project = read(tmp_path, TABLES | files)
+    assert (numbers(project), project.links) == (["1"], ())
+    assert "links.csv, row 2: Train 2 is left out. The row is left out." in project.notes
+
+
+def test_a_long_list_of_faults_says_how_many_more_there_are(tmp_path):
+    project = timetable(tmp_path, " ".join(f"{n},A,,8:00 {n},B,x, {n},C,8:20," for n in range(80)))
+    assert len(project.trains) == 80
+    assert report(project).count("is not a time") == 50
+    assert "30 more faults" in report(project)
 
 
 def test_a_fault_in_a_workbook_names_its_sheet(tmp_path):

@@ -33,13 +33,38 @@ def test_a_sheet_is_shown_first_and_its_shape_can_be_corrected(open_window, tmp_
     dialog = user.dialog
     assert dialog.outcome.text().startswith("Trains: 2. Stations: 3. The first is 1: Ash 23:50")
     user.choose(dialog.parts["km"], "column D")
-    assert "cell D2" in user.error_messages[0]
+    assert 'cell D2: "8:00" is not a distance' in dialog.outcome.text()
+    user.choose(dialog.kind, "one row a call")
+    assert "Cannot find the trains' numbers" in user.error_messages[0]
     user.fill()
     assert user.dialog is dialog
-    user.choose(dialog.parts["km"], "column A")
+    user.choose(dialog.kind, "stations down and trains across")
     user.fill()
     user.wait(lambda: user.project.trains)
     assert [section.km for section in user.project.network.sections] == [8.5, 11.5]
+
+
+def test_the_encoding_and_a_doubtful_letter_are_asked_with_a_preview(open_window, tmp_path):
+    user, path = open_window(Project()), tmp_path / "a.csv"
+    path.write_bytes("Station,1,3\nNiš,6:35,7:35\nRiñ,6:48p,7:48\nAsh,7:05,8:05\n".encode("cp1252"))
+    user.files.append(path)
+    user.menu("Open")
+    user.wait(lambda: user.dialog)
+    first = user.dialog
+    for title, name in (("cp1252 (Western European)", "Riñ"), ("cp1250 (Central European)", "Riń")):
+        user.choose(first.encoding, title)
+        assert first.names.item(1).text() == name
+    user.fill()
+    user.wait(lambda: user.dialog and user.dialog is not first)
+    dialog = user.dialog
+    assert dialog.question.text() == "What do the letters after the times mean?"
+    assert dialog.cells.item(1, 1).text() == "06:35"
+    user.choose(dialog.notations["letters"], "am and pm")
+    assert dialog.cells.item(1, 1).text() == "18:35"
+    user.fill()
+    user.wait(lambda: user.project.trains)
+    assert user.train("1").calls.departure == 18 * 3600 + 35 * 60
+    assert user.project.network.stations[1].name == "Riń"
 
 
 def test_one_of_several_timetables_is_added_in_one_step(open_window, tmp_path):

@@ -1,5 +1,5 @@
 """The user interface for importing other programs' files.
 
-`source_dialogs` and `feed_dialog` ask for options before a file is read. `report` shows afterwards
-what was assumed or left out.
+Before a file is read, `encoding_dialog` asks for its encoding, and `source_dialogs` opens
+`feed_dialog` or `sheet_dialog`. `report` shows afterwards what was assumed or left out.
 """
