@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise, repeat
+from itertools import groupby, pairwise, repeat
 
 from railgui.formats.common.station_names import normalised_name
 from railgui.formats.sheets.distances import distance_in, is_monotonic
@@ -52,17 +52,41 @@ def blocks_of(grid: CellGrid, times: TimeCells, station: int, header: int | None
 
     If a `header` is given, it is that of the first table, and what lies above it is skipped.
     """
-    panels = sorted(_panels(grid, times, station), key=lambda panel: panel[0] != station)
-    return [
-        block
-        for column, columns in panels
-        for block in _Panel(grid, times, column, columns).blocks(header)
-    ]
+    blocks = []
+    for main, rows in _bands(grid, times, station):
+        own = header if rows.start == 0 else None
+        panels = sorted(_panels(grid, times, main, rows), key=lambda panel: panel[0] != main)
+        for column, columns in panels:
+            blocks += _Panel(grid, times, column, columns, rows).blocks(own)
+    return blocks
 
 
-def _panels(grid: CellGrid, times: TimeCells, main: int) -> Iterator[tuple[int, range]]:
+def _bands(grid: CellGrid, times: TimeCells, main: int) -> Iterator[tuple[int, range]]:
+    """Split the rows at the blank ones after which the stations are in another column."""
+    start, end, station = 0, 0, None
+    for _, group in groupby(range(len(grid.rows)), lambda row: any(grid.texts[row])):
+        rows = list(group)
+        timed = [grid.texts[row] for row in rows if any(map(times.__getitem__, grid.rows[row]))]
+
+        def has_names(column: int, timed: list[list[str]] = timed) -> bool:
+            names = {texts[column] for texts in timed if not role_of(texts[column])}
+            return sum(map(is_name, names)) >= max(2, len(timed) / 3)
+
+        candidates = (main if station is None else station, main, *range(grid.width))
+        if len(timed) > 1 and (own := next(filter(has_names, candidates), None)) is not None:
+            if station not in (None, own):
+                yield station or 0, range(start, end)
+                start = end
+            station, end = own, rows[-1] + 1
+    yield main if start == 0 or station is None else station, range(start, len(grid.rows))
+
+
+def _panels(
+    grid: CellGrid, times: TimeCells, main: int, rows: range
+) -> Iterator[tuple[int, range]]:
     """Yield each column of stations that has trains of its own, with the columns of its tables."""
-    cells, texts = grid.flipped.rows, grid.flipped.texts
+    cells = list(zip(*grid.rows[rows.start : rows.stop], strict=True))
+    texts = list(zip(*grid.texts[rows.start : rows.stop], strict=True))
     timed = [
         column
         for column, own in enumerate(cells)
@@ -70,11 +94,16 @@ def _panels(grid: CellGrid, times: TimeCells, main: int) -> Iterator[tuple[int, 
     ]
 
     def names_stations(column: int, trains: int) -> bool:
-        rows = [row for row, cell in enumerate(cells[trains]) if times[cell]]
-        names = {
-            text for row in rows if is_name(text := texts[column][row]) and not is_marker(text)
-        }
-        return len(names) >= max(2, len(rows) / 3)
+        beside = [
+            text for text, cell in zip(texts[column], cells[trains], strict=True) if times[cell]
+        ]
+        names = {text for text in beside if is_name(text) and not is_marker(text)}
+        # Words such as "then every hour" stand between the trains of one table.
+        return len(names) >= max(2, len(beside) / 3) and (
+            not names.isdisjoint(texts[main])
+            or "station" in map(role_of, texts[column][:20])
+            or any(not any(each) for each in texts[min(main, column) : max(main, column)])
+        )
 
     stations = {main: 0}  # each with the first column of its tables
     for before, after in pairwise([-1, *timed]):
@@ -89,9 +118,12 @@ def _panels(grid: CellGrid, times: TimeCells, main: int) -> Iterator[tuple[int, 
 
 
 class _Panel:
-    """The tables that lie under each other in some `columns`."""
+    """The tables that lie under each other in some `columns` and `rows`."""
 
-    def __init__(self, grid: CellGrid, times: TimeCells, station: int, columns: range) -> None:
+    def __init__(
+        self, grid: CellGrid, times: TimeCells, station: int, columns: range, rows: range
+    ) -> None:
+        self._rows = rows
         self._grid, self._times, self._station, self._range = grid, times, station, columns
         self._columns = [column for column in columns if column != station]
         self._labels = [texts[station] for texts in grid.texts]
@@ -99,13 +131,15 @@ class _Panel:
 
     def blocks(self, header: int | None) -> list[Block]:
         is_footer = header == len(self._grid.rows) - 1
-        timed = self._timed_rows(0 if header is None or is_footer else header + 1, header)
+        timed = self._timed_rows(
+            self._rows.start if header is None or is_footer else header + 1, header
+        )
         if not timed:
             return []
         if header is None:
-            header = self._header(range(timed[0]), timed[0])
-        end = len(self._grid.rows)
-        blocks = [Block(header, self._station, self._range, range(end), timed[:1])]
+            header = self._header(range(self._rows.start, timed[0]), timed[0])
+        end = self._rows.stop
+        blocks = [Block(header, self._station, self._range, self._rows, timed[:1])]
         seen = {self._names[timed[0]]}
         for at, (last, row) in enumerate(pairwise(timed), 1):
             gap = range(last + 1, row)
@@ -141,7 +175,7 @@ class _Panel:
     def _timed_rows(self, start: int, header: int | None) -> list[int]:
         rows = [
             row
-            for row in range(start, len(self._grid.rows))
+            for row in range(start, self._rows.stop)
             if role_of(self._labels[row]) != "duration"
             and any(map(self._is_clock, repeat(row), self._columns))
         ]
@@ -159,7 +193,7 @@ class _Panel:
             elif timed and (not name or name in seen or self._names[below] not in seen):
                 is_times = True
             else:
-                gap = range(timed[-1] + 1 if timed else 0, row)
+                gap = range(timed[-1] + 1 if timed else self._rows.start, row)
                 has_header = any(self._numbered(each, row) for each in gap)
                 over_halves = not timed and any(map(self._has_halves, range(row + 1, below)))
                 is_times = (has_header or (header is not None and not timed)) or (

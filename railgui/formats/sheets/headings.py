@@ -39,7 +39,8 @@ _WORDS = {
     "chains": r"ch|chs|chains",
     "track": r"track|platform|plat|pl|gleis|voie|vía|binario|spoor|tor|kelias|путь|колія|股道|番線",
     "category": r"category|type|class|kind|(zug)?gattung|kategori\w+|тип|категория|类型|種別",
-    "days": r"days|runs|days of operation|days operated|verkehrstage",
+    "days": r"days|runs|(normal |operating )?days of operation|"
+    r"operating days|days operated|verkehrstage",
     "day": r"day|tag|jour|día|день",
     "sequence": r"seq(uence)?|stop seq(uence)?|站序",
 }

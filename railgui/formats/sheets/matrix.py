@@ -45,8 +45,8 @@ class MatrixReader(SheetReader):
         self._contents.chains.append([station for station, _ in stations])
         for row in block.top:
             self._use(row, *(c for c in markers if role_of(texts[row][c])))
-            if role_of(texts[row][block.station]) in ("station", "train"):
-                self._use(row, block.station)
+            corner = range(block.columns.start, block.station + 1)
+            self._use(row, *(c for c in corner if role_of(texts[row][c]) in ("station", "train")))
         for _, rows in stations:
             for row in rows:
                 self._use(row, block.station, *(c for c in markers if is_marker(texts[row][c])))
@@ -108,7 +108,14 @@ class MatrixReader(SheetReader):
         return trains
 
     def _number(self, block: Block, column: int) -> str:
-        return "" if block.header == NO_HEADER else self._grid.texts[block.header][column]
+        return self._heading(block, column)[0]
+
+    def _heading(self, block: Block, column: int) -> tuple[str, int | None]:
+        """Return a train's number, and the am or pm that may follow it in its cell."""
+        text = "" if block.header == NO_HEADER else self._grid.texts[block.header][column]
+        *number, last = text.split() or [""]
+        half = half_of(last) if number and len(last.replace(".", "")) == 2 else None
+        return (text, None) if half is None else (" ".join(number), half)
 
     def _train(
         self, block: Block, stations: list[_StationRows], columns: list[int]
@@ -175,6 +182,8 @@ class MatrixReader(SheetReader):
         """
         cells = ((row, half_of(self._grid.texts[row][column])) for row in block.rows)
         marks = [(row, half) for row, half in cells if half is not None]
+        if (half := self._heading(block, column)[1]) is not None:
+            marks.insert(0, (block.header, half))
         if not marks or not train.times:
             return
         rows = [time.row for time in train.times]

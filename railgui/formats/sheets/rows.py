@@ -62,7 +62,10 @@ class RowReader(SheetReader):
         found: dict[str, list[int]] = {}
         number, column = "", self._shape.train or 0
         for row in rows:
-            if number := unicodedata.normalize("NFKC", self._grid.texts[row][column]) or number:
+            if (
+                number := unicodedata.normalize("NFKC", self._grid.texts[row][column]).strip("'")
+                or number
+            ):
                 found.setdefault(number, []).append(row)
                 self._use(row, column)
             else:

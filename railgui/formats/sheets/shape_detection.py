@@ -147,7 +147,7 @@ def _matrix(grid: CellGrid, time_cells: TimeCells, given: SheetShape) -> SheetSh
         blocks := blocks_of(sample, time_cells, station, header)
     ):
         return SheetShape(station=station)
-    return SheetShape(None, blocks[0].header, station, km=blocks[0].km)
+    return SheetShape(None, blocks[0].header, blocks[0].station, km=blocks[0].km)
 
 
 def _sample(grid: CellGrid, size: int) -> CellGrid:

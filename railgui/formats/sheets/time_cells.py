@@ -19,7 +19,8 @@ _SERIAL = re.compile(r"[3-6]\d{4}[.,]\d{3,}", re.ASCII)
 _PAIR = re.compile(r"(.*?\d[^\d/–-]*?)(?:\s*[/\n–-]\s*|\s+)(\D{0,5}\d.*)", re.DOTALL)
 _MARKED = re.compile(
     r"(?P<before>\D{0,5}?)(?P<time>\d+(?:[:.,h ]\d\d){0,2}(?:[.,]0+)?)(?:[.,](?P<tenths>\d))?"
-    r" ?(?P<part>[¼½¾]|(?<= )[13]/[24])?(?P<after>\D{0,9}?)(?:\(?\+(?P<days>\d)\)?)?",
+    r" ?(?P<part>[¼½¾]|(?<= )[13]/[24])?(?P<after>\D{0,9}?|[(\[]\d\d?[)\]])"
+    r"(?:\(?\+(?P<days>\d)\)?)?",
     re.ASCII,
 )
 # Working timetables put a stroke into a passing time, and a letter into a time with a footnote.
@@ -72,6 +73,7 @@ class TimeCells:
     def _read(self, cell: Cell, text: str) -> tuple[WrittenTime, ...]:
         if len(text) > 60 or (type(cell) is datetime.date and not self._is_midnight(cell)):
             return ()
+        text = text.strip("'\"")
         date, clock = split_date(text if isinstance(cell, str) else cell)
         if time := self._one(clock):
             return (time._replace(date=self._dates.get(date)),)
@@ -110,7 +112,7 @@ class TimeCells:
             return None
         clock = parts["time"].replace(" ", ":")
         before, after = parts["before"].strip(), parts["after"].strip()
-        if ":" not in text and not _is_plain_time(clock, before, after, parts["tenths"]):
+        if ":" not in text and not _is_plain_time(parts["time"], before, after, parts["tenths"]):
             return None
         if clock.isdecimal():
             clock = clock.zfill(3 if len(clock) < 5 else 6)
