@@ -81,7 +81,7 @@ def railway_of(
         for both in line_codes.get(step, ()):
             codes[way[0]].add(both[:3].strip())
             codes[way[-1]].add(both[3:].strip())
-    lengths = _lengths({pair(a, b): s for a, b, s in graph.edges(data="weight")}, stations)
+    lengths = _lengths({pair(a, b): graph[a][b]["weight"] for a, b in graph.edges}, stations)
     sections = tuple(_section(hop, km, codes[hop]) for hop, km in lengths.items())
     text = "CIF has no distances. Lengths are estimated from running times and station positions."
     notes.append(tr(text))
@@ -115,10 +115,9 @@ def _merge_alternate_points(graph: "nx.Graph[int]", steps: Counter[tuple[int, in
             if not inner or end == start or (other := by_end.setdefault(end, way)) is way:
                 continue
             fast, slow = sorted((way[end], other[end]))
-            outward, inward = (
-                [any(steps[step[::sense]] for step in pairwise((start, *w))) for w in (way, other)]
-                for sense in (1, -1)
-            )
+            both = [list(pairwise((start, *each))) for each in (way, other)]
+            outward = [any(steps[a, b] for a, b in each) for each in both]
+            inward = [any(steps[b, a] for a, b in each) for each in both]
             is_one_way = not all(outward) and not all(inward)
             if slow > fast * _ALIKE_SHARE + _ALIKE_S or not (
                 is_one_way or steps[start, end] or steps[end, start]
@@ -126,7 +125,7 @@ def _merge_alternate_points(graph: "nx.Graph[int]", steps: Counter[tuple[int, in
                 continue
             merged = {s: t * fast / w[end] for w in (way, other) for s, t in w.items() if s != end}
             by_end[end] = dict(sorted(merged.items(), key=lambda item: item[1])) | {end: fast}
-            graph.remove_edges_from([*pairwise((start, *way)), *pairwise((start, *other))])
+            graph.remove_edges_from(both[0] + both[1])
             for (a, since), (b, until) in pairwise([(start, 0.0), *by_end[end].items()]):
                 graph.add_edge(a, b, weight=max(until - since, _SHORTEST_S))
 

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from railgui import progress
@@ -22,9 +22,9 @@ _Stop = tuple[Point, int | None, int | None]
 
 
 class _Chosen(NamedTuple):
-    """A journey to import, by its `index` in the dataset."""
+    """A journey to import, by its position `at` in the dataset."""
 
-    index: int
+    at: int
     raw: RawJourney
     line: Line
     dates: Calendar
@@ -43,13 +43,7 @@ class Journeys:
         self.runs: dict[str, tuple[str, Calendar]] = {}
         self._noted: dict[str, list[str]] = defaultdict(list)
         chosen = list(self._dated(self._of_lines(routes)))
-        used: dict[str, None] = {}
-        for pattern in dict.fromkeys(each.raw.pattern for each in chosen):
-            points = dataset.patterns[pattern].points if pattern in dataset.patterns else ()
-            used.update((point.stop_point, None) for point in points)
-        for each in chosen:
-            used.update((p.stop_point, None) for p, *_ in each.raw.timings if isinstance(p, Point))
-        used.pop("", None)
+        used = self._stop_points(each.raw for each in chosen)
         count = sum(max(1, sum(map(len, each.raw.starts))) for each in chosen)
         require_at_most(count, MOST_JOURNEYS, "journeys")
         self.stations: Stations = dataset.stops.stations(used, notes)
@@ -58,41 +52,76 @@ class Journeys:
             try:
                 self.all += list(self._journeys(each))
             except InputError as error:
-                self._leave_out(each.index, error)
+                self._leave_out(each.at, error)
         for text, numbers in self._noted.items():
             notes.append(tr(text, trains=listing(list(dict.fromkeys(numbers)))))
 
-    def _of_lines(self, routes: Collection[str] | None) -> dict[int, tuple[RawJourney, Line]]:
-        """Choose the journeys that are not just a date of another, by their index."""
-        wanted = {name.strip().casefold() for name in routes or ()}
+    def _stop_points(self, journeys: Iterable[RawJourney]) -> dict[str, None]:
+        """Return the ids of the journeys' stop points, in order."""
+        points: list[Point] = []
+        patterns = {}
+        for raw in journeys:
+            patterns[raw.pattern] = self._dataset.patterns.get(raw.pattern)
+            if raw.timings and isinstance(raw.timings[0].point, Point):
+                points += (point for point, *_ in raw.timings if isinstance(point, Point))
+        points += (point for each in patterns.values() if each for point in each.points)
+        return {point.stop_point: None for point in points if point.stop_point}
+
+    def _with_lines(self) -> dict[int, tuple[RawJourney, Line]]:
+        """Return the journeys that are not just a date of another, by their index."""
         by_id = {raw.id: raw for raw in self._dataset.journeys}
-        chosen, seen, names = {}, set(), set[str]()
-        others: dict[str, int] = defaultdict(int)
-        for index, given in enumerate(self._dataset.journeys):
-            if given.base and not given.timings:
-                if given.base not in by_id:
-                    self._leave_out(index, tr('there is no journey "{id}"', id=given.base))
-                continue
-            raw = _inheriting(given, by_id[given.base]) if given.base in by_id else given
-            line = self._line(raw)
-            names |= (own := {line.id.casefold(), line.code.casefold(), line.name.casefold()})
-            whole = self._dataset.lines.get(line.id, line)
-            # A rail line that is asked for by name still leaves out its replacement buses.
-            is_replacement = is_rail(whole.mode) and not is_rail(line.mode)
-            if is_replacement or not (is_rail(line.mode) if routes is None else own & wanted):
-                others[f"{line.title or self._number(raw)} ({line.mode or 'rail'})"] += 1
-            elif raw not in seen:
-                seen.add(raw)
-                chosen[index] = raw, line
-        titles = [line.title or line.id for line in self._dataset.lines.values()]
-        if unknown := wanted - names:
-            text = 'Unknown line "{name}"; choose among {lines}'
-            raise InputError(tr(text, name=min(unknown), lines=listing(titles, 20)))
+        indices: dict[RawJourney, int] = {}
+        for index, raw in enumerate(self._dataset.journeys):
+            if raw.timings or not raw.base:
+                own = _inheriting(raw, by_id[raw.base]) if raw.base in by_id else raw
+                indices.setdefault(own, index)
+            elif raw.base not in by_id:
+                self._leave_out(index, tr('there is no journey "{id}"', id=raw.base))
+        return {index: (raw, self._line(raw)) for raw, index in indices.items()}
+
+    def _of_lines(self, routes: Collection[str] | None) -> dict[int, tuple[RawJourney, Line]]:
+        """Choose the journeys of these lines, or else of rail, or failing that metro and tram."""
+        every = self._with_lines()
+        # A dead run need not have a line or a mode.
+        loose = {
+            at
+            for at, (raw, line) in every.items()
+            if raw.is_dead_run and not (line.id or line.mode)
+        }
+        lines = {line for at, (_, line) in every.items() if at not in loose}
+        if routes is None:
+            wanted = {line for line in lines if is_rail(line.mode)}
+            wanted = wanted or {line for line in lines if line.mode in ("metro", "tram")}
+        else:
+            wanted = {line for name in sorted(routes) for line in self._named(name, lines)}
+        chosen = {at: each for at, each in every.items() if each[1] in wanted and at not in loose}
+        served = self._stop_points(raw for raw, _ in chosen.values()) if loose else {}
+        for at in sorted(loose):
+            if wanted == lines or served.keys() & self._stop_points([every[at][0]]):
+                chosen[at] = every[at]
+        others = [
+            f"{line.title or self._number(raw)} ({line.mode or '?'})"
+            for at, (raw, line) in every.items()
+            if at not in chosen
+        ]
         if others:
             one = "One journey of another mode or line is left out: {lines}."
             many = "{n} journeys of other modes or lines are left out: {lines}."
-            self._notes.append(tr_count(sum(others.values()), one, many, lines=listing([*others])))
+            names = listing(list(dict.fromkeys(others)))
+            self._notes.append(tr_count(len(others), one, many, lines=names))
         return chosen
+
+    def _named(self, name: str, lines: Collection[Line]) -> list[Line]:
+        """Return the lines with this id, code or name, without a rail line's replacement buses."""
+        key = name.strip().casefold()
+        found = [
+            line for line in lines if key in map(str.casefold, (line.id, line.code, line.name))
+        ]
+        if not found:
+            titles = sorted({line.title or line.id for line in lines})
+            text = 'Unknown line "{name}"; choose among {lines}'
+            raise InputError(tr(text, name=name, lines=listing(titles, 20)))
+        return [line for line in found if is_rail(line.mode)] or found
 
     def _line(self, raw: RawJourney) -> Line:
         """Return a journey's line, with the mode and the operator that the journey gives."""

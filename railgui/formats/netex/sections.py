@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 from statistics import median
@@ -10,12 +9,14 @@ from statistics import median
 import numpy as np
 
 from railgui.formats.common.journey_plan import Railway, pattern_samples
-from railgui.formats.gtfs.geometry import Shape, points_at
+from railgui.formats.gtfs.geometry import Shape
 from railgui.formats.gtfs.sections import FeedSections
 from railgui.formats.gtfs.shape_matching import ShapeMatcher
 from railgui.formats.netex.dataset import Dataset
 from railgui.formats.netex.journeys import Journeys
+from railgui.formats.netex.stops import Stations
 from railgui.i18n import listing, tr, tr_count
+from railgui.inference.earth import points_at
 from railgui.inference.network.sections import (
     ASSUMED_KM_PER_S,
     LONGEST_KM,
@@ -41,7 +42,7 @@ def railway_of(dataset: Dataset, journeys: Journeys, notes: list[str]) -> Railwa
         if station.latitude is not None
     }
     seconds = running_times(samples.values())
-    given = _distances(dataset, journeys.stations.station, notes)
+    given = _distances(dataset, journeys.stations, notes)
     straight = {
         (a, b): math.dist(points[a], points[b]) for a, b in seconds if a in points and b in points
     }
@@ -68,24 +69,24 @@ def railway_of(dataset: Dataset, journeys: Journeys, notes: list[str]) -> Railwa
     return Railway(Network(tuple(stations.values()), sections), route)
 
 
-def _distances(dataset: Dataset, station: Mapping[str, int], notes: list[str]) -> dict[Pair, float]:
+def _distances(dataset: Dataset, stations: Stations, notes: list[str]) -> dict[Pair, float]:
     """Return the median length of the links between two stations."""
-    found, overruled = defaultdict(list), []
-    for key, link in dataset.stops.links.items():
+    found, overruled, station = defaultdict(list), {}, stations.station
+    for link in dataset.stops.links.values():
         if link.km and link.start in station and link.end in station:
-            km = link.km
+            km, hop = link.km, pair(station[link.start], station[link.end])
             if len(degrees := link.degrees()) > 2:
                 shape = Shape(points_at(degrees))
                 if shape.follows_track and not math.isclose(km, shape.km[-1], rel_tol=_TOLERANCE):
                     km = min(float(shape.km[-1]), LONGEST_KM)
-                    overruled.append(key)
-            found[pair(station[link.start], station[link.end])].append(km)
+                    overruled[hop] = "–".join(stations.by_id[end].name for end in hop)
+            found[hop].append(km)
     if overruled:
         text = (
-            "The Distance of these service links contradicts their drawn line, which is measured "
+            "The distances of these service links contradict their drawn lines, which are measured "
             "instead: {links}."
         )
-        notes.append(tr(text, links=listing(overruled, 3)))
+        notes.append(tr(text, links=listing([*overruled.values()], 4)))
     return {hop: median(kms) for hop, kms in found.items()}
 
 

@@ -34,6 +34,7 @@ class _Place(NamedTuple):
     position: Position | None = None
     parent: str = ""
     platform: str = ""
+    is_quay: bool = False
 
 
 class ServiceLink(NamedTuple):
@@ -145,7 +146,7 @@ class Stops:
         key, name = element.get("id", ""), text_of(element, "Name")
         parent = parent or self._places.get(key, _Place()).parent
         platform = text_of(element, "PublicCode", "Label")
-        self._places[key] = _Place(name, _position(element), parent, platform)
+        self._places[key] = _Place(name, _position(element), parent, platform, is_quay=True)
 
     def _around(self, point: str) -> list[tuple[str, _Place]]:
         """Return the quay and the stop places that a stop point is in, the outermost last."""
@@ -168,7 +169,7 @@ class Stops:
             # An assignment still groups its stop points if the stop place is in another dataset.
             key = around[-1][0] if around[1:] else [point, *self._assigned.get(point, ())][-1]
             names = [place.name for _, place in around if place.name]
-            is_in_place = bool(around[1:] and not around[-1][1].platform)
+            is_in_place = bool(around[1:] and not around[-1][1].is_quay)
             if key not in groups:
                 groups[key] = (names[-is_in_place] if names else point.strip() or "?", [], [])
                 unnamed += [] if names else [point]

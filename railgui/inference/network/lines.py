@@ -89,10 +89,13 @@ class _Planner:
         unused = [section for section in self.sections if not self.services[section]]
         candidates = dict.fromkeys(map(self._extended, [*self.trains, *unused]))
         journeys = {route: frozenset(hops(route)) for route in self.trains}
+        starting: defaultdict[Pair, list[Route]] = defaultdict(list)
+        for journey in journeys:
+            starting[pair(*journey[:2])].append(journey)
         queue = []
         for route in candidates:
             own = set(hops(route))
-            shown = [journey for journey, sections in journeys.items() if sections <= own]
+            shown = [each for hop in own for each in starting[hop] if journeys[each] <= own]
             queue.append((-self._worth(shown), -len(route), route, shown))
         heapq.heapify(queue)
         chosen: list[Route] = []

@@ -183,7 +183,7 @@ def test_links_give_distances_unless_their_drawing_contradicts_them(opened):
     )
     lengths = project.network.lengths_km(project.trains[1].calls.stations)
     assert lengths == pytest.approx([7.25, 5.56], abs=0.01)
-    assert "measured instead: Birch-Cedar" in report(project)
+    assert "measured instead: Birch–Cedar" in report(project)
 
 
 def test_buses_are_left_out_unless_their_line_is_chosen(opened):
@@ -200,8 +200,22 @@ def test_buses_are_left_out_unless_their_line_is_chosen(opened):
         project
     )
     assert list(running(opened(*objects, routes={"t5", "R1"}), MONDAY)) == ["1", "3"]
-    with pytest.raises(InputError, match=r"no rail journey.*T5 \(tram\)"):
-        opened(objects[0], objects[3])
+    assert list(running(opened(objects[0], *objects[2:]), MONDAY)) == ["3"]
+    with pytest.raises(InputError, match=r"no rail journey.*R1 \(bus\)"):
+        opened(objects[2])
+
+
+def test_a_dead_run_without_a_mode_is_a_train_only_if_it_meets_one(opened):
+    def dead_run(number, calls):
+        return (
+            journey(number, calls)
+            .replace("ServiceJourney", "DeadRun")
+            .replace(ref("Line", "L"), "")
+        )
+
+    bus = journey("2", "Dale 08:00, Elm 08:10", tag("TransportMode", "bus"))
+    runs = dead_run("3", "Birch 09:00, Cedar 09:10") + dead_run("4", "Elm 09:00, Dale 09:10")
+    assert list(running(opened(journey("1", SHORT), bus, runs), MONDAY)) == ["1", "3"]
 
 
 def test_interchanges_give_workings_joins_and_connections(opened):
