@@ -146,12 +146,10 @@ def _usable_trips(feed: Feed, survey: Survey, routes: Collection[str]) -> list[F
     known = {route.id for route in survey.routes}
     trips = []
     for trip in survey.trips.values():
-        if trip.route not in known:
-            leave_out_trip(feed, trip, tr('routes.txt has no route "{id}"', id=trip.route))
-        elif trip.route not in routes:
+        if trip.route in known and trip.route not in routes:
             continue
-        elif trip.service not in survey.services:
-            leave_out_trip(feed, trip, tr('no calendar has service "{id}"', id=trip.service))
+        if unknown := survey.unknown_in(trip):
+            leave_out_trip(feed, trip, unknown)
         elif not trip.runs:
             leave_out_trip(feed, trip, tr("none of its rows in frequencies.txt can be read"))
         else:

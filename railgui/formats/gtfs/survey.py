@@ -22,6 +22,7 @@ RAIL_TYPES = frozenset((2, *range(100, 118)))
 _URBAN_TYPES = frozenset((0, 1, 12, *range(300, 601), *range(900, 1000)))
 _CABLE_TYPES = frozenset((5, 7, *range(1400, 1500)))
 _UNKNOWN_TYPE = -1
+_LATEST_END_DAYS = 5
 TRIPS_LEFT_OUT = "trips that are left out"
 
 
@@ -82,18 +83,15 @@ class Survey:
         self.services = read_services(feed)
         self.trips = _read_trips(feed)
         self.routes = _read_routes(feed, self.trips.values())
+        self._route_ids = {route.id for route in self.routes}
         self.usual = _usual_routes(self.routes)
         self._runs: Counter[tuple[str, str]] = Counter()
         for trip in self.trips.values():
             if trip.service in self.services:
                 self._runs[trip.route, trip.service] += trip.runs
-        calendars = [each for each in self._trains({route.id for route in self.routes}) if each]
+        calendars = [each for each in self._trains(self._route_ids) if each]
         if not calendars:
-            fault = feed.first_fault(
-                "calendar.txt", "calendar_dates.txt", "routes.txt", "trips.txt"
-            )
-            text = tr("{name}: No trip of the feed runs on any day", name=self.name)
-            raise InputError(f"{text}. {fault}" if fault else text)
+            raise self._idle_error(feed)
         self.first = min(each.first or datetime.date.min for each in calendars)
         self.last = max(each.last or datetime.date.max for each in calendars)
 
@@ -116,6 +114,22 @@ class Survey:
                 tr("No rail, metro or tram route" if wanted is None else "No route is chosen")
             )
         return [route for route in self.routes if route in chosen]
+
+    def unknown_in(self, trip: FeedTrip) -> str:
+        """Say which of its route and service the feed lacks, or return "" if it has both."""
+        if trip.route not in self._route_ids:
+            return tr('routes.txt has no route "{id}"', id=trip.route)
+        if trip.service not in self.services:
+            return tr('no calendar has service "{id}"', id=trip.service)
+        return ""
+
+    def _idle_error(self, feed: Feed) -> InputError:
+        text = tr("{name}: No trip of the feed runs on any day", name=self.name)
+        files = ("calendar.txt", "calendar_dates.txt", "routes.txt", "trips.txt")
+        if fault := feed.first_fault(*files):
+            return InputError(f"{text}. {fault}")
+        unknown = next(filter(None, map(self.unknown_in, self.trips.values())), "")
+        return InputError(f"{text}: {unknown}" if unknown else text)
 
     def _named(self, name: str) -> list[FeedRoute]:
         key = name.strip().casefold()
@@ -207,11 +221,18 @@ def _read_trips(feed: Feed) -> dict[str, FeedTrip]:
     return {trip.id: trip for row, trip in enumerate(trips) if rows.get(trip.id) == row}
 
 
+def _parse_end(text: str) -> int:
+    """A period of many days would run each of its trains many times over."""
+    if (time := parse_time(text)) > _LATEST_END_DAYS * DAY:
+        raise InputError(tr('"{text}" is more than {n} days ahead', text=text, n=_LATEST_END_DAYS))
+    return time
+
+
 def _read_frequencies(feed: Feed, known: Collection[str]) -> dict[str, list[range]]:
     table = feed.table("frequencies.txt", *columns.FREQUENCIES)
     starts: defaultdict[str, list[range]] = defaultdict(list)
     parsers = dict(
-        zip(columns.FREQUENCIES, (str, parse_time, parse_time, parse_count), strict=True)
+        zip(columns.FREQUENCIES, (str, parse_time, _parse_end, parse_count), strict=True)
     )
     for trip, start, end, headway_s in feed.sound_rows(table, parsers):
         end += DAY if end < start else 0

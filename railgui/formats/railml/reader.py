@@ -49,7 +49,8 @@ def read(source: Source, options: ReadOptions) -> Project:
         if has_trains or tracks.has_stations:
             project = tracks.with_layouts(_project(draft, calls.distances))
             if not (project.trains or tracks.has_stations):
-                raise InputError(tr("No train can be used. {cause}", cause=notes[before]))
+                cause = next((note for note in notes[before:] if tr("left out") in note), "")
+                raise InputError(tr("No train can be used. {cause}", cause=cause))
             feed = FeedIds(time_zone_of(root, notes))
             notes += [*calls.notes(), *unread_notes(root)]
             project = replace(project, notes=tuple(notes), feed=feed)

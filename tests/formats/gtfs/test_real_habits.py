@@ -115,12 +115,13 @@ def test_one_fault_is_named_and_the_train_is_read(tmp_path, name, old, new, note
 @pytest.mark.parametrize(
     ("files", "note"),
     [
+        ({"frequencies": "trip_id,start_time,end_time,headway_secs\n2,6:00,700:00,1800"}, "5 days"),
         (
             {"frequencies": "trip_id,start_time,end_time,headway_secs\n2,6:00,7:00,x"},
             "Trip 2 is left",
         ),
         (
-            {"frequencies": "trip_id,start_time,end_time,headway_secs\n2,743:59,744:00,9"},
+            {"frequencies": "trip_id,start_time,end_time,headway_secs\n2,743:59,0:00,99999"},
             "Trip 2 is left",
         ),
         (

@@ -191,6 +191,7 @@ def test_no_row_is_dropped_in_silence(tmp_path, name, row, note):
         ({"stops": ""}, "stops.txt: No row names the columns stop_id"),
         ({"trips": "trip_id,route_id\n1,R\n"}, "trips.txt, row 1: The header lacks service_id"),
         ({"calendar": WEEK + "S,1,1,1,1,1,1,1,20250230,20251231"}, "txt, row 2 .*: start"),
+        ({"trips": "trip_id,route_id,service_id\n1,R,Q\n"}, 'any day: no calendar has service "Q"'),
         ({"routes": "route_id,route_type\nR,3\n"}, "No rail, metro or tram route; choose among R"),
         ({"frequencies": FREQUENCIES + "1,0:00:00,99:00:00,1"}, "too many"),
     ],
