@@ -2,12 +2,14 @@
 
 import datetime
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from railgui.model.map.geography import Geography
 from railgui.model.project import Project, Scenario, Source, changed_trains
+from railgui.model.timetable.feed_ids import FeedIds
 
 _NOTHING = Scenario("")
+_LARGE_PARTS: dict[str, Any] = {"geography": Geography(), "feed": FeedIds()}
 
 
 @dataclass(frozen=True)
@@ -53,12 +55,12 @@ class _ScenarioDelta:
 class ProjectDelta:
     """`changes` is the new project without its scenarios, and `scenarios` their differences.
 
-    With `same_map`, it lacks its geography too, which is large and seldom changes.
+    It also lacks the `unchanged` ones of its parts that are large and seldom change.
     """
 
     changes: Project
     scenarios: tuple[_ScenarioDelta, ...]
-    same_map: bool
+    unchanged: tuple[str, ...]
 
     @classmethod
     def between(cls, old: Project, new: Project) -> Self:
@@ -67,15 +69,14 @@ class ProjectDelta:
             _ScenarioDelta.between(_scenario(old, index), scenario)
             for index, scenario in enumerate(new.scenarios)
         )
-        same_map = old.geography == new.geography
-        geography = Geography() if same_map else new.geography
-        return cls(replace(new, scenarios=(), geography=geography), tuple(deltas), same_map)
+        same = {k: empty for k, empty in _LARGE_PARTS.items() if getattr(old, k) == getattr(new, k)}
+        return cls(replace(new, scenarios=(), **same), tuple(deltas), tuple(same))
 
     def applied_to(self, old: Project) -> Project:
         """Rebuild the new project from the old one."""
         scenarios = (each.applied_to(_scenario(old, n)) for n, each in enumerate(self.scenarios))
-        geography = (old if self.same_map else self.changes).geography
-        return replace(self.changes, scenarios=tuple(scenarios), geography=geography)
+        kept = {name: getattr(old, name) for name in self.unchanged}
+        return replace(self.changes, scenarios=tuple(scenarios), **kept)
 
 
 def _scenario(project: Project, index: int) -> Scenario:

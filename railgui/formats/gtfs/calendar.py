@@ -20,17 +20,14 @@ def read_services(feed: Feed) -> dict[str, Calendar]:
     """Return the dates of each service_id, from calendar.txt and calendar_dates.txt."""
     services: defaultdict[str, Calendar] = defaultdict(Calendar)
     weeks = feed.table("calendar.txt", *columns.WEEKS)
-    parsers = (str, *[_runs] * 7, parse_date, parse_date)
     for name, *flags, first, last in feed.sound_rows(
-        weeks, dict(zip(columns.WEEKS, parsers, strict=True))
+        weeks, columns.WEEKS, str, *[_runs] * 7, parse_date, parse_date
     ):
         weekdays = sum(1 << bit for bit, flag in enumerate(flags) if flag)
         services[name] |= Calendar.weekly(weekdays, first, last)
     exceptions: defaultdict[str, dict[datetime.date, bool]] = defaultdict(dict)
     dates = feed.table("calendar_dates.txt", *columns.DATES)
-    for name, date, adds in feed.sound_rows(
-        dates, {"service_id": str, "date": parse_date, "exception_type": _adds}
-    ):
+    for name, date, adds in feed.sound_rows(dates, columns.DATES, str, parse_date, _adds):
         exceptions[name][date] = adds and exceptions[name].get(date, True)
     for name, own in exceptions.items():
         services[name] = services[name].with_exceptions(own)

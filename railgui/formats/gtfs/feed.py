@@ -1,6 +1,6 @@
 """Finding and opening the files of a feed, and reading their cells despite faults."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -86,10 +86,12 @@ class Feed:
         return rows
 
     def sound_rows(
-        self, table: Table, parsers: Mapping[str, Callable[[str], Any]]
+        self, table: Table, names: Sequence[str], *parsers: Callable[[str], Any]
     ) -> Iterator[tuple[Any, ...]]:
-        """Yield each row's parsed cells in the columns of `parsers`, and note the faulty rows."""
-        columns = [_parsed(table, column, parse) for column, parse in parsers.items()]
+        """Yield each row's parsed cells in the columns `names`, and note the faulty rows."""
+        columns = [
+            _parsed(table, column, parse) for column, parse in zip(names, parsers, strict=True)
+        ]
         for row, values in enumerate(zip(*columns, strict=True)):
             if fault := next((each for each in values if isinstance(each, InputError)), None):
                 self.leave_out(table, row, fault)

@@ -135,7 +135,8 @@ def _checked_rows(feed: Feed, index: Mapping[str, int]) -> Floats:
     table = feed.table("shapes.txt", *SHAPES, keep=("shape_id", index.__contains__))
     owners = list(map(index.__getitem__, table.texts("shape_id")))
     rows = np.column_stack([owners, *(_numbers(feed, table, column) for column in SHAPES[1:])])
-    return rows[np.isfinite(rows).all(axis=1)]
+    sound: Floats = rows[np.isfinite(rows).all(axis=1)]
+    return sound
 
 
 def _numbers(feed: Feed, table: Table, column: str) -> Floats:

@@ -231,10 +231,9 @@ def _parse_end(text: str) -> int:
 def _read_frequencies(feed: Feed, known: Collection[str]) -> dict[str, list[range]]:
     table = feed.table("frequencies.txt", *columns.FREQUENCIES)
     starts: defaultdict[str, list[range]] = defaultdict(list)
-    parsers = dict(
-        zip(columns.FREQUENCIES, (str, parse_time, _parse_end, parse_count), strict=True)
-    )
-    for trip, start, end, headway_s in feed.sound_rows(table, parsers):
+    for trip, start, end, headway_s in feed.sound_rows(
+        table, columns.FREQUENCIES, str, parse_time, _parse_end, parse_count
+    ):
         end += DAY if end < start else 0
         # A period with no length or no headway is how some feeds write a single run.
         period = range(start, max(end, start + 1), headway_s if headway_s > 0 else DAY)

@@ -13,7 +13,7 @@ from pathlib import Path
 from railgui.errors import InputError
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.decided_plan import decided_plan
-from railgui.formats.common.workings import block_steps
+from railgui.formats.common.workings import DatedTrip, block_steps
 from railgui.formats.gtfs import columns, linked_trips, published_stops
 from railgui.formats.gtfs.calendar import Service
 from railgui.formats.gtfs.published_stops import PublishedStops
@@ -173,7 +173,7 @@ def _blocks(project: Project) -> dict[int, int]:
     members, linked = defaultdict(list), {(link.first, link.second) for link in links}
     for train in sorted(map(project.trains.__getitem__, blocks), key=lambda t: t.calls.span):
         if not train.cancelled:
-            members[blocks[train.id]].append(linked_trips.DatedTrip(train, train.running_days))
+            members[blocks[train.id]].append(DatedTrip(train, train.running_days))
     wrong = {
         block
         for block, own in members.items()

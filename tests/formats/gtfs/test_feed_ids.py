@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from railgui.controller.jobs.project_delta import ProjectDelta
 from railgui.formats.project_file.reader import decode_project
 from railgui.formats.project_file.writer import encode_project
 from railgui.model.days.variants import only_on
@@ -12,6 +13,7 @@ from railgui.model.days.views import plan_view
 from railgui.model.edits.merge_projects import add_project
 from railgui.model.edits.remove_station import remove_station
 from railgui.model.edits.trains import remove_trains
+from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.feed_ids import Agency, FeedIds
 from tests.formats.gtfs.feeds import LOCAL, STOPS, WEEK, feed, read, report
@@ -115,3 +117,11 @@ def test_a_feed_without_rail_opens_its_metros_and_trams(tmp_path):
     project = read(tmp_path, feed(LOCAL, (LOCAL, "T,S"), (LOCAL, "U,S"), routes=routes))
     assert {train.category for train in project.trains.values()} == {"R", "T"}
     assert "metro and tram routes are read" in report(project)
+
+
+def test_a_worker_is_sent_the_ids_only_when_they_change(project):
+    edited = remove_trains(project, [1])
+    delta = ProjectDelta.between(project, edited)
+    assert not delta.changes.feed.trips
+    assert delta.applied_to(project).feed is project.feed
+    assert ProjectDelta.between(Project(), edited).applied_to(Project()).feed == project.feed
