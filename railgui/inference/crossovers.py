@@ -31,7 +31,9 @@ def with_crossovers(project: Project) -> Project:
 
     def inferred(station: Station) -> Station:
         is_given = station.crossover is not None and "crossover" not in station.assumed
-        if is_given or max(tracks[station.id], default=0) < 2 or not (sign := sign_at(station)):
+        if is_given or station.is_mapped("crossover"):
+            return station
+        if max(tracks[station.id], default=0) < 2 or not (sign := sign_at(station)):
             return station
         station = replace(station, crossover=True, assumed=station.assumed | {"crossover"})
         return station.with_evidence(Evidence("crossover", *sign))

@@ -203,19 +203,26 @@ def _with_assumptions_reset(project: Project) -> Project:
 
 
 def _proved_fields(place: Inferable) -> set[str]:
-    """Return the fields whose values an earlier inference proved from the timetable."""
+    """Return the fields whose values a map shows, or an earlier inference proved."""
     return {
         each.field
         for each in place.evidence
         if each.reason is Reason.ADDED_LOOP
+        or each.certainty is Certainty.MAPPED
         or (each.certainty is Certainty.SEEN and each.reason is not Reason.NO_MEETS)
     }
 
 
 def _least_tracks(project: Project) -> list[int]:
     """Return, for each section, the tracks inferred before, or the highest one that is named."""
+    both = zip(project.network.sections, named_section_tracks(project), strict=True)
+    return [section.tracks if section.evidence_for("tracks") else named for section, named in both]
+
+
+def named_section_tracks(project: Project) -> list[int]:
+    """Return, for each section, the highest track that a closure or a train names, or else 1."""
     network = project.network
-    least = [s.tracks if s.evidence_for("tracks") else 1 for s in network.sections]
+    least = [1] * len(network.sections)
     for scenario in every_timetable(project):
         named = [
             (closure.a, closure.b, max(2, *map(int, closure.names)))

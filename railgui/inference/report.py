@@ -40,7 +40,8 @@ def is_inference_note(note: str) -> bool:
 
 
 def _tracks_note(project: Project) -> str:
-    sections = [section for section in project.network.sections if "tracks" in section.assumed]
+    inferred = (s for s in project.network.sections if "tracks" in s.assumed)
+    sections = [section for section in inferred if not section.is_mapped("tracks")]
     counts = Counter(min(section.tracks, 3) for section in sections)
     kinds = {
         1: ("one single-track section", "{n} single-track sections"),

@@ -120,6 +120,8 @@ class TrackEvidence:
         for index, section in enumerate(sections):
             if "tracks" not in section.assumed:
                 single[index], double[index] = (0, inf) if section.tracks == 1 else (inf, 0)
+            elif section.is_mapped("tracks") and single[index] < inf and not inside[index]:
+                double[index] = inf
         for is_double, stretch in _stretches(self._network, single, double, self._change_cost):
             stretch_meets = int(inside[stretch].sum())
             at_stations = int((self._meets - self._open_line_meets)[stretch].sum())
@@ -144,6 +146,8 @@ class TrackEvidence:
                     # Among many meets at stations, a single one elsewhere is likelier a wrong time.
                     loops = self._loops.get(index, ())
                     added += [loop for loop in loops if loop.is_credible or not well_supported]
+                    if sections[index].is_mapped("tracks"):
+                        continue
                 section = replace(
                     sections[index], tracks=max(tracks, int(self._least_tracks[index]))
                 )

@@ -89,7 +89,7 @@ def with_station_tracks(project: Project, places: PassingPlaces, dates: AllDates
 
     def with_final_tracks(station: Station) -> Station:
         evidence, sections = station.evidence_for("tracks"), sections_at[station.id]
-        if station.id not in inferred or evidence is None:
+        if station.id not in inferred or evidence is None or station.is_mapped("tracks"):
             return station
         tracks, line_tracks = station.tracks or 1, max(section.tracks for section in sections)
         is_junction = len(sections) > 2 or (station.turn_s is not None and line_tracks > 1)
@@ -128,7 +128,8 @@ def _with_least_tracks(station: Station, sections: list[Section], places: Passin
         options.append((2, Reason.TRAINS_MEET, places.meets[key]))
     # Of the options with the most tracks, the last gives the reason.
     tracks, reason, count = max(reversed(options), key=lambda option: option[0])
-    if station.tracks and station.tracks > tracks:  # as an earlier inference found it
+    # An earlier inference may have found more, and a map outranks the timetable.
+    if station.tracks and station.tracks + station.is_mapped("tracks") > tracks:
         return station
     return _with_tracks(station, Evidence("tracks", reason, count), tracks)
 

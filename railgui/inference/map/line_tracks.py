@@ -21,13 +21,13 @@ _SHORTEST_LOOP_M = 150
 _SWITCH_WITHIN_M = 200  # of where a loop is seen to end
 _AT_STATION_M = 400  # a loop that begins so near a station is that station's
 _MOST_TRACKS = 12
+_KNOWN_SHARE = 0.9
 
 
 class Division(NamedTuple):
-    """A place inside a section, with its tracks: a loop, or else an end of double track."""
+    """A place inside a section: a loop, or else an end of double track."""
 
     metre: float
-    tracks: int
     is_loop: bool
 
 
@@ -59,7 +59,7 @@ class LineSurvey:
         bounds = course.evenly(_CUT_EVERY_M)
         marks = course.marks((bounds[:-1] + bounds[1:]) / 2)
         running, through = self._counts(marks, _HALF_WIDTH_M)
-        is_single = self._single_track(marks, running, bounds)
+        is_single = self._single_track(marks, running, through, bounds)
         if not is_single.any():
             return LineTracks([], [_usual(running)])
         is_double = np.zeros(len(marks), bool)
@@ -70,7 +70,7 @@ class LineSurvey:
         changes = [0, *(np.flatnonzero(np.diff(is_double)) + 1).tolist(), len(marks)]
         for first, end in pairwise(changes):
             if first:
-                divisions.append(Division(float(bounds[first]), 2, False))
+                divisions.append(Division(float(bounds[first]), False))
             tracks.append(_usual(running[first:end]) if is_double[first] else 1)
             for start, stop in () if is_double[first] else _runs(through[first:end] > 1):
                 low, high = bounds[[first + start, first + stop]].tolist()
@@ -79,8 +79,7 @@ class LineSurvey:
                     at_ends[0] |= near[0] and first == 0
                     at_ends[1] |= near[1] and end == len(marks)
                     if not any(near):
-                        most = _usual(through[first + start : first + stop])
-                        divisions.append(Division((low + high) / 2, most, True))
+                        divisions.append(Division((low + high) / 2, True))
                         tracks.append(1)
         return LineTracks(divisions, tracks, (bool(at_ends[0]), bool(at_ends[1])))
 
@@ -120,7 +119,7 @@ class LineSurvey:
         through = found.where(self._is_through[found.edge]).counts(len(marks))
         return np.maximum(running, self._drawn_for[own]), through
 
-    def _single_track(self, marks: Floats, running: Ints, bounds: Floats) -> Flags:
+    def _single_track(self, marks: Floats, running: Ints, through: Ints, bounds: Floats) -> Flags:
         """Whether the line is single at each mark, and does not only look so."""
         is_single: Flags = running == 1
         if is_single.mean() > 0.9:
@@ -131,7 +130,9 @@ class LineSurvey:
             is_short = bounds[end] - bounds[first] < min(_SHORTEST_SINGLE_M, bounds[-1] / 2)
             apart = self._counts(marks[first:end], _HALF_WIDTH_APART_M)[0] > 1
             is_tagged = self._is_one_of_two[self._graph.edge_at(marks[first:end])].mean() > 0.5
-            if is_short or apart.mean() > (0.5 if is_tagged else 0.9):
+            # One of two running tracks is often tagged as a siding through a station.
+            is_beside = first > 0 and end < len(marks) and (through[first:end] > 1).mean() > 0.9
+            if is_short or is_beside or apart.mean() > (0.5 if is_tagged else 0.9):
                 is_single[first:end] = False
         return is_single
 
@@ -141,6 +142,13 @@ class LineSurvey:
         nodes = graph.node[graph.mark.searchsorted(marks - 1e-6).clip(max=len(graph.mark) - 1)]
         joints = np.concatenate([[0, course.metres], metres[graph.degree[nodes] > 2]])
         return all(np.abs(joints - end).min() <= _SWITCH_WITHIN_M for end in (low_m, high_m))
+
+
+def highest_limit(limits: Steps, metres: float) -> float | None:
+    """Return the highest of the limits, if they cover nearly all of this length."""
+    spans = pairwise([*limits, (metres, 0.0)])
+    known_m = sum(end - start for (start, kmh), (end, _) in spans if kmh)
+    return max(kmh for _, kmh in limits) if known_m > _KNOWN_SHARE * metres else None
 
 
 def _usual(counts: Ints) -> int:

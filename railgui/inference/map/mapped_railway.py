@@ -11,12 +11,12 @@ import shapely
 from railgui.i18n import tr
 from railgui.inference.map.corridors import Corridors
 from railgui.inference.map.junctions import Skeleton
-from railgui.inference.map.line_tracks import LineSurvey
+from railgui.inference.map.line_tracks import LineSurvey, highest_limit
 from railgui.inference.map.sites import Sites
 from railgui.inference.map.track_graph import Course
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Section, Station
-from railgui.model.infrastructure.profile import Profile, Steps
+from railgui.model.infrastructure.profile import Profile
 from railgui.model.map.positions import Polyline, Position
 from railgui.model.values import Floats, unused_name
 from railgui.progress import counted, step
@@ -25,7 +25,6 @@ _NAMED_WITHIN_M = 400
 _FAR_M = 1e8
 _CROSSOVER_WITHIN_M = 700
 _MOST_STATION_TRACKS = 200
-_KNOWN_SHARE = 0.9  # of a section's length, for its highest limit to be the section's speed
 _TITLES = {
     Reason.MAPPED_LOOP: ("Loop {km} km from {station}", "Loop {n}"),
     Reason.MAPPED_JUNCTION: ("Junction {km} km from {station}", "Junction {n}"),
@@ -111,7 +110,7 @@ class _Builder:
         for cell in sorted(skeleton.places - ids.keys()):
             reasons = {1: Reason.MAPPED_LINE_END, 2: Reason.MAPPED_SECOND_LINE}
             reason, mark = reasons.get(degrees[cell], Reason.MAPPED_JUNCTION), corridors.mark(cell)
-            ids[cell] = self._place(mark, reason, self._sites.at(mark).tracks)
+            ids[cell] = self._place(mark, reason)
         divided: dict[tuple[int, int], list[int]] = {}
         with step(0.5, 1):
             for (a, b), along in counted(skeleton.sections.items()):
@@ -127,8 +126,8 @@ class _Builder:
         self._finish()
         return result
 
-    def _place(self, mark: float, reason: Reason, tracks: int) -> int:
-        key = next(self._ids)
+    def _place(self, mark: float, reason: Reason, least_tracks: int = 1) -> int:
+        key, tracks = next(self._ids), max(least_tracks, self._sites.at(mark).tracks)
         self._marks[key], self._new[key] = mark, (reason, tracks)
         return key
 
@@ -140,7 +139,7 @@ class _Builder:
             if division.is_loop or not alone:
                 reason = Reason.MAPPED_LOOP if division.is_loop else Reason.MAPPED_TRACK_CHANGE
                 mark = float(course.marks(division.metre))
-                places.append(self._place(mark, reason, division.tracks))
+                places.append(self._place(mark, reason, least_tracks=2))
                 metres.append(division.metre)
                 tracks.append(onward)
         places.append(b)
@@ -152,7 +151,7 @@ class _Builder:
 
     def _section(self, a: int, b: int, course: Course, tracks: int) -> MappedSection:
         limits = self._survey.limits(course)
-        speed = _highest_limit(limits, course.metres)
+        speed = highest_limit(limits, course.metres)
         evidence = [
             Evidence("km", Reason.MAPPED_LENGTH),
             Evidence("tracks", Reason.MAPPED_TRACKS, tracks),
@@ -226,9 +225,3 @@ def _nearest(points: Floats, targets: Floats) -> dict[int, tuple[int, float]]:
     tree = shapely.STRtree(shapely.points(targets))
     (rows, found), apart = tree.query_nearest(shapely.points(points), return_distance=True)
     return {row: (at, m) for row, at, m in zip(rows.tolist(), found.tolist(), apart, strict=True)}
-
-
-def _highest_limit(limits: Steps, metres: float) -> float | None:
-    spans = pairwise([*limits, (metres, 0.0)])
-    known_m = sum(end - start for (start, kmh), (end, _) in spans if kmh)
-    return max(kmh for _, kmh in limits) if known_m > _KNOWN_SHARE * metres else None

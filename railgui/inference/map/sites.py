@@ -16,6 +16,7 @@ _SAME_STATION_M = 700  # between stops of one name
 _BESIDE_TRACK_M = 250  # from a station's node to its track
 _OWN_STOP_M = 120  # from a station's node to a stop of another name, or of none
 _HALF_WIDTH_M = 150
+_SAME_TRACK_M = 3
 _WIDEST_PLATFORM_M = 28  # a wider space between two tracks is the edge of a station
 
 
@@ -135,7 +136,9 @@ class Sites:
             )
             groups.append((int(found.counts(1)[0]), middle))
             # A track that ends before the cut is found by its stop.
-            spots = np.concatenate([left[is_beside], [middle], found.mark])
+            aside = cross(graph.heading_at(middle), xy - graph.xy_at(middle))
+            is_cut = (np.abs(aside[:, None] - found.aside) < _SAME_TRACK_M).any(axis=1)
+            spots = np.concatenate([left[is_beside & ~is_cut], [middle], found.mark])
             marks = dict(zip(graph.edge_at(spots).tolist(), spots.tolist(), strict=True)) | marks
             left = left[~is_beside]
         tracks = max(1, sum(count for count, _ in groups))

@@ -51,6 +51,20 @@ class Geography(ProjectPart):
             return ()
         return (Physics(self.limits).profile(network, a, b) or Profile()).limits
 
+    def over(self, other: "Geography") -> "Geography":
+        """Return this geography, with what it lacks taken from another of the same network."""
+        track_map = self.map or other.map
+        if self.map and other.map and self.map != other.map:
+            track_map = TrackMap.of(self.map.tracks.over(other.map.tracks))
+        limits = {step: each for step, each in other.limits.items() if step not in self.paths}
+        return Geography(
+            track_map,
+            "; ".join(dict.fromkeys(filter(None, f"{other.credit}; {self.credit}".split("; ")))),
+            {**other.points, **self.points},
+            {**other.paths, **self.paths},
+            {**limits, **self.limits},
+        )
+
     def validate(self, project: "Project") -> None:
         for station in self.points:
             project.network.station(station)

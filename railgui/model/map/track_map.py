@@ -59,6 +59,27 @@ class Tracks:
             self.platforms,
         )
 
+    def over(self, other: "Tracks") -> "Tracks":
+        """Return this map, with those ways of another that lie mostly outside it."""
+        own = {position: node for node, position in enumerate(map(tuple, self.positions.tolist()))}
+
+        def numbers(tracks: Tracks) -> Ints:
+            return np.array([own.get(tuple(at), -1) for at in tracks.positions.tolist()], np.int64)
+
+        shared = np.add.reduceat((numbers(other) >= 0)[other.nodes], other.starts[:-1])
+        other = other.with_ways(shared <= np.diff(other.starts) / 2)
+        is_new = (number := numbers(other)) < 0
+        number[is_new] = len(self.positions) + np.arange(is_new.sum())
+        return Tracks(
+            np.vstack([self.positions, other.positions[is_new]]),
+            np.concatenate([self.nodes, number[other.nodes]]),
+            np.concatenate([self.starts, self.starts[-1] + other.starts[1:]]),
+            [*self.ways, *other.ways],
+            {int(number[node]): each for node, each in other.markers.items()} | dict(self.markers),
+            list(dict.fromkeys([*self.places, *other.places])),
+            list(dict.fromkeys([*self.platforms, *other.platforms])),
+        )
+
 
 class _Packed(msgspec.Struct):
     positions: bytes
