@@ -39,6 +39,7 @@ _NAMES = {
     " report_time enter_report day_delays fold_delays log withdraw save_log save_records",
     "incidents": "report_failure turn cancel_part divert restore trains_without_set",
     "inference": "infer confirm correct remove_loop",
+    "maps": "add_map map_changes",
     "scenarios": "add_scenario switch_scenario rename_scenario remove_scenario compare_scenarios",
     "results": "Report apply report save_table",
     "hints": "hint",
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
     from railgui.api.inference import *
     from railgui.api.insertion import *
     from railgui.api.locomotives import *
+    from railgui.api.maps import *
     from railgui.api.platforming import *
     from railgui.api.results import *
     from railgui.api.running import *

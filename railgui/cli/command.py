@@ -56,6 +56,14 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         help="day of a file with a calendar (default: as saved, or else the busiest)",
     )
     parser.add_argument(
+        "--map",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="EXTRACT",
+        help="lay this extract of OpenStreetMap under the timetable; may be repeated",
+    )
+    parser.add_argument(
         "--route",
         action="append",
         metavar="ROUTE",

@@ -99,12 +99,14 @@ def _open_window(args: list[str]) -> int:
     parser.add_argument("file", type=Path, nargs="?", metavar="FILE")
     add_source_options(parser)
     arguments = parser.parse_args(args)
-    if arguments.file and not arguments.file.exists():
-        raise InputError(tr("{path}: there is no such file or command", path=arguments.file))
+    paths = [*filter(None, [arguments.file]), *arguments.map]  # a map with no file opens alone
+    for path in paths:
+        if not path.exists():
+            raise InputError(tr("{path}: there is no such file or command", path=path))
     displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, displays)):
         raise InputError(tr("There is no display for a window. See railgui --help for commands"))
 
     from railgui.views.app.application import run
 
-    return run(arguments.file, read_options(**source_options(arguments)))
+    return run(next(iter(paths), None), read_options(**source_options(arguments)), paths[1:])

@@ -110,7 +110,7 @@ def reader_of(source: Source) -> Reader:
     raise InputError(
         tr(
             "{name} is not a railgui project, a GTFS feed, a spreadsheet with a timetable, or a "
-            "file of NeTEx, CIF, railML, qETRC, OuDia, TTOBench or railtoolkit",
+            "file of NeTEx, CIF, railML, qETRC, OuDia, TTOBench, railtoolkit or OpenStreetMap",
             name=source.name,
         )
     )

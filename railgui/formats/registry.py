@@ -24,8 +24,9 @@ from railgui.model.validation import within
 
 if TYPE_CHECKING:
     from railgui.formats.other_formats import Choice
+    from railgui.inference.map.changes import MapChanges
 
-__all__ = ["ReadOptions", "is_picture", "is_project_file", "read", "survey", "write"]
+__all__ = ["ReadOptions", "is_map", "is_picture", "is_project_file", "read", "read_map_under", "survey", "write"]
 
 PROJECT_ENDING = ".railgui"
 
@@ -86,7 +87,7 @@ def survey(path: Path, encoding: str | None = None) -> "Choice | None":
 
     If the encoding is in doubt, that comes first. Ask again with the `encoding` that was chosen.
     """
-    if _is_project(source := Source(path, encoding)):
+    if is_map(path) or _is_project(source := Source(path, encoding)):
         return None
     if not encoding and (choice := encoding_choice(source)):
         return choice
@@ -102,6 +103,29 @@ def is_project_file(path: Path) -> bool:
         return _is_project(Source(path))
     except InputError:
         return False
+
+
+def is_map(path: Path) -> bool:
+    """Whether the path is an extract of OpenStreetMap, even a damaged one."""
+    from railgui.formats import osm
+
+    try:
+        return osm.recognises(Source(path))
+    except InputError:
+        return False
+
+
+def read_map_under(project: Project, path: Path) -> "MapChanges":
+    """Read an extract, and return the project with it laid under the timetable."""
+    from railgui.formats import osm
+    from railgui.inference.map.overlay import with_map
+
+    source = Source(path)
+    with collector_paused():
+        with progress.step(0, 0.5):
+            tracks = osm.read_tracks(source)
+        with progress.step(0.5, 1):
+            return with_map(project, tracks, source.name, osm.CREDIT)
 
 
 def is_picture(target: str) -> bool:

@@ -24,7 +24,8 @@ _WELL_PLACED_M = 500
 _ACCURATE_FEED_M, _SAMPLED_WITHIN_M = 60, 3000  # a third of its stations are so near the track
 _UNNAMED_WITHIN_M = 150  # for an accurate feed, on a map that names its other stations
 _MOST_CANDIDATES = 4
-_MOST_EXTRA_TRACKS, _WORTH_OF_TRACK = 3, 0.15  # each makes a spot count as so much nearer
+_SEARCHED = 1.5  # times its distance from the track, around a poor position
+_WORTH_OF_TRACKS = 0.25  # a spot with 16 times the tracks may be twice as far
 _NO_NAME_M = 300  # how much nearer a spot must be than the station of the same name
 _APART = 3  # times its distance from the track, that a station must be from its neighbour
 
@@ -117,10 +118,10 @@ class Candidates:
         return next(named, None) or self._sites.at(mark)
 
     def _nearest_spots(self, xy: Floats) -> list[tuple[float, float]]:
-        """Return the marks at which lines come nearest to a point, and how near, likeliest first."""
+        """Return the spots at which lines come nearest, and how near. The likeliest is first."""
         graph = self._graph
         for within_m in (_WELL_PLACED_M, _SAMPLED_WITHIN_M, FARTHEST_M):
-            marks, metres = graph.nearest_marks(xy, 1.5 * within_m)
+            marks, metres = graph.nearest_marks(xy, _SEARCHED * within_m)
             is_running = graph.is_running[graph.edge_at(marks)]
             if (metres < np.where(is_running, within_m, _ON_TRACK_M)).any():
                 break
@@ -137,10 +138,9 @@ class Candidates:
 
     def _likeliest_station(self, marks: Floats, metres: Floats) -> int:
         """Of the spots around a poor position, choose a near one that has more tracks."""
-        near = np.flatnonzero(metres <= (1 + _MOST_EXTRA_TRACKS * _WORTH_OF_TRACK) * metres.min())
-        tracks = crossings(self._graph, marks[near], _ON_TRACK_M).counts(len(near))
-        extra = (tracks - tracks.min()).clip(max=_MOST_EXTRA_TRACKS)
-        return int(near[(metres[near] / (1 + _WORTH_OF_TRACK * extra)).argmin()])
+        near = np.flatnonzero(metres <= _SEARCHED * metres.min())
+        tracks = crossings(self._graph, marks[near], _ON_TRACK_M).counts(len(near)).clip(min=1)
+        return int(near[(metres[near] / tracks**_WORTH_OF_TRACKS).argmin()])
 
     def _drop_the_misplaced(self, network: Network) -> None:
         """Drop the stations that are too far from the track to tell where on it they are.

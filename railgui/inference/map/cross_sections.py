@@ -9,7 +9,7 @@ from railgui.inference.map.track_graph import TrackGraph, cross, dot, unit
 from railgui.model.values import Flags, Floats, Ints
 
 PARALLEL = math.cos(math.radians(30))
-_SAME_TRACK_M = 2.0  # as just beyond a switch, or where a way is drawn twice
+_SAME_TRACK_M = 0.3  # as at a switch, or where a way is drawn twice
 
 
 class Crossings(NamedTuple):

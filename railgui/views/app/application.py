@@ -4,6 +4,7 @@ import gc
 import logging
 import signal
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
@@ -29,7 +30,7 @@ from railgui.views.widgets.preferences import Preferences
 log = logging.getLogger(__name__)
 
 
-def run(path: Path | None, options: ReadOptions) -> int:
+def run(path: Path | None, options: ReadOptions, maps: Sequence[Path] = ()) -> int:
     """Open the main window, run the event loop, and return the exit code.
 
     Without a `path`, open the most recent file if it is a project, and otherwise the example.
@@ -56,7 +57,7 @@ def run(path: Path | None, options: ReadOptions) -> int:
     if first_start:
         window.workspace.show_start(in_front=False)
     window.show()
-    QTimer.singleShot(0, lambda: _open_first(window, path, options))
+    QTimer.singleShot(0, lambda: _open_first(window, path, options, maps))
     # Start-up objects are never freed, and scanning them for cycles would drop frames in a drag.
     gc.freeze()
     try:
@@ -65,7 +66,7 @@ def run(path: Path | None, options: ReadOptions) -> int:
         pool.close()
 
 
-def _open_first(window: Window, path: Path | None, options: ReadOptions) -> None:
+def _open_first(window: Window, path: Path | None, options: ReadOptions, maps: Sequence[Path]) -> None:
     window.workbench.pool.warm(
         window.workbench.project,
         "networkx",
@@ -75,7 +76,7 @@ def _open_first(window: Window, path: Path | None, options: ReadOptions) -> None
     if not window.files.recover():
         # A spreadsheet may have to be asked about, unless options have answered already.
         ask = path and path.suffix.lower() in SHEET_ENDINGS and options == ReadOptions()
-        window.files.open(path, None if ask else options)
+        window.files.open(path, None if ask else options, maps)
 
 
 def _start_log(folder: Path) -> Path:

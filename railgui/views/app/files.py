@@ -1,15 +1,15 @@
 """The commands that open and save projects, with their questions, progress and error messages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from railgui.controller.jobs.file_jobs import read_file, survey_file
+from railgui.controller.jobs.file_jobs import read_file, read_map, survey_file
 from railgui.controller.jobs.inference_jobs import merged_project
 from railgui.controller.storage.project_storage import Storage, backup_of
 from railgui.controller.storage.recovery import Autosave, recoverable_copies
@@ -28,7 +28,10 @@ from railgui.views.editors.network.dialogs import new_railway
 from railgui.views.widgets import file_dialogs
 from railgui.views.widgets.fonts import font_warning
 from railgui.views.widgets.preferences import Preferences
-from railgui.views.widgets.progress import edit_with_progress, run_with_progress
+from railgui.views.widgets.progress import edit_with_progress, later_edit, run_with_progress
+
+if TYPE_CHECKING:
+    from railgui.inference.map.changes import MapChanges
 
 
 class FileCommands(QObject):
@@ -59,10 +62,15 @@ class FileCommands(QObject):
         if self.may_close():
             new_railway(self._window, lambda project: self._show(project, modified=True))
 
-    def open(self, path: Path | None, options: ReadOptions | None = None) -> None:
-        """Open a file in any format. Without `options`, ask for them if the file needs any."""
+    def open(
+        self, path: Path | None, options: ReadOptions | None = None, maps: Sequence[Path] = ()
+    ) -> None:
+        """Open a file in any format. Without `options`, ask for them if the file needs any.
+
+        The `maps` are then laid under it, each as an undo step.
+        """
         if path is not None and self.may_close():
-            self._with_options(path, options, partial(self._load, path))
+            self._with_options(path, options, partial(self._load, path, maps=maps))
 
     def add(self, path: Path | None) -> None:
         """Add a file's contents to the open project, as one undo step."""
@@ -79,10 +87,35 @@ class FileCommands(QObject):
                 partial(file_dialogs.warn, self._window, tr("Nothing was added.")),
             )
 
-        if path is not None:
+        if path is not None and registry.is_map(path):
+            self._add_maps([path], reviews=True)
+        elif path is not None:
             self._with_options(
                 path, None, lambda options: self.read(path, options, on_read, replaces=False)
             )
+
+    def _add_maps(self, paths: Sequence[Path], reviews: bool = False) -> None:
+        """Lay each extract under the project. If the user `reviews` it, show the changes first."""
+        if not paths:
+            return
+        window, workbench = self._window, self._workbench
+
+        def on_edited(_: Project) -> None:
+            workbench.announced.emit(tr("Added the map {name}", name=paths[0].name))
+            self._add_maps(paths[1:], reviews)
+
+        def on_read(found: "MapChanges") -> None:
+            from railgui.views.editors.importing.map_dialog import MapDialog
+
+            if reviews:
+                MapDialog(window, workbench, found, lambda: commit(found.project))
+            else:
+                commit(found.project)
+
+        refuse = partial(file_dialogs.warn, window, tr("The map was not added."))
+        commit = later_edit(workbench, tr("Add a map"), on_edited, refuse)
+        text = tr("Reading {name}…", name=paths[0].name)
+        run_with_progress(window, workbench, text, read_map, paths[0], on_read, refuse)
 
     def _with_options(
         self, path: Path, options: ReadOptions | None, then: Callable[[ReadOptions], None]
@@ -224,11 +257,12 @@ class FileCommands(QObject):
         self._document.open(project, save_to, modified)
         self.opened.emit()
 
-    def _load(self, path: Path, options: ReadOptions) -> None:
+    def _load(self, path: Path, options: ReadOptions, maps: Sequence[Path] = ()) -> None:
         def on_read(project: Project) -> None:
             own = registry.is_project_file(path) and path.suffix.lower() == PROJECT_ENDING
             self._show(project, path.absolute(), path.absolute() if own else None)
             self._preferences.add_recent_file(path)
+            self._add_maps(maps)
 
         self.read(path, options, on_read)
 

@@ -72,6 +72,17 @@ def edit_with_progress(
     `on_edited` gets the project from before. If that was edited meanwhile, the job fails, so that
     the other edit is not lost.
     """
+    commit = later_edit(workbench, text, on_edited, on_failure)
+    run_with_progress(parent, workbench, f"{text}…", work, request, commit, on_failure)
+
+
+def later_edit(
+    workbench: Workbench,
+    text: str,
+    on_edited: Callable[[Project], object],
+    on_failure: Callable[[str], object],
+) -> Callable[[Project], None]:
+    """Return a function that commits an edit of the project as it is now, unless that changes."""
     document = workbench.document
     before = document.committed
 
@@ -83,4 +94,4 @@ def edit_with_progress(
             document.edit(text, lambda _: replace(project, now=now))
             on_edited(before)
 
-    run_with_progress(parent, workbench, f"{text}…", work, request, commit, on_failure)
+    return commit
