@@ -10,6 +10,7 @@ from typing import Any, Protocol, TypeVar
 from railgui import api
 from railgui.api.arguments import date_of
 from railgui.api.files import SHEET_FORMS
+from railgui.cli.percentage import percentage_shown
 from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.formats.common.dates import date_ignored_words
@@ -136,12 +137,24 @@ def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def load(arguments: argparse.Namespace) -> Project:
-    """Open the command's file, and add those given with --add."""
-    paths, options = (arguments.file, *arguments.add), source_options(arguments)
+    """Open the command's file, add those given with --add, and lay the maps under them.
+
+    The report of each map is left in `arguments.map_reports`.
+    """
+    maps = [*filter(registry.is_map, arguments.add), *arguments.map]
+    paths = (arguments.file, *(path for path in arguments.add if path not in maps))
+    options = source_options(arguments)
     warns = arguments.command != "info"  # which prints the whole report anyway
     project = reduce(api.add, (_opened(path, options, warns) for path in paths))
     if arguments.date and not project.dated:
         print(f"railgui: {date_ignored_words(arguments.date)}", file=sys.stderr)
+    for path in maps:
+        with percentage_shown(tr("Reading {name}", name=path.name)):
+            found = api.map_changes(project, path)
+        project = found.project
+        arguments.map_reports.append(api.report(found))
+        if warns:
+            print("railgui:", *found.summary, file=sys.stderr)
     return project
 
 

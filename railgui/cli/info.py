@@ -1,6 +1,7 @@
 """Count what a file holds, and list what its import assumed or left out."""
 
 import argparse
+from dataclasses import replace
 
 from railgui import api
 from railgui.cli.command import add_all_days_option, load
@@ -11,4 +12,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> api.Report:
-    return api.info(load(arguments), all_days=arguments.all_days)
+    report = api.info(load(arguments), all_days=arguments.all_days)
+    texts = (each.text for each in (report, *arguments.map_reports))
+    return replace(report, text="\n\n".join(texts))

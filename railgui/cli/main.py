@@ -86,9 +86,10 @@ def _run_command(args: list[str]) -> int:
         )
         add_source_options(own)
         command.add_arguments(own)
-    arguments = parser.parse_args(args)
+    arguments = parser.parse_args(args, argparse.Namespace(map_reports=[]))
     report = modules[arguments.command].run(arguments)
-    print(json.dumps(report.data) if arguments.json else report.text, flush=True)
+    maps = {"maps": [each.data for each in arguments.map_reports]} if arguments.map_reports else {}
+    print(json.dumps(report.data | maps) if arguments.json else report.text, flush=True)
     return DONE if report.ok else UNRESOLVED
 
 

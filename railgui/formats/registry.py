@@ -26,7 +26,16 @@ if TYPE_CHECKING:
     from railgui.formats.other_formats import Choice
     from railgui.inference.map.changes import MapChanges
 
-__all__ = ["ReadOptions", "is_map", "is_picture", "is_project_file", "read", "read_map_under", "survey", "write"]
+__all__ = [
+    "ReadOptions",
+    "is_map",
+    "is_picture",
+    "is_project_file",
+    "read",
+    "read_map_under",
+    "survey",
+    "write",
+]
 
 PROJECT_ENDING = ".railgui"
 

@@ -66,7 +66,9 @@ def run(path: Path | None, options: ReadOptions, maps: Sequence[Path] = ()) -> i
         pool.close()
 
 
-def _open_first(window: Window, path: Path | None, options: ReadOptions, maps: Sequence[Path]) -> None:
+def _open_first(
+    window: Window, path: Path | None, options: ReadOptions, maps: Sequence[Path]
+) -> None:
     window.workbench.pool.warm(
         window.workbench.project,
         "networkx",
