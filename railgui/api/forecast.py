@@ -10,7 +10,7 @@ from railgui.api import files
 from railgui.api.arguments import Time, seconds_of
 from railgui.api.results import Report, project_of, report, table_rows, with_inputs
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import checked_time, format_delay, format_minute, format_time
+from railgui.model.clock import checked_time, format_minute, format_time
 from railgui.model.days.known import known_at
 from railgui.model.days.views import day_view
 from railgui.model.project import Project
@@ -52,18 +52,25 @@ def forecast(
     seconds = (view.now or 0) if now is None else checked_time(seconds_of(now))
     if history is not None and not isinstance(history, Project):
         history = files.open(history)
-    result = solve(Traffic(view), ForecastRequest(seconds, history, own_days))
     known = known_at(view, seconds)
+    result = solve(Traffic(view), ForecastRequest(seconds, history, own_days), known)
     return with_inputs(replace(result, proposal=proposal_of(known, result)), known)
 
 
 @report.register
 def _report(result: Forecast) -> Report:
     from railgui.solvers.forecast.arrivals import arrivals_of, late_runs
-    from railgui.solvers.forecast.causes import basis_words, chain_of, expected_conflicts
+    from railgui.solvers.forecast.causes import (
+        basis_words,
+        chain_of,
+        expected_conflicts,
+        lateness_words,
+        wait_words,
+    )
+    from railgui.solvers.forecast.event_graph import Reason
 
     view = project_of(result)
-    late, conflicts = late_runs(view, result), expected_conflicts(view, result)
+    late, conflicts = late_runs(view, result), expected_conflicts(result)
     chains = [[each.text for each in chain_of(view, result, run.event)] for run in late]
     data: dict[str, object] = {
         "date": view.date.isoformat() if view.date else None,
@@ -78,10 +85,10 @@ def _report(result: Forecast) -> Report:
         "conflicts": [
             {
                 "decide_by_s": each.decide_by,
-                "kind": each.reason.name.lower(),
+                "kind": Reason(each.wait.reason).name.lower(),
                 "trains": [view.trains[key].number for key in each.runs],
-                "wait_s": each.seconds,
-                "message": each.text,
+                "wait_s": each.wait.seconds,
+                "message": wait_words(view, result, each.wait),
             }
             for each in conflicts
         ],
@@ -93,20 +100,15 @@ def _report(result: Forecast) -> Report:
     count = tr_count(len(late), "{n} train is expected late:", "{n} trains are expected late:")
     lines.append(count if late else tr("No train is expected late."))
     for run, chain in list(zip(late, chains, strict=True))[:_MOST_LISTED]:
-        text = tr(
-            "{train}: {delay} at {station}, {time} (between {low} and {high})",
-            train=run.train,
-            delay=format_delay(run.delay_s, signed=True),
-            station=run.station,
-            time=format_minute(result.expected.item(run.event)),
-            low=format_minute(result.low.item(run.event)),
-            high=format_minute(result.high.item(run.event)),
-        )
+        text = lateness_words(view, result, run.event)
         lines += [f"  {text}", *(f"    {cause}" for cause in chain)]
     lines += _rest(len(late))
     if conflicts:
         lines.append(tr("Expected conflicts, with the time by which to decide:"))
-        lines += [f"  {format_minute(c.decide_by)}  {c.text}" for c in conflicts[:_MOST_LISTED]]
+        for each in conflicts[:_MOST_LISTED]:
+            lines.append(
+                f"  {format_minute(each.decide_by)}  {wait_words(view, result, each.wait)}"
+            )
         lines += _rest(len(conflicts))
     return Report(data, "\n".join(lines))
 

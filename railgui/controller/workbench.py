@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from railgui.controller.compared_scenario import ComparedScenario
 from railgui.controller.document import Document, Edit
+from railgui.controller.jobs.day_forecast import DayForecast
 from railgui.controller.jobs.plan_conflicts import PlanConflicts
 from railgui.controller.jobs.pool import WorkerPool
 from railgui.controller.listing import Listing
@@ -45,6 +46,7 @@ class Workbench(QObject):
         super().__init__(parent)
         self.document = Document(project, self)
         self.plan_conflicts = PlanConflicts(self.document, pool)
+        self.forecast = DayForecast(self.document, pool)
         self.selection = Selection(self.document)
         self.compared_scenario = ComparedScenario(self.document)
         self.clock = WallClock(self.document)

@@ -8,7 +8,8 @@ Processes and threads
     `WorkerJob` to the `WorkerPool` (`pool`). The pool gives each job a worker of its own: a spawned
     process that runs `worker.serve`, and a thread in the window's process that talks to it through
     a pipe. The thread hands each answer to the window's thread with a Qt signal. `live_path` is a
-    runner for a dragged path, and `file_jobs` are jobs that read and write files.
+    runner for a dragged path, and `file_jobs` are jobs that read and write files. `day_forecast`
+    keeps the forecast up to date with the job in `forecast_jobs`.
 
 Messages of one job
     1. The window sends the changes to the project since the worker's last job, the solver function

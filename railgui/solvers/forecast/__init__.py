@@ -7,5 +7,6 @@
   that order and from links, couplings and closures.
 - `event_graph` holds those arcs, and passes over them with one set of times or with many samples.
   Its loops are in `kernels`.
-- `solve` puts these together, into the `Forecast` of `request`. `causes` words what it found.
+- `solve` puts these together, into the `Forecast` of `request`.
+- `arrivals` lists that by train and stop. `causes` words the waits, and `own_causes` the rest.
 """

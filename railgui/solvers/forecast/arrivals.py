@@ -86,6 +86,17 @@ def late_runs(view: Project, forecast: Forecast) -> list[LateRun]:
     ]
 
 
+def latest_stop(view: Project, forecast: Forecast, run: int) -> int | None:
+    """Return the arrival to come at which a run is latest, the last of equals, or None."""
+    if run not in forecast.index_of:
+        return None
+    own, calls = forecast.events_of(run), view.trains[run].calls
+    first = max(1, (forecast.past.item(forecast.index_of[run]) + 1) // 2)
+    stops = [at for at in range(first, len(calls)) if calls[at].stop or at == len(calls) - 1]
+    late = forecast.expected[own] - forecast.planned[own]
+    return own.start + 2 * max(reversed(stops), key=lambda at: late.item(2 * at)) if stops else None
+
+
 def proposal_of(view: Project, forecast: Forecast) -> Proposal | None:
     """Return the expected times as a change to the day, or None if it has them already."""
     changed = []

@@ -6,17 +6,18 @@ Row i of `calls` has the events 2i, its arrival, and 2i + 1, its departure.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
-from railgui.model.clock import HOUR, LATEST
+from railgui.model.clock import HOUR, LATEST, MINUTE
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES, Calls, Column
 from railgui.model.timetable.lateness import planned_times
 from railgui.model.timetable.least_durations import least_dwells
 from railgui.model.timetable.timeline import NOWHERE, CallTable, unroll
-from railgui.model.timetable.train import Train
+from railgui.model.timetable.train import Train, day_of
 from railgui.model.values import Flags, Floats, Ints
 from railgui.rules.checks.sections import unrestricted_running_times
 from railgui.rules.traffic import Traffic
@@ -106,15 +107,29 @@ def on_arrivals(calls: Flags) -> Flags:
     return interleaved(calls, np.zeros_like(calls))
 
 
-def trains_to_forecast(view: Project, now: int) -> list[Train]:
-    """Return the runs of a day's view that are still to come, or have arrived lately."""
-    running = [t for t in view.trains.values() if not t.cancelled and view.day_mask(t)]
-    end = max([now + _LOOK_AHEAD_S, *(t.expected.span[1] for t in running if t.day <= 0)])
-    return [
-        train
-        for train in running
-        if train.expected.span[1] >= now - _LOOK_BACK_S and train.calls.span[0] <= end
+def trains_to_forecast(
+    view: Project, now: int, most_calls: int | None
+) -> tuple[list[Train], int | None]:
+    """Return the runs of a day's view that are still to come, or have arrived lately.
+
+    If `most_calls` leaves out those that set out after some time, return that time too.
+    """
+    # Only a day without a date has the trains of other weekdays.
+    running = [
+        t for t in view.trains.values() if not t.cancelled and (view.dated or view.day_mask(t))
     ]
+    rows = [(t.id, *t.expected.span, len(t.calls.packed)) for t in running]
+    ids, start, end, size = np.array(rows, np.int64).reshape(-1, 4).T
+    wanted = end >= now - _LOOK_BACK_S
+    wanted &= start <= end[day_of(ids) <= 0].max(initial=now + _LOOK_AHEAD_S)
+    until = None
+    if most_calls is not None:
+        order = np.flatnonzero(wanted)[start[wanted].argsort()]
+        beyond = start[order[size[order].cumsum() > most_calls * 4 * len(Column)]]
+        if len(beyond := beyond[beyond > now + _LOOK_AHEAD_S]):
+            until = int(beyond[0]) // MINUTE * MINUTE
+            wanted &= start <= until
+    return list(compress(running, wanted.tolist())), until
 
 
 def events_of(traffic: Traffic, trains: list[Train]) -> Events:

@@ -78,7 +78,7 @@ class Learned:
         for level, keys in zip(self.levels, _groups(cases), strict=True):
             at = level.keys.searchsorted(keys).clip(0, len(level.keys) - 1)
             found = level.keys[at] == keys
-            total += level.terms[:, at] * found
+            total += level.terms.take(at, axis=1) * found
             similar.append(level.counts[at] * found)
         below, above = usual_spread(cases.ahead, cases.late)
         factors = (1 + total[1:] * [[-1], [1]] / _PER_MILLE).clip(0)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railgui.model.project import Project
+from railgui.model.values import Ints
 from railgui.solvers.common.result import Result
 
 Numbers = NDArray[np.int32]
@@ -22,11 +23,14 @@ class ForecastRequest:
     """Forecast the day shown from `now`, by default its present time or else its start.
 
     It learns from the earlier days of `history`, and with `own_days`, from the project's too.
+    To answer sooner, it leaves out the last trains to set out if there are more than `most_calls`
+    calls. Those of the next two hours always stay.
     """
 
     now: int | None = None
     history: Project | None = None
     own_days: bool = True
+    most_calls: int | None = None
 
 
 class Wait(NamedTuple):
@@ -48,7 +52,9 @@ class Forecast(Result):
     The events of the run `runs[i]` are those from `starts[i]` to before `starts[i + 1]`: first the
     arrival at its first call, then that departure, and so on. The first `past[i]` of them are over.
     `last_report` and `overdue` have an event of each run or -1: its last that was reported, and one
-    whose report should have come. `usual` is the part of a time that was learned from records.
+    whose report should have come. `usual` is the part of a time that was learned from records,
+    and `shown` the time on the day's own line. For each call, `runs_from` has twice the position of
+    the next section, plus 1 against its direction, or a negative number at the last.
 
     `waits` has the fields of a `Wait` in each row, in order of event. `days_learned` and
     `runs_learned` count the records that were used, and `notes` say what was left out.
@@ -60,6 +66,8 @@ class Forecast(Result):
     past: Numbers = field(default_factory=_none)
     last_report: Numbers = field(default_factory=_none)
     overdue: Numbers = field(default_factory=_none)
+    runs_from: Numbers = field(default_factory=_none)
+    shown: Numbers = field(default_factory=_none)
     planned: Numbers = field(default_factory=_none)
     expected: Numbers = field(default_factory=_none)
     usual: Numbers = field(default_factory=_none)
@@ -81,11 +89,16 @@ class Forecast(Result):
         index = self.index_of[run]
         return slice(self.starts.item(index), self.starts.item(index + 1))
 
+    def is_to_come(self, run: int) -> bool:
+        """Whether the forecast has a run, and any of it lies ahead."""
+        return run in self.index_of and self.high.item(self.events_of(run).stop - 1) > self.now
+
     def place_of(self, event: int) -> tuple[int, int]:
         """Return the id of an event's run, and the event's number within that run."""
         index = int(self.starts.searchsorted(event, "right")) - 1
         return self.runs[index], int(event) - self.starts.item(index)
 
-    def waits_of(self, events: slice) -> list[Wait]:
+    def waits_of(self, events: slice) -> Ints:
+        """Return the rows of `waits` for these events."""
         first, last = self.waits[:, 0].searchsorted([events.start, events.stop])
-        return list(map(Wait._make, self.waits[first:last].tolist()))
+        return self.waits[first:last].astype(np.int64)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from railgui.i18n import tr, tr_count
+from railgui.model.clock import format_time
 from railgui.model.days.known import known_at
 from railgui.model.days.overlay import entries_in_force
 from railgui.model.project import Project
@@ -28,22 +29,29 @@ from railgui.solvers.forecast.request import Forecast, ForecastRequest
 _MOST_SAMPLED = 12_000
 
 
-def solve(traffic: Traffic, request: ForecastRequest) -> Forecast:
-    """Forecast the day shown. Nothing that is later than now has any effect."""
+def solve(traffic: Traffic, request: ForecastRequest, known: Project | None = None) -> Forecast:
+    """Forecast the day shown. Nothing that is later than now has any effect.
+
+    `known` is what `known_at` gives for the project and that time, if the caller has it already.
+    """
     started, project = time.perf_counter(), traffic.project
     now = (project.now or 0) if request.now is None else request.now
-    view = known_at(project, now)
+    view = known or known_at(project, now)
     traffic = traffic.updated(view)
     sources = [request.history] if request.history else []
     with step(0, 0.9):
         learned = learned_from(past_days(sources + [view] * request.own_days, view.operating_date))
-    result = Forecast(Status.FEASIBLE, now=now, notes=_notes(project, view, request, learned))
+    trains, until = trains_to_forecast(view, now, request.most_calls)
+    notes = _notes(project, view, request, learned)
+    if until is not None:
+        notes += (tr("Trains that set out after {time} are left out.", time=format_time(until)),)
+    result = Forecast(Status.FEASIBLE, now=now, notes=notes)
     if learned:
         result = replace(result, days_learned=learned.days, runs_learned=learned.runs)
-    if trains := trains_to_forecast(view, now):
+    if trains:
         events = events_of(traffic, trains)
-        known = reporting_of(view, events, now)
-        result = _forecast(traffic, own_running(view.network, events, known, learned), result)
+        own = own_running(view.network, events, reporting_of(view, events, now), learned)
+        result = _forecast(traffic, own, result)
     return replace(result, seconds=time.perf_counter() - started)
 
 
@@ -79,7 +87,9 @@ def _forecast(traffic: Traffic, own: OwnRunning, result: Forecast) -> Forecast:
         "past": np.add.reduceat(known.fixed, events.starts[:-1], dtype=np.int64),
         "last_report": known.last_report,
         "overdue": np.where(events.greatest(own.overdue) > 0, known.awaited, -1),
+        "runs_from": 2 * events.calls.section + ~events.calls.forward,
         "planned": events.planned,
+        "shown": events.shown,
         "expected": expected,
         "usual": own.usual,
         "low": low,

@@ -18,6 +18,7 @@ from railgui.views.editors.timetable.calls_table import TrainTimetable
 from railgui.views.editors.timetable.couplings import CouplingEditor
 from railgui.views.editors.timetable.links_table import LinkEditor
 from railgui.views.editors.timetable.running_days import marked_number
+from railgui.views.solvers.forecast.tab import ForecastTab
 from railgui.views.solvers.insertion.requests_table import RequestEditor
 from railgui.views.widgets.basic import escape_ampersands
 
@@ -50,6 +51,7 @@ class DetailsDock(QTabWidget):
         self.conflict_list = ConflictList(workbench)
         self.conflicts = self.conflict_list.sheet
         self.running, self.log = RunningView(workbench), LogView(workbench)
+        self.forecast = ForecastTab(workbench)
         self.timetable = TrainTimetable(workbench)
         self.restrictions = RestrictionEditor(workbench, lambda: RestrictionDialog(self, workbench))
         self.links = LinkEditor(workbench, lambda: dialogs.link(self, workbench))
@@ -61,14 +63,17 @@ class DetailsDock(QTabWidget):
             self.addTab(widget, "")
         workbench.document.changed.connect(self._on_change)
         workbench.selection.changed.connect(self._retitle)
+        workbench.forecast.changed.connect(self._retitle)
         workbench.listing.changed.connect(self._retitle)
         self._on_change(Change(workbench.project, workbench.project))
 
     def _titles(self) -> dict[QWidget, str]:
         project, train = self._workbench.project, self._workbench.selection.current
         alarms, listing = self._workbench.document.check.alarm_count, self._workbench.listing
+        outlook = self._workbench.forecast.outlook
         return {
             self.conflict_list: _counted(tr("Conflicts"), alarms),
+            self.forecast: _counted(tr("Forecast"), len(outlook.conflicts) if outlook else 0),
             self.running: tr("Running"),
             self.log: _counted(tr("Log"), len(project.operating_day.log)),
             self.timetable: tr("Train {number}", number=escape_ampersands(marked_number(train)))
@@ -94,7 +99,7 @@ class DetailsDock(QTabWidget):
         self.setTabVisible(
             self.indexOf(self.report), bool(change.new.notes) or can_infer(change.new)
         )
-        for of_day in (self.running, self.log):
+        for of_day in (self.forecast, self.running, self.log):
             if self.currentWidget() is of_day and not change.new.is_day_view:
                 self.setCurrentWidget(self.conflict_list)
             self.setTabVisible(self.indexOf(of_day), change.new.is_day_view)

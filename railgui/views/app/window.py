@@ -55,6 +55,7 @@ class Window(WindowLayout):
             workbench.selection.changed,
             workbench.tools.changed,
             workbench.clock.toggled,
+            workbench.forecast.changed,
             self.details.log.choice_changed,
             self.details.currentChanged,
             workbench.document.days_chosen,
@@ -89,7 +90,7 @@ class Window(WindowLayout):
         self.workbench.clock.follow(False)  # stops the now line from following the time
         self.files.autosave.close()
         for graph in self.workspace.graphs:
-            graph.cache.stop()
+            graph.stop_painting()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_file(event.mimeData()):

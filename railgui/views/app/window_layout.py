@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from msgspec import structs
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QWidget
@@ -55,6 +56,7 @@ class WindowLayout(QMainWindow):
         self.finder.found.connect(self._focus_graph)
         self.day_bar.report_box.left.connect(self._focus_graph)
         self.details.log.correction_asked.connect(self.day_bar.report_box.correct)
+        self.details.forecast.resolve_asked.connect(lambda: self.solve("resolve"))
         workbench.panel_asked.connect(self.show_panel)
         workbench.measure_rules.changed.connect(lambda: self.solve("resolve"))
         workbench.tools.changed.connect(self._prepare_for_closure)
@@ -67,13 +69,16 @@ class WindowLayout(QMainWindow):
         self.files.opened.connect(self._restore_view)
 
     def save_view(self) -> None:
-        """Remember the tabs and times in view, for the next time that this file is opened."""
+        """Remember the tabs, the times in view and the history, for when this file is reopened."""
         if self.files.source:
-            self.preferences.save_view(self.files.source, self.workspace.saved_view())
+            view, history = self.workspace.saved_view(), self.workbench.forecast.history
+            view = structs.replace(view, history=str(history.absolute()) if history else None)
+            self.preferences.save_view(self.files.source, view)
 
     def _restore_view(self) -> None:
         if self.files.source and (view := self.preferences.saved_view(self.files.source)):
             self.workspace.restore(view)
+            self.workbench.forecast.set_history(Path(view.history) if view.history else None)
             self._focus_graph()
 
     def reset_layout(self) -> None:

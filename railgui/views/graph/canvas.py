@@ -30,7 +30,8 @@ from railgui.views.graph.layers.cache import CachedLayer, TimetableCache
 from railgui.views.graph.layers.candidates import Candidates
 from railgui.views.graph.layers.conflict_marks import draw_marks
 from railgui.views.graph.layers.day import draw_now, draw_now_handles
-from railgui.views.graph.layers.legend import draw_screen_key
+from railgui.views.graph.layers.forecast import ForecastDiagram, draw_bands, draw_forecast
+from railgui.views.graph.layers.legend import draw_screen_key, forecast_key
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.layers.restrictions import boxes, draw_captions, draw_restrictions
 from railgui.views.graph.picking import Handle, Pointer, handles_of, now_points, train_at
@@ -57,6 +58,8 @@ class GraphCanvas(ZoomablePlot):
         super().__init__()
         self.workbench, self.preferences = workbench, preferences
         self.cache = TimetableCache(self)
+        self.forecast_cache = TimetableCache(self, draw_forecast)
+        self._forecast: ForecastDiagram | None = None
         self.axis = LineAxis(workbench.project.network, line, preferences.even_spacing)
         self.hovered: int | None = None
         self._diagram: LineDiagram | None = None
@@ -75,6 +78,8 @@ class GraphCanvas(ZoomablePlot):
         self.candidates = Candidates()
         for signal in (
             self.cache.rebuilt,
+            self.forecast_cache.rebuilt,
+            workbench.forecast.changed,
             workbench.selection.changed,
             workbench.selection.values_changed,
             workbench.previews.changed,
@@ -113,6 +118,29 @@ class GraphCanvas(ZoomablePlot):
             known = LineDiagram(preview.day, own.axis, own.project, own.until, ids)
         self._proposed_day = known.with_now(own.now)
         return self._proposed_day
+
+    @property
+    def forecast(self) -> ForecastDiagram | None:
+        """The forecast to draw. It gives way to a proposal, which would be taken for it."""
+        source, known = self.workbench.forecast, self._forecast
+        proposes = any(each.trains or each.day for each in self.workbench.previews.all())
+        if proposes or not (source.wanted and source.drawn):
+            return None
+        found = source.outlook.forecast if source.outlook else None
+        view = source.view if found else self.workbench.document.committed
+        if not (
+            known
+            and known.forecast is found
+            and known.axis is self.axis
+            and (found or known.project is view)
+        ):
+            self._forecast = ForecastDiagram(view, self.axis, found)
+        return self._forecast
+
+    def stop_painting(self) -> None:
+        """Abandon the images that are being painted."""
+        self.cache.stop()
+        self.forecast_cache.stop()
 
     @property
     def marks(self) -> Findings:
@@ -247,7 +275,10 @@ class GraphCanvas(ZoomablePlot):
             on_top.hovered(self.hovered)
         if selection.ids:
             dragging = project is not workbench.document.committed
-            on_top.selected(self._selected(), glow=not dragging)
+            forecast = None if dragging else self.forecast
+            # A glow would be taken for the band.
+            has_band = forecast and draw_bands(painter, frame, forecast, selection.ids, theme)
+            on_top.selected(self._selected(), glow=not (dragging or has_band))
             if len(ids := selection.ids) <= _MAX_TRAINS_WITH_LINKS:
                 links = (link for link in on_top.project.links if not link.holds_track)
                 on_top.links(k for k in links if k.first in ids or k.second in ids)
@@ -273,6 +304,7 @@ class GraphCanvas(ZoomablePlot):
         frame, theme, project = overlay.frame, overlay.theme, overlay.project
         self.candidates.follow(self.diagram, project, self.workbench.previews.all())
         shown, of_day = self.shown, self.workbench.previews.of_day
+        forecast = self.forecast
         opacity = _STALE_OPACITY if of_day and of_day.stale else 1
 
         def draw(painter: QPainter) -> None:
@@ -284,6 +316,8 @@ class GraphCanvas(ZoomablePlot):
             draw_grid(painter, frame, self.axis, theme)
             captions = draw_restrictions(painter, frame, self.axis, project, theme)
             self.candidates.paint(painter, frame, theme)
+            if forecast:
+                self.forecast_cache.paint(painter, frame, forecast, theme)
             painter.setOpacity(opacity)
             self.cache.paint(painter, frame, shown, theme)
             painter.setOpacity(1)
@@ -294,11 +328,12 @@ class GraphCanvas(ZoomablePlot):
                 under_way = self.diagram.under_way
                 standing = ~np.isin(under_way.train, list(self._moved()))
                 self._paint_now_handles(painter, under_way.take(standing))
-            draw_screen_key(painter, frame, shown, theme)
+            draw_screen_key(painter, frame, shown, theme, forecast_key(theme) if forecast else ())
 
         image, moved = self.cache.current, self._moved()
         trains = shown, opacity, image, moved, self.candidates.strokes
-        key = frame, theme, project.now, restrictions_of(project), trains
+        expected = forecast, self.forecast_cache.current
+        key = frame, theme, project.now, restrictions_of(project), trains, expected
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
         return moved if self.cache.current is image else self._moved()
 

@@ -119,7 +119,7 @@ class Graph(GraphCanvas):
         """Stop all work before the graph is deleted."""
         self.abort()
         self.path.set_request(None)
-        self.cache.stop()
+        self.stop_painting()
         self.workbench.document.changed.disconnect(self._on_change)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

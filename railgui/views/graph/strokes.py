@@ -208,6 +208,11 @@ class LineDiagram:
         """The strokes of all the project's trains."""
         return self.strokes_of(self.project, self.project.trains.values())
 
+    @property
+    def content(self) -> object:
+        """What is drawn. Diagrams that differ only in their present time share it."""
+        return self.strokes
+
     @cached_property
     def under_way(self) -> Strokes:
         """The strokes that cross the now line."""

@@ -158,6 +158,14 @@ def test_a_train_whose_report_is_overdue_is_at_least_that_late():
     assert arrivals(day, "11:00") == {}
 
 
+def test_a_delay_that_has_happened_is_traced_to_the_train_that_caused_it():
+    day = recorded(MEET, "1 A -8:09", "1 B 8:19-8:21", "2 C -8:00", "2 B 8:10-8:20")
+    assert causes(day, "8:22", "2") == [
+        "2 lost 8 min at Birch, probably in meeting 1.",
+        "1 was reported 9 min late at Birch, at 08:19.",
+    ]
+
+
 def test_a_train_that_has_not_set_out_is_overdue_where_others_are_reported():
     assert arrivals(recorded(PAIR, "1 A -8:00", "1 B 8:10-8:11"), "8:19")["2 B"] == "08:24"
 

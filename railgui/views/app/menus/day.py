@@ -60,7 +60,7 @@ def build(window: WindowLayout, menu: QMenu) -> None:
 
 
 def _add_dispatching(window: WindowLayout, menu: QMenu) -> None:
-    """Add the actions for reports, the present time, the running trains and the log."""
+    """Add the actions for reports, the present time, the running, the log and the forecast."""
     workbench, bar, log = window.workbench, window.day_bar, window.details.log
     add, clock = partial(window.action_registry.add, menu), workbench.clock
 
@@ -80,6 +80,20 @@ def _add_dispatching(window: WindowLayout, menu: QMenu) -> None:
     )
     add(tr("R&unning trains"), partial(show, window.details.running), "Alt+3")
     add(tr("L&og"), partial(show, log), "Alt+4")
+    add(tr("Fore&cast"), partial(show, window.details.forecast), "Alt+5")
+    forecast = workbench.forecast
+    option = partial(window.action_registry.add, menu.addMenu(tr("Forecast opt&ions")))
+    option(
+        tr("Show it on the &graph"),
+        lambda: forecast.set_drawn(not forecast.drawn),
+        on=lambda: forecast.drawn,
+    )
+    option(tr("Learn from a &history…"), window.details.forecast.choose_history)
+    option(
+        tr("&Stop using the history"),
+        window.details.forecast.forget_history,
+        when=lambda: forecast.history is not None,
+    )
     add(tr("Withdraw the selected entries"), log.withdraw, when=lambda: log.withdrawable)
     add(tr("Correct the selected report"), log.correct, when=lambda: log.correctable)
     output = partial(window.action_registry.add, menu.addMenu(tr("Copy, print and e&xport")))

@@ -2,5 +2,5 @@
 
 `axes`, `restrictions`, `trains`, `day`, `labels`, `conflict_marks` and `legend` serve both screen
 and print. On screen, `cache` keeps slow layers as images, `candidates` draws a solver's candidate
-paths, and `overlay` draws what changes from frame to frame.
+paths, `forecast` the expected runs, and `overlay` what changes from frame to frame.
 """

@@ -1,7 +1,7 @@
 """Caches layers as images, so that a pan or a drag does not redraw every train."""
 
 import time
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from operator import attrgetter
 
@@ -17,6 +17,8 @@ from railgui.views.widgets.theme import Theme
 _SLICE_S = 0.003
 _MARGIN = 0.3  # of the view, on each side
 _day = attrgetter("is_day_view", "weekday", "operating_date")
+
+Drawing = Callable[[QPainter, Frame, LineDiagram, Theme], Iterator[None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ class CachedLayer:
 
 
 class TimetableCache(QObject):
-    """Keeps an image of all trains, somewhat larger than the view.
+    """Keeps an image of all trains, or of what else `draw` paints, somewhat larger than the view.
 
     A new image is painted in short slices between frames. Until it is ready the `current` one is
     shown, stretched if the zoom has changed.
@@ -81,8 +83,9 @@ class TimetableCache(QObject):
 
     rebuilt = Signal()
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, draw: Drawing = draw_timetable) -> None:
         super().__init__(parent)
+        self._draw = draw
         self.current: TimetableImage | None = None
         self._next: TimetableImage | None = None
         self._work: Generator[None, None, None] | None = None
@@ -102,7 +105,7 @@ class TimetableCache(QObject):
             self._advance(float("inf"))
         elif not cached.covers(diagram, theme, frame, ratio) and (
             # Let an image for an earlier view finish, or none would during a long zoom.
-            self._next is None or self._next.diagram.strokes is not diagram.strokes
+            self._next is None or self._next.diagram.content is not diagram.content
         ):
             self._begin(frame, diagram, theme, ratio)
         if self.current:
@@ -130,7 +133,7 @@ class TimetableCache(QObject):
         self._next = TimetableImage(
             diagram, theme, frame, _blank(QSizeF(frame.width, frame.height), ratio)
         )
-        self._work = _painting(self._next)
+        self._work = _painting(self._next, self._draw)
         self._timer.start()
 
     def _advance(self, budget_s: float = _SLICE_S) -> None:
@@ -150,8 +153,8 @@ def _blank(size: QSizeF, ratio: float, opaque: bool = False) -> QImage:
     return image
 
 
-def _painting(cached: TimetableImage) -> Generator[None, None, None]:
+def _painting(cached: TimetableImage, draw: Drawing) -> Generator[None, None, None]:
     cached.image.fill(Qt.GlobalColor.transparent)
     yield
     with QPainter(cached.image) as painter:
-        yield from draw_timetable(painter, cached.frame, cached.diagram, cached.theme)
+        yield from draw(painter, cached.frame, cached.diagram, cached.theme)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 from railgui.i18n import tr
 from railgui.model.timetable.category import Category
 from railgui.views.graph.layers.day import Running, draw_crosses, draw_dots, plan_pen, running_pen
+from railgui.views.graph.layers.forecast import band_colour, forecast_pen
 from railgui.views.graph.layers.measures import (
     bypassed_pen,
     diverted_pen,
@@ -78,12 +79,22 @@ def day_key(diagram: LineDiagram, theme: Theme) -> list[KeyEntry]:
     return entries
 
 
-def draw_screen_key(painter: QPainter, frame: Frame, diagram: LineDiagram, theme: Theme) -> None:
+def forecast_key(theme: Theme) -> list[KeyEntry]:
+    def band(painter: QPainter, sample: QLineF) -> None:
+        painter.fillRect(QRectF(sample.x1(), sample.y1() - 4, sample.dx(), 8), band_colour(theme))
+
+    line = partial(_draw_line, forecast_pen(QColor(theme.text), theme))
+    return [(tr("Forecast"), line), (tr("10–90%"), band)]
+
+
+def draw_screen_key(
+    painter: QPainter, frame: Frame, diagram: LineDiagram, theme: Theme, more: Sequence[KeyEntry]
+) -> None:
     """Draw the day's key in the plot's bottom left corner, in as many rows as it needs."""
     x, top = 0.0, frame.height - _SCREEN_ROW
     with saved_state(painter):
         painter.setFont(font(11))
-        for entry in day_key(diagram, theme):
+        for entry in (*day_key(diagram, theme), *more):
             width = _width(painter, entry, _SCREEN_SAMPLE) + 2 * _GAP
             if x and x + width > frame.width:
                 x, top = 0.0, top - _SCREEN_ROW

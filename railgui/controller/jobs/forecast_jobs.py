@@ -1,0 +1,52 @@
+"""The worker's side of `day_forecast`."""
+
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from railgui.controller.jobs.project_delta import ProjectDelta
+from railgui.errors import InputError
+from railgui.formats import registry
+from railgui.i18n import tr
+from railgui.model.days.known import known_at
+from railgui.model.project import Project
+from railgui.rules.traffic import Traffic
+from railgui.solvers.forecast.arrivals import LateRun, late_runs
+from railgui.solvers.forecast.causes import ExpectedConflict, expected_conflicts
+from railgui.solvers.forecast.request import Forecast, ForecastRequest
+from railgui.solvers.forecast.solve import solve
+
+_MOST_CALLS = 50_000
+
+
+class Outlook(NamedTuple):
+    """A forecast with its lists. `known` turns the day into what was known, if that is less."""
+
+    forecast: Forecast
+    conflicts: list[ExpectedConflict]
+    late: list[LateRun]
+    known: ProjectDelta | None
+
+
+def forecast_day(traffic: Traffic, history: Path | None) -> Outlook:
+    """Forecast the day from its present time. A history that cannot be read becomes a note."""
+    records, notes = None, []
+    try:
+        records = history and _read(history, history.stat().st_mtime_ns if history.exists() else 0)
+    except InputError as error:
+        notes.append(tr("The history is not used. {cause}", cause=error))
+    project = traffic.project
+    view = known_at(project, project.now or 0)
+    found = solve(traffic, ForecastRequest(history=records, most_calls=_MOST_CALLS), view)
+    return Outlook(
+        replace(found, notes=(*notes, *found.notes)),
+        expected_conflicts(found),
+        late_runs(view, found),
+        None if view is project else ProjectDelta.between(project, view),
+    )
+
+
+@lru_cache(maxsize=1)
+def _read(path: Path, _changed: int) -> Project:
+    return registry.read(path)

@@ -1,0 +1,1 @@
+"""The Forecast tab. `controller.jobs.day_forecast` keeps the forecast, and the graph draws it."""
