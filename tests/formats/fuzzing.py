@@ -26,7 +26,9 @@ from railgui.errors import InputError
 from railgui.formats import registry
 from railgui.model.validation import validate
 from tests.data import DATA, data_file
+from tests.formats.cif import extracts
 from tests.formats.damage import damaged_bytes
+from tests.formats.netex import deliveries
 from tests.formats.projects import full_project
 from tests.formats.samples import OUDIA, QETRC, SHEET
 
@@ -68,6 +70,8 @@ SAMPLES = {
     "sheets": lambda: [{"a.csv": SHEET.encode()}, *_public("faults/sheet-*", "faults/gbk-*")],
     "qetrc": lambda: [{"a.json": QETRC.encode()}, *_public("qetrc/qetrc-sample.pyetgr")],
     "oudia": lambda: [{"a.oud": OUDIA.encode()}, *_public("oudia/second-*")],
+    "netex": lambda: [{"a.xml": deliveries.sample()}, *_public("netex/flam.zip")],
+    "cif": lambda: [{"a.cif": extracts.sample()}, *_public("cif/*.cif", "cif/*.zip")],
     "records": lambda: [_first_lines("records/norwich-london-2018.csv", 40)],
     "physics": lambda: _public("railtoolkit/*/*.yaml", "ttobench/*/*.json"),
     "map": lambda: _public("osm/gifhorn*"),

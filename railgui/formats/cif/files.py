@@ -69,7 +69,7 @@ def lines(stream: Stream, notes: list[str]) -> Iterable[str]:
     """Yield the lines of a file, whichever way they end."""
     rest = ""
     for piece in text_pieces(stream, notes):
-        text = rest + piece
+        text = rest + piece.replace("\xa0", " ")
         # The line feed that belongs to a last carriage return may be in the next piece.
         held = "\r" if text.endswith("\r") else ""
         text = text.removesuffix(held).replace("\r\n", "\n").replace("\r", "\n")

@@ -80,7 +80,8 @@ class Locations:
         from pyproj import Transformer
 
         points = Transformer.from_crs(_NATIONAL_GRID, _WGS84).itransform(placed.values())
-        return {t: (round(p[0], 5), round(p[1], 5)) for t, p in zip(placed, points, strict=True)}
+        rounded = ((round(latitude, 5), round(longitude, 5)) for latitude, longitude in points)
+        return dict(zip(placed, rounded, strict=True))
 
 
 def _mixed_case(name: str) -> str:

@@ -1,5 +1,6 @@
 """The input of a reader: a file, a folder, or a zip, which is never unpacked to disk."""
 
+import io
 import lzma
 import os
 import zipfile
@@ -138,7 +139,7 @@ def streams(source: Source, wanted: Callable[[str], bool] = bool) -> Iterator[St
             else:
                 paths = [source.path / inner for inner in source.members] or [source.path]
                 for path in filter(Path.is_file, paths):
-                    openers.append((name_of(path), path.stat().st_size, partial(path.open, "rb")))
+                    openers.append((name_of(path), path.stat().st_size, partial(io.FileIO, path)))
         alone = not (source.is_zip or source.is_folder)
         for name, size, opener in openers:
             if alone or (name and not name.startswith("._") and wanted(name)):

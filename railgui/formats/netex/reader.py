@@ -97,6 +97,9 @@ def _feed_ids(dataset: Dataset, journeys: Journeys, notes: list[str]) -> FeedIds
         routes[key] = Route(key, category, agency, line.code, line.name, kind, line.colour)
     used = {route.agency for route in routes.values()}
     agencies = [a for a in dataset.agencies.values() if a.id in used or "" in used]
+    # An operator may leave its address to the authority of the same name.
+    urls = {each.name: each.url for each in dataset.agencies.values() if each.url}
+    agencies = [each._replace(url=each.url or urls.get(each.name, "")) for each in agencies]
     stations, served = journeys.stations, {s for j in journeys.all for s in j.calls.stations}
     return FeedIds(
         zones[0] if zones else "",

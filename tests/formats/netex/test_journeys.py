@@ -307,8 +307,7 @@ def test_names_survive_other_encodings(tmp_path, encoding):
     assert "Ål" in [station.name for station in api.open(path).network.stations]
 
 
-def test_the_project_keeps_the_operator_and_the_time_zone(opened):
-    feed = opened(journey("1", SHORT)).feed
-    assert feed.time_zone == "Europe/Oslo"
-    assert [agency[:3] for agency in feed.agencies] == [("O", "Wend Rail", "https://example.org")]
-    assert [route[:3] for route in feed.routes] == [("L", "R1", "O")]
+def test_a_gtfs_export_keeps_the_operator_and_the_time_zone(opened, tmp_path):
+    api.save(opened(journey("1", SHORT)), tmp_path / "feed.zip")
+    with zipfile.ZipFile(tmp_path / "feed.zip") as archive:
+        assert "O,Wend Rail,https://example.org,Europe/Oslo" in archive.read("agency.txt").decode()
