@@ -7,10 +7,10 @@ from railgui.formats.gtfs.feed import Feed
 from railgui.formats.gtfs.geometry import read_shapes
 
 PLAIN = """shape_id,note,shape_pt_lat,shape_pt_lon,shape_pt_sequence
-é,x,0,10.2,3
+Vallée,x,0,10.2,3
 bus,y,5,5,1
-é,z,0,10,1
-é,w,0,10.1,2
+Vallée,z,0,10,1
+Vallée,w,0,10.1,2
 """
 KM = 22.239  # 0.2° of the equator
 
@@ -23,7 +23,7 @@ def feed_with(folder, content):
 
 
 def shapes(folder, content):
-    return read_shapes(feed_with(folder, content), {"é"})
+    return read_shapes(feed_with(folder, content), {"Vallée"})
 
 
 @pytest.mark.parametrize(
@@ -37,8 +37,8 @@ def shapes(folder, content):
         PLAIN.replace("\n", "\r", 2).encode(),
         PLAIN.replace("\n", "\n\n").encode(),
         PLAIN.replace(",", ";").encode(),
-        PLAIN.replace("é,x", '"é","a,b"').encode(),
-        PLAIN.replace("é,x", " é ,x").encode(),
+        PLAIN.replace("Vallée,x", '"Vallée","a,b"').encode(),
+        PLAIN.replace("Vallée,x", " Vallée ,x").encode(),
         PLAIN.replace(",x,", ', "a,1,2,3,b",').encode(),
         PLAIN.replace("note", '"a,b"').encode(),
         PLAIN.replace("5,5", "five,nan").encode(),
@@ -46,7 +46,9 @@ def shapes(folder, content):
 )
 def test_every_way_of_writing_gives_the_same_shape(tmp_path, content):
     found = shapes(tmp_path, content)
-    assert {name: shape.km[-1] for name, shape in found.items()} == {"é": pytest.approx(KM, 1e-4)}
+    assert {name: shape.km[-1] for name, shape in found.items()} == {
+        "Vallée": pytest.approx(KM, 1e-4)
+    }
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_every_way_of_writing_gives_the_same_shape(tmp_path, content):
 )
 def test_a_fault_is_named_by_its_row_and_the_rest_is_read(tmp_path, text, error):
     feed = feed_with(tmp_path, text.encode())
-    assert read_shapes(feed, {"é"})["é"].km[-1] > KM / 3
+    assert read_shapes(feed, {"Vallée"})["Vallée"].km[-1] > KM / 3
     assert error in feed.notes[0]
 
 
