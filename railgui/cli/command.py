@@ -160,7 +160,8 @@ def load(arguments: argparse.Namespace) -> Project:
 
 def _opened(path: Path, options: dict[str, Any], warns: bool) -> Project:
     """Open a file. If it `warns`, print the import's guesses, and the first of its losses."""
-    project = api.open(path, **options)
+    with percentage_shown(tr("Reading {name}", name=path.name)):
+        project = api.open(path, **options)
     lines = list(filter(is_guess, project.notes))
     losses = [note for note in project.notes if " is left out" in note]
     lines += losses[:_LOSSES_SHOWN]
