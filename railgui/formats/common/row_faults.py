@@ -19,14 +19,22 @@ class RowFaults:
 
     def __init__(self, notes: list[str]) -> None:
         self.first: str | None = None
-        self._faults = Faults(notes)
+        self._faults, self._by_file = Faults(notes), dict[str, str]()
 
     def add(self, fault: object, remedy: str) -> None:
         """Report a fault, whose text starts with its place."""
         self.first = self.first or str(fault)
+        self._by_file.setdefault(str(fault).partition(", row ")[0], str(fault))
         stop = "" if str(fault).endswith((".", "?")) else "."
         kind = tr('faults with the outcome "{remedy}"', remedy=remedy)
         self._faults.add(kind, f"{fault}{stop} {remedy}.")
+
+    def refusal(self, name: str) -> InputError:
+        """Make the error for when no train of the table `name` remains, with the first causes."""
+        causes = dict.fromkeys(filter(None, (self.first, self._by_file.get(name))))
+        return InputError(
+            ". ".join([*(cause.rstrip(".") for cause in causes), tr("No train remains")])
+        )
 
     def built(
         self,

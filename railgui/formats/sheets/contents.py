@@ -63,6 +63,7 @@ class SheetContents:
         self.kilometres: list[dict[int, float]] = []
         self.decisions: dict[tuple[str, str], Decision] = {}
         self.times: dict[tuple[str, str], list[int]] = defaultdict(list)
+        self.used: set[tuple[str, str]] = set()  # the cells there that were read at all
         self.left_out: list[str] = []  # the report's lines on trains that are left out
 
     def choose(self, sheet: str, given: N | None, likeliest: N, is_sure: bool) -> N:

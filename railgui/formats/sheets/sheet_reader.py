@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, product
 
 from railgui.errors import InputError
 from railgui.formats.common.options import Clock, DistanceUnit, SheetForm, SheetShape
 from railgui.formats.sheets import distances
-from railgui.formats.sheets.contents import SheetContents
+from railgui.formats.sheets.contents import PREVIEWED, SheetContents
 from railgui.formats.sheets.coverage import Coverage
 from railgui.formats.sheets.day_codes import days_of
 from railgui.formats.sheets.grids import CellGrid
@@ -64,6 +64,10 @@ class SheetReader:
             text = "{name}: Cells that say {marks} are taken as no time."
             self._note(text, marks=listing(list(self._non_times), 20))
         self._draft.notes += self._coverage.notes()
+        grid = self._grid
+        corner = product(range(len(grid.rows))[:PREVIEWED], range(grid.width)[:PREVIEWED])
+        used = (grid.cell_name(*cell) for cell in corner if self._coverage.is_used(*cell))
+        self._contents.used.update((grid.name, cell) for cell in used)
 
     def _read_body(self) -> None:
         raise NotImplementedError

@@ -65,7 +65,7 @@ def _with_locomotives(project: Project, tables: TableSet, ids: StationIds) -> Pr
     locomotives: dict[str, Locomotive] = {}
     pins: dict[int, str] = {}
     for place, record in tables.records(schema.LOCOMOTIVES):
-        name = record["name"]
+        name: str = record["name"]
         with tables.faults.row(place), within(tr("Locomotive {name}", name=name)):
             if name in locomotives:
                 raise InputError(tr("An earlier row gives this already"))

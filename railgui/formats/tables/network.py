@@ -126,7 +126,8 @@ class NetworkTables:
         """Leave out kilometres that are out of order. With many, the sections would be false."""
         keys, kilometres = list(self._km), list(self._km.values())
         ways = (longest_rising([sign * km for km in kilometres], strictly=True) for sign in (1, -1))
-        wrong = sorted(set(range(len(keys))) - set(max(ways, key=len)))
+        kept = max(ways, key=len)
+        wrong = sorted(set(range(len(keys))) - set(kept))
         for at in wrong:
             fault = tr(
                 "{place}: km {km:g} does not fit between the others. "

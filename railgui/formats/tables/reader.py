@@ -57,7 +57,7 @@ def read(source: Source, _options: ReadOptions) -> Project:
     with step(0.5, 0.95):
         pairs = with_parts_joined(timetable.trains(router, categories), router)
     if not pairs and len(tables[schema.TIMETABLE]) and tables.faults.first:
-        raise InputError(tables.faults.first)
+        raise tables.faults.refusal(tables[schema.TIMETABLE].name)
     trains = {train.id: train for train, _ in pairs}
     names = timetable.names
     used = {*(t.stock for t in trains.values()), *(c.stock for c in categories.values())}

@@ -57,7 +57,7 @@ def test_the_encoding_and_a_doubtful_letter_are_asked_with_a_preview(open_window
     user.fill()
     user.wait(lambda: user.dialog and user.dialog is not first)
     dialog = user.dialog
-    assert dialog.question.text() == "What do the letters after the times mean?"
+    assert [name for name, each in dialog.questions.items() if each.isVisible()] == ["letters"]
     assert dialog.cells.item(1, 1).text() == "06:35"
     user.choose(dialog.notations["letters"], "am and pm")
     assert dialog.cells.item(1, 1).text() == "18:35"

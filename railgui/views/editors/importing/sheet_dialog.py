@@ -59,8 +59,10 @@ class SheetDialog(FormDialog):
             name: Picker((notation_words(value), value) for value in values)
             for name, (_, values, _) in _NOTATIONS.items()
         }
-        self.question = label(wrap=True)
-        colour_text(self.question, current_theme().warning)
+        self.questions = {name: label(tr(text)) for name, (_, _, text) in _NOTATIONS.items()}
+        self._elsewhere = label(wrap=True)
+        for question in (*self.questions.values(), self._elsewhere):
+            colour_text(question, current_theme().warning)
         self.cells, self.outcome = QTableWidget(), label(wrap=True)
         self.cells.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.cells.setTabKeyNavigation(False)
@@ -75,10 +77,11 @@ class SheetDialog(FormDialog):
             picker.changed.connect(partial(self._correct, name, picker))
         self.form.add(tr("Sheet"), self.sheet)
         self.form.setRowVisible(self.sheet, len(preview.grids) > 1)
+        self.form.add("", self._elsewhere)
         self.form.add(tr("It has"), self.kind)
         self.form.add("", grid)
-        self.form.add("", self.question)
         for name, notation in self.notations.items():
+            self.form.add("", self.questions[name])
             self.form.add(tr(_NOTATIONS[name][0]), notation)
             notation.changed.connect(partial(self._correct, name, notation))
         self.form.add("", self.cells)
@@ -127,6 +130,8 @@ class SheetDialog(FormDialog):
             picker.set(getattr(shape, name))
             for widget in (picker, self._titles[name]):
                 widget.setVisible(name in wanted)
+        contents: SheetContents | None
+        own: SheetContents | None
         try:
             contents = self._preview.contents(self._options)
             own = (
@@ -145,18 +150,17 @@ class SheetDialog(FormDialog):
 
     def _show_questions(self, grid: CellGrid, contents: SheetContents | None) -> None:
         """Offer each notation that the sheet uses, and ask about those that are in doubt."""
-        decisions, questions = contents.decisions if contents else {}, []
+        decisions = contents.decisions if contents else {}
         for name, picker in self.notations.items():
             decision = decisions.get((grid.name, name))
             self.form.setRowVisible(picker, decision is not None)
             if decision:
                 picker.set(decision.value)
-                questions += [tr(_NOTATIONS[name][2])] * decision.in_doubt
+            self.form.setRowVisible(self.questions[name], bool(decision and decision.in_doubt))
         doubtful = (sheet for (sheet, _), decision in decisions.items() if decision.in_doubt)
-        if others := [sheet for sheet in dict.fromkeys(doubtful) if sheet != grid.name]:
-            questions.append(tr("There is a question on {sheets}.", sheets=listing(others, 3)))
-        self.question.setText(" ".join(questions))
-        self.form.setRowVisible(self.question, bool(questions))
+        others = [sheet for sheet in dict.fromkeys(doubtful) if sheet != grid.name]
+        self._elsewhere.setText(tr("There is a question on {sheets}.", sheets=listing(others, 3)))
+        self.form.setRowVisible(self._elsewhere, bool(others))
 
     def _show_cells(
         self, grid: CellGrid, shape: SheetShape, contents: SheetContents | None
@@ -182,7 +186,7 @@ class SheetDialog(FormDialog):
                     shape.km,
                 ):
                     item.setBackground(faded(theme.good, 0.2))
-                else:
+                elif not (contents and (grid.name, grid.cell_name(row, column)) in contents.used):
                     item.setForeground(QColor(theme.faint))
                 self.cells.setItem(row, column, item)
         self.cells.resizeColumnsToContents()

@@ -22,7 +22,7 @@ def ask_read_options(parent: QWidget, choice: Choice, on_accept: OnAccept) -> No
         FeedDialog(parent, choice, on_accept)
     elif isinstance(choice, SheetPreview):
         SheetDialog(parent, choice, on_accept)
-    else:
+    elif isinstance(choice, list):
         dialog = FormDialog(parent, tr("The file has several timetables"), tr("Open"))
         names = dialog.form.add(tr("Timetable"), Picker((name, name) for name in choice))
         dialog.ask(lambda: on_accept(ReadOptions(timetable=names.value)))
