@@ -11,12 +11,14 @@ from railgui.formats.common.source import Source
 from railgui.formats.common.table import count_named, has_header
 from railgui.formats.sheets.contents import SheetContents
 from railgui.formats.sheets.grids import CellGrid, grids_of
+from railgui.formats.sheets.headings import half_of
 from railgui.formats.sheets.matrix import MatrixReader
 from railgui.formats.sheets.rows import RowReader
 from railgui.formats.sheets.shape_detection import roles, shape_of
 from railgui.formats.sheets.time_cells import TimeCells
 from railgui.formats.tables.schema import SCHEMAS, TIMETABLE
 from railgui.i18n import tr
+from railgui.model.clock import HOUR
 from railgui.model.project import Project
 from railgui.progress import step
 
@@ -154,7 +156,8 @@ def _is_own_table(source: Source) -> bool:
 def _is_foreign(preview: SheetPreview, grid: CellGrid) -> bool:
     """Whether a lone sheet with headings like railgui's own has what only this reader reads.
 
-    That is another word for a required column, distances, a count of days, or marked times.
+    That is another word for a required column, distances, a count of days, marked times, or a
+    12-hour clock.
     """
     shape = preview.shape(grid, ReadOptions())
     if shape.form is not SheetForm.CALLS or shape.header is None or shape.header < 0:
@@ -169,7 +172,10 @@ def _is_foreign(preview: SheetPreview, grid: CellGrid) -> bool:
     cells = preview.time_cells(grid)
     times = [time for cell in {cell for row in grid.rows for cell in row} for time in cells[cell]]
     has_marks = cells.has_colons and any(t.letter or t.mark or t.passes for t in times)
-    return has_marks or bool(named.keys() & {"km", "day", "sequence"})
+    hours = {time.seconds // HOUR for time in times if time.half is None}
+    says_half = any(half_of(text) is not None for row in grid.texts[:300] for text in row)
+    is_twelve_hour = says_half or {1, 12} <= hours <= set(range(1, 13))
+    return has_marks or is_twelve_hour or bool(named.keys() & {"km", "day", "sequence"})
 
 
 def _named_tables(grids: Sequence[CellGrid]) -> bool:

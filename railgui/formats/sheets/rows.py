@@ -1,6 +1,7 @@
 """Reading a sheet with one row for each call, or one for each station with its kilometre."""
 
 import unicodedata
+from functools import cache
 from itertools import groupby
 
 from railgui.formats.common.options import SheetForm
@@ -18,6 +19,7 @@ class RowReader(SheetReader):
 
     def _read_body(self) -> None:
         grid, shape = self._grid, self._shape
+        self._station_named = cache(self._draft.station)
         self._named = roles(grid, self._header) if self._header >= 0 else {}
         self._half_columns = {
             column + 1
@@ -136,7 +138,7 @@ class RowReader(SheetReader):
 
     def _station_in(self, row: int) -> int:
         self._use(row, self._station)
-        return self._draft.station(self._grid.texts[row][self._station])
+        return self._station_named(self._grid.texts[row][self._station])
 
     def _has_time(self, row: int, column: int | None) -> bool:
         times = () if column is None else self._time_cells[self._grid.rows[row][column]]

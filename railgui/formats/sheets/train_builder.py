@@ -1,10 +1,10 @@
 """Turning the trains that a sheet has into trains of the draft."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
+from railgui.formats.common.cells import Cell
 from railgui.formats.common.draft import DraftTrain
 from railgui.formats.common.options import Clock, Letters, SheetForm, SheetShape
 from railgui.formats.common.time_order import in_order
@@ -37,12 +37,8 @@ class TrainBuilder:
         for train in trains:
             _count_days(train)
         self._read_letters(trains)
-        padded = any(
-            not isinstance(cell := self._grid.rows[t.row][t.column], str) or re.match(r"\s*0", cell)
-            for train in trains
-            for t in train.times
-            if not isinstance(self._grid.rows[t.row][t.column], int | float)
-        )
+        cells = {self._grid.rows[t.row][t.column] for train in trains for t in train.times}
+        padded = any(map(_is_padded, cells))
         for train in trains:
             train.runs_up = direction(train.times, DAY) < 0
         guess = twelve_hours.likeliest_clock(trains, padded)
@@ -164,6 +160,15 @@ class TrainBuilder:
             "{name}: Times between an arrival and a departure are left out: {which}.", between
         )
         return calls[::-1] if train.runs_up else calls
+
+
+def _is_padded(cell: Cell) -> bool:
+    """Whether a time is written like 07:05, or is a workbook's own, which has a 24-hour clock."""
+    return (
+        cell.lstrip().startswith("0")
+        if isinstance(cell, str)
+        else not isinstance(cell, int | float)
+    )
 
 
 def _count_days(train: WrittenTrain) -> None:
