@@ -41,7 +41,8 @@ def recognises(source: Source) -> bool:
         return True
     text = source.head.decode(unicode_encoding(source.head), "replace").lstrip()
     other = text.startswith(("{", "[", "<", "%PDF")) and source.path.suffix.lower() != ".csv"
-    return bool(text) and "\0" not in text and not other
+    is_binary = "\0" in text and source.path.suffix.lower() not in (".csv", ".tsv")
+    return bool(text) and not is_binary and not other
 
 
 def _marker_files(source: Source) -> list[str]:

@@ -181,6 +181,7 @@ def test_a_count_of_kilometres_that_starts_again(sheet):
         (("6:35", "6:48a", "7:05"), MORNING),
         (("6:35d", "6:48p", "7:05a"), MORNING),
         (("s 6:35", "(6:48)", "7:05†"), MORNING),
+        (("6:35\0", "6:48", "7:05"), MORNING),
         (("'6:35'", "6:48(1)", "7:05 [a]"), MORNING),
         (("06a35", "06/48", "07:05"), MORNING),
         (("6時35分", "６：４８", "٧:٠٥"), MORNING),
