@@ -11,8 +11,10 @@ if not RESOURCES.is_dir():
 EXAMPLE = RESOURCES / "examples" / "wend-valley.railgui"
 TERMINUS = RESOURCES / "examples" / "marlstone-central.railgui"
 SIDING = RESOURCES / "examples" / "quarry-loop.railgui"
+RECORDED_DAY = RESOURCES / "examples" / "wend-valley-day.railgui"
 EXAMPLES = {
     "Wend Valley, an invented regional railway": EXAMPLE,
+    "Replay a bad morning in the Wend Valley": RECORDED_DAY,
     "Marlstone Central, an invented terminus": TERMINUS,
     "Quarry Loop, ten trains to get past one siding": SIDING,
 }

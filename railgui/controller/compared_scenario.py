@@ -33,7 +33,8 @@ class ComparedScenario(QObject):
         names = [scenario.name for scenario in project.scenarios]
         chosen = names.index(self._chosen) if self._chosen in names else 0
         index = chosen if chosen != project.active else 0
-        return index if self.enabled and index != project.active else None
+        is_replay = self._document.kept is not None  # the other scenario would give its future away
+        return index if self.enabled and index != project.active and not is_replay else None
 
     @property
     def other(self) -> Project | None:

@@ -11,7 +11,9 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.days.feed_record import LiveSource
 from railgui.model.days.filing import Remark, with_new_entries_dated
+from railgui.model.days.following import FeedRecords, with_feed
 from railgui.model.days.log_text import with_log_worded
 from railgui.model.days.variants import only_on
 from railgui.model.days.views import days_shown, plan_view, with_mode, working_view
@@ -32,13 +34,15 @@ class Change:
     """A change of the project shown, as `Document.changed` reports it.
 
     `preview` is true for a step of a drag that is still going on, and `opened` when another project
-    has been opened.
+    has been opened. A `background` change is none of the user's doing: the clock, a feed or a
+    replay has moved on.
     """
 
     old: Project
     new: Project
     preview: bool = False
     opened: bool = False
+    background: bool = False
 
     @cached_property
     def trains(self) -> set[int]:
@@ -68,6 +72,11 @@ class Document(QObject):
 
     A project without dates has one operating day. Once that has a log, it keeps to the weekday that
     was shown, and other weekdays show the plan.
+
+    The clock and a live feed change the project in the background, with no undo step, and undo does
+    not take that back. `last_edited` is the project shown before any such changes, and `updating`
+    is true while one is being reported. During a replay, `committed` is a moment of the recorded
+    day, and `kept` is the project itself.
     """
 
     changed = Signal(Change)
@@ -92,6 +101,13 @@ class Document(QObject):
         self._clock_date: datetime.date | None = None
         self._dragged: dict[int, Train] = {}
         self._weekday_of_day = project.weekday
+        self.last_edited = self.committed
+        self.updating = False
+        self.kept: Project | None = None
+        self.is_held: Callable[[], bool] = lambda: False
+        self._kept_of: Callable[[Project], Project | None] = lambda project: project
+        self._feed: FeedRecords = {}
+        self._live_source = project.live_source
 
     @property
     def project(self) -> Project:
@@ -100,9 +116,20 @@ class Document(QObject):
     @property
     def to_save(self) -> Project:
         """The committed project as a file keeps it, which is on the weekday of its log."""
-        if self._is_beside_log(self.committed):
-            return replace(self.committed, weekday=self._weekday_of_day)
-        return self.committed
+        project = self._brought_up_to_date(self.kept) if self.kept else self.committed
+        if self._is_beside_log(project):
+            return replace(project, weekday=self._weekday_of_day)
+        return project
+
+    @property
+    def is_in_use(self) -> bool:
+        """Whether background changes must wait: for a drag, or for what `is_held` reports."""
+        return self.project is not self.committed or self.is_held()
+
+    @property
+    def follows_clock(self) -> bool:
+        """Whether `set_clock` sets the present time of what is shown."""
+        return self._clock_differs(replace(self.committed, now=None))
 
     @property
     def modified(self) -> bool:
@@ -127,6 +154,8 @@ class Document(QObject):
         project = working_view(project)
         old, self.check = self.project, check(project)
         self.committed, self.path, self._clock = project, path, None
+        self.last_edited, self.kept = project, None
+        self._feed, self._live_source = {}, project.live_source
         self._weekday_of_day = project.weekday
         self.choose_days(None)
         self.undo_stack.clear()
@@ -155,7 +184,7 @@ class Document(QObject):
 
     def look(self, other_view: Edit) -> None:
         """Show another day or mode of the project. That is no undo step, and nothing to save."""
-        project = working_view(other_view(self.committed))
+        project = working_view(other_view(self.kept or self.committed))
         if project.mode is Mode.DAY and self._is_beside_log(project):
             if self.committed.mode is Mode.DAY:
                 project = with_mode(project, Mode.PLAN)
@@ -174,7 +203,42 @@ class Document(QObject):
         """
         self._clock, self._clock_date = now, date
         if self._clock_differs(self.committed) and self.project is self.committed:
-            self._restore(self.committed)
+            self._restore(self.committed, background=True)
+
+    def receive(self, records: FeedRecords, now: int, date: datetime.date) -> None:
+        """Take a feed's records, and do what `set_clock` does. Call it only outside a drag."""
+        has_news = any(self._feed.get(day) is not record for day, record in records.items())
+        self._feed, self._clock, self._clock_date = {**self._feed, **records}, now, date
+        if has_news and not self.modified:
+            self.undo_stack.resetClean()
+        if not self.kept and (has_news or self._clock_differs(self.committed)):
+            self._restore(self.committed, background=True)
+
+    def set_live_source(self, source: LiveSource | None) -> None:
+        """Set where the project's feed comes from. That is no undo step."""
+        if source != self._live_source:
+            self._live_source = source
+            self.undo_stack.resetClean()
+            self._restore(self.kept or self.committed)
+
+    def show_replayed(
+        self, moment: Project, kept_of: Callable[[Project], Project | None], goes_on: bool
+    ) -> None:
+        """Show a moment of a replay in place of the project. It `goes_on` if it follows the last.
+
+        `kept_of` turns an edited moment into the project's next version, or gives None for no step.
+        """
+        self.kept, self.committed, self._kept_of = self.kept or self.committed, moment, kept_of
+        self._show(moment, background=goes_on)
+
+    def end_replay(self) -> None:
+        """Show the project itself again, if a replay is shown."""
+        if self.kept:
+            self._restore(self.kept)
+
+    def keep_replayed(self, text: str, project: Project) -> None:
+        """End the replay with an undo step, labelled `text`, that leads to this project."""
+        self._push(text, project, None)
 
     def edit(self, text: str, edit: Edit, merge: object = None) -> None:
         """Apply an edit as one undo step, labelled `text`.
@@ -239,15 +303,24 @@ class Document(QObject):
             if is_drag:
                 moved = (project.trains.get(variants.get(key, key)) for key in self._dragged)
                 self._dragged = {train.id: train for train in moved if train}
-            self.undo_stack.push(
-                _Step(text, self.committed, project, merge, self._restore, self.undone.emit)
-            )
+            if (kept := self._kept_of(project) if self.kept else project) is None:
+                return
+            self._push(text, kept, None if self.kept else merge)
             if before.mode is Mode.PLAN and project.mode is Mode.DAY:
                 self.remarked.emit(tr("Switched from Plan to Day: that concerns one day only"))
             elif project.dated and not before.dated:
                 self.remarked.emit(tr("The project now has dates, and shows one date at a time"))
             if variants:
                 self.variants_made.emit(variants)
+
+    def _push(self, text: str, project: Project, merge: object) -> None:
+        before = self.kept or self.committed
+        if self.kept and project == before:
+            self.end_replay()
+        else:
+            self.undo_stack.push(
+                _Step(text, before, project, merge, self._restore, self.undone.emit)
+            )
 
     def _is_beside_log(self, project: Project) -> bool:
         """Whether a project without dates has a log, and shows another weekday than the log's."""
@@ -260,23 +333,33 @@ class Document(QObject):
         self.chosen_days = days
         self.days_chosen.emit()
 
-    def _restore(self, project: Project) -> None:
-        if self._clock_differs(project):
-            project = replace(project, now=self._clock)
-        self.committed = project
+    def _brought_up_to_date(self, project: Project) -> Project:
+        """Return any version of the project with what the feed and the clock have since brought."""
+        project = with_feed(project, self._feed)
+        if project.live_source != self._live_source:
+            project = replace(project, live_source=self._live_source)
+        return replace(project, now=self._clock) if self._clock_differs(project) else project
+
+    def _restore(self, project: Project, background: bool = False) -> None:
+        self.committed = project = self._brought_up_to_date(project)
+        self.kept = None
         if project.mode is Mode.DAY:
             self._weekday_of_day = project.weekday
-        self._show(project)
+        self._show(project, background=background)
         if self.chooses_day_shown and days_shown(project) != self.chosen_days:
             self.choose_day_shown()
 
     def _clock_differs(self, project: Project) -> bool:
         on_its_day = project.mode is Mode.DAY and project.operating_date == self._clock_date
-        return on_its_day and self._clock not in (None, project.now)
+        return on_its_day and not project.scenario.frozen and self._clock not in (None, project.now)
 
-    def _show(self, project: Project, preview: bool = False) -> None:
+    def _show(self, project: Project, preview: bool = False, background: bool = False) -> None:
         old, self.check = self.project, self.check.updated(project)
-        self.changed.emit(Change(old, project, preview))
+        self.last_edited, self.updating = self.last_edited if background else project, background
+        try:
+            self.changed.emit(Change(old, project, preview, background=background))
+        finally:
+            self.updating = False
 
 
 def _point_of_view(project: Project) -> object:

@@ -13,9 +13,11 @@ from railgui.controller.jobs.day_forecast import DayForecast
 from railgui.controller.jobs.plan_conflicts import PlanConflicts
 from railgui.controller.jobs.pool import WorkerPool
 from railgui.controller.listing import Listing
+from railgui.controller.live_feed import LiveFeed
 from railgui.controller.measure_rules import MeasureRules
 from railgui.controller.playback_cursor import PlaybackCursor
 from railgui.controller.previews import Previews
+from railgui.controller.replay import Replay
 from railgui.controller.selection import Selection
 from railgui.controller.tools import Tools
 from railgui.controller.wall_clock import WallClock
@@ -50,6 +52,8 @@ class Workbench(QObject):
         self.selection = Selection(self.document)
         self.compared_scenario = ComparedScenario(self.document)
         self.clock = WallClock(self.document)
+        self.live = LiveFeed(self.document, self.selection)
+        self.replay = Replay(self.document)
         self.previews = Previews(self)
         self.measure_rules = MeasureRules(self.document)
         self.cursor = PlaybackCursor(self)
@@ -63,6 +67,16 @@ class Workbench(QObject):
     def project(self) -> Project:
         """The project shown, which is the preview during a drag."""
         return self.document.project
+
+    @property
+    def feed_sets_now(self) -> bool:
+        """Whether a live feed sets the present time of the day shown, so that the user cannot."""
+        return self.live.following and self.document.follows_clock
+
+    @property
+    def can_follow_clock(self) -> bool:
+        """Whether the `clock` may set the present time: not beside a feed, nor if it is frozen."""
+        return not (self.live.following or self.project.scenario.frozen)
 
     def show_mode(self, mode: Mode) -> None:
         """Go over to editing the plan, or to running the day shown."""

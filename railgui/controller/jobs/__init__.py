@@ -30,5 +30,7 @@ States of a runner
     superseded  The running job is out of date and has been asked to stop. The next job starts when
                 it does, or when its grace time ends and it is killed.
 
+A change by the clock, a feed or a replay supersedes no job. The next one starts when it has ended.
+
 A runner that is not `live` starts a job only when `run` is called.
 """

@@ -9,7 +9,7 @@ from shiboken6 import isValid
 from railgui.controller.document import Change, Document
 from railgui.controller.jobs.pool import WorkerJob, WorkerPool
 from railgui.controller.jobs.worker import Failure, InterimResult, Solver
-from railgui.model.project import Project
+from railgui.model.project import Project, changed_trains
 
 Q = TypeVar("Q")
 R = TypeVar("R")
@@ -20,6 +20,8 @@ PAUSE_MS = 120
 # It gets longer if its process is still starting.
 _GRACE_MS = 500
 _STARTING_GRACE_MS = 4000
+# An answer goes stale once the day's present time has moved on by more than this without an edit.
+_MOST_BEHIND_S = 300
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +35,9 @@ class Runner(QObject, Generic[Q, R]):
     An answer to an older request or project is dropped. With `follow`, an answer to an older
     request on the same project is kept until a newer one comes, so that a path keeps up with a
     moving pointer.
+
+    A background change of the document stops no job, or frequent ones would let none finish. The
+    answer then counts as current, though it `is_behind`, and stays until the next one is final.
     """
 
     changed = Signal()
@@ -49,7 +54,10 @@ class Runner(QObject, Generic[Q, R]):
         self._answered_job: WorkerJob | None = None
         self._job: WorkerJob | None = None
         self._queued = False
-        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        # Each job, and each answer, belongs to the user's last edit and last change of the request.
+        self._question = object()
+        self._job_for = self._answer_for = self._asked
+        self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self.run)
         self._grace = QTimer(self, singleShot=True)
         self._grace.timeout.connect(self._start)
@@ -63,7 +71,17 @@ class Runner(QObject, Generic[Q, R]):
     @property
     def stale(self) -> bool:
         """Whether the request or the project has changed since the result was found."""
-        return self._answered_job is not None and not self._is_current(self._answered_job)
+        job = self._answered_job
+        if job is None or self._is_current(job):
+            return False
+        behind_s = (self._document.project.now or 0) - (job.project.now or 0)
+        return not (self._is_asked(self._answer_for) and abs(behind_s) <= _MOST_BEHIND_S)
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether the result is current, but the clock or a feed has moved on since its solve."""
+        job = self._answered_job
+        return job is not None and not self.stale and not self._is_current(job)
 
     @property
     def current(self) -> R | None:
@@ -80,6 +98,8 @@ class Runner(QObject, Generic[Q, R]):
 
         None clears the request and the result.
         """
+        if request != self.request and (request is None or not self._document.updating):
+            self._question = object()
         self.request = request
         if request is None:
             self._pause.stop()
@@ -89,7 +109,7 @@ class Runner(QObject, Generic[Q, R]):
             if at_once:
                 self.run()
             elif not self.running:
-                self._pause.start()
+                self._pause.start(PAUSE_MS)
         self.changed.emit()
 
     def set_live(self, live: bool) -> None:
@@ -104,7 +124,7 @@ class Runner(QObject, Generic[Q, R]):
         self._pause.stop()
         if self._job is None:
             self._start()
-        elif not (self._job.wanted and self._is_current(self._job)):
+        elif not (self._job.wanted and self._is_of_use(self._job)):
             self._supersede()
         self.changed.emit()
 
@@ -132,10 +152,31 @@ class Runner(QObject, Generic[Q, R]):
         self._abandon()
         if self.request is not None:
             self._job = WorkerJob(self._document.project, self._solver, self.request, self._receive)
+            self._job_for = self._asked
             self._pool.submit(self._job)
 
     def _is_current(self, job: WorkerJob) -> bool:
-        return job.project is self._document.project and job.request == self.request
+        """Whether a job has the present request, and the project as far as it matters."""
+        old, new = job.project, self._document.project
+        if job.request != self.request or old is new:
+            return job.request == self.request
+        asked = self._answer_for if job is self._answered_job else self._job_for
+        same_day = old.now == new.now and self._is_asked(asked)
+        return (
+            same_day and not changed_trains(old.trains, new.trains) and old.closures == new.closures
+        )
+
+    @property
+    def _asked(self) -> tuple[object, Project]:
+        return self._question, self._document.last_edited
+
+    def _is_asked(self, asked: tuple[object, Project]) -> bool:
+        """Whether only background changes have come since."""
+        return asked[0] is self._question and asked[1] is self._document.last_edited
+
+    def _is_of_use(self, job: WorkerJob) -> bool:
+        """Whether the running job is current, or only behind."""
+        return self._is_asked(self._job_for) or self._is_current(job)
 
     def _is_settled(self) -> bool:
         """Whether the result answers the present request, and no other job is under way."""
@@ -150,8 +191,10 @@ class Runner(QObject, Generic[Q, R]):
             return
         final = not isinstance(answer, InterimResult)
         following = self._follow and self.request and job.project is self._document.project
-        if self._is_current(job) or (following and self.current is None):
-            self._answered_job = job
+        # While a solve only catches up, its first attempts would be worse than the last answer.
+        keeps_last = not final and job is not self._answered_job and self.is_behind
+        if (self._is_of_use(job) and not keeps_last) or (following and self.current is None):
+            self._answered_job, self._answer_for = job, self._job_for
             self.failure = answer if isinstance(answer, Failure) else None
             found = answer.answer if isinstance(answer, InterimResult) else answer
             self.result = None if self.failure else cast(R, found)
@@ -159,18 +202,22 @@ class Runner(QObject, Generic[Q, R]):
                 log.error("A solver failed:\n%s", self.failure.details)
         if final:
             self._job = None
-            if self._queued:
+            if self._queued or (self.live and self._is_of_use(job) and not self._is_current(job)):
                 self._start()
         self.changed.emit()
 
     def _on_change(self, change: Change) -> None:
         if change.opened:
             self.ask(None)
+        elif self.request is not None and change.background:
+            if self.live and not self.running and not self._is_settled():
+                self._pause.start(0)  # its view may yet change the request
+            self.changed.emit()
         elif self.request is not None and change.new is not change.old:
             if self._job is not None:
                 self._job.wanted = False
             if self.live:
-                self._pause.start()
+                self._pause.start(PAUSE_MS)
             self.changed.emit()
 
 

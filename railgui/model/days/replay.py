@@ -4,14 +4,13 @@ import datetime
 from collections import defaultdict
 from dataclasses import replace
 
-from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST, MINUTE
 from railgui.model.days.feed_record import Fact, FactKind, FeedRecord, FeedRun
 from railgui.model.days.overlay import laid_over
 from railgui.model.days.record import NOT_RECORDED, LogEntry, OperatingDay, ReportKind
-from railgui.model.days.views import plan_view, with_mode
-from railgui.model.project import Days, Mode, Project, Scenario
+from railgui.model.days.views import day_view, plan_view
+from railgui.model.project import Days, Project, Scenario
 from railgui.model.values import unused_name
 
 _LEAD_S = 5 * MINUTE  # a replay starts this long before anything is known
@@ -24,15 +23,13 @@ def can_replay(project: Project) -> bool:
 
 
 class RecordedDay:
-    """The day that a project shows, from the time `start` to `end`.
+    """The day that a project shows, which it `can_replay`, from the time `start` to `end`.
 
     `at` gives the project with one more scenario, `name`, which is that day at one moment.
     """
 
     def __init__(self, project: Project) -> None:
-        if not can_replay(project):
-            raise InputError(tr("Nothing has been recorded on this day"))
-        self._view = with_mode(project, Mode.DAY)
+        self._view = project if project.is_day_view else day_view(project)
         self._plan = plan_view(self._view)
         self._days = _timed_days(self._plan)
         self._last = self._view.scenario

@@ -16,6 +16,8 @@ from railgui.model.values import unused_name
 from railgui.rules.checker import check, new_conflicts
 from railgui.solvers.common.result import Proposal
 
+_TOLERANCE_S = 60
+
 
 def apply_to_later(proposal: Proposal, solved: Project, project: Project) -> Project:
     """Apply to `project` a proposal that was found for `solved`.
@@ -47,6 +49,33 @@ def apply_to_later(proposal: Proposal, solved: Project, project: Project) -> Pro
         if conflict.message not in foreseen:
             raise _outdated(conflict.message)
     return result
+
+
+def require_still_possible(proposal: Proposal, solved: Project, project: Project) -> None:
+    """Raise InputError if reports that came after `solved` show that an order comes too late."""
+    for train in proposal.trains:
+        old, present = solved.trains.get(train.id), project.trains.get(train.id)
+        if old is None or present is None:
+            continue
+        before, decided, keys = _reported(old), _departures(train), _departures(old)
+        for (call, departs), time in _reported(present).items():
+            if (call, departs) in before or call not in keys:
+                continue
+            wanted = None if train.cancelled else decided.get(call)
+            if wanted is None or (departs and wanted > max(time, keys[call]) + _TOLERANCE_S):
+                text = (
+                    "{number} has left {station}" if departs else "{number} has reached {station}"
+                )
+                raise _outdated(tr(text, number=old.number, station=project.network.name(call[0])))
+
+
+def _reported(train: Train) -> dict[tuple[tuple[int, int], bool], int]:
+    calls = list(train.calls.positions)
+    return {(calls[event // 2], event % 2 == 1): time for event, time in train.actual_times.items()}
+
+
+def _departures(train: Train) -> dict[tuple[int, int], int]:
+    return {call: train.expected[at].departure for call, at in train.calls.positions.items()}
 
 
 def _runs_like(present: Train | None, train: Train) -> bool:

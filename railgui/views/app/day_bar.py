@@ -4,7 +4,7 @@ from enum import Enum, auto
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 
 from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
@@ -15,6 +15,7 @@ from railgui.model.project import Mode, Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import date_words
 from railgui.views.app.date_picker import DatePicker
+from railgui.views.app.live_button import LiveButton
 from railgui.views.app.menus.actions import ActionRegistry
 from railgui.views.editors.day.now_field import NowField
 from railgui.views.editors.day.report_box import ReportBox
@@ -24,6 +25,14 @@ from railgui.views.widgets.forms import Picker
 from railgui.views.widgets.theme import current_theme, faded
 
 MODE_ACTIONS = {Mode.PLAN: "Edit the plan", Mode.DAY: "Run the day"}
+_FEED_ACTIONS = (
+    "Follow a live feed",
+    "Ask the feed now",
+    "Unmatched trips",
+    "Freeze this scenario",
+    "Stop following",
+    "Forget the feed's address",
+)
 _MODE_NAMES = {Mode.PLAN: "Plan", Mode.DAY: "Day"}
 
 
@@ -63,6 +72,7 @@ class DayBar(QToolBar):
         self.chosen.setFixedWidth(320)
         self.chosen.changed.connect(lambda: workbench.document.choose_days(self.chosen.value))
         self.now, self.report_box = NowField(workbench), ReportBox(workbench)
+        self.live = LiveButton(workbench)
         self._of_mode: dict[Mode, list[QAction]] = {mode: [] for mode in Mode}
 
     def fill(self, actions: ActionRegistry) -> None:
@@ -85,6 +95,11 @@ class DayBar(QToolBar):
         day = row(self.now, self.report_box, self.report_box.meaning)
         day.insertSpacing(1, 10)
         self.add_for(Mode.DAY, widget_with(day))
+        spacer = QWidget()
+        spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        self.add_for(Mode.PLAN, spacer)
+        self.live.slot = self.addWidget(self.live)
+        self.live.menu().addActions([actions.named[tr(name)] for name in _FEED_ACTIONS])
         document = self._workbench.document
         document.changed.connect(self._follow)
         document.days_chosen.connect(self.refresh)
@@ -145,6 +160,7 @@ class DayBar(QToolBar):
         self._chosen_action.setVisible(chosen)
         if chosen and document.chosen_days:
             self.chosen.set(document.chosen_days)
+        self.live.refresh()
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

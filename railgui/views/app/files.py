@@ -51,6 +51,7 @@ class FileCommands(QObject):
         self._window, self._workbench, self._preferences = window, workbench, preferences
         self._document, self._recovery = workbench.document, recovery
         self.source: Path | None = None
+        self.example: Path | None = None  # the open project's file, if that is an example
         self.storage = Storage(workbench.document)
         self.autosave = Autosave(workbench.document, self.storage, workbench.pool, recovery)
         self.autosave.failed.connect(workbench.refused)
@@ -141,7 +142,7 @@ class FileCommands(QObject):
     def open_example(self, path: Path) -> None:
         """Open an example as a project with no file, so that Save cannot overwrite it."""
         if self.may_close():
-            self.read(path, ReadOptions(), self._show)
+            self.read(path, ReadOptions(), partial(self._show, example=path))
 
     def read(
         self,
@@ -251,9 +252,10 @@ class FileCommands(QObject):
         source: Path | None = None,
         save_to: Path | None = None,
         modified: bool = False,
+        example: Path | None = None,
     ) -> None:
         self.closing.emit()
-        self.source = source
+        self.source, self.example = source, example
         self._document.open(project, save_to, modified)
         self.opened.emit()
 

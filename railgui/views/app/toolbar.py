@@ -53,6 +53,7 @@ class Toolbar(QToolBar):
     def _follow(self, change: Change) -> None:
         if not change.preview:
             self.scenario.set_choices(
-                (each.name, index) for index, each in enumerate(change.new.scenarios)
+                (f"❄ {each.name}" if each.frozen else each.name, index)
+                for index, each in enumerate(change.new.scenarios)
             )
             self.scenario.set(change.new.active)

@@ -11,6 +11,7 @@ from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.views.app.day_bar import mode_words
 from railgui.views.app.menus import day, edit, file, help, scenario, solve, train, view
+from railgui.views.app.replay_bar import ReplayBar
 from railgui.views.app.toolbar import Toolbar
 from railgui.views.app.window_layout import WindowLayout
 from railgui.views.widgets.exception_guard import guard_overrides
@@ -50,12 +51,18 @@ class Window(WindowLayout):
         self.day_bar.fill(self.action_registry)
         self.addToolBarBreak()
         self.addToolBar(self.day_bar)
+        self.replay_bar = ReplayBar(workbench)
+        self.addToolBarBreak()
+        self.addToolBar(self.replay_bar)
+        self.replay_bar.refresh()
         self.workspace.menu_asked.connect(lambda position: menus[train].popup(position))
         for signal in (
             workbench.selection.changed,
             workbench.tools.changed,
             workbench.clock.toggled,
             workbench.forecast.changed,
+            workbench.live.began,
+            workbench.live.failed,
             self.details.log.choice_changed,
             self.details.currentChanged,
             workbench.document.days_chosen,
@@ -88,6 +95,8 @@ class Window(WindowLayout):
         self.preferences.save_layout("geometry", self.saveGeometry())
         self.preferences.save_layout("docks", self.saveState())
         self.workbench.clock.follow(False)  # stops the now line from following the time
+        self.workbench.live.stop()
+        self.workbench.replay.play(False)
         self.files.autosave.close()
         for graph in self.workspace.graphs:
             graph.stop_painting()

@@ -292,7 +292,7 @@ class Graph(GraphCanvas):
         """Cancel the gesture after another edit, since it works from the project it began with."""
         if change.new.trains is not change.old.trains or change.setting_changed:
             self.hovered, self.note = None, ""
-            if not change.preview:
+            if not (change.preview or change.background):
                 self.abort()
 
     def _hover(self, pointer: Pointer) -> None:

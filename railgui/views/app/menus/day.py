@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QMenu, QWidget
 from railgui.i18n import tr
 from railgui.model.project import Mode
 from railgui.views.app.day_bar import MODE_ACTIONS, Scope
+from railgui.views.app.live_window import LiveWindow
 from railgui.views.app.window_layout import WindowLayout
+from railgui.views.editors.day.feed_dialogs import UnmatchedTripsDialog
 from railgui.views.editors.timetable.running_days import has_other_days
 
 _MODE_KEYS = {Mode.PLAN: "Alt+1", Mode.DAY: "Alt+2"}
@@ -41,6 +43,8 @@ def build(window: WindowLayout, menu: QMenu) -> None:
     add(tr("&Today"), lambda: workbench.show_date(datetime.date.today()), "Alt+Home", when=dated)
     menu.addSeparator()
     _add_dispatching(window, menu)
+    menu.addSeparator()
+    _add_live(window, menu)
     menu.addSeparator()
     add(
         tr("&List the trains of all days"),
@@ -76,6 +80,7 @@ def _add_dispatching(window: WindowLayout, menu: QMenu) -> None:
     add(
         tr("Now &follows the clock"),
         lambda: clock.follow(not clock.following),
+        when=lambda: workbench.can_follow_clock or clock.following,
         on=lambda: clock.following,
     )
     add(tr("R&unning trains"), partial(show, window.details.running), "Alt+3")
@@ -101,3 +106,32 @@ def _add_dispatching(window: WindowLayout, menu: QMenu) -> None:
     output(tr("&Print the log…"), log.print, when=has_log)
     output(tr("&Export the log…"), log.export, when=has_log)
     output(tr("Export the day's &running…"), window.details.running.export)
+
+
+def _add_live(window: WindowLayout, menu: QMenu) -> None:
+    """Add the actions for a live feed and for a replay."""
+    workbench, actions = window.workbench, LiveWindow(window)
+    live, replay = workbench.live, workbench.replay
+
+    def forget() -> None:
+        live.stop()
+        workbench.document.set_live_source(None)
+
+    add = partial(window.action_registry.add, menu.addMenu(tr("Li&ve feed")))
+    add(tr("&Follow a live feed…"), actions.follow_feed, icon_name="access-point")
+    add(tr("&Ask the feed now"), live.poll, when=lambda: live.following)
+    add(
+        tr("&Unmatched trips…"),
+        lambda: UnmatchedTripsDialog(window, workbench),
+        when=lambda: live.outcome,
+    )
+    add(tr("&Stop following"), live.stop, when=lambda: live.following)
+    add(tr("Forget the feed's address"), forget, when=lambda: workbench.project.live_source)
+    add = partial(window.action_registry.add, menu)
+    add(tr("Repla&y this day"), actions.toggle_replay, "F9", on=lambda: replay.day)
+    add(
+        tr("Play or pause the replay"),
+        lambda: replay.play(not replay.playing),
+        "Shift+F9",
+        when=lambda: replay.day,
+    )

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu
 
 from railgui.i18n import tr
+from railgui.model.days.following import set_frozen
 from railgui.model.edits import scenarios
 from railgui.model.values import unused_name
 from railgui.views.app.window_layout import WindowLayout
@@ -27,6 +28,13 @@ def build(window: WindowLayout, menu: QMenu) -> None:
             tr("Switch scenario"), lambda p: scenarios.switch(p, (p.active + 1) % len(p.scenarios))
         )
 
+    def frozen() -> bool:
+        return workbench.project.scenario.frozen
+
+    def freeze() -> None:
+        text = "Unfreeze the scenario" if frozen() else "Freeze the scenario"
+        workbench.attempt(tr(text), partial(set_frozen, frozen=not frozen()))
+
     add(tr("&Branch…"), branch, "Ctrl+B", "source-fork")
     add(tr("&Switch to the next"), switch, "Ctrl+Shift+B", when=several)
     add(
@@ -34,6 +42,12 @@ def build(window: WindowLayout, menu: QMenu) -> None:
         lambda: name_scenario(
             window, workbench, tr("Rename"), workbench.project.scenario.name, scenarios.rename
         ),
+    )
+    add(
+        tr("&Freeze this scenario"),
+        freeze,
+        when=lambda: not workbench.replay.day and (workbench.project.active or frozen()),
+        on=frozen,
     )
     add(
         tr("&Make it the base"),

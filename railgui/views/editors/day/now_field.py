@@ -43,6 +43,7 @@ class NowField(QWidget):
         self.follows.clicked.connect(lambda: clock.follow(self.follows.isChecked()))
         clock.toggled.connect(self._on_toggle)
         workbench.document.changed.connect(self._on_change)
+        workbench.live.changed.connect(self._enable)
         self._show()
 
     def begin(self) -> None:
@@ -80,9 +81,14 @@ class NowField(QWidget):
             selection.revealed.emit(FocusArea(selection.line.stations, now, now + 1))
 
     def _on_change(self, change: Change) -> None:
+        self._enable()
         other_day = change.opened or change.old.date != change.new.date
         if other_day or (change.old.now != change.new.now and not self.entry.isModified()):
             self._show()
+
+    def _enable(self) -> None:
+        self.entry.setReadOnly(self._workbench.feed_sets_now)
+        self.follows.setVisible(self._workbench.can_follow_clock)
 
     def _show(self) -> None:
         now = self._workbench.project.now

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QRectF
 
+from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import LATEST
 from railgui.views.graph.canvas import GraphCanvas
@@ -78,6 +79,8 @@ class MoveNow(EditGesture):
 
     def update(self, pointer: Pointer) -> None:
         self.undo_text = tr("Move the now line")
+        if self.workbench.feed_sets_now:
+            raise InputError(tr("The live feed sets now. Freeze a scenario to move it"))
         self.workbench.clock.follow(False)
         now = clamped(self.canvas.snap(pointer), 0, LATEST)
         self.workbench.document.preview(replace(self.project, now=now))

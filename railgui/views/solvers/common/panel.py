@@ -17,13 +17,15 @@ from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.clock import format_duration
+from railgui.model.clock import format_duration, format_time
 from railgui.model.days.views import day_view
+from railgui.model.project import Project
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.lateness import delay_figures
 from railgui.rules.run_names import dates_words
 from railgui.solvers.common.all_dates import has_other_dates
 from railgui.solvers.common.hints import Baseline
+from railgui.solvers.common.reapply import require_still_possible
 from railgui.solvers.common.result import LARGEST_GAP_STATED, Proposal, Result, Status
 from railgui.views.solvers.common.hint_box import HintBox
 from railgui.views.widgets.basic import (
@@ -202,12 +204,24 @@ class SolverPanel(QWidget, Generic[Q, R]):
         if result and (proposal := self.proposal(result)):
             self.setFocus()  # in a text field, Ctrl+Z would undo the typing instead of this step
             self.runner.stop()
-            if self.workbench.attempt(tr(self.apply_text), self._logged_edit(proposal)):
+            if self.workbench.attempt(tr(self.apply_text), self._edit_as_solved(proposal)):
                 self.applied()
 
     def edit(self, proposal: Proposal) -> Edit:
         """Return the edit that applies a proposal. Subclasses may add to it."""
         return proposal.apply
+
+    def _edit_as_solved(self, proposal: Proposal) -> Edit:
+        """Return the edit of the project that was solved. The document adds later reports again."""
+        edit, solved = self._logged_edit(proposal), self.runner.solved_project
+        if not (solved and self.runner.is_behind):
+            return edit
+
+        def as_solved(project: Project) -> Project:
+            require_still_possible(proposal, solved, project)
+            return edit(solved)
+
+        return as_solved
 
     def _logged_edit(self, proposal: Proposal) -> Edit:
         """Return `edit`, which on a day also enters the log as the proposal's `remark` says."""
@@ -238,7 +252,10 @@ class SolverPanel(QWidget, Generic[Q, R]):
             verdict = verdict or tr("Stale: something has changed since")
         elif result:
             verdict, good = self.verdict_of(result)
-            verdict += tr(", improving…") * runner.running
+            if runner.is_behind and (solved := runner.solved_project) and solved.now is not None:
+                verdict += tr(", as of {time}", time=format_time(solved.now))
+            else:
+                verdict += tr(", improving…") * runner.running
             colour = theme.good if result.nearly_proved else theme.text
             colour = colour if good else theme.conflict
         self.verdict.setText(verdict)
@@ -275,7 +292,7 @@ class SolverPanel(QWidget, Generic[Q, R]):
         self.dates.setVisible(bool(days))
 
     def _add_day_delay(self) -> None:
-        project, result = self.workbench.project, self.runner.current
+        project, result = self.runner.solved_project or self.workbench.project, self.runner.current
         if not (self.states_day_delay and project.is_day_view and result):
             return
         if proposal := self.proposal(result):
