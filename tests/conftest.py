@@ -8,6 +8,8 @@ from multiprocessing import get_context
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.formats.gtfs_realtime.server import serving
+
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile(
@@ -63,3 +65,11 @@ def pytest_sessionstart(session):
         if missing := [each for each in libraries if not each.is_compiled()]:
             with ProcessPoolExecutor(2, get_context("spawn")) as pool:
                 list(pool.map(Library.load, missing))
+
+
+@pytest.fixture
+def server(monkeypatch):
+    """An HTTP server on loopback, which no proxy is asked for."""
+    monkeypatch.setenv("no_proxy", "*")
+    with serving() as started:
+        yield started

@@ -8,10 +8,11 @@ from dataclasses import replace
 import freight
 import layouts
 import physics
+from recorded_day import recorded_day
 from terminus import terminus
 from timetable import timetable
 
-from railgui.bundled import EXAMPLE, SIDING, TERMINUS, TYPICAL_STOCK
+from railgui.bundled import EXAMPLE, RECORDED_DAY, SIDING, TERMINUS, TYPICAL_STOCK
 from railgui.formats.project_file.writer import write_project
 from railgui.model.project import Project
 from railgui.model.validation import validate
@@ -42,4 +43,5 @@ if __name__ == "__main__":
         if conflicts := check(validate(example)):
             raise SystemExit("\n".join(conflict.message for conflict in conflicts))
         write_project(example, path)
+    write_project(validate(recorded_day(project)), RECORDED_DAY)
     write_project(quarry_loop(), SIDING)

@@ -37,6 +37,7 @@ _NAMES = {
     " change_station",
     "days": "show_date set_mode planned_trains running_days set_running_days set_now delay"
     " report_time enter_report day_delays fold_delays log withdraw save_log save_records",
+    "live": "FeedReading read_feed",
     "incidents": "report_failure turn cancel_part divert restore trains_without_set",
     "inference": "infer confirm correct remove_loop",
     "maps": "add_map map_changes",
@@ -65,6 +66,7 @@ if TYPE_CHECKING:
     from railgui.api.incidents import *
     from railgui.api.inference import *
     from railgui.api.insertion import *
+    from railgui.api.live import *
     from railgui.api.locomotives import *
     from railgui.api.maps import *
     from railgui.api.platforming import *

@@ -5,6 +5,7 @@ The package always imports this module, so the solver is imported only when it r
 
 import os
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from railgui.api import files
 from railgui.api.arguments import Time, seconds_of
@@ -16,6 +17,9 @@ from railgui.model.days.views import day_view
 from railgui.model.project import Project
 from railgui.solvers.forecast.request import Forecast, ForecastRequest
 
+if TYPE_CHECKING:
+    from railgui.api.live import FeedReading
+
 _MOST_LISTED = 15
 
 
@@ -25,6 +29,9 @@ def forecast(
     *,
     history: Project | str | os.PathLike[str] | None = None,
     own_days: bool = True,
+    feed: str | os.PathLike[str] | None = None,
+    key_header: str = "",
+    key: str = "",
 ) -> Forecast:
     """Forecast when each train of the day shown will reach the stops that it has still to come to.
 
@@ -35,6 +42,8 @@ def forecast(
         history: Records of past running to learn from, as a project or a file. Only its days before
             the day shown are used.
         own_days: Also learn from the project's own earlier days.
+        feed: GTFS-Realtime trip updates to record first, as `read_feed` does with `key_header` and
+            `key`. The last snapshot then gives the date, and the default of `now`.
 
     Returns:
         The forecast. `report` lists its arrivals, late trains and expected conflicts, and
@@ -42,19 +51,21 @@ def forecast(
         and `apply` enters the expected times there as a decision that resolving can take back.
 
     Raises:
-        InputError: The time or the history cannot be read.
+        InputError: The time, the history or the feed cannot be read.
     """
+    from railgui.api.live import read_feed
     from railgui.rules.traffic import Traffic
     from railgui.solvers.forecast.arrivals import proposal_of
     from railgui.solvers.forecast.solve import solve
 
-    view = day_view(project)
+    reading = None if feed is None else read_feed(project, feed, key_header=key_header, key=key)
+    view = day_view(reading.project if reading else project)
     seconds = (view.now or 0) if now is None else checked_time(seconds_of(now))
     if history is not None and not isinstance(history, Project):
         history = files.open(history)
     known = known_at(view, seconds)
     result = solve(Traffic(view), ForecastRequest(seconds, history, own_days), known)
-    return with_inputs(replace(result, proposal=proposal_of(known, result)), known)
+    return with_inputs(replace(result, proposal=proposal_of(known, result)), known, feed=reading)
 
 
 @report.register
@@ -72,11 +83,14 @@ def _report(result: Forecast) -> Report:
     view = project_of(result)
     late, conflicts = late_runs(view, result), expected_conflicts(result)
     chains = [[each.text for each in chain_of(view, result, run.event)] for run in late]
+    feed: FeedReading | None = result.solved_with.get("feed")
+    unmatched = feed.unmatched if feed else ()
     data: dict[str, object] = {
         "date": view.date.isoformat() if view.date else None,
         "now_s": result.now,
-        "matched": 0,
-        "unmatched": 0,
+        "matched": feed.matched if feed else 0,
+        "unmatched": len(unmatched),
+        "unmatched_trips": [each._asdict() for each in unmatched],
         "arrivals": [arrival._asdict() for arrival in arrivals_of(view, result)],
         "late": [
             {"train": run.train, "station": run.station, "delay_s": run.delay_s, "causes": chain}
@@ -93,10 +107,15 @@ def _report(result: Forecast) -> Report:
             for each in conflicts
         ],
         "days_learned": result.days_learned,
-        "warnings": list(result.notes),
+        "warnings": [*(feed.warnings if feed else ()), *result.notes],
     }
     when = " ".join(filter(None, [view.date and view.date.isoformat(), format_time(result.now)]))
     lines = [tr("Forecast from {when}.", when=when) + " " + basis_words(result), *result.notes]
+    if feed:
+        text = "Trip updates: {n} matched, {others} unmatched."
+        lines += [*feed.warnings, tr(text, n=feed.matched, others=len(unmatched))]
+        lines += [f"  {each.trip}: {each.reason}" for each in unmatched[:_MOST_LISTED]]
+        lines += _rest(len(unmatched))
     count = tr_count(len(late), "{n} train is expected late:", "{n} trains are expected late:")
     lines.append(count if late else tr("No train is expected late."))
     for run, chain in list(zip(late, chains, strict=True))[:_MOST_LISTED]:

@@ -208,6 +208,8 @@ class LiveFeed(QObject):
         if self._is_web and abs(clock - moment) < _LIVE_WITHIN_S:
             moment = max(moment, int(clock) // MINUTE * MINUTE)
         date, now = local_time(document.committed, moment)
+        if date == self.outcome.date:
+            now = self.outcome.now + moment - self.outcome.time
         first = self._date is None
         if self._date is None:
             document.look(lambda project: with_mode(on_date(project, date), Mode.DAY))

@@ -26,3 +26,9 @@ def failing(traffic, how):
 
 def echo(traffic, request):
     return request
+
+
+def now(traffic, gate):
+    """The day's present time, once the file `gate` exists."""
+    departure(traffic, gate)
+    return traffic.project.now

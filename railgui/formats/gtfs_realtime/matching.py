@@ -15,6 +15,8 @@ from railgui.model.timetable.train import Train
 
 # Without a start date, a run counts only if it is this near to the times of the update.
 _NEAREST_RUN_S = 18 * HOUR
+# An update without any time, such as a cancellation, means today's run unless another is this near.
+_NEARER_THAN_TODAY_S = 2 * HOUR
 _MOST_DAYS_APART = 7
 
 
@@ -60,10 +62,11 @@ class Matcher:
             and (train := self.ids.train_of(trip, date, self.plan))
         ]
         if found and not given:
-            moment = first_time(update) or time
-            found = [min(found, key=lambda match: self._distance(match, moment))]
-            if self._distance(found[0], moment) > _NEAREST_RUN_S:
-                found = []
+            moment = first_time(update)
+            gaps = [self._distance(match, moment or time) for match in found]
+            if not moment and found[0].date == today:
+                gaps[0] = min(gaps[0], _NEARER_THAN_TODAY_S)
+            found = [found[gaps.index(min(gaps))]] if min(gaps) <= _NEAREST_RUN_S else []
         if len(found) != 1:
             raise UnmatchedError(self._reason(trip_ids, start, given or today))
         return found[0]

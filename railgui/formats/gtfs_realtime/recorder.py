@@ -1,6 +1,7 @@
 """Turns a series of snapshots into the records of the service days."""
 
 import datetime
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from railgui.formats.gtfs_realtime.run_facts import FollowedRun
 from railgui.formats.gtfs_realtime.snapshot import FeedError, Snapshot, TripUpdate
 from railgui.formats.gtfs_realtime.stop_times import Schedule, published_times, read_stop_times
 from railgui.i18n import tr
-from railgui.model.clock import HOUR, MINUTE, format_duration
+from railgui.model.clock import DAY, HOUR, MINUTE, format_duration
 from railgui.model.days.feed_record import (
     FIRST_ADDED_ID,
     AddedTrain,
@@ -106,7 +107,7 @@ class Recorder:
         if followed_scenario(project).plan.trains is not old.plan.trains:
             self._use(project)
         self._project = project
-        self._today, now = local_time(project, snapshot.time)
+        self._today, clock_time = local_time(project, snapshot.time)
         self._require_newer(snapshot.time)
         self.time, self._runs = snapshot.time, {}
         before = self._listed
@@ -126,9 +127,25 @@ class Recorder:
             record, until = self._record(date), self._now_on(date)
             runs = self._runs.get(date, record.runs if record else {})
             self.records[date] = FeedRecord(record.since if record else until, until, runs)
-        return Outcome(
-            self.time, self._today, now, len(snapshot.updates) - len(unmatched), unmatched
+        matched = len(snapshot.updates) - len(unmatched)
+        return Outcome(self.time, self._today, self._now(clock_time), matched, unmatched)
+
+    def _now(self, clock_time: int) -> int:
+        """Return the snapshot's time on the scale of the service day with most runs under way.
+
+        That differs from the time on the clock only in a night in which the clocks change.
+        """
+        nows = {date: self._now_on(date) for date, _ in self._taken}
+        under_way = Counter(
+            each.key[0]
+            for each in self._listed.values()
+            if (times := each.followed.schedule.times)[1]
+            <= nows.get(each.key[0], -DAY)
+            <= times[-1] + HOUR
         )
+        date = max(under_way, key=under_way.__getitem__, default=None)
+        now = clock_time if date is None else nows[date] + (date - self._today).days * DAY
+        return now if now >= 0 else clock_time
 
     def _use(self, project: Project) -> None:
         self._project, self._router = project, Router(project.network)

@@ -18,7 +18,7 @@ def branch(project: Project, name: str) -> Project:
 
 def switch(project: Project, index: int) -> Project:
     """Make the scenario at `index` the active one."""
-    return replace(project, active=index)
+    return replace(project, active=index, now=_now_in(project, project.scenarios[index]))
 
 
 def rename(project: Project, name: str) -> Project:
@@ -31,13 +31,21 @@ def drop(project: Project) -> Project:
     """Remove the active scenario, and switch to the base."""
     if len(project.scenarios) == 1:
         raise InputError(tr("The only scenario cannot be dropped"))
-    return replace(project, scenarios=without(project.scenarios, [project.active]), active=0)
+    scenarios = without(project.scenarios, [project.active])
+    return replace(project, scenarios=scenarios, active=0, now=_now_in(project, scenarios[0]))
 
 
 def make_base(project: Project) -> Project:
     """Make the active scenario the base. The former base stays as an ordinary scenario."""
     others = without(project.scenarios, [project.active])
     return replace(project, scenarios=(project.scenario, *others), active=0)
+
+
+def _now_in(project: Project, other: Scenario) -> int | None:
+    """Return the present time for going over to another scenario. A frozen one has its own."""
+    if other is project.scenario or not (other.frozen or project.scenario.frozen):
+        return project.now
+    return other.source.now if other.source else None
 
 
 def _named(project: Project, scenarios: tuple[Scenario, ...], active: int) -> Project:

@@ -128,10 +128,10 @@ def _add_live(window: WindowLayout, menu: QMenu) -> None:
     add(tr("&Stop following"), live.stop, when=lambda: live.following)
     add(tr("Forget the feed's address"), forget, when=lambda: workbench.project.live_source)
     add = partial(window.action_registry.add, menu)
-    add(tr("Repla&y this day"), actions.toggle_replay, "F9", on=lambda: replay.day)
+    add(tr("Repla&y this day"), actions.toggle_replay, "Ctrl+Shift+R", on=lambda: replay.day)
     add(
         tr("Play or pause the replay"),
         lambda: replay.play(not replay.playing),
-        "Shift+F9",
+        "Ctrl+Space",
         when=lambda: replay.day,
     )
