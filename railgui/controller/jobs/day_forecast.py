@@ -85,6 +85,8 @@ class DayForecast(QObject):
     def _is_shown(self, project: Project) -> bool:
         """Whether a forecast for this project is one of the day and the railway that are shown."""
         shown = self._document.committed
+        if self._document.kept and (project.now or 0) > (shown.now or 0):
+            return False  # a replay has gone back, and this one knows what came later
         return self.wanted and _day(project) == _day(shown) and project.network == shown.network
 
     def _start(self) -> None:
