@@ -5,6 +5,7 @@ import pickle
 import queue
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -167,7 +168,8 @@ class _Worker:
         while job := self.jobs.get():
             job.waiting = not started
             try:
-                self._pipe.send((ProjectDelta.between(known, job.project), job.solver, job.request))
+                delta = ProjectDelta.between(known, job.project)
+                self._pipe.send_bytes(_pickled((delta, job.solver, job.request)))
                 known = job.project
                 while isinstance(answer := self._pipe.recv(), InterimResult | Progress):
                     job.waiting = False
@@ -181,3 +183,11 @@ class _Worker:
                 answer = Failure(tr("The solver's process stopped. Run it again."), repr(error))
             started = True
             answered(job, answer)
+
+
+def _pickled(message: object) -> bytes:
+    """Pickle a message, again if the window's thread has filled a cached property meanwhile."""
+    for _ in range(20):
+        with suppress(RuntimeError):  # "dictionary changed size during iteration"
+            return pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
+    raise pickle.PicklingError
