@@ -109,7 +109,7 @@ def _report(result: Forecast) -> Report:
         "days_learned": result.days_learned,
         "warnings": [*(feed.warnings if feed else ()), *result.notes],
     }
-    when = " ".join(filter(None, [view.date and view.date.isoformat(), format_time(result.now)]))
+    when = " ".join(filter(None, [str(view.date or ""), format_time(result.now)]))
     lines = [tr("Forecast from {when}.", when=when) + " " + basis_words(result), *result.notes]
     if feed:
         text = "Trip updates: {n} matched, {others} unmatched."

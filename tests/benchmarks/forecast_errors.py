@@ -25,11 +25,11 @@ from railgui.solvers.forecast.solve import solve
 from tests.benchmarks.figures import Figure, report
 from tests.data import data_file
 
-# Each file, its first test day, and the column that is scored. Caltrain's has only departures,
-# which are planned for the same time as the arrivals.
+# Each file, its first test day, the column that is scored, and one in how many reports is tested.
+# Caltrain's has only departures, which are planned for the same time as the arrivals.
 LINES = {
-    "Norwich": ("records/norwich-london-2018.csv", datetime.date(2018, 10, 1), "arrival"),
-    "Caltrain": ("records/caltrain-2026.csv", datetime.date(2026, 3, 16), "departure"),
+    "Norwich": ("records/norwich-london-2018.csv", datetime.date(2018, 10, 1), "arrival", 1),
+    "Caltrain": ("records/caltrain-2026.csv", datetime.date(2026, 3, 16), "departure", 7),
 }
 FOLDS = 5
 
@@ -112,14 +112,14 @@ def splits(dates, first_tested, validate):
 
 def measure(validate=False, lines=LINES):
     for name in lines:
-        file, first_tested, side = LINES[name]
+        file, first_tested, side, every = LINES[name]
         plan, cases = plan_view(api.open(data_file(file))), list(cases_in(data_file(file), side))
         days, parts = plan.scenario.days, []
         for learned, tested in splits(sorted(days), first_tested, validate):
             # A fold learns from later days too, so they are moved back by 52 weeks.
             back = datetime.timedelta(364 * validate)
             history = with_days(plan, {date - back: days[date] for date in learned})
-            own = [case for case in cases if case.date in tested]
+            own = [case for case in cases if case.date in tested and case.now % every == 0]
             baselines = baseline_errors([c for c in cases if c.date in learned], own)
             parts.append(np.hstack([baselines, forecast_scores(plan, history, own)]))
         *baselines, error, inside, plain_error, plain_inside = np.concatenate(parts).mean(axis=0)

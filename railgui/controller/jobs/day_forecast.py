@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 _day = attrgetter("is_day_view", "weekday", "operating_date", "active")
+# Starting a worker takes about a second, so for that long a job rather waits for one to come free.
+_RETRY_MS, _MOST_TRIES = 50, 20
 
 
 class DayForecast(QObject):
@@ -41,6 +43,8 @@ class DayForecast(QObject):
         self.failure, self.drawn = "", True
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._start)
+        self._retry, self._tries = QTimer(self, singleShot=True, interval=_RETRY_MS), 0
+        self._retry.timeout.connect(self._start)
         document.changed.connect(self._on_change)
         self._soon.start()
 
@@ -90,12 +94,17 @@ class DayForecast(QObject):
         return self.wanted and _day(project) == _day(shown) and project.network == shown.network
 
     def _start(self) -> None:
-        if self._job is None and self.pending:
-            from railgui.controller.jobs.forecast_jobs import forecast_day
+        if self._job is not None or not self.pending:
+            return
+        if self._pool.is_full and self._tries < _MOST_TRIES:
+            self._tries += 1
+            self._retry.start()
+            return
+        from railgui.controller.jobs.forecast_jobs import forecast_day
 
-            project = self._document.committed
-            self._job = WorkerJob(project, forecast_day, self.history, self._receive)
-            self._pool.submit(self._job)
+        self._tries, project = 0, self._document.committed
+        self._job = WorkerJob(project, forecast_day, self.history, self._receive)
+        self._pool.submit(self._job)
 
     def _receive(self, job: WorkerJob, answer: object) -> None:
         if not isValid(self):  # its window was closed while the job ran

@@ -33,7 +33,8 @@ def forecast_day(traffic: Traffic, history: Path | None) -> Outlook:
     """Forecast the day from its present time. A history that cannot be read becomes a note."""
     records, notes = None, []
     try:
-        records = history and _read(history, history.stat().st_mtime_ns if history.exists() else 0)
+        if history:
+            records = _read(history, history.stat().st_mtime_ns if history.exists() else 0)
     except InputError as error:
         notes.append(tr("The history is not used. {cause}", cause=error))
     project = traffic.project

@@ -78,6 +78,11 @@ class WorkerPool(QObject):
     def busy(self) -> bool:
         return bool(self._busy)
 
+    @property
+    def is_full(self) -> bool:
+        """Whether another job would start one more worker than are kept."""
+        return not self._idle and len(self._busy) >= _MOST_IDLE
+
     def submit(self, job: WorkerJob) -> None:
         """Start a job on an idle worker, or else one that is warming up, or else a new one."""
         warming = [worker for worker, other in self._busy.items() if other.solver is warm_up]

@@ -104,7 +104,8 @@ def expected_conflicts(forecast: Forecast) -> list[ExpectedConflict]:
 
 
 def _waited(forecast: Forecast, events: Ints) -> Ints:
-    return forecast.waits[forecast.waits[:, 0].searchsorted(events), 1]
+    seconds: Ints = forecast.waits[forecast.waits[:, 0].searchsorted(events), 1]
+    return seconds
 
 
 def _summed(forecast: Forecast, waits: Ints) -> Ints:

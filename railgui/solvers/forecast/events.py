@@ -86,7 +86,8 @@ class Events:
     def running_maximum(self, values: Ints) -> Ints:
         """Return, for each event, the greatest value of its train so far."""
         apart = self.owner << 34
-        return np.maximum.accumulate(values + apart) - apart
+        greatest: Ints = np.maximum.accumulate(values + apart) - apart
+        return greatest
 
     def interpolated(self, known: Ints, values: Ints | Floats) -> Floats:
         """Spread the values of some events over the others of their trains, evenly in time."""

@@ -139,7 +139,7 @@ def _apply_learned(
         (timed | on_arrivals(ends)) & (events.number >= since[events.owner]) & ~fixed
     )
     change = learned.change(cases.take(at))
-    usual = (events.planned + cases.late - own.by_reserves)[at] + change.median
+    median = (events.planned + cases.late - own.by_reserves)[at] + change.median
     # Between those events, and back to the last report, the values change evenly.
     known = np.zeros(len(events), bool)
     known[at] = known[since] = True
@@ -150,7 +150,7 @@ def _apply_learned(
         return events.interpolated(np.flatnonzero(known), values[known])
 
     own.below[:], own.above[:] = spread_out(change.below), spread_out(change.above)
-    usual = spread_out(usual * change.weight).round().astype(np.int64) * as_planned[events.owner]
+    usual = spread_out(median * change.weight).round().astype(np.int64) * as_planned[events.owner]
     times = events.running_maximum(np.maximum(own.by_reserves + usual * ~fixed, own.lowest))
     own.usual[:] = (times - own.by_reserves) * ~fixed
 

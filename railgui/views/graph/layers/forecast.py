@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 
 from railgui.model.project import Project
 from railgui.model.values import Floats, Ints
-from railgui.solvers.forecast.request import Forecast
+from railgui.solvers.forecast.request import Forecast, Numbers
 from railgui.views.graph.layers.day import fainter
 from railgui.views.graph.strokes import LineDiagram
 from railgui.views.widgets.painting import draw_lines, pen, saved_state
@@ -35,7 +35,7 @@ class ForecastDiagram(LineDiagram):
     def content(self) -> object:
         return self.project.network  # so each image is finished, however quickly forecasts come
 
-    def stages(self, events: Ints, times: Floats) -> Floats:
+    def stages(self, events: Ints, times: Numbers) -> Floats:
         """Return the time and level at both ends of the stage that ends with each event."""
         assert self.forecast is not None
         axis, runs = self.axis, self.forecast.runs_from
@@ -109,7 +109,7 @@ def draw_bands(
                 _pixels(frame, diagram.stages(events, times))
                 for times in (forecast.low, forecast.expected, forecast.high)
             )
-            on_line = ~np.isnan(middle).any(axis=1)
+            on_line = ~np.isnan(middle.sum(axis=1))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(band_colour(theme))
             for rows in np.split(np.arange(len(events)), np.flatnonzero(np.diff(on_line)) + 1):
