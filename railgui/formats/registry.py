@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -60,7 +62,7 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
     else the one that was saved, or else the busiest.
     """
     source = Source(path, options.encoding)
-    with collector_paused():
+    with collector_paused(), _enough_memory(source):
         is_own = not options.gives_form and _is_project(source)
         with progress.step(0, 0.9):
             project = read_project(source.path) if is_own else _imported(source, options)
@@ -78,6 +80,15 @@ def read(path: Path, options: ReadOptions = ReadOptions()) -> Project:  # noqa: 
 
                 project = with_plausibility_notes(project)
             return day_shown(project)
+
+
+@contextmanager
+def _enough_memory(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        text = "{name} needs more memory than this computer has free. Open fewer of its routes"
+        raise InputError(tr(text, name=source.name)) from None
 
 
 def _imported(source: Source, options: ReadOptions) -> Project:

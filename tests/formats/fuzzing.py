@@ -119,7 +119,8 @@ def outcome(path):
     try:
         registry.survey(path)
         project = registry.read(path)
-    except InputError:
+    except InputError as error:
+        assert not isinstance(error.__context__, MemoryError)
         return "refused"
     validate(project)
     api.info(project)

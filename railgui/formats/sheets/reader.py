@@ -1,6 +1,7 @@
 """Importing the sheets of a source, whatever their shapes, as one project."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.formats import tables
@@ -170,11 +171,11 @@ def _is_foreign(preview: SheetPreview, grid: CellGrid) -> bool:
         is_named = grid.name.lower().endswith(("sheet timetable", "timetable.csv"))
         return not is_named or {"arrival", "departure"} <= named.keys()
     cells = preview.time_cells(grid)
-    times = [time for cell in {cell for row in grid.rows for cell in row} for time in cells[cell]]
+    times = [time for row in grid.rows for cell in row for time in cells[cell]]
     has_marks = cells.has_colons and any(t.letter or t.mark or t.passes for t in times)
-    hours = {time.seconds // HOUR for time in times if time.half is None}
+    hours = [time.seconds // HOUR for time in times if time.half is None]
     says_half = any(half_of(text) is not None for row in grid.texts[:300] for text in row)
-    is_twelve_hour = says_half or {1, 12} <= hours <= set(range(1, 13))
+    is_twelve_hour = says_half or ((12, 1) in pairwise(hours) and set(hours) <= set(range(1, 13)))
     return has_marks or is_twelve_hour or bool(named.keys() & {"km", "day", "sequence"})
 
 
