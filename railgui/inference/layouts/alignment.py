@@ -16,8 +16,8 @@ _TRIES = 12
 class Alignment:
     """Which way round each node is drawn, and how many metres from the left it lies, in `x`.
 
-    A track that leaves both its nodes in the same direction, as in a triangle, *turns back*. A ring
-    cannot be drawn, so it is cut open in the graph, and `rings` counts those.
+    A track that leaves both its nodes in the same direction, as in a triangle, *turns back*. To draw
+    a ring, one of its tracks is split in the graph, and both halves turn back.
     """
 
     def __init__(self, graph: TrackGraph, eastness: Callable[[int], float]) -> None:
@@ -28,12 +28,11 @@ class Alignment:
         for track in sorted(graph.tracks, key=lambda t: (_anchor(t) is None, t.service, -t.metres)):
             if track.nodes[0] not in self.x:
                 self._face_neighbours(self._spread(track))
-        self.rings = 0
         while ring := self._ring(graph):
-            leg = max(ring, key=lambda each: each.track.metres)
-            end = leg.far.node.detach(leg.far)
-            self.x[end], self._mirrored[end] = self.x[leg.node] + leg.track.metres, False
-            self.rings += 1
+            leg = max(ring, key=lambda e: (not e.track.having(MarkKind.PLATFORM), e.track.metres))
+            x = (self.x[leg.node] + self.x[leg.far.node]) / 2
+            (joint,) = graph.split(leg.track, [leg.track.metres / 2])
+            self.x[joint], self._mirrored[joint] = x, not leg.end
 
     def faces_right(self, leg: Leg) -> bool:
         """Whether a track leaves its node to the right."""

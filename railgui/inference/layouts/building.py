@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
@@ -22,7 +22,6 @@ from railgui.model.station.layout import (
     SegmentRole,
     Signal,
 )
-from railgui.model.values import unused_name
 
 MOST_TRACKS = 2000
 _SHORTEST_PLATFORM_M = 100
@@ -48,8 +47,6 @@ def layout_of(
     fork_shared_entries(graph)
     divide(graph)
     alignment = Alignment(graph, eastness)
-    if alignment.rings:
-        notes.append(tr("A ring of track was cut open. Join it again in the drawing."))
     roles = _roles(graph, alignment, notes, has_platforms)
     squares = {track: _LEAST_SQUARES[role] for track, role in roles.items()}
     platforms = {track for track, role in roles.items() if role is SegmentRole.PLATFORM}
@@ -93,7 +90,7 @@ def _segment(key: int, track: Track, corners: tuple[Point, ...]) -> Segment:
     speeds = (mark.value for mark in track.having(MarkKind.SPEED))
     return Segment(
         key,
-        min(corners, corners[::-1]),
+        min(corners, corners[::-1], key=every_point),
         length_m=float(min(100_000, max(1, round(track.metres)))),
         speed_kmh=min((speed for speed in speeds if 5 <= speed <= 1000), default=None),
     )
@@ -199,6 +196,7 @@ def _names(
                 names |= {track: f"{name} {n}" for n, track in enumerate(same, 1)}
         # Of a platform that a switch divides, the longest part keeps the name.
         for track in sorted(tracks, key=lambda t: (not names[t], -t.metres * bool(names[t]))):
-            numbered = (name for n in count(1) if (name := f"{prefix}{n}") not in taken)
-            taken.add(name := unused_name(names[track] or next(numbered), taken))
+            own = names[track]
+            numbered = (f"{own} ({n})" if own else f"{prefix}{n}" for n in count(1 + bool(own)))
+            taken.add(name := next(n for n in chain([own], numbered) if n and n not in taken))
             yield track, name

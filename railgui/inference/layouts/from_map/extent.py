@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import NamedTuple
+from itertools import product
+from typing import NamedTuple, cast
 
 from railgui.inference.layouts.pieces import stub_m
 from railgui.inference.layouts.track_graph import (
@@ -39,45 +40,81 @@ class Line(NamedTuple):
     section_m: float
     tracks: int
 
+    @property
+    def longest_m(self) -> float:
+        """The length of a way to the gates beyond which it is a detour."""
+        return 1.1 * self.metres + 500
+
 
 class Extent:
     """The tracks on which trains run between the `centres` of a station and its lines.
 
+    A centre is a node on each track that is level with the station. The most likely come first.
     `legs` has, for each line, the legs that lead towards it, with their distance from a centre.
-    Yards and spurs are used only for a line that has no other way.
+    Yards and spurs are used only where there is no other way.
     """
 
     def __init__(self, graph: TrackGraph, centres: Collection[Node]) -> None:
         self._graph, self.centres = graph, centres
         self.legs: dict[Line, dict[Leg, float]] = {}
 
-    def add(self, line: Line, starts: Iterable[Leg] | None = None) -> bool:
-        """Find the tracks to a line, from all centres or by these legs. Return if there are any."""
-        first = [leg for node in self.centres for leg in node.legs] if starts is None else starts
-        outward, inward = dict.fromkeys(first, 0.0), {e: 0.0 for n in line.gates for e in n.legs}
-        longest = 1.1 * line.metres + 500
-        for barred in (YARDS, ()):
+    def add(self, line: Line, starts: Iterable[Leg] | None = None) -> None:
+        """Find the tracks to a line, from all centres or else by these legs."""
+        first = [leg for node in self.centres for leg in node.legs] if starts is None else [*starts]
+        if legs := _all_ways(line, first) or _shortest_way(line, first):
+            self.legs[line] = legs
 
-            def passes(leg: Leg, metres: float, barred: tuple[str, ...] = barred) -> bool:
-                return metres < longest and leg.track.service not in barred
+    def drop_strangers(self) -> None:
+        """Drop the centres of tracks that only lie nearby.
 
-            ahead = {leg.far: metres for leg, metres, _ in reachable(inward, passes)}
-            legs = {
-                leg: metres
-                for leg, metres, _ in reachable(outward, passes)
-                if metres + leg.track.metres + ahead.get(leg, longest) < longest
-                and leg.track.service not in barred
-            }
-            if legs:
-                self.legs[line] = legs
-                return True
-        return False
+        A centre stays if it has a platform, lies between two lines, or joins the tracks of such a
+        centre within the station. A line that would be lost keeps its nearest centres.
+        """
+        lines_of = {leg: list[Line]() for node in self.centres for leg in node.legs}
+        for line, legs in self.legs.items():
+            for leg in lines_of.keys() & legs.keys():
+                lines_of[leg].append(line)
+        kept = [
+            node
+            for node in self.used_centres
+            if _has_platform(node)
+            or any(a != b for a, b in product(*(lines_of[e] for e in node.legs)))
+        ]
+        if not any(map(_has_platform, kept)):
+            return
+        near = {leg.track for node in kept for leg in self._within_reach(node)}
+        kept += [
+            node
+            for node in self.used_centres
+            if node not in kept and any(leg.track in near for leg in self._within_reach(node))
+        ]
+        for line, legs in self.legs.items():
+            own = [node for node in self.used_centres if any(leg in legs for leg in node.legs)]
+            kept += own[: line.tracks] if set(own).isdisjoint(kept) else []
+        self.centres = [
+            node for node in self.centres if node in kept or node not in self.used_centres
+        ]
+        for line in list(self.legs):
+            self.add(line, (leg for node in kept for leg in node.legs))
+
+    def add_loops(self, tracks: int) -> None:
+        """Take in centres that only yards lead to: all platforms, and others up to this number."""
+        used = self.used_centres
+        for node in (node for node in self.centres if node not in used):
+            if _has_platform(node) or len(self.used_centres) < tracks:
+                ways = {line: _shortest_way(line, node.legs) for line in self.legs}
+                for line, legs in ways.items():
+                    if not legs.keys().isdisjoint(self.legs[line]):
+                        self.legs[line] = legs | self.legs[line]
 
     @property
     def used_centres(self) -> list[Node]:
         """The centres from which a line can be reached."""
-        nodes = {leg.node for legs in self.legs.values() for leg in legs}
-        return [node for node in self.centres if node in nodes]
+        return [
+            node
+            for node in self.centres
+            if any(leg in legs for legs in self.legs.values() for leg in node.legs)
+        ]
 
     def cut(self) -> TrackGraph:
         """Return a copy of the station's tracks, with each open end tied to its neighbours."""
@@ -87,25 +124,31 @@ class Extent:
             inner |= dict.fromkeys(self._inner_nodes(line, legs, tracks))
         ties: dict[Leg, list[Line]] = defaultdict(list)
         for line, legs in self.legs.items():
-            for leg in legs:
-                if leg.node in inner and leg.far.node not in inner:
-                    ties[leg].append(line)
+            for leg in _exits(line, legs, inner, tracks):
+                ties[leg].append(line)
         self._drop_spare_ties(ties, inner)
         kept = {track for track in tracks if all(node in inner for node in track.nodes)}
         kept |= {leg.track for leg in ties}
         for path in self._dead_ends(kept, ties):
             kept.update(leg.track for leg in path)
             inner |= dict.fromkeys(leg.far.node for leg in path)
-        # Only the legs that were chosen lead out, and a node ends a track only if it did before.
-        through = [node for node in inner if not node.is_end]
+        for node in inner:
+            node.end = node.end if node.is_end else EndKind.BUFFER
         for track in [track for track in self._graph.tracks if track not in kept]:
             self._graph.remove(track)
-        for node in through:
-            node.end = EndKind.BUFFER
         graph, open_ends = cut_out(inner, _stub_m)
         for leg, end in open_ends.items():
             end.toward = tuple(line.station for line in ties[leg] if line.station is not None)
         return graph
+
+    def _within_reach(self, centre: Node) -> list[Leg]:
+        """Return the legs near a centre by which trains run from it to a line."""
+
+        def is_used(leg: Leg) -> bool:
+            return any(leg in legs for legs in self.legs.values())
+
+        found = reachable(dict.fromkeys(centre.legs, 0.0), lambda leg, _: is_used(leg))
+        return [leg for leg, metres, _ in found if metres <= _LEAST_REACH_M and is_used(leg)]
 
     def _inner_nodes(
         self, line: Line, legs: Mapping[Leg, float], tracks: Collection[Track]
@@ -113,7 +156,7 @@ class Extent:
         """Return the nodes on the way to a line, as far as its switches follow closely."""
         half = max(line.section_m / 2, min(_LEAST_REACH_M, line.section_m * 0.75))
         limit, reach = min(_FARTHEST_SWITCH_M, half), 0.0
-        for leg, metres in legs.items():  # nearest first
+        for leg, metres in sorted(legs.items(), key=lambda item: item[1]):
             is_switch = sum(each.track in tracks for each in leg.node.legs) > 2
             if is_switch and metres <= min(limit, reach + _GAP_M * (1 if reach else 2)):
                 reach = metres
@@ -181,6 +224,58 @@ class Extent:
         if not any(sum(leg.track in kept for leg in node.legs) > 2 for node in nodes):
             proper = proper or sidings
         return found + proper[:_MOST_SIDINGS]
+
+
+def _all_ways(line: Line, starts: list[Leg]) -> dict[Leg, float]:
+    """Return the legs of all ways to a line that make no detour and avoid yards."""
+
+    def passes(leg: Leg, metres: float) -> bool:
+        return metres < line.longest_m and leg.track.service not in YARDS
+
+    inward = {leg: 0.0 for gate in line.gates for leg in gate.legs}
+    ahead = {leg.far: metres for leg, metres, _ in reachable(inward, passes) if passes(leg, metres)}
+    return {
+        leg: metres
+        for leg, metres, _ in reachable(dict.fromkeys(starts, 0.0), passes)
+        if leg in ahead and metres + leg.track.metres + ahead[leg] < line.longest_m
+    }
+
+
+def _shortest_way(line: Line, starts: list[Leg]) -> dict[Leg, float]:
+    """Return the legs of the shortest way to a line, over any track."""
+    befores = {}
+    for leg, metres, before in reachable(
+        dict.fromkeys(starts, 0.0), lambda _, m: m < line.longest_m
+    ):
+        befores[leg] = metres, before
+        if leg.far.node in line.gates and metres + leg.track.metres < line.longest_m:
+            way, step = {}, cast(Leg | None, leg)
+            while step:
+                way[step], step = befores[step]
+            return way
+    return {}
+
+
+def _exits(
+    line: Line, legs: Collection[Leg], inner: Collection[Node], tracks: Collection[Track]
+) -> list[Leg]:
+    """Return the legs by which trains for a line leave the station.
+
+    A neighbour may be so near that its gates lie within the station. Its trains then leave by the
+    tracks beyond those.
+    """
+    arriving = (leg for leg in legs if leg.far.node in line.gates and leg.far.node in inner)
+    beyond = reachable(
+        dict.fromkeys(arriving, 0.0), lambda e, _: e.track in tracks and e.far.node in inner
+    )
+    found = [leg for leg in legs if leg.node in inner and leg.far.node not in inner]
+    if len(found) < line.tracks:
+        found += [e for e, _, _ in beyond if e.track in tracks and e.far.node not in inner]
+    return list(dict.fromkeys(found))
+
+
+def _has_platform(centre: Node) -> bool:
+    return any(leg.track.having(MarkKind.PLATFORM) for leg in centre.legs)
 
 
 def _side(leg: Leg) -> int:

@@ -75,7 +75,9 @@ def _edges(around: Surroundings, shape: shapely.LineString) -> list[_Edge]:
         places = np.arange(ends.min(), ends.max(), _SAMPLE_M)
         gaps = shapely.distance(shapely.line_interpolate_point(line, places), shape)
         beside = places[gaps <= reach]
-        if len(beside) * _SAMPLE_M >= _SHORTEST_M:
+        # A track that runs through a platform's outline is mostly on another level.
+        least_m = shape.length / (3 if shape.is_closed else 1.5) if line.intersects(shape) else 0
+        if len(beside) * _SAMPLE_M >= max(_SHORTEST_M, least_m):
             gap_m = float(np.median(gaps[gaps <= reach]))
             edges.append(_Edge(track, float(beside[0]), float(beside[-1]), gap_m))
     nearest = min((edge.gap_m for edge in edges), default=0)

@@ -103,9 +103,11 @@ class _Station:
         lengths = {key: self._mark_gates(key, path) for key, path in self._paths.items()}
         places = {node: self._place_of(node) for node in self._around.graph.nodes if node.is_end}
         nodes = self._split_at_marks()
-        extent = Extent(self._around.graph, nodes.pop(self._station, ()))
+        extent = Extent(self._around.graph, sorted(nodes.pop(self._station, ()), key=self._rank))
         for key, metres in lengths.items():
             extent.add(self._line(key, nodes.get(key, ()), metres))
+        extent.drop_strangers()
+        extent.add_loops(max(platforms, self._network.station(self._station).tracks or 0, 2))
         self._add_unmatched(extent, places)
         if not extent.legs:
             text = "No track on the map leads out of {name}"
@@ -124,6 +126,12 @@ class _Station:
         metres = shapely.distance(shape, shapely.Point(0, 0))
         nearest = shapely.distance(self._others, shape).min(initial=FARTHEST_M)
         return bool(metres <= nearest)
+
+    def _rank(self, centre: Node) -> tuple[bool, float]:
+        """Rank a centre: those in yards last, and otherwise by their distance from the middle."""
+        marks = (mark for leg in centre.legs for mark in leg.track.having(MarkKind.STATION))
+        aside_m = min((abs(mark.value) for mark in marks), default=0)
+        return centre.legs[0].track.service in YARDS, aside_m
 
     def _line(self, neighbour: int, gates: tuple[Node, ...], metres: float) -> Line:
         section = self._network.section(self._station, neighbour)

@@ -217,7 +217,11 @@ class LayoutPainter:
     def _centres(self, label: _Label, text: str) -> list[QPointF]:
         (width, height), at = self._size(text), self.scale.at(label.place)
         across, down = width / 2 + label.gap, height / 2 + label.gap
-        return [at + QPointF(x * across, y * down) for x, y in label.sides]
+        centres = [at + QPointF(x * across, y * down) for x, y in label.sides]
+        right = self.painter.device().width() - width / 2
+        if 0 <= at.x() <= right + width / 2:  # then the label should be in view as well
+            centres.sort(key=lambda centre: not width / 2 - 3 <= centre.x() <= right + 3)
+        return centres
 
     def _is_clear(self, centre: QPointF, text: str) -> bool:
         """Whether a label would cover neither track nor a signal."""
