@@ -16,8 +16,8 @@ _TRIES = 12
 class Alignment:
     """Which way round each node is drawn, and how many metres from the left it lies, in `x`.
 
-    A track that leaves both its nodes in the same direction, as in a triangle, *turns back*. To draw
-    a ring, one of its tracks is split in the graph, and both halves turn back.
+    A track that leaves both its nodes in the same direction, as in a triangle, *turns back*. To
+    draw a ring, one of its tracks is split in the graph, and both halves turn back.
     """
 
     def __init__(self, graph: TrackGraph, eastness: Callable[[int], float]) -> None:

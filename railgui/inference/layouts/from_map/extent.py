@@ -189,11 +189,11 @@ class Extent:
     def _dead_ends(self, kept: Collection[Track], ties: Collection[Leg]) -> list[list[Leg]]:
         """Return the ways from the station's tracks to the buffer stops that the layout shows.
 
-        These are the ends of platform tracks, and the nearest sidings. Yards and spurs count only
-        in a station that would otherwise have no switch.
+        These are the ends of platform tracks, and the nearest sidings. Yards, spurs and sidings
+        that face away from the platforms count only if there would otherwise be no switch.
         """
-        starts = {leg: 0.0 for node in self.used_centres for leg in node.legs}
-        starts |= {leg.far: 0.0 for leg in ties}
+        from_centres = {leg: 0.0 for node in self.used_centres for leg in node.legs}
+        starts = from_centres | {leg.far: 0.0 for leg in ties}
         befores, ends = {}, []
 
         def passes(leg: Leg, metres: float) -> bool:
@@ -219,7 +219,10 @@ class Extent:
             {path[-1].node: path for path in paths[::-1] if is_platform_end(path)}.values()
         )
         sidings = [p for p in paths if p not in found and p[0].track.metres >= _SHORTEST_SIDING_M]
-        proper = [p for p in sidings if not any(leg.track.service in YARDS for leg in p)]
+        onward = {leg for leg, _, _ in reachable(from_centres, passes)}
+        proper = [
+            p for p in sidings if p[0] in onward and all(e.track.service not in YARDS for e in p)
+        ]
         nodes = (node for track in kept for node in track.nodes)
         if not any(sum(leg.track in kept for leg in node.legs) > 2 for node in nodes):
             proper = proper or sidings

@@ -38,6 +38,7 @@ _LINE_WIDTH_M = 40
 _FARTHEST_GATE_M = RADIUS_M - 500
 _ONWARD_M = 1200  # a track that goes on this far is a line, and not a siding
 _SHORTEST_PLATFORM_TRACK_M = 100
+_TRIES = 3
 _CLOSEST_BEARING = 0.2  # the least cosine between a line and the direction to its neighbour
 
 
@@ -61,10 +62,15 @@ def layout_from_map(project: Project, station: int) -> MapLayout:
         raise InputError(tr("The project has no map. Add an extract of OpenStreetMap first"))
     if station not in geography.points:
         raise InputError(tr("{name} was not found on the map", name=name))
-    notes: list[str] = []
-    use = Use(project, station)
-    graph = _Station(project, geography.map.tracks, station, notes).tracks(use.most_at_once)
-    graph.simplify()
+    use, notes = Use(project, station), list[str]()
+    # If no train can follow a section to its end, it is enough to follow its beginning.
+    shares = dict.fromkeys(project.network.neighbours(station), 1.0)
+    for _ in range(_TRIES):
+        found = _Station(project, geography.map.tracks, station, shares)
+        if not found.unreached:
+            break
+        shares |= {key: shares[key] / 3 for key in found.unreached}
+    graph = found.tracks(use.most_at_once, notes)
     if not any(len(node.legs) > 2 for node in graph.nodes):
         raise InputError(tr("{name} has no switches on the map, so it needs no layout", name=name))
     if count := assume_signals(graph):
@@ -82,11 +88,16 @@ def layout_from_map(project: Project, station: int) -> MapLayout:
 
 
 class _Station:
-    """Finds one station's tracks on the map. It adds to `notes` what it has to assume."""
+    """Finds one station's tracks on the map.
 
-    def __init__(self, project: Project, tracks: Tracks, station: int, notes: list[str]) -> None:
+    `shares` says for each neighbour how much of the way there a track must follow to be its line.
+    `unreached` has the neighbours whose section is on the map, but for which no track does so.
+    """
+
+    def __init__(
+        self, project: Project, tracks: Tracks, station: int, shares: dict[int, float]
+    ) -> None:
         self._network, self._geography, self._station = project.network, project.geography, station
-        self._notes = notes
         self._around = around = Surroundings(tracks, self._geography.points[station])
         self._paths = {
             neighbour: path
@@ -96,29 +107,38 @@ class _Station:
         others = [point for key, point in self._geography.points.items() if key != station]
         self._others = shapely.points(around.local(np.array(others).reshape(-1, 2)))
         mark_platforms(around, tracks, self._is_own, station)
-
-    def tracks(self, platforms: int) -> TrackGraph:
-        """Return the station's tracks, with at least so many platforms if it has room."""
         self._mark_centres()
-        lengths = {key: self._mark_gates(key, path) for key, path in self._paths.items()}
-        places = {node: self._place_of(node) for node in self._around.graph.nodes if node.is_end}
+        lengths = {
+            key: self._mark_gates(key, path, shares[key]) for key, path in self._paths.items()
+        }
+        self._ends = {
+            node: self._place_of(node) for node in self._around.graph.nodes if node.is_end
+        }
         nodes = self._split_at_marks()
-        extent = Extent(self._around.graph, sorted(nodes.pop(self._station, ()), key=self._rank))
+        self._extent = extent = Extent(
+            self._around.graph, sorted(nodes.pop(self._station, ()), key=self._rank)
+        )
         for key, metres in lengths.items():
             extent.add(self._line(key, nodes.get(key, ()), metres))
+        self.unreached = lengths.keys() - {line.station for line in extent.legs}
+
+    def tracks(self, platforms: int, notes: list[str]) -> TrackGraph:
+        """Return the station's tracks, with at least so many platforms if it has room."""
+        extent = self._extent
         extent.drop_strangers()
         extent.add_loops(max(platforms, self._network.station(self._station).tracks or 0, 2))
-        self._add_unmatched(extent, places)
+        self._add_unmatched(extent)
         if not extent.legs:
             text = "No track on the map leads out of {name}"
             raise InputError(tr(text, name=self._network.name(self._station)))
         tied = {line.station for line in extent.legs}
         if lost := [key for key in self._network.neighbours(self._station) if key not in tied]:
             text = "The map shows no track towards {names}."
-            self._notes.append(tr(text, names=listing([self._network.name(key) for key in lost])))
+            notes.append(tr(text, names=listing([self._network.name(key) for key in lost])))
         graph = extent.cut()
         graph.simplify()
-        self._add_platforms(graph, platforms)
+        self._add_platforms(graph, platforms, notes)
+        _remove_strays(graph)
         return graph
 
     def _is_own(self, shape: shapely.Geometry) -> bool:
@@ -171,13 +191,14 @@ class _Station:
         lengths = (p.track.metres for p in passings if p.track.service in ("", "siding"))
         return sum(min(metres, 300) for metres in lengths) - float(np.hypot(*point)) / 2
 
-    def _mark_gates(self, neighbour: int, path: Polyline) -> float:
+    def _mark_gates(self, neighbour: int, path: Polyline, share: float) -> float:
         """Mark where tracks reach a neighbour or leave for it, and return how far off that is."""
-        metres = float(path.metres[-1])
-        point = self._around.local(path.at(min(1.0, _FARTHEST_GATE_M / max(metres, 1))))
+        whole = max(1.0, float(path.metres[-1]))
+        metres = share * min(whole, _FARTHEST_GATE_M)
+        point = self._around.local(path.at(metres / whole))
         for track, at, _ in self._around.passings(point, _LINE_WIDTH_M):
             track.marks.append(Mark(MarkKind.STATION, at, at, station=neighbour))
-        return min(metres, _FARTHEST_GATE_M)
+        return metres
 
     def _place_of(self, end: Node) -> Floats:
         leg = end.legs[0]
@@ -193,7 +214,7 @@ class _Station:
                 found[mark.station] = (*found.get(mark.station, ()), node)
         return found
 
-    def _add_unmatched(self, extent: Extent, places: dict[Node, Floats]) -> None:
+    def _add_unmatched(self, extent: Extent) -> None:
         """Add the lines that leave the station but are no matched section.
 
         Each is taken for the section to a neighbour that is still without a line, if that lies in
@@ -212,23 +233,21 @@ class _Station:
         }
         tied = {line.station for line in extent.legs}
         for key in self._network.neighbours(self._station):
-            if key not in tied and (gates := self._ends_towards(key, ends, places)):
+            if key not in tied and (gates := self._ends_towards(key, ends)):
                 extent.add(self._line(key, gates, min(ends[gate] for gate in gates)))
         used = {leg for legs in extent.legs.values() for leg in legs}
         far = {end: metres for end, metres in ends.items() if metres > _ONWARD_M}
         if far and (loose := [leg for leg in starts if leg not in used]):
             extent.add(Line(None, tuple(far), max(far.values()), RADIUS_M, 1), loose)
 
-    def _ends_towards(
-        self, neighbour: int, ends: dict[Node, float], places: dict[Node, Floats]
-    ) -> tuple[Node, ...]:
+    def _ends_towards(self, neighbour: int, ends: dict[Node, float]) -> tuple[Node, ...]:
         """Return the far ends of the running tracks that lead most nearly towards a neighbour."""
         station = self._network.station(neighbour)
         position = self._geography.points.get(neighbour) or (station.latitude, station.longitude)
         ends = {end: metres for end, metres in ends.items() if end.end is not EndKind.BUFFER}
         if None in position or not ends:
             return ()
-        wanted = self._around.local(np.array(position, float))
+        places, wanted = self._ends, self._around.local(np.array(position, float))
         cosines = {
             end: float(places[end] @ wanted / max(1, np.hypot(*places[end]) * np.hypot(*wanted)))
             for end in ends
@@ -242,7 +261,7 @@ class _Station:
             return ()
         return tuple(end for end in ends if np.hypot(*(places[end] - places[best])) < 3 * _WIDTH_M)
 
-    def _add_platforms(self, graph: TrackGraph, wanted: int) -> None:
+    def _add_platforms(self, graph: TrackGraph, wanted: int, notes: list[str]) -> None:
         """Assume platforms on all long tracks if the map has none, or else on as few as needed."""
         own = {
             track: mark
@@ -259,4 +278,14 @@ class _Station:
             assume_platform(track, own[track].start, self._station)
         if added:
             one, many = "{n} platform was assumed.", "{n} platforms were assumed."
-            self._notes.append(tr_count(len(added), one, many))
+            notes.append(tr_count(len(added), one, many))
+
+
+def _remove_strays(graph: TrackGraph) -> None:
+    """Remove each entry that only leads to a buffer stop, if its line has another."""
+    for track in list(graph.tracks):
+        ends = sorted(track.nodes, key=lambda node: node.is_open)
+        if ends[0].is_end and not ends[0].is_open and not track.having(MarkKind.PLATFORM):
+            others = {key for node in graph.nodes if node not in ends for key in node.toward}
+            if ends[1].is_end and others.issuperset(ends[1].toward):
+                graph.remove(track)
