@@ -29,9 +29,10 @@ def add_map(project: Project, path: str | os.PathLike[str]) -> Project:
 
 
 def map_changes(project: Project, path: str | os.PathLike[str]) -> MapChanges:
-    """Return what `add_map` would do: its `project`, the `changes`, and the `unmatched` places.
+    """Return what `add_map` would do to `project` with the extract at `path`.
 
-    `report` describes the result.
+    The result has the new `project`, its `changes` and the `unmatched` places. `report` describes
+    it.
 
     Raises:
         InputError: As for `add_map`.

@@ -7,11 +7,12 @@ import numpy as np
 
 from railgui.formats.osm.tags import Tags, marker_of, place_of, platform_refs, way_of
 from railgui.model.map.features import Marker, Place, Platform, Way
-from railgui.model.map.positions import UNITS_A_DEGREE
+from railgui.model.map.positions import UNITS_A_DEGREE, distances_m
 from railgui.model.map.track_map import Tracks
-from railgui.model.values import Floats, Ints
+from railgui.model.values import Flags, Floats, Ints
 
 UNKNOWN = -1  # in place of a packed position
+_LONGEST_STEP_M = 100_000
 _SOUTH, _WEST = 90 * UNITS_A_DEGREE, 180 * UNITS_A_DEGREE
 
 
@@ -84,12 +85,13 @@ class Collector:
         return bool(self._shared)
 
     def tracks(self) -> Tracks:
-        """Return the railway. A way is cut where the file lacks one of its nodes."""
+        """Return the railway. A way is cut where a node is missing, or is far from the others."""
         located = self._located()
+        breaks = _breaks(located)
         ways, pieces, platforms, places = [], [], [], [*self._places]
         for start, end, tags in self._ways:
             if isinstance(tags, Way):
-                for piece in _known_runs(located[start:end]):
+                for piece in _pieces(located[start:end], breaks[start : max(start, end - 1)]):
                     ways.append(tags)
                     pieces.append(piece)
             elif len(outline := _degrees(located[start:end][located[start:end] != UNKNOWN])):
@@ -124,13 +126,15 @@ class Collector:
         return positions
 
 
-def _known_runs(positions: Ints) -> list[Ints]:
-    """Return the runs of two or more known positions, with none repeated in a row."""
-    if len(positions) < 2:
-        return []
-    if (repeats := positions[1:] == positions[:-1]).any():
-        positions = positions[np.concatenate([[True], ~repeats])]
-    runs = [positions]
-    if positions.min() == UNKNOWN:
-        runs = [run[run != UNKNOWN] for run in np.split(positions, np.flatnonzero(positions < 0))]
-    return [run for run in runs if len(run) >= 2]
+def _breaks(located: Ints) -> Flags:
+    """Whether the track cannot go from each position to the next: one is unknown, or misplaced."""
+    positions, is_unknown = _degrees(located), located == UNKNOWN
+    is_far = distances_m(positions[:-1], positions[1:]) > _LONGEST_STEP_M
+    return is_far | is_unknown[:-1] | is_unknown[1:]
+
+
+def _pieces(positions: Ints, breaks: Flags) -> list[Ints]:
+    """Return a way's runs of two or more positions, with none repeated in a row."""
+    runs = np.split(positions, np.flatnonzero(breaks) + 1) if breaks.any() else [positions]
+    runs = [run[np.concatenate([[True], run[1:] != run[:-1]])] for run in runs if len(run) > 1]
+    return [run for run in runs if len(run) > 1]

@@ -1,5 +1,6 @@
 """What a map changes in a project, and what it could not match, for people to read."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,9 @@ from railgui.model.infrastructure.router import Route
 from railgui.model.project import Project
 
 _FROM_THE_MAP = "From the map: "
+_GUESSED_LENGTHS = re.compile(
+    "no shape, so|No km are given|has no distances"
+)  # in an import's notes
 
 
 class ChangeKind(StrEnum):
@@ -117,7 +121,9 @@ def with_map_notes(changes: MapChanges) -> Project:
     """Return the changed project with the summary first in its notes, and the map's credit."""
     project, start = changes.project, tr(_FROM_THE_MAP)
     own = (start + " ".join(changes.summary), f"{project.geography.credit}.")
-    others = (note for note in project.notes if not note.startswith(start + changes.name))
+    others = [note for note in project.notes if not note.startswith(start + changes.name)]
+    if all(s.is_mapped("km") or "km" not in s.assumed for s in project.network.sections):
+        others = [note for note in others if not _GUESSED_LENGTHS.search(note)]
     return replace(project, notes=tuple(dict.fromkeys((*own, *others))))
 
 

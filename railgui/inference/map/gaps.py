@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -13,7 +14,7 @@ from railgui.model.values import Floats, Ints
 
 _SAME_SPOT_M = 2.5  # less than any two tracks lie apart
 _GAP_M = 50
-_GAP_IN_LINE_M = 250  # between two ends of running track
+_GAP_IN_LINE_M = 1000  # between two ends of running track, as where a way is missing
 _ASIDE_M, _ASIDE_A_METRE = 3.0, 0.15  # how far out of line two ends may be
 _GAP_AT_SWITCH_M, _ASIDE_AT_SWITCH_M = 40, 2.0
 _PARALLEL = math.cos(math.radians(35))
@@ -25,7 +26,8 @@ def without_gaps(tracks: Tracks) -> TrackGraph:
     An end with a buffer stop is no gap. The graph's `tracks` include the joins.
     """
     graph = TrackGraph(tracks)
-    for mend in (_with_ends_merged, _with_ends_joined, _with_switches_joined):
+    long_gaps = partial(_with_ends_joined, in_line_m=_GAP_IN_LINE_M)
+    for mend in (_with_ends_merged, _with_ends_joined, _with_switches_joined, long_gaps):
         if (mended := mend(graph, _Ends(graph))) is not None:
             graph = TrackGraph(mended)
     return graph
@@ -51,8 +53,10 @@ class _Ends:
 
 
 def _with_ends_merged(graph: TrackGraph, ends: _Ends) -> Tracks | None:
-    """Make one node of open ends at the same spot."""
+    """Make one node of open ends that meet at the same spot, from opposite sides."""
     tracks, (a, b) = graph.tracks, ends.pairs(_SAME_SPOT_M)
+    opposed = dot(ends.heading[a], ends.heading[b]) < 0
+    a, b = a[opposed], b[opposed]
     if not len(a):
         return None
     kept = np.arange(len(tracks.positions))
@@ -63,13 +67,13 @@ def _with_ends_merged(graph: TrackGraph, ends: _Ends) -> Tracks | None:
     return replace(tracks, nodes=kept[tracks.nodes], markers=markers)
 
 
-def _with_ends_joined(graph: TrackGraph, ends: _Ends) -> Tracks | None:
+def _with_ends_joined(graph: TrackGraph, ends: _Ends, in_line_m: float = _GAP_M) -> Tracks | None:
     """Join ends that face each other, those best in line first."""
-    a, b = ends.pairs(_GAP_IN_LINE_M)
+    a, b = ends.pairs(in_line_m)
     step, along = ends.xy[b] - ends.xy[a], unit(ends.heading[a] - ends.heading[b])
     gap, aside = dot(along, step), np.abs(cross(along, step))
     first, second = ends.edge[a], ends.edge[b]
-    longest = np.where(graph.is_running[first] & graph.is_running[second], _GAP_IN_LINE_M, _GAP_M)
+    longest = np.where(graph.is_line[first] & graph.is_line[second], in_line_m, _GAP_M)
     fits = (dot(ends.heading[a], ends.heading[b]) < -_PARALLEL) & (gap <= longest)
     fits &= (gap > -_ASIDE_M) & (aside <= _ASIDE_M + _ASIDE_A_METRE * gap)
     fits &= (graph.railway[first] == graph.railway[second]) | (aside <= _ASIDE_AT_SWITCH_M)

@@ -8,12 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.inference.map.sites import Site
-from railgui.inference.map.track_graph import Course, TrackGraph
+from railgui.inference.map.track_graph import Course, TrackGraph, dot
+from railgui.model.map.features import MarkerKind
 
 # How many metres of running track one metre of another kind is as bad as.
 _WORKS_TRACK, _SIDING, _YARD = 1.5, 1.3, 3.0
 _LONGEST_DETOUR, _ALLOWANCE_M = 3.0, 4000  # against the straight line
 _SHORTEST_M = 1.0
+_WIDEST_GAP_M, _BESIDE_M, _GAP_COST_M = 300, 15, 200
+_ALONG = math.cos(math.radians(35))
 
 
 class TrackRoute(NamedTuple):
@@ -41,11 +44,30 @@ class TrackRoutes:
     def between(self, a: Site, b: Site) -> TrackRoute | None:
         """Return the best route, or None if there is none without a long detour."""
         if (a, b) not in self._known:
-            found = self._known[a, b] = self._search(a, b)
-            self._known[b, a] = found and TrackRoute(found.course.reversed(), found.cost)
+            found = self._search(a, b) or self._search(a, b, may_skip=True)
+            found = found or _reversed(self._search(b, a, may_skip=True))
+            self._known[a, b], self._known[b, a] = found, _reversed(found)
         return self._known[a, b]
 
-    def _search(self, a: Site, b: Site) -> TrackRoute | None:
+    def _beyond_gap(self, move: int) -> list[tuple[int, float, float]]:
+        """Return the moves that carry on ahead of a track's open end: with marks and costs."""
+        graph = self._graph
+        end, heading = graph.move_starts[move ^ 1], -graph.move_headings[move ^ 1]
+        marker = graph.tracks.markers.get(int(graph.node[end]))
+        if marker and marker.kind is MarkerKind.BUFFER_STOP:
+            return []
+        widest_m = _WIDEST_GAP_M if graph.is_running[move >> 1] else _BESIDE_M
+        marks, metres = graph.nearest_marks(graph.xy[end], widest_m)
+        edges, facing = graph.edge_at(marks), dot(heading, graph.heading_at(marks))
+        ahead = dot(heading, graph.xy_at(marks) - graph.xy[end])
+        fits = (np.abs(facing) > _ALONG) & ((ahead > _ALONG * metres) | (metres < _BESIDE_M))
+        fits &= (edges != move >> 1) & (graph.railway[edges] == graph.railway[move >> 1])
+        first = np.flatnonzero(fits)[np.unique(edges[fits], return_index=True)[1]]
+        columns = 2 * edges + (facing < 0), marks, _GAP_COST_M + _YARD * metres
+        return list(zip(*(each[first].tolist() for each in columns), strict=True))
+
+    def _search(self, a: Site, b: Site, may_skip: bool = False) -> TrackRoute | None:
+        """Search from `a`. If it `may_skip`, it also crosses the gaps that are left in the map."""
         graph, starts, factors = self._graph, self._starts, self._factors
         goals = defaultdict(list)
         for mark, edge in zip(b.marks, graph.edge_at(b.marks).tolist(), strict=True):
@@ -86,4 +108,11 @@ class TrackRoutes:
                 for onward in graph.successors[move]:
                     if onward not in reached:
                         enter(onward, starts[onward], cost, move)
+                if may_skip and not graph.successors[move]:
+                    for onward, mark, more in self._beyond_gap(move):
+                        enter(onward, mark, cost + more, move)
         return None
+
+
+def _reversed(route: TrackRoute | None) -> TrackRoute | None:
+    return route and TrackRoute(route.course.reversed(), route.cost)
