@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import random
+import zipfile
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -11,6 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from railgui import api
 from railgui.formats.common.source import Source
 from railgui.formats.osm import read_tracks
 from railgui.model.infrastructure.router import Router
@@ -147,23 +149,50 @@ def measured(network, row):
     return abs(km.total() / float(row["km"]) - 1), km.most_common(1)[0][0] == int(row["tracks"])
 
 
-def timetable_of(rows, positions, folder):
-    """Write a feed with one slow train for each row, and return its folder."""
+def feed(folder, positions, trains):
+    """Write a feed and open it. A train is a list of stations, each with its minute."""
     tables = {
         "agency": ["agency_name,agency_url,agency_timezone", "Test,https://example.org,UTC"],
         "routes": ["route_id,route_short_name,route_type", "r,R,2"],
         "calendar_dates": ["service_id,date,exception_type", "s,20260105,1"],
         "stops": ["stop_id,stop_name,stop_lat,stop_lon"],
-        "trips": ["route_id,service_id,trip_id"],
+        "trips": ["route_id,service_id,trip_id", *(f"r,s,{n}" for n in range(len(trains)))],
         "stop_times": ["trip_id,arrival_time,departure_time,stop_id,stop_sequence"],
     }
-    for name in dict.fromkeys(row[end] for row in rows for end in ("from", "to")):
+    for name in dict.fromkeys(name for calls in trains for name, _ in calls):
         tables["stops"].append(",".join(map(str, (name, name, *positions[name]))))
-    for number, row in enumerate(rows):
-        tables["trips"].append(f"r,s,{number}")
-        for end, minutes in (("from", 0), ("to", 2 + int(float(row["km"])))):
-            time = f"{number + minutes // 60}:{minutes % 60:02}:00"
-            tables["stop_times"].append(f"{number},{time},{time},{row[end]},{minutes}")
+    for number, calls in enumerate(trains):
+        for order, (name, minute) in enumerate(calls):
+            time = f"{minute // 60}:{minute % 60:02}:00"
+            tables["stop_times"].append(f"{number},{time},{time},{name},{order}")
+    folder.mkdir(exist_ok=True)
     for name, lines in tables.items():
         (folder / f"{name}.txt").write_text("\n".join(lines), encoding="utf-8")
-    return folder
+    return api.open(folder)
+
+
+def timetable_of(rows, positions, folder):
+    """Return a timetable with one slow train for each of the `known_rows`."""
+    trains = [
+        [(row["from"], 60 * hour), (row["to"], 60 * hour + 2 + int(float(row["km"])))]
+        for hour, row in enumerate(rows)
+    ]
+    return feed(folder, positions, trains)
+
+
+def moroccan_timetable(folder):
+    """The public feed has the stops of all the known stretches, but trains on only some."""
+    with zipfile.ZipFile(data_file("gtfs/morocco.zip")) as archive:
+        stops = csv.DictReader(archive.read("stops.txt").decode("utf-8-sig").splitlines())
+    positions = {stop["stop_id"]: (stop["stop_lat"], stop["stop_lon"]) for stop in stops}
+    return timetable_of(known_rows("morocco"), positions, folder)
+
+
+def sections_of(project):
+    """Return each section's length, to 100 m, and its tracks, by its stations in name order."""
+    network = project.network
+    found = {
+        "–".join(sorted(map(network.name, (s.a, s.b)))): (round(s.km, 1), s.tracks)
+        for s in network.sections
+    }
+    return dict(sorted(found.items()))

@@ -20,6 +20,7 @@ from railgui.inference.map.mapped_railway import (
 )
 from railgui.inference.map.sites import Site, Sites
 from railgui.inference.map.track_graph import TrackGraph
+from railgui.inference.network.lines import along_lines
 from railgui.model.infrastructure.network import DEFAULT_TURN_S, Network, Station
 from railgui.model.map.geography import Geography
 from railgui.model.map.track_map import TrackMap, Tracks
@@ -63,6 +64,8 @@ def project_from_map(tracks: Tracks, name: str, credit: str) -> Project:
         stops={station.id: _DWELL_S for station in own},
     )
     network = with_lines_for_all(network, geography, {place.id for place in railway.added})
+    network = along_lines(network)
+    geography = geography.along(network)
     notes = _notes(railway, len(own), [names[key] for key in names if key not in railway.points])
     return Project(name, network, (category,), notes=(*notes, f"{credit}."), geography=geography)
 

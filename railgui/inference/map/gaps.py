@@ -39,6 +39,7 @@ class _Ends:
     def __init__(self, graph: TrackGraph) -> None:
         markers = graph.tracks.markers.items()
         stops = [node for node, marker in markers if marker.kind is MarkerKind.BUFFER_STOP]
+        self.buffer_stops = stops
         nodes = graph.node[graph.move_starts]
         moves = np.flatnonzero((graph.degree[nodes] == 1) & ~np.isin(nodes, stops))
         self.node, self.edge = nodes[moves], moves >> 1
@@ -98,6 +99,7 @@ def _with_switches_joined(graph: TrackGraph, ends: _Ends) -> Tracks | None:
     fits = (np.abs(facing) > _PARALLEL) & (gap > -1) & (gap <= _GAP_AT_SWITCH_M)
     fits &= (aside <= _ASIDE_AT_SWITCH_M) & (graph.edge[segment] != ends.edge[end])
     fits &= graph.railway[graph.edge[segment]] == graph.railway[ends.edge[end]]
+    fits &= ~np.isin(graph.node[vertex], ends.buffer_stops)
     order = np.flatnonzero(fits)[_score(gap, aside)[fits].argsort()]
     best = order[np.unique(end[order], return_index=True)[1]]
     columns = ends.edge[end[best]], ends.node[end[best]], graph.node[vertex[best]]

@@ -164,14 +164,11 @@ def _geography(
     """Return the project's geography with the mapped railway, and the tracks near it."""
     paths, limits, network = {}, {}, project.network
     for section, path, profile in railway.sections:
-        own = network.section(section.a, section.b)
-        # A section may have kept a length that is not the map's.
-        scale = own.km / section.km
-        profile = Profile(limits=normalised_steps((m * scale, kmh) for m, kmh in profile.limits))
-        is_same_way = own.a == section.a
-        paths[own.a, own.b] = path if is_same_way else path.reversed()
-        if profile.limits:
-            limits[own.a, own.b] = profile if is_same_way else profile.reversed(1000 * own.km)
+        ends = section.a, section.b
+        scale = network.section(*ends).km / section.km  # it may have kept an earlier length
+        paths[ends] = path
+        if steps := normalised_steps((metre * scale, kmh) for metre, kmh in profile.limits):
+            limits[ends] = Profile(limits=steps)
     along = [
         p.at(np.linspace(0, 1, 2 + int(p.metres[-1] / _KEPT_WITHIN_M))) for p in paths.values()
     ]
@@ -180,4 +177,4 @@ def _geography(
     new = Geography(
         TrackMap.of(graph.tracks.with_ways(is_near)), credit, railway.points, paths, limits
     )
-    return new.over(project.geography)
+    return new.along(network).over(project.geography)

@@ -1,11 +1,13 @@
 """Stations on the tracks: which tracks each one has, and where trains stand on them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from railgui.inference.map.cross_sections import PARALLEL, crossings, through_tracks
 from railgui.inference.map.track_graph import TrackGraph, cross, dot
@@ -79,13 +81,16 @@ class Sites:
         stop_xy = graph.xy_at([stop.mark for stop in stops])
         places = [place for place in tracks.places if place.kind in ("station", "halt", "stop")]
         place_xy = graph.projected([(place.latitude, place.longitude) for place in places])
+        tree = shapely.STRtree(shapely.points(stop_xy))
         own_names = {place.name for place in places if place.kind != "stop"}
         for place, xy in zip(places, place_xy, strict=True):
-            names, apart = (place.name, *place.other_names), np.hypot(*(stop_xy - xy).T)
+            names = place.name, *place.other_names
+            near = tree.query(shapely.Point(xy), "dwithin", _SAME_STATION_M).tolist()
+            apart = {at: math.dist(stop_xy[at], xy) for at in near}
             # A stop with no name, or with one such as "Platform 2", belongs to the station by it.
             own = [
                 at
-                for at in np.flatnonzero(apart < _SAME_STATION_M).tolist()
+                for at in near
                 if (name := stops[at].names[0]) == place.name
                 or (place.kind != "stop" and apart[at] < _OWN_STOP_M and name not in own_names)
                 if self._serves(place.railway, stops[at].mark) or name == place.name

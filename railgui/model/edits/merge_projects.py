@@ -9,7 +9,6 @@ from railgui.model.days.views import plan_view, with_plan_changed
 from railgui.model.edits.merge_timetables import with_timetable_of
 from railgui.model.edits.sections import update_section
 from railgui.model.infrastructure.network import Line, Section
-from railgui.model.infrastructure.profile import Profile
 from railgui.model.infrastructure.router import Router
 from railgui.model.map.geography import Geography
 from railgui.model.project import Project
@@ -58,16 +57,13 @@ def _merged(project: Project, other: Project) -> Project:
 
 def _geography(project: Project, other: Project, ids: dict[int, int]) -> Geography:
     """Return the geography of `other`, for the stations and sections of the merged project."""
-    theirs, paths, limits = other.geography, {}, {}
-    for ends in theirs.paths:
-        if project.network.joins(ids[ends[0]], ids[ends[1]]):
-            section = project.network.section(ids[ends[0]], ids[ends[1]])
-            a, b = ends if section.a == ids[ends[0]] else ends[::-1]
-            paths[section.a, section.b] = theirs.path(a, b) or theirs.paths[ends]
-            if steps := theirs.speed_limits(other.network, a, b):
-                limits[section.a, section.b] = Profile(limits=steps)
-    points = {ids[key]: point for key, point in theirs.points.items()}
-    return replace(theirs, points=points, paths=paths, limits=limits)
+    theirs = other.geography
+    return replace(
+        theirs,
+        points={ids[key]: point for key, point in theirs.points.items()},
+        paths={(ids[a], ids[b]): path for (a, b), path in theirs.paths.items()},
+        limits={(ids[a], ids[b]): limits for (a, b), limits in theirs.limits.items()},
+    ).along(project.network)
 
 
 def _with_sections(project: Project, other: Project, ids: dict[int, int]) -> Project:

@@ -51,6 +51,14 @@ class Geography(ProjectPart):
             return ()
         return (Physics(self.limits).profile(network, a, b) or Profile()).limits
 
+    def along(self, network: Network) -> "Geography":
+        """Return the paths and limits in the direction of these sections, without any others."""
+        ends = [(section.a, section.b) for section in network.sections]
+        paths = {step: path for step in ends if (path := self.path(*step))}
+        profile = Physics(self.limits).profile
+        limits = {step: each for step in ends if (each := profile(network, *step))}
+        return replace(self, paths=paths, limits=limits)
+
     def over(self, other: "Geography") -> "Geography":
         """Return this geography, with what it lacks taken from another of the same network."""
         track_map = self.map or other.map

@@ -1,0 +1,110 @@
+"""The network of an extract that is opened alone."""
+
+from itertools import pairwise
+
+import pytest
+
+from railgui import api
+from railgui.errors import InputError
+from railgui.model.edits.remove_station import remove_station
+from railgui.model.edits.split_section import split_section
+from railgui.model.edits.stations import new_station
+from tests.data import opened
+from tests.maps import Drawing, known_rows, measured, position, sections_of
+
+
+@pytest.fixture
+def open_map(tmp_path):
+    return lambda drawing: api.open(drawing.save(tmp_path / "map.json"))
+
+
+def test_a_single_line_has_its_halts_its_loops_and_its_lengths(open_map):
+    drawing = Drawing().track(0, 12_000).stops(A=0, B=3, C=8, D=12)
+    drawing.loop(2600, 3400).loop(5000, 5600, service="siding")
+    drawing.way((9000, 0), (9100, 5), (9800, 5), service="siding")  # a dead end is no loop
+    project = open_map(drawing)
+    assert sections_of(project) == {
+        "A–B": (3, 1),
+        "B–Loop 2.3 km from B": (2.3, 1),
+        "C–Loop 2.3 km from B": (2.7, 1),
+        "C–D": (4, 1),
+    }
+    assert [station.tracks for station in project.network.stations] == [1, 2, 1, 1, 2]
+    assert [len(line.stations) for line in project.network.lines] == [5]
+    assert project.network.sections[0].certainty("tracks") == "mapped"
+
+
+def test_a_branch_leaves_a_double_line_at_a_junction(open_map):
+    drawing = Drawing().track(0, 10_000).track(0, 10_000, y=5).stops(A=0, B=10)
+    drawing.way((4000, 0), (4100, -20), (4200, -100), (7200, -4100))
+    project = open_map(drawing.node(7200, -4100, railway="stop", name="C"))
+    sections = sections_of(project)
+    assert [tracks for _, tracks in sections.values()] == [2, 2, 1]
+    assert [km for km, _ in sections.values()] == pytest.approx([4.1, 5.9, 5.1], abs=0.15)
+    assert project.network.stations[-1].name.startswith("Junction")
+    assert [set(line.name.split(" – ")) for line in project.network.lines] == [{*"AB"}, {*"AC"}]
+
+
+def test_a_section_is_divided_where_double_track_ends(open_map):
+    drawing = Drawing().track(0, 10_000).stops(A=0, B=10).way((0, 5), (6900, 5), (7000, 0))
+    assert list(sections_of(open_map(drawing)).values()) == [(7, 2), (3, 1)]
+
+
+def test_other_tracks_nearby_make_no_double_track(open_map):
+    drawing = Drawing().track(0, 5000).stops(A=0, B=5).track(0, 5000, y=9, usage="industrial")
+    drawing.way((0, -9), (1500, -9), railway="subway").track(2500, 3000, y=-6)
+    assert sections_of(open_map(drawing)) == {"A–B": (5, 1)}
+
+
+def test_a_line_whose_tracks_part_for_a_while_stays_double(open_map):
+    drawing = Drawing().track(0, 6000).stops(A=0, B=6)
+    drawing.way((0, 5), (2000, 5), (2500, 90), (3500, 90), (4000, 5), (6000, 5))
+    assert sections_of(open_map(drawing)) == {"A–B": (6, 2)}
+
+
+def test_a_station_beside_the_track_is_found_and_gaps_are_closed(open_map):
+    drawing = Drawing().track(0, 2000).way((2010, 0), (3000, 0)).track(3400, 5000)
+    drawing.node(0, 30, railway="station", name="A").node(5000, -60, railway="halt", name="B")
+    assert sections_of(open_map(drawing)) == {"A–B": (5, 1)}
+    drawing.node(2000, railway="buffer_stop")
+    assert "A–B" not in sections_of(open_map(drawing))
+
+
+def test_a_yard_alone_is_refused(open_map):
+    with pytest.raises(InputError, match="has no line"):
+        open_map(Drawing().track(0, 900, service="yard"))
+
+
+def test_the_course_and_the_limits_follow_edits_and_are_saved(open_map, tmp_path):
+    drawing = Drawing().track(0, 1000, maxspeed=40).track(1000, 4000, maxspeed=100)
+    project = open_map(drawing.stops(A=0, B=4))
+    network = project.network
+    assert network.sections[0].speed_kmh == 100
+    assert project.geography.speed_limits(network, 2, 1) == ((0, 100), (3000, 40))
+    split = split_section(project, 1, 2, new_station(network, "M"), 3.0)
+    assert split.geography.points[3] == pytest.approx(position(3000, 0), abs=1e-5)
+    assert split.geography.speed_limits(split.network, 3, 2) == ((0, 100),)
+    assert remove_station(split, 3).geography.path(1, 2).metres[-1] == pytest.approx(4000, abs=1)
+    api.save(split, tmp_path / "a.railgui")
+    assert api.open(tmp_path / "a.railgui").geography == split.geography
+
+
+def test_cologne_has_the_known_tracks_and_lengths():
+    network = opened("osm/cologne.osm.pbf").network
+    for row in known_rows("cologne"):
+        error, has_right_tracks = measured(network, row)
+        assert has_right_tracks, row
+        assert error <= max(0.05, 0.1 / float(row["km"])), row  # a row is given to 0.1 km
+
+
+def test_a_half_hourly_service_on_the_branch_to_bedburg_crosses_at_its_loops():
+    project = opened("osm/cologne.osm.pbf")
+    for minute in range(360, 480, 30):
+        for ends in (("Horrem", "Bedburg (Erft)"), ("Bedburg (Erft)", "Horrem")):
+            project = api.add_train(project, *ends, 60 * minute, "Stopping")
+    route = next(iter(project.trains.values())).calls.stations
+    loops = [s.name for s in map(project.network.station, route[1:-1]) if s.tracks > 1]
+    assert loops == ["Loop 0.9 km from Horrem", "Bergheim (Erft)"]
+    assert {project.network.section(*step).tracks for step in pairwise(route)} == {1}
+    assert api.check(project)
+    assert not api.check(api.apply(project, api.resolve(project, time_limit_s=2)))
