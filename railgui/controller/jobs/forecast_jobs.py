@@ -39,6 +39,8 @@ def forecast_day(traffic: Traffic, history: Path | None) -> Outlook:
         notes.append(tr("The history is not used. {cause}", cause=error))
     project = traffic.project
     view = known_at(project, project.now or 0)
+    if view.operating_day.recorded != project.operating_day.recorded:
+        notes.append(tr("The recorded times after now are not used."))
     found = solve(traffic, ForecastRequest(history=records, most_calls=_MOST_CALLS), view)
     return Outlook(
         replace(found, notes=(*notes, *found.notes)),

@@ -44,7 +44,7 @@ class Step(NamedTuple):
 
 
 class ExpectedConflict(NamedTuple):
-    """All the waits of one run for another, or for one closure, summed in the first `wait`.
+    """All the waits of one run for another, or for one closure, summed in the longest `wait`.
 
     `runs` has the id of the run that waits, and of any that it waits for. After `decide_by`, their
     order can no longer change.
@@ -83,11 +83,12 @@ def basis_words(forecast: Forecast) -> str:
 def expected_conflicts(forecast: Forecast) -> list[ExpectedConflict]:
     """Return the conflicts and broken links ahead, with the most urgent decision first."""
     waits = forecast.waits.astype(np.int64)
-    waits = _summed(forecast, waits[~np.isin(waits[:, 2], (Reason.COUPLING, Reason.SLOW_ORDER))])
-    event, _, reason, other = (waits := waits[waits[:, 1] >= LEAST_LOSS_S]).T
+    waits = waits[~np.isin(waits[:, 2], (Reason.COUPLING, Reason.SLOW_ORDER))]
+    waits, firsts = _summed(forecast, waits)
+    counts = waits[:, 1] >= LEAST_LOSS_S
+    waits, (event, own, reason, other) = waits[counts], firsts[counts].T
     times, starts = forecast.expected, forecast.starts
     # The train can be sent on or held until it is ready to leave, or leaves the station before.
-    own = _waited(forecast, event)
     ready = np.where(event % 2, times[event] - own, times[event - ~np.isin(event, starts)])
     # The other train has the track once it has entered.
     on_section = np.isin(reason, (Reason.HEADWAY, Reason.OPPOSING))
@@ -103,20 +104,19 @@ def expected_conflicts(forecast: Forecast) -> list[ExpectedConflict]:
     ]
 
 
-def _waited(forecast: Forecast, events: Ints) -> Ints:
-    seconds: Ints = forecast.waits[forecast.waits[:, 0].searchsorted(events), 1]
-    return seconds
+def _summed(forecast: Forecast, waits: Ints) -> tuple[Ints, Ints]:
+    """Group the waits of one run for the same run or closure.
 
-
-def _summed(forecast: Forecast, waits: Ints) -> Ints:
-    """Add up the waits of one run for the same run or closure, in the row of the first."""
+    Returns the longest wait of each group with the seconds of all, and its first wait.
+    """
     event, seconds, reason, other = waits.T
     own, theirs = (forecast.starts.searchsorted(each, "right") for each in (event, other))
     cause = np.where(reason >= Reason.CLOSURE, -2 - other, theirs)
     _, first, group = np.unique((own << 32) + cause, return_index=True, return_inverse=True)
-    summed = waits[first]
+    order = np.lexsort((-seconds, group))
+    summed = waits[order[group[order].searchsorted(np.arange(len(first)))]]
     summed[:, 1] = np.bincount(group, seconds, len(first))
-    return summed
+    return summed, waits[first]
 
 
 def chain_of(view: Project, forecast: Forecast, event: int) -> list[Step]:
@@ -128,7 +128,7 @@ def chain_of(view: Project, forecast: Forecast, event: int) -> list[Step]:
     while (run := forecast.place_of(event)[0]) not in seen and len(seen) < _MOST_TRAINS:
         seen.add(run)
         rows = forecast.waits_of(slice(forecast.events_of(run).start, event + 1))
-        summed = _summed(forecast, rows)
+        summed, _ = _summed(forecast, rows)
         largest = summed[(-summed[:, 1]).argsort(kind="stable")[:_MOST_WAITS]].tolist()
         waits = [wait for wait in map(Wait._make, largest) if wait.seconds >= LEAST_LOSS_S]
         causes = own_causes(view, forecast, event) or _usual_loss(forecast, event, rows)
@@ -140,7 +140,7 @@ def chain_of(view: Project, forecast: Forecast, event: int) -> list[Step]:
             theirs = forecast.events_of(forecast.place_of(wait.other)[0])
             for_it = (rows[:, 2] < Reason.CLOSURE) & (rows[:, 3] < theirs.stop)
             others.append((wait.seconds, int(rows[for_it, 3].max())))
-        if not others:
+        if not others or 3 * max(others)[0] < max((c.seconds for c in causes), default=0):
             break
         event = max(others)[1]
     return steps
@@ -167,9 +167,9 @@ def _step(view: Project, forecast: Forecast, cause: Cause) -> Step:
 
 
 def wait_words(view: Project, forecast: Forecast, wait: Wait) -> str:
-    """Word the first of a run's waits for another, and their sum if that is much more."""
+    """Word the longest of a run's waits for another, and their sum if that is much more."""
     run, own = forecast.place_of(wait.event)
-    first = int(_waited(forecast, np.array(wait.event)))
+    longest = forecast.waits_of(slice(wait.event, wait.event + 1)).item(0, 1)
     reason, other, until = Reason(wait.reason), "", ""
     if reason is Reason.CLOSURE:
         closure = view.closures[wait.other]
@@ -181,11 +181,11 @@ def wait_words(view: Project, forecast: Forecast, wait: Wait) -> str:
         until = format_minute(closure.end % DAY)
     elif reason is not Reason.SLOW_ORDER:
         other = name_of_run(view, forecast.place_of(wait.other)[0])
-    has_more = wait.seconds - first >= LEAST_LOSS_S
+    has_more = wait.seconds - longest >= LEAST_LOSS_S
     text = tr(
         _SENTENCES[reason][0 if own % 2 else -1],
         train=name_of_run(view, run),
-        time=format_delay(first if has_more else wait.seconds),
+        time=format_delay(longest if has_more else wait.seconds),
         station=view.network.name(view.trains[run].calls[own // 2].station),
         other=other,
         until=until,

@@ -128,7 +128,9 @@ def _with_sources(graph: EventGraph, events: Events, chosen: Flags) -> Flags:
 
 def _waits(graph: EventGraph, earliest: Ints, duration: Ints, times: Ints) -> Ints:
     """Return a row with the fields of `Wait` for each event that something puts off."""
-    unhindered = np.where(graph.first, earliest, np.maximum(earliest, np.roll(times, 1) + duration))
+    unhindered = np.maximum(earliest, np.roll(times, 1) + duration)
+    # A train loses nothing by appearing at its origin as late as it is to leave.
+    unhindered[graph.first] = earliest[np.roll(graph.first, 1)]
     waited = (times - unhindered) * ~graph.fixed
     reason, other = np.zeros_like(times), np.full_like(times, -1)
     windows, arcs = graph.windows, graph.arcs

@@ -49,7 +49,7 @@ def test_a_late_train_delays_the_one_behind_it():
         "2 C": "08:34",
     }
     assert causes(late, "8:10", "2") == [
-        "2 loses 3 min behind 1 before Birch. In all, that costs it 8 min.",
+        "2 loses 5 min behind 1 before Cedar. In all, that costs it 8 min.",
         "1 was reported 10 min late at Ash, at 08:10.",
     ]
     [conflict] = data(late, "8:10")["conflicts"]
@@ -110,6 +110,11 @@ def test_a_train_waits_outside_a_full_station():
     late = api.delay(line, "1", 600, at="Birch")
     assert arrivals(late, "7:00")["2 B"] == "08:21:01"
     assert causes(late, "7:00", "2")[0].startswith("2 waits 6 min for a track at Birch")
+
+
+def test_a_train_that_sets_out_late_has_not_waited_for_those_that_left_before():
+    line = with_trains(railway(station={"tracks": 1}), SLOW, "A 8:20, B 8:30-8:31, C 8:41")
+    assert data(api.delay(line, "1", 1800), "7:00")["conflicts"] == []
 
 
 @pytest.mark.parametrize("kind", LinkKind)

@@ -32,7 +32,7 @@ def test_a_report_shows_its_knock_on_and_leads_to_resolve(open_window):
     user.look_at("8:00", "8:45")
     wait_for_forecast(user)
     assert tab.conflicts.rows_of_text()[1:] == [
-        ["08:15", "2 loses 3 min behind 1 before Birch. In all, that costs it 8 min."]
+        ["08:15", "2 loses 5 min behind 1 before Cedar. In all, that costs it 8 min."]
     ]
     user.workbench.selection.select()
     assert [row[0][:19] for row in tab.causes.rows_of_text()[1:]] == [
@@ -83,6 +83,6 @@ def test_a_recorded_day_is_forecast_from_now_with_a_history(open_window, tmp_pat
     user.click(tab.history_button)
     assert heading().startswith("7: on time") and "The history is not used" in tab.basis.text()
     user.click(tab.history_button)
-    assert heading().startswith("7: +5 min") and tab.basis.text() == "Learned from 24 earlier days."
+    assert heading().startswith("7: +5 min") and "Learned from 24 earlier days." in tab.basis.text()
     user.click(tab.forget_button)
     assert heading().startswith("7: on time")
