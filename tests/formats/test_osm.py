@@ -12,7 +12,7 @@ import pytest
 from railgui import progress
 from railgui.errors import InputError
 from railgui.formats.common.source import Source
-from railgui.formats.osm import osmium_files, read_tracks
+from railgui.formats.osm import read_tracks
 from railgui.formats.osm.tags import marker_of, speed_kmh
 from railgui.model.map.features import Marker, MarkerKind, Way
 from railgui.model.map.track_map import TrackMap
@@ -70,8 +70,7 @@ def test_json_that_windows_has_saved_is_read(tmp_path, encoding):
 
 
 @pytest.mark.parametrize("is_sorted", [True, False])
-def test_a_file_of_many_blocks_is_read_in_batches(tmp_path, monkeypatch, is_sorted):
-    monkeypatch.setattr(osmium_files, "_BATCH_BYTES", range(1, 2))
+def test_a_file_of_many_blocks_is_read_in_batches(tmp_path, is_sorted):
     ids, on_track = list(range(1, 17_000)), [5, 8000, 8001, 16_999]
     with osmium.SimpleWriter(tmp_path / "a.osm.pbf") as writer:
         for key in ids if is_sorted else ids[::-1]:

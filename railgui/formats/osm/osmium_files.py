@@ -5,7 +5,6 @@ ways' nodes. Nothing else is kept, so memory does not grow with the roads and ho
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +20,7 @@ from railgui.model.values import Ints
 from railgui.progress import counted, reached, step
 
 _BATCHES = 100
-_BATCH_BYTES = range(64 << 10, 16 << 20)
+_MOST_BLOCKS = 100  # in a batch; a block has some thousand objects
 _WIDEST_FILTER = 1 << 29  # osmium's filter takes a bit for every id in its range
 _BYTES_AN_OBJECT = {"osm": 150, "osm.gz": 18, "osm.bz2": 13}  # roughly, for the progress alone
 _REPORT_EVERY = 4096
@@ -106,12 +105,8 @@ class _Blocks:
         self._path, self._pool = path, osmium.io.ThreadPool()
         offsets = _block_offsets(path)
         self._header = self._bytes(0, offsets[1])
-        size = min(max(offsets[-1] // _BATCHES, _BATCH_BYTES.start), _BATCH_BYTES.stop)
-        self.batches: list[list[int]] = []
-        for start, end in pairwise(offsets[1:]):
-            if not self.batches or start - self.batches[-1][0] >= size:
-                self.batches.append([start])
-            self.batches[-1].append(end)
+        size = min(1 + len(offsets) // _BATCHES, _MOST_BLOCKS)
+        self.batches = [offsets[at : at + size + 1] for at in range(1, len(offsets) - 1, size)]
         header = osmium.FileProcessor(osmium.io.FileBuffer(self._header, "pbf")).header
         self.is_sorted = header.get("sorting") == "Type_then_ID"
 

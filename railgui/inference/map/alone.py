@@ -72,10 +72,7 @@ def project_from_map(tracks: Tracks, name: str, credit: str) -> Project:
 
 def _names(graph: TrackGraph, stations: dict[int, Site]) -> dict[int, str]:
     """Return a different name for each station. Where two have the same, rail keeps it."""
-    railways = {
-        key: graph.tracks.ways[graph.way[graph.edge_at(site.mark)]].railway
-        for key, site in stations.items()
-    }
+    railways = {key: graph.railway_at(site.mark) for key, site in stations.items()}
     names: dict[int, str] = {}
     taken: dict[str, str] = {}
     for key in sorted(stations, key=lambda key: railways[key] != "rail"):

@@ -10,7 +10,7 @@ from railgui.i18n import tr
 from railgui.inference.map.cross_sections import crossings
 from railgui.inference.map.names import NameIndex
 from railgui.inference.map.sites import Site, Sites
-from railgui.inference.map.track_graph import dot
+from railgui.inference.map.track_graph import dot, point_tree
 from railgui.model.infrastructure.network import Network, Station
 from railgui.model.values import Floats
 from railgui.progress import counted
@@ -53,7 +53,7 @@ class Candidates:
         self._named = sites.stations()
         self._index = NameIndex(self._named)
         marks = [site.mark for site in self._named]
-        self._tree = shapely.STRtree(shapely.points(self._graph.xy_at(marks)))
+        self._tree = point_tree(self._graph.xy_at(marks))
         self.xy = {
             s.id: self._graph.projected([s.latitude, s.longitude])[0]
             for s in network.stations

@@ -76,7 +76,7 @@ class MapChanges:
         sentences = (
             tr(text, name=self.name, matched=self.matched, n=self.sections),
             tr("Changes: {what}.", what=listing(parts, len(parts))) if parts else "",
-            names and tr("Not matched, so the earlier values stay: {names}.", names=names),
+            names and tr("Not matched: {names}.", names=names),
             tr_count(self.excused, *_EXCUSED) if self.excused else "",
         )
         return list(filter(None, sentences))
@@ -139,8 +139,11 @@ def _section_changes(matching: Matching, rerouting: Rerouting, after: Project) -
         # Where the timetable needs more than the map shows, that is worth a row too.
         unmapped = [p for p in parts if "tracks" in p.assumed and not p.is_mapped("tracks")]
         if tracks != [old.tracks] or unmapped:
-            why = _why(max(unmapped or parts, key=lambda part: part.km), "tracks")
-            why = tr("More than the map shows: {why}", why=why) if unmapped else why
+            km = {count: sum(p.km for p in parts if p.tracks == count) for count in tracks}
+            why = _why(max(unmapped or parts, key=lambda part: km[part.tracks]), "tracks")
+            if unmapped or len(tracks) > 1:
+                text = "More than the map shows: {why}" if unmapped else "{why} on most of it"
+                why = tr(text, why=why)
             yield Change(ChangeKind.TRACKS, place, str(old.tracks), _span(tracks), why)
         before, now = (f"{km:.1f} km" for km in (old.km, sum(part.km for part in parts)))
         if before != now:

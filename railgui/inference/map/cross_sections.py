@@ -41,7 +41,8 @@ def crossings(graph: TrackGraph, marks: Floats, half_width_m: float) -> Crossing
     # A cut through a node would otherwise miss, or hit twice, by rounding.
     before, after = dot(headings[cut], start) - 1e-4, dot(headings[cut], end) - 1e-4
     crosses = np.flatnonzero((before <= 0) != (after <= 0))
-    cut, segment, start, step = (each[crosses] for each in (cut, segment, start, end - start))
+    cut, segment, start, end = cut[crosses], segment[crosses], start[crosses], end[crosses]
+    step = end - start
     share = before[crosses] / (before - after)[crosses]
     aside = cross(headings[cut], start + share[:, None] * step)
     edge = graph.edge[segment]
@@ -60,5 +61,5 @@ def through_tracks(graph: TrackGraph) -> Flags:
             if not reached[move]:
                 reached[move] = True
                 waiting.append(move)
-    through: Flags = np.reshape(reached, (-1, 2)).all(axis=1)
+    through: Flags = np.logical_and(reached[::2], reached[1::2])
     return through

@@ -5,9 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import shapely
 
-from railgui.inference.map.track_graph import TrackGraph, cross, dot, unit
+from railgui.inference.map.track_graph import TrackGraph, cross, dot, point_tree, unit
 from railgui.model.map.features import MarkerKind
 from railgui.model.map.track_map import Tracks
 from railgui.model.values import Floats, Ints
@@ -47,8 +46,8 @@ class _Ends:
 
     def pairs(self, within_m: float) -> tuple[Ints, Ints]:
         """Return the pairs of ends of different edges that are so near each other."""
-        points = shapely.points(self.xy)
-        a, b = shapely.STRtree(points).query(points, "dwithin", within_m)
+        tree = point_tree(self.xy)
+        a, b = tree.query(tree.geometries, "dwithin", within_m)
         distinct = self.edge[a] < self.edge[b]
         return a[distinct], b[distinct]
 

@@ -157,6 +157,6 @@ def _usual(counts: Ints) -> int:
 
 
 def _runs(flags: Flags) -> Iterator[tuple[int, int]]:
-    """Yield the first index of each run of true values, and the one after its last."""
+    """Return the first index of each run of true values, and the one after its last."""
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
-    yield from changes.reshape(-1, 2).tolist()
+    return zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True)

@@ -13,7 +13,7 @@ from railgui.inference.map.corridors import Corridors
 from railgui.inference.map.junctions import Skeleton
 from railgui.inference.map.line_tracks import LineSurvey, highest_limit
 from railgui.inference.map.sites import Sites
-from railgui.inference.map.track_graph import Course
+from railgui.inference.map.track_graph import Course, point_tree
 from railgui.model.infrastructure.evidence import Evidence, Reason
 from railgui.model.infrastructure.network import Section, Station
 from railgui.model.infrastructure.profile import Profile
@@ -222,6 +222,6 @@ class _Builder:
 
 def _nearest(points: Floats, targets: Floats) -> dict[int, tuple[int, float]]:
     """Return, by row of `points`, the row of the nearest target and its distance."""
-    tree = shapely.STRtree(shapely.points(targets))
+    tree = point_tree(targets)
     (rows, found), apart = tree.query_nearest(shapely.points(points), return_distance=True)
     return {row: (at, m) for row, at, m in zip(rows.tolist(), found.tolist(), apart, strict=True)}

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from railgui.inference.map.cross_sections import PARALLEL, crossings, through_tracks
-from railgui.inference.map.track_graph import TrackGraph, cross, dot
+from railgui.inference.map.track_graph import TrackGraph, cross, dot, point_tree
 from railgui.model.map.features import MarkerKind
 from railgui.model.values import Floats
 
@@ -49,7 +49,7 @@ class Sites:
         self.graph = graph
         self.is_through = through_tracks(graph)
         is_siding = graph.by_edge(way.service == "siding" for way in graph.tracks.ways)
-        self._is_for_trains = graph.is_running | (self.is_through & is_siding)
+        self._is_for_trains = graph.is_running | (self.is_through & is_siding.astype(bool))
 
     def at(self, mark: float) -> Site:
         """Return the site that a cut across the line at this spot gives."""
@@ -81,7 +81,7 @@ class Sites:
         stop_xy = graph.xy_at([stop.mark for stop in stops])
         places = [place for place in tracks.places if place.kind in ("station", "halt", "stop")]
         place_xy = graph.projected([(place.latitude, place.longitude) for place in places])
-        tree = shapely.STRtree(shapely.points(stop_xy))
+        tree = point_tree(stop_xy)
         own_names = {place.name for place in places if place.kind != "stop"}
         for place, xy in zip(places, place_xy, strict=True):
             names = place.name, *place.other_names
@@ -103,7 +103,7 @@ class Sites:
 
     def _serves(self, railway: str, mark: float) -> bool:
         """Whether the track is of this kind. A station that names none is no subway station."""
-        own = self.graph.tracks.ways[self.graph.way[self.graph.edge_at(mark)]].railway
+        own = self.graph.railway_at(mark)
         return own == railway if railway else own in ("rail", "narrow_gauge")
 
     def _track_beside(self, xy: Floats, railway: str) -> float | None:

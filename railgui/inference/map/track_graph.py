@@ -134,7 +134,8 @@ class TrackGraph:
     @cached_property
     def is_line(self) -> Flags:
         """By edge, whether it is a running track of a public railway."""
-        return self.is_running & self.by_edge(w.usage not in _NOT_PUBLIC for w in self.tracks.ways)
+        is_public = self.by_edge(way.usage not in _NOT_PUBLIC for way in self.tracks.ways)
+        return self.is_running & is_public.astype(bool)
 
     @cached_property
     def lengths(self) -> Floats:
@@ -145,8 +146,13 @@ class TrackGraph:
         edges: Ints = self._first_marks.searchsorted(np.asarray(marks) + 0.5) - 1
         return edges
 
+    def railway_at(self, mark: float) -> str:
+        """Return the kind of railway at a spot, such as "subway"."""
+        return self.tracks.ways[int(self.way[self.edge_at(mark)])].railway
+
     def xy_at(self, marks: ArrayLike) -> Floats:
-        return np.stack([np.interp(marks, self.mark, each) for each in self._columns[:2]], -1)
+        at = np.asarray(marks, float)
+        return np.stack([np.interp(at, self.mark, each) for each in self._columns[:2]], -1)
 
     def position_at(self, mark: float) -> Position:
         latitude, longitude = (np.interp(mark, self.mark, each) for each in self._columns[2:])
@@ -179,7 +185,8 @@ class TrackGraph:
     def move_headings(self) -> Floats:
         """By move, the direction in which it sets out."""
         signs = np.tile([1, -1], len(self.first))[:, None]
-        return self.heading_at(self.mark[self.move_starts]) * signs
+        headings: Floats = self.heading_at(self.mark[self.move_starts]) * signs
+        return headings
 
     @cached_property
     def degree(self) -> Ints:
@@ -216,7 +223,8 @@ class TrackGraph:
         first = self.first[edge] + number * _SEGMENTS_A_BOX
         last = np.minimum(first + _SEGMENTS_A_BOX, self.last[edge])
         box, vertex = spread(first, last + 1)
-        return shapely.STRtree(shapely.linestrings(self.xy[vertex], indices=box)), first, last
+        lines = np.asarray(shapely.linestrings(self.xy[vertex], indices=box))
+        return shapely.STRtree(lines), first, last
 
     def segments_near(self, xy: Floats, within_m: float | Floats) -> tuple[Ints, Ints]:
         """Return pairs of a row of `xy` and a segment, which include all that are so near."""
@@ -238,6 +246,11 @@ class TrackGraph:
     def mark_in(self, segments: Ints, shares: Floats) -> Floats:
         marks: Floats = self.mark[segments] * (1 - shares) + self.mark[segments + 1] * shares
         return marks
+
+
+def point_tree(xy: Floats) -> shapely.STRtree:
+    """Return a spatial index of some points."""
+    return shapely.STRtree(np.asarray(shapely.points(xy)))
 
 
 def unit(vectors: Floats) -> Floats:

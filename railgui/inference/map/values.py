@@ -111,7 +111,7 @@ def _is_given(place: Station | Section, field: str) -> bool:
 
 def _with_value_of(place: P, source: P, field: str) -> P:
     """Copy one value, with its certainty and its evidence."""
-    others = (each for each in place.evidence if each.field != field)
+    others: list[Evidence] = [each for each in place.evidence if each.field != field]
     return replace(
         place,
         **{field: getattr(source, field)},

@@ -27,12 +27,15 @@ class MapDialog(FormDialog):
         self._workbench, self.tabs = workbench, QTabWidget()
         self.changes = self._add_tab(
             tr("Changes"),
-            ("Place", "What", "Before", "After", "Why"),
+            {"Place": 230, "What": 100, "Before": 80, "After": 110, "Why": 0},
             [(c.place, tr(c.kind), c.before, c.after, c.why) for c in found.changes],
             tr("No value changes. The project gains the map's tracks, for drawings and layouts."),
         )
         self.unmatched = self._add_tab(
-            tr("Not matched"), ("Place", "Why"), found.unmatched, tr("Everything was matched.")
+            tr("Not matched"),
+            {"Place": 230, "Why": 0},
+            found.unmatched,
+            tr("Everything was matched."),
         )
         self.form.add("", label(" ".join(found.summary), wrap=True))
         self.form.add("", self.tabs)
@@ -41,11 +44,15 @@ class MapDialog(FormDialog):
         self.ask(on_accept)
 
     def _add_tab(
-        self, title: str, headings: Sequence[str], rows: Sequence[Sequence[str]], empty: str
+        self, title: str, widths: dict[str, int], rows: Sequence[Sequence[str]], empty: str
     ) -> Sheet:
         model = TextRows(self._workbench)
-        model.rows = [list(map(tr, headings)), *rows]
+        model.rows = [list(map(tr, widths)), *rows]
         sheet = Sheet(model, empty, by_rows=True)
         sheet.setAccessibleName(title)
+        sheet.auto_column_widths = False  # a few long routes would take the room of the reasons
+        sheet.refresh()
+        for column, width in enumerate(widths.values()):
+            sheet.setColumnWidth(column, width)
         self.tabs.addTab(sheet, f"{title} ({len(rows)})")
         return sheet
