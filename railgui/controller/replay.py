@@ -1,6 +1,7 @@
 """Plays a recorded day back in the window."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -18,13 +19,15 @@ from railgui.model.values import unused_name
 
 SPEEDS = (1, 10, 30, 60, 120, 300, 600)
 _FRAME_MS = 200
+_LONGEST_FRAME_S = 2.0
 
 
 class Replay(QObject):
     """While there is a `day`, the document shows that as it was known at the replay's `time`.
 
     The project itself stays as it is. A decision ends the replay, and goes into a new scenario
-    that begins at that time. `speed` is in seconds of the day for each real second.
+    that begins at that time. `speed` is in seconds of the day for each real second. A frame waits
+    until the last one `is_drawn`.
     """
 
     changed = Signal()
@@ -36,6 +39,7 @@ class Replay(QObject):
         self._document = document
         self.day: RecordedDay | None = None
         self.time, self.speed = 0.0, 60
+        self.is_drawn: Callable[[], bool] = lambda: True
         self._played_at = 0.0
         self._branched_from = ""
         self._playing = QTimer(self, interval=_FRAME_MS)
@@ -90,9 +94,11 @@ class Replay(QObject):
             self._document.keep_replayed(text, self._as_scenario(self._document.committed))
 
     def _play_on(self) -> None:
+        if not self.is_drawn():
+            return
         elapsed, self._played_at = time.monotonic() - self._played_at, time.monotonic()
         if self.day and not self._document.is_in_use:
-            self.seek(self.time + self.speed * min(elapsed, 1.0))
+            self.seek(self.time + self.speed * min(elapsed, _LONGEST_FRAME_S))
             if self.time >= self.day.end:
                 self.play(False)
 

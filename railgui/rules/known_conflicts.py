@@ -116,10 +116,8 @@ def _precedes_a_report(project: Project, key: ConflictKey, end: int) -> bool:
     Its times there are only worked out from that report, which shows that it did get through.
     """
     runs = (project.trains[train].actual_times.values() for train in key.train_ids)
-    return any(
-        times and max(times) > end and not any(key.start <= time <= end for time in times)
-        for times in runs
-    )
+    # The times are in running order, so the first from the start on decides.
+    return any(next(filter(int(key.start).__le__, times), end) > end for times in runs)
 
 
 def _is_assumed_past(project: Project, key: ConflictKey, end: int) -> bool:
@@ -127,10 +125,19 @@ def _is_assumed_past(project: Project, key: ConflictKey, end: int) -> bool:
     if project.now is None or end >= project.now:
         return False
     runs = [project.trains[train] for train in key.train_ids]
-    return any(run.actual_times for run in runs) and not all(
-        any(run.calls[event // 2].station in key.stations for event in run.actual_times)
-        for run in runs
-    )
+    reported = (_is_reported_at(run, key.stations) for run in runs)
+    return any(run.actual_times for run in runs) and not all(reported)
+
+
+def _is_reported_at(run: Train, stations: Iterable[int]) -> bool:
+    own, actual = run.calls.stations, run.actual_times
+    for station in stations:
+        at = -1
+        for _ in range(own.count(station)):
+            at = own.index(station, at + 1)
+            if 2 * at in actual or 2 * at + 1 in actual:
+                return True
+    return False
 
 
 def with_known(

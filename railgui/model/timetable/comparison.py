@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 from railgui.model.days.overlay import planned_runs
@@ -108,6 +108,11 @@ def compare(scenario: Scenario, other: Scenario, from_plan: bool = False) -> Com
     return _compared(scenario.trains, other.trains, lambda old, _: old.planned, late)
 
 
+# Each step of a drag, and each update of a feed, compares mostly the same late trains again.
+_latest_differences: dict[int, tuple[Train, Difference, Calls]] = {}
+_MOST_REMEMBERED = 8192
+
+
 def compare_as_shown(plan: Project, other: Scenario) -> Comparison:
     """Do what `compare` does `from_plan`, for the trains of the day shown alone.
 
@@ -179,8 +184,16 @@ def _compared(
     return Comparison(tuple(found))
 
 
-@lru_cache(4096)  # each step of a drag compares the same late trains again
 def _difference(old: Train, new: Train, reference: Calls) -> Difference:
+    known = _latest_differences.get(new.id)
+    if not (known and known[0] is old and known[1].train is new and known[2] == reference):
+        if len(_latest_differences) >= _MOST_REMEMBERED:
+            _latest_differences.clear()
+        known = _latest_differences[new.id] = old, _found_difference(old, new, reference), reference
+    return known[1]
+
+
+def _found_difference(old: Train, new: Train, reference: Calls) -> Difference:
     after = _times(new.expected)
     versions = (_times(calls) for calls in (reference, old.expected))
     before = next((each for each in versions if list(each.items()) != list(after.items())), None)

@@ -27,6 +27,7 @@ class LiveWindow(QObject):
         live, replay = self._workbench.live, self._workbench.replay
         self._replayed_time = 0.0
         self._workbench.document.is_held = _is_hand_at_work
+        replay.is_drawn = lambda: not any(g.cache.building for g in window.workspace.graphs)
         live.began.connect(self._begin)
         live.failed.connect(self._report_failure)
         live.day_changed.connect(self._keep_times)

@@ -12,6 +12,7 @@ from railgui.model.clock import format_duration
 from railgui.model.days.log_text import run_name
 from railgui.model.project import Project
 from railgui.model.timetable.comparison import Difference, DifferenceKind
+from railgui.model.timetable.lateness import planned_end
 from railgui.rules.checker import Check
 from railgui.solvers.running.energy import ScenarioEnergy, energies
 from railgui.views.printing.export import export_table
@@ -30,6 +31,14 @@ def _change_text(difference: Difference) -> str:
     if difference.aspects:
         return tr("{what} changed", what=listing([tr(each) for each in difference.aspects]))
     return tr(difference.kind)
+
+
+def _arrival_in(other: Project, difference: Difference) -> Cell:
+    """Say how late a train arrives in another scenario, such as the day as it really went."""
+    run = other.trains.get(difference.train.id)
+    if run is None or run.cancelled:
+        return Cell(tr("does not run"), CellStyle.FAINT, True)
+    return _delay_cell(run.expected.arrival - planned_end(run))
 
 
 def _fields() -> list[Field[Difference]]:
@@ -117,7 +126,14 @@ class ComparisonView(QWidget):
             self.totals.setText("   ·   ".join(f"{name} {value}" for name, value in self.summary()))
 
     def _differences(self, _: Project) -> Sequence[Difference]:
-        comparison = self._workbench.compared_scenario.comparison
+        comparison, other = (
+            (comparing := self._workbench.compared_scenario).comparison,
+            comparing.other,
+        )
+        self._list.fields = fields = _fields()
+        if other and other.is_day_view and self._workbench.project.scenario.frozen:
+            name = tr("Arrives in {name}", name=other.scenario.name)
+            fields.insert(4, Field(name, lambda _, each: _arrival_in(other, each)))
         return comparison.differences if comparison else ()
 
     def _refresh(self) -> None:

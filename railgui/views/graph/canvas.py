@@ -64,6 +64,7 @@ class GraphCanvas(ZoomablePlot):
         self.hovered: int | None = None
         self._diagram: LineDiagram | None = None
         self._proposed_day: LineDiagram | None = None
+        self._is_updated = False  # whether the last change came from a feed, a replay or the clock
         self._highlight_at: tuple[float, float] | None = None
         self._highlight_timer = QTimer(self, singleShot=True, interval=_HIGHLIGHT_MS)
         self._highlight_timer.timeout.connect(self.redraw)
@@ -360,6 +361,8 @@ class GraphCanvas(ZoomablePlot):
             return set()
         if self.workbench.previews.of_day:  # which is never shown while a train is dragged
             return set()
+        if self._is_updated:  # the old image stays until the new one is ready, so nothing flickers
+            return set()
         return changed_trains(cached.diagram.project.trains, project.trains)
 
     def _selected(self) -> Strokes:
@@ -371,6 +374,7 @@ class GraphCanvas(ZoomablePlot):
         return shown.strokes_of(shown.project, own)
 
     def _on_change(self, change: Change) -> None:
+        self._is_updated = change.background
         if not change.preview:
             self._follow_project()
         self.redraw()

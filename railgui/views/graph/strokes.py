@@ -87,12 +87,22 @@ class Strokes(Columns):
     def without(self, other: "Strokes") -> "Strokes":
         """Return the strokes that `other` does not have for the same train."""
 
-        def rows(strokes: Strokes) -> Iterable[tuple[float, ...]]:
-            ends = strokes.start, strokes.end, strokes.from_level, strokes.to_level
-            return zip(*(column.tolist() for column in (strokes.train, *ends)), strict=True)
-
-        theirs = set(rows(other.take(np.isin(other.train, self.train))))
-        return self.take(np.array([row not in theirs for row in rows(self)], bool))
+        if not (len(self) and len(other)):
+            return self
+        # Complex numbers sort as pairs do. Few strokes of a train start at the same time.
+        own, theirs = (each.train + 1j * each.start for each in (self, other))
+        order = theirs.argsort(kind="stable")
+        theirs, same = theirs[order], np.zeros(len(self), bool)
+        first, last = theirs.searchsorted(own), theirs.searchsorted(own, "right")
+        for step in range((last - first).max()):
+            at = order[np.minimum(first + step, len(order) - 1)]
+            same |= (
+                (first + step < last)
+                & (other.end[at] == self.end)
+                & (other.from_level[at] == self.from_level)
+                & (other.to_level[at] == self.to_level)
+            )
+        return self.take(~same)
 
     def chains(self) -> list[slice]:
         """Return a slice for each sequence of strokes that join up."""
