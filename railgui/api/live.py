@@ -5,7 +5,8 @@ import os
 from dataclasses import dataclass, replace
 
 from railgui.errors import InputError
-from railgui.formats.gtfs_realtime.recorder import Recorder, UnmatchedTrip
+from railgui.formats.gtfs_realtime.recorder import Recorder
+from railgui.formats.gtfs_realtime.run_finder import UnmatchedTrip
 from railgui.formats.gtfs_realtime.snapshot import FeedError
 from railgui.formats.gtfs_realtime.sources import FileSource, source_at
 from railgui.i18n import tr

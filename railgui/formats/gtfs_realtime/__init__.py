@@ -1,7 +1,7 @@
 """GTFS-Realtime trip updates, from an address, a file or a folder.
 
 `sources` gives each new `snapshot`, and uses `download` for an address. The `recorder` turns a
-series of snapshots into the records of the days: `matching` finds the run that a trip update is
-about, `stop_times` reads what it says of each call, and `added_trips` makes the trains that the
-plan lacks.
+series of snapshots into the records of the `service_days`. The `run_finder` gives each trip update
+its run, by `matching` it with the plan or from `added_trips`. `stop_times` reads what the update
+says of each call, and `run_facts` works out what of that is news.
 """

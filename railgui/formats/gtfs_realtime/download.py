@@ -160,11 +160,11 @@ def _body(reply: http.client.HTTPResponse, deadline: float) -> bytes:
 def _refusal(status: int) -> str:
     """Word a status. The server's own words are not used, as they may repeat the key."""
     if status == http.HTTPStatus.TOO_MANY_REQUESTS:
-        return tr("The server limits the rate of requests (HTTP 429)")
+        return tr("HTTP 429: the server limits the rate of requests")
     if status in (http.HTTPStatus.UNAUTHORIZED, http.HTTPStatus.FORBIDDEN):
-        return tr("The server refuses access (HTTP {n}). Check the key", n=status)
+        return tr("HTTP {n}: access is refused. Check the key", n=status)
     phrase = http.client.responses.get(status, "")
-    return tr("The server answers HTTP {status}", status=f"{status} {phrase}".strip())
+    return f"HTTP {status} {phrase}".strip()
 
 
 def _retry_after(text: str) -> float:

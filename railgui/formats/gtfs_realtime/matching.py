@@ -37,13 +37,6 @@ class Matcher:
 
     def __init__(self, ids: FeedIds, plan: Scenario) -> None:
         self.ids, self.plan = ids, plan
-        self._day_starts: dict[datetime.date, int] = {}
-
-    def day_start(self, date: datetime.date) -> int:
-        """Return the POSIX time from which a service day's times count."""
-        if date not in self._day_starts:
-            self._day_starts[date] = self.ids.day_start(date) or 0
-        return self._day_starts[date]
 
     def match(self, update: TripUpdate, today: datetime.date, time: int) -> Match:
         """Return the run of an update in a snapshot of this POSIX `time`, or raise UnmatchedError.
@@ -78,7 +71,7 @@ class Matcher:
 
     def _distance(self, match: Match, moment: int) -> int:
         first, last = match.train.calls.span
-        seconds = moment - self.day_start(match.date)
+        seconds = moment - (self.ids.day_start(match.date) or 0)
         return max(0, first - seconds, seconds - last)
 
     def _trips_like(self, named: Any, start: int | None) -> list[str]:

@@ -77,7 +77,7 @@ class DayReader:
         log = tuple(self.entry(entry, versions) for entry in record.log)
         times = RecordedTimes(recorded.packed) if recorded else None
         return OperatingDay(
-            log, read_any_time(record.now), times, record.feed and read_feed(record.feed)
+            log, read_any_time(record.now), times, read_feed(record.feed) if record.feed else None
         )
 
     def entry(self, record: schema.StoredEntry, versions: _Versions) -> LogEntry:
@@ -164,7 +164,7 @@ class DayWriter:
             recorded = schema.StoredRecordedTimes(zlib.crc32(packed), packed)
         log = tuple(self.entry(entry, versions) for entry in day.log)
         return schema.StoredDay(
-            date, any_time_text(day.now), recorded, log, day.feed and write_feed(day.feed)
+            date, any_time_text(day.now), recorded, log, write_feed(day.feed) if day.feed else None
         )
 
     def entry(self, entry: LogEntry, versions: _Versions) -> schema.StoredEntry:

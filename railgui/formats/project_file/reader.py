@@ -159,7 +159,7 @@ class _Reader:
             freight=freight.read(file.freight or freight.StoredFreight(), network),
             feed=feed_ids.read(file.feed or feed_ids.StoredFeed()),
             geography=geography.read(file.geography or geography.StoredGeography(), network),
-            live_source=file.live_source and LiveSource(**fields_of(file.live_source)),
+            live_source=LiveSource(**fields_of(file.live_source)) if file.live_source else None,
             known_conflicts=tuple(
                 KnownConflict(**fields_of(known, standing=Standing(known.standing)))
                 for known in file.known_conflicts

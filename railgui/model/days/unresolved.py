@@ -19,10 +19,12 @@ def past_events(train: Train, now: int) -> int:
 
 
 def is_just_resolved(view: Project) -> bool:
-    """Whether nothing has entered the log since Resolve's last decision."""
+    """Whether nothing has entered the log, or come from a feed, since Resolve's last decision."""
     latest = (day.log[-1] for _, day in days_near(view, view.scenario) if day.log)
     last = max(latest, key=lambda entry: entry.number, default=None)
-    return last is not None and last.revisable and last.is_decision and last.in_force
+    if last is None or ((feed := view.operating_day.feed) and feed.until > (last.time or 0)):
+        return False
+    return last.revisable and last.is_decision and last.in_force
 
 
 def unresolved_runs(view: Project) -> list[Train]:

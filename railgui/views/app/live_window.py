@@ -114,4 +114,4 @@ def _is_hand_at_work() -> bool:
     widget = QApplication.focusWidget()
     while widget and not isinstance(widget, QAbstractItemView):
         widget = widget.parentWidget()
-    return widget is not None and widget.state() is QAbstractItemView.State.EditingState
+    return isinstance(widget, QAbstractItemView) and widget.state() is widget.State.EditingState

@@ -27,7 +27,9 @@ class ReplayBar(QToolBar):
         self.play = icon_button(
             "play", tr("Play or pause"), lambda: replay.play(not replay.playing)
         )
-        self.slider = QSlider(Qt.Orientation.Horizontal, singleStep=MINUTE, pageStep=15 * MINUTE)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setSingleStep(MINUTE)
+        self.slider.setPageStep(15 * MINUTE)
         self.slider.setAccessibleName(tr("Time of the replay"))
         self.first, self.last = label(faint=True), label(faint=True)
         self.speed = Picker([(f"{each}×", each) for each in SPEEDS], 4)

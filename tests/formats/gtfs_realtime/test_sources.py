@@ -135,7 +135,7 @@ def test_the_command_forecasts_from_an_address_and_keeps_no_key(
     monkeypatch.setenv("RAILGUI_FEED_KEY", KEY)
     words = ["forecast", str(plan), "--feed", with_keys(server.url).url, "--key-header", "x-key"]
     assert main(words) == 2
-    assert capsys.readouterr().err == "railgui: 127.0.0.1: The server answers HTTP 404 Not Found\n"
+    assert capsys.readouterr().err == "railgui: 127.0.0.1: HTTP 404 Not Found\n"
     server.reply = reply(GOOD)
     assert main([*words, "--json", "-o", str(out := tmp_path / "out.railgui")]) == 0
     data = json.loads(capsys.readouterr().out)

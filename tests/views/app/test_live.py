@@ -70,7 +70,7 @@ def test_a_shift_with_a_live_feed(open_window, server, tmp_path, caplog):
 
     server.reply = reply(status=503)
     update()
-    assert button.words == "⚠ 7 s old · The server answers HTTP 503 Service Unavailable"
+    assert button.words == "⚠ 7 s old · HTTP 503 Service Unavailable"
     assert "last good data stays" in user.refusals[-1]
 
     # Neither file has the key, and opening one contacts nobody.

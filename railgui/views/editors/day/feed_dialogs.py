@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QSpinBox, QW
 
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.formats.gtfs_realtime.recorder import UnmatchedTrip
+from railgui.formats.gtfs_realtime.run_finder import UnmatchedTrip
 from railgui.formats.gtfs_realtime.sources import is_address, source_at
 from railgui.i18n import tr
 from railgui.views.widgets import file_dialogs
@@ -45,8 +45,8 @@ class LiveFeedDialog(FormDialog):
         )
         self.interval.setValue(workbench.live.interval_s)
         text = (
-            "The project keeps the address, but neither the key nor any password or value after "
-            "the ?. Those have to be entered again after it is opened."
+            "The project keeps the address, but no key, password or value of its query. "
+            "Enter those again after you open it."
         )
         self.form.add("", label(tr(text), wrap=True, faint=True))
         self.place.textChanged.connect(self._enable)

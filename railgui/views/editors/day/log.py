@@ -155,6 +155,10 @@ class LogView(QWidget):
         if self._records.project.operating_day.recorded:
             text = "This day's actual times were imported from records. Nothing has been added."
             self.sheet.empty = tr(text)
+        elif self._records.project.operating_day.feed:
+            self.sheet.empty = tr(
+                "This day's reports come from a live feed. Nothing has been added."
+            )
         entries = self._records.keys
         self._picked &= {entry.number for entry in entries}
         self.sheet.select_rows(i for i, each in enumerate(entries) if each.number in self._picked)
