@@ -104,18 +104,26 @@ def cpu_s():
 def updates(project):
     os.environ["no_proxy"], now = "*", 12 * HOUR
     with serving() as server, open_window(recorded(project, now)) as user:
-        live, wall, cpu = user.workbench.live, [], []
+        live = user.workbench.live
         server.reply = reply(snapshot(project, now, now - 2 * MINUTE))
         live.follow(source_at(server.url), 3600)
         drawn(user)
-        for _ in range(12):
-            now += 30
-            server.reply, before = reply(snapshot(project, now, now - 2 * MINUTE)), cpu_s()
-            wall.append(milliseconds(lambda: (live.poll(), drawn(user))))
-            cpu.append(1000 * (cpu_s() - before))
-            assert (user.project.now, live.outcome.matched) == (now, 2000)
-        yield Figure("Update of 2,000 trains, read, forecast and drawn", np.median(wall), "ms", 300)
-        yield Figure("The same, as CPU time of the window and its workers", np.median(cpu), "ms")
+        for view, hours in (("20 hours", ("2:00", "22:00")), ("two hours", ("11:30", "13:30"))):
+            user.look_at(*hours)
+            drawn(user)
+            wall, cpu = [], []
+            for _ in range(7):
+                now += 30
+                server.reply, before = reply(snapshot(project, now, now - 2 * MINUTE)), cpu_s()
+                wall.append(milliseconds(lambda: (live.poll(), drawn(user))))
+                cpu.append(1000 * (cpu_s() - before))
+                assert (user.project.now, live.outcome.matched) == (now, 2000)
+            yield Figure(
+                f"Update of 2,000 trains, forecast and drawn, {view}", np.median(wall), "ms", 300
+            )
+            yield Figure(
+                "The same, as CPU time of the window and its workers", np.median(cpu), "ms"
+            )
         server.reply = reply(snapshot(project, now + 30, now - 2 * MINUTE))
         waiting = (t for t in user.project.trains.values() if t.calls.departure > now + 600)
         start = user.on_train(next(waiting).number, 10)

@@ -1,6 +1,5 @@
 """How one scenario's trains differ from another's, or a day's from the plan."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -226,9 +225,9 @@ def _aspects(old: Train, new: Train) -> tuple[str, ...]:
 
 def _times(calls: Calls) -> dict[tuple[int, int], tuple[int, int, bool]]:
     """Map (station, number of the visit) to the arrival, the departure and whether it stops."""
-    visits: Counter[int] = Counter()
+    visits: dict[int, int] = {}
     times = {}
     for station, arrival, departure, stop in calls.table[:, :4].tolist():
-        visits[station] += 1
-        times[station, visits[station]] = arrival, departure, bool(stop)
+        visit = visits[station] = visits.get(station, 0) + 1
+        times[station, visit] = arrival, departure, stop != 0
     return times

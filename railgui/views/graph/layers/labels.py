@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
@@ -171,17 +172,40 @@ def _claim_label_places(
     `lines` has a row (x0, y0, x1, y1) for each stroke. (x, y) is the start of the label's baseline.
     Labels lie to the right of the pixel `left`, where the line bends by less than `bend` pixels.
     """
+    size = frame.width, frame.height
+    candidates = _label_candidates(lines.astype(float).tobytes(), width, size, left, bend)
+    # Points that cover the text: u along its baseline, and v above it.
+    cover, next_allowed = _cover(int(width)), 0.0
+    for offset, x, y, angle, c, s in candidates.tolist():
+        if offset >= next_allowed and space.claim(
+            (x + u * c + v * s, y + u * s - v * c) for u, v in cover
+        ):
+            next_allowed = offset + _REPEAT_PX
+            yield x, y, angle
+
+
+@lru_cache(maxsize=64)
+def _cover(width: int) -> list[tuple[int, int]]:
+    return [(u, v) for u in range(-3, width + 6, 4) for v in (0, 4, 8)]
+
+
+@lru_cache(maxsize=1024)  # an edit or an update leaves most lines where they are
+def _label_candidates(
+    packed: bytes, width: float, size: tuple[float, float], left: float, bend: float
+) -> Floats:
+    """Return the offset along a polyline, x, y, angle, cosine and sine of each possible label."""
+    lines, (right, bottom) = np.frombuffer(packed).reshape(-1, 4), size
     xs, ys = np.concatenate((lines[:, :2], lines[-1:, 2:])).T
     along = np.zeros(len(xs))
     np.hypot(xs[1:] - xs[:-1], ys[1:] - ys[:-1]).cumsum(out=along[1:])
     # Deep zoom makes a line far longer than the frame; only its visible part is tried.
-    first, last = np.interp([left, frame.width], xs, along) if xs[0] < xs[-1] else (0, along[-1])
+    first, last = np.interp([left, right], xs, along) if xs[0] < xs[-1] else (0, along[-1])
     step = max(14.0, (last - first) / 80)
     indent = min(16, max(0, (last - first - width) / 2))
     offsets = np.arange(first + indent, last - 0.7 * width, step)
     if not len(offsets):
         if bend < math.inf:
-            return
+            return np.empty((0, 6))
         offsets = np.array([first])
     # Five points under each candidate label show how straight the line is there.
     probe_offsets = offsets[:, None] + width * _PROBE_SHARES
@@ -191,19 +215,11 @@ def _claim_label_places(
     above_baseline = (probe_x - probe_x[:, :1]) * sin - (probe_y - probe_y[:, :1]) * cos
     highest = above_baseline.max(axis=1)
     straight = highest - above_baseline.min(axis=1) < bend
-    in_frame = (probe_y.min(axis=1) > 10) & (probe_y.max(axis=1) < frame.height)
+    in_frame = (probe_y.min(axis=1) > 10) & (probe_y.max(axis=1) < bottom)
     cos, sin, lift = cos[:, 0], sin[:, 0], highest + 3
     starts = probe_x[:, 0] + lift * sin, probe_y[:, 0] - lift * cos
-    candidates = np.array([offsets, *starts, angles, cos, sin]).T[straight & in_frame]
-    # Points that cover the text: u along its baseline, and v above it.
-    cover = [(u, v) for u in range(-3, int(width) + 6, 4) for v in (0, 4, 8)]
-    next_allowed = 0.0
-    for offset, x, y, angle, c, s in candidates.tolist():
-        if offset >= next_allowed and space.claim(
-            (x + u * c + v * s, y + u * s - v * c) for u, v in cover
-        ):
-            next_allowed = offset + _REPEAT_PX
-            yield x, y, angle
+    found: Floats = np.array([offsets, *starts, angles, cos, sin]).T[straight & in_frame]
+    return found
 
 
 def draw_minutes(
