@@ -4,6 +4,7 @@ from railgui.formats.registry import read
 from tests.cli.running import run, saved
 from tests.data import data_file
 from tests.railways import railway, with_trains
+from tests.station_maps import LOOP, main_track, mapped
 from tests.stations import loop, untied_loop
 
 STANDING = ("A 8:00, B 8:10-8:30, C 8:40", "C 8:00, B 8:10-8:36, A 8:46")
@@ -48,3 +49,15 @@ def test_check_does_not_pass_a_layout_that_routes_no_train(capsys, tmp_path):
     status, text = run(capsys, "station", file)
     assert status == 1 and text.startswith("Birch: The layout has a route for no train")
     assert "transit" not in text
+
+
+def test_a_station_on_the_map_gets_its_layout_from_there(capsys, tmp_path):
+    project = mapped(with_trains(railway(tracks=1), *STANDING), main_track(-300, 300), LOOP)
+    file, out = saved(project, tmp_path), tmp_path / "out.railgui"
+    status, text = run(capsys, "station", file, f"--station Birch -o {out}")
+    assert status == 0 and "Birch: 2 platforms were assumed." in text
+    assert [track.name for track in read(out).network.station(2).named_tracks] == ["1", "2"]
+    assert run(capsys, "station", file, "--station Ash") == (
+        2,
+        "railgui: Ash has no switches on the map, so it needs no layout\n",
+    )

@@ -1,7 +1,9 @@
 """The stations, sections and station layouts that railML's tracks describe."""
 
 from collections.abc import Mapping
+from functools import partial
 from itertools import count
+from operator import add
 from xml.etree.ElementTree import Element
 
 from railgui.errors import InputError
@@ -61,7 +63,9 @@ class TrackReader:
             notes: list[str] = []
             has_platforms = area.is_stop or area.can_hold_trains or len(self._ids) == 1
             try:
-                layout = layout_of(graph, project.network.name, notes, has_platforms)
+                layout = layout_of(
+                    graph, project.network.name, notes, has_platforms, partial(add, -station)
+                )
                 project = put_layout(project, station, layout)
             except InputError as error:
                 if len(self._ids) == 1:

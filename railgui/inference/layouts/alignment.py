@@ -72,7 +72,8 @@ class Alignment:
     def _face_neighbours(self, nodes: list[Node]) -> None:
         """Turn connected nodes round if their neighbours would be on other sides than before.
 
-        Where nothing is placed yet, the neighbour farthest west goes on the left.
+        Where nothing is placed yet, the neighbour farthest west goes on the left. A sole one
+        does so if its `eastness` is negative.
         """
         ends = [
             (station, -1 if self.faces_right(node.legs[0]) else 1)
@@ -81,7 +82,8 @@ class Alignment:
         ]
         agreement = sum(side * self._sides.get(station, 0) for station, side in ends)
         if ends and not agreement:
-            middle = fmean(self._eastness(station) for station, _ in ends)
+            places = {self._eastness(station) for station, _ in ends}
+            middle = fmean(places) if len(places) > 1 else 0
             agreement = sum(side * (self._eastness(station) - middle) for station, side in ends)
         if agreement < 0:
             for node in nodes:

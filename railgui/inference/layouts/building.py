@@ -38,8 +38,8 @@ def layout_of(
     """Draw one station's tracks as a layout. This changes the graph.
 
     Open ends become entries, named after the stations to which they lead, and dead ends stabling
-    tracks. If the station `has_platforms` and none is marked, some are assumed. Neighbours with
-    a greater `eastness` go on the right.
+    tracks. If the station `has_platforms` and none is marked, some are assumed. `eastness` says
+    how far to the right of this station each neighbour belongs.
     """
     graph.simplify()
     if len(graph.tracks) > MOST_TRACKS:

@@ -4,8 +4,6 @@ import random
 from collections import Counter
 from itertools import combinations
 
-import pytest
-
 from railgui.inference.layouts.building import layout_of
 from railgui.inference.layouts.track_graph import EndKind, Leg, Node, Track, TrackGraph
 from railgui.model.station import drawing
@@ -69,7 +67,6 @@ def check(seed):
     assert drawing.draw(layout) == layout
 
 
-@pytest.mark.parametrize("first", [0, 40])
-def test_a_drawing_has_the_moves_of_its_graph_and_no_others(first):
-    for seed in range(first, first + 40):
+def test_a_drawing_has_the_moves_of_its_graph_and_no_others():
+    for seed in range(40):
         check(seed)

@@ -157,7 +157,8 @@ class Extent:
         half = max(line.section_m / 2, min(_LEAST_REACH_M, line.section_m * 0.75))
         limit, reach = min(_FARTHEST_SWITCH_M, half), 0.0
         for leg, metres in sorted(legs.items(), key=lambda item: item[1]):
-            is_switch = sum(each.track in tracks for each in leg.node.legs) > 2
+            # Nearby, the switch of a siding counts too.
+            is_switch = sum(metres <= _GAP_M or e.track in tracks for e in leg.node.legs) > 2
             if is_switch and metres <= min(limit, reach + _GAP_M * (1 if reach else 2)):
                 reach = metres
         return [leg.node for leg, m in legs.items() if m <= reach and leg.node not in line.gates]

@@ -10,7 +10,12 @@ from railgui.errors import InputError
 from railgui.i18n import listing, tr, tr_count
 from railgui.inference.layouts.building import layout_of
 from railgui.inference.layouts.from_map.extent import YARDS, Extent, Line
-from railgui.inference.layouts.from_map.platforms import FARTHEST_M, assume_platform, mark_platforms
+from railgui.inference.layouts.from_map.platforms import (
+    ASSUMED_M,
+    FARTHEST_M,
+    assume_platform,
+    mark_platforms,
+)
 from railgui.inference.layouts.from_map.surroundings import RADIUS_M, Surroundings
 from railgui.inference.layouts.from_map.timetable_use import (
     Use,
@@ -38,6 +43,7 @@ _LINE_WIDTH_M = 40
 _FARTHEST_GATE_M = RADIUS_M - 500
 _ONWARD_M = 1200  # a track that goes on this far is a line, and not a siding
 _SHORTEST_PLATFORM_TRACK_M = 100
+_FARTHEST_MIDDLE_M = 1000  # of a station without mapped platforms, from its point
 _TRIES = 3
 _CLOSEST_BEARING = 0.2  # the least cosine between a line and the direction to its neighbour
 
@@ -81,7 +87,7 @@ def layout_from_map(project: Project, station: int) -> MapLayout:
     longitudes = {key: point[1] for key, point in geography.points.items()}
     own = longitudes[station]
     layout = layout_of(
-        graph, project.network.name, notes, False, lambda key: longitudes.get(key, own)
+        graph, project.network.name, notes, False, lambda key: longitudes.get(key, own) - own
     )
     layout = with_entries_as_used(named_as_in_timetable(layout, named, use, notes), use)
     return MapLayout(layout, tuple(f"{name}: {note}" for note in notes))
@@ -107,7 +113,7 @@ class _Station:
         others = [point for key, point in self._geography.points.items() if key != station]
         self._others = shapely.points(around.local(np.array(others).reshape(-1, 2)))
         mark_platforms(around, tracks, self._is_own, station)
-        self._mark_centres()
+        offset_m = self._mark_centres()
         lengths = {
             key: self._mark_gates(key, path, shares[key]) for key, path in self._paths.items()
         }
@@ -119,7 +125,7 @@ class _Station:
             self._around.graph, sorted(nodes.pop(self._station, ()), key=self._rank)
         )
         for key, metres in lengths.items():
-            extent.add(self._line(key, nodes.get(key, ()), metres))
+            extent.add(self._line(key, nodes.get(key, ()), metres + offset_m))
         self.unreached = lengths.keys() - {line.station for line in extent.legs}
 
     def tracks(self, platforms: int, notes: list[str]) -> TrackGraph:
@@ -141,10 +147,10 @@ class _Station:
         _remove_strays(graph)
         return graph
 
-    def _is_own(self, shape: shapely.Geometry) -> bool:
+    def _is_own(self, shape: shapely.Geometry, farthest_m: float = FARTHEST_M) -> bool:
         """Whether a platform or a stopping place is near this station, and no nearer to another."""
         metres = shapely.distance(shape, shapely.Point(0, 0))
-        nearest = shapely.distance(self._others, shape).min(initial=FARTHEST_M)
+        nearest = shapely.distance(self._others, shape).min(initial=farthest_m)
         return bool(metres <= nearest)
 
     def _rank(self, centre: Node) -> tuple[bool, float]:
@@ -157,8 +163,11 @@ class _Station:
         section = self._network.section(self._station, neighbour)
         return Line(neighbour, gates, metres, section.km * 1000, section.tracks)
 
-    def _mark_centres(self) -> None:
-        """Mark the place on each track that is level with the middle of the station."""
+    def _mark_centres(self) -> float:
+        """Mark the place on each track that is level with the middle of the station.
+
+        Return how far that middle is from the station's point.
+        """
         around = self._around
         middles = [
             shapely.get_coordinates(shape.interpolate(mark.middle))[0]
@@ -176,20 +185,38 @@ class _Station:
             elif platforms:
                 at = platforms[0].middle
                 track.marks.append(Mark(MarkKind.STATION, at, at, station=self._station))
+        # At a junction, some trains pass the point but not the platforms.
+        for track, at, _ in (
+            around.passings(np.zeros(2), _LINE_WIDTH_M) if len(self._paths) > 2 else ()
+        ):
+            if not track.having(MarkKind.STATION):
+                track.marks.append(Mark(MarkKind.STATION, at, at, station=self._station))
+        return float(np.hypot(*middle))
 
     def _places(self) -> Iterator[Floats]:
-        """Yield the station's point, and points near it on its lines."""
+        """Yield the station's point, and the middle of each track near it on its own line.
+
+        A timetable may put a stop well off its platforms.
+        """
+        around = self._around
         yield np.zeros(2)
-        for path in self._paths.values():
-            metres = path.metres[-1]
-            shares = np.arange(50, min(FARTHEST_M, metres / 3), 50) / max(metres, 1)
-            yield from self._around.local(path.at(shares)) if len(shares) else ()
+        own = around.passings(np.zeros(2), 2)
+        starts = {leg: -leg.distance_to(at) for track, at, _ in own for leg in track.legs}
+        farthest = FARTHEST_M if len(self._paths) > 2 else _FARTHEST_MIDDLE_M
+        for leg, metres, _ in reachable(starts, lambda _, metres: metres < farthest):
+            middle = around.shapes[leg.track].interpolate(0.5, normalized=True)
+            is_near = abs(metres + leg.track.metres / 2) < farthest
+            if is_near and leg.track.service not in YARDS and self._is_own(middle, farthest):
+                yield shapely.get_coordinates(middle)[0]
 
     def _room_at(self, point: Floats) -> float:
         """Score a point as the middle of a station, by the long tracks that lie side by side."""
         passings = self._around.passings(point, _LINE_WIDTH_M)
-        lengths = (p.track.metres for p in passings if p.track.service in ("", "siding"))
-        return sum(min(metres, 300) for metres in lengths) - float(np.hypot(*point)) / 2
+        room = (
+            min(at, track.metres - at, ASSUMED_M / 2) * (1 if track.service in YARDS else 2)
+            for track, at, _ in passings
+        )
+        return sum(room) - float(np.hypot(*point)) / 2
 
     def _mark_gates(self, neighbour: int, path: Polyline, share: float) -> float:
         """Mark where tracks reach a neighbour or leave for it, and return how far off that is."""
@@ -267,7 +294,7 @@ class _Station:
             track: mark
             for track in graph.tracks
             for mark in track.having(MarkKind.STATION)
-            if mark.station == self._station
+            if mark.station == self._station and mark.direction
         }
         mapped = [track for track in graph.tracks if track.having(MarkKind.PLATFORM)]
         spare = [track for track in own if track not in mapped]

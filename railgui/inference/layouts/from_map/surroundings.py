@@ -29,7 +29,7 @@ class _Step(NamedTuple):
 
 
 class Passing(NamedTuple):
-    """Where a track comes nearest to a point: `at` metres along it, and `left_m` to its right."""
+    """Where a track comes nearest to a point: `at` metres along it."""
 
     track: Track
     at: float
@@ -41,7 +41,6 @@ class Surroundings:
 
     `shapes` has each track's line, in metres east and north of the origin. It holds until the
     graph's tracks are split or joined. `stops` are the places at which passenger trains stand.
-    `single_slips` counts the nodes that are taken for double slips.
     """
 
     def __init__(self, tracks: Tracks, origin: Position) -> None:

@@ -34,13 +34,14 @@ class LayoutCanvas(QWidget):
     """Shows a station layout that can be zoomed and panned. Subclasses implement `paint`.
 
     `drawing` is the layout (Qt already uses the name `layout`). While `fitted` is set, all of it
-    stays in view; zooming or panning clears that. `hint` is shown if the layout is empty.
+    stays in view; zooming or panning clears that. `hint` is shown if the layout is empty, and
+    otherwise the map's `credit`.
     """
 
     def __init__(self) -> None:
         super().__init__()
         self.drawing, self.scale, self.hint = Layout(), LayoutScale(), ""
-        self.fitted = True
+        self.fitted, self.credit = True, ""
         self._pan_start: tuple[QPointF, LayoutScale] | None = None
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(160, 90)
@@ -111,6 +112,11 @@ class LayoutCanvas(QWidget):
                 painter.setPen(QColor(theme.faint))
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.rect().adjusted(20, 0, -20, 0), flags, self.hint)
+            elif self.credit:
+                painter.setFont(font(9))
+                painter.setPen(QColor(theme.faint))
+                corner = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignBottom
+                painter.drawText(self.rect().adjusted(0, 0, -4, -1), corner, self.credit)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         if self.fitted:

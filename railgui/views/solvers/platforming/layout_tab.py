@@ -162,7 +162,7 @@ class LayoutTab(QWidget):
             hint = tr("This station has no layout yet. Draw one, or take it from the map.")
         elif geography.map:
             hint = f"{tr('This station was not found on the map.')} {hint}"
-        self.editor.hint = hint
+        self.editor.hint, self.editor.credit = hint, view_model.credit
 
     def _from_map(self) -> None:
         self.editor.fitted = True

@@ -185,6 +185,7 @@ class Playback(QWidget):
         if not self.isVisible():
             return
         view_model, event_log = self._view_model, self._view_model.playable
+        self.canvas.credit = view_model.credit
         self.canvas.show_layout(event_log.layout if event_log else view_model.drawing)
         for each in (self.play, self.back, self.forward, self.slider):
             each.setEnabled(bool(event_log and event_log.routes))

@@ -50,6 +50,12 @@ class StationViewModel(SharedRunner[PlatformingRequest, StationPlan]):
         return self.workbench.project.layouts.at.get(self.settings.station, Layout())
 
     @property
+    def credit(self) -> str:
+        """The credit for the map, if the station is on one and its layout may come from there."""
+        geography = self.workbench.project.geography
+        return geography.credit if self.station in geography.points else ""
+
+    @property
     def event_log(self) -> EventLog | None:
         """The event log of this station's latest plan, even if that is stale."""
         logs = self._event_logs()

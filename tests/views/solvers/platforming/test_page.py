@@ -12,12 +12,14 @@ from railgui.model.clock import format_duration
 from railgui.model.edits.scenarios import branch
 from railgui.model.station.layout import SegmentRole
 from railgui.model.timetable.comparison import DifferenceKind, compare
+from railgui.views.editors.station_layouts import show_layout
 from railgui.views.graph.layers.restrictions import boxes, caption
 from railgui.views.solvers.platforming.layout_editor import LayoutTool
 from railgui.views.solvers.platforming.layout_painter import LayoutPainter, LayoutScale
 from railgui.views.widgets.theme import current_theme
 from tests.data import data_file
-from tests.railways import B, railway, t, with_trains
+from tests.railways import B, C, railway, t, with_trains
+from tests.station_maps import LOOP, main_track, mapped
 from tests.stations import assert_sound, loop, platform, untied_loop
 from tests.views.user import CONTROL, SHIFT
 
@@ -319,3 +321,25 @@ def test_the_past_outlives_a_change_of_scenario_until_the_whole_day_is_planned(o
     assert panel.obstacles.item(0).text().endswith("closed until 09:12.")
     user.click(page.playback.afresh)
     assert user.project.now is None and user.solved(page.view_model).now is None
+
+
+def test_the_page_offers_the_map_and_the_menu_says_why_a_station_needs_no_layout(
+    open_window, qtbot
+):
+    project = mapped(with_trains(railway(tracks=1), *MEETING), main_track(-300, 300), LOOP)
+    user = open_window(project)
+    page, before = at_birch(user), user.project
+    user.click(page.layout_tab.from_map)
+    user.wait(lambda: user.project.layouts.at)
+    assert user.solved(page.view_model).routed == 4
+    assert not page.layout_tab.from_map.isVisible()
+    user.menu("Undo")
+    assert user.project == before
+    user.choose(page.station, "Ash (no layout)")
+    user.menu("Station layout from the map")
+    user.fill({"Station": "Birch"})
+    user.wait(lambda: page.view_model.drawing.segments)
+    assert page.station.currentText() == "Birch"
+    with qtbot.waitSignal(user.window.workbench.refused) as refusal:
+        show_layout(page, user.window.workbench, C)
+    assert refusal.args == ["Cedar has no switches on the map, so it needs no layout"]
