@@ -79,7 +79,8 @@ def with_days(plan, days):
 def forecast_scores(plan, history, tested):
     """Return each case's error and whether it is inside the band, with the history and without.
 
-    A stop that the forecast no longer lists counts as forecast for now, and as outside.
+    A stop that the forecast does not list counts as forecast for now, and as outside. Where last
+    night's run has the same number, the day's own counts.
     """
     moments, found = defaultdict(list), []
     for case in tested:
@@ -92,8 +93,9 @@ def forecast_scores(plan, history, tested):
         traffic, columns = Traffic(known := known_at(view, now)), []
         for given in (history, None):
             result = solve(traffic, ForecastRequest(now, given, own_days=False))
-            listed = {(a.train, a.station, a.planned_s): a[3:] for a in arrivals_of(known, result)}
-            times = [listed.get((c.train, c.station, c.planned), (now, 1, 0)) for c in cases]
+            arrivals = sorted(arrivals_of(known, result), key=lambda a: a.planned_s)
+            listed = {(a.train, a.station): a[3:] for a in arrivals}
+            times = [listed.get((c.train, c.station), (now, 1, 0)) for c in cases]
             expected, low, high = np.array(times).T
             actual = np.array([case.actual for case in cases])
             columns += [np.abs(expected - actual), (low <= actual) & (actual <= high)]
