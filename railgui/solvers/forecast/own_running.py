@@ -8,6 +8,7 @@ import numpy as np
 from railgui.model.infrastructure.network import Network
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.values import Flags, Floats, Ints
+from railgui.rules.checks.regions import key
 from railgui.solvers.forecast.events import NEVER, Events, on_arrivals
 from railgui.solvers.forecast.history import station_key
 from railgui.solvers.forecast.learning import Cases, Learned, not_reported, usual_spread
@@ -138,6 +139,7 @@ def _apply_learned(
     at = np.flatnonzero(
         (timed | on_arrivals(ends)) & (events.number >= since[events.owner]) & ~fixed
     )
+    at = at[key(cases.since[at], cases.point[at]).argsort()]  # sorted keys are found sooner
     change = learned.change(cases.take(at))
     median = (events.planned + cases.late - own.by_reserves)[at] + change.median
     # Between those events, and back to the last report, the values change evenly.

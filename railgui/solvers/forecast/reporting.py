@@ -73,7 +73,7 @@ def _announced(events: Events) -> Ints:
     for train, start in zip(events.trains, events.starts.tolist(), strict=False):
         for delay in train.delays:
             earliest[start + 2 * delay.position + 1] += delay.seconds
-        for event, time in train.not_before.items():
+        for event, time in train.not_before.items() if train.standstills else ():
             earliest[start + event] = max(earliest[start + event], time)
     return earliest
 
