@@ -15,11 +15,12 @@ _STOP, _STATION = 0, 1
 
 
 def listed_stations(project: Project, trains: Iterable[Train]) -> list[Station]:
-    """Return the stations on the trains' routes, except added loops where none starts or ends."""
+    """Return the stations on the trains' routes, except added places where none starts or ends."""
     routes = {tuple(train.calls.stations) for train in trains}
     used, ends = set[int]().union(*routes), {route[at] for route in routes for at in (0, -1)}
     stations = project.network.stations
-    return [s for s in stations if s.id in used and (s.id in ends or not s.is_added)]
+    unlisted = {s.id for s in stations if s.is_added or s.is_from_map}
+    return [s for s in stations if s.id in used and (s.id in ends or s.id not in unlisted)]
 
 
 class PublishedStops:

@@ -147,7 +147,7 @@ class Candidates:
 
         In a feed that is accurate elsewhere, such a station is on a line that the map lacks.
         """
-        from_a_map = {station.id for station in network.stations if station.evidence_for("name")}
+        from_a_map = {station.id for station in network.stations if station.is_from_map}
         own = (metres for key, metres in self._offsets.items() if key not in from_a_map)
         offsets = [metres for metres in own if metres < _SAMPLED_WITHIN_M]
         farthest_m = FARTHEST_M

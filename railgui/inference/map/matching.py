@@ -132,7 +132,9 @@ class Matching:
         if is_given and abs(course.metres - earlier_m[-1]) > allowed_m:
             text = "The track on the map is {km:.1f} km long, and not the {given:.1f} km given"
             return tr(text, km=course.metres / 1000, given=earlier_m[-1] / 1000)
-        if self._is_too_long(course, span, first.error_m + last.error_m):
+        is_detour = course.metres > _DETOUR * self._routes.straight_m(first.site, last.site)
+        error_m = first.error_m + last.error_m
+        if is_detour and not is_given and self._is_too_long(course, span, error_m):
             text = "The track on the map is {km:.1f} km long, too far for the trains' times"
             return tr(text, km=course.metres / 1000)
         self.marks.update(zip(span[1:-1], marks[1:-1].tolist(), strict=True))

@@ -83,6 +83,11 @@ class Station(Inferable):
         return any(each.reason is Reason.ADDED_LOOP for each in self.evidence)
 
     @property
+    def is_from_map(self) -> bool:
+        """Whether it is a loop, a junction or the like that a map added, and no listed station."""
+        return self.evidence_for("name") is not None
+
+    @property
     def track_names(self) -> tuple[str, ...]:
         """The named tracks, then plain numbers for those that have no name."""
         names = [track.name for track in self.named_tracks]

@@ -113,7 +113,7 @@ def test_tracks_do_not_fall_below_what_the_timetable_needs(timetable, lay):
 
 
 def test_a_speed_that_the_timetable_exceeds_is_no_rule(timetable, lay):
-    project = lay(timetable(), line(maxspeed=58)).project
+    project = lay(timetable(), line(maxspeed=30)).project
     assert [section.speed_kmh for section in project.network.sections] == [None, None]
     assert not api.check(project)
 
