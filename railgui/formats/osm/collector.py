@@ -30,7 +30,8 @@ def packed_degrees(latitude: float | None, longitude: float | None) -> int:
 
 
 def _degrees(packed: Ints) -> Floats:
-    return np.stack([(packed >> 32) - _SOUTH, (packed & 0xFFFFFFFF) - _WEST], -1) / UNITS_A_DEGREE
+    units = np.stack([(packed >> 32) - _SOUTH, (packed & 0xFFFFFFFF) - _WEST], -1)
+    return np.asarray(units / UNITS_A_DEGREE, float)
 
 
 class Collector:
@@ -130,7 +131,7 @@ def _breaks(located: Ints) -> Flags:
     """Whether the track cannot go from each position to the next: one is unknown, or misplaced."""
     positions, is_unknown = _degrees(located), located == UNKNOWN
     is_far = distances_m(positions[:-1], positions[1:]) > _LONGEST_STEP_M
-    return is_far | is_unknown[:-1] | is_unknown[1:]
+    return np.asarray(is_far | is_unknown[:-1] | is_unknown[1:], bool)
 
 
 def _pieces(positions: Ints, breaks: Flags) -> list[Ints]:

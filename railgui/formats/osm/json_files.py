@@ -1,6 +1,7 @@
 """Reading Overpass JSON and GeoJSON, one object at a time."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import zip_longest
 from typing import Annotated, Any
 
@@ -65,7 +66,7 @@ def read_json(content: Any, collector: Collector) -> None:
         try:
             if isinstance(each := decode(raw), _Element):
                 _add_element(each, collector)
-            elif each.geometry and each.properties:
+            elif isinstance(each, _Feature) and each.geometry and each.properties:
                 _add_geometry(each.geometry, _tags(each.properties), collector)
         except msgspec.ValidationError as error:
             text = "Object {number} has a wrong value: {cause}"
@@ -74,7 +75,7 @@ def read_json(content: Any, collector: Collector) -> None:
 
 def _add_element(element: _Element, collector: Collector) -> None:
     tags = _tags(element.tags or {})
-    if element.type == "node":
+    if element.lat is not None:  # a node
         position = packed_degrees(element.lat, element.lon)
         collector.locate(element.id, position)
         if tags:
@@ -102,7 +103,7 @@ def _add_geometry(geometry: _Geometry, tags: Tags, collector: Collector) -> None
 
 def _lines(geometry: _Geometry) -> Iterator[_Line]:
     """Yield a geometry's lists of coordinates. Of a polygon, that is the outer ring."""
-    decode, raw = msgspec.json.decode, geometry.coordinates
+    decode, raw = partial(msgspec.json.decode, strict=False), geometry.coordinates
     match geometry.type:
         case "Point":
             yield [decode(raw, type=list[float])]

@@ -113,7 +113,8 @@ class TrackGraph:
         """Return rows of x and y for rows of latitude and longitude."""
         latitudes, longitudes = np.asarray(positions, float).reshape(-1, 2).T
         xy = np.array(self._projection(longitudes.tolist(), latitudes.tolist()), float).T
-        return np.nan_to_num(xy).clip(-1e9, 1e9)  # the far side of the earth has no place
+        placed: Floats = np.nan_to_num(xy).clip(-1e9, 1e9)  # the far side of the earth has none
+        return placed
 
     def by_edge(self, values: Iterable[object]) -> Ints:
         """Turn a value for each way into an array by edge."""
@@ -135,7 +136,7 @@ class TrackGraph:
     def is_line(self) -> Flags:
         """By edge, whether it is a running track of a public railway."""
         is_public = self.by_edge(way.usage not in _NOT_PUBLIC for way in self.tracks.ways)
-        return self.is_running & is_public.astype(bool)
+        return np.asarray(self.is_running & is_public, bool)
 
     @cached_property
     def lengths(self) -> Floats:

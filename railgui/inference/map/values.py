@@ -130,6 +130,9 @@ def _station(
 ) -> Station:
     """Return a station with its mapped values. `widest` is the most tracks of a section there."""
     key = station.id
+    # Even where its place is uncertain, it stands for the loop there, which is not added.
+    if key in railway.with_loop and station.tracks == 1 and "tracks" in station.assumed:
+        station = with_mapped_tracks(station, 2)
     if (found := matching.matched.get(key)) is None or key not in railway.points:
         return station
     if station.latitude is None or station.longitude is None:

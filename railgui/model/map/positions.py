@@ -19,7 +19,7 @@ _ECCENTRICITY_SQUARED = 0.00669438
 def packed_positions(positions: ArrayLike) -> bytes:
     """Return rows of latitude and longitude as 32-bit differences, which compress well."""
     units = np.rint(np.asarray(positions, float).reshape(-1, 2) * UNITS_A_DEGREE).astype("<i4")
-    return np.diff(units, axis=0, prepend=np.zeros((1, 2), "<i4")).tobytes()
+    return bytes(np.diff(units, axis=0, prepend=np.zeros((1, 2), "<i4")).tobytes())
 
 
 def unpacked_positions(packed: bytes) -> Floats:

@@ -312,7 +312,7 @@ class LineDiagram:
         counts = np.bincount(np.searchsorted(levels, stops), minlength=len(levels)).tolist()
         stations = zip(counts, self.axis.major, self.axis.loop, strict=True)
         ranks = [n + 1e7 * major + 1e6 * loop for n, major, loop in stations]
-        for at, station in enumerate(self.axis.stations):
+        for at, station in enumerate(map(self.axis.network.station, self.axis.line.stations)):
             if station.is_from_map:
                 ranks[at] -= 1e8  # its name must not hide that of the station beside it
         ranks[0] = ranks[-1] = 1e9

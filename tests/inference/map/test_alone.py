@@ -29,7 +29,13 @@ def test_a_single_line_has_its_halts_its_loops_and_its_lengths(open_map):
         "C–Loop 2.3 km from B": (2.7, 1),
         "C–D": (4, 1),
     }
-    assert [station.tracks for station in project.network.stations] == [1, 2, 1, 1, 2]
+    assert {s.name[0]: s.tracks for s in project.network.stations} == {
+        "A": 1,
+        "B": 2,
+        "L": 2,
+        "C": 1,
+        "D": 1,
+    }
     assert [len(line.stations) for line in project.network.lines] == [5]
     assert project.network.sections[0].certainty("tracks") == "mapped"
 
@@ -41,7 +47,7 @@ def test_a_branch_leaves_a_double_line_at_a_junction(open_map):
     sections = sections_of(project)
     assert [tracks for _, tracks in sections.values()] == [2, 2, 1]
     assert [km for km, _ in sections.values()] == pytest.approx([4.1, 5.9, 5.1], abs=0.15)
-    assert project.network.stations[-1].name.startswith("Junction")
+    assert [s.name.split()[0] for s in project.network.stations if s.is_from_map] == ["Junction"]
     assert [set(line.name.split(" – ")) for line in project.network.lines] == [{*"AB"}, {*"AC"}]
 
 

@@ -221,3 +221,11 @@ def test_the_moroccan_timetable_gains_no_conflict_and_loses_its_false_bypasses()
     assert not api.check(project)
     express = next(t for t in project.trains.values() if t.category == "Al Boraq")
     assert {"Mohammedia", "Rabat-Ville"} < set(route(project, express))
+
+
+def test_a_stop_that_is_far_from_the_track_is_put_at_the_loop_nearby(timetable, lay):
+    before = timetable(A=(0, 900), B=(10_000, 2000), C=(20_000, 900))
+    project = lay(before, line().loop(10_600, 11_200, service="siding")).project
+    assert [tracks for _, tracks in sections_of(project).values()] == [1, 1]
+    assert 10.6 <= sections_of(project)["A–B"][0] <= 11.2
+    assert project.network.find_station("B").tracks == 2
