@@ -41,6 +41,11 @@ def _arrival_in(other: Project, difference: Difference) -> Cell:
     return _delay_cell(run.expected.arrival - planned_end(run))
 
 
+def _runs_alike(other: Project, difference: Difference) -> bool:
+    run, own = other.trains.get(difference.train.id), difference.train
+    return run is not None and (run.expected, run.cancelled) == (own.expected, own.cancelled)
+
+
 def _fields() -> list[Field[Difference]]:
     return [
         Field(
@@ -134,6 +139,8 @@ class ComparisonView(QWidget):
         if other and other.is_day_view and self._workbench.project.scenario.frozen:
             name = tr("Arrives in {name}", name=other.scenario.name)
             fields.insert(4, Field(name, lambda _, each: _arrival_in(other, each)))
+            found = comparison.differences if comparison else ()
+            return sorted(found, key=lambda each: _runs_alike(other, each))
         return comparison.differences if comparison else ()
 
     def _refresh(self) -> None:
