@@ -11,9 +11,9 @@ from railgui.inference.layouts.lanes import Figure, Lanes, Run, Vertex, middle_o
 from railgui.inference.layouts.track_graph import Node, Track, TrackGraph
 from railgui.model.station.grid import Point, corners_of
 
-_METRES_A_COLUMN = 45
-_METRES_A_SQUARE = 100  # at most, along any one track
-_MOST_SQUARES = 6  # between two vertices, however far apart they are
+_METRES_A_COLUMN = 70
+_METRES_A_SQUARE = 150  # at most, along any one track
+_MOST_SQUARES = 4  # between two vertices, however far apart they are
 _ROWS_APART, _ROWS_TO_TURN = 2, 4
 
 
@@ -119,10 +119,11 @@ class Schematic:
                 self._place()
 
     def _squares(self, run: Run) -> int:
-        has_signal = any(end.node and end.node.signals for end in (run.left, run.right))
+        nodes = (end.node for end in (run.left, run.right) if end.node)
+        has_symbol = any(node.signals or len(node.legs) == 4 for node in nodes)
         by_length = 1 + round(max(0, run.right.x - run.left.x) / _METRES_A_SQUARE)
         return max(
-            min(_MOST_SQUARES, by_length), self._least_squares.get(run.track, 1 + has_signal)
+            min(_MOST_SQUARES, by_length), self._least_squares.get(run.track, 1 + has_symbol)
         )
 
     def _shape(self, figure: Figure) -> tuple[dict[Vertex, int], list[Point]]:

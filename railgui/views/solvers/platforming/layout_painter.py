@@ -32,6 +32,8 @@ _SHORTEST_TRAIN_M = 60  # so that one of unknown length can be seen
 _LEAST_FOR_NUMBERS = 9  # pixels a square, to number the switches
 _LEAST_FOR_SIGNALS = 14
 _ROOM_FOR_A_NAME = 2400  # square pixels of the drawing
+_LEAST_NAME_PX = 50
+_LEAST_FOR_TITLES = 6  # pixels a square; below it a platform shows only its name
 _SAMPLES = 4  # along each square of track, to keep labels off it
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 
@@ -148,7 +150,7 @@ class LayoutPainter:
 
     def signals(self, cleared: set[Signal] | None = None) -> None:
         """Draw each signal to the right of its track, with its aspect if `cleared` is given."""
-        painter, theme, size = self.painter, self.theme, max(6.0, self.scale.size)
+        painter, theme, size = self.painter, self.theme, max(4.0, self.scale.size)
         for signal in self.layout.signals:
             self._tick(signal.at, signal.heading, 0.22, 1.2)
             ahead, side = (_unit(signal.heading + n) * size for n in (0, 2))
@@ -200,7 +202,8 @@ class LayoutPainter:
             size = (11 if self.scale.size >= 7 else 9) if each.major or chosen else 9
             self.painter.setFont(font(size, bold=each.major or chosen))
             colour = theme.accent if chosen else theme.text if each.major else theme.faint
-            forms = [each.text] if chosen else dict.fromkeys(filter(None, (each.text, each.short)))
+            whole = self._fitted(each)
+            forms = [each.text] if chosen else dict.fromkeys(filter(None, (whole, each.short)))
             spots = (
                 (at, text)
                 for text in forms
@@ -217,11 +220,16 @@ class LayoutPainter:
     def _centres(self, label: _Label, text: str) -> list[QPointF]:
         (width, height), at = self._size(text), self.scale.at(label.place)
         across, down = width / 2 + label.gap, height / 2 + label.gap
-        centres = [at + QPointF(x * across, y * down) for x, y in label.sides]
-        right = self.painter.device().width() - width / 2
-        if 0 <= at.x() <= right + width / 2:  # then the label should be in view as well
-            centres.sort(key=lambda centre: not width / 2 - 3 <= centre.x() <= right + 3)
-        return centres
+        return [at + QPointF(x * across, y * down) for x, y in label.sides]
+
+    def _fitted(self, label: _Label) -> str:
+        """Shorten a label beside the end of a track, if the edge of the view would cut it off."""
+        x, (side, _) = self.scale.at(label.place).x(), label.sides[0]
+        room = (x if side < 0 else self.painter.device().width() - x) - label.gap - 4
+        if not (label.major and side) or room < _LEAST_NAME_PX:
+            return label.text
+        metrics = QFontMetricsF(self.painter.font())
+        return metrics.elidedText(label.text, Qt.TextElideMode.ElideMiddle, room)
 
     def _is_clear(self, centre: QPointF, text: str) -> bool:
         """Whether a label would cover neither track nor a signal."""
@@ -256,6 +264,7 @@ class LayoutPainter:
                 x, y = STEPS[layout.legs[ends[0]][0]]
                 yield _Label(title, ends[0], [(-x, -y), *around], 11, major=True)
             elif segment.role is SegmentRole.PLATFORM:
+                title = title if size >= _LEAST_FOR_TITLES else segment.name
                 yield _Label(title, middle, [(0, 0), (-2, 0), (2, 0), *around], 0, major=True)
             elif segment.role is SegmentRole.STABLING:
                 yield _Label(title, middle, around, self.rail, major=True)
@@ -269,7 +278,7 @@ class LayoutPainter:
                 topology.names[resource], at, sides, self.rail, short=str(topology.numbers[at])
             )
         for signal in layout.signals:
-            foot = _along(signal.at, signal.heading + 2, 0.6 * max(6.0, size) / size)
+            foot = _along(signal.at, signal.heading + 2, 0.6 * max(4.0, size) / size)
             (x, y), (ahead, _) = STEPS[(signal.heading + 2) % 8], STEPS[signal.heading]
             sides = [(x, y), (-ahead, 0), (-ahead, y), (ahead, y)]
             title = layout.signal_title(signal)
@@ -297,7 +306,7 @@ class LayoutPainter:
         if boxed:
             self.painter.setPen(Qt.PenStyle.NoPen)
             self.painter.setBrush(QColor(self.theme.background))
-            self.painter.drawRoundedRect(box, 3, 3)
+            self.painter.drawRoundedRect(box if self.scale.size >= 7 else inner, 3, 3)
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, _CENTRE, text)
         self.written.append(text)
