@@ -2,15 +2,17 @@
 
 import heapq
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from graphlib import CycleError, TopologicalSorter
 from itertools import count, pairwise
 from statistics import fmean
+from typing import TypeVar
 
 from railgui.inference.layouts.track_graph import Leg, MarkKind, Node, Track, TrackGraph
 
 _DETOUR_M = 1e6  # so that no node is placed by way of a track that turns back
 _TRIES = 12
+_T = TypeVar("_T")
 
 
 class Alignment:
@@ -99,15 +101,19 @@ class Alignment:
             for leg in track.legs
             if self.faces_right(leg) and not self.turns_back(track)
         }
-        sorter = TopologicalSorter[Node]()
-        for left, right in legs:
-            sorter.add(right, left)
-        try:
-            sorter.prepare()
-        except CycleError as error:
-            cycle = error.args[1]
-            return [legs[step] for step in pairwise(cycle)]
-        return []
+        return [legs[step] for step in cycle_in(legs)]
+
+
+def cycle_in(steps: Iterable[tuple[_T, _T]]) -> list[tuple[_T, _T]]:
+    """Return the steps of a cycle in a directed graph, or none."""
+    sorter = TopologicalSorter[_T]()
+    for before, after in steps:
+        sorter.add(after, before)
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        return list(pairwise(error.args[1]))
+    return []
 
 
 def _anchor(track: Track) -> float | None:

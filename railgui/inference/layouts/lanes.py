@@ -4,15 +4,12 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
-from railgui.inference.layouts.alignment import Alignment
+from railgui.inference.layouts.alignment import Alignment, cycle_in
 from railgui.inference.layouts.track_graph import Leg, MarkKind, Node, Track, TrackGraph
 
 LONGEST_CROSSOVER_M = 500
-_T = TypeVar("_T")
 
 
 @dataclass(eq=False)
@@ -146,7 +143,7 @@ class Lanes:
             self._with_lane.update(level)
             return False
         strict = {link.lanes: link.track for link in self.links if link.strict}
-        if cycle := _cycle(strict):
+        if cycle := cycle_in(strict):
             self._with_step.add(max((strict[step] for step in cycle), key=lambda t: t.metres))
             return False
         return self._sort_figures(vertices)
@@ -211,7 +208,7 @@ class Lanes:
         steps = [(figure_of[run.left], figure_of[run.right]) for run in self.runs]
         # Only in a scissors does a run join two vertices of one figure.
         steps = [(a, b) for a, b in steps if a is not b or not self._holds_scissors(a)]
-        if cycle := _cycle(steps):
+        if cycle := cycle_in(steps):
             links = (link for figure, _ in cycle for link in figure.links)
             direct = [link.track for link in links if link.left.node and link.right.node]
             self._with_lane.add(max(direct, key=lambda track: track.metres))
@@ -239,15 +236,3 @@ def middle_of(figure: Figure) -> float:
     """Return how many metres from the left a figure lies."""
     places = [vertex.x for vertex in figure.vertices]
     return (min(places) + max(places)) / 2
-
-
-def _cycle(steps: Iterable[tuple[_T, _T]]) -> list[tuple[_T, _T]]:
-    """Return the steps of a cycle in a directed graph, or none."""
-    sorter = TopologicalSorter[_T]()
-    for before, after in steps:
-        sorter.add(after, before)
-    try:
-        sorter.prepare()
-    except CycleError as error:
-        return list(pairwise(error.args[1]))
-    return []

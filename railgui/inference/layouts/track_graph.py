@@ -88,6 +88,7 @@ class Node:
     name: str = ""
     toward: tuple[int, ...] = ()
     station: int | None = None
+    is_single_slip: bool = False  # but which of its two curves it has is unknown
 
     @property
     def legs(self) -> list[Leg]:

@@ -101,6 +101,13 @@ def test_a_train_turns_at_a_crossing_only_over_a_slip(marker, fitting):
     assert (("1", "Ash 1") in joined(layout)) == bool(fitting)
 
 
+def test_a_single_slip_is_reported():
+    loop = [(-400, 0), (-350, 5), (-300, 10), (250, 10), (300, 5)]
+    markers = {(-350, 5): Marker(MarkerKind.SWITCH, type="single_slip")}
+    project = mapped(railway(), main_track(-400), main_track(-350, 300, y=5), loop, markers=markers)
+    assert any("A single slip" in note for note in api.layout_from_map(project, "Birch").notes)
+
+
 def test_a_siding_is_reached_from_the_toe_of_its_switch_only():
     siding = (Way(service="siding"), [(400, 0), (450, -5), (700, -5)])
     layout = layout_at_birch(mapped(railway(tracks=1), main_track(-300, 300, 400), LOOP, siding))

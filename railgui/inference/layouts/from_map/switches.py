@@ -22,7 +22,7 @@ class Branch(NamedTuple):
 
 def node_of(branches: list[Branch], marker: Marker | None) -> Node:
     """Join the tracks that meet at a point, as far as a train can pass from one to another."""
-    node = Node()
+    node = Node(is_single_slip=bool(marker and marker.type == "single_slip"))
     pairs = [pair for pair in combinations(branches, 2) if _turn(*pair) <= _SHARPEST_TURN]
     if not pairs:
         return node
