@@ -101,7 +101,7 @@ def _use(window: WindowLayout, show: Callable[[], QWidget], path: Path) -> None:
     root = show()
     widget = _controls(root).get(path)
     for each in _outwards(widget, root) if widget else ():
-        if (tabs := _tabs_of(each)) and tabs.isTabVisible(tabs.indexOf(each)):
+        if tabs := _tabs_of(each):
             tabs.setCurrentWidget(each)
         elif isinstance(each, CollapsibleSection) and widget and not widget.isVisible():
             each.expand()

@@ -62,6 +62,7 @@ class DetailsDock(QTabWidget):
         for widget in self._titles():
             self.addTab(widget, "")
         workbench.document.changed.connect(self._on_change)
+        self.currentChanged.connect(self._show_tabs)
         workbench.selection.changed.connect(self._retitle)
         workbench.forecast.changed.connect(self._retitle)
         workbench.listing.changed.connect(self._retitle)
@@ -96,17 +97,31 @@ class DetailsDock(QTabWidget):
         if change.preview:
             return
         self._retitle()
-        self.setTabVisible(
-            self.indexOf(self.report), bool(change.new.notes) or can_infer(change.new)
-        )
-        for of_day in (self.forecast, self.running, self.log):
-            if self.currentWidget() is of_day and not change.new.is_day_view:
-                self.setCurrentWidget(self.conflict_list)
-            self.setTabVisible(self.indexOf(of_day), change.new.is_day_view)
+        if change.old.is_day_view != change.new.is_day_view and not self._belongs(
+            self.currentWidget()
+        ):
+            self.setCurrentWidget(self.conflict_list)
         self.restrictions.add_button.setEnabled(bool(change.new.network.stations))
         if change.opened:
             imported = change.new.notes and self._workbench.document.path is None
             self.setCurrentWidget(self.report if imported else self.conflict_list)
+        self._show_tabs()
+
+    def _belongs(self, tab: QWidget | None) -> bool:
+        """Whether a tab is one of the present mode's."""
+        project = self._workbench.project
+        if project.is_day_view:
+            return tab not in (self.couplings, self.requests, self.report)
+        if tab is self.report:
+            return bool(project.notes) or can_infer(project)
+        return tab not in (self.forecast, self.running, self.log)
+
+    def _show_tabs(self) -> None:
+        """Show the mode's tabs. One of the other mode shows only while it is in front."""
+        for tab in self._titles():
+            shown = self._belongs(tab) or tab is self.currentWidget()
+            if self.isTabVisible(index := self.indexOf(tab)) != shown:
+                self.setTabVisible(index, shown)
 
 
 def _counted(title: str, count: int) -> str:

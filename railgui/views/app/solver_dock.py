@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.views.solvers.common.panel import SolverPanel
@@ -30,10 +31,12 @@ PANELS = {
     "select": PanelKind("Choose freight paths", "F10", "freight_paths.panel.FreightPathsPanel"),
     "locos": PanelKind("Assign locomotives", "F11", "locomotives.panel.LocomotivesPanel"),
 }
+# The others plan a timetable, and the mode Day lists one only while it is shown.
+_ON_A_DAY = ("insert", "resolve", "station", "locos")
 
 
 class SolverDock(QWidget):
-    """A list of solvers above the chosen one's panel. Panels are created on first use."""
+    """A list of the mode's solvers above the chosen one's panel. Panels are made on first use."""
 
     changed = Signal()  # the panel shown, or its state
 
@@ -42,12 +45,13 @@ class SolverDock(QWidget):
         self._workbench = workbench
         self._panels: dict[str, SolverPanel[Any, Any]] = {}
         self._stack = QStackedWidget()
-        self.picker = Picker((tr(kind.title), key) for key, kind in PANELS.items())
+        self.picker = Picker[str]()
         self.picker.setAccessibleName(tr("Solver"))
         self.picker.changed.connect(lambda: self.choose(self.picker.value))
         self.setLayout(column(row(self.picker, margin=4), self._stack))
         self.setMinimumWidth(250)
-        self.choose(self.picker.value)
+        self.choose(next(iter(PANELS)))
+        workbench.document.changed.connect(self._follow_mode)
 
     @property
     def current(self) -> SolverPanel[Any, Any]:
@@ -64,7 +68,14 @@ class SolverDock(QWidget):
     def choose(self, key: str) -> SolverPanel[Any, Any]:
         """Show and return the panel with this key of `PANELS`."""
         panel = self.panel(key)
+        listed = (*_ON_A_DAY, key) if self._workbench.project.is_day_view else PANELS
+        self.picker.set_choices((tr(PANELS[each].title), each) for each in PANELS if each in listed)
         self.picker.set(key)
         self._stack.setCurrentWidget(panel)
         self.changed.emit()
         return panel
+
+    def _follow_mode(self, change: Change) -> None:
+        if change.opened or change.old.is_day_view != change.new.is_day_view:
+            stays = not change.new.is_day_view or self.picker.value in _ON_A_DAY
+            self.choose(self.picker.value if stays else "resolve")

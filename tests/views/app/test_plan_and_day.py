@@ -211,3 +211,22 @@ def test_a_project_without_dates_has_weekdays_until_a_train_gets_a_date(open_win
         False,
     )
     assert "has dates" in user.window.status.message.text()
+
+
+def test_each_mode_shows_only_its_own_panels_and_tabs(open_window):
+    user = open_window(with_trains(railway(), "A 8:00, B 8:10"))
+    solvers, details = user.window.solvers, user.window.details
+
+    def shown():
+        tabs = (details.tabText(n) for n in range(details.count()) if details.isTabVisible(n))
+        return {*tabs, *map(solvers.picker.itemText, range(solvers.picker.count()))}
+
+    planning, dispatching = {"Requests", "Choose freight paths"}, {"Forecast", "Log"}
+    user.window.show_panel("siding")
+    user.window.show_detail(details.requests)
+    assert shown() >= planning and not shown() & dispatching
+    user.workbench.show_mode(Mode.DAY)
+    assert shown() >= dispatching and not shown() & planning
+    assert (solvers.picker.value, details.currentWidget()) == ("resolve", details.conflict_list)
+    user.window.show_detail(details.requests)
+    assert details.requests.isVisible() and "Requests" in shown()
