@@ -223,7 +223,9 @@ class LayoutPainter:
         return [at + QPointF(x * across, y * down) for x, y in label.sides]
 
     def _fitted(self, label: _Label) -> str:
-        """Shorten a label beside the end of a track, if the edge of the view would cut it off."""
+        """Shorten a platform's label in a small drawing, and an entry's at the view's edge."""
+        if label.major and label.short and self.scale.size < _LEAST_FOR_TITLES:
+            return label.short
         x, (side, _) = self.scale.at(label.place).x(), label.sides[0]
         room = (x if side < 0 else self.painter.device().width() - x) - label.gap - 4
         if not (label.major and side) or room < _LEAST_NAME_PX:
@@ -264,8 +266,8 @@ class LayoutPainter:
                 x, y = STEPS[layout.legs[ends[0]][0]]
                 yield _Label(title, ends[0], [(-x, -y), *around], 11, major=True)
             elif segment.role is SegmentRole.PLATFORM:
-                title = title if size >= _LEAST_FOR_TITLES else segment.name
-                yield _Label(title, middle, [(0, 0), (-2, 0), (2, 0), *around], 0, major=True)
+                sides = [(0, 0), (-2, 0), (2, 0), *around]
+                yield _Label(title, middle, sides, 0, major=True, short=segment.name)
             elif segment.role is SegmentRole.STABLING:
                 yield _Label(title, middle, around, self.rail, major=True)
             else:
