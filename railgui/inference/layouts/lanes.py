@@ -68,6 +68,7 @@ class Lanes:
 
     def __init__(self, graph: TrackGraph, alignment: Alignment) -> None:
         self._graph, self._alignment = graph, alignment
+        self._edges = min(alignment.x.values()) - 1, max(alignment.x.values()) + 1
         self._slopes = {leg: s for node in graph.nodes for leg, s in self._slopes_at(node)}
         self.scissors = [node for node in graph.nodes if self._is_scissors(node)]
         for node in self.scissors:
@@ -127,7 +128,7 @@ class Lanes:
 
     def _build(self) -> bool:
         """Make the runs, links and figures. If they cannot be drawn, relax a track and say so."""
-        self._vertices = {node: Vertex(self._alignment.x[node], node) for node in self._graph.nodes}
+        self._vertices = {node: Vertex(self._x_of(node), node) for node in self._graph.nodes}
         self.runs: list[Run] = []
         self.links: list[Link] = []
         self.paths = {track: self._path(track) for track in self._graph.tracks}
@@ -147,6 +148,12 @@ class Lanes:
             self._with_step.add(max((strict[step] for step in cycle), key=lambda t: t.metres))
             return False
         return self._sort_figures(vertices)
+
+    def _x_of(self, node: Node) -> float:
+        """Return a node's x. An open end lies beyond all else, which keeps its label clear."""
+        if not node.is_open:
+            return self._alignment.x[node]
+        return self._edges[0] if self._alignment.faces_right(node.legs[0]) else self._edges[1]
 
     def _path(self, track: Track) -> list[Vertex]:
         """Add the runs and links of a track, and return its vertices from its start."""
