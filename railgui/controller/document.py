@@ -355,6 +355,8 @@ class Document(QObject):
 
     def _show(self, project: Project, preview: bool = False, background: bool = False) -> None:
         old, self.check = self.project, self.check.updated(project)
+        if background:  # or else the first frame of a drag would pay for all the updates before it
+            self.check = self.check.compacted()
         self.last_edited, self.updating = self.last_edited if background else project, background
         try:
             self.changed.emit(Change(old, project, preview, background=background))

@@ -163,6 +163,11 @@ class Check(Conflicts):
     def _traffics(self) -> Iterable[Traffic]:
         return (self.traffic,)
 
+    def compacted(self) -> "Check":
+        """Return the same check, such that the next few edits need not rebuild its index."""
+        traffic = self.traffic.compacted()
+        return self if traffic is self.traffic else Check(traffic, self.all_marks)
+
     def updated(self, project: Project) -> "Check":
         """Return the check of `project`, rechecking only the regions in which it differs."""
         old = self.project

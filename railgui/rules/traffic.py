@@ -80,6 +80,14 @@ class Traffic:
         traffic._adopt(project, edited)
         return traffic
 
+    def compacted(self) -> "Traffic":
+        """Return an index of the same project that has room for many more edits."""
+        if len(self._edited_ids) <= _MOST_EDITED // 4:
+            return self
+        traffic = Traffic(self.project, self.at_least)
+        traffic.caches = self.caches
+        return traffic
+
     def on_network(self, network: Network) -> "Traffic":
         """Return the index with other values for the same stations and sections."""
         project = replace(self.project, network=network)

@@ -130,7 +130,7 @@ def updates(project):
         points = [start + QPoint(x, 0) for x in range(6, 246, 2)]
         moves = [lambda p=p: QTest.mouseMove(user.window.windowHandle(), p) for p in points]
         user.press(start)
-        times = frames(itertools.chain(moves[:40], [live.poll], moves[40:]))[5:]
+        times = frames(itertools.chain(moves[:40], [live.poll], moves[40:]))
         assert user.project is not user.workbench.document.committed
         user.release(points[-1])
         drawn(user)

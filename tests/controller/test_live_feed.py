@@ -7,14 +7,18 @@ import pytest
 
 from railgui.controller.jobs.runner import Runner
 from railgui.controller.workbench import Workbench
+from railgui.errors import InputError
 from railgui.formats.gtfs_realtime.download import Address
 from railgui.formats.gtfs_realtime.sources import WebSource
 from railgui.formats.project_file.reader import decode_project
 from railgui.formats.project_file.writer import encode_project
 from railgui.model.days.following import set_frozen
+from railgui.model.days.running import move_future_time
 from railgui.model.days.views import day_view
 from railgui.model.edits.scenarios import branch, switch
-from railgui.model.edits.times import shift_trains
+from railgui.model.edits.times import CallTime, shift_trains
+from railgui.solvers.common.reapply import require_still_possible
+from railgui.solvers.common.result import Proposal
 from tests.controller import jobs
 from tests.formats.gtfs_realtime.messages import TUESDAY, message, posix, reported, timetable, trip
 from tests.formats.gtfs_realtime.server import reply, silence
@@ -131,6 +135,28 @@ def test_a_solve_outlasts_updates_and_is_then_repeated(shift, pool, tmp_path):
     assert runner.is_behind
     shift.send("7:58")
     assert runner.stale
+
+
+def test_an_answer_that_is_behind_stays_until_the_next_one_is_final(shift, pool):
+    shift.send("7:50")
+    runner, seen = Runner(shift.document, pool, jobs.counting), set()
+    runner.ask(3)
+    shift.wait(lambda: not runner.running)
+    runner.changed.connect(lambda: seen.add(runner.current))
+    shift.send("7:51")
+    shift.wait(lambda: not runner.running)
+    assert (seen, runner.solved_project.now) == ({2}, t("7:51"))
+
+
+def test_an_order_to_wait_comes_too_late_once_the_train_has_left(shift):
+    shift.send("8:02", trip("1", "A -8:00"))
+    solved, key = shift.document.project, shift.train("1").id
+    held = Proposal((move_future_time(solved, key, 1, CallTime.DEPARTURE, 600).trains[key],))
+    shift.send("8:10:30", trip("1", "B 8:10-8:11"))
+    require_still_possible(held, solved, shift.document.project)
+    shift.send("8:12", trip("1", "B 8:10-8:11"))
+    with pytest.raises(InputError, match="1 has left Birch"):
+        require_still_possible(held, solved, shift.document.project)
 
 
 def test_at_midnight_the_next_day_takes_over_with_the_same_run_selected(shift):

@@ -54,7 +54,7 @@ def test_a_shift_with_a_live_feed(open_window, server, tmp_path, caplog):
     assert reported(user.project, user.train("1")) == "A dep 08:01, B arr 08:12"
     assert (user.graph.frame, document.undo_stack.count()) == (frame, 1)
 
-    # An answer can be applied after later updates, unless its order has come too late.
+    # An answer can be applied after later updates, which then stay.
     serve("8:20", trip("1", "B 8:12-8:40:30"))
     update()
     window.solve("resolve")
