@@ -7,14 +7,14 @@ or a stand of many hours. Nothing is changed, since only the user knows the righ
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from railgui.i18n import listing, tr, tr_count
 from railgui.inference.earth import points_at
+from railgui.inference.report import with_first_notes
 from railgui.model.clock import HOUR, format_duration, format_time
-from railgui.model.infrastructure.network import Network, Station
+from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.project import Project
 from railgui.model.timetable.calls import ARRIVAL_ONLY, WHOLE_CALL, Column
 from railgui.model.values import Flags, Floats, Ints
@@ -36,7 +36,7 @@ def with_plausibility_notes(project: Project) -> Project:
     hops = _Hops(project)
     far = dict(_far_stations(project.network, hops))
     clear = np.flatnonzero(~hops.touches(list(far)))
-    too_fast = clear[hops.km[clear] > hops.most_km[clear]]
+    too_fast = clear[(hops.km[clear] > hops.most_km[clear]) & ~hops.is_guessed[clear]]
     too_slow = clear[
         (hops.seconds[clear] >= _LONG_RUN_S)
         & (hops.km[clear] < _SLOWEST_KMH * hops.seconds[clear] / HOUR)
@@ -47,7 +47,7 @@ def with_plausibility_notes(project: Project) -> Project:
         *_first_of(hops.run_notes(too_slow), "At {n} more places, trains take hours too long."),
         *_first_of(hops.stand_notes(), "At {n} more stations, trains stand for many hours."),
     )
-    return replace(project, notes=(*notes, *project.notes)) if notes else project
+    return with_first_notes(project, notes) if notes else project
 
 
 def _first_of(notes: list[str], rest: str) -> list[str]:
@@ -60,7 +60,7 @@ class _Hops:
     """The way of every train from each published time to the next, as arrays.
 
     `start` and `end` are rows of the table of all calls. `most_km` is the farthest that any train
-    could get in the hop's `seconds`.
+    could get in the hop's `seconds`. Where its length `is_guessed`, the file is not to blame.
     """
 
     def __init__(self, project: Project) -> None:
@@ -79,6 +79,9 @@ class _Hops:
         sections = network.section_indices(self.station[:-1], self.station[1:])
         so_far = np.concatenate([[0], lengths[sections].cumsum()])
         self.km: Floats = so_far[self.end] - so_far[self.start]
+        guessed = np.array([*(_is_guessed(network, each) for each in network.sections), False])
+        so_far = np.concatenate([[0], guessed[sections].cumsum()])
+        self.is_guessed: Flags = so_far[self.end] > so_far[self.start]
         self.seconds: Ints = self._arrival[self.end] - self._departure[self.start]
         self.most_km: Floats = _FASTEST_KMH * (self.seconds + _ROUNDING_S) / HOUR
 
@@ -106,6 +109,8 @@ class _Hops:
         for first, *others in by_place.values():
             start, km, seconds = self.start[first], self.km[first], int(self.seconds[first])
             text = "Train {train} runs the {km} km from {a} to {b} in {duration}, leaving at {time}"
+            if self.is_guessed[first]:
+                text = "Train {train} runs from {a} to {b} in {duration}, leaving at {time}"
             text = tr(
                 text,
                 train=self._trains[self._train[start]].number,
@@ -163,6 +168,8 @@ def _far_stations(network: Network, hops: _Hops) -> Iterator[tuple[int, str]]:
         a, b = section.a, section.b
         straight = math.dist(points[a], points[b]) if a in points and b in points else 0.0
         km = neighbours[a][b] = neighbours[b][a] = max(straight, section.km)
+        if _is_guessed(network, section):
+            continue
         out_of_reach = km > reach.get(frozenset((a, b)), math.inf)
         if km > _FAR_KM and (out_of_reach or straight > 2 * section.km):
             too_far[a] += 1
@@ -184,6 +191,12 @@ def _far_stations(network: Network, hops: _Hops) -> Iterator[tuple[int, str]]:
             nearest = min(around, key=around.__getitem__)
             pair = network.station(station), network.station(nearest)
             yield station, _far_note(*pair, around[nearest])
+
+
+def _is_guessed(network: Network, section: Section) -> bool:
+    """Whether a section's length comes from running times, and not from the file or a position."""
+    ends = map(network.station, (section.a, section.b))
+    return "km" in section.assumed and any(end.latitude is None for end in ends)
 
 
 def _points(stations: Sequence[Station]) -> dict[int, list[float]]:

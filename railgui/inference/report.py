@@ -1,6 +1,7 @@
 """What the inference found, as notes for the import report."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 
 from railgui.i18n import listing, tr, tr_count
@@ -10,6 +11,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.calls import ARRIVAL_ONLY, Column
 
 _INFERRED = "Inferred from the timetable: "
+_UPDATE = "This is an update, not a whole timetable: "
 # The beginnings of notes in files of the first release. An inference makes those notes untrue.
 _OUTDATED = (
     "GTFS gives no tracks",
@@ -20,7 +22,7 @@ _OUTDATED = (
 
 
 def with_report(project: Project) -> Project:
-    """Put the inference's notes first, in the place of those of an earlier one."""
+    """Put the inference's notes last, in the place of those of an earlier one."""
     start = tr(_INFERRED)
     others = (note for note in project.notes if not note.startswith((start, *_OUTDATED)))
     notes = filter(
@@ -32,7 +34,18 @@ def with_report(project: Project) -> Project:
             _excused_note(project),
         ),
     )
-    return replace(project, notes=(*(f"{start}{note}." for note in notes), *others))
+    return replace(project, notes=(*others, *(f"{start}{note}." for note in notes)))
+
+
+def update_note(details: str) -> str:
+    """Return the note that a file is only an update. It stays ahead of all others."""
+    return f"{tr(_UPDATE)}{details}"
+
+
+def with_first_notes(project: Project, notes: Iterable[str]) -> Project:
+    """Put notes before the project's own, but after one that says that the file is an update."""
+    ordered = sorted((*notes, *project.notes), key=lambda note: not note.startswith(tr(_UPDATE)))
+    return replace(project, notes=tuple(ordered))
 
 
 def is_inference_note(note: str) -> bool:

@@ -99,8 +99,9 @@ class Extract:
                 else:
                     self.locations.apply(line)
             except InputError as error:
-                names = {"BS": "Schedule {uid}", "AA": "An association of {uid}"}
-                self._leave_out(tr(names.get(kind, "The record"), uid=line[3:9].strip()), error)
+                uid = line[3:9].strip()
+                what = tr("An association of {uid}" if kind == "AA" else "The record", uid=uid)
+                self._leave_out(_named(uid, line[32:36].strip()) if kind == "BS" else what, error)
         elif line.strip(" \t\x1a") and not line.startswith("/"):
             self._leave_out(tr("The line"), tr('"{text}" is no kind of CIF record', text=kind))
 
@@ -113,7 +114,7 @@ class Extract:
             self._not_there += [] if earlier else [line[3:9]]
             return
         if earlier and transaction != "R":
-            self._repeated.append(earlier.uid)
+            self._repeated.append(records.label_of(earlier.uid, earlier.headcode))
         if len(self.schedules) > MOST_JOURNEYS:
             return
         schedule = self.schedules[key] = records.schedule_of(line)
@@ -148,7 +149,7 @@ class Extract:
                 self._keep_calls(self._calls)
         except InputError as error:
             self._calls = None
-            self._leave_out(tr("Schedule {uid}", uid=self.schedules[self._key].uid), error)
+            self._leave_out(self._schedule_name(), error)
 
     def _keep_calls(self, calls: CallList) -> None:
         schedule = self.schedules[self._key]
@@ -159,10 +160,18 @@ class Extract:
 
     def _end_schedule(self) -> None:
         if self._calls is not None:
-            what = tr("Schedule {uid}", uid=self.schedules[self._key].uid)
-            self._leave_out(what, tr("it has no terminus (LT)"), self._start)
+            self._leave_out(self._schedule_name(), tr("it has no terminus (LT)"), self._start)
         self._calls, self._last = None, ""
+
+    def _schedule_name(self) -> str:
+        schedule = self.schedules[self._key]
+        return _named(schedule.uid, schedule.headcode)
 
     def _leave_out(self, what: str, cause: object, number: int = 0) -> None:
         place = tr("{name}, line {line}", name=self._name, line=number or self._number)
         self._faults.add(place, what, cause)
+
+
+def _named(uid: str, headcode: str) -> str:
+    text = "Schedule {uid} of train {headcode}" if headcode else "Schedule {uid}"
+    return tr(text, uid=uid, headcode=headcode)

@@ -9,13 +9,14 @@ from railgui.errors import InputError
 from railgui.formats.cif.extract import Extract
 from railgui.formats.cif.files import cif_files, lines, station_files
 from railgui.formats.cif.precedence import in_force
-from railgui.formats.cif.records import CANCELLATION, Schedule, other_mode
+from railgui.formats.cif.records import CANCELLATION, Schedule, label_of, other_mode
 from railgui.formats.cif.sections import railway_of
 from railgui.formats.common.journey_plan import JourneyPlan
 from railgui.formats.common.journeys import Association, Journey, Tie
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.source import Source, streams
 from railgui.i18n import listing, tr, tr_count
+from railgui.inference.report import update_note
 from railgui.model.project import Project
 from railgui.model.timetable.feed_ids import Agency, FeedIds, FeedStop, Route
 from railgui.model.validation import within
@@ -92,12 +93,11 @@ def read_extract(source: Source, notes: list[str]) -> Extract:
         notes.append(tr("{cause}. The rest of it is not read.", cause=error))
     if files[0].is_update:
         text = (
-            "This is an update, not a whole timetable: it has {new} new, {revised} revised and "
-            "{deleted} deleted schedules. To apply it, open a folder that also holds the full "
-            "extract."
+            "it has {new} new, {revised} revised and {deleted} deleted schedules. To apply it, "
+            "open a folder that also holds the full extract."
         )
         new, revised, deleted = (extract.transactions[kind] for kind in "NRD")
-        notes.insert(0, tr(text, new=new, revised=revised, deleted=deleted))
+        notes.insert(0, update_note(tr(text, new=new, revised=revised, deleted=deleted)))
     if others := [file.name for file in source.members.values() if file.name not in used]:
         notes.append(tr("These files are not read: {names}.", names=listing(others)))
     return extract
@@ -110,27 +110,28 @@ def _chosen(
     wanted = {name.strip().casefold() for name in routes or ()}
     chosen, found = [], set[str]()
     noted: dict[str, list[str]] = defaultdict(list)
+    headcodes = {each.uid: each.headcode for each in schedules if each.headcode}
     for each in schedules:
+        label = label_of(each.uid, each.headcode or headcodes.get(each.uid, ""))
         if each.stp == CANCELLATION:
-            noted["These trains are cancelled on some dates, and do not run then: {uids}."].append(
-                each.uid
-            )
+            text = "These trains are cancelled on some dates, and do not run then: {uids}."
+            noted[text].append(label)
             continue
         mode = other_mode(each)
         names = {_category(each).casefold(), mode or each.operator.casefold()}
         found |= names
         if mode and not names & wanted:
-            noted["Buses and ships are left out: {uids}."].append(each.uid)
+            noted["Buses and ships are left out: {uids}."].append(label)
         elif routes is not None and not names & wanted:
             continue
         elif not each.dates:
             text = "These trains have a schedule that is in force on no date: {uids}."
-            noted[text].append(each.uid)
+            noted[text].append(label)
         else:
             chosen.append(each)
             if each.as_required:
                 text = "These trains run only when required, and are shown as running: {uids}."
-                noted[text].append(each.uid)
+                noted[text].append(label)
     if unknown := wanted - found:
         choices = sorted({each.operator for each in schedules} - {""})
         text = 'Unknown operator or category "{name}"; choose among {routes}'

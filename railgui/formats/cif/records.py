@@ -59,6 +59,11 @@ class AssociationRecord(NamedTuple):
     days_later: int
 
 
+def label_of(uid: str, headcode: str) -> str:
+    """Name a schedule for the import report, as in "1S25 (C12345)"."""
+    return f"{headcode} ({uid})" if headcode else uid
+
+
 def other_mode(schedule: Schedule) -> str:
     """Return "bus" or "ship", or "" for a train."""
     if schedule.status in ("B", "5") or schedule.category in ("BR", "BS"):

@@ -55,7 +55,7 @@ def associated_scenario(
                 elif dates:
                     meetings.append(tie)
         if not held:
-            idle[f"{each.first} → {each.second}"] = True
+            idle[" → ".join(_label(key, trips) for key in (each.first, each.second))] = True
     variants = {key: [train] for key, train in trains.items()}
     linked = {}
     # A portion that others join or leave is extended first, so that they go all the way with it.
@@ -77,6 +77,12 @@ def associated_scenario(
         if pairs:
             notes.append(tr(text, pairs=listing(list(pairs))))
     return scenario_of("Base", variants, ties)
+
+
+def _label(key: str, trips: Mapping[str, Sequence[DatedTrip]]) -> str:
+    """Name a journey by its train's number, if it has become one, and by its key."""
+    number = next((train.number for train, _ in trips.get(key, ())), key)
+    return key if number == key else f"{number} ({key})"
 
 
 def _common_dates(each: Association, one: DatedTrip, other: DatedTrip, later: int) -> Calendar:

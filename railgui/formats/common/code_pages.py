@@ -22,6 +22,7 @@ _MISPLACED = re.compile(
     r"[âêîôûñæ]\b|\b[èðìîû]|[ìùþ]\w|ñ[^aeiouáéíóú]|[aeou]è|è[^aeiou]?[aiouy]|ø[aiouíá]"
     r"|[âîû]\w*[aijku]\b|ç[^aouãõ]"
 )
+_LONE_LETTER = re.compile(r"[\x00-\x7f]*[\u0250-\u1fff][\x00-\x7f]*")
 _LetterCost = Callable[[str], float]
 
 
@@ -110,6 +111,8 @@ def _cost(language: _LetterCost, letter: str) -> float:
 def _oddities(name: str) -> float:
     """Count what names seldom have: odd capitals, mixed scripts, misplaced or many accents."""
     count = name[:1].islower() + len(_MISPLACED.findall(name.lower())) / 2
+    # An alphabet's letter that stands alone is likelier a Latin one with an accent.
+    count += 1.5 * bool(_LONE_LETTER.fullmatch(name))
     for word in _WORD.findall(name):
         if not word.isupper():
             count += sum(letter.isupper() and not letter.isascii() for letter in word[1:])

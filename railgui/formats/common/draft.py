@@ -17,6 +17,7 @@ from railgui.formats.common.numbering import distinct_numbers
 from railgui.formats.common.section_lengths import with_estimated_lengths
 from railgui.formats.common.size_limits import MOST_STATIONS, MOST_TRAINS, require_at_most
 from railgui.formats.common.station_names import normalised_name
+from railgui.formats.common.union_find import UnionFind
 from railgui.i18n import listing, tr
 from railgui.inference.network.bypasses import sections_by_time
 from railgui.inference.network.lines import derive_lines
@@ -67,7 +68,8 @@ class Draft:
 
     `stations` are keyed by normalised name. `colours` has the file's colour for each category, and
     `lengths` the distances that its trains give between stations. `notes` is the import report.
-    If the trains have calendars, `date` is the one to show.
+    If the trains have calendars, `date` is the one to show. `aliases` has the right name for each
+    normalised name that is misspelt.
     """
 
     name: str
@@ -80,10 +82,13 @@ class Draft:
     stock: list[Stock] = field(default_factory=list)
     lengths: dict[Pair, float] = field(default_factory=dict)
     date: datetime.date | None = None
+    aliases: dict[str, str] = field(default_factory=dict)
     _shortened: list[str] = field(default_factory=list)
 
     def station(self, name: str) -> int:
         """Return the id for a name, ignoring case and spacing. A new name adds a station."""
+        if self.aliases:
+            name = self.aliases.get(normalised_name(name), name)
         if (key := normalised_name(name)) not in self.stations:
             require_at_most(len(self.stations) + 1, MOST_STATIONS, "stations")
             self.stations[key] = Station(len(self.stations) + 1, " ".join(name.split()))
@@ -123,7 +128,7 @@ class Draft:
     def project(self) -> Project:
         """Build and validate the project. `trains[i]` gets the id i + 1, unless it is left out."""
         if self._shortened:
-            text = "These trains have no time at an end, and run only where they have: {trains}."
+            text = "These trains are shortened, as they have no time at an end: {trains}."
             self.notes.append(tr(text, trains=listing(self._shortened, len(self._shortened))))
         network = self._network()
         router, trains = Router(network), {}
@@ -181,7 +186,7 @@ class Draft:
 
     def _infer_missing_sections(self, call_lists: Sequence[Sequence[Call]]) -> None:
         """Add sections so that each train's consecutive stations are connected."""
-        components = _UnionFind(self.sections)
+        components = UnionFind(self.sections)
         patterns = {tuple(call.station for call in calls) for calls in call_lists}
         if all(
             components.find(a) == components.find(b) for each in patterns for a, b in pairwise(each)
@@ -208,27 +213,6 @@ class Draft:
             name = unused_name(line.name, lines)
             lines[name] = replace(line, name=name)
         return tuple(lines.values())
-
-
-class _UnionFind:
-    """Tracks which stations are connected, directly or through others."""
-
-    def __init__(self, steps: Iterable[Pair]) -> None:
-        self._parent: dict[int, int] = {}
-        for step in steps:
-            self.unite(*step)
-
-    def find(self, station: int) -> int:
-        while (parent := self._parent.get(station, station)) != station:
-            self._parent[station] = self._parent.get(parent, parent)
-            station = parent
-        return station
-
-    def unite(self, a: int, b: int) -> bool:
-        """Connect two stations, and return whether they were unconnected before."""
-        a, b = self.find(a), self.find(b)
-        self._parent[b] = a
-        return a != b
 
 
 def _merged(first: Call, second: Call) -> Call:

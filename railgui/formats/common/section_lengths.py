@@ -8,6 +8,7 @@ from itertools import pairwise
 from statistics import median
 
 from railgui.errors import InputError
+from railgui.formats.common.union_find import UnionFind
 from railgui.i18n import listing, tr
 from railgui.inference.network.sections import (
     ASSUMED_KM_PER_S,
@@ -33,15 +34,21 @@ def with_estimated_lengths(
 ) -> Network:
     """Estimate the `unmeasured` sections from running times, and mark them as assumed.
 
-    The speed is the median over the sections of known length. `station_km` has the known kilometres
-    of stations that are joined in the order of their ids; the estimates between two of them are
-    scaled to fit.
+    The speed is the median over the connected sections of known length. `station_km` has the known
+    kilometres of stations that are joined in the order of their ids; the estimates between two of
+    them are scaled to fit.
     """
     seconds = _section_times(network, call_lists)
     given = {pair(s.a, s.b): s.km for s in network.sections if pair(s.a, s.b) not in unmeasured}
-    speeds = [km / seconds[section] for section, km in given.items() if section in seconds]
-    speed, usual_s = median(speeds or [ASSUMED_KM_PER_S]), median(seconds.values() or [MINUTE])
-    lengths = {section: speed * seconds.get(section, usual_s) for section in unmeasured}
+    parts, lengths = UnionFind([*given, *unmeasured]), dict[Pair, float]()
+    railways: defaultdict[int, list[Pair]] = defaultdict(list)
+    for step in (*given, *unmeasured):
+        railways[parts.find(step[0])].append(step)
+    for steps in railways.values():
+        timed = {step: seconds[step] for step in steps if step in seconds}
+        speeds = [given[step] / time for step, time in timed.items() if step in given]
+        speed, usual_s = median(speeds or [ASSUMED_KM_PER_S]), median(timed.values() or [MINUTE])
+        lengths |= {step: speed * timed.get(step, usual_s) for step in steps if step not in given}
     for a, b in pairwise(station_km):
         if b > a + 1:
             between = hops(range(a, b + 1))

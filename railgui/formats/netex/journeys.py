@@ -247,7 +247,7 @@ class Journeys:
                 calls.add(station, arrival + shift_s, leaves + shift_s, stop, track)
         packed = calls.packed()
         if calls.is_shortened:
-            text = "These trains have no time at an end, and run only where they have: {trains}."
+            text = "These trains are shortened, as they have no time at an end: {trains}."
             self._noted[text].append(number)
         return packed
 

@@ -15,7 +15,7 @@ from railgui.formats.sheets.time_cells import TimeCells
 from railgui.model.clock import DAY, HOUR
 
 NO_HEADER = -1
-_ABOUT_TRAINS = ("category", "days", "track", "km", "duration")
+_ABOUT_TRAINS = ("category", "days", "track", "km", "duration", "notes")
 is_like_time = re.compile(r"\w{1,2}:\w{1,3}").fullmatch
 _has_digit = re.compile(r"\d").search
 

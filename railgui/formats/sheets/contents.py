@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.options import Clock, DistanceUnit, Letters
 from railgui.formats.common.row_faults import RowFaults
+from railgui.formats.sheets.grids import CellGrid
 from railgui.i18n import listing, tr
 from railgui.inference.network.sections import Pair, pair
 from railgui.model.clock import HOUR
@@ -64,6 +65,7 @@ class SheetContents:
         self.decisions: dict[tuple[str, str], Decision] = {}
         self.times: dict[tuple[str, str], list[int]] = defaultdict(list)
         self.used: set[tuple[str, str]] = set()  # the cells there that were read at all
+        self.rejected: dict[tuple[str, str], str] = {}  # the faulty cells, each with its fault
         self.left_out: list[str] = []  # the report's lines on trains that are left out
 
     def choose(self, sheet: str, given: N | None, likeliest: N, is_sure: bool) -> N:
@@ -78,6 +80,12 @@ class SheetContents:
                 words = notation_words(likeliest)
                 self.draft.notes.append(tr(text, name=sheet, words=words, option=option))
         return given or likeliest
+
+    def reject(self, grid: CellGrid, row: int, column: int, cause: str, outcome: str) -> None:
+        """Report a faulty cell, and mark it for the preview."""
+        self.faults.add(f"{grid.place(row, column)}: {cause}", outcome)
+        if max(row, column) < PREVIEWED:
+            self.rejected[grid.name, grid.cell_name(row, column)] = cause
 
     def speed(self, positions: Mapping[int, float]) -> float | None:
         """Return how far the trains usually go in an hour between stations at these positions."""

@@ -36,7 +36,10 @@ class Coverage:
                 rows.append(row)
         headings = {c: grid.texts[r][c] for r, c in reversed(cells) if c not in read_columns}
         lines = [
-            list(map(grid.row_name, rows)),
+            [
+                f'{grid.row_name(row)} ("{_short(next(filter(None, grid.texts[row])))}")'
+                for row in rows
+            ],
             [
                 f'{grid.column_name(column)} ("{_short(text)}")'
                 for column, text in sorted(headings.items())

@@ -22,11 +22,15 @@ _TEXT_ENDINGS = (".csv", ".tsv")
 
 @dataclass(frozen=True)
 class CellGrid:
-    """The cells of one sheet, as rows of equal length. If `transposed`, these are its columns."""
+    """The cells of one sheet, as rows of equal length. If `transposed`, these are its columns.
+
+    `title` is the name on a workbook's tab, or that of a file among others.
+    """
 
     name: str
     rows: Sequence[Sequence[Cell]]
     transposed: bool = False
+    title: str = ""
 
     @property
     def width(self) -> int:
@@ -41,7 +45,9 @@ class CellGrid:
     @cached_property
     def flipped(self) -> "CellGrid":
         """The same grid with rows and columns exchanged."""
-        return CellGrid(self.name, list(zip(*self.rows, strict=True)), not self.transposed)
+        return replace(
+            self, rows=list(zip(*self.rows, strict=True)), transposed=not self.transposed
+        )
 
     def place(self, row: int, column: int | None = None) -> str:
         """Name a row or a cell as the original sheet shows it, for a message."""
@@ -78,7 +84,7 @@ def grids_of(source: Source, notes: list[str]) -> list[CellGrid]:
     for path, file in source.members.items():
         try:
             if path.suffix.lower() in _TEXT_ENDINGS:
-                grids.append(_of_text(file, decoder))
+                grids.append(replace(_of_text(file, decoder), title=path.stem))
             elif path.suffix.lower() in WORKBOOK_ENDINGS and not path.name.startswith("~$"):
                 grids += _of_workbook(file.name, sheets_of(file, notes))
             elif path.suffix and not path.name.startswith((".", "~$")):
@@ -97,7 +103,10 @@ def grids_of(source: Source, notes: list[str]) -> list[CellGrid]:
 
 def _of_workbook(name: str, sheets: dict[str, Sequence[Sequence[Cell]]]) -> list[CellGrid]:
     text = "{name}, sheet {title}" if len(sheets) > 1 else "{name}"
-    return [CellGrid(tr(text, name=name, title=title), rows) for title, rows in sheets.items()]
+    return [
+        CellGrid(tr(text, name=name, title=title), rows, title=title)
+        for title, rows in sheets.items()
+    ]
 
 
 def _of_text(file: SourceFile, decoder: Decoder) -> CellGrid:

@@ -40,7 +40,9 @@ _WORDS = {
     "track": r"track|platform|plat|pl|gleis|voie|vía|binario|spoor|tor|kelias|путь|колія|股道|番線",
     "category": r"category|type|class|kind|(zug)?gattung|kategori\w+|тип|категория|类型|種別",
     "days": r"days|runs|(normal |operating )?days of operation|"
-    r"operating days|days operated|verkehrstage",
+    r"operating days|days operated|verkehrstage|verkehrt|(running|service) days|"
+    r"jours( de circulation)?|días|giorni|dagen",
+    "notes": r"(foot)?notes?|remarks?|hinweise?|bemerkung(en)?|renvois?|notas|poznámk[ay]|uwagi",
     "day": r"day|tag|jour|día|день",
     "sequence": r"seq(uence)?|stop seq(uence)?|站序",
 }

@@ -1,10 +1,9 @@
 """Reading a sheet with stations down one side and trains along the other."""
 
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, product, takewhile
 
 from railgui.formats.sheets.blocks import NO_HEADER, Block, blocks_of, is_name
-from railgui.formats.sheets.day_codes import days_of
 from railgui.formats.sheets.grids import letters
 from railgui.formats.sheets.headings import half_of, is_marker, role_of
 from railgui.formats.sheets.sheet_reader import SheetReader
@@ -26,8 +25,18 @@ class MatrixReader(SheetReader):
         blocks = blocks_of(self._grid, self._time_cells, self._station, self._header)
         if blocks and (km := self._shape.km) not in (None, blocks[0].km):
             blocks = [replace(b, km=km, trains=[c for c in b.trains if c != km]) for b in blocks]
+        texts = self._grid.texts
+        self._choose_day_words(
+            text
+            for block in blocks
+            for row in block.top
+            for column in block.trains
+            if not any(map(str.isdigit, text := texts[row][column]))
+        )
+        title = self._grid.title  # which holds until a table has another
         for block in blocks:
-            self._read_block(block)
+            title = self._title_of(block) or title
+            self._read_block(block, title)
         if self._unnumbered:
             text = "{name}: Trains with no number are called {names}."
             self._note(text, names=listing(self._unnumbered, 20))
@@ -35,7 +44,37 @@ class MatrixReader(SheetReader):
             text = "{name}: Times without a station belong to the station before them: {places}."
             self._note(text, places=listing(list(map(self._grid.row_name, self._unlabelled)), 20))
 
-    def _read_block(self, block: Block) -> None:
+    def _title_of(self, block: Block) -> str:
+        """Return the nearest text with days above a table that stands over none of its trains."""
+        grid, times = self._grid, self._time_cells
+        if grid.transposed:
+            before = range(block.station - 1, -1, -1)
+            columns = takewhile(lambda c: not any(times[row[c]] for row in grid.rows), before)
+            return self._title_in((row, column) for column in columns for row in block.rows)
+        start = block.rows.start
+        # Where no blank row parts two tables, the title lies in the rows of the first.
+        if start and start == block.header and sum(map(bool, grid.texts[start - 1])) == 1:
+            start -= 1
+        for row in reversed(range(start, block.timed[0])):
+            columns = iter(block.columns)
+            is_centred = row < block.header and sum(map(bool, grid.texts[row])) == 1
+            if not is_centred or "only" in "".join(grid.texts[row]).lower():
+                columns = (c for c in columns if c < min(block.trains, default=0))
+            if title := self._title_in((row, column) for column in columns):
+                return title
+        return ""
+
+    def _titles_by_column(self, block: Block, title: str) -> dict[int, str]:
+        """Map each train's column to its title. One in a merged cell holds up to the next."""
+        texts = self._grid.texts
+        for row in range(block.rows.start, block.header):
+            own = {c: texts[row][c] for c in block.trains if texts[row][c]}
+            is_merged = 1 < len(own) < len(block.trains) and block.trains[0] in own
+            if is_merged and all(map(self._day_words.of_title, own.values())):
+                return {column: (title := own.get(column, title)) for column in block.trains}
+        return dict.fromkeys(block.trains, title)
+
+    def _read_block(self, block: Block, title: str) -> None:
         texts = self._grid.texts
         beside = [c for c in block.columns if c not in {block.station, block.km, *block.trains}]
         markers = [c for c in beside if any(is_marker(texts[row][c]) for row in block.timed)]
@@ -56,10 +95,14 @@ class MatrixReader(SheetReader):
         own = {row for _, rows in stations for row in rows}
         others = [row for row in block.rows if row not in own and row != block.header]
         roles = {row: self._role(block, row) for row in others}
+        titles, under = self._titles_by_column(block, title), dict[str, list[WrittenTrain]]()
         for columns in counted(self._columns_by_train(block, others)):
             train = self._train(block, stations, columns)
             self._describe(train, block, stations, columns, roles)
             self._trains.append(train)
+            under.setdefault(titles[columns[0]], []).append(train)
+        for own_title, trains in under.items():
+            self._apply_title(own_title, trains)
 
     def _stations(self, block: Block, has_markers: bool) -> list[_StationRows]:
         """Return the stations in order. One without any time counts if it is between others."""
@@ -91,7 +134,15 @@ class MatrixReader(SheetReader):
         if halves and (not is_name(texts[block.station]) or row in block.top):
             return "half"
         role = role_of(texts[block.station])
-        return role if role in ("category", "days", "track") else None
+        if role in ("category", "days", "track"):
+            return role
+        if role == "notes" or row in block.top or not texts[block.station]:
+            cells = [texts[c] for c in block.trains if texts[c]]
+            count = sum(self._day_words.of_note(text) is not None for text in cells)
+            is_title = len(cells) == 1 and self._coverage.is_used(row, texts.index(cells[0]))
+            if count and not is_title and (role == "notes" or 2 * count >= len(cells)):
+                return "notes"
+        return None
 
     def _columns_by_train(self, block: Block, others: list[int]) -> list[list[int]]:
         """Group the columns, as a train may have one for arrivals and one for departures."""
@@ -136,6 +187,8 @@ class MatrixReader(SheetReader):
             if times := [t for row in rows for c in columns for t in self._times(at, row, c)]:
                 train.calls.append(WrittenCall(station))
                 train.times += times
+            elif self._mistyped and not self._mistyped.isdisjoint(product(rows, columns)):
+                train.calls.append(WrittenCall(station))
         return train
 
     def _describe(
@@ -157,7 +210,7 @@ class MatrixReader(SheetReader):
                 train.category = text
             elif role == "days":
                 train.days = self._days(row, column)
-            elif role == "half" and (days := days_of(text)):
+            elif role in ("half", "notes") and (days := self._day_words.of_note(text)):
                 train.days = days
             elif not (role == "track" and self._set_track(train, stations, row, text)):
                 continue

@@ -9,11 +9,13 @@ from railgui.formats.common.dates import with_date_to_show
 from railgui.formats.common.draft import Draft
 from railgui.formats.common.options import ReadOptions, SheetForm, SheetShape
 from railgui.formats.common.source import Source
+from railgui.formats.common.station_names import normalised_name
 from railgui.formats.common.table import count_named, has_header
 from railgui.formats.sheets.contents import SheetContents
 from railgui.formats.sheets.grids import CellGrid, grids_of
 from railgui.formats.sheets.headings import half_of
 from railgui.formats.sheets.matrix import MatrixReader
+from railgui.formats.sheets.misspellings import double_spellings
 from railgui.formats.sheets.rows import RowReader
 from railgui.formats.sheets.shape_detection import roles, shape_of
 from railgui.formats.sheets.time_cells import TimeCells
@@ -56,9 +58,21 @@ class SheetPreview:
     def contents(
         self, options: ReadOptions, grids: Sequence[CellGrid] | None = None
     ) -> SheetContents:
-        """Read these sheets, or else all of them."""
-        contents = SheetContents(Draft(self._title, list(self._notes)))
+        """Read these sheets, or else all of them. A misspelt station makes it read them again."""
         grids = self.grids if grids is None else grids
+        contents = self._read(options, grids, {})
+        spellings = list(double_spellings(contents.draft, contents.chains))
+        if aliases := {each.other: each.usual for each in spellings if each.is_sure}:
+            contents = self._read(options, grids, aliases)
+        contents.draft.notes += (each.note for each in spellings)
+        return contents
+
+    def _read(
+        self, options: ReadOptions, grids: Sequence[CellGrid], aliases: dict[str, str]
+    ) -> SheetContents:
+        draft = Draft(self._title, list(self._notes))
+        draft.aliases = {normalised_name(other): usual for other, usual in aliases.items()}
+        contents = SheetContents(draft)
         readers = []
         for at, grid in enumerate(grids):
             shape = self.shape(grid, options)

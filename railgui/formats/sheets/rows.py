@@ -33,10 +33,12 @@ class RowReader(SheetReader):
             runs = runs if all(len(run) > 1 for run in runs) else [rows]
         else:
             runs = []
+            self._choose_day_words(self._text(row, "days") for row in rows)
             for number, own in counted(self._rows_by_number(rows).items()):
                 for run in self._runs(own):
                     self._trains.append(self._train(number, run))
                     runs.append(run)
+            self._apply_titles(runs, set(rows))
         lists = [[(self._station_in(row), row) for row in run] for run in runs]
         if shape.form is SheetForm.DISTANCES:
             self._contents.chains += [[station for station, _ in each] for each in lists]
@@ -46,6 +48,18 @@ class RowReader(SheetReader):
             self._use(
                 self._header, *(c for c in range(grid.width) if self._is_column_used(c, rows))
             )
+
+    def _apply_titles(self, runs: list[list[int]], rows: set[int]) -> None:
+        """Give each train the days of the last title above its first row, or of the sheet's."""
+        grid, starts = self._grid, dict(zip((run[0] for run in runs), self._trains, strict=True))
+        title, under = grid.title, dict[str, list[WrittenTrain]]()
+        for row in range(max(starts, default=-1) + 1):
+            if row in starts:
+                under.setdefault(title, []).append(starts[row])
+            elif row not in rows and row != self._header:
+                title = self._title_in((row, column) for column in range(grid.width)) or title
+        for title, trains in under.items():
+            self._apply_title(title, trains)
 
     def _station_rows(self) -> list[int]:
         grid, found = self._grid, []
@@ -106,15 +120,17 @@ class RowReader(SheetReader):
         columns = [c for c in dict.fromkeys((shape.arrival, shape.departure)) if c is not None]
         for station, own in groupby(rows, self._station_in):
             at, track, times = len(train.calls), "", list[Entry]()
+            is_mistyped = False
             for row in own:
                 times += self._on_its_day(
                     [t for c in columns for t in self._times(at, row, c)], row
                 )
                 track = self._read(row, "track") or track
+                if self._mistyped:
+                    is_mistyped |= any((row, column) in self._mistyped for column in columns)
             stands = len({time.seconds for time in times}) > 1
-            train.calls.append(
-                WrittenCall(station, bool(times) and (stands or len(columns) < 2), track)
-            )
+            stop = is_mistyped or (bool(times) and (stands or len(columns) < 2))
+            train.calls.append(WrittenCall(station, stop, track))
             train.times += times
         for role in ("category", "days"):
             given = [row for row in rows if self._text(row, role)]
@@ -125,6 +141,11 @@ class RowReader(SheetReader):
                 train.category = self._text(given[0], role)
             elif given:
                 train.days = self._days(given[0], self._named[role])
+        if train.days is None and (days := self._day_words.of_note(self._text(rows[0], "notes"))):
+            train.days = days
+            for row in rows:
+                if self._text(row, "notes") == self._text(rows[0], "notes"):
+                    self._read(row, "notes")
         return train
 
     def _on_its_day(self, times: list[Entry], row: int) -> list[Entry]:

@@ -1,7 +1,7 @@
 """The base class for reading one sheet whose shape is known."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise, product
 
 from railgui.errors import InputError
@@ -9,14 +9,14 @@ from railgui.formats.common.options import Clock, DistanceUnit, SheetForm, Sheet
 from railgui.formats.sheets import distances
 from railgui.formats.sheets.contents import PREVIEWED, SheetContents
 from railgui.formats.sheets.coverage import Coverage
-from railgui.formats.sheets.day_codes import days_of
+from railgui.formats.sheets.day_codes import DayWords
 from railgui.formats.sheets.grids import CellGrid
 from railgui.formats.sheets.headings import half_of, role_of
 from railgui.formats.sheets.time_cells import TimeCells
 from railgui.formats.sheets.train_builder import TrainBuilder
 from railgui.formats.sheets.written import Entry, WrittenTrain
 from railgui.i18n import listing, tr
-from railgui.model.clock import EVERY_DAY
+from railgui.model.clock import EVERY_DAY, format_days
 from railgui.progress import step
 
 # Stations in the order of a line or of a train, each with its row.
@@ -43,6 +43,7 @@ class SheetReader:
         self._half_columns: set[int] = set()  # these say am or pm for the time on their left
         self._distances: list[tuple[int, range, Sequence[StationList]]] = []
         self._non_times: dict[str, None] = {}
+        self._mistyped: set[tuple[int, int]] = set()  # the cells that were meant for times
 
     def read(self) -> None:
         """Read the sheet's trains. Call `finish` when those of all sheets are read."""
@@ -81,7 +82,7 @@ class SheetReader:
 
     def _leave_out_cell(self, row: int, column: int, cause: str) -> None:
         text = tr(cause, text=self._grid.texts[row][column])
-        self._faults.add(f"{self._grid.place(row, column)}: {text}", tr("The cell is left out"))
+        self._contents.reject(self._grid, row, column, text, tr("The cell is left out"))
 
     def _is_column_used(self, column: int, rows: Sequence[int]) -> bool:
         filled = [row for row in rows if self._grid.texts[row][column]]
@@ -96,6 +97,8 @@ class SheetReader:
             if re.search(r"\d", text):
                 cause = '"{text}" is not a time; write it as 7:05 or 7:05:30'
                 self._leave_out_cell(row, column, cause)
+                if len(text) < 12 and 2 * sum(map(str.isdigit, text)) > sum(map(str.isalpha, text)):
+                    self._mistyped.add((row, column))
             elif half_of(text) is None:
                 self._non_times[text] = None
             return []
@@ -106,12 +109,38 @@ class SheetReader:
             self._use(row, column + 1)
         return entries
 
-    def _days(self, row: int, column: int) -> int:
-        if (days := days_of(self._grid.texts[row][column])) is None:
+    def _choose_day_words(self, samples: Iterable[str]) -> None:
+        """Settle the language of the days, from the cells that may name some."""
+        corner = (text for texts in self._grid.texts[:PREVIEWED] for text in texts[:PREVIEWED])
+        self._day_words = DayWords(samples, corner)
+
+    def _title_in(self, cells: Iterable[tuple[int, int]]) -> str:
+        """Return the first of these cells that is a title with days, or else ""."""
+        for row, column in cells:
+            if (text := self._grid.texts[row][column]) and self._day_words.of_title(text):
+                self._use(row, column)
+                return text
+        return ""
+
+    def _apply_title(self, title: str, trains: Sequence[WrittenTrain]) -> None:
+        """Keep trains to the days of their title. If one contradicts it, their own days prevail."""
+        if (days := self._day_words.of_title(title) or EVERY_DAY) == EVERY_DAY:
+            return
+        if not all(days & (train.days or days) for train in trains):
+            trains = [train for train in trains if train.days is None]
+        for train in trains:
+            train.days = days & (train.days or days)
+        text = '{name}: The trains under "{title}" run only on {days}.'
+        note = tr(text, name=self._grid.name, title=" ".join(title.split()), days=format_days(days))
+        if trains and note not in self._draft.notes:
+            self._draft.notes.append(note)
+
+    def _days(self, row: int, column: int) -> int | None:
+        if (days := self._day_words.of_cell(self._grid.texts[row][column])) is None:
             self._leave_out_cell(
                 row, column, '"{text}" names no weekdays; write Mon-Fri or Sat,Sun'
             )
-        return days or EVERY_DAY
+        return days
 
     def _add_distances(self, column: int, top: range, lists: Sequence[StationList]) -> None:
         """Keep a column of distances, under the rows `top`, for `finish`."""

@@ -13,9 +13,10 @@ from railgui.formats.sheets import twelve_hours
 from railgui.formats.sheets.contents import PREVIEWED, SheetContents
 from railgui.formats.sheets.grids import CellGrid
 from railgui.formats.sheets.running_order import direction, step_between
+from railgui.formats.sheets.time_cells import WrittenTime
 from railgui.formats.sheets.written import Entry, WrittenTrain
 from railgui.i18n import listing, tr
-from railgui.model.clock import DAY, LATEST, format_time
+from railgui.model.clock import DAY, EVERY_DAY, LATEST, format_time
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Call
 from railgui.progress import counted
@@ -45,7 +46,7 @@ class TrainBuilder:
         clock = self._contents.choose(self._grid.name, self._shape.clock, *guess)
         self._turn(trains, clock)
         if by_order := twelve_hours.settle_halves(trains, clock):
-            text = "{name}: The order of the trains settles am or pm for {which}."
+            text = "{name}: The order of the trains settles am or pm for these trains: {which}."
             self._note(text, [train.number for train in by_order])
         for train in counted(trains):
             draft = self._contents.draft
@@ -72,7 +73,10 @@ class TrainBuilder:
         for train, fillers in zip(trains, filler_zeros(times, self._is_matrix), strict=True):
             if fillers:
                 cells += [self._cell(train.times[at]) for at in fillers]
+                emptied = {train.times[at].call for at in fillers}
                 train.times = [t for at, t in enumerate(train.times) if at not in fillers]
+                for at in emptied - {time.call for time in train.times}:
+                    train.calls[at] = train.calls[at]._replace(stop=False)
         self._note("{name}: 00:00 is taken as no time in {which}.", cells)
 
     def _read_letters(self, trains: Sequence[WrittenTrain]) -> None:
@@ -120,7 +124,7 @@ class TrainBuilder:
 
     def _add(self, train: WrittenTrain) -> None:
         draft = self._contents.draft
-        result = DraftTrain(train.number, train.place, [], train.category, train.days)
+        result = DraftTrain(train.number, train.place, [], train.category, train.days or EVERY_DAY)
         kept = in_order([time.seconds for time in train.times])
         wrong = [time for at, time in enumerate(train.times) if at not in kept]
         too_many = len(wrong) > max(1, len(train.times) / 3)
@@ -129,13 +133,11 @@ class TrainBuilder:
             draft.leave_out(result, tr(cause))
             return
         for time in wrong:
-            fault = tr(
-                "{place}: {time} contradicts the other times of {number}",
-                place=self._grid.place(time.row, time.column),
-                time=format_time(time.seconds),
-                number=train.number,
+            text = "{time} contradicts the other times of train {number}"
+            cause = tr(text, time=format_time(time.seconds), number=train.number)
+            self._contents.reject(
+                self._grid, time.row, time.column, cause, tr("The time is left out")
             )
-            self._contents.faults.add(fault, tr("The time is left out"))
         for at, seconds in kept.items():
             if max((time := train.times[at]).row, time.column) < PREVIEWED:
                 self._contents.times[self._grid.name, self._cell(time)].append(seconds)
@@ -144,16 +146,25 @@ class TrainBuilder:
             result.calendar = Calendar.of([min(dates)])
         draft.add(result)
 
+    def _passes(self, time: WrittenTime) -> bool:
+        return time.passes or (self._letters is Letters.ARRIVAL and time.letter == "p")
+
     def _calls(self, train: WrittenTrain, kept: dict[int, int]) -> list[Call]:
-        calls = [Call(own.station, 0, 0, False, True, track=own.track) for own in train.calls]
+        timed = {time.call: time.written for time in reversed(train.times)}
+        stops = [
+            own.stop and not (at in timed and self._passes(timed[at]))
+            for at, own in enumerate(train.calls)
+        ]
+        calls = [
+            Call(own.station, 0, 0, stop, True, track=own.track)
+            for own, stop in zip(train.calls, stops, strict=True)
+        ]
         between: list[str] = []
         for at, group in groupby(kept, lambda position: train.times[position].call):
             own = list(group)
-            written = train.times[own[0]].written
-            passes = written.passes or (self._letters is Letters.ARRIVAL and written.letter == "p")
             arrival, departure = kept[own[0]], kept[own[-1]]
             is_end = own[0] == next(iter(kept)) or own[-1] == next(reversed(kept))
-            stop = is_end or departure > arrival or (train.calls[at].stop and not passes)
+            stop = is_end or departure > arrival or stops[at]
             calls[at] = Call(calls[at].station, arrival, departure, stop, track=calls[at].track)
             between += [self._cell(train.times[n]) for n in own if arrival < kept[n] < departure]
         self._note(

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from railgui.formats.sheets.time_cells import WrittenTime
-from railgui.model.clock import EVERY_DAY
 
 
 class Entry(NamedTuple):
@@ -22,6 +21,8 @@ class Entry(NamedTuple):
 
 
 class WrittenCall(NamedTuple):
+    """A call. One without a time is a `stop` only if its time is mistyped."""
+
     station: int
     stop: bool = True
     track: str = ""
@@ -38,7 +39,7 @@ class WrittenTrain:
     place: str
     group: object = None
     category: str = ""
-    days: int = EVERY_DAY
+    days: int | None = None
     calls: list[WrittenCall] = field(default_factory=list)
     times: list[Entry] = field(default_factory=list)
     runs_up: bool = False

@@ -46,7 +46,7 @@ def test_cancellation_then_new_then_overlay_then_permanent(opened, order):
     project = opened(*records[::order])
     numbers = ["".join(running(project, f"2026-06-0{day}")) for day in range(1, 9)]
     assert numbers == ["1P00", "1O00", "1N00", "", "1O00", "", "", "1P00"]
-    assert "cancelled on some dates, and do not run then: C00001" in report(project)
+    assert "cancelled on some dates, and do not run then: 1P00 (C00001)" in report(project)
 
 
 def test_a_bus_or_a_faulty_overlay_still_replaces_the_train(opened):
@@ -56,7 +56,7 @@ def test_a_bus_or_a_faulty_overlay_still_replaces_the_train(opened):
         schedule("C00001", "ASH 0800, CEDAR 0875", stp="O", dates="260603260603"),
     )
     assert [len(running(project, f"2026-06-0{day}")) for day in range(1, 5)] == [1, 0, 0, 1]
-    assert "Buses and ships are left out: C00001" in report(project)
+    assert "Buses and ships are left out: 0B00 (C00001)" in report(project)
 
 
 def test_updates_apply_after_the_full_extract_in_the_order_of_their_dates(tmp_path):
@@ -101,11 +101,27 @@ def test_the_msn_file_names_and_places_stations(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "fault"),
     [
-        ("0910", "09X0", 'line 14: Schedule C00002 is left out: "09X0" is not a time'),
-        ("0910", "0850", "line 14: Schedule C00002 is left out: its times run backwards"),
-        ("260601", "260231", 'line 11: Schedule C00002 is left out: "260231" is not a date'),
-        ("LTCEDAR", "/ CEDAR", "line 11: Schedule C00002 is left out: it has no terminus"),
-        ("LOASH", "LIASH", "line 13: Schedule C00002 is left out: it has no origin"),
+        (
+            "0910",
+            "09X0",
+            'line 14: Schedule C00002 of train 1A02 is left out: "09X0" is not a time',
+        ),
+        (
+            "0910",
+            "0850",
+            "line 14: Schedule C00002 of train 1A02 is left out: its times run backwards",
+        ),
+        (
+            "260601",
+            "260231",
+            'line 11: Schedule C00002 of train 1A02 is left out: "260231" is not a date',
+        ),
+        (
+            "LTCEDAR",
+            "/ CEDAR",
+            "line 11: Schedule C00002 of train 1A02 is left out: it has no terminus",
+        ),
+        ("LOASH", "LIASH", "line 13: Schedule C00002 of train 1A02 is left out: it has no origin"),
         ("BSN", "XXN", 'line 11: The line is left out: "XX" is no kind of CIF record'),
     ],
 )
@@ -187,7 +203,7 @@ def test_an_association_that_cannot_hold_is_named(opened):
     )
     assert not ties(project, MONDAY)
     assert "do not meet as the file says: 1A01 → 1A02" in report(project)
-    assert "never both run: C00001 → C00009" in report(project)
+    assert "never both run: 1A01 (C00001) → C00009" in report(project)
 
 
 def test_only_the_later_of_two_trains_in_one_platform_loses_it(opened):

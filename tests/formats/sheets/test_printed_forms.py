@@ -230,7 +230,7 @@ def test_a_printed_table_in_12_hour_times_without_colons(sheet, corner):
     }
     assert lengths(project) == MILES
     assert [project.find_train(number).days for number in ("103", "107")] == [0b0100000] * 2
-    assert "settles am or pm for 103, 107 and 104" in report(project)
+    assert "settles am or pm for these trains: 103, 107 and 104" in report(project)
     assert 'D10 ("Q")' in report(project)
 
 

@@ -15,6 +15,8 @@ from railgui.model.timetable.train import Train, day_of
 _START = re.compile(r"(?<![^\s(\"“–])\S")
 _END = re.compile(r"(?<=\S)(?=$|[\s)\"”–]|[.,:;](?:\s|$))")
 _LONGEST_NAME = 80
+# After one of these words, as after "trains", a colon starts a list of train numbers.
+_LISTS_OF_TRAINS = ("trips", "portions", "schedules")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -33,30 +35,33 @@ class Names:
         self._numbers = project.scenario.plan.by_number
         self._stations = {station.name: station.id for station in project.network.stations}
         words = "|".join(map(re.escape, (tr("train"), tr("trains"))))
-        self._before_train = re.compile(rf"\b(?:{words}) $|\b(?:{words})\b[^:]*: $", re.IGNORECASE)
+        lists = "|".join((words, *(re.escape(tr(word)) for word in _LISTS_OF_TRAINS)))
+        self._before_train = re.compile(rf"\b(?:{words}) $|\b(?:{lists})\b[^:]*: $", re.IGNORECASE)
+        last = re.escape(tr("{first} and {last}", first="", last=""))
+        self._to_next_train = re.compile(rf"(?: \([^()]*\))?(?:, | → |{last})")
 
     def mentions(self, note: str) -> Iterator[Mention]:
         """Yield the names in a note, in order. Where two start together, the longer counts."""
         ends = [each.start() for each in _END.finditer(note)][::-1]
         last: Mention | None = None
+        list_end = 0  # of the last train in a list, which need not be in the project
         for start in (each.start() for each in _START.finditer(note)):
             if last and start < last.end:
                 continue
-            in_list = last and last.station is None and note[last.end : start] in _separators()
+            in_list = list_end and self._to_next_train.fullmatch(note, list_end, start)
             is_train = in_list or self._before_train.search(note, max(0, start - 200), start)
+            if is_train:
+                list_end = next((end for end in reversed(ends) if end > start), 0)
             for end in (end for end in ends if start < end <= start + _LONGEST_NAME):
                 name = note[start:end]
                 # A plain number could as well be a count, a row or a time.
                 if name in self._numbers and is_train and not _is_count(note, end):
+                    list_end = end
                     yield (last := Mention(start, end, None))
                     break
                 if name in self._stations and not name.isdecimal():
                     yield (last := Mention(start, end, self._stations[name]))
                     break
-
-
-def _separators() -> tuple[str, str]:
-    return ", ", tr("{first} and {last}", first="", last="")
 
 
 def _is_count(note: str, end: int) -> bool:

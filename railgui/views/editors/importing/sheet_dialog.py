@@ -165,7 +165,7 @@ class SheetDialog(FormDialog):
     def _show_cells(
         self, grid: CellGrid, shape: SheetShape, contents: SheetContents | None
     ) -> None:
-        """Show each time as it is read, and what is not read in grey."""
+        """Show each time as it is read, what is not read in grey, and faults in red."""
         theme, read = current_theme(), contents.times if contents else {}
         self.cells.clear()
         self.cells.setRowCount(min(PREVIEWED, len(grid.rows)))
@@ -175,7 +175,12 @@ class SheetDialog(FormDialog):
             for column, text in enumerate(texts[:PREVIEWED]):
                 along, across = (column, row) if shape.form is SheetForm.ACROSS else (row, column)
                 item = QTableWidgetItem(text)
-                if times := read.get((grid.name, grid.cell_name(row, column))):
+                key = grid.name, grid.cell_name(row, column)
+                if contents and key in contents.rejected:
+                    item.setText(f"✕ {text}")
+                    item.setBackground(faded(theme.conflict, 0.25))
+                    item.setToolTip(contents.rejected[key])
+                elif times := read.get(key):
                     item.setText("/".join(map(format_time, times)))
                     item.setToolTip(text)
                 elif along == shape.header:
@@ -186,7 +191,7 @@ class SheetDialog(FormDialog):
                     shape.km,
                 ):
                     item.setBackground(faded(theme.good, 0.2))
-                elif not (contents and (grid.name, grid.cell_name(row, column)) in contents.used):
+                elif not (contents and key in contents.used):
                     item.setForeground(QColor(theme.faint))
                 self.cells.setItem(row, column, item)
         self.cells.resizeColumnsToContents()
