@@ -4,6 +4,7 @@ import datetime
 from dataclasses import replace
 
 import pytest
+import shiboken6
 
 from railgui.controller.jobs.runner import Runner
 from railgui.controller.workbench import Workbench
@@ -61,6 +62,8 @@ def shift(qapp, qtbot, pool, server):
     workbench = Workbench(timetable(), pool)
     yield Shift(workbench, server, qtbot)
     workbench.live.stop()
+    # Left to the cycle collector, it could be destroyed in another thread, with its timers running.
+    shiboken6.delete(workbench)
 
 
 def test_each_failure_keeps_the_last_good_state_and_waits_longer(shift):
