@@ -135,3 +135,13 @@ def test_speeds_and_signals_are_read_from_their_tags():
     assert list(map(speed_kmh, speeds)) == [120, 96.6, 100, None, None, None, None]
     assert marker_of(SIGNAL | {"railway:signal:minor": "DE-ESO:sh"}).type == "shunting"
     assert marker_of(SIGNAL | {"railway:signal:whistle": "DE-ESO:bü4"}) is None
+
+
+def test_a_null_byte_in_a_text_is_refused_before_osmium_crashes_on_it(tmp_path):
+    path = tmp_path / "plain.osm.pbf"
+    with osmium.SimpleWriter(osmium.io.File(path, "pbf,pbf_compression=none")) as writer:
+        osmium.apply(str(drawing().save(tmp_path / "a.osm")), writer)
+    assert len(read(path).ways) == 2
+    path.write_bytes(path.read_bytes().replace(b"siding", b"si\0ing"))
+    with pytest.raises(InputError, match="damaged"):
+        read(path)

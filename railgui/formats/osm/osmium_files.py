@@ -12,10 +12,9 @@ import numpy as np
 import osmium
 from osmium.osm import NODE, WAY
 
-from railgui.errors import InputError
 from railgui.formats.osm.collector import Collector, packed_units
+from railgui.formats.osm.pbf_blocks import block_offsets
 from railgui.formats.osm.tags import WANTED
-from railgui.i18n import tr
 from railgui.model.values import Ints
 from railgui.progress import counted, reached, step
 
@@ -48,8 +47,9 @@ def read_xml(path: Path, form: str, collector: Collector) -> None:
 
 def read_pbf(path: Path, collector: Collector) -> None:
     """Read a PBF file, in batches of its blocks."""
-    file = _Blocks(path)
-    with step(0, 0.5):
+    with step(0, 0.1):
+        file = _Blocks(path)
+    with step(0.1, 0.5):
         for batch in counted(file.batches):
             for each in file.objects(batch, NODE | WAY, osmium.filter.TagFilter(*WANTED)):
                 _add(each, collector)
@@ -103,7 +103,7 @@ class _Blocks:
 
     def __init__(self, path: Path) -> None:
         self._path, self._pool = path, osmium.io.ThreadPool()
-        offsets = _block_offsets(path)
+        offsets = block_offsets(path)
         self._header = self._bytes(0, offsets[1])
         size = min(1 + len(offsets) // _BATCHES, _MOST_BLOCKS)
         self.batches = [offsets[at : at + size + 1] for at in range(1, len(offsets) - 1, size)]
@@ -122,40 +122,3 @@ class _Blocks:
         with self._path.open("rb") as stream:
             stream.seek(start)
             return stream.read(end - start)
-
-
-def _block_offsets(path: Path) -> list[int]:
-    """Return where each block starts, and the file's size. A block's header gives its length."""
-    offsets, size = [0], path.stat().st_size
-    with path.open("rb") as stream:
-        while offsets[-1] < size:
-            stream.seek(offsets[-1])
-            header_size = int.from_bytes(stream.read(4))
-            data_size = _data_size(stream.read(min(header_size, 1 << 16)))
-            end = offsets[-1] + 4 + header_size + data_size
-            if not 0 < data_size <= 32 << 20 or end > size:
-                raise InputError(tr("The file is damaged or cut short at byte {n}", n=offsets[-1]))
-            offsets.append(end)
-    return offsets
-
-
-def _data_size(header: bytes) -> int:
-    """Return field 3 of a block's header, which is a Protocol Buffers message; or 0."""
-    rest = iter(header)
-
-    def number() -> int:
-        value = 0
-        for shift, byte in zip(range(0, 70, 7), rest, strict=False):
-            value |= (byte & 0x7F) << shift
-            if byte < 0x80:
-                break
-        return value
-
-    while key := number():
-        value = number()
-        if key == 3 << 3:
-            return value
-        if key & 7 == 2:  # text, of that length
-            for _ in zip(range(min(value, len(header))), rest, strict=False):
-                pass
-    return 0
