@@ -33,7 +33,9 @@ class CommandSearch(QFrame):
         self._commands, self._parts = list(menu_commands(window)), part_commands(window)
         self.found: list[Command] = []
         self.field = QLineEdit(placeholderText=tr("Type a part of a command's name"))
-        self.list = QTreeWidget(columnCount=3, headerHidden=True, rootIsDecorated=False)
+        self.list = QTreeWidget(columnCount=3)
+        self.list.setHeaderHidden(True)
+        self.list.setRootIsDecorated(False)
         self.list.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)

@@ -18,9 +18,9 @@ _DRAG_PX = 3
 class PlaneScale:
     """Maps places to pixels: one unit is `size` pixels, and the origin lies at `x`, `y`."""
 
-    size: float = 12.0
-    x: float = 0.0
-    y: float = 0.0
+    size: float = 16.0
+    x: float = 80.0
+    y: float = 120.0
 
     def at(self, place: Place) -> QPointF:
         return QPointF(self.x + place[0] * self.size, self.y + place[1] * self.size)
@@ -31,6 +31,11 @@ class PlaneScale:
 
     def place(self, pixel: QPointF) -> Place:
         return (pixel.x() - self.x) / self.size, (pixel.y() - self.y) / self.size
+
+    def point(self, pixel: QPointF) -> tuple[int, int]:
+        """Return the place with whole coordinates that is nearest to a pixel."""
+        x, y = self.place(pixel)
+        return round(x), round(y)
 
 
 class PlaneCanvas(QWidget):

@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QMenu
 
 from railgui.model.infrastructure.network import Network, Section, Station
 from railgui.model.map.geography import Geography
@@ -67,6 +69,9 @@ def test_the_slider_moves_the_trains_and_brings_a_closure_into_force(open_window
     assert user.workbench.cursor.time == t("9:15")
     user.click(user.inside(page.map, page.map.scale.at(page.map.trains.places[0]).toPoint()))
     assert user.workbench.selection.current.number == "2"
+    page.map.menu_asked.emit(2, QPoint())
+    assert [a.text() for a in page.findChild(QMenu).actions()] == ["Show the layout of Birch"]
+    page.findChild(QMenu).close()
     for station in (3, 1):  # the ends of the line that there is
         user.click(user.inside(page.map, page.map.points()[station].toPoint()))
     assert user.graph.isVisible() and len(user.project.network.lines) == 1

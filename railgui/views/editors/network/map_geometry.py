@@ -30,7 +30,7 @@ class MapGeometry:
     projection, with units of a kilometre at its middle. Otherwise it is a schematic.
 
     `stations` has a row for each of the network's. `pieces` are the straight pieces of all the
-    sections, each with its two ends, and `section` says to which each belongs.
+    sections, each with its two ends. They have `lengths`, and `section` says whose each is.
     """
 
     def __init__(self, network: Network, geography: Geography) -> None:
@@ -58,8 +58,8 @@ class MapGeometry:
         pieces = [np.stack([course[:-1], course[1:]], axis=1) for course in courses]
         self.pieces: Floats = np.concatenate([np.zeros((0, 2, 2)), *pieces])
         self.section: Ints = np.repeat(np.arange(len(pieces)), [len(each) for each in pieces])
-        self._lengths = np.maximum(np.linalg.norm(np.diff(self.pieces, axis=1)[:, 0], axis=1), 1e-9)
-        self._so_far = np.concatenate([[0], self._lengths.cumsum()])
+        self.lengths = np.maximum(np.linalg.norm(np.diff(self.pieces, axis=1)[:, 0], axis=1), 1e-9)
+        self._so_far = np.concatenate([[0], self.lengths.cumsum()])
         self._first = self.section.searchsorted(np.arange(len(pieces) + 1))
 
     @cached_property
@@ -78,7 +78,7 @@ class MapGeometry:
         wanted = self._so_far[first] + share * (self._so_far[end] - self._so_far[first])
         piece = (self._so_far.searchsorted(wanted) - 1).clip(first, end - 1)
         start, stop = self.pieces[piece, 0], self.pieces[piece, 1]
-        heading = (stop - start) / self._lengths[piece, None]
+        heading = (stop - start) / self.lengths[piece, None]
         return start + heading * (wanted - self._so_far[piece])[:, None], heading
 
     def trains_at(self, calls: CallTable, time: float) -> TrainMarks:

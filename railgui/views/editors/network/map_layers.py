@@ -39,6 +39,7 @@ class MapPainter:
         self._scale, self._theme = scale, theme
         self.taken: set[tuple[int, int]] = set()
         self._is_close = scale.size >= _TRACKS_APART and bool(len(geometry.tracks[0]))
+        self._breadth = 1.0
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def railway(self, network: Network, line: Line | None) -> None:
@@ -57,12 +58,15 @@ class MapPainter:
         if self._is_close:
             return
         tracks = np.array([section.tracks for section in network.sections], int)[geometry.section]
+        # Where the sections are short on the screen, broad lines would run together.
+        lengths = np.bincount(geometry.section, geometry.lengths)
+        self._breadth = 0.6 if len(lengths) and np.median(lengths) * self._scale.size < 12 else 1.0
         for flags, colour in ((~on_line, theme.faint), (on_line, theme.accent)):
             for count in _WIDTHS:
                 self._track(geometry.pieces[flags & (tracks.clip(1, 3) == count)], count, colour)
 
     def stations(self, network: Network, first: Iterable[int]) -> None:
-        """Draw the stations, and the names that fit: `first`, then ends and junctions."""
+        """Draw the stations, and the names that fit: `first`, then the larger ones."""
         painter, theme = self._painter, self._theme
         pixels = self._scale.pixels(self._geometry.stations)
         shown = np.flatnonzero(self._inside(pixels[:, None])).tolist()
@@ -75,10 +79,16 @@ class MapPainter:
         ends = network.station_indices(
             np.array([(s.a, s.b) for s in network.sections], int).ravel()
         )
-        plain = np.bincount(ends, minlength=len(pixels)) == 2
+        sections = np.bincount(ends, minlength=len(pixels))
         wanted = set(map(network.station_index, first))
+
+        def rank(index: int) -> tuple[int, ...]:
+            station = network.stations[index]
+            is_unlisted = station.is_added or station.is_from_map
+            return index not in wanted, is_unlisted, sections[index] == 2, -(station.tracks or 0)
+
         painter.setFont(font(11))
-        for index in sorted(shown, key=lambda each: (each not in wanted, plain[each]))[:1500]:
+        for index in sorted(shown, key=rank)[:1500]:
             self._label(QPointF(*pixels[index]), network.stations[index].name, theme.text)
 
     def restrictions(self, network: Network, items: Iterable[tuple[Restriction, bool]]) -> None:
@@ -160,7 +170,9 @@ class MapPainter:
     def _track(self, pieces: Floats, count: int, colour: str, flat: bool = False) -> None:
         for index, width in enumerate(_WIDTHS[count]):
             own = self._theme.background if index % 2 else colour
-            self._strokes(pieces, pen(own, width) if flat else _round_pen(own, width))
+            self._strokes(
+                pieces, pen(own, width) if flat else _round_pen(own, width * self._breadth)
+            )
 
     def _strokes(self, pieces: Floats, stroke: QPen) -> None:
         """Draw the pieces that are in view. Those within one pixel are left out."""

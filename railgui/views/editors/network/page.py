@@ -2,8 +2,8 @@
 
 from functools import reduce
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QSlider, QSplitter, QTabWidget
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt
+from PySide6.QtWidgets import QMenu, QSlider, QSplitter, QTabWidget
 
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
@@ -16,10 +16,12 @@ from railgui.views.editors.line_picker import LinePicker
 from railgui.views.editors.network import dialogs
 from railgui.views.editors.network.map import NetworkMap
 from railgui.views.editors.network.tables import SectionRecords, StationRecords, lines_table
+from railgui.views.editors.station_layouts import show_layout
 from railgui.views.widgets.basic import (
     STRETCH,
     Refresher,
     column,
+    escape_ampersands,
     icon_button,
     label,
     row,
@@ -77,7 +79,9 @@ class NetworkPage(QSplitter):
         self.slider.setAccessibleName(tr("The time on the map"))
         self.slider.valueChanged.connect(workbench.cursor.move)
         self._time_bar = widget_with(row(self._clock, self.slider, margin=4))
+        self.picker.setMaximumWidth(360)
         above = row(self.picker, STRETCH, self.show_tables, margin=2)
+        above.setStretch(0, 4)
         below = row(self._hint, margin=4)
         left = column(above, self.map, self._time_bar, below)
         left.setStretch(1, 1)
@@ -91,6 +95,7 @@ class NetworkPage(QSplitter):
         workbench.cursor.changed.connect(refresher.update)
         self.map.picked.connect(self._pick_line)
         self.map.origin_changed.connect(self._show_hint)
+        self.map.menu_asked.connect(self._show_menu)
         self._show_hint()
 
     def _refresh(self) -> None:
@@ -118,6 +123,13 @@ class NetworkPage(QSplitter):
         if (origin := self.map.origin) is not None:
             text = tr("From {name} to…", name=self._workbench.project.network.name(origin))
         self._hint.setText(text)
+
+    def _show_menu(self, station: int, position: QPoint) -> None:
+        menu, name = QMenu(self), escape_ampersands(self._workbench.project.network.name(station))
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        show = menu.addAction(tr("Show the layout of {name}", name=name))
+        show.triggered.connect(lambda: show_layout(self, self._workbench, station))
+        menu.popup(position)
 
     def _add_station(self) -> None:
         rows = self.stations.sheet.selected_rows()

@@ -4,7 +4,6 @@ import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -25,9 +24,9 @@ from railgui.model.station.layout import (
 from railgui.rules.interlocking.occupation_times import RouteTiming
 from railgui.rules.interlocking.topology import topology_of
 from railgui.views.widgets.painting import draw_lines, font, pen
+from railgui.views.widgets.plane_canvas import Place, PlaneScale
 from railgui.views.widgets.theme import Theme, faded
 
-Place = tuple[float, float]
 _SHORTEST_TRAIN_M = 60  # so that one of unknown length can be seen
 _LEAST_FOR_NUMBERS = 9  # pixels a square, to number the switches
 _LEAST_FOR_SIGNALS = 14
@@ -36,31 +35,6 @@ _LEAST_NAME_PX = 50
 _LEAST_FOR_TITLES = 6  # pixels a square; below it a platform shows only its name
 _SAMPLES = 4  # along each square of track, to keep labels off it
 _CENTRE = Qt.AlignmentFlag.AlignCenter
-
-
-@dataclass(frozen=True)
-class LayoutScale:
-    """Converts between grid coordinates and pixels.
-
-    A grid square is `size` pixels wide, and the grid's origin is at the pixel (`x`, `y`).
-    """
-
-    size: float = 16.0
-    x: float = 80.0
-    y: float = 120.0
-
-    def at(self, place: Place) -> QPointF:
-        """Return the pixel of a grid position."""
-        return QPointF(self.x + place[0] * self.size, self.y + place[1] * self.size)
-
-    def place(self, pixel: QPointF) -> Place:
-        """Return the exact grid position of a pixel."""
-        return (pixel.x() - self.x) / self.size, (pixel.y() - self.y) / self.size
-
-    def point(self, pixel: QPointF) -> Point:
-        """Return the grid point nearest to a pixel."""
-        x, y = self.place(pixel)
-        return round(x), round(y)
 
 
 class _Label(NamedTuple):
@@ -83,7 +57,7 @@ class LayoutPainter:
     `rail` is the line width of track, and `written` lists the labels that were drawn.
     """
 
-    def __init__(self, painter: QPainter, scale: LayoutScale, theme: Theme, layout: Layout) -> None:
+    def __init__(self, painter: QPainter, scale: PlaneScale, theme: Theme, layout: Layout) -> None:
         self.painter, self.scale, self.theme, self.layout = painter, scale, theme, layout
         self.rail = min(3.0, max(1.2, scale.size / 7))
         self._labelled: list[QRectF] = []

@@ -15,7 +15,8 @@ from railgui.model.timetable.comparison import DifferenceKind, compare
 from railgui.views.editors.station_layouts import show_layout
 from railgui.views.graph.layers.restrictions import boxes, caption
 from railgui.views.solvers.platforming.layout_editor import LayoutTool
-from railgui.views.solvers.platforming.layout_painter import LayoutPainter, LayoutScale
+from railgui.views.solvers.platforming.layout_painter import LayoutPainter
+from railgui.views.widgets.plane_canvas import PlaneScale
 from railgui.views.widgets.theme import current_theme
 from tests.data import data_file
 from tests.railways import B, C, railway, t, with_trains
@@ -263,7 +264,7 @@ def test_the_drawing_labels_all_that_the_event_log_names(open_window):
 
     def written(size, first=""):
         with QPainter(image) as painter:
-            drawn = LayoutPainter(painter, LayoutScale(size), current_theme(), event_log.layout)
+            drawn = LayoutPainter(painter, PlaneScale(size), current_theme(), event_log.layout)
             drawn.names(first)
         return set(drawn.written)
 
