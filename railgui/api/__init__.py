@@ -47,6 +47,7 @@ _NAMES = {
     "insertion": "insert cost_profile compare_methods",
     "dispatch": "resolve is_displib resolve_displib save_displib",
     "forecast": "forecast",
+    "simulation": "simulate assume_delays",
     "siding": "siding",
     "platforming": "station layout_from_map pin_platform",
     "running": "run run_track",
@@ -73,6 +74,7 @@ if TYPE_CHECKING:
     from railgui.api.results import *
     from railgui.api.running import *
     from railgui.api.scenarios import *
+    from railgui.api.simulation import *
 else:
     __all__ = ["Conflict", "InputError", "Project", "Proposal", "Result", "Status", "Train"]
     __all__ += ["EXAMPLE", "format_time", *_MODULE_OF]

@@ -22,7 +22,7 @@ def switch_scenario(project: Project, name: str) -> Project:
     Raises:
         InputError: There is no such scenario.
     """
-    return day_shown(scenarios.switch(day_shown(project), _index(project, name)))
+    return day_shown(scenarios.switch(day_shown(project), scenario_index(project, name)))
 
 
 def rename_scenario(project: Project, name: str, new_name: str) -> Project:
@@ -60,10 +60,10 @@ def compare_scenarios(project: Project, other: str | None = None) -> Comparison:
     Raises:
         InputError: There is no such scenario.
     """
-    index = 0 if other is None else _index(project, other)
+    index = 0 if other is None else scenario_index(project, other)
     return compare(project.scenario, project.scenarios[index], from_plan=True)
 
 
-def _index(project: Project, name: str) -> int:
+def scenario_index(project: Project, name: str) -> int:
     names = [scenario.name for scenario in project.scenarios]
     return names.index(one_of(names, name))

@@ -33,6 +33,7 @@ COMMANDS = (
     "select",
     "locos",
     "forecast",
+    "simulate",
 )
 
 

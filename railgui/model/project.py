@@ -22,6 +22,7 @@ from railgui.model.map.geography import Geography
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.operations.known_conflict import KnownConflict
 from railgui.model.operations.path_request import PathRequest
+from railgui.model.operations.robustness import SimulationSettings
 from railgui.model.rolling_stock.physics import Physics
 from railgui.model.station.layouts import Layouts
 from railgui.model.station.work import StationWork
@@ -164,6 +165,7 @@ class Project:
     feed: FeedIds = field(default_factory=FeedIds)
     geography: Geography = field(default_factory=Geography)
     live_source: LiveSource | None = None
+    simulation: SimulationSettings = field(default_factory=SimulationSettings)
 
     @property
     def operating_date(self) -> datetime.date | None:

@@ -40,6 +40,7 @@ from railgui.model.infrastructure.network import (
 from railgui.model.operations.closure import Closure, SlowOrder
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
+from railgui.model.operations.robustness import PrimaryDelays, SimulationSettings
 from railgui.model.project import Mode, Project, Scenario
 from railgui.model.timetable.calendar_text import parse_calendar
 from railgui.model.timetable.category import Category, Dash, Stock
@@ -160,6 +161,7 @@ class _Reader:
             feed=feed_ids.read(file.feed or feed_ids.StoredFeed()),
             geography=geography.read(file.geography or geography.StoredGeography(), network),
             live_source=LiveSource(**fields_of(file.live_source)) if file.live_source else None,
+            simulation=SimulationSettings(**fields_of(file.simulation) if file.simulation else {}),
             known_conflicts=tuple(
                 KnownConflict(**fields_of(known, standing=Standing(known.standing)))
                 for known in file.known_conflicts
@@ -201,6 +203,7 @@ class _Reader:
                 **fields_of(
                     record,
                     dash=Dash(record.dash),
+                    delays=record.delays and PrimaryDelays(**fields_of(record.delays)),
                     running_s={(ids[a], ids[b]): seconds for a, b, seconds in record.running_s},
                     stops={ids[station]: seconds for station, seconds in record.stops},
                 )

@@ -97,6 +97,24 @@ class StoredStock(Record):
     braking_m: int = 0
 
 
+class StoredDelays(Record):
+    """The stored form of `PrimaryDelays`."""
+
+    late_starts_percent: float
+    late_start_s: int
+    run_loss_percent: float
+    stop_loss_s: int
+    reserve_percent: float
+
+
+class StoredSimulation(Record):
+    """The stored form of `SimulationSettings`."""
+
+    longest_wait_s: int
+    largest_shift_s: int
+    most_shifted: int
+
+
 class StoredCategory(MultilineRecord):
     """A `Category`. `running_s` has (from, to, seconds), and `stops` (station, dwell)."""
 
@@ -112,6 +130,7 @@ class StoredCategory(MultilineRecord):
     delay_price: float | None = None
     may_turn: bool | None = None
     cancel_price: float | None = None
+    delays: StoredDelays | None = None
     running_s: tuple[tuple[str, str, int], ...] = ()
     stops: tuple[tuple[str, int], ...] = ()
 
@@ -455,6 +474,7 @@ class StoredProject(MultilineRecord, kw_only=True):
     freight: freight_part.StoredFreight | None = None
     geography: geography_part.StoredGeography | None = None
     live_source: StoredLiveSource | None = None
+    simulation: StoredSimulation | None = None
     known_conflicts: tuple[StoredKnownConflict, ...] = ()
     scenarios: tuple[StoredScenario, ...]
     feed: feed_part.StoredFeed | None = None

@@ -24,6 +24,7 @@ from railgui.garbage_collector import collector_paused
 from railgui.model.days.views import plan_view
 from railgui.model.infrastructure.evidence import Inferable
 from railgui.model.operations.path_request import PathRequest
+from railgui.model.operations.robustness import SimulationSettings
 from railgui.model.project import Project, Scenario
 from railgui.model.timetable.calendar_text import format_calendar
 from railgui.model.timetable.category import Category
@@ -118,6 +119,9 @@ class _Writer:
             freight=_unless_empty(freight.write(project.freight, network)),
             feed=_unless_empty(feed_ids.write(project.feed)),
             geography=_unless_empty(geography.write(project.geography, network)),
+            simulation=None
+            if project.simulation == SimulationSettings()
+            else copied(project.simulation, schema.StoredSimulation),
             live_source=project.live_source
             and copied(project.live_source, schema.StoredLiveSource),
             known_conflicts=tuple(
@@ -133,6 +137,7 @@ class _Writer:
             category,
             schema.StoredCategory,
             dash=category.dash.value,
+            delays=category.delays and copied(category.delays, schema.StoredDelays),
             running_s=tuple((names[a], names[b], round(s)) for (a, b), s in running_s),
             stops=tuple((names[station], round(s)) for station, s in category.stops.items()),
         )

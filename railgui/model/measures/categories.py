@@ -16,6 +16,11 @@ _FREIGHT = re.compile(
 )
 
 
+def is_freight(project: Project, name: str) -> bool:
+    """Whether a category's name, or a demand for its paths, says that it carries freight."""
+    return bool(_FREIGHT.search(name)) or any(d.category == name for d in project.freight.demand)
+
+
 def turnable_categories(project: Project) -> set[str]:
     """Return the names of the categories whose trains may be turned short or cancelled.
 
@@ -25,10 +30,9 @@ def turnable_categories(project: Project) -> set[str]:
     for train in project.trains.values():
         start, end = train.planned.span
         journeys[train.category].append(end - start)
-    demanded = {demand.category for demand in project.freight.demand}
 
     def by_default(name: str) -> bool:
-        freight = name in demanded or _FREIGHT.search(name)
+        freight = is_freight(project, name)
         return not freight and median(journeys[name] or [0]) < LONGEST_TURNED_JOURNEY_S
 
     return {

@@ -9,6 +9,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.clock import DAY, HOUR
 from railgui.model.infrastructure.network import Section
+from railgui.model.operations.robustness import PrimaryDelays
 from railgui.model.values import require_name, require_range, seconds_at
 
 # Distinguishable under the common kinds of colour blindness. Red is left to conflicts.
@@ -48,7 +49,8 @@ class Category:
     `stops` maps each station where it stops to the dwell in seconds. `weight` is the priority of
     its new trains. `delay_price` is the cost of delaying one of its trains by a minute for a new
     path. `may_turn` says whether its trains may be turned short or cancelled, and `cancel_price` is
-    the delay in minutes that is as bad as one lost stop. None leaves each to its default.
+    the delay in minutes that is as bad as one lost stop. `delays` are what a simulation assumes.
+    None leaves each to its default.
     """
 
     name: str
@@ -65,6 +67,7 @@ class Category:
     delay_price: float | None = None
     may_turn: bool | None = None
     cancel_price: float | None = None
+    delays: PrimaryDelays | None = None
 
     def __post_init__(self) -> None:
         require_name("A category's name", self.name)

@@ -1,0 +1,9 @@
+"""Runs a timetable on many days with random delays, to see how robust it is.
+
+- `primary` says how each event's own delay is drawn: as `recorded` learned, or as assumed.
+- `timetable` picks the runs of the day, and puts the forecast's event graph of them in order.
+- `days` simulates some days with the loop of `kernels`, and returns their sums.
+- `workers` shares the days out among local processes or a Dask cluster.
+- `solve` turns the sums into the `Simulation` of `request`, and `messages` words that.
+- `shifts` looks for small shifts that lower the delay, and `added_delay` prices a new path.
+"""
