@@ -15,7 +15,8 @@ analysis = Analysis(
     datas=[(str(ROOT / "resources"), "railgui/resources")],
     # Commands, pages and panels are imported by name.
     hiddenimports=collect_submodules("railgui"),
-    excludes=["tkinter", "pytest", "hypothesis", "mypy", "pygments", "rich", "setuptools"],
+    excludes=["tkinter", "pytest", "hypothesis", "mypy", "pygments", "rich", "setuptools"]
+    + ["dask", "distributed"],
 )
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="railgui")
 folder = COLLECT(program, analysis.binaries, analysis.datas, name="railgui")

@@ -69,10 +69,11 @@ def report(result: object) -> Report:
 
 
 def save_table(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write the orders, a station's plan, the duties, a driving card or the forecast arrivals.
+    """Write the orders, a station's plan, the duties, a driving card, arrivals or figures.
 
     Args:
-        result: What `resolve`, `station`, `locos`, `run`, `run_track` or `forecast` returned.
+        result: What `resolve`, `station`, `locos`, `run`, `run_track`, `forecast` or `simulate`
+            returned.
         path: The file, which is a workbook if it ends in .xlsx, and otherwise CSV.
 
     Raises:

@@ -146,7 +146,7 @@ def _report(result: Simulation) -> Report:
             {
                 "kind": spot.reason.name.lower(),
                 "trains": list(spot.numbers),
-                "station": network.name(spot.station),
+                "station": network.name(spot.stations[0]),
                 "time_s": spot.time,
                 "buffer_s": spot.buffer_s,
                 "share_of_days": spot.share,
@@ -175,7 +175,7 @@ def _report(result: Simulation) -> Report:
         )
     lines += [tr("Tight spots, by the delay that they cause:")] * bool(result.spots)
     lines += (
-        f"  {messages.spot_words(network, spot)}: {messages.spot_figures(spot)}"
+        f"  {messages.spot_words(network, spot)}. {messages.spot_figures(spot)}"
         for spot in result.spots[: 2 * _MOST_LISTED]
     )
     if result.shifts is not None:

@@ -4,9 +4,19 @@ from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Signal
 
+from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project
 from railgui.model.timetable.train import Link, Train
+from railgui.model.values import Floats
 from railgui.rules.conflict import Conflict
+
+
+@dataclass(frozen=True, eq=False)
+class Heat:
+    """Where trains wait. A row has a time, a station's position in `network`, and seconds a day."""
+
+    network: Network
+    waits: Floats
 
 
 @dataclass(frozen=True)
@@ -17,7 +27,7 @@ class Preview:
     `blockers` are its conflicts. `meets` are pairs of a station id and a time, each marked with a
     ring. `candidates` are the paths that a solver chose among, and are drawn faintly.
     `highlighted` trains are emphasised, and `links` join trains. A `stale` preview belongs to an
-    older project or request, and is dimmed.
+    older project or request, and is dimmed. `heat` is drawn under the trains, as a heat map.
 
     `day` is the whole day with the proposal applied. The graphs draw it in place of the day as it
     stands, so that turns, cancellations and diversions show as they will.
@@ -32,6 +42,7 @@ class Preview:
     links: tuple[Link, ...] = ()
     stale: bool = False
     day: Project | None = None
+    heat: Heat | None = None
 
     def dimmed(self, stale: bool) -> "Preview":
         """Return a copy with `stale` set as given."""
@@ -55,6 +66,11 @@ class Previews(QObject):
     def of_day(self) -> Preview | None:
         """The preview that has a whole `day`, if there is one."""
         return next((each for each in self._by_owner.values() if each.day), None)
+
+    @property
+    def with_heat(self) -> Preview | None:
+        """The preview that has a heat map, if there is one."""
+        return next((each for each in self._by_owner.values() if each.heat), None)
 
     def show(self, owner: object, preview: Preview | None) -> None:
         """Replace the owner's preview, and draw it above the others. None removes it."""

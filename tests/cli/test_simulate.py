@@ -24,7 +24,7 @@ def test_it_writes_the_shifts_and_the_figures(capsys, tmp_path):
     project = project.with_trains([replace(project.trains[1], locked=True)])
     options = f"--largest-shift 45 -o {tmp_path}/out.railgui --figures {tmp_path}/figures.csv"
     status, text = run(capsys, "simulate", saved(project, tmp_path), options)
-    assert status == 0 and "2 45 s later, for 08:05 2 follows 1 at Ash" in text
+    assert status == 0 and "2 runs 45 s later (08:05 Ash: 2 follows 1)" in text
     assert api.open(tmp_path / "out.railgui").trains[2].calls == project.trains[2].calls.shifted(45)
     assert "station,Birch,2," in (tmp_path / "figures.csv").read_text()
 

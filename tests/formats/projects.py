@@ -16,6 +16,7 @@ from railgui.model.infrastructure.network import Line, Track
 from railgui.model.operations.closure import Closure
 from railgui.model.operations.known_conflict import KnownConflict, Standing
 from railgui.model.operations.path_request import Lateness, LateStep, Method, PathRequest, Stop
+from railgui.model.operations.robustness import PrimaryDelays, SimulationSettings
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.category import COLOURS, Dash, Stock
@@ -93,6 +94,7 @@ def full_days(seed):
             for each in project.requests
         ),
         dated=True,
+        simulation=SimulationSettings(*(each + seed % 2 for each in (600, 120, 10))),
         live_source=LiveSource(f"https://feed.invalid/{seed}?key=", "x-key" * (seed % 3)),
         date=DATES[0],
         weekday=None,
@@ -288,6 +290,7 @@ def _full_category(rng, network, category):
         delay_price=rng.choice([None, 0.0, 12.5]),
         may_turn=rng.choice([None, False, True]),
         cancel_price=rng.choice([None, 0.0, 12.5]),
+        delays=PrimaryDelays(2.5 * n, 90 * n, 1.5 * n, 7 * n, n) if (n := len(sections)) else None,
     )
 
 

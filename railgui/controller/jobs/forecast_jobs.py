@@ -31,12 +31,7 @@ class Outlook(NamedTuple):
 
 def forecast_day(traffic: Traffic, history: Path | None) -> Outlook:
     """Forecast the day from its present time. A history that cannot be read becomes a note."""
-    records, notes = None, []
-    try:
-        if history:
-            records = _read(history, history.stat().st_mtime_ns if history.exists() else 0)
-    except InputError as error:
-        notes.append(tr("The history is not used. {cause}", cause=error))
+    records, notes = read_history(history)
     project = traffic.project
     view = known_at(project, project.now or 0)
     if view.operating_day.recorded != project.operating_day.recorded:
@@ -48,6 +43,16 @@ def forecast_day(traffic: Traffic, history: Path | None) -> Outlook:
         late_runs(view, found),
         None if view is project else ProjectDelta.between(project, view),
     )
+
+
+def read_history(path: Path | None) -> tuple[Project | None, list[str]]:
+    """Return the records of a file, or else a note that says why they cannot be read."""
+    if path is None:
+        return None, []
+    try:
+        return _read(path, path.stat().st_mtime_ns if path.exists() else 0), []
+    except InputError as error:
+        return None, [tr("The history is not used. {cause}", cause=error)]
 
 
 @lru_cache(maxsize=1)

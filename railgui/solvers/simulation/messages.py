@@ -1,22 +1,20 @@
 """The words for a simulation's results, which the command and the panel share."""
 
-import calendar
-
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import MINUTE, format_duration, format_minute
+from railgui.model.clock import MINUTE, WEEKDAYS, format_duration, format_minute
 from railgui.model.infrastructure.network import Network
 from railgui.solvers.forecast.event_graph import Reason
 from railgui.solvers.simulation.days import Estimate
 from railgui.solvers.simulation.request import Difference, Shift, Simulation, TightSpot
 
 _SPOTS = {
-    Reason.HEADWAY: "{second} follows {first} at {station}",
-    Reason.OPPOSING: "{second} meets {first} at {station}",
-    Reason.ARRIVAL_GAP: "{second} arrives behind {first} at {station}",
-    Reason.ROOM: "{second} needs the track of {first} at {station}",
-    Reason.WORKING: "{first} turns round as {second} at {station}",
-    Reason.CONNECTION: "{second} connects with {first} at {station}",
-    Reason.COUPLING: "{first} joins {second} at {station}",
+    Reason.HEADWAY: "{second} follows {first}",
+    Reason.OPPOSING: "{second} waits to meet {first}",
+    Reason.ARRIVAL_GAP: "{second} arrives behind {first}",
+    Reason.ROOM: "{second} needs the track of {first}",
+    Reason.WORKING: "{first} turns round as {second}",
+    Reason.CONNECTION: "{second} connects with {first}",
+    Reason.COUPLING: "{first} joins {second}",
 }
 
 
@@ -40,9 +38,7 @@ def summary(result: Simulation) -> list[str]:
     """Return the sentences that follow the headline."""
     days = tr_count(result.days, "{n} day", "{n} days")
     if result.weekday is not None:
-        days = tr(
-            "{days} of {weekday}'s trains", days=days, weekday=tr(calendar.day_name[result.weekday])
-        )
+        days = tr("{days} of {weekday}'s trains", days=days, weekday=tr(WEEKDAYS[result.weekday]))
     lines = [
         tr(
             "Mean delay {delay} over {days}; {share:.0%} of it is passed on by other trains.",
@@ -82,20 +78,19 @@ def _change(change: Difference) -> str:
 
 def spot_words(network: Network, spot: TightSpot) -> str:
     first, second = spot.numbers
-    text = tr(_SPOTS[spot.reason], first=first, second=second, station=network.name(spot.station))
-    return f"{format_minute(spot.time)} {text}"
+    text = tr(_SPOTS[spot.reason], first=first, second=second)
+    return f"{format_minute(spot.time)} {network.name(spot.stations[0])}: {text}"
 
 
 def spot_figures(spot: TightSpot) -> str:
-    spare = format_duration(spot.buffer_s) if spot.buffer_s else tr("nothing")
-    text = "{caused} min a day; {spare} to spare; waits on {share:.0%} of days"
-    return tr(text, caused=minutes(spot.caused_s), spare=spare, share=spot.share)
+    text = "Causes {caused} min a day; buffer {spare}"
+    return tr(text, caused=minutes(spot.caused_s), spare=format_duration(spot.buffer_s))
 
 
 def shift_words(network: Network, shift: Shift) -> str:
-    text = "{train} {time} later" if shift.seconds > 0 else "{train} {time} earlier"
+    text = "{train} runs {time} later" if shift.seconds > 0 else "{train} runs {time} earlier"
     moved = tr(text, train=shift.number, time=format_duration(abs(shift.seconds)))
-    return tr("{moved}, for {spot}", moved=moved, spot=spot_words(network, shift.spot))
+    return f"{moved} ({spot_words(network, shift.spot)})"
 
 
 def gain_words(result: Simulation) -> str:
@@ -114,6 +109,6 @@ def gain_words(result: Simulation) -> str:
 def added_delay_words(added: Estimate) -> str:
     """Say what a new path costs the others."""
     if not added.is_clear or abs(added.mean) < 3:
-        return tr("No delay expected for other trains")
-    text = "Other trains: {added} min of expected delay"
+        return tr("Others: no delay expected")
+    text = "Others: {added} min expected delay"
     return tr(text, added="+" * (added.mean > 0) + minutes(added.mean))

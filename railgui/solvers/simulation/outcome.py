@@ -96,13 +96,14 @@ class Outcome:
             arc = rows[worst[index]]
             source, target = arcs.source[arc], arcs.target[arc]
             first, second = (events.trains[events.owner[each]] for each in (source, target))
+            stations, at = second.calls.stations, events.calls.position[target // 2]
             found.append(
                 TightSpot(
                     Reason(arcs.reason[arc]),
                     first.id,
                     second.id,
                     (first.number, second.number),
-                    self.view.network.stations[events.calls.station[target // 2]].id,
+                    (stations[at], stations[at + 1 if at + 1 < len(stations) else at - 1]),
                     int(events.booked[target]),
                     int(events.booked[target] - events.booked[source] - arcs.seconds[arc]),
                     int(self.sums.of_arcs("days")[arc]) / days,

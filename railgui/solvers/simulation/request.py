@@ -45,17 +45,18 @@ class Figures(NamedTuple):
 
 
 class TightSpot(NamedTuple):
-    """The run `second` waits for the run `first`, most of all at this `station` and `time`.
+    """The run `second` waits for the run `first`, most of all at this `time`.
 
-    It does so on `share` of the days, whenever the first is over `buffer_s` later than itself.
-    `caused_s` is the delay a day that follows from it, summed over all arrivals at stops.
+    `stations` are where it waits, and its next or else its last before that. It does so on `share`
+    of the days, and has `buffer_s` to spare. `caused_s` is the delay a day that follows from it,
+    summed over all arrivals at stops.
     """
 
     reason: Reason
     first: int
     second: int
     numbers: tuple[str, str]
-    station: int
+    stations: tuple[int, int]
     time: int
     buffer_s: int
     share: float

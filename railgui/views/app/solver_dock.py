@@ -30,6 +30,7 @@ PANELS = {
     "running": PanelKind("Time against energy", "F9", "running.panel.RunningPanel"),
     "select": PanelKind("Choose freight paths", "F10", "freight_paths.panel.FreightPathsPanel"),
     "locos": PanelKind("Assign locomotives", "F11", "locomotives.panel.LocomotivesPanel"),
+    "simulate": PanelKind("Simulate delays", "F12", "simulation.panel.SimulationPanel"),
 }
 # The others plan a timetable, and the mode Day lists one only while it is shown.
 _ON_A_DAY = ("insert", "resolve", "station", "locos")

@@ -31,6 +31,7 @@ from railgui.views.graph.layers.candidates import Candidates
 from railgui.views.graph.layers.conflict_marks import draw_marks
 from railgui.views.graph.layers.day import draw_now, draw_now_handles
 from railgui.views.graph.layers.forecast import ForecastDiagram, draw_bands, draw_forecast
+from railgui.views.graph.layers.heat import draw_heat, heat_key
 from railgui.views.graph.layers.legend import draw_screen_key, forecast_key
 from railgui.views.graph.layers.overlay import Overlay
 from railgui.views.graph.layers.restrictions import boxes, draw_captions, draw_restrictions
@@ -305,7 +306,7 @@ class GraphCanvas(ZoomablePlot):
         frame, theme, project = overlay.frame, overlay.theme, overlay.project
         self.candidates.follow(self.diagram, project, self.workbench.previews.all())
         shown, of_day = self.shown, self.workbench.previews.of_day
-        forecast = self.forecast
+        forecast, heated = self.forecast, self.workbench.previews.with_heat
         opacity = _STALE_OPACITY if of_day and of_day.stale else 1
 
         def draw(painter: QPainter) -> None:
@@ -317,6 +318,10 @@ class GraphCanvas(ZoomablePlot):
             draw_grid(painter, frame, self.axis, theme)
             captions = draw_restrictions(painter, frame, self.axis, project, theme)
             self.candidates.paint(painter, frame, theme)
+            if heated and heated.heat:
+                painter.setOpacity(_STALE_OPACITY if heated.stale else 1)
+                draw_heat(painter, frame, self.axis, heated.heat)
+                painter.setOpacity(1)
             if forecast:
                 self.forecast_cache.paint(painter, frame, forecast, theme)
             painter.setOpacity(opacity)
@@ -329,11 +334,12 @@ class GraphCanvas(ZoomablePlot):
                 under_way = self.diagram.under_way
                 standing = ~np.isin(under_way.train, list(self._moved()))
                 self._paint_now_handles(painter, under_way.take(standing))
-            draw_screen_key(painter, frame, shown, theme, forecast_key(theme) if forecast else ())
+            more = forecast_key(theme) if forecast else []
+            draw_screen_key(painter, frame, shown, theme, more + [heat_key()] * bool(heated))
 
         image, moved = self.cache.current, self._moved()
         trains = shown, opacity, image, moved, self.candidates.strokes
-        expected = forecast, self.forecast_cache.current
+        expected = forecast, self.forecast_cache.current, heated and (heated.heat, heated.stale)
         key = frame, theme, project.now, restrictions_of(project), trains, expected
         self._backdrop.paint(overlay.painter, QSizeF(frame.width, frame.height), key, draw)
         return moved if self.cache.current is image else self._moved()

@@ -20,7 +20,7 @@ def locked(project, key):
     return project.with_trains([replace(project.trains[key], locked=True)])
 
 
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, 2])
 def test_shifts_keep_the_limits_add_no_conflict_and_gain(seed):
     project = random_timetable(seed)
     result = api.simulate(project, 200, shifts=True, largest_shift=60, most_shifted=3)

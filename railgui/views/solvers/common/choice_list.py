@@ -35,6 +35,12 @@ class ChoiceList(WrappingList):
         self.fit_height()
         return True
 
+    def set_remarks(self, remarks: Sequence[str]) -> None:
+        """Give each item one more line, or with no remarks, take those away. The choice stays."""
+        for row, text in enumerate(self._texts):
+            self.item(row).setText("\n".join([text, *remarks[row : row + 1]]))
+        self.fit_height()
+
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(-1)
 

@@ -26,6 +26,7 @@ from railgui.views.solvers.common.choice_list import ChoiceList
 from railgui.views.solvers.common.panel import SolverPanel
 from railgui.views.solvers.insertion.cost_plot import CostPlot
 from railgui.views.solvers.insertion.request_form import PathRequestForm
+from railgui.views.solvers.simulation.path_costs import PathCosts
 from railgui.views.widgets.basic import CollapsibleSection, button, label
 
 
@@ -70,7 +71,13 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
         )
         self._further_runner.changed.connect(self._show_further_dates)
         self._show_further_dates()
-        offers = self.nearest, self.further, self.further_button
+        self.cost_to_others = label(wrap=True)
+        self.cost_to_others.setToolTip(
+            tr("Simulated with random delays, and summed over their arrivals at stops")
+        )
+        self.path_costs = PathCosts(workbench)
+        self.path_costs.changed.connect(self._show_path_costs)
+        offers = self.cost_to_others, self.nearest, self.further, self.further_button
         for widget in (*offers, self.alternatives, self.plot_section, self.keep_button):
             self.result_layout.addWidget(widget)
         self.alternatives.currentRowChanged.connect(self._choose)
@@ -142,6 +149,9 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
             self.summary.setText(result.reason)
         elif request is None:
             self.summary.setText(tr("Press Find, or drag a category onto the graph."))
+        is_final = self.runner.current and not self.runner.running and self.isVisible()
+        self.path_costs.follow([each.proposal for each in found] if is_final else ())
+        self._show_path_costs()
         in_plan = shown and self.runner.current and request and request.dates
         free = (
             shown.proposal
@@ -208,6 +218,14 @@ class InsertionPanel(SolverPanel[PathRequest, Insertion]):
             self.run()
         elif result and result.nearest_departure:
             self._leave_at(result.nearest_departure)
+
+    def _show_path_costs(self) -> None:
+        words, has_list = self.path_costs.words(), self.alternatives.count() > 0
+        # An empty line keeps the place, so that nothing moves when the answer comes.
+        self.alternatives.set_remarks(words or [" "] * self.alternatives.count())
+        self.cost_to_others.setText("".join(words[:1]))
+        found = self.runner.result and self.runner.result.alternatives
+        self.cost_to_others.setVisible(bool(found) and not has_list)
 
     def _show_further_dates(self) -> None:
         dates = self._further_runner.current
