@@ -31,6 +31,7 @@ def test_the_panel_shows_a_tight_gap_and_widens_it(open_window):
     assert [panel.table.source.cell(row, 0).text for row in (0, 1)] == ["1", "2"]
 
     user.workbench.show_mode(Mode.DAY)
+    user.solved(user.window.solvers.choose("simulate").runner)
     panel.tabs.setCurrentIndex(SHIFTS)
     user.set(panel.most, "1")
     user.click(panel.propose_button)
