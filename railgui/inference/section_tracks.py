@@ -69,6 +69,9 @@ class TrackEvidence:
         meets = encounters.take(encounters.opposing)
         open_line = meets.take(meets.on_open_line)
         self._loops = find_loops(observed, open_line)
+        self._is_long_with_loop = np.zeros(len(least_tracks), bool)
+        for index, loops in self._loops.items():
+            self._is_long_with_loop[index] = loops[0].run_s >= _LONG_RUN_S
         self._open_line_meets = _count_by_section(observed, open_line)
         self._meets = _count_by_section(observed, meets)
         self._side_by_side = _side_by_side(observed, encounters)
@@ -122,9 +125,12 @@ class TrackEvidence:
                 single[index], double[index] = (0, inf) if section.tracks == 1 else (inf, 0)
             elif section.is_mapped("tracks") and single[index] < inf and not inside[index]:
                 double[index] = inf
-        for is_double, stretch in _stretches(self._network, single, double, self._change_cost):
+        needs_only_loops = (single < inf) & (inside < MIN_OCCURRENCES) & self._is_long_with_loop
+        stretches = _stretches(self._network, single, double, self._change_cost, needs_only_loops)
+        for is_double, stretch in stretches:
             stretch_meets = int(inside[stretch].sum())
             at_stations = int((self._meets - self._open_line_meets)[stretch].sum())
+            at_stations = max(0, at_stations - self._meets_at_added_loops(stretch))
             well_supported = (
                 at_stations >= _ENOUGH_MEETS
                 and self._expected_meets[stretch].sum() >= MIN_OCCURRENCES
@@ -153,6 +159,13 @@ class TrackEvidence:
                 )
                 sections[index] = section.with_evidence(Evidence("tracks", reason, int(count)))
         return SectionTracks(sections, added)
+
+    def _meets_at_added_loops(self, stretch: list[int]) -> int:
+        """Count the meets at loops that an earlier inference added. They prove no single track."""
+        network = self._network
+        ends = {end for at in stretch for end in (network.sections[at].a, network.sections[at].b)}
+        evidence = (each for end in ends for each in network.station(end).evidence)
+        return sum(each.count for each in evidence if each.reason is Reason.ADDED_LOOP)
 
 
 def _many_turn(observed: Observations) -> Flags:
@@ -278,11 +291,16 @@ def _side_by_side(observed: Observations, encounters: Encounters) -> Ints:
 
 
 def _stretches(
-    network: Network, single: Floats, double: Floats, change: Mapping[int, float]
+    network: Network,
+    single: Floats,
+    double: Floats,
+    change: Mapping[int, float],
+    needs_only_loops: Flags,
 ) -> Iterator[tuple[bool, list[int]]]:
     """Choose the tracks, and yield (is double, section positions) for each stretch of one kind.
 
-    `single` and `double` are the costs by section, and `change` the cost by station id.
+    `single` and `double` are the costs by section, and `change` the cost by station id. Double
+    track between two stretches of single track becomes single if each section `needs_only_loops`.
     """
     surely_double: dict[int, set[int]] = defaultdict(set)
     for index in np.flatnonzero(single > double + 2 * _CHANGE_COST).tolist():
@@ -294,7 +312,12 @@ def _stretches(
             joins_double_line = surely_double[stations[end]] - set(chain)
             changes[end] = 0.0 if joins_double_line else _CHAIN_END_COST
         costs = list(zip(single[chain].tolist(), double[chain].tolist(), strict=True))
-        choices = zip(_cheapest_tracks(costs, changes), chain, strict=True)
+        cheapest, start = _cheapest_tracks(costs, changes), 0
+        for size in [len(list(same)) for _, same in groupby(cheapest)][:-1]:
+            if start and needs_only_loops[chain[start : start + size]].all():
+                cheapest[start : start + size] = [False] * size
+            start += size
+        choices = zip(cheapest, chain, strict=True)
         for is_double, group in groupby(choices, key=lambda choice: choice[0]):
             yield is_double, [index for _, index in group]
 

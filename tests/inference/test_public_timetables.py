@@ -32,6 +32,7 @@ def tracks_between(project, first, last):
     ("name", "first", "last", "tracks"),
     [
         ("oudia/obama.oud", "綾部", "敦賀", 1),
+        ("netex/oslo-bergen.zip", "Dale", "Myrdal", 1),
         ("oudia/utsube.oud", "近鉄四日市", "内部", 1),
         ("oudia/utsube.oud", "日永", "西日野", 1),
         ("gtfs/wkd-warsaw.zip", "Warszawa Śródmieście", "Podkowa Leśna Główna", 2),
