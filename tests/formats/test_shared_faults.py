@@ -47,5 +47,6 @@ def test_it_is_read_rightly(name, look, expected):
 def test_a_tiny_table_is_written_with_warnings_of_what_it_lacks(tmp_path):
     project = api.open(data_file("faults/export-tiny"))
     assert "Ash, Birch and Cedar" in str(api.save(project, tmp_path / "out.zip"))
-    assert api.save(project, tmp_path / "out.railml") == []
+    (warning,) = api.save(project, tmp_path / "out.railml")
+    assert "only assumed: the lengths of 2 sections" in warning
     assert "<macroscopicNode ocpRef" in (tmp_path / "out.railml").read_text()

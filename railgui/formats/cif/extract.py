@@ -155,7 +155,7 @@ class Extract:
         schedule = self.schedules[self._key]
         # A ship's cruise ends where it began, and is no fault.
         if not records.other_mode(schedule) or len(calls) > 1:
-            self.schedules[self._key] = schedule._replace(calls=calls.packed())
+            self.schedules[self._key] = schedule._replace(calls=calls.packed(), rules=calls.rules())
         self._calls = None
 
     def _end_schedule(self) -> None:

@@ -51,7 +51,14 @@ def read(source: Source, options: ReadOptions) -> Project:
     with within(source.name):
         chosen = _chosen(schedules, options.routes, notes)
         journeys = [
-            Journey(each.uid, each.headcode or each.uid, _category(each), each.calls, each.dates)
+            Journey(
+                each.uid,
+                each.headcode or each.uid,
+                _category(each),
+                each.calls,
+                each.dates,
+                rules=each.rules,
+            )
             for each in chosen
             if each.calls
         ]
@@ -62,8 +69,8 @@ def read(source: Source, options: ReadOptions) -> Project:
             stations = extract.locations.stations(used, notes)
             railway = railway_of(journeys, stations, extract.line_codes, notes)
         text = (
-            "Times are the working ones. Public times, timing loads, bank "
-            "holiday marks, and activities other than stopping or passing are not read."
+            "Times are the working ones. Public times, timing loads, bank holiday marks, and "
+            "activities other than stopping, passing, picking up and setting down are not read."
         )
         notes.append(tr(text))
         stops = {t: FeedStop(key) for t, key in extract.locations.ids.items() if key in used}

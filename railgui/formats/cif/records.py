@@ -11,6 +11,7 @@ from railgui.errors import InputError
 from railgui.formats.common.journeys import CallList, Tie
 from railgui.i18n import tr
 from railgui.model.clock import HOUR, MINUTE
+from railgui.model.timetable.boarding import NOT_PUBLIC, Access, Boarding, StopRules
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 
@@ -45,6 +46,7 @@ class Schedule(NamedTuple):
     as_required: bool
     operator: str = ""
     calls: Calls | None = None
+    rules: StopRules = ()
 
 
 class AssociationRecord(NamedTuple):
@@ -107,15 +109,17 @@ def add_call(calls: CallList, line: str, station_of: Callable[[str], int]) -> No
     if kind == "I":
         arrival, departure, passing = line[10:15], line[15:20], line[20:25]
         platform, allowances = line[33:36], line[54:60]
+        public, activities = line[25:33], line[42:54]
     else:
         arrival = departure = line[10:15]
         passing, platform = _NO_TIME, line[19:22]
         allowances = line[25:29] + line[41:43] if kind == "O" else ""
+        public, activities = line[15:19], line[29:41] if kind == "O" else line[25:37]
     station, track = station_of(line[2:9]), _platform(platform)
     stop = arrival != _NO_TIME or departure != _NO_TIME
     if not stop:
         if passing == _NO_TIME and kind == "I":
-            calls.add_untimed(station, bool(line[42:54].strip()), track)
+            calls.add_untimed(station, bool(activities.strip()), track, _boarding(activities))
             return
         arrival = departure = passing
     elif _NO_TIME in (arrival, departure):
@@ -124,7 +128,10 @@ def add_call(calls: CallList, line: str, station_of: Callable[[str], int]) -> No
         times = _TIMES[arrival], _TIMES[departure]
     except KeyError as error:
         raise InputError(tr('"{text}" is not a time', text=error.args[0].strip())) from None
-    calls.add(station, *times, stop, track, _spare_s(allowances))
+    # 0000 stands for no public time, unless it is midnight.
+    is_advertised = public.strip("0 ") or departure.startswith(("2359", "0000"))
+    boarding = _boarding(activities) if is_advertised else NOT_PUBLIC
+    calls.add(station, *times, stop, track, _spare_s(allowances), boarding)
 
 
 def line_codes(before: str, after: str) -> str:
@@ -138,6 +145,18 @@ def _stp(line: str) -> str:
     if line[79] not in STP_ORDER:
         raise InputError(tr("its 80th character is not the STP indicator P, O, N or C"))
     return line[79]
+
+
+@lru_cache(maxsize=1024)
+def _boarding(activities: str) -> Boarding:
+    """Read U (picks up only), D (sets down only), R (on request) and N (not advertised)."""
+    codes = {activities[at : at + 2].strip() for at in range(0, len(activities), 2)}
+    if "N" in codes:
+        return NOT_PUBLIC
+    allowed = Access.ON_REQUEST if "R" in codes else Access.REGULAR
+    if len(one_way := codes & {"U", "D"}) == 1 and "T" not in codes:
+        return Boarding(*(allowed if code in one_way else Access.NONE for code in "UD"))
+    return Boarding(allowed, allowed)
 
 
 @lru_cache(maxsize=1024)

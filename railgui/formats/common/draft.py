@@ -21,8 +21,8 @@ from railgui.formats.common.union_find import UnionFind
 from railgui.i18n import listing, tr
 from railgui.inference.network.bypasses import sections_by_time
 from railgui.inference.network.lines import derive_lines
-from railgui.inference.network.platforms import with_sound_tracks
 from railgui.inference.network.sections import LONGEST_KM, SHORTEST_KM, Pair, pair
+from railgui.inference.network.shared_platforms import with_shared_platforms_cleared
 from railgui.model.clock import DAY, EVERY_DAY
 from railgui.model.infrastructure.network import Line, Network, Section, Station
 from railgui.model.infrastructure.router import Router
@@ -160,7 +160,7 @@ class Draft:
             self.name, network, categories, tuple(self.stock), (Scenario("Base", trains),)
         )
         project = replace(project, date=self.date, dated=self.date is not None)
-        project = with_sound_tracks(project, self.notes)
+        project = with_shared_platforms_cleared(project, self.notes)
         return validate(replace(project, notes=tuple(self.notes)))
 
     def _network(self) -> Network:

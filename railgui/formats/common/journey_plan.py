@@ -17,6 +17,7 @@ from railgui.formats.common.dates import with_date_to_show
 from railgui.formats.common.journeys import Association, Journey
 from railgui.formats.common.numbering import distinct_numbers
 from railgui.formats.common.size_limits import MOST_TRAINS, require_at_most
+from railgui.formats.common.stop_rules import rules_by_train
 from railgui.formats.common.variants import merged_by_dates
 from railgui.formats.common.workings import DatedTrip
 from railgui.inference.network.lines import along_lines, derive_lines
@@ -70,7 +71,8 @@ class JourneyPlan:
         """Build and validate the project. The trains of the date `shown` are numbered first."""
         journeys = sorted(self.journeys, key=lambda each: (each.calls.span, each.key))
         groups, calendars = merged_by_dates(
-            ((each.number, each.category, each.calls, each.shape), each.dates) for each in journeys
+            ((each.number, each.category, each.calls, each.shape, each.rules), each.dates)
+            for each in journeys
         )
         merged = list(dict(zip(groups, journeys, strict=True)).values())
         per_calendar = Counter(calendars)
@@ -96,7 +98,9 @@ class JourneyPlan:
             network = completer.network()
         used = Counter(each.category for each in merged).most_common()
         categories = coloured_categories({name: self.colours.get(name, "") for name, _ in used})
-        project = Project(self.name, network, categories, scenarios=(scenario,), feed=self.feed)
+        rules = {key: each.rules for key, each in enumerate(merged, 1)}
+        feed = replace(self.feed, boarding=rules_by_train(scenario, trains, rules))
+        project = Project(self.name, network, categories, scenarios=(scenario,), feed=feed)
         project = with_shared_platforms_cleared(with_date_to_show(project), self.notes)
         return validate(replace(project, notes=tuple(self.notes)))
 

@@ -4,6 +4,7 @@ A national file has millions of calls, so each journey's are packed as soon as t
 """
 
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ import numpy as np
 from railgui.errors import InputError
 from railgui.i18n import tr, tr_count
 from railgui.model.clock import DAY, LATEST
+from railgui.model.timetable.boarding import PUBLIC, Boarding, StopRules, stop_rules
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
 
 _MOST_FAULTS = 50
+_shared_rules = lru_cache(maxsize=4096)(stop_rules)  # so that like journeys hold one copy
 
 
 class Journey(NamedTuple):
@@ -29,6 +32,7 @@ class Journey(NamedTuple):
     calls: Calls
     dates: Calendar
     shape: str = ""
+    rules: StopRules = ()
 
 
 class Tie(Enum):
@@ -68,6 +72,7 @@ class CallList:
         self._back_s = back_s
         self._rows: list[list[int]] = []
         self._tracks: list[str] = []
+        self._boarding: dict[int, Boarding] = {}  # by position, where it is not the usual
         self._time = 0
         self.is_shortened = False
 
@@ -75,7 +80,14 @@ class CallList:
         return len(self._rows)
 
     def add(
-        self, station: int, arrival: int, departure: int, stop: bool, track: str, spare_s: int = 0
+        self,
+        station: int,
+        arrival: int,
+        departure: int,
+        stop: bool,
+        track: str,
+        spare_s: int = 0,
+        boarding: Boarding = PUBLIC,
     ) -> None:
         """Add a call. The run that follows has `spare_s` more than it needs."""
         if arrival < self._time:
@@ -88,13 +100,20 @@ class CallList:
             arrival = arrival if untimed else since
             stop = stop or bool(stopped) or departure > arrival
             track = self._tracks.pop() or track
+            earlier = self._boarding.pop(len(rows), PUBLIC)
+            boarding = earlier.followed_by(boarding) if stopped else boarding
+        if stop and boarding != PUBLIC:
+            self._boarding[len(rows)] = boarding
         rows.append([station, arrival, departure, stop, 0, 0, spare_s, 0])
         self._tracks.append(track)
 
-    def add_untimed(self, station: int, stop: bool, track: str) -> None:
+    def add_untimed(
+        self, station: int, stop: bool, track: str, boarding: Boarding = PUBLIC
+    ) -> None:
         if not self._rows:
             self.is_shortened = True
         elif self._rows[-1][Column.STATION] != station:
+            self._boarding[len(self._rows)] = boarding
             self._rows.append([station, self._time, self._time, stop, WHOLE_CALL, 0, 0, 0])
             self._tracks.append(track)
 
@@ -114,6 +133,15 @@ class CallList:
             runs = np.append(table[1:, Column.ARRIVAL] - table[:-1, Column.DEPARTURE], 0)
             spare[:] = np.where((spare > 0) & (spare < runs), runs - spare, 0)
         return Calls(table.tobytes(), tuple(self._tracks) if any(self._tracks) else ())
+
+    def rules(self) -> StopRules:
+        """Return the stops at which passengers may not both get on and get off."""
+        stops = (
+            (row[Column.STATION], self._boarding.get(at, PUBLIC))
+            for at, row in enumerate(self._rows)
+            if row[Column.STOP]
+        )
+        return _shared_rules(tuple(stops)) if self._boarding else ()
 
     def _after(self, last: int, time: int) -> int:
         time += (last - time + DAY - self._back_s) // DAY * DAY if time < DAY else 0

@@ -24,3 +24,9 @@ class StationIds(dict[str, int]):
     def __missing__(self, name: str) -> int:
         matches = self._by_normalised_name.get(normalised_name(name), [])
         return matches[0] if len(matches) == 1 else self._network.find_station(name).id
+
+
+def without_accents(name: str) -> str:
+    """Return a name in lower case and without its accents."""
+    letters = unicodedata.normalize("NFD", name.casefold())
+    return "".join(each for each in letters if not "\u0300" <= each <= "\u036f")

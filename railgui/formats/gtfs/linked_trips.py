@@ -176,20 +176,38 @@ def transfer_rows(
     `ids` are those of the trips. At a station that has no `sole_stop`, a row names only the trips.
     """
     trains = project.trains
-
-    def ends_to_start(link: Link) -> bool:
-        end, start = trains[link.first].calls[-1], trains[link.second].calls[0]
-        # A feed cannot link a trip to a later departure of the other than the next.
-        is_next = link.days_later <= _days_between(end, start)
-        return is_next and end.station == start.station == link.station
-
     rows = [
         (link.station, link.first, link.second, _NOT_IN_SEAT, link.least_s)
         for link in project.links
-        if link.kind is LinkKind.WORKING and ends_to_start(link)
+        if _can_be_written(link, trains)
     ]
     rows += [(each.start, each.first, each.second, _IN_SEAT, 0) for each in project.couplings]
     for station, first, second, kind, least_s in rows:
         if not (trains[first].cancelled or trains[second].cancelled):
             stop = sole_stop(station)
             yield stop, stop, ids[first], ids[second], kind, least_s or None
+
+
+def unwritten_links(project: Project) -> list[str]:
+    """Return the warnings that name each link for which `transfer_rows` has no row."""
+    trains, names = project.trains, defaultdict[LinkKind, list[str]](list)
+    for link in project.links:
+        first, second = trains[link.first], trains[link.second]
+        if not (first.cancelled or second.cancelled or _can_be_written(link, trains)):
+            station = project.network.name(link.station)
+            names[link.kind].append(f"{first.number} → {second.number} ({station})")
+    texts = {
+        LinkKind.WORKING: "GTFS links a trip only from its end to the next start of another, so "
+        "these joins, divides and next workings are left out: {links}.",
+        LinkKind.CONNECTION: "These connections are left out: {links}.",
+    }
+    return [
+        tr(texts[kind], links=listing(list(dict.fromkeys(own)), 50)) for kind, own in names.items()
+    ]
+
+
+def _can_be_written(link: Link, trains: Mapping[int, Train]) -> bool:
+    end, start = trains[link.first].calls[-1], trains[link.second].calls[0]
+    # A feed cannot link a trip to a later departure of the other than the next.
+    is_next = link.kind is LinkKind.WORKING and link.days_later <= _days_between(end, start)
+    return is_next and end.station == start.station == link.station

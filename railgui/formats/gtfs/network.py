@@ -99,7 +99,7 @@ class FeedNetwork:
 
     def trip_stops(self, trip_calls: TripCalls) -> tuple[TripStop, ...]:
         """Return the rows of a trip, each with its station and which visit to that it is."""
-        trip, calls, rows = trip_calls
+        trip, calls, rows, _ = trip_calls
         if (stops := self._trip_stops.get((rows, trip.shape))) is None:
             key = tuple(call.station for call in calls), trip.shape
             route, positions = self._route(key), self._positions(key)

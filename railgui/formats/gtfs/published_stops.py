@@ -62,13 +62,13 @@ class PublishedStops:
             yield from ((k, *place, _STOP, parent, code) for k, code in self._codes[key].items())
 
     def _stop(self, station: int, track: str, given: str) -> str:
-        """Return the stop that the source has `given`, unless the call's track has changed."""
-        if (stop := self._source.get(given)) and stop.station == station and not stop.parent:
-            # A platform that trains share, or that names a direction, never became a track.
-            named, tracks = track_name(stop.platform), self._stations[station].named_tracks
-            if named == track or not (track or any(each.name == named for each in tracks)):
-                self._codes[station][given] = stop.platform
-                return given
+        """Return the stop that the source has `given`, unless the call has another track."""
+        stop = self._source.get(given)
+        # A call has no track if its platform is shared, or names a direction.
+        is_kept = stop and track in ("", track_name(stop.platform))
+        if stop and is_kept and stop.station == station and not stop.parent:
+            self._codes[station][given] = stop.platform
+            return given
         if (station, track) not in self._by_track:
             wanted = f"{station}:{len(self._codes[station]) + 1}" if track else str(station)
             self._by_track[station, track] = self._new_id(wanted)

@@ -19,7 +19,7 @@ from railgui.formats.gtfs.survey import TRIPS_LEFT_OUT, FeedRoute, FeedTrip, Sur
 from railgui.formats.gtfs.train_numbers import labels_of
 from railgui.formats.gtfs.trains import plan_scenario
 from railgui.i18n import listing, tr
-from railgui.inference.network.platforms import with_sound_tracks
+from railgui.inference.network.shared_platforms import with_shared_platforms_cleared
 from railgui.inference.railway import infer_railway
 from railgui.model.project import Project
 from railgui.model.timetable.date_bits import busiest_date
@@ -53,10 +53,12 @@ def _timetable(source: Source, options: ReadOptions) -> Project:
     if idle := [each.trip.id for each in usable if not survey.services[each.trip.service]]:
         notes.append(tr("Trips that run on no day are left out: {trips}.", trips=listing(idle, 50)))
     with step(0.7, 0.85):
-        timed = [(each.trip, railway.calls(each)) for each in counted(running)]
+        timed = [(each.trip, railway.calls(each), each.rules) for each in counted(running)]
     stops = {each.trip.id: railway.trip_stops(each) for each in running}
     linked = read_linked_trips(feed, survey.trips)
-    scenario, records = plan_scenario(timed, stops, survey.services, labels, linked, date, feed)
+    scenario, records, boarding = plan_scenario(
+        timed, stops, survey.services, labels, linked, date, feed
+    )
     if not scenario.trains:
         raise _unusable(feed, date)
     categories: dict[str, Counter[str]] = {key: Counter() for key in routes}
@@ -70,6 +72,7 @@ def _timetable(source: Source, options: ReadOptions) -> Project:
         tuple(_route(routes[key], own) for key, own in categories.items() if own),
         {key: stop for key, stop in stop_times.stops.ids.items() if stop.station in stations},
         records,
+        boarding=boarding,
     )
     operators = {agency.name for agency in agencies}
     project = Project(
@@ -83,7 +86,7 @@ def _timetable(source: Source, options: ReadOptions) -> Project:
         dated=True,
         feed=ids,
     )
-    project = with_sound_tracks(project, notes)
+    project = with_shared_platforms_cleared(project, notes)
     notes += [*railway.notes, *feed.notes, *feed.unread_notes()]
     with within(feed.name):
         return validate(replace(project, notes=tuple(dict.fromkeys(notes))))

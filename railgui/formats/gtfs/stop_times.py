@@ -13,6 +13,7 @@ from railgui.formats.gtfs.stops import read_stops
 from railgui.formats.gtfs.survey import FeedTrip, leave_out_trip, unlisted_trips_note
 from railgui.i18n import tr
 from railgui.model.clock import LATEST, format_time, parse_time
+from railgui.model.timetable.boarding import NOT_PUBLIC, Access, Boarding, StopRules, stop_rules
 from railgui.model.timetable.calls import Call
 from railgui.model.values import parse_number
 
@@ -29,6 +30,7 @@ class TripCalls(NamedTuple):
     trip: FeedTrip
     calls: list[Call]
     rows: _Rows
+    rules: StopRules
 
 
 @dataclass
@@ -59,9 +61,9 @@ class StopTimes:
             feed.notes.append(unlisted_trips_note(table.place(self._rows[strays[0]][0]), strays))
         self._stop = table.texts("stop_id")
         self._arrival, self._departure = table.texts("arrival_time"), table.texts("departure_time")
-        self._no_pickup, self._no_drop_off = (
-            table.values(c, _is_barred) for c in ("pickup_type", "drop_off_type")
-        )
+        pickups, drop_offs = table.texts("pickup_type"), table.texts("drop_off_type")
+        self._boarding = list(map(cache(_boarding), pickups, drop_offs))
+        self._rules = cache(stop_rules)
         self._approximate = table.values("timepoint", lambda text: text == "0")
         used = {self._stop[row] for trip in chosen for row in self._rows[trip]}
         self.stops = read_stops(feed, used)
@@ -111,25 +113,27 @@ class StopTimes:
     def _unknown_stop(self, row: int) -> str:
         return tr('stops.txt has no stop "{id}"', id=self._stop[row])
 
-    def _calls(self, rows: list[int]) -> tuple[list[Call], _Rows]:
+    def _calls(self, rows: list[int]) -> tuple[list[Call], _Rows, StopRules]:
         times, tracks = self._times(rows), self.stops.track
         calls: list[Call] = []
-        listed = []
+        listed, boarding = [], list[Boarding]()
         for row in rows:
             station = self._station[row]
             if not station:
                 raise _TripError(row, self._unknown_stop(row))
             arrival, departure = times.get(row, (0, 0))
-            stop = not (self._no_pickup[row] and self._no_drop_off[row]) or departure > arrival
+            own = self._boarding[row]
+            stop = own != NOT_PUBLIC or departure > arrival
             track = tracks.get(self._stop[row], "")
             estimated = row not in times or (
                 self._approximate[row] and not stop and row not in (rows[0], rows[-1])
             )
             call = Call(station, arrival, departure, stop, bool(estimated), track=track)
             if calls and calls[-1].station == station:
-                call = _merged(calls.pop(), call)
+                call, own = _merged(calls.pop(), call), boarding.pop().followed_by(own)
             listed.append((self._sequence[row], self._stop[row], len(calls)))
             calls.append(call)
+            boarding.append(own)
         if len(calls) < 2:
             raise _TripError(rows[0] if rows else -1, tr("it calls at fewer than two stations"))
         for end in (0, -1):
@@ -137,7 +141,9 @@ class StopTimes:
                 raise _TripError(rows[end], tr("its first and last call need a time"))
             if not calls[end].stop:
                 calls[end] = calls[end]._replace(stop=True)
-        return calls, self._listings.setdefault(key := tuple(listed), key)
+        stops = [(c.station, own) for c, own in zip(calls, boarding, strict=True) if c.stop]
+        rules = self._rules(tuple(stops))
+        return calls, self._listings.setdefault(key := tuple(listed), key), rules
 
     def _times(self, rows: list[int]) -> dict[int, tuple[int, int]]:
         timed: list[int] = []
@@ -167,8 +173,12 @@ class StopTimes:
         return dict(zip(timed, zip(times[::2], times[1::2], strict=True), strict=True))
 
 
-def _is_barred(text: str) -> bool:
-    return text in ("1", "1.0")
+def _boarding(pickup: str, drop_off: str) -> Boarding:
+    return Boarding(_access(pickup), _access(drop_off))
+
+
+def _access(text: str) -> Access:
+    return Access(int(text[0])) if text.removesuffix(".0") in ("1", "2", "3") else Access.REGULAR
 
 
 def _merged(first: Call, second: Call) -> Call:

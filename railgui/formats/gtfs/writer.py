@@ -5,7 +5,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate
 from pathlib import Path
@@ -22,6 +22,7 @@ from railgui.i18n import tr
 from railgui.model.clock import EVERY_DAY, format_time
 from railgui.model.measures.parts import public_number
 from railgui.model.project import Project
+from railgui.model.timetable.boarding import NOT_PUBLIC, PUBLIC
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calendar_text import WeeklyPeriod
 from railgui.model.timetable.feed_ids import Trip
@@ -72,6 +73,7 @@ def write(project: Project, path: Path) -> list[str]:
         "stop_times": (_STOP_TIMES_HEADER, stop_times),
     }
     transfers = dict.fromkeys(linked_trips.transfer_rows(project, ids, stops.sole_stop))
+    warnings += linked_trips.unwritten_links(project)
     optional: dict[str, tuple[str, Rows]] = {
         "calendar": (",".join(columns.WEEKS), [r for s in services for r in s.weeks_rows()]),
         "calendar_dates": (",".join(columns.DATES), [r for s in services for r in s.dates_rows()]),
@@ -156,10 +158,13 @@ def _stop_times(
     """Yield a train's rows. A pass is written as a stop with no pickup and no drop-off."""
     distances = accumulate(project.network.lengths_km(train.calls.stations), initial=0.0)
     listed = (each for each in zip(stops, train.calls, distances, strict=True) if each[0])
+    rules = {rule[:2]: rule[2:] for rule in project.feed.boarding_of(train, project.scenario)}
+    visits = Counter[int]()
     for sequence, (stop, call, km) in enumerate(listed, 1):
         times = (format_time(time, full=True) for time in (call.published_arrival, call.departure))
-        barred = int(not call.stop)
-        yield trip_id, sequence, stop, *times, barred, barred, int(not call.estimated), round(km, 6)
+        own = rules.get((call.station, visits[call.station]), PUBLIC) if call.stop else NOT_PUBLIC
+        visits[call.station] += call.stop
+        yield trip_id, sequence, stop, *times, *map(int, own), int(not call.estimated), round(km, 6)
 
 
 def _blocks(project: Project) -> dict[int, int]:

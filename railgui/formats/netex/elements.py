@@ -9,6 +9,7 @@ from railgui.formats.netex.document import in_order, ref_of, text_of
 from railgui.formats.netex.values import duration_of, is_false, time_of
 from railgui.i18n import tr
 from railgui.model.clock import DAY
+from railgui.model.timetable.boarding import NOT_PUBLIC, Access, Boarding
 
 _RAIL_MODES = ("rail", "intercityRail", "urbanRail", "unknown", "all", "")
 _LINE_REFS = ("LineRef", "FlexibleLineRef", "LineView/LineRef", "RouteView/LineRef")
@@ -36,11 +37,11 @@ class Line(NamedTuple):
 
 
 class Point(NamedTuple):
-    """A point of a pattern. It is `public` if anyone may get on or off there."""
+    """A point of a pattern. `boarding` says who may get on or off there."""
 
     id: str
     stop_point: str
-    public: bool
+    boarding: Boarding
     onward: str = ""  # the timing link to the next point
 
 
@@ -111,8 +112,9 @@ def pattern_of(element: Element) -> Pattern:
         Point(
             each.get("id", ""),
             ref_of(each, *_POINT_REFS),
-            each.tag != "TimingPointInJourneyPattern"
-            and _is_public(each, "ForAlighting", "ForBoarding"),
+            NOT_PUBLIC
+            if each.tag == "TimingPointInJourneyPattern"
+            else _boarding(each, "ForBoarding", "ForAlighting"),
             ref_of(each, "OnwardTimingLinkRef"),
         )
         for each in members
@@ -172,9 +174,15 @@ def _mode(element: Element) -> str:
     return text_of(element, "TransportMode") or implied
 
 
-def _is_public(element: Element, *permissions: str) -> bool:
-    forbidden = all(is_false(text_of(element, path)) for path in permissions)
-    return not forbidden and text_of(element, "StopUse").lower() != "passthrough"
+def _boarding(element: Element, *permissions: str) -> Boarding:
+    """Read whether passengers may get on, and get off, from the two paths in `permissions`."""
+    if text_of(element, "StopUse").lower() == "passthrough":
+        return NOT_PUBLIC
+    on_request = text_of(element, "RequestStop").lower() in ("true", "1")
+    allowed = Access.ON_REQUEST if on_request else Access.REGULAR
+    return Boarding(
+        *(Access.NONE if is_false(text_of(element, p)) else allowed for p in permissions)
+    )
 
 
 def _passing_time(element: Element) -> Timing:
@@ -196,8 +204,8 @@ def _call(element: Element) -> Timing:
         time_of(text_of(element, f"{end}/Time"), text_of(element, f"{end}/DayOffset"))
         for end in ("Arrival", "Departure")
     )
-    is_public = _is_public(element, "Arrival/ForAlighting", "Departure/ForBoarding")
-    return Timing(Point("", stop_point_of(element), is_public), arrival, departure)
+    boarding = _boarding(element, "Departure/ForBoarding", "Arrival/ForAlighting")
+    return Timing(Point("", stop_point_of(element), boarding), arrival, departure)
 
 
 def _starts(group: Element) -> range:

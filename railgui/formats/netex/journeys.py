@@ -15,6 +15,7 @@ from railgui.formats.netex.elements import Line, Point, RawJourney, Timing, is_r
 from railgui.formats.netex.stops import Stations
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import DAY, format_time
+from railgui.model.timetable.boarding import NOT_PUBLIC, StopRules
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import Calls
 
@@ -188,10 +189,10 @@ class Journeys:
         times = [time for _, *both in stops for time in both if time is not None]
         # A journey may set out on the evening before its operating day.
         early = min(times[0] // DAY, 0) if times else 0
-        calls = self._calls(stops, -early * DAY, number)
+        calls, rules = self._calls(stops, -early * DAY, number)
         category = tr("Empty stock") if raw.is_dead_run else line.title or tr("Train")
         self.lines.setdefault(category, line)
-        journey = Journey(raw.id, number, category, calls, dates.shifted(early), raw.pattern)
+        journey = Journey(raw.id, number, category, calls, dates.shifted(early), raw.pattern, rules)
         if not raw.starts:
             yield journey
         for start in sorted({start for each in raw.starts for start in each}):
@@ -232,24 +233,27 @@ class Journeys:
             time = arrival + (demand.waits.get(point.stop_point, 0) if at else 0)
             yield point, arrival, time
 
-    def _calls(self, stops: list[_Stop], shift_s: int, number: str) -> Calls:
+    def _calls(self, stops: list[_Stop], shift_s: int, number: str) -> tuple[Calls, StopRules]:
         calls, stations = CallList(DAY // 2), self.stations
-        for (_, point, is_public, _), arrival, departure in stops:
+        for (_, point, boarding, _), arrival, departure in stops:
+            is_public = boarding != NOT_PUBLIC
             if not point:
                 raise InputError(tr("one of its calls has no stop point"))
             station, track = stations.station[point], stations.platform.get(point, "")
             arrival = departure if arrival is None else arrival
             if arrival is None:
-                calls.add_untimed(station, is_public, track)
+                calls.add_untimed(station, is_public, track, boarding)
             else:
                 leaves = arrival if departure is None else departure
                 stop = is_public or leaves != arrival
-                calls.add(station, arrival + shift_s, leaves + shift_s, stop, track)
+                calls.add(
+                    station, arrival + shift_s, leaves + shift_s, stop, track, boarding=boarding
+                )
         packed = calls.packed()
         if calls.is_shortened:
             text = "These trains are shortened, as they have no time at an end: {trains}."
             self._noted[text].append(number)
-        return packed
+        return packed, calls.rules()
 
     def _number(self, raw: RawJourney) -> str:
         given = self._dataset.train_numbers.get(raw.train_number) or raw.number or raw.line.code

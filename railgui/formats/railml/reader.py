@@ -12,6 +12,7 @@ from railgui.formats.common.faults import Faults
 from railgui.formats.common.options import ReadOptions
 from railgui.formats.common.physics_projects import stock_project
 from railgui.formats.common.source import Source
+from railgui.formats.railml.assumed import with_marked_assumptions
 from railgui.formats.railml.calls import CallReader
 from railgui.formats.railml.document import parse
 from railgui.formats.railml.layout import TrackReader
@@ -48,6 +49,7 @@ def read(source: Source, options: ReadOptions) -> Project:
             TimetableReader(root, draft, calls, stock, options.date)
         if has_trains or tracks.has_stations:
             project = tracks.with_layouts(_project(draft, calls.distances))
+            project = with_marked_assumptions(project, root, stations)
             if not (project.trains or tracks.has_stations):
                 cause = next((note for note in notes[before:] if tr("left out") in note), "")
                 raise InputError(tr("No train can be used. {cause}", cause=cause))

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from railgui import __version__
 from railgui.formats.common.atomic import write_atomically
 from railgui.formats.common.decided_plan import decided_plan
+from railgui.formats.railml import assumed
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, format_time
 from railgui.model.project import Project
@@ -24,7 +25,7 @@ _LONGEST_MASK = 3 * 366
 def write(project: Project, path: Path) -> list[str]:
     """Write the stations as timing points, each track of each section, the stock and the trains.
 
-    Returns a warning if the project has more than that.
+    Returns a warning if the project has more than that, or if some of it is only assumed.
     """
     project = decided_plan(project)
     root = Element("railml", version="2.4", xmlns="https://www.railml.org/schemas/2018")
@@ -58,7 +59,10 @@ def write(project: Project, path: Path) -> list[str]:
         tr("slow orders"): project.slow_orders,
     }
     lacking = [name for name, present in others.items() if present]
-    return [tr("The file lacks the project's {parts}.", parts=listing(lacking))] if lacking else []
+    warnings = assumed.warnings(project.network)
+    if lacking:
+        warnings.append(tr("The file lacks the project's {parts}.", parts=listing(lacking)))
+    return warnings
 
 
 def _decimal(number: float | None) -> str | None:
@@ -80,7 +84,8 @@ def _infrastructure(parent: Element, project: Project) -> None:
     for index, section in enumerate(network.sections, 1):
         for number in range(1, section.tracks + 1):
             key = f"track{index}_{number}"
-            topology = _add(_add(tracks, "track", id=key), "trackTopology")
+            track = _add(tracks, "track", id=key, description=assumed.of_section(section))
+            topology = _add(track, "trackTopology")
             for tag, metres, at in (
                 ("trackBegin", 0, section.a),
                 ("trackEnd", _decimal(1000 * section.km), section.b),
@@ -89,7 +94,14 @@ def _infrastructure(parent: Element, project: Project) -> None:
                 _add(end, "macroscopicNode", ocpRef=f"ocp{at}")
     points = _add(parent, "operationControlPoints") if network.stations else Element("")
     for station in network.stations:
-        ocp = _add(points, "ocp", id=f"ocp{station.id}", name=station.name, timezone=zone)
+        ocp = _add(
+            points,
+            "ocp",
+            id=f"ocp{station.id}",
+            name=station.name,
+            description=assumed.of_station(station),
+            timezone=zone,
+        )
         if station.latitude is not None and station.longitude is not None:
             _add(
                 ocp,

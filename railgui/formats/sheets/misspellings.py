@@ -2,13 +2,13 @@
 
 import math
 import re
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 from railgui.formats.common.draft import Draft
+from railgui.formats.common.station_names import without_accents
 from railgui.i18n import tr
 from railgui.inference.network.sections import Pair, pair
 
@@ -68,7 +68,7 @@ def _are_close(one: str, other: str) -> bool:
 
     A number or a short word is no slip: Terminal 4 is not Terminal 5, nor Ash N Ash S.
     """
-    words = [re.findall(r"[^\W_]+", _without_accents(name)) for name in (one, other)]
+    words = [re.findall(r"[^\W_]+", without_accents(name)) for name in (one, other)]
     a, b = sorted(map("".join, words), key=len)
     if a == b:
         return True
@@ -78,8 +78,3 @@ def _are_close(one: str, other: str) -> bool:
     same = next((at for at, letter in enumerate(a) if letter != b[at]), len(a))
     a, b = a[same:], b[same:]
     return b[1:] in (a, a[1:]) or (a[2:] == b[2:] and a[:2] == b[1::-1])
-
-
-def _without_accents(name: str) -> str:
-    letters = unicodedata.normalize("NFD", name.casefold())
-    return "".join(each for each in letters if not "\u0300" <= each <= "\u036f")

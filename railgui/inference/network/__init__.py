@@ -2,5 +2,5 @@
 
 `sections` joins the stations by the order of the calls, and `bypasses` adds the lines on which
 expresses avoid dead ends and slow routes. `lines` chooses the lines that graphs show, and
-`platforms` turns platform codes into named tracks.
+`shared_platforms` turns platform codes into named tracks.
 """

@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 
 from railgui.model.clock import HOUR
 from railgui.model.project_part import NetworkChange, ProjectPart
+from railgui.model.timetable.boarding import StopRules
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
 from railgui.model.values import unused_name
@@ -102,6 +103,7 @@ class FeedIds(ProjectPart):
 
     `time_zone` is the name of the zone of all times, such as "Europe/Oslo", or "" if it is unknown.
     `variants` maps the id of each variant that was made since the import to that of its train.
+    `boarding` has the stops that are not for both getting on and off, by the id of the train.
     """
 
     time_zone: str = ""
@@ -110,6 +112,7 @@ class FeedIds(ProjectPart):
     stops: Mapping[str, FeedStop] = field(default_factory=dict, repr=False)
     trips: tuple[Trip, ...] = field(default=(), repr=False)
     variants: Mapping[int, int] = field(default_factory=dict, repr=False)
+    boarding: Mapping[int, StopRules] = field(default_factory=dict, repr=False)
 
     def day_start(self, date: datetime.date) -> int | None:
         """Return the POSIX time from which a service day's times count, or None without a zone.
@@ -155,13 +158,19 @@ class FeedIds(ProjectPart):
             if train.id not in self._train_ids:
                 yield train
 
+    def boarding_of(self, train: Train, scenario: "Scenario") -> StopRules:
+        """Return a train's rules for boarding, or else those of another variant of its number."""
+        ids = (each.id for each in (train, *scenario.plan.by_number.get(train.number, ())))
+        known = (self.boarding.get(k, self.boarding.get(self.variants.get(k, k))) for k in ids)
+        return next((rules for rules in known if rules is not None), ())
+
     @cached_property
     def highest_train_id(self) -> int:
-        return max(self._train_ids, default=0)
+        return max((*self._train_ids, *self.boarding), default=0)
 
     def with_variants(self, variants: Mapping[int, int]) -> Self:
         """Note new variants, given as a map from the id of each train to that of its variant."""
-        if not self.trips or not variants:
+        if not (self.trips or self.boarding) or not variants:
             return self
         added = {new: self.variants.get(old, old) for old, new in variants.items()}
         return replace(self, variants={**self.variants, **added})
@@ -209,6 +218,11 @@ class FeedIds(ProjectPart):
             own = (k for key in trip.trains for k in (key, *other._variants_of.get(key, ())))
             if ids := tuple(trains[key] for key in own if key in trains):
                 trips.append(trip._replace(route=route_ids.get(trip.route, ""), trains=ids))
+        boarding = {
+            new: other.boarding[key]
+            for old, new in trains.items()
+            if (key := other.variants.get(old, old)) in other.boarding
+        }
         return FeedIds(
             self.time_zone or other.time_zone,
             tuple(agencies.values()),
@@ -216,6 +230,7 @@ class FeedIds(ProjectPart):
             {**other.stops, **self.stops},
             (*self.trips, *trips),
             self.variants,
+            {**self.boarding, **boarding},
         )
 
     def _with_stations(self, ids: Mapping[int, int]) -> Self:
@@ -224,11 +239,16 @@ class FeedIds(ProjectPart):
             stops: tuple(s._replace(station=ids[s.station]) for s in stops if s.station in ids)
             for stops in {trip.stops for trip in self.trips}
         }
+        rules = {
+            own: tuple(r._replace(station=ids[r.station]) for r in own if r.station in ids)
+            for own in set(self.boarding.values())
+        }
         kept = {key: stop for key, stop in self.stops.items() if stop.station in ids}
         return replace(
             self,
             stops={key: stop._replace(station=ids[stop.station]) for key, stop in kept.items()},
             trips=tuple(trip._replace(stops=moved[trip.stops]) for trip in self.trips),
+            boarding={key: rules[own] for key, own in self.boarding.items()},
         )
 
     @cached_property

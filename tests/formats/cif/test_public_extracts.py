@@ -29,7 +29,7 @@ def test_the_sleepers_match_the_counts_of_each_date():
         tied = ties(project, row["date"])
         joins = sum(each.endswith("-London Euston") for each in tied)
         assert (joins, len(tied) - joins) == (int(row["joins"]), int(row["divides"]))
-    assert "Buses and ships are left out: C02271 and C04856" in report(project)
+    assert "Buses and ships are left out: 0B00 (C02271) and 0S00 (C04856)" in report(project)
 
 
 def test_the_aberdeen_portion_runs_through_to_london():

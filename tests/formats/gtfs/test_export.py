@@ -73,8 +73,10 @@ def test_the_source_keeps_its_agencies_ids_platforms_and_distances(tmp_path):
 def test_a_platform_that_trains_share_is_written_although_it_is_no_track(tmp_path):
     stops = STOPS.replace("10.05", "10.05,,2")
     project = read(tmp_path, feed(LOCAL, "C 8:00, B 8:10, A 8:20", stops=stops))
-    assert not project.trains[1].calls[1].track
-    assert "2" in column(written(project, tmp_path)[0]["stops"], "platform_code")
+    assert sorted(train.calls[1].track for train in project.trains.values()) == ["", "2"]
+    out, _ = written(project, tmp_path)
+    assert column(out["stop_times"], "stop_id").count("B") == 2
+    assert "2" in column(out["stops"], "platform_code")
 
 
 def test_an_edited_train_gets_a_route_a_platform_and_an_end(tmp_path):
@@ -152,3 +154,40 @@ def test_the_command_takes_the_values_and_warns_of_the_rest(tmp_path, capsys):
     assert "coordinates of Birch." in warnings
     assert "time zone" not in warnings
     assert api.open(tmp_path / "out.zip").network.find_station("Ash").latitude == 50.5
+
+
+def test_rules_for_boarding_survive_saving_and_export(tmp_path):
+    files = feed(LOCAL)
+    rules = ["pickup_type,drop_off_type", "0,1", "1,1", "3,3", "1,0"]
+    lines = zip(files["stop_times.txt"].splitlines(), rules, strict=True)
+    files["stop_times.txt"] = "\n".join(map(",".join, lines))
+    api.save(read(tmp_path, files), tmp_path / "p.railgui")
+    rows = written(api.open(tmp_path / "p.railgui"), tmp_path)[0]["stop_times"]
+    assert [f"{row['pickup_type']},{row['drop_off_type']}" for row in rows] == rules[1:]
+
+
+def boarding(out, number):
+    """Map the stations of a number's first trip to its pickup_type and drop_off_type."""
+    trip = next(row["trip_id"] for row in out["trips"] if row["trip_short_name"] == number)
+    names = {row["stop_id"]: row["stop_name"] for row in out["stops"]}
+    rows = (row for row in out["stop_times"] if row["trip_id"] == trip)
+    return {names[row["stop_id"]]: row["pickup_type"] + row["drop_off_type"] for row in rows}
+
+
+def test_netex_keeps_where_passengers_only_get_on_or_off(tmp_path):
+    stops = boarding(written(opened("netex/oslo-bergen.zip"), tmp_path)[0], "61")
+    assert [stops[name] for name in ("Asker", "Voss", "Arna")] == ["01", "00", "10"]
+
+
+def test_the_sleepers_keep_their_stops_and_name_their_lost_divides(tmp_path):
+    out, warnings = written(opened("cif/sleepers-2026.zip"), tmp_path)
+    stops = boarding(out, "1B16")  # a portion, which is extended from Edinburgh
+    assert [stops[name] for name in ("Dundee", "Edinburgh", "Crewe")] == ["01", "11", "10"]
+    assert "1S25 → 1A25 (Edinburgh) and 1S25 → 1Y11 (Edinburgh)" in warnings[-1]
+
+
+def test_only_the_calls_that_clash_lose_their_platform(tmp_path):
+    stops = STOPS.replace("10.05", "10.05,,2")
+    trips = LOCAL, LOCAL, "C 8:00, B 8:11-8:12, A 8:20", "A 9:00, B 9:10"
+    project = read(tmp_path, feed(*trips, stops=stops))
+    assert [project.find_train(n).calls[1].track for n in "1234"] == ["2", "2", "", "2"]

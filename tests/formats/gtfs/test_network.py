@@ -55,7 +55,7 @@ def test_a_platform_that_two_trains_share_at_once_is_no_track(tmp_path):
     stops = STOPS.replace("10.05", "10.05,,1")
     project = read(tmp_path, feed(LOCAL, "C 8:00, B 8:10-8:11, A 8:20", stops=stops))
     assert not list(check(project))
-    assert "Platform codes are left out at Birch" in report(project)
+    assert "lost its platform, which another train uses at that time: 1 (Birch)" in report(project)
 
 
 def test_lengths_come_from_shapes_or_coordinates_or_running_times(tmp_path):

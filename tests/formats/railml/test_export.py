@@ -10,6 +10,7 @@ from railgui import api
 from railgui.model.project import Project
 from railgui.model.timetable.category import Stock
 from railgui.model.timetable.feed_ids import FeedIds
+from tests.data import opened
 from tests.formats.projects import full_days, full_project
 from tests.railways import railway, with_trains
 
@@ -47,3 +48,11 @@ def test_the_time_zone_and_a_cancellation_are_read_back(tmp_path):
     written(project.with_trains([replace(project.trains[1], cancelled=True)]), tmp_path)
     again = api.open(tmp_path / "out.railml")
     assert (again.feed.time_zone, again.trains[1].cancelled) == ("Europe/Oslo", True)
+
+
+def test_assumed_tracks_and_loops_give_a_warning_and_stay_assumed(tmp_path):
+    project = opened("netex/oslo-bergen.zip")
+    assert "only assumed: the tracks of" in api.save(project, tmp_path / "out.railml")[0]
+    before, after = project.network, api.open(tmp_path / "out.railml").network
+    assert [s.is_added for s in after.stations] == [s.is_added for s in before.stations]
+    assert {s.certainty("tracks") for s in after.sections} == {"doubtful"}

@@ -20,6 +20,7 @@ TRAINS = ("A 8:00, B 8:10, C 8:20", "A 20:00, B 20:00, C 20:10", "A 22:00, B 22:
         ("Train 2 stands at Birch for 3 h, from 08:00.", ["2", "Birch"]),
         ("These trains have no time at an end: 1, 3 and 2 more.", ["1", "3"]),
         ("row 2: 3 cells of Ash–Birch are left out.", ["Ash", "Birch"]),
+        ("These portions divide: 1 (C1) → 7 (C2) and 3.", ["1", "3"]),
         ("Ashford has 2 trains.", []),
     ],
 )

@@ -9,6 +9,7 @@ from railgui.errors import InputError
 from railgui.formats.project_file.records import MultilineRecord, Record, copied
 from railgui.formats.project_file.times import any_time_text, read_any_time
 from railgui.i18n import tr
+from railgui.model.timetable.boarding import StopRules
 from railgui.model.timetable.calendar_text import format_calendar, parse_calendar
 from railgui.model.timetable.feed_ids import Agency, FeedIds, FeedStop, Route, Trip, TripStop
 from railgui.model.validation import within
@@ -72,6 +73,7 @@ class StoredFeed(MultilineRecord):
     patterns: tuple[tuple[TripStop, ...], ...] = ()
     trips: tuple[StoredTrip, ...] = ()
     variants: tuple[tuple[int, int], ...] = ()
+    boarding: tuple[tuple[tuple[int, ...], StopRules], ...] = ()  # trains, and the rules of each
 
 
 def read(stored: StoredFeed) -> FeedIds:
@@ -98,6 +100,7 @@ def read(stored: StoredFeed) -> FeedIds:
             {each.id: FeedStop(*astuple(each)[1:]) for each in stored.stops},
             tuple(trips),
             dict(stored.variants),
+            {train: rules for trains, rules in stored.boarding for train in trains},
         )
 
 
@@ -124,6 +127,9 @@ def write(part: FeedIds) -> StoredFeed:
         )
         for each in part.trips
     )
+    boarding: dict[StopRules, list[int]] = {}
+    for train, rules in part.boarding.items():
+        boarding.setdefault(rules, []).append(int(train))
     return copied(
         part,
         StoredFeed,
@@ -134,4 +140,5 @@ def write(part: FeedIds) -> StoredFeed:
         patterns=tuple(patterns),
         trips=tuple(trips),
         variants=tuple((int(new), int(old)) for new, old in part.variants.items()),
+        boarding=tuple((tuple(trains), rules) for rules, trains in boarding.items()),
     )

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import replace
 
+from railgui.model.timetable.boarding import Access, StopRule
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.feed_ids import Agency, FeedIds, FeedStop, Route, Trip, TripStop
 
@@ -29,5 +30,6 @@ def varied(rng, project):
         stops,
         trips,
         rng.choice([{}, {2: 1}]),
+        {1: (StopRule(rng.choice(stations), rng.randrange(2), *rng.sample([*Access], 2)),), 2: ()},
     )
     return replace(project, feed=rng.choice([ids, ids, FeedIds()]))
