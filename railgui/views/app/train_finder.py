@@ -8,6 +8,7 @@ from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
+from railgui.controller.document import Change
 from railgui.controller.workbench import Workbench
 from railgui.i18n import tr
 from railgui.model.timetable.train import Train
@@ -35,6 +36,12 @@ class TrainFinder(QLineEdit):
         self.setCompleter(completer)
         self.returnPressed.connect(lambda: self._find(self.text()))
         self.textEdited.connect(lambda _: show_error(self, ""))
+        workbench.document.changed.connect(self._clear_if_opened)
+
+    def _clear_if_opened(self, change: Change) -> None:
+        if change.opened:
+            self.clear()
+            show_error(self, "")
 
     def begin(self) -> None:
         """Take the focus, ready for a new search."""

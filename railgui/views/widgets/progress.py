@@ -28,6 +28,7 @@ def run_with_progress(
     progress = QProgressDialog(parent.window(), minimum=0, maximum=0, minimumDuration=400)
     progress.setLabel(message := label(text))
     progress.setBar(bar := QProgressBar(minimum=0, maximum=0))
+    progress.setValue(0)  # until it has a value, the dialog waits for Qt's default of four seconds
     elapsed, clock = QElapsedTimer(), QTimer(progress, interval=100)
     elapsed.start()
 

@@ -5,15 +5,15 @@ from collections.abc import Callable
 from typing import cast
 
 from PySide6.QtCore import QDate, Qt
-from PySide6.QtWidgets import QDateEdit, QListWidgetItem, QWidget
+from PySide6.QtWidgets import QDateEdit, QLineEdit, QListWidget, QListWidgetItem, QWidget
 
 from railgui.errors import InputError
+from railgui.formats.common.station_names import without_accents
 from railgui.formats.gtfs import Survey
 from railgui.formats.registry import ReadOptions
 from railgui.i18n import tr, tr_count
 from railgui.views.widgets.basic import STRETCH, button, label, row
 from railgui.views.widgets.forms import FormDialog
-from railgui.views.widgets.wrapping import WrappingList
 
 _STATES = (Qt.CheckState.Unchecked, Qt.CheckState.Checked)
 
@@ -27,19 +27,26 @@ class FeedDialog(FormDialog):
         super().__init__(parent, tr("Open {name}", name=survey.name), tr("Open"))
         self._survey = survey
         self._routes = sorted(survey.routes, key=lambda route: route.id not in survey.usual)
-        self.routes = WrappingList()
+        self.filter = QLineEdit(placeholderText=tr("Filter the routes…"), clearButtonEnabled=True)
+        self.filter.setAccessibleName(tr("Filter the routes"))
+        self.routes, self.ticked = QListWidget(), label()
+        self.routes.setAccessibleName(tr("Routes"))
+        self.routes.setUniformItemSizes(True)
+        self.routes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.routes.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         for route in self._routes:
             name = " ".join(dict.fromkeys(filter(None, [route.name, route.long_name])))
             kind = "" if route.is_rail else tr("  (not rail)")
-            QListWidgetItem(name + kind, self.routes).setCheckState(
-                _STATES[route.id in survey.usual]
-            )
+            item = QListWidgetItem((" ".join(name.split()) or route.id) + kind, self.routes)
+            item.setCheckState(_STATES[route.id in survey.usual])
+            item.setToolTip(item.text())
         self.date = QDateEdit()
         self.date.setCalendarPopup(True)
         self.date.setDisplayFormat("yyyy-MM-dd  dddd")
         self.date.setDateRange(_qt(survey.first), _qt(survey.last))
         self.count = label()
         busiest = button(tr("Busiest day"), self._to_busiest)
+        self.form.add("", self.filter)
         self.form.add("", self.routes)
         self.form.add(
             "",
@@ -47,6 +54,7 @@ class FeedDialog(FormDialog):
                 button(tr("All"), lambda: self._check(True)),
                 button(tr("None"), lambda: self._check(False)),
                 STRETCH,
+                self.ticked,
             ),
         )
         self.form.add(tr("Day to show"), row(self.date, busiest))
@@ -54,10 +62,11 @@ class FeedDialog(FormDialog):
         kept = tr("All dates are read: {first} to {last}", first=survey.first, last=survey.last)
         self.form.add(" ", label(kept))
         self.routes.itemChanged.connect(self._recount)
+        self.filter.textChanged.connect(self._narrow)
         self.date.dateChanged.connect(self._recount)
         self._to_busiest()
         self._recount()
-        self.resize(460, 420)
+        self.resize(560, 560)
         self.ask(lambda: on_accept(self._options()))
 
     @property
@@ -69,10 +78,19 @@ class FeedDialog(FormDialog):
     def _day(self) -> datetime.date:
         return cast(datetime.date, self.date.date().toPython())
 
+    def _narrow(self, text: str) -> None:
+        """Show the routes that have all the words, with or without their accents."""
+        words = without_accents(text).split()
+        for index in range(len(self._routes)):
+            name = without_accents((item := self.routes.item(index)).text())
+            item.setHidden(not all(word in name for word in words))
+
     def _check(self, on: bool) -> None:
+        """Tick or untick the routes that the filter shows."""
         self.routes.blockSignals(True)
         for index in range(len(self._routes)):
-            self.routes.item(index).setCheckState(_STATES[on])
+            if not (item := self.routes.item(index)).isHidden():
+                item.setCheckState(_STATES[on])
         self.routes.blockSignals(False)
         self._recount()
 
@@ -86,6 +104,8 @@ class FeedDialog(FormDialog):
 
     def _recount(self) -> None:
         trains = self._survey.trips_on(self._day, self._chosen) if self._chosen else 0
+        text = "{n} of {total} chosen"
+        self.ticked.setText(tr(text, n=len(self._chosen), total=len(self._routes)))
         self.count.setText(tr_count(trains, "{n} train", "{n} trains"))
 
     def _options(self) -> ReadOptions:
