@@ -272,7 +272,11 @@ def _names(row: Row) -> list[str]:
 
 def _best_match(rows: Sequence[Row], required: Collection[str]) -> tuple[int, int]:
     """Return how many required names the likeliest header has, and its position."""
-    hits = [len(set(required).intersection(_names(row))) for row in rows] or [0]
+    cells = list({cell for row in rows for cell in row})
+    names = {
+        cell: name for cell, name in zip(cells, _names(cells), strict=True) if name in required
+    }
+    hits = [len({names[cell] for cell in names.keys() & row}) for row in rows] or [0]
     return max(hits), hits.index(max(hits))
 
 

@@ -1,6 +1,7 @@
 """Keeping account of which cells of a sheet were read, in order to report all the others."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 from railgui.formats.sheets.grids import CellGrid
 from railgui.i18n import listing, tr
@@ -27,12 +28,14 @@ class Coverage:
         grid, rows, cells = self._grid, list[int](), list[tuple[int, int]]()
         read_columns: set[int] = set()
         for row, (texts, used) in enumerate(zip(grid.texts, self._used, strict=True)):
-            filled = [column for column, text in enumerate(texts) if text]
-            read = {column for column in filled if used[column]}
+            filled = list(compress(range(len(texts)), texts))
+            read = set(compress(range(len(texts)), used)).intersection(filled)
             read_columns |= read
+            if len(read) == len(filled):
+                continue
             if read:
                 cells += [(row, column) for column in filled if column not in read]
-            elif filled:
+            else:
                 rows.append(row)
         headings = {c: grid.texts[r][c] for r, c in reversed(cells) if c not in read_columns}
         lines = [

@@ -49,8 +49,8 @@ class MatrixReader(SheetReader):
         grid, times = self._grid, self._time_cells
         if grid.transposed:
             before = range(block.station - 1, -1, -1)
-            columns = takewhile(lambda c: not any(times[row[c]] for row in grid.rows), before)
-            return self._title_in((row, column) for column in columns for row in block.rows)
+            untimed = takewhile(lambda c: not any(times[row[c]] for row in grid.rows), before)
+            return self._title_in((row, column) for column in untimed for row in block.rows)
         start = block.rows.start
         # Where no blank row parts two tables, the title lies in the rows of the first.
         if start and start == block.header and sum(map(bool, grid.texts[start - 1])) == 1:

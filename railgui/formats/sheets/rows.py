@@ -28,6 +28,7 @@ class RowReader(SheetReader):
             if any(half_of(texts[column + 1]) is not None for texts in grid.texts[:300])
         }
         rows = self._station_rows()
+        self._station_in = cache(self._read_station)
         if shape.form is SheetForm.DISTANCES:
             runs = [[row for _, row in run] for _, run in groupby(enumerate(rows), _offset)]
             runs = runs if all(len(run) > 1 for run in runs) else [rows]
@@ -157,7 +158,7 @@ class RowReader(SheetReader):
             return times  # the day is that of only one of them
         return [t._replace(seconds=t.seconds + later) if t.seconds < DAY else t for t in times]
 
-    def _station_in(self, row: int) -> int:
+    def _read_station(self, row: int) -> int:
         self._use(row, self._station)
         return self._station_named(self._grid.texts[row][self._station])
 

@@ -32,7 +32,9 @@ def shape_of(grid: CellGrid, time_cells: TimeCells, given: SheetShape) -> SheetS
 
 def roles(grid: CellGrid, row: int) -> dict[str, int]:
     """Map each role that a row's headings name to the first column that has it."""
-    headings = list(enumerate(grid.texts[row]))[::-1]
+    headings = [(column, text) for column, text in enumerate(grid.texts[row]) if role_of(text)][
+        ::-1
+    ]
     # Names are preferred to codes, and kilometres to other units.
     headings.sort(key=lambda each: bool(re.search(r"(?i)station.?name|stop.?name|\bkm\b", each[1])))
     found = ((role_of(text), column) for column, text in headings)

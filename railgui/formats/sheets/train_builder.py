@@ -40,11 +40,12 @@ class TrainBuilder:
         self._read_letters(trains)
         cells = {self._grid.rows[t.row][t.column] for train in trains for t in train.times}
         padded = any(map(_is_padded, cells))
-        for train in trains:
-            train.runs_up = direction(train.times, DAY) < 0
+        ways = [direction(train.times, DAY) for train in trains]
+        for train, way in zip(trains, ways, strict=True):
+            train.runs_up = way < 0
         guess = twelve_hours.likeliest_clock(trains, padded)
         clock = self._contents.choose(self._grid.name, self._shape.clock, *guess)
-        self._turn(trains, clock)
+        self._turn(trains, [self._way(t, clock, way) for t, way in zip(trains, ways, strict=True)])
         if by_order := twelve_hours.settle_halves(trains, clock):
             text = "{name}: The order of the trains settles am or pm for these trains: {which}."
             self._note(text, [train.number for train in by_order])
@@ -65,6 +66,8 @@ class TrainBuilder:
         return self._grid.cell_name(time.row, time.column)
 
     def _drop_fillers(self, trains: Sequence[WrittenTrain]) -> None:
+        if all(time.seconds for train in trains for time in train.times):
+            return
         times = [
             [(t.call, t.seconds or DAY * (t.written.date is not None)) for t in train.times]
             for train in trains
@@ -97,30 +100,31 @@ class TrainBuilder:
         ]
         self._note("{name}: Marks beside times were not read: {which}.", marked)
 
-    def _turn(self, trains: Sequence[WrittenTrain], clock: Clock) -> None:
+    def _turn(self, trains: Sequence[WrittenTrain], ways: Sequence[int]) -> None:
         """Put each train's times in running order. In doubt, it runs like its neighbours."""
-        ways = [self._way(train, clock) for train in trains]
         usual = Counter[object]()
         for train, way in zip(trains, ways, strict=True):
             usual[train.group] += way
         for train, way in zip(trains, ways, strict=True):
             train.runs_up = (way or usual[train.group]) < 0
+            if not train.runs_up:
+                continue
             calls = [list(own) for _, own in groupby(train.times, lambda time: time.call)]
-            for times in calls if self._is_matrix and train.runs_up else ():
+            for times in calls if self._is_matrix else ():
                 if step_between(times[0].seconds, times[-1].seconds, DAY // 2) < 0:
                     times.reverse()
-            train.times = [time for times in calls[:: -1 if train.runs_up else 1] for time in times]
+            train.times = [time for times in reversed(calls) for time in times]
         odd = [t.number for t in trains if t.runs_up and usual[t.group] >= 0]
         self._note("{name}: These trains run against the order of the stations: {which}.", odd)
 
-    def _way(self, train: WrittenTrain, clock: Clock) -> int:
+    def _way(self, train: WrittenTrain, clock: Clock, by_24_hours: int) -> int:
         if train.times and all(time.half is not None for time in train.times):
             half = twelve_hours.HALF
             times = [
                 t._replace(seconds=t.seconds % half + half * (t.half or 0)) for t in train.times
             ]
             return direction(times, DAY)
-        return direction(train.times, DAY // 2 if clock is Clock.TWELVE else DAY)
+        return direction(train.times, DAY // 2) if clock is Clock.TWELVE else by_24_hours
 
     def _add(self, train: WrittenTrain) -> None:
         draft = self._contents.draft
@@ -139,7 +143,7 @@ class TrainBuilder:
                 self._grid, time.row, time.column, cause, tr("The time is left out")
             )
         for at, seconds in kept.items():
-            if max((time := train.times[at]).row, time.column) < PREVIEWED:
+            if (time := train.times[at]).row < PREVIEWED and time.column < PREVIEWED:
                 self._contents.times[self._grid.name, self._cell(time)].append(seconds)
         result.calls = self._calls(train, kept)
         if dates := [time.written.date for time in train.times if time.written.date]:
@@ -150,23 +154,24 @@ class TrainBuilder:
         return time.passes or (self._letters is Letters.ARRIVAL and time.letter == "p")
 
     def _calls(self, train: WrittenTrain, kept: dict[int, int]) -> list[Call]:
-        timed = {time.call: time.written for time in reversed(train.times)}
-        stops = [
-            own.stop and not (at in timed and self._passes(timed[at]))
-            for at, own in enumerate(train.calls)
+        arrivals: dict[int, int] = {}
+        departures: dict[int, int] = {}
+        for position, seconds in kept.items():
+            arrivals.setdefault(at := train.times[position].call, seconds)
+            departures[at] = seconds
+        ends = {min(arrivals, default=0), max(arrivals, default=0)}
+        first_times = {time.call: time.written for time in reversed(train.times)}
+        passes = {at for at, time in first_times.items() if self._passes(time)}
+        calls = []
+        for at, (station, stop, track) in enumerate(train.calls):
+            arrival, departure = arrivals.get(at, 0), departures.get(at, 0)
+            stop = (stop and at not in passes) or at in ends or departure > arrival
+            calls.append(Call(station, arrival, departure, stop, at not in arrivals, track=track))
+        between = [
+            self._cell(time)
+            for position, seconds in kept.items()
+            if arrivals[(time := train.times[position]).call] < seconds < departures[time.call]
         ]
-        calls = [
-            Call(own.station, 0, 0, stop, True, track=own.track)
-            for own, stop in zip(train.calls, stops, strict=True)
-        ]
-        between: list[str] = []
-        for at, group in groupby(kept, lambda position: train.times[position].call):
-            own = list(group)
-            arrival, departure = kept[own[0]], kept[own[-1]]
-            is_end = own[0] == next(iter(kept)) or own[-1] == next(reversed(kept))
-            stop = is_end or departure > arrival or stops[at]
-            calls[at] = Call(calls[at].station, arrival, departure, stop, track=calls[at].track)
-            between += [self._cell(train.times[n]) for n in own if arrival < kept[n] < departure]
         self._note(
             "{name}: Times between an arrival and a departure are left out: {which}.", between
         )

@@ -34,7 +34,7 @@ def drop_false_times(
         own = [cell for cell in own if cell not in filled]
         for row, side in _slips(own, [values[row][side] for row, side in own]):
             cause = tr(
-                "{column}: {time} contradicts the other times of {number}",
+                "{column}: {time} contradicts the other times of train {number}",
                 column=("arrival", "departure")[side],
                 time=format_time(values[row][side]),
                 number=number,

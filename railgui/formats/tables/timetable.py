@@ -1,5 +1,6 @@
 """Building trains from the timetable table."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.formats.common.cells import unwrapped
+from railgui.formats.common.cells import cell_text, unwrapped
 from railgui.formats.common.station_names import StationIds
+from railgui.formats.common.table import Table
 from railgui.formats.tables.false_times import BLANK, drop_false_times
 from railgui.formats.tables.grouping import train_rows
 from railgui.formats.tables.schema import (
@@ -79,6 +81,7 @@ class TimetableRows:
         times = cells[:, TIMES]
         if "estimated" not in table.header:  # railgui's own have neither fillers nor slips
             drop_false_times(table, times, grouped, tables.notes)
+        _keep_mistyped_stops(table, cells)
         times[:] = np.where(times == BLANK, times[:, ::-1], times)
         given = {c: column_values(table, c) for c in TRAIN_COLUMNS if c.name in table.header}
         self._dates = table.texts(DATES_COLUMN.name)
@@ -278,6 +281,16 @@ class TimetableRows:
 
     def _error(self, key: int, position: int, cause: object) -> InputError:
         return InputError(f"{self.place(key, position)}: {cause}")
+
+
+def _keep_mistyped_stops(table: Table, cells: Ints) -> None:
+    """Mark as a stop each row that has two different times written, and has lost one or both."""
+    lost = (cells[:, TIMES] == BLANK).any(axis=1) & (cells[:, Column.STOP] == BLANK)
+    written = [table.cells(name) for name in ("arrival", "departure") if name in table.header]
+    for row in np.flatnonzero(lost).tolist():
+        texts = {cell_text(column[row]) for column in written}
+        if sum(bool(re.search("[1-9]", text)) for text in texts) == 2:
+            cells[row, Column.STOP] = True
 
 
 def _array(values: Sequence[int | None], blank: int) -> Ints:

@@ -219,9 +219,9 @@ class FeedIds(ProjectPart):
             if ids := tuple(trains[key] for key in own if key in trains):
                 trips.append(trip._replace(route=route_ids.get(trip.route, ""), trains=ids))
         boarding = {
-            new: other.boarding[key]
+            new: other.boarding[source]
             for old, new in trains.items()
-            if (key := other.variants.get(old, old)) in other.boarding
+            if (source := other.variants.get(old, old)) in other.boarding
         }
         return FeedIds(
             self.time_zone or other.time_zone,

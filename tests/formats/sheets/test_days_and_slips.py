@@ -110,3 +110,9 @@ def test_a_guessed_length_follows_only_its_own_railway(tmp_path):
 
 def test_a_lone_accented_letter_is_western():
     assert likely_code_pages(["é".encode("cp1252")])[0] == "cp1252"
+
+
+def test_a_mistyped_stop_stays_a_stop_in_railguis_own_table(tmp_path):
+    rows = "1,A,,6:00|1,B,6:1O,6:11|1,C,6:2O,6:2O|1,D,6:30,"
+    calls = opened(tmp_path, f"train,station,arrival,departure|{rows}").trains[1].calls
+    assert [call.stop for call in calls] == [True, True, False, True]

@@ -264,3 +264,20 @@ def test_the_menus_are_not_refreshed_while_the_focused_widget_is_destroyed(open_
     assert not refreshed
     user.settle()
     assert refreshed
+
+
+def test_a_filter_narrows_the_routes_and_opening_clears_the_finder(open_window):
+    user = open_window(Project())
+    user.window.finder.setText("101")
+    user.files.append(data_file("gtfs/caltrain-2017.zip"))
+    user.menu("Open")
+    user.wait(lambda: hasattr(user.dialog, "routes"))
+    dialog = user.dialog
+    dialog.filter.setText("BULLET")
+    items = [dialog.routes.item(row) for row in range(dialog.routes.count())]
+    assert ["Bullet" in item.text() for item in items if not item.isHidden()] == [True]
+    user.click(next(b for b in dialog.findChildren(QAbstractButton) if b.text() == "None"))
+    assert dialog.ticked.text() == "2 of 4 chosen"
+    user.fill()
+    user.wait(lambda: user.project.trains)
+    assert not user.window.finder.text()

@@ -46,7 +46,7 @@ def test_a_sheet_is_shown_first_and_its_shape_can_be_corrected(open_window, tmp_
 
 def test_the_encoding_and_a_doubtful_letter_are_asked_with_a_preview(open_window, tmp_path):
     user, path = open_window(Project()), tmp_path / "a.csv"
-    path.write_bytes("Station,1,3\nNiš,6:35,7:35\nRiñ,6:48p,7:48\nAsh,7:05,8:05\n".encode("cp1252"))
+    path.write_bytes("Station,1,3\nNiš,6:35,7:35\nRiñ,6:48p,7:48\nAsh,7:05,8:O5\n".encode("cp1252"))
     user.files.append(path)
     user.menu("Open")
     user.wait(lambda: user.dialog)
@@ -59,6 +59,7 @@ def test_the_encoding_and_a_doubtful_letter_are_asked_with_a_preview(open_window
     dialog = user.dialog
     assert [name for name, each in dialog.questions.items() if each.isVisible()] == ["letters"]
     assert dialog.cells.item(1, 1).text() == "06:35"
+    assert "is not a time" in dialog.cells.item(3, 2).toolTip()
     user.choose(dialog.notations["letters"], "am and pm")
     assert dialog.cells.item(1, 1).text() == "18:35"
     user.fill()

@@ -33,9 +33,8 @@ class FeedDialog(FormDialog):
         self.routes.setAccessibleName(tr("Routes"))
         self.routes.setUniformItemSizes(True)
         self.routes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.routes.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         for route in self._routes:
-            name = " ".join(dict.fromkeys(filter(None, [route.name, route.long_name])))
+            name = " · ".join(dict.fromkeys(filter(None, [route.name, route.long_name])))
             kind = "" if route.is_rail else tr("  (not rail)")
             item = QListWidgetItem((" ".join(name.split()) or route.id) + kind, self.routes)
             item.setCheckState(_STATES[route.id in survey.usual])
