@@ -5,10 +5,11 @@ from collections import defaultdict
 from dataclasses import replace
 
 from railgui.i18n import tr
-from railgui.model.clock import DAY, LATEST, MINUTE
+from railgui.model.clock import LATEST, MINUTE
 from railgui.model.days.feed_record import Fact, FactKind, FeedRecord, FeedRun
+from railgui.model.days.known import days_known_at, known_since
 from railgui.model.days.overlay import laid_over
-from railgui.model.days.record import NOT_RECORDED, LogEntry, OperatingDay, ReportKind
+from railgui.model.days.record import NOT_RECORDED, OperatingDay
 from railgui.model.days.views import day_view, plan_view
 from railgui.model.project import Days, Project, Scenario
 from railgui.model.values import unused_name
@@ -19,7 +20,7 @@ _LEAD_S = 5 * MINUTE  # a replay starts this long before anything is known
 def can_replay(project: Project) -> bool:
     """Whether the day shown has a feed's record, imported times, or log entries with times."""
     day = project.operating_day
-    return bool(day.feed or day.recorded or any(_known(e) is not None for e in day.log))
+    return bool(day.feed or day.recorded or any(known_since(e) is not None for e in day.log))
 
 
 class RecordedDay:
@@ -35,7 +36,7 @@ class RecordedDay:
         self._last = self._view.scenario
         self.name = unused_name(tr("Replay"), {each.name for each in project.scenarios})
         day = self._days[project.operating_date]
-        times = [time for entry in day.log if (time := _known(entry)) is not None]
+        times = [time for entry in day.log if (time := known_since(entry)) is not None]
         times += [day.feed.since, day.feed.until] if day.feed else []
         lead = 0 if project.operating_day.feed else _LEAD_S
         self.start = min(max(0, min(times, default=0) - lead), LATEST - 1)
@@ -44,17 +45,11 @@ class RecordedDay:
     def at(self, time: int) -> Project:
         """Return the day's view with only what was known at that time, which is its now."""
         plan, view = self._plan, self._view
-        days = _days_known_at(self._days, plan.operating_date, time)
+        days = days_known_at(self._days, plan.operating_date, time)
         scenario = replace(plan.scenario, name=self.name, days=days, frozen=True)
         self._last = laid_over(plan, scenario, self._last, True, similar=view.scenario)
         scenarios = (*view.scenarios, self._last)
         return replace(view, scenarios=scenarios, active=len(view.scenarios), now=time)
-
-
-def _known(entry: LogEntry) -> int | None:
-    """Return when an entry became known, or None if it has no time."""
-    times = [r.seconds for r in entry.reports if r.kind is not ReportKind.DELAYED]
-    return max(times if entry.time is None else [entry.time, *times], default=None)
 
 
 def _offset(date: datetime.date | None, shown: datetime.date | None) -> int:
@@ -96,28 +91,3 @@ def _with_timed_records(plan: Scenario, day: OperatingDay) -> OperatingDay:
     known += [day.feed.since, day.feed.until] if day.feed else []
     feed = FeedRecord(min(known), max(known), runs) if known else None
     return replace(day, log=tuple(log), recorded=None, feed=feed)
-
-
-def _days_known_at(days: Days, shown: datetime.date | None, time: int) -> Days:
-    known = {}
-    for date, day in days.items():
-        offset = _offset(date, shown)
-        if offset < -1:
-            known[date] = day
-        elif own := _day_known_at(day, time - offset * DAY, offset):
-            known[date] = own
-    known[shown] = replace(known.get(shown, OperatingDay()), now=time)
-    return known
-
-
-def _day_known_at(day: OperatingDay, time: int, offset: int) -> OperatingDay:
-    """An entry without a time counts as known from the start of its day."""
-    log = tuple(
-        replace(entry, withdrawn=False, withdrawn_at=None)
-        if entry.withdrawn_at is not None and entry.withdrawn_at > time
-        else entry
-        for entry in day.log
-        if (_known(entry) or 0) <= time
-    )
-    now = min(day.now, time) if offset < 0 and day.now is not None else None
-    return OperatingDay(log, now, None, day.feed and day.feed.known_at(time))

@@ -4,6 +4,7 @@ import pytest
 
 from railgui import api
 from railgui.bundled import RECORDED_DAY
+from railgui.model.days.known import known_at
 from railgui.model.days.replay import RecordedDay, can_replay
 from railgui.model.days.views import day_view
 from tests.formats.gtfs_realtime.messages import Follower, reported, timetable, trip
@@ -44,6 +45,13 @@ def test_a_log_is_replayed_with_each_entry_from_its_time_until_it_is_withdrawn()
         ("", 0, True),
         ("B arr 08:14", 0, True),
     ]
+
+
+@pytest.mark.parametrize(("time", "expected"), [("8:20", ""), ("8:30", "B arr 08:14")])
+def test_a_replay_and_a_forecast_know_an_actual_time_from_when_it_was_entered(time, expected):
+    project = api.report_time(api.set_now(timetable(), "8:30"), "1", "Birch", arrival="8:14")
+    for view in (RecordedDay(project).at(t(time)), known_at(project, t(time))):
+        assert reported(view, view.find_train("1")) == expected
 
 
 def test_a_records_table_is_replayed_without_its_later_times_and_days(tmp_path):
