@@ -349,8 +349,9 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         self.to_check.setVisible(bool(advice))
 
     def _choose(self, index: int) -> None:
-        self.choice.choose(index)
-        self.refresh()
+        if self.choice.plans:  # the card of the plan in force is shown before any answer
+            self.choice.choose(index)
+            self.refresh()
 
     def _look_further(self) -> None:
         self._looks_further = True
@@ -396,8 +397,11 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         if change.opened:
             self._solved, self._applied_with = None, ()
         if change.opened or change.old.operating_date != change.new.operating_date:
+            had_demands = self._pins or self._looks_further
             self._pins, self._looks_further = [], False
             self.choice.forget()
+            if had_demands:  # the panel has already asked again, with those of the other day
+                self.refresher.update()
 
 
 def _name_of(plan: Resolution) -> str:

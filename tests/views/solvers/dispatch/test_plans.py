@@ -109,7 +109,9 @@ def test_a_drawn_closure_brings_plans_to_point_at_and_to_choose_from(user, panel
 def test_an_applied_plan_is_one_decision_and_stays_until_something_changes(user, panel):
     user.click(user.inside(card(panel, "Hold everything")))
     offered = panel.choice.chosen.outcome
-    user.click(panel.apply_button)
+    panel.apply_button.click()
+    assert panel.runner.result is None
+    card(panel, "Hold everything").click()  # the plan in force has its card before any answer
     user.solved(panel.runner)
     assert log(user) == ["Add a closure", "Hold everything"]
     assert (panel.verdict.text(), panel.cards.cards[0][:2]) == (
