@@ -46,7 +46,10 @@ def run_with_progress(
     progress.setWindowModality(Qt.WindowModality.WindowModal)
 
     def done(_: WorkerJob, answer: object) -> None:
+        had_focus = progress.isVisible() and progress.isActiveWindow()
         progress.reset()
+        if had_focus:  # without a window manager, nothing gives it back
+            parent.window().activateWindow()
         progress.deleteLater()
         if isinstance(answer, Failure):
             on_failure(answer.message)
