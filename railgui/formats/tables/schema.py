@@ -13,6 +13,7 @@ from railgui.formats.tables.value_kinds import (
     INTEGERS,
     NAMES,
     NUMBER,
+    PRIMARY_DELAYS,
     SIGNED,
     TEXT,
     TIME,
@@ -174,6 +175,7 @@ CATEGORIES = Schema(
     TableColumn("delay_price", NUMBER),
     TableColumn("may_turn", FLAG),
     TableColumn("cancel_price", NUMBER),
+    TableColumn("delays", PRIMARY_DELAYS),
 )
 RUNNING_TIMES = Schema(
     "running_times", _CATEGORY, _FROM, _TO, TableColumn("running_s", WHOLE, NEEDED)

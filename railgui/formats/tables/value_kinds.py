@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 from collections.abc import Callable, Iterable
+from dataclasses import astuple
 from enum import StrEnum
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from railgui.formats.common.cells import parse_count, parse_date, parse_flag
 from railgui.i18n import listing, tr
 from railgui.model.clock import WEEKDAYS, format_days, format_time, parse_days, parse_time
 from railgui.model.infrastructure.evidence import Evidence, Reason
+from railgui.model.operations.robustness import PrimaryDelays
 from railgui.model.timetable.calendar_text import format_calendar, parse_calendar
 from railgui.model.values import parse_number
 
@@ -67,6 +69,13 @@ def _show_evidence(evidence: Iterable[Evidence]) -> str:
     return ", ".join(f"{each.field} {each.reason} {each.count}" for each in evidence)
 
 
+def _parse_primary_delays(text: str) -> PrimaryDelays:
+    if len(words := text.split()) != 5:
+        raise InputError(tr('"{text}" is not five numbers', text=text))
+    late, run, reserve = map(parse_number, words[::2])
+    return PrimaryDelays(late, parse_count(words[1]), run, parse_count(words[3]), reserve)
+
+
 def _parse_signed(text: str) -> int:
     return -parse_count(text[1:]) if text.startswith("-") else parse_count(text)
 
@@ -92,6 +101,7 @@ INTEGERS = CellKind(
     lambda numbers: " ".join(map(str, numbers)),
 )
 EVIDENCE = CellKind(_parse_evidence, _show_evidence)
+PRIMARY_DELAYS = CellKind(_parse_primary_delays, lambda own: " ".join(map(str, astuple(own))))
 FLAG = CellKind(parse_flag, int)
 TIME = CellKind(parse_time, _show_time)
 DATE = CellKind(parse_date, datetime.date.isoformat)
