@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import asdict, replace
+from typing import Any
 
 from railgui.api import files
 from railgui.api.results import Report, project_of, report, table_rows, with_inputs
@@ -76,7 +77,7 @@ def simulate(
     return with_inputs(solve(replace(plan, simulation=settings), request), plan)
 
 
-def assume_delays(project: Project, category: str | None = None, **values: float) -> Project:
+def assume_delays(project: Project, category: str | None = None, **values: Any) -> Project:
     """Set the primary delays that `simulate` assumes where there are no records.
 
     Args:
@@ -96,7 +97,7 @@ def assume_delays(project: Project, category: str | None = None, **values: float
         if unknown := values.keys() - known.keys():
             text = '"{text}" is none of {allowed}'
             raise InputError(tr(text, text=min(unknown), allowed=", ".join(known)))
-        delays = type(delays)(**known | values)
+        delays = replace(delays, **values)
         categories[categories.index(each)] = replace(each, delays=delays)
     return day_shown(replace(plan, categories=tuple(categories)))
 

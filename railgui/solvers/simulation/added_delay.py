@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from railgui.model.project import Project
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal
+from railgui.solvers.simulation.calibration import recorded_in
 from railgui.solvers.simulation.days import Estimate, day_seeds, simulate_days
-from railgui.solvers.simulation.recorded import recorded_in
 from railgui.solvers.simulation.timetable import planned_day, runs_near, runs_of, timetable_of
 
 _DAYS = 500

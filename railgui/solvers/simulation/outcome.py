@@ -115,8 +115,8 @@ class Outcome:
     def heat(self) -> Floats:
         """Return the time, the station and the seconds a day of each event that waits."""
         events = self.timetable.events
-        waits = np.bincount(self.timetable.arcs.target, self.sums.of_arcs("wait"), len(events))
-        waits = waits / len(self.sums.days)
+        total = np.bincount(self.timetable.arcs.target, self.sums.of_arcs("wait"), len(events))
+        waits = total / len(self.sums.days)
         at = np.flatnonzero(waits >= _LEAST_WAIT_S)
         return np.column_stack([events.booked[at], events.calls.station[at // 2], waits[at]])
 

@@ -10,9 +10,8 @@ from statistics import NormalDist
 import numpy as np
 
 from railgui.model.clock import MINUTE
-from railgui.model.project import Project
 from railgui.model.values import Flags, Floats, Ints
-from railgui.solvers.forecast.history import PastDays, Records, past_days, records_of
+from railgui.solvers.forecast.history import Records
 from railgui.solvers.simulation.kernels import BINS, LATE_S, NORMALS, SLIGHTLY_LATE_S
 
 # Where the span before a train's first departure starts. AFTER_TURN is for a train whose stock is
@@ -39,7 +38,8 @@ class Recorded:
 
     The cases of `spans[i]` are from `starts[i]` to before `starts[i + 1]`, in order of their
     `change` of delay, and `planned[i]` is its usual planned time. `day_share` and `train_share` are
-    the parts of a draw's variance that a whole day, and a whole run, have in common.
+    the parts of a draw's variance that a whole day, and a whole run, have in common. Every loss of
+    time is multiplied by `loss_factor`.
     """
 
     stations: dict[str, int]
@@ -53,6 +53,7 @@ class Recorded:
     train_share: float
     days: int
     runs: int
+    loss_factor: float = 1.0
 
     def find(self, keys: Ints) -> Ints:
         """Return the position of each span, or -1 where the records lack it."""
@@ -66,7 +67,10 @@ class Recorded:
             change, classes = self.change[own], self.delay_class[own]
             weights = (classes == np.arange(3)[:, None]) + _PRIOR_COUNT / len(change)
             at = [each.searchsorted(LEVELS * each[-1]) for each in weights.cumsum(axis=1)]
-            self._distributions[span] = change[np.concatenate(at)]
+            drawn = change[np.concatenate(at)]
+            self._distributions[span] = (
+                np.where(drawn > 0, drawn * self.loss_factor, drawn).round().astype(np.int64)
+            )
         return self._distributions[span]
 
     @cached_property
@@ -74,23 +78,8 @@ class Recorded:
         return {}
 
 
-_last: list[tuple[list[PastDays], Recorded | None]] = []
-
-
-def recorded_in(project: Project) -> Recorded | None:
-    """Learn from all days of a project that have actual times, or return None if they are too few.
-
-    The last answer is kept.
-    """
-    if not (sources := past_days([project], None)):
-        return None
-    if not _last or _last[0][0] != sources:
-        stations: dict[str, int] = {}
-        _last[:] = [(sources, _learn(records_of(sources, stations), stations))]
-    return _last[0][1]
-
-
-def _learn(records: Records, stations: dict[str, int]) -> Recorded | None:
+def learn(records: Records, stations: dict[str, int]) -> Recorded | None:
+    """Return the spans that have enough cases, or None if none has."""
     first = np.diff(records.run, prepend=-1) != 0
     starts = first & (records.point == 2 * records.origin + 1) & ~records.held
     own = np.flatnonzero(starts | ~(first | records.held))

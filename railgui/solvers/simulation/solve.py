@@ -10,9 +10,10 @@ from railgui.model.project import Project
 from railgui.progress import step
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Status
+from railgui.solvers.simulation.calibration import recorded_in
 from railgui.solvers.simulation.days import day_seeds
 from railgui.solvers.simulation.outcome import Outcome, outcome_of
-from railgui.solvers.simulation.recorded import Recorded, recorded_in
+from railgui.solvers.simulation.recorded import Recorded
 from railgui.solvers.simulation.request import Simulation, SimulationRequest
 from railgui.solvers.simulation.shifts import find_shifts
 from railgui.solvers.simulation.timetable import planned_day

@@ -73,9 +73,15 @@ def runs_near(runs: Sequence[Train], changed: Collection[Train]) -> list[Train]:
 
 
 def timetable_of(
-    traffic: Traffic, runs: list[Train], recorded: Recorded | None, counted: Collection[int]
+    traffic: Traffic,
+    runs: list[Train],
+    recorded: Recorded | None,
+    counted: Collection[int],
+    only_recorded: bool = False,
 ) -> Timetable:
-    """Prepare some runs of a day's view. The arrivals of those whose ids are `counted` count."""
+    """Prepare some runs of a day's view. The arrivals of those whose ids are `counted` count,
+    or with `only_recorded`, those of them that the records cover.
+    """
     view, events = traffic.project, events_of(traffic, runs)
     events = replace(events, planned=events.booked)
     calls, own, follows = events.calls, own_delays(traffic, events, recorded), _follows(events)
@@ -86,6 +92,7 @@ def timetable_of(
     arcs = arcs.take(rank[arcs.target].argsort(kind="stable"))
 
     counts = on_arrivals(calls.stop & (calls.position > 0) & np.isin(calls.train, list(counted)))
+    counts &= own.from_records | (not only_recorded)
     at, stations = order[counts[order]], len(view.network.stations)
     arrival = np.full(len(events), kernels.NONE)
     arrival[at] = np.arange(len(at))

@@ -12,6 +12,7 @@ from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.forecast.event_graph import Reason
 from railgui.solvers.simulation.added_delay import added_delays
+from railgui.solvers.simulation.calibration import recorded_in
 from railgui.solvers.simulation.days import day_seeds, simulate_days
 from railgui.solvers.simulation.outcome import outcome_of
 from railgui.solvers.simulation.timetable import planned_day
@@ -161,3 +162,20 @@ def test_records_give_the_punctuality_of_other_days(tmp_path):
     result = api.simulate(api.open(odd), history=even)
     assert result.days_learned == 24
     assert result.punctuality == pytest.approx(actual, abs=0.05)
+
+
+def test_records_with_hidden_knock_on_give_their_own_punctuality(tmp_path):
+    """The second train's losses come from the first, but too far behind it for that to show."""
+    rng, rows, late = np.random.default_rng(1), [], []
+    for day in range(300):
+        date, first = str(np.datetime64("2025-01-01") + day), int(rng.exponential(300))
+        for train, start, lost in (("1", t("8:00"), first), ("2", t("8:05"), first)):
+            rows.append((date, train, "Ash", start, start, None, start))
+            rows.append((date, train, "Birch", start + 600, start + 600, start + 600 + lost, None))
+            late.append(lost > 300)
+    project = api.open(write_records(tmp_path / "records.csv", rows))
+    project = project.with_places(sections=[replace(project.network.sections[0], headway_s=235)])
+    actual, learned = 1 - np.mean(late), replace(recorded_in(project), loss_factor=1)
+    uncorrected = outcome_of(Traffic(planned_day(project)), learned, day_seeds(0, 5000))
+    assert uncorrected.overall().punctuality.mean < actual - 0.04
+    assert api.simulate(project, 20_000).punctuality == pytest.approx(actual, abs=0.02)
