@@ -1,8 +1,10 @@
 """What a new path costs the other trains in expected delay."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from railgui.model.project import Project
+from railgui.model.timetable.train import Train
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.simulation.calibration import recorded_in
@@ -21,21 +23,32 @@ def added_delays(
     """
     recorded, seeds = recorded_in(history or project), day_seeds(0, _DAYS)
     for proposal in proposals:
-        after = proposal.apply(project)
+        before, after = project, proposal.apply(project)
         if not project.is_day_view:
-            days = proposal.trains[0].days
-            after = planned_day(after, (days & -days).bit_length() - 1)
-        before = project if project.is_day_view else planned_day(project, after.weekday)
+            path = min(proposal.trains, key=lambda train: train.id in project.trains)
+            before = _on_a_day_of(path, project)
+            before, after = planned_day(before), planned_day(proposal.apply(before))
         others = runs_near(runs_of(before), proposal.trains)
         ids = {run.id for run in others}
         wanted = ids | {train.id for train in proposal.trains}
+        runs = [run for run in runs_of(after) if run.id in wanted]
+        ids &= {run.id for run in runs}
+        others = [run for run in others if run.id in ids]
         if not others:
             yield Estimate(0.0, 0.0)
             continue
-        runs = [run for key, run in after.trains.items() if key in wanted]
         traffic = Traffic(after)
         without, with_path = (
             simulate_days(timetable_of(traffic, each, recorded, ids).model, seeds).of_days("delay")
             for each in (others, runs)
         )
         yield Estimate.of(with_path - without)
+
+
+def _on_a_day_of(path: Train, plan: Project) -> Project:
+    """Return the plan with one day shown on which a path runs: the same, if it runs then."""
+    if date := plan.operating_date:
+        days = path.running_days
+        return plan if date in days else replace(plan, date=days.next_date(date) or days.last)
+    days_shown = path.days & plan.all_days_mask or path.days
+    return replace(plan, weekday=(days_shown & -days_shown).bit_length() - 1)

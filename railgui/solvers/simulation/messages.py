@@ -1,7 +1,7 @@
 """The words for a simulation's results, which the command and the panel share."""
 
 from railgui.i18n import tr, tr_count
-from railgui.model.clock import MINUTE, WEEKDAYS, format_duration, format_minute
+from railgui.model.clock import MINUTE, WEEKDAYS, format_delay, format_duration, format_minute
 from railgui.model.infrastructure.network import Network
 from railgui.solvers.forecast.event_graph import Reason
 from railgui.solvers.simulation.days import Estimate
@@ -84,7 +84,10 @@ def spot_words(network: Network, spot: TightSpot) -> str:
 
 def spot_figures(spot: TightSpot) -> str:
     text = "Causes {caused} min a day; buffer {spare}"
-    return tr(text, caused=minutes(spot.caused_s), spare=format_duration(spot.buffer_s))
+    spare = (
+        tr("{n} s", n=spot.buffer_s) if spot.buffer_s < 5 * MINUTE else format_delay(spot.buffer_s)
+    )
+    return tr(text, caused=minutes(spot.caused_s), spare=spare)
 
 
 def shift_words(network: Network, shift: Shift) -> str:

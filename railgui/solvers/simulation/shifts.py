@@ -22,7 +22,7 @@ from railgui.solvers.simulation.request import Shift, TightSpot
 from railgui.solvers.simulation.timetable import runs_near, runs_of, timetable_of
 
 # A trial has as many days as fit into this many calls, within these limits.
-_TRIAL_CALLS, _LEAST_DAYS, _MOST_DAYS = 500_000, 300, 3000
+_TRIAL_CALLS, _LEAST_DAYS, _MOST_DAYS = 1_000_000, 300, 3000
 _SPOTS_PER_SHIFT, _LEAST_SPOTS = 6, 30
 _MOST_SIZES = 3
 # A shift must save this much a day to be worth a planner's while.

@@ -25,6 +25,8 @@ from railgui.solvers.simulation.recorded import Recorded
 HOURS = 24
 # A change to one train is judged on the trains that share a station with it within these times.
 _NEAR_BEFORE_S, _NEAR_AFTER_S = HOUR // 2, HOUR
+# With up to this many calls, it is judged on all trains.
+_FEW_CALLS = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,12 @@ def runs_of(view: Project) -> list[Train]:
 
 
 def runs_near(runs: Sequence[Train], changed: Collection[Train]) -> list[Train]:
-    """Return the runs that a change to some trains can directly affect, or be affected by."""
+    """Return the runs that a change to some trains can directly affect, or be affected by.
+
+    In a small timetable those are all, since delay travels far along single track.
+    """
+    if len(runs) <= _FEW_CALLS and sum(len(run.calls) for run in runs) <= _FEW_CALLS:
+        return list(runs)
     stations = {station for train in changed for station in train.calls.stations}
     start = min(train.calls.span[0] for train in changed) - _NEAR_BEFORE_S
     end = max(train.calls.span[1] for train in changed) + _NEAR_AFTER_S
@@ -83,11 +90,15 @@ def timetable_of(
     or with `only_recorded`, those of them that the records cover.
     """
     view, events = traffic.project, events_of(traffic, runs)
-    events = replace(events, planned=events.booked)
-    calls, own, follows = events.calls, own_delays(traffic, events, recorded), _follows(events)
+    # Portions whose times differ are a conflict of the plan, and run apart.
+    together = events.booked[events.leader] == events.booked
+    leader = np.where(together, events.leader, events.number)
+    events = replace(events, planned=events.booked, leader=leader)
+    calls, own = events.calls, own_delays(traffic, events, recorded)
     arcs = _arcs(traffic, events)
     order = _topological_order(events, arcs)
     rank = np.append(order.argsort(), kernels.NONE)  # so that NONE stays NONE
+    follows = rank[leader] < rank[:-1]
     arcs = arcs.take((rank[arcs.source] < rank[arcs.target]) & ~follows[arcs.target])
     arcs = arcs.take(rank[arcs.target].argsort(kind="stable"))
 
@@ -143,15 +154,10 @@ def _rows(layout: type[Row], **columns: Ints) -> Ints:
     return Table(layout, len(next(iter(columns.values())))).fill(**columns).array
 
 
-def _follows(events: Events) -> Flags:
-    found: Flags = events.leader != events.number
-    return found
-
-
 def _arcs(traffic: Traffic, events: Events) -> Arcs:
     """Return the arcs for the booked order. None asks for more time than the timetable leaves."""
     times, none = events.booked, np.zeros(len(events), bool)
-    order = order_of(traffic, events, times, none, ~_follows(events)[1::2])
+    order = order_of(traffic, events, times, none, (events.leader == events.number)[1::2])
     arcs = Arcs.joined(
         [
             link_arcs(traffic.project, events),

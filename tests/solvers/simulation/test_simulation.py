@@ -17,6 +17,7 @@ from railgui.solvers.simulation.days import day_seeds, simulate_days
 from railgui.solvers.simulation.outcome import outcome_of
 from railgui.solvers.simulation.timetable import planned_day
 from tests.data import data_file, opened
+from tests.formats.projects import full_project
 from tests.railways import B, railway, t, with_parts, with_trains
 from tests.solvers.forecast.cases import write_records
 from tests.solvers.simulation.cases import (
@@ -112,6 +113,14 @@ def test_without_primary_delays_an_imported_timetable_has_none(name):
     assert (result.punctuality, result.mean_delay_s, result.spots) == (1, 0, ())
 
 
+@pytest.mark.parametrize("seed", range(36, 47))
+def test_a_plan_full_of_conflicts_has_no_delay_of_its_own(seed):
+    none = dict.fromkeys(["late_starts_percent", "run_loss_percent", "stop_loss_s"], 0)
+    project = api.assume_delays(full_project(seed), **none)
+    outcome = outcome_of(Traffic(planned_day(project)), None, [1, 2])
+    assert outcome is None or not outcome.daily_delay.any()
+
+
 def test_scenarios_are_compared_on_the_same_draws():
     project = api.add_scenario(two_trains(longest_wait_s=3600), "Wider")
     assert api.simulate(project, 50, compare="Base").compared.total == (0, 0)
@@ -136,6 +145,8 @@ def test_a_new_path_costs_what_it_adds_to_the_others():
     close, far = added_delays(both.without_trains({1}), [Proposal((path,)), Proposal((early,))])
     assert close.mean == pytest.approx(240 * math.exp(-0.5), abs=1.5 * close.margin)
     assert close.is_clear and far == (0, 0)
+    on_monday, sundays = replace(both.without_trains({1}), weekday=0), replace(path, days=1 << 6)
+    assert list(added_delays(on_monday, [Proposal((sundays,))])) == [close]
 
 
 def test_knock_on_in_the_records_is_not_counted_twice(tmp_path):
