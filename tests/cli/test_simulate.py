@@ -35,6 +35,7 @@ def test_it_writes_the_shifts_and_the_figures(capsys, tmp_path):
         (two_trains(), "--days 0", "The number of days must be between 1 and"),
         (two_trains(), "--compare Other", "Other"),
         (two_trains(), "--history missing.csv", "missing.csv"),
+        (two_trains(), "--scheduler bogus://x", "write tcp://HOST:PORT"),
         (railway(), "", "nothing to simulate"),
     ],
 )

@@ -17,8 +17,10 @@ from railgui.solvers.simulation.recorded import NORMAL
 
 R = TypeVar("R", bound=Row)
 
-# The half width of a 95% confidence interval, in standard errors.
-_CONFIDENCE = 1.96
+# The half width of a 95% confidence interval in standard errors, which is Student's t: for up to
+# four degrees of freedom, and as a series in their inverse.
+_FIRST_T = (0.0, 12.706, 4.303, 3.182, 2.776)
+_T_SERIES = (1.96, 2.372, 2.823, 2.556, 1.59)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,13 @@ class Estimate(NamedTuple):
 
 def margins(variances: Floats, days: int) -> Floats:
     """Return the half widths of the means' intervals, given the variances among the days."""
-    found: Floats = _CONFIDENCE * np.sqrt(variances.clip(0) / max(days - 1, 1))
+    free = days - 1
+    t = (
+        _FIRST_T[free]
+        if free < len(_FIRST_T)
+        else sum(c / free**n for n, c in enumerate(_T_SERIES))
+    )
+    found: Floats = t * np.sqrt(variances.clip(0) / max(free, 1))
     return found
 
 

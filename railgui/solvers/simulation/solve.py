@@ -35,6 +35,8 @@ def solve(project: Project, request: SimulationRequest) -> Simulation:
         raise InputError(tr("No train runs on the day shown, so there is nothing to simulate"))
     trains, stations, hours = outcome.by_group()
     share = outcome.timetable.recorded_share
+    notes = [_unused(recorded)] if request.history and not share else []
+    notes += [tr("A single day gives no confidence interval.")] * (request.days == 1)
     result = Simulation(
         Status.FEASIBLE,
         days=request.days,
@@ -50,7 +52,7 @@ def solve(project: Project, request: SimulationRequest) -> Simulation:
         heat=outcome.heat(),
         recorded_share=share,
         days_learned=recorded.days if recorded and share else 0,
-        notes=(_unused(recorded),) if request.history and not share else (),
+        notes=tuple(notes),
     )
     if request.compared is not None:
         other = replace(plan, active=request.compared)

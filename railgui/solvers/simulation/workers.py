@@ -113,9 +113,15 @@ def _on_cluster(model: Model, batches: Batches, address: str) -> Answers:
 def _connected(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError:
         text = 'A scheduler needs Dask. Install it with: pip install "railgui[dask]"'
         raise InputError(tr(text)) from None
+    try:
+        get_address_host_port(address, strict=False)
+    except (ValueError, NotImplementedError):
+        text = '"{text}" is no address of a scheduler; write tcp://HOST:PORT'
+        raise InputError(tr(text, text=address)) from None
     try:
         return Client(address, timeout=PATIENCE_S, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

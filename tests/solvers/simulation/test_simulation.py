@@ -66,8 +66,9 @@ def test_it_agrees_with_the_reference(seed):
         for key, figures in groups.items():
             late = np.array(own[key])
             for found, daily in ((figures.delay, late), (figures.punctuality, late <= 300)):
-                margin = 1.96 * daily.mean(axis=1).std(ddof=1) / math.sqrt(30)
-                assert found == pytest.approx((daily.mean(), margin), abs=1e-6)
+                margin = 2.0452 * daily.mean(axis=1).std(ddof=1) / math.sqrt(30)
+                assert found.mean == pytest.approx(daily.mean())
+                assert found.margin == pytest.approx(margin, rel=1e-4, abs=1e-6)
 
 
 def test_the_split_of_the_days_changes_nothing():
