@@ -84,7 +84,10 @@ class DayForecast(QObject):
         if change.opened or (self._answered and not self._is_shown(self._answered[0])):
             self._answered, self.outlook, self.view, self.failure = None, None, Project(), ""
             self.changed.emit()
-        self._soon.start()
+        if change.background:  # the worker then forecasts while the views catch up
+            self._start()
+        else:
+            self._soon.start()
 
     def _is_shown(self, project: Project) -> bool:
         """Whether a forecast for this project is one of the day and the railway that are shown."""

@@ -72,6 +72,7 @@ class Recorder:
         self._finder = RunFinder(project, self._days)
         self._listed: dict[_Name, Listed] = {}
         self._taken: set[RunKey] = set()
+        self._names: dict[bytes, _Name] = {}  # of the last snapshot's updates, by their content
 
     @property
     def records(self) -> Mapping[datetime.date, FeedRecord]:
@@ -141,18 +142,10 @@ class Recorder:
 
         `before` are the last snapshot's runs by name, and `known` the same by key.
         """
-        nows = {}
+        nows, names, self._names = {}, self._names, {}
         for update in snapshot.updates:
-            named, relationship = update.trip, update.trip.schedule_relationship
-            copy = update.trip_properties.trip_id if relationship == DUPLICATED else ""
-            name = (
-                named.trip_id,
-                named.start_date,
-                named.start_time,
-                named.route_id,
-                named.direction_id,
-                copy,
-            )
+            content = update.SerializePartialToString()
+            name = self._names[content] = names.get(content) or _name_of(update)
             try:
                 listed = before.get(name)
                 if listed is None or self._is_over(listed, name):
@@ -164,11 +157,11 @@ class Recorder:
                 continue
             self._listed[name] = listed
             self._taken.add(listed.key)
-            date, followed, content = listed.key[0], listed.followed, update.SerializeToString()
+            date, followed = listed.key[0], listed.followed
             if date not in nows:
                 nows[date] = self._days.now_on(date)
             if not followed.is_unchanged(content, now := nows[date]):
-                if relationship in (CANCELED, DELETED):
+                if update.trip.schedule_relationship in (CANCELED, DELETED):
                     followed.cancel(now)
                 else:
                     start = self._days.start_of(date)
@@ -194,3 +187,9 @@ class Recorder:
         (date, key), run = listed.key, listed.followed.run
         if run.packed:
             self._days.runs_on(date)[key] = run
+
+
+def _name_of(update: TripUpdate) -> _Name:
+    trip = update.trip
+    copy = update.trip_properties.trip_id if trip.schedule_relationship == DUPLICATED else ""
+    return trip.trip_id, trip.start_date, trip.start_time, trip.route_id, trip.direction_id, copy

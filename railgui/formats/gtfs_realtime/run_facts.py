@@ -15,6 +15,7 @@ from railgui.model.days.feed_record import (
 )
 
 CANCELLED = (FactKind.CANCELLED, 0, 0)
+_SKIPS = FactKind.SKIPS  # looking up a member is slow
 # A prediction stands for the actual time of a stop that drops out only if it was made this shortly
 # before, and does not lie further ahead than the second figure.
 _RECENT_PREDICTION_S, _EARLY_DROP_S = 15 * MINUTE, 5 * MINUTE
@@ -60,7 +61,7 @@ class FollowedRun:
             # What is now predicted has not happened, whatever an earlier snapshot said.
             wanted |= {k: WITHDRAWN for e in ahead if (k := (e & 1, *calls[e >> 1])) in self.facts}
             wanted[CANCELLED] = WITHDRAWN
-            for key in (key for key in self.facts if key[0] == FactKind.SKIPS and key[1:] in calls):
+            for key in (key for key in self.facts if key[0] == _SKIPS and key[1:] in calls):
                 at = calls.index(key[1:])
                 if at >= said.first or (not self.has_started and now < self.schedule.times[1]):
                     wanted[key] = WITHDRAWN
@@ -112,11 +113,10 @@ class FollowedRun:
         """
         calls, planned, stops, _, _ = self.schedule
         reported, level, rise = 0, 0, _LEAST_CHANGE_S
-        for key, time in self.facts.items():
-            if key[0] <= FactKind.DEPARTED and key[1:] in calls:
-                event = 2 * calls.index(key[1:]) + key[0]
-                if event >= reported:
-                    reported, level = event, max(0, time - planned[event])
+        for event in reversed(range(len(planned) if self.facts else 0)):
+            if (time := self.facts.get((event & 1, *calls[event >> 1]))) is not None:
+                reported, level = event, max(0, time - planned[event])
+                break
         delays: dict[int, int] = {}
         first_free = (reported + 1) // 2
         for event, time in ahead.items():

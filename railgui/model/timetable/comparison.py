@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from railgui.model.days.overlay import planned_runs
@@ -156,7 +156,8 @@ def compare_day(view: Project, other: Scenario | None = None) -> Comparison:
 
 
 def _not_as_planned(trains: Mapping[int, Train]) -> set[int]:
-    return {key for key, train in trains.items() if train.expected != train.planned}
+    pairs = ((key, train.expected, train.planned) for key, train in trains.items())
+    return {key for key, calls, planned in pairs if calls is not planned and calls != planned}
 
 
 def _compared(
@@ -223,6 +224,7 @@ def _aspects(old: Train, new: Train) -> tuple[str, ...]:
     return tuple(dict.fromkeys(names))
 
 
+@lru_cache(maxsize=4)  # one difference asks for the same times twice
 def _times(calls: Calls) -> dict[tuple[int, int], tuple[int, int, bool]]:
     """Map (station, number of the visit) to the arrival, the departure and whether it stops."""
     visits: dict[int, int] = {}

@@ -98,12 +98,13 @@ class GraphCanvas(ZoomablePlot):
     def diagram(self) -> LineDiagram:
         """The diagram of the committed project. Trains being dragged are drawn over it."""
         if self._diagram is None:
-            workbench = self.workbench
+            workbench, image = self.workbench, self.cache.current
             self._diagram = LineDiagram(
                 workbench.document.committed,
                 self.axis,
                 workbench.compared_scenario.other,
                 self._bound,
+                previous=image.diagram if image else None,
             )
         self._diagram = self._diagram.with_now(self.workbench.project.now)
         return self._diagram

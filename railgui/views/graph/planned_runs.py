@@ -1,5 +1,6 @@
 """Finds the parts of the plan that a day does not follow, which the graph draws in grey."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from railgui.model.days.overlay import as_run, entries_in_force, histories
@@ -7,11 +8,11 @@ from railgui.model.project import Project
 from railgui.model.timetable.train import Train, day_of, plan_id
 
 
-def planned_versions(project: Project) -> list[Train]:
+def planned_versions(trains: Iterable[Train]) -> list[Train]:
     """Return, as planned, the running trains whose calls differ from the plan."""
     return [
         as_planned(train)
-        for train in project.trains.values()
+        for train in trains
         if (train.day_state or train.delays)
         and not (train.cancelled or train.one_off)
         and train.expected is not train.planned

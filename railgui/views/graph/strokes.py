@@ -1,15 +1,16 @@
 """Converts trains to strokes: the straight line segments of the graph, in time and level."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from railgui.model.columns import Columns
+from railgui.model.columns import Columns, spread
 from railgui.model.days.overlay import LOOK_BACK_S
-from railgui.model.project import Project, same_setting
+from railgui.model.project import Project, changed_trains, same_setting
 from railgui.model.timetable.category import styled_category
 from railgui.model.timetable.timeline import horizon, unroll
 from railgui.model.timetable.train import Train, day_of
@@ -172,6 +173,24 @@ def _with_standstills(strokes: Strokes, trains: Iterable[Train]) -> Strokes:
     return strokes
 
 
+def _spliced(old: Strokes, new: Strokes, changed: set[int], order: Iterable[int]) -> Strokes:
+    """Return `old` with `new` in place of the `changed` trains, with the trains in this order."""
+    new = replace(new, chain=new.chain + 1 + old.chain.max(initial=0))
+    rows = _rows_by_train(old, 0)
+    rows = {key: own for key, own in rows.items() if key not in changed}
+    rows |= _rows_by_train(new, len(old))
+    starts, ends = np.array([rows[key] for key in order if key in rows], np.int64).reshape(-1, 2).T
+    # `replace` copies every column, or each version would keep all those before it in memory.
+    return replace(old.followed_by(new).take(spread(starts, ends)[1]))
+
+
+def _rows_by_train(strokes: Strokes, first: int) -> dict[int, tuple[int, int]]:
+    """Return the start and the end of each train's rows, counted from `first`."""
+    starts = np.flatnonzero(np.diff(strokes.train, prepend=-1))
+    bounds = (first + np.append(starts, len(strokes))).tolist()
+    return dict(zip(strokes.train[starts].tolist(), pairwise(bounds), strict=True))
+
+
 class LineDiagram:
     """The strokes of a project's trains on one line, computed on demand and cached.
 
@@ -179,7 +198,7 @@ class LineDiagram:
     end of the day's trains. `now` is the time at which actual running ends.
 
     A diagram of a proposed day has the ids of the `proposed` trains, and is `compared` with the day
-    as it stands.
+    as it stands. The strokes of trains that have not changed are taken from a `previous` diagram.
     """
 
     def __init__(
@@ -189,10 +208,23 @@ class LineDiagram:
         compared: Project | None = None,
         until: int = 0,
         proposed: frozenset[int] = frozenset(),
+        previous: "LineDiagram | None" = None,
     ) -> None:
         self.project, self.axis, self.compared, self.proposed = project, axis, compared, proposed
         self.until, self.now = until or horizon(project), project.now
         self._recent: dict[tuple[int, ...], tuple[list[Train], Strokes]] = {}
+        self._changed: set[int] = set()
+        self._reusable: dict[str, Strokes] = {}
+        if (
+            previous
+            and (previous.axis is axis and previous.until == self.until)
+            and same_setting(previous.project, project)
+        ):
+            self._changed, made = (
+                changed_trains(previous.project.trains, project.trains),
+                vars(previous),
+            )
+            self._reusable = {name: made[name] for name in ("strokes", "planned") if name in made}
 
     def shows(self, project: Project, compared: Project | None) -> bool:
         """Return whether this diagram is still valid for these projects."""
@@ -216,7 +248,7 @@ class LineDiagram:
     @cached_property
     def strokes(self) -> Strokes:
         """The strokes of all the project's trains."""
-        return self.strokes_of(self.project, self.project.trains.values())
+        return self._for_all_trains("strokes", self._strokes_of)
 
     @property
     def content(self) -> object:
@@ -231,8 +263,23 @@ class LineDiagram:
     @cached_property
     def planned(self) -> Strokes:
         """The strokes of the plan from which running trains differ."""
-        planned = strokes_of(self.project, planned_versions(self.project), self.axis, self.until)
-        return planned.without(self.strokes).without(self.bypassed[1]) if len(planned) else planned
+        return self._for_all_trains("planned", self._planned_of)
+
+    def _strokes_of(self, trains: Iterable[Train]) -> Strokes:
+        return strokes_of(self.project, trains, self.axis, self.until)
+
+    def _planned_of(self, trains: Iterable[Train]) -> Strokes:
+        off_plan = planned_versions(trains)
+        running = self.strokes.take(np.isin(self.strokes.train, [each.id for each in off_plan]))
+        return self._strokes_of(off_plan).without(running).without(self.bypassed[1])
+
+    def _for_all_trains(self, name: str, make: Callable[[Iterable[Train]], Strokes]) -> Strokes:
+        """Make the strokes of the changed trains, and take the others from the previous `name`."""
+        trains, old = self.project.trains, self._reusable.pop(name, None)
+        if old is None or 2 * len(self._changed) > len(trains):
+            return make(trains.values())
+        new = make(trains[key] for key in self._changed if key in trains)
+        return _spliced(old, new, self._changed, trains)
 
     @cached_property
     def not_running(self) -> tuple[dict[int, Train], Strokes]:
@@ -264,7 +311,7 @@ class LineDiagram:
     def _portions(self, portions: Sequence[Portion]) -> tuple[dict[int, Train], Strokes]:
         """Return the trains of some portions, by id, and the strokes of those portions."""
         trains = {each.train.id: each.train for each in portions}
-        strokes = strokes_of(self.project, trains.values(), self.axis, self.until)
+        strokes = self._strokes_of(trains.values())
         stage, inside = 2 * strokes.position + strokes.is_run, np.zeros(len(strokes), bool)
         for train, first, last in portions:
             inside |= (strokes.train == train.id) & (2 * first < stage) & (stage < 2 * last)

@@ -69,7 +69,9 @@ def draw_reported_points(
         divided = first[1:] == first[:-1]  # where a train stands between two stations
         ends[1:, 0] &= ~divided
         ends[:-1, 1] &= ~divided
-        draw_dots(painter, strokes.pixels(frame).reshape(-1, 2, 2)[ends], theme)
+        points = strokes.pixels(frame).reshape(-1, 2, 2)[ends]
+        # Most points end one stroke and start the next.
+        draw_dots(painter, points[np.diff(points, axis=0, prepend=np.inf).any(axis=1)], theme)
 
 
 def draw_dots(painter: QPainter, points: Floats, theme: Theme) -> None:

@@ -1,10 +1,12 @@
 """Paints train numbers along their lines, and minute digits where they cross stations."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
@@ -21,6 +23,7 @@ from railgui.views.widgets.scale import Frame
 from railgui.views.widgets.theme import Theme, faded
 
 _CELL_PX = 6
+_CELLS_IN_COLUMN = 2**14  # more than any screen or page has
 _NUMBER_FONT_SIZE = 11
 _REPEAT_PX = 520  # the least distance between two numbers on one line
 _STRAIGHT_PX = 4.0  # how far a line may bend under a label
@@ -28,23 +31,29 @@ _SHORTEST_STRUCK_PX = 50  # on less, a number would hide the turns on either sid
 _PROBE_SHARES = np.linspace(0, 1, 5)  # of a label's width
 _DIGIT_FONT_SIZE = 9
 _LONGEST_NUMBER = 12  # characters
+_Pixels = TypeVar("_Pixels", float, Floats)
 
 
 class LabelSpace:
     """A coarse grid of the places that already have text, to keep labels from overlapping."""
 
     def __init__(self) -> None:
-        self._taken: set[tuple[float, float]] = set()
+        self._taken: set[float] = set()
 
     def claim(self, points: Iterable[tuple[float, float]]) -> bool:
         """Reserve the cells of these points if all are free, and return whether they were."""
-        cells = []
-        for x, y in points:
-            if (cell := (x // _CELL_PX, y // _CELL_PX)) in self._taken:
-                return False
-            cells.append(cell)
-        self._taken.update(cells)
-        return True
+        return self.claim_cells([_cell_at(x, y) for x, y in points])
+
+    def claim_cells(self, cells: Sequence[float]) -> bool:
+        """Do what `claim` does, for cells that are numbered already."""
+        if is_free := self._taken.isdisjoint(cells):
+            self._taken.update(cells)
+        return is_free
+
+
+def _cell_at(x: _Pixels, y: _Pixels) -> _Pixels:
+    """Return the number of a point's cell in a `LabelSpace`."""
+    return x // _CELL_PX * _CELLS_IN_COLUMN + y // _CELL_PX
 
 
 def draw_numbers(
@@ -173,27 +182,25 @@ def _claim_label_places(
     Labels lie to the right of the pixel `left`, where the line bends by less than `bend` pixels.
     """
     size = frame.width, frame.height
-    candidates = _label_candidates(lines.astype(float).tobytes(), width, size, left, bend)
-    # Points that cover the text: u along its baseline, and v above it.
-    cover, next_allowed = _cover(int(width)), 0.0
-    for offset, x, y, angle, c, s in candidates.tolist():
-        if offset >= next_allowed and space.claim(
-            (x + u * c + v * s, y + u * s - v * c) for u, v in cover
-        ):
+    places, cells = _label_candidates(lines.astype(float).tobytes(), width, size, left, bend)
+    next_allowed = 0.0
+    for at, (offset, x, y, angle) in enumerate(places.tolist()):
+        if offset >= next_allowed and space.claim_cells(cells[at].tolist()):
             next_allowed = offset + _REPEAT_PX
             yield x, y, angle
 
 
 @lru_cache(maxsize=64)
-def _cover(width: int) -> list[tuple[int, int]]:
-    return [(u, v) for u in range(-3, width + 6, 4) for v in (0, 4, 8)]
+def _cover(width: int) -> Floats:
+    """Return points that cover a text: how far along its baseline, and how far above it."""
+    return np.array([(u, v) for u in range(-3, width + 6, 4) for v in (0, 4, 8)], float).T
 
 
 @lru_cache(maxsize=1024)  # an edit or an update leaves most lines where they are
 def _label_candidates(
     packed: bytes, width: float, size: tuple[float, float], left: float, bend: float
-) -> Floats:
-    """Return the offset along a polyline, x, y, angle, cosine and sine of each possible label."""
+) -> tuple[Floats, NDArray[np.int32]]:
+    """Return the offset along a polyline, x, y and angle of each possible label, and its cells."""
     lines, (right, bottom) = np.frombuffer(packed).reshape(-1, 4), size
     xs, ys = np.concatenate((lines[:, :2], lines[-1:, 2:])).T
     along = np.zeros(len(xs))
@@ -205,7 +212,7 @@ def _label_candidates(
     offsets = np.arange(first + indent, last - 0.7 * width, step)
     if not len(offsets):
         if bend < math.inf:
-            return np.empty((0, 6))
+            return np.empty((0, 4)), np.empty((0, 0), np.int32)
         offsets = np.array([first])
     # Five points under each candidate label show how straight the line is there.
     probe_offsets = offsets[:, None] + width * _PROBE_SHARES
@@ -218,8 +225,9 @@ def _label_candidates(
     in_frame = (probe_y.min(axis=1) > 10) & (probe_y.max(axis=1) < bottom)
     cos, sin, lift = cos[:, 0], sin[:, 0], highest + 3
     starts = probe_x[:, 0] + lift * sin, probe_y[:, 0] - lift * cos
-    found: Floats = np.array([offsets, *starts, angles, cos, sin]).T[straight & in_frame]
-    return found
+    found = np.array([offsets, *starts, angles, cos, sin]).T[straight & in_frame]
+    (_, x, y, _, c, s), (u, v) = found.T[..., None], _cover(int(width))
+    return found[:, :4], _cell_at(x + u * c + v * s, y + u * s - v * c).astype(np.int32)
 
 
 def draw_minutes(
