@@ -70,9 +70,11 @@ def prepare_environment() -> None:
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
     except (subprocess.CalledProcessError, SystemExit):
         sys.exit("Python's venv module is incomplete. Run: sudo apt-get install python3-venv")
-    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--no-deps")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile")
     run_step(*pip, "--requirement", REQUIREMENTS)
     run_step(*pip, "--no-build-isolation", "--editable", ROOT)
+    # pip compiles on one core only. A library's file that does not compile is never imported.
+    subprocess.call([PYTHON, "-Wignore", "-m", "compileall", "-qq", "-j0", VENV, ROOT / "railgui"])
     stamp.write_text(wanted)
 
 
@@ -120,6 +122,8 @@ def run(arguments: list[str]) -> int:
 def test(arguments: list[str]) -> int:
     prepare_system(DRAWING_LIBRARIES)
     arguments = arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+    # The tests start hundreds of processes, each of which would compile the sources again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     return subprocess.call([PYTHON, "-m", "pytest", *arguments], cwd=ROOT)
 
 

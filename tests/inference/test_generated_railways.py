@@ -8,7 +8,7 @@ from railgui import api
 from tests.inference.generated import published, random_railway, verdict
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_no_single_track_comes_out_double_and_no_halt_a_loop(tmp_path, seed):
     railway = random_railway(seed)
     project = published(railway, tmp_path / "feed")

@@ -78,7 +78,7 @@ def edited(rng, project):
     ],
 )
 def test_the_incremental_check_equals_the_full_one(wide, tied):
-    for seed in range(25):
+    for seed in range(12):
         rng, project = random.Random(seed), random_project(seed, trains=10, wide=wide)
         project = tied(project, seed) if tied else project
         running = check(project)

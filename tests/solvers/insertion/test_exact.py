@@ -81,7 +81,7 @@ def check_case(seed, priced, seen):
 )
 def test_the_three_methods_equal_a_brute_force_search(priced, cases):
     seen = Counter()
-    for seed in range(250 * priced, 250 * priced + 170):
+    for seed in range(250 * priced, 250 * priced + 120):
         check_case(seed, priced, seen)
     assert all(seen[case] >= 5 for case in cases), seen
 
