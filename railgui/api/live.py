@@ -64,4 +64,5 @@ def read_feed(
     plan = with_feed(on_date(plan, outcome.date), recorder.records)
     now = None if plan.scenario.frozen else outcome.now
     plan = replace(plan, mode=Mode.DAY, now=now, live_source=source.stored)
-    return FeedReading(day_shown(plan), *outcome[1:], tuple(faults))
+    date, now, matched, unmatched = outcome.date, outcome.now, outcome.matched, outcome.unmatched
+    return FeedReading(day_shown(plan), date, now, matched, unmatched, tuple(faults))

@@ -63,7 +63,8 @@ class LiveFeed(QObject):
 
     `outcome` describes the last good snapshot, and `error` what has gone wrong since. After an
     error, it waits twice as long each time. Nothing changes while the document is in use by hand.
-    `read_clock` gives the computer's POSIX time.
+    `read_clock` gives the computer's POSIX time, and `advanced_at` is what it read when a snapshot
+    last came that was newer than the one before.
     """
 
     changed = Signal()
@@ -77,6 +78,7 @@ class LiveFeed(QObject):
         self.read_clock: Callable[[], float] = time.time
         self.source: Source | None = None
         self.outcome: Outcome | None = None
+        self.advanced_at: float | None = None
         self.error = ""
         self.interval_s = INTERVAL_S
         self._recorder: Recorder | None = None
@@ -118,6 +120,7 @@ class LiveFeed(QObject):
         self.stop()
         self._document.end_replay()
         self._recorder, self.source, self.outcome = recorder, source, None
+        self.advanced_at = None
         self.interval_s = _FILE_INTERVAL_S if isinstance(source, FileSource) else interval_s
         self._document.set_live_source(source.stored)
         self._ticking.start()
@@ -170,6 +173,8 @@ class LiveFeed(QObject):
             if self.outcome and result.time > latest + _LIVE_WITHIN_S and self._is_web:
                 raise FeedError(tr("The snapshot is dated in the future"))
             project = self._document.kept or self._document.committed
+            if self.outcome and result.time > self.outcome.time:
+                self.advanced_at = self.read_clock()
             self.outcome, self._has_news = self._recorder.take(project, result), True
         except FeedError as error:
             self._faults.append(error)

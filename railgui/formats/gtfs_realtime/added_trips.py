@@ -5,7 +5,7 @@ from collections import Counter
 from railgui.errors import InputError
 from railgui.formats.gtfs_realtime.matching import UnmatchedError
 from railgui.formats.gtfs_realtime.snapshot import TripUpdate
-from railgui.formats.gtfs_realtime.stop_times import SKIPPED
+from railgui.formats.gtfs_realtime.stop_times import MOST_STEP_BACK_S, SKIPPED, backwards
 from railgui.i18n import tr
 from railgui.model.clock import DAY
 from railgui.model.infrastructure.router import Router
@@ -18,6 +18,7 @@ def listed_calls(update: TripUpdate, project: Project, router: Router, day_start
 
     They are planned for the scheduled times that it gives, or else for its times less its delays.
     """
+    _require_forwards(update, day_start)
     calls: list[Call] = []
     for stop in update.stop_time_update:
         station = project.feed.station_of(stop.stop_id)
@@ -34,6 +35,16 @@ def listed_calls(update: TripUpdate, project: Project, router: Router, day_start
         return router.complete(calls)
     except InputError as error:
         raise UnmatchedError(str(error)) from None
+
+
+def _require_forwards(update: TripUpdate, day_start: int) -> None:
+    stops = (stop for stop in update.stop_time_update if not stop.schedule_relationship)
+    given = (e.time or e.scheduled_time for stop in stops for e in (stop.arrival, stop.departure))
+    latest = -DAY
+    for time in (time - day_start for time in given if -DAY < time - day_start < 3 * DAY):
+        if time < latest - MOST_STEP_BACK_S:
+            raise backwards(latest, time)
+        latest = max(latest, time)
 
 
 def category_of(route_id: str, calls: Calls, project: Project, plan: Scenario) -> str:

@@ -3,13 +3,14 @@
 import datetime
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from statistics import median_high
 from typing import NamedTuple
 
 from railgui.errors import InputError
 from railgui.formats.gtfs_realtime.matching import (
     UnmatchedError,
 )
-from railgui.formats.gtfs_realtime.run_facts import FollowedRun
+from railgui.formats.gtfs_realtime.run_facts import CANCELLED, FollowedRun
 from railgui.formats.gtfs_realtime.run_finder import (
     CANCELED,
     DELETED,
@@ -36,13 +37,19 @@ _Name = tuple[str, str, str, str, int, str]  # all that an update says of which 
 
 
 class Outcome(NamedTuple):
-    """What a snapshot of the POSIX `time` held. `now` is that time on the clock of the `date`."""
+    """What a snapshot of the POSIX `time` held. `now` is that time on the clock of the `date`.
+
+    `trips_time` is the median of the timestamps of the trips that are due to be under way.
+    `empty_since` is the time from which the snapshots have had no run, although trains are running.
+    """
 
     time: int
     date: datetime.date
     now: int
     matched: int
     unmatched: tuple[UnmatchedTrip, ...]
+    trips_time: int
+    empty_since: int | None
 
 
 def require_feed_ids(project: Project) -> None:
@@ -72,6 +79,8 @@ class Recorder:
         self._finder = RunFinder(project, self._days)
         self._listed: dict[_Name, Listed] = {}
         self._taken: set[RunKey] = set()
+        self._measured: list[int] = []  # the timestamps of the trips under way
+        self._empty_since: int | None = None
         self._names: dict[bytes, _Name] = {}  # of the last snapshot's updates, by their content
 
     @property
@@ -93,7 +102,7 @@ class Recorder:
         same_plan = followed_scenario(project).plan.trains is self._finder.trains
         if not same_plan:
             self._finder = RunFinder(project, days)
-        self._listed, self._taken = {}, set()
+        self._listed, self._taken, self._measured = {}, set(), []
         known = {each.key: each.followed for each in before.values()}
         named = before if same_plan else {}
         unmatched = tuple(self._take_updates(snapshot, project.feed.stops, named, known))
@@ -105,7 +114,21 @@ class Recorder:
                 self._listed[name] = each
         days.finish(date for date, _ in self._taken)
         matched = len(snapshot.updates) - len(unmatched)
-        return Outcome(snapshot.time, today, self._now(clock_time), matched, unmatched)
+        is_empty = not self._listed and self._are_trains_due()
+        self._empty_since = (self._empty_since or snapshot.time) if is_empty else None
+        now, trips_time = self._now(clock_time), median_high(self._measured or [snapshot.time])
+        return Outcome(snapshot.time, today, now, matched, unmatched, trips_time, self._empty_since)
+
+    def _are_trains_due(self) -> bool:
+        """Whether the plan has a train under way at the time of the latest snapshot."""
+        dates = (self._days.today - datetime.timedelta(n) for n in (0, 1))
+        nows = [(date, self._days.now_on(date)) for date in dates]
+        return any(
+            train.calls.departure < now < train.calls.arrival and date in train.running_days
+            for train in self._finder.trains.values()
+            if not train.cancelled
+            for date, now in nows
+        )
 
     def _require_newer(self, today: datetime.date, time: int) -> None:
         record = self._days.record(today)
@@ -160,12 +183,20 @@ class Recorder:
             date, followed = listed.key[0], listed.followed
             if date not in nows:
                 nows[date] = self._days.now_on(date)
-            if not followed.is_unchanged(content, now := nows[date]):
+            now = nows[date]
+            if followed.schedule.times[1] <= now and CANCELLED not in followed.facts:
+                self._measured.append(min(update.timestamp or snapshot.time, snapshot.time))
+            if not followed.is_unchanged(content, now):
                 if update.trip.schedule_relationship in (CANCELED, DELETED):
                     followed.cancel(now)
                 else:
                     start = self._days.start_of(date)
-                    followed.take(read_stop_times(update, followed.schedule, stops, start), now)
+                    try:
+                        said = read_stop_times(update, followed.schedule, stops, start)
+                    except UnmatchedError as error:  # what was known of the run stays
+                        yield UnmatchedTrip(label_of(update), str(error))
+                        continue
+                    followed.take(said, now)
                 followed.content = content
                 self._keep(listed)
             if listed.unmatched:

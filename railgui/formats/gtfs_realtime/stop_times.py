@@ -6,12 +6,16 @@ Event 2i is the arrival at the run's call i, and 2i + 1 the departure.
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from railgui.formats.gtfs_realtime.matching import UnmatchedError
 from railgui.formats.gtfs_realtime.snapshot import TripUpdate
-from railgui.model.clock import DAY
+from railgui.i18n import tr
+from railgui.model.clock import DAY, MINUTE, format_minute
 from railgui.model.timetable.calls import ARRIVAL_ONLY, TIMES, Calls, Column
 from railgui.model.timetable.feed_ids import FeedStop
 
 SKIPPED, NO_DATA = 1, 2
+# Feeds round their times, and mix measured with predicted ones, so they may step back a little.
+MOST_STEP_BACK_S = 2 * MINUTE
 
 
 class Schedule(NamedTuple):
@@ -49,15 +53,27 @@ def published_times(calls: Calls) -> list[int]:
     return times.ravel().tolist()
 
 
+def backwards(latest: int, time: int) -> UnmatchedError:
+    """Return the error for an update that gives `time` for an event after the one at `latest`."""
+    text = "Its times run backwards ({first}, then {second}), so the update is set aside"
+    return UnmatchedError(
+        tr(text, first=format_minute(latest % DAY), second=format_minute(time % DAY))
+    )
+
+
 def read_stop_times(
     update: TripUpdate, schedule: Schedule, stops: Mapping[str, FeedStop], day_start: int
 ) -> StopTimes:
-    """Read an update. A delay carries on to later stops, until the next one or NO_DATA."""
+    """Read an update. A delay carries on to later stops, until the next one or NO_DATA.
+
+    Raises UnmatchedError if the times that it gives run backwards.
+    """
     planned, offset, last = schedule.times, schedule.offset, len(schedule.times) - 1
     times: dict[int, int] = {}
     skipped: list[int] = []
     delay: int | None = None
     first = done = -1  # positions
+    latest = -2 * DAY
     if update.HasField("delay") and abs(update.delay) <= DAY:
         delay, first = update.delay + offset, 0
 
@@ -90,6 +106,12 @@ def read_stop_times(
                     continue
                 if -DAY <= time - planned[event] <= DAY:
                     times[event], delay = time, time - planned[event]
+                    if time >= latest:
+                        latest = time if event or not stop.HasField("departure") else latest
+                    elif time < latest - MOST_STEP_BACK_S and (
+                        event < last or last - 1 not in times
+                    ):
+                        raise backwards(latest, time)
     carry_on(len(planned))
     # A run has no arrival at its origin, and no departure from its destination.
     for unused, used in ((0, 1), (last, last - 1)):

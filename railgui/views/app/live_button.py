@@ -18,16 +18,19 @@ from railgui.views.widgets.theme import current_theme
 
 _WIDTH = 330
 _OLD_S = 2 * MINUTE  # or three intervals, if that is longer
+_OLD_TRIPS_S = 5 * MINUTE  # some feeds measure a train only at its stops
 
 
 def age_words(seconds: float) -> str:
     """Word an age as "12 s old", "5 min old" or "3 days old"."""
     if seconds >= 2 * DAY:
         return tr("{n} days old", n=int(seconds // DAY))
+    return tr("{age} old", age=_rounded(seconds))
+
+
+def _rounded(seconds: float) -> str:
     step = 1 if seconds < 2 * MINUTE else MINUTE if seconds < 6 * HOUR else HOUR
-    return tr(
-        "{age} old", age=format_duration(int(seconds // step * step)) if seconds >= 1 else "0 s"
-    )
+    return format_duration(int(seconds // step * step)) if seconds >= 1 else "0 s"
 
 
 class LiveButton(QToolButton):
@@ -55,9 +58,9 @@ class LiveButton(QToolButton):
             return
         parts, colour = _idle_words(live, project), theme.faint
         if live.following:
-            is_old = (live.age_s or 0) > max(_OLD_S, 3 * live.interval_s)
-            parts = _following_words(live, project, is_old)
-            colour = theme.conflict if live.error else theme.warning if is_old else theme.good
+            warning = _warning(live)
+            parts = _following_words(live, project, warning)
+            colour = theme.conflict if live.error else theme.warning if warning else theme.good
         self.words = " · ".join(parts)
         shown = self.fontMetrics().elidedText(self.words, Qt.TextElideMode.ElideRight, _WIDTH - 30)
         self.setText(escape_ampersands(shown))
@@ -89,7 +92,35 @@ def _idle_words(live: LiveFeed, project: Project) -> list[str]:
     return [tr("Feed not connected"), tr("no data") if age is None else age_words(age)]
 
 
-def _following_words(live: LiveFeed, project: Project, is_old: bool) -> list[str]:
+def _longest_silence_s(live: LiveFeed) -> int:
+    return max(_OLD_S, 3 * live.interval_s)
+
+
+def _is_old(live: LiveFeed) -> bool:
+    return (live.age_s or 0) > _longest_silence_s(live)
+
+
+def _warning(live: LiveFeed) -> str:
+    """Say why the last good snapshot does not show the trains as they are now, if it does not."""
+    outcome, clock, old_s = live.outcome, live.read_clock(), _longest_silence_s(live)
+    if outcome is None:
+        return ""
+    if _is_old(live):
+        if live.advanced_at is None:
+            return tr("Old data")
+        return (
+            tr("No news") if clock - live.advanced_at > old_s else tr("Arriving with an old date")
+        )
+    if outcome.empty_since is not None:
+        state = tr("No usable trips") if outcome.unmatched else tr("No trips")
+        seconds = outcome.time - outcome.empty_since
+        return tr("{state} for {time}", state=state, time=_rounded(seconds)) if seconds else state
+    if outcome.time - outcome.trips_time > max(_OLD_TRIPS_S, old_s):
+        return tr("Trips {age}", age=age_words(clock - outcome.trips_time))
+    return ""
+
+
+def _following_words(live: LiveFeed, project: Project, warning: str) -> list[str]:
     age, source = _age_s(live, project), live.source
     parts = [tr("no data yet") if age is None else age_words(age)]
     if live.error:
@@ -98,13 +129,16 @@ def _following_words(live: LiveFeed, project: Project, is_old: bool) -> list[str
         return [tr("Reading snapshot {n} of {all}", n=source.done + 1, all=source.found)]
     if live.outcome is None:
         return [tr("Connecting…"), *parts]
-    state = tr("No news") if is_old else tr("Live")
+    states = [warning or tr("Live")]
     if project.scenario.frozen:
-        state = tr("Frozen here; base")
+        states = [tr("Frozen here; base")]
     elif isinstance(source, FileSource):
-        state = format_time(live.outcome.now)
+        states = [format_time(live.outcome.now)]
+    if warning and not _is_old(live):  # the snapshot's own age would mislead
+        states = list(dict.fromkeys([*states, warning]))
+        parts = [tr("snapshot {age}", age=parts[0])]
     count = len(live.outcome.unmatched)
-    return [state, *parts, *([tr("{n} unmatched", n=count)] if count else [])]
+    return [*states, *parts, *([tr("{n} unmatched", n=count)] if count else [])]
 
 
 def _details(live: LiveFeed, project: Project) -> list[str]:
@@ -115,6 +149,11 @@ def _details(live: LiveFeed, project: Project) -> list[str]:
         lines.append(tr(text, date=outcome.date, time=format_time(outcome.now, full=True)))
         counts = tr_count(outcome.matched, "{n} trip matched", "{n} trips matched")
         lines.append(f"{counts}, {tr('{n} unmatched', n=len(outcome.unmatched))}")
+        if outcome.empty_since is not None:
+            lines.append(tr("The timetable has trains under way, but the feed reports on none"))
+        elif outcome.time - outcome.trips_time > _OLD_TRIPS_S:
+            age = age_words(live.read_clock() - outcome.trips_time)
+            lines.append(tr("Most trips under way say that their data is {age}", age=age))
     if live.error:
         lines.append(live.error)
     if live.wait_s is not None:

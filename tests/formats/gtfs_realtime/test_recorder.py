@@ -40,6 +40,19 @@ def test_times_up_to_the_header_are_reports_and_later_ones_predictions(feed):
     assert feed.day.operating_day.log == ()
 
 
+@pytest.mark.parametrize("stops", ["B 8:38, C 8:14", "B 8:38-8:14", "2 +1680, 3 +0"])
+def test_an_update_that_runs_backwards_is_set_aside(feed, stops):
+    feed.take("8:05", trip("1", "A -8:04, B 8:14"))
+    before = feed.day.trains
+    added = trip("x", "A 8:10, B 8:38, C 8:14", schedule_relationship="ADDED")
+    outcome = feed.take("8:06", trip("1", stops), added)
+    assert [(each.trip, each.added) for each in outcome.unmatched] == [("1", False), ("x", False)]
+    assert all("backwards (08:3" in each.reason for each in outcome.unmatched)
+    assert feed.day.trains == before
+    # Neither a small step back, nor a delay that is carried past a later time, is such a fault.
+    assert feed.take("8:07", trip("1", "B 8:15-8:14"), trip("2", "1 +900, 4 +0")).matched == 2
+
+
 def test_a_time_wins_over_a_delay(feed):
     update = trip("1", "B 8:12-")
     update.stop_time_update[0].arrival.delay = 600

@@ -4,8 +4,11 @@ from PySide6.QtCore import QPoint
 
 from railgui import api
 from railgui.bundled import EXAMPLE
+from railgui.formats.gtfs_realtime.download import Address
+from railgui.formats.gtfs_realtime.sources import WebSource
 from railgui.formats.project_file.writer import encode_project
 from railgui.views.editors.day.feed_dialogs import UnmatchedTripsDialog
+from railgui.views.widgets.theme import current_theme
 from tests.formats.gtfs_realtime.messages import message, posix, reported, timetable, trip
 from tests.formats.gtfs_realtime.server import reply
 from tests.railways import t
@@ -88,6 +91,30 @@ def test_a_shift_with_a_live_feed(open_window, server, tmp_path, caplog):
     user.menu("Follow a live feed")
     assert (user.dialog.place.text(), len(server.requests)) == (f"{server.url}?key=", asked)
     user.dialog.reject()
+
+
+def test_the_button_is_green_only_while_the_trips_are_fresh(open_window, server):
+    user = open_window(timetable())
+    live, button = user.workbench.live, user.window.day_bar.live
+
+    def shown(time, *updates, late_s=2):
+        live.read_clock = lambda: posix(time) + late_s
+        server.reply = reply(message(time, *updates))
+        live.poll() if live.following else live.follow(WebSource(Address(server.url)))
+        user.wait(lambda: not live.polling)
+        assert (current_theme().good in button.styleSheet()) == button.words.startswith("Live")
+        return button.words
+
+    assert shown("7:00") == "Live · 2 s old"  # no train runs yet
+    assert shown("8:02") == "No trips · snapshot 2 s old"
+    assert shown("8:04") == "No trips for 2 min · snapshot 2 s old"
+    assert shown("8:05", trip("9")).startswith("No usable trips for 3 min")
+    update = trip("1", "C +60")
+    update.timestamp = posix("8:01")
+    assert shown("8:06", update) == "Live · 2 s old"
+    assert shown("8:26", update) == "Trips 25 min old · snapshot 2 s old"
+    assert shown("8:27", update, late_s=600) == "Arriving with an old date · 10 min old"
+    assert shown("8:27", update, late_s=900) == "No news · 15 min old"
 
 
 def test_the_example_day_is_replayed_and_decided_differently(open_window):
