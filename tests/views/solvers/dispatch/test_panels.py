@@ -1,9 +1,11 @@
 """The dispatch and siding panels."""
 
+import datetime
 from dataclasses import replace
 
 import pytest
 
+from railgui.model.days.views import on_date
 from railgui.model.edits.trains import report_delay
 from railgui.model.project import Project
 from tests.railways import B, C, railway, t, with_trains
@@ -62,6 +64,17 @@ def test_a_pinned_meet_is_kept_until_it_is_unpinned(user, panel):
     assert (held.number, held.calls[1][:3]) == ("2", (C, t("8:10"), t("8:30")))
     user.click(panel.remove_button)
     assert not user.solved(panel.runner).proposal.trains
+
+
+def test_a_pin_goes_as_soon_as_another_date_is_shown(user, panel):
+    document, date = user.workbench.document, datetime.date(2026, 3, 10)
+    document.open(replace(user.project, dated=True, date=date))
+    user.workbench.selection.select([1, 2])
+    user.click(panel.pin_button)
+    user.fill(pin="1 meets 2 at Cedar")
+    assert panel.runner.request.pins
+    document.look(lambda project: on_date(project, date + datetime.timedelta(1)))
+    assert not (panel.runner.request.pins or panel.remove_button.isVisible())
 
 
 def test_locked_trains_that_leave_no_answer_are_named(user, panel):
