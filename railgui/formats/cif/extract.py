@@ -8,8 +8,9 @@ from railgui.errors import InputError
 from railgui.formats.cif import records
 from railgui.formats.cif.locations import Locations
 from railgui.formats.cif.records import AssociationRecord, Schedule
+from railgui.formats.common.faults import Faults
 from railgui.formats.common.journey_plan import MOST_JOURNEYS
-from railgui.formats.common.journeys import CallList, Faults
+from railgui.formats.common.journeys import CallList
 from railgui.formats.common.size_limits import require_at_most
 from railgui.formats.common.streamed_text import TooLargeError
 from railgui.i18n import listing, tr
@@ -34,7 +35,8 @@ class Extract:
         self.associations: dict[str, AssociationRecord] = {}
         self.transactions: Counter[str] = Counter()
         self.line_codes: dict[tuple[int, int], set[str]] = defaultdict(set)
-        self._notes, self._faults = notes, Faults()
+        self._notes, self._left_out = notes, list[str]()
+        self._faults = Faults(self._left_out)
         self._unread: Counter[str] = Counter()
         self._repeated: list[str] = []
         self._not_there: list[str] = []
@@ -70,7 +72,7 @@ class Extract:
 
     def report(self) -> list[str]:
         """Return the notes on the records that were left out or had no effect."""
-        notes = self._faults.notes
+        notes = [*self._left_out]
         if self._repeated:
             text = "These schedules are given twice, and the later is used: {uids}."
             notes.append(tr(text, uids=listing(self._repeated)))
@@ -169,7 +171,7 @@ class Extract:
 
     def _leave_out(self, what: str, cause: object, number: int = 0) -> None:
         place = tr("{name}, line {line}", name=self._name, line=number or self._number)
-        self._faults.add(place, what, cause)
+        self._faults.left_out(place, what, cause)
 
 
 def _named(uid: str, headcode: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from railgui.i18n import tr_count
+from railgui.i18n import tr, tr_count
 
 _MOST_LISTED = 50
 
@@ -27,6 +27,11 @@ class Faults:
         one, many = "Not listed: one more of the {kind}.", "Not listed: {n} more {kind}."
         at = self._count_at.setdefault(kind, len(self._notes))
         self._notes[at : at + 1] = [tr_count(more, one, many, kind=kind)]
+
+    def left_out(self, place: str, what: str, cause: object) -> None:
+        """Report that a record of a file, such as "Train 61", is left out."""
+        text = tr("{place}: {what} is left out: {cause}.", place=place, what=what, cause=cause)
+        self.add(tr("faulty records"), text)
 
     def first(self, kind: str) -> str:
         """Return the first fault of a kind, or "" if there is none."""

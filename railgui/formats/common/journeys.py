@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from railgui.errors import InputError
-from railgui.i18n import tr, tr_count
+from railgui.i18n import tr
 from railgui.model.clock import DAY, LATEST
 from railgui.model.timetable.boarding import PUBLIC, Boarding, StopRules, stop_rules
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.calls import WHOLE_CALL, Calls, Column
 
-_MOST_FAULTS = 50
 _shared_rules = lru_cache(maxsize=4096)(stop_rules)  # so that like journeys hold one copy
 
 
@@ -148,24 +147,3 @@ class CallList:
         if time < last:
             raise InputError(tr("its times run backwards"))
         return time
-
-
-class Faults:
-    """What a reader has left out. It keeps the first sentences, and counts the rest."""
-
-    def __init__(self) -> None:
-        self._first: list[str] = []
-        self._more = 0
-
-    def add(self, place: str, what: str, cause: object) -> None:
-        """Note that `what`, such as "Train 61", is left out."""
-        if len(self._first) < _MOST_FAULTS:
-            text = "{place}: {what} is left out: {cause}."
-            self._first.append(tr(text, place=place, what=what, cause=cause))
-        else:
-            self._more += 1
-
-    @property
-    def notes(self) -> list[str]:
-        one, many = "One more faulty record is left out.", "{n} more faulty records are left out."
-        return [*self._first, tr_count(self._more, one, many)] if self._more else [*self._first]

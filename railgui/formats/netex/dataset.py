@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element
 
 from railgui import progress
 from railgui.errors import InputError
+from railgui.formats.common.faults import Faults
 from railgui.formats.common.journey_plan import MOST_JOURNEYS
-from railgui.formats.common.journeys import Faults, Tie
+from railgui.formats.common.journeys import Tie
 from railgui.formats.common.size_limits import require_at_most
 from railgui.formats.common.source import Source, streams
 from railgui.formats.common.streamed_text import TooLargeError, text_pieces
@@ -51,7 +52,8 @@ class Dataset:
     """
 
     def __init__(self, source: Source, notes: list[str]) -> None:
-        self.calendars, self.stops, self.faults = Calendars(), Stops(), Faults()
+        self.left_out: list[str] = []
+        self.calendars, self.stops, self.faults = Calendars(), Stops(), Faults(self.left_out)
         self.journeys: list[elements.RawJourney] = []
         self.places: list[tuple[str, int]] = []
         self.lines: dict[str, elements.Line] = {}
@@ -127,7 +129,7 @@ class Dataset:
                 self.calendars.limit_frame(element)
         except InputError as error:
             what = f"{tag} {element.get('id', '')}".strip()
-            self.faults.add(tr("{name}, line {line}", name=self._file, line=line), what, error)
+            self.faults.left_out(tr("{name}, line {line}", name=self._file, line=line), what, error)
         if len(self.places) < len(self.journeys):
             self.places.append((self._file, line))
 

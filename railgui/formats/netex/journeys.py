@@ -262,7 +262,7 @@ class Journeys:
     def _leave_out(self, index: int, cause: object) -> None:
         (name, line), raw = self._dataset.places[index], self._dataset.journeys[index]
         place = tr("{name}, line {line}", name=name, line=line)
-        self._dataset.faults.add(place, tr("Journey {id}", id=raw.id), cause)
+        self._dataset.faults.left_out(place, tr("Journey {id}", id=raw.id), cause)
 
 
 def _inheriting(dated: RawJourney, base: RawJourney) -> RawJourney:

@@ -30,7 +30,7 @@ def read(source: Source, options: ReadOptions) -> Project:
         with progress.step(0.7, 0.8):
             journeys = Journeys(dataset, options.routes, notes)
         blocks = _blocks(dataset, journeys)
-        notes += dataset.faults.notes
+        notes += dataset.left_out
         if not journeys.all:
             cause = "It has no rail journey that can be used." if notes else "It has no journeys."
             raise InputError(" ".join([tr(cause), *notes[:3]]))
@@ -78,7 +78,7 @@ def _blocks(dataset: Dataset, journeys: Journeys) -> dict[str, list[BlockJourney
         try:
             dates = dataset.calendars.dates(days) if days and days.is_given else ALWAYS
         except InputError as error:
-            dataset.faults.add(tr("Vehicle schedules"), tr("Block {id}", id=key), error)
+            dataset.faults.left_out(tr("Vehicle schedules"), tr("Block {id}", id=key), error)
             continue
         runs = (journeys.runs.get(each, (each, ALWAYS)) for each in own)
         blocks[key] = [BlockJourney(journey, dates & theirs) for journey, theirs in runs]

@@ -74,9 +74,6 @@ class CostModel:
             self._prices[train_id] = None if price is None else _units(price, MINUTE)
         return self._prices[train_id]
 
-    def is_past(self, time: int) -> bool:
-        return self.now is not None and time < self.now
-
     def running(self, departure: int, arrival: int) -> int:
         """Return the cost of the time from departure to arrival, or to the deadline if later."""
         return self.rate * (max(arrival, self._request.time) - departure)
