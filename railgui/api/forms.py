@@ -1,7 +1,6 @@
 """Go between the form of a project that scripts hold and the views that edits and solvers need."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
 from railgui.api.arguments import Dates, Time, as_list, calendar_of, seconds_of, train_ids
 from railgui.errors import InputError
@@ -9,7 +8,14 @@ from railgui.i18n import tr
 from railgui.model.clock import checked_time
 from railgui.model.days.filing import Remark
 from railgui.model.days.variants import only_on
-from railgui.model.days.views import day_shown, day_view, plan_view, solver_view, working_view
+from railgui.model.days.views import (
+    day_shown,
+    day_view,
+    plan_view,
+    solver_view,
+    with_now,
+    working_view,
+)
 from railgui.model.project import Project
 
 
@@ -45,4 +51,4 @@ def view_to_solve(project: Project, now: Time | None = None) -> Project:
 
 def at_time(view: Project, now: Time | None) -> Project:
     """Return a view with the `now` that was given for one call of a solver, if any."""
-    return view if now is None else replace(view, now=checked_time(seconds_of(now)))
+    return view if now is None else with_now(view, checked_time(seconds_of(now)))

@@ -16,7 +16,7 @@ from railgui.model.days.filing import Remark, with_new_entries_dated
 from railgui.model.days.following import FeedRecords, with_feed
 from railgui.model.days.log_text import with_log_worded
 from railgui.model.days.variants import only_on
-from railgui.model.days.views import days_shown, plan_view, with_mode, working_view
+from railgui.model.days.views import days_shown, plan_view, with_mode, with_now, working_view
 from railgui.model.project import Mode, Project, changed_trains, same_setting
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.timetable.train import Train
@@ -338,7 +338,7 @@ class Document(QObject):
         project = with_feed(project, self._feed)
         if project.live_source != self._live_source:
             project = replace(project, live_source=self._live_source)
-        return replace(project, now=self._clock) if self._clock_differs(project) else project
+        return with_now(project, self._clock or 0) if self._clock_differs(project) else project
 
     def _restore(self, project: Project, background: bool = False) -> None:
         self.committed = project = self._brought_up_to_date(project)

@@ -6,6 +6,7 @@ nothing of it: they get a view of the day from `views`, and change that like any
 - `overlay` makes a view, from the plan and the records.
 - `filing` does the reverse: it writes what has changed in a view into the day's log.
 - `failures` reports a failed train, and `standstills` derives the delays from that.
+- `awaited` says which report of each run is expected next, and `overdue` holds a run there.
 - `items` treats links, couplings, restrictions and station work alike for those two.
 - `reports` and `withdrawal` add to the log directly.
 - `typed_reports` works out what a dispatcher's "104 +15" means, from the parts that `report_syntax`

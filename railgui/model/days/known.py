@@ -14,7 +14,7 @@ from railgui.model.days.record import (
     RecordedTimes,
     ReportKind,
 )
-from railgui.model.days.views import day_view, laid_over_plan
+from railgui.model.days.views import day_view, laid_over_plan, with_now
 from railgui.model.project import Days, Project
 
 # No run is recorded this long after the start of its day, or before it.
@@ -27,7 +27,7 @@ def known_at(project: Project, now: int) -> Project:
     known = days_known_at(days, project.operating_date, now)
     if all(_same_facts(day, known.get(date, OperatingDay())) for date, day in days.items()):
         view = project if project.is_day_view else day_view(project)
-        return view if view.now == now else replace(view, now=now)
+        return view if view.now == now else with_now(view, now)
     plan = filed(project)
     if plan.scenario.days != days:  # the view had changes that were not in its log yet
         return known_at(plan, now)

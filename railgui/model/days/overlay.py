@@ -12,6 +12,7 @@ from railgui.model.clock import DAY, HOUR, LATEST
 from railgui.model.days.feed_record import FactKind, FeedRun
 from railgui.model.days.feed_runs import feed_runs, with_running
 from railgui.model.days.items import across_days, days_later, fits, items_of, trains_in, with_items
+from railgui.model.days.overdue import overdue_runs, with_overdue
 from railgui.model.days.plan_span import plan_span
 from railgui.model.days.record import (
     NOT_RECORDED,
@@ -356,8 +357,15 @@ def laid_over(
             day.replayed |= {k: v for k, v in other.replayed.items() if v[0] == past.get(k)}
         trains = _runs(day, past)
     items = _items(day, entries, trains, past)
+    couplings = tuple(item for item in items if isinstance(item, Coupling))
+    record = scenario.days.get(project.operating_date) or OperatingDay()
+    now = record.now
+    if now is None and day.latest_recorded is not None:
+        now = min(max(0, day.latest_recorded) + 1, LATEST)
+    if record.now is not None or _is_unfinished(trains, now):
+        overdue = overdue_runs(trains, couplings, entries, record, now)
+        trains = with_overdue(trains, overdue, previous.trains)
     if failures := [item for item in items if isinstance(item, Closure) and trains_in(item)]:
-        couplings = tuple(item for item in items if isinstance(item, Coupling))
         old, held = previous.trains, with_standstills(project.network, trains, failures, couplings)
         trains = {
             key: old[key] if run is not trains[key] and old.get(key) == run else run
@@ -367,14 +375,17 @@ def laid_over(
         trains = _own_trains(plan, trains)
         items = _own_items(plan, items, trains)
     shown = with_items(replace(previous, trains=trains, days={}, source=None), items)
-    now = (scenario.days.get(project.operating_date) or OperatingDay()).now
-    if now is None and day.latest_recorded is not None:
-        now = min(max(0, day.latest_recorded) + 1, LATEST)
     later = frozenset(histories([each for each in entries if each[0] > 0]))
     source = Source(day.plan, project.operating_date, neighbours, shown, now, day, later)
     return replace(
         shown, name=scenario.name, days=scenario.days, source=source, frozen=scenario.frozen
     )
+
+
+def _is_unfinished(runs: Mapping[int, Train], now: int | None) -> bool:
+    """Whether records that end at `now` leave some of the day's runs still to set out."""
+    own = (run for run in runs.values() if not (run.day or run.cancelled))
+    return now is not None and any(run.calls.departure > now for run in own)
 
 
 def planned_runs(view: Scenario) -> Mapping[int, Train]:

@@ -16,6 +16,7 @@ from railgui.model.edits.portions import with_partners_moved
 from railgui.model.edits.times import CallTime, move_range, move_time, shift_range, unlocked
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES, Calls
+from railgui.model.timetable.coupling import with_partners
 from railgui.model.timetable.train import Train
 from railgui.model.values import Ints
 
@@ -67,6 +68,7 @@ def move_future_time(
     project: Project, run: int, position: int, side: CallTime, seconds: int, alone: bool = False
 ) -> Project:
     """Do what `move_time` does, but leave the estimated times of the past as they are."""
+    project = _as_held(project, [run]) if seconds else project
     edited = move_time(project, run, position, side, seconds, alone)
     train = project.trains[run]
     if edited is project or project.now is None or not (past := past_events(train, project.now)):
@@ -79,6 +81,13 @@ def move_future_time(
     return with_partners_moved(
         project, [replace(train, calls=Calls.from_table(table, calls.tracks))]
     )
+
+
+def _as_held(project: Project, ids: Iterable[int]) -> Project:
+    """Give overdue runs the times that they are shown with, so that a move counts from those."""
+    runs = (project.trains[key] for key in sorted(with_partners(ids, project.couplings)))
+    held = [replace(run, calls=run.expected, delays=()) for run in runs if run.overdue_s]
+    return project.with_trains(held) if held else project
 
 
 def future_shift_range(project: Project, ids: Iterable[int]) -> tuple[int, int]:
@@ -100,6 +109,8 @@ def shift_futures(project: Project, ids: Iterable[int], seconds: int) -> Project
     trains = [unlocked(project, key) for key in ids]
     if not seconds:
         return project
+    project = _as_held(project, [train.id for train in trains])
+    trains = [project.trains[train.id] for train in trains]
     under_way = {train.id for train in trains if past_events(train, project.now)}
     waiting = [replace(t, calls=t.calls.shifted(seconds)) for t in trains if t.id not in under_way]
     edited = with_partners_moved(project, waiting)

@@ -17,6 +17,7 @@ from railgui.errors import InputError
 from railgui.i18n import tr
 from railgui.model.days.filing import Remark, filed
 from railgui.model.days.items import days_later
+from railgui.model.days.overdue import overdue_runs, with_overdue
 from railgui.model.days.overlay import entries_in_force, histories, laid_over
 from railgui.model.operations.closure import Restriction
 from railgui.model.project import Mode, Project
@@ -80,6 +81,24 @@ def laid_over_plan(plan: Project, previous: Project, neighbours: bool) -> Projec
     scenarios = tuple(laid_over(plan, new, old, neighbours) for new, old in pairs)
     source = scenarios[plan.active].source
     return replace(plan, scenarios=scenarios, now=source.now if source else None)
+
+
+def with_now(view: Project, now: int) -> Project:
+    """Return a view with another present time, and its overdue runs held until then.
+
+    That is much quicker than laying the day over the plan again, and files nothing.
+    """
+    scenario, day, source = view.scenario, view.operating_day, view.scenario.source
+    if not (source and source.has_neighbours and (day.feed or day.recorded)):
+        return replace(view, now=now)
+    trains, shown = scenario.trains, source.shown
+    overdue = dict.fromkeys(k for k, t in trains.items() if t.day_state and t.day_state.overdue)
+    overdue |= overdue_runs(trains, view.couplings, entries_in_force(view, scenario), day, now)
+    if (held := with_overdue(trains, overdue, {})) is not trains:
+        as_filed = held if shown.trains is trains else with_overdue(shown.trains, overdue, held)
+        source = replace(source, shown=replace(shown, trains=as_filed))
+        view = view.with_scenario(replace(scenario, trains=held, source=source))
+    return replace(view, now=now)
 
 
 def in_form_of(plan: Project, project: Project) -> Project:

@@ -237,3 +237,9 @@ def _hop(calls: Sequence[Call], first: int, last: int) -> tuple[int, ...]:
     """Return the time from one call to a later one, followed by the stations of that route."""
     seconds = calls[last].arrival - calls[first].departure
     return (seconds, *(call.station for call in calls[first : last + 1]))
+
+
+def call_table(calls: Iterable[Calls]) -> NDArray[np.int32]:
+    """Return the tables of several trains' calls, one after another."""
+    packed = b"".join(each.packed for each in calls)
+    return np.frombuffer(packed, np.int32).reshape(-1, len(Column))

@@ -66,6 +66,15 @@ class Standstill(NamedTuple):
         return self.share is not None
 
 
+class Overdue(NamedTuple):
+    """A report that has not come by the time `until`, so the event is no earlier than that."""
+
+    station: int
+    visit: int
+    departs: bool
+    until: int
+
+
 @dataclass(frozen=True)
 class DayState:
     """What an operating day knows of a train, besides its times in force.
@@ -73,13 +82,14 @@ class DayState:
     `planned` are its calls in the plan. `unresolved` are its calls before Resolve changed or
     cancelled it, or None if it has not. For a part that Resolve made, they are the planned ones.
     `actual` are its reported times, with the latest report last. `standstills` follow from the
-    closures of failed trains.
+    closures of failed trains, and `overdue` from the present time.
     """
 
     planned: Calls
     unresolved: Calls | None = None
     actual: tuple[ActualTime, ...] = ()
     standstills: tuple[Standstill, ...] = ()
+    overdue: Overdue | None = None
 
 
 def run_id(train_id: int, day: int) -> int:
@@ -159,8 +169,38 @@ class Train:
     @cached_property
     def expected(self) -> Calls:
         """The calls with the reports: as the train has run, and then as late as it is."""
+        calls, event = self.unless_overdue, self.overdue_event
+        if event is None:
+            return calls
+        # At its origin a late train appears late; it does not stand there in the meantime.
+        if event == 1 and not self.actual_times:
+            return calls.shifted(self.overdue_s)
+        time = calls.table[:, TIMES].item(event) + self.overdue_s
+        return _held(calls, calls, {event: time})
+
+    @cached_property
+    def unless_overdue(self) -> Calls:
+        """The `expected` calls if no report were overdue."""
         calls = _with_reports(self.calls, self.delays, self.actual_times)
         return _held(calls, self.calls, self.not_before) if self.standstills else calls
+
+    @property
+    def overdue_event(self) -> int | None:
+        """The event at which the run is held because its report is overdue, if there is one."""
+        if not (report := self.day_state and self.day_state.overdue):
+            return None
+        event = 2 * self.calls.positions.get(report[:2], -1) + report.departs
+        is_ahead = event > max(self.actual_times, default=0)
+        is_late = is_ahead and self.unless_overdue.table[:, TIMES].item(event) < report.until
+        return event if is_late else None
+
+    @property
+    def overdue_s(self) -> int:
+        """For how long the report of the `overdue_event` has been due, or 0."""
+        event, report = self.overdue_event, self.day_state and self.day_state.overdue
+        if event is None or not report:
+            return 0
+        return report.until - int(self.unless_overdue.table[:, TIMES].item(event))
 
     @cached_property
     def standstills(self) -> dict[int, Standstill]:

@@ -10,10 +10,9 @@ from railgui.i18n import tr
 from railgui.model.clock import MINUTE, format_time
 from railgui.model.days.filing import Remark
 from railgui.model.project import Project
-from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.timetable.calls import TIMES, Calls, Column, call_table
 from railgui.model.values import Ints
 from railgui.solvers.common.result import Proposal
-from railgui.solvers.forecast.events import call_table
 from railgui.solvers.forecast.request import Forecast
 
 # A train counts as late from this delay at any stop that it has still to come to.

@@ -3,7 +3,6 @@
 Row i of `calls` has the events 2i, its arrival, and 2i + 1, its departure.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -12,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from railgui.model.clock import HOUR, LATEST, MINUTE
+from railgui.model.days.awaited import leaders
 from railgui.model.project import Project
-from railgui.model.timetable.calls import TIMES, Calls, Column
+from railgui.model.timetable.calls import TIMES, Column, call_table
 from railgui.model.timetable.lateness import planned_times
 from railgui.model.timetable.least_durations import least_dwells
 from railgui.model.timetable.timeline import NOWHERE, CallTable, unroll
@@ -144,17 +144,10 @@ def events_of(traffic: Traffic, trains: list[Train]) -> Events:
         if train.calls is not train.planned and train.calls != train.planned:
             planned[start : start + 2 * len(train.calls)] = planned_times(train)
     shown = interleaved(calls.arrival, calls.departure)
-    least, leader = np.zeros_like(booked), np.arange(len(booked))
+    least, leader = np.zeros_like(booked), leaders(trains, view.couplings, starts)
     events = Events(trains, calls, starts, planned, booked, shown, least, leader)
     least[:] = _least_durations(traffic, events)
-    _join_portions(view, events)
     return events
-
-
-def call_table(calls: Iterable[Calls]) -> NDArray[np.int32]:
-    """Return the tables of several trains' calls, one after another."""
-    packed = b"".join(each.packed for each in calls)
-    return np.frombuffer(packed, np.int32).reshape(-1, len(Column))
 
 
 def _least_durations(traffic: Traffic, events: Events) -> Ints:
@@ -184,26 +177,3 @@ def _may_wait_for_meets(events: Events, dwell: Ints) -> list[int]:
     met = rows[ordered[following] <= departures[rows]]
     found: list[int] = np.unique(events.owner[2 * met]).tolist()
     return found
-
-
-def _join_portions(view: Project, events: Events) -> None:
-    """Give the shared events of coupled portions the first of them as their `leader`."""
-    start_of, leader = events.start_of, events.leader
-    pairs = []
-    for coupling in view.couplings:
-        ids = coupling.first, coupling.second
-        at = all(key in start_of for key in ids) and coupling.positions(
-            *map(view.trains.__getitem__, ids)
-        )
-        if at:
-            pairs.append(
-                [
-                    start_of[key] + np.arange(2 * own.start + 1, 2 * own.stop - 1)
-                    for key, own in zip(ids, at, strict=True)
-                ]
-            )
-    if pairs:
-        one, other = np.concatenate(pairs, axis=1)
-        while (leader[one] != leader[other]).any():
-            np.minimum.at(leader, one, leader[other])
-            np.minimum.at(leader, other, leader[one])

@@ -12,11 +12,11 @@ from railgui.model.days.feed_record import FactKind
 from railgui.model.days.record import NOT_RECORDED, OperatingDay, ReportKind
 from railgui.model.infrastructure.network import Network
 from railgui.model.project import Project
-from railgui.model.timetable.calls import TIMES, Column
+from railgui.model.timetable.calls import TIMES, Column, call_table
 from railgui.model.timetable.timeline import NOWHERE
 from railgui.model.timetable.train import DAY_STEP, Train
 from railgui.model.values import Flags, Ints
-from railgui.solvers.forecast.events import call_table, interleaved
+from railgui.solvers.forecast.events import interleaved
 
 # Only the latest days are read, until there are this many rows of actual times.
 _MOST_ROWS = 300_000

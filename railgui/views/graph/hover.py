@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from railgui.i18n import listing, tr
 from railgui.model.clock import DAY, format_delay, format_duration, format_time
+from railgui.model.days.overdue import overdue_words
 from railgui.model.days.running import past_events
 from railgui.model.edits.assumptions import PlaceValue
 from railgui.model.infrastructure.evidence import Certainty
@@ -135,7 +136,10 @@ def _day_lines(project: Project, train: Train, first: int) -> Iterator[str]:
     if ends[0] is not None and ends[1] == ends[0] + first % 2:
         planned = _times(project, train.planned, 2 * ends[0] + first % 2)
     past = past_events(train, project.now)
-    if past > first:
+    if train.overdue_s and first >= max(train.actual_times, default=0):
+        yield tr("Not reported: {overdue}", overdue=overdue_words(project, train))
+        yield tr("At the earliest: {times}", times=times)
+    elif past > first:
         reported = (first in train.actual_times, first + 1 in train.actual_times)
         times = _times(project, train.expected, first, reported)
         text = "Actual: {times}" if past > first + 1 else "Actual, then expected: {times}"

@@ -236,6 +236,11 @@ class LineDiagram:
             and same_setting(project, self.project)
         )
 
+    @cached_property
+    def has_overdue(self) -> bool:
+        """Whether the report of any train of the day is overdue."""
+        return any(train.overdue_s for train in self.project.scenario.off_plan)
+
     def with_now(self, now: int | None) -> "LineDiagram":
         """Return the diagram with another present time, sharing the strokes."""
         if now == self.now:

@@ -6,7 +6,7 @@ from railgui import api
 from railgui.bundled import RECORDED_DAY
 from railgui.model.days.known import known_at
 from railgui.model.days.replay import RecordedDay, can_replay
-from railgui.model.days.views import day_view
+from railgui.model.days.views import day_view, with_now
 from tests.formats.gtfs_realtime.messages import Follower, reported, timetable, trip
 from tests.railways import t
 
@@ -24,7 +24,8 @@ def test_a_followed_feed_is_replayed_as_it_was_shown():
     day = RecordedDay(feed.day)
     assert (day.start, day.end) == (t("7:50"), t("8:40"))
     for time in (*shown, *reversed(shown)):
-        assert day.at(time).trains == day.at(time + 59).trains == shown[time]
+        later = with_now(day.at(time + 59), time)  # only the overdue trains have moved
+        assert day.at(time).trains == later.trains == shown[time]
 
 
 def test_a_log_is_replayed_with_each_entry_from_its_time_until_it_is_withdrawn():

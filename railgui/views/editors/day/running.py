@@ -11,6 +11,7 @@ from railgui.formats import records
 from railgui.i18n import tr
 from railgui.model.clock import DAY, MINUTE, format_delay, format_duration, format_time
 from railgui.model.days.log_text import run_name
+from railgui.model.days.overdue import overdue_words
 from railgui.model.project import Project
 from railgui.model.timetable.calls import TIMES
 from railgui.model.timetable.lateness import counted_trains, delay_at, delay_figures
@@ -76,12 +77,14 @@ def _delay(_: Project, each: Running) -> Cell:
     return Cell(format_delay(each.delay, signed=True), style, numeric=True)
 
 
-def _last_report(view: Project, each: Running) -> str:
+def _last_report(view: Project, each: Running) -> str | Cell:
     run = each.run
     for stand in (stand for stand in run.standstills.values() if stand.until >= (view.now or 0)):
         ahead = view.trains.get(-1 if stand.behind is None else stand.behind)
         text = "trapped behind {other} until {time}" if ahead else "failed until {time}"
         return tr(text, other=ahead and ahead.number, time=format_time(stand.until))
+    if words := overdue_words(view, run):
+        return Cell(words, CellStyle.ALERT)
     if run.actual_times:
         event, time = max(run.actual_times.items())
         text = "dep {station} {time}" if event % 2 else "arr {station} {time}"

@@ -30,6 +30,7 @@ class Running(Enum):
     TIMETABLED = auto()
     ACTUAL = auto()
     EXPECTED = auto()
+    OVERDUE = auto()  # since the last report of a train whose next is overdue
 
 
 def running_pen(
@@ -41,6 +42,10 @@ def running_pen(
         result = pen(result.color(), category.width + ACTUAL_WIDER + wider)
     elif running is Running.EXPECTED:
         result.setWidthF(_EXPECTED_WIDTH + 0.6 * wider)
+    elif running is Running.OVERDUE:
+        result = pen(QColor(theme.warning), category.width + ACTUAL_WIDER + wider)
+        result.setDashPattern([1.5, 1.5])
+        result.setCapStyle(Qt.PenCapStyle.FlatCap)
     if later_day:
         result.setColor(fainter(result.color(), theme))
     return result
@@ -55,6 +60,18 @@ def fainter(colour: QColor, theme: Theme) -> QColor:
 
 def plan_pen(theme: Theme) -> QPen:
     return pen(theme.compared, 1.5)
+
+
+def past_parts(project: Project, strokes: Strokes) -> dict[Running, Strokes]:
+    """Divide the strokes before now into actual running, and that of overdue trains."""
+    overdue = np.zeros(len(strokes), bool)
+    for train in (project.trains[key] for key in np.unique(strokes.train).tolist()):
+        if train.overdue_s:
+            unreported = 2 * strokes.position + strokes.is_run >= max(train.actual_times, default=0)
+            overdue |= (strokes.train == train.id) & unreported
+    if not overdue.any():
+        return {Running.ACTUAL: strokes}
+    return {Running.ACTUAL: strokes.take(~overdue), Running.OVERDUE: strokes.take(overdue)}
 
 
 def draw_reported_points(

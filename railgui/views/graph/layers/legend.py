@@ -65,6 +65,10 @@ def day_key(diagram: LineDiagram, theme: Theme) -> list[KeyEntry]:
             (tr("Reported"), dot),
             (tr("Expected"), line(Running.EXPECTED)),
         ]
+    if diagram.has_overdue:
+        entries.append(
+            (tr("Overdue"), partial(_draw_line, running_pen(theme, plain, Running.OVERDUE)))
+        )
     if len(diagram.not_running[1]):
         entries.append((tr("Not running"), struck_out))
     if diagram.turns:

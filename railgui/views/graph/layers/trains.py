@@ -19,6 +19,7 @@ from railgui.views.graph.layers.day import (
     Running,
     draw_crosses,
     draw_reported_points,
+    past_parts,
     plan_pen,
     running_pen,
 )
@@ -103,7 +104,7 @@ def draw_running(
     parts = {Running.TIMETABLED: strokes}
     if now is not None:
         before, after = strokes.split(now)
-        parts = {Running.EXPECTED: after, Running.ACTUAL: before}
+        parts = {Running.EXPECTED: after, **past_parts(project, before)}
     for running, part in parts.items():
         later = part.service_day > 0
         for faint in (True, False):
