@@ -222,7 +222,7 @@ def test_each_mode_shows_only_its_own_panels_and_tabs(open_window):
         return {*tabs, *map(solvers.picker.itemText, range(solvers.picker.count()))}
 
     planning, dispatching = {"Requests", "Choose freight paths"}, {"Forecast", "Log"}
-    user.window.show_panel("siding")
+    user.window.show_panel("select")
     user.window.show_detail(details.requests)
     assert shown() >= planning and not shown() & dispatching
     user.workbench.show_mode(Mode.DAY)
