@@ -51,7 +51,8 @@ def add_train(
 
     Args:
         project: The project to edit.
-        origin, destination: The first and the last station. The train takes the shortest route.
+        origin, destination: The first and the last station. The train takes the shortest route,
+            or a reasonable one on which it need not reverse.
         departure: When it leaves the origin.
         category: The category whose running times and stops it gets.
         via: Stations that the route must pass.
@@ -61,7 +62,7 @@ def add_train(
         InputError: A name is unknown, there is no route, or the number is taken.
     """
     a, b, *between = (station_id(project, name) for name in (origin, destination, *as_list(via)))
-    route = reasonable_routes(project.network, a, b, tuple(between))[0]
+    route = reasonable_routes(project, a, b, tuple(between))[0]
     leaves = seconds_of(departure)
     return edited(
         project,

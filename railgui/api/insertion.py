@@ -203,7 +203,7 @@ def _route(
     """
     if not via:
         return ()
-    routes = reasonable_routes(project.network, *ends, tuple(station_id(project, n) for n in via))
+    routes = reasonable_routes(project, *ends, tuple(station_id(project, n) for n in via))
     return next((r for r in routes if all(stop.station in r for stop in stops)), routes[0])
 
 

@@ -17,13 +17,13 @@ from railgui.model.clock import HOUR, MINUTE
 from railgui.model.project import Scenario
 from railgui.model.station.edits import with_work
 from railgui.model.station.layout import SegmentRole
+from railgui.model.station.topology import topology_of
 from railgui.model.station.work import ClosedSegment
 from railgui.model.timetable.calls import Calls
 from railgui.model.timetable.train import Link
 from railgui.rules.interlocking.occupation_times import route_timings_of
 from railgui.rules.interlocking.options import option_separation
 from railgui.rules.interlocking.routes import station_routes_of
-from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.traffic import Traffic
 from railgui.solvers.platforming.day import StationDay
 from railgui.solvers.platforming.proposal import proposal_of

@@ -6,11 +6,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from railgui.errors import InputError
-from railgui.i18n import tr
+from railgui.i18n import listing, tr
 from railgui.model.edits.references import put, without
 from railgui.model.edits.stations import new_station
 from railgui.model.infrastructure.network import Line, Network, Section
-from railgui.model.infrastructure.router import Router
+from railgui.model.infrastructure.reversals import Reversals
+from railgui.model.infrastructure.route_choice import best_route
 from railgui.model.project import Project
 from railgui.model.timetable.category import COLOURS, Category, Dash
 from railgui.model.values import unused_name
@@ -79,10 +80,12 @@ def _first_categories(everywhere: dict[int, int]) -> tuple[Category, ...]:
 
 
 def line_between(project: Project, origin: int, destination: int) -> Project:
-    """Append a line along the shortest route between two stations."""
+    """Append a line along the best route between two stations. Its name tells of reversals."""
     network = project.network
-    route = Router(network).reasonable(origin, destination, most=1)[0]
+    route = best_route(project, origin, destination)
     name = f"{network.name(origin)} – {network.name(destination)}"
+    if turns := Reversals(project).names_on(route):
+        name = tr("{line}, reversing at {places}", line=name, places=listing(turns))
     line = Line(unused_name(name, {each.name for each in network.lines}), route)
     return _with_lines(project, (*network.lines, line))
 

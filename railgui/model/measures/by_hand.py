@@ -20,6 +20,7 @@ from railgui.model.measures.cutting import PartNames, Stretch, cut, with_parts, 
 from railgui.model.measures.detours import Detour, Detours
 from railgui.model.measures.diversion import Diversions
 from railgui.model.measures.parts import first_part_id, parts_of
+from railgui.model.measures.platforms import with_reachable_platforms
 from railgui.model.measures.workings import workings_of
 from railgui.model.project import Project, changed_trains
 from railgui.model.timetable.calls import TIMES, Calls
@@ -152,6 +153,7 @@ def divert(view: Project, ids: Iterable[int], via: int | None = None) -> Project
             station = "" if via is None else view.network.name(via)
             raise InputError(tr(text, number=run.number, station=station))
         view = with_parts(view, [[diversions.diverted(run, *ways[0])]])
+        view = with_reachable_platforms(view, [run.id])
     return view
 
 
@@ -169,7 +171,7 @@ def restore(view: Project, ids: Iterable[int]) -> Project:
         with suppress(InputError):
             if partner := _whole(view, view.trains[key], parts_of(view, key)):
                 changed.append(partner)
-    return with_whole_runs(view, changed)
+    return with_reachable_platforms(with_whole_runs(view, changed), (run.id for run in changed))
 
 
 def _turn_partners(view: Project, ids: set[int]) -> list[int]:

@@ -1,7 +1,5 @@
 """Sends a run over another way through the network."""
 
-import cmath
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +9,7 @@ from statistics import median_low
 
 from railgui.errors import InputError
 from railgui.i18n import tr
-from railgui.model.infrastructure.network import DEFAULT_TURN_S
+from railgui.model.infrastructure.reversals import Reversals
 from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import knows_running_time, required_times
 from railgui.model.timetable.calls import TIMES, Call, Calls, Column
@@ -19,14 +17,12 @@ from railgui.model.timetable.least_durations import least_durations
 from railgui.model.timetable.running_pattern import pattern_like
 from railgui.model.timetable.train import Train
 
-_SHARPEST_CURVE = math.radians(50)  # the angle between a station's two neighbours
-
 
 class Diversions:
     """Makes diverted versions of the trains of one project."""
 
     def __init__(self, project: Project) -> None:
-        self.project = project
+        self.project, self.reversals = project, Reversals(project)
 
     def may_use(self, train: Train, a: int, b: int) -> bool:
         """Whether a section carries the train's weight."""
@@ -56,9 +52,9 @@ class Diversions:
         ends = range(first, first + len(route))
         for at in ends:
             new[at] = new[at]._replace(estimated=False)
-            if 0 < at < len(new) - 1 and self._reverses(*(c.station for c in new[at - 1 : at + 2])):
-                turn_s = network.station(new[at].station).turn_s
-                least[2 * at] = max(least[2 * at], DEFAULT_TURN_S if turn_s is None else turn_s)
+            way = [call.station for call in new[at - 1 : at + 2]]
+            if 0 < at < len(new) - 1 and self.reversals.likely(*way):
+                least[2 * at] = max(least[2 * at], self.reversals.turn_s(*way))
                 new[at] = new[at]._replace(stop=True, least_dwell_s=least[2 * at])
         for at in ends[:-1]:
             least[2 * at + 1] = self._running_time(train, new[at], new[at + 1])
@@ -94,25 +90,6 @@ class Diversions:
             return max(1, least, median_low(seen[train.category]))
         others = min(map(median_low, seen.values()), default=0)
         return max(1, least, others, *pattern_like(self.project, step, train).own_s)
-
-    def _reverses(self, before: int, at: int, after: int) -> bool:
-        """Whether both neighbours lie on one side of a station, and no planned train runs so."""
-        points = [self.project.network.station(key) for key in (at, before, after)]
-        known = [complex(p.longitude, p.latitude) for p in points if p.longitude and p.latitude]
-        if len(set(known)) < 3 or (before, at, after) in self._planned_ways:
-            return before == after
-        narrowing = math.cos(math.radians(known[0].imag))
-        one, other = (
-            complex((p - known[0]).real * narrowing, (p - known[0]).imag) for p in known[1:]
-        )
-        return abs(cmath.phase(one / other)) < _SHARPEST_CURVE
-
-    @cached_property
-    def _planned_ways(self) -> set[tuple[int, ...]]:
-        """Each three stations in a row on a planned route, in both directions."""
-        routes = {tuple(train.planned.stations) for train in self.project.trains.values()}
-        ways = {route[at : at + 3] for route in routes for at in range(len(route) - 2)}
-        return ways | {way[::-1] for way in ways}
 
     @cached_property
     def _planned_s(self) -> dict[frozenset[int], dict[str, list[int]]]:

@@ -159,3 +159,13 @@ def _with_platforms(network: Network, station: int, layout: Layout) -> Network:
     )
     stations = put(network.stations, network.station_index(station), new)
     return network if new == old else replace(network, stations=stations)
+
+
+def set_calls(project: Project, call: CallKey) -> list[CallKey]:
+    """Return a call, and that of the train which its set turns into or comes from."""
+    (key, position), trains = call, project.trains
+    for link in turn_rounds(project, trains[key].calls[position].station):
+        ends = [(link.first, len(trains[link.first].calls) - 1), (link.second, 0)]
+        if call in ends:
+            return ends
+    return [call]

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from railgui.errors import InputError
 from railgui.i18n import tr
+from railgui.model.infrastructure.reversals import Reversals
 from railgui.model.project import Project
 from railgui.model.rolling_stock.least_times import LeastTimes, least_times
 from railgui.model.timetable.calls import Call, Calls
@@ -167,6 +168,14 @@ def with_stock(project: Project, pattern: RunningPattern, stock: str | None) -> 
     )
 
 
+def with_reversals(project: Project, pattern: RunningPattern) -> RunningPattern:
+    """Return the pattern with a stop of at least the turning time wherever its route reverses."""
+    reversals, dwells = Reversals(project), dict(pattern.dwells)
+    for at in reversals.on(pattern.route):
+        dwells[at] = max(dwells.get(at, 0), reversals.turn_s(*pattern.route[at - 1 : at + 2]))
+    return pattern if dwells == pattern.dwells else replace(pattern, dwells=dwells)
+
+
 def running_times(train: Train) -> dict[tuple[int, int], int]:
     """Map each (from, to) of a train to its least running time, or else the timetabled one."""
     return {
@@ -217,6 +226,5 @@ def _pattern(
     sections = [(project.network.section(a, b), a) for a, b in pairwise(route)]
     non_stop = tuple(category.non_stop_s(section, section.a == a) for section, a in sections)
     dwells = {i: stops[route[i]] for i in range(1, len(route) - 1) if route[i] in stops}
-    return with_stock(
-        project, RunningPattern(tuple(route), category, tuple(own), non_stop, dwells), stock
-    )
+    pattern = RunningPattern(tuple(route), category, tuple(own), non_stop, dwells)
+    return with_stock(project, with_reversals(project, pattern), stock)

@@ -1,8 +1,8 @@
 """The `route` rule: which movements a station's layout allows at the same time.
 
-`topology` turns a layout into a track graph with *resources*, each of which one train can hold at a
-time. `routes` finds the station routes on that graph, and `occupation_times` works out when a train
-on one holds each resource.
+A layout's track graph (`model.station.topology`) has *resources*, each of which one train can hold
+at a time. `routes` finds the station routes on that graph, and `occupation_times` works out when a
+train on one holds each resource.
 
 `visits` reads the movement tasks from the timetable, and `routing` gives each task its `options`
 (the station routes that it may take), which makes it a `movement`. `backtracking` chooses options

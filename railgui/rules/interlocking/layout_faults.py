@@ -7,9 +7,9 @@ from railgui.i18n import tr, tr_count
 from railgui.model.infrastructure.network import Network
 from railgui.model.station.grid import Point, every_point
 from railgui.model.station.layout import EntryDirection, Fitting, Layout, Segment, SegmentRole
+from railgui.model.station.topology import topology_of
 from railgui.rules.interlocking.routes import station_routes_of
 from railgui.rules.interlocking.routing import StationRouting
-from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask
 
 

@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import accumulate
 
 from railgui.model.station.layout import Layout, SegmentRole
+from railgui.model.station.topology import DirectedSegment, Topology, topology_of
 from railgui.rules.interlocking.options import MovementOption, OptionTable, ResourceHold
 from railgui.rules.interlocking.routes import StationRoute, station_routes_of
-from railgui.rules.interlocking.topology import DirectedSegment, Topology, topology_of
 
 _RATE = 0.5  # of starting and of braking, in m/s²
 

@@ -11,7 +11,7 @@ from itertools import count
 from typing import NamedTuple
 
 from railgui.model.station.layout import EntryDirection, Layout, Segment, SegmentRole
-from railgui.rules.interlocking.topology import DirectedSegment, Topology, topology_of
+from railgui.model.station.topology import DirectedSegment, Topology, topology_of
 
 # The route limit is the number of shortest routes that are kept between two terminals. A search
 # starts with the first limit, and takes the next if that is too few.

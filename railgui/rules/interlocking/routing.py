@@ -9,12 +9,12 @@ import numpy as np
 from railgui.i18n import listing, tr
 from railgui.model.project import Project
 from railgui.model.station.layout import Layout, SegmentRole
+from railgui.model.station.topology import topology_of
 from railgui.model.values import Flags
 from railgui.rules.interlocking.movement import Movement, conflicting, contention
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTimings, route_timings_of
 from railgui.rules.interlocking.options import MovementOption, OptionTable, ResourceHold
 from railgui.rules.interlocking.routes import ROUTE_LIMITS
-from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask, Visit
 from railgui.rules.run_names import name_of_run
 

@@ -11,15 +11,13 @@ import numpy as np
 
 from railgui.model.clock import DAY
 from railgui.model.project import Project
-from railgui.model.station.edits import turn_rounds, with_tracks
+from railgui.model.station.edits import CallKey, set_calls, with_tracks
 from railgui.model.station.layout import SegmentRole
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import Check
 from railgui.rules.checks.findings import NO_TRAIN, Cause, Findings
 from railgui.solvers.common.result import Proposal
 from railgui.solvers.dispatch.translation.translator import Translator
-
-CallKey = tuple[int, int]  # a train's id and the position of a call
 
 _OF_PLATFORMS = (Cause.SAME_TRACK, Cause.STATION_CLOSED, Cause.TOO_LONG)
 
@@ -72,7 +70,7 @@ def _open_calls(translator: Translator, found: Findings, with_routes: bool) -> I
         for call in zip(trains.tolist(), positions.tolist(), strict=True):
             if call[0] != NO_TRAIN:
                 yield from (
-                    c for c in _set_calls(translator.project, call) if _is_open(translator, c)
+                    c for c in set_calls(translator.project, call) if _is_open(translator, c)
                 )
 
 
@@ -85,16 +83,6 @@ def _is_as_planned(project: Project, key: int) -> bool:
     return project.trains[key].expected == project.trains[key].planned
 
 
-def _set_calls(project: Project, call: CallKey) -> list[CallKey]:
-    """Return a call, and that of the train which its set turns into or comes from."""
-    (key, position), trains = call, project.trains
-    for link in turn_rounds(project, trains[key].calls[position].station):
-        ends = [(link.first, len(trains[link.first].calls) - 1), (link.second, 0)]
-        if call in ends:
-            return ends
-    return [call]
-
-
 def _on_other_platforms(
     translator: Translator, project: Project, call: CallKey
 ) -> Iterator[list[Train]]:
@@ -102,7 +90,7 @@ def _on_other_platforms(
     own = project.trains[call[0]].calls[call[1]]
     calls = [
         (key, position)
-        for key, position in _set_calls(project, call)
+        for key, position in set_calls(project, call)
         if project.trains[key].calls[position].track == own.track
     ]
     if all(_is_open(translator, each) for each in calls):

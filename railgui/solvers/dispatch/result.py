@@ -94,9 +94,10 @@ class Resolution(Result):
     The delays are those of `lateness.Delays`. They count from the plan, and include the trains
     that are late already. `first_come` is the objective under
     first come, first served, once that is known. `unmended` describes the certain conflicts that no
-    order can clear. `final` marks the last result of a solve. `meet_changes` are those of the
-    `orders` that only move a meet. `advice` has sentences on what to check or change. `warm_start`
-    lets another solve continue from this result.
+    order can clear, and `without_route` counts those in which a layout has no route for a train.
+    `final` marks the last result of a solve. `meet_changes` are those of the `orders` that only
+    move a meet. `advice` has sentences on what to check or change. `warm_start` lets another solve
+    continue from this result.
 
     `orders` are only those to pass on now, with the countermands. Of the orders in force in the
     day's log, some are left `standing` and others are `countermanded`.
@@ -128,6 +129,7 @@ class Resolution(Result):
     plans: tuple["Resolution", ...] = ()
     if_longest: Outcome | None = None
     turn_hint: TurnHint | None = None
+    without_route: int = 0
 
     @property
     def outcome(self) -> Outcome:

@@ -12,7 +12,7 @@ from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.rules.checker import Check
 from railgui.rules.checks.findings import Cause, Findings
-from railgui.rules.conflict import describe
+from railgui.rules.conflict import ConflictKind, describe
 from railgui.rules.traffic import Traffic
 from railgui.solvers.common.result import Proposal, Status, UnsoundProposalError
 from railgui.solvers.dispatch.disturbance import Disturbance
@@ -178,10 +178,12 @@ class Timing:
         left = tuple(dict.fromkeys(c.message for c in (*self.disturbance.unmended, *found.clash)))
         if not (routes.any() and self.best and len(left) > len(self.best.unmended)):
             self.score = score
+            at_layouts = (c for c in self.disturbance.unmended if c.kind is ConflictKind.ROUTE)
             self.best = Resolution(
                 Status.FEASIBLE,
                 proposal,
                 unmended=left,
+                without_route=sum(not c.missing_s for c in (*at_layouts, *found.clash)),
                 advice=tuple(self._advice(translator, paths)),
                 warm_start=warm_start_of(translator, paths),
             )

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from railgui.i18n import listing, tr, tr_count
 from railgui.model.clock import HOUR, format_duration, format_time
 from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.reversals import Reversals
 from railgui.model.infrastructure.router import Route
 from railgui.model.operations.path_request import DEFAULT_HOURLY_RATE
 from railgui.model.project import Project
@@ -146,8 +147,18 @@ def details(
     ]
 
 
-def route_name(network: Network, route: Route, others: Iterable[Route] = ()) -> str:
-    """Name a route by its length and the stations that distinguish it from the `others`."""
+def route_name(project: Project, route: Route, others: Iterable[Route] = ()) -> str:
+    """Name a route by its length and the stations that distinguish it from the `others`.
+
+    The name also says where it reverses.
+    """
+    name = _length_and_way(project.network, route, others)
+    if turns := Reversals(project).names_on(route):
+        return tr("{route}, reversing at {places}", route=name, places=listing(turns))
+    return name
+
+
+def _length_and_way(network: Network, route: Route, others: Iterable[Route]) -> str:
     km, rest = f"{sum(network.lengths_km(route)):.1f}", [o for o in others if o != route]
     via: list[int] = []
     while rest and route[1:-1]:

@@ -21,6 +21,7 @@ from railgui.model.timetable.running_pattern import (
     pattern_at_speed,
     pattern_like,
     pattern_of_category,
+    with_reversals,
     with_stock,
 )
 from railgui.model.timetable.timeline import trains_of_the_day
@@ -173,6 +174,7 @@ class InsertionProblem:
         dwells = {i: asked[route[i]] for i in range(1, len(route) - 1) if route[i] in asked}
         stock = (self.replaced and self.replaced.stock) or pattern.stock
         pattern = replace(pattern, dwells={**pattern.dwells, **dwells})
+        pattern = with_reversals(self.project, pattern) if dwells else pattern
         return pattern if stock == pattern.stock else with_stock(self.project, pattern, stock)
 
     def _base_pattern(self, route: Route) -> RunningPattern:

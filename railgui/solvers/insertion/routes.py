@@ -7,6 +7,7 @@ from itertools import pairwise
 from railgui.errors import InputError
 from railgui.i18n import listing, tr
 from railgui.model.infrastructure.network import Network
+from railgui.model.infrastructure.route_choice import preferred
 from railgui.model.infrastructure.router import Route, Router
 from railgui.model.operations.path_request import PathRequest
 from railgui.model.project import Project
@@ -20,14 +21,15 @@ class _NetworkKey:
 
 
 def reasonable_routes(
-    network: Network, origin: int, destination: int, via: tuple[int, ...] = ()
+    project: Project, origin: int, destination: int, via: tuple[int, ...] = ()
 ) -> tuple[Route, ...]:
-    """Return the routes without a large detour that pass all of `via`, shortest first.
+    """Return the routes without a large detour that pass all of `via`, the best first.
 
-    If there are none, return the route through `via` in the given order, unless it repeats a
-    station.
+    That is the shortest of those with the fewest reversals. If there are none, return the route
+    through `via` in the given order, unless it repeats a station.
     """
-    return _reasonable_routes(_NetworkKey(network), origin, destination, via)
+    routes = _reasonable_routes(_NetworkKey(project.network), origin, destination, via)
+    return tuple(route for route in preferred(project, routes) if set(via) <= set(route))
 
 
 @lru_cache(maxsize=64)  # a drag asks for the same routes in every frame
@@ -73,9 +75,9 @@ def routes_of(project: Project, request: PathRequest) -> tuple[Route, ...]:
     ends = (request.origin, request.destination)
     own = () if request.replaces is None else tuple(project.trains[request.replaces].calls.stations)
     if not own or (own[0], own[-1]) != ends or not set(via) <= set(own):
-        return reasonable_routes(network, *ends, via)
+        return reasonable_routes(project, *ends, via)
     # A train that turns back or makes a detour keeps its route.
-    others = reasonable_routes(network, *ends, via) if len(set(own)) == len(own) else ()
+    others = reasonable_routes(project, *ends, via) if len(set(own)) == len(own) else ()
     return (own, *(route for route in others if route != own)) if own in others else (own,)
 
 

@@ -14,8 +14,8 @@ from railgui.i18n import tr
 from railgui.model.station.edits import CallKey
 from railgui.model.station.grid import Point, heading, turn
 from railgui.model.station.layout import Layout, Signal
+from railgui.model.station.topology import topology_of
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTiming
-from railgui.rules.interlocking.topology import topology_of
 from railgui.solvers.platforming.result import PlannedRoute
 
 Move = tuple[int, int]  # the two legs that a switch joins, the lesser first

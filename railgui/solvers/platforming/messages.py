@@ -6,9 +6,9 @@ from railgui.i18n import tr, tr_count
 from railgui.model.clock import format_duration, format_time
 from railgui.model.project import Project
 from railgui.model.station.layout import Layout
+from railgui.model.station.topology import topology_of
 from railgui.rules.interlocking.occupation_times import MovementKind
 from railgui.rules.interlocking.routing import StationRouting
-from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask
 from railgui.solvers.common.result import Status
 from railgui.solvers.platforming.result import StationPlan, TrainDelay

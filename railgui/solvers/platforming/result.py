@@ -8,12 +8,12 @@ from railgui.model.clock import DAY
 from railgui.model.project import Project
 from railgui.model.station.edits import CallKey, with_work
 from railgui.model.station.layout import Layout
+from railgui.model.station.topology import topology_of
 from railgui.model.station.work import Shunt
 from railgui.model.timetable.calendar import Calendar
 from railgui.model.values import require_range
 from railgui.rules.interlocking.occupation_times import MovementKind, RouteTiming
 from railgui.rules.interlocking.routes import StationRoute
-from railgui.rules.interlocking.topology import topology_of
 from railgui.rules.interlocking.visits import MovementTask
 from railgui.solvers.common.result import Proposal, Result
 

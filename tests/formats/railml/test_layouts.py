@@ -7,9 +7,9 @@ from railgui.errors import InputError
 from railgui.formats.registry import read
 from railgui.model.station import drawing
 from railgui.model.station.layout import EntryDirection, Fitting, SegmentRole
+from railgui.model.station.topology import topology_of
 from railgui.rules.interlocking.layout_faults import faults_of
 from railgui.rules.interlocking.routes import hostile_to, station_routes_of
-from railgui.rules.interlocking.topology import topology_of
 from tests.data import data_file
 
 

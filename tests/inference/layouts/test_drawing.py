@@ -8,7 +8,7 @@ from railgui.inference.layouts.building import layout_of
 from railgui.inference.layouts.track_graph import EndKind, Leg, Node, Track, TrackGraph
 from railgui.model.station import drawing
 from railgui.model.station.layout import Fitting
-from railgui.rules.interlocking.topology import topology_of
+from railgui.model.station.topology import topology_of
 
 
 def tangle(chance):

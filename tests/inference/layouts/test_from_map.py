@@ -9,9 +9,9 @@ from railgui.errors import InputError
 from railgui.model.map.features import Marker, MarkerKind, Way
 from railgui.model.station.edits import with_tracks
 from railgui.model.station.layout import EntryDirection, Fitting, SegmentRole
+from railgui.model.station.topology import topology_of
 from railgui.rules.interlocking.layout_faults import faults_of
 from railgui.rules.interlocking.routes import station_routes_of
-from railgui.rules.interlocking.topology import topology_of
 from tests.data import opened
 from tests.railways import A, B, C, railway, with_trains
 from tests.station_maps import LOOP, main_track, mapped

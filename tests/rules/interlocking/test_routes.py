@@ -12,13 +12,13 @@ from railgui.model.station import drawing, templates
 from railgui.model.station.edits import put_layout, with_tracks, with_work
 from railgui.model.station.grid import every_point, stroke
 from railgui.model.station.layout import Fitting, Layout, SegmentRole
+from railgui.model.station.topology import topology_of
 from railgui.model.station.work import ClosedSegment
 from railgui.model.timetable.category import Category, Stock
 from railgui.model.timetable.train import Link
 from railgui.rules.checker import check
 from railgui.rules.interlocking.layout_faults import faults_of
 from railgui.rules.interlocking.routes import hostile_to, station_routes_of
-from railgui.rules.interlocking.topology import topology_of
 from tests.railways import A, B, C, railway, t, with_parts, with_trains
 from tests.stations import ALL, can_be_routed, loop, platform, random_station, visits_of
 

@@ -165,8 +165,8 @@ def test_another_route_is_taken_when_it_is_better_or_asked_for():
     project = railway(4)
     sections = (*project.network.sections[:2], Section(A, D, 12.0), Section(D, C, 12.0))
     project = with_network(project, sections=sections, lines=())
-    routes = reasonable_routes(project.network, A, C)
-    names = [messages.route_name(project.network, route, routes) for route in routes]
+    routes = reasonable_routes(project, A, C)
+    names = [messages.route_name(project, route, routes) for route in routes]
     assert names == ["Via Birch, 20.0 km", "Via Dale, 24.0 km"]
     both = ask(project, "9:00", alternatives=5).alternatives
     assert tuple(tuple(each.train.calls.stations) for each in both) == routes

@@ -9,6 +9,7 @@ from railgui.i18n import listing, tr, tr_count
 from railgui.model.measures.cutting import Stretch, cut, turn_link, with_links, with_parts
 from railgui.model.measures.detours import Detour
 from railgui.model.measures.parts import changed_runs
+from railgui.model.measures.platforms import with_reachable_platforms
 from railgui.model.project import Project
 from railgui.model.timetable.train import Delay, Link, Train
 from railgui.solvers.dispatch.measures.situation import Situation
@@ -77,7 +78,8 @@ def day_with(situation: Situation, choice: Choice, assumes_workings: bool) -> Pr
         )
         for end, start in sorted(choice.turns)
     ]
-    return with_links(project, _without_circles((*project.links, *turns)))
+    project = with_links(project, _without_circles((*project.links, *turns)))
+    return with_reachable_platforms(project, sorted(c.train for c in choice.courses if c.detour))
 
 
 def _without_circles(links: Sequence[Link]) -> Iterator[Link]:

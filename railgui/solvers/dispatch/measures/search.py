@@ -103,14 +103,15 @@ class MeasureSearch:
     def usable(self) -> list[Candidate]:
         return [each for each in self.candidates.values() if each.cost < math.inf]
 
-    def rank(self, candidate: Candidate) -> tuple[int, int, float, int]:
-        """Prefer a set for every train, then no more conflicts left, and only then a low cost."""
+    def rank(self, candidate: Candidate) -> tuple[int, int, int, float, int]:
+        """Prefer a route and a set for every train, then no more conflicts, and then a low cost."""
         assert candidate.timed is not None
-        unmended = len(candidate.timed.unmended)
+        unmended, unrouted = len(candidate.timed.unmended), candidate.timed.without_route
         if self.plain and self.plain.timed and self.plain.timed.proposal:
             unmended = max(0, unmended - len(self.plain.timed.unmended))
-        choice = candidate.choice
-        return choice.missing_sets, unmended, round(candidate.cost, 6), len(choice.courses)
+            unrouted = max(0, unrouted - self.plain.timed.without_route)
+        choice, cost = candidate.choice, round(candidate.cost, 6)
+        return unrouted, choice.missing_sets, unmended, cost, len(choice.courses)
 
     @property
     def bound(self) -> float | None:

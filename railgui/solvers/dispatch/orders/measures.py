@@ -8,6 +8,7 @@ from itertools import pairwise
 from railgui.i18n import listing, tr
 from railgui.model.clock import HOUR, MINUTE, format_minute
 from railgui.model.days.overlay import planned_links
+from railgui.model.infrastructure.reversals import Reversals
 from railgui.model.measures.categories import turnable_categories
 from railgui.model.measures.cutting import Stretch, ends_short, starts_short
 from railgui.model.measures.parts import (
@@ -156,6 +157,9 @@ class _Measures:
             via=listing(via if len(via) <= 3 else [via[0], via[len(via) // 2], via[-1]]),
             **self._ends(plan, stretch),
         )
+        route = [call.station for call in calls[max(0, start - 1) : end + 2]]
+        if turns := Reversals(self.after).names_on(route):
+            text = tr("{order}, reversing at {places}", order=text, places=listing(turns, 20))
         more = tr("it misses {stops}", stops=listing(missed, 20)) if missed else ""
         text = tr("{order}; {more}", order=text, more=more or tr("it misses no stop"))
         order = _order(Action.REROUTE, part, plan, stretch, text)

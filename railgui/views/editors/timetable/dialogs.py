@@ -10,7 +10,7 @@ from railgui.model.edits import trains as edits
 from railgui.model.edits.links import link_between, meeting_stations, put_link
 from railgui.model.edits.running_days import days_for_new_train, find_pair
 from railgui.model.edits.times import shift_trains
-from railgui.model.infrastructure.router import Router
+from railgui.model.infrastructure.route_choice import best_route
 from railgui.model.project import Project
 from railgui.model.timetable.train import LinkKind, Train
 from railgui.views.widgets.basic import label, row, tick_box
@@ -58,7 +58,7 @@ class NewTrainsDialog(FormDialog):
         self._days_changed = True
 
     def _edit(self, project: Project) -> Project:
-        route = Router(project.network).reasonable(self.origin.value, self.destination.value, 1)[0]
+        route = best_route(project, self.origin.value, self.destination.value)
         ids, departure = [project.next_train_id()], self.departure.value
         days = self.days.value if self._days_changed else None
         project = edits.add_from_category(

@@ -207,10 +207,8 @@ class PathRequestForm:
         routes: tuple[Route, ...] = ()
         if self.more.content.isVisibleTo(self.more) or self.route.value:
             with suppress(InputError):
-                routes = reasonable_routes(
-                    project.network, self.origin.value, self.destination.value
-                )
-        named = [(route_name(project.network, route, routes), route) for route in routes]
+                routes = reasonable_routes(project, self.origin.value, self.destination.value)
+        named = [(route_name(project, route, routes), route) for route in routes]
         self.route.set_choices([(tr("The best"), ()), *named])
         self._form.setRowVisible(self.dates, not project.is_day_view)
         self.dates.set(self._dates())

@@ -21,8 +21,8 @@ from railgui.model.station.layout import (
     SegmentRole,
     Signal,
 )
+from railgui.model.station.topology import topology_of
 from railgui.rules.interlocking.occupation_times import RouteTiming
-from railgui.rules.interlocking.topology import topology_of
 from railgui.views.widgets.painting import draw_lines, font, pen
 from railgui.views.widgets.plane_canvas import Place, PlaneScale
 from railgui.views.widgets.theme import Theme, faded
