@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from railgui.i18n import tr, tr_count
-from railgui.model.clock import format_duration, format_time
+from railgui.i18n import listing, tr, tr_count
+from railgui.model.clock import MINUTE, format_duration, format_time
 from railgui.model.project import Project
 from railgui.model.station.layout import Layout
 from railgui.model.station.topology import topology_of
@@ -39,6 +39,14 @@ def headline(plan: StationPlan) -> list[str]:
     ]
     if not plan.movements:
         lines = [tr("No train comes here.")]
+    if times := sorted({each.tasks[-1].time for each in plan.obstacles if each.visits > 2}):
+        lines.append(
+            tr(
+                "At {times}, three or more trains do not fit together. That is not counted as a "
+                "conflict, since the check of routes compares two trains at a time.",
+                times=listing([format_time(time // MINUTE * MINUTE) for time in times], 3),
+            )
+        )
     if plan.delays:
         lines.append(
             tr_count(len(plan.delays), "{n} train gets new times.", "{n} trains get new times.")

@@ -52,7 +52,8 @@ def obstacle(day: StationDay, core: InfeasibleSet) -> Obstacle:
         )
     if not core.crowded and any(day.is_truncated(visit) for visit in core.visits):
         sentence += tr(" (on the routes that were tried)")
-    return Obstacle(sentence + ".", tasks, routing.topology.segments_at([*resources, *shut]))
+    segments = routing.topology.segments_at([*resources, *shut])
+    return Obstacle(sentence + ".", tasks, segments, len(core.visits))
 
 
 def unroutable_obstacle(day: StationDay, index: int) -> Obstacle:

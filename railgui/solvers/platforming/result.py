@@ -105,11 +105,15 @@ class PlatformingRequest:
 
 
 class Obstacle(NamedTuple):
-    """The reason why some tasks cannot be on time, with the segments that they compete for."""
+    """The reason why some tasks cannot be on time, with the segments that they compete for.
+
+    `visits` is the number of visits that cannot be routed together.
+    """
 
     message: str
     tasks: tuple[MovementTask, ...]
     segments: tuple[int, ...] = ()
+    visits: int = 1
 
 
 class TrainDelay(NamedTuple):

@@ -160,6 +160,8 @@ def test_a_third_train_waits_outside_for_the_least_time():
         "At 08:20, the arrival of 1, the arrival of 2 and the arrival of 3 cannot all be made: "
         "they compete for platform 1 and platform 2."
     )
+    assert not [each for each in check(project) if each.kind == "route"]
+    assert messages.headline(result)[1].startswith("At 08:20, three or more trains do not fit")
     (late,) = (route for route in result.routes if route.delay_s)
     visits = visits_of(project)
     assert [
