@@ -11,12 +11,12 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter
 
 from railgui.i18n import tr
-from railgui.model.measures.parts import public_number
 from railgui.model.project import Project
 from railgui.model.timetable.train import Train
 from railgui.model.values import Floats
 from railgui.views.graph.day_words import delay_label
 from railgui.views.graph.layers.day import fainter
+from railgui.views.graph.short_numbers import ShortNumbers
 from railgui.views.graph.strokes import Strokes
 from railgui.views.widgets.painting import font, saved_state
 from railgui.views.widgets.scale import Frame
@@ -30,7 +30,6 @@ _STRAIGHT_PX = 4.0  # how far a line may bend under a label
 _SHORTEST_STRUCK_PX = 50  # on less, a number would hide the turns on either side of a closure
 _PROBE_SHARES = np.linspace(0, 1, 5)  # of a label's width
 _DIGIT_FONT_SIZE = 9
-_LONGEST_NUMBER = 12  # characters
 _Pixels = TypeVar("_Pixels", float, Floats)
 
 
@@ -77,11 +76,11 @@ def draw_numbers(
         font(_NUMBER_FONT_SIZE),
         font(_NUMBER_FONT_SIZE, True),
     )
-    labels = []
+    labels, numbers = [], ShortNumbers(project.trains)
     for chain in strokes.chains():
         own_id = (int(strokes.train[chain.start]),)
         ids = portions.get(int(strokes.chain[chain.start]), own_id) if portions else own_id
-        text = " + ".join(_shortened(public_number(project.trains[key])) for key in ids)
+        text = " + ".join(numbers.of(project.trains[key]) for key in ids)
         labels.append((chain, text, delay_label(project.trains[ids[0]], now)))
     with saved_state(painter):
         # Trains that are off the plan get the first choice of places.
@@ -104,6 +103,7 @@ def draw_struck_numbers(
     strokes: Strokes,
     theme: Theme,
     space: LabelSpace,
+    numbers: ShortNumbers,
 ) -> Iterator[None]:
     """Draw the numbers of trains that do not run, struck out. Yields after each."""
     pixels, struck = strokes.pixels(frame), font(_NUMBER_FONT_SIZE)
@@ -112,7 +112,7 @@ def draw_struck_numbers(
         painter.setFont(struck)
         painter.setPen(QColor(theme.faint))
         for chain in strokes.chains():
-            text = _shortened(public_number(trains[int(strokes.train[chain.start])]))
+            text = numbers.of(trains[int(strokes.train[chain.start])])
             if math.dist(pixels[chain][0, :2], pixels[chain][-1, 2:]) >= _SHORTEST_STRUCK_PX:
                 _draw_along(painter, frame, pixels[chain], text, theme, space)
             yield
@@ -125,6 +125,7 @@ def draw_bypassed_numbers(
     strokes: Strokes,
     theme: Theme,
     space: LabelSpace,
+    numbers: ShortNumbers,
 ) -> Iterator[None]:
     """Label the planned paths that diverted trains leave out. Yields after each."""
     pixels = strokes.pixels(frame)
@@ -132,7 +133,7 @@ def draw_bypassed_numbers(
         painter.setFont(font(_NUMBER_FONT_SIZE))
         painter.setPen(QColor(theme.warning))
         for chain in strokes.chains():
-            number = _shortened(public_number(trains[int(strokes.train[chain.start])]))
+            number = numbers.of(trains[int(strokes.train[chain.start])])
             text = tr("{number} diverted", number=number)
             _draw_along(painter, frame, pixels[chain], text, theme, space)
             yield
@@ -166,11 +167,6 @@ def _draw_along(
             painter.setTransform(upright)
         if places:
             return
-
-
-def _shortened(number: str) -> str:
-    """Return the end of a long number, which is where such numbers differ."""
-    return "…" + number[-(_LONGEST_NUMBER // 2) :] if len(number) > _LONGEST_NUMBER else number
 
 
 def _claim_label_places(

@@ -36,6 +36,7 @@ from railgui.views.graph.layers.measures import (
     draw_turns,
     proposed_pen,
 )
+from railgui.views.graph.short_numbers import ShortNumbers
 from railgui.views.graph.strokes import LineDiagram, Strokes
 from railgui.views.widgets.painting import draw_chain, draw_lines, pen, saved_state
 from railgui.views.widgets.scale import Frame
@@ -185,8 +186,9 @@ def draw_timetable(
         _draw_junctions(painter, frame, junctions, theme)
         space, now = LabelSpace(), diagram.now
         yield from draw_numbers(painter, frame, project, strokes, theme, space, portions, now)
+        numbers = ShortNumbers(project.trains)
         yield from draw_bypassed_numbers(
-            painter, frame, diagram.bypassed[0], bypassed, theme, space
+            painter, frame, diagram.bypassed[0], bypassed, theme, space, numbers
         )
-        yield from draw_struck_numbers(painter, frame, cancelled, gone, theme, space)
+        yield from draw_struck_numbers(painter, frame, cancelled, gone, theme, space, numbers)
         yield from draw_minutes(painter, frame, project, strokes, theme, space)
