@@ -7,7 +7,7 @@ from railgui.controller.document import Change, Edit
 from railgui.controller.previews import Preview
 from railgui.controller.workbench import Workbench
 from railgui.errors import InputError
-from railgui.i18n import tr, tr_count
+from railgui.i18n import listing, tr, tr_count
 from railgui.model.days.overlay import entries_in_force
 from railgui.model.days.record import LogEntry
 from railgui.model.days.unresolved import is_just_resolved
@@ -40,6 +40,7 @@ from railgui.views.widgets.basic import STRETCH, CollapsibleSection, button, lab
 
 _LONGER_SEARCH_S = 30.0
 _WIDTH_FOR_PLANS = 340
+_MOST_NAMED = 4
 _MOST_UNMENDED = 5
 _FIGURES_TIP = (
     "Total is the delay at destinations, and Worst the largest at any stop.\n"
@@ -326,7 +327,12 @@ class DispatchPanel(SolverPanel[DispatchRequest, Resolution]):
         elif plan.proposal and not plan.proposal.trains and not has_cards:
             lines = [] if self.runner.stale else [tr("There is nothing to resolve.")]
         elif plan.proposal and plan.proposal.trains and not (plan.orders or plan.standing):
-            lines.append(tr("No orders: the trains only follow others, or go as soon as they can."))
+            text = (
+                "No orders to give: the trains only follow others, or go as soon as they can."
+                " Apply records the new times of {trains}."
+            )
+            numbers = [train.number for train in plan.proposal.trains]
+            lines.append(tr(text, trains=listing(numbers, _MOST_NAMED)))
         if set(plan.blockers.trains) & self.workbench.document.dragged:
             lines.append(tr("Let the dragged train move too, or drag it elsewhere."))
         happened = self._happened(plan)
